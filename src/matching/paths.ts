@@ -1,0 +1,82 @@
+import { UserError } from "../model/errors.js";
+import type { EventView } from "../model/event.js";
+import { isJsonObject, type Json } from "../model/json.js";
+import type { FieldReader } from "../model/look.js";
+
+type Readable = Pick<EventView, "payload" | "headers">;
+
+/** Undefined when the field is missing; `null` counts as missing. */
+export type PathReader = (event: Readable) => Json | undefined;
+
+const PAYLOAD_PREFIX = /^(?:payload\.|\$\.|(?:payload|\$)(?=\[)|\$$)/;
+const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
+
+export function compilePath(path: string): PathReader {
+  const bare = barePath(path);
+  const steps = splitPath(bare, path);
+  const header = /^headers\.(.+)$/i.exec(path)?.[1]?.toLowerCase();
+  // A payload may have a "payload" or "headers" of its own, or a key with dots in it.
+  const readings = [steps];
+  if (path.startsWith("payload")) readings.push(splitPath(path, path));
+  if (steps.length > 1) readings.push([bare]);
+
+  return ({ payload, headers }) => {
+    if (header !== undefined && Object.hasOwn(headers, header)) return headers[header];
+    for (const reading of readings) {
+      const value = follow(payload, reading);
+      if (value !== undefined) return value;
+    }
+    return undefined;
+  };
+}
+
+/** The path without its optional `payload.` or `$.`. */
+export function barePath(path: string): string {
+  return path.replace(PAYLOAD_PREFIX, "");
+}
+
+export function fieldReader(event: Readable): FieldReader {
+  return (path) => compilePath(path)(event);
+}
+
+/** The paths of a payload's plain values, in order, up to `limit`. */
+export function listPaths(payload: Json, limit = 200): string[] {
+  const paths: string[] = [];
+  const visit = (value: Json, path: string): void => {
+    if (paths.length >= limit) return;
+    if (isJsonObject(value)) {
+      for (const [key, item] of Object.entries(value)) {
+        if (/^[^.[\]]+$/.test(key)) visit(item, path ? `${path}.${key}` : key);
+        else if (!key.includes('"')) visit(item, `${path}["${key}"]`);
+      }
+    } else if (Array.isArray(value) && isJsonObject(value[0])) {
+      visit(value[0], `${path}[0]`);
+    } else {
+      paths.push(path || "$");
+    }
+  };
+  visit(payload, "");
+  return paths;
+}
+
+function splitPath(bare: string, typed: string): string[] {
+  const matches = [...bare.matchAll(STEP)];
+  if (matches.reduce((length, [text]) => length + text.length, 0) !== bare.length) {
+    throw new UserError(
+      `"${typed}" is not a field path. Write it like distance, owner.login or commits[0].id.`,
+      "INVALID_CONDITION",
+    );
+  }
+  return matches.map((match) => match[1] ?? match[2] ?? match[3] ?? match[4] ?? "");
+}
+
+function follow(payload: Json, steps: readonly string[]): Json | undefined {
+  let value: Json | undefined = payload;
+  for (const step of steps) {
+    if (typeof value !== "object" || value === null || !Object.hasOwn(value, step)) {
+      return undefined;
+    }
+    value = Array.isArray(value) ? value[Number(step)] : value[step];
+  }
+  return value ?? undefined;
+}

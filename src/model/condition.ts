@@ -1,0 +1,78 @@
+import { z } from "zod";
+import { didYouMean } from "./suggest.js";
+
+export const OPERATORS = [
+  "equals",
+  "not_equals",
+  "contains",
+  "not_contains",
+  "starts_with",
+  "ends_with",
+  "matches",
+  "gt",
+  "gte",
+  "lt",
+  "lte",
+  "in",
+  "not_in",
+  "exists",
+  "not_exists",
+] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+export const OPERATOR_ALIASES: Readonly<Record<string, Operator>> = {
+  eq: "equals",
+  startsWith: "starts_with",
+  endsWith: "ends_with",
+  regex: "matches",
+  greater_than: "gt",
+  less_than: "lt",
+  oneOf: "in",
+};
+
+const SPELLINGS = new Map<string, Operator>([
+  ...OPERATORS.map((name) => [name, name] as const),
+  ...Object.entries(OPERATOR_ALIASES).map(([alias, name]) => [alias.toLowerCase(), name] as const),
+]);
+
+export const operatorSchema = z
+  .string()
+  .describe(`One of: ${OPERATORS.join(", ")}`)
+  .transform((typed, context) => {
+    const operator = SPELLINGS.get(typed.trim().toLowerCase());
+    if (operator) return operator;
+    const guess = didYouMean(typed, [...OPERATORS, ...Object.keys(OPERATOR_ALIASES)]);
+    context.addIssue(`Unknown operator "${typed}".${guess} Use one of: ${OPERATORS.join(", ")}.`);
+    return z.NEVER;
+  });
+
+// A long integer is kept as text, which compares the same and loses no digit in any file format.
+const scalarSchema = z.union([
+  z.string().max(6000),
+  z.number(),
+  z.boolean(),
+  z.bigint().transform(String),
+]);
+
+export const conditionSchema = z.strictObject({
+  field: z.string().trim().min(1).max(200),
+  operator: operatorSchema,
+  value: z
+    .union([scalarSchema, z.array(scalarSchema).max(5000), z.null()], {
+      error: "Give text, a number, true or false, or a list of those.",
+    })
+    .optional(),
+  ignoreCase: z.boolean().optional(),
+});
+export type Condition = z.output<typeof conditionSchema>;
+
+export const MAX_CONDITIONS = 50;
+export const conditionsSchema = z
+  .array(conditionSchema)
+  .max(MAX_CONDITIONS, `A filter holds at most ${MAX_CONDITIONS} rules. Use "in" with a list.`);
+
+export const logicSchema = z
+  .string()
+  .toUpperCase()
+  .pipe(z.enum(["AND", "OR"], "Use AND or OR."));
+export type Logic = z.output<typeof logicSchema>;

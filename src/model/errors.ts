@@ -1,0 +1,62 @@
+import type { z } from "zod";
+
+export type ErrorCode =
+  | "VALIDATION_ERROR"
+  | "INVALID_CONDITION"
+  | "NOT_FOUND"
+  | "ALREADY_EXISTS"
+  | "RESOURCE_IN_USE"
+  | "LIMIT_REACHED"
+  | "UNAUTHORIZED"
+  | "FORBIDDEN"
+  | "TOO_LARGE"
+  | "TOO_SLOW"
+  | "RATE_LIMITED"
+  | "UNAVAILABLE";
+
+/** A failure that a person can fix. Its message names cause and remedy, and is safe to show. */
+export class UserError extends Error {
+  constructor(
+    message: string,
+    readonly code: ErrorCode = "VALIDATION_ERROR",
+    /** Where in the input the fault lies, for fronts that can point at a line. */
+    readonly path: readonly PropertyKey[] = [],
+  ) {
+    super(message);
+  }
+}
+
+/** Only the message: Discord's error objects carry webhook tokens in their other properties. */
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message || error.name : String(error);
+}
+
+export function codeOf(error: unknown): string | undefined {
+  return error instanceof Error && "code" in error ? String(error.code) : undefined;
+}
+
+/** Parses outside data, and turns the first complaint into a sentence that names the field. */
+export function parseInput<Schema extends z.ZodType>(
+  schema: Schema,
+  input: unknown,
+): z.output<Schema> {
+  const result = schema.safeParse(input, {
+    error: (issue) => (issue.input === undefined ? "This is required." : undefined),
+  });
+  if (result.success) return result.data;
+  const [issue] = result.error.issues;
+  const path = issue?.path ?? [];
+  const isCondition = path.some((step) => step === "conditions" || step === "filterConditions");
+  throw new UserError(
+    path.length > 0 ? `${describePath(path)}: ${issue?.message}` : `${issue?.message}`,
+    isCondition ? "INVALID_CONDITION" : "VALIDATION_ERROR",
+    issue?.code === "unrecognized_keys" ? [...path, ...issue.keys.slice(0, 1)] : path,
+  );
+}
+
+function describePath(path: readonly PropertyKey[]): string {
+  return path
+    .map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`))
+    .join("")
+    .replace(/^\./, "");
+}

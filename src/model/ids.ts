@@ -1,0 +1,28 @@
+import { randomBytes, randomInt } from "node:crypto";
+
+const TIME_DIGITS = 9;
+const SERIAL_DIGITS = 7;
+
+export function randomId(prefix: string): string {
+  return `${prefix}_${randomBytes(8).toString("hex")}`;
+}
+
+export function randomSecret(): string {
+  return randomBytes(24).toString("hex");
+}
+
+/** Sorts before every id made at or after `time`, and after every earlier one. */
+export function idFloor(prefix: string, time: number): string {
+  return `${prefix}_${Math.max(0, Math.floor(time)).toString(36).padStart(TIME_DIGITS, "0")}`;
+}
+
+/** Makes ids that sort in the order they were made, so that indexes only ever grow at the end. */
+export class OrderedIds {
+  // A random start keeps two processes apart within one millisecond.
+  #serial = randomInt(36 ** SERIAL_DIGITS / 2);
+
+  next(prefix: string, time: number): string {
+    this.#serial += 1;
+    return idFloor(prefix, time) + this.#serial.toString(36).padStart(SERIAL_DIGITS, "0");
+  }
+}

@@ -1,0 +1,29 @@
+import type { Json } from "./json.js";
+
+/** A run of text. It is always escaped, so a provider cannot let an event's markdown through. */
+export type Span = string | { text: string; bold?: boolean; url?: string };
+
+export interface LookField {
+  /** The payload path it shows, by which a style's `fields` picks it. */
+  path: string;
+  name: string;
+  value: Span[];
+  /** Takes a row of its own. */
+  wide?: boolean;
+  /** Left out until a style names it: addresses, GUIDs, positions. */
+  hidden?: boolean;
+}
+
+/** How a provider presents one event when the style says nothing else. */
+export interface Look {
+  title: string;
+  url?: string;
+  /** One sentence that tells the event by itself. */
+  headline: Span[];
+  /** `#rrggbb` */
+  color: string;
+  fields: LookField[];
+}
+
+/** Reads a field by the same paths as rules do. Undefined when it is missing or null. */
+export type FieldReader = (path: string) => Json | undefined;

@@ -1,0 +1,31 @@
+/** The part of Discord's embed object that Relay uses. */
+export interface Embed {
+  title?: string;
+  url?: string;
+  description?: string;
+  color?: number;
+  timestamp?: string;
+  author?: { name: string; icon_url?: string };
+  footer?: { text: string; icon_url?: string };
+  fields?: { name: string; value: string; inline: boolean }[];
+}
+
+/** One rendered event: an embed or plain `content`, never both. */
+export interface Message {
+  embed?: Embed;
+  content?: string;
+  /** The event in one line of markdown, for digests and lists. */
+  line: string;
+  mention?: string;
+  username?: string;
+  avatar?: string;
+}
+
+/** What is posted to Discord, for one message or several packed together. */
+export interface DiscordBody {
+  content?: string;
+  embeds?: Embed[];
+  allowed_mentions: { parse: "everyone"[]; roles?: string[]; users?: string[] };
+  username?: string;
+  avatar_url?: string;
+}

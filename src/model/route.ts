@@ -1,0 +1,15 @@
+import { z } from "zod";
+import { conditionsSchema, logicSchema } from "./condition.js";
+import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+
+export const routeSchema = z.strictObject({
+  name: nameSchema,
+  description: descriptionSchema.optional(),
+  sourceId: z.string().optional().describe("Every source when absent"),
+  filterId: z.string().optional(),
+  filterConditions: conditionsSchema.optional(),
+  filterLogic: logicSchema.optional(),
+  destinationIds: z.array(z.string()).min(1, "A route needs a destination.").max(25),
+});
+
+export interface Route extends Stored, z.output<typeof routeSchema> {}

@@ -1,0 +1,24 @@
+import { distance } from "fastest-levenshtein";
+
+/** The candidate that `typed` most likely meant, if any is close. */
+export function closest(typed: string, candidates: Iterable<string>): string | undefined {
+  const wanted = typed.toLowerCase();
+  let best: string | undefined;
+  let bestScore = Math.max(2, Math.floor(wanted.length / 3)) + 1;
+  for (const candidate of candidates) {
+    const name = candidate.toLowerCase();
+    const edits = distance(wanted, name);
+    const score = wanted.length >= 3 && name.includes(wanted) ? Math.min(edits, 2) : edits;
+    if (score < bestScore && score < wanted.length) {
+      best = candidate;
+      bestScore = score;
+    }
+  }
+  return best;
+}
+
+/** A sentence to append to an error, with its leading space; empty when nothing is close. */
+export function didYouMean(typed: string, candidates: Iterable<string>): string {
+  const guess = closest(typed, candidates);
+  return guess === undefined ? "" : ` Did you mean "${guess}"?`;
+}

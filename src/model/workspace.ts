@@ -1,0 +1,30 @@
+import { z } from "zod";
+import type { Destination } from "./destination.js";
+import type { Filter } from "./filter.js";
+import type { Route } from "./route.js";
+import type { Source } from "./source.js";
+
+export const LOCAL_WORKSPACE = "local";
+
+export const workspaceIdSchema = z
+  .string()
+  .regex(/^(local|\d{17,20})$/, 'A workspace is "local" or a Discord server id.');
+
+export interface Resources {
+  sources: Source;
+  filters: Filter;
+  destinations: Destination;
+  routes: Route;
+}
+export type Kind = keyof Resources;
+export type Collections = { readonly [K in Kind]: readonly Resources[K][] };
+
+/** All of one guild's configuration. Never changed in place: a change makes a new revision. */
+export interface Workspace extends Collections {
+  readonly id: string;
+  readonly revision: number;
+}
+
+export function emptyWorkspace(id: string): Workspace {
+  return { id, revision: 0, sources: [], filters: [], destinations: [], routes: [] };
+}

@@ -1,0 +1,70 @@
+import type { EventView } from "../model/event.js";
+import type { Json, JsonObject } from "../model/json.js";
+import type { FieldReader, Look } from "../model/look.js";
+import type { Source } from "../model/source.js";
+
+/** A request as it arrived. Its body is the raw bytes, because those are what is signed. */
+export interface InboundRequest {
+  method: string;
+  /** The address the sender called, by `PUBLIC_URL`. */
+  url: string;
+  /** Lower-case names. */
+  headers: Readonly<Record<string, string | undefined>>;
+  body: Buffer;
+  receivedAt: number;
+}
+
+export interface ParsedEvent {
+  type: string;
+  payload: Json;
+  /** The sender's id for this event; one that was seen before is not posted again. */
+  deliveryId?: string | undefined;
+}
+
+export interface Answer {
+  status: number;
+  body?: Json;
+}
+
+export interface EventType {
+  description: string;
+  sample: JsonObject;
+  /** The sample has every field there is, so a rule on another one is a typing error. */
+  fieldsKnown?: boolean;
+}
+
+export interface SignedRequest {
+  headers: Record<string, string>;
+  body: string;
+}
+
+/** Everything Relay knows about one kind of sender. */
+export interface Provider {
+  /** Lower case, as users type it. */
+  name: string;
+  title: string;
+  successStatus: number;
+  /** Who makes up the secret. A source waits without one until the sender's is entered. */
+  secretFrom: "sender" | "relay";
+  eventTypes: Readonly<Record<string, EventType>>;
+  /** The type that a test uses when none is named. */
+  sampleType: string;
+  /** The filter that `/relay setup` binds, where posting everything would flood the channel. */
+  starterFilter?: { name: string; event: string };
+  /** Markdown, one step each. */
+  setupSteps(context: { url: string; source: Source }): string[];
+  /** Answers a greeting that comes before there is a secret to check it with. */
+  handshake?(request: InboundRequest): Answer | undefined;
+  /** Says why the request does not fit `secret`; undefined when it does. */
+  verify(request: InboundRequest, secret: string, source: Source): string | undefined;
+  /** Throws a `UserError` for a body it cannot read. */
+  parse(request: InboundRequest, source: Source): ParsedEvent[];
+  /** The request that the real sender would make for this event. */
+  sign(event: ParsedEvent, secret: string, context: { url: string; source: Source }): SignedRequest;
+  /** The fields that may name whom an event is about; the first one present does. */
+  subjectFields: readonly string[];
+  /** Undefined for a type without a designed look, which then lists its fields. */
+  look(event: EventView, read: FieldReader): Look | undefined;
+  /** Whether a field stays out of such a list until a style names it. */
+  isPrivateField?(path: string): boolean;
+}
