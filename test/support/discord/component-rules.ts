@@ -52,7 +52,10 @@ const actionRow = z
   .strictObject({
     type: z.literal(1),
     id,
-    components: z.array(z.discriminatedUnion("type", [button, select])).min(1).max(5),
+    components: z
+      .array(z.discriminatedUnion("type", [button, select]))
+      .min(1)
+      .max(5),
   })
   .refine(
     (row) => row.components.length === 1 || row.components.every(({ type }) => type === 2),
@@ -93,7 +96,10 @@ const modal = z
   .strictObject({
     custom_id: customId,
     title: text(1, 45),
-    components: z.array(z.discriminatedUnion("type", [label, textDisplay])).min(1).max(5),
+    components: z
+      .array(z.discriminatedUnion("type", [label, textDisplay]))
+      .min(1)
+      .max(5),
   })
   .refine(
     (it) => isUnique(it.components.flatMap((c) => (c.type === 18 ? c.component.custom_id : []))),

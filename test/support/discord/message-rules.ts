@@ -66,7 +66,10 @@ const common = z.strictObject({
   embeds: z.array(embed).max(10).nullish(),
   allowed_mentions: allowedMentions.nullish(),
   components: actionRows.nullish(),
-  attachments: z.array(z.looseObject({ id: z.union([z.int(), snowflake]) })).max(10).nullish(),
+  attachments: z
+    .array(z.looseObject({ id: z.union([z.int(), snowflake]) }))
+    .max(10)
+    .nullish(),
   flags: flags(SUPPRESS_EMBEDS | SILENT),
   tts: z.boolean().nullish(),
   // discord.js adds this key to every kind of message, although only channels honour it.

@@ -1,0 +1,75 @@
+import { apiError, refuseInvalid } from "./api-error.js";
+import type { ActionRow } from "./component-rules.js";
+import {
+  type AllowedMentions,
+  EMPTY_MESSAGE,
+  type Embed,
+  type MessageBody,
+  type MessageKind,
+  messageProblems,
+  SUPPRESS_EMBEDS,
+} from "./message-rules.js";
+import type { Payload, UploadedFile } from "./request.js";
+import { nextSnowflake } from "./snowflake.js";
+
+export interface Message {
+  id: string;
+  channel_id: string;
+  content: string;
+  /** Only those that a reader would see. */
+  embeds: Embed[];
+  components: ActionRow[];
+  files: UploadedFile[];
+  allowed_mentions: AllowedMentions | undefined;
+  nonce: string | number | undefined;
+  username: string | undefined;
+  avatar_url: string | undefined;
+  flags: number;
+  receivedAt: number;
+  /** Who is notified, as written: "<@id>", "<@&id>", "@everyone" or "@here". */
+  pings: string[];
+  crossposted: boolean;
+}
+
+export function validBody({ body, files }: Payload, kind: MessageKind): MessageBody {
+  const problems = messageProblems(body, kind);
+  if (problems[0] !== EMPTY_MESSAGE) refuseInvalid(problems);
+  else if (files.length === 0) throw apiError(50006, problems);
+  return body as MessageBody;
+}
+
+export function createMessage(
+  channelId: string,
+  body: MessageBody,
+  files: UploadedFile[],
+): Message {
+  const flags = body.flags ?? 0;
+  return {
+    id: nextSnowflake(),
+    channel_id: channelId,
+    content: body.content?.trim() ?? "",
+    embeds: flags & SUPPRESS_EMBEDS ? [] : firstOfEachUrl(body.embeds ?? []),
+    components: body.components ?? [],
+    files,
+    allowed_mentions: body.allowed_mentions ?? undefined,
+    nonce: body.nonce ?? undefined,
+    username: body.username ?? undefined,
+    avatar_url: body.avatar_url ?? undefined,
+    flags,
+    receivedAt: performance.now(),
+    pings: [],
+    crossposted: false,
+  };
+}
+
+function firstOfEachUrl(embeds: Embed[]): Embed[] {
+  return embeds.filter(
+    ({ url }, index) => !url || embeds.findIndex((other) => other.url === url) === index,
+  );
+}
+
+export function messageJson(message: Message, author: { id: string }) {
+  const { id, channel_id, content, embeds, components, flags, nonce } = message;
+  const timestamp = new Date(performance.timeOrigin + message.receivedAt).toISOString();
+  return { id, channel_id, type: 0, author, content, embeds, components, flags, nonce, timestamp };
+}

@@ -1,0 +1,146 @@
+import type { Channel } from "./channel.js";
+import { CommandInput, type OptionValues } from "./command-input.js";
+import type { Choice } from "./command-rules.js";
+import { ACK_DEADLINE_MS, INTERACTION, Interaction, type Trigger } from "./interaction.js";
+import { memberJson } from "./member.js";
+import { messageJson } from "./message.js";
+import { bitsOf, EVERYONE_PERMISSIONS, type Permission } from "./permissions.js";
+import { Reply } from "./reply.js";
+import { nextSnowflake } from "./snowflake.js";
+import { until } from "./until.js";
+import type { World } from "./world.js";
+
+const PATIENCE_MS = 15_000;
+
+export interface UserOptions {
+  channel?: Channel;
+  /** On top of what everyone may do. */
+  permissions?: Permission[];
+}
+
+type Place = "guild" | "dm";
+
+/**
+ * Commands reach the bot whatever `default_member_permissions` and `contexts` say: a server can
+ * override the first, so the bot's own checks have to hold.
+ */
+export class User {
+  readonly id = nextSnowflake();
+  readonly #dmChannelId = nextSnowflake();
+  readonly #world: World;
+  readonly #permissions: string;
+
+  constructor(
+    world: World,
+    readonly channel: Channel,
+    permissions: Permission[] = ["ManageGuild"],
+  ) {
+    this.#world = world;
+    this.#permissions = String(EVERYONE_PERMISSIONS | bitsOf(...permissions));
+  }
+
+  run(line: string, values: OptionValues = {}): Promise<Reply> {
+    return this.#run(line, values, "guild");
+  }
+
+  runInDm(line: string, values: OptionValues = {}): Promise<Reply> {
+    return this.#run(line, values, "dm");
+  }
+
+  async autocomplete(line: string, values: OptionValues, focused: string): Promise<Choice[]> {
+    const input = await this.#type(line);
+    const trigger = {
+      type: INTERACTION.autocomplete,
+      data: input.whileTyping(values, focused),
+      description: `autocomplete of "${focused}" in "${line}"`,
+      focusedOptionType: input.option(focused).type,
+    };
+    return (await this.#send(trigger, "guild")).choices ?? [];
+  }
+
+  toJSON() {
+    return { id: this.id, username: "admin", discriminator: "0", avatar: null };
+  }
+
+  async #run(line: string, values: OptionValues, place: Place): Promise<Reply> {
+    const data = (await this.#type(line)).submitted(values);
+    return this.#interact({ type: INTERACTION.command, data, description: `"${line}"` }, place);
+  }
+
+  async #type(line: string): Promise<CommandInput> {
+    await this.#world.waitForCommands();
+    return new CommandInput(this.#world, line, this.#permissions);
+  }
+
+  async #interact(trigger: Trigger, place: Place): Promise<Reply> {
+    return new Reply(await this.#send(trigger, place), (next) => this.#interact(next, place));
+  }
+
+  async #send(trigger: Trigger, place: Place): Promise<Interaction> {
+    const { gateway, violations, interactionsByToken } = this.#world;
+    await until(
+      () => gateway.isConnected,
+      PATIENCE_MS,
+      () => "The bot is not connected",
+    );
+
+    const channelId = place === "dm" ? this.#dmChannelId : this.channel.id;
+    const interaction = new Interaction(trigger, channelId);
+    interactionsByToken.set(interaction.token, interaction);
+    gateway.dispatchInteraction(this.#event(interaction, place));
+
+    const failure = (what: string) => () => {
+      violations.push(`${trigger.description} ${what}`);
+      return violations.join("\n");
+    };
+    const isAcknowledged = () => interaction.ackMs !== undefined;
+    await until(isAcknowledged, ACK_DEADLINE_MS, failure("was not acknowledged"));
+    await until(
+      () => interaction.isAnswered,
+      PATIENCE_MS,
+      failure("was deferred but not answered"),
+    );
+    return interaction;
+  }
+
+  #event({ id, token, trigger, channelId }: Interaction, place: Place) {
+    const { type, data, message } = trigger;
+    return {
+      id,
+      token,
+      type,
+      data,
+      message: message && messageJson(message, this.#world.bot),
+      application_id: this.#world.applicationId,
+      channel_id: channelId,
+      version: 1,
+      locale: "en-US",
+      entitlements: [],
+      attachment_size_limit: 10 * 1024 * 1024,
+      ...(place === "dm" ? this.#inDm() : this.#inGuild()),
+    };
+  }
+
+  #inGuild() {
+    const { guild, botPermissions } = this.channel;
+    return {
+      context: 0,
+      guild_id: guild.id,
+      guild_locale: "en-US",
+      channel: this.channel,
+      member: { ...memberJson(this.toJSON()), permissions: this.#permissions },
+      app_permissions: String(botPermissions),
+      authorizing_integration_owners: { 0: guild.id },
+    };
+  }
+
+  #inDm() {
+    return {
+      context: 1,
+      channel: { id: this.#dmChannelId, type: 1, recipients: [this.toJSON()] },
+      user: this.toJSON(),
+      app_permissions: String(bitsOf("EmbedLinks", "AttachFiles")),
+      authorizing_integration_owners: { 0: "0" },
+    };
+  }
+}
