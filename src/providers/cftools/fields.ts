@@ -1,0 +1,88 @@
+import type { FieldReader, LookField, Span } from "../../model/look.js";
+import { mapUrl, parsePosition } from "./position.js";
+import { isPrivateField } from "./private-fields.js";
+
+/** Where an event keeps one player's name and CFTools id. */
+export interface Role {
+  name: string;
+  id: string;
+}
+
+export const USER: Role = { name: "player_name", id: "cftools_id" };
+export const PLAYER: Role = { name: "player", id: "player_id" };
+export const VICTIM: Role = { name: "victim", id: "victim_id" };
+export const KILLER: Role = { name: "murderer", id: "murderer_id" };
+
+const BODY_SIDE = /^(left|right)(?=[a-z])/;
+
+/** Reads one event's values as the parts of a look. What the event lacks comes out empty. */
+export class EventFields {
+  constructor(private readonly read: FieldReader) {}
+
+  /** Objects are left out, as a private value could be inside. */
+  text(path: string): string {
+    const value = this.read(path);
+    return value === undefined || typeof value === "object" ? "" : String(value).trim();
+  }
+
+  /** To one decimal. */
+  amount(path: string, unit = ""): string {
+    const text = this.text(path);
+    const amount = Math.round(Number(text) * 10) / 10;
+    return text && Number.isFinite(amount) ? `${amount}${unit}` : text;
+  }
+
+  bodyPart(path: string): string {
+    return this.text(path).toLowerCase().replace(BODY_SIDE, "$1 ");
+  }
+
+  /** The first of `roles` that the event names, for a headline. */
+  who(...roles: Role[]): Span {
+    const name = roles.map((role) => this.text(role.name)).find(Boolean);
+    return { text: name ?? "Someone", bold: name !== undefined };
+  }
+
+  field(name: string, path: string, value: Span = this.text(path)): LookField[] {
+    const text = typeof value === "string" ? value : value.text;
+    return text ? [{ path, name, value: [value], hidden: isPrivateField(path) }] : [];
+  }
+
+  /** The name, linked to the profile. The bare id is there for a style that asks for it. */
+  player(title: string, role: Role): LookField[] {
+    const id = this.text(role.id);
+    const link = /^[\w-]{1,64}$/.test(id) && { url: `https://app.cftools.cloud/profile/${id}` };
+    const name = this.text(role.name) || (link ? "Profile" : "");
+    return [
+      ...this.field(title, role.name, { text: name, ...link }),
+      ...this.field(`${title} ID`, role.id, { text: id, ...link }).map(hide),
+    ];
+  }
+
+  steam(): LookField[] {
+    const id = this.text("player_steam64");
+    const link = /^\d{17}$/.test(id) && { url: `https://steamcommunity.com/profiles/${id}` };
+    return id === "0" ? [] : this.field("Steam ID", "player_steam64", { text: id, ...link });
+  }
+
+  country(): LookField[] {
+    const code = this.text("player_country_code");
+    const name = this.text("player_country") || code;
+    return this.field("Country", "player_country", `${flagOf(code)} ${name}`.trim());
+  }
+
+  position(name: string, path: string): LookField[] {
+    const position = parsePosition(this.text(path));
+    if (!position) return this.field(name, path);
+    return this.field(name, path, { text: `${position.x} / ${position.y}`, url: mapUrl(position) });
+  }
+}
+
+function hide(field: LookField): LookField {
+  return { ...field, hidden: true };
+}
+
+/** A flag emoji is its country's two letters, written as regional indicators. */
+function flagOf(code: string): string {
+  if (!/^[A-Z]{2}$/.test(code)) return "";
+  return String.fromCodePoint(...[...code].map((letter) => letter.charCodeAt(0) - 65 + 0x1f1e6));
+}

@@ -1,0 +1,29 @@
+import type { Provider } from "../provider.js";
+import { EVENT_TYPES } from "./event-types.js";
+import { look } from "./looks.js";
+import { isPrivateField } from "./private-fields.js";
+import { ACCEPTED, handshake, parse, sign, verify } from "./scheme.js";
+
+/** CFTools Cloud's webhooks for DayZ servers, in the format "Hephaistos v1". */
+export const cftools: Provider = {
+  name: "cftools",
+  title: "CFTools Cloud",
+  successStatus: ACCEPTED,
+  secretFrom: "sender",
+  eventTypes: EVENT_TYPES,
+  sampleType: "player.kill",
+  starterFilter: { name: "kills", event: "player.kill" },
+  subjectFields: ["cftools_id", "murderer_id", "player_id", "victim_id"],
+  setupSteps: ({ url, source }) => [
+    "In CFTools Cloud, open your server, then **Manage** > **Integrations** > **New Webhook**.",
+    `Enter \`${url}\` as the URL, choose the format **Hephaistos v1** and press **Deploy**. A green shield shows that CFTools reached Relay.`,
+    `Copy the webhook's secret, run \`/relay source secret source:${source.name.includes("`") ? source.slug : source.name}\` and paste it there.`,
+    "Back in CFTools Cloud, tick the events you want and press **Save**.",
+  ],
+  handshake,
+  verify,
+  parse,
+  sign,
+  look,
+  isPrivateField,
+};

@@ -1,0 +1,179 @@
+import type { EventView } from "../../model/event.js";
+import type { FieldReader, Look, LookField, Span } from "../../model/look.js";
+import { payloadFields } from "../../rendering/payload-fields.js";
+import { EVENT_TYPES, isKnownType, type KnownType } from "./event-types.js";
+import { EventFields, KILLER, PLAYER, USER, VICTIM } from "./fields.js";
+import { isPrivateField } from "./private-fields.js";
+
+type Design = (event: EventFields) => Look;
+
+const RED = "#e74c3c";
+const DARK_RED = "#992d22";
+const ORANGE = "#e67e22";
+const GOLD = "#f1c40f";
+const GREEN = "#2ecc71";
+const AQUA = "#1abc9c";
+const BLUE = "#3498db";
+const GREY = "#95a5a6";
+
+const DESIGNS: Record<KnownType, Design> = {
+  "user.join": (event) => ({
+    title: "📥 Player joined",
+    color: GREEN,
+    headline: [event.who(USER), " joined the server"],
+    fields: connectionFields(event, event.field("VPN", "player_vpn")),
+  }),
+  "user.leave": (event) => ({
+    title: "📤 Player left",
+    color: GREY,
+    headline: [
+      event.who(USER),
+      " left the server",
+      ...clause(" after ", event.text("player_playtime")),
+    ],
+    fields: connectionFields(event, event.field("Playtime", "player_playtime")),
+  }),
+  "user.chat": (event) => ({
+    title: "💬 Chat",
+    color: BLUE,
+    headline: [
+      event.who(USER),
+      event.text("message") ? `: ${event.text("message")}` : " wrote in the chat",
+    ],
+    fields: [
+      ...event.player("Player", USER),
+      ...event.field("Channel", "channel"),
+      ...event.steam(),
+      ...event.field("Message", "message").map((field) => ({ ...field, wide: true })),
+    ],
+  }),
+  "user.kicked": deed("🥾 Player kicked", ORANGE, " was kicked from the server"),
+  "player.kill": (event) => ({
+    title: "💀 Kill",
+    color: RED,
+    headline: [event.who(KILLER), " killed ", event.who(VICTIM), ...weaponAndRange(event)],
+    fields: combatFields(event, "Killer", []),
+  }),
+  "player.damage": (event) => ({
+    title: "🎯 Hit",
+    color: ORANGE,
+    headline: [
+      event.who(KILLER),
+      " hit ",
+      event.who(VICTIM),
+      ...clause(" in the ", event.bodyPart("zone")),
+      ...clause(" for ", event.amount("damage", " damage")),
+      ...weaponAndRange(event),
+    ],
+    fields: combatFields(event, "Attacker", [
+      ...event.field("Body part", "zone", event.bodyPart("zone")),
+      ...event.field("Damage", "damage", event.amount("damage")),
+    ]),
+  }),
+  "player.place": (event) => ({
+    title: "🔨 Item placed",
+    color: AQUA,
+    headline: [event.who(PLAYER), " placed ", event.text("item") || "an item"],
+    fields: [
+      ...event.player("Player", PLAYER),
+      ...event.field("Item", "item"),
+      ...event.position("Position", "player_position"),
+    ],
+  }),
+  "player.interact": deed("✋ Interaction", AQUA, " interacted with something"),
+  "player.death": death("🪦 Death", " died"),
+  "player.suicide": death("🪦 Suicide", " took their own life"),
+  "player.death_environment": death("🌩️ Killed by the environment", " succumbed to the elements"),
+  "player.death_starvation": death("🥫 Starved", " starved to death"),
+  "player.death_infected": death("🧟 Killed by infected", " was killed by the infected"),
+  "player.death_animal": death("🐺 Killed by an animal", " was killed by an animal"),
+  "player.death_explosion": death("💥 Killed by an explosion", " died in an explosion"),
+  "player.death_falldamage": death("🪂 Fatal fall", " fell to their death"),
+  "player.death_blood": death("🩸 Bled out", " bled to death"),
+  "player.death_object": (event) => {
+    const cause = ` was killed by ${event.text("object") || "an object"}`;
+    const look = death("🚧 Killed by an object", cause)(event);
+    return { ...look, fields: [...look.fields, ...event.field("Object", "object")] };
+  },
+  "gameserver.downtime": notice("🔴 Server down", RED, "The game server is not responding"),
+  "gameserver.downtime_cleared": notice("🟢 Server up", GREEN, "The game server is back online"),
+  "gameserver.mod_update": notice("📦 Mod update", GOLD, "A mod on the server has an update"),
+  "rcon.restricted": notice("🔒 RCon restricted", GOLD, "RCon access to the server is restricted"),
+  "rcon.authentication_error": notice(
+    "🔑 RCon login failed",
+    RED,
+    "CFTools could not log in to RCon. Check the RCon password.",
+  ),
+};
+
+export function look({ type, payload }: EventView, read: FieldReader): Look | undefined {
+  if (!isKnownType(type)) return undefined;
+  const event = new EventFields(read);
+  const designed = DESIGNS[type](event);
+  if ("fieldsKnown" in EVENT_TYPES[type]) return designed;
+
+  const shown = new Set(designed.fields.map((field) => field.path));
+  const others = payloadFields(payload, isPrivateField)
+    .filter(({ path }) => !shown.has(path))
+    .flatMap((field) =>
+      field.path.endsWith("_position") ? event.position(field.name, field.path) : field,
+    );
+  return { ...designed, fields: [...designed.fields, ...others] };
+}
+
+function death(title: string, cause: string): Design {
+  return (event) => ({
+    title,
+    color: DARK_RED,
+    headline: [event.who(VICTIM), cause],
+    fields: [...event.player("Victim", VICTIM), ...event.position("Position", "victim_position")],
+  });
+}
+
+/** For a type whose fields are not known, so its player may go by either pair of names. */
+function deed(title: string, color: string, predicate: string): Design {
+  return (event) => ({
+    title,
+    color,
+    headline: [event.who(USER, PLAYER), predicate],
+    fields: [...event.player("Player", event.text(PLAYER.name) ? PLAYER : USER), ...event.steam()],
+  });
+}
+
+function notice(title: string, color: string, sentence: string): Design {
+  return () => ({ title, color, headline: [sentence], fields: [] });
+}
+
+function clause(lead: string, value: string): Span[] {
+  return value ? [lead, value] : [];
+}
+
+function weaponAndRange(event: EventFields): Span[] {
+  return [
+    ...clause(" with ", event.text("weapon")),
+    ...clause(" from ", event.amount("distance", " m")),
+  ];
+}
+
+function combatFields(event: EventFields, attacker: string, details: LookField[]): LookField[] {
+  return [
+    ...event.player(attacker, KILLER),
+    ...event.player("Victim", VICTIM),
+    ...event.field("Weapon", "weapon"),
+    ...event.field("Distance", "distance", event.amount("distance", " m")),
+    ...details,
+    ...event.position(`${attacker} position`, "murderer_position"),
+    ...event.position("Victim position", "victim_position"),
+  ];
+}
+
+function connectionFields(event: EventFields, details: LookField[]): LookField[] {
+  return [
+    ...event.player("Player", USER),
+    ...event.steam(),
+    ...event.country(),
+    ...details,
+    ...event.field("IP address", "player_ipv4"),
+    ...event.field("BattlEye GUID", "player_guid"),
+  ];
+}

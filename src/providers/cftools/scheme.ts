@@ -1,0 +1,59 @@
+import { createHash, randomUUID } from "node:crypto";
+import { UserError } from "../../model/errors.js";
+import { parseJson, stringifyJson } from "../../model/json.js";
+import { decodeText } from "../../model/text.js";
+import { equalInConstantTime } from "../constant-time.js";
+import type { Answer, InboundRequest, ParsedEvent, SignedRequest } from "../provider.js";
+
+const EVENT = "x-hephaistos-event";
+const DELIVERY = "x-hephaistos-delivery";
+const SIGNATURE = "x-hephaistos-signature";
+
+export const ACCEPTED = 204;
+
+/** CFTools shows the secret only after this greeting was answered, so it cannot be checked. */
+export function handshake({ headers }: InboundRequest): Answer | undefined {
+  return headers[EVENT] === "verification" ? { status: ACCEPTED } : undefined;
+}
+
+export function verify({ headers }: InboundRequest, secret: string): string | undefined {
+  const { [DELIVERY]: deliveryId, [SIGNATURE]: signature } = headers;
+  if (!signature) return missingHeader("X-Hephaistos-Signature");
+  if (!deliveryId) return missingHeader("X-Hephaistos-Delivery");
+  if (equalInConstantTime(signature.toLowerCase(), signatureOf(deliveryId, secret)))
+    return undefined;
+  return "The signature does not fit this source's secret. Copy the webhook's secret from CFTools Cloud and enter it again with /relay source secret.";
+}
+
+export function parse({ headers, body }: InboundRequest): ParsedEvent[] {
+  const type = headers[EVENT];
+  if (!type) throw new UserError(missingHeader("X-Hephaistos-Event"));
+  const text = decodeText(body);
+  return [{ type, payload: text.trim() ? parseJson(text) : {}, deliveryId: headers[DELIVERY] }];
+}
+
+export function sign(event: ParsedEvent, secret: string): SignedRequest {
+  const deliveryId = event.deliveryId ?? randomUUID();
+  return {
+    headers: {
+      "content-type": "application/json",
+      [EVENT]: event.type,
+      [DELIVERY]: deliveryId,
+      [SIGNATURE]: signatureOf(deliveryId, secret),
+      "x-hephaistos-flavor": "WebHookFlavor.CFTOOLS",
+      "x-hephaistos-shard": "0",
+    },
+    body: stringifyJson(event.payload),
+  };
+}
+
+/** A plain hash that does not cover the body: only TLS and the record of seen ids protect that. */
+function signatureOf(deliveryId: string, secret: string): string {
+  return createHash("sha256")
+    .update(deliveryId + secret)
+    .digest("hex");
+}
+
+function missingHeader(name: string): string {
+  return `The ${name} header is missing. In CFTools Cloud, set the webhook's format to "Hephaistos v1".`;
+}

@@ -1,0 +1,39 @@
+import type { DiscordBody, Embed, Message } from "../model/message.js";
+
+/** Markdown that works only at the start of a line. */
+const OPENS_WITH_BLOCK = /^(?:#{1,3} |-# |>|[-*] |\d+\. |```)/;
+
+/** The request body for one message, or for several that are known to fit together. */
+export function discordBody(messages: readonly Message[]): DiscordBody {
+  const mentions = [...new Set(messages.flatMap((message) => message.mention ?? []))];
+  const text = messages.flatMap((message) => message.content ?? []).join("\n");
+  const content = [mentions.join(" "), text]
+    .filter(Boolean)
+    .join(OPENS_WITH_BLOCK.test(text) ? "\n" : " ");
+  const embeds = messages.flatMap((message) => message.embed ?? []).map(withoutRepeatedUrl);
+  const { username, avatar } = messages[0] ?? {};
+  return {
+    ...(content && { content }),
+    ...(embeds.length > 0 && { embeds }),
+    allowed_mentions: allowOnly(mentions),
+    ...(username && { username }),
+    ...(avatar && { avatar_url: avatar }),
+  };
+}
+
+/** Of several embeds with one `url`, Discord shows only the first. */
+function withoutRepeatedUrl(embed: Embed, index: number, all: readonly Embed[]): Embed {
+  const { url, ...unlinked } = embed;
+  return all.findIndex((other) => other.url === url) < index ? unlinked : embed;
+}
+
+function allowOnly(mentions: readonly string[]): DiscordBody["allowed_mentions"] {
+  const ids = (pattern: RegExp): string[] => mentions.flatMap((it) => pattern.exec(it)?.[1] ?? []);
+  const roles = ids(/^<@&(\d+)>$/);
+  const users = ids(/^<@(\d+)>$/);
+  return {
+    parse: mentions.some((mention) => mention.startsWith("@")) ? ["everyone"] : [],
+    ...(roles.length > 0 && { roles }),
+    ...(users.length > 0 && { users }),
+  };
+}

@@ -1,0 +1,115 @@
+import { colorNumber } from "../model/color.js";
+import type { Embed, Message } from "../model/message.js";
+import { plural } from "../model/text.js";
+import { type Draft, type DraftField, draftOf, type RenderInput } from "./draft.js";
+import { escapeMarkdown } from "./escape.js";
+import { embedLength, LIMITS, truncate } from "./limits.js";
+import { oneLine } from "./markdown.js";
+import { linkTarget } from "./spans.js";
+
+export type { RenderInput };
+
+const DEFAULT_COLOR = "#5865f2";
+const TEST_MARK = "Test event";
+const SEPARATOR = " · ";
+/** The longest mention, `<@&` with 20 digits and `>`, and the space after it. */
+const MENTION_ROOM = 25;
+/** Kept free for the footer's count of the fields that were left out. */
+const OVERFLOW_ROOM = 40;
+const MAX_LINE_EXTRA = 50;
+
+/** One event as one message within Discord's limits, whatever it holds. Never throws. */
+export function renderMessage(input: RenderInput): Message {
+  const { layout, mention, username, avatar } = input.style;
+  const draft = draftOf(input);
+  return {
+    ...(layout === "text" ? { content: asText(draft, input) } : { embed: asEmbed(draft, input) }),
+    line: asLine(draft, input),
+    ...(mention && { mention }),
+    ...(username && { username }),
+    ...(avatar && { avatar }),
+  };
+}
+
+function asEmbed(draft: Draft, { event, look, style }: RenderInput): Embed {
+  const description = truncate(draft.styled.text || draft.headline, LIMITS.description);
+  const url = look?.url && linkTarget(look.url);
+  const embed: Embed = {
+    ...(draft.label && { author: { name: draft.label } }),
+    title: truncate(oneLine(draft.styled.title) || draft.title, LIMITS.title),
+    ...(url && { url }),
+    ...(description && { description }),
+    color: colorNumber(style.color ?? look?.color ?? DEFAULT_COLOR),
+    timestamp: new Date(event.receivedAt).toISOString(),
+  };
+  const remarks = event.test ? [TEST_MARK, ...draft.remarks] : draft.remarks;
+  const used = embedLength(embed) + remarks.join(SEPARATOR).length + OVERFLOW_ROOM;
+  const fields = fieldsWithin(draft.fields, LIMITS.embedTotal - used);
+  const leftOut = draft.overflow + draft.fields.length - fields.length;
+  const footer = [...remarks, ...overflowRemark(leftOut)].join(SEPARATOR);
+  return {
+    ...embed,
+    ...(fields.length > 0 && { fields }),
+    ...(footer && { footer: { text: footer } }),
+  };
+}
+
+function fieldsWithin(fields: readonly DraftField[], room: number): DraftField[] {
+  let left = room;
+  return fields.filter(({ name, value }) => {
+    const fits = name.length + value.length <= left;
+    if (fits) left -= name.length + value.length;
+    return fits;
+  });
+}
+
+function overflowRemark(count: number): string[] {
+  return count > 0 ? [`${plural(count, "more field")} not shown`] : [];
+}
+
+function asText(draft: Draft, { event }: RenderInput): string {
+  const { styled, fields } = draft;
+  const title = oneLine(styled.title);
+  const sentence = styled.text || draft.headline || (title ? "" : `**${draft.title}**`);
+  const body = [
+    title && (title.includes("**") ? title : `**${title}**`),
+    sentence,
+    ...fields.map(({ name, value }) => `**${name}:** ${value}`),
+  ].filter(Boolean);
+  const remarks = [event.test ? [TEST_MARK] : [], draft.remarks, overflowRemark(draft.overflow)];
+  const remark = escapeMarkdown(remarks.flat().join(SEPARATOR));
+  const subtext = remark && `\n-# ${remark}`;
+  const prefix = styled.text ? "" : labelPrefix(draft);
+  return (
+    truncate(prefix + body.join("\n"), LIMITS.content - MENTION_ROOM - subtext.length) + subtext
+  );
+}
+
+function asLine(draft: Draft, input: RenderInput): string {
+  const showsLabel = input.style.layout !== "text" || !draft.styled.text;
+  const prefix =
+    (input.event.test ? `(${TEST_MARK}) ` : "") + (showsLabel ? labelPrefix(draft) : "");
+  const [remark] = draft.remarks;
+  const suffix = remark ? SEPARATOR + truncate(escapeMarkdown(remark), MAX_LINE_EXTRA) : "";
+  const room = LIMITS.line - prefix.length - suffix.length;
+  const own = [draft.styled.title, draft.styled.text].map(oneLine).filter(Boolean).join(SEPARATOR);
+  const details = detailsOf(draft, input);
+  // A long fixed text must leave room for what tells one event from the next.
+  const parts = [details ? truncate(own, Math.floor(room / 2)) : own, details];
+  return prefix + truncate(parts.filter(Boolean).join(SEPARATOR) || draft.title, room) + suffix;
+}
+
+/** What tells this event apart, where the style's own words do not. Only what the message shows. */
+function detailsOf({ styled, headline, title, fields }: Draft, { style }: RenderInput): string {
+  if (styled.text && styled.readsEvent) return "";
+  const showsDefaultFields = style.layout !== "text" && !style.fields;
+  if (headline && (!styled.text || showsDefaultFields)) return oneLine(headline);
+  const list = fields.map(
+    ({ name, value }) => `${name}: ${truncate(oneLine(value), MAX_LINE_EXTRA)}`,
+  );
+  return (styled.text || styled.title ? list : [`**${title}**`, ...list]).join(SEPARATOR);
+}
+
+function labelPrefix({ label }: Draft): string {
+  return label && truncate(escapeMarkdown(label), MAX_LINE_EXTRA) + SEPARATOR;
+}

@@ -1,0 +1,56 @@
+import type { Span } from "../model/look.js";
+import { escapeMarkdown, webUrl } from "./escape.js";
+import { clip, LIMITS, truncate } from "./limits.js";
+
+type Run = Exclude<Span, string>;
+
+/** A styled run is a name or the like. A huge one must not push the rest of its sentence out. */
+const MAX_STYLED_RUN = 256;
+
+export function spansToMarkdown(spans: readonly Span[], max: number): string {
+  return truncate(
+    runsOf(spans)
+      .map((run) => runToMarkdown(run, max))
+      .join("")
+      .trim(),
+    max,
+  );
+}
+
+/** Escapes `text`, but keeps the spaces that part it from its neighbours. */
+export function escapeBetween(text: string, decorate = (escaped: string) => escaped): string {
+  const escaped = escapeMarkdown(text);
+  if (!escaped) return text && " ";
+  return `${/^\s/.test(text) ? " " : ""}${decorate(escaped)}${/\s$/.test(text) ? " " : ""}`;
+}
+
+/** Neighbouring plain spans become one, or two harmless halves could add up to markdown. */
+function runsOf(spans: readonly Span[]): Run[] {
+  const runs: Run[] = [];
+  for (const span of spans) {
+    const run = typeof span === "string" ? { text: span } : { ...span };
+    const previous = runs.at(-1);
+    if (previous && isPlain(previous) && isPlain(run)) previous.text += run.text;
+    else if (run.text) runs.push(run);
+  }
+  return runs;
+}
+
+function isPlain(run: Run): boolean {
+  return !run.bold && !run.url;
+}
+
+function runToMarkdown(run: Run, max: number): string {
+  if (isPlain(run)) return escapeBetween(clip(run.text, max));
+  const url = run.url && linkTarget(run.url);
+  return escapeBetween(clip(run.text, MAX_STYLED_RUN), (text) => {
+    const linked = url ? `[${text}](${url})` : text;
+    return run.bold ? `**${linked}**` : linked;
+  });
+}
+
+/** Undefined for an address that Discord would refuse. */
+export function linkTarget(text: string): string | undefined {
+  const url = text.length <= LIMITS.url ? webUrl(text) : undefined;
+  return url && url.length <= LIMITS.url ? url : undefined;
+}
