@@ -14,8 +14,8 @@ const MARKDOWN = new RegExp(
     /:(?=[\w+-]{1,64}:)(?!(?<=[\da-f:]:)[\da-f]{1,4}:)/,
     // Quotes, headings, subtext and lists, since any value may come to stand first on a line.
     /^>|^#(?=#{0,2}(?:\s|$))|^-(?=#?(?:\s|$))|\.(?<=^\d+\.)(?=\s|$)/,
-    // After a closing bracket this would open a link's target.
-    /^\(/,
+    // After a closing bracket this would open a link's target, even if the bracket is escaped.
+    /(?<=^|\])\(/,
   ]
     .map((pattern) => pattern.source)
     .join("|"),
@@ -37,6 +37,17 @@ export function escapeMarkdown(text: string): string {
 /** A backslash changes only how a mention is drawn, so the word itself is broken. */
 export function defuseMassMentions(text: string): string {
   return text.replace(/@(?=everyone|here)/g, `@${ZERO_WIDTH_SPACE}`);
+}
+
+/** A link's label ignores escapes when it pairs brackets, so a stray one becomes a look-alike. */
+export function pairBrackets(label: string): string {
+  return label.replace(/\[[^[\]]*\]|[[\]]/g, (found) =>
+    found.length > 1 ? found : fullWidth(found),
+  );
+}
+
+export function fullWidth(ascii: string): string {
+  return String.fromCharCode(ascii.charCodeAt(0) + 0xfee0);
 }
 
 /** Percent-encodes whatever could end a link or start markdown inside it. */

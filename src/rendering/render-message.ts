@@ -44,14 +44,20 @@ function asEmbed(draft: Draft, { event, look, style }: RenderInput): Embed {
   };
   const remarks = event.test ? [TEST_MARK, ...draft.remarks] : draft.remarks;
   const used = embedLength(embed) + remarks.join(SEPARATOR).length + OVERFLOW_ROOM;
-  const fields = fieldsWithin(draft.fields, LIMITS.embedTotal - used);
-  const leftOut = draft.overflow + draft.fields.length - fields.length;
+  const wanted = style.fields || draft.styled.text ? draft.fields : withoutEchoes(draft);
+  const fields = fieldsWithin(wanted, LIMITS.embedTotal - used);
+  const leftOut = draft.overflow + wanted.length - fields.length;
   const footer = [...remarks, ...overflowRemark(leftOut)].join(SEPARATOR);
   return {
     ...embed,
     ...(fields.length > 0 && { fields }),
     ...(footer && { footer: { text: footer } }),
   };
+}
+
+/** A passage that ends the headline, such as a chat message, need not be printed twice. */
+function withoutEchoes({ fields, headline }: Draft): DraftField[] {
+  return fields.filter(({ inline, value }) => inline || !headline.endsWith(`: ${value}`));
 }
 
 function fieldsWithin(fields: readonly DraftField[], room: number): DraftField[] {

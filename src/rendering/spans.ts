@@ -1,5 +1,5 @@
 import type { Span } from "../model/look.js";
-import { escapeMarkdown, webUrl } from "./escape.js";
+import { escapeMarkdown, pairBrackets, webUrl } from "./escape.js";
 import { clip, LIMITS, truncate } from "./limits.js";
 
 type Run = Exclude<Span, string>;
@@ -43,7 +43,8 @@ function isPlain(run: Run): boolean {
 function runToMarkdown(run: Run, max: number): string {
   if (isPlain(run)) return escapeBetween(clip(run.text, max));
   const url = run.url && linkTarget(run.url);
-  return escapeBetween(clip(run.text, MAX_STYLED_RUN), (text) => {
+  const clipped = clip(run.text, MAX_STYLED_RUN);
+  return escapeBetween(url ? pairBrackets(clipped) : clipped, (text) => {
     const linked = url ? `[${text}](${url})` : text;
     return run.bold ? `**${linked}**` : linked;
   });

@@ -1,4 +1,12 @@
-import { cleanText, defuseMassMentions, escapeUrl, webUrl, ZERO_WIDTH_SPACE } from "./escape.js";
+import {
+  cleanText,
+  defuseMassMentions,
+  escapeUrl,
+  fullWidth,
+  pairBrackets,
+  webUrl,
+  ZERO_WIDTH_SPACE,
+} from "./escape.js";
 import type { Piece } from "./fragment.js";
 import { CODE } from "./markdown.js";
 import { escapeBetween } from "./spans.js";
@@ -43,7 +51,8 @@ export function weave(pieces: readonly Piece[]): string {
     } else if (address) {
       markdown += fill(token, escapeUrl);
     } else if (lead !== undefined) {
-      markdown += afterLead(lead, values.shift() ?? "");
+      const value = values.shift() ?? "";
+      markdown += afterLead(lead, open.has("[") ? pairBrackets(value) : value);
     } else {
       if (delimiter) toggle(open, delimiter);
       markdown += token;
@@ -79,10 +88,6 @@ function inCode(value: string, open: ReadonlySet<string>, isBlock: boolean): str
 
 function cleanKeepingIndent(line: string): string {
   return (/^ */.exec(line)?.[0] ?? "") + cleanText(line);
-}
-
-function fullWidth(ascii: string): string {
-  return String.fromCharCode(ascii.charCodeAt(0) + 0xfee0);
 }
 
 function inTarget(value: string, before: string): string {
