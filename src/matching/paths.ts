@@ -1,6 +1,6 @@
 import { UserError } from "../model/errors.js";
 import type { EventView } from "../model/event.js";
-import { isJsonObject, type Json } from "../model/json.js";
+import { isJsonObject, type Json, textOf } from "../model/json.js";
 import type { FieldReader } from "../model/look.js";
 
 type Readable = Pick<EventView, "payload" | "headers">;
@@ -14,7 +14,7 @@ const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
 export function compilePath(path: string): PathReader {
   const bare = barePath(path);
   const steps = splitPath(bare, path);
-  const header = /^headers\.(.+)$/i.exec(path)?.[1]?.toLowerCase();
+  const header = headerName(path);
   // A payload may have a "payload" or "headers" of its own, or a key with dots in it.
   const readings = [steps];
   if (path.startsWith("payload")) readings.push(splitPath(path, path));
@@ -59,6 +59,23 @@ export function listPaths(payload: Json, limit = 200): string[] {
   return paths;
 }
 
+/** A copy of the event in which `path` reads `value`. */
+export function withValueAt({ payload, headers }: Readable, path: string, value: Json): Readable {
+  const header = headerName(path);
+  if (header) return { payload, headers: { ...headers, [header]: textOf(value) } };
+  const place = (parent: Json | undefined, [step, ...rest]: string[]): Json => {
+    if (step === undefined) return value;
+    const inner = place(follow(parent ?? null, [step]), rest);
+    if (Array.isArray(parent) && Number(step) < parent.length) return parent.with(+step, inner);
+    return { ...(isJsonObject(parent) ? parent : {}), [step]: inner };
+  };
+  return { payload: place(payload, splitPath(barePath(path), path)), headers };
+}
+
+function headerName(path: string): string | undefined {
+  return /^headers\.(.+)$/i.exec(path)?.[1]?.toLowerCase();
+}
+
 function splitPath(bare: string, typed: string): string[] {
   const matches = [...bare.matchAll(STEP)];
   if (matches.reduce((length, [text]) => length + text.length, 0) !== bare.length) {
@@ -76,6 +93,7 @@ function follow(payload: Json, steps: readonly string[]): Json | undefined {
     if (typeof value !== "object" || value === null || !Object.hasOwn(value, step)) {
       return undefined;
     }
+    // An array's own "length" is no index, and so reads as missing.
     value = Array.isArray(value) ? value[Number(step)] : value[step];
   }
   return value ?? undefined;

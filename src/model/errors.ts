@@ -16,6 +16,8 @@ export type ErrorCode =
 
 /** A failure that a person can fix. Its message names cause and remedy, and is safe to show. */
 export class UserError extends Error {
+  retryAfterMs: number | undefined;
+
   constructor(
     message: string,
     readonly code: ErrorCode = "VALIDATION_ERROR",
@@ -23,6 +25,16 @@ export class UserError extends Error {
     readonly path: readonly PropertyKey[] = [],
   ) {
     super(message);
+  }
+
+  retryAfter(ms: number): this {
+    this.retryAfterMs = ms;
+    return this;
+  }
+
+  /** The message behind the field it is about: `conditions[0].operator: Unknown operator…`. */
+  get located(): string {
+    return this.path.length > 0 ? `${describePath(this.path)}: ${this.message}` : this.message;
   }
 }
 
@@ -35,20 +47,33 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error ? String(error.code) : undefined;
 }
 
-/** Parses outside data, and turns the first complaint into a sentence that names the field. */
+/** Runs a check on one part of an input, and records that part's place on its error. */
+export function within<Result>(path: readonly PropertyKey[], check: () => Result): Result {
+  try {
+    return check();
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(error.message, error.code, [...path, ...error.path]);
+  }
+}
+
+/** Parses outside data, and throws the first complaint. */
 export function parseInput<Schema extends z.ZodType>(
   schema: Schema,
   input: unknown,
 ): z.output<Schema> {
   const result = schema.safeParse(input, {
-    error: (issue) => (issue.input === undefined ? "This is required." : undefined),
+    error: (issue) =>
+      issue.input === undefined
+        ? `"${String(issue.path?.at(-1) ?? "A value")}" is required.`
+        : undefined,
   });
   if (result.success) return result.data;
   const [issue] = result.error.issues;
   const path = issue?.path ?? [];
   const isCondition = path.some((step) => step === "conditions" || step === "filterConditions");
   throw new UserError(
-    path.length > 0 ? `${describePath(path)}: ${issue?.message}` : `${issue?.message}`,
+    issue?.message ?? "This is not valid.",
     isCondition ? "INVALID_CONDITION" : "VALIDATION_ERROR",
     issue?.code === "unrecognized_keys" ? [...path, ...issue.keys.slice(0, 1)] : path,
   );

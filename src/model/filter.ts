@@ -17,6 +17,7 @@ export const filterSchema = z.strictObject({
   conditions: conditionsSchema.default([]),
   logic: logicSchema.default("AND"),
   style: styleSchema.default({}),
+  digest: z.boolean().optional().describe("false keeps full messages however far behind a lane is"),
 });
 
 export interface Filter extends Stored, z.output<typeof filterSchema> {}

@@ -51,8 +51,8 @@ export interface Provider {
   sampleType: string;
   /** The filter that `/relay setup` binds, where posting everything would flood the channel. */
   starterFilter?: { name: string; event: string };
-  /** Markdown, one step each. */
-  setupSteps(context: { url: string; source: Source }): string[];
+  /** Markdown, one step each. `secret` is given only where the reply may show it. */
+  setupSteps(context: { url: string; source: Source; secret?: string | undefined }): string[];
   /** Answers a greeting that comes before there is a secret to check it with. */
   handshake?(request: InboundRequest): Answer | undefined;
   /** Says why the request does not fit `secret`; undefined when it does. */

@@ -12,7 +12,6 @@ export const cftools: Provider = {
   secretFrom: "sender",
   eventTypes: EVENT_TYPES,
   sampleType: "player.kill",
-  starterFilter: { name: "kills", event: "player.kill" },
   subjectFields: ["cftools_id", "murderer_id", "player_id", "victim_id"],
   setupSteps: ({ url, source }) => [
     "In CFTools Cloud, open your server, then **Manage** > **Integrations** > **New Webhook**.",

@@ -1,0 +1,161 @@
+import { RE2JS } from "re2js";
+import type { Condition, Operator } from "../model/condition.js";
+import { messageOf, UserError } from "../model/errors.js";
+import { type Json, textOf } from "../model/json.js";
+import { equalsAny, isScalar, type Scalar, toList, toNumber } from "./values.js";
+
+/** Sees only fields that are present. */
+type Test = (actual: Json) => boolean;
+type Compile = (condition: Condition) => Test;
+
+export interface OperatorSpec {
+  /** Reads between field and value: `distance` "is >" `100`. */
+  holds: string;
+  fails: string;
+  takes: "value" | "number" | "list" | "pattern" | "nothing";
+  /** The result is inverted, which is why the `not_` operators match a missing field. */
+  negated?: boolean;
+  compile: Compile;
+}
+
+const MAX_PATTERN_LENGTH = 1000;
+
+const equals: OperatorSpec = {
+  holds: "is",
+  fails: "is not",
+  takes: "value",
+  compile: (condition) => equalsAny([scalarOf(condition)], caseFolder(condition)),
+};
+
+const contains: OperatorSpec = {
+  holds: "contains",
+  fails: "does not contain",
+  takes: "value",
+  compile: (condition) => {
+    const inText = compareText((text, part) => text.includes(part))(condition);
+    const isItem = equals.compile(condition);
+    return (actual) => (Array.isArray(actual) ? actual.some(isItem) : inText(actual));
+  },
+};
+
+const oneOf: OperatorSpec = {
+  holds: "is one of",
+  fails: "is not one of",
+  takes: "list",
+  compile: (condition) => equalsAny(listOf(condition), caseFolder(condition)),
+};
+
+const exists: OperatorSpec = {
+  holds: "is present",
+  fails: "is missing",
+  takes: "nothing",
+  compile: (condition) => {
+    if (String(condition.value).toLowerCase() === "false") {
+      throw invalid(condition, "takes no value. For the opposite, swap exists and not_exists.");
+    }
+    return () => true;
+  },
+};
+
+export const OPERATOR_SPECS: Readonly<Record<Operator, OperatorSpec>> = {
+  equals,
+  not_equals: not(equals),
+  contains,
+  not_contains: not(contains),
+  starts_with: {
+    holds: "starts with",
+    fails: "does not start with",
+    takes: "value",
+    compile: compareText((text, part) => text.startsWith(part)),
+  },
+  ends_with: {
+    holds: "ends with",
+    fails: "does not end with",
+    takes: "value",
+    compile: compareText((text, part) => text.endsWith(part)),
+  },
+  matches: { holds: "matches", fails: "does not match", takes: "pattern", compile: matchPattern },
+  gt: compareNumbers(">", (actual, limit) => actual > limit),
+  gte: compareNumbers("≥", (actual, limit) => actual >= limit),
+  lt: compareNumbers("<", (actual, limit) => actual < limit),
+  lte: compareNumbers("≤", (actual, limit) => actual <= limit),
+  in: oneOf,
+  not_in: not(oneOf),
+  exists,
+  not_exists: not(exists),
+};
+
+function not(spec: OperatorSpec): OperatorSpec {
+  return { ...spec, holds: spec.fails, fails: spec.holds, negated: true };
+}
+
+function compareText(compare: (text: string, part: string) => boolean): Compile {
+  return (condition) => {
+    const fold = caseFolder(condition);
+    const part = fold(String(scalarOf(condition)));
+    return (actual) => isScalar(actual) && compare(fold(String(actual)), part);
+  };
+}
+
+function compareNumbers(
+  symbol: string,
+  compare: (actual: number | bigint, limit: number | bigint) => boolean,
+): OperatorSpec {
+  const compile: Compile = (condition) => {
+    const typed = scalarOf(condition);
+    const limit = toNumber(typed);
+    if (limit === undefined) {
+      const digits = /-?\d+([.,]\d+)?/.exec(String(typed))?.[0];
+      // "1,000" is a thousand to some and one to others, so that one is not guessed.
+      const hint =
+        digits && !/,\d{3}$/.test(digits)
+          ? `Did you mean ${digits.replace(",", ".")}?`
+          : "Write it like 1000 or 2.5, or use equals or contains for text.";
+      throw invalid(condition, `needs a number, and "${typed}" is not one. ${hint}`);
+    }
+    return (actual) => {
+      const number = toNumber(actual);
+      return number !== undefined && compare(number, limit);
+    };
+  };
+  return { holds: `is ${symbol}`, fails: `is not ${symbol}`, takes: "number", compile };
+}
+
+function matchPattern(condition: Condition): Test {
+  const source = String(scalarOf(condition));
+  if (source.length > MAX_PATTERN_LENGTH) {
+    throw invalid(condition, `takes at most ${MAX_PATTERN_LENGTH} characters. Try "in".`);
+  }
+  try {
+    const pattern = RE2JS.compile(source, condition.ignoreCase ? RE2JS.CASE_INSENSITIVE : 0);
+    return (actual) => isScalar(actual) && pattern.test(String(actual));
+  } catch (error) {
+    const reason = messageOf(error).replace("error parsing regexp: ", "");
+    const hint = /\(\?<?[=!]|\\[1-9]/.test(source)
+      ? "Look-arounds and back-references are not supported: use a second rule."
+      : "Put a backslash before a literal ( [ * + or ?, or use contains for plain text.";
+    throw invalid(condition, `needs a valid regular expression (${reason}). ${hint}`);
+  }
+}
+
+function caseFolder({ ignoreCase }: Condition): (text: string) => string {
+  return ignoreCase ? (text) => text.toLowerCase() : (text) => text;
+}
+
+function scalarOf(condition: Condition): Scalar {
+  const { value } = condition;
+  if (isScalar(value)) return value;
+  throw Array.isArray(value)
+    ? invalid(condition, `takes one value, not the list ${textOf(value)}. Use "in" for a list.`)
+    : invalid(condition, "needs a value. To test only for the field, use exists or not_exists.");
+}
+
+function listOf(condition: Condition): Scalar[] {
+  const list = toList(condition.value);
+  if (list.length === 0) throw invalid(condition, "needs a list, with commas between its items.");
+  return list;
+}
+
+function invalid({ operator }: Condition, complaint: string): UserError {
+  return new UserError(`"${operator}" ${complaint}`, "INVALID_CONDITION");
+}

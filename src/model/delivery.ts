@@ -1,0 +1,64 @@
+import type { Message } from "./message.js";
+
+export type DeliveryStatus = "pending" | "sent" | "failed";
+
+export interface Attempt {
+  at: number;
+  /** Absent when the attempt succeeded. */
+  error?: string;
+}
+
+/** Every destination has one lane, in which its deliveries wait in order. */
+export interface LaneKey {
+  workspaceId: string;
+  destinationId: string;
+}
+
+/** One rendered event for one destination. */
+export interface Delivery extends LaneKey {
+  id: string;
+  eventId: string;
+  routeId: string;
+  filterId: string | undefined;
+  status: DeliveryStatus;
+  dueAt: number;
+  message: Message;
+  /** Far behind, a lane may show it as one line of a digest. */
+  digestible: boolean;
+  /** The latest ones, oldest first. */
+  attempts: Attempt[];
+}
+
+/** One request to a destination. It is on disk before its first attempt, so a retry is the same. */
+export interface Parcel {
+  nonce: string;
+  body: string;
+  deliveryIds: string[];
+  dueAt: number;
+  attempts: Attempt[];
+}
+
+export interface Trouble {
+  /** `gone` and `paused` wait for a person; `retrying` may pass by itself. */
+  kind: "retrying" | "paused" | "gone";
+  /** Cause and remedy, as a sentence. */
+  reason: string;
+  since: number;
+  failures: number;
+}
+
+export interface LaneState {
+  parcel?: Parcel | undefined;
+  /** Nothing is sent before this time: a rate limit or a back-off. */
+  notBefore?: number | undefined;
+  trouble?: Trouble | undefined;
+  /** How many deliveries at the head may hold the one that had a packed message refused. */
+  suspects?: number | undefined;
+}
+
+export interface LaneStatus extends LaneKey {
+  pending: number;
+  failed: number;
+  oldestDueAt: number | undefined;
+  trouble: Trouble | undefined;
+}
