@@ -1,0 +1,49 @@
+import { EventEmitter } from "node:events";
+import { emptyWorkspace, type Workspace } from "../model/workspace.js";
+import type { WorkspaceStore } from "../storage/workspace-store.js";
+import { Draft } from "./draft.js";
+
+/** All configuration. Reads come from memory; `change` is the only way to write. */
+export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Workspace] }> {
+  readonly #store: WorkspaceStore;
+  readonly #workspaces = new Map<string, Workspace>();
+
+  static async load(store: WorkspaceStore): Promise<Catalog> {
+    const catalog = new Catalog(store);
+    for await (const workspace of store.all()) catalog.#workspaces.set(workspace.id, workspace);
+    return catalog;
+  }
+
+  private constructor(store: WorkspaceStore) {
+    super();
+    this.#store = store;
+  }
+
+  /** Empty for a guild that has set up nothing yet. */
+  workspace(id: string): Workspace {
+    return this.#workspaces.get(id) ?? emptyWorkspace(id);
+  }
+
+  workspaces(): Workspace[] {
+    return [...this.#workspaces.values()];
+  }
+
+  /**
+   * Applies `edit` to the latest revision, all or nothing. Changes to one workspace take turns,
+   * so look things up in the draft rather than before the call, and no edit is lost.
+   */
+  change<Result>(id: string, edit: (draft: Draft) => Result): Promise<Result> {
+    return this.#store.exclusively(id, async () => {
+      const before = this.workspace(id);
+      const draft = new Draft(before);
+      const result = edit(draft);
+      if (draft.workspace !== before) {
+        const now = { ...draft.workspace, revision: before.revision + 1 };
+        await this.#store.save(now);
+        this.#workspaces.set(id, now);
+        this.emit("changed", now, before);
+      }
+      return result;
+    });
+  }
+}

@@ -1,0 +1,25 @@
+import type { Stored } from "../model/resource.js";
+import type { Kind, Workspace } from "../model/workspace.js";
+
+type Fields<Resource> = Resource extends Stored ? Omit<Resource, keyof Stored> : never;
+
+export interface CheckContext<Resource> {
+  workspace: Workspace;
+  /** The thing as it was, when this is an edit. */
+  previous: Resource | undefined;
+}
+
+/** What sets one kind of thing apart. Creating, editing and removing are the same for all. */
+export interface KindRules<Resource extends Stored> {
+  noun: string;
+  idPrefix: string;
+  limit: number;
+  /** Chat commands refer to these by name. */
+  uniqueNames: boolean;
+  /** What Relay itself keeps on the thing, and input never sets. */
+  internalFields?: readonly string[];
+  /** Validates outside input, against the rest of the workspace too, and fills in the gaps. */
+  check(input: unknown, context: CheckContext<Resource>): Fields<Resource>;
+  /** The other things that this one needs. */
+  references?(resource: Resource): [kind: Kind, id: string | undefined][];
+}

@@ -1,0 +1,49 @@
+import { UserError } from "../model/errors.js";
+import { didYouMean } from "../model/suggest.js";
+import type { Collections, Kind, Resources } from "../model/workspace.js";
+import { destinationRules } from "./destination-rules.js";
+import { filterRules } from "./filter-rules.js";
+import type { KindRules } from "./kind.js";
+import { routeRules } from "./route-rules.js";
+import { sourceRules } from "./source-rules.js";
+
+/** In order of dependence: a thing only refers to kinds before its own. */
+export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
+  sources: sourceRules,
+  destinations: destinationRules,
+  filters: filterRules,
+  routes: routeRules,
+};
+
+export const KIND_NAMES = Object.keys(KINDS) as Kind[];
+
+export function getById<K extends Kind>(workspace: Collections, kind: K, id: string): Resources[K] {
+  const found = workspace[kind].find((item) => item.id === id);
+  if (found) return found;
+  throw new UserError(`There is no ${KINDS[kind].noun} with the id "${id}".`, "NOT_FOUND");
+}
+
+export function findByName<K extends Kind>(
+  workspace: Collections,
+  kind: K,
+  name: string,
+): Resources[K] | undefined {
+  const wanted = name.trim().toLowerCase();
+  return workspace[kind].find((item) => item.name.toLowerCase() === wanted);
+}
+
+/** Finds what a person typed or picked: a name in any letter case, or an id. */
+export function lookUp<K extends Kind>(
+  workspace: Collections,
+  kind: K,
+  typed: string,
+): Resources[K] {
+  const items = workspace[kind];
+  const found = findByName(workspace, kind, typed) ?? items.find((item) => item.id === typed);
+  if (found) return found;
+  const guess = didYouMean(
+    typed,
+    items.map((item) => item.name),
+  );
+  throw new UserError(`There is no ${KINDS[kind].noun} named "${typed}".${guess}`, "NOT_FOUND");
+}

@@ -1,0 +1,83 @@
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { codeOf, UserError } from "../model/errors.js";
+import { randomSecret } from "../model/ids.js";
+import { decodeText } from "../model/text.js";
+import { SqliteConnection } from "./sqlite-connection.js";
+
+const OWNER_ONLY = 0o600;
+const ADDRESS_FILE = "address.json";
+
+export interface Address {
+  url: string;
+  publicUrl: string;
+}
+
+/** The folder that holds the database and the generated keys. */
+export class DataFolder {
+  readonly path: string;
+
+  constructor(path: string) {
+    this.path = resolve(path);
+  }
+
+  get databaseFile(): string {
+    return join(this.path, "relay.sqlite");
+  }
+
+  /** Creates the folder and keeps other relays out of it until the returned function is called. */
+  async claim(): Promise<() => Promise<void>> {
+    const lockFile = join(this.path, "relay.lock");
+    try {
+      mkdirSync(this.path, { recursive: true, mode: 0o700 });
+      accessSync(this.path, constants.W_OK);
+      // SQLite would create them readable by all, and gives its other files the same mode.
+      for (const file of [lockFile, this.databaseFile]) {
+        if (existsSync(file)) accessSync(file, constants.W_OK);
+        else writeFileSync(file, "", { flag: "a", mode: OWNER_ONLY });
+      }
+    } catch (error) {
+      throw new UserError(
+        `Cannot write to the data folder ${this.path} (${codeOf(error)}). Fix its permissions, or set DATA_DIR to another folder.`,
+      );
+    }
+    // The operating system drops this lock with the process, so a crash leaves none behind.
+    const lock = await SqliteConnection.open(lockFile, 0);
+    try {
+      await lock.query("PRAGMA journal_mode = OFF");
+      await lock.query("BEGIN EXCLUSIVE");
+    } catch (error) {
+      await lock.close();
+      if (codeOf(error) !== "SQLITE_BUSY") throw error;
+      throw new UserError(
+        `Another Relay is using the data folder ${this.path}. Stop it, or set DATA_DIR to another folder.`,
+        "RESOURCE_IN_USE",
+      );
+    }
+    return () => lock.close();
+  }
+
+  /** Tells the command line where the running relay listens. */
+  writeAddress(address: Address): void {
+    writeFileSync(join(this.path, ADDRESS_FILE), JSON.stringify(address), { mode: OWNER_ONLY });
+  }
+
+  readAddress(): Address | undefined {
+    const file = join(this.path, ADDRESS_FILE);
+    return existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : undefined;
+  }
+
+  keyFile(name: "admin" | "encryption"): string {
+    return join(this.path, `${name}.key`);
+  }
+
+  readKey(name: "admin" | "encryption"): string | undefined {
+    const file = this.keyFile(name);
+    return (existsSync(file) && decodeText(readFileSync(file)).trim()) || undefined;
+  }
+
+  writeKey(name: "admin" | "encryption", key = `whr_${randomSecret()}`): string {
+    writeFileSync(this.keyFile(name), `${key}\n`, { mode: OWNER_ONLY, flush: true });
+    return key;
+  }
+}

@@ -1,0 +1,52 @@
+export type SqlValue = string | number | null;
+export type SqlRow = Readonly<Record<string, SqlValue>>;
+
+/** Runs SQL with `?` for its parameters. */
+export interface Sql {
+  query<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]>;
+}
+
+/** Its own `query` only reads, and sees only what is committed. */
+export interface Database extends Sql {
+  /** Resolves once the work is on disk. Transactions that share a lock name take turns. */
+  transaction<Result>(
+    locks: readonly string[],
+    work: (sql: Sql) => Promise<Result>,
+  ): Promise<Result>;
+  close(): Promise<void>;
+}
+
+const ROWS_PER_STATEMENT = 100;
+
+/** Inserts many rows in few round trips. `suffix` takes ON CONFLICT and RETURNING. */
+export async function insertRows<Returned = never>(
+  sql: Sql,
+  table: string,
+  rows: readonly SqlRow[],
+  suffix = "",
+): Promise<Returned[]> {
+  const columns = Object.keys(rows[0] ?? {});
+  const tuple = `(${placeholders(columns)})`;
+  const returned: Returned[] = [];
+  for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
+    const chunk = rows.slice(start, start + ROWS_PER_STATEMENT);
+    const values: SqlValue[] = [];
+    for (const row of chunk) for (const column of columns) values.push(row[column] ?? null);
+    const tuples = `${tuple},`.repeat(chunk.length - 1) + tuple;
+    const statement = `INSERT INTO ${table} (${columns.join()}) VALUES ${tuples} ${suffix}`;
+    returned.push(...(await sql.query<Returned>(statement, values)));
+  }
+  return returned;
+}
+
+export function placeholders(items: readonly unknown[]): string {
+  return items.map(() => "?").join();
+}
+
+/** A WHERE clause from those of its parts that have a value. */
+export function where(parts: Record<string, SqlValue | undefined>): [string, SqlValue[]] {
+  const given = Object.entries(parts).flatMap(([test, value]) =>
+    value === undefined ? [] : { test, value },
+  );
+  return [given.map(({ test }) => test).join(" AND ") || "TRUE", given.map(({ value }) => value)];
+}

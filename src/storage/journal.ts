@@ -1,0 +1,61 @@
+import type { Database, Sql } from "./database.js";
+import { EventLog } from "./event-log.js";
+import { LaneTable } from "./lane-table.js";
+import { Outbox } from "./outbox.js";
+import { RefusalLog } from "./refusal-log.js";
+import { SeenIds } from "./seen-ids.js";
+
+const FAILURE_MEMORY_MS = 5000;
+
+/** The journal's tables, as seen through one connection or transaction. */
+export class Tables {
+  readonly events: EventLog;
+  readonly deliveries: Outbox;
+  readonly lanes: LaneTable;
+  readonly seen: SeenIds;
+  readonly refusals: RefusalLog;
+
+  constructor(sql: Sql) {
+    this.events = new EventLog(sql);
+    this.deliveries = new Outbox(sql);
+    this.lanes = new LaneTable(sql);
+    this.seen = new SeenIds(sql);
+    this.refusals = new RefusalLog(sql);
+  }
+}
+
+/** What happened, and what is still to be done. Read its tables directly; change them in `write`. */
+export class Journal extends Tables {
+  readonly #database: Database;
+  #writeFailedAt = 0;
+
+  constructor(database: Database) {
+    super(database);
+    this.#database = database;
+  }
+
+  /** All or nothing, and on disk when it resolves. Writes that share a lock name take turns. */
+  async write<Result>(
+    locks: readonly string[],
+    work: (tables: Tables) => Promise<Result>,
+  ): Promise<Result> {
+    try {
+      return await this.#database.transaction(locks, (sql) => work(new Tables(sql)));
+    } catch (error) {
+      this.#writeFailedAt = Date.now();
+      throw error;
+    }
+  }
+
+  /** Why events could not be taken right now; undefined when they could. */
+  async problem(): Promise<string | undefined> {
+    // A full disk still reads, and may even take a tiny write, so a real failure is remembered.
+    if (Date.now() - this.#writeFailedAt < FAILURE_MEMORY_MS) return "Storage refuses writes.";
+    try {
+      await this.#database.query("SELECT 1 FROM lanes LIMIT 1");
+      return undefined;
+    } catch {
+      return "Storage does not answer.";
+    }
+  }
+}

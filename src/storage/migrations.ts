@@ -1,0 +1,73 @@
+import { UserError } from "../model/errors.js";
+import type { Sql } from "./database.js";
+
+/** Entry n takes the journal from format n to n + 1. A released entry never changes. */
+const MIGRATIONS: readonly (readonly string[])[] = [
+  [
+    // Event and delivery ids sort by time, so these indexes serve time ranges too.
+    `CREATE TABLE events (
+      id TEXT NOT NULL,
+      workspace TEXT NOT NULL,
+      source_id TEXT NOT NULL,
+      type TEXT NOT NULL,
+      received_at BIGINT NOT NULL,
+      outcome TEXT NOT NULL,
+      test INTEGER NOT NULL,
+      headers TEXT NOT NULL,
+      payload TEXT NOT NULL
+    )`,
+    "CREATE INDEX events_by_id ON events (workspace, id)",
+    "CREATE INDEX events_by_type ON events (workspace, source_id, type, id)",
+    `CREATE TABLE deliveries (
+      id TEXT PRIMARY KEY,
+      workspace TEXT NOT NULL,
+      event_id TEXT NOT NULL,
+      destination_id TEXT NOT NULL,
+      route_id TEXT NOT NULL,
+      filter_id TEXT,
+      status TEXT NOT NULL,
+      due_at BIGINT NOT NULL,
+      digestible INTEGER NOT NULL,
+      attempts TEXT NOT NULL,
+      message TEXT NOT NULL
+    )`,
+    "CREATE INDEX deliveries_by_event ON deliveries (workspace, event_id)",
+    `CREATE INDEX deliveries_pending ON deliveries (workspace, destination_id, due_at, id)
+      WHERE status = 'pending'`,
+    `CREATE INDEX deliveries_failed ON deliveries (workspace, destination_id, id)
+      WHERE status = 'failed'`,
+    `CREATE TABLE lanes (
+      destination_id TEXT PRIMARY KEY,
+      workspace TEXT NOT NULL,
+      state TEXT NOT NULL
+    )`,
+    `CREATE TABLE seen (
+      key TEXT PRIMARY KEY,
+      at BIGINT NOT NULL
+    ) WITHOUT ROWID`,
+    `CREATE TABLE refusals (
+      workspace TEXT NOT NULL,
+      source_id TEXT NOT NULL,
+      status INTEGER NOT NULL,
+      reason TEXT NOT NULL,
+      count BIGINT NOT NULL,
+      last_at BIGINT NOT NULL,
+      PRIMARY KEY (workspace, source_id, status)
+    )`,
+  ],
+];
+
+export const JOURNAL_FORMAT = MIGRATIONS.length;
+
+export function checkFormat(found: number, what: string, supported = JOURNAL_FORMAT): void {
+  if (found <= supported) return;
+  throw new UserError(
+    `${what} was written by a newer Relay (format ${found}; this one reads up to ${supported}). It was left untouched: upgrade Relay.`,
+  );
+}
+
+/** Returns the format reached. */
+export async function migrate(sql: Sql, from: number): Promise<number> {
+  for (const statement of MIGRATIONS.slice(from).flat()) await sql.query(statement);
+  return JOURNAL_FORMAT;
+}

@@ -1,0 +1,127 @@
+import type { Attempt, Delivery, DeliveryStatus, LaneKey } from "../model/delivery.js";
+import { insertRows, placeholders, type Sql, where } from "./database.js";
+import type { Page } from "./event-log.js";
+
+type DeliveryRow = {
+  id: string;
+  workspace: string;
+  event_id: string;
+  destination_id: string;
+  route_id: string;
+  filter_id: string | null;
+  status: DeliveryStatus;
+  due_at: number;
+  digestible: number;
+  attempts: string;
+  message: string;
+};
+
+export interface DeliveryQuery {
+  workspaceId: string;
+  id?: string | undefined;
+  eventId?: string | undefined;
+  destinationId?: string | undefined;
+  filterId?: string | undefined;
+  status?: DeliveryStatus | undefined;
+}
+
+const PENDING_IN_LANE = "status = 'pending' AND workspace = ? AND destination_id = ?";
+
+/** Rendered events on their way to a destination, and what became of them. */
+export class Outbox {
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  async append(deliveries: readonly Delivery[]): Promise<void> {
+    await insertRows(this.#sql, "deliveries", deliveries.map(toRow));
+  }
+
+  /** The head of a lane, in the order of posting. */
+  async due(lane: LaneKey, now: number, limit: number): Promise<Delivery[]> {
+    const rows = await this.#sql.query<DeliveryRow>(
+      `SELECT * FROM deliveries WHERE ${PENDING_IN_LANE} AND due_at <= ?
+        ORDER BY due_at, id LIMIT ?`,
+      [lane.workspaceId, lane.destinationId, now, limit],
+    );
+    return rows.map(fromRow);
+  }
+
+  async nextDueAt(lane: LaneKey): Promise<number | undefined> {
+    const [row] = await this.#sql.query<{ due_at: number }>(
+      `SELECT due_at FROM deliveries WHERE ${PENDING_IN_LANE} ORDER BY due_at LIMIT 1`,
+      [lane.workspaceId, lane.destinationId],
+    );
+    return row?.due_at;
+  }
+
+  async mark(ids: readonly string[], status: DeliveryStatus, attempts: Attempt[]): Promise<void> {
+    await this.#sql.query(
+      `UPDATE deliveries SET status = ?, attempts = ? WHERE id IN (${placeholders(ids)})`,
+      [status, JSON.stringify(attempts), ...ids],
+    );
+  }
+
+  /** Fails all that waits in a lane. */
+  async abandon(lane: LaneKey, attempt: Attempt): Promise<void> {
+    await this.#sql.query(
+      `UPDATE deliveries SET status = 'failed', attempts = ? WHERE ${PENDING_IN_LANE}`,
+      [JSON.stringify([attempt]), lane.workspaceId, lane.destinationId],
+    );
+  }
+
+  /** Newest first. */
+  async list(query: DeliveryQuery, { limit, offset = 0 }: Page): Promise<Delivery[]> {
+    const [clause, params] = whereDeliveries(query);
+    const rows = await this.#sql.query<DeliveryRow>(
+      `SELECT * FROM deliveries WHERE ${clause} ORDER BY event_id DESC, id DESC LIMIT ? OFFSET ?`,
+      [...params, limit, offset],
+    );
+    return rows.map(fromRow);
+  }
+}
+
+function whereDeliveries(query: DeliveryQuery): ReturnType<typeof where> {
+  return where({
+    "workspace = ?": query.workspaceId,
+    "id = ?": query.id,
+    "event_id = ?": query.eventId,
+    "destination_id = ?": query.destinationId,
+    "filter_id = ?": query.filterId,
+    "status = ?": query.status,
+  });
+}
+
+function toRow(delivery: Delivery): DeliveryRow {
+  return {
+    id: delivery.id,
+    workspace: delivery.workspaceId,
+    event_id: delivery.eventId,
+    destination_id: delivery.destinationId,
+    route_id: delivery.routeId,
+    filter_id: delivery.filterId ?? null,
+    status: delivery.status,
+    due_at: delivery.dueAt,
+    digestible: delivery.digestible ? 1 : 0,
+    attempts: JSON.stringify(delivery.attempts),
+    message: JSON.stringify(delivery.message),
+  };
+}
+
+function fromRow(row: DeliveryRow): Delivery {
+  return {
+    id: row.id,
+    workspaceId: row.workspace,
+    eventId: row.event_id,
+    destinationId: row.destination_id,
+    routeId: row.route_id,
+    filterId: row.filter_id ?? undefined,
+    status: row.status,
+    dueAt: row.due_at,
+    digestible: row.digestible === 1,
+    attempts: JSON.parse(row.attempts),
+    message: JSON.parse(row.message),
+  };
+}

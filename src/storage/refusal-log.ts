@@ -1,0 +1,46 @@
+import { insertRows, type Sql } from "./database.js";
+
+/** The requests to one source that were turned away with one status. */
+export interface Refusal {
+  workspaceId: string;
+  sourceId: string;
+  status: number;
+  /** Why the latest was. */
+  reason: string;
+  count: number;
+  lastAt: number;
+}
+
+export class RefusalLog {
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  async add(refusals: readonly Refusal[]): Promise<void> {
+    await insertRows(
+      this.#sql,
+      "refusals",
+      refusals.map(({ workspaceId, sourceId, status, reason, count, lastAt }) => ({
+        workspace: workspaceId,
+        source_id: sourceId,
+        status,
+        reason,
+        count,
+        last_at: lastAt,
+      })),
+      `ON CONFLICT (workspace, source_id, status) DO UPDATE SET
+        reason = excluded.reason, count = refusals.count + excluded.count, last_at = excluded.last_at`,
+    );
+  }
+
+  /** Newest first. */
+  list(workspaceId: string): Promise<Refusal[]> {
+    return this.#sql.query<Refusal>(
+      `SELECT workspace AS "workspaceId", source_id AS "sourceId", status, reason, count,
+        last_at AS "lastAt" FROM refusals WHERE workspace = ? ORDER BY last_at DESC`,
+      [workspaceId],
+    );
+  }
+}

@@ -1,0 +1,31 @@
+import { createHash } from "node:crypto";
+import { insertRows, type Sql } from "./database.js";
+
+const SHORT_AND_PLAIN = /^[!-~]{1,64}$/;
+
+/** One key for a sender's delivery id, of bounded length whatever was sent. */
+export function seenKey(sourceId: string, deliveryId: string): string {
+  return SHORT_AND_PLAIN.test(deliveryId)
+    ? `${sourceId} ${deliveryId}`
+    : `${sourceId}  ${createHash("sha256").update(deliveryId, "utf16le").digest("base64")}`;
+}
+
+/** The delivery ids that senders have used. */
+export class SeenIds {
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  /** Records the keys, and returns those that were not known before. */
+  async claim(keys: readonly string[], at: number): Promise<Set<string>> {
+    const rows = await insertRows<{ key: string }>(
+      this.#sql,
+      "seen",
+      keys.map((key) => ({ key, at })),
+      "ON CONFLICT DO NOTHING RETURNING key",
+    );
+    return new Set(rows.map((row) => row.key));
+  }
+}

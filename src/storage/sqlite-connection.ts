@@ -1,0 +1,54 @@
+import sqlite3 from "sqlite3";
+import type { Sql, SqlValue } from "./database.js";
+
+const MAX_CACHED_STATEMENTS = 300;
+export const BUSY_TIMEOUT_MS = 10_000;
+
+/** One `sqlite3` connection with promises and prepared statements. Use it one call at a time. */
+export class SqliteConnection implements Sql {
+  readonly #database: sqlite3.Database;
+  readonly #statements = new Map<string, sqlite3.Statement>();
+
+  static open(file: string, busyTimeout = BUSY_TIMEOUT_MS): Promise<SqliteConnection> {
+    return new Promise((resolve, reject) => {
+      const database = new sqlite3.Database(file, (error) => {
+        if (error) return reject(error);
+        database.configure("busyTimeout", busyTimeout);
+        resolve(new SqliteConnection(database));
+      });
+    });
+  }
+
+  private constructor(database: sqlite3.Database) {
+    this.#database = database;
+  }
+
+  query<Row>(sql: string, params: readonly SqlValue[] = []): Promise<Row[]> {
+    return new Promise((resolve, reject) => {
+      const statement = this.#statements.get(sql) ?? this.#prepare(sql, reject);
+      statement.all<Row>(params, (error, rows) => (error ? reject(error) : resolve(rows)));
+    });
+  }
+
+  async close(): Promise<void> {
+    const statements = [...this.#statements.values()];
+    this.#statements.clear();
+    await Promise.all(statements.map((each) => new Promise((done) => each.finalize(done))));
+    await new Promise((done) => this.#database.close(done));
+  }
+
+  #prepare(sql: string, reject: (error: Error) => void): sqlite3.Statement {
+    const [oldest] = this.#statements;
+    if (oldest && this.#statements.size >= MAX_CACHED_STATEMENTS) {
+      this.#statements.delete(oldest[0]);
+      oldest[1].finalize();
+    }
+    const statement = this.#database.prepare(sql, (error) => {
+      if (!error) return;
+      this.#statements.delete(sql);
+      reject(error);
+    });
+    this.#statements.set(sql, statement);
+    return statement;
+  }
+}

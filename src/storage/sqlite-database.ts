@@ -1,0 +1,68 @@
+import type { Database, Sql, SqlValue } from "./database.js";
+import { checkFormat, migrate } from "./migrations.js";
+import { SqliteConnection } from "./sqlite-connection.js";
+import { Turns } from "./turns.js";
+
+/** One writer, whose commits are synced to disk, and one reader, which never waits for it. */
+export class SqliteDatabase implements Database {
+  readonly #writer: SqliteConnection;
+  readonly #reader: SqliteConnection;
+  readonly #turns = new Turns();
+
+  static async open(file: string): Promise<SqliteDatabase> {
+    const writer = await SqliteConnection.open(file);
+    try {
+      const format = await readFormat(writer);
+      checkFormat(format, file);
+      await writer.query("PRAGMA journal_mode = WAL");
+      await writer.query("PRAGMA synchronous = FULL");
+      const database = new SqliteDatabase(writer, await SqliteConnection.open(file));
+      await database.transaction([], async (sql) => {
+        const reached = await migrate(sql, await readFormat(sql));
+        if (reached !== format) await sql.query(`PRAGMA user_version = ${reached}`);
+      });
+      return database;
+    } catch (error) {
+      await writer.close();
+      throw error;
+    }
+  }
+
+  private constructor(writer: SqliteConnection, reader: SqliteConnection) {
+    this.#writer = writer;
+    this.#reader = reader;
+  }
+
+  query<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]> {
+    return this.#turns.take("read", () => this.#reader.query<Row>(sql, params));
+  }
+
+  /** SQLite has one writer, so all transactions take turns whatever their locks. */
+  transaction<Result>(
+    _locks: readonly string[],
+    work: (sql: Sql) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#turns.take("write", async () => {
+      await this.#writer.query("BEGIN IMMEDIATE");
+      try {
+        const result = await work(this.#writer);
+        await this.#writer.query("COMMIT");
+        return result;
+      } catch (error) {
+        // After some errors, such as a full disk, SQLite has rolled back already.
+        await this.#writer.query("ROLLBACK").catch(() => {});
+        throw error;
+      }
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.#turns.take("read", () => this.#reader.close());
+    await this.#turns.take("write", () => this.#writer.close());
+  }
+}
+
+export async function readFormat(sql: Sql): Promise<number> {
+  const [row] = await sql.query<{ user_version: number }>("PRAGMA user_version");
+  return row?.user_version ?? 0;
+}
