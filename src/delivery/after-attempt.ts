@@ -1,0 +1,68 @@
+import type { Attempt, DeliveryStatus, LaneState, Parcel, Trouble } from "../model/delivery.js";
+import { DAY, HOUR, MINUTE, SECOND } from "../model/duration.js";
+import type { SendResult } from "./sender.js";
+
+export const RETRY_FOR = DAY;
+const KEPT_ATTEMPTS = 10;
+
+const BACK_OFF: Record<Trouble["kind"], { first: number; longest: number }> = {
+  // Never longer than a minute, so that a retry falls within the life of its nonce.
+  retrying: { first: 0.5 * SECOND, longest: MINUTE },
+  // Discord bans clients that collect refusals. A fix usually wakes the lane before this does.
+  paused: { first: 2 * SECOND, longest: 5 * MINUTE },
+  gone: { first: HOUR, longest: DAY },
+};
+
+export interface Consequence {
+  state: LaneState;
+  status: DeliveryStatus;
+  attempts: Attempt[];
+}
+
+/** The whole delivery policy: what each result means for the lane and the parcel's deliveries. */
+export function afterAttempt(
+  state: LaneState & { parcel: Parcel },
+  result: SendResult,
+  now: number,
+  random: () => number = Math.random,
+): Consequence {
+  const { parcel } = state;
+  const size = parcel.deliveryIds.length;
+  if (result.kind === "limited") {
+    const notBefore = now + result.waitMs;
+    return { state: { ...state, notBefore }, status: "pending", attempts: parcel.attempts };
+  }
+
+  const attempt = result.kind === "sent" ? { at: now } : { at: now, error: result.reason };
+  const attempts = [...parcel.attempts, attempt].slice(-KEPT_ATTEMPTS);
+  if (result.kind === "sent") {
+    const suspects = Math.max(0, (state.suspects ?? 0) - size);
+    return { state: { notBefore: now + (result.waitMs ?? 0), suspects }, status: "sent", attempts };
+  }
+  if (result.kind === "refused") {
+    // Halving the suspects finds the culprit in a few posts, and only it fails.
+    return size > 1
+      ? { state: { suspects: size }, status: "pending", attempts }
+      : { state: {}, status: "failed", attempts };
+  }
+
+  const ongoing = state.trouble?.kind === result.kind ? state.trouble : undefined;
+  const trouble: Trouble = {
+    kind: result.kind,
+    reason: result.reason,
+    since: ongoing?.since ?? now,
+    failures: (ongoing?.failures ?? 0) + 1,
+  };
+  if (result.kind === "retrying" && now - Math.max(trouble.since, parcel.dueAt) > RETRY_FOR) {
+    return { state: { trouble }, status: "failed", attempts };
+  }
+  const { first, longest } = BACK_OFF[result.kind];
+  const backOff = Math.min(longest, first * 2 ** (trouble.failures - 1)) * (0.5 + random() / 2);
+  const asked = result.kind === "retrying" ? (result.waitMs ?? 0) : 0;
+  const notBefore = now + Math.round(Math.max(backOff, asked));
+  return {
+    state: { ...state, parcel: { ...parcel, attempts }, trouble, notBefore },
+    status: "pending",
+    attempts,
+  };
+}

@@ -1,0 +1,90 @@
+import { randomBytes } from "node:crypto";
+import { EventEmitter } from "node:events";
+import type { Catalog } from "../catalog/catalog.js";
+import type { DeliveryStatus, LaneKey, LaneState, Parcel } from "../model/delivery.js";
+import type { Destination } from "../model/destination.js";
+import type { Journal } from "../storage/journal.js";
+import { afterAttempt } from "./after-attempt.js";
+import type { Sender, Senders, SendResult } from "./sender.js";
+
+/** Enough to fill a digest, and to tell whether the lane is far behind. */
+const LOOK_AHEAD = 150;
+
+export interface AttemptReport {
+  lane: LaneKey;
+  destination: Destination;
+  parcel: Parcel;
+  result: SendResult;
+  status: DeliveryStatus;
+}
+
+/** When a lane wants its next step. A `firm` time is not brought forward by new deliveries. */
+export type NextStep = { at: number; firm: boolean } | undefined;
+
+/** Moves a lane one step: take, pack, send, record. It remembers nothing; the journal does. */
+export class Courier extends EventEmitter<{ attempted: [report: AttemptReport] }> {
+  readonly #catalog: Catalog;
+  readonly #journal: Journal;
+  readonly #senders: Senders;
+
+  constructor(catalog: Catalog, journal: Journal, senders: Senders) {
+    super();
+    this.#catalog = catalog;
+    this.#journal = journal;
+    this.#senders = senders;
+  }
+
+  /** With `probe`, a lane that waits for a person tries again at once. */
+  async step(lane: LaneKey, probe: boolean): Promise<NextStep> {
+    const { destinations } = this.#catalog.workspace(lane.workspaceId);
+    const destination = destinations.find(({ id }) => id === lane.destinationId);
+    if (!destination) return this.#abandon(lane);
+
+    const state = await this.#journal.lanes.load(lane);
+    const { notBefore = 0 } = state;
+    if (notBefore > Date.now() && !(probe && state.trouble)) return { at: notBefore, firm: true };
+
+    const sender: Sender = this.#senders[destination.type];
+    const parcel = state.parcel ?? (await this.#seal(lane, state, sender));
+    if (!parcel) {
+      const at = await this.#journal.deliveries.nextDueAt(lane);
+      return at === undefined ? undefined : { at, firm: false };
+    }
+
+    const result = await sender.send(destination, parcel, lane.workspaceId);
+    const next = afterAttempt({ ...state, parcel }, result, Date.now());
+    await this.#journal.write([lane.destinationId], async ({ lanes, deliveries }) => {
+      await deliveries.mark(parcel.deliveryIds, next.status, next.attempts);
+      await lanes.save(lane, next.state);
+    });
+    this.emit("attempted", { lane, destination, parcel, result, status: next.status });
+    return { at: next.state.notBefore ?? 0, firm: true };
+  }
+
+  /** Fixes contents and nonce on disk first: after a crash the very same request is repeated. */
+  async #seal(lane: LaneKey, state: LaneState, sender: Sender): Promise<Parcel | undefined> {
+    const limit = state.suspects ? Math.ceil(state.suspects / 2) : LOOK_AHEAD;
+    const due = await this.#journal.deliveries.due(lane, Date.now(), limit);
+    if (due.length === 0) return undefined;
+    const { body, count } = sender.pack(due);
+    const packed = due.slice(0, count);
+    const parcel: Parcel = {
+      nonce: randomBytes(12).toString("hex"),
+      body,
+      deliveryIds: packed.map(({ id }) => id),
+      dueAt: packed.at(-1)?.dueAt ?? 0,
+      attempts: count === 1 ? (packed[0]?.attempts ?? []) : [],
+    };
+    await this.#journal.write([lane.destinationId], ({ lanes }) =>
+      lanes.save(lane, { ...state, parcel }),
+    );
+    return parcel;
+  }
+
+  async #abandon(lane: LaneKey): Promise<undefined> {
+    await this.#journal.write([lane.destinationId], async ({ lanes, deliveries }) => {
+      await deliveries.abandon(lane, { at: Date.now(), error: "Its destination was removed." });
+      await lanes.remove(lane);
+    });
+  }
+}

@@ -1,0 +1,72 @@
+import { DiscordAPIError, HTTPError, RateLimitError } from "@discordjs/rest";
+import { SECOND } from "../model/duration.js";
+import { codeOf } from "../model/errors.js";
+import type { SendResult } from "./sender.js";
+
+type Verdict = [kind: "gone" | "paused" | "refused" | "retrying", reason: string];
+
+const REBIND = "Run /relay bind in another channel, and the waiting events follow.";
+const NEW_WEBHOOK = "Make a new webhook and put its URL in place of this one.";
+const WRONG_TYPE = `This kind of channel takes no messages. ${REBIND}`;
+const FORUM = `A forum only takes messages inside a post. ${REBIND}`;
+const AUTOMOD = "AutoMod blocked this message. Exempt the channel, then run /relay replay.";
+
+export const BAD_TOKEN =
+  "Discord no longer accepts the bot token. The operator must set a new DISCORD_TOKEN and restart.";
+
+const BY_CODE: Readonly<Record<string, Verdict>> = {
+  10003: ["gone", `The channel was deleted. ${REBIND}`],
+  10004: ["gone", "I am no longer in this server. Invite me again."],
+  10015: ["gone", `The webhook was deleted. ${NEW_WEBHOOK}`],
+  50027: ["gone", `The webhook's token is wrong. ${NEW_WEBHOOK}`],
+  50001: ["paused", "I cannot see this channel. Grant me View Channel there."],
+  50013: [
+    "paused",
+    "I lack a permission there. Grant me Embed Links and Send Messages (in a thread: Send Messages in Threads).",
+  ],
+  160005: ["paused", "The thread is locked. Unlock it."],
+  50083: ["paused", "The thread is archived. Open it again."],
+  50008: ["paused", WRONG_TYPE],
+  50024: ["paused", WRONG_TYPE],
+  40058: ["paused", FORUM],
+  40067: ["paused", FORUM],
+  220001: ["paused", FORUM],
+  220002: ["paused", FORUM],
+  220003: ["paused", FORUM],
+  40333: [
+    "paused",
+    "Cloudflare blocks this relay's requests. The operator should check its proxy.",
+  ],
+  // Players can cause these with their own words, so they never stop a lane.
+  200000: ["refused", AUTOMOD],
+  200001: ["refused", AUTOMOD],
+  240000: ["refused", "Discord took a link in this message for harmful."],
+  40004: ["retrying", "Discord has paused sending for now."],
+  130000: ["retrying", "Discord is overloaded."],
+};
+
+/** Reads only an error's code, status and message: its other properties hold the webhook token. */
+export function sortDiscordError(error: unknown): SendResult {
+  if (error instanceof RateLimitError) {
+    // A 429 from a proxy may name no time at all.
+    return { kind: "limited", waitMs: Math.ceil(error.retryAfter) || SECOND };
+  }
+  if (error instanceof HTTPError) {
+    return { kind: "retrying", reason: `Discord answered ${error.status}.` };
+  }
+  if (!(error instanceof DiscordAPIError)) {
+    const timedOut = error instanceof Error && error.name === "AbortError";
+    const cause = timedOut ? "no answer in time" : (codeOf(error) ?? "network error");
+    return { kind: "retrying", reason: `Discord could not be reached (${cause}).` };
+  }
+  const [kind, reason] = BY_CODE[error.code] ?? byStatus(error);
+  return { kind, reason };
+}
+
+function byStatus({ status, message }: DiscordAPIError): Verdict {
+  const said = `${status} ${message.replaceAll("\n", " ").slice(0, 300)}`;
+  if (status === 401) return ["paused", BAD_TOKEN];
+  if (status === 400 || status === 413) return ["refused", `Discord refused it (${said}).`];
+  if (status === 408) return ["retrying", `Discord answered ${said}.`];
+  return ["paused", `Discord answered ${said}. Check the channel and its permissions.`];
+}

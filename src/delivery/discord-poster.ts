@@ -1,0 +1,52 @@
+import { type InternalRequest, REST, RequestMethod } from "@discordjs/rest";
+import { SECOND } from "../model/duration.js";
+import { sortDiscordError } from "./discord-errors.js";
+import { FairLimiter } from "./fair-limiter.js";
+import type { SendResult } from "./sender.js";
+
+const TIMEOUT_MS = 10 * SECOND;
+// Discord allows 50 a second. The rest is left for registration, look-ups and uneven latency.
+const POSTS_PER_SECOND = 45;
+const CLOCK_MARGIN_MS = 20;
+
+type Post = Pick<InternalRequest, "fullRoute" | "body" | "query">;
+
+/** Posts to Discord once per call. The library's own retries would duplicate messages. */
+export class DiscordPoster {
+  readonly #rest: REST;
+  readonly #auth: boolean;
+  readonly #limiter = new FairLimiter(POSTS_PER_SECOND, SECOND);
+
+  /** Without a token it posts to webhooks, which Discord limits apart from the bot. */
+  constructor(apiUrl: string, token?: string) {
+    this.#rest = new REST({
+      api: apiUrl,
+      retries: 0,
+      offset: 0,
+      timeout: TIMEOUT_MS,
+      globalRequestsPerSecond: Number.POSITIVE_INFINITY,
+      rejectOnRateLimit: () => true,
+    });
+    this.#auth = token !== undefined;
+    if (token) this.#rest.setToken(token);
+  }
+
+  async post(workspaceId: string, post: Post): Promise<SendResult> {
+    await this.#limiter.turn(workspaceId);
+    try {
+      const response = await this.#rest.queueRequest({
+        ...post,
+        method: RequestMethod.Post,
+        auth: this.#auth,
+        // The library's time-out ends with the headers; this one covers a stalled body too.
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      await response.arrayBuffer().catch(() => {});
+      const isSpent = response.headers.get("x-ratelimit-remaining") === "0";
+      const resetMs = Number(response.headers.get("x-ratelimit-reset-after")) * SECOND || 0;
+      return { kind: "sent", waitMs: isSpent ? Math.ceil(resetMs) + CLOCK_MARGIN_MS : 0 };
+    } catch (error) {
+      return sortDiscordError(error);
+    }
+  }
+}

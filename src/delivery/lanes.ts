@@ -1,0 +1,88 @@
+import type { Logger } from "pino";
+import type { LaneKey } from "../model/delivery.js";
+import { HOUR, SECOND } from "../model/duration.js";
+import { messageOf } from "../model/errors.js";
+import type { Courier, NextStep } from "./courier.js";
+
+/** Decides when each lane takes a step, and that it takes only one at a time. */
+export interface Lanes {
+  /** There is something new in this lane. */
+  wake(lane: LaneKey): void;
+  /** Something changed that may end this lane's trouble, so it tries without waiting. */
+  probe(lane: LaneKey): void;
+  /** Lets the requests under way finish. */
+  stop(): Promise<void>;
+}
+
+interface Slot {
+  running?: Promise<void> | undefined;
+  timer?: NodeJS.Timeout;
+  firmUntil: number;
+  woken: boolean;
+  probing: boolean;
+}
+
+/** Runs the lanes of a single process on timers. */
+export class LocalLanes implements Lanes {
+  readonly #courier: Courier;
+  readonly #log: Logger;
+  readonly #slots = new Map<string, Slot>();
+  #stopped = false;
+
+  constructor(courier: Courier, log: Logger) {
+    this.#courier = courier;
+    this.#log = log;
+  }
+
+  wake(lane: LaneKey): void {
+    const slot = this.#slotOf(lane);
+    if (slot.running || slot.firmUntil <= Date.now()) this.#start(lane, slot);
+  }
+
+  probe(lane: LaneKey): void {
+    const slot = this.#slotOf(lane);
+    slot.probing = true;
+    this.#start(lane, slot);
+  }
+
+  async stop(): Promise<void> {
+    this.#stopped = true;
+    for (const slot of this.#slots.values()) clearTimeout(slot.timer);
+    await Promise.all([...this.#slots.values()].map((slot) => slot.running));
+  }
+
+  #slotOf({ destinationId }: LaneKey): Slot {
+    const slot = this.#slots.get(destinationId) ?? { firmUntil: 0, woken: false, probing: false };
+    this.#slots.set(destinationId, slot);
+    return slot;
+  }
+
+  #start({ workspaceId, destinationId }: LaneKey, slot: Slot): void {
+    slot.woken = true;
+    if (slot.running || this.#stopped) return;
+    clearTimeout(slot.timer);
+    slot.running = this.#run({ workspaceId, destinationId }, slot);
+  }
+
+  async #run(lane: LaneKey, slot: Slot): Promise<void> {
+    let next: NextStep;
+    do {
+      const { probing } = slot;
+      slot.woken = slot.probing = false;
+      next = await this.#courier.step(lane, probing).catch((error: unknown) => {
+        this.#log.error({ ...lane, reason: messageOf(error) }, "lane cannot use storage; retrying");
+        return { at: Date.now() + SECOND, firm: true };
+      });
+    } while (!this.#stopped && goesOnAtOnce(slot, next));
+
+    slot.running = undefined;
+    if (!next || this.#stopped) return void this.#slots.delete(lane.destinationId);
+    slot.firmUntil = next.firm ? next.at : 0;
+    // A timer cannot wait longer than about 24 days.
+    slot.timer = setTimeout(() => this.#start(lane, slot), Math.min(next.at - Date.now(), HOUR));
+  }
+}
+
+function goesOnAtOnce({ woken, probing }: Slot, next: NextStep): boolean {
+  return probing || (woken && !next?.firm) || (next !== undefined && next.at <= Date.now());
+}

@@ -1,0 +1,18 @@
+import type { DestinationOf } from "../model/destination.js";
+import { terminalPreview } from "../rendering/terminal.js";
+import { packForDiscord } from "./pack.js";
+import type { Sender } from "./sender.js";
+
+/** Draws in the terminal what Discord would have been sent. */
+export function previewSender(
+  print: (text: string) => void,
+  color: boolean,
+): Sender<DestinationOf<"preview">> {
+  return {
+    pack: packForDiscord,
+    async send(_destination, { body }) {
+      print(`\n${terminalPreview(JSON.parse(body), { color })}\n`);
+      return { kind: "sent" };
+    },
+  };
+}

@@ -1,0 +1,30 @@
+import express, { type Express } from "express";
+import type { Services } from "../app/services.js";
+import { UserError } from "../model/errors.js";
+import { ingest } from "./ingest.js";
+import { probes } from "./probes.js";
+import { errorHandler } from "./respond.js";
+
+export interface AppParts {
+  /** Why the bot cannot take commands; undefined when it can, or when there is none. */
+  botProblem(): string | undefined;
+}
+
+export function createApp(services: Services, parts: AppParts): Express {
+  const app = express();
+  app.disable("x-powered-by");
+  app.set("trust proxy", services.settings.TRUST_PROXY);
+
+  app.post("/ingest/:workspace/:slug", (request, response) =>
+    ingest(services, request.params.workspace, request.params.slug, request, response),
+  );
+  app.use(probes(services.journal, parts.botProblem));
+
+  app.use(({ method, path }) => {
+    const hint = path.startsWith("/ingest/")
+      ? " Events go to POST /ingest/<workspace>/<source>."
+      : "";
+    throw new UserError(`There is nothing to ${method} here.${hint}`, "NOT_FOUND");
+  });
+  return app.use(errorHandler(services.log));
+}

@@ -1,0 +1,43 @@
+import type { Request, Response } from "express";
+import type { Services } from "../app/services.js";
+import { allowsWorkspace } from "../app/settings.js";
+import { UserError } from "../model/errors.js";
+import type { InboundRequest } from "../providers/provider.js";
+import { readBody } from "./read-body.js";
+import { sendError, sendJson, statusOf, toUserError } from "./respond.js";
+
+/** Hands a request to the source behind its URL, and notes why if it is refused. */
+export async function ingest(
+  { settings, catalog, intake, refusals, publicUrl, log }: Services,
+  workspaceId: string,
+  slug: string,
+  request: Request,
+  response: Response,
+): Promise<void> {
+  const source = catalog.workspace(workspaceId).sources.find((each) => each.slug === slug);
+  if (!source || !allowsWorkspace(settings, workspaceId)) {
+    throw new UserError("No source has this URL. Copy it from /relay source show.", "NOT_FOUND");
+  }
+
+  try {
+    const inbound: InboundRequest = {
+      method: request.method,
+      url: publicUrl + request.originalUrl,
+      // Only Set-Cookie is ever a list, and no provider reads that.
+      headers: request.headers as InboundRequest["headers"],
+      body: await readBody(request, settings.MAX_BODY),
+      receivedAt: Date.now(),
+    };
+    const { status, body } = await intake.receive(workspaceId, source, inbound);
+    sendJson(response, status, body);
+  } catch (caught) {
+    const error = toUserError(caught, log);
+    refusals.note({
+      workspaceId,
+      sourceId: source.id,
+      status: statusOf(error),
+      reason: error.message,
+    });
+    sendError(response, error);
+  }
+}

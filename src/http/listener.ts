@@ -1,0 +1,70 @@
+import { once } from "node:events";
+import { createServer, type RequestListener, type Server } from "node:http";
+import { type AddressInfo, isIPv6 } from "node:net";
+import { SECOND } from "../model/duration.js";
+import { codeOf, UserError } from "../model/errors.js";
+
+const GRACE_MS = 10 * SECOND;
+
+export interface Listener {
+  /** Where this machine reaches it. */
+  url: string;
+  serve(handler: RequestListener): void;
+  /** Answers the requests under way, and takes no more. */
+  close(): Promise<void>;
+}
+
+/** Takes the port. Requests wait until `serve` is called, since the handler needs to know the URL. */
+export async function listen(host: string | undefined, port: number): Promise<Listener> {
+  const early: Parameters<RequestListener>[] = [];
+  let handle: RequestListener = (...exchange) => early.push(exchange);
+  const server = createServer(
+    // Longer than the 60 s of common proxies, which would otherwise reuse a closing connection.
+    { keepAliveTimeout: 65 * SECOND },
+    (request, response) => handle(request, response),
+  );
+  try {
+    await once(server.listen({ host, port }), "listening");
+  } catch (error) {
+    throw explain(error, host, port);
+  }
+
+  return {
+    url: `http://${urlHost(host)}:${(server.address() as AddressInfo).port}`,
+    serve(handler) {
+      handle = handler;
+      for (const exchange of early.splice(0)) handler(...exchange);
+    },
+    close() {
+      const serving = handle;
+      handle = (request, response) => serving(request, response.setHeader("connection", "close"));
+      return drain(server);
+    },
+  };
+}
+
+async function drain(server: Server): Promise<void> {
+  const sweep = setInterval(() => server.closeIdleConnections(), 50);
+  const deadline = setTimeout(() => server.closeAllConnections(), GRACE_MS);
+  await new Promise((resolve) => server.close(resolve));
+  clearInterval(sweep);
+  clearTimeout(deadline);
+}
+
+function urlHost(host: string | undefined): string {
+  if (host === undefined || host === "0.0.0.0" || host === "::") return "localhost";
+  return isIPv6(host) ? `[${host}]` : host;
+}
+
+function explain(error: unknown, host: string | undefined, port: number): UserError {
+  const code = codeOf(error);
+  if (code === "EADDRINUSE") {
+    return new UserError(`Port ${port} is in use. Stop the program that has it, or set PORT.`);
+  }
+  if (code === "EACCES") {
+    return new UserError(`This user may not listen on port ${port}. Set PORT to 1024 or above.`);
+  }
+  return new UserError(
+    `Cannot listen on "${host}" (${code}). Set HOST to an address of this machine.`,
+  );
+}

@@ -1,0 +1,63 @@
+import { type ServerResponse, STATUS_CODES } from "node:http";
+import type { ErrorRequestHandler } from "express";
+import type { Logger } from "pino";
+import { type ErrorCode, messageOf, UserError } from "../model/errors.js";
+import { stringifyJson } from "../model/json.js";
+
+const STATUS: Readonly<Record<ErrorCode, number>> = {
+  VALIDATION_ERROR: 400,
+  INVALID_CONDITION: 400,
+  LIMIT_REACHED: 400,
+  UNAUTHORIZED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  TOO_SLOW: 408,
+  ALREADY_EXISTS: 409,
+  RESOURCE_IN_USE: 409,
+  TOO_LARGE: 413,
+  RATE_LIMITED: 429,
+  UNAVAILABLE: 503,
+};
+
+export function statusOf(error: UserError): number {
+  return STATUS[error.code];
+}
+
+/** Express's own `json` would throw on a long integer. */
+export function sendJson(response: ServerResponse, status: number, body?: unknown): void {
+  if (body === undefined || status === 204) return void response.writeHead(status).end();
+  const text = stringifyJson(body);
+  response
+    .writeHead(status, {
+      "content-type": "application/json; charset=utf-8",
+      "content-length": Buffer.byteLength(text),
+      "x-content-type-options": "nosniff",
+    })
+    .end(text);
+}
+
+export function errorBody(error: UserError): object {
+  return { error: STATUS_CODES[statusOf(error)], message: error.located, code: error.code };
+}
+
+export function sendError(response: ServerResponse, error: UserError): void {
+  if (error.retryAfterMs !== undefined) {
+    response.setHeader("retry-after", Math.ceil(error.retryAfterMs / 1000));
+  }
+  sendJson(response, statusOf(error), errorBody(error));
+}
+
+/** What the caller may know of a failure. Anything unforeseen is logged, and is worth a retry. */
+export function toUserError(error: unknown, log: Logger): UserError {
+  if (error instanceof UserError) return error;
+  if (error instanceof URIError) return new UserError("The URL has a broken % escape.");
+  log.error({ reason: messageOf(error) }, "request failed");
+  return new UserError(
+    "The relay cannot use its storage right now, so nothing was kept. Try again shortly.",
+    "UNAVAILABLE",
+  ).retryAfter(5000);
+}
+
+export function errorHandler(log: Logger): ErrorRequestHandler {
+  return (error, _request, response, _next) => sendError(response, toUserError(error, log));
+}

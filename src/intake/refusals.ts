@@ -1,0 +1,44 @@
+import type { Journal } from "../storage/journal.js";
+import type { Refusal } from "../storage/refusal-log.js";
+
+const FLUSH_MS = 1000;
+const LONGEST_REASON = 600;
+
+/** Notes refused requests for `/relay why`, at one write a second however many there are. */
+export class Refusals {
+  readonly #journal: Journal;
+  #unwritten = new Map<string, Refusal>();
+  #timer: NodeJS.Timeout | undefined;
+  #writing: Promise<void> = Promise.resolve();
+
+  constructor(journal: Journal) {
+    this.#journal = journal;
+  }
+
+  note(refusal: Omit<Refusal, "count" | "lastAt">): void {
+    const key = `${refusal.sourceId} ${refusal.status}`;
+    const count = (this.#unwritten.get(key)?.count ?? 0) + 1;
+    const reason = refusal.reason.slice(0, LONGEST_REASON);
+    this.#unwritten.set(key, { ...refusal, reason, count, lastAt: Date.now() });
+    this.#timer ??= setTimeout(() => void this.flush(), FLUSH_MS).unref();
+  }
+
+  async list(workspaceId: string): Promise<Refusal[]> {
+    await this.flush();
+    return this.#journal.refusals.list(workspaceId);
+  }
+
+  flush(): Promise<void> {
+    clearTimeout(this.#timer);
+    this.#timer = undefined;
+    const refusals = [...this.#unwritten.values()];
+    this.#unwritten = new Map();
+    if (refusals.length > 0) {
+      this.#writing = this.#journal
+        .write(["refusals"], (tables) => tables.refusals.add(refusals))
+        // They are in the log too, and a storage fault is reported by whatever else meets it.
+        .catch(() => {});
+    }
+    return this.#writing;
+  }
+}
