@@ -1,0 +1,48 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, Option } from "commander";
+import { COMMANDS } from "../commands/index.js";
+import { readEnvironment, readSettings, type Settings } from "../src/app/settings.js";
+import { type SendOptions, send } from "../src/cli/send.js";
+import { start } from "../src/cli/start.js";
+import { parseInput, UserError } from "../src/model/errors.js";
+import { LOCAL_WORKSPACE, workspaceIdSchema } from "../src/model/workspace.js";
+
+const { version } = JSON.parse(
+  readFileSync(new URL("../../package.json", import.meta.url), "utf8"),
+);
+
+const settings = (): Settings => readSettings(readEnvironment(process.env));
+
+const workspace = new Option("--workspace <id>", "a Discord server's id")
+  .default(LOCAL_WORKSPACE)
+  .argParser((id) => parseInput(workspaceIdSchema, id));
+
+const program = new Command("relay")
+  .description("Posts webhook events to Discord. Settings come from the environment and from .env.")
+  .version(version);
+
+program
+  .command("start")
+  .description("run the relay and, given DISCORD_TOKEN, its bot")
+  .action(() => start(settings(), COMMANDS));
+
+program
+  .command("send")
+  .description("send a signed sample event to the running relay")
+  .argument("<type>", "the event's type, such as player.kill")
+  .addOption(workspace)
+  .option("--source <name>", "the source to send it to (default: one that knows the type)")
+  .action(async (type: string, options: SendOptions) =>
+    console.log(await send(settings(), type, options)),
+  );
+
+try {
+  await program.parseAsync();
+} catch (error) {
+  if (!(error instanceof UserError)) throw error;
+  console.error(`relay: ${error.message}`);
+  process.exitCode = 1;
+}
+// Libraries leave timers behind. Leave as soon as all that was printed is out.
+setImmediate(() => process.stdout.write("", () => process.exit()));

@@ -1,0 +1,36 @@
+import { bindChannel } from "../src/catalog/bindings.js";
+import { lookUp } from "../src/catalog/kinds.js";
+import { channel } from "../src/discord/options.js";
+import { subcommand } from "../src/discord/subcommand.js";
+import { bindingLines, postableChannel } from "./shared/binding.js";
+import { filterOption, sourceOption } from "./shared/common-options.js";
+import { code, next } from "./shared/format.js";
+
+export const bind = subcommand({
+  name: "bind",
+  description: "Send a filter's events, or everything, to a channel",
+  options: {
+    filter: filterOption("The filter (default: everything)"),
+    channel: channel("Where to post (default: here)"),
+    source: sourceOption("Only this source's events (default: all)"),
+  },
+  async run(context, args) {
+    const channel = postableChannel(context, args.channel, "bind");
+    const { binding, filter } = await context.change((draft) => {
+      const filter = args.filter ? lookUp(draft.workspace, "filters", args.filter) : undefined;
+      const source = args.source ? lookUp(draft.workspace, "sources", args.source) : undefined;
+      return { filter, binding: bindChannel(draft, { channel, filter, source }) };
+    });
+    const { workspace } = context;
+    return {
+      text: [
+        ...bindingLines(workspace, binding),
+        workspace.sources.length === 0
+          ? next("nothing sends events yet. Add a sender with `/relay source add`.")
+          : next(
+              `post a sample with ${code(`/relay test${filter ? ` filter:${filter.name}` : ""}`)}.`,
+            ),
+      ],
+    };
+  },
+});

@@ -1,0 +1,44 @@
+import { bindChannel } from "../../src/catalog/bindings.js";
+import { lookUp } from "../../src/catalog/kinds.js";
+import { channel, required, text } from "../../src/discord/options.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { bindingLines, postableChannel } from "../shared/binding.js";
+import { eventOption, logic, sourceOption } from "../shared/common-options.js";
+import { filterScope } from "../shared/filter-card.js";
+import { bold, code, next } from "../shared/format.js";
+import { checkEventPattern } from "./event-pattern.js";
+
+export const create = subcommand({
+  name: "create",
+  description: "Create a filter, which picks events and gives them a look",
+  options: {
+    name: required(text("A name, such as snipers")),
+    event: eventOption("An event type, or a pattern such as player.* (default: any)"),
+    source: sourceOption("Only this source's events (default: all)"),
+    logic,
+    channel: channel("Bind it to this channel at once"),
+  },
+  async run(context, args) {
+    const target = args.channel && postableChannel(context, args.channel, "filter create");
+    const { event, warning } = await checkEventPattern(context, args.event);
+    return context.change((draft) => {
+      const sourceId = args.source && lookUp(draft.workspace, "sources", args.source).id;
+      const filter = draft.create("filters", {
+        name: args.name,
+        event,
+        sourceId,
+        logic: args.logic,
+      });
+      const binding = target && bindChannel(draft, { channel: target, filter });
+      const narrow = `narrow it with ${code(`/relay rule add filter:${filter.name}`)}`;
+      return {
+        text: [
+          `Created ${bold(filter.name)}. It takes all ${filterScope(draft.workspace, filter)}.`,
+          warning,
+          ...(binding ? bindingLines(draft.workspace, binding) : []),
+          next(binding ? `${narrow}.` : `${narrow}, then pick a channel with \`/relay bind\`.`),
+        ],
+      };
+    });
+  },
+});

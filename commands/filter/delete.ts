@@ -1,0 +1,34 @@
+import { removeWithBindings } from "../../src/catalog/bindings.js";
+import { getById, lookUp } from "../../src/catalog/kinds.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { plural } from "../../src/model/text.js";
+import { filter } from "../shared/common-options.js";
+import { askFirst, cancel } from "../shared/confirm.js";
+import { boundPlaces } from "../shared/filter-card.js";
+import { bold, listOf, next } from "../shared/format.js";
+
+export const deleteFilter = subcommand({
+  name: "delete",
+  description: "Delete a filter and its bindings",
+  options: { filter },
+  run({ workspace }, args) {
+    const filter = lookUp(workspace, "filters", args.filter);
+    const places = boundPlaces(workspace, filter);
+    const question = [
+      `Delete the filter ${bold(filter.name)} with its ${plural(filter.conditions.length, "rule")}?`,
+      places.length > 0 && `It will stop posting to ${listOf(places)}.`,
+    ];
+    return askFirst(question, "Delete", ["confirm", filter.id]);
+  },
+  actions: {
+    cancel,
+    confirm: (context, id) =>
+      context.change((draft) => {
+        const { name } = getById(draft.workspace, "filters", id);
+        removeWithBindings(draft, "filters", id);
+        return {
+          text: [`Deleted ${bold(name)}.`, next("`/relay status` shows what is still bound.")],
+        };
+      }),
+  },
+});

@@ -1,0 +1,44 @@
+import { lookUp } from "../../src/catalog/kinds.js";
+import { flag, text } from "../../src/discord/options.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { eventOption, filter, logic, sourceOption } from "../shared/common-options.js";
+import { clearable, requireSome } from "../shared/edits.js";
+import { filterScope, filterSettings, nextForFilter, ruleLines } from "../shared/filter-card.js";
+import { bold } from "../shared/format.js";
+import { checkEventPattern } from "./event-pattern.js";
+
+export const edit = subcommand({
+  name: "edit",
+  description: "Change a filter's name, scope or timing",
+  options: {
+    filter,
+    name: text("A new name"),
+    event: eventOption('An event type, a pattern such as player.*, or "any"'),
+    source: sourceOption('Only this source\'s events, or "all"'),
+    logic,
+    digest: flag("Whether a channel that is far behind may show its events as one line each"),
+  },
+  async run(context, { filter: typed, ...args }) {
+    requireSome(args);
+    const { event, warning } = await checkEventPattern(context, args.event);
+    return context.change((draft) => {
+      const source = clearable(args.source);
+      const filter = draft.update("filters", lookUp(draft.workspace, "filters", typed).id, {
+        name: args.name,
+        event,
+        sourceId: source && lookUp(draft.workspace, "sources", source).id,
+        logic: args.logic,
+        digest: args.digest,
+      });
+      return {
+        text: [
+          `Updated ${bold(filter.name)}. It looks at ${filterScope(draft.workspace, filter)}.`,
+          warning,
+          ...filterSettings(filter),
+          ...ruleLines(filter),
+          nextForFilter(draft.workspace, filter),
+        ],
+      };
+    });
+  },
+});

@@ -1,0 +1,12 @@
+import type { Group } from "../../src/discord/subcommand.js";
+import { create } from "./create.js";
+import { deleteFilter } from "./delete.js";
+import { edit } from "./edit.js";
+import { list } from "./list.js";
+import { show } from "./show.js";
+
+export const filter: Group = {
+  name: "filter",
+  description: "Which events are posted",
+  subcommands: [create, show, list, edit, deleteFilter],
+};

@@ -1,0 +1,28 @@
+import type { TextReply } from "../../src/discord/reply.js";
+import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { plural } from "../../src/model/text.js";
+import { boundPlaces, filterScope } from "../shared/filter-card.js";
+import { bold, listOf, next } from "../shared/format.js";
+import { paged } from "../shared/pages.js";
+
+export const list = subcommand({
+  name: "list",
+  description: "List this server's filters",
+  run: (context) => page(context),
+  actions: { page },
+});
+
+function page({ workspace }: Context, number?: string): TextReply {
+  const entries = workspace.filters.map((filter) => {
+    const rules = plural(filter.conditions.length, "rule");
+    const places = listOf(boundPlaces(workspace, filter), 3) || "not bound";
+    return `- ${bold(filter.name)}: ${filterScope(workspace, filter)}, ${rules} → ${places}`;
+  });
+  if (entries.length === 0)
+    return { text: ["There are no filters yet.", next("`/relay filter create`")] };
+  const footer = next("`/relay filter show` has a filter's rules and look.");
+  return paged(
+    { heading: bold(plural(entries.length, "filter")), entries, footer, call: ["page"] },
+    number,
+  );
+}

@@ -1,0 +1,35 @@
+import { lookUp } from "../../src/catalog/kinds.js";
+import type { TextReply } from "../../src/discord/reply.js";
+import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { filter } from "../shared/common-options.js";
+import { filterScope, filterSettings, nextForFilter, ruleLines } from "../shared/filter-card.js";
+import { bold, code } from "../shared/format.js";
+import { paged } from "../shared/pages.js";
+import { previewOf } from "../shared/preview.js";
+
+export const show = subcommand({
+  name: "show",
+  description: "Show a filter's rules, channels and look",
+  options: { filter },
+  run: (context, args) => page(context, args.filter),
+  actions: { page },
+});
+
+async function page(context: Context, nameOrId: string, number?: string): Promise<TextReply> {
+  const { workspace } = context;
+  const filter = lookUp(workspace, "filters", nameOrId);
+  const style = Object.entries(filter.style).map(
+    ([key, value]) =>
+      `${key}: ${key === "mention" ? value : code(String(value).replaceAll("\n", "\\n") || "none", 1000)}`,
+  );
+  const listing = paged(
+    {
+      heading: `${bold(filter.name)} looks at ${filterScope(workspace, filter)}.`,
+      entries: [...filterSettings(filter), ...ruleLines(filter), ...style],
+      footer: nextForFilter(workspace, filter),
+      call: ["page", filter.id],
+    },
+    number,
+  );
+  return { ...listing, preview: await previewOf(context, filter) };
+}

@@ -1,0 +1,24 @@
+import type { CommandTree } from "../src/discord/subcommand.js";
+import { bind } from "./bind.js";
+import { filter } from "./filter/index.js";
+import { help } from "./help.js";
+import { rule } from "./rule/index.js";
+import { setup } from "./setup.js";
+import { source } from "./source/index.js";
+import { status } from "./status.js";
+import { style } from "./style/index.js";
+import { test } from "./test.js";
+import { unbind } from "./unbind.js";
+
+export const COMMANDS: CommandTree = [
+  setup,
+  source,
+  filter,
+  rule,
+  style,
+  bind,
+  unbind,
+  test,
+  status,
+  help,
+];

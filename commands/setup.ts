@@ -1,0 +1,56 @@
+import { bindChannel } from "../src/catalog/bindings.js";
+import type { Draft } from "../src/catalog/draft.js";
+import { findByName } from "../src/catalog/kinds.js";
+import { channel, text } from "../src/discord/options.js";
+import { subcommand } from "../src/discord/subcommand.js";
+import type { Filter } from "../src/model/filter.js";
+import type { Source } from "../src/model/source.js";
+import { providerNamed } from "../src/providers/registry.js";
+import { bindingLines, postableChannel } from "./shared/binding.js";
+import { provider } from "./shared/common-options.js";
+import { bold, next } from "./shared/format.js";
+import { setupLines } from "./shared/source-card.js";
+
+export const setup = subcommand({
+  name: "setup",
+  description: "Set up a feed in one step: a source, bound to a channel",
+  options: {
+    provider,
+    name: text("A name for the source, shown on its messages"),
+    channel: channel("Where to post (default: here)"),
+  },
+  async run(context, args) {
+    const provider = providerNamed(args.provider.trim().toLowerCase());
+    const channel = postableChannel(context, args.channel, "setup");
+    const { source, isNew, binding } = await context.change((draft) => {
+      const name = args.name ?? provider.name;
+      // Running it again shows the steps again, instead of making a second source.
+      const namesake = findByName(draft.workspace, "sources", name);
+      const existing = namesake?.provider === provider.name ? namesake : undefined;
+      const source =
+        existing ?? draft.create("sources", { name, provider: provider.name, label: args.name });
+      const binding = bindChannel(draft, { channel, source, filter: starterFilter(draft, source) });
+      return { source, isNew: !existing, binding };
+    });
+    return {
+      text: [
+        isNew
+          ? `Added the source ${bold(source.name)}.`
+          : `Using your source ${bold(source.name)}. For a second one, give another \`name\`.`,
+        ...bindingLines(context.workspace, binding),
+        ...setupLines(context, source, isNew ? source.secret : undefined),
+        next("`/relay test` posts a sample now; `/relay filter create` narrows the feed."),
+      ],
+    };
+  },
+});
+
+function starterFilter(draft: Draft, source: Source): Filter | undefined {
+  const starter = providerNamed(source.provider).starterFilter;
+  if (!starter) return undefined;
+  const name = `${source.slug}-${starter.name}`;
+  return (
+    findByName(draft.workspace, "filters", name) ??
+    draft.create("filters", { name, event: starter.event, sourceId: source.id })
+  );
+}

@@ -1,0 +1,46 @@
+import type { Binding } from "../../src/catalog/bindings.js";
+import type { ChannelInfo } from "../../src/discord/interaction.js";
+import { missingPermissions } from "../../src/discord/permissions.js";
+import type { Context } from "../../src/discord/subcommand.js";
+import { UserError } from "../../src/model/errors.js";
+import type { Route } from "../../src/model/route.js";
+import type { Workspace } from "../../src/model/workspace.js";
+import { bold, place } from "./format.js";
+
+/** The chosen channel or the current one, once it is clear that the bot may post there. */
+export function postableChannel(
+  context: Context,
+  chosen: ChannelInfo | undefined,
+  command: string,
+): { id: string; name: string } {
+  const channel = chosen ?? context.here;
+  const name = channel.name ?? channel.id;
+  // Discord names no permissions for a channel that it hides from the bot.
+  const missing = missingPermissions(channel, context.permissionsIn(channel) ?? 0n);
+  if (missing.length > 0) {
+    const lacking = new Intl.ListFormat("en-GB").format(missing);
+    throw new UserError(
+      `I can't post in #${name}: I lack ${lacking} there. Grant ${missing.length > 1 ? "them" : "it"}, then run /relay ${command} again.`,
+    );
+  }
+  return { id: channel.id, name };
+}
+
+/** What a route lets through: **snipers** from **dayz** */
+export function routeSubject(workspace: Workspace, route: Route): string {
+  const filter = workspace.filters.find(({ id }) => id === route.filterId);
+  const source = workspace.sources.find(({ id }) => id === route.sourceId);
+  const named = filter ?? (route.filterConditions?.length ? route : undefined);
+  return `${named ? bold(named.name) : "everything"}${source ? ` from ${bold(source.name)}` : ""}`;
+}
+
+export function bindingLines(workspace: Workspace, binding: Binding): string[] {
+  const { route, destination, created, replaced } = binding;
+  return [
+    `${place(destination)} ${created ? "now" : "already"} gets ${routeSubject(workspace, route)}.`,
+    ...replaced.map(
+      (old) =>
+        `This replaces its binding without a filter, so it no longer gets ${routeSubject(workspace, old)}.`,
+    ),
+  ];
+}

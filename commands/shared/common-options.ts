@@ -1,0 +1,66 @@
+import { findByName } from "../../src/catalog/kinds.js";
+import { type Option, required, type Suggest, text } from "../../src/discord/options.js";
+import type { Context } from "../../src/discord/subcommand.js";
+import { type Scope, Vocabulary } from "../../src/explain/vocabulary.js";
+import { PROVIDERS } from "../../src/providers/registry.js";
+
+type OptionalText = Option<string | undefined>;
+
+export function filterOption(description = "The filter's name"): OptionalText {
+  return text(description, ({ workspace }) => workspace.filters.map(({ name }) => name));
+}
+
+export function sourceOption(description = "The source's name"): OptionalText {
+  return text(description, ({ workspace }) => workspace.sources.map(({ name }) => name));
+}
+
+export const filter = required(filterOption());
+export const source = required(sourceOption());
+
+export const provider = required(
+  text("Who sends the events", () =>
+    PROVIDERS.map(({ name, title }) => ({ name: `${name}: ${title}`, value: name })),
+  ),
+);
+
+// Suggestions instead of fixed choices, so that other spellings can be typed too.
+export const logic = text("AND: every rule must hold (the default). OR: one is enough", () => [
+  "AND",
+  "OR",
+]);
+
+export function eventOption(description: string): OptionalText {
+  return text(description, async (context, _typed, others) => {
+    const { types, known } = await vocabularyFor(context, others, 0);
+    const described = types.map((type) => {
+      const description = known.find((each) => each.type === type)?.description;
+      return { name: description ? `${type}: ${description}` : type, value: type };
+    });
+    const families = new Set(types.flatMap((type) => /^[^.]+\./.exec(type)?.[0] ?? []));
+    return [...described, ...[...families].map((family) => `${family}*`)];
+  });
+}
+
+/** Completes the last item of a comma-separated list. */
+export function listSuggestions(suggest: Suggest): Suggest {
+  return async (context, typed, others) => {
+    const before = /^.*,\s*/.exec(typed)?.[0] ?? "";
+    const items = await suggest(context, typed, others);
+    return items.map((item) => before + (typeof item === "string" ? item : item.value));
+  };
+}
+
+export const suggestFields: Suggest = async (context, _typed, others) =>
+  (await vocabularyFor(context, others)).fields;
+
+/** The vocabulary of the filter or source that the command names so far. */
+export function vocabularyFor(
+  { workspace, journal }: Context,
+  others: Parameters<Suggest>[2],
+  depth?: number,
+): Promise<Vocabulary> {
+  const scope: Scope = findByName(workspace, "filters", others.filter ?? "") ?? {
+    sourceId: findByName(workspace, "sources", others.source ?? "")?.id,
+  };
+  return Vocabulary.of(journal.events, workspace, scope, depth);
+}

@@ -1,0 +1,11 @@
+import { UserError } from "../../src/model/errors.js";
+
+/** Discord cannot send an empty option, so a word clears a setting. */
+export function clearable(typed: string | undefined): string | null | undefined {
+  return typed !== undefined && /^(none|off|any|all|default|0)$/i.test(typed.trim()) ? null : typed;
+}
+
+export function requireSome(args: Readonly<Record<string, unknown>>): void {
+  if (Object.values(args).some((value) => value !== undefined)) return;
+  throw new UserError(`Say what to change: ${Object.keys(args).join(", ")}.`);
+}

@@ -1,0 +1,40 @@
+import { usersOf } from "../../src/catalog/draft.js";
+import { describeCondition } from "../../src/matching/describe.js";
+import type { Filter } from "../../src/model/filter.js";
+import type { Workspace } from "../../src/model/workspace.js";
+import { bold, code, listOf, next, place } from "./format.js";
+
+/** `player.kill` events from **dayz** */
+export function filterScope(workspace: Workspace, { event, sourceId }: Filter): string {
+  const source = workspace.sources.find(({ id }) => id === sourceId);
+  return `${event ? `${code(event)} events` : "events of any type"}${source ? ` from ${bold(source.name)}` : ""}`;
+}
+
+export function ruleLines({ conditions, logic }: Filter): string[] {
+  if (conditions.length === 0) return ["It has no rules, so it takes them all."];
+  const heading = logic === "AND" ? "All of these must hold:" : "One of these must hold:";
+  return [
+    conditions.length > 1 ? heading : "This must hold:",
+    ...conditions.map((condition, index) => `${index + 1}. ${code(describeCondition(condition))}`),
+  ];
+}
+
+export function boundPlaces(workspace: Workspace, filter: Filter): string[] {
+  const ids = usersOf(workspace, "routes", filter.id).flatMap((route) => route.destinationIds);
+  return workspace.destinations.filter(({ id }) => ids.includes(id)).map(place);
+}
+
+export function nextForFilter(workspace: Workspace, filter: Filter): string {
+  const places = boundPlaces(workspace, filter);
+  return places.length > 0
+    ? next(`see it in ${listOf(places, 3)} with ${code(`/relay test filter:${filter.name}`)}.`)
+    : next(
+        `it posts nowhere yet. Pick a channel with ${code(`/relay bind filter:${filter.name}`)}.`,
+      );
+}
+
+export function filterSettings({ digest }: Filter): string[] {
+  return [digest === false && "Its messages are never folded into a digest."].filter(
+    (line) => typeof line === "string",
+  );
+}

@@ -1,0 +1,48 @@
+import type { Context } from "../../src/discord/subcommand.js";
+import { ingestUrl, type Source } from "../../src/model/source.js";
+import { providerNamed } from "../../src/providers/registry.js";
+import { escapeMarkdown } from "../../src/rendering/escape.js";
+import { code, relativeTime } from "./format.js";
+
+/** The URL and the provider's steps. Only the reply that creates a source shows its secret. */
+export function setupLines(context: Context, source: Source, secret?: string): string[] {
+  const url = ingestUrl(context.publicUrl, context.workspace.id, source);
+  const steps = providerNamed(source.provider).setupSteps({ url, source, secret });
+  return [
+    `URL: ${code(url)}`,
+    ...(secret ? [`Secret, shown only this once: ${code(secret)}`] : []),
+    ...steps.map((step, index) => `${index + 1}. ${step}`),
+    ...urlWarning(new URL(url)),
+  ];
+}
+
+/** Whether events arrive, and what is wrong if requests are refused instead. */
+export async function sourceHealth(context: Context, source: Source): Promise<string> {
+  const { workspace, journal, refusals } = context;
+  const last = await journal.events.lastHeard(workspace.id, source.id);
+  const refusal = (await refusals.list(workspace.id)).find(
+    ({ sourceId }) => sourceId === source.id,
+  );
+  if (refusal && refusal.lastAt > Math.max(last?.receivedAt ?? 0, Date.parse(source.updatedAt))) {
+    return `⚠️ refused a request ${relativeTime(refusal.lastAt)}: ${escapeMarkdown(refusal.reason)}`;
+  }
+  if (source.secret === undefined) {
+    return `⚠️ waits for its secret: ${code(`/relay source secret source:${source.name}`)}`;
+  }
+  return last ? `last event ${relativeTime(last.receivedAt)} (${code(last.type)})` : "no event yet";
+}
+
+function urlWarning({ hostname, protocol }: URL): string[] {
+  if (/^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname)) {
+    return [
+      "-# This URL works only on the relay's own machine. Its operator can set `PUBLIC_URL`.",
+    ];
+  }
+  return protocol === "http:"
+    ? ["-# Plain HTTP can be read and replayed on the way. Prefer HTTPS."]
+    : [];
+}
+
+export function sourceSettings({ label }: Source): string[] {
+  return [label && `Label: ${escapeMarkdown(label)}`].filter((line) => typeof line === "string");
+}

@@ -1,0 +1,25 @@
+import { required, text } from "../../src/discord/options.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { provider } from "../shared/common-options.js";
+import { bold, next } from "../shared/format.js";
+import { setupLines } from "../shared/source-card.js";
+
+export const add = subcommand({
+  name: "add",
+  description: "Add a source: a URL for one sender",
+  options: {
+    name: required(text("A short name, which also goes into the URL")),
+    provider,
+    label: text("Shown on its messages, such as the server's name"),
+  },
+  async run(context, args) {
+    const source = await context.change((draft) => draft.create("sources", args));
+    return {
+      text: [
+        `Added the source ${bold(source.name)}.`,
+        ...setupLines(context, source, source.secret),
+        next("`/relay bind` sends everything to a channel; `/relay filter create` picks some."),
+      ],
+    };
+  },
+});

@@ -1,0 +1,14 @@
+import type { Group } from "../../src/discord/subcommand.js";
+import { add } from "./add.js";
+import { edit } from "./edit.js";
+import { list } from "./list.js";
+import { remove } from "./remove.js";
+import { rotate } from "./rotate.js";
+import { secret } from "./secret.js";
+import { show } from "./show.js";
+
+export const source: Group = {
+  name: "source",
+  description: "Where events come from",
+  subcommands: [add, secret, show, list, edit, rotate, remove],
+};

@@ -1,0 +1,32 @@
+import type { TextReply } from "../../src/discord/reply.js";
+import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { plural } from "../../src/model/text.js";
+import { bold, next } from "../shared/format.js";
+import { paged } from "../shared/pages.js";
+import { sourceHealth } from "../shared/source-card.js";
+
+export const list = subcommand({
+  name: "list",
+  description: "List this server's sources",
+  run: (context) => page(context),
+  actions: { page },
+});
+
+export function sourceEntries(context: Context): Promise<string[]> {
+  return Promise.all(
+    context.workspace.sources.map(
+      async (source) =>
+        `- ${bold(source.name)} (${source.provider}): ${await sourceHealth(context, source)}`,
+    ),
+  );
+}
+
+async function page(context: Context, number?: string): Promise<TextReply> {
+  const entries = await sourceEntries(context);
+  if (entries.length === 0) return { text: ["There are no sources yet.", next("`/relay setup`")] };
+  const footer = next("`/relay source show` has a source's URL and set-up steps.");
+  return paged(
+    { heading: bold(plural(entries.length, "source")), entries, footer, call: ["page"] },
+    number,
+  );
+}

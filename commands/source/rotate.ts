@@ -1,0 +1,37 @@
+import { lookUp } from "../../src/catalog/kinds.js";
+import { rotateSecret } from "../../src/catalog/rotate-secret.js";
+import type { TextReply } from "../../src/discord/reply.js";
+import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { providerNamed } from "../../src/providers/registry.js";
+import { source } from "../shared/common-options.js";
+import { bold, code, next, relativeTime } from "../shared/format.js";
+import { secretForm } from "./secret.js";
+
+export const rotate = subcommand({
+  name: "rotate",
+  description: "Change a source's secret; the old one stays good for 24 hours",
+  options: { source },
+  run(context, args) {
+    const source = lookUp(context.workspace, "sources", args.source);
+    const isSenders = providerNamed(source.provider).secretFrom === "sender";
+    return isSenders ? secretForm(source) : save(context, source.id);
+  },
+  actions: { save },
+});
+
+async function save(context: Context, id: string, typed?: string): Promise<TextReply> {
+  const { name, secret, previousSecret } = await context.change((draft) =>
+    rotateSecret(draft, id, typed),
+  );
+  return {
+    text: [
+      `${bold(name)} has a new secret.`,
+      typed === undefined && `Shown only this once: ${code(secret ?? "")}`,
+      previousSecret &&
+        `The old one is good for 24 hours and ends ${relativeTime(Date.parse(previousSecret.expiresAt))}.`,
+      next(
+        "make sure the sender uses the new one. If the old one leaked, `/relay source secret` ends it at once.",
+      ),
+    ],
+  };
+}

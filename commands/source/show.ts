@@ -1,0 +1,23 @@
+import { lookUp } from "../../src/catalog/kinds.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { providerNamed } from "../../src/providers/registry.js";
+import { source } from "../shared/common-options.js";
+import { bold } from "../shared/format.js";
+import { setupLines, sourceHealth, sourceSettings } from "../shared/source-card.js";
+
+export const show = subcommand({
+  name: "show",
+  description: "Show a source's URL, state and set-up steps",
+  options: { source },
+  async run(context, args) {
+    const source = lookUp(context.workspace, "sources", args.source);
+    const { title } = providerNamed(source.provider);
+    return {
+      text: [
+        `${bold(source.name)} (${title}): ${await sourceHealth(context, source)}`,
+        ...sourceSettings(source),
+        ...setupLines(context, source),
+      ],
+    };
+  },
+});

@@ -1,0 +1,65 @@
+import { usersOf } from "../src/catalog/draft.js";
+import type { TextReply } from "../src/discord/reply.js";
+import { type Context, subcommand } from "../src/discord/subcommand.js";
+import type { LaneStatus } from "../src/model/delivery.js";
+import type { Destination } from "../src/model/destination.js";
+import type { Workspace } from "../src/model/workspace.js";
+import { escapeMarkdown } from "../src/rendering/escape.js";
+import { routeSubject } from "./shared/binding.js";
+import { bold, listOf, next, place, relativeTime } from "./shared/format.js";
+import { paged } from "./shared/pages.js";
+import { sourceEntries } from "./source/list.js";
+
+export const status = subcommand({
+  name: "status",
+  description: "See whether events arrive and get posted",
+  run: (context) => page(context),
+  actions: { page },
+});
+
+async function page(context: Context, number?: string): Promise<TextReply> {
+  const { workspace, journal } = context;
+  if (workspace.sources.length + workspace.routes.length === 0) {
+    return { text: ["Nothing is set up yet.", next("`/relay setup` makes a feed in one step.")] };
+  }
+  const lanes = await journal.lanes.statuses(workspace.id);
+  const destinations = workspace.destinations.map((destination) => {
+    const lane = lanes.find(({ destinationId }) => destinationId === destination.id);
+    return destinationEntry(workspace, destination, lane);
+  });
+  const sources = await sourceEntries(context);
+  const unbound = workspace.filters.filter(
+    ({ id }) => usersOf(workspace, "routes", id).length === 0,
+  );
+  const entries = [
+    "**Sources**",
+    ...(sources.length > 0 ? sources : ["None yet: `/relay source add`"]),
+    "**Channels**",
+    ...(destinations.length > 0 ? destinations : ["None yet: `/relay bind`"]),
+    ...(unbound.length > 0
+      ? [`Not bound anywhere: ${listOf(unbound.map(({ name }) => bold(name)))}`]
+      : []),
+  ];
+  return paged({ heading: "### Relay status", entries, call: ["page"] }, number);
+}
+
+function destinationEntry(
+  workspace: Workspace,
+  destination: Destination,
+  lane: LaneStatus | undefined,
+): string {
+  const subjects = usersOf(workspace, "routes", destination.id).map((route) =>
+    routeSubject(workspace, route),
+  );
+  const { pending = 0, failed = 0, trouble } = lane ?? {};
+  const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
+  return [
+    `- ${place(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
+    trouble &&
+      `  ⚠️ ${state} since ${relativeTime(trouble.since)}, nothing is lost. ${escapeMarkdown(trouble.reason)}`,
+    failed > 0 &&
+      `  ⚠️ ${failed.toLocaleString("en-US")} failed. \`/relay replay\` sends them again.`,
+  ]
+    .filter(Boolean)
+    .join("\n");
+}

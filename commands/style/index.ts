@@ -1,0 +1,12 @@
+import type { Group } from "../../src/discord/subcommand.js";
+import { color } from "./color.js";
+import { layout } from "./layout.js";
+import { mention } from "./mention.js";
+import { reset } from "./reset.js";
+import { text } from "./text.js";
+
+export const style: Group = {
+  name: "style",
+  description: "How a filter's messages look",
+  subcommands: [color, text, layout, mention, reset],
+};

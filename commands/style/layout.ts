@@ -1,0 +1,33 @@
+import { choice, text } from "../../src/discord/options.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { toList } from "../../src/matching/values.js";
+import { filter, listSuggestions, suggestFields } from "../shared/common-options.js";
+import { clearable, requireSome } from "../shared/edits.js";
+import { restyle } from "./restyle.js";
+
+export const layout = subcommand({
+  name: "layout",
+  description: "Choose an embed or plain text, and which fields show",
+  options: {
+    filter,
+    layout: choice("A coloured card, or one line of text", ["embed", "text"]),
+    fields: text(
+      'Fields in order, with commas; "none", or "default"',
+      listSuggestions(suggestFields),
+    ),
+  },
+  run(context, { filter, ...args }) {
+    requireSome(args);
+    const fields = readFields(args.fields);
+    return restyle(context, filter, {
+      patch: { layout: args.layout, fields },
+      reads: fields ?? [],
+    });
+  },
+});
+
+function readFields(typed: string | undefined): string[] | null | undefined {
+  if (typed === undefined) return undefined;
+  if (typed.trim().toLowerCase() === "none") return [];
+  return clearable(typed) === null ? null : toList(typed).map(String);
+}

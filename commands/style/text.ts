@@ -1,0 +1,29 @@
+import { text as textOption } from "../../src/discord/options.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { checkTemplate } from "../../src/rendering/template.js";
+import { filter } from "../shared/common-options.js";
+import { clearable, requireSome } from "../shared/edits.js";
+import { restyle } from "./restyle.js";
+
+export const text = subcommand({
+  name: "text",
+  description: "Set the words of a filter's messages",
+  options: {
+    filter,
+    text: textOption('Such as: Long shot by {{ murderer }}. \\n starts a line; "default" resets'),
+    title: textOption('The title, also a template; "default" resets'),
+  },
+  run(context, { filter, ...args }) {
+    requireSome(args);
+    // An option is one line, so a line break has to be spelled out.
+    const patch = {
+      text: clearable(args.text?.replaceAll("\\n", "\n")),
+      title: clearable(args.title),
+    };
+    // A template that spells out "payload." insists on its field, as a rule does.
+    const reads = Object.values(patch).flatMap((source) =>
+      checkTemplate(source ?? "").filter((path) => !source?.includes(`payload.${path}`)),
+    );
+    return restyle(context, filter, { patch, reads });
+  },
+});

@@ -1,0 +1,89 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { usersOf } from "../src/catalog/draft.js";
+import { lookUp } from "../src/catalog/kinds.js";
+import { type Context, subcommand } from "../src/discord/subcommand.js";
+import { makeSample } from "../src/explain/sample.js";
+import { checkTypeSpelling } from "../src/explain/spelling.js";
+import { Vocabulary } from "../src/explain/vocabulary.js";
+import type { Delivery } from "../src/model/delivery.js";
+import { UserError } from "../src/model/errors.js";
+import { eventOption, filterOption, sourceOption } from "./shared/common-options.js";
+import { code, next } from "./shared/format.js";
+import { deliveryLines, verdictLines } from "./shared/verdicts.js";
+
+const WAIT_FOR_DELIVERY_MS = 1000;
+
+export const test = subcommand({
+  name: "test",
+  description: "Post a marked sample, the same way real events go",
+  options: {
+    filter: filterOption("Only this filter, with a sample made to fit it"),
+    event: eventOption("The type of the sample"),
+    source: sourceOption("The source it seems to come from"),
+  },
+  async run(context, args) {
+    const { workspace, journal, intake } = context;
+    const filter = args.filter ? lookUp(workspace, "filters", args.filter) : undefined;
+    const routes = filter ? usersOf(workspace, "routes", filter.id) : workspace.routes;
+    if (routes.length === 0) {
+      const what = filter ? `"${filter.name}" is` : "No channel is";
+      throw new UserError(
+        `${what} ${filter ? "not bound to a channel" : "bound"} yet. Run /relay bind first.`,
+      );
+    }
+    if (args.event)
+      checkTypeSpelling(await Vocabulary.of(journal.events, workspace, {}, 0), args.event);
+
+    const sourceId = args.source
+      ? lookUp(workspace, "sources", args.source).id
+      : (filter?.sourceId ?? (args.event && !filter ? undefined : routes[0]?.sourceId));
+    const scope = { event: args.event ?? filter?.event, sourceId };
+    const { source, event } = makeSample(
+      await Vocabulary.of(journal.events, workspace, scope, 1),
+      filter,
+    );
+    if (!source) throw new UserError("There is no source yet. Add one with /relay source add.");
+
+    const [recorded] = await intake.record({
+      workspaceId: workspace.id,
+      source,
+      headers: event.headers,
+      events: [event],
+      test: { filterId: filter?.id },
+    });
+    if (!recorded?.deliveries.length) {
+      return {
+        text: [
+          `A sample ${code(event.type)} matched nothing, so nothing was posted.`,
+          ...verdictLines(workspace, source.id, event, routes).slice(0, 5),
+          next(
+            filter
+              ? "check its rules with `/relay filter show`."
+              : "name a `filter`, and the sample is made to fit it.",
+          ),
+        ],
+      };
+    }
+    return {
+      text: [
+        `Sent a sample ${code(event.type)}, marked as a test.`,
+        ...(await deliveryLines(context, await settled(context, recorded.event.id))),
+        next("change the look with `/relay style`."),
+      ],
+    };
+  },
+});
+
+/** Waits a moment, so that the reply can say what really happened. */
+async function settled({ journal, workspace }: Context, eventId: string): Promise<Delivery[]> {
+  const deadline = Date.now() + WAIT_FOR_DELIVERY_MS;
+  for (;;) {
+    await sleep(40);
+    const deliveries = await journal.deliveries.list(
+      { workspaceId: workspace.id, eventId },
+      { limit: 15 },
+    );
+    if (Date.now() > deadline || deliveries.every(({ attempts }) => attempts.length > 0))
+      return deliveries;
+  }
+}

@@ -1,0 +1,55 @@
+import { channelDestination, unbind as removeBindings } from "../src/catalog/bindings.js";
+import { usersOf } from "../src/catalog/draft.js";
+import { lookUp } from "../src/catalog/kinds.js";
+import { channel } from "../src/discord/options.js";
+import type { TextReply } from "../src/discord/reply.js";
+import { type Context, subcommand } from "../src/discord/subcommand.js";
+import { plural } from "../src/model/text.js";
+import { routeSubject } from "./shared/binding.js";
+import { filterOption } from "./shared/common-options.js";
+import { bold, listOf, next } from "./shared/format.js";
+
+export const unbind = subcommand({
+  name: "unbind",
+  description: "Stop sending a filter's events, or anything, to a channel",
+  options: {
+    filter: filterOption("The filter (default: all that is bound there)"),
+    channel: channel("The channel (default: here)"),
+  },
+  run: (context, args) => unbindChannel(context, (args.channel ?? context.here).id, args.filter),
+});
+
+async function unbindChannel(
+  context: Context,
+  channelId: string,
+  typed?: string,
+): Promise<TextReply> {
+  const lanes = await context.journal.lanes.statuses(context.workspace.id);
+  return context.change((draft) => {
+    const before = draft.workspace;
+    const filter = typed ? lookUp(before, "filters", typed) : undefined;
+    const destination = channelDestination(before, channelId);
+    const removed = destination ? removeBindings(draft, destination.id, filter?.id) : [];
+    if (!destination || removed.length === 0) {
+      const what = filter ? `${bold(filter.name)} is not` : "Nothing is";
+      return {
+        text: [`${what} bound to <#${channelId}>.`, next("`/relay status` shows all bindings.")],
+      };
+    }
+    const subjects = (routes: typeof removed): string =>
+      listOf(routes.map((route) => routeSubject(before, route)));
+    const left = usersOf(draft.workspace, "routes", destination.id);
+    const waiting =
+      lanes.find(({ destinationId }) => destinationId === destination.id)?.pending ?? 0;
+    return {
+      text: [
+        `<#${channelId}> no longer gets ${subjects(removed)}.`,
+        left.length > 0 ? `It still gets ${subjects(left)}.` : "Nothing is posted there now.",
+        left.length === 0 &&
+          waiting > 0 &&
+          `That includes ${plural(waiting, "event")} still waiting.`,
+        next("`/relay bind` undoes this."),
+      ],
+    };
+  });
+}

@@ -1,0 +1,23 @@
+// Installs and builds whatever is missing or out of date, so that a fresh clone just runs.
+import { spawnSync } from "node:child_process";
+import { existsSync, readdirSync, statSync } from "node:fs";
+
+const SOURCES = ["bin", "commands", "src"];
+
+const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
+const newestIn = (folder) =>
+  Math.max(
+    ...readdirSync(folder, { recursive: true }).map((name) => modified(`${folder}/${name}`)),
+  );
+
+function npm(command) {
+  // Its output goes to standard error, which leaves standard output to the program.
+  const { status } = spawnSync(`npm ${command}`, { shell: true, stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+const isBuilt = () => modified("dist/bin/relay.js") > Math.max(...SOURCES.map(newestIn));
+const isInstalled = modified("node_modules/.package-lock.json") >= modified("package-lock.json");
+
+if (!isInstalled) npm("ci --include=dev");
+if (!isBuilt()) npm("run --silent build");

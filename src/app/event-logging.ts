@@ -1,0 +1,31 @@
+import type { Logger } from "pino";
+import type { Courier } from "../delivery/courier.js";
+import type { Intake } from "../intake/intake.js";
+
+/** One line per event, and one per attempt that went wrong. Payloads are never logged. */
+export function logTraffic(log: Logger, intake: Intake, courier: Courier): void {
+  intake.on("recorded", ({ workspaceId: workspace, source, events }, fresh) => {
+    for (const { event, deliveries } of fresh) {
+      const { id, type, outcome } = event;
+      log.info(
+        { workspace, source: source.slug, event: id, type, outcome, deliveries: deliveries.length },
+        "event",
+      );
+    }
+    const count = events.length - fresh.length;
+    if (count > 0)
+      log.info({ workspace, source: source.slug, outcome: "duplicate", count }, "event");
+  });
+
+  courier.on("attempted", ({ lane, destination, parcel, result, status }) => {
+    const details = {
+      workspace: lane.workspaceId,
+      destination: destination.name,
+      deliveries: parcel.deliveryIds.length,
+      result: result.kind,
+      status,
+    };
+    if ("reason" in result) log.warn({ ...details, reason: result.reason }, "not delivered");
+    else log.debug(details, "attempt");
+  });
+}

@@ -1,0 +1,93 @@
+import { Catalog } from "../catalog/catalog.js";
+import { channelSender } from "../delivery/channel-sender.js";
+import { Courier } from "../delivery/courier.js";
+import { DiscordPoster } from "../delivery/discord-poster.js";
+import { LocalLanes } from "../delivery/lanes.js";
+import { previewSender } from "../delivery/preview-sender.js";
+import type { Senders } from "../delivery/sender.js";
+import type { Bot } from "../discord/bot.js";
+import type { CommandTree } from "../discord/subcommand.js";
+import { createApp } from "../http/app.js";
+import { listen } from "../http/listener.js";
+import { Intake } from "../intake/intake.js";
+import { Recorder } from "../intake/recorder.js";
+import { Refusals } from "../intake/refusals.js";
+import { openStorage } from "../storage/storage.js";
+import { logTraffic } from "./event-logging.js";
+import { seedLocalDemo } from "./local-demo.js";
+import type { Services } from "./services.js";
+import type { Settings } from "./settings.js";
+import type { Terminal } from "./terminal.js";
+import { keepLanesAwake } from "./wake-lanes.js";
+
+export interface RelayOptions {
+  settings: Settings;
+  terminal: Terminal;
+  commands: CommandTree;
+}
+
+export interface Relay {
+  services: Services;
+  url: string;
+  bot: Bot | undefined;
+  /** Finishes what is under way, and leaves the rest on disk for the next start. */
+  stop(): Promise<void>;
+}
+
+const DEFAULT_PORT = 8080;
+
+/** Puts the parts together. Resolves once events are taken; the bot is connected afterwards. */
+export async function startRelay({ settings, terminal, commands }: RelayOptions): Promise<Relay> {
+  const { log } = terminal;
+  const storage = await openStorage(settings, "owner");
+  const { journal, folder } = storage;
+  const catalog = await Catalog.load(storage.workspaces);
+  await seedLocalDemo(catalog);
+
+  const courier = new Courier(catalog, journal, createSenders(settings, terminal));
+  const lanes = new LocalLanes(courier, log);
+  const intake = new Intake(new Recorder(catalog, journal));
+  const refusals = new Refusals(journal);
+  logTraffic(log, intake, courier);
+
+  const listener = await listen(settings.HOST, settings.PORT ?? DEFAULT_PORT);
+  const publicUrl = settings.PUBLIC_URL ?? listener.url;
+  folder.writeAddress({ url: listener.url, publicUrl });
+  const services: Services = {
+    settings,
+    publicUrl,
+    log,
+    catalog,
+    journal,
+    intake,
+    refusals,
+    lanes,
+  };
+  await keepLanesAwake(services);
+
+  // discord.js is the largest dependency by far, and a relay without a bot does without it.
+  const bot = settings.DISCORD_TOKEN
+    ? new (await import("../discord/bot.js")).Bot(settings.DISCORD_TOKEN, services, commands)
+    : undefined;
+  listener.serve(createApp(services, { botProblem: () => bot?.problem }));
+
+  return {
+    services,
+    url: listener.url,
+    bot,
+    async stop() {
+      await Promise.all([listener.close(), bot?.stop()]);
+      await lanes.stop();
+      await refusals.flush();
+      await storage.close();
+    },
+  };
+}
+
+function createSenders(settings: Settings, terminal: Terminal): Senders {
+  const { DISCORD_API_URL: apiUrl, DISCORD_TOKEN: token } = settings;
+  return {
+    channel: channelSender(token ? new DiscordPoster(apiUrl, token) : undefined),
+    preview: previewSender(terminal.print, terminal.color),
+  };
+}

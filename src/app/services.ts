@@ -1,0 +1,19 @@
+import type { Logger } from "pino";
+import type { Catalog } from "../catalog/catalog.js";
+import type { Lanes } from "../delivery/lanes.js";
+import type { Intake } from "../intake/intake.js";
+import type { Refusals } from "../intake/refusals.js";
+import type { Journal } from "../storage/journal.js";
+import type { Settings } from "./settings.js";
+
+/** What the fronts (slash commands and HTTP) work with. */
+export interface Services {
+  settings: Settings;
+  publicUrl: string;
+  log: Logger;
+  catalog: Catalog;
+  journal: Journal;
+  intake: Intake;
+  refusals: Refusals;
+  lanes: Lanes;
+}

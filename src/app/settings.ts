@@ -1,0 +1,133 @@
+import { existsSync, readFileSync } from "node:fs";
+import { parseEnv } from "node:util";
+import bytes from "bytes";
+import express from "express";
+import { z } from "zod";
+import { durationMs, durationSchema } from "../model/duration.js";
+import { parseInput, UserError } from "../model/errors.js";
+import { snowflakeSchema } from "../model/resource.js";
+import { decodeText } from "../model/text.js";
+
+const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
+const PORT_HINT = "Use a whole number from 0 to 65535.";
+
+const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
+
+const baseUrl = z
+  .url({ protocol: /^https?$/, error: "Write a full address, such as https://relay.example.com." })
+  .refine((url) => !/[?#@]/.test(url), "Leave out any query, fragment or password.")
+  .transform((url) => url.replace(/\/+$/, ""));
+
+const key = z.string().min(16, "Use 16 characters or more, or leave it out to have one generated.");
+
+const size = z
+  .string()
+  .regex(/^\d+(\.\d+)? *(b|kb|mb)?$/i, "Write a size such as 500kb or 5mb.")
+  .transform((text) => bytes.parse(text) ?? 0)
+  .pipe(z.number().min(1, "Allow at least one byte."));
+
+const trustProxy = z
+  .string()
+  .transform((text): boolean | number | string => {
+    if (/^(true|on|yes)$/i.test(text)) return true;
+    if (/^(false|off|no)$/i.test(text)) return false;
+    return /^\d+$/.test(text) ? Number(text) : text;
+  })
+  .refine(expressAccepts, "Use true, a number of proxies, loopback, or a list of addresses.");
+
+/** Each description is the manual's text for that setting. */
+export const environmentSchema = z.object({
+  DISCORD_TOKEN: z
+    .string()
+    .transform((token) => token.replace(/^Bot\s+/i, ""))
+    .pipe(z.string().regex(/^[!-~]+$/, "It holds a space or a special character. Copy it again."))
+    .optional()
+    .describe("The bot's token. Without it, everything but the bot runs."),
+  DISCORD_API_URL: baseUrl
+    .prefault("https://discord.com/api")
+    .describe("For a REST proxy. Every call to Discord uses it."),
+  ALLOWED_GUILDS: list
+    .pipe(z.array(snowflakeSchema))
+    .optional()
+    .describe("Ids of the Discord servers that may use this installation; any when unset."),
+  HOST: z.string().optional().describe("The address to listen on; all interfaces when unset."),
+  PORT: z
+    .string()
+    .regex(/^\d+$/, PORT_HINT)
+    .transform(Number)
+    .pipe(z.number().max(65535, PORT_HINT))
+    .optional()
+    .describe("The port to listen on; 8080 when unset."),
+  PUBLIC_URL: baseUrl
+    .optional()
+    .describe("Where senders reach the relay; from host and port when unset."),
+  TRUST_PROXY: trustProxy
+    .prefault("off")
+    .describe("Express's `trust proxy`, behind a reverse proxy."),
+  DATA_DIR: z.string().prefault("./data").describe("Holds the database and the generated keys."),
+  RELAY_ADMIN_KEY: key
+    .optional()
+    .describe("The operator's API key; generated into `admin.key` when unset."),
+  RELAY_ENCRYPTION_KEY: key
+    .optional()
+    .describe("Encrypts stored secrets; generated into `encryption.key` when unset."),
+  RETENTION: durationSchema
+    .transform((text) => durationMs(text))
+    .prefault("7d")
+    .describe("How long events are kept. What is pending is never dropped."),
+  MAX_BODY: size.prefault("5mb").describe("The largest request body, also after decompression."),
+  LOG_LEVEL: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum([...LOG_LEVELS, "trace", "fatal"], `Use one of: ${LOG_LEVELS.join(", ")}.`))
+    .prefault("info")
+    .describe(`One of ${LOG_LEVELS.join(", ")}.`),
+});
+
+export type Settings = z.output<typeof environmentSchema>;
+export type Environment = Readonly<Record<string, string | undefined>>;
+
+/** The process's variables over those of a `.env` file. An empty one counts as not set. */
+export function readEnvironment(variables: Environment, envFile = ".env"): Environment {
+  const fromFile = existsSync(envFile) ? parseEnvFile(envFile) : [];
+  return Object.fromEntries(
+    [...fromFile, ...Object.entries(variables)]
+      .map(([name, value]) => [name, value?.trim()])
+      .filter(([, value]) => value),
+  );
+}
+
+export function readSettings(environment: Environment): Settings {
+  try {
+    return parseInput(environmentSchema, environment);
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(`The setting ${String(error.path[0])} is not valid. ${error.message}`);
+  }
+}
+
+export function allowsWorkspace({ ALLOWED_GUILDS }: Settings, id: string): boolean {
+  return !ALLOWED_GUILDS || !/^\d/.test(id) || ALLOWED_GUILDS.includes(id);
+}
+
+function parseEnvFile(file: string): [string, string | undefined][] {
+  // Node's parser joins a stray line to the next name, and keeps a lone CR in the value.
+  const lines = decodeText(readFileSync(file)).split(/\r\n?|\n/);
+  return lines.flatMap((line, index) => {
+    if (/^\s*(#|$)/.test(line)) return [];
+    if (!/^\s*(export\s+)?[\w.-]+\s*=/.test(line)) {
+      throw new UserError(`${file}, line ${index + 1}: write NAME=value, or start it with #.`);
+    }
+    const entries = Object.entries(parseEnv(line.trim().replace(/\s*=\s*/, "=")));
+    return entries.map(([name, value]): [string, string] => [name.toUpperCase(), String(value)]);
+  });
+}
+
+function expressAccepts(value: unknown): boolean {
+  try {
+    express().set("trust proxy", value);
+    return true;
+  } catch {
+    return false;
+  }
+}

@@ -1,0 +1,39 @@
+import { type Logger, pino } from "pino";
+
+export interface Terminal {
+  log: Logger;
+  /** For words meant for a person, such as the invite link. They show at any log level. */
+  print(text: string): void;
+  color: boolean;
+}
+
+/** Logs are JSON lines for a machine, and coloured lines when a person is watching. */
+export async function openTerminal(level: string, output: NodeJS.WriteStream): Promise<Terminal> {
+  const color = output.isTTY && output.hasColors();
+  const format = output.isTTY ? await readableLines(color) : (line: string): string => line;
+
+  // One write per turn of the event loop, not one per line: a burst logs thousands.
+  let unwritten = "";
+  const flush = (): void => {
+    if (unwritten) output.write(unwritten);
+    unwritten = "";
+  };
+  const write = (text: string): void => {
+    if (!unwritten) setImmediate(flush);
+    unwritten += text;
+  };
+  process.once("exit", flush);
+  // A closed pipe or a full log disk is no reason to stop relaying.
+  output.on("error", () => {});
+
+  const log = pino(
+    { level, base: undefined, formatters: { level: (label) => ({ level: label }) } },
+    { write: (line) => write(format(line)) },
+  );
+  return { log, print: (text) => write(`${text}\n`), color };
+}
+
+async function readableLines(colorize: boolean): Promise<(line: string) => string> {
+  const { prettyFactory } = await import("pino-pretty");
+  return prettyFactory({ colorize, singleLine: true, translateTime: "SYS:HH:MM:ss" });
+}

@@ -1,0 +1,38 @@
+import type { Settings } from "../app/settings.js";
+import { lookUp } from "../catalog/kinds.js";
+import { makeSample } from "../explain/sample.js";
+import { checkTypeSpelling } from "../explain/spelling.js";
+import { Vocabulary } from "../explain/vocabulary.js";
+import { UserError } from "../model/errors.js";
+import { ingestUrl } from "../model/source.js";
+import { providerNamed } from "../providers/registry.js";
+import { postToRelay, visit } from "./visit.js";
+
+export interface SendOptions {
+  workspace: string;
+  source?: string;
+}
+
+/** Plays the sender: a sample event, signed, through the front door. */
+export function send(settings: Settings, type: string, options: SendOptions): Promise<string> {
+  return visit(settings, async ({ catalog, address }) => {
+    const workspace = catalog.workspace(options.workspace);
+    const sourceId = options.source && lookUp(workspace, "sources", options.source).id;
+    checkTypeSpelling(new Vocabulary(workspace, { sourceId }), type);
+    const { source, event } = makeSample(new Vocabulary(workspace, { event: type, sourceId }));
+    if (!source) {
+      throw new UserError(
+        `The workspace "${workspace.id}" has no source. Name one that has with --workspace.`,
+      );
+    }
+    if (!source.secret) {
+      throw new UserError(
+        `"${source.name}" has no secret yet. Enter it with /relay source secret.`,
+      );
+    }
+    const url = ingestUrl(address.publicUrl, workspace.id, source);
+    const signed = providerNamed(source.provider).sign(event, source.secret, { url, source });
+    await postToRelay(ingestUrl(address.url, workspace.id, source), signed);
+    return `Sent a sample ${event.type} to the source "${source.name}". The relay took it.`;
+  });
+}

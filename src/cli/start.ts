@@ -1,0 +1,42 @@
+import { type Relay, startRelay } from "../app/relay.js";
+import type { Settings } from "../app/settings.js";
+import { openTerminal } from "../app/terminal.js";
+import { inviteLink } from "../discord/permissions.js";
+import type { CommandTree } from "../discord/subcommand.js";
+import { LOCAL_WORKSPACE } from "../model/workspace.js";
+
+const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on:
+  1. Open https://discord.com/developers/applications and press New Application.
+  2. Under Bot, press Reset Token and copy the token. No privileged intents are needed.
+  3. Put DISCORD_TOKEN=<the token> in a file named .env, and start Relay again.`;
+
+/** Runs until a signal asks it to stop, or Discord refuses the token. */
+export async function start(settings: Settings, commands: CommandTree): Promise<void> {
+  const signalled = new Promise<void>((resolve) => {
+    // Under npm, one Ctrl-C arrives twice, so a repeat must not cut the shutdown short.
+    for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
+  });
+  const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
+  const relay = await startRelay({ settings, terminal, commands });
+  try {
+    await Promise.race([signalled, greet(relay, terminal.print).then(() => signalled)]);
+    terminal.log.info("stopping");
+  } finally {
+    await relay.stop();
+  }
+}
+
+async function greet({ services, url, bot }: Relay, print: (text: string) => void): Promise<void> {
+  print(`Relay listens at ${url}${url === services.publicUrl ? "" : ` for ${services.publicUrl}`}`);
+  if (bot) {
+    const { name, applicationId } = await bot.start();
+    print(`Connected as ${name}. Invite it, then type /relay setup in your server:`);
+    return print(`  ${inviteLink(applicationId)}`);
+  }
+  const { destinations } = services.catalog.workspace(LOCAL_WORKSPACE);
+  if (destinations.some(({ type }) => type === "preview")) {
+    const relay = process.env.npm_lifecycle_event === "start" ? "npm run relay --" : "relay";
+    print(`To see a message here, run this in another terminal: ${relay} send player.kill`);
+  }
+  print(`\n${TOKEN_STEPS}`);
+}

@@ -1,0 +1,47 @@
+import { request } from "undici";
+import type { Settings } from "../app/settings.js";
+import { Catalog } from "../catalog/catalog.js";
+import { codeOf, UserError } from "../model/errors.js";
+import { isJsonObject, type Json, parseJson } from "../model/json.js";
+import type { Address } from "../storage/data-folder.js";
+import { openStorage, type Storage } from "../storage/storage.js";
+
+export interface Installation {
+  storage: Storage;
+  catalog: Catalog;
+  /** Where the relay listens, or last did. */
+  address: Address;
+}
+
+/** Looks at an installation's data without disturbing the relay that may be running on it. */
+export async function visit<Result>(
+  settings: Settings,
+  work: (installation: Installation) => Promise<Result>,
+): Promise<Result> {
+  const storage = await openStorage(settings, "visitor");
+  try {
+    const url = `http://localhost:${settings.PORT ?? 8080}`;
+    const address = storage.folder.readAddress() ?? { url, publicUrl: settings.PUBLIC_URL ?? url };
+    return await work({ storage, address, catalog: await Catalog.load(storage.workspaces) });
+  } finally {
+    await storage.close();
+  }
+}
+
+/** Posts to a running relay, and turns its refusal into an error with its own words. */
+export async function postToRelay(
+  url: string,
+  { headers, body }: { headers: Record<string, string>; body: string },
+): Promise<Json> {
+  const response = await request(url, { method: "POST", headers, body }).catch((error: unknown) => {
+    throw new UserError(
+      `No relay answers at ${new URL(url).origin} (${codeOf(error)}). Start it with "relay start".`,
+    );
+  });
+  const text = await response.body.text();
+  const answer = String(response.headers["content-type"]).includes("json") ? parseJson(text) : null;
+  if (response.statusCode < 300) return answer;
+  throw new UserError(
+    isJsonObject(answer) ? String(answer.message) : `The relay answered ${response.statusCode}.`,
+  );
+}

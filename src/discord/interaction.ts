@@ -1,0 +1,81 @@
+import { ApplicationCommandOptionType } from "discord-api-types/v10";
+import { z } from "zod";
+
+const permissions = z.string().regex(/^\d+$/).transform(BigInt);
+
+const channelSchema = z.object({
+  id: z.string(),
+  name: z.string().nullish(),
+  type: z.number().optional(),
+  app_permissions: permissions.nullish(),
+  thread_metadata: z.object({ locked: z.boolean().optional() }).nullish(),
+});
+export type ChannelInfo = z.output<typeof channelSchema>;
+
+const optionSchema = z.object({
+  name: z.string(),
+  type: z.number(),
+  value: z.union([z.string(), z.number(), z.boolean()]).optional(),
+  focused: z.boolean().optional(),
+  get options() {
+    return z.array(optionSchema).optional();
+  },
+});
+type TypedOption = z.output<typeof optionSchema>;
+
+const resolvedSchema = z.object({
+  channels: z.record(z.string(), channelSchema).optional(),
+  roles: z
+    .record(z.string(), z.object({ id: z.string(), mentionable: z.boolean().optional() }))
+    .optional(),
+  attachments: z
+    .record(z.string(), z.object({ filename: z.string(), url: z.string(), size: z.number() }))
+    .optional(),
+});
+export type Resolved = z.output<typeof resolvedSchema>;
+
+const inputSchema = z.object({ value: z.string().optional() });
+
+/** What Relay reads of an interaction. It is the same over the gateway and over HTTP. */
+export const interactionSchema = z.object({
+  id: z.string(),
+  application_id: z.string(),
+  type: z.number(),
+  token: z.string(),
+  guild_id: z.string().optional(),
+  channel: channelSchema.optional(),
+  app_permissions: permissions.optional(),
+  data: z
+    .object({
+      options: z.array(optionSchema).default([]),
+      resolved: resolvedSchema.default({}),
+      custom_id: z.string().optional(),
+      components: z
+        .array(
+          z.object({
+            component: inputSchema.optional(),
+            components: z.array(inputSchema).optional(),
+          }),
+        )
+        .default([]),
+    })
+    .prefault({}),
+});
+export type Interaction = z.output<typeof interactionSchema>;
+
+/** Splits `/relay rule add filter:x` into the path "rule add" and its options. */
+export function invocationOf({ data }: Interaction): { path: string; options: TypedOption[] } {
+  const names: string[] = [];
+  let { options } = data;
+  while (options[0] && options[0].type <= ApplicationCommandOptionType.SubcommandGroup) {
+    names.push(options[0].name);
+    options = options[0].options ?? [];
+  }
+  return { path: names.join(" "), options };
+}
+
+export function modalValues({ data }: Interaction): string[] {
+  return data.components
+    .flatMap(({ component, components = [] }) => component ?? components)
+    .map(({ value = "" }) => value);
+}

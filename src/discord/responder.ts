@@ -1,0 +1,88 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { type RawFile, REST } from "@discordjs/rest";
+import {
+  type APIInteractionResponse,
+  InteractionType,
+  MessageFlags,
+  InteractionResponseType as Response,
+  Routes,
+} from "discord-api-types/v10";
+import { toChoices } from "./choices.js";
+import { type Dispatcher, pathOf } from "./dispatcher.js";
+import type { Interaction } from "./interaction.js";
+import { messageData, modalData, type Reply } from "./reply.js";
+
+// Discord allows 3 s, and the way there and back takes its share.
+const PATIENCE_MS = 1200;
+
+/** Gives Discord the first response. Over HTTP that is the answer to the request itself. */
+export type Acknowledge = (response: APIInteractionResponse) => Promise<unknown>;
+
+/** Answers interactions in time: at once when the handler is quick, else with "thinking…". */
+export class Responder {
+  readonly #dispatcher: Dispatcher;
+  readonly #rest: REST;
+
+  constructor(dispatcher: Dispatcher, apiUrl: string) {
+    this.#dispatcher = dispatcher;
+    this.#rest = new REST({ api: apiUrl });
+  }
+
+  async respond(
+    interaction: Interaction,
+    acknowledge = this.#callback(interaction),
+  ): Promise<void> {
+    if (interaction.type === InteractionType.ApplicationCommandAutocomplete) {
+      const found = await inTime(this.#dispatcher.suggest(interaction));
+      const choices = found ? toChoices(found.suggestions, found.typed) : [];
+      await acknowledge({ type: Response.ApplicationCommandAutocompleteResult, data: { choices } });
+      return;
+    }
+
+    const path = pathOf(interaction);
+    const isButton = interaction.type === InteractionType.MessageComponent;
+    const coming = this.#dispatcher.reply(interaction);
+    const quick = await inTime(coming);
+    // Files go with an edit, which works the same over the gateway and over HTTP.
+    if (quick && !filesOf(quick)) return void (await acknowledge(immediate(path, quick, isButton)));
+
+    await acknowledge(
+      isButton
+        ? { type: Response.DeferredMessageUpdate }
+        : {
+            type: Response.DeferredChannelMessageWithSource,
+            data: { flags: MessageFlags.Ephemeral },
+          },
+    );
+    const reply = await coming;
+    const late =
+      "modal" in reply ? { text: ["I was too slow to open the form. Try again."] } : reply;
+    await this.#rest.patch(Routes.webhookMessage(interaction.application_id, interaction.token), {
+      body: messageData(path, late),
+      files: filesOf(reply),
+      auth: false,
+    });
+  }
+
+  #callback({ id, token }: Interaction): Acknowledge {
+    return (body) => this.#rest.post(Routes.interactionCallback(id, token), { body, auth: false });
+  }
+}
+
+function immediate(path: string, reply: Reply, isButton: boolean): APIInteractionResponse {
+  if ("modal" in reply) return { type: Response.Modal, data: modalData(path, reply) };
+  const data = messageData(path, reply);
+  return isButton
+    ? { type: Response.UpdateMessage, data }
+    : { type: Response.ChannelMessageWithSource, data: { ...data, flags: MessageFlags.Ephemeral } };
+}
+
+function filesOf(reply: Reply): RawFile[] | undefined {
+  return "file" in reply && reply.file
+    ? [{ name: reply.file.name, data: reply.file.content }]
+    : undefined;
+}
+
+function inTime<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  return Promise.race([work, sleep(PATIENCE_MS, undefined, { ref: false })]);
+}

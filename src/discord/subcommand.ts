@@ -1,0 +1,54 @@
+import type { Services } from "../app/services.js";
+import type { Draft } from "../catalog/draft.js";
+import type { Workspace } from "../model/workspace.js";
+import type { ChannelInfo } from "./interaction.js";
+import type { Option } from "./options.js";
+import type { Reply } from "./reply.js";
+
+/** All that a handler gets. It is tied to one guild, so no handler can reach another's things. */
+export interface Context extends Omit<Services, "catalog"> {
+  /** The guild's configuration at this moment. */
+  readonly workspace: Workspace;
+  change<Result>(edit: (draft: Draft) => Result): Promise<Result>;
+  /** Where the command was typed. */
+  here: ChannelInfo;
+  /** The bot's permissions in a channel; undefined when Discord has not told. */
+  permissionsIn(channel: ChannelInfo): bigint | undefined;
+}
+
+type Options = Readonly<Record<string, Option<unknown>>>;
+type Arguments<Of extends Options> = { [Name in keyof Of]: ReturnType<Of[Name]["read"]> };
+
+export type Action = (context: Context, ...state: string[]) => Reply | Promise<Reply>;
+
+export interface Subcommand<Of extends Options = Options> {
+  name: string;
+  description: string;
+  options?: Of;
+  run(context: Context, args: Arguments<Of>): Reply | Promise<Reply>;
+  /** What its buttons and forms do. They keep no state here, so they outlive a restart. */
+  actions?: Readonly<Record<string, Action>>;
+}
+
+export interface Group {
+  name: string;
+  description: string;
+  subcommands: readonly Subcommand[];
+}
+
+export type CommandTree = readonly (Subcommand | Group)[];
+
+export function subcommand<Of extends Options>(definition: Subcommand<Of>): Subcommand {
+  return definition;
+}
+
+/** Every subcommand by its path, such as "rule add". */
+export function byPath(tree: CommandTree): Map<string, Subcommand> {
+  return new Map(
+    tree.flatMap((entry) =>
+      "subcommands" in entry
+        ? entry.subcommands.map((each) => [`${entry.name} ${each.name}`, each] as const)
+        : [[entry.name, entry] as const],
+    ),
+  );
+}

@@ -1,0 +1,60 @@
+import { OPERATOR_SPECS } from "../matching/operators.js";
+import { barePath, compilePath } from "../matching/paths.js";
+import { toList, toNumber } from "../matching/values.js";
+import type { Condition } from "../model/condition.js";
+import { UserError } from "../model/errors.js";
+import { textOf } from "../model/json.js";
+import { closest, didYouMean } from "../model/suggest.js";
+import type { Vocabulary } from "./vocabulary.js";
+
+// Senders add types and fields over time, so each check here has a way to insist.
+
+/** Refuses an event type that is nearly, but not quite, one of `everything`'s. */
+export function checkTypeSpelling(everything: Vocabulary, pattern: string): void {
+  const { types } = everything;
+  if (pattern.includes("*") || types.includes(pattern) || !closest(pattern, types)) return;
+  throw new UserError(
+    `I know no event "${pattern}".${didYouMean(pattern, types)} If you are sure of it, write ${pattern}*.`,
+  );
+}
+
+export function checkFieldSpelling(vocabulary: Vocabulary, field: string): void {
+  compilePath(field);
+  const { fields, types } = vocabulary;
+  const insists = barePath(field) !== field || /^headers\./i.test(field);
+  if (insists || fields.includes(field) || vocabulary.valuesOf(field).length > 0) return;
+  if (!vocabulary.isComplete && !closest(field, fields)) return;
+
+  const subject = types.length === 1 ? `${types[0]} has` : "These events have";
+  const hint = didYouMean(field, fields) || ` The fields are: ${fields.slice(0, 25).join(", ")}.`;
+  throw new UserError(
+    `${subject} no field "${field}".${hint} If you are sure of it, write payload.${field}.`,
+  );
+}
+
+/** Refuses a rule that can never match because it mixes up numbers and text. */
+export function checkValueKind(
+  vocabulary: Vocabulary,
+  { field, operator, value }: Condition,
+): void {
+  const seen = vocabulary.valuesOf(field);
+  const [example] = seen;
+  if (example === undefined || barePath(field) !== field) return;
+  const insist = `If you are sure, write payload.${field}.`;
+
+  if (
+    OPERATOR_SPECS[operator].takes === "number" &&
+    seen.every((it) => toNumber(it) === undefined)
+  ) {
+    throw new UserError(
+      `${field} holds text such as "${textOf(example).slice(0, 60)}", and "${operator}" compares numbers. Try equals or contains. ${insist}`,
+    );
+  }
+  const isNumeric = seen.every((it) => typeof it === "number" || typeof it === "bigint");
+  const word = toList(value).find((item) => toNumber(item) === undefined);
+  if (isNumeric && word !== undefined && /^(not_)?(equals|in)$/.test(operator)) {
+    throw new UserError(
+      `${field} holds numbers such as ${example}, and "${word}" is not one. ${insist}`,
+    );
+  }
+}

@@ -1,0 +1,97 @@
+import { fitsEventPattern } from "../matching/event-pattern.js";
+import { compilePath, listPaths } from "../matching/paths.js";
+import { isScalar } from "../matching/values.js";
+import type { RelayEvent } from "../model/event.js";
+import type { Filter } from "../model/filter.js";
+import type { Json } from "../model/json.js";
+import type { Source } from "../model/source.js";
+import type { Workspace } from "../model/workspace.js";
+import type { EventType, Provider } from "../providers/provider.js";
+import { PROVIDERS, providerNamed } from "../providers/registry.js";
+import type { EventLog, Stream } from "../storage/event-log.js";
+
+/** Which events a filter can see. */
+export type Scope = Pick<Filter, "event" | "sourceId">;
+
+export interface KnownType extends EventType {
+  type: string;
+  provider: Provider;
+}
+
+/** The types, fields and values in one scope: those providers describe and those that really came. */
+export class Vocabulary {
+  readonly sources: readonly Source[];
+  readonly known: readonly KnownType[];
+
+  /** Looks at the latest `depth` events in scope. */
+  static async of(
+    events: EventLog,
+    workspace: Workspace,
+    scope: Scope,
+    depth = 200,
+  ): Promise<Vocabulary> {
+    const streams: Stream[] = [];
+    for (const { id: sourceId } of sourcesIn(workspace, scope)) {
+      for (const type of await events.types(workspace.id, sourceId)) {
+        if (fitsEventPattern(scope.event, type)) streams.push({ sourceId, type });
+      }
+    }
+    const recent = depth > 0 ? await events.recent(workspace.id, streams, depth) : [];
+    return new Vocabulary(workspace, scope, streams, recent);
+  }
+
+  constructor(
+    workspace: Workspace,
+    readonly scope: Scope,
+    readonly streams: readonly Stream[] = [],
+    /** Newest first. */
+    readonly recent: readonly RelayEvent[] = [],
+  ) {
+    this.sources = sourcesIn(workspace, scope);
+    const providers = new Set(this.sources.map((source) => providerNamed(source.provider)));
+    // Before the first source, any provider may be meant.
+    this.known = [...(providers.size > 0 ? providers : PROVIDERS)].flatMap((provider) =>
+      Object.entries(provider.eventTypes)
+        .filter(([type]) => fitsEventPattern(scope.event, type))
+        .map(([type, known]) => ({ ...known, type, provider })),
+    );
+  }
+
+  get types(): string[] {
+    return [...new Set([...this.streams, ...this.known].map(({ type }) => type))];
+  }
+
+  get fields(): string[] {
+    return [...new Set(this.#examples.flatMap(({ payload }) => listPaths(payload)))];
+  }
+
+  /** Whether `fields` is all that these events can have. */
+  get isComplete(): boolean {
+    const complete = this.known.filter((known) => known.fieldsKnown).map(({ type }) => type);
+    return this.types.length > 0 && this.types.every((type) => complete.includes(type));
+  }
+
+  /** Every value a field had, in real events and in samples. */
+  valuesOf(field: string): Json[] {
+    const read = compilePath(field);
+    return this.#examples.map(read).filter((value) => value !== undefined);
+  }
+
+  /** A field's values in real events, commonest first; the samples' until there are any. */
+  commonValues(field: string): string[] {
+    const real = this.recent.map(compilePath(field)).filter(isScalar);
+    const counts = new Map<string, number>();
+    for (const value of real.length > 0 ? real : this.valuesOf(field).filter(isScalar)) {
+      counts.set(String(value), (counts.get(String(value)) ?? 0) + 1);
+    }
+    return [...counts].sort(([, a], [, b]) => b - a).map(([value]) => value);
+  }
+
+  get #examples(): Pick<RelayEvent, "payload" | "headers">[] {
+    return [...this.recent, ...this.known.map(({ sample }) => ({ payload: sample, headers: {} }))];
+  }
+}
+
+function sourcesIn(workspace: Workspace, { sourceId }: Scope): Source[] {
+  return workspace.sources.filter((source) => (sourceId ?? source.id) === source.id);
+}
