@@ -5,6 +5,7 @@ import { subcommand } from "../src/discord/subcommand.js";
 import { bindingLines, postableChannel } from "./shared/binding.js";
 import { filterOption, sourceOption } from "./shared/common-options.js";
 import { code, next } from "./shared/format.js";
+import { takeOver } from "./shared/take-over.js";
 
 export const bind = subcommand({
   name: "bind",
@@ -21,10 +22,12 @@ export const bind = subcommand({
       const source = args.source ? lookUp(draft.workspace, "sources", args.source) : undefined;
       return { filter, binding: bindChannel(draft, { channel, filter, source }) };
     });
+    const inherited = await takeOver(context, binding);
     const { workspace } = context;
     return {
       text: [
         ...bindingLines(workspace, binding),
+        ...inherited,
         workspace.sources.length === 0
           ? next("nothing sends events yet. Add a sender with `/relay source add`.")
           : next(

@@ -2,6 +2,7 @@ import type { CommandTree } from "../src/discord/subcommand.js";
 import { bind } from "./bind.js";
 import { filter } from "./filter/index.js";
 import { help } from "./help.js";
+import { replay } from "./replay.js";
 import { rule } from "./rule/index.js";
 import { setup } from "./setup.js";
 import { source } from "./source/index.js";
@@ -19,6 +20,7 @@ export const COMMANDS: CommandTree = [
   bind,
   unbind,
   test,
+  replay,
   status,
   help,
 ];

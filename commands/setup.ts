@@ -10,6 +10,7 @@ import { bindingLines, postableChannel } from "./shared/binding.js";
 import { provider } from "./shared/common-options.js";
 import { bold, next } from "./shared/format.js";
 import { setupLines } from "./shared/source-card.js";
+import { takeOver } from "./shared/take-over.js";
 
 export const setup = subcommand({
   name: "setup",
@@ -38,6 +39,7 @@ export const setup = subcommand({
           ? `Added the source ${bold(source.name)}.`
           : `Using your source ${bold(source.name)}. For a second one, give another \`name\`.`,
         ...bindingLines(context.workspace, binding),
+        ...(await takeOver(context, binding)),
         ...setupLines(context, source, isNew ? source.secret : undefined),
         next("`/relay test` posts a sample now; `/relay filter create` narrows the feed."),
       ],

@@ -1,20 +1,37 @@
+import { unbind } from "../src/catalog/bindings.js";
 import { usersOf } from "../src/catalog/draft.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import type { LaneStatus } from "../src/model/delivery.js";
 import type { Destination } from "../src/model/destination.js";
+import { plural } from "../src/model/text.js";
 import type { Workspace } from "../src/model/workspace.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
 import { routeSubject } from "./shared/binding.js";
+import { askFirst, cancel } from "./shared/confirm.js";
 import { bold, listOf, next, place, relativeTime } from "./shared/format.js";
 import { paged } from "./shared/pages.js";
+import { deletedChannels } from "./shared/take-over.js";
 import { sourceEntries } from "./source/list.js";
 
 export const status = subcommand({
   name: "status",
   description: "See whether events arrive and get posted",
   run: (context) => page(context),
-  actions: { page },
+  actions: {
+    page,
+    cancel,
+    // A deleted channel cannot be picked in /relay unbind.
+    ask: () =>
+      askFirst(["Unbind all deleted channels? What waits for them will not be posted."], "Unbind", [
+        "forget",
+      ]),
+    async forget(context) {
+      const deleted = await deletedChannels(context);
+      await context.change((draft) => deleted.map(({ id }) => unbind(draft, id)));
+      return { text: [`Unbound ${plural(deleted.length, "deleted channel")}.`] };
+    },
+  },
 });
 
 async function page(context: Context, number?: string): Promise<TextReply> {
@@ -23,6 +40,8 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     return { text: ["Nothing is set up yet.", next("`/relay setup` makes a feed in one step.")] };
   }
   const lanes = await journal.lanes.statuses(workspace.id);
+  // Whoever asks may just have fixed something.
+  for (const lane of lanes) if (lane.trouble?.kind === "paused") context.lanes.probe(lane);
   const destinations = workspace.destinations.map((destination) => {
     const lane = lanes.find(({ destinationId }) => destinationId === destination.id);
     return destinationEntry(workspace, destination, lane);
@@ -40,7 +59,12 @@ async function page(context: Context, number?: string): Promise<TextReply> {
       ? [`Not bound anywhere: ${listOf(unbound.map(({ name }) => bold(name)))}`]
       : []),
   ];
-  return paged({ heading: "### Relay status", entries, call: ["page"] }, number);
+  const { text, buttons = [] } = paged(
+    { heading: "### Relay status", entries, call: ["page"] },
+    number,
+  );
+  if ((await deletedChannels(context)).length === 0) return { text, buttons };
+  return { text, buttons: [...buttons, { label: "Unbind deleted channels", call: ["ask"] }] };
 }
 
 function destinationEntry(
@@ -54,7 +78,7 @@ function destinationEntry(
   const { pending = 0, failed = 0, trouble } = lane ?? {};
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [
-    `- ${place(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
+    `- ${trouble?.kind === "gone" ? bold(destination.name) : place(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
     trouble &&
       `  ⚠️ ${state} since ${relativeTime(trouble.since)}, nothing is lost. ${escapeMarkdown(trouble.reason)}`,
     failed > 0 &&

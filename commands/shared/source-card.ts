@@ -43,6 +43,12 @@ function urlWarning({ hostname, protocol }: URL): string[] {
     : [];
 }
 
-export function sourceSettings({ label }: Source): string[] {
-  return [label && `Label: ${escapeMarkdown(label)}`].filter((line) => typeof line === "string");
+export function sourceSettings(source: Source): string[] {
+  const { label, rateLimitPerMinute, ipAllowlist, ipDenylist } = source;
+  return [
+    label && `Label: ${escapeMarkdown(label)}`,
+    rateLimitPerMinute && `At most ${rateLimitPerMinute} requests a minute`,
+    ipAllowlist?.length && `Only from ${code(ipAllowlist.join(", "))}`,
+    ipDenylist?.length && `Never from ${code(ipDenylist.join(", "))}`,
+  ].filter((line) => typeof line === "string");
 }

@@ -1,8 +1,8 @@
 import { lookUp } from "../../src/catalog/kinds.js";
-import { text } from "../../src/discord/options.js";
+import { integer, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { source } from "../shared/common-options.js";
-import { clearable, requireSome } from "../shared/edits.js";
+import { clearable, clearableList, requireSome } from "../shared/edits.js";
 import { bold, next } from "../shared/format.js";
 import { sourceSettings } from "../shared/source-card.js";
 
@@ -13,6 +13,9 @@ export const edit = subcommand({
     source,
     name: text("A new name. The URL stays the same"),
     label: text('Shown on its messages; "none" removes it'),
+    rate: integer("Requests a minute; 0 for no limit", 0),
+    allow: text('Only these address ranges may send, with commas; "none" lifts that'),
+    deny: text('These address ranges may not send, with commas; "none" lifts that'),
   },
   async run(context, { source: typed, ...args }) {
     requireSome(args);
@@ -20,6 +23,9 @@ export const edit = subcommand({
       draft.update("sources", lookUp(draft.workspace, "sources", typed).id, {
         name: args.name,
         label: clearable(args.label),
+        rateLimitPerMinute: args.rate === 0 ? null : args.rate,
+        ipAllowlist: clearableList(args.allow),
+        ipDenylist: clearableList(args.deny),
       }),
     );
     return {

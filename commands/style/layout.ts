@@ -1,8 +1,7 @@
 import { choice, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { toList } from "../../src/matching/values.js";
 import { filter, listSuggestions, suggestFields } from "../shared/common-options.js";
-import { clearable, requireSome } from "../shared/edits.js";
+import { clearableList, requireSome } from "../shared/edits.js";
 import { restyle } from "./restyle.js";
 
 export const layout = subcommand({
@@ -18,16 +17,10 @@ export const layout = subcommand({
   },
   run(context, { filter, ...args }) {
     requireSome(args);
-    const fields = readFields(args.fields);
+    const fields = args.fields?.trim().toLowerCase() === "none" ? [] : clearableList(args.fields);
     return restyle(context, filter, {
       patch: { layout: args.layout, fields },
       reads: fields ?? [],
     });
   },
 });
-
-function readFields(typed: string | undefined): string[] | null | undefined {
-  if (typed === undefined) return undefined;
-  if (typed.trim().toLowerCase() === "none") return [];
-  return clearable(typed) === null ? null : toList(typed).map(String);
-}

@@ -2,7 +2,7 @@ import type { Attempt, DeliveryStatus, LaneState, Parcel, Trouble } from "../mod
 import { DAY, HOUR, MINUTE, SECOND } from "../model/duration.js";
 import type { SendResult } from "./sender.js";
 
-export const RETRY_FOR = DAY;
+const RETRY_FOR = DAY;
 const KEPT_ATTEMPTS = 10;
 
 const BACK_OFF: Record<Trouble["kind"], { first: number; longest: number }> = {
@@ -47,19 +47,20 @@ export function afterAttempt(
   }
 
   const ongoing = state.trouble?.kind === result.kind ? state.trouble : undefined;
+  const failures = (ongoing?.failures ?? 0) + 1;
+  const { first, longest } = BACK_OFF[result.kind];
+  const backOff = Math.min(longest, first * 2 ** (failures - 1)) * (0.5 + random() / 2);
   const trouble: Trouble = {
     kind: result.kind,
     reason: result.reason,
     since: ongoing?.since ?? now,
-    failures: (ongoing?.failures ?? 0) + 1,
+    failures,
+    retryAt: now + Math.round(backOff),
   };
   if (result.kind === "retrying" && now - Math.max(trouble.since, parcel.dueAt) > RETRY_FOR) {
-    return { state: { trouble }, status: "failed", attempts };
+    return { state: { trouble: { ...trouble, retryAt: now } }, status: "failed", attempts };
   }
-  const { first, longest } = BACK_OFF[result.kind];
-  const backOff = Math.min(longest, first * 2 ** (trouble.failures - 1)) * (0.5 + random() / 2);
-  const asked = result.kind === "retrying" ? (result.waitMs ?? 0) : 0;
-  const notBefore = now + Math.round(Math.max(backOff, asked));
+  const notBefore = now + (result.kind === "retrying" ? (result.waitMs ?? 0) : 0);
   return {
     state: { ...state, parcel: { ...parcel, attempts }, trouble, notBefore },
     status: "pending",

@@ -21,11 +21,13 @@ export interface AttemptReport {
 /** When a lane wants its next step. A `firm` time is not brought forward by new deliveries. */
 export type NextStep = { at: number; firm: boolean } | undefined;
 
-/** Moves a lane one step: take, pack, send, record. It remembers nothing; the journal does. */
+/** Moves a lane one step: take, pack, send, record. Where it stands is in the journal. */
 export class Courier extends EventEmitter<{ attempted: [report: AttemptReport] }> {
   readonly #catalog: Catalog;
   readonly #journal: Journal;
   readonly #senders: Senders;
+  /** Results that storage refused. Sending again in place of recording again would repost. */
+  readonly #unrecorded = new Map<string, () => Promise<void>>();
 
   constructor(catalog: Catalog, journal: Journal, senders: Senders) {
     super();
@@ -34,15 +36,16 @@ export class Courier extends EventEmitter<{ attempted: [report: AttemptReport] }
     this.#senders = senders;
   }
 
-  /** With `probe`, a lane that waits for a person tries again at once. */
+  /** With `probe`, a lane in trouble tries again without waiting out its back-off. */
   async step(lane: LaneKey, probe: boolean): Promise<NextStep> {
+    await this.#unrecorded.get(lane.destinationId)?.();
     const { destinations } = this.#catalog.workspace(lane.workspaceId);
     const destination = destinations.find(({ id }) => id === lane.destinationId);
     if (!destination) return this.#abandon(lane);
 
     const state = await this.#journal.lanes.load(lane);
-    const { notBefore = 0 } = state;
-    if (notBefore > Date.now() && !(probe && state.trouble)) return { at: notBefore, firm: true };
+    const at = probe ? (state.notBefore ?? 0) : readyAt(state);
+    if (at > Date.now()) return { at, firm: true };
 
     const sender: Sender = this.#senders[destination.type];
     const parcel = state.parcel ?? (await this.#seal(lane, state, sender));
@@ -53,12 +56,17 @@ export class Courier extends EventEmitter<{ attempted: [report: AttemptReport] }
 
     const result = await sender.send(destination, parcel, lane.workspaceId);
     const next = afterAttempt({ ...state, parcel }, result, Date.now());
-    await this.#journal.write([lane.destinationId], async ({ lanes, deliveries }) => {
-      await deliveries.mark(parcel.deliveryIds, next.status, next.attempts);
-      await lanes.save(lane, next.state);
-    });
-    this.emit("attempted", { lane, destination, parcel, result, status: next.status });
-    return { at: next.state.notBefore ?? 0, firm: true };
+    const record = async (): Promise<void> => {
+      await this.#journal.write([lane.destinationId], async ({ lanes, deliveries }) => {
+        await deliveries.mark(parcel.deliveryIds, next.status, next.attempts);
+        await lanes.save(lane, next.state);
+      });
+      this.#unrecorded.delete(lane.destinationId);
+      this.emit("attempted", { lane, destination, parcel, result, status: next.status });
+    };
+    this.#unrecorded.set(lane.destinationId, record);
+    await record();
+    return { at: readyAt(next.state), firm: true };
   }
 
   /** Fixes contents and nonce on disk first: after a crash the very same request is repeated. */
@@ -87,4 +95,8 @@ export class Courier extends EventEmitter<{ attempted: [report: AttemptReport] }
       await lanes.remove(lane);
     });
   }
+}
+
+function readyAt({ notBefore = 0, trouble }: LaneState): number {
+  return Math.max(notBefore, trouble?.retryAt ?? 0);
 }

@@ -5,10 +5,12 @@ import type { SendResult } from "./sender.js";
 
 type Verdict = [kind: "gone" | "paused" | "refused" | "retrying", reason: string];
 
-const REBIND = "Run /relay bind in another channel, and the waiting events follow.";
+const REBIND =
+  "Bind the same filter to another channel with /relay bind, and the waiting events follow.";
 const NEW_WEBHOOK = "Make a new webhook and put its URL in place of this one.";
 const WRONG_TYPE = `This kind of channel takes no messages. ${REBIND}`;
-const FORUM = `A forum only takes messages inside a post. ${REBIND}`;
+const FORUM =
+  "A forum only takes messages inside a post. Add ?thread_id=<post id> to the webhook URL.";
 const AUTOMOD = "AutoMod blocked this message. Exempt the channel, then run /relay replay.";
 
 export const BAD_TOKEN =
@@ -26,8 +28,8 @@ const BY_CODE: Readonly<Record<string, Verdict>> = {
   ],
   160005: ["paused", "The thread is locked. Unlock it."],
   50083: ["paused", "The thread is archived. Open it again."],
-  50008: ["paused", WRONG_TYPE],
-  50024: ["paused", WRONG_TYPE],
+  50008: ["gone", WRONG_TYPE],
+  50024: ["gone", WRONG_TYPE],
   40058: ["paused", FORUM],
   40067: ["paused", FORUM],
   220001: ["paused", FORUM],

@@ -7,6 +7,7 @@ import {
   GatewayCloseCodes,
   GatewayDispatchEvents,
   GatewayIntentBits,
+  type Guild,
   Options,
   Routes,
 } from "discord.js";
@@ -96,6 +97,7 @@ export class Bot {
     });
     this.#client = client;
     this.#watchConnection(client);
+    this.#watchPermissions(client);
     client.ws.on(GatewayDispatchEvents.InteractionCreate, (raw: unknown) => this.#take(raw));
     await Promise.all([once(client, Events.ClientReady), client.login(this.#token)]);
     return client as Client<true>;
@@ -118,6 +120,30 @@ export class Bot {
       if (this.#registered && !this.#stopping.signal.aborted) log.error(this.#connectionProblem);
     });
     client.on(Events.Error, (error) => log.warn({ reason: messageOf(error) }, "gateway error"));
+  }
+
+  /** Any of these may be the fix that a paused lane waits for. */
+  #watchPermissions(client: Client): void {
+    const { catalog, lanes } = this.#services;
+    const probe = ({ id: workspaceId }: Guild, channelId?: string): void => {
+      for (const destination of catalog.workspace(workspaceId).destinations) {
+        if (destination.type !== "channel") continue;
+        const channel = client.channels.cache.get(destination.channelId);
+        const parentId = channel?.isThread() ? channel.parentId : undefined;
+        if (!channelId || !channel || channelId === channel.id || channelId === parentId) {
+          lanes.probe({ workspaceId, destinationId: destination.id });
+        }
+      }
+    };
+    client
+      .on(
+        Events.ChannelUpdate,
+        (_old, channel) => "guild" in channel && probe(channel.guild, channel.id),
+      )
+      .on(Events.ThreadUpdate, (_old, thread) => probe(thread.guild, thread.id))
+      .on(Events.GuildRoleUpdate, (_old, role) => probe(role.guild))
+      .on(Events.GuildMemberUpdate, (_old, member) => probe(member.guild))
+      .on(Events.GuildCreate, (guild) => probe(guild));
   }
 
   #take(raw: unknown): void {

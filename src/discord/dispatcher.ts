@@ -80,7 +80,7 @@ export class Dispatcher {
   }
 
   #context({ guild_id: guildId, channel, app_permissions }: Interaction): Context {
-    const { catalog, ...services } = this.#services;
+    const { catalog, adminKey: _, ...services } = this.#services;
     if (!guildId || !channel) throw new UserError("Run /relay in a channel of your server.");
     if (!allowsWorkspace(services.settings, guildId)) {
       throw new UserError(

@@ -14,14 +14,17 @@ export function inviteLink(applicationId: string): string {
   return `https://discord.com/oauth2/authorize?client_id=${applicationId}&scope=bot%20applications.commands&permissions=${INVITE_PERMISSIONS}`;
 }
 
+export function isThread({ type = ChannelType.GuildText }: ChannelInfo): boolean {
+  return THREADS.includes(type);
+}
+
 /** The permissions that posting in `channel` takes and `granted` lacks, by Discord's own names. */
 export function missingPermissions(channel: ChannelInfo, granted: bigint): string[] {
   if (granted & Flags.Administrator) return [];
-  const isThread = THREADS.includes(channel.type ?? ChannelType.GuildText);
   const needed: [name: string, flag: bigint, applies: boolean][] = [
     ["View Channel", Flags.ViewChannel, true],
-    ["Send Messages", Flags.SendMessages, !isThread],
-    ["Send Messages in Threads", Flags.SendMessagesInThreads, isThread],
+    ["Send Messages", Flags.SendMessages, !isThread(channel)],
+    ["Send Messages in Threads", Flags.SendMessagesInThreads, isThread(channel)],
     ["Embed Links", Flags.EmbedLinks, true],
     ["Connect", Flags.Connect, channel.type === ChannelType.GuildVoice],
     [

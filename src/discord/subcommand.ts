@@ -6,7 +6,7 @@ import type { Option } from "./options.js";
 import type { Reply } from "./reply.js";
 
 /** All that a handler gets. It is tied to one guild, so no handler can reach another's things. */
-export interface Context extends Omit<Services, "catalog"> {
+export interface Context extends Omit<Services, "catalog" | "adminKey"> {
   /** The guild's configuration at this moment. */
   readonly workspace: Workspace;
   change<Result>(edit: (draft: Draft) => Result): Promise<Result>;

@@ -45,11 +45,13 @@ export interface Trouble {
   reason: string;
   since: number;
   failures: number;
+  /** The end of the back-off, which a sign of a fix cuts short. */
+  retryAt: number;
 }
 
 export interface LaneState {
   parcel?: Parcel | undefined;
-  /** Nothing is sent before this time: a rate limit or a back-off. */
+  /** The destination's rate limit has no room before this time. */
   notBefore?: number | undefined;
   trouble?: Trouble | undefined;
   /** How many deliveries at the head may hold the one that had a packed message refused. */

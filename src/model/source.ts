@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { rangeSchema } from "./address-ranges.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 
 export const sourceSchema = z.strictObject({
@@ -11,6 +12,9 @@ export const sourceSchema = z.strictObject({
   provider: z.string().trim().toLowerCase().default("generic"),
   secret: z.string().trim().min(1, "A secret cannot be empty.").max(4000).optional(),
   label: nameSchema.optional().describe("Shown on this source's messages"),
+  rateLimitPerMinute: z.int().min(0).optional().describe("Requests a minute; no limit when 0"),
+  ipAllowlist: z.array(rangeSchema).max(200).optional().describe("Only these ranges may send"),
+  ipDenylist: z.array(rangeSchema).max(200).optional().describe("These ranges may not send"),
 });
 
 export interface Source extends Stored, z.output<typeof sourceSchema> {

@@ -1,0 +1,31 @@
+import { lookUp } from "../src/catalog/kinds.js";
+import { replay as replayDeliveries } from "../src/delivery/replay.js";
+import { subcommand } from "../src/discord/subcommand.js";
+import { plural } from "../src/model/text.js";
+import { filterOption } from "./shared/common-options.js";
+import { next, place } from "./shared/format.js";
+
+export const replay = subcommand({
+  name: "replay",
+  description: "Send failed deliveries again",
+  options: { filter: filterOption("Only this filter's (default: all)") },
+  async run(context, args) {
+    const { workspace } = context;
+    const filterId = args.filter && lookUp(workspace, "filters", args.filter).id;
+    const counts = await replayDeliveries(context, workspace, { status: "failed", filterId });
+    const lines = workspace.destinations.flatMap((destination) => {
+      const count = counts.get(destination.id);
+      return count
+        ? `Sending ${plural(count, "failed delivery", "failed deliveries")} to ${place(destination)} again.`
+        : [];
+    });
+    return {
+      text: [
+        ...(lines.length > 0
+          ? lines.slice(0, 20)
+          : ["Nothing has failed, so there is nothing to send again."]),
+        next("`/relay status` shows what is waiting."),
+      ],
+    };
+  },
+});

@@ -1,0 +1,113 @@
+import { DiscordAPIError, REST } from "@discordjs/rest";
+import { OverwriteType, PermissionFlagsBits, Routes } from "discord-api-types/v10";
+import { z } from "zod";
+import { sortDiscordError } from "../delivery/discord-errors.js";
+import { UserError } from "../model/errors.js";
+import { isThread, missingPermissions } from "./permissions.js";
+
+const bits = z.coerce.bigint();
+const named = z.object({ id: z.string(), name: z.string().nullish() });
+
+const channelSchema = named.extend({
+  type: z.number(),
+  guild_id: z.string().optional(),
+  parent_id: z.string().nullish(),
+  thread_metadata: z.object({ locked: z.boolean().optional() }).nullish(),
+  permission_overwrites: z
+    .array(z.object({ id: z.string(), type: z.number(), allow: bits, deny: bits }))
+    .default([]),
+});
+type Channel = z.output<typeof channelSchema>;
+
+/** Asks Discord's REST API about the bot, without a gateway connection and without posting. */
+export class Inspector {
+  readonly #rest: REST;
+
+  constructor(apiUrl: string, token: string) {
+    this.#rest = new REST({ api: apiUrl, retries: 1 }).setToken(token);
+  }
+
+  user(): Promise<{ id: string; username: string }> {
+    return this.#get(Routes.user(), z.object({ id: z.string(), username: z.string() }));
+  }
+
+  async applicationId(): Promise<string> {
+    return (await this.#get(Routes.currentApplication(), named)).id;
+  }
+
+  async commandNames(): Promise<unknown[]> {
+    const commands = await this.#get(
+      Routes.applicationCommands(await this.applicationId()),
+      z.array(named),
+    );
+    return commands.map(({ name }) => name);
+  }
+
+  /** Undefined when it does not exist, or the bot cannot see it. */
+  async guildOf(channelId: string): Promise<string | undefined> {
+    const channel = await this.#get(Routes.channel(channelId), channelSchema).catch(
+      (error: unknown) => {
+        if (error instanceof UserError && error.code === "UNAVAILABLE") throw error;
+      },
+    );
+    return channel?.guild_id;
+  }
+
+  async missingPermissions(channelId: string): Promise<string[]> {
+    const channel = await this.#get(Routes.channel(channelId), channelSchema);
+    const ruling =
+      isThread(channel) && channel.parent_id
+        ? await this.#get(Routes.channel(channel.parent_id), channelSchema)
+        : channel;
+    return missingPermissions(channel, await this.#permissionsIn(ruling));
+  }
+
+  /** Roles first, then the overwrites for everyone, for roles and for the member, in that order. */
+  async #permissionsIn({
+    guild_id: guildId = "",
+    permission_overwrites: overwrites,
+  }: Channel): Promise<bigint> {
+    const { id: botId } = await this.user();
+    const member = await this.#get(
+      Routes.guildMember(guildId, botId),
+      z.object({ roles: z.array(z.string()) }),
+    );
+    const roles = await this.#get(
+      Routes.guildRoles(guildId),
+      z.array(named.extend({ permissions: bits })),
+    );
+    const base = union(
+      roles
+        .filter(({ id }) => id === guildId || member.roles.includes(id))
+        .map((role) => role.permissions),
+    );
+    if (base & PermissionFlagsBits.Administrator) return base;
+    const layers = [
+      overwrites.filter(({ id }) => id === guildId),
+      overwrites.filter(({ id }) => member.roles.includes(id)),
+      overwrites.filter(({ id, type }) => id === botId && type === OverwriteType.Member),
+    ];
+    return layers.reduce(
+      (granted, layer) =>
+        (granted & ~union(layer.map(({ deny }) => deny))) | union(layer.map(({ allow }) => allow)),
+      base,
+    );
+  }
+
+  async #get<Schema extends z.ZodType>(
+    route: `/${string}`,
+    schema: Schema,
+  ): Promise<z.output<Schema>> {
+    try {
+      return schema.parse(await this.#rest.get(route));
+    } catch (error) {
+      const sorted = sortDiscordError(error);
+      const reason = "reason" in sorted ? sorted.reason : "Discord asks to wait.";
+      throw new UserError(reason, error instanceof DiscordAPIError ? "FORBIDDEN" : "UNAVAILABLE");
+    }
+  }
+}
+
+function union(flags: readonly bigint[]): bigint {
+  return flags.reduce((all, each) => all | each, 0n);
+}

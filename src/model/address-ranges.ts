@@ -1,0 +1,42 @@
+import ipaddr from "ipaddr.js";
+import { z } from "zod";
+
+type Address = ipaddr.IPv4 | ipaddr.IPv6;
+type Range = [Address, number];
+
+/** An IPv4 address in IPv6 clothing, as dual-stack sockets report it, comes back as IPv4. */
+export function parseAddress(text: string): Address | undefined {
+  // The library would also read "10.1" and "0x7f.1", which nobody means.
+  const isAddress = ipaddr.IPv4.isValidFourPartDecimal(text) || ipaddr.IPv6.isValid(text);
+  return isAddress ? ipaddr.process(text) : undefined;
+}
+
+/** `10.0.0.0/8`, `2001:db8::/32`, or one address. */
+export function parseRange(text: string): Range | undefined {
+  const [, host = "", prefix] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text.trim()) ?? [];
+  const address = parseAddress(host);
+  if (!address) return undefined;
+  const width = address.kind() === "ipv4" ? 32 : 128;
+  const unwrapped = width === 32 && host.includes(":") ? 96 : 0;
+  const bits = prefix === undefined ? width : Number(prefix) - unwrapped;
+  return bits >= 0 && bits <= width ? [address, bits] : undefined;
+}
+
+/** Tests addresses against ranges that have passed `rangeSchema`. What is no address is in none. */
+export function inRanges(texts: readonly string[]): (address: string) => boolean {
+  const ranges = texts.map(parseRange).filter((range) => range !== undefined);
+  return (text) => {
+    const address = parseAddress(text);
+    return ranges.some(
+      ([base, bits]) => address?.kind() === base.kind() && address.match(base, bits),
+    );
+  };
+}
+
+export const rangeSchema = z
+  .string()
+  .trim()
+  .refine((text) => parseRange(text) !== undefined, {
+    error: (issue) =>
+      `"${issue.input}" is not an address range. Write it like 203.0.113.0/24 or 2001:db8::/32.`,
+  });
