@@ -3,6 +3,8 @@ import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
 import { COMMANDS } from "../commands/index.js";
 import { readEnvironment, readSettings, type Settings } from "../src/app/settings.js";
+import { backup, restore } from "../src/cli/backup.js";
+import { doctor } from "../src/cli/doctor.js";
 import { type SendOptions, send } from "../src/cli/send.js";
 import { start } from "../src/cli/start.js";
 import { parseInput, UserError } from "../src/model/errors.js";
@@ -35,6 +37,28 @@ program
   .option("--source <name>", "the source to send it to (default: one that knows the type)")
   .action(async (type: string, options: SendOptions) =>
     console.log(await send(settings(), type, options)),
+  );
+
+program
+  .command("doctor")
+  .description("check the token, the registration, the public URL, storage and each binding")
+  .action(async () => {
+    if (!(await doctor(settings(), console.log))) process.exitCode = 1;
+  });
+
+program
+  .command("backup")
+  .description("copy the database to a new file, also while the relay runs")
+  .argument("<file>")
+  .action(async (file: string) => console.log(await backup(settings(), file)));
+
+program
+  .command("restore")
+  .description("put a backup into an empty data folder")
+  .argument("<file>")
+  .option("--key <file>", "the encryption.key of the relay that was backed up")
+  .action(async (file: string, { key }: { key?: string }) =>
+    console.log(await restore(settings(), file, key)),
   );
 
 try {

@@ -9,12 +9,16 @@ import type { Bot } from "../discord/bot.js";
 import type { CommandTree } from "../discord/subcommand.js";
 import { createApp } from "../http/app.js";
 import { listen } from "../http/listener.js";
+import { Backlog } from "../intake/backlog.js";
 import { Intake } from "../intake/intake.js";
 import { Recorder } from "../intake/recorder.js";
 import { Refusals } from "../intake/refusals.js";
 import { openStorage } from "../storage/storage.js";
+import { chores } from "./chores.js";
 import { logTraffic } from "./event-logging.js";
 import { seedLocalDemo } from "./local-demo.js";
+import { Metrics } from "./metrics.js";
+import { repeat } from "./repeat.js";
 import type { Services } from "./services.js";
 import type { Settings } from "./settings.js";
 import type { Terminal } from "./terminal.js";
@@ -46,24 +50,31 @@ export async function startRelay({ settings, terminal, commands }: RelayOptions)
 
   const courier = new Courier(catalog, journal, createSenders(settings, terminal));
   const lanes = new LocalLanes(courier, log);
-  const intake = new Intake(new Recorder(catalog, journal));
-  const refusals = new Refusals(journal);
+  const intake = new Intake(new Recorder(catalog, journal), new Backlog(journal.deliveries));
+  const refusals = new Refusals(journal, log);
+  const metrics = new Metrics().includeProcess();
+  intake.on("recorded", (arrival, fresh) => metrics.recorded(arrival, fresh));
+  courier.on("attempted", (report) => metrics.attempted(report));
   logTraffic(log, intake, courier);
 
   const listener = await listen(settings.HOST, settings.PORT ?? DEFAULT_PORT);
   const publicUrl = settings.PUBLIC_URL ?? listener.url;
   folder.writeAddress({ url: listener.url, publicUrl });
+  const adminKey = settings.RELAY_ADMIN_KEY ?? folder.readKey("admin") ?? folder.writeKey("admin");
   const services: Services = {
     settings,
     publicUrl,
+    adminKey,
     log,
     catalog,
     journal,
     intake,
     refusals,
     lanes,
+    metrics,
   };
   await keepLanesAwake(services);
+  const stopChores = repeat(chores(services), log);
 
   // discord.js is the largest dependency by far, and a relay without a bot does without it.
   const bot = settings.DISCORD_TOKEN
@@ -76,7 +87,7 @@ export async function startRelay({ settings, terminal, commands }: RelayOptions)
     url: listener.url,
     bot,
     async stop() {
-      await Promise.all([listener.close(), bot?.stop()]);
+      await Promise.all([listener.close(), bot?.stop(), stopChores()]);
       await lanes.stop();
       await refusals.flush();
       await storage.close();

@@ -4,16 +4,19 @@ import type { Lanes } from "../delivery/lanes.js";
 import type { Intake } from "../intake/intake.js";
 import type { Refusals } from "../intake/refusals.js";
 import type { Journal } from "../storage/journal.js";
+import type { Metrics } from "./metrics.js";
 import type { Settings } from "./settings.js";
 
 /** What the fronts (slash commands and HTTP) work with. */
 export interface Services {
   settings: Settings;
   publicUrl: string;
+  adminKey: string;
   log: Logger;
   catalog: Catalog;
   journal: Journal;
   intake: Intake;
   refusals: Refusals;
   lanes: Lanes;
+  metrics: Metrics;
 }

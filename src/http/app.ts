@@ -16,9 +16,9 @@ export function createApp(services: Services, parts: AppParts): Express {
   app.set("trust proxy", services.settings.TRUST_PROXY);
 
   app.post("/ingest/:workspace/:slug", (request, response) =>
-    ingest(services, request.params.workspace, request.params.slug, request, response),
+    ingest(services, request.params, request, response),
   );
-  app.use(probes(services.journal, parts.botProblem));
+  app.use(probes(services, parts.botProblem));
 
   app.use(({ method, path }) => {
     const hint = path.startsWith("/ingest/")

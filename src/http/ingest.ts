@@ -8,36 +8,34 @@ import { sendError, sendJson, statusOf, toUserError } from "./respond.js";
 
 /** Hands a request to the source behind its URL, and notes why if it is refused. */
 export async function ingest(
-  { settings, catalog, intake, refusals, publicUrl, log }: Services,
-  workspaceId: string,
-  slug: string,
+  { settings, catalog, intake, refusals, metrics, publicUrl, log }: Services,
+  { workspace: workspaceId, slug }: { workspace: string; slug: string | undefined },
   request: Request,
   response: Response,
 ): Promise<void> {
+  const startedAt = performance.now();
   const source = catalog.workspace(workspaceId).sources.find((each) => each.slug === slug);
-  if (!source || !allowsWorkspace(settings, workspaceId)) {
-    throw new UserError("No source has this URL. Copy it from /relay source show.", "NOT_FOUND");
-  }
+  const read = async (): Promise<InboundRequest> => ({
+    method: request.method,
+    url: publicUrl + request.originalUrl,
+    // Only Set-Cookie is ever a list, and no provider reads that.
+    headers: request.headers as InboundRequest["headers"],
+    body: await readBody(request, settings.MAX_BODY),
+    receivedAt: Date.now(),
+  });
 
   try {
-    const inbound: InboundRequest = {
-      method: request.method,
-      url: publicUrl + request.originalUrl,
-      // Only Set-Cookie is ever a list, and no provider reads that.
-      headers: request.headers as InboundRequest["headers"],
-      body: await readBody(request, settings.MAX_BODY),
-      receivedAt: Date.now(),
-    };
-    const { status, body } = await intake.receive(workspaceId, source, inbound);
+    if (!source || !allowsWorkspace(settings, workspaceId)) {
+      throw new UserError("No source has this URL. Copy it from /relay source show.", "NOT_FOUND");
+    }
+    const address = (): string => request.ip ?? "unknown";
+    const { status, body } = await intake.receive({ workspaceId, source, address, read });
     sendJson(response, status, body);
   } catch (caught) {
     const error = toUserError(caught, log);
-    refusals.note({
-      workspaceId,
-      sourceId: source.id,
-      status: statusOf(error),
-      reason: error.message,
-    });
+    const status = statusOf(error);
+    if (source) refusals.note({ workspaceId, sourceId: source.id, status, reason: error.message });
     sendError(response, error);
   }
+  metrics.answered(response.statusCode, performance.now() - startedAt);
 }

@@ -1,10 +1,13 @@
 import { once } from "node:events";
-import { createServer, type RequestListener, type Server } from "node:http";
+import { createServer, type RequestListener, type Server, STATUS_CODES } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
+import type { Duplex } from "node:stream";
 import { SECOND } from "../model/duration.js";
 import { codeOf, UserError } from "../model/errors.js";
+import { errorBody, statusOf } from "./respond.js";
 
 const GRACE_MS = 10 * SECOND;
+const HEADER_SECONDS = 10;
 
 export interface Listener {
   /** Where this machine reaches it. */
@@ -19,10 +22,17 @@ export async function listen(host: string | undefined, port: number): Promise<Li
   const early: Parameters<RequestListener>[] = [];
   let handle: RequestListener = (...exchange) => early.push(exchange);
   const server = createServer(
-    // Longer than the 60 s of common proxies, which would otherwise reuse a closing connection.
-    { keepAliveTimeout: 65 * SECOND },
+    {
+      // Longer than the 60 s of common proxies, which would otherwise reuse a closing connection.
+      keepAliveTimeout: 65 * SECOND,
+      headersTimeout: HEADER_SECONDS * SECOND,
+      // Ends the upload of a body that was refused and is being thrown away.
+      requestTimeout: 30 * SECOND,
+      connectionsCheckingInterval: SECOND,
+    },
     (request, response) => handle(request, response),
   );
+  server.on("clientError", refuseUnreadable);
   try {
     await once(server.listen({ host, port }), "listening");
   } catch (error) {
@@ -41,6 +51,20 @@ export async function listen(host: string | undefined, port: number): Promise<Li
       return drain(server);
     },
   };
+}
+
+/** Node's own answer to a slow or broken request has no body, and so no reason. */
+function refuseUnreadable(cause: Error, socket: Duplex): void {
+  const error =
+    codeOf(cause) === "ERR_HTTP_REQUEST_TIMEOUT"
+      ? new UserError(`The headers must arrive within ${HEADER_SECONDS} seconds.`, "TOO_SLOW")
+      : new UserError(
+          "This is not plain HTTP with at most 16 KB of headers. For HTTPS, use a proxy.",
+        );
+  const status = statusOf(error);
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
+  if (socket.writable) socket.write(`${head}\r\n\r\n${JSON.stringify(errorBody(error))}`);
+  socket.destroy();
 }
 
 async function drain(server: Server): Promise<void> {

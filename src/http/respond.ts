@@ -44,6 +44,7 @@ export function sendError(response: ServerResponse, error: UserError): void {
   if (error.retryAfterMs !== undefined) {
     response.setHeader("retry-after", Math.ceil(error.retryAfterMs / 1000));
   }
+  if (error.code === "TOO_SLOW") response.setHeader("connection", "close");
   sendJson(response, statusOf(error), errorBody(error));
 }
 

@@ -3,27 +3,46 @@ import { UserError } from "../model/errors.js";
 import type { Source } from "../model/source.js";
 import type { Answer, InboundRequest, ParsedEvent } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
+import type { Backlog } from "./backlog.js";
+import { Gate } from "./gate.js";
 import type { Arrival, Recorded, Recorder } from "./recorder.js";
-import { verify, withoutCredentials } from "./verify.js";
+import { whyUnverified, withoutCredentials } from "./verify.js";
 
-export const MAX_EVENTS_PER_REQUEST = 5000;
+const MAX_EVENTS_PER_REQUEST = 5000;
 const MAX_TYPE_LENGTH = 200;
 
-/** The way of a request, from its raw bytes to the answer. It never waits for a destination. */
-export class Intake extends EventEmitter<{ recorded: [arrival: Arrival, fresh: Recorded[]] }> {
-  readonly #recorder: Recorder;
+/** A request at a source's door, whose body has not been read yet. */
+export interface Knock {
+  workspaceId: string;
+  source: Source;
+  address(): string;
+  read(): Promise<InboundRequest>;
+}
 
-  constructor(recorder: Recorder) {
+/** The way of a request, from its first byte to the answer. It never waits for a destination. */
+export class Intake extends EventEmitter<{ recorded: [arrival: Arrival, fresh: Recorded[]] }> {
+  readonly #gate = new Gate();
+  readonly #recorder: Recorder;
+  readonly #backlog: Backlog;
+
+  constructor(recorder: Recorder, backlog: Backlog) {
     super();
     this.#recorder = recorder;
+    this.#backlog = backlog;
   }
 
-  async receive(workspaceId: string, source: Source, request: InboundRequest): Promise<Answer> {
+  async receive({ workspaceId, source, address, read }: Knock): Promise<Answer> {
     const provider = providerNamed(source.provider);
+    this.#gate.checkAddress(source, address);
+    const request = await read();
+
     const greeting = provider.handshake?.(request);
     if (greeting) return greeting;
 
-    verify(provider, source, request);
+    const reason = whyUnverified(provider, source, request);
+    if (reason !== undefined) throw this.#gate.failure(source, address, reason);
+    this.#gate.checkRate(source);
+
     const events = checkEvents(provider.parse(request, source));
     const headers = withoutCredentials(request);
     const fresh = await this.record({ workspaceId, source, headers, events });
@@ -34,7 +53,9 @@ export class Intake extends EventEmitter<{ recorded: [arrival: Arrival, fresh: R
 
   /** Matches, renders and commits. Samples enter here, past the signature. */
   async record(arrival: Arrival): Promise<Recorded[]> {
+    await this.#backlog.requireRoom(arrival.workspaceId);
     const fresh = await this.#recorder.record(arrival);
+    for (const { deliveries } of fresh) this.#backlog.added(arrival.workspaceId, deliveries.length);
     this.emit("recorded", arrival, fresh);
     return fresh;
   }

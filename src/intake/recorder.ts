@@ -29,6 +29,7 @@ export class Recorder {
   readonly #catalog: Catalog;
   readonly #ids = new OrderedIds();
   readonly #commits: GroupCommit<Arrival, Recorded[]>;
+  #lastCommitAt = 0;
 
   constructor(catalog: Catalog, journal: Journal) {
     this.#catalog = catalog;
@@ -45,7 +46,9 @@ export class Recorder {
   }
 
   async #commit(tables: Tables, arrivals: readonly Arrival[]): Promise<Recorded[][]> {
-    const now = Date.now();
+    // Lanes go by time, so a clock that is set back must not let new events jump the queue.
+    const now = Math.max(Date.now(), this.#lastCommitAt);
+    this.#lastCommitAt = now;
     const fresh = await dropSeen(tables, arrivals, now);
     const results = fresh.map((arrival) =>
       arrival.events.map((parsed) => this.#decide(arrival, parsed, now)),

@@ -1,17 +1,20 @@
+import type { Logger } from "pino";
 import type { Journal } from "../storage/journal.js";
 import type { Refusal } from "../storage/refusal-log.js";
 
 const FLUSH_MS = 1000;
 const LONGEST_REASON = 600;
 
-/** Notes refused requests for `/relay why`, at one write a second however many there are. */
+/** Notes refused requests for `/relay why`, at one write and log line a second however many there are. */
 export class Refusals {
   readonly #journal: Journal;
+  readonly #log: Logger;
   #unwritten = new Map<string, Refusal>();
   #timer: NodeJS.Timeout | undefined;
   #writing: Promise<void> = Promise.resolve();
 
-  constructor(journal: Journal) {
+  constructor(journal: Journal, log: Logger) {
+    this.#log = log;
     this.#journal = journal;
   }
 
@@ -33,6 +36,9 @@ export class Refusals {
     this.#timer = undefined;
     const refusals = [...this.#unwritten.values()];
     this.#unwritten = new Map();
+    for (const { workspaceId: workspace, sourceId: source, status, count, reason } of refusals) {
+      this.#log.warn({ workspace, source, status, count, reason }, "refused");
+    }
     if (refusals.length > 0) {
       this.#writing = this.#journal
         .write(["refusals"], (tables) => tables.refusals.add(refusals))

@@ -5,7 +5,7 @@ import { randomSecret } from "../model/ids.js";
 import { decodeText } from "../model/text.js";
 import { SqliteConnection } from "./sqlite-connection.js";
 
-const OWNER_ONLY = 0o600;
+export const OWNER_ONLY = 0o600;
 const ADDRESS_FILE = "address.json";
 
 export interface Address {

@@ -39,6 +39,19 @@ export async function insertRows<Returned = never>(
   return returned;
 }
 
+export async function countRows(
+  sql: Sql,
+  table: string,
+  clause: string,
+  params: readonly SqlValue[],
+): Promise<number> {
+  const [row] = await sql.query<{ count: number }>(
+    `SELECT count(*) AS count FROM ${table} WHERE ${clause}`,
+    params,
+  );
+  return row?.count ?? 0;
+}
+
 export function placeholders(items: readonly unknown[]): string {
   return items.map(() => "?").join();
 }

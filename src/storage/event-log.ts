@@ -97,6 +97,38 @@ export class EventLog {
     return this.byIds(workspaceId, ids);
   }
 
+  /** The id that ends a stretch of at most `length` events between two ids. */
+  async endOfStretch(
+    workspaceId: string,
+    after: string,
+    before: string,
+    length: number,
+  ): Promise<string | undefined> {
+    const [row] = await this.#sql.query<{ last: string | null }>(
+      `SELECT max(id) AS last FROM (
+        SELECT id FROM events WHERE workspace = ? AND id > ? AND id < ? ORDER BY id LIMIT ?
+      ) stretch`,
+      [workspaceId, after, before, length],
+    );
+    return row?.last ?? undefined;
+  }
+
+  /** Removes a stretch of events with their deliveries, but for those with one still pending. */
+  async removeSettled(workspaceId: string, after: string, last: string): Promise<void> {
+    const stretch = [workspaceId, after, last];
+    const unsettled = `SELECT event_id FROM deliveries WHERE workspace = ? AND event_id > ? AND event_id <= ?
+      GROUP BY event_id HAVING min(CASE status WHEN 'pending' THEN 0 ELSE 1 END) = 0`;
+    for (const [table, id] of [
+      ["events", "id"],
+      ["deliveries", "event_id"],
+    ]) {
+      await this.#sql.query(
+        `DELETE FROM ${table} WHERE workspace = ? AND ${id} > ? AND ${id} <= ? AND ${id} NOT IN (${unsettled})`,
+        [...stretch, ...stretch],
+      );
+    }
+  }
+
   async byIds(workspaceId: string, ids: readonly string[]): Promise<RelayEvent[]> {
     if (ids.length === 0) return [];
     const rows = await this.#sql.query<EventRow>(

@@ -66,8 +66,6 @@ export function checkFormat(found: number, what: string, supported = JOURNAL_FOR
   );
 }
 
-/** Returns the format reached. */
-export async function migrate(sql: Sql, from: number): Promise<number> {
+export async function migrate(sql: Sql, from: number): Promise<void> {
   for (const statement of MIGRATIONS.slice(from).flat()) await sql.query(statement);
-  return JOURNAL_FORMAT;
 }

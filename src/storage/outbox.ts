@@ -1,5 +1,5 @@
 import type { Attempt, Delivery, DeliveryStatus, LaneKey } from "../model/delivery.js";
-import { insertRows, placeholders, type Sql, where } from "./database.js";
+import { countRows, insertRows, placeholders, type Sql, where } from "./database.js";
 import type { Page } from "./event-log.js";
 
 type DeliveryRow = {
@@ -25,6 +25,12 @@ export interface DeliveryQuery {
   status?: DeliveryStatus | undefined;
 }
 
+// Spelled out, because a partial index is not used for a parameter.
+const HAS_STATUS: Readonly<Record<DeliveryStatus, string>> = {
+  pending: "status = 'pending'",
+  sent: "status = 'sent'",
+  failed: "status = 'failed'",
+};
 const PENDING_IN_LANE = "status = 'pending' AND workspace = ? AND destination_id = ?";
 
 /** Rendered events on their way to a destination, and what became of them. */
@@ -72,6 +78,49 @@ export class Outbox {
     );
   }
 
+  /** Makes settled deliveries pending again. Returns how many, by destination id. */
+  async requeue(
+    query: DeliveryQuery,
+    destinationIds: readonly string[],
+    now: number,
+  ): Promise<Map<string, number>> {
+    const counts = new Map<string, number>();
+    for (const destinationId of destinationIds) {
+      const [clause, params] = whereDeliveries({ ...query, destinationId });
+      const settled = `${clause} AND status <> 'pending'`;
+      const count = await countRows(this.#sql, "deliveries", settled, params);
+      if (count === 0) continue;
+      counts.set(destinationId, count);
+      await this.#sql.query(
+        `UPDATE deliveries SET status = 'pending', due_at = ? WHERE ${settled}`,
+        [now, ...params],
+      );
+    }
+    return counts;
+  }
+
+  /** Hands what some routes left in a lane to another destination, less what that has already. */
+  async move(lane: LaneKey, routeIds: readonly string[], destinationId: string): Promise<number> {
+    const waiting = `${PENDING_IN_LANE} AND route_id IN (${placeholders(routeIds)})`;
+    const params = [lane.workspaceId, lane.destinationId, ...routeIds];
+    await this.#sql.query(
+      `DELETE FROM deliveries WHERE ${waiting} AND EXISTS (
+        SELECT 1 FROM deliveries twin WHERE twin.workspace = deliveries.workspace
+          AND twin.event_id = deliveries.event_id AND twin.destination_id = ?)`,
+      [...params, destinationId],
+    );
+    const count = await countRows(this.#sql, "deliveries", waiting, params);
+    await this.#sql.query(`UPDATE deliveries SET destination_id = ? WHERE ${waiting}`, [
+      destinationId,
+      ...params,
+    ]);
+    return count;
+  }
+
+  count(query: DeliveryQuery): Promise<number> {
+    return countRows(this.#sql, "deliveries", ...whereDeliveries(query));
+  }
+
   /** Newest first. */
   async list(query: DeliveryQuery, { limit, offset = 0 }: Page): Promise<Delivery[]> {
     const [clause, params] = whereDeliveries(query);
@@ -84,14 +133,14 @@ export class Outbox {
 }
 
 function whereDeliveries(query: DeliveryQuery): ReturnType<typeof where> {
-  return where({
+  const [clause, params] = where({
     "workspace = ?": query.workspaceId,
     "id = ?": query.id,
     "event_id = ?": query.eventId,
     "destination_id = ?": query.destinationId,
     "filter_id = ?": query.filterId,
-    "status = ?": query.status,
   });
+  return [query.status ? `${clause} AND ${HAS_STATUS[query.status]}` : clause, params];
 }
 
 function toRow(delivery: Delivery): DeliveryRow {

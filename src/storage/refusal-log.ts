@@ -35,6 +35,10 @@ export class RefusalLog {
     );
   }
 
+  async removeBefore(time: number): Promise<void> {
+    await this.#sql.query("DELETE FROM refusals WHERE last_at < ?", [time]);
+  }
+
   /** Newest first. */
   list(workspaceId: string): Promise<Refusal[]> {
     return this.#sql.query<Refusal>(

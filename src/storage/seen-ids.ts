@@ -28,4 +28,19 @@ export class SeenIds {
     );
     return new Set(rows.map((row) => row.key));
   }
+
+  /** Forgets the old ones among the next `length` keys. Returns where to go on; "" at the end. */
+  async sweep(after: string, length: number, cutoff: number): Promise<string> {
+    const [row] = await this.#sql.query<{ last: string | null }>(
+      "SELECT max(key) AS last FROM (SELECT key FROM seen WHERE key > ? ORDER BY key LIMIT ?) stretch",
+      [after, length],
+    );
+    const last = row?.last ?? "";
+    await this.#sql.query("DELETE FROM seen WHERE key > ? AND key <= ? AND at < ?", [
+      after,
+      last,
+      cutoff,
+    ]);
+    return last;
+  }
 }

@@ -1,5 +1,5 @@
 import type { Database, Sql, SqlValue } from "./database.js";
-import { checkFormat, migrate } from "./migrations.js";
+import { checkFormat, JOURNAL_FORMAT, migrate } from "./migrations.js";
 import { SqliteConnection } from "./sqlite-connection.js";
 import { Turns } from "./turns.js";
 
@@ -17,10 +17,12 @@ export class SqliteDatabase implements Database {
       await writer.query("PRAGMA journal_mode = WAL");
       await writer.query("PRAGMA synchronous = FULL");
       const database = new SqliteDatabase(writer, await SqliteConnection.open(file));
-      await database.transaction([], async (sql) => {
-        const reached = await migrate(sql, await readFormat(sql));
-        if (reached !== format) await sql.query(`PRAGMA user_version = ${reached}`);
-      });
+      if (format < JOURNAL_FORMAT) {
+        await database.transaction([], async (sql) => {
+          await migrate(sql, await readFormat(sql));
+          await sql.query(`PRAGMA user_version = ${JOURNAL_FORMAT}`);
+        });
+      }
       return database;
     } catch (error) {
       await writer.close();

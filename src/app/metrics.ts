@@ -1,0 +1,92 @@
+import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import type { AttemptReport } from "../delivery/courier.js";
+import type { Arrival, Recorded } from "../intake/recorder.js";
+import type { LaneStatus } from "../model/delivery.js";
+import { SECOND } from "../model/duration.js";
+
+/** Labels never name a workspace or an event type, so the number of series stays fixed. */
+export class Metrics {
+  readonly registry = new Registry();
+  readonly #events = this.#counter("relay_events_total", "Events taken, by outcome.", "outcome");
+  readonly #refused = this.#counter(
+    "relay_requests_refused_total",
+    "Requests to sources that were refused, by HTTP status.",
+    "status",
+  );
+  readonly #deliveries = this.#counter(
+    "relay_deliveries_total",
+    "Deliveries that ended, as sent or failed.",
+    "status",
+  );
+  readonly #attempts = this.#counter(
+    "relay_attempts_total",
+    "Requests to destinations, by result.",
+    "result",
+  );
+  readonly #backlog = this.#gauge("relay_backlog", "Deliveries that are pending.");
+  readonly #backlogAge = this.#gauge(
+    "relay_backlog_age_seconds",
+    "How long the oldest pending delivery has been due.",
+  );
+  readonly #paused = this.#gauge("relay_lanes_paused", "Lanes that wait for a person.");
+  readonly #intakeSeconds = this.#histogram(
+    "relay_intake_seconds",
+    "From a request's arrival to its 2xx, the synced commit included.",
+    [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5],
+  );
+  readonly #deliverySeconds = this.#histogram(
+    "relay_delivery_seconds",
+    "From when a message's newest event was due until the destination took it.",
+    [0.01, 0.025, 0.1, 0.25, 1, 5, 15, 60, 300, 3600],
+  );
+
+  constructor() {
+    // A series that first appears with the first failure would hide that failure from rate().
+    for (const outcome of ["matched", "skipped", "duplicate"]) this.#events.inc({ outcome }, 0);
+    for (const status of ["sent", "failed"]) this.#deliveries.inc({ status }, 0);
+  }
+
+  includeProcess(): this {
+    collectDefaultMetrics({ register: this.registry });
+    return this;
+  }
+
+  answered(status: number, elapsedMs: number): void {
+    if (status < 300) this.#intakeSeconds.observe(elapsedMs / SECOND);
+    else this.#refused.inc({ status });
+  }
+
+  recorded({ events }: Arrival, fresh: readonly Recorded[]): void {
+    for (const { event } of fresh) this.#events.inc({ outcome: event.outcome });
+    const duplicates = events.length - fresh.length;
+    if (duplicates > 0) this.#events.inc({ outcome: "duplicate" }, duplicates);
+  }
+
+  attempted({ parcel, result, status }: AttemptReport): void {
+    this.#attempts.inc({ result: result.kind });
+    if (status !== "pending") this.#deliveries.inc({ status }, parcel.deliveryIds.length);
+    if (status === "sent") this.#deliverySeconds.observe((Date.now() - parcel.dueAt) / SECOND);
+  }
+
+  /** Prometheus's text format. */
+  scrape(lanes: readonly LaneStatus[]): Promise<string> {
+    const now = Date.now();
+    const oldest = lanes.reduce((time, lane) => Math.min(time, lane.oldestDueAt ?? now), now);
+    this.#backlog.set(lanes.reduce((total, { pending }) => total + pending, 0));
+    this.#backlogAge.set((now - oldest) / SECOND);
+    this.#paused.set(lanes.filter(({ trouble }) => trouble && trouble.kind !== "retrying").length);
+    return this.registry.metrics();
+  }
+
+  #counter(name: string, help: string, label: string): Counter {
+    return new Counter({ name, help, labelNames: [label], registers: [this.registry] });
+  }
+
+  #gauge(name: string, help: string): Gauge {
+    return new Gauge({ name, help, registers: [this.registry] });
+  }
+
+  #histogram(name: string, help: string, buckets: number[]): Histogram {
+    return new Histogram({ name, help, buckets, registers: [this.registry] });
+  }
+}

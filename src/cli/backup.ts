@@ -1,0 +1,97 @@
+import { randomUUID } from "node:crypto";
+import {
+  chmodSync,
+  copyFileSync,
+  existsSync,
+  readFileSync,
+  renameSync,
+  rmSync,
+  statSync,
+  writeFileSync,
+} from "node:fs";
+import { resolve } from "node:path";
+import type { Settings } from "../app/settings.js";
+import { codeOf, UserError } from "../model/errors.js";
+import { decodeText } from "../model/text.js";
+import { DataFolder, OWNER_ONLY } from "../storage/data-folder.js";
+import { checkFormat } from "../storage/migrations.js";
+import { SqliteConnection } from "../storage/sqlite-connection.js";
+import { readFormat } from "../storage/sqlite-database.js";
+import { visit } from "./visit.js";
+
+/** A consistent copy of the database, taken while the relay runs. */
+export function backup(settings: Settings, target: string): Promise<string> {
+  return visit(settings, async ({ storage: { folder, database } }) => {
+    const file = resolve(target);
+    if (existsSync(file)) throw new UserError(`${file} exists already. Name a new file.`);
+    // Under its real name there is only ever a whole backup.
+    const partial = `${file}.${randomUUID()}.partial`;
+    try {
+      writeFileSync(partial, "", { mode: OWNER_ONLY });
+      await database.query("VACUUM INTO ?", [partial]);
+      writeFileSync(partial, "", { flag: "a", flush: true });
+      renameSync(partial, file);
+    } catch (error) {
+      rmSync(partial, { force: true });
+      throw new UserError(
+        `Cannot write ${file} (${codeOf(error)}). Check its folder and the free space.`,
+      );
+    }
+    const key = settings.RELAY_ENCRYPTION_KEY
+      ? "RELAY_ENCRYPTION_KEY"
+      : folder.keyFile("encryption");
+    return `Saved ${file}. It is useless without the key in ${key}: keep a copy of that, apart from it.`;
+  });
+}
+
+/** Puts a backup into an empty data folder. It never overwrites data. */
+export async function restore(settings: Settings, file: string, keyFile?: string): Promise<string> {
+  await checkBackup(file);
+  if (keyFile && !existsSync(keyFile)) throw new UserError(`There is no file ${keyFile}.`);
+  const folder = new DataFolder(settings.DATA_DIR);
+  const key = keyFile ? decodeText(readFileSync(keyFile)).trim() : folder.readKey("encryption");
+  if (!key && !settings.RELAY_ENCRYPTION_KEY) {
+    throw new UserError(
+      "A backup needs its key. Add --key with the old encryption.key, or set RELAY_ENCRYPTION_KEY.",
+    );
+  }
+
+  const release = await folder.claim();
+  try {
+    if (statSync(folder.databaseFile).size > 0) {
+      throw new UserError(
+        `${folder.path} holds data already. Move it away, or set DATA_DIR to an empty folder.`,
+      );
+    }
+    copyFileSync(file, folder.databaseFile);
+    chmodSync(folder.databaseFile, OWNER_ONLY);
+    await visit(
+      { ...settings, RELAY_ENCRYPTION_KEY: settings.RELAY_ENCRYPTION_KEY ?? key },
+      async () => {},
+    ).catch((error: unknown) => {
+      for (const suffix of ["", "-wal", "-shm"])
+        rmSync(folder.databaseFile + suffix, { force: true });
+      throw error;
+    });
+    if (key) folder.writeKey("encryption", key);
+  } finally {
+    await release();
+  }
+  return `Restored ${file} into ${folder.path}. Start the relay to carry on from there.`;
+}
+
+async function checkBackup(file: string): Promise<void> {
+  if (!existsSync(file)) throw new UserError(`There is no file ${file}.`);
+  const notBackup = new UserError(`${file} is damaged, or not made by "relay backup".`);
+  const connection = await SqliteConnection.open(file).catch(() => Promise.reject(notBackup));
+  try {
+    const format = await readFormat(connection).catch(() => 0);
+    checkFormat(format, file);
+    const [result] = await connection
+      .query<{ quick_check: string }>("PRAGMA quick_check")
+      .catch(() => []);
+    if (format === 0 || result?.quick_check !== "ok") throw notBackup;
+  } finally {
+    await connection.close();
+  }
+}
