@@ -7,8 +7,8 @@ import { previewSender } from "../delivery/preview-sender.js";
 import type { Senders } from "../delivery/sender.js";
 import type { Bot } from "../discord/bot.js";
 import type { CommandTree } from "../discord/subcommand.js";
-import { createApp } from "../http/app.js";
 import { listen } from "../http/listener.js";
+import { addRoutes } from "../http/routes.js";
 import { Backlog } from "../intake/backlog.js";
 import { Intake } from "../intake/intake.js";
 import { Recorder } from "../intake/recorder.js";
@@ -80,7 +80,7 @@ export async function startRelay({ settings, terminal, commands }: RelayOptions)
   const bot = settings.DISCORD_TOKEN
     ? new (await import("../discord/bot.js")).Bot(settings.DISCORD_TOKEN, services, commands)
     : undefined;
-  listener.serve(createApp(services, { botProblem: () => bot?.problem }));
+  listener.serve((app) => addRoutes(app, services, { botProblem: () => bot?.problem }));
 
   return {
     services,

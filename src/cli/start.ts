@@ -1,3 +1,4 @@
+import { setFlagsFromString } from "node:v8";
 import { type Relay, startRelay } from "../app/relay.js";
 import type { Settings } from "../app/settings.js";
 import { openTerminal } from "../app/terminal.js";
@@ -12,6 +13,8 @@ const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on
 
 /** Runs until a signal asks it to stop, or Discord refuses the token. */
 export async function start(settings: Settings, commands: CommandTree): Promise<void> {
+  // Optimising the HTTP client's WebAssembly parser costs 20 MB for good, and gains nothing here.
+  setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
   const signalled = new Promise<void>((resolve) => {
     // Under npm, one Ctrl-C arrives twice, so a repeat must not cut the shutdown short.
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());

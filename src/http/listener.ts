@@ -1,7 +1,16 @@
 import { once } from "node:events";
-import { createServer, type RequestListener, type Server, STATUS_CODES } from "node:http";
+import {
+  createServer,
+  IncomingMessage,
+  type RequestListener,
+  type Server,
+  type ServerOptions,
+  ServerResponse,
+  STATUS_CODES,
+} from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
+import express, { type Express } from "express";
 import { SECOND } from "../model/duration.js";
 import { codeOf, UserError } from "../model/errors.js";
 import { errorBody, statusOf } from "./respond.js";
@@ -12,17 +21,20 @@ const HEADER_SECONDS = 10;
 export interface Listener {
   /** Where this machine reaches it. */
   url: string;
-  serve(handler: RequestListener): void;
+  /** Adds the routes, and lets the requests in that have waited for them. */
+  serve(addRoutes: (app: Express) => void): void;
   /** Answers the requests under way, and takes no more. */
   close(): Promise<void>;
 }
 
-/** Takes the port. Requests wait until `serve` is called, since the handler needs to know the URL. */
+/** Takes the port first, since the routes need to know the URL. */
 export async function listen(host: string | undefined, port: number): Promise<Listener> {
+  const app = express();
   const early: Parameters<RequestListener>[] = [];
   let handle: RequestListener = (...exchange) => early.push(exchange);
   const server = createServer(
     {
+      ...expressClasses(app),
       // Longer than the 60 s of common proxies, which would otherwise reuse a closing connection.
       keepAliveTimeout: 65 * SECOND,
       headersTimeout: HEADER_SECONDS * SECOND,
@@ -31,8 +43,7 @@ export async function listen(host: string | undefined, port: number): Promise<Li
       connectionsCheckingInterval: SECOND,
     },
     (request, response) => handle(request, response),
-  );
-  server.on("clientError", refuseUnreadable);
+  ).on("clientError", refuseUnreadable);
   try {
     await once(server.listen({ host, port }), "listening");
   } catch (error) {
@@ -41,16 +52,28 @@ export async function listen(host: string | undefined, port: number): Promise<Li
 
   return {
     url: `http://${urlHost(host)}:${(server.address() as AddressInfo).port}`,
-    serve(handler) {
-      handle = handler;
-      for (const exchange of early.splice(0)) handler(...exchange);
+    serve(addRoutes) {
+      addRoutes(app);
+      handle = app;
+      for (const exchange of early.splice(0)) handle(...exchange);
     },
     close() {
-      const serving = handle;
-      handle = (request, response) => serving(request, response.setHeader("connection", "close"));
+      handle = (request, response) => app(request, response.setHeader("connection", "close"));
       return drain(server);
     },
   };
+}
+
+/**
+ * Express swaps the prototype of every request and response, which undoes V8's optimisations all
+ * through Node's HTTP code. Objects that are born with that prototype need no swap.
+ */
+function expressClasses(app: Express): ServerOptions {
+  class Request extends IncomingMessage {}
+  class Response<Of extends IncomingMessage> extends ServerResponse<Of> {}
+  app.request = Object.setPrototypeOf(Request.prototype, app.request);
+  app.response = Object.setPrototypeOf(Response.prototype, app.response);
+  return { IncomingMessage: Request, ServerResponse: Response };
 }
 
 /** Node's own answer to a slow or broken request has no body, and so no reason. */

@@ -14,6 +14,9 @@ const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
 export function compilePath(path: string): PathReader {
   const bare = barePath(path);
   const steps = splitPath(bare, path);
+  // Most rules name one top-level field, and every rule runs for every event.
+  if (steps.length === 1 && steps[0] === path) return ({ payload }) => child(payload, path);
+
   const header = headerName(path);
   // A payload may have a "payload" or "headers" of its own, or a key with dots in it.
   const readings = [steps];
@@ -65,7 +68,7 @@ export function withValueAt({ payload, headers }: Readable, path: string, value:
   if (header) return { payload, headers: { ...headers, [header]: textOf(value) } };
   const place = (parent: Json | undefined, [step, ...rest]: string[]): Json => {
     if (step === undefined) return value;
-    const inner = place(follow(parent ?? null, [step]), rest);
+    const inner = place(child(parent, step), rest);
     if (Array.isArray(parent) && Number(step) < parent.length) return parent.with(+step, inner);
     return { ...(isJsonObject(parent) ? parent : {}), [step]: inner };
   };
@@ -88,13 +91,12 @@ function splitPath(bare: string, typed: string): string[] {
 }
 
 function follow(payload: Json, steps: readonly string[]): Json | undefined {
-  let value: Json | undefined = payload;
-  for (const step of steps) {
-    if (typeof value !== "object" || value === null || !Object.hasOwn(value, step)) {
-      return undefined;
-    }
-    // An array's own "length" is no index, and so reads as missing.
-    value = Array.isArray(value) ? value[Number(step)] : value[step];
-  }
-  return value ?? undefined;
+  return steps.reduce<Json | undefined>(child, payload) ?? undefined;
+}
+
+function child(parent: Json | undefined, step: string): Json | undefined {
+  if (typeof parent !== "object" || parent === null || !Object.hasOwn(parent, step))
+    return undefined;
+  // An array's own "length" is no index, and so reads as missing.
+  return (Array.isArray(parent) ? parent[Number(step)] : parent[step]) ?? undefined;
 }

@@ -29,8 +29,11 @@ export function compileRule(condition: Condition): Rule {
 
 /** No rules let everything through, under either logic. */
 export function rulesPass(rules: readonly Rule[], logic: Logic, event: EventView): boolean {
-  const passes = (rule: Rule): boolean => rule.accepts(rule.read(event));
-  return logic === "AND" || rules.length === 0 ? rules.every(passes) : rules.some(passes);
+  const decisive = logic === "OR";
+  for (const rule of rules) {
+    if (rule.accepts(rule.read(event)) === decisive) return decisive;
+  }
+  return !decisive || rules.length === 0;
 }
 
 export function traceRules(rules: readonly Rule[], event: EventView): RuleVerdict[] {

@@ -16,6 +16,9 @@ export class SqliteDatabase implements Database {
       checkFormat(format, file);
       await writer.query("PRAGMA journal_mode = WAL");
       await writer.query("PRAGMA synchronous = FULL");
+      // Delivery ids are random, so each dirties a page. Rarer checkpoints write such pages once.
+      await writer.query("PRAGMA wal_autocheckpoint = 4000");
+      await writer.query("PRAGMA cache_size = -8000");
       const database = new SqliteDatabase(writer, await SqliteConnection.open(file));
       if (format < JOURNAL_FORMAT) {
         await database.transaction([], async (sql) => {

@@ -1,4 +1,4 @@
-import express, { type Express } from "express";
+import type { Express } from "express";
 import type { Services } from "../app/services.js";
 import { UserError } from "../model/errors.js";
 import { ingest } from "./ingest.js";
@@ -10,8 +10,7 @@ export interface AppParts {
   botProblem(): string | undefined;
 }
 
-export function createApp(services: Services, parts: AppParts): Express {
-  const app = express();
+export function addRoutes(app: Express, services: Services, parts: AppParts): void {
   app.disable("x-powered-by");
   app.set("trust proxy", services.settings.TRUST_PROXY);
 
@@ -26,5 +25,5 @@ export function createApp(services: Services, parts: AppParts): Express {
       : "";
     throw new UserError(`There is nothing to ${method} here.${hint}`, "NOT_FOUND");
   });
-  return app.use(errorHandler(services.log));
+  app.use(errorHandler(services.log));
 }
