@@ -13,6 +13,12 @@ A **source** is a URL for one sender. A **filter** picks events by its **rules**
 \`/relay style text filter:snipers text:Long shot by {{ murderer }}\`
 \`/relay bind filter:snipers\`
 
+**Nothing was posted?**
+\`/relay why\` shows each rule's verdict on the latest event, and requests that were refused. \`/relay history\` lists the events.
+
+**Count and time**
+\`/relay rule add field:vf_event_count operator:gte value:5 since:1h\` counts per player or address. \`/relay filter edit\` sets a delay or a cooldown, and \`/relay filter mute\` pauses a filter.
+
 **Look around**
 \`/relay status\`, \`/relay source list\`, \`/relay filter list\`; \`/relay unbind\` stops a feed.`;
 

@@ -5,11 +5,12 @@ import { type Context, subcommand } from "../src/discord/subcommand.js";
 import { makeSample } from "../src/explain/sample.js";
 import { checkTypeSpelling } from "../src/explain/spelling.js";
 import { Vocabulary } from "../src/explain/vocabulary.js";
+import { traceEvent } from "../src/matching/trace.js";
 import type { Delivery } from "../src/model/delivery.js";
 import { UserError } from "../src/model/errors.js";
 import { eventOption, filterOption, sourceOption } from "./shared/common-options.js";
 import { code, next } from "./shared/format.js";
-import { deliveryLines, verdictLines } from "./shared/verdicts.js";
+import { deliveryLines, traceEntries } from "./shared/verdicts.js";
 
 const WAIT_FOR_DELIVERY_MS = 1000;
 
@@ -49,13 +50,17 @@ export const test = subcommand({
       source,
       headers: event.headers,
       events: [event],
-      test: { filterId: filter?.id },
+      test: { testedFilterId: filter?.id, counts: event.counts },
     });
     if (!recorded?.deliveries.length) {
+      const traces = traceEvent(workspace, { ...event, sourceId: source.id, test: true });
       return {
         text: [
           `A sample ${code(event.type)} matched nothing, so nothing was posted.`,
-          ...verdictLines(workspace, source.id, event, routes).slice(0, 5),
+          ...traceEntries(traces.filter(({ filterId }) => !filter || filterId === filter.id)).slice(
+            0,
+            8,
+          ),
           next(
             filter
               ? "check its rules with `/relay filter show`."
@@ -68,6 +73,8 @@ export const test = subcommand({
       text: [
         `Sent a sample ${code(event.type)}, marked as a test.`,
         ...(await deliveryLines(context, await settled(context, recorded.event.id))),
+        Boolean(filter?.delay ?? filter?.cooldown ?? filter?.muted) &&
+          "-# A test skips the delay, the cooldown and a mute.",
         next("change the look with `/relay style`."),
       ],
     };

@@ -16,6 +16,8 @@ export const edit = subcommand({
     event: eventOption('An event type, a pattern such as player.*, or "any"'),
     source: sourceOption('Only this source\'s events, or "all"'),
     logic,
+    delay: text('How long each message waits, such as 10m; "off" for none'),
+    cooldown: text('At most one message per player or address in this time; "off" for none'),
     digest: flag("Whether a channel that is far behind may show its events as one line each"),
   },
   async run(context, { filter: typed, ...args }) {
@@ -28,6 +30,8 @@ export const edit = subcommand({
         event,
         sourceId: source && lookUp(draft.workspace, "sources", source).id,
         logic: args.logic,
+        delay: clearable(args.delay),
+        cooldown: clearable(args.cooldown),
         digest: args.digest,
       });
       return {

@@ -1,5 +1,6 @@
 import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { isMuted } from "../../src/model/filter.js";
 import { plural } from "../../src/model/text.js";
 import { boundPlaces, filterScope } from "../shared/filter-card.js";
 import { bold, listOf, next } from "../shared/format.js";
@@ -16,7 +17,7 @@ function page({ workspace }: Context, number?: string): TextReply {
   const entries = workspace.filters.map((filter) => {
     const rules = plural(filter.conditions.length, "rule");
     const places = listOf(boundPlaces(workspace, filter), 3) || "not bound";
-    return `- ${bold(filter.name)}: ${filterScope(workspace, filter)}, ${rules} → ${places}`;
+    return `- ${bold(filter.name)}: ${filterScope(workspace, filter)}, ${rules} → ${places}${isMuted(filter, Date.now()) ? " (muted)" : ""}`;
   });
   if (entries.length === 0)
     return { text: ["There are no filters yet.", next("`/relay filter create`")] };

@@ -6,6 +6,7 @@ import { checkFieldSpelling, checkValueKind } from "../../src/explain/spelling.j
 import { Vocabulary } from "../../src/explain/vocabulary.js";
 import { OPERATOR_SPECS } from "../../src/matching/operators.js";
 import { compileRule } from "../../src/matching/rules.js";
+import { toList } from "../../src/matching/values.js";
 import { conditionSchema, OPERATORS } from "../../src/model/condition.js";
 import { parseInput, UserError } from "../../src/model/errors.js";
 import { filter, listSuggestions, suggestFields, vocabularyFor } from "../shared/common-options.js";
@@ -29,6 +30,11 @@ export const add = subcommand({
       "What to compare with; commas between a list's items",
       listSuggestions(suggestValues),
     ),
+    since: text("With vf_event_count: the window, such as 5m (default: 1h)"),
+    per: text(
+      "With vf_event_count: fields to group by (default: the player or address)",
+      listSuggestions(suggestFields),
+    ),
     "ignore-case": flag("Compare text in any letter case"),
   },
   async run(context, { filter: typed, "ignore-case": ignoreCase, ...args }) {
@@ -39,7 +45,8 @@ export const add = subcommand({
     );
     const condition = parseInput(conditionSchema, Object.fromEntries(given));
     const vocabulary = await Vocabulary.of(journal.events, workspace, target);
-    checkFieldSpelling(vocabulary, condition.field);
+    for (const field of [condition.field, ...toList(condition.per)])
+      checkFieldSpelling(vocabulary, String(field));
     compileRule(condition);
     checkValueKind(vocabulary, condition);
 

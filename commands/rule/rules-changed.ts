@@ -1,8 +1,35 @@
 import type { TextReply } from "../../src/discord/reply.js";
 import type { Context } from "../../src/discord/subcommand.js";
+import { backtest } from "../../src/explain/backtest.js";
+import { headlineOf } from "../../src/explain/story.js";
 import type { Filter } from "../../src/model/filter.js";
 import { nextForFilter, ruleLines } from "../shared/filter-card.js";
+import { code, relativeTime } from "../shared/format.js";
 
-export function rulesChanged({ workspace }: Context, filter: Filter, result: string): TextReply {
-  return { text: [result, ...ruleLines(filter), nextForFilter(workspace, filter)] };
+const EXAMPLES = 3;
+/** With more rules than this, the list would push the back-test out of the reply. */
+const RULES_SHOWN = 6;
+
+export async function rulesChanged(
+  { workspace, journal }: Context,
+  filter: Filter,
+  result: string,
+): Promise<TextReply> {
+  const { tested, matched } = await backtest(journal.events, workspace, filter);
+  const events = filter.event ? `${code(filter.event)} events` : "events";
+  return {
+    text: [
+      result,
+      ...(filter.conditions.length > RULES_SHOWN
+        ? [`It has ${filter.conditions.length} rules now; \`/relay filter show\` lists them.`]
+        : ruleLines(filter)),
+      tested.length === 0
+        ? `-# There are no past ${events} to try it on yet.`
+        : `It would have matched **${matched.length} of the last ${tested.length}** ${events}.`,
+      ...matched
+        .slice(0, EXAMPLES)
+        .map((event) => `> ${relativeTime(event.receivedAt)} ${headlineOf(workspace, event)}`),
+      nextForFilter(workspace, filter),
+    ],
+  };
 }

@@ -1,8 +1,8 @@
 import { usersOf } from "../../src/catalog/draft.js";
 import { describeCondition } from "../../src/matching/describe.js";
-import type { Filter } from "../../src/model/filter.js";
+import { type Filter, isMuted } from "../../src/model/filter.js";
 import type { Workspace } from "../../src/model/workspace.js";
-import { bold, code, listOf, next, place } from "./format.js";
+import { bold, code, listOf, next, place, relativeTime } from "./format.js";
 
 /** `player.kill` events from **dayz** */
 export function filterScope(workspace: Workspace, { event, sourceId }: Filter): string {
@@ -33,8 +33,14 @@ export function nextForFilter(workspace: Workspace, filter: Filter): string {
       );
 }
 
-export function filterSettings({ digest }: Filter): string[] {
-  return [digest === false && "Its messages are never folded into a digest."].filter(
-    (line) => typeof line === "string",
-  );
+export function filterSettings(filter: Filter): string[] {
+  const { muted, delay, cooldown, digest } = filter;
+  const muteEnd =
+    typeof muted === "string" ? ` It posts again ${relativeTime(Date.parse(muted))}.` : "";
+  return [
+    isMuted(filter, Date.now()) && `🔇 It is muted.${muteEnd}`,
+    delay && `Its messages wait ${delay}.`,
+    cooldown && `It posts about one subject at most once in ${cooldown}.`,
+    digest === false && "Its messages are never folded into a digest.",
+  ].filter((line) => typeof line === "string");
 }

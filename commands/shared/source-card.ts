@@ -1,8 +1,9 @@
 import type { Context } from "../../src/discord/subcommand.js";
 import { ingestUrl, type Source } from "../../src/model/source.js";
+import type { Workspace } from "../../src/model/workspace.js";
 import { providerNamed } from "../../src/providers/registry.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
-import { code, relativeTime } from "./format.js";
+import { code, place, relativeTime } from "./format.js";
 
 /** The URL and the provider's steps. Only the reply that creates a source shows its secret. */
 export function setupLines(context: Context, source: Source, secret?: string): string[] {
@@ -43,10 +44,12 @@ function urlWarning({ hostname, protocol }: URL): string[] {
     : [];
 }
 
-export function sourceSettings(source: Source): string[] {
-  const { label, rateLimitPerMinute, ipAllowlist, ipDenylist } = source;
+export function sourceSettings({ destinations }: Workspace, source: Source): string[] {
+  const { label, silenceAlarm: alarm, rateLimitPerMinute, ipAllowlist, ipDenylist } = source;
   return [
     label && `Label: ${escapeMarkdown(label)}`,
+    alarm &&
+      `Tells ${place(destinations.find(({ id }) => id === alarm.destinationId))} after ${alarm.after} of silence`,
     rateLimitPerMinute && `At most ${rateLimitPerMinute} requests a minute`,
     ipAllowlist?.length && `Only from ${code(ipAllowlist.join(", "))}`,
     ipDenylist?.length && `Never from ${code(ipDenylist.join(", "))}`,

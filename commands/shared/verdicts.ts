@@ -1,48 +1,49 @@
 import type { Context } from "../../src/discord/subcommand.js";
 import { describeVerdict } from "../../src/matching/describe.js";
-import { Router } from "../../src/matching/router.js";
+import { RESULTS, type Trace } from "../../src/matching/trace.js";
 import type { Delivery } from "../../src/model/delivery.js";
-import type { EventView } from "../../src/model/event.js";
-import type { Route } from "../../src/model/route.js";
-import type { Workspace } from "../../src/model/workspace.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
-import { routeSubject } from "./binding.js";
-import { code, place, relativeTime } from "./format.js";
+import { bold, code, listOf, place, relativeTime } from "./format.js";
 
-export function verdictLines(
-  workspace: Workspace,
-  sourceId: string,
-  event: EventView,
-  routes: readonly Route[],
-): string[] {
-  return Router.of(workspace)
-    .routes.filter(({ route }) => routes.includes(route))
-    .map(({ route, selector }) => {
-      const { rules, outOfScope } = selector.judge(sourceId, event);
-      const failed = rules
-        .filter(({ passed }) => !passed)
-        .map((rule) => code(describeVerdict(rule)));
-      return `- ${routeSubject(workspace, route)}: ${failed.join(", ") || `takes another ${outOfScope ?? "source"}`}`;
-    });
+/** A verdict per filter, rule by rule. Those that never looked at the event share one line. */
+export function traceEntries(traces: readonly Trace[]): string[] {
+  const elsewhere = (["type", "source"] as const).flatMap((scope) => {
+    const names = traces.filter(({ result }) => result === scope).map(({ name }) => bold(name));
+    return names.length > 0
+      ? `-# For another ${scope === "type" ? "type of event" : scope}: ${listOf(names)}`
+      : [];
+  });
+  const verdicts = traces
+    .filter(({ result }) => result !== "type" && result !== "source")
+    .flatMap(({ name, result, logic, rules }) => [
+      `${iconOf(result)} ${bold(name)} ${RESULTS[result]}${logic === "OR" && rules.length > 1 ? " (one rule is enough)" : ""}`,
+      ...rules.map((rule) => `> ${rule.passed ? "✓" : "✗"} ${code(describeVerdict(rule))}`),
+    ]);
+  return [...verdicts, ...elsewhere];
 }
 
 /** What became of each delivery, with the remedy where one is stuck. */
-export async function deliveryLines(
-  { workspace, journal }: Context,
+export function deliveryLines(
+  context: Context,
   deliveries: readonly Delivery[],
 ): Promise<string[]> {
-  const lines: string[] = [];
-  for (const delivery of deliveries) {
-    const where = place(workspace.destinations.find(({ id }) => id === delivery.destinationId));
-    const last = delivery.attempts.at(-1);
-    if (delivery.status === "sent") {
-      lines.push(`✅ Posted to ${where} ${relativeTime(last?.at ?? delivery.dueAt)}.`);
-    } else if (delivery.status === "failed") {
-      lines.push(`❌ Failed for ${where}: ${escapeMarkdown(last?.error ?? "")}`);
-    } else {
-      const { trouble } = await journal.lanes.load(delivery);
-      lines.push(`⏳ Waiting for ${where}${trouble ? `: ${escapeMarkdown(trouble.reason)}` : "."}`);
-    }
-  }
-  return lines;
+  return Promise.all(deliveries.map((delivery) => deliveryLine(context, delivery)));
+}
+
+async function deliveryLine({ workspace, journal }: Context, delivery: Delivery): Promise<string> {
+  const where = place(workspace.destinations.find(({ id }) => id === delivery.destinationId));
+  const last = delivery.attempts.at(-1);
+  if (delivery.status === "sent")
+    return `📨 Posted to ${where} ${relativeTime(last?.at ?? delivery.dueAt)}.`;
+  if (delivery.status === "failed")
+    return `⚠️ Failed for ${where}: ${escapeMarkdown(last?.error ?? "")}`;
+  if (delivery.dueAt > Date.now())
+    return `⏳ Delayed: it goes to ${where} ${relativeTime(delivery.dueAt)}.`;
+  const { trouble } = await journal.lanes.load(delivery);
+  return `⏳ Waiting for ${where}${trouble ? `: ${escapeMarkdown(trouble.reason)}` : "."}`;
+}
+
+function iconOf(result: Trace["result"]): string {
+  if (result === "matched") return "✅";
+  return result === "unmatched" ? "❌" : "⏸️";
 }

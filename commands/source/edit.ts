@@ -1,6 +1,9 @@
+import { ensureChannelDestination, forgetUnusedChannel } from "../../src/catalog/bindings.js";
 import { lookUp } from "../../src/catalog/kinds.js";
-import { integer, text } from "../../src/discord/options.js";
+import { channel, integer, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
+import { UserError } from "../../src/model/errors.js";
+import { postableChannel } from "../shared/binding.js";
 import { source } from "../shared/common-options.js";
 import { clearable, clearableList, requireSome } from "../shared/edits.js";
 import { bold, next } from "../shared/format.js";
@@ -8,30 +11,44 @@ import { sourceSettings } from "../shared/source-card.js";
 
 export const edit = subcommand({
   name: "edit",
-  description: "Change a source's name, label or limits",
+  description: "Change a source's name, label, silence alarm or limits",
   options: {
     source,
     name: text("A new name. The URL stays the same"),
     label: text('Shown on its messages; "none" removes it'),
+    silence: text('Raise an alarm when it has sent nothing for this long, such as 30m; "off"'),
+    channel: channel("Where the silence alarm posts (default: here)"),
     rate: integer("Requests a minute; 0 for no limit", 0),
     allow: text('Only these address ranges may send, with commas; "none" lifts that'),
     deny: text('These address ranges may not send, with commas; "none" lifts that'),
   },
   async run(context, { source: typed, ...args }) {
     requireSome(args);
-    const source = await context.change((draft) =>
-      draft.update("sources", lookUp(draft.workspace, "sources", typed).id, {
+    const silence = clearable(args.silence);
+    const alarmChannel =
+      (silence || args.channel) && postableChannel(context, args.channel, "source edit");
+    const source = await context.change((draft) => {
+      const { id, silenceAlarm: old } = lookUp(draft.workspace, "sources", typed);
+      const after = silence === undefined ? old?.after : silence;
+      if (alarmChannel && !after)
+        throw new UserError("The channel is for the silence alarm. Give silence too, such as 30m.");
+      const edited = draft.update("sources", id, {
         name: args.name,
         label: clearable(args.label),
+        silenceAlarm: alarmChannel
+          ? { after, destinationId: ensureChannelDestination(draft, alarmChannel).id }
+          : silence,
         rateLimitPerMinute: args.rate === 0 ? null : args.rate,
         ipAllowlist: clearableList(args.allow),
         ipDenylist: clearableList(args.deny),
-      }),
-    );
+      });
+      if (old) forgetUnusedChannel(draft, old.destinationId);
+      return edited;
+    });
     return {
       text: [
         `Updated ${bold(source.name)}. Its URL is unchanged.`,
-        ...sourceSettings(source),
+        ...sourceSettings(context.workspace, source),
         next("`/relay test` posts a sample."),
       ],
     };

@@ -15,7 +15,7 @@ export const show = subcommand({
     return {
       text: [
         `${bold(source.name)} (${title}): ${await sourceHealth(context, source)}`,
-        ...sourceSettings(source),
+        ...sourceSettings(context.workspace, source),
         ...setupLines(context, source),
       ],
     };

@@ -1,6 +1,8 @@
+import { isCountField } from "../matching/counter.js";
 import { fitsEventPattern } from "../matching/event-pattern.js";
 import { compilePath, listPaths } from "../matching/paths.js";
 import { isScalar } from "../matching/values.js";
+import { COUNT_FIELD } from "../model/condition.js";
 import type { RelayEvent } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
 import type { Json } from "../model/json.js";
@@ -30,12 +32,7 @@ export class Vocabulary {
     scope: Scope,
     depth = 200,
   ): Promise<Vocabulary> {
-    const streams: Stream[] = [];
-    for (const { id: sourceId } of sourcesIn(workspace, scope)) {
-      for (const type of await events.types(workspace.id, sourceId)) {
-        if (fitsEventPattern(scope.event, type)) streams.push({ sourceId, type });
-      }
-    }
+    const streams = await streamsIn(events, workspace, scope);
     const recent = depth > 0 ? await events.recent(workspace.id, streams, depth) : [];
     return new Vocabulary(workspace, scope, streams, recent);
   }
@@ -62,7 +59,8 @@ export class Vocabulary {
   }
 
   get fields(): string[] {
-    return [...new Set(this.#examples.flatMap(({ payload }) => listPaths(payload)))];
+    const paths = this.#examples.flatMap(({ payload }) => listPaths(payload));
+    return [...new Set([...paths, COUNT_FIELD])];
   }
 
   /** Whether `fields` is all that these events can have. */
@@ -73,6 +71,7 @@ export class Vocabulary {
 
   /** Every value a field had, in real events and in samples. */
   valuesOf(field: string): Json[] {
+    if (isCountField(field)) return [1];
     const read = compilePath(field);
     return this.#examples.map(read).filter((value) => value !== undefined);
   }
@@ -94,4 +93,19 @@ export class Vocabulary {
 
 function sourcesIn(workspace: Workspace, { sourceId }: Scope): Source[] {
   return workspace.sources.filter((source) => (sourceId ?? source.id) === source.id);
+}
+
+/** The types in scope that each source has really sent. */
+export async function streamsIn(
+  events: EventLog,
+  workspace: Workspace,
+  scope: Scope,
+): Promise<Stream[]> {
+  const streams: Stream[] = [];
+  for (const { id: sourceId } of sourcesIn(workspace, scope)) {
+    for (const type of await events.types(workspace.id, sourceId)) {
+      if (fitsEventPattern(scope.event, type)) streams.push({ sourceId, type });
+    }
+  }
+  return streams;
 }

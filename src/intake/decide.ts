@@ -1,42 +1,50 @@
-import { type CompiledRoute, Router } from "../matching/router.js";
+import { Router } from "../matching/router.js";
 import type { Destination } from "../model/destination.js";
-import type { EventView } from "../model/event.js";
+import { durationMs } from "../model/duration.js";
+import { isMuted } from "../model/filter.js";
 import type { Message } from "../model/message.js";
-import type { Source } from "../model/source.js";
-import type { Workspace } from "../model/workspace.js";
+import { plural } from "../model/text.js";
+import type { Entry, Match } from "./entry.js";
 import { present } from "./present.js";
 
+type Undecided = Pick<Entry, "workspace" | "source" | "event">;
+
 /** One message for one destination, and the route that asked for it. */
-export interface Post extends CompiledRoute {
+export interface Post extends Match {
   destination: Destination;
   message: Message;
+  delayMs: number;
 }
 
-export function matchRoutes(
-  workspace: Workspace,
-  source: Source,
-  event: EventView,
-): CompiledRoute[] {
+/** A test shows what a filter would post, so it passes a mute and does not wait out a delay. */
+export function matchRoutes({ workspace, source, event }: Undecided): Match[] {
   return Router.of(workspace)
     .candidates(source.id, event.type)
-    .filter(({ selector }) => selector.passes(event));
+    .filter(({ selector, filter }) => {
+      if (!selector.passes(event)) return false;
+      if (event.test) return (event.testedFilterId ?? filter?.id) === filter?.id;
+      return !filter || !isMuted(filter, event.receivedAt);
+    });
 }
 
-/** Matches that render the same for one destination give one post. */
+/** Matches that render the same for one destination give one post, at the earliest of their times. */
 export function renderPosts(
-  workspace: Workspace,
-  source: Source,
-  event: EventView,
-  matches: readonly CompiledRoute[],
+  { workspace, source, event }: Undecided,
+  matches: readonly Match[],
 ): Post[] {
   const posts = new Map<string, Post>();
   for (const match of matches) {
-    for (const id of match.route.destinationIds) {
+    const { route, filter, selector, heldBack } = match;
+    const delayMs = event.test ? 0 : durationMs(filter?.delay);
+    const note = heldBack ? `${plural(heldBack, "more was", "more were")} held back` : undefined;
+    for (const id of route.destinationIds) {
       const destination = workspace.destinations.find((each) => each.id === id);
       if (!destination) continue;
-      const message = present(event, source, match.filter?.style, destination.type);
+      const message = present(event, source, selector, { target: destination.type, note });
       const key = matches.length > 1 ? id + JSON.stringify(message) : id;
-      if (!posts.has(key)) posts.set(key, { ...match, destination, message });
+      if (delayMs < (posts.get(key)?.delayMs ?? Number.POSITIVE_INFINITY)) {
+        posts.set(key, { ...match, destination, message, delayMs });
+      }
     }
   }
   return [...posts.values()];

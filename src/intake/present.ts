@@ -1,26 +1,36 @@
 import { fieldReader } from "../matching/paths.js";
+import type { Selector } from "../matching/selector.js";
+import { COUNT_FIELD } from "../model/condition.js";
 import type { DestinationType } from "../model/destination.js";
 import type { EventView } from "../model/event.js";
 import type { Message } from "../model/message.js";
 import type { Source } from "../model/source.js";
-import type { Style } from "../model/style.js";
 import { providerNamed } from "../providers/registry.js";
-import { renderMessage } from "../rendering/render-message.js";
+import { type RenderInput, renderMessage } from "../rendering/render-message.js";
 
-/** The message for an event: its provider's look under a style. Previews use this too. */
+export interface Occasion {
+  target?: DestinationType;
+  note?: string | undefined;
+}
+
+/** The message for an event: its provider's look under a filter's style. Previews use this too. */
 export function present(
   event: EventView,
   source: Pick<Source, "provider" | "label">,
-  style: Style = {},
-  target: DestinationType = "channel",
+  selector: Selector,
+  { target = "channel", note }: Occasion = {},
 ): Message {
   const provider = providerNamed(source.provider);
-  const input = {
+  const { style = {} } = selector.selection;
+  const [counter] = selector.counters;
+  const input: RenderInput = {
     event,
     style,
+    note,
     look: provider.look(event, fieldReader(event)),
     label: source.label,
     isPrivateField: provider.isPrivateField,
+    variables: counter && { [COUNT_FIELD]: counter.read(event) },
   };
   if (target !== "channel") return renderMessage(input);
   // A bot cannot post under another name, so in a channel that name heads the message instead.

@@ -1,12 +1,16 @@
 import type { Catalog } from "../catalog/catalog.js";
-import type { Delivery } from "../model/delivery.js";
+import { type Delivery, pendingDelivery } from "../model/delivery.js";
 import type { RelayEvent } from "../model/event.js";
-import { OrderedIds } from "../model/ids.js";
+import { orderedId } from "../model/ids.js";
 import type { Source } from "../model/source.js";
+import type { Workspace } from "../model/workspace.js";
 import type { ParsedEvent } from "../providers/provider.js";
 import type { Journal, Tables } from "../storage/journal.js";
 import { seenKey } from "../storage/seen-ids.js";
-import { matchRoutes, type Post, renderPosts } from "./decide.js";
+import { coolDown } from "./cool-down.js";
+import { count } from "./count.js";
+import { matchRoutes, renderPosts } from "./decide.js";
+import type { Entry } from "./entry.js";
 import { GroupCommit } from "./group-commit.js";
 
 /** The events of one request that has been verified and parsed. */
@@ -15,29 +19,23 @@ export interface Arrival {
   source: Source;
   headers: Readonly<Record<string, string>>;
   events: readonly ParsedEvent[];
-  /** Marks samples, which may be meant for one filter alone. */
-  test?: { filterId?: string | undefined };
+  /** Marks a sample, which brings its own counts and may be meant for one filter alone. */
+  test?: Pick<RelayEvent, "testedFilterId" | "counts">;
 }
 
-export interface Recorded {
-  event: RelayEvent;
-  deliveries: Delivery[];
-}
+export type Recorded = Pick<Entry, "event" | "deliveries">;
 
 /** Takes events from "verified" to "on disk with their deliveries", many requests at a time. */
 export class Recorder {
   readonly #catalog: Catalog;
-  readonly #ids = new OrderedIds();
-  readonly #commits: GroupCommit<Arrival, Recorded[]>;
+  readonly #journal: Journal;
+  readonly #commits = new GroupCommit<Arrival, Recorded[]>((arrivals) => this.#commit(arrivals));
+  readonly #keptRevisions = new WeakSet<Workspace>();
   #lastCommitAt = 0;
 
   constructor(catalog: Catalog, journal: Journal) {
     this.#catalog = catalog;
-    this.#commits = new GroupCommit((arrivals) =>
-      journal.write([...new Set(arrivals.map((arrival) => arrival.workspaceId))], (tables) =>
-        this.#commit(tables, arrivals),
-      ),
-    );
+    this.#journal = journal;
   }
 
   /** Resolves with the events that were new, once they are on disk. */
@@ -45,64 +43,45 @@ export class Recorder {
     return this.#commits.add(arrival);
   }
 
-  async #commit(tables: Tables, arrivals: readonly Arrival[]): Promise<Recorded[][]> {
-    // Lanes go by time, so a clock that is set back must not let new events jump the queue.
-    const now = Math.max(Date.now(), this.#lastCommitAt);
-    this.#lastCommitAt = now;
-    const fresh = await dropSeen(tables, arrivals, now);
-    const results = fresh.map((arrival) =>
-      arrival.events.map((parsed) => this.#decide(arrival, parsed, now)),
-    );
-    const recorded = results.flat();
-    await tables.events.append(recorded.map(({ event }) => event));
-    await tables.deliveries.append(recorded.flatMap(({ deliveries }) => deliveries));
+  async #commit(arrivals: readonly Arrival[]): Promise<Recorded[][]> {
+    const locks = [...new Set(arrivals.map(({ workspaceId }) => workspaceId))];
+    const results = await this.#journal.write(locks, (tables) => this.#runStages(tables, arrivals));
+    for (const [entry] of results) if (entry) this.#keptRevisions.add(entry.workspace);
     return results;
   }
 
-  #decide(arrival: Arrival, { type, payload }: ParsedEvent, now: number): Recorded {
-    const { workspaceId, source, headers, test } = arrival;
-    const workspace = this.#catalog.workspace(workspaceId);
-    const event: RelayEvent = {
-      id: this.#ids.next("evt", now),
-      workspaceId,
-      sourceId: source.id,
-      type,
-      payload,
-      headers,
-      receivedAt: now,
-      test: test !== undefined,
-      outcome: "skipped",
-    };
-    const matches = matchRoutes(workspace, source, event).filter(
-      ({ filter }) => test?.filterId === undefined || test.filterId === filter?.id,
-    );
-    const posts = renderPosts(workspace, source, event, matches);
-    if (posts.length > 0) event.outcome = "matched";
-    return { event, deliveries: posts.map((post) => this.#delivery(event, post)) };
-  }
+  /** All in one transaction, which is what keeps counts and cooldowns exact. */
+  async #runStages(tables: Tables, arrivals: readonly Arrival[]): Promise<Entry[][]> {
+    // Lanes go by time, so a clock that is set back must not let new events jump the queue.
+    const now = Math.max(Date.now(), this.#lastCommitAt);
+    this.#lastCommitAt = now;
 
-  #delivery(event: RelayEvent, { route, filter, destination, message }: Post): Delivery {
-    return {
-      id: this.#ids.next("dlv", event.receivedAt),
-      workspaceId: event.workspaceId,
-      eventId: event.id,
-      destinationId: destination.id,
-      routeId: route.id,
-      filterId: filter?.id,
-      status: "pending",
-      dueAt: event.receivedAt,
-      digestible: filter?.digest ?? true,
-      attempts: [],
-      message,
-    };
+    const fresh = await dropSeen(tables, arrivals, now);
+    const results = fresh.map((arrival) =>
+      enter(this.#catalog.workspace(arrival.workspaceId), arrival, now),
+    );
+    const entries = results.flat();
+
+    await count(tables, entries, now);
+    for (const entry of entries) entry.matches = matchRoutes(entry);
+    await coolDown(tables, entries, now);
+    for (const entry of entries) address(entry);
+
+    await tables.events.append(entries.map(({ event }) => event));
+    await tables.deliveries.append(entries.flatMap(({ deliveries }) => deliveries));
+    await tables.heartbeats.heard(watchedSources(arrivals), now);
+    for (const workspace of new Set(entries.map((entry) => entry.workspace))) {
+      if (!this.#keptRevisions.has(workspace)) await tables.revisions.keep(workspace);
+    }
+    return results;
   }
 }
 
-async function dropSeen(
+export async function dropSeen<Each extends Pick<Arrival, "source" | "events">>(
   tables: Tables,
-  arrivals: readonly Arrival[],
+  arrivals: readonly Each[],
   now: number,
-): Promise<Arrival[]> {
+): Promise<Each[]> {
   const keys = arrivals.map(({ source, events }) =>
     events.map(({ deliveryId }) => (deliveryId ? seenKey(source.id, deliveryId) : undefined)),
   );
@@ -118,4 +97,50 @@ async function dropSeen(
       return key === undefined || unseen.delete(key);
     }),
   }));
+}
+
+function enter(
+  workspace: Workspace,
+  { source, headers, events, test }: Arrival,
+  now: number,
+): Entry[] {
+  return events.map(({ type, payload }) => {
+    const event: RelayEvent = {
+      id: orderedId("evt", now),
+      workspaceId: workspace.id,
+      sourceId: source.id,
+      revision: workspace.revision,
+      type,
+      payload,
+      headers,
+      receivedAt: now,
+      outcome: "skipped",
+      test: test !== undefined,
+      testedFilterId: test?.testedFilterId,
+      counts: test?.counts,
+      heldBy: undefined,
+    };
+    return { workspace, source, event, matches: [], deliveries: [] };
+  });
+}
+
+function address(entry: Entry): void {
+  const { event } = entry;
+  entry.deliveries = renderPosts(entry, entry.matches).map(
+    ({ route, filter, destination, message, delayMs }): Delivery => ({
+      ...pendingDelivery(event, destination.id, message),
+      routeId: route.id,
+      filterId: filter?.id,
+      dueAt: event.receivedAt + delayMs,
+      digestible: filter?.digest ?? true,
+    }),
+  );
+  if (entry.deliveries.length > 0) event.outcome = "matched";
+  else if (event.heldBy) event.outcome = "held";
+}
+
+function watchedSources(arrivals: readonly Arrival[]): string[] {
+  return arrivals
+    .filter(({ source, test }) => source.silenceAlarm && !test)
+    .map(({ source }) => source.id);
 }

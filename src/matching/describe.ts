@@ -1,5 +1,6 @@
 import type { Condition } from "../model/condition.js";
 import { type Json, textOf } from "../model/json.js";
+import { DEFAULT_SINCE, isCountField } from "./counter.js";
 import { OPERATOR_SPECS } from "./operators.js";
 import type { RuleVerdict } from "./rules.js";
 import { toList, toNumber } from "./values.js";
@@ -25,8 +26,12 @@ function sentence(subject: string, verb: string, condition: Condition): string {
   if (takes === "nothing") return `${subject} ${verb}`;
   const values = takes === "list" ? toList(condition.value) : [condition.value ?? ""];
   const shown = values.map((value) => (toNumber(value) === undefined ? quote(value) : value));
-  const suffix = condition.ignoreCase ? " (any letter case)" : "";
-  return `${subject} ${verb} ${shorten(shown.join(", "))}${suffix}`;
+  return `${subject} ${verb} ${shorten(shown.join(", "))}${qualifier(condition)}`;
+}
+
+function qualifier({ field, ignoreCase, since = DEFAULT_SINCE, per }: Condition): string {
+  if (!isCountField(field)) return ignoreCase ? " (any letter case)" : "";
+  return ` within ${since}${per?.length ? ` per ${toList(per).join(" and ")}` : ""}`;
 }
 
 function quote(value: Json): string {

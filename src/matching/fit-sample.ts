@@ -15,13 +15,18 @@ export function fitSample<Event extends EventView>(sample: Event, selector: Sele
   for (const rule of selector.rules) {
     if (selector.passes(event)) break;
     if (rule.accepts(rule.read(event))) continue;
-    const peers = selector.rules.filter((other) => other.condition.field === rule.condition.field);
+    const peers = selector.rules.filter(
+      ({ condition, counter }) =>
+        condition.field === rule.condition.field && counter?.key === rule.counter?.key,
+    );
     const guesses = peers.flatMap((peer) => guessValues(peer.condition));
     const suits = (rules: readonly Rule[]) => (guess: Json) =>
       rules.every((each) => each.accepts(guess ?? undefined));
     const [value] = [...guesses.filter(suits(peers)), ...guesses.filter(suits([rule]))];
-    if (value !== undefined)
-      event = { ...event, ...withValueAt(event, rule.condition.field, value) };
+    if (value === undefined) continue;
+    event = rule.counter
+      ? { ...event, counts: { ...event.counts, [rule.counter.key]: Number(value) } }
+      : { ...event, ...withValueAt(event, rule.condition.field, value) };
   }
   return event;
 }

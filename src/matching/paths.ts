@@ -2,6 +2,7 @@ import { UserError } from "../model/errors.js";
 import type { EventView } from "../model/event.js";
 import { isJsonObject, type Json, textOf } from "../model/json.js";
 import type { FieldReader } from "../model/look.js";
+import { type Position, parsePosition } from "../model/position.js";
 
 type Readable = Pick<EventView, "payload" | "headers">;
 
@@ -9,9 +10,19 @@ type Readable = Pick<EventView, "payload" | "headers">;
 export type PathReader = (event: Readable) => Json | undefined;
 
 const PAYLOAD_PREFIX = /^(?:payload\.|\$\.|(?:payload|\$)(?=\[)|\$$)/;
+export const AXIS = /^(.*\w)_([xyz])$/;
 const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
 
+/** A position such as `victim_position` also answers to `victim_position_x`, `_y` and `_z`. */
 export function compilePath(path: string): PathReader {
+  const read = compileLiteralPath(path);
+  const [, base, axis] = AXIS.exec(path) ?? [];
+  if (!base) return read;
+  const readBase = compileLiteralPath(base);
+  return (event) => read(event) ?? parsePosition(readBase(event))?.[axis as keyof Position];
+}
+
+function compileLiteralPath(path: string): PathReader {
   const bare = barePath(path);
   const steps = splitPath(bare, path);
   // Most rules name one top-level field, and every rule runs for every event.
@@ -56,6 +67,8 @@ export function listPaths(payload: Json, limit = 200): string[] {
       visit(value[0], `${path}[0]`);
     } else {
       paths.push(path || "$");
+      if (/position$/i.test(path) && parsePosition(value))
+        paths.push(`${path}_x`, `${path}_y`, `${path}_z`);
     }
   };
   visit(payload, "");

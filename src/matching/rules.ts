@@ -1,11 +1,14 @@
-import type { Condition, Logic } from "../model/condition.js";
+import { COUNT_FIELD, type Condition, type Logic } from "../model/condition.js";
+import { UserError } from "../model/errors.js";
 import type { EventView } from "../model/event.js";
 import type { Json } from "../model/json.js";
+import { Counter, isCountField } from "./counter.js";
 import { OPERATOR_SPECS } from "./operators.js";
 import { compilePath } from "./paths.js";
 
 export interface Rule {
   condition: Condition;
+  counter: Counter | undefined;
   read(event: EventView): Json | undefined;
   accepts(actual: Json | undefined): boolean;
 }
@@ -20,9 +23,17 @@ export interface RuleVerdict {
 export function compileRule(condition: Condition): Rule {
   const { compile, negated = false } = OPERATOR_SPECS[condition.operator];
   const test = compile(condition);
+  const counter = isCountField(condition.field) ? new Counter(condition) : undefined;
+  if (!counter && (condition.since ?? condition.per) !== undefined) {
+    throw new UserError(
+      `"since" and "per" go with the field ${COUNT_FIELD} only. Leave them out.`,
+      "INVALID_CONDITION",
+    );
+  }
   return {
     condition,
-    read: compilePath(condition.field),
+    counter,
+    read: counter ? (event) => counter.read(event) : compilePath(condition.field),
     accepts: (actual) => (actual !== undefined && test(actual)) !== negated,
   };
 }

@@ -1,5 +1,9 @@
 import { z } from "zod";
+import { durationSchema } from "./duration.js";
 import { didYouMean } from "./suggest.js";
+
+/** Not in any payload: how many such events there were lately, this one included. */
+export const COUNT_FIELD = "vf_event_count";
 
 export const OPERATORS = [
   "equals",
@@ -63,6 +67,11 @@ export const conditionSchema = z.strictObject({
     })
     .optional(),
   ignoreCase: z.boolean().optional(),
+  since: durationSchema.optional().describe(`The window of ${COUNT_FIELD}; 1h when absent`),
+  per: z
+    .union([z.string().max(1000), z.array(z.string().max(200)).max(10)])
+    .optional()
+    .describe(`The fields that ${COUNT_FIELD} groups by; the event's subject when absent`),
 });
 export type Condition = z.output<typeof conditionSchema>;
 

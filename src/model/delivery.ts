@@ -1,3 +1,5 @@
+import type { RelayEvent } from "./event.js";
+import { orderedId } from "./ids.js";
 import type { Message } from "./message.js";
 
 export type DeliveryStatus = "pending" | "sent" | "failed";
@@ -18,7 +20,8 @@ export interface LaneKey {
 export interface Delivery extends LaneKey {
   id: string;
   eventId: string;
-  routeId: string;
+  /** Undefined for an alarm. */
+  routeId: string | undefined;
   filterId: string | undefined;
   status: DeliveryStatus;
   dueAt: number;
@@ -27,6 +30,26 @@ export interface Delivery extends LaneKey {
   digestible: boolean;
   /** The latest ones, oldest first. */
   attempts: Attempt[];
+}
+
+export function pendingDelivery(
+  event: RelayEvent,
+  destinationId: string,
+  message: Message,
+): Delivery {
+  return {
+    id: orderedId("dlv", event.receivedAt),
+    workspaceId: event.workspaceId,
+    destinationId,
+    eventId: event.id,
+    routeId: undefined,
+    filterId: undefined,
+    status: "pending",
+    dueAt: event.receivedAt,
+    message,
+    digestible: true,
+    attempts: [],
+  };
 }
 
 /** One request to a destination. It is on disk before its first attempt, so a retry is the same. */

@@ -7,15 +7,25 @@ export interface EventView {
   /** Lower-case names; credentials and signatures are left out. */
   headers: Readonly<Record<string, string>>;
   receivedAt: number;
+  /** Its counts, by the key of each way of counting. */
+  counts?: Readonly<Record<string, number>> | undefined;
   /** A sample that an admin asked for. Its message says so. */
   test?: boolean;
 }
 
-export type Outcome = "matched" | "skipped";
+/** `held` is by a cooldown, an `alarm` is Relay's own, and `imported` history only feeds counts. */
+export const OUTCOMES = ["matched", "skipped", "held", "alarm", "imported"] as const;
+export type Outcome = (typeof OUTCOMES)[number];
 
 export interface RelayEvent extends EventView {
   id: string;
   workspaceId: string;
   sourceId: string;
+  /** The revision of the workspace that it met. */
+  revision: number;
   outcome: Outcome;
+  /** The filters whose cooldown held it back. */
+  heldBy?: readonly string[] | undefined;
+  /** The one filter that this test was for. */
+  testedFilterId?: string | undefined;
 }

@@ -16,13 +16,11 @@ export function idFloor(prefix: string, time: number): string {
   return `${prefix}_${Math.max(0, Math.floor(time)).toString(36).padStart(TIME_DIGITS, "0")}`;
 }
 
-/** Makes ids that sort in the order they were made, so that indexes only ever grow at the end. */
-export class OrderedIds {
-  // A random start keeps two processes apart within one millisecond.
-  #serial = randomInt(36 ** SERIAL_DIGITS / 2);
+// A random start keeps two processes apart within one millisecond.
+let serial = randomInt(36 ** SERIAL_DIGITS / 2);
 
-  next(prefix: string, time: number): string {
-    this.#serial += 1;
-    return idFloor(prefix, time) + this.#serial.toString(36).padStart(SERIAL_DIGITS, "0");
-  }
+/** These sort by time and then in the order they were made, so indexes only grow at the end. */
+export function orderedId(prefix: string, time: number): string {
+  serial += 1;
+  return idFloor(prefix, time) + serial.toString(36).padStart(SERIAL_DIGITS, "0");
 }

@@ -5,6 +5,15 @@ export interface Stored {
   id: string;
   createdAt: string;
   updatedAt: string;
+  declared?: Declared;
+}
+
+/** Marks a thing that a configuration file describes. */
+export interface Declared {
+  key: string;
+  owner: string;
+  /** False when it was there first, in which case pruning leaves it alone. */
+  made: boolean;
 }
 
 // 100 is the longest value that Discord's autocomplete carries.

@@ -19,6 +19,9 @@ export interface Resources {
 export type Kind = keyof Resources;
 export type Collections = { readonly [K in Kind]: readonly Resources[K][] };
 
+/** The part of a workspace that decides where an event goes. */
+export type Routing = Pick<Collections, "filters" | "routes">;
+
 /** All of one guild's configuration. Never changed in place: a change makes a new revision. */
 export interface Workspace extends Collections {
   readonly id: string;

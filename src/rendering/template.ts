@@ -1,10 +1,14 @@
 import type { Template } from "liquidjs";
+import { AXIS, compilePath } from "../matching/paths.js";
 import { messageOf, UserError } from "../model/errors.js";
 import type { EventView } from "../model/event.js";
 import { isJsonObject, type JsonObject } from "../model/json.js";
+import type { Look } from "../model/look.js";
+import { parsePosition } from "../model/position.js";
 import { didYouMean } from "../model/suggest.js";
-import { clip } from "./limits.js";
+import { clip, LIMITS } from "./limits.js";
 import { FILE_TAGS, liquid, parseLiquid, runLiquid } from "./liquid.js";
+import { spansToMarkdown } from "./spans.js";
 import { weave } from "./weave.js";
 
 export interface CompiledTemplate {
@@ -15,6 +19,7 @@ export interface CompiledTemplate {
 
 export interface TemplateInput {
   event: EventView;
+  look?: Look | undefined;
   label?: string | undefined;
   variables?: JsonObject | undefined;
 }
@@ -49,8 +54,21 @@ export function renderTemplate(template: CompiledTemplate, input: TemplateInput)
   const builtIns = Object.entries({ payload, headers, event }).filter(
     ([name]) => !Object.hasOwn(fields, name),
   );
-  const variables = { ...Object.fromEntries(builtIns), ...input.variables };
-  return weave(runLiquid(template.nodes, variables, fields));
+  const axes = template.paths
+    .filter((path) => AXIS.test(path))
+    .map((path) => [path, compilePath(path)(input.event) ?? null]);
+  const variables = { ...Object.fromEntries([...builtIns, ...axes]), ...input.variables };
+  return weave(runLiquid(template.nodes, variables, fields), positionLinks(input));
+}
+
+/** The look's link for each position, by the text that the event has for it. */
+function positionLinks({ event, look }: TemplateInput): Map<string, string> {
+  const links = new Map<string, string>();
+  for (const { path, value } of look?.fields.filter((field) => field.hidden) ?? []) {
+    const raw = isJsonObject(event.payload) ? event.payload[path] : undefined;
+    if (parsePosition(raw)) links.set(String(raw), spansToMarkdown(value, LIMITS.fieldValue));
+  }
+  return links;
 }
 
 /** Two mistakes that Liquid would accept, and then quietly get wrong. */

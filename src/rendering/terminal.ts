@@ -36,10 +36,15 @@ export function terminalPreview(body: DiscordBody, options: { color: boolean }):
   return [...heading, embeds].filter(Boolean).join("\n");
 }
 
+/** Markdown as the words it shows. */
+export function plainText(markdown: string): string {
+  return undoMarkdown(markdown, (text) => text);
+}
+
 function drawEmbed(embed: Embed, paint: Paint): string {
   const { author, title, description, fields = [], footer, color = GREY } = embed;
   const bar = paint("▌", [`38;2;${color >> 16};${(color >> 8) & 255};${color & 255}`, "39"]);
-  const names = fields.map(({ name }) => undoMarkdown(name, (text) => text));
+  const names = fields.map(({ name }) => plainText(name));
   const column = Math.min(MAX_NAME_COLUMN, Math.max(...names.map((name) => name.length)));
   const rows = fields.map(
     ({ value }, index) =>

@@ -26,8 +26,11 @@ const TOKENS = new RegExp(
   "gsu",
 );
 
-/** Joins the admin's markdown and the event's values, each made safe for the place it stands in. */
-export function weave(pieces: readonly Piece[]): string {
+/**
+ * Joins the admin's markdown and the event's values, each made safe for the place it stands in.
+ * `links` holds markdown to show in place of certain values.
+ */
+export function weave(pieces: readonly Piece[], links: ReadonlyMap<string, string>): string {
   const values = pieces.filter((piece) => !piece.typed).map((piece) => piece.text);
   const skeleton = pieces
     .map(({ text, typed }) => (typed ? text.replaceAll(SLOT, "").toWellFormed() : SLOT))
@@ -52,7 +55,8 @@ export function weave(pieces: readonly Piece[]): string {
       markdown += fill(token, escapeUrl);
     } else if (lead !== undefined) {
       const value = values.shift() ?? "";
-      markdown += afterLead(lead, open.has("[") ? pairBrackets(value) : value);
+      const link = lead === "" && !open.has("[") ? links.get(value) : undefined;
+      markdown += link ?? afterLead(lead, open.has("[") ? pairBrackets(value) : value);
     } else {
       if (delimiter) toggle(open, delimiter);
       markdown += token;

@@ -19,7 +19,7 @@ export interface Database extends Sql {
 const ROWS_PER_STATEMENT = 100;
 
 /** Inserts many rows in few round trips. `suffix` takes ON CONFLICT and RETURNING. */
-export async function insertRows<Returned = never>(
+export function insertRows<Returned = never>(
   sql: Sql,
   table: string,
   rows: readonly SqlRow[],
@@ -27,16 +27,27 @@ export async function insertRows<Returned = never>(
 ): Promise<Returned[]> {
   const columns = Object.keys(rows[0] ?? {});
   const tuple = `(${placeholders(columns)})`;
-  const returned: Returned[] = [];
-  for (let start = 0; start < rows.length; start += ROWS_PER_STATEMENT) {
-    const chunk = rows.slice(start, start + ROWS_PER_STATEMENT);
+  return inStretches(rows, (some) => {
     const values: SqlValue[] = [];
-    for (const row of chunk) for (const column of columns) values.push(row[column] ?? null);
-    const tuples = `${tuple},`.repeat(chunk.length - 1) + tuple;
-    const statement = `INSERT INTO ${table} (${columns.join()}) VALUES ${tuples} ${suffix}`;
-    returned.push(...(await sql.query<Returned>(statement, values)));
+    for (const row of some) for (const column of columns) values.push(row[column] ?? null);
+    const tuples = `${tuple},`.repeat(some.length - 1) + tuple;
+    return sql.query<Returned>(
+      `INSERT INTO ${table} (${columns.join()}) VALUES ${tuples} ${suffix}`,
+      values,
+    );
+  });
+}
+
+/** Runs one statement per stretch of items, which keeps each within the limit on parameters. */
+export async function inStretches<Item, Row>(
+  items: readonly Item[],
+  run: (some: Item[]) => Promise<Row[]>,
+): Promise<Row[]> {
+  const rows: Row[] = [];
+  for (let start = 0; start < items.length; start += ROWS_PER_STATEMENT) {
+    rows.push(...(await run(items.slice(start, start + ROWS_PER_STATEMENT))));
   }
-  return returned;
+  return rows;
 }
 
 export async function countRows(

@@ -1,6 +1,6 @@
 import type { Outcome, RelayEvent } from "../model/event.js";
 import { parseStoredJson, stringifyJson } from "../model/json.js";
-import { insertRows, placeholders, type Sql, where } from "./database.js";
+import { inStretches, insertRows, placeholders, type Sql, where } from "./database.js";
 
 type EventRow = {
   id: string;
@@ -9,7 +9,9 @@ type EventRow = {
   type: string;
   received_at: number;
   outcome: Outcome;
+  revision: number;
   test: number;
+  notes: string;
   headers: string;
   payload: string;
 };
@@ -20,7 +22,9 @@ export interface EventQuery {
   sourceId?: string | undefined;
   type?: string | undefined;
   outcome?: Outcome | undefined;
-  test?: boolean | undefined;
+  /** Only those for which this filter made a delivery. */
+  filterId?: string | undefined;
+  before?: string | undefined;
 }
 
 export interface Page {
@@ -86,15 +90,24 @@ export class EventLog {
     limit: number,
   ): Promise<RelayEvent[]> {
     let ids: string[] = [];
-    for (const { sourceId, type } of streams) {
-      const rows = await this.#sql.query<{ id: string }>(
-        `SELECT id FROM events WHERE workspace = ? AND source_id = ? AND type = ? AND id > ?
-          AND test = 0 ORDER BY id DESC LIMIT ?`,
-        [workspaceId, sourceId, type, ids[limit - 1] ?? "", limit],
-      );
-      ids = [...ids, ...rows.map((row) => row.id)].sort().reverse().slice(0, limit);
+    for (const stream of streams) {
+      const newer = await this.#idsIn(workspaceId, stream, ids[limit - 1] ?? "", "DESC", limit);
+      ids = [...ids, ...newer].sort().reverse().slice(0, limit);
     }
-    return this.byIds(workspaceId, ids);
+    return this.#byIds(workspaceId, ids);
+  }
+
+  /** The real events of some streams that follow an id, oldest first. */
+  async after(
+    workspaceId: string,
+    streams: readonly Stream[],
+    id: string,
+    limit: number,
+  ): Promise<RelayEvent[]> {
+    const ids: string[] = [];
+    for (const stream of streams)
+      ids.push(...(await this.#idsIn(workspaceId, stream, id, "ASC", limit)));
+    return this.#byIds(workspaceId, ids.sort().slice(0, limit));
   }
 
   /** The id that ends a stretch of at most `length` events between two ids. */
@@ -129,13 +142,30 @@ export class EventLog {
     }
   }
 
-  async byIds(workspaceId: string, ids: readonly string[]): Promise<RelayEvent[]> {
-    if (ids.length === 0) return [];
-    const rows = await this.#sql.query<EventRow>(
-      `SELECT * FROM events WHERE workspace = ? AND id IN (${placeholders(ids)}) ORDER BY id DESC`,
-      [workspaceId, ...ids],
+  async #byIds(workspaceId: string, ids: readonly string[]): Promise<RelayEvent[]> {
+    const rows = await inStretches(ids, (some) =>
+      this.#sql.query<EventRow>(
+        `SELECT * FROM events WHERE workspace = ? AND id IN (${placeholders(some)})`,
+        [workspaceId, ...some],
+      ),
     );
-    return rows.map(fromRow);
+    const byId = new Map(rows.map((row) => [row.id, fromRow(row)]));
+    return ids.flatMap((id) => byId.get(id) ?? []);
+  }
+
+  async #idsIn(
+    workspaceId: string,
+    { sourceId, type }: Stream,
+    after: string,
+    order: "ASC" | "DESC",
+    limit: number,
+  ): Promise<string[]> {
+    const rows = await this.#sql.query<{ id: string }>(
+      `SELECT id FROM events WHERE workspace = ? AND source_id = ? AND type = ? AND id > ?
+        AND test = 0 ORDER BY id ${order} LIMIT ?`,
+      [workspaceId, sourceId, type, after, limit],
+    );
+    return rows.map((row) => row.id);
   }
 }
 
@@ -146,11 +176,15 @@ function whereEvents(query: EventQuery): ReturnType<typeof where> {
     "source_id = ?": query.sourceId,
     "type = ?": query.type,
     "outcome = ?": query.outcome,
-    "test = ?": query.test === undefined ? undefined : Number(query.test),
+    "id < ?": query.before,
+    [`EXISTS (SELECT 1 FROM deliveries
+      WHERE workspace = events.workspace AND event_id = events.id AND filter_id = ?)`]:
+      query.filterId,
   });
 }
 
 function toRow(event: RelayEvent): EventRow {
+  const { counts, heldBy, testedFilterId } = event;
   return {
     id: event.id,
     workspace: event.workspaceId,
@@ -158,7 +192,9 @@ function toRow(event: RelayEvent): EventRow {
     type: event.type,
     received_at: event.receivedAt,
     outcome: event.outcome,
+    revision: event.revision,
     test: event.test ? 1 : 0,
+    notes: JSON.stringify({ counts, heldBy, testedFilterId }),
     headers: JSON.stringify(event.headers),
     payload: stringifyJson(event.payload),
   };
@@ -172,7 +208,9 @@ function fromRow(row: EventRow): RelayEvent {
     type: row.type,
     receivedAt: row.received_at,
     outcome: row.outcome,
+    revision: row.revision,
     test: row.test === 1,
+    ...JSON.parse(row.notes),
     headers: JSON.parse(row.headers),
     payload: parseStoredJson(row.payload),
   };

@@ -1,9 +1,13 @@
+import { Cooldowns } from "./cooldowns.js";
 import type { Database, Sql } from "./database.js";
 import { EventLog } from "./event-log.js";
+import { Heartbeats } from "./heartbeats.js";
 import { LaneTable } from "./lane-table.js";
 import { Outbox } from "./outbox.js";
 import { RefusalLog } from "./refusal-log.js";
+import { Revisions } from "./revisions.js";
 import { SeenIds } from "./seen-ids.js";
+import { Tallies } from "./tallies.js";
 
 const FAILURE_MEMORY_MS = 5000;
 
@@ -13,6 +17,10 @@ export class Tables {
   readonly deliveries: Outbox;
   readonly lanes: LaneTable;
   readonly seen: SeenIds;
+  readonly revisions: Revisions;
+  readonly tallies: Tallies;
+  readonly cooldowns: Cooldowns;
+  readonly heartbeats: Heartbeats;
   readonly refusals: RefusalLog;
 
   constructor(sql: Sql) {
@@ -20,6 +28,10 @@ export class Tables {
     this.deliveries = new Outbox(sql);
     this.lanes = new LaneTable(sql);
     this.seen = new SeenIds(sql);
+    this.revisions = new Revisions(sql);
+    this.tallies = new Tallies(sql);
+    this.cooldowns = new Cooldowns(sql);
+    this.heartbeats = new Heartbeats(sql);
     this.refusals = new RefusalLog(sql);
   }
 }

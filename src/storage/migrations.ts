@@ -12,7 +12,9 @@ const MIGRATIONS: readonly (readonly string[])[] = [
       type TEXT NOT NULL,
       received_at BIGINT NOT NULL,
       outcome TEXT NOT NULL,
+      revision BIGINT NOT NULL,
       test INTEGER NOT NULL,
+      notes TEXT NOT NULL,
       headers TEXT NOT NULL,
       payload TEXT NOT NULL
     )`,
@@ -23,7 +25,7 @@ const MIGRATIONS: readonly (readonly string[])[] = [
       workspace TEXT NOT NULL,
       event_id TEXT NOT NULL,
       destination_id TEXT NOT NULL,
-      route_id TEXT NOT NULL,
+      route_id TEXT,
       filter_id TEXT,
       status TEXT NOT NULL,
       due_at BIGINT NOT NULL,
@@ -45,6 +47,35 @@ const MIGRATIONS: readonly (readonly string[])[] = [
       key TEXT PRIMARY KEY,
       at BIGINT NOT NULL
     ) WITHOUT ROWID`,
+    `CREATE TABLE revisions (
+      workspace TEXT NOT NULL,
+      revision BIGINT NOT NULL,
+      routing TEXT NOT NULL,
+      PRIMARY KEY (workspace, revision)
+    )`,
+    `CREATE TABLE series (
+      id TEXT PRIMARY KEY,
+      workspace TEXT NOT NULL,
+      generation TEXT NOT NULL,
+      covered TEXT NOT NULL
+    )`,
+    `CREATE TABLE tallies (
+      key TEXT NOT NULL,
+      expires_at BIGINT NOT NULL,
+      ordinal BIGINT NOT NULL,
+      PRIMARY KEY (key, expires_at, ordinal)
+    ) WITHOUT ROWID`,
+    "CREATE INDEX tallies_by_expiry ON tallies (expires_at)",
+    `CREATE TABLE cooldowns (
+      key TEXT PRIMARY KEY,
+      ends_at BIGINT NOT NULL,
+      held BIGINT NOT NULL
+    ) WITHOUT ROWID`,
+    `CREATE TABLE heartbeats (
+      source_id TEXT PRIMARY KEY,
+      heard_at BIGINT NOT NULL,
+      silent_since BIGINT
+    )`,
     `CREATE TABLE refusals (
       workspace TEXT NOT NULL,
       source_id TEXT NOT NULL,

@@ -7,7 +7,7 @@ type DeliveryRow = {
   workspace: string;
   event_id: string;
   destination_id: string;
-  route_id: string;
+  route_id: string | null;
   filter_id: string | null;
   status: DeliveryStatus;
   due_at: number;
@@ -149,7 +149,7 @@ function toRow(delivery: Delivery): DeliveryRow {
     workspace: delivery.workspaceId,
     event_id: delivery.eventId,
     destination_id: delivery.destinationId,
-    route_id: delivery.routeId,
+    route_id: delivery.routeId ?? null,
     filter_id: delivery.filterId ?? null,
     status: delivery.status,
     due_at: delivery.dueAt,
@@ -165,7 +165,7 @@ function fromRow(row: DeliveryRow): Delivery {
     workspaceId: row.workspace,
     eventId: row.event_id,
     destinationId: row.destination_id,
-    routeId: row.route_id,
+    routeId: row.route_id ?? undefined,
     filterId: row.filter_id ?? undefined,
     status: row.status,
     dueAt: row.due_at,

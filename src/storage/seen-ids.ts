@@ -1,4 +1,4 @@
-import { createHash } from "node:crypto";
+import { hashKey } from "../model/hash-key.js";
 import { insertRows, type Sql } from "./database.js";
 
 const SHORT_AND_PLAIN = /^[!-~]{1,64}$/;
@@ -7,7 +7,7 @@ const SHORT_AND_PLAIN = /^[!-~]{1,64}$/;
 export function seenKey(sourceId: string, deliveryId: string): string {
   return SHORT_AND_PLAIN.test(deliveryId)
     ? `${sourceId} ${deliveryId}`
-    : `${sourceId}  ${createHash("sha256").update(deliveryId, "utf16le").digest("base64")}`;
+    : `${sourceId}  ${hashKey(deliveryId)}`;
 }
 
 /** The delivery ids that senders have used. */

@@ -3,9 +3,9 @@ import { describe, expect, it } from "vitest";
 import { fieldReader } from "../../src/matching/paths.js";
 import { type Json, stringifyJson } from "../../src/model/json.js";
 import type { Embed } from "../../src/model/message.js";
+import { parsePosition } from "../../src/model/position.js";
 import type { Source } from "../../src/model/source.js";
 import { cftools } from "../../src/providers/cftools/index.js";
-import { parsePosition } from "../../src/providers/cftools/position.js";
 import type { InboundRequest } from "../../src/providers/provider.js";
 import { renderMessage } from "../../src/rendering/render-message.js";
 
@@ -147,7 +147,7 @@ describe("CFTools looks", () => {
   it.each(["<X: 1.5, Y: -2, Z: 3>", "u003cX: 1.5, Z: 3, Y: -2u003e"])(
     "reads the position %s by label",
     (text) => {
-      expect(parsePosition(text)).toEqual({ x: 1.5, y: -2, height: 3 });
+      expect(parsePosition(text)).toEqual({ x: 1.5, y: -2, z: 3 });
     },
   );
 });

@@ -1,5 +1,5 @@
 import type { FieldReader, LookField, Span } from "../../model/look.js";
-import { mapUrl, parsePosition } from "./position.js";
+import { type Position, parsePosition } from "../../model/position.js";
 import { isPrivateField } from "./private-fields.js";
 
 /** Where an event keeps one player's name and CFTools id. */
@@ -75,6 +75,11 @@ export class EventFields {
     if (!position) return this.field(name, path);
     return this.field(name, path, { text: `${position.x} / ${position.y}`, url: mapUrl(position) });
   }
+}
+
+/** Events do not name their map, so this assumes Chernarus. */
+function mapUrl({ x, y }: Position): string {
+  return `https://www.izurvive.com/chernarusplussatmap/#location=${x};${y}`;
 }
 
 function hide(field: LookField): LookField {

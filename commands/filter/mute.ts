@@ -1,0 +1,52 @@
+import { lookUp } from "../../src/catalog/kinds.js";
+import { text } from "../../src/discord/options.js";
+import type { TextReply } from "../../src/discord/reply.js";
+import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { durationMs, durationSchema } from "../../src/model/duration.js";
+import { parseInput } from "../../src/model/errors.js";
+import { filter } from "../shared/common-options.js";
+import { clearable } from "../shared/edits.js";
+import { nextForFilter } from "../shared/filter-card.js";
+import { bold, code, next, relativeTime } from "../shared/format.js";
+
+export const mute = subcommand({
+  name: "mute",
+  description: "Pause a filter, for a time or until it is unmuted",
+  options: {
+    filter,
+    for: text('Such as 30m or 2h (default: until unmuted); "off" unmutes', () => [
+      "30m",
+      "2h",
+      "1d",
+      "off",
+    ]),
+  },
+  run(context, args) {
+    const length = clearable(args.for);
+    if (typeof length !== "string")
+      return setMuted(context, args.filter, length === undefined || null);
+    const end = Date.now() + durationMs(parseInput(durationSchema, length));
+    return setMuted(context, args.filter, new Date(end).toISOString());
+  },
+});
+
+export function setMuted(
+  context: Context,
+  typed: string,
+  muted: string | true | null,
+): Promise<TextReply> {
+  return context.change((draft) => {
+    const filter = draft.update("filters", lookUp(draft.workspace, "filters", typed).id, { muted });
+    if (muted === null)
+      return {
+        text: [`${bold(filter.name)} posts again.`, nextForFilter(draft.workspace, filter)],
+      };
+    const end = muted === true ? "" : ` It posts again ${relativeTime(Date.parse(muted))}.`;
+    return {
+      text: [
+        `Muted ${bold(filter.name)}.${end} Events are still stored and counted, but not posted later.`,
+        next(`${code(`/relay filter unmute filter:${filter.name}`)} ends the mute.`),
+      ],
+    };
+  });
+}

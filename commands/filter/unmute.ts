@@ -1,0 +1,10 @@
+import { subcommand } from "../../src/discord/subcommand.js";
+import { filter } from "../shared/common-options.js";
+import { setMuted } from "./mute.js";
+
+export const unmute = subcommand({
+  name: "unmute",
+  description: "Let a muted filter post again",
+  options: { filter },
+  run: (context, args) => setMuted(context, args.filter, null),
+});

@@ -1,0 +1,68 @@
+import type { Logic } from "../model/condition.js";
+import type { RelayEvent } from "../model/event.js";
+import { type Filter, isMuted } from "../model/filter.js";
+import type { Route } from "../model/route.js";
+import type { Routing } from "../model/workspace.js";
+import { Router } from "./router.js";
+import type { RuleVerdict } from "./rules.js";
+import type { Selector } from "./selector.js";
+
+/** From the most telling to the least, which is the order they are shown in. */
+export const RESULTS = {
+  matched: "matched",
+  cooldown: "matched, but was held back by its cooldown",
+  muted: "matched, but was muted",
+  unbound: "matched, but was not bound to a channel",
+  untested: "matched, but the test was for another filter",
+  unmatched: "did not match",
+  source: "takes another source",
+  type: "takes another type of event",
+} as const;
+export type Result = keyof typeof RESULTS;
+
+/** What one filter, or one route without a saved filter, made of an event. */
+export interface Trace {
+  name: string;
+  filterId: string | undefined;
+  result: Result;
+  logic: Logic;
+  rules: RuleVerdict[];
+  destinationIds: string[];
+}
+
+type Traced = Omit<RelayEvent, "id" | "workspaceId" | "outcome" | "revision">;
+
+/** Asks the selectors that live traffic asks, so the explanation cannot differ from the decision. */
+export function traceEvent(routing: Routing, event: Traced): Trace[] {
+  const router = Router.of(routing);
+  const groups = new Map<Selector, { filter: Filter | undefined; routes: Route[] }>();
+  for (const { selector, filter, route } of router.routes) {
+    groups.set(selector, { filter, routes: [...(groups.get(selector)?.routes ?? []), route] });
+  }
+  for (const { selector, filter } of router.unbound) groups.set(selector, { filter, routes: [] });
+
+  const traces = [...groups].map(([selector, { filter, routes }]): Trace => {
+    const open = routes.filter((route) => (route.sourceId ?? event.sourceId) === event.sourceId);
+    const { matched, outOfScope, logic, rules } = selector.judge(event.sourceId, event);
+    const isClosed = routes.length > 0 && open.length === 0;
+    const scope = isClosed ? "source" : outOfScope;
+    return {
+      name: (filter ?? routes[0])?.name ?? "",
+      filterId: filter?.id,
+      result: scope ?? (matched ? afterMatch(filter, open, event) : "unmatched"),
+      logic,
+      rules: scope ? [] : rules,
+      destinationIds: [...new Set(open.flatMap((route) => route.destinationIds))],
+    };
+  });
+  const order = Object.keys(RESULTS);
+  return traces.sort((a, b) => order.indexOf(a.result) - order.indexOf(b.result));
+}
+
+function afterMatch(filter: Filter | undefined, routes: readonly Route[], event: Traced): Result {
+  if (routes.length === 0) return "unbound";
+  if (event.test)
+    return (event.testedFilterId ?? filter?.id) === filter?.id ? "matched" : "untested";
+  if (filter && isMuted(filter, event.receivedAt)) return "muted";
+  return filter && event.heldBy?.includes(filter.id) ? "cooldown" : "matched";
+}

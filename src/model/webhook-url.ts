@@ -1,0 +1,20 @@
+const DISCORD_HOST = /^(?:(?:ptb|canary|www)\.)?discord(?:app)?\.com$/;
+const WEBHOOK_PATH = /^\/api(?:\/v\d+)?\/webhooks\/(\d+)\/([\w-]+)\/?$/;
+
+export interface DiscordWebhook {
+  id: string;
+  token: string;
+  threadId: string | undefined;
+}
+
+export function isDiscordUrl(url: string): boolean {
+  return DISCORD_HOST.test(new URL(url).hostname);
+}
+
+/** Undefined for an address that is not one of Discord's webhooks. */
+export function parseWebhookUrl(url: string): DiscordWebhook | undefined {
+  const { pathname, searchParams } = new URL(url);
+  const [, id, token] = WEBHOOK_PATH.exec(pathname) ?? [];
+  if (!isDiscordUrl(url) || !id || !token) return undefined;
+  return { id, token, threadId: searchParams.get("thread_id") ?? undefined };
+}
