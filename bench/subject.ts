@@ -5,6 +5,7 @@ import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { readSettings } from "../src/app/settings.js";
 import { bindChannel } from "../src/catalog/bindings.js";
 import { Catalog } from "../src/catalog/catalog.js";
 import { Recorder } from "../src/intake/recorder.js";
@@ -85,7 +86,7 @@ export async function startRelay({
 
 async function populate(storage: Storage, channel: Channel, storedEvents: number): Promise<void> {
   const workspaceId = channel.guild.id;
-  const catalog = await Catalog.load(storage.workspaces);
+  const catalog = await Catalog.load(storage.workspaces, readSettings({}));
   const source = await catalog.change(workspaceId, (draft) => {
     for (let n = 0; n < FILTERS; n += 1) {
       const conditions = [

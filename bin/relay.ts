@@ -1,12 +1,15 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
+import { z } from "zod";
 import { COMMANDS } from "../commands/index.js";
 import { readEnvironment, readSettings, type Settings } from "../src/app/settings.js";
 import { backup, restore } from "../src/cli/backup.js";
 import { doctor } from "../src/cli/doctor.js";
+import { importFile } from "../src/cli/import.js";
 import { type SendOptions, send } from "../src/cli/send.js";
-import { start } from "../src/cli/start.js";
+import { type StartOptions, start } from "../src/cli/start.js";
+import { type TestOptions, test } from "../src/cli/test.js";
 import { parseInput, UserError } from "../src/model/errors.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../src/model/workspace.js";
 
@@ -15,6 +18,8 @@ const { version } = JSON.parse(
 );
 
 const settings = (): Settings => readSettings(readEnvironment(process.env));
+
+const countSchema = z.coerce.number("--count takes a number, such as 5.");
 
 const workspace = new Option("--workspace <id>", "a Discord server's id")
   .default(LOCAL_WORKSPACE)
@@ -27,7 +32,34 @@ const program = new Command("relay")
 program
   .command("start")
   .description("run the relay and, given DISCORD_TOKEN, its bot")
-  .action(() => start(settings(), COMMANDS));
+  .option(
+    "--config <file>",
+    "a config.json to keep in force (default: ./config.json, if there is one)",
+  )
+  .addOption(workspace)
+  .action((options: StartOptions) => start(settings(), COMMANDS, options));
+
+program
+  .command("import")
+  .description("load a cftools-relay config.json once, and print how each rule was read")
+  .argument("<file>")
+  .addOption(workspace)
+  .action(async (file: string, options: { workspace: string }) =>
+    console.log(await importFile(settings(), file, options.workspace)),
+  );
+
+program
+  .command("test")
+  .description("show offline what a configuration does with an event, and why")
+  .argument("[payload]", "a JSON file, JSON itself, or - for standard input (default: a sample)")
+  .requiredOption("--config <file>", "the configuration")
+  .requiredOption("--event <type>", "the event's type, such as player.kill")
+  .option("--source <name>", "the source it comes from (default: the first that knows the type)")
+  .option("--count <n>", "the value of vf_event_count", (text) => parseInput(countSchema, text), 1)
+  .option("--json", "print JSON")
+  .action((payload: string | undefined, options: TestOptions) =>
+    console.log(test(settings(), payload, options)),
+  );
 
 program
   .command("send")

@@ -2,6 +2,8 @@ import type { CommandTree } from "../src/discord/subcommand.js";
 import { bind } from "./bind.js";
 import { filter } from "./filter/index.js";
 import { help } from "./help.js";
+import { history } from "./history.js";
+import { importFile } from "./import.js";
 import { replay } from "./replay.js";
 import { rule } from "./rule/index.js";
 import { setup } from "./setup.js";
@@ -10,6 +12,7 @@ import { status } from "./status.js";
 import { style } from "./style/index.js";
 import { test } from "./test.js";
 import { unbind } from "./unbind.js";
+import { why } from "./why.js";
 
 export const COMMANDS: CommandTree = [
   setup,
@@ -20,7 +23,10 @@ export const COMMANDS: CommandTree = [
   bind,
   unbind,
   test,
+  why,
+  history,
   replay,
   status,
+  importFile,
   help,
 ];

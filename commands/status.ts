@@ -1,4 +1,4 @@
-import { unbind } from "../src/catalog/bindings.js";
+import { forgetUnusedChannel, unbind } from "../src/catalog/bindings.js";
 import { usersOf } from "../src/catalog/draft.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
@@ -28,7 +28,14 @@ export const status = subcommand({
       ]),
     async forget(context) {
       const deleted = await deletedChannels(context);
-      await context.change((draft) => deleted.map(({ id }) => unbind(draft, id)));
+      await context.change((draft) => {
+        for (const { id } of deleted) {
+          for (const source of usersOf(draft.workspace, "sources", id))
+            draft.update("sources", source.id, { silenceAlarm: null });
+          unbind(draft, id);
+          forgetUnusedChannel(draft, id);
+        }
+      });
       return { text: [`Unbound ${plural(deleted.length, "deleted channel")}.`] };
     },
   },
@@ -51,6 +58,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     ({ id }) => usersOf(workspace, "routes", id).length === 0,
   );
   const entries = [
+    ...fileProblem(context),
     "**Sources**",
     ...(sources.length > 0 ? sources : ["None yet: `/relay source add`"]),
     "**Channels**",
@@ -75,6 +83,11 @@ function destinationEntry(
   const subjects = usersOf(workspace, "routes", destination.id).map((route) =>
     routeSubject(workspace, route),
   );
+  subjects.push(
+    ...usersOf(workspace, "sources", destination.id).map(
+      ({ name }) => `the silence alarm of ${bold(name)}`,
+    ),
+  );
   const { pending = 0, failed = 0, trouble } = lane ?? {};
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [
@@ -86,4 +99,9 @@ function destinationEntry(
   ]
     .filter(Boolean)
     .join("\n");
+}
+
+function fileProblem({ file, workspace }: Context): string[] {
+  if (file?.workspaceId !== workspace.id || !file.problem) return [];
+  return [`⚠️ ${escapeMarkdown(file.problem)} The last good configuration stays in force.`];
 }

@@ -1,6 +1,7 @@
 import { connect } from "node:net";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
+import { readSettings } from "../src/app/settings.js";
 import { Draft } from "../src/catalog/draft.js";
 import { rotateSecret } from "../src/catalog/rotate-secret.js";
 import { Backlog } from "../src/intake/backlog.js";
@@ -116,7 +117,7 @@ test("after a rotation both secrets work, until a secret is entered outright", a
 });
 
 test("the old secret is good for 24 hours", () => {
-  const draft = new Draft(emptyWorkspace("local"));
+  const draft = new Draft(emptyWorkspace("local"), readSettings({}));
   const source = rotateSecret(
     draft,
     draft.create("sources", { name: "a", provider: "cftools", secret: SECRET }).id,
@@ -134,7 +135,7 @@ test("the old secret is good for 24 hours", () => {
 });
 
 test("a workspace holds 500 filters", () => {
-  const draft = new Draft(emptyWorkspace("local"));
+  const draft = new Draft(emptyWorkspace("local"), readSettings({}));
   for (const n of range(500)) draft.create("filters", { name: `f${n}` });
   expect(() => draft.create("filters", { name: "more" })).toThrow("at most 500 filters");
 });

@@ -1,17 +1,28 @@
+import { checkSilence } from "../intake/silence-alarms.js";
 import { MINUTE, SECOND } from "../model/duration.js";
 import { Pruner } from "../storage/pruner.js";
 import type { Chore } from "./repeat.js";
 import type { Services } from "./services.js";
 
 /** The work that goes on in the background. */
-export function chores({ settings, journal, catalog }: Services): Chore[] {
+export function chores(services: Services): Chore[] {
+  const { settings, journal, catalog, lanes, file } = services;
   const pruner = new Pruner(journal, settings.RETENTION);
-  const workspaceIds = (): string[] => catalog.workspaces().map(({ id }) => id);
   return [
     {
       name: "pruning",
       everyMs: Math.max(SECOND, Math.min(settings.RETENTION / 4, MINUTE)),
-      run: (signal) => pruner.run(workspaceIds(), signal),
+      run: (signal) => pruner.run(catalog.workspaces(), signal),
     },
+    {
+      name: "silence alarms",
+      everyMs: SECOND,
+      async run() {
+        for (const delivery of await checkSilence(catalog, journal)) lanes.wake(delivery);
+      },
+    },
+    ...(file
+      ? [{ name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) }]
+      : []),
   ];
 }

@@ -42,7 +42,8 @@ export class Metrics {
 
   constructor() {
     // A series that first appears with the first failure would hide that failure from rate().
-    for (const outcome of ["matched", "skipped", "duplicate"]) this.#events.inc({ outcome }, 0);
+    for (const outcome of ["matched", "skipped", "held", "duplicate"])
+      this.#events.inc({ outcome }, 0);
     for (const status of ["sent", "failed"]) this.#deliveries.inc({ status }, 0);
   }
 

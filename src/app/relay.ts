@@ -1,10 +1,7 @@
 import { Catalog } from "../catalog/catalog.js";
-import { channelSender } from "../delivery/channel-sender.js";
+import type { FileInForce } from "../config/file-in-force.js";
 import { Courier } from "../delivery/courier.js";
-import { DiscordPoster } from "../delivery/discord-poster.js";
 import { LocalLanes } from "../delivery/lanes.js";
-import { previewSender } from "../delivery/preview-sender.js";
-import type { Senders } from "../delivery/sender.js";
 import type { Bot } from "../discord/bot.js";
 import type { CommandTree } from "../discord/subcommand.js";
 import { listen } from "../http/listener.js";
@@ -19,6 +16,7 @@ import { logTraffic } from "./event-logging.js";
 import { seedLocalDemo } from "./local-demo.js";
 import { Metrics } from "./metrics.js";
 import { repeat } from "./repeat.js";
+import { createSenders } from "./senders.js";
 import type { Services } from "./services.js";
 import type { Settings } from "./settings.js";
 import type { Terminal } from "./terminal.js";
@@ -28,6 +26,7 @@ export interface RelayOptions {
   settings: Settings;
   terminal: Terminal;
   commands: CommandTree;
+  file: FileInForce | undefined;
 }
 
 export interface Relay {
@@ -41,12 +40,17 @@ export interface Relay {
 const DEFAULT_PORT = 8080;
 
 /** Puts the parts together. Resolves once events are taken; the bot is connected afterwards. */
-export async function startRelay({ settings, terminal, commands }: RelayOptions): Promise<Relay> {
-  const { log } = terminal;
+export async function startRelay({
+  settings,
+  terminal,
+  commands,
+  file,
+}: RelayOptions): Promise<Relay> {
+  const { log, print } = terminal;
   const storage = await openStorage(settings, "owner");
   const { journal, folder } = storage;
-  const catalog = await Catalog.load(storage.workspaces);
-  await seedLocalDemo(catalog);
+  const catalog = await Catalog.load(storage.workspaces, settings);
+  await (file ? file.start({ catalog, journal, log, print }) : seedLocalDemo(catalog));
 
   const courier = new Courier(catalog, journal, createSenders(settings, terminal));
   const lanes = new LocalLanes(courier, log);
@@ -57,7 +61,7 @@ export async function startRelay({ settings, terminal, commands }: RelayOptions)
   courier.on("attempted", (report) => metrics.attempted(report));
   logTraffic(log, intake, courier);
 
-  const listener = await listen(settings.HOST, settings.PORT ?? DEFAULT_PORT);
+  const listener = await listen(settings.HOST, settings.PORT ?? file?.port ?? DEFAULT_PORT);
   const publicUrl = settings.PUBLIC_URL ?? listener.url;
   folder.writeAddress({ url: listener.url, publicUrl });
   const adminKey = settings.RELAY_ADMIN_KEY ?? folder.readKey("admin") ?? folder.writeKey("admin");
@@ -72,6 +76,8 @@ export async function startRelay({ settings, terminal, commands }: RelayOptions)
     refusals,
     lanes,
     metrics,
+    file,
+    print,
   };
   await keepLanesAwake(services);
   const stopChores = repeat(chores(services), log);
@@ -92,13 +98,5 @@ export async function startRelay({ settings, terminal, commands }: RelayOptions)
       await refusals.flush();
       await storage.close();
     },
-  };
-}
-
-function createSenders(settings: Settings, terminal: Terminal): Senders {
-  const { DISCORD_API_URL: apiUrl, DISCORD_TOKEN: token } = settings;
-  return {
-    channel: channelSender(token ? new DiscordPoster(apiUrl, token) : undefined),
-    preview: previewSender(terminal.print, terminal.color),
   };
 }

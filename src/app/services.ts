@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
+import type { FileInForce } from "../config/file-in-force.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Intake } from "../intake/intake.js";
 import type { Refusals } from "../intake/refusals.js";
@@ -19,4 +20,6 @@ export interface Services {
   refusals: Refusals;
   lanes: Lanes;
   metrics: Metrics;
+  file: FileInForce | undefined;
+  print(text: string): void;
 }

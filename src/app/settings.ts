@@ -3,6 +3,7 @@ import { parseEnv } from "node:util";
 import bytes from "bytes";
 import express from "express";
 import { z } from "zod";
+import { rangeSchema } from "../model/address-ranges.js";
 import { durationMs, durationSchema } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
 import { snowflakeSchema } from "../model/resource.js";
@@ -71,6 +72,10 @@ export const environmentSchema = z.object({
   RELAY_ENCRYPTION_KEY: key
     .optional()
     .describe("Encrypts stored secrets; generated into `encryption.key` when unset."),
+  ALLOW_PRIVATE_DESTINATIONS: list
+    .pipe(z.array(rangeSchema))
+    .prefault("")
+    .describe("Address ranges that destinations may reach although they are not public."),
   RETENTION: durationSchema
     .transform((text) => durationMs(text))
     .prefault("7d")

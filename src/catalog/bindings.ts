@@ -5,6 +5,7 @@ import type { Route } from "../model/route.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import { type Draft, usersOf } from "./draft.js";
+import { KIND_NAMES } from "./kinds.js";
 
 export interface BindRequest {
   channel: { id: string; name: string };
@@ -82,7 +83,9 @@ export function removeWithBindings(draft: Draft, kind: "sources" | "filters", id
     draft.remove("routes", route.id);
     for (const destinationId of route.destinationIds) forgetUnusedChannel(draft, destinationId);
   }
+  const alarm = draft.workspace.sources.find((source) => source.id === id)?.silenceAlarm;
   draft.remove(kind, id);
+  if (alarm) forgetUnusedChannel(draft, alarm.destinationId);
 }
 
 /** Takes one destination off a route, and the route away with its last one. */
@@ -93,7 +96,7 @@ export function detach(draft: Draft, route: Route, destinationId: string): void 
   forgetUnusedChannel(draft, destinationId);
 }
 
-function ensureChannelDestination(
+export function ensureChannelDestination(
   draft: Draft,
   { id, name }: BindRequest["channel"],
 ): DestinationOf<"channel"> {
@@ -104,10 +107,11 @@ function ensureChannelDestination(
   );
 }
 
-function forgetUnusedChannel(draft: Draft, id: string): void {
+export function forgetUnusedChannel(draft: Draft, id: string): void {
   const { workspace } = draft;
   const isChannel = workspace.destinations.some(
     (each) => each.id === id && each.type === "channel",
   );
-  if (isChannel && usersOf(workspace, "routes", id).length === 0) draft.remove("destinations", id);
+  const isUsed = KIND_NAMES.some((kind) => usersOf(workspace, kind, id).length > 0);
+  if (isChannel && !isUsed) draft.remove("destinations", id);
 }

@@ -2,19 +2,23 @@ import { EventEmitter } from "node:events";
 import { emptyWorkspace, type Workspace } from "../model/workspace.js";
 import type { WorkspaceStore } from "../storage/workspace-store.js";
 import { Draft } from "./draft.js";
+import type { Policy } from "./kind.js";
 
 /** All configuration. Reads come from memory; `change` is the only way to write. */
 export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Workspace] }> {
   readonly #store: WorkspaceStore;
   readonly #workspaces = new Map<string, Workspace>();
 
-  static async load(store: WorkspaceStore): Promise<Catalog> {
-    const catalog = new Catalog(store);
+  static async load(store: WorkspaceStore, policy: Policy): Promise<Catalog> {
+    const catalog = new Catalog(store, policy);
     for await (const workspace of store.all()) catalog.#workspaces.set(workspace.id, workspace);
     return catalog;
   }
 
-  private constructor(store: WorkspaceStore) {
+  private constructor(
+    store: WorkspaceStore,
+    readonly policy: Policy,
+  ) {
     super();
     this.#store = store;
   }
@@ -35,7 +39,7 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
   change<Result>(id: string, edit: (draft: Draft) => Result): Promise<Result> {
     return this.#store.exclusively(id, async () => {
       const before = this.workspace(id);
-      const draft = new Draft(before);
+      const draft = new Draft(before, this.policy);
       const result = edit(draft);
       if (draft.workspace !== before) {
         const now = { ...draft.workspace, revision: before.revision + 1 };

@@ -1,5 +1,7 @@
 import { type Destination, destinationSchema } from "../model/destination.js";
-import { parseInput } from "../model/errors.js";
+import { parseInput, UserError } from "../model/errors.js";
+import { OutboundGuard } from "../model/outbound-guard.js";
+import { isDiscordUrl, parseWebhookUrl } from "../model/webhook-url.js";
 import type { KindRules } from "./kind.js";
 
 export const destinationRules: KindRules<Destination> = {
@@ -7,5 +9,26 @@ export const destinationRules: KindRules<Destination> = {
   idPrefix: "dst",
   limit: 500,
   uniqueNames: false,
-  check: (input) => parseInput(destinationSchema, input),
+  internalFields: ["operatorUrl"],
+
+  check(input, { policy, internal }) {
+    const fields = parseInput(destinationSchema, input);
+    if (!("url" in fields)) return fields;
+    if (
+      fields.type === "discord-webhook" &&
+      isDiscordUrl(fields.url) &&
+      !parseWebhookUrl(fields.url)
+    ) {
+      throw badUrl(
+        "This is not a webhook's URL. In the channel's settings, open Integrations > Webhooks and press Copy Webhook URL.",
+      );
+    }
+    const objection = new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).objectToUrl(fields.url);
+    if (objection && fields.url !== internal.operatorUrl) throw badUrl(objection);
+    return fields;
+  },
 };
+
+function badUrl(message: string): UserError {
+  return new UserError(message, "VALIDATION_ERROR", ["url"]);
+}

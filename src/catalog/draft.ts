@@ -3,15 +3,20 @@ import { UserError } from "../model/errors.js";
 import { randomId } from "../model/ids.js";
 import { plural } from "../model/text.js";
 import type { Collections, Kind, Resources, Workspace } from "../model/workspace.js";
+import type { Policy } from "./kind.js";
 import { findByName, getById, KIND_NAMES, KINDS } from "./kinds.js";
 
-const STORED_FIELDS = ["id", "createdAt", "updatedAt"];
+const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared"];
 
 /** A workspace being changed. Every step is checked; nothing is kept unless all of them pass. */
 export class Draft {
+  /** Things that will be removed once nothing needs them. Others may take their names already. */
+  readonly leaving = new Set<string>();
+  readonly #policy: Policy;
   #workspace: Workspace;
 
-  constructor(workspace: Workspace) {
+  constructor(workspace: Workspace, policy: Policy) {
+    this.#policy = policy;
     this.#workspace = workspace;
   }
 
@@ -20,15 +25,15 @@ export class Draft {
     return this.#workspace;
   }
 
-  create<K extends Kind>(kind: K, input: unknown): Resources[K] {
+  create<K extends Kind>(kind: K, input: unknown, internal: object = {}): Resources[K] {
     const { limit, noun } = KINDS[kind];
-    if (this.#items(kind).length >= limit) {
+    if (this.#staying(kind).length >= limit) {
       throw new UserError(
         `A workspace holds at most ${plural(limit, noun)}. Delete one first.`,
         "LIMIT_REACHED",
       );
     }
-    const created = this.#check(kind, input, undefined);
+    const created = this.#check(kind, input, undefined, internal);
     this.#store(kind, [...this.#items(kind), created]);
     return created;
   }
@@ -40,12 +45,25 @@ export class Draft {
     return this.replace(kind, id, { ...current, ...Object.fromEntries(given) });
   }
 
-  /** Returns the very same object when the input changes nothing. */
-  replace<K extends Kind>(kind: K, id: string, input: unknown): Resources[K] {
+  /** Makes no new revision when it changes nothing. */
+  replace<K extends Kind>(
+    kind: K,
+    id: string,
+    input: unknown,
+    internal: object = {},
+  ): Resources[K] {
     const previous = getById(this.#workspace, kind, id);
-    const next = this.#check(kind, input, previous);
-    if (isDeepStrictEqual(inputOf(kind, next), inputOf(kind, previous))) return previous;
-    return this.amend(kind, id, () => next);
+    const checked = this.#check(kind, input, previous, internal);
+    const next = sameInput(kind, checked, previous)
+      ? { ...checked, updatedAt: previous.updatedAt }
+      : checked;
+    return isDeepStrictEqual(next, previous) ? previous : this.amend(kind, id, () => next);
+  }
+
+  /** Calls off a thing's leaving. That fails if another has taken its name. */
+  keep(kind: Kind, id: string): void {
+    this.leaving.delete(id);
+    this.update(kind, id, {});
   }
 
   /** Sets what Relay itself keeps on a thing, and input cannot. */
@@ -84,20 +102,30 @@ export class Draft {
     kind: K,
     input: unknown,
     previous: Resources[K] | undefined,
+    given: object,
   ): Resources[K] {
     const rules = KINDS[kind];
-    const workspace = this.#workspace;
+    const { workspace, leaving } = this;
     const now = new Date().toISOString();
+    const internal = { ...pick(previous, internalFieldsOf(kind)), ...given };
     const resource = withoutEmpty({
       id: randomId(rules.idPrefix),
+      ...rules.check(withoutEmpty(input), {
+        workspace,
+        previous,
+        internal,
+        leaving,
+        policy: this.#policy,
+      }),
       createdAt: now,
-      ...pick(previous, [...STORED_FIELDS, ...(rules.internalFields ?? [])]),
-      ...rules.check(withoutEmpty(input), { workspace, previous }),
+      ...internal,
       updatedAt: now,
     }) as Resources[K];
 
-    const namesake = rules.uniqueNames && findByName(workspace, kind, resource.name);
-    if (namesake && namesake.id !== resource.id) {
+    const others = this.#staying(kind).filter(({ id }) => id !== resource.id);
+    const namesake =
+      rules.uniqueNames && findByName({ ...workspace, [kind]: others }, kind, resource.name);
+    if (namesake) {
       throw new UserError(
         `A ${rules.noun} named "${namesake.name}" exists already. Pick another name.`,
         "ALREADY_EXISTS",
@@ -115,6 +143,10 @@ export class Draft {
   #items<K extends Kind>(kind: K): readonly Resources[K][] {
     const collections: Collections = this.#workspace;
     return collections[kind];
+  }
+
+  #staying<K extends Kind>(kind: K): Resources[K][] {
+    return this.#items(kind).filter(({ id }) => !this.leaving.has(id));
   }
 
   #store<K extends Kind>(kind: K, items: readonly Resources[K][]): void {
@@ -135,8 +167,20 @@ export function usersOf<K extends Kind>(
 
 /** The input that would create this thing again. */
 export function inputOf<K extends Kind>(kind: K, resource: Resources[K]): Record<string, unknown> {
-  const internal = [...STORED_FIELDS, ...(KINDS[kind].internalFields ?? [])];
+  const internal = internalFieldsOf(kind);
   return Object.fromEntries(Object.entries(resource).filter(([key]) => !internal.includes(key)));
+}
+
+export function sameInput<K extends Kind>(
+  kind: K,
+  one: Resources[K],
+  other: Resources[K],
+): boolean {
+  return isDeepStrictEqual(inputOf(kind, one), inputOf(kind, other));
+}
+
+function internalFieldsOf(kind: Kind): string[] {
+  return [...STORED_FIELDS, ...(KINDS[kind].internalFields ?? [])];
 }
 
 function pick(object: object | undefined, keys: readonly string[]): object {

@@ -1,11 +1,12 @@
 import { compilePath } from "../matching/paths.js";
 import { compileRule } from "../matching/rules.js";
 import type { Condition } from "../model/condition.js";
-import { parseInput, within } from "../model/errors.js";
+import { formatDuration } from "../model/duration.js";
+import { parseInput, UserError, within } from "../model/errors.js";
 import { type Filter, filterSchema } from "../model/filter.js";
 import type { Style } from "../model/style.js";
 import { checkTemplate } from "../rendering/template.js";
-import type { KindRules } from "./kind.js";
+import type { KindRules, Policy } from "./kind.js";
 
 export const filterRules: KindRules<Filter> = {
   noun: "filter",
@@ -13,9 +14,9 @@ export const filterRules: KindRules<Filter> = {
   limit: 500,
   uniqueNames: true,
 
-  check(input) {
+  check(input, { policy }) {
     const fields = parseInput(filterSchema, input);
-    checkConditions("conditions", fields.conditions);
+    checkConditions("conditions", fields.conditions, policy);
     checkStyle(fields.style);
     return fields;
   },
@@ -23,9 +24,20 @@ export const filterRules: KindRules<Filter> = {
   references: (filter) => [["sources", filter.sourceId]],
 };
 
-export function checkConditions(key: string, conditions: readonly Condition[]): void {
+export function checkConditions(
+  key: string,
+  conditions: readonly Condition[],
+  policy: Policy,
+): void {
   conditions.forEach((condition, index) => {
-    within([key, index], () => compileRule(condition));
+    const { counter } = within([key, index], () => compileRule(condition));
+    if (counter && counter.windowMs > policy.RETENTION) {
+      throw new UserError(
+        `A window of ${formatDuration(counter.windowMs)} cannot be counted: events are kept for ${formatDuration(policy.RETENTION)}. Shorten it, or have the operator raise RETENTION.`,
+        "INVALID_CONDITION",
+        [key, index, "since"],
+      );
+    }
   });
 }
 

@@ -3,10 +3,21 @@ import type { Kind, Workspace } from "../model/workspace.js";
 
 type Fields<Resource> = Resource extends Stored ? Omit<Resource, keyof Stored> : never;
 
+/** What the operator's settings allow. */
+export interface Policy {
+  RETENTION: number;
+  ALLOW_PRIVATE_DESTINATIONS: readonly string[];
+}
+
 export interface CheckContext<Resource> {
+  policy: Policy;
   workspace: Workspace;
   /** The thing as it was, when this is an edit. */
   previous: Resource | undefined;
+  /** What Relay itself keeps on the thing. */
+  internal: Partial<Resource>;
+  /** The ids of things that this change is about to remove. */
+  leaving: ReadonlySet<string>;
 }
 
 /** What sets one kind of thing apart. Creating, editing and removing are the same for all. */

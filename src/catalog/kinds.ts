@@ -9,8 +9,8 @@ import { sourceRules } from "./source-rules.js";
 
 /** In order of dependence: a thing only refers to kinds before its own. */
 export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
-  sources: sourceRules,
   destinations: destinationRules,
+  sources: sourceRules,
   filters: filterRules,
   routes: routeRules,
 };

@@ -1,6 +1,7 @@
 import { parseInput, UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
-import { type Source, slugify, sourceSchema } from "../model/source.js";
+import { freeName, slugify } from "../model/names.js";
+import { type Source, sourceSchema } from "../model/source.js";
 import { providerNamed } from "../providers/registry.js";
 import type { KindRules } from "./kind.js";
 
@@ -9,15 +10,20 @@ export const sourceRules: KindRules<Source> = {
   idPrefix: "src",
   limit: 100,
   uniqueNames: true,
-  internalFields: ["previousSecret"],
+  internalFields: ["previousSecret", "legacyPath"],
 
-  check(input, { workspace, previous }) {
+  check(input, { workspace, previous, leaving }) {
     const fields = parseInput(sourceSchema, input);
     const provider = providerNamed(fields.provider);
     const taken = new Set(
-      workspace.sources.filter((other) => other !== previous).map((other) => other.slug),
+      workspace.sources
+        .filter((other) => other !== previous && !leaving.has(other.id))
+        .map((other) => other.slug),
     );
-    const slug = fields.slug ?? previous?.slug ?? freeSlug(slugify(fields.name), taken);
+    const slug =
+      fields.slug ??
+      previous?.slug ??
+      freeName(slugify(fields.name), (slug) => taken.has(slug), "-");
     if (previous && slug !== previous.slug) {
       throw new UserError(
         `The slug stays "${previous.slug}": senders have it in their URL. Add a new source instead.`,
@@ -34,10 +40,6 @@ export const sourceRules: KindRules<Source> = {
       (provider.secretFrom === "relay" ? randomSecret() : undefined);
     return { ...fields, slug, secret };
   },
-};
 
-function freeSlug(base: string, taken: ReadonlySet<string>): string {
-  let slug = base;
-  for (let suffix = 2; taken.has(slug); suffix += 1) slug = `${base}-${suffix}`;
-  return slug;
-}
+  references: (source) => [["destinations", source.silenceAlarm?.destinationId]],
+};

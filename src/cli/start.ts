@@ -1,7 +1,9 @@
+import { existsSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { type Relay, startRelay } from "../app/relay.js";
 import type { Settings } from "../app/settings.js";
 import { openTerminal } from "../app/terminal.js";
+import { FileInForce } from "../config/file-in-force.js";
 import { inviteLink } from "../discord/permissions.js";
 import type { CommandTree } from "../discord/subcommand.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
@@ -11,16 +13,30 @@ const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on
   2. Under Bot, press Reset Token and copy the token. No privileged intents are needed.
   3. Put DISCORD_TOKEN=<the token> in a file named .env, and start Relay again.`;
 
+export interface StartOptions {
+  config?: string;
+  workspace: string;
+}
+
+/** Where cftools-relay kept its file, so that its users need no flag. */
+const DEFAULT_CONFIG = "config.json";
+
 /** Runs until a signal asks it to stop, or Discord refuses the token. */
-export async function start(settings: Settings, commands: CommandTree): Promise<void> {
+export async function start(
+  settings: Settings,
+  commands: CommandTree,
+  options: StartOptions,
+): Promise<void> {
   // Optimising the HTTP client's WebAssembly parser costs 20 MB for good, and gains nothing here.
   setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
   const signalled = new Promise<void>((resolve) => {
     // Under npm, one Ctrl-C arrives twice, so a repeat must not cut the shutdown short.
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
   });
+  const path = options.config ?? (existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined);
+  const file = path === undefined ? undefined : new FileInForce(path, options.workspace);
   const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
-  const relay = await startRelay({ settings, terminal, commands });
+  const relay = await startRelay({ settings, terminal, commands, file });
   try {
     await Promise.race([signalled, greet(relay, terminal.print).then(() => signalled)]);
     terminal.log.info("stopping");
@@ -41,5 +57,5 @@ async function greet({ services, url, bot }: Relay, print: (text: string) => voi
     const relay = process.env.npm_lifecycle_event === "start" ? "npm run relay --" : "relay";
     print(`To see a message here, run this in another terminal: ${relay} send player.kill`);
   }
-  print(`\n${TOKEN_STEPS}`);
+  if (!services.file) print(`\n${TOKEN_STEPS}`);
 }

@@ -2,8 +2,8 @@ import { request } from "undici";
 import type { Settings } from "../app/settings.js";
 import { Catalog } from "../catalog/catalog.js";
 import { codeOf, UserError } from "../model/errors.js";
-import { isJsonObject, type Json, parseJson } from "../model/json.js";
-import type { Address } from "../storage/data-folder.js";
+import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
+import { type Address, DataFolder } from "../storage/data-folder.js";
 import { openStorage, type Storage } from "../storage/storage.js";
 
 export interface Installation {
@@ -20,12 +20,43 @@ export async function visit<Result>(
 ): Promise<Result> {
   const storage = await openStorage(settings, "visitor");
   try {
-    const url = `http://localhost:${settings.PORT ?? 8080}`;
-    const address = storage.folder.readAddress() ?? { url, publicUrl: settings.PUBLIC_URL ?? url };
-    return await work({ storage, address, catalog: await Catalog.load(storage.workspaces) });
+    const address = addressOf(settings);
+    return await work({
+      storage,
+      address,
+      catalog: await Catalog.load(storage.workspaces, settings),
+    });
   } finally {
     await storage.close();
   }
+}
+
+/** Calls the REST API of the running relay as its operator. */
+export async function callApi<Answer>(
+  settings: Settings,
+  path: string,
+  body: object,
+): Promise<Answer> {
+  const key = settings.RELAY_ADMIN_KEY ?? new DataFolder(settings.DATA_DIR).readKey("admin");
+  if (!key)
+    throw new UserError(
+      "The operator's key is needed. Set RELAY_ADMIN_KEY, or DATA_DIR to the relay's folder.",
+    );
+  const headers = { authorization: `Bearer ${key}`, "content-type": "application/json" };
+  return (await postToRelay(`${addressOf(settings).url}/api${path}`, {
+    headers,
+    body: stringifyJson(body),
+  })) as Answer;
+}
+
+function addressOf(settings: Settings): Address {
+  const url = `http://localhost:${settings.PORT ?? 8080}`;
+  return (
+    new DataFolder(settings.DATA_DIR).readAddress() ?? {
+      url,
+      publicUrl: settings.PUBLIC_URL ?? url,
+    }
+  );
 }
 
 /** Posts to a running relay, and turns its refusal into an error with its own words. */

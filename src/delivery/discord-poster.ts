@@ -2,12 +2,12 @@ import { type InternalRequest, REST, RequestMethod } from "@discordjs/rest";
 import { SECOND } from "../model/duration.js";
 import { sortDiscordError } from "./discord-errors.js";
 import { FairLimiter } from "./fair-limiter.js";
+import { rateLimitWait } from "./rate-limit-headers.js";
 import type { SendResult } from "./sender.js";
 
 const TIMEOUT_MS = 10 * SECOND;
 // Discord allows 50 a second. The rest is left for registration, look-ups and uneven latency.
 const POSTS_PER_SECOND = 45;
-const CLOCK_MARGIN_MS = 20;
 
 type Post = Pick<InternalRequest, "fullRoute" | "body" | "query">;
 
@@ -42,9 +42,7 @@ export class DiscordPoster {
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
       await response.arrayBuffer().catch(() => {});
-      const isSpent = response.headers.get("x-ratelimit-remaining") === "0";
-      const resetMs = Number(response.headers.get("x-ratelimit-reset-after")) * SECOND || 0;
-      return { kind: "sent", waitMs: isSpent ? Math.ceil(resetMs) + CLOCK_MARGIN_MS : 0 };
+      return { kind: "sent", waitMs: rateLimitWait((name) => response.headers.get(name)) };
     } catch (error) {
       return sortDiscordError(error);
     }

@@ -23,7 +23,7 @@ export interface TextReply {
   text: readonly (string | undefined | false)[];
   preview?: Message | undefined;
   buttons?: readonly Button[];
-  file?: { name: string; content: string };
+  file?: { name: string; content: string } | undefined;
 }
 
 /** A form with one text box, whose content is the action's last argument. */

@@ -3,13 +3,14 @@ import type { Services } from "../app/services.js";
 import { allowsWorkspace } from "../app/settings.js";
 import { UserError } from "../model/errors.js";
 import type { InboundRequest } from "../providers/provider.js";
+import type { SourceAddress } from "./legacy-route.js";
 import { readBody } from "./read-body.js";
 import { sendError, sendJson, statusOf, toUserError } from "./respond.js";
 
 /** Hands a request to the source behind its URL, and notes why if it is refused. */
 export async function ingest(
   { settings, catalog, intake, refusals, metrics, publicUrl, log }: Services,
-  { workspace: workspaceId, slug }: { workspace: string; slug: string | undefined },
+  { workspace: workspaceId, slug }: SourceAddress,
   request: Request,
   response: Response,
 ): Promise<void> {

@@ -1,7 +1,9 @@
 import type { Express } from "express";
 import type { Services } from "../app/services.js";
 import { UserError } from "../model/errors.js";
+import { importRoute } from "./import-route.js";
 import { ingest } from "./ingest.js";
+import { legacyAddresses } from "./legacy-route.js";
 import { probes } from "./probes.js";
 import { errorHandler } from "./respond.js";
 
@@ -17,6 +19,11 @@ export function addRoutes(app: Express, services: Services, parts: AppParts): vo
   app.post("/ingest/:workspace/:slug", (request, response) =>
     ingest(services, request.params, request, response),
   );
+  const legacyAddress = legacyAddresses(services);
+  app.post("/cftools-webhook{/:server}", (request, response) =>
+    ingest(services, legacyAddress(request.params.server ?? ""), request, response),
+  );
+  app.use(importRoute(services));
   app.use(probes(services, parts.botProblem));
 
   app.use(({ method, path }) => {

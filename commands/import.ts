@@ -1,0 +1,73 @@
+import { request } from "undici";
+import type { Change } from "../src/catalog/reconcile.js";
+import type { TextFile } from "../src/config/configuration.js";
+import { applyTo, describeChange } from "../src/config/load.js";
+import { readConfiguration } from "../src/config/read-configuration.js";
+import { textFile } from "../src/config/text-file.js";
+import { type Attachment, attachment, channel, required } from "../src/discord/options.js";
+import { type Context, subcommand } from "../src/discord/subcommand.js";
+import { SECOND } from "../src/model/duration.js";
+import { UserError } from "../src/model/errors.js";
+import { ingestUrl } from "../src/model/source.js";
+import { postableChannel } from "./shared/binding.js";
+import { bold, code, next } from "./shared/format.js";
+
+const MAX_FILE_BYTES = 2 * 1024 * 1024;
+const LONGEST_INLINE_REPORT = 1200;
+const URLS_SHOWN = 3;
+
+export const importFile = subcommand({
+  name: "import",
+  description: "Load a cftools-relay config.json, or manifests",
+  options: {
+    file: required(attachment("The file")),
+    channel: channel("For a config.json: post here as the bot, in place of the file's webhook"),
+  },
+  async run(context, args) {
+    const channel = args.channel && postableChannel(context, args.channel, "import");
+    const configuration = readConfiguration(await download(args.file));
+    const changes = await context.change((draft) =>
+      applyTo(draft, configuration, { by: "admin", channel }),
+    );
+
+    const report = [...configuration.notes, ...changes.map(describeChange)].join("\n");
+    const isShort = report.length <= LONGEST_INLINE_REPORT && !report.includes("```");
+    const isSame = changes.every(({ action }) => action === "unchanged");
+    return {
+      text: [
+        isSame
+          ? `${bold(args.file.filename)} was loaded already. Nothing changed.`
+          : `Loaded ${bold(args.file.filename)}.`,
+        isShort ? `\`\`\`\n${report}\n\`\`\`` : "The attached report says how each part was read.",
+        ...newUrls(context, changes),
+        next("`/relay source show` has each source's URL and steps; `/relay test` posts a sample."),
+      ],
+      file: isShort ? undefined : { name: "import-report.txt", content: report },
+    };
+  },
+});
+
+function newUrls({ workspace, publicUrl }: Context, changes: readonly Change[]): string[] {
+  return workspace.sources
+    .filter(({ id }) =>
+      changes.some(({ action, after }) => action === "created" && after?.id === id),
+    )
+    .slice(0, URLS_SHOWN)
+    .map(
+      (source) =>
+        `Point ${bold(source.name)} at ${code(ingestUrl(publicUrl, workspace.id, source))}`,
+    );
+}
+
+async function download({ filename, url, size }: Attachment): Promise<TextFile> {
+  if (size > MAX_FILE_BYTES)
+    throw new UserError(`${filename} is larger than 2 MB. Is it the right file?`);
+  const response = await request(url, { signal: AbortSignal.timeout(20 * SECOND) }).catch(
+    () => undefined,
+  );
+  if (response?.statusCode !== 200) {
+    await response?.body.dump();
+    throw new UserError(`I could not fetch ${filename} from Discord. Attach it again.`);
+  }
+  return textFile(filename, Buffer.from(await response.body.arrayBuffer()));
+}

@@ -1,0 +1,173 @@
+import { UserError } from "../model/errors.js";
+import { freeName, slugify } from "../model/names.js";
+import type { Declared, Stored } from "../model/resource.js";
+import { didYouMean } from "../model/suggest.js";
+import type { Collections, Kind, Resources } from "../model/workspace.js";
+import { type Draft, sameInput, usersOf } from "./draft.js";
+import { KIND_NAMES, KINDS } from "./kinds.js";
+
+/** Stands in an input for the id of another thing, which may not exist yet. */
+export class Ref {
+  constructor(
+    readonly kind: Kind,
+    readonly key: string,
+  ) {}
+}
+
+/** One thing as it should be. Where it was read from is no concern of reconciling. */
+export interface Declaration {
+  kind: Kind;
+  /** Names it for good, whatever else about it changes. */
+  key: string;
+  input: Readonly<Record<string, unknown>>;
+  /** What only the operator may set. */
+  internal?: Readonly<Record<string, unknown>>;
+  /** Where a field of the input was written, for an error message. */
+  locate(path: readonly PropertyKey[]): string;
+}
+
+export interface Change {
+  kind: Kind;
+  key: string;
+  /** `kept` would have been removed, but something else still uses it. */
+  action: "created" | "changed" | "unchanged" | "removed" | "kept";
+  before?: Resources[Kind];
+  after?: Resources[Kind];
+}
+
+export interface ReconcileOptions {
+  owner: string;
+  /** Also removes what this owner made earlier and declares no longer. */
+  prune: boolean;
+}
+
+/** The owner of what `relay start --config` keeps in force. */
+export const FILE_OWNER = "file";
+
+/** Makes the draft match the declarations. It throws at the first fault, so all or nothing. */
+export function reconcile(
+  draft: Draft,
+  declarations: readonly Declaration[],
+  options: ReconcileOptions,
+): Change[] {
+  const ids = new Map(KIND_NAMES.map((kind) => [kind, idsByKey(draft.workspace, kind)]));
+  const changes: Change[] = [];
+  for (const kind of KIND_NAMES) {
+    const ofKind = declarations.filter((declaration) => declaration.kind === kind);
+    const dropped = options.prune
+      ? madeButUndeclared(draft.workspace, kind, ofKind, options.owner)
+      : [];
+    // What is on its way out must neither be referred to nor keep its name from a successor.
+    for (const { id, key } of dropped) {
+      ids.get(kind)?.delete(key);
+      draft.leaving.add(id);
+    }
+    for (const declaration of ofKind) changes.push(apply(draft, declaration, ids, options.owner));
+  }
+  return [...changes, ...prune(draft)];
+}
+
+/** Every thing's key: the one it was declared with, or else one made from its name. */
+export function idsByKey(workspace: Collections, kind: Kind): Map<string, string> {
+  const items: readonly (Stored & { name: string })[] = workspace[kind];
+  const ids = new Map(
+    items.flatMap(({ id, declared }) => (declared ? [[declared.key, id] as const] : [])),
+  );
+  for (const { id, name, declared } of items) {
+    if (!declared)
+      ids.set(
+        freeName(slugify(name), (key) => ids.has(key), "-"),
+        id,
+      );
+  }
+  return ids;
+}
+
+type Ids = ReadonlyMap<Kind, Map<string, string>>;
+
+function apply(
+  draft: Draft,
+  { kind, key, input, internal, locate }: Declaration,
+  ids: Ids,
+  owner: string,
+): Change {
+  const before = draft.workspace[kind].find(({ id }) => id === ids.get(kind)?.get(key));
+  const declared: Declared = {
+    key,
+    // A file that is in force stays the owner, since it will undo any other change.
+    owner: before?.declared?.owner === FILE_OWNER ? FILE_OWNER : owner,
+    made: before ? (before.declared?.made ?? false) : true,
+  };
+  try {
+    const resolved = resolve(input, ids, []);
+    const kept = { ...internal, declared };
+    const after = before
+      ? draft.replace(kind, before.id, resolved, kept)
+      : draft.create(kind, resolved, kept);
+    ids.get(kind)?.set(key, after.id);
+    if (!before) return { kind, key, action: "created", after };
+    return {
+      kind,
+      key,
+      action: sameInput(kind, before, after) ? "unchanged" : "changed",
+      before,
+      after,
+    };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(`${locate(error.path)}: ${error.message}`, error.code);
+  }
+}
+
+function resolve(value: unknown, ids: Ids, path: readonly PropertyKey[]): unknown {
+  if (value instanceof Ref) {
+    const known = ids.get(value.kind) ?? new Map<string, string>();
+    const id = known.get(value.key);
+    if (id) return id;
+    const guess = didYouMean(value.key, known.keys());
+    throw new UserError(
+      `There is no ${KINDS[value.kind].noun} "${value.key}".${guess}`,
+      "VALIDATION_ERROR",
+      path,
+    );
+  }
+  if (Array.isArray(value)) return value.map((item, index) => resolve(item, ids, [...path, index]));
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, resolve(item, ids, [...path, key])]),
+  );
+}
+
+function madeButUndeclared(
+  workspace: Collections,
+  kind: Kind,
+  declarations: readonly Declaration[],
+  owner: string,
+): { id: string; key: string }[] {
+  const keys = new Set(declarations.map(({ key }) => key));
+  return workspace[kind].flatMap(({ id, declared }) =>
+    declared?.made && declared.owner === owner && !keys.has(declared.key)
+      ? { id, key: declared.key }
+      : [],
+  );
+}
+
+function prune(draft: Draft): Change[] {
+  return KIND_NAMES.toReversed().flatMap((kind) =>
+    draft.workspace[kind]
+      .filter(({ id }) => draft.leaving.has(id))
+      .map((before): Change => {
+        const isUsed = KIND_NAMES.some(
+          (other) => usersOf(draft.workspace, other, before.id).length > 0,
+        );
+        if (isUsed) draft.keep(kind, before.id);
+        else draft.remove(kind, before.id);
+        return {
+          kind,
+          key: before.declared?.key ?? "",
+          action: isUsed ? "kept" : "removed",
+          before,
+        };
+      }),
+  );
+}

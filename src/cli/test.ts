@@ -1,0 +1,86 @@
+import type { Settings } from "../app/settings.js";
+import { Draft } from "../catalog/draft.js";
+import { lookUp } from "../catalog/kinds.js";
+import { parseLenientJson } from "../config/lenient-json.js";
+import { applyTo } from "../config/load.js";
+import { readConfiguration } from "../config/read-configuration.js";
+import { readTextFile } from "../config/text-file.js";
+import { postAsJson, traceAsJson } from "../explain/as-json.js";
+import { type Rehearsal, rehearse } from "../explain/rehearse.js";
+import { makeSample } from "../explain/sample.js";
+import { Vocabulary } from "../explain/vocabulary.js";
+import { describeVerdict } from "../matching/describe.js";
+import { RESULTS } from "../matching/trace.js";
+import { formatDuration } from "../model/duration.js";
+import { UserError } from "../model/errors.js";
+import { type Json, stringifyJson } from "../model/json.js";
+import { emptyWorkspace, LOCAL_WORKSPACE } from "../model/workspace.js";
+import { discordBody } from "../rendering/discord-body.js";
+import { cleanText } from "../rendering/escape.js";
+import { terminalPreview } from "../rendering/terminal.js";
+
+export interface TestOptions {
+  config: string;
+  event: string;
+  source?: string;
+  count: number;
+  json?: boolean;
+}
+
+/** Says what a configuration would do with an event. It needs no relay, no data and no network. */
+export function test(
+  settings: Settings,
+  payload: string | undefined,
+  options: TestOptions,
+): string {
+  const draft = new Draft(emptyWorkspace(LOCAL_WORKSPACE), settings);
+  applyTo(draft, readConfiguration(readTextFile(options.config)), { by: "file" });
+  const { workspace } = draft;
+
+  const sourceId = options.source && lookUp(workspace, "sources", options.source).id;
+  const { source, event } = makeSample(
+    new Vocabulary(workspace, { event: options.event, sourceId }),
+  );
+  if (!source)
+    throw new UserError(`${options.config} has no source that the event could come from.`);
+  const view = {
+    ...event,
+    type: options.event,
+    payload: payload ? readPayload(payload) : event.payload,
+  };
+  const rehearsal = rehearse(workspace, source, view, options.count);
+
+  if (!options.json) return describe(rehearsal);
+  const { traces, posts } = rehearsal;
+  return stringifyJson(
+    {
+      matched: posts.length > 0,
+      filters: traces.map(traceAsJson),
+      messages: posts.map(postAsJson),
+    },
+    2,
+  );
+}
+
+function readPayload(argument: string): Json {
+  const isInline = /^\s*[{[]/.test(argument);
+  return parseLenientJson(
+    isInline ? { name: "The payload", text: argument } : readTextFile(argument),
+  );
+}
+
+function describe({ traces, posts }: Rehearsal): string {
+  const color = process.stdout.isTTY && process.stdout.hasColors();
+  const verdicts = traces.flatMap(({ name, result, rules }) => [
+    `${result === "matched" ? "✓" : "✗"} ${name} ${RESULTS[result]}`,
+    ...rules.map((rule) => `    ${rule.passed ? "✓" : "✗"} ${cleanText(describeVerdict(rule))}`),
+  ]);
+  const messages = posts.map(({ destination, delayMs, message }) => {
+    const when = delayMs > 0 ? `, after ${formatDuration(delayMs)}` : "";
+    return `To ${destination.name}${when}:\n${terminalPreview(discordBody([message]), { color })}`;
+  });
+  return [
+    verdicts.join("\n"),
+    ...(posts.length > 0 ? messages : ["Nothing would be posted."]),
+  ].join("\n\n");
+}

@@ -1,0 +1,43 @@
+import { resolve } from "node:path";
+import type { Catalog } from "../catalog/catalog.js";
+import type { Draft } from "../catalog/draft.js";
+import { KINDS } from "../catalog/kinds.js";
+import { type Change, reconcile } from "../catalog/reconcile.js";
+import type { Journal } from "../storage/journal.js";
+import { seedHistory } from "./cftools-relay/history.js";
+import type { Configuration, Occasion } from "./configuration.js";
+
+export function applyTo(draft: Draft, configuration: Configuration, occasion: Occasion): Change[] {
+  const { declarations, ...options } = configuration.plan(draft.workspace, occasion);
+  return reconcile(draft, declarations, options);
+}
+
+/** Applies one of the operator's files, and takes in the history that lies beside it. */
+export async function load(
+  { catalog, journal }: { catalog: Catalog; journal: Journal },
+  workspaceId: string,
+  configuration: Configuration,
+  { by, folder }: { by: "file" | "operator"; folder: string | undefined },
+): Promise<{ changes: Change[]; notes: string[] }> {
+  const changes = await catalog.change(workspaceId, (draft) =>
+    applyTo(draft, configuration, { by }),
+  );
+  const workspace = catalog.workspace(workspaceId);
+  const source = workspace.sources.find(({ id }) => changes.some(({ after }) => after?.id === id));
+  const { historyFolder, notes } = configuration;
+  if (!historyFolder || !source || folder === undefined) return { changes, notes };
+
+  const since = Date.now() - catalog.policy.RETENTION;
+  const seeded = await seedHistory(resolve(folder, historyFolder), {
+    journal,
+    workspace,
+    source,
+    since,
+  });
+  return { changes, notes: [...notes, ...seeded] };
+}
+
+export function describeChange({ kind, action, before, after }: Change): string {
+  const remark = action === "kept" ? ", because something else still uses it" : "";
+  return `${action.padEnd(9)} ${KINDS[kind].noun} ${(after ?? before)?.name}${remark}`;
+}

@@ -1,0 +1,115 @@
+import { lookup as systemLookup } from "node:dns/promises";
+import type { LookupFunction } from "node:net";
+import { Agent, type Dispatcher, request } from "undici";
+import { HOUR, SECOND } from "../model/duration.js";
+import { codeOf } from "../model/errors.js";
+import type { OutboundGuard } from "../model/outbound-guard.js";
+import { rateLimitWait } from "./rate-limit-headers.js";
+import type { SendResult } from "./sender.js";
+
+const TIMEOUT_MS = 10 * SECOND;
+const LONGEST_RETRY_AFTER = HOUR;
+
+class NotPublicError extends Error {}
+
+export type Resolver = (hostname: string) => Promise<{ address: string; family: number }[]>;
+
+export interface HttpPost {
+  url: string;
+  method: Dispatcher.HttpMethod;
+  headers: Record<string, string>;
+  body: string | undefined;
+  /** The operator wrote this address, so it need not be public. */
+  trusted?: boolean;
+}
+
+/** Makes one request to an address that is not Discord's. It never follows a redirect. */
+export class HttpPoster {
+  readonly #guard: OutboundGuard;
+  readonly #guarded: Agent;
+  readonly #unguarded = new Agent();
+
+  constructor(
+    guard: OutboundGuard,
+    resolve: Resolver = (host) => systemLookup(host, { all: true }),
+  ) {
+    this.#guard = guard;
+    this.#guarded = new Agent({ connect: { lookup: guardedLookup(guard, resolve) } });
+  }
+
+  async post({ url, method, headers, body, trusted }: HttpPost): Promise<SendResult> {
+    const objection = trusted ? undefined : this.#guard.objectToUrl(url);
+    if (objection) return { kind: "paused", reason: objection };
+    const target = new URL(url);
+    try {
+      const response = await request(target, {
+        method,
+        body,
+        headers: { "user-agent": "discord-event-relay", ...credentialsIn(target), ...headers },
+        dispatcher: trusted ? this.#unguarded : this.#guarded,
+        signal: AbortSignal.timeout(TIMEOUT_MS),
+      });
+      // The answer's body is never kept: it could echo a secret.
+      await response.body.dump().catch(() => {});
+      return sortResponse(target.host, response);
+    } catch (error) {
+      if (error instanceof NotPublicError) return { kind: "paused", reason: error.message };
+      const cause =
+        error instanceof Error && error.name === "TimeoutError"
+          ? "no answer in time"
+          : codeOf(error);
+      return {
+        kind: "retrying",
+        reason: `${target.host} could not be reached (${cause ?? "network error"}).`,
+      };
+    }
+  }
+}
+
+export function basicAuth(username: string, password: string): string {
+  return `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
+}
+
+/** The socket connects to the very addresses judged here, so a name cannot change in between. */
+function guardedLookup(guard: OutboundGuard, resolve: Resolver): LookupFunction {
+  return (hostname, options, done) => {
+    resolve(hostname).then(
+      (found) => {
+        const allowed = found.filter(({ address }) => !guard.objectToAddress(address));
+        const [first] = allowed;
+        if (!first)
+          done(
+            new NotPublicError(`${hostname}: ${guard.objectToAddress(found[0]?.address ?? "")}`),
+            "",
+          );
+        else if (options.all) done(null, allowed);
+        else done(null, first.address, first.family);
+      },
+      (error) => done(error, ""),
+    );
+  };
+}
+
+function credentialsIn({ username, password }: URL): Record<string, string> {
+  if (!username && !password) return {};
+  return { authorization: basicAuth(decodeURIComponent(username), decodeURIComponent(password)) };
+}
+
+function sortResponse(host: string, { statusCode, headers }: Dispatcher.ResponseData): SendResult {
+  if (statusCode < 300) return { kind: "sent", waitMs: rateLimitWait((name) => headers[name]) };
+  const reason = `${host} answered ${statusCode}.`;
+  if (statusCode === 408 || statusCode === 429 || statusCode >= 500) {
+    return { kind: "retrying", reason, waitMs: retryAfterMs(String(headers["retry-after"])) };
+  }
+  const remedy =
+    statusCode < 400
+      ? "Redirects are not followed: use the final URL"
+      : "Check the URL and its credentials";
+  return { kind: "refused", reason: `${reason} ${remedy}, then replay.` };
+}
+
+/** The header holds seconds or a date. */
+function retryAfterMs(header: string): number {
+  const wait = /^[\d.]+$/.test(header) ? Number(header) * SECOND : Date.parse(header) - Date.now();
+  return Math.min(Math.max(Math.ceil(wait) || 0, 0), LONGEST_RETRY_AFTER);
+}
