@@ -8,9 +8,9 @@ const sections = readFileSync("docs/recipes.md", "utf8").split(/^## /m).slice(1)
 const untried = new Set(sections.map((section) => section.split("\n")[0]));
 
 /** Types in a recipe's commands, exactly as the page has them. */
-async function cook(title: string) {
+async function cook(title: string, guild = newGuild(bot)) {
   untried.delete(title);
-  const feed = await newGuild(bot);
+  const feed = await guild;
   const staff = feed.guild.addChannel("staff");
   const role = feed.guild.addRole("Staff", { mentionable: true });
   const picked: Record<string, unknown> = {
@@ -82,6 +82,51 @@ test("base radar", async () => {
     .toEqual([
       expect.stringMatching(/^Raider placed Tent at \[4600 \/ 10300\]\(.*#location=4600;10300\)$/),
     ]);
+});
+
+async function cookSsh(title: string) {
+  const guild = newGuild(bot);
+  const { text } = await (await guild).admin.run("source add", { name: "ssh", provider: "ssh" });
+  const feed = await cook(title, guild);
+  const headers = { authorization: `Bearer ${/RELAY_SECRET=(\w+)/.exec(text)?.[1]}` };
+  const log = (...messages: string[]) =>
+    fetch(`${bot.relay.url}/ingest/${feed.guild.id}/ssh`, {
+      method: "POST",
+      headers,
+      body: messages.join("\n"),
+    });
+  const shown = () => embedsIn(feed.staff).map(({ description }) => description);
+  return { log, shown };
+}
+
+const login = (user: string, ip: string) => `Accepted password for ${user} from ${ip} port 22 ssh2`;
+const by = (...users: string[]) =>
+  users.map((user) => expect.stringContaining(`**${user}** logged in`));
+
+test("root login", async () => {
+  const { log, shown } = await cookSsh("Root login");
+  await log(login("ada", "::1"), login("root", "::1"));
+  await expect.poll(shown).toEqual(by("root"));
+});
+
+test("not from the office", async () => {
+  const { log, shown } = await cookSsh("Not from the office");
+  await log(login("a", "198.51.100.4"), login("b", "2001:db8::4"), login("c", "203.0.113.4"));
+  await expect.poll(shown).toEqual(by("c"));
+});
+
+test("brute force", async () => {
+  const { log, shown } = await cookSsh("Brute force");
+  const failures = (count: number, ip: string) =>
+    `message repeated ${count} times: [ Failed password for root from ${ip} port 22 ssh2]`;
+  await log(failures(9, "192.0.2.1"), failures(25, "192.0.2.2"));
+  await expect.poll(shown).toEqual(["10 failed logins from 192.0.2.2"]);
+});
+
+test("first login from this address this week", async () => {
+  const { log, shown } = await cookSsh("First login from this address this week");
+  await log(login("a", "192.0.2.1"), login("b", "192.0.2.1"), login("c", "192.0.2.2"));
+  await expect.poll(shown).toEqual(by("a", "c"));
 });
 
 test("no recipe goes untried", () => {

@@ -1,14 +1,18 @@
 import { EventEmitter } from "node:events";
 import { UserError } from "../model/errors.js";
 import type { Source } from "../model/source.js";
-import type { Answer, InboundRequest, ParsedEvent } from "../providers/provider.js";
+import {
+  type Answer,
+  type InboundRequest,
+  MAX_EVENTS_PER_REQUEST,
+  type ParsedEvent,
+} from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import type { Backlog } from "./backlog.js";
 import { Gate } from "./gate.js";
 import type { Arrival, Recorded, Recorder } from "./recorder.js";
 import { whyUnverified, withoutCredentials } from "./verify.js";
 
-const MAX_EVENTS_PER_REQUEST = 5000;
 const MAX_TYPE_LENGTH = 200;
 
 /** A request at a source's door, whose body has not been read yet. */

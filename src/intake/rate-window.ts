@@ -12,6 +12,10 @@ const MAX_KEYS = 50_000;
 export class RateWindow {
   readonly #windows = new Map<string, Window>();
 
+  has(key: string, now = Date.now()): boolean {
+    return (this.#windows.get(key)?.endsAt ?? 0) > now;
+  }
+
   /** Counts one. Returns how long to wait if that was more than `limit`, and 0 otherwise. */
   take(key: string, limit: number, now = Date.now()): number {
     // Windows are in order of their ends, so the expired ones are at the front.

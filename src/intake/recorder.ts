@@ -6,10 +6,10 @@ import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { ParsedEvent } from "../providers/provider.js";
 import type { Journal, Tables } from "../storage/journal.js";
-import { seenKey } from "../storage/seen-ids.js";
 import { coolDown } from "./cool-down.js";
 import { count } from "./count.js";
 import { matchRoutes, renderPosts } from "./decide.js";
+import { dropSeen } from "./drop-seen.js";
 import type { Entry } from "./entry.js";
 import { GroupCommit } from "./group-commit.js";
 
@@ -56,7 +56,7 @@ export class Recorder {
     const now = Math.max(Date.now(), this.#lastCommitAt);
     this.#lastCommitAt = now;
 
-    const fresh = await dropSeen(tables, arrivals, now);
+    const fresh = await dropSeen(tables.seen, arrivals, now);
     const results = fresh.map((arrival) =>
       enter(this.#catalog.workspace(arrival.workspaceId), arrival, now),
     );
@@ -77,34 +77,12 @@ export class Recorder {
   }
 }
 
-export async function dropSeen<Each extends Pick<Arrival, "source" | "events">>(
-  tables: Tables,
-  arrivals: readonly Each[],
-  now: number,
-): Promise<Each[]> {
-  const keys = arrivals.map(({ source, events }) =>
-    events.map(({ deliveryId }) => (deliveryId ? seenKey(source.id, deliveryId) : undefined)),
-  );
-  const unseen = await tables.seen.claim(
-    keys.flat().filter((key) => key !== undefined),
-    now,
-  );
-  return arrivals.map((arrival, index) => ({
-    ...arrival,
-    events: arrival.events.filter((_event, position) => {
-      const key = keys[index]?.[position];
-      // Deleting the key lets only the first of two twins in one group through.
-      return key === undefined || unseen.delete(key);
-    }),
-  }));
-}
-
 function enter(
   workspace: Workspace,
   { source, headers, events, test }: Arrival,
   now: number,
 ): Entry[] {
-  return events.map(({ type, payload }) => {
+  return events.map(({ type, payload, test: isTest = false }) => {
     const event: RelayEvent = {
       id: orderedId("evt", now),
       workspaceId: workspace.id,
@@ -115,7 +93,7 @@ function enter(
       headers,
       receivedAt: now,
       outcome: "skipped",
-      test: test !== undefined,
+      test: isTest || test !== undefined,
       testedFilterId: test?.testedFilterId,
       counts: test?.counts,
       heldBy: undefined,

@@ -36,5 +36,6 @@ function guessValues({ value }: Condition): Json[] {
   if (typeof number === "number") return [number, number + 1, number - 1, String(value)];
   const literals = String(value).match(/[\p{L}\d][\p{L}\d _-]*/gu) ?? [];
   const typed = typeof value === "string" ? [value] : [];
-  return [...typed, ...toList(value), ...literals, "sample", null];
+  const networks = toList(value).map((item) => String(item).replace(/\/\d+$/, ""));
+  return [...toList(value), ...typed, ...networks, ...literals, "sample", null];
 }

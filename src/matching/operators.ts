@@ -1,4 +1,5 @@
 import { RE2JS } from "re2js";
+import { inRanges, rangeSchema } from "../model/address-ranges.js";
 import type { Condition, Operator } from "../model/condition.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { type Json, textOf } from "../model/json.js";
@@ -45,6 +46,19 @@ const oneOf: OperatorSpec = {
   compile: (condition) => equalsAny(listOf(condition), caseFolder(condition)),
 };
 
+const inCidr: OperatorSpec = {
+  holds: "is within",
+  fails: "is not within",
+  takes: "list",
+  compile: (condition) => {
+    const ranges = listOf(condition).map(String);
+    const problem = rangeSchema.array().safeParse(ranges).error?.issues[0];
+    if (problem) throw new UserError(problem.message, "INVALID_CONDITION");
+    const isInside = inRanges(ranges);
+    return (actual) => typeof actual === "string" && isInside(actual);
+  },
+};
+
 const exists: OperatorSpec = {
   holds: "is present",
   fails: "is missing",
@@ -81,6 +95,8 @@ export const OPERATOR_SPECS: Readonly<Record<Operator, OperatorSpec>> = {
   lte: compareNumbers("≤", (actual, limit) => actual <= limit),
   in: oneOf,
   not_in: not(oneOf),
+  in_cidr: inCidr,
+  not_in_cidr: not(inCidr),
   exists,
   not_exists: not(exists),
 };

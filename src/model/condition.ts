@@ -19,6 +19,8 @@ export const OPERATORS = [
   "lte",
   "in",
   "not_in",
+  "in_cidr",
+  "not_in_cidr",
   "exists",
   "not_exists",
 ] as const;

@@ -38,6 +38,14 @@ export function parseJson(text: string): Json {
   return MAY_HOLD_LONG_INTEGER.test(text) ? parseStoredJson(text) : value;
 }
 
+export function tryParseJson(text: string): Json | undefined {
+  try {
+    return parseJson(text);
+  } catch {
+    return undefined;
+  }
+}
+
 /** Reads JSON that is known to be well-formed. */
 export function parseStoredJson(text: string): Json {
   if (!MAY_HOLD_LONG_INTEGER.test(text)) return JSON.parse(text);

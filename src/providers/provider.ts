@@ -19,7 +19,13 @@ export interface ParsedEvent {
   payload: Json;
   /** The sender's id for this event; one that was seen before is not posted again. */
   deliveryId?: string | undefined;
+  /** Another id that counts as seen from now on, because it would only tell this event again. */
+  covers?: string | undefined;
+  /** The sender says that it is a test. */
+  test?: boolean | undefined;
 }
+
+export const MAX_EVENTS_PER_REQUEST = 5000;
 
 export interface Answer {
   status: number;

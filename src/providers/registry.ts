@@ -2,8 +2,9 @@ import { UserError } from "../model/errors.js";
 import { didYouMean } from "../model/suggest.js";
 import { cftools } from "./cftools/index.js";
 import type { Provider } from "./provider.js";
+import { ssh } from "./ssh/index.js";
 
-export const PROVIDERS: readonly [Provider, ...Provider[]] = [cftools];
+export const PROVIDERS: readonly [Provider, ...Provider[]] = [cftools, ssh];
 
 const BY_NAME = new Map(PROVIDERS.map((provider) => [provider.name, provider]));
 

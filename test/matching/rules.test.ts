@@ -46,6 +46,11 @@ test.each<[Json, string, unknown, boolean]>([
   ["KA-M", "ENDS_WITH", "KA", false],
   ["KA-74", "regex", "-\\d+$", true],
   [`${"a".repeat(50)}!`, "matches", "^(a+)+$", false],
+  ["10.1.2.3", "in_cidr", "192.0.2.0/24, 10.0.0.0/8", true],
+  ["::ffff:10.1.2.3", "in_cidr", "10.0.0.0/8", true],
+  ["fe80::1%eth0", "in_cidr", "fe80::/10", true],
+  ["10.1.2.3", "not_in_cidr", "::/0", true],
+  ["10.1", "in_cidr", "10.0.0.0/8", false],
   [0, "exists", undefined, true],
   ["", "not_exists", undefined, false],
 ])("%o %s %o is %s", (actual, operator, value, expected) => {
@@ -63,7 +68,9 @@ test.each(["equals", "contains", "starts_with", "ends_with", "matches", "in"])(
 
 test.each([{}, { x: null }])("only the not_ operators match a missing field in %j", (payload) => {
   const matching = OPERATORS.filter(
-    (operator) => judge(payload, [{ field: "x", operator, value: "1" }]).matched,
+    (operator) =>
+      judge(payload, [{ field: "x", operator, value: operator.endsWith("cidr") ? "::1" : "1" }])
+        .matched,
   );
   expect(matching).toEqual(OPERATORS.filter((operator) => operator.startsWith("not_")));
 });

@@ -1,7 +1,7 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { dropSeen } from "../../intake/recorder.js";
+import { dropSeen } from "../../intake/drop-seen.js";
 import { messageOf } from "../../model/errors.js";
 import type { RelayEvent } from "../../model/event.js";
 import { orderedId } from "../../model/ids.js";
@@ -56,11 +56,7 @@ export async function seedHistory(
 
   const added = await journal.write([workspace.id], async (tables) => {
     // The workspace's id stands in for the source's: the history is that of all servers.
-    const [unseen] = await dropSeen(
-      tables,
-      [{ source: { ...source, id: workspace.id }, events }],
-      Date.now(),
-    );
+    const [unseen] = await dropSeen(tables.seen, [{ source: workspace, events }], Date.now());
     const fresh = unseen?.events ?? [];
     await tables.events.append(fresh.map((event) => toEvent(event, workspace, source)));
     if (fresh.length > 0) await tables.tallies.startOver(workspace.id);

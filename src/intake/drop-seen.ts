@@ -1,0 +1,31 @@
+import type { ParsedEvent } from "../providers/provider.js";
+import { type SeenIds, seenKey } from "../storage/seen-ids.js";
+
+interface Batch {
+  source: { id: string };
+  events: readonly ParsedEvent[];
+}
+
+/** Records the events' delivery ids, and leaves out the events whose id was known. */
+export async function dropSeen<Each extends Batch>(
+  seen: SeenIds,
+  batches: readonly Each[],
+  now: number,
+): Promise<Each[]> {
+  const keys: string[] = [];
+  for (const { source, events } of batches) {
+    for (const { deliveryId, covers } of events) {
+      if (deliveryId) keys.push(seenKey(source.id, deliveryId));
+      if (covers) keys.push(seenKey(source.id, covers));
+    }
+  }
+  const unseen = await seen.claim(keys, now);
+  // Deleting a key lets only the first of two twins in one commit through.
+  return batches.map((batch) => ({
+    ...batch,
+    events: batch.events.filter(({ deliveryId, covers }) => {
+      if (covers) unseen.delete(seenKey(batch.source.id, covers));
+      return !deliveryId || unseen.delete(seenKey(batch.source.id, deliveryId));
+    }),
+  }));
+}

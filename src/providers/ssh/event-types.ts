@@ -1,0 +1,33 @@
+import type { EventType } from "../provider.js";
+import type { SshType } from "./sighting.js";
+
+const connection = {
+  user: "deploy",
+  ip: "203.0.113.7",
+  port: 52114,
+  host: "web-1",
+  time: "2026-03-14T09:26:53.000Z",
+};
+
+export const EVENT_TYPES: Record<SshType, EventType> = {
+  "ssh.login": {
+    description: "Somebody logged in",
+    sample: {
+      ...connection,
+      method: "publickey",
+      key_type: "ED25519-CERT",
+      fingerprint: "SHA256:Zm9yIHNob3cgb25seSwgbm90IGEgcmVhbCBrZXkuLi4",
+      certificate_id: "deploy@laptop",
+      certificate_serial: "42",
+    },
+  },
+  "ssh.logout": { description: "Somebody logged out", sample: connection },
+  "ssh.failed": {
+    description: "A login to a real account failed",
+    sample: { ...connection, method: "password" },
+  },
+  "ssh.invalid_user": {
+    description: "Somebody tried an account that does not exist",
+    sample: { ...connection, user: "admin" },
+  },
+};

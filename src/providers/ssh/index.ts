@@ -1,0 +1,46 @@
+import { isJsonObject, stringifyJson } from "../../model/json.js";
+import { bearerToken } from "../bearer-token.js";
+import { equalInConstantTime } from "../constant-time.js";
+import type { Provider } from "../provider.js";
+import { EVENT_TYPES } from "./event-types.js";
+import { look } from "./look.js";
+import { parse } from "./parse.js";
+
+/** Logins to Linux machines, from the logs of OpenSSH and dropbear. */
+export const ssh: Provider = {
+  name: "ssh",
+  title: "SSH logins",
+  successStatus: 200,
+  secretFrom: "relay",
+  eventTypes: EVENT_TYPES,
+  sampleType: "ssh.login",
+  // A public host sees thousands of failures a day.
+  starterFilter: { name: "logins", event: "ssh.login" },
+  subjectFields: ["ip"],
+  parse,
+  look,
+
+  setupSteps({ url, secret }) {
+    const script = url.replace(/\/ingest\/[^/]+\/[^/]+$/, "/install.sh");
+    // `echo` is built into the shell, so the secret is in no process's arguments.
+    const line = `(echo "RELAY_SECRET=${secret ?? "<secret>"}"; curl -fsSL ${script}) | sudo sh -s -- --url ${url}`;
+    return [
+      `Run this on each machine, or once on a central rsyslog server:\n\`\`\`sh\n${line}\n\`\`\``,
+      secret
+        ? "It sends a test message. Add `--dry-run` to see first what it would change."
+        : "If the secret is lost, `/relay source rotate` makes a new one.",
+    ];
+  },
+
+  verify({ headers }, secret) {
+    const token = bearerToken(headers.authorization);
+    if (token === undefined) return "The request has no Authorization: Bearer <secret> header.";
+    if (equalInConstantTime(token, secret)) return undefined;
+    return "The bearer token is not this source's secret. Run the install line again with the current one.";
+  },
+
+  sign: ({ type, payload }, secret) => ({
+    headers: { authorization: `Bearer ${secret}`, "content-type": "application/json" },
+    body: stringifyJson({ ...(isJsonObject(payload) && payload), type }),
+  }),
+};

@@ -1,0 +1,34 @@
+export type SshType = "ssh.login" | "ssh.logout" | "ssh.failed" | "ssh.invalid_user";
+
+/** What one log message says happened. */
+export interface Sighting {
+  type: SshType;
+  /** It only reports the end of a connection, whose failure an earlier line may have told. */
+  isEpilogue?: boolean;
+  user?: string | undefined;
+  ip: string;
+  port?: string | undefined;
+  method?: string | undefined;
+  key_type?: string | undefined;
+  fingerprint?: string | undefined;
+  certificate_id?: string | undefined;
+  certificate_serial?: string | undefined;
+}
+
+type Groups = Readonly<Record<string, string | undefined>>;
+
+/** A whole message, from start to end, and what it means. */
+export type Form = [
+  pattern: RegExp,
+  meaning: (groups: Groups) => Partial<Sighting> & Pick<Sighting, "type">,
+];
+
+export function matchForms(forms: readonly Form[], message: string): Sighting | undefined {
+  for (const [pattern, meaning] of forms) {
+    const groups = pattern.exec(message)?.groups;
+    if (!groups) continue;
+    const { user, ip = "", port, method } = groups;
+    return { user, ip, port, method, ...meaning(groups) };
+  }
+  return undefined;
+}

@@ -1,0 +1,242 @@
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { parse } from "../../src/providers/ssh/parse.js";
+import { embedsIn, linesIn, sharedBot } from "../support/harness.js";
+
+const NOW = Date.parse("2027-01-02T00:00:00Z");
+const LOGIN = "Accepted password for ada from 192.0.2.5 port 4000 ssh2";
+const line = (message: string, pid = 7) =>
+  `2026-12-20T00:43:11.5+00:00 web-1 sshd[${pid}]: ${message}`;
+
+const read = (body: string | Buffer, headers = {}) =>
+  parse({ method: "POST", url: "", headers, body: Buffer.from(body), receivedAt: NOW });
+const summary = (body: string) =>
+  read(body).map(({ type, payload }) => ({ type, ...(payload as object) }));
+
+describe("envelopes", () => {
+  const entry = {
+    SYSLOG_IDENTIFIER: "sshd-session",
+    _HOSTNAME: "web-1",
+    _UID: "0",
+    __REALTIME_TIMESTAMP: "1797727391000000",
+  };
+
+  test.each([
+    [`Dec 20 00:43:11 web-1 sshd[7]: ${LOGIN}`, "2026-12-20T00:43:11"],
+    [`<38>Jan  1 23:59:59 web-1 sshd: ${LOGIN}\r\n`, "2027-01-01T23:59:59"],
+    [`2026-12-20T01:43:11.571058+01:00 web-1 sshd-auth[7]: ${LOGIN}`, "2026-12-20T00:43:11.571Z"],
+    [`2026-12-20T00:43:11Z web-1 sshd-session[9] ${LOGIN}`, "2026-12-20T00:43:11.000Z"],
+    [`2026-12-20T00:43:11+0000 web-1 sshd(pam_unix)[9]: ${LOGIN}`, "2026-12-20T00:43:11.000Z"],
+    [`<38>1 2026-12-20T00:43:11Z web-1 sshd 7 - -  ${LOGIN}`, "2026-12-20T00:43:11.000Z"],
+    [`<38>1 - web-1 sshd - - [a b="\\]"][c] \ufeff${LOGIN}`, undefined],
+    [JSON.stringify({ ...entry, MESSAGE: LOGIN }), "2026-12-20T00:43:11.000Z"],
+    [
+      `{broken\n${JSON.stringify({ ...entry, MESSAGE: [...Buffer.from(LOGIN)] })}\n`,
+      "2026-12-20T00:43:11.000Z",
+    ],
+  ])("reads %s", (text, time) => {
+    expect(summary(text)).toEqual([
+      {
+        type: "ssh.login",
+        user: "ada",
+        ip: "192.0.2.5",
+        port: 4000,
+        method: "password",
+        host: "web-1",
+        time,
+      },
+    ]);
+  });
+
+  test("reads a bare message", () => {
+    expect(summary(` ${LOGIN}\nsshd[7]: ${LOGIN}`)).toMatchObject([
+      { user: "ada" },
+      { user: "ada" },
+    ]);
+  });
+
+  test.each([
+    `Dec 20 00:43:11 web-1 sudo[7]: ${LOGIN}`,
+    `Dec 20 00:43:11 web-1 bash: sshd[7]: ${LOGIN}`,
+    `Dec 20 00:43:11 web-1 app[1]: Dec 20 00:43:11 web-1 sshd[7]: ${LOGIN}`,
+    JSON.stringify({ ...entry, _UID: "1000", MESSAGE: LOGIN }),
+    line("Accepted key ED25519 SHA256:x found at /root/.ssh/authorized_keys:1"),
+    line("Partial publickey for ada from 192.0.2.5 port 4000 ssh2: ED25519 SHA256:x"),
+    line("Postponed publickey for ada from 192.0.2.5 port 4000 ssh2 [preauth]"),
+    line("pam_unix(sshd:session): session opened for user ada(uid=1000) by (uid=0)"),
+    line(`Received disconnect from 192.0.2.5 port 1:11: ${LOGIN}`),
+    line(`Received disconnect from 192.0.2.5 port 1:11: message repeated 5 times: [ ${LOGIN}]`),
+    line("Password auth succeeded for 'ada' from 192.0.2.5:4000, extra auth required"),
+    line(`Failed password for invalid user ${"\\303".repeat(110)} from 192.0.2.1 port 22 ssh2`),
+  ])("passes over %s", (text) => {
+    expect(summary(text)).toEqual([]);
+  });
+});
+
+test.each([
+  [
+    "Accepted publickey for ada from fe80::1%eth0 port 1 ssh2: ED25519 SHA256:a+b/c",
+    { ip: "fe80::1%eth0", key_type: "ED25519", fingerprint: "SHA256:a+b/c" },
+  ],
+  [
+    "Accepted publickey for ada from 127.0.0.1 port 1 ssh2: ED25519-CERT SHA256:a ID my laptop from 192.0.2.9 port 22 ssh2 (serial 18446744073709551615) CA ED25519 SHA256:b",
+    {
+      ip: "127.0.0.1",
+      fingerprint: "SHA256:a",
+      certificate_id: "my laptop from 192.0.2.9 port 22 ssh2",
+      certificate_serial: "18446744073709551615",
+    },
+  ],
+  [
+    "Failed password for CORP\\\\bob from ::1 port 1 ssh2",
+    { type: "ssh.failed", user: "CORP\\bob", ip: "::1" },
+  ],
+  ["Invalid user j\\303\\266rg from 192.0.2.5", { type: "ssh.invalid_user", user: "jörg" }],
+  ["Invalid user  from 192.0.2.5 port 1", { user: "" }],
+  ["Invalid user  0101 from 192.0.2.5 port 1", { user: " 0101" }],
+  [
+    "Connection closed by authenticating user j\\\\303\\\\266rg 192.0.2.5 port 1 [preauth]",
+    { type: "ssh.failed", user: "jörg" },
+  ],
+  [
+    "error: PAM: Authentication failure for ada from 192.0.2.5",
+    { type: "ssh.failed", method: "keyboard-interactive/pam" },
+  ],
+  ["Disconnected from user ada 192.0.2.5 port 1", { type: "ssh.logout", user: "ada" }],
+  [
+    "Pubkey auth succeeded for 'ada' with ssh-ed25519 key SHA256:a from 2001:db8::1:4000",
+    { type: "ssh.login", ip: "2001:db8::1", port: 4000, fingerprint: "SHA256:a" },
+  ],
+  [
+    "Bad password attempt for 'ada' from [2001:db8::1]:4000",
+    { type: "ssh.failed", ip: "2001:db8::1" },
+  ],
+  ["Login attempt for nonexistent user from 192.0.2.5:1", { type: "ssh.invalid_user" }],
+  ["Exit (ada) from <192.0.2.5:1>: Disconnect received", { type: "ssh.logout", user: "ada" }],
+])("reads %s", (message, fields) => {
+  expect(summary(line(message))).toMatchObject([fields]);
+});
+
+test("no user name changes the address or the verdict", () => {
+  const bait = fc.constantFrom(
+    LOGIN,
+    " from 192.0.2.1",
+    " port 22",
+    " ssh2",
+    " [preauth]",
+    "invalid user ",
+    "'",
+    " ",
+    "x",
+  );
+  const name = fc.array(bait, { maxLength: 5 }).map((parts) => parts.join(""));
+  const property = fc.property(name, (user) => {
+    for (const message of [
+      `Failed password for invalid user ${user} from 127.0.0.1 port 5 ssh2`,
+      `Invalid user ${user} from 127.0.0.1 port 5`,
+      `Connection closed by invalid user ${user} 127.0.0.1 port 5 [preauth]`,
+    ]) {
+      expect(summary(line(message))).toMatchObject([
+        { type: "ssh.invalid_user", user, ip: "127.0.0.1", port: 5 },
+      ]);
+    }
+  });
+  fc.assert(property, { seed: 5, numRuns: 300 });
+});
+
+test("a line keeps its id whichever batch it is sent in", () => {
+  const first = Buffer.concat([Buffer.from([0xff, 0x0a]), Buffer.from(`${line(LOGIN)}\n`)]);
+  const both = read(Buffer.concat([first, Buffer.from(line(LOGIN))]), {
+    "x-relay-position": "s:100",
+  });
+  const [second] = read(line(LOGIN), { "x-relay-position": `s:${100 + first.length}` });
+  expect(both.map(({ deliveryId }) => deliveryId === second?.deliveryId)).toEqual([false, true]);
+});
+
+const bot = await sharedBot();
+
+async function sshFeed() {
+  const guild = bot.discord.addGuild();
+  const admin = guild.admin();
+  const { text } = await admin.run("setup", { provider: "ssh" });
+  const [, secret, url] =
+    /RELAY_SECRET=(\w+)"; curl -fsSL \S+\/install.sh\) \| sudo sh -s -- --url (\S+)/.exec(text)!;
+  const post = async (body: string, token = secret) => {
+    const response = await fetch(url!, {
+      method: "POST",
+      headers: { authorization: `Bearer ${token}` },
+      body,
+    });
+    return { status: response.status, ...((await response.json()) as object) };
+  };
+  return { admin, post, channel: guild.general };
+}
+
+test("setup posts logins only, once each, for the right secret", async () => {
+  const { post, channel } = await sshFeed();
+  const batch = [
+    line("Failed password for ada from 192.0.2.5 port 4000 ssh2"),
+    line(LOGIN),
+    "noise",
+  ].join("\n");
+  expect((await post(batch, "wrong")).status).toBe(401);
+  expect(await post(batch)).toEqual({ status: 200, accepted: 2, duplicates: 0 });
+  expect(await post(batch)).toMatchObject({ accepted: 0 });
+  await post('{"type": "login", "user": "hook", "ip": "::1", "host": "db", "test": true}');
+  await expect
+    .poll(() => linesIn(channel))
+    .toEqual([
+      "**ada** logged in to **web-1** from 192.0.2.5",
+      "**hook** logged in to **db** from ::1",
+    ]);
+  expect(embedsIn(channel)[1]?.footer?.text).toBe("Test event");
+  expect(await post('{"type": "reboot"}')).toMatchObject({
+    status: 400,
+    message: expect.stringContaining("ssh.login"),
+  });
+});
+
+test.each([
+  [
+    1,
+    [
+      "Invalid user x from ::1 port 5",
+      "Failed password for invalid user x from ::1 port 5 ssh2",
+      "Connection closed by invalid user x ::1 port 5 [preauth]",
+    ],
+  ],
+  [1, ["Connection closed by authenticating user ada ::1 port 5 [preauth]"]],
+  [
+    1,
+    [
+      "error: PAM: Authentication failure for ada from ::1",
+      "Failed keyboard-interactive/pam for ada from ::1 port 5 ssh2",
+    ],
+  ],
+  [
+    3,
+    [
+      "pam_unix(sshd:auth): authentication failure; rhost=::1 user=ada",
+      "Failed password for ada from ::1 port 5 ssh2",
+      "message repeated 2 times: [ Failed password for ada from ::1 port 5 ssh2]",
+      "Disconnecting authenticating user ada ::1 port 5: Too many authentication failures [preauth]",
+    ],
+  ],
+])("counts %i for %j", async (accepted, messages) => {
+  const { post } = await sshFeed();
+  expect(await post(messages.map((message) => line(message)).join("\n"))).toMatchObject({
+    accepted,
+  });
+});
+
+test("refuses more than 5,000 events in a request", async () => {
+  const { post } = await sshFeed();
+  const thousand = line(
+    "message repeated 1000 times: [ Failed password for ada from ::1 port 5 ssh2]\n",
+  );
+  expect(await post(thousand.repeat(6))).toMatchObject({
+    status: 413,
+    message: expect.stringContaining("5,000"),
+  });
+  expect(await post(thousand.repeat(5))).toMatchObject({ accepted: 5000 });
+});
