@@ -21,6 +21,7 @@ export function chores(services: Services): Chore[] {
         for (const delivery of await checkSilence(catalog, journal)) lanes.wake(delivery);
       },
     },
+    { name: "sweeping short-lived state", everyMs: MINUTE, run: () => services.shortLived.sweep() },
     ...(file
       ? [{ name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) }]
       : []),

@@ -3,6 +3,7 @@ import type { FileInForce } from "../config/file-in-force.js";
 import { Courier } from "../delivery/courier.js";
 import { LocalLanes } from "../delivery/lanes.js";
 import type { Bot } from "../discord/bot.js";
+import { Pairing } from "../discord/pairing.js";
 import type { CommandTree } from "../discord/subcommand.js";
 import { listen } from "../http/listener.js";
 import { addRoutes } from "../http/routes.js";
@@ -48,7 +49,7 @@ export async function startRelay({
 }: RelayOptions): Promise<Relay> {
   const { log, print } = terminal;
   const storage = await openStorage(settings, "owner");
-  const { journal, folder } = storage;
+  const { journal, folder, shortLived } = storage;
   const catalog = await Catalog.load(storage.workspaces, settings);
   await (file ? file.start({ catalog, journal, log, print }) : seedLocalDemo(catalog));
 
@@ -76,6 +77,10 @@ export async function startRelay({
     refusals,
     lanes,
     metrics,
+    shortLived,
+    pairing: settings.DISCORD_CLIENT_SECRET
+      ? new Pairing(settings, publicUrl, shortLived)
+      : undefined,
     file,
     print,
   };

@@ -2,9 +2,11 @@ import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
 import type { FileInForce } from "../config/file-in-force.js";
 import type { Lanes } from "../delivery/lanes.js";
+import type { Pairing } from "../discord/pairing.js";
 import type { Intake } from "../intake/intake.js";
 import type { Refusals } from "../intake/refusals.js";
 import type { Journal } from "../storage/journal.js";
+import type { ShortLived } from "../storage/short-lived.js";
 import type { Metrics } from "./metrics.js";
 import type { Settings } from "./settings.js";
 
@@ -20,6 +22,8 @@ export interface Services {
   refusals: Refusals;
   lanes: Lanes;
   metrics: Metrics;
+  shortLived: ShortLived;
+  pairing: Pairing | undefined;
   file: FileInForce | undefined;
   print(text: string): void;
 }

@@ -12,6 +12,11 @@ import { decodeText } from "../model/text.js";
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
 const PORT_HINT = "Use a whole number from 0 to 65535.";
 
+const CLIENT_ID_NEEDED = {
+  path: ["DISCORD_CLIENT_SECRET"],
+  error: "Without a token it needs DISCORD_CLIENT_ID too.",
+};
+
 const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
 
 const baseUrl = z
@@ -44,6 +49,13 @@ export const environmentSchema = z.object({
     .pipe(z.string().regex(/^[!-~]+$/, "It holds a space or a special character. Copy it again."))
     .optional()
     .describe("The bot's token. Without it, everything but the bot runs."),
+  DISCORD_CLIENT_SECRET: z
+    .string()
+    .optional()
+    .describe("Turns on pairing of SSH machines by OAuth2."),
+  DISCORD_CLIENT_ID: snowflakeSchema
+    .optional()
+    .describe("Goes with the client secret when there is no token."),
   DISCORD_API_URL: baseUrl
     .prefault("https://discord.com/api")
     .describe("For a REST proxy. Every call to Discord uses it."),
@@ -104,7 +116,7 @@ export function readEnvironment(variables: Environment, envFile = ".env"): Envir
 
 export function readSettings(environment: Environment): Settings {
   try {
-    return parseInput(environmentSchema, environment);
+    return parseInput(environmentSchema.refine(knowsClientId, CLIENT_ID_NEEDED), environment);
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(`The setting ${String(error.path[0])} is not valid. ${error.message}`);
@@ -113,6 +125,14 @@ export function readSettings(environment: Environment): Settings {
 
 export function allowsWorkspace({ ALLOWED_GUILDS }: Settings, id: string): boolean {
   return !ALLOWED_GUILDS || !/^\d/.test(id) || ALLOWED_GUILDS.includes(id);
+}
+
+function knowsClientId({
+  DISCORD_CLIENT_SECRET,
+  DISCORD_CLIENT_ID,
+  DISCORD_TOKEN,
+}: Settings): boolean {
+  return !DISCORD_CLIENT_SECRET || (DISCORD_CLIENT_ID ?? DISCORD_TOKEN) !== undefined;
 }
 
 function parseEnvFile(file: string): [string, string | undefined][] {

@@ -4,6 +4,7 @@ import { UserError } from "../model/errors.js";
 import { importRoute } from "./import-route.js";
 import { ingest } from "./ingest.js";
 import { legacyAddresses } from "./legacy-route.js";
+import { pairingRoutes } from "./pairing-routes.js";
 import { probes } from "./probes.js";
 import { errorHandler } from "./respond.js";
 
@@ -23,6 +24,7 @@ export function addRoutes(app: Express, services: Services, parts: AppParts): vo
   app.post("/cftools-webhook{/:server}", (request, response) =>
     ingest(services, legacyAddress(request.params.server ?? ""), request, response),
   );
+  if (services.pairing) app.use(pairingRoutes(services.pairing));
   app.use(importRoute(services));
   app.use(probes(services, parts.botProblem));
 

@@ -7,8 +7,10 @@ import { Cipher } from "./cipher.js";
 import { DataFolder } from "./data-folder.js";
 import type { Database } from "./database.js";
 import { Journal } from "./journal.js";
+import { ShortLived } from "./short-lived.js";
 import { BUSY_TIMEOUT_MS } from "./sqlite-connection.js";
 import { SqliteDatabase } from "./sqlite-database.js";
+import { Turns } from "./turns.js";
 import { WorkspaceStore } from "./workspace-store.js";
 
 export interface StorageSettings {
@@ -21,6 +23,7 @@ export interface Storage {
   database: Database;
   journal: Journal;
   workspaces: WorkspaceStore;
+  shortLived: ShortLived;
   close(): Promise<void>;
 }
 
@@ -45,11 +48,14 @@ export async function openStorage(
   });
   const store = new KeyvSqlite({ uri: `sqlite://${file}`, busyTimeout: BUSY_TIMEOUT_MS });
   // Left to its default, Keyv reports a failed write as `false` and a failed read as "not there".
-  const keyv = new Keyv({ store, namespace: "workspace", throwOnErrors: true });
+  // It also writes its namespace onto the store, so each gets a view of the one connection.
+  const keyv = (namespace: string): Keyv =>
+    new Keyv({ store: Object.create(store), namespace, throwOnErrors: true });
 
   const knownKey = settings.RELAY_ENCRYPTION_KEY ?? folder.readKey("encryption");
   const key = knownKey ?? randomSecret();
-  const workspaces = new WorkspaceStore(keyv, new Cipher(key));
+  const cipher = new Cipher(key);
+  const workspaces = new WorkspaceStore(keyv("workspace"), cipher);
   // A new key is kept only if nothing was encrypted before it; otherwise this throws.
   await workspaces.all().next();
   if (!knownKey) folder.writeKey("encryption", key);
@@ -59,6 +65,7 @@ export async function openStorage(
     database,
     journal: new Journal(database),
     workspaces,
+    shortLived: new ShortLived(keyv("short-lived"), cipher, new Turns()),
     async close() {
       await store.disconnect();
       await database.close();

@@ -35,6 +35,8 @@ export async function startDiscord(options: LimitOptions = {}) {
     apiUrl: `${world.origin}/api`,
     token: world.token,
     applicationId: world.applicationId,
+    clientSecret: world.oauth.clientSecret,
+    authorize: world.oauth.authorize.bind(world.oauth),
     identifies: gateway.identifies,
     requests: world.requests,
     /** Every mistake the client made. A correct one leaves this empty. */

@@ -31,6 +31,8 @@ export function restApi(world: World, limits: RateLimits) {
   }
 
   async function answer(incoming: IncomingMessage, response: ServerResponse, url: URL) {
+    if (url.pathname.replace(API_PREFIX, "") === "/oauth2/token")
+      return world.oauth.exchange(incoming);
     const payload = await readPayload(incoming);
     const request = { ...payload, query: url.searchParams };
     const [route, parameters] = find(incoming.method, url.pathname);

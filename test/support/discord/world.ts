@@ -4,6 +4,7 @@ import { Faults } from "./faults.js";
 import { Gateway } from "./gateway.js";
 import type { Guild } from "./guild.js";
 import type { Interaction } from "./interaction.js";
+import { OAuth } from "./oauth.js";
 import { nextSnowflake } from "./snowflake.js";
 import { until } from "./until.js";
 
@@ -28,6 +29,7 @@ export class World {
   readonly attachmentsByPath = new Map<string, Buffer>();
   readonly requests: LoggedRequest[] = [];
   readonly violations: string[] = [];
+  readonly oauth = new OAuth(this.applicationId);
   readonly faults = new Faults();
   readonly gateway: Gateway = new Gateway(this);
   commands: (Command & { id: string })[] = [];
