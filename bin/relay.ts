@@ -21,9 +21,10 @@ const settings = (): Settings => readSettings(readEnvironment(process.env));
 
 const countSchema = z.coerce.number("--count takes a number, such as 5.");
 
+const workspaceId = (id: string): string => parseInput(workspaceIdSchema, id);
 const workspace = new Option("--workspace <id>", "a Discord server's id")
   .default(LOCAL_WORKSPACE)
-  .argParser((id) => parseInput(workspaceIdSchema, id));
+  .argParser(workspaceId);
 
 const program = new Command("relay")
   .description("Posts webhook events to Discord. Settings come from the environment and from .env.")
@@ -36,7 +37,11 @@ program
     "--config <file>",
     "a config.json to keep in force (default: ./config.json, if there is one)",
   )
-  .addOption(workspace)
+  .option(
+    "--workspace <id>",
+    "where to load it (default: where it was loaded before, or local)",
+    workspaceId,
+  )
   .action((options: StartOptions) => start(settings(), COMMANDS, options));
 
 program

@@ -1,4 +1,4 @@
-import { bindChannel } from "../src/catalog/bindings.js";
+import { bindChannel, channelDestination } from "../src/catalog/bindings.js";
 import type { Draft } from "../src/catalog/draft.js";
 import { findByName } from "../src/catalog/kinds.js";
 import { channel, text } from "../src/discord/options.js";
@@ -30,6 +30,9 @@ export const setup = subcommand({
       const existing = namesake?.provider === provider.name ? namesake : undefined;
       const source =
         existing ?? draft.create("sources", { name, provider: provider.name, label: args.name });
+      // Nor does it open up a channel that has been narrowed since.
+      if (existing && channelDestination(draft.workspace, channel.id))
+        return { source, isNew: false };
       const binding = bindChannel(draft, { channel, source, filter: starterFilter(draft, source) });
       return { source, isNew: !existing, binding };
     });
@@ -38,8 +41,9 @@ export const setup = subcommand({
         isNew
           ? `Added the source ${bold(source.name)}.`
           : `Using your source ${bold(source.name)}. For a second one, give another \`name\`.`,
-        ...bindingLines(context.workspace, binding),
-        ...(await takeOver(context, binding)),
+        ...(binding
+          ? [...bindingLines(context.workspace, binding), ...(await takeOver(context, binding))]
+          : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
         ...setupLines(context, source, isNew ? source.secret : undefined),
         next("`/relay test` posts a sample now; `/relay filter create` narrows the feed."),
       ],

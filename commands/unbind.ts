@@ -45,9 +45,10 @@ async function unbindChannel(
       text: [
         `<#${channelId}> no longer gets ${subjects(removed)}.`,
         left.length > 0 ? `It still gets ${subjects(left)}.` : "Nothing is posted there now.",
-        left.length === 0 &&
-          waiting > 0 &&
-          `That includes ${plural(waiting, "event")} still waiting.`,
+        waiting > 0 &&
+          (left.length === 0
+            ? `That includes ${plural(waiting, "event")} still waiting; after binding again, \`/relay replay\` sends them.`
+            : `The channel's backlog of ${plural(waiting, "event")} is still posted.`),
         next("`/relay bind` undoes this."),
       ],
     };

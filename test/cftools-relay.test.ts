@@ -156,6 +156,13 @@ test("relay import loads a file once, stopped or running, and keeps its URLs", a
   expect((await relay.run(["import", "old.json"])).stdout).not.toMatch(/^(created|changed)/m);
   write([{ event: "user.join" }, { event: "player.kill", rules: [{ ...far, value: "far" }] }]);
   expect((await relay.run(["import", "old.json"])).stderr).toContain("old.json, filter 2, rule 1:");
+  writeFileSync(
+    join(relay.folder, "other.json"),
+    JSON.stringify({ ...early(null), secret: "other" }),
+  );
+  expect((await relay.run(["import", "other.json"])).stderr).toContain(
+    "/cftools-webhook belongs to",
+  );
   await send("user.join", { player_name: "v0" });
   await send("player.kill", kill({ victim: "v1" }));
   await expect.poll(() => victimsIn(channel)).toEqual([1]);
@@ -236,6 +243,38 @@ describe("reading the file", () => {
     expect(filtersIn(withRule(rule, extra))[0]?.conditions).toMatchObject([condition]);
   });
 
+  test("knows its things again after an edit, and keeps what the format cannot say", () => {
+    const draft = new Draft(emptyWorkspace("local"), readSettings({}));
+    const load = (file: object) =>
+      applyTo(draft, readCftoolsRelayFile({ name: "config.json", text: JSON.stringify(file) }), {
+        by: "operator",
+      });
+    const kills = { event: "player.kill", rules: [far] };
+    load(early([kills]));
+    const { id } = draft.update("filters", draft.workspace.filters[0]!.id, { delay: "10m" });
+
+    load(early([{ event: "user.chat" }, { event: "player.kill" }, kills], `${WEBHOOK}-new`));
+    expect(draft.workspace.filters.find((filter) => filter.id === id)).toMatchObject({
+      conditions: [{ value: 100 }],
+      delay: "10m",
+    });
+    expect(draft.workspace.destinations).toMatchObject([{ url: `${WEBHOOK}-new` }]);
+    load({ ...early([kills]), secret: "" });
+    expect(draft.workspace.sources.map(({ secret }) => secret)).toEqual([undefined]);
+  });
+
+  test("remarks on names that look mistyped", () => {
+    const text = JSON.stringify(
+      early([
+        { event: "player.kil" },
+        { event: "player.kill", rules: [{ ...far, field: "distanse" }] },
+      ]),
+    );
+    expect(readCftoolsRelayFile({ name: "config.json", text }).notes.join()).toMatch(
+      /mean "player.kill".*mean "distance"/,
+    );
+  });
+
   test("keeps every digit of a Steam id", () => {
     expect(filtersIn(clean.replace('"Jörg"', "76561198012345679"))[0]?.conditions[0]?.value).toBe(
       "76561198012345679",
@@ -250,6 +289,7 @@ describe("reading the file", () => {
       withRule({ ...far, field: "vf_event_count", since: "720h" }),
       "filter 1, rule 1: A window of 30d",
     ],
+    [clean.replace('"filter"', '"filters"'), 'Unknown key "filters". Did you mean "filter"?'],
     [withRule(far, { discord: null }), "discord.webhook_url: This is missing"],
     [
       JSON.stringify(

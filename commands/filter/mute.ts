@@ -45,6 +45,7 @@ export function setMuted(
     return {
       text: [
         `Muted ${bold(filter.name)}.${end} Events are still stored and counted, but not posted later.`,
+        filter.delay && "Delayed messages from before the mute are still posted.",
         next(`${code(`/relay filter unmute filter:${filter.name}`)} ends the mute.`),
       ],
     };

@@ -2,6 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import { getById, lookUp } from "../../src/catalog/kinds.js";
 import { flag, required, type Suggest, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
+import { doubtAbout } from "../../src/explain/doubts.js";
 import { checkFieldSpelling, checkValueKind } from "../../src/explain/spelling.js";
 import { Vocabulary } from "../../src/explain/vocabulary.js";
 import { OPERATOR_SPECS } from "../../src/matching/operators.js";
@@ -9,6 +10,7 @@ import { compileRule } from "../../src/matching/rules.js";
 import { toList } from "../../src/matching/values.js";
 import { conditionSchema, OPERATORS } from "../../src/model/condition.js";
 import { parseInput, UserError } from "../../src/model/errors.js";
+import { escapeMarkdown } from "../../src/rendering/escape.js";
 import { filter, listSuggestions, suggestFields, vocabularyFor } from "../shared/common-options.js";
 import { bold } from "../shared/format.js";
 import { rulesChanged } from "./rules-changed.js";
@@ -57,6 +59,8 @@ export const add = subcommand({
       }
       return draft.update("filters", target.id, { conditions: [...conditions, condition] });
     });
-    return rulesChanged(context, filter, `Added a rule to ${bold(filter.name)}.`);
+    const doubt = doubtAbout(condition, filter, vocabulary);
+    const remark = doubt ? `\n🤔 ${escapeMarkdown(doubt)}` : "";
+    return rulesChanged(context, filter, `Added a rule to ${bold(filter.name)}.${remark}`);
   },
 });

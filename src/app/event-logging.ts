@@ -4,6 +4,8 @@ import type { Intake } from "../intake/intake.js";
 
 /** One line per event, and one per attempt that went wrong. Payloads are never logged. */
 export function logTraffic(log: Logger, intake: Intake, courier: Courier): void {
+  intake.on("greeted", (workspace, { slug }) => log.info({ workspace, source: slug }, "handshake"));
+
   intake.on("recorded", ({ workspaceId: workspace, source, events }, fresh) => {
     for (const { event, deliveries } of fresh) {
       const { id, type, outcome } = event;

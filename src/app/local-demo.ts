@@ -1,23 +1,24 @@
 import type { Catalog } from "../catalog/catalog.js";
 import { randomSecret } from "../model/ids.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
-import { PROVIDERS } from "../providers/registry.js";
+
+const DEMOS = [
+  { name: "demo", provider: "cftools", label: "Demo server" },
+  { name: "demo-ssh", provider: "ssh" },
+];
 
 /** Gives a new installation something to try without Discord. Once deleted, it stays deleted. */
 export function seedLocalDemo(catalog: Catalog): Promise<void> {
   return catalog.change(LOCAL_WORKSPACE, (draft) => {
     if (draft.workspace.revision > 0) return;
-    const source = draft.create("sources", {
-      name: "demo",
-      provider: PROVIDERS[0].name,
-      label: "Demo server",
-      secret: randomSecret(),
-    });
     const preview = draft.create("destinations", { name: "terminal", type: "preview" });
-    draft.create("routes", {
-      name: "demo to terminal",
-      sourceId: source.id,
-      destinationIds: [preview.id],
-    });
+    for (const demo of DEMOS) {
+      const source = draft.create("sources", { ...demo, secret: randomSecret() });
+      draft.create("routes", {
+        name: `${demo.name} to terminal`,
+        sourceId: source.id,
+        destinationIds: [preview.id],
+      });
+    }
   });
 }

@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { type Destination, destinationSchema } from "../model/destination.js";
 import { parseInput, UserError } from "../model/errors.js";
 import { OutboundGuard } from "../model/outbound-guard.js";
@@ -27,6 +28,12 @@ export const destinationRules: KindRules<Destination> = {
     if (objection && fields.url !== internal.operatorUrl) throw badUrl(objection);
     return fields;
   },
+
+  // What failed when a channel was unbound can then be replayed once it is bound again.
+  naturalId: (fields, workspaceId) =>
+    fields.type === "channel"
+      ? `dst_${hash("sha256", `${workspaceId} ${fields.channelId}`).slice(0, 16)}`
+      : undefined,
 };
 
 function badUrl(message: string): UserError {

@@ -108,15 +108,20 @@ export class Draft {
     const { workspace, leaving } = this;
     const now = new Date().toISOString();
     const internal = { ...pick(previous, internalFieldsOf(kind)), ...given };
+    const fields = rules.check(withoutEmpty(input), {
+      workspace,
+      previous,
+      internal,
+      leaving,
+      policy: this.#policy,
+    });
+    const natural = rules.naturalId?.(fields, workspace.id);
     const resource = withoutEmpty({
-      id: randomId(rules.idPrefix),
-      ...rules.check(withoutEmpty(input), {
-        workspace,
-        previous,
-        internal,
-        leaving,
-        policy: this.#policy,
-      }),
+      id:
+        natural && !this.#items(kind).some(({ id }) => id === natural)
+          ? natural
+          : randomId(rules.idPrefix),
+      ...fields,
       createdAt: now,
       ...internal,
       updatedAt: now,

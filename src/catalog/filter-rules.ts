@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { compilePath } from "../matching/paths.js";
 import { compileRule } from "../matching/rules.js";
 import type { Condition } from "../model/condition.js";
@@ -14,9 +15,9 @@ export const filterRules: KindRules<Filter> = {
   limit: 500,
   uniqueNames: true,
 
-  check(input, { policy }) {
+  check(input, { policy, previous }) {
     const fields = parseInput(filterSchema, input);
-    checkConditions("conditions", fields.conditions, policy);
+    checkConditions("conditions", fields.conditions, policy, previous?.conditions);
     checkStyle(fields.style);
     return fields;
   },
@@ -28,10 +29,13 @@ export function checkConditions(
   key: string,
   conditions: readonly Condition[],
   policy: Policy,
+  earlier: readonly Condition[] = [],
 ): void {
   conditions.forEach((condition, index) => {
     const { counter } = within([key, index], () => compileRule(condition));
-    if (counter && counter.windowMs > policy.RETENTION) {
+    // A rule from before RETENTION was lowered must not block every other edit.
+    const isNew = !earlier.some((other) => isDeepStrictEqual(other, condition));
+    if (counter && isNew && counter.windowMs > policy.RETENTION) {
       throw new UserError(
         `A window of ${formatDuration(counter.windowMs)} cannot be counted: events are kept for ${formatDuration(policy.RETENTION)}. Shorten it, or have the operator raise RETENTION.`,
         "INVALID_CONDITION",

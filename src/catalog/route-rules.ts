@@ -10,7 +10,7 @@ export const routeRules: KindRules<Route> = {
   limit: 2000,
   uniqueNames: false,
 
-  check(input, { policy }) {
+  check(input, { policy, previous }) {
     const fields = parseInput(routeSchema, input);
     if (fields.filterId !== undefined && fields.filterConditions?.length) {
       throw new UserError(
@@ -19,7 +19,12 @@ export const routeRules: KindRules<Route> = {
         ["filterConditions"],
       );
     }
-    checkConditions("filterConditions", fields.filterConditions ?? [], policy);
+    checkConditions(
+      "filterConditions",
+      fields.filterConditions ?? [],
+      policy,
+      previous?.filterConditions,
+    );
     return { ...fields, destinationIds: [...new Set(fields.destinationIds)] };
   },
 

@@ -5,6 +5,7 @@ import { checkTypeSpelling } from "../explain/spelling.js";
 import { Vocabulary } from "../explain/vocabulary.js";
 import { UserError } from "../model/errors.js";
 import { ingestUrl } from "../model/source.js";
+import { TEST_HEADER } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import { postToRelay, visit } from "./visit.js";
 
@@ -17,7 +18,11 @@ export interface SendOptions {
 export function send(settings: Settings, type: string, options: SendOptions): Promise<string> {
   return visit(settings, async ({ catalog, address }) => {
     const workspace = catalog.workspace(options.workspace);
-    const sourceId = options.source && lookUp(workspace, "sources", options.source).id;
+    // Whoever has loaded a file wants to try that, and not the demo beside it.
+    const loaded = workspace.sources.find(
+      ({ declared, provider }) => declared && type in providerNamed(provider).eventTypes,
+    );
+    const sourceId = (options.source ? lookUp(workspace, "sources", options.source) : loaded)?.id;
     checkTypeSpelling(new Vocabulary(workspace, { sourceId }), type);
     const { source, event } = makeSample(new Vocabulary(workspace, { event: type, sourceId }));
     if (!source) {
@@ -32,7 +37,10 @@ export function send(settings: Settings, type: string, options: SendOptions): Pr
     }
     const url = ingestUrl(address.publicUrl, workspace.id, source);
     const signed = providerNamed(source.provider).sign(event, source.secret, { url, source });
-    await postToRelay(ingestUrl(address.url, workspace.id, source), signed);
+    await postToRelay(ingestUrl(address.url, workspace.id, source), {
+      ...signed,
+      headers: { ...signed.headers, [TEST_HEADER]: "true" },
+    });
     return `Sent a sample ${event.type} to the source "${source.name}". The relay took it.`;
   });
 }

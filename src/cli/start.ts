@@ -3,9 +3,11 @@ import { setFlagsFromString } from "node:v8";
 import { type Relay, startRelay } from "../app/relay.js";
 import type { Settings } from "../app/settings.js";
 import { openTerminal } from "../app/terminal.js";
+import { FILE_OWNER } from "../catalog/reconcile.js";
 import { FileInForce } from "../config/file-in-force.js";
 import { inviteLink } from "../discord/permissions.js";
 import type { CommandTree } from "../discord/subcommand.js";
+import { ingestUrl, legacyUrl } from "../model/source.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
 
 const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on:
@@ -15,7 +17,7 @@ const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on
 
 export interface StartOptions {
   config?: string;
-  workspace: string;
+  workspace?: string;
 }
 
 /** Where cftools-relay kept its file, so that its users need no flag. */
@@ -47,6 +49,15 @@ export async function start(
 
 async function greet({ services, url, bot }: Relay, print: (text: string) => void): Promise<void> {
   print(`Relay listens at ${url}${url === services.publicUrl ? "" : ` for ${services.publicUrl}`}`);
+  const fromFile = services.catalog.workspace(services.file?.workspaceId ?? "");
+  for (const source of fromFile.sources.filter(({ declared }) => declared?.owner === FILE_OWNER)) {
+    const { publicUrl } = services;
+    const url =
+      source.legacyPath === undefined
+        ? ingestUrl(publicUrl, fromFile.id, source)
+        : legacyUrl(publicUrl, source.legacyPath);
+    print(`  ${source.name} takes events at ${url}`);
+  }
   if (bot) {
     const { name, applicationId } = await bot.start();
     print(`Connected as ${name}. Invite it, then type /relay setup in your server:`);

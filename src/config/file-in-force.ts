@@ -2,7 +2,9 @@ import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
+import { FILE_OWNER } from "../catalog/reconcile.js";
 import { messageOf, UserError } from "../model/errors.js";
+import { LOCAL_WORKSPACE } from "../model/workspace.js";
 import type { Journal } from "../storage/journal.js";
 import type { Configuration, TextFile } from "./configuration.js";
 import { describeChange, load } from "./load.js";
@@ -30,7 +32,8 @@ export class FileInForce {
   /** Throws when the file is broken: at start there is no last good state to keep. */
   constructor(
     readonly path: string,
-    readonly workspaceId: string,
+    /** Left open, it is where the file was loaded before, and else `local`. */
+    public workspaceId: string | undefined,
   ) {
     const file = readTextFile(path);
     this.#good = readConfiguration(file);
@@ -69,6 +72,7 @@ export class FileInForce {
   }
 
   async #apply(services: FileServices, configuration: Configuration): Promise<void> {
+    this.workspaceId ??= lastLoadedInto(services.catalog);
     const { changes, notes } = await load(services, this.workspaceId, configuration, {
       by: "file",
       folder: dirname(this.path),
@@ -86,4 +90,19 @@ export class FileInForce {
       return messageOf(error);
     }
   }
+}
+
+function lastLoadedInto(catalog: Catalog): string {
+  const loaded = catalog
+    .workspaces()
+    .flatMap(({ id, sources }) =>
+      sources
+        .filter(
+          ({ declared, legacyPath }) => declared?.owner === FILE_OWNER || legacyPath !== undefined,
+        )
+        .map(({ createdAt }) => ({ id, createdAt })),
+    );
+  return (
+    loaded.sort((a, b) => a.createdAt.localeCompare(b.createdAt)).at(-1)?.id ?? LOCAL_WORKSPACE
+  );
 }

@@ -3,6 +3,9 @@ import type { Catalog } from "../catalog/catalog.js";
 import type { Draft } from "../catalog/draft.js";
 import { KINDS } from "../catalog/kinds.js";
 import { type Change, reconcile } from "../catalog/reconcile.js";
+import { UserError } from "../model/errors.js";
+import { legacyUrl, type Source } from "../model/source.js";
+import type { Workspace } from "../model/workspace.js";
 import type { Journal } from "../storage/journal.js";
 import { seedHistory } from "./cftools-relay/history.js";
 import type { Configuration, Occasion } from "./configuration.js";
@@ -19,9 +22,11 @@ export async function load(
   configuration: Configuration,
   { by, folder }: { by: "file" | "operator"; folder: string | undefined },
 ): Promise<{ changes: Change[]; notes: string[] }> {
-  const changes = await catalog.change(workspaceId, (draft) =>
-    applyTo(draft, configuration, { by }),
-  );
+  const changes = await catalog.change(workspaceId, (draft) => {
+    const changes = applyTo(draft, configuration, { by });
+    if (by === "operator") refuseTakenUrls(catalog, draft.workspace, changes);
+    return changes;
+  });
   const workspace = catalog.workspace(workspaceId);
   const source = workspace.sources.find(({ id }) => changes.some(({ after }) => after?.id === id));
   const { historyFolder, notes } = configuration;
@@ -35,6 +40,23 @@ export async function load(
     since,
   });
   return { changes, notes: [...notes, ...seeded] };
+}
+
+/** The same server may move to another workspace, but a different one must not silence it. */
+function refuseTakenUrls(catalog: Catalog, workspace: Workspace, changes: readonly Change[]): void {
+  const isLoaded = ({ id }: Source): boolean => changes.some(({ after }) => after?.id === id);
+  const others = [workspace, ...catalog.workspaces().filter(({ id }) => id !== workspace.id)]
+    .flatMap(({ sources }) => sources)
+    .filter((source) => !isLoaded(source));
+  for (const { legacyPath, secret } of workspace.sources.filter(isLoaded)) {
+    const holder = others.find(
+      (other) => other.legacyPath === legacyPath && other.secret !== secret,
+    );
+    if (legacyPath === undefined || !holder) continue;
+    throw new UserError(
+      `${legacyUrl("", legacyPath)} belongs to the source "${holder.name}" already. Give this server another key under "servers", and change its URL in CFTools.`,
+    );
+  }
 }
 
 export function describeChange({ kind, action, before, after }: Change): string {

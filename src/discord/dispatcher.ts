@@ -1,6 +1,7 @@
 import { InteractionType } from "discord-api-types/v10";
 import type { Services } from "../app/services.js";
 import { allowsWorkspace } from "../app/settings.js";
+import { warningOfFile } from "../catalog/file-edits.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { escapeMarkdown } from "../rendering/escape.js";
 import { type Interaction, invocationOf, modalValues } from "./interaction.js";
@@ -25,10 +26,14 @@ export class Dispatcher {
 
   async reply(interaction: Interaction): Promise<Reply> {
     try {
-      const context = this.#context(interaction);
-      return await (interaction.type === InteractionType.ApplicationCommand
+      const warnings: string[] = [];
+      const context = this.#context(interaction, (warning) =>
+        warnings.push(`⚠️ ${escapeMarkdown(warning)}`),
+      );
+      const reply = await (interaction.type === InteractionType.ApplicationCommand
         ? this.#runCommand(context, interaction)
         : this.#runAction(context, interaction));
+      return "text" in reply ? { ...reply, text: [warnings[0], ...reply.text] } : reply;
     } catch (error) {
       if (error instanceof UserError) return { text: [`⚠️ ${escapeMarkdown(error.message)}`] };
       const details = { command: pathOf(interaction), reason: messageOf(error) };
@@ -47,7 +52,12 @@ export class Dispatcher {
     try {
       const suggest = this.#subcommand(path).options?.[focused?.name ?? ""]?.suggest;
       return {
-        suggestions: (await suggest?.(this.#context(interaction), typed, others)) ?? [],
+        suggestions:
+          (await suggest?.(
+            this.#context(interaction, () => {}),
+            typed,
+            others,
+          )) ?? [],
         typed,
       };
     } catch {
@@ -79,7 +89,10 @@ export class Dispatcher {
     throw new UserError("I don't know this command. Reload Discord to get the current ones.");
   }
 
-  #context({ guild_id: guildId, channel, app_permissions }: Interaction): Context {
+  #context(
+    { guild_id: guildId, channel, app_permissions }: Interaction,
+    warn: (warning: string) => void,
+  ): Context {
     const { catalog, adminKey: _, ...services } = this.#services;
     if (!guildId || !channel) throw new UserError("Run /relay in a channel of your server.");
     if (!allowsWorkspace(services.settings, guildId)) {
@@ -92,7 +105,7 @@ export class Dispatcher {
       get workspace() {
         return catalog.workspace(guildId);
       },
-      change: (edit) => catalog.change(guildId, edit),
+      change: (edit) => catalog.change(guildId, warningOfFile(services.file, edit, warn)),
       here: channel,
       permissionsIn: (target) =>
         target.app_permissions ??

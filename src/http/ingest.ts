@@ -27,7 +27,10 @@ export async function ingest(
 
   try {
     if (!source || !allowsWorkspace(settings, workspaceId)) {
-      throw new UserError("No source has this URL. Copy it from /relay source show.", "NOT_FOUND");
+      throw new UserError(
+        "No source has this URL. Copy it from /relay source show, or from what the relay prints at start.",
+        "NOT_FOUND",
+      );
     }
     const address = (): string => request.ip ?? "unknown";
     const { status, body } = await intake.receive({ workspaceId, source, address, read });

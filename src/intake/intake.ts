@@ -6,6 +6,7 @@ import {
   type InboundRequest,
   MAX_EVENTS_PER_REQUEST,
   type ParsedEvent,
+  TEST_HEADER,
 } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import type { Backlog } from "./backlog.js";
@@ -24,7 +25,10 @@ export interface Knock {
 }
 
 /** The way of a request, from its first byte to the answer. It never waits for a destination. */
-export class Intake extends EventEmitter<{ recorded: [arrival: Arrival, fresh: Recorded[]] }> {
+export class Intake extends EventEmitter<{
+  greeted: [workspaceId: string, source: Source];
+  recorded: [arrival: Arrival, fresh: Recorded[]];
+}> {
   readonly #gate = new Gate();
   readonly #recorder: Recorder;
   readonly #backlog: Backlog;
@@ -41,7 +45,10 @@ export class Intake extends EventEmitter<{ recorded: [arrival: Arrival, fresh: R
     const request = await read();
 
     const greeting = provider.handshake?.(request);
-    if (greeting) return greeting;
+    if (greeting) {
+      this.emit("greeted", workspaceId, source);
+      return greeting;
+    }
 
     const reason = whyUnverified(provider, source, request);
     if (reason !== undefined) throw this.#gate.failure(source, address, reason);
@@ -49,7 +56,13 @@ export class Intake extends EventEmitter<{ recorded: [arrival: Arrival, fresh: R
 
     const events = checkEvents(provider.parse(request, source));
     const headers = withoutCredentials(request);
-    const fresh = await this.record({ workspaceId, source, headers, events });
+    const fresh = await this.record({
+      workspaceId,
+      source,
+      headers,
+      events,
+      ...(headers[TEST_HEADER] && { test: {} }),
+    });
 
     const body = { accepted: fresh.length, duplicates: events.length - fresh.length };
     return { status: provider.successStatus, body };

@@ -51,7 +51,11 @@ function changeOf(
 ): "new" | "silent" | "back" | undefined {
   if (!beat) return "new";
   if (beat.silent_since !== null) return beat.heard_at > beat.silent_since ? "back" : undefined;
-  return now - beat.heard_at >= durationMs(alarm.after) ? "silent" : undefined;
+  const patience = durationMs(alarm.after);
+  // If its time ran out while the relay was down, the source could not have been heard.
+  const from =
+    beat.heard_at + patience < performance.timeOrigin ? performance.timeOrigin : beat.heard_at;
+  return now - from >= patience ? "silent" : undefined;
 }
 
 /** Looks again inside the transaction, since an event may have come in the meantime. */

@@ -11,7 +11,7 @@ export function whyUnverified(
 ): string | undefined {
   const { secret, previousSecret } = source;
   if (secret === undefined) {
-    return `This source has no secret yet. Copy it from ${provider.title} into /relay source secret.`;
+    return `This source has no secret yet. Copy it from ${provider.title} into /relay source secret, or into the file that has the source.`;
   }
   const reason = provider.verify(request, secret, source);
   if (reason === undefined || !previousSecret) return reason;

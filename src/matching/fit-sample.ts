@@ -15,20 +15,35 @@ export function fitSample<Event extends EventView>(sample: Event, selector: Sele
   for (const rule of selector.rules) {
     if (selector.passes(event)) break;
     if (rule.accepts(rule.read(event))) continue;
-    const peers = selector.rules.filter(
-      ({ condition, counter }) =>
-        condition.field === rule.condition.field && counter?.key === rule.counter?.key,
-    );
-    const guesses = peers.flatMap((peer) => guessValues(peer.condition));
-    const suits = (rules: readonly Rule[]) => (guess: Json) =>
-      rules.every((each) => each.accepts(guess ?? undefined));
-    const [value] = [...guesses.filter(suits(peers)), ...guesses.filter(suits([rule]))];
+    const [value] = [...valuesSuiting(peersOf(rule, selector)), ...valuesSuiting([rule])];
     if (value === undefined) continue;
     event = rule.counter
       ? { ...event, counts: { ...event.counts, [rule.counter.key]: Number(value) } }
       : { ...event, ...withValueAt(event, rule.condition.field, value) };
   }
   return event;
+}
+
+/** False only when it is certain that no value passes all the rules on this rule's field. */
+export function isSatisfiable(selector: Selector, rule: Rule): boolean {
+  const exact = peersOf(rule, selector).filter(({ condition }) =>
+    /^(equals|in|[gl]te?)$/.test(condition.operator),
+  );
+  return exact.length < 2 || valuesSuiting(exact).length > 0;
+}
+
+function peersOf(rule: Rule, { rules }: Selector): Rule[] {
+  return rules.filter(
+    ({ condition, counter }) =>
+      condition.field === rule.condition.field && counter?.key === rule.counter?.key,
+  );
+}
+
+function valuesSuiting(rules: readonly Rule[]): Json[] {
+  const numbers = rules.map(({ condition }) => Number(condition.value)).filter(Number.isFinite);
+  const between = numbers.flatMap((one) => numbers.map((other) => (one + other) / 2));
+  const guesses = [...rules.flatMap(({ condition }) => guessValues(condition)), ...between];
+  return guesses.filter((guess) => rules.every((rule) => rule.accepts(guess ?? undefined)));
 }
 
 function guessValues({ value }: Condition): Json[] {

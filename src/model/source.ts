@@ -33,3 +33,7 @@ export interface Source extends Stored, z.output<typeof sourceSchema> {
 export function ingestUrl(publicUrl: string, workspaceId: string, source: Source): string {
   return `${publicUrl}/ingest/${workspaceId}/${source.slug}`;
 }
+
+export function legacyUrl(publicUrl: string, legacyPath: string): string {
+  return `${publicUrl}/cftools-webhook${legacyPath && `/${encodeURIComponent(legacyPath)}`}`;
+}

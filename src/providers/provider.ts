@@ -25,6 +25,9 @@ export interface ParsedEvent {
   test?: boolean | undefined;
 }
 
+/** Marks the events of a verified request as tests: labelled as such, and never counted. */
+export const TEST_HEADER = "x-relay-test";
+
 export const MAX_EVENTS_PER_REQUEST = 5000;
 
 export interface Answer {

@@ -106,7 +106,8 @@ export class Outbox {
     await this.#sql.query(
       `DELETE FROM deliveries WHERE ${waiting} AND EXISTS (
         SELECT 1 FROM deliveries twin WHERE twin.workspace = deliveries.workspace
-          AND twin.event_id = deliveries.event_id AND twin.destination_id = ?)`,
+          AND twin.event_id = deliveries.event_id AND twin.destination_id = ?
+          AND twin.message = deliveries.message)`,
       [...params, destinationId],
     );
     const count = await countRows(this.#sql, "deliveries", waiting, params);

@@ -10,7 +10,7 @@ test("setup makes a working feed in one command, and can be run again", async ()
   const reply = await admin.run("setup", { provider: "cftools", name: "Chernarus #1" });
   expect(reply.text).toContain(`/ingest/${guild.id}/chernarus-1`);
   expect((await admin.run("setup", { provider: "cftools", name: "chernarus #1" })).text).toContain(
-    "already gets",
+    "keeps its bindings",
   );
   expect((await admin.run("test")).text).toContain(`Posted to <#${guild.general.id}>`);
   expect(embedsIn(guild.general)).toMatchObject([

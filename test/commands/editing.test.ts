@@ -145,3 +145,15 @@ test("ALLOWED_GUILDS keeps other guilds out", async () => {
   const reply = await closed.discord.addGuild().admin().run("setup", { provider: "cftools" });
   expect(reply.text).toContain("This relay is private");
 });
+
+test("remarks on a rule that is valid but can hardly be meant", async () => {
+  const { admin } = await withFilter();
+  const add = async (field: string, operator: string, value: string) =>
+    (await admin.run("rule add", { filter, field, operator, value })).text;
+  expect((await add("distance", "gt", "1")) + (await add("distance", "lt", "2"))).not.toContain(
+    "🤔",
+  );
+  expect(await add("distance", "gt", "100")).toContain("logic:OR");
+  expect(await add("weapon", "equals", "IJ-70, KA-M")).toContain('use the operator "in"');
+  expect(await add("victim", "equals", "boris")).toContain("ignore-case");
+});

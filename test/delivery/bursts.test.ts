@@ -104,3 +104,28 @@ test("a deleted channel can be unbound from the status", async () => {
   await (await (await admin.run("status")).click("Unbind deleted channels")).click("Unbind");
   expect((await admin.run("status")).text).not.toContain("killfeed");
 });
+
+test("what waited when a channel was unbound can be replayed once it is bound again", async () => {
+  const { admin, channel, send } = await newFeed(bot);
+  channel.deny("SendMessages");
+  for (const n of range(2)) await send("player.kill", kill({ victim: `v${n}` }));
+  expect((await admin.run("unbind")).text).toContain("2 events still waiting");
+  await expect.poll(async () => (await admin.run("why")).text).toContain("Failed");
+  channel.allow("SendMessages");
+  for (const command of ["bind", "replay"]) await admin.run(command);
+  await expect.poll(() => victimsIn(channel)).toEqual([0, 1]);
+});
+
+test("two filters of a deleted channel each keep their own messages", async () => {
+  const { guild, channel, send } = await newGuild(bot);
+  const admin = guild.admin();
+  for (const filter of ["v1", "v2"]) {
+    await admin.run("filter create", { name: filter, channel });
+    await admin.run("style text", { filter, text: filter });
+  }
+  channel.delete();
+  await send("player.kill", kill());
+  await expect.poll(async () => (await admin.run("status")).text).toContain("was deleted");
+  for (const filter of ["v1", "v2"]) await admin.run("bind", { filter });
+  await expect.poll(() => victimsIn(guild.general)).toEqual([1, 2]);
+});

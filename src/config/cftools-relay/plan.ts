@@ -1,13 +1,12 @@
-import { createHash } from "node:crypto";
 import { channelDestination } from "../../catalog/bindings.js";
-import { findByName } from "../../catalog/kinds.js";
+import { inputOf } from "../../catalog/draft.js";
 import { type Declaration, FILE_OWNER, idsByKey, Ref } from "../../catalog/reconcile.js";
 import { UserError } from "../../model/errors.js";
 import type { Filter } from "../../model/filter.js";
-import { freeName, slugify } from "../../model/names.js";
 import type { Workspace } from "../../model/workspace.js";
 import { cftools } from "../../providers/cftools/index.js";
 import type { Occasion, Plan } from "../configuration.js";
+import { earlierFilters, fingerprint, newcomers, scopeOf } from "./identity.js";
 
 export type FilterInput = Pick<Filter, "event" | "conditions" | "style">;
 
@@ -25,49 +24,17 @@ export interface Legacy {
   filters: FilterInput[];
 }
 
-const WEBHOOK_KEY = /^(cftools-[\da-f]{6})-webhook$/;
-
 /** Each server becomes a source, and each filter gets a route from each of them to the one target. */
 export function planLegacy(legacy: Legacy, workspace: Workspace, occasion: Occasion): Plan {
   const scope = scopeOf(legacy, workspace, occasion);
   const destination = declareDestination(legacy, `${scope}-webhook`, workspace, occasion);
-  const nameFor = namer(workspace, scope);
-
-  const sources = legacy.servers.map(({ key: path, secret, name }): Declaration => {
-    const key = `${scope}-server-${slugify(path || "main")}-${fingerprint(path)}`;
-    return {
-      kind: "sources",
-      key,
-      input: {
-        name: nameFor("sources", path || cftools.name),
-        provider: cftools.name,
-        secret,
-        label: name,
-      },
-      // These URLs are the installation's, so a server's admin cannot claim them.
-      internal: occasion.by === "admin" ? {} : { legacyPath: path },
-      locate: () => `${legacy.name}, server "${path}"`,
-    };
-  });
-
-  const filters = legacy.filters.map(
-    (filter, index): Declaration => ({
-      kind: "filters",
-      key: `${scope}-filter-${index + 1}`,
-      input: {
-        ...filter,
-        name: nameFor("filters", `filter ${index + 1} (${filter.event ?? "everything"})`),
-      },
-      locate: ([part, position]) =>
-        `${legacy.name}, filter ${index + 1}${part === "conditions" && position !== undefined ? `, rule ${Number(position) + 1}` : ""}`,
-    }),
-  );
-
+  const sources = declareSources(legacy, scope, workspace, occasion);
+  const filters = declareFilters(legacy, scope, workspace);
   const routes = sources.flatMap((source) =>
     filters.map(
-      (filter, index): Declaration => ({
+      (filter): Declaration => ({
         kind: "routes",
-        key: `${source.key}-filter-${index + 1}`,
+        key: source.key + filter.key.slice(scope.length),
         input: {
           name: `${source.input.name}: ${filter.input.name}`.slice(0, 100),
           sourceId: new Ref("sources", source.key),
@@ -83,20 +50,53 @@ export function planLegacy(legacy: Legacy, workspace: Workspace, occasion: Occas
   return { declarations, owner: occasion.by === "file" ? FILE_OWNER : scope, prune: true };
 }
 
-/**
- * Files with different webhooks are different installations of that tool, and load side by side.
- * The file in force keeps its scope when its webhook is edited, so that what waits is not orphaned.
- */
-function scopeOf(
-  { webhookUrl = "" }: Legacy,
-  { destinations }: Workspace,
+function declareSources(
+  legacy: Legacy,
+  scope: string,
+  workspace: Workspace,
   { by }: Occasion,
-): string {
-  const inForce = destinations.find(
-    ({ declared }) => declared?.owner === FILE_OWNER && WEBHOOK_KEY.test(declared.key),
-  );
-  const kept = by === "file" ? WEBHOOK_KEY.exec(inForce?.declared?.key ?? "")?.[1] : undefined;
-  return kept ?? `cftools-${fingerprint(webhookUrl)}`;
+): Declaration[] {
+  const newcomer = newcomers(workspace, scope, "sources");
+  return legacy.servers.map(({ key: path, secret, name: label }) => {
+    const key = `${scope}-server-${fingerprint(path)}`;
+    const stored = workspace.sources.find(({ declared }) => declared?.key === key);
+    const { name } = stored ?? newcomer(path || cftools.name);
+    return {
+      kind: "sources",
+      key,
+      input: {
+        ...(stored && inputOf("sources", stored)),
+        name,
+        provider: cftools.name,
+        secret,
+        label,
+      },
+      // A blank secret revokes the old one. The URLs are the installation's: no admin can claim them.
+      internal: { ...(!secret && { secret }), ...(by !== "admin" && { legacyPath: path }) },
+      locate: () => `${legacy.name}, server "${path}"`,
+    };
+  });
+}
+
+/** What the format cannot say, such as a delay or a mention, stays as it was set from chat. */
+function declareFilters(legacy: Legacy, scope: string, workspace: Workspace): Declaration[] {
+  const earlier = earlierFilters(legacy.filters, workspace, scope);
+  const newcomer = newcomers(workspace, scope, "filters");
+  return legacy.filters.map((filter, index) => {
+    const stored = earlier[index];
+    const { name, key = "" } = stored
+      ? { name: stored.name, key: stored.declared?.key }
+      : newcomer(filter.event ?? "everything");
+    const { title, fields, mention, avatar } = stored?.style ?? {};
+    const style = { title, fields, mention, avatar, ...filter.style };
+    return {
+      kind: "filters",
+      key,
+      input: { ...(stored && inputOf("filters", stored)), ...filter, logic: "AND", name, style },
+      locate: ([part, position]) =>
+        `${legacy.name}, filter ${index + 1}${part === "conditions" && position !== undefined ? `, rule ${Number(position) + 1}` : ""}`,
+    };
+  });
 }
 
 function declareDestination(
@@ -132,27 +132,4 @@ function declareDestination(
     internal: by === "admin" ? {} : { operatorUrl: url },
     locate,
   };
-}
-
-/** The file has no names, so they are made up, around those that other things have. */
-function namer(
-  workspace: Workspace,
-  scope: string,
-): (kind: "sources" | "filters", wish: string) => string {
-  const given = new Set<string>();
-  return (kind, wish) => {
-    const name = freeName(wish.slice(0, 90), (candidate) => {
-      const holder = findByName(workspace, kind, candidate);
-      return (
-        given.has(kind + candidate.toLowerCase()) ||
-        (!!holder && !holder.declared?.key.startsWith(scope))
-      );
-    });
-    given.add(kind + name.toLowerCase());
-    return name;
-  };
-}
-
-function fingerprint(text: string): string {
-  return createHash("sha256").update(text).digest("hex").slice(0, 6);
 }

@@ -4,6 +4,7 @@ import type { Configuration, TextFile } from "../configuration.js";
 import { parseLenientJson } from "../lenient-json.js";
 import { type FilterInput, planLegacy, type Server } from "./plan.js";
 import { fileSchema, type LegacyFile } from "./schema.js";
+import { spellingDoubts } from "./spelling-doubts.js";
 import { DEFAULT_COLOR, translateRule, translateStyle } from "./translate-filter.js";
 
 /** Reads a `config.json` of cftools-relay, early or later. */
@@ -59,11 +60,13 @@ function filtersOf(
         `Filter ${index + 1} takes ${conditions.length > 0 ? `${each.event} when` : `every ${each.event}`}`,
       );
       for (const condition of conditions) note(`  ${describeCondition(condition)}`);
-      return {
+      const input = {
         event: each.event,
         conditions,
         style: translateStyle(each, (text) => note(`  ${text}`)),
       };
+      for (const doubt of spellingDoubts(input)) note(`  ${doubt}`);
+      return input;
     }),
   );
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { isJsonObject, type Json } from "../../model/json.js";
-import { didYouMean } from "../../model/suggest.js";
+import { closest, didYouMean } from "../../model/suggest.js";
 
 export const COMPARATORS = ["eq", "gt", "lt", "contains", "startsWith", "endsWith", "oneOf"];
 
@@ -18,7 +18,10 @@ export function fileSchema(ignore: (note: string) => void) {
       const entries = new Map<string, Json>();
       for (const [typed, item] of Object.entries(value)) {
         const key = known.find((each) => plain(each) === plain(typed));
-        if (!key)
+        // Passed over, a mistyped "filter" or "rules" would post everything.
+        if (!key && /^(filter|rules)$/.test(closest(typed, known) ?? "")) {
+          context.addIssue(`Unknown key "${typed}".${didYouMean(typed, known)}`);
+        } else if (!key)
           ignore(`Ignored the unknown key "${typed}" in ${what}.${didYouMean(typed, known)}`);
         else if (entries.has(key)) context.addIssue(`"${key}" is given twice. Keep one.`);
         else if (item !== null && (item !== "" || key === "value")) entries.set(key, item);

@@ -22,7 +22,7 @@ export function verify({ headers }: InboundRequest, secret: string): string | un
   if (!deliveryId) return missingHeader("X-Hephaistos-Delivery");
   if (equalInConstantTime(signature.toLowerCase(), signatureOf(deliveryId, secret)))
     return undefined;
-  return "The signature does not fit this source's secret. Copy the webhook's secret from CFTools Cloud and enter it again with /relay source secret.";
+  return "The signature does not fit this source's secret. Copy the webhook's secret from CFTools Cloud and enter it again: with /relay source secret, or in config.json.";
 }
 
 export function parse({ headers, body }: InboundRequest): ParsedEvent[] {

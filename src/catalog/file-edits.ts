@@ -1,0 +1,28 @@
+import type { Draft } from "./draft.js";
+import { KIND_NAMES } from "./kinds.js";
+import { FILE_OWNER } from "./reconcile.js";
+
+/** Wraps an edit so that it warns when it touches what the file in force will put back. */
+export function warningOfFile<Result>(
+  file: { path: string; workspaceId: string | undefined } | undefined,
+  edit: (draft: Draft) => Result,
+  warn: (warning: string) => void,
+): (draft: Draft) => Result {
+  return (draft) => {
+    const before = draft.workspace;
+    const result = edit(draft);
+    if (file?.workspaceId !== before.id) return result;
+    const [touched] = KIND_NAMES.flatMap((kind) => {
+      const untouched = new Set<object>(draft.workspace[kind]);
+      return before[kind].filter(
+        (item) => item.declared?.owner === FILE_OWNER && !untouched.has(item),
+      );
+    });
+    if (touched) {
+      warn(
+        `"${touched.name}" comes from ${file.path}. The file will win: whatever it sets is put back, so make lasting changes there.`,
+      );
+    }
+    return result;
+  };
+}

@@ -1,0 +1,27 @@
+import { isSatisfiable } from "../matching/fit-sample.js";
+import { compileRule } from "../matching/rules.js";
+import { Selector } from "../matching/selector.js";
+import type { Condition } from "../model/condition.js";
+import type { Filter } from "../model/filter.js";
+import type { Vocabulary } from "./vocabulary.js";
+
+/** Why a valid rule may not be what its author meant. */
+export function doubtAbout(
+  condition: Condition,
+  filter: Filter,
+  vocabulary: Vocabulary,
+): string | undefined {
+  const { field, operator, value } = condition;
+  if (filter.logic === "AND" && !isSatisfiable(new Selector(filter), compileRule(condition))) {
+    return `No ${field} can satisfy all of these rules at once. If one is enough, run /relay filter edit logic:OR.`;
+  }
+  const seen = vocabulary.valuesOf(field);
+  const suitsSome = (changes: Partial<Condition>): boolean =>
+    seen.some(compileRule({ ...condition, ...changes }).accepts);
+  if (suitsSome({})) return undefined;
+  if (operator === "equals" && String(value).includes(","))
+    return 'This compares with the whole text, commas and all. For a list, use the operator "in".';
+  return suitsSome({ ignoreCase: true })
+    ? "Events have this value in another letter case. Add the rule with ignore-case."
+    : undefined;
+}
