@@ -3,6 +3,7 @@ import type { Services } from "../app/services.js";
 import { UserError } from "../model/errors.js";
 import { importRoute } from "./import-route.js";
 import { ingest } from "./ingest.js";
+import { installScript } from "./install-script.js";
 import { legacyAddresses } from "./legacy-route.js";
 import { pairingRoutes } from "./pairing-routes.js";
 import { probes } from "./probes.js";
@@ -25,6 +26,7 @@ export function addRoutes(app: Express, services: Services, parts: AppParts): vo
     ingest(services, legacyAddress(request.params.server ?? ""), request, response),
   );
   if (services.pairing) app.use(pairingRoutes(services.pairing));
+  app.use(installScript(services));
   app.use(importRoute(services));
   app.use(probes(services, parts.botProblem));
 
