@@ -1,9 +1,13 @@
-import { parseInput, UserError } from "../model/errors.js";
+import type { z } from "zod";
+import { compilePath } from "../matching/paths.js";
+import { messageOf, parseInput, UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
 import { freeName, slugify } from "../model/names.js";
-import { type Source, sourceSchema } from "../model/source.js";
-import { providerNamed } from "../providers/registry.js";
+import { isUnverified, type Source, sourceSchema } from "../model/source.js";
+import { providerOf } from "../providers/configured.js";
 import type { KindRules } from "./kind.js";
+
+type Fields = z.output<typeof sourceSchema>;
 
 export const sourceRules: KindRules<Source> = {
   noun: "source",
@@ -13,8 +17,9 @@ export const sourceRules: KindRules<Source> = {
   internalFields: ["previousSecret", "legacyPath"],
 
   check(input, { workspace, previous, leaving }) {
-    const fields = parseInput(sourceSchema, input);
-    const provider = providerNamed(fields.provider);
+    const fields = withOneSecret(parseInput(sourceSchema, input), previous);
+    const provider = providerOf(fields);
+    checkPaths(fields);
     const taken = new Set(
       workspace.sources
         .filter((other) => other !== previous && !leaving.has(other.id))
@@ -34,12 +39,39 @@ export const sourceRules: KindRules<Source> = {
     if (taken.has(slug)) {
       throw new UserError(`The slug "${slug}" is taken. Pick another.`, "ALREADY_EXISTS", ["slug"]);
     }
-    const secret =
-      fields.secret ??
-      previous?.secret ??
-      (provider.secretFrom === "relay" ? randomSecret() : undefined);
+    const isOursToMake = provider.secretFrom === "relay" && !isUnverified(fields);
+    const secret = fields.secret ?? previous?.secret ?? (isOursToMake ? randomSecret() : undefined);
     return { ...fields, slug, secret };
   },
 
   references: (source) => [["destinations", source.silenceAlarm?.destinationId]],
 };
+
+/** Moves a secret out of `verificationConfig`, so that there is one place to hide and to rotate. */
+function withOneSecret(fields: Fields, previous: Source | undefined): Fields {
+  if (!fields.verificationConfig) return fields;
+  const { secret, token, ...verificationConfig } = {
+    secret: undefined,
+    token: undefined,
+    ...fields.verificationConfig,
+  };
+  // An update repeats the stored secret, which must give way to a new one.
+  const outer = fields.secret === previous?.secret ? undefined : fields.secret;
+  const given = new Set([secret, token, outer].filter((each) => each !== undefined));
+  if (given.size > 1) {
+    throw new UserError("Two different secrets are given. Keep one.", "VALIDATION_ERROR", [
+      "verificationConfig",
+    ]);
+  }
+  return { ...fields, verificationConfig, secret: secret ?? token ?? fields.secret };
+}
+
+function checkPaths(fields: Fields): void {
+  for (const name of ["eventTypePath", "deliveryIdPath"] as const) {
+    try {
+      compilePath(fields[name] ?? "$");
+    } catch (error) {
+      throw new UserError(messageOf(error), "VALIDATION_ERROR", [name]);
+    }
+  }
+}

@@ -1,6 +1,8 @@
 import { EventEmitter } from "node:events";
 import { UserError } from "../model/errors.js";
 import type { Source } from "../model/source.js";
+import { providerOf } from "../providers/configured.js";
+import { applyPaths } from "../providers/configured-paths.js";
 import {
   type Answer,
   type InboundRequest,
@@ -8,7 +10,6 @@ import {
   type ParsedEvent,
   TEST_HEADER,
 } from "../providers/provider.js";
-import { providerNamed } from "../providers/registry.js";
 import type { Backlog } from "./backlog.js";
 import { Gate } from "./gate.js";
 import type { Arrival, Recorded, Recorder } from "./recorder.js";
@@ -40,22 +41,23 @@ export class Intake extends EventEmitter<{
   }
 
   async receive({ workspaceId, source, address, read }: Knock): Promise<Answer> {
-    const provider = providerNamed(source.provider);
+    const provider = providerOf(source);
     this.#gate.checkAddress(source, address);
     const request = await read();
 
-    const greeting = provider.handshake?.(request);
+    const reason = whyUnverified(provider, source, request);
+    const failed = reason !== undefined && source.secret !== undefined;
+    const greeting = provider.handshake?.(request, { failed });
     if (greeting) {
       this.emit("greeted", workspaceId, source);
       return greeting;
     }
 
-    const reason = whyUnverified(provider, source, request);
     if (reason !== undefined) throw this.#gate.failure(source, address, reason);
     this.#gate.checkRate(source);
 
-    const events = checkEvents(provider.parse(request, source));
-    const headers = withoutCredentials(request);
+    const headers = withoutCredentials(request, source);
+    const events = checkEvents(applyPaths(provider.parse(request, source), headers, source));
     const fresh = await this.record({
       workspaceId,
       source,
@@ -64,6 +66,7 @@ export class Intake extends EventEmitter<{
       ...(headers[TEST_HEADER] && { test: {} }),
     });
 
+    if (provider.wantsEmptyAnswer) return { status: provider.successStatus };
     const body = { accepted: fresh.length, duplicates: events.length - fresh.length };
     return { status: provider.successStatus, body };
   }

@@ -1,7 +1,11 @@
-import type { Source } from "../model/source.js";
+import { isUnverified, type Source } from "../model/source.js";
 import type { InboundRequest, Provider } from "../providers/provider.js";
 
 const CREDENTIAL = /authorization|cookie|signature|hmac|token|secret|passw|api-?key|jwt|^x-auth/;
+// Proxies repeat the URL in headers of their own.
+const TOKEN_IN_URL = /[?&]token=/;
+/** A shorter secret turns up inside harmless values by chance. */
+const DISTINCTIVE_LENGTH = 8;
 
 /** Undefined when the request fits the source's secret, or one it replaced less than a day ago. */
 export function whyUnverified(
@@ -9,6 +13,7 @@ export function whyUnverified(
   source: Source,
   request: InboundRequest,
 ): string | undefined {
+  if (isUnverified(source)) return undefined;
   const { secret, previousSecret } = source;
   if (secret === undefined) {
     return `This source has no secret yet. Copy it from ${provider.title} into /relay source secret, or into the file that has the source.`;
@@ -22,11 +27,24 @@ export function whyUnverified(
 }
 
 /** The headers that may be stored and shown. */
-export function withoutCredentials(request: InboundRequest): Record<string, string> {
+export function withoutCredentials(
+  request: InboundRequest,
+  source: Source,
+): Record<string, string> {
+  const { verificationConfig: config, secret, previousSecret } = source;
+  const configured = config && "header" in config ? config.header.toLowerCase() : undefined;
   const kept: Record<string, string> = {};
   for (const name in request.headers) {
     const value = request.headers[name];
-    if (typeof value === "string" && !CREDENTIAL.test(name)) kept[name] = value;
+    if (typeof value !== "string" || name === configured || CREDENTIAL.test(name)) continue;
+    if (TOKEN_IN_URL.test(value) || holds(value, secret) || holds(value, previousSecret?.secret))
+      continue;
+    kept[name] = value;
   }
   return kept;
+}
+
+function holds(value: string, secret: string | undefined): boolean {
+  if (secret === undefined) return false;
+  return secret.length < DISTINCTIVE_LENGTH ? value === secret : value.includes(secret);
 }

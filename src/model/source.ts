@@ -2,6 +2,9 @@ import { z } from "zod";
 import { rangeSchema } from "./address-ranges.js";
 import { durationSchema } from "./duration.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+import { secretSchema, type Verification, verificationSchema } from "./verification.js";
+
+const pathSchema = z.string().trim().min(1, "A path cannot be empty.").max(200);
 
 export const sourceSchema = z.strictObject({
   name: nameSchema,
@@ -11,7 +14,10 @@ export const sourceSchema = z.strictObject({
     .regex(/^[a-z\d][a-z\d_-]{0,63}$/, "A slug is up to 64 lower-case letters, digits, - and _.")
     .optional(),
   provider: z.string().trim().toLowerCase().default("generic"),
-  secret: z.string().trim().min(1, "A secret cannot be empty.").max(4000).optional(),
+  secret: secretSchema.optional(),
+  verificationConfig: verificationSchema.optional().describe("Replaces the provider's own check"),
+  eventTypePath: pathSchema.optional().describe("The field or header that names the event type"),
+  deliveryIdPath: pathSchema.optional().describe("The field or header that tells repeats apart"),
   label: nameSchema.optional().describe("Shown on this source's messages"),
   silenceAlarm: z
     .strictObject({ after: durationSchema, destinationId: z.string() })
@@ -24,10 +30,21 @@ export const sourceSchema = z.strictObject({
 
 export interface Source extends Stored, z.output<typeof sourceSchema> {
   slug: string;
+  verificationConfig?: Verification | undefined;
   /** It also answers at `/cftools-webhook/<this>`. */
   legacyPath?: string;
   /** The secret before the last rotation, good until `expiresAt`. */
   previousSecret?: { secret: string; expiresAt: string };
+}
+
+/** Whether it takes requests from anyone, and so needs no secret. */
+export function isUnverified(source: Pick<Source, "verificationConfig">): boolean {
+  return source.verificationConfig?.type === "none";
+}
+
+/** Whether it refuses every request until its secret is entered. */
+export function awaitsSecret(source: Source): boolean {
+  return source.secret === undefined && !isUnverified(source);
 }
 
 export function ingestUrl(publicUrl: string, workspaceId: string, source: Source): string {

@@ -52,18 +52,26 @@ export interface Provider {
   /** Lower case, as users type it. */
   name: string;
   title: string;
+  /** How a request proves where it is from, in one line of plain text. */
+  scheme: string;
   successStatus: number;
+  /** The sender would show the body of an answer to its own users, or complain of it. */
+  wantsEmptyAnswer?: boolean;
   /** Who makes up the secret. A source waits without one until the sender's is entered. */
   secretFrom: "sender" | "relay";
+  /** The source holds a public key, so Relay can check a request but cannot sign one. */
+  secretIsPublicKey?: boolean;
   eventTypes: Readonly<Record<string, EventType>>;
+  /** It sends many more types and fields than `eventTypes` describes. */
+  openEnded?: boolean;
   /** The type that a test uses when none is named. */
   sampleType: string;
   /** The filter that `/relay setup` binds, where posting everything would flood the channel. */
   starterFilter?: { name: string; event: string };
   /** Markdown, one step each. `secret` is given only where the reply may show it. */
   setupSteps(context: { url: string; source: Source; secret?: string | undefined }): string[];
-  /** Answers a greeting that comes before there is a secret to check it with. */
-  handshake?(request: InboundRequest): Answer | undefined;
+  /** Answers a greeting, which may come before there is a secret to check it with. */
+  handshake?(request: InboundRequest, check: { failed: boolean }): Answer | undefined;
   /** Says why the request does not fit `secret`; undefined when it does. */
   verify(request: InboundRequest, secret: string, source: Source): string | undefined;
   /** Throws a `UserError` for a body it cannot read. */

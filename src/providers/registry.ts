@@ -1,10 +1,11 @@
 import { UserError } from "../model/errors.js";
 import { didYouMean } from "../model/suggest.js";
 import { cftools } from "./cftools/index.js";
+import { generic } from "./generic/index.js";
 import type { Provider } from "./provider.js";
 import { ssh } from "./ssh/index.js";
 
-export const PROVIDERS: readonly [Provider, ...Provider[]] = [cftools, ssh];
+export const PROVIDERS: readonly [Provider, ...Provider[]] = [cftools, ssh, generic];
 
 const BY_NAME = new Map(PROVIDERS.map((provider) => [provider.name, provider]));
 

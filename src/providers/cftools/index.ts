@@ -8,6 +8,7 @@ import { ACCEPTED, handshake, parse, sign, verify } from "./scheme.js";
 export const cftools: Provider = {
   name: "cftools",
   title: "CFTools Cloud",
+  scheme: "SHA-256 of the delivery id and the secret, hex, in X-Hephaistos-Signature",
   successStatus: ACCEPTED,
   secretFrom: "sender",
   eventTypes: EVENT_TYPES,

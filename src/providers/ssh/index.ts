@@ -10,6 +10,7 @@ import { parse } from "./parse.js";
 export const ssh: Provider = {
   name: "ssh",
   title: "SSH logins",
+  scheme: "The secret as a bearer token",
   successStatus: 200,
   secretFrom: "relay",
   eventTypes: EVENT_TYPES,

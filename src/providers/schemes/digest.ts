@@ -1,0 +1,23 @@
+import { createHmac } from "node:crypto";
+import type { Algorithm, Encoding } from "../../model/verification.js";
+import { equalInConstantTime } from "../constant-time.js";
+
+export function hmac(
+  algorithm: Algorithm,
+  secret: string,
+  parts: readonly (string | Buffer)[],
+): Buffer {
+  const mac = createHmac(algorithm, secret);
+  for (const part of parts) mac.update(part);
+  return mac.digest();
+}
+
+export function spells(signature: string, digest: Buffer, encoding: Encoding): boolean {
+  const given = encoding === "hex" ? signature.toLowerCase() : signature;
+  return equalInConstantTime(given, digest.toString(encoding));
+}
+
+/** `HMAC-SHA256` */
+export function hmacName(algorithm: Algorithm): string {
+  return `HMAC-${algorithm.toUpperCase()}`;
+}

@@ -1,0 +1,30 @@
+import { isUnverified, type Source } from "../model/source.js";
+
+/** Guides in circulation set these up as an HMAC of the body, which none of them sends. */
+const PRESET_BY_HEADER = new Map([
+  ["x-twilio-signature", "twilio"],
+  ["x-twilio-email-event-webhook-signature", "sendgrid"],
+  ["paddle-signature", "paddle"],
+  ["stripe-signature", "stripe"],
+  ["x-slack-signature", "slack"],
+]);
+
+/** What anyone who is shown the source should know about it, as plain text. */
+export function sourceWarnings(source: Pick<Source, "provider" | "verificationConfig">): string[] {
+  const config = source.verificationConfig;
+  if (isUnverified(source)) {
+    return [
+      "Requests are not verified: anyone who knows the URL can post. Turn verification on, or allow only the sender's addresses.",
+    ];
+  }
+  if (!config || !("header" in config)) return [];
+  const preset = PRESET_BY_HEADER.get(config.header.toLowerCase());
+  if (!preset) return [];
+  const remedy =
+    source.provider === preset
+      ? "Go back to the provider's own verification."
+      : `Add a source with the provider "${preset}" instead.`;
+  return [
+    `${config.header} is not a plain HMAC of the body, so real requests will fail. ${remedy}`,
+  ];
+}
