@@ -3,14 +3,23 @@ import { emptyWorkspace, type Workspace } from "../model/workspace.js";
 import type { WorkspaceStore } from "../storage/workspace-store.js";
 import { Draft } from "./draft.js";
 import type { Policy } from "./kind.js";
+import { type Reviewers, review } from "./review.js";
+
+export interface ChangeOptions {
+  /** Makes every check, and keeps nothing. */
+  dryRun?: boolean | undefined;
+  /** Channels that are known to be this guild's. */
+  knownChannels?: readonly string[] | undefined;
+}
 
 /** All configuration. Reads come from memory; `change` is the only way to write. */
 export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Workspace] }> {
   readonly #store: WorkspaceStore;
+  readonly #reviewers: Reviewers;
   readonly #workspaces = new Map<string, Workspace>();
 
-  static async load(store: WorkspaceStore, policy: Policy): Promise<Catalog> {
-    const catalog = new Catalog(store, policy);
+  static async load(store: WorkspaceStore, policy: Policy, reviewers: Reviewers): Promise<Catalog> {
+    const catalog = new Catalog(store, policy, reviewers);
     for await (const workspace of store.all()) catalog.#workspaces.set(workspace.id, workspace);
     return catalog;
   }
@@ -18,9 +27,11 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
   private constructor(
     store: WorkspaceStore,
     readonly policy: Policy,
+    reviewers: Reviewers,
   ) {
     super();
     this.#store = store;
+    this.#reviewers = reviewers;
   }
 
   /** Empty for a guild that has set up nothing yet. */
@@ -32,21 +43,39 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
     return [...this.#workspaces.values()];
   }
 
+  /** Something worked out from all workspaces, and worked out again only after a change. */
+  derive<Value>(build: (workspaces: Workspace[]) => Value): () => Value {
+    let value: Value | undefined;
+    this.on("changed", () => {
+      value = undefined;
+    });
+    return () => {
+      value ??= build(this.workspaces());
+      return value;
+    };
+  }
+
   /**
    * Applies `edit` to the latest revision, all or nothing. Changes to one workspace take turns,
    * so look things up in the draft rather than before the call, and no edit is lost.
    */
-  change<Result>(id: string, edit: (draft: Draft) => Result): Promise<Result> {
+  change<Result>(
+    id: string,
+    edit: (draft: Draft) => Result,
+    options: ChangeOptions = {},
+  ): Promise<Result> {
     return this.#store.exclusively(id, async () => {
       const before = this.workspace(id);
       const draft = new Draft(before, this.policy);
       const result = edit(draft);
-      if (draft.workspace !== before) {
-        const now = { ...draft.workspace, revision: before.revision + 1 };
-        await this.#store.save(now);
-        this.#workspaces.set(id, now);
-        this.emit("changed", now, before);
-      }
+      if (draft.workspace === before) return result;
+      await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
+      if (options.dryRun) return result;
+
+      const now = { ...draft.workspace, revision: before.revision + 1 };
+      await this.#store.save(now);
+      this.#workspaces.set(id, now);
+      this.emit("changed", now, before);
       return result;
     });
   }

@@ -1,9 +1,11 @@
 import { hash } from "node:crypto";
-import { type Destination, destinationSchema } from "../model/destination.js";
+import { type Destination, type DestinationOf, destinationSchema } from "../model/destination.js";
 import { parseInput, UserError } from "../model/errors.js";
+import { isJsonObject } from "../model/json.js";
 import { OutboundGuard } from "../model/outbound-guard.js";
 import { isDiscordUrl, parseWebhookUrl } from "../model/webhook-url.js";
 import type { KindRules } from "./kind.js";
+import { masksOf, unmask } from "./masks.js";
 
 export const destinationRules: KindRules<Destination> = {
   noun: "destination",
@@ -11,21 +13,32 @@ export const destinationRules: KindRules<Destination> = {
   limit: 500,
   uniqueNames: false,
   internalFields: ["operatorUrl"],
+  masks: masksOf,
 
-  check(input, { policy, internal }) {
-    const fields = parseInput(destinationSchema, input);
+  check(input, { policy, internal, previous }) {
+    const given = unmask(input, previous);
+    const fields = parseInput(
+      destinationSchema,
+      isJsonObject(given) ? { type: "http", ...given } : given,
+    );
+    // What waits in its lane was rendered for the one or the other.
+    if (previous && (previous.type === "http") !== (fields.type === "http")) {
+      throw invalid(
+        "type",
+        "A destination cannot change between http and Discord. Add a new one instead.",
+      );
+    }
     if (!("url" in fields)) return fields;
-    if (
-      fields.type === "discord-webhook" &&
-      isDiscordUrl(fields.url) &&
-      !parseWebhookUrl(fields.url)
-    ) {
-      throw badUrl(
+
+    if (fields.type === "http") checkCredentials(fields);
+    else if (isDiscordUrl(fields.url) && !parseWebhookUrl(fields.url)) {
+      throw invalid(
+        "url",
         "This is not a webhook's URL. In the channel's settings, open Integrations > Webhooks and press Copy Webhook URL.",
       );
     }
     const objection = new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).objectToUrl(fields.url);
-    if (objection && fields.url !== internal.operatorUrl) throw badUrl(objection);
+    if (objection && fields.url !== internal.operatorUrl) throw invalid("url", objection);
     return fields;
   },
 
@@ -36,6 +49,27 @@ export const destinationRules: KindRules<Destination> = {
       : undefined,
 };
 
-function badUrl(message: string): UserError {
-  return new UserError(message, "VALIDATION_ERROR", ["url"]);
+function checkCredentials({
+  authType,
+  authSecret = "",
+  signingSecret,
+}: Pick<DestinationOf<"http">, "authType" | "authSecret" | "signingSecret">): void {
+  if (authType === "bearer" && !/^[ -~]+$/.test(authSecret)) {
+    throw invalid("authSecret", "Bearer authentication needs its token here, in plain ASCII.");
+  }
+  if (authType === "basic" && !authSecret.includes(":")) {
+    throw invalid("authSecret", "Basic authentication needs user:password here.");
+  }
+  if (authType === "none" && authSecret)
+    throw invalid("authType", "Say how the secret is sent: bearer or basic.");
+  if (signingSecret !== undefined && !/^(whsec_)?[\w+/-]{16,}={0,2}$/.test(signingSecret)) {
+    throw invalid(
+      "signingSecret",
+      "A signing secret is whsec_ and at least 16 characters of base64.",
+    );
+  }
+}
+
+function invalid(field: string, message: string): UserError {
+  return new UserError(message, "VALIDATION_ERROR", [field]);
 }

@@ -176,6 +176,15 @@ export function inputOf<K extends Kind>(kind: K, resource: Resources[K]): Record
   return Object.fromEntries(Object.entries(resource).filter(([key]) => !internal.includes(key)));
 }
 
+/** The same without its secrets. Given back to `replace`, it keeps them. */
+export function maskedInputOf<K extends Kind>(
+  kind: K,
+  resource: Resources[K],
+): Record<string, unknown> {
+  const { secret: _, ...input } = inputOf(kind, resource);
+  return { ...input, ...KINDS[kind].masks?.(resource) };
+}
+
 export function sameInput<K extends Kind>(
   kind: K,
   one: Resources[K],

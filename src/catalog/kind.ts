@@ -31,6 +31,8 @@ export interface KindRules<Resource extends Stored> {
   internalFields?: readonly string[];
   /** Validates outside input, against the rest of the workspace too, and fills in the gaps. */
   check(input: unknown, context: CheckContext<Resource>): Fields<Resource>;
+  /** What to show in place of the fields that hold secrets. */
+  masks?(resource: Resource): object;
   /** An id that follows from its fields, so that it is the same thing when it is made again. */
   naturalId?(fields: Fields<Resource>, workspaceId: string): string | undefined;
   /** The other things that this one needs. */

@@ -1,5 +1,7 @@
-import { UserError } from "../model/errors.js";
+import { apiKeySchema } from "../model/api-key.js";
+import { parseInput, UserError } from "../model/errors.js";
 import { didYouMean } from "../model/suggest.js";
+import { transformSchema } from "../model/transform.js";
 import type { Collections, Kind, Resources } from "../model/workspace.js";
 import { destinationRules } from "./destination-rules.js";
 import { filterRules } from "./filter-rules.js";
@@ -12,7 +14,26 @@ export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
   destinations: destinationRules,
   sources: sourceRules,
   filters: filterRules,
+  transforms: {
+    noun: "transform",
+    idPrefix: "trf",
+    limit: 100,
+    uniqueNames: false,
+    check: (input) => parseInput(transformSchema, input),
+  },
   routes: routeRules,
+  keys: {
+    noun: "key",
+    idPrefix: "key",
+    limit: 100,
+    uniqueNames: false,
+    internalFields: ["hash", "prefix", "expiresAt"],
+    check: (input, { internal: { hash = "", prefix = "" } }) => ({
+      ...parseInput(apiKeySchema, input),
+      hash,
+      prefix,
+    }),
+  },
 };
 
 export const KIND_NAMES = Object.keys(KINDS) as Kind[];

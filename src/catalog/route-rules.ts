@@ -31,6 +31,7 @@ export const routeRules: KindRules<Route> = {
   references: (route) => [
     ["sources", route.sourceId],
     ["filters", route.filterId],
+    ["transforms", route.transformId],
     ...route.destinationIds.map((id): [Kind, string] => ["destinations", id]),
   ],
 };

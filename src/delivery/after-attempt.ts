@@ -1,9 +1,15 @@
-import type { Attempt, DeliveryStatus, LaneState, Parcel, Trouble } from "../model/delivery.js";
+import {
+  type Attempt,
+  type DeliveryStatus,
+  type LaneState,
+  type Parcel,
+  type Trouble,
+  withAttempt,
+} from "../model/delivery.js";
 import { DAY, HOUR, MINUTE, SECOND } from "../model/duration.js";
 import type { SendResult } from "./sender.js";
 
 const RETRY_FOR = DAY;
-const KEPT_ATTEMPTS = 10;
 
 const BACK_OFF: Record<Trouble["kind"], { first: number; longest: number }> = {
   // Never longer than a minute, so that a retry falls within the life of its nonce.
@@ -34,7 +40,7 @@ export function afterAttempt(
   }
 
   const attempt = result.kind === "sent" ? { at: now } : { at: now, error: result.reason };
-  const attempts = [...parcel.attempts, attempt].slice(-KEPT_ATTEMPTS);
+  const attempts = withAttempt(parcel.attempts, attempt);
   if (result.kind === "sent") {
     const suspects = Math.max(0, (state.suspects ?? 0) - size);
     return { state: { notBefore: now + (result.waitMs ?? 0), suspects }, status: "sent", attempts };

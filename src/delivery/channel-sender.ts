@@ -1,7 +1,7 @@
 import type { DestinationOf } from "../model/destination.js";
 import { BAD_TOKEN } from "./discord-errors.js";
 import type { DiscordPoster } from "./discord-poster.js";
-import { packForDiscord } from "./pack.js";
+import { DISCORD_PACKING } from "./pack.js";
 import type { Sender } from "./sender.js";
 
 const NO_TOKEN = "The relay runs without a bot. The operator must set DISCORD_TOKEN and restart.";
@@ -10,7 +10,7 @@ const NO_TOKEN = "The relay runs without a bot. The operator must set DISCORD_TO
 export function channelSender(poster: DiscordPoster | undefined): Sender<DestinationOf<"channel">> {
   let tokenRevoked = false;
   return {
-    pack: packForDiscord,
+    ...DISCORD_PACKING,
     async send({ channelId }, { body, nonce }, workspaceId) {
       if (!poster) return { kind: "paused", reason: NO_TOKEN };
       if (tokenRevoked) return { kind: "paused", reason: BAD_TOKEN };

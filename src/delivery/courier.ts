@@ -1,14 +1,13 @@
 import { randomBytes } from "node:crypto";
 import { EventEmitter } from "node:events";
 import type { Catalog } from "../catalog/catalog.js";
-import type { DeliveryStatus, LaneKey, LaneState, Parcel } from "../model/delivery.js";
+import type { Delivery, DeliveryStatus, LaneKey, LaneState, Parcel } from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
 import type { Journal } from "../storage/journal.js";
 import { afterAttempt } from "./after-attempt.js";
+import { takeWhile } from "./pack.js";
 import type { Sender, Senders, SendResult } from "./sender.js";
-
-/** Enough to fill a digest, and to tell whether the lane is far behind. */
-const LOOK_AHEAD = 150;
+import type { Transformer } from "./transformer.js";
 
 export interface AttemptReport {
   lane: LaneKey;
@@ -22,15 +21,20 @@ export interface AttemptReport {
 export type NextStep = { at: number; firm: boolean } | undefined;
 
 /** Moves a lane one step: take, pack, send, record. Where it stands is in the journal. */
-export class Courier extends EventEmitter<{ attempted: [report: AttemptReport] }> {
+export class Courier extends EventEmitter<{
+  attempted: [report: AttemptReport];
+  transformFailed: [lane: LaneKey, deliveryId: string];
+}> {
   readonly #catalog: Catalog;
   readonly #journal: Journal;
   readonly #senders: Senders;
+  readonly #transformer: Transformer;
   /** Results that storage refused. Sending again in place of recording again would repost. */
   readonly #unrecorded = new Map<string, () => Promise<void>>();
 
-  constructor(catalog: Catalog, journal: Journal, senders: Senders) {
+  constructor(catalog: Catalog, journal: Journal, senders: Senders, transformer: Transformer) {
     super();
+    this.#transformer = transformer;
     this.#catalog = catalog;
     this.#journal = journal;
     this.#senders = senders;
@@ -71,8 +75,8 @@ export class Courier extends EventEmitter<{ attempted: [report: AttemptReport] }
 
   /** Fixes contents and nonce on disk first: after a crash the very same request is repeated. */
   async #seal(lane: LaneKey, state: LaneState, sender: Sender): Promise<Parcel | undefined> {
-    const limit = state.suspects ? Math.ceil(state.suspects / 2) : LOOK_AHEAD;
-    const due = await this.#journal.deliveries.due(lane, Date.now(), limit);
+    const limit = state.suspects ? Math.ceil(state.suspects / 2) : sender.lookAhead;
+    const due = await this.#ready(lane, limit);
     if (due.length === 0) return undefined;
     const { body, count } = sender.pack(due);
     const packed = due.slice(0, count);
@@ -87,6 +91,21 @@ export class Courier extends EventEmitter<{ attempted: [report: AttemptReport] }
       lanes.save(lane, { ...state, parcel }),
     );
     return parcel;
+  }
+
+  /** The head of the lane, up to the first delivery whose transform is still to run. */
+  async #ready(lane: LaneKey, limit: number): Promise<Delivery[]> {
+    const isUnready = ({ transform }: Delivery): boolean => transform === "due";
+    let due = await this.#journal.deliveries.due(lane, Date.now(), limit);
+    if (due.some(isUnready)) {
+      const failures = await this.#transformer.prepare(
+        this.#catalog.workspace(lane.workspaceId),
+        due,
+      );
+      for (const id of failures) this.emit("transformFailed", lane, id);
+      due = await this.#journal.deliveries.due(lane, Date.now(), limit);
+    }
+    return takeWhile(due, (delivery) => !isUnready(delivery));
   }
 
   async #abandon(lane: LaneKey): Promise<undefined> {

@@ -1,5 +1,6 @@
 import { lookup as systemLookup } from "node:dns/promises";
 import type { LookupFunction } from "node:net";
+import { unescape as percentDecode } from "node:querystring";
 import { Agent, type Dispatcher, request } from "undici";
 import { HOUR, SECOND } from "../model/duration.js";
 import { codeOf } from "../model/errors.js";
@@ -66,8 +67,8 @@ export class HttpPoster {
   }
 }
 
-export function basicAuth(username: string, password: string): string {
-  return `Basic ${Buffer.from(`${username}:${password}`).toString("base64")}`;
+export function basicAuth(userAndPassword: string): string {
+  return `Basic ${Buffer.from(userAndPassword).toString("base64")}`;
 }
 
 /** The socket connects to the very addresses judged here, so a name cannot change in between. */
@@ -92,7 +93,7 @@ function guardedLookup(guard: OutboundGuard, resolve: Resolver): LookupFunction 
 
 function credentialsIn({ username, password }: URL): Record<string, string> {
   if (!username && !password) return {};
-  return { authorization: basicAuth(decodeURIComponent(username), decodeURIComponent(password)) };
+  return { authorization: basicAuth(percentDecode(`${username}:${password}`)) };
 }
 
 function sortResponse(host: string, { statusCode, headers }: Dispatcher.ResponseData): SendResult {

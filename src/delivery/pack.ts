@@ -9,6 +9,9 @@ import type { Packed } from "./sender.js";
 const POSTS_BEFORE_DIGEST = 10;
 const MAX_MENTIONS = 20;
 
+/** 150 are enough to fill a digest, and to tell whether a lane is far behind. */
+export const DISCORD_PACKING = { lookAhead: 150, pack: packForDiscord };
+
 /** Fills one Discord message from the head of a lane, never out of order. */
 export function packForDiscord(deliveries: readonly Delivery[]): Packed {
   const messages = postableTogether(deliveries.map(({ message }) => message));
@@ -62,7 +65,7 @@ function isFarBehind(deliveries: readonly Delivery[]): boolean {
   return rest.length > 0;
 }
 
-function takeWhile<Item>(items: readonly Item[], holds: (item: Item) => boolean): Item[] {
+export function takeWhile<Item>(items: readonly Item[], holds: (item: Item) => boolean): Item[] {
   const end = items.findIndex((item) => !holds(item));
   return items.slice(0, end < 0 ? undefined : end);
 }

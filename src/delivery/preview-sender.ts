@@ -1,6 +1,6 @@
 import type { DestinationOf } from "../model/destination.js";
 import { terminalPreview } from "../rendering/terminal.js";
-import { packForDiscord } from "./pack.js";
+import { DISCORD_PACKING } from "./pack.js";
 import type { Sender } from "./sender.js";
 
 /** Draws in the terminal what Discord would have been sent. */
@@ -9,7 +9,7 @@ export function previewSender(
   color: boolean,
 ): Sender<DestinationOf<"preview">> {
   return {
-    pack: packForDiscord,
+    ...DISCORD_PACKING,
     async send(_destination, { body }) {
       print(`\n${terminalPreview(JSON.parse(body), { color })}\n`);
       return { kind: "sent" };

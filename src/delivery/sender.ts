@@ -21,6 +21,8 @@ export interface Packed {
 }
 
 export interface Sender<Target extends Destination = Destination> {
+  /** How many deliveries `pack` wants to see. */
+  lookAhead: number;
   /** Gets at least one delivery, and packs at least one. */
   pack(deliveries: readonly Delivery[]): Packed;
   /** Makes one attempt and never throws. Retrying is the lane's job. */

@@ -2,7 +2,7 @@ import type { DestinationOf } from "../model/destination.js";
 import { parseWebhookUrl } from "../model/webhook-url.js";
 import type { DiscordPoster } from "./discord-poster.js";
 import type { HttpPoster } from "./http-poster.js";
-import { packForDiscord } from "./pack.js";
+import { DISCORD_PACKING } from "./pack.js";
 import type { Sender } from "./sender.js";
 
 /** Posts to a webhook URL. Webhooks have no nonce, so this is at least once. */
@@ -11,7 +11,7 @@ export function webhookSender(
   http: HttpPoster,
 ): Sender<DestinationOf<"discord-webhook">> {
   return {
-    pack: packForDiscord,
+    ...DISCORD_PACKING,
     send({ url, operatorUrl }, { body }, workspaceId) {
       const webhook = parseWebhookUrl(url);
       if (!webhook) {

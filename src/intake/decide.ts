@@ -1,4 +1,5 @@
 import { Router } from "../matching/router.js";
+import { type Delivery, pendingDelivery } from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
 import { durationMs } from "../model/duration.js";
 import { isMuted } from "../model/filter.js";
@@ -40,12 +41,29 @@ export function renderPosts(
     for (const id of route.destinationIds) {
       const destination = workspace.destinations.find((each) => each.id === id);
       if (!destination) continue;
-      const message = present(event, source, selector, { target: destination.type, note });
-      const key = matches.length > 1 ? id + JSON.stringify(message) : id;
+      // A transform runs later, in the lane. The same code under the same style renders the same.
+      const message = route.transformId
+        ? { line: "", note }
+        : present(event, source, selector, { target: destination.type, note });
+      const likeness = route.transformId
+        ? [route.transformId, destination.type !== "http" && filter?.style]
+        : message;
+      const key = matches.length > 1 ? id + JSON.stringify(likeness) : id;
       if (delayMs < (posts.get(key)?.delayMs ?? Number.POSITIVE_INFINITY)) {
         posts.set(key, { ...match, destination, message, delayMs });
       }
     }
   }
   return [...posts.values()];
+}
+
+export function deliveriesFor(entry: Undecided, matches: readonly Match[]): Delivery[] {
+  return renderPosts(entry, matches).map(({ route, filter, destination, message, delayMs }) => ({
+    ...pendingDelivery(entry.event, destination.id, message),
+    routeId: route.id,
+    filterId: filter?.id,
+    dueAt: entry.event.receivedAt + delayMs,
+    transform: route.transformId ? "due" : "none",
+    digestible: filter?.digest ?? true,
+  }));
 }

@@ -3,6 +3,7 @@ import type { Selector } from "../matching/selector.js";
 import { COUNT_FIELD } from "../model/condition.js";
 import type { DestinationType } from "../model/destination.js";
 import type { EventView } from "../model/event.js";
+import { stringifyJson } from "../model/json.js";
 import type { Message } from "../model/message.js";
 import type { Source } from "../model/source.js";
 import { providerNamed } from "../providers/registry.js";
@@ -11,6 +12,8 @@ import { type RenderInput, renderMessage } from "../rendering/render-message.js"
 export interface Occasion {
   target?: DestinationType;
   note?: string | undefined;
+  /** A transform took fields away, so the provider's look no longer fits. */
+  isReshaped?: boolean;
 }
 
 /** The message for an event: its provider's look under a filter's style. Previews use this too. */
@@ -18,8 +21,9 @@ export function present(
   event: EventView,
   source: Pick<Source, "provider" | "label">,
   selector: Selector,
-  { target = "channel", note }: Occasion = {},
+  { target = "channel", note, isReshaped }: Occasion = {},
 ): Message {
+  if (target === "http") return { payload: stringifyJson(event.payload), line: "" };
   const provider = providerNamed(source.provider);
   const { style = {} } = selector.selection;
   const [counter] = selector.counters;
@@ -27,7 +31,7 @@ export function present(
     event,
     style,
     note,
-    look: provider.look(event, fieldReader(event)),
+    look: isReshaped ? undefined : provider.look(event, fieldReader(event)),
     label: source.label,
     isPrivateField: provider.isPrivateField,
     variables: counter && { [COUNT_FIELD]: counter.read(event) },

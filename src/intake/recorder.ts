@@ -1,5 +1,4 @@
 import type { Catalog } from "../catalog/catalog.js";
-import { type Delivery, pendingDelivery } from "../model/delivery.js";
 import type { RelayEvent } from "../model/event.js";
 import { orderedId } from "../model/ids.js";
 import type { Source } from "../model/source.js";
@@ -8,7 +7,7 @@ import type { ParsedEvent } from "../providers/provider.js";
 import type { Journal, Tables } from "../storage/journal.js";
 import { coolDown } from "./cool-down.js";
 import { count } from "./count.js";
-import { matchRoutes, renderPosts } from "./decide.js";
+import { deliveriesFor, matchRoutes } from "./decide.js";
 import { dropSeen } from "./drop-seen.js";
 import type { Entry } from "./entry.js";
 import { GroupCommit } from "./group-commit.js";
@@ -104,15 +103,7 @@ function enter(
 
 function address(entry: Entry): void {
   const { event } = entry;
-  entry.deliveries = renderPosts(entry, entry.matches).map(
-    ({ route, filter, destination, message, delayMs }): Delivery => ({
-      ...pendingDelivery(event, destination.id, message),
-      routeId: route.id,
-      filterId: filter?.id,
-      dueAt: event.receivedAt + delayMs,
-      digestible: filter?.digest ?? true,
-    }),
-  );
+  entry.deliveries = deliveriesFor(entry, entry.matches);
   if (entry.deliveries.length > 0) event.outcome = "matched";
   else if (event.heldBy) event.outcome = "held";
 }

@@ -10,6 +10,12 @@ export interface Attempt {
   error?: string;
 }
 
+const KEPT_ATTEMPTS = 10;
+
+export function withAttempt(attempts: readonly Attempt[], latest: Attempt): Attempt[] {
+  return [...attempts, latest].slice(-KEPT_ATTEMPTS);
+}
+
 /** Every destination has one lane, in which its deliveries wait in order. */
 export interface LaneKey {
   workspaceId: string;
@@ -26,6 +32,8 @@ export interface Delivery extends LaneKey {
   status: DeliveryStatus;
   dueAt: number;
   message: Message;
+  /** While its route's transform is `due`, the message is empty. */
+  transform: "none" | "due" | "done";
   /** Far behind, a lane may show it as one line of a digest. */
   digestible: boolean;
   /** The latest ones, oldest first. */
@@ -47,6 +55,7 @@ export function pendingDelivery(
     status: "pending",
     dueAt: event.receivedAt,
     message,
+    transform: "none",
     digestible: true,
     attempts: [],
   };

@@ -7,11 +7,69 @@ const urlSchema = z
   .url({ protocol: /^https?$/, error: "Write a full address, starting with https://." })
   .max(2048);
 
-export const destinationSchema = z.discriminatedUnion("type", [
-  z.strictObject({ ...common, type: z.literal("channel"), channelId: snowflakeSchema }),
-  z.strictObject({ ...common, type: z.literal("discord-webhook"), url: urlSchema }),
-  z.strictObject({ ...common, type: z.literal("preview") }),
-]);
+const headerValue = z
+  .string()
+  .max(4000)
+  .regex(/^[\t -~]*$/, "A header takes one line of plain ASCII.");
+
+const headersSchema = z
+  .record(z.string(), headerValue)
+  .refine((headers) => Object.keys(headers).length <= 30, "Give at most 30 headers.")
+  .superRefine((headers, context) => {
+    for (const name of Object.keys(headers)) {
+      const isReserved =
+        /^(host|content-length|transfer-encoding|connection|keep-alive|upgrade|expect)$/i.test(
+          name,
+        );
+      if (/^[\w!#$%&'*+.^`|~-]+$/.test(name) && !isReserved) continue;
+      context.addIssue({
+        code: "custom",
+        path: [name],
+        message: "This is not a header name that can be set.",
+      });
+    }
+  });
+
+export const httpDestinationSchema = z.strictObject({
+  ...common,
+  type: z.literal("http").default("http"),
+  url: urlSchema,
+  method: z
+    .string()
+    .toUpperCase()
+    .pipe(z.enum(["POST", "PUT", "PATCH", "DELETE", "GET"]))
+    .default("POST"),
+  headers: headersSchema.optional(),
+  authType: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(["none", "bearer", "basic"]))
+    .default("none"),
+  authSecret: z
+    .string()
+    .trim()
+    .min(1)
+    .max(4000)
+    .optional()
+    .describe("The bearer token, or user:password"),
+  signingSecret: z
+    .string()
+    .trim()
+    .max(200)
+    .optional()
+    .describe("Signs requests as Standard Webhooks: whsec_<base64>"),
+});
+
+export const destinationSchema = z.discriminatedUnion(
+  "type",
+  [
+    httpDestinationSchema,
+    z.strictObject({ ...common, type: z.literal("channel"), channelId: snowflakeSchema }),
+    z.strictObject({ ...common, type: z.literal("discord-webhook"), url: urlSchema }),
+    z.strictObject({ ...common, type: z.literal("preview") }),
+  ],
+  "The type is http, channel, discord-webhook or preview.",
+);
 
 interface Internal {
   /** The URL as the operator's own file has it. While `url` is the same, it need not be public. */

@@ -10,10 +10,14 @@ export interface Embed {
   fields?: { name: string; value: string; inline: boolean }[];
 }
 
-/** One rendered event: an embed or plain `content`, never both. */
+/** One rendered event: an embed, plain `content`, or a `payload` for an HTTP destination. */
 export interface Message {
   embed?: Embed;
   content?: string;
+  /** As JSON text. */
+  payload?: string;
+  /** Kept for a message that is rendered later, after its transform. */
+  note?: string | undefined;
   /** The event in one line of markdown, for digests and lists. */
   line: string;
   mention?: string;

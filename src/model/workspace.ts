@@ -1,8 +1,10 @@
 import { z } from "zod";
+import type { ApiKey } from "./api-key.js";
 import type { Destination } from "./destination.js";
 import type { Filter } from "./filter.js";
 import type { Route } from "./route.js";
 import type { Source } from "./source.js";
+import type { Transform } from "./transform.js";
 
 export const LOCAL_WORKSPACE = "local";
 
@@ -14,9 +16,16 @@ export interface Resources {
   sources: Source;
   filters: Filter;
   destinations: Destination;
+  transforms: Transform;
   routes: Route;
+  keys: ApiKey;
 }
 export type Kind = keyof Resources;
+
+/** The kinds that describe what a workspace does, and that files can declare. */
+export const CONFIG_KINDS = ["sources", "destinations", "filters", "transforms", "routes"] as const;
+export type ConfigKind = (typeof CONFIG_KINDS)[number];
+
 export type Collections = { readonly [K in Kind]: readonly Resources[K][] };
 
 /** The part of a workspace that decides where an event goes. */
@@ -29,5 +38,14 @@ export interface Workspace extends Collections {
 }
 
 export function emptyWorkspace(id: string): Workspace {
-  return { id, revision: 0, sources: [], filters: [], destinations: [], routes: [] };
+  return {
+    id,
+    revision: 0,
+    sources: [],
+    filters: [],
+    destinations: [],
+    transforms: [],
+    routes: [],
+    keys: [],
+  };
 }

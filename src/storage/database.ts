@@ -8,6 +8,8 @@ export interface Sql {
 
 /** Its own `query` only reads, and sees only what is committed. */
 export interface Database extends Sql {
+  /** For reads that may take long, so that they hold up no lane. */
+  readonly reporting: Sql;
   /** Resolves once the work is on disk. Transactions that share a lock name take turns. */
   transaction<Result>(
     locks: readonly string[],

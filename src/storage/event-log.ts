@@ -1,6 +1,7 @@
+import type { DeliveryStatus } from "../model/delivery.js";
 import type { Outcome, RelayEvent } from "../model/event.js";
 import { parseStoredJson, stringifyJson } from "../model/json.js";
-import { inStretches, insertRows, placeholders, type Sql, where } from "./database.js";
+import { countRows, inStretches, insertRows, placeholders, type Sql, where } from "./database.js";
 
 type EventRow = {
   id: string;
@@ -24,6 +25,9 @@ export interface EventQuery {
   outcome?: Outcome | undefined;
   /** Only those for which this filter made a delivery. */
   filterId?: string | undefined;
+  deliveryStatus?: DeliveryStatus | undefined;
+  /** A type in which `*` stands for any run of characters. */
+  typePattern?: string | undefined;
   before?: string | undefined;
 }
 
@@ -59,6 +63,10 @@ export class EventLog {
       [...params, limit, offset],
     );
     return rows.map(fromRow);
+  }
+
+  count(query: EventQuery): Promise<number> {
+    return countRows(this.#sql, "events", ...whereEvents(query));
   }
 
   async latest(query: EventQuery): Promise<RelayEvent | undefined> {
@@ -169,6 +177,10 @@ export class EventLog {
   }
 }
 
+function hasDelivery(test: string): string {
+  return `EXISTS (SELECT 1 FROM deliveries WHERE workspace = events.workspace AND event_id = events.id AND ${test})`;
+}
+
 function whereEvents(query: EventQuery): ReturnType<typeof where> {
   return where({
     "workspace = ?": query.workspaceId,
@@ -177,9 +189,9 @@ function whereEvents(query: EventQuery): ReturnType<typeof where> {
     "type = ?": query.type,
     "outcome = ?": query.outcome,
     "id < ?": query.before,
-    [`EXISTS (SELECT 1 FROM deliveries
-      WHERE workspace = events.workspace AND event_id = events.id AND filter_id = ?)`]:
-      query.filterId,
+    "type LIKE ? ESCAPE '!'": query.typePattern?.replace(/[!%_]/g, "!$&").replaceAll("*", "%"),
+    [hasDelivery("filter_id = ?")]: query.filterId,
+    [hasDelivery("status = ?")]: query.deliveryStatus,
   });
 }
 

@@ -38,11 +38,14 @@ export class Tables {
 
 /** What happened, and what is still to be done. Read its tables directly; change them in `write`. */
 export class Journal extends Tables {
+  /** The same tables, for reads that may take long. */
+  readonly reports: Tables;
   readonly #database: Database;
   #writeFailedAt = 0;
 
   constructor(database: Database) {
     super(database);
+    this.reports = new Tables(database.reporting);
     this.#database = database;
   }
 

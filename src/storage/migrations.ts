@@ -29,6 +29,7 @@ const MIGRATIONS: readonly (readonly string[])[] = [
       filter_id TEXT,
       status TEXT NOT NULL,
       due_at BIGINT NOT NULL,
+      transform TEXT NOT NULL,
       digestible INTEGER NOT NULL,
       attempts TEXT NOT NULL,
       message TEXT NOT NULL

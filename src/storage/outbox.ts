@@ -1,5 +1,6 @@
 import type { Attempt, Delivery, DeliveryStatus, LaneKey } from "../model/delivery.js";
-import { countRows, insertRows, placeholders, type Sql, where } from "./database.js";
+import type { Message } from "../model/message.js";
+import { countRows, inStretches, insertRows, placeholders, type Sql, where } from "./database.js";
 import type { Page } from "./event-log.js";
 
 type DeliveryRow = {
@@ -11,6 +12,7 @@ type DeliveryRow = {
   filter_id: string | null;
   status: DeliveryStatus;
   due_at: number;
+  transform: Delivery["transform"];
   digestible: number;
   attempts: string;
   message: string;
@@ -70,6 +72,25 @@ export class Outbox {
     );
   }
 
+  async setTransformed(id: string, message: Message): Promise<void> {
+    await this.#sql.query("UPDATE deliveries SET transform = 'done', message = ? WHERE id = ?", [
+      JSON.stringify(message),
+      id,
+    ]);
+  }
+
+  statusesOf(
+    workspaceId: string,
+    eventIds: readonly string[],
+  ): Promise<Pick<Delivery, "eventId" | "status">[]> {
+    return inStretches(eventIds, (some) =>
+      this.#sql.query(
+        `SELECT DISTINCT event_id AS "eventId", status FROM deliveries WHERE workspace = ? AND event_id IN (${placeholders(some)})`,
+        [workspaceId, ...some],
+      ),
+    );
+  }
+
   /** Fails all that waits in a lane. */
   async abandon(lane: LaneKey, attempt: Attempt): Promise<void> {
     await this.#sql.query(
@@ -92,7 +113,8 @@ export class Outbox {
       if (count === 0) continue;
       counts.set(destinationId, count);
       await this.#sql.query(
-        `UPDATE deliveries SET status = 'pending', due_at = ? WHERE ${settled}`,
+        `UPDATE deliveries SET status = 'pending', due_at = ?,
+          transform = CASE transform WHEN 'none' THEN 'none' ELSE 'due' END WHERE ${settled}`,
         [now, ...params],
       );
     }
@@ -154,6 +176,7 @@ function toRow(delivery: Delivery): DeliveryRow {
     filter_id: delivery.filterId ?? null,
     status: delivery.status,
     due_at: delivery.dueAt,
+    transform: delivery.transform,
     digestible: delivery.digestible ? 1 : 0,
     attempts: JSON.stringify(delivery.attempts),
     message: JSON.stringify(delivery.message),
@@ -170,6 +193,7 @@ function fromRow(row: DeliveryRow): Delivery {
     filterId: row.filter_id ?? undefined,
     status: row.status,
     dueAt: row.due_at,
+    transform: row.transform,
     digestible: row.digestible === 1,
     attempts: JSON.parse(row.attempts),
     message: JSON.parse(row.message),

@@ -3,11 +3,15 @@ import { checkFormat, JOURNAL_FORMAT, migrate } from "./migrations.js";
 import { SqliteConnection } from "./sqlite-connection.js";
 import { Turns } from "./turns.js";
 
-/** One writer, whose commits are synced to disk, and one reader, which never waits for it. */
+/** One writer, whose commits are synced to disk, and readers, which never wait for it. */
 export class SqliteDatabase implements Database {
   readonly #writer: SqliteConnection;
   readonly #reader: SqliteConnection;
+  readonly #reporter: SqliteConnection;
   readonly #turns = new Turns();
+  readonly reporting: Sql = {
+    query: (sql, params) => this.#turns.take("report", () => this.#reporter.query(sql, params)),
+  };
 
   static async open(file: string): Promise<SqliteDatabase> {
     const writer = await SqliteConnection.open(file);
@@ -19,7 +23,11 @@ export class SqliteDatabase implements Database {
       // Delivery ids are random, so each dirties a page. Rarer checkpoints write such pages once.
       await writer.query("PRAGMA wal_autocheckpoint = 4000");
       await writer.query("PRAGMA cache_size = -8000");
-      const database = new SqliteDatabase(writer, await SqliteConnection.open(file));
+      const database = new SqliteDatabase(
+        writer,
+        await SqliteConnection.open(file),
+        await SqliteConnection.open(file),
+      );
       if (format < JOURNAL_FORMAT) {
         await database.transaction([], async (sql) => {
           await migrate(sql, await readFormat(sql));
@@ -33,9 +41,14 @@ export class SqliteDatabase implements Database {
     }
   }
 
-  private constructor(writer: SqliteConnection, reader: SqliteConnection) {
+  private constructor(
+    writer: SqliteConnection,
+    reader: SqliteConnection,
+    reporter: SqliteConnection,
+  ) {
     this.#writer = writer;
     this.#reader = reader;
+    this.#reporter = reporter;
   }
 
   query<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]> {
@@ -63,6 +76,7 @@ export class SqliteDatabase implements Database {
 
   async close(): Promise<void> {
     await this.#turns.take("read", () => this.#reader.close());
+    await this.#turns.take("report", () => this.#reporter.close());
     await this.#turns.take("write", () => this.#writer.close());
   }
 }

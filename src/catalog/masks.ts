@@ -1,0 +1,84 @@
+import type { Destination } from "../model/destination.js";
+import { UserError } from "../model/errors.js";
+import { isJsonObject } from "../model/json.js";
+
+/** Stands where a secret is. Given back as it was shown, it means "keep that secret". */
+const MASK = "***";
+
+const CREDENTIAL_HEADER = /auth|cookie|token|secret|passw|key|signature/i;
+/** Slack's and Discord's URLs, among others, carry their secret as a long part of the path. */
+const TOKEN_SEGMENT = /^(?=.*\d|.*[A-Z])[^/]{16,}$/;
+
+/** The fields of a destination that hold secrets, with those masked. */
+export function masksOf(destination: Destination): Record<string, unknown> {
+  if (!("url" in destination)) return {};
+  const url = maskUrl(destination.url, destination.type === "discord-webhook");
+  if (destination.type !== "http") return { url };
+  const { headers, authSecret, signingSecret } = destination;
+  const masked = Object.entries(headers ?? {}).map(([name, value]) => [
+    name,
+    CREDENTIAL_HEADER.test(name) ? MASK : value,
+  ]);
+  return {
+    url,
+    ...(headers && { headers: Object.fromEntries(masked) }),
+    ...(authSecret && { authSecret: MASK }),
+    ...(signingSecret && { signingSecret: MASK }),
+  };
+}
+
+function maskUrl(text: string, endsInToken: boolean): string {
+  const url = new URL(text);
+  const segments = url.pathname.split("/");
+  const last = segments.findLastIndex(Boolean);
+  const isSecret = (segment: string, index: number): boolean =>
+    (endsInToken && index === last) || (TOKEN_SEGMENT.test(segment) && !/^\d+$/.test(segment));
+  url.pathname = segments
+    .map((segment, index) => (isSecret(segment, index) ? MASK : segment))
+    .join("/");
+  url.search = url.search.replace(/([?&])(?!thread_id=)([^=&]*=)?[^&]+/g, `$1$2${MASK}`);
+  if (url.password) url.password = MASK;
+  else if (url.username) url.username = MASK;
+  return url.href.includes(MASK) ? url.href : text;
+}
+
+/**
+ * Puts the stored secrets back where the input has their masks. That is refused once the URL leads
+ * to another host, which would otherwise be a way to read them.
+ */
+export function unmask(input: unknown, previous: Destination | undefined): unknown {
+  if (!isJsonObject(input)) return input;
+  const stored: Record<string, unknown> = { ...previous };
+  const isSameUrl = previous !== undefined && input.url === masksOf(previous).url;
+  const isSameHost = isSameUrl || originOf(input.url) === originOf(stored.url);
+
+  const restore = (value: unknown, secret: unknown, path: string[]): unknown => {
+    if (value !== MASK) return value;
+    if (isSameHost && secret !== undefined) return secret;
+    throw new UserError(
+      `"${MASK}" stands for a secret that is not known here. Give the secret itself.`,
+      "VALIDATION_ERROR",
+      path,
+    );
+  };
+  const restoreAll = (given: object, secrets: unknown, path: string[]): object =>
+    Object.fromEntries(
+      Object.entries(given).map(([key, value]) => [
+        key,
+        restore(value, isJsonObject(secrets) ? secrets[key] : undefined, [...path, key]),
+      ]),
+    );
+
+  if (!isSameUrl && String(input.url).includes(MASK)) restore(MASK, undefined, ["url"]);
+  return {
+    ...restoreAll(input, stored, []),
+    ...(isSameUrl && "url" in input && { url: stored.url }),
+    ...(isJsonObject(input.headers) && {
+      headers: restoreAll(input.headers, stored.headers, ["headers"]),
+    }),
+  };
+}
+
+function originOf(url: unknown): string | undefined {
+  return typeof url === "string" && URL.canParse(url) ? new URL(url).origin : undefined;
+}

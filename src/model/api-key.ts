@@ -1,0 +1,49 @@
+import { z } from "zod";
+import { nameSchema, type Stored } from "./resource.js";
+
+const SUBJECTS = [
+  "sources",
+  "filters",
+  "routes",
+  "destinations",
+  "transforms",
+  "events",
+  "keys",
+] as const;
+
+export type Scope = `${(typeof SUBJECTS)[number]}:${"read" | "write"}`;
+export const SCOPES = SUBJECTS.flatMap((subject): Scope[] => [
+  `${subject}:read`,
+  `${subject}:write`,
+]);
+
+export const apiKeySchema = z.strictObject({
+  name: nameSchema,
+  scopes: z
+    .array(
+      z.enum(SCOPES, {
+        error: ({ input }) => `Unknown scope "${input}". Use any of: ${SCOPES.join(", ")}.`,
+      }),
+    )
+    .min(1, "A key needs a scope."),
+});
+
+export const keyRequestSchema = apiKeySchema.partial({ scopes: true }).extend({
+  expiresInDays: z.number().positive("A key must last longer than 0 days.").max(3650).nullish(),
+});
+
+export interface ApiKey extends Stored, z.output<typeof apiKeySchema> {
+  /** The key itself is never stored. */
+  hash: string;
+  /** Its first characters, to tell it from others. */
+  prefix: string;
+  expiresAt?: string;
+}
+
+/** What a caller may do. */
+export interface Grant {
+  /** Undefined for the operator, who may enter every workspace. */
+  workspaceId: string | undefined;
+  scopes: readonly Scope[];
+  expiresAt?: string | undefined;
+}
