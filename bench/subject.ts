@@ -5,9 +5,9 @@ import { closeSync, mkdtempSync, openSync, readFileSync, rmSync } from "node:fs"
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
+import { openCatalog } from "../src/app/open-catalog.js";
 import { readSettings } from "../src/app/settings.js";
 import { bindChannel } from "../src/catalog/bindings.js";
-import { Catalog } from "../src/catalog/catalog.js";
 import { Recorder } from "../src/intake/recorder.js";
 import type { Json } from "../src/model/json.js";
 import { openStorage, type Storage } from "../src/storage/storage.js";
@@ -86,20 +86,24 @@ export async function startRelay({
 
 async function populate(storage: Storage, channel: Channel, storedEvents: number): Promise<void> {
   const workspaceId = channel.guild.id;
-  const catalog = await Catalog.load(storage.workspaces, readSettings({}));
-  const source = await catalog.change(workspaceId, (draft) => {
-    for (let n = 0; n < FILTERS; n += 1) {
-      const conditions = [
-        { field: "distance", operator: "gt", value: "100" },
-        { field: "weapon", operator: "equals", value: `rifle-${n}` },
-      ];
-      bindChannel(draft, {
-        channel,
-        filter: draft.create("filters", { name: `f${n}`, event: "player.kill", conditions }),
-      });
-    }
-    return draft.create("sources", { name: "dayz", provider: "cftools", secret: SECRET });
-  });
+  const catalog = await openCatalog(storage, readSettings({}));
+  const source = await catalog.change(
+    workspaceId,
+    (draft) => {
+      for (let n = 0; n < FILTERS; n += 1) {
+        const conditions = [
+          { field: "distance", operator: "gt", value: "100" },
+          { field: "weapon", operator: "equals", value: `rifle-${n}` },
+        ];
+        bindChannel(draft, {
+          channel,
+          filter: draft.create("filters", { name: `f${n}`, event: "player.kill", conditions }),
+        });
+      }
+      return draft.create("sources", { name: "dayz", provider: "cftools", secret: SECRET });
+    },
+    { knownChannels: [channel.id] },
+  );
 
   // Only while filling: the measured relay opens the file with its own settings.
   await storage.database.transaction([], (sql) => sql.query("PRAGMA cache_size = -400000"));

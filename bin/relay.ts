@@ -62,8 +62,8 @@ program
   .option("--source <name>", "the source it comes from (default: the first that knows the type)")
   .option("--count <n>", "the value of vf_event_count", (text) => parseInput(countSchema, text), 1)
   .option("--json", "print JSON")
-  .action((payload: string | undefined, options: TestOptions) =>
-    console.log(test(settings(), payload, options)),
+  .action(async (payload: string | undefined, options: TestOptions) =>
+    console.log(await test(settings(), payload, options)),
   );
 
 program

@@ -39,7 +39,7 @@ async function page(
   number = "0",
 ): Promise<TextReply> {
   const page = Number(number);
-  const events = await journal.events.list(
+  const events = await journal.reports.events.list(
     { workspaceId: workspace.id, filterId: filterId || undefined, before },
     { limit: PAGE_SIZE + 1, offset: page * PAGE_SIZE },
   );

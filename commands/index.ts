@@ -4,6 +4,7 @@ import { filter } from "./filter/index.js";
 import { help } from "./help.js";
 import { history } from "./history.js";
 import { importFile } from "./import.js";
+import { key } from "./key/index.js";
 import { replay } from "./replay.js";
 import { rule } from "./rule/index.js";
 import { setup } from "./setup.js";
@@ -28,5 +29,6 @@ export const COMMANDS: CommandTree = [
   replay,
   status,
   importFile,
+  key,
   help,
 ];

@@ -12,9 +12,12 @@ export const replay = subcommand({
   async run(context, args) {
     const { workspace } = context;
     const filterId = args.filter && lookUp(workspace, "filters", args.filter).id;
-    const counts = await replayDeliveries(context, workspace, { status: "failed", filterId });
+    const { byDestination } = await replayDeliveries(context, workspace, {
+      status: "failed",
+      filterId,
+    });
     const lines = workspace.destinations.flatMap((destination) => {
-      const count = counts.get(destination.id);
+      const count = byDestination.get(destination.id);
       return count
         ? `Sending ${plural(count, "failed delivery", "failed deliveries")} to ${place(destination)} again.`
         : [];

@@ -3,7 +3,7 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
-import { describe, expect, onTestFinished, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { readSettings } from "../src/app/settings.js";
 import { Draft } from "../src/catalog/draft.js";
 import { goToLiquid } from "../src/config/cftools-relay/go-template.js";
@@ -11,6 +11,7 @@ import { readCftoolsRelayFile } from "../src/config/cftools-relay/read.js";
 import { applyTo } from "../src/config/load.js";
 import { textFile } from "../src/config/text-file.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
+import { receiver } from "./support/api.js";
 import { kill, SECRET, sendEvent } from "./support/cftools.js";
 import {
   embedsIn,
@@ -131,19 +132,13 @@ test("an edit takes effect without a restart, and a broken one keeps the last go
 
 test("an address that is not Discord's gets the same body, as the operator wrote it", async () => {
   const { relay, save, send } = await withWebhook();
-  const received: unknown[] = [];
-  const server = createServer(async (request, response) => {
-    received.push([request.url, JSON.parse((await request.toArray()).join(""))]);
-    response.end();
-  }).listen(0, "127.0.0.1");
-  onTestFinished(() => void server.close());
-  await once(server, "listening");
-  save(early([], `http://127.0.0.1:${(server.address() as AddressInfo).port}/hook?a=1`));
+  const { url, requests } = await receiver();
+  save(early([], `${url}/hook?a=1`));
   await relay.start();
   await send("player.kill", kill());
   await expect
-    .poll(() => received)
-    .toMatchObject([["/hook?a=1", { embeds: [{ title: "💀 Kill" }] }]]);
+    .poll(() => requests)
+    .toMatchObject([{ url: "/hook?a=1", body: expect.stringContaining('"title":"💀 Kill"') }]);
 });
 
 test("relay import loads a file once, stopped or running, and keeps its URLs", async () => {

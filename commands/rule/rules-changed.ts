@@ -15,7 +15,7 @@ export async function rulesChanged(
   filter: Filter,
   result: string,
 ): Promise<TextReply> {
-  const { tested, matched } = await backtest(journal.events, workspace, filter);
+  const { tested, matched } = await backtest(journal.reports.events, workspace, filter);
   const events = filter.event ? `${code(filter.event)} events` : "events";
   return {
     text: [

@@ -19,6 +19,11 @@ export function logTraffic(log: Logger, intake: Intake, courier: Courier): void 
       log.info({ workspace, source: source.slug, outcome: "duplicate", count }, "event");
   });
 
+  // The reason is left out: a transform's error can quote the payload.
+  courier.on("transformFailed", ({ workspaceId: workspace }, delivery) =>
+    log.warn({ workspace, delivery }, "transform failed"),
+  );
+
   courier.on("attempted", ({ lane, destination, parcel, result, status }) => {
     const details = {
       workspace: lane.workspaceId,

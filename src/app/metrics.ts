@@ -69,6 +69,10 @@ export class Metrics {
     if (status === "sent") this.#deliverySeconds.observe((Date.now() - parcel.dueAt) / SECOND);
   }
 
+  transformFailed(): void {
+    this.#deliveries.inc({ status: "failed" });
+  }
+
   /** Prometheus's text format. */
   scrape(lanes: readonly LaneStatus[]): Promise<string> {
     const now = Date.now();

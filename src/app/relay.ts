@@ -1,7 +1,7 @@
-import { Catalog } from "../catalog/catalog.js";
 import type { FileInForce } from "../config/file-in-force.js";
 import { Courier } from "../delivery/courier.js";
 import { LocalLanes } from "../delivery/lanes.js";
+import { Transformer } from "../delivery/transformer.js";
 import type { Bot } from "../discord/bot.js";
 import { Pairing } from "../discord/pairing.js";
 import type { CommandTree } from "../discord/subcommand.js";
@@ -12,10 +12,12 @@ import { Intake } from "../intake/intake.js";
 import { Recorder } from "../intake/recorder.js";
 import { Refusals } from "../intake/refusals.js";
 import { openStorage } from "../storage/storage.js";
+import { Sandbox } from "../transforms/sandbox.js";
 import { chores } from "./chores.js";
 import { logTraffic } from "./event-logging.js";
 import { seedLocalDemo } from "./local-demo.js";
 import { Metrics } from "./metrics.js";
+import { openCatalog } from "./open-catalog.js";
 import { repeat } from "./repeat.js";
 import { createSenders } from "./senders.js";
 import type { Services } from "./services.js";
@@ -50,16 +52,23 @@ export async function startRelay({
   const { log, print } = terminal;
   const storage = await openStorage(settings, "owner");
   const { journal, folder, shortLived } = storage;
-  const catalog = await Catalog.load(storage.workspaces, settings);
+  const sandbox = new Sandbox();
+  const catalog = await openCatalog(storage, settings, sandbox);
   await (file ? file.start({ catalog, journal, log, print }) : seedLocalDemo(catalog));
 
-  const courier = new Courier(catalog, journal, createSenders(settings, terminal));
+  const courier = new Courier(
+    catalog,
+    journal,
+    createSenders(settings, terminal),
+    new Transformer(journal, sandbox),
+  );
   const lanes = new LocalLanes(courier, log);
   const intake = new Intake(new Recorder(catalog, journal), new Backlog(journal.deliveries));
   const refusals = new Refusals(journal, log);
   const metrics = new Metrics().includeProcess();
   intake.on("recorded", (arrival, fresh) => metrics.recorded(arrival, fresh));
   courier.on("attempted", (report) => metrics.attempted(report));
+  courier.on("transformFailed", () => metrics.transformFailed());
   logTraffic(log, intake, courier);
 
   const listener = await listen(settings.HOST, settings.PORT ?? file?.port ?? DEFAULT_PORT);
@@ -78,6 +87,7 @@ export async function startRelay({
     lanes,
     metrics,
     shortLived,
+    sandbox,
     pairing: settings.DISCORD_CLIENT_SECRET
       ? new Pairing(settings, publicUrl, shortLived)
       : undefined,

@@ -1,6 +1,7 @@
 import { channelSender } from "../delivery/channel-sender.js";
 import { DiscordPoster } from "../delivery/discord-poster.js";
 import { HttpPoster } from "../delivery/http-poster.js";
+import { httpSender } from "../delivery/http-sender.js";
 import { previewSender } from "../delivery/preview-sender.js";
 import type { Senders } from "../delivery/sender.js";
 import { webhookSender } from "../delivery/webhook-sender.js";
@@ -14,6 +15,7 @@ export function createSenders(settings: Settings, terminal: Terminal): Senders {
   return {
     channel: channelSender(token ? new DiscordPoster(apiUrl, token) : undefined),
     "discord-webhook": webhookSender(new DiscordPoster(apiUrl), http),
+    http: httpSender(http),
     preview: previewSender(terminal.print, terminal.color),
   };
 }

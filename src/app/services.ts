@@ -7,6 +7,7 @@ import type { Intake } from "../intake/intake.js";
 import type { Refusals } from "../intake/refusals.js";
 import type { Journal } from "../storage/journal.js";
 import type { ShortLived } from "../storage/short-lived.js";
+import type { Sandbox } from "../transforms/sandbox.js";
 import type { Metrics } from "./metrics.js";
 import type { Settings } from "./settings.js";
 
@@ -22,6 +23,7 @@ export interface Services {
   refusals: Refusals;
   lanes: Lanes;
   metrics: Metrics;
+  sandbox: Sandbox;
   shortLived: ShortLived;
   pairing: Pairing | undefined;
   file: FileInForce | undefined;

@@ -1,6 +1,6 @@
 import { dirname, resolve } from "node:path";
+import { openCatalog } from "../app/open-catalog.js";
 import type { Settings } from "../app/settings.js";
-import { Catalog } from "../catalog/catalog.js";
 import { describeChange, load } from "../config/load.js";
 import { readConfiguration } from "../config/read-configuration.js";
 import { readTextFile } from "../config/text-file.js";
@@ -32,7 +32,7 @@ export async function importFile(
   try {
     const services = {
       journal: storage.journal,
-      catalog: await Catalog.load(storage.workspaces, settings),
+      catalog: await openCatalog(storage, settings),
     };
     const { changes, notes } = await load(services, workspaceId, configuration, {
       by: "operator",

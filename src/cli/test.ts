@@ -5,7 +5,7 @@ import { parseLenientJson } from "../config/lenient-json.js";
 import { applyTo } from "../config/load.js";
 import { readConfiguration } from "../config/read-configuration.js";
 import { readTextFile } from "../config/text-file.js";
-import { postAsJson, traceAsJson } from "../explain/as-json.js";
+import { rehearsalAsJson } from "../explain/as-json.js";
 import { type Rehearsal, rehearse } from "../explain/rehearse.js";
 import { makeSample } from "../explain/sample.js";
 import { Vocabulary } from "../explain/vocabulary.js";
@@ -18,6 +18,7 @@ import { emptyWorkspace, LOCAL_WORKSPACE } from "../model/workspace.js";
 import { discordBody } from "../rendering/discord-body.js";
 import { cleanText } from "../rendering/escape.js";
 import { terminalPreview } from "../rendering/terminal.js";
+import { Sandbox } from "../transforms/sandbox.js";
 
 export interface TestOptions {
   config: string;
@@ -28,11 +29,11 @@ export interface TestOptions {
 }
 
 /** Says what a configuration would do with an event. It needs no relay, no data and no network. */
-export function test(
+export async function test(
   settings: Settings,
   payload: string | undefined,
   options: TestOptions,
-): string {
+): Promise<string> {
   const draft = new Draft(emptyWorkspace(LOCAL_WORKSPACE), settings);
   applyTo(draft, readConfiguration(readTextFile(options.config)), { by: "file" });
   const { workspace } = draft;
@@ -48,18 +49,8 @@ export function test(
     type: options.event,
     payload: payload ? readPayload(payload) : event.payload,
   };
-  const rehearsal = rehearse(workspace, source, view, options.count);
-
-  if (!options.json) return describe(rehearsal);
-  const { traces, posts } = rehearsal;
-  return stringifyJson(
-    {
-      matched: posts.length > 0,
-      filters: traces.map(traceAsJson),
-      messages: posts.map(postAsJson),
-    },
-    2,
-  );
+  const rehearsal = await rehearse(new Sandbox(), workspace, source, view, options.count);
+  return options.json ? stringifyJson(rehearsalAsJson(rehearsal), 2) : describe(rehearsal);
 }
 
 function readPayload(argument: string): Json {
@@ -75,9 +66,10 @@ function describe({ traces, posts }: Rehearsal): string {
     `${result === "matched" ? "✓" : "✗"} ${name} ${RESULTS[result]}`,
     ...rules.map((rule) => `    ${rule.passed ? "✓" : "✗"} ${cleanText(describeVerdict(rule))}`),
   ]);
-  const messages = posts.map(({ destination, delayMs, message }) => {
+  const messages = posts.map(({ destination, delayMs, message, error }) => {
     const when = delayMs > 0 ? `, after ${formatDuration(delayMs)}` : "";
-    return `To ${destination.name}${when}:\n${terminalPreview(discordBody([message]), { color })}`;
+    const shown = error ?? message.payload ?? terminalPreview(discordBody([message]), { color });
+    return `To ${destination.name}${when}:\n${shown}`;
   });
   return [
     verdicts.join("\n"),

@@ -1,6 +1,7 @@
 import { request } from "undici";
+import { openCatalog } from "../app/open-catalog.js";
 import type { Settings } from "../app/settings.js";
-import { Catalog } from "../catalog/catalog.js";
+import type { Catalog } from "../catalog/catalog.js";
 import { codeOf, UserError } from "../model/errors.js";
 import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
 import { type Address, DataFolder } from "../storage/data-folder.js";
@@ -24,7 +25,7 @@ export async function visit<Result>(
     return await work({
       storage,
       address,
-      catalog: await Catalog.load(storage.workspaces, settings),
+      catalog: await openCatalog(storage, settings),
     });
   } finally {
     await storage.close();

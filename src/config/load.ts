@@ -15,12 +15,12 @@ export function applyTo(draft: Draft, configuration: Configuration, occasion: Oc
   return reconcile(draft, declarations, options);
 }
 
-/** Applies one of the operator's files, and takes in the history that lies beside it. */
+/** Applies a file. Given the `folder` that it lies in, it takes in the history there too. */
 export async function load(
   { catalog, journal }: { catalog: Catalog; journal: Journal },
   workspaceId: string,
   configuration: Configuration,
-  { by, folder }: { by: "file" | "operator"; folder: string | undefined },
+  { by, folder }: Occasion & { folder?: string | undefined },
 ): Promise<{ changes: Change[]; notes: string[] }> {
   const changes = await catalog.change(workspaceId, (draft) => {
     const changes = applyTo(draft, configuration, { by });

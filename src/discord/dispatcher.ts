@@ -90,7 +90,7 @@ export class Dispatcher {
   }
 
   #context(
-    { guild_id: guildId, channel, app_permissions }: Interaction,
+    { guild_id: guildId, channel, app_permissions, data }: Interaction,
     warn: (warning: string) => void,
   ): Context {
     const { catalog, adminKey: _, ...services } = this.#services;
@@ -105,7 +105,10 @@ export class Dispatcher {
       get workspace() {
         return catalog.workspace(guildId);
       },
-      change: (edit) => catalog.change(guildId, warningOfFile(services.file, edit, warn)),
+      change: (edit) =>
+        catalog.change(guildId, warningOfFile(services.file, edit, warn), {
+          knownChannels: [channel.id, ...Object.keys(data.resolved.channels ?? {})],
+        }),
       here: channel,
       permissionsIn: (target) =>
         target.app_permissions ??

@@ -1,12 +1,55 @@
-import type { Post } from "../intake/decide.js";
+import { z } from "zod";
 import { describeVerdict } from "../matching/describe.js";
 import type { RuleVerdict } from "../matching/rules.js";
 import { RESULTS, type Trace } from "../matching/trace.js";
+import { parseStoredJson } from "../model/json.js";
+import type { Message } from "../model/message.js";
 import { discordBody } from "../rendering/discord-body.js";
+import type { Rehearsal } from "./rehearse.js";
 
-// The API and `relay test --json` explain an event in the same shape.
+// The API and `relay test --json` explain an event in the same shapes.
 
-export function ruleAsJson(rule: RuleVerdict): object {
+export const ruleJson = z.looseObject({
+  field: z.string(),
+  operator: z.string(),
+  value: z.unknown().optional(),
+  actual: z.unknown().describe("What the event had; null when it was missing"),
+  passed: z.boolean(),
+  explanation: z.string(),
+});
+
+export const traceJson = z.object({
+  name: z.string(),
+  filterId: z.string().optional(),
+  matched: z.boolean(),
+  result: z.enum(Object.keys(RESULTS)),
+  explanation: z.string(),
+  logic: z.enum(["AND", "OR"]),
+  rules: z.array(ruleJson),
+  destinationIds: z.array(z.string()),
+});
+
+export const bodyJson = z
+  .unknown()
+  .describe("A Discord message, or the payload for an HTTP destination");
+
+export const rehearsalJson = z.object({
+  matched: z.boolean(),
+  filters: z.array(traceJson),
+  messages: z.array(
+    z.object({
+      destinationId: z.string(),
+      destination: z.string(),
+      destinationType: z.string(),
+      filter: z.string().optional(),
+      delayMs: z.number(),
+      body: bodyJson,
+      error: z.string().optional(),
+    }),
+  ),
+});
+
+export function ruleAsJson(rule: RuleVerdict): z.output<typeof ruleJson> {
   return {
     ...rule.condition,
     actual: rule.actual ?? null,
@@ -15,7 +58,7 @@ export function ruleAsJson(rule: RuleVerdict): object {
   };
 }
 
-export function traceAsJson({ rules, ...trace }: Trace): object {
+export function traceAsJson({ rules, ...trace }: Trace): z.output<typeof traceJson> {
   return {
     ...trace,
     matched: trace.result === "matched",
@@ -24,12 +67,24 @@ export function traceAsJson({ rules, ...trace }: Trace): object {
   };
 }
 
-export function postAsJson({ destination, filter, delayMs, message }: Post): object {
+/** Null while its transform has not run. */
+export function bodyAsJson(message: Message): unknown {
+  if (message.payload !== undefined) return parseStoredJson(message.payload);
+  return (message.embed ?? message.content) ? discordBody([message]) : null;
+}
+
+export function rehearsalAsJson({ traces, posts }: Rehearsal): z.output<typeof rehearsalJson> {
   return {
-    destinationId: destination.id,
-    destination: destination.name,
-    filter: filter?.name,
-    delayMs,
-    body: discordBody([message]),
+    matched: posts.length > 0,
+    filters: traces.map(traceAsJson),
+    messages: posts.map(({ destination, filter, delayMs, message, error }) => ({
+      destinationId: destination.id,
+      destination: destination.name,
+      destinationType: destination.type,
+      filter: filter?.name,
+      delayMs,
+      body: bodyAsJson(message),
+      error,
+    })),
   };
 }

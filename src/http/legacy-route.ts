@@ -8,13 +8,8 @@ export interface SourceAddress {
 
 /** Finds the source behind `/cftools-webhook/<server>`. Of two, the file in force or the newer wins. */
 export function legacyAddresses({ catalog }: Services): (server: string) => SourceAddress {
-  let index: Map<string | undefined, SourceAddress> | undefined;
-  catalog.on("changed", () => {
-    index = undefined;
-  });
-
-  const build = (): Map<string | undefined, SourceAddress> => {
-    const claims = catalog.workspaces().flatMap(({ id, sources }) =>
+  const index = catalog.derive((workspaces) => {
+    const claims = workspaces.flatMap(({ id, sources }) =>
       sources.map(({ slug, legacyPath, declared, updatedAt }) => ({
         legacyPath,
         rank: `${Number(declared?.owner === FILE_OWNER)} ${updatedAt}`,
@@ -23,10 +18,6 @@ export function legacyAddresses({ catalog }: Services): (server: string) => Sour
     );
     claims.sort((a, b) => a.rank.localeCompare(b.rank));
     return new Map(claims.map(({ legacyPath, address }) => [legacyPath, address]));
-  };
-
-  return (server) => {
-    index ??= build();
-    return index.get(server) ?? { workspace: "", slug: undefined };
-  };
+  });
+  return (server) => index().get(server) ?? { workspace: "", slug: undefined };
 }

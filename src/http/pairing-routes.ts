@@ -34,41 +34,45 @@ export function pairingRoutes(pairing: Pairing): Router {
     polls.take(poll, Number.POSITIVE_INFINITY);
   }
 
-  return Router()
-    .get("/codes", async (request, response) => {
-      const { data } = redirectSchema.safeParse(request.query);
-      if (!data)
-        return sendNotice(
-          response,
-          400,
-          "This link is incomplete",
-          "Open the whole link that the installer printed.",
-        );
-      limitGuessing(request, data.state);
-      const code = data.error === undefined ? data.code : undefined;
-      await pairing.answer(data.state, { code });
-      if (code)
-        sendNotice(
-          response,
-          200,
-          "Almost done",
-          "Go back to your terminal: the installer carries on in a few seconds. You can close this tab.",
-        );
-      else
-        sendNotice(
-          response,
-          200,
-          "Pairing was cancelled",
-          "Nothing was set up. To try again, run the installer once more.",
-        );
-    })
-    .get("/states", async (request, response) => {
-      const state = parseInput(stateSchema, request.query.q);
-      limitGuessing(request, state);
-      const claim = await pairing.claim(state);
-      response.type("text").set("cache-control", "no-store");
-      if (claim.state === "paired") response.send(claim.webhookUrl);
-      else if (claim.state === "refused") response.status(407).send("FAIL");
-      else response.status(404).send("WAITING");
-    });
+  return (
+    Router()
+      .get("/codes", async (request, response) => {
+        const { data } = redirectSchema.safeParse(request.query);
+        if (!data)
+          return sendNotice(
+            response,
+            400,
+            "This link is incomplete",
+            "Open the whole link that the installer printed.",
+          );
+        limitGuessing(request, data.state);
+        const code = data.error === undefined ? data.code : undefined;
+        await pairing.answer(data.state, { code });
+        if (code)
+          sendNotice(
+            response,
+            200,
+            "Almost done",
+            "Go back to your terminal: the installer carries on in a few seconds. You can close this tab.",
+          );
+        else
+          sendNotice(
+            response,
+            200,
+            "Pairing was cancelled",
+            "Nothing was set up. To try again, run the installer once more.",
+          );
+      })
+      // Express would answer HEAD with the GET handler, and so use up the one answer.
+      .head("/states", (_request, response) => response.sendStatus(405))
+      .get("/states", async (request, response) => {
+        const state = parseInput(stateSchema, request.query.q);
+        limitGuessing(request, state);
+        const claim = await pairing.claim(state);
+        response.type("text").set("cache-control", "no-store");
+        if (claim.state === "paired") response.send(claim.webhookUrl);
+        else if (claim.state === "refused") response.status(407).send("FAIL");
+        else response.status(404).send("WAITING");
+      })
+  );
 }

@@ -25,6 +25,6 @@ export function probes(
       }
       response
         .type(metrics.registry.contentType)
-        .send(await metrics.scrape(await journal.lanes.statuses()));
+        .send(await metrics.scrape(await journal.reports.lanes.statuses()));
     });
 }

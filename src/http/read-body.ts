@@ -4,6 +4,8 @@ import { brotliDecompress, unzip } from "node:zlib";
 import bytes from "bytes";
 import { SECOND } from "../model/duration.js";
 import { codeOf, UserError } from "../model/errors.js";
+import { type Json, parseJson } from "../model/json.js";
+import { decodeText } from "../model/text.js";
 
 const BODY_SECONDS = 15;
 
@@ -28,6 +30,11 @@ export async function readBody(request: IncomingMessage, limit: number): Promise
     if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") throw tooLarge(limit);
     throw new UserError(`The body is not valid ${encoding}. Check the Content-Encoding header.`);
   }
+}
+
+/** An empty body reads as an empty object. */
+export async function readJson(request: IncomingMessage, limit: number): Promise<Json> {
+  return parseJson(decodeText(await readBody(request, limit)).trim() || "{}");
 }
 
 function collect(request: IncomingMessage, limit: number): Promise<Buffer> {

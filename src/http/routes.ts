@@ -1,7 +1,7 @@
 import type { Express } from "express";
 import type { Services } from "../app/services.js";
 import { UserError } from "../model/errors.js";
-import { importRoute } from "./import-route.js";
+import { apiRouter } from "./api/router.js";
 import { ingest } from "./ingest.js";
 import { installScript } from "./install-script.js";
 import { legacyAddresses } from "./legacy-route.js";
@@ -27,7 +27,7 @@ export function addRoutes(app: Express, services: Services, parts: AppParts): vo
   );
   if (services.pairing) app.use(pairingRoutes(services.pairing));
   app.use(installScript(services));
-  app.use(importRoute(services));
+  app.use(apiRouter(services));
   app.use(probes(services, parts.botProblem));
 
   app.use(({ method, path }) => {

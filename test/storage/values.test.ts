@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
+import { openCatalog } from "../../src/app/open-catalog.js";
 import { readSettings } from "../../src/app/settings.js";
-import { Catalog } from "../../src/catalog/catalog.js";
 import { type Json, parseJson, stringifyJson } from "../../src/model/json.js";
 import { openStorage } from "../../src/storage/storage.js";
 import { scratchFolder } from "../support/harness.js";
@@ -59,14 +59,14 @@ test("any payload survives parsing and the journal unchanged", async () => {
 });
 
 test("any rule value survives the configuration store unchanged", async () => {
-  const { workspaces } = await open();
-  const catalog = await Catalog.load(workspaces, readSettings({}));
+  const storage = await open();
+  const catalog = await openCatalog(storage, readSettings({}));
   const { id } = await catalog.change("local", (draft) => draft.create("filters", { name: "f" }));
   const property = fc.asyncProperty(fc.oneof(text, number, fc.boolean()), async (value) => {
     const conditions = [{ field: "x", operator: "equals", value }];
     await catalog.change("local", (draft) => draft.update("filters", id, { conditions }));
     expect(
-      (await Catalog.load(workspaces, readSettings({}))).workspace("local").filters[0]?.conditions,
+      (await openCatalog(storage, readSettings({}))).workspace("local").filters[0]?.conditions,
     ).toEqual(conditions);
   });
   await fc.assert(property, SEEDED);

@@ -1,0 +1,10 @@
+import type { Group } from "../../src/discord/subcommand.js";
+import { create } from "./create.js";
+import { list } from "./list.js";
+import { revoke } from "./revoke.js";
+
+export const key: Group = {
+  name: "key",
+  description: "Keys for the REST API",
+  subcommands: [create, list, revoke],
+};

@@ -1,0 +1,30 @@
+import type { TextReply } from "../../src/discord/reply.js";
+import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { type ApiKey, SCOPES } from "../../src/model/api-key.js";
+import { plural } from "../../src/model/text.js";
+import { bold, code, next, relativeTime } from "../shared/format.js";
+import { paged } from "../shared/pages.js";
+
+export const list = subcommand({
+  name: "list",
+  description: "List this server's API keys",
+  run: (context) => page(context),
+  actions: { page },
+});
+
+export function keyLimits({ scopes, expiresAt }: ApiKey): string {
+  const may = scopes.length === SCOPES.length ? "all scopes" : code(scopes.join(", "));
+  return `${may}, ${expiresAt ? `ends ${relativeTime(Date.parse(expiresAt))}` : "does not expire"}`;
+}
+
+function page({ workspace }: Context, number?: string): TextReply {
+  const entries = workspace.keys.map(
+    (key) => `- ${bold(key.name)} (${code(`${key.prefix}…`)}): ${keyLimits(key)}`,
+  );
+  if (entries.length === 0) return { text: ["There are no keys.", next("`/relay key create`")] };
+  const footer = next("`/relay key revoke` ends one.");
+  return paged(
+    { heading: bold(plural(entries.length, "key")), entries, footer, call: ["page"] },
+    number,
+  );
+}

@@ -1,0 +1,49 @@
+import type { z } from "zod";
+import type { Services } from "../../app/services.js";
+import type { ChangeOptions } from "../../catalog/catalog.js";
+import type { Draft } from "../../catalog/draft.js";
+import type { Grant, Scope } from "../../model/api-key.js";
+import { UserError } from "../../model/errors.js";
+import type { Workspace } from "../../model/workspace.js";
+
+/** All that an operation gets. It is tied to one workspace, which the caller may enter. */
+export interface Call<Query = unknown> {
+  services: Services;
+  grant: Grant;
+  readonly workspace: Workspace;
+  change<Result>(edit: (draft: Draft) => Result, options?: ChangeOptions): Promise<Result>;
+  /** The `:id` of the path. */
+  id: string;
+  query: Query;
+  /** Still to be checked, by the catalog or against the operation's `body`. */
+  body: unknown;
+}
+
+/** One definition gives an operation its route, its guard and its entry in the OpenAPI document. */
+export interface Operation<
+  Query extends z.ZodObject = z.ZodObject,
+  Answer extends z.ZodType = z.ZodType,
+> {
+  method: "get" | "post" | "patch" | "delete";
+  path: string;
+  summary: string;
+  /** The caller needs all of them. */
+  scopes: readonly Scope[];
+  query?: Query;
+  body?: z.ZodType;
+  answer?: Answer;
+  status?: number;
+  run(call: Call<z.output<Query>>): Promise<z.input<Answer>> | z.input<Answer>;
+}
+
+export function operation<Query extends z.ZodObject, Answer extends z.ZodType>(
+  definition: Operation<Query, Answer>,
+): Operation {
+  return definition;
+}
+
+export function requireScopes(grant: Grant, scopes: readonly Scope[]): void {
+  const lacking = scopes.filter((scope) => !grant.scopes.includes(scope));
+  if (lacking.length > 0)
+    throw new UserError(`This key lacks the scope ${lacking.join(", ")}.`, "FORBIDDEN");
+}

@@ -1,0 +1,14 @@
+import { eventOperations } from "./events.js";
+import { fileOperations } from "./files.js";
+import { keyOperations } from "./keys.js";
+import type { Operation } from "./operation.js";
+import { resourceOperations } from "./resources.js";
+import { trialOperations } from "./trials.js";
+
+export const OPERATIONS: readonly Operation[] = [
+  ...resourceOperations,
+  ...trialOperations,
+  ...eventOperations,
+  ...keyOperations,
+  ...fileOperations,
+];

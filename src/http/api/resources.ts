@@ -1,0 +1,187 @@
+import { z } from "zod";
+import { maskedInputOf, usersOf } from "../../catalog/draft.js";
+import { getById, KINDS } from "../../catalog/kinds.js";
+import { rotateSecret } from "../../catalog/rotate-secret.js";
+import { destinationSchema } from "../../model/destination.js";
+import { parseInput, UserError } from "../../model/errors.js";
+import { filterSchema } from "../../model/filter.js";
+import { isJsonObject, type JsonObject, stringifyJson } from "../../model/json.js";
+import { routeSchema } from "../../model/route.js";
+import { ingestUrl, type Source, sourceSchema } from "../../model/source.js";
+import { transformSchema } from "../../model/transform.js";
+import type { ConfigKind, Resources } from "../../model/workspace.js";
+import { sourceWarnings } from "../../providers/warnings.js";
+import { type Call, type Operation, operation } from "./operation.js";
+import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
+
+/** What an answer has beyond the input. Sent back in a request, these are passed over. */
+const ADDED = z.object({
+  id: z.string(),
+  description: z.string().nullable(),
+  createdAt: z.iso.datetime(),
+  updatedAt: z.iso.datetime(),
+  routeCount: z.number().optional().describe("How many routes use it"),
+  ingestUrl: z.string().optional(),
+  hasSecret: z.boolean().optional(),
+  warnings: z.array(z.string()).optional(),
+});
+
+const SCHEMAS = {
+  sources: sourceSchema,
+  filters: filterSchema,
+  routes: routeSchema,
+  destinations: destinationSchema,
+  transforms: transformSchema,
+};
+
+const rotationSchema = sourceSchema.pick({ secret: true });
+
+export const resourceOperations: Operation[] = [
+  ...(Object.keys(SCHEMAS) as ConfigKind[]).flatMap(operationsFor),
+  operation({
+    method: "post",
+    path: "/sources/:id/rotate",
+    summary: "Change a source's secret; the old one stays good for 24 hours",
+    scopes: ["sources:write"],
+    body: rotationSchema,
+    answer: eachShape("sources", answerShape),
+    async run(call) {
+      const { secret } = parseInput(rotationSchema, call.body);
+      const source = await call.change((draft) => rotateSecret(draft, call.id, secret));
+      return { ...view(call, "sources", source), ...generatedSecret(call, source) };
+    },
+  }),
+];
+
+function operationsFor(kind: ConfigKind): Operation[] {
+  const { noun } = KINDS[kind];
+  const [all, one] = [`/${kind}`, `/${kind}/:id`];
+  const [reading, writing] = [[`${kind}:read`], [`${kind}:write`]] as const;
+  const answer = eachShape(kind, answerShape);
+  return [
+    operation({
+      method: "get",
+      path: all,
+      summary: `List ${kind}`,
+      scopes: reading,
+      query: namedPageQuery,
+      answer: pageOf(answer),
+      run: (call) =>
+        pageByName<Resources[ConfigKind], object>(call.workspace[kind], call.query, (item) =>
+          view(call, kind, item),
+        ),
+    }),
+    operation({
+      method: "post",
+      path: all,
+      summary: `Create a ${noun}`,
+      scopes: writing,
+      body: SCHEMAS[kind],
+      answer,
+      status: 201,
+      async run(call) {
+        const created = await call.change((draft) => draft.create(kind, inputIn(call)));
+        return {
+          ...view(call, kind, created),
+          ...("slug" in created && generatedSecret(call, created)),
+        };
+      },
+    }),
+    operation({
+      method: "get",
+      path: one,
+      summary: `Get a ${noun}`,
+      scopes: reading,
+      answer,
+      run: (call) => view(call, kind, getById(call.workspace, kind, call.id)),
+    }),
+    operation({
+      method: "patch",
+      path: one,
+      summary: `Change the given fields of a ${noun}; null clears one`,
+      scopes: writing,
+      body: eachShape(kind, (shape) => shape.partial()),
+      answer,
+      async run(call) {
+        const changed = await call.change((draft) =>
+          draft.replace(
+            kind,
+            call.id,
+            patched(maskedInputOf(kind, getById(draft.workspace, kind, call.id)), inputIn(call)),
+          ),
+        );
+        return view(call, kind, changed);
+      },
+    }),
+    operation({
+      method: "delete",
+      path: one,
+      summary: `Delete a ${noun}`,
+      scopes: writing,
+      status: 204,
+      run: (call) => call.change((draft) => draft.remove(kind, call.id)),
+    }),
+  ];
+}
+
+function view(
+  { workspace, services }: Call,
+  kind: ConfigKind,
+  resource: Resources[ConfigKind],
+): object {
+  const { id, createdAt, updatedAt } = resource;
+  return {
+    id,
+    name: resource.name,
+    description: null,
+    ...maskedInputOf(kind, resource),
+    ...("slug" in resource && {
+      ingestUrl: ingestUrl(services.publicUrl, workspace.id, resource),
+      hasSecret: resource.secret !== undefined,
+      warnings: sourceWarnings(resource),
+    }),
+    ...(kind !== "routes" && { routeCount: usersOf(workspace, "routes", id).length }),
+    createdAt,
+    updatedAt,
+  };
+}
+
+/** A secret that the caller did not choose is shown this once. */
+function generatedSecret({ body }: Call, { secret }: Source): object {
+  return secret === undefined || stringifyJson(body).includes(stringifyJson(secret).slice(1, -1))
+    ? {}
+    : { secret };
+}
+
+function inputIn({ body }: Call): JsonObject {
+  if (!isJsonObject(body)) throw new UserError("Send a JSON object.");
+  return Object.fromEntries(
+    Object.entries(body).filter(
+      ([key]) => key === "description" || !Object.hasOwn(ADDED.shape, key),
+    ),
+  );
+}
+
+function patched(current: Record<string, unknown>, patch: JsonObject): object {
+  return {
+    ...current,
+    // A route has one kind of filter, so giving the one replaces the other.
+    ...(patch.filterId && { filterConditions: null, filterLogic: null }),
+    ...(Array.isArray(patch.filterConditions) &&
+      patch.filterConditions.length > 0 && { filterId: null }),
+    ...(patch.authType === "none" && { authSecret: null }),
+    ...patch,
+    ...(isJsonObject(patch.style) &&
+      isJsonObject(current.style) && { style: { ...current.style, ...patch.style } }),
+  };
+}
+
+function answerShape(shape: z.ZodObject): z.ZodType {
+  return shape.extend(ADDED.shape);
+}
+
+/** A destination has a shape per type; every other kind has one. */
+function eachShape(kind: ConfigKind, derive: (shape: z.ZodObject) => z.ZodType): z.ZodType {
+  const schema = SCHEMAS[kind];
+  return "options" in schema ? z.union(schema.options.map(derive)) : derive(schema);
+}

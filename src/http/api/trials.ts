@@ -1,0 +1,179 @@
+import { z } from "zod";
+import { Draft } from "../../catalog/draft.js";
+import { getById } from "../../catalog/kinds.js";
+import {
+  bodyAsJson,
+  bodyJson,
+  rehearsalAsJson,
+  rehearsalJson,
+  ruleAsJson,
+  ruleJson,
+} from "../../explain/as-json.js";
+import { backtest } from "../../explain/backtest.js";
+import { countsOf, rehearse } from "../../explain/rehearse.js";
+import { makeSample } from "../../explain/sample.js";
+import { Vocabulary } from "../../explain/vocabulary.js";
+import { present } from "../../intake/present.js";
+import { Selector } from "../../matching/selector.js";
+import { parseInput, UserError } from "../../model/errors.js";
+import type { EventView } from "../../model/event.js";
+import { filterSchema } from "../../model/filter.js";
+import type { Json } from "../../model/json.js";
+import { transformSchema } from "../../model/transform.js";
+import { eventJson, eventView } from "./events.js";
+import { type Operation, operation, requireScopes } from "./operation.js";
+
+const EXAMPLES = 5;
+
+const payload = z.custom<Json>((value) => value !== undefined, '"payload" is required.');
+
+const eventFields = {
+  type: z
+    .string()
+    .min(1)
+    .max(200)
+    .regex(/^\P{Cc}*$/u)
+    .optional(),
+  payload: payload.optional().describe("A sample when absent"),
+  headers: z.record(z.string(), z.string()).optional(),
+};
+
+const filterTrial = z.looseObject({
+  ...eventFields,
+  filterId: z.string().optional().describe("A saved filter, over which the other fields are laid"),
+  backtest: z.boolean().optional().describe("Also try it on past events; needs events:read"),
+});
+
+const transformTrial = z.strictObject({
+  code: transformSchema.shape.code.optional(),
+  transformId: z.string().optional(),
+  payload,
+});
+
+const sourceTrial = z.strictObject({
+  ...eventFields,
+  count: z.number().default(1).describe("The value of vf_event_count"),
+  dryRun: z.boolean().optional().describe("Only say what would happen"),
+});
+
+export const filterTrialJson = z.object({
+  matched: z.boolean(),
+  logic: z.enum(["AND", "OR"]),
+  rules: z.array(ruleJson),
+  body: bodyJson,
+  backtest: z
+    .object({ tested: z.number(), matched: z.number(), examples: z.array(eventJson) })
+    .optional(),
+});
+
+export const sourceTrialJson = rehearsalJson.extend({ eventId: z.string().optional() });
+
+export const trialOperations: Operation[] = [
+  operation({
+    method: "post",
+    path: "/filters/test",
+    summary: "Try a filter, saved or not, on a payload",
+    scopes: ["filters:read"],
+    body: filterTrial.extend(filterSchema.partial().shape),
+    answer: filterTrialJson,
+    async run({ services: { journal, catalog }, workspace, grant, body }) {
+      const {
+        type,
+        payload,
+        headers,
+        filterId,
+        backtest: wantsBacktest,
+        ...fields
+      } = parseInput(filterTrial, body);
+      if (wantsBacktest) requireScopes(grant, ["events:read"]);
+      // A draft that is thrown away checks it exactly as saving would.
+      const draft = new Draft(filterId ? workspace : { ...workspace, filters: [] }, catalog.policy);
+      const filter = filterId
+        ? draft.update("filters", filterId, fields)
+        : draft.create("filters", { name: "test", ...fields });
+
+      const mayUseEvents = grant.scopes.includes("events:read");
+      const sample = makeSample(
+        await Vocabulary.of(journal.events, workspace, filter, mayUseEvents ? 1 : 0),
+        filter,
+      );
+      const event = withGiven(sample.event, { type, payload, headers });
+      const selector = new Selector(filter);
+      const { matched, logic, rules } = selector.judge(filter.sourceId ?? "", event);
+      const past = wantsBacktest
+        ? await backtest(journal.reports.events, workspace, filter)
+        : undefined;
+      return {
+        matched,
+        logic,
+        rules: rules.map(ruleAsJson),
+        body: bodyAsJson(present(event, sample.source ?? sample, selector)),
+        backtest: past && {
+          tested: past.tested.length,
+          matched: past.matched.length,
+          examples: past.matched.slice(0, EXAMPLES).map((each) => eventView(workspace, each, [])),
+        },
+      };
+    },
+  }),
+  operation({
+    method: "post",
+    path: "/transforms/test",
+    summary: "Try a transform, saved or not, on a payload",
+    scopes: ["transforms:read"],
+    body: transformTrial,
+    answer: z.object({
+      success: z.boolean(),
+      output: z.unknown().optional(),
+      error: z.string().optional(),
+    }),
+    async run({ services, workspace, body }) {
+      const { code, transformId, payload } = parseInput(transformTrial, body);
+      const source = code ?? (transformId && getById(workspace, "transforms", transformId).code);
+      if (!source) throw new UserError('Give "code" or "transformId".');
+      try {
+        return { success: true, output: await services.sandbox.run(workspace.id, source, payload) };
+      } catch (error) {
+        if (!(error instanceof UserError)) throw error;
+        return { success: false, error: error.message };
+      }
+    },
+  }),
+  operation({
+    method: "post",
+    path: "/sources/:id/test",
+    summary: "Send a marked test event through a source's routes",
+    scopes: ["sources:write"],
+    body: sourceTrial,
+    answer: sourceTrialJson,
+    async run({ services: { intake, sandbox }, workspace, id, body }) {
+      const source = getById(workspace, "sources", id);
+      const { count, dryRun, ...given } = parseInput(sourceTrial, body);
+      const sample = makeSample(new Vocabulary(workspace, { sourceId: id, event: given.type }));
+      const event = { ...withGiven(sample.event, given), test: !dryRun };
+      const rehearsal = rehearsalAsJson(await rehearse(sandbox, workspace, source, event, count));
+      if (dryRun) return rehearsal;
+      const test = { counts: countsOf(workspace, event.type, count) };
+      const [recorded] = await intake.record({
+        workspaceId: workspace.id,
+        source,
+        headers: event.headers,
+        events: [event],
+        test,
+      });
+      return { ...rehearsal, eventId: recorded?.event.id };
+    },
+  }),
+];
+
+function withGiven(
+  sample: EventView,
+  { type, payload, headers }: z.output<z.ZodObject<typeof eventFields>>,
+): EventView {
+  const lowered = Object.fromEntries(
+    Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
+  );
+  const base =
+    payload === undefined ? sample : { ...sample, payload, headers: {}, counts: undefined };
+  return { ...base, type: type ?? sample.type, headers: { ...base.headers, ...lowered } };
+}
