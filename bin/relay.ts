@@ -10,6 +10,8 @@ import { importFile } from "../src/cli/import.js";
 import { type SendOptions, send } from "../src/cli/send.js";
 import { type StartOptions, start } from "../src/cli/start.js";
 import { type TestOptions, test } from "../src/cli/test.js";
+import { visit } from "../src/cli/visit.js";
+import { createLoginLink } from "../src/http/login-link.js";
 import { parseInput, UserError } from "../src/model/errors.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../src/model/workspace.js";
 
@@ -74,6 +76,18 @@ program
   .option("--source <name>", "the source to send it to (default: one that knows the type)")
   .action(async (type: string, options: SendOptions) =>
     console.log(await send(settings(), type, options)),
+  );
+
+program
+  .command("dashboard")
+  .description("print a single-use link to a workspace's dashboard")
+  .addOption(workspace)
+  .action(async (options: { workspace: string }) =>
+    console.log(
+      await visit(settings(), ({ storage, address }) =>
+        createLoginLink(storage.shortLived, address.publicUrl, options.workspace),
+      ),
+    ),
   );
 
 program

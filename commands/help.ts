@@ -20,7 +20,7 @@ A **source** is a URL for one sender. A **filter** picks events by its **rules**
 \`/relay rule add field:vf_event_count operator:gte value:5 since:1h\` counts per player or address. \`/relay filter edit\` sets a delay or a cooldown, and \`/relay filter mute\` pauses a filter.
 
 **Look around**
-\`/relay status\`, \`/relay source list\`, \`/relay filter list\`; \`/relay unbind\` stops a feed.`;
+\`/relay status\`, \`/relay source list\`, \`/relay filter list\`; \`/relay unbind\` stops a feed. \`/relay dashboard\` opens all this in a browser, and \`/relay key create\` opens the API.`;
 
 export const help = subcommand({
   name: "help",

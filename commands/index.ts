@@ -1,5 +1,6 @@
 import type { CommandTree } from "../src/discord/subcommand.js";
 import { bind } from "./bind.js";
+import { dashboard } from "./dashboard.js";
 import { filter } from "./filter/index.js";
 import { help } from "./help.js";
 import { history } from "./history.js";
@@ -30,5 +31,6 @@ export const COMMANDS: CommandTree = [
   status,
   importFile,
   key,
+  dashboard,
   help,
 ];

@@ -7,6 +7,7 @@ import { FILE_OWNER } from "../catalog/reconcile.js";
 import { FileInForce } from "../config/file-in-force.js";
 import { inviteLink } from "../discord/permissions.js";
 import type { CommandTree } from "../discord/subcommand.js";
+import { createLoginLink, LINK_MINUTES } from "../http/login-link.js";
 import { ingestUrl, legacyUrl } from "../model/source.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
 
@@ -49,6 +50,13 @@ export async function start(
 
 async function greet({ services, url, bot }: Relay, print: (text: string) => void): Promise<void> {
   print(`Relay listens at ${url}${url === services.publicUrl ? "" : ` for ${services.publicUrl}`}`);
+  const link = await createLoginLink(
+    services.shortLived,
+    services.publicUrl,
+    services.file?.workspaceId ?? LOCAL_WORKSPACE,
+  ).catch(() => undefined);
+  // With a full disk there is no link, and the relay still has events to post.
+  if (link) print(`Dashboard (works once, for ${LINK_MINUTES} minutes): ${link}`);
   const fromFile = services.catalog.workspace(services.file?.workspaceId ?? "");
   for (const source of fromFile.sources.filter(({ declared }) => declared?.owner === FILE_OWNER)) {
     const { publicUrl } = services;

@@ -79,6 +79,19 @@ export class EventLog {
     return (await this.recent(workspaceId, streams, 1))[0];
   }
 
+  /** A source's latest event, tests included. */
+  async latestFrom(workspaceId: string, sourceId: string): Promise<RelayEvent | undefined> {
+    const ids: string[] = [];
+    for (const type of await this.types(workspaceId, sourceId)) {
+      const rows = await this.#sql.query<{ id: string }>(
+        "SELECT max(id) AS id FROM events WHERE workspace = ? AND source_id = ? AND type = ?",
+        [workspaceId, sourceId, type],
+      );
+      ids.push(...rows.map(({ id }) => id));
+    }
+    return (await this.#byIds(workspaceId, ids.sort().slice(-1)))[0];
+  }
+
   /** The types a source has sent. Hops along the index, so history does not slow it down. */
   async types(workspaceId: string, sourceId: string): Promise<string[]> {
     const next = "SELECT min(type) FROM events WHERE workspace = ? AND source_id = ?";

@@ -1,3 +1,4 @@
+import { activityOf, type Bucket, type Period } from "./activity.js";
 import { Cooldowns } from "./cooldowns.js";
 import type { Database, Sql } from "./database.js";
 import { EventLog } from "./event-log.js";
@@ -60,6 +61,10 @@ export class Journal extends Tables {
       this.#writeFailedAt = Date.now();
       throw error;
     }
+  }
+
+  activity(workspaceId: string, period: Period): Promise<Bucket[]> {
+    return activityOf(this.#database.reporting, workspaceId, period);
   }
 
   /** Why events could not be taken right now; undefined when they could. */

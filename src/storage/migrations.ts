@@ -18,7 +18,7 @@ const MIGRATIONS: readonly (readonly string[])[] = [
       headers TEXT NOT NULL,
       payload TEXT NOT NULL
     )`,
-    "CREATE INDEX events_by_id ON events (workspace, id)",
+    "CREATE INDEX events_by_id ON events (workspace, id, received_at, outcome)",
     "CREATE INDEX events_by_type ON events (workspace, source_id, type, id)",
     `CREATE TABLE deliveries (
       id TEXT PRIMARY KEY,

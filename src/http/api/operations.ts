@@ -2,6 +2,7 @@ import { eventOperations } from "./events.js";
 import { fileOperations } from "./files.js";
 import { keyOperations } from "./keys.js";
 import type { Operation } from "./operation.js";
+import { overviewOperations } from "./overview.js";
 import { resourceOperations } from "./resources.js";
 import { trialOperations } from "./trials.js";
 
@@ -9,6 +10,7 @@ export const OPERATIONS: readonly Operation[] = [
   ...resourceOperations,
   ...trialOperations,
   ...eventOperations,
+  ...overviewOperations,
   ...keyOperations,
   ...fileOperations,
 ];

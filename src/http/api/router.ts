@@ -2,15 +2,14 @@ import { type Request, type Response, Router } from "express";
 import { z } from "zod";
 import type { Services } from "../../app/services.js";
 import { allowsWorkspace } from "../../app/settings.js";
-import { hashOfKey } from "../../catalog/api-keys.js";
 import { warningOfFile } from "../../catalog/file-edits.js";
 import type { Grant } from "../../model/api-key.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/workspace.js";
-import { bearerToken } from "../../providers/bearer-token.js";
 import { readJson } from "../read-body.js";
 import { sendJson } from "../respond.js";
+import { Sessions } from "../sessions.js";
 import { Keyring } from "./keyring.js";
 import { openApiDocument } from "./openapi.js";
 import { type Call, type Operation, requireScopes } from "./operation.js";
@@ -18,8 +17,8 @@ import { OPERATIONS } from "./operations.js";
 
 /** The REST API. Every operation passes the same door: key, workspace, scopes. */
 export function apiRouter(services: Services): Router {
-  const keyring = new Keyring(services);
-  const router = Router();
+  const sessions = new Sessions(services, new Keyring(services));
+  const router = Router().use(sessions.routes());
   let document: object | undefined;
   router.get("/api/openapi.json", (_request, response) => {
     document ??= openApiDocument(OPERATIONS, services.publicUrl);
@@ -29,12 +28,8 @@ export function apiRouter(services: Services): Router {
   for (const operation of OPERATIONS) {
     router[operation.method](
       `/api{/organizations/:workspace}${operation.path}`,
-      (request, response) => {
-        const token = bearerToken(request.headers.authorization);
-        if (!token)
-          throw new UserError("Send a key as Authorization: Bearer whr_...", "UNAUTHORIZED");
-        return perform(services, operation, keyring.grantOf(hashOfKey(token)), request, response);
-      },
+      async (request, response) =>
+        perform(services, operation, await sessions.grantOf(request), request, response),
     );
   }
   return router;

@@ -1,0 +1,147 @@
+import { z } from "zod";
+import { Vocabulary } from "../../explain/vocabulary.js";
+import { OPERATOR_SPECS } from "../../matching/operators.js";
+import { OPERATORS } from "../../model/condition.js";
+import { HOUR, MINUTE } from "../../model/duration.js";
+import { eventJson, eventView } from "./events.js";
+import { type Operation, operation } from "./operation.js";
+
+const RANGES = {
+  "1h": { bucketMs: 2 * MINUTE, buckets: 30 },
+  "24h": { bucketMs: HOUR, buckets: 24 },
+  "7d": { bucketMs: 6 * HOUR, buckets: 28 },
+};
+
+const time = z.iso.datetime();
+const iso = (at: number): string => new Date(at).toISOString();
+
+export const overviewJson = z.object({
+  sources: z.array(
+    z.object({
+      id: z.string(),
+      lastEvent: eventJson
+        .pick({ id: true, type: true, headline: true, receivedAt: true })
+        .nullable(),
+      refusals: z.array(
+        z.object({ status: z.number(), reason: z.string(), count: z.number(), lastAt: time }),
+      ),
+    }),
+  ),
+  destinations: z.array(
+    z.object({
+      id: z.string(),
+      pending: z.number(),
+      failed: z.number(),
+      trouble: z
+        .object({ kind: z.enum(["retrying", "paused", "gone"]), reason: z.string(), since: time })
+        .nullable(),
+    }),
+  ),
+  activity: z.array(
+    z.object({
+      start: time,
+      posted: z.number(),
+      waiting: z.number(),
+      failed: z.number(),
+      skipped: z.number(),
+    }),
+  ),
+});
+
+export const vocabularyJson = z.object({
+  types: z.array(
+    z.object({
+      type: z.string(),
+      description: z.string().optional(),
+      sample: z.unknown().optional(),
+    }),
+  ),
+  fields: z.array(z.string()),
+  operators: z.array(z.object({ name: z.string(), reads: z.string(), takes: z.string() })),
+});
+
+export const overviewOperations: Operation[] = [
+  operation({
+    method: "get",
+    path: "/overview",
+    summary: "How each source and destination is doing, and events over time",
+    scopes: ["events:read"],
+    query: z.object({ range: z.enum(["1h", "24h", "7d"]).default("24h") }),
+    answer: overviewJson,
+    async run({ services: { journal, refusals }, workspace, query }) {
+      const { reports } = journal;
+      const refused = await refusals.list(workspace.id);
+      const lanes = await reports.lanes.statuses(workspace.id);
+      const { bucketMs, buckets } = RANGES[query.range];
+      const start = (Math.floor(Date.now() / bucketMs) + 1 - buckets) * bucketMs;
+      const activity = await journal.activity(workspace.id, { start, bucketMs, buckets });
+
+      const sources = workspace.sources.map(async ({ id }) => {
+        const last = await reports.events.latestFrom(workspace.id, id);
+        const view = last && eventView(workspace, last, []);
+        return {
+          id,
+          lastEvent: view
+            ? { id: view.id, type: view.type, headline: view.headline, receivedAt: view.receivedAt }
+            : null,
+          refusals: refused
+            .filter(({ sourceId }) => sourceId === id)
+            .map(({ status, reason, count, lastAt }) => ({
+              status,
+              reason,
+              count,
+              lastAt: iso(lastAt),
+            })),
+        };
+      });
+      const destinations = workspace.destinations.map(({ id }) => {
+        const {
+          pending = 0,
+          failed = 0,
+          trouble,
+        } = lanes.find(({ destinationId }) => destinationId === id) ?? {};
+        return {
+          id,
+          pending,
+          failed,
+          trouble: trouble
+            ? { kind: trouble.kind, reason: trouble.reason, since: iso(trouble.since) }
+            : null,
+        };
+      });
+      return {
+        sources: await Promise.all(sources),
+        destinations,
+        activity: activity.map((bucket) => ({ ...bucket, start: iso(bucket.start) })),
+      };
+    },
+  }),
+  operation({
+    method: "get",
+    path: "/vocabulary",
+    summary:
+      "The event types with their samples, the fields and the operators that a filter can use",
+    scopes: ["events:read"],
+    query: z.object({ sourceId: z.string().optional(), event: z.string().optional() }),
+    answer: vocabularyJson,
+    async run({ services, workspace, query }) {
+      const { types, known, fields } = await Vocabulary.of(
+        services.journal.reports.events,
+        workspace,
+        query,
+      );
+      return {
+        types: types.map((type) => {
+          const { description, sample } = known.find((each) => each.type === type) ?? {};
+          return { type, description, sample };
+        }),
+        fields,
+        operators: OPERATORS.map((name) => ({
+          name,
+          reads: OPERATOR_SPECS[name].holds,
+          takes: OPERATOR_SPECS[name].takes,
+        })),
+      };
+    },
+  }),
+];
