@@ -3,10 +3,17 @@ import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
 import { z } from "zod";
 import { COMMANDS } from "../commands/index.js";
-import { readEnvironment, readSettings, type Settings } from "../src/app/settings.js";
+import {
+  baseUrlSchema,
+  readEnvironment,
+  readSettings,
+  type Settings,
+} from "../src/app/settings.js";
+import type { ApiTarget } from "../src/cli/api-client.js";
 import { backup, restore } from "../src/cli/backup.js";
 import { doctor } from "../src/cli/doctor.js";
 import { importFile } from "../src/cli/import.js";
+import { type ApplyOptions, apply, exportWorkspace } from "../src/cli/manifests.js";
 import { type SendOptions, send } from "../src/cli/send.js";
 import { type StartOptions, start } from "../src/cli/start.js";
 import { type TestOptions, test } from "../src/cli/test.js";
@@ -28,16 +35,27 @@ const workspace = new Option("--workspace <id>", "a Discord server's id")
   .default(LOCAL_WORKSPACE)
   .argParser(workspaceId);
 
+const keysWorkspace = new Option(
+  "--workspace <id>",
+  "a Discord server's id (default: the key's own, or local)",
+).argParser(workspaceId);
+
+const remoteUrl = new Option(
+  "--url <url>",
+  "a relay on another machine; set RELAY_API_KEY too",
+).argParser((url) => parseInput(baseUrlSchema, url));
+
 const program = new Command("relay")
   .description("Posts webhook events to Discord. Settings come from the environment and from .env.")
-  .version(version);
+  .version(version)
+  .showHelpAfterError("Add --help for the options.");
 
 program
   .command("start")
   .description("run the relay and, given DISCORD_TOKEN, its bot")
   .option(
     "--config <file>",
-    "a config.json to keep in force (default: ./config.json, if there is one)",
+    "a config.json, or a file or folder of manifests, to keep in force (default: ./config.json)",
   )
   .option(
     "--workspace <id>",
@@ -48,11 +66,30 @@ program
 
 program
   .command("import")
-  .description("load a cftools-relay config.json once, and print how each rule was read")
-  .argument("<file>")
+  .description("load a config.json or manifests once, and print how each part was read")
+  .argument("<file>", "the file, or a folder of manifests")
   .addOption(workspace)
   .action(async (file: string, options: { workspace: string }) =>
     console.log(await importFile(settings(), file, options.workspace)),
+  );
+
+program
+  .command("apply")
+  .description("apply manifests through the API of a running relay, all or nothing")
+  .requiredOption("-f, --file <path...>", "files, folders, or - for standard input")
+  .option("--dry-run", "show the difference, and change nothing")
+  .option("--prune", "remove what earlier manifests made and these no longer have")
+  .addOption(remoteUrl)
+  .addOption(keysWorkspace)
+  .action(async (options: ApplyOptions) => console.log(await apply(settings(), options)));
+
+program
+  .command("export")
+  .description("print a workspace as manifests, without secrets")
+  .addOption(remoteUrl)
+  .addOption(keysWorkspace)
+  .action(async (target: ApiTarget) =>
+    console.log((await exportWorkspace(settings(), target)).trimEnd()),
   );
 
 program
@@ -100,13 +137,13 @@ program
 program
   .command("backup")
   .description("copy the database to a new file, also while the relay runs")
-  .argument("<file>")
+  .argument("<file>", "where to write the copy")
   .action(async (file: string) => console.log(await backup(settings(), file)));
 
 program
   .command("restore")
   .description("put a backup into an empty data folder")
-  .argument("<file>")
+  .argument("<file>", "a copy made by relay backup")
   .option("--key <file>", "the encryption.key of the relay that was backed up")
   .action(async (file: string, { key }: { key?: string }) =>
     console.log(await restore(settings(), file, key)),

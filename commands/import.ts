@@ -1,7 +1,7 @@
 import { request } from "undici";
 import type { Change } from "../src/catalog/reconcile.js";
 import type { TextFile } from "../src/config/configuration.js";
-import { applyTo, describeChange } from "../src/config/load.js";
+import { load, reportOf } from "../src/config/load.js";
 import { readConfiguration } from "../src/config/read-configuration.js";
 import { textFile } from "../src/config/text-file.js";
 import { type Attachment, attachment, channel, required } from "../src/discord/options.js";
@@ -25,12 +25,10 @@ export const importFile = subcommand({
   },
   async run(context, args) {
     const channel = args.channel && postableChannel(context, args.channel, "import");
-    const configuration = readConfiguration(await download(args.file));
-    const changes = await context.change((draft) =>
-      applyTo(draft, configuration, { by: "admin", channel }),
-    );
+    const configuration = readConfiguration([await download(args.file)]);
+    const { changes, notes } = await load(context.change, configuration, { by: "admin", channel });
 
-    const report = [...configuration.notes, ...changes.map(describeChange)].join("\n");
+    const report = reportOf({ changes, notes }).join("\n");
     const isShort = report.length <= LONGEST_INLINE_REPORT && !report.includes("```");
     const isSame = changes.every(({ action }) => action === "unchanged");
     return {

@@ -1,6 +1,7 @@
 import type { CommandTree } from "../src/discord/subcommand.js";
 import { bind } from "./bind.js";
 import { dashboard } from "./dashboard.js";
+import { exportFile } from "./export.js";
 import { filter } from "./filter/index.js";
 import { help } from "./help.js";
 import { history } from "./history.js";
@@ -30,6 +31,7 @@ export const COMMANDS: CommandTree = [
   replay,
   status,
   importFile,
+  exportFile,
   key,
   dashboard,
   help,

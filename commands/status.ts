@@ -44,7 +44,13 @@ export const status = subcommand({
 async function page(context: Context, number?: string): Promise<TextReply> {
   const { workspace, journal } = context;
   if (workspace.sources.length + workspace.routes.length === 0) {
-    return { text: ["Nothing is set up yet.", next("`/relay setup` makes a feed in one step.")] };
+    return {
+      text: [
+        ...fileProblem(context),
+        "Nothing is set up yet.",
+        next("`/relay setup` makes a feed in one step."),
+      ],
+    };
   }
   const lanes = await journal.lanes.statuses(workspace.id);
   // Whoever asks may just have fixed something.

@@ -23,7 +23,14 @@ export function chores(services: Services): Chore[] {
     },
     { name: "sweeping short-lived state", everyMs: MINUTE, run: () => services.shortLived.sweep() },
     ...(file
-      ? [{ name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) }]
+      ? [
+          { name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) },
+          {
+            name: "undoing drift",
+            everyMs: settings.RECONCILE_INTERVAL,
+            run: () => file.undoDrift(services),
+          },
+        ]
       : []),
   ];
 }

@@ -1,4 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
+import type { Change } from "../catalog/reconcile.js";
 import type { AttemptReport } from "../delivery/courier.js";
 import type { Arrival, Recorded } from "../intake/recorder.js";
 import type { LaneStatus } from "../model/delivery.js";
@@ -29,6 +30,20 @@ export class Metrics {
     "How long the oldest pending delivery has been due.",
   );
   readonly #paused = this.#gauge("relay_lanes_paused", "Lanes that wait for a person.");
+  readonly #reconciliations = this.#counter(
+    "relay_reconciliations_total",
+    "Times the file in force was applied, as ok or error.",
+    "result",
+  );
+  readonly #reconciledChanges = this.#counter(
+    "relay_reconciled_changes_total",
+    "Things that applying the file changed, by action.",
+    "action",
+  );
+  readonly #reconciledAt = this.#gauge(
+    "relay_reconciled_timestamp_seconds",
+    "When the file in force was last applied.",
+  );
   readonly #intakeSeconds = this.#histogram(
     "relay_intake_seconds",
     "From a request's arrival to its 2xx, the synced commit included.",
@@ -44,6 +59,7 @@ export class Metrics {
     // A series that first appears with the first failure would hide that failure from rate().
     for (const outcome of ["matched", "skipped", "held", "duplicate"])
       this.#events.inc({ outcome }, 0);
+    for (const result of ["ok", "error"]) this.#reconciliations.inc({ result }, 0);
     for (const status of ["sent", "failed"]) this.#deliveries.inc({ status }, 0);
   }
 
@@ -67,6 +83,16 @@ export class Metrics {
     this.#attempts.inc({ result: result.kind });
     if (status !== "pending") this.#deliveries.inc({ status }, parcel.deliveryIds.length);
     if (status === "sent") this.#deliverySeconds.observe((Date.now() - parcel.dueAt) / SECOND);
+  }
+
+  reconciled(changes: readonly Change[]): void {
+    this.#reconciliations.inc({ result: "ok" });
+    this.#reconciledAt.setToCurrentTime();
+    for (const { action } of changes) this.#reconciledChanges.inc({ action });
+  }
+
+  reconcileFailed(): void {
+    this.#reconciliations.inc({ result: "error" });
   }
 
   transformFailed(): void {

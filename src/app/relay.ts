@@ -54,7 +54,8 @@ export async function startRelay({
   const { journal, folder, shortLived } = storage;
   const sandbox = new Sandbox();
   const catalog = await openCatalog(storage, settings, sandbox);
-  await (file ? file.start({ catalog, journal, log, print }) : seedLocalDemo(catalog));
+  const metrics = new Metrics().includeProcess();
+  await (file ? file.start({ catalog, journal, log, metrics, print }) : seedLocalDemo(catalog));
 
   const courier = new Courier(
     catalog,
@@ -65,7 +66,6 @@ export async function startRelay({
   const lanes = new LocalLanes(courier, log);
   const intake = new Intake(new Recorder(catalog, journal), new Backlog(journal.deliveries));
   const refusals = new Refusals(journal, log);
-  const metrics = new Metrics().includeProcess();
   intake.on("recorded", (arrival, fresh) => metrics.recorded(arrival, fresh));
   courier.on("attempted", (report) => metrics.attempted(report));
   courier.on("transformFailed", () => metrics.transformFailed());

@@ -3,8 +3,9 @@ import { parseEnv } from "node:util";
 import bytes from "bytes";
 import express from "express";
 import { z } from "zod";
+import { machineSecrets, type SecretStore } from "../config/manifests/secrets.js";
 import { rangeSchema } from "../model/address-ranges.js";
-import { durationMs, durationSchema } from "../model/duration.js";
+import { DAY, durationMs, durationSchema } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
 import { snowflakeSchema } from "../model/resource.js";
 import { decodeText } from "../model/text.js";
@@ -19,7 +20,7 @@ const CLIENT_ID_NEEDED = {
 
 const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
 
-const baseUrl = z
+export const baseUrlSchema = z
   .url({ protocol: /^https?$/, error: "Write a full address, such as https://relay.example.com." })
   .refine((url) => !/[?#@]/.test(url), "Leave out any query, fragment or password.")
   .transform((url) => url.replace(/\/+$/, ""));
@@ -56,7 +57,7 @@ export const environmentSchema = z.object({
   DISCORD_CLIENT_ID: snowflakeSchema
     .optional()
     .describe("Goes with the client secret when there is no token."),
-  DISCORD_API_URL: baseUrl
+  DISCORD_API_URL: baseUrlSchema
     .prefault("https://discord.com/api")
     .describe("For a REST proxy. Every call to Discord uses it."),
   ALLOWED_GUILDS: list
@@ -71,7 +72,7 @@ export const environmentSchema = z.object({
     .pipe(z.number().max(65535, PORT_HINT))
     .optional()
     .describe("The port to listen on; 8080 when unset."),
-  PUBLIC_URL: baseUrl
+  PUBLIC_URL: baseUrlSchema
     .optional()
     .describe("Where senders reach the relay; from host and port when unset."),
   TRUST_PROXY: trustProxy
@@ -92,6 +93,19 @@ export const environmentSchema = z.object({
     .transform((text) => durationMs(text))
     .prefault("7d")
     .describe("How long events are kept. What is pending is never dropped."),
+  RECONCILE_INTERVAL: durationSchema
+    .transform((text) => durationMs(text))
+    .pipe(z.number().max(20 * DAY, "Use 20d or less."))
+    .prefault("5m")
+    .describe("How often the file given to `--config` is applied again, which undoes drift."),
+  SECRETS_DIR: z
+    .string()
+    .prefault("/run/secrets")
+    .describe("Holds manifests' secrets as `<name>/<key>`."),
+  RELAY_API_KEY: z
+    .string()
+    .optional()
+    .describe("The key that `relay apply` and `relay export --url` send; else the operator's."),
   MAX_BODY: size.prefault("5mb").describe("The largest request body, also after decompression."),
   LOG_LEVEL: z
     .string()
@@ -121,6 +135,11 @@ export function readSettings(environment: Environment): Settings {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(`The setting ${String(error.path[0])} is not valid. ${error.message}`);
   }
+}
+
+/** Where the operator's own manifests find their secrets. */
+export function secretsOf({ SECRETS_DIR }: Settings): SecretStore {
+  return machineSecrets(SECRETS_DIR, readEnvironment(process.env));
 }
 
 export function allowsWorkspace({ ALLOWED_GUILDS }: Settings, id: string): boolean {

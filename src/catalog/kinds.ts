@@ -9,7 +9,6 @@ import type { KindRules } from "./kind.js";
 import { routeRules } from "./route-rules.js";
 import { sourceRules } from "./source-rules.js";
 
-/** In order of dependence: a thing only refers to kinds before its own. */
 export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
   destinations: destinationRules,
   sources: sourceRules,

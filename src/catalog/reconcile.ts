@@ -2,21 +2,27 @@ import { UserError } from "../model/errors.js";
 import { freeName, slugify } from "../model/names.js";
 import type { Declared, Stored } from "../model/resource.js";
 import { didYouMean } from "../model/suggest.js";
-import type { Collections, Kind, Resources } from "../model/workspace.js";
+import {
+  CONFIG_KINDS,
+  type Collections,
+  type ConfigKind,
+  type Kind,
+  type Resources,
+} from "../model/workspace.js";
 import { type Draft, sameInput, usersOf } from "./draft.js";
 import { KIND_NAMES, KINDS } from "./kinds.js";
 
 /** Stands in an input for the id of another thing, which may not exist yet. */
 export class Ref {
   constructor(
-    readonly kind: Kind,
+    readonly kind: ConfigKind,
     readonly key: string,
   ) {}
 }
 
 /** One thing as it should be. Where it was read from is no concern of reconciling. */
 export interface Declaration {
-  kind: Kind;
+  kind: ConfigKind;
   /** Names it for good, whatever else about it changes. */
   key: string;
   input: Readonly<Record<string, unknown>>;
@@ -27,12 +33,13 @@ export interface Declaration {
 }
 
 export interface Change {
-  kind: Kind;
+  kind: ConfigKind;
   key: string;
   /** `kept` would have been removed, but something else still uses it. */
   action: "created" | "changed" | "unchanged" | "removed" | "kept";
-  before?: Resources[Kind];
-  after?: Resources[Kind];
+  before?: Resources[ConfigKind];
+  after?: Resources[ConfigKind];
+  locate?: Declaration["locate"];
 }
 
 export interface ReconcileOptions {
@@ -50,9 +57,9 @@ export function reconcile(
   declarations: readonly Declaration[],
   options: ReconcileOptions,
 ): Change[] {
-  const ids = new Map(KIND_NAMES.map((kind) => [kind, idsByKey(draft.workspace, kind)]));
+  const ids = new Map(CONFIG_KINDS.map((kind) => [kind, idsByKey(draft.workspace, kind)]));
   const changes: Change[] = [];
-  for (const kind of KIND_NAMES) {
+  for (const kind of CONFIG_KINDS) {
     const ofKind = declarations.filter((declaration) => declaration.kind === kind);
     const dropped = options.prune
       ? madeButUndeclared(draft.workspace, kind, ofKind, options.owner)
@@ -94,8 +101,8 @@ function apply(
   const before = draft.workspace[kind].find(({ id }) => id === ids.get(kind)?.get(key));
   const declared: Declared = {
     key,
-    // A file that is in force stays the owner, since it will undo any other change.
-    owner: before?.declared?.owner === FILE_OWNER ? FILE_OWNER : owner,
+    // Only a file in force takes over, since it will undo any other change.
+    owner: owner === FILE_OWNER ? owner : (before?.declared?.owner ?? owner),
     made: before ? (before.declared?.made ?? false) : true,
   };
   try {
@@ -105,13 +112,14 @@ function apply(
       ? draft.replace(kind, before.id, resolved, kept)
       : draft.create(kind, resolved, kept);
     ids.get(kind)?.set(key, after.id);
-    if (!before) return { kind, key, action: "created", after };
+    if (!before) return { kind, key, action: "created", after, locate };
     return {
       kind,
       key,
       action: sameInput(kind, before, after) ? "unchanged" : "changed",
       before,
       after,
+      locate,
     };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
@@ -153,7 +161,7 @@ function madeButUndeclared(
 }
 
 function prune(draft: Draft): Change[] {
-  return KIND_NAMES.toReversed().flatMap((kind) =>
+  return CONFIG_KINDS.toReversed().flatMap((kind) =>
     draft.workspace[kind]
       .filter(({ id }) => draft.leaving.has(id))
       .map((before): Change => {

@@ -1,12 +1,13 @@
 import { dirname, resolve } from "node:path";
 import { openCatalog } from "../app/open-catalog.js";
 import type { Settings } from "../app/settings.js";
-import { describeChange, load } from "../config/load.js";
+import { loadOperatorFile, reportOf } from "../config/load.js";
 import { readConfiguration } from "../config/read-configuration.js";
-import { readTextFile } from "../config/text-file.js";
+import { readTextFiles } from "../config/text-file.js";
 import { UserError } from "../model/errors.js";
 import { openStorage } from "../storage/storage.js";
-import { callApi } from "./visit.js";
+import { callApi } from "./api-client.js";
+import { withSecrets } from "./bundle.js";
 
 /** Loads a file once: through the running relay if there is one, and else into its data folder. */
 export async function importFile(
@@ -14,8 +15,7 @@ export async function importFile(
   path: string,
   workspaceId: string,
 ): Promise<string> {
-  const file = readTextFile(path);
-  const configuration = readConfiguration(file);
+  const files = withSecrets(readTextFiles(path), settings);
   const folder = dirname(resolve(path));
 
   const storage = await openStorage(settings, "owner").catch((error: unknown) => {
@@ -24,8 +24,9 @@ export async function importFile(
   if (!storage) {
     const { report } = await callApi<{ report: string[] }>(
       settings,
-      `/organizations/${workspaceId}/import`,
-      { ...file, folder },
+      { workspace: workspaceId },
+      "/import",
+      { files, folder },
     );
     return report.join("\n");
   }
@@ -34,11 +35,12 @@ export async function importFile(
       journal: storage.journal,
       catalog: await openCatalog(storage, settings),
     };
-    const { changes, notes } = await load(services, workspaceId, configuration, {
-      by: "operator",
-      folder,
-    });
-    return [...notes, ...changes.map(describeChange)].join("\n");
+    return reportOf(
+      await loadOperatorFile(services, workspaceId, readConfiguration(files), {
+        by: "operator",
+        folder,
+      }),
+    ).join("\n");
   } finally {
     await storage.close();
   }

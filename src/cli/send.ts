@@ -7,7 +7,8 @@ import { UserError } from "../model/errors.js";
 import { ingestUrl } from "../model/source.js";
 import { TEST_HEADER } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
-import { postToRelay, visit } from "./visit.js";
+import { askRelay } from "./api-client.js";
+import { visit } from "./visit.js";
 
 export interface SendOptions {
   workspace: string;
@@ -37,7 +38,7 @@ export function send(settings: Settings, type: string, options: SendOptions): Pr
     }
     const url = ingestUrl(address.publicUrl, workspace.id, source);
     const signed = providerNamed(source.provider).sign(event, source.secret, { url, source });
-    await postToRelay(ingestUrl(address.url, workspace.id, source), {
+    await askRelay(ingestUrl(address.url, workspace.id, source), {
       ...signed,
       headers: { ...signed.headers, [TEST_HEADER]: "true" },
     });

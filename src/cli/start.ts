@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
 import { type Relay, startRelay } from "../app/relay.js";
-import type { Settings } from "../app/settings.js";
+import { type Settings, secretsOf } from "../app/settings.js";
 import { openTerminal } from "../app/terminal.js";
 import { FILE_OWNER } from "../catalog/reconcile.js";
 import { FileInForce } from "../config/file-in-force.js";
@@ -37,7 +37,8 @@ export async function start(
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
   });
   const path = options.config ?? (existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined);
-  const file = path === undefined ? undefined : new FileInForce(path, options.workspace);
+  const file =
+    path === undefined ? undefined : new FileInForce(path, options.workspace, secretsOf(settings));
   const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
   const relay = await startRelay({ settings, terminal, commands, file });
   try {

@@ -3,8 +3,9 @@ import { Draft } from "../catalog/draft.js";
 import { lookUp } from "../catalog/kinds.js";
 import { parseLenientJson } from "../config/lenient-json.js";
 import { applyTo } from "../config/load.js";
+import type { SecretStore } from "../config/manifests/secrets.js";
 import { readConfiguration } from "../config/read-configuration.js";
-import { readTextFile } from "../config/text-file.js";
+import { readTextFile, readTextFiles } from "../config/text-file.js";
 import { rehearsalAsJson } from "../explain/as-json.js";
 import { type Rehearsal, rehearse } from "../explain/rehearse.js";
 import { makeSample } from "../explain/sample.js";
@@ -28,6 +29,16 @@ export interface TestOptions {
   json?: boolean;
 }
 
+/** Nothing is signed or sent, so a test needs no real secret, only one of the right form. */
+const STAND_INS: Readonly<Record<string, string>> = {
+  url: "https://example.com/",
+  authSecret: "user:password",
+};
+const STAND_IN_SECRETS: SecretStore = {
+  find: (_ref, field) => STAND_INS[field] ?? "A".repeat(24),
+  alternatives: () => "",
+};
+
 /** Says what a configuration would do with an event. It needs no relay, no data and no network. */
 export async function test(
   settings: Settings,
@@ -35,7 +46,9 @@ export async function test(
   options: TestOptions,
 ): Promise<string> {
   const draft = new Draft(emptyWorkspace(LOCAL_WORKSPACE), settings);
-  applyTo(draft, readConfiguration(readTextFile(options.config)), { by: "file" });
+  applyTo(draft, readConfiguration(readTextFiles(options.config), STAND_IN_SECRETS), {
+    by: "file",
+  });
   const { workspace } = draft;
 
   const sourceId = options.source && lookUp(workspace, "sources", options.source).id;

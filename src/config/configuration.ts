@@ -10,6 +10,8 @@ export interface TextFile {
 export interface Occasion {
   /** `file`: kept in force. `operator`: loaded once by the operator. `admin`: by a server's admin. */
   by: "file" | "operator" | "admin";
+  /** Also removes what earlier manifests made and these no longer have. */
+  prune?: boolean | undefined;
   /** The destination to post to in place of the file's own. */
   channel?: { id: string; name: string } | undefined;
 }

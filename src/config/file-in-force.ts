@@ -2,29 +2,34 @@ import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
-import { FILE_OWNER } from "../catalog/reconcile.js";
+import { type Change, FILE_OWNER } from "../catalog/reconcile.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
 import type { Journal } from "../storage/journal.js";
+import { Turns } from "../storage/turns.js";
 import type { Configuration, TextFile } from "./configuration.js";
-import { describeChange, load } from "./load.js";
+import { loadOperatorFile, reportOf } from "./load.js";
+import type { SecretStore } from "./manifests/secrets.js";
 import { readConfiguration } from "./read-configuration.js";
-import { readTextFile } from "./text-file.js";
+import { readTextFiles } from "./text-file.js";
 
 export interface FileServices {
   catalog: Catalog;
   journal: Journal;
   log: Logger;
+  metrics: { reconciled(changes: readonly Change[]): void; reconcileFailed(): void };
   print(text: string): void;
 }
 
-/** A reading is the file's text, or why there is none. */
-type Reading = TextFile | string;
+/** A reading is the files' texts, or why there are none. */
+type Reading = TextFile[] | string;
 
-/** Keeps a workspace as a file describes it. The file is only ever read. */
+/** Keeps a workspace as a file, or a folder of them, describes it. They are only ever read. */
 export class FileInForce {
   /** What is wrong with the latest edit; undefined when it was taken. */
   problem: string | undefined;
+  readonly #secrets: SecretStore;
+  readonly #turns = new Turns();
   #good: Configuration;
   #handled: Reading;
   #seen: Reading;
@@ -34,35 +39,52 @@ export class FileInForce {
     readonly path: string,
     /** Left open, it is where the file was loaded before, and else `local`. */
     public workspaceId: string | undefined,
+    secrets: SecretStore,
   ) {
-    const file = readTextFile(path);
-    this.#good = readConfiguration(file);
-    this.#handled = this.#seen = file;
+    const files = readTextFiles(path);
+    this.#secrets = secrets;
+    this.#good = readConfiguration(files, secrets);
+    this.#handled = this.#seen = files;
   }
 
   get port(): number | undefined {
     return this.#good.port;
   }
 
-  async start(services: FileServices): Promise<void> {
-    await this.#apply(services, this.#good);
+  start(services: FileServices): Promise<void> {
+    return this.#apply(services, this.#good, "edit");
   }
 
   /** Polling sees every kind of save: in place, by renaming, or by a swapped link. */
-  async poll(services: FileServices): Promise<void> {
-    const reading = this.#read();
-    // An editor may be in the middle of writing, so an edit counts once it has been seen twice.
-    const isSettled = isDeepStrictEqual(reading, this.#seen);
-    this.#seen = reading;
-    if (!isSettled || isDeepStrictEqual(reading, this.#handled)) return;
+  poll(services: FileServices): Promise<void> {
+    return this.#turns.take("", async () => {
+      const reading = this.#read();
+      // An editor may be in the middle of writing, so an edit counts once it has been seen twice.
+      const isSettled = isDeepStrictEqual(reading, this.#seen);
+      this.#seen = reading;
+      if (isSettled && !isDeepStrictEqual(reading, this.#handled))
+        await this.#take(services, reading, "edit");
+    });
+  }
+
+  /** Undoes changes from chat or the API, and picks up secrets that were changed beside the file. */
+  undoDrift(services: FileServices): Promise<void> {
+    return this.#turns.take("", async () => {
+      await this.#take(services, this.#handled, "drift");
+      if (this.problem) await this.#apply(services, this.#good, "drift");
+    });
+  }
+
+  async #take(services: FileServices, reading: Reading, cause: "edit" | "drift"): Promise<void> {
     try {
       if (typeof reading === "string") throw new UserError(reading);
-      const edited = readConfiguration(reading);
-      await this.#apply(services, edited);
+      const edited = readConfiguration(reading, this.#secrets);
+      await this.#apply(services, edited, cause);
       if (edited.port !== this.port) services.log.warn(`${this.path}: a new port needs a restart`);
       this.#good = edited;
       this.problem = undefined;
     } catch (error) {
+      services.metrics.reconcileFailed();
       // Any other fault is not the file's, and the next poll tries again.
       if (!(error instanceof UserError)) throw error;
       this.problem = error.message;
@@ -71,21 +93,32 @@ export class FileInForce {
     this.#handled = reading;
   }
 
-  async #apply(services: FileServices, configuration: Configuration): Promise<void> {
+  async #apply(
+    services: FileServices,
+    configuration: Configuration,
+    cause: "edit" | "drift",
+  ): Promise<void> {
     this.workspaceId ??= lastLoadedInto(services.catalog);
-    const { changes, notes } = await load(services, this.workspaceId, configuration, {
+    const folder = cause === "edit" ? dirname(this.path) : undefined;
+    const loaded = await loadOperatorFile(services, this.workspaceId, configuration, {
       by: "file",
-      folder: dirname(this.path),
+      folder,
     });
-    const news = changes.filter(({ action }) => action !== "unchanged").map(describeChange);
+    const changes = loaded.changes.filter(({ action }) => action !== "unchanged");
+    services.metrics.reconciled(changes);
+    if (cause === "drift" && changes.every(({ action }) => action === "kept")) return;
+    const lines = reportOf({ changes, notes: cause === "edit" ? loaded.notes : [] });
     services.print(
-      [`Loaded ${this.path}`, ...[...notes, ...news].map((line) => `  ${line}`)].join("\n"),
+      [
+        `${cause === "edit" ? "Loaded" : "Put back"} ${this.path}`,
+        ...lines.map((line) => `  ${line}`),
+      ].join("\n"),
     );
   }
 
   #read(): Reading {
     try {
-      return readTextFile(this.path);
+      return readTextFiles(this.path);
     } catch (error) {
       return messageOf(error);
     }

@@ -3,63 +3,118 @@ import type { Catalog } from "../catalog/catalog.js";
 import type { Draft } from "../catalog/draft.js";
 import { KINDS } from "../catalog/kinds.js";
 import { type Change, reconcile } from "../catalog/reconcile.js";
+import { ReviewError } from "../catalog/review.js";
 import { UserError } from "../model/errors.js";
 import { legacyUrl, type Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
+import { sourceWarnings } from "../providers/warnings.js";
 import type { Journal } from "../storage/journal.js";
 import { seedHistory } from "./cftools-relay/history.js";
 import type { Configuration, Occasion } from "./configuration.js";
+
+/** Makes one change to one workspace, as each front has its own way to. */
+type Commit = <Result>(edit: (draft: Draft) => Result) => Promise<Result>;
+
+export interface Loaded {
+  changes: Change[];
+  notes: string[];
+  before: Workspace;
+  after: Workspace;
+}
 
 export function applyTo(draft: Draft, configuration: Configuration, occasion: Occasion): Change[] {
   const { declarations, ...options } = configuration.plan(draft.workspace, occasion);
   return reconcile(draft, declarations, options);
 }
 
-/** Applies a file. Given the `folder` that it lies in, it takes in the history there too. */
+/** Applies a configuration, all or nothing. Every error says where in it the fault is. */
 export async function load(
+  commit: Commit,
+  configuration: Configuration,
+  occasion: Occasion,
+): Promise<Loaded> {
+  let changes: Change[] = [];
+  try {
+    return await commit((draft) => {
+      const before = draft.workspace;
+      changes = applyTo(draft, configuration, occasion);
+      const after = draft.workspace;
+      return {
+        changes,
+        before,
+        after,
+        notes: [...configuration.notes, ...sourceNotes(after, changes)],
+      };
+    });
+  } catch (error) {
+    if (!(error instanceof ReviewError)) throw error;
+    const place = changes.find(({ after }) => after?.id === error.subjectId)?.locate?.(error.path);
+    throw new UserError(`${place}: ${error.message}`);
+  }
+}
+
+/** The same for one of the operator's own files, which may claim URLs and bring history. */
+export async function loadOperatorFile(
   { catalog, journal }: { catalog: Catalog; journal: Journal },
   workspaceId: string,
   configuration: Configuration,
-  { by, folder }: Occasion & { folder?: string | undefined },
-): Promise<{ changes: Change[]; notes: string[] }> {
-  const changes = await catalog.change(workspaceId, (draft) => {
-    const changes = applyTo(draft, configuration, { by });
-    if (by === "operator") refuseTakenUrls(catalog, draft.workspace, changes);
-    return changes;
-  });
-  const workspace = catalog.workspace(workspaceId);
-  const source = workspace.sources.find(({ id }) => changes.some(({ after }) => after?.id === id));
-  const { historyFolder, notes } = configuration;
-  if (!historyFolder || !source || folder === undefined) return { changes, notes };
+  { by, folder }: { by: "file" | "operator"; folder: string | undefined },
+): Promise<Loaded> {
+  const commit: Commit = (edit) =>
+    catalog.change(workspaceId, (draft) => {
+      const before = draft.workspace;
+      const result = edit(draft);
+      if (by === "operator") refuseTakenUrls(catalog, before, draft.workspace);
+      return result;
+    });
+  const loaded = await load(commit, configuration, { by });
+  const [source] = sourcesIn(loaded.after, loaded.changes);
+  if (!configuration.historyFolder || !source || folder === undefined) return loaded;
 
   const since = Date.now() - catalog.policy.RETENTION;
-  const seeded = await seedHistory(resolve(folder, historyFolder), {
+  const seeded = await seedHistory(resolve(folder, configuration.historyFolder), {
     journal,
-    workspace,
+    workspace: loaded.after,
     source,
     since,
   });
-  return { changes, notes: [...notes, ...seeded] };
+  return { ...loaded, notes: [...loaded.notes, ...seeded] };
+}
+
+export function reportOf({ notes, changes }: Pick<Loaded, "notes" | "changes">): string[] {
+  return [...notes, ...changes.map(describeChange)];
+}
+
+function describeChange({ kind, action, before, after }: Change): string {
+  const remark = action === "kept" ? ", because something else still uses it" : "";
+  return `${action.padEnd(9)} ${KINDS[kind].noun} ${(after ?? before)?.name}${remark}`;
+}
+
+function sourcesIn({ sources }: Workspace, changes: readonly Change[]): Source[] {
+  return sources.filter(({ id }) => changes.some(({ after }) => after?.id === id));
+}
+
+function sourceNotes(workspace: Workspace, changes: readonly Change[]): string[] {
+  return sourcesIn(workspace, changes).flatMap((source) =>
+    sourceWarnings(source).map((warning) => `${source.name}: ${warning}`),
+  );
 }
 
 /** The same server may move to another workspace, but a different one must not silence it. */
-function refuseTakenUrls(catalog: Catalog, workspace: Workspace, changes: readonly Change[]): void {
-  const isLoaded = ({ id }: Source): boolean => changes.some(({ after }) => after?.id === id);
-  const others = [workspace, ...catalog.workspaces().filter(({ id }) => id !== workspace.id)]
-    .flatMap(({ sources }) => sources)
-    .filter((source) => !isLoaded(source));
-  for (const { legacyPath, secret } of workspace.sources.filter(isLoaded)) {
-    const holder = others.find(
-      (other) => other.legacyPath === legacyPath && other.secret !== secret,
-    );
-    if (legacyPath === undefined || !holder) continue;
+function refuseTakenUrls(catalog: Catalog, before: Workspace, after: Workspace): void {
+  const all = [after, ...catalog.workspaces().filter(({ id }) => id !== after.id)].flatMap(
+    ({ sources }) => sources,
+  );
+  for (const { id, legacyPath, secret } of after.sources) {
+    if (
+      legacyPath === undefined ||
+      before.sources.some((old) => old.id === id && old.legacyPath === legacyPath)
+    )
+      continue;
+    const holder = all.find((other) => other.legacyPath === legacyPath && other.secret !== secret);
+    if (!holder) continue;
     throw new UserError(
       `${legacyUrl("", legacyPath)} belongs to the source "${holder.name}" already. Give this server another key under "servers", and change its URL in CFTools.`,
     );
   }
-}
-
-export function describeChange({ kind, action, before, after }: Change): string {
-  const remark = action === "kept" ? ", because something else still uses it" : "";
-  return `${action.padEnd(9)} ${KINDS[kind].noun} ${(after ?? before)?.name}${remark}`;
 }

@@ -1,5 +1,6 @@
 import { isUtf8 } from "node:buffer";
-import { readFileSync } from "node:fs";
+import { readdirSync, readFileSync, statSync } from "node:fs";
+import { join } from "node:path";
 import { codeOf, UserError } from "../model/errors.js";
 import { decodeText } from "../model/text.js";
 import type { TextFile } from "./configuration.js";
@@ -16,6 +17,27 @@ export function readTextFile(path: string): TextFile {
     throw new UserError(`Cannot read ${path}: ${reason}.`);
   }
   return textFile(path === "-" ? "standard input" : path, bytes);
+}
+
+/** Reads a file, standard input, or all YAML files in and below a folder. */
+export function readTextFiles(path: string): TextFile[] {
+  if (path === "-" || !statSync(path, { throwIfNoEntry: false })?.isDirectory())
+    return [readTextFile(path)];
+  const files = yamlFilesIn(path).map(readTextFile);
+  if (files.length === 0) throw new UserError(`There is no .yaml or .yml file in ${path}.`);
+  return files;
+}
+
+/** Kubernetes mounts each file twice, once in a hidden folder. */
+function yamlFilesIn(folder: string): string[] {
+  return readdirSync(folder, { withFileTypes: true })
+    .filter(({ name }) => !/^\.|^kustomization\./.test(name))
+    .flatMap((entry) => {
+      const path = join(folder, entry.name);
+      if (entry.isDirectory()) return yamlFilesIn(path);
+      return /\.ya?ml$/i.test(entry.name) ? path : [];
+    })
+    .sort();
 }
 
 /** A legacy code page cannot be told from another, so it is refused and not guessed. */

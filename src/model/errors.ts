@@ -1,4 +1,7 @@
-import type { z } from "zod";
+import { z } from "zod";
+import { didYouMean } from "./suggest.js";
+
+const REQUIRED = "This is required.";
 
 export type ErrorCode =
   | "VALIDATION_ERROR"
@@ -62,14 +65,13 @@ export function parseInput<Schema extends z.ZodType>(
   schema: Schema,
   input: unknown,
 ): z.output<Schema> {
-  const result = schema.safeParse(input, {
-    error: (issue) =>
-      issue.input === undefined
-        ? `"${String(issue.path?.at(-1) ?? "A value")}" is required.`
-        : undefined,
-  });
+  const result = schema.safeParse(input, { error: plainWords });
   if (result.success) return result.data;
-  const [issue] = result.error.issues;
+  // A mistyped field also makes the right one missing, and the typing error is the one to tell.
+  const { issues } = result.error;
+  const [first] = issues;
+  const isMissing = first?.message === REQUIRED;
+  const issue = (isMissing && issues.find(({ code }) => code === "unrecognized_keys")) || first;
   const path = issue?.path ?? [];
   const isCondition = path.some((step) => step === "conditions" || step === "filterConditions");
   throw new UserError(
@@ -79,7 +81,14 @@ export function parseInput<Schema extends z.ZodType>(
   );
 }
 
-function describePath(path: readonly PropertyKey[]): string {
+function plainWords(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.input === undefined) return REQUIRED;
+  if (issue.code !== "unrecognized_keys") return undefined;
+  const [typed = ""] = issue.keys;
+  return `Unknown field "${typed}".${didYouMean(typed, issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape) : [])}`;
+}
+
+export function describePath(path: readonly PropertyKey[]): string {
   return path
     .map((step) => (typeof step === "number" ? `[${step}]` : `.${String(step)}`))
     .join("")

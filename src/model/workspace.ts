@@ -22,8 +22,8 @@ export interface Resources {
 }
 export type Kind = keyof Resources;
 
-/** The kinds that describe what a workspace does, and that files can declare. */
-export const CONFIG_KINDS = ["sources", "destinations", "filters", "transforms", "routes"] as const;
+/** The kinds that files can declare. Each refers only to those before it. */
+export const CONFIG_KINDS = ["destinations", "sources", "filters", "transforms", "routes"] as const;
 export type ConfigKind = (typeof CONFIG_KINDS)[number];
 
 export type Collections = { readonly [K in Kind]: readonly Resources[K][] };

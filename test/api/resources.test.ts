@@ -113,7 +113,7 @@ test("errors name their cause", async () => {
       "equals, not_equals",
     ],
     ["POST", "/filters", { name: "F" }, 409, "ALREADY_EXISTS", "exists already"],
-    ["POST", "/filters", { nmae: "x" }, 400, "VALIDATION_ERROR", '"name" is required'],
+    ["POST", "/filters", { nmae: "x" }, 400, "VALIDATION_ERROR", 'Did you mean "name"?'],
     ["POST", "/filters", "{", 400, "VALIDATION_ERROR", "not valid JSON"],
     [
       "POST",

@@ -1,0 +1,21 @@
+import { exportManifests } from "../src/config/manifests/write.js";
+import { subcommand } from "../src/discord/subcommand.js";
+import { CONFIG_KINDS } from "../src/model/workspace.js";
+import { next } from "./shared/format.js";
+
+export const exportFile = subcommand({
+  name: "export",
+  description: "Download this server's set-up as manifests, without secrets",
+  run({ workspace }) {
+    if (CONFIG_KINDS.every((kind) => workspace[kind].length === 0)) {
+      return { text: ["There is nothing to export yet.", next("`/relay setup`")] };
+    }
+    return {
+      text: [
+        "Here is this server's set-up, without its secrets.",
+        next("keep it in git; `/relay import` loads it again."),
+      ],
+      file: { name: "relay.yaml", content: exportManifests(workspace) },
+    };
+  },
+});

@@ -1,0 +1,65 @@
+import { request } from "undici";
+import type { Settings } from "../app/settings.js";
+import { codeOf, UserError } from "../model/errors.js";
+import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
+import { type Address, DataFolder } from "../storage/data-folder.js";
+
+export interface ApiTarget {
+  /** The relay on this machine when absent. */
+  url?: string;
+  /** The key's own when absent. */
+  workspace?: string;
+}
+
+/** Calls the REST API of a running relay: a POST when there is a body, and else a GET. */
+export async function callApi<Answer>(
+  settings: Settings,
+  { url, workspace }: ApiTarget,
+  path: string,
+  body?: object,
+): Promise<Answer> {
+  // The key in the data folder is this installation's, and is not sent to another.
+  const key =
+    settings.RELAY_API_KEY ??
+    settings.RELAY_ADMIN_KEY ??
+    (url ? undefined : new DataFolder(settings.DATA_DIR).readKey("admin"));
+  if (!key)
+    throw new UserError(
+      "A key is needed. Set RELAY_API_KEY, or DATA_DIR to the folder of the relay on this machine.",
+    );
+  const base = `${url ?? addressOf(settings).url}/api${workspace ? `/organizations/${workspace}` : ""}`;
+  const headers = { authorization: `Bearer ${key}`, "content-type": "application/json" };
+  return (await askRelay(base + path, { headers, body: body && stringifyJson(body) })) as Answer;
+}
+
+export function addressOf(settings: Settings): Address {
+  const url = `http://localhost:${settings.PORT ?? 8080}`;
+  return (
+    new DataFolder(settings.DATA_DIR).readAddress() ?? {
+      url,
+      publicUrl: settings.PUBLIC_URL ?? url,
+    }
+  );
+}
+
+/** Asks a running relay, and turns its refusal into an error with its own words. */
+export async function askRelay(
+  url: string,
+  { headers, body }: { headers: Record<string, string>; body: string | undefined },
+): Promise<Json> {
+  const response = await request(url, {
+    method: body === undefined ? "GET" : "POST",
+    headers,
+    body,
+  }).catch((error: unknown) => {
+    throw new UserError(
+      `No relay answers at ${new URL(url).origin} (${codeOf(error)}). Start it with "relay start".`,
+    );
+  });
+  const text = await response.body.text();
+  const answer = String(response.headers["content-type"]).includes("json") ? parseJson(text) : null;
+  if (response.statusCode < 300) return answer;
+  throw new UserError(
+    isJsonObject(answer) ? String(answer.message) : `The relay answered ${response.statusCode}.`,
+  );
+}

@@ -1,0 +1,58 @@
+import type { z } from "zod";
+import type { Settings } from "../app/settings.js";
+import { exportManifests } from "../config/manifests/write.js";
+import { isCftoolsRelayFile } from "../config/read-configuration.js";
+import { readTextFiles } from "../config/text-file.js";
+import type { appliedJson } from "../http/api/files.js";
+import { UserError } from "../model/errors.js";
+import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import { type ApiTarget, callApi } from "./api-client.js";
+import { withSecrets } from "./bundle.js";
+import { visit } from "./visit.js";
+
+export interface ApplyOptions extends ApiTarget {
+  file: string[];
+  dryRun?: boolean;
+  prune?: boolean;
+}
+
+export async function apply(
+  settings: Settings,
+  { file, dryRun, prune, ...target }: ApplyOptions,
+): Promise<string> {
+  const read = file.flatMap(readTextFiles);
+  const legacy = read.find(isCftoolsRelayFile);
+  if (legacy)
+    throw new UserError(`${legacy.name} is not a manifest. For a config.json, use "relay import".`);
+  const body = { files: withSecrets(read, settings), dryRun, prune };
+  const {
+    changes,
+    notes,
+    warnings = [],
+  } = await callApi<z.output<typeof appliedJson> & { warnings?: string[] }>(
+    settings,
+    target,
+    "/apply",
+    body,
+  );
+
+  const lines = changes.flatMap(({ kind, name, action, difference, ingestUrl }) => [
+    `${kind}/${name} ${action === "kept" ? "kept, because something else still uses it" : action}`,
+    ...(dryRun ? difference : []).map((line) => `    ${line}`),
+    ...(action === "created" && ingestUrl && !dryRun ? [`    ${ingestUrl}`] : []),
+  ]);
+  return [
+    ...lines,
+    ...notes,
+    ...warnings,
+    ...(dryRun ? ["This was a dry run: nothing was changed."] : []),
+  ].join("\n");
+}
+
+/** From the data folder, so that it works while the relay is stopped; from its API when given a URL. */
+export async function exportWorkspace(settings: Settings, target: ApiTarget): Promise<string> {
+  if (target.url) return (await callApi<{ yaml: string }>(settings, target, "/export")).yaml;
+  return visit(settings, async ({ catalog }) =>
+    exportManifests(catalog.workspace(target.workspace ?? LOCAL_WORKSPACE)),
+  );
+}

@@ -1,0 +1,114 @@
+import { z } from "zod";
+import { type Declaration, FILE_OWNER } from "../../catalog/reconcile.js";
+import { parseInput, UserError, within } from "../../model/errors.js";
+import { isJsonObject } from "../../model/json.js";
+import { didYouMean } from "../../model/suggest.js";
+import { CONFIG_KINDS } from "../../model/workspace.js";
+import type { Configuration, TextFile } from "../configuration.js";
+import { type Located, readDocuments } from "./documents.js";
+import { API_VERSION, API_VERSIONS, MANIFEST_KINDS } from "./kinds.js";
+import {
+  type ResolveSecret,
+  type SecretStore,
+  secretDocumentSchema,
+  secretResolver,
+} from "./secrets.js";
+import { specToInput } from "./spec-to-input.js";
+
+/** Owns what `relay apply` and imports of manifests make. */
+const MANIFEST_OWNER = "manifests";
+
+const KIND_LIST = Object.values(MANIFEST_KINDS);
+const notes = z.record(z.string(), z.unknown()).nullish();
+
+const manifestSchema = z.strictObject(
+  {
+    kind: z.string().transform((typed, context) => {
+      const kind = CONFIG_KINDS.find((each) => MANIFEST_KINDS[each] === typed);
+      if (kind) return kind;
+      context.addIssue(
+        `Unknown kind "${typed}".${didYouMean(typed, [...KIND_LIST, "Secret"]) || ` Use one of: ${KIND_LIST.join(", ")}.`}`,
+      );
+      return z.NEVER;
+    }),
+    apiVersion: z.enum(API_VERSIONS, `Use ${API_VERSION}.`),
+    metadata: z.strictObject({
+      name: z
+        .string()
+        .regex(
+          /^\w[\w.-]{0,252}$/,
+          "Use letters, digits, _, . and - only. spec.name can be any text.",
+        ),
+      namespace: z.string().nullish(),
+      labels: notes,
+      annotations: notes,
+    }),
+    spec: z.record(z.string(), z.unknown()).nullish(),
+    status: notes,
+  },
+  {
+    error: ({ code }) =>
+      code === "invalid_type" ? "A manifest has apiVersion, kind, metadata and spec." : undefined,
+  },
+);
+
+/** Reads manifests from any number of files. Their order does not matter. */
+export function readManifests(files: readonly TextFile[], store: SecretStore): Configuration {
+  const documents = files.flatMap(readDocuments);
+  const isSecret = ({ value }: Located): boolean => isJsonObject(value) && value.kind === "Secret";
+  const secrets = documents
+    .filter(isSecret)
+    .map((each) => located(each, () => parseInput(secretDocumentSchema, each.value)));
+  const resolveSecret = secretResolver(secrets, store);
+
+  const declarations = new Map<string, Declaration>();
+  for (const document of documents.filter((each) => !isSecret(each))) {
+    const declaration = located(document, () => declare(document, resolveSecret));
+    const identity = `${declaration.kind} ${declaration.key}`;
+    const twin = declarations.get(identity);
+    if (twin) {
+      throw new UserError(
+        `${document.locate(["metadata", "name"])}: "${declaration.key}" is used already, in ${twin.locate([])}.`,
+      );
+    }
+    declarations.set(identity, declaration);
+  }
+  // With pruning, a file that was emptied by accident would remove everything.
+  if (declarations.size === 0)
+    throw new UserError(`There is no manifest in ${files.map(({ name }) => name).join(", ")}.`);
+
+  return {
+    notes: [],
+    plan: (_workspace, { by, prune = false }) => ({
+      declarations: [...declarations.values()],
+      ...(by === "file" ? { owner: FILE_OWNER, prune: true } : { owner: MANIFEST_OWNER, prune }),
+    }),
+  };
+}
+
+function declare({ value, locate }: Located, resolveSecret: ResolveSecret): Declaration {
+  const { kind, metadata, spec } = parseInput(manifestSchema, value);
+  const { input, spelledAs } = within(["spec"], () => specToInput(kind, spec ?? {}, resolveSecret));
+  return {
+    kind,
+    key: metadata.name,
+    input: { name: metadata.name.slice(0, 100), ...input },
+    locate: (path) =>
+      locate([
+        "spec",
+        ...path.map(
+          (step) => spelledAs.get(step) ?? (step === "destinationId" ? "destinationRef" : step),
+        ),
+      ]),
+  };
+}
+
+function located<Result>({ locate }: Located, read: () => Result): Result {
+  try {
+    return read();
+  } catch (error) {
+    throw error instanceof UserError
+      ? new UserError(`${locate(error.path)}: ${error.message}`, error.code)
+      : error;
+  }
+}

@@ -1,0 +1,109 @@
+import { z } from "zod";
+import { Ref } from "../../catalog/reconcile.js";
+import { parseInput, UserError, within } from "../../model/errors.js";
+import { isJsonObject } from "../../model/json.js";
+import { closest } from "../../model/suggest.js";
+import type { ConfigKind } from "../../model/workspace.js";
+import { REFERENCES, REFERRING_FIELDS, SECRET_FIELDS } from "./kinds.js";
+import type { ResolveSecret } from "./secrets.js";
+
+type Fields = Record<string, unknown>;
+
+export interface Translation {
+  input: Fields;
+  /** The spec's name for each field of the input that it names otherwise. */
+  spelledAs: Map<PropertyKey, string>;
+}
+
+const nameSchema = z.union(
+  [z.string(), z.strictObject({ name: z.string() }).transform(({ name }) => name)],
+  "Give a metadata.name.",
+);
+
+/** Turns a spec into the input that the API takes. The catalog checks the rest, as it does there. */
+export function specToInput(
+  kind: ConfigKind,
+  spec: Fields,
+  resolveSecret: ResolveSecret,
+): Translation {
+  const input: Fields = Object.fromEntries(
+    Object.entries(spec).filter(([, value]) => value !== null),
+  );
+  const spelledAs = new Map<PropertyKey, string>();
+  const secretFields = Object.entries(SECRET_FIELDS[kind] ?? {});
+  const ownFields = [
+    ...secretFields.map(([from]) => from),
+    ...(kind === "sources" ? ["verifySignature"] : []),
+  ];
+
+  const move = (from: string, to: string, convert: (value: unknown) => unknown): void => {
+    if (input[from] === undefined) return;
+    if (input[to] !== undefined)
+      throw new UserError(
+        `Give this or ${spelledAs.get(to) ?? to}, not both.`,
+        "VALIDATION_ERROR",
+        [from],
+      );
+    input[to] = within([from], () => convert(input[from]));
+    delete input[from];
+    spelledAs.set(to, from);
+  };
+
+  for (const [from, to] of secretFields)
+    move(from, to, (reference) => resolveSecret(reference, to));
+  for (const [field, { kind: target, spellings }] of Object.entries(REFERENCES)) {
+    if (!REFERRING_FIELDS[kind].includes(field)) continue;
+    const refer = (name: unknown): Ref => new Ref(target, parseInput(nameSchema, name));
+    for (const spelling of spellings) {
+      move(spelling, field, (value) =>
+        field.endsWith("s") ? [value].flat().map(refer) : refer(value),
+      );
+    }
+    if (!spelledAs.has(field)) spelledAs.set(field, spellings[0]);
+    ownFields.push(...spellings);
+  }
+  if (kind === "sources") translateSource(input);
+  if (kind === "destinations" && isJsonObject(input.headers))
+    input.headers = resolveHeaders(input.headers, resolveSecret);
+  refuseNearMisses(input, ownFields);
+  return { input, spelledAs };
+}
+
+function translateSource(input: Fields): void {
+  const verifies = within(["verifySignature"], () =>
+    parseInput(z.boolean("Write true or false.").default(true), input.verifySignature),
+  );
+  delete input.verifySignature;
+  if (!verifies) input.verificationConfig = { type: "none" };
+
+  if (!isJsonObject(input.silenceAlarm)) return;
+  const { destinationRef, ...alarm } = input.silenceAlarm;
+  const name = within(["silenceAlarm", "destinationRef"], () =>
+    parseInput(nameSchema, destinationRef),
+  );
+  input.silenceAlarm = { ...alarm, destinationId: new Ref("destinations", name) };
+}
+
+function resolveHeaders(headers: Fields, resolveSecret: ResolveSecret): Fields {
+  return Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [
+      name,
+      isJsonObject(value)
+        ? within(["headers", name], () => resolveSecret(value, "headers"))
+        : value,
+    ]),
+  );
+}
+
+/** The catalog would call these unknown too, but it does not know the fields that were meant. */
+function refuseNearMisses(input: Fields, ownFields: readonly string[]): void {
+  for (const field of Object.keys(input).filter((each) => /ref|verify/i.test(each))) {
+    const guess = closest(field, ownFields);
+    if (guess)
+      throw new UserError(
+        `Unknown field "${field}". Did you mean "${guess}"?`,
+        "VALIDATION_ERROR",
+        [field],
+      );
+  }
+}

@@ -1,0 +1,97 @@
+import { isDeepStrictEqual } from "node:util";
+import { stringify } from "yaml";
+import { inputOf, maskedInputOf } from "../../catalog/draft.js";
+import { type Change, idsByKey } from "../../catalog/reconcile.js";
+import { isJsonObject, stringifyJson } from "../../model/json.js";
+import {
+  CONFIG_KINDS,
+  type Collections,
+  type ConfigKind,
+  type Resources,
+} from "../../model/workspace.js";
+import { API_VERSION, MANIFEST_KINDS, REFERENCES } from "./kinds.js";
+
+const HEADER = `# Secrets are left out, or shown as ***. Applied to the same workspace, they stay as they are.
+# Elsewhere, give them with signingSecretRef, authSecretRef or urlSecretRef.
+`;
+
+type Fields = Record<string, unknown>;
+
+/** A workspace as manifests, without its secrets. */
+export function exportManifests(workspace: Collections): string {
+  const names = namesById(workspace);
+  const documents = CONFIG_KINDS.flatMap((kind) =>
+    workspace[kind].map((resource) => ({
+      apiVersion: API_VERSION,
+      kind: MANIFEST_KINDS[kind],
+      metadata: { name: names.get(resource.id) },
+      spec: specOf(kind, resource, names),
+    })),
+  );
+  return (
+    HEADER +
+    documents
+      .map((document) => stringify(document, { lineWidth: 0, aliasDuplicateObjects: false }))
+      .join("---\n")
+  );
+}
+
+/** For each change, a line per field that differs, in a manifest's words and without secrets. */
+export function differences(
+  changes: readonly Change[],
+  before: Collections,
+  after: Collections,
+): string[][] {
+  const names = new Map([...namesById(before), ...namesById(after)]);
+  return changes.map(({ kind, before, after }) => {
+    const [was = {}, is = {}] = [before, after].map((side) => side && specOf(kind, side, names));
+    if (!after) return [];
+    const lines = Object.keys({ ...was, ...is })
+      .filter((field) => !isDeepStrictEqual(was[field], is[field]))
+      .flatMap((field) => [
+        ...(field in was ? [`- ${field}: ${stringifyJson(was[field])}`] : []),
+        ...(field in is ? [`+ ${field}: ${stringifyJson(is[field])}`] : []),
+      ]);
+    return before ? [...lines, ...hiddenDifferences(kind, before, after)] : lines;
+  });
+}
+
+function hiddenDifferences<K extends ConfigKind>(
+  kind: K,
+  before: Resources[K],
+  after: Resources[K],
+): string[] {
+  const differs = (view: typeof inputOf, field: string): boolean =>
+    !isDeepStrictEqual(view(kind, before)[field], view(kind, after)[field]);
+  return Object.keys(inputOf(kind, after))
+    .filter((field) => differs(inputOf, field) && !differs(maskedInputOf, field))
+    .map((field) => `~ ${field}: (another secret)`);
+}
+
+function namesById(workspace: Collections): Map<string, string> {
+  return new Map(
+    CONFIG_KINDS.flatMap((kind) =>
+      [...idsByKey(workspace, kind)].map(([key, id]) => [id, key] as const),
+    ),
+  );
+}
+
+function specOf<K extends ConfigKind>(
+  kind: K,
+  resource: Resources[K],
+  names: ReadonlyMap<string, string>,
+): Fields {
+  const named = (fields: Fields): Fields =>
+    Object.fromEntries(
+      Object.entries(fields).map(([field, value]) => {
+        const spelling = REFERENCES[field]?.spellings[0];
+        if (spelling)
+          return [
+            spelling,
+            Array.isArray(value) ? value.map((id) => names.get(id)) : names.get(String(value)),
+          ];
+        return [field, field === "silenceAlarm" && isJsonObject(value) ? named(value) : value];
+      }),
+    );
+  return named(maskedInputOf(kind, resource));
+}
