@@ -21,6 +21,8 @@ export function addRoutes(app: Express, services: Services, parts: AppParts): vo
   app.post("/ingest/:workspace/:slug", (request, response) =>
     ingest(services, request.params, request, response),
   );
+  // Some senders try a URL with HEAD before they save it.
+  app.head("/ingest/:workspace/:slug", (_request, response) => void response.end());
   const legacyAddress = legacyAddresses(services);
   app.post("/cftools-webhook{/:server}", (request, response) =>
     ingest(services, legacyAddress(request.params.server ?? ""), request, response),

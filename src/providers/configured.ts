@@ -1,10 +1,14 @@
 import type { Source } from "../model/source.js";
+import { generic } from "./generic/index.js";
 import type { Provider } from "./provider.js";
 import { providerNamed } from "./registry.js";
 import { schemeFor } from "./schemes/configurable.js";
 import { signWith } from "./schemes/scheme.js";
 
 type Configured = Pick<Source, "provider" | "verificationConfig">;
+
+const OVERRIDDEN =
+  "This source has its own verification in place of the provider's. `/relay source edit verify:default` undoes that.";
 
 const made = new WeakMap<Configured, Provider>();
 
@@ -24,6 +28,10 @@ function configure({ provider: name, verificationConfig: config }: Configured): 
     scheme: scheme.description,
     secretFrom: config.type === "token" ? "relay" : provider.secretFrom,
     secretIsPublicKey: false,
+    setupSteps: (context) => [
+      ...provider.setupSteps(context),
+      ...(provider === generic ? [] : [OVERRIDDEN]),
+    ],
     verify: scheme.verify,
     sign: (event, secret, context) =>
       signWith(scheme, provider.sign(event, secret, context), secret, context.url),

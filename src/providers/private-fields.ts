@@ -10,3 +10,11 @@ export function isCredentialField(path: string): boolean {
 export function isPersonalField(path: string): boolean {
   return CREDENTIAL.test(path) || PERSONAL.test(path);
 }
+
+const CONTACT =
+  /[\w.+-]+@[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}|\+\d[\d ()-]{7,}\d|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b/gi;
+
+/** Replaces email addresses and phone numbers in running text. */
+export function withoutContacts(text: string): string {
+  return text.replace(CONTACT, "(hidden)");
+}

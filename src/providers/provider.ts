@@ -28,6 +28,9 @@ export interface ParsedEvent {
 /** Marks the events of a verified request as tests: labelled as such, and never counted. */
 export const TEST_HEADER = "x-relay-test";
 
+/** The type of an event that names none. */
+export const FALLBACK_TYPE = "webhook";
+
 export const MAX_EVENTS_PER_REQUEST = 5000;
 
 export interface Answer {
@@ -71,7 +74,7 @@ export interface Provider {
   /** Markdown, one step each. `secret` is given only where the reply may show it. */
   setupSteps(context: { url: string; source: Source; secret?: string | undefined }): string[];
   /** Answers a greeting, which may come before there is a secret to check it with. */
-  handshake?(request: InboundRequest, check: { failed: boolean }): Answer | undefined;
+  handshake?(request: InboundRequest, check?: { failed: boolean }): Answer | undefined;
   /** Says why the request does not fit `secret`; undefined when it does. */
   verify(request: InboundRequest, secret: string, source: Source): string | undefined;
   /** Throws a `UserError` for a body it cannot read. */

@@ -2,10 +2,54 @@ import { UserError } from "../model/errors.js";
 import { didYouMean } from "../model/suggest.js";
 import { cftools } from "./cftools/index.js";
 import { generic } from "./generic/index.js";
+import { alertmanager } from "./presets/alertmanager.js";
+import { clerk } from "./presets/clerk.js";
+import { github } from "./presets/github/index.js";
+import { gitlab } from "./presets/gitlab.js";
+import { grafana } from "./presets/grafana.js";
+import { hubspot } from "./presets/hubspot.js";
+import { intercom } from "./presets/intercom.js";
+import { linear } from "./presets/linear.js";
+import { paddle } from "./presets/paddle.js";
+import { postmark } from "./presets/postmark.js";
+import { resend } from "./presets/resend.js";
+import { sendgrid } from "./presets/sendgrid.js";
+import { shopify } from "./presets/shopify.js";
+import { slack } from "./presets/slack.js";
+import { square } from "./presets/square.js";
+import { standardWebhooks } from "./presets/standard-webhooks.js";
+import { stripe } from "./presets/stripe.js";
+import { supabase } from "./presets/supabase.js";
+import { twilio } from "./presets/twilio.js";
+import { vercel } from "./presets/vercel.js";
 import type { Provider } from "./provider.js";
 import { ssh } from "./ssh/index.js";
 
-export const PROVIDERS: readonly [Provider, ...Provider[]] = [cftools, ssh, generic];
+export const PROVIDERS: readonly [Provider, ...Provider[]] = [
+  cftools,
+  ssh,
+  generic,
+  github,
+  gitlab,
+  stripe,
+  shopify,
+  paddle,
+  square,
+  slack,
+  twilio,
+  vercel,
+  supabase,
+  linear,
+  intercom,
+  hubspot,
+  clerk,
+  resend,
+  sendgrid,
+  postmark,
+  standardWebhooks,
+  grafana,
+  alertmanager,
+];
 
 const BY_NAME = new Map(PROVIDERS.map((provider) => [provider.name, provider]));
 

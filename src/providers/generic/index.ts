@@ -5,12 +5,10 @@ import { readPayloads } from "../body.js";
 import { numbered } from "../configured-paths.js";
 import { firstText } from "../first-text.js";
 import { isCredentialField } from "../private-fields.js";
-import type { Provider } from "../provider.js";
+import { FALLBACK_TYPE, type Provider } from "../provider.js";
 import { schemeFor } from "../schemes/configurable.js";
 import { headerOf, signWith } from "../schemes/scheme.js";
 import { setupSteps } from "./setup-steps.js";
-
-const FALLBACK_TYPE = "webhook";
 
 const scheme = schemeFor(DEFAULT_VERIFICATION);
 const readType = firstText([

@@ -15,6 +15,8 @@ export interface Scheme {
 export const WRONG_SECRET =
   "The signature does not fit this source's secret. Give both sides the same one; /relay source secret sets Relay's.";
 
+export const WRONG_SECRET_OR_URL = `${WRONG_SECRET} The URL is signed too, so PUBLIC_URL must be the address that the sender calls.`;
+
 export function missingHeader(name: string): string {
   return `The ${name} header is missing. Set the sender up as /relay source show describes.`;
 }
@@ -22,6 +24,19 @@ export function missingHeader(name: string): string {
 export function headerOf({ headers }: InboundRequest, name: string): string | undefined {
   const value = headers[name.toLowerCase()];
   return typeof value === "string" && value !== "" ? value : undefined;
+}
+
+/** For a sender with two ways: `other` checks the requests it applies to, and `usual` the rest. */
+export function either(
+  usual: Scheme,
+  other: Scheme,
+  applies: (request: InboundRequest, secret: string) => boolean,
+): Scheme {
+  return {
+    description: `${usual.description}. Or: ${other.description}`,
+    verify: (request, secret) => (applies(request, secret) ? other : usual).verify(request, secret),
+    sign: usual.sign,
+  };
 }
 
 export function signWith(

@@ -1,0 +1,23 @@
+import { preset } from "../../preset.js";
+import { hmacScheme } from "../../schemes/hmac.js";
+import { SAMPLES } from "./samples.js";
+import { sketch } from "./sketch.js";
+
+/** The type is GitHub's own event name, such as `pull_request`; a rule on `action` narrows it. */
+export const github = preset({
+  name: "github",
+  title: "GitHub",
+  scheme: hmacScheme({ header: "X-Hub-Signature-256", prefix: "sha256=", encoding: "hex" }),
+  secretFrom: "relay",
+  typeAt: ["headers.X-GitHub-Event"],
+  idAt: ["headers.X-GitHub-Delivery"],
+  subjectFields: ["repository.full_name", "organization.login"],
+  steps: () => [
+    "In the repository or organization, open **Settings** > **Webhooks** > **Add webhook**.",
+    "Enter the URL and the secret. Either content type works.",
+    "Pick the events and press **Add webhook**. GitHub sends a `ping` at once.",
+  ],
+  samples: SAMPLES,
+  color: "#4078c0",
+  sketch,
+});

@@ -1,0 +1,242 @@
+import type { Span } from "../../../model/look.js";
+import { pushSketch } from "../../looks/commits.js";
+import { field, type Reading } from "../../looks/reading.js";
+import {
+  bold,
+  capitalized,
+  colorOf,
+  GREEN,
+  GREY,
+  inWords,
+  joined,
+  PURPLE,
+  RED,
+  type Sketch,
+} from "../../looks/sketch.js";
+
+const SKETCHES = new Map<string, (event: Reading) => Sketch>([
+  ["push", (event) => pushSketch(event, who(event), where(event))],
+  ["pull_request", pullRequest],
+  ["pull_request_review", review],
+  ["issues", issue],
+  ["issue_comment", comment],
+  ["commit_comment", comment],
+  ["discussion_comment", comment],
+  ["pull_request_review_comment", comment],
+  ["release", release],
+  ["workflow_run", run],
+  ["workflow_job", run],
+  ["check_run", run],
+  ["check_suite", run],
+  ["star", star],
+  ["watch", star],
+  ["fork", fork],
+  ["create", ref],
+  ["delete", ref],
+  ["ping", ping],
+]);
+
+export function sketch(event: Reading): Sketch {
+  return (SKETCHES.get(event.type) ?? anyEvent)(event);
+}
+
+function who(event: Reading): Span {
+  return event.bold("sender.login");
+}
+
+function where(event: Reading): Span {
+  const name = event.text(
+    "repository.full_name",
+    "organization.login",
+    "installation.account.login",
+  );
+  return { text: name || "GitHub", url: event.text("repository.html_url") };
+}
+
+/** `#41 The lamp stays on`, as a link. */
+function thread(event: Reading): Span {
+  const key = ["pull_request", "issue", "discussion"].find((it) => event.text(`${it}.number`));
+  if (!key) return event.text("comment.commit_id").slice(0, 7);
+  const name = `#${event.text(`${key}.number`)} ${event.text(`${key}.title`)}`;
+  return bold(name, event.text(`${key}.html_url`));
+}
+
+/** Who did what to which thing, and where. */
+function tell(event: Reading, deed: string, thing: Span): Span[] {
+  return joined(" ", who(event), deed, thing, "in", where(event));
+}
+
+/** Actions that do not read as "somebody did this to it". */
+const DEEDS = new Map([
+  ["synchronize", "pushed to"],
+  ["ready_for_review", "finished the draft"],
+  ["converted_to_draft", "made a draft of"],
+  ["review_requested", "asked for a review of"],
+  ["review_request_removed", "withdrew a review request on"],
+  ["changes_requested", "asked for changes to"],
+  ["commented", "reviewed"],
+]);
+
+function deedOf(action: string): string {
+  return DEEDS.get(action) ?? inWords(action);
+}
+
+function change(event: Reading, key: string, action: string): Sketch {
+  const isNew = action === "opened";
+  return {
+    title: capitalized(inWords(`${key} ${action === "synchronize" ? "updated" : action}`)),
+    url: event.text(`${key}.html_url`),
+    color: action === "merged" ? PURPLE : action.endsWith("opened") ? GREEN : colorOf(action),
+    headline: tell(event, deedOf(action), thread(event)),
+    fields: [
+      isNew ? field("Description", `${key}.body`, event.excerpt(`${key}.body`)) : undefined,
+      event.field("Label", "label.name"),
+      event.field("Assignee", "assignee.login"),
+      event.field("Reviewer", "requested_reviewer.login", "requested_team.name"),
+    ],
+  };
+}
+
+function issue(event: Reading): Sketch {
+  return change(event, "issue", event.text("action"));
+}
+
+function pullRequest(event: Reading): Sketch {
+  const action = event.text("action");
+  const isMerge = action === "closed" && event.is("pull_request.merged");
+  const { fields = [], ...rest } = change(event, "pull_request", isMerge ? "merged" : action);
+  const branches = [
+    event.field("From", "pull_request.head.ref"),
+    event.field("Into", "pull_request.base.ref"),
+  ];
+  return { ...rest, fields: [...fields, ...branches] };
+}
+
+function review(event: Reading): Sketch {
+  const state = event.text("review.state").toLowerCase();
+  const action = event.text("action");
+  const deed = action === "submitted" ? deedOf(state) : `${action} a review of`;
+  return {
+    title: "Review",
+    url: event.text("review.html_url"),
+    color: state === "approved" ? GREEN : state === "changes_requested" ? RED : undefined,
+    headline: tell(event, deed, thread(event)),
+    fields: [field("Review", "review.body", event.excerpt("review.body"))],
+  };
+}
+
+function comment(event: Reading): Sketch {
+  const action = event.text("action");
+  // What was deleted should not live on in a feed.
+  const text = action === "deleted" ? "" : event.excerpt("comment.body");
+  return {
+    title: "Comment",
+    url: event.text("comment.html_url"),
+    color: colorOf(action),
+    headline: tell(
+      event,
+      action === "created" ? "commented on" : `${action} a comment on`,
+      thread(event),
+    ),
+    fields: [field("Comment", "comment.body", text), event.field("File", "comment.path")],
+  };
+}
+
+function release(event: Reading): Sketch {
+  const action = event.text("action");
+  const notes = action === "published" ? event.excerpt("release.body") : "";
+  return {
+    title: `${event.is("release.prerelease") ? "Pre-release" : "Release"} ${event.text("release.tag_name")}`,
+    url: event.text("release.html_url"),
+    color: action === "published" ? GREEN : colorOf(action),
+    headline: tell(event, action, event.bold("release.name", "release.tag_name")),
+    fields: [field("Notes", "release.body", notes)],
+  };
+}
+
+function run(event: Reading): Sketch {
+  const key = event.type;
+  const conclusion = event.text(`${key}.conclusion`);
+  const outcome = inWords(conclusion || event.text(`${key}.status`, "action"));
+  const name = event.bold(`${key}.name`, `${key}.app.name`);
+  return {
+    title: `${capitalized(inWords(key))}: ${outcome}`,
+    url: event.text(`${key}.html_url`),
+    color: colorOf(conclusion),
+    headline: [...joined(" in ", name, where(event)), `: ${outcome}`],
+    fields: [
+      event.field("Branch", `${key}.head_branch`),
+      event.field("For", `${key}.display_title`),
+      event.field("Started by", "sender.login"),
+    ],
+  };
+}
+
+function star(event: Reading): Sketch {
+  const isGone = event.text("action") === "deleted";
+  return {
+    title: isGone ? "Star removed" : "⭐ New star",
+    color: isGone ? GREY : "#f1c40f",
+    headline: joined(" ", who(event), isGone ? "unstarred" : "starred", where(event)),
+    fields: [event.field("Stars", "repository.stargazers_count")],
+  };
+}
+
+function fork(event: Reading): Sketch {
+  const copy = bold(event.text("forkee.full_name"), event.text("forkee.html_url"));
+  return { headline: joined(" ", who(event), "forked", where(event), "to", copy) };
+}
+
+function ref(event: Reading): Sketch {
+  const kind = event.text("ref_type");
+  return {
+    title: capitalized(`${kind} ${event.type}d`.trim()),
+    headline: tell(event, `${event.type}d the ${kind}`, event.bold("ref")),
+  };
+}
+
+function ping(event: Reading): Sketch {
+  return {
+    title: "Webhook connected",
+    color: GREEN,
+    headline: ["Events from ", where(event), " will arrive here."],
+  };
+}
+
+/** Most other events hold their subject under their own name, or under one of these. */
+const SUBJECTS = ["alert", "discussion", "pull_request", "deployment", "package", "member", "team"];
+const NAMES = [
+  "title",
+  "name",
+  "summary",
+  "login",
+  "environment",
+  "security_advisory.summary",
+  "rule.description",
+];
+
+function anyEvent(event: Reading): Sketch {
+  // The type comes from a header, and need not be a path.
+  const keys = /^\w+$/.test(event.type) ? [event.type, ...SUBJECTS] : SUBJECTS;
+  const name = event.text(
+    ...keys.flatMap((key) => NAMES.map((it) => `${key}.${it}`)),
+    "context",
+    "pages[0].title",
+  );
+  const url = event.text(
+    ...keys.map((key) => `${key}.html_url`),
+    "target_url",
+    "repository.html_url",
+  );
+  const state = event.field("State", "state", "deployment_status.state", "build.status");
+  const action = event.text("action");
+  const what = capitalized(inWords(`${event.type} ${action}`.trim()));
+  const by = event.text("sender.login") ? [" by ", who(event)] : [];
+  return {
+    title: what,
+    url,
+    color: colorOf(state ? event.text(state.path) : action),
+    headline: [...joined(": ", what, bold(name)), " in ", where(event), ...by],
+    fields: [state],
+  };
+}

@@ -1,0 +1,75 @@
+import type { JsonObject } from "../../model/json.js";
+import { excerptOf } from "../looks/reading.js";
+import { capitalized, inWords } from "../looks/sketch.js";
+import { preset } from "../preset.js";
+import { hmacScheme } from "../schemes/hmac.js";
+
+const about = (item: JsonObject): JsonObject => ({
+  type: "notification_event",
+  app_id: "sample",
+  data: { item },
+});
+const conversation = {
+  type: "conversation",
+  id: "1042",
+  state: "open",
+  source: { body: "<p>Are you open on Sunday?</p>", author: { email: "mara@example.com" } },
+};
+const reply = { conversation_parts: { conversation_parts: [{ body: "<p>And on Monday?</p>" }] } };
+
+const ENTITIES: Record<string, string> = {
+  amp: "&",
+  lt: "<",
+  gt: ">",
+  quot: '"',
+  "#39": "'",
+  nbsp: " ",
+};
+
+function plainText(html: string): string {
+  return html
+    .replace(/(<[^<>]*>)+/g, " ")
+    .replace(/&(amp|lt|gt|quot|#39|nbsp);/g, (_, name: string) => ENTITIES[name] ?? "");
+}
+
+export const intercom = preset({
+  name: "intercom",
+  title: "Intercom",
+  scheme: hmacScheme({
+    header: "X-Hub-Signature",
+    algorithm: "sha1",
+    prefix: "sha1=",
+    encoding: "hex",
+  }),
+  secretFrom: "sender",
+  typeAt: ["topic"],
+  idAt: ["id"],
+  subjectFields: ["data.item.id"],
+  steps: ({ enterSecret }) => [
+    `In the Developer Hub, open your app's **Basic information** and paste its **Client secret** into ${enterSecret}.`,
+    "Under **Webhooks**, enter the URL, pick the topics and save.",
+  ],
+  samples: {
+    "conversation.user.created": ["A customer began a conversation", about(conversation)],
+    "conversation.user.replied": ["A customer replied", about({ ...conversation, ...reply })],
+    "conversation.admin.closed": [
+      "A conversation was closed",
+      about({ ...conversation, state: "closed" }),
+    ],
+    ping: ["The webhook was set up", about({ type: "ping" })],
+  },
+  color: "#1f8ded",
+  sketch(event) {
+    // Teammates' notes and replies are not for a feed.
+    const html = event.type.startsWith("conversation.user.")
+      ? event.text(
+          "data.item.conversation_parts.conversation_parts[0].body",
+          "data.item.source.body",
+        )
+      : "";
+    return {
+      headline: [excerptOf(plainText(html)) || capitalized(inWords(event.type))],
+      fields: [event.field("State", "data.item.state"), event.field("Id", "data.item.id")],
+    };
+  },
+});

@@ -1,0 +1,89 @@
+import { isJsonObject, stringifyJson, textOf, tryParseJson } from "../../model/json.js";
+import { field } from "../looks/reading.js";
+import { bold, capitalized, colorOf, inWords, joined } from "../looks/sketch.js";
+import { preset } from "../preset.js";
+import { hmacScheme } from "../schemes/hmac.js";
+import type { Scheme } from "../schemes/scheme.js";
+import { whyStale } from "../schemes/time-window.js";
+
+const WINDOW = { seconds: 60, unit: 1 };
+const signature = hmacScheme({ header: "Linear-Signature", encoding: "hex" });
+
+const scheme: Scheme = {
+  ...signature,
+  description: `${signature.description}; its webhookTimestamp within ${WINDOW.seconds} s`,
+  verify(request, secret) {
+    const reason = signature.verify(request, secret);
+    if (reason) return reason;
+    const payload = tryParseJson(request.body.toString());
+    // The time is signed with the body, so nobody can have taken it out.
+    const time = isJsonObject(payload) ? payload.webhookTimestamp : undefined;
+    return time === undefined ? undefined : whyStale(textOf(time), request.receivedAt, WINDOW);
+  },
+};
+
+const common = {
+  action: "create",
+  actor: { name: "Mara Lind", email: "mara@example.com" },
+  url: "https://linear.app/example/issue/ENG-41",
+};
+const issue = { id: "issue-sample", identifier: "ENG-41", title: "The lamp stays on by day" };
+
+/** The type is the kind of thing, such as `Issue`; a rule on `action` narrows it. */
+export const linear = preset({
+  name: "linear",
+  title: "Linear",
+  scheme,
+  secretFrom: "sender",
+  typeAt: ["type", "headers.Linear-Event"],
+  idAt: ["headers.Linear-Delivery"],
+  subjectFields: ["data.id"],
+  steps: ({ enterSecret }) => [
+    "In Linear, open **Settings** > **API** > **Webhooks** > **New webhook**, enter the URL and tick the events.",
+    `Copy its **Signing secret** into ${enterSecret}.`,
+  ],
+  encode: (payload) => ({ body: stringifyJson({ ...payload, webhookTimestamp: Date.now() }) }),
+  samples: {
+    Issue: [
+      "An issue was created, updated or removed",
+      {
+        ...common,
+        data: {
+          ...issue,
+          priority: 2,
+          priorityLabel: "High",
+          state: { name: "Todo" },
+          team: { key: "ENG" },
+          assignee: { name: "Jon Aker" },
+        },
+      },
+    ],
+    Comment: [
+      "A comment was written or changed",
+      { ...common, data: { body: "I see it too.", issue } },
+    ],
+    Project: [
+      "A project changed",
+      { ...common, url: "https://linear.app/example/project/daybreak", data: { name: "Daybreak" } },
+    ],
+  },
+  color: "#5e6ad2",
+  sketch(event) {
+    const deed = event.text("action").replace(/^(create|update|remove|restore)$/, "$1d");
+    const kind = inWords(event.type);
+    const name = `${event.text("data.identifier", "data.issue.identifier")} ${event.text("data.title", "data.issue.title", "data.name", "data.project.name")}`;
+    const thing = event.type === "Comment" ? "a comment on" : `the ${kind}`;
+    return {
+      title: capitalized(`${kind} ${deed}`),
+      url: event.text("url"),
+      color: colorOf(deed),
+      headline: joined(" ", event.bold("actor.name"), deed, thing, bold(name.trim())),
+      fields: [
+        field("Text", "data.body", deed === "removed" ? "" : event.excerpt("data.body")),
+        event.field("Status", "data.state.name"),
+        event.field("Priority", "data.priorityLabel"),
+        event.field("Assignee", "data.assignee.name"),
+      ],
+    };
+  },
+});

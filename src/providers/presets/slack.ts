@@ -1,0 +1,94 @@
+import { isJsonObject, type JsonObject, tryParseJson } from "../../model/json.js";
+import { inWords, joined } from "../looks/sketch.js";
+import { preset } from "../preset.js";
+import { hmacScheme } from "../schemes/hmac.js";
+import { FIVE_MINUTES } from "../schemes/time-window.js";
+
+/** A greeting is tiny. Not parsing larger bodies keeps unverified requests cheap. */
+const MAX_GREETING_BYTES = 2048;
+
+const about = (event: JsonObject): JsonObject => ({
+  type: "event_callback",
+  team_id: "T0SAMPLE",
+  event: { user: "U0SAMPLE", ...event },
+});
+
+export const slack = preset({
+  name: "slack",
+  title: "Slack",
+  scheme: hmacScheme({
+    header: "X-Slack-Signature",
+    prefix: "v0=",
+    signs: "v0:{time}:{body}",
+    encoding: "hex",
+    time: { ...FIVE_MINUTES, header: "X-Slack-Request-Timestamp" },
+  }),
+  secretFrom: "sender",
+  wantsEmptyAnswer: true,
+  typeAt: ["event.type", "type"],
+  idAt: ["event_id", "trigger_id"],
+  subjectFields: ["event.user", "user_id"],
+  steps: ({ enterSecret }) => [
+    `At <https://api.slack.com/apps>, open your app's **Basic Information** and paste its **Signing Secret** into ${enterSecret}.`,
+    "Under **Event Subscriptions**, enter the URL as **Request URL**. Slack shows **Verified**.",
+    "Subscribe to events, save, and install the app again.",
+  ],
+
+  handshake({ body }, check) {
+    if (check?.failed || body.length > MAX_GREETING_BYTES || !body.includes("url_verification"))
+      return undefined;
+    const greeting = tryParseJson(body.toString());
+    if (!isJsonObject(greeting) || greeting.type !== "url_verification") return undefined;
+    return { status: 200, body: { challenge: greeting.challenge ?? null } };
+  },
+
+  refine(event) {
+    if (!isJsonObject(event.payload)) return event;
+    // Slack's older way to authenticate, and so a credential.
+    const { token: _, ...payload } = event.payload;
+    return { ...event, payload, type: payload.command ? "slash_command" : event.type };
+  },
+
+  samples: {
+    message: ["A message was posted", about({ channel: "C0SAMPLE", text: "The deploy is done." })],
+    app_mention: [
+      "The app was mentioned",
+      about({ channel: "C0SAMPLE", text: "Is the deploy done?" }),
+    ],
+    reaction_added: [
+      "Somebody reacted",
+      about({ reaction: "tada", item: { channel: "C0SAMPLE" } }),
+    ],
+    slash_command: [
+      "A slash command was run",
+      {
+        command: "/deploy",
+        text: "staging",
+        user_id: "U0SAMPLE",
+        user_name: "mara",
+        channel_name: "ops",
+      },
+    ],
+  },
+  color: "#4a154b",
+  sketch(event) {
+    const text = event.excerpt("event.text", "event.message.text", "text", "event.reaction");
+    return {
+      headline: joined(
+        ": ",
+        event.bold("user_name", "user.username", "event.username", "event.user", "event.user.name"),
+        [event.text("command"), text].join(" ").trim() || inWords(event.type),
+      ),
+      fields: [
+        event.field(
+          "Channel",
+          "channel_name",
+          "channel.name",
+          "event.channel.name",
+          "event.channel",
+          "event.item.channel",
+        ),
+      ],
+    };
+  },
+});

@@ -1,0 +1,51 @@
+import { joined } from "../looks/sketch.js";
+import { preset } from "../preset.js";
+import { either } from "../schemes/scheme.js";
+import { sharedToken } from "../schemes/shared-token.js";
+import { isStandardSigned, standardScheme } from "../schemes/standard-webhooks.js";
+
+const table = { schema: "public", table: "orders" };
+const row = { id: 42, status: "paid", total: 49, email: "mara@example.com" };
+
+const DEEDS = new Map([
+  ["INSERT", "added to"],
+  ["UPDATE", "changed in"],
+  ["DELETE", "deleted from"],
+]);
+
+/** Database webhooks carry a token, and auth hooks a signature. */
+export const supabase = preset({
+  name: "supabase",
+  title: "Supabase",
+  scheme: either(sharedToken, standardScheme("webhook"), isStandardSigned),
+  secretFrom: "relay",
+  typeAt: ["type", "metadata.name"],
+  idAt: ["headers.webhook-id"],
+  subjectFields: ["record.id", "old_record.id"],
+  steps: ({ enterSecret }) => [
+    "In your project, open **Integrations** > **Database Webhooks** and create one for a table, with POST and the URL.",
+    "Add the HTTP header `Authorization`, with the value `Bearer ` and then the secret.",
+    `For an auth hook instead, paste its \`v1,whsec_…\` secret into ${enterSecret}.`,
+  ],
+  samples: {
+    INSERT: ["A row was added", { ...table, record: row, old_record: null }],
+    UPDATE: ["A row changed", { ...table, record: row, old_record: { ...row, status: "open" } }],
+    DELETE: ["A row was deleted", { ...table, record: null, old_record: row }],
+  },
+  color: "#3ecf8e",
+  sketch(event) {
+    const deed = DEEDS.get(event.type);
+    if (!deed) return { headline: [], fields: [event.field("User", "user.id", "user_id")] };
+    return {
+      title: `Row ${deed} ${event.text("table")}`,
+      headline: joined(
+        " ",
+        "Row",
+        event.bold("record.id", "old_record.id"),
+        deed,
+        event.bold("table"),
+      ),
+      fields: event.ownFields(event.type === "DELETE" ? "old_record" : "record"),
+    };
+  },
+});

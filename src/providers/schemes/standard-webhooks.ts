@@ -1,0 +1,45 @@
+import { randomUUID } from "node:crypto";
+import { standardSignature } from "../../model/standard-webhooks.js";
+import { equalInConstantTime } from "../constant-time.js";
+import type { InboundRequest } from "../provider.js";
+import { headerOf, missingHeader, type Scheme, WRONG_SECRET } from "./scheme.js";
+import { FIVE_MINUTES, timestampAt, whyStale } from "./time-window.js";
+
+type Brand = "webhook" | "svix";
+
+/** Decoding skips what is not base64, so any other text could come to an empty key. */
+const KEY = /^(?:(?:v1,)?whsec_)?[\w+/-]{4,}=*$/;
+
+/** Takes both spellings of the headers; `brand` is the one that the sender is known for. */
+export function standardScheme(brand: Brand): Scheme {
+  return {
+    description: `Standard Webhooks, in ${brand}-signature; within ${FIVE_MINUTES.seconds} s`,
+    verify(request, secret) {
+      const used = ["webhook", "svix"].find((it) => headerOf(request, `${it}-signature`)) ?? brand;
+      const names = ["signature", "id", "timestamp"].map((part) => `${used}-${part}`);
+      const missing = names.find((name) => !headerOf(request, name));
+      if (missing) return missingHeader(missing);
+      if (!KEY.test(secret))
+        return "This source's secret is not a whsec_ key. Enter that with /relay source secret.";
+      const [signatures = "", id = "", time = ""] = names.map((name) => headerOf(request, name));
+      const expected = standardSignature(secret, id, time, request.body);
+      return signatures.split(" ").some((signature) => equalInConstantTime(signature, expected))
+        ? whyStale(time, request.receivedAt, FIVE_MINUTES)
+        : WRONG_SECRET;
+    },
+    sign(request, secret) {
+      const id = headerOf(request, `${brand}-id`) ?? randomUUID();
+      const time = timestampAt(request.receivedAt, FIVE_MINUTES);
+      return {
+        [`${brand}-id`]: id,
+        [`${brand}-timestamp`]: time,
+        [`${brand}-signature`]: standardSignature(secret, id, time, request.body),
+      };
+    },
+  };
+}
+
+/** For senders that sign this way only when they were given such a key. */
+export function isStandardSigned(request: InboundRequest, secret: string): boolean {
+  return /^(v1,)?whsec_/.test(secret) && headerOf(request, "webhook-signature") !== undefined;
+}

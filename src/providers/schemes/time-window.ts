@@ -1,0 +1,23 @@
+import { SECOND } from "../../model/duration.js";
+
+export interface TimeWindow {
+  seconds: number;
+  /** Milliseconds in one unit of the timestamp; a second when not given. */
+  unit?: number;
+}
+
+export const FIVE_MINUTES: TimeWindow = { seconds: 300 };
+
+/** A clock that runs ahead is no replay, so even a tight window allows that much. */
+const LEAST_SECONDS_AHEAD = 60;
+
+export function timestampAt(time: number, { unit = SECOND }: TimeWindow): string {
+  return String(Math.floor(time / unit));
+}
+
+export function whyStale(timestamp: string, now: number, window: TimeWindow): string | undefined {
+  const { seconds, unit = SECOND } = window;
+  const age = (now - Number(timestamp) * unit) / SECOND;
+  if (age <= seconds && -age <= Math.max(seconds, LEAST_SECONDS_AHEAD)) return undefined;
+  return `The signature fits, but its time is not within ${seconds} seconds of the relay's clock. Check that clock; if it is right, this was a replay.`;
+}
