@@ -23,7 +23,10 @@ export function makeSample(vocabulary: Vocabulary, selection?: Selection): Sampl
   const source =
     sources.find(
       ({ id, provider }) => id === real?.sourceId || provider === described?.provider.name,
-    ) ?? sources[0];
+    ) ??
+    // A type that nobody describes is likeliest from a sender that is not fully described.
+    sources.find(({ provider }) => providerNamed(provider).openEnded) ??
+    sources[0];
   const provider = described?.provider ?? (source ? providerNamed(source.provider) : PROVIDERS[0]);
   const event: EventView = {
     type: (described ?? real)?.type ?? scope.event?.replaceAll("*", "sample") ?? "sample",

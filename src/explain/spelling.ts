@@ -4,7 +4,7 @@ import { toList, toNumber } from "../matching/values.js";
 import type { Condition } from "../model/condition.js";
 import { UserError } from "../model/errors.js";
 import { textOf } from "../model/json.js";
-import { closest, didYouMean } from "../model/suggest.js";
+import { closest, didYouMean, isSlipOf } from "../model/suggest.js";
 import type { Vocabulary } from "./vocabulary.js";
 
 // Senders add types and fields over time, so each check here has a way to insist.
@@ -12,9 +12,11 @@ import type { Vocabulary } from "./vocabulary.js";
 /** Refuses an event type that is nearly, but not quite, one of `everything`'s. */
 export function checkTypeSpelling(everything: Vocabulary, pattern: string): void {
   const { types } = everything;
-  if (pattern.includes("*") || types.includes(pattern) || !closest(pattern, types)) return;
+  if (pattern.includes("*") || types.includes(pattern)) return;
+  const meant = likelyMeant(everything, pattern, types);
+  if (!meant) return;
   throw new UserError(
-    `I know no event "${pattern}".${didYouMean(pattern, types)} If you are sure of it, write ${pattern}*.`,
+    `I know no event "${pattern}". Did you mean "${meant}"? If you are sure of it, write ${pattern}*.`,
   );
 }
 
@@ -23,7 +25,7 @@ export function checkFieldSpelling(vocabulary: Vocabulary, field: string): void 
   const { fields, types } = vocabulary;
   const insists = barePath(field) !== field || /^headers\./i.test(field);
   if (insists || fields.includes(field) || vocabulary.valuesOf(field).length > 0) return;
-  if (!vocabulary.isComplete && !closest(field, fields)) return;
+  if (!vocabulary.isComplete && !likelyMeant(vocabulary, field, fields)) return;
 
   const subject = types.length === 1 ? `${types[0]} has` : "These events have";
   const hint = didYouMean(field, fields) || ` The fields are: ${fields.slice(0, 25).join(", ")}.`;
@@ -39,7 +41,7 @@ export function checkValueKind(
 ): void {
   const seen = vocabulary.valuesOf(field);
   const [example] = seen;
-  if (example === undefined || barePath(field) !== field) return;
+  if (example === undefined || vocabulary.isGuesswork || barePath(field) !== field) return;
   const insist = `If you are sure, write payload.${field}.`;
 
   if (
@@ -57,4 +59,15 @@ export function checkValueKind(
       `${field} holds numbers such as ${example}, and "${word}" is not one. ${insist}`,
     );
   }
+}
+
+/** Where the list is not all there is, `user.updated` is no misspelling of `user.created`. */
+function likelyMeant(
+  vocabulary: Vocabulary,
+  typed: string,
+  candidates: readonly string[],
+): string | undefined {
+  if (vocabulary.isGuesswork) return undefined;
+  if (!vocabulary.isOpenEnded) return closest(typed, candidates);
+  return candidates.find((candidate) => isSlipOf(typed, candidate));
 }

@@ -63,8 +63,24 @@ export class Vocabulary {
     return [...new Set([...paths, COUNT_FIELD])];
   }
 
+  /** Whether a sender in scope may use types and fields that nobody has described. */
+  get isOpenEnded(): boolean {
+    const isDescribed = this.scope.event !== undefined && this.known.length > 0;
+    if (isDescribed) return this.known.some(({ provider }) => provider.openEnded);
+    return (
+      this.sources.length === 0 ||
+      this.sources.some((source) => providerNamed(source.provider).openEnded)
+    );
+  }
+
+  /** Whether what it knows is only what some future source might send. */
+  get isGuesswork(): boolean {
+    return this.sources.length === 0 && this.isOpenEnded;
+  }
+
   /** Whether `fields` is all that these events can have. */
   get isComplete(): boolean {
+    if (this.isOpenEnded) return false;
     const complete = this.known.filter((known) => known.fieldsKnown).map(({ type }) => type);
     return this.types.length > 0 && this.types.every((type) => complete.includes(type));
   }

@@ -22,3 +22,12 @@ export function didYouMean(typed: string, candidates: Iterable<string>): string 
   const guess = closest(typed, candidates);
   return guess === undefined ? "" : ` Did you mean "${guess}"?`;
 }
+
+/** Whether only letter case, one letter or a swap of two tells them apart. Digits count as meant. */
+export function isSlipOf(typed: string, candidate: string): boolean {
+  const [one, other] = [typed.toLowerCase(), candidate.toLowerCase()];
+  if (one === other) return true;
+  if (one.length < 4 || one.replace(/\D/g, "") !== other.replace(/\D/g, "")) return false;
+  const letters = (text: string): string => [...text].sort().join("");
+  return distance(one, other) <= (letters(one) === letters(other) ? 2 : 1);
+}
