@@ -1,20 +1,30 @@
 import type { Context } from "../../src/discord/subcommand.js";
-import { ingestUrl, type Source } from "../../src/model/source.js";
+import { awaitsSecret, ingestUrl, type Source } from "../../src/model/source.js";
 import type { Workspace } from "../../src/model/workspace.js";
-import { providerNamed } from "../../src/providers/registry.js";
+import { providerOf } from "../../src/providers/configured.js";
+import { sourceWarnings } from "../../src/providers/warnings.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
 import { code, place, relativeTime } from "./format.js";
 
 /** The URL and the provider's steps. Only the reply that creates a source shows its secret. */
 export function setupLines(context: Context, source: Source, secret?: string): string[] {
   const url = ingestUrl(context.publicUrl, context.workspace.id, source);
-  const steps = providerNamed(source.provider).setupSteps({ url, source, secret });
+  const steps = providerOf(source).setupSteps({ url, source, secret });
   return [
+    ...warningLines(source),
     `URL: ${code(url)}`,
-    ...(secret ? [`Secret, shown only this once: ${code(secret)}`] : []),
+    ...(secret ? [secretLine(secret)] : []),
     ...steps.map((step, index) => `${index + 1}. ${step}`),
     ...urlWarning(new URL(url)),
   ];
+}
+
+export function secretLine(secret: string): string {
+  return `Secret, shown only this once: ${code(secret)}`;
+}
+
+export function warningLines(source: Source): string[] {
+  return sourceWarnings(source).map((warning) => `⚠️ ${escapeMarkdown(warning)}`);
 }
 
 /** Whether events arrive, and what is wrong if requests are refused instead. */
@@ -27,7 +37,7 @@ export async function sourceHealth(context: Context, source: Source): Promise<st
   if (refusal && refusal.lastAt > Math.max(last?.receivedAt ?? 0, Date.parse(source.updatedAt))) {
     return `⚠️ refused a request ${relativeTime(refusal.lastAt)}: ${escapeMarkdown(refusal.reason)}`;
   }
-  if (source.secret === undefined) {
+  if (awaitsSecret(source)) {
     return `⚠️ waits for its secret: ${code(`/relay source secret source:${source.name}`)}`;
   }
   return last ? `last event ${relativeTime(last.receivedAt)} (${code(last.type)})` : "no event yet";
@@ -48,6 +58,9 @@ export function sourceSettings({ destinations }: Workspace, source: Source): str
   const { label, silenceAlarm: alarm, rateLimitPerMinute, ipAllowlist, ipDenylist } = source;
   return [
     label && `Label: ${escapeMarkdown(label)}`,
+    `Verification: ${code(providerOf(source).scheme)}`,
+    source.eventTypePath && `Event type from ${code(source.eventTypePath)}`,
+    source.deliveryIdPath && `Delivery id from ${code(source.deliveryIdPath)}`,
     alarm &&
       `Tells ${place(destinations.find(({ id }) => id === alarm.destinationId))} after ${alarm.after} of silence`,
     rateLimitPerMinute && `At most ${rateLimitPerMinute} requests a minute`,

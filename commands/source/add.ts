@@ -3,6 +3,7 @@ import { subcommand } from "../../src/discord/subcommand.js";
 import { provider } from "../shared/common-options.js";
 import { bold, next } from "../shared/format.js";
 import { setupLines } from "../shared/source-card.js";
+import { verificationFields, verificationOptions } from "./verification-options.js";
 
 export const add = subcommand({
   name: "add",
@@ -11,9 +12,11 @@ export const add = subcommand({
     name: required(text("A short name, which also goes into the URL")),
     provider,
     label: text("Shown on its messages, such as the server's name"),
+    ...verificationOptions,
   },
-  async run(context, args) {
-    const source = await context.change((draft) => draft.create("sources", args));
+  async run(context, { name, provider, label, ...args }) {
+    const input = { name, provider, label, ...verificationFields(args) };
+    const source = await context.change((draft) => draft.create("sources", input));
     return {
       text: [
         `Added the source ${bold(source.name)}.`,

@@ -7,11 +7,12 @@ import { postableChannel } from "../shared/binding.js";
 import { source } from "../shared/common-options.js";
 import { clearable, clearableList, requireSome } from "../shared/edits.js";
 import { bold, next } from "../shared/format.js";
-import { sourceSettings } from "../shared/source-card.js";
+import { secretLine, sourceSettings, warningLines } from "../shared/source-card.js";
+import { verificationFields, verificationOptions } from "./verification-options.js";
 
 export const edit = subcommand({
   name: "edit",
-  description: "Change a source's name, label, silence alarm or limits",
+  description: "Change a source's name, label, alarm, limits or verification",
   options: {
     source,
     name: text("A new name. The URL stays the same"),
@@ -21,14 +22,20 @@ export const edit = subcommand({
     rate: integer("Requests a minute; 0 for no limit", 0),
     allow: text('Only these address ranges may send, with commas; "none" lifts that'),
     deny: text('These address ranges may not send, with commas; "none" lifts that'),
+    ...verificationOptions,
   },
   async run(context, { source: typed, ...args }) {
     requireSome(args);
     const silence = clearable(args.silence);
     const alarmChannel =
       (silence || args.channel) && postableChannel(context, args.channel, "source edit");
-    const source = await context.change((draft) => {
-      const { id, silenceAlarm: old } = lookUp(draft.workspace, "sources", typed);
+    const { source, newSecret } = await context.change((draft) => {
+      const {
+        id,
+        secret,
+        verificationConfig,
+        silenceAlarm: old,
+      } = lookUp(draft.workspace, "sources", typed);
       const after = silence === undefined ? old?.after : silence;
       if (alarmChannel && !after)
         throw new UserError("The channel is for the silence alarm. Give silence too, such as 30m.");
@@ -41,13 +48,17 @@ export const edit = subcommand({
         rateLimitPerMinute: args.rate === 0 ? null : args.rate,
         ipAllowlist: clearableList(args.allow),
         ipDenylist: clearableList(args.deny),
+        ...verificationFields(args, verificationConfig),
       });
       if (old) forgetUnusedChannel(draft, old.destinationId);
-      return edited;
+      // A source that verified nothing gets its first secret now.
+      return { source: edited, newSecret: secret === undefined ? edited.secret : undefined };
     });
     return {
       text: [
         `Updated ${bold(source.name)}. Its URL is unchanged.`,
+        ...warningLines(source),
+        newSecret !== undefined && secretLine(newSecret),
         ...sourceSettings(context.workspace, source),
         next("`/relay test` posts a sample."),
       ],

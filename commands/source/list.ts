@@ -3,7 +3,7 @@ import { type Context, subcommand } from "../../src/discord/subcommand.js";
 import { plural } from "../../src/model/text.js";
 import { bold, next } from "../shared/format.js";
 import { paged } from "../shared/pages.js";
-import { sourceHealth } from "../shared/source-card.js";
+import { sourceHealth, warningLines } from "../shared/source-card.js";
 
 export const list = subcommand({
   name: "list",
@@ -14,9 +14,11 @@ export const list = subcommand({
 
 export function sourceEntries(context: Context): Promise<string[]> {
   return Promise.all(
-    context.workspace.sources.map(
-      async (source) =>
+    context.workspace.sources.map(async (source) =>
+      [
         `- ${bold(source.name)} (${source.provider}): ${await sourceHealth(context, source)}`,
+        ...warningLines(source),
+      ].join("\n  "),
     ),
   );
 }

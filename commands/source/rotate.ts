@@ -2,9 +2,10 @@ import { lookUp } from "../../src/catalog/kinds.js";
 import { rotateSecret } from "../../src/catalog/rotate-secret.js";
 import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
-import { providerNamed } from "../../src/providers/registry.js";
+import { providerOf } from "../../src/providers/configured.js";
 import { source } from "../shared/common-options.js";
 import { bold, code, next, relativeTime } from "../shared/format.js";
+import { warningLines } from "../shared/source-card.js";
 import { secretForm } from "./secret.js";
 
 export const rotate = subcommand({
@@ -13,19 +14,19 @@ export const rotate = subcommand({
   options: { source },
   run(context, args) {
     const source = lookUp(context.workspace, "sources", args.source);
-    const isSenders = providerNamed(source.provider).secretFrom === "sender";
+    const isSenders = providerOf(source).secretFrom === "sender";
     return isSenders ? secretForm(source) : save(context, source.id);
   },
   actions: { save },
 });
 
 async function save(context: Context, id: string, typed?: string): Promise<TextReply> {
-  const { name, secret, previousSecret } = await context.change((draft) =>
-    rotateSecret(draft, id, typed),
-  );
+  const source = await context.change((draft) => rotateSecret(draft, id, typed));
+  const { name, secret, previousSecret } = source;
   return {
     text: [
       `${bold(name)} has a new secret.`,
+      ...warningLines(source),
       typed === undefined && `Shown only this once: ${code(secret ?? "")}`,
       previousSecret &&
         `The old one is good for 24 hours and ends ${relativeTime(Date.parse(previousSecret.expiresAt))}.`,

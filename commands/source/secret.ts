@@ -1,19 +1,21 @@
 import { lookUp } from "../../src/catalog/kinds.js";
 import type { ModalReply } from "../../src/discord/reply.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import type { Source } from "../../src/model/source.js";
+import { isUnverified, type Source } from "../../src/model/source.js";
 import { providerNamed } from "../../src/providers/registry.js";
 import { source } from "../shared/common-options.js";
 import { bold, next } from "../shared/format.js";
+import { warningLines } from "../shared/source-card.js";
 
 /** A form, because Discord keeps a command's options on show and in its history. */
 export function secretForm({ id, name, provider }: Source): ModalReply {
+  const { secretFrom, title } = providerNamed(provider);
   return {
     modal: {
       title: `Secret for ${name}`,
       field: "secret",
       label: "Secret",
-      hint: `Paste it from ${providerNamed(provider).title}. It is stored encrypted.`,
+      hint: `Paste it from ${secretFrom === "sender" ? title : "the sender"}. It is stored encrypted.`,
       call: ["save", id],
     },
   };
@@ -26,13 +28,14 @@ export const secret = subcommand({
   run: ({ workspace }, args) => secretForm(lookUp(workspace, "sources", args.source)),
   actions: {
     async save(context, id, secret) {
-      const { name } = await context.change((draft) => {
+      const saved = await context.change((draft) => {
         draft.update("sources", id, { secret });
         return draft.amend("sources", id, (source) => ({ ...source, previousSecret: undefined }));
       });
       return {
         text: [
-          `Saved the secret of ${bold(name)}. Only requests signed with it are taken.`,
+          `Saved the secret of ${bold(saved.name)}.${isUnverified(saved) ? "" : " Only requests signed with it are taken."}`,
+          ...warningLines(saved),
           context.workspace.routes.length > 0
             ? next("`/relay status` shows when its first event arrives.")
             : next("`/relay bind` sends its events to a channel."),

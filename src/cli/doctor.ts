@@ -8,7 +8,9 @@ import type { LaneStatus } from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
 import { codeOf, messageOf, UserError } from "../model/errors.js";
+import { awaitsSecret } from "../model/source.js";
 import { plural } from "../model/text.js";
+import { sourceWarnings } from "../providers/warnings.js";
 import { type Installation, visit } from "./visit.js";
 
 const LOW_DISK_BYTES = 100 * 1024 * 1024;
@@ -39,7 +41,7 @@ export async function doctor(settings: Settings, print: (line: string) => void):
     await check("Public URL", () =>
       checkPublicUrl(settings.PUBLIC_URL ?? installation.address.publicUrl),
     );
-    await checkWorkspaces(installation, inspector, check);
+    await checkWorkspaces(installation, inspector, check, print);
   }).catch((error) => fault("Storage", error));
 
   print(faults === 0 ? "\nAll is well." : `\n${plural(faults, "problem")} found.`);
@@ -91,14 +93,17 @@ async function checkWorkspaces(
   { catalog, storage }: Installation,
   inspector: Inspector | undefined,
   check: Check,
+  print: (line: string) => void,
 ): Promise<void> {
   const lanes = await storage.journal.lanes.statuses();
   for (const { id, sources, destinations } of catalog.workspaces()) {
     for (const source of sources) {
-      await check(`Source ${source.name} (${id})`, async () => {
-        if (source.secret) return "has its secret";
+      const subject = `Source ${source.name} (${id})`;
+      await check(subject, async () => {
+        if (!awaitsSecret(source)) return source.secret ? "has its secret" : "needs no secret";
         throw new UserError("It has no secret yet. Enter it with /relay source secret.");
       });
+      for (const warning of sourceWarnings(source)) print(`WARN  ${subject}: ${warning}`);
     }
     for (const destination of destinations) {
       const lane = lanes.find(({ destinationId }) => destinationId === destination.id);

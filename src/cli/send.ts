@@ -4,10 +4,11 @@ import { makeSample } from "../explain/sample.js";
 import { checkTypeSpelling } from "../explain/spelling.js";
 import { Vocabulary } from "../explain/vocabulary.js";
 import { UserError } from "../model/errors.js";
-import { ingestUrl } from "../model/source.js";
+import { awaitsSecret, ingestUrl } from "../model/source.js";
+import { providerOf } from "../providers/configured.js";
 import { TEST_HEADER } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
-import { askRelay } from "./api-client.js";
+import { askRelay, callApi } from "./api-client.js";
 import { visit } from "./visit.js";
 
 export interface SendOptions {
@@ -31,13 +32,19 @@ export function send(settings: Settings, type: string, options: SendOptions): Pr
         `The workspace "${workspace.id}" has no source. Name one that has with --workspace.`,
       );
     }
-    if (!source.secret) {
+    if (awaitsSecret(source)) {
       throw new UserError(
         `"${source.name}" has no secret yet. Enter it with /relay source secret.`,
       );
     }
+    const provider = providerOf(source);
+    if (provider.secretIsPublicKey) {
+      const path = `/sources/${source.id}/test`;
+      await callApi(settings, { workspace: workspace.id }, path, { type: event.type, payload: event.payload });
+      return `Sent a sample ${event.type} to the source "${source.name}" through the API, since only ${provider.title} can sign one.`;
+    }
     const url = ingestUrl(address.publicUrl, workspace.id, source);
-    const signed = providerNamed(source.provider).sign(event, source.secret, { url, source });
+    const signed = provider.sign(event, source.secret ?? "", { url, source });
     await askRelay(ingestUrl(address.url, workspace.id, source), {
       ...signed,
       headers: { ...signed.headers, [TEST_HEADER]: "true" },

@@ -1,0 +1,48 @@
+import { choice, text } from "../../src/discord/options.js";
+import { UserError } from "../../src/model/errors.js";
+import { ALGORITHMS, ENCODINGS, type Verification } from "../../src/model/verification.js";
+import { clearable } from "../shared/edits.js";
+
+export const verificationOptions = {
+  verify: choice("How requests are checked", ["hmac", "token", "none", "default"]),
+  header: text("Holds the signature or token"),
+  algorithm: choice("Of the HMAC", ALGORITHMS),
+  encoding: choice("Of the HMAC", ENCODINGS),
+  prefix: text('Such as sha256=, or "none"'),
+  "type-path": text("Field with the event type"),
+  "id-path": text("Field with the delivery id"),
+};
+
+type Typed = Record<keyof typeof verificationOptions, string | undefined>;
+
+/** The source's fields that these options change, as a patch on what it has. */
+export function verificationFields(typed: Typed, current?: Verification): object {
+  return {
+    verificationConfig: configFrom(typed, current),
+    eventTypePath: clearable(typed["type-path"]),
+    deliveryIdPath: clearable(typed["id-path"]),
+  };
+}
+
+function configFrom(
+  { verify, header, algorithm, encoding, prefix }: Typed,
+  current: Verification | undefined,
+): object | null | undefined {
+  const details = Object.entries({ header, algorithm, encoding, prefix: prefixFrom(prefix) });
+  const given = details.filter(([, value]) => value !== undefined);
+  if (!verify && given.length === 0) return undefined;
+
+  const type = verify ?? (current?.type === "token" ? "token" : "hmac");
+  const [misfit] =
+    given.find(([name]) => type !== "hmac" && !(type === "token" && /header|prefix/.test(name))) ??
+    [];
+  if (misfit)
+    throw new UserError(`verify:${type} has no ${misfit}. Leave that out, or choose verify:hmac.`);
+  if (type === "default") return null;
+  return { ...(current?.type === type && current), type, ...Object.fromEntries(given) };
+}
+
+/** An empty prefix and an unset one differ, and Discord can send neither. */
+function prefixFrom(typed: string | undefined): string | null | undefined {
+  return typed !== undefined && /^(none|"")$/i.test(typed) ? "" : clearable(typed);
+}
