@@ -40,7 +40,7 @@ export function send(settings: Settings, type: string, options: SendOptions): Pr
     const provider = providerOf(source);
     if (provider.secretIsPublicKey) {
       const path = `/sources/${source.id}/test`;
-      await callApi(settings, { workspace: workspace.id }, path, { type: event.type, payload: event.payload });
+      await callApi(settings, { workspace: workspace.id }, path, { type: event.type });
       return `Sent a sample ${event.type} to the source "${source.name}" through the API, since only ${provider.title} can sign one.`;
     }
     const url = ingestUrl(address.publicUrl, workspace.id, source);

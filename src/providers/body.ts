@@ -31,7 +31,7 @@ function readValue({ headers, body }: InboundRequest): Json {
   if (mediaType === "multipart/form-data") return formPayload(multipartFields(whole, contentType));
   const form = mediaType.endsWith("urlencoded") ? LOOKS_LIKE_FORM : STRICTLY_A_FORM;
   const isForm = mediaType !== "text/plain" && form.test(text);
-  return isForm ? formPayload(new URLSearchParams(text)) : { text };
+  return isForm ? formPayload(new URLSearchParams(text)) : { text: text.replace(/\r\n?/g, "\n") };
 }
 
 /** Senders often name a character set that they do not use, so valid UTF-8 is taken as that. */

@@ -32,11 +32,8 @@ it.each(PROVIDERS)("sets $name up in one reply, and posts its sample", async (pr
   const reply = await say("setup", { provider: provider.name, name });
   expect(reply).toMatch(/narrows the feed\.$/);
   await enterSecret(name);
-  if (provider.secretIsPublicKey) await say("test");
-  else {
-    const sent = await relay.run(["send", provider.sampleType, "--workspace", guild.id]);
-    expect(sent).toMatchObject({ code: 0, stderr: "" });
-  }
+  const sent = await relay.run(["send", provider.sampleType, "--workspace", guild.id]);
+  expect(sent).toMatchObject({ code: 0, stderr: "" });
   await expect.poll(() => embedsIn(channel)).toHaveLength(1);
 });
 

@@ -104,7 +104,7 @@ describe("bodies", () => {
     [FORM, "event=a&tag=x+y&tag=z", "a", { event: "a", tag: ["x y", "z"] }],
     ["multipart/form-data; boundary=b", multipart, "a", { event: "a" }],
     [FORM, "Backup done, size=3", "webhook", { text: "Backup done, size=3" }],
-    ["text/plain", "[ok] done\n", "webhook", { text: "[ok] done" }],
+    ["text/plain", "[ok]\r\ndone\n", "webhook", { text: "[ok]\ndone" }],
     ["application/json", "", "webhook", {}],
   ])("reads %s %j", (contentType, body, type, payload) => {
     expect(eventsIn(body, { "content-type": contentType })).toEqual([{ type, payload }]);

@@ -10,7 +10,9 @@ const SHOWN_ALERTS = 8;
 /** A group of alerts in Alertmanager's format, which Grafana's extends. */
 export function alertsSketch(event: Reading): Sketch {
   const name = event.text("commonLabels.alertname", "groupLabels.alertname", "title");
-  const count = event.count("alerts") + (Number(event.text("truncatedAlerts")) || 0);
+  // A firing group also lists those of its alerts that have just ended.
+  const alike = event.items("alerts", Infinity).filter((it) => it.text("status") === event.type);
+  const count = alike.length + (Number(event.text("truncatedAlerts")) || 0);
   return {
     title: [capitalized(event.type), name].filter(Boolean).join(": "),
     url: event.text("alerts[0].panelURL", "alerts[0].generatorURL", "externalURL"),

@@ -7,7 +7,6 @@ const common = {
     name: "lighthouse",
     full_name: "example/lighthouse",
     html_url: HOME,
-    private: false,
     default_branch: "main",
     stargazers_count: 128,
   },
