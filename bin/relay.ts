@@ -14,6 +14,7 @@ import { backup, restore } from "../src/cli/backup.js";
 import { doctor } from "../src/cli/doctor.js";
 import { importFile } from "../src/cli/import.js";
 import { type ApplyOptions, apply, exportWorkspace } from "../src/cli/manifests.js";
+import { migrate } from "../src/cli/migrate.js";
 import { type SendOptions, send } from "../src/cli/send.js";
 import { type StartOptions, start } from "../src/cli/start.js";
 import { type TestOptions, test } from "../src/cli/test.js";
@@ -148,6 +149,13 @@ program
   .action(async (file: string, { key }: { key?: string }) =>
     console.log(await restore(settings(), file, key)),
   );
+
+program
+  .command("migrate")
+  .description(
+    "move the SQLite installation in DATA_DIR to the PostgreSQL database in DATABASE_URL",
+  )
+  .action(async () => console.log(await migrate(settings())));
 
 try {
   await program.parseAsync();

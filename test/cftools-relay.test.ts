@@ -1,7 +1,4 @@
-import { once } from "node:events";
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
-import { createServer } from "node:http";
-import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readSettings } from "../src/app/settings.js";
@@ -13,6 +10,7 @@ import { textFile } from "../src/config/text-file.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
 import { receiver } from "./support/api.js";
 import { kill, SECRET, sendEvent } from "./support/cftools.js";
+import { freePort } from "./support/free-port.js";
 import {
   embedsIn,
   Installation,
@@ -45,10 +43,7 @@ async function withWebhook() {
 
 test("an early file in the working folder runs as it is, on its own port", async () => {
   const { channel, relay, file, save, send, url } = await withWebhook();
-  const probe = createServer().listen(0, "127.0.0.1");
-  await once(probe, "listening");
-  const { port } = probe.address() as AddressInfo;
-  await once(probe.close(), "close");
+  const port = await freePort();
   save({
     ...early(
       [{ event: "player.kill", rules: [far], message: "Far {out}!", color: "DARK_GREEN" }],

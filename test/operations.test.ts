@@ -1,7 +1,7 @@
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { SqliteConnection } from "../src/storage/sqlite-connection.js";
+import { SqliteConnection } from "../src/storage/sqlite/connection.js";
 import { kill } from "./support/cftools.js";
 import { Installation, newFeed, newGuild, range, startBot, victimsIn } from "./support/harness.js";
 

@@ -2,7 +2,7 @@ import { readFileSync, rmSync, writeFileSync } from "node:fs";
 import { request } from "node:http";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { SqliteConnection } from "../src/storage/sqlite-connection.js";
+import { SqliteConnection } from "../src/storage/sqlite/connection.js";
 import { cftoolsHeaders, kill } from "./support/cftools.js";
 import { Installation, newFeed, standIn, startBot, victimsIn } from "./support/harness.js";
 

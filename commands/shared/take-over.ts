@@ -31,7 +31,8 @@ export async function takeOver(
 
     const lane = { workspaceId, destinationId: id };
     const moved = await context.journal.write([workspaceId, id], async ({ deliveries, lanes }) => {
-      await lanes.save(lane, { ...(await lanes.load(lane)), parcel: undefined });
+      const { version, ...state } = await lanes.load(lane);
+      await lanes.advance(lane, version, { ...state, parcel: undefined });
       return deliveries.move(lane, routeIds, destination.id);
     });
     await context.change((draft) => {

@@ -4,9 +4,9 @@ import { Pruner } from "../storage/pruner.js";
 import type { Chore } from "./repeat.js";
 import type { Services } from "./services.js";
 
-/** The work that goes on in the background. */
-export function chores(services: Services): Chore[] {
-  const { settings, journal, catalog, lanes, file } = services;
+/** The background work that one replica does for all. */
+export function sharedChores(services: Services): Chore[] {
+  const { settings, journal, catalog, lanes } = services;
   const pruner = new Pruner(journal, settings.RETENTION);
   return [
     {
@@ -22,15 +22,19 @@ export function chores(services: Services): Chore[] {
       },
     },
     { name: "sweeping short-lived state", everyMs: MINUTE, run: () => services.shortLived.sweep() },
-    ...(file
-      ? [
-          { name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) },
-          {
-            name: "undoing drift",
-            everyMs: settings.RECONCILE_INTERVAL,
-            run: () => file.undoDrift(services),
-          },
-        ]
-      : []),
+  ];
+}
+
+/** Each replica reads its own copy of the file. */
+export function fileChores(services: Services): Chore[] {
+  const { file, settings } = services;
+  if (!file) return [];
+  return [
+    { name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) },
+    {
+      name: "undoing drift",
+      everyMs: settings.RECONCILE_INTERVAL,
+      run: () => file.undoDrift(services),
+    },
   ];
 }

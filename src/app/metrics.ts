@@ -1,6 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { Change } from "../catalog/reconcile.js";
-import type { AttemptReport } from "../delivery/courier.js";
+import type { AttemptReport, Courier } from "../delivery/courier.js";
+import type { Intake } from "../intake/intake.js";
 import type { Arrival, Recorded } from "../intake/recorder.js";
 import type { LaneStatus } from "../model/delivery.js";
 import { SECOND } from "../model/duration.js";
@@ -63,9 +64,11 @@ export class Metrics {
     for (const status of ["sent", "failed"]) this.#deliveries.inc({ status }, 0);
   }
 
-  includeProcess(): this {
+  observe(intake: Intake, courier: Courier): void {
     collectDefaultMetrics({ register: this.registry });
-    return this;
+    intake.on("recorded", (arrival, fresh) => this.#recorded(arrival, fresh));
+    courier.on("attempted", (report) => this.#attempted(report));
+    courier.on("transformFailed", () => this.#deliveries.inc({ status: "failed" }));
   }
 
   answered(status: number, elapsedMs: number): void {
@@ -73,13 +76,13 @@ export class Metrics {
     else this.#refused.inc({ status });
   }
 
-  recorded({ events }: Arrival, fresh: readonly Recorded[]): void {
+  #recorded({ events }: Arrival, fresh: readonly Recorded[]): void {
     for (const { event } of fresh) this.#events.inc({ outcome: event.outcome });
     const duplicates = events.length - fresh.length;
     if (duplicates > 0) this.#events.inc({ outcome: "duplicate" }, duplicates);
   }
 
-  attempted({ parcel, result, status }: AttemptReport): void {
+  #attempted({ parcel, result, status }: AttemptReport): void {
     this.#attempts.inc({ result: result.kind });
     if (status !== "pending") this.#deliveries.inc({ status }, parcel.deliveryIds.length);
     if (status === "sent") this.#deliverySeconds.observe((Date.now() - parcel.dueAt) / SECOND);
@@ -93,10 +96,6 @@ export class Metrics {
 
   reconcileFailed(): void {
     this.#reconciliations.inc({ result: "error" });
-  }
-
-  transformFailed(): void {
-    this.#deliveries.inc({ status: "failed" });
   }
 
   /** Prometheus's text format. */

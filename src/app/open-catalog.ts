@@ -1,5 +1,5 @@
 import { Catalog } from "../catalog/catalog.js";
-import { Inspector } from "../discord/inspector.js";
+import { BotApi } from "../discord/bot-api.js";
 import { UserError } from "../model/errors.js";
 import type { Storage } from "../storage/storage.js";
 import { Sandbox } from "../transforms/sandbox.js";
@@ -11,11 +11,11 @@ export function openCatalog(
   sandbox = new Sandbox(),
 ): Promise<Catalog> {
   const { DISCORD_API_URL: apiUrl, DISCORD_TOKEN: token } = settings;
-  const inspector = token ? new Inspector(apiUrl, token) : undefined;
+  const botApi = token ? new BotApi(apiUrl, token) : undefined;
   return Catalog.load(workspaces, settings, {
     compile: (code) => sandbox.compile(code),
     guildOf(channelId) {
-      if (inspector) return inspector.guildOf(channelId);
+      if (botApi) return botApi.guildOf(channelId);
       throw new UserError("A channel needs the bot. Set DISCORD_TOKEN, or use a discord-webhook.");
     },
   });

@@ -1,8 +1,8 @@
 import type { FileInForce } from "../config/file-in-force.js";
 import { Courier } from "../delivery/courier.js";
-import { LocalLanes } from "../delivery/lanes.js";
 import { Transformer } from "../delivery/transformer.js";
-import type { Bot } from "../discord/bot.js";
+import { Bot } from "../discord/bot.js";
+import { Interactions } from "../discord/interactions.js";
 import { Pairing } from "../discord/pairing.js";
 import type { CommandTree } from "../discord/subcommand.js";
 import { listen } from "../http/listener.js";
@@ -11,14 +11,16 @@ import { Backlog } from "../intake/backlog.js";
 import { Intake } from "../intake/intake.js";
 import { Recorder } from "../intake/recorder.js";
 import { Refusals } from "../intake/refusals.js";
+import { messageOf, UserError } from "../model/errors.js";
 import { openStorage } from "../storage/storage.js";
 import { Sandbox } from "../transforms/sandbox.js";
-import { chores } from "./chores.js";
+import { fileChores, sharedChores } from "./chores.js";
 import { logTraffic } from "./event-logging.js";
 import { seedLocalDemo } from "./local-demo.js";
 import { Metrics } from "./metrics.js";
 import { openCatalog } from "./open-catalog.js";
 import { repeat } from "./repeat.js";
+import { localScheduler } from "./scheduler.js";
 import { createSenders } from "./senders.js";
 import type { Services } from "./services.js";
 import type { Settings } from "./settings.js";
@@ -50,67 +52,95 @@ export async function startRelay({
   file,
 }: RelayOptions): Promise<Relay> {
   const { log, print } = terminal;
-  const storage = await openStorage(settings, "owner");
-  const { journal, folder, shortLived } = storage;
+  const metrics = new Metrics();
   const sandbox = new Sandbox();
-  const catalog = await openCatalog(storage, settings, sandbox);
-  const metrics = new Metrics().includeProcess();
-  await (file ? file.start({ catalog, journal, log, metrics, print }) : seedLocalDemo(catalog));
 
-  const courier = new Courier(
-    catalog,
-    journal,
-    createSenders(settings, terminal),
-    new Transformer(journal, sandbox),
-  );
-  const lanes = new LocalLanes(courier, log);
-  const intake = new Intake(new Recorder(catalog, journal), new Backlog(journal.deliveries));
-  const refusals = new Refusals(journal, log);
-  intake.on("recorded", (arrival, fresh) => metrics.recorded(arrival, fresh));
-  courier.on("attempted", (report) => metrics.attempted(report));
-  courier.on("transformFailed", () => metrics.transformFailed());
-  logTraffic(log, intake, courier);
+  const storage = await openStorage(settings, "owner");
+  const { journal, shortLived, sharing } = storage;
+  const catalog = await openCatalog(storage, settings, sandbox);
+  await sharing?.watch((key) => catalog.refresh(key));
+  await (file ? file.start({ catalog, journal, log, metrics, print }) : seedLocalDemo(catalog));
 
   const listener = await listen(settings.HOST, settings.PORT ?? file?.port ?? DEFAULT_PORT);
   const publicUrl = settings.PUBLIC_URL ?? listener.url;
-  folder.writeAddress({ url: listener.url, publicUrl });
-  const adminKey = settings.RELAY_ADMIN_KEY ?? folder.readKey("admin") ?? folder.writeKey("admin");
+  try {
+    storage.folder.leaveDirections(
+      { url: listener.url, publicUrl },
+      settings.RELAY_ADMIN_KEY ? undefined : storage.adminKey,
+    );
+  } catch (error) {
+    log.warn(
+      { reason: messageOf(error) },
+      "the command line will not find this relay by its data folder",
+    );
+  }
+
+  const intake = new Intake(new Recorder(catalog, journal), new Backlog(journal.deliveries));
+  const courier = new Courier(
+    catalog,
+    journal,
+    createSenders(settings, terminal, sharing),
+    new Transformer(journal, sandbox),
+  );
+  const scheduler = settings.DATABASE_URL
+    ? await (await import("./shared-scheduler.js")).sharedScheduler(
+        settings.DATABASE_URL,
+        storage,
+        courier,
+        log,
+      )
+    : localScheduler(courier, log);
+  logTraffic(log, intake, courier);
+  metrics.observe(intake, courier);
+
   const services: Services = {
     settings,
     publicUrl,
-    adminKey,
+    adminKey: settings.RELAY_ADMIN_KEY ?? storage.adminKey,
     log,
+    print,
+    metrics,
     catalog,
     journal,
-    intake,
-    refusals,
-    lanes,
-    metrics,
     shortLived,
+    intake,
+    refusals: new Refusals(journal, log),
+    lanes: scheduler.lanes,
     sandbox,
+    file,
     pairing: settings.DISCORD_CLIENT_SECRET
       ? new Pairing(settings, publicUrl, shortLived)
       : undefined,
-    file,
-    print,
   };
   await keepLanesAwake(services);
-  const stopChores = repeat(chores(services), log);
+  const stopChores = [
+    await scheduler.repeat(sharedChores(services)),
+    repeat(fileChores(services), log),
+  ];
 
-  // discord.js is the largest dependency by far, and a relay without a bot does without it.
+  const interactions = new Interactions(services, commands);
   const bot = settings.DISCORD_TOKEN
-    ? new (await import("../discord/bot.js")).Bot(settings.DISCORD_TOKEN, services, commands)
+    ? new Bot(settings.DISCORD_TOKEN, services, commands, interactions)
     : undefined;
-  listener.serve((app) => addRoutes(app, services, { botProblem: () => bot?.problem }));
+  const publicKey = async (): Promise<string> => {
+    const key = settings.DISCORD_PUBLIC_KEY ?? (await bot?.publicKey());
+    if (!key)
+      throw new UserError("Interactions need DISCORD_TOKEN or DISCORD_PUBLIC_KEY.", "UNAUTHORIZED");
+    return key;
+  };
+  listener.serve((app) =>
+    addRoutes(app, services, { interactions, publicKey, botProblem: () => bot?.problem }),
+  );
 
   return {
     services,
     url: listener.url,
     bot,
     async stop() {
-      await Promise.all([listener.close(), bot?.stop(), stopChores()]);
-      await lanes.stop();
-      await refusals.flush();
+      await Promise.all([listener.close(), bot?.stop(), ...stopChores.map((stop) => stop())]);
+      await interactions.finish();
+      await services.lanes.stop();
+      await services.refusals.flush();
       await storage.close();
     },
   };

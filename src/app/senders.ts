@@ -6,15 +6,20 @@ import { previewSender } from "../delivery/preview-sender.js";
 import type { Senders } from "../delivery/sender.js";
 import { webhookSender } from "../delivery/webhook-sender.js";
 import { OutboundGuard } from "../model/outbound-guard.js";
+import type { Sharing } from "../storage/backend.js";
 import type { Settings } from "./settings.js";
 import type { Terminal } from "./terminal.js";
 
-export function createSenders(settings: Settings, terminal: Terminal): Senders {
+export function createSenders(
+  settings: Settings,
+  terminal: Terminal,
+  sharing: Sharing | undefined,
+): Senders {
   const { DISCORD_API_URL: apiUrl, DISCORD_TOKEN: token } = settings;
   const http = new HttpPoster(new OutboundGuard(settings.ALLOW_PRIVATE_DESTINATIONS));
   return {
-    channel: channelSender(token ? new DiscordPoster(apiUrl, token) : undefined),
-    "discord-webhook": webhookSender(new DiscordPoster(apiUrl), http),
+    channel: channelSender(token ? new DiscordPoster(apiUrl, sharing, token) : undefined),
+    "discord-webhook": webhookSender(new DiscordPoster(apiUrl, sharing), http),
     http: httpSender(http),
     preview: previewSender(terminal.print, terminal.color),
   };

@@ -57,6 +57,15 @@ export const environmentSchema = z.object({
   DISCORD_CLIENT_ID: snowflakeSchema
     .optional()
     .describe("Goes with the client secret when there is no token."),
+  DISCORD_GATEWAY: z
+    .stringbool("Use on or off.")
+    .prefault("on")
+    .describe("`off` for an application whose commands come to `POST /interactions`."),
+  DISCORD_PUBLIC_KEY: z
+    .string()
+    .regex(/^[\da-f]{64}$/i, "Copy the 64 hex digits from the application's General Information.")
+    .optional()
+    .describe("Verifies `POST /interactions`; looked up with the token when unset."),
   DISCORD_API_URL: baseUrlSchema
     .prefault("https://discord.com/api")
     .describe("For a REST proxy. Every call to Discord uses it."),
@@ -79,12 +88,19 @@ export const environmentSchema = z.object({
     .prefault("off")
     .describe("Express's `trust proxy`, behind a reverse proxy."),
   DATA_DIR: z.string().prefault("./data").describe("Holds the database and the generated keys."),
+  DATABASE_URL: z
+    .string()
+    .regex(/^postgres(ql)?:\/\//, "Write it like postgres://user:password@host/database.")
+    .optional()
+    .describe("PostgreSQL in place of SQLite, for several replicas."),
   RELAY_ADMIN_KEY: key
     .optional()
     .describe("The operator's API key; generated into `admin.key` when unset."),
   RELAY_ENCRYPTION_KEY: key
     .optional()
-    .describe("Encrypts stored secrets; generated into `encryption.key` when unset."),
+    .describe(
+      "Encrypts stored secrets; generated into `encryption.key` when unset. Required with `DATABASE_URL`.",
+    ),
   ALLOW_PRIVATE_DESTINATIONS: list
     .pipe(z.array(rangeSchema))
     .prefault("")

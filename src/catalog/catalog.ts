@@ -20,7 +20,7 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
 
   static async load(store: WorkspaceStore, policy: Policy, reviewers: Reviewers): Promise<Catalog> {
     const catalog = new Catalog(store, policy, reviewers);
-    for await (const workspace of store.all()) catalog.#workspaces.set(workspace.id, workspace);
+    await catalog.refresh();
     return catalog;
   }
 
@@ -65,6 +65,7 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
     options: ChangeOptions = {},
   ): Promise<Result> {
     return this.#store.exclusively(id, async () => {
+      await this.refresh(id);
       const before = this.workspace(id);
       const draft = new Draft(before, this.policy);
       const result = edit(draft);
@@ -74,9 +75,21 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
 
       const now = { ...draft.workspace, revision: before.revision + 1 };
       await this.#store.save(now);
-      this.#workspaces.set(id, now);
-      this.emit("changed", now, before);
+      this.#adopt(now);
       return result;
     });
+  }
+
+  /** Takes in what another replica stored: for one workspace, or for all. */
+  async refresh(key?: string): Promise<void> {
+    const stored = key === undefined ? await this.#store.all() : [await this.#store.load(key)];
+    for (const workspace of stored) if (workspace) this.#adopt(workspace);
+  }
+
+  #adopt(now: Workspace): void {
+    const before = this.workspace(now.id);
+    if (now.revision <= before.revision) return;
+    this.#workspaces.set(now.id, now);
+    this.emit("changed", now, before);
   }
 }

@@ -15,12 +15,13 @@ import { codeOf, UserError } from "../model/errors.js";
 import { decodeText } from "../model/text.js";
 import { DataFolder, OWNER_ONLY } from "../storage/data-folder.js";
 import { checkFormat } from "../storage/migrations.js";
-import { SqliteConnection } from "../storage/sqlite-connection.js";
-import { readFormat } from "../storage/sqlite-database.js";
+import { SqliteConnection } from "../storage/sqlite/connection.js";
+import { isIntact, readFormat } from "../storage/sqlite/database.js";
 import { visit } from "./visit.js";
 
 /** A consistent copy of the database, taken while the relay runs. */
 export function backup(settings: Settings, target: string): Promise<string> {
+  requireSqlite(settings);
   return visit(settings, async ({ storage: { folder, database } }) => {
     const file = resolve(target);
     if (existsSync(file)) throw new UserError(`${file} exists already. Name a new file.`);
@@ -46,6 +47,7 @@ export function backup(settings: Settings, target: string): Promise<string> {
 
 /** Puts a backup into an empty data folder. It never overwrites data. */
 export async function restore(settings: Settings, file: string, keyFile?: string): Promise<string> {
+  requireSqlite(settings);
   await checkBackup(file);
   if (keyFile && !existsSync(keyFile)) throw new UserError(`There is no file ${keyFile}.`);
   const folder = new DataFolder(settings.DATA_DIR);
@@ -87,11 +89,15 @@ async function checkBackup(file: string): Promise<void> {
   try {
     const format = await readFormat(connection).catch(() => 0);
     checkFormat(format, file);
-    const [result] = await connection
-      .query<{ quick_check: string }>("PRAGMA quick_check")
-      .catch(() => []);
-    if (format === 0 || result?.quick_check !== "ok") throw notBackup;
+    if (format === 0 || !(await isIntact(connection))) throw notBackup;
   } finally {
     await connection.close();
   }
+}
+
+function requireSqlite({ DATABASE_URL }: Settings): void {
+  if (DATABASE_URL)
+    throw new UserError(
+      "With DATABASE_URL, back up and restore with PostgreSQL's own pg_dump and pg_restore.",
+    );
 }

@@ -1,9 +1,7 @@
-import { statfsSync } from "node:fs";
-import bytes from "bytes";
 import { request } from "undici";
 import type { Settings } from "../app/settings.js";
+import { BotApi } from "../discord/bot-api.js";
 import { COMMAND_NAME } from "../discord/definition.js";
-import { Inspector } from "../discord/inspector.js";
 import type { LaneStatus } from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
@@ -12,8 +10,6 @@ import { awaitsSecret } from "../model/source.js";
 import { plural } from "../model/text.js";
 import { sourceWarnings } from "../providers/warnings.js";
 import { type Installation, visit } from "./visit.js";
-
-const LOW_DISK_BYTES = 100 * 1024 * 1024;
 
 /** Runs one check. It returns what it found, and throws the cause and remedy of a fault. */
 type Check = (subject: string, look: () => Promise<string>) => Promise<boolean>;
@@ -35,44 +31,32 @@ export async function doctor(settings: Settings, print: (line: string) => void):
       (error) => fault(subject, error),
     );
 
-  const inspector = await checkBot(settings, check);
+  const botApi = await checkBot(settings, check);
   await visit(settings, async (installation) => {
-    await check("Storage", () => checkStorage(installation));
+    await check("Storage", installation.storage.diagnose);
     await check("Public URL", () =>
       checkPublicUrl(settings.PUBLIC_URL ?? installation.address.publicUrl),
     );
-    await checkWorkspaces(installation, inspector, check, print);
+    await checkWorkspaces(installation, botApi, check, print);
   }).catch((error) => fault("Storage", error));
 
   print(faults === 0 ? "\nAll is well." : `\n${plural(faults, "problem")} found.`);
   return faults === 0;
 }
 
-async function checkBot(settings: Settings, check: Check): Promise<Inspector | undefined> {
+async function checkBot(settings: Settings, check: Check): Promise<BotApi | undefined> {
   if (!settings.DISCORD_TOKEN) {
     await check("Token", async () => "none is set, so the relay runs without a bot");
     return undefined;
   }
-  const inspector = new Inspector(settings.DISCORD_API_URL, settings.DISCORD_TOKEN);
-  if (!(await check("Token", async () => `belongs to ${(await inspector.user()).username}`)))
+  const botApi = new BotApi(settings.DISCORD_API_URL, settings.DISCORD_TOKEN);
+  if (!(await check("Token", async () => `belongs to ${(await botApi.user()).username}`)))
     return undefined;
   await check("Registration", async () => {
-    if ((await inspector.commandNames()).includes(COMMAND_NAME)) return "/relay is registered";
+    if ((await botApi.commandNames()).includes(COMMAND_NAME)) return "/relay is registered";
     throw new UserError('/relay is not registered. "relay start" registers it.');
   });
-  return inspector;
-}
-
-async function checkStorage({ storage }: Installation): Promise<string> {
-  const { path } = storage.folder;
-  const [result] = await storage.database.query<{ quick_check: string }>("PRAGMA quick_check(1)");
-  if (result?.quick_check !== "ok")
-    throw new UserError("The database is damaged. Restore a backup.");
-  const { bavail, bsize } = statfsSync(path);
-  const free = `${bytes.format(bavail * bsize, { decimalPlaces: 0 })} free`;
-  if (bavail * bsize < LOW_DISK_BYTES)
-    throw new UserError(`Only ${free}. Make room, or lower RETENTION.`);
-  return `${path} is intact, with ${free}`;
+  return botApi;
 }
 
 async function checkPublicUrl(url: string): Promise<string> {
@@ -91,7 +75,7 @@ async function checkPublicUrl(url: string): Promise<string> {
 
 async function checkWorkspaces(
   { catalog, storage }: Installation,
-  inspector: Inspector | undefined,
+  botApi: BotApi | undefined,
   check: Check,
   print: (line: string) => void,
 ): Promise<void> {
@@ -108,7 +92,7 @@ async function checkWorkspaces(
     for (const destination of destinations) {
       const lane = lanes.find(({ destinationId }) => destinationId === destination.id);
       await check(`Destination ${destination.name} (${id})`, () =>
-        checkDestination(destination, lane, inspector),
+        checkDestination(destination, lane, botApi),
       );
     }
   }
@@ -117,11 +101,11 @@ async function checkWorkspaces(
 async function checkDestination(
   destination: Destination,
   lane: LaneStatus | undefined,
-  inspector: Inspector | undefined,
+  botApi: BotApi | undefined,
 ): Promise<string> {
   if (destination.type === "channel") {
-    if (!inspector) throw new UserError("A channel needs a working DISCORD_TOKEN.");
-    const missing = await inspector.missingPermissions(destination.channelId);
+    if (!botApi) throw new UserError("A channel needs a working DISCORD_TOKEN.");
+    const missing = await botApi.missingPermissions(destination.channelId);
     if (missing.length > 0)
       throw new UserError(`The bot lacks ${missing.join(", ")}. Grant that there.`);
   }

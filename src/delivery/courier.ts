@@ -43,27 +43,42 @@ export class Courier extends EventEmitter<{
   /** With `probe`, a lane in trouble tries again without waiting out its back-off. */
   async step(lane: LaneKey, probe: boolean): Promise<NextStep> {
     await this.#unrecorded.get(lane.destinationId)?.();
-    const { destinations } = this.#catalog.workspace(lane.workspaceId);
-    const destination = destinations.find(({ id }) => id === lane.destinationId);
+    const destination = await this.#destinationOf(lane);
     if (!destination) return this.#abandon(lane);
 
-    const state = await this.#journal.lanes.load(lane);
+    const { version, ...state } = await this.#journal.lanes.load(lane);
     const at = probe ? (state.notBefore ?? 0) : readyAt(state);
     if (at > Date.now()) return { at, firm: true };
+    if (state.parcel)
+      return this.#attempt(lane, destination, version, { ...state, parcel: state.parcel });
 
-    const sender: Sender = this.#senders[destination.type];
-    const parcel = state.parcel ?? (await this.#seal(lane, state, sender));
+    const parcel = await this.#pack(lane, state, this.#senders[destination.type]);
     if (!parcel) {
-      const at = await this.#journal.deliveries.nextDueAt(lane);
-      return at === undefined ? undefined : { at, firm: false };
+      const dueAt = await this.#journal.deliveries.nextDueAt(lane);
+      return dueAt === undefined ? undefined : { at: dueAt, firm: false };
     }
+    // Contents and nonce go to disk first: after a crash the very same request is repeated.
+    const sealed = { ...state, parcel };
+    const isOurs = await this.#journal.write([lane.destinationId], ({ lanes }) =>
+      lanes.advance(lane, version, sealed),
+    );
+    return isOurs ? this.#attempt(lane, destination, version + 1, sealed) : { at: 0, firm: true };
+  }
 
+  async #attempt(
+    lane: LaneKey,
+    destination: Destination,
+    version: number,
+    state: LaneState & { parcel: Parcel },
+  ): Promise<NextStep> {
+    const { parcel } = state;
+    const sender: Sender = this.#senders[destination.type];
     const result = await sender.send(destination, parcel, lane.workspaceId);
-    const next = afterAttempt({ ...state, parcel }, result, Date.now());
+    const next = afterAttempt(state, result, Date.now());
     const record = async (): Promise<void> => {
       await this.#journal.write([lane.destinationId], async ({ lanes, deliveries }) => {
-        await deliveries.mark(parcel.deliveryIds, next.status, next.attempts);
-        await lanes.save(lane, next.state);
+        if (await lanes.advance(lane, version, next.state))
+          await deliveries.mark(parcel.deliveryIds, next.status, next.attempts);
       });
       this.#unrecorded.delete(lane.destinationId);
       this.emit("attempted", { lane, destination, parcel, result, status: next.status });
@@ -73,24 +88,18 @@ export class Courier extends EventEmitter<{
     return { at: readyAt(next.state), firm: true };
   }
 
-  /** Fixes contents and nonce on disk first: after a crash the very same request is repeated. */
-  async #seal(lane: LaneKey, state: LaneState, sender: Sender): Promise<Parcel | undefined> {
-    const limit = state.suspects ? Math.ceil(state.suspects / 2) : sender.lookAhead;
-    const due = await this.#ready(lane, limit);
+  async #pack(lane: LaneKey, { suspects }: LaneState, sender: Sender): Promise<Parcel | undefined> {
+    const due = await this.#ready(lane, suspects ? Math.ceil(suspects / 2) : sender.lookAhead);
     if (due.length === 0) return undefined;
     const { body, count } = sender.pack(due);
     const packed = due.slice(0, count);
-    const parcel: Parcel = {
+    return {
       nonce: randomBytes(12).toString("hex"),
       body,
       deliveryIds: packed.map(({ id }) => id),
       dueAt: packed.at(-1)?.dueAt ?? 0,
       attempts: count === 1 ? (packed[0]?.attempts ?? []) : [],
     };
-    await this.#journal.write([lane.destinationId], ({ lanes }) =>
-      lanes.save(lane, { ...state, parcel }),
-    );
-    return parcel;
   }
 
   /** The head of the lane, up to the first delivery whose transform is still to run. */
@@ -106,6 +115,13 @@ export class Courier extends EventEmitter<{
       due = await this.#journal.deliveries.due(lane, Date.now(), limit);
     }
     return takeWhile(due, (delivery) => !isUnready(delivery));
+  }
+
+  /** This replica may not have heard yet of a destination that another has just added. */
+  async #destinationOf({ workspaceId, destinationId }: LaneKey): Promise<Destination | undefined> {
+    const find = (): Destination | undefined =>
+      this.#catalog.workspace(workspaceId).destinations.find(({ id }) => id === destinationId);
+    return find() ?? this.#catalog.refresh(workspaceId).then(find);
   }
 
   async #abandon(lane: LaneKey): Promise<undefined> {

@@ -1,5 +1,7 @@
 import { type InternalRequest, REST, RequestMethod } from "@discordjs/rest";
 import { SECOND } from "../model/duration.js";
+import type { Sharing } from "../storage/backend.js";
+import { Turns } from "../storage/turns.js";
 import { sortDiscordError } from "./discord-errors.js";
 import { FairLimiter } from "./fair-limiter.js";
 import { rateLimitWait } from "./rate-limit-headers.js";
@@ -8,6 +10,7 @@ import type { SendResult } from "./sender.js";
 const TIMEOUT_MS = 10 * SECOND;
 // Discord allows 50 a second. The rest is left for registration, look-ups and uneven latency.
 const POSTS_PER_SECOND = 45;
+const SHARED_POSTS_PER_SECOND = 40;
 
 type Post = Pick<InternalRequest, "fullRoute" | "body" | "query">;
 
@@ -15,10 +18,13 @@ type Post = Pick<InternalRequest, "fullRoute" | "body" | "query">;
 export class DiscordPoster {
   readonly #rest: REST;
   readonly #auth: boolean;
+  readonly #sharing: Sharing | undefined;
+  readonly #pacing = new Turns();
   readonly #limiter = new FairLimiter(POSTS_PER_SECOND, SECOND);
 
   /** Without a token it posts to webhooks, which Discord limits apart from the bot. */
-  constructor(apiUrl: string, token?: string) {
+  constructor(apiUrl: string, sharing: Sharing | undefined, token?: string) {
+    this.#sharing = sharing;
     this.#rest = new REST({
       api: apiUrl,
       retries: 0,
@@ -32,7 +38,12 @@ export class DiscordPoster {
   }
 
   async post(workspaceId: string, post: Post): Promise<SendResult> {
-    await this.#limiter.turn(workspaceId);
+    try {
+      await this.#waitForRoom(workspaceId);
+    } catch {
+      // The limit that replicas share is kept in the database, which is away.
+      return { kind: "limited", waitMs: SECOND };
+    }
     try {
       const response = await this.#rest.queueRequest({
         ...post,
@@ -46,5 +57,14 @@ export class DiscordPoster {
     } catch (error) {
       return sortDiscordError(error);
     }
+  }
+
+  /** A workspace waits for one shared slot at a time, so a busy one cannot book them all. */
+  #waitForRoom(workspaceId: string): Promise<void> {
+    const sharing = this.#sharing;
+    if (!sharing) return this.#limiter.turn(workspaceId);
+    return this.#pacing.take(workspaceId, () =>
+      sharing.pace(this.#auth ? "bot" : "webhooks", SHARED_POSTS_PER_SECOND),
+    );
   }
 }

@@ -4,7 +4,7 @@ import type { Settings } from "../app/settings.js";
 import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import type { ShortLived } from "../storage/short-lived.js";
-import { Inspector } from "./inspector.js";
+import { BotApi } from "./bot-api.js";
 
 // Several of the installer's polls, which come every 5 s.
 const KEEP_ANSWER_MS = 45 * SECOND;
@@ -95,7 +95,7 @@ export class Pairing {
 
   async #findClientId(): Promise<string> {
     const { DISCORD_API_URL, DISCORD_TOKEN = "" } = this.#settings;
-    this.#clientId ??= await new Inspector(DISCORD_API_URL, DISCORD_TOKEN).applicationId();
+    this.#clientId ??= await new BotApi(DISCORD_API_URL, DISCORD_TOKEN).applicationId();
     return this.#clientId;
   }
 }

@@ -1,9 +1,11 @@
 import type { Express } from "express";
 import type { Services } from "../app/services.js";
+import type { Interactions } from "../discord/interactions.js";
 import { UserError } from "../model/errors.js";
 import { apiRouter } from "./api/router.js";
 import { ingest } from "./ingest.js";
 import { installScript } from "./install-script.js";
+import { interactionsRoute } from "./interactions-route.js";
 import { legacyAddresses } from "./legacy-route.js";
 import { pairingRoutes } from "./pairing-routes.js";
 import { probes } from "./probes.js";
@@ -12,6 +14,8 @@ import { errorHandler } from "./respond.js";
 export interface AppParts {
   /** Why the bot cannot take commands; undefined when it can, or when there is none. */
   botProblem(): string | undefined;
+  interactions: Interactions;
+  publicKey(): Promise<string>;
 }
 
 export function addRoutes(app: Express, services: Services, parts: AppParts): void {
@@ -27,6 +31,7 @@ export function addRoutes(app: Express, services: Services, parts: AppParts): vo
   app.post("/cftools-webhook{/:server}", (request, response) =>
     ingest(services, legacyAddress(request.params.server ?? ""), request, response),
   );
+  app.post("/interactions", interactionsRoute(parts.interactions, parts.publicKey));
   if (services.pairing) app.use(pairingRoutes(services.pairing));
   app.use(installScript(services));
   app.use(apiRouter(services));

@@ -1,11 +1,11 @@
-import { SECOND } from "../model/duration.js";
+import { MINUTE, SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import type { Outbox } from "../storage/outbox.js";
 
 const MAX_BACKLOG = 1_000_000;
 
 interface Estimate {
-  /** The last count plus all that came since, so never too low. */
+  /** The last count plus all that came through this replica since. */
   atMost: number;
   countedAt: number;
   counting?: Promise<void> | undefined;
@@ -27,10 +27,10 @@ export class Backlog {
     if (estimate) estimate.atMost += count;
   }
 
-  /** Counting is slow, so it is done only when the estimate says that there may be no room. */
+  /** Counting is slow, so it is done once a minute, or when there may be no room. */
   async requireRoom(workspaceId: string): Promise<void> {
     const estimate = this.#estimates.get(workspaceId) ?? { atMost: this.#limit, countedAt: 0 };
-    if (estimate.atMost < this.#limit) return;
+    if (estimate.atMost < this.#limit && Date.now() - estimate.countedAt < MINUTE) return;
     this.#estimates.set(workspaceId, estimate);
     if (Date.now() - estimate.countedAt > SECOND) {
       estimate.counting ??= this.#count(workspaceId, estimate);

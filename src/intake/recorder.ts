@@ -44,15 +44,21 @@ export class Recorder {
 
   async #commit(arrivals: readonly Arrival[]): Promise<Recorded[][]> {
     const locks = [...new Set(arrivals.map(({ workspaceId }) => workspaceId))];
-    const results = await this.#journal.write(locks, (tables) => this.#runStages(tables, arrivals));
+    const results = await this.#journal.write(locks, (tables, clock) =>
+      this.#runStages(tables, arrivals, clock),
+    );
     for (const [entry] of results) if (entry) this.#keptRevisions.add(entry.workspace);
     return results;
   }
 
   /** All in one transaction, which is what keeps counts and cooldowns exact. */
-  async #runStages(tables: Tables, arrivals: readonly Arrival[]): Promise<Entry[][]> {
+  async #runStages(
+    tables: Tables,
+    arrivals: readonly Arrival[],
+    clock: number,
+  ): Promise<Entry[][]> {
     // Lanes go by time, so a clock that is set back must not let new events jump the queue.
-    const now = Math.max(Date.now(), this.#lastCommitAt);
+    const now = Math.max(clock, this.#lastCommitAt);
     this.#lastCommitAt = now;
 
     const fresh = await dropSeen(tables.seen, arrivals, now);

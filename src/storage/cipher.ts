@@ -28,7 +28,7 @@ export class Cipher {
       return Buffer.concat([decipher.update(encrypted), decipher.final()]).toString("utf8");
     } catch {
       throw new UserError(
-        "The stored configuration was encrypted with another key. Set RELAY_ENCRYPTION_KEY to the one used before, or put encryption.key back in the data folder.",
+        "The stored configuration was encrypted with another key. Set RELAY_ENCRYPTION_KEY to the one used before (every replica needs the same), or put encryption.key back in the data folder.",
       );
     }
   }

@@ -1,9 +1,9 @@
 import { accessSync, constants, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { codeOf, UserError } from "../model/errors.js";
-import { randomSecret } from "../model/ids.js";
+import { tryParseJson } from "../model/json.js";
 import { decodeText } from "../model/text.js";
-import { SqliteConnection } from "./sqlite-connection.js";
+import { SqliteConnection } from "./sqlite/connection.js";
 
 export const OWNER_ONLY = 0o600;
 const ADDRESS_FILE = "address.json";
@@ -57,14 +57,22 @@ export class DataFolder {
     return () => lock.close();
   }
 
-  /** Tells the command line where the running relay listens. */
-  writeAddress(address: Address): void {
-    writeFileSync(join(this.path, ADDRESS_FILE), JSON.stringify(address), { mode: OWNER_ONLY });
+  /** Tells the operator and the command line how to reach the running relay. */
+  leaveDirections(address: Address, adminKey: string | undefined): void {
+    mkdirSync(this.path, { recursive: true, mode: 0o700 });
+    const file = join(this.path, ADDRESS_FILE);
+    // Written only when it differs, so that a full disk cannot leave it empty.
+    if (!existsSync(file) || readFileSync(file, "utf8") !== JSON.stringify(address)) {
+      writeFileSync(file, JSON.stringify(address), { mode: OWNER_ONLY });
+    }
+    if (adminKey && adminKey !== this.readKey("admin")) this.writeKey("admin", adminKey);
   }
 
   readAddress(): Address | undefined {
     const file = join(this.path, ADDRESS_FILE);
-    return existsSync(file) ? JSON.parse(readFileSync(file, "utf8")) : undefined;
+    return existsSync(file)
+      ? (tryParseJson(readFileSync(file, "utf8")) as Address | undefined)
+      : undefined;
   }
 
   keyFile(name: "admin" | "encryption"): string {
@@ -76,7 +84,7 @@ export class DataFolder {
     return (existsSync(file) && decodeText(readFileSync(file)).trim()) || undefined;
   }
 
-  writeKey(name: "admin" | "encryption", key = `whr_${randomSecret()}`): string {
+  writeKey(name: "admin" | "encryption", key: string): string {
     writeFileSync(this.keyFile(name), `${key}\n`, { mode: OWNER_ONLY, flush: true });
     return key;
   }

@@ -6,15 +6,15 @@ export interface Sql {
   query<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]>;
 }
 
+/** `now` is by the database's clock, which all replicas share, and is read under the locks. */
+export type Work<Result> = (sql: Sql, now: number) => Promise<Result>;
+
 /** Its own `query` only reads, and sees only what is committed. */
 export interface Database extends Sql {
   /** For reads that may take long, so that they hold up no lane. */
   readonly reporting: Sql;
   /** Resolves once the work is on disk. Transactions that share a lock name take turns. */
-  transaction<Result>(
-    locks: readonly string[],
-    work: (sql: Sql) => Promise<Result>,
-  ): Promise<Result>;
+  transaction<Result>(locks: readonly string[], work: Work<Result>): Promise<Result>;
   close(): Promise<void>;
 }
 

@@ -53,10 +53,10 @@ export class Journal extends Tables {
   /** All or nothing, and on disk when it resolves. Writes that share a lock name take turns. */
   async write<Result>(
     locks: readonly string[],
-    work: (tables: Tables) => Promise<Result>,
+    work: (tables: Tables, now: number) => Promise<Result>,
   ): Promise<Result> {
     try {
-      return await this.#database.transaction(locks, (sql) => work(new Tables(sql)));
+      return await this.#database.transaction(locks, (sql, now) => work(new Tables(sql), now));
     } catch (error) {
       this.#writeFailedAt = Date.now();
       throw error;

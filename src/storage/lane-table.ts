@@ -16,20 +16,30 @@ export class LaneTable {
     this.#sql = sql;
   }
 
-  async load({ destinationId }: LaneKey): Promise<LaneState> {
-    const [row] = await this.#sql.query<{ state: string }>(
-      "SELECT state FROM lanes WHERE destination_id = ?",
+  async load({ destinationId }: LaneKey): Promise<LaneState & { version: number }> {
+    const [row] = await this.#sql.query<{ state: string; version: number }>(
+      "SELECT state, version FROM lanes WHERE destination_id = ?",
       [destinationId],
     );
-    return row ? JSON.parse(row.state) : {};
+    return { ...JSON.parse(row?.state ?? "{}"), version: row?.version ?? 0 };
   }
 
-  async save({ workspaceId, destinationId }: LaneKey, state: LaneState): Promise<void> {
-    await this.#sql.query(
-      `INSERT INTO lanes (destination_id, workspace, state) VALUES (?, ?, ?)
-        ON CONFLICT (destination_id) DO UPDATE SET state = excluded.state`,
-      [destinationId, workspaceId, JSON.stringify(state)],
+  /**
+   * Saves only if the lane still stands at `version`. A replica that was thought dead and comes back
+   * is thereby kept from undoing what its successor did.
+   */
+  async advance(
+    { workspaceId, destinationId }: LaneKey,
+    version: number,
+    state: LaneState,
+  ): Promise<boolean> {
+    const saved = await this.#sql.query(
+      `INSERT INTO lanes (destination_id, workspace, version, state) VALUES (?, ?, ?, ?)
+        ON CONFLICT (destination_id) DO UPDATE SET state = excluded.state, version = excluded.version
+        WHERE lanes.version = ? RETURNING 1`,
+      [destinationId, workspaceId, version + 1, JSON.stringify(state), version],
     );
+    return saved.length > 0;
   }
 
   async remove({ destinationId }: LaneKey): Promise<void> {

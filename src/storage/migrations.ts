@@ -42,6 +42,7 @@ const MIGRATIONS: readonly (readonly string[])[] = [
     `CREATE TABLE lanes (
       destination_id TEXT PRIMARY KEY,
       workspace TEXT NOT NULL,
+      version BIGINT NOT NULL,
       state TEXT NOT NULL
     )`,
     `CREATE TABLE seen (

@@ -25,11 +25,22 @@ export class ShortLived {
   }
 
   /** Reads and removes. Of two callers at once, only one gets the value. */
-  take<Value>(key: string): Promise<Value | undefined> {
+  async take<Value>(key: string): Promise<Value | undefined> {
+    // Most calls find nothing, and need no lock for that.
+    if ((await this.get(key)) === undefined) return undefined;
     return this.#locks.take(hashKey(key), async () => {
       const value = await this.get<Value>(key);
       if (value !== undefined) await this.#keyv.delete(hashKey(key));
       return value;
+    });
+  }
+
+  /** True for the first caller only. */
+  claim(key: string, ttlMs: number): Promise<boolean> {
+    return this.#locks.take(hashKey(key), async () => {
+      if (await this.get(key)) return false;
+      await this.put(key, true, ttlMs);
+      return true;
     });
   }
 

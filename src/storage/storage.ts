@@ -1,75 +1,82 @@
-import { existsSync } from "node:fs";
-import KeyvSqlite from "@keyv/sqlite";
 import Keyv from "keyv";
-import { codeOf, UserError } from "../model/errors.js";
+import { UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
+import type { Backend } from "./backend.js";
 import { Cipher } from "./cipher.js";
 import { DataFolder } from "./data-folder.js";
-import type { Database } from "./database.js";
 import { Journal } from "./journal.js";
 import { ShortLived } from "./short-lived.js";
-import { BUSY_TIMEOUT_MS } from "./sqlite-connection.js";
-import { SqliteDatabase } from "./sqlite-database.js";
-import { Turns } from "./turns.js";
+import { openSqlite } from "./sqlite/backend.js";
 import { WorkspaceStore } from "./workspace-store.js";
 
 export interface StorageSettings {
   DATA_DIR: string;
+  DATABASE_URL?: string | undefined;
   RELAY_ENCRYPTION_KEY?: string | undefined;
 }
 
-export interface Storage {
+export interface Storage extends Pick<Backend, "database" | "sharing" | "diagnose" | "close"> {
   folder: DataFolder;
-  database: Database;
   journal: Journal;
   workspaces: WorkspaceStore;
   shortLived: ShortLived;
-  close(): Promise<void>;
+  /** The operator's key unless the environment sets one. It is stored, so all replicas have the same. */
+  adminKey: string;
 }
 
-/** The `owner` runs the relay and is alone in that; a `visitor` looks on while it runs. */
+/** With SQLite, the `owner` runs the relay and is alone in that; a `visitor` looks on while it runs. */
 export async function openStorage(
   settings: StorageSettings,
   role: "owner" | "visitor",
+  firstAdminKey?: string,
 ): Promise<Storage> {
-  const folder = new DataFolder(settings.DATA_DIR);
-  const file = folder.databaseFile;
-  if (role === "visitor" && !existsSync(file)) {
+  const { DATABASE_URL: url, RELAY_ENCRYPTION_KEY: givenKey } = settings;
+  if (url && !givenKey) {
     throw new UserError(
-      `There is no Relay data in ${folder.path}. Run "relay start" first, or set DATA_DIR.`,
+      "DATABASE_URL needs RELAY_ENCRYPTION_KEY, the same on every replica. Make one with: openssl rand -hex 32",
     );
   }
-  const release = role === "owner" ? await folder.claim() : undefined;
-  const database = await SqliteDatabase.open(file).catch((error: unknown) => {
-    if (!codeOf(error)?.startsWith("SQLITE_")) throw error;
-    throw new UserError(
-      `Cannot open ${file} (${codeOf(error)}). Check the disk's free space, or restore a backup.`,
-    );
-  });
-  const store = new KeyvSqlite({ uri: `sqlite://${file}`, busyTimeout: BUSY_TIMEOUT_MS });
+  const folder = new DataFolder(settings.DATA_DIR);
+  const backend = url
+    ? await (await import("./postgres/backend.js")).openPostgres(url)
+    : await openSqlite(folder, role);
+  const { database, keyvStore, locks, sharing, diagnose, close } = backend;
   // Left to its default, Keyv reports a failed write as `false` and a failed read as "not there".
   // It also writes its namespace onto the store, so each gets a view of the one connection.
   const keyv = (namespace: string): Keyv =>
-    new Keyv({ store: Object.create(store), namespace, throwOnErrors: true });
+    new Keyv({ store: Object.create(keyvStore), namespace, throwOnErrors: true });
 
-  const knownKey = settings.RELAY_ENCRYPTION_KEY ?? folder.readKey("encryption");
-  const key = knownKey ?? randomSecret();
-  const cipher = new Cipher(key);
-  const workspaces = new WorkspaceStore(keyv("workspace"), cipher);
-  // A new key is kept only if nothing was encrypted before it; otherwise this throws.
-  await workspaces.all().next();
-  if (!knownKey) folder.writeKey("encryption", key);
-
-  return {
-    folder,
-    database,
-    journal: new Journal(database),
-    workspaces,
-    shortLived: new ShortLived(keyv("short-lived"), cipher, new Turns()),
-    async close() {
-      await store.disconnect();
-      await database.close();
-      await release?.();
-    },
-  };
+  try {
+    const installation = keyv("installation");
+    const { cipher, adminKey } = await locks.take("installation", async () => {
+      const sealed = await installation.get<string>("admin-key");
+      // A new encryption key is kept only where nothing was encrypted before it.
+      const key =
+        givenKey ??
+        folder.readKey("encryption") ??
+        (sealed ? "" : folder.writeKey("encryption", randomSecret()));
+      const cipher = new Cipher(key);
+      // Opening this is what stops a replica with another key before it can write anything.
+      if (sealed) return { cipher, adminKey: cipher.open(sealed) };
+      const adminKey = firstAdminKey ?? `whr_${randomSecret()}`;
+      await installation.set("admin-key", cipher.seal(adminKey));
+      return { cipher, adminKey };
+    });
+    const workspaces = new WorkspaceStore(keyv("workspace"), cipher, locks);
+    const shortLived = new ShortLived(keyv("short-lived"), cipher, locks);
+    return {
+      folder,
+      database,
+      sharing,
+      diagnose,
+      close,
+      adminKey,
+      workspaces,
+      shortLived,
+      journal: new Journal(database),
+    };
+  } catch (error) {
+    await close();
+    throw error;
+  }
 }

@@ -1,6 +1,6 @@
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { SqliteConnection } from "../../src/storage/sqlite-connection.js";
+import { SqliteConnection } from "../../src/storage/sqlite/connection.js";
 import { newGuild, startBot } from "../support/harness.js";
 
 test("acknowledges a command while storage keeps it waiting, and answers afterwards", async () => {

@@ -37,6 +37,7 @@ export async function startDiscord(options: LimitOptions = {}) {
     applicationId: world.applicationId,
     clientSecret: world.oauth.clientSecret,
     authorize: world.oauth.authorize.bind(world.oauth),
+    endpoint: world.endpoint,
     identifies: gateway.identifies,
     requests: world.requests,
     /** Every mistake the client made. A correct one leaves this empty. */

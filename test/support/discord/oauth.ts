@@ -10,8 +10,8 @@ export class OAuth {
 
   constructor(readonly clientId: string) {}
 
-  /** Approves for `channel`, or cancels without one, and follows Discord's redirect. */
-  async authorize(authorizeUrl: string, channel?: Channel): Promise<Response> {
+  /** Approves for `channel`, or cancels without one, and follows Discord's redirect, to `via` behind a balancer. */
+  async authorize(authorizeUrl: string, channel?: Channel, via?: string): Promise<Response> {
     const query = Object.fromEntries(new URL(authorizeUrl).searchParams);
     const { client_id, scope, response_type, redirect_uri: redirectUri = "", state = "" } = query;
     if (client_id !== this.clientId || scope !== "webhook.incoming" || response_type !== "code") {
@@ -20,7 +20,7 @@ export class OAuth {
     const code = randomBytes(15).toString("hex");
     if (channel) this.#grants.set(code, { channel, redirectUri });
     return fetch(
-      `${redirectUri}?${new URLSearchParams({ ...(channel ? { code } : { error: "access_denied" }), state })}`,
+      `${via ? via + new URL(redirectUri).pathname : redirectUri}?${new URLSearchParams({ ...(channel ? { code } : { error: "access_denied" }), state })}`,
     );
   }
 

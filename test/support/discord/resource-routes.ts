@@ -7,7 +7,13 @@ import { nextSnowflake } from "./snowflake.js";
 import type { World } from "./world.js";
 
 export function resourceRoutes(world: World): Route[] {
-  const application = { id: world.applicationId, name: "Relay", bot: world.bot, flags: 0 };
+  const application = {
+    id: world.applicationId,
+    name: "Relay",
+    bot: world.bot,
+    flags: 0,
+    verify_key: world.endpoint.publicKey,
+  };
 
   function guildAt(id: string): Guild {
     const guild = world.guilds.get(id);

@@ -77,9 +77,9 @@ export class User {
   }
 
   async #send(trigger: Trigger, place: Place): Promise<Interaction> {
-    const { gateway, violations, interactionsByToken } = this.#world;
+    const { gateway, endpoint, violations, interactionsByToken } = this.#world;
     await until(
-      () => gateway.isConnected,
+      () => gateway.isConnected || endpoint.url !== undefined,
       PATIENCE_MS,
       () => "The bot is not connected",
     );
@@ -87,7 +87,13 @@ export class User {
     const channelId = place === "dm" ? this.#dmChannelId : this.channel.id;
     const interaction = new Interaction(trigger, channelId);
     interactionsByToken.set(interaction.token, interaction);
-    gateway.dispatchInteraction(this.#event(interaction, place));
+    const event = this.#event(interaction, place);
+    if (endpoint.url) {
+      const body = await (await fetch(endpoint.url, endpoint.signed(event))).json();
+      interaction.acknowledge({ body, files: [] });
+    } else {
+      gateway.dispatchInteraction(event);
+    }
 
     const failure = (what: string) => () => {
       violations.push(`${trigger.description} ${what}`);

@@ -1,5 +1,6 @@
 import type { Channel, Webhook } from "./channel.js";
 import type { Command } from "./command-rules.js";
+import { Endpoint } from "./endpoint.js";
 import { Faults } from "./faults.js";
 import { Gateway } from "./gateway.js";
 import type { Guild } from "./guild.js";
@@ -30,6 +31,7 @@ export class World {
   readonly requests: LoggedRequest[] = [];
   readonly violations: string[] = [];
   readonly oauth = new OAuth(this.applicationId);
+  readonly endpoint = new Endpoint();
   readonly faults = new Faults();
   readonly gateway: Gateway = new Gateway(this);
   commands: (Command & { id: string })[] = [];

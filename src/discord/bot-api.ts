@@ -5,6 +5,9 @@ import { sortDiscordError } from "../delivery/discord-errors.js";
 import { UserError } from "../model/errors.js";
 import { isThread, missingPermissions } from "./permissions.js";
 
+export const TOKEN_REFUSED =
+  "Discord refused DISCORD_TOKEN. Get a new one at https://discord.com/developers/applications (Bot > Reset Token).";
+
 const bits = z.coerce.bigint();
 const named = z.object({ id: z.string(), name: z.string().nullish() });
 
@@ -19,8 +22,8 @@ const channelSchema = named.extend({
 });
 type Channel = z.output<typeof channelSchema>;
 
-/** Asks Discord's REST API about the bot, without a gateway connection and without posting. */
-export class Inspector {
+/** What the bot does by Discord's REST API, apart from posting. */
+export class BotApi {
   readonly #rest: REST;
 
   constructor(apiUrl: string, token: string) {
@@ -33,6 +36,17 @@ export class Inspector {
 
   async applicationId(): Promise<string> {
     return (await this.#get(Routes.currentApplication(), named)).id;
+  }
+
+  async publicKey(): Promise<string> {
+    return (await this.#get(Routes.currentApplication(), z.object({ verify_key: z.string() })))
+      .verify_key;
+  }
+
+  async register(applicationId: string, command: object): Promise<void> {
+    await this.#rest
+      .put(Routes.applicationCommands(applicationId), { body: [command] })
+      .catch(explain);
   }
 
   async commandNames(): Promise<unknown[]> {
@@ -98,14 +112,16 @@ export class Inspector {
     route: `/${string}`,
     schema: Schema,
   ): Promise<z.output<Schema>> {
-    try {
-      return schema.parse(await this.#rest.get(route));
-    } catch (error) {
-      const sorted = sortDiscordError(error);
-      const reason = "reason" in sorted ? sorted.reason : "Discord asks to wait.";
-      throw new UserError(reason, error instanceof DiscordAPIError ? "FORBIDDEN" : "UNAVAILABLE");
-    }
+    return schema.parse(await this.#rest.get(route).catch(explain));
   }
+}
+
+function explain(error: unknown): never {
+  if (error instanceof DiscordAPIError && error.status === 401)
+    throw new UserError(TOKEN_REFUSED, "UNAVAILABLE");
+  const sorted = sortDiscordError(error);
+  const reason = "reason" in sorted ? sorted.reason : "Discord asks to wait.";
+  throw new UserError(reason, error instanceof DiscordAPIError ? "FORBIDDEN" : "UNAVAILABLE");
 }
 
 function union(flags: readonly bigint[]): bigint {

@@ -1,5 +1,5 @@
 import sqlite3 from "sqlite3";
-import type { Sql, SqlValue } from "./database.js";
+import type { Sql, SqlValue } from "../database.js";
 
 const MAX_CACHED_STATEMENTS = 300;
 export const BUSY_TIMEOUT_MS = 10_000;

@@ -1,7 +1,7 @@
-import type { Database, Sql, SqlValue } from "./database.js";
-import { checkFormat, JOURNAL_FORMAT, migrate } from "./migrations.js";
-import { SqliteConnection } from "./sqlite-connection.js";
-import { Turns } from "./turns.js";
+import type { Database, Sql, SqlValue, Work } from "../database.js";
+import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
+import { Turns } from "../turns.js";
+import { SqliteConnection } from "./connection.js";
 
 /** One writer, whose commits are synced to disk, and readers, which never wait for it. */
 export class SqliteDatabase implements Database {
@@ -28,6 +28,8 @@ export class SqliteDatabase implements Database {
         await SqliteConnection.open(file),
         await SqliteConnection.open(file),
       );
+      for (const sql of [database, database.reporting])
+        await sql.query("PRAGMA case_sensitive_like = ON");
       if (format < JOURNAL_FORMAT) {
         await database.transaction([], async (sql) => {
           await migrate(sql, await readFormat(sql));
@@ -56,14 +58,11 @@ export class SqliteDatabase implements Database {
   }
 
   /** SQLite has one writer, so all transactions take turns whatever their locks. */
-  transaction<Result>(
-    _locks: readonly string[],
-    work: (sql: Sql) => Promise<Result>,
-  ): Promise<Result> {
+  transaction<Result>(_locks: readonly string[], work: Work<Result>): Promise<Result> {
     return this.#turns.take("write", async () => {
       await this.#writer.query("BEGIN IMMEDIATE");
       try {
-        const result = await work(this.#writer);
+        const result = await work(this.#writer, Date.now());
         await this.#writer.query("COMMIT");
         return result;
       } catch (error) {
@@ -84,4 +83,11 @@ export class SqliteDatabase implements Database {
 export async function readFormat(sql: Sql): Promise<number> {
   const [row] = await sql.query<{ user_version: number }>("PRAGMA user_version");
   return row?.user_version ?? 0;
+}
+
+export async function isIntact(sql: Sql): Promise<boolean> {
+  const [result] = await sql
+    .query<{ quick_check: string }>("PRAGMA quick_check(1)")
+    .catch(() => []);
+  return result?.quick_check === "ok";
 }

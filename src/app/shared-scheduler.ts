@@ -1,0 +1,127 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { createPostgresBackend, withBackend } from "bullmq";
+import type { Logger } from "pino";
+import type { Courier } from "../delivery/courier.js";
+import { type LaneJob, QueuedLanes } from "../delivery/queued-lanes.js";
+import { SECOND } from "../model/duration.js";
+import { messageOf } from "../model/errors.js";
+import { connectionSettings } from "../storage/postgres/database.js";
+import type { Storage } from "../storage/storage.js";
+import type { Chore } from "./repeat.js";
+import type { Scheduler } from "./scheduler.js";
+
+const { Queue, Worker } = withBackend(createPostgresBackend);
+
+const LANES_AT_ONCE = 100;
+// A dead replica's jobs go to another after the lock and two checks at most: 16 s.
+const TAKE_OVER = {
+  lockDuration: 10 * SECOND,
+  stalledInterval: 3 * SECOND,
+  maxStalledCount: 1000,
+  runRetryDelay: SECOND,
+};
+/** The journal is the record. A job is only a reminder to look at it. */
+const FORGET = { removeOnComplete: true, removeOnFail: true };
+
+/** Hands lanes and chores to one replica at a time, through BullMQ in the same database. */
+export async function sharedScheduler(
+  url: string,
+  { journal, shortLived }: Storage,
+  courier: Courier,
+  log: Logger,
+): Promise<Scheduler> {
+  const connection = {
+    ...connectionSettings(url),
+    schema: "relay_jobs",
+    migrate: true,
+    max: 4,
+  } as const;
+  let lastComplaintAt = 0;
+  // While the database is away, every part of BullMQ says so many times a second.
+  const complain = (error: unknown): void => {
+    if (Date.now() - lastComplaintAt < 5 * SECOND) return;
+    lastComplaintAt = Date.now();
+    log.error({ reason: messageOf(error) }, "the job queue cannot use the database; retrying");
+  };
+
+  const laneQueue = new Queue<LaneJob>("lanes", { connection, defaultJobOptions: FORGET }).on(
+    "error",
+    complain,
+  );
+  await laneQueue.waitUntilReady();
+  const lanes: QueuedLanes = new QueuedLanes({
+    courier,
+    shortLived,
+    complain,
+    add: (job, options) => laneQueue.add("lane", job, options),
+    close: () => closeAll(laneWorker, laneQueue),
+  });
+  const laneWorker = new Worker<LaneJob>("lanes", ({ data }) => lanes.run(data), {
+    connection,
+    concurrency: LANES_AT_ONCE,
+    ...TAKE_OVER,
+  });
+  laneWorker.on("error", complain).on("failed", (_job, error) => complain(error));
+
+  // A crash between a commit and its job leaves deliveries that nothing would wake.
+  const sweep: Chore = {
+    name: "waking lanes",
+    everyMs: 5 * SECOND,
+    async run() {
+      for (const lane of await journal.reports.lanes.statuses()) {
+        if (
+          lane.pending > 0 &&
+          Math.max(lane.oldestDueAt ?? 0, lane.trouble?.retryAt ?? 0) <= Date.now()
+        )
+          lanes.wake(lane);
+      }
+    },
+  };
+
+  return {
+    lanes,
+    async repeat(given) {
+      const chores = [...given, sweep];
+      const stopping = new AbortController();
+      const queue = new Queue("chores", { connection: { ...connection, max: 1 } }).on(
+        "error",
+        complain,
+      );
+      for (const { name, everyMs } of chores) {
+        await queue.upsertJobScheduler(
+          name.replaceAll(" ", "-"),
+          { every: everyMs },
+          { name, opts: FORGET },
+        );
+      }
+      const running = new Set<string>();
+      const worker = new Worker(
+        "chores",
+        async ({ name }) => {
+          // A long run of one chore must not take up the slots of the others.
+          if (running.has(name)) return;
+          running.add(name);
+          await chores
+            .find((chore) => chore.name === name)
+            ?.run(stopping.signal)
+            .catch(complain);
+          running.delete(name);
+        },
+        { connection: { ...connection, max: 2 }, concurrency: chores.length + 1, ...TAKE_OVER },
+      ).on("error", complain);
+      return () => {
+        stopping.abort();
+        return closeAll(worker, queue);
+      };
+    },
+  };
+}
+
+/** Closing waits for the database, which may be away. Whatever is left is taken over anyway. */
+async function closeAll(...parts: { close(): Promise<void> }[]): Promise<void> {
+  const closing = parts.reduce(
+    (before, part) => before.then(() => part.close()),
+    Promise.resolve(),
+  );
+  await Promise.race([closing.catch(() => {}), sleep(12 * SECOND, undefined, { ref: false })]);
+}

@@ -1,0 +1,55 @@
+import { existsSync } from "node:fs";
+import { isDeepStrictEqual } from "node:util";
+import type { Settings } from "../app/settings.js";
+import { UserError } from "../model/errors.js";
+import { plural } from "../model/text.js";
+import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import { copyJournal } from "../storage/copy-journal.js";
+import { DataFolder } from "../storage/data-folder.js";
+import { countRows } from "../storage/database.js";
+import { openStorage, type Storage } from "../storage/storage.js";
+
+/** Copies the SQLite installation into PostgreSQL. The data folder is left as it was. */
+export async function migrate(settings: Settings): Promise<string> {
+  const { DATA_DIR, DATABASE_URL, RELAY_ENCRYPTION_KEY } = settings;
+  if (!DATABASE_URL) throw new UserError("Set DATABASE_URL to the PostgreSQL database to move to.");
+  const folder = new DataFolder(DATA_DIR);
+  if (!existsSync(folder.databaseFile))
+    throw new UserError(`There is no Relay data in ${folder.path}. Set DATA_DIR.`);
+
+  // As the owner, so that the old relay cannot take events that the copy would miss.
+  const from = await openStorage(
+    { DATA_DIR, RELAY_ENCRYPTION_KEY: folder.readKey("encryption") ?? RELAY_ENCRYPTION_KEY },
+    "owner",
+  );
+  try {
+    const to = await openStorage(settings, "owner", from.adminKey);
+    return await copy(from, to).finally(to.close);
+  } finally {
+    await from.close();
+  }
+}
+
+async function copy(from: Storage, to: Storage): Promise<string> {
+  const workspaces = await from.workspaces.all();
+  // A relay that was only started has its demo there, and a run that broke off has left copies.
+  const isInUse = (await to.workspaces.all()).some(
+    (there) =>
+      !(there.id === LOCAL_WORKSPACE && there.revision === 1) &&
+      !workspaces.some((here) => isDeepStrictEqual(here, there)),
+  );
+  return to.database.transaction(["migrate"], async (sql) => {
+    if (isInUse || (await countRows(sql, "events", "TRUE", [])) > 0) {
+      throw new UserError("The PostgreSQL database holds Relay data already. Give an empty one.");
+    }
+    await copyJournal(from.database, sql);
+    for (const workspace of workspaces) await to.workspaces.save(workspace);
+    const events = plural(await countRows(sql, "events", "TRUE", []), "event");
+    const pending = plural(
+      await countRows(sql, "deliveries", "status = 'pending'", []),
+      "pending delivery",
+      "pending deliveries",
+    );
+    return `Moved ${plural(workspaces.length, "workspace")}, ${events} and ${pending}. From now on, start Relay only with this DATABASE_URL and RELAY_ENCRYPTION_KEY.`;
+  });
+}

@@ -1,0 +1,119 @@
+import { once } from "node:events";
+import { setTimeout as sleep } from "node:timers/promises";
+import {
+  Client,
+  DiscordjsErrorCodes,
+  Events,
+  GatewayCloseCodes,
+  GatewayDispatchEvents,
+  GatewayIntentBits,
+  type Guild,
+  Options,
+} from "discord.js";
+import type { Services } from "../app/services.js";
+import { SECOND } from "../model/duration.js";
+import { codeOf, messageOf, UserError } from "../model/errors.js";
+import { TOKEN_REFUSED } from "./bot-api.js";
+import { interactionSchema } from "./interaction.js";
+import type { Interactions } from "./interactions.js";
+
+const TOO_LARGE = "The bot is in too many servers for one connection: set DISCORD_GATEWAY=off.";
+const NOT_CONNECTED = "The bot is not connected to Discord.";
+
+/** The connection that brings commands in. Deliveries go by REST and never need it. */
+export class Gateway {
+  /** Tracked here because the client's `isReady()` stays true after the connection is lost. */
+  problem: string | undefined = NOT_CONNECTED;
+  readonly #token: string;
+  readonly #services: Services;
+  readonly #interactions: Interactions;
+  #client: Client | undefined;
+  #isWanted = false;
+
+  constructor(token: string, services: Services, interactions: Interactions) {
+    this.#token = token;
+    this.#services = services;
+    this.#interactions = interactions;
+    interactions.cachedPermissions = (channelId) => this.#permissionsIn(channelId);
+  }
+
+  async connect(): Promise<{ name: string; applicationId: string }> {
+    // A client whose login failed is destroyed, so each attempt needs a new one.
+    const client = new Client<true>({
+      intents: [GatewayIntentBits.Guilds],
+      rest: { api: this.#services.settings.DISCORD_API_URL },
+      makeCache: Options.cacheWithLimits({ MessageManager: 0, GuildEmojiManager: 0 }),
+    });
+    this.#client = client;
+    this.#watchConnection(client);
+    this.#watchPermissions(client);
+    client.ws.on(GatewayDispatchEvents.InteractionCreate, (raw: unknown) => {
+      const { data, error } = interactionSchema.safeParse(raw);
+      if (data) void this.#interactions.take(data);
+      else this.#services.log.warn({ reason: error.message }, "cannot read an interaction");
+    });
+    try {
+      await Promise.all([once(client, Events.ClientReady), client.login(this.#token)]);
+    } catch (error) {
+      const isRefused =
+        codeOf(error) === DiscordjsErrorCodes.TokenInvalid || this.problem === TOKEN_REFUSED;
+      throw isRefused ? new UserError(TOKEN_REFUSED) : error;
+    }
+    this.#isWanted = true;
+    return { name: client.user.username, applicationId: client.application.id };
+  }
+
+  async close(): Promise<void> {
+    this.#isWanted = false;
+    await Promise.race([this.#client?.destroy(), sleep(2 * SECOND)]);
+  }
+
+  #watchConnection(client: Client): void {
+    const { log } = this.#services;
+    const connected = (): void => {
+      this.problem = undefined;
+    };
+    client.on(Events.ShardReady, connected).on(Events.ShardResume, connected);
+    client.on(Events.ShardReconnecting, () => {
+      this.problem = NOT_CONNECTED;
+    });
+    client.on(Events.ShardDisconnect, ({ code }) => {
+      this.problem =
+        code === GatewayCloseCodes.AuthenticationFailed
+          ? TOKEN_REFUSED
+          : `Discord closed the gateway for good (code ${code}). ${code === GatewayCloseCodes.ShardingRequired ? TOO_LARGE : "Restart the relay."}`;
+      if (this.#isWanted) log.error(this.problem);
+    });
+    client.on(Events.Error, (error) => log.warn({ reason: messageOf(error) }, "gateway error"));
+  }
+
+  /** Any of these may be the fix that a paused lane waits for. */
+  #watchPermissions(client: Client): void {
+    const { catalog, lanes } = this.#services;
+    const probe = ({ id: workspaceId }: Guild, channelId?: string): void => {
+      for (const destination of catalog.workspace(workspaceId).destinations) {
+        if (destination.type !== "channel") continue;
+        const channel = client.channels.cache.get(destination.channelId);
+        const parentId = channel?.isThread() ? channel.parentId : undefined;
+        if (!channelId || !channel || channelId === channel.id || channelId === parentId) {
+          lanes.probe({ workspaceId, destinationId: destination.id });
+        }
+      }
+    };
+    client
+      .on(
+        Events.ChannelUpdate,
+        (_old, channel) => "guild" in channel && probe(channel.guild, channel.id),
+      )
+      .on(Events.ThreadUpdate, (_old, thread) => probe(thread.guild, thread.id))
+      .on(Events.GuildRoleUpdate, (_old, role) => probe(role.guild))
+      .on(Events.GuildMemberUpdate, (_old, member) => probe(member.guild))
+      .on(Events.GuildCreate, (guild) => probe(guild));
+  }
+
+  #permissionsIn(channelId: string): bigint | undefined {
+    const channel = this.#client?.channels.cache.get(channelId);
+    if (!channel || channel.isDMBased() || !channel.guild.members.me) return undefined;
+    return channel.permissionsFor(channel.guild.members.me)?.bitfield;
+  }
+}

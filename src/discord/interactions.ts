@@ -1,0 +1,47 @@
+import type { Services } from "../app/services.js";
+import { RateWindow } from "../intake/rate-window.js";
+import { MINUTE } from "../model/duration.js";
+import { messageOf } from "../model/errors.js";
+import { Dispatcher, type PermissionLookup } from "./dispatcher.js";
+import type { Interaction } from "./interaction.js";
+import { type Acknowledge, Responder } from "./responder.js";
+import type { CommandTree } from "./subcommand.js";
+
+/** Where the gateway and the HTTP endpoint both hand interactions in. Each is handled once. */
+export class Interactions {
+  /** The gateway sets this to its cache. */
+  cachedPermissions: PermissionLookup = () => undefined;
+  readonly #services: Services;
+  readonly #responder: Responder;
+  readonly #taken = new RateWindow();
+  readonly #underWay = new Set<Promise<unknown>>();
+
+  constructor(services: Services, commands: CommandTree) {
+    this.#services = services;
+    const dispatcher = new Dispatcher(services, commands, (channelId) =>
+      this.cachedPermissions(channelId),
+    );
+    this.#responder = new Responder(dispatcher, services.settings.DISCORD_API_URL);
+  }
+
+  /** Resolves when it is answered, or was somebody else's to answer. It never rejects. */
+  take(interaction: Interaction, acknowledge?: Acknowledge): Promise<void> {
+    const work = this.#claim(interaction.id)
+      .then((isOurs) => (isOurs ? this.#responder.respond(interaction, acknowledge) : undefined))
+      .catch((error) => this.#services.log.warn({ reason: messageOf(error) }, "reply was lost"))
+      .finally(() => this.#underWay.delete(work));
+    this.#underWay.add(work);
+    return work;
+  }
+
+  async finish(): Promise<void> {
+    await Promise.all(this.#underWay);
+  }
+
+  /** Every replica with a gateway connection gets every interaction. */
+  async #claim(id: string): Promise<boolean> {
+    const { settings, shortLived } = this.#services;
+    if (this.#taken.take(id, 1) > 0) return false;
+    return !settings.DATABASE_URL || shortLived.claim(`interaction ${id}`, 2 * MINUTE);
+  }
+}

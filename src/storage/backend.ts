@@ -1,0 +1,23 @@
+import type { KeyvStoreAdapter } from "keyv";
+import type { Database } from "./database.js";
+import type { Locks } from "./turns.js";
+
+/** What SQLite and PostgreSQL each provide. Everything above this is the same for both. */
+export interface Backend {
+  database: Database;
+  keyvStore: KeyvStoreAdapter;
+  locks: Locks;
+  /** Undefined where only one process can write. */
+  sharing: Sharing | undefined;
+  /** Says how it is doing, or throws what is wrong. */
+  diagnose(): Promise<string>;
+  close(): Promise<void>;
+}
+
+/** What replicas need beyond storage. */
+export interface Sharing {
+  /** Calls back with a key when another replica wrote it, and with none when some may have been missed. */
+  watch(onChange: (key?: string) => Promise<void>): Promise<void>;
+  /** Waits until all replicas together may do one more of something, at so many a second. */
+  pace(name: string, perSecond: number): Promise<void>;
+}

@@ -1,0 +1,47 @@
+import type { Sql } from "../database.js";
+import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
+import { type PostgresDatabase, SCHEMA } from "./database.js";
+
+export const CHANGE_CHANNEL = "relay_changes";
+
+const FIRST_RUN = [
+  `CREATE SCHEMA IF NOT EXISTS ${SCHEMA}`,
+  "CREATE TABLE format (version INTEGER NOT NULL)",
+  "INSERT INTO format VALUES (0)",
+  "CREATE TABLE keyv (key VARCHAR(255) PRIMARY KEY, value TEXT)",
+  // A trigger tells the others in the very commit of a change, so no crash can come in between.
+  `CREATE FUNCTION announce() RETURNS trigger LANGUAGE plpgsql AS $$
+    BEGIN PERFORM pg_notify('${CHANGE_CHANNEL}', NEW.key); RETURN NULL; END $$`,
+  `CREATE TRIGGER announce AFTER INSERT OR UPDATE ON keyv
+    FOR EACH ROW WHEN (NEW.key LIKE 'workspace:%') EXECUTE FUNCTION announce()`,
+  "CREATE UNLOGGED TABLE paces (name TEXT PRIMARY KEY, next_at DOUBLE PRECISION NOT NULL)",
+];
+
+/** Under a lock, so that of replicas that start together one migrates and the others find it done. */
+export function prepareSchema(database: PostgresDatabase): Promise<void> {
+  return database.transaction(["schema"], async (sql) => {
+    const tables = await sql.query(
+      "SELECT 1 FROM pg_tables WHERE schemaname = ? AND tablename = 'format'",
+      [SCHEMA],
+    );
+    if (tables.length === 0) for (const statement of FIRST_RUN) await sql.query(statement);
+    const [{ version = 0 } = {}] = await sql.query<{ version?: number }>(
+      "SELECT version FROM format",
+    );
+    checkFormat(version, "The database");
+    if (version === JOURNAL_FORMAT) return;
+    await migrate(inDialect(sql), version);
+    await sql.query("UPDATE format SET version = ?", [JOURNAL_FORMAT]);
+  });
+}
+
+/** Migrations are written for SQLite. Ids must sort byte by byte here too, whatever the locale. */
+function inDialect(sql: Sql): Sql {
+  return {
+    query: (statement, params) =>
+      sql.query(
+        statement.replace(" WITHOUT ROWID", "").replace(/\bTEXT\b/g, 'TEXT COLLATE "C"'),
+        params,
+      ),
+  };
+}

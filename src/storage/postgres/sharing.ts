@@ -1,0 +1,69 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import pg from "pg";
+import { SECOND } from "../../model/duration.js";
+import type { Sharing } from "../backend.js";
+import { connectionSettings, type PostgresDatabase } from "./database.js";
+import { CHANGE_CHANNEL } from "./schema.js";
+
+const PING_MS = 5 * SECOND;
+const RECONNECT_MS = 250;
+/** How many may go at once after a quiet spell. */
+const BURST = 3;
+
+export class PostgresSharing implements Sharing {
+  readonly #url: string;
+  readonly #database: PostgresDatabase;
+  readonly #closing = new AbortController();
+
+  constructor(url: string, database: PostgresDatabase) {
+    this.#url = url;
+    this.#database = database;
+  }
+
+  /** Resolves once it listens. From then on it connects again by itself. */
+  watch(onChange: (key?: string) => Promise<void>): Promise<void> {
+    return new Promise((listening) => {
+      void (async () => {
+        while (!this.#closing.signal.aborted) {
+          await this.#listen(onChange, listening).catch(() => sleep(RECONNECT_MS));
+        }
+      })();
+    });
+  }
+
+  async pace(name: string, perSecond: number): Promise<void> {
+    const gap = SECOND / perSecond;
+    const now = "extract(epoch FROM statement_timestamp())::float8 * 1000";
+    const [slot] = await this.#database.query<{ ahead: number }>(
+      `INSERT INTO paces VALUES (?, ${now} + ?)
+        ON CONFLICT (name) DO UPDATE SET next_at = greatest(paces.next_at + ?, excluded.next_at)
+        RETURNING next_at - ${now} AS ahead`,
+      [name, gap, gap],
+    );
+    const wait = (slot?.ahead ?? 0) - BURST * gap;
+    if (wait > 0) await sleep(wait);
+  }
+
+  close(): void {
+    this.#closing.abort();
+  }
+
+  /** Runs until its connection or a callback fails, since either may mean a missed change. */
+  async #listen(onChange: (key?: string) => Promise<void>, listening: () => void): Promise<void> {
+    const client = new pg.Client({ ...connectionSettings(this.#url), query_timeout: PING_MS });
+    const broken = new AbortController();
+    const signal = AbortSignal.any([broken.signal, this.#closing.signal]);
+    client.on("error", () => broken.abort());
+    client.on("notification", ({ payload }) => onChange(payload).catch(() => broken.abort()));
+    try {
+      await client.connect();
+      await client.query(`LISTEN ${CHANGE_CHANNEL}`);
+      await onChange();
+      listening();
+      // A connection that only listens would not notice that the other end is gone.
+      for (;;) await client.query("SELECT 1").then(() => sleep(PING_MS, undefined, { signal }));
+    } finally {
+      void client.end().catch(() => {});
+    }
+  }
+}

@@ -1,0 +1,76 @@
+import { execFileSync } from "node:child_process";
+import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { freePort } from "./free-port.js";
+
+const DEBIAN_VERSIONS = "/usr/lib/postgresql";
+
+const programs = [
+  ...(existsSync(DEBIAN_VERSIONS)
+    ? readdirSync(DEBIAN_VERSIONS).map((version) => join(DEBIAN_VERSIONS, version, "bin"))
+    : []),
+  ...(process.env.PATH?.split(":") ?? []),
+].find((folder) => existsSync(join(folder, "initdb")));
+
+export const hasPostgres = programs !== undefined;
+
+/** A real PostgreSQL of its own, on loopback, with its default durability. */
+export async function startPostgres() {
+  if (!programs) throw new Error("PostgreSQL's initdb was not found. Install the server.");
+  const folder = mkdtempSync(join(tmpdir(), "relay-postgres-"));
+  // It refuses to run as root.
+  const idOf = (flag: string) => Number(execFileSync("id", [flag, "nobody"]));
+  const user = process.getuid?.() === 0 ? { uid: idOf("-u"), gid: idOf("-g") } : undefined;
+  if (user) chownSync(folder, user.uid, user.gid);
+  const run = (program: string, ...args: string[]) =>
+    execFileSync(join(programs, program), args, { ...user, cwd: folder, stdio: "pipe" });
+
+  const port = await freePort();
+  const control = (...args: string[]) =>
+    run(
+      "pg_ctl",
+      "-D",
+      "data",
+      "-l",
+      "log",
+      "-w",
+      "-o",
+      `-p ${port} -h 127.0.0.1 -k ${folder} -N 300`,
+      ...args,
+    );
+  // A locale that sorts unlike bytes, as most real databases have.
+  run(
+    "initdb",
+    "-D",
+    "data",
+    "-U",
+    "relay",
+    "-A",
+    "trust",
+    "-E",
+    "UTF8",
+    "--no-sync",
+    "--locale=C",
+    "--locale-provider=icu",
+    "--icu-locale=en",
+  );
+  control("start");
+
+  let databases = 0;
+  return {
+    /** The URL of a new, empty database. */
+    createDatabase(): string {
+      const name = `relay_${++databases}`;
+      run("createdb", "-h", "127.0.0.1", "-p", `${port}`, "-U", "relay", name);
+      return `postgres://relay:database-password@127.0.0.1:${port}/${name}`;
+    },
+    crash: () => control("stop", "-m", "immediate"),
+    start: () => control("start"),
+    remove(): void {
+      if (existsSync(join(folder, "data/postmaster.pid"))) control("stop", "-m", "immediate");
+      rmSync(folder, { recursive: true, force: true });
+    },
+  };
+}
+export type Postgres = Awaited<ReturnType<typeof startPostgres>>;
