@@ -33,12 +33,16 @@ export interface Subject {
 export interface RelaySubject extends Subject {
   discord: Discord;
   channels: Channel[];
+  processes: ChildProcess[];
 }
 
 export interface Shape {
   guilds?: number;
   storedEvents?: number;
   limits?: LimitOptions;
+  /** With an empty PostgreSQL database, `replicas` processes share it. */
+  databaseUrl?: string;
+  replicas?: number;
 }
 
 export async function startBare(): Promise<Subject> {
@@ -57,11 +61,17 @@ export async function startRelay({
   guilds = 1,
   storedEvents = 0,
   limits,
+  databaseUrl,
+  replicas = 1,
 }: Shape = {}): Promise<RelaySubject> {
   const folder = mkdtempSync(join(tmpdir(), "relay-bench-"));
   const discord = await startDiscord(limits);
   const channels = Array.from({ length: guilds }, () => discord.addGuild().addChannel("killfeed"));
-  const settings = { DATA_DIR: join(folder, "data") };
+  const settings = {
+    DATA_DIR: join(folder, "data"),
+    DATABASE_URL: databaseUrl,
+    RELAY_ENCRYPTION_KEY: randomUUID(),
+  };
 
   const storage = await openStorage(settings, "owner");
   for (const channel of channels) await populate(storage, channel, storedEvents);
@@ -74,13 +84,19 @@ export async function startRelay({
     DISCORD_TOKEN: discord.token,
     DISCORD_API_URL: discord.apiUrl,
   };
-  const { child, url } = await launch([RELAY, "start"], folder, env, /Connected as/);
+  const started = await Promise.all(
+    Array.from({ length: replicas }, () => launch([RELAY, "start"], folder, env, /Connected as/)),
+  );
+  const processes = started.map(({ child }) => child);
   return {
     discord,
     channels,
-    urls: channels.map(({ guild }) => `${url}/ingest/${guild.id}/dayz`),
-    memoryMb: () => memoryOf(child),
-    stop: () => stop([child], folder).then(discord.close),
+    processes,
+    urls: started.flatMap(({ url }) =>
+      channels.map(({ guild }) => `${url}/ingest/${guild.id}/dayz`),
+    ),
+    memoryMb: () => Math.max(...processes.map(memoryOf)),
+    stop: () => stop(processes, folder).then(discord.close),
   };
 }
 
@@ -106,7 +122,8 @@ async function populate(storage: Storage, channel: Channel, storedEvents: number
   );
 
   // Only while filling: the measured relay opens the file with its own settings.
-  await storage.database.transaction([], (sql) => sql.query("PRAGMA cache_size = -400000"));
+  if (storedEvents > 0)
+    await storage.database.transaction([], (sql) => sql.query("PRAGMA cache_size = -400000"));
   const recorder = new Recorder(catalog, storage.journal);
   for (let stored = 0; stored < storedEvents; stored += FILL_BATCH) {
     const events = Array.from({ length: FILL_BATCH }, (_, n) => ({

@@ -105,7 +105,7 @@ describe.skipIf(!hasPostgres && !process.env.CI)("on PostgreSQL", () => {
     for (const n of range(150)) await acknowledged(n);
     for (const { program } of replicas) expect(program.stdout).toContain('"msg":"attempt"');
 
-    // Requests hang, so both replicas hold lanes when one of them dies.
+    // Requests hang, so the lanes are held when their replica dies.
     discord.inject("hang-after", { times: channels.length });
     await acknowledged(150);
     await expect
