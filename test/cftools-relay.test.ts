@@ -61,6 +61,10 @@ test("an early file in the working folder runs as it is, on its own port", async
     .poll(() => embedsIn(channel))
     .toMatchObject([{ description: "Far {out}!", color: 0x1f8b4c }]);
   expect(readFileSync(file, "utf8")).toBe(before);
+
+  expect((await relay.run(["doctor"])).code).toBe(0);
+  channel.delete();
+  expect((await relay.run(["doctor"])).stdout).toMatch(/FAIL.*The webhook was deleted/);
 });
 
 test("a later file has servers, sender names, text templates, a thread, and counts from its history", async () => {

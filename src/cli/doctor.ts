@@ -1,6 +1,6 @@
 import { request } from "undici";
 import type { Settings } from "../app/settings.js";
-import { BotApi } from "../discord/bot-api.js";
+import { BotApi, checkWebhook } from "../discord/bot-api.js";
 import { COMMAND_NAME } from "../discord/definition.js";
 import type { LaneStatus } from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
@@ -8,11 +8,18 @@ import { SECOND } from "../model/duration.js";
 import { codeOf, messageOf, UserError } from "../model/errors.js";
 import { awaitsSecret } from "../model/source.js";
 import { plural } from "../model/text.js";
+import { parseWebhookUrl } from "../model/webhook-url.js";
 import { sourceWarnings } from "../providers/warnings.js";
 import { type Installation, visit } from "./visit.js";
 
 /** Runs one check. It returns what it found, and throws the cause and remedy of a fault. */
 type Check = (subject: string, look: () => Promise<string>) => Promise<boolean>;
+
+interface Discord {
+  apiUrl: string;
+  /** Undefined without a working token. */
+  botApi: BotApi | undefined;
+}
 
 /** Prints a line per check, and returns whether all passed. */
 export async function doctor(settings: Settings, print: (line: string) => void): Promise<boolean> {
@@ -37,7 +44,7 @@ export async function doctor(settings: Settings, print: (line: string) => void):
     await check("Public URL", () =>
       checkPublicUrl(settings.PUBLIC_URL ?? installation.address.publicUrl),
     );
-    await checkWorkspaces(installation, botApi, check, print);
+    await checkWorkspaces(installation, { apiUrl: settings.DISCORD_API_URL, botApi }, check, print);
   }).catch((error) => fault("Storage", error));
 
   print(faults === 0 ? "\nAll is well." : `\n${plural(faults, "problem")} found.`);
@@ -75,7 +82,7 @@ async function checkPublicUrl(url: string): Promise<string> {
 
 async function checkWorkspaces(
   { catalog, storage }: Installation,
-  botApi: BotApi | undefined,
+  discord: Discord,
   check: Check,
   print: (line: string) => void,
 ): Promise<void> {
@@ -92,7 +99,7 @@ async function checkWorkspaces(
     for (const destination of destinations) {
       const lane = lanes.find(({ destinationId }) => destinationId === destination.id);
       await check(`Destination ${destination.name} (${id})`, () =>
-        checkDestination(destination, lane, botApi),
+        checkDestination(destination, lane, discord),
       );
     }
   }
@@ -101,7 +108,7 @@ async function checkWorkspaces(
 async function checkDestination(
   destination: Destination,
   lane: LaneStatus | undefined,
-  botApi: BotApi | undefined,
+  { apiUrl, botApi }: Discord,
 ): Promise<string> {
   if (destination.type === "channel") {
     if (!botApi) throw new UserError("A channel needs a working DISCORD_TOKEN.");
@@ -109,6 +116,8 @@ async function checkDestination(
     if (missing.length > 0)
       throw new UserError(`The bot lacks ${missing.join(", ")}. Grant that there.`);
   }
+  const webhook = destination.type === "discord-webhook" && parseWebhookUrl(destination.url);
+  if (webhook) await checkWebhook(apiUrl, webhook);
   if (lane?.trouble) throw new UserError(`${lane.pending} waiting. ${lane.trouble.reason}`);
   return `${lane?.pending ?? 0} waiting, ${lane?.failed ?? 0} failed`;
 }

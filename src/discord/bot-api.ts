@@ -3,6 +3,7 @@ import { OverwriteType, PermissionFlagsBits, Routes } from "discord-api-types/v1
 import { z } from "zod";
 import { sortDiscordError } from "../delivery/discord-errors.js";
 import { UserError } from "../model/errors.js";
+import type { DiscordWebhook } from "../model/webhook-url.js";
 import { isThread, missingPermissions } from "./permissions.js";
 
 export const TOKEN_REFUSED =
@@ -116,8 +117,15 @@ export class BotApi {
   }
 }
 
+/** Throws the cause and remedy unless the webhook exists. It needs no bot, and posts nothing. */
+export async function checkWebhook(apiUrl: string, { id, token }: DiscordWebhook): Promise<void> {
+  await new REST({ api: apiUrl, retries: 1 })
+    .get(Routes.webhook(id, token), { auth: false })
+    .catch(explain);
+}
+
 function explain(error: unknown): never {
-  if (error instanceof DiscordAPIError && error.status === 401)
+  if (error instanceof DiscordAPIError && error.status === 401 && !error.url.includes("/webhooks/"))
     throw new UserError(TOKEN_REFUSED, "UNAVAILABLE");
   const sorted = sortDiscordError(error);
   const reason = "reason" in sorted ? sorted.reason : "Discord asks to wait.";
