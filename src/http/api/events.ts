@@ -36,6 +36,7 @@ export const deliveryJson = z.object({
   dueAt: z.iso.datetime(),
   attempts: z.array(z.object({ at: z.iso.datetime(), error: z.string().nullable() })),
   body: bodyJson,
+  bodyKind: z.enum(["message", "payload"]),
 });
 
 export const storyJson = eventJson.extend({
@@ -234,5 +235,6 @@ function deliveryView(delivery: Delivery): z.input<typeof deliveryJson> {
     dueAt: iso(delivery.dueAt),
     attempts: attempts.map(({ at, error = null }) => ({ at: iso(at), error })),
     body: bodyAsJson(delivery.message),
+    bodyKind: delivery.message.payload === undefined ? "message" : "payload",
   };
 }

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { makeSample } from "../../explain/sample.js";
 import { Vocabulary } from "../../explain/vocabulary.js";
 import { OPERATOR_SPECS } from "../../matching/operators.js";
 import { OPERATORS } from "../../model/condition.js";
@@ -56,6 +57,7 @@ export const vocabularyJson = z.object({
       sample: z.unknown().optional(),
     }),
   ),
+  sample: eventJson.pick({ type: true, payload: true }).describe("A typical event in this scope"),
   fields: z.array(z.string()),
   operators: z.array(z.object({ name: z.string(), reads: z.string(), takes: z.string() })),
 });
@@ -125,16 +127,15 @@ export const overviewOperations: Operation[] = [
     query: z.object({ sourceId: z.string().optional(), event: z.string().optional() }),
     answer: vocabularyJson,
     async run({ services, workspace, query }) {
-      const { types, known, fields } = await Vocabulary.of(
-        services.journal.reports.events,
-        workspace,
-        query,
-      );
+      const vocabulary = await Vocabulary.of(services.journal.reports.events, workspace, query);
+      const { types, known, fields } = vocabulary;
+      const { event } = makeSample(vocabulary);
       return {
         types: types.map((type) => {
           const { description, sample } = known.find((each) => each.type === type) ?? {};
           return { type, description, sample };
         }),
+        sample: { type: event.type, payload: event.payload },
         fields,
         operators: OPERATORS.map((name) => ({
           name,
