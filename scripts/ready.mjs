@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, statSync } from "node:fs";
 
-const SOURCES = ["bin", "commands", "src"];
+const SOURCES = ["bin", "commands", "src", "web"];
 
 const modified = (path) => (existsSync(path) ? statSync(path).mtimeMs : 0);
 const newestIn = (folder) =>

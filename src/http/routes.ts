@@ -3,6 +3,7 @@ import type { Services } from "../app/services.js";
 import type { Interactions } from "../discord/interactions.js";
 import { UserError } from "../model/errors.js";
 import { apiRouter } from "./api/router.js";
+import { dashboard } from "./dashboard.js";
 import { ingest } from "./ingest.js";
 import { installScript } from "./install-script.js";
 import { interactionsRoute } from "./interactions-route.js";
@@ -35,6 +36,7 @@ export function addRoutes(app: Express, services: Services, parts: AppParts): vo
   if (services.pairing) app.use(pairingRoutes(services.pairing));
   app.use(installScript(services));
   app.use(apiRouter(services));
+  app.use(dashboard());
   app.use(probes(services, parts.botProblem));
 
   app.use(({ method, path }) => {

@@ -1,0 +1,46 @@
+import type { z } from "zod";
+import type { ruleJson, traceJson } from "../../src/explain/as-json.js";
+import type { deliveryJson, eventJson, storyJson } from "../../src/http/api/events.js";
+import type { overviewJson, vocabularyJson } from "../../src/http/api/overview.js";
+import type { filterTrialJson, sourceTrialJson } from "../../src/http/api/trials.js";
+import type { Destination } from "../../src/model/destination.js";
+import type { Filter } from "../../src/model/filter.js";
+import type { Route } from "../../src/model/route.js";
+import type { Source as StoredSource } from "../../src/model/source.js";
+
+export type { SessionInfo } from "../../src/http/sessions.js";
+export type { Scope } from "../../src/model/api-key.js";
+export type { Condition, Logic } from "../../src/model/condition.js";
+export type { DiscordBody, Embed } from "../../src/model/message.js";
+export type { Destination, Filter, Route };
+
+export type Delivery = z.output<typeof deliveryJson>;
+export type FilterTrial = z.output<typeof filterTrialJson>;
+export type Overview = z.output<typeof overviewJson>;
+export type RelayEvent = z.output<typeof eventJson>;
+export type RuleVerdict = z.output<typeof ruleJson>;
+export type SourceTrial = z.output<typeof sourceTrialJson>;
+export type Story = z.output<typeof storyJson>;
+export type Trace = z.output<typeof traceJson>;
+export type Vocabulary = z.output<typeof vocabularyJson>;
+
+export interface Warned {
+  warnings?: string[];
+}
+
+export interface Source extends StoredSource, Warned {
+  ingestUrl: string;
+  hasSecret: boolean;
+}
+
+export interface Resources {
+  sources: Source;
+  filters: Filter;
+  routes: Route;
+  destinations: Destination;
+}
+
+export interface Page<Item> {
+  data: Item[];
+  pagination: { total: number; page: number; pageSize: number };
+}

@@ -1,0 +1,66 @@
+import "@skyra/discord-components-core/discord-messages.js";
+import "@skyra/discord-components-core/discord-message.js";
+import "@skyra/discord-components-core/discord-embed.js";
+import "@skyra/discord-components-core/discord-embed-description.js";
+import "@skyra/discord-components-core/discord-embed-fields.js";
+import "@skyra/discord-components-core/discord-embed-field.js";
+import "@skyra/discord-components-core/discord-embed-footer.js";
+import { html, nothing, type TemplateResult } from "lit";
+import { customElement, property } from "lit/decorators.js";
+import { keyed } from "lit/directives/keyed.js";
+import type { DiscordBody, Embed } from "../api/answers.js";
+import { PlainElement } from "../parts/elements.js";
+import { isDark, redrawOnThemeChange } from "../shell/theme.js";
+import { markdown, webLink } from "./markdown.js";
+
+/** A message as Discord shows it, except for pictures: those would come from other hosts. */
+@customElement("relay-message")
+export class Message extends PlainElement {
+  @property({ attribute: false }) body!: DiscordBody;
+
+  constructor() {
+    super();
+    redrawOnThemeChange(this);
+  }
+
+  override render(): unknown {
+    const { username = "Relay", content, embeds = [] } = this.body;
+    const messages = html`<discord-messages .lightTheme=${!isDark()}>
+      <discord-message .author=${username} avatar="assets/logo.svg" timestamp="" bot>
+        ${content ? markdown(content) : nothing}${embeds.map(embedView)}
+      </discord-message>
+    </discord-messages>`;
+    // Some of the components read the theme only once.
+    return keyed(isDark(), messages);
+  }
+}
+
+// Titles and names go into slots. As attributes they would lose their markdown, and the
+// components would fetch anything in them that looks like an emoji from Discord.
+function embedView(embed: Embed): TemplateResult {
+  const { color, author, title, url, description, fields = [], footer, timestamp } = embed;
+  const hex = color === undefined ? undefined : `#${color.toString(16).padStart(6, "0")}`;
+  const sent =
+    timestamp && new Date(timestamp).toLocaleString([], { dateStyle: "short", timeStyle: "short" });
+  const footnote = [footer?.text, sent].filter(Boolean).join(" • ");
+  return html`<discord-embed slot="embeds" .color=${hex}>
+    <discord-embed-description slot="description">
+      ${author && html`<div class="embed-author">${author.name}</div>`}
+      ${title && html`<div class="embed-title">${webLink(url, markdown(title))}</div>`}
+      ${description && html`<div>${markdown(description)}</div>`}
+    </discord-embed-description>
+    ${
+      fields.length > 0
+        ? html`<discord-embed-fields slot="fields">${fields.map(fieldView)}</discord-embed-fields>`
+        : nothing
+    }
+    ${footnote && html`<discord-embed-footer slot="footer">${footnote}</discord-embed-footer>`}
+  </discord-embed>`;
+}
+
+function fieldView({ name, value, inline }: NonNullable<Embed["fields"]>[number]): TemplateResult {
+  return html`<discord-embed-field class=${inline ? "inline" : ""}>
+    <div class="field-name">${markdown(name)}</div>
+    ${markdown(value)}
+  </discord-embed-field>`;
+}

@@ -1,0 +1,18 @@
+import { html, type TemplateResult } from "lit";
+import type { Delivery, RelayEvent } from "../api/answers.js";
+
+const BADGES = {
+  sent: ["good", "Posted"],
+  pending: ["warn", "Waiting"],
+  failed: ["bad", "Failed"],
+  matched: ["good", "Matched"],
+  skipped: ["idle", "Skipped"],
+  held: ["idle", "Held back"],
+  alarm: ["warn", "Alarm"],
+  imported: ["idle", "Imported"],
+} as const;
+
+export function outcomeBadge(outcome: Delivery["status"] | RelayEvent["outcome"]): TemplateResult {
+  const [tone, label] = BADGES[outcome];
+  return html`<span class="badge ${tone}">${label}</span>`;
+}

@@ -1,0 +1,115 @@
+import "../discord/message.js";
+import { html, nothing, type TemplateResult } from "lit";
+import { customElement, property } from "lit/decorators.js";
+import type { Delivery, Source, Story } from "../api/answers.js";
+import { Remote } from "../api/remote.js";
+import { nameIn } from "../api/workspace.js";
+import { WorkspaceElement } from "../parts/elements.js";
+import { ago, exactTime, plural } from "../parts/format.js";
+import { icon } from "../parts/icons.js";
+import { jsonView } from "../parts/json-view.js";
+import { whenLoaded } from "../parts/states.js";
+import { toast } from "../parts/toast.js";
+import { verdicts } from "../parts/verdicts.js";
+import { outcomeBadge } from "./outcome.js";
+
+/** One event, from its payload to its last attempt. */
+@customElement("relay-story")
+export class StoryView extends WorkspaceElement {
+  @property({ attribute: false }) eventId!: string;
+  @property({ attribute: false }) sources: Source[] = [];
+  @property({ attribute: false }) backLink!: string;
+
+  private readonly story: Remote<Story> = new Remote(this, {
+    pollMs: 1000,
+    isPaused: () =>
+      this.story.value?.deliveries.every(({ status }) => status !== "pending") ?? false,
+    load: () => this.workspace.get<Story>(`events/${this.eventId}`),
+  });
+  private readonly destinations = new Remote(this, {
+    load: () => this.workspace.all("destinations"),
+  });
+
+  override render(): TemplateResult {
+    return html`<article class="stack story" tabindex="-1" aria-label="Event">
+      <a class="back" href=${this.backLink}>${icon("back")} All events</a>
+      ${whenLoaded(this.story, (story) => this.chapters(story))}
+    </article>`;
+  }
+
+  protected override firstUpdated(): void {
+    this.querySelector("article")?.focus();
+  }
+
+  private chapters(story: Story): TemplateResult {
+    const { headline, type, sourceId, receivedAt, deliveries, headers } = story;
+    const facts = [type, nameIn(this.sources, sourceId), exactTime(receivedAt)];
+    return html`<header>
+        <div>
+          <h2>${headline}</h2>
+          <p class="muted small">${facts.join(" · ")}</p>
+        </div>
+        ${this.actions()}
+      </header>
+      ${deliveries.map((delivery) => this.delivery(delivery))}
+      ${
+        deliveries.length === 0
+          ? html`<p>${outcomeBadge(story.outcome)} <span class="muted">Nothing was posted.</span></p>`
+          : nothing
+      }
+      <section><h3>Verdicts</h3>${verdicts(story.trace)}</section>
+      <section>
+        <h3>Payload</h3>
+        ${jsonView("Payload", story.payload)}
+        ${
+          Object.keys(headers).length > 0
+            ? html`<details><summary>Headers</summary>${jsonView("Headers", headers)}</details>`
+            : nothing
+        }
+      </section>`;
+  }
+
+  private actions(): TemplateResult {
+    const replay = html`<button aria-disabled=${this.isBusy} @click=${this.replay}>${icon("replay")} Replay</button>`;
+    const test = html`<a class="button" href="#/testing/${this.eventId}">${icon("flask")} Edit and test</a>`;
+    return html`<div class="actions">
+      ${this.workspace.can("events:write") ? replay : nothing}
+      ${this.workspace.can("sources:read", "sources:write") ? test : nothing}
+    </div>`;
+  }
+
+  private delivery(delivery: Delivery): TemplateResult {
+    const { destinationId, status, attempts, dueAt } = delivery;
+    return html`<section>
+      <h3>To ${nameIn(this.destinations.value ?? [], destinationId)} ${outcomeBadge(status)}</h3>
+      ${bodyOf(delivery)}
+      <ol class="attempts" aria-label="Attempts">
+        ${attempts.map(
+          ({ at, error }) =>
+            html`<li>
+              <span class=${error ? "bad" : "good"}>${icon(error ? "cross" : "check")}</span>
+              <span>${error ?? "Delivered"}</span>
+              <time datetime=${at}>${exactTime(at)}</time>
+            </li>`,
+        )}
+        ${status === "pending" ? html`<li>${icon("clock")}<span>Due ${ago(dueAt)}</span></li>` : nothing}
+      </ol>
+    </section>`;
+  }
+
+  private replay(): Promise<void> {
+    return this.act(async () => {
+      const path = `events/${this.eventId}/replay`;
+      const { replayed } = await this.workspace.send<{ replayed: number }>("POST", path);
+      if (replayed > 0) toast(`Sending ${plural(replayed, "message")} again.`);
+      else toast("Nothing was sent: it is on its way already, or no filter takes it.", "warn");
+      await this.story.reload();
+    });
+  }
+}
+
+function bodyOf({ body, bodyKind }: Delivery): TemplateResult {
+  if (bodyKind === "payload") return jsonView("Request body", body);
+  if (body === null) return html`<p class="muted">Its transform has made no message yet.</p>`;
+  return html`<relay-message .body=${body}></relay-message>`;
+}

@@ -1,0 +1,48 @@
+import { html, nothing, type TemplateResult } from "lit";
+import type { Destination, Route } from "../api/answers.js";
+import { nameIn } from "../api/workspace.js";
+import { checkbox } from "../parts/controls.js";
+import { catchAllRoutes } from "./bindings.js";
+import type { Draft, Edit } from "./draft.js";
+
+export interface Wiring {
+  destinations: Destination[];
+  routes: Route[];
+  /** The destinations that the saved filter posts to. */
+  bound: string[];
+}
+
+export function destinationsForm(
+  { destinationIds, sourceId, narrows }: Draft,
+  { destinations, routes, bound }: Wiring,
+  edit: Edit,
+): TemplateResult {
+  const boxes = destinations.map(({ id, name }) =>
+    checkbox(name, destinationIds.includes(id), (isTicked) =>
+      edit({
+        destinationIds: isTicked
+          ? [...destinationIds, id]
+          : destinationIds.filter((each) => each !== id),
+      }),
+    ),
+  );
+  const flooded = destinationIds
+    .filter((id) => !bound.includes(id) && catchAllRoutes(routes, [id], sourceId).length > 0)
+    .map((id) => nameIn(destinations, id));
+  const offer = html`<div class="notice warn">
+    ${checkbox(
+      html`Stop sending every event to <b>${flooded.join(", ")}</b>, so that only what filters match is posted there.`,
+      narrows,
+      (narrows) => edit({ narrows }),
+    )}
+  </div>`;
+  return html`<section class="card stack">
+    <h2>Post to</h2>
+    ${boxes.length > 0 ? html`<div class="choices">${boxes}</div>` : nothing}
+    ${flooded.length > 0 ? offer : nothing}
+    <p class="muted small">
+      ${destinationIds.length === 0 ? "It posts nothing until it has a destination." : nothing}
+      To add a channel, type <code>/relay bind</code> in it.
+    </p>
+  </section>`;
+}

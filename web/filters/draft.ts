@@ -1,0 +1,61 @@
+import type { Filter, Logic } from "../api/answers.js";
+import { conditionOf, isComplete, type RuleDraft, ruleDraftOf } from "./rule-draft.js";
+
+/** A filter as it stands in the form. */
+export interface Draft {
+  name: string;
+  event: string;
+  sourceId: string;
+  logic: Logic;
+  rules: RuleDraft[];
+  color: string;
+  title: string;
+  text: string;
+  layout: "embed" | "text";
+  destinationIds: string[];
+  /** Whether a destination that it is newly bound to stops getting every event. */
+  narrows: boolean;
+}
+
+export type Edit = (change: Partial<Draft>) => void;
+
+export function draftOf(filter: Filter | undefined, destinationIds: string[]): Draft {
+  const { color = "", title = "", text = "", layout = "embed" } = filter?.style ?? {};
+  return {
+    name: filter?.name ?? "",
+    event: filter?.event ?? "",
+    sourceId: filter?.sourceId ?? "",
+    logic: filter?.logic ?? "AND",
+    rules: filter?.conditions.map(ruleDraftOf) ?? [],
+    color,
+    title,
+    text,
+    layout,
+    destinationIds,
+    narrows: true,
+  };
+}
+
+/** The draft in the API's terms, where `null` clears a field. Its name is not part of a preview. */
+export function fieldsOf(draft: Draft, filter: Filter | undefined): object {
+  return {
+    event: draft.event.trim() || null,
+    sourceId: draft.sourceId || null,
+    logic: draft.logic,
+    conditions: draft.rules.filter(isComplete).map(conditionOf),
+    style: {
+      ...filter?.style,
+      color: draft.color.trim() || null,
+      title: draft.title || null,
+      text: draft.text || null,
+      layout: draft.layout === "text" ? "text" : null,
+    },
+  };
+}
+
+/** Drafts outlive their editor, so that a look at an event in between loses nothing. */
+export const unsavedDrafts = new Map<string, Draft>();
+
+window.addEventListener("beforeunload", (event) => {
+  if (unsavedDrafts.size > 0) event.preventDefault();
+});

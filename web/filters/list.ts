@@ -1,0 +1,92 @@
+import { html, nothing, type TemplateResult } from "lit";
+import { customElement, state } from "lit/decorators.js";
+import type { Destination, Filter, Route } from "../api/answers.js";
+import { Remote } from "../api/remote.js";
+import { nameIn } from "../api/workspace.js";
+import { textField } from "../parts/controls.js";
+import { WorkspaceElement } from "../parts/elements.js";
+import { plural } from "../parts/format.js";
+import { icon } from "../parts/icons.js";
+import { empty, whenLoaded } from "../parts/states.js";
+import { styleMap } from "../parts/style-map.js";
+import { destinationsOf } from "./bindings.js";
+
+interface Setup {
+  filters: Filter[];
+  routes: Route[];
+  destinations: Destination[];
+}
+
+@customElement("relay-filters")
+export class FilterList extends WorkspaceElement {
+  @state() private search = "";
+
+  private readonly setup = new Remote<Setup>(this, {
+    load: async () => {
+      const [filters, routes, destinations] = await Promise.all([
+        this.workspace.all("filters"),
+        this.workspace.all("routes"),
+        this.workspace.all("destinations"),
+      ]);
+      return { filters, routes, destinations };
+    },
+  });
+
+  override render(): TemplateResult {
+    return html`<header class="page-head">
+        <div>
+          <h1>Filters</h1>
+          <p>Which events are posted, where, and how they look.</p>
+        </div>
+        ${this.setup.value?.filters.length ? this.createLink("New filter") : nothing}
+      </header>
+      <div class="card flush">${whenLoaded(this.setup, (setup) => this.list(setup))}</div>`;
+  }
+
+  private list(setup: Setup): TemplateResult {
+    if (setup.filters.length === 0) {
+      const purpose =
+        "A filter picks events by their type and fields, such as kills from beyond 300 m, and gives them a look of their own.";
+      return empty("filter", "No filters yet", purpose, this.createLink("Create a filter"));
+    }
+    const wanted = this.search.trim().toLowerCase();
+    const found = setup.filters.filter(({ name, event = "" }) =>
+      `${name} ${event}`.toLowerCase().includes(wanted),
+    );
+    const setSearch = (text: string): void => {
+      this.search = text;
+    };
+    return html`<div class="toolbar" role="search">
+        ${textField("Search", this.search, setSearch, { placeholder: "A name or an event type" })}
+      </div>
+      <ul class="rows">${found.map((filter) => this.row(filter, setup))}</ul>
+      <footer class="pager"><span class="muted" role="status">${plural(found.length, "filter")}</span></footer>`;
+  }
+
+  private row(filter: Filter, { routes, destinations }: Setup): TemplateResult {
+    const { id, name, event = "any type", conditions, style, muted } = filter;
+    const isMuted = typeof muted === "string" ? Date.now() < Date.parse(muted) : muted;
+    const targets = destinationsOf(routes, id).map((each) => nameIn(destinations, each));
+    const isUnbound = targets.length === 0 && this.workspace.can("routes:read");
+    const rules = conditions.length > 0 ? plural(conditions.length, "rule") : "no rules";
+    return html`<li>
+      <a class="filter" href="#/filters/${id}">
+        <i class="stripe" style=${styleMap({ background: style.color })}></i>
+        <span class="summary">
+          <b class="clipped">${name}</b>
+          <span class="muted small clipped">${event} · ${rules}</span>
+        </span>
+        <span class="targets">
+          ${isMuted ? html`<span class="badge warn">Muted</span>` : nothing}
+          ${isUnbound ? html`<span class="badge warn">Posts nowhere</span>` : nothing}
+          ${targets.map((target) => html`<span class="chip clipped">${target}</span>`)}
+        </span>
+      </a>
+    </li>`;
+  }
+
+  private createLink(label: string): unknown {
+    if (!this.workspace.can("filters:write")) return nothing;
+    return html`<a class="button primary" href="#/filters/new">${icon("plus")} ${label}</a>`;
+  }
+}

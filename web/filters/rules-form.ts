@@ -1,0 +1,77 @@
+import { html, nothing, type TemplateResult } from "lit";
+import type { Vocabulary } from "../api/answers.js";
+import { checkbox, segmented, selectField, suggestions, textField } from "../parts/controls.js";
+import { icon } from "../parts/icons.js";
+import type { Draft, Edit } from "./draft.js";
+import { BLANK_RULE, isCounting, needsValue, type RuleDraft, takesValue } from "./rule-draft.js";
+
+const LOGICS = [
+  ["AND", "All must hold"],
+  ["OR", "One is enough"],
+] as const;
+
+const PLACEHOLDERS: Record<string, string> = {
+  number: "100",
+  list: "one, another",
+  pattern: "^regex$",
+};
+
+export function rulesForm(
+  { rules, logic }: Draft,
+  vocabulary: Vocabulary | undefined,
+  edit: Edit,
+): TemplateResult {
+  // The button that was pressed moves or goes, so the keyboard needs a new place to be.
+  const replaceRules = (event: Event, next: RuleDraft[], focused: string): void => {
+    const section = (event.target as Element).closest("section");
+    edit({ rules: next });
+    requestAnimationFrame(() => section?.querySelector<HTMLElement>(focused)?.focus());
+  };
+  const rows = rules.map(
+    (rule, index) =>
+      html`<div class="rule" role="group" aria-label="Rule ${index + 1}">
+        ${ruleFields(rule, vocabulary, (change) => edit({ rules: rules.with(index, { ...rule, ...change }) }))}
+        <button type="button" class="bare remove" aria-label="Remove rule ${index + 1}"
+          @click=${(event: Event) => replaceRules(event, rules.toSpliced(index, 1), ".add")}>${icon("cross")}</button>
+      </div>`,
+  );
+  return html`<section class="card stack">
+    <header>
+      <h2>Rules</h2>
+      ${rules.length > 1 ? segmented("Logic", logic, LOGICS, (logic) => edit({ logic })) : nothing}
+    </header>
+    ${rows.length > 0 ? rows : html`<p class="muted">Without rules, it takes every event of its type.</p>`}
+    <button type="button" class="add"
+      @click=${(event: Event) => replaceRules(event, [...rules, BLANK_RULE], ".rule:last-of-type input")}>
+      ${icon("plus")} Add rule
+    </button>
+    ${suggestions("fields", vocabulary?.fields ?? [])}
+  </section>`;
+}
+
+function ruleFields(
+  rule: RuleDraft,
+  vocabulary: Vocabulary | undefined,
+  edit: (change: Partial<RuleDraft>) => void,
+): TemplateResult {
+  const operators = vocabulary?.operators.map(({ name, reads }) => [name, reads] as const);
+  const takes = vocabulary?.operators.find(({ name }) => name === rule.operator)?.takes ?? "value";
+  const setOperator = (operator: string): void => edit({ operator });
+  const value = textField("Value", rule.value, (value) => edit({ value }), {
+    required: needsValue(rule),
+    placeholder: PLACEHOLDERS[takes],
+  });
+  const counting = html`<div class="pair extra">
+    ${textField("Within", rule.since, (since) => edit({ since }), { placeholder: "1h" })}
+    ${textField("Per", rule.per, (per) => edit({ per }), { placeholder: "The event's subject" })}
+  </div>`;
+  const anyCase = html`<div class="extra">
+    ${checkbox("Ignore letter case", rule.ignoreCase, (ignoreCase) => edit({ ignoreCase }))}
+  </div>`;
+  const comparesText = takesValue(rule) && takes !== "number" && !isCounting(rule);
+  return html`
+    ${textField("Field", rule.field, (field) => edit({ field }), { list: "fields", required: true, isCode: true })}
+    ${operators ? selectField("Operator", rule.operator, operators, setOperator) : textField("Operator", rule.operator, setOperator)}
+    ${takesValue(rule) ? value : nothing} ${isCounting(rule) ? counting : nothing}
+    ${comparesText ? anyCase : nothing}`;
+}

@@ -1,0 +1,50 @@
+import { html, type TemplateResult } from "lit";
+import { customElement, property } from "lit/decorators.js";
+import type { Source, SourceTrial } from "../api/answers.js";
+import { WorkspaceElement } from "../parts/elements.js";
+import { icon } from "../parts/icons.js";
+import { linkTo } from "../shell/address.js";
+
+const STAGES = [
+  ["inbox", "A source receives", "a webhook, and checks who sent it."],
+  ["filter", "Filters pick", "the events that matter, and style them."],
+  ["hash", "A channel gets", "the message, or any other destination."],
+] as const;
+
+/** Leads a workspace that has had no event to its first, in one click. */
+@customElement("relay-welcome")
+export class Welcome extends WorkspaceElement {
+  @property({ attribute: false }) source!: Source;
+
+  override render(): TemplateResult {
+    return html`<section class="card welcome">
+      <div class="stack">
+        <h2>See your first message</h2>
+        <p class="muted">
+          Nothing has come in yet. Send a sample through <b>${this.source.name}</b>, and follow it
+          all the way to its message.
+        </p>
+        <div class="actions">
+          <button class="primary" aria-disabled=${this.isBusy} @click=${this.sendSample}>
+            ${icon("send")} Send a sample
+          </button>
+          <a class="button" href="#/testing">Write your own</a>
+        </div>
+      </div>
+      <ol>
+        ${STAGES.map(
+          ([symbol, subject, rest]) =>
+            html`<li class="stage"><span class="tile">${icon(symbol)}</span><p><b>${subject}</b> ${rest}</p></li>`,
+        )}
+      </ol>
+    </section>`;
+  }
+
+  private sendSample(): Promise<void> {
+    return this.act(async () => {
+      const path = `sources/${this.source.id}/test`;
+      const { eventId } = await this.workspace.send<SourceTrial>("POST", path, {});
+      location.hash = linkTo(`events/${eventId}`);
+    });
+  }
+}

@@ -1,0 +1,24 @@
+import { LitElement } from "lit";
+import { property, state } from "lit/decorators.js";
+import type { Workspace } from "../api/workspace.js";
+import { toastError } from "./toast.js";
+
+/** Renders without a shadow root, so that one style sheet serves the whole page. */
+export class PlainElement extends LitElement {
+  protected override createRenderRoot(): HTMLElement {
+    return this;
+  }
+}
+
+export class WorkspaceElement extends PlainElement {
+  @property({ attribute: false }) workspace!: Workspace;
+  @state() protected isBusy = false;
+
+  /** Runs what a button asks for: one thing at a time, and never failing in silence. */
+  protected async act(action: () => Promise<void>): Promise<void> {
+    if (this.isBusy) return;
+    this.isBusy = true;
+    await action().catch(toastError);
+    this.isBusy = false;
+  }
+}

@@ -1,0 +1,47 @@
+import { html, type TemplateResult } from "lit";
+import type { Remote } from "../api/remote.js";
+import { type IconName, icon } from "./icons.js";
+
+/** The answer once there is one; until then a skeleton, or the reason why there is none. */
+export function whenLoaded<Value>(remote: Remote<Value>, show: (value: Value) => unknown): unknown {
+  if (remote.value !== undefined) return show(remote.value);
+  if (remote.error === undefined) return skeleton();
+  const retry = html`<button @click=${remote.reload}>${icon("replay")} Try again</button>`;
+  return html`<div role="alert">${empty("alert", "This did not load", remote.error, retry)}</div>`;
+}
+
+export function skeleton(): TemplateResult {
+  return html`<div class="skeleton" role="status" aria-label="Loading"><i></i><i></i><i></i></div>`;
+}
+
+export function empty(
+  symbol: IconName,
+  heading: string,
+  text: unknown,
+  action?: unknown,
+): TemplateResult {
+  return html`<div class="empty">
+    <span class="tile">${icon(symbol)}</span>
+    <h2>${heading}</h2>
+    <p>${text}</p>
+    ${action}
+  </div>`;
+}
+
+export function notice(tone: "warn" | "bad", text: unknown): TemplateResult {
+  return html`<p class="notice ${tone}">${icon("alert")}<span>${text}</span></p>`;
+}
+
+/** Always in the page, because a screen reader only announces changes to a region that it knows. */
+export function problem(text: string | undefined): TemplateResult {
+  return html`<div class="problem" role="alert">${text && notice("bad", text)}</div>`;
+}
+
+export function noSources(): TemplateResult {
+  return empty(
+    "inbox",
+    "Add a source first",
+    html`A source is the address that a service sends its webhooks to. Type
+      <code>/relay setup</code> in your Discord server, or make one with <code>POST /api/sources</code>.`,
+  );
+}

@@ -1,0 +1,22 @@
+import { type AttributePart, noChange } from "lit";
+import { Directive, directive } from "lit/directive.js";
+
+type Styles = Record<string, string | undefined>;
+
+class StyleMap extends Directive {
+  render(_styles: Styles): typeof noChange {
+    return noChange;
+  }
+
+  override update({ element }: AttributePart, [styles]: [Styles]): typeof noChange {
+    for (const [name, value] of Object.entries(styles))
+      element.style.setProperty(name, value ?? "");
+    return noChange;
+  }
+}
+
+/**
+ * Lit's own first writes a `style` attribute, which the content security policy forbids.
+ * The build puts this one in its place, in the Discord components too.
+ */
+export const styleMap = directive(StyleMap);

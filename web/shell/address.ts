@@ -1,0 +1,31 @@
+import { type Query, queryString } from "../api/query-string.js";
+
+/** `#/events/evt_1?type=user.join`. In the fragment, it needs nothing from a server or a proxy. */
+export interface Address {
+  section: string;
+  id: string | undefined;
+  query: Record<string, string>;
+}
+
+export function currentAddress(): Address {
+  const [, section = "", id, search] =
+    /^#\/(\w*)(?:\/([\w-]+))?(?:\?(.*))?/.exec(location.hash) ?? [];
+  return { section, id, query: Object.fromEntries(new URLSearchParams(search)) };
+}
+
+export function linkTo(path: string, query: Query = {}): string {
+  return `#/${path}${queryString(query)}`;
+}
+
+/** Returns a login link's token, and removes it from the address bar and the history. */
+export function takeLoginToken(): string | undefined {
+  const token = /^#login=(.*)/.exec(location.hash)?.[1];
+  if (token !== undefined) history.replaceState(null, "", location.pathname + location.search);
+  return token;
+}
+
+/** Goes there without a new entry in the history, and at once, as typing needs it. */
+export function replaceAddress(link: string): void {
+  history.replaceState(null, "", link);
+  window.dispatchEvent(new HashChangeEvent("hashchange"));
+}
