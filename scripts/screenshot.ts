@@ -1,0 +1,37 @@
+// Takes the README's picture from the running program.
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { startDiscord } from "../test/support/discord/index.js";
+import { launchChromium } from "../test/system/dashboard/chromium.js";
+import { playBusyDay, startYesterday } from "./screenshot/busy-day.js";
+
+const PICTURE = "docs/dashboard.png";
+
+const browser = await launchChromium();
+const folder = mkdtempSync(join(tmpdir(), "relay-screenshot-"));
+const discord = await startDiscord({ channelLimit: { requests: 1000, perMs: 1000 } });
+const relay = startYesterday(discord, folder);
+try {
+  const guild = await playBusyDay(discord, relay);
+  const { text } = await guild.admin().run("dashboard");
+  const page = await browser.newPage({
+    viewport: { width: 1360, height: 860 },
+    colorScheme: "dark",
+    locale: "en-GB",
+  });
+  await page.goto(/<(http.*)>/.exec(text)?.[1] ?? "");
+  await page.getByRole("navigation").getByRole("link", { name: "Events" }).click();
+  await page
+    .getByRole("link", { name: /killed/ })
+    .first()
+    .click();
+  await page.locator("discord-embed").first().waitFor();
+  await page.screenshot({ path: PICTURE });
+  console.log(`Wrote ${PICTURE}.`);
+} finally {
+  await browser.close();
+  await relay.stop();
+  await discord.close();
+  rmSync(folder, { recursive: true, force: true });
+}
