@@ -73,6 +73,7 @@ function eventNumber(serial: number): [type: string, payload: object] {
   const player = pick(PLAYERS, serial);
   const shot = kill({
     murderer: player,
+    murderer_id: "64b1f0c2a7d94e3b8c5a1d20",
     victim: serial === 530 || serial === 531 ? REFUSED_NAME : pick(PLAYERS, serial + 3),
     weapon: pick(WEAPONS, serial),
     distance: 12 + ((serial * 379) % 3600) / 10,
