@@ -1,0 +1,36 @@
+services:
+  relay:
+    image: discord-event-relay
+    build:
+      context: ../..
+      dockerfile: deploy/docker/Dockerfile
+    env_file: ../../.env
+    # These win over .env, whose values for them describe the host.
+    environment:
+      DATA_DIR: /data
+      HOST: ""
+      PORT: "8080"
+    ports:
+      # For a reverse proxy on this machine. "8080:8080" takes requests directly.
+      - "127.0.0.1:8080:8080"
+    volumes:
+      - data:/data
+    # The limited on-failure policy would leave Relay stopped after a reboot. A crash loop cannot
+    # cost the token: the bot does not log in when Discord reports no logins left for the day.
+    restart: unless-stopped
+    # Finishing the requests and posts under way can take about 20 s.
+    stop_grace_period: 45s
+    read_only: true
+    tmpfs:
+      - /tmp
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    logging:
+      driver: local
+
+volumes:
+  data:
+    # Otherwise it is named after this folder, which other projects have too.
+    name: relay-data
