@@ -19,5 +19,7 @@ function npm(command) {
 const isBuilt = () => modified("dist/bin/relay.js") > Math.max(...SOURCES.map(newestIn));
 const isInstalled = modified("node_modules/.package-lock.json") >= modified("package-lock.json");
 
-if (!isInstalled) npm("ci --include=dev");
+// Only the first time from scratch, since that may mean compiling sqlite3.
+if (!isInstalled) npm(existsSync("node_modules") ? "install --include=dev" : "ci --include=dev");
+if (!existsSync("node_modules/sqlite3/build/Release/node_sqlite3.node")) npm("rebuild sqlite3");
 if (!isBuilt()) npm("run --silent build");

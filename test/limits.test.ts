@@ -60,6 +60,15 @@ test("sends a slow sender away with 408", async () => {
   expect(body).toMatch(/^HTTP\/1.1 408.*body must arrive within 15 seconds/s);
 });
 
+test("lets a refused upload finish before it closes, so that a proxy gets the reason", async () => {
+  const size = 20_000_000;
+  const socket = connect(Number(new URL(bot.relay.url).port), "127.0.0.1");
+  socket.write(`POST /ingest/local/none HTTP/1.0\r\ncontent-length: ${size}\r\n\r\n`);
+  const uploaded = new Promise((resolve) => socket.write(Buffer.alloc(size), resolve));
+  expect((await socket.toArray()).join("")).toContain("No source has this URL");
+  expect(await uploaded).toBeFalsy();
+});
+
 test("limits failed authentication, and still lets the correct sender in", async () => {
   const { send, admin } = await newFeed(bot);
   const statuses: number[] = [];

@@ -24,7 +24,7 @@ const BY_CODE: Readonly<Record<string, Verdict>> = {
   50001: ["paused", "I cannot see this channel. Grant me View Channel there."],
   50013: [
     "paused",
-    "I lack a permission there. Grant me Embed Links and Send Messages (in a thread: Send Messages in Threads).",
+    "I lack a permission there. I need Embed Links and Send Messages (in a thread: Send Messages in Threads).",
   ],
   160005: ["paused", "The thread is locked. Unlock it."],
   50083: ["paused", "The thread is archived. Open it again."],

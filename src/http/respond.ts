@@ -27,13 +27,18 @@ export function statusOf(error: UserError): number {
 export function sendJson(response: ServerResponse, status: number, body?: unknown): void {
   if (body === undefined || status === 204) return void response.writeHead(status).end();
   const text = stringifyJson(body);
-  response
-    .writeHead(status, {
-      "content-type": "application/json; charset=utf-8",
-      "content-length": Buffer.byteLength(text),
-      "x-content-type-options": "nosniff",
-    })
-    .end(text);
+  response.writeHead(status, {
+    "content-type": "application/json; charset=utf-8",
+    "content-length": Buffer.byteLength(text),
+    "x-content-type-options": "nosniff",
+  });
+  const request = response.req;
+  if (request.complete || response.shouldKeepAlive || status === 408)
+    return void response.end(text);
+  // Ending would close the connection under a sender that is still uploading, and a proxy would
+  // report that in place of this answer.
+  response.write(text);
+  request.resume().once("end", () => response.end());
 }
 
 export function errorBody(error: UserError): object {

@@ -77,7 +77,7 @@ test("a lost permission pauses one lane, shows its remedy, and holds up no other
   await expect.poll(() => victimsIn(guild.general)).toEqual(range(3));
   await expect
     .poll(async () => (await admin.run("status")).text)
-    .toMatch(/3 waiting\n.*Paused.*Grant me Embed Links/);
+    .toMatch(/3 waiting\n.*Paused.*I need Embed Links/);
   channel.allow("EmbedLinks");
   await expect.poll(() => victimsIn(channel)).toEqual(range(3));
 });
