@@ -4,6 +4,7 @@ import { describe, expect, test } from "vitest";
 import { readSettings } from "../src/app/settings.js";
 import { Draft } from "../src/catalog/draft.js";
 import { applyTo } from "../src/config/load.js";
+import { exportManifests } from "../src/config/manifests/write.js";
 import { readConfiguration } from "../src/config/read-configuration.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
 import { apiClient, newApiGuild, sendSigned } from "./support/api.js";
@@ -74,10 +75,10 @@ test("apply is all or nothing, and prunes only what manifests made and nothing u
   expect(await names()).toEqual(["chat", "adopted"]);
   await apply(filters);
   await admin.run("bind", { filter: "bound" });
-  expect((await apply(manifest("Filter", "new", "name: old"), "--prune")).stdout).toMatch(
+  expect((await apply(manifest("Filter", "new"), "--prune")).stdout).toMatch(
     /new created\n.*old removed\n.*bound kept/,
   );
-  expect(await names()).toEqual(["chat", "adopted", "bound", "old"]);
+  expect(await names()).toEqual(["chat", "adopted", "bound", "new"]);
 });
 
 test("an export has no secret, and applying or importing it changes nothing", async () => {
@@ -223,6 +224,42 @@ describe("reading", () => {
     ]);
   });
 
+  test("a thing keeps its id and secret under a new metadata.name, and an export's names hold", () => {
+    const draft = new Draft(emptyWorkspace("local"), readSettings({}));
+    const apply = (text: string) =>
+      applyTo(draft, readConfiguration([{ name: "a.yaml", text }]), { by: "admin", prune: true });
+    apply(manifest("Source", "old", "slug: door"));
+    const [{ id, secret }] = draft.workspace.sources;
+    apply(manifest("Source", "new", "slug: door"));
+    expect(draft.workspace.sources).toMatchObject([{ id, secret, name: "new" }]);
+
+    const [first, second] = ["one", "two"].map((host) =>
+      draft.create("destinations", { name: "twin", url: `https://${host}.example` }),
+    );
+    const exported = exportManifests(draft.workspace);
+    draft.remove("destinations", first.id);
+    apply(exported);
+    expect(draft.workspace.destinations).toMatchObject([
+      { id: second.id, url: "https://two.example" },
+      { url: "https://one.example" },
+    ]);
+  });
+
+  test("what was given as a secret stays out of an export, however harmless it looks", () => {
+    const secret =
+      "apiVersion: v1\nkind: Secret\nmetadata: {name: n}\nstringData: {url: 'https://a.example/hid', team: hid}\n---\n";
+    const workspace = applied(
+      secret +
+        manifest(
+          "Destination",
+          "d",
+          "urlSecretRef: {name: n, key: url}",
+          "headers: {Team: {name: n, key: team}}",
+        ),
+    );
+    expect(exportManifests(workspace)).toMatch(/url: https:\/\/a.example\/\*\*\*.*Team: "\*\*\*"/s);
+  });
+
   test.each([
     [manifest("Source", "s", "slug: two"), 'line 6, spec.slug: The slug stays "one"'],
     [
@@ -262,6 +299,15 @@ describe("reading", () => {
       manifest("Filter", "f") + manifest("Filter", "f"),
       'line 10, metadata.name: "f" is used already',
     ],
+    [
+      manifest("Route", "r", "destinationRef: d", "filterRef:"),
+      "line 7, spec.filterRef: This is empty",
+    ],
+    [
+      manifest("Filter", "f", "style:", "  text: Order #{{ id }}"),
+      "line 7: YAML takes # for a comment",
+    ],
+    [manifest("Filter", "f", "conditions: &a [*a]"), "a.yaml, line 1: "],
     ["a:\n\t- b", "a.yaml, line 2: Tabs"],
   ])("refuses with file, line and field (%#)", (text, message) => {
     expect(() => applied(text)).toThrow(message);

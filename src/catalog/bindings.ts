@@ -1,5 +1,4 @@
 import type { DestinationOf } from "../model/destination.js";
-import { UserError } from "../model/errors.js";
 import type { Filter } from "../model/filter.js";
 import type { Route } from "../model/route.js";
 import type { Source } from "../model/source.js";
@@ -36,11 +35,6 @@ export function takesEverything(route: Route): boolean {
 }
 
 export function bindChannel(draft: Draft, { channel, filter, source }: BindRequest): Binding {
-  if (source && filter?.sourceId && filter.sourceId !== source.id) {
-    throw new UserError(
-      `The filter "${filter.name}" only takes another source, so nothing would arrive. Leave out the source, or edit the filter.`,
-    );
-  }
   const destination = ensureChannelDestination(draft, channel);
   const routes = usersOf(draft.workspace, "routes", destination.id);
   const existing = routes.find(

@@ -121,9 +121,10 @@ export class Draft {
         natural && !this.#items(kind).some(({ id }) => id === natural)
           ? natural
           : randomId(rules.idPrefix),
-      ...fields,
       createdAt: now,
       ...internal,
+      ...fields,
+      ...given,
       updatedAt: now,
     }) as Resources[K];
 

@@ -3,21 +3,24 @@ import { UserError } from "../model/errors.js";
 import { isJsonObject } from "../model/json.js";
 
 /** Stands where a secret is. Given back as it was shown, it means "keep that secret". */
-const MASK = "***";
+export const MASK = "***";
 
-const CREDENTIAL_HEADER = /auth|cookie|token|secret|passw|key|signature/i;
+const CREDENTIAL_HEADER = /auth|cookie|token|secret|passw|key|signature|credential|session/i;
 /** Slack's and Discord's URLs, among others, carry their secret as a long part of the path. */
 const TOKEN_SEGMENT = /^(?=.*\d|.*[A-Z])[^/]{16,}$/;
 
 /** The fields of a destination that hold secrets, with those masked. */
 export function masksOf(destination: Destination): Record<string, unknown> {
   if (!("url" in destination)) return {};
-  const url = maskUrl(destination.url, destination.type === "discord-webhook");
+  const { secretFields = [] } = destination;
+  const url = secretFields.includes("url")
+    ? `${new URL(destination.url).origin}/${MASK}`
+    : maskUrl(destination.url, destination.type === "discord-webhook");
   if (destination.type !== "http") return { url };
   const { headers, authSecret, signingSecret } = destination;
   const masked = Object.entries(headers ?? {}).map(([name, value]) => [
     name,
-    CREDENTIAL_HEADER.test(name) ? MASK : value,
+    CREDENTIAL_HEADER.test(name) || secretFields.includes(`headers.${name}`) ? MASK : value,
   ]);
   return {
     url,
@@ -55,11 +58,7 @@ export function unmask(input: unknown, previous: Destination | undefined): unkno
   const restore = (value: unknown, secret: unknown, path: string[]): unknown => {
     if (value !== MASK) return value;
     if (isSameHost && secret !== undefined) return secret;
-    throw new UserError(
-      `"${MASK}" stands for a secret that is not known here. Give the secret itself.`,
-      "VALIDATION_ERROR",
-      path,
-    );
+    throw unknownSecret(path);
   };
   const restoreAll = (given: object, secrets: unknown, path: string[]): object =>
     Object.fromEntries(
@@ -69,7 +68,7 @@ export function unmask(input: unknown, previous: Destination | undefined): unkno
       ]),
     );
 
-  if (!isSameUrl && String(input.url).includes(MASK)) restore(MASK, undefined, ["url"]);
+  if (!isSameUrl && String(input.url).includes(MASK)) throw unknownSecret(["url"]);
   return {
     ...restoreAll(input, stored, []),
     ...(isSameUrl && "url" in input && { url: stored.url }),
@@ -77,6 +76,14 @@ export function unmask(input: unknown, previous: Destination | undefined): unkno
       headers: restoreAll(input.headers, stored.headers, ["headers"]),
     }),
   };
+}
+
+export function unknownSecret(path: string[]): UserError {
+  return new UserError(
+    `"${MASK}" stands for a secret that is not known here. Give the secret itself.`,
+    "VALIDATION_ERROR",
+    path,
+  );
 }
 
 function originOf(url: unknown): string | undefined {

@@ -1,5 +1,5 @@
 import { UserError } from "../model/errors.js";
-import { freeName, slugify } from "../model/names.js";
+import { slugify } from "../model/names.js";
 import type { Declared, Stored } from "../model/resource.js";
 import { didYouMean } from "../model/suggest.js";
 import {
@@ -39,7 +39,7 @@ export interface Change {
   action: "created" | "changed" | "unchanged" | "removed" | "kept";
   before?: Resources[ConfigKind];
   after?: Resources[ConfigKind];
-  locate?: Declaration["locate"];
+  declaration?: Declaration;
 }
 
 export interface ReconcileOptions {
@@ -74,31 +74,30 @@ export function reconcile(
   return [...changes, ...prune(draft)];
 }
 
-/** Every thing's key: the one it was declared with, or else one made from its name. */
+/**
+ * Every thing's keys, its usual one last. An undeclared thing goes by its name where that is
+ * unambiguous, and always by its name and id, which holds when namesakes come and go.
+ */
 export function idsByKey(workspace: Collections, kind: Kind): Map<string, string> {
   const items: readonly (Stored & { name: string })[] = workspace[kind];
-  const ids = new Map(
-    items.flatMap(({ id, declared }) => (declared ? [[declared.key, id] as const] : [])),
-  );
-  for (const { id, name, declared } of items) {
-    if (!declared)
-      ids.set(
-        freeName(slugify(name), (key) => ids.has(key), "-"),
-        id,
-      );
-  }
+  const plainKeys = items.map(({ name, declared }) => declared?.key ?? slugify(name));
+  const ids = new Map<string, string>();
+  items.forEach(({ id, declared }, index) => {
+    const plain = plainKeys[index] ?? "";
+    if (!declared) ids.set(`${plain}-${id.slice(-6)}`, id);
+    if (declared || plainKeys.indexOf(plain) === plainKeys.lastIndexOf(plain)) ids.set(plain, id);
+  });
   return ids;
 }
 
 type Ids = ReadonlyMap<Kind, Map<string, string>>;
 
-function apply(
-  draft: Draft,
-  { kind, key, input, internal, locate }: Declaration,
-  ids: Ids,
-  owner: string,
-): Change {
-  const before = draft.workspace[kind].find(({ id }) => id === ids.get(kind)?.get(key));
+function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string): Change {
+  const { kind, key, input, internal, locate } = declaration;
+  const before =
+    draft.workspace[kind].find(({ id }) => id === ids.get(kind)?.get(key)) ??
+    underOldKey(draft, declaration);
+  draft.leaving.delete(before?.id ?? "");
   const declared: Declared = {
     key,
     // Only a file in force takes over, since it will undo any other change.
@@ -112,19 +111,31 @@ function apply(
       ? draft.replace(kind, before.id, resolved, kept)
       : draft.create(kind, resolved, kept);
     ids.get(kind)?.set(key, after.id);
-    if (!before) return { kind, key, action: "created", after, locate };
+    if (!before) return { kind, key, action: "created", after, declaration };
     return {
       kind,
       key,
       action: sameInput(kind, before, after) ? "unchanged" : "changed",
       before,
       after,
-      locate,
+      declaration,
     };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(`${locate(error.path)}: ${error.message}`, error.code);
   }
+}
+
+/** The thing on its way out that has this one's name or URL. Only its key changed, so it keeps its secret. */
+function underOldKey(
+  { workspace, leaving }: Draft,
+  { kind, input }: Declaration,
+): Resources[ConfigKind] | undefined {
+  const slug = input.slug ?? slugify(String(input.name));
+  return workspace[kind].find(
+    (item) =>
+      leaving.has(item.id) && ("slug" in item ? item.slug === slug : item.name === input.name),
+  );
 }
 
 function resolve(value: unknown, ids: Ids, path: readonly PropertyKey[]): unknown {

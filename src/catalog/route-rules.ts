@@ -10,13 +10,21 @@ export const routeRules: KindRules<Route> = {
   limit: 2000,
   uniqueNames: false,
 
-  check(input, { policy, previous }) {
+  check(input, { policy, previous, workspace }) {
     const fields = parseInput(routeSchema, input);
     if (fields.filterId !== undefined && fields.filterConditions?.length) {
       throw new UserError(
         "A route has a saved filter or filterConditions, never both. Remove one.",
         "VALIDATION_ERROR",
         ["filterConditions"],
+      );
+    }
+    const filter = workspace.filters.find(({ id }) => id === fields.filterId);
+    if (fields.sourceId && filter?.sourceId && filter.sourceId !== fields.sourceId) {
+      throw new UserError(
+        `The filter "${filter.name}" only takes another source, so nothing would arrive. Leave out the source, or edit the filter.`,
+        "VALIDATION_ERROR",
+        ["sourceId"],
       );
     }
     checkConditions(

@@ -6,6 +6,7 @@ import { freeName, slugify } from "../model/names.js";
 import { isUnverified, type Source, sourceSchema } from "../model/source.js";
 import { providerOf } from "../providers/configured.js";
 import type { KindRules } from "./kind.js";
+import { MASK, unknownSecret } from "./masks.js";
 
 type Fields = z.output<typeof sourceSchema>;
 
@@ -40,8 +41,12 @@ export const sourceRules: KindRules<Source> = {
       throw new UserError(`The slug "${slug}" is taken. Pick another.`, "ALREADY_EXISTS", ["slug"]);
     }
     const isOursToMake = provider.secretFrom === "relay" && !isUnverified(fields);
-    const secret = fields.secret ?? previous?.secret ?? (isOursToMake ? randomSecret() : undefined);
-    return { ...fields, slug, secret };
+    if (fields.secret === MASK && !previous?.secret) throw unknownSecret(["secret"]);
+    const given = fields.secret === MASK ? undefined : fields.secret;
+    const secret = given ?? previous?.secret ?? (isOursToMake ? randomSecret() : undefined);
+    // Setting a secret outright is how a leaked one is cut off.
+    const previousSecret = secret === previous?.secret ? previous?.previousSecret : undefined;
+    return { ...fields, slug, secret, previousSecret };
   },
 
   references: (source) => [["destinations", source.silenceAlarm?.destinationId]],

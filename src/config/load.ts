@@ -5,6 +5,7 @@ import { KINDS } from "../catalog/kinds.js";
 import { type Change, reconcile } from "../catalog/reconcile.js";
 import { ReviewError } from "../catalog/review.js";
 import { UserError } from "../model/errors.js";
+import { stringifyJson } from "../model/json.js";
 import { legacyUrl, type Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import { sourceWarnings } from "../providers/warnings.js";
@@ -48,7 +49,9 @@ export async function load(
     });
   } catch (error) {
     if (!(error instanceof ReviewError)) throw error;
-    const place = changes.find(({ after }) => after?.id === error.subjectId)?.locate?.(error.path);
+    const place = changes
+      .find(({ after }) => after?.id === error.subjectId)
+      ?.declaration?.locate(error.path);
     throw new UserError(`${place}: ${error.message}`);
   }
 }
@@ -95,9 +98,19 @@ function sourcesIn({ sources }: Workspace, changes: readonly Change[]): Source[]
 }
 
 function sourceNotes(workspace: Workspace, changes: readonly Change[]): string[] {
-  return sourcesIn(workspace, changes).flatMap((source) =>
-    sourceWarnings(source).map((warning) => `${source.name}: ${warning}`),
-  );
+  return sourcesIn(workspace, changes).flatMap((source) => {
+    const { action, declaration } = changes.find(({ after }) => after?.id === source.id) ?? {};
+    const isGenerated =
+      action === "created" &&
+      source.secret &&
+      !stringifyJson(declaration?.input).includes(stringifyJson(source.secret));
+    const remedy = `Give one with signingSecretRef, or get a new one from /relay source rotate or POST /api/sources/${source.id}/rotate.`;
+    const remarks = [
+      ...sourceWarnings(source),
+      ...(isGenerated ? [`Its secret was generated and is not shown. ${remedy}`] : []),
+    ];
+    return remarks.map((remark) => `${source.name}: ${remark}`);
+  });
 }
 
 /** The same server may move to another workspace, but a different one must not silence it. */

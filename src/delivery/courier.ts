@@ -47,7 +47,11 @@ export class Courier extends EventEmitter<{
     if (!destination) return this.#abandon(lane);
 
     const { version, ...state } = await this.#journal.lanes.load(lane);
-    const at = probe ? (state.notBefore ?? 0) : readyAt(state);
+    // A wait that the old URL asked for does not bind the new one.
+    const isEdited =
+      Date.parse(destination.updatedAt) >
+      (state.parcel?.attempts.at(-1)?.at ?? Number.POSITIVE_INFINITY);
+    const at = probe ? (isEdited ? 0 : (state.notBefore ?? 0)) : readyAt(state);
     if (at > Date.now()) return { at, firm: true };
     if (state.parcel)
       return this.#attempt(lane, destination, version, { ...state, parcel: state.parcel });

@@ -1,5 +1,6 @@
 import type { DestinationOf } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
+import type { Message } from "../model/message.js";
 import { standardSignature } from "../model/standard-webhooks.js";
 import { basicAuth, type HttpPoster } from "./http-poster.js";
 import type { Sender } from "./sender.js";
@@ -8,8 +9,9 @@ import type { Sender } from "./sender.js";
 export function httpSender(http: HttpPoster): Sender<DestinationOf<"http">> {
   return {
     lookAhead: 1,
-    pack: ([first]) => ({ body: first?.message.payload ?? "null", count: 1 }),
-    send(destination, { body: json, deliveryIds: [id = ""] }) {
+    pack: ([first]) => ({ body: JSON.stringify(first?.message), count: 1 }),
+    send(destination, { body: packed, deliveryIds: [id = ""] }) {
+      const { payload: json = "null", headers: ofEvent }: Message = JSON.parse(packed);
       const { url, method, signingSecret } = destination;
       const own = Object.entries(destination.headers ?? {}).map(([name, value]) => [
         name.toLowerCase(),
@@ -18,6 +20,7 @@ export function httpSender(http: HttpPoster): Sender<DestinationOf<"http">> {
       const headers: Record<string, string> = {
         "content-type": "application/json",
         "idempotency-key": id,
+        ...ofEvent,
         ...Object.fromEntries(own),
         ...authorization(destination),
       };

@@ -26,7 +26,12 @@ export async function replay(
     .map(({ id }) => id)
     .filter((id) => (query.destinationId ?? id) === id);
   const byDestination = await journal.write([workspaceId], ({ deliveries }) =>
-    deliveries.requeue({ ...query, workspaceId }, destinationIds, Date.now()),
+    deliveries.requeue(
+      { ...query, workspaceId },
+      destinationIds,
+      Date.now(),
+      workspace.routes.filter(({ transformId }) => transformId).map(({ id }) => id),
+    ),
   );
   for (const destinationId of destinationIds) lanes.probe({ workspaceId, destinationId });
   return {

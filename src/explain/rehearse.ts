@@ -37,11 +37,11 @@ export async function rehearse(
   };
   const entry = { workspace, source, event };
   const posts = renderPosts(entry, matchRoutes(entry)).map(async (post): Promise<RehearsedPost> => {
-    const { route, filter, destination, message } = post;
+    const { route, destination, message } = post;
     if (!route.transformId) return post;
     return reshape(sandbox, workspace, event, {
       routeId: route.id,
-      filterId: filter?.id,
+
       destinationId: destination.id,
       message,
     }).then(

@@ -6,6 +6,7 @@ import type { EventView } from "../model/event.js";
 import { stringifyJson } from "../model/json.js";
 import type { Message } from "../model/message.js";
 import type { Source } from "../model/source.js";
+import { TEST_HEADER } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import { type RenderInput, renderMessage } from "../rendering/render-message.js";
 
@@ -23,7 +24,13 @@ export function present(
   selector: Selector,
   { target = "channel", note, isReshaped }: Occasion = {},
 ): Message {
-  if (target === "http") return { payload: stringifyJson(event.payload), line: "" };
+  if (target === "http") {
+    const headers = {
+      "x-relay-event": encodeURI(event.type.toWellFormed()),
+      ...(event.test && { [TEST_HEADER]: "true" }),
+    };
+    return { payload: stringifyJson(event.payload), headers, line: "" };
+  }
   const provider = providerNamed(source.provider);
   const { style = {} } = selector.selection;
   const [counter] = selector.counters;

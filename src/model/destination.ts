@@ -74,6 +74,8 @@ export const destinationSchema = z.discriminatedUnion(
 interface Internal {
   /** The URL as the operator's own file has it. While `url` is the same, it need not be public. */
   operatorUrl?: string;
+  /** `url` and `headers.<name>`, where a manifest gave them as secrets. */
+  secretFields?: string[];
 }
 
 export type Destination = Stored & Internal & z.output<typeof destinationSchema>;

@@ -16,6 +16,8 @@ export interface Message {
   content?: string;
   /** As JSON text. */
   payload?: string;
+  /** What an HTTP destination is told beside the payload. */
+  headers?: Record<string, string>;
   /** Kept for a message that is rendered later, after its transform. */
   note?: string | undefined;
   /** The event in one line of markdown, for digests and lists. */

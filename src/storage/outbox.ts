@@ -104,8 +104,12 @@ export class Outbox {
     query: DeliveryQuery,
     destinationIds: readonly string[],
     now: number,
+    /** The routes that have a transform now, which they may not have had then. */
+    transforming: readonly string[] = [],
   ): Promise<Map<string, number>> {
     const counts = new Map<string, number>();
+    // An empty list is no valid SQL.
+    const routeIds = ["", ...transforming];
     for (const destinationId of destinationIds) {
       const [clause, params] = whereDeliveries({ ...query, destinationId });
       const settled = `${clause} AND status <> 'pending'`;
@@ -114,8 +118,8 @@ export class Outbox {
       counts.set(destinationId, count);
       await this.#sql.query(
         `UPDATE deliveries SET status = 'pending', due_at = ?,
-          transform = CASE transform WHEN 'none' THEN 'none' ELSE 'due' END WHERE ${settled}`,
-        [now, ...params],
+          transform = CASE WHEN transform <> 'none' OR route_id IN (${placeholders(routeIds)}) THEN 'due' ELSE 'none' END WHERE ${settled}`,
+        [now, ...routeIds, ...params],
       );
     }
     return counts;

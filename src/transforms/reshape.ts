@@ -1,3 +1,4 @@
+import { matchRoutes } from "../intake/decide.js";
 import { present } from "../intake/present.js";
 import { Selector } from "../matching/selector.js";
 import type { Delivery } from "../model/delivery.js";
@@ -5,10 +6,11 @@ import { UserError } from "../model/errors.js";
 import type { RelayEvent } from "../model/event.js";
 import { isJsonObject, type Json } from "../model/json.js";
 import type { Message } from "../model/message.js";
+import type { Route } from "../model/route.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Sandbox } from "./sandbox.js";
 
-type Unshaped = Pick<Delivery, "routeId" | "filterId" | "destinationId" | "message">;
+type Unshaped = Pick<Delivery, "routeId" | "destinationId" | "message">;
 
 /**
  * Runs a delivery's transform and renders the result. It uses the configuration as it is now,
@@ -20,9 +22,14 @@ export async function reshape(
   event: RelayEvent,
   delivery: Unshaped,
 ): Promise<Message> {
-  const route = workspace.routes.find(({ id }) => id === delivery.routeId);
   const source = workspace.sources.find(({ id }) => id === event.sourceId);
   const destination = workspace.destinations.find(({ id }) => id === delivery.destinationId);
+  const successor = (): Route | undefined =>
+    source &&
+    matchRoutes({ workspace, source, event }).find(
+      ({ route }) => route.transformId && route.destinationIds.includes(delivery.destinationId),
+    )?.route;
+  const route = workspace.routes.find(({ id }) => id === delivery.routeId) ?? successor();
   // Sending it as it came could show what the transform was there to hide.
   if (!route || !source || !destination)
     throw new UserError("Its route or source was removed before its transform ran.");
@@ -36,7 +43,7 @@ export async function reshape(
       })
     : event.payload;
 
-  const filter = workspace.filters.find(({ id }) => id === delivery.filterId);
+  const filter = workspace.filters.find(({ id }) => id === route.filterId);
   const selector = new Selector(filter ?? { conditions: [], logic: "AND" });
   const { note } = delivery.message;
   const occasion = {

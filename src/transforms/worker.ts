@@ -1,5 +1,6 @@
 // Runs in its own thread, so that a busy transform takes no time from intake.
 import { randomUUID } from "node:crypto";
+import { inspect } from "node:util";
 import { parentPort } from "node:worker_threads";
 import {
   newQuickJSWASMModuleFromVariant,
@@ -89,15 +90,19 @@ const LIMIT_ERRORS: Readonly<Record<string, string>> = {
 };
 
 function failure(thrown: unknown): Outcome {
-  // With no memory left, QuickJS may not manage to make an error at all.
-  const { name, message, stack } = Object(thrown || { message: "out of memory" }) as Record<
-    string,
-    string | undefined
-  >;
+  // With no memory left, QuickJS cannot make an error and throws null.
+  if (thrown === null)
+    return { error: `${LIMIT_ERRORS["out of memory"]} Or it threw null.`, hitLimit: true };
+  const { name, message, stack } = Object(thrown) as Record<string, string | undefined>;
   if (message && Object.hasOwn(LIMIT_ERRORS, message))
     return { error: String(LIMIT_ERRORS[message]), hitLimit: true };
   const line = /transform\.js:(\d+)/.exec(String(stack))?.[1];
-  const text = message === undefined ? String(thrown) : `${name}: ${message}`;
+  const text =
+    name === undefined
+      ? typeof thrown === "string"
+        ? thrown
+        : inspect(thrown)
+      : `${name}: ${message}`;
   return { error: text.slice(0, LONGEST_ERROR) + (line ? ` (line ${line})` : "") };
 }
 

@@ -68,6 +68,26 @@ describe("an HTTP destination", () => {
     expect(requests[1]!.headers["idempotency-key"]).toBe(requests[0]!.headers["idempotency-key"]);
   });
 
+  test("is tried at once under a new URL, and a replay takes a transform that was added since", async () => {
+    const busy = await receiver((response) => response.writeHead(503, { "retry-after": "3600" }));
+    const picky = await receiver((response, count) => count === 1 && response.writeHead(400));
+    const { send, api, destinationId } = await forward({ url: busy.url });
+    await send({ type: "a b" });
+    await expect.poll(async () => (await api.get("/deliveries")).data[0].error).toContain("503");
+    await api.call("PATCH", `/destinations/${destinationId}`, { url: picky.url });
+    await expect.poll(async () => (await api.get("/deliveries")).data[0].status).toBe("failed");
+
+    const { id: transformId } = await api.create("transforms", {
+      name: "t",
+      code: "const transform = (p) => ({ text: p.type })",
+    });
+    await api.call("PATCH", `/routes/${(await api.get("/routes")).data[0].id}`, { transformId });
+    await api.call("POST", "/deliveries/replay");
+    await expect
+      .poll(() => picky.requests[1])
+      .toMatchObject({ body: '{"text":"a b"}', headers: { "x-relay-event": "a%20b" } });
+  });
+
   test("is not followed to where it redirects", async () => {
     const elsewhere = await receiver();
     const { url } = await receiver((response) =>
@@ -176,6 +196,7 @@ describe("a transform", () => {
     ["return transform()", "recurses too deeply"],
     ["return 'x'.repeat(2e6)", "larger than 1 MB"],
     ["return", "returned nothing"],
+    ["throw { code: 1 }", "{ code: 1 }"],
     ["return import('node:fs')", "cannot be async"],
     ["return require('node:fs')", "'require' is not defined"],
     ["return ({}).constructor.constructor('return process')()", "'process' is not defined"],

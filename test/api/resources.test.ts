@@ -267,3 +267,33 @@ test("the OpenAPI document is valid, and comes from the schemas", async () => {
     properties: { cooldown: { type: "string" } },
   });
 });
+
+test("PATCH keeps a source's scheme and a masked secret, and a new secret ends the old ones", async () => {
+  const { api } = await newApiGuild(bot);
+  const source = await api.create("sources", {
+    name: "s",
+    secret: "first",
+    verificationConfig: { type: "hmac", algorithm: "sha512" },
+  });
+  const patch = async (body: object) =>
+    (await api.call("PATCH", `/sources/${source.id}`, body)).body;
+  expect(
+    (await patch({ verificationConfig: { type: "hmac", secret: "***" } })).verificationConfig
+      .algorithm,
+  ).toBe("sha512");
+  await patch({ verificationConfig: null });
+  const passes = (...secrets: string[]) =>
+    Promise.all(secrets.map(async (secret) => (await sendSigned({ ...source, secret }, {})) < 300));
+  await api.call("POST", `/sources/${source.id}/rotate`, { secret: "second" });
+  expect(await passes("***", "first", "second")).toEqual([false, true, true]);
+  await patch({ secret: "third" });
+  expect(await passes("first", "second", "third")).toEqual([false, false, true]);
+});
+
+test("a trial reads the type from the payload, as the source would", async () => {
+  const { api } = await newApiGuild(bot);
+  const matches = async (event: string) =>
+    (await api.call("POST", "/filters/test", { event: "order.*", payload: { event } })).body
+      .matched;
+  expect([await matches("order.paid"), await matches("user.created")]).toEqual([true, false]);
+});

@@ -35,9 +35,10 @@ export function readDocuments({ name, text }: TextFile): Located[] {
     normalise(document, at);
     let value: unknown;
     try {
-      value = document.toJS();
+      // Through JSON, which refuses an alias that contains itself.
+      value = JSON.parse(JSON.stringify(document.toJS()));
     } catch (cause) {
-      throw new UserError(`${at(document.range[0])}: ${messageOf(cause)}.`);
+      throw new UserError(`${at(document.range[0])}: ${messageOf(cause).split("\n")[0]}.`);
     }
     const locate: Located["locate"] = (path) =>
       [at(offsetOf(document.contents, path)), describePath(path)].filter(Boolean).join(", ");
@@ -54,19 +55,19 @@ function normalise(document: Document, at: (offset?: number) => string): void {
           `${at(node.range?.[0])}: YAML takes # for a comment. Write "#${node.comment?.trim()}" in quotes.`,
         );
       }
-      if (node.value === null || typeof node.value === "string") return;
-      const isText = ancestors.some((parent) => TEXT_KEYS.test(keyOf(parent)));
-      // An id of 17 digits and a name such as 007 would not survive as numbers.
-      const isInteger = typeof node.value === "bigint";
-      if (
-        isText ||
-        (isInteger &&
-          !(Number.isSafeInteger(Number(node.value)) && String(node.value) === node.source))
-      ) {
-        node.value = node.source;
-      } else if (isInteger) {
-        node.value = Number(node.value);
+      if (node.type === "PLAIN" && node.comment?.startsWith("{{")) {
+        throw new UserError(
+          `${at(node.range?.[0])}: YAML takes # for a comment. Put the whole text in quotes.`,
+        );
       }
+      if (node.value === null || typeof node.value === "string") return;
+      const value = typeof node.value === "bigint" ? Number(node.value) : node.value;
+      // 007, 1.10 and an id of 17 digits would not survive as numbers. As text they compare the same.
+      const isLossy =
+        typeof value === "number" &&
+        (String(value) !== node.source || Math.abs(value) > Number.MAX_SAFE_INTEGER);
+      node.value =
+        isLossy || ancestors.some((parent) => TEXT_KEYS.test(keyOf(parent))) ? node.source : value;
     },
   });
 }

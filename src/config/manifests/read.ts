@@ -88,11 +88,14 @@ export function readManifests(files: readonly TextFile[], store: SecretStore): C
 
 function declare({ value, locate }: Located, resolveSecret: ResolveSecret): Declaration {
   const { kind, metadata, spec } = parseInput(manifestSchema, value);
-  const { input, spelledAs } = within(["spec"], () => specToInput(kind, spec ?? {}, resolveSecret));
+  const { input, spelledAs, hidden } = within(["spec"], () =>
+    specToInput(kind, spec ?? {}, resolveSecret),
+  );
   return {
     kind,
     key: metadata.name,
     input: { name: metadata.name.slice(0, 100), ...input },
+    internal: hidden.length > 0 ? { secretFields: hidden } : {},
     locate: (path) =>
       locate([
         "spec",

@@ -13,6 +13,8 @@ export interface Translation {
   input: Fields;
   /** The spec's name for each field of the input that it names otherwise. */
   spelledAs: Map<PropertyKey, string>;
+  /** Fields that do not look like secrets, but were given as such. */
+  hidden: string[];
 }
 
 const nameSchema = z.union(
@@ -26,6 +28,12 @@ export function specToInput(
   spec: Fields,
   resolveSecret: ResolveSecret,
 ): Translation {
+  // Often a template variable that was not set. Passed over, it would open a route to everything.
+  const blank = Object.keys(spec).find((field) => /Refs?$/.test(field) && spec[field] === null);
+  if (blank)
+    throw new UserError("This is empty. Give a name, or remove the line.", "VALIDATION_ERROR", [
+      blank,
+    ]);
   const input: Fields = Object.fromEntries(
     Object.entries(spec).filter(([, value]) => value !== null),
   );
@@ -62,11 +70,16 @@ export function specToInput(
     if (!spelledAs.has(field)) spelledAs.set(field, spellings[0]);
     ownFields.push(...spellings);
   }
+  const headers = Object.entries(isJsonObject(input.headers) ? input.headers : {});
+  const hidden = [
+    ...(spelledAs.has("url") ? ["url"] : []),
+    ...headers.filter(([, value]) => isJsonObject(value)).map(([name]) => `headers.${name}`),
+  ];
   if (kind === "sources") translateSource(input);
   if (kind === "destinations" && isJsonObject(input.headers))
     input.headers = resolveHeaders(input.headers, resolveSecret);
   refuseNearMisses(input, ownFields);
-  return { input, spelledAs };
+  return { input, spelledAs, hidden };
 }
 
 function translateSource(input: Fields): void {

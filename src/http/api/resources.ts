@@ -7,7 +7,7 @@ import { parseInput, UserError } from "../../model/errors.js";
 import { filterSchema } from "../../model/filter.js";
 import { isJsonObject, type JsonObject, stringifyJson } from "../../model/json.js";
 import { routeSchema } from "../../model/route.js";
-import { ingestUrl, type Source, sourceSchema } from "../../model/source.js";
+import { awaitsSecret, ingestUrl, type Source, sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
 import type { ConfigKind, Resources } from "../../model/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
@@ -33,6 +33,8 @@ const SCHEMAS = {
   destinations: destinationSchema,
   transforms: transformSchema,
 };
+
+const NO_SECRET_YET = "It has no secret yet, so it refuses every event. Enter the sender's.";
 
 const rotationSchema = sourceSchema.pick({ secret: true });
 
@@ -103,6 +105,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
       body: eachShape(kind, (shape) => shape.partial()),
       answer,
       async run(call) {
+        const before = getById(call.workspace, kind, call.id);
         const changed = await call.change((draft) =>
           draft.replace(
             kind,
@@ -110,7 +113,10 @@ function operationsFor(kind: ConfigKind): Operation[] {
             patched(maskedInputOf(kind, getById(draft.workspace, kind, call.id)), inputIn(call)),
           ),
         );
-        return view(call, kind, changed);
+        return {
+          ...view(call, kind, changed),
+          ...("slug" in changed && !("secret" in before) && generatedSecret(call, changed)),
+        };
       },
     }),
     operation({
@@ -138,7 +144,7 @@ function view(
     ...("slug" in resource && {
       ingestUrl: ingestUrl(services.publicUrl, workspace.id, resource),
       hasSecret: resource.secret !== undefined,
-      warnings: sourceWarnings(resource),
+      warnings: [...sourceWarnings(resource), ...(awaitsSecret(resource) ? [NO_SECRET_YET] : [])],
     }),
     ...(kind !== "routes" && { routeCount: usersOf(workspace, "routes", id).length }),
     createdAt,
@@ -171,9 +177,17 @@ function patched(current: Record<string, unknown>, patch: JsonObject): object {
       patch.filterConditions.length > 0 && { filterId: null }),
     ...(patch.authType === "none" && { authSecret: null }),
     ...patch,
-    ...(isJsonObject(patch.style) &&
-      isJsonObject(current.style) && { style: { ...current.style, ...patch.style } }),
+    ...merged("style", current, patch),
+    ...merged("verificationConfig", current, patch),
   };
+}
+
+/** Within these too only the given fields change, unless the patch gives another `type`. */
+function merged(field: string, current: Record<string, unknown>, patch: JsonObject): object {
+  const [was, given] = [current[field], patch[field]];
+  const isSameKind =
+    isJsonObject(was) && isJsonObject(given) && (given.type ?? was.type) === was.type;
+  return isSameKind ? { [field]: { ...was, ...given } } : {};
 }
 
 function answerShape(shape: z.ZodObject): z.ZodType {

@@ -18,8 +18,11 @@ import { Selector } from "../../matching/selector.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import type { EventView } from "../../model/event.js";
 import { filterSchema } from "../../model/filter.js";
-import type { Json } from "../../model/json.js";
+import { type Json, stringifyJson } from "../../model/json.js";
+import { type Source, sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
+import { providerOf } from "../../providers/configured.js";
+import { FALLBACK_TYPE } from "../../providers/provider.js";
 import { eventJson, eventView } from "./events.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
 
@@ -97,7 +100,7 @@ export const trialOperations: Operation[] = [
         await Vocabulary.of(journal.events, workspace, filter, mayUseEvents ? 1 : 0),
         filter,
       );
-      const event = withGiven(sample.event, { type, payload, headers });
+      const event = withGiven(sample.event, { type, payload, headers }, sample.source);
       const selector = new Selector(filter);
       const { matched, logic, rules } = selector.judge(filter.sourceId ?? "", event);
       const past = wantsBacktest
@@ -150,7 +153,7 @@ export const trialOperations: Operation[] = [
       const source = getById(workspace, "sources", id);
       const { count, dryRun, ...given } = parseInput(sourceTrial, body);
       const sample = makeSample(new Vocabulary(workspace, { sourceId: id, event: given.type }));
-      const event = { ...withGiven(sample.event, given), test: !dryRun };
+      const event = { ...withGiven(sample.event, given, source), test: !dryRun };
       const rehearsal = rehearsalAsJson(await rehearse(sandbox, workspace, source, event, count));
       if (dryRun) return rehearsal;
       const test = { counts: countsOf(workspace, event.type, count) };
@@ -169,11 +172,40 @@ export const trialOperations: Operation[] = [
 function withGiven(
   sample: EventView,
   { type, payload, headers }: z.output<z.ZodObject<typeof eventFields>>,
+  source: Source | undefined,
 ): EventView {
   const lowered = Object.fromEntries(
     Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
   );
   const base =
     payload === undefined ? sample : { ...sample, payload, headers: {}, counts: undefined };
-  return { ...base, type: type ?? sample.type, headers: { ...base.headers, ...lowered } };
+  return {
+    ...base,
+    type: type ?? typeInPayload(source, payload, lowered) ?? sample.type,
+    headers: { ...base.headers, ...lowered },
+  };
+}
+
+/** The type that the source would read from this payload, had it really come. */
+function typeInPayload(
+  source: Source | undefined,
+  payload: Json | undefined,
+  headers: Record<string, string>,
+): string | undefined {
+  if (payload === undefined) return undefined;
+  const reader = source ?? ({ provider: sourceSchema.shape.provider.parse(undefined) } as Source);
+  const request = {
+    method: "POST",
+    url: "",
+    headers,
+    body: Buffer.from(stringifyJson(payload)),
+    receivedAt: Date.now(),
+  };
+  try {
+    const type = providerOf(reader).parse(request, reader)[0]?.type;
+    return type === FALLBACK_TYPE ? undefined : type;
+  } catch {
+    // Its sender names the type outside the payload.
+    return undefined;
+  }
 }
