@@ -91,6 +91,10 @@ export const environmentSchema = z.object({
   DATABASE_URL: z
     .string()
     .regex(/^postgres(ql)?:\/\//, "Write it like postgres://user:password@host/database.")
+    .refine(
+      (url) => !/[?&]options=/.test(url),
+      "Leave out options=, which would replace Relay's own. Set those on the role.",
+    )
     .optional()
     .describe("PostgreSQL in place of SQLite, for several replicas."),
   RELAY_ADMIN_KEY: key

@@ -34,6 +34,7 @@ export async function sharedScheduler(
     ...connectionSettings(url),
     schema: "relay_jobs",
     migrate: true,
+    query_timeout: 15 * SECOND,
     max: 4,
   } as const;
   let lastComplaintAt = 0;

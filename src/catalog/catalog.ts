@@ -59,25 +59,21 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
    * Applies `edit` to the latest revision, all or nothing. Changes to one workspace take turns,
    * so look things up in the draft rather than before the call, and no edit is lost.
    */
-  change<Result>(
+  async change<Result>(
     id: string,
     edit: (draft: Draft) => Result,
     options: ChangeOptions = {},
   ): Promise<Result> {
-    return this.#store.exclusively(id, async () => {
-      await this.refresh(id);
-      const before = this.workspace(id);
+    let result!: Result;
+    const now = await this.#store.update(id, async (before) => {
       const draft = new Draft(before, this.policy);
-      const result = edit(draft);
-      if (draft.workspace === before) return result;
+      result = edit(draft);
+      if (draft.workspace === before) return undefined;
       await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
-      if (options.dryRun) return result;
-
-      const now = { ...draft.workspace, revision: before.revision + 1 };
-      await this.#store.save(now);
-      this.#adopt(now);
-      return result;
+      return options.dryRun ? undefined : { ...draft.workspace, revision: before.revision + 1 };
     });
+    this.#adopt(now);
+    return result;
   }
 
   /** Takes in what another replica stored: for one workspace, or for all. */

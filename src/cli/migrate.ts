@@ -38,18 +38,22 @@ async function copy(from: Storage, to: Storage): Promise<string> {
       !(there.id === LOCAL_WORKSPACE && there.revision === 1) &&
       !workspaces.some((here) => isDeepStrictEqual(here, there)),
   );
-  return to.database.transaction(["migrate"], async (sql) => {
-    if (isInUse || (await countRows(sql, "events", "TRUE", [])) > 0) {
-      throw new UserError("The PostgreSQL database holds Relay data already. Give an empty one.");
-    }
-    await copyJournal(from.database, sql);
-    for (const workspace of workspaces) await to.workspaces.save(workspace);
-    const events = plural(await countRows(sql, "events", "TRUE", []), "event");
-    const pending = plural(
-      await countRows(sql, "deliveries", "status = 'pending'", []),
-      "pending delivery",
-      "pending deliveries",
-    );
-    return `Moved ${plural(workspaces.length, "workspace")}, ${events} and ${pending}. From now on, start Relay only with this DATABASE_URL and RELAY_ENCRYPTION_KEY.`;
-  });
+  if (isInUse || (await countRows(to.database.reporting, "events", "TRUE", [])) > 0) {
+    throw new UserError("The PostgreSQL database holds Relay data already. Give an empty one.");
+  }
+  for (const workspace of workspaces)
+    await to.workspaces.update(workspace.id, async () => workspace);
+  await to.database.transaction([], (sql) => copyJournal(from.database, sql));
+
+  const events = plural(await countRows(to.database.reporting, "events", "TRUE", []), "event");
+  const pending = await countRows(to.database.reporting, "deliveries", "status = 'pending'", []);
+  return [
+    `Moved ${plural(workspaces.length, "workspace")}, ${events} and ${plural(pending, "pending delivery", "pending deliveries")}.`,
+    "From now on, start Relay only with this DATABASE_URL and RELAY_ENCRYPTION_KEY.",
+    ...(to.adminKey === from.adminKey
+      ? []
+      : [
+          "That database has an operator's key of its own. To keep the old one, set RELAY_ADMIN_KEY.",
+        ]),
+  ].join("\n");
 }

@@ -1,12 +1,15 @@
 import type { KeyvStoreAdapter } from "keyv";
 import type { Database } from "./database.js";
-import type { Locks } from "./turns.js";
 
 /** What SQLite and PostgreSQL each provide. Everything above this is the same for both. */
 export interface Backend {
   database: Database;
   keyvStore: KeyvStoreAdapter;
-  locks: Locks;
+  /** Runs `work` while nobody else holds `key`, with a store that writes under that lock. */
+  exclusively<Result>(
+    key: string,
+    work: (store: KeyvStoreAdapter) => Promise<Result>,
+  ): Promise<Result>;
   /** Undefined where only one process can write. */
   sharing: Sharing | undefined;
   /** Says how it is doing, or throws what is wrong. */

@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { activityOf, type Bucket, type Period } from "./activity.js";
 import { Cooldowns } from "./cooldowns.js";
 import type { Database, Sql } from "./database.js";
@@ -11,6 +12,7 @@ import { SeenIds } from "./seen-ids.js";
 import { Tallies } from "./tallies.js";
 
 const FAILURE_MEMORY_MS = 5000;
+const PROBE_PATIENCE_MS = 3000;
 
 /** The journal's tables, as seen through one connection or transaction. */
 export class Tables {
@@ -71,11 +73,12 @@ export class Journal extends Tables {
   async problem(): Promise<string | undefined> {
     // A full disk still reads, and may even take a tiny write, so a real failure is remembered.
     if (Date.now() - this.#writeFailedAt < FAILURE_MEMORY_MS) return "Storage refuses writes.";
-    try {
-      await this.#database.query("SELECT 1 FROM lanes LIMIT 1");
-      return undefined;
-    } catch {
-      return "Storage does not answer.";
-    }
+    const answered = this.#database.query("SELECT 1 FROM lanes LIMIT 1").then(
+      () => true,
+      () => false,
+    );
+    return (await Promise.race([answered, sleep(PROBE_PATIENCE_MS, false, { ref: false })]))
+      ? undefined
+      : "Storage does not answer.";
   }
 }

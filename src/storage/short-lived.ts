@@ -1,51 +1,54 @@
 import type Keyv from "keyv";
 import { hashKey } from "../model/hash-key.js";
 import type { Cipher } from "./cipher.js";
-import type { Locks } from "./turns.js";
+import type { Shelf } from "./shelf.js";
 
 /** State that expires, such as a pairing code. Keys are hashed and values encrypted: both are secrets. */
 export class ShortLived {
-  readonly #keyv: Keyv;
+  readonly #shelf: Shelf;
   readonly #cipher: Cipher;
-  readonly #locks: Locks;
 
-  constructor(keyv: Keyv, cipher: Cipher, locks: Locks) {
-    this.#keyv = keyv;
+  constructor(shelf: Shelf, cipher: Cipher) {
+    this.#shelf = shelf;
     this.#cipher = cipher;
-    this.#locks = locks;
   }
 
   async put(key: string, value: unknown, ttlMs: number): Promise<void> {
-    await this.#keyv.set(hashKey(key), this.#cipher.seal(JSON.stringify(value)), ttlMs);
+    await this.#shelf.keyv.set(hashKey(key), this.#cipher.seal(JSON.stringify(value)), ttlMs);
   }
 
-  async get<Value>(key: string): Promise<Value | undefined> {
-    const sealed = await this.#keyv.get<string>(hashKey(key));
-    return sealed === undefined ? undefined : JSON.parse(this.#cipher.open(sealed));
+  get<Value>(key: string): Promise<Value | undefined> {
+    return this.#read(this.#shelf.keyv, key);
   }
 
   /** Reads and removes. Of two callers at once, only one gets the value. */
   async take<Value>(key: string): Promise<Value | undefined> {
     // Most calls find nothing, and need no lock for that.
     if ((await this.get(key)) === undefined) return undefined;
-    return this.#locks.take(hashKey(key), async () => {
-      const value = await this.get<Value>(key);
-      if (value !== undefined) await this.#keyv.delete(hashKey(key));
+    return this.#shelf.exclusively(hashKey(key), async (keyv) => {
+      const value = await this.#read<Value>(keyv, key);
+      await keyv.delete(hashKey(key));
       return value;
     });
   }
 
   /** True for the first caller only. */
   claim(key: string, ttlMs: number): Promise<boolean> {
-    return this.#locks.take(hashKey(key), async () => {
-      if (await this.get(key)) return false;
-      await this.put(key, true, ttlMs);
-      return true;
-    });
+    return this.#shelf.exclusively(
+      hashKey(key),
+      async (keyv) =>
+        (await keyv.get(hashKey(key))) === undefined && keyv.set(hashKey(key), "taken", ttlMs),
+    );
   }
 
   /** Keyv deletes what has expired only when it comes across it. */
   async sweep(): Promise<void> {
-    for await (const _entry of this.#keyv.iterator?.(this.#keyv.namespace) ?? []);
+    const { keyv } = this.#shelf;
+    for await (const _entry of keyv.iterator?.(keyv.namespace) ?? []);
+  }
+
+  async #read<Value>(keyv: Keyv, key: string): Promise<Value | undefined> {
+    const sealed = await keyv.get<string>(hashKey(key));
+    return sealed === undefined ? undefined : JSON.parse(this.#cipher.open(sealed));
   }
 }

@@ -1,10 +1,10 @@
-import Keyv from "keyv";
 import { UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
 import type { Backend } from "./backend.js";
 import { Cipher } from "./cipher.js";
 import { DataFolder } from "./data-folder.js";
 import { Journal } from "./journal.js";
+import { Shelf } from "./shelf.js";
 import { ShortLived } from "./short-lived.js";
 import { openSqlite } from "./sqlite/backend.js";
 import { WorkspaceStore } from "./workspace-store.js";
@@ -40,30 +40,28 @@ export async function openStorage(
   const backend = url
     ? await (await import("./postgres/backend.js")).openPostgres(url)
     : await openSqlite(folder, role);
-  const { database, keyvStore, locks, sharing, diagnose, close } = backend;
-  // Left to its default, Keyv reports a failed write as `false` and a failed read as "not there".
-  // It also writes its namespace onto the store, so each gets a view of the one connection.
-  const keyv = (namespace: string): Keyv =>
-    new Keyv({ store: Object.create(keyvStore), namespace, throwOnErrors: true });
+  const { database, sharing, diagnose, close } = backend;
 
   try {
-    const installation = keyv("installation");
-    const { cipher, adminKey } = await locks.take("installation", async () => {
-      const sealed = await installation.get<string>("admin-key");
-      // A new encryption key is kept only where nothing was encrypted before it.
-      const key =
-        givenKey ??
-        folder.readKey("encryption") ??
-        (sealed ? "" : folder.writeKey("encryption", randomSecret()));
-      const cipher = new Cipher(key);
-      // Opening this is what stops a replica with another key before it can write anything.
-      if (sealed) return { cipher, adminKey: cipher.open(sealed) };
-      const adminKey = firstAdminKey ?? `whr_${randomSecret()}`;
-      await installation.set("admin-key", cipher.seal(adminKey));
-      return { cipher, adminKey };
-    });
-    const workspaces = new WorkspaceStore(keyv("workspace"), cipher, locks);
-    const shortLived = new ShortLived(keyv("short-lived"), cipher, locks);
+    const { cipher, adminKey } = await new Shelf(backend, "installation").exclusively(
+      "admin-key",
+      async (installation) => {
+        const sealed = await installation.get<string>("admin-key");
+        // A new encryption key is kept only where nothing was encrypted before it.
+        const key =
+          givenKey ??
+          folder.readKey("encryption") ??
+          (sealed ? "" : folder.writeKey("encryption", randomSecret()));
+        const cipher = new Cipher(key);
+        // Opening this is what stops a replica with another key before it can write anything.
+        if (sealed) return { cipher, adminKey: cipher.open(sealed) };
+        const adminKey = firstAdminKey ?? `whr_${randomSecret()}`;
+        await installation.set("admin-key", cipher.seal(adminKey));
+        return { cipher, adminKey };
+      },
+    );
+    const workspaces = new WorkspaceStore(new Shelf(backend, "workspace"), cipher);
+    const shortLived = new ShortLived(new Shelf(backend, "short-lived"), cipher);
     return {
       folder,
       database,

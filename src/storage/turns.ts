@@ -1,10 +1,5 @@
-export interface Locks {
-  /** Runs `work` while nobody else holds `key`. */
-  take<Result>(key: string, work: () => Promise<Result>): Promise<Result>;
-}
-
-/** Locks within one process. Work runs in the order it was asked for. */
-export class Turns implements Locks {
+/** Runs work one piece at a time for each key, in the order it was asked for. */
+export class Turns {
   readonly #last = new Map<string, Promise<unknown>>();
 
   take<Result>(key: string, work: () => Promise<Result>): Promise<Result> {

@@ -2,7 +2,7 @@ import type Keyv from "keyv";
 import { emptyWorkspace, type Workspace } from "../model/workspace.js";
 import type { Cipher } from "./cipher.js";
 import { checkFormat } from "./migrations.js";
-import type { Locks } from "./turns.js";
+import type { Shelf } from "./shelf.js";
 
 const DOCUMENT_FORMAT = 1;
 
@@ -14,14 +14,14 @@ interface Document {
 
 /** One document per workspace: Keyv has no transactions, and one write is atomic. */
 export class WorkspaceStore {
+  readonly #shelf: Shelf;
   readonly #keyv: Keyv;
   readonly #cipher: Cipher;
-  readonly #locks: Locks;
 
-  constructor(keyv: Keyv, cipher: Cipher, locks: Locks) {
-    this.#keyv = keyv;
+  constructor(shelf: Shelf, cipher: Cipher) {
+    this.#shelf = shelf;
+    this.#keyv = shelf.keyv;
     this.#cipher = cipher;
-    this.#locks = locks;
   }
 
   async all(): Promise<Workspace[]> {
@@ -41,19 +41,29 @@ export class WorkspaceStore {
   }
 
   /** Takes a workspace's id, or its key as the backend announces it. */
-  async load(key: string): Promise<Workspace | undefined> {
-    const document = await this.#keyv.get<Document>(key);
+  async load(key: string, keyv = this.#keyv): Promise<Workspace | undefined> {
+    const document = await keyv.get<Document>(key);
     return document && this.#open(key, document);
   }
 
-  async save(workspace: Workspace): Promise<void> {
-    const sealed = this.#cipher.seal(JSON.stringify(workspace));
-    await this.#keyv.set<Document>(workspace.id, { format: DOCUMENT_FORMAT, sealed });
-  }
-
-  /** Runs `work` while nobody else, on any replica, may write this workspace. */
-  exclusively<Result>(id: string, work: () => Promise<Result>): Promise<Result> {
-    return this.#locks.take(`workspace ${id}`, work);
+  /**
+   * Replaces a workspace by what `change` makes of it, while nobody else on any replica may.
+   * Resolves with what is stored then. `undefined` from `change` leaves it as it is.
+   */
+  update(
+    id: string,
+    change: (stored: Workspace) => Promise<Workspace | undefined>,
+  ): Promise<Workspace> {
+    return this.#shelf.exclusively(id, async (keyv) => {
+      const stored = (await this.load(id, keyv)) ?? emptyWorkspace(id);
+      const changed = await change(stored);
+      if (changed)
+        await keyv.set<Document>(id, {
+          format: DOCUMENT_FORMAT,
+          sealed: this.#cipher.seal(JSON.stringify(changed)),
+        });
+      return changed ?? stored;
+    });
   }
 
   #open(id: string, { format, sealed }: Document): Workspace {

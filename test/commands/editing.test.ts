@@ -95,6 +95,7 @@ test("admins who edit at once lose no edit", async () => {
   ]);
   const shown = await admin.run("filter show", { filter });
   expect(shown.content.match(/distance is >/g)).toHaveLength(12);
+  expect(bot.relay.program.stderr).toBe("");
   expect(shown.embeds).toMatchObject([{ color: 0x010203, title: "Far" }]);
 });
 

@@ -28,6 +28,7 @@ describe("envelopes", () => {
     [`2026-12-20T00:43:11Z web-1 sshd-session[9] ${LOGIN}`, "2026-12-20T00:43:11.000Z"],
     [`2026-12-20T00:43:11+0000 web-1 sshd(pam_unix)[9]: ${LOGIN}`, "2026-12-20T00:43:11.000Z"],
     [`<38>1 2026-12-20T00:43:11Z web-1 sshd 7 - -  ${LOGIN}`, "2026-12-20T00:43:11.000Z"],
+    [`2026-12-20T00:43:11Z web-1 sshd ${LOGIN}`, "2026-12-20T00:43:11.000Z"],
     [`<38>1 - web-1 sshd - - [a b="\\]"][c] \ufeff${LOGIN}`, undefined],
     [JSON.stringify({ ...entry, MESSAGE: LOGIN }), "2026-12-20T00:43:11.000Z"],
     [
@@ -92,6 +93,11 @@ test.each([
     { type: "ssh.failed", user: "CORP\\bob", ip: "::1" },
   ],
   ["Invalid user j\\303\\266rg from 192.0.2.5", { type: "ssh.invalid_user", user: "jörg" }],
+  [
+    "Connection closed by invalid user CORP\\\\123 192.0.2.5 port 1 [preauth]",
+    { user: "CORP\\123" },
+  ],
+  ["Bad password attempt for 'ada' from ::ffff:192.0.2.5:1", { ip: "192.0.2.5" }],
   ["Invalid user  from 192.0.2.5 port 1", { user: "" }],
   ["Invalid user  0101 from 192.0.2.5 port 1", { user: " 0101" }],
   [
@@ -203,6 +209,14 @@ test.each([
       "Invalid user x from ::1 port 5",
       "Failed password for invalid user x from ::1 port 5 ssh2",
       "Connection closed by invalid user x ::1 port 5 [preauth]",
+    ],
+  ],
+  [2, ["Invalid user x from ::1 port 5", "Invalid user y from ::1 port 6"]],
+  [
+    1,
+    [
+      "Failed publickey for ada from ::1 port 5 ssh2: RSA SHA256:a",
+      "Accepted publickey for ada from ::1 port 5 ssh2: ED25519 SHA256:b",
     ],
   ],
   [1, ["Connection closed by authenticating user ada ::1 port 5 [preauth]"]],

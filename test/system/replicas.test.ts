@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { request } from "undici";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { openStorage } from "../../src/storage/storage.js";
 import { storageContract } from "../storage/contract.js";
 import { apiClient } from "../support/api.js";
 import { kill, type SendOptions, sendEvent } from "../support/cftools.js";
@@ -241,6 +242,20 @@ describe.skipIf(!hasPostgres && !process.env.CI)("on PostgreSQL", () => {
     await blocker.end();
     await expect.poll(() => victimsIn(channel), { timeout: 40_000 }).toEqual([1]);
     expect(other.program.stdout).toContain('"msg":"attempt"');
+  });
+
+  test("an edit whose lock was lost is not stored over its successor's", async () => {
+    const settings = { DATA_DIR: scratchFolder(), ...emptyDatabase() };
+    const { workspaces, database, close } = await openStorage(settings, "owner");
+    const late = workspaces.update("local", async (stored) => {
+      await database.query(
+        "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE state = 'idle in transaction'",
+      );
+      return { ...stored, revision: 1 };
+    });
+    await expect(late).rejects.toThrow();
+    expect(await workspaces.all()).toEqual([]);
+    await close();
   });
 
   test("a missing or different key, a newer format and an absent database each stop the start", async () => {

@@ -25,6 +25,7 @@ const TAG = String.raw`(?<tag>[^\s[:]+)(?:\[(?<pid>[\d-]+)\]:?|:)`;
 const ENVELOPES = [
   String.raw`<\d{1,3}>1 (?<time>${ISO_TIME}|-) (?<host>\S+) (?<tag>\S+) (?<pid>\S+) \S+ ${STRUCTURED_DATA}`,
   String.raw`${PRIORITY}(?<time>${ISO_TIME}|${OLD_TIME}) (?:(?<host>\S+) )??${TAG}`,
+  String.raw`(?<time>${ISO_TIME}) (?<host>\S+) (?<tag>[^\s[:]+)`,
   `${PRIORITY}${TAG}`,
 ].map((envelope) => new RegExp(`^${envelope} {1,2}\\ufeff?(?<message>.*)$`, "s"));
 

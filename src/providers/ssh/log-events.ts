@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
 import { hashKey } from "../../model/hash-key.js";
-import type { JsonObject } from "../../model/json.js";
+import { isJsonObject, type JsonObject } from "../../model/json.js";
 import type { ParsedEvent } from "../provider.js";
 import { readDropbear } from "./dropbear.js";
 import type { LogRecord } from "./envelope.js";
@@ -28,18 +28,31 @@ export function eventsIn(record: LogRecord, lineId: string | undefined): ParsedE
 
 /** sshd often tells one failure in several lines. They share an id, so only the first counts. */
 function identify(
-  { type, ip, port, method, isEpilogue }: Sighting,
+  { type, user = "", ip, port, isEpilogue }: Sighting,
   { host = "", pid, time }: LogRecord,
   lineId: string | undefined,
 ): Pick<ParsedEvent, "deliveryId" | "covers"> {
   if (type === "ssh.login" || type === "ssh.logout" || !time) return { deliveryId: lineId };
-  const connection = hashKey(host, pid ?? port ?? "", ip, time.slice(0, "2026-01-01".length));
-  if (type === "ssh.invalid_user" || isEpilogue) return { deliveryId: connection };
-  // PAM and sshd both report a wrong keyboard-interactive answer, in the same second.
-  const attempt = method?.startsWith("keyboard-interactive")
-    ? connection + time.slice(11, 19)
-    : lineId;
-  return { deliveryId: attempt, covers: connection };
+  const connection = hashKey(host, pid ?? port ?? "", ip, user, time.slice(0, "2026-01-01".length));
+  return type === "ssh.invalid_user" || isEpilogue
+    ? { deliveryId: connection }
+    : { deliveryId: lineId, covers: connection };
+}
+
+/** A client offers its keys one by one. Those before the right one are no failed logins. */
+export function withoutOfferedKeys(events: readonly ParsedEvent[]): ParsedEvent[] {
+  const fieldsOf = ({ payload }: ParsedEvent): JsonObject => (isJsonObject(payload) ? payload : {});
+  const connectionOf = (event: ParsedEvent): string =>
+    ["host", "ip", "port"].map((key) => fieldsOf(event)[key]).join(" ");
+  const loggedIn = new Set(events.filter(({ type }) => type === "ssh.login").map(connectionOf));
+  return events.filter(
+    (event) =>
+      !(
+        event.type === "ssh.failed" &&
+        fieldsOf(event).method === "publickey" &&
+        loggedIn.has(connectionOf(event))
+      ),
+  );
 }
 
 function payloadOf(

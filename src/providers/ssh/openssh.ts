@@ -21,7 +21,11 @@ const FORMS: Form[] = [
   // "none" is how a client asks which methods there are.
   [
     form(`Failed (?!none for (?!invalid user ))${RESULT}`),
-    ({ invalid, detail }) => ({ type: failure(invalid), ...keyIn(detail) }),
+    ({ invalid, detail, method = "" }) => ({
+      type: failure(invalid),
+      isEpilogue: /^(publickey|keyboard-interactive)/.test(method),
+      ...keyIn(detail),
+    }),
   ],
   [
     form(String.raw`Invalid user ${USER} from (?<ip>\S+)(?: port (?<port>\d{1,5}))?`),
@@ -73,7 +77,7 @@ function unescapeText(text: string, mayBeDoubled: boolean): string {
     );
   const bytes = once(Buffer.from(text).toString("latin1"), /\\([0-3][0-7]{2}|[\\nrt])/g);
   return Buffer.from(
-    mayBeDoubled ? once(bytes, /\\([0-3][0-7]{2}|\\)/g) : bytes,
+    mayBeDoubled ? once(bytes, /\\([23][0-7]{2}|\\)/g) : bytes,
     "latin1",
   ).toString();
 }

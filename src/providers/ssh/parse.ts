@@ -12,7 +12,7 @@ import { decodeText } from "../../model/text.js";
 import { type InboundRequest, MAX_EVENTS_PER_REQUEST, type ParsedEvent } from "../provider.js";
 import { type LogRecord, readJournalEntry, readSyslogLine } from "./envelope.js";
 import { EVENT_TYPES } from "./event-types.js";
-import { eventsIn } from "./log-events.js";
+import { eventsIn, withoutOfferedKeys } from "./log-events.js";
 
 /** sshd's messages end at 500 bytes, so a longer line is not worth matching. */
 const LONGEST_SYSLOG_LINE = 4096;
@@ -87,7 +87,7 @@ function logEvents(records: readonly LogRecord[]): ParsedEvent[] {
     if (events.length > MAX_EVENTS_PER_REQUEST) break;
     events.push(...eventsIn(record, idOf(record)));
   }
-  return events;
+  return withoutOfferedKeys(events);
 }
 
 function readyEvent(value: Json): ParsedEvent {

@@ -3,7 +3,7 @@ export type SshType = "ssh.login" | "ssh.logout" | "ssh.failed" | "ssh.invalid_u
 /** What one log message says happened. */
 export interface Sighting {
   type: SshType;
-  /** It only reports the end of a connection, whose failure an earlier line may have told. */
+  /** It counts only if no earlier line has told of a failure on its connection. */
   isEpilogue?: boolean;
   user?: string | undefined;
   ip: string;
@@ -28,7 +28,7 @@ export function matchForms(forms: readonly Form[], message: string): Sighting | 
     const groups = pattern.exec(message)?.groups;
     if (!groups) continue;
     const { user, ip = "", port, method } = groups;
-    return { user, ip, port, method, ...meaning(groups) };
+    return { user, ip: ip.replace(/^::ffff:(?=\d+\.)/i, ""), port, method, ...meaning(groups) };
   }
   return undefined;
 }

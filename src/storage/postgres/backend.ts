@@ -1,4 +1,5 @@
 import KeyvPostgres from "@keyv/postgres";
+import { MINUTE, SECOND } from "../../model/duration.js";
 import { codeOf, messageOf, UserError } from "../../model/errors.js";
 import type { Backend } from "../backend.js";
 import { Turns } from "../turns.js";
@@ -6,23 +7,24 @@ import { PostgresDatabase, SCHEMA } from "./database.js";
 import { prepareSchema } from "./schema.js";
 import { PostgresSharing } from "./sharing.js";
 
-const CONNECTIONS = 10;
-const LOCK_CONNECTIONS = 4;
+// Brief for intake and lanes, so that a frozen replica or a silent network holds the others up briefly.
+const BRISK = { connections: 8, idleMs: 10 * SECOND, queryMs: 15 * SECOND };
+// For migrations, reports, and edits, which may wait for Discord while they hold their lock.
+const PATIENT = { connections: 6, idleMs: MINUTE, queryMs: 2 * MINUTE };
 
 export async function openPostgres(url: string): Promise<Backend> {
-  const database = new PostgresDatabase(url, CONNECTIONS);
+  const patient = new PostgresDatabase(url, PATIENT);
   try {
-    await prepareSchema(database);
+    await prepareSchema(patient);
   } catch (error) {
-    await database.close();
+    await patient.close();
     if (error instanceof UserError) throw error;
     throw new UserError(
       `Cannot use the database in DATABASE_URL (${codeOf(error)?.startsWith("E") ? codeOf(error) : messageOf(error)}). Check that it runs, and the URL.`,
     );
   }
 
-  // Work under a lock needs connections too. From one pool, lock holders could take them all.
-  const lockHolder = new PostgresDatabase(url, LOCK_CONNECTIONS);
+  const database = new PostgresDatabase(url, BRISK, patient);
   const turns = new Turns();
   const sharing = new PostgresSharing(url, database);
 
@@ -33,20 +35,25 @@ export async function openPostgres(url: string): Promise<Backend> {
     }
   }
 
+  const keyvStore = new PooledKeyv({ schema: SCHEMA, iterationLimit: 200 });
+
   return {
     database,
     sharing,
-    keyvStore: new PooledKeyv({ schema: SCHEMA, iterationLimit: 200 }),
-    locks: {
-      take: (key, work) => turns.take(key, () => lockHolder.transaction([`keyv ${key}`], work)),
-    },
+    keyvStore,
+    exclusively: (key, work) =>
+      turns.take(key, () =>
+        patient.transaction([key], ({ query }) =>
+          work(Object.assign(Object.create(keyvStore), { query })),
+        ),
+      ),
     async diagnose() {
       const [row] = await database.query<{ server_version: string }>("SHOW server_version");
       return `PostgreSQL ${row?.server_version} answers`;
     },
     async close() {
       sharing.close();
-      await Promise.all([database.close(), lockHolder.close()]);
+      await Promise.all([database.close(), patient.close()]);
     },
   };
 }

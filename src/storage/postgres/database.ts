@@ -23,19 +23,26 @@ export function connectionSettings(
   };
 }
 
+interface PoolLimits {
+  connections: number;
+  idleMs: number;
+  queryMs: number;
+}
+
 /** A pool of connections. Its transactions take advisory locks, which end with them. */
 export class PostgresDatabase implements Database {
   readonly pool: pg.Pool;
-  readonly reporting: Sql = this;
+  readonly reporting: Sql;
 
-  constructor(url: string, size: number) {
+  constructor(url: string, { connections, idleMs, queryMs }: PoolLimits, reporting?: Sql) {
+    this.reporting = reporting ?? this;
     this.pool = new pg.Pool({
       ...connectionSettings(url),
-      max: size,
+      max: connections,
       types,
-      query_timeout: 60 * SECOND,
+      query_timeout: queryMs,
       // A replica that freezes inside a transaction must not keep its locks from the others.
-      idle_in_transaction_session_timeout: 60 * SECOND,
+      idle_in_transaction_session_timeout: idleMs,
       options: `-c search_path=${SCHEMA} -c synchronous_commit=on`,
     });
     // A lost connection fails the query that meets it. Unheard, its event would end the process.
@@ -65,10 +72,8 @@ export class PostgresDatabase implements Database {
       client.release();
       return result;
     } catch (error) {
-      await client.query("ROLLBACK").then(
-        () => client.release(),
-        () => client.release(true),
-      );
+      // Dropping the connection rolls back too, and does not wait on one that is dead.
+      client.release(true);
       throw error;
     }
   }

@@ -25,11 +25,12 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
     );
   });
   const keyvStore = new KeyvSqlite({ uri: `sqlite://${file}`, busyTimeout: BUSY_TIMEOUT_MS });
+  const turns = new Turns();
 
   return {
     database,
     keyvStore,
-    locks: new Turns(),
+    exclusively: (key, work) => turns.take(key, () => work(keyvStore)),
     sharing: undefined,
     async diagnose() {
       if (!(await isIntact(database)))
