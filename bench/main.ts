@@ -48,11 +48,11 @@ async function latency(): Promise<void> {
   const relay = await startRelay({ limits: { channelLimit: { requests: 1000, perMs: 1000 } } });
   const [url = ""] = relay.urls;
   const times: number[] = [];
-  for (let serial = 0; serial < 550; serial += 1) {
+  for (let serial = 0; serial < 1100; serial += 1) {
     const sentAt = performance.now();
     await sendEvent(url, "player.kill", benchKill(serial, true));
     const messages = await relay.channels[0]?.waitForMessages(serial + 1);
-    if (serial >= 50) times.push((messages?.[serial]?.receivedAt ?? Number.NaN) - sentAt);
+    if (serial >= 100) times.push((messages?.[serial]?.receivedAt ?? Number.NaN) - sentAt);
     await sleep(25);
   }
   await relay.stop();
@@ -82,7 +82,7 @@ async function burst(): Promise<void> {
 
 async function memory(): Promise<void> {
   const { urls, memoryMb, stop } = await startRelay();
-  await sleep(15_000);
+  await sleep(30_000);
   report("Memory, idle", `${Math.round(memoryMb())} MB`, "at most 130 MB");
   // Every kill matches, and the channel takes next to none of them, so they pile up.
   for (const sent of [50_000, 100_000, 150_000]) {
@@ -160,7 +160,8 @@ async function handOver(databaseUrl: string): Promise<void> {
   await stop();
 }
 
-const PARTS = { throughput, latency, burst, memory, replicas };
+// Latency goes first: the others leave the disk busy writing back.
+const PARTS = { latency, burst, memory, throughput, replicas };
 const chosen = process.argv.slice(2);
 
 console.log(`Node ${process.version}, ${cpus().length} × ${cpus()[0]?.model}\n`);

@@ -145,7 +145,9 @@ async function launch(args: string[], folder: string, env: object, ready: RegExp
     stdio: ["ignore", log, "inherit"],
   });
   closeSync(log);
-  process.once("exit", () => child.kill());
+  const kill = (): void => void child.kill();
+  process.once("exit", kill);
+  child.once("exit", () => process.off("exit", kill));
   for (let waited = 0; waited < 60_000 && child.exitCode === null; waited += 50) {
     const printed = readFileSync(logFile, "utf8");
     if (ready.test(printed)) return { child, url: /listens at (\S+)/.exec(printed)?.[1] };

@@ -32,6 +32,8 @@ export async function start(
 ): Promise<void> {
   // Optimising the HTTP client's WebAssembly parser costs 20 MB for good, and gains nothing here.
   setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
+  // On a machine with much memory, V8 lets the heap grow fourfold before it collects.
+  setFlagsFromString("--heap-growing-percent=50");
   const signalled = new Promise<void>((resolve) => {
     // Under npm, one Ctrl-C arrives twice, so a repeat must not cut the shutdown short.
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
