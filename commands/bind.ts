@@ -2,10 +2,10 @@ import { bindChannel } from "../src/catalog/bindings.js";
 import { lookUp } from "../src/catalog/kinds.js";
 import { channel } from "../src/discord/options.js";
 import { subcommand } from "../src/discord/subcommand.js";
-import { bindingLines, postableChannel } from "./shared/binding.js";
-import { filterOption, sourceOption } from "./shared/common-options.js";
-import { code, next } from "./shared/format.js";
-import { takeOver } from "./shared/take-over.js";
+import { bindingLines, postableChannel } from "./parts/binding.js";
+import { filterOption, sourceOption } from "./parts/common-options.js";
+import { code, next } from "./parts/format.js";
+import { takeOver } from "./parts/take-over.js";
 
 export const bind = subcommand({
   name: "bind",

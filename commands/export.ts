@@ -1,7 +1,7 @@
 import { exportManifests } from "../src/config/manifests/write.js";
 import { subcommand } from "../src/discord/subcommand.js";
 import { CONFIG_KINDS } from "../src/model/workspace.js";
-import { next } from "./shared/format.js";
+import { next } from "./parts/format.js";
 
 export const exportFile = subcommand({
   name: "export",

@@ -5,9 +5,9 @@ import { headlineOf } from "../src/explain/story.js";
 import type { Outcome } from "../src/model/event.js";
 import { idFloor } from "../src/model/ids.js";
 import { truncate } from "../src/rendering/limits.js";
-import { filterOption } from "./shared/common-options.js";
-import { bold, next, relativeTime } from "./shared/format.js";
-import { pageButtons } from "./shared/pages.js";
+import { filterOption } from "./parts/common-options.js";
+import { bold, next, relativeTime } from "./parts/format.js";
+import { pageButtons } from "./parts/pages.js";
 
 const PAGE_SIZE = 10;
 const LINE_LENGTH = 120;

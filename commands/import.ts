@@ -9,8 +9,8 @@ import { type Context, subcommand } from "../src/discord/subcommand.js";
 import { SECOND } from "../src/model/duration.js";
 import { UserError } from "../src/model/errors.js";
 import { ingestUrl } from "../src/model/source.js";
-import { postableChannel } from "./shared/binding.js";
-import { bold, code, next } from "./shared/format.js";
+import { postableChannel } from "./parts/binding.js";
+import { bold, code, next } from "./parts/format.js";
 
 const MAX_FILE_BYTES = 2 * 1024 * 1024;
 const LONGEST_INLINE_REPORT = 1200;

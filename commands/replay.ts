@@ -2,8 +2,8 @@ import { lookUp } from "../src/catalog/kinds.js";
 import { replay as replayDeliveries } from "../src/delivery/replay.js";
 import { subcommand } from "../src/discord/subcommand.js";
 import { plural } from "../src/model/text.js";
-import { filterOption } from "./shared/common-options.js";
-import { next, place } from "./shared/format.js";
+import { filterOption } from "./parts/common-options.js";
+import { next, place } from "./parts/format.js";
 
 export const replay = subcommand({
   name: "replay",

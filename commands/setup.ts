@@ -6,11 +6,11 @@ import { subcommand } from "../src/discord/subcommand.js";
 import type { Filter } from "../src/model/filter.js";
 import type { Source } from "../src/model/source.js";
 import { providerNamed } from "../src/providers/registry.js";
-import { bindingLines, postableChannel } from "./shared/binding.js";
-import { provider } from "./shared/common-options.js";
-import { bold, next } from "./shared/format.js";
-import { setupLines } from "./shared/source-card.js";
-import { takeOver } from "./shared/take-over.js";
+import { bindingLines, postableChannel } from "./parts/binding.js";
+import { provider } from "./parts/common-options.js";
+import { bold, next } from "./parts/format.js";
+import { setupLines } from "./parts/source-card.js";
+import { takeOver } from "./parts/take-over.js";
 
 export const setup = subcommand({
   name: "setup",

@@ -7,11 +7,11 @@ import type { Destination } from "../src/model/destination.js";
 import { plural } from "../src/model/text.js";
 import type { Workspace } from "../src/model/workspace.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
-import { routeSubject } from "./shared/binding.js";
-import { askFirst, cancel } from "./shared/confirm.js";
-import { bold, listOf, next, place, relativeTime } from "./shared/format.js";
-import { paged } from "./shared/pages.js";
-import { deletedChannels } from "./shared/take-over.js";
+import { routeSubject } from "./parts/binding.js";
+import { askFirst, cancel } from "./parts/confirm.js";
+import { bold, listOf, next, place, relativeTime } from "./parts/format.js";
+import { paged } from "./parts/pages.js";
+import { deletedChannels } from "./parts/take-over.js";
 import { sourceEntries } from "./source/list.js";
 
 export const status = subcommand({

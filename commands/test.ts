@@ -8,9 +8,9 @@ import { Vocabulary } from "../src/explain/vocabulary.js";
 import { traceEvent } from "../src/matching/trace.js";
 import type { Delivery } from "../src/model/delivery.js";
 import { UserError } from "../src/model/errors.js";
-import { eventOption, filterOption, sourceOption } from "./shared/common-options.js";
-import { code, next } from "./shared/format.js";
-import { deliveryLines, traceEntries } from "./shared/verdicts.js";
+import { eventOption, filterOption, sourceOption } from "./parts/common-options.js";
+import { code, next } from "./parts/format.js";
+import { deliveryLines, traceEntries } from "./parts/verdicts.js";
 
 const WAIT_FOR_DELIVERY_MS = 1000;
 

@@ -5,9 +5,9 @@ import { channel } from "../src/discord/options.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import { plural } from "../src/model/text.js";
-import { routeSubject } from "./shared/binding.js";
-import { filterOption } from "./shared/common-options.js";
-import { bold, listOf, next } from "./shared/format.js";
+import { routeSubject } from "./parts/binding.js";
+import { filterOption } from "./parts/common-options.js";
+import { bold, listOf, next } from "./parts/format.js";
 
 export const unbind = subcommand({
   name: "unbind",

@@ -10,9 +10,9 @@ import { didYouMean } from "../src/model/suggest.js";
 import { plural } from "../src/model/text.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
 import { plainText } from "../src/rendering/terminal.js";
-import { bold, code, next, relativeTime } from "./shared/format.js";
-import { paged } from "./shared/pages.js";
-import { deliveryLines, traceEntries } from "./shared/verdicts.js";
+import { bold, code, next, relativeTime } from "./parts/format.js";
+import { paged } from "./parts/pages.js";
+import { deliveryLines, traceEntries } from "./parts/verdicts.js";
 
 const MAX_REFUSALS = 3;
 

@@ -2,10 +2,10 @@ import { bindChannel } from "../../src/catalog/bindings.js";
 import { lookUp } from "../../src/catalog/kinds.js";
 import { channel, required, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { bindingLines, postableChannel } from "../shared/binding.js";
-import { eventOption, logic, sourceOption } from "../shared/common-options.js";
-import { filterScope } from "../shared/filter-card.js";
-import { bold, code, next } from "../shared/format.js";
+import { bindingLines, postableChannel } from "../parts/binding.js";
+import { eventOption, logic, sourceOption } from "../parts/common-options.js";
+import { filterScope } from "../parts/filter-card.js";
+import { bold, code, next } from "../parts/format.js";
 import { checkEventPattern } from "./event-pattern.js";
 
 export const create = subcommand({

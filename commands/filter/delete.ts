@@ -2,10 +2,10 @@ import { removeWithBindings } from "../../src/catalog/bindings.js";
 import { getById, lookUp } from "../../src/catalog/kinds.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { plural } from "../../src/model/text.js";
-import { filter } from "../shared/common-options.js";
-import { askFirst, cancel } from "../shared/confirm.js";
-import { boundPlaces } from "../shared/filter-card.js";
-import { bold, listOf, next } from "../shared/format.js";
+import { filter } from "../parts/common-options.js";
+import { askFirst, cancel } from "../parts/confirm.js";
+import { boundPlaces } from "../parts/filter-card.js";
+import { bold, listOf, next } from "../parts/format.js";
 
 export const deleteFilter = subcommand({
   name: "delete",

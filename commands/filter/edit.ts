@@ -1,10 +1,10 @@
 import { lookUp } from "../../src/catalog/kinds.js";
 import { flag, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { eventOption, filter, logic, sourceOption } from "../shared/common-options.js";
-import { clearable, requireSome } from "../shared/edits.js";
-import { filterScope, filterSettings, nextForFilter, ruleLines } from "../shared/filter-card.js";
-import { bold } from "../shared/format.js";
+import { eventOption, filter, logic, sourceOption } from "../parts/common-options.js";
+import { clearable, requireSome } from "../parts/edits.js";
+import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
+import { bold } from "../parts/format.js";
 import { checkEventPattern } from "./event-pattern.js";
 
 export const edit = subcommand({

@@ -2,8 +2,8 @@ import type { Context } from "../../src/discord/subcommand.js";
 import { checkTypeSpelling } from "../../src/explain/spelling.js";
 import { Vocabulary } from "../../src/explain/vocabulary.js";
 import { fitsEventPattern } from "../../src/matching/event-pattern.js";
-import { clearable } from "../shared/edits.js";
-import { code } from "../shared/format.js";
+import { clearable } from "../parts/edits.js";
+import { code } from "../parts/format.js";
 
 /** The pattern to store, `null` for any type, and a warning if no known type fits it. */
 export async function checkEventPattern(

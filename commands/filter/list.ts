@@ -2,9 +2,9 @@ import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
 import { isMuted } from "../../src/model/filter.js";
 import { plural } from "../../src/model/text.js";
-import { boundPlaces, filterScope } from "../shared/filter-card.js";
-import { bold, listOf, next } from "../shared/format.js";
-import { paged } from "../shared/pages.js";
+import { boundPlaces, filterScope } from "../parts/filter-card.js";
+import { bold, listOf, next } from "../parts/format.js";
+import { paged } from "../parts/pages.js";
 
 export const list = subcommand({
   name: "list",

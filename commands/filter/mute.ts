@@ -4,10 +4,10 @@ import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
 import { durationMs, durationSchema } from "../../src/model/duration.js";
 import { parseInput } from "../../src/model/errors.js";
-import { filter } from "../shared/common-options.js";
-import { clearable } from "../shared/edits.js";
-import { nextForFilter } from "../shared/filter-card.js";
-import { bold, code, next, relativeTime } from "../shared/format.js";
+import { filter } from "../parts/common-options.js";
+import { clearable } from "../parts/edits.js";
+import { nextForFilter } from "../parts/filter-card.js";
+import { bold, code, next, relativeTime } from "../parts/format.js";
 
 export const mute = subcommand({
   name: "mute",

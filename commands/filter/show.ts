@@ -1,11 +1,11 @@
 import { lookUp } from "../../src/catalog/kinds.js";
 import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
-import { filter } from "../shared/common-options.js";
-import { filterScope, filterSettings, nextForFilter, ruleLines } from "../shared/filter-card.js";
-import { bold, code } from "../shared/format.js";
-import { paged } from "../shared/pages.js";
-import { previewOf } from "../shared/preview.js";
+import { filter } from "../parts/common-options.js";
+import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
+import { bold, code } from "../parts/format.js";
+import { paged } from "../parts/pages.js";
+import { previewOf } from "../parts/preview.js";
 
 export const show = subcommand({
   name: "show",

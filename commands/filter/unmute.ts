@@ -1,5 +1,5 @@
 import { subcommand } from "../../src/discord/subcommand.js";
-import { filter } from "../shared/common-options.js";
+import { filter } from "../parts/common-options.js";
 import { setMuted } from "./mute.js";
 
 export const unmute = subcommand({

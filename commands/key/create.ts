@@ -5,8 +5,8 @@ import { subcommand } from "../../src/discord/subcommand.js";
 import { toList } from "../../src/matching/values.js";
 import { SCOPES } from "../../src/model/api-key.js";
 import { freeName } from "../../src/model/names.js";
-import { listSuggestions } from "../shared/common-options.js";
-import { bold, code, next } from "../shared/format.js";
+import { listSuggestions } from "../parts/common-options.js";
+import { bold, code, next } from "../parts/format.js";
 import { keyLimits } from "./list.js";
 
 export const create = subcommand({

@@ -2,8 +2,8 @@ import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
 import { type ApiKey, SCOPES } from "../../src/model/api-key.js";
 import { plural } from "../../src/model/text.js";
-import { bold, code, next, relativeTime } from "../shared/format.js";
-import { paged } from "../shared/pages.js";
+import { bold, code, next, relativeTime } from "../parts/format.js";
+import { paged } from "../parts/pages.js";
 
 export const list = subcommand({
   name: "list",

@@ -1,8 +1,8 @@
 import { getById, lookUp } from "../../src/catalog/kinds.js";
 import { required, type Suggest, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { askFirst, cancel } from "../shared/confirm.js";
-import { bold, code, next } from "../shared/format.js";
+import { askFirst, cancel } from "../parts/confirm.js";
+import { bold, code, next } from "../parts/format.js";
 
 const suggestKeys: Suggest = ({ workspace }) =>
   workspace.keys.map(({ id, name, prefix }) => ({ name: `${name} (${prefix}…)`, value: id }));

@@ -11,8 +11,8 @@ import { toList } from "../../src/matching/values.js";
 import { conditionSchema, OPERATORS } from "../../src/model/condition.js";
 import { parseInput, UserError } from "../../src/model/errors.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
-import { filter, listSuggestions, suggestFields, vocabularyFor } from "../shared/common-options.js";
-import { bold } from "../shared/format.js";
+import { filter, listSuggestions, suggestFields, vocabularyFor } from "../parts/common-options.js";
+import { bold } from "../parts/format.js";
 import { rulesChanged } from "./rules-changed.js";
 
 const suggestOperators: Suggest = () =>

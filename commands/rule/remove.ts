@@ -7,8 +7,8 @@ import { UserError } from "../../src/model/errors.js";
 import type { Filter } from "../../src/model/filter.js";
 import { plural } from "../../src/model/text.js";
 import { clip } from "../../src/rendering/limits.js";
-import { filter } from "../shared/common-options.js";
-import { bold, code } from "../shared/format.js";
+import { filter } from "../parts/common-options.js";
+import { bold, code } from "../parts/format.js";
 import { rulesChanged } from "./rules-changed.js";
 
 // A picked rule is named by its words: its number may shift if another admin edits meanwhile.

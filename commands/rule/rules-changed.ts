@@ -3,8 +3,8 @@ import type { Context } from "../../src/discord/subcommand.js";
 import { backtest } from "../../src/explain/backtest.js";
 import { headlineOf } from "../../src/explain/story.js";
 import type { Filter } from "../../src/model/filter.js";
-import { nextForFilter, ruleLines } from "../shared/filter-card.js";
-import { code, relativeTime } from "../shared/format.js";
+import { nextForFilter, ruleLines } from "../parts/filter-card.js";
+import { code, relativeTime } from "../parts/format.js";
 
 const EXAMPLES = 3;
 /** With more rules than this, the list would push the back-test out of the reply. */

@@ -1,8 +1,8 @@
 import { required, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { provider } from "../shared/common-options.js";
-import { bold, next } from "../shared/format.js";
-import { setupLines } from "../shared/source-card.js";
+import { provider } from "../parts/common-options.js";
+import { bold, next } from "../parts/format.js";
+import { setupLines } from "../parts/source-card.js";
 import { verificationFields, verificationOptions } from "./verification-options.js";
 
 export const add = subcommand({

@@ -3,11 +3,11 @@ import { lookUp } from "../../src/catalog/kinds.js";
 import { channel, integer, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { UserError } from "../../src/model/errors.js";
-import { postableChannel } from "../shared/binding.js";
-import { source } from "../shared/common-options.js";
-import { clearable, clearableList, requireSome } from "../shared/edits.js";
-import { bold, next } from "../shared/format.js";
-import { secretLine, sourceSettings, warningLines } from "../shared/source-card.js";
+import { postableChannel } from "../parts/binding.js";
+import { source } from "../parts/common-options.js";
+import { clearable, clearableList, requireSome } from "../parts/edits.js";
+import { bold, next } from "../parts/format.js";
+import { secretLine, sourceSettings, warningLines } from "../parts/source-card.js";
 import { verificationFields, verificationOptions } from "./verification-options.js";
 
 export const edit = subcommand({

@@ -1,9 +1,9 @@
 import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
 import { plural } from "../../src/model/text.js";
-import { bold, next } from "../shared/format.js";
-import { paged } from "../shared/pages.js";
-import { sourceHealth, warningLines } from "../shared/source-card.js";
+import { bold, next } from "../parts/format.js";
+import { paged } from "../parts/pages.js";
+import { sourceHealth, warningLines } from "../parts/source-card.js";
 
 export const list = subcommand({
   name: "list",

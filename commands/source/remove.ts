@@ -3,9 +3,9 @@ import { usersOf } from "../../src/catalog/draft.js";
 import { getById, lookUp } from "../../src/catalog/kinds.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { plural } from "../../src/model/text.js";
-import { source } from "../shared/common-options.js";
-import { askFirst, cancel } from "../shared/confirm.js";
-import { bold, listOf, next } from "../shared/format.js";
+import { source } from "../parts/common-options.js";
+import { askFirst, cancel } from "../parts/confirm.js";
+import { bold, listOf, next } from "../parts/format.js";
 
 export const remove = subcommand({
   name: "remove",

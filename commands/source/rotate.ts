@@ -3,9 +3,9 @@ import { rotateSecret } from "../../src/catalog/rotate-secret.js";
 import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
 import { providerOf } from "../../src/providers/configured.js";
-import { source } from "../shared/common-options.js";
-import { bold, code, next, relativeTime } from "../shared/format.js";
-import { warningLines } from "../shared/source-card.js";
+import { source } from "../parts/common-options.js";
+import { bold, code, next, relativeTime } from "../parts/format.js";
+import { warningLines } from "../parts/source-card.js";
 import { secretForm } from "./secret.js";
 
 export const rotate = subcommand({

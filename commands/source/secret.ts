@@ -3,9 +3,9 @@ import type { ModalReply } from "../../src/discord/reply.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { isUnverified, type Source } from "../../src/model/source.js";
 import { providerNamed } from "../../src/providers/registry.js";
-import { source } from "../shared/common-options.js";
-import { bold, next } from "../shared/format.js";
-import { warningLines } from "../shared/source-card.js";
+import { source } from "../parts/common-options.js";
+import { bold, next } from "../parts/format.js";
+import { warningLines } from "../parts/source-card.js";
 
 /** A form, because Discord keeps a command's options on show and in its history. */
 export function secretForm({ id, name, provider }: Source): ModalReply {

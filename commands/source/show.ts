@@ -1,9 +1,9 @@
 import { lookUp } from "../../src/catalog/kinds.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { providerNamed } from "../../src/providers/registry.js";
-import { source } from "../shared/common-options.js";
-import { bold } from "../shared/format.js";
-import { setupLines, sourceHealth, sourceSettings } from "../shared/source-card.js";
+import { source } from "../parts/common-options.js";
+import { bold } from "../parts/format.js";
+import { setupLines, sourceHealth, sourceSettings } from "../parts/source-card.js";
 
 export const show = subcommand({
   name: "show",

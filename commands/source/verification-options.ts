@@ -1,7 +1,7 @@
 import { choice, text } from "../../src/discord/options.js";
 import { UserError } from "../../src/model/errors.js";
 import { ALGORITHMS, ENCODINGS, type Verification } from "../../src/model/verification.js";
-import { clearable } from "../shared/edits.js";
+import { clearable } from "../parts/edits.js";
 
 export const verificationOptions = {
   verify: choice("How requests are checked", ["hmac", "token", "none", "default"]),

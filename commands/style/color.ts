@@ -1,8 +1,8 @@
 import { required, type Suggest, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { COLORS, parseColor } from "../../src/model/color.js";
-import { filter } from "../shared/common-options.js";
-import { clearable } from "../shared/edits.js";
+import { filter } from "../parts/common-options.js";
+import { clearable } from "../parts/edits.js";
 import { restyle } from "./restyle.js";
 
 const suggestColors: Suggest = (_context, typed) => [

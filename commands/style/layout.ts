@@ -1,7 +1,7 @@
 import { choice, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { filter, listSuggestions, suggestFields } from "../shared/common-options.js";
-import { clearableList, requireSome } from "../shared/edits.js";
+import { filter, listSuggestions, suggestFields } from "../parts/common-options.js";
+import { clearableList, requireSome } from "../parts/edits.js";
 import { restyle } from "./restyle.js";
 
 export const layout = subcommand({

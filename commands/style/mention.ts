@@ -1,6 +1,6 @@
 import { role } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { filter } from "../shared/common-options.js";
+import { filter } from "../parts/common-options.js";
 import { restyle } from "./restyle.js";
 
 export const mention = subcommand({

@@ -4,9 +4,9 @@ import type { Context } from "../../src/discord/subcommand.js";
 import { checkFieldSpelling } from "../../src/explain/spelling.js";
 import { Vocabulary } from "../../src/explain/vocabulary.js";
 import type { Style } from "../../src/model/style.js";
-import { nextForFilter } from "../shared/filter-card.js";
-import { bold } from "../shared/format.js";
-import { previewOf } from "../shared/preview.js";
+import { nextForFilter } from "../parts/filter-card.js";
+import { bold } from "../parts/format.js";
+import { previewOf } from "../parts/preview.js";
 
 /** `null` clears a property, and `undefined` leaves it. */
 type StylePatch = { [Key in keyof Style]?: Style[Key] | null };

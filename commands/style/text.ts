@@ -1,8 +1,8 @@
 import { text as textOption } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { checkTemplate } from "../../src/rendering/template.js";
-import { filter } from "../shared/common-options.js";
-import { clearable, requireSome } from "../shared/edits.js";
+import { filter } from "../parts/common-options.js";
+import { clearable, requireSome } from "../parts/edits.js";
 import { restyle } from "./restyle.js";
 
 export const text = subcommand({
