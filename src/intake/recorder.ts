@@ -4,13 +4,13 @@ import { orderedId } from "../model/ids.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { ParsedEvent } from "../providers/provider.js";
+import { GroupCommit } from "../storage/group-commit.js";
 import type { Journal, Tables } from "../storage/journal.js";
 import { coolDown } from "./cool-down.js";
 import { count } from "./count.js";
 import { deliveriesFor, matchRoutes } from "./decide.js";
 import { dropSeen } from "./drop-seen.js";
 import type { Entry } from "./entry.js";
-import { GroupCommit } from "./group-commit.js";
 
 /** The events of one request that has been verified and parsed. */
 export interface Arrival {

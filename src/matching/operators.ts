@@ -21,6 +21,9 @@ export interface OperatorSpec {
 
 const MAX_PATTERN_LENGTH = 1000;
 
+const lowerCase = (text: string): string => text.toLowerCase();
+const asItIs = (text: string): string => text;
+
 const equals: OperatorSpec = {
   holds: "is",
   fails: "is not",
@@ -155,7 +158,7 @@ function matchPattern(condition: Condition): Test {
 }
 
 function caseFolder({ ignoreCase }: Condition): (text: string) => string {
-  return ignoreCase ? (text) => text.toLowerCase() : (text) => text;
+  return ignoreCase ? lowerCase : asItIs;
 }
 
 function scalarOf(condition: Condition): Scalar {

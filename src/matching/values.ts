@@ -46,7 +46,11 @@ export function equalsAny(
   const numeric = numberKeys(wanted);
   const realNumbers = numberKeys(wanted.filter((item) => typeof item !== "string"));
 
+  // The commonest rule names one text. With thousands of rules, looking into a set misses the cache.
+  const [onlyText] = texts.size === 1 && realNumbers.size === 0 ? texts : [];
+
   return (actual) => {
+    if (typeof actual === "string" && onlyText !== undefined) return fold(actual) === onlyText;
     if (typeof actual === "object") return false;
     if (typeof actual === "boolean") return flags.has(String(actual));
     if (typeof actual !== "string") return numeric.has(String(actual));

@@ -13,7 +13,7 @@ export type Work<Result> = (sql: Sql, now: number) => Promise<Result>;
 export interface Database extends Sql {
   /** For reads that may take long, so that they hold up no lane. */
   readonly reporting: Sql;
-  /** Resolves once the work is on disk. Transactions that share a lock name take turns. */
+  /** Resolves once the work is on disk. Work that shares a lock takes turns, and may be rolled back and rerun. */
   transaction<Result>(locks: readonly string[], work: Work<Result>): Promise<Result>;
   close(): Promise<void>;
 }

@@ -119,8 +119,13 @@ export function storageContract(emptyStore: () => StorageSettings): void {
       await seen.claim(["a"], 1);
       throw new Error("halfway");
     });
+    const beside = journal.write([], ({ seen }) => seen.claim(["b"], 1));
     await expect(broken).rejects.toThrow("halfway");
-    expect([await claim(), await claim()]).toEqual([new Set(["a"]), new Set()]);
+    expect([await beside, await claim(), await claim()]).toEqual([
+      new Set(["b"]),
+      new Set(["a"]),
+      new Set(),
+    ]);
   });
 
   test("drops duplicates, counts exactly and cools down, also within one commit", async () => {

@@ -1,4 +1,5 @@
 import type { Database, Sql, SqlValue, Work } from "../database.js";
+import { GroupCommit } from "../group-commit.js";
 import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
 import { Turns } from "../turns.js";
 import { SqliteConnection } from "./connection.js";
@@ -9,6 +10,11 @@ export class SqliteDatabase implements Database {
   readonly #reader: SqliteConnection;
   readonly #reporter: SqliteConnection;
   readonly #turns = new Turns();
+  readonly #commits = new GroupCommit(
+    (works: Work<unknown>[]) => this.#commitTogether(works),
+    // Long enough for those who were just answered to ask again.
+    () => new Promise((resolve) => process.nextTick(resolve)),
+  );
   readonly reporting: Sql = {
     query: (sql, params) => this.#turns.take("report", () => this.#reporter.query(sql, params)),
   };
@@ -57,20 +63,41 @@ export class SqliteDatabase implements Database {
     return this.#turns.take("read", () => this.#reader.query<Row>(sql, params));
   }
 
-  /** SQLite has one writer, so all transactions take turns whatever their locks. */
-  transaction<Result>(_locks: readonly string[], work: Work<Result>): Promise<Result> {
-    return this.#turns.take("write", async () => {
-      await this.#writer.query("BEGIN IMMEDIATE");
-      try {
-        const result = await work(this.#writer, Date.now());
-        await this.#writer.query("COMMIT");
-        return result;
-      } catch (error) {
-        // After some errors, such as a full disk, SQLite has rolled back already.
-        await this.#writer.query("ROLLBACK").catch(() => {});
-        throw error;
-      }
-    });
+  /**
+   * SQLite has one writer, so all work takes turns whatever its locks. Work that waits together is
+   * committed together: a sync per step of every lane would take the writer away from intake.
+   */
+  async transaction<Result>(_locks: readonly string[], work: Work<Result>): Promise<Result> {
+    const outcome = await this.#commits.add(work);
+    if (outcome.status === "rejected") throw outcome.reason;
+    return outcome.value as Result;
+  }
+
+  async #commitTogether(works: readonly Work<unknown>[]): Promise<PromiseSettledResult<unknown>[]> {
+    try {
+      return (await this.#turns.take("write", () => this.#commit(works))).map((value) => ({
+        status: "fulfilled",
+        value,
+      }));
+    } catch (reason) {
+      if (works.length === 1) return [{ status: "rejected", reason }];
+      // One's failure must not be the others'.
+      return (await Promise.all(works.map((work) => this.#commitTogether([work])))).flat();
+    }
+  }
+
+  async #commit(works: readonly Work<unknown>[]): Promise<unknown[]> {
+    await this.#writer.query("BEGIN IMMEDIATE");
+    try {
+      const results: unknown[] = [];
+      for (const work of works) results.push(await work(this.#writer, Date.now()));
+      await this.#writer.query("COMMIT");
+      return results;
+    } catch (error) {
+      // After some errors, such as a full disk, SQLite has rolled back already.
+      await this.#writer.query("ROLLBACK").catch(() => {});
+      throw error;
+    }
   }
 
   async close(): Promise<void> {
