@@ -52,7 +52,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
       ],
     };
   }
-  const lanes = await journal.lanes.statuses(workspace.id);
+  const lanes = await journal.reports.lanes.statuses(workspace.id);
   // Whoever asks may just have fixed something.
   for (const lane of lanes) if (lane.trouble?.kind === "paused") context.lanes.probe(lane);
   const destinations = workspace.destinations.map((destination) => {

@@ -24,7 +24,7 @@ async function unbindChannel(
   channelId: string,
   typed?: string,
 ): Promise<TextReply> {
-  const lanes = await context.journal.lanes.statuses(context.workspace.id);
+  const lanes = await context.journal.reports.lanes.statuses(context.workspace.id);
   return context.change((draft) => {
     const before = draft.workspace;
     const filter = typed ? lookUp(before, "filters", typed) : undefined;

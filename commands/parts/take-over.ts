@@ -7,7 +7,7 @@ import { plural } from "../../src/model/text.js";
 import { bold } from "./format.js";
 
 export async function deletedChannels({ workspace, journal }: Context): Promise<Destination[]> {
-  const lanes = await journal.lanes.statuses(workspace.id);
+  const lanes = await journal.reports.lanes.statuses(workspace.id);
   const gone = lanes
     .filter(({ trouble }) => trouble?.kind === "gone")
     .map((lane) => lane.destinationId);
