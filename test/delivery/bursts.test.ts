@@ -9,7 +9,13 @@ type Feed = Awaited<ReturnType<typeof newFeed>>;
 /** Sends kills in order while the lane is held up, so that all of them are its backlog. */
 async function backlogOf(count: number, { channel, send }: Feed, fields = (_n: number) => ({})) {
   channel.deny("SendMessages");
-  for (const n of range(count)) await send("player.kill", kill({ victim: `v${n}`, ...fields(n) }));
+  for (const n of range(count)) {
+    await send("player.kill", kill({ victim: `v${n}`, ...fields(n) }));
+    if (n === 0)
+      await expect
+        .poll(() => bot.discord.requests.some(({ path }) => path.includes(channel.id)))
+        .toBe(true);
+  }
   channel.allow("SendMessages");
 }
 

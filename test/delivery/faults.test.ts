@@ -57,7 +57,9 @@ test("gives up waiting for a request that hangs, and holds up no other channel m
   const { guild, admin, channel, send } = await newFeed(bot);
   await admin.run("bind", { channel: guild.general });
   bot.discord.inject("hang-after", { channel });
-  for (const n of range(2)) await send("player.kill", kill({ victim: `v${n}` }));
+  await send("player.kill", kill({ victim: "v0" }));
+  await channel.waitForMessages(1);
+  await send("player.kill", kill({ victim: "v1" }));
   await expect.poll(() => victimsIn(guild.general)).toEqual([0, 1]);
   expect(victimsIn(channel)).toEqual([0]);
   await expect.poll(() => victimsIn(channel), { timeout: 30_000 }).toEqual([0, 1]);

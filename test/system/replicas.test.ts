@@ -104,7 +104,7 @@ describe.skipIf(!hasPostgres && !process.env.CI)("on PostgreSQL", () => {
     for (const each of channels) await admin.run("bind", { channel: each });
     await inStep();
     for (const n of range(150)) await acknowledged(n);
-    for (const { program } of replicas) expect(program.stdout).toContain('"msg":"attempt"');
+    for (const { program } of replicas) await program.waitFor(/"msg":"attempt"/);
 
     // Requests hang, so the lanes are held when their replica dies.
     discord.inject("hang-after", { times: channels.length });
@@ -241,7 +241,7 @@ describe.skipIf(!hasPostgres && !process.env.CI)("on PostgreSQL", () => {
     );
     await blocker.end();
     await expect.poll(() => victimsIn(channel), { timeout: 40_000 }).toEqual([1]);
-    expect(other.program.stdout).toContain('"msg":"attempt"');
+    await other.program.waitFor(/"msg":"attempt"/);
   });
 
   test("an edit whose lock was lost is not stored over its successor's", async () => {

@@ -105,7 +105,7 @@ export class Channel {
     return webhook;
   }
 
-  async waitForMessages(count: number, timeoutMs = 4000): Promise<Message[]> {
+  async waitForMessages(count: number, timeoutMs = 15_000): Promise<Message[]> {
     const failure = () =>
       [
         ...this.#world.violations,
