@@ -2,7 +2,9 @@
 import { execSync } from "node:child_process";
 import { existsSync } from "node:fs";
 
-const run = (command) => execSync(command, { stdio: "inherit" });
+// That option of a global install is an error in a local one.
+const env = { ...process.env, npm_config_allow_scripts: undefined };
+const run = (command) => execSync(command, { stdio: "inherit", env });
 
 // For a global install from git, npm leaves out the build tools. Without --install-links it also
 // ends with a link to a folder that it has deleted.
