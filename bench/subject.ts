@@ -6,10 +6,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 import { openCatalog } from "../src/app/open-catalog.js";
-import { readSettings } from "../src/app/settings.js";
 import { bindChannel } from "../src/catalog/bindings.js";
 import { Recorder } from "../src/intake/recorder.js";
 import type { Json } from "../src/model/json.js";
+import { readSettings } from "../src/settings/settings.js";
 import { openStorage, type Storage } from "../src/storage/storage.js";
 import { SECRET } from "../test/support/cftools.js";
 import {

@@ -3,12 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
 import { z } from "zod";
 import { COMMANDS } from "../commands/index.js";
-import {
-  baseUrlSchema,
-  readEnvironment,
-  readSettings,
-  type Settings,
-} from "../src/app/settings.js";
+import { createLoginLink } from "../src/access/logins.js";
 import type { ApiTarget } from "../src/cli/api-client.js";
 import { backup, restore } from "../src/cli/backup.js";
 import { doctor } from "../src/cli/doctor.js";
@@ -19,9 +14,14 @@ import { type SendOptions, send } from "../src/cli/send.js";
 import { type StartOptions, start } from "../src/cli/start.js";
 import { type TestOptions, test } from "../src/cli/test.js";
 import { visit } from "../src/cli/visit.js";
-import { createLoginLink } from "../src/http/login-link.js";
 import { parseInput, UserError } from "../src/model/errors.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../src/model/workspace.js";
+import {
+  baseUrlSchema,
+  readEnvironment,
+  readSettings,
+  type Settings,
+} from "../src/settings/settings.js";
 
 const { version } = JSON.parse(
   readFileSync(new URL("../../package.json", import.meta.url), "utf8"),

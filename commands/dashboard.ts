@@ -1,5 +1,5 @@
+import { createLoginLink, LINK_MINUTES } from "../src/access/logins.js";
 import { subcommand } from "../src/discord/subcommand.js";
-import { createLoginLink, LINK_MINUTES } from "../src/http/login-link.js";
 
 export const dashboard = subcommand({
   name: "dashboard",

@@ -1,5 +1,5 @@
-import { exportManifests } from "../src/config/manifests/write.js";
 import { subcommand } from "../src/discord/subcommand.js";
+import { exportManifests } from "../src/files/manifests/write.js";
 import { CONFIG_KINDS } from "../src/model/workspace.js";
 import { next } from "./parts/format.js";
 

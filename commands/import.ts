@@ -1,11 +1,11 @@
 import { request } from "undici";
 import type { Change } from "../src/catalog/reconcile.js";
-import type { TextFile } from "../src/config/configuration.js";
-import { load, reportOf } from "../src/config/load.js";
-import { readConfiguration } from "../src/config/read-configuration.js";
-import { textFile } from "../src/config/text-file.js";
 import { type Attachment, attachment, channel, required } from "../src/discord/options.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
+import type { TextFile } from "../src/files/configuration.js";
+import { load, reportOf } from "../src/files/load.js";
+import { readConfiguration } from "../src/files/read-configuration.js";
+import { textFile } from "../src/files/text-file.js";
 import { SECOND } from "../src/model/duration.js";
 import { UserError } from "../src/model/errors.js";
 import { ingestUrl } from "../src/model/source.js";

@@ -2,11 +2,11 @@
 import { execFileSync } from "node:child_process";
 import { COMMANDS } from "../commands/index.js";
 import { Metrics } from "../src/app/metrics.js";
-import { environmentSchema } from "../src/app/settings.js";
 import { byPath } from "../src/discord/subcommand.js";
 import { OPERATOR_SPECS } from "../src/matching/operators.js";
 import { OPERATOR_ALIASES, OPERATORS } from "../src/model/condition.js";
 import { PROVIDERS } from "../src/providers/registry.js";
+import { environmentSchema } from "../src/settings/settings.js";
 
 const code = (text: string): string => `\`${text}\``;
 const codes = (texts: readonly string[]): string => texts.map(code).join(", ");

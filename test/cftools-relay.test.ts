@@ -1,13 +1,13 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readSettings } from "../src/app/settings.js";
 import { Draft } from "../src/catalog/draft.js";
-import { goToLiquid } from "../src/config/cftools-relay/go-template.js";
-import { readCftoolsRelayFile } from "../src/config/cftools-relay/read.js";
-import { applyTo } from "../src/config/load.js";
-import { textFile } from "../src/config/text-file.js";
+import { goToLiquid } from "../src/files/cftools-relay/go-template.js";
+import { readCftoolsRelayFile } from "../src/files/cftools-relay/read.js";
+import { applyTo } from "../src/files/load.js";
+import { textFile } from "../src/files/text-file.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
+import { readSettings } from "../src/settings/settings.js";
 import { receiver } from "./support/api.js";
 import { kill, SECRET, sendEvent } from "./support/cftools.js";
 import { freePort } from "./support/free-port.js";

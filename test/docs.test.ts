@@ -2,7 +2,7 @@ import { existsSync, readdirSync, readFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { expect, test } from "vitest";
 import { REFERENCE } from "../scripts/reference.js";
-import { environmentSchema } from "../src/app/settings.js";
+import { environmentSchema } from "../src/settings/settings.js";
 
 test.each(Object.entries(REFERENCE))(
   "docs/reference/%s.md is as the code has it; npm run docs renews it",

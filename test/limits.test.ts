@@ -1,13 +1,13 @@
 import { connect } from "node:net";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { readSettings } from "../src/app/settings.js";
 import { Draft } from "../src/catalog/draft.js";
 import { rotateSecret } from "../src/catalog/rotate-secret.js";
 import { Backlog } from "../src/intake/backlog.js";
 import { whyUnverified } from "../src/intake/verify.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
 import { cftools } from "../src/providers/cftools/index.js";
+import { readSettings } from "../src/settings/settings.js";
 import type { Outbox } from "../src/storage/outbox.js";
 import { cftoolsHeaders, kill, SECRET } from "./support/cftools.js";
 import { newFeed, range, sharedBot, victimsIn } from "./support/harness.js";

@@ -1,12 +1,12 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readSettings } from "../src/app/settings.js";
 import { Draft } from "../src/catalog/draft.js";
-import { applyTo } from "../src/config/load.js";
-import { exportManifests } from "../src/config/manifests/write.js";
-import { readConfiguration } from "../src/config/read-configuration.js";
+import { applyTo } from "../src/files/load.js";
+import { exportManifests } from "../src/files/manifests/write.js";
+import { readConfiguration } from "../src/files/read-configuration.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
+import { readSettings } from "../src/settings/settings.js";
 import { apiClient, newApiGuild, sendSigned } from "./support/api.js";
 import { Installation, linesIn, sharedBot, standIn } from "./support/harness.js";
 

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { readEnvironment, readSettings } from "../src/app/settings.js";
+import { readEnvironment, readSettings } from "../src/settings/settings.js";
 import { scratchFolder } from "./support/harness.js";
 
 const CLEAN = "# mine\nDISCORD_TOKEN=abc.def\nPORT=9000\nHOST=\n";

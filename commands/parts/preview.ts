@@ -1,7 +1,7 @@
+import { present } from "../../src/deciding/present.js";
 import type { Context } from "../../src/discord/subcommand.js";
 import { makeSample } from "../../src/explain/sample.js";
 import { Vocabulary } from "../../src/explain/vocabulary.js";
-import { present } from "../../src/intake/present.js";
 import { Selector } from "../../src/matching/selector.js";
 import type { Filter } from "../../src/model/filter.js";
 import type { Message } from "../../src/model/message.js";

@@ -1,7 +1,7 @@
 import { checkSilence } from "../intake/silence-alarms.js";
 import { MINUTE, SECOND } from "../model/duration.js";
+import type { Chore } from "../scheduling/repeat.js";
 import { Pruner } from "../storage/pruner.js";
-import type { Chore } from "./repeat.js";
 import type { Services } from "./services.js";
 
 /** The background work that one replica does for all. */

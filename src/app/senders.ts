@@ -6,8 +6,8 @@ import { previewSender } from "../delivery/preview-sender.js";
 import type { Senders } from "../delivery/sender.js";
 import { webhookSender } from "../delivery/webhook-sender.js";
 import { OutboundGuard } from "../model/outbound-guard.js";
+import type { Settings } from "../settings/settings.js";
 import type { Sharing } from "../storage/backend.js";
-import type { Settings } from "./settings.js";
 import type { Terminal } from "./terminal.js";
 
 export function createSenders(

@@ -1,15 +1,15 @@
 import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
-import type { FileInForce } from "../config/file-in-force.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Pairing } from "../discord/pairing.js";
+import type { FileInForce } from "../files/file-in-force.js";
 import type { Intake } from "../intake/intake.js";
 import type { Refusals } from "../intake/refusals.js";
+import type { Settings } from "../settings/settings.js";
 import type { Journal } from "../storage/journal.js";
 import type { ShortLived } from "../storage/short-lived.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 import type { Metrics } from "./metrics.js";
-import type { Settings } from "./settings.js";
 
 /** What the fronts (slash commands and HTTP) work with. */
 export interface Services {

@@ -5,9 +5,9 @@ import type { Courier } from "../delivery/courier.js";
 import { type LaneJob, QueuedLanes } from "../delivery/queued-lanes.js";
 import { SECOND } from "../model/duration.js";
 import { messageOf } from "../model/errors.js";
+import type { Chore } from "../scheduling/repeat.js";
 import { connectionSettings } from "../storage/postgres/database.js";
 import type { Storage } from "../storage/storage.js";
-import type { Chore } from "./repeat.js";
 import type { Scheduler } from "./scheduler.js";
 
 const { Queue, Worker } = withBackend(createPostgresBackend);

@@ -1,7 +1,7 @@
 import { request } from "undici";
-import type { Settings } from "../app/settings.js";
 import { codeOf, UserError } from "../model/errors.js";
 import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
+import type { Settings } from "../settings/settings.js";
 import { type Address, DataFolder } from "../storage/data-folder.js";
 
 export interface ApiTarget {

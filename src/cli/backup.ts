@@ -10,9 +10,9 @@ import {
   writeFileSync,
 } from "node:fs";
 import { resolve } from "node:path";
-import type { Settings } from "../app/settings.js";
 import { codeOf, UserError } from "../model/errors.js";
 import { decodeText } from "../model/text.js";
+import type { Settings } from "../settings/settings.js";
 import { DataFolder, OWNER_ONLY } from "../storage/data-folder.js";
 import { checkFormat } from "../storage/migrations.js";
 import { SqliteConnection } from "../storage/sqlite/connection.js";

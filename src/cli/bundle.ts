@@ -1,7 +1,8 @@
-import { type Settings, secretsOf } from "../app/settings.js";
-import type { TextFile } from "../config/configuration.js";
-import type { SecretRef } from "../config/manifests/secrets.js";
-import { readConfiguration } from "../config/read-configuration.js";
+import type { TextFile } from "../files/configuration.js";
+import type { SecretRef } from "../files/manifests/secrets.js";
+import { secretsOf } from "../files/manifests/secrets.js";
+import { readConfiguration } from "../files/read-configuration.js";
+import type { Settings } from "../settings/settings.js";
 
 /** The files, and beside them the secrets that they refer to on this machine, as `Secret` documents. */
 export function withSecrets(files: readonly TextFile[], settings: Settings): TextFile[] {

@@ -1,5 +1,4 @@
 import { request } from "undici";
-import type { Settings } from "../app/settings.js";
 import { BotApi, checkWebhook } from "../discord/bot-api.js";
 import { COMMAND_NAME } from "../discord/definition.js";
 import type { LaneStatus } from "../model/delivery.js";
@@ -10,6 +9,7 @@ import { awaitsSecret } from "../model/source.js";
 import { plural } from "../model/text.js";
 import { parseWebhookUrl } from "../model/webhook-url.js";
 import { sourceWarnings } from "../providers/warnings.js";
+import type { Settings } from "../settings/settings.js";
 import { type Installation, visit } from "./visit.js";
 
 /** Runs one check. It returns what it found, and throws the cause and remedy of a fault. */

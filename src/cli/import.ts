@@ -1,10 +1,10 @@
 import { dirname, resolve } from "node:path";
 import { openCatalog } from "../app/open-catalog.js";
-import type { Settings } from "../app/settings.js";
-import { loadOperatorFile, reportOf } from "../config/load.js";
-import { readConfiguration } from "../config/read-configuration.js";
-import { readTextFiles } from "../config/text-file.js";
+import { loadOperatorFile, reportOf } from "../files/load.js";
+import { readConfiguration } from "../files/read-configuration.js";
+import { readTextFiles } from "../files/text-file.js";
 import { UserError } from "../model/errors.js";
+import type { Settings } from "../settings/settings.js";
 import { openStorage } from "../storage/storage.js";
 import { callApi } from "./api-client.js";
 import { withSecrets } from "./bundle.js";

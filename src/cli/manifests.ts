@@ -1,11 +1,11 @@
 import type { z } from "zod";
-import type { Settings } from "../app/settings.js";
-import { exportManifests } from "../config/manifests/write.js";
-import { isCftoolsRelayFile } from "../config/read-configuration.js";
-import { readTextFiles } from "../config/text-file.js";
+import { exportManifests } from "../files/manifests/write.js";
+import { isCftoolsRelayFile } from "../files/read-configuration.js";
+import { readTextFiles } from "../files/text-file.js";
 import type { appliedJson } from "../http/api/files.js";
 import { UserError } from "../model/errors.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import type { Settings } from "../settings/settings.js";
 import { type ApiTarget, callApi } from "./api-client.js";
 import { withSecrets } from "./bundle.js";
 import { visit } from "./visit.js";

@@ -1,9 +1,9 @@
 import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import type { Settings } from "../app/settings.js";
 import { UserError } from "../model/errors.js";
 import { plural } from "../model/text.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import type { Settings } from "../settings/settings.js";
 import { copyJournal } from "../storage/copy-journal.js";
 import { DataFolder } from "../storage/data-folder.js";
 import { countRows } from "../storage/database.js";

@@ -1,4 +1,3 @@
-import type { Settings } from "../app/settings.js";
 import { lookUp } from "../catalog/kinds.js";
 import { makeSample } from "../explain/sample.js";
 import { checkTypeSpelling } from "../explain/spelling.js";
@@ -8,6 +7,7 @@ import { awaitsSecret, ingestUrl } from "../model/source.js";
 import { providerOf } from "../providers/configured.js";
 import { TEST_HEADER } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
+import type { Settings } from "../settings/settings.js";
 import { askRelay, callApi } from "./api-client.js";
 import { visit } from "./visit.js";
 

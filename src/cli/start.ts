@@ -1,15 +1,16 @@
 import { existsSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
+import { createLoginLink, LINK_MINUTES } from "../access/logins.js";
 import { type Relay, startRelay } from "../app/relay.js";
-import { type Settings, secretsOf } from "../app/settings.js";
 import { openTerminal } from "../app/terminal.js";
 import { FILE_OWNER } from "../catalog/reconcile.js";
-import { FileInForce } from "../config/file-in-force.js";
 import { inviteLink } from "../discord/permissions.js";
 import type { CommandTree } from "../discord/subcommand.js";
-import { createLoginLink, LINK_MINUTES } from "../http/login-link.js";
+import { FileInForce } from "../files/file-in-force.js";
+import { secretsOf } from "../files/manifests/secrets.js";
 import { ingestUrl, legacyUrl } from "../model/source.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import type { Settings } from "../settings/settings.js";
 
 const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on:
   1. Open https://discord.com/developers/applications and press New Application.

@@ -1,15 +1,14 @@
-import type { Settings } from "../app/settings.js";
 import { Draft } from "../catalog/draft.js";
 import { lookUp } from "../catalog/kinds.js";
-import { parseLenientJson } from "../config/lenient-json.js";
-import { applyTo } from "../config/load.js";
-import type { SecretStore } from "../config/manifests/secrets.js";
-import { readConfiguration } from "../config/read-configuration.js";
-import { readTextFile, readTextFiles } from "../config/text-file.js";
 import { rehearsalAsJson } from "../explain/as-json.js";
 import { type Rehearsal, rehearse } from "../explain/rehearse.js";
 import { makeSample } from "../explain/sample.js";
 import { Vocabulary } from "../explain/vocabulary.js";
+import { parseLenientJson } from "../files/lenient-json.js";
+import { applyTo } from "../files/load.js";
+import type { SecretStore } from "../files/manifests/secrets.js";
+import { readConfiguration } from "../files/read-configuration.js";
+import { readTextFile, readTextFiles } from "../files/text-file.js";
 import { describeVerdict } from "../matching/describe.js";
 import { RESULTS } from "../matching/trace.js";
 import { formatDuration } from "../model/duration.js";
@@ -19,6 +18,7 @@ import { emptyWorkspace, LOCAL_WORKSPACE } from "../model/workspace.js";
 import { discordBody } from "../rendering/discord-body.js";
 import { cleanText } from "../rendering/escape.js";
 import { terminalPreview } from "../rendering/terminal.js";
+import type { Settings } from "../settings/settings.js";
 import { Sandbox } from "../transforms/sandbox.js";
 
 export interface TestOptions {

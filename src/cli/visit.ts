@@ -1,6 +1,6 @@
 import { openCatalog } from "../app/open-catalog.js";
-import type { Settings } from "../app/settings.js";
 import type { Catalog } from "../catalog/catalog.js";
+import type { Settings } from "../settings/settings.js";
 import type { Address } from "../storage/data-folder.js";
 import { openStorage, type Storage } from "../storage/storage.js";
 import { addressOf } from "./api-client.js";

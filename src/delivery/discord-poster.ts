@@ -1,9 +1,9 @@
 import { type InternalRequest, REST, RequestMethod } from "@discordjs/rest";
 import { SECOND } from "../model/duration.js";
+import { FairLimiter } from "../scheduling/fair-limiter.js";
+import { Turns } from "../scheduling/turns.js";
 import type { Sharing } from "../storage/backend.js";
-import { Turns } from "../storage/turns.js";
 import { sortDiscordError } from "./discord-errors.js";
-import { FairLimiter } from "./fair-limiter.js";
 import { rateLimitWait } from "./rate-limit-headers.js";
 import type { SendResult } from "./sender.js";
 

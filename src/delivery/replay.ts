@@ -1,4 +1,4 @@
-import { deliveriesFor, matchRoutes } from "../intake/decide.js";
+import { deliveriesFor, matchRoutes } from "../deciding/decide.js";
 import type { RelayEvent } from "../model/event.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Journal } from "../storage/journal.js";

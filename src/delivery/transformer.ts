@@ -1,9 +1,9 @@
+import { reshape } from "../deciding/reshape.js";
 import { type Delivery, withAttempt } from "../model/delivery.js";
 import { UserError } from "../model/errors.js";
 import type { Message } from "../model/message.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Journal } from "../storage/journal.js";
-import { reshape } from "../transforms/reshape.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 
 /** After this long the lane posts what is ready, before it transforms more. */

@@ -1,9 +1,9 @@
 import { InteractionType } from "discord-api-types/v10";
 import type { Services } from "../app/services.js";
-import { allowsWorkspace } from "../app/settings.js";
 import { warningOfFile } from "../catalog/file-edits.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { escapeMarkdown } from "../rendering/escape.js";
+import { allowsWorkspace } from "../settings/settings.js";
 import { type Interaction, invocationOf, modalValues } from "./interaction.js";
 import type { Suggestion } from "./options.js";
 import { parseCustomId, type Reply } from "./reply.js";

@@ -1,7 +1,7 @@
 import type { Services } from "../app/services.js";
-import { RateWindow } from "../intake/rate-window.js";
 import { MINUTE } from "../model/duration.js";
 import { messageOf } from "../model/errors.js";
+import { RateWindow } from "../scheduling/rate-window.js";
 import { Dispatcher, type PermissionLookup } from "./dispatcher.js";
 import type { Interaction } from "./interaction.js";
 import { type Acknowledge, Responder } from "./responder.js";

@@ -1,8 +1,8 @@
 import { request } from "undici";
 import { z } from "zod";
-import type { Settings } from "../app/settings.js";
 import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
+import type { Settings } from "../settings/settings.js";
 import type { ShortLived } from "../storage/short-lived.js";
 import { BotApi } from "./bot-api.js";
 

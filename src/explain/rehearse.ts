@@ -1,11 +1,11 @@
-import { matchRoutes, type Post, renderPosts } from "../intake/decide.js";
+import { matchRoutes, type Post, renderPosts } from "../deciding/decide.js";
+import { reshape } from "../deciding/reshape.js";
 import { Router } from "../matching/router.js";
 import { type Trace, traceEvent } from "../matching/trace.js";
 import { messageOf } from "../model/errors.js";
 import type { EventView, RelayEvent } from "../model/event.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
-import { reshape } from "../transforms/reshape.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 
 export interface RehearsedPost extends Post {

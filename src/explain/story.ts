@@ -1,4 +1,4 @@
-import { present } from "../intake/present.js";
+import { present } from "../deciding/present.js";
 import { Selector } from "../matching/selector.js";
 import { type Trace, traceEvent } from "../matching/trace.js";
 import type { Delivery } from "../model/delivery.js";

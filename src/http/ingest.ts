@@ -1,8 +1,8 @@
 import type { Request, Response } from "express";
 import type { Services } from "../app/services.js";
-import { allowsWorkspace } from "../app/settings.js";
 import { UserError } from "../model/errors.js";
 import type { InboundRequest } from "../providers/provider.js";
+import { allowsWorkspace } from "../settings/settings.js";
 import type { SourceAddress } from "./legacy-route.js";
 import { readBody } from "./read-body.js";
 import { sendError, sendJson, statusOf, toUserError } from "./respond.js";

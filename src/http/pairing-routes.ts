@@ -1,8 +1,8 @@
 import { type Request, Router } from "express";
 import { z } from "zod";
 import type { Pairing } from "../discord/pairing.js";
-import { RateWindow } from "../intake/rate-window.js";
 import { parseInput, UserError } from "../model/errors.js";
+import { RateWindow } from "../scheduling/rate-window.js";
 import { sendNotice } from "./notice-page.js";
 
 const STATES_PER_MINUTE = 20;

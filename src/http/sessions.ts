@@ -1,5 +1,7 @@
 import { type Request, Router } from "express";
 import { z } from "zod";
+import type { Keyring } from "../access/keyring.js";
+import { redeemLoginLink } from "../access/logins.js";
 import type { Services } from "../app/services.js";
 import { hashOfKey } from "../catalog/api-keys.js";
 import { type Grant, SCOPES } from "../model/api-key.js";
@@ -8,8 +10,6 @@ import { parseInput, UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
 import { bearerToken } from "../providers/bearer-token.js";
-import type { Keyring } from "./api/keyring.js";
-import { redeemLoginLink } from "./login-link.js";
 import { readJson } from "./read-body.js";
 import { sendJson } from "./respond.js";
 

@@ -1,10 +1,10 @@
+import type { Entry } from "../deciding/entry.js";
 import { subjectOf } from "../matching/counter.js";
 import { durationMs } from "../model/duration.js";
 import type { Filter } from "../model/filter.js";
 import { hashKey } from "../model/hash-key.js";
 import { providerNamed } from "../providers/registry.js";
 import type { Tables } from "../storage/journal.js";
-import type { Entry } from "./entry.js";
 
 /** Takes away the matches of filters that posted about the same subject too recently. */
 export async function coolDown(

@@ -1,3 +1,4 @@
+import type { Entry } from "../deciding/entry.js";
 import type { Counter } from "../matching/counter.js";
 import { Router } from "../matching/router.js";
 import type { RelayEvent } from "../model/event.js";
@@ -7,7 +8,6 @@ import type { Workspace } from "../model/workspace.js";
 import { providerNamed } from "../providers/registry.js";
 import type { Tables } from "../storage/journal.js";
 import type { Mark } from "../storage/tallies.js";
-import type { Entry } from "./entry.js";
 
 const CATCH_UP_STRETCH = 2000;
 

@@ -1,7 +1,7 @@
 import { inRanges } from "../model/address-ranges.js";
 import { UserError } from "../model/errors.js";
 import type { Source } from "../model/source.js";
-import { RateWindow } from "./rate-window.js";
+import { RateWindow } from "../scheduling/rate-window.js";
 
 const FAILURES_PER_MINUTE = 30;
 

@@ -1,16 +1,16 @@
 import type { Catalog } from "../catalog/catalog.js";
+import { deliveriesFor, matchRoutes } from "../deciding/decide.js";
+import type { Entry } from "../deciding/entry.js";
 import type { RelayEvent } from "../model/event.js";
 import { orderedId } from "../model/ids.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { ParsedEvent } from "../providers/provider.js";
-import { GroupCommit } from "../storage/group-commit.js";
+import { GroupCommit } from "../scheduling/group-commit.js";
+import { dropSeen } from "../storage/drop-seen.js";
 import type { Journal, Tables } from "../storage/journal.js";
 import { coolDown } from "./cool-down.js";
 import { count } from "./count.js";
-import { deliveriesFor, matchRoutes } from "./decide.js";
-import { dropSeen } from "./drop-seen.js";
-import type { Entry } from "./entry.js";
 
 /** The events of one request that has been verified and parsed. */
 export interface Arrival {

@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { Worker } from "node:worker_threads";
 import { messageOf, UserError } from "../model/errors.js";
 import { type Json, parseJson } from "../model/json.js";
-import { Turns } from "../storage/turns.js";
+import { Turns } from "../scheduling/turns.js";
 import { TIME_LIMIT_MS } from "./limits.js";
 
 /** Without a payload, the code is only loaded. */

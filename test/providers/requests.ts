@@ -1,4 +1,4 @@
-import { present } from "../../src/intake/present.js";
+import { present } from "../../src/deciding/present.js";
 import { Selector } from "../../src/matching/selector.js";
 import type { Json } from "../../src/model/json.js";
 import type { Message } from "../../src/model/message.js";

@@ -1,11 +1,11 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { openCatalog } from "../../src/app/open-catalog.js";
-import { readSettings } from "../../src/app/settings.js";
 import { backtest } from "../../src/explain/backtest.js";
 import { storyOf } from "../../src/explain/story.js";
 import { Recorder } from "../../src/intake/recorder.js";
 import { type Json, parseJson, stringifyJson } from "../../src/model/json.js";
+import { readSettings } from "../../src/settings/settings.js";
 import { Pruner } from "../../src/storage/pruner.js";
 import { openStorage, type StorageSettings } from "../../src/storage/storage.js";
 import { range } from "../support/harness.js";

@@ -1,10 +1,10 @@
 import { z } from "zod";
-import { load, loadOperatorFile, reportOf } from "../../config/load.js";
-import { MANIFEST_KINDS } from "../../config/manifests/kinds.js";
-import { readManifests } from "../../config/manifests/read.js";
-import { NO_SECRETS } from "../../config/manifests/secrets.js";
-import { differences, exportManifests } from "../../config/manifests/write.js";
-import { readConfiguration } from "../../config/read-configuration.js";
+import { load, loadOperatorFile, reportOf } from "../../files/load.js";
+import { MANIFEST_KINDS } from "../../files/manifests/kinds.js";
+import { readManifests } from "../../files/manifests/read.js";
+import { NO_SECRETS } from "../../files/manifests/secrets.js";
+import { differences, exportManifests } from "../../files/manifests/write.js";
+import { readConfiguration } from "../../files/read-configuration.js";
 import { parseInput } from "../../model/errors.js";
 import { ingestUrl } from "../../model/source.js";
 import { CONFIG_KINDS } from "../../model/workspace.js";

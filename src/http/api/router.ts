@@ -1,16 +1,16 @@
 import { type Request, type Response, Router } from "express";
 import { z } from "zod";
+import { Keyring } from "../../access/keyring.js";
 import type { Services } from "../../app/services.js";
-import { allowsWorkspace } from "../../app/settings.js";
 import { warningOfFile } from "../../catalog/file-edits.js";
 import type { Grant } from "../../model/api-key.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/workspace.js";
+import { allowsWorkspace } from "../../settings/settings.js";
 import { readJson } from "../read-body.js";
 import { sendJson } from "../respond.js";
 import { Sessions } from "../sessions.js";
-import { Keyring } from "./keyring.js";
 import { openApiDocument } from "./openapi.js";
 import { type Call, type Operation, requireScopes } from "./operation.js";
 import { OPERATIONS } from "./operations.js";

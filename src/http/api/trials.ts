@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { Draft } from "../../catalog/draft.js";
 import { getById } from "../../catalog/kinds.js";
+import { present } from "../../deciding/present.js";
 import {
   bodyAsJson,
   bodyJson,
@@ -13,7 +14,6 @@ import { backtest } from "../../explain/backtest.js";
 import { countsOf, rehearse } from "../../explain/rehearse.js";
 import { makeSample } from "../../explain/sample.js";
 import { Vocabulary } from "../../explain/vocabulary.js";
-import { present } from "../../intake/present.js";
 import { Selector } from "../../matching/selector.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import type { EventView } from "../../model/event.js";

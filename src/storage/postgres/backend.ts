@@ -1,8 +1,8 @@
 import KeyvPostgres from "@keyv/postgres";
 import { MINUTE, SECOND } from "../../model/duration.js";
 import { codeOf, messageOf, UserError } from "../../model/errors.js";
+import { Turns } from "../../scheduling/turns.js";
 import type { Backend } from "../backend.js";
-import { Turns } from "../turns.js";
 import { PostgresDatabase, SCHEMA } from "./database.js";
 import { prepareSchema } from "./schema.js";
 import { PostgresSharing } from "./sharing.js";

@@ -2,9 +2,9 @@ import { existsSync, statfsSync } from "node:fs";
 import KeyvSqlite from "@keyv/sqlite";
 import bytes from "bytes";
 import { codeOf, UserError } from "../../model/errors.js";
+import { Turns } from "../../scheduling/turns.js";
 import type { Backend } from "../backend.js";
 import type { DataFolder } from "../data-folder.js";
-import { Turns } from "../turns.js";
 import { BUSY_TIMEOUT_MS } from "./connection.js";
 import { isIntact, SqliteDatabase } from "./database.js";
 

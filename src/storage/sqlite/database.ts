@@ -1,7 +1,7 @@
+import { GroupCommit } from "../../scheduling/group-commit.js";
+import { Turns } from "../../scheduling/turns.js";
 import type { Database, Sql, SqlValue, Work } from "../database.js";
-import { GroupCommit } from "../group-commit.js";
 import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
-import { Turns } from "../turns.js";
 import { SqliteConnection } from "./connection.js";
 
 /** One writer, whose commits are synced to disk, and readers, which never wait for it. */

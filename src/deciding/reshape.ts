@@ -1,5 +1,3 @@
-import { matchRoutes } from "../intake/decide.js";
-import { present } from "../intake/present.js";
 import { Selector } from "../matching/selector.js";
 import type { Delivery } from "../model/delivery.js";
 import { UserError } from "../model/errors.js";
@@ -8,7 +6,9 @@ import { isJsonObject, type Json } from "../model/json.js";
 import type { Message } from "../model/message.js";
 import type { Route } from "../model/route.js";
 import type { Workspace } from "../model/workspace.js";
-import type { Sandbox } from "./sandbox.js";
+import type { Sandbox } from "../transforms/sandbox.js";
+import { matchRoutes } from "./decide.js";
+import { present } from "./present.js";
 
 type Unshaped = Pick<Delivery, "routeId" | "destinationId" | "message">;
 

@@ -1,5 +1,5 @@
 import type { ParsedEvent } from "../providers/provider.js";
-import { type SeenIds, seenKey } from "../storage/seen-ids.js";
+import { type SeenIds, seenKey } from "./seen-ids.js";
 
 interface Batch {
   source: { id: string };

@@ -12,12 +12,12 @@ const MAX_KEYS = 50_000;
 export class RateWindow {
   readonly #windows = new Map<string, Window>();
 
-  has(key: string, now = Date.now()): boolean {
+  has(key: string, now = performance.now()): boolean {
     return (this.#windows.get(key)?.endsAt ?? 0) > now;
   }
 
   /** Counts one. Returns how long to wait if that was more than `limit`, and 0 otherwise. */
-  take(key: string, limit: number, now = Date.now()): number {
+  take(key: string, limit: number, now = performance.now()): number {
     // Windows are in order of their ends, so the expired ones are at the front.
     for (const [oldest, { endsAt }] of this.#windows) {
       if (endsAt > now && this.#windows.size < MAX_KEYS) break;

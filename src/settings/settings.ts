@@ -1,9 +1,8 @@
 import { existsSync, readFileSync } from "node:fs";
 import { parseEnv } from "node:util";
 import bytes from "bytes";
-import express from "express";
+import proxyAddress from "proxy-addr";
 import { z } from "zod";
-import { machineSecrets, type SecretStore } from "../config/manifests/secrets.js";
 import { rangeSchema } from "../model/address-ranges.js";
 import { DAY, durationMs, durationSchema } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
@@ -29,7 +28,7 @@ const key = z.string().min(16, "Use 16 characters or more, or leave it out to ha
 
 const size = z
   .string()
-  .regex(/^\d+(\.\d+)? *(b|kb|mb)?$/i, "Write a size such as 500kb or 5mb.")
+  .regex(/^\d+(\.\d+)? *(b|kb|mb|gb|tb)?$/i, "Write a size such as 500kb, 5mb or 2gb.")
   .transform((text) => bytes.parse(text) ?? 0)
   .pipe(z.number().min(1, "Allow at least one byte."));
 
@@ -113,6 +112,9 @@ export const environmentSchema = z.object({
     .transform((text) => durationMs(text))
     .prefault("7d")
     .describe("How long events are kept. What is pending is never dropped."),
+  WORKSPACE_QUOTA: size
+    .prefault("5gb")
+    .describe("How much one workspace's events may take. The oldest settled ones make room."),
   RECONCILE_INTERVAL: durationSchema
     .transform((text) => durationMs(text))
     .pipe(z.number().max(20 * DAY, "Use 20d or less."))
@@ -157,11 +159,6 @@ export function readSettings(environment: Environment): Settings {
   }
 }
 
-/** Where the operator's own manifests find their secrets. */
-export function secretsOf({ SECRETS_DIR }: Settings): SecretStore {
-  return machineSecrets(SECRETS_DIR, readEnvironment(process.env));
-}
-
 export function allowsWorkspace({ ALLOWED_GUILDS }: Settings, id: string): boolean {
   return !ALLOWED_GUILDS || !/^\d/.test(id) || ALLOWED_GUILDS.includes(id);
 }
@@ -187,9 +184,10 @@ function parseEnvFile(file: string): [string, string | undefined][] {
   });
 }
 
+/** Reads a list as Express does, without loading it. */
 function expressAccepts(value: unknown): boolean {
   try {
-    express().set("trust proxy", value);
+    if (typeof value === "string") proxyAddress.compile(value.split(",").map((it) => it.trim()));
     return true;
   } catch {
     return false;

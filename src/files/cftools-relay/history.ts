@@ -1,7 +1,6 @@
 import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
-import { dropSeen } from "../../intake/drop-seen.js";
 import { messageOf } from "../../model/errors.js";
 import type { RelayEvent } from "../../model/event.js";
 import { orderedId } from "../../model/ids.js";
@@ -10,6 +9,7 @@ import type { Source } from "../../model/source.js";
 import { plural } from "../../model/text.js";
 import type { Workspace } from "../../model/workspace.js";
 import type { ParsedEvent } from "../../providers/provider.js";
+import { dropSeen } from "../../storage/drop-seen.js";
 import type { Journal } from "../../storage/journal.js";
 import { parseLenientJson } from "../lenient-json.js";
 import { readTextFile } from "../text-file.js";

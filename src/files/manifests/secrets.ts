@@ -2,6 +2,7 @@ import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { parseInput, UserError } from "../../model/errors.js";
+import { readEnvironment, type Settings } from "../../settings/settings.js";
 import { readTextFile } from "../text-file.js";
 
 // No slash and no leading dot, so that neither can lead out of the mounted folder.
@@ -22,6 +23,11 @@ export interface SecretStore {
 
 /** For files from chat and the API, which must never read the relay's own folders or environment. */
 export const NO_SECRETS: SecretStore = { find: () => undefined, alternatives: () => "" };
+
+/** Where the operator's own manifests find their secrets. */
+export function secretsOf({ SECRETS_DIR }: Settings): SecretStore {
+  return machineSecrets(SECRETS_DIR, readEnvironment(process.env));
+}
 
 export function machineSecrets(
   folder: string,

@@ -1,8 +1,8 @@
-import type { Services } from "../../app/services.js";
-import { hashOfKey } from "../../catalog/api-keys.js";
-import { type Grant, SCOPES } from "../../model/api-key.js";
-import { UserError } from "../../model/errors.js";
-import { equalInConstantTime } from "../../providers/constant-time.js";
+import type { Services } from "../app/services.js";
+import { hashOfKey } from "../catalog/api-keys.js";
+import { type Grant, SCOPES } from "../model/api-key.js";
+import { UserError } from "../model/errors.js";
+import { equalInConstantTime } from "../providers/constant-time.js";
 
 /** Knows what each key may do. Revoking one takes effect at once, since nothing is remembered. */
 export class Keyring {
