@@ -3,10 +3,16 @@ import { compileRule } from "../matching/rules.js";
 import { Selector } from "../matching/selector.js";
 import type { Condition } from "../model/condition.js";
 import type { Filter } from "../model/filter.js";
+import { ifLight, TOO_HEAVY } from "../scheduling/effort.js";
 import type { Vocabulary } from "./vocabulary.js";
 
-/** Why a valid rule may not be what its author meant. */
-export function doubtAbout(
+/** Why a valid rule may not be what its author meant. It is only a hint, and not worth heavy work. */
+export function doubtAbout(...inputs: Parameters<typeof findDoubt>): string | undefined {
+  const doubt = ifLight(() => findDoubt(...inputs));
+  return doubt === TOO_HEAVY ? undefined : doubt;
+}
+
+function findDoubt(
   condition: Condition,
   filter: Filter,
   vocabulary: Vocabulary,
@@ -16,8 +22,10 @@ export function doubtAbout(
     return `No ${field} can satisfy all of these rules at once. If one is enough, run /relay filter edit logic:OR.`;
   }
   const seen = vocabulary.valuesOf(field);
-  const suitsSome = (changes: Partial<Condition>): boolean =>
-    seen.some(compileRule({ ...condition, ...changes }).accepts);
+  const suitsSome = (changes: Partial<Condition>): boolean => {
+    const rule = compileRule({ ...condition, ...changes });
+    return seen.some((value) => rule.accepts(value));
+  };
   if (suitsSome({})) return undefined;
   if (operator === "equals" && String(value).includes(","))
     return 'This compares with the whole text, commas and all. For a list, use the operator "in".';

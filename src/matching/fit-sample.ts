@@ -1,6 +1,7 @@
 import type { Condition } from "../model/condition.js";
 import type { EventView } from "../model/event.js";
 import type { Json } from "../model/json.js";
+import { spend } from "../scheduling/effort.js";
 import { withValueAt } from "./paths.js";
 import type { Rule } from "./rules.js";
 import type { Selector } from "./selector.js";
@@ -43,10 +44,12 @@ function valuesSuiting(rules: readonly Rule[]): Json[] {
   const numbers = rules.map(({ condition }) => Number(condition.value)).filter(Number.isFinite);
   const between = numbers.flatMap((one) => numbers.map((other) => (one + other) / 2));
   const guesses = [...rules.flatMap(({ condition }) => guessValues(condition)), ...between];
+  spend(10 * guesses.length);
   return guesses.filter((guess) => rules.every((rule) => rule.accepts(guess ?? undefined)));
 }
 
 function guessValues({ value }: Condition): Json[] {
+  spend(5 * String(value).length);
   const number = toNumber(value ?? undefined);
   if (typeof number === "number") return [number, number + 1, number - 1, String(value)];
   const literals = String(value).match(/[\p{L}\d][\p{L}\d _-]*/gu) ?? [];

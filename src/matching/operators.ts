@@ -1,12 +1,13 @@
-import { RE2JS } from "re2js";
 import { inRanges, rangeSchema } from "../model/address-ranges.js";
 import type { Condition, Operator } from "../model/condition.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { type Json, textOf } from "../model/json.js";
+import { spend } from "../scheduling/effort.js";
+import { Pattern } from "./pattern.js";
 import { equalsAny, isScalar, type Scalar, toList, toNumber } from "./values.js";
 
 /** Sees only fields that are present. */
-type Test = (actual: Json) => boolean;
+export type Test = (actual: Json) => boolean;
 type Compile = (condition: Condition) => Test;
 
 export interface OperatorSpec {
@@ -20,6 +21,7 @@ export interface OperatorSpec {
 }
 
 const MAX_PATTERN_LENGTH = 1000;
+const LONGEST_ADDRESS = 100;
 
 const lowerCase = (text: string): string => text.toLowerCase();
 const asItIs = (text: string): string => text;
@@ -58,7 +60,10 @@ const inCidr: OperatorSpec = {
     const problem = rangeSchema.array().safeParse(ranges).error?.issues[0];
     if (problem) throw new UserError(problem.message, "INVALID_CONDITION");
     const isInside = inRanges(ranges);
-    return (actual) => typeof actual === "string" && isInside(actual);
+    return (actual) => {
+      spend(200 + 5 * ranges.length);
+      return typeof actual === "string" && actual.length <= LONGEST_ADDRESS && isInside(actual);
+    };
   },
 };
 
@@ -146,7 +151,7 @@ function matchPattern(condition: Condition): Test {
     throw invalid(condition, `takes at most ${MAX_PATTERN_LENGTH} characters. Try "in".`);
   }
   try {
-    const pattern = RE2JS.compile(source, condition.ignoreCase ? RE2JS.CASE_INSENSITIVE : 0);
+    const pattern = new Pattern(source, condition.ignoreCase);
     return (actual) => isScalar(actual) && pattern.test(String(actual));
   } catch (error) {
     const reason = messageOf(error).replace("error parsing regexp: ", "");

@@ -3,6 +3,7 @@ import type { EventView } from "../model/event.js";
 import { isJsonObject, type Json, textOf } from "../model/json.js";
 import type { FieldReader } from "../model/look.js";
 import { type Position, parsePosition } from "../model/position.js";
+import { spend } from "../scheduling/effort.js";
 
 type Readable = Pick<EventView, "payload" | "headers">;
 
@@ -19,7 +20,12 @@ export function compilePath(path: string): PathReader {
   const [, base, axis] = AXIS.exec(path) ?? [];
   if (!base) return read;
   const readBase = compileLiteralPath(base);
-  return (event) => read(event) ?? parsePosition(readBase(event))?.[axis as keyof Position];
+  return (event) => read(event) ?? positionIn(readBase(event))?.[axis as keyof Position];
+}
+
+function positionIn(value: Json | undefined): Position | undefined {
+  spend(typeof value === "string" ? 50 + value.length : 0);
+  return parsePosition(value);
 }
 
 function compileLiteralPath(path: string): PathReader {

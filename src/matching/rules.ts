@@ -1,17 +1,14 @@
-import { COUNT_FIELD, type Condition, type Logic } from "../model/condition.js";
+import { COUNT_FIELD, type Condition } from "../model/condition.js";
 import { UserError } from "../model/errors.js";
 import type { EventView } from "../model/event.js";
-import type { Json } from "../model/json.js";
+import { type Json, textOf } from "../model/json.js";
+import { spend } from "../scheduling/effort.js";
 import { Counter, isCountField } from "./counter.js";
-import { OPERATOR_SPECS } from "./operators.js";
-import { compilePath } from "./paths.js";
+import { OPERATOR_SPECS, type Test } from "./operators.js";
+import { compilePath, type PathReader } from "./paths.js";
 
-export interface Rule {
-  condition: Condition;
-  counter: Counter | undefined;
-  read(event: EventView): Json | undefined;
-  accepts(actual: Json | undefined): boolean;
-}
+/** A verdict quotes its field, and a filter may have fifty on one of megabytes. */
+const LONGEST_QUOTE = 1000;
 
 export interface RuleVerdict {
   condition: Condition;
@@ -19,37 +16,79 @@ export interface RuleVerdict {
   passed: boolean;
 }
 
+/** A condition that compiles itself on first use, so a large configuration does so bit by bit. */
+export class Rule {
+  readonly counter: Counter | undefined;
+  #read: PathReader | undefined;
+  #test: Test | undefined;
+
+  constructor(readonly condition: Condition) {
+    this.counter = isCountField(condition.field) ? new Counter(condition) : undefined;
+  }
+
+  read(event: EventView): Json | undefined {
+    if (this.counter) return this.counter.read(event);
+    this.#read ??= compilePath(this.condition.field);
+    return this.#read(event);
+  }
+
+  accepts(actual: Json | undefined): boolean {
+    const test = this.#test ?? this.#compile();
+    spend(costOf(actual));
+    return actual !== undefined && test(actual) ? !this.#isNegated : this.#isNegated;
+  }
+
+  get #isNegated(): boolean {
+    return OPERATOR_SPECS[this.condition.operator].negated === true;
+  }
+
+  /** It is paid for afterwards: a try that gives up here has still come one rule further. */
+  #compile(): Test {
+    const { operator, value } = this.condition;
+    this.#test = OPERATOR_SPECS[operator].compile(this.condition);
+    spend(operator === "matches" ? 25_000 : 500 + 10 * String(value).length);
+    return this.#test;
+  }
+}
+
 /** Throws a `UserError` for a condition that could never be evaluated. */
 export function compileRule(condition: Condition): Rule {
-  const { compile, negated = false } = OPERATOR_SPECS[condition.operator];
-  const test = compile(condition);
-  const counter = isCountField(condition.field) ? new Counter(condition) : undefined;
-  if (!counter && (condition.since ?? condition.per) !== undefined) {
+  const rule = new Rule(condition);
+  rule.accepts(undefined);
+  if (!rule.counter && (condition.since ?? condition.per) !== undefined) {
     throw new UserError(
       `"since" and "per" go with the field ${COUNT_FIELD} only. Leave them out.`,
       "INVALID_CONDITION",
     );
   }
-  return {
-    condition,
-    counter,
-    read: counter ? (event) => counter.read(event) : compilePath(condition.field),
-    accepts: (actual) => (actual !== undefined && test(actual)) !== negated,
-  };
-}
-
-/** No rules let everything through, under either logic. */
-export function rulesPass(rules: readonly Rule[], logic: Logic, event: EventView): boolean {
-  const decisive = logic === "OR";
-  for (const rule of rules) {
-    if (rule.accepts(rule.read(event)) === decisive) return decisive;
-  }
-  return !decisive || rules.length === 0;
+  compilePath(condition.field);
+  return rule;
 }
 
 export function traceRules(rules: readonly Rule[], event: EventView): RuleVerdict[] {
   return rules.map((rule) => {
     const actual = rule.read(event);
-    return { condition: rule.condition, actual, passed: rule.accepts(actual) };
+    return { condition: rule.condition, actual: quote(actual), passed: rule.accepts(actual) };
   });
+}
+
+function costOf(actual: Json | undefined): number {
+  if (typeof actual === "string") return 10 + actual.length / 2;
+  return Array.isArray(actual) ? 10 + 20 * actual.length : 10;
+}
+
+const quotes = new WeakMap<object, Json>();
+
+function quote(actual: Json | undefined): Json | undefined {
+  if (typeof actual === "string") return shorten(actual) ?? actual;
+  if (typeof actual !== "object" || actual === null) return actual;
+  const quoted = quotes.get(actual) ?? shorten(textOf(actual)) ?? actual;
+  quotes.set(actual, quoted);
+  return quoted;
+}
+
+function shorten(text: string): string | undefined {
+  return text.length > LONGEST_QUOTE
+    ? `${text.slice(0, LONGEST_QUOTE).toWellFormed()}…`
+    : undefined;
 }

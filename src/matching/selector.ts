@@ -2,14 +2,16 @@ import { COUNT_FIELD, type Logic } from "../model/condition.js";
 import type { EventView } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
 import type { Style } from "../model/style.js";
-import { Counter } from "./counter.js";
+import { type Counted, Counter } from "./counter.js";
 import { fitsEventPattern } from "./event-pattern.js";
-import { compileRule, type Rule, type RuleVerdict, rulesPass, traceRules } from "./rules.js";
+import { Rule, type RuleVerdict, traceRules } from "./rules.js";
 
 /** The part of a filter that picks events. A route's inline conditions make one too. */
 export type Selection = Pick<Filter, "event" | "sourceId" | "conditions" | "logic"> & {
   style?: Style;
 };
+
+export const EVERYTHING: Selection = { conditions: [], logic: "AND" };
 
 export interface Verdict {
   matched: boolean;
@@ -21,15 +23,28 @@ export interface Verdict {
 
 /** A compiled selection. Live traffic, tests and explanations all ask the same one. */
 export class Selector {
+  static readonly #made = new WeakMap<Selection, Selector>();
+
   readonly rules: readonly Rule[];
   /** The first is the one that the style shows. */
   readonly counters: readonly Counter[];
+  readonly countingRules: readonly Rule[];
+  /** The result of one rule that settles the matter. */
+  readonly #decisive: boolean;
+
+  static of(selection: Selection): Selector {
+    const selector = Selector.#made.get(selection) ?? new Selector(selection);
+    Selector.#made.set(selection, selector);
+    return selector;
+  }
 
   constructor(readonly selection: Selection) {
-    this.rules = selection.conditions.map(compileRule);
+    this.rules = selection.conditions.map((condition) => new Rule(condition));
+    this.countingRules = this.rules.filter(({ counter }) => counter);
     const counters = this.rules.flatMap(({ counter }) => counter ?? []);
-    const showsCount = JSON.stringify(selection.style ?? {}).includes(COUNT_FIELD);
-    this.counters = counters.length === 0 && showsCount ? [new Counter({})] : counters;
+    this.counters = counters.length === 0 && showsCount(selection) ? [new Counter({})] : counters;
+    // No rules let everything through, under either logic.
+    this.#decisive = selection.logic === "OR" && this.rules.length > 0;
   }
 
   outOfScope(sourceId: string, type: string): Verdict["outOfScope"] {
@@ -38,13 +53,36 @@ export class Selector {
   }
 
   passes(event: EventView): boolean {
-    return rulesPass(this.rules, this.selection.logic, event);
+    return this.passesUncounted(event) ?? this.passesCounts(event);
+  }
+
+  /** All that can be said before the event is counted. Undefined when its counts decide. */
+  passesUncounted(event: EventView): boolean | undefined {
+    for (const rule of this.rules) {
+      if (!rule.counter && rule.accepts(rule.read(event)) === this.#decisive) return this.#decisive;
+    }
+    return this.countingRules.length > 0 ? undefined : !this.#decisive;
+  }
+
+  /** The rest of the verdict, where `passesUncounted` left it open. */
+  passesCounts(event: Counted): boolean {
+    const isSettled = this.countingRules.some(
+      (rule) => rule.accepts(rule.counter?.read(event)) === this.#decisive,
+    );
+    return isSettled === this.#decisive;
   }
 
   judge(sourceId: string, event: EventView): Verdict {
     const { logic } = this.selection;
     const outOfScope = this.outOfScope(sourceId, event.type);
     if (outOfScope) return { matched: false, outOfScope, logic, rules: [] };
-    return { matched: this.passes(event), logic, rules: traceRules(this.rules, event) };
+    const rules = traceRules(this.rules, event);
+    const isSettled = rules.some(({ passed }) => passed === this.#decisive);
+    return { matched: isSettled === this.#decisive, logic, rules };
   }
+}
+
+export function showsCount({ style }: Pick<Selection, "style">): boolean {
+  const texts = [style?.title, style?.text, ...(style?.fields ?? [])];
+  return texts.some((text) => text?.includes(COUNT_FIELD));
 }

@@ -3,6 +3,7 @@ import type { EventView } from "../model/event.js";
 import type { Json, JsonObject } from "../model/json.js";
 import type { Look, LookField } from "../model/look.js";
 import type { Style } from "../model/style.js";
+import { spend } from "../scheduling/effort.js";
 import { cleanText } from "./escape.js";
 import { clip, LIMITS } from "./limits.js";
 import { payloadFields, plainField } from "./payload-fields.js";
@@ -83,7 +84,10 @@ function templateOf(style: Style, slot: Slot): CompiledTemplate | undefined {
   if (source === undefined) return undefined;
   const templates = compiled.get(style) ?? {};
   compiled.set(style, templates);
-  templates[slot] ??= compileTemplate(source);
+  if (templates[slot]) return templates[slot];
+  templates[slot] = compileTemplate(source);
+  // Paid for afterwards, so that the next try finds it done.
+  spend(100 * source.length);
   return templates[slot];
 }
 
@@ -98,10 +102,12 @@ function chooseFields(input: RenderInput): LookField[] {
 
 function namedField(path: string, { event, look, variables }: RenderInput): LookField | undefined {
   const bare = barePath(path) || path;
-  return (
-    look?.fields.find((field) => field.path === bare) ??
-    plainField(bare, readField(path, event, variables))
-  );
+  const field =
+    look?.fields.find((each) => each.path === bare) ??
+    plainField(bare, readField(path, event, variables));
+  // Each of a style's fields may name the whole payload.
+  spend(5 * String(field?.value[0]).length);
+  return field;
 }
 
 function readField(path: string, event: EventView, variables: JsonObject = {}): Json | undefined {

@@ -1,6 +1,7 @@
 import {
   CaptureTag,
   Context,
+  Drop,
   type Emitter,
   Liquid,
   Output,
@@ -13,6 +14,7 @@ import {
   toValueSync,
 } from "liquidjs";
 import { isJsonObject, type JsonObject, stringifyJson } from "../model/json.js";
+import { isEffortCounted, spend } from "../scheduling/effort.js";
 import { Fragment, type Piece } from "./fragment.js";
 
 export const FILE_TAGS = ["include", "render", "layout", "block"];
@@ -56,8 +58,34 @@ function typed<Node extends object>(template: Node, markdown: string): Node {
 class LosslessContext extends Context {
   override readProperty(...property: Parameters<Context["readProperty"]>): unknown {
     const value: unknown = super.readProperty(...property);
+    // Whatever filter comes next may go through all of it.
+    if (isEffortCounted()) spend(50 + effortFor(value));
     return typeof value === "bigint" ? String(value) : value;
   }
+}
+
+const efforts = new WeakMap<object, number>();
+
+function effortFor(value: unknown): number {
+  if (typeof value === "string") return value.length;
+  if (typeof value !== "object" || value === null || value instanceof Drop) return 0;
+  const effort =
+    efforts.get(value) ?? Object.values(value).reduce((sum, it) => sum + 20 + effortFor(it), 0);
+  efforts.set(value, effort);
+  return effort;
+}
+
+/** Liquid asks its limits before each tag and each allocation, which is when effort is due too. */
+function countEffort({ renderLimit, memoryLimit }: Context): void {
+  const [check, use] = [renderLimit.check.bind(renderLimit), memoryLimit.use.bind(memoryLimit)];
+  renderLimit.check = (now) => {
+    spend(200);
+    check(now);
+  };
+  memoryLimit.use = (count) => {
+    spend(20 * Math.max(0, count || 0));
+    use(count);
+  };
 }
 
 function createEngine(): Liquid {
@@ -112,6 +140,7 @@ export function runLiquid(
   const scope = Object.assign(Object.create(null), variables);
   const options = { sync: true, globals: fields };
   const context = new LosslessContext(scope, liquid.options, options, { liquid });
+  countEffort(context);
   const output = new Fragment();
   toValueSync(liquid.renderer.renderTemplates(templates, context, output));
   return Fragment.piecesOf(output);

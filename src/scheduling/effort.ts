@@ -16,6 +16,11 @@ export function spend(units: number): void {
   if (left < 0) throw GIVING_UP;
 }
 
+/** For a cost that is itself costly to work out. */
+export function isEffortCounted(): boolean {
+  return left !== Number.POSITIVE_INFINITY;
+}
+
 /** The result of pure work, unless it is heavy. That holds even if the work catches its errors. */
 export function ifLight<Result>(work: () => Result): Result | typeof TOO_HEAVY {
   const outer = left;
