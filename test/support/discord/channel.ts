@@ -10,6 +10,7 @@ const TYPE_CODES = { text: 0, voice: 2, announcement: 5, thread: 11, forum: 15 }
 const MEMBER_OVERWRITE = 1;
 
 export interface ChannelOptions {
+  id?: string;
   type?: keyof typeof TYPE_CODES;
   parent?: Channel;
   locked?: boolean;
@@ -25,7 +26,7 @@ export interface Webhook {
 }
 
 export class Channel {
-  readonly id = nextSnowflake();
+  readonly id: string;
   readonly messages: Message[] = [];
   readonly type: keyof typeof TYPE_CODES;
   readonly parent: Channel | undefined;
@@ -39,8 +40,15 @@ export class Channel {
     world: World,
     readonly guild: Guild,
     readonly name: string,
-    { type = "text", parent, locked = false, archived = false }: ChannelOptions,
+    {
+      id = nextSnowflake(),
+      type = "text",
+      parent,
+      locked = false,
+      archived = false,
+    }: ChannelOptions,
   ) {
+    this.id = id;
     this.#world = world;
     this.type = type;
     this.parent = type === "thread" ? (parent ?? guild.general) : undefined;

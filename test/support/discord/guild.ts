@@ -14,16 +14,9 @@ export interface Role {
 }
 
 export class Guild {
-  readonly id = nextSnowflake();
   readonly ownerId = nextSnowflake();
-  readonly everyone: Role = {
-    id: this.id,
-    name: "@everyone",
-    mentionable: false,
-    permissions: String(EVERYONE_PERMISSIONS),
-    position: 0,
-  };
-  readonly roles = [this.everyone];
+  readonly everyone: Role;
+  readonly roles: Role[];
   readonly users: User[] = [];
   readonly general: Channel;
   readonly #world: World;
@@ -31,8 +24,12 @@ export class Guild {
   constructor(
     world: World,
     readonly name: string,
+    readonly id = nextSnowflake(),
   ) {
     this.#world = world;
+    const permissions = String(EVERYONE_PERMISSIONS);
+    this.everyone = { id, name: "@everyone", mentionable: false, permissions, position: 0 };
+    this.roles = [this.everyone];
     this.general = new Channel(world, this, "general", {});
     world.channels.set(this.general.id, this.general);
   }

@@ -51,8 +51,8 @@ export async function startDiscord(options: LimitOptions = {}) {
     },
     waitForCommands: world.waitForCommands.bind(world),
 
-    addGuild(name = "Test server"): Guild {
-      const guild = new Guild(world, name);
+    addGuild(name = "Test server", { id }: { id?: string } = {}): Guild {
+      const guild = new Guild(world, name, id);
       world.guilds.set(guild.id, guild);
       gateway.dispatchGuildEvent("GUILD_CREATE", guild.toGatewayJson());
       return guild;
