@@ -1,0 +1,25 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { sendEvent } from "../../test/support/cftools.js";
+import { benchKill } from "../load.js";
+import { percentile, report } from "../report.js";
+import { ROOMY, startRelay } from "../subject.js";
+
+export async function latency(): Promise<void> {
+  const relay = await startRelay({ limits: ROOMY });
+  const [url = ""] = relay.urls;
+  const times: number[] = [];
+  for (let serial = 0; serial < 1100; serial += 1) {
+    const sentAt = performance.now();
+    await sendEvent(url, "player.kill", benchKill(serial, true));
+    const messages = await relay.channels[0]?.waitForMessages(serial + 1);
+    if (serial >= 100) times.push((messages?.[serial]?.receivedAt ?? Number.NaN) - sentAt);
+    await sleep(25);
+  }
+  await relay.stop();
+  const [median, p99] = [0.5, 0.99].map((share) => percentile(times, share).toFixed(1));
+  report(
+    "Request in to Discord request out",
+    `median ${median} ms, p99 ${p99} ms`,
+    "median at most 5 ms, p99 15 ms",
+  );
+}

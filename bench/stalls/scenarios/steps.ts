@@ -1,0 +1,40 @@
+// What several scenarios do.
+import type { Answer } from "../../http.js";
+import { whole } from "../../report.js";
+import type { Stage } from "../stage.js";
+
+/** Just within the default MAX_BODY. */
+export const NEARLY_5_MB = 5_200_000;
+
+/** As many values as fit. The long integer rules out the native parser's short cut. */
+export const manyValues = (): string =>
+  `[${"{},".repeat(Math.floor(NEARLY_5_MB / 3))}76561198012345679]`;
+
+export async function inTurn<Result>(
+  count: number,
+  step: (index: number) => Promise<Result>,
+): Promise<Result[]> {
+  const results: Result[] = [];
+  for (let index = 0; index < count; index += 1) results.push(await step(index));
+  return results;
+}
+
+/** Saves a filter and binds it to a new channel. */
+export async function bind({ busy, outside }: Stage, name: string, filter = {}): Promise<void> {
+  const filterId = await busy.create("filters", { name, ...filter });
+  const channel = { name, type: "channel", channelId: await outside.ask("addChannel", name) };
+  const destinationIds = [await busy.create("destinations", channel)];
+  await busy.create("routes", { name, filterId, destinationIds });
+}
+
+export function expectCount(what: string, found: number, expected: number): string {
+  if (found !== expected) throw new Error(`${whole(found)} ${what}, not ${whole(expected)}`);
+  return `${whole(found)} ${what}`;
+}
+
+export const storesEvents =
+  (perRequest: number) =>
+  async ({ busy }: Stage, accepted: Answer[]): Promise<string> =>
+    expectCount("stored", await busy.total("events"), perRequest * accepted.length);
+
+export const bodyOf = <Body>(answer: Answer | undefined): Body => JSON.parse(String(answer?.body));
