@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { UserError } from "../model/errors.js";
-import { randomId } from "../model/ids.js";
+import { randomId, randomSecret } from "../model/ids.js";
 import { plural } from "../model/text.js";
 import type { Collections, Kind, Resources, Workspace } from "../model/workspace.js";
 import type { Policy } from "./kind.js";
@@ -12,6 +12,7 @@ const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared"];
 export class Draft {
   /** Things that will be removed once nothing needs them. Others may take their names already. */
   readonly leaving = new Set<string>();
+  readonly #generated = new Set<string | undefined>();
   readonly #policy: Policy;
   #workspace: Workspace;
 
@@ -23,6 +24,17 @@ export class Draft {
   /** The workspace with the changes made so far. */
   get workspace(): Workspace {
     return this.#workspace;
+  }
+
+  generateSecret(): string {
+    const secret = randomSecret();
+    this.#generated.add(secret);
+    return secret;
+  }
+
+  /** A source's secret if this very change made it up. No answer may show any other. */
+  generatedSecretOf({ secret }: Resources["sources"]): string | undefined {
+    return this.#generated.has(secret) ? secret : undefined;
   }
 
   create<K extends Kind>(kind: K, input: unknown, internal: object = {}): Resources[K] {
@@ -114,6 +126,7 @@ export class Draft {
       internal,
       leaving,
       policy: this.#policy,
+      generateSecret: () => this.generateSecret(),
     });
     const natural = rules.naturalId?.(fields, workspace.id);
     const resource = withoutEmpty({

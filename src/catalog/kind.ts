@@ -18,6 +18,7 @@ export interface CheckContext<Resource> {
   internal: Partial<Resource>;
   /** The ids of things that this change is about to remove. */
   leaving: ReadonlySet<string>;
+  generateSecret(): string;
 }
 
 /** What sets one kind of thing apart. Creating, editing and removing are the same for all. */

@@ -78,6 +78,14 @@ export function unmask(input: unknown, previous: Destination | undefined): unkno
   };
 }
 
+/** The fields that a manifest once gave as secrets stay hidden: their masks would bring them back. */
+export function stillSecret(previous: Destination, given: readonly string[]): string[] {
+  const headers = (previous.type === "http" && previous.headers) || {};
+  const present = ["url", ...Object.keys(headers).map((name) => `headers.${name}`)];
+  const earlier = previous.secretFields?.filter((field) => present.includes(field)) ?? [];
+  return [...new Set([...earlier, ...given])];
+}
+
 export function unknownSecret(path: string[]): UserError {
   return new UserError(
     `"${MASK}" stands for a secret that is not known here. Give the secret itself.`,

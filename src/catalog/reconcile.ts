@@ -11,6 +11,7 @@ import {
 } from "../model/workspace.js";
 import { type Draft, sameInput, usersOf } from "./draft.js";
 import { KIND_NAMES, KINDS } from "./kinds.js";
+import { stillSecret } from "./masks.js";
 
 /** Stands in an input for the id of another thing, which may not exist yet. */
 export class Ref {
@@ -27,7 +28,7 @@ export interface Declaration {
   key: string;
   input: Readonly<Record<string, unknown>>;
   /** What only the operator may set. */
-  internal?: Readonly<Record<string, unknown>>;
+  internal?: Readonly<Record<string, unknown> & { secretFields?: string[] }>;
   /** Where a field of the input was written, for an error message. */
   locate(path: readonly PropertyKey[]): string;
 }
@@ -106,7 +107,12 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
   };
   try {
     const resolved = resolve(input, ids, []);
-    const kept = { ...internal, declared };
+    const hidden = before && "url" in before && internal?.secretFields;
+    const kept = {
+      ...internal,
+      ...(hidden && { secretFields: stillSecret(before, hidden) }),
+      declared,
+    };
     const after = before
       ? draft.replace(kind, before.id, resolved, kept)
       : draft.create(kind, resolved, kept);

@@ -1,11 +1,23 @@
 import { DAY } from "../model/duration.js";
-import { randomSecret } from "../model/ids.js";
+import { UserError } from "../model/errors.js";
 import type { Source } from "../model/source.js";
 import type { Draft } from "./draft.js";
 import { getById } from "./kinds.js";
+import { MASK } from "./masks.js";
 
 /** Sets a new secret. The old one stays good for a day, so that the sender can be changed in peace. */
-export function rotateSecret(draft: Draft, sourceId: string, secret = randomSecret()): Source {
+export function rotateSecret(
+  draft: Draft,
+  sourceId: string,
+  secret = draft.generateSecret(),
+): Source {
+  if (secret.trim() === MASK) {
+    throw new UserError(
+      `"${MASK}" stands for the current secret, so nothing would change. Give a new secret, or none to have one generated.`,
+      "VALIDATION_ERROR",
+      ["secret"],
+    );
+  }
   const old = getById(draft.workspace, "sources", sourceId).secret;
   const rotated = draft.update("sources", sourceId, { secret });
   if (old === undefined || old === rotated.secret) return rotated;

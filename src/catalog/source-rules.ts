@@ -1,7 +1,6 @@
 import type { z } from "zod";
 import { compilePath } from "../matching/paths.js";
 import { messageOf, parseInput, UserError } from "../model/errors.js";
-import { randomSecret } from "../model/ids.js";
 import { freeName, slugify } from "../model/names.js";
 import { isUnverified, type Source, sourceSchema } from "../model/source.js";
 import { providerOf } from "../providers/configured.js";
@@ -17,7 +16,7 @@ export const sourceRules: KindRules<Source> = {
   uniqueNames: true,
   internalFields: ["previousSecret", "legacyPath"],
 
-  check(input, { workspace, previous, leaving }) {
+  check(input, { workspace, previous, leaving, generateSecret }) {
     const fields = withOneSecret(parseInput(sourceSchema, input), previous);
     const provider = providerOf(fields);
     checkPaths(fields);
@@ -43,7 +42,7 @@ export const sourceRules: KindRules<Source> = {
     const isOursToMake = provider.secretFrom === "relay" && !isUnverified(fields);
     if (fields.secret === MASK && !previous?.secret) throw unknownSecret(["secret"]);
     const given = fields.secret === MASK ? undefined : fields.secret;
-    const secret = given ?? previous?.secret ?? (isOursToMake ? randomSecret() : undefined);
+    const secret = given ?? previous?.secret ?? (isOursToMake ? generateSecret() : undefined);
     // Setting a secret outright is how a leaked one is cut off.
     const previousSecret = secret === previous?.secret ? previous?.previousSecret : undefined;
     return { ...fields, slug, secret, previousSecret };

@@ -1,13 +1,13 @@
 import { z } from "zod";
-import { maskedInputOf, usersOf } from "../../catalog/draft.js";
+import { type Draft, maskedInputOf, usersOf } from "../../catalog/draft.js";
 import { getById, KINDS } from "../../catalog/kinds.js";
 import { rotateSecret } from "../../catalog/rotate-secret.js";
 import { destinationSchema } from "../../model/destination.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { filterSchema } from "../../model/filter.js";
-import { isJsonObject, type JsonObject, stringifyJson } from "../../model/json.js";
+import { isJsonObject, type JsonObject } from "../../model/json.js";
 import { routeSchema } from "../../model/route.js";
-import { awaitsSecret, ingestUrl, type Source, sourceSchema } from "../../model/source.js";
+import { awaitsSecret, ingestUrl, sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
 import type { ConfigKind, Resources } from "../../model/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
@@ -49,8 +49,7 @@ export const resourceOperations: Operation[] = [
     answer: eachShape("sources", answerShape),
     async run(call) {
       const { secret } = parseInput(rotationSchema, call.body);
-      const source = await call.change((draft) => rotateSecret(draft, call.id, secret));
-      return { ...view(call, "sources", source), ...generatedSecret(call, source) };
+      return save(call, "sources", (draft) => rotateSecret(draft, call.id, secret));
     },
   }),
 ];
@@ -81,13 +80,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
       body: SCHEMAS[kind],
       answer,
       status: 201,
-      async run(call) {
-        const created = await call.change((draft) => draft.create(kind, inputIn(call)));
-        return {
-          ...view(call, kind, created),
-          ...("slug" in created && generatedSecret(call, created)),
-        };
-      },
+      run: (call) => save(call, kind, (draft) => draft.create(kind, inputIn(call))),
     }),
     operation({
       method: "get",
@@ -104,20 +97,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
       scopes: writing,
       body: eachShape(kind, (shape) => shape.partial()),
       answer,
-      async run(call) {
-        const before = getById(call.workspace, kind, call.id);
-        const changed = await call.change((draft) =>
-          draft.replace(
-            kind,
-            call.id,
-            patched(maskedInputOf(kind, getById(draft.workspace, kind, call.id)), inputIn(call)),
-          ),
-        );
-        return {
-          ...view(call, kind, changed),
-          ...("slug" in changed && !("secret" in before) && generatedSecret(call, changed)),
-        };
-      },
+      run: (call) => save(call, kind, (draft) => patch(draft, kind, call.id, inputIn(call))),
     }),
     operation({
       method: "delete",
@@ -152,11 +132,17 @@ function view(
   };
 }
 
-/** A secret that the caller did not choose is shown this once. */
-function generatedSecret({ body }: Call, { secret }: Source): object {
-  return secret === undefined || stringifyJson(body).includes(stringifyJson(secret).slice(1, -1))
-    ? {}
-    : { secret };
+/** Answers with the thing, and this once with a secret that was generated for it. */
+async function save(
+  call: Call,
+  kind: ConfigKind,
+  edit: (draft: Draft) => Resources[ConfigKind],
+): Promise<object> {
+  const { saved, secret } = await call.change((draft) => {
+    const saved = edit(draft);
+    return { saved, secret: "slug" in saved ? draft.generatedSecretOf(saved) : undefined };
+  });
+  return { ...view(call, kind, saved), secret };
 }
 
 function inputIn({ body }: Call): JsonObject {
@@ -166,6 +152,16 @@ function inputIn({ body }: Call): JsonObject {
       ([key]) => key === "description" || !Object.hasOwn(ADDED.shape, key),
     ),
   );
+}
+
+export function patch<K extends ConfigKind>(
+  draft: Draft,
+  kind: K,
+  id: string,
+  fields: JsonObject,
+): Resources[K] {
+  const current = maskedInputOf(kind, getById(draft.workspace, kind, id));
+  return draft.replace(kind, id, patched(current, fields));
 }
 
 function patched(current: Record<string, unknown>, patch: JsonObject): object {
