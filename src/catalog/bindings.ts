@@ -1,20 +1,25 @@
-import type { DestinationOf } from "../model/destination.js";
+import type { Destination, DestinationOf } from "../model/destination.js";
 import type { Filter } from "../model/filter.js";
 import type { Route } from "../model/route.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
-import { type Draft, usersOf } from "./draft.js";
-import { KIND_NAMES } from "./kinds.js";
+import type { Draft } from "./draft.js";
+import { isUsed, usersOf } from "./users.js";
 
-export interface BindRequest {
-  channel: { id: string; name: string };
+interface Selection {
   filter?: Filter | undefined;
   source?: Source | undefined;
+  /** Leaves the bindings without a filter in place. */
+  keepCatchAlls?: boolean | undefined;
 }
 
-export interface Binding {
+export interface BindRequest extends Selection {
+  channel: { id: string; name: string };
+}
+
+export interface Binding<Target extends Destination = DestinationOf<"channel">> {
   route: Route;
-  destination: DestinationOf<"channel">;
+  destination: Target;
   /** False when this very binding was there already. */
   created: boolean;
   /** The bindings without a filter that this one took the place of. */
@@ -30,12 +35,27 @@ export function channelDestination(
     .find((destination) => destination.channelId === channelId);
 }
 
-export function takesEverything(route: Route): boolean {
-  return route.filterId === undefined && !route.filterConditions?.length;
+/** A transform may drop or reshape events, so a route with one is more than a catch-all. */
+export function takesEverything({ filterId, filterConditions, transformId }: Route): boolean {
+  return filterId === undefined && !filterConditions?.length && transformId === undefined;
 }
 
-export function bindChannel(draft: Draft, { channel, filter, source }: BindRequest): Binding {
-  const destination = ensureChannelDestination(draft, channel);
+/** The routes that would go on posting what a filter of this source, or of any, keeps out. */
+export function catchAllsOf(routes: readonly Route[], sourceId: string | undefined): Route[] {
+  return routes.filter(
+    (route) => takesEverything(route) && (!sourceId || (route.sourceId ?? sourceId) === sourceId),
+  );
+}
+
+export function bindChannel(draft: Draft, { channel, ...selection }: BindRequest): Binding {
+  return bind(draft, ensureChannelDestination(draft, channel), selection);
+}
+
+export function bind<Target extends Destination>(
+  draft: Draft,
+  destination: Target,
+  { filter, source, keepCatchAlls }: Selection,
+): Binding<Target> {
   const routes = usersOf(draft.workspace, "routes", destination.id);
   const existing = routes.find(
     (route) =>
@@ -50,12 +70,9 @@ export function bindChannel(draft: Draft, { channel, filter, source }: BindReque
     filterId: filter?.id,
     destinationIds: [destination.id],
   });
-  // Left in place, a binding without a filter would go on posting what the filter keeps out.
-  const scope = source?.id ?? filter?.sourceId;
-  const replaced = routes.filter(
-    (other) => filter && takesEverything(other) && (!scope || (other.sourceId ?? scope) === scope),
-  );
-  for (const other of replaced) detach(draft, other, destination.id);
+  const replaced =
+    filter && !keepCatchAlls ? catchAllsOf(routes, source?.id ?? filter.sourceId) : [];
+  detachAll(draft, replaced, destination.id);
   return { route, destination, created: true, replaced };
 }
 
@@ -64,29 +81,45 @@ export function unbind(draft: Draft, destinationId: string, filterId?: string): 
   const routes = usersOf(draft.workspace, "routes", destinationId).filter(
     (route) => filterId === undefined || route.filterId === filterId,
   );
-  for (const route of routes) detach(draft, route, destinationId);
+  detachAll(draft, routes, destinationId);
+  forgetUnusedChannel(draft, destinationId);
   return routes;
 }
 
 /** Removes a source or a filter together with the routes and filters that need it. */
-export function removeWithBindings(draft: Draft, kind: "sources" | "filters", id: string): void {
-  for (const filter of usersOf(draft.workspace, "filters", id)) {
-    removeWithBindings(draft, "filters", filter.id);
-  }
-  for (const route of usersOf(draft.workspace, "routes", id)) {
-    draft.remove("routes", route.id);
-    for (const destinationId of route.destinationIds) forgetUnusedChannel(draft, destinationId);
-  }
-  const alarm = draft.workspace.sources.find((source) => source.id === id)?.silenceAlarm;
+export function removeWithRoutes(draft: Draft, kind: "sources" | "filters", id: string): void {
+  const { workspace } = draft;
+  const filterIds = usersOf(workspace, "filters", id).map((filter) => filter.id);
+  const routes = [id, ...filterIds].flatMap((each) => usersOf(workspace, "routes", each));
+  draft.remove("routes", ...routes.map((route) => route.id));
+  draft.remove("filters", ...filterIds);
   draft.remove(kind, id);
-  if (alarm) forgetUnusedChannel(draft, alarm.destinationId);
 }
 
-/** Takes one destination off a route, and the route away with its last one. */
+/** The same for chat, where a channel is a destination only while something leads there. */
+export function removeWithBindings(draft: Draft, kind: "sources" | "filters", id: string): void {
+  const { workspace } = draft;
+  const used = workspace.destinations.filter((destination) => isUsed(workspace, destination.id));
+  removeWithRoutes(draft, kind, id);
+  forgetUnusedChannel(draft, ...used.map((destination) => destination.id));
+}
+
+/** Takes one destination off routes, and a route away with its last one. */
+export function detachAll(draft: Draft, routes: readonly Route[], destinationId: string): void {
+  const idsOf = (some: readonly Route[]): string[] => some.map(({ id }) => id);
+  const isShared = (route: Route): boolean =>
+    route.destinationIds.some((id) => id !== destinationId);
+  const updatedAt = new Date().toISOString();
+  draft.remove("routes", ...idsOf(routes.filter((route) => !isShared(route))));
+  draft.amendAll("routes", idsOf(routes.filter(isShared)), (route) => ({
+    ...route,
+    destinationIds: route.destinationIds.filter((id) => id !== destinationId),
+    updatedAt,
+  }));
+}
+
 export function detach(draft: Draft, route: Route, destinationId: string): void {
-  const destinationIds = route.destinationIds.filter((id) => id !== destinationId);
-  if (destinationIds.length > 0) draft.update("routes", route.id, { destinationIds });
-  else draft.remove("routes", route.id);
+  detachAll(draft, [route], destinationId);
   forgetUnusedChannel(draft, destinationId);
 }
 
@@ -101,11 +134,10 @@ export function ensureChannelDestination(
   );
 }
 
-export function forgetUnusedChannel(draft: Draft, id: string): void {
+export function forgetUnusedChannel(draft: Draft, ...ids: string[]): void {
   const { workspace } = draft;
-  const isChannel = workspace.destinations.some(
-    (each) => each.id === id && each.type === "channel",
+  const unused = workspace.destinations.filter(
+    ({ id, type }) => type === "channel" && ids.includes(id) && !isUsed(workspace, id),
   );
-  const isUsed = KIND_NAMES.some((kind) => usersOf(workspace, kind, id).length > 0);
-  if (isChannel && !isUsed) draft.remove("destinations", id);
+  draft.remove("destinations", ...unused.map(({ id }) => id));
 }

@@ -1,7 +1,8 @@
 import { EventEmitter } from "node:events";
 import { emptyWorkspace, type Workspace } from "../model/workspace.js";
+import { inTurn } from "../scheduling/main-thread.js";
 import type { WorkspaceStore } from "../storage/workspace-store.js";
-import { Draft } from "./draft.js";
+import { Draft, type Edit } from "./draft.js";
 import type { Policy } from "./kind.js";
 import { type Reviewers, review } from "./review.js";
 
@@ -61,13 +62,13 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
    */
   async change<Result>(
     id: string,
-    edit: (draft: Draft) => Result,
+    edit: Edit<Result>,
     options: ChangeOptions = {},
   ): Promise<Result> {
     let result!: Result;
     const now = await this.#store.update(id, async (before) => {
       const draft = new Draft(before, this.policy);
-      result = edit(draft);
+      result = await inTurn(id, () => edit(draft));
       if (draft.workspace === before) return undefined;
       await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
       return options.dryRun ? undefined : { ...draft.workspace, revision: before.revision + 1 };

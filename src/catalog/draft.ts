@@ -5,8 +5,14 @@ import { plural } from "../model/text.js";
 import type { Collections, Kind, Resources, Workspace } from "../model/workspace.js";
 import type { Policy } from "./kind.js";
 import { findByName, getById, KIND_NAMES, KINDS } from "./kinds.js";
+import { isUsed, usersOf } from "./users.js";
+
+export { usersOf };
 
 const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared"];
+
+/** A large edit is asynchronous, and takes its steps in turns. */
+export type Edit<Result> = (draft: Draft) => Result | Promise<Result>;
 
 /** A workspace being changed. Every step is checked; nothing is kept unless all of them pass. */
 export class Draft {
@@ -84,30 +90,41 @@ export class Draft {
     id: string,
     change: (current: Resources[K]) => Resources[K],
   ): Resources[K] {
-    const amended = change(getById(this.#workspace, kind, id));
-    this.#store(
-      kind,
-      this.#items(kind).map((item) => (item.id === id ? amended : item)),
-    );
-    return amended;
+    this.amendAll(kind, [id], change);
+    return getById(this.#workspace, kind, id);
   }
 
-  remove(kind: Kind, id: string): void {
-    const { name } = getById(this.#workspace, kind, id);
-    const users = KIND_NAMES.flatMap((other) => {
-      const count = usersOf(this.#workspace, other, id).length;
-      return count > 0 ? plural(count, KINDS[other].noun) : [];
-    });
-    if (users.length > 0) {
-      throw new UserError(
-        `The ${KINDS[kind].noun} "${name}" is used by ${users.join(" and ")}. Remove those first.`,
-        "RESOURCE_IN_USE",
-      );
-    }
+  /** The same for many things, in one pass. */
+  amendAll<K extends Kind>(
+    kind: K,
+    ids: readonly string[],
+    change: (current: Resources[K]) => Resources[K],
+  ): void {
+    const chosen = this.#existing(kind, ids);
+    if (chosen.size === 0) return;
     this.#store(
       kind,
-      this.#items(kind).filter((item) => item.id !== id),
+      this.#items(kind).map((item) => (chosen.has(item.id) ? change(item) : item)),
     );
+  }
+
+  remove(kind: Kind, ...ids: string[]): void {
+    const chosen = this.#existing(kind, ids);
+    if (chosen.size === 0) return;
+    const needed = ids.find((id) => isUsed(this.#workspace, id));
+    if (needed !== undefined) throw inUse(this.#workspace, kind, needed);
+    this.#store(
+      kind,
+      this.#items(kind).filter((item) => !chosen.has(item.id)),
+    );
+  }
+
+  /** Throws for an id that nothing has. */
+  #existing(kind: Kind, ids: readonly string[]): Set<string> {
+    const unseen = new Set(ids);
+    for (const { id } of this.#items(kind)) unseen.delete(id);
+    for (const id of unseen) getById(this.#workspace, kind, id);
+    return new Set(ids);
   }
 
   #check<K extends Kind>(
@@ -173,14 +190,15 @@ export class Draft {
   }
 }
 
-/** The things of one kind that need the thing with this id. */
-export function usersOf<K extends Kind>(
-  workspace: Collections,
-  kind: K,
-  id: string,
-): Resources[K][] {
-  return workspace[kind].filter((item) =>
-    KINDS[kind].references?.(item).some(([, needed]) => needed === id),
+function inUse(workspace: Workspace, kind: Kind, id: string): UserError {
+  const { name } = getById(workspace, kind, id);
+  const users = KIND_NAMES.flatMap((other) => {
+    const count = usersOf(workspace, other, id).length;
+    return count > 0 ? plural(count, KINDS[other].noun) : [];
+  });
+  return new UserError(
+    `The ${KINDS[kind].noun} "${name}" is used by ${users.join(" and ")}. Remove those first.`,
+    "RESOURCE_IN_USE",
   );
 }
 

@@ -1,16 +1,16 @@
-import type { Draft } from "./draft.js";
+import type { Edit } from "./draft.js";
 import { KIND_NAMES } from "./kinds.js";
 import { FILE_OWNER } from "./reconcile.js";
 
 /** Wraps an edit so that it warns when it touches what the file in force will put back. */
 export function warningOfFile<Result>(
   file: { path: string; workspaceId: string | undefined } | undefined,
-  edit: (draft: Draft) => Result,
+  edit: Edit<Result>,
   warn: (warning: string) => void,
-): (draft: Draft) => Result {
-  return (draft) => {
+): Edit<Result> {
+  return async (draft) => {
     const before = draft.workspace;
-    const result = edit(draft);
+    const result = await edit(draft);
     if (file?.workspaceId !== before.id) return result;
     const [touched] = KIND_NAMES.flatMap((kind) => {
       const untouched = new Set<object>(draft.workspace[kind]);

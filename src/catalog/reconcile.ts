@@ -9,9 +9,10 @@ import {
   type Kind,
   type Resources,
 } from "../model/workspace.js";
-import { type Draft, sameInput, usersOf } from "./draft.js";
-import { KIND_NAMES, KINDS } from "./kinds.js";
+import { type Draft, sameInput } from "./draft.js";
+import { KINDS } from "./kinds.js";
 import { stillSecret } from "./masks.js";
+import { isUsed } from "./users.js";
 
 /** Stands in an input for the id of another thing, which may not exist yet. */
 export class Ref {
@@ -178,21 +179,15 @@ function madeButUndeclared(
 }
 
 function prune(draft: Draft): Change[] {
-  return CONFIG_KINDS.toReversed().flatMap((kind) =>
-    draft.workspace[kind]
-      .filter(({ id }) => draft.leaving.has(id))
-      .map((before): Change => {
-        const isUsed = KIND_NAMES.some(
-          (other) => usersOf(draft.workspace, other, before.id).length > 0,
-        );
-        if (isUsed) draft.keep(kind, before.id);
-        else draft.remove(kind, before.id);
-        return {
-          kind,
-          key: before.declared?.key ?? "",
-          action: isUsed ? "kept" : "removed",
-          before,
-        };
-      }),
-  );
+  return CONFIG_KINDS.toReversed().flatMap((kind) => {
+    const { workspace } = draft;
+    const leaving = workspace[kind].filter(({ id }) => draft.leaving.has(id));
+    const unused = new Set(leaving.map(({ id }) => id).filter((id) => !isUsed(workspace, id)));
+    draft.remove(kind, ...unused);
+    return leaving.map((before): Change => {
+      const action = unused.has(before.id) ? "removed" : "kept";
+      if (action === "kept") draft.keep(kind, before.id);
+      return { kind, key: before.declared?.key ?? "", action, before };
+    });
+  });
 }

@@ -1,5 +1,6 @@
 import type { z } from "zod";
 import type { ruleJson, traceJson } from "../../src/explain/as-json.js";
+import type { catchAllsJson, reboundJson } from "../../src/http/api/bindings.js";
 import type { deliveryJson, eventJson, storyJson } from "../../src/http/api/events.js";
 import type { overviewJson, vocabularyJson } from "../../src/http/api/overview.js";
 import type { filterTrialJson, sourceTrialJson } from "../../src/http/api/trials.js";
@@ -14,9 +15,11 @@ export type { Condition, Logic } from "../../src/model/condition.js";
 export type { DiscordBody, Embed } from "../../src/model/message.js";
 export type { Destination, Filter, Route };
 
+export type CatchAlls = z.output<typeof catchAllsJson>;
 export type Delivery = z.output<typeof deliveryJson>;
 export type FilterTrial = z.output<typeof filterTrialJson>;
 export type Overview = z.output<typeof overviewJson>;
+export type Rebound = z.output<typeof reboundJson>;
 export type RelayEvent = z.output<typeof eventJson>;
 export type RuleVerdict = z.output<typeof ruleJson>;
 export type SourceTrial = z.output<typeof sourceTrialJson>;

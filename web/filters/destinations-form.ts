@@ -1,20 +1,19 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { Destination, Route } from "../api/answers.js";
+import type { CatchAlls, Destination } from "../api/answers.js";
 import { nameIn } from "../api/workspace.js";
 import { checkbox } from "../parts/controls.js";
-import { catchAllRoutes } from "./bindings.js";
 import type { Draft, Edit } from "./draft.js";
 
 export interface Wiring {
   destinations: Destination[];
-  routes: Route[];
   /** The destinations that the saved filter posts to. */
   bound: string[];
 }
 
 export function destinationsForm(
-  { destinationIds, sourceId, narrows }: Draft,
-  { destinations, routes, bound }: Wiring,
+  { destinationIds, narrows }: Draft,
+  { destinations, bound }: Wiring,
+  catchAlls: CatchAlls | undefined,
   edit: Edit,
 ): TemplateResult {
   const boxes = destinations.map(({ id, name }) =>
@@ -27,7 +26,7 @@ export function destinationsForm(
     ),
   );
   const flooded = destinationIds
-    .filter((id) => !bound.includes(id) && catchAllRoutes(routes, [id], sourceId).length > 0)
+    .filter((id) => !bound.includes(id) && catchAlls?.destinationIds.includes(id))
     .map((id) => nameIn(destinations, id));
   const offer = html`<div class="notice warn">
     ${checkbox(

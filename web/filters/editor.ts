@@ -1,7 +1,7 @@
 import "./preview.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { Filter, Source, Vocabulary, Warned } from "../api/answers.js";
+import type { CatchAlls, Filter, Source, Vocabulary, Warned } from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { confirmed } from "../parts/confirm.js";
 import { type Choice, choicesOf, selectField, suggestions, textField } from "../parts/controls.js";
@@ -10,7 +10,7 @@ import { icon } from "../parts/icons.js";
 import { whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
 import { linkTo, replaceAddress } from "../shell/address.js";
-import { deleteWithRoutes, destinationsOf, rebind } from "./bindings.js";
+import { deleteFilter, destinationsOf, saveFilter } from "./bindings.js";
 import { destinationsForm, type Wiring } from "./destinations-form.js";
 import { type Draft, draftOf, type Edit, fieldsOf, unsavedDrafts } from "./draft.js";
 import { lookForm } from "./look-form.js";
@@ -38,8 +38,15 @@ export class FilterEditor extends WorkspaceElement {
       ]);
       const bound = destinationsOf(routes, filter?.id);
       this.draft = unsavedDrafts.get(this.draftKey) ?? draftOf(filter, bound);
-      return { filter, sources, destinations, routes, bound };
+      return { filter, sources, destinations, bound };
     },
+  });
+  private readonly catchAlls = new Remote<CatchAlls | undefined>(this, {
+    watch: () => [this.draft.sourceId, this.saved.value?.bound],
+    load: async () =>
+      this.workspace.can("routes:read")
+        ? this.workspace.get<CatchAlls>("bindings/catch-alls", { sourceId: this.draft.sourceId })
+        : undefined,
   });
   private readonly types = this.vocabulary(() => ({ sourceId: this.draft.sourceId }));
   private readonly terms = this.vocabulary(() => ({
@@ -73,7 +80,7 @@ export class FilterEditor extends WorkspaceElement {
       <div class="halves">
         <div class="stack">
           ${this.scopeForm(saved.sources)} ${rulesForm(draft, this.terms.value, edit)}
-          ${lookForm(draft, edit)} ${mayBind ? destinationsForm(draft, saved, edit) : nothing}
+          ${lookForm(draft, edit)} ${mayBind ? destinationsForm(draft, saved, this.catchAlls.value, edit) : nothing}
         </div>
         <relay-filter-preview class="stack" .workspace=${workspace}
           .fields=${{ ...fieldsOf(draft, filter), filterId: filter?.id }}></relay-filter-preview>
@@ -127,37 +134,28 @@ export class FilterEditor extends WorkspaceElement {
 
   private async save({ filter, bound }: Saved): Promise<void> {
     const { workspace, draft } = this;
-    const fields = { name: draft.name, ...fieldsOf(draft, filter) };
-    const stored = await (filter
-      ? workspace.send<Filter & Warned>("PATCH", `filters/${filter.id}`, fields)
-      : workspace.send<Filter & Warned>("POST", "filters", fields));
+    const stored = await saveFilter(workspace, filter, bound, draft);
 
-    // From here on the filter exists: if binding fails, the next try must not create it again.
+    // What was typed while it was being saved stays, under the filter's id.
     unsavedDrafts.delete(this.draftKey);
-    this.filterId = stored.id;
-    unsavedDrafts.set(this.draftKey, this.draft);
-    try {
-      const answers = await rebind(workspace, stored, bound, draft);
-      if (this.draft === draft) unsavedDrafts.delete(this.draftKey);
-      report(`Saved "${stored.name}".`, [stored, ...answers]);
-    } finally {
-      if (filter) await this.saved.reload();
-      else if (this.isConnected) replaceAddress(linkTo(`filters/${stored.id}`));
-    }
+    this.filterId = stored.filterId;
+    if (this.draft !== draft) unsavedDrafts.set(this.draftKey, this.draft);
+    report(`Saved "${stored.name}".`, stored);
+    if (filter) await this.saved.reload();
+    else if (this.isConnected) replaceAddress(linkTo(`filters/${stored.filterId}`));
   }
 
   private async delete(filter: Filter): Promise<void> {
     const consequence = "Its routes go with it, and what it matched is no longer posted.";
     if (!(await confirmed(`Delete "${filter.name}"?`, consequence, "Delete filter"))) return;
     await this.act(async () => {
-      report(`Deleted "${filter.name}".`, [await deleteWithRoutes(this.workspace, filter)]);
+      report(`Deleted "${filter.name}".`, await deleteFilter(this.workspace, filter));
       unsavedDrafts.delete(this.draftKey);
       replaceAddress(linkTo("filters"));
     });
   }
 }
 
-function report(done: string, answers: readonly Warned[]): void {
-  const warnings = new Set(answers.flatMap((answer) => answer.warnings ?? []));
-  toast([done, ...warnings].join(" "), warnings.size > 0 ? "warn" : "good");
+function report(done: string, { warnings = [] }: Warned): void {
+  toast([done, ...warnings].join(" "), warnings.length > 0 ? "warn" : "good");
 }

@@ -1,3 +1,4 @@
+import { bindingOperations } from "./bindings.js";
 import { eventOperations } from "./events.js";
 import { fileOperations } from "./files.js";
 import { keyOperations } from "./keys.js";
@@ -8,6 +9,7 @@ import { trialOperations } from "./trials.js";
 
 export const OPERATIONS: readonly Operation[] = [
   ...resourceOperations,
+  ...bindingOperations,
   ...trialOperations,
   ...eventOperations,
   ...overviewOperations,

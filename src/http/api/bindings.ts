@@ -1,0 +1,92 @@
+import { z } from "zod";
+import { bind, catchAllsOf, detachAll, removeWithRoutes } from "../../catalog/bindings.js";
+import { type Draft, usersOf } from "../../catalog/draft.js";
+import { getById, KINDS } from "../../catalog/kinds.js";
+import { parseInput, UserError } from "../../model/errors.js";
+import { type Filter, filterSchema } from "../../model/filter.js";
+import { isJsonObject, type JsonObject } from "../../model/json.js";
+import { mapInTurns } from "../../scheduling/main-thread.js";
+import { type Operation, operation, requireScopes } from "./operation.js";
+import { patch } from "./resources.js";
+
+const destinationIds = z.array(z.string()).max(KINDS.destinations.limit).default([]);
+
+const rebindingSchema = z.strictObject({
+  filterId: z.string().optional().describe("When absent, a filter is created from `filter`"),
+  filter: z.custom<JsonObject>(isJsonObject, "Give the filter's fields as an object.").optional(),
+  bind: destinationIds.describe("The destinations that it is to post to as well"),
+  unbind: destinationIds.describe("The destinations that it is no longer to post to"),
+  keepCatchAlls: z
+    .boolean()
+    .optional()
+    .describe("A newly bound destination that gets every event goes on getting them"),
+});
+
+export const reboundJson = z.object({ filterId: z.string(), name: z.string() });
+export const catchAllsJson = z.object({ destinationIds: z.array(z.string()) });
+
+export const bindingOperations: Operation[] = [
+  operation({
+    method: "post",
+    path: "/bindings",
+    summary: "Bind and unbind a filter as /relay does, and save its fields, all or nothing",
+    scopes: ["routes:write"],
+    body: rebindingSchema.extend({
+      filter: filterSchema.partial().optional().describe("Fields to save; needs filters:write"),
+    }),
+    answer: reboundJson,
+    async run({ change, grant, body }) {
+      const request = parseInput(rebindingSchema, body);
+      if (request.filter) requireScopes(grant, ["filters:write"]);
+      return change(async (draft) => {
+        const filter = savedFilter(draft, request);
+        const { id: workspaceId } = draft.workspace;
+        await mapInTurns(workspaceId, request.unbind, (id) => {
+          const routes = usersOf(draft.workspace, "routes", id);
+          detachAll(
+            draft,
+            routes.filter(({ filterId }) => filterId === filter.id),
+            id,
+          );
+        });
+        await mapInTurns(workspaceId, request.bind, (id) =>
+          bind(draft, getById(draft.workspace, "destinations", id), {
+            filter,
+            keepCatchAlls: request.keepCatchAlls,
+          }),
+        );
+        return { filterId: filter.id, name: filter.name };
+      });
+    },
+  }),
+  operation({
+    method: "get",
+    path: "/bindings/catch-alls",
+    summary: "The destinations that would stop getting every event if a filter were bound to them",
+    scopes: ["routes:read"],
+    query: z.object({ sourceId: z.string().optional().describe("The filter's source") }),
+    answer: catchAllsJson,
+    run({ workspace, query }) {
+      const routes = catchAllsOf(workspace.routes, query.sourceId);
+      return { destinationIds: [...new Set(routes.flatMap((route) => route.destinationIds))] };
+    },
+  }),
+  operation({
+    method: "delete",
+    path: "/filters/:id/with-routes",
+    summary: "Delete a filter together with its routes",
+    scopes: ["filters:write", "routes:write"],
+    status: 204,
+    run: ({ change, id }) => change((draft) => removeWithRoutes(draft, "filters", id)),
+  }),
+];
+
+function savedFilter(draft: Draft, { filterId, filter }: z.output<typeof rebindingSchema>): Filter {
+  if (filterId === undefined) {
+    if (!filter) throw new UserError('Give "filterId", or a new filter\'s fields as "filter".');
+    return draft.create("filters", filter);
+  }
+  return filter
+    ? patch(draft, "filters", filterId, filter)
+    : getById(draft.workspace, "filters", filterId);
+}
