@@ -1,10 +1,17 @@
+import { hash } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
 import type Keyv from "keyv";
+import type { Stored } from "../model/resource.js";
 import { emptyWorkspace, type Workspace } from "../model/workspace.js";
+import { inTurn, mapInTurns } from "../scheduling/main-thread.js";
+import { SMALL_BYTES } from "../scheduling/room.js";
 import type { Cipher } from "./cipher.js";
 import { checkFormat } from "./migrations.js";
 import type { Shelf } from "./shelf.js";
 
 const DOCUMENT_FORMAT = 1;
+/** A sealed text starts with its random IV and its tag, which tell it from every other. */
+const STAMP_LENGTH = 40;
 
 /** Encrypted whole, so that no secret that a later field brings can be overlooked. */
 interface Document {
@@ -17,6 +24,8 @@ export class WorkspaceStore {
   readonly #shelf: Shelf;
   readonly #keyv: Keyv;
   readonly #cipher: Cipher;
+  /** What was last read or written. While it is still stored, it is not decrypted again. */
+  readonly #latest = new Map<string, { stamp: string; workspace: Workspace }>();
 
   constructor(shelf: Shelf, cipher: Cipher) {
     this.#shelf = shelf;
@@ -32,7 +41,7 @@ export class WorkspaceStore {
     try {
       const workspaces: Workspace[] = [];
       for await (const [id, document] of this.#keyv.iterator?.(this.#keyv.namespace) ?? [])
-        workspaces.push(this.#open(id, document));
+        workspaces.push(await this.#open(id, document));
       if (failures.length > 0) throw failures[0];
       return workspaces;
     } finally {
@@ -43,7 +52,9 @@ export class WorkspaceStore {
   /** Takes a workspace's id, or its key as the backend announces it. */
   async load(key: string, keyv = this.#keyv): Promise<Workspace | undefined> {
     const document = await keyv.get<Document>(key);
-    return document && this.#open(key, document);
+    const id = key.slice(key.lastIndexOf(":") + 1);
+    if (!document) this.#latest.delete(id);
+    return document && this.#open(id, document);
   }
 
   /**
@@ -57,17 +68,69 @@ export class WorkspaceStore {
     return this.#shelf.exclusively(id, async (keyv) => {
       const stored = (await this.load(id, keyv)) ?? emptyWorkspace(id);
       const changed = await change(stored);
-      if (changed)
-        await keyv.set<Document>(id, {
-          format: DOCUMENT_FORMAT,
-          sealed: this.#cipher.seal(JSON.stringify(changed)),
-        });
+      if (changed) await this.#write(keyv, changed);
       return changed ?? stored;
     });
   }
 
-  #open(id: string, { format, sealed }: Document): Workspace {
-    checkFormat(format, `The configuration of workspace ${id}`, DOCUMENT_FORMAT);
-    return { ...emptyWorkspace(id), ...JSON.parse(this.#cipher.open(sealed)) };
+  async #write(keyv: Keyv, workspace: Workspace): Promise<void> {
+    const { id } = workspace;
+    const text = await serialise(workspace);
+    const size = { isLong: text.length > SMALL_BYTES };
+    const sealed = await inTurn(id, () => this.#cipher.seal(text), size);
+    await inTurn(id, () => keyv.set<Document>(id, { format: DOCUMENT_FORMAT, sealed }), size);
+    this.#latest.set(id, { stamp: stampOf(sealed), workspace });
   }
+
+  async #open(id: string, { format, sealed }: Document): Promise<Workspace> {
+    checkFormat(format, `The configuration of workspace ${id}`, DOCUMENT_FORMAT);
+    const stamp = stampOf(sealed);
+    const latest = this.#latest.get(id);
+    if (latest?.stamp === stamp) return latest.workspace;
+
+    const size = { isLong: sealed.length > SMALL_BYTES };
+    const text = await inTurn(id, () => this.#cipher.open(sealed), size);
+    const read: Workspace = {
+      ...emptyWorkspace(id),
+      ...(await inTurn(id, () => JSON.parse(text), size)),
+    };
+    const workspace = latest ? await sharingThings(latest.workspace, read) : read;
+    this.#latest.set(id, { stamp, workspace });
+    return workspace;
+  }
+}
+
+/** Hashed, since a slice would keep the whole text in memory. */
+function stampOf(sealed: string): string {
+  return hash("sha256", sealed.slice(0, STAMP_LENGTH));
+}
+
+/** What `JSON.stringify` gives, a thing at a time. */
+async function serialise(workspace: Workspace): Promise<string> {
+  const fields: string[] = [];
+  for (const [field, value] of Object.entries(workspace)) {
+    if (value === undefined) continue;
+    const json = Array.isArray(value)
+      ? `[${await mapInTurns(workspace.id, value, (thing) => JSON.stringify(thing))}]`
+      : JSON.stringify(value);
+    fields.push(`"${field}":${json}`);
+  }
+  return `{${fields}}`;
+}
+
+/** `now`, with the very objects of `before` for the things that another replica left alone. */
+async function sharingThings(before: Workspace, now: Workspace): Promise<Workspace> {
+  const known = new Map(
+    Object.values(before)
+      .filter(Array.isArray)
+      .flatMap((things: Stored[]) => things.map((thing) => [thing.id, thing])),
+  );
+  const shared = (thing: Stored): Stored | undefined =>
+    isDeepStrictEqual(known.get(thing.id), thing) ? known.get(thing.id) : thing;
+  const workspace = { ...now };
+  for (const [field, things] of Object.entries(now)) {
+    if (Array.isArray(things))
+      Object.assign(workspace, { [field]: await mapInTurns(now.id, things, shared) });
+  }
+  return workspace;
 }
