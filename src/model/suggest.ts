@@ -1,11 +1,16 @@
 import { distance } from "fastest-levenshtein";
 
+/** Comparing takes quadratic time, and no name is longer. */
+const LONGEST_NAME = 300;
+
 /** The candidate that `typed` most likely meant, if any is close. */
 export function closest(typed: string, candidates: Iterable<string>): string | undefined {
+  if (typed.length > LONGEST_NAME) return undefined;
   const wanted = typed.toLowerCase();
   let best: string | undefined;
   let bestScore = Math.max(2, Math.floor(wanted.length / 3)) + 1;
   for (const candidate of candidates) {
+    if (candidate.length > LONGEST_NAME) continue;
     const name = candidate.toLowerCase();
     const edits = distance(wanted, name);
     const score = wanted.length >= 3 && name.includes(wanted) ? Math.min(edits, 2) : edits;
