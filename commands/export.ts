@@ -6,7 +6,7 @@ import { next } from "./parts/format.js";
 export const exportFile = subcommand({
   name: "export",
   description: "Download this server's set-up as manifests, without secrets",
-  run({ workspace }) {
+  async run({ workspace }) {
     if (CONFIG_KINDS.every((kind) => workspace[kind].length === 0)) {
       return { text: ["There is nothing to export yet.", next("`/relay setup`")] };
     }
@@ -15,7 +15,7 @@ export const exportFile = subcommand({
         "Here is this server's set-up, without its secrets.",
         next("keep it in git; `/relay import` loads it again."),
       ],
-      file: { name: "relay.yaml", content: exportManifests(workspace) },
+      file: { name: "relay.yaml", content: await exportManifests(workspace) },
     };
   },
 });

@@ -3,6 +3,7 @@ import type { Change } from "../src/catalog/reconcile.js";
 import { type Attachment, attachment, channel, required } from "../src/discord/options.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import type { TextFile } from "../src/files/configuration.js";
+import { fileRoom } from "../src/files/file-room.js";
 import { load, reportOf } from "../src/files/load.js";
 import { readConfiguration } from "../src/files/read-configuration.js";
 import { textFile } from "../src/files/text-file.js";
@@ -25,8 +26,11 @@ export const importFile = subcommand({
   },
   async run(context, args) {
     const channel = args.channel && postableChannel(context, args.channel, "import");
-    const configuration = readConfiguration([await download(args.file)]);
-    const { changes, notes } = await load(context.change, configuration, { by: "admin", channel });
+    const { id } = context.workspace;
+    const { changes, notes } = await fileRoom.use(id, args.file.size, async () => {
+      const configuration = await readConfiguration(id, [await download(args.file)]);
+      return load(context.change, configuration, { by: "admin", channel });
+    });
 
     const report = reportOf({ changes, notes }).join("\n");
     const isShort = report.length <= LONGEST_INLINE_REPORT && !report.includes("```");

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { Draft } from "../src/catalog/draft.js";
 import { goToLiquid } from "../src/files/cftools-relay/go-template.js";
-import { readCftoolsRelayFile } from "../src/files/cftools-relay/read.js";
 import { applyTo } from "../src/files/load.js";
+import { readOwnConfiguration } from "../src/files/read-configuration.js";
 import { textFile } from "../src/files/text-file.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
 import { readSettings } from "../src/settings/settings.js";
@@ -201,11 +201,15 @@ test("relay test gives verdicts and messages offline", async () => {
 });
 
 describe("reading the file", () => {
-  function filtersIn(content: string | Buffer) {
+  async function filtersIn(content: string | Buffer) {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
-    applyTo(draft, readCftoolsRelayFile(textFile("config.json", Buffer.from(content))), {
-      by: "file",
-    });
+    await applyTo(
+      draft,
+      await readOwnConfiguration([textFile("config.json", Buffer.from(content))]),
+      {
+        by: "file",
+      },
+    );
     return draft.workspace.filters.map(({ event, conditions, style }) => ({
       event,
       conditions,
@@ -222,8 +226,8 @@ describe("reading the file", () => {
     ["trailing commas and comments", clean.replace(/(["\]}])\n/g, "$1, // note\n")],
     ["keys in another letter case", clean.replace(/"\w+":/g, (key) => key.toUpperCase())],
     ["numbers in quotes", clean.replace("8080", '"8080"')],
-  ])("takes %s", (_name, content) => {
-    expect(filtersIn(content)).toEqual(filtersIn(clean));
+  ])("takes %s", async (_name, content) => {
+    expect(await filtersIn(content)).toEqual(await filtersIn(clean));
   });
 
   test.each([
@@ -233,46 +237,50 @@ describe("reading the file", () => {
     [{ ...far, field: "vf_event_count", since: "1.5h" }, {}, { operator: "gte", since: "1.5h" }],
     [{ ...far, comparator: "oneOf", value: "a, b" }, {}, { operator: "in", value: ["a, b"] }],
     [{ ...far, comparator: "startsWith", value: "a" }, {}, { operator: "starts_with" }],
-  ])("reads %j beside %j as %j", (rule, extra, condition) => {
-    expect(filtersIn(withRule(rule, extra))[0]?.conditions).toMatchObject([condition]);
+  ])("reads %j beside %j as %j", async (rule, extra, condition) => {
+    expect((await filtersIn(withRule(rule, extra)))[0]?.conditions).toMatchObject([condition]);
   });
 
-  test("knows its things again after an edit, and keeps what the format cannot say", () => {
+  test("knows its things again after an edit, and keeps what the format cannot say", async () => {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
-    const load = (file: object) =>
-      applyTo(draft, readCftoolsRelayFile({ name: "config.json", text: JSON.stringify(file) }), {
-        by: "operator",
-      });
+    const load = async (file: object) =>
+      applyTo(
+        draft,
+        await readOwnConfiguration([{ name: "config.json", text: JSON.stringify(file) }]),
+        {
+          by: "operator",
+        },
+      );
     const kills = { event: "player.kill", rules: [far] };
-    load(early([kills]));
+    await load(early([kills]));
     const { id } = draft.update("filters", draft.workspace.filters[0]!.id, { delay: "10m" });
 
-    load(early([{ event: "user.chat" }, { event: "player.kill" }, kills], `${WEBHOOK}-new`));
+    await load(early([{ event: "user.chat" }, { event: "player.kill" }, kills], `${WEBHOOK}-new`));
     expect(draft.workspace.filters.find((filter) => filter.id === id)).toMatchObject({
       conditions: [{ value: 100 }],
       delay: "10m",
     });
     expect(draft.workspace.destinations).toMatchObject([{ url: `${WEBHOOK}-new` }]);
-    load({ ...early([kills]), secret: "" });
+    await load({ ...early([kills]), secret: "" });
     expect(draft.workspace.sources.map(({ secret }) => secret)).toEqual([undefined]);
   });
 
-  test("remarks on names that look mistyped", () => {
+  test("remarks on names that look mistyped", async () => {
     const text = JSON.stringify(
       early([
         { event: "player.kil" },
         { event: "player.kill", rules: [{ ...far, field: "distanse" }] },
       ]),
     );
-    expect(readCftoolsRelayFile({ name: "config.json", text }).notes.join()).toMatch(
+    expect((await readOwnConfiguration([{ name: "config.json", text }])).notes.join()).toMatch(
       /mean "player.kill".*mean "distance"/,
     );
   });
 
-  test("keeps every digit of a Steam id", () => {
-    expect(filtersIn(clean.replace('"Jörg"', "76561198012345679"))[0]?.conditions[0]?.value).toBe(
-      "76561198012345679",
-    );
+  test("keeps every digit of a Steam id", async () => {
+    expect(
+      (await filtersIn(clean.replace('"Jörg"', "76561198012345679")))[0]?.conditions[0]?.value,
+    ).toBe("76561198012345679");
   });
 
   test.each([
@@ -291,8 +299,8 @@ describe("reading the file", () => {
       ),
       "filter 1: The Go template construct {{range .x}}",
     ],
-  ])("says where it is broken (%#)", (content, message) => {
-    expect(() => filtersIn(content)).toThrow(message);
+  ])("says where it is broken (%#)", async (content, message) => {
+    await expect(filtersIn(content)).rejects.toThrow(message);
   });
 
   test.each([

@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { Draft } from "../src/catalog/draft.js";
 import { applyTo } from "../src/files/load.js";
 import { exportManifests } from "../src/files/manifests/write.js";
-import { readConfiguration } from "../src/files/read-configuration.js";
+import { readOwnConfiguration } from "../src/files/read-configuration.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
 import { readSettings } from "../src/settings/settings.js";
 import { apiClient, newApiGuild, sendSigned } from "./support/api.js";
@@ -188,17 +188,19 @@ describe("reading", () => {
   const base =
     manifest("Source", "s", "slug: one") + manifest("Destination", "d", "url: https://a.example");
 
-  function applied(text: string) {
+  async function applied(text: string) {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
     for (const each of [base, text])
-      applyTo(draft, readConfiguration([{ name: "a.yaml", text: each }]), { by: "admin" });
+      await applyTo(draft, await readOwnConfiguration([{ name: "a.yaml", text: each }]), {
+        by: "admin",
+      });
     return draft.workspace;
   }
 
-  test("has the promised defaults, and takes a Secret document and text that looks like a number", () => {
+  test("has the promised defaults, and takes a Secret document and text that looks like a number", async () => {
     const secret =
       "apiVersion: v1\nkind: Secret\nmetadata: {name: n}\ndata: {a: aGk=}\nstringData: {b: 0123}\n---\n";
-    const { sources, destinations, filters } = applied(
+    const { sources, destinations, filters } = await applied(
       secret +
         manifest("Source", "s", "verifySignature: false", "signingSecretRef: {name: n, key: a}") +
         manifest(
@@ -224,31 +226,34 @@ describe("reading", () => {
     ]);
   });
 
-  test("a thing keeps its id and secret under a new metadata.name, and an export's names hold", () => {
+  test("a thing keeps its id and secret under a new metadata.name, and an export's names hold", async () => {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
-    const apply = (text: string) =>
-      applyTo(draft, readConfiguration([{ name: "a.yaml", text }]), { by: "admin", prune: true });
-    apply(manifest("Source", "old", "slug: door"));
+    const apply = async (text: string) =>
+      applyTo(draft, await readOwnConfiguration([{ name: "a.yaml", text }]), {
+        by: "admin",
+        prune: true,
+      });
+    await apply(manifest("Source", "old", "slug: door"));
     const [{ id, secret }] = draft.workspace.sources;
-    apply(manifest("Source", "new", "slug: door"));
+    await apply(manifest("Source", "new", "slug: door"));
     expect(draft.workspace.sources).toMatchObject([{ id, secret, name: "new" }]);
 
     const [first, second] = ["one", "two"].map((host) =>
       draft.create("destinations", { name: "twin", url: `https://${host}.example` }),
     );
-    const exported = exportManifests(draft.workspace);
+    const exported = await exportManifests(draft.workspace);
     draft.remove("destinations", first.id);
-    apply(exported);
+    await apply(exported);
     expect(draft.workspace.destinations).toMatchObject([
       { id: second.id, url: "https://two.example" },
       { url: "https://one.example" },
     ]);
   });
 
-  test("what was given as a secret stays out of an export, however harmless it looks", () => {
+  test("what was given as a secret stays out of an export, however harmless it looks", async () => {
     const secret =
       "apiVersion: v1\nkind: Secret\nmetadata: {name: n}\nstringData: {url: 'https://a.example/hid', team: hid}\n---\n";
-    const workspace = applied(
+    const workspace = await applied(
       secret +
         manifest(
           "Destination",
@@ -257,7 +262,9 @@ describe("reading", () => {
           "headers: {Team: {name: n, key: team}}",
         ),
     );
-    expect(exportManifests(workspace)).toMatch(/url: https:\/\/a.example\/\*\*\*.*Team: "\*\*\*"/s);
+    expect(await exportManifests(workspace)).toMatch(
+      /url: https:\/\/a.example\/\*\*\*.*Team: "\*\*\*"/s,
+    );
   });
 
   test.each([
@@ -307,9 +314,13 @@ describe("reading", () => {
       manifest("Filter", "f", "style:", "  text: Order #{{ id }}"),
       "line 7: YAML takes # for a comment",
     ],
-    [manifest("Filter", "f", "conditions: &a [*a]"), "a.yaml, line 1: "],
+    [
+      manifest("Filter", "f", "conditions: &a [*a]"),
+      "a.yaml, line 6: An alias cannot stand inside",
+    ],
+    [manifest("Filter", "f", "event: a", "event: b"), "a.yaml, line 7: Map keys must be unique"],
     ["a:\n\t- b", "a.yaml, line 2: Tabs"],
-  ])("refuses with file, line and field (%#)", (text, message) => {
-    expect(() => applied(text)).toThrow(message);
+  ])("refuses with file, line and field (%#)", async (text, message) => {
+    await expect(applied(text)).rejects.toThrow(message);
   });
 });

@@ -3,6 +3,7 @@ import { type ApiKey, type Grant, keyRequestSchema } from "../model/api-key.js";
 import { DAY } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
+import { refuseBulk } from "./bulk.js";
 import type { Draft } from "./draft.js";
 
 const PREFIX_LENGTH = 10;
@@ -18,6 +19,7 @@ export function createKey(
   request: unknown,
   maker: Grant,
 ): { key: ApiKey; token: string } {
+  refuseBulk(request);
   const { name, scopes = maker.scopes, expiresInDays } = parseInput(keyRequestSchema, request);
   const beyond = scopes.filter((scope) => !maker.scopes.includes(scope));
   if (beyond.length > 0) {

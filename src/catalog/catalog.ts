@@ -5,6 +5,7 @@ import type { WorkspaceStore } from "../storage/workspace-store.js";
 import { Draft, type Edit } from "./draft.js";
 import type { Policy } from "./kind.js";
 import { type Reviewers, review } from "./review.js";
+import { vet } from "./vet.js";
 
 export interface ChangeOptions {
   /** Makes every check, and keeps nothing. */
@@ -70,6 +71,7 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
       const draft = new Draft(before, this.policy);
       result = await inTurn(id, () => edit(draft));
       if (draft.workspace === before) return undefined;
+      await vet(before, draft.workspace);
       await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
       return options.dryRun ? undefined : { ...draft.workspace, revision: before.revision + 1 };
     });

@@ -3,8 +3,11 @@ import { UserError } from "../model/errors.js";
 import { randomId, randomSecret } from "../model/ids.js";
 import { plural } from "../model/text.js";
 import type { Collections, Kind, Resources, Workspace } from "../model/workspace.js";
+import { MAX_LIST_VALUES, refuseBulk } from "./bulk.js";
+import { conditionsOf } from "./filter-rules.js";
 import type { Policy } from "./kind.js";
 import { findByName, getById, KIND_NAMES, KINDS } from "./kinds.js";
+import { sharingParts, withoutEmpty } from "./stored-form.js";
 import { isUsed, usersOf } from "./users.js";
 
 export { usersOf };
@@ -14,7 +17,7 @@ const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared"];
 /** A large edit is asynchronous, and takes its steps in turns. */
 export type Edit<Result> = (draft: Draft) => Result | Promise<Result>;
 
-/** A workspace being changed. Every step is checked; nothing is kept unless all of them pass. */
+/** A workspace being changed. Every step is checked, and `vet` adds the checks that take time. */
 export class Draft {
   /** Things that will be removed once nothing needs them. Others may take their names already. */
   readonly leaving = new Set<string>();
@@ -71,11 +74,11 @@ export class Draft {
     internal: object = {},
   ): Resources[K] {
     const previous = getById(this.#workspace, kind, id);
-    const checked = this.#check(kind, input, previous, internal);
+    const checked = sharingParts(previous, this.#check(kind, input, previous, internal));
     const next = sameInput(kind, checked, previous)
       ? { ...checked, updatedAt: previous.updatedAt }
       : checked;
-    return isDeepStrictEqual(next, previous) ? previous : this.amend(kind, id, () => next);
+    return isDeepStrictEqual(next, previous) ? previous : this.#swap(kind, previous, next);
   }
 
   /** Calls off a thing's leaving. That fails if another has taken its name. */
@@ -104,7 +107,9 @@ export class Draft {
     if (chosen.size === 0) return;
     this.#store(
       kind,
-      this.#items(kind).map((item) => (chosen.has(item.id) ? change(item) : item)),
+      this.#items(kind).map((item) =>
+        chosen.has(item.id) ? (withoutEmpty(change(item)) as Resources[K]) : item,
+      ),
     );
   }
 
@@ -117,6 +122,12 @@ export class Draft {
       kind,
       this.#items(kind).filter((item) => !chosen.has(item.id)),
     );
+  }
+
+  #swap<K extends Kind>(kind: K, previous: Resources[K], next: Resources[K]): Resources[K] {
+    const items = this.#items(kind);
+    this.#store(kind, items.with(items.indexOf(previous), next));
+    return next;
   }
 
   /** Throws for an id that nothing has. */
@@ -133,6 +144,8 @@ export class Draft {
     previous: Resources[K] | undefined,
     given: object,
   ): Resources[K] {
+    // The lists of a stored thing may be past the limit, which `vet` then keeps from growing.
+    refuseBulk(input, previous ? Math.max(MAX_LIST_VALUES, listedIn(previous)) : MAX_LIST_VALUES);
     const rules = KINDS[kind];
     const { workspace, leaving } = this;
     const now = new Date().toISOString();
@@ -158,9 +171,9 @@ export class Draft {
       updatedAt: now,
     }) as Resources[K];
 
-    const others = this.#staying(kind).filter(({ id }) => id !== resource.id);
+    const others = (): Resources[K][] => this.#staying(kind).filter(({ id }) => id !== resource.id);
     const namesake =
-      rules.uniqueNames && findByName({ ...workspace, [kind]: others }, kind, resource.name);
+      rules.uniqueNames && findByName({ ...workspace, [kind]: others() }, kind, resource.name);
     if (namesake) {
       throw new UserError(
         `A ${rules.noun} named "${namesake.name}" exists already. Pick another name.`,
@@ -188,6 +201,13 @@ export class Draft {
   #store<K extends Kind>(kind: K, items: readonly Resources[K][]): void {
     this.#workspace = { ...this.#workspace, [kind]: items };
   }
+}
+
+function listedIn(thing: Resources[Kind]): number {
+  return conditionsOf(thing).conditions.reduce(
+    (sum, { value }) => sum + (Array.isArray(value) ? value.length : 0),
+    0,
+  );
 }
 
 function inUse(workspace: Workspace, kind: Kind, id: string): UserError {
@@ -231,15 +251,4 @@ function internalFieldsOf(kind: Kind): string[] {
 
 function pick(object: object | undefined, keys: readonly string[]): object {
   return Object.fromEntries(Object.entries(object ?? {}).filter(([key]) => keys.includes(key)));
-}
-
-/** Absent, `null` and `undefined` all mean "not set", at any depth, and are stored one way. */
-function withoutEmpty(value: unknown): unknown {
-  if (Array.isArray(value)) return value.map(withoutEmpty);
-  if (typeof value !== "object" || value === null) return value;
-  return Object.fromEntries(
-    Object.entries(value)
-      .filter(([, item]) => item !== null && item !== undefined)
-      .map(([key, item]) => [key, withoutEmpty(item)]),
-  );
 }

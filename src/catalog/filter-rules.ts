@@ -1,12 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import { compilePath } from "../matching/paths.js";
-import { compileRule } from "../matching/rules.js";
+import { DEFAULT_SINCE, isCountField } from "../matching/counter.js";
 import type { Condition } from "../model/condition.js";
-import { formatDuration } from "../model/duration.js";
-import { parseInput, UserError, within } from "../model/errors.js";
+import { durationMs, formatDuration } from "../model/duration.js";
+import { parseInput, UserError } from "../model/errors.js";
 import { type Filter, filterSchema } from "../model/filter.js";
-import type { Style } from "../model/style.js";
-import { checkTemplate } from "../rendering/template.js";
+import type { Kind, Resources } from "../model/workspace.js";
 import type { KindRules, Policy } from "./kind.js";
 
 export const filterRules: KindRules<Filter> = {
@@ -17,36 +15,39 @@ export const filterRules: KindRules<Filter> = {
 
   check(input, { policy, previous }) {
     const fields = parseInput(filterSchema, input);
-    checkConditions("conditions", fields.conditions, policy, previous?.conditions);
-    checkStyle(fields.style);
+    checkWindows("conditions", fields.conditions, policy, previous?.conditions);
     return fields;
   },
 
   references: (filter) => [["sources", filter.sourceId]],
 };
 
-export function checkConditions(
+/** The rules of a filter or a route, and the field that holds them. */
+export function conditionsOf(thing: Resources[Kind]): {
+  field: string;
+  conditions: readonly Condition[];
+} {
+  if ("conditions" in thing) return { field: "conditions", conditions: thing.conditions };
+  const conditions = ("filterConditions" in thing && thing.filterConditions) || [];
+  return { field: "filterConditions", conditions };
+}
+
+export function checkWindows(
   key: string,
   conditions: readonly Condition[],
   policy: Policy,
   earlier: readonly Condition[] = [],
 ): void {
   conditions.forEach((condition, index) => {
-    const { counter } = within([key, index], () => compileRule(condition));
+    if (!isCountField(condition.field)) return;
+    const windowMs = durationMs(condition.since ?? DEFAULT_SINCE);
     // A rule from before RETENTION was lowered must not block every other edit.
-    const isNew = !earlier.some((other) => isDeepStrictEqual(other, condition));
-    if (counter && isNew && counter.windowMs > policy.RETENTION) {
+    if (windowMs > policy.RETENTION && !earlier.some((old) => isDeepStrictEqual(old, condition))) {
       throw new UserError(
-        `A window of ${formatDuration(counter.windowMs)} cannot be counted: events are kept for ${formatDuration(policy.RETENTION)}. Shorten it, or have the operator raise RETENTION.`,
+        `A window of ${formatDuration(windowMs)} cannot be counted: events are kept for ${formatDuration(policy.RETENTION)}. Shorten it, or have the operator raise RETENTION.`,
         "INVALID_CONDITION",
         [key, index, "since"],
       );
     }
   });
-}
-
-function checkStyle({ title = "", text = "", fields = [] }: Style): void {
-  within(["style", "title"], () => checkTemplate(title));
-  within(["style", "text"], () => checkTemplate(text));
-  within(["style", "fields"], () => fields.map(compilePath));
 }

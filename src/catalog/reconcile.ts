@@ -9,6 +9,7 @@ import {
   type Kind,
   type Resources,
 } from "../model/workspace.js";
+import { inTurn } from "../scheduling/main-thread.js";
 import { type Draft, sameInput } from "./draft.js";
 import { KINDS } from "./kinds.js";
 import { stillSecret } from "./masks.js";
@@ -54,12 +55,16 @@ export interface ReconcileOptions {
 export const FILE_OWNER = "file";
 
 /** Makes the draft match the declarations. It throws at the first fault, so all or nothing. */
-export function reconcile(
+export async function reconcile(
   draft: Draft,
   declarations: readonly Declaration[],
   options: ReconcileOptions,
-): Change[] {
-  const ids = new Map(CONFIG_KINDS.map((kind) => [kind, idsByKey(draft.workspace, kind)]));
+): Promise<Change[]> {
+  const party = draft.workspace.id;
+  const ids = await inTurn(
+    party,
+    () => new Map(CONFIG_KINDS.map((kind) => [kind, idsByKey(draft.workspace, kind)])),
+  );
   const changes: Change[] = [];
   for (const kind of CONFIG_KINDS) {
     const ofKind = declarations.filter((declaration) => declaration.kind === kind);
@@ -71,9 +76,10 @@ export function reconcile(
       ids.get(kind)?.delete(key);
       draft.leaving.add(id);
     }
-    for (const declaration of ofKind) changes.push(apply(draft, declaration, ids, options.owner));
+    for (const declaration of ofKind)
+      changes.push(await inTurn(party, () => apply(draft, declaration, ids, options.owner)));
   }
-  return [...changes, ...prune(draft)];
+  return [...changes, ...(await prune(draft))];
 }
 
 /**
@@ -83,11 +89,13 @@ export function reconcile(
 export function idsByKey(workspace: Collections, kind: Kind): Map<string, string> {
   const items: readonly (Stored & { name: string })[] = workspace[kind];
   const plainKeys = items.map(({ name, declared }) => declared?.key ?? slugify(name));
+  const uses = new Map<string, number>();
+  for (const key of plainKeys) uses.set(key, (uses.get(key) ?? 0) + 1);
   const ids = new Map<string, string>();
   items.forEach(({ id, declared }, index) => {
     const plain = plainKeys[index] ?? "";
     if (!declared) ids.set(`${plain}-${id.slice(-6)}`, id);
-    if (declared || plainKeys.indexOf(plain) === plainKeys.lastIndexOf(plain)) ids.set(plain, id);
+    if (declared || uses.get(plain) === 1) ids.set(plain, id);
   });
   return ids;
 }
@@ -96,9 +104,9 @@ type Ids = ReadonlyMap<Kind, Map<string, string>>;
 
 function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string): Change {
   const { kind, key, input, internal, locate } = declaration;
+  const knownId = ids.get(kind)?.get(key);
   const before =
-    draft.workspace[kind].find(({ id }) => id === ids.get(kind)?.get(key)) ??
-    underOldKey(draft, declaration);
+    draft.workspace[kind].find(({ id }) => id === knownId) ?? underOldKey(draft, declaration);
   draft.leaving.delete(before?.id ?? "");
   const declared: Declared = {
     key,
@@ -138,6 +146,7 @@ function underOldKey(
   { workspace, leaving }: Draft,
   { kind, input }: Declaration,
 ): Resources[ConfigKind] | undefined {
+  if (leaving.size === 0) return undefined;
   const slug = input.slug ?? slugify(String(input.name));
   return workspace[kind].find(
     (item) =>
@@ -157,6 +166,7 @@ function resolve(value: unknown, ids: Ids, path: readonly PropertyKey[]): unknow
       path,
     );
   }
+  if (Array.isArray(value) && value.every((item) => typeof item !== "object")) return value;
   if (Array.isArray(value)) return value.map((item, index) => resolve(item, ids, [...path, index]));
   if (typeof value !== "object" || value === null) return value;
   return Object.fromEntries(
@@ -178,16 +188,18 @@ function madeButUndeclared(
   );
 }
 
-function prune(draft: Draft): Change[] {
-  return CONFIG_KINDS.toReversed().flatMap((kind) => {
+async function prune(draft: Draft): Promise<Change[]> {
+  const changes: Change[] = [];
+  for (const kind of CONFIG_KINDS.toReversed()) {
     const { workspace } = draft;
     const leaving = workspace[kind].filter(({ id }) => draft.leaving.has(id));
     const unused = new Set(leaving.map(({ id }) => id).filter((id) => !isUsed(workspace, id)));
-    draft.remove(kind, ...unused);
-    return leaving.map((before): Change => {
+    await inTurn(workspace.id, () => draft.remove(kind, ...unused));
+    for (const before of leaving) {
       const action = unused.has(before.id) ? "removed" : "kept";
-      if (action === "kept") draft.keep(kind, before.id);
-      return { kind, key: before.declared?.key ?? "", action, before };
-    });
-  });
+      if (action === "kept") await inTurn(workspace.id, () => draft.keep(kind, before.id));
+      changes.push({ kind, key: before.declared?.key ?? "", action, before });
+    }
+  }
+  return changes;
 }

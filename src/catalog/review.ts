@@ -1,5 +1,5 @@
-import { UserError } from "../model/errors.js";
 import type { Workspace } from "../model/workspace.js";
+import { ReviewError } from "./review-error.js";
 
 /** The checks that have to ask somebody else. */
 export interface Reviewers {
@@ -9,17 +9,6 @@ export interface Reviewers {
   guildOf(channelId: string): Promise<string | undefined>;
 }
 
-/** A fault in one thing, found once the whole change was made. */
-export class ReviewError extends UserError {
-  constructor(
-    readonly subjectId: string,
-    field: string,
-    message: string,
-  ) {
-    super(message, "VALIDATION_ERROR", [field]);
-  }
-}
-
 /** Looks at what a change brings in. `knownChannels` are those that Discord itself just named. */
 export async function review(
   reviewers: Reviewers,
@@ -27,10 +16,11 @@ export async function review(
   after: Workspace,
   knownChannels: readonly string[],
 ): Promise<void> {
+  const compiled = new Set(before.transforms.map(({ code }) => code));
   for (const { id, code } of after.transforms) {
-    if (before.transforms.some((old) => old.code === code)) continue;
+    if (compiled.has(code)) continue;
     const problem = await reviewers.compile(code);
-    if (problem) throw new ReviewError(id, "code", problem);
+    if (problem) throw new ReviewError(id, problem, "VALIDATION_ERROR", ["code"]);
   }
 
   const checked = new Set([
@@ -43,8 +33,9 @@ export async function review(
     if (!/^\d/.test(after.id) || (await reviewers.guildOf(destination.channelId)) !== after.id) {
       throw new ReviewError(
         destination.id,
-        "channelId",
         `The bot sees no such channel in the workspace ${after.id}. A channel must belong to the workspace's server.`,
+        "VALIDATION_ERROR",
+        ["channelId"],
       );
     }
   }

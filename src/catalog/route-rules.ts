@@ -1,7 +1,7 @@
 import { parseInput, UserError } from "../model/errors.js";
 import { type Route, routeSchema } from "../model/route.js";
 import type { Kind } from "../model/workspace.js";
-import { checkConditions } from "./filter-rules.js";
+import { checkWindows } from "./filter-rules.js";
 import type { KindRules } from "./kind.js";
 
 export const routeRules: KindRules<Route> = {
@@ -27,7 +27,7 @@ export const routeRules: KindRules<Route> = {
         ["sourceId"],
       );
     }
-    checkConditions(
+    checkWindows(
       "filterConditions",
       fields.filterConditions ?? [],
       policy,

@@ -1,11 +1,14 @@
 import type { TextFile } from "../files/configuration.js";
 import type { SecretRef } from "../files/manifests/secrets.js";
 import { secretsOf } from "../files/manifests/secrets.js";
-import { readConfiguration } from "../files/read-configuration.js";
+import { readOwnConfiguration } from "../files/read-configuration.js";
 import type { Settings } from "../settings/settings.js";
 
 /** The files, and beside them the secrets that they refer to on this machine, as `Secret` documents. */
-export function withSecrets(files: readonly TextFile[], settings: Settings): TextFile[] {
+export async function withSecrets(
+  files: readonly TextFile[],
+  settings: Settings,
+): Promise<TextFile[]> {
   const store = secretsOf(settings);
   const documents: string[] = [];
   const find = (ref: SecretRef, field: string): string | undefined => {
@@ -20,7 +23,7 @@ export function withSecrets(files: readonly TextFile[], settings: Settings): Tex
     );
     return secret;
   };
-  readConfiguration(files, { ...store, find });
+  await readOwnConfiguration(files, { ...store, find });
   return documents.length > 0
     ? [...files, { name: "secrets", text: documents.join("\n---\n") }]
     : [...files];

@@ -1,7 +1,7 @@
 import { dirname, resolve } from "node:path";
 import { openCatalog } from "../app/open-catalog.js";
 import { loadOperatorFile, reportOf } from "../files/load.js";
-import { readConfiguration } from "../files/read-configuration.js";
+import { readOwnConfiguration } from "../files/read-configuration.js";
 import { readTextFiles } from "../files/text-file.js";
 import { UserError } from "../model/errors.js";
 import type { Settings } from "../settings/settings.js";
@@ -15,7 +15,7 @@ export async function importFile(
   path: string,
   workspaceId: string,
 ): Promise<string> {
-  const files = withSecrets(readTextFiles(path), settings);
+  const files = await withSecrets(readTextFiles(path), settings);
   const folder = dirname(resolve(path));
 
   const storage = await openStorage(settings, "owner").catch((error: unknown) => {
@@ -36,7 +36,7 @@ export async function importFile(
       catalog: await openCatalog(storage, settings),
     };
     return reportOf(
-      await loadOperatorFile(services, workspaceId, readConfiguration(files), {
+      await loadOperatorFile(services, workspaceId, await readOwnConfiguration(files), {
         by: "operator",
         folder,
       }),

@@ -1,6 +1,6 @@
 import type { z } from "zod";
+import { isCftoolsRelayFile } from "../files/file-jobs.js";
 import { exportManifests } from "../files/manifests/write.js";
-import { isCftoolsRelayFile } from "../files/read-configuration.js";
 import { readTextFiles } from "../files/text-file.js";
 import type { appliedJson } from "../http/api/files.js";
 import { UserError } from "../model/errors.js";
@@ -24,7 +24,7 @@ export async function apply(
   const legacy = read.find(isCftoolsRelayFile);
   if (legacy)
     throw new UserError(`${legacy.name} is not a manifest. For a config.json, use "relay import".`);
-  const body = { files: withSecrets(read, settings), dryRun, prune };
+  const body = { files: await withSecrets(read, settings), dryRun, prune };
   const {
     changes,
     notes,

@@ -1,13 +1,13 @@
-import { Draft } from "../catalog/draft.js";
 import { lookUp } from "../catalog/kinds.js";
+import { tryEdit } from "../catalog/vet.js";
 import { rehearsalAsJson } from "../explain/as-json.js";
 import { type Rehearsal, rehearse } from "../explain/rehearse.js";
 import { makeSample } from "../explain/sample.js";
 import { Vocabulary } from "../explain/vocabulary.js";
 import { parseLenientJson } from "../files/lenient-json.js";
-import { applyTo } from "../files/load.js";
+import { load } from "../files/load.js";
 import type { SecretStore } from "../files/manifests/secrets.js";
-import { readConfiguration } from "../files/read-configuration.js";
+import { readOwnConfiguration } from "../files/read-configuration.js";
 import { readTextFile, readTextFiles } from "../files/text-file.js";
 import { describeVerdict } from "../matching/describe.js";
 import { RESULTS } from "../matching/trace.js";
@@ -45,11 +45,12 @@ export async function test(
   payload: string | undefined,
   options: TestOptions,
 ): Promise<string> {
-  const draft = new Draft(emptyWorkspace(LOCAL_WORKSPACE), settings);
-  applyTo(draft, readConfiguration(readTextFiles(options.config), STAND_IN_SECRETS), {
-    by: "file",
-  });
-  const { workspace } = draft;
+  const configuration = await readOwnConfiguration(readTextFiles(options.config), STAND_IN_SECRETS);
+  const { after: workspace } = await load(
+    (edit) => tryEdit(emptyWorkspace(LOCAL_WORKSPACE), settings, edit),
+    configuration,
+    { by: "file" },
+  );
 
   const sourceId = options.source && lookUp(workspace, "sources", options.source).id;
   const { source, event } = makeSample(

@@ -27,5 +27,5 @@ export interface Configuration {
   historyFolder?: string | undefined;
   /** How each rule was read, and whatever was passed over. */
   notes: string[];
-  plan(workspace: Workspace, occasion: Occasion): Plan;
+  plan(workspace: Workspace, occasion: Occasion): Promise<Plan>;
 }

@@ -8,9 +8,12 @@ import { LOCAL_WORKSPACE } from "../model/workspace.js";
 import { Turns } from "../scheduling/turns.js";
 import type { Journal } from "../storage/journal.js";
 import type { Configuration, TextFile } from "./configuration.js";
+import { FILE_JOBS, lengthOf, type Parsed } from "./file-jobs.js";
+import { runFileJob } from "./file-runner.js";
 import { loadOperatorFile, reportOf } from "./load.js";
 import type { SecretStore } from "./manifests/secrets.js";
-import { readConfiguration } from "./read-configuration.js";
+import { configurationOf } from "./read-configuration.js";
+import { OWN_FILE_LIMITS } from "./reading-limits.js";
 import { readTextFiles } from "./text-file.js";
 
 export interface FileServices {
@@ -30,7 +33,9 @@ export class FileInForce {
   problem: string | undefined;
   readonly #secrets: SecretStore;
   readonly #turns = new Turns();
-  #good: Configuration;
+  /** The last reading that could be parsed, so that undoing drift does not parse it again. */
+  #parsed: { files: TextFile[]; result: Parsed };
+  #good: Configuration | undefined;
   #handled: Reading;
   #seen: Reading;
 
@@ -43,16 +48,18 @@ export class FileInForce {
   ) {
     const files = readTextFiles(path);
     this.#secrets = secrets;
-    this.#good = readConfiguration(files, secrets);
+    this.#parsed = { files, result: FILE_JOBS.parse(files, OWN_FILE_LIMITS) };
     this.#handled = this.#seen = files;
   }
 
+  /** Known once it has started. */
   get port(): number | undefined {
-    return this.#good.port;
+    return this.#good?.port;
   }
 
-  start(services: FileServices): Promise<void> {
-    return this.#apply(services, this.#good, "edit");
+  async start(services: FileServices): Promise<void> {
+    this.#good = await this.#configurationOf(this.#parsed.files);
+    await this.#apply(services, this.#good, "edit");
   }
 
   /** Polling sees every kind of save: in place, by renaming, or by a swapped link. */
@@ -71,14 +78,14 @@ export class FileInForce {
   undoDrift(services: FileServices): Promise<void> {
     return this.#turns.take("", async () => {
       await this.#take(services, this.#handled, "drift");
-      if (this.problem) await this.#apply(services, this.#good, "drift");
+      if (this.problem && this.#good) await this.#apply(services, this.#good, "drift");
     });
   }
 
   async #take(services: FileServices, reading: Reading, cause: "edit" | "drift"): Promise<void> {
     try {
       if (typeof reading === "string") throw new UserError(reading);
-      const edited = readConfiguration(reading, this.#secrets);
+      const edited = await this.#configurationOf(reading);
       await this.#apply(services, edited, cause);
       if (edited.port !== this.port) services.log.warn(`${this.path}: a new port needs a restart`);
       this.#good = edited;
@@ -91,6 +98,17 @@ export class FileInForce {
       services.log.error(`${error.message} The last good configuration stays in force.`);
     }
     this.#handled = reading;
+  }
+
+  async #configurationOf(files: TextFile[]): Promise<Configuration> {
+    const party = this.workspaceId ?? LOCAL_WORKSPACE;
+    if (files !== this.#parsed.files) {
+      const result = await runFileJob(lengthOf(files), ({ parse }) =>
+        parse(party, files, OWN_FILE_LIMITS),
+      );
+      this.#parsed = { files, result };
+    }
+    return configurationOf(party, this.#parsed.result, this.#secrets);
   }
 
   async #apply(

@@ -1,7 +1,15 @@
-import { type Node, type ParseError, parseTree, printParseErrorCode } from "jsonc-parser";
+import {
+  createScanner,
+  type Node,
+  type ParseError,
+  parseTree,
+  printParseErrorCode,
+} from "jsonc-parser";
 import { UserError } from "../model/errors.js";
 import { type Json, parseStoredJson } from "../model/json.js";
+import { plural } from "../model/text.js";
 import type { TextFile } from "./configuration.js";
+import type { ReadingLimits } from "./reading-limits.js";
 import { lineAt } from "./text-file.js";
 
 const COMPLAINTS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
@@ -16,6 +24,27 @@ const COMPLAINTS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>
   InvalidEscapeCharacter: "a backslash must be written twice, as \\\\",
   InvalidSymbol: 'text needs straight double quotes (") around it',
 };
+
+/** Looks at the text without building anything, so that the parser is spared what would sink it. */
+export function refuseBulkyJson({ name, text }: TextFile, { tokens, depth }: ReadingLimits): void {
+  const scanner = createScanner(text, true);
+  const refusal = (complaint: string): UserError =>
+    new UserError(
+      `${name}, line ${scanner.getTokenStartLine() + 1}: ${complaint}`,
+      "LIMIT_REACHED",
+    );
+  for (let [count, level] = [1, 0]; scanner.getPosition() < text.length; count += 1) {
+    scanner.scan();
+    const start = text.charAt(scanner.getTokenOffset());
+    if (start === "[" || start === "{") level += 1;
+    else if (start === "]" || start === "}") level = Math.max(0, level - 1);
+    if (level > depth) throw refusal(`this is nested deeper than ${depth} levels. Flatten it.`);
+    if (count > tokens)
+      throw refusal(
+        `a file holds at most ${plural(tokens, "value and sign", "values and signs")}. Shorten its lists.`,
+      );
+  }
+}
 
 /** JSON as people edit it: with trailing commas and comments. Errors give the line. */
 export function parseLenientJson({ name, text }: TextFile): Json {

@@ -3,9 +3,8 @@ import type { Catalog } from "../catalog/catalog.js";
 import type { Draft } from "../catalog/draft.js";
 import { KINDS } from "../catalog/kinds.js";
 import { type Change, reconcile } from "../catalog/reconcile.js";
-import { ReviewError } from "../catalog/review.js";
+import { ReviewError } from "../catalog/review-error.js";
 import { UserError } from "../model/errors.js";
-import { stringifyJson } from "../model/json.js";
 import { legacyUrl, type Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import { sourceWarnings } from "../providers/warnings.js";
@@ -14,7 +13,7 @@ import { seedHistory } from "./cftools-relay/history.js";
 import type { Configuration, Occasion } from "./configuration.js";
 
 /** Makes one change to one workspace, as each front has its own way to. */
-type Commit = <Result>(edit: (draft: Draft) => Result) => Promise<Result>;
+type Commit = (edit: (draft: Draft) => Promise<Loaded>) => Promise<Loaded | Promise<Loaded>>;
 
 export interface Loaded {
   changes: Change[];
@@ -23,8 +22,12 @@ export interface Loaded {
   after: Workspace;
 }
 
-export function applyTo(draft: Draft, configuration: Configuration, occasion: Occasion): Change[] {
-  const { declarations, ...options } = configuration.plan(draft.workspace, occasion);
+export async function applyTo(
+  draft: Draft,
+  configuration: Configuration,
+  occasion: Occasion,
+): Promise<Change[]> {
+  const { declarations, ...options } = await configuration.plan(draft.workspace, occasion);
   return reconcile(draft, declarations, options);
 }
 
@@ -36,15 +39,15 @@ export async function load(
 ): Promise<Loaded> {
   let changes: Change[] = [];
   try {
-    return await commit((draft) => {
+    return await commit(async (draft) => {
       const before = draft.workspace;
-      changes = applyTo(draft, configuration, occasion);
+      changes = await applyTo(draft, configuration, occasion);
       const after = draft.workspace;
       return {
         changes,
         before,
         after,
-        notes: [...configuration.notes, ...sourceNotes(after, changes)],
+        notes: [...configuration.notes, ...sourceNotes(draft, changes)],
       };
     });
   } catch (error) {
@@ -52,7 +55,7 @@ export async function load(
     const place = changes
       .find(({ after }) => after?.id === error.subjectId)
       ?.declaration?.locate(error.path);
-    throw new UserError(`${place}: ${error.message}`);
+    throw new UserError(place ? `${place}: ${error.message}` : error.message, error.code);
   }
 }
 
@@ -64,9 +67,9 @@ export async function loadOperatorFile(
   { by, folder }: { by: "file" | "operator"; folder: string | undefined },
 ): Promise<Loaded> {
   const commit: Commit = (edit) =>
-    catalog.change(workspaceId, (draft) => {
+    catalog.change(workspaceId, async (draft) => {
       const before = draft.workspace;
-      const result = edit(draft);
+      const result = await edit(draft);
       if (by === "operator") refuseTakenUrls(catalog, before, draft.workspace);
       return result;
     });
@@ -94,16 +97,14 @@ function describeChange({ kind, action, before, after }: Change): string {
 }
 
 function sourcesIn({ sources }: Workspace, changes: readonly Change[]): Source[] {
-  return sources.filter(({ id }) => changes.some(({ after }) => after?.id === id));
+  const ids = new Set(changes.map(({ after }) => after?.id));
+  return sources.filter(({ id }) => ids.has(id));
 }
 
-function sourceNotes(workspace: Workspace, changes: readonly Change[]): string[] {
+function sourceNotes(draft: Draft, changes: readonly Change[]): string[] {
+  const { workspace } = draft;
   return sourcesIn(workspace, changes).flatMap((source) => {
-    const { action, declaration } = changes.find(({ after }) => after?.id === source.id) ?? {};
-    const isGenerated =
-      action === "created" &&
-      source.secret &&
-      !stringifyJson(declaration?.input).includes(stringifyJson(source.secret));
+    const isGenerated = draft.generatedSecretOf(source) !== undefined;
     const remedy = `Give one with signingSecretRef, or get a new one from /relay source rotate or POST /api/sources/${source.id}/rotate.`;
     const remarks = [
       ...sourceWarnings(source),

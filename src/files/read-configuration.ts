@@ -1,19 +1,38 @@
-import { readCftoolsRelayFile } from "./cftools-relay/read.js";
+import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import { legacyConfiguration } from "./cftools-relay/read.js";
 import type { Configuration, TextFile } from "./configuration.js";
+import { FILE_JOBS, lengthOf, type Parsed } from "./file-jobs.js";
+import { runFileJob } from "./file-runner.js";
 import { readManifests } from "./manifests/read.js";
 import { NO_SECRETS, type SecretStore } from "./manifests/secrets.js";
+import { OWN_FILE_LIMITS, READING_LIMITS } from "./reading-limits.js";
 
-export function readConfiguration(
+/** Reads the files that a workspace sent, in its turns. */
+export async function readConfiguration(
+  workspaceId: string,
   files: readonly TextFile[],
-  secrets: SecretStore = NO_SECRETS,
-): Configuration {
-  const [only] = files;
-  return only && files.length === 1 && isCftoolsRelayFile(only)
-    ? readCftoolsRelayFile(only)
-    : readManifests(files, secrets);
+  format?: "manifests",
+): Promise<Configuration> {
+  const parsed = await runFileJob(lengthOf(files), ({ parse }) =>
+    parse(workspaceId, files, READING_LIMITS, format),
+  );
+  return configurationOf(workspaceId, parsed, NO_SECRETS);
 }
 
-/** JSON can be a manifest too, and then says so. */
-export function isCftoolsRelayFile({ name, text }: TextFile): boolean {
-  return (/\.json$/i.test(name) || /^\s*\{/.test(text)) && !/\bapiVersion\b/.test(text);
+/** Reads the operator's own files on this thread, for a process that has nobody else to answer. */
+export async function readOwnConfiguration(
+  files: readonly TextFile[],
+  secrets: SecretStore = NO_SECRETS,
+): Promise<Configuration> {
+  return configurationOf(LOCAL_WORKSPACE, FILE_JOBS.parse(files, OWN_FILE_LIMITS), secrets);
+}
+
+export function configurationOf(
+  workspaceId: string,
+  parsed: Parsed,
+  secrets: SecretStore,
+): Promise<Configuration> {
+  return parsed.format === "manifests"
+    ? readManifests(workspaceId, parsed, secrets)
+    : legacyConfiguration(workspaceId, parsed);
 }

@@ -1,10 +1,9 @@
 import { createHash } from "node:crypto";
-import { isDeepStrictEqual } from "node:util";
-import { findByName } from "../../catalog/kinds.js";
 import { FILE_OWNER } from "../../catalog/reconcile.js";
 import type { Filter } from "../../model/filter.js";
 import { freeName, slugify } from "../../model/names.js";
 import type { Workspace } from "../../model/workspace.js";
+import { mapInTurns } from "../../scheduling/main-thread.js";
 import type { Occasion } from "../configuration.js";
 import type { FilterInput, Legacy } from "./plan.js";
 
@@ -29,11 +28,11 @@ export function scopeOf(
 }
 
 /** The stored filter that each of the file's is, so that moving one in the file rebinds nothing. */
-export function earlierFilters(
+export async function earlierFilters(
   filters: readonly FilterInput[],
   workspace: Workspace,
   scope: string,
-): (Filter | undefined)[] {
+): Promise<(Filter | undefined)[]> {
   const unclaimed = new Set(
     workspace.filters.filter(({ declared }) => declared?.key.startsWith(scope)),
   );
@@ -41,12 +40,23 @@ export function earlierFilters(
     const found = [...unclaimed].find(fits);
     return found && unclaimed.delete(found) ? found : undefined;
   };
-  const untouched = filters.map(({ event, conditions }) =>
-    claim((stored) => stored.event === event && isDeepStrictEqual(stored.conditions, conditions)),
+  const prints = new Map(
+    await mapInTurns(workspace.id, unclaimed, (stored) => [stored, printOf(stored)] as const),
   );
+  const untouched = await mapInTurns(workspace.id, filters, (filter) => {
+    const print = printOf(filter);
+    return claim((stored) => prints.get(stored) === print);
+  });
   return filters.map(
     ({ event }, index) => untouched[index] ?? claim((stored) => stored.event === event),
   );
+}
+
+/** Equal for filters that take the same events. Their schema gives all rules one order of fields. */
+function printOf({ event, conditions }: FilterInput): string {
+  return createHash("sha256")
+    .update(JSON.stringify([event, conditions]))
+    .digest("base64");
 }
 
 /** Makes up a name and a key for each new thing, around those that are taken. */
@@ -56,12 +66,14 @@ export function newcomers(
   kind: "sources" | "filters",
 ): (wish: string) => { name: string; key: string } {
   const taken = new Set<string | undefined>(workspace[kind].map(({ declared }) => declared?.key));
+  const names = new Set(workspace[kind].map(({ name }) => name.toLowerCase()));
   const keyOf = (name: string): string => `${scope}-${slugify(name)}`;
   return (wish) => {
     const name = freeName(
       wish.slice(0, 40),
-      (each) => taken.has(keyOf(each)) || !!findByName(workspace, kind, each),
+      (each) => names.has(each.trim().toLowerCase()) || taken.has(keyOf(each)),
     );
+    names.add(name.toLowerCase());
     taken.add(keyOf(name));
     return { name, key: keyOf(name) };
   };

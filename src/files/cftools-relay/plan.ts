@@ -5,6 +5,7 @@ import { UserError } from "../../model/errors.js";
 import type { Filter } from "../../model/filter.js";
 import type { Workspace } from "../../model/workspace.js";
 import { cftools } from "../../providers/cftools/index.js";
+import { mapInTurns } from "../../scheduling/main-thread.js";
 import type { Occasion, Plan } from "../configuration.js";
 import { earlierFilters, fingerprint, newcomers, scopeOf } from "./identity.js";
 
@@ -25,11 +26,15 @@ export interface Legacy {
 }
 
 /** Each server becomes a source, and each filter gets a route from each of them to the one target. */
-export function planLegacy(legacy: Legacy, workspace: Workspace, occasion: Occasion): Plan {
+export async function planLegacy(
+  legacy: Legacy,
+  workspace: Workspace,
+  occasion: Occasion,
+): Promise<Plan> {
   const scope = scopeOf(legacy, workspace, occasion);
   const destination = declareDestination(legacy, `${scope}-webhook`, workspace, occasion);
   const sources = declareSources(legacy, scope, workspace, occasion);
-  const filters = declareFilters(legacy, scope, workspace);
+  const filters = await declareFilters(legacy, scope, workspace);
   const routes = sources.flatMap((source) =>
     filters.map(
       (filter): Declaration => ({
@@ -79,10 +84,14 @@ function declareSources(
 }
 
 /** What the format cannot say, such as a delay or a mention, stays as it was set from chat. */
-function declareFilters(legacy: Legacy, scope: string, workspace: Workspace): Declaration[] {
-  const earlier = earlierFilters(legacy.filters, workspace, scope);
+async function declareFilters(
+  legacy: Legacy,
+  scope: string,
+  workspace: Workspace,
+): Promise<Declaration[]> {
+  const earlier = await earlierFilters(legacy.filters, workspace, scope);
   const newcomer = newcomers(workspace, scope, "filters");
-  return legacy.filters.map((filter, index) => {
+  return mapInTurns(workspace.id, legacy.filters.entries(), ([index, filter]): Declaration => {
     const stored = earlier[index];
     const { name, key = "" } = stored
       ? { name: stored.name, key: stored.declared?.key }

@@ -1,39 +1,86 @@
+import { KINDS } from "../../catalog/kinds.js";
 import { describeCondition } from "../../matching/describe.js";
+import { MAX_CONDITIONS } from "../../model/condition.js";
 import { parseInput, UserError, within } from "../../model/errors.js";
+import { plural } from "../../model/text.js";
+import { mapInTurns } from "../../scheduling/main-thread.js";
 import type { Configuration, TextFile } from "../configuration.js";
-import { parseLenientJson } from "../lenient-json.js";
-import { type FilterInput, planLegacy, type Server } from "./plan.js";
+import { parseLenientJson, refuseBulkyJson } from "../lenient-json.js";
+import type { ReadingLimits } from "../reading-limits.js";
+import { type FilterInput, type Legacy, planLegacy, type Server } from "./plan.js";
 import { fileSchema, type LegacyFile } from "./schema.js";
 import { spellingDoubts } from "./spelling-doubts.js";
 import { DEFAULT_COLOR, translateRule, translateStyle } from "./translate-filter.js";
 
+const IGNORED_KEYS_NOTED = 100;
+
+export interface ParsedLegacy extends Omit<Legacy, "filters">, Omit<Configuration, "plan"> {
+  format: "cftools-relay";
+  /** Each as JSON. */
+  filters: string[];
+}
+
 /** Reads a `config.json` of cftools-relay, early or later. */
-export function readCftoolsRelayFile(source: TextFile): Configuration {
+export function parseCftoolsRelayFile(source: TextFile, limits: ReadingLimits): ParsedLegacy {
+  refuseBulkyJson(source, limits);
   const json = parseLenientJson(source);
   const notes: string[] = [];
   try {
     const file = parseInput(
-      fileSchema((note) => notes.push(note)),
+      fileSchema((note) => notes.length < IGNORED_KEYS_NOTED && notes.push(note)),
       json,
     );
     // It is the presence of these keys that dates a file, even when they are null.
     const isLaterFormat = Object.keys(json ?? {}).some((key) => /^(servers|history)$/i.test(key));
-    const legacy = {
-      name: source.name,
-      servers: serversOf(file),
-      webhookUrl: file.discord?.webhook_url?.trim(),
-      filters: filtersOf(file, isLaterFormat, (note) => notes.push(note)),
-    };
+    const servers = serversOf(file);
+    refuseMore(servers, KINDS.sources.limit, "server");
+    refuseMore(file.filter, KINDS.filters.limit, "filter");
+    const filters = filtersOf(file, isLaterFormat, (note) => notes.push(note));
+    if (servers.length * filters.length > KINDS.routes.limit) {
+      throw new UserError(
+        `Each filter needs a route from each server, and a workspace holds at most ${plural(KINDS.routes.limit, "route")}. Leave some out.`,
+        "LIMIT_REACHED",
+      );
+    }
     return {
+      format: "cftools-relay",
+      name: source.name,
+      servers,
+      webhookUrl: file.discord?.webhook_url?.trim(),
+      filters: filters.map((filter) => JSON.stringify(filter)),
       port: file.port || undefined,
       historyFolder: file.history?.storage_path,
       notes,
-      plan: (workspace, occasion) => planLegacy(legacy, workspace, occasion),
     };
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    throw new UserError(`${[source.name, ...placeOf(error.path)].join(", ")}: ${error.message}`);
+    throw new UserError(
+      `${[source.name, ...placeOf(error.path)].join(", ")}: ${error.message}`,
+      error.code,
+    );
   }
+}
+
+export async function legacyConfiguration(
+  workspaceId: string,
+  { port, historyFolder, notes, ...parsed }: ParsedLegacy,
+): Promise<Configuration> {
+  const filters = await mapInTurns(
+    workspaceId,
+    parsed.filters,
+    (json): FilterInput => JSON.parse(json),
+  );
+  return {
+    port,
+    historyFolder,
+    notes,
+    plan: (workspace, occasion) => planLegacy({ ...parsed, filters }, workspace, occasion),
+  };
+}
+
+function refuseMore(items: readonly unknown[], limit: number, noun: string): void {
+  if (items.length > limit)
+    throw new UserError(`Give at most ${plural(limit, noun)}.`, "LIMIT_REACHED");
 }
 
 function serversOf({ servers = {}, secret }: LegacyFile): Server[] {
@@ -53,6 +100,7 @@ function filtersOf(
   }
   return filter.map((each, index) =>
     within(["filter", index], () => {
+      refuseMore(each.rules, MAX_CONDITIONS, "rule");
       const conditions = each.rules.map((rule, position) =>
         within(["rules", position], () => translateRule(rule, isLaterFormat)),
       );

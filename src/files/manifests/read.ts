@@ -4,8 +4,9 @@ import { parseInput, UserError, within } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
 import { didYouMean } from "../../model/suggest.js";
 import { CONFIG_KINDS } from "../../model/workspace.js";
-import type { Configuration, TextFile } from "../configuration.js";
-import { type Located, readDocuments } from "./documents.js";
+import { inTurn, mapInTurns } from "../../scheduling/main-thread.js";
+import type { Configuration } from "../configuration.js";
+import { type Located, located, type ParsedManifests, unpack } from "./documents.js";
 import { API_VERSION, API_VERSIONS, MANIFEST_KINDS } from "./kinds.js";
 import {
   type ResolveSecret,
@@ -53,17 +54,23 @@ const manifestSchema = z.strictObject(
 );
 
 /** Reads manifests from any number of files. Their order does not matter. */
-export function readManifests(files: readonly TextFile[], store: SecretStore): Configuration {
-  const documents = files.flatMap(readDocuments);
+export async function readManifests(
+  workspaceId: string,
+  parsed: ParsedManifests,
+  store: SecretStore,
+): Promise<Configuration> {
+  const documents = await mapInTurns(workspaceId, parsed.documents, unpack);
   const isSecret = ({ value }: Located): boolean => isJsonObject(value) && value.kind === "Secret";
-  const secrets = documents
-    .filter(isSecret)
-    .map((each) => located(each, () => parseInput(secretDocumentSchema, each.value)));
+  const secrets = await mapInTurns(workspaceId, documents.filter(isSecret), (each) =>
+    located(each, () => parseInput(secretDocumentSchema, each.value)),
+  );
   const resolveSecret = secretResolver(secrets, store);
 
   const declarations = new Map<string, Declaration>();
   for (const document of documents.filter((each) => !isSecret(each))) {
-    const declaration = located(document, () => declare(document, resolveSecret));
+    const declaration = await inTurn(workspaceId, () =>
+      located(document, () => declare(document, resolveSecret)),
+    );
     const identity = `${declaration.kind} ${declaration.key}`;
     const twin = declarations.get(identity);
     if (twin) {
@@ -75,11 +82,11 @@ export function readManifests(files: readonly TextFile[], store: SecretStore): C
   }
   // With pruning, a file that was emptied by accident would remove everything.
   if (declarations.size === 0)
-    throw new UserError(`There is no manifest in ${files.map(({ name }) => name).join(", ")}.`);
+    throw new UserError(`There is no manifest in ${parsed.names.join(", ")}.`);
 
   return {
     notes: [],
-    plan: (_workspace, { by, prune = false }) => ({
+    plan: async (_workspace, { by, prune = false }) => ({
       declarations: [...declarations.values()],
       ...(by === "file" ? { owner: FILE_OWNER, prune: true } : { owner: MANIFEST_OWNER, prune }),
     }),
@@ -104,14 +111,4 @@ function declare({ value, locate }: Located, resolveSecret: ResolveSecret): Decl
         ),
       ]),
   };
-}
-
-function located<Result>({ locate }: Located, read: () => Result): Result {
-  try {
-    return read();
-  } catch (error) {
-    throw error instanceof UserError
-      ? new UserError(`${locate(error.path)}: ${error.message}`, error.code)
-      : error;
-  }
 }

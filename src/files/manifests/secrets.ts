@@ -73,17 +73,14 @@ export function secretResolver(
   documents: readonly SecretDocument[],
   store: SecretStore,
 ): ResolveSecret {
-  const written = new Map(
-    documents.flatMap(({ metadata, data, stringData }) =>
-      Object.entries({ ...data, ...stringData }).map(([key, value]) => [
-        `${metadata.name}/${key}`,
-        value,
-      ]),
-    ),
-  );
+  const written = ({ name, key }: SecretRef): string | undefined =>
+    documents
+      .filter(({ metadata }) => metadata.name === name)
+      .flatMap(({ data, stringData }) => [data ?? {}, stringData ?? {}])
+      .findLast((values) => Object.hasOwn(values, key))?.[key];
   return (reference, field) => {
     const ref = parseInput(secretRefSchema, reference);
-    const secret = (written.get(`${ref.name}/${ref.key}`) ?? store.find(ref, field))?.trim();
+    const secret = (written(ref) ?? store.find(ref, field))?.trim();
     if (secret) return secret;
     throw new UserError(
       `The secret "${ref.name}" has no key "${ref.key}". Put it in a v1 Secret document${store.alternatives(ref)}.`,

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
-import { stringify } from "yaml";
 import { inputOf, maskedInputOf } from "../../catalog/draft.js";
+import { bytesOf, thingsIn } from "../../catalog/measure.js";
 import { type Change, idsByKey } from "../../catalog/reconcile.js";
 import { isJsonObject, stringifyJson } from "../../model/json.js";
 import {
@@ -8,7 +8,11 @@ import {
   type Collections,
   type ConfigKind,
   type Resources,
+  type Workspace,
 } from "../../model/workspace.js";
+import { inTurn, mapInTurns } from "../../scheduling/main-thread.js";
+import { fileRoom } from "../file-room.js";
+import { runFileJob } from "../file-runner.js";
 import { API_VERSION, MANIFEST_KINDS, REFERENCES } from "./kinds.js";
 
 const HEADER = `# Secrets are left out, or shown as ***. Applied to the same workspace, they stay as they are.
@@ -18,34 +22,41 @@ const HEADER = `# Secrets are left out, or shown as ***. Applied to the same wor
 type Fields = Record<string, unknown>;
 
 /** A workspace as manifests, without its secrets. */
-export function exportManifests(workspace: Collections): string {
-  const names = namesById(workspace);
-  const documents = CONFIG_KINDS.flatMap((kind) =>
-    workspace[kind].map((resource) => ({
-      apiVersion: API_VERSION,
-      kind: MANIFEST_KINDS[kind],
-      metadata: { name: names.get(resource.id) },
-      spec: specOf(kind, resource, names),
-    })),
-  );
-  return (
-    HEADER +
-    documents
-      .map((document) => stringify(document, { lineWidth: 0, aliasDuplicateObjects: false }))
-      .join("---\n")
-  );
+export async function exportManifests(workspace: Workspace): Promise<string> {
+  const bytes = await bytesOf(workspace.id, thingsIn(workspace));
+  return fileRoom.use(workspace.id, bytes, () => write(workspace));
+}
+
+async function write(workspace: Workspace): Promise<string> {
+  const { id } = workspace;
+  const names = await inTurn(id, () => namesById(workspace));
+  const documents: string[] = [];
+  for (const [kind, thing] of thingsIn(workspace)) {
+    const json = await inTurn(id, () =>
+      JSON.stringify({
+        apiVersion: API_VERSION,
+        kind: MANIFEST_KINDS[kind],
+        metadata: { name: names.get(thing.id) },
+        spec: specOf(kind, thing, names),
+      }),
+    );
+    documents.push(await runFileJob(json.length, ({ toYaml }) => toYaml(id, json)));
+  }
+  return HEADER + documents.join("---\n");
 }
 
 /** For each change, a line per field that differs, in a manifest's words and without secrets. */
-export function differences(
+export async function differences(
   changes: readonly Change[],
-  before: Collections,
-  after: Collections,
-): string[][] {
-  const names = new Map([...namesById(before), ...namesById(after)]);
-  return changes.map(({ kind, before, after }) => {
+  before: Workspace,
+  after: Workspace,
+): Promise<string[][]> {
+  const names = new Map(
+    (await mapInTurns(after.id, [before, after], namesById)).flatMap((each) => [...each]),
+  );
+  return mapInTurns(after.id, changes, ({ kind, before, after }) => {
+    if (!after || after === before) return [];
     const [was = {}, is = {}] = [before, after].map((side) => side && specOf(kind, side, names));
-    if (!after) return [];
     const lines = Object.keys({ ...was, ...is })
       .filter((field) => !isDeepStrictEqual(was[field], is[field]))
       .flatMap((field) => [

@@ -1,8 +1,8 @@
 import { z } from "zod";
+import { lengthOf } from "../../files/file-jobs.js";
+import { fileRoom } from "../../files/file-room.js";
 import { load, loadOperatorFile, reportOf } from "../../files/load.js";
 import { MANIFEST_KINDS } from "../../files/manifests/kinds.js";
-import { readManifests } from "../../files/manifests/read.js";
-import { NO_SECRETS } from "../../files/manifests/secrets.js";
 import { differences, exportManifests } from "../../files/manifests/write.js";
 import { readConfiguration } from "../../files/read-configuration.js";
 import { parseInput } from "../../model/errors.js";
@@ -10,9 +10,16 @@ import { ingestUrl } from "../../model/source.js";
 import { CONFIG_KINDS } from "../../model/workspace.js";
 import { type Operation, operation } from "./operation.js";
 
-const filesSchema = z
-  .array(z.strictObject({ name: z.string().max(1000), text: z.string() }))
-  .min(1);
+const fileSchema = z.strictObject({ name: z.string().max(1000), text: z.string() });
+
+const filesSchema = z.preprocess(upToFirstFault, z.array(fileSchema).min(1));
+
+/** Only the first fault is told, and wording thousands more would hold the thread. */
+function upToFirstFault(files: unknown): unknown {
+  if (!Array.isArray(files)) return files;
+  const faulty = files.findIndex((file) => !fileSchema.safeParse(file).success);
+  return faulty < 0 ? files : files.slice(0, faulty + 1);
+}
 
 const importSchema = z.strictObject({
   files: filesSchema,
@@ -52,15 +59,17 @@ export const fileOperations: Operation[] = [
     scopes: everyKind("write"),
     body: applySchema,
     answer: appliedJson,
-    async run({ change, body, services }) {
+    async run({ change, body, services, workspace: { id } }) {
       const { files, dryRun, prune } = parseInput(applySchema, body);
-      const manifests = readManifests(files, NO_SECRETS);
-      const { changes, notes, before, after } = await load(
-        (edit) => change(edit, { dryRun }),
-        manifests,
-        { by: "admin", prune },
+      const { changes, notes, before, after } = await fileRoom.use(
+        id,
+        lengthOf(files),
+        async () => {
+          const manifests = await readConfiguration(id, files, "manifests");
+          return load((edit) => change(edit, { dryRun }), manifests, { by: "admin", prune });
+        },
       );
-      const lines = differences(changes, before, after);
+      const lines = await differences(changes, before, after);
       return {
         notes,
         changes: changes.map(({ kind, key, action, after: thing }, index) => ({
@@ -80,7 +89,7 @@ export const fileOperations: Operation[] = [
     summary: "The workspace as manifests, without secrets",
     scopes: everyKind("read"),
     answer: z.object({ yaml: z.string() }),
-    run: ({ workspace }) => ({ yaml: exportManifests(workspace) }),
+    run: async ({ workspace }) => ({ yaml: await exportManifests(workspace) }),
   }),
   operation({
     method: "post",
@@ -89,12 +98,14 @@ export const fileOperations: Operation[] = [
     scopes: everyKind("write"),
     body: importSchema,
     answer: z.object({ report: z.array(z.string()) }),
-    async run({ services, workspace, grant, change, body }) {
+    async run({ services, workspace: { id }, grant, change, body }) {
       const { files, folder } = parseInput(importSchema, body);
-      const configuration = readConfiguration(files);
-      const loaded = await (grant.workspaceId === undefined
-        ? loadOperatorFile(services, workspace.id, configuration, { by: "operator", folder })
-        : load(change, configuration, { by: "admin" }));
+      const loaded = await fileRoom.use(id, lengthOf(files), async () => {
+        const configuration = await readConfiguration(id, files);
+        return grant.workspaceId === undefined
+          ? loadOperatorFile(services, id, configuration, { by: "operator", folder })
+          : load(change, configuration, { by: "admin" });
+      });
       return { report: reportOf(loaded) };
     },
   }),

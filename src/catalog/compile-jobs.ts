@@ -1,0 +1,43 @@
+import { compilePath } from "../matching/paths.js";
+import { compileRule } from "../matching/rules.js";
+import type { Condition } from "../model/condition.js";
+import { within } from "../model/errors.js";
+import type { Style } from "../model/style.js";
+import { checkTemplate } from "../rendering/template.js";
+import { spend } from "../scheduling/effort.js";
+import { listLengthOf } from "./measure.js";
+import { stepsOf } from "./pattern-steps.js";
+
+export interface PlacedRule {
+  path: PropertyKey[];
+  condition: Condition;
+}
+
+export const COMPILE_JOBS = {
+  /** Throws for the first rule or template that could never run. */
+  compile(rules: readonly PlacedRule[], { title = "", text = "", fields = [] }: Style): void {
+    for (const { condition } of rules) spend(ruleEffort(condition));
+    spend(templateEffort(title) + templateEffort(text));
+
+    for (const { path, condition } of rules) within(path, () => compileRule(condition));
+    if (title) within(["style", "title"], () => checkTemplate(title));
+    if (text) within(["style", "text"], () => checkTemplate(text));
+    within(["style", "fields"], () => fields.map(compilePath));
+  },
+};
+
+function ruleEffort(condition: Condition): number {
+  const { operator, value, ignoreCase } = condition;
+  if (operator !== "matches")
+    return listLengthOf(condition) * (operator.endsWith("cidr") ? 1000 : 100);
+  const source = String(value);
+  const steps = stepsOf(source, ignoreCase);
+  // The engine's search for a one-pass form of an anchored pattern can take cubic time.
+  return 2000 * steps + (/\^|\\A/.test(source) ? steps ** 3 / 8 : 0);
+}
+
+/** Listing a template's variables takes quadratic time, and most of all in nested brackets. */
+function templateEffort(source: string): number {
+  const brackets = source.split("[").length;
+  return 300 * source.length + source.length ** 2 / 2 + 150 * brackets ** 2;
+}

@@ -1,0 +1,86 @@
+import { Counter, isCountField } from "../matching/counter.js";
+import { OPERATOR_SPECS } from "../matching/operators.js";
+import { showsCount } from "../matching/selector.js";
+import { toList } from "../matching/values.js";
+import type { Condition } from "../model/condition.js";
+import { within } from "../model/errors.js";
+import {
+  CONFIG_KINDS,
+  type Collections,
+  type ConfigKind,
+  type Resources,
+} from "../model/workspace.js";
+import { mapInTurns } from "../scheduling/main-thread.js";
+import { inputOf } from "./draft.js";
+import { conditionsOf } from "./filter-rules.js";
+import { stepsOf } from "./pattern-steps.js";
+
+export type Thing = Resources[ConfigKind];
+
+export interface PatternSize {
+  steps: number;
+  length: number;
+  /** Where the pattern stands in its thing. */
+  path: PropertyKey[];
+}
+
+/** What one thing adds to its workspace's load. */
+export interface Measure {
+  bytes: number;
+  listValues: number;
+  bindings: number;
+  counterKeys: string[];
+  patterns: PatternSize[];
+}
+
+const measures = new WeakMap<Thing, Measure>();
+
+export function thingsIn(workspace: Collections): [kind: ConfigKind, thing: Thing][] {
+  return CONFIG_KINDS.flatMap((kind) =>
+    workspace[kind].map((thing): [ConfigKind, Thing] => [kind, thing]),
+  );
+}
+
+/** Things never change, so each is measured once. */
+export function measureOf(kind: ConfigKind, thing: Thing): Measure {
+  const measure = measures.get(thing) ?? measureAnew(kind, thing);
+  measures.set(thing, measure);
+  return measure;
+}
+
+export async function bytesOf(
+  workspaceId: string,
+  things: readonly (readonly [ConfigKind, Thing])[],
+): Promise<number> {
+  const sizes = await mapInTurns(
+    workspaceId,
+    things,
+    ([kind, thing]) => measureOf(kind, thing).bytes,
+  );
+  return sizes.reduce((sum, bytes) => sum + bytes, 0);
+}
+
+export function listLengthOf({ operator, value }: Condition): number {
+  return OPERATOR_SPECS[operator].takes === "list" ? toList(value).length : 0;
+}
+
+function measureAnew(kind: ConfigKind, thing: Thing): Measure {
+  const { field, conditions } = conditionsOf(thing);
+  // No limit may stand in the way of muting a filter, or of replacing a secret that leaked.
+  const { muted: _, secret: __, ...input } = inputOf(kind, thing);
+  const counters = conditions.flatMap((condition, index) =>
+    isCountField(condition.field) ? within([field, index], () => new Counter(condition)) : [],
+  );
+  if (counters.length === 0 && "style" in thing && showsCount(thing))
+    counters.push(new Counter({}));
+  return {
+    bytes: Buffer.byteLength(JSON.stringify(input)),
+    listValues: conditions.reduce((sum, condition) => sum + listLengthOf(condition), 0),
+    bindings: "destinationIds" in thing ? thing.destinationIds.length : 0,
+    counterKeys: counters.map(({ key }) => key),
+    patterns: conditions.flatMap(({ operator, value, ignoreCase }, index) => {
+      if (operator !== "matches" || typeof value !== "string") return [];
+      return { steps: stepsOf(value, ignoreCase), length: value.length, path: [field, index] };
+    }),
+  };
+}

@@ -1,0 +1,85 @@
+import { SECOND } from "../model/duration.js";
+import { UserError } from "../model/errors.js";
+import type { Workspace } from "../model/workspace.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import { runnerOf } from "../scheduling/runner.js";
+import { Overrun } from "../scheduling/side-threads.js";
+import { COMPILE_JOBS } from "./compile-jobs.js";
+import { Draft, type Edit } from "./draft.js";
+import { conditionsOf } from "./filter-rules.js";
+import type { Policy } from "./kind.js";
+import { refuseExcesses } from "./limits.js";
+import { measureOf, type Thing, thingsIn } from "./measure.js";
+import { ReviewError } from "./review-error.js";
+
+const THING_SECONDS = 10;
+const HEAP_MB = 64;
+/** On PostgreSQL, a change loses its lock after a minute of silence. */
+const CHANGE_SECONDS = 40;
+
+const runner = runnerOf(COMPILE_JOBS, new URL("./compile-thread.js", import.meta.url), {
+  threads: 1,
+  timeMs: THING_SECONDS * SECOND,
+  heapMb: HEAP_MB,
+});
+
+/** Makes an edit on a draft that nobody keeps, with every check that needs nobody else. */
+export async function tryEdit<Result>(
+  workspace: Workspace,
+  policy: Policy,
+  edit: Edit<Result>,
+): Promise<Result> {
+  const draft = new Draft(workspace, policy);
+  const result = await inTurn(workspace.id, () => edit(draft));
+  await vet(workspace, draft.workspace);
+  return result;
+}
+
+/** The checks that a draft leaves for later because they take time: limits first, then compiling. */
+export async function vet(before: Workspace, after: Workspace): Promise<void> {
+  const party = after.id;
+  const earlier = new Map(thingsIn(before).map(([, thing]) => [thing.id, thing]));
+  const changed = thingsIn(after).filter(([, thing]) => earlier.get(thing.id) !== thing);
+  for (const [kind, thing] of [...thingsIn(before), ...changed])
+    await blaming(thing, () => inTurn(party, () => measureOf(kind, thing)));
+  await inTurn(party, () => refuseExcesses(before, after));
+
+  const deadline = performance.now() + CHANGE_SECONDS * SECOND;
+  for (const [, thing] of changed) {
+    if (performance.now() > deadline) {
+      throw new UserError(
+        `These rules and templates take more than ${CHANGE_SECONDS} seconds to check. Apply fewer at a time.`,
+        "LIMIT_REACHED",
+      );
+    }
+    await blaming(thing, () => compileChanges(party, thing, earlier.get(thing.id)));
+  }
+}
+
+async function compileChanges(
+  party: string,
+  thing: Thing,
+  previous: Thing | undefined,
+): Promise<void> {
+  const { field, conditions } = conditionsOf(thing);
+  const checked = new Set(previous && conditionsOf(previous).conditions);
+  const rules = conditions.flatMap((condition, index) =>
+    checked.has(condition) ? [] : { path: [field, index], condition },
+  );
+  const [style, oldStyle] = [thing, previous].map((it) => it && "style" in it && it.style);
+  const newStyle = style !== oldStyle && style;
+  if (rules.length > 0 || newStyle) await runner.compile(party, rules, newStyle || {});
+}
+
+async function blaming({ id }: Thing, check: () => Promise<unknown>): Promise<void> {
+  try {
+    await check();
+  } catch (error) {
+    if (error instanceof UserError)
+      throw new ReviewError(id, error.message, error.code, error.path);
+    if (!(error instanceof Overrun)) throw error;
+    const limit = error.limit === "time" ? `${THING_SECONDS} seconds` : `${HEAP_MB} MB`;
+    const message = `Its patterns and templates take more than ${limit} to compile. Simplify them.`;
+    throw new ReviewError(id, message, "LIMIT_REACHED");
+  }
+}
