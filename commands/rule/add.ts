@@ -6,7 +6,6 @@ import { doubtAbout } from "../../src/explain/doubts.js";
 import { checkFieldSpelling, checkValueKind } from "../../src/explain/spelling.js";
 import { Vocabulary } from "../../src/explain/vocabulary.js";
 import { OPERATOR_SPECS } from "../../src/matching/operators.js";
-import { compileRule } from "../../src/matching/rules.js";
 import { toList } from "../../src/matching/values.js";
 import { conditionSchema, OPERATORS } from "../../src/model/condition.js";
 import { parseInput, UserError } from "../../src/model/errors.js";
@@ -49,7 +48,6 @@ export const add = subcommand({
     const vocabulary = await Vocabulary.of(journal.events, workspace, target);
     for (const field of [condition.field, ...toList(condition.per)])
       checkFieldSpelling(vocabulary, String(field));
-    compileRule(condition);
     checkValueKind(vocabulary, condition);
 
     const filter = await context.change((draft) => {

@@ -7,6 +7,7 @@ import type { Grant } from "../../model/api-key.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/workspace.js";
+import { inTurn } from "../../scheduling/main-thread.js";
 import { allowsWorkspace } from "../../settings/settings.js";
 import { readJson } from "../read-body.js";
 import { sendJson } from "../respond.js";
@@ -82,5 +83,5 @@ async function perform(
   if (warnings.length > 0) response.setHeader("warning", '299 - "The configuration file will win"');
   const warned = warnings.length > 0 &&
     isJsonObject(answer) && { ...answer, warnings: [answer.warnings ?? [], warnings].flat() };
-  sendJson(response, operation.status ?? 200, warned || answer);
+  await inTurn(workspaceId, () => sendJson(response, operation.status ?? 200, warned || answer));
 }

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { Draft } from "../../catalog/draft.js";
 import { getById } from "../../catalog/kinds.js";
+import { tryEdit } from "../../catalog/vet.js";
 import { present } from "../../deciding/present.js";
 import {
   bodyAsJson,
@@ -90,10 +90,12 @@ export const trialOperations: Operation[] = [
       } = parseInput(filterTrial, body);
       if (wantsBacktest) requireScopes(grant, ["events:read"]);
       // A draft that is thrown away checks it exactly as saving would.
-      const draft = new Draft(filterId ? workspace : { ...workspace, filters: [] }, catalog.policy);
-      const filter = filterId
-        ? draft.update("filters", filterId, fields)
-        : draft.create("filters", { name: "test", ...fields });
+      const base = filterId ? workspace : { ...workspace, filters: [] };
+      const filter = await tryEdit(base, catalog.policy, (draft) =>
+        filterId
+          ? draft.update("filters", filterId, fields)
+          : draft.create("filters", { name: "test", ...fields }),
+      );
 
       const mayUseEvents = grant.scopes.includes("events:read");
       const sample = makeSample(
