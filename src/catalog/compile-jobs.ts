@@ -30,10 +30,7 @@ function ruleEffort(condition: Condition): number {
   const { operator, value, ignoreCase } = condition;
   if (operator !== "matches")
     return listLengthOf(condition) * (operator.endsWith("cidr") ? 1000 : 100);
-  const source = String(value);
-  const steps = stepsOf(source, ignoreCase);
-  // The engine's search for a one-pass form of an anchored pattern can take cubic time.
-  return 2000 * steps + (/\^|\\A/.test(source) ? steps ** 3 / 8 : 0);
+  return 2000 * stepsOf(String(value), ignoreCase);
 }
 
 /** Listing a template's variables takes quadratic time, and most of all in nested brackets. */

@@ -5,6 +5,9 @@ import { spend } from "../scheduling/effort.js";
 /** From this much work on, it pays to build a state machine, which can grow to megabytes. */
 const WORTH_A_MACHINE = 1_000_000;
 
+/** Such a pattern is broken, and a group in front would mend it. */
+const STARTS_WITH_REPEAT = /^(\(\?[a-zA-Z-]*\))*([*+?]|\{\d+(,\d*)?\})/;
+
 /** By steps, and shared by all workspaces, so that their patterns cannot fill the memory. */
 const compiled = new LRUCache<string, RE2JS>({
   maxSize: 100_000,
@@ -30,7 +33,7 @@ export class Pattern {
     spend(2 * work);
     return work < WORTH_A_MACHINE
       ? this.#compiled(this.steps).matcher(text).find()
-      : RE2JS.compile(this.#source, this.#flags).test(text);
+      : compile(this.#source, this.#flags).test(text);
   }
 
   #compiled(steps: number): RE2JS {
@@ -38,9 +41,23 @@ export class Pattern {
     let pattern = compiled.get(key);
     if (!pattern) {
       if (steps > 0) spend(5000 + 200 * steps);
-      pattern = RE2JS.compile(this.#source, this.#flags);
+      pattern = compile(this.#source, this.#flags);
       compiled.set(key, pattern);
     }
     return pattern;
+  }
+}
+
+/**
+ * For a pattern that starts with an anchor, the engine looks for a one-pass form, which can take
+ * seconds and many megabytes. An empty group in front keeps it from trying.
+ */
+function compile(source: string, flags: number): RE2JS {
+  const mayBeAnchored = /\^|\\A/.test(source) && !STARTS_WITH_REPEAT.test(source);
+  try {
+    return RE2JS.compile(mayBeAnchored ? `()${source}` : source, flags);
+  } catch {
+    // The engine's error quotes the pattern, which should be as it was typed.
+    return RE2JS.compile(source, flags);
   }
 }
