@@ -1,43 +1,39 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { FairQueue } from "./fair-queue.js";
 
 interface Waiter<Item, Result> {
   item: Item;
+  weight: number;
   resolve(result: Result): void;
   reject(error: unknown): void;
 }
 
-/** Lets all that arrives while one commit is syncing share the next one. */
+/** Lets what arrives while one commit is syncing share the next, up to a weight, parties taking turns. */
 export class GroupCommit<Item, Result> {
   readonly #commit: (items: Item[]) => Promise<Result[]>;
-  readonly #gather: (isFirst: boolean) => Promise<unknown> | undefined;
-  #waiting: Waiter<Item, Result>[] = [];
+  readonly #maxWeight: number;
+  readonly #waiting = new FairQueue<Waiter<Item, Result>>();
   #running = false;
 
-  /**
-   * `commit` answers with one result per item, in order. `gather` is the pause in which others can
-   * join a group; by default, those from the same turn of the event loop join the first.
-   */
-  constructor(
-    commit: (items: Item[]) => Promise<Result[]>,
-    gather = (isFirst: boolean): Promise<unknown> | undefined => (isFirst ? nextTurn() : undefined),
-  ) {
+  /** `commit` answers with one result per item, in order. */
+  constructor(commit: (items: Item[]) => Promise<Result[]>, maxWeight: number) {
     this.#commit = commit;
-    this.#gather = gather;
+    this.#maxWeight = maxWeight;
   }
 
-  add(item: Item): Promise<Result> {
+  add(party: string, item: Item, weight: number): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push({ item, resolve, reject });
+      this.#waiting.push(party, { item, weight, resolve, reject });
       if (!this.#running) void this.#run();
     });
   }
 
   async #run(): Promise<void> {
     this.#running = true;
-    for (let isFirst = true; this.#waiting.length > 0; isFirst = false) {
-      await this.#gather(isFirst);
-      const group = this.#waiting;
-      this.#waiting = [];
+    // Those from the same turn of the event loop join the first.
+    await nextTurn();
+    while (!this.#waiting.isEmpty) {
+      const group = this.#nextGroup();
       try {
         const results = await this.#commit(group.map(({ item }) => item));
         for (const [index, result] of results.entries()) group[index]?.resolve(result);
@@ -46,5 +42,18 @@ export class GroupCommit<Item, Result> {
       }
     }
     this.#running = false;
+  }
+
+  #nextGroup(): Waiter<Item, Result>[] {
+    const group: Waiter<Item, Result>[] = [];
+    let room = this.#maxWeight;
+    for (let next = this.#waiting.peek(); next; next = this.#waiting.peek()) {
+      const [party, waiter] = next;
+      if (group.length > 0 && waiter.weight > room) break;
+      this.#waiting.serve(party, waiter, waiter.weight);
+      group.push(waiter);
+      room -= waiter.weight;
+    }
+    return group;
   }
 }

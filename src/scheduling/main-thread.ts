@@ -8,11 +8,17 @@ const FREE_SHARE = 0.2;
 const FREE_BURST_MS = 10;
 /** Bounds how long one slow step keeps its party in the line afterwards. */
 const DEEPEST_DEBT_MS = 100;
+/** A request that takes longer is not small after all. */
+const RIGHT_OF_WAY_MS = 250;
+/** The line moves at least this often, however many have the right of way. */
+const LONGEST_HALT_MS = 40;
 
 const line = new FairQueue<() => void>();
 const credits = new Map<string, TokenBucket>();
 let slice: { party: string; endsAt: number } | undefined;
 let isServing = false;
+const hurrying = new Set<{ party: string; until: number }>();
+let halt: NodeJS.Timeout | undefined;
 
 /**
  * Runs a step of some tens of milliseconds at most on the main thread, in `party`'s turn. Large work
@@ -41,6 +47,26 @@ export async function inTurn<Result>(
   }
 }
 
+/**
+ * Halts the line for a request of a party that takes little. That needs some twenty answers from the
+ * database, one after the other, and each would otherwise wait for a slice of somebody's work.
+ */
+export async function withRightOfWay<Result>(
+  party: string,
+  request: () => Promise<Result>,
+): Promise<Result> {
+  const now = performance.now();
+  if (line.has(party) || creditOf(party).tokens(now) <= 0) return request();
+  const claim = { party, until: now + RIGHT_OF_WAY_MS };
+  hurrying.add(claim);
+  try {
+    return await request();
+  } finally {
+    hurrying.delete(claim);
+    endNeedlessHalt();
+  }
+}
+
 /** Maps over many items, a step each. */
 export async function mapInTurns<Item, Result>(
   party: string,
@@ -60,6 +86,7 @@ function creditOf(party: string): TokenBucket {
 
 function join(party: string, resolve: () => void): void {
   line.push(party, resolve);
+  endNeedlessHalt();
   if (isServing) return;
   isServing = true;
   setImmediate(serve);
@@ -68,6 +95,25 @@ function join(party: string, resolve: () => void): void {
 function serve(): void {
   isServing = !line.isEmpty;
   if (!isServing) return;
+  if (isAnyoneHurrying()) halt = setTimeout(serveSlice, LONGEST_HALT_MS);
+  else serveSlice();
+}
+
+function isAnyoneHurrying(): boolean {
+  const now = performance.now();
+  for (const { party, until } of hurrying) if (now < until && !line.has(party)) return true;
+  return false;
+}
+
+function endNeedlessHalt(): void {
+  if (!halt || isAnyoneHurrying()) return;
+  clearTimeout(halt);
+  halt = undefined;
+  setImmediate(serve);
+}
+
+function serveSlice(): void {
+  halt = undefined;
   const endsAt = performance.now() + SLICE_MS;
   admit(endsAt);
   // The steps run as microtasks, so they are over by the next immediate.

@@ -1,0 +1,69 @@
+import fc from "fast-check";
+import { expect, test } from "vitest";
+import { ifLight, spend, TOO_HEAVY } from "../src/scheduling/effort.js";
+import { GroupCommit } from "../src/scheduling/group-commit.js";
+import { inTurn } from "../src/scheduling/main-thread.js";
+import { Pool } from "../src/scheduling/pool.js";
+import { range } from "./support/harness.js";
+
+test("a quiet party is in the next commit, however much a busy one has waiting", async () => {
+  const groups: string[][] = [];
+  const commits = new GroupCommit(async (items: string[]) => {
+    groups.push(items);
+    return items;
+  }, 10);
+  await Promise.all([
+    ...range(4).map(() => commits.add("busy", "large", 8)),
+    commits.add("quiet", "small", 1),
+  ]);
+  expect(groups).toEqual([["large", "small"], ["large"], ["large"], ["large"]]);
+});
+
+test("a quiet party's step comes before most of a busy one's long steps", async () => {
+  const order: string[] = [];
+  const step = (party: string) => inTurn(party, () => order.push(party), { isLong: true });
+  await Promise.all([...range(20).map(() => step("busy")), step("quiet")]);
+  expect(order.indexOf("quiet")).toBe(1);
+});
+
+test("a pool never lends past its limits, and serves everybody in the end", async () => {
+  const loans = fc.array(
+    fc.record({ party: fc.constantFrom("a", "b", "c"), amount: fc.integer({ min: 1, max: 12 }) }),
+  );
+  const property = fc.asyncProperty(loans, async (wanted) => {
+    const pool = new Pool({ total: 10, each: 6 });
+    const out = new Set<(typeof wanted)[number]>();
+    const isWithin = (limit: number, some: typeof wanted) =>
+      some.length === 1 || some.reduce((sum, { amount }) => sum + amount, 0) <= limit;
+    const borrow = async (loan: (typeof wanted)[number]) => {
+      out.add(loan);
+      expect(isWithin(10, [...out])).toBe(true);
+      expect(
+        isWithin(
+          6,
+          [...out].filter(({ party }) => party === loan.party),
+        ),
+      ).toBe(true);
+      await new Promise(setImmediate);
+      out.delete(loan);
+    };
+    await Promise.all(wanted.map((loan) => pool.use(loan.party, () => borrow(loan), loan.amount)));
+  });
+  await fc.assert(property, { seed: 12, numRuns: 100 });
+});
+
+test("heavy work is given up even where it catches its own errors", () => {
+  const swallowing = (units: number) => () => {
+    try {
+      spend(units);
+      return "whole";
+    } catch {
+      return "fallback";
+    }
+  };
+  expect([ifLight(swallowing(1)), ifLight(swallowing(1e9)), swallowing(1e9)()]).toEqual([
+    "whole",
+    TOO_HEAVY,
+    "whole",
+  ]);
+});
