@@ -44,6 +44,7 @@ export interface ApiKey extends Stored, z.output<typeof apiKeySchema> {
 export interface Grant {
   /** Undefined for the operator, who may enter every workspace. */
   workspaceId: string | undefined;
+  keyName?: string | undefined;
   scopes: readonly Scope[];
   expiresAt?: string | undefined;
 }

@@ -1,8 +1,9 @@
-import type { RelayEvent } from "./event.js";
-import { orderedId } from "./ids.js";
-import type { Message } from "./message.js";
+import type { EventHead } from "./event.js";
+import { orderedId, timeOfId } from "./ids.js";
 
-export type DeliveryStatus = "pending" | "sent" | "failed";
+/** `cancelled` is not to be sent after all, because its filter was deleted. */
+export const DELIVERY_STATUSES = ["pending", "sent", "failed", "cancelled"] as const;
+export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
 
 export interface Attempt {
   at: number;
@@ -22,49 +23,69 @@ export interface LaneKey {
   destinationId: string;
 }
 
-/** One rendered event for one destination. */
+/** One event for one destination. It refers to the event, and is rendered when its turn comes. */
 export interface Delivery extends LaneKey {
   id: string;
   eventId: string;
-  /** Undefined for an alarm. */
+  /** The revision that made it. That is its event's, unless a replay made it later. */
+  revision: number;
+  /** The route that asked for it, as that revision has it. Undefined for an alarm. */
   routeId: string | undefined;
   filterId: string | undefined;
+  /** More routes that asked for the very same message. */
+  alsoFor: readonly string[];
   status: DeliveryStatus;
   dueAt: number;
-  message: Message;
-  /** While its route's transform is `due`, the message is empty. */
+  /** The part of `dueAt` that its filter added. Undefined in what journal format 1 kept. */
+  delayMs: number | undefined;
+  /** A remark that its message carries. */
+  note: string | undefined;
   transform: "none" | "due" | "done";
   /** Far behind, a lane may show it as one line of a digest. */
   digestible: boolean;
+  /** It was replayed by its id, so it goes even though its binding is gone. */
+  isInsisted: boolean;
   /** The latest ones, oldest first. */
   attempts: Attempt[];
 }
 
-export function pendingDelivery(
-  event: RelayEvent,
-  destinationId: string,
-  message: Message,
-): Delivery {
+export interface StoredDelivery extends Delivery {
+  /** Of a message kept with it: a transform's result, or what journal format 1 rendered. Else 0. */
+  keptBytes: number;
+  event: EventHead;
+}
+
+export function pendingDelivery(event: Omit<EventHead, "bytes">, destinationId: string): Delivery {
   return {
-    id: orderedId("dlv", event.receivedAt),
+    id: orderedId("dlv", timeOfId(event.id)),
     workspaceId: event.workspaceId,
     destinationId,
     eventId: event.id,
+    revision: event.revision,
     routeId: undefined,
     filterId: undefined,
+    alsoFor: [],
     status: "pending",
     dueAt: event.receivedAt,
-    message,
+    delayMs: 0,
+    note: undefined,
     transform: "none",
     digestible: true,
+    isInsisted: false,
     attempts: [],
   };
+}
+
+/** The routes that a delivery is for, the one that times it first. */
+export function routeIdsOf({ routeId, alsoFor }: Pick<Delivery, "routeId" | "alsoFor">): string[] {
+  return routeId === undefined ? [] : [routeId, ...alsoFor];
 }
 
 /** One request to a destination. It is on disk before its first attempt, so a retry is the same. */
 export interface Parcel {
   nonce: string;
-  body: string;
+  /** Absent where the body is just its one delivery's payload, which is stored already. */
+  body?: string | undefined;
   deliveryIds: string[];
   dueAt: number;
   attempts: Attempt[];
@@ -88,6 +109,10 @@ export interface LaneState {
   trouble?: Trouble | undefined;
   /** How many deliveries at the head may hold the one that had a packed message refused. */
   suspects?: number | undefined;
+  /** The destination took the last thing that it answered for. */
+  isProven?: boolean | undefined;
+  /** When the last attempt was. A clock that is behind this was set back, and the waits are void. */
+  attemptedAt?: number | undefined;
 }
 
 export interface LaneStatus extends LaneKey {

@@ -1,4 +1,4 @@
-import type { Json } from "./json.js";
+import { type Json, stringifyJson } from "./json.js";
 
 /** What matching and rendering see of an event. */
 export interface EventView {
@@ -29,3 +29,28 @@ export interface RelayEvent extends EventView {
   /** The one filter that this test was for. */
   testedFilterId?: string | undefined;
 }
+
+/** With its payload as text. The main thread handles events so, since parsing one can take long. */
+export type Written<Event extends { payload: Json }> = Omit<Event, "payload"> & { json: string };
+
+export type StoredEvent = Written<RelayEvent>;
+
+/** What is known of a stored event without loading it. */
+export interface EventHead
+  extends Pick<
+    RelayEvent,
+    "id" | "workspaceId" | "sourceId" | "type" | "receivedAt" | "revision" | "outcome" | "test"
+  > {
+  /** About what loading it takes. */
+  bytes: number;
+}
+
+export function written<Event extends { payload: Json }>({
+  payload,
+  ...rest
+}: Event): Written<Event> {
+  return { ...rest, json: stringifyJson(payload) };
+}
+
+/** Stands in for a source on the events that Relay itself raises. */
+export const RELAY_ITSELF = "relay";

@@ -16,6 +16,10 @@ export function idFloor(prefix: string, time: number): string {
   return `${prefix}_${Math.max(0, Math.floor(time)).toString(36).padStart(TIME_DIGITS, "0")}`;
 }
 
+export function timeOfId(id: string): number {
+  return Number.parseInt(id.slice(-TIME_DIGITS - SERIAL_DIGITS, -SERIAL_DIGITS), 36);
+}
+
 // A random start keeps two processes apart within one millisecond.
 let serial = randomInt(36 ** SERIAL_DIGITS / 2);
 

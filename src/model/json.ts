@@ -117,13 +117,22 @@ function unsafeIntegerAt(text: string, firstDigit: number): Span[] {
 
 function parseMarked(text: string, longIntegers: readonly Span[]): Json {
   if (longIntegers.length === 0) return JSON.parse(text);
+  return revive(JSON.parse(withIntegersMarked(text, MARK, longIntegers)));
+}
+
+/** The same JSON with each long integer as a string that starts with `mark`. */
+export function withIntegersMarked(
+  text: string,
+  mark: string,
+  longIntegers: readonly Span[] = survey(text).longIntegers,
+): string {
   let marked = "";
   let read = 0;
   for (const [start, end] of longIntegers) {
-    marked += `${text.slice(read, start)}"${MARK}${text.slice(start, end)}"`;
+    marked += `${text.slice(read, start)}"${mark}${text.slice(start, end)}"`;
     read = end;
   }
-  return revive(JSON.parse(marked + text.slice(read)));
+  return marked + text.slice(read);
 }
 
 /** In place, and many times faster than the parser's own reviver. */

@@ -12,6 +12,10 @@ export const workspaceIdSchema = z
   .string()
   .regex(/^(local|\d{17,20})$/, 'A workspace is "local" or a Discord server id.');
 
+export function isGuild(workspaceId: string): boolean {
+  return /^\d/.test(workspaceId);
+}
+
 export interface Resources {
   sources: Source;
   filters: Filter;
@@ -28,13 +32,32 @@ export type ConfigKind = (typeof CONFIG_KINDS)[number];
 
 export type Collections = { readonly [K in Kind]: readonly Resources[K][] };
 
-/** The part of a workspace that decides where an event goes. */
-export type Routing = Pick<Collections, "filters" | "routes">;
+/** The part of a workspace that decides where an event goes, and how it looks there. */
+export interface Routing extends Pick<Collections, "filters" | "routes"> {
+  /** These two are missing from what journal format 1 kept. */
+  readonly sources?: readonly Pick<Source, "id" | "provider" | "label">[];
+  readonly destinations?: readonly Pick<Destination, "id" | "type">[];
+}
 
 /** All of one guild's configuration. Never changed in place: a change makes a new revision. */
 export interface Workspace extends Collections {
   readonly id: string;
   readonly revision: number;
+  /** Set once the bot is known to have been in the guild. */
+  readonly hadBot?: boolean | undefined;
+  /** Since when the bot is no longer in the guild. */
+  readonly leftAt?: string | undefined;
+}
+
+/** The catalog, as far as those may use it who only read. */
+export interface Directory {
+  /** Empty for a guild that has set up nothing yet. */
+  workspace(id: string): Workspace;
+  workspaces(): Workspace[];
+  /** Why nothing of a workspace may run for now; undefined when it may. */
+  whyClosed(id: string): string | undefined;
+  /** Takes in what another replica stored. */
+  refresh(id: string): Promise<void>;
 }
 
 export function emptyWorkspace(id: string): Workspace {

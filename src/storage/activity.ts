@@ -1,5 +1,8 @@
+import type { Outcome } from "../model/event.js";
 import { idFloor } from "../model/ids.js";
-import type { Sql } from "./database.js";
+import type { Clause, Sql } from "./database.js";
+import { deliveriesByEvent } from "./outbox.js";
+import { stretchesOf } from "./stretches.js";
 
 export interface Bucket {
   start: number;
@@ -24,15 +27,6 @@ export async function activityOf(
   // Written out, because a driver may bind a parameter as a fraction, and this must divide whole.
   const slot = `(received_at - ${Math.floor(start)}) / ${Math.floor(bucketMs)}`;
   const from = idFloor("evt", start);
-  const having = (status: "pending" | "failed"): string =>
-    `SELECT event_id FROM deliveries WHERE status = '${status}' AND workspace = ?`;
-  const count = (test: string, ...params: string[]) =>
-    sql.query<{ slot: number; outcome: string; count: number }>(
-      `SELECT ${slot} AS slot, outcome, count(*) AS count FROM events
-        WHERE workspace = ? AND id >= ? AND outcome <> 'imported' AND ${test} GROUP BY 1, 2`,
-      [workspaceId, from, ...params],
-    );
-
   const buckets = Array.from({ length }, (_, index) => ({
     start: start + index * bucketMs,
     posted: 0,
@@ -40,28 +34,37 @@ export async function activityOf(
     failed: 0,
     skipped: 0,
   }));
-  const tally = (
-    rows: Awaited<ReturnType<typeof count>>,
-    exception?: "waiting" | "failed",
-  ): void => {
+
+  const within: Clause = ["workspace = ? AND id >= ?", [workspaceId, from]];
+  for await (const [test, params] of stretchesOf(sql, { table: "events", keys: ["id"], within })) {
+    const rows = await sql.query<{ slot: number; outcome: Outcome; count: number }>(
+      `SELECT ${slot} AS slot, outcome, count(*) AS count FROM events WHERE ${test} GROUP BY 1, 2`,
+      params,
+    );
     for (const { slot, outcome, count } of rows) {
       const bucket = buckets[slot];
-      const usual = outcome === "skipped" || outcome === "held" ? "skipped" : "posted";
-      if (!bucket) continue;
-      if (exception) bucket[exception] += count;
-      // The three queries do not see the same instant.
-      bucket[usual] = Math.max(0, bucket[usual] + (exception ? -count : count));
+      if (!bucket || outcome === "imported") continue;
+      bucket[outcome === "skipped" || outcome === "held" ? "skipped" : "posted"] += count;
     }
-  };
-  tally(await count("TRUE"));
-  tally(await count(`id IN (${having("failed")})`, workspaceId), "failed");
-  tally(
-    await count(
-      `id IN (${having("pending")} EXCEPT ${having("failed")})`,
-      workspaceId,
-      workspaceId,
-    ),
-    "waiting",
-  );
+  }
+
+  const unsent = deliveriesByEvent(workspaceId, "pending", ["event_id >= ?", [from]]);
+  for await (const [test, params] of stretchesOf(sql, unsent)) {
+    const rows = await sql.query<{ slot: number; worst: number; count: number }>(
+      `SELECT (SELECT ${slot} FROM events WHERE workspace = ? AND id = event_id) AS slot, worst, count(*) AS count
+        FROM (
+          SELECT event_id, min(CASE status WHEN 'failed' THEN 0 WHEN 'pending' THEN 1 ELSE 2 END) AS worst
+          FROM deliveries WHERE ${test} GROUP BY event_id
+        ) unsent GROUP BY 1, 2`,
+      [workspaceId, ...params],
+    );
+    for (const { slot, worst, count } of rows) {
+      const bucket = buckets[slot];
+      if (!bucket) continue;
+      bucket[(["failed", "waiting"] as const)[worst] ?? "skipped"] += count;
+      // The two passes do not see the same instant.
+      bucket.posted = Math.max(0, bucket.posted - count);
+    }
+  }
   return buckets;
 }

@@ -1,5 +1,6 @@
 import type { KeyvStoreAdapter } from "keyv";
 import type { Database } from "./database.js";
+import type { Upgrade } from "./formats/upgrade.js";
 
 /** What SQLite and PostgreSQL each provide. Everything above this is the same for both. */
 export interface Backend {
@@ -12,6 +13,8 @@ export interface Backend {
   ): Promise<Result>;
   /** Undefined where only one process can write. */
   sharing: Sharing | undefined;
+  /** Brings the journal to today's format. It comes after the key was checked, since it encrypts. */
+  upgrade(context: Upgrade): Promise<void>;
   /** Says how it is doing, or throws what is wrong. */
   diagnose(): Promise<string>;
   close(): Promise<void>;

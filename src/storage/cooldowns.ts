@@ -1,4 +1,4 @@
-import { inStretches, insertRows, placeholders, type Sql } from "./database.js";
+import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
 
 /** One filter's pause for one subject. */
 export type Cooldown = {
@@ -16,7 +16,7 @@ export class Cooldowns {
   }
 
   async load(keys: readonly string[]): Promise<Map<string, Cooldown>> {
-    const rows = await inStretches([...new Set(keys)], (some) =>
+    const rows = await inBatches([...new Set(keys)], (some) =>
       this.#sql.query<Cooldown>(
         `SELECT * FROM cooldowns WHERE key IN (${placeholders(some)})`,
         some,
@@ -31,7 +31,12 @@ export class Cooldowns {
     await insertRows(this.#sql, "cooldowns", cooldowns, upsert);
   }
 
-  async removeBefore(time: number): Promise<void> {
-    await this.#sql.query("DELETE FROM cooldowns WHERE ends_at < ?", [time]);
+  /** Removes up to `limit` that ended before a time, and returns how many. */
+  async removeBefore(time: number, limit: number): Promise<number> {
+    const removed = await this.#sql.query(
+      "DELETE FROM cooldowns WHERE key IN (SELECT key FROM cooldowns WHERE ends_at < ? LIMIT ?) RETURNING 1",
+      [time, limit],
+    );
+    return removed.length;
   }
 }

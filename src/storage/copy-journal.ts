@@ -1,4 +1,6 @@
-import { insertRows, placeholders, type Sql, type SqlRow } from "./database.js";
+import { insertRows, type Sql, type SqlRow } from "./database.js";
+import { isRevisionKey } from "./shared-parts.js";
+import { stretchesOf } from "./stretches.js";
 
 /** Every table of the journal, with columns that put its rows in a unique order. */
 export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
@@ -6,7 +8,9 @@ export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
   deliveries: ["id"],
   lanes: ["destination_id"],
   seen: ["key"],
-  revisions: ["workspace", "revision"],
+  shared: ["workspace", "key"],
+  spans: ["workspace", "key"],
+  usage: ["workspace"],
   series: ["id"],
   tallies: ["key", "expires_at", "ordinal"],
   cooldowns: ["key"],
@@ -14,20 +18,26 @@ export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
   refusals: ["workspace", "source_id", "status"],
 };
 
-const ROWS_PER_READ = 500;
+const ROWS_PER_READ = 200;
 
-/** Copies row by row in stretches, so that a journal of any size fits in memory. */
-export async function copyJournal(from: Sql, to: Sql): Promise<void> {
-  for (const [table, order] of Object.entries(JOURNAL_TABLES)) {
-    let last: SqlRow | undefined;
-    do {
-      const after = last ? `(${order.join()}) > (${placeholders(order)})` : "TRUE";
-      const rows: SqlRow[] = await from.query<SqlRow>(
-        `SELECT * FROM ${table} WHERE ${after} ORDER BY ${order.join()} LIMIT ${ROWS_PER_READ}`,
-        last ? order.map((column) => last?.[column] ?? null) : [],
-      );
-      await insertRows(to, table, rows);
-      last = rows.at(-1);
-    } while (last);
+/** Copies a few rows at a time, so that a journal of any size fits in memory. `reseal` changes the key. */
+export async function copyJournal(
+  from: Sql,
+  to: Sql,
+  reseal: (sealed: string) => string,
+): Promise<void> {
+  const resealed = (row: SqlRow): SqlRow =>
+    isRevisionKey(String(row.key)) ? { ...row, content: reseal(String(row.content)) } : row;
+  for (const [table, keys] of Object.entries(JOURNAL_TABLES)) {
+    const length = table === "shared" ? 5 : ROWS_PER_READ;
+    for await (const [test, params] of stretchesOf(from, {
+      table,
+      keys,
+      within: ["TRUE", []],
+      length,
+    })) {
+      const rows = await from.query<SqlRow>(`SELECT * FROM ${table} WHERE ${test}`, params);
+      await insertRows(to, table, table === "shared" ? rows.map(resealed) : rows);
+    }
   }
 }

@@ -9,14 +9,25 @@ export interface Sql {
 /** `now` is by the database's clock, which all replicas share, and is read under the locks. */
 export type Work<Result> = (sql: Sql, now: number) => Promise<Result>;
 
-/** Its own `query` only reads, and sees only what is committed. */
+/** A `report` may take long, and so has connections of its own, where it holds up no lane. */
+export type Reading = "quick" | "report";
+
+/** Parties take turns at it. Its own `query` is the installation's, and only reads. */
 export interface Database extends Sql {
-  /** For reads that may take long, so that they hold up no lane. */
-  readonly reporting: Sql;
+  /** Sees only what is committed. */
+  reader(party: string, reading: Reading): Sql;
   /** Resolves once the work is on disk. Work that shares a lock takes turns, and may be rolled back and rerun. */
-  transaction<Result>(locks: readonly string[], work: Work<Result>): Promise<Result>;
+  transaction<Result>(
+    locks: readonly string[],
+    work: Work<Result>,
+    party?: string,
+  ): Promise<Result>;
+  now(): Promise<number>;
   close(): Promise<void>;
 }
+
+/** A WHERE clause and its parameters. */
+export type Clause = [test: string, params: SqlValue[]];
 
 const ROWS_PER_STATEMENT = 100;
 
@@ -29,7 +40,7 @@ export function insertRows<Returned = never>(
 ): Promise<Returned[]> {
   const columns = Object.keys(rows[0] ?? {});
   const tuple = `(${placeholders(columns)})`;
-  return inStretches(rows, (some) => {
+  return inBatches(rows, (some) => {
     const values: SqlValue[] = [];
     for (const row of some) for (const column of columns) values.push(row[column] ?? null);
     const tuples = `${tuple},`.repeat(some.length - 1) + tuple;
@@ -40,8 +51,8 @@ export function insertRows<Returned = never>(
   });
 }
 
-/** Runs one statement per stretch of items, which keeps each within the limit on parameters. */
-export async function inStretches<Item, Row>(
+/** Runs one statement per batch of items, which keeps each within the limit on parameters. */
+export async function inBatches<Item, Row>(
   items: readonly Item[],
   run: (some: Item[]) => Promise<Row[]>,
 ): Promise<Row[]> {
@@ -70,9 +81,20 @@ export function placeholders(items: readonly unknown[]): string {
 }
 
 /** A WHERE clause from those of its parts that have a value. */
-export function where(parts: Record<string, SqlValue | undefined>): [string, SqlValue[]] {
+export function where(parts: Record<string, SqlValue | undefined>): Clause {
   const given = Object.entries(parts).flatMap(([test, value]) =>
     value === undefined ? [] : { test, value },
   );
   return [given.map(({ test }) => test).join(" AND ") || "TRUE", given.map(({ value }) => value)];
+}
+
+export function both(...clauses: readonly Clause[]): Clause {
+  return [clauses.map(([test]) => test).join(" AND "), clauses.flatMap(([, params]) => params)];
+}
+
+/** Spelled so that an empty list is valid too. */
+export function among(column: string, values: readonly SqlValue[]): Clause {
+  return values.length > 0
+    ? [`${column} IN (${placeholders(values)})`, [...values]]
+    : ["FALSE", []];
 }

@@ -1,9 +1,8 @@
-import type { ParsedEvent } from "../providers/provider.js";
 import { type SeenIds, seenKey } from "./seen-ids.js";
 
 interface Batch {
   source: { id: string };
-  events: readonly ParsedEvent[];
+  events: readonly { deliveryId?: string | undefined; covers?: string | undefined }[];
 }
 
 /** Records the events' delivery ids, and leaves out the events whose id was known. */

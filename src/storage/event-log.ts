@@ -1,9 +1,27 @@
-import type { DeliveryStatus } from "../model/delivery.js";
-import type { Outcome, RelayEvent } from "../model/event.js";
-import { parseStoredJson, stringifyJson } from "../model/json.js";
-import { countRows, inStretches, insertRows, placeholders, type Sql, where } from "./database.js";
+import { isCredential } from "../model/credentials.js";
+import type { EventHead, Outcome, StoredEvent } from "../model/event.js";
+import { KB } from "../model/size.js";
+import { among, type Clause, inBatches, insertRows, type Sql } from "./database.js";
+import { type Part, SharedParts } from "./shared-parts.js";
+import { bytesOfRow, EVENT_BYTES } from "./sizes.js";
+import { distinctIn } from "./stretches.js";
 
-type EventRow = {
+/** Most of a sender's headers are the same in every request, and are stored once. */
+export interface SplitHeaders {
+  shared: Part;
+  /** The rest, as JSON. */
+  own: string;
+}
+
+export type NewEvent = StoredEvent & { splitHeaders?: SplitHeaders | undefined };
+
+/** One type of event from one source. */
+export interface Stream {
+  sourceId: string;
+  type: string;
+}
+
+export type HeadRow = {
   id: string;
   workspace: string;
   source_id: string;
@@ -12,39 +30,21 @@ type EventRow = {
   outcome: Outcome;
   revision: number;
   test: number;
-  notes: string;
-  headers: string;
-  payload: string;
+  bytes: number;
 };
 
-export interface EventQuery {
-  workspaceId: string;
-  id?: string | undefined;
-  sourceId?: string | undefined;
-  type?: string | undefined;
-  outcome?: Outcome | undefined;
-  /** Only those for which this filter made a delivery. */
-  filterId?: string | undefined;
-  deliveryStatus?: DeliveryStatus | undefined;
-  /** A type in which `*` stands for any run of characters. */
-  typePattern?: string | undefined;
-  before?: string | undefined;
-}
+type TextRow = { id: string; notes: string; headers: string; payload: string };
 
-export interface Page {
-  limit: number;
-  offset?: number;
-}
-
-/** One type of event from one source. */
-export interface Stream {
-  sourceId: string;
-  type: string;
-}
+export const HEAD_COLUMNS = `id, workspace, source_id, type, received_at, outcome, revision, test, ${EVENT_BYTES} AS bytes`;
 
 const MAX_TYPES = 500;
+/** How far a search for real events looks past tests. */
+const MAX_TESTS_IN_A_ROW = 1000;
+const STREAMS_PER_QUERY = 10;
+/** Events are loaded this much at a time, which is light work for the main thread. */
+export const LOADING_BYTES = 60 * KB;
 
-/** Every event that was taken, newest first. */
+/** Every event that was taken. Its head is cheap to read; its text is loaded when it is needed. */
 export class EventLog {
   readonly #sql: Sql;
 
@@ -52,164 +52,174 @@ export class EventLog {
     this.#sql = sql;
   }
 
-  async append(events: readonly RelayEvent[]): Promise<void> {
-    await insertRows(this.#sql, "events", events.map(toRow));
-  }
-
-  async list(query: EventQuery, { limit, offset = 0 }: Page): Promise<RelayEvent[]> {
-    const [clause, params] = whereEvents(query);
-    const rows = await this.#sql.query<EventRow>(
-      `SELECT * FROM events WHERE ${clause} ORDER BY id DESC LIMIT ? OFFSET ?`,
-      [...params, limit, offset],
+  /** Returns the bytes that each takes. Their shared headers are for the caller to keep. */
+  async append(events: readonly NewEvent[]): Promise<number[]> {
+    const rows = events.map(toRow);
+    await insertRows(this.#sql, "events", rows);
+    return rows.map(({ type, notes, headers, payload }) =>
+      bytesOfRow(type, type, notes, headers, payload),
     );
-    return rows.map(fromRow);
   }
 
-  count(query: EventQuery): Promise<number> {
-    return countRows(this.#sql, "events", ...whereEvents(query));
+  /** In the order of `ids`, without those that are gone. */
+  async heads(workspaceId: string, ids: readonly string[]): Promise<EventHead[]> {
+    const rows = await this.#select<HeadRow>(HEAD_COLUMNS, workspaceId, ids);
+    return ids.flatMap((id) => rows.get(id) ?? []).map(headFrom);
   }
 
-  async latest(query: EventQuery): Promise<RelayEvent | undefined> {
-    return (await this.list(query, { limit: 1 }))[0];
+  /** The whole events, without those that are gone. Mind their `bytes` before asking. */
+  async load(heads: readonly EventHead[]): Promise<StoredEvent[]> {
+    const workspaceId = heads[0]?.workspaceId ?? "";
+    const ids = heads.map(({ id }) => id);
+    const rows = await this.#select<TextRow>("id, notes, headers, payload", workspaceId, ids);
+    const headers = await this.#headersOf(workspaceId, [...rows.values()]);
+    return heads.flatMap(({ bytes: _, ...head }) => {
+      const row = rows.get(head.id);
+      return row
+        ? { ...head, ...JSON.parse(row.notes), headers: headers(row), json: row.payload }
+        : [];
+    });
   }
 
-  /** When a source last sent a real event. */
-  async lastHeard(workspaceId: string, sourceId: string): Promise<RelayEvent | undefined> {
-    const streams = (await this.types(workspaceId, sourceId)).map((type) => ({ sourceId, type }));
-    return (await this.recent(workspaceId, streams, 1))[0];
+  /** The types a source has sent. History does not slow it down. */
+  types(workspaceId: string, sourceId: string): Promise<string[]> {
+    const ofSource: Clause = ["workspace = ? AND source_id = ?", [workspaceId, sourceId]];
+    return distinctIn(this.#sql, "events", "type", ofSource, MAX_TYPES);
   }
 
-  /** A source's latest event, tests included. */
-  async latestFrom(workspaceId: string, sourceId: string): Promise<RelayEvent | undefined> {
-    const ids: string[] = [];
-    for (const type of await this.types(workspaceId, sourceId)) {
-      const rows = await this.#sql.query<{ id: string }>(
-        "SELECT max(id) AS id FROM events WHERE workspace = ? AND source_id = ? AND type = ?",
-        [workspaceId, sourceId, type],
-      );
-      ids.push(...rows.map(({ id }) => id));
-    }
-    return (await this.#byIds(workspaceId, ids.sort().slice(-1)))[0];
-  }
-
-  /** The types a source has sent. Hops along the index, so history does not slow it down. */
-  async types(workspaceId: string, sourceId: string): Promise<string[]> {
-    const next = "SELECT min(type) FROM events WHERE workspace = ? AND source_id = ?";
-    const rows = await this.#sql.query<{ name: string }>(
-      `WITH RECURSIVE hops(name) AS (
-        ${next} UNION ALL SELECT (${next} AND type > name) FROM hops WHERE name IS NOT NULL
-      ) SELECT name FROM hops WHERE name IS NOT NULL LIMIT ${MAX_TYPES}`,
-      [workspaceId, sourceId, workspaceId, sourceId],
-    );
-    return rows.map((row) => row.name);
-  }
-
-  /** The latest real events among some types of some sources. */
+  /** The latest events among some streams, newest first. */
   async recent(
     workspaceId: string,
     streams: readonly Stream[],
     limit: number,
-  ): Promise<RelayEvent[]> {
-    let ids: string[] = [];
-    for (const stream of streams) {
-      const newer = await this.#idsIn(workspaceId, stream, ids[limit - 1] ?? "", "DESC", limit);
-      ids = [...ids, ...newer].sort().reverse().slice(0, limit);
-    }
-    return this.#byIds(workspaceId, ids);
+    { withTests = false } = {},
+  ): Promise<EventHead[]> {
+    const ids = await this.#idsIn(workspaceId, streams, {
+      after: "",
+      order: "DESC",
+      limit,
+      withTests,
+    });
+    return this.heads(workspaceId, ids);
   }
 
-  /** The real events of some streams that follow an id, oldest first. */
+  /** The events of some streams that follow an id, oldest first, tests too. */
   async after(
     workspaceId: string,
     streams: readonly Stream[],
-    id: string,
-    limit: number,
-  ): Promise<RelayEvent[]> {
-    const ids: string[] = [];
-    for (const stream of streams)
-      ids.push(...(await this.#idsIn(workspaceId, stream, id, "ASC", limit)));
-    return this.#byIds(workspaceId, ids.sort().slice(0, limit));
-  }
-
-  /** The id that ends a stretch of at most `length` events between two ids. */
-  async endOfStretch(
-    workspaceId: string,
     after: string,
-    before: string,
-    length: number,
-  ): Promise<string | undefined> {
-    const [row] = await this.#sql.query<{ last: string | null }>(
-      `SELECT max(id) AS last FROM (
-        SELECT id FROM events WHERE workspace = ? AND id > ? AND id < ? ORDER BY id LIMIT ?
-      ) stretch`,
-      [workspaceId, after, before, length],
+    limit: number,
+  ): Promise<EventHead[]> {
+    const ids = await this.#idsIn(workspaceId, streams, {
+      after,
+      order: "ASC",
+      limit,
+      withTests: true,
+    });
+    return this.heads(workspaceId, ids);
+  }
+
+  /** For each type and id, whether any of the sources has sent that type since. */
+  async hasAfter(
+    workspaceId: string,
+    sourceIds: readonly string[],
+    marks: readonly { type: string; after: string }[],
+  ): Promise<boolean[]> {
+    const [fromSources, sources] = among("source_id", sourceIds);
+    const numbered = [...marks.entries()];
+    const rows = await inBatches(numbered, (some) =>
+      this.#sql.query<{ place: number }>(
+        `WITH marks(place, name, since) AS (VALUES ${some.map(() => "(CAST(? AS INTEGER), ?, ?)").join()})
+          SELECT place FROM marks WHERE (
+            SELECT 1 FROM events WHERE workspace = ? AND ${fromSources} AND type = name AND id > since LIMIT 1
+          ) = 1`,
+        [
+          ...some.flatMap(([place, { type, after }]) => [place, type, after]),
+          workspaceId,
+          ...sources,
+        ],
+      ),
     );
-    return row?.last ?? undefined;
+    const places = new Set(rows.map(({ place }) => place));
+    return marks.map((_, place) => places.has(place));
   }
 
-  /** Removes a stretch of events with their deliveries, but for those with one still pending. */
-  async removeSettled(workspaceId: string, after: string, last: string): Promise<void> {
-    const stretch = [workspaceId, after, last];
-    const unsettled = `SELECT event_id FROM deliveries WHERE workspace = ? AND event_id > ? AND event_id <= ?
-      GROUP BY event_id HAVING min(CASE status WHEN 'pending' THEN 0 ELSE 1 END) = 0`;
-    for (const [table, id] of [
-      ["events", "id"],
-      ["deliveries", "event_id"],
-    ]) {
-      await this.#sql.query(
-        `DELETE FROM ${table} WHERE workspace = ? AND ${id} > ? AND ${id} <= ? AND ${id} NOT IN (${unsettled})`,
-        [...stretch, ...stretch],
-      );
-    }
-  }
-
-  async #byIds(workspaceId: string, ids: readonly string[]): Promise<RelayEvent[]> {
-    const rows = await inStretches(ids, (some) =>
-      this.#sql.query<EventRow>(
-        `SELECT * FROM events WHERE workspace = ? AND id IN (${placeholders(some)})`,
+  async #select<Row extends { id: string }>(
+    columns: string,
+    workspaceId: string,
+    ids: readonly string[],
+  ): Promise<Map<string, Row>> {
+    const rows = await inBatches([...new Set(ids)], (some) =>
+      this.#sql.query<Row>(
+        `SELECT ${columns} FROM events WHERE workspace = ? AND ${among("id", some)[0]}`,
         [workspaceId, ...some],
       ),
     );
-    const byId = new Map(rows.map((row) => [row.id, fromRow(row)]));
-    return ids.flatMap((id) => byId.get(id) ?? []);
+    return new Map(rows.map((row) => [row.id, row]));
+  }
+
+  async #headersOf(
+    workspaceId: string,
+    rows: readonly TextRow[],
+  ): Promise<(row: TextRow) => StoredEvent["headers"]> {
+    const keyOf = ({ headers }: TextRow): string => headers.slice(0, headers.indexOf("{"));
+    const texts = await new SharedParts(this.#sql).load(
+      workspaceId,
+      rows.map(keyOf).filter(Boolean),
+    );
+    const shared = new Map([...texts].map(([key, text]) => [key, JSON.parse(text)]));
+    return (row) => {
+      const key = keyOf(row);
+      const own: Record<string, string> = JSON.parse(row.headers.slice(key.length));
+      if (key) return row.headers.endsWith("{}") ? shared.get(key) : { ...shared.get(key), ...own };
+      // Journal format 1 knew fewer credentials by their names.
+      return Object.fromEntries(Object.entries(own).filter((header) => !isCredential(...header)));
+    };
   }
 
   async #idsIn(
     workspaceId: string,
-    { sourceId, type }: Stream,
-    after: string,
-    order: "ASC" | "DESC",
-    limit: number,
+    streams: readonly Stream[],
+    {
+      after,
+      order,
+      limit,
+      withTests,
+    }: { after: string; order: "ASC" | "DESC"; limit: number; withTests: boolean },
   ): Promise<string[]> {
-    const rows = await this.#sql.query<{ id: string }>(
-      `SELECT id FROM events WHERE workspace = ? AND source_id = ? AND type = ? AND id > ?
-        AND test = 0 ORDER BY id ${order} LIMIT ?`,
-      [workspaceId, sourceId, type, after, limit],
-    );
-    return rows.map((row) => row.id);
+    const latest = `SELECT id${withTests ? "" : ", test"} FROM events WHERE workspace = ? AND source_id = ? AND type = ? AND id > ?
+      ORDER BY id ${order} LIMIT ${limit + (withTests ? 0 : MAX_TESTS_IN_A_ROW)}`;
+    const one = `SELECT id FROM (SELECT id FROM (${latest}) a ${withTests ? "" : "WHERE test = 0"} LIMIT ${limit}) b`;
+    let ids: string[] = [];
+    for (let start = 0; start < streams.length; start += STREAMS_PER_QUERY) {
+      const some = streams.slice(start, start + STREAMS_PER_QUERY);
+      const rows = await this.#sql.query<{ id: string }>(
+        `${some.map(() => one).join(" UNION ALL ")} ORDER BY id ${order} LIMIT ${limit}`,
+        some.flatMap(({ sourceId, type }) => [workspaceId, sourceId, type, after]),
+      );
+      ids = [...ids, ...rows.map(({ id }) => id)].sort();
+      ids = (order === "DESC" ? ids.reverse() : ids).slice(0, limit);
+    }
+    return ids;
   }
 }
 
-function hasDelivery(test: string): string {
-  return `EXISTS (SELECT 1 FROM deliveries WHERE workspace = events.workspace AND event_id = events.id AND ${test})`;
+export function headFrom(row: HeadRow): EventHead {
+  return {
+    id: row.id,
+    workspaceId: row.workspace,
+    sourceId: row.source_id,
+    type: row.type,
+    receivedAt: row.received_at,
+    outcome: row.outcome,
+    revision: row.revision,
+    test: row.test === 1,
+    bytes: row.bytes,
+  };
 }
 
-function whereEvents(query: EventQuery): ReturnType<typeof where> {
-  return where({
-    "workspace = ?": query.workspaceId,
-    "id = ?": query.id,
-    "source_id = ?": query.sourceId,
-    "type = ?": query.type,
-    "outcome = ?": query.outcome,
-    "id < ?": query.before,
-    "type LIKE ? ESCAPE '!'": query.typePattern?.replace(/[!%_]/g, "!$&").replaceAll("*", "%"),
-    [hasDelivery("filter_id = ?")]: query.filterId,
-    [hasDelivery("status = ?")]: query.deliveryStatus,
-  });
-}
-
-function toRow(event: RelayEvent): EventRow {
-  const { counts, heldBy, testedFilterId } = event;
+function toRow(event: NewEvent): Omit<HeadRow, "bytes"> & TextRow {
+  const { counts, heldBy, testedFilterId, splitHeaders: split } = event;
   return {
     id: event.id,
     workspace: event.workspaceId,
@@ -220,23 +230,8 @@ function toRow(event: RelayEvent): EventRow {
     revision: event.revision,
     test: event.test ? 1 : 0,
     notes: JSON.stringify({ counts, heldBy, testedFilterId }),
-    headers: JSON.stringify(event.headers),
-    payload: stringifyJson(event.payload),
-  };
-}
-
-function fromRow(row: EventRow): RelayEvent {
-  return {
-    id: row.id,
-    workspaceId: row.workspace,
-    sourceId: row.source_id,
-    type: row.type,
-    receivedAt: row.received_at,
-    outcome: row.outcome,
-    revision: row.revision,
-    test: row.test === 1,
-    ...JSON.parse(row.notes),
-    headers: JSON.parse(row.headers),
-    payload: parseStoredJson(row.payload),
+    // The key of the shared ones, if any, and then its own.
+    headers: split ? split.shared.key + split.own : JSON.stringify(event.headers),
+    payload: event.json,
   };
 }

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { activityOf, type Bucket, type Period } from "./activity.js";
+import type { Cipher } from "./cipher.js";
 import { Cooldowns } from "./cooldowns.js";
 import type { Database, Sql } from "./database.js";
 import { EventLog } from "./event-log.js";
@@ -7,9 +7,13 @@ import { Heartbeats } from "./heartbeats.js";
 import { LaneTable } from "./lane-table.js";
 import { Outbox } from "./outbox.js";
 import { RefusalLog } from "./refusal-log.js";
-import { Revisions } from "./revisions.js";
 import { SeenIds } from "./seen-ids.js";
+import { SharedParts } from "./shared-parts.js";
 import { Tallies } from "./tallies.js";
+import { UsageTable } from "./usage.js";
+
+/** The party for work that is no workspace's. */
+export const INSTALLATION = "";
 
 const FAILURE_MEMORY_MS = 5000;
 const PROBE_PATIENCE_MS = 3000;
@@ -20,18 +24,20 @@ export class Tables {
   readonly deliveries: Outbox;
   readonly lanes: LaneTable;
   readonly seen: SeenIds;
-  readonly revisions: Revisions;
+  readonly shared: SharedParts;
+  readonly usage: UsageTable;
   readonly tallies: Tallies;
   readonly cooldowns: Cooldowns;
   readonly heartbeats: Heartbeats;
   readonly refusals: RefusalLog;
 
-  constructor(sql: Sql) {
+  constructor(readonly sql: Sql) {
     this.events = new EventLog(sql);
     this.deliveries = new Outbox(sql);
     this.lanes = new LaneTable(sql);
     this.seen = new SeenIds(sql);
-    this.revisions = new Revisions(sql);
+    this.shared = new SharedParts(sql);
+    this.usage = new UsageTable(sql);
     this.tallies = new Tallies(sql);
     this.cooldowns = new Cooldowns(sql);
     this.heartbeats = new Heartbeats(sql);
@@ -39,40 +45,57 @@ export class Tables {
   }
 }
 
-/** What happened, and what is still to be done. Read its tables directly; change them in `write`. */
-export class Journal extends Tables {
-  /** The same tables, for reads that may take long. */
-  readonly reports: Tables;
+/** What happened, and what is still to be done. Workspaces take turns at reading and at writing it. */
+export class Journal {
   readonly #database: Database;
-  #writeFailedAt = 0;
+  #writeFailedAt = Number.NEGATIVE_INFINITY;
 
-  constructor(database: Database) {
-    super(database);
-    this.reports = new Tables(database.reporting);
+  constructor(
+    database: Database,
+    /** For what it keeps of the configuration. */
+    readonly cipher: Cipher,
+  ) {
     this.#database = database;
+  }
+
+  /** The tables, for look-ups on behalf of a workspace or of the `INSTALLATION`. */
+  of(party: string): Tables {
+    return new Tables(this.#database.reader(party, "quick"));
+  }
+
+  /** The same, for going through many rows. */
+  reportsOf(party: string): Tables {
+    return new Tables(this.#database.reader(party, "report"));
   }
 
   /** All or nothing, and on disk when it resolves. Writes that share a lock name take turns. */
   async write<Result>(
+    party: string,
     locks: readonly string[],
     work: (tables: Tables, now: number) => Promise<Result>,
   ): Promise<Result> {
     try {
-      return await this.#database.transaction(locks, (sql, now) => work(new Tables(sql), now));
+      return await this.#database.transaction(
+        locks,
+        (sql, now) => work(new Tables(sql), now),
+        party,
+      );
     } catch (error) {
-      this.#writeFailedAt = Date.now();
+      this.#writeFailedAt = performance.now();
       throw error;
     }
   }
 
-  activity(workspaceId: string, period: Period): Promise<Bucket[]> {
-    return activityOf(this.#database.reporting, workspaceId, period);
+  /** By the clock that writes go by. */
+  now(): Promise<number> {
+    return this.#database.now();
   }
 
   /** Why events could not be taken right now; undefined when they could. */
   async problem(): Promise<string | undefined> {
     // A full disk still reads, and may even take a tiny write, so a real failure is remembered.
-    if (Date.now() - this.#writeFailedAt < FAILURE_MEMORY_MS) return "Storage refuses writes.";
+    if (performance.now() - this.#writeFailedAt < FAILURE_MEMORY_MS)
+      return "Storage refuses writes.";
     const answered = this.#database.query("SELECT 1 FROM lanes LIMIT 1").then(
       () => true,
       () => false,

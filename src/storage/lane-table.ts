@@ -1,12 +1,12 @@
 import type { LaneKey, LaneState, LaneStatus } from "../model/delivery.js";
-import { type Sql, where } from "./database.js";
+import { sumOf } from "../scheduling/chunks.js";
+import { type Clause, countRows, type Sql } from "./database.js";
+import { laneScan } from "./outbox.js";
+import { distinctIn, stretchesOf } from "./stretches.js";
 
-interface CountRow {
-  workspace: string;
-  destination_id: string;
-  count: number;
-  oldest: number | null;
-}
+type Unsent = "pending" | "failed";
+
+const NO_LIMIT = 1_000_000;
 
 /** Where each lane stands, so that a restart carries on exactly there. */
 export class LaneTable {
@@ -17,11 +17,13 @@ export class LaneTable {
   }
 
   async load({ destinationId }: LaneKey): Promise<LaneState & { version: number }> {
-    const [row] = await this.#sql.query<{ state: string; version: number }>(
-      "SELECT state, version FROM lanes WHERE destination_id = ?",
+    const [row] = await this.#sql.query<{ state: string; body: string | null; version: number }>(
+      "SELECT state, body, version FROM lanes WHERE destination_id = ?",
       [destinationId],
     );
-    return { ...JSON.parse(row?.state ?? "{}"), version: row?.version ?? 0 };
+    const state: LaneState = JSON.parse(row?.state ?? "{}");
+    if (state.parcel && row?.body) state.parcel.body = row.body;
+    return { ...state, version: row?.version ?? 0 };
   }
 
   /**
@@ -33,11 +35,20 @@ export class LaneTable {
     version: number,
     state: LaneState,
   ): Promise<boolean> {
+    const parcel = state.parcel && { ...state.parcel, body: undefined };
     const saved = await this.#sql.query(
-      `INSERT INTO lanes (destination_id, workspace, version, state) VALUES (?, ?, ?, ?)
-        ON CONFLICT (destination_id) DO UPDATE SET state = excluded.state, version = excluded.version
+      `INSERT INTO lanes (destination_id, workspace, version, state, body) VALUES (?, ?, ?, ?, ?)
+        ON CONFLICT (destination_id) DO UPDATE
+        SET state = excluded.state, body = excluded.body, version = excluded.version
         WHERE lanes.version = ? RETURNING 1`,
-      [destinationId, workspaceId, version + 1, JSON.stringify(state), version],
+      [
+        destinationId,
+        workspaceId,
+        version + 1,
+        JSON.stringify({ ...state, parcel }),
+        state.parcel?.body ?? null,
+        version,
+      ],
     );
     return saved.length > 0;
   }
@@ -46,33 +57,73 @@ export class LaneTable {
     await this.#sql.query("DELETE FROM lanes WHERE destination_id = ?", [destinationId]);
   }
 
+  /** The lanes that have such deliveries, in one workspace or in all. It counts nothing, and is quick. */
+  async having(status: Unsent, workspaceId?: string): Promise<LaneKey[]> {
+    const has = `status = '${status}'`;
+    const workspaceIds =
+      workspaceId === undefined
+        ? await distinctIn(this.#sql, "deliveries", "workspace", [has, []], NO_LIMIT)
+        : [workspaceId];
+    const lanes: LaneKey[] = [];
+    for (const id of workspaceIds) {
+      const within: Clause = [`${has} AND workspace = ?`, [id]];
+      for (const destinationId of await distinctIn(
+        this.#sql,
+        "deliveries",
+        "destination_id",
+        within,
+        NO_LIMIT,
+      )) {
+        lanes.push({ workspaceId: id, destinationId });
+      }
+    }
+    return lanes;
+  }
+
   /** The lanes with anything pending or failed, in one workspace or in all. */
   async statuses(workspaceId?: string): Promise<LaneStatus[]> {
-    const [clause, params] = where({ "workspace = ?": workspaceId });
-    const count = (status: "pending" | "failed", oldest: string): Promise<CountRow[]> =>
-      this.#sql.query<CountRow>(
-        `SELECT workspace, destination_id, count(*) AS count, ${oldest} AS oldest FROM deliveries
-          WHERE status = '${status}' AND ${clause} GROUP BY workspace, destination_id`,
-        params,
-      );
-    const byLane = <Row extends { destination_id: string }>(rows: Row[]): Map<string, Row> =>
-      new Map(rows.map((row) => [row.destination_id, row]));
+    const statuses = new Map<string, LaneStatus>();
+    for (const status of ["failed", "pending"] as const) {
+      for (const lane of await this.having(status, workspaceId)) {
+        const known = statuses.get(lane.destinationId) ?? {
+          ...lane,
+          ...(await this.waiting(lane)),
+          pending: 0,
+          failed: 0,
+        };
+        statuses.set(lane.destinationId, { ...known, [status]: await this.#count(lane, status) });
+      }
+    }
+    return [...statuses.values()];
+  }
 
-    const pending = byLane(await count("pending", "min(due_at)"));
-    const failed = byLane(await count("failed", "NULL"));
-    const states = byLane(
-      await this.#sql.query<{ destination_id: string; state: string }>(
-        `SELECT destination_id, state FROM lanes WHERE ${clause}`,
-        params,
-      ),
+  /** Since when a lane's head is due, and what holds it up. */
+  async waiting(lane: LaneKey): Promise<Pick<LaneStatus, "oldestDueAt" | "trouble">> {
+    const [test, params] = laneScan(lane, "pending").within;
+    const [row] = await this.#sql.query<{ oldest: number | null; state: string | null }>(
+      `SELECT (SELECT min(due_at) FROM deliveries WHERE ${test}) AS oldest,
+        (SELECT state FROM lanes WHERE destination_id = ?) AS state`,
+      [...params, lane.destinationId],
     );
-    return [...new Map([...failed, ...pending])].map(([id, row]) => ({
-      workspaceId: row.workspace,
-      destinationId: id,
-      pending: pending.get(id)?.count ?? 0,
-      failed: failed.get(id)?.count ?? 0,
-      oldestDueAt: row.oldest ?? undefined,
-      trouble: (JSON.parse(states.get(id)?.state ?? "{}") as LaneState).trouble,
-    }));
+    const { trouble }: LaneState = JSON.parse(row?.state ?? "{}");
+    return { oldestDueAt: row?.oldest ?? undefined, trouble };
+  }
+
+  async countPending(workspaceId: string): Promise<number> {
+    const counts: number[] = [];
+    for (const lane of await this.having("pending", workspaceId))
+      counts.push(await this.#count(lane, "pending"));
+    return sumOf(counts, (count) => count);
+  }
+
+  async #count(lane: LaneKey, status: Unsent): Promise<number> {
+    let count = 0;
+    for await (const stretch of stretchesOf(this.#sql, {
+      ...laneScan(lane, status),
+      length: 20_000,
+    })) {
+      count += await countRows(this.#sql, "deliveries", ...stretch);
+    }
+    return count;
   }
 }

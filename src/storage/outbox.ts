@@ -1,41 +1,84 @@
-import type { Attempt, Delivery, DeliveryStatus, LaneKey } from "../model/delivery.js";
+import type {
+  Attempt,
+  Delivery,
+  DeliveryStatus,
+  LaneKey,
+  StoredDelivery,
+} from "../model/delivery.js";
 import type { Message } from "../model/message.js";
-import { countRows, inStretches, insertRows, placeholders, type Sql, where } from "./database.js";
-import type { Page } from "./event-log.js";
+import {
+  among,
+  both,
+  type Clause,
+  countRows,
+  inBatches,
+  insertRows,
+  type Sql,
+  where,
+} from "./database.js";
+import { EventLog } from "./event-log.js";
+import { bytesOfRow, DELIVERY_BYTES } from "./sizes.js";
+import { type Found, type Page, pageFrom, type Scan, stretchesOf } from "./stretches.js";
 
 type DeliveryRow = {
   id: string;
   workspace: string;
   event_id: string;
   destination_id: string;
+  revision: number | null;
   route_id: string | null;
   filter_id: string | null;
+  also_for: string;
   status: DeliveryStatus;
   due_at: number;
+  delay: number | null;
+  note: string | null;
   transform: Delivery["transform"];
   digestible: number;
+  insisted: number;
   attempts: string;
-  message: string;
 };
 
 export interface DeliveryQuery {
   workspaceId: string;
-  id?: string | undefined;
   eventId?: string | undefined;
   destinationId?: string | undefined;
-  filterId?: string | undefined;
   status?: DeliveryStatus | undefined;
 }
 
-// Spelled out, because a partial index is not used for a parameter.
-const HAS_STATUS: Readonly<Record<DeliveryStatus, string>> = {
-  pending: "status = 'pending'",
-  sent: "status = 'sent'",
-  failed: "status = 'failed'",
-};
-const PENDING_IN_LANE = "status = 'pending' AND workspace = ? AND destination_id = ?";
+const COLUMNS = `id, workspace, event_id, destination_id, revision, route_id, filter_id, also_for, status,
+  due_at, delay, note, transform, digestible, insisted, attempts, octet_length(message) AS kept_bytes`;
 
-/** Rendered events on their way to a destination, and what became of them. */
+/** The index of one lane's pending or failed deliveries. Spelled out, or it would not be used. */
+export function laneScan(
+  { workspaceId, destinationId }: LaneKey,
+  status: "pending" | "failed",
+): Scan {
+  return {
+    table: "deliveries",
+    within: [
+      `status = '${status}' AND workspace = ? AND destination_id = ?`,
+      [workspaceId, destinationId],
+    ],
+    keys: status === "pending" ? ["due_at", "id"] : ["id"],
+  };
+}
+
+/** The shortest index by event that holds all of a workspace's deliveries with a status. */
+export function deliveriesByEvent(
+  workspaceId: string,
+  status: DeliveryStatus | undefined,
+  events: Clause,
+): Scan {
+  const unsent = status && status !== "sent" ? " AND status <> 'sent'" : "";
+  return {
+    table: "deliveries",
+    keys: ["event_id"],
+    within: both([`workspace = ?${unsent}`, [workspaceId]], events),
+  };
+}
+
+/** Events on their way to a destination, and what became of them. */
 export class Outbox {
   readonly #sql: Sql;
 
@@ -43,131 +86,167 @@ export class Outbox {
     this.#sql = sql;
   }
 
-  async append(deliveries: readonly Delivery[]): Promise<void> {
-    await insertRows(this.#sql, "deliveries", deliveries.map(toRow));
+  /** Returns the bytes that each takes. */
+  async append(deliveries: readonly Delivery[]): Promise<number[]> {
+    const rows = deliveries.map((delivery) =>
+      Object.assign(toRow(delivery), { message: "", failed_at: null }),
+    );
+    await insertRows(this.#sql, "deliveries", rows);
+    return rows.map((row) => bytesOfRow(row.also_for));
   }
 
   /** The head of a lane, in the order of posting. */
-  async due(lane: LaneKey, now: number, limit: number): Promise<Delivery[]> {
-    const rows = await this.#sql.query<DeliveryRow>(
-      `SELECT * FROM deliveries WHERE ${PENDING_IN_LANE} AND due_at <= ?
-        ORDER BY due_at, id LIMIT ?`,
-      [lane.workspaceId, lane.destinationId, now, limit],
+  due(lane: LaneKey, now: number, limit: number): Promise<StoredDelivery[]> {
+    return this.select(
+      both(laneScan(lane, "pending").within, ["due_at <= ?", [now]]),
+      `due_at, id LIMIT ${limit}`,
     );
-    return rows.map(fromRow);
   }
 
-  async nextDueAt(lane: LaneKey): Promise<number | undefined> {
-    const [row] = await this.#sql.query<{ due_at: number }>(
-      `SELECT due_at FROM deliveries WHERE ${PENDING_IN_LANE} ORDER BY due_at LIMIT 1`,
-      [lane.workspaceId, lane.destinationId],
+  async find(workspaceId: string, id: string): Promise<StoredDelivery | undefined> {
+    const [delivery] = await this.select(["id = ?", [id]], "id");
+    return delivery?.workspaceId === workspaceId ? delivery : undefined;
+  }
+
+  /** All of one workspace. Each comes with the head of its event. */
+  async select([test, params]: Clause, order: string): Promise<StoredDelivery[]> {
+    const rows = await this.#sql.query<DeliveryRow & { kept_bytes: number }>(
+      `SELECT ${COLUMNS} FROM deliveries WHERE ${test} ORDER BY ${order}`,
+      params,
     );
-    return row?.due_at;
+    const ids = rows.map((row) => row.event_id);
+    const heads = await new EventLog(this.#sql).heads(rows[0]?.workspace ?? "", ids);
+    const events = new Map(heads.map((head) => [head.id, head]));
+    return rows.flatMap((row) => {
+      const event = events.get(row.event_id);
+      return event
+        ? Object.assign(fromRow(row, event.revision), { keptBytes: row.kept_bytes, event })
+        : [];
+    });
+  }
+
+  /** Goes through a scan, some deliveries at a time. */
+  async *batches(scan: Scan): AsyncGenerator<StoredDelivery[]> {
+    for await (const stretch of stretchesOf(this.#sql, { ...scan, length: 100 })) {
+      yield await this.select(stretch, [...new Set([...scan.keys, "id"])].join());
+    }
+  }
+
+  /** Newest first. */
+  search(query: DeliveryQuery, page: Page, wantsTotal = false): Promise<Found<StoredDelivery>> {
+    const { workspaceId, eventId, status } = query;
+    const scan = deliveriesByEvent(workspaceId, status, where({ "event_id = ?": eventId }));
+    // Not the bare column, which would lure the planner to an index by lane.
+    const wanted = where({ "destination_id || '' = ?": query.destinationId, "status = ?": status });
+    return pageFrom(
+      {
+        stretches: stretchesOf(this.#sql, { ...scan, order: "DESC" }),
+        count: (stretch) => countRows(this.#sql, "deliveries", ...both(stretch, wanted)),
+        list: (stretch, limit, offset) =>
+          this.select(
+            both(stretch, wanted),
+            `event_id DESC, id DESC LIMIT ${limit} OFFSET ${offset}`,
+          ),
+      },
+      page,
+      wantsTotal,
+    );
+  }
+
+  /** Which statuses an event's deliveries have. */
+  async statusesOf(workspaceId: string, eventId: string): Promise<DeliveryStatus[]> {
+    const rows = await this.#sql.query<{ status: DeliveryStatus }>(
+      "SELECT DISTINCT status FROM deliveries WHERE workspace = ? AND event_id = ?",
+      [workspaceId, eventId],
+    );
+    return rows.map(({ status }) => status);
+  }
+
+  /** The messages that are kept with some deliveries, by id. */
+  async keptMessages(ids: readonly string[]): Promise<Map<string, Message>> {
+    const rows = await inBatches(ids, (some) =>
+      this.#sql.query<{ id: string; message: string }>(
+        `SELECT id, message FROM deliveries WHERE ${among("id", some)[0]}`,
+        some,
+      ),
+    );
+    return new Map(rows.flatMap(({ id, message }) => (message ? [[id, JSON.parse(message)]] : [])));
+  }
+
+  /** Keeps a transform's result, since running it again may give another. Returns the added bytes. */
+  async setTransformed({ id, keptBytes }: StoredDelivery, message: string): Promise<number> {
+    const changed = await this.#sql.query(
+      "UPDATE deliveries SET transform = 'done', message = ? WHERE id = ? AND transform = 'due' RETURNING 1",
+      [message, id],
+    );
+    return changed.length * (Buffer.byteLength(message) - keptBytes);
   }
 
   async mark(ids: readonly string[], status: DeliveryStatus, attempts: Attempt[]): Promise<void> {
-    await this.#sql.query(
-      `UPDATE deliveries SET status = ?, attempts = ? WHERE id IN (${placeholders(ids)})`,
-      [status, JSON.stringify(attempts), ...ids],
-    );
-  }
-
-  async setTransformed(id: string, message: Message): Promise<void> {
-    await this.#sql.query("UPDATE deliveries SET transform = 'done', message = ? WHERE id = ?", [
-      JSON.stringify(message),
-      id,
-    ]);
-  }
-
-  statusesOf(
-    workspaceId: string,
-    eventIds: readonly string[],
-  ): Promise<Pick<Delivery, "eventId" | "status">[]> {
-    return inStretches(eventIds, (some) =>
+    const failedAt = status === "failed" ? (attempts.at(-1)?.at ?? null) : null;
+    await inBatches(ids, (some) =>
       this.#sql.query(
-        `SELECT DISTINCT event_id AS "eventId", status FROM deliveries WHERE workspace = ? AND event_id IN (${placeholders(some)})`,
-        [workspaceId, ...some],
+        `UPDATE deliveries SET status = ?, attempts = ?, failed_at = ? WHERE ${among("id", some)[0]}`,
+        [status, JSON.stringify(attempts), failedAt, ...some],
       ),
     );
   }
 
-  /** Fails all that waits in a lane. */
-  async abandon(lane: LaneKey, attempt: Attempt): Promise<void> {
+  /** Saves a delivery's new place and state, unless its status changed meanwhile. Returns the added bytes. */
+  async revise(before: Delivery, after: Delivery): Promise<number | undefined> {
+    const { id, workspace: _, event_id: __, ...row } = toRow(after);
+    const failedAt = after.status === "failed" ? (after.attempts.at(-1)?.at ?? null) : null;
+    const changed = await this.#sql.query(
+      `UPDATE deliveries SET ${Object.keys(row)
+        .map((column) => `${column} = ?`)
+        .join()}, failed_at = ?
+        WHERE id = ? AND status = ? AND destination_id = ? RETURNING 1`,
+      [...Object.values(row), failedAt, id, before.status, before.destinationId],
+    );
+    return changed.length > 0 ? row.also_for.length - before.alsoFor.join().length : undefined;
+  }
+
+  /** Returns the added bytes, which are fewer than none. */
+  async remove({ id, status }: Delivery): Promise<number | undefined> {
+    const [row] = await this.#sql.query<{ bytes: number }>(
+      `DELETE FROM deliveries WHERE id = ? AND status = ? RETURNING ${DELIVERY_BYTES} AS bytes`,
+      [id, status],
+    );
+    return row && -row.bytes;
+  }
+
+  /** How many deliveries in a stretch are for which routes. */
+  async routesIn([test, params]: Clause): Promise<
+    (Pick<Delivery, "routeId" | "filterId" | "alsoFor"> & { count: number })[]
+  > {
+    const rows = await this.#sql.query<
+      Pick<DeliveryRow, "route_id" | "filter_id" | "also_for"> & { count: number }
+    >(
+      `SELECT route_id, filter_id, also_for, count(*) AS count FROM deliveries WHERE ${test} GROUP BY 1, 2, 3`,
+      params,
+    );
+    return rows.map((row) => ({
+      routeId: row.route_id ?? undefined,
+      filterId: row.filter_id ?? undefined,
+      alsoFor: listIn(row.also_for),
+      count: row.count,
+    }));
+  }
+
+  async hasQueuedAfter(stretch: Clause, time: number): Promise<boolean> {
+    return (
+      (await countRows(this.#sql, "deliveries", ...both(stretch, ["due_at - delay > ?", [time]]))) >
+      0
+    );
+  }
+
+  /** Makes what was queued after `now`, by a clock that has been set back since, count from `now`. */
+  async rewind([test, params]: Clause, now: number): Promise<void> {
     await this.#sql.query(
-      `UPDATE deliveries SET status = 'failed', attempts = ? WHERE ${PENDING_IN_LANE}`,
-      [JSON.stringify([attempt]), lane.workspaceId, lane.destinationId],
+      `UPDATE deliveries SET due_at = delay + ? WHERE ${test} AND due_at - delay > ?`,
+      [now, ...params, now],
     );
   }
-
-  /** Makes settled deliveries pending again. Returns how many, by destination id. */
-  async requeue(
-    query: DeliveryQuery,
-    destinationIds: readonly string[],
-    now: number,
-    /** The routes that have a transform now, which they may not have had then. */
-    transforming: readonly string[] = [],
-  ): Promise<Map<string, number>> {
-    const counts = new Map<string, number>();
-    // An empty list is no valid SQL.
-    const routeIds = ["", ...transforming];
-    for (const destinationId of destinationIds) {
-      const [clause, params] = whereDeliveries({ ...query, destinationId });
-      const settled = `${clause} AND status <> 'pending'`;
-      const count = await countRows(this.#sql, "deliveries", settled, params);
-      if (count === 0) continue;
-      counts.set(destinationId, count);
-      await this.#sql.query(
-        `UPDATE deliveries SET status = 'pending', due_at = ?,
-          transform = CASE WHEN transform <> 'none' OR route_id IN (${placeholders(routeIds)}) THEN 'due' ELSE 'none' END WHERE ${settled}`,
-        [now, ...routeIds, ...params],
-      );
-    }
-    return counts;
-  }
-
-  /** Hands what some routes left in a lane to another destination, less what that has already. */
-  async move(lane: LaneKey, routeIds: readonly string[], destinationId: string): Promise<number> {
-    const waiting = `${PENDING_IN_LANE} AND route_id IN (${placeholders(routeIds)})`;
-    const params = [lane.workspaceId, lane.destinationId, ...routeIds];
-    await this.#sql.query(
-      `DELETE FROM deliveries WHERE ${waiting} AND EXISTS (
-        SELECT 1 FROM deliveries twin WHERE twin.workspace = deliveries.workspace
-          AND twin.event_id = deliveries.event_id AND twin.destination_id = ?
-          AND twin.message = deliveries.message)`,
-      [...params, destinationId],
-    );
-    const count = await countRows(this.#sql, "deliveries", waiting, params);
-    await this.#sql.query(`UPDATE deliveries SET destination_id = ? WHERE ${waiting}`, [
-      destinationId,
-      ...params,
-    ]);
-    return count;
-  }
-
-  count(query: DeliveryQuery): Promise<number> {
-    return countRows(this.#sql, "deliveries", ...whereDeliveries(query));
-  }
-
-  /** Newest first. */
-  async list(query: DeliveryQuery, { limit, offset = 0 }: Page): Promise<Delivery[]> {
-    const [clause, params] = whereDeliveries(query);
-    const rows = await this.#sql.query<DeliveryRow>(
-      `SELECT * FROM deliveries WHERE ${clause} ORDER BY event_id DESC, id DESC LIMIT ? OFFSET ?`,
-      [...params, limit, offset],
-    );
-    return rows.map(fromRow);
-  }
-}
-
-function whereDeliveries(query: DeliveryQuery): ReturnType<typeof where> {
-  const [clause, params] = where({
-    "workspace = ?": query.workspaceId,
-    "id = ?": query.id,
-    "event_id = ?": query.eventId,
-    "destination_id = ?": query.destinationId,
-    "filter_id = ?": query.filterId,
-  });
-  return [query.status ? `${clause} AND ${HAS_STATUS[query.status]}` : clause, params];
 }
 
 function toRow(delivery: Delivery): DeliveryRow {
@@ -176,30 +255,42 @@ function toRow(delivery: Delivery): DeliveryRow {
     workspace: delivery.workspaceId,
     event_id: delivery.eventId,
     destination_id: delivery.destinationId,
+    revision: delivery.revision,
     route_id: delivery.routeId ?? null,
     filter_id: delivery.filterId ?? null,
+    also_for: delivery.alsoFor.join(),
     status: delivery.status,
     due_at: delivery.dueAt,
+    delay: delivery.delayMs ?? null,
+    note: delivery.note ?? null,
     transform: delivery.transform,
     digestible: delivery.digestible ? 1 : 0,
+    insisted: delivery.isInsisted ? 1 : 0,
     attempts: JSON.stringify(delivery.attempts),
-    message: JSON.stringify(delivery.message),
   };
 }
 
-function fromRow(row: DeliveryRow): Delivery {
+function fromRow(row: DeliveryRow, eventRevision: number): Delivery {
   return {
     id: row.id,
     workspaceId: row.workspace,
     eventId: row.event_id,
     destinationId: row.destination_id,
+    revision: row.revision ?? eventRevision,
     routeId: row.route_id ?? undefined,
     filterId: row.filter_id ?? undefined,
+    alsoFor: listIn(row.also_for),
     status: row.status,
     dueAt: row.due_at,
+    delayMs: row.delay ?? undefined,
+    note: row.note ?? undefined,
     transform: row.transform,
     digestible: row.digestible === 1,
+    isInsisted: row.insisted === 1,
     attempts: JSON.parse(row.attempts),
-    message: JSON.parse(row.message),
   };
+}
+
+function listIn(text: string): string[] {
+  return text ? text.split(",") : [];
 }

@@ -1,13 +1,13 @@
 import { DAY } from "../model/duration.js";
 import { idFloor } from "../model/ids.js";
-import type { Workspace } from "../model/workspace.js";
-import type { Journal } from "./journal.js";
+import type { Clause } from "./database.js";
+import { removeEvents } from "./event-removal.js";
+import { INSTALLATION, type Journal, type Tables } from "./journal.js";
 
 // Some signatures, CFTools' among them, never expire. Only this record stops a replay.
 const KEEP_SEEN_IDS = 90 * DAY;
-const EVENTS_PER_WRITE = 500;
-const ROWS_PER_WRITE = 2000;
-const SEEN_WRITES_PER_RUN = 10;
+const ROWS_PER_WRITE = 1000;
+const SEEN_WRITES_PER_RUN = 20;
 
 /** Removes what is past its time, in writes so small that intake hardly waits for them. */
 export class Pruner {
@@ -20,49 +20,45 @@ export class Pruner {
     this.#retention = retention;
   }
 
-  async run(
-    workspaces: readonly Workspace[],
-    signal: AbortSignal,
-    now = Date.now(),
-  ): Promise<void> {
+  async run(workspaceIds: readonly string[], signal: AbortSignal, now = Date.now()): Promise<void> {
     const cutoff = now - this.#retention;
-    for (const workspace of workspaces) await this.#pruneEvents(workspace, cutoff, signal);
-    await this.#journal.write(["refusals"], ({ refusals }) => refusals.removeBefore(cutoff));
-    await this.#journal.write([], ({ cooldowns }) => cooldowns.removeBefore(cutoff));
-
-    let removed = ROWS_PER_WRITE;
-    while (removed === ROWS_PER_WRITE && !signal.aborted) {
-      removed = await this.#journal.write([], ({ tallies }) =>
-        tallies.removeExpired(now, ROWS_PER_WRITE),
-      );
+    const before = idFloor("evt", cutoff);
+    // A failure gets its own time, or one at the end of a long wait could never be replayed.
+    const heldBy: Clause = ["status = 'pending' OR status = 'failed' AND failed_at >= ?", [cutoff]];
+    for (const workspaceId of workspaceIds) {
+      for await (const _ of removeEvents(this.#journal, {
+        workspaceId,
+        after: "",
+        before,
+        heldBy,
+      })) {
+        if (signal.aborted) return;
+      }
     }
+    await this.#journal.write(INSTALLATION, ["refusals"], ({ refusals }) =>
+      refusals.removeBefore(cutoff),
+    );
+    await this.#drain(signal, ({ cooldowns }) => cooldowns.removeBefore(cutoff, ROWS_PER_WRITE));
+    await this.#drain(signal, ({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE));
+    await this.#drain(signal, ({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE));
 
     // An index by age would slow every event down, so these are swept a stretch at a time.
     const seenCutoff = Math.min(cutoff, now - KEEP_SEEN_IDS);
     for (let writes = 0; writes < SEEN_WRITES_PER_RUN && !signal.aborted; writes += 1) {
-      this.#seenCursor = await this.#journal.write([], ({ seen }) =>
+      this.#seenCursor = await this.#journal.write(INSTALLATION, [], ({ seen }) =>
         seen.sweep(this.#seenCursor, ROWS_PER_WRITE, seenCutoff),
       );
       if (this.#seenCursor === "") break;
     }
   }
 
-  async #pruneEvents(workspace: Workspace, cutoff: number, signal: AbortSignal): Promise<void> {
-    const end = idFloor("evt", cutoff);
-    let after = "";
-    while (!signal.aborted) {
-      const last = await this.#journal.events.endOfStretch(
-        workspace.id,
-        after,
-        end,
-        EVENTS_PER_WRITE,
-      );
-      if (last === undefined) return;
-      await this.#journal.write([workspace.id], async ({ events, revisions }) => {
-        await events.removeSettled(workspace.id, after, last);
-        await revisions.removeUnused(workspace);
-      });
-      after = last;
-    }
+  async #drain(
+    signal: AbortSignal,
+    removeSome: (tables: Tables) => Promise<number>,
+  ): Promise<void> {
+    while (
+      !signal.aborted &&
+      (await this.#journal.write(INSTALLATION, [], removeSome)) === ROWS_PER_WRITE
+    );
   }
 }

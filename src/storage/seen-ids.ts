@@ -29,6 +29,16 @@ export class SeenIds {
     return new Set(rows.map((row) => row.key));
   }
 
+  /** Forgets up to `limit` of a source's ids that start alike, and returns how many. */
+  async forget(sourceId: string, start: string, limit: number): Promise<number> {
+    const from = `${sourceId} ${start}`;
+    const removed = await this.#sql.query(
+      "DELETE FROM seen WHERE key IN (SELECT key FROM seen WHERE key >= ? AND key < ? LIMIT ?) RETURNING 1",
+      [from, `${from}\u007f`, limit],
+    );
+    return removed.length;
+  }
+
   /** Forgets the old ones among the next `length` keys. Returns where to go on; "" at the end. */
   async sweep(after: string, length: number, cutoff: number): Promise<string> {
     const [row] = await this.#sql.query<{ last: string | null }>(

@@ -32,6 +32,19 @@ export class ShortLived {
     });
   }
 
+  /** Replaces a value by what `change` makes of it, while nobody else may. */
+  update<Value>(
+    key: string,
+    change: (stored: Value | undefined) => Value,
+    ttlMs: number,
+  ): Promise<Value> {
+    return this.#shelf.exclusively(hashKey(key), async (keyv) => {
+      const value = change(await this.#read<Value>(keyv, key));
+      await keyv.set(hashKey(key), this.#cipher.seal(JSON.stringify(value)), ttlMs);
+      return value;
+    });
+  }
+
   /** True for the first caller only. */
   claim(key: string, ttlMs: number): Promise<boolean> {
     return this.#shelf.exclusively(

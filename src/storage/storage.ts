@@ -13,6 +13,7 @@ export interface StorageSettings {
   DATA_DIR: string;
   DATABASE_URL?: string | undefined;
   RELAY_ENCRYPTION_KEY?: string | undefined;
+  WORKSPACE_QUOTA?: number | undefined;
 }
 
 export interface Storage extends Pick<Backend, "database" | "sharing" | "diagnose" | "close"> {
@@ -60,6 +61,7 @@ export async function openStorage(
         return { cipher, adminKey };
       },
     );
+    await backend.upgrade({ cipher, quota: settings.WORKSPACE_QUOTA ?? Number.MAX_SAFE_INTEGER });
     const workspaces = new WorkspaceStore(new Shelf(backend, "workspace"), cipher);
     const shortLived = new ShortLived(new Shelf(backend, "short-lived"), cipher);
     return {
@@ -71,7 +73,7 @@ export async function openStorage(
       adminKey,
       workspaces,
       shortLived,
-      journal: new Journal(database),
+      journal: new Journal(database, cipher),
     };
   } catch (error) {
     await close();

@@ -1,4 +1,4 @@
-import { inStretches, insertRows, type Sql } from "./database.js";
+import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
 
 /** One event in one group of one series. It counts until `expiresAt`. */
 export interface Mark {
@@ -44,17 +44,29 @@ export class Tallies {
     return counts;
   }
 
-  async series(id: string): Promise<Series | undefined> {
-    return (await this.#sql.query<Series>("SELECT * FROM series WHERE id = ?", [id]))[0];
+  async series(ids: readonly string[]): Promise<Map<string, Series>> {
+    const rows = await inBatches(ids, (some) =>
+      this.#sql.query<Series>(`SELECT * FROM series WHERE id IN (${placeholders(some)})`, some),
+    );
+    return new Map(rows.map((series) => [series.id, series]));
   }
 
-  async saveSeries(series: Series): Promise<void> {
+  async saveSeries(series: readonly Series[]): Promise<void> {
     await insertRows(
       this.#sql,
       "series",
-      [{ ...series }],
+      series.map((each) => ({ ...each })),
       "ON CONFLICT (id) DO UPDATE SET covered = excluded.covered",
     );
+  }
+
+  /** Removes up to `limit` series that have counted nothing since an event id, and returns how many. */
+  async removeIdle(since: string, limit: number): Promise<number> {
+    const removed = await this.#sql.query(
+      "DELETE FROM series WHERE id IN (SELECT id FROM series WHERE covered < ? LIMIT ?) RETURNING 1",
+      [since, limit],
+    );
+    return removed.length;
   }
 
   /** Makes a workspace's series count again from its stored events. */
@@ -77,7 +89,7 @@ export class Tallies {
     const edge = (column: string, order: string): string =>
       `(SELECT ${column} FROM tallies WHERE key = wanted.name AND expires_at > ?
         ORDER BY expires_at ${order}, ordinal ${order} LIMIT 1)`;
-    const rows = await inStretches(keys, (some) =>
+    const rows = await inBatches(keys, (some) =>
       this.#sql.query<Span & { name: string }>(
         `WITH wanted(name) AS (VALUES ${some.map(() => "(?)").join()})
           SELECT name, ${edge("ordinal", "ASC")} AS first, ${edge("ordinal", "DESC")} AS last,

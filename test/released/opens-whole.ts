@@ -4,6 +4,7 @@ import { kill, type SendOptions, sendEvent } from "../support/cftools.js";
 import { embedsIn, Installation, linesIn, standIn } from "../support/harness.js";
 import { fixture } from "./restore.js";
 import {
+  ACCESS_KEY,
   ADMIN_KEY,
   addGuild,
   GUILD_ID,
@@ -32,13 +33,13 @@ const WAITING_FOR_WAREHOUSE = [order(3), order(4), '{"restock":1}'];
 /** What must hold when today's build opens the released program's data. */
 export function opensWhole(store: StoreName, restore: (relay: Installation) => unknown): void {
   /** Starts with #staff still closed to the bot, and waits until the other lanes have caught up. */
-  async function upgrade() {
+  async function upgrade(env = {}) {
     const discord = await standIn();
     const { admin, killfeed, staff } = addGuild(discord);
     staff.deny("SendMessages");
     const warehouse = await openWarehouse();
     onTestFinished(warehouse.close);
-    const relay = new Installation(settingsFor(discord));
+    const relay = new Installation({ ...settingsFor(discord), ...env });
     await restore(relay);
     await relay.start();
 
@@ -69,6 +70,7 @@ export function opensWhole(store: StoreName, restore: (relay: Installation) => u
     const story = await api.call("GET", `/events/${paid.id}`);
     expect(story.text).toContain(`"payload":${order(4)}`);
     expect(story.body.headers).toMatchObject({ "x-shop": "north" });
+    expect(story.text).not.toContain(ACCESS_KEY);
   });
 
   test("sends what was pending once, in order, and in the words it had", async () => {
@@ -91,6 +93,19 @@ export function opensWhole(store: StoreName, restore: (relay: Installation) => u
       "x-relay-event": "order.paid",
       authorization: `Bearer ${WAREHOUSE_TOKEN}`,
     });
+  });
+
+  test("deletes nothing of a workspace that is past its quota already, and says so", async () => {
+    const { api, admin, send } = await upgrade({ WORKSPACE_QUOTA: "12kb" });
+    const ids = async () =>
+      (await api.get("/events?pageSize=100")).data.map(({ id }: { id: string }) => id);
+    const before = await ids();
+    for (let n = 0; n < 20; n += 1)
+      expect((await send("unheard.of", { text: "x".repeat(1000) })).status).toBe(204);
+    const after = await ids();
+    expect(after).toEqual(expect.arrayContaining(before));
+    expect(after.length - before.length).toBeLessThan(10);
+    expect((await admin.run("status")).text).toContain("from before the upgrade were past");
   });
 
   test("replays what had failed", async () => {

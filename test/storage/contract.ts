@@ -1,12 +1,16 @@
 import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { openCatalog } from "../../src/app/open-catalog.js";
-import { backtest } from "../../src/explain/backtest.js";
-import { storyOf } from "../../src/explain/story.js";
+import { Tenancy } from "../../src/catalog/tenancy.js";
+import { PastRevisions } from "../../src/deciding/past-revisions.js";
+import { Records } from "../../src/explain/records.js";
 import { Recorder } from "../../src/intake/recorder.js";
-import { type Json, parseJson, stringifyJson } from "../../src/model/json.js";
+import { written } from "../../src/model/event.js";
+import { type Json, parseJson, parseStoredJson, stringifyJson } from "../../src/model/json.js";
+import { Room } from "../../src/scheduling/room.js";
 import { readSettings } from "../../src/settings/settings.js";
 import { Pruner } from "../../src/storage/pruner.js";
+import { DELIVERY_BYTES, EVENT_BYTES } from "../../src/storage/sizes.js";
 import { openStorage, type StorageSettings } from "../../src/storage/storage.js";
 import { range } from "../support/harness.js";
 
@@ -46,7 +50,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
   }
 
   /** A source whose events go to one destination, through a filter with these fields. */
-  async function openFeed(filter: object = {}) {
+  async function openFeed(filter: object = {}, quota = 1e9) {
     const storage = await open();
     const catalog = await openCatalog(storage, readSettings({}));
     const { source, lane, route } = await catalog.change(workspaceId, (draft) => {
@@ -63,17 +67,44 @@ export function storageContract(emptyStore: () => StorageSettings): void {
         lane: { workspaceId, destinationId },
       };
     });
-    const recorder = new Recorder(catalog, storage.journal);
+    const { journal } = storage;
+    const directory = new Tenancy(catalog, readSettings({}));
+    const recorder = new Recorder(directory, journal, quota);
+    const recordAll = (
+      events: { type: string; payload: Json; deliveryId?: string }[],
+      headers = {},
+    ) => recorder.record({ workspaceId, source, headers, events: events.map(written) });
     const record = async (type: string, payload: Json = {}, deliveryId?: string) =>
-      (
-        await recorder.record({
-          workspaceId,
-          source,
-          headers: {},
-          events: [{ type, payload, deliveryId }],
-        })
-      )[0];
-    return { ...storage, catalog, source, lane, route, record };
+      (await recordAll([{ type, payload, deliveryId }])).first;
+    const revisions = new PastRevisions(directory, journal);
+    const records = new Records(workspaceId, { directory, journal, revisions, room: new Room() });
+    const mark = (ids: string[], status: "sent" | "failed", at = Date.now()) =>
+      journal.write("", [], ({ deliveries }) => deliveries.mark(ids, status, [{ at }]));
+    /** The running total, and what the rows really come to. */
+    const usage = async () => {
+      const sums = await storage.database.query<{ bytes: number | null }>(
+        `SELECT CAST(sum(${EVENT_BYTES}) AS BIGINT) AS bytes FROM events
+          UNION ALL SELECT CAST(sum(${DELIVERY_BYTES}) AS BIGINT) FROM deliveries
+          UNION ALL SELECT CAST(sum(bytes) AS BIGINT) FROM shared`,
+      );
+      return [
+        (await records.usage()).bytes,
+        sums.reduce((sum, { bytes }) => sum + (bytes ?? 0), 0),
+      ];
+    };
+    return {
+      ...storage,
+      catalog,
+      source,
+      lane,
+      route,
+      recorder,
+      records,
+      record,
+      recordAll,
+      mark,
+      usage,
+    };
   }
 
   test("any payload survives parsing and the journal unchanged", async () => {
@@ -90,10 +121,12 @@ export function storageContract(emptyStore: () => StorageSettings): void {
         revision: 1,
         outcome: "skipped" as const,
       };
-      await journal.write([], ({ events }) =>
-        events.append([{ ...event, payload: parseJson(stringifyJson(payload)) }]),
+      await journal.write("", [], ({ events }) =>
+        events.append([written({ ...event, payload: parseJson(stringifyJson(payload)) })]),
       );
-      expect((await journal.events.latest(key))?.payload).toEqual(payload);
+      const { events } = journal.of("");
+      const [stored] = await events.load(await events.heads("local", [key.id]));
+      expect(parseStoredJson(stored!.json)).toEqual(payload);
     });
     await fc.assert(property, SEEDED);
   });
@@ -114,12 +147,12 @@ export function storageContract(emptyStore: () => StorageSettings): void {
 
   test("a write is all or nothing", async () => {
     const { journal } = await open();
-    const claim = () => journal.write([], ({ seen }) => seen.claim(["a", "a"], 1));
-    const broken = journal.write([], async ({ seen }) => {
+    const claim = () => journal.write("", [], ({ seen }) => seen.claim(["a", "a"], 1));
+    const broken = journal.write("", [], async ({ seen }) => {
       await seen.claim(["a"], 1);
       throw new Error("halfway");
     });
-    const beside = journal.write([], ({ seen }) => seen.claim(["b"], 1));
+    const beside = journal.write("", [], ({ seen }) => seen.claim(["b"], 1));
     await expect(broken).rejects.toThrow("halfway");
     expect([await beside, await claim(), await claim()]).toEqual([
       new Set(["b"]),
@@ -130,7 +163,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
 
   test("drops duplicates, counts exactly and cools down, also within one commit", async () => {
     const conditions = [{ field: "vf_event_count", operator: "gte", value: 150 }];
-    const { record, journal, catalog } = await openFeed({ conditions, cooldown: "1h" });
+    const { record, records, catalog } = await openFeed({ conditions, cooldown: "1h" });
     const recorded = (
       await Promise.all(range(300).map((n) => record("t", { ip: "a" }, `id${n % 160}`)))
     ).filter((it) => !!it);
@@ -138,61 +171,138 @@ export function storageContract(emptyStore: () => StorageSettings): void {
     expect(recorded.flatMap(({ deliveries }) => deliveries)).toHaveLength(1);
 
     const latest = (await record("t", { ip: "a" }))!.event;
-    expect((await storyOf(journal, latest)).traces).toMatchObject([
+    expect((await records.story((await records.event(latest.id))!)).traces).toMatchObject([
       { result: "cooldown", rules: [{ actual: 161 }] },
     ]);
     const workspace = catalog.workspace(workspaceId);
-    expect((await backtest(journal.events, workspace, workspace.filters[0]!)).matched).toHaveLength(
-      12,
-    );
+    expect((await records.backtest(workspace.filters[0]!)).matched).toHaveLength(12);
   });
 
   test("keeps a lane in order, and lets only one runner advance it", async () => {
-    const { record, journal, lane, route } = await openFeed();
+    const { record, records, journal, lane, mark } = await openFeed();
     const ids: string[] = [];
     for (const _ of range(40)) ids.push((await record("t"))!.deliveries[0]!.id);
-    const due = async (of = lane) =>
-      (await journal.deliveries.due(of, Date.now() + 1000, 100)).map(({ id }) => id);
-    expect(await due()).toEqual(ids);
+    const due = await journal.of("").deliveries.due(lane, Date.now() + 1000, 100);
+    expect(due.map(({ id }) => id)).toEqual(ids);
 
     const advance = (version: number) =>
-      journal.write([], ({ lanes }) => lanes.advance(lane, version, { suspects: version }));
+      journal.write("", [], ({ lanes }) => lanes.advance(lane, version, { suspects: version }));
     expect([await advance(0), await advance(0), await advance(1)]).toEqual([true, false, true]);
-    await journal.write([], ({ deliveries }) => deliveries.mark(ids.slice(0, 2), "failed", []));
-    expect(await journal.lanes.statuses()).toMatchObject([{ pending: 38, failed: 2 }]);
+    await mark(ids.slice(0, 2), "failed");
+    expect(await records.lanes()).toMatchObject([{ pending: 38, failed: 2 }]);
+  });
 
-    await journal.write([], ({ deliveries }) =>
-      deliveries.requeue({ workspaceId, status: "failed" }, [lane.destinationId], Date.now() + 500),
+  test("pages and counts alike across the stretches of a long history", async () => {
+    const { recordAll, records, mark } = await openFeed({ event: "odd" });
+    for (const from of [0, 4000, 8000]) {
+      await recordAll(range(4000, from).map((n) => ({ type: n % 2 ? "odd" : "even", payload: n })));
+    }
+    const numbers = async (query: object, offset: number) => {
+      const { items, total } = await records.events(query, { limit: 4, offset }, true);
+      const texts = items.map((head) => records.withEvent(head, async ({ json }) => Number(json)));
+      return [total, await Promise.all(texts)];
+    };
+    expect(await numbers({}, 4998)).toEqual([12_000, [7001, 7000, 6999, 6998]]);
+    expect(await numbers({ typePattern: "ev*" }, 2498)).toEqual([6000, [7002, 7000, 6998, 6996]]);
+    expect(await numbers({ deliveryStatus: "pending" }, 4998)).toEqual([
+      6000,
+      [2003, 2001, 1999, 1997],
+    ]);
+
+    const oldest = await records.deliveries({}, { limit: 2, offset: 5998 }, true);
+    await mark(
+      oldest.items.map(({ id }) => id),
+      "failed",
     );
-    expect(
-      await journal.write([], ({ deliveries }) => deliveries.move(lane, [route.id], "heir")),
-    ).toBe(40);
-    expect(await due({ workspaceId, destinationId: "heir" })).toEqual([
-      ...ids.slice(2),
-      ...ids.slice(0, 2),
+    expect(await numbers({ deliveryStatus: "failed" }, 0)).toEqual([2, [3, 1]]);
+    expect(await records.lanes()).toMatchObject([{ pending: 5998, failed: 2 }]);
+  });
+
+  test("a new counting rule starts from all that is stored, while events go on arriving", async () => {
+    const { record, recordAll, catalog, route } = await openFeed();
+    await recordAll(range(2500).map((n) => ({ type: "t", payload: { ip: n % 2 ? "a" : "b" } })));
+    const conditions = [{ field: "vf_event_count", operator: "gte", value: 1, since: "1d" }];
+    await catalog.change(workspaceId, (draft) =>
+      draft.update("filters", route.filterId!, { conditions }),
+    );
+    const recorded = await Promise.all(range(3).map(() => record("t", { ip: "a" })));
+    expect(recorded.flatMap((each) => Object.values(each!.event.counts!))).toEqual([
+      1251, 1252, 1253,
     ]);
   });
 
+  test("a large request that broke off goes on where it was, and a repeat of a whole one is new", async () => {
+    const { recordAll, records, recorder } = await openFeed();
+    const events = range(1000).map((n) => ({ type: "t", payload: n }));
+    recorder.once("recorded", () => {
+      throw new Error("broke off");
+    });
+    await expect(recordAll(events)).rejects.toThrow("broke off");
+    const stored = async () => (await records.events({}, { limit: 1 }, true)).total!;
+    const before = await stored();
+    expect(before).toBeGreaterThan(0);
+    expect((await recordAll(events)).accepted).toBe(1000 - before);
+    expect((await recordAll(events)).accepted).toBe(1000);
+    expect(await stored()).toBe(2000);
+  });
+
+  test("stores the headers of a batch once, and gives each event all of them back", async () => {
+    const { recordAll, records, usage } = await openFeed({ event: "none" });
+    const headers = { "x-long": "h".repeat(15_000) };
+    await recordAll(
+      range(1000).map((n) => ({ type: "t", payload: n })),
+      headers,
+    );
+    const singles = [{ a: "1", b: "1" }, { a: "1", b: "2" }, { c: "3" }];
+    for (const each of singles) await recordAll([{ type: "t", payload: 0 }], each);
+
+    const { items } = await records.events({}, { limit: 4 });
+    const stories = await Promise.all(items.reverse().map((head) => records.story(head)));
+    expect(stories.map((story) => story.headers)).toEqual([headers, ...singles]);
+    expect((await usage())[0]).toBeLessThan(400_000);
+  });
+
+  test("the quota takes the oldest settled events first, and refuses only for what is pending", async () => {
+    const { record, records, mark, usage } = await openFeed({}, 100_000);
+    const send = (n: number) => record(`t${n}`, "x".repeat(10_000));
+    const types = async () =>
+      (await records.events({}, { limit: 99 })).items.map(({ type }) => type).reverse();
+    await send(0);
+    for (const n of range(20, 1)) await mark([(await send(n))!.deliveries[0]!.id], "sent");
+    const kept = await types();
+    expect(kept).toEqual(["t0", ...range(kept.length - 1, 22 - kept.length).map((n) => `t${n}`)]);
+    expect(kept.length).toBeGreaterThan(6);
+
+    for (const n of range(8, 21)) await send(n);
+    await expect(send(29)).rejects.toMatchObject({
+      code: "UNAVAILABLE",
+      message: expect.stringContaining("WORKSPACE_QUOTA"),
+    });
+    expect(await types()).toEqual([0, ...range(8, 21)].map((n) => `t${n}`));
+    await expect(record("t", "x".repeat(100_000))).rejects.toMatchObject({ code: "TOO_LARGE" });
+    const [counted, real] = await usage();
+    expect(counted).toBe(real);
+    expect(real).toBeLessThanOrEqual(100_000);
+  });
+
   test("finds and sums up events", async () => {
-    const { record, journal, source } = await openFeed({ event: "a.*" });
+    const { record, records, journal, source } = await openFeed({ event: "a.*" });
     const start = Date.now() - 1000;
     for (const type of ["a.x", "a_x", "A.x", "a.y"]) await record(type);
     const types = async (query: object) =>
-      (await journal.reports.events.list({ workspaceId, ...query }, { limit: 9 })).map(
-        ({ type }) => type,
-      );
+      (await records.events(query, { limit: 9 })).items.map(({ type }) => type);
     expect(await types({ typePattern: "a.*" })).toEqual(["a.y", "a.x"]);
     expect(await types({ typePattern: "a_x" })).toEqual(["a_x"]);
     expect(await types({ deliveryStatus: "pending" })).toEqual(["a.y", "a.x"]);
     expect(await types({ sourceId: "\0" })).toEqual([]);
-    expect(await journal.events.types(workspaceId, source.id)).toEqual([
+    expect(await journal.of("").events.types(workspaceId, source.id)).toEqual([
       "A.x",
       "a.x",
       "a.y",
       "a_x",
     ]);
-    expect((await journal.events.latestFrom(workspaceId, source.id))?.type).toBe("a.y");
-    expect(await journal.activity(workspaceId, { start, bucketMs: DAY, buckets: 1 })).toEqual([
+    expect((await records.latest({ sourceId: source.id }))?.type).toBe("a.y");
+    expect(await records.activity({ start, bucketMs: DAY, buckets: 1 })).toEqual([
       { start, posted: 0, waiting: 2, failed: 0, skipped: 2 },
     ]);
 
@@ -204,33 +314,48 @@ export function storageContract(emptyStore: () => StorageSettings): void {
       count: 2,
       lastAt: start,
     };
-    for (const _ of range(2)) await journal.write([], ({ refusals }) => refusals.add([refusal]));
-    expect(await journal.refusals.list(workspaceId)).toEqual([{ ...refusal, count: 4 }]);
+    for (const _ of range(2))
+      await journal.write("", [], ({ refusals }) => refusals.add([refusal]));
+    expect(await journal.of("").refusals.list(workspaceId)).toEqual([{ ...refusal, count: 4 }]);
   });
 
   test("prunes all that is past its time but what is pending, and delivery ids last", async () => {
     const conditions = [{ field: "vf_event_count", operator: "equals", value: 1 }];
-    const { record, journal, catalog, database } = await openFeed({ conditions, cooldown: "1h" });
+    const { record, records, journal, database } = await openFeed({ conditions, cooldown: "1h" });
     const pending = (await record("t", {}, "first"))!.event;
     await record("t");
     const pruneAfter = (days: number) =>
       new Pruner(journal, DAY).run(
-        catalog.workspaces(),
+        [workspaceId],
         new AbortController().signal,
         Date.now() + days * DAY,
       );
 
     await pruneAfter(2);
-    expect(await journal.events.list({ workspaceId }, { limit: 9 })).toMatchObject([
-      { id: pending.id },
-    ]);
-    expect((await storyOf(journal, pending)).traces).toHaveLength(1);
+    expect((await records.events({}, { limit: 9 })).items).toMatchObject([{ id: pending.id }]);
+    expect((await records.story((await records.event(pending.id))!)).traces).toHaveLength(1);
     expect(await database.query("SELECT key FROM tallies UNION SELECT key FROM cooldowns")).toEqual(
       [],
     );
     expect(await record("t", {}, "first")).toBeUndefined();
     await pruneAfter(91);
     expect(await record("t", {}, "first")).toBeDefined();
+  });
+
+  test("keeps a failure for the retention after it failed, and then frees every byte", async () => {
+    const { record, records, journal, mark, usage } = await openFeed();
+    const { event, deliveries } = (await record("t"))!;
+    await mark([deliveries[0]!.id], "failed", Date.now() + 5 * DAY);
+    const isKeptAfter = async (days: number) => {
+      await new Pruner(journal, DAY).run(
+        [workspaceId],
+        new AbortController().signal,
+        Date.now() + days * DAY,
+      );
+      return (await records.event(event.id)) !== undefined;
+    };
+    expect([await isKeptAfter(5.9), await isKeptAfter(6.1)]).toEqual([true, false]);
+    expect(await usage()).toEqual([0, 0]);
   });
 
   test("gives short-lived state to one taker, and forgets it in time", async () => {

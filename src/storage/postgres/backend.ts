@@ -4,13 +4,13 @@ import { codeOf, messageOf, UserError } from "../../model/errors.js";
 import { Turns } from "../../scheduling/turns.js";
 import type { Backend } from "../backend.js";
 import { PostgresDatabase, SCHEMA } from "./database.js";
-import { prepareSchema } from "./schema.js";
+import { prepareSchema, upgradeSchema } from "./schema.js";
 import { PostgresSharing } from "./sharing.js";
 
 // Brief for intake and lanes, so that a frozen replica or a silent network holds the others up briefly.
-const BRISK = { connections: 8, idleMs: 10 * SECOND, queryMs: 15 * SECOND };
+const BRISK = { connections: 8, each: 3, idleMs: 10 * SECOND, queryMs: 15 * SECOND };
 // For migrations, reports, and edits, which may wait for Discord while they hold their lock.
-const PATIENT = { connections: 6, idleMs: MINUTE, queryMs: 2 * MINUTE };
+const PATIENT = { connections: 6, each: 1, idleMs: MINUTE, queryMs: 2 * MINUTE };
 
 export async function openPostgres(url: string): Promise<Backend> {
   const patient = new PostgresDatabase(url, PATIENT);
@@ -43,10 +43,13 @@ export async function openPostgres(url: string): Promise<Backend> {
     keyvStore,
     exclusively: (key, work) =>
       turns.take(key, () =>
-        patient.transaction([key], ({ query }) =>
-          work(Object.assign(Object.create(keyvStore), { query })),
+        patient.transaction(
+          [key],
+          ({ query }) => work(Object.assign(Object.create(keyvStore), { query })),
+          key,
         ),
       ),
+    upgrade: (context) => upgradeSchema(patient, context),
     async diagnose() {
       const [row] = await database.query<{ server_version: string }>("SHOW server_version");
       return `PostgreSQL ${row?.server_version} answers`;

@@ -1,9 +1,12 @@
 import { createHash } from "node:crypto";
 import pg from "pg";
 import { SECOND } from "../../model/duration.js";
-import type { Database, Sql, SqlValue, Work } from "../database.js";
+import { Pool } from "../../scheduling/pool.js";
+import type { Database, Reading, Sql, SqlValue, Work } from "../database.js";
 
 export const SCHEMA = "relay";
+
+const CLOCK = "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint AS now";
 
 const types = new pg.TypeOverrides();
 // Times and counts are BIGINT, and all far below 2^53.
@@ -25,6 +28,8 @@ export function connectionSettings(
 
 interface PoolLimits {
   connections: number;
+  /** How many of them one party may hold. */
+  each: number;
   idleMs: number;
   queryMs: number;
 }
@@ -32,10 +37,17 @@ interface PoolLimits {
 /** A pool of connections. Its transactions take advisory locks, which end with them. */
 export class PostgresDatabase implements Database {
   readonly pool: pg.Pool;
-  readonly reporting: Sql;
+  readonly #turns: Pool;
+  readonly #reporting: PostgresDatabase;
 
-  constructor(url: string, { connections, idleMs, queryMs }: PoolLimits, reporting?: Sql) {
-    this.reporting = reporting ?? this;
+  constructor(
+    url: string,
+    { connections, each, idleMs, queryMs }: PoolLimits,
+    reporting?: PostgresDatabase,
+  ) {
+    this.#reporting = reporting ?? this;
+    // One connection is left for what is nobody's: configuration, logins and the probe.
+    this.#turns = new Pool({ total: connections - 1, each });
     this.pool = new pg.Pool({
       ...connectionSettings(url),
       max: connections,
@@ -53,16 +65,24 @@ export class PostgresDatabase implements Database {
     return run(this.pool, sql, params);
   }
 
-  async transaction<Result>(locks: readonly string[], work: Work<Result>): Promise<Result> {
+  reader(party: string, reading: Reading): Sql {
+    const from = reading === "report" ? this.#reporting : this;
+    return { query: (sql, params) => from.#turns.use(party, () => from.query(sql, params)) };
+  }
+
+  transaction<Result>(locks: readonly string[], work: Work<Result>, party = ""): Promise<Result> {
+    return this.#turns.use(party, () => this.#transact(locks, work));
+  }
+
+  async #transact<Result>(locks: readonly string[], work: Work<Result>): Promise<Result> {
     const client = await this.pool.connect();
     try {
       // Always in the same order, so that two transactions cannot wait for each other.
       const locking = locks
         .toSorted()
         .map((name) => `SELECT pg_advisory_xact_lock(${lockNumber(name)})`);
-      const clock = "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint AS now";
       const begun = (await client.query(
-        ["BEGIN", ...locking, clock].join(";"),
+        ["BEGIN", ...locking, CLOCK].join(";"),
       )) as unknown as pg.QueryResult[];
       const result = await work(
         { query: (sql, params) => run(client, sql, params) },
@@ -76,6 +96,10 @@ export class PostgresDatabase implements Database {
       client.release(true);
       throw error;
     }
+  }
+
+  async now(): Promise<number> {
+    return (await this.pool.query(CLOCK)).rows[0].now;
   }
 
   close(): Promise<void> {

@@ -1,4 +1,5 @@
 import type { Sql } from "../database.js";
+import type { Upgrade } from "../formats/upgrade.js";
 import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
 import { type PostgresDatabase, SCHEMA } from "./database.js";
 
@@ -17,7 +18,7 @@ const FIRST_RUN = [
   "CREATE UNLOGGED TABLE paces (name TEXT PRIMARY KEY, next_at DOUBLE PRECISION NOT NULL)",
 ];
 
-/** Under a lock, so that of replicas that start together one migrates and the others find it done. */
+/** Makes room for configuration in a new database, and refuses one from a newer Relay. */
 export function prepareSchema(database: PostgresDatabase): Promise<void> {
   return database.transaction(["schema"], async (sql) => {
     const tables = await sql.query(
@@ -25,14 +26,26 @@ export function prepareSchema(database: PostgresDatabase): Promise<void> {
       [SCHEMA],
     );
     if (tables.length === 0) for (const statement of FIRST_RUN) await sql.query(statement);
-    const [{ version = 0 } = {}] = await sql.query<{ version?: number }>(
-      "SELECT version FROM format",
-    );
-    checkFormat(version, "The database");
-    if (version === JOURNAL_FORMAT) return;
-    await migrate(inDialect(sql), version);
+    await readFormat(sql);
+  });
+}
+
+/** Under a lock, so that of replicas that start together one migrates and the others find it done. */
+export function upgradeSchema(database: PostgresDatabase, upgrade: Upgrade): Promise<void> {
+  return database.transaction(["schema"], async (sql) => {
+    const format = await readFormat(sql);
+    if (format === JOURNAL_FORMAT) return;
+    await migrate(inDialect(sql), format, upgrade);
     await sql.query("UPDATE format SET version = ?", [JOURNAL_FORMAT]);
   });
+}
+
+async function readFormat(sql: Sql): Promise<number> {
+  const [{ version = 0 } = {}] = await sql.query<{ version?: number }>(
+    "SELECT version FROM format",
+  );
+  checkFormat(version, "The database");
+  return version;
 }
 
 /** Migrations are written for SQLite. Ids must sort byte by byte here too, whatever the locale. */

@@ -9,6 +9,8 @@ const PING_MS = 5 * SECOND;
 const RECONNECT_MS = 250;
 /** How many may go at once after a quiet spell. */
 const BURST = 3;
+/** A slot further off than this was booked before the clock was set back. */
+const FURTHEST_SLOT_MS = 60 * SECOND;
 
 export class PostgresSharing implements Sharing {
   readonly #url: string;
@@ -36,7 +38,9 @@ export class PostgresSharing implements Sharing {
     const now = "extract(epoch FROM statement_timestamp())::float8 * 1000";
     const [slot] = await this.#database.query<{ ahead: number }>(
       `INSERT INTO paces VALUES (?, ${now} + ?)
-        ON CONFLICT (name) DO UPDATE SET next_at = greatest(paces.next_at + ?, excluded.next_at)
+        ON CONFLICT (name) DO UPDATE SET next_at = CASE
+          WHEN paces.next_at > excluded.next_at + ${FURTHEST_SLOT_MS} THEN excluded.next_at
+          ELSE greatest(paces.next_at + ?, excluded.next_at) END
         RETURNING next_at - ${now} AS ahead`,
       [name, gap, gap],
     );

@@ -32,6 +32,12 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
     keyvStore,
     exclusively: (key, work) => turns.take(key, () => work(keyvStore)),
     sharing: undefined,
+    async upgrade(context) {
+      if (await database.isCurrent()) return;
+      // A relay that is still running would go on writing in the old format.
+      const releaseAgain = release ? undefined : await folder.claim().catch(refuseUpgrade);
+      await database.upgrade(context).finally(releaseAgain);
+    },
     async diagnose() {
       if (!(await isIntact(database)))
         throw new UserError("The database is damaged. Restore a backup.");
@@ -47,4 +53,11 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
       await release?.();
     },
   };
+}
+
+function refuseUpgrade(error: unknown): never {
+  if (!(error instanceof UserError && error.code === "RESOURCE_IN_USE")) throw error;
+  throw new UserError(
+    "An older Relay is running on this data. Restart it in this version, or use its own command line.",
+  );
 }

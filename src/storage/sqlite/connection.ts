@@ -1,7 +1,10 @@
 import sqlite3 from "sqlite3";
+import { KB } from "../../model/size.js";
+import { sumOf } from "../../scheduling/chunks.js";
 import type { Sql, SqlValue } from "../database.js";
 
 const MAX_CACHED_STATEMENTS = 300;
+const MAX_KEPT_BYTES = 128 * KB;
 export const BUSY_TIMEOUT_MS = 10_000;
 
 /** One `sqlite3` connection with promises and prepared statements. Use it one call at a time. */
@@ -27,6 +30,9 @@ export class SqliteConnection implements Sql {
     return new Promise((resolve, reject) => {
       const statement = this.#statements.get(sql) ?? this.#prepare(sql, reject);
       statement.all<Row>(params, (error, rows) => (error ? reject(error) : resolve(rows)));
+      // A statement keeps a copy of its last parameters.
+      if (sumOf(params, (it) => (typeof it === "string" ? it.length : 8)) > MAX_KEPT_BYTES)
+        this.#forget(sql);
     });
   }
 
@@ -37,12 +43,14 @@ export class SqliteConnection implements Sql {
     await new Promise((done) => this.#database.close(done));
   }
 
+  #forget(sql: string): void {
+    this.#statements.get(sql)?.finalize();
+    this.#statements.delete(sql);
+  }
+
   #prepare(sql: string, reject: (error: Error) => void): sqlite3.Statement {
-    const [oldest] = this.#statements;
-    if (oldest && this.#statements.size >= MAX_CACHED_STATEMENTS) {
-      this.#statements.delete(oldest[0]);
-      oldest[1].finalize();
-    }
+    const [oldest] = this.#statements.keys();
+    if (oldest && this.#statements.size >= MAX_CACHED_STATEMENTS) this.#forget(oldest);
     const statement = this.#database.prepare(sql, (error) => {
       if (!error) return;
       this.#statements.delete(sql);

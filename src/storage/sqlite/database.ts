@@ -1,110 +1,87 @@
-import { GroupCommit } from "../../scheduling/group-commit.js";
-import { Turns } from "../../scheduling/turns.js";
-import type { Database, Sql, SqlValue, Work } from "../database.js";
+import { Pool } from "../../scheduling/pool.js";
+import type { Database, Reading, Sql, SqlValue, Work } from "../database.js";
+import type { Upgrade } from "../formats/upgrade.js";
 import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
 import { SqliteConnection } from "./connection.js";
+import { SqliteWriter } from "./writer.js";
+
+interface Reader {
+  connection: SqliteConnection;
+  turns: Pool;
+}
 
 /** One writer, whose commits are synced to disk, and readers, which never wait for it. */
 export class SqliteDatabase implements Database {
-  readonly #writer: SqliteConnection;
-  readonly #reader: SqliteConnection;
-  readonly #reporter: SqliteConnection;
-  readonly #turns = new Turns();
-  readonly #commits = new GroupCommit(
-    (works: Work<unknown>[]) => this.#commitTogether(works),
-    // Long enough for those who were just answered to ask again.
-    () => new Promise((resolve) => process.nextTick(resolve)),
-  );
-  readonly reporting: Sql = {
-    query: (sql, params) => this.#turns.take("report", () => this.#reporter.query(sql, params)),
-  };
+  readonly #writer: SqliteWriter;
+  readonly #readers: Readonly<Record<Reading, Reader>>;
 
   static async open(file: string): Promise<SqliteDatabase> {
     const writer = await SqliteConnection.open(file);
     try {
-      const format = await readFormat(writer);
-      checkFormat(format, file);
+      checkFormat(await readFormat(writer), file);
       await writer.query("PRAGMA journal_mode = WAL");
       await writer.query("PRAGMA synchronous = FULL");
       // Delivery ids are random, so each dirties a page. Rarer checkpoints write such pages once.
       await writer.query("PRAGMA wal_autocheckpoint = 4000");
+      await writer.query("PRAGMA journal_size_limit = 20000000");
       await writer.query("PRAGMA cache_size = -8000");
-      const database = new SqliteDatabase(
-        writer,
-        await SqliteConnection.open(file),
-        await SqliteConnection.open(file),
-      );
-      for (const sql of [database, database.reporting])
-        await sql.query("PRAGMA case_sensitive_like = ON");
-      if (format < JOURNAL_FORMAT) {
-        await database.transaction([], async (sql) => {
-          await migrate(sql, await readFormat(sql));
-          await sql.query(`PRAGMA user_version = ${JOURNAL_FORMAT}`);
-        });
-      }
-      return database;
+      const readers = { quick: await openReader(file), report: await openReader(file) };
+      return new SqliteDatabase(new SqliteWriter(writer), readers);
     } catch (error) {
       await writer.close();
       throw error;
     }
   }
 
-  private constructor(
-    writer: SqliteConnection,
-    reader: SqliteConnection,
-    reporter: SqliteConnection,
-  ) {
+  private constructor(writer: SqliteWriter, readers: Readonly<Record<Reading, Reader>>) {
     this.#writer = writer;
-    this.#reader = reader;
-    this.#reporter = reporter;
+    this.#readers = readers;
   }
 
   query<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]> {
-    return this.#turns.take("read", () => this.#reader.query<Row>(sql, params));
+    return this.reader("", "quick").query(sql, params);
   }
 
-  /**
-   * SQLite has one writer, so all work takes turns whatever its locks. Work that waits together is
-   * committed together: a sync per step of every lane would take the writer away from intake.
-   */
-  async transaction<Result>(_locks: readonly string[], work: Work<Result>): Promise<Result> {
-    const outcome = await this.#commits.add(work);
-    if (outcome.status === "rejected") throw outcome.reason;
-    return outcome.value as Result;
+  reader(party: string, reading: Reading): Sql {
+    const { connection, turns } = this.#readers[reading];
+    return { query: (sql, params) => turns.use(party, () => connection.query(sql, params)) };
   }
 
-  async #commitTogether(works: readonly Work<unknown>[]): Promise<PromiseSettledResult<unknown>[]> {
-    try {
-      return (await this.#turns.take("write", () => this.#commit(works))).map((value) => ({
-        status: "fulfilled",
-        value,
-      }));
-    } catch (reason) {
-      if (works.length === 1) return [{ status: "rejected", reason }];
-      // One's failure must not be the others'.
-      return (await Promise.all(works.map((work) => this.#commitTogether([work])))).flat();
-    }
+  /** SQLite has one writer, so all work takes turns whatever its locks. */
+  transaction<Result>(_locks: readonly string[], work: Work<Result>, party = ""): Promise<Result> {
+    return this.#writer.write(party, work);
   }
 
-  async #commit(works: readonly Work<unknown>[]): Promise<unknown[]> {
-    await this.#writer.query("BEGIN IMMEDIATE");
-    try {
-      const results: unknown[] = [];
-      for (const work of works) results.push(await work(this.#writer, Date.now()));
-      await this.#writer.query("COMMIT");
-      return results;
-    } catch (error) {
-      // After some errors, such as a full disk, SQLite has rolled back already.
-      await this.#writer.query("ROLLBACK").catch(() => {});
-      throw error;
-    }
+  async now(): Promise<number> {
+    return Date.now();
+  }
+
+  async isCurrent(): Promise<boolean> {
+    return (await readFormat(this)) === JOURNAL_FORMAT;
+  }
+
+  async upgrade(context: Upgrade): Promise<void> {
+    await this.transaction([], async (sql) => {
+      // What a migration encrypts must not stay behind in free pages.
+      await sql.query("PRAGMA secure_delete = ON");
+      await migrate(sql, await readFormat(sql), context);
+      await sql.query("PRAGMA secure_delete = OFF");
+      await sql.query(`PRAGMA user_version = ${JOURNAL_FORMAT}`);
+    });
+    await this.query("PRAGMA wal_checkpoint(TRUNCATE)");
   }
 
   async close(): Promise<void> {
-    await this.#turns.take("read", () => this.#reader.close());
-    await this.#turns.take("report", () => this.#reporter.close());
-    await this.#turns.take("write", () => this.#writer.close());
+    for (const { connection, turns } of Object.values(this.#readers))
+      await turns.use("", () => connection.close());
+    await this.#writer.close();
   }
+}
+
+async function openReader(file: string): Promise<Reader> {
+  const connection = await SqliteConnection.open(file);
+  await connection.query("PRAGMA case_sensitive_like = ON");
+  return { connection, turns: new Pool({ total: 1 }) };
 }
 
 export async function readFormat(sql: Sql): Promise<number> {

@@ -1,0 +1,8 @@
+import type { Cipher } from "../cipher.js";
+
+/** What a migration may need to know of the installation. */
+export interface Upgrade {
+  cipher: Cipher;
+  /** In bytes, for each workspace. */
+  quota: number;
+}

@@ -1,0 +1,77 @@
+import { FairQueue } from "../../scheduling/fair-queue.js";
+import type { Work } from "../database.js";
+import type { SqliteConnection } from "./connection.js";
+
+/** A commit takes no more work after this long, since all in it wait for its end. */
+const OPEN_FOR_MS = 10;
+/** Intake writes for all workspaces as one party. After one's large slice, the rest must not wait. */
+const HIGHEST_CHARGE_MS = 5;
+
+interface Waiter {
+  work: Work<unknown>;
+  resolve(result: unknown): void;
+  reject(error: unknown): void;
+}
+
+/** Commits work that waits together in one transaction: a sync per step of every lane would starve intake. */
+export class SqliteWriter {
+  readonly #connection: SqliteConnection;
+  readonly #waiting = new FairQueue<Waiter>();
+  #running: Promise<void> | undefined;
+
+  constructor(connection: SqliteConnection) {
+    this.#connection = connection;
+  }
+
+  write<Result>(party: string, work: Work<Result>): Promise<Result> {
+    return new Promise((resolve, reject) => {
+      this.#waiting.push(party, { work, resolve, reject });
+      this.#running ??= this.#run();
+    });
+  }
+
+  async close(): Promise<void> {
+    await this.#running;
+    await this.#connection.close();
+  }
+
+  async #run(): Promise<void> {
+    do {
+      await this.#commit(this.#nextInLine());
+      // Long enough for those who were just answered to ask again.
+      await new Promise((resolve) => process.nextTick(resolve));
+    } while (!this.#waiting.isEmpty);
+    this.#running = undefined;
+  }
+
+  /** Each is charged the time until the next is asked for. */
+  *#nextInLine(): Generator<Waiter> {
+    const closesAt = performance.now() + OPEN_FOR_MS;
+    for (let next = this.#waiting.shift(); next; next = this.#waiting.shift()) {
+      const startedAt = performance.now();
+      yield next[1];
+      this.#waiting.charge(next[0], Math.min(performance.now() - startedAt, HIGHEST_CHARGE_MS));
+      if (performance.now() > closesAt) return;
+    }
+  }
+
+  async #commit(waiters: Iterable<Waiter>): Promise<void> {
+    const taken: Waiter[] = [];
+    const results: unknown[] = [];
+    try {
+      for (const waiter of waiters) {
+        if (taken.push(waiter) === 1) await this.#connection.query("BEGIN IMMEDIATE");
+        results.push(await waiter.work(this.#connection, Date.now()));
+      }
+      await this.#connection.query("COMMIT");
+    } catch (error) {
+      // After some errors, such as a full disk, SQLite has rolled back already.
+      await this.#connection.query("ROLLBACK").catch(() => {});
+      if (taken.length === 1) return taken[0]?.reject(error);
+      // One's failure must not be the others'.
+      for (const waiter of taken) await this.#commit([waiter]);
+      return;
+    }
+    for (const [index, { resolve }] of taken.entries()) resolve(results[index]);
+  }
+}
