@@ -3,7 +3,7 @@ import { compileRule } from "../matching/rules.js";
 import type { Condition } from "../model/condition.js";
 import { within } from "../model/errors.js";
 import type { Style } from "../model/style.js";
-import { checkTemplate } from "../rendering/template.js";
+import { checkTemplate, compileEffort } from "../rendering/template.js";
 import { spend } from "../scheduling/effort.js";
 import { listLengthOf } from "./measure.js";
 import { stepsOf } from "./pattern-steps.js";
@@ -17,7 +17,7 @@ export const COMPILE_JOBS = {
   /** Throws for the first rule or template that could never run. */
   compile(rules: readonly PlacedRule[], { title = "", text = "", fields = [] }: Style): void {
     for (const { condition } of rules) spend(ruleEffort(condition));
-    spend(templateEffort(title) + templateEffort(text));
+    spend(compileEffort(title) + compileEffort(text));
 
     for (const { path, condition } of rules) within(path, () => compileRule(condition));
     if (title) within(["style", "title"], () => checkTemplate(title));
@@ -31,10 +31,4 @@ function ruleEffort(condition: Condition): number {
   if (operator !== "matches")
     return listLengthOf(condition) * (operator.endsWith("cidr") ? 1000 : 100);
   return 2000 * stepsOf(String(value), ignoreCase);
-}
-
-/** Listing a template's variables takes quadratic time, and most of all in nested brackets. */
-function templateEffort(source: string): number {
-  const brackets = source.split("[").length;
-  return 300 * source.length + source.length ** 2 / 2 + 150 * brackets ** 2;
 }

@@ -2,13 +2,16 @@ import { fieldReader } from "../matching/paths.js";
 import type { Selector } from "../matching/selector.js";
 import { COUNT_FIELD } from "../model/condition.js";
 import type { DestinationType } from "../model/destination.js";
-import type { EventView } from "../model/event.js";
+import { type EventView, RELAY_ITSELF } from "../model/event.js";
 import { stringifyJson } from "../model/json.js";
 import type { Message } from "../model/message.js";
 import type { Source } from "../model/source.js";
 import { TEST_HEADER } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import { type RenderInput, renderMessage } from "../rendering/render-message.js";
+import { alarmLook } from "./alarm-look.js";
+
+export type Origin = Pick<Source, "provider" | "label">;
 
 export interface Occasion {
   target?: DestinationType;
@@ -20,17 +23,15 @@ export interface Occasion {
 /** The message for an event: its provider's look under a filter's style. Previews use this too. */
 export function present(
   event: EventView,
-  source: Pick<Source, "provider" | "label">,
+  source: Origin,
   selector: Selector,
   { target = "channel", note, isReshaped }: Occasion = {},
 ): Message {
   if (target === "http") {
-    const headers = {
-      "x-relay-event": encodeURI(event.type.toWellFormed()),
-      ...(event.test && { [TEST_HEADER]: "true" }),
-    };
-    return { payload: stringifyJson(event.payload), headers, line: "" };
+    return forwarded(event, stringifyJson(event.payload));
   }
+  if (source.provider === RELAY_ITSELF)
+    return renderMessage({ event, look: alarmLook(event), style: {} });
   const provider = providerNamed(source.provider);
   const { style = {} } = selector.selection;
   const [counter] = selector.counters;
@@ -47,4 +48,13 @@ export function present(
   // A bot cannot post under another name, so in a channel that name heads the message instead.
   const label = [style.username, source.label].filter(Boolean).join(" · ") || undefined;
   return { ...renderMessage({ ...input, label }), username: undefined, avatar: undefined };
+}
+
+/** The message for an HTTP destination: the payload as it is. */
+export function forwarded({ type, test }: Pick<EventView, "type" | "test">, json: string): Message {
+  const headers = {
+    "x-relay-event": encodeURI(type.toWellFormed()),
+    ...(test && { [TEST_HEADER]: "true" }),
+  };
+  return { payload: json, headers, line: "" };
 }

@@ -6,13 +6,15 @@ import { fitsEventPattern } from "./event-pattern.js";
 import { Selector } from "./selector.js";
 
 export interface CompiledRoute {
+  /** Its place among the routes. */
+  index: number;
   route: Route;
   filter: Filter | undefined;
   selector: Selector;
 }
 
 // Senders choose event types, so what is remembered per type needs a bound.
-const MAX_REMEMBERED = 1000;
+const MAX_REMEMBERED = 200;
 
 /** One revision of a workspace's filters and routes, compiled. */
 export class Router {
@@ -21,35 +23,49 @@ export class Router {
   readonly routes: readonly CompiledRoute[];
   /** Filters that no route uses. They post nothing, but can be explained and keep their counts. */
   readonly unbound: readonly { filter: Filter; selector: Selector }[];
+  readonly #byId: ReadonlyMap<string, CompiledRoute>;
+  readonly #byFilter: ReadonlyMap<string | undefined, Route[]>;
   readonly #candidates = new Map<string, CompiledRoute[]>();
   readonly #counters = new Map<string, Counter[]>();
 
   /** Revisions never change, so each is compiled once. */
   static of(routing: Routing): Router {
-    const router = Router.#compiled.get(routing) ?? new Router(routing);
+    const known = Router.#compiled.get(routing);
+    if (known) return known;
+    const router = new Router(routing);
     Router.#compiled.set(routing, router);
     return router;
   }
 
-  private constructor({ routes, filters }: Routing) {
-    const saved = new Map(
-      filters.map((filter) => [filter.id, { filter, selector: new Selector(filter) }]),
-    );
-    this.routes = routes.map((route) => {
+  private constructor(readonly routing: Routing) {
+    const saved = new Map(routing.filters.map((filter) => [filter.id, filter]));
+    this.routes = routing.routes.map((route, index) => {
+      const filter = saved.get(route.filterId ?? "");
       const inline = {
         conditions: route.filterConditions ?? [],
         logic: route.filterLogic ?? "AND",
       };
-      return {
-        route,
-        ...(saved.get(route.filterId ?? "") ?? {
-          filter: undefined,
-          selector: new Selector(inline),
-        }),
-      };
+      return { index, route, filter, selector: Selector.of(filter ?? inline) };
     });
-    const bound = new Set(routes.map(({ filterId }) => filterId));
-    this.unbound = [...saved.values()].filter(({ filter }) => !bound.has(filter.id));
+    this.#byId = new Map(this.routes.map((compiled) => [compiled.route.id, compiled]));
+    this.#byFilter = new Map([undefined, ...saved.keys()].map((id) => [id, []]));
+    for (const route of routing.routes) this.#byFilter.get(route.filterId)?.push(route);
+    this.unbound = routing.filters
+      .filter(({ id }) => this.routesOfFilter(id).length === 0)
+      .map((filter) => ({ filter, selector: Selector.of(filter) }));
+  }
+
+  route(id: string | undefined): CompiledRoute | undefined {
+    return this.#byId.get(id ?? "");
+  }
+
+  hasFilter(id: string): boolean {
+    return this.#byFilter.has(id);
+  }
+
+  /** Without an id, those that have no saved filter. */
+  routesOfFilter(id: string | undefined): readonly Route[] {
+    return this.#byFilter.get(id) ?? [];
   }
 
   /** The routes that care about this source and type at all. */
@@ -65,9 +81,13 @@ export class Router {
   /** Every way in which this type is counted. Counts are shared by a workspace's sources. */
   counters(type: string): readonly Counter[] {
     return remembered(this.#counters, type, () => {
-      const counters = [...this.routes, ...this.unbound]
-        .filter(({ selector }) => fitsEventPattern(selector.selection.event, type))
-        .flatMap(({ selector }) => selector.counters);
+      const selectors = new Set([...this.routes, ...this.unbound].map(({ selector }) => selector));
+      const counters = [...selectors]
+        .filter(
+          ({ counters, selection }) =>
+            counters.length > 0 && fitsEventPattern(selection.event, type),
+        )
+        .flatMap(({ counters }) => counters);
       return [...new Map(counters.map((counter) => [counter.key, counter])).values()];
     });
   }

@@ -66,6 +66,7 @@ export function compileRule(condition: Condition): Rule {
 }
 
 export function traceRules(rules: readonly Rule[], event: EventView): RuleVerdict[] {
+  spend(50 * rules.length);
   return rules.map((rule) => {
     const actual = rule.read(event);
     return { condition: rule.condition, actual: quote(actual), passed: rule.accepts(actual) };

@@ -30,14 +30,16 @@ export interface Trace {
   destinationIds: string[];
 }
 
-type Traced = Omit<RelayEvent, "id" | "workspaceId" | "outcome" | "revision">;
+export type Traced = Omit<RelayEvent, "id" | "workspaceId" | "outcome" | "revision">;
 
 /** Asks the selectors that live traffic asks, so the explanation cannot differ from the decision. */
 export function traceEvent(routing: Routing, event: Traced): Trace[] {
   const router = Router.of(routing);
   const groups = new Map<Selector, { filter: Filter | undefined; routes: Route[] }>();
   for (const { selector, filter, route } of router.routes) {
-    groups.set(selector, { filter, routes: [...(groups.get(selector)?.routes ?? []), route] });
+    const group = groups.get(selector) ?? { filter, routes: [] };
+    groups.set(selector, group);
+    group.routes.push(route);
   }
   for (const { selector, filter } of router.unbound) groups.set(selector, { filter, routes: [] });
 

@@ -8,7 +8,12 @@ import { cleanText } from "./escape.js";
 import { clip, LIMITS } from "./limits.js";
 import { payloadFields, plainField } from "./payload-fields.js";
 import { spansToMarkdown } from "./spans.js";
-import { type CompiledTemplate, compileTemplate, renderTemplate } from "./template.js";
+import {
+  type CompiledTemplate,
+  compileEffort,
+  compileTemplate,
+  renderTemplate,
+} from "./template.js";
 
 export interface RenderInput {
   event: EventView;
@@ -85,9 +90,8 @@ function templateOf(style: Style, slot: Slot): CompiledTemplate | undefined {
   const templates = compiled.get(style) ?? {};
   compiled.set(style, templates);
   if (templates[slot]) return templates[slot];
+  spend(compileEffort(source));
   templates[slot] = compileTemplate(source);
-  // Paid for afterwards, so that the next try finds it done.
-  spend(100 * source.length);
   return templates[slot];
 }
 

@@ -1,7 +1,6 @@
 // Runs in its own thread, so that a busy transform takes no time from intake.
 import { randomUUID } from "node:crypto";
 import { inspect } from "node:util";
-import { parentPort } from "node:worker_threads";
 import {
   newQuickJSWASMModuleFromVariant,
   newVariant,
@@ -9,6 +8,8 @@ import {
   type QuickJSSyncVariant,
   Scope,
 } from "quickjs-emscripten-core";
+import { withIntegersMarked } from "../model/json.js";
+import { serveJobs } from "../scheduling/side-threads.js";
 import {
   MEMORY_LIMIT_MB,
   OUTPUT_LIMIT_CHARACTERS,
@@ -68,14 +69,12 @@ function run(job: Job): Outcome {
   return outcome;
 }
 
-function evaluate(scope: Scope, context: QuickJSContext, { code, payload }: Job): Outcome {
+function evaluate(scope: Scope, context: QuickJSContext, { code, json }: Job): Outcome {
   const harness = scope.manage(context.unwrapResult(context.evalCode(HARNESS)));
   const defined = scope.manage(context.evalCode(code, "transform.js", { type: "global" }));
   if (defined.error) return failure(context.dump(defined.error));
 
-  const input = JSON.stringify(payload, (_key, it: unknown) =>
-    typeof it === "bigint" ? MARK + it : it,
-  );
+  const input = json && withIntegersMarked(json, MARK);
   const argument = input === undefined ? context.undefined : scope.manage(context.newString(input));
   const result = scope.manage(context.callFunction(harness, context.undefined, argument));
   return result.error
@@ -106,5 +105,4 @@ function failure(thrown: unknown): Outcome {
   return { error: text.slice(0, LONGEST_ERROR) + (line ? ` (line ${line})` : "") };
 }
 
-parentPort?.on("message", (job: Job) => parentPort?.postMessage(run(job)));
-parentPort?.postMessage("ready");
+serveJobs(run, ({ hitLimit }) => hitLimit === true);

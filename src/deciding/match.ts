@@ -1,0 +1,108 @@
+import { type Counted, Counter, type Counting, subjectOf } from "../matching/counter.js";
+import type { CompiledRoute, Router } from "../matching/router.js";
+import type { EventView, RelayEvent, Written } from "../model/event.js";
+import { isMuted } from "../model/filter.js";
+import { providerNamed } from "../providers/registry.js";
+import { spend } from "../scheduling/effort.js";
+import { postsOf } from "./address.js";
+import { opened } from "./opened.js";
+import { type Revision, routerOf } from "./revision.js";
+
+/** All that matching needs from an event's payload, so that a commit never has to look at it. */
+export interface Sighting {
+  /** The indexes of the routes that take it, and of those where its counts decide. */
+  passed: number[];
+  open: number[];
+  /** Its group under each of its type's counters, in the router's order. */
+  groups: string[];
+  /** Whom it is about, where a cooldown asks. */
+  subject: string;
+  /** At most, since counts, mutes and cooldowns may take some away: routes times their destinations. */
+  bindings: number;
+  deliveries: number;
+  cooldowns: number;
+}
+
+export interface Match extends CompiledRoute {
+  /** How many events the filter's cooldown held back since its last message. */
+  heldBack?: number | undefined;
+}
+
+/** The first half of matching, which may be slow and so runs outside every transaction. */
+export function sight(revision: Revision, sourceId: string, written: Written<EventView>): Sighting {
+  const router = routerOf(revision);
+  const candidates = router.candidates(sourceId, written.type);
+  const counters = router.counters(written.type);
+  spend(5 * candidates.length);
+  const isRead =
+    counters.length > 0 ||
+    candidates.some(({ selector, filter }) => selector.rules.length > 0 || filter?.cooldown);
+  const event = isRead ? opened(written) : { ...written, payload: null };
+
+  const sighting: Sighting = {
+    passed: [],
+    open: [],
+    groups: [],
+    subject: "",
+    bindings: 0,
+    deliveries: 0,
+    cooldowns: 0,
+  };
+  const taken: CompiledRoute[] = [];
+  for (const candidate of candidates) {
+    const passes = candidate.selector.passesUncounted(event);
+    if (passes === false) continue;
+    taken.push(candidate);
+    sighting[passes ? "passed" : "open"].push(candidate.index);
+    sighting.bindings += candidate.route.destinationIds.length;
+  }
+  spend(40 * sighting.bindings);
+  sighting.deliveries = taken.length > 1 ? postsOf(router, taken).length : sighting.bindings;
+
+  sighting.cooldowns = taken.filter(({ filter }) => filter?.cooldown).length;
+  const hasCooldown = sighting.cooldowns > 0;
+  if (counters.length === 0 && !hasCooldown) return sighting;
+  const subjectFields = subjectFieldsOf(router, sourceId);
+  return {
+    ...sighting,
+    groups: counters.map((counter) => counter.groupOf(event, subjectFields)),
+    subject: hasCooldown ? subjectOf(event, subjectFields) : "",
+  };
+}
+
+type Timed = Counted & Pick<RelayEvent, "receivedAt" | "test" | "testedFilterId">;
+
+/** The second half, once the event is counted. A test passes a mute, to show what would be posted. */
+export function matchesOf(router: Router, sighting: Sighting, event: Timed): Match[] {
+  const counted = routesAt(router, sighting.open).filter(({ selector }) =>
+    selector.passesCounts(event),
+  );
+  return [...routesAt(router, sighting.passed), ...counted]
+    .filter(({ filter }) =>
+      event.test
+        ? (event.testedFilterId ?? filter?.id) === filter?.id
+        : !filter || !isMuted(filter, event.receivedAt),
+    )
+    .sort((a, b) => a.index - b.index);
+}
+
+export function routesAt({ routes }: Router, indexes: readonly number[]): CompiledRoute[] {
+  return indexes.map((index) => routes[index]).filter((route) => route !== undefined);
+}
+
+/** The groups of stored events, for counting them afterwards. */
+export function groupsOf(
+  revision: Revision,
+  counting: Counting,
+  events: readonly (Written<EventView> & { sourceId: string })[],
+): string[] {
+  const [router, counter] = [routerOf(revision), new Counter(counting)];
+  return events.map((event) =>
+    counter.groupOf(opened(event), subjectFieldsOf(router, event.sourceId)),
+  );
+}
+
+function subjectFieldsOf({ routing }: Router, sourceId: string): readonly string[] {
+  const source = routing.sources?.find(({ id }) => id === sourceId);
+  return source ? providerNamed(source.provider).subjectFields : [];
+}

@@ -1,0 +1,70 @@
+import { fitSample } from "../matching/fit-sample.js";
+import { EVERYTHING, type Selection, Selector } from "../matching/selector.js";
+import { type Traced, traceEvent } from "../matching/trace.js";
+import type { EventView, StoredEvent, Written } from "../model/event.js";
+import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
+import { renderMessage } from "../rendering/render-message.js";
+import { spend } from "../scheduling/effort.js";
+import { abridge } from "./abridge.js";
+import { groupsOf, sight } from "./match.js";
+import { opened, PARSING_EFFORT } from "./opened.js";
+import { type Occasion, type Origin, present } from "./present.js";
+import { readEvents } from "./read-events.js";
+import { type Revision, routerOf } from "./revision.js";
+
+type Event = Written<EventView>;
+
+/** All that looks inside a payload. Each is pure, so it is the same on any thread. */
+export const PURE_JOBS = {
+  readEvents,
+  sight,
+  groupsOf,
+
+  present: (event: Event, source: Origin, selection: Selection, occasion?: Occasion) =>
+    present(opened(event), source, Selector.of(selection), occasion),
+
+  /** The same for what a transform made of the event. */
+  presentReshaped(
+    event: Event,
+    output: string,
+    source: Origin,
+    selection: Selection,
+    occasion: Occasion,
+  ) {
+    spend(PARSING_EFFORT * output.length);
+    const payload = parseJson(output);
+    const isReshaped = occasion.target !== "http" && !keepsFields(opened(event).payload, payload);
+    return present({ ...event, payload }, source, Selector.of(selection), {
+      ...occasion,
+      isReshaped,
+    });
+  },
+
+  /** The event in one line of markdown, in its provider's words. */
+  headline(event: StoredEvent, source: Origin | undefined): string {
+    if (source) return present(opened(event), source, Selector.of(EVERYTHING)).line;
+    // Without its provider, nobody knows which of its fields are private.
+    const style = event.outcome === "alarm" ? {} : { fields: [] };
+    return renderMessage({ event: opened(event), look: undefined, style }).line;
+  },
+
+  trace: (revision: Revision, event: Written<Traced>) =>
+    traceEvent(routerOf(revision).routing, opened(event)),
+
+  judge: (selection: Selection, event: Event) =>
+    Selector.of(selection).judge(selection.sourceId ?? "", opened(event)),
+
+  passes: (selection: Selection, event: Event) => Selector.of(selection).passes(opened(event)),
+
+  fitSample: (sample: EventView, selection: Selection) => fitSample(sample, Selector.of(selection)),
+
+  abridge: (event: Event) => stringifyJson(abridge(opened(event).payload)),
+};
+
+function keepsFields(before: Json, after: Json): boolean {
+  return (
+    isJsonObject(before) &&
+    isJsonObject(after) &&
+    Object.keys(before).every((key) => Object.hasOwn(after, key))
+  );
+}

@@ -1,0 +1,47 @@
+import { hash } from "node:crypto";
+import { LRUCache } from "lru-cache";
+import { Router } from "../matching/router.js";
+import { MB } from "../model/size.js";
+import type { Routing, Workspace } from "../model/workspace.js";
+
+/** A workspace's routing at one time, as text: that is cheap to store and to hand to a thread. */
+export interface Revision {
+  /** Follows from the text. */
+  fingerprint: string;
+  json: string;
+}
+
+const revisions = new WeakMap<Workspace, Revision>();
+const routings = new WeakMap<Revision, Routing>();
+/** For a side thread, where each job brings a new copy of the same revision. */
+const lately = new LRUCache<string, Routing>({ maxSize: 6 * MB });
+
+export function revisionOf(workspace: Workspace): Revision {
+  const known = revisions.get(workspace);
+  if (known) return known;
+  const routing: Routing = {
+    filters: workspace.filters,
+    routes: workspace.routes,
+    sources: workspace.sources.map(({ id, provider, label }) => ({ id, provider, label })),
+    destinations: workspace.destinations.map(({ id, type }) => ({ id, type })),
+  };
+  const revision = revisionIn(JSON.stringify(routing));
+  revisions.set(workspace, revision);
+  routings.set(revision, routing);
+  return revision;
+}
+
+export function revisionIn(json: string): Revision {
+  return { fingerprint: hash("sha1", json), json };
+}
+
+export function routerOf(revision: Revision): Router {
+  let routing = routings.get(revision);
+  if (!routing) {
+    const { fingerprint, json } = revision;
+    routing = lately.get(fingerprint) ?? (JSON.parse(json) as Routing);
+    lately.set(fingerprint, routing, { size: json.length });
+    routings.set(revision, routing);
+  }
+  return Router.of(routing);
+}

@@ -1,0 +1,19 @@
+import type { Workspace } from "../model/workspace.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import type { Cipher } from "../storage/cipher.js";
+import { type Part, revisionPart } from "../storage/shared-parts.js";
+import { revisionOf, routerOf } from "./revision.js";
+
+const sealed = new WeakMap<Workspace, Promise<Part>>();
+
+/** The revision as the journal keeps it. The first call also compiles it, each in a step of its own. */
+export function sealedRevisionOf(workspace: Workspace, cipher: Cipher): Promise<Part> {
+  const seal = async (): Promise<Part> => {
+    const revision = await inTurn(workspace.id, () => revisionOf(workspace));
+    await inTurn(workspace.id, () => routerOf(revision));
+    return inTurn(workspace.id, () => revisionPart(workspace.revision, cipher.seal(revision.json)));
+  };
+  const part = sealed.get(workspace) ?? seal();
+  sealed.set(workspace, part);
+  return part;
+}
