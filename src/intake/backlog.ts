@@ -1,8 +1,7 @@
 import { MINUTE, SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
-import type { Outbox } from "../storage/outbox.js";
 
-const MAX_BACKLOG = 1_000_000;
+export const MAX_BACKLOG = 1_000_000;
 
 interface Estimate {
   /** The last count plus all that came through this replica since. */
@@ -11,14 +10,14 @@ interface Estimate {
   counting?: Promise<void> | undefined;
 }
 
-/** Keeps one workspace's waiting deliveries from filling the disk that all share. */
+/** Keeps one workspace's waiting deliveries to a number that its lanes can still work through. */
 export class Backlog {
-  readonly #outbox: Outbox;
+  readonly #countPending: (workspaceId: string) => Promise<number>;
   readonly #limit: number;
   readonly #estimates = new Map<string, Estimate>();
 
-  constructor(outbox: Outbox, limit = MAX_BACKLOG) {
-    this.#outbox = outbox;
+  constructor(countPending: (workspaceId: string) => Promise<number>, limit = MAX_BACKLOG) {
+    this.#countPending = countPending;
     this.#limit = limit;
   }
 
@@ -29,12 +28,16 @@ export class Backlog {
 
   /** Counting is slow, so it is done once a minute, or when there may be no room. */
   async requireRoom(workspaceId: string): Promise<void> {
-    const estimate = this.#estimates.get(workspaceId) ?? { atMost: this.#limit, countedAt: 0 };
-    if (estimate.atMost < this.#limit && Date.now() - estimate.countedAt < MINUTE) return;
+    const estimate = this.#estimates.get(workspaceId) ?? {
+      atMost: this.#limit,
+      countedAt: -MINUTE,
+    };
     this.#estimates.set(workspaceId, estimate);
-    if (Date.now() - estimate.countedAt > SECOND) {
+    const mayBeFull = estimate.atMost >= this.#limit;
+    if (performance.now() - estimate.countedAt > (mayBeFull ? SECOND : MINUTE)) {
       estimate.counting ??= this.#count(workspaceId, estimate);
-      await estimate.counting;
+      if (mayBeFull) await estimate.counting;
+      else estimate.counting.catch(() => {});
     }
     if (estimate.atMost < this.#limit) return;
     throw new UserError(
@@ -45,8 +48,8 @@ export class Backlog {
 
   async #count(workspaceId: string, estimate: Estimate): Promise<void> {
     try {
-      estimate.atMost = await this.#outbox.count({ workspaceId, status: "pending" });
-      estimate.countedAt = Date.now();
+      estimate.atMost = await this.#countPending(workspaceId);
+      estimate.countedAt = performance.now();
     } finally {
       estimate.counting = undefined;
     }

@@ -1,79 +1,102 @@
-import type { Entry } from "../deciding/entry.js";
-import type { Counter } from "../matching/counter.js";
-import { Router } from "../matching/router.js";
-import type { RelayEvent } from "../model/event.js";
-import { hashKey } from "../model/hash-key.js";
-import { idFloor, randomId } from "../model/ids.js";
-import type { Workspace } from "../model/workspace.js";
-import { providerNamed } from "../providers/registry.js";
 import type { Tables } from "../storage/journal.js";
-import type { Mark } from "../storage/tallies.js";
+import type { Series } from "../storage/tallies.js";
+import { markOf, seriesFor, type Tally, tallyOf } from "./series.js";
+import type { Entry, Slice } from "./slice.js";
 
-const CATCH_UP_STRETCH = 2000;
+/** The counts of one commit. */
+export class Counts {
+  readonly #tables: Tables;
+  readonly #now: number;
+  /** By workspace and type, in the order of the router's counters. */
+  readonly #tallies = new Map<string, Tally[]>();
+  readonly #series = new Map<string, Series>();
 
-interface Batch {
-  workspace: Workspace;
-  counter: Counter;
-  type: string;
-  events: RelayEvent[];
-}
+  constructor(tables: Tables, now: number) {
+    this.#tables = tables;
+    this.#now = now;
+  }
 
-/** Gives each real event the counts that its workspace's filters ask for. */
-export async function count(tables: Tables, entries: readonly Entry[], now: number): Promise<void> {
-  const batches = new Map<string, Batch>();
-  for (const { workspace, event } of entries) {
-    if (event.test) continue;
-    for (const counter of Router.of(workspace).counters(event.type)) {
-      const id = hashKey(workspace.id, event.type, counter.key);
-      const batch = batches.get(id) ?? { workspace, counter, type: event.type, events: [] };
-      batches.set(id, batch);
-      batch.events.push(event);
+  /**
+   * The slices that cannot be counted yet, each with the tallies that lack stored events. Catching
+   * up on those is no work for a commit.
+   */
+  async findUnready(slices: readonly Slice[]): Promise<Map<Slice, Tally[]>> {
+    const unready = new Map<Slice, Tally[]>();
+    const firsts = new Map<string, Slice["workspace"]>();
+    for (const slice of slices) {
+      const workspace = firsts.get(slice.workspaceId) ?? slice.workspace;
+      firsts.set(workspace.id, workspace);
+      // Two revisions in one commit would each pass over events that only the other counts.
+      if (workspace !== slice.workspace) unready.set(slice, []);
     }
-  }
-  for (const [id, batch] of batches) await countSeries(tables, id, batch, now);
-}
-
-/** The group that `counter` puts an event in; its provider names the subject. */
-export function groupOf(workspace: Workspace, counter: Counter, event: RelayEvent): string {
-  const source = workspace.sources.find(({ id }) => id === event.sourceId);
-  return counter.groupOf(event, source ? providerNamed(source.provider).subjectFields : []);
-}
-
-async function countSeries(
-  { tallies, events: log }: Tables,
-  id: string,
-  batch: Batch,
-  now: number,
-): Promise<void> {
-  const { workspace, counter, type, events } = batch;
-  const series = (await tallies.series(id)) ?? {
-    id,
-    workspace: workspace.id,
-    generation: randomId("gen"),
-    covered: "",
-  };
-  const markOf = (event: RelayEvent): Mark => ({
-    key: hashKey(series.generation, groupOf(workspace, counter, event)),
-    expiresAt: event.receivedAt + counter.windowMs,
-  });
-  const cover = (eventId = ""): void => {
-    if (eventId > series.covered) series.covered = eventId;
-  };
-
-  // A new rule starts from what is stored. After that there is nothing to catch up on.
-  const streams = workspace.sources.map((source) => ({ sourceId: source.id, type }));
-  cover(idFloor("evt", now - counter.windowMs + 1));
-  for (;;) {
-    const missed = await log.after(workspace.id, streams, series.covered, CATCH_UP_STRETCH);
-    await tallies.add(missed.map(markOf), now);
-    cover(missed.at(-1)?.id);
-    if (missed.length < CATCH_UP_STRETCH) break;
+    const wanted = slices
+      .filter((slice) => !unready.has(slice))
+      .map((slice) => [slice, this.#talliesIn(slice)] as const);
+    const behind = await this.#load([...this.#tallies.values()].flat());
+    for (const [slice, tallies] of wanted) {
+      const lacking = tallies.filter((tally) => behind.has(tally));
+      if (lacking.length > 0) unready.set(slice, lacking);
+    }
+    return unready;
   }
 
-  const counts = await tallies.add(events.map(markOf), now);
-  events.forEach((event, index) => {
-    event.counts = { ...event.counts, [counter.key]: counts[index] ?? 1 };
-  });
-  cover(events.at(-1)?.id);
-  await tallies.saveSeries(series);
+  /** Gives each real event the counts that its workspace's filters ask for. */
+  async count(entries: readonly Entry[]): Promise<void> {
+    const covered = new Set<Series>();
+    const marked = entries.flatMap(({ slice, event, sighting }) =>
+      sighting.groups.flatMap((group, index) => {
+        const tally = this.#talliesOf(slice, event.type)[index];
+        const series = tally && this.#series.get(tally.id);
+        if (!tally || !series) return [];
+        if (event.id > series.covered) series.covered = event.id;
+        covered.add(series);
+        const { counter } = tally;
+        return event.test
+          ? []
+          : { event, counter, mark: markOf(series, counter, group, event.receivedAt) };
+      }),
+    );
+    const counts = await this.#tables.tallies.add(
+      marked.map(({ mark }) => mark),
+      this.#now,
+    );
+    for (const [index, { event, counter }] of marked.entries()) {
+      event.counts = Object.assign(event.counts ?? {}, { [counter.key]: counts[index] ?? 1 });
+    }
+    await this.#tables.tallies.saveSeries([...covered]);
+  }
+
+  #talliesIn(slice: Slice): Tally[] {
+    const counted = slice.events.filter(({ sighting }) => sighting.groups.length > 0);
+    return [...new Set(counted.map(({ type }) => type))].flatMap((type) =>
+      this.#talliesOf(slice, type),
+    );
+  }
+
+  #talliesOf({ workspace, router }: Slice, type: string): Tally[] {
+    const key = `${workspace.id} ${type}`;
+    const tallies =
+      this.#tallies.get(key) ??
+      router.counters(type).map((counter) => tallyOf(workspace, type, counter));
+    this.#tallies.set(key, tallies);
+    return tallies;
+  }
+
+  /** Returns those that are behind. */
+  async #load(tallies: readonly Tally[]): Promise<Set<Tally>> {
+    const stored = await this.#tables.tallies.series(tallies.map(({ id }) => id));
+    const behind = new Set<Tally>();
+    for (const workspace of new Set(tallies.map((tally) => tally.workspace))) {
+      const own = tallies.filter((tally) => tally.workspace === workspace);
+      const marks = own.map((tally) => {
+        const series = seriesFor(tally, stored.get(tally.id), this.#now);
+        this.#series.set(tally.id, series);
+        return { type: tally.type, after: series.covered };
+      });
+      const sourceIds = workspace.sources.map(({ id }) => id);
+      const lacks = await this.#tables.events.hasAfter(workspace.id, sourceIds, marks);
+      for (const [index, tally] of own.entries()) if (lacks[index]) behind.add(tally);
+    }
+    return behind;
+  }
 }

@@ -1,92 +1,100 @@
 import { EventEmitter } from "node:events";
+import { jobs, refusingOverrun } from "../deciding/jobs.js";
+import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
+import { KB, MB } from "../model/size.js";
 import type { Source } from "../model/source.js";
 import { providerOf } from "../providers/configured.js";
-import { applyPaths } from "../providers/configured-paths.js";
-import {
-  type Answer,
-  type InboundRequest,
-  MAX_EVENTS_PER_REQUEST,
-  type ParsedEvent,
-  TEST_HEADER,
-} from "../providers/provider.js";
-import type { Backlog } from "./backlog.js";
+import { type Answer, type InboundRequest, TEST_HEADER } from "../providers/provider.js";
+import { inTurn, withRightOfWay } from "../scheduling/main-thread.js";
+import { Pool } from "../scheduling/pool.js";
+import { SMALL_BYTES } from "../scheduling/room.js";
 import { Gate } from "./gate.js";
-import type { Arrival, Recorded, Recorder } from "./recorder.js";
+import type { Recorder } from "./recorder.js";
 import { whyUnverified, withoutCredentials } from "./verify.js";
 
-const MAX_TYPE_LENGTH = 200;
+/** What a request holds in memory beside its body. */
+const REQUEST_BYTES = 8 * KB;
+
+const refusingSlowBody = refusingOverrun("Reading one request", "Send less at a time.");
 
 /** A request at a source's door, whose body has not been read yet. */
 export interface Knock {
   workspaceId: string;
   source: Source;
   address(): string;
-  read(): Promise<InboundRequest>;
+  /** Reads it as `party`, whose room it takes until `use` is done. */
+  read(party: string, use: (request: InboundRequest) => Promise<Answer>): Promise<Answer>;
 }
 
 /** The way of a request, from its first byte to the answer. It never waits for a destination. */
-export class Intake extends EventEmitter<{
-  greeted: [workspaceId: string, source: Source];
-  recorded: [arrival: Arrival, fresh: Recorded[]];
-}> {
+export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source: Source] }> {
   readonly #gate = new Gate();
+  readonly #underWay = new Pool({ total: Number.POSITIVE_INFINITY, each: 24 * MB });
   readonly #recorder: Recorder;
-  readonly #backlog: Backlog;
 
-  constructor(recorder: Recorder, backlog: Backlog) {
+  constructor(recorder: Recorder) {
     super();
     this.#recorder = recorder;
-    this.#backlog = backlog;
   }
 
-  async receive({ workspaceId, source, address, read }: Knock): Promise<Answer> {
+  receive({ workspaceId, source, address, read }: Knock): Promise<Answer> {
     const provider = providerOf(source);
     this.#gate.checkAddress(source, address);
-    const request = await read();
-
-    const reason = whyUnverified(provider, source, request);
-    const failed = reason !== undefined && source.secret !== undefined;
-    const greeting = provider.handshake?.(request, { failed });
-    if (greeting) {
-      this.emit("greeted", workspaceId, source);
-      return greeting;
-    }
-
-    if (reason !== undefined) throw this.#gate.failure(source, address, reason);
-    this.#gate.checkRate(source);
-
-    const headers = withoutCredentials(request, source);
-    const events = checkEvents(applyPaths(provider.parse(request, source), headers, source));
-    const fresh = await this.record({
-      workspaceId,
-      source,
-      headers,
-      events,
-      ...(headers[TEST_HEADER] && { test: {} }),
+    // Until it is verified it is a stranger's, and spends nothing of the workspace's.
+    const stranger = `stranger at ${workspaceId}`;
+    return read(stranger, async (request) => {
+      const { reason, greeting } = await inTurn(
+        stranger,
+        () => {
+          const reason = whyUnverified(provider, source, request);
+          const failed = reason !== undefined && source.secret !== undefined;
+          return { reason, greeting: provider.handshake?.(request, { failed }) };
+        },
+        { isLong: request.body.length > SMALL_BYTES },
+      );
+      if (greeting) {
+        this.emit("greeted", workspaceId, source);
+        return greeting;
+      }
+      if (reason !== undefined) throw this.#gate.failure(source, address, reason);
+      this.#gate.checkRate(source);
+      return withRightOfWay(workspaceId, () => this.#take(workspaceId, source, request));
     });
-
-    if (provider.wantsEmptyAnswer) return { status: provider.successStatus };
-    const body = { accepted: fresh.length, duplicates: events.length - fresh.length };
-    return { status: provider.successStatus, body };
   }
 
-  /** Matches, renders and commits. Samples enter here, past the signature. */
-  async record(arrival: Arrival): Promise<Recorded[]> {
-    await this.#backlog.requireRoom(arrival.workspaceId);
-    const fresh = await this.#recorder.record(arrival);
-    for (const { deliveries } of fresh) this.#backlog.added(arrival.workspaceId, deliveries.length);
-    this.emit("recorded", arrival, fresh);
-    return fresh;
-  }
-}
+  async #take(workspaceId: string, source: Source, request: InboundRequest): Promise<Answer> {
+    // A large body has its room from the door.
+    const release = this.#underWay.tryTake(
+      workspaceId,
+      REQUEST_BYTES + Math.min(request.body.length, SMALL_BYTES),
+    );
+    if (!release) {
+      throw new UserError(
+        "This workspace has 24 MB of requests under way already. Send fewer at once.",
+        "RATE_LIMITED",
+      ).retryAfter(SECOND);
+    }
+    try {
+      const headers = withoutCredentials(request, source);
+      const events = await jobs
+        .readEvents(workspaceId, source, request, headers)
+        .catch(refusingSlowBody);
+      const test = headers[TEST_HEADER] ? {} : undefined;
+      const { accepted } = await this.#recorder.record({
+        workspaceId,
+        source,
+        headers,
+        events,
+        test,
+      });
 
-function checkEvents(events: ParsedEvent[]): ParsedEvent[] {
-  if (events.length > MAX_EVENTS_PER_REQUEST) {
-    throw new UserError("A request holds at most 5,000 events. Send smaller batches.", "TOO_LARGE");
+      const { successStatus: status, wantsEmptyAnswer } = providerOf(source);
+      return wantsEmptyAnswer
+        ? { status }
+        : { status, body: { accepted, duplicates: events.length - accepted } };
+    } finally {
+      release();
+    }
   }
-  return events.map((event) => ({
-    ...event,
-    type: event.type.slice(0, MAX_TYPE_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, " "),
-  }));
 }

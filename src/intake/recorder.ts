@@ -1,121 +1,161 @@
-import type { Catalog } from "../catalog/catalog.js";
-import { deliveriesFor, matchRoutes } from "../deciding/decide.js";
-import type { Entry } from "../deciding/entry.js";
-import type { RelayEvent } from "../model/event.js";
-import { orderedId } from "../model/ids.js";
-import type { Source } from "../model/source.js";
-import type { Workspace } from "../model/workspace.js";
-import type { ParsedEvent } from "../providers/provider.js";
+import { EventEmitter } from "node:events";
+import { jobs, refusingSlowRules } from "../deciding/jobs.js";
+import { revisionOf, routerOf } from "../deciding/revision.js";
+import { sealedRevisionOf } from "../deciding/sealed-revision.js";
+import { UserError } from "../model/errors.js";
+import type { Directory, Workspace } from "../model/workspace.js";
+import { sumOf } from "../scheduling/chunks.js";
+import { ClockWatch } from "../scheduling/clock-watch.js";
 import { GroupCommit } from "../scheduling/group-commit.js";
-import { dropSeen } from "../storage/drop-seen.js";
-import type { Journal, Tables } from "../storage/journal.js";
-import { coolDown } from "./cool-down.js";
-import { count } from "./count.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import { Turns } from "../scheduling/turns.js";
+import type { Journal } from "../storage/journal.js";
+import { Backlog, MAX_BACKLOG } from "./backlog.js";
+import { CatchUp } from "./catch-up.js";
+import { type Committed, commit } from "./commit.js";
+import { Quota } from "./quota.js";
+import {
+  type Arrival,
+  bytesOf,
+  type Entry,
+  makeResumable,
+  type Sighted,
+  SLICE_WEIGHT,
+  type Slice,
+  sliced,
+  weightOfSlice,
+} from "./slice.js";
+import { splitHeaders } from "./split-headers.js";
 
-/** The events of one request that has been verified and parsed. */
-export interface Arrival {
-  workspaceId: string;
-  source: Source;
-  headers: Readonly<Record<string, string>>;
-  events: readonly ParsedEvent[];
-  /** Marks a sample, which brings its own counts and may be meant for one filter alone. */
-  test?: Pick<RelayEvent, "testedFilterId" | "counts">;
-}
+/** As many as 5,000 events have that each meet 500 filters. */
+const MAX_BINDINGS_PER_REQUEST = 2_500_000;
 
 export type Recorded = Pick<Entry, "event" | "deliveries">;
 
+export interface Receipt {
+  /** How many events were new. */
+  accepted: number;
+  first: Recorded | undefined;
+}
+
 /** Takes events from "verified" to "on disk with their deliveries", many requests at a time. */
-export class Recorder {
-  readonly #catalog: Catalog;
+export class Recorder extends EventEmitter<{ recorded: [slice: Slice, fresh: Recorded[]] }> {
+  readonly clock = new ClockWatch();
+  readonly catchUp: CatchUp;
+  readonly #directory: Directory;
   readonly #journal: Journal;
-  readonly #commits = new GroupCommit<Arrival, Recorded[]>((arrivals) => this.#commit(arrivals));
-  readonly #keptRevisions = new WeakSet<Workspace>();
-  #lastCommitAt = 0;
+  readonly #backlog: Backlog;
+  readonly #quota: Quota;
+  readonly #largeRequests = new Turns();
+  readonly #commits = new GroupCommit(
+    (slices: Slice[]) => this.#commit(slices),
+    // Less than a full slice, so that no small request shares a commit with one.
+    0.75 * SLICE_WEIGHT,
+  );
 
-  constructor(catalog: Catalog, journal: Journal) {
-    this.#catalog = catalog;
+  constructor(directory: Directory, journal: Journal, quota: number) {
+    super();
+    this.#directory = directory;
     this.#journal = journal;
+    this.#backlog = new Backlog((id) => journal.reportsOf(id).lanes.countPending(id));
+    this.#quota = new Quota(journal, quota);
+    this.catchUp = new CatchUp(journal);
   }
 
-  /** Resolves with the events that were new, once they are on disk. */
-  record(arrival: Arrival): Promise<Recorded[]> {
-    return this.#commits.add(arrival);
-  }
+  /** Resolves once all are on disk. Whatever can refuse a request comes before its first commit. */
+  async record(arrival: Arrival): Promise<Receipt> {
+    const { workspaceId, source, headers, test } = arrival;
+    await this.#backlog.requireRoom(workspaceId);
+    const workspace = this.#directory.workspace(workspaceId);
+    const revision = await sealedRevisionOf(workspace, this.#journal.cipher);
+    const events = await sightAll(workspace, arrival);
 
-  async #commit(arrivals: readonly Arrival[]): Promise<Recorded[][]> {
-    const locks = [...new Set(arrivals.map(({ workspaceId }) => workspaceId))];
-    const results = await this.#journal.write(locks, (tables, clock) =>
-      this.#runStages(tables, arrivals, clock),
+    const split = splitHeaders(source, headers, events.length);
+    const router = routerOf(revisionOf(workspace));
+    const slices = sliced(events).map(
+      (events): Slice => ({
+        workspaceId,
+        source,
+        headers,
+        test,
+        workspace,
+        router,
+        revision,
+        splitHeaders: split,
+        events,
+      }),
     );
-    for (const [entry] of results) if (entry) this.#keptRevisions.add(entry.workspace);
-    return results;
-  }
-
-  /** All in one transaction, which is what keeps counts and cooldowns exact. */
-  async #runStages(
-    tables: Tables,
-    arrivals: readonly Arrival[],
-    clock: number,
-  ): Promise<Entry[][]> {
-    // Lanes go by time, so a clock that is set back must not let new events jump the queue.
-    const now = Math.max(clock, this.#lastCommitAt);
-    this.#lastCommitAt = now;
-
-    const fresh = await dropSeen(tables.seen, arrivals, now);
-    const results = fresh.map((arrival) =>
-      enter(this.#catalog.workspace(arrival.workspaceId), arrival, now),
-    );
-    const entries = results.flat();
-
-    await count(tables, entries, now);
-    for (const entry of entries) entry.matches = matchRoutes(entry);
-    await coolDown(tables, entries, now);
-    for (const entry of entries) address(entry);
-
-    await tables.events.append(entries.map(({ event }) => event));
-    await tables.deliveries.append(entries.flatMap(({ deliveries }) => deliveries));
-    await tables.heartbeats.heard(watchedSources(arrivals), now);
-    for (const workspace of new Set(entries.map((entry) => entry.workspace))) {
-      if (!this.#keptRevisions.has(workspace)) await tables.revisions.keep(workspace);
+    const bytes = split.own.length + split.shared.content.length + sumOf(events, bytesOf);
+    const release = await this.#quota.reserve(workspaceId, bytes);
+    try {
+      const last = slices.at(-1);
+      if (!last || slices.length === 1) return await this.#recordSlices(slices);
+      if (events.some(({ deliveryId }) => !deliveryId)) {
+        last.endsResuming = await inTurn(workspaceId, () => makeResumable(events), {
+          isLong: true,
+        });
+      }
+      // One at a time, or the second of two that are alike would pass for a retry of the first.
+      return await this.#largeRequests.take(workspaceId, () => this.#recordSlices(slices));
+    } finally {
+      release();
     }
+  }
+
+  async #recordSlices(slices: readonly Slice[]): Promise<Receipt> {
+    const receipt: Receipt = { accepted: 0, first: undefined };
+    for (const slice of slices) {
+      const fresh = await this.#recordSlice(slice);
+      receipt.accepted += fresh.length;
+      receipt.first ??= fresh[0];
+      this.#backlog.added(
+        slice.workspaceId,
+        sumOf(fresh, ({ deliveries }) => deliveries.length),
+      );
+      this.emit("recorded", slice, fresh);
+    }
+    return receipt;
+  }
+
+  async #recordSlice(slice: Slice): Promise<Entry[]> {
+    for (;;) {
+      const result = await this.#commits.add(slice.workspaceId, slice, weightOfSlice(slice));
+      if ("fresh" in result) return result.fresh;
+      for (const tally of result.behind) await this.catchUp.finish(tally);
+    }
+  }
+
+  async #commit(slices: readonly Slice[]): Promise<Committed["results"]> {
+    const locks = [...new Set(slices.map(({ workspaceId }) => workspaceId))];
+    const { results, usage } = await this.#journal.write("intake", locks, (tables, clock) =>
+      commit(tables, slices, this.clock.stamp(clock)),
+    );
+    for (const [workspaceId, bytes] of usage) this.#quota.noteStored(workspaceId, bytes);
     return results;
   }
 }
 
-function enter(
+async function sightAll(
   workspace: Workspace,
-  { source, headers, events, test }: Arrival,
-  now: number,
-): Entry[] {
-  return events.map(({ type, payload, test: isTest = false }) => {
-    const event: RelayEvent = {
-      id: orderedId("evt", now),
-      workspaceId: workspace.id,
-      sourceId: source.id,
-      revision: workspace.revision,
-      type,
-      payload,
-      headers,
-      receivedAt: now,
-      outcome: "skipped",
-      test: isTest || test !== undefined,
-      testedFilterId: test?.testedFilterId,
-      counts: test?.counts,
-      heldBy: undefined,
-    };
-    return { workspace, source, event, matches: [], deliveries: [] };
-  });
-}
-
-function address(entry: Entry): void {
-  const { event } = entry;
-  entry.deliveries = deliveriesFor(entry, entry.matches);
-  if (entry.deliveries.length > 0) event.outcome = "matched";
-  else if (event.heldBy) event.outcome = "held";
-}
-
-function watchedSources(arrivals: readonly Arrival[]): string[] {
-  return arrivals
-    .filter(({ source, test }) => source.silenceAlarm && !test)
-    .map(({ source }) => source.id);
+  { source, headers, events }: Arrival,
+): Promise<Sighted[]> {
+  const revision = revisionOf(workspace);
+  const sighted: Sighted[] = [];
+  let [bindings, deliveries] = [0, 0];
+  for (const { type, json, deliveryId, covers, test } of events) {
+    const view = { type, json, headers, receivedAt: 0 };
+    const sighting = await jobs
+      .sight(workspace.id, revision, source.id, view)
+      .catch(refusingSlowRules);
+    sighted.push({ type, json, deliveryId, covers, test, sighting });
+    bindings += sighting.bindings;
+    deliveries += sighting.deliveries;
+    if (bindings > MAX_BINDINGS_PER_REQUEST || deliveries > MAX_BACKLOG) {
+      throw new UserError(
+        "One request may make 1,000,000 deliveries, out of 2,500,000 matches. Send smaller batches.",
+        "TOO_LARGE",
+      );
+    }
+  }
+  return sighted;
 }

@@ -1,5 +1,5 @@
 import type { Logger } from "pino";
-import type { Journal } from "../storage/journal.js";
+import { INSTALLATION, type Journal } from "../storage/journal.js";
 import type { Refusal } from "../storage/refusal-log.js";
 
 const FLUSH_MS = 1000;
@@ -28,7 +28,7 @@ export class Refusals {
 
   async list(workspaceId: string): Promise<Refusal[]> {
     await this.flush();
-    return this.#journal.refusals.list(workspaceId);
+    return this.#journal.of(workspaceId).refusals.list(workspaceId);
   }
 
   flush(): Promise<void> {
@@ -41,7 +41,7 @@ export class Refusals {
     }
     if (refusals.length > 0) {
       this.#writing = this.#journal
-        .write(["refusals"], (tables) => tables.refusals.add(refusals))
+        .write(INSTALLATION, ["refusals"], (tables) => tables.refusals.add(refusals))
         // They are in the log too, and a storage fault is reported by whatever else meets it.
         .catch(() => {});
     }

@@ -1,17 +1,13 @@
-import type { Catalog } from "../catalog/catalog.js";
+import { SOURCE_BACK, SOURCE_SILENT } from "../deciding/alarm-look.js";
 import { type Delivery, pendingDelivery } from "../model/delivery.js";
 import { durationMs, formatDuration } from "../model/duration.js";
-import type { RelayEvent } from "../model/event.js";
+import { RELAY_ITSELF, type StoredEvent } from "../model/event.js";
 import { orderedId } from "../model/ids.js";
-import type { Look } from "../model/look.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
-import { renderMessage } from "../rendering/render-message.js";
+import { sumOf } from "../scheduling/chunks.js";
 import type { Heartbeat } from "../storage/heartbeats.js";
-import type { Journal, Tables } from "../storage/journal.js";
-
-/** Stands in for a source on the events that Relay itself raises. */
-const RELAY_ITSELF = "relay";
+import { INSTALLATION, type Journal, type Tables } from "../storage/journal.js";
 
 interface Watch {
   workspace: Workspace;
@@ -20,27 +16,30 @@ interface Watch {
 }
 
 /** Announces sources that have fallen silent or come back. Returns the deliveries it made. */
-export async function checkSilence(catalog: Catalog, journal: Journal): Promise<Delivery[]> {
-  const watches = catalog
-    .workspaces()
-    .flatMap((workspace) =>
-      workspace.sources.flatMap((source) =>
-        source.silenceAlarm ? { workspace, source, alarm: source.silenceAlarm } : [],
-      ),
-    );
-  const heartbeats = await journal.heartbeats.all();
+export async function checkSilence(
+  workspaces: readonly Workspace[],
+  journal: Journal,
+): Promise<Delivery[]> {
+  const watches = workspaces.flatMap((workspace) =>
+    workspace.sources.flatMap((source) =>
+      source.silenceAlarm ? { workspace, source, alarm: source.silenceAlarm } : [],
+    ),
+  );
+  const heartbeats = await journal.of(INSTALLATION).heartbeats.all();
   const deliveries: Delivery[] = [];
   for (const watch of watches) {
     const isNews = changeOf(watch, heartbeats.get(watch.source.id), Date.now()) !== undefined;
     heartbeats.delete(watch.source.id);
     if (isNews)
       deliveries.push(
-        ...(await journal.write([watch.workspace.id], (tables) => announce(tables, watch))),
+        ...(await journal.write(watch.workspace.id, [watch.workspace.id], (tables) =>
+          announce(tables, watch),
+        )),
       );
   }
   // What is left belongs to alarms that were turned off.
   for (const sourceId of heartbeats.keys())
-    await journal.write([], (tables) => tables.heartbeats.remove(sourceId));
+    await journal.write(INSTALLATION, [], (tables) => tables.heartbeats.remove(sourceId));
   return deliveries;
 }
 
@@ -71,38 +70,23 @@ async function announce(tables: Tables, watch: Watch): Promise<Delivery[]> {
   const silence = formatDuration(
     isSilent ? now - beat.heard_at : beat.heard_at - (beat.silent_since ?? 0),
   );
-  const event: RelayEvent = {
+  const event: StoredEvent = {
     id: orderedId("evt", now),
     workspaceId: workspace.id,
     sourceId: RELAY_ITSELF,
     revision: workspace.revision,
-    type: isSilent ? "relay.source_silent" : "relay.source_back",
-    payload: { source: source.name, silence },
+    type: isSilent ? SOURCE_SILENT : SOURCE_BACK,
+    json: JSON.stringify({ source: source.name, label: source.label, silence }),
     headers: {},
     receivedAt: now,
     outcome: "alarm",
   };
-  const message = renderMessage({ event, look: lookOf(source, isSilent, silence), style: {} });
-  const delivery = pendingDelivery(event, alarm.destinationId, message);
-  await tables.events.append([event]);
-  await tables.deliveries.append([delivery]);
+  const delivery = pendingDelivery(event, alarm.destinationId);
+  const sizes = [
+    ...(await tables.events.append([event])),
+    ...(await tables.deliveries.append([delivery])),
+  ];
+  await tables.usage.add([[workspace.id, sumOf(sizes, (bytes) => bytes)]]);
   await tables.heartbeats.setSilentSince(source.id, isSilent ? beat.heard_at : null);
   return [delivery];
-}
-
-function lookOf(source: Source, isSilent: boolean, silence: string): Look {
-  const name = { text: source.label ?? source.name, bold: true };
-  return isSilent
-    ? {
-        title: "🔇 Source is silent",
-        color: "#e74c3c",
-        headline: [name, ` has sent nothing for ${silence}`],
-        fields: [],
-      }
-    : {
-        title: "🔊 Source is back",
-        color: "#2ecc71",
-        headline: [name, ` is back after ${silence} of silence`],
-        fields: [],
-      };
 }

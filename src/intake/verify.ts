@@ -1,9 +1,7 @@
+import { isCredential } from "../model/credentials.js";
 import { isUnverified, type Source } from "../model/source.js";
 import type { InboundRequest, Provider } from "../providers/provider.js";
 
-const CREDENTIAL = /authorization|cookie|signature|hmac|token|secret|passw|api-?key|jwt|^x-auth/;
-// Proxies repeat the URL in headers of their own.
-const TOKEN_IN_URL = /[?&]token=/;
 /** A shorter secret turns up inside harmless values by chance. */
 const DISTINCTIVE_LENGTH = 8;
 
@@ -36,12 +34,17 @@ export function withoutCredentials(
   const kept: Record<string, string> = {};
   for (const name in request.headers) {
     const value = request.headers[name];
-    if (typeof value !== "string" || name === configured || CREDENTIAL.test(name)) continue;
-    if (TOKEN_IN_URL.test(value) || holds(value, secret) || holds(value, previousSecret?.secret))
-      continue;
+    if (typeof value !== "string" || name === configured) continue;
+    if (holds(value, secret) || holds(value, previousSecret?.secret)) continue;
+    if (isCredential(name, value) && !namesEvents(source, name)) continue;
     kept[name] = value;
   }
   return kept;
+}
+
+/** Whether the source's owner has said that this header holds the type or the delivery id. */
+function namesEvents({ eventTypePath, deliveryIdPath }: Source, name: string): boolean {
+  return [eventTypePath, deliveryIdPath].some((path) => path?.toLowerCase() === `headers.${name}`);
 }
 
 function holds(value: string, secret: string | undefined): boolean {
