@@ -32,6 +32,22 @@ export function afterAttempt(
   now: number,
   random: () => number = Math.random,
 ): Consequence {
+  const consequence = consequenceOf(state, result, now, random);
+  const isProven = result.kind === "sent" || (state.isProven && !isRefusal(result));
+  return { ...consequence, state: { ...consequence.state, isProven, attemptedAt: now } };
+}
+
+/** Whether the destination turned the request itself away, and will the next one too. */
+export function isRefusal({ kind }: SendResult): boolean {
+  return kind === "paused" || kind === "gone";
+}
+
+function consequenceOf(
+  state: LaneState & { parcel: Parcel },
+  result: SendResult,
+  now: number,
+  random: () => number,
+): Consequence {
   const { parcel } = state;
   const size = parcel.deliveryIds.length;
   if (result.kind === "limited") {
@@ -59,7 +75,7 @@ export function afterAttempt(
   const trouble: Trouble = {
     kind: result.kind,
     reason: result.reason,
-    since: ongoing?.since ?? now,
+    since: Math.min(ongoing?.since ?? now, now),
     failures,
     retryAt: now + Math.round(backOff),
   };

@@ -10,8 +10,9 @@ const NO_TOKEN = "The relay runs without a bot. The operator must set DISCORD_TO
 export function channelSender(poster: DiscordPoster | undefined): Sender<DestinationOf<"channel">> {
   let tokenRevoked = false;
   return {
-    ...DISCORD_PACKING,
-    async send({ channelId }, { body, nonce }, workspaceId) {
+    packing: DISCORD_PACKING,
+    isDiscord: poster !== undefined,
+    async send({ channelId }, { body = "", nonce }, workspaceId) {
       if (!poster) return { kind: "paused", reason: NO_TOKEN };
       if (tokenRevoked) return { kind: "paused", reason: BAD_TOKEN };
       const result = await poster.post(workspaceId, {

@@ -1,11 +1,25 @@
-import { randomBytes } from "node:crypto";
 import { EventEmitter } from "node:events";
-import type { Catalog } from "../catalog/catalog.js";
-import type { Delivery, DeliveryStatus, LaneKey, LaneState, Parcel } from "../model/delivery.js";
+import type {
+  DeliveryStatus,
+  LaneKey,
+  LaneState,
+  Parcel,
+  StoredDelivery,
+} from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
-import type { Journal } from "../storage/journal.js";
-import { afterAttempt } from "./after-attempt.js";
+import { SECOND } from "../model/duration.js";
+import type { Directory } from "../model/workspace.js";
+import { CLOCK_SLACK_MS } from "../scheduling/clock-watch.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import { Pool } from "../scheduling/pool.js";
+import type { Journal, Tables } from "../storage/journal.js";
+import { afterAttempt, isRefusal } from "./after-attempt.js";
+import type { Composer } from "./composer.js";
+import type { Follower } from "./follower.js";
+import { type Nudge, strongerOf } from "./nudge.js";
 import { takeWhile } from "./pack.js";
+import { packParcel } from "./packer.js";
+import { RefusalBudget } from "./refusal-budget.js";
 import type { Sender, Senders, SendResult } from "./sender.js";
 import type { Transformer } from "./transformer.js";
 
@@ -20,122 +34,162 @@ export interface AttemptReport {
 /** When a lane wants its next step. A `firm` time is not brought forward by new deliveries. */
 export type NextStep = { at: number; firm: boolean } | undefined;
 
-/** Moves a lane one step: take, pack, send, record. Where it stands is in the journal. */
+export interface CourierParts {
+  directory: Directory;
+  journal: Journal;
+  senders: Senders;
+  follower: Follower;
+  transformer: Transformer;
+  composer: Composer;
+}
+
+type Versioned = LaneState & { version: number };
+
+const AT_ONCE: NextStep = { at: 0, firm: true };
+
+/** Moves a lane one step: take, transform, render, pack, send, record. Where it stands is in the journal. */
 export class Courier extends EventEmitter<{
   attempted: [report: AttemptReport];
   transformFailed: [lane: LaneKey, deliveryId: string];
 }> {
-  readonly #catalog: Catalog;
-  readonly #journal: Journal;
-  readonly #senders: Senders;
-  readonly #transformer: Transformer;
+  readonly #parts: CourierParts;
+  readonly #refusals = new RefusalBudget();
+  /** Rows cost the main thread too, so the lanes of a busy workspace take theirs in its turns. */
+  readonly #takers = new Pool({ total: Number.POSITIVE_INFINITY, each: 2 });
   /** Results that storage refused. Sending again in place of recording again would repost. */
   readonly #unrecorded = new Map<string, () => Promise<void>>();
+  /** Nudges that the budget for refusals had no room for yet. */
+  readonly #putOff = new Map<string, Nudge | undefined>();
 
-  constructor(catalog: Catalog, journal: Journal, senders: Senders, transformer: Transformer) {
+  constructor(parts: CourierParts) {
     super();
-    this.#transformer = transformer;
-    this.#catalog = catalog;
-    this.#journal = journal;
-    this.#senders = senders;
+    this.#parts = parts;
   }
 
-  /** With `probe`, a lane in trouble tries again without waiting out its back-off. */
-  async step(lane: LaneKey, probe: boolean): Promise<NextStep> {
+  /** After a `hope` or a `fix`, a lane in trouble tries again without waiting out its back-off. */
+  async step(lane: LaneKey, given?: Nudge): Promise<NextStep> {
+    const { directory, journal, follower } = this.#parts;
+    const nudge = strongerOf(given, this.#putOff.get(lane.destinationId));
+    this.#putOff.delete(lane.destinationId);
     await this.#unrecorded.get(lane.destinationId)?.();
-    const destination = await this.#destinationOf(lane);
-    if (!destination) return this.#abandon(lane);
+    if (directory.whyClosed(lane.workspaceId)) return undefined;
 
-    const { version, ...state } = await this.#journal.lanes.load(lane);
-    // A wait that the old URL asked for does not bind the new one.
-    const isEdited =
-      Date.parse(destination.updatedAt) >
-      (state.parcel?.attempts.at(-1)?.at ?? Number.POSITIVE_INFINITY);
-    const at = probe ? (isEdited ? 0 : (state.notBefore ?? 0)) : readyAt(state);
+    const destination = await this.#destinationOf(lane);
+    const { lanes } = journal.of(lane.workspaceId);
+    let state = await lanes.load(lane);
+    if (await follower.sweep(lane, state)) state = await lanes.load(lane);
+    if (!destination) return void (await this.#write(lane, ({ lanes }) => lanes.remove(lane)));
+
+    const at = readyAt(state, nudge, destination);
     if (at > Date.now()) return { at, firm: true };
     if (state.parcel)
-      return this.#attempt(lane, destination, version, { ...state, parcel: state.parcel });
+      return this.#attempt(lane, destination, { ...state, parcel: state.parcel }, nudge);
 
-    const parcel = await this.#pack(lane, state, this.#senders[destination.type]);
+    const parcel = await this.#pack(lane, destination, state);
     if (!parcel) {
-      const dueAt = await this.#journal.deliveries.nextDueAt(lane);
-      return dueAt === undefined ? undefined : { at: dueAt, firm: false };
+      const { oldestDueAt } = await lanes.waiting(lane);
+      return oldestDueAt === undefined ? undefined : { at: oldestDueAt, firm: false };
     }
     // Contents and nonce go to disk first: after a crash the very same request is repeated.
-    const sealed = { ...state, parcel };
-    const isOurs = await this.#journal.write([lane.destinationId], ({ lanes }) =>
-      lanes.advance(lane, version, sealed),
-    );
-    return isOurs ? this.#attempt(lane, destination, version + 1, sealed) : { at: 0, firm: true };
+    const { version, ...sealed } = { ...state, parcel };
+    const isOurs = await this.#write(lane, ({ lanes }) => lanes.advance(lane, version, sealed));
+    return isOurs
+      ? this.#attempt(lane, destination, { ...sealed, version: version + 1 }, nudge)
+      : AT_ONCE;
   }
 
   async #attempt(
     lane: LaneKey,
     destination: Destination,
-    version: number,
-    state: LaneState & { parcel: Parcel },
+    { version, ...state }: Versioned & { parcel: Parcel },
+    nudge: Nudge | undefined,
   ): Promise<NextStep> {
+    const { workspaceId, destinationId } = lane;
     const { parcel } = state;
-    const sender: Sender = this.#senders[destination.type];
-    const result = await sender.send(destination, parcel, lane.workspaceId);
+    const sender: Sender = this.#parts.senders[destination.type];
+
+    // A lane that has been posting pays for a refusal afterwards. Any other leaves a deposit.
+    const deposit = sender.isDiscord && !state.isProven ? 1 : 0;
+    const isPromising = nudge === "fix" || !state.trouble || state.trouble.kind === "retrying";
+    if (deposit && !this.#refusals.allows(workspaceId, isPromising)) {
+      this.#putOff.set(destinationId, nudge);
+      return {
+        at: Date.now() + Math.round((isPromising ? 1 : 5) * SECOND * (1 + Math.random())),
+        firm: true,
+      };
+    }
+    this.#refusals.spend(workspaceId, deposit);
+    const result = await sender.send(destination, parcel, workspaceId);
+    this.#refusals.spend(workspaceId, (sender.isDiscord && isRefusal(result) ? 1 : 0) - deposit);
+
     const next = afterAttempt(state, result, Date.now());
     const record = async (): Promise<void> => {
-      await this.#journal.write([lane.destinationId], async ({ lanes, deliveries }) => {
+      await this.#write(lane, async ({ lanes, deliveries }) => {
         if (await lanes.advance(lane, version, next.state))
           await deliveries.mark(parcel.deliveryIds, next.status, next.attempts);
       });
-      this.#unrecorded.delete(lane.destinationId);
+      this.#unrecorded.delete(destinationId);
       this.emit("attempted", { lane, destination, parcel, result, status: next.status });
     };
-    this.#unrecorded.set(lane.destinationId, record);
+    this.#unrecorded.set(destinationId, record);
     await record();
-    return { at: readyAt(next.state), firm: true };
+    return { at: readyAt(next.state, undefined, destination), firm: true };
   }
 
-  async #pack(lane: LaneKey, { suspects }: LaneState, sender: Sender): Promise<Parcel | undefined> {
-    const due = await this.#ready(lane, suspects ? Math.ceil(suspects / 2) : sender.lookAhead);
-    if (due.length === 0) return undefined;
-    const { body, count } = sender.pack(due);
-    const packed = due.slice(0, count);
-    return {
-      nonce: randomBytes(12).toString("hex"),
-      body,
-      deliveryIds: packed.map(({ id }) => id),
-      dueAt: packed.at(-1)?.dueAt ?? 0,
-      attempts: count === 1 ? (packed[0]?.attempts ?? []) : [],
-    };
+  async #pack(
+    lane: LaneKey,
+    { type }: Destination,
+    { suspects }: LaneState,
+  ): Promise<Parcel | undefined> {
+    const { packing } = this.#parts.senders[type];
+    const limit = suspects ? Math.ceil(suspects / 2) : (packing?.lookAhead ?? 1);
+    const [first, ...rest] = await this.#ready(lane, limit);
+    return first && packParcel(this.#parts.composer, [first, ...rest], type, packing);
   }
 
   /** The head of the lane, up to the first delivery whose transform is still to run. */
-  async #ready(lane: LaneKey, limit: number): Promise<Delivery[]> {
-    const isUnready = ({ transform }: Delivery): boolean => transform === "due";
-    let due = await this.#journal.deliveries.due(lane, Date.now(), limit);
+  async #ready(lane: LaneKey, limit: number): Promise<StoredDelivery[]> {
+    const { directory, journal, follower, transformer } = this.#parts;
+    const take = (): Promise<StoredDelivery[]> =>
+      this.#takers.use(lane.workspaceId, async () => {
+        await inTurn(lane.workspaceId, () => {});
+        return journal.of(lane.workspaceId).deliveries.due(lane, Date.now(), limit);
+      });
+    const isUnready = ({ transform }: StoredDelivery): boolean => transform === "due";
+    let due = await take();
+    // A request that was under way during a change has made deliveries that the sweep did not see.
+    if (await follower.follow(lane, due)) return [];
     if (due.some(isUnready)) {
-      const failures = await this.#transformer.prepare(
-        this.#catalog.workspace(lane.workspaceId),
-        due,
-      );
+      const failures = await transformer.prepare(directory.workspace(lane.workspaceId), due);
       for (const id of failures) this.emit("transformFailed", lane, id);
-      due = await this.#journal.deliveries.due(lane, Date.now(), limit);
+      const followed = new Set(due.map(({ id }) => id));
+      due = takeWhile(await take(), ({ id }) => followed.has(id));
     }
     return takeWhile(due, (delivery) => !isUnready(delivery));
   }
 
   /** This replica may not have heard yet of a destination that another has just added. */
   async #destinationOf({ workspaceId, destinationId }: LaneKey): Promise<Destination | undefined> {
+    const { directory } = this.#parts;
     const find = (): Destination | undefined =>
-      this.#catalog.workspace(workspaceId).destinations.find(({ id }) => id === destinationId);
-    return find() ?? this.#catalog.refresh(workspaceId).then(find);
+      directory.workspace(workspaceId).destinations.find(({ id }) => id === destinationId);
+    return find() ?? directory.refresh(workspaceId).then(find);
   }
 
-  async #abandon(lane: LaneKey): Promise<undefined> {
-    await this.#journal.write([lane.destinationId], async ({ lanes, deliveries }) => {
-      await deliveries.abandon(lane, { at: Date.now(), error: "Its destination was removed." });
-      await lanes.remove(lane);
-    });
+  #write<Result>(
+    { workspaceId, destinationId }: LaneKey,
+    work: (tables: Tables) => Promise<Result>,
+  ): Promise<Result> {
+    return this.#parts.journal.write(workspaceId, [destinationId], work);
   }
 }
 
-function readyAt({ notBefore = 0, trouble }: LaneState): number {
-  return Math.max(notBefore, trouble?.retryAt ?? 0);
+function readyAt(state: LaneState, nudge: Nudge | undefined, { updatedAt }: Destination): number {
+  const { notBefore = 0, trouble, parcel, attemptedAt = 0 } = state;
+  if (attemptedAt > Date.now() + CLOCK_SLACK_MS) return 0;
+  if (nudge === undefined || nudge === "look") return Math.max(notBefore, trouble?.retryAt ?? 0);
+  // A wait that the old URL asked for does not bind the new one.
+  const isEdited =
+    Date.parse(updatedAt) > (parcel?.attempts.at(-1)?.at ?? Number.POSITIVE_INFINITY);
+  return isEdited ? 0 : notBefore;
 }

@@ -1,5 +1,6 @@
 import { type InternalRequest, REST, RequestMethod } from "@discordjs/rest";
 import { SECOND } from "../model/duration.js";
+import { CLOCK_SLACK_MS } from "../scheduling/clock-watch.js";
 import { FairLimiter } from "../scheduling/fair-limiter.js";
 import { Turns } from "../scheduling/turns.js";
 import type { Sharing } from "../storage/backend.js";
@@ -21,6 +22,7 @@ export class DiscordPoster {
   readonly #sharing: Sharing | undefined;
   readonly #pacing = new Turns();
   readonly #limiter = new FairLimiter(POSTS_PER_SECOND, SECOND);
+  #postedAt = 0;
 
   /** Without a token it posts to webhooks, which Discord limits apart from the bot. */
   constructor(apiUrl: string, sharing: Sharing | undefined, token?: string) {
@@ -44,6 +46,7 @@ export class DiscordPoster {
       // The limit that replicas share is kept in the database, which is away.
       return { kind: "limited", waitMs: SECOND };
     }
+    this.#forgetWaitsFromTheFuture();
     try {
       const response = await this.#rest.queueRequest({
         ...post,
@@ -57,6 +60,13 @@ export class DiscordPoster {
     } catch (error) {
       return sortDiscordError(error);
     }
+  }
+
+  /** The library keeps each bucket's end by the wall clock. */
+  #forgetWaitsFromTheFuture(): void {
+    const now = Date.now();
+    if (now < this.#postedAt - CLOCK_SLACK_MS) this.#rest.handlers.clear();
+    this.#postedAt = now;
   }
 
   /** A workspace waits for one shared slot at a time, so a busy one cannot book them all. */

@@ -19,7 +19,7 @@ export interface HttpPost {
   url: string;
   method: Dispatcher.HttpMethod;
   headers: Record<string, string>;
-  body: string | undefined;
+  body: string | Buffer | undefined;
   /** The operator wrote this address, so it need not be public. */
   trusted?: boolean;
 }

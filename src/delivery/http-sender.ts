@@ -1,37 +1,48 @@
 import type { DestinationOf } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
-import type { Message } from "../model/message.js";
 import { standardSignature } from "../model/standard-webhooks.js";
-import { basicAuth, type HttpPoster } from "./http-poster.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import { SMALL_BYTES } from "../scheduling/room.js";
+import { basicAuth, type HttpPost, type HttpPoster } from "./http-poster.js";
+import type { Payload, Payloads } from "./payloads.js";
 import type { Sender } from "./sender.js";
 
 /** Forwards one payload per request. The delivery's id lets the receiver drop a repeat. */
-export function httpSender(http: HttpPoster): Sender<DestinationOf<"http">> {
+export function httpSender(http: HttpPoster, payloads: Payloads): Sender<DestinationOf<"http">> {
   return {
-    lookAhead: 1,
-    pack: ([first]) => ({ body: JSON.stringify(first?.message), count: 1 }),
-    send(destination, { body: packed, deliveryIds: [id = ""] }) {
-      const { payload: json = "null", headers: ofEvent }: Message = JSON.parse(packed);
-      const { url, method, signingSecret } = destination;
-      const own = Object.entries(destination.headers ?? {}).map(([name, value]) => [
-        name.toLowerCase(),
-        value,
-      ]);
-      const headers: Record<string, string> = {
-        "content-type": "application/json",
-        "idempotency-key": id,
-        ...ofEvent,
-        ...Object.fromEntries(own),
-        ...authorization(destination),
-      };
-      // Under another content type, text from a transform is the body itself.
-      const isText = json.startsWith('"') && !headers["content-type"]?.includes("json");
-      const body: string | undefined =
-        method === "GET" ? undefined : isText ? JSON.parse(json) : json;
-      const signature = signingSecret ? signatureHeaders(signingSecret, id, body ?? "") : {};
-      return http.post({ url, method, body, headers: { ...headers, ...signature } });
-    },
+    send: (destination, { deliveryIds: [id = ""] }, workspaceId) =>
+      payloads.using(workspaceId, id, async (payload) => {
+        if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
+        const isLong = payload.json.length > SMALL_BYTES;
+        return http.post(
+          await inTurn(workspaceId, () => requestFor(destination, id, payload), { isLong }),
+        );
+      }),
   };
+}
+
+function requestFor(
+  destination: DestinationOf<"http">,
+  id: string,
+  { json, headers: ofEvent }: Payload,
+): HttpPost {
+  const { url, method, signingSecret } = destination;
+  const own = Object.entries(destination.headers ?? {}).map(([name, value]) => [
+    name.toLowerCase(),
+    value,
+  ]);
+  const headers: Record<string, string> = {
+    "content-type": "application/json",
+    "idempotency-key": id,
+    ...ofEvent,
+    ...Object.fromEntries(own),
+    ...authorization(destination),
+  };
+  // Under another content type, text from a transform is the body itself.
+  const isText = json.toString("utf8", 0, 1) === '"' && !headers["content-type"]?.includes("json");
+  const body = method === "GET" ? undefined : isText ? String(JSON.parse(json.toString())) : json;
+  const signature = signingSecret ? signatureHeaders(signingSecret, id, body ?? "") : {};
+  return { url, method, body, headers: { ...headers, ...signature } };
 }
 
 function authorization({
@@ -43,7 +54,11 @@ function authorization({
 }
 
 /** Signed anew for each attempt, since receivers refuse an old timestamp. */
-function signatureHeaders(secret: string, id: string, body: string): Record<string, string> {
+function signatureHeaders(
+  secret: string,
+  id: string,
+  body: string | Buffer,
+): Record<string, string> {
   const timestamp = String(Math.floor(Date.now() / SECOND));
   return {
     "webhook-id": id,

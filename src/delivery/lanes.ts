@@ -3,13 +3,14 @@ import type { LaneKey } from "../model/delivery.js";
 import { HOUR, SECOND } from "../model/duration.js";
 import { messageOf } from "../model/errors.js";
 import type { Courier, NextStep } from "./courier.js";
+import { type Nudge, strongerOf } from "./nudge.js";
 
 /** Decides when each lane takes a step, and that it takes only one at a time. */
 export interface Lanes {
   /** There is something new in this lane. */
   wake(lane: LaneKey): void;
-  /** Something changed that may end this lane's trouble, so it tries without waiting. */
-  probe(lane: LaneKey): void;
+  /** Makes the lane take a step now, even though it is waiting. */
+  nudge(lane: LaneKey, reason: Nudge): void;
   /** Lets the requests under way finish. */
   stop(): Promise<void>;
 }
@@ -19,7 +20,7 @@ interface Slot {
   timer?: NodeJS.Timeout;
   firmUntil: number;
   woken: boolean;
-  probing: boolean;
+  nudge?: Nudge | undefined;
 }
 
 /** Runs the lanes of a single process on timers. */
@@ -39,9 +40,9 @@ export class LocalLanes implements Lanes {
     if (slot.running || slot.firmUntil <= Date.now()) this.#start(lane, slot);
   }
 
-  probe(lane: LaneKey): void {
+  nudge(lane: LaneKey, reason: Nudge): void {
     const slot = this.#slotOf(lane);
-    slot.probing = true;
+    slot.nudge = strongerOf(slot.nudge, reason);
     this.#start(lane, slot);
   }
 
@@ -52,7 +53,7 @@ export class LocalLanes implements Lanes {
   }
 
   #slotOf({ destinationId }: LaneKey): Slot {
-    const slot = this.#slots.get(destinationId) ?? { firmUntil: 0, woken: false, probing: false };
+    const slot = this.#slots.get(destinationId) ?? { firmUntil: 0, woken: false };
     this.#slots.set(destinationId, slot);
     return slot;
   }
@@ -67,9 +68,10 @@ export class LocalLanes implements Lanes {
   async #run(lane: LaneKey, slot: Slot): Promise<void> {
     let next: NextStep;
     do {
-      const { probing } = slot;
-      slot.woken = slot.probing = false;
-      next = await this.#courier.step(lane, probing).catch((error: unknown) => {
+      const { nudge } = slot;
+      slot.woken = false;
+      slot.nudge = undefined;
+      next = await this.#courier.step(lane, nudge).catch((error: unknown) => {
         this.#log.error({ ...lane, reason: messageOf(error) }, "lane cannot use storage; retrying");
         return { at: Date.now() + SECOND, firm: true };
       });
@@ -83,6 +85,8 @@ export class LocalLanes implements Lanes {
   }
 }
 
-function goesOnAtOnce({ woken, probing }: Slot, next: NextStep): boolean {
-  return probing || (woken && !next?.firm) || (next !== undefined && next.at <= Date.now());
+function goesOnAtOnce({ woken, nudge }: Slot, next: NextStep): boolean {
+  return (
+    nudge !== undefined || (woken && !next?.firm) || (next !== undefined && next.at <= Date.now())
+  );
 }

@@ -1,19 +1,18 @@
-import type { Delivery } from "../model/delivery.js";
 import type { DiscordBody, Message } from "../model/message.js";
 import { discordBody } from "../rendering/discord-body.js";
 import { embedLength, LIMITS } from "../rendering/limits.js";
 import { digest } from "./digest.js";
-import type { Packed } from "./sender.js";
+import type { Packable, Packed, Packing } from "./sender.js";
 
 /** A lane is far behind when full messages would take more posts than this. */
 const POSTS_BEFORE_DIGEST = 10;
 const MAX_MENTIONS = 20;
 
 /** 150 are enough to fill a digest, and to tell whether a lane is far behind. */
-export const DISCORD_PACKING = { lookAhead: 150, pack: packForDiscord };
+export const DISCORD_PACKING: Packing = { lookAhead: 150, pack: packForDiscord };
 
 /** Fills one Discord message from the head of a lane, never out of order. */
-export function packForDiscord(deliveries: readonly Delivery[]): Packed {
+export function packForDiscord(deliveries: readonly Packable[]): Packed {
   const messages = postableTogether(deliveries.map(({ message }) => message));
   let { body, count } = fill(messages);
   if (isFarBehind(deliveries)) {
@@ -57,7 +56,7 @@ function fitsOnePost(messages: readonly Message[]): boolean {
   );
 }
 
-function isFarBehind(deliveries: readonly Delivery[]): boolean {
+function isFarBehind(deliveries: readonly Packable[]): boolean {
   let rest = deliveries.map(({ message }) => message);
   for (let posts = 0; posts < POSTS_BEFORE_DIGEST && rest.length > 0; posts += 1) {
     rest = rest.slice(fill(postableTogether(rest)).count);

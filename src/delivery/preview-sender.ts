@@ -9,8 +9,8 @@ export function previewSender(
   color: boolean,
 ): Sender<DestinationOf<"preview">> {
   return {
-    ...DISCORD_PACKING,
-    async send(_destination, { body }) {
+    packing: DISCORD_PACKING,
+    async send(_destination, { body = "" }) {
       print(`\n${terminalPreview(JSON.parse(body), { color })}\n`);
       return { kind: "sent" };
     },

@@ -5,6 +5,7 @@ import { MINUTE } from "../model/duration.js";
 import type { ShortLived } from "../storage/short-lived.js";
 import type { Courier } from "./courier.js";
 import type { Lanes } from "./lanes.js";
+import type { Nudge } from "./nudge.js";
 
 /** A job runs a lane. With `isAlarm`, it only wakes the lane, which may be running elsewhere. */
 export interface LaneJob extends LaneKey {
@@ -42,10 +43,13 @@ export class QueuedLanes implements Lanes {
   }
 
   /** The wish goes beside the job, since a job can be merged into another. */
-  probe(lane: LaneKey): void {
-    this.#parts.shortLived
-      .put(`probe ${lane.destinationId}`, true, MINUTE)
-      .then(() => this.wake(lane), this.#parts.complain);
+  nudge(lane: LaneKey, reason: Nudge): void {
+    if (reason === "look") this.wake(lane);
+    else {
+      this.#parts.shortLived
+        .put(`nudge ${lane.destinationId}`, reason, MINUTE)
+        .then(() => this.wake(lane), this.#parts.complain);
+    }
   }
 
   stop(): Promise<void> {
@@ -56,9 +60,9 @@ export class QueuedLanes implements Lanes {
   async run({ isAlarm, ...lane }: LaneJob): Promise<void> {
     if (isAlarm) return this.#enqueue(lane);
     const { courier, shortLived, add } = this.#parts;
-    const isProbe = (await shortLived.take(`probe ${lane.destinationId}`)) !== undefined;
+    const nudge = await shortLived.take<Nudge>(`nudge ${lane.destinationId}`);
     for (let step = 0; step < STEPS_PER_JOB && !this.#stopped; step += 1) {
-      const next = await courier.step(lane, isProbe && step === 0);
+      const next = await courier.step(lane, step === 0 ? nudge : undefined);
       if (!next) return;
       const delay = next.at - Date.now();
       if (delay > 0)

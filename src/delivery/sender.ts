@@ -1,5 +1,6 @@
-import type { Delivery, Parcel } from "../model/delivery.js";
+import type { Parcel } from "../model/delivery.js";
 import type { Destination, DestinationOf, DestinationType } from "../model/destination.js";
+import type { Message } from "../model/message.js";
 
 /** How an attempt ended. A `reason` names cause and remedy, and never holds a secret. */
 export type SendResult =
@@ -16,16 +17,29 @@ export type SendResult =
 
 export interface Packed {
   body: string;
-  /** How many deliveries from the head of the lane the body holds. */
+  /** How many from the head of the lane the body holds. */
   count: number;
 }
 
-export interface Sender<Target extends Destination = Destination> {
-  /** How many deliveries `pack` wants to see. */
+/** A rendered event, waiting to be packed. */
+export interface Packable {
+  message: Message;
+  digestible: boolean;
+}
+
+export interface Packing {
+  /** How many `pack` wants to see. */
   lookAhead: number;
-  /** Gets at least one delivery, and packs at least one. */
-  pack(deliveries: readonly Delivery[]): Packed;
-  /** Makes one attempt and never throws. Retrying is the lane's job. */
+  /** Gets at least one, and packs at least one. */
+  pack(waiting: readonly Packable[]): Packed;
+}
+
+export interface Sender<Target extends Destination = Destination> {
+  /** Without it a parcel is one delivery and has no body: the sender fetches that itself. */
+  packing?: Packing;
+  /** Its refusals count toward the number at which Discord bans this whole installation. */
+  isDiscord?: boolean;
+  /** Makes one attempt, and throws only if storage fails before it. Retrying is the lane's job. */
   send(destination: Target, parcel: Parcel, workspaceId: string): Promise<SendResult>;
 }
 

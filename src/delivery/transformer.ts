@@ -1,55 +1,91 @@
 import { reshape } from "../deciding/reshape.js";
-import { type Delivery, withAttempt } from "../model/delivery.js";
+import { type StoredDelivery, withAttempt } from "../model/delivery.js";
 import { UserError } from "../model/errors.js";
-import type { Message } from "../model/message.js";
+import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
+import type { Room } from "../scheduling/room.js";
+import { Turns } from "../scheduling/turns.js";
 import type { Journal } from "../storage/journal.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 
-/** After this long the lane posts what is ready, before it transforms more. */
-const BUDGET_MS = 200;
+/** After this long, or this much, the lane posts what is ready before it transforms more. */
+const BUDGET = { ms: 200, bytes: MB / 2 };
 
 /** Runs transforms in the lane, after the commit: the sender never waits for users' code. */
 export class Transformer {
   readonly #journal: Journal;
   readonly #sandbox: Sandbox;
+  readonly #room: Room;
+  /** A workspace's lanes take turns, so that their results do not pile up before they are saved. */
+  readonly #turns = new Turns();
 
-  constructor(journal: Journal, sandbox: Sandbox) {
+  constructor(journal: Journal, sandbox: Sandbox, room: Room) {
     this.#journal = journal;
     this.#sandbox = sandbox;
+    this.#room = room;
   }
 
   /** Readies deliveries from the head of a lane. Returns the ids of those whose transform failed. */
-  async prepare(workspace: Workspace, due: readonly Delivery[]): Promise<string[]> {
-    const results: [Delivery, Message | UserError][] = [];
-    const deadline = performance.now() + BUDGET_MS;
-    for (const delivery of due.filter(({ transform }) => transform === "due")) {
-      results.push([delivery, await this.#reshape(workspace, delivery)]);
-      if (performance.now() > deadline) break;
+  prepare(workspace: Workspace, due: readonly StoredDelivery[]): Promise<string[]> {
+    return this.#turns.take(workspace.id, async () => {
+      const results: [StoredDelivery, string | UserError][] = [];
+      const deadline = performance.now() + BUDGET.ms;
+      let bytes = 0;
+      for (const delivery of due.filter(({ transform }) => transform === "due")) {
+        const result = await this.#room.use(workspace.id, delivery.event.bytes, () =>
+          this.#reshape(workspace, delivery),
+        );
+        results.push([delivery, result]);
+        bytes += typeof result === "string" ? result.length : 0;
+        if (performance.now() > deadline || bytes > BUDGET.bytes) break;
+      }
+      await this.#save(workspace.id, results);
+      return results.flatMap(([{ id }, result]) => (result instanceof UserError ? id : []));
+    });
+  }
+
+  /** The message as JSON. */
+  async #reshape(workspace: Workspace, delivery: StoredDelivery): Promise<string | UserError> {
+    const { events, deliveries } = this.#journal.of(workspace.id);
+    const [event] = await events.load([delivery.event]);
+    if (!event) return new UserError("Its event is no longer stored.");
+    // Journal format 1 kept the note in the message.
+    const isOld = delivery.delayMs === undefined;
+    const note = isOld
+      ? (await deliveries.keptMessages([delivery.id])).get(delivery.id)?.note
+      : delivery.note;
+    try {
+      return JSON.stringify({
+        ...(await reshape(this.#sandbox, workspace, event, { ...delivery, note })),
+        note,
+      });
+    } catch (error) {
+      if (error instanceof UserError) return error;
+      throw error;
     }
-    await this.#journal.write([], async ({ deliveries }) => {
-      for (const [{ id, attempts }, result] of results) {
-        if (!(result instanceof UserError)) await deliveries.setTransformed(id, result);
-        else
+  }
+
+  #save(
+    workspaceId: string,
+    results: readonly [StoredDelivery, string | UserError][],
+  ): Promise<void> {
+    return this.#journal.write(workspaceId, [workspaceId], async ({ deliveries, usage }) => {
+      for (const [delivery, result] of results) {
+        const { id, eventId, attempts } = delivery;
+        if (typeof result === "string") {
+          await usage.addFor(
+            workspaceId,
+            eventId,
+            await deliveries.setTransformed(delivery, result),
+          );
+        } else {
           await deliveries.mark(
             [id],
             "failed",
             withAttempt(attempts, { at: Date.now(), error: result.message }),
           );
+        }
       }
-    });
-    return results.flatMap(([{ id }, result]) => (result instanceof UserError ? id : []));
-  }
-
-  async #reshape(workspace: Workspace, delivery: Delivery): Promise<Message | UserError> {
-    const event = await this.#journal.events.latest({
-      workspaceId: workspace.id,
-      id: delivery.eventId,
-    });
-    if (!event) return new UserError("Its event is no longer stored.");
-    return reshape(this.#sandbox, workspace, event, delivery).catch((error: unknown) => {
-      if (error instanceof UserError) return error;
-      throw error;
     });
   }
 }

@@ -11,8 +11,9 @@ export function webhookSender(
   http: HttpPoster,
 ): Sender<DestinationOf<"discord-webhook">> {
   return {
-    ...DISCORD_PACKING,
-    send({ url, operatorUrl }, { body }, workspaceId) {
+    packing: DISCORD_PACKING,
+    isDiscord: true,
+    send({ url, operatorUrl }, { body = "" }, workspaceId) {
       const webhook = parseWebhookUrl(url);
       if (!webhook) {
         const headers = { "content-type": "application/json" };

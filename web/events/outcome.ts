@@ -7,6 +7,7 @@ const BADGES = {
   failed: ["bad", "Failed"],
   matched: ["good", "Matched"],
   skipped: ["idle", "Skipped"],
+  cancelled: ["idle", "Cancelled"],
   held: ["idle", "Held back"],
   alarm: ["warn", "Alarm"],
   imported: ["idle", "Imported"],

@@ -1,0 +1,124 @@
+import { LRUCache } from "lru-cache";
+import { messageFor } from "../deciding/jobs.js";
+import type { PastRevisions } from "../deciding/past-revisions.js";
+import { routerOf } from "../deciding/revision.js";
+import { EVERYTHING, type Selection } from "../matching/selector.js";
+import type { StoredDelivery } from "../model/delivery.js";
+import type { DestinationType } from "../model/destination.js";
+import { RELAY_ITSELF, type StoredEvent } from "../model/event.js";
+import type { Message } from "../model/message.js";
+import { MB } from "../model/size.js";
+import { embedLength } from "../rendering/limits.js";
+import { chunksOf, sumOf } from "../scheduling/chunks.js";
+import type { Room } from "../scheduling/room.js";
+import { LOADING_BYTES } from "../storage/event-log.js";
+import type { Journal } from "../storage/journal.js";
+
+/** Without its revision, nobody knows which of an event's fields are private. */
+const NO_FIELDS: Selection = { ...EVERYTHING, style: { fields: [] } };
+
+/** Renders deliveries: each from its event, under the revision that it met. */
+export class Composer {
+  readonly #journal: Journal;
+  readonly #revisions: PastRevisions;
+  readonly #room: Room;
+  /** A lane looks further ahead than it packs, and other lanes may want the same message. */
+  readonly #lately = new LRUCache<string, Message>({
+    maxSize: 16 * MB,
+    sizeCalculation: ({ embed, content = "" }) =>
+      1500 + 2 * (embed ? embedLength(embed) : content.length),
+  });
+
+  constructor(journal: Journal, revisions: PastRevisions, room: Room) {
+    this.#journal = journal;
+    this.#revisions = revisions;
+    this.#room = room;
+  }
+
+  /**
+   * The messages of some deliveries of one workspace, in order. Once `patienceMs` is over it stops,
+   * between two events. One whose event is gone has none.
+   */
+  async compose(
+    deliveries: readonly StoredDelivery[],
+    target: DestinationType,
+    patienceMs = Number.POSITIVE_INFINITY,
+  ): Promise<(Message | undefined)[]> {
+    const deadline = performance.now() + patienceMs;
+    const messages: (Message | undefined)[] = [];
+    const isOver = (): boolean =>
+      performance.now() > deadline &&
+      messages.length > 0 &&
+      deliveries[messages.length]?.eventId !== deliveries[messages.length - 1]?.eventId;
+    const cached = (delivery: StoredDelivery): Message | undefined =>
+      delivery.keptBytes > 0 ? undefined : this.#lately.get(keyOf(delivery, target));
+    const bytesOf = (delivery: StoredDelivery): number =>
+      cached(delivery) ? 0 : delivery.keptBytes || delivery.event.bytes;
+
+    for (const some of chunksOf(deliveries, LOADING_BYTES, bytesOf)) {
+      const workspaceId = some[0]?.workspaceId ?? "";
+      if (isOver()) break;
+      await this.#room.use(workspaceId, sumOf(some, bytesOf), async () => {
+        const known = some.map(cached);
+        const { kept, events } = await this.#load(
+          workspaceId,
+          some.filter((_, index) => !known[index]),
+        );
+        for (const [index, delivery] of some.entries()) {
+          if (isOver()) return;
+          const event = events.get(delivery.eventId);
+          const stored = known[index] ?? kept.get(delivery.id);
+          messages.push(stored ?? (event && (await this.#render(delivery, event, target))));
+        }
+      });
+    }
+    return messages;
+  }
+
+  async #load(
+    workspaceId: string,
+    deliveries: readonly StoredDelivery[],
+  ): Promise<{ kept: Map<string, Message>; events: Map<string, StoredEvent> }> {
+    const tables = this.#journal.of(workspaceId);
+    const keeping = deliveries.filter(({ keptBytes }) => keptBytes > 0);
+    const referring = deliveries.filter(({ keptBytes }) => keptBytes === 0);
+    const events = await tables.events.load(referring.map(({ event }) => event));
+    return {
+      kept: await tables.deliveries.keptMessages(keeping.map(({ id }) => id)),
+      events: new Map(events.map((event) => [event.id, event])),
+    };
+  }
+
+  async #render(
+    delivery: StoredDelivery,
+    event: StoredEvent,
+    target: DestinationType,
+  ): Promise<Message> {
+    const { workspaceId, routeId, note } = delivery;
+    const isAlarm = event.sourceId === RELAY_ITSELF;
+    const revision =
+      isAlarm || target === "http"
+        ? undefined
+        : await this.#revisions.find(workspaceId, delivery.revision);
+    const router = revision && routerOf(revision);
+    const source = router?.routing.sources?.find(({ id }) => id === event.sourceId);
+    const message = await messageFor(
+      workspaceId,
+      event,
+      source ?? { provider: isAlarm ? RELAY_ITSELF : "generic" },
+      (source && router?.route(routeId)?.selector.selection) ?? NO_FIELDS,
+      { target, note },
+    );
+    // A copy, since a cut of the event's text would keep all of that in memory.
+    if (target !== "http")
+      this.#lately.set(keyOf(delivery, target), JSON.parse(JSON.stringify(message)));
+    return message;
+  }
+}
+
+function keyOf(
+  { eventId, revision, filterId, note }: StoredDelivery,
+  target: DestinationType,
+): string {
+  return `${eventId} ${revision} ${filterId} ${target} ${note}`;
+}

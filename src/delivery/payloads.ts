@@ -1,0 +1,76 @@
+import type { StoredDelivery } from "../model/delivery.js";
+import { MB } from "../model/size.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import type { Release } from "../scheduling/pool.js";
+import { Room, SMALL_BYTES } from "../scheduling/room.js";
+import type { Journal } from "../storage/journal.js";
+import type { Composer } from "./composer.js";
+
+export interface Payload {
+  json: Buffer;
+  /** What the destination is told beside it. */
+  headers: Record<string, string> | undefined;
+}
+
+interface Loan {
+  loaded: Promise<{ payload: Payload | undefined; release: Release }>;
+  borrowers: number;
+}
+
+/** Holds what is being sent to HTTP destinations. Lanes that send the same event share one copy. */
+export class Payloads {
+  readonly #journal: Journal;
+  readonly #composer: Composer;
+  /** Its own, since a destination can take its time. */
+  readonly #room = new Room({ total: 36 * MB, each: 12 * MB });
+  readonly #loans = new Map<string, Loan>();
+
+  constructor(journal: Journal, composer: Composer) {
+    this.#journal = journal;
+    this.#composer = composer;
+  }
+
+  /** `use` gets nothing if the event is gone. */
+  async using<Result>(
+    workspaceId: string,
+    deliveryId: string,
+    use: (payload: Payload | undefined) => Promise<Result>,
+  ): Promise<Result> {
+    const delivery = await this.#journal.of(workspaceId).deliveries.find(workspaceId, deliveryId);
+    if (!delivery) return use(undefined);
+    const key = delivery.keptBytes > 0 ? delivery.id : delivery.eventId;
+    const loan = this.#loans.get(key) ?? { loaded: this.#load(delivery), borrowers: 0 };
+    this.#loans.set(key, loan);
+    loan.borrowers += 1;
+    let release: Release | undefined;
+    try {
+      const loaded = await loan.loaded;
+      release = loaded.release;
+      return await use(loaded.payload);
+    } finally {
+      loan.borrowers -= 1;
+      if (loan.borrowers === 0) {
+        this.#loans.delete(key);
+        release?.();
+      }
+    }
+  }
+
+  async #load(delivery: StoredDelivery): Loan["loaded"] {
+    const { workspaceId } = delivery;
+    const bytes = delivery.keptBytes || delivery.event.bytes;
+    const release = await this.#room.for(bytes).take(workspaceId, bytes);
+    try {
+      const [message] = await this.#composer.compose([delivery], "http");
+      const encode = (): Payload | undefined =>
+        message && { json: Buffer.from(message.payload ?? "null"), headers: message.headers };
+      return {
+        payload: await inTurn(workspaceId, encode, { isLong: bytes > SMALL_BYTES }),
+        release,
+      };
+    } catch (error) {
+      release();
+      throw error;
+    }
+  }
+}
