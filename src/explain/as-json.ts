@@ -2,9 +2,10 @@ import { z } from "zod";
 import { describeVerdict } from "../matching/describe.js";
 import type { RuleVerdict } from "../matching/rules.js";
 import { RESULTS, type Trace } from "../matching/trace.js";
-import { parseStoredJson } from "../model/json.js";
+import { RawJson } from "../model/later-json.js";
 import type { Message } from "../model/message.js";
 import { discordBody } from "../rendering/discord-body.js";
+import { mapInTurns } from "../scheduling/main-thread.js";
 import type { Rehearsal } from "./rehearse.js";
 
 // The API and `relay test --json` explain an event in the same shapes.
@@ -68,23 +69,30 @@ export function traceAsJson({ rules, ...trace }: Trace): z.output<typeof traceJs
 }
 
 /** Null while its transform has not run. */
-export function bodyAsJson(message: Message): unknown {
-  if (message.payload !== undefined) return parseStoredJson(message.payload);
-  return (message.embed ?? message.content) ? discordBody([message]) : null;
+export function bodyAsJson(message: Message | undefined): unknown {
+  if (message?.payload !== undefined) return new RawJson(message.payload);
+  return (message?.embed ?? message?.content) ? discordBody([message]) : null;
 }
 
-export function rehearsalAsJson({ traces, posts }: Rehearsal): z.output<typeof rehearsalJson> {
+export async function rehearsalAsJson(
+  workspaceId: string,
+  { traces, posts }: Rehearsal,
+): Promise<z.output<typeof rehearsalJson>> {
   return {
     matched: posts.length > 0,
-    filters: traces.map(traceAsJson),
-    messages: posts.map(({ destination, filter, delayMs, message, error }) => ({
-      destinationId: destination.id,
-      destination: destination.name,
-      destinationType: destination.type,
-      filter: filter?.name,
-      delayMs,
-      body: bodyAsJson(message),
-      error,
-    })),
+    filters: await mapInTurns(workspaceId, traces, traceAsJson),
+    messages: await mapInTurns(
+      workspaceId,
+      posts,
+      ({ destination, filter, delayMs, message, error }) => ({
+        destinationId: destination.id,
+        destination: destination.name,
+        destinationType: destination.type,
+        filter: filter?.name,
+        delayMs,
+        body: bodyAsJson(message),
+        error,
+      }),
+    ),
   };
 }

@@ -1,52 +1,94 @@
-import { groupOf } from "../intake/count.js";
+import { jobs, refusingSlowRules } from "../deciding/jobs.js";
+import { revisionOf } from "../deciding/revision.js";
 import type { Counter } from "../matching/counter.js";
 import { type Selection, Selector } from "../matching/selector.js";
-import type { RelayEvent } from "../model/event.js";
+import { SECOND } from "../model/duration.js";
+import type { EventHead } from "../model/event.js";
+import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
-import type { EventLog } from "../storage/event-log.js";
+import { Overrun } from "../scheduling/side-threads.js";
+import { type EventReader, within } from "./event-reader.js";
 import { streamsIn } from "./vocabulary.js";
 
 const DEPTH = 500;
 /** How far back the counts of those events are worked out. */
-const COUNTING_DEPTH = 5000;
+const COUNTING_DEPTH = { events: 5000, bytes: 8 * MB };
+/** After this long it reports on the events that it has come to. */
+const PATIENCE_MS = 3 * SECOND;
 
 export interface Backtest {
-  /** The events looked at, and those of them that would have matched. Both newest first. */
-  tested: RelayEvent[];
-  matched: RelayEvent[];
+  tested: number;
+  /** Those of them that would have matched, newest first. */
+  matched: EventHead[];
 }
+
+type Counts = Map<string, Record<string, number>>;
 
 /** Runs a filter, saved or not, over the latest real events that it could have seen. */
 export async function backtest(
-  events: EventLog,
+  reader: EventReader,
   workspace: Workspace,
   selection: Selection,
 ): Promise<Backtest> {
-  const selector = new Selector(selection);
-  let tested = await events.recent(
+  const heads = await reader.log.recent(
     workspace.id,
-    await streamsIn(events, workspace, selection),
+    await streamsIn(reader.log, workspace, selection),
     DEPTH,
   );
-  if (selector.counters.length > 0) {
-    const everySource = await streamsIn(events, workspace, { event: selection.event });
-    const history = (await events.recent(workspace.id, everySource, COUNTING_DEPTH)).reverse();
-    for (const counter of selector.counters) recount(workspace, counter, history);
-    const counted = new Map(history.map((event) => [event.id, event]));
-    tested = tested.map((event) => counted.get(event.id) ?? event);
+  const counts = await recount(reader, workspace, selection);
+  const matched = new Set<string>();
+  let tested = 0;
+  const deadline = performance.now() + PATIENCE_MS;
+  try {
+    await reader.read(heads, async (events) => {
+      for (const event of events) {
+        const counted = { ...event, counts: { ...counts.get(event.id), ...event.counts } };
+        if (await jobs.passes(workspace.id, selection, counted)) matched.add(event.id);
+        tested += 1;
+        if (performance.now() > deadline) return false;
+      }
+      return true;
+    });
+  } catch (error) {
+    // The rule may be saved by now, and its reply must not read as a refusal.
+    if (!(error instanceof Overrun)) throw error;
   }
-  return { tested, matched: tested.filter((event) => selector.passes(event)) };
+  return { tested, matched: heads.filter(({ id }) => matched.has(id)) };
 }
 
-/** Fills in the counts that were not taken when these events, oldest first, came. */
-function recount(workspace: Workspace, counter: Counter, history: readonly RelayEvent[]): void {
+/** The counts that were not taken when the events came, by event. */
+async function recount(
+  reader: EventReader,
+  workspace: Workspace,
+  selection: Selection,
+): Promise<Counts> {
+  const counts: Counts = new Map();
+  const counters = new Map(
+    Selector.of(selection).counters.map((counter) => [counter.key, counter]),
+  );
+  if (counters.size === 0) return counts;
+  const everySource = await streamsIn(reader.log, workspace, { event: selection.event });
+  const latest = await reader.log.recent(workspace.id, everySource, COUNTING_DEPTH.events);
   const windows = new Map<string, number[]>();
-  for (const event of history) {
-    const group = `${event.type}\n${groupOf(workspace, counter, event)}`;
-    const times = windows.get(group) ?? [];
-    windows.set(group, times);
-    times.push(event.receivedAt);
-    while ((times[0] ?? event.receivedAt) <= event.receivedAt - counter.windowMs) times.shift();
-    event.counts = { [counter.key]: times.length, ...event.counts };
-  }
+  const count = (
+    counter: Counter,
+    group: string,
+    { id, type, receivedAt }: Omit<EventHead, "bytes">,
+  ): void => {
+    const name = `${counter.key}\n${type}\n${group}`;
+    const times = windows.get(name) ?? [];
+    windows.set(name, times);
+    times.push(receivedAt);
+    while ((times[0] ?? receivedAt) <= receivedAt - counter.windowMs) times.shift();
+    counts.set(id, Object.assign(counts.get(id) ?? {}, { [counter.key]: times.length }));
+  };
+  await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {
+    for (const counter of counters.values()) {
+      const groups = await jobs
+        .groupsOf(workspace.id, revisionOf(workspace), counter.counting, events)
+        .catch(refusingSlowRules);
+      for (const [index, event] of events.entries()) count(counter, groups[index] ?? "", event);
+    }
+  });
+  return counts;
 }

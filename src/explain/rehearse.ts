@@ -1,16 +1,29 @@
-import { matchRoutes, type Post, renderPosts } from "../deciding/decide.js";
+import { delayOf, likenessOf, postsOf } from "../deciding/address.js";
+import { matchToday } from "../deciding/decide.js";
+import { jobs, messageFor, refusingSlowRules } from "../deciding/jobs.js";
+import type { Match } from "../deciding/match.js";
 import { reshape } from "../deciding/reshape.js";
-import { Router } from "../matching/router.js";
-import { type Trace, traceEvent } from "../matching/trace.js";
-import { messageOf } from "../model/errors.js";
-import type { EventView, RelayEvent } from "../model/event.js";
+import { revisionOf, routerOf } from "../deciding/revision.js";
+import type { Trace } from "../matching/trace.js";
+import type { Destination } from "../model/destination.js";
+import { UserError } from "../model/errors.js";
+import { type EventView, type StoredEvent, written } from "../model/event.js";
+import type { Filter } from "../model/filter.js";
+import type { Message } from "../model/message.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 
-export interface RehearsedPost extends Post {
+interface Rendering {
+  message: Message;
   /** How its transform failed. */
   error?: string;
+}
+
+export interface RehearsedPost extends Rendering {
+  destination: Destination;
+  filter: Filter | undefined;
+  delayMs: number;
 }
 
 export interface Rehearsal {
@@ -26,8 +39,8 @@ export async function rehearse(
   view: EventView,
   count = 1,
 ): Promise<Rehearsal> {
-  const event: RelayEvent = {
-    ...view,
+  const event: StoredEvent = {
+    ...written(view),
     counts: countsOf(workspace, view.type, count),
     id: "",
     workspaceId: workspace.id,
@@ -35,21 +48,53 @@ export async function rehearse(
     revision: workspace.revision,
     outcome: "skipped",
   };
-  const entry = { workspace, source, event };
-  const posts = renderPosts(entry, matchRoutes(entry)).map(async (post): Promise<RehearsedPost> => {
-    const { route, destination, message } = post;
-    if (!route.transformId) return post;
-    return reshape(sandbox, workspace, event, {
-      routeId: route.id,
+  const { router, matches } = await matchToday(workspace, event);
+  const render = async (
+    { route, selector }: Match,
+    { id, type }: Destination,
+  ): Promise<Rendering> => {
+    if (!route.transformId)
+      return {
+        message: await messageFor(workspace.id, event, source, selector.selection, {
+          target: type,
+        }),
+      };
+    try {
+      return {
+        message: await reshape(sandbox, workspace, event, {
+          routeId: route.id,
+          destinationId: id,
+          note: undefined,
+        }),
+      };
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      return { message: { line: "" }, error: error.message };
+    }
+  };
 
-      destinationId: destination.id,
-      message,
-    }).then(
-      (reshaped) => ({ ...post, message: reshaped }),
-      (error) => ({ ...post, error: messageOf(error) }),
-    );
-  });
-  return { traces: traceEvent(workspace, event), posts: await Promise.all(posts) };
+  const renderings = new Map<string, Rendering>();
+  const posts: RehearsedPost[] = [];
+  for (const {
+    destinationId,
+    matches: [match],
+  } of postsOf(router, matches)) {
+    const destination = workspace.destinations.find(({ id }) => id === destinationId);
+    if (!destination) continue;
+    const key = `${destination.type} ${likenessOf(match, destination.type)}`;
+    const rendering = renderings.get(key) ?? (await render(match, destination));
+    renderings.set(key, rendering);
+    posts.push({
+      ...rendering,
+      destination,
+      filter: match.filter,
+      delayMs: event.test ? 0 : delayOf(match),
+    });
+  }
+  return {
+    traces: await jobs.trace(workspace.id, revisionOf(workspace), event).catch(refusingSlowRules),
+    posts,
+  };
 }
 
 export function countsOf(
@@ -58,7 +103,7 @@ export function countsOf(
   count: number,
 ): Record<string, number> {
   return Object.fromEntries(
-    Router.of(workspace)
+    routerOf(revisionOf(workspace))
       .counters(type)
       .map(({ key }) => [key, count]),
   );

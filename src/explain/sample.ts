@@ -1,6 +1,7 @@
-import { fitSample } from "../matching/fit-sample.js";
-import { type Selection, Selector } from "../matching/selector.js";
-import type { EventView } from "../model/event.js";
+import { jobs, messageFor, refusingSlowRules } from "../deciding/jobs.js";
+import type { Selection } from "../matching/selector.js";
+import { type EventView, written } from "../model/event.js";
+import type { Message } from "../model/message.js";
 import type { Source } from "../model/source.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
@@ -12,11 +13,8 @@ export interface Sample {
   event: EventView;
 }
 
-/**
- * An event for tests and previews: a provider's sample, or else the latest real one in scope.
- * With a selection, it is made to fit its rules.
- */
-export function makeSample(vocabulary: Vocabulary, selection?: Selection): Sample {
+/** An event for tests and previews: a provider's sample, or else the latest real one in scope. */
+export function makeSample(vocabulary: Vocabulary): Sample {
   const { known, recent, sources, scope } = vocabulary;
   const described = known.find(({ type, provider }) => type === provider.sampleType) ?? known[0];
   const real = described ? undefined : recent[0];
@@ -34,9 +32,33 @@ export function makeSample(vocabulary: Vocabulary, selection?: Selection): Sampl
     headers: real?.headers ?? {},
     receivedAt: Date.now(),
   };
+  return { source, provider: provider.name, event };
+}
+
+/** The same, made to fit a selection's rules. */
+export async function fittingSample(
+  workspaceId: string,
+  vocabulary: Vocabulary,
+  selection: Selection | undefined,
+): Promise<Sample> {
+  const sample = makeSample(vocabulary);
+  if (!selection) return sample;
   return {
-    source,
-    provider: provider.name,
-    event: selection ? fitSample(event, new Selector(selection)) : event,
+    ...sample,
+    event: await jobs.fitSample(workspaceId, sample.event, selection).catch(refusingSlowRules),
   };
+}
+
+/** What a filter would post for an event like the sample. */
+export function previewOf(
+  workspaceId: string,
+  { event, source, provider }: Sample,
+  selection: Selection,
+): Promise<Message> {
+  return messageFor(
+    workspaceId,
+    written(event),
+    { provider: source?.provider ?? provider, label: source?.label },
+    selection,
+  );
 }

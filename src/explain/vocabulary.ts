@@ -1,3 +1,4 @@
+import { jobs } from "../deciding/jobs.js";
 import { isCountField } from "../matching/counter.js";
 import { fitsEventPattern } from "../matching/event-pattern.js";
 import { compilePath, listPaths } from "../matching/paths.js";
@@ -5,12 +6,20 @@ import { isScalar } from "../matching/values.js";
 import { COUNT_FIELD } from "../model/condition.js";
 import type { RelayEvent } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
-import type { Json } from "../model/json.js";
+import { type Json, parseStoredJson } from "../model/json.js";
+import { KB, MB } from "../model/size.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { EventType, Provider } from "../providers/provider.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
+import { inTurn } from "../scheduling/main-thread.js";
 import type { EventLog, Stream } from "../storage/event-log.js";
+import { type EventReader, within } from "./event-reader.js";
+
+const BYTES_LOOKED_AT = MB;
+const LONGEST_WHOLE = 40 * KB;
+/** Senders choose their types, and can make up any number. */
+const MAX_STREAMS = 1000;
 
 /** Which events a filter can see. */
 export type Scope = Pick<Filter, "event" | "sourceId">;
@@ -27,13 +36,18 @@ export class Vocabulary {
 
   /** Looks at the latest `depth` events in scope. */
   static async of(
-    events: EventLog,
+    reader: EventReader,
     workspace: Workspace,
     scope: Scope,
     depth = 200,
   ): Promise<Vocabulary> {
-    const streams = await streamsIn(events, workspace, scope);
-    const recent = depth > 0 ? await events.recent(workspace.id, streams, depth) : [];
+    const streams = await streamsIn(reader.log, workspace, scope);
+    const heads = depth > 0 ? await reader.log.recent(workspace.id, streams, depth) : [];
+    const recent = await reader.map(within(BYTES_LOOKED_AT, heads), async ({ json, ...event }) => {
+      const short =
+        json.length > LONGEST_WHOLE ? await jobs.abridge(workspace.id, { ...event, json }) : json;
+      return { ...event, payload: await inTurn(workspace.id, () => parseStoredJson(short)) };
+    });
     return new Vocabulary(workspace, scope, streams, recent);
   }
 
@@ -41,7 +55,7 @@ export class Vocabulary {
     workspace: Workspace,
     readonly scope: Scope,
     readonly streams: readonly Stream[] = [],
-    /** Newest first. */
+    /** Newest first. Of a large one, only the start. */
     readonly recent: readonly RelayEvent[] = [],
   ) {
     this.sources = sourcesIn(workspace, scope);
@@ -122,6 +136,7 @@ export async function streamsIn(
     for (const type of await events.types(workspace.id, sourceId)) {
       if (fitsEventPattern(scope.event, type)) streams.push({ sourceId, type });
     }
+    if (streams.length >= MAX_STREAMS) break;
   }
   return streams;
 }

@@ -1,0 +1,187 @@
+import { jobs, refusingSlowRules } from "../deciding/jobs.js";
+import type { PastRevisions } from "../deciding/past-revisions.js";
+import type { Selection } from "../matching/selector.js";
+import type { Trace } from "../matching/trace.js";
+import {
+  type DeliveryStatus,
+  type LaneKey,
+  type LaneStatus,
+  routeIdsOf,
+  type StoredDelivery,
+  type Trouble,
+} from "../model/delivery.js";
+import type { EventHead, StoredEvent } from "../model/event.js";
+import { formatSize, MB } from "../model/size.js";
+import type { Directory, Workspace } from "../model/workspace.js";
+import { escapeMarkdown } from "../rendering/escape.js";
+import type { Room } from "../scheduling/room.js";
+import { Overrun } from "../scheduling/side-threads.js";
+import { activityOf, type Bucket, type Period } from "../storage/activity.js";
+import { type EventQuery, searchEvents } from "../storage/event-search.js";
+import type { Journal, Tables } from "../storage/journal.js";
+import { type DeliveryQuery, laneScan } from "../storage/outbox.js";
+import { type Found, type Page, stretchesOf } from "../storage/stretches.js";
+import type { Usage } from "../storage/usage.js";
+import { type Backtest, backtest } from "./backtest.js";
+import { EventReader, within } from "./event-reader.js";
+import { type Scope, streamsIn, Vocabulary } from "./vocabulary.js";
+
+const MAX_DELIVERIES = 200;
+/** A list reads no more than this for its headlines. The rest go by type and size. */
+const HEADLINE_BYTES = 2 * MB;
+
+export interface RecordsParts {
+  directory: Directory;
+  journal: Journal;
+  revisions: PastRevisions;
+  room: Room;
+}
+
+export interface Story {
+  headers: StoredEvent["headers"];
+  traces: Trace[];
+  deliveries: StoredDelivery[];
+}
+
+/** What has happened in one workspace. Every read here is bounded, or goes in turns with the others. */
+export class Records {
+  readonly #id: string;
+  readonly #parts: RecordsParts;
+  readonly #quick: Tables;
+  readonly #reports: Tables;
+  readonly #reader: EventReader;
+
+  constructor(workspaceId: string, parts: RecordsParts) {
+    this.#id = workspaceId;
+    this.#parts = parts;
+    this.#quick = parts.journal.of(workspaceId);
+    this.#reports = parts.journal.reportsOf(workspaceId);
+    this.#reader = new EventReader(workspaceId, this.#reports.events, parts.room);
+  }
+
+  async event(id: string): Promise<EventHead | undefined> {
+    return (await this.#quick.events.heads(this.#id, [id]))[0];
+  }
+
+  /** Newest first. */
+  events(
+    query: Omit<EventQuery, "workspaceId">,
+    page: Page,
+    wantsTotal = false,
+  ): Promise<Found<EventHead>> {
+    return searchEvents(this.#reports.sql, { ...query, workspaceId: this.#id }, page, wantsTotal);
+  }
+
+  /** The latest of one source, or of one type from any. */
+  async latest(
+    { sourceId, type }: { sourceId?: string; type?: string },
+    options = { withTests: true },
+  ): Promise<EventHead | undefined> {
+    const { events } = this.#reports;
+    const streams =
+      type === undefined
+        ? await streamsIn(events, this.#workspace, { sourceId })
+        : this.#workspace.sources.map(({ id }) => ({ sourceId: id, type }));
+    return (await events.recent(this.#id, streams, 1, options))[0];
+  }
+
+  /** Holds the whole event while `use` runs. Undefined when it is gone. */
+  async withEvent<Result>(
+    head: EventHead,
+    use: (event: StoredEvent) => Promise<Result>,
+  ): Promise<Result | undefined> {
+    return (await this.#reader.map([head], use))[0];
+  }
+
+  /** Each in one line of markdown, in its provider's words. */
+  async headlines(heads: readonly EventHead[], bytes = HEADLINE_BYTES): Promise<string[]> {
+    const lines = new Map<string, string>();
+    await this.#reader.map(within(bytes, heads), async (event) => {
+      const source = this.#workspace.sources.find(({ id }) => id === event.sourceId);
+      const origin = source && { provider: source.provider, label: source.label };
+      try {
+        lines.set(event.id, await jobs.headline(this.#id, event, origin));
+      } catch (error) {
+        if (!(error instanceof Overrun)) throw error;
+      }
+    });
+    return heads.map(
+      ({ id, type, bytes }) => lines.get(id) ?? `${escapeMarkdown(type)} (${formatSize(bytes)})`,
+    );
+  }
+
+  /** Each filter's verdict on an event as it was then, and what became of its deliveries. */
+  async story(head: EventHead): Promise<Story> {
+    const metFilters = head.outcome !== "alarm" && head.outcome !== "imported";
+    const revision = metFilters
+      ? await this.#parts.revisions.find(this.#id, head.revision)
+      : undefined;
+    const judged = await this.withEvent(head, async (event) => ({
+      headers: event.headers,
+      traces: revision ? await jobs.trace(this.#id, revision, event).catch(refusingSlowRules) : [],
+    }));
+    const { items } = await this.deliveries({ eventId: head.id }, { limit: MAX_DELIVERIES });
+    return { headers: {}, traces: [], ...judged, deliveries: items.reverse() };
+  }
+
+  delivery(id: string): Promise<StoredDelivery | undefined> {
+    return this.#quick.deliveries.find(this.#id, id);
+  }
+
+  /** Newest first. */
+  deliveries(
+    query: Omit<DeliveryQuery, "workspaceId">,
+    page: Page,
+    wantsTotal = false,
+  ): Promise<Found<StoredDelivery>> {
+    return this.#reports.deliveries.search({ ...query, workspaceId: this.#id }, page, wantsTotal);
+  }
+
+  statusesOf({ id }: EventHead): Promise<DeliveryStatus[]> {
+    return this.#quick.deliveries.statusesOf(this.#id, id);
+  }
+
+  lanes(): Promise<LaneStatus[]> {
+    return this.#reports.lanes.statuses(this.#id);
+  }
+
+  async troubleIn(lane: LaneKey): Promise<Trouble | undefined> {
+    return (await this.#quick.lanes.waiting(lane)).trouble;
+  }
+
+  /** How many of a destination's pending deliveries are for any of these routes. */
+  async countWaiting(destinationId: string, routeIds: readonly string[]): Promise<number> {
+    const { sql, deliveries } = this.#reports;
+    let count = 0;
+    for await (const stretch of stretchesOf(
+      sql,
+      laneScan({ workspaceId: this.#id, destinationId }, "pending"),
+    )) {
+      for (const group of await deliveries.routesIn(stretch)) {
+        if (routeIdsOf(group).some((id) => routeIds.includes(id))) count += group.count;
+      }
+    }
+    return count;
+  }
+
+  usage(): Promise<Usage> {
+    return this.#quick.usage.of(this.#id);
+  }
+
+  activity(period: Period): Promise<Bucket[]> {
+    return activityOf(this.#reports.sql, this.#id, period);
+  }
+
+  /** Looks at the latest `depth` events in scope. */
+  vocabulary(scope: Scope, depth?: number): Promise<Vocabulary> {
+    return Vocabulary.of(this.#reader, this.#workspace, scope, depth);
+  }
+
+  backtest(selection: Selection): Promise<Backtest> {
+    return backtest(this.#reader, this.#workspace, selection);
+  }
+
+  get #workspace(): Workspace {
+    return this.#parts.directory.workspace(this.#id);
+  }
+}
