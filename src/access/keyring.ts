@@ -1,5 +1,5 @@
-import type { Services } from "../app/services.js";
 import { hashOfKey } from "../catalog/api-keys.js";
+import type { Catalog } from "../catalog/catalog.js";
 import { type Grant, SCOPES } from "../model/api-key.js";
 import { UserError } from "../model/errors.js";
 import { equalInConstantTime } from "../providers/constant-time.js";
@@ -9,16 +9,23 @@ export class Keyring {
   readonly #operatorHash: string;
   readonly #grants: () => Map<string, Grant>;
 
-  constructor({ catalog, adminKey }: Services) {
+  constructor(catalog: Catalog, adminKey: string) {
     this.#operatorHash = hashOfKey(adminKey);
     this.#grants = catalog.derive(
       (workspaces) =>
         new Map(
           workspaces.flatMap(({ id: workspaceId, keys }) =>
-            keys.map(({ hash, scopes, expiresAt }) => [hash, { workspaceId, scopes, expiresAt }]),
+            keys.map(({ hash, name, scopes, expiresAt }) => [
+              hash,
+              { workspaceId, keyName: name, scopes, expiresAt },
+            ]),
           ),
         ),
     );
+  }
+
+  isOperators(key: string): boolean {
+    return equalInConstantTime(hashOfKey(key), this.#operatorHash);
   }
 
   grantOf(keyHash: string): Grant {

@@ -3,6 +3,7 @@ import { UserError } from "../model/errors.js";
 import { randomId, randomSecret } from "../model/ids.js";
 import { plural } from "../model/text.js";
 import type { Collections, Kind, Resources, Workspace } from "../model/workspace.js";
+import { emptyWorkspace } from "../model/workspace.js";
 import { MAX_LIST_VALUES, refuseBulk } from "./bulk.js";
 import { conditionsOf } from "./filter-rules.js";
 import type { Policy } from "./kind.js";
@@ -79,6 +80,17 @@ export class Draft {
       ? { ...checked, updatedAt: previous.updatedAt }
       : checked;
     return isDeepStrictEqual(next, previous) ? previous : this.#swap(kind, previous, next);
+  }
+
+  /** Notes that the bot is in the guild, or was removed from it. */
+  notePresence(isPresent: boolean): void {
+    const leftAt = isPresent ? undefined : new Date().toISOString();
+    this.#workspace = { ...this.#workspace, hadBot: true, leftAt };
+  }
+
+  /** Removes everything. The revisions go on counting, so that every replica sees it as news. */
+  clear(): void {
+    this.#workspace = { ...emptyWorkspace(this.#workspace.id), revision: this.#workspace.revision };
   }
 
   /** Calls off a thing's leaving. That fails if another has taken its name. */

@@ -1,5 +1,10 @@
 import { DiscordAPIError, REST } from "@discordjs/rest";
-import { OverwriteType, PermissionFlagsBits, Routes } from "discord-api-types/v10";
+import {
+  OverwriteType,
+  PermissionFlagsBits,
+  RESTJSONErrorCodes,
+  Routes,
+} from "discord-api-types/v10";
 import { z } from "zod";
 import { sortDiscordError } from "../delivery/discord-errors.js";
 import { UserError } from "../model/errors.js";
@@ -8,6 +13,11 @@ import { isThread, missingPermissions } from "./permissions.js";
 
 export const TOKEN_REFUSED =
   "Discord refused DISCORD_TOKEN. Get a new one at https://discord.com/developers/applications (Bot > Reset Token).";
+
+const NOT_A_MEMBER: readonly unknown[] = [
+  RESTJSONErrorCodes.UnknownGuild,
+  RESTJSONErrorCodes.MissingAccess,
+];
 
 const bits = z.coerce.bigint();
 const named = z.object({ id: z.string(), name: z.string().nullish() });
@@ -42,6 +52,23 @@ export class BotApi {
   async publicKey(): Promise<string> {
     return (await this.#get(Routes.currentApplication(), z.object({ verify_key: z.string() })))
       .verify_key;
+  }
+
+  /** Whether anybody, and not only its owner, may invite the bot. */
+  async isPublic(): Promise<boolean> {
+    const schema = z.object({ bot_public: z.boolean().default(false) });
+    return (await this.#get(Routes.currentApplication(), schema)).bot_public;
+  }
+
+  /** Throws unless Discord gives a clear answer. */
+  isIn(guildId: string): Promise<boolean> {
+    return this.#rest.get(Routes.guild(guildId)).then(
+      () => true,
+      (error: unknown) =>
+        error instanceof DiscordAPIError && NOT_A_MEMBER.includes(error.code)
+          ? false
+          : explain(error),
+    );
   }
 
   async register(applicationId: string, command: object): Promise<void> {

@@ -1,11 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Services } from "../app/services.js";
+import type { Tenancy } from "../catalog/tenancy.js";
 import { MINUTE, SECOND } from "../model/duration.js";
 import { messageOf, UserError } from "../model/errors.js";
+import type { Settings } from "../settings/settings.js";
 import { BotApi, TOKEN_REFUSED } from "./bot-api.js";
 import { commandDefinition } from "./definition.js";
-import type { Gateway } from "./gateway.js";
+import type { Gateway, GatewayParts } from "./gateway.js";
 import type { Interactions } from "./interactions.js";
+import { openDoorWarning } from "./open-door.js";
+import { Presence } from "./presence.js";
 import type { CommandTree } from "./subcommand.js";
 
 export interface Identity {
@@ -13,29 +16,31 @@ export interface Identity {
   applicationId: string;
 }
 
+export interface BotParts extends Omit<GatewayParts, "presence"> {
+  settings: Pick<Settings, "DISCORD_API_URL" | "DISCORD_GATEWAY" | "ALLOWED_GUILDS">;
+  tenancy: Tenancy;
+}
+
 /** Registers `/relay` and, unless commands come over HTTP, keeps a gateway connection for them. */
 export class Bot {
   readonly #token: string;
-  readonly #services: Services;
+  readonly #parts: BotParts;
   readonly #commands: CommandTree;
   readonly #interactions: Interactions;
   readonly #botApi: BotApi;
+  readonly #presence: Presence;
   readonly #stopping = new AbortController();
   #gateway: Gateway | undefined;
   #registered = false;
   #publicKey: string | undefined;
 
-  constructor(
-    token: string,
-    services: Services,
-    commands: CommandTree,
-    interactions: Interactions,
-  ) {
+  constructor(token: string, parts: BotParts, commands: CommandTree, interactions: Interactions) {
     this.#token = token;
-    this.#services = services;
+    this.#parts = parts;
     this.#commands = commands;
     this.#interactions = interactions;
-    this.#botApi = new BotApi(services.settings.DISCORD_API_URL, token);
+    this.#botApi = new BotApi(parts.settings.DISCORD_API_URL, token);
+    this.#presence = new Presence(parts.tenancy, parts.log);
   }
 
   /** Why it cannot take commands; undefined when it can. */
@@ -48,10 +53,14 @@ export class Bot {
   /** It outlasts an outage, and gives up only on a bad token. */
   async start(): Promise<Identity> {
     // discord.js is the largest dependency by far, and only the gateway needs it.
-    const module = this.#services.settings.DISCORD_GATEWAY
-      ? await import("./gateway.js")
-      : undefined;
-    const gateway = module && new module.Gateway(this.#token, this.#services, this.#interactions);
+    const module = this.#parts.settings.DISCORD_GATEWAY ? await import("./gateway.js") : undefined;
+    const gateway =
+      module &&
+      new module.Gateway(
+        this.#token,
+        { ...this.#parts, presence: this.#presence },
+        this.#interactions,
+      );
     this.#gateway = gateway;
     const identity = await this.#persist(
       "connect to Discord",
@@ -61,7 +70,13 @@ export class Bot {
       this.#botApi.register(identity.applicationId, commandDefinition(this.#commands)),
     );
     this.#registered = true;
+    if (!gateway) this.#askAboutPresence();
     return identity;
+  }
+
+  /** Undefined also when Discord cannot be asked right now. */
+  openDoorWarning(): Promise<string | undefined> {
+    return openDoorWarning(this.#botApi, this.#parts.settings).catch(() => undefined);
   }
 
   /** The key that Discord signs HTTP interactions with. */
@@ -73,6 +88,16 @@ export class Bot {
   async stop(): Promise<void> {
     this.#stopping.abort();
     await this.#gateway?.close();
+    await this.#presence.finish();
+  }
+
+  /** Without the gateway, Discord does not say when the bot is removed or invited back. */
+  #askAboutPresence(): void {
+    const isIn = (guildId: string): Promise<boolean> => this.#botApi.isIn(guildId);
+    void this.#presence.keepAsking(isIn, this.#stopping.signal);
+    this.#interactions.on("heardFrom", (guildId) => {
+      if (this.#parts.tenancy.workspace(guildId).leftAt) void this.#presence.ask(isIn, guildId);
+    });
   }
 
   async #lookUpIdentity(): Promise<Identity> {
@@ -90,7 +115,7 @@ export class Bot {
         return await attempt();
       } catch (error) {
         if (error instanceof UserError && error.message === TOKEN_REFUSED) throw error;
-        this.#services.log.warn({ reason: messageOf(error) }, `cannot ${what}; trying again`);
+        this.#parts.log.warn({ reason: messageOf(error) }, `cannot ${what}; trying again`);
         await sleep(pause, undefined, { signal: this.#stopping.signal });
       }
     }

@@ -1,9 +1,10 @@
 import { InteractionType } from "discord-api-types/v10";
-import type { Services } from "../app/services.js";
-import { warningOfFile } from "../catalog/file-edits.js";
+import type { Logger } from "pino";
+import type { Tenancy } from "../catalog/tenancy.js";
+import type { Desk } from "../desk/desk.js";
+import type { Desks, Visit } from "../desk/desks.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { escapeMarkdown } from "../rendering/escape.js";
-import { allowsWorkspace } from "../settings/settings.js";
 import { type Interaction, invocationOf, modalValues } from "./interaction.js";
 import type { Suggestion } from "./options.js";
 import { parseCustomId, type Reply } from "./reply.js";
@@ -12,14 +13,20 @@ import { byPath, type CommandTree, type Context, type Subcommand } from "./subco
 /** What the gateway's cache knows of the bot's permissions in a channel. */
 export type PermissionLookup = (channelId: string) => bigint | undefined;
 
+export interface DispatchParts {
+  desks: Desks;
+  tenancy: Tenancy;
+  log: Logger;
+}
+
 /** Finds the handler for an interaction and runs it. Whatever happens, there is an answer. */
 export class Dispatcher {
-  readonly #services: Services;
+  readonly #parts: DispatchParts;
   readonly #subcommands: Map<string, Subcommand>;
   readonly #cachedPermissions: PermissionLookup;
 
-  constructor(services: Services, tree: CommandTree, cachedPermissions: PermissionLookup) {
-    this.#services = services;
+  constructor(parts: DispatchParts, tree: CommandTree, cachedPermissions: PermissionLookup) {
+    this.#parts = parts;
     this.#subcommands = byPath(tree);
     this.#cachedPermissions = cachedPermissions;
   }
@@ -27,17 +34,17 @@ export class Dispatcher {
   async reply(interaction: Interaction): Promise<Reply> {
     try {
       const warnings: string[] = [];
-      const context = this.#context(interaction, (warning) =>
-        warnings.push(`⚠️ ${escapeMarkdown(warning)}`),
+      const warn = (warning: string): void => void warnings.push(`⚠️ ${escapeMarkdown(warning)}`);
+      const reply = await this.#inContext(interaction, { front: "chat", warn }, (context) =>
+        interaction.type === InteractionType.ApplicationCommand
+          ? this.#runCommand(context, interaction)
+          : this.#runAction(context, interaction),
       );
-      const reply = await (interaction.type === InteractionType.ApplicationCommand
-        ? this.#runCommand(context, interaction)
-        : this.#runAction(context, interaction));
       return "text" in reply ? { ...reply, text: [warnings[0], ...reply.text] } : reply;
     } catch (error) {
       if (error instanceof UserError) return { text: [`⚠️ ${escapeMarkdown(error.message)}`] };
       const details = { command: pathOf(interaction), reason: messageOf(error) };
-      this.#services.log.error(details, "command failed");
+      this.#parts.log.error(details, "command failed");
       return { text: ["⚠️ That failed on my side. Try again; the relay's log has the cause."] };
     }
   }
@@ -51,15 +58,10 @@ export class Dispatcher {
     );
     try {
       const suggest = this.#subcommand(path).options?.[focused?.name ?? ""]?.suggest;
-      return {
-        suggestions:
-          (await suggest?.(
-            this.#context(interaction, () => {}),
-            typed,
-            others,
-          )) ?? [],
-        typed,
-      };
+      const suggestions = await this.#inContext(interaction, { front: "autocomplete" }, (context) =>
+        suggest?.(context, typed, others),
+      );
+      return { suggestions: suggestions ?? [], typed };
     } catch {
       // A half-typed command often names something that does not exist. Running it says so.
       return { suggestions: [], typed };
@@ -89,32 +91,39 @@ export class Dispatcher {
     throw new UserError("I don't know this command. Reload Discord to get the current ones.");
   }
 
-  #context(
-    { guild_id: guildId, channel, app_permissions, data }: Interaction,
-    warn: (warning: string) => void,
-  ): Context {
-    const { catalog, adminKey: _, ...services } = this.#services;
-    if (!guildId || !channel) throw new UserError("Run /relay in a channel of your server.");
-    if (!allowsWorkspace(services.settings, guildId)) {
-      throw new UserError(
-        `This relay is private. Ask its operator to add ${guildId} to ALLOWED_GUILDS.`,
-      );
-    }
-    return {
-      ...services,
-      get workspace() {
-        return catalog.workspace(guildId);
-      },
-      change: (edit) =>
-        catalog.change(guildId, warningOfFile(services.file, edit, warn), {
-          knownChannels: [channel.id, ...Object.keys(data.resolved.channels ?? {})],
-        }),
-      here: channel,
-      permissionsIn: (target) =>
-        target.app_permissions ??
-        (target.id === channel.id ? app_permissions : undefined) ??
-        this.#cachedPermissions(target.id),
-    };
+  #inContext<Result>(
+    { guild_id: guildId, member, channel, app_permissions, data }: Interaction,
+    visit: Omit<Visit, "workspaceId">,
+    work: (context: Context) => Result | Promise<Result>,
+  ): Promise<Result> {
+    const { desks, tenancy } = this.#parts;
+    if (!guildId || !channel || !member)
+      throw new UserError("Run /relay in a channel of your server.");
+    if (!tenancy.isAllowed(guildId)) throw new UserError(tenancy.whyClosed(guildId) ?? "");
+    const knownChannels = [channel.id, ...Object.keys(data.resolved.channels ?? {})];
+
+    return desks.use({ ...visit, workspaceId: guildId }, (desk) => {
+      const { change } = desk;
+      const own: Omit<Context, keyof Desk> & Pick<Desk, "change"> = {
+        change: (edit) =>
+          change(
+            async (draft) => {
+              const before = draft.workspace;
+              const result = await edit(draft);
+              if (draft.workspace !== before && !before.hadBot) draft.notePresence(true);
+              return result;
+            },
+            { knownChannels },
+          ),
+        userId: member.user.id,
+        here: channel,
+        permissionsIn: (target) =>
+          target.app_permissions ??
+          (target.id === channel.id ? app_permissions : undefined) ??
+          this.#cachedPermissions(target.id),
+      };
+      return work(Object.assign(desk, own));
+    });
   }
 }
 

@@ -6,33 +6,48 @@ import {
   Events,
   GatewayCloseCodes,
   GatewayDispatchEvents,
+  type GatewayGuildCreateDispatchData,
+  type GatewayGuildDeleteDispatchData,
   GatewayIntentBits,
+  type GatewayReadyDispatchData,
   type Guild,
   Options,
 } from "discord.js";
-import type { Services } from "../app/services.js";
+import type { Logger } from "pino";
+import type { Lanes } from "../delivery/lanes.js";
 import { SECOND } from "../model/duration.js";
 import { codeOf, messageOf, UserError } from "../model/errors.js";
+import type { Directory } from "../model/workspace.js";
+import type { Settings } from "../settings/settings.js";
 import { TOKEN_REFUSED } from "./bot-api.js";
 import { interactionSchema } from "./interaction.js";
 import type { Interactions } from "./interactions.js";
+import type { Presence } from "./presence.js";
 
 const TOO_LARGE = "The bot is in too many servers for one connection: set DISCORD_GATEWAY=off.";
 const NOT_CONNECTED = "The bot is not connected to Discord.";
+
+export interface GatewayParts {
+  settings: Pick<Settings, "DISCORD_API_URL">;
+  log: Logger;
+  tenancy: Directory;
+  lanes: Pick<Lanes, "nudge">;
+  presence: Presence;
+}
 
 /** The connection that brings commands in. Deliveries go by REST and never need it. */
 export class Gateway {
   /** Tracked here because the client's `isReady()` stays true after the connection is lost. */
   problem: string | undefined = NOT_CONNECTED;
   readonly #token: string;
-  readonly #services: Services;
+  readonly #parts: GatewayParts;
   readonly #interactions: Interactions;
   #client: Client | undefined;
   #isWanted = false;
 
-  constructor(token: string, services: Services, interactions: Interactions) {
+  constructor(token: string, parts: GatewayParts, interactions: Interactions) {
     this.#token = token;
-    this.#services = services;
+    this.#parts = parts;
     this.#interactions = interactions;
     interactions.cachedPermissions = (channelId) => this.#permissionsIn(channelId);
   }
@@ -41,16 +56,17 @@ export class Gateway {
     // A client whose login failed is destroyed, so each attempt needs a new one.
     const client = new Client<true>({
       intents: [GatewayIntentBits.Guilds],
-      rest: { api: this.#services.settings.DISCORD_API_URL },
+      rest: { api: this.#parts.settings.DISCORD_API_URL },
       makeCache: Options.cacheWithLimits({ MessageManager: 0, GuildEmojiManager: 0 }),
     });
     this.#client = client;
     this.#watchConnection(client);
     this.#watchPermissions(client);
+    this.#watchPresence(client);
     client.ws.on(GatewayDispatchEvents.InteractionCreate, (raw: unknown) => {
       const { data, error } = interactionSchema.safeParse(raw);
       if (data) void this.#interactions.take(data);
-      else this.#services.log.warn({ reason: error.message }, "cannot read an interaction");
+      else this.#parts.log.warn({ reason: error.message }, "cannot read an interaction");
     });
     try {
       await Promise.all([once(client, Events.ClientReady), client.login(this.#token)]);
@@ -69,7 +85,7 @@ export class Gateway {
   }
 
   #watchConnection(client: Client): void {
-    const { log } = this.#services;
+    const { log } = this.#parts;
     const connected = (): void => {
       this.problem = undefined;
     };
@@ -87,16 +103,33 @@ export class Gateway {
     client.on(Events.Error, (error) => log.warn({ reason: messageOf(error) }, "gateway error"));
   }
 
+  /** From the packets themselves: the client's cache cannot tell an outage at login from a removal. */
+  #watchPresence({ ws }: Client): void {
+    const { presence } = this.#parts;
+    ws.on(GatewayDispatchEvents.Ready, ({ guilds }: GatewayReadyDispatchData) =>
+      presence.listed(guilds.map(({ id }) => id)),
+    );
+    ws.on(GatewayDispatchEvents.GuildCreate, ({ id }: GatewayGuildCreateDispatchData) =>
+      presence.joined(id),
+    );
+    ws.on(
+      GatewayDispatchEvents.GuildDelete,
+      ({ id, unavailable }: GatewayGuildDeleteDispatchData) => {
+        if (!unavailable) presence.removed(id);
+      },
+    );
+  }
+
   /** Any of these may be the fix that a paused lane waits for. */
   #watchPermissions(client: Client): void {
-    const { catalog, lanes } = this.#services;
+    const { tenancy, lanes } = this.#parts;
     const probe = ({ id: workspaceId }: Guild, channelId?: string): void => {
-      for (const destination of catalog.workspace(workspaceId).destinations) {
+      for (const destination of tenancy.workspace(workspaceId).destinations) {
         if (destination.type !== "channel") continue;
         const channel = client.channels.cache.get(destination.channelId);
         const parentId = channel?.isThread() ? channel.parentId : undefined;
         if (!channelId || !channel || channelId === channel.id || channelId === parentId) {
-          lanes.probe({ workspaceId, destinationId: destination.id });
+          lanes.nudge({ workspaceId, destinationId: destination.id }, "fix");
         }
       }
     };

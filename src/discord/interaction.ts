@@ -43,6 +43,7 @@ export const interactionSchema = z.object({
   type: z.number(),
   token: z.string(),
   guild_id: z.string().optional(),
+  member: z.object({ user: z.object({ id: z.string() }) }).optional(),
   channel: channelSchema.optional(),
   app_permissions: permissions.optional(),
   data: z

@@ -1,15 +1,12 @@
-import type { Services } from "../app/services.js";
-import type { Draft } from "../catalog/draft.js";
-import type { Workspace } from "../model/workspace.js";
+import type { Desk } from "../desk/desk.js";
 import type { ChannelInfo } from "./interaction.js";
 import type { Option } from "./options.js";
 import type { Reply } from "./reply.js";
 
 /** All that a handler gets. It is tied to one guild, so no handler can reach another's things. */
-export interface Context extends Omit<Services, "catalog" | "adminKey"> {
-  /** The guild's configuration at this moment. */
-  readonly workspace: Workspace;
-  change<Result>(edit: (draft: Draft) => Result): Promise<Result>;
+export interface Context extends Desk {
+  /** Who typed the command. */
+  userId: string;
   /** Where the command was typed. */
   here: ChannelInfo;
   /** The bot's permissions in a channel; undefined when Discord has not told. */

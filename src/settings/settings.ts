@@ -8,6 +8,7 @@ import { DAY, durationMs, durationSchema } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
 import { snowflakeSchema } from "../model/resource.js";
 import { decodeText } from "../model/text.js";
+import { isGuild } from "../model/workspace.js";
 
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
 const PORT_HINT = "Use a whole number from 0 to 65535.";
@@ -160,7 +161,7 @@ export function readSettings(environment: Environment): Settings {
 }
 
 export function allowsWorkspace({ ALLOWED_GUILDS }: Settings, id: string): boolean {
-  return !ALLOWED_GUILDS || !/^\d/.test(id) || ALLOWED_GUILDS.includes(id);
+  return !ALLOWED_GUILDS || !isGuild(id) || ALLOWED_GUILDS.includes(id);
 }
 
 function knowsClientId({

@@ -66,6 +66,7 @@ export class Channel {
   }
 
   get botPermissions(): bigint {
+    if (!this.guild.hasBot) return 0n;
     return (EVERYONE_PERMISSIONS & ~this.#overwrite.deny) | this.#overwrite.allow;
   }
 

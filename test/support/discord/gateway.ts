@@ -104,7 +104,7 @@ export class Gateway {
       return;
     }
     const session = { id: nextSnowflake(), intents: request.intents, socket, events: [] };
-    const guilds = [...this.#world.guilds.values()];
+    const guilds = [...this.#world.guilds.values()].filter(({ hasBot }) => hasBot);
     this.#sessions.push(session);
     dispatch(session, "READY", {
       v: 10,

@@ -19,6 +19,7 @@ export class Guild {
   readonly roles: Role[];
   readonly users: User[] = [];
   readonly general: Channel;
+  hasBot = true;
   readonly #world: World;
 
   constructor(
@@ -51,6 +52,21 @@ export class Guild {
     this.roles.push(role);
     this.#world.gateway.dispatchGuildEvent("GUILD_ROLE_CREATE", { guild_id: this.id, role });
     return role;
+  }
+
+  /** As Discord does it: the packet lacks `unavailable`, and the bot's requests for the guild fail. */
+  kickBot(): void {
+    this.hasBot = false;
+    this.#world.gateway.dispatchGuildEvent("GUILD_DELETE", { id: this.id });
+  }
+
+  inviteBot(): void {
+    this.hasBot = true;
+    this.#world.gateway.dispatchGuildEvent("GUILD_CREATE", this.toGatewayJson());
+  }
+
+  startOutage(): void {
+    this.#world.gateway.dispatchGuildEvent("GUILD_DELETE", { id: this.id, unavailable: true });
   }
 
   admin(options: UserOptions = {}): User {

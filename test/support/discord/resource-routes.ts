@@ -11,13 +11,15 @@ export function resourceRoutes(world: World): Route[] {
     id: world.applicationId,
     name: "Relay",
     bot: world.bot,
+    // As for every new application.
+    bot_public: true,
     flags: 0,
     verify_key: world.endpoint.publicKey,
   };
 
   function guildAt(id: string): Guild {
     const guild = world.guilds.get(id);
-    if (!guild) throw apiError(10004);
+    if (!guild?.hasBot) throw apiError(10004);
     return guild;
   }
 
