@@ -1,16 +1,46 @@
-import { createLoginLink, LINK_MINUTES } from "../src/access/logins.js";
-import { subcommand } from "../src/discord/subcommand.js";
+import { type Holder, LINK_MINUTES } from "../src/access/logins.js";
+import { flag } from "../src/discord/options.js";
+import type { TextReply } from "../src/discord/reply.js";
+import { type Context, subcommand } from "../src/discord/subcommand.js";
+import { plural } from "../src/model/text.js";
+import { bold, listOf, next } from "./parts/format.js";
 
 export const dashboard = subcommand({
   name: "dashboard",
   description: "Get a link to this server's dashboard",
-  async run({ shortLived, publicUrl, workspace }) {
-    const link = await createLoginLink(shortLived, publicUrl, workspace.id);
+  options: { logout: flag("End everybody's logins instead") },
+  async run(context, { logout }) {
+    if (logout) return endLogins(context);
+    const { logins, userId } = context;
+    const holders = await logins.holders();
     return {
       text: [
-        `Open your dashboard: <${link}>`,
+        `Open your dashboard: <${await logins.createLink({ userId })}>`,
         `The link works once, within ${LINK_MINUTES} minutes. Whoever opens it can change this server's feeds, so keep it to yourself.`,
+        holders.length > 0 &&
+          `-# Logged in now: ${namesOf(holders)}. \`/relay dashboard logout:True\` ends that.`,
       ],
     };
   },
 });
+
+async function endLogins({ logins }: Context): Promise<TextReply> {
+  const holders = await logins.endAll();
+  return {
+    text: [
+      holders.length > 0
+        ? `Ended ${plural(holders.length, "dashboard login")}: ${namesOf(holders)}.`
+        : "Nobody is logged in to the dashboard now.",
+      "Links that were not used yet no longer work.",
+      next("`/relay key list` shows the API keys, which can still log in."),
+    ],
+  };
+}
+
+function namesOf(holders: readonly Holder[]): string {
+  const names = holders.map((holder) => {
+    if ("userId" in holder) return `<@${holder.userId}>`;
+    return "keyName" in holder ? `the key ${bold(holder.keyName)}` : "the relay's operator";
+  });
+  return listOf([...new Set(names)]);
+}

@@ -1,9 +1,7 @@
 import { lookUp } from "../src/catalog/kinds.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
-import { headlineOf } from "../src/explain/story.js";
 import type { Outcome } from "../src/model/event.js";
-import { idFloor } from "../src/model/ids.js";
 import { truncate } from "../src/rendering/limits.js";
 import { filterOption } from "./parts/common-options.js";
 import { bold, next, relativeTime } from "./parts/format.js";
@@ -26,21 +24,20 @@ export const history = subcommand({
   options: { filter: filterOption("Only the events that this filter posted") },
   run(context, args) {
     const filterId = args.filter ? lookUp(context.workspace, "filters", args.filter).id : "";
-    // Pages are counted from this moment, so that new events do not shift them.
-    return page(context, filterId, idFloor("evt", Date.now() + 1));
+    return page(context, filterId, "");
   },
   actions: { page },
 });
 
 async function page(
-  { workspace, journal }: Context,
+  { workspace, records }: Context,
   filterId: string,
-  before: string,
+  newestId: string,
   number = "0",
 ): Promise<TextReply> {
   const page = Number(number);
-  const events = await journal.reports.events.list(
-    { workspaceId: workspace.id, filterId: filterId || undefined, before },
+  const { items: events } = await records.events(
+    { filterId: filterId || undefined, upTo: newestId || undefined },
     { limit: PAGE_SIZE + 1, offset: page * PAGE_SIZE },
   );
   const filter = workspace.filters.find(({ id }) => id === filterId);
@@ -52,18 +49,20 @@ async function page(
       ],
     };
   }
+  const shown = events.slice(0, PAGE_SIZE);
+  const headlines = await records.headlines(shown);
+  // Pages are counted from the first one's top, so that new events do not shift them.
+  const top = newestId || (events[0]?.id ?? "");
   const hasMore = events.length > PAGE_SIZE;
   return {
     text: [
       filter ? `Posted by ${bold(filter.name)}, newest first` : "Events, newest first",
-      ...events
-        .slice(0, PAGE_SIZE)
-        .map(
-          (event) =>
-            `${ICONS[event.outcome]} ${relativeTime(event.receivedAt)} ${truncate(headlineOf(workspace, event), LINE_LENGTH)}`,
-        ),
+      ...shown.map(
+        (event, index) =>
+          `${ICONS[event.outcome]} ${relativeTime(event.receivedAt)} ${truncate(headlines[index] ?? "", LINE_LENGTH)}`,
+      ),
       `-# Page ${page + 1}. ✅ matched, ❌ skipped, ⏸️ held back. \`/relay why\` explains one.`,
     ],
-    buttons: hasMore || page > 0 ? pageButtons(["page", filterId, before], page, hasMore) : [],
+    buttons: hasMore || page > 0 ? pageButtons(["page", filterId, top], page, hasMore) : [],
   };
 }

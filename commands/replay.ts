@@ -1,5 +1,4 @@
 import { lookUp } from "../src/catalog/kinds.js";
-import { replay as replayDeliveries } from "../src/delivery/replay.js";
 import { subcommand } from "../src/discord/subcommand.js";
 import { plural } from "../src/model/text.js";
 import { filterOption } from "./parts/common-options.js";
@@ -12,10 +11,7 @@ export const replay = subcommand({
   async run(context, args) {
     const { workspace } = context;
     const filterId = args.filter && lookUp(workspace, "filters", args.filter).id;
-    const { byDestination } = await replayDeliveries(context, workspace, {
-      status: "failed",
-      filterId,
-    });
+    const { byDestination, homeless } = await context.replayFailed({ filterId });
     const lines = workspace.destinations.flatMap((destination) => {
       const count = byDestination.get(destination.id);
       return count
@@ -24,9 +20,10 @@ export const replay = subcommand({
     });
     return {
       text: [
-        ...(lines.length > 0
-          ? lines.slice(0, 20)
-          : ["Nothing has failed, so there is nothing to send again."]),
+        ...lines.slice(0, 20),
+        homeless > 0 &&
+          `${plural(homeless, "failed delivery has", "failed deliveries have")} nowhere to go. Bind the filter with \`/relay bind\`, then replay again.`,
+        lines.length + homeless === 0 && "Nothing has failed, so there is nothing to send again.",
         next("`/relay status` shows what is waiting."),
       ],
     };

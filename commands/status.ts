@@ -7,6 +7,7 @@ import type { Destination } from "../src/model/destination.js";
 import { plural } from "../src/model/text.js";
 import type { Workspace } from "../src/model/workspace.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
+import { sumOf } from "../src/scheduling/chunks.js";
 import { routeSubject } from "./parts/binding.js";
 import { askFirst, cancel } from "./parts/confirm.js";
 import { bold, listOf, next, place, relativeTime } from "./parts/format.js";
@@ -23,11 +24,15 @@ export const status = subcommand({
     cancel,
     // A deleted channel cannot be picked in /relay unbind.
     ask: () =>
-      askFirst(["Unbind all deleted channels? What waits for them will not be posted."], "Unbind", [
-        "forget",
-      ]),
+      askFirst(
+        [
+          "Unbind all deleted channels? What waits for them is kept for `/relay replay`, once its filter is bound again.",
+        ],
+        "Unbind",
+        ["forget"],
+      ),
     async forget(context) {
-      const deleted = await deletedChannels(context);
+      const deleted = deletedChannels(context.workspace, await context.records.lanes());
       await context.change((draft) => {
         for (const { id } of deleted) {
           for (const source of usersOf(draft.workspace, "sources", id))
@@ -42,19 +47,21 @@ export const status = subcommand({
 });
 
 async function page(context: Context, number?: string): Promise<TextReply> {
-  const { workspace, journal } = context;
+  const { workspace, records } = context;
+  const warnings = (await context.warnings()).map((warning) => `⚠️ ${escapeMarkdown(warning)}`);
   if (workspace.sources.length + workspace.routes.length === 0) {
     return {
       text: [
-        ...fileProblem(context),
+        ...warnings,
         "Nothing is set up yet.",
         next("`/relay setup` makes a feed in one step."),
       ],
     };
   }
-  const lanes = await journal.reports.lanes.statuses(workspace.id);
+  const lanes = await records.lanes();
   // Whoever asks may just have fixed something.
-  for (const lane of lanes) if (lane.trouble?.kind === "paused") context.lanes.probe(lane);
+  for (const lane of lanes)
+    if (lane.trouble?.kind === "paused") context.nudge(lane.destinationId, "hope");
   const destinations = workspace.destinations.map((destination) => {
     const lane = lanes.find(({ destinationId }) => destinationId === destination.id);
     return destinationEntry(workspace, destination, lane);
@@ -64,11 +71,12 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     ({ id }) => usersOf(workspace, "routes", id).length === 0,
   );
   const entries = [
-    ...fileProblem(context),
+    ...warnings,
     "**Sources**",
     ...(sources.length > 0 ? sources : ["None yet: `/relay source add`"]),
     "**Channels**",
     ...(destinations.length > 0 ? destinations : ["None yet: `/relay bind`"]),
+    ...leftBehind(workspace, lanes),
     ...(unbound.length > 0
       ? [`Not bound anywhere: ${listOf(unbound.map(({ name }) => bold(name)))}`]
       : []),
@@ -77,7 +85,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     { heading: "### Relay status", entries, call: ["page"] },
     number,
   );
-  if ((await deletedChannels(context)).length === 0) return { text, buttons };
+  if (deletedChannels(workspace, lanes).length === 0) return { text, buttons };
   return { text, buttons: [...buttons, { label: "Unbind deleted channels", call: ["ask"] }] };
 }
 
@@ -107,7 +115,14 @@ function destinationEntry(
     .join("\n");
 }
 
-function fileProblem({ file, workspace }: Context): string[] {
-  if (file?.workspaceId !== workspace.id || !file.problem) return [];
-  return [`⚠️ ${escapeMarkdown(file.problem)} The last good configuration stays in force.`];
+/** What failed for a destination that is gone by now. */
+function leftBehind({ destinations }: Workspace, lanes: readonly LaneStatus[]): string[] {
+  const removed = lanes.filter(
+    ({ destinationId }) => !destinations.some(({ id }) => id === destinationId),
+  );
+  const failed = sumOf(removed, (lane) => lane.failed);
+  if (failed === 0) return [];
+  return [
+    `- ⚠️ ${failed.toLocaleString("en-US")} failed for a channel that is no longer bound. Bind the filter somewhere, and \`/relay replay\` sends them there.`,
+  ];
 }

@@ -2,10 +2,8 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { usersOf } from "../src/catalog/draft.js";
 import { lookUp } from "../src/catalog/kinds.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
-import { makeSample } from "../src/explain/sample.js";
+import { fittingSample } from "../src/explain/sample.js";
 import { checkTypeSpelling } from "../src/explain/spelling.js";
-import { Vocabulary } from "../src/explain/vocabulary.js";
-import { traceEvent } from "../src/matching/trace.js";
 import type { Delivery } from "../src/model/delivery.js";
 import { UserError } from "../src/model/errors.js";
 import { eventOption, filterOption, sourceOption } from "./parts/common-options.js";
@@ -23,7 +21,7 @@ export const test = subcommand({
     source: sourceOption("The source it seems to come from"),
   },
   async run(context, args) {
-    const { workspace, journal, intake } = context;
+    const { workspace, records } = context;
     const filter = args.filter ? lookUp(workspace, "filters", args.filter) : undefined;
     const routes = filter ? usersOf(workspace, "routes", filter.id) : workspace.routes;
     if (routes.length === 0) {
@@ -32,28 +30,26 @@ export const test = subcommand({
         `${what} ${filter ? "not bound to a channel" : "bound"} yet. Run /relay bind first.`,
       );
     }
-    if (args.event)
-      checkTypeSpelling(await Vocabulary.of(journal.events, workspace, {}, 0), args.event);
+    if (args.event) checkTypeSpelling(await records.vocabulary({}, 0), args.event);
 
     const sourceId = args.source
       ? lookUp(workspace, "sources", args.source).id
       : (filter?.sourceId ?? (args.event && !filter ? undefined : routes[0]?.sourceId));
     const scope = { event: args.event ?? filter?.event, sourceId };
-    const { source, event } = makeSample(
-      await Vocabulary.of(journal.events, workspace, scope, 1),
+    const { source, event } = await fittingSample(
+      workspace.id,
+      await records.vocabulary(scope, 1),
       filter,
     );
     if (!source) throw new UserError("There is no source yet. Add one with /relay source add.");
 
-    const [recorded] = await intake.record({
-      workspaceId: workspace.id,
-      source,
-      headers: event.headers,
-      events: [event],
-      test: { testedFilterId: filter?.id, counts: event.counts },
+    const recorded = await context.sendTest(source, event, {
+      testedFilterId: filter?.id,
+      counts: event.counts,
     });
     if (!recorded?.deliveries.length) {
-      const traces = traceEvent(workspace, { ...event, sourceId: source.id, test: true });
+      const head = recorded && (await records.event(recorded.event.id));
+      const traces = head ? (await records.story(head)).traces : [];
       return {
         text: [
           `A sample ${code(event.type)} matched nothing, so nothing was posted.`,
@@ -82,14 +78,11 @@ export const test = subcommand({
 });
 
 /** Waits a moment, so that the reply can say what really happened. */
-async function settled({ journal, workspace }: Context, eventId: string): Promise<Delivery[]> {
+async function settled({ records }: Context, eventId: string): Promise<Delivery[]> {
   const deadline = Date.now() + WAIT_FOR_DELIVERY_MS;
   for (;;) {
     await sleep(40);
-    const deliveries = await journal.deliveries.list(
-      { workspaceId: workspace.id, eventId },
-      { limit: 15 },
-    );
+    const { items: deliveries } = await records.deliveries({ eventId }, { limit: 15 });
     if (Date.now() > deadline || deliveries.every(({ attempts }) => attempts.length > 0))
       return deliveries;
   }

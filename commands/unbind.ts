@@ -24,7 +24,7 @@ async function unbindChannel(
   channelId: string,
   typed?: string,
 ): Promise<TextReply> {
-  const lanes = await context.journal.reports.lanes.statuses(context.workspace.id);
+  const lanes = await context.records.lanes();
   return context.change((draft) => {
     const before = draft.workspace;
     const filter = typed ? lookUp(before, "filters", typed) : undefined;
@@ -46,9 +46,11 @@ async function unbindChannel(
         `<#${channelId}> no longer gets ${subjects(removed)}.`,
         left.length > 0 ? `It still gets ${subjects(left)}.` : "Nothing is posted there now.",
         waiting > 0 &&
-          (left.length === 0
-            ? `That includes ${plural(waiting, "event")} still waiting; after binding again, \`/relay replay\` sends them.`
-            : `The channel's backlog of ${plural(waiting, "event")} is still posted.`),
+          `${plural(waiting, "event")} still waiting there ${left.length === 0 ? "will" : "may"} follow a filter to its new channel. ${
+            left.length === 0
+              ? "The rest are kept: after binding again, `/relay replay` sends them."
+              : "The rest are still posted, but for delayed ones of what you unbound."
+          }`,
         next("`/relay bind` undoes this."),
       ],
     };

@@ -1,11 +1,9 @@
 import { type Suggest, text } from "../src/discord/options.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
-import { headlineOf, storyOf } from "../src/explain/story.js";
-import { Vocabulary } from "../src/explain/vocabulary.js";
 import { formatDuration } from "../src/model/duration.js";
 import { UserError } from "../src/model/errors.js";
-import type { RelayEvent } from "../src/model/event.js";
+import type { EventHead } from "../src/model/event.js";
 import { didYouMean } from "../src/model/suggest.js";
 import { plural } from "../src/model/text.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
@@ -16,11 +14,14 @@ import { deliveryLines, traceEntries } from "./parts/verdicts.js";
 
 const MAX_REFUSALS = 3;
 
-const suggestEvents: Suggest = async ({ journal, workspace }) =>
-  (await journal.events.list({ workspaceId: workspace.id }, { limit: 100 })).map((event) => ({
-    name: `${formatDuration(Date.now() - event.receivedAt)} ago, ${event.type}, ${event.outcome}: ${plainText(headlineOf(workspace, event))}`,
-    value: event.id,
+const suggestEvents: Suggest = async ({ records }) => {
+  const { items } = await records.events({}, { limit: 100 });
+  const headlines = await records.headlines(items);
+  return items.map(({ id, type, outcome, receivedAt }, index) => ({
+    name: `${formatDuration(Math.max(0, Date.now() - receivedAt))} ago, ${type}, ${outcome}: ${plainText(headlines[index] ?? "")}`,
+    value: id,
   }));
+};
 
 export const why = subcommand({
   name: "why",
@@ -37,7 +38,7 @@ async function page(
   wanted: string | undefined,
   number?: string,
 ): Promise<TextReply> {
-  const { workspace, journal } = context;
+  const { workspace, records } = context;
   const event = await findEvent(context, wanted);
   const refusals = await refusalLines(context);
   if (!event) {
@@ -50,7 +51,7 @@ async function page(
     };
   }
 
-  const { traces, deliveries } = await storyOf(journal, event);
+  const { traces, deliveries } = await records.story(event);
   const source = workspace.sources.find(({ id }) => id === event.sourceId);
   const heading = `${code(event.type, 60)}${source ? ` from ${bold(source.name)}` : ""}, ${relativeTime(event.receivedAt)}`;
   const entries = [
@@ -61,7 +62,7 @@ async function page(
   return paged(
     {
       heading,
-      entries: [headlineOf(workspace, event), ...refusals, ...entries],
+      entries: [...(await records.headlines([event])), ...refusals, ...entries],
       call: ["page", event.id],
     },
     number,
@@ -69,17 +70,13 @@ async function page(
 }
 
 async function findEvent(
-  { journal, workspace }: Context,
+  { records }: Context,
   wanted: string | undefined,
-): Promise<RelayEvent | undefined> {
-  const workspaceId = workspace.id;
-  if (!wanted) return journal.events.latest({ workspaceId });
-  const { streams } = await Vocabulary.of(journal.events, workspace, {}, 0);
-  const ofType = streams.some(({ type }) => type === wanted);
-  const event = await journal.events.latest(
-    ofType ? { workspaceId, type: wanted } : { workspaceId, id: wanted },
-  );
+): Promise<EventHead | undefined> {
+  if (!wanted) return (await records.events({}, { limit: 1 })).items[0];
+  const event = (await records.latest({ type: wanted })) ?? (await records.event(wanted));
   if (event) return event;
+  const { streams } = await records.vocabulary({}, 0);
   const guess = didYouMean(
     wanted,
     streams.map(({ type }) => type),
@@ -90,17 +87,15 @@ async function findEvent(
 }
 
 async function refusalLines({ refusals, workspace }: Context): Promise<string[]> {
-  const lines = (await refusals.list(workspace.id)).flatMap(
-    ({ sourceId, status, count, lastAt, reason }) => {
-      const source = workspace.sources.find(({ id }) => id === sourceId);
-      if (!source) return [];
-      return `🚫 ${bold(source.name)} refused ${plural(count, "request")} with ${status}, last ${relativeTime(lastAt)}: ${escapeMarkdown(reason)}`;
-    },
-  );
+  const lines = (await refusals()).flatMap(({ sourceId, status, count, lastAt, reason }) => {
+    const source = workspace.sources.find(({ id }) => id === sourceId);
+    if (!source) return [];
+    return `🚫 ${bold(source.name)} refused ${plural(count, "request")} with ${status}, last ${relativeTime(lastAt)}: ${escapeMarkdown(reason)}`;
+  });
   return lines.slice(0, MAX_REFUSALS);
 }
 
-function nothingPosted({ outcome }: RelayEvent, filterCount: number): string {
+function nothingPosted({ outcome }: EventHead, filterCount: number): string {
   if (outcome === "imported")
     return "It comes from an imported history, and only feeds the counts.";
   return filterCount === 0

@@ -16,7 +16,8 @@ export const deleteFilter = subcommand({
     const places = boundPlaces(workspace, filter);
     const question = [
       `Delete the filter ${bold(filter.name)} with its ${plural(filter.conditions.length, "rule")}?`,
-      places.length > 0 && `It will stop posting to ${listOf(places)}.`,
+      places.length > 0 &&
+        `It will stop posting to ${listOf(places)}, and its messages that still wait are dropped.`,
     ];
     return askFirst(question, "Delete", ["confirm", filter.id]);
   },

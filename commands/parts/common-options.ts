@@ -1,7 +1,7 @@
 import { findByName } from "../../src/catalog/kinds.js";
 import { type Option, required, type Suggest, text } from "../../src/discord/options.js";
 import type { Context } from "../../src/discord/subcommand.js";
-import { type Scope, Vocabulary } from "../../src/explain/vocabulary.js";
+import type { Scope, Vocabulary } from "../../src/explain/vocabulary.js";
 import { PROVIDERS } from "../../src/providers/registry.js";
 
 type OptionalText = Option<string | undefined>;
@@ -55,12 +55,12 @@ export const suggestFields: Suggest = async (context, _typed, others) =>
 
 /** The vocabulary of the filter or source that the command names so far. */
 export function vocabularyFor(
-  { workspace, journal }: Context,
+  { workspace, records }: Context,
   others: Parameters<Suggest>[2],
   depth?: number,
 ): Promise<Vocabulary> {
   const scope: Scope = findByName(workspace, "filters", others.filter ?? "") ?? {
     sourceId: findByName(workspace, "sources", others.source ?? "")?.id,
   };
-  return Vocabulary.of(journal.events, workspace, scope, depth);
+  return records.vocabulary(scope, depth);
 }

@@ -29,11 +29,9 @@ export function warningLines(source: Source): string[] {
 
 /** Whether events arrive, and what is wrong if requests are refused instead. */
 export async function sourceHealth(context: Context, source: Source): Promise<string> {
-  const { workspace, journal, refusals } = context;
-  const last = await journal.events.lastHeard(workspace.id, source.id);
-  const refusal = (await refusals.list(workspace.id)).find(
-    ({ sourceId }) => sourceId === source.id,
-  );
+  const { records, refusals } = context;
+  const last = await records.latest({ sourceId: source.id }, { withTests: false });
+  const refusal = (await refusals()).find(({ sourceId }) => sourceId === source.id);
   if (refusal && refusal.lastAt > Math.max(last?.receivedAt ?? 0, Date.parse(source.updatedAt))) {
     return `⚠️ refused a request ${relativeTime(refusal.lastAt)}: ${escapeMarkdown(refusal.reason)}`;
   }

@@ -1,48 +1,46 @@
 import { type Binding, detach, takesEverything } from "../../src/catalog/bindings.js";
 import { usersOf } from "../../src/catalog/draft.js";
 import type { Context } from "../../src/discord/subcommand.js";
+import type { LaneStatus } from "../../src/model/delivery.js";
 import type { Destination } from "../../src/model/destination.js";
 import type { Route } from "../../src/model/route.js";
 import { plural } from "../../src/model/text.js";
+import type { Workspace } from "../../src/model/workspace.js";
 import { bold } from "./format.js";
 
-export async function deletedChannels({ workspace, journal }: Context): Promise<Destination[]> {
-  const lanes = await journal.reports.lanes.statuses(workspace.id);
+export function deletedChannels(
+  { destinations }: Workspace,
+  lanes: readonly LaneStatus[],
+): Destination[] {
   const gone = lanes
     .filter(({ trouble }) => trouble?.kind === "gone")
     .map((lane) => lane.destinationId);
-  return workspace.destinations.filter(({ id, type }) => type === "channel" && gone.includes(id));
+  return destinations.filter(({ id, type }) => type === "channel" && gone.includes(id));
 }
 
-/** Lets a new binding inherit what waits for the same binding to a deleted channel. */
+/** Ends the same binding to a deleted channel, which nobody can pick in /relay unbind. What waits there follows. */
 export async function takeOver(
   context: Context,
   { route, destination }: Binding,
 ): Promise<string[]> {
-  const workspaceId = context.workspace.id;
-  const heir = { workspaceId, destinationId: destination.id };
+  const { records } = context;
   const lines: string[] = [];
-  for (const { id, name } of await deletedChannels(context)) {
+  for (const { id, name } of deletedChannels(context.workspace, await records.lanes())) {
     if (id === destination.id) continue;
-    const superseded = (workspace: Context["workspace"]): Route[] =>
+    const superseded = (workspace: Workspace): Route[] =>
       usersOf(workspace, "routes", id).filter((old) => supersedes(route, old));
     const routeIds = superseded(context.workspace).map((old) => old.id);
     if (routeIds.length === 0) continue;
 
-    const lane = { workspaceId, destinationId: id };
-    const moved = await context.journal.write([workspaceId, id], async ({ deliveries, lanes }) => {
-      const { version, ...state } = await lanes.load(lane);
-      await lanes.advance(lane, version, { ...state, parcel: undefined });
-      return deliveries.move(lane, routeIds, destination.id);
-    });
+    const waiting = await records.countWaiting(id, routeIds);
     await context.change((draft) => {
       for (const old of superseded(draft.workspace)) detach(draft, old, id);
     });
     lines.push(
-      `It takes over ${plural(moved, "event")} that waited for the deleted ${bold(name)}.`,
+      `It takes over ${plural(waiting, "event")} that waited for the deleted ${bold(name)}.`,
     );
   }
-  context.lanes.probe(heir);
+  context.nudge(destination.id, "fix");
   return lines;
 }
 

@@ -5,6 +5,9 @@ import type { Delivery } from "../../src/model/delivery.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
 import { bold, code, listOf, place, relativeTime } from "./format.js";
 
+/** The most telling come first, and nobody pages through the rules of hundreds. */
+const FILTERS_IN_DETAIL = 50;
+
 /** A verdict per filter, rule by rule. Those that never looked at the event share one line. */
 export function traceEntries(traces: readonly Trace[]): string[] {
   const elsewhere = (["type", "source"] as const).flatMap((scope) => {
@@ -15,9 +18,11 @@ export function traceEntries(traces: readonly Trace[]): string[] {
   });
   const verdicts = traces
     .filter(({ result }) => result !== "type" && result !== "source")
-    .flatMap(({ name, result, logic, rules }) => [
+    .flatMap(({ name, result, logic, rules }, index) => [
       `${iconOf(result)} ${bold(name)} ${RESULTS[result]}${logic === "OR" && rules.length > 1 ? " (one rule is enough)" : ""}`,
-      ...rules.map((rule) => `> ${rule.passed ? "✓" : "✗"} ${code(describeVerdict(rule))}`),
+      ...(index < FILTERS_IN_DETAIL ? rules : []).map(
+        (rule) => `> ${rule.passed ? "✓" : "✗"} ${code(describeVerdict(rule))}`,
+      ),
     ]);
   return [...verdicts, ...elsewhere];
 }
@@ -30,16 +35,18 @@ export function deliveryLines(
   return Promise.all(deliveries.map((delivery) => deliveryLine(context, delivery)));
 }
 
-async function deliveryLine({ workspace, journal }: Context, delivery: Delivery): Promise<string> {
+async function deliveryLine({ workspace, records }: Context, delivery: Delivery): Promise<string> {
   const where = place(workspace.destinations.find(({ id }) => id === delivery.destinationId));
   const last = delivery.attempts.at(-1);
   if (delivery.status === "sent")
     return `📨 Posted to ${where} ${relativeTime(last?.at ?? delivery.dueAt)}.`;
   if (delivery.status === "failed")
     return `⚠️ Failed for ${where}: ${escapeMarkdown(last?.error ?? "")}`;
+  if (delivery.status === "cancelled")
+    return `🗑️ Not posted to ${where}. ${escapeMarkdown(last?.error ?? "")}`;
   if (delivery.dueAt > Date.now())
     return `⏳ Delayed: it goes to ${where} ${relativeTime(delivery.dueAt)}.`;
-  const { trouble } = await journal.lanes.load(delivery);
+  const trouble = await records.troubleIn(delivery);
   return `⏳ Waiting for ${where}${trouble ? `: ${escapeMarkdown(trouble.reason)}` : "."}`;
 }
 

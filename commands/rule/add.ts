@@ -4,7 +4,6 @@ import { flag, required, type Suggest, text } from "../../src/discord/options.js
 import { subcommand } from "../../src/discord/subcommand.js";
 import { doubtAbout } from "../../src/explain/doubts.js";
 import { checkFieldSpelling, checkValueKind } from "../../src/explain/spelling.js";
-import { Vocabulary } from "../../src/explain/vocabulary.js";
 import { OPERATOR_SPECS } from "../../src/matching/operators.js";
 import { toList } from "../../src/matching/values.js";
 import { conditionSchema, OPERATORS } from "../../src/model/condition.js";
@@ -39,13 +38,13 @@ export const add = subcommand({
     "ignore-case": flag("Compare text in any letter case"),
   },
   async run(context, { filter: typed, "ignore-case": ignoreCase, ...args }) {
-    const { workspace, journal } = context;
+    const { workspace, records } = context;
     const target = lookUp(workspace, "filters", typed);
     const given = Object.entries({ ...args, ignoreCase }).filter(
       ([, value]) => value !== undefined,
     );
     const condition = parseInput(conditionSchema, Object.fromEntries(given));
-    const vocabulary = await Vocabulary.of(journal.events, workspace, target);
+    const vocabulary = await records.vocabulary(target);
     for (const field of [condition.field, ...toList(condition.per)])
       checkFieldSpelling(vocabulary, String(field));
     checkValueKind(vocabulary, condition);

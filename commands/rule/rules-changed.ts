@@ -1,7 +1,5 @@
 import type { TextReply } from "../../src/discord/reply.js";
 import type { Context } from "../../src/discord/subcommand.js";
-import { backtest } from "../../src/explain/backtest.js";
-import { headlineOf } from "../../src/explain/story.js";
 import type { Filter } from "../../src/model/filter.js";
 import { nextForFilter, ruleLines } from "../parts/filter-card.js";
 import { code, relativeTime } from "../parts/format.js";
@@ -11,11 +9,13 @@ const EXAMPLES = 3;
 const RULES_SHOWN = 6;
 
 export async function rulesChanged(
-  { workspace, journal }: Context,
+  { workspace, records }: Context,
   filter: Filter,
   result: string,
 ): Promise<TextReply> {
-  const { tested, matched } = await backtest(journal.reports.events, workspace, filter);
+  const { tested, matched } = await records.backtest(filter);
+  const examples = matched.slice(0, EXAMPLES);
+  const headlines = await records.headlines(examples);
   const events = filter.event ? `${code(filter.event)} events` : "events";
   return {
     text: [
@@ -23,12 +23,10 @@ export async function rulesChanged(
       ...(filter.conditions.length > RULES_SHOWN
         ? [`It has ${filter.conditions.length} rules now; \`/relay filter show\` lists them.`]
         : ruleLines(filter)),
-      tested.length === 0
+      tested === 0
         ? `-# There are no past ${events} to try it on yet.`
-        : `It would have matched **${matched.length} of the last ${tested.length}** ${events}.`,
-      ...matched
-        .slice(0, EXAMPLES)
-        .map((event) => `> ${relativeTime(event.receivedAt)} ${headlineOf(workspace, event)}`),
+        : `It would have matched **${matched.length} of the last ${tested}** ${events}.`,
+      ...examples.map((event, index) => `> ${relativeTime(event.receivedAt)} ${headlines[index]}`),
       nextForFilter(workspace, filter),
     ],
   };

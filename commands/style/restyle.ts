@@ -2,7 +2,6 @@ import { lookUp } from "../../src/catalog/kinds.js";
 import type { TextReply } from "../../src/discord/reply.js";
 import type { Context } from "../../src/discord/subcommand.js";
 import { checkFieldSpelling } from "../../src/explain/spelling.js";
-import { Vocabulary } from "../../src/explain/vocabulary.js";
 import type { Style } from "../../src/model/style.js";
 import { nextForFilter } from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
@@ -24,12 +23,8 @@ export async function restyle(
   typedFilter: string,
   { patch, reads = [], remark }: Restyling,
 ): Promise<TextReply> {
-  const { workspace, journal } = context;
-  const vocabulary = await Vocabulary.of(
-    journal.events,
-    workspace,
-    lookUp(workspace, "filters", typedFilter),
-  );
+  const { workspace, records } = context;
+  const vocabulary = await records.vocabulary(lookUp(workspace, "filters", typedFilter));
   for (const field of reads) checkFieldSpelling(vocabulary, field);
 
   const filter = await context.change((draft) => {

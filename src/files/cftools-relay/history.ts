@@ -2,17 +2,20 @@ import { existsSync, readdirSync } from "node:fs";
 import { join } from "node:path";
 import { z } from "zod";
 import { messageOf } from "../../model/errors.js";
-import type { RelayEvent } from "../../model/event.js";
+import { type RelayEvent, written } from "../../model/event.js";
 import { orderedId } from "../../model/ids.js";
 import { isJsonObject, type JsonObject } from "../../model/json.js";
 import type { Source } from "../../model/source.js";
 import { plural } from "../../model/text.js";
 import type { Workspace } from "../../model/workspace.js";
 import type { ParsedEvent } from "../../providers/provider.js";
+import { chunksOf, sumOf } from "../../scheduling/chunks.js";
 import { dropSeen } from "../../storage/drop-seen.js";
 import type { Journal } from "../../storage/journal.js";
 import { parseLenientJson } from "../lenient-json.js";
 import { readTextFile } from "../text-file.js";
+
+const EVENTS_PER_WRITE = 500;
 
 const historySchema = z.object({
   Events: z
@@ -54,14 +57,25 @@ export async function seedHistory(
       }
     });
 
-  const added = await journal.write([workspace.id], async (tables) => {
-    // The workspace's id stands in for the source's: the history is that of all servers.
-    const [unseen] = await dropSeen(tables.seen, [{ source: workspace, events }], Date.now());
-    const fresh = unseen?.events ?? [];
-    await tables.events.append(fresh.map((event) => toEvent(event, workspace, source)));
-    if (fresh.length > 0) await tables.tallies.startOver(workspace.id);
-    return fresh.length;
-  });
+  let added = 0;
+  for (const some of chunksOf(events, EVENTS_PER_WRITE, () => 1)) {
+    added += await journal.write(workspace.id, [workspace.id], async (tables) => {
+      // The workspace's id stands in for the source's: the history is that of all servers.
+      const [unseen] = await dropSeen(
+        tables.seen,
+        [{ source: workspace, events: some }],
+        Date.now(),
+      );
+      const fresh = unseen?.events ?? [];
+      if (fresh.length === 0) return 0;
+      const sizes = await tables.events.append(
+        fresh.map((event) => written(toEvent(event, workspace, source))),
+      );
+      await tables.usage.add([[workspace.id, sumOf(sizes, (bytes) => bytes)]]);
+      await tables.tallies.startOver(workspace.id);
+      return fresh.length;
+    });
+  }
   return added > 0
     ? [...notes, `Counted ${plural(added, "event")} from the history in ${folder}.`]
     : notes;

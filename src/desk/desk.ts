@@ -1,0 +1,152 @@
+import type { Holder, Logins } from "../access/logins.js";
+import type { Catalog, ChangeOptions } from "../catalog/catalog.js";
+import type { Edit } from "../catalog/draft.js";
+import { warningOfFile } from "../catalog/file-edits.js";
+import type { Policy } from "../catalog/kind.js";
+import { typeOf } from "../deciding/address.js";
+import { routerOf } from "../deciding/revision.js";
+import type { Composer } from "../delivery/composer.js";
+import type { Lanes } from "../delivery/lanes.js";
+import type { Nudge } from "../delivery/nudge.js";
+import type { Replayed, Replayer } from "../delivery/replay.js";
+import { Records, type RecordsParts } from "../explain/records.js";
+import { type Rehearsal, rehearse } from "../explain/rehearse.js";
+import type { Configuration } from "../files/configuration.js";
+import type { FileInForce } from "../files/file-in-force.js";
+import { type Loaded, loadOperatorFile } from "../files/load.js";
+import type { Recorded, Recorder } from "../intake/recorder.js";
+import type { Refusals } from "../intake/refusals.js";
+import type { Arrival } from "../intake/slice.js";
+import type { StoredDelivery } from "../model/delivery.js";
+import type { DestinationType } from "../model/destination.js";
+import { type EventHead, type EventView, written } from "../model/event.js";
+import type { Message } from "../model/message.js";
+import type { Source } from "../model/source.js";
+import type { Workspace } from "../model/workspace.js";
+import type { Refusal } from "../storage/refusal-log.js";
+import type { Sandbox } from "../transforms/sandbox.js";
+import { warningsFor } from "./warnings.js";
+
+/** All that a command or an API operation may touch. It is tied to one workspace, and reaches no other. */
+export interface Desk {
+  /** The configuration at this moment. */
+  readonly workspace: Workspace;
+  publicUrl: string;
+  policy: Policy;
+  records: Records;
+  change<Result>(edit: Edit<Result>, options?: ChangeOptions): Promise<Result>;
+  /** Only for the operator, whose files may claim URLs and bring history. */
+  loadAsOperator(configuration: Configuration, folder: string | undefined): Promise<Loaded>;
+  /** What is amiss with the workspace as a whole, a sentence each. */
+  warnings(): Promise<string[]>;
+  refusals(): Promise<Refusal[]>;
+  /** The type of its destination, also where that has been removed since. */
+  targetOf(delivery: StoredDelivery): Promise<DestinationType>;
+  /** Holds a delivery's message while `use` runs. There is none until its transform has run. */
+  withMessage(
+    delivery: StoredDelivery,
+    use: (message: Message | undefined) => Promise<void>,
+  ): Promise<void>;
+  nudge(destinationId: string, reason: Nudge): void;
+  replayFailed(only: Parameters<Replayer["failed"]>[1]): Promise<Replayed>;
+  replayEvent(event: EventHead): Promise<number>;
+  replayDelivery(delivery: StoredDelivery): Promise<number>;
+  /** Sends a marked sample the way that real events go, past the signature. */
+  sendTest(
+    source: Source,
+    event: EventView,
+    test: NonNullable<Arrival["test"]>,
+  ): Promise<Recorded | undefined>;
+  rehearse(source: Source, event: EventView, count: number): Promise<Rehearsal>;
+  /** Takes and gives JSON text. */
+  runTransform(code: string, json: string): Promise<string>;
+  logins: {
+    createLink(holder: Holder): Promise<string>;
+    holders(): Promise<Holder[]>;
+    endAll(): Promise<Holder[]>;
+  };
+}
+
+export interface DeskParts extends RecordsParts {
+  publicUrl: string;
+  quota: number;
+  catalog: Catalog;
+  file: FileInForce | undefined;
+  recorder: Recorder;
+  refusals: Refusals;
+  lanes: Lanes;
+  composer: Composer;
+  replayer: Replayer;
+  sandbox: Sandbox;
+  logins: Logins;
+}
+
+/** `warn` hears when a change touches what the file in force will put back. */
+export function openDesk(parts: DeskParts, id: string, warn: (warning: string) => void): Desk {
+  const { catalog, file, publicUrl, replayer, sandbox, logins } = parts;
+  const records = new Records(id, parts);
+  return {
+    get workspace() {
+      return catalog.workspace(id);
+    },
+    publicUrl,
+    policy: catalog.policy,
+    records,
+    change: (edit, options) => catalog.change(id, warningOfFile(file, edit, warn), options),
+    loadAsOperator: (configuration, folder) =>
+      loadOperatorFile(parts, id, configuration, { by: "operator", folder }),
+    warnings: async () => [
+      ...[parts.directory.whyClosed(id)].filter((reason) => reason !== undefined),
+      ...(file?.workspaceId === id && file.problem
+        ? [`${file.problem} The last good configuration stays in force.`]
+        : []),
+      ...warningsFor(catalog.workspace(id), await records.usage(), parts.quota),
+    ],
+    refusals: () => parts.refusals.list(id),
+    targetOf: (delivery) => targetOf(parts, delivery),
+    withMessage: (delivery, use) => withMessage(parts, delivery, use),
+    nudge: (destinationId, reason) => parts.lanes.nudge({ workspaceId: id, destinationId }, reason),
+    replayFailed: (only) => replayer.failed(id, only),
+    replayEvent: (event) => replayer.event(event),
+    replayDelivery: (delivery) => replayer.named([delivery]),
+    sendTest: async (source, event, test) =>
+      (
+        await parts.recorder.record({
+          workspaceId: id,
+          source,
+          headers: event.headers,
+          events: [written(event)],
+          test,
+        })
+      ).first,
+    rehearse: (source, event, count) =>
+      rehearse(sandbox, catalog.workspace(id), source, event, count),
+    runTransform: (code, json) => sandbox.run(id, code, json),
+    logins: {
+      createLink: (holder) => logins.createLink(publicUrl, id, holder),
+      holders: () => logins.holders(id),
+      endAll: () => logins.endAll(id),
+    },
+  };
+}
+
+async function targetOf(
+  { catalog, revisions }: DeskParts,
+  { workspaceId, destinationId, revision }: StoredDelivery,
+): Promise<DestinationType> {
+  const today = catalog.workspace(workspaceId).destinations.find(({ id }) => id === destinationId);
+  const then = today ? undefined : await revisions.find(workspaceId, revision);
+  return today?.type ?? (then && typeOf(routerOf(then), destinationId)) ?? "channel";
+}
+
+async function withMessage(
+  parts: DeskParts,
+  delivery: StoredDelivery,
+  use: (message: Message | undefined) => Promise<void>,
+): Promise<void> {
+  if (delivery.transform === "due") return use(undefined);
+  const target = await targetOf(parts, delivery);
+  await parts.room.use(delivery.workspaceId, delivery.keptBytes || delivery.event.bytes, async () =>
+    use((await parts.composer.compose([delivery], target))[0]),
+  );
+}
