@@ -8,7 +8,6 @@ import { whyUnverified } from "../src/intake/verify.js";
 import { emptyWorkspace } from "../src/model/workspace.js";
 import { cftools } from "../src/providers/cftools/index.js";
 import { readSettings } from "../src/settings/settings.js";
-import type { Outbox } from "../src/storage/outbox.js";
 import { cftoolsHeaders, kill, SECRET } from "./support/cftools.js";
 import { newFeed, range, sharedBot, victimsIn } from "./support/harness.js";
 
@@ -151,7 +150,7 @@ test("a workspace holds 500 filters", () => {
 
 test("a backlog of a million closes that workspace alone, until it drains", async () => {
   const pending: Record<string, number> = { full: 1_000_000, other: 999_999 };
-  const backlog = new Backlog({ count: async ({ workspaceId }) => pending[workspaceId] } as Outbox);
+  const backlog = new Backlog(async (workspaceId) => pending[workspaceId]!);
   await expect(backlog.requireRoom("full")).rejects.toMatchObject({
     code: "UNAVAILABLE",
     message: expect.stringContaining("1,000,000"),

@@ -1,37 +1,45 @@
-import type { Request, Response } from "express";
-import type { Services } from "../app/services.js";
+import type { IncomingMessage, ServerResponse } from "node:http";
+import type { Knock } from "../intake/intake.js";
 import { UserError } from "../model/errors.js";
 import type { InboundRequest } from "../providers/provider.js";
-import { allowsWorkspace } from "../settings/settings.js";
 import type { SourceAddress } from "./legacy-route.js";
-import { readBody } from "./read-body.js";
+import { withBody } from "./read-body.js";
 import { sendError, sendJson, statusOf, toUserError } from "./respond.js";
+import type { IngestParts } from "./services.js";
+
+/** A request as Express has it, or at least its address and its whole URL. */
+export type IngestRequest = IncomingMessage & { ip: string | undefined; originalUrl?: string };
 
 /** Hands a request to the source behind its URL, and notes why if it is refused. */
 export async function ingest(
-  { settings, catalog, intake, refusals, metrics, publicUrl, log }: Services,
+  { settings, tenancy, intake, refusals, answered, publicUrl, log }: IngestParts,
   { workspace: workspaceId, slug }: SourceAddress,
-  request: Request,
-  response: Response,
+  request: IngestRequest,
+  response: ServerResponse,
 ): Promise<void> {
   const startedAt = performance.now();
-  const source = catalog.workspace(workspaceId).sources.find((each) => each.slug === slug);
-  const read = async (): Promise<InboundRequest> => ({
-    method: request.method,
-    url: publicUrl + request.originalUrl,
-    // Only Set-Cookie is ever a list, and no provider reads that.
-    headers: request.headers as InboundRequest["headers"],
-    body: await readBody(request, settings.MAX_BODY),
-    receivedAt: Date.now(),
-  });
+  const source = tenancy.workspace(workspaceId).sources.find((each) => each.slug === slug);
+  const read: Knock["read"] = (party, use) =>
+    withBody(request, { party, limit: settings.MAX_BODY, setting: "MAX_BODY" }, (body) =>
+      use({
+        method: request.method ?? "POST",
+        url: publicUrl + (request.originalUrl ?? request.url),
+        // Only Set-Cookie is ever a list, and no provider reads that.
+        headers: request.headers as InboundRequest["headers"],
+        body,
+        receivedAt: Date.now(),
+      }),
+    );
 
   try {
-    if (!source || !allowsWorkspace(settings, workspaceId)) {
+    if (!source || !tenancy.isAllowed(workspaceId)) {
       throw new UserError(
         "No source has this URL. Copy it from /relay source show, or from what the relay prints at start.",
         "NOT_FOUND",
       );
     }
+    const closed = tenancy.whyClosed(workspaceId);
+    if (closed) throw new UserError(closed, "FORBIDDEN");
     const address = (): string => request.ip ?? "unknown";
     const { status, body } = await intake.receive({ workspaceId, source, address, read });
     sendJson(response, status, body);
@@ -41,5 +49,5 @@ export async function ingest(
     if (source) refusals.note({ workspaceId, sourceId: source.id, status, reason: error.message });
     sendError(response, error);
   }
-  metrics.answered(response.statusCode, performance.now() - startedAt);
+  answered(response.statusCode, performance.now() - startedAt);
 }

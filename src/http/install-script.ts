@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { Router } from "express";
-import type { Services } from "../app/services.js";
+import type { Pairing } from "../discord/pairing.js";
 import { UserError } from "../model/errors.js";
 
 /** Seen from dist/src/http. */
@@ -9,11 +9,11 @@ const SOURCES = new URL("../../../deploy/ssh/", import.meta.url);
 const USE_A_SECRET = "Type /relay setup provider:ssh in Discord and run the line it gives.";
 
 /** Serves the SSH installer as one script that knows this relay's addresses. */
-export function installScript(services: Services): Router {
+export function installScript(publicUrl: string, pairing: Pairing | undefined): Router {
   let template: string | undefined;
   return Router().get("/install.sh", async (_request, response) => {
     template ??= assemble("install.sh");
-    const values = { RELAY_URL: services.publicUrl, ...(await pairingValues(services)) };
+    const values = { RELAY_URL: publicUrl, ...(await pairingValues(pairing)) };
     response
       .type("text/plain")
       .set({ "cache-control": "no-store", "x-content-type-options": "nosniff" })
@@ -21,7 +21,7 @@ export function installScript(services: Services): Router {
   });
 }
 
-async function pairingValues({ pairing }: Services) {
+async function pairingValues(pairing: Pairing | undefined) {
   const unavailable = (why: string) => ({ AUTHORIZE_URL: "", WHY_NO_PAIRING: why });
   if (!pairing) {
     return unavailable(

@@ -6,9 +6,11 @@ import type { Interactions } from "../discord/interactions.js";
 import { MINUTE, SECOND } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
 import { isJsonObject, parseJson } from "../model/json.js";
-import { readBody } from "./read-body.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import { withBody } from "./read-body.js";
 import { sendJson } from "./respond.js";
 
+const STRANGER = "stranger at the interactions";
 const MAX_BODY_BYTES = 1024 * 1024;
 /** No longer than interactions are remembered, so that a recorded request cannot be played again. */
 const TOLERANCE_MS = MINUTE;
@@ -19,9 +21,15 @@ export function interactionsRoute(
   publicKey: () => Promise<string>,
 ): RequestHandler {
   return async (request, response) => {
-    const body = await readBody(request, MAX_BODY_BYTES);
-    checkSignature(request, body, await publicKey());
-    const json = parseJson(body.toString());
+    const json = await withBody(
+      request,
+      { party: STRANGER, limit: MAX_BODY_BYTES },
+      async (body) => {
+        const key = await publicKey();
+        await inTurn(STRANGER, () => checkSignature(request, body, key));
+        return parseJson(body.toString());
+      },
+    );
     if (isJsonObject(json) && json.type === InteractionType.Ping) {
       return sendJson(response, 200, { type: InteractionResponseType.Pong });
     }

@@ -1,5 +1,5 @@
-import type { Services } from "../app/services.js";
 import { FILE_OWNER } from "../catalog/reconcile.js";
+import type { IngestParts } from "./services.js";
 
 export interface SourceAddress {
   workspace: string;
@@ -7,7 +7,7 @@ export interface SourceAddress {
 }
 
 /** Finds the source behind `/cftools-webhook/<server>`. Of two, the file in force or the newer wins. */
-export function legacyAddresses({ catalog }: Services): (server: string) => SourceAddress {
+export function legacyAddresses({ catalog }: IngestParts): (server: string) => SourceAddress {
   const index = catalog.derive((workspaces) => {
     const claims = workspaces.flatMap(({ id, sources }) =>
       sources.map(({ slug, legacyPath, declared, updatedAt }) => ({

@@ -22,7 +22,7 @@ export interface Listener {
   /** Where this machine reaches it. */
   url: string;
   /** Adds the routes, and lets the requests in that have waited for them. */
-  serve(addRoutes: (app: Express) => void): void;
+  serve(addRoutes: (app: Express) => RequestListener): void;
   /** Answers the requests under way, and takes no more. */
   close(): Promise<void>;
 }
@@ -53,8 +53,7 @@ export async function listen(host: string | undefined, port: number): Promise<Li
   return {
     url: `http://${urlHost(host)}:${(server.address() as AddressInfo).port}`,
     serve(addRoutes) {
-      addRoutes(app);
-      handle = app;
+      handle = addRoutes(app);
       for (const exchange of early.splice(0)) handle(...exchange);
     },
     close() {

@@ -1,75 +1,84 @@
 import type { IncomingMessage } from "node:http";
 import { promisify } from "node:util";
-import { brotliDecompress, unzip } from "node:zlib";
-import bytes from "bytes";
-import { SECOND } from "../model/duration.js";
+import { brotliDecompress, brotliDecompressSync, unzip, unzipSync } from "node:zlib";
 import { codeOf, UserError } from "../model/errors.js";
 import { type Json, parseJson } from "../model/json.js";
 import { decodeText } from "../model/text.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import { Pool } from "../scheduling/pool.js";
+import { SMALL_BYTES } from "../scheduling/room.js";
+import { type Allowance, tooLarge, Upload } from "./upload.js";
 
-const BODY_SECONDS = 15;
+/** What the API may parse on the main thread. Events are parsed elsewhere, and may have more. */
+const MAX_API_VALUES = 50_000;
 
+const GZIP = { now: unzipSync, later: promisify(unzip) };
 const DECOMPRESSORS = new Map([
-  ["gzip", promisify(unzip)],
-  ["x-gzip", promisify(unzip)],
-  ["deflate", promisify(unzip)],
-  ["br", promisify(brotliDecompress)],
+  ["gzip", GZIP],
+  ["x-gzip", GZIP],
+  ["deflate", GZIP],
+  ["br", { now: brotliDecompressSync, later: promisify(brotliDecompress) }],
 ]);
 
-/** The body's bytes, whatever its content type says. It refuses as soon as a limit is passed. */
-export async function readBody(request: IncomingMessage, limit: number): Promise<Buffer> {
-  if (Number(request.headers["content-length"]) > limit) throw tooLarge(limit);
-  const body = await collect(request, limit);
-  const encoding = request.headers["content-encoding"]?.toLowerCase();
-  // Some senders put their character set in this header.
-  const decompress = encoding && DECOMPRESSORS.get(encoding);
-  if (!decompress) return body;
+/** Node has four threads for this and for SQLite, which must never wait for one. */
+const unpacking = new Pool({ total: 1 });
+
+/** Hands `use` the body's bytes, whatever its content type says. They take room until it is done. */
+export async function withBody<Result>(
+  request: IncomingMessage,
+  allowance: Allowance,
+  use: (body: Buffer) => Promise<Result>,
+): Promise<Result> {
+  const upload = new Upload(request, allowance);
   try {
-    return await decompress(body, { maxOutputLength: limit });
-  } catch (error) {
-    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") throw tooLarge(limit);
-    throw new UserError(`The body is not valid ${encoding}. Check the Content-Encoding header.`);
+    const encoding = request.headers["content-encoding"]?.toLowerCase();
+    const body = await upload.collect();
+    return await use(encoding ? await unpack(body, encoding, upload, allowance) : body);
+  } finally {
+    upload.release();
   }
 }
 
 /** An empty body reads as an empty object. */
-export async function readJson(request: IncomingMessage, limit: number): Promise<Json> {
-  return parseJson(decodeText(await readBody(request, limit)).trim() || "{}");
-}
-
-function collect(request: IncomingMessage, limit: number): Promise<Buffer> {
-  return new Promise((resolve, reject) => {
-    const chunks: Buffer[] = [];
-    let size = 0;
-    const fail = (error: UserError): void => {
-      clearTimeout(deadline);
-      chunks.length = 0;
-      request.off("data", keep);
-      reject(error);
-    };
-    const keep = (chunk: Buffer): void => {
-      size += chunk.length;
-      if (size > limit) fail(tooLarge(limit));
-      else chunks.push(chunk);
-    };
-    const deadline = setTimeout(
-      () => fail(new UserError(`The body must arrive within ${BODY_SECONDS} seconds.`, "TOO_SLOW")),
-      BODY_SECONDS * SECOND,
-    );
-    request.on("data", keep);
-    request.on("error", () =>
-      fail(new UserError("The sender hung up before the end of the body.")),
-    );
-    request.on("end", () => {
-      clearTimeout(deadline);
-      resolve(Buffer.concat(chunks));
-    });
+export function withJson<Result>(
+  request: IncomingMessage,
+  allowance: Allowance,
+  use: (json: Json) => Promise<Result>,
+): Promise<Result> {
+  return withBody(request, allowance, async (body) => {
+    const parse = (): Json => parseJson(decodeText(body).trim() || "{}", MAX_API_VALUES);
+    return use(await inTurn(allowance.party, parse, { isLong: body.length > SMALL_BYTES }));
   });
 }
 
-function tooLarge(limit: number): UserError {
-  return new UserError(
-    `The body is larger than ${bytes.format(limit)}. Send less at a time, or raise MAX_BODY.`,
-    "TOO_LARGE",
-  );
+async function unpack(
+  body: Buffer,
+  encoding: string,
+  upload: Upload,
+  allowance: Allowance,
+): Promise<Buffer> {
+  // Some senders put their character set in this header.
+  const decompress = DECOMPRESSORS.get(encoding);
+  if (!decompress) return body;
+  const { party, limit } = allowance;
+  /** Undefined when there is more than `maxOutputLength`. */
+  const orMore = (error: unknown): undefined => {
+    if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") return undefined;
+    throw new UserError(`The body is not valid ${encoding}. Check the Content-Encoding header.`);
+  };
+
+  let unpacked: Buffer | undefined;
+  if (body.length <= SMALL_BYTES) {
+    const maxOutputLength = Math.min(limit, SMALL_BYTES);
+    unpacked = await inTurn(party, () => decompress.now(body, { maxOutputLength })).catch(orMore);
+  }
+  if (!unpacked && limit > SMALL_BYTES) {
+    await upload.takeRoom();
+    // In one piece, since joining pieces would double what there is to collect.
+    unpacked = await unpacking
+      .use(party, () => decompress.later(body, { maxOutputLength: limit, chunkSize: limit + 1 }))
+      .catch(orMore);
+  }
+  if (!unpacked) throw tooLarge(allowance);
+  return unpacked;
 }

@@ -3,6 +3,7 @@ import type { ErrorRequestHandler } from "express";
 import type { Logger } from "pino";
 import { type ErrorCode, messageOf, UserError } from "../model/errors.js";
 import { stringifyJson } from "../model/json.js";
+import { RawJson } from "../model/later-json.js";
 
 const STATUS: Readonly<Record<ErrorCode, number>> = {
   VALIDATION_ERROR: 400,
@@ -19,6 +20,11 @@ const STATUS: Readonly<Record<ErrorCode, number>> = {
   UNAVAILABLE: 503,
 };
 
+export const JSON_HEADERS = {
+  "content-type": "application/json; charset=utf-8",
+  "x-content-type-options": "nosniff",
+};
+
 export function statusOf(error: UserError): number {
   return STATUS[error.code];
 }
@@ -26,12 +32,8 @@ export function statusOf(error: UserError): number {
 /** Express's own `json` would throw on a long integer. */
 export function sendJson(response: ServerResponse, status: number, body?: unknown): void {
   if (body === undefined || status === 204) return void response.writeHead(status).end();
-  const text = stringifyJson(body);
-  response.writeHead(status, {
-    "content-type": "application/json; charset=utf-8",
-    "content-length": Buffer.byteLength(text),
-    "x-content-type-options": "nosniff",
-  });
+  const text = body instanceof RawJson ? body.text : stringifyJson(body);
+  response.writeHead(status, { ...JSON_HEADERS, "content-length": Buffer.byteLength(text) });
   const request = response.req;
   if (request.complete || response.shouldKeepAlive || status === 408)
     return void response.end(text);
@@ -59,7 +61,7 @@ export function toUserError(error: unknown, log: Logger): UserError {
   if (error instanceof URIError) return new UserError("The URL has a broken % escape.");
   log.error({ reason: messageOf(error) }, "request failed");
   return new UserError(
-    "The relay cannot use its storage right now, so nothing was kept. Try again shortly.",
+    "The relay cannot use its storage right now. Send the same again shortly: nothing will be doubled.",
     "UNAVAILABLE",
   ).retryAfter(5000);
 }

@@ -1,43 +1,54 @@
+import type { RequestListener } from "node:http";
 import type { Express } from "express";
-import type { Services } from "../app/services.js";
 import type { Interactions } from "../discord/interactions.js";
+import type { Pairing } from "../discord/pairing.js";
 import { UserError } from "../model/errors.js";
+import type { Settings } from "../settings/settings.js";
 import { apiRouter } from "./api/router.js";
 import { dashboard } from "./dashboard.js";
-import { ingest } from "./ingest.js";
+import { type IngestRequest, ingest } from "./ingest.js";
 import { installScript } from "./install-script.js";
 import { interactionsRoute } from "./interactions-route.js";
 import { legacyAddresses } from "./legacy-route.js";
 import { pairingRoutes } from "./pairing-routes.js";
 import { probes } from "./probes.js";
 import { errorHandler } from "./respond.js";
+import type { ApiParts, IngestParts, ProbeParts } from "./services.js";
 
-export interface AppParts {
-  /** Why the bot cannot take commands; undefined when it can, or when there is none. */
-  botProblem(): string | undefined;
+export interface Routes {
+  trustProxy: Settings["TRUST_PROXY"];
+  ingest: IngestParts;
+  api: ApiParts;
+  probes: ProbeParts;
+  pairing: Pairing | undefined;
   interactions: Interactions;
   publicKey(): Promise<string>;
 }
 
-export function addRoutes(app: Express, services: Services, parts: AppParts): void {
+/** A source's URL as senders have it. Any other spelling is left to Express. */
+const PLAIN_INGEST_URL = /^\/ingest\/(\w+)\/([\w-]+)(?:\?|$)/;
+
+/** Returns the handler for every request. */
+export function addRoutes(app: Express, routes: Routes): RequestListener {
+  const { publicUrl, log } = routes.ingest;
   app.disable("x-powered-by");
-  app.set("trust proxy", services.settings.TRUST_PROXY);
+  app.set("trust proxy", routes.trustProxy);
 
   app.post("/ingest/:workspace/:slug", (request, response) =>
-    ingest(services, request.params, request, response),
+    ingest(routes.ingest, request.params, request, response),
   );
   // Some senders try a URL with HEAD before they save it.
   app.head("/ingest/:workspace/:slug", (_request, response) => void response.end());
-  const legacyAddress = legacyAddresses(services);
+  const legacyAddress = legacyAddresses(routes.ingest);
   app.post("/cftools-webhook{/:server}", (request, response) =>
-    ingest(services, legacyAddress(request.params.server ?? ""), request, response),
+    ingest(routes.ingest, legacyAddress(request.params.server ?? ""), request, response),
   );
-  app.post("/interactions", interactionsRoute(parts.interactions, parts.publicKey));
-  if (services.pairing) app.use(pairingRoutes(services.pairing));
-  app.use(installScript(services));
-  app.use(apiRouter(services));
+  app.post("/interactions", interactionsRoute(routes.interactions, routes.publicKey));
+  if (routes.pairing) app.use(pairingRoutes(routes.pairing));
+  app.use(installScript(publicUrl, routes.pairing));
+  app.use(apiRouter(routes.api));
   app.use(dashboard());
-  app.use(probes(services, parts.botProblem));
+  app.use(probes(routes.probes));
 
   app.use(({ method, path }) => {
     const hint = path.startsWith("/ingest/")
@@ -45,5 +56,14 @@ export function addRoutes(app: Express, services: Services, parts: AppParts): vo
       : "";
     throw new UserError(`There is nothing to ${method} here.${hint}`, "NOT_FOUND");
   });
-  app.use(errorHandler(services.log));
+  app.use(errorHandler(log));
+
+  // Nearly every request is an event, and Express's routing would be a good part of its cost.
+  return (request, response) => {
+    const [, workspace, slug] =
+      (request.method === "POST" && PLAIN_INGEST_URL.exec(request.url ?? "")) || [];
+    if (workspace)
+      void ingest(routes.ingest, { workspace, slug }, request as IngestRequest, response);
+    else app(request, response);
+  };
 }

@@ -1,19 +1,18 @@
 import { type Request, Router } from "express";
 import { z } from "zod";
-import type { Keyring } from "../access/keyring.js";
-import { redeemLoginLink } from "../access/logins.js";
-import type { Services } from "../app/services.js";
+import { type Login, SESSION_MS } from "../access/logins.js";
 import { hashOfKey } from "../catalog/api-keys.js";
 import { type Grant, SCOPES } from "../model/api-key.js";
-import { HOUR } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
-import { randomSecret } from "../model/ids.js";
+import { KB } from "../model/size.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
 import { bearerToken } from "../providers/bearer-token.js";
-import { readJson } from "./read-body.js";
+import { withJson } from "./read-body.js";
 import { sendJson } from "./respond.js";
+import type { ApiParts } from "./services.js";
 
-const SESSION_MS = 12 * HOUR;
+/** Anybody may send one, and it holds one token. */
+const LOGIN_BODY = { party: "stranger at the login", limit: 8 * KB };
 const COOKIE = "relay_session";
 const SESSION_ID = new RegExp(`(?:^|; *)${COOKIE}=(\\w+)`);
 /** A page on another site cannot set a header of its own without a permission that is never given. */
@@ -26,9 +25,6 @@ const loginSchema = z.union(
   'Give a link\'s "token" or a "key".',
 );
 
-/** A login by key is looked up again each time, so that it ends with its key. */
-type Session = { keyHash: string } | { workspaceId: string };
-
 export interface SessionInfo {
   workspaceId: string;
   /** Those that the caller may enter: several for the operator. */
@@ -38,47 +34,46 @@ export interface SessionInfo {
 
 /** Tells who is calling, by a key or by the dashboard's cookie, and logs the dashboard in and out. */
 export class Sessions {
-  readonly #services: Services;
-  readonly #keyring: Keyring;
+  readonly #parts: ApiParts;
 
-  constructor(services: Services, keyring: Keyring) {
-    this.#services = services;
-    this.#keyring = keyring;
+  constructor(parts: ApiParts) {
+    this.#parts = parts;
   }
 
   async grantOf(request: Request): Promise<Grant> {
+    const { keyring, logins } = this.#parts;
     const token = bearerToken(request.headers.authorization);
-    if (token) return this.#keyring.grantOf(hashOfKey(token));
+    if (token) return this.#whileOpen(keyring.grantOf(hashOfKey(token)));
     const id = sessionIdOf(request);
     if (!id) throw new UserError("Send a key as Authorization: Bearer whr_...", "UNAUTHORIZED");
     if (request.method !== "GET") requireOwnPage(request);
-    const session = await this.#services.shortLived.get<Session>(`session ${id}`);
-    if (!session)
+    const login = await logins.find(id, (keyHash) => this.#loginByKey(keyHash).workspaceId);
+    if (!login)
       throw new UserError(
         "This login has ended. /relay dashboard gives a new link.",
         "UNAUTHORIZED",
       );
-    return this.#grantFor(session);
+    return this.#grantFor(login);
   }
 
   routes(): Router {
-    const { shortLived, settings } = this.#services;
+    const { logins } = this.#parts;
     return Router()
       .get("/api/session", async (request, response) =>
         sendJson(response, 200, this.#describe(await this.grantOf(request))),
       )
       .post("/api/session", async (request, response) => {
         requireOwnPage(request);
-        const login = parseInput(loginSchema, await readJson(request, settings.MAX_BODY));
-        const session =
-          "key" in login
-            ? { keyHash: hashOfKey(login.key) }
-            : { workspaceId: await redeemLoginLink(shortLived, login.token) };
-        const grant = this.#grantFor(session);
-        const id = randomSecret();
-        await shortLived.put(`session ${id}`, session, SESSION_MS);
+        const given = await withJson(request, LOGIN_BODY, async (json) =>
+          parseInput(loginSchema, json),
+        );
+        const login =
+          "key" in given
+            ? this.#loginByKey(hashOfKey(given.key))
+            : await logins.redeem(given.token);
+        const grant = this.#grantFor(login);
         const secure = request.secure || request.headers.origin?.startsWith("https:");
-        response.cookie(COOKIE, id, {
+        response.cookie(COOKIE, await logins.open(login), {
           httpOnly: true,
           sameSite: "strict",
           secure,
@@ -88,22 +83,35 @@ export class Sessions {
       })
       .delete("/api/session", async (request, response) => {
         requireOwnPage(request);
-        await shortLived.take(`session ${sessionIdOf(request)}`);
+        await logins.end(sessionIdOf(request) ?? "");
         sendJson(response.clearCookie(COOKIE), 204);
       });
   }
 
-  #grantFor(session: Session): Grant {
-    return "keyHash" in session
-      ? this.#keyring.grantOf(session.keyHash)
-      : { workspaceId: session.workspaceId, scopes: LINK_SCOPES };
+  /** The operator's logins count as those of the local workspace. */
+  #loginByKey(keyHash: string): Login {
+    const { workspaceId = LOCAL_WORKSPACE, keyName } = this.#parts.keyring.grantOf(keyHash);
+    return {
+      workspaceId,
+      keyHash,
+      holder: keyName === undefined ? { isOperator: true } : { keyName },
+    };
+  }
+
+  #grantFor({ workspaceId, keyHash }: Login): Grant {
+    return this.#whileOpen(
+      keyHash ? this.#parts.keyring.grantOf(keyHash) : { workspaceId, scopes: LINK_SCOPES },
+    );
+  }
+
+  #whileOpen(grant: Grant): Grant {
+    const closed = grant.workspaceId && this.#parts.tenancy.whyClosed(grant.workspaceId);
+    if (closed) throw new UserError(closed, "FORBIDDEN");
+    return grant;
   }
 
   #describe({ workspaceId, scopes }: Grant): SessionInfo {
-    const all = new Set([
-      LOCAL_WORKSPACE,
-      ...this.#services.catalog.workspaces().map(({ id }) => id),
-    ]);
+    const all = new Set([LOCAL_WORKSPACE, ...this.#parts.tenancy.guildIds()]);
     return {
       workspaceId: workspaceId ?? LOCAL_WORKSPACE,
       workspaces: workspaceId ? [workspaceId] : [...all],

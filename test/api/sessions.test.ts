@@ -1,7 +1,8 @@
+import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
 import { newApiGuild } from "../support/api.js";
 import { kill } from "../support/cftools.js";
-import { newFeed, sharedBot } from "../support/harness.js";
+import { Installation, newFeed, sharedBot } from "../support/harness.js";
 
 const bot = await sharedBot();
 const OWN_PAGE = { "x-relay-dashboard": "1" };
@@ -81,4 +82,38 @@ test("the overview counts events by what became of them", async () => {
       activity.reduce((sum: number, bucket: Record<string, number>) => sum + bucket[series]!, 0),
     ).toBe(1);
   }
+});
+
+test("chat says who is logged in, and ends every login and unused link of its own guild", async () => {
+  const { admin, key } = await newApiGuild(bot);
+  const linkOf = async (user = admin) => ({ token: tokenIn((await user.run("dashboard")).text) });
+  const logins = [await logIn(await linkOf()), await logIn({ key })];
+  const elsewhere = await logIn(await linkOf(bot.discord.addGuild().admin()));
+  const unused = await linkOf();
+  const holders = `<@${admin.id}>, the key **key**`;
+  expect((await admin.run("dashboard")).text).toContain(`Logged in now: ${holders}`);
+
+  expect((await admin.run("dashboard", { logout: true })).text).toContain(
+    `Ended 2 dashboard logins: ${holders}`,
+  );
+  for (const { call } of logins) expect((await call("/filters")).status).toBe(401);
+  expect((await logIn(unused)).status).toBe(401);
+  expect((await elsewhere.call("/filters")).status).toBe(200);
+  expect((await (await logIn(await linkOf())).call("/filters")).status).toBe(200);
+});
+
+test("a login's body is small, however well it packs", async () => {
+  const response = await fetch(`${bot.relay.url}/api/session`, {
+    method: "POST",
+    headers: { ...OWN_PAGE, "content-encoding": "gzip" },
+    body: gzipSync(`[${"{},".repeat(1_000_000)}76561198012345679]`),
+  });
+  expect(response.status).toBe(413);
+  expect(await response.text()).toContain("larger than 8KB");
+});
+
+test("no login link is printed where a service manager keeps the output", async () => {
+  const { program } = await new Installation({ JOURNAL_STREAM: "8:12345" }).start();
+  await program.waitFor(/relay dashboard/);
+  expect(program.stdout).not.toContain("#login=");
 });

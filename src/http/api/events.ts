@@ -1,16 +1,15 @@
 import { z } from "zod";
-import { replay, replayEvent } from "../../delivery/replay.js";
 import { bodyAsJson, bodyJson, traceAsJson, traceJson } from "../../explain/as-json.js";
-import { headlineOf, storyOf } from "../../explain/story.js";
-import type { Delivery } from "../../model/delivery.js";
+import { DELIVERY_STATUSES, type StoredDelivery } from "../../model/delivery.js";
 import { UserError } from "../../model/errors.js";
-import { OUTCOMES, type RelayEvent } from "../../model/event.js";
-import type { Workspace } from "../../model/workspace.js";
+import { type EventHead, OUTCOMES } from "../../model/event.js";
+import { LaterJson, RawJson } from "../../model/later-json.js";
 import { plainText } from "../../rendering/terminal.js";
+import { mapInTurns } from "../../scheduling/main-thread.js";
 import { type Call, type Operation, operation } from "./operation.js";
 import { asPage, pageOf, pageQuery, windowOf } from "./pagination.js";
 
-const status = z.enum(["pending", "sent", "failed"]);
+const status = z.enum(DELIVERY_STATUSES);
 const iso = (time: number): string => new Date(time).toISOString();
 
 export const eventJson = z.object({
@@ -57,38 +56,23 @@ export const eventOperations: Operation[] = [
     scopes: ["events:read"],
     query: pageQuery.extend({
       sourceId: z.string().optional(),
-      type: z.string().optional().describe("A type, or a pattern such as player.*"),
+      type: z.string().max(200).optional().describe("A type, or a pattern such as player.*"),
       outcome: z
         .enum([...OUTCOMES, "posted", "pending", "failed"])
         .optional()
         .describe("The last three look at its deliveries"),
     }),
     answer: pageOf(eventJson),
-    async run({ services: { journal }, workspace, query }) {
-      const deliveryStatus = status.safeParse(
-        query.outcome === "posted" ? "sent" : query.outcome,
-      ).data;
-      const outcome = OUTCOMES.find((each) => each === query.outcome);
+    async run(call) {
+      const { query } = call;
       const wanted = {
-        workspaceId: workspace.id,
         sourceId: query.sourceId,
         typePattern: query.type,
-        outcome,
-        deliveryStatus,
+        outcome: OUTCOMES.find((each) => each === query.outcome),
+        deliveryStatus: status.safeParse(query.outcome === "posted" ? "sent" : query.outcome).data,
       };
-      const events = await journal.reports.events.list(wanted, windowOf(query));
-      const statuses = await journal.reports.deliveries.statusesOf(
-        workspace.id,
-        events.map(({ id }) => id),
-      );
-      const data = events.map((event) =>
-        eventView(
-          workspace,
-          event,
-          statuses.filter(({ eventId }) => eventId === event.id),
-        ),
-      );
-      return asPage(data, await journal.reports.events.count(wanted), query);
+      const { items, total = 0 } = await call.records.events(wanted, windowOf(query), true);
+      return asPage(await eventViews(call, items), total, query);
     },
   }),
   operation({
@@ -99,13 +83,14 @@ export const eventOperations: Operation[] = [
     answer: storyJson,
     async run(call) {
       const event = await findEvent(call);
-      const { traces, deliveries } = await storyOf(call.services.journal, event);
-      const details = {
-        headers: event.headers,
-        trace: traces.map(traceAsJson),
-        deliveries: deliveries.map(deliveryView),
+      const { headers, traces, deliveries } = await call.records.story(event);
+      const [headline = ""] = await call.records.headlines([event]);
+      return {
+        ...(await eventView(call, event, headline)),
+        headers,
+        trace: await mapInTurns(event.workspaceId, traces, traceAsJson),
+        deliveries: await deliveryViews(call, deliveries),
       };
-      return { ...eventView(call.workspace, event, deliveries), ...details };
     },
   }),
   operation({
@@ -116,7 +101,7 @@ export const eventOperations: Operation[] = [
     scopes: ["events:write"],
     answer: replayedJson,
     run: async (call) => ({
-      replayed: await replayEvent(call.services, call.workspace, await findEvent(call)),
+      replayed: await call.replayEvent(await findEvent(call)),
     }),
   }),
   operation({
@@ -130,14 +115,13 @@ export const eventOperations: Operation[] = [
       status: status.optional(),
     }),
     answer: pageOf(deliveryJson),
-    async run({ services, workspace, query }) {
-      const { deliveries } = services.journal.reports;
-      const wanted = { ...query, workspaceId: workspace.id };
-      return asPage(
-        (await deliveries.list(wanted, windowOf(query))).map(deliveryView),
-        await deliveries.count(wanted),
-        query,
+    async run(call) {
+      const { items, total = 0 } = await call.records.deliveries(
+        call.query,
+        windowOf(call.query),
+        true,
       );
+      return asPage(await deliveryViews(call, items), total, call.query);
     },
   }),
   operation({
@@ -146,7 +130,7 @@ export const eventOperations: Operation[] = [
     summary: "Get a delivery",
     scopes: ["events:read"],
     answer: deliveryJson,
-    run: async (call) => deliveryView(await findDelivery(call)),
+    run: async (call) => deliveryView(call, await findDelivery(call)),
   }),
   operation({
     method: "post",
@@ -155,9 +139,7 @@ export const eventOperations: Operation[] = [
     scopes: ["events:write"],
     query: z.object({ destinationId: z.string().optional() }),
     answer: replayedJson,
-    run: async ({ services, workspace, query }) => ({
-      replayed: (await replay(services, workspace, { ...query, status: "failed" })).total,
-    }),
+    run: async ({ replayFailed, query }) => ({ replayed: (await replayFailed(query)).total }),
   }),
   operation({
     method: "post",
@@ -165,56 +147,71 @@ export const eventOperations: Operation[] = [
     summary: "Send one delivery again",
     scopes: ["events:write"],
     answer: replayedJson,
-    async run(call) {
-      const { id, destinationId } = await findDelivery(call);
-      return {
-        replayed: (await replay(call.services, call.workspace, { id, destinationId })).total,
-      };
-    },
+    run: async (call) => ({ replayed: await call.replayDelivery(await findDelivery(call)) }),
   }),
 ];
 
-async function findEvent({ services, workspace, id }: Call): Promise<RelayEvent> {
-  const event = await services.journal.events.latest({ workspaceId: workspace.id, id });
+async function findEvent({ records, id }: Call): Promise<EventHead> {
+  const event = await records.event(id);
   if (!event)
     throw new UserError("There is no such event. It may be past the retention.", "NOT_FOUND");
   return event;
 }
 
-async function findDelivery({ services, workspace, id }: Call): Promise<Delivery> {
-  const [delivery] = await services.journal.deliveries.list(
-    { workspaceId: workspace.id, id },
-    { limit: 1 },
-  );
+async function findDelivery({ records, id }: Call): Promise<StoredDelivery> {
+  const delivery = await records.delivery(id);
   if (!delivery)
     throw new UserError("There is no such delivery. It may be past the retention.", "NOT_FOUND");
   return delivery;
 }
 
-export function eventView(
-  workspace: Workspace,
-  event: RelayEvent,
-  deliveries: readonly Pick<Delivery, "status">[],
-): z.input<typeof eventJson> {
-  const { id, sourceId, type, outcome, test = false, payload } = event;
-  const worst = (["failed", "pending", "sent"] as const).find((each) =>
-    deliveries.some((delivery) => delivery.status === each),
+export async function eventViews(
+  call: Call,
+  events: readonly EventHead[],
+): Promise<z.input<typeof eventJson>[]> {
+  const headlines = await call.records.headlines(events, Number.POSITIVE_INFINITY);
+  return Promise.all(events.map((event, index) => eventView(call, event, headlines[index] ?? "")));
+}
+
+async function eventView(
+  { records }: Call,
+  event: EventHead,
+  headline: string,
+): Promise<z.input<typeof eventJson>> {
+  const { id, sourceId, type, outcome, test = false } = event;
+  const statuses = await records.statusesOf(event);
+  const worst = (["failed", "pending", "sent", "cancelled"] as const).find((each) =>
+    statuses.includes(each),
   );
-  const headline = plainText(headlineOf(workspace, event));
   return {
     id,
     sourceId,
     type,
-    headline,
+    headline: plainText(headline),
     outcome,
     deliveryStatus: worst ?? null,
     test,
     receivedAt: iso(event.receivedAt),
-    payload,
+    payload: new LaterJson(async (write) => {
+      const isThere = await records.withEvent(event, ({ json }) =>
+        write(new RawJson(json)).then(() => true),
+      );
+      if (!isThere) await write(null);
+    }),
   };
 }
 
-function deliveryView(delivery: Delivery): z.input<typeof deliveryJson> {
+function deliveryViews(
+  call: Call,
+  deliveries: readonly StoredDelivery[],
+): Promise<z.input<typeof deliveryJson>[]> {
+  return Promise.all(deliveries.map((delivery) => deliveryView(call, delivery)));
+}
+
+async function deliveryView(
+  { withMessage, targetOf }: Call,
+  delivery: StoredDelivery,
+): Promise<z.input<typeof deliveryJson>> {
   const {
     id,
     eventId,
@@ -234,7 +231,7 @@ function deliveryView(delivery: Delivery): z.input<typeof deliveryJson> {
     error: attempts.at(-1)?.error ?? null,
     dueAt: iso(delivery.dueAt),
     attempts: attempts.map(({ at, error = null }) => ({ at: iso(at), error })),
-    body: bodyAsJson(delivery.message),
-    bodyKind: delivery.message.payload === undefined ? "message" : "payload",
+    body: new LaterJson((write) => withMessage(delivery, (message) => write(bodyAsJson(message)))),
+    bodyKind: (await targetOf(delivery)) === "http" ? "payload" : "message",
   };
 }

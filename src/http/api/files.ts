@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { lengthOf } from "../../files/file-jobs.js";
 import { fileRoom } from "../../files/file-room.js";
-import { load, loadOperatorFile, reportOf } from "../../files/load.js";
+import { load, reportOf } from "../../files/load.js";
 import { MANIFEST_KINDS } from "../../files/manifests/kinds.js";
 import { differences, exportManifests } from "../../files/manifests/write.js";
 import { readConfiguration } from "../../files/read-configuration.js";
@@ -59,7 +59,7 @@ export const fileOperations: Operation[] = [
     scopes: everyKind("write"),
     body: applySchema,
     answer: appliedJson,
-    async run({ change, body, services, workspace: { id } }) {
+    async run({ change, body, publicUrl, workspace: { id } }) {
       const { files, dryRun, prune } = parseInput(applySchema, body);
       const { changes, notes, before, after } = await fileRoom.use(
         id,
@@ -77,8 +77,7 @@ export const fileOperations: Operation[] = [
           name: key,
           action,
           difference: lines[index] ?? [],
-          ingestUrl:
-            thing && "slug" in thing ? ingestUrl(services.publicUrl, after.id, thing) : undefined,
+          ingestUrl: thing && "slug" in thing ? ingestUrl(publicUrl, after.id, thing) : undefined,
         })),
       };
     },
@@ -98,12 +97,12 @@ export const fileOperations: Operation[] = [
     scopes: everyKind("write"),
     body: importSchema,
     answer: z.object({ report: z.array(z.string()) }),
-    async run({ services, workspace: { id }, grant, change, body }) {
+    async run({ loadAsOperator, workspace: { id }, grant, change, body }) {
       const { files, folder } = parseInput(importSchema, body);
       const loaded = await fileRoom.use(id, lengthOf(files), async () => {
         const configuration = await readConfiguration(id, files);
         return grant.workspaceId === undefined
-          ? loadOperatorFile(services, id, configuration, { by: "operator", folder })
+          ? loadAsOperator(configuration, folder)
           : load(change, configuration, { by: "admin" });
       });
       return { report: reportOf(loaded) };

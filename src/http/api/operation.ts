@@ -1,17 +1,11 @@
 import type { z } from "zod";
-import type { Services } from "../../app/services.js";
-import type { ChangeOptions } from "../../catalog/catalog.js";
-import type { Draft } from "../../catalog/draft.js";
+import type { Desk } from "../../desk/desk.js";
 import type { Grant, Scope } from "../../model/api-key.js";
 import { UserError } from "../../model/errors.js";
-import type { Workspace } from "../../model/workspace.js";
 
 /** All that an operation gets. It is tied to one workspace, which the caller may enter. */
-export interface Call<Query = unknown> {
-  services: Services;
+export interface Call<Query = unknown> extends Desk {
   grant: Grant;
-  readonly workspace: Workspace;
-  change<Result>(edit: (draft: Draft) => Result, options?: ChangeOptions): Promise<Result>;
   /** The `:id` of the path. */
   id: string;
   query: Query;

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { makeSample } from "../../explain/sample.js";
-import { Vocabulary } from "../../explain/vocabulary.js";
 import { OPERATOR_SPECS } from "../../matching/operators.js";
 import { OPERATORS } from "../../model/condition.js";
 import { HOUR, MINUTE } from "../../model/duration.js";
-import { eventJson, eventView } from "./events.js";
+import { plainText } from "../../rendering/terminal.js";
+import { eventJson } from "./events.js";
 import { type Operation, operation } from "./operation.js";
 
 const RANGES = {
@@ -70,21 +70,25 @@ export const overviewOperations: Operation[] = [
     scopes: ["events:read"],
     query: z.object({ range: z.enum(["1h", "24h", "7d"]).default("24h") }),
     answer: overviewJson,
-    async run({ services: { journal, refusals }, workspace, query }) {
-      const { reports } = journal;
-      const refused = await refusals.list(workspace.id);
-      const lanes = await reports.lanes.statuses(workspace.id);
+    async run({ records, refusals, workspace, query }) {
+      const refused = await refusals();
+      const lanes = await records.lanes();
       const { bucketMs, buckets } = RANGES[query.range];
       const start = (Math.floor(Date.now() / bucketMs) + 1 - buckets) * bucketMs;
-      const activity = await journal.activity(workspace.id, { start, bucketMs, buckets });
+      const activity = await records.activity({ start, bucketMs, buckets });
 
       const sources = workspace.sources.map(async ({ id }) => {
-        const last = await reports.events.latestFrom(workspace.id, id);
-        const view = last && eventView(workspace, last, []);
+        const last = await records.latest({ sourceId: id });
+        const [headline = ""] = last ? await records.headlines([last]) : [];
         return {
           id,
-          lastEvent: view
-            ? { id: view.id, type: view.type, headline: view.headline, receivedAt: view.receivedAt }
+          lastEvent: last
+            ? {
+                id: last.id,
+                type: last.type,
+                headline: plainText(headline),
+                receivedAt: iso(last.receivedAt),
+              }
             : null,
           refusals: refused
             .filter(({ sourceId }) => sourceId === id)
@@ -124,10 +128,10 @@ export const overviewOperations: Operation[] = [
     summary:
       "The event types with their samples, the fields and the operators that a filter can use",
     scopes: ["events:read"],
-    query: z.object({ sourceId: z.string().optional(), event: z.string().optional() }),
+    query: z.object({ sourceId: z.string().optional(), event: z.string().max(200).optional() }),
     answer: vocabularyJson,
-    async run({ services, workspace, query }) {
-      const vocabulary = await Vocabulary.of(services.journal.reports.events, workspace, query);
+    async run({ records, query }) {
+      const vocabulary = await records.vocabulary(query);
       const { types, known, fields } = vocabulary;
       const { event } = makeSample(vocabulary);
       return {

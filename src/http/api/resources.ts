@@ -111,7 +111,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
 }
 
 function view(
-  { workspace, services }: Call,
+  { workspace, publicUrl }: Call,
   kind: ConfigKind,
   resource: Resources[ConfigKind],
 ): object {
@@ -122,7 +122,7 @@ function view(
     description: null,
     ...maskedInputOf(kind, resource),
     ...("slug" in resource && {
-      ingestUrl: ingestUrl(services.publicUrl, workspace.id, resource),
+      ingestUrl: ingestUrl(publicUrl, workspace.id, resource),
       hasSecret: resource.secret !== undefined,
       warnings: [...sourceWarnings(resource), ...(awaitsSecret(resource) ? [NO_SECRET_YET] : [])],
     }),

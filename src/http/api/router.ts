@@ -1,36 +1,41 @@
 import { type Request, type Response, Router } from "express";
 import { z } from "zod";
-import { Keyring } from "../../access/keyring.js";
-import type { Services } from "../../app/services.js";
-import { warningOfFile } from "../../catalog/file-edits.js";
 import type { Grant } from "../../model/api-key.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
+import { RawJson } from "../../model/later-json.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/workspace.js";
-import { inTurn } from "../../scheduling/main-thread.js";
-import { allowsWorkspace } from "../../settings/settings.js";
-import { readJson } from "../read-body.js";
+import { withJson } from "../read-body.js";
 import { sendJson } from "../respond.js";
+import type { ApiParts } from "../services.js";
 import { Sessions } from "../sessions.js";
+import { streamJson } from "../stream-json.js";
 import { openApiDocument } from "./openapi.js";
-import { type Call, type Operation, requireScopes } from "./operation.js";
+import { type Operation, requireScopes } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
 
 /** The REST API. Every operation passes the same door: key, workspace, scopes. */
-export function apiRouter(services: Services): Router {
-  const sessions = new Sessions(services, new Keyring(services));
+export function apiRouter(parts: ApiParts): Router {
+  const sessions = new Sessions(parts);
   const router = Router().use(sessions.routes());
-  let document: object | undefined;
+  let document: RawJson | undefined;
   router.get("/api/openapi.json", (_request, response) => {
-    document ??= openApiDocument(OPERATIONS, services.publicUrl);
+    document ??= new RawJson(JSON.stringify(openApiDocument(OPERATIONS, parts.publicUrl)));
     sendJson(response, 200, document);
+  });
+  router.delete("/api/organizations/:workspace", async (request, response) => {
+    if ((await sessions.grantOf(request)).workspaceId !== undefined) {
+      throw new UserError("Only the operator's key can remove a workspace.", "FORBIDDEN");
+    }
+    await parts.removeWorkspace(request.params.workspace);
+    sendJson(response, 204);
   });
 
   for (const operation of OPERATIONS) {
     router[operation.method](
       `/api{/organizations/:workspace}${operation.path}`,
       async (request, response) =>
-        perform(services, operation, await sessions.grantOf(request), request, response),
+        perform(parts, operation, await sessions.grantOf(request), request, response),
     );
   }
   return router;
@@ -39,49 +44,39 @@ export function apiRouter(services: Services): Router {
 const paramsSchema = z.object({ workspace: z.string().optional(), id: z.string().default("") });
 
 async function perform(
-  services: Services,
+  { settings, tenancy, desks }: ApiParts,
   operation: Operation,
   grant: Grant,
   request: Request,
   response: Response,
 ): Promise<void> {
-  const { catalog, settings, file } = services;
   const { id, workspace: named } = parseInput(paramsSchema, request.params);
   const workspaceId = named ?? grant.workspaceId ?? LOCAL_WORKSPACE;
-  if (
-    (grant.workspaceId ?? workspaceId) !== workspaceId ||
-    !allowsWorkspace(settings, workspaceId)
-  ) {
+  if ((grant.workspaceId ?? workspaceId) !== workspaceId || !tenancy.isAllowed(workspaceId)) {
     throw new UserError("This key is not for that workspace.", "FORBIDDEN");
   }
   if (!workspaceIdSchema.safeParse(workspaceId).success) {
     throw new UserError('A workspace is "local" or a Discord server id.', "NOT_FOUND");
   }
   requireScopes(grant, operation.scopes);
+  const query = operation.query ? parseInput(operation.query, request.query) : {};
 
   const warnings: string[] = [];
-  const call: Call<Record<string, unknown>> = {
-    services,
-    grant,
-    id,
-    get workspace() {
-      return catalog.workspace(workspaceId);
-    },
-    change: (edit, options) =>
-      catalog.change(
-        workspaceId,
-        warningOfFile(file, edit, (text) => warnings.push(text)),
-        options,
-      ),
-    query: operation.query ? parseInput(operation.query, request.query) : {},
-    body: operation.body && (await readJson(request, settings.MAX_BODY)),
-  };
-  const answer = await operation.run(call);
+  await desks.use(
+    { workspaceId, front: "api", warn: (text) => warnings.push(text) },
+    async (desk) => {
+      const run = async (body?: unknown): Promise<unknown> =>
+        operation.run(Object.assign(desk, { grant, id, query, body }));
+      const allowance = { party: workspaceId, limit: settings.MAX_BODY, setting: "MAX_BODY" };
+      const answer = await (operation.body ? withJson(request, allowance, run) : run());
 
-  response.setHeader("cache-control", "no-store");
-  // An answer without a body can only warn in a header.
-  if (warnings.length > 0) response.setHeader("warning", '299 - "The configuration file will win"');
-  const warned = warnings.length > 0 &&
-    isJsonObject(answer) && { ...answer, warnings: [answer.warnings ?? [], warnings].flat() };
-  await inTurn(workspaceId, () => sendJson(response, operation.status ?? 200, warned || answer));
+      response.setHeader("cache-control", "no-store");
+      // An answer without a body can only warn in a header.
+      if (warnings.length > 0)
+        response.setHeader("warning", '299 - "The configuration file will win"');
+      const warned = warnings.length > 0 &&
+        isJsonObject(answer) && { ...answer, warnings: [answer.warnings ?? [], warnings].flat() };
+      await streamJson(response, workspaceId, operation.status ?? 200, warned || answer);
+    },
+  );
 }

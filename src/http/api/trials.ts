@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { getById } from "../../catalog/kinds.js";
 import { tryEdit } from "../../catalog/vet.js";
-import { present } from "../../deciding/present.js";
+import { jobs, refusingSlowRules } from "../../deciding/jobs.js";
 import {
   bodyAsJson,
   bodyJson,
@@ -10,20 +10,18 @@ import {
   ruleAsJson,
   ruleJson,
 } from "../../explain/as-json.js";
-import { backtest } from "../../explain/backtest.js";
-import { countsOf, rehearse } from "../../explain/rehearse.js";
-import { makeSample } from "../../explain/sample.js";
+import { countsOf } from "../../explain/rehearse.js";
+import { fittingSample, makeSample, previewOf } from "../../explain/sample.js";
 import { Vocabulary } from "../../explain/vocabulary.js";
-import { Selector } from "../../matching/selector.js";
 import { parseInput, UserError } from "../../model/errors.js";
-import type { EventView } from "../../model/event.js";
+import { type EventView, written } from "../../model/event.js";
 import { filterSchema } from "../../model/filter.js";
 import { type Json, stringifyJson } from "../../model/json.js";
+import { RawJson } from "../../model/later-json.js";
 import { type Source, sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
-import { providerOf } from "../../providers/configured.js";
 import { FALLBACK_TYPE } from "../../providers/provider.js";
-import { eventJson, eventView } from "./events.js";
+import { eventJson, eventViews } from "./events.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
 
 const EXAMPLES = 5;
@@ -79,7 +77,8 @@ export const trialOperations: Operation[] = [
     scopes: ["filters:read"],
     body: filterTrial.extend(filterSchema.partial().shape),
     answer: filterTrialJson,
-    async run({ services: { journal, catalog }, workspace, grant, body }) {
+    async run(call) {
+      const { records, policy, workspace, grant, body } = call;
       const {
         type,
         payload,
@@ -91,32 +90,37 @@ export const trialOperations: Operation[] = [
       if (wantsBacktest) requireScopes(grant, ["events:read"]);
       // A draft that is thrown away checks it exactly as saving would.
       const base = filterId ? workspace : { ...workspace, filters: [] };
-      const filter = await tryEdit(base, catalog.policy, (draft) =>
+      const filter = await tryEdit(base, policy, (draft) =>
         filterId
           ? draft.update("filters", filterId, fields)
           : draft.create("filters", { name: "test", ...fields }),
       );
 
       const mayUseEvents = grant.scopes.includes("events:read");
-      const sample = makeSample(
-        await Vocabulary.of(journal.events, workspace, filter, mayUseEvents ? 1 : 0),
+      const sample = await fittingSample(
+        workspace.id,
+        await records.vocabulary(filter, mayUseEvents ? 1 : 0),
         filter,
       );
-      const event = withGiven(sample.event, { type, payload, headers }, sample.source);
-      const selector = new Selector(filter);
-      const { matched, logic, rules } = selector.judge(filter.sourceId ?? "", event);
-      const past = wantsBacktest
-        ? await backtest(journal.reports.events, workspace, filter)
-        : undefined;
+      const event = await withGiven(
+        workspace.id,
+        sample.event,
+        { type, payload, headers },
+        sample.source,
+      );
+      const { matched, logic, rules } = await jobs
+        .judge(workspace.id, filter, written(event))
+        .catch(refusingSlowRules);
+      const past = wantsBacktest ? await records.backtest(filter) : undefined;
       return {
         matched,
         logic,
         rules: rules.map(ruleAsJson),
-        body: bodyAsJson(present(event, sample.source ?? sample, selector)),
+        body: bodyAsJson(await previewOf(workspace.id, { ...sample, event }, filter)),
         backtest: past && {
-          tested: past.tested.length,
+          tested: past.tested,
           matched: past.matched.length,
-          examples: past.matched.slice(0, EXAMPLES).map((each) => eventView(workspace, each, [])),
+          examples: await eventViews(call, past.matched.slice(0, EXAMPLES)),
         },
       };
     },
@@ -132,12 +136,15 @@ export const trialOperations: Operation[] = [
       output: z.unknown().optional(),
       error: z.string().optional(),
     }),
-    async run({ services, workspace, body }) {
+    async run({ runTransform, workspace, body }) {
       const { code, transformId, payload } = parseInput(transformTrial, body);
       const source = code ?? (transformId && getById(workspace, "transforms", transformId).code);
       if (!source) throw new UserError('Give "code" or "transformId".');
       try {
-        return { success: true, output: await services.sandbox.run(workspace.id, source, payload) };
+        return {
+          success: true,
+          output: new RawJson(await runTransform(source, stringifyJson(payload))),
+        };
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         return { success: false, error: error.message };
@@ -151,31 +158,29 @@ export const trialOperations: Operation[] = [
     scopes: ["sources:write"],
     body: sourceTrial,
     answer: sourceTrialJson,
-    async run({ services: { intake, sandbox }, workspace, id, body }) {
+    async run({ rehearse, sendTest, workspace, id, body }) {
       const source = getById(workspace, "sources", id);
       const { count, dryRun, ...given } = parseInput(sourceTrial, body);
       const sample = makeSample(new Vocabulary(workspace, { sourceId: id, event: given.type }));
-      const event = { ...withGiven(sample.event, given, source), test: !dryRun };
-      const rehearsal = rehearsalAsJson(await rehearse(sandbox, workspace, source, event, count));
+      const event = {
+        ...(await withGiven(workspace.id, sample.event, given, source)),
+        test: !dryRun,
+      };
+      const rehearsal = await rehearsalAsJson(workspace.id, await rehearse(source, event, count));
       if (dryRun) return rehearsal;
       const test = { counts: countsOf(workspace, event.type, count) };
-      const [recorded] = await intake.record({
-        workspaceId: workspace.id,
-        source,
-        headers: event.headers,
-        events: [event],
-        test,
-      });
+      const recorded = await sendTest(source, event, test);
       return { ...rehearsal, eventId: recorded?.event.id };
     },
   }),
 ];
 
-function withGiven(
+async function withGiven(
+  workspaceId: string,
   sample: EventView,
   { type, payload, headers }: z.output<z.ZodObject<typeof eventFields>>,
   source: Source | undefined,
-): EventView {
+): Promise<EventView> {
   const lowered = Object.fromEntries(
     Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
   );
@@ -183,17 +188,18 @@ function withGiven(
     payload === undefined ? sample : { ...sample, payload, headers: {}, counts: undefined };
   return {
     ...base,
-    type: type ?? typeInPayload(source, payload, lowered) ?? sample.type,
+    type: type ?? (await typeInPayload(workspaceId, source, payload, lowered)) ?? sample.type,
     headers: { ...base.headers, ...lowered },
   };
 }
 
 /** The type that the source would read from this payload, had it really come. */
-function typeInPayload(
+async function typeInPayload(
+  workspaceId: string,
   source: Source | undefined,
   payload: Json | undefined,
   headers: Record<string, string>,
-): string | undefined {
+): Promise<string | undefined> {
   if (payload === undefined) return undefined;
   const reader = source ?? ({ provider: sourceSchema.shape.provider.parse(undefined) } as Source);
   const request = {
@@ -204,7 +210,7 @@ function typeInPayload(
     receivedAt: Date.now(),
   };
   try {
-    const type = providerOf(reader).parse(request, reader)[0]?.type;
+    const type = (await jobs.readEvents(workspaceId, reader, request, headers))[0]?.type;
     return type === FALLBACK_TYPE ? undefined : type;
   } catch {
     // Its sender names the type outside the payload.
