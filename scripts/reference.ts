@@ -45,11 +45,16 @@ function commands(): string {
 function commandLine(): string {
   const help = (...args: string[]): string =>
     execFileSync(process.execPath, ["dist/bin/relay.js", ...args, "--help"], { encoding: "utf8" });
-  const names = [...help().matchAll(/^ {2}(?!help)([a-z]+) /gm)].map(([, name = ""]) => name);
+  const sectionsOf = (path: string[]): string[] => {
+    const text = help(...path);
+    const names = [...text.matchAll(/^ {2}(?!help)([a-z]+) /gm)].map(([, name = ""]) => name);
+    if (text.includes("\nCommands:")) return names.flatMap((name) => sectionsOf([...path, name]));
+    return [`## relay ${path.join(" ")}`, `\`\`\`\n${text}\`\`\``];
+  };
   return page(
     "Command line",
     "In a clone, write `npm run relay --` for `relay`.",
-    ...names.flatMap((name) => [`## relay ${name}`, `\`\`\`\n${help(name)}\`\`\``]),
+    ...sectionsOf([]),
   );
 }
 

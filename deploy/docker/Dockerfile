@@ -23,6 +23,8 @@ COPY deploy/ssh deploy/ssh/
 COPY package.json LICENSE ./
 RUN ln -s /app/dist/bin/relay.js /usr/local/bin/relay && install -d -o node -g node -m 700 /data
 ENV NODE_ENV=production DATA_DIR=/data PORT=8080
+# Tells Relay that its output is a log, which must hold no login link.
+ENV container=docker
 # The image's user "node", by number so that Kubernetes can tell it is not root.
 USER 1000:1000
 VOLUME /data

@@ -1,40 +1,88 @@
+import type { Tenancy } from "../catalog/tenancy.js";
+import type { Lanes } from "../delivery/lanes.js";
+import { rewindLanes } from "../delivery/rewind.js";
+import type { FileInForce, FileServices } from "../files/file-in-force.js";
 import { checkSilence } from "../intake/silence-alarms.js";
 import { MINUTE, SECOND } from "../model/duration.js";
+import type { ClockWatch } from "../scheduling/clock-watch.js";
 import type { Chore } from "../scheduling/repeat.js";
+import type { Settings } from "../settings/settings.js";
+import type { Journal } from "../storage/journal.js";
 import { Pruner } from "../storage/pruner.js";
-import type { Services } from "./services.js";
+import type { ShortLived } from "../storage/short-lived.js";
+import { nudgeWaitingLanes } from "./wake-lanes.js";
+
+export interface ChoreParts {
+  settings: Settings;
+  tenancy: Tenancy;
+  journal: Journal;
+  shortLived: ShortLived;
+  lanes: Lanes;
+}
 
 /** The background work that one replica does for all. */
-export function sharedChores(services: Services): Chore[] {
-  const { settings, journal, catalog, lanes } = services;
+export function sharedChores({
+  settings,
+  tenancy,
+  journal,
+  shortLived,
+  lanes,
+}: ChoreParts): Chore[] {
   const pruner = new Pruner(journal, settings.RETENTION);
   return [
     {
       name: "pruning",
       everyMs: Math.max(SECOND, Math.min(settings.RETENTION / 4, MINUTE)),
-      run: (signal) => pruner.run(catalog.workspaces(), signal),
+      run: (signal) =>
+        pruner.run(
+          tenancy.workspaces().map(({ id }) => id),
+          signal,
+        ),
     },
     {
       name: "silence alarms",
       everyMs: SECOND,
       async run() {
-        for (const delivery of await checkSilence(catalog, journal)) lanes.wake(delivery);
+        const open = tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
+        for (const delivery of await checkSilence(open, journal)) lanes.wake(delivery);
       },
     },
-    { name: "sweeping short-lived state", everyMs: MINUTE, run: () => services.shortLived.sweep() },
+    { name: "sweeping short-lived state", everyMs: MINUTE, run: () => shortLived.sweep() },
   ];
 }
 
+/** Each replica has a clock of its own. */
+export function clockChore(parts: ChoreParts, clock: ClockWatch): Chore {
+  const { journal, tenancy } = parts;
+  return {
+    name: "watching the clock",
+    everyMs: SECOND / 2,
+    async run() {
+      const step = clock.setBackBy();
+      if (step === 0) return;
+      const now = await journal.now();
+      // Twice, for what comes in during the first pass. It must not overtake what came before.
+      await rewindLanes(journal, now);
+      clock.rewound(now);
+      await rewindLanes(journal, now);
+      await nudgeWaitingLanes(parts, "look");
+      if (step < MINUTE) return;
+      // Counts from the future would outlast their windows.
+      for (const { id } of tenancy.workspaces())
+        await journal.write(id, [id], ({ tallies }) => tallies.startOver(id));
+    },
+  };
+}
+
 /** Each replica reads its own copy of the file. */
-export function fileChores(services: Services): Chore[] {
-  const { file, settings } = services;
+export function fileChores(
+  file: FileInForce | undefined,
+  services: FileServices,
+  { RECONCILE_INTERVAL }: Settings,
+): Chore[] {
   if (!file) return [];
   return [
     { name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) },
-    {
-      name: "undoing drift",
-      everyMs: settings.RECONCILE_INTERVAL,
-      run: () => file.undoDrift(services),
-    },
+    { name: "undoing drift", everyMs: RECONCILE_INTERVAL, run: () => file.undoDrift(services) },
   ];
 }

@@ -1,12 +1,18 @@
 import type { Logger } from "pino";
 import type { Courier } from "../delivery/courier.js";
 import type { Intake } from "../intake/intake.js";
+import type { Recorder } from "../intake/recorder.js";
 
 /** One line per event, and one per attempt that went wrong. Payloads are never logged. */
-export function logTraffic(log: Logger, intake: Intake, courier: Courier): void {
+export function logTraffic(
+  log: Logger,
+  intake: Intake,
+  recorder: Recorder,
+  courier: Courier,
+): void {
   intake.on("greeted", (workspace, { slug }) => log.info({ workspace, source: slug }, "handshake"));
 
-  intake.on("recorded", ({ workspaceId: workspace, source, events }, fresh) => {
+  recorder.on("recorded", ({ workspaceId: workspace, source, events }, fresh) => {
     for (const { event, deliveries } of fresh) {
       const { id, type, outcome } = event;
       log.info(

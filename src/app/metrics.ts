@@ -1,8 +1,9 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { Change } from "../catalog/reconcile.js";
 import type { AttemptReport, Courier } from "../delivery/courier.js";
-import type { Intake } from "../intake/intake.js";
-import type { Arrival, Recorded } from "../intake/recorder.js";
+import type { Follower } from "../delivery/follower.js";
+import type { Recorded, Recorder } from "../intake/recorder.js";
+import type { Slice } from "../intake/slice.js";
 import type { LaneStatus } from "../model/delivery.js";
 import { SECOND } from "../model/duration.js";
 
@@ -64,9 +65,10 @@ export class Metrics {
     for (const status of ["sent", "failed"]) this.#deliveries.inc({ status }, 0);
   }
 
-  observe(intake: Intake, courier: Courier): void {
+  observe(recorder: Recorder, courier: Courier, follower: Follower): void {
     collectDefaultMetrics({ register: this.registry });
-    intake.on("recorded", (arrival, fresh) => this.#recorded(arrival, fresh));
+    recorder.on("recorded", (slice, fresh) => this.#recorded(slice, fresh));
+    follower.on("failed", (count) => this.#deliveries.inc({ status: "failed" }, count));
     courier.on("attempted", (report) => this.#attempted(report));
     courier.on("transformFailed", () => this.#deliveries.inc({ status: "failed" }));
   }
@@ -76,7 +78,7 @@ export class Metrics {
     else this.#refused.inc({ status });
   }
 
-  #recorded({ events }: Arrival, fresh: readonly Recorded[]): void {
+  #recorded({ events }: Slice, fresh: readonly Recorded[]): void {
     for (const { event } of fresh) this.#events.inc({ outcome: event.outcome });
     const duplicates = events.length - fresh.length;
     if (duplicates > 0) this.#events.inc({ outcome: "duplicate" }, duplicates);

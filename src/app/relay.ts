@@ -1,5 +1,10 @@
-import { Courier } from "../delivery/courier.js";
-import { Transformer } from "../delivery/transformer.js";
+import { Keyring } from "../access/keyring.js";
+import { Logins } from "../access/logins.js";
+import type { Catalog } from "../catalog/catalog.js";
+import { Tenancy } from "../catalog/tenancy.js";
+import { Desks } from "../desk/desks.js";
+import { removeWorkspace } from "../desk/remove-workspace.js";
+import { warningsFor } from "../desk/warnings.js";
 import { Bot } from "../discord/bot.js";
 import { Interactions } from "../discord/interactions.js";
 import { Pairing } from "../discord/pairing.js";
@@ -7,25 +12,19 @@ import type { CommandTree } from "../discord/subcommand.js";
 import type { FileInForce } from "../files/file-in-force.js";
 import { listen } from "../http/listener.js";
 import { addRoutes } from "../http/routes.js";
-import { Backlog } from "../intake/backlog.js";
-import { Intake } from "../intake/intake.js";
-import { Recorder } from "../intake/recorder.js";
-import { Refusals } from "../intake/refusals.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { repeat } from "../scheduling/repeat.js";
+import { Room } from "../scheduling/room.js";
 import type { Settings } from "../settings/settings.js";
+import { INSTALLATION } from "../storage/journal.js";
 import { openStorage } from "../storage/storage.js";
 import { Sandbox } from "../transforms/sandbox.js";
-import { fileChores, sharedChores } from "./chores.js";
-import { logTraffic } from "./event-logging.js";
+import { fileChores } from "./chores.js";
 import { seedLocalDemo } from "./local-demo.js";
 import { Metrics } from "./metrics.js";
 import { openCatalog } from "./open-catalog.js";
-import { localScheduler } from "./scheduler.js";
-import { createSenders } from "./senders.js";
-import type { Services } from "./services.js";
+import { startPipeline } from "./pipeline.js";
 import type { Terminal } from "./terminal.js";
-import { keepLanesAwake } from "./wake-lanes.js";
 
 export interface RelayOptions {
   settings: Settings;
@@ -35,8 +34,10 @@ export interface RelayOptions {
 }
 
 export interface Relay {
-  services: Services;
   url: string;
+  publicUrl: string;
+  catalog: Catalog;
+  logins: Logins;
   bot: Bot | undefined;
   /** Finishes what is under way, and leaves the rest on disk for the next start. */
   stop(): Promise<void>;
@@ -52,20 +53,29 @@ export async function startRelay({
   file,
 }: RelayOptions): Promise<Relay> {
   const { log, print } = terminal;
+  const { WORKSPACE_QUOTA: quota } = settings;
   const metrics = new Metrics();
   const sandbox = new Sandbox();
 
   const storage = await openStorage(settings, "owner");
-  const { journal, shortLived, sharing } = storage;
+  const { journal, shortLived } = storage;
   const catalog = await openCatalog(storage, settings, sandbox);
-  await sharing?.watch((key) => catalog.refresh(key));
-  await (file ? file.start({ catalog, journal, log, metrics, print }) : seedLocalDemo(catalog));
+  const tenancy = new Tenancy(catalog, settings);
+  await storage.sharing?.watch((key) => catalog.refresh(key));
+  const fileServices = { catalog, journal, log, metrics, print };
+  await (file ? file.start(fileServices) : seedLocalDemo(catalog));
+  for (const workspace of catalog.workspaces()) {
+    const { id } = workspace;
+    for (const warning of warningsFor(workspace, await journal.of(id).usage.of(id), quota))
+      log.warn({ workspace: id }, warning);
+  }
 
   const listener = await listen(settings.HOST, settings.PORT ?? file?.port ?? DEFAULT_PORT);
-  const publicUrl = settings.PUBLIC_URL ?? listener.url;
+  const { url } = listener;
+  const publicUrl = settings.PUBLIC_URL ?? url;
   try {
     storage.folder.leaveDirections(
-      { url: listener.url, publicUrl },
+      { url, publicUrl },
       settings.RELAY_ADMIN_KEY ? undefined : storage.adminKey,
     );
   } catch (error) {
@@ -75,72 +85,84 @@ export async function startRelay({
     );
   }
 
-  const intake = new Intake(new Recorder(catalog, journal), new Backlog(journal.deliveries));
-  const courier = new Courier(
-    catalog,
-    journal,
-    createSenders(settings, terminal, sharing),
-    new Transformer(journal, sandbox),
-  );
-  const scheduler = settings.DATABASE_URL
-    ? await (await import("./shared-scheduler.js")).sharedScheduler(
-        settings.DATABASE_URL,
-        storage,
-        courier,
-        log,
-      )
-    : localScheduler(courier, log);
-  logTraffic(log, intake, courier);
-  metrics.observe(intake, courier);
-
-  const services: Services = {
+  const pipeline = await startPipeline({
     settings,
-    publicUrl,
-    adminKey: settings.RELAY_ADMIN_KEY ?? storage.adminKey,
-    log,
-    print,
+    terminal,
     metrics,
+    storage,
     catalog,
-    journal,
-    shortLived,
-    intake,
-    refusals: new Refusals(journal, log),
-    lanes: scheduler.lanes,
+    tenancy,
     sandbox,
-    file,
-    pairing: settings.DISCORD_CLIENT_SECRET
-      ? new Pairing(settings, publicUrl, shortLived)
-      : undefined,
-  };
-  await keepLanesAwake(services);
-  const stopChores = [
-    await scheduler.repeat(sharedChores(services)),
-    repeat(fileChores(services), log),
-  ];
+  });
+  const { intake, refusals, lanes } = pipeline;
+  const stopFileChores = repeat(fileChores(file, fileServices, settings), log);
 
-  const interactions = new Interactions(services, commands);
+  const logins = new Logins(shortLived);
+  const keyring = new Keyring(catalog, settings.RELAY_ADMIN_KEY ?? storage.adminKey);
+  const shelves = { catalog, directory: tenancy, journal, room: new Room() };
+  const desks = new Desks({ ...pipeline, ...shelves, publicUrl, quota, file, sandbox, logins });
+
+  const interactions = new Interactions({ settings, desks, tenancy, shortLived, log }, commands);
   const bot = settings.DISCORD_TOKEN
-    ? new Bot(settings.DISCORD_TOKEN, services, commands, interactions)
+    ? new Bot(settings.DISCORD_TOKEN, { settings, tenancy, lanes, log }, commands, interactions)
     : undefined;
-  const publicKey = async (): Promise<string> => {
-    const key = settings.DISCORD_PUBLIC_KEY ?? (await bot?.publicKey());
-    if (!key)
-      throw new UserError("Interactions need DISCORD_TOKEN or DISCORD_PUBLIC_KEY.", "UNAUTHORIZED");
-    return key;
-  };
   listener.serve((app) =>
-    addRoutes(app, services, { interactions, publicKey, botProblem: () => bot?.problem }),
+    addRoutes(app, {
+      trustProxy: settings.TRUST_PROXY,
+      ingest: {
+        settings,
+        publicUrl,
+        log,
+        catalog,
+        tenancy,
+        intake,
+        refusals,
+        answered: (status, ms) => metrics.answered(status, ms),
+      },
+      api: {
+        settings,
+        publicUrl,
+        tenancy,
+        keyring,
+        logins,
+        desks,
+        removeWorkspace: (id) => removeWorkspace({ catalog, journal, logins }, id),
+      },
+      probes: {
+        keyring,
+        problems: async () =>
+          [await journal.problem(), bot?.problem].filter((problem) => problem !== undefined),
+        scrape: async () => ({
+          contentType: metrics.registry.contentType,
+          text: await metrics.scrape(await journal.reportsOf(INSTALLATION).lanes.statuses()),
+        }),
+      },
+      pairing: settings.DISCORD_CLIENT_SECRET
+        ? new Pairing(settings, publicUrl, shortLived)
+        : undefined,
+      interactions,
+      async publicKey() {
+        const key = settings.DISCORD_PUBLIC_KEY ?? (await bot?.publicKey());
+        if (key) return key;
+        throw new UserError(
+          "Interactions need DISCORD_TOKEN or DISCORD_PUBLIC_KEY.",
+          "UNAUTHORIZED",
+        );
+      },
+    }),
   );
 
   return {
-    services,
-    url: listener.url,
+    url,
+    publicUrl,
+    catalog,
+    logins,
     bot,
     async stop() {
-      await Promise.all([listener.close(), bot?.stop(), ...stopChores.map((stop) => stop())]);
+      await Promise.all([listener.close(), bot?.stop(), stopFileChores(), pipeline.stopChores()]);
       await interactions.finish();
-      await services.lanes.stop();
-      await services.refusals.flush();
+      await lanes.stop();
+      await refusals.flush();
       await storage.close();
     },
   };

@@ -6,13 +6,15 @@ import { type LaneJob, QueuedLanes } from "../delivery/queued-lanes.js";
 import { SECOND } from "../model/duration.js";
 import { messageOf } from "../model/errors.js";
 import type { Chore } from "../scheduling/repeat.js";
+import { INSTALLATION } from "../storage/journal.js";
 import { connectionSettings } from "../storage/postgres/database.js";
 import type { Storage } from "../storage/storage.js";
 import type { Scheduler } from "./scheduler.js";
 
 const { Queue, Worker } = withBackend(createPostgresBackend);
 
-const LANES_AT_ONCE = 100;
+// A job mostly waits for its destination, and one workspace's 500 must not take up every place.
+const LANES_AT_ONCE = 2000;
 // A dead replica's jobs go to another after the lock and two checks at most: 16 s.
 const TAKE_OVER = {
   lockDuration: 10 * SECOND,
@@ -69,12 +71,10 @@ export async function sharedScheduler(
     name: "waking lanes",
     everyMs: 5 * SECOND,
     async run() {
-      for (const lane of await journal.reports.lanes.statuses()) {
-        if (
-          lane.pending > 0 &&
-          Math.max(lane.oldestDueAt ?? 0, lane.trouble?.retryAt ?? 0) <= Date.now()
-        )
-          lanes.wake(lane);
+      const table = journal.reportsOf(INSTALLATION).lanes;
+      for (const lane of await table.having("pending")) {
+        const { oldestDueAt = 0, trouble } = await table.waiting(lane);
+        if (Math.max(oldestDueAt, trouble?.retryAt ?? 0) <= Date.now()) lanes.wake(lane);
       }
     },
   };

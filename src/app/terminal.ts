@@ -1,3 +1,4 @@
+import { fstatSync } from "node:fs";
 import { type Logger, pino } from "pino";
 
 export interface Terminal {
@@ -31,6 +32,22 @@ export async function openTerminal(level: string, output: NodeJS.WriteStream): P
     { write: (line) => write(format(line)) },
   );
   return { log, print: (text) => write(`${text}\n`), color };
+}
+
+/** What service managers and containers tell a program about itself. */
+const SUPERVISED = [
+  "JOURNAL_STREAM",
+  "INVOCATION_ID",
+  "KUBERNETES_SERVICE_HOST",
+  "container",
+  "SUPERVISOR_ENABLED",
+  "pm_id",
+];
+
+/** Whether what is printed goes into a log, and so must hold no secret. A pipe may be a person's. */
+export function isOutputKept(): boolean {
+  if (process.stdout.isTTY) return false;
+  return process.pid === 1 || SUPERVISED.some((name) => process.env[name]) || fstatSync(1).isFile();
 }
 
 async function readableLines(colorize: boolean): Promise<(line: string) => string> {

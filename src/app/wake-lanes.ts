@@ -1,20 +1,56 @@
-import type { Services } from "./services.js";
+import type { Logger } from "pino";
+import type { Catalog } from "../catalog/catalog.js";
+import { bindingsOf, type Follower } from "../delivery/follower.js";
+import type { Lanes } from "../delivery/lanes.js";
+import type { Nudge } from "../delivery/nudge.js";
+import type { Recorder } from "../intake/recorder.js";
+import { messageOf } from "../model/errors.js";
+import type { Workspace } from "../model/workspace.js";
+import { INSTALLATION, type Journal } from "../storage/journal.js";
 
-/** Picks up what the last run left, and from then on wakes each lane that has something to do. */
-export async function keepLanesAwake({ journal, intake, catalog, lanes }: Services): Promise<void> {
-  intake.on("recorded", (_arrival, fresh) => {
+export interface WakingParts {
+  catalog: Catalog;
+  journal: Journal;
+  recorder: Recorder;
+  follower: Follower;
+  lanes: Lanes;
+  log: Logger;
+}
+
+/** Wakes each lane that has something to do, from now on. */
+export function keepLanesAwake(parts: WakingParts): void {
+  const { catalog, recorder, follower, lanes, log } = parts;
+  recorder.on("recorded", (_slice, fresh) => {
     for (const { deliveries } of fresh) for (const delivery of deliveries) lanes.wake(delivery);
   });
+  follower.on("moved", (lane) => lanes.wake(lane));
 
-  // An edited destination may work again, and a removed one has its lane to clear.
   catalog.on("changed", (now, before) => {
+    // An edited destination may work again, and a removed one has its lane to clear.
     const unchanged = new Map(now.destinations.map(({ id, updatedAt }) => [id, updatedAt]));
     for (const { id, updatedAt } of before.destinations) {
-      if (unchanged.get(id) !== updatedAt) lanes.probe({ workspaceId: now.id, destinationId: id });
+      if (unchanged.get(id) !== updatedAt)
+        lanes.nudge({ workspaceId: now.id, destinationId: id }, "fix");
     }
+    const reason = reasonToLook(now, before);
+    if (!reason) return;
+    nudgeWaitingLanes(parts, reason, now.id).catch((error) =>
+      log.error({ workspace: now.id, reason: messageOf(error) }, "cannot wake lanes"),
+    );
   });
+}
 
-  for (const lane of await journal.lanes.statuses()) {
-    if (lane.pending > 0) lanes.probe(lane);
-  }
+/** In one workspace, or in all. */
+export async function nudgeWaitingLanes(
+  { journal, lanes }: Pick<WakingParts, "journal" | "lanes">,
+  reason: Nudge,
+  workspaceId?: string,
+): Promise<void> {
+  const table = journal.reportsOf(workspaceId ?? INSTALLATION).lanes;
+  for (const lane of await table.having("pending", workspaceId)) lanes.nudge(lane, reason);
+}
+
+function reasonToLook(now: Workspace, before: Workspace): Nudge | undefined {
+  if (before.leftAt && !now.leftAt) return "fix";
+  return bindingsOf(now) === bindingsOf(before) ? undefined : "look";
 }

@@ -17,6 +17,7 @@ export async function callApi<Answer>(
   { url, workspace }: ApiTarget,
   path: string,
   body?: object,
+  method?: "DELETE",
 ): Promise<Answer> {
   // The key in the data folder is this installation's, and is not sent to another.
   const key =
@@ -29,7 +30,11 @@ export async function callApi<Answer>(
     );
   const base = `${url ?? addressOf(settings).url}/api${workspace ? `/organizations/${workspace}` : ""}`;
   const headers = { authorization: `Bearer ${key}`, "content-type": "application/json" };
-  return (await askRelay(base + path, { headers, body: body && stringifyJson(body) })) as Answer;
+  return (await askRelay(base + path, {
+    method,
+    headers,
+    body: body && stringifyJson(body),
+  })) as Answer;
 }
 
 export function addressOf(settings: Settings): Address {
@@ -45,12 +50,18 @@ export function addressOf(settings: Settings): Address {
 /** Asks a running relay, and turns its refusal into an error with its own words. */
 export async function askRelay(
   url: string,
-  { headers, body }: { headers: Record<string, string>; body: string | undefined },
-): Promise<Json> {
-  const response = await request(url, {
-    method: body === undefined ? "GET" : "POST",
+  {
+    method,
     headers,
     body,
+  }: { method?: "DELETE" | undefined; headers: Record<string, string>; body: string | undefined },
+): Promise<Json> {
+  const response = await request(url, {
+    method: method ?? (body === undefined ? "GET" : "POST"),
+    headers,
+    body,
+    // Large work takes its turns with all else that the relay does.
+    headersTimeout: 0,
   }).catch((error: unknown) => {
     throw new UserError(
       `No relay answers at ${new URL(url).origin} (${codeOf(error)}). Start it with "relay start".`,

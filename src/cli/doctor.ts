@@ -1,6 +1,9 @@
 import { request } from "undici";
+import { isUnused } from "../catalog/tenancy.js";
+import { warningsFor } from "../desk/warnings.js";
 import { BotApi, checkWebhook } from "../discord/bot-api.js";
 import { COMMAND_NAME } from "../discord/definition.js";
+import { openDoorWarning } from "../discord/open-door.js";
 import type { LaneStatus } from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
@@ -39,12 +42,14 @@ export async function doctor(settings: Settings, print: (line: string) => void):
     );
 
   const botApi = await checkBot(settings, check);
+  const openDoor = botApi && (await openDoorWarning(botApi, settings).catch(() => undefined));
+  if (openDoor) print(`WARN  Invitations: ${openDoor}`);
   await visit(settings, async (installation) => {
     await check("Storage", installation.storage.diagnose);
     await check("Public URL", () =>
       checkPublicUrl(settings.PUBLIC_URL ?? installation.address.publicUrl),
     );
-    await checkWorkspaces(installation, { apiUrl: settings.DISCORD_API_URL, botApi }, check, print);
+    await checkWorkspaces(installation, settings, botApi, check, print);
   }).catch((error) => fault("Storage", error));
 
   print(faults === 0 ? "\nAll is well." : `\n${plural(faults, "problem")} found.`);
@@ -81,13 +86,23 @@ async function checkPublicUrl(url: string): Promise<string> {
 }
 
 async function checkWorkspaces(
-  { catalog, storage }: Installation,
-  discord: Discord,
+  { tenancy, storage: { journal } }: Installation,
+  settings: Settings,
+  botApi: BotApi | undefined,
   check: Check,
   print: (line: string) => void,
 ): Promise<void> {
-  const lanes = await storage.journal.lanes.statuses();
-  for (const { id, sources, destinations } of catalog.workspaces()) {
+  const discord = { apiUrl: settings.DISCORD_API_URL, botApi };
+  for (const workspace of tenancy.workspaces().filter((each) => !isUnused(each))) {
+    const { id, sources, destinations } = workspace;
+    const closed = tenancy.whyClosed(id);
+    const usage = await journal.of(id).usage.of(id);
+    const warnings = closed
+      ? [`It is stopped. ${closed}`]
+      : warningsFor(workspace, usage, settings.WORKSPACE_QUOTA);
+    for (const warning of warnings) print(`WARN  Workspace ${id}: ${warning}`);
+    if (closed) continue;
+    const lanes = await journal.reportsOf(id).lanes.statuses(id);
     for (const source of sources) {
       const subject = `Source ${source.name} (${id})`;
       await check(subject, async () => {

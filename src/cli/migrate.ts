@@ -7,6 +7,7 @@ import type { Settings } from "../settings/settings.js";
 import { copyJournal } from "../storage/copy-journal.js";
 import { DataFolder } from "../storage/data-folder.js";
 import { countRows } from "../storage/database.js";
+import { INSTALLATION } from "../storage/journal.js";
 import { openStorage, type Storage } from "../storage/storage.js";
 
 /** Copies the SQLite installation into PostgreSQL. The data folder is left as it was. */
@@ -19,7 +20,11 @@ export async function migrate(settings: Settings): Promise<string> {
 
   // As the owner, so that the old relay cannot take events that the copy would miss.
   const from = await openStorage(
-    { DATA_DIR, RELAY_ENCRYPTION_KEY: folder.readKey("encryption") ?? RELAY_ENCRYPTION_KEY },
+    {
+      DATA_DIR,
+      WORKSPACE_QUOTA: settings.WORKSPACE_QUOTA,
+      RELAY_ENCRYPTION_KEY: folder.readKey("encryption") ?? RELAY_ENCRYPTION_KEY,
+    },
     "owner",
   );
   try {
@@ -38,15 +43,30 @@ async function copy(from: Storage, to: Storage): Promise<string> {
       !(there.id === LOCAL_WORKSPACE && there.revision === 1) &&
       !workspaces.some((here) => isDeepStrictEqual(here, there)),
   );
-  if (isInUse || (await countRows(to.database.reporting, "events", "TRUE", [])) > 0) {
+  if (
+    isInUse ||
+    (await countRows(to.database.reader(INSTALLATION, "report"), "events", "TRUE", [])) > 0
+  ) {
     throw new UserError("The PostgreSQL database holds Relay data already. Give an empty one.");
   }
   for (const workspace of workspaces)
     await to.workspaces.update(workspace.id, async () => workspace);
-  await to.database.transaction([], (sql) => copyJournal(from.database, sql));
+  await to.database.transaction([], (sql) =>
+    copyJournal(from.database, sql, (sealed) =>
+      to.journal.cipher.seal(from.journal.cipher.open(sealed)),
+    ),
+  );
 
-  const events = plural(await countRows(to.database.reporting, "events", "TRUE", []), "event");
-  const pending = await countRows(to.database.reporting, "deliveries", "status = 'pending'", []);
+  const events = plural(
+    await countRows(to.database.reader(INSTALLATION, "report"), "events", "TRUE", []),
+    "event",
+  );
+  const pending = await countRows(
+    to.database.reader(INSTALLATION, "report"),
+    "deliveries",
+    "status = 'pending'",
+    [],
+  );
   return [
     `Moved ${plural(workspaces.length, "workspace")}, ${events} and ${plural(pending, "pending delivery", "pending deliveries")}.`,
     "From now on, start Relay only with this DATABASE_URL and RELAY_ENCRYPTION_KEY.",

@@ -1,8 +1,8 @@
 import { existsSync } from "node:fs";
 import { setFlagsFromString } from "node:v8";
-import { createLoginLink, LINK_MINUTES } from "../access/logins.js";
+import { LINK_MINUTES } from "../access/logins.js";
 import { type Relay, startRelay } from "../app/relay.js";
-import { openTerminal } from "../app/terminal.js";
+import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
 import { FILE_OWNER } from "../catalog/reconcile.js";
 import { inviteLink } from "../discord/permissions.js";
 import type { CommandTree } from "../discord/subcommand.js";
@@ -45,25 +45,30 @@ export async function start(
   const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
   const relay = await startRelay({ settings, terminal, commands, file });
   try {
-    await Promise.race([signalled, greet(relay, terminal.print).then(() => signalled)]);
+    await Promise.race([signalled, greet(relay, file, terminal).then(() => signalled)]);
     terminal.log.info("stopping");
   } finally {
     await relay.stop();
   }
 }
 
-async function greet({ services, url, bot }: Relay, print: (text: string) => void): Promise<void> {
-  print(`Relay listens at ${url}${url === services.publicUrl ? "" : ` for ${services.publicUrl}`}`);
-  const link = await createLoginLink(
-    services.shortLived,
-    services.publicUrl,
-    services.file?.workspaceId ?? LOCAL_WORKSPACE,
-  ).catch(() => undefined);
-  // With a full disk there is no link, and the relay still has events to post.
-  if (link) print(`Dashboard (works once, for ${LINK_MINUTES} minutes): ${link}`);
-  const fromFile = services.catalog.workspace(services.file?.workspaceId ?? "");
+async function greet(
+  { url, publicUrl, bot, catalog, logins }: Relay,
+  file: FileInForce | undefined,
+  { print }: Terminal,
+): Promise<void> {
+  print(`Relay listens at ${url}${url === publicUrl ? "" : ` for ${publicUrl}`}`);
+  if (isOutputKept())
+    print('For a link to the dashboard, run "relay dashboard", or /relay dashboard in Discord.');
+  else {
+    const link = await logins
+      .createLink(publicUrl, file?.workspaceId ?? LOCAL_WORKSPACE, { isOperator: true })
+      .catch(() => undefined);
+    // With a full disk there is no link, and the relay still has events to post.
+    if (link) print(`Dashboard (works once, for ${LINK_MINUTES} minutes): ${link}`);
+  }
+  const fromFile = catalog.workspace(file?.workspaceId ?? "");
   for (const source of fromFile.sources.filter(({ declared }) => declared?.owner === FILE_OWNER)) {
-    const { publicUrl } = services;
     const url =
       source.legacyPath === undefined
         ? ingestUrl(publicUrl, fromFile.id, source)
@@ -72,13 +77,15 @@ async function greet({ services, url, bot }: Relay, print: (text: string) => voi
   }
   if (bot) {
     const { name, applicationId } = await bot.start();
+    const openDoor = await bot.openDoorWarning();
+    if (openDoor) print(`Warning: ${openDoor}`);
     print(`Connected as ${name}. Invite it, then type /relay setup in your server:`);
     return print(`  ${inviteLink(applicationId)}`);
   }
-  const { destinations } = services.catalog.workspace(LOCAL_WORKSPACE);
+  const { destinations } = catalog.workspace(LOCAL_WORKSPACE);
   if (destinations.some(({ type }) => type === "preview")) {
     const relay = process.env.npm_lifecycle_event === "start" ? "npm run relay --" : "relay";
     print(`To see a message here, run this in another terminal: ${relay} send player.kill`);
   }
-  if (!services.file) print(`\n${TOKEN_STEPS}`);
+  if (!file) print(`\n${TOKEN_STEPS}`);
 }

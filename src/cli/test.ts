@@ -64,7 +64,9 @@ export async function test(
     payload: payload ? readPayload(payload) : event.payload,
   };
   const rehearsal = await rehearse(new Sandbox(), workspace, source, view, options.count);
-  return options.json ? stringifyJson(rehearsalAsJson(rehearsal), 2) : describe(rehearsal);
+  return options.json
+    ? stringifyJson(await rehearsalAsJson(workspace.id, rehearsal), 2)
+    : describe(rehearsal);
 }
 
 function readPayload(argument: string): Json {

@@ -1,5 +1,7 @@
 import { openCatalog } from "../app/open-catalog.js";
 import type { Catalog } from "../catalog/catalog.js";
+import { Tenancy } from "../catalog/tenancy.js";
+import { UserError } from "../model/errors.js";
 import type { Settings } from "../settings/settings.js";
 import type { Address } from "../storage/data-folder.js";
 import { openStorage, type Storage } from "../storage/storage.js";
@@ -8,6 +10,7 @@ import { addressOf } from "./api-client.js";
 export interface Installation {
   storage: Storage;
   catalog: Catalog;
+  tenancy: Tenancy;
   /** Where the relay listens, or last did. */
   address: Address;
 }
@@ -20,12 +23,17 @@ export async function visit<Result>(
   const storage = await openStorage(settings, "visitor");
   try {
     const address = addressOf(settings);
-    return await work({
-      storage,
-      address,
-      catalog: await openCatalog(storage, settings),
-    });
+    const catalog = await openCatalog(storage, settings);
+    return await work({ storage, address, catalog, tenancy: new Tenancy(catalog, settings) });
   } finally {
     await storage.close();
   }
+}
+
+/** The storage, to change it directly. Undefined while a running relay has it to itself. */
+export function claimStorage(settings: Settings): Promise<Storage | undefined> {
+  return openStorage(settings, "owner").catch((error: unknown) => {
+    if (error instanceof UserError && error.code === "RESOURCE_IN_USE") return undefined;
+    throw error;
+  });
 }

@@ -1,0 +1,118 @@
+import type { Catalog } from "../catalog/catalog.js";
+import type { Tenancy } from "../catalog/tenancy.js";
+import { PastRevisions } from "../deciding/past-revisions.js";
+import { Composer } from "../delivery/composer.js";
+import { Courier } from "../delivery/courier.js";
+import { Follower } from "../delivery/follower.js";
+import type { Lanes } from "../delivery/lanes.js";
+import { Payloads } from "../delivery/payloads.js";
+import { Replayer } from "../delivery/replay.js";
+import { rewindLanes } from "../delivery/rewind.js";
+import { Transformer } from "../delivery/transformer.js";
+import { Intake } from "../intake/intake.js";
+import { Recorder } from "../intake/recorder.js";
+import { Refusals } from "../intake/refusals.js";
+import { messageOf } from "../model/errors.js";
+import { repeat } from "../scheduling/repeat.js";
+import { Room } from "../scheduling/room.js";
+import type { Settings } from "../settings/settings.js";
+import type { Storage } from "../storage/storage.js";
+import type { Sandbox } from "../transforms/sandbox.js";
+import { clockChore, sharedChores } from "./chores.js";
+import { logTraffic } from "./event-logging.js";
+import type { Metrics } from "./metrics.js";
+import { localScheduler } from "./scheduler.js";
+import { createSenders } from "./senders.js";
+import type { Terminal } from "./terminal.js";
+import { keepLanesAwake, nudgeWaitingLanes } from "./wake-lanes.js";
+
+export interface PipelineParts {
+  settings: Settings;
+  terminal: Terminal;
+  metrics: Metrics;
+  storage: Storage;
+  catalog: Catalog;
+  tenancy: Tenancy;
+  sandbox: Sandbox;
+}
+
+/** The way of an event, from intake to its lane, as the fronts may use it. */
+export interface Pipeline {
+  intake: Intake;
+  recorder: Recorder;
+  refusals: Refusals;
+  revisions: PastRevisions;
+  composer: Composer;
+  replayer: Replayer;
+  lanes: Lanes;
+  /** Ends the background work, and leaves the lanes running for the last requests. */
+  stopChores(): Promise<unknown>;
+}
+
+/** Resolves once the lanes have picked up what the last run left. */
+export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
+  const { settings, terminal, metrics, storage, catalog, tenancy, sandbox } = parts;
+  const { journal, shortLived, sharing } = storage;
+  const { log } = terminal;
+
+  const recorder = new Recorder(tenancy, journal, settings.WORKSPACE_QUOTA);
+  const intake = new Intake(recorder);
+  catalog.on("changed", (now, before) => {
+    recorder.catchUp
+      .prepare(now, before)
+      .catch((error) =>
+        log.debug(
+          { workspace: now.id, reason: messageOf(error) },
+          "counting is left to the next event",
+        ),
+      );
+  });
+
+  const revisions = new PastRevisions(tenancy, journal);
+  const room = new Room();
+  const composer = new Composer(journal, revisions, room);
+  const follower = new Follower(tenancy, journal, revisions);
+  const courier = new Courier({
+    directory: tenancy,
+    journal,
+    follower,
+    transformer: new Transformer(journal, sandbox, room),
+    composer,
+    senders: createSenders(settings, terminal, sharing, new Payloads(journal, composer)),
+  });
+  logTraffic(log, intake, recorder, courier);
+  metrics.observe(recorder, courier, follower);
+
+  // The clock may have been set back while the relay was down. A full disk must not stop the start.
+  await rewindLanes(journal, await journal.now()).catch((error) =>
+    log.warn({ reason: messageOf(error) }, "cannot rewind lanes"),
+  );
+  const scheduler = settings.DATABASE_URL
+    ? await (await import("./shared-scheduler.js")).sharedScheduler(
+        settings.DATABASE_URL,
+        storage,
+        courier,
+        log,
+      )
+    : localScheduler(courier, log);
+  const { lanes } = scheduler;
+  keepLanesAwake({ catalog, journal, recorder, follower, lanes, log });
+  await nudgeWaitingLanes({ journal, lanes }, "hope");
+
+  const choreParts = { settings, tenancy, journal, shortLived, lanes };
+  const stops = [
+    await scheduler.repeat(sharedChores(choreParts)),
+    repeat([clockChore(choreParts, recorder.clock)], log),
+    () => recorder.catchUp.stop(),
+  ];
+  return {
+    intake,
+    recorder,
+    refusals: new Refusals(journal, log),
+    revisions,
+    composer,
+    replayer: new Replayer({ directory: tenancy, journal, follower, lanes }),
+    lanes,
+    stopChores: () => Promise.all(stops.map((stop) => stop())),
+  };
+}

@@ -1,0 +1,103 @@
+import { Logins } from "../access/logins.js";
+import { openCatalog } from "../app/open-catalog.js";
+import { FILE_OWNER } from "../catalog/reconcile.js";
+import { isUnused, type Tenancy } from "../catalog/tenancy.js";
+import { removeWorkspace } from "../desk/remove-workspace.js";
+import { parseInput } from "../model/errors.js";
+import { formatSize } from "../model/size.js";
+import { workspaceIdSchema } from "../model/workspace.js";
+import { sumOf } from "../scheduling/chunks.js";
+import type { Settings } from "../settings/settings.js";
+import { countRows } from "../storage/database.js";
+import { callApi } from "./api-client.js";
+import { claimStorage, visit } from "./visit.js";
+
+const HEADING = [
+  "WORKSPACE",
+  "STATE",
+  "SOURCES",
+  "FILTERS",
+  "EVENTS",
+  "PENDING",
+  "FAILED",
+  "STORED",
+];
+
+/** A table of what each workspace holds. */
+export function listWorkspaces(settings: Settings): Promise<string> {
+  return visit(settings, async ({ tenancy, storage: { journal } }) => {
+    const rows: string[][] = [];
+    for (const workspace of tenancy.workspaces().sort((a, b) => a.id.localeCompare(b.id))) {
+      const { id, sources, filters } = workspace;
+      const tables = journal.reportsOf(id);
+      const events = await countRows(tables.sql, "events", "workspace = ?", [id]);
+      if (events === 0 && isUnused(workspace)) continue;
+      const lanes = await tables.lanes.statuses(id);
+      const { bytes, sparedUntil } = await tables.usage.of(id);
+      const counts = [
+        sources.length,
+        filters.length,
+        events,
+        sumOf(lanes, (it) => it.pending),
+        sumOf(lanes, (it) => it.failed),
+      ];
+      const stored = `${formatSize(bytes)} of ${formatSize(settings.WORKSPACE_QUOTA)}${sparedUntil && ", and more from before the upgrade"}`;
+      rows.push([id, stateOf(tenancy, id), ...counts.map(String), stored]);
+    }
+    return rows.length > 0 ? table([HEADING, ...rows]) : "There is no workspace.";
+  });
+}
+
+/** Through the running relay if there is one, and else in its storage. */
+export async function remove(settings: Settings, id: string): Promise<string> {
+  parseInput(workspaceIdSchema, id);
+  // Visiting first says so if there is no installation here, in place of making an empty one.
+  const { declared } = await visit(settings, async ({ catalog }) => ({
+    declared: catalog.workspace(id).sources.some((source) => source.declared?.owner === FILE_OWNER),
+  }));
+  const storage = await claimStorage(settings);
+  if (!storage)
+    await callApi(
+      { ...settings, RELAY_API_KEY: undefined },
+      { workspace: id },
+      "",
+      undefined,
+      "DELETE",
+    );
+  else {
+    try {
+      const parts = {
+        catalog: await openCatalog(storage, settings),
+        journal: storage.journal,
+        logins: new Logins(storage.shortLived),
+      };
+      await removeWorkspace(parts, id);
+    } finally {
+      await storage.close();
+    }
+  }
+  const comesBack = declared
+    ? " The file given to --config will set it up again, unless you take that away."
+    : "";
+  return `Removed the workspace ${id}: its configuration, keys, logins, events and deliveries.${comesBack}`;
+}
+
+function stateOf(tenancy: Tenancy, id: string): string {
+  if (!tenancy.isAllowed(id)) return "stopped: not in ALLOWED_GUILDS";
+  const { leftAt } = tenancy.workspace(id);
+  return leftAt ? `stopped: bot removed ${leftAt.slice(0, 10)}` : "running";
+}
+
+function table(rows: readonly string[][]): string {
+  const widths = HEADING.map((_, column) =>
+    Math.max(...rows.map((row) => row[column]?.length ?? 0)),
+  );
+  return rows
+    .map((row) =>
+      row
+        .map((cell, column) => cell.padEnd(widths[column] ?? 0))
+        .join("  ")
+        .trimEnd(),
+    )
+    .join("\n");
+}
