@@ -13,6 +13,7 @@ import type { Duplex } from "node:stream";
 import express, { type Express } from "express";
 import { SECOND } from "../model/duration.js";
 import { codeOf, UserError } from "../model/errors.js";
+import { discardRestInTurns } from "./discard.js";
 import { errorBody, statusOf } from "./respond.js";
 
 const GRACE_MS = 10 * SECOND;
@@ -42,7 +43,10 @@ export async function listen(host: string | undefined, port: number): Promise<Li
       requestTimeout: 30 * SECOND,
       connectionsCheckingInterval: SECOND,
     },
-    (request, response) => handle(request, response),
+    (request, response) => {
+      discardRestInTurns(request, response);
+      handle(request, response);
+    },
   ).on("clientError", refuseUnreadable);
   try {
     await once(server.listen({ host, port }), "listening");

@@ -55,7 +55,7 @@ export class Upload {
     return new Promise((resolve, reject) => {
       const keep = (chunk: Buffer): void => this.#keep(chunk);
       this.#fail = (error) => {
-        request.off("data", keep).resume();
+        request.off("data", keep).pause();
         this.#settle();
         reject(error);
       };

@@ -29,7 +29,7 @@ export const BIG_CONFIGURATION: Scenario[] = [
     title: "A 4 MB manifest of 400 filters to POST /api/apply",
     async load({ busy }) {
       const filter = (n: number) =>
-        manifest("WebhookFilter", `f${n}`, { conditions: [listRule(750, 10)] });
+        manifest("WebhookFilter", `f${n}`, { conditions: [listRule(240, 30)] });
       return [await applyManifests(busy, times(400, filter))];
     },
     check: async ({ busy }) => expectCount("filters", await busy.total("filters"), 400),

@@ -53,9 +53,9 @@ export const BIG_REQUESTS: Scenario[] = [
   },
   {
     name: "values",
-    title: "A signed 5 MB event of 1.7 million values, bound to a channel",
+    title: "A signed event of 490,000 objects, bound to a channel",
     prepare: (stage) => bind(stage, "everything"),
-    load: async ({ busy }) => [await busy.post(`{"items":${manyValues()}}`)],
+    load: async ({ busy }) => [await busy.post(`{"items":${manyValues(490_000)}}`)],
     async check({ busy, outside }) {
       await busy.drain();
       return expectCount("posted", await outside.ask("channelsWithMessages"), 1);

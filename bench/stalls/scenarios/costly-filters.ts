@@ -15,6 +15,18 @@ const template = (text: string, events: number): Pick<Scenario, "load" | "check"
     expectCount("posted", await busy.total("deliveries", "status=sent"), events),
 });
 
+const pattern = (name: string, tail: number): Scenario => ({
+  name,
+  title: `matches [ab]*a[ab]{${tail}}$ on a 1 MB field`,
+  async load(stage) {
+    const conditions = [{ field: "text", operator: "matches", value: `[ab]*a[ab]{${tail}}$` }];
+    await bind(stage, "pattern", { conditions });
+    const noise = randomBytes(999_000).map((byte) => (byte % 2 ? 0x61 : 0x62));
+    return [await stage.busy.post({ text: `${Buffer.from(noise)}a${"b".repeat(tail)}` })];
+  },
+  check: async ({ busy }) => expectCount("matched", await busy.total("deliveries"), 1),
+});
+
 export const COSTLY_FILTERS: Scenario[] = [
   {
     name: "loops",
@@ -26,17 +38,8 @@ export const COSTLY_FILTERS: Scenario[] = [
     title: "A template that sorts a range of 600,000, 20 events",
     ...template("{% assign all = (1..600000) | sort_natural %}{{ all | first }}", 20),
   },
-  {
-    name: "regex",
-    title: "matches [ab]*a[ab]{999}$ on a 1 MB field",
-    async load(stage) {
-      const conditions = [{ field: "text", operator: "matches", value: "[ab]*a[ab]{999}$" }];
-      await bind(stage, "pattern", { conditions });
-      const noise = randomBytes(999_000).map((byte) => (byte % 2 ? 0x61 : 0x62));
-      return [await stage.busy.post({ text: `${Buffer.from(noise)}a${"b".repeat(999)}` })];
-    },
-    check: async ({ busy }) => expectCount("matched", await busy.total("deliveries"), 1),
-  },
+  pattern("regex", 999),
+  pattern("regex-allowed", 990),
   {
     name: "count",
     title: "A new since:7d counting rule over a million events",

@@ -6,9 +6,9 @@ import type { Stage } from "../stage.js";
 /** Just within the default MAX_BODY. */
 export const NEARLY_5_MB = 5_200_000;
 
-/** As many values as fit. The long integer rules out the native parser's short cut. */
-export const manyValues = (): string =>
-  `[${"{},".repeat(Math.floor(NEARLY_5_MB / 3))}76561198012345679]`;
+/** By default, as many as fit. The long integer rules out the native parser's short cut. */
+export const manyValues = (count = Math.floor(NEARLY_5_MB / 3)): string =>
+  `[${"{},".repeat(count)}76561198012345679]`;
 
 export async function inTurn<Result>(
   count: number,

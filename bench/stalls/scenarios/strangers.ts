@@ -52,4 +52,13 @@ export const STRANGERS: Scenario[] = [
     },
     check: neverAccepted,
   },
+  {
+    name: "astray",
+    title: "200 bodies of 5 MB to a URL that no source has",
+    load({ busy }) {
+      const body = Buffer.alloc(NEARLY_5_MB, "a");
+      return Promise.all(times(200, () => send("POST", busy.ingestUrl("nobody"), {}, body)));
+    },
+    check: neverAccepted,
+  },
 ];
