@@ -1,40 +1,44 @@
 import { hashKey } from "../model/hash-key.js";
 import type { Source } from "../model/source.js";
-import type { SplitHeaders } from "../storage/event-log.js";
+import type { HeaderForm, SplitHeaders } from "../storage/event-log.js";
 
 type Headers = Readonly<Record<string, string>>;
 
+/** Every event holds the key, and 72 bits tell one workspace's forms apart. */
+const KEY_LENGTH = 12;
+
 interface Habit {
-  /** Those that have been the same so far, and how they are stored. */
-  steady: Headers;
+  form: HeaderForm;
   shared: SplitHeaders["shared"];
 }
 
 const habits = new WeakMap<Source, Habit>();
 
-/** Parts a request's headers into those that are stored once for many events, and the rest. */
+/** Parts a request's headers into a form that is stored once for many events, and what fills its blanks. */
 export function splitHeaders(source: Source, headers: Headers, eventCount: number): SplitHeaders {
-  if (eventCount > 1) return { shared: habitOf(headers).shared, own: "{}" };
-  let habit = habits.get(source);
-  if (!habit || !isWithin(habit.steady, headers)) {
-    const kept = Object.entries(headers).filter(
-      ([name, value]) => !habit || habit.steady[name] === value,
-    );
-    habit = habitOf(Object.fromEntries(kept));
-    habits.set(source, habit);
-  }
-  const own: Record<string, string> = {};
-  for (const name in headers)
-    if (!Object.hasOwn(habit.steady, name)) own[name] = headers[name] ?? "";
+  if (eventCount > 1) return { shared: habitOf(headers).shared, own: "[]" };
+  const known = habits.get(source);
+  const habit = known && fits(known.form, headers) ? known : habitOf(formFor(headers, known?.form));
+  habits.set(source, habit);
+  const own: unknown[] = [];
+  for (const name in habit.form) if (habit.form[name] === null) own.push(headers[name]);
   return { shared: habit.shared, own: JSON.stringify(own) };
 }
 
-function habitOf(steady: Headers): Habit {
-  const content = JSON.stringify(steady);
-  return { steady, shared: { key: `h${hashKey(content)}`, content } };
+/** Whatever has been the same so far is filled in. */
+function formFor(headers: Headers, earlier: HeaderForm = headers): HeaderForm {
+  return Object.fromEntries(
+    Object.entries(headers).map(([name, value]) => [name, earlier[name] === value ? value : null]),
+  );
 }
 
-function isWithin(part: Headers, whole: Headers): boolean {
-  for (const name in part) if (part[name] !== whole[name]) return false;
+function habitOf(form: HeaderForm): Habit {
+  const content = JSON.stringify(form);
+  return { form, shared: { key: `h${hashKey(content).slice(0, KEY_LENGTH)}`, content } };
+}
+
+function fits(form: HeaderForm, headers: Headers): boolean {
+  for (const name in form) if (!Object.hasOwn(headers, name)) return false;
+  for (const name in headers) if (form[name] !== null && form[name] !== headers[name]) return false;
   return true;
 }

@@ -8,10 +8,14 @@ import { distinctIn } from "./stretches.js";
 
 /** Most of a sender's headers are the same in every request, and are stored once. */
 export interface SplitHeaders {
+  /** A `HeaderForm`, as JSON. */
   shared: Part;
-  /** The rest, as JSON. */
+  /** The values for its blanks, as a JSON list. */
   own: string;
 }
+
+/** Headers with `null` for each value that differs from request to request. */
+export type HeaderForm = Readonly<Record<string, string | null>>;
 
 export type NewEvent = StoredEvent & { splitHeaders?: SplitHeaders | undefined };
 
@@ -162,18 +166,20 @@ export class EventLog {
     workspaceId: string,
     rows: readonly TextRow[],
   ): Promise<(row: TextRow) => StoredEvent["headers"]> {
-    const keyOf = ({ headers }: TextRow): string => headers.slice(0, headers.indexOf("{"));
+    const keyOf = ({ headers }: TextRow): string => headers.slice(0, headers.search(/[[{]/));
     const texts = await new SharedParts(this.#sql).load(
       workspaceId,
       rows.map(keyOf).filter(Boolean),
     );
-    const shared = new Map([...texts].map(([key, text]) => [key, JSON.parse(text)]));
+    const forms = new Map<string, HeaderForm>(
+      [...texts].map(([key, text]) => [key, JSON.parse(text)]),
+    );
     return (row) => {
       const key = keyOf(row);
-      const own: Record<string, string> = JSON.parse(row.headers.slice(key.length));
-      if (key) return row.headers.endsWith("{}") ? shared.get(key) : { ...shared.get(key), ...own };
+      if (key) return filled(forms.get(key) ?? {}, JSON.parse(row.headers.slice(key.length)));
       // Journal format 1 knew fewer credentials by their names.
-      return Object.fromEntries(Object.entries(own).filter((header) => !isCredential(...header)));
+      const all = Object.entries<string>(JSON.parse(row.headers));
+      return Object.fromEntries(all.filter((header) => !isCredential(...header)));
     };
   }
 
@@ -202,6 +208,12 @@ export class EventLog {
     }
     return ids;
   }
+}
+
+function filled(form: HeaderForm, values: string[]): StoredEvent["headers"] {
+  return Object.fromEntries(
+    Object.entries(form).map(([name, value]) => [name, value ?? values.shift() ?? ""]),
+  );
 }
 
 export function headFrom(row: HeadRow): EventHead {
