@@ -49,7 +49,7 @@ export function sight(revision: Revision, sourceId: string, written: Written<Eve
     cooldowns: 0,
   };
   const taken: CompiledRoute[] = [];
-  for (const candidate of candidates) {
+  for (const candidate of router.shortlist(sourceId, event)) {
     const passes = candidate.selector.passesUncounted(event);
     if (passes === false) continue;
     taken.push(candidate);

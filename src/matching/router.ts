@@ -1,9 +1,11 @@
+import type { EventView } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
 import type { Route } from "../model/route.js";
 import type { Routing } from "../model/workspace.js";
 import type { Counter } from "./counter.js";
 import { fitsEventPattern } from "./event-pattern.js";
 import { Selector } from "./selector.js";
+import { Shortlist } from "./shortlist.js";
 
 export interface CompiledRoute {
   /** Its place among the routes. */
@@ -26,6 +28,7 @@ export class Router {
   readonly #byId: ReadonlyMap<string, CompiledRoute>;
   readonly #byFilter: ReadonlyMap<string | undefined, Route[]>;
   readonly #candidates = new Map<string, CompiledRoute[]>();
+  readonly #shortlists = new Map<string, Shortlist<CompiledRoute>>();
   readonly #counters = new Map<string, Counter[]>();
 
   /** Revisions never change, so each is compiled once. */
@@ -76,6 +79,13 @@ export class Router {
           (route.sourceId ?? sourceId) === sourceId && !selector.outOfScope(sourceId, type),
       ),
     );
+  }
+
+  /** Those of them that an event's fields do not rule out at a glance. */
+  shortlist(sourceId: string, event: EventView): readonly CompiledRoute[] {
+    const make = (): Shortlist<CompiledRoute> =>
+      new Shortlist(this.candidates(sourceId, event.type));
+    return remembered(this.#shortlists, `${sourceId} ${event.type}`, make).for(event);
   }
 
   /** Every way in which this type is counted. Counts are shared by a workspace's sources. */
