@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ifLight, spend, TOO_HEAVY } from "../src/scheduling/effort.js";
 import { GroupCommit } from "../src/scheduling/group-commit.js";
-import { inTurn } from "../src/scheduling/main-thread.js";
+import { inTurn, withRightOfWay } from "../src/scheduling/main-thread.js";
 import { Pool } from "../src/scheduling/pool.js";
 import { range } from "./support/harness.js";
 
@@ -24,6 +24,18 @@ test("a quiet party's step comes before most of a busy one's long steps", async 
   const step = (party: string) => inTurn(party, () => order.push(party), { isLong: true });
   await Promise.all([...range(20).map(() => step("busy")), step("quiet")]);
   expect(order.indexOf("quiet")).toBe(1);
+});
+
+test("a modest request halts a busy party's steps, but not for good", async () => {
+  let steps = 0;
+  const step = () => inTurn("hog", () => (steps += 1), { isLong: true });
+  let waiting = Promise.resolve(0);
+  await withRightOfWay("modest", async () => {
+    waiting = step();
+    await new Promise(setImmediate);
+    expect(steps).toBe(0);
+    expect(await waiting).toBe(1);
+  });
 });
 
 test("a pool never lends past its limits, and serves everybody in the end", async () => {

@@ -104,7 +104,7 @@ export class Upload {
     this.#size += chunk.length;
     this.#chunks.push(chunk);
     if (this.#size > this.#allowance.limit) this.#fail(tooLarge(this.#allowance));
-    else if (!this.#release) {
+    else if (!this.#release && !this.#isSmallAndWhole()) {
       this.#noteBeginning(this.#size);
       if (this.#size > SMALL_BYTES) void this.#waitForRoom();
       for (const oldest of beginnings) {
@@ -112,6 +112,12 @@ export class Upload {
         oldest.#fail(crowded());
       }
     }
+  }
+
+  #isSmallAndWhole(): boolean {
+    return (
+      this.#size <= SMALL_BYTES && this.#size === Number(this.#request.headers["content-length"])
+    );
   }
 
   async #waitForRoom(): Promise<void> {

@@ -1,6 +1,10 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { FairQueue } from "./fair-queue.js";
 
+/** About as many as the round trips of a commit. */
+const PORTIONS = 8;
+const SMALLEST_PORTION = 3;
+
 interface Waiter<Item, Result> {
   item: Item;
   weight: number;
@@ -36,7 +40,7 @@ export class GroupCommit<Item, Result> {
       const group = this.#nextGroup();
       try {
         const results = await this.#commit(group.map(({ item }) => item));
-        for (const [index, result] of results.entries()) group[index]?.resolve(result);
+        void answer(group, results);
       } catch (error) {
         for (const { reject } of group) reject(error);
       }
@@ -55,5 +59,20 @@ export class GroupCommit<Item, Result> {
       room -= waiter.weight;
     }
     return group;
+  }
+}
+
+/**
+ * A portion per turn of the event loop. Answered all at once, senders come back all at once: first
+ * the next commit waits for the main thread, and then the main thread for the commit.
+ */
+async function answer<Result>(
+  group: readonly Waiter<unknown, Result>[],
+  results: readonly Result[],
+): Promise<void> {
+  const portion = Math.max(SMALLEST_PORTION, Math.ceil(group.length / PORTIONS));
+  for (const [index, result] of results.entries()) {
+    if (index > 0 && index % portion === 0) await nextTurn();
+    group[index]?.resolve(result);
   }
 }
