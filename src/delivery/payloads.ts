@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import type { StoredDelivery } from "../model/delivery.js";
 import { MB } from "../model/size.js";
 import { inTurn } from "../scheduling/main-thread.js";
@@ -24,6 +25,8 @@ export class Payloads {
   /** Its own, since a destination can take its time. */
   readonly #room = new Room({ total: 36 * MB, each: 12 * MB });
   readonly #loans = new Map<string, Loan>();
+  /** Lanes that retry come for the same large event again and again, often before it is collected. */
+  readonly #lately = new LRUCache<string, WeakRef<Payload>>({ max: 100 });
 
   constructor(journal: Journal, composer: Composer) {
     this.#journal = journal;
@@ -57,20 +60,25 @@ export class Payloads {
   }
 
   async #load(delivery: StoredDelivery): Loan["loaded"] {
-    const { workspaceId } = delivery;
+    const { workspaceId, eventId } = delivery;
     const bytes = delivery.keptBytes || delivery.event.bytes;
     const release = await this.#room.for(bytes).take(workspaceId, bytes);
     try {
-      const [message] = await this.#composer.compose([delivery], "http");
-      const encode = (): Payload | undefined =>
-        message && { json: Buffer.from(message.payload ?? "null"), headers: message.headers };
-      return {
-        payload: await inTurn(workspaceId, encode, { isLong: bytes > SMALL_BYTES }),
-        release,
-      };
+      const isShared = delivery.keptBytes === 0 && bytes > SMALL_BYTES;
+      const known = isShared ? this.#lately.get(eventId)?.deref() : undefined;
+      const payload = known ?? (await this.#encode(delivery, bytes > SMALL_BYTES));
+      if (isShared && payload) this.#lately.set(eventId, new WeakRef(payload));
+      return { payload, release };
     } catch (error) {
       release();
       throw error;
     }
+  }
+
+  async #encode(delivery: StoredDelivery, isLong: boolean): Promise<Payload | undefined> {
+    const [message] = await this.#composer.compose([delivery], "http");
+    const encode = (): Payload | undefined =>
+      message && { json: Buffer.from(message.payload ?? "null"), headers: message.headers };
+    return inTurn(delivery.workspaceId, encode, { isLong });
   }
 }

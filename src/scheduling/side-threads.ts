@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { parentPort, Worker } from "node:worker_threads";
 import { codeOf, type ErrorCode, UserError } from "../model/errors.js";
 import { Pool } from "./pool.js";
+import { tidyHeap } from "./tidy-heap.js";
 
 export interface ThreadLimits {
   threads: number;
@@ -110,6 +111,10 @@ export function serveJobs<Job, Result>(
       return { refusal: [error.message, error.code, error.path] };
     }
   };
-  parentPort?.on("message", (job: Job) => parentPort?.postMessage(answer(job)));
+  parentPort?.on("message", (job: Job) => {
+    parentPort?.postMessage(answer(job));
+    // Once the job's own text is garbage too.
+    setImmediate(tidyHeap);
+  });
   parentPort?.postMessage("ready");
 }
