@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { JobsOptions } from "bullmq";
 import type { LaneKey } from "../model/delivery.js";
 import { MINUTE } from "../model/duration.js";
+import { Pool } from "../scheduling/pool.js";
 import type { ShortLived } from "../storage/short-lived.js";
 import type { Courier } from "./courier.js";
 import type { Lanes } from "./lanes.js";
@@ -30,6 +31,8 @@ export class QueuedLanes implements Lanes {
   readonly #parts: QueuedLanesParts;
   /** The lanes woken just now, and whether each was woken again since. */
   readonly #justWoken = new Map<string, boolean>();
+  /** Jobs and nudges are writes too, and hundreds of one workspace's would be ahead of all intake. */
+  readonly #writes = new Pool({ total: 3, each: 1 });
   #stopped = false;
 
   constructor(parts: QueuedLanesParts) {
@@ -46,8 +49,10 @@ export class QueuedLanes implements Lanes {
   nudge(lane: LaneKey, reason: Nudge): void {
     if (reason === "look") this.wake(lane);
     else {
-      this.#parts.shortLived
-        .put(`nudge ${lane.destinationId}`, reason, MINUTE)
+      this.#writes
+        .use(lane.workspaceId, () =>
+          this.#parts.shortLived.put(`nudge ${lane.destinationId}`, reason, MINUTE),
+        )
         .then(() => this.wake(lane), this.#parts.complain);
     }
   }
@@ -59,14 +64,16 @@ export class QueuedLanes implements Lanes {
 
   async run({ isAlarm, ...lane }: LaneJob): Promise<void> {
     if (isAlarm) return this.#enqueue(lane);
-    const { courier, shortLived, add } = this.#parts;
-    const nudge = await shortLived.take<Nudge>(`nudge ${lane.destinationId}`);
+    const { courier, shortLived } = this.#parts;
+    const nudge = await this.#writes.use(lane.workspaceId, () =>
+      shortLived.take<Nudge>(`nudge ${lane.destinationId}`),
+    );
     for (let step = 0; step < STEPS_PER_JOB && !this.#stopped; step += 1) {
       const next = await courier.step(lane, step === 0 ? nudge : undefined);
       if (!next) return;
       const delay = next.at - Date.now();
       if (delay > 0)
-        return void (await add(
+        return void (await this.#add(
           { ...lane, isAlarm: true },
           { delay, jobId: `${lane.destinationId}-${next.at}` },
         ));
@@ -84,8 +91,12 @@ export class QueuedLanes implements Lanes {
   }
 
   async #enqueue(lane: LaneKey): Promise<void> {
-    await this.#parts.add(lane, {
+    await this.#add(lane, {
       deduplication: { id: lane.destinationId, keepLastIfActive: true },
     });
+  }
+
+  #add(job: LaneJob, options: JobsOptions): Promise<unknown> {
+    return this.#writes.use(job.workspaceId, () => this.#parts.add(job, options));
   }
 }
