@@ -2,6 +2,7 @@ import { UserError } from "../model/errors.js";
 import { formatSize, KB, MB } from "../model/size.js";
 import { plural } from "../model/text.js";
 import type { Collections, ConfigKind } from "../model/workspace.js";
+import { sumOf } from "../scheduling/chunks.js";
 import { MAX_LIST_VALUES } from "./bulk.js";
 import { KINDS } from "./kinds.js";
 import { type Measure, measureOf, type PatternSize, type Thing, thingsIn } from "./measure.js";
@@ -33,7 +34,7 @@ const THING_LIMITS: readonly Limit<Measure>[] = [
   },
   {
     most: 0,
-    amountOf: (measure) => sum(largePatterns(measure), ({ steps }) => steps),
+    amountOf: (measure) => sumOf(largePatterns(measure), ({ steps }) => steps),
     describe: (steps) =>
       `a pattern that is too large: ${plural(steps, "step")} with counts written out`,
     advice: `The limit is ${plural(MAX_PATTERN_STEPS, "step")}. Use + or * in place of a count such as {500}, and fewer Unicode classes.`,
@@ -44,20 +45,20 @@ const THING_LIMITS: readonly Limit<Measure>[] = [
 const WORKSPACE_LIMITS: readonly Limit<readonly Measure[]>[] = [
   {
     most: MAX_WORKSPACE_BYTES,
-    amountOf: (measures) => sum(measures, ({ bytes }) => bytes),
+    amountOf: (measures) => sumOf(measures, ({ bytes }) => bytes),
     describe: (bytes) => `${formatSize(bytes)} of configuration`,
     advice: `The limit is ${formatSize(MAX_WORKSPACE_BYTES)}. Shorten or delete large filters and transforms.`,
   },
   counted({
     most: MAX_LIST_VALUES,
     what: "values in its rules' lists",
-    amountOf: (measures) => sum(measures, ({ listValues }) => listValues),
+    amountOf: (measures) => sumOf(measures, ({ listValues }) => listValues),
     remedy: "Shorten the lists, or let routes share one filter.",
   }),
   counted({
     most: 5000,
     what: "bindings (each destination of each route is one)",
-    amountOf: (measures) => sum(measures, ({ bindings }) => bindings),
+    amountOf: (measures) => sumOf(measures, ({ bindings }) => bindings),
     remedy: "Unbind some.",
   }),
   counted({
@@ -69,7 +70,8 @@ const WORKSPACE_LIMITS: readonly Limit<readonly Measure[]>[] = [
   counted({
     most: 100_000,
     what: "steps in its patterns",
-    amountOf: (measures) => sum(measures, ({ patterns }) => sum(patterns, ({ steps }) => steps)),
+    amountOf: (measures) =>
+      sumOf(measures, ({ patterns }) => sumOf(patterns, ({ steps }) => steps)),
     remedy: 'Shorten them, or use "in" or "contains" in place of "matches".',
   }),
 ];
@@ -158,8 +160,4 @@ function measuresIn(workspace: Collections): Measure[] {
 
 function subjectOf(kind: ConfigKind, { name }: Thing): string {
   return `The ${KINDS[kind].noun} "${name}"`;
-}
-
-function sum<Item>(items: readonly Item[], amountOf: (item: Item) => number): number {
-  return items.reduce((total, item) => total + amountOf(item), 0);
 }

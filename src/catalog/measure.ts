@@ -10,6 +10,7 @@ import {
   type ConfigKind,
   type Resources,
 } from "../model/workspace.js";
+import { sumOf } from "../scheduling/chunks.js";
 import { mapInTurns } from "../scheduling/main-thread.js";
 import { inputOf } from "./draft.js";
 import { conditionsOf } from "./filter-rules.js";
@@ -57,7 +58,7 @@ export async function bytesOf(
     things,
     ([kind, thing]) => measureOf(kind, thing).bytes,
   );
-  return sizes.reduce((sum, bytes) => sum + bytes, 0);
+  return sumOf(sizes, (bytes) => bytes);
 }
 
 export function listLengthOf({ operator, value }: Condition): number {
@@ -75,7 +76,7 @@ function measureAnew(kind: ConfigKind, thing: Thing): Measure {
     counters.push(new Counter({}));
   return {
     bytes: Buffer.byteLength(JSON.stringify(input)),
-    listValues: conditions.reduce((sum, condition) => sum + listLengthOf(condition), 0),
+    listValues: sumOf(conditions, listLengthOf),
     bindings: "destinationIds" in thing ? thing.destinationIds.length : 0,
     counterKeys: counters.map(({ key }) => key),
     patterns: conditions.flatMap(({ operator, value, ignoreCase }, index) => {

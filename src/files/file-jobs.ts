@@ -1,4 +1,5 @@
 import { stringify } from "yaml";
+import { sumOf } from "../scheduling/chunks.js";
 import { spend } from "../scheduling/effort.js";
 import { type ParsedLegacy, parseCftoolsRelayFile } from "./cftools-relay/read.js";
 import type { TextFile } from "./configuration.js";
@@ -32,5 +33,5 @@ export function isCftoolsRelayFile({ name, text }: TextFile): boolean {
 }
 
 export function lengthOf(files: readonly TextFile[]): number {
-  return files.reduce((sum, { text }) => sum + text.length, 0);
+  return sumOf(files, ({ text }) => text.length);
 }
