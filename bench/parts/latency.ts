@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { sendEvent } from "../../test/support/cftools.js";
+import { cftoolsHeaders } from "../../test/support/cftools.js";
+import { accepted, send } from "../http.js";
 import { benchKill } from "../load.js";
 import { percentile, report } from "../report.js";
 import { ROOMY, startRelay } from "../subject.js";
@@ -9,10 +10,14 @@ export async function latency(): Promise<void> {
   const [url = ""] = relay.urls;
   const times: number[] = [];
   for (let serial = 0; serial < 1100; serial += 1) {
+    const [headers, body] = [
+      cftoolsHeaders("player.kill"),
+      JSON.stringify(benchKill(serial, true)),
+    ];
     const sentAt = performance.now();
-    await sendEvent(url, "player.kill", benchKill(serial, true));
-    const messages = await relay.channels[0]?.waitForMessages(serial + 1);
-    if (serial >= 100) times.push((messages?.[serial]?.receivedAt ?? Number.NaN) - sentAt);
+    accepted(await send("POST", url, headers, body));
+    await relay.channels[0]?.waitForMessages(serial + 1);
+    if (serial >= 100) times.push((relay.discord.requests.at(-1)?.at ?? Number.NaN) - sentAt);
     await sleep(25);
   }
   await relay.stop();
