@@ -1,8 +1,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { FairQueue } from "./fair-queue.js";
 
-/** About as many as the round trips of a commit. */
-const PORTIONS = 8;
+/** About half as many as the round trips of a commit, so that all are back for the one after. */
+const PORTIONS = 4;
 const SMALLEST_PORTION = 3;
 
 interface Waiter<Item, Result> {

@@ -79,7 +79,9 @@ export async function mapInTurns<Item, Result>(
 }
 
 function creditOf(party: string): TokenBucket {
-  const credit = credits.get(party) ?? new TokenBucket(FREE_BURST_MS, FREE_SHARE);
+  const known = credits.get(party);
+  if (known) return known;
+  const credit = new TokenBucket(FREE_BURST_MS, FREE_SHARE);
   credits.set(party, credit);
   return credit;
 }

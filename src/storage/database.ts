@@ -1,7 +1,7 @@
 export type SqlValue = string | number | null;
 export type SqlRow = Readonly<Record<string, SqlValue>>;
 
-/** Runs SQL with `?` for its parameters. */
+/** Runs SQL with `?` for its parameters, or with `?1`, `?2` and so on. */
 export interface Sql {
   query<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]>;
 }
@@ -39,13 +39,19 @@ export function insertRows<Returned = never>(
   suffix = "",
 ): Promise<Returned[]> {
   const columns = Object.keys(rows[0] ?? {});
-  const tuple = `(${placeholders(columns)})`;
   return inBatches(rows, (some) => {
     const values: SqlValue[] = [];
-    for (const row of some) for (const column of columns) values.push(row[column] ?? null);
-    const tuples = `${tuple},`.repeat(some.length - 1) + tuple;
+    const bind = (value: SqlValue | undefined): string => `?${values.push(value ?? null)}`;
+    // Binding is most of what a row costs the main thread, so a value that all have is bound once.
+    const common = columns.map((column) => {
+      const value = some[0]?.[column];
+      return some.every((row) => row[column] === value) ? bind(value) : undefined;
+    });
+    const tuples = some.map(
+      (row) => `(${columns.map((column, index) => common[index] ?? bind(row[column]))})`,
+    );
     return sql.query<Returned>(
-      `INSERT INTO ${table} (${columns.join()}) VALUES ${tuples} ${suffix}`,
+      `INSERT INTO ${table} (${columns}) VALUES ${tuples} ${suffix}`,
       values,
     );
   });

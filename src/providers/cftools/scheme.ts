@@ -1,4 +1,4 @@
-import { createHash, randomUUID } from "node:crypto";
+import { hash, randomUUID } from "node:crypto";
 import { UserError } from "../../model/errors.js";
 import { parseJson, stringifyJson } from "../../model/json.js";
 import { decodeText } from "../../model/text.js";
@@ -49,9 +49,7 @@ export function sign(event: ParsedEvent, secret: string): SignedRequest {
 
 /** A plain hash that does not cover the body: only TLS and the record of seen ids protect that. */
 function signatureOf(deliveryId: string, secret: string): string {
-  return createHash("sha256")
-    .update(deliveryId + secret)
-    .digest("hex");
+  return hash("sha256", deliveryId + secret);
 }
 
 function missingHeader(name: string): string {

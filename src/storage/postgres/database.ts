@@ -113,7 +113,7 @@ async function run<Row>(
   params: readonly SqlValue[] = [],
 ): Promise<Row[]> {
   let position = 0;
-  const numbered = sql.replaceAll("?", () => `$${++position}`);
+  const numbered = sql.replace(/\?(\d*)/g, (_mark, number) => `$${number || ++position}`);
   // PostgreSQL's text cannot hold a NUL. Payloads are JSON, in which it is escaped.
   const values = params.map((value) =>
     typeof value === "string" ? value.replaceAll("\0", "\ufffd") : value,
