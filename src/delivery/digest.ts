@@ -1,21 +1,24 @@
 import { colorNumber } from "../model/color.js";
 import type { DiscordBody, Embed, Message } from "../model/message.js";
 import { discordBody } from "../rendering/discord-body.js";
-import { LIMITS } from "../rendering/limits.js";
+import { jsonBytes, LIMITS } from "../rendering/limits.js";
+import { LINK_MARK } from "../rendering/markdown.js";
 
 const MIXED_COLOR = colorNumber("#95a5a6");
 // The footer counts toward Discord's total too.
-const ROOM_FOR_LINES = LIMITS.embedTotal - 50;
+const ROOM_FOR_LINES = { length: LIMITS.embedTotal - 50, bytes: LIMITS.embedBytes - 250 };
 
 /** Folds as many messages as fit into one post, a line each. */
 export function digest(messages: readonly Message[]): { body: DiscordBody; count: number } {
   const blocks: string[] = [];
-  let room = ROOM_FOR_LINES;
+  const room = { ...ROOM_FOR_LINES };
   let count = 0;
   for (const message of messages) {
-    const line = message.embed?.url ? `${message.line} [↗](${message.embed.url})` : message.line;
-    room -= line.length + 1;
-    if (room < 0) break;
+    const url = message.embed?.url;
+    const line = url ? `${message.line} [${LINK_MARK}](${url})` : message.line;
+    room.length -= line.length + 1;
+    room.bytes -= jsonBytes(line);
+    if (room.length < 0 || room.bytes < 0) break;
     const open = blocks.at(-1);
     if (open === undefined || open.length + 1 + line.length > LIMITS.description) blocks.push(line);
     else blocks[blocks.length - 1] = `${open}\n${line}`;

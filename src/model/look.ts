@@ -1,7 +1,18 @@
 import type { Json } from "./json.js";
 
 /** A run of text. It is always escaped, so a provider cannot let an event's markdown through. */
-export type Span = string | { text: string; bold?: boolean; url?: string };
+export type Span = string | StyledSpan;
+
+export interface StyledSpan {
+  text: string;
+  bold?: boolean;
+  /** The link follows the text, since nothing can be escaped inside a link's label. */
+  url?: string | undefined;
+  /** The text is the provider's own word, and so can be the label. */
+  isLabel?: boolean;
+  /** Shown as a mention of this channel, in place of the text. */
+  channelId?: string | undefined;
+}
 
 export interface LookField {
   /** The payload path it shows, by which a style's `fields` picks it. */

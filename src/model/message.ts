@@ -32,6 +32,7 @@ export interface DiscordBody {
   content?: string;
   embeds?: Embed[];
   allowed_mentions: { parse: "everyone"[]; roles?: string[]; users?: string[] };
+  flags?: number;
   username?: string;
   avatar_url?: string;
 }

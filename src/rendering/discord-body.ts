@@ -1,4 +1,8 @@
 import type { DiscordBody, Embed, Message } from "../model/message.js";
+import { acceptableEmbed, isAcceptableUrl } from "./acceptable.js";
+
+/** Without it, each link in a text message brings a preview of its page. */
+export const SUPPRESS_EMBEDS = 4;
 
 /** Markdown that works only at the start of a line. */
 const OPENS_WITH_BLOCK = /^(?:#{1,3} |-# |>|[-*] |\d+\. |```)/;
@@ -10,15 +14,22 @@ export function discordBody(messages: readonly Message[]): DiscordBody {
   const content = [mentions.join(" "), text]
     .filter(Boolean)
     .join(OPENS_WITH_BLOCK.test(text) ? "\n" : " ");
-  const embeds = messages.flatMap((message) => message.embed ?? []).map(withoutRepeatedUrl);
+  const embeds = messages
+    .flatMap(({ embed }) => (embed ? acceptableEmbed(embed) : []))
+    .map(withoutRepeatedUrl);
   const { username, avatar } = messages[0] ?? {};
   return {
     ...(content && { content }),
     ...(embeds.length > 0 && { embeds }),
     allowed_mentions: allowOnly(mentions),
+    ...(embeds.length === 0 && hasLink(text) && { flags: SUPPRESS_EMBEDS }),
     ...(username && { username }),
-    ...(avatar && { avatar_url: avatar }),
+    ...(isAcceptableUrl(avatar) && { avatar_url: avatar }),
   };
+}
+
+export function hasLink(markdown: string): boolean {
+  return /https?:\/\//i.test(markdown);
 }
 
 /** Of several embeds with one `url`, Discord shows only the first. */

@@ -39,13 +39,6 @@ export function defuseMassMentions(text: string): string {
   return text.replace(/@(?=everyone|here)/g, `@${ZERO_WIDTH_SPACE}`);
 }
 
-/** A link's label ignores escapes when it pairs brackets, so a stray one becomes a look-alike. */
-export function pairBrackets(label: string): string {
-  return label.replace(/\[[^[\]]*\]|[[\]]/g, (found) =>
-    found.length > 1 ? found : fullWidth(found),
-  );
-}
-
 export function fullWidth(ascii: string): string {
   return String.fromCharCode(ascii.charCodeAt(0) + 0xfee0);
 }

@@ -1,5 +1,5 @@
 import type { Embed } from "../model/message.js";
-import { atomsOf } from "./markdown.js";
+import { atomsOf, LINK_MARK } from "./markdown.js";
 
 /** Discord's limits. It counts code points, so measuring in UTF-16 units errs on the safe side. */
 export const LIMITS = {
@@ -7,6 +7,8 @@ export const LIMITS = {
   embeds: 10,
   /** Over the texts of all embeds in one message. */
   embedTotal: 6000,
+  /** Of those embeds as JSON. Discord answers 500 at 12,288 bytes, and does not say from where. */
+  embedBytes: 9000,
   title: 256,
   description: 4096,
   author: 256,
@@ -30,6 +32,10 @@ export function embedLength({ title, description, author, footer, fields = [] }:
   );
 }
 
+export function jsonBytes(value: unknown): number {
+  return Buffer.byteLength(JSON.stringify(value));
+}
+
 /** Shortens markdown without splitting an escape, a link or a surrogate pair. Code stays closed. */
 export function truncate(text: string, max: number): string {
   if (text.length <= max) return text;
@@ -39,6 +45,7 @@ export function truncate(text: string, max: number): string {
     if (start >= cut) break;
     if (end <= cut) continue;
     const before = text.slice(0, start);
+    if (label === LINK_MARK) return before.trimEnd() + ELLIPSIS;
     if (label) return before + truncate(label + ELLIPSIS, max - start);
     if (fence && cut - start > 2 * fence.length) {
       return head(text, cut - fence.length) + ELLIPSIS + fence;

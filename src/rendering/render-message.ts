@@ -1,11 +1,13 @@
 import { colorNumber } from "../model/color.js";
 import type { Embed, Message } from "../model/message.js";
 import { plural } from "../model/text.js";
+import { acceptableEmbed } from "./acceptable.js";
 import { type Draft, type DraftField, draftOf, type RenderInput } from "./draft.js";
 import { escapeMarkdown } from "./escape.js";
-import { embedLength, LIMITS, truncate } from "./limits.js";
-import { oneLine } from "./markdown.js";
+import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
+import { emojiOutsideLinks, oneLine } from "./markdown.js";
 import { linkTarget } from "./spans.js";
+import { withoutEscapes } from "./title.js";
 
 export type { RenderInput };
 
@@ -34,25 +36,29 @@ export function renderMessage(input: RenderInput): Message {
 function asEmbed(draft: Draft, { event, look, style }: RenderInput): Embed {
   const description = truncate(draft.styled.text || draft.headline, LIMITS.description);
   const url = look?.url && linkTarget(look.url);
-  const embed: Embed = {
+  const title = truncate(oneLine(draft.styled.title) || draft.title, LIMITS.title);
+  const embed = acceptableEmbed({
     ...(draft.label && { author: { name: draft.label } }),
-    title: truncate(oneLine(draft.styled.title) || draft.title, LIMITS.title),
+    title: withoutEscapes(title, LIMITS.title),
     ...(url && { url }),
     ...(description && { description }),
     color: colorNumber(style.color ?? look?.color ?? DEFAULT_COLOR),
     timestamp: new Date(event.receivedAt).toISOString(),
-  };
+  });
   const remarks = event.test ? [TEST_MARK, ...draft.remarks] : draft.remarks;
-  const used = embedLength(embed) + remarks.join(SEPARATOR).length + OVERFLOW_ROOM;
+  const remark = remarks.join(SEPARATOR);
   const wanted = style.fields || draft.styled.text ? draft.fields : withoutEchoes(draft);
-  const fields = fieldsWithin(wanted, LIMITS.embedTotal - used);
+  const fields = fieldsWithin(wanted, {
+    length: LIMITS.embedTotal - embedLength(embed) - remark.length - OVERFLOW_ROOM,
+    bytes: LIMITS.embedBytes - jsonBytes([embed, remark]) - 2 * OVERFLOW_ROOM,
+  });
   const leftOut = draft.overflow + wanted.length - fields.length;
   const footer = [...remarks, ...overflowRemark(leftOut)].join(SEPARATOR);
-  return {
+  return acceptableEmbed({
     ...embed,
     ...(fields.length > 0 && { fields }),
     ...(footer && { footer: { text: footer } }),
-  };
+  });
 }
 
 /** A passage that ends the headline, such as a chat message, need not be printed twice. */
@@ -60,12 +66,18 @@ function withoutEchoes({ fields, headline }: Draft): DraftField[] {
   return fields.filter(({ inline, value }) => inline || !headline.endsWith(`: ${value}`));
 }
 
-function fieldsWithin(fields: readonly DraftField[], room: number): DraftField[] {
-  let left = room;
-  return fields.filter(({ name, value }) => {
-    const fits = name.length + value.length <= left;
-    if (fits) left -= name.length + value.length;
-    return fits;
+function fieldsWithin(
+  fields: readonly DraftField[],
+  room: { length: number; bytes: number },
+): DraftField[] {
+  let { length, bytes } = room;
+  return fields.flatMap(({ name, value, inline }) => {
+    const field = { name: withoutEscapes(name, LIMITS.fieldName), value, inline };
+    const [ownLength, ownBytes] = [field.name.length + value.length, jsonBytes(field) + 1];
+    if (ownLength > length || ownBytes > bytes) return [];
+    length -= ownLength;
+    bytes -= ownBytes;
+    return field;
   });
 }
 
@@ -86,9 +98,8 @@ function asText(draft: Draft, { event }: RenderInput): string {
   const remark = escapeMarkdown(remarks.flat().join(SEPARATOR));
   const subtext = remark && `\n-# ${remark}`;
   const prefix = styled.text ? "" : labelPrefix(draft);
-  return (
-    truncate(prefix + body.join("\n"), LIMITS.content - MENTION_ROOM - subtext.length) + subtext
-  );
+  const text = emojiOutsideLinks(prefix + body.join("\n"));
+  return truncate(text, LIMITS.content - MENTION_ROOM - subtext.length) + subtext;
 }
 
 function asLine(draft: Draft, input: RenderInput): string {

@@ -1,11 +1,14 @@
 import type { Span } from "../model/look.js";
-import { escapeMarkdown, pairBrackets, webUrl } from "./escape.js";
+import { escapeMarkdown, webUrl } from "./escape.js";
 import { clip, LIMITS, truncate } from "./limits.js";
+import { LINK_MARK } from "./markdown.js";
 
 type Run = Exclude<Span, string>;
 
 /** A styled run is a name or the like. A huge one must not push the rest of its sentence out. */
 const MAX_STYLED_RUN = 256;
+/** A number or a pair of them needs no escape, and reads best as its own link. */
+const NUMBERS = /^-?\d+(\.\d+)?( \/ -?\d+(\.\d+)?)?$/;
 
 export function spansToMarkdown(spans: readonly Span[], max: number): string {
   return truncate(
@@ -37,20 +40,23 @@ function runsOf(spans: readonly Span[]): Run[] {
 }
 
 function isPlain(run: Run): boolean {
-  return !run.bold && !run.url;
+  return !run.bold && !run.url && !run.channelId;
 }
 
 function runToMarkdown(run: Run, max: number): string {
   if (isPlain(run)) return escapeBetween(clip(run.text, max));
+  if (run.channelId) return `<#${run.channelId}>`;
   const url = run.url && linkTarget(run.url);
-  const clipped = clip(run.text, MAX_STYLED_RUN);
-  return escapeBetween(url ? pairBrackets(clipped) : clipped, (text) => {
-    const linked = url ? `[${text}](${url})` : text;
-    return run.bold ? `**${linked}**` : linked;
+  return escapeBetween(clip(run.text, MAX_STYLED_RUN), (text) => {
+    const bolded = (inner: string): string => (run.bold ? `**${inner}**` : inner);
+    if (!url) return bolded(text);
+    return run.isLabel || NUMBERS.test(text)
+      ? bolded(`[${text}](${url})`)
+      : `${bolded(text)} [${LINK_MARK}](${url})`;
   });
 }
 
-/** Undefined for an address that Discord would refuse. */
+/** Undefined for what is no web address, or too long a one. */
 export function linkTarget(text: string): string | undefined {
   const url = text.length <= LIMITS.url ? webUrl(text) : undefined;
   return url && url.length <= LIMITS.url ? url : undefined;

@@ -72,7 +72,8 @@ function undoMarkdown(source: string, paint: Paint): string {
   let read = 0;
   for (const { start, end, code, label } of atomsOf(markdown)) {
     if (code !== undefined) atoms.push(paint(code.replace(/^\w*\n|\n$/g, ""), CYAN));
-    else if (label !== undefined) atoms.push(paint(undoMarkdown(label, paint), UNDERLINE));
+    else if (label !== undefined)
+      atoms.push(paint(undoMarkdown(label.replaceAll("\\", "\\\\"), paint), UNDERLINE));
     else atoms.push(markdown.slice(start + 1, end));
     text += `${markdown.slice(read, start)}\0`;
     read = end;

@@ -115,7 +115,7 @@ describe("CFTools looks", () => {
       Object.entries(cftools.eventTypes["user.join"]!.sample).reverse(),
     );
     expect(embedOf("user.join", reversed).fields?.map(({ name, value }) => [name, value])).toEqual([
-      ["Player", "[Mara](https://app.cftools.cloud/profile/64b1f0c2a7d94e3b8c5a1d20)"],
+      ["Player", "Mara [→](https://app.cftools.cloud/profile/64b1f0c2a7d94e3b8c5a1d20)"],
       ["Steam ID", "[76561198012345679](https://steamcommunity.com/profiles/76561198012345679)"],
       ["Country", "🇨🇿 Czechia"],
       ["VPN", "No"],

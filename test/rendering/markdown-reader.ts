@@ -1,4 +1,4 @@
-import { parse } from "discord-markdown-parser";
+import { rulesExtended, SimpleMarkdown } from "discord-markdown-parser";
 import fc from "fast-check";
 
 interface Node {
@@ -7,6 +7,21 @@ interface Node {
   name?: string;
   target?: string;
 }
+
+/** As in Discord, a backslash inside a link's label escapes nothing, and shows. */
+const parse = SimpleMarkdown.parserFor({
+  ...rulesExtended,
+  escape: {
+    ...rulesExtended.escape!,
+    match: (source, state, before) =>
+      state.inLabel ? null : rulesExtended.escape!.match(source, state, before),
+  },
+  link: {
+    ...rulesExtended.link!,
+    parse: (capture, parse, state) =>
+      rulesExtended.link!.parse(capture, parse, { ...state, inLabel: true }),
+  },
+});
 
 export const SEEDED = { seed: 20_240_607, numRuns: 500 };
 
@@ -21,7 +36,10 @@ export function readMarkdown(markdown: string): { text: string; marks: string[] 
         return Array.isArray(content) ? read(content) : (content ?? name ?? "");
       })
       .join("");
-  return { text: read(parse(markdown, "extended") as Node[]).replaceAll("\u200b", ""), marks };
+  return {
+    text: read(parse(markdown, { inline: true }) as Node[]).replaceAll("\u200b", ""),
+    marks,
+  };
 }
 
 const SYNTAX = [

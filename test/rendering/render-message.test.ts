@@ -52,7 +52,7 @@ describe("renderMessage", () => {
   it("shows the fields that a style names, in its order, hidden ones and variables too", () => {
     const fields = ["vf_event_count", "payload.victim_position", "missing", "a[", "weapon"];
     expect(rows(render({ fields }, { variables: { vf_event_count: 3 } }))).toEqual([
-      "vf\\_event\\_count: 3",
+      "vf_event_count: 3",
       "Victim position: [4790.1 / 10142.3](https://www.izurvive.com/chernarusplussatmap/#location=4790.1;10142.3)",
       "Weapon: IJ-70",
     ]);
@@ -69,7 +69,7 @@ describe("renderMessage", () => {
     expect(rows(render({}, { type: "heli.crash", payload }))).toEqual([
       "id: 76561198012345679",
       "tags: a, 1",
-      "crew\\[0\\].name: Mara",
+      "crew[0].name: Mara",
     ]);
     expect(rows(render({}, { type: "ping", payload: false }))).toEqual(["Value: false"]);
   });
@@ -114,6 +114,45 @@ describe("renderMessage", () => {
     );
     expect(render({ text: "Long shot!", layout: "text" }).line).toBe("Long shot!");
     expect(render({ text: "# [{{ victim }}](https://example.com)\ndied" }).line).toBe("Boris died");
+  });
+
+  it("shows a linked name as it is written, and still links it", () => {
+    const payload = { ...KILL, murderer: "[RU] Dark_Wolf" };
+    const linked = [
+      render({ fields: ["murderer"] }, { payload }).embed!.fields![0]!.value,
+      render({ text: "[{{ murderer }}](https://app.cftools.cloud/profile/1)" }, { payload }).embed!
+        .description!,
+    ];
+    for (const { text, marks } of linked.map(readMarkdown)) {
+      expect(text).toBe("[RU] Dark_Wolf →");
+      expect(marks).toEqual([expect.stringMatching(/^link https:\/\/app.cftools.cloud\/profile/)]);
+    }
+  });
+
+  it("writes a title that reads the same whether or not escapes apply there", () => {
+    const titleOf = (victim: string) =>
+      render({ title: "x {{ victim }}" }, { payload: { victim } }).embed!.title!;
+    expect(titleOf("[RU] Dark_Wolf_2 (a*b)")).toBe("x [RU] Dark_Wolf_2 (a*b)");
+    const property = fc.property(markdownSoup, (victim) => {
+      const title = titleOf(victim);
+      expect(readMarkdown(title)).toEqual({ text: title.replaceAll("\u200b", ""), marks: [] });
+    });
+    fc.assert(property, { ...SEEDED, numRuns: 2000 });
+  });
+
+  it("keeps emoji out of a text message's links, and their pages from unfurling", () => {
+    const text = "[🗺️ map](https://example.com/a) [📍](https://example.com/b)";
+    expect(discordBody([render({ layout: "text", text })])).toMatchObject({
+      content: "🗺️ [map](https://example.com/a) 📍 [→](https://example.com/b)",
+      flags: 4,
+    });
+  });
+
+  it("keeps one long message in another script within Discord's bytes", () => {
+    const payload = { victim: "汉".repeat(4000), weapon: "字".repeat(1000) };
+    const message = render({ text: "{{ victim }}", fields: ["weapon"] }, { payload });
+    expect(messageProblems(discordBody([message]))).toEqual([]);
+    expect(message.embed?.description?.length).toBeGreaterThan(2500);
   });
 
   it("renders any payload as a valid message in which the event's text does nothing", () => {
@@ -185,6 +224,20 @@ describe("discordBody", () => {
     });
   });
 
+  it.each([
+    ["http://prometheus:9090/graph", false],
+    ["http://localhost/a", false],
+    ["http://[::1]/a", false],
+    ["http://my_stack.local/a", false],
+    ["http://10.0.0.5:9090/graph", true],
+    ["https://grafana.example.com/d/1", true],
+  ])("links %s: %s", (url, isKept) => {
+    const body = discordBody([{ embed: { title: "a", url }, line: "a", avatar: url }]);
+    expect([body.embeds?.[0]?.url, body.avatar_url]).toEqual(
+      isKept ? [url, url] : [undefined, undefined],
+    );
+  });
+
   it("keeps embeds visible that share a link", () => {
     const message = { embed: { title: "a", url: "https://example.com" }, line: "a" };
     expect(discordBody([message, message]).embeds).toEqual([message.embed, { title: "a" }]);
@@ -202,8 +255,8 @@ describe("terminalPreview", () => {
         "▌ 💀 Kill",
         "▌ *x_X* [2J killed Boris with IJ-70 from 250.5 m",
         "▌",
-        "▌ Killer    *x_X* ［2J",
-        "▌ Victim    Boris",
+        "▌ Killer    *x_X* [2J →",
+        "▌ Victim    Boris →",
         "▌ Weapon    IJ-70",
         "▌ Distance  250.5 m",
       ].join("\n"),

@@ -55,8 +55,11 @@ describe("a template", () => {
     ["`{{ a }}` `{{ b }}`", ["inlineCode", "inlineCode"]],
     ["**`{{ a }}`** {{ b }}", ["strong", "inlineCode"]],
     ["```\n{{ a }}\n``` {{ b }}", ["codeBlock"]],
-    ["[`{{ a }}`](https://example.org/{{ b }})", ["link", "inlineCode"]],
+    ["[`{{ a }}`](https://example.org/{{ b }})", ["inlineCode", "link"]],
     ["[x {{ a }}]({{ b }})", ["link"]],
+    ["[**x{{ a }}x**](https://example.org) {{ b }}", ["strong", "link"]],
+    ["[{{ a }}] [x](https://example.org) [{{ b }}", ["link"]],
+    ["[EU] `{{ a }}{{ b }}`", ["inlineCode"]],
     ["[EU] {{ a }} {{ b }}", []],
   ])("lets no value add markdown to %j", (source, expected) => {
     const property = fc.property(markdownSoup, markdownSoup, (a, b) => {

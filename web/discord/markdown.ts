@@ -1,6 +1,6 @@
-import { parse } from "discord-markdown-parser";
 import { html, nothing } from "lit";
 import { fromNow } from "../parts/format.js";
+import { parseMarkdown } from "./parse-markdown.js";
 
 interface Node {
   type: string;
@@ -23,7 +23,7 @@ const TIME_FORMATS: Record<string, Intl.DateTimeFormatOptions> = {
 
 /** Discord's markdown as elements. Whatever is not markdown ends up in a text node. */
 export function markdown(text: string): unknown {
-  return (parse(text, "extended") as Node[]).map(draw);
+  return (parseMarkdown(text) as Node[]).map(draw);
 }
 
 export function webLink(target: string | undefined, label: unknown): unknown {

@@ -51,9 +51,8 @@ export class EventFields {
   player(title: string, role: Role): LookField[] {
     const id = this.text(role.id);
     const link = /^[\w-]{1,64}$/.test(id) && { url: `https://app.cftools.cloud/profile/${id}` };
-    const name = this.text(role.name) || (link ? "Profile" : "");
     return [
-      ...this.field(title, role.name, { text: name, ...link }),
+      ...this.field(title, role.name, { text: this.text(role.name), ...link }),
       ...this.field(`${title} ID`, role.id, { text: id, ...link }).map(hide),
     ];
   }

@@ -8,6 +8,7 @@ const ERRORS = {
   40005: [413, "Request entity too large"],
   40033: [400, "This message has already been crossposted"],
   40058: [400, "Cannot send a message in a forum channel"],
+  40067: [400, "A tag is required to create a forum post in this channel"],
   40060: [400, "Interaction has already been acknowledged"],
   50001: [403, "Missing Access"],
   50006: [400, "Cannot send an empty message"],
@@ -29,6 +30,8 @@ export class ApiError extends Error {
     message: string,
     /** Mistakes in the request itself, as opposed to the state of the server. */
     readonly violations: string[] = [],
+    /** What the answer says is wrong, each as "path: complaint". */
+    readonly details = violations,
   ) {
     super(message);
   }

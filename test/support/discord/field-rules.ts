@@ -27,6 +27,15 @@ export function url(max: number, scheme = /^https?:\/\//i) {
   );
 }
 
+/** Discord wants a host with a top-level domain, or an IPv4 address. */
+export function publicUrl(max: number, scheme?: RegExp) {
+  const host = /^(?:[a-z\d](?:[a-z\d-]*[a-z\d])?\.)+[a-z][a-z\d-]+\.?$|^[\d.]+$/;
+  return url(max, scheme).refine(
+    (value) => !/^http/i.test(value) || !URL.canParse(value) || host.test(new URL(value).hostname),
+    "is not a well formed URL",
+  );
+}
+
 export const snowflake = z.string().regex(/^\d{1,20}$/, "is not a snowflake");
 
 export function isUnique(values: unknown[]): boolean {

@@ -1,17 +1,20 @@
 import { z } from "zod";
 import { actionRows } from "./component-rules.js";
-import { lengthOf, problemsOf, snowflake, text, trimmedText, url } from "./field-rules.js";
+import { lengthOf, problemsOf, publicUrl, snowflake, text, trimmedText } from "./field-rules.js";
 
 export type MessageKind = "channel" | "webhook" | "interaction";
 
 export const EMPTY_MESSAGE = "body: cannot send an empty message";
+export const TOO_HEAVY = "embeds: too many bytes";
 export const EPHEMERAL = 64;
 export const SUPPRESS_EMBEDS = 4;
 const SILENT = 4096;
 const EMBED_TOTAL = 6000;
+/** Discord is known to fail at 12,288 bytes, and may well fail sooner. */
+const EMBED_BYTES = 10_000;
 
-const link = url(2048).nullish();
-const imageUrl = url(2048, /^(https?|attachment):\/\//i);
+const link = publicUrl(2048).nullish();
+const imageUrl = publicUrl(2048, /^(https?|attachment):\/\//i);
 const image = z.strictObject({ url: imageUrl }).nullish();
 
 // Discord ignores unknown keys. Refusing them is what exposes a misspelt one.
@@ -109,6 +112,11 @@ export function embedTexts({ author, title, description, fields, footer }: Embed
   return [author?.name, title, description, ...fieldTexts, footer?.text].flatMap((it) => it || []);
 }
 
+/** Whether Discord would answer 500, though every limit on characters is kept. */
+function isTooHeavy({ embeds }: Pick<MessageBody, "embeds">): boolean {
+  return Buffer.byteLength(JSON.stringify(embeds ?? [])) > EMBED_BYTES;
+}
+
 /** Why Discord would refuse this body. Empty when it would accept it. */
 export function messageProblems(body: unknown, kind: MessageKind = "channel"): string[] {
   const result = schemas[kind].safeParse(body);
@@ -119,5 +127,6 @@ export function messageProblems(body: unknown, kind: MessageKind = "channel"): s
     return [EMPTY_MESSAGE];
   }
   const total = lengthOf(embeds?.flatMap(embedTexts).join(""));
-  return total > EMBED_TOTAL ? [`embeds: ${total} characters in all, over ${EMBED_TOTAL}`] : [];
+  if (total > EMBED_TOTAL) return [`embeds: ${total} characters in all, over ${EMBED_TOTAL}`];
+  return isTooHeavy(result.data) ? [TOO_HEAVY] : [];
 }

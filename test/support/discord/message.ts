@@ -1,4 +1,4 @@
-import { apiError, refuseInvalid } from "./api-error.js";
+import { ApiError, apiError, refuseInvalid } from "./api-error.js";
 import type { ActionRow } from "./component-rules.js";
 import {
   type AllowedMentions,
@@ -8,6 +8,7 @@ import {
   type MessageKind,
   messageProblems,
   SUPPRESS_EMBEDS,
+  TOO_HEAVY,
 } from "./message-rules.js";
 import type { Payload, UploadedFile } from "./request.js";
 import { nextSnowflake } from "./snowflake.js";
@@ -29,10 +30,13 @@ export interface Message {
   /** Who is notified, as written: "<@id>", "<@&id>", "@everyone" or "@here". */
   pings: string[];
   crossposted: boolean;
+  /** Whether Discord would add previews of the links in its content, masked ones too. */
+  unfurls: boolean;
 }
 
 export function validBody({ body, files }: Payload, kind: MessageKind): MessageBody {
   const problems = messageProblems(body, kind);
+  if (problems[0] === TOO_HEAVY) throw new ApiError(500, 0, "500: Internal Server Error", problems);
   if (problems[0] !== EMPTY_MESSAGE) refuseInvalid(problems);
   else if (files.length === 0) throw apiError(50006, problems);
   return body as MessageBody;
@@ -59,6 +63,7 @@ export function createMessage(
     receivedAt: performance.now(),
     pings: [],
     crossposted: false,
+    unfurls: !(flags & SUPPRESS_EMBEDS) && /(?<!<)https?:\/\//.test(body.content ?? ""),
   };
 }
 
