@@ -39,7 +39,10 @@ test("hands the webhook's URL to one of two racing readers, once", async () => {
   expect([winner[0], loser[0], (await poll())[0]]).toEqual([200, 404, 404]);
   await fetch(winner[1], {
     method: "POST",
-    headers: { "content-type": "application/json" },
+    headers: {
+      "content-type": "application/json",
+      "user-agent": "DiscordBot (https://example.com, 1)",
+    },
     body: '{"content": "hi"}',
   });
   expect(channel.messages).toMatchObject([{ content: "hi" }]);

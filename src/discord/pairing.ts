@@ -1,5 +1,6 @@
 import { request } from "undici";
 import { z } from "zod";
+import { DISCORD_USER_AGENT } from "../delivery/discord-request.js";
 import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import type { Settings } from "../settings/settings.js";
@@ -75,11 +76,11 @@ export class Pairing {
       client_id: await this.#findClientId(),
       client_secret: secret,
     });
-    const { statusCode, body } = await request(`${api}/oauth2/token`, {
+    const { statusCode, body } = await request(`${api}/v10/oauth2/token`, {
       method: "POST",
       headers: {
         "content-type": "application/x-www-form-urlencoded",
-        "user-agent": "DiscordBot (discord-event-relay, 1)",
+        "user-agent": DISCORD_USER_AGENT,
       },
       body: form.toString(),
       signal: AbortSignal.timeout(10 * SECOND),
@@ -89,7 +90,7 @@ export class Pairing {
     const webhook =
       statusCode === 200 ? grantSchema.safeParse(JSON.parse(text)).data?.webhook : undefined;
     return webhook
-      ? { state: "paired", webhookUrl: `${api}/webhooks/${webhook.id}/${webhook.token}` }
+      ? { state: "paired", webhookUrl: `${api}/v10/webhooks/${webhook.id}/${webhook.token}` }
       : { state: "refused" };
   }
 

@@ -53,15 +53,21 @@ back_off() {
   fi
   problem_status=$status
   post_problem >"$work/problem"
-  asked=$(header_seconds retry-after)
+  asked=$(asked_seconds)
   pause $((asked > backoff ? asked : backoff))
   backoff=$((backoff * 2 > MAX_BACKOFF_SECONDS ? MAX_BACKOFF_SECONDS : backoff * 2))
+}
+
+# Discord's header can say a second while its body says twenty minutes.
+asked_seconds() {
+  sed -n 's/.*"retry_after" *: *\([0-9.]*\).*/retry-after: \1/p' "$work/answer" >>"$work/headers"
+  header_seconds retry-after
 }
 
 # A header of the last answer as whole seconds, rounded up: 0 if it is absent, an hour at most.
 header_seconds() {
   awk -F ': *' -v name="$1" '
-    tolower($1) == name { seconds = int($2 + 0.999) }
+    tolower($1) == name && $2 + 0 > seconds { seconds = int($2 + 0.999) }
     END { print (seconds > 3600 ? 3600 : seconds + 0) }' "$work/headers"
 }
 

@@ -17,7 +17,8 @@ choose_destination() {
     use_pairing
   else
     say "Keep the destination in $CURLRC"
-    cat "$CURLRC" >"$work/curlrc"
+    # Without a version, a webhook's URL reaches API v6, whose waits are in milliseconds.
+    sed '/^url = /s|/api/webhooks/|/api/v10/webhooks/|' "$CURLRC" >"$work/curlrc"
   fi
 }
 
