@@ -43,9 +43,13 @@ async function start(limits?: LimitOptions) {
   const register = (body: object) =>
     rest.put(Routes.applicationCommands(discord.applicationId), { body });
   const postUnthrottled = (path: string, body: object) =>
-    fetch(`${discord.apiUrl}${path}`, {
+    fetch(`${discord.apiUrl}/v10${path}`, {
       method: "POST",
-      headers: { authorization: `Bot ${discord.token}`, "content-type": "application/json" },
+      headers: {
+        authorization: `Bot ${discord.token}`,
+        "content-type": "application/json",
+        "user-agent": "DiscordBot (https://example.com, 1)",
+      },
       body: JSON.stringify(body),
     });
 
@@ -65,7 +69,8 @@ async function start(limits?: LimitOptions) {
     });
   }
 
-  const admin = guild.admin();
+  // The bots in this file are plain discord.js, which copes with none of them.
+  const admin = Object.assign(guild.admin(), { meetsQuirks: false });
   return { discord, guild, channel, admin, post, postUnthrottled, register, connect, serve };
 }
 

@@ -8,6 +8,7 @@ import { inviteLink } from "../discord/permissions.js";
 import type { CommandTree } from "../discord/subcommand.js";
 import { FileInForce } from "../files/file-in-force.js";
 import { secretsOf } from "../files/manifests/secrets.js";
+import { messageOf } from "../model/errors.js";
 import { ingestUrl, legacyUrl } from "../model/source.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
 import type { Settings } from "../settings/settings.js";
@@ -43,6 +44,10 @@ export async function start(
   const file =
     path === undefined ? undefined : new FileInForce(path, options.workspace, secretsOf(settings));
   const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
+  // All that matters is in the journal, so a library's stray failure is no reason to stop taking events.
+  process.on("unhandledRejection", (error) =>
+    terminal.log.error({ reason: messageOf(error) }, "a background task failed"),
+  );
   const relay = await startRelay({ settings, terminal, commands, file });
   try {
     await Promise.race([signalled, greet(relay, file, terminal).then(() => signalled)]);

@@ -14,12 +14,14 @@ import {
   Options,
 } from "discord.js";
 import type { Logger } from "pino";
+import { discordRequest } from "../delivery/discord-request.js";
 import type { Lanes } from "../delivery/lanes.js";
 import { SECOND } from "../model/duration.js";
 import { codeOf, messageOf, UserError } from "../model/errors.js";
 import type { Directory } from "../model/workspace.js";
 import type { Settings } from "../settings/settings.js";
 import { TOKEN_REFUSED } from "./bot-api.js";
+import { GatewayKeeper } from "./gateway-keeper.js";
 import { interactionSchema } from "./interaction.js";
 import type { Interactions } from "./interactions.js";
 import type { Presence } from "./presence.js";
@@ -53,20 +55,23 @@ export class Gateway {
   }
 
   async connect(): Promise<{ name: string; applicationId: string }> {
+    const { settings, log } = this.#parts;
     // A client whose login failed is destroyed, so each attempt needs a new one.
     const client = new Client<true>({
       intents: [GatewayIntentBits.Guilds],
-      rest: { api: this.#parts.settings.DISCORD_API_URL },
+      rest: { api: settings.DISCORD_API_URL, makeRequest: discordRequest },
+      ws: { buildStrategy: (manager) => new GatewayKeeper(manager, log) },
       makeCache: Options.cacheWithLimits({ MessageManager: 0, GuildEmojiManager: 0 }),
     });
     this.#client = client;
+    this.#surviveBadPackets(client);
     this.#watchConnection(client);
     this.#watchPermissions(client);
     this.#watchPresence(client);
     client.ws.on(GatewayDispatchEvents.InteractionCreate, (raw: unknown) => {
       const { data, error } = interactionSchema.safeParse(raw);
       if (data) void this.#interactions.take(data);
-      else this.#parts.log.warn({ reason: error.message }, "cannot read an interaction");
+      else log.warn({ reason: error.message }, "cannot read an interaction");
     });
     try {
       await Promise.all([once(client, Events.ClientReady), client.login(this.#token)]);
@@ -82,6 +87,20 @@ export class Gateway {
   async close(): Promise<void> {
     this.#isWanted = false;
     await Promise.race([this.#client?.destroy(), sleep(2 * SECOND)]);
+  }
+
+  /** Those that come before the client is ready are handled later, from a timer that nothing guards. */
+  #surviveBadPackets({ ws }: Client): void {
+    const handle: (packet?: { t: string }) => boolean = Reflect.get(ws, "handlePacket");
+    Reflect.set(ws, "handlePacket", (...inputs: Parameters<typeof handle>) => {
+      try {
+        return handle.apply(ws, inputs);
+      } catch (error) {
+        const details = { packet: inputs[0]?.t, reason: messageOf(error) };
+        this.#parts.log.warn(details, "cannot digest a gateway packet");
+        return false;
+      }
+    });
   }
 
   #watchConnection(client: Client): void {

@@ -6,8 +6,16 @@ import { nextSnowflake } from "./snowflake.js";
 import { until } from "./until.js";
 import type { World } from "./world.js";
 
-const TYPE_CODES = { text: 0, voice: 2, announcement: 5, thread: 11, forum: 15 };
+const TYPE_CODES = {
+  text: 0,
+  voice: 2,
+  announcement: 5,
+  thread: 11,
+  "private-thread": 12,
+  forum: 15,
+};
 const MEMBER_OVERWRITE = 1;
+const REQUIRE_TAG = 1 << 4;
 
 export interface ChannelOptions {
   id?: string;
@@ -15,6 +23,7 @@ export interface ChannelOptions {
   parent?: Channel;
   locked?: boolean;
   archived?: boolean;
+  requiresTag?: boolean;
 }
 
 export interface Webhook {
@@ -32,6 +41,9 @@ export class Channel {
   readonly parent: Channel | undefined;
   locked: boolean;
   archived: boolean;
+  requiresTag: boolean;
+  /** Somebody has mentioned the bot in this private thread. */
+  hasBotAsMember = false;
   readonly #world: World;
   /** A thread has none of its own and shares its parent's. */
   readonly #overwrite: { allow: bigint; deny: bigint };
@@ -46,14 +58,16 @@ export class Channel {
       parent,
       locked = false,
       archived = false,
+      requiresTag = false,
     }: ChannelOptions,
   ) {
     this.id = id;
     this.#world = world;
     this.type = type;
-    this.parent = type === "thread" ? (parent ?? guild.general) : undefined;
+    this.parent = type.endsWith("thread") ? (parent ?? guild.general) : undefined;
     this.locked = locked;
     this.archived = archived;
+    this.requiresTag = requiresTag;
     this.#overwrite = this.parent ? this.parent.#overwrite : { allow: 0n, deny: 0n };
   }
 
@@ -68,6 +82,13 @@ export class Channel {
   get botPermissions(): bigint {
     if (!this.guild.hasBot) return 0n;
     return (EVERYONE_PERMISSIONS & ~this.#overwrite.deny) | this.#overwrite.allow;
+  }
+
+  /** Permissions do not tell of a private thread that the bot is not in. */
+  get isVisible(): boolean {
+    const isShutOut =
+      this.type === "private-thread" && !this.hasBotAsMember && !this.permits("ManageThreads");
+    return this.permits("ViewChannel") && !isShutOut;
   }
 
   permits(permission: Permission): boolean {
@@ -141,7 +162,10 @@ export class Channel {
       allow: String(this.#overwrite.allow),
       deny: String(this.#overwrite.deny),
     };
-    const forumOnly = this.type === "forum" ? { available_tags: [] } : {};
+    const forumOnly =
+      this.type === "forum"
+        ? { available_tags: [], flags: this.requiresTag ? REQUIRE_TAG : 0 }
+        : {};
     return { ...common, ...forumOnly, position: 0, permission_overwrites: [overwrite] };
   }
 }

@@ -70,18 +70,27 @@ const command = z.strictObject({
     .nullish(),
 });
 
+const messageCommand = command
+  .pick({ default_member_permissions: true, contexts: true, integration_types: true })
+  .extend({ type: z.literal(3), name: text(1, 32) });
+
 export type Choice = z.infer<typeof choice>;
 export interface CommandOption extends z.infer<typeof optionFields> {
   options?: CommandOption[] | null | undefined;
 }
-export type Command = z.infer<typeof command>;
+type SlashCommand = z.infer<typeof command>;
+export type Command = Omit<SlashCommand, "type"> & { type?: 1 | 3 | null | undefined };
 
 export function isBranch({ type }: CommandOption): boolean {
   return type === OPTION.subcommand || type === OPTION.group;
 }
 
 export function commandProblems(body: unknown): string[] {
-  const result = z.array(command).max(100).safeParse(body);
+  const isSlashCommand = (it: unknown) => !messageCommand.safeParse(it).success;
+  const result = z
+    .array(command)
+    .max(100)
+    .safeParse(Array.isArray(body) ? body.filter(isSlashCommand) : body);
   if (!result.success) return problemsOf(result);
   if (!isUnique(result.data.map((it) => it.name))) return ["command names must be unique"];
 

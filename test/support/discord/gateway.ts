@@ -28,6 +28,12 @@ interface Session {
 export class Gateway {
   readonly identifies: Identify[] = [];
   refusesConnections = false;
+  /** Answers every login with Invalid Session. */
+  invalidatesSessions = false;
+  /** How many of the day's logins other programs have used. */
+  loginsUsedElsewhere = 0;
+  /** Every try to connect, the refused ones too. */
+  attempts = 0;
   readonly #server = new WebSocketServer({ noServer: true });
   readonly #world: World;
   #sessions: Session[] = [];
@@ -44,10 +50,16 @@ export class Gateway {
     return this.#sessions.some(isOpen);
   }
 
+  get openConnections(): number {
+    return this.#server.clients.size;
+  }
+
   upgrade(request: IncomingMessage, connection: Duplex, head: Buffer): void {
-    if (this.refusesConnections) {
+    this.attempts += 1;
+    const status = this.#world.faults.ban?.status ?? (this.refusesConnections && 503);
+    if (status) {
       connection.on("error", () => connection.destroy());
-      connection.end("HTTP/1.1 503 Service Unavailable\r\nConnection: close\r\n\r\n");
+      connection.end(`HTTP/1.1 ${status} No\r\nConnection: close\r\n\r\n`);
       return;
     }
     this.#server.handleUpgrade(request, connection, head, (socket) => {
@@ -101,6 +113,10 @@ export class Gateway {
     const refusal = this.#refusalOf(socket, request);
     if (refusal) {
       socket.close(refusal);
+      return;
+    }
+    if (this.invalidatesSessions) {
+      socket.send(JSON.stringify({ op: OP.invalid, d: false }));
       return;
     }
     const session = { id: nextSnowflake(), intents: request.intents, socket, events: [] };

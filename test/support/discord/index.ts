@@ -1,6 +1,7 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
+import type { Ban } from "./faults.js";
 import { Guild } from "./guild.js";
 import { type LimitOptions, RateLimits } from "./rate-limits.js";
 import { restApi } from "./rest-api.js";
@@ -38,6 +39,7 @@ export async function startDiscord(options: LimitOptions = {}) {
     clientSecret: world.oauth.clientSecret,
     authorize: world.oauth.authorize.bind(world.oauth),
     endpoint: world.endpoint,
+    gateway,
     identifies: gateway.identifies,
     requests: world.requests,
     /** Every mistake the client made. A correct one leaves this empty. */
@@ -60,6 +62,12 @@ export async function startDiscord(options: LimitOptions = {}) {
 
     inject: faults.inject.bind(faults),
     chaos: faults.chaos.bind(faults),
+    /** Until `clearFaults`. */
+    ban(ban: Ban): void {
+      faults.ban = ban;
+    },
+    chokeWhen: faults.chokeWhen.bind(faults),
+    refusePartWhen: faults.refusePartWhen.bind(faults),
     refuseWhen: faults.refuseWhen.bind(faults),
     clearFaults: faults.clear.bind(faults),
 

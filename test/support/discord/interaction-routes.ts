@@ -28,6 +28,15 @@ export function interactionRoutes(world: World): Route[] {
     return interaction;
   }
 
+  function edit(request: ApiRequest, token: string, id: string) {
+    const interaction = acknowledged(token);
+    if (interaction.isUnknownForOneEdit) {
+      interaction.isUnknownForOneEdit = false;
+      throw apiError(10015);
+    }
+    return messageJson(interaction.edit(id, request), world.bot);
+  }
+
   const webhook = `/webhooks/${world.applicationId}/:token`;
   const handlers: Record<string, Route["handle"]> = {
     "POST /interactions/:id/:token/callback": acknowledge,
@@ -35,8 +44,7 @@ export function interactionRoutes(world: World): Route[] {
       messageJson(acknowledged(token).followUp(request), world.bot),
     [`GET ${webhook}/messages/:id`]: (_, token, id) =>
       messageJson(acknowledged(token).message(id), world.bot),
-    [`PATCH ${webhook}/messages/:id`]: (request, token, id) =>
-      messageJson(acknowledged(token).edit(id, request), world.bot),
+    [`PATCH ${webhook}/messages/:id`]: edit,
   };
   return Object.entries(handlers).map(([pattern, handle]) => ({
     pattern,

@@ -43,10 +43,13 @@ export class Interaction {
   choices: Choice[] | undefined;
   readonly #sentAt = performance.now();
   #isThinking = false;
+  /** Just after a deferral, Discord may not know the interaction yet. */
+  isUnknownForOneEdit = false;
 
   constructor(
     readonly trigger: Trigger,
     readonly channelId: string,
+    readonly hasQuirks: boolean,
   ) {}
 
   get isAnswered(): boolean {
@@ -116,9 +119,11 @@ export class Interaction {
         refuseInvalid(problemsOf(deferral.safeParse(body)));
         this.original = createMessage(this.channelId, deferral.parse(body), []);
         this.#isThinking = true;
+        this.isUnknownForOneEdit = this.hasQuirks;
         break;
       case CALLBACK.deferUpdate:
         this.original = this.trigger.message;
+        this.isUnknownForOneEdit = this.hasQuirks;
         break;
       case CALLBACK.update:
         this.original = this.trigger.message;

@@ -1,5 +1,7 @@
-import { apiError } from "./api-error.js";
+import { z } from "zod";
+import { apiError, refuseInvalid } from "./api-error.js";
 import type { Channel, Webhook } from "./channel.js";
+import { problemsOf, trimmedText } from "./field-rules.js";
 import { createMessage, type Message, messageJson, validBody } from "./message.js";
 import type { MessageBody, MessageKind } from "./message-rules.js";
 import type { Permission } from "./permissions.js";
@@ -10,6 +12,12 @@ import type { World } from "./world.js";
 // Discord says only "a few minutes".
 const NONCE_WINDOW_MS = 120_000;
 
+// A forum's first message has no nonce.
+const forumPost = z.strictObject({
+  name: trimmedText(1, 100),
+  message: z.looseObject({ nonce: z.never().optional(), enforce_nonce: z.never().optional() }),
+});
+
 export function messageRoutes(world: World): Route[] {
   // Not per channel: Discord documents the key as author and nonce.
   const messagesByNonce = new Map<string, Message>();
@@ -17,7 +25,7 @@ export function messageRoutes(world: World): Route[] {
   function visibleChannel(id: string): Channel {
     const channel = world.channels.get(id);
     if (!channel) throw apiError(10003);
-    if (!channel.permits("ViewChannel")) throw apiError(50001);
+    if (!channel.isVisible) throw apiError(50001);
     return channel;
   }
 
@@ -41,6 +49,20 @@ export function messageRoutes(world: World): Route[] {
     const message = store(channel, body, request.files, "channel");
     if (message.nonce !== undefined) messagesByNonce.set(String(message.nonce), message);
     return messageJson(message, world.bot);
+  }
+
+  function startForumPost(request: ApiRequest, channelId: string) {
+    const forum = visibleChannel(channelId);
+    if (forum.type !== "forum") throw apiError(50024);
+    refuseInvalid(problemsOf(forumPost.safeParse(request.body)));
+    const { name, message: first } = forumPost.parse(request.body);
+    const body = validBody({ body: first, files: [] }, "channel");
+    if (!forum.permits("SendMessages") || !forum.permits("EmbedLinks")) throw apiError(50013);
+    if (forum.requiresTag) throw apiError(40067);
+    world.faults.moderate(body);
+    const thread = forum.guild.addChannel(name, { type: "thread", parent: forum });
+    const message = Object.assign(store(thread, body, [], "channel"), { id: thread.id });
+    return { ...thread.toJSON(), message: messageJson(message, world.bot) };
   }
 
   function postAsWebhook(request: ApiRequest, id: string, token: string) {
@@ -77,6 +99,12 @@ export function messageRoutes(world: World): Route[] {
       caller: "bot",
       postsTo: (_, id) => id,
       handle: postAsBot,
+    },
+    {
+      pattern: "POST /channels/:id/threads",
+      caller: "bot",
+      postsTo: (_, id) => id,
+      handle: startForumPost,
     },
     { pattern: "POST /channels/:id/messages/:message/crosspost", caller: "bot", handle: crosspost },
     { pattern: "GET /webhooks/:id/:token", caller: "webhook", handle: describeWebhook },

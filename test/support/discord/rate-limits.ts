@@ -12,16 +12,21 @@ export interface LimitOptions {
 export interface Answer {
   status: number;
   json?: unknown;
+  text?: string;
   headers?: Record<string, string | number>;
 }
 
-export function tooManyRequests(scope: "user" | "global" | "shared", seconds: number): Answer {
+export function tooManyRequests(
+  scope: "user" | "global" | "shared",
+  seconds: number,
+  headerSeconds = Math.ceil(seconds),
+): Answer {
   const global = scope === "global";
   return {
     status: 429,
     json: { message: "You are being rate limited.", retry_after: seconds, global },
     headers: {
-      "retry-after": Math.ceil(seconds),
+      "retry-after": headerSeconds,
       "x-ratelimit-scope": scope,
       ...(global && { "x-ratelimit-global": "true" }),
     },

@@ -16,6 +16,7 @@ export class Reply {
   readonly allowed_mentions: Message["allowed_mentions"];
   readonly text: string;
   readonly ephemeral: boolean;
+  readonly unfurls: boolean;
   readonly ackMs: number;
   readonly modal: Modal | undefined;
   /** Grows as they arrive. */
@@ -32,6 +33,7 @@ export class Reply {
     this.allowed_mentions = answer?.allowed_mentions;
     this.text = [this.content, ...this.embeds.flatMap(embedTexts)].filter(Boolean).join("\n");
     this.ephemeral = Boolean((answer?.flags ?? 0) & EPHEMERAL);
+    this.unfurls = answer?.unfurls ?? false;
     this.ackMs = interaction.ackMs ?? Number.NaN;
     this.modal = interaction.modal;
     this.followUps = interaction.followUps;
@@ -43,6 +45,11 @@ export class Reply {
     const button = this.#controls().find((it) => it.type === 2 && it.label === label);
     if (!button?.custom_id) throw new Error(`No "${label}" button to press under: ${this.text}`);
     return this.#use(`the "${label}" button`, { component_type: 2, custom_id: button.custom_id });
+  }
+
+  /** What its menu offers. */
+  get options(): { label: string; value: string }[] {
+    return this.#controls().flatMap((it) => (it.type === 3 ? it.options : []));
   }
 
   async select(...values: string[]): Promise<Reply> {

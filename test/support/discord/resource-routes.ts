@@ -41,7 +41,7 @@ export function resourceRoutes(world: World): Route[] {
     world.commands = (body as Command[]).map((command) => ({
       ...command,
       id: earlier.find(({ name }) => name === command.name)?.id ?? nextSnowflake(),
-      type: 1,
+      type: command.type ?? 1,
       application_id: applicationId,
       version: nextSnowflake(),
     }));
@@ -54,7 +54,7 @@ export function resourceRoutes(world: World): Route[] {
       shards: 1,
       session_start_limit: {
         total: 1000,
-        remaining: 1000 - world.gateway.identifies.length,
+        remaining: 1000 - world.gateway.identifies.length - world.gateway.loginsUsedElsewhere,
         reset_after: 86_400_000,
         max_concurrency: 1,
       },

@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { ApiError } from "./api-error.js";
-import type { Fault } from "./faults.js";
+import type { Ban, Fault } from "./faults.js";
 import { interactionRoutes } from "./interaction-routes.js";
 import { messageRoutes } from "./message-routes.js";
 import { type Answer, type RateLimits, tooManyRequests } from "./rate-limits.js";
@@ -31,6 +31,10 @@ export function restApi(world: World, limits: RateLimits) {
   }
 
   async function answer(incoming: IncomingMessage, response: ServerResponse, url: URL) {
+    world.violations.push(...mannersLackedBy(incoming, url));
+    // A real ban hits these too. Sparing them lets a test read /relay status meanwhile.
+    if (world.faults.ban && !url.pathname.includes("/interactions/"))
+      return banPage(world.faults.ban);
     if (url.pathname.replace(API_PREFIX, "") === "/oauth2/token")
       return world.oauth.exchange(incoming);
     const payload = await readPayload(incoming);
@@ -66,31 +70,68 @@ export function restApi(world: World, limits: RateLimits) {
 
     const outcome = await answer(incoming, response, url).catch((error: unknown): Outcome => {
       if (!incoming.complete) return "reset";
-      const { status, code, message, violations } =
+      const { status, code, message, violations, details } =
         error instanceof ApiError ? error : new ApiError(500, 0, "500", [String(error)]);
       world.violations.push(...violations.map((it) => `${logged.method} ${path}: ${it}`));
-      return { status, json: { code, message, errors: errorDetails(violations) } };
+      return { status, json: { code, message, errors: errorDetails(details) } };
     });
     if (typeof outcome === "object") logged.status = outcome.status;
-    send(response, outcome);
+    send(response, url.pathname.startsWith("/api/v10/") ? outcome : asVersion6(outcome));
   };
 }
 
-function errorDetails(violations: string[]) {
-  if (violations.length === 0) return undefined;
-  return { _errors: violations.map((message) => ({ code: "INVALID", message })) };
+function mannersLackedBy({ headers }: IncomingMessage, { pathname }: URL): string[] {
+  return [
+    !pathname.startsWith("/api/v10/") && "a URL without /v10 reaches API v6",
+    !/^DiscordBot \(\S+, \S+\)/.test(headers["user-agent"] ?? "") &&
+      `the User-Agent "${headers["user-agent"]}" is not DiscordBot (url, version)`,
+  ].filter((complaint) => complaint !== false);
+}
+
+/** There, Retry-After is in milliseconds. */
+function asVersion6(outcome: Outcome): Outcome {
+  if (typeof outcome !== "object" || !outcome.headers?.["retry-after"]) return outcome;
+  const headers = { ...outcome.headers, "retry-after": 1000 * +outcome.headers["retry-after"] };
+  return { ...outcome, headers };
+}
+
+function banPage({ status, retryAfterSeconds }: Ban): Answer {
+  return {
+    status,
+    text: "<!DOCTYPE html><title>Access denied</title><h1>Error 1015</h1>",
+    headers: {
+      "content-type": "text/html",
+      ...(retryAfterSeconds && { "retry-after": retryAfterSeconds }),
+    },
+  };
+}
+
+/** As Discord nests them: `{ embeds: { 0: { url: { _errors: [...] } } } }`. */
+function errorDetails(details: string[]) {
+  if (details.length === 0) return undefined;
+  const root: Record<string, object> = {};
+  for (const detail of details) {
+    const [, path = "", message = detail] = /^([\w.]+): (.*)/s.exec(detail) ?? [];
+    let node = root;
+    for (const step of path.split(".").filter((it) => it && it !== "body")) {
+      node[step] ??= {};
+      node = node[step] as typeof root;
+    }
+    node._errors = [{ code: "INVALID", message }];
+  }
+  return root;
 }
 
 function withFault(fault: Fault | undefined, run: () => Answer): Outcome {
   if (fault === undefined) return run();
   if (fault === "429") return tooManyRequests("shared", 1);
   if (typeof fault === "object") {
-    const { status, code = 0, retryAfterSeconds = 1 } = fault;
-    if (status === 429) return tooManyRequests("shared", retryAfterSeconds);
+    const { status, code = 0, retryAfterSeconds = 1, headerSeconds } = fault;
+    if (status === 429) return tooManyRequests("shared", retryAfterSeconds, headerSeconds);
     return { status, json: { code, message: `Injected error ${code || status}` } };
   }
   if (fault.endsWith("after")) run();
-  if (fault.startsWith("502")) return { status: 502 };
+  if (fault.startsWith("5")) return { status: Number.parseInt(fault, 10) };
   return fault.startsWith("reset") ? "reset" : "hang";
 }
 
@@ -101,5 +142,7 @@ function send(response: ServerResponse, outcome: Outcome): void {
     return;
   }
   if (outcome.json !== undefined) response.setHeader("content-type", "application/json");
-  response.writeHead(outcome.status, outcome.headers).end(JSON.stringify(outcome.json));
+  response
+    .writeHead(outcome.status, outcome.headers)
+    .end(outcome.text ?? JSON.stringify(outcome.json));
 }

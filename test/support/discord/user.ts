@@ -3,7 +3,7 @@ import { CommandInput, type OptionValues } from "./command-input.js";
 import type { Choice } from "./command-rules.js";
 import { ACK_DEADLINE_MS, INTERACTION, Interaction, type Trigger } from "./interaction.js";
 import { memberJson } from "./member.js";
-import { messageJson } from "./message.js";
+import { type Message, messageJson } from "./message.js";
 import { bitsOf, EVERYONE_PERMISSIONS, type Permission } from "./permissions.js";
 import { Reply } from "./reply.js";
 import { nextSnowflake } from "./snowflake.js";
@@ -26,6 +26,8 @@ type Place = "guild" | "dm";
  */
 export class User {
   readonly id = nextSnowflake();
+  /** Labels are sent in place of values, and the first edit after a deferral gets 404. */
+  meetsQuirks = true;
   readonly #dmChannelId = nextSnowflake();
   readonly #world: World;
   readonly #permissions: string;
@@ -47,6 +49,15 @@ export class User {
     return this.#run(line, values, "dm");
   }
 
+  /** Picks an entry under Apps in a message's menu. */
+  async useMenu(name: string, message: Message): Promise<Reply> {
+    const command = (await this.#world.waitForCommands()).find((it) => it.name === name);
+    if (command?.type !== 3) throw new Error(`A message has no menu entry "${name}"`);
+    const resolved = { messages: { [message.id]: messageJson(message, this.#world.bot) } };
+    const data = { id: command.id, name, type: 3, target_id: message.id, resolved };
+    return this.#interact({ type: INTERACTION.command, data, description: name }, "guild");
+  }
+
   async autocomplete(line: string, values: OptionValues, focused: string): Promise<Choice[]> {
     const input = await this.#type(line);
     const trigger = {
@@ -63,8 +74,26 @@ export class User {
   }
 
   async #run(line: string, values: OptionValues, place: Place): Promise<Reply> {
-    const data = (await this.#type(line)).submitted(values);
+    const input = await this.#type(line);
+    const data = input.submitted(
+      place === "dm" || !this.meetsQuirks ? values : await this.#asPasted(line, values),
+    );
     return this.#interact({ type: INTERACTION.command, data, description: `"${line}"` }, place);
+  }
+
+  /** After a paste, Discord's client sends a suggestion's label in place of its value. */
+  async #asPasted(line: string, values: OptionValues): Promise<OptionValues> {
+    const { unlabelledOptions } = this.#world;
+    const pasted = { ...values };
+    for (const [name, value] of Object.entries(values)) {
+      if (typeof value !== "string" || unlabelledOptions.has(`${line} ${name}`)) continue;
+      if (!(await this.#type(line)).option(name).autocomplete) continue;
+      const choices = await this.autocomplete(line, { ...values, [name]: "" }, name);
+      if (choices.length > 0 && choices.every((it) => it.name === it.value))
+        unlabelledOptions.add(`${line} ${name}`);
+      pasted[name] = choices.find((it) => it.value === value)?.name ?? value;
+    }
+    return pasted;
   }
 
   async #type(line: string): Promise<CommandInput> {
@@ -85,7 +114,7 @@ export class User {
     );
 
     const channelId = place === "dm" ? this.#dmChannelId : this.channel.id;
-    const interaction = new Interaction(trigger, channelId);
+    const interaction = new Interaction(trigger, channelId, this.meetsQuirks);
     interactionsByToken.set(interaction.token, interaction);
     const event = this.#event(interaction, place);
     if (endpoint.url) {

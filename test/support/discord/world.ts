@@ -28,6 +28,8 @@ export class World {
   readonly webhooks = new Map<string, Webhook>();
   readonly interactionsByToken = new Map<string, Interaction>();
   readonly attachmentsByPath = new Map<string, Buffer>();
+  /** Options whose suggestions read as their values, and so need not be asked for again. */
+  readonly unlabelledOptions = new Set<string>();
   readonly requests: LoggedRequest[] = [];
   readonly violations: string[] = [];
   readonly oauth = new OAuth(this.applicationId);
