@@ -1,7 +1,9 @@
 import type { Logger } from "pino";
 import type { Courier } from "../delivery/courier.js";
+import { BANNED, ban } from "../delivery/discord-ban.js";
 import type { Intake } from "../intake/intake.js";
 import type { Recorder } from "../intake/recorder.js";
+import { SECOND } from "../model/duration.js";
 
 /** One line per event, and one per attempt that went wrong. Payloads are never logged. */
 export function logTraffic(
@@ -25,6 +27,9 @@ export function logTraffic(
       log.info({ workspace, source: source.slug, outcome: "duplicate", count }, "event");
   });
 
+  ban.on("struck", (waitMs) => log.error({ waitSeconds: Math.round(waitMs / SECOND) }, BANNED));
+  ban.on("lifted", () => log.info("Discord's ban on this address is over"));
+
   // The reason is left out: a transform's error can quote the payload.
   courier.on("transformFailed", ({ workspaceId: workspace }, delivery) =>
     log.warn({ workspace, delivery }, "transform failed"),
@@ -38,7 +43,8 @@ export function logTraffic(
       result: result.kind,
       status,
     };
-    if ("reason" in result) log.warn({ ...details, reason: result.reason }, "not delivered");
+    if ("reason" in result && result.kind !== "banned")
+      log.warn({ ...details, reason: result.reason }, "not delivered");
     else log.debug(details, "attempt");
   });
 }

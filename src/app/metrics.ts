@@ -1,6 +1,7 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
 import type { Change } from "../catalog/reconcile.js";
 import type { AttemptReport, Courier } from "../delivery/courier.js";
+import { ban } from "../delivery/discord-ban.js";
 import type { Follower } from "../delivery/follower.js";
 import type { Recorded, Recorder } from "../intake/recorder.js";
 import type { Slice } from "../intake/slice.js";
@@ -32,6 +33,10 @@ export class Metrics {
     "How long the oldest pending delivery has been due.",
   );
   readonly #paused = this.#gauge("relay_lanes_paused", "Lanes that wait for a person.");
+  readonly #banned = this.#gauge(
+    "relay_discord_banned",
+    "1 while Discord has banned this replica's address.",
+  );
   readonly #reconciliations = this.#counter(
     "relay_reconciliations_total",
     "Times the file in force was applied, as ok or error.",
@@ -107,6 +112,7 @@ export class Metrics {
     this.#backlog.set(lanes.reduce((total, { pending }) => total + pending, 0));
     this.#backlogAge.set((now - oldest) / SECOND);
     this.#paused.set(lanes.filter(({ trouble }) => trouble && trouble.kind !== "retrying").length);
+    this.#banned.set(ban.isInForce ? 1 : 0);
     return this.registry.metrics();
   }
 

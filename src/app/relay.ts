@@ -6,6 +6,7 @@ import { Desks } from "../desk/desks.js";
 import { removeWorkspace } from "../desk/remove-workspace.js";
 import { warningsFor } from "../desk/warnings.js";
 import { Bot } from "../discord/bot.js";
+import { BotApi } from "../discord/bot-api.js";
 import { Interactions } from "../discord/interactions.js";
 import { Pairing } from "../discord/pairing.js";
 import type { CommandTree } from "../discord/subcommand.js";
@@ -102,9 +103,14 @@ export async function startRelay({
   const shelves = { catalog, directory: tenancy, journal, room: new Room() };
   const desks = new Desks({ ...pipeline, ...shelves, publicUrl, quota, file, sandbox, logins });
 
-  const interactions = new Interactions({ settings, desks, tenancy, shortLived, log }, commands);
-  const bot = settings.DISCORD_TOKEN
-    ? new Bot(settings.DISCORD_TOKEN, { settings, tenancy, lanes, log }, commands, interactions)
+  const { DISCORD_TOKEN: token } = settings;
+  const discord = token ? new BotApi(settings.DISCORD_API_URL, token) : undefined;
+  const interactions = new Interactions(
+    { settings, desks, tenancy, shortLived, log, discord },
+    commands,
+  );
+  const bot = token
+    ? new Bot(token, { settings, tenancy, lanes, log }, commands, interactions)
     : undefined;
   listener.serve((app) =>
     addRoutes(app, {

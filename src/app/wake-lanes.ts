@@ -1,5 +1,6 @@
 import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
+import { ban } from "../delivery/discord-ban.js";
 import { bindingsOf, type Follower } from "../delivery/follower.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Nudge } from "../delivery/nudge.js";
@@ -24,6 +25,11 @@ export function keepLanesAwake(parts: WakingParts): void {
     for (const { deliveries } of fresh) for (const delivery of deliveries) lanes.wake(delivery);
   });
   follower.on("moved", (lane) => lanes.wake(lane));
+  ban.on("lifted", () => {
+    nudgeWaitingLanes(parts, "fix").catch((error) =>
+      log.error({ reason: messageOf(error) }, "cannot wake lanes"),
+    );
+  });
 
   catalog.on("changed", (now, before) => {
     // An edited destination may work again, and a removed one has its lane to clear.

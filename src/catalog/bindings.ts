@@ -14,7 +14,7 @@ interface Selection {
 }
 
 export interface BindRequest extends Selection {
-  channel: { id: string; name: string };
+  channel: { id: string; name: string; type?: number | undefined };
 }
 
 export interface Binding<Target extends Destination = DestinationOf<"channel">> {
@@ -125,19 +125,23 @@ export function detach(draft: Draft, route: Route, destinationId: string): void 
 
 export function ensureChannelDestination(
   draft: Draft,
-  { id, name }: BindRequest["channel"],
+  { id, name, type }: BindRequest["channel"],
 ): DestinationOf<"channel"> {
   const input = { type: "channel", name: `#${name}`.slice(0, 100), channelId: id };
   return (
     channelDestination(draft.workspace, id) ??
-    (draft.create("destinations", input) as DestinationOf<"channel">)
+    (draft.create("destinations", input, { channelType: type }) as DestinationOf<"channel">)
   );
 }
 
 export function forgetUnusedChannel(draft: Draft, ...ids: string[]): void {
   const { workspace } = draft;
   const unused = workspace.destinations.filter(
-    ({ id, type }) => type === "channel" && ids.includes(id) && !isUsed(workspace, id),
+    (each) =>
+      each.type === "channel" &&
+      !each.notify &&
+      ids.includes(each.id) &&
+      !isUsed(workspace, each.id),
   );
   draft.remove("destinations", ...unused.map(({ id }) => id));
 }

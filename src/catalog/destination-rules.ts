@@ -12,7 +12,7 @@ export const destinationRules: KindRules<Destination> = {
   idPrefix: "dst",
   limit: 500,
   uniqueNames: false,
-  internalFields: ["operatorUrl", "secretFields"],
+  internalFields: ["operatorUrl", "secretFields", "channelType"],
   masks: masksOf,
 
   check(input, { policy, internal, previous }) {

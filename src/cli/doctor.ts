@@ -1,5 +1,7 @@
 import { request } from "undici";
 import { isUnused } from "../catalog/tenancy.js";
+import { ban } from "../delivery/discord-ban.js";
+import { placeOf } from "../delivery/discord-errors.js";
 import { warningsFor } from "../desk/warnings.js";
 import { BotApi, checkWebhook } from "../discord/bot-api.js";
 import { COMMAND_NAME } from "../discord/definition.js";
@@ -126,8 +128,9 @@ async function checkDestination(
   { apiUrl, botApi }: Discord,
 ): Promise<string> {
   if (destination.type === "channel") {
+    if (ban.isInForce) throw new UserError("It cannot be checked until the ban ends.");
     if (!botApi) throw new UserError("A channel needs a working DISCORD_TOKEN.");
-    const missing = await botApi.missingPermissions(destination.channelId);
+    const missing = await botApi.missingPermissions(destination.channelId, placeOf(destination));
     if (missing.length > 0)
       throw new UserError(`The bot lacks ${missing.join(", ")}. Grant that there.`);
   }

@@ -7,9 +7,12 @@ import {
   withAttempt,
 } from "../model/delivery.js";
 import { DAY, HOUR, MINUTE, SECOND } from "../model/duration.js";
-import type { SendResult } from "./sender.js";
+import { shownLength } from "./receipt.js";
+import type { Receipt, SendResult } from "./sender.js";
 
 const RETRY_FOR = DAY;
+/** A parcel that Discord chokes on is split after so many tries, and a single message fails after so long. */
+const CHOKING = { tries: 3, patience: 2 * MINUTE };
 
 const BACK_OFF: Record<Trouble["kind"], { first: number; longest: number }> = {
   // Never longer than a minute, so that a retry falls within the life of its nonce.
@@ -19,22 +22,33 @@ const BACK_OFF: Record<Trouble["kind"], { first: number; longest: number }> = {
   gone: { first: HOUR, longest: DAY },
 };
 
+type Sealed = LaneState & { parcel: Parcel };
+
 export interface Consequence {
   state: LaneState;
+  /** Those that `status` and `attempts` are for. */
+  deliveryIds: string[];
   status: DeliveryStatus;
   attempts: Attempt[];
 }
 
 /** The whole delivery policy: what each result means for the lane and the parcel's deliveries. */
 export function afterAttempt(
-  state: LaneState & { parcel: Parcel },
+  state: Sealed,
   result: SendResult,
   now: number,
   random: () => number = Math.random,
 ): Consequence {
-  const consequence = consequenceOf(state, result, now, random);
+  const { parcel } = state;
+  const { state: next, ...outcome } = consequenceOf(state, result, now, random);
   const isProven = result.kind === "sent" || (state.isProven && !isRefusal(result));
-  return { ...consequence, state: { ...consequence.state, isProven, attemptedAt: now } };
+  return {
+    deliveryIds: parcel.deliveryIds,
+    status: "pending",
+    attempts: parcel.attempts,
+    ...outcome,
+    state: { isForum: state.isForum, ...next, isProven, attemptedAt: now },
+  };
 }
 
 /** Whether the destination turned the request itself away, and will the next one too. */
@@ -43,49 +57,82 @@ export function isRefusal({ kind }: SendResult): boolean {
 }
 
 function consequenceOf(
-  state: LaneState & { parcel: Parcel },
+  state: Sealed,
   result: SendResult,
   now: number,
   random: () => number,
-): Consequence {
+): Partial<Consequence> & Pick<Consequence, "state"> {
   const { parcel } = state;
   const size = parcel.deliveryIds.length;
-  if (result.kind === "limited") {
-    const notBefore = now + result.waitMs;
-    return { state: { ...state, notBefore }, status: "pending", attempts: parcel.attempts };
+  if (result.kind === "limited") return { state: { ...state, notBefore: now + result.waitMs } };
+  if (result.kind === "forum") return { state: { isForum: true } };
+  if (result.kind === "banned") {
+    const trouble = troubleAfter(state, { ...result, kind: "paused" }, now, random);
+    return { state: { ...state, trouble: { ...trouble, retryAt: now + result.waitMs } } };
   }
 
   const attempt = result.kind === "sent" ? { at: now } : { at: now, error: result.reason };
   const attempts = withAttempt(parcel.attempts, attempt);
   if (result.kind === "sent") {
-    const suspects = Math.max(0, (state.suspects ?? 0) - size);
-    return { state: { notBefore: now + (result.waitMs ?? 0), suspects }, status: "sent", attempts };
+    const deliveryIds = shownBy(result.receipt, parcel);
+    const suspects = Math.max(0, (state.suspects ?? 0) - deliveryIds.length);
+    const notBefore = now + (result.waitMs ?? 0);
+    return { state: { notBefore, suspects }, deliveryIds, status: "sent", attempts };
   }
   if (result.kind === "refused") {
+    if (result.lighter) {
+      const lighter = { ...parcel, body: result.lighter, attempts };
+      return { state: { suspects: state.suspects, parcel: lighter }, attempts };
+    }
     // Halving the suspects finds the culprit in a few posts, and only it fails.
     return size > 1
-      ? { state: { suspects: size }, status: "pending", attempts }
+      ? { state: { suspects: size }, attempts }
       : { state: {}, status: "failed", attempts };
   }
 
-  const ongoing = state.trouble?.kind === result.kind ? state.trouble : undefined;
-  const failures = (ongoing?.failures ?? 0) + 1;
-  const { first, longest } = BACK_OFF[result.kind];
-  const backOff = Math.min(longest, first * 2 ** (failures - 1)) * (0.5 + random() / 2);
-  const trouble: Trouble = {
-    kind: result.kind,
-    reason: result.reason,
-    since: Math.min(ongoing?.since ?? now, now),
-    failures,
-    retryAt: now + Math.round(backOff),
-  };
-  if (result.kind === "retrying" && now - Math.max(trouble.since, parcel.dueAt) > RETRY_FOR) {
-    return { state: { trouble: { ...trouble, retryAt: now } }, status: "failed", attempts };
-  }
+  const trouble = troubleAfter(state, result, now, random);
   const notBefore = now + (result.kind === "retrying" ? (result.waitMs ?? 0) : 0);
-  return {
-    state: { ...state, parcel: { ...parcel, attempts }, trouble, notBefore },
-    status: "pending",
-    attempts,
-  };
+  if (result.kind === "retrying") {
+    const troubledFor = now - Math.max(trouble.since, parcel.dueAt);
+    if (troubledFor > RETRY_FOR)
+      return { state: { trouble: { ...trouble, retryAt: now } }, status: "failed", attempts };
+    if (result.isChoking && size > 1 && trouble.failures >= CHOKING.tries)
+      return {
+        state: { suspects: size, split: splitOf(parcel), hasGivenUp: state.hasGivenUp },
+        attempts,
+      };
+    if (result.isChoking && size === 1 && troubledFor > CHOKING.patience && !state.hasGivenUp)
+      return { state: { hasGivenUp: true }, status: "failed", attempts };
+  }
+  return { state: { ...state, parcel: { ...parcel, attempts }, trouble, notBefore }, attempts };
+}
+
+function troubleAfter(
+  { trouble }: LaneState,
+  { kind, reason }: Pick<Trouble, "kind" | "reason">,
+  now: number,
+  random: () => number,
+): Trouble {
+  const ongoing = trouble?.kind === kind ? trouble : undefined;
+  const failures = (ongoing?.failures ?? 0) + 1;
+  const { first, longest } = BACK_OFF[kind];
+  const backOff = Math.min(longest, first * 2 ** (failures - 1)) * (0.5 + random() / 2);
+  const since = Math.min(ongoing?.since ?? now, now);
+  return { kind, reason, since, failures, retryAt: now + Math.round(backOff) };
+}
+
+function splitOf({ nonce, wholes = [], deliveryIds, body = "{}" }: Parcel): LaneState["split"] {
+  return { nonce, wholes: [...wholes, { deliveryIds, length: shownLength(JSON.parse(body)) }] };
+}
+
+/** Discord answers a nonce that it knows with the message that it kept, which may be a whole one. */
+function shownBy(
+  receipt: Receipt | undefined,
+  { wholes, deliveryIds, body = "{}" }: Parcel,
+): string[] {
+  if (!receipt || !wholes) return deliveryIds;
+  const distance = (length: number): number => Math.abs(length - receipt.length);
+  const own = distance(shownLength(JSON.parse(body)));
+  const kept = wholes.find(({ length }) => distance(length) < Math.min(own, length / 100));
+  return kept?.deliveryIds ?? deliveryIds;
 }

@@ -1,6 +1,8 @@
-import type { DestinationOf } from "../model/destination.js";
-import { BAD_TOKEN } from "./discord-errors.js";
-import type { DiscordPoster } from "./discord-poster.js";
+import { type DestinationOf, FORUM_TYPES } from "../model/destination.js";
+import type { DiscordBody } from "../model/message.js";
+import { BAD_TOKEN, placeOf } from "./discord-errors.js";
+import type { DiscordPoster, Post } from "./discord-poster.js";
+import { FORUM_PACKING, type ForumPost } from "./forum.js";
 import { DISCORD_PACKING } from "./pack.js";
 import type { Sender } from "./sender.js";
 
@@ -10,17 +12,31 @@ const NO_TOKEN = "The relay runs without a bot. The operator must set DISCORD_TO
 export function channelSender(poster: DiscordPoster | undefined): Sender<DestinationOf<"channel">> {
   let tokenRevoked = false;
   return {
-    packing: DISCORD_PACKING,
+    packingFor: ({ channelType = 0 }, { isForum }) =>
+      isForum || FORUM_TYPES.includes(channelType) ? FORUM_PACKING : DISCORD_PACKING,
     isDiscord: poster !== undefined,
-    async send({ channelId }, { body = "", nonce }, workspaceId) {
+    async send({ channelId, channelType }, { body = "", nonce, attempts }, workspaceId) {
       if (!poster) return { kind: "paused", reason: NO_TOKEN };
       if (tokenRevoked) return { kind: "paused", reason: BAD_TOKEN };
       const result = await poster.post(workspaceId, {
-        fullRoute: `/channels/${channelId}/messages`,
-        body: { ...JSON.parse(body), nonce, enforce_nonce: true },
+        ...requestFor(channelId, JSON.parse(body), nonce),
+        place: placeOf({ channelType }),
+        resource: `/channels/${channelId}`,
+        isRetry: attempts.length > 0,
       });
       tokenRevoked ||= result.kind === "paused" && result.reason === BAD_TOKEN;
       return result;
     },
   };
+}
+
+/** A forum's post takes no nonce, and so is at least once. */
+function requestFor(
+  channelId: string,
+  body: DiscordBody | ForumPost,
+  nonce: string,
+): Pick<Post, "route" | "message" | "nonce" | "forumName"> {
+  return "message" in body
+    ? { route: `/channels/${channelId}/threads`, message: body.message, forumName: body.name }
+    : { route: `/channels/${channelId}/messages`, message: body, nonce };
 }

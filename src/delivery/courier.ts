@@ -91,7 +91,11 @@ export class Courier extends EventEmitter<{
       return oldestDueAt === undefined ? undefined : { at: oldestDueAt, firm: false };
     }
     // Contents and nonce go to disk first: after a crash the very same request is repeated.
-    const { version, ...sealed } = { ...state, parcel };
+    const { version, ...sealed } = {
+      ...state,
+      split: undefined,
+      parcel: { ...parcel, ...state.split },
+    };
     const isOurs = await this.#write(lane, ({ lanes }) => lanes.advance(lane, version, sealed));
     return isOurs
       ? this.#attempt(lane, destination, { ...sealed, version: version + 1 }, nudge)
@@ -123,13 +127,21 @@ export class Courier extends EventEmitter<{
     this.#refusals.spend(workspaceId, (sender.isDiscord && isRefusal(result) ? 1 : 0) - deposit);
 
     const next = afterAttempt(state, result, Date.now());
+    const { deliveryIds, status, attempts } = next;
+    const receipt = result.kind === "sent" ? result.receipt : undefined;
     const record = async (): Promise<void> => {
       await this.#write(lane, async ({ lanes, deliveries }) => {
         if (await lanes.advance(lane, version, next.state))
-          await deliveries.mark(parcel.deliveryIds, next.status, next.attempts);
+          await deliveries.mark(deliveryIds, status, attempts, receipt);
       });
       this.#unrecorded.delete(destinationId);
-      this.emit("attempted", { lane, destination, parcel, result, status: next.status });
+      this.emit("attempted", {
+        lane,
+        destination,
+        parcel: { ...parcel, deliveryIds },
+        result,
+        status,
+      });
     };
     this.#unrecorded.set(destinationId, record);
     await record();
@@ -138,10 +150,12 @@ export class Courier extends EventEmitter<{
 
   async #pack(
     lane: LaneKey,
-    { type }: Destination,
-    { suspects }: LaneState,
+    destination: Destination,
+    state: LaneState,
   ): Promise<Parcel | undefined> {
-    const { packing } = this.#parts.senders[type];
+    const [{ type }, { suspects }] = [destination, state];
+    const sender: Sender = this.#parts.senders[type];
+    const packing = sender.packingFor?.(destination, state);
     const limit = suspects ? Math.ceil(suspects / 2) : (packing?.lookAhead ?? 1);
     const [first, ...rest] = await this.#ready(lane, limit);
     return first && packParcel(this.#parts.composer, [first, ...rest], type, packing);

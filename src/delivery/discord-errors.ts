@@ -1,9 +1,18 @@
 import { DiscordAPIError, HTTPError, RateLimitError } from "@discordjs/rest";
+import { type Destination, PRIVATE_THREAD } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
 import { codeOf } from "../model/errors.js";
+import { BanError } from "./discord-ban.js";
 import type { SendResult } from "./sender.js";
 
 type Verdict = [kind: "gone" | "paused" | "refused" | "retrying", reason: string];
+
+/** Where a message was to go. The same code has another remedy in each. */
+export type Place = "channel" | "private-thread" | "webhook" | "webhook-thread";
+
+export function placeOf({ channelType }: Pick<Destination, "channelType">): Place {
+  return channelType === PRIVATE_THREAD ? "private-thread" : "channel";
+}
 
 const REBIND =
   "Bind the same filter to another channel with /relay bind, and the waiting events follow.";
@@ -16,12 +25,30 @@ const AUTOMOD = "AutoMod blocked this message. Exempt the channel, then run /rel
 export const BAD_TOKEN =
   "Discord no longer accepts the bot token. The operator must set a new DISCORD_TOKEN and restart.";
 
+export const SHUT_OUT_OF_THREAD =
+  "I am not in this private thread. Mention me there once, or grant me Manage Threads in its channel.";
+export const TAG_REQUIRED =
+  "This forum requires a tag on each post, and I cannot choose one. Turn that off in its settings.";
+
+const BY_PLACE: Partial<Record<Place, Readonly<Record<string, Verdict>>>> = {
+  "private-thread": { 50001: ["paused", SHUT_OUT_OF_THREAD] },
+  "webhook-thread": {
+    10003: [
+      "gone",
+      "The thread that thread_id names was deleted, or is not in the webhook's channel. Put another thread's id in the URL.",
+    ],
+  },
+};
+
 const BY_CODE: Readonly<Record<string, Verdict>> = {
   10003: ["gone", `The channel was deleted. ${REBIND}`],
   10004: ["gone", "I am no longer in this server. Invite me again."],
   10015: ["gone", `The webhook was deleted. ${NEW_WEBHOOK}`],
   50027: ["gone", `The webhook's token is wrong. ${NEW_WEBHOOK}`],
-  50001: ["paused", "I cannot see this channel. Grant me View Channel there."],
+  50001: [
+    "paused",
+    "I cannot see this channel. Grant me View Channel there (in a private thread: mention me).",
+  ],
   50013: [
     "paused",
     "I lack a permission there. I need Embed Links and Send Messages (in a thread: Send Messages in Threads).",
@@ -31,7 +58,8 @@ const BY_CODE: Readonly<Record<string, Verdict>> = {
   50008: ["gone", WRONG_TYPE],
   50024: ["gone", WRONG_TYPE],
   40058: ["paused", FORUM],
-  40067: ["paused", FORUM],
+  40067: ["paused", TAG_REQUIRED],
+  160006: ["paused", "The server has too many active threads. Archive some."],
   220001: ["paused", FORUM],
   220002: ["paused", FORUM],
   220003: ["paused", FORUM],
@@ -48,9 +76,10 @@ const BY_CODE: Readonly<Record<string, Verdict>> = {
 };
 
 /** Reads only an error's code, status and message: its other properties hold the webhook token. */
-export function sortDiscordError(error: unknown): SendResult {
+export function sortDiscordError(error: unknown, place: Place = "channel"): SendResult {
+  if (error instanceof BanError)
+    return { kind: "banned", reason: error.message, waitMs: error.waitMs };
   if (error instanceof RateLimitError) {
-    // A 429 from a proxy may name no time at all.
     return { kind: "limited", waitMs: Math.ceil(error.retryAfter) || SECOND };
   }
   if (error instanceof HTTPError) {
@@ -61,7 +90,7 @@ export function sortDiscordError(error: unknown): SendResult {
     const cause = timedOut ? "no answer in time" : (codeOf(error) ?? "network error");
     return { kind: "retrying", reason: `Discord could not be reached (${cause}).` };
   }
-  const [kind, reason] = BY_CODE[error.code] ?? byStatus(error);
+  const [kind, reason] = BY_PLACE[place]?.[error.code] ?? BY_CODE[error.code] ?? byStatus(error);
   return { kind, reason };
 }
 

@@ -1,11 +1,19 @@
-import { type InternalRequest, REST, RequestMethod } from "@discordjs/rest";
+import { DiscordAPIError, HTTPError, REST, RequestMethod } from "@discordjs/rest";
+import { RESTJSONErrorCodes } from "discord-api-types/v10";
+import { FORUM_TYPES } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
+import { messageOf } from "../model/errors.js";
+import { isJsonObject } from "../model/json.js";
+import type { DiscordBody } from "../model/message.js";
 import { CLOCK_SLACK_MS } from "../scheduling/clock-watch.js";
 import { FairLimiter } from "../scheduling/fair-limiter.js";
 import { Turns } from "../scheduling/turns.js";
 import type { Sharing } from "../storage/backend.js";
-import { sortDiscordError } from "./discord-errors.js";
+import { type Place, sortDiscordError } from "./discord-errors.js";
+import { discordRequest } from "./discord-request.js";
+import { lightened } from "./lighten.js";
 import { rateLimitWait } from "./rate-limit-headers.js";
+import { receiptIn } from "./receipt.js";
 import type { SendResult } from "./sender.js";
 
 const TIMEOUT_MS = 10 * SECOND;
@@ -13,7 +21,20 @@ const TIMEOUT_MS = 10 * SECOND;
 const POSTS_PER_SECOND = 45;
 const SHARED_POSTS_PER_SECOND = 40;
 
-type Post = Pick<InternalRequest, "fullRoute" | "body" | "query">;
+const TAKES_ONLY_POSTS: readonly unknown[] = [40058, 50008];
+
+export interface Post {
+  route: `/${string}`;
+  query?: URLSearchParams;
+  message: DiscordBody;
+  nonce?: string;
+  /** The message starts a forum's post of this name. */
+  forumName?: string;
+  place: Place;
+  /** The channel or webhook. That it can be read tells a body that Discord chokes on from an outage. */
+  resource: `/${string}`;
+  isRetry: boolean;
+}
 
 /** Posts to Discord once per call. The library's own retries would duplicate messages. */
 export class DiscordPoster {
@@ -29,6 +50,7 @@ export class DiscordPoster {
     this.#sharing = sharing;
     this.#rest = new REST({
       api: apiUrl,
+      makeRequest: discordRequest,
       retries: 0,
       offset: 0,
       timeout: TIMEOUT_MS,
@@ -49,17 +71,46 @@ export class DiscordPoster {
     this.#forgetWaitsFromTheFuture();
     try {
       const response = await this.#rest.queueRequest({
-        ...post,
+        fullRoute: post.route,
+        query: post.query,
+        body: { ...bodyOf(post), ...(post.nonce && { nonce: post.nonce, enforce_nonce: true }) },
         method: RequestMethod.Post,
         auth: this.#auth,
         // The library's time-out ends with the headers; this one covers a stalled body too.
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
-      await response.arrayBuffer().catch(() => {});
-      return { kind: "sent", waitMs: rateLimitWait((name) => response.headers.get(name)) };
+      return {
+        kind: "sent",
+        waitMs: rateLimitWait((name) => response.headers.get(name)),
+        receipt: receiptIn(await response.json().catch(() => {})),
+      };
     } catch (error) {
-      return sortDiscordError(error);
+      return this.#sort(error, post);
     }
+  }
+
+  async #sort(error: unknown, post: Post): Promise<SendResult> {
+    const result = sortDiscordError(error, post.place);
+    const code = error instanceof DiscordAPIError ? error.code : undefined;
+    if (post.nonce && TAKES_ONLY_POSTS.includes(code) && (await this.#isForum(post.resource)))
+      return { kind: "forum" };
+    if (result.kind === "refused" && code === RESTJSONErrorCodes.InvalidFormBodyOrContentType) {
+      const message = lightened(post.message, messageOf(error).replaceAll("message.", ""));
+      return { ...result, lighter: message && JSON.stringify(bodyOf({ ...post, message })) };
+    }
+    if (result.kind === "retrying" && post.isRetry && error instanceof HTTPError) {
+      return { ...result, isChoking: error.status === 500 && !!(await this.#read(post.resource)) };
+    }
+    return result;
+  }
+
+  async #isForum(route: `/${string}`): Promise<boolean> {
+    const channel = await this.#read(route);
+    return isJsonObject(channel) && FORUM_TYPES.includes(Number(channel.type));
+  }
+
+  #read(route: `/${string}`): Promise<unknown> {
+    return this.#rest.get(route, { auth: this.#auth }).catch(() => undefined);
   }
 
   /** The library keeps each bucket's end by the wall clock. */
@@ -77,4 +128,8 @@ export class DiscordPoster {
       sharing.pace(this.#auth ? "bot" : "webhooks", SHARED_POSTS_PER_SECOND),
     );
   }
+}
+
+function bodyOf({ message, forumName }: Post): object {
+  return forumName === undefined ? message : { name: forumName, message };
 }

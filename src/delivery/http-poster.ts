@@ -5,6 +5,8 @@ import { Agent, type Dispatcher, request } from "undici";
 import { HOUR, SECOND } from "../model/duration.js";
 import { codeOf } from "../model/errors.js";
 import type { OutboundGuard } from "../model/outbound-guard.js";
+import { isDiscordUrl, versioned } from "../model/webhook-url.js";
+import { DISCORD_USER_AGENT } from "./discord-request.js";
 import { rateLimitWait } from "./rate-limit-headers.js";
 import type { SendResult } from "./sender.js";
 
@@ -41,12 +43,14 @@ export class HttpPoster {
   async post({ url, method, headers, body, trusted }: HttpPost): Promise<SendResult> {
     const objection = trusted ? undefined : this.#guard.objectToUrl(url);
     if (objection) return { kind: "paused", reason: objection };
-    const target = new URL(url);
+    const isDiscord = isDiscordUrl(url);
+    const target = new URL(isDiscord ? versioned(url) : url);
+    const agent = isDiscord ? DISCORD_USER_AGENT : "discord-event-relay";
     try {
       const response = await request(target, {
         method,
         body,
-        headers: { "user-agent": "discord-event-relay", ...credentialsIn(target), ...headers },
+        headers: { "user-agent": agent, ...credentialsIn(target), ...headers },
         dispatcher: trusted ? this.#unguarded : this.#guarded,
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });

@@ -1,6 +1,6 @@
-import type { DiscordBody, Message } from "../model/message.js";
+import type { Message } from "../model/message.js";
 import { discordBody } from "../rendering/discord-body.js";
-import { embedLength, LIMITS } from "../rendering/limits.js";
+import { embedLength, jsonBytes, LIMITS } from "../rendering/limits.js";
 import { digest } from "./digest.js";
 import type { Packable, Packed, Packing } from "./sender.js";
 
@@ -13,18 +13,19 @@ export const DISCORD_PACKING: Packing = { lookAhead: 150, pack: packForDiscord }
 
 /** Fills one Discord message from the head of a lane, never out of order. */
 export function packForDiscord(deliveries: readonly Packable[]): Packed {
-  const messages = postableTogether(deliveries.map(({ message }) => message));
-  let { body, count } = fill(messages);
-  if (isFarBehind(deliveries)) {
+  const all = deliveries.map(({ message }) => message);
+  const messages = postableTogether(all);
+  const count = countInOnePost(messages);
+  if (isFarBehind(all)) {
     const firstFull = deliveries.findIndex(({ digestible }) => !digestible);
     const folded = digest(firstFull < 0 ? messages : messages.slice(0, firstFull));
-    if (folded.count > count) ({ body, count } = folded);
+    if (folded.count > count) return { body: JSON.stringify(folded.body), count: folded.count };
   }
-  return { body: JSON.stringify(body), count };
+  return { body: JSON.stringify(discordBody(messages.slice(0, count))), count };
 }
 
 /** One post has one sender name, and room for only so many mentions. */
-function postableTogether(messages: readonly Message[]): Message[] {
+export function postableTogether(messages: readonly Message[]): Message[] {
   const [first] = messages;
   const mentions = new Set<string | undefined>();
   return takeWhile(
@@ -36,30 +37,38 @@ function postableTogether(messages: readonly Message[]): Message[] {
   );
 }
 
-function fill(messages: readonly Message[]): { body: DiscordBody; count: number } {
-  let count = 1;
-  while (count < messages.length && fitsOnePost(messages.slice(0, count + 1))) count += 1;
-  return { body: discordBody(messages.slice(0, count)), count };
-}
-
-function fitsOnePost(messages: readonly Message[]): boolean {
-  const { content = "", embeds = [] } = discordBody(messages);
-  const urls = messages.flatMap(({ embed }) => embed?.url ?? []);
-  return (
+/** At least one. */
+function countInOnePost(messages: readonly Message[]): number {
+  const hasEmbeds = messages[0]?.embed !== undefined;
+  const urls = new Set<string>();
+  const mentions = new Set<string>();
+  const used = { content: 0, embeds: 0, length: 0, bytes: 1 };
+  const fitting = takeWhile(messages, ({ embed, content, mention }) => {
     // Text shows above all embeds, so mixing the two would upset the order.
-    (embeds.length === 0 || embeds.length === messages.length) &&
+    if ((embed !== undefined) !== hasEmbeds) return false;
     // Of several embeds with one URL, Discord shows only the first.
-    new Set(urls).size === urls.length &&
-    content.length <= LIMITS.content &&
-    embeds.length <= LIMITS.embeds &&
-    embeds.reduce((total, embed) => total + embedLength(embed), 0) <= LIMITS.embedTotal
-  );
+    if (embed?.url && urls.size === urls.add(embed.url).size) return false;
+    if (mention && mentions.size < mentions.add(mention).size) used.content += mention.length + 1;
+    if (content) used.content += content.length + 1;
+    if (embed) {
+      used.embeds += 1;
+      used.length += embedLength(embed);
+      used.bytes += jsonBytes(embed) + 1;
+    }
+    return (
+      used.content <= LIMITS.content &&
+      used.embeds <= LIMITS.embeds &&
+      used.length <= LIMITS.embedTotal &&
+      used.bytes <= LIMITS.embedBytes
+    );
+  });
+  return Math.max(1, fitting.length);
 }
 
-function isFarBehind(deliveries: readonly Packable[]): boolean {
-  let rest = deliveries.map(({ message }) => message);
+function isFarBehind(messages: readonly Message[]): boolean {
+  let rest = messages;
   for (let posts = 0; posts < POSTS_BEFORE_DIGEST && rest.length > 0; posts += 1) {
-    rest = rest.slice(fill(postableTogether(rest)).count);
+    rest = rest.slice(countInOnePost(postableTogether(rest)));
   }
   return rest.length > 0;
 }

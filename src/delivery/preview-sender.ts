@@ -9,7 +9,7 @@ export function previewSender(
   color: boolean,
 ): Sender<DestinationOf<"preview">> {
   return {
-    packing: DISCORD_PACKING,
+    packingFor: () => DISCORD_PACKING,
     async send(_destination, { body = "" }) {
       print(`\n${terminalPreview(JSON.parse(body), { color })}\n`);
       return { kind: "sent" };

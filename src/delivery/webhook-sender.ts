@@ -11,9 +11,9 @@ export function webhookSender(
   http: HttpPoster,
 ): Sender<DestinationOf<"discord-webhook">> {
   return {
-    packing: DISCORD_PACKING,
+    packingFor: () => DISCORD_PACKING,
     isDiscord: true,
-    send({ url, operatorUrl }, { body = "" }, workspaceId) {
+    send({ url, operatorUrl }, { body = "", attempts }, workspaceId) {
       const webhook = parseWebhookUrl(url);
       if (!webhook) {
         const headers = { "content-type": "application/json" };
@@ -24,10 +24,14 @@ export function webhookSender(
         wait: "true",
         ...(webhook.threadId && { thread_id: webhook.threadId }),
       });
+      const route = `/webhooks/${webhook.id}/${webhook.token}` as const;
       return discord.post(workspaceId, {
-        fullRoute: `/webhooks/${webhook.id}/${webhook.token}`,
+        route,
         query,
-        body: JSON.parse(body),
+        message: JSON.parse(body),
+        place: webhook.threadId ? "webhook-thread" : "webhook",
+        resource: route,
+        isRetry: attempts.length > 0,
       });
     },
   };

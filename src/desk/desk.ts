@@ -6,6 +6,7 @@ import type { Policy } from "../catalog/kind.js";
 import { typeOf } from "../deciding/address.js";
 import { routerOf } from "../deciding/revision.js";
 import type { Composer } from "../delivery/composer.js";
+import { BANNED, ban } from "../delivery/discord-ban.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Nudge } from "../delivery/nudge.js";
 import type { Replayed, Replayer } from "../delivery/replay.js";
@@ -96,6 +97,7 @@ export function openDesk(parts: DeskParts, id: string, warn: (warning: string) =
     loadAsOperator: (configuration, folder) =>
       loadOperatorFile(parts, id, configuration, { by: "operator", folder }),
     warnings: async () => [
+      ...(ban.isInForce ? [BANNED] : []),
       ...[parts.directory.whyClosed(id)].filter((reason) => reason !== undefined),
       ...(file?.workspaceId === id && file.problem
         ? [`${file.problem} The last good configuration stays in force.`]

@@ -6,7 +6,9 @@ import {
   Routes,
 } from "discord-api-types/v10";
 import { z } from "zod";
-import { sortDiscordError } from "../delivery/discord-errors.js";
+import { type Place, sortDiscordError } from "../delivery/discord-errors.js";
+import { discordRequest } from "../delivery/discord-request.js";
+import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import type { DiscordWebhook } from "../model/webhook-url.js";
 import { isThread, missingPermissions } from "./permissions.js";
@@ -18,6 +20,8 @@ const NOT_A_MEMBER: readonly unknown[] = [
   RESTJSONErrorCodes.UnknownGuild,
   RESTJSONErrorCodes.MissingAccess,
 ];
+
+const LONGEST_WAIT_MS = 5 * SECOND;
 
 const bits = z.coerce.bigint();
 const named = z.object({ id: z.string(), name: z.string().nullish() });
@@ -38,7 +42,7 @@ export class BotApi {
   readonly #rest: REST;
 
   constructor(apiUrl: string, token: string) {
-    this.#rest = new REST({ api: apiUrl, retries: 1 }).setToken(token);
+    this.#rest = restAt(apiUrl).setToken(token);
   }
 
   user(): Promise<{ id: string; username: string }> {
@@ -71,9 +75,9 @@ export class BotApi {
     );
   }
 
-  async register(applicationId: string, command: object): Promise<void> {
+  async register(applicationId: string, commands: object[]): Promise<void> {
     await this.#rest
-      .put(Routes.applicationCommands(applicationId), { body: [command] })
+      .put(Routes.applicationCommands(applicationId), { body: commands })
       .catch(explain);
   }
 
@@ -95,13 +99,28 @@ export class BotApi {
     return channel?.guild_id;
   }
 
-  async missingPermissions(channelId: string): Promise<string[]> {
-    const channel = await this.#get(Routes.channel(channelId), channelSchema);
-    const ruling =
-      isThread(channel) && channel.parent_id
-        ? await this.#get(Routes.channel(channel.parent_id), channelSchema)
-        : channel;
-    return missingPermissions(channel, await this.#permissionsIn(ruling));
+  async missingPermissions(channelId: string, place?: Place): Promise<string[]> {
+    const channel = await this.#get(Routes.channel(channelId), channelSchema, place);
+    return missingPermissions(channel, await this.#permissionsIn(await this.#ruling(channel)));
+  }
+
+  /** Whether a mention of the role by the bot notifies anybody there. The guild's id is @everyone's. */
+  async mayPing(roleId: string, channelId: string): Promise<boolean> {
+    const channel = await this.#ruling(await this.#get(Routes.channel(channelId), channelSchema));
+    const { Administrator, MentionEveryone } = PermissionFlagsBits;
+    if ((await this.#permissionsIn(channel)) & (Administrator | MentionEveryone)) return true;
+    const roles = await this.#get(
+      Routes.guildRoles(channel.guild_id ?? ""),
+      z.array(named.extend({ mentionable: z.boolean().default(false) })),
+    );
+    return roles.some(({ id, mentionable }) => id === roleId && mentionable);
+  }
+
+  /** A thread has the permissions of its channel. */
+  async #ruling(channel: Channel): Promise<Channel> {
+    return isThread(channel) && channel.parent_id
+      ? this.#get(Routes.channel(channel.parent_id), channelSchema)
+      : channel;
   }
 
   /** Roles first, then the overwrites for everyone, for roles and for the member, in that order. */
@@ -139,24 +158,34 @@ export class BotApi {
   async #get<Schema extends z.ZodType>(
     route: `/${string}`,
     schema: Schema,
+    place?: Place,
   ): Promise<z.output<Schema>> {
-    return schema.parse(await this.#rest.get(route).catch(explain));
+    return schema.parse(await this.#rest.get(route).catch((error) => explain(error, place)));
   }
 }
 
 /** Throws the cause and remedy unless the webhook exists. It needs no bot, and posts nothing. */
 export async function checkWebhook(apiUrl: string, { id, token }: DiscordWebhook): Promise<void> {
-  await new REST({ api: apiUrl, retries: 1 })
-    .get(Routes.webhook(id, token), { auth: false })
-    .catch(explain);
+  await restAt(apiUrl).get(Routes.webhook(id, token), { auth: false }).catch(explain);
 }
 
-function explain(error: unknown): never {
+function restAt(api: string): REST {
+  return new REST({
+    api,
+    retries: 1,
+    makeRequest: discordRequest,
+    rejectOnRateLimit: ({ retryAfter }) => retryAfter > LONGEST_WAIT_MS,
+  });
+}
+
+function explain(error: unknown, place?: Place): never {
   if (error instanceof DiscordAPIError && error.status === 401 && !error.url.includes("/webhooks/"))
     throw new UserError(TOKEN_REFUSED, "UNAVAILABLE");
-  const sorted = sortDiscordError(error);
+  const sorted = sortDiscordError(error, place);
   const reason = "reason" in sorted ? sorted.reason : "Discord asks to wait.";
-  throw new UserError(reason, error instanceof DiscordAPIError ? "FORBIDDEN" : "UNAVAILABLE");
+  const code = error instanceof DiscordAPIError ? "FORBIDDEN" : "UNAVAILABLE";
+  const explained = new UserError(reason, code);
+  throw "waitMs" in sorted && sorted.waitMs ? explained.retryAfter(sorted.waitMs) : explained;
 }
 
 function union(flags: readonly bigint[]): bigint {

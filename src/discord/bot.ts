@@ -1,10 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Tenancy } from "../catalog/tenancy.js";
+import { ban } from "../delivery/discord-ban.js";
 import { MINUTE, SECOND } from "../model/duration.js";
 import { messageOf, UserError } from "../model/errors.js";
 import type { Settings } from "../settings/settings.js";
 import { BotApi, TOKEN_REFUSED } from "./bot-api.js";
-import { commandDefinition } from "./definition.js";
+import { commandDefinitions } from "./definition.js";
 import type { Gateway, GatewayParts } from "./gateway.js";
 import type { Interactions } from "./interactions.js";
 import { openDoorWarning } from "./open-door.js";
@@ -67,7 +68,7 @@ export class Bot {
       () => gateway?.connect() ?? this.#lookUpIdentity(),
     );
     await this.#persist("register /relay", () =>
-      this.#botApi.register(identity.applicationId, commandDefinition(this.#commands)),
+      this.#botApi.register(identity.applicationId, commandDefinitions(this.#commands)),
     );
     this.#registered = true;
     if (!gateway) this.#askAboutPresence();
@@ -108,7 +109,6 @@ export class Bot {
   }
 
   async #persist<Result>(what: string, attempt: () => Promise<Result>): Promise<Result> {
-    // The longest pause keeps a day of attempts below the 1,000 logins at which the token is reset.
     for (let pause = SECOND; ; pause = Math.min(2 * pause, 2 * MINUTE)) {
       this.#stopping.signal.throwIfAborted();
       try {
@@ -116,7 +116,10 @@ export class Bot {
       } catch (error) {
         if (error instanceof UserError && error.message === TOKEN_REFUSED) throw error;
         this.#parts.log.warn({ reason: messageOf(error) }, `cannot ${what}; trying again`);
-        await sleep(pause, undefined, { signal: this.#stopping.signal });
+        const asked = error instanceof UserError ? (error.retryAfterMs ?? 0) : 0;
+        await sleep(Math.max(pause, asked, ban.waitMs), undefined, {
+          signal: this.#stopping.signal,
+        });
       }
     }
   }

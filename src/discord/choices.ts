@@ -13,8 +13,7 @@ export function toChoices(
 ): APIApplicationCommandOptionChoice<string>[] {
   const wanted = typed.trim().toLowerCase();
   const usable = suggestions
-    .map((each) => (typeof each === "string" ? { name: each, value: each } : each))
-    .map(({ name, value }) => ({ name: clip(cleanText(name), MAX_LENGTH), value }))
+    .map(asChoice)
     // A shortened value would be another value.
     .filter(
       ({ name, value }) => name && value && value.length <= MAX_LENGTH && value.isWellFormed(),
@@ -22,4 +21,23 @@ export function toChoices(
   const starting = usable.filter(({ value }) => value.toLowerCase().startsWith(wanted));
   const containing = usable.filter(({ name }) => name.toLowerCase().includes(wanted));
   return [...new Set([...starting, ...containing])].slice(0, MAX_CHOICES);
+}
+
+/** After a paste or a change of channel, Discord's client sends a choice's label in place of its value. */
+export function withValuesForLabels(typed: string, suggestions: readonly Suggestion[]): string {
+  const choices = suggestions.map(asChoice);
+  if (choices.some(({ value }) => value === typed)) return typed;
+  const exact = choices.find(({ name }) => name === typed);
+  if (exact) return exact.value;
+  // A list can hold several, with more typed behind them.
+  return choices
+    .filter(({ name, value }) => name !== value && name.includes(" "))
+    .sort((a, b) => b.name.length - a.name.length)
+    .reduce((text, { name, value }) => text.replaceAll(name, () => value), typed);
+}
+
+function asChoice(suggestion: Suggestion): APIApplicationCommandOptionChoice<string> {
+  const { name, value } =
+    typeof suggestion === "string" ? { name: suggestion, value: suggestion } : suggestion;
+  return { name: clip(cleanText(name), MAX_LENGTH), value };
 }

@@ -1,14 +1,32 @@
 import {
   type APIApplicationCommandSubcommandOption,
   ApplicationCommandOptionType,
+  ApplicationCommandType,
   ApplicationIntegrationType,
   InteractionContextType,
   PermissionFlagsBits,
+  type RESTPostAPIApplicationCommandsJSONBody,
   type RESTPostAPIChatInputApplicationCommandsJSONBody,
 } from "discord-api-types/v10";
-import type { CommandTree, Subcommand } from "./subcommand.js";
+import { byPath, type CommandTree, type Subcommand } from "./subcommand.js";
 
 export const COMMAND_NAME = "relay";
+
+const FOR_ADMINS = {
+  default_member_permissions: String(PermissionFlagsBits.ManageGuild),
+  contexts: [InteractionContextType.Guild],
+  integration_types: [ApplicationIntegrationType.GuildInstall],
+};
+
+/** All in one list, since registering replaces every type of command. */
+export function commandDefinitions(tree: CommandTree): RESTPostAPIApplicationCommandsJSONBody[] {
+  const menus = [...byPath(tree).values()].flatMap(({ messageMenu }) =>
+    messageMenu
+      ? { type: ApplicationCommandType.Message as const, name: messageMenu.name, ...FOR_ADMINS }
+      : [],
+  );
+  return [commandDefinition(tree), ...menus];
+}
 
 /** `/relay` as it is registered with Discord. */
 export function commandDefinition(
@@ -17,9 +35,7 @@ export function commandDefinition(
   return {
     name: COMMAND_NAME,
     description: "Choose which events reach which channel",
-    default_member_permissions: String(PermissionFlagsBits.ManageGuild),
-    contexts: [InteractionContextType.Guild],
-    integration_types: [ApplicationIntegrationType.GuildInstall],
+    ...FOR_ADMINS,
     options: tree.map((entry) =>
       "subcommands" in entry
         ? {

@@ -5,8 +5,9 @@ import type { Desk } from "../desk/desk.js";
 import type { Desks, Visit } from "../desk/desks.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { escapeMarkdown } from "../rendering/escape.js";
-import { type Interaction, invocationOf, modalValues } from "./interaction.js";
-import type { Suggestion } from "./options.js";
+import { withValuesForLabels } from "./choices.js";
+import { enteredValues, type Interaction, invocationOf } from "./interaction.js";
+import type { Suggest, Suggestion } from "./options.js";
 import { parseCustomId, type Reply } from "./reply.js";
 import { byPath, type CommandTree, type Context, type Subcommand } from "./subcommand.js";
 
@@ -17,6 +18,7 @@ export interface DispatchParts {
   desks: Desks;
   tenancy: Tenancy;
   log: Logger;
+  discord: Context["discord"];
 }
 
 /** Finds the handler for an interaction and runs it. Whatever happens, there is an answer. */
@@ -43,7 +45,7 @@ export class Dispatcher {
       return "text" in reply ? { ...reply, text: [warnings[0], ...reply.text] } : reply;
     } catch (error) {
       if (error instanceof UserError) return { text: [`⚠️ ${escapeMarkdown(error.message)}`] };
-      const details = { command: pathOf(interaction), reason: messageOf(error) };
+      const details = { command: this.pathOf(interaction), reason: messageOf(error) };
       this.#parts.log.error(details, "command failed");
       return { text: ["⚠️ That failed on my side. Try again; the relay's log has the cause."] };
     }
@@ -53,36 +55,50 @@ export class Dispatcher {
     const { path, options } = invocationOf(interaction);
     const focused = options.find((option) => option.focused);
     const typed = String(focused?.value ?? "");
-    const others = Object.fromEntries(
-      options.map(({ name, value }) => [name, String(value ?? "")]),
-    );
-    try {
+    const others = asTexts(Object.fromEntries(options.map(({ name, value }) => [name, value])));
+    const suggestions = await orNone(() => {
       const suggest = this.#subcommand(path).options?.[focused?.name ?? ""]?.suggest;
-      const suggestions = await this.#inContext(interaction, { front: "autocomplete" }, (context) =>
-        suggest?.(context, typed, others),
+      return this.#inContext(interaction, { front: "autocomplete" }, (context) =>
+        suggest ? suggest(context, typed, others) : [],
       );
-      return { suggestions: suggestions ?? [], typed };
-    } catch {
-      // A half-typed command often names something that does not exist. Running it says so.
-      return { suggestions: [], typed };
-    }
+    });
+    return { suggestions, typed };
   }
 
-  #runCommand(context: Context, interaction: Interaction): Reply | Promise<Reply> {
-    const { path, options } = invocationOf(interaction);
-    const subcommand = this.#subcommand(path);
-    const args = Object.entries(subcommand.options ?? {}).map(([name, option]) => [
-      name,
-      option.read(options.find((given) => given.name === name)?.value, interaction.data.resolved),
-    ]);
-    return subcommand.run(context, Object.fromEntries(args));
+  /** The subcommand that an interaction belongs to, such as "rule add". */
+  pathOf(interaction: Interaction): string {
+    const { custom_id: customId, target_id: target, name } = interaction.data;
+    if (customId !== undefined) return parseCustomId(customId).path;
+    if (target === undefined) return invocationOf(interaction).path;
+    return [...this.#subcommands].find(([, each]) => each.messageMenu?.name === name)?.[0] ?? "";
+  }
+
+  async #runCommand(context: Context, interaction: Interaction): Promise<Reply> {
+    const subcommand = this.#subcommand(this.pathOf(interaction));
+    const { target_id: messageId, resolved } = interaction.data;
+    if (messageId && subcommand.messageMenu) return subcommand.messageMenu.run(context, messageId);
+
+    const given = Object.fromEntries(
+      invocationOf(interaction).options.map(({ name, value }) => [name, value]),
+    );
+    const args: Record<string, unknown> = {};
+    for (const [name, { read, suggest }] of Object.entries(subcommand.options ?? {})) {
+      const typed = given[name];
+      // Every label that differs from its value has a space.
+      if (suggest && typeof typed === "string" && typed.includes(" ")) {
+        const suggestions = await orNone(() => suggest(context, typed, asTexts(given)));
+        given[name] = withValuesForLabels(typed, suggestions);
+      }
+      args[name] = read(given[name], resolved);
+    }
+    return subcommand.run(context, args);
   }
 
   #runAction(context: Context, interaction: Interaction): Reply | Promise<Reply> {
     const { path, action, state } = parseCustomId(interaction.data.custom_id ?? "");
     const run = this.#subcommand(path).actions?.[action];
     if (!run) throw new UserError("This button is out of date. Run the command again.");
-    return run(context, ...state, ...modalValues(interaction));
+    return run(context, ...state, ...enteredValues(interaction));
   }
 
   #subcommand(path: string): Subcommand {
@@ -96,7 +112,7 @@ export class Dispatcher {
     visit: Omit<Visit, "workspaceId">,
     work: (context: Context) => Result | Promise<Result>,
   ): Promise<Result> {
-    const { desks, tenancy } = this.#parts;
+    const { desks, tenancy, discord } = this.#parts;
     if (!guildId || !channel || !member)
       throw new UserError("Run /relay in a channel of your server.");
     if (!tenancy.isAllowed(guildId)) throw new UserError(tenancy.whyClosed(guildId) ?? "");
@@ -117,6 +133,7 @@ export class Dispatcher {
           ),
         userId: member.user.id,
         here: channel,
+        discord,
         permissionsIn: (target) =>
           target.app_permissions ??
           (target.id === channel.id ? app_permissions : undefined) ??
@@ -127,7 +144,17 @@ export class Dispatcher {
   }
 }
 
-export function pathOf(interaction: Interaction): string {
-  const customId = interaction.data.custom_id;
-  return customId === undefined ? invocationOf(interaction).path : parseCustomId(customId).path;
+/** A half-typed command often names something that does not exist. Running it says so. */
+async function orNone(suggest: () => ReturnType<Suggest>): Promise<Suggestion[]> {
+  try {
+    return await suggest();
+  } catch {
+    return [];
+  }
+}
+
+function asTexts(given: Readonly<Record<string, unknown>>): Record<string, string> {
+  return Object.fromEntries(
+    Object.entries(given).map(([name, value]) => [name, String(value ?? "")]),
+  );
 }

@@ -7,6 +7,7 @@ const channelSchema = z.object({
   id: z.string(),
   name: z.string().nullish(),
   type: z.number().optional(),
+  flags: z.number().nullish(),
   app_permissions: permissions.nullish(),
   thread_metadata: z.object({ locked: z.boolean().optional() }).nullish(),
 });
@@ -50,7 +51,12 @@ export const interactionSchema = z.object({
     .object({
       options: z.array(optionSchema).default([]),
       resolved: resolvedSchema.default({}),
+      name: z.string().optional(),
+      /** The message whose menu was used. */
+      target_id: z.string().optional(),
       custom_id: z.string().optional(),
+      /** What was picked in a select menu. */
+      values: z.array(z.string()).default([]),
       components: z
         .array(
           z.object({
@@ -75,8 +81,10 @@ export function invocationOf({ data }: Interaction): { path: string; options: Ty
   return { path: names.join(" "), options };
 }
 
-export function modalValues({ data }: Interaction): string[] {
-  return data.components
+/** What was typed into a form, or picked in a menu. */
+export function enteredValues({ data }: Interaction): string[] {
+  const typed = data.components
     .flatMap(({ component, components = [] }) => component ?? components)
     .map(({ value = "" }) => value);
+  return [...typed, ...data.values];
 }

@@ -72,6 +72,8 @@ export function channel(description: string): Option<ChannelInfo | undefined> {
         ChannelType.PublicThread,
         ChannelType.PrivateThread,
         ChannelType.AnnouncementThread,
+        ChannelType.GuildForum,
+        ChannelType.GuildMedia,
       ],
     },
     read: (raw, { channels }) => channels?.[String(raw)],

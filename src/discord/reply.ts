@@ -1,12 +1,16 @@
 import {
   type APIInteractionResponseCallbackData,
   type APIModalInteractionResponseCallbackData,
+  type APIStringSelectComponent,
   ButtonStyle,
   ComponentType,
   TextInputStyle,
 } from "discord-api-types/v10";
 import type { Message } from "../model/message.js";
-import { LIMITS, truncate } from "../rendering/limits.js";
+import { acceptableEmbed } from "../rendering/acceptable.js";
+import { hasLink, SUPPRESS_EMBEDS } from "../rendering/discord-body.js";
+import { cleanText } from "../rendering/escape.js";
+import { clip, LIMITS, truncate } from "../rendering/limits.js";
 
 /** Names one of the subcommand's `actions` and its arguments. It travels in the component's id. */
 export type ActionCall = readonly [action: string, ...state: (string | number)[]];
@@ -18,11 +22,20 @@ export interface Button {
   disabled?: boolean;
 }
 
+/** A list to pick from. What is picked comes as the action's last arguments. */
+export interface Menu {
+  placeholder: string;
+  options: readonly { label: string; value: string; description?: string | undefined }[];
+  call: ActionCall;
+  takesSeveral?: boolean;
+}
+
 /** A private answer. `text` is markdown; lines that are `undefined` or `false` are left out. */
 export interface TextReply {
   text: readonly (string | undefined | false)[];
   preview?: Message | undefined;
   buttons?: readonly Button[];
+  menu?: Menu | undefined;
   file?: { name: string; content: string } | undefined;
 }
 
@@ -35,6 +48,8 @@ export type Reply = TextReply | ModalReply;
 
 const SEPARATOR = "|";
 const MODAL_TITLE_LENGTH = 45;
+const OPTION_LENGTH = 100;
+export const MAX_MENU_OPTIONS = 25;
 
 export function parseCustomId(id: string): { path: string; action: string; state: string[] } {
   const [path = "", action = "", ...state] = id.split(SEPARATOR);
@@ -42,7 +57,7 @@ export function parseCustomId(id: string): { path: string; action: string; state
 }
 
 export function messageData(path: string, reply: TextReply): APIInteractionResponseCallbackData {
-  const { text, preview, buttons = [] } = reply;
+  const { text, preview, buttons = [], menu } = reply;
   const lines = [...text, preview?.content && `>>> ${preview.content}`];
   const content = lines.filter((line) => typeof line === "string").join("\n");
   const components = buttons.map(({ label, call, danger, disabled }) => ({
@@ -54,9 +69,27 @@ export function messageData(path: string, reply: TextReply): APIInteractionRespo
   }));
   return {
     content: truncate(content, LIMITS.content),
-    embeds: preview?.embed ? [preview.embed] : [],
-    components: components.length > 0 ? [{ type: ComponentType.ActionRow, components }] : [],
+    embeds: preview?.embed ? [acceptableEmbed(preview.embed)] : [],
+    flags: !preview?.embed && hasLink(content) ? SUPPRESS_EMBEDS : 0,
+    components: [menu ? [selectData(path, menu)] : [], components]
+      .filter((row) => row.length > 0)
+      .map((row) => ({ type: ComponentType.ActionRow, components: row })),
     allowed_mentions: { parse: [] },
+  };
+}
+
+function selectData(path: string, menu: Menu): APIStringSelectComponent {
+  const short = (text: string): string => clip(cleanText(text), OPTION_LENGTH);
+  return {
+    type: ComponentType.StringSelect,
+    custom_id: [path, ...menu.call].join(SEPARATOR),
+    placeholder: menu.placeholder,
+    max_values: menu.takesSeveral ? menu.options.length : 1,
+    options: menu.options.map(({ label, value, description }) => ({
+      label: short(label) || "…",
+      value,
+      description: description && short(description),
+    })),
   };
 }
 

@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { type RawFile, REST } from "@discordjs/rest";
+import { DiscordAPIError, type RawFile, REST, type RequestData } from "@discordjs/rest";
 import {
   type APIInteractionResponse,
   InteractionType,
@@ -7,13 +7,15 @@ import {
   InteractionResponseType as Response,
   Routes,
 } from "discord-api-types/v10";
+import { MINUTE } from "../model/duration.js";
 import { toChoices } from "./choices.js";
-import { type Dispatcher, pathOf } from "./dispatcher.js";
+import type { Dispatcher } from "./dispatcher.js";
 import type { Interaction } from "./interaction.js";
 import { messageData, modalData, type Reply } from "./reply.js";
 
 // Discord allows 3 s, and the way there and back takes its share.
 const PATIENCE_MS = 1200;
+const EDIT_PAUSES_MS = [200, 500, 1000, 2000, 4000, 8000];
 
 /** Gives Discord the first response. Over HTTP that is the answer to the request itself. */
 export type Acknowledge = (response: APIInteractionResponse) => Promise<unknown>;
@@ -25,7 +27,12 @@ export class Responder {
 
   constructor(dispatcher: Dispatcher, apiUrl: string) {
     this.#dispatcher = dispatcher;
-    this.#rest = new REST({ api: apiUrl });
+    this.#rest = new REST({
+      api: apiUrl,
+      offset: 0,
+      // A ban's 429 may name no time, and the library would repeat the request without a pause.
+      rejectOnRateLimit: ({ retryAfter }) => retryAfter === 0 || retryAfter > MINUTE,
+    });
   }
 
   async respond(
@@ -39,7 +46,7 @@ export class Responder {
       return;
     }
 
-    const path = pathOf(interaction);
+    const path = this.#dispatcher.pathOf(interaction);
     const isButton = interaction.type === InteractionType.MessageComponent;
     const coming = this.#dispatcher.reply(interaction);
     const quick = await inTime(coming);
@@ -57,11 +64,23 @@ export class Responder {
     const reply = await coming;
     const late =
       "modal" in reply ? { text: ["I was too slow to open the form. Try again."] } : reply;
-    await this.#rest.patch(Routes.webhookMessage(interaction.application_id, interaction.token), {
-      body: messageData(path, late),
-      files: filesOf(reply),
-      auth: false,
-    });
+    await this.#edit(interaction, { body: messageData(path, late), files: filesOf(reply) });
+  }
+
+  /** For a few seconds after a deferral, Discord may not know the reply that is to be edited. */
+  async #edit({ application_id: id, token }: Interaction, edit: RequestData): Promise<void> {
+    for (const pause of [...EDIT_PAUSES_MS, undefined]) {
+      try {
+        return void (await this.#rest.patch(Routes.webhookMessage(id, token), {
+          ...edit,
+          auth: false,
+        }));
+      } catch (error) {
+        const isEarly = error instanceof DiscordAPIError && error.status === 404;
+        if (!isEarly || pause === undefined) throw error;
+        await sleep(pause);
+      }
+    }
   }
 
   #callback({ id, token }: Interaction): Acknowledge {
@@ -74,7 +93,10 @@ function immediate(path: string, reply: Reply, isButton: boolean): APIInteractio
   const data = messageData(path, reply);
   return isButton
     ? { type: Response.UpdateMessage, data }
-    : { type: Response.ChannelMessageWithSource, data: { ...data, flags: MessageFlags.Ephemeral } };
+    : {
+        type: Response.ChannelMessageWithSource,
+        data: { ...data, flags: (data.flags ?? 0) | MessageFlags.Ephemeral },
+      };
 }
 
 function filesOf(reply: Reply): RawFile[] | undefined {

@@ -1,4 +1,5 @@
 import type { Desk } from "../desk/desk.js";
+import type { BotApi } from "./bot-api.js";
 import type { ChannelInfo } from "./interaction.js";
 import type { Option } from "./options.js";
 import type { Reply } from "./reply.js";
@@ -11,6 +12,8 @@ export interface Context extends Desk {
   here: ChannelInfo;
   /** The bot's permissions in a channel; undefined when Discord has not told. */
   permissionsIn(channel: ChannelInfo): bigint | undefined;
+  /** Asks Discord what an interaction does not tell. Undefined for a relay without a token. */
+  discord: Pick<BotApi, "guildOf" | "mayPing"> | undefined;
 }
 
 type Options = Readonly<Record<string, Option<unknown>>>;
@@ -25,6 +28,8 @@ export interface Subcommand<Of extends Options = Options> {
   run(context: Context, args: Arguments<Of>): Reply | Promise<Reply>;
   /** What its buttons and forms do. They keep no state here, so they outlive a restart. */
   actions?: Readonly<Record<string, Action>>;
+  /** An entry under Apps in every message's menu. It gets the message's id. */
+  messageMenu?: { name: string; run: Action };
 }
 
 export interface Group {

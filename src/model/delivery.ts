@@ -49,7 +49,15 @@ export interface Delivery extends LaneKey {
   attempts: Attempt[];
 }
 
+/** Where a message stands in Discord. */
+export interface Posted {
+  channelId: string;
+  messageId: string;
+}
+
 export interface StoredDelivery extends Delivery {
+  /** The message that showed it last. */
+  posted: Posted | undefined;
   /** Of a message kept with it: a transform's result, or what journal format 1 rendered. Else 0. */
   keptBytes: number;
   event: EventHead;
@@ -89,6 +97,14 @@ export interface Parcel {
   deliveryIds: string[];
   dueAt: number;
   attempts: Attempt[];
+  /** The larger parcels that went under its nonce before. Discord may have kept one of them. */
+  wholes?: Whole[] | undefined;
+}
+
+export interface Whole {
+  deliveryIds: string[];
+  /** Of all the text that it shows. */
+  length: number;
 }
 
 export interface Trouble {
@@ -109,6 +125,12 @@ export interface LaneState {
   trouble?: Trouble | undefined;
   /** How many deliveries at the head may hold the one that had a packed message refused. */
   suspects?: number | undefined;
+  /** A parcel was split that may have arrived. The next goes under its nonce, which finds that out. */
+  split?: Pick<Parcel, "nonce" | "wholes"> | undefined;
+  /** A message was given up on for its 500s. Until one is taken, more of them mean an outage. */
+  hasGivenUp?: boolean | undefined;
+  /** The channel turned out to be a forum. */
+  isForum?: boolean | undefined;
   /** The destination took the last thing that it answered for. */
   isProven?: boolean | undefined;
   /** When the last attempt was. A clock that is behind this was set back, and the waits are void. */

@@ -1,7 +1,16 @@
 import { z } from "zod";
 import { descriptionSchema, nameSchema, type Stored, snowflakeSchema } from "./resource.js";
 
+/** Discord's channel types. A media channel is a forum too. */
+export const PRIVATE_THREAD = 12;
+export const FORUM_TYPES: readonly number[] = [15, 16];
+
 const common = { name: nameSchema, description: descriptionSchema.optional() };
+
+const forDiscord = {
+  ...common,
+  notify: z.boolean().optional().describe("Relay reports its own troubles here"),
+};
 
 const urlSchema = z
   .url({ protocol: /^https?$/, error: "Write a full address, starting with https://." })
@@ -64,8 +73,8 @@ export const destinationSchema = z.discriminatedUnion(
   "type",
   [
     httpDestinationSchema,
-    z.strictObject({ ...common, type: z.literal("channel"), channelId: snowflakeSchema }),
-    z.strictObject({ ...common, type: z.literal("discord-webhook"), url: urlSchema }),
+    z.strictObject({ ...forDiscord, type: z.literal("channel"), channelId: snowflakeSchema }),
+    z.strictObject({ ...forDiscord, type: z.literal("discord-webhook"), url: urlSchema }),
     z.strictObject({ ...common, type: z.literal("preview") }),
   ],
   "The type is http, channel, discord-webhook or preview.",
@@ -76,8 +85,14 @@ interface Internal {
   operatorUrl?: string;
   /** `url` and `headers.<name>`, where a manifest gave them as secrets. */
   secretFields?: string[];
+  /** As Discord named it when the channel was picked in chat. */
+  channelType?: number | undefined;
 }
 
 export type Destination = Stored & Internal & z.output<typeof destinationSchema>;
 export type DestinationType = Destination["type"];
 export type DestinationOf<Type extends DestinationType> = Extract<Destination, { type: Type }>;
+
+export function takesNotices(destination: Destination): boolean {
+  return "notify" in destination && destination.notify === true;
+}

@@ -28,3 +28,8 @@ export function orderedId(prefix: string, time: number): string {
   serial += 1;
   return idFloor(prefix, time) + serial.toString(36).padStart(SERIAL_DIGITS, "0");
 }
+
+/** Whether it is an id of Discord's that fits a signed 64-bit column, as all do for decades yet. */
+export function isStorableId(id: string): boolean {
+  return /^[1-9]\d{0,18}$/.test(id) && BigInt(id) < 2n ** 63n;
+}

@@ -1,4 +1,5 @@
 import { insertRows, type Sql, type SqlRow } from "./database.js";
+import { MESSAGE_COLUMNS } from "./delivery-row.js";
 import { isRevisionKey } from "./shared-parts.js";
 import { stretchesOf } from "./stretches.js";
 
@@ -16,6 +17,7 @@ export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
   cooldowns: ["key"],
   heartbeats: ["source_id"],
   refusals: ["workspace", "source_id", "status"],
+  notices: ["workspace"],
 };
 
 const ROWS_PER_READ = 200;
@@ -29,6 +31,7 @@ export async function copyJournal(
   const resealed = (row: SqlRow): SqlRow =>
     isRevisionKey(String(row.key)) ? { ...row, content: reseal(String(row.content)) } : row;
   for (const [table, keys] of Object.entries(JOURNAL_TABLES)) {
+    const columns = table === "deliveries" ? `*, ${MESSAGE_COLUMNS}` : "*";
     const length = table === "shared" ? 5 : ROWS_PER_READ;
     for await (const [test, params] of stretchesOf(from, {
       table,
@@ -36,7 +39,10 @@ export async function copyJournal(
       within: ["TRUE", []],
       length,
     })) {
-      const rows = await from.query<SqlRow>(`SELECT * FROM ${table} WHERE ${test}`, params);
+      const rows = await from.query<SqlRow>(
+        `SELECT ${columns} FROM ${table} WHERE ${test}`,
+        params,
+      );
       await insertRows(to, table, table === "shared" ? rows.map(resealed) : rows);
     }
   }

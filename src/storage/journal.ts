@@ -5,6 +5,7 @@ import type { Database, Sql } from "./database.js";
 import { EventLog } from "./event-log.js";
 import { Heartbeats } from "./heartbeats.js";
 import { LaneTable } from "./lane-table.js";
+import { NoticeStates } from "./notice-states.js";
 import { Outbox } from "./outbox.js";
 import { RefusalLog } from "./refusal-log.js";
 import { SeenIds } from "./seen-ids.js";
@@ -30,6 +31,7 @@ export class Tables {
   readonly cooldowns: Cooldowns;
   readonly heartbeats: Heartbeats;
   readonly refusals: RefusalLog;
+  readonly notices: NoticeStates;
 
   constructor(readonly sql: Sql) {
     this.events = new EventLog(sql);
@@ -42,6 +44,7 @@ export class Tables {
     this.cooldowns = new Cooldowns(sql);
     this.heartbeats = new Heartbeats(sql);
     this.refusals = new RefusalLog(sql);
+    this.notices = new NoticeStates(sql);
   }
 }
 

@@ -1,4 +1,4 @@
-import type { LaneKey, LaneState, LaneStatus } from "../model/delivery.js";
+import type { LaneKey, LaneState, LaneStatus, Trouble } from "../model/delivery.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { type Clause, countRows, type Sql } from "./database.js";
 import { laneScan } from "./outbox.js";
@@ -107,6 +107,17 @@ export class LaneTable {
     );
     const { trouble }: LaneState = JSON.parse(row?.state ?? "{}");
     return { oldestDueAt: row?.oldest ?? undefined, trouble };
+  }
+
+  /** The lanes in which something waits, and is held up. It counts nothing. */
+  async troubles(workspaceId: string): Promise<{ destinationId: string; trouble: Trouble }[]> {
+    const rows = await this.#sql.query<{ id: string; state: string }>(
+      `SELECT destination_id AS id, state FROM lanes WHERE workspace = ? AND state LIKE '%"trouble"%' AND (
+        SELECT min(due_at) FROM deliveries WHERE status = 'pending'
+          AND workspace = lanes.workspace AND destination_id = lanes.destination_id) IS NOT NULL`,
+      [workspaceId],
+    );
+    return rows.map(({ id, state }) => ({ destinationId: id, trouble: JSON.parse(state).trouble }));
   }
 
   async countPending(workspaceId: string): Promise<number> {

@@ -2,12 +2,14 @@ import { UserError } from "../model/errors.js";
 import type { Sql } from "./database.js";
 import { createFormat1 } from "./formats/format-1.js";
 import { upgradeToFormat2 } from "./formats/format-2.js";
+import { upgradeToFormat3 } from "./formats/format-3.js";
 import type { Upgrade } from "./formats/upgrade.js";
 
 /** Entry n takes the journal from format n to n + 1. A released entry never changes. */
 const MIGRATIONS: readonly ((sql: Sql, upgrade: Upgrade) => Promise<void>)[] = [
   createFormat1,
   upgradeToFormat2,
+  upgradeToFormat3,
 ];
 
 export const JOURNAL_FORMAT = MIGRATIONS.length;

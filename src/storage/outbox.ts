@@ -3,8 +3,10 @@ import type {
   Delivery,
   DeliveryStatus,
   LaneKey,
+  Posted,
   StoredDelivery,
 } from "../model/delivery.js";
+import { isStorableId } from "../model/ids.js";
 import type { Message } from "../model/message.js";
 import {
   among,
@@ -16,28 +18,18 @@ import {
   type Sql,
   where,
 } from "./database.js";
+import {
+  COLUMNS,
+  type DeliveryRow,
+  fromRow,
+  listIn,
+  MESSAGE_COLUMNS,
+  type StoredRow,
+  toRow,
+} from "./delivery-row.js";
 import { EventLog } from "./event-log.js";
 import { bytesOfRow, DELIVERY_BYTES } from "./sizes.js";
 import { type Found, type Page, pageFrom, type Scan, stretchesOf } from "./stretches.js";
-
-type DeliveryRow = {
-  id: string;
-  workspace: string;
-  event_id: string;
-  destination_id: string;
-  revision: number | null;
-  route_id: string | null;
-  filter_id: string | null;
-  also_for: string;
-  status: DeliveryStatus;
-  due_at: number;
-  delay: number | null;
-  note: string | null;
-  transform: Delivery["transform"];
-  digestible: number;
-  insisted: number;
-  attempts: string;
-};
 
 export interface DeliveryQuery {
   workspaceId: string;
@@ -45,9 +37,6 @@ export interface DeliveryQuery {
   destinationId?: string | undefined;
   status?: DeliveryStatus | undefined;
 }
-
-const COLUMNS = `id, workspace, event_id, destination_id, revision, route_id, filter_id, also_for, status,
-  due_at, delay, note, transform, digestible, insisted, attempts, octet_length(message) AS kept_bytes`;
 
 /** The index of one lane's pending or failed deliveries. Spelled out, or it would not be used. */
 export function laneScan(
@@ -103,14 +92,28 @@ export class Outbox {
     );
   }
 
+  async latestFailed(lane: LaneKey): Promise<StoredDelivery | undefined> {
+    return (await this.select(laneScan(lane, "failed").within, "id DESC LIMIT 1"))[0];
+  }
+
   async find(workspaceId: string, id: string): Promise<StoredDelivery | undefined> {
     const [delivery] = await this.select(["id = ?", [id]], "id");
     return delivery?.workspaceId === workspaceId ? delivery : undefined;
   }
 
+  /** Those that one of Discord's messages shows, in its order. */
+  async shownIn(workspaceId: string, messageId: string): Promise<StoredDelivery[]> {
+    if (!isStorableId(messageId)) return [];
+    // Not the bare column, which would lure the planner to an index by workspace.
+    return this.select(
+      ["message_id = ? AND workspace || '' = ?", [messageId, workspaceId]],
+      "due_at, id",
+    );
+  }
+
   /** All of one workspace. Each comes with the head of its event. */
   async select([test, params]: Clause, order: string): Promise<StoredDelivery[]> {
-    const rows = await this.#sql.query<DeliveryRow & { kept_bytes: number }>(
+    const rows = await this.#sql.query<StoredRow>(
       `SELECT ${COLUMNS} FROM deliveries WHERE ${test} ORDER BY ${order}`,
       params,
     );
@@ -119,9 +122,7 @@ export class Outbox {
     const events = new Map(heads.map((head) => [head.id, head]));
     return rows.flatMap((row) => {
       const event = events.get(row.event_id);
-      return event
-        ? Object.assign(fromRow(row, event.revision), { keptBytes: row.kept_bytes, event })
-        : [];
+      return event ? fromRow(row, event) : [];
     });
   }
 
@@ -153,6 +154,17 @@ export class Outbox {
     );
   }
 
+  /** One of the messages that show an event, that of a certain filter if it has one. */
+  async postOf(workspaceId: string, eventId: string, filterId = ""): Promise<Posted | undefined> {
+    const [row] = await this.#sql.query<{ message_id: string; message_channel: string }>(
+      `SELECT ${MESSAGE_COLUMNS} FROM deliveries
+        WHERE workspace = ? AND event_id = ? AND message_channel IS NOT NULL
+        ORDER BY coalesce(filter_id, '') <> ?, id LIMIT 1`,
+      [workspaceId, eventId, filterId],
+    );
+    return row && { messageId: row.message_id, channelId: row.message_channel };
+  }
+
   /** Which statuses an event's deliveries have. */
   async statusesOf(workspaceId: string, eventId: string): Promise<DeliveryStatus[]> {
     const rows = await this.#sql.query<{ status: DeliveryStatus }>(
@@ -182,12 +194,25 @@ export class Outbox {
     return changed.length * (Buffer.byteLength(message) - keptBytes);
   }
 
-  async mark(ids: readonly string[], status: DeliveryStatus, attempts: Attempt[]): Promise<void> {
+  async mark(
+    ids: readonly string[],
+    status: DeliveryStatus,
+    attempts: Attempt[],
+    posted?: Posted,
+  ): Promise<void> {
     const failedAt = status === "failed" ? (attempts.at(-1)?.at ?? null) : null;
     await inBatches(ids, (some) =>
       this.#sql.query(
-        `UPDATE deliveries SET status = ?, attempts = ?, failed_at = ? WHERE ${among("id", some)[0]}`,
-        [status, JSON.stringify(attempts), failedAt, ...some],
+        `UPDATE deliveries SET status = ?, attempts = ?, failed_at = ?, message_id = ?, message_channel = ?
+          WHERE ${among("id", some)[0]}`,
+        [
+          status,
+          JSON.stringify(attempts),
+          failedAt,
+          posted?.messageId ?? null,
+          posted?.channelId ?? null,
+          ...some,
+        ],
       ),
     );
   }
@@ -247,50 +272,4 @@ export class Outbox {
       [now, ...params, now],
     );
   }
-}
-
-function toRow(delivery: Delivery): DeliveryRow {
-  return {
-    id: delivery.id,
-    workspace: delivery.workspaceId,
-    event_id: delivery.eventId,
-    destination_id: delivery.destinationId,
-    revision: delivery.revision,
-    route_id: delivery.routeId ?? null,
-    filter_id: delivery.filterId ?? null,
-    also_for: delivery.alsoFor.join(),
-    status: delivery.status,
-    due_at: delivery.dueAt,
-    delay: delivery.delayMs ?? null,
-    note: delivery.note ?? null,
-    transform: delivery.transform,
-    digestible: delivery.digestible ? 1 : 0,
-    insisted: delivery.isInsisted ? 1 : 0,
-    attempts: JSON.stringify(delivery.attempts),
-  };
-}
-
-function fromRow(row: DeliveryRow, eventRevision: number): Delivery {
-  return {
-    id: row.id,
-    workspaceId: row.workspace,
-    eventId: row.event_id,
-    destinationId: row.destination_id,
-    revision: row.revision ?? eventRevision,
-    routeId: row.route_id ?? undefined,
-    filterId: row.filter_id ?? undefined,
-    alsoFor: listIn(row.also_for),
-    status: row.status,
-    dueAt: row.due_at,
-    delayMs: row.delay ?? undefined,
-    note: row.note ?? undefined,
-    transform: row.transform,
-    digestible: row.digestible === 1,
-    isInsisted: row.insisted === 1,
-    attempts: JSON.parse(row.attempts),
-  };
-}
-
-function listIn(text: string): string[] {
-  return text ? text.split(",") : [];
 }

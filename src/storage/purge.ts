@@ -37,7 +37,7 @@ export async function purge(
     heldBy: ["FALSE", []],
   }));
   await journal.write(workspaceId, [workspaceId], async ({ sql }) => {
-    for (const table of ["lanes", "spans", "shared", "series", "refusals", "usage"]) {
+    for (const table of ["lanes", "spans", "shared", "series", "refusals", "notices", "usage"]) {
       await sql.query(`DELETE FROM ${table} WHERE workspace = ?`, [workspaceId]);
     }
   });

@@ -38,8 +38,22 @@ test("never gives up on a lane that waits for a person", () => {
   expect(attemptTimes("paused", 10 * DAY).gaveUp).toBe(false);
 });
 
+test("gives up on one message that Discord chokes on, but not on a second in a row", () => {
+  const choking = { kind: "retrying", reason: "500", isChoking: true } as const;
+  const failures: number[] = [];
+  let state: LaneState = {};
+  for (let now = 0; now < 3_600_000; now = state.trouble?.retryAt ?? now) {
+    const next = afterAttempt({ ...state, parcel }, choking, now);
+    if (next.status === "failed") failures.push(now);
+    state = next.state;
+  }
+  expect(failures).toHaveLength(1);
+  expect(failures[0]).toBeGreaterThan(120_000);
+});
+
 const message = fc.record({
   size: fc.oneof(fc.integer({ min: 1, max: 80 }), fc.integer({ min: 1, max: 1900 })),
+  letter: fc.constantFrom("x", "я", "汉"),
   isText: fc.oneof({ weight: 9, arbitrary: fc.constant(false) }, fc.boolean()),
   url: fc.option(fc.nat(30), { nil: undefined, freq: 2 }),
   mention: fc.option(fc.nat(40), { nil: undefined, freq: 2 }),
@@ -50,8 +64,8 @@ test("packing keeps every event, its order, mention, sender and link, within Dis
   const property = fc.property(
     fc.array(message, { minLength: 1, maxLength: 200, size: "max" }),
     (specs) => {
-      const messages = specs.map(({ size, isText, url, mention, username }, n): Message => {
-        const text = `#${n}# ${"x".repeat(size)}`;
+      const messages = specs.map(({ size, letter, isText, url, mention, username }, n): Message => {
+        const text = `#${n}# ${letter.repeat(size)}`;
         const embed = {
           description: text,
           url: url === undefined ? undefined : `https://example.com/${url}/`,
