@@ -2,8 +2,10 @@ import type { Tenancy } from "../catalog/tenancy.js";
 import type { Lanes } from "../delivery/lanes.js";
 import { rewindLanes } from "../delivery/rewind.js";
 import type { FileInForce, FileServices } from "../files/file-in-force.js";
-import { checkSilence } from "../intake/silence-alarms.js";
 import { MINUTE, SECOND } from "../model/duration.js";
+import type { Workspace } from "../model/workspace.js";
+import { notify } from "../notices/notify.js";
+import { checkSilence } from "../notices/silence-alarms.js";
 import type { ClockWatch } from "../scheduling/clock-watch.js";
 import type { Chore } from "../scheduling/repeat.js";
 import type { Settings } from "../settings/settings.js";
@@ -29,6 +31,7 @@ export function sharedChores({
   lanes,
 }: ChoreParts): Chore[] {
   const pruner = new Pruner(journal, settings.RETENTION);
+  const open = (): Workspace[] => tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
   return [
     {
       name: "pruning",
@@ -43,8 +46,17 @@ export function sharedChores({
       name: "silence alarms",
       everyMs: SECOND,
       async run() {
-        const open = tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
-        for (const delivery of await checkSilence(open, journal)) lanes.wake(delivery);
+        for (const delivery of await checkSilence(open(), journal)) lanes.wake(delivery);
+      },
+    },
+    {
+      name: "notices",
+      everyMs: 2 * SECOND,
+      async run() {
+        for (const workspace of open()) {
+          const deliveries = await notify(workspace, journal, settings.WORKSPACE_QUOTA);
+          for (const delivery of deliveries) lanes.wake(delivery);
+        }
       },
     },
     { name: "sweeping short-lived state", everyMs: MINUTE, run: () => shortLived.sweep() },

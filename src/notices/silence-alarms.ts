@@ -1,13 +1,11 @@
 import { SOURCE_BACK, SOURCE_SILENT } from "../deciding/alarm-look.js";
-import { type Delivery, pendingDelivery } from "../model/delivery.js";
+import type { Delivery } from "../model/delivery.js";
 import { durationMs, formatDuration } from "../model/duration.js";
-import { RELAY_ITSELF, type StoredEvent } from "../model/event.js";
-import { orderedId } from "../model/ids.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
-import { sumOf } from "../scheduling/chunks.js";
 import type { Heartbeat } from "../storage/heartbeats.js";
 import { INSTALLATION, type Journal, type Tables } from "../storage/journal.js";
+import { raise } from "./raise.js";
 
 interface Watch {
   workspace: Workspace;
@@ -70,23 +68,11 @@ async function announce(tables: Tables, watch: Watch): Promise<Delivery[]> {
   const silence = formatDuration(
     isSilent ? now - beat.heard_at : beat.heard_at - (beat.silent_since ?? 0),
   );
-  const event: StoredEvent = {
-    id: orderedId("evt", now),
-    workspaceId: workspace.id,
-    sourceId: RELAY_ITSELF,
-    revision: workspace.revision,
+  const deliveries = await raise(tables, workspace, now, {
     type: isSilent ? SOURCE_SILENT : SOURCE_BACK,
-    json: JSON.stringify({ source: source.name, label: source.label, silence }),
-    headers: {},
-    receivedAt: now,
-    outcome: "alarm",
-  };
-  const delivery = pendingDelivery(event, alarm.destinationId);
-  const sizes = [
-    ...(await tables.events.append([event])),
-    ...(await tables.deliveries.append([delivery])),
-  ];
-  await tables.usage.add([[workspace.id, sumOf(sizes, (bytes) => bytes)]]);
+    payload: { source: source.name, label: source.label, silence },
+    destinationIds: [alarm.destinationId],
+  });
   await tables.heartbeats.setSilentSince(source.id, isSilent ? beat.heard_at : null);
-  return [delivery];
+  return deliveries;
 }

@@ -1,0 +1,39 @@
+import { type Delivery, pendingDelivery } from "../model/delivery.js";
+import { RELAY_ITSELF, type StoredEvent } from "../model/event.js";
+import { orderedId } from "../model/ids.js";
+import type { Workspace } from "../model/workspace.js";
+import { sumOf } from "../scheduling/chunks.js";
+import type { Tables } from "../storage/journal.js";
+
+export interface Alarm {
+  type: string;
+  payload: object;
+  destinationIds: readonly string[];
+}
+
+/** Stores an event of Relay's own, which meets no filter. Returns its deliveries, whose lanes are still to be woken. */
+export async function raise(
+  tables: Tables,
+  workspace: Workspace,
+  now: number,
+  { type, payload, destinationIds }: Alarm,
+): Promise<Delivery[]> {
+  const event: StoredEvent = {
+    id: orderedId("evt", now),
+    workspaceId: workspace.id,
+    sourceId: RELAY_ITSELF,
+    revision: workspace.revision,
+    type,
+    json: JSON.stringify(payload),
+    headers: {},
+    receivedAt: now,
+    outcome: "alarm",
+  };
+  const deliveries = destinationIds.map((id) => pendingDelivery(event, id));
+  const sizes = [
+    ...(await tables.events.append([event])),
+    ...(await tables.deliveries.append(deliveries)),
+  ];
+  await tables.usage.add([[workspace.id, sumOf(sizes, (bytes) => bytes)]]);
+  return deliveries;
+}
