@@ -5,6 +5,7 @@ import { subcommand } from "../src/discord/subcommand.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { filterOption, sourceOption } from "./parts/common-options.js";
 import { code, next } from "./parts/format.js";
+import { silentPing } from "./parts/silent-ping.js";
 import { takeOver } from "./parts/take-over.js";
 
 export const bind = subcommand({
@@ -16,7 +17,7 @@ export const bind = subcommand({
     source: sourceOption("Only this source's events (default: all)"),
   },
   async run(context, args) {
-    const channel = postableChannel(context, args.channel, "bind");
+    const channel = await postableChannel(context, args.channel, "bind");
     const { binding, filter } = await context.change((draft) => {
       const filter = args.filter ? lookUp(draft.workspace, "filters", args.filter) : undefined;
       const source = args.source ? lookUp(draft.workspace, "sources", args.source) : undefined;
@@ -28,6 +29,7 @@ export const bind = subcommand({
       text: [
         ...bindingLines(workspace, binding),
         ...inherited,
+        filter && (await silentPing(context, filter)),
         workspace.sources.length === 0
           ? next("nothing sends events yet. Add a sender with `/relay source add`.")
           : next(

@@ -2,13 +2,16 @@ import { lookUp } from "../src/catalog/kinds.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import type { Outcome } from "../src/model/event.js";
+import { messageUrl } from "../src/model/webhook-url.js";
 import { truncate } from "../src/rendering/limits.js";
+import { LINK_MARK } from "../src/rendering/markdown.js";
 import { filterOption } from "./parts/common-options.js";
 import { bold, next, relativeTime } from "./parts/format.js";
 import { pageButtons } from "./parts/pages.js";
 
 const PAGE_SIZE = 10;
-const LINE_LENGTH = 120;
+/** With its time and its link. Ten of these fit a reply. */
+const LINE_LENGTH = 180;
 
 const ICONS: Readonly<Record<Outcome, string>> = {
   matched: "✅",
@@ -51,16 +54,19 @@ async function page(
   }
   const shown = events.slice(0, PAGE_SIZE);
   const headlines = await records.headlines(shown);
+  const posts = await Promise.all(shown.map((event) => records.postOf(event, filterId)));
   // Pages are counted from the first one's top, so that new events do not shift them.
   const top = newestId || (events[0]?.id ?? "");
   const hasMore = events.length > PAGE_SIZE;
   return {
     text: [
       filter ? `Posted by ${bold(filter.name)}, newest first` : "Events, newest first",
-      ...shown.map(
-        (event, index) =>
-          `${ICONS[event.outcome]} ${relativeTime(event.receivedAt)} ${truncate(headlines[index] ?? "", LINE_LENGTH)}`,
-      ),
+      ...shown.map((event, index) => {
+        const post = posts[index];
+        const link = post ? ` [${LINK_MARK}](${messageUrl(workspace.id, post)})` : "";
+        const line = `${ICONS[event.outcome]} ${relativeTime(event.receivedAt)} ${headlines[index]}`;
+        return truncate(line, LINE_LENGTH - link.length) + link;
+      }),
       `-# Page ${page + 1}. ✅ matched, ❌ skipped, ⏸️ held back. \`/relay why\` explains one.`,
     ],
     buttons: hasMore || page > 0 ? pageButtons(["page", filterId, top], page, hasMore) : [],

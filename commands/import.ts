@@ -25,7 +25,7 @@ export const importFile = subcommand({
     channel: channel("For a config.json: post here as the bot, in place of the file's webhook"),
   },
   async run(context, args) {
-    const channel = args.channel && postableChannel(context, args.channel, "import");
+    const channel = args.channel && (await postableChannel(context, args.channel, "import"));
     const { id } = context.workspace;
     const { changes, notes } = await fileRoom.use(id, args.file.size, async () => {
       const configuration = await readConfiguration(id, [await download(args.file)]);

@@ -7,6 +7,7 @@ import { help } from "./help.js";
 import { history } from "./history.js";
 import { importFile } from "./import.js";
 import { key } from "./key/index.js";
+import { notify } from "./notify.js";
 import { replay } from "./replay.js";
 import { rule } from "./rule/index.js";
 import { setup } from "./setup.js";
@@ -30,6 +31,7 @@ export const COMMANDS: CommandTree = [
   history,
   replay,
   status,
+  notify,
   importFile,
   exportFile,
   key,

@@ -8,7 +8,7 @@ import type { Source } from "../src/model/source.js";
 import { providerNamed } from "../src/providers/registry.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { provider } from "./parts/common-options.js";
-import { bold, next } from "./parts/format.js";
+import { bold, next, notifyHint } from "./parts/format.js";
 import { setupLines } from "./parts/source-card.js";
 import { takeOver } from "./parts/take-over.js";
 
@@ -22,7 +22,7 @@ export const setup = subcommand({
   },
   async run(context, args) {
     const provider = providerNamed(args.provider.trim().toLowerCase());
-    const channel = postableChannel(context, args.channel, "setup");
+    const channel = await postableChannel(context, args.channel, "setup");
     const { source, isNew, binding } = await context.change((draft) => {
       const name = args.name ?? provider.name;
       // Running it again shows the steps again, instead of making a second source.
@@ -45,6 +45,7 @@ export const setup = subcommand({
           ? [...bindingLines(context.workspace, binding), ...(await takeOver(context, binding))]
           : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
         ...setupLines(context, source, isNew ? source.secret : undefined),
+        notifyHint(context.workspace),
         next("`/relay test` posts a sample now; `/relay filter create` narrows the feed."),
       ],
     };

@@ -3,14 +3,14 @@ import { usersOf } from "../src/catalog/draft.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import type { LaneStatus } from "../src/model/delivery.js";
-import type { Destination } from "../src/model/destination.js";
+import { type Destination, takesNotices } from "../src/model/destination.js";
 import { plural } from "../src/model/text.js";
 import type { Workspace } from "../src/model/workspace.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
 import { sumOf } from "../src/scheduling/chunks.js";
 import { routeSubject } from "./parts/binding.js";
 import { askFirst, cancel } from "./parts/confirm.js";
-import { bold, listOf, next, place, relativeTime } from "./parts/format.js";
+import { bold, listOf, next, notifyHint, place, relativeTime } from "./parts/format.js";
 import { paged } from "./parts/pages.js";
 import { deletedChannels } from "./parts/take-over.js";
 import { sourceEntries } from "./source/list.js";
@@ -37,6 +37,7 @@ export const status = subcommand({
         for (const { id } of deleted) {
           for (const source of usersOf(draft.workspace, "sources", id))
             draft.update("sources", source.id, { silenceAlarm: null });
+          draft.update("destinations", id, { notify: null });
           unbind(draft, id);
           forgetUnusedChannel(draft, id);
         }
@@ -82,7 +83,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
       : []),
   ];
   const { text, buttons = [] } = paged(
-    { heading: "### Relay status", entries, call: ["page"] },
+    { heading: "### Relay status", entries, footer: notifyHint(workspace), call: ["page"] },
     number,
   );
   if (deletedChannels(workspace, lanes).length === 0) return { text, buttons };
@@ -102,6 +103,7 @@ function destinationEntry(
       ({ name }) => `the silence alarm of ${bold(name)}`,
     ),
   );
+  if (takesNotices(destination)) subjects.push("my reports of trouble");
   const { pending = 0, failed = 0, trouble } = lane ?? {};
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [

@@ -4,7 +4,7 @@ import { lookUp } from "../src/catalog/kinds.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import { fittingSample } from "../src/explain/sample.js";
 import { checkTypeSpelling } from "../src/explain/spelling.js";
-import type { Delivery } from "../src/model/delivery.js";
+import type { StoredDelivery } from "../src/model/delivery.js";
 import { UserError } from "../src/model/errors.js";
 import { eventOption, filterOption, sourceOption } from "./parts/common-options.js";
 import { code, next } from "./parts/format.js";
@@ -78,7 +78,7 @@ export const test = subcommand({
 });
 
 /** Waits a moment, so that the reply can say what really happened. */
-async function settled({ records }: Context, eventId: string): Promise<Delivery[]> {
+async function settled({ records }: Context, eventId: string): Promise<StoredDelivery[]> {
   const deadline = Date.now() + WAIT_FOR_DELIVERY_MS;
   for (;;) {
     await sleep(40);

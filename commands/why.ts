@@ -1,3 +1,4 @@
+import { NOTICE } from "../src/deciding/alarm-look.js";
 import { type Suggest, text } from "../src/discord/options.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
@@ -7,18 +8,24 @@ import type { EventHead } from "../src/model/event.js";
 import { didYouMean } from "../src/model/suggest.js";
 import { plural } from "../src/model/text.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
+import { clip } from "../src/rendering/limits.js";
 import { plainText } from "../src/rendering/terminal.js";
-import { bold, code, next, relativeTime } from "./parts/format.js";
+import { bold, next, relativeTime } from "./parts/format.js";
 import { paged } from "./parts/pages.js";
-import { deliveryLines, traceEntries } from "./parts/verdicts.js";
+import { deliveryLines, eventHeading, traceEntries } from "./parts/verdicts.js";
+import { whyPosted } from "./why-posted.js";
 
 const MAX_REFUSALS = 3;
+const LABEL_LENGTH = 77;
+/** How far the default looks past Relay's own notices. */
+const NOTICES_IN_A_ROW = 20;
 
 const suggestEvents: Suggest = async ({ records }) => {
   const { items } = await records.events({}, { limit: 100 });
   const headlines = await records.headlines(items);
   return items.map(({ id, type, outcome, receivedAt }, index) => ({
-    name: `${formatDuration(Math.max(0, Date.now() - receivedAt))} ago, ${type}, ${outcome}: ${plainText(headlines[index] ?? "")}`,
+    // The id is in the label, because Discord may send that, and by then its age has changed.
+    name: `${clip(`${formatDuration(Math.max(0, Date.now() - receivedAt))} ago, ${type}, ${outcome}: ${plainText(headlines[index] ?? "")}`, LABEL_LENGTH)} (${id})`,
     value: id,
   }));
 };
@@ -29,8 +36,10 @@ export const why = subcommand({
   options: {
     event: text("A recent event, or a type for its latest (default: the latest)", suggestEvents),
   },
-  run: (context, { event }) => page(context, event?.trim()),
-  actions: { page },
+  run: (context, { event }) =>
+    page(context, event && (/\((evt_\w+)\)$/.exec(event)?.[1] ?? event.trim())),
+  actions: { page, ...whyPosted.actions },
+  messageMenu: { name: "Why was this posted?", run: whyPosted.run },
 });
 
 async function page(
@@ -52,8 +61,6 @@ async function page(
   }
 
   const { traces, deliveries } = await records.story(event);
-  const source = workspace.sources.find(({ id }) => id === event.sourceId);
-  const heading = `${code(event.type, 60)}${source ? ` from ${bold(source.name)}` : ""}, ${relativeTime(event.receivedAt)}`;
   const entries = [
     ...(await deliveryLines(context, deliveries)),
     ...(deliveries.length === 0 ? [nothingPosted(event, traces.length)] : []),
@@ -61,7 +68,7 @@ async function page(
   ];
   return paged(
     {
-      heading,
+      heading: eventHeading(workspace, event),
       entries: [...(await records.headlines([event])), ...refusals, ...entries],
       call: ["page", event.id],
     },
@@ -73,7 +80,10 @@ async function findEvent(
   { records }: Context,
   wanted: string | undefined,
 ): Promise<EventHead | undefined> {
-  if (!wanted) return (await records.events({}, { limit: 1 })).items[0];
+  if (!wanted) {
+    const { items } = await records.events({}, { limit: NOTICES_IN_A_ROW });
+    return items.find(({ type }) => type !== NOTICE);
+  }
   const event = (await records.latest({ type: wanted })) ?? (await records.event(wanted));
   if (event) return event;
   const { streams } = await records.vocabulary({}, 0);

@@ -20,6 +20,7 @@ test("with a token it connects without privileged intents, registers /relay and 
   expect(discord.identifies).toMatchObject([{ intents: 1 }]);
   expect(discord.commands).toMatchObject([
     { name: "relay", default_member_permissions: "32", contexts: [0] },
+    { name: "Why was this posted?", type: 3, default_member_permissions: "32" },
   ]);
   await relay.program.waitFor(
     new RegExp(`client_id=${discord.applicationId}.*permissions=274877926400`),

@@ -19,7 +19,7 @@ export const create = subcommand({
     channel: channel("Bind it to this channel at once"),
   },
   async run(context, args) {
-    const target = args.channel && postableChannel(context, args.channel, "filter create");
+    const target = args.channel && (await postableChannel(context, args.channel, "filter create"));
     const { event, warning } = await checkEventPattern(context, args.event);
     return context.change((draft) => {
       const sourceId = args.source && lookUp(draft.workspace, "sources", args.source).id;

@@ -1,18 +1,24 @@
-import type { Binding } from "../../src/catalog/bindings.js";
+import { ChannelFlags } from "discord-api-types/v10";
+import type { Binding, BindRequest } from "../../src/catalog/bindings.js";
+import { SHUT_OUT_OF_THREAD, TAG_REQUIRED } from "../../src/delivery/discord-errors.js";
 import type { ChannelInfo } from "../../src/discord/interaction.js";
 import { missingPermissions } from "../../src/discord/permissions.js";
 import type { Context } from "../../src/discord/subcommand.js";
+import { FORUM_TYPES, PRIVATE_THREAD } from "../../src/model/destination.js";
 import { UserError } from "../../src/model/errors.js";
 import type { Route } from "../../src/model/route.js";
 import type { Workspace } from "../../src/model/workspace.js";
 import { bold, place } from "./format.js";
 
+const FORUM_REMARK =
+  "-# Each message becomes a post, named after its headline. In a forum that is at least once: after a crash, one can appear twice.";
+
 /** The chosen channel or the current one, once it is clear that the bot may post there. */
-export function postableChannel(
+export async function postableChannel(
   context: Context,
   chosen: ChannelInfo | undefined,
   command: string,
-): { id: string; name: string } {
+): Promise<BindRequest["channel"]> {
   const channel = chosen ?? context.here;
   const name = channel.name ?? channel.id;
   // Discord names no permissions for a channel that it hides from the bot.
@@ -23,7 +29,16 @@ export function postableChannel(
       `I can't post in #${name}: I lack ${lacking} there. Grant ${missing.length > 1 ? "them" : "it"}, then run /relay ${command} again.`,
     );
   }
-  return { id: channel.id, name };
+  const { id, type } = channel;
+  const refusal = (remedy: string): UserError =>
+    new UserError(`I can't post in #${name}. ${remedy} Then run /relay ${command} again.`);
+  if ((channel.flags ?? 0) & ChannelFlags.RequireTag) throw refusal(TAG_REQUIRED);
+  // Permissions do not tell who is in a private thread.
+  if (type === PRIVATE_THREAD && context.discord) {
+    if (!(await context.discord.guildOf(id).catch(() => "unknown")))
+      throw refusal(SHUT_OUT_OF_THREAD);
+  }
+  return { id, name, type };
 }
 
 /** What a route lets through: **snipers** from **dayz** */
@@ -38,6 +53,7 @@ export function bindingLines(workspace: Workspace, binding: Binding): string[] {
   const { route, destination, created, replaced } = binding;
   return [
     `${place(destination)} ${created ? "now" : "already"} gets ${routeSubject(workspace, route)}.`,
+    ...(FORUM_TYPES.includes(destination.channelType ?? 0) ? [FORUM_REMARK] : []),
     ...replaced.map(
       (old) =>
         `This replaces its binding without a filter, so it no longer gets ${routeSubject(workspace, old)}.`,

@@ -1,4 +1,5 @@
-import type { Destination } from "../../src/model/destination.js";
+import { type Destination, takesNotices } from "../../src/model/destination.js";
+import type { Workspace } from "../../src/model/workspace.js";
 import { cleanText, escapeMarkdown } from "../../src/rendering/escape.js";
 import { clip } from "../../src/rendering/limits.js";
 
@@ -29,4 +30,9 @@ export function next(step: string): string {
 export function listOf(items: readonly string[], most = 10): string {
   const rest = items.length > most ? ` and ${items.length - most} more` : "";
   return items.slice(0, most).join(", ") + rest;
+}
+
+export function notifyHint({ destinations }: Workspace): string | undefined {
+  if (destinations.some(takesNotices)) return undefined;
+  return "-# `/relay notify` names a channel where I tell you when something breaks.";
 }

@@ -1,12 +1,20 @@
 import type { Context } from "../../src/discord/subcommand.js";
 import { describeVerdict } from "../../src/matching/describe.js";
 import { RESULTS, type Trace } from "../../src/matching/trace.js";
-import type { Delivery } from "../../src/model/delivery.js";
+import type { StoredDelivery } from "../../src/model/delivery.js";
+import type { EventHead } from "../../src/model/event.js";
+import { messageUrl } from "../../src/model/webhook-url.js";
+import type { Workspace } from "../../src/model/workspace.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
 import { bold, code, listOf, place, relativeTime } from "./format.js";
 
 /** The most telling come first, and nobody pages through the rules of hundreds. */
 const FILTERS_IN_DETAIL = 50;
+
+export function eventHeading({ sources }: Workspace, event: EventHead): string {
+  const source = sources.find(({ id }) => id === event.sourceId);
+  return `${code(event.type, 60)}${source ? ` from ${bold(source.name)}` : ""}, ${relativeTime(event.receivedAt)}`;
+}
 
 /** A verdict per filter, rule by rule. Those that never looked at the event share one line. */
 export function traceEntries(traces: readonly Trace[]): string[] {
@@ -30,16 +38,21 @@ export function traceEntries(traces: readonly Trace[]): string[] {
 /** What became of each delivery, with the remedy where one is stuck. */
 export function deliveryLines(
   context: Context,
-  deliveries: readonly Delivery[],
+  deliveries: readonly StoredDelivery[],
 ): Promise<string[]> {
   return Promise.all(deliveries.map((delivery) => deliveryLine(context, delivery)));
 }
 
-async function deliveryLine({ workspace, records }: Context, delivery: Delivery): Promise<string> {
+async function deliveryLine(
+  { workspace, records }: Context,
+  delivery: StoredDelivery,
+): Promise<string> {
   const where = place(workspace.destinations.find(({ id }) => id === delivery.destinationId));
   const last = delivery.attempts.at(-1);
-  if (delivery.status === "sent")
-    return `📨 Posted to ${where} ${relativeTime(last?.at ?? delivery.dueAt)}.`;
+  if (delivery.status === "sent") {
+    const link = delivery.posted ? ` [Open it](${messageUrl(workspace.id, delivery.posted)})` : "";
+    return `📨 Posted to ${where} ${relativeTime(last?.at ?? delivery.dueAt)}.${link}`;
+  }
   if (delivery.status === "failed")
     return `⚠️ Failed for ${where}: ${escapeMarkdown(last?.error ?? "")}`;
   if (delivery.status === "cancelled")

@@ -28,7 +28,7 @@ export const edit = subcommand({
     requireSome(args);
     const silence = clearable(args.silence);
     const alarmChannel =
-      (silence || args.channel) && postableChannel(context, args.channel, "source edit");
+      (silence || args.channel) && (await postableChannel(context, args.channel, "source edit"));
     const { source, newSecret } = await context.change((draft) => {
       const {
         id,

@@ -6,6 +6,7 @@ import {
   type DeliveryStatus,
   type LaneKey,
   type LaneStatus,
+  type Posted,
   routeIdsOf,
   type StoredDelivery,
   type Trouble,
@@ -126,6 +127,16 @@ export class Records {
 
   delivery(id: string): Promise<StoredDelivery | undefined> {
     return this.#quick.deliveries.find(this.#id, id);
+  }
+
+  /** The deliveries that one of Discord's messages shows, in its order. */
+  shownIn(messageId: string): Promise<StoredDelivery[]> {
+    return this.#quick.deliveries.shownIn(this.#id, messageId);
+  }
+
+  /** A message that shows the event, if any does. */
+  postOf({ id }: EventHead, filterId?: string): Promise<Posted | undefined> {
+    return this.#quick.deliveries.postOf(this.#id, id, filterId);
   }
 
   /** Newest first. */

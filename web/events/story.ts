@@ -4,6 +4,7 @@ import { customElement, property } from "lit/decorators.js";
 import type { Delivery, Source, Story } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { nameIn } from "../api/workspace.js";
+import { webLink } from "../discord/markdown.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { ago, exactTime, plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
@@ -79,10 +80,11 @@ export class StoryView extends WorkspaceElement {
   }
 
   private delivery(delivery: Delivery): TemplateResult {
-    const { destinationId, status, attempts, dueAt } = delivery;
+    const { destinationId, status, attempts, dueAt, messageUrl } = delivery;
     return html`<section>
       <h3>To ${nameIn(this.destinations.value ?? [], destinationId)} ${outcomeBadge(status)}</h3>
       ${bodyOf(delivery)}
+      ${messageUrl ? html`<p>${webLink(messageUrl, "Open in Discord")}</p>` : nothing}
       <ol class="attempts" aria-label="Attempts">
         ${attempts.map(
           ({ at, error }) =>

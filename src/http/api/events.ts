@@ -4,6 +4,7 @@ import { DELIVERY_STATUSES, type StoredDelivery } from "../../model/delivery.js"
 import { UserError } from "../../model/errors.js";
 import { type EventHead, OUTCOMES } from "../../model/event.js";
 import { LaterJson, RawJson } from "../../model/later-json.js";
+import { messageUrl } from "../../model/webhook-url.js";
 import { plainText } from "../../rendering/terminal.js";
 import { mapInTurns } from "../../scheduling/main-thread.js";
 import { type Call, type Operation, operation } from "./operation.js";
@@ -33,6 +34,7 @@ export const deliveryJson = z.object({
   status,
   error: z.string().nullable().describe("Of the latest attempt"),
   dueAt: z.iso.datetime(),
+  messageUrl: z.string().nullable().describe("Opens its message in Discord"),
   attempts: z.array(z.object({ at: z.iso.datetime(), error: z.string().nullable() })),
   body: bodyJson,
   bodyKind: z.enum(["message", "payload"]),
@@ -230,6 +232,7 @@ async function deliveryView(
     status,
     error: attempts.at(-1)?.error ?? null,
     dueAt: iso(delivery.dueAt),
+    messageUrl: delivery.posted ? messageUrl(delivery.workspaceId, delivery.posted) : null,
     attempts: attempts.map(({ at, error = null }) => ({ at: iso(at), error })),
     body: new LaterJson((write) => withMessage(delivery, (message) => write(bodyAsJson(message)))),
     bodyKind: (await targetOf(delivery)) === "http" ? "payload" : "message",

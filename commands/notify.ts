@@ -1,0 +1,33 @@
+import { ensureChannelDestination, forgetUnusedChannel } from "../src/catalog/bindings.js";
+import { channel, flag } from "../src/discord/options.js";
+import { subcommand } from "../src/discord/subcommand.js";
+import { takesNotices } from "../src/model/destination.js";
+import { postableChannel } from "./parts/binding.js";
+
+export const notify = subcommand({
+  name: "notify",
+  description: "Choose where I report trouble, unasked",
+  options: {
+    channel: channel("Where to report (default: here)"),
+    off: flag("Stop reporting"),
+  },
+  async run(context, args) {
+    const target = args.off ? undefined : await postableChannel(context, args.channel, "notify");
+    await context.change((draft) => {
+      const chosen = target && ensureChannelDestination(draft, target);
+      for (const { id } of draft.workspace.destinations.filter(takesNotices)) {
+        if (id === chosen?.id) continue;
+        draft.update("destinations", id, { notify: null });
+        forgetUnusedChannel(draft, id);
+      }
+      if (chosen) draft.update("destinations", chosen.id, { notify: true });
+    });
+    if (!target) return { text: ["I report nothing unasked. `/relay status` shows any trouble."] };
+    return {
+      text: [
+        `I report in <#${target.id}> when a channel is paused, deliveries fail, a sender keeps being refused or the quota is nearly used, and again when that is over.`,
+        "-# Pick a channel for staff, apart from the feeds: I cannot report where I cannot post.",
+      ],
+    };
+  },
+});

@@ -1,0 +1,28 @@
+import { usersOf } from "../../src/catalog/draft.js";
+import type { Context } from "../../src/discord/subcommand.js";
+import type { Filter } from "../../src/model/filter.js";
+import { listOf } from "./format.js";
+
+const CHANNELS_CHECKED = 3;
+const PERMISSION = '"Mention @\u200beveryone, @\u200bhere, and All Roles"';
+
+/** A warning if Discord would show the filter's mention in its channels, and notify nobody. */
+export async function silentPing(
+  { workspace, discord, here }: Context,
+  { id, style: { mention } }: Pick<Filter, "id" | "style">,
+): Promise<string | undefined> {
+  if (!discord || !mention || /^<@\d/.test(mention)) return undefined;
+  const roleId = /\d+/.exec(mention)?.[0];
+  const bound = usersOf(workspace, "routes", id).flatMap(({ destinationIds }) => destinationIds);
+  const channelIds = workspace.destinations.flatMap((each) =>
+    each.type === "channel" && bound.includes(each.id) ? each.channelId : [],
+  );
+  const checked = bound.length > 0 ? channelIds.slice(0, CHANNELS_CHECKED) : [here.id];
+  const verdicts = await Promise.all(
+    checked.map((channelId) => discord.mayPing(roleId ?? "", channelId).catch(() => true)),
+  );
+  const silent = checked.filter((_, index) => !verdicts[index]).map((each) => `<#${each}>`);
+  if (silent.length === 0) return undefined;
+  const ofRole = roleId ? `Turn on "Allow anyone to @mention this role", or grant` : "Grant";
+  return `⚠️ In ${listOf(silent)}, ${mention} would notify nobody. ${ofRole} me ${PERMISSION} there.`;
+}

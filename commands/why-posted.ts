@@ -1,0 +1,83 @@
+import { MAX_MENU_OPTIONS, type TextReply } from "../src/discord/reply.js";
+import type { Context } from "../src/discord/subcommand.js";
+import type { Trace } from "../src/matching/trace.js";
+import type { StoredDelivery } from "../src/model/delivery.js";
+import { UserError } from "../src/model/errors.js";
+import type { EventHead } from "../src/model/event.js";
+import { plainText } from "../src/rendering/terminal.js";
+import { bold, listOf } from "./parts/format.js";
+import { pageButtons, paged } from "./parts/pages.js";
+import { eventHeading, traceEntries } from "./parts/verdicts.js";
+
+/** The entry "Why was this posted?" in a message's menu. */
+export const whyPosted = { run: choose, actions: { choose, posted: explain } };
+
+async function choose(context: Context, messageId: string, number = "0"): Promise<TextReply> {
+  const deliveries = await deliveriesIn(context, messageId);
+  const events = [...new Map(deliveries.map(({ event }) => [event.id, event])).values()];
+  if (events.length === 1) return explain(context, messageId, events[0]?.id ?? "");
+
+  const page = Number(number);
+  const from = page * MAX_MENU_OPTIONS;
+  const shown = events.slice(from, from + MAX_MENU_OPTIONS);
+  const headlines = await context.records.headlines(shown);
+  const hasMore = from + shown.length < events.length;
+  return {
+    text: [`This message holds ${events.length} events. Which one?`],
+    menu: {
+      placeholder: "Pick an event",
+      options: shown.map(({ id }, index) => ({
+        label: `${from + index + 1}. ${plainText(headlines[index] ?? "")}`,
+        value: id,
+      })),
+      call: ["posted", messageId],
+    },
+    buttons: hasMore || page > 0 ? pageButtons(["choose", messageId], page, hasMore) : [],
+  };
+}
+
+async function explain(
+  context: Context,
+  messageId: string,
+  eventId: string,
+  number?: string,
+): Promise<TextReply> {
+  const all = await deliveriesIn(context, messageId);
+  const own = all.filter((delivery) => delivery.eventId === eventId);
+  const event = own[0]?.event;
+  if (!event) throw new UserError("This event has passed its retention.");
+
+  const { traces } = await context.records.story(event);
+  const isBehind = ({ result, destinationIds }: Trace): boolean =>
+    result === "matched" && own.some(({ destinationId }) => destinationIds.includes(destinationId));
+  const behind = traces.filter(isBehind);
+  const { text, buttons = [] } = paged(
+    {
+      heading: eventHeading(context.workspace, event),
+      entries: [
+        ...(await context.records.headlines([event])),
+        cause(event, behind),
+        ...traceEntries([...behind, ...traces.filter((trace) => !isBehind(trace))]),
+      ],
+      call: ["posted", messageId, eventId],
+    },
+    number,
+  );
+  const back = { label: "Other events", call: ["choose", messageId] } as const;
+  return { text, buttons: all.length > own.length ? [...buttons, back] : buttons };
+}
+
+function cause({ outcome }: EventHead, behind: readonly Trace[]): string {
+  if (outcome === "alarm")
+    return "I posted this by myself: see `/relay notify` and silence alarms.";
+  if (behind.length === 0) return "It was replayed, or followed its filter from another channel.";
+  return `Posted because of ${listOf(behind.map(({ name }) => bold(name)))}.`;
+}
+
+async function deliveriesIn({ records }: Context, messageId: string): Promise<StoredDelivery[]> {
+  const deliveries = await records.shownIn(messageId);
+  if (deliveries.length > 0) return deliveries;
+  throw new UserError(
+    "I have no record of this message: it is not one of my posts, or its event has passed its retention. /relay history lists what I have.",
+  );
+}
