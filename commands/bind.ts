@@ -1,11 +1,13 @@
 import { bindChannel } from "../src/catalog/bindings.js";
-import { lookUp } from "../src/catalog/kinds.js";
+import { findByName, lookUp } from "../src/catalog/kinds.js";
 import { channel } from "../src/discord/options.js";
 import { subcommand } from "../src/discord/subcommand.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { filterOption, sourceOption } from "./parts/common-options.js";
+import { clearable } from "./parts/edits.js";
 import { code, next } from "./parts/format.js";
 import { silentPing } from "./parts/silent-ping.js";
+import { delay, warningOfSpoiler } from "./parts/spoiler.js";
 import { takeOver } from "./parts/take-over.js";
 
 export const bind = subcommand({
@@ -14,18 +16,25 @@ export const bind = subcommand({
   options: {
     filter: filterOption("The filter (default: everything)"),
     channel: channel("Where to post (default: here)"),
-    source: sourceOption("Only this source's events (default: all)"),
+    source: sourceOption('Only this source, or "all" (default: as the channel has it)'),
   },
   async run(context, args) {
     const channel = await postableChannel(context, args.channel, "bind");
     const { binding, filter } = await context.change((draft) => {
       const filter = args.filter ? lookUp(draft.workspace, "filters", args.filter) : undefined;
-      const source = args.source ? lookUp(draft.workspace, "sources", args.source) : undefined;
+      const isAll =
+        clearable(args.source) === null &&
+        !findByName(draft.workspace, "sources", args.source ?? "");
+      const source = isAll
+        ? "all"
+        : args.source
+          ? lookUp(draft.workspace, "sources", args.source)
+          : undefined;
       return { filter, binding: bindChannel(draft, { channel, filter, source }) };
     });
     const inherited = await takeOver(context, binding);
     const { workspace } = context;
-    return {
+    return warningOfSpoiler(workspace, filter, {
       text: [
         ...bindingLines(workspace, binding),
         ...inherited,
@@ -36,6 +45,7 @@ export const bind = subcommand({
               `post a sample with ${code(`/relay test${filter ? ` filter:${filter.name}` : ""}`)}.`,
             ),
       ],
-    };
+    });
   },
+  actions: { delay },
 });

@@ -3,7 +3,7 @@ import { flag } from "../src/discord/options.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import { plural } from "../src/model/text.js";
-import { bold, listOf, next } from "./parts/format.js";
+import { actorName, listOf, next } from "./parts/format.js";
 
 export const dashboard = subcommand({
   name: "dashboard",
@@ -38,9 +38,5 @@ async function endLogins({ logins }: Context): Promise<TextReply> {
 }
 
 function namesOf(holders: readonly Holder[]): string {
-  const names = holders.map((holder) => {
-    if ("userId" in holder) return `<@${holder.userId}>`;
-    return "keyName" in holder ? `the key ${bold(holder.keyName)}` : "the relay's operator";
-  });
-  return listOf([...new Set(names)]);
+  return listOf([...new Set(holders.map(actorName))]);
 }

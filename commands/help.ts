@@ -4,7 +4,7 @@ const GUIDE = `### Relay posts webhook events to your channels
 A **source** is a URL for one sender. A **filter** picks events by its **rules** and gives them a **style**. **Binding** sends them to a channel.
 
 **Start**
-\`/relay setup provider:cftools\` makes a working feed in this channel, and \`/relay test\` posts a sample.
+\`/relay setup provider:cftools\` makes a working feed in this channel, and \`/relay test\` posts a sample. \`/relay feed\` adds ready-made ones, such as kills with a delay.
 
 **Post only long shots, in orange**
 \`/relay filter create name:snipers event:player.kill\`
@@ -20,7 +20,7 @@ A **source** is a URL for one sender. A **filter** picks events by its **rules**
 \`/relay rule add field:vf_event_count operator:gte value:5 since:1h\` counts per player or address. \`/relay filter edit\` sets a delay or a cooldown, and \`/relay filter mute\` pauses a filter.
 
 **Look around**
-\`/relay status\`, \`/relay source list\`, \`/relay filter list\`; \`/relay unbind\` stops a feed. \`/relay dashboard\` opens all this in a browser, and \`/relay key create\` opens the API.`;
+\`/relay status\`, \`/relay source list\`, \`/relay filter list\`; \`/relay unbind\` stops a feed, and \`/relay undo\` takes back the last change. \`/relay dashboard\` opens all this in a browser, and \`/relay key create\` opens the API.`;
 
 export const help = subcommand({
   name: "help",

@@ -2,11 +2,13 @@ import type { CommandTree } from "../src/discord/subcommand.js";
 import { bind } from "./bind.js";
 import { dashboard } from "./dashboard.js";
 import { exportFile } from "./export.js";
+import { feed } from "./feed.js";
 import { filter } from "./filter/index.js";
 import { help } from "./help.js";
 import { history } from "./history.js";
 import { importFile } from "./import.js";
 import { key } from "./key/index.js";
+import { list } from "./list/index.js";
 import { notify } from "./notify.js";
 import { replay } from "./replay.js";
 import { rule } from "./rule/index.js";
@@ -16,16 +18,20 @@ import { status } from "./status.js";
 import { style } from "./style/index.js";
 import { test } from "./test.js";
 import { unbind } from "./unbind.js";
+import { undo } from "./undo.js";
 import { why } from "./why.js";
 
 export const COMMANDS: CommandTree = [
   setup,
+  feed,
   source,
   filter,
   rule,
   style,
+  list,
   bind,
   unbind,
+  undo,
   test,
   why,
   history,

@@ -1,4 +1,4 @@
-import { bindChannel, channelDestination } from "../src/catalog/bindings.js";
+import { bindChannel, channelDestination, takesEverything } from "../src/catalog/bindings.js";
 import type { Draft } from "../src/catalog/draft.js";
 import { findByName } from "../src/catalog/kinds.js";
 import { channel, text } from "../src/discord/options.js";
@@ -6,10 +6,12 @@ import { subcommand } from "../src/discord/subcommand.js";
 import type { Filter } from "../src/model/filter.js";
 import type { Source } from "../src/model/source.js";
 import { providerNamed } from "../src/providers/registry.js";
+import { addPickedFeeds, feedMenu } from "./feed.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { provider } from "./parts/common-options.js";
 import { bold, next, notifyHint } from "./parts/format.js";
-import { setupLines } from "./parts/source-card.js";
+import { reachLine, setupLines } from "./parts/source-card.js";
+import { delay } from "./parts/spoiler.js";
 import { takeOver } from "./parts/take-over.js";
 
 export const setup = subcommand({
@@ -33,23 +35,34 @@ export const setup = subcommand({
       // Nor does it open up a channel that has been narrowed since.
       if (existing && channelDestination(draft.workspace, channel.id))
         return { source, isNew: false };
-      const binding = bindChannel(draft, { channel, source, filter: starterFilter(draft, source) });
+      const binding = bindChannel(draft, {
+        channel,
+        source,
+        filter: starterFilter(draft, source),
+        keepOtherSources: true,
+      });
       return { source, isNew: !existing, binding };
     });
     return {
+      menu: feedMenu(source, channel.id),
       text: [
+        reachLine(context, [source]),
         isNew
           ? `Added the source ${bold(source.name)}.`
           : `Using your source ${bold(source.name)}. For a second one, give another \`name\`.`,
         ...(binding
           ? [...bindingLines(context.workspace, binding), ...(await takeOver(context, binding))]
           : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
+        binding?.routes.some(takesEverything) &&
+          provider.everythingIncludes &&
+          `"Everything" includes ${provider.everythingIncludes}. To post less, pick feeds below.`,
         ...setupLines(context, source, isNew ? source.secret : undefined),
         notifyHint(context.workspace),
         next("`/relay test` posts a sample now; `/relay filter create` narrows the feed."),
       ],
     };
   },
+  actions: { feeds: addPickedFeeds, delay },
 });
 
 function starterFilter(draft: Draft, source: Source): Filter | undefined {

@@ -12,6 +12,7 @@ import { routeSubject } from "./parts/binding.js";
 import { askFirst, cancel } from "./parts/confirm.js";
 import { bold, listOf, next, notifyHint, place, relativeTime } from "./parts/format.js";
 import { paged } from "./parts/pages.js";
+import { reachLine } from "./parts/source-card.js";
 import { deletedChannels } from "./parts/take-over.js";
 import { sourceEntries } from "./source/list.js";
 
@@ -49,7 +50,10 @@ export const status = subcommand({
 
 async function page(context: Context, number?: string): Promise<TextReply> {
   const { workspace, records } = context;
-  const warnings = (await context.warnings()).map((warning) => `⚠️ ${escapeMarkdown(warning)}`);
+  const warnings = [
+    ...[reachLine(context, workspace.sources)].filter((line) => line !== undefined),
+    ...(await context.warnings()).map((warning) => `⚠️ ${escapeMarkdown(warning)}`),
+  ];
   if (workspace.sources.length + workspace.routes.length === 0) {
     return {
       text: [

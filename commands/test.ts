@@ -37,7 +37,7 @@ export const test = subcommand({
       : (filter?.sourceId ?? (args.event && !filter ? undefined : routes[0]?.sourceId));
     const scope = { event: args.event ?? filter?.event, sourceId };
     const { source, event } = await fittingSample(
-      workspace.id,
+      workspace,
       await records.vocabulary(scope, 1),
       filter,
     );
@@ -53,10 +53,10 @@ export const test = subcommand({
       return {
         text: [
           `A sample ${code(event.type)} matched nothing, so nothing was posted.`,
-          ...traceEntries(traces.filter(({ filterId }) => !filter || filterId === filter.id)).slice(
-            0,
-            8,
-          ),
+          ...traceEntries(
+            workspace,
+            traces.filter(({ filterId }) => !filter || filterId === filter.id),
+          ).slice(0, 8),
           next(
             filter
               ? "check its rules with `/relay filter show`."

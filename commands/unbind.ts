@@ -7,6 +7,7 @@ import { type Context, subcommand } from "../src/discord/subcommand.js";
 import { plural } from "../src/model/text.js";
 import { routeSubject } from "./parts/binding.js";
 import { filterOption } from "./parts/common-options.js";
+import { boundPlaces } from "./parts/filter-card.js";
 import { bold, listOf, next } from "./parts/format.js";
 
 export const unbind = subcommand({
@@ -32,26 +33,35 @@ async function unbindChannel(
     const removed = destination ? removeBindings(draft, destination.id, filter?.id) : [];
     if (!destination || removed.length === 0) {
       const what = filter ? `${bold(filter.name)} is not` : "Nothing is";
+      const places = filter ? boundPlaces(before, filter) : [];
       return {
-        text: [`${what} bound to <#${channelId}>.`, next("`/relay status` shows all bindings.")],
+        text: [
+          `${what} bound to <#${channelId}>.`,
+          filter &&
+            (places.length > 0 ? `It is bound to ${listOf(places)}.` : "It is bound nowhere."),
+          next(places.length > 0 ? "name the `channel`." : "`/relay status` shows all bindings."),
+        ],
       };
     }
     const subjects = (routes: typeof removed): string =>
       listOf(routes.map((route) => routeSubject(before, route)));
     const left = usersOf(draft.workspace, "routes", destination.id);
+    const elsewhere = filter ? boundPlaces(draft.workspace, filter) : [];
     const waiting =
       lanes.find(({ destinationId }) => destinationId === destination.id)?.pending ?? 0;
     return {
       text: [
         `<#${channelId}> no longer gets ${subjects(removed)}.`,
         left.length > 0 ? `It still gets ${subjects(left)}.` : "Nothing is posted there now.",
+        elsewhere.length > 0 &&
+          `${bold(filter?.name ?? "")} is still bound to ${listOf(elsewhere)}.`,
         waiting > 0 &&
           `${plural(waiting, "event")} still waiting there ${left.length === 0 ? "will" : "may"} follow a filter to its new channel. ${
             left.length === 0
               ? "The rest are kept: after binding again, `/relay replay` sends them."
               : "The rest are still posted, but for delayed ones of what you unbound."
           }`,
-        next("`/relay bind` undoes this."),
+        next("`/relay undo` takes this back."),
       ],
     };
   });

@@ -4,10 +4,11 @@ import type { Trace } from "../src/matching/trace.js";
 import type { StoredDelivery } from "../src/model/delivery.js";
 import { UserError } from "../src/model/errors.js";
 import type { EventHead } from "../src/model/event.js";
+import type { Workspace } from "../src/model/workspace.js";
 import { plainText } from "../src/rendering/terminal.js";
-import { bold, listOf } from "./parts/format.js";
+import { listOf } from "./parts/format.js";
 import { pageButtons, paged } from "./parts/pages.js";
-import { eventHeading, traceEntries } from "./parts/verdicts.js";
+import { eventHeading, traceEntries, traceName } from "./parts/verdicts.js";
 
 /** The entry "Why was this posted?" in a message's menu. */
 export const whyPosted = { run: choose, actions: { choose, posted: explain } };
@@ -56,8 +57,11 @@ async function explain(
       heading: eventHeading(context.workspace, event),
       entries: [
         ...(await context.records.headlines([event])),
-        cause(event, behind),
-        ...traceEntries([...behind, ...traces.filter((trace) => !isBehind(trace))]),
+        cause(context.workspace, event, behind),
+        ...traceEntries(context.workspace, [
+          ...behind,
+          ...traces.filter((trace) => !isBehind(trace)),
+        ]),
       ],
       call: ["posted", messageId, eventId],
     },
@@ -67,11 +71,11 @@ async function explain(
   return { text, buttons: all.length > own.length ? [...buttons, back] : buttons };
 }
 
-function cause({ outcome }: EventHead, behind: readonly Trace[]): string {
+function cause(workspace: Workspace, { outcome }: EventHead, behind: readonly Trace[]): string {
   if (outcome === "alarm")
     return "I posted this by myself: see `/relay notify` and silence alarms.";
   if (behind.length === 0) return "It was replayed, or followed its filter from another channel.";
-  return `Posted because of ${listOf(behind.map(({ name }) => bold(name)))}.`;
+  return `Posted because of ${listOf(behind.map((trace) => traceName(workspace, trace)))}.`;
 }
 
 async function deliveriesIn({ records }: Context, messageId: string): Promise<StoredDelivery[]> {

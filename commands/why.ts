@@ -64,7 +64,7 @@ async function page(
   const entries = [
     ...(await deliveryLines(context, deliveries)),
     ...(deliveries.length === 0 ? [nothingPosted(event, traces.length)] : []),
-    ...traceEntries(traces),
+    ...traceEntries(workspace, traces),
   ];
   return paged(
     {

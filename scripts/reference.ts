@@ -90,7 +90,7 @@ function operators(): string {
 
 function providers(): string {
   const sections = PROVIDERS.flatMap(
-    ({ name, title, scheme, secretFrom, successStatus, subjectFields, eventTypes }) => [
+    ({ name, title, scheme, secretFrom, successStatus, subjectFields, eventTypes, feeds }) => [
       `## ${title}`,
       [
         `- Name: ${code(name)}`,
@@ -102,6 +102,14 @@ function providers(): string {
           : []),
         `- Types with a sample: ${codes(Object.keys(eventTypes))}`,
       ].join("\n"),
+      ...(feeds
+        ? [
+            table(
+              ["Feed", "Posts"],
+              feeds.map((feed) => [code(feed.name), feed.description]),
+            ),
+          ]
+        : []),
     ],
   );
   return page(

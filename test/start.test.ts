@@ -121,7 +121,7 @@ describe("ends in one clear line", () => {
 
   test.each([
     ["journal", "PRAGMA user_version = 99"],
-    ["configuration", `UPDATE keyv SET value = replace(value, '"format":1', '"format":99')`],
+    ["configuration", `UPDATE keyv SET value = replace(value, '"format":2', '"format":99')`],
   ])("on a %s from a newer Relay, which it leaves untouched", async (_what, sql) => {
     const relay = await new Installation().start();
     await relay.program.stop();

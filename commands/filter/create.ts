@@ -4,8 +4,10 @@ import { channel, required, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { bindingLines, postableChannel } from "../parts/binding.js";
 import { eventOption, logic, sourceOption } from "../parts/common-options.js";
-import { filterScope } from "../parts/filter-card.js";
+import { clearable } from "../parts/edits.js";
+import { filterScope, filterSettings } from "../parts/filter-card.js";
 import { bold, code, next } from "../parts/format.js";
+import { delay, warningOfSpoiler } from "../parts/spoiler.js";
 import { checkEventPattern } from "./event-pattern.js";
 
 export const create = subcommand({
@@ -13,10 +15,11 @@ export const create = subcommand({
   description: "Create a filter, which picks events and gives them a look",
   options: {
     name: required(text("A name, such as snipers")),
-    event: eventOption("An event type, or a pattern such as player.* (default: any)"),
+    event: eventOption("Event types with commas, or player.* (default: any)"),
     source: sourceOption("Only this source's events (default: all)"),
     logic,
     channel: channel("Bind it to this channel at once"),
+    delay: text("How long each message waits, such as 10m"),
   },
   async run(context, args) {
     const target = args.channel && (await postableChannel(context, args.channel, "filter create"));
@@ -28,17 +31,20 @@ export const create = subcommand({
         event,
         sourceId,
         logic: args.logic,
+        delay: clearable(args.delay),
       });
       const binding = target && bindChannel(draft, { channel: target, filter });
       const narrow = `narrow it with ${code(`/relay rule add filter:${filter.name}`)}`;
-      return {
+      return warningOfSpoiler(draft.workspace, filter, {
         text: [
           `Created ${bold(filter.name)}. It takes all ${filterScope(draft.workspace, filter)}.`,
           warning,
+          ...filterSettings(filter),
           ...(binding ? bindingLines(draft.workspace, binding) : []),
           next(binding ? `${narrow}.` : `${narrow}, then pick a channel with \`/relay bind\`.`),
         ],
-      };
+      });
     });
   },
+  actions: { delay },
 });

@@ -5,6 +5,7 @@ import { eventOption, filter, logic, sourceOption } from "../parts/common-option
 import { clearable, requireSome } from "../parts/edits.js";
 import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
+import { delay, warningOfSpoiler } from "../parts/spoiler.js";
 import { checkEventPattern } from "./event-pattern.js";
 
 export const edit = subcommand({
@@ -13,12 +14,12 @@ export const edit = subcommand({
   options: {
     filter,
     name: text("A new name"),
-    event: eventOption('An event type, a pattern such as player.*, or "any"'),
+    event: eventOption('Event types with commas, player.*, or "any"'),
     source: sourceOption('Only this source\'s events, or "all"'),
     logic,
-    delay: text('How long each message waits, such as 10m; "off" for none'),
-    cooldown: text('At most one message per player or address in this time; "off" for none'),
-    digest: flag("Whether a channel that is far behind may show its events as one line each"),
+    delay: text('How long each message waits, such as 10m, or "off"'),
+    cooldown: text('One message per player or address in this time, or "off"'),
+    digest: flag("May a backlog show as one line each?"),
   },
   async run(context, { filter: typed, ...args }) {
     requireSome(args);
@@ -34,7 +35,7 @@ export const edit = subcommand({
         cooldown: clearable(args.cooldown),
         digest: args.digest,
       });
-      return {
+      return warningOfSpoiler(draft.workspace, filter, {
         text: [
           `Updated ${bold(filter.name)}. It looks at ${filterScope(draft.workspace, filter)}.`,
           warning,
@@ -42,7 +43,8 @@ export const edit = subcommand({
           ...ruleLines(filter),
           nextForFilter(draft.workspace, filter),
         ],
-      };
+      });
     });
   },
+  actions: { delay },
 });

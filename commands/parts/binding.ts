@@ -1,5 +1,6 @@
 import { ChannelFlags } from "discord-api-types/v10";
 import type { Binding, BindRequest } from "../../src/catalog/bindings.js";
+import { usersOf } from "../../src/catalog/draft.js";
 import { SHUT_OUT_OF_THREAD, TAG_REQUIRED } from "../../src/delivery/discord-errors.js";
 import type { ChannelInfo } from "../../src/discord/interaction.js";
 import { missingPermissions } from "../../src/discord/permissions.js";
@@ -8,7 +9,7 @@ import { FORUM_TYPES, PRIVATE_THREAD } from "../../src/model/destination.js";
 import { UserError } from "../../src/model/errors.js";
 import type { Route } from "../../src/model/route.js";
 import type { Workspace } from "../../src/model/workspace.js";
-import { bold, place } from "./format.js";
+import { bold, listOf, place } from "./format.js";
 
 const FORUM_REMARK =
   "-# Each message becomes a post, named after its headline. In a forum that is at least once: after a crash, one can appear twice.";
@@ -50,13 +51,18 @@ export function routeSubject(workspace: Workspace, route: Route): string {
 }
 
 export function bindingLines(workspace: Workspace, binding: Binding): string[] {
-  const { route, destination, created, replaced } = binding;
+  const { routes, destination, created, replaced } = binding;
+  const subjects = (some: readonly Route[]): string =>
+    listOf(some.map((route) => routeSubject(workspace, route)));
+  const all = usersOf(workspace, "routes", destination.id);
+  const keepsToSource =
+    routes.some(({ sourceId, filterId }) => sourceId && filterId) && workspace.sources.length > 1;
   return [
-    `${place(destination)} ${created ? "now" : "already"} gets ${routeSubject(workspace, route)}.`,
-    ...(FORUM_TYPES.includes(destination.channelType ?? 0) ? [FORUM_REMARK] : []),
-    ...replaced.map(
-      (old) =>
-        `This replaces its binding without a filter, so it no longer gets ${routeSubject(workspace, old)}.`,
-    ),
-  ];
+    `${place(destination)} ${created ? "now" : "already"} gets ${subjects(routes)}.`,
+    replaced.length > 0 &&
+      `This replaces its binding without a filter, so it no longer gets ${subjects(replaced)}.`,
+    all.length > routes.length && `In all, it gets ${subjects(all)}.`,
+    keepsToSource && "-# `/relay bind` with `source:all` opens it to every source.",
+    FORUM_TYPES.includes(destination.channelType ?? 0) && FORUM_REMARK,
+  ].filter((line) => line !== false);
 }

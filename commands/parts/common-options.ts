@@ -24,20 +24,22 @@ export const provider = required(
 );
 
 // Suggestions instead of fixed choices, so that other spellings can be typed too.
-export const logic = text("AND: every rule must hold (the default). OR: one is enough", () => [
+export const logic = text("AND: all rules must hold (default). OR: one is enough", () => [
   "AND",
   "OR",
 ]);
 
 export function eventOption(description: string): OptionalText {
-  return text(description, async (context, _typed, others) => {
+  return text(description, async (context, typed, others) => {
     const { types, known } = await vocabularyFor(context, others, 0);
     const described = types.map((type) => {
       const description = known.find((each) => each.type === type)?.description;
       return { name: description ? `${type}: ${description}` : type, value: type };
     });
     const families = new Set(types.flatMap((type) => /^[^.]+\./.exec(type)?.[0] ?? []));
-    return [...described, ...[...families].map((family) => `${family}*`)];
+    const before = /^.*,\s*/.exec(typed)?.[0];
+    const continued = before ? types.map((type) => before + type) : [];
+    return [...continued, ...described, ...[...families].map((family) => `${family}*`)];
   });
 }
 
@@ -64,3 +66,7 @@ export function vocabularyFor(
   };
   return records.vocabulary(scope, depth);
 }
+
+export const map = text("The game's map, for links to positions", (_context, typed) => [
+  ...new Set([...PROVIDERS.flatMap(({ maps }) => maps?.known ?? []), typed.trim()]),
+]);

@@ -1,4 +1,5 @@
 import { type Destination, takesNotices } from "../../src/model/destination.js";
+import type { Actor } from "../../src/model/history.js";
 import type { Workspace } from "../../src/model/workspace.js";
 import { cleanText, escapeMarkdown } from "../../src/rendering/escape.js";
 import { clip } from "../../src/rendering/limits.js";
@@ -35,4 +36,9 @@ export function listOf(items: readonly string[], most = 10): string {
 export function notifyHint({ destinations }: Workspace): string | undefined {
   if (destinations.some(takesNotices)) return undefined;
   return "-# `/relay notify` names a channel where I tell you when something breaks.";
+}
+
+export function actorName(actor: Actor): string {
+  if ("userId" in actor) return `<@${actor.userId}>`;
+  return "keyName" in actor ? `the key ${bold(actor.keyName)}` : "the relay's operator";
 }

@@ -5,6 +5,6 @@ import type { Message } from "../../src/model/message.js";
 
 /** What the filter would post for a sample that it takes. */
 export async function previewOf({ workspace, records }: Context, filter: Filter): Promise<Message> {
-  const sample = await fittingSample(workspace.id, await records.vocabulary(filter, 1), filter);
+  const sample = await fittingSample(workspace, await records.vocabulary(filter, 1), filter);
   return messageOf(workspace.id, sample, filter);
 }

@@ -1,8 +1,9 @@
 import type { Context } from "../../src/discord/subcommand.js";
+import { isPublicHost } from "../../src/model/address-ranges.js";
 import { awaitsSecret, ingestUrl, type Source } from "../../src/model/source.js";
 import type { Workspace } from "../../src/model/workspace.js";
 import { providerOf } from "../../src/providers/configured.js";
-import { sourceWarnings } from "../../src/providers/warnings.js";
+import { reachWarning, sourceWarnings } from "../../src/providers/warnings.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
 import { code, place, relativeTime } from "./format.js";
 
@@ -15,7 +16,7 @@ export function setupLines(context: Context, source: Source, secret?: string): s
     `URL: ${code(url)}`,
     ...(secret ? [secretLine(secret)] : []),
     ...steps.map((step, index) => `${index + 1}. ${step}`),
-    ...urlWarning(new URL(url)),
+    ...urlWarning(new URL(url), source),
   ];
 }
 
@@ -31,17 +32,28 @@ export function warningLines(source: Source): string[] {
 export async function sourceHealth(context: Context, source: Source): Promise<string> {
   const { records, refusals } = context;
   const last = await records.latest({ sourceId: source.id }, { withTests: false });
+  const greetedAt = last ? undefined : await context.greetedAt(source);
+  const greeting = greetedAt ? `its handshake arrived ${relativeTime(greetedAt)}; ` : "";
   const refusal = (await refusals()).find(({ sourceId }) => sourceId === source.id);
-  if (refusal && refusal.lastAt > Math.max(last?.receivedAt ?? 0, Date.parse(source.updatedAt))) {
-    return `⚠️ refused a request ${relativeTime(refusal.lastAt)}: ${escapeMarkdown(refusal.reason)}`;
+  if (refusal && refusal.lastAt > (last?.receivedAt ?? 0)) {
+    return `${greeting}⚠️ refused a request ${relativeTime(refusal.lastAt)}: ${escapeMarkdown(refusal.reason)}`;
   }
   if (awaitsSecret(source)) {
-    return `⚠️ waits for its secret: ${code(`/relay source secret source:${source.name}`)}`;
+    return `${greeting}⚠️ waits for its secret: ${code(`/relay source secret source:${source.name}`)}`;
   }
-  return last ? `last event ${relativeTime(last.receivedAt)} (${code(last.type)})` : "no event yet";
+  return last
+    ? `last event ${relativeTime(last.receivedAt)} (${code(last.type)})`
+    : `${greeting}no event yet`;
 }
 
-function urlWarning({ hostname, protocol }: URL): string[] {
+/** Comes first in a reply, since nothing else in it can work until that is mended. */
+export function reachLine({ publicUrl }: Context, sources: readonly Source[]): string | undefined {
+  const warning = reachWarning(publicUrl, sources.map(providerOf));
+  return warning && `🚧 **${escapeMarkdown(warning).replaceAll("PUBLIC\\_URL", "`PUBLIC_URL`")}**`;
+}
+
+function urlWarning({ hostname, protocol }: URL, source: Source): string[] {
+  if (providerOf(source).isHosted && !isPublicHost(hostname)) return [];
   if (/^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname)) {
     return [
       "-# This URL works only on the relay's own machine. Its operator can set `PUBLIC_URL`.",
@@ -56,6 +68,7 @@ export function sourceSettings({ destinations }: Workspace, source: Source): str
   const { label, silenceAlarm: alarm, rateLimitPerMinute, ipAllowlist, ipDenylist } = source;
   return [
     label && `Label: ${escapeMarkdown(label)}`,
+    source.map && `Map: ${escapeMarkdown(source.map)}`,
     `Verification: ${code(providerOf(source).scheme)}`,
     source.eventTypePath && `Event type from ${code(source.eventTypePath)}`,
     source.deliveryIdPath && `Delivery id from ${code(source.deliveryIdPath)}`,

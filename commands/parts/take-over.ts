@@ -21,14 +21,16 @@ export function deletedChannels(
 /** Ends the same binding to a deleted channel, which nobody can pick in /relay unbind. What waits there follows. */
 export async function takeOver(
   context: Context,
-  { route, destination }: Binding,
+  { routes, destination }: Binding,
 ): Promise<string[]> {
   const { records } = context;
   const lines: string[] = [];
   for (const { id, name } of deletedChannels(context.workspace, await records.lanes())) {
     if (id === destination.id) continue;
     const superseded = (workspace: Workspace): Route[] =>
-      usersOf(workspace, "routes", id).filter((old) => supersedes(route, old));
+      usersOf(workspace, "routes", id).filter((old) =>
+        routes.some((route) => supersedes(route, old)),
+      );
     const routeIds = superseded(context.workspace).map((old) => old.id);
     if (routeIds.length === 0) continue;
 

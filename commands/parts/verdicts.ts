@@ -16,18 +16,31 @@ export function eventHeading({ sources }: Workspace, event: EventHead): string {
   return `${code(event.type, 60)}${source ? ` from ${bold(source.name)}` : ""}, ${relativeTime(event.receivedAt)}`;
 }
 
+/** A binding without a filter has only an internal name, so it goes by what it does. */
+export function traceName(
+  { sources, destinations }: Workspace,
+  { name, catchAll, destinationIds }: Pick<Trace, "name" | "catchAll" | "destinationIds">,
+): string {
+  if (!catchAll) return bold(name);
+  const source = sources.find(({ id }) => id === catchAll.sourceId);
+  const places = destinations.filter(({ id }) => destinationIds.includes(id)).map(place);
+  return `**everything**${source ? ` from ${bold(source.name)}` : ""}${places.length > 0 ? ` for ${listOf(places, 3)}` : ""}`;
+}
+
 /** A verdict per filter, rule by rule. Those that never looked at the event share one line. */
-export function traceEntries(traces: readonly Trace[]): string[] {
+export function traceEntries(workspace: Workspace, traces: readonly Trace[]): string[] {
   const elsewhere = (["type", "source"] as const).flatMap((scope) => {
-    const names = traces.filter(({ result }) => result === scope).map(({ name }) => bold(name));
+    const names = traces
+      .filter(({ result }) => result === scope)
+      .map((trace) => traceName(workspace, trace));
     return names.length > 0
       ? `-# For another ${scope === "type" ? "type of event" : scope}: ${listOf(names)}`
       : [];
   });
   const verdicts = traces
     .filter(({ result }) => result !== "type" && result !== "source")
-    .flatMap(({ name, result, logic, rules }, index) => [
-      `${iconOf(result)} ${bold(name)} ${RESULTS[result]}${logic === "OR" && rules.length > 1 ? " (one rule is enough)" : ""}`,
+    .flatMap(({ result, logic, rules, ...trace }, index) => [
+      `${iconOf(result)} ${traceName(workspace, trace)} ${RESULTS[result]}${logic === "OR" && rules.length > 1 ? " (one rule is enough)" : ""}`,
       ...(index < FILTERS_IN_DETAIL ? rules : []).map(
         (rule) => `> ${rule.passed ? "✓" : "✗"} ${code(describeVerdict(rule))}`,
       ),

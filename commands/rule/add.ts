@@ -1,23 +1,26 @@
 import { isDeepStrictEqual } from "node:util";
-import { getById, lookUp } from "../../src/catalog/kinds.js";
-import { flag, required, type Suggest, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { doubtAbout } from "../../src/explain/doubts.js";
-import { checkFieldSpelling, checkValueKind } from "../../src/explain/spelling.js";
-import { OPERATOR_SPECS } from "../../src/matching/operators.js";
-import { toList } from "../../src/matching/values.js";
-import { conditionSchema, OPERATORS } from "../../src/model/condition.js";
-import { parseInput, UserError } from "../../src/model/errors.js";
-import { escapeMarkdown } from "../../src/rendering/escape.js";
-import { filter, listSuggestions, suggestFields, vocabularyFor } from "../parts/common-options.js";
-import { bold } from "../parts/format.js";
+import { lookUp } from "../../src/catalog/kinds.js";
+import { flag, required, text } from "../../src/discord/options.js";
+import type { Button, TextReply } from "../../src/discord/reply.js";
+import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { type Rival, rivalOf } from "../../src/explain/rivals.js";
+import { describeCondition } from "../../src/matching/describe.js";
+import type { Condition } from "../../src/model/condition.js";
+import { UserError } from "../../src/model/errors.js";
+import { filter, listSuggestions, suggestFields } from "../parts/common-options.js";
+import { cancel } from "../parts/confirm.js";
+import { bold, code } from "../parts/format.js";
+import { operator, value } from "./options.js";
+import { putRule } from "./put-rule.js";
+import { readTyped } from "./read-typed.js";
 import { rulesChanged } from "./rules-changed.js";
 
-const suggestOperators: Suggest = () =>
-  OPERATORS.map((value) => ({ name: `${value}: ${OPERATOR_SPECS[value].holds}`, value }));
-
-const suggestValues: Suggest = async (context, _typed, others) =>
-  (await vocabularyFor(context, others)).commonValues(others.field ?? "");
+/** A rule that waits for its author to say what becomes of its rival. */
+interface Offer {
+  filterId: string;
+  rule: Condition;
+  rival: Rival;
+}
 
 export const add = subcommand({
   name: "add",
@@ -25,39 +28,62 @@ export const add = subcommand({
   options: {
     filter,
     field: required(text("The event's field, such as distance", suggestFields)),
-    operator: required(text("How to compare", suggestOperators)),
-    value: text(
-      "What to compare with; commas between a list's items",
-      listSuggestions(suggestValues),
-    ),
-    since: text("With vf_event_count: the window, such as 5m (default: 1h)"),
-    per: text(
-      "With vf_event_count: fields to group by (default: the player or address)",
-      listSuggestions(suggestFields),
-    ),
+    operator: required(operator),
+    value,
+    since: text("With vf_event_count: the window (default: 1h)"),
+    per: text("With vf_event_count: fields to group by", listSuggestions(suggestFields)),
     "ignore-case": flag("Compare text in any letter case"),
   },
   async run(context, { filter: typed, "ignore-case": ignoreCase, ...args }) {
-    const { workspace, records } = context;
-    const target = lookUp(workspace, "filters", typed);
-    const given = Object.entries({ ...args, ignoreCase }).filter(
-      ([, value]) => value !== undefined,
+    const target = lookUp(context.workspace, "filters", typed);
+    const { rule, remarks } = await readTyped(context, target, { ...args, ignoreCase });
+    const rival = rivalOf(rule, target);
+    if (rival && !isDeepStrictEqual(rival.rule, rule))
+      return offer(context, { filterId: target.id, rule, rival });
+    const filter = await putRule(context, target.id, rule);
+    return rulesChanged(
+      context,
+      filter,
+      `Added a rule to ${bold(filter.name)}.`,
+      ...remarks(filter),
     );
-    const condition = parseInput(conditionSchema, Object.fromEntries(given));
-    const vocabulary = await records.vocabulary(target);
-    for (const field of [condition.field, ...toList(condition.per)])
-      checkFieldSpelling(vocabulary, String(field));
-    checkValueKind(vocabulary, condition);
-
-    const filter = await context.change((draft) => {
-      const { conditions } = getById(draft.workspace, "filters", target.id);
-      if (conditions.some((other) => isDeepStrictEqual(other, condition))) {
-        throw new UserError(`"${target.name}" has this rule already. See /relay filter show.`);
-      }
-      return draft.update("filters", target.id, { conditions: [...conditions, condition] });
-    });
-    const doubt = doubtAbout(condition, filter, vocabulary);
-    const remark = doubt ? `\n🤔 ${escapeMarkdown(doubt)}` : "";
-    return rulesChanged(context, filter, `Added a rule to ${bold(filter.name)}.${remark}`);
   },
+  actions: { settle, cancel },
 });
+
+async function offer(context: Context, offer: Offer): Promise<TextReply> {
+  const { rule, rival } = offer;
+  const token = await context.stash.put(offer);
+  const button = (label: string, choice: string): Button => ({
+    label,
+    call: ["settle", token, choice],
+  });
+  const outcome = rival.extended
+    ? "an event would have to fit both, and few or none can"
+    : "the new one would have no effect";
+  return {
+    text: [
+      `Nothing is changed yet. Beside ${code(describeCondition(rival.rule))}, ${outcome}.`,
+      `Replace it with ${code(describeCondition(rule))}${rival.extended ? `, or extend it to ${code(describeCondition(rival.extended))}` : ""}?`,
+    ],
+    buttons: [
+      button("Replace", "replace"),
+      ...(rival.extended ? [button("Extend", "extend"), button("Require both", "add")] : []),
+      { label: "Cancel", call: ["cancel"] },
+    ],
+  };
+}
+
+async function settle(context: Context, token: string, choice: string): Promise<TextReply> {
+  const offer = await context.stash.get<Offer>(token);
+  if (!offer) throw new UserError("This offer has expired. Run the command again.");
+  const { filterId, rule, rival } = offer;
+  const chosen = (choice === "extend" && rival.extended) || rule;
+  const filter = await putRule(
+    context,
+    filterId,
+    chosen,
+    choice === "add" ? undefined : rival.rule,
+  );
+  return rulesChanged(context, filter, `Changed the rules of ${bold(filter.name)}.`);
+}

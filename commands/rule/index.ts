@@ -1,9 +1,10 @@
 import type { Group } from "../../src/discord/subcommand.js";
 import { add } from "./add.js";
+import { edit } from "./edit.js";
 import { remove } from "./remove.js";
 
 export const rule: Group = {
   name: "rule",
   description: "The conditions of a filter",
-  subcommands: [add, remove],
+  subcommands: [add, edit, remove],
 };

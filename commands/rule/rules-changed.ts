@@ -11,7 +11,7 @@ const RULES_SHOWN = 6;
 export async function rulesChanged(
   { workspace, records }: Context,
   filter: Filter,
-  result: string,
+  ...result: string[]
 ): Promise<TextReply> {
   const { tested, matched } = await records.backtest(filter);
   const examples = matched.slice(0, EXAMPLES);
@@ -19,7 +19,7 @@ export async function rulesChanged(
   const events = filter.event ? `${code(filter.event)} events` : "events";
   return {
     text: [
-      result,
+      ...result,
       ...(filter.conditions.length > RULES_SHOWN
         ? [`It has ${filter.conditions.length} rules now; \`/relay filter show\` lists them.`]
         : ruleLines(filter)),

@@ -1,8 +1,8 @@
 import { required, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { provider } from "../parts/common-options.js";
+import { map, provider } from "../parts/common-options.js";
 import { bold, next } from "../parts/format.js";
-import { setupLines } from "../parts/source-card.js";
+import { reachLine, setupLines } from "../parts/source-card.js";
 import { verificationFields, verificationOptions } from "./verification-options.js";
 
 export const add = subcommand({
@@ -12,13 +12,15 @@ export const add = subcommand({
     name: required(text("A short name, which also goes into the URL")),
     provider,
     label: text("Shown on its messages, such as the server's name"),
+    map,
     ...verificationOptions,
   },
-  async run(context, { name, provider, label, ...args }) {
-    const input = { name, provider, label, ...verificationFields(args) };
+  async run(context, { name, provider, label, map, ...args }) {
+    const input = { name, provider, label, map, ...verificationFields(args) };
     const source = await context.change((draft) => draft.create("sources", input));
     return {
       text: [
+        reachLine(context, [source]),
         `Added the source ${bold(source.name)}.`,
         ...setupLines(context, source, source.secret),
         next("`/relay bind` sends everything to a channel; `/relay filter create` picks some."),

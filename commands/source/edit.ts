@@ -4,7 +4,7 @@ import { channel, integer, text } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { UserError } from "../../src/model/errors.js";
 import { postableChannel } from "../parts/binding.js";
-import { source } from "../parts/common-options.js";
+import { map, source } from "../parts/common-options.js";
 import { clearable, clearableList, requireSome } from "../parts/edits.js";
 import { bold, next } from "../parts/format.js";
 import { secretLine, sourceSettings, warningLines } from "../parts/source-card.js";
@@ -17,11 +17,12 @@ export const edit = subcommand({
     source,
     name: text("A new name. The URL stays the same"),
     label: text('Shown on its messages; "none" removes it'),
-    silence: text('Raise an alarm when it has sent nothing for this long, such as 30m; "off"'),
+    map,
+    silence: text('Alarm after this long without events, such as 30m; "off"'),
     channel: channel("Where the silence alarm posts (default: here)"),
     rate: integer("Requests a minute; 0 for no limit", 0),
-    allow: text('Only these address ranges may send, with commas; "none" lifts that'),
-    deny: text('These address ranges may not send, with commas; "none" lifts that'),
+    allow: text('Only these address ranges may send; "none"'),
+    deny: text('These address ranges may not send; "none"'),
     ...verificationOptions,
   },
   async run(context, { source: typed, ...args }) {
@@ -42,6 +43,7 @@ export const edit = subcommand({
       const edited = draft.update("sources", id, {
         name: args.name,
         label: clearable(args.label),
+        map: clearable(args.map),
         silenceAlarm: alarmChannel
           ? { after, destinationId: ensureChannelDestination(draft, alarmChannel).id }
           : silence,

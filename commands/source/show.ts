@@ -3,7 +3,7 @@ import { subcommand } from "../../src/discord/subcommand.js";
 import { providerNamed } from "../../src/providers/registry.js";
 import { source } from "../parts/common-options.js";
 import { bold } from "../parts/format.js";
-import { setupLines, sourceHealth, sourceSettings } from "../parts/source-card.js";
+import { reachLine, setupLines, sourceHealth, sourceSettings } from "../parts/source-card.js";
 
 export const show = subcommand({
   name: "show",
@@ -14,6 +14,7 @@ export const show = subcommand({
     const { title } = providerNamed(source.provider);
     return {
       text: [
+        reachLine(context, [source]),
         `${bold(source.name)} (${title}): ${await sourceHealth(context, source)}`,
         ...sourceSettings(context.workspace, source),
         ...setupLines(context, source),

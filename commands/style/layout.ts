@@ -17,10 +17,9 @@ export const layout = subcommand({
   },
   run(context, { filter, ...args }) {
     requireSome(args);
-    const fields = args.fields?.trim().toLowerCase() === "none" ? [] : clearableList(args.fields);
-    return restyle(context, filter, {
-      patch: { layout: args.layout, fields },
-      reads: fields ?? [],
-    });
+    const word = args.fields?.trim().toLowerCase();
+    // Elsewhere "all" clears a setting. Here that would pass for showing every field.
+    const fields = word === "none" ? [] : word === "all" ? [word] : clearableList(args.fields);
+    return restyle(context, filter, { patch: { layout: args.layout, fields } });
   },
 });

@@ -1,10 +1,16 @@
 import { lookUp } from "../../src/catalog/kinds.js";
+import { termsIn } from "../../src/catalog/typed/fields.js";
+import { readStyle } from "../../src/catalog/typed/style.js";
 import type { TextReply } from "../../src/discord/reply.js";
 import type { Context } from "../../src/discord/subcommand.js";
 import { checkFieldSpelling } from "../../src/explain/spelling.js";
+import { UserError } from "../../src/model/errors.js";
+import type { Filter } from "../../src/model/filter.js";
 import type { Style } from "../../src/model/style.js";
+import { closest } from "../../src/model/suggest.js";
+import { checkTemplate } from "../../src/rendering/template.js";
 import { nextForFilter } from "../parts/filter-card.js";
-import { bold } from "../parts/format.js";
+import { bold, code } from "../parts/format.js";
 import { previewOf } from "../parts/preview.js";
 
 /** `null` clears a property, and `undefined` leaves it. */
@@ -12,8 +18,6 @@ type StylePatch = { [Key in keyof Style]?: Style[Key] | null };
 
 interface Restyling {
   patch: StylePatch | "reset";
-  /** The event fields that the patch names, to be checked for typing errors. */
-  reads?: readonly string[];
   remark?: string | false | undefined;
 }
 
@@ -21,24 +25,60 @@ interface Restyling {
 export async function restyle(
   context: Context,
   typedFilter: string,
-  { patch, reads = [], remark }: Restyling,
+  { patch, remark }: Restyling,
 ): Promise<TextReply> {
-  const { workspace, records } = context;
-  const vocabulary = await records.vocabulary(lookUp(workspace, "filters", typedFilter));
-  for (const field of reads) checkFieldSpelling(vocabulary, field);
+  const { workspace } = context;
+  const target = lookUp(workspace, "filters", typedFilter);
+  const typed: Style = Object.fromEntries(
+    Object.entries(patch === "reset" ? {} : patch).filter(([, value]) => value),
+  );
+  const read =
+    typed.text || typed.title || typed.fields ? await readTyped(context, target, typed) : typed;
+  const corrections = (["title", "text", "fields"] as const)
+    .filter((slot) => String(read[slot]) !== String(typed[slot]))
+    .map((slot) => `I read the ${slot} as ${code([read[slot]].flat().join(", "))}.`);
 
   const filter = await context.change((draft) => {
     const { id, style } = lookUp(draft.workspace, "filters", typedFilter);
     if (patch === "reset") return draft.update("filters", id, { style: {} });
     const given = Object.entries(patch).filter(([, value]) => value !== undefined);
-    return draft.update("filters", id, { style: { ...style, ...Object.fromEntries(given) } });
+    return draft.update("filters", id, {
+      style: { ...style, ...Object.fromEntries(given), ...read },
+    });
   });
   return {
     text: [
       `${bold(filter.name)} has a new look; a preview is below.`,
+      ...corrections,
       remark,
       nextForFilter(context.workspace, filter),
     ],
     preview: await previewOf(context, filter),
   };
+}
+
+/** Reads templates and fields as the catalog will, knowing also the fields that have really come. */
+async function readTyped(
+  { workspace, records }: Context,
+  filter: Filter,
+  typed: Style,
+): Promise<Style> {
+  const vocabulary = await records.vocabulary(filter);
+  const { shownFields } = vocabulary;
+  const terms = { ...termsIn(workspace, filter), paths: new Set(shownFields) };
+  const style = readStyle(typed, undefined, () => terms);
+  for (const template of [style.title ?? "", style.text ?? ""]) {
+    // A template that spells out "payload." insists on its field, as a rule does.
+    const reads = checkTemplate(template).filter((path) => !template.includes(`payload.${path}`));
+    for (const field of reads) checkFieldSpelling(vocabulary, field);
+    const [, lone] =
+      /(?<![{`])\{(\w+)\}(?![}`])/.exec(template.replace(/\{%-?\s*raw.*?endraw\s*-?%\}/gs, "")) ??
+      [];
+    if (lone)
+      throw new UserError(
+        `A field goes in double braces, like {{ ${closest(lone, shownFields) ?? lone} }}. To show {${lone}} itself, put it in backticks.`,
+      );
+  }
+  for (const field of style.fields ?? []) checkFieldSpelling(vocabulary, field, shownFields);
+  return style;
 }

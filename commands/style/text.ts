@@ -1,6 +1,5 @@
 import { text as textOption } from "../../src/discord/options.js";
 import { subcommand } from "../../src/discord/subcommand.js";
-import { checkTemplate } from "../../src/rendering/template.js";
 import { filter } from "../parts/common-options.js";
 import { clearable, requireSome } from "../parts/edits.js";
 import { restyle } from "./restyle.js";
@@ -20,10 +19,6 @@ export const text = subcommand({
       text: clearable(args.text?.replaceAll("\\n", "\n")),
       title: clearable(args.title),
     };
-    // A template that spells out "payload." insists on its field, as a rule does.
-    const reads = Object.values(patch).flatMap((source) =>
-      checkTemplate(source ?? "").filter((path) => !source?.includes(`payload.${path}`)),
-    );
-    return restyle(context, filter, { patch, reads });
+    return restyle(context, filter, { patch });
   },
 });

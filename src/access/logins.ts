@@ -1,6 +1,7 @@
 import { HOUR, MINUTE } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import { hashKey } from "../model/hash-key.js";
+import type { Actor } from "../model/history.js";
 import { randomSecret } from "../model/ids.js";
 import type { ShortLived } from "../storage/short-lived.js";
 
@@ -8,8 +9,8 @@ export const LINK_MINUTES = 10;
 export const SESSION_MS = 12 * HOUR;
 const MAX_LISTED = 50;
 
-/** Whose a login is: the Discord user who asked for its link, a key, or whoever runs the relay. */
-export type Holder = { userId: string } | { keyName: string } | { isOperator: true };
+/** Whose a login is. For a link, that is who asked for it. */
+export type Holder = Actor;
 
 export interface Login {
   workspaceId: string;

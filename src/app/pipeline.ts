@@ -9,6 +9,7 @@ import { Payloads } from "../delivery/payloads.js";
 import { Replayer } from "../delivery/replay.js";
 import { rewindLanes } from "../delivery/rewind.js";
 import { Transformer } from "../delivery/transformer.js";
+import { Greetings } from "../intake/greetings.js";
 import { Intake } from "../intake/intake.js";
 import { Recorder } from "../intake/recorder.js";
 import { Refusals } from "../intake/refusals.js";
@@ -41,6 +42,7 @@ export interface Pipeline {
   intake: Intake;
   recorder: Recorder;
   refusals: Refusals;
+  greetings: Greetings;
   revisions: PastRevisions;
   composer: Composer;
   replayer: Replayer;
@@ -56,7 +58,8 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const { log } = terminal;
 
   const recorder = new Recorder(tenancy, journal, settings.WORKSPACE_QUOTA);
-  const intake = new Intake(recorder);
+  const greetings = new Greetings(shortLived);
+  const intake = new Intake(recorder, greetings);
   catalog.on("changed", (now, before) => {
     recorder.catchUp
       .prepare(now, before)
@@ -109,6 +112,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     intake,
     recorder,
     refusals: new Refusals(journal, log),
+    greetings,
     revisions,
     composer,
     replayer: new Replayer({ directory: tenancy, journal, follower, lanes }),

@@ -7,6 +7,7 @@ import { removeWorkspace } from "../desk/remove-workspace.js";
 import { warningsFor } from "../desk/warnings.js";
 import { Bot } from "../discord/bot.js";
 import { BotApi } from "../discord/bot-api.js";
+import { GuildNames } from "../discord/guild-names.js";
 import { Interactions } from "../discord/interactions.js";
 import { Pairing } from "../discord/pairing.js";
 import type { CommandTree } from "../discord/subcommand.js";
@@ -101,7 +102,16 @@ export async function startRelay({
   const logins = new Logins(shortLived);
   const keyring = new Keyring(catalog, settings.RELAY_ADMIN_KEY ?? storage.adminKey);
   const shelves = { catalog, directory: tenancy, journal, room: new Room() };
-  const desks = new Desks({ ...pipeline, ...shelves, publicUrl, quota, file, sandbox, logins });
+  const desks = new Desks({
+    ...pipeline,
+    ...shelves,
+    publicUrl,
+    quota,
+    file,
+    sandbox,
+    logins,
+    shortLived,
+  });
 
   const { DISCORD_TOKEN: token } = settings;
   const discord = token ? new BotApi(settings.DISCORD_API_URL, token) : undefined;
@@ -132,6 +142,7 @@ export async function startRelay({
         keyring,
         logins,
         desks,
+        guildNames: new GuildNames(discord),
         removeWorkspace: (id) => removeWorkspace({ catalog, journal, logins }, id),
       },
       probes: {

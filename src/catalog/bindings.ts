@@ -4,11 +4,14 @@ import type { Route } from "../model/route.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Draft } from "./draft.js";
+import { likelySenders } from "./typed/fields.js";
 import { isUsed, usersOf } from "./users.js";
 
 interface Selection {
   filter?: Filter | undefined;
-  source?: Source | undefined;
+  source?: Source | "all" | undefined;
+  /** Adds this source to the others that the destination gets the same from. */
+  keepOtherSources?: boolean | undefined;
   /** Leaves the bindings without a filter in place. */
   keepCatchAlls?: boolean | undefined;
 }
@@ -18,7 +21,8 @@ export interface BindRequest extends Selection {
 }
 
 export interface Binding<Target extends Destination = DestinationOf<"channel">> {
-  route: Route;
+  /** One for each source that it keeps to, or one for all. */
+  routes: Route[];
   destination: Target;
   /** False when this very binding was there already. */
   created: boolean;
@@ -54,26 +58,56 @@ export function bindChannel(draft: Draft, { channel, ...selection }: BindRequest
 export function bind<Target extends Destination>(
   draft: Draft,
   destination: Target,
-  { filter, source, keepCatchAlls }: Selection,
+  selection: Selection,
 ): Binding<Target> {
+  const { filter, source, keepCatchAlls, keepOtherSources } = selection;
   const routes = usersOf(draft.workspace, "routes", destination.id);
-  const existing = routes.find(
-    (route) =>
-      route.sourceId === source?.id &&
-      (filter ? route.filterId === filter.id : takesEverything(route)),
+  const own = routes.filter((route) =>
+    filter ? route.filterId === filter.id : takesEverything(route),
   );
-  if (existing) return { route: existing, destination, created: false, replaced: [] };
+  const sources = sourcesFor(draft.workspace, routes, own, selection);
 
-  const route = draft.create("routes", {
-    name: `${filter?.name ?? source?.name ?? "everything"} to ${destination.name}`.slice(0, 100),
-    sourceId: source?.id,
-    filterId: filter?.id,
-    destinationIds: [destination.id],
-  });
+  const bound = sources.map(
+    (from) =>
+      own.find(({ sourceId }) => sourceId === from?.id) ??
+      draft.create("routes", {
+        name: `${filter?.name ?? from?.name ?? "everything"} to ${destination.name}`.slice(0, 100),
+        sourceId: from?.id,
+        filterId: filter?.id,
+        destinationIds: [destination.id],
+      }),
+  );
+  const created = bound.some((route) => !own.includes(route));
+  // Naming a source that it gets anyway can only mean "that one alone".
+  const narrows =
+    source !== undefined && !keepOtherSources && (!created || own.some((route) => !route.sourceId));
+  const superseded =
+    source === "all" || narrows
+      ? own.filter((route) => !bound.includes(route) && !route.transformId)
+      : [];
   const replaced =
-    filter && !keepCatchAlls ? catchAllsOf(routes, source?.id ?? filter.sourceId) : [];
-  detachAll(draft, replaced, destination.id);
-  return { route, destination, created: true, replaced };
+    filter && created && !keepCatchAlls
+      ? [...new Set(sources.flatMap((from) => catchAllsOf(routes, from?.id ?? filter.sourceId)))]
+      : [];
+  detachAll(draft, [...replaced, ...superseded], destination.id);
+  return { routes: bound, destination, created: created || superseded.length > 0, replaced };
+}
+
+/** A channel that gets only some servers' events keeps to those, unless it is told otherwise. */
+function sourcesFor(
+  { sources, filters }: Workspace,
+  routes: readonly Route[],
+  own: readonly Route[],
+  { filter, source }: Selection,
+): (Source | undefined)[] {
+  if (source || !filter || filter.sourceId) return [source === "all" ? undefined : source];
+  const ids = (own.length > 0 ? own : routes).map(
+    ({ sourceId, filterId }) => sourceId ?? filters.find(({ id }) => id === filterId)?.sourceId,
+  );
+  const kept = (own.length > 0 ? sources : likelySenders(sources, filter)).filter(({ id }) =>
+    ids.includes(id),
+  );
+  return kept.length > 0 && !ids.includes(undefined) ? kept : [undefined];
 }
 
 /** Unbinds one filter from a destination, or everything. Returns the routes that led there. */

@@ -29,7 +29,7 @@ export function refuseBulk(input: unknown, mostListed = MAX_LIST_VALUES): void {
       throw refusal(`No field takes ${plural(LONGEST_TEXT, "character")}. Shorten it.`);
     if (typeof value !== "object" || value === null) return;
 
-    const isList = Array.isArray(value) && path.at(-1) === "value";
+    const isList = Array.isArray(value) && (path.at(-1) === "value" || path.at(-1) === "entries");
     for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
       const item: unknown = Reflect.get(value, key);
       if (!isList || !isListItem(item)) {

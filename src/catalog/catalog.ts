@@ -1,8 +1,11 @@
 import { EventEmitter } from "node:events";
+import type { Step } from "../model/history.js";
+import { randomId } from "../model/ids.js";
 import { emptyWorkspace, type Workspace } from "../model/workspace.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import type { WorkspaceStore } from "../storage/workspace-store.js";
 import { Draft, type Edit } from "./draft.js";
+import { withStep } from "./history.js";
 import type { Policy } from "./kind.js";
 import { type Reviewers, review } from "./review.js";
 import { vet } from "./vet.js";
@@ -10,6 +13,8 @@ import { vet } from "./vet.js";
 export interface ChangeOptions {
   /** Makes every check, and keeps nothing. */
   dryRun?: boolean | undefined;
+  /** For the history: who acts, and an id that the changes of one command share. */
+  author?: Pick<Step, "id" | "by"> | undefined;
   /** Channels that are known to be this guild's. */
   knownChannels?: readonly string[] | undefined;
 }
@@ -73,7 +78,10 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
       if (draft.workspace === before) return undefined;
       await vet(before, draft.workspace);
       await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
-      return options.dryRun ? undefined : { ...draft.workspace, revision: before.revision + 1 };
+      if (options.dryRun) return undefined;
+      const author = options.author ?? { id: randomId("chg"), by: { isOperator: true } };
+      const after = await inTurn(id, () => withStep(before, draft.workspace, author));
+      return { ...after, revision: before.revision + 1 };
     });
     this.#adopt(now);
     return result;

@@ -6,14 +6,13 @@ import type { Collections, Kind, Resources, Workspace } from "../model/workspace
 import { emptyWorkspace } from "../model/workspace.js";
 import { MAX_LIST_VALUES, refuseBulk } from "./bulk.js";
 import { conditionsOf } from "./filter-rules.js";
+import { inputOf, internalFieldsOf, sameInput } from "./inputs.js";
 import type { Policy } from "./kind.js";
 import { findByName, getById, KIND_NAMES, KINDS } from "./kinds.js";
 import { sharingParts, withoutEmpty } from "./stored-form.js";
 import { isUsed, usersOf } from "./users.js";
 
 export { usersOf };
-
-const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared"];
 
 /** A large edit is asynchronous, and takes its steps in turns. */
 export type Edit<Result> = (draft: Draft) => Result | Promise<Result>;
@@ -88,9 +87,18 @@ export class Draft {
     this.#workspace = { ...this.#workspace, hadBot: true, leftAt };
   }
 
+  /** Takes what `reverse` makes of the workspace, which was checked when it last stood so. */
+  rewind(reverse: (workspace: Workspace) => Workspace): void {
+    this.#workspace = reverse(this.#workspace);
+  }
+
   /** Removes everything. The revisions go on counting, so that every replica sees it as news. */
   clear(): void {
-    this.#workspace = { ...emptyWorkspace(this.#workspace.id), revision: this.#workspace.revision };
+    this.#workspace = {
+      ...emptyWorkspace(this.#workspace.id),
+      revision: this.#workspace.revision,
+      history: [],
+    };
   }
 
   /** Calls off a thing's leaving. That fails if another has taken its name. */
@@ -159,6 +167,7 @@ export class Draft {
     // The lists of a stored thing may be past the limit, which `vet` then keeps from growing.
     refuseBulk(input, previous ? Math.max(MAX_LIST_VALUES, listedIn(previous)) : MAX_LIST_VALUES);
     const rules = KINDS[kind];
+    rules.prepare?.(input, this);
     const { workspace, leaving } = this;
     const now = new Date().toISOString();
     const internal = { ...pick(previous, internalFieldsOf(kind)), ...given };
@@ -232,33 +241,6 @@ function inUse(workspace: Workspace, kind: Kind, id: string): UserError {
     `The ${KINDS[kind].noun} "${name}" is used by ${users.join(" and ")}. Remove those first.`,
     "RESOURCE_IN_USE",
   );
-}
-
-/** The input that would create this thing again. */
-export function inputOf<K extends Kind>(kind: K, resource: Resources[K]): Record<string, unknown> {
-  const internal = internalFieldsOf(kind);
-  return Object.fromEntries(Object.entries(resource).filter(([key]) => !internal.includes(key)));
-}
-
-/** The same without its secrets. Given back to `replace`, it keeps them. */
-export function maskedInputOf<K extends Kind>(
-  kind: K,
-  resource: Resources[K],
-): Record<string, unknown> {
-  const { secret: _, ...input } = inputOf(kind, resource);
-  return { ...input, ...KINDS[kind].masks?.(resource) };
-}
-
-export function sameInput<K extends Kind>(
-  kind: K,
-  one: Resources[K],
-  other: Resources[K],
-): boolean {
-  return isDeepStrictEqual(inputOf(kind, one), inputOf(kind, other));
-}
-
-function internalFieldsOf(kind: Kind): string[] {
-  return [...STORED_FIELDS, ...(KINDS[kind].internalFields ?? [])];
 }
 
 function pick(object: object | undefined, keys: readonly string[]): object {

@@ -20,7 +20,7 @@ export function warningOfFile<Result>(
     });
     if (touched) {
       warn(
-        `"${touched.name}" comes from ${file.path}. The file will win: whatever it sets is put back, so make lasting changes there.`,
+        `${"destinationIds" in touched ? "This binding" : `"${touched.name}"`} comes from ${file.path}. The file will win: whatever it sets is put back, so make lasting changes there.`,
       );
     }
     return result;

@@ -30,6 +30,11 @@ export interface KindRules<Resource extends Stored> {
   uniqueNames: boolean;
   /** What Relay itself keeps on the thing, and input never sets. */
   internalFields?: readonly string[];
+  /** Makes what an input brings along, before that is checked. */
+  prepare?(
+    input: unknown,
+    draft: { workspace: Workspace; create(kind: Kind, input: object): unknown },
+  ): void;
   /** Validates outside input, against the rest of the workspace too, and fills in the gaps. */
   check(input: unknown, context: CheckContext<Resource>): Fields<Resource>;
   /** What to show in place of the fields that hold secrets. */

@@ -6,12 +6,14 @@ import type { Collections, Kind, Resources } from "../model/workspace.js";
 import { destinationRules } from "./destination-rules.js";
 import { filterRules } from "./filter-rules.js";
 import type { KindRules } from "./kind.js";
+import { listRules } from "./list-rules.js";
 import { routeRules } from "./route-rules.js";
 import { sourceRules } from "./source-rules.js";
 
 export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
   destinations: destinationRules,
   sources: sourceRules,
+  lists: listRules,
   filters: filterRules,
   transforms: {
     noun: "transform",

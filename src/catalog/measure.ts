@@ -1,4 +1,5 @@
 import { Counter, isCountField } from "../matching/counter.js";
+import { spanOf } from "../matching/event-pattern.js";
 import { OPERATOR_SPECS } from "../matching/operators.js";
 import { showsCount } from "../matching/selector.js";
 import { toList } from "../matching/values.js";
@@ -12,8 +13,8 @@ import {
 } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { mapInTurns } from "../scheduling/main-thread.js";
-import { inputOf } from "./draft.js";
 import { conditionsOf } from "./filter-rules.js";
+import { inputOf } from "./inputs.js";
 import { stepsOf } from "./pattern-steps.js";
 
 export type Thing = Resources[ConfigKind];
@@ -69,14 +70,17 @@ function measureAnew(kind: ConfigKind, thing: Thing): Measure {
   const { field, conditions } = conditionsOf(thing);
   // No limit may stand in the way of muting a filter, or of replacing a secret that leaked.
   const { muted: _, secret: __, ...input } = inputOf(kind, thing);
+  const span = spanOf("event" in thing ? thing.event : undefined);
   const counters = conditions.flatMap((condition, index) =>
-    isCountField(condition.field) ? within([field, index], () => new Counter(condition)) : [],
+    isCountField(condition.field)
+      ? within([field, index], () => new Counter({ ...condition, span }))
+      : [],
   );
   if (counters.length === 0 && "style" in thing && showsCount(thing))
-    counters.push(new Counter({}));
+    counters.push(new Counter({ span }));
   return {
     bytes: Buffer.byteLength(JSON.stringify(input)),
-    listValues: sumOf(conditions, listLengthOf),
+    listValues: "entries" in thing ? thing.entries.length : sumOf(conditions, listLengthOf),
     bindings: "destinationIds" in thing ? thing.destinationIds.length : 0,
     counterKeys: counters.map(({ key }) => key),
     patterns: conditions.flatMap(({ operator, value, ignoreCase }, index) => {

@@ -1,5 +1,5 @@
 import { UserError } from "../model/errors.js";
-import { slugify } from "../model/names.js";
+import { slugify, urlSlug } from "../model/names.js";
 import type { Declared, Stored } from "../model/resource.js";
 import { didYouMean } from "../model/suggest.js";
 import {
@@ -10,7 +10,8 @@ import {
   type Resources,
 } from "../model/workspace.js";
 import { inTurn } from "../scheduling/main-thread.js";
-import { type Draft, sameInput } from "./draft.js";
+import type { Draft } from "./draft.js";
+import { sameInput } from "./inputs.js";
 import { KINDS } from "./kinds.js";
 import { stillSecret } from "./masks.js";
 import { isUsed } from "./users.js";
@@ -147,10 +148,12 @@ function underOldKey(
   { kind, input }: Declaration,
 ): Resources[ConfigKind] | undefined {
   if (leaving.size === 0) return undefined;
-  const slug = input.slug ?? slugify(String(input.name));
+  const name = String(input.name);
+  const slugs = input.slug ? [input.slug] : [slugify(name), urlSlug(name, String(input.provider))];
   return workspace[kind].find(
     (item) =>
-      leaving.has(item.id) && ("slug" in item ? item.slug === slug : item.name === input.name),
+      leaving.has(item.id) &&
+      ("slug" in item ? slugs.includes(item.slug) : item.name === input.name),
   );
 }
 

@@ -1,8 +1,10 @@
 import { parseInput, UserError } from "../model/errors.js";
 import { type Route, routeSchema } from "../model/route.js";
 import type { Kind } from "../model/workspace.js";
-import { checkWindows } from "./filter-rules.js";
+import { checkRules, listsNeededBy, once } from "./filter-rules.js";
 import type { KindRules } from "./kind.js";
+import { termsIn } from "./typed/fields.js";
+import { readRules } from "./typed/rules.js";
 
 export const routeRules: KindRules<Route> = {
   noun: "route",
@@ -27,19 +29,24 @@ export const routeRules: KindRules<Route> = {
         ["sourceId"],
       );
     }
-    checkWindows(
+    const terms = once(() => termsIn(workspace, fields));
+    const filterConditions =
+      fields.filterConditions &&
+      readRules(fields.filterConditions, previous?.filterConditions, terms);
+    checkRules(
       "filterConditions",
-      fields.filterConditions ?? [],
-      policy,
+      filterConditions ?? [],
+      { policy, workspace },
       previous?.filterConditions,
     );
-    return { ...fields, destinationIds: [...new Set(fields.destinationIds)] };
+    return { ...fields, filterConditions, destinationIds: [...new Set(fields.destinationIds)] };
   },
 
   references: (route) => [
     ["sources", route.sourceId],
     ["filters", route.filterId],
     ["transforms", route.transformId],
+    ...listsNeededBy(route.filterConditions),
     ...route.destinationIds.map((id): [Kind, string] => ["destinations", id]),
   ],
 };

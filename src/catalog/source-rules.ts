@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import { compilePath } from "../matching/paths.js";
 import { messageOf, parseInput, UserError } from "../model/errors.js";
-import { freeName, slugify } from "../model/names.js";
+import { freeName, urlSlug } from "../model/names.js";
 import { isUnverified, type Source, sourceSchema } from "../model/source.js";
 import { providerOf } from "../providers/configured.js";
 import type { KindRules } from "./kind.js";
@@ -16,7 +16,7 @@ export const sourceRules: KindRules<Source> = {
   uniqueNames: true,
   internalFields: ["previousSecret", "legacyPath"],
 
-  check(input, { workspace, previous, leaving, generateSecret }) {
+  check(input, { workspace, previous, internal, leaving, generateSecret }) {
     const fields = withOneSecret(parseInput(sourceSchema, input), previous);
     const provider = providerOf(fields);
     checkPaths(fields);
@@ -28,7 +28,7 @@ export const sourceRules: KindRules<Source> = {
     const slug =
       fields.slug ??
       previous?.slug ??
-      freeName(slugify(fields.name), (slug) => taken.has(slug), "-");
+      freeName(urlSlug(fields.name, provider.name), (slug) => taken.has(slug), "-");
     if (previous && slug !== previous.slug) {
       throw new UserError(
         `The slug stays "${previous.slug}": senders have it in their URL. Add a new source instead.`,
@@ -45,7 +45,21 @@ export const sourceRules: KindRules<Source> = {
     const secret = given ?? previous?.secret ?? (isOursToMake ? generateSecret() : undefined);
     // Setting a secret outright is how a leaked one is cut off.
     const previousSecret = secret === previous?.secret ? previous?.previousSecret : undefined;
-    return { ...fields, slug, secret, previousSecret };
+    if (
+      secret !== previous?.secret &&
+      /^https?:\/\/\S+\/(ingest|cftools-webhook)\b/i.test(secret ?? "")
+    ) {
+      throw new UserError(
+        `That is the source's URL, not its secret. ${provider.secretFrom === "sender" ? `${provider.title} shows the secret once it has the URL.` : "Leave it out to have one generated."}`,
+        "VALIDATION_ERROR",
+        ["secret"],
+      );
+    }
+    // A file says what the label is, whatever becomes of the name.
+    const followsName =
+      !internal.declared && previous?.label === previous?.name && fields.label === previous?.label;
+    const label = previous && followsName ? fields.name : fields.label;
+    return { ...fields, label, map: readMap(fields), slug, secret, previousSecret };
   },
 
   references: (source) => [["destinations", source.silenceAlarm?.destinationId]],
@@ -68,6 +82,20 @@ function withOneSecret(fields: Fields, previous: Source | undefined): Fields {
     ]);
   }
   return { ...fields, verificationConfig, secret: secret ?? token ?? fields.secret };
+}
+
+function readMap(fields: Fields): string | undefined {
+  if (fields.map === undefined) return undefined;
+  const { maps, title } = providerOf(fields);
+  const map = maps?.read(fields.map);
+  if (map) return map;
+  throw new UserError(
+    maps
+      ? `"${fields.map}" is no map. Write its name as iZurvive's address has it, such as ${maps.known.slice(0, 3).join(", ")}.`
+      : `The events of "${title}" have no positions, so leave the map out.`,
+    "VALIDATION_ERROR",
+    ["map"],
+  );
 }
 
 function checkPaths(fields: Fields): void {

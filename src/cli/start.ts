@@ -11,6 +11,9 @@ import { secretsOf } from "../files/manifests/secrets.js";
 import { messageOf } from "../model/errors.js";
 import { ingestUrl, legacyUrl } from "../model/source.js";
 import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import type { Provider } from "../providers/provider.js";
+import { PROVIDERS, providerNamed } from "../providers/registry.js";
+import { reachWarning } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
 
 const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on:
@@ -62,6 +65,8 @@ async function greet(
   file: FileInForce | undefined,
   { print }: Terminal,
 ): Promise<void> {
+  const unreachable = reachWarning(publicUrl, sendersOf(catalog));
+  if (unreachable) print(`Note: ${unreachable}`);
   print(`Relay listens at ${url}${url === publicUrl ? "" : ` for ${publicUrl}`}`);
   if (isOutputKept())
     print('For a link to the dashboard, run "relay dashboard", or /relay dashboard in Discord.');
@@ -93,4 +98,12 @@ async function greet(
     print(`To see a message here, run this in another terminal: ${relay} send player.kill`);
   }
   if (!file) print(`\n${TOKEN_STEPS}`);
+}
+
+/** The providers in use, and before the first the one that most people come for. */
+function sendersOf(catalog: Relay["catalog"]): Provider[] {
+  const names = catalog
+    .workspaces()
+    .flatMap(({ sources }) => sources.map(({ provider }) => provider));
+  return names.length > 0 ? [...new Set(names)].map(providerNamed) : [PROVIDERS[0]];
 }

@@ -52,7 +52,7 @@ export function deliveriesFor(
     if (first.heldBack)
       delivery.note = `${plural(first.heldBack, "more was", "more were")} held back`;
     if (first.route.transformId) delivery.transform = "due";
-    delivery.digestible = first.filter?.digest ?? true;
+    delivery.digestible = [first, ...others].every(({ filter }) => filter?.digest ?? true);
     return delivery;
   });
 }
@@ -61,7 +61,7 @@ export function delayOf({ filter }: Pick<CompiledRoute, "filter">): number {
   return durationMs(filter?.delay);
 }
 
-/** Equal for two routes that make the same message of every event, in this type of destination. */
+/** Equal for two routes that make the same message of every event but for its ping, in this type of destination. */
 export function likenessOf(
   { route, selector }: CompiledRoute,
   type: DestinationType | undefined,
@@ -80,7 +80,7 @@ function lookOf(selector: Selector): string {
   let look = looks.get(selector);
   if (look === undefined) {
     const { selection, counters } = selector;
-    const style = Object.entries({ layout: "embed", ...selection.style }).sort();
+    const style = Object.entries({ layout: "embed", ...selection.style, mention: "" }).sort();
     look = hashKey(JSON.stringify(style), (showsCount(selection) && counters[0]?.key) || "");
     looks.set(selector, look);
   }

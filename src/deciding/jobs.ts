@@ -3,9 +3,10 @@ import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import type { EventView, Written } from "../model/event.js";
 import type { Message } from "../model/message.js";
+import type { Origin } from "../model/source.js";
 import { runnerOf } from "../scheduling/runner.js";
 import { Overrun } from "../scheduling/side-threads.js";
-import { forwarded, type Occasion, type Origin } from "./present.js";
+import { forwarded, type Occasion } from "./present.js";
 import { PURE_JOBS } from "./pure-jobs.js";
 
 const SECONDS_PER_JOB = 5;

@@ -5,7 +5,7 @@ import { isMuted } from "../model/filter.js";
 import { providerNamed } from "../providers/registry.js";
 import { spend } from "../scheduling/effort.js";
 import { postsOf } from "./address.js";
-import { opened } from "./opened.js";
+import { openedUnder } from "./opened.js";
 import { type Revision, routerOf } from "./revision.js";
 
 /** All that matching needs from an event's payload, so that a commit never has to look at it. */
@@ -37,7 +37,9 @@ export function sight(revision: Revision, sourceId: string, written: Written<Eve
   const isRead =
     counters.length > 0 ||
     candidates.some(({ selector, filter }) => selector.rules.length > 0 || filter?.cooldown);
-  const event = isRead ? opened(written) : { ...written, payload: null };
+  const event = isRead
+    ? openedUnder(router.routing, sourceId, written)
+    : { ...written, payload: null };
 
   const sighting: Sighting = {
     passed: [],
@@ -98,7 +100,10 @@ export function groupsOf(
 ): string[] {
   const [router, counter] = [routerOf(revision), new Counter(counting)];
   return events.map((event) =>
-    counter.groupOf(opened(event), subjectFieldsOf(router, event.sourceId)),
+    counter.groupOf(
+      openedUnder(router.routing, event.sourceId, event),
+      subjectFieldsOf(router, event.sourceId),
+    ),
   );
 }
 

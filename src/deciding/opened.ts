@@ -1,4 +1,7 @@
+import type { EventView, Written } from "../model/event.js";
 import { type Json, parseStoredJson } from "../model/json.js";
+import type { Routing } from "../model/workspace.js";
+import { surrounded } from "../providers/surroundings.js";
 import { spend } from "../scheduling/effort.js";
 
 /** Per character. Text that is all tiny objects takes twice as long, and most takes far less. */
@@ -8,4 +11,17 @@ export const PARSING_EFFORT = 5;
 export function opened<Event extends { json: string }>(event: Event): Event & { payload: Json } {
   spend(PARSING_EFFORT * event.json.length);
   return Object.assign({ payload: parseStoredJson(event.json) }, event);
+}
+
+/** The same, with what its rules may read around it under one revision. */
+export function openedUnder<Event extends Written<EventView>>(
+  { sources, lists }: Routing,
+  sourceId: string | undefined,
+  event: Event,
+): Event & EventView {
+  return surrounded(
+    opened(event),
+    sources?.find(({ id }) => id === sourceId),
+    lists,
+  );
 }

@@ -5,13 +5,12 @@ import type { DestinationType } from "../model/destination.js";
 import { type EventView, RELAY_ITSELF } from "../model/event.js";
 import { stringifyJson } from "../model/json.js";
 import type { Message } from "../model/message.js";
-import type { Source } from "../model/source.js";
+import type { Origin } from "../model/source.js";
 import { TEST_HEADER } from "../providers/provider.js";
 import { providerNamed } from "../providers/registry.js";
+import { surrounded } from "../providers/surroundings.js";
 import { type RenderInput, renderMessage } from "../rendering/render-message.js";
 import { alarmLook } from "./alarm-look.js";
-
-export type Origin = Pick<Source, "provider" | "label">;
 
 export interface Occasion {
   target?: DestinationType;
@@ -22,11 +21,12 @@ export interface Occasion {
 
 /** The message for an event: its provider's look under a filter's style. Previews use this too. */
 export function present(
-  event: EventView,
+  bare: EventView,
   source: Origin,
   selector: Selector,
   { target = "channel", note, isReshaped }: Occasion = {},
 ): Message {
+  const event = surrounded(bare, source);
   if (target === "http") {
     return forwarded(event, stringifyJson(event.payload));
   }
@@ -39,8 +39,9 @@ export function present(
     event,
     style,
     note,
-    look: isReshaped ? undefined : provider.look(event, fieldReader(event)),
+    look: isReshaped ? undefined : provider.look(event, fieldReader(event), source),
     label: source.label,
+    sourceName: source.name,
     isPrivateField: provider.isPrivateField,
     variables: counter && { [COUNT_FIELD]: counter.read(event) },
   };

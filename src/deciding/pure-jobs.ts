@@ -3,16 +3,18 @@ import { EVERYTHING, type Selection, Selector } from "../matching/selector.js";
 import { type Traced, traceEvent } from "../matching/trace.js";
 import type { EventView, StoredEvent, Written } from "../model/event.js";
 import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
+import type { Origin } from "../model/source.js";
 import { renderMessage } from "../rendering/render-message.js";
 import { spend } from "../scheduling/effort.js";
 import { abridge } from "./abridge.js";
 import { groupsOf, sight } from "./match.js";
-import { opened, PARSING_EFFORT } from "./opened.js";
-import { type Occasion, type Origin, present } from "./present.js";
+import { opened, openedUnder, PARSING_EFFORT } from "./opened.js";
+import { type Occasion, present } from "./present.js";
 import { readEvents } from "./read-events.js";
 import { type Revision, routerOf } from "./revision.js";
 
 type Event = Written<EventView>;
+type Sent = Event & { sourceId: string | undefined };
 
 /** All that looks inside a payload. Each is pure, so it is the same on any thread. */
 export const PURE_JOBS = {
@@ -48,18 +50,28 @@ export const PURE_JOBS = {
     return renderMessage({ event: opened(event), look: undefined, style }).line;
   },
 
-  trace: (revision: Revision, event: Written<Traced>) =>
-    traceEvent(routerOf(revision).routing, opened(event)),
+  trace(revision: Revision, event: Written<Traced>) {
+    const { routing } = routerOf(revision);
+    return traceEvent(routing, openedUnder(routing, event.sourceId, event));
+  },
 
-  judge: (selection: Selection, event: Event) =>
-    Selector.of(selection).judge(selection.sourceId ?? "", opened(event)),
+  judge: (revision: Revision, selection: Selection, event: Sent) =>
+    Selector.of(selection).judge(selection.sourceId ?? "", under(revision, event)),
 
-  passes: (selection: Selection, event: Event) => Selector.of(selection).passes(opened(event)),
+  passes: (revision: Revision, selection: Selection, event: Sent) =>
+    Selector.of(selection).passes(under(revision, event)),
 
-  fitSample: (sample: EventView, selection: Selection) => fitSample(sample, Selector.of(selection)),
+  fitSample(revision: Revision, selection: Selection, sample: Sent): EventView {
+    const { payload, headers, counts } = fitSample(under(revision, sample), Selector.of(selection));
+    return { type: sample.type, receivedAt: sample.receivedAt, payload, headers, counts };
+  },
 
   abridge: (event: Event) => stringifyJson(abridge(opened(event).payload)),
 };
+
+function under(revision: Revision, event: Sent): EventView {
+  return openedUnder(routerOf(revision).routing, event.sourceId, event);
+}
 
 function keepsFields(before: Json, after: Json): boolean {
   return (

@@ -4,6 +4,7 @@ import { UserError } from "../model/errors.js";
 import type { StoredEvent } from "../model/event.js";
 import type { Message } from "../model/message.js";
 import type { Route } from "../model/route.js";
+import { originOf } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 import { matchToday } from "./decide.js";
@@ -31,7 +32,7 @@ export async function reshape(
     throw new UserError("Its route or source was removed before its transform ran.");
 
   const selection = workspace.filters.find(({ id }) => id === route.filterId) ?? EVERYTHING;
-  const origin = { provider: source.provider, label: source.label };
+  const origin = originOf(source);
   const occasion = { target: destination.type, note };
   const transform = workspace.transforms.find(({ id }) => id === route.transformId);
   if (!transform) return messageFor(workspace.id, event, origin, selection, occasion);

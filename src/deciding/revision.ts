@@ -2,6 +2,7 @@ import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { Router } from "../matching/router.js";
 import { MB } from "../model/size.js";
+import { originOf } from "../model/source.js";
 import type { Routing, Workspace } from "../model/workspace.js";
 
 /** A workspace's routing at one time, as text: that is cheap to store and to hand to a thread. */
@@ -22,8 +23,9 @@ export function revisionOf(workspace: Workspace): Revision {
   const routing: Routing = {
     filters: workspace.filters,
     routes: workspace.routes,
-    sources: workspace.sources.map(({ id, provider, label }) => ({ id, provider, label })),
+    sources: workspace.sources.map((source) => ({ id: source.id, ...originOf(source) })),
     destinations: workspace.destinations.map(({ id, type }) => ({ id, type })),
+    lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),
   };
   const revision = revisionIn(JSON.stringify(routing));
   revisions.set(workspace, revision);

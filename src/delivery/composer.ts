@@ -6,7 +6,7 @@ import { EVERYTHING, type Selection } from "../matching/selector.js";
 import type { StoredDelivery } from "../model/delivery.js";
 import type { DestinationType } from "../model/destination.js";
 import { RELAY_ITSELF, type StoredEvent } from "../model/event.js";
-import type { Message } from "../model/message.js";
+import { alsoPinging, type Message } from "../model/message.js";
 import { MB } from "../model/size.js";
 import { embedLength } from "../rendering/limits.js";
 import { chunksOf, sumOf } from "../scheduling/chunks.js";
@@ -68,7 +68,9 @@ export class Composer {
           if (isOver()) return;
           const event = events.get(delivery.eventId);
           const stored = known[index] ?? kept.get(delivery.id);
-          messages.push(stored ?? (event && (await this.#render(delivery, event, target))));
+          const message = stored ?? (event && (await this.#render(delivery, event, target)));
+          const isShared = message && target !== "http" && delivery.alsoFor.length > 0;
+          messages.push(isShared ? await this.#withAllPings(message, delivery) : message);
         }
       });
     }
@@ -87,6 +89,16 @@ export class Composer {
       kept: await tables.deliveries.keptMessages(keeping.map(({ id }) => id)),
       events: new Map(events.map((event) => [event.id, event])),
     };
+  }
+
+  /** Filters that differ only in whom they ping share one message. */
+  async #withAllPings(message: Message, delivery: StoredDelivery): Promise<Message> {
+    const revision = await this.#revisions.find(delivery.workspaceId, delivery.revision);
+    const router = revision && routerOf(revision);
+    return alsoPinging(
+      message,
+      delivery.alsoFor.map((id) => router?.route(id)?.filter?.style.mention),
+    );
   }
 
   async #render(

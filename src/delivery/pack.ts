@@ -1,4 +1,4 @@
-import type { Message } from "../model/message.js";
+import { MAX_MENTIONS, type Message } from "../model/message.js";
 import { discordBody } from "../rendering/discord-body.js";
 import { embedLength, jsonBytes, LIMITS } from "../rendering/limits.js";
 import { digest } from "./digest.js";
@@ -6,7 +6,6 @@ import type { Packable, Packed, Packing } from "./sender.js";
 
 /** A lane is far behind when full messages would take more posts than this. */
 const POSTS_BEFORE_DIGEST = 10;
-const MAX_MENTIONS = 20;
 
 /** 150 are enough to fill a digest, and to tell whether a lane is far behind. */
 export const DISCORD_PACKING: Packing = { lookAhead: 150, pack: packForDiscord };
@@ -27,14 +26,12 @@ export function packForDiscord(deliveries: readonly Packable[]): Packed {
 /** One post has one sender name, and room for only so many mentions. */
 export function postableTogether(messages: readonly Message[]): Message[] {
   const [first] = messages;
-  const mentions = new Set<string | undefined>();
-  return takeWhile(
-    messages,
-    ({ username, avatar, mention }) =>
-      username === first?.username &&
-      avatar === first?.avatar &&
-      mentions.add(mention).size <= MAX_MENTIONS,
-  );
+  const mentions = new Set<string>();
+  return takeWhile(messages, (message) => {
+    for (const each of message.mention?.split(" ") ?? []) mentions.add(each);
+    const isSameSender = message.username === first?.username && message.avatar === first?.avatar;
+    return isSameSender && mentions.size <= MAX_MENTIONS;
+  });
 }
 
 /** At least one. */

@@ -2,6 +2,7 @@ import { randomBytes } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type { Parcel, StoredDelivery } from "../model/delivery.js";
 import type { DestinationType } from "../model/destination.js";
+import { alsoPinging } from "../model/message.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import type { Composer } from "./composer.js";
 import type { Packable, Packing } from "./sender.js";
@@ -32,10 +33,12 @@ export async function packParcel(
       const twin = items.find(
         (item) =>
           item.deliveries[0]?.eventId === delivery.eventId &&
-          isDeepStrictEqual(item.message, message),
+          isDeepStrictEqual({ ...item.message, mention: "" }, { ...message, mention: "" }),
       );
-      if (twin) twin.deliveries.push(delivery);
-      else items.push({ message, digestible: delivery.digestible, deliveries: [delivery] });
+      if (twin) {
+        twin.deliveries.push(delivery);
+        twin.message = alsoPinging(twin.message, [message.mention]);
+      } else items.push({ message, digestible: delivery.digestible, deliveries: [delivery] });
     }
     if (items.length === 0) return undefined;
     const { body, count } = packing.pack(items);

@@ -15,16 +15,21 @@ import { type Rehearsal, rehearse } from "../explain/rehearse.js";
 import type { Configuration } from "../files/configuration.js";
 import type { FileInForce } from "../files/file-in-force.js";
 import { type Loaded, loadOperatorFile } from "../files/load.js";
+import type { Greetings } from "../intake/greetings.js";
 import type { Recorded, Recorder } from "../intake/recorder.js";
 import type { Refusals } from "../intake/refusals.js";
 import type { Arrival } from "../intake/slice.js";
 import type { StoredDelivery } from "../model/delivery.js";
 import type { DestinationType } from "../model/destination.js";
+import { MINUTE } from "../model/duration.js";
 import { type EventHead, type EventView, written } from "../model/event.js";
+import type { Actor } from "../model/history.js";
+import { randomId } from "../model/ids.js";
 import type { Message } from "../model/message.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Refusal } from "../storage/refusal-log.js";
+import type { ShortLived } from "../storage/short-lived.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 import { warningsFor } from "./warnings.js";
 
@@ -40,7 +45,14 @@ export interface Desk {
   loadAsOperator(configuration: Configuration, folder: string | undefined): Promise<Loaded>;
   /** What is amiss with the workspace as a whole, a sentence each. */
   warnings(): Promise<string[]>;
+  /** Without those from before their source was last changed, which may have been the fix. */
   refusals(): Promise<Refusal[]>;
+  greetedAt(source: Source): Promise<number | undefined>;
+  /** Keeps what a button cannot carry, for a quarter of an hour. */
+  stash: {
+    put(value: unknown): Promise<string>;
+    get<Value>(token: string): Promise<Value | undefined>;
+  };
   /** The type of its destination, also where that has been removed since. */
   targetOf(delivery: StoredDelivery): Promise<DestinationType>;
   /** Holds a delivery's message while `use` runs. There is none until its transform has run. */
@@ -75,6 +87,8 @@ export interface DeskParts extends RecordsParts {
   file: FileInForce | undefined;
   recorder: Recorder;
   refusals: Refusals;
+  greetings: Greetings;
+  shortLived: ShortLived;
   lanes: Lanes;
   composer: Composer;
   replayer: Replayer;
@@ -83,9 +97,15 @@ export interface DeskParts extends RecordsParts {
 }
 
 /** `warn` hears when a change touches what the file in force will put back. */
-export function openDesk(parts: DeskParts, id: string, warn: (warning: string) => void): Desk {
+export function openDesk(
+  parts: DeskParts,
+  id: string,
+  by: Actor,
+  warn: (warning: string) => void,
+): Desk {
   const { catalog, file, publicUrl, replayer, sandbox, logins } = parts;
   const records = new Records(id, parts);
+  const author = { id: randomId("chg"), by };
   return {
     get workspace() {
       return catalog.workspace(id);
@@ -93,7 +113,8 @@ export function openDesk(parts: DeskParts, id: string, warn: (warning: string) =
     publicUrl,
     policy: catalog.policy,
     records,
-    change: (edit, options) => catalog.change(id, warningOfFile(file, edit, warn), options),
+    change: (edit, options) =>
+      catalog.change(id, warningOfFile(file, edit, warn), { ...options, author }),
     loadAsOperator: (configuration, folder) =>
       loadOperatorFile(parts, id, configuration, { by: "operator", folder }),
     warnings: async () => [
@@ -104,7 +125,23 @@ export function openDesk(parts: DeskParts, id: string, warn: (warning: string) =
         : []),
       ...warningsFor(catalog.workspace(id), await records.usage(), parts.quota),
     ],
-    refusals: () => parts.refusals.list(id),
+    refusals: async () =>
+      (await parts.refusals.list(id)).filter(({ sourceId, lastAt }) =>
+        catalog
+          .workspace(id)
+          .sources.some(
+            (source) => source.id === sourceId && lastAt >= Date.parse(source.updatedAt),
+          ),
+      ),
+    greetedAt: (source) => parts.greetings.latest(source.id),
+    stash: {
+      async put(value) {
+        const token = randomId("tmp");
+        await parts.shortLived.put(`stash ${id} ${token}`, value, 15 * MINUTE);
+        return token;
+      },
+      get: (token) => parts.shortLived.get(`stash ${id} ${token}`),
+    },
     targetOf: (delivery) => targetOf(parts, delivery),
     withMessage: (delivery, use) => withMessage(parts, delivery, use),
     nudge: (destinationId, reason) => parts.lanes.nudge({ workspaceId: id, destinationId }, reason),

@@ -1,5 +1,6 @@
 import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
+import type { Actor } from "../model/history.js";
 import { withRightOfWay } from "../scheduling/main-thread.js";
 import { Pool } from "../scheduling/pool.js";
 import { type Desk, type DeskParts, openDesk } from "./desk.js";
@@ -10,6 +11,7 @@ export interface Visit {
   workspaceId: string;
   /** Each front has its own line, so that a busy script does not keep its admin from chat. */
   front: "api" | "chat" | "autocomplete";
+  by: Actor;
   warn?(warning: string): void;
 }
 
@@ -30,7 +32,7 @@ export class Desks {
   }
 
   async use<Result>(
-    { workspaceId, front, warn = () => {} }: Visit,
+    { workspaceId, front, by, warn = () => {} }: Visit,
     work: (desk: Desk) => Promise<Result> | Result,
   ): Promise<Result> {
     const party = `${front} ${workspaceId}`;
@@ -44,7 +46,7 @@ export class Desks {
       }));
     try {
       return await withRightOfWay(workspaceId, async () =>
-        work(openDesk(this.#parts, workspaceId, warn)),
+        work(openDesk(this.#parts, workspaceId, by, warn)),
       );
     } finally {
       release();

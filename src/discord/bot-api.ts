@@ -64,6 +64,10 @@ export class BotApi {
     return (await this.#get(Routes.currentApplication(), schema)).bot_public;
   }
 
+  async guildName(guildId: string): Promise<string> {
+    return (await this.#get(Routes.guild(guildId), named)).name ?? "";
+  }
+
   /** Throws unless Discord gives a clear answer. */
   isIn(guildId: string): Promise<boolean> {
     return this.#rest.get(Routes.guild(guildId)).then(

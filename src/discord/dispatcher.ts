@@ -109,7 +109,7 @@ export class Dispatcher {
 
   #inContext<Result>(
     { guild_id: guildId, member, channel, app_permissions, data }: Interaction,
-    visit: Omit<Visit, "workspaceId">,
+    visit: Omit<Visit, "workspaceId" | "by">,
     work: (context: Context) => Result | Promise<Result>,
   ): Promise<Result> {
     const { desks, tenancy, discord } = this.#parts;
@@ -118,7 +118,7 @@ export class Dispatcher {
     if (!tenancy.isAllowed(guildId)) throw new UserError(tenancy.whyClosed(guildId) ?? "");
     const knownChannels = [channel.id, ...Object.keys(data.resolved.channels ?? {})];
 
-    return desks.use({ ...visit, workspaceId: guildId }, (desk) => {
+    return desks.use({ ...visit, workspaceId: guildId, by: { userId: member.user.id } }, (desk) => {
       const { change } = desk;
       const own: Omit<Context, keyof Desk> & Pick<Desk, "change"> = {
         change: (edit) =>

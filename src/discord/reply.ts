@@ -36,6 +36,8 @@ export interface TextReply {
   preview?: Message | undefined;
   buttons?: readonly Button[];
   menu?: Menu | undefined;
+  /** In answer to a button or a menu: leaves the message that has it as it is. */
+  isNewMessage?: boolean;
   file?: { name: string; content: string } | undefined;
 }
 

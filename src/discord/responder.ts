@@ -1,7 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { DiscordAPIError, type RawFile, REST, type RequestData } from "@discordjs/rest";
+import { DiscordAPIError, type RawFile, REST } from "@discordjs/rest";
 import {
   type APIInteractionResponse,
+  type APIInteractionResponseCallbackData,
   InteractionType,
   MessageFlags,
   InteractionResponseType as Response,
@@ -64,23 +65,19 @@ export class Responder {
     const reply = await coming;
     const late =
       "modal" in reply ? { text: ["I was too slow to open the form. Try again."] } : reply;
-    await this.#edit(interaction, { body: messageData(path, late), files: filesOf(reply) });
-  }
-
-  /** For a few seconds after a deferral, Discord may not know the reply that is to be edited. */
-  async #edit({ application_id: id, token }: Interaction, edit: RequestData): Promise<void> {
-    for (const pause of [...EDIT_PAUSES_MS, undefined]) {
-      try {
-        return void (await this.#rest.patch(Routes.webhookMessage(id, token), {
-          ...edit,
-          auth: false,
-        }));
-      } catch (error) {
-        const isEarly = error instanceof DiscordAPIError && error.status === 404;
-        if (!isEarly || pause === undefined) throw error;
-        await sleep(pause);
-      }
-    }
+    const body = messageData(path, late);
+    const { application_id: id, token } = interaction;
+    const isFollowUp = isButton && "isNewMessage" in late && late.isNewMessage;
+    const request = {
+      body: isFollowUp ? privately(body) : body,
+      files: filesOf(reply),
+      auth: false,
+    };
+    await whenKnown(() =>
+      isFollowUp
+        ? this.#rest.post(Routes.webhook(id, token), request)
+        : this.#rest.patch(Routes.webhookMessage(id, token), request),
+    );
   }
 
   #callback({ id, token }: Interaction): Acknowledge {
@@ -91,12 +88,29 @@ export class Responder {
 function immediate(path: string, reply: Reply, isButton: boolean): APIInteractionResponse {
   if ("modal" in reply) return { type: Response.Modal, data: modalData(path, reply) };
   const data = messageData(path, reply);
-  return isButton
+  return isButton && !reply.isNewMessage
     ? { type: Response.UpdateMessage, data }
     : {
         type: Response.ChannelMessageWithSource,
-        data: { ...data, flags: (data.flags ?? 0) | MessageFlags.Ephemeral },
+        data: privately(data),
       };
+}
+
+function privately(data: APIInteractionResponseCallbackData): APIInteractionResponseCallbackData {
+  return { ...data, flags: (data.flags ?? 0) | MessageFlags.Ephemeral };
+}
+
+/** For a few seconds after a deferral, Discord may not know the interaction. */
+async function whenKnown(request: () => Promise<unknown>): Promise<void> {
+  for (const pause of [...EDIT_PAUSES_MS, undefined]) {
+    try {
+      return void (await request());
+    } catch (error) {
+      const isEarly = error instanceof DiscordAPIError && error.status === 404;
+      if (!isEarly || pause === undefined) throw error;
+      await sleep(pause);
+    }
+  }
 }
 
 function filesOf(reply: Reply): RawFile[] | undefined {

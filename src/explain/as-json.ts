@@ -59,7 +59,7 @@ export function ruleAsJson(rule: RuleVerdict): z.output<typeof ruleJson> {
   };
 }
 
-export function traceAsJson({ rules, ...trace }: Trace): z.output<typeof traceJson> {
+export function traceAsJson({ rules, catchAll: _, ...trace }: Trace): z.output<typeof traceJson> {
   return {
     ...trace,
     matched: trace.result === "matched",

@@ -43,7 +43,8 @@ export async function backtest(
     await reader.read(heads, async (events) => {
       for (const event of events) {
         const counted = { ...event, counts: { ...counts.get(event.id), ...event.counts } };
-        if (await jobs.passes(workspace.id, selection, counted)) matched.add(event.id);
+        if (await jobs.passes(workspace.id, revisionOf(workspace), selection, counted))
+          matched.add(event.id);
         tested += 1;
         if (performance.now() > deadline) return false;
       }
@@ -75,7 +76,7 @@ async function recount(
     group: string,
     { id, type, receivedAt }: Omit<EventHead, "bytes">,
   ): void => {
-    const name = `${counter.key}\n${type}\n${group}`;
+    const name = `${counter.key}\n${counter.counting.span ?? type}\n${group}`;
     const times = windows.get(name) ?? [];
     windows.set(name, times);
     times.push(receivedAt);

@@ -1,7 +1,8 @@
 import { isSatisfiable } from "../matching/fit-sample.js";
+import { OPERATOR_SPECS } from "../matching/operators.js";
 import { compileRule } from "../matching/rules.js";
 import { Selector } from "../matching/selector.js";
-import type { Condition } from "../model/condition.js";
+import { ANY_PLAYER_FIELD, type Condition } from "../model/condition.js";
 import type { Filter } from "../model/filter.js";
 import { ifLight, TOO_HEAVY } from "../scheduling/effort.js";
 import type { Vocabulary } from "./vocabulary.js";
@@ -18,7 +19,12 @@ function findDoubt(
   vocabulary: Vocabulary,
 ): string | undefined {
   const { field, operator, value } = condition;
-  if (filter.logic === "AND" && !isSatisfiable(new Selector(filter), compileRule(condition))) {
+  if (OPERATOR_SPECS[operator].takes === "list name") return undefined;
+  if (
+    filter.logic === "AND" &&
+    field !== ANY_PLAYER_FIELD &&
+    !isSatisfiable(new Selector(filter), compileRule(condition))
+  ) {
     return `No ${field} can satisfy all of these rules at once. If one is enough, run /relay filter edit logic:OR.`;
   }
   const seen = vocabulary.valuesOf(field);

@@ -13,6 +13,7 @@ import {
 } from "../model/delivery.js";
 import type { EventHead, StoredEvent } from "../model/event.js";
 import { formatSize, MB } from "../model/size.js";
+import { originOf } from "../model/source.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { escapeMarkdown } from "../rendering/escape.js";
 import type { Room } from "../scheduling/room.js";
@@ -99,7 +100,7 @@ export class Records {
     const lines = new Map<string, string>();
     await this.#reader.map(within(bytes, heads), async (event) => {
       const source = this.#workspace.sources.find(({ id }) => id === event.sourceId);
-      const origin = source && { provider: source.provider, label: source.label };
+      const origin = source && originOf(source);
       try {
         lines.set(event.id, await jobs.headline(this.#id, event, origin));
       } catch (error) {

@@ -9,8 +9,8 @@ import type { Destination } from "../model/destination.js";
 import { UserError } from "../model/errors.js";
 import { type EventView, type StoredEvent, written } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
-import type { Message } from "../model/message.js";
-import type { Source } from "../model/source.js";
+import { alsoPinging, type Message } from "../model/message.js";
+import { originOf, type Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 
@@ -55,7 +55,7 @@ export async function rehearse(
   ): Promise<Rendering> => {
     if (!route.transformId)
       return {
-        message: await messageFor(workspace.id, event, source, selector.selection, {
+        message: await messageFor(workspace.id, event, originOf(source), selector.selection, {
           target: type,
         }),
       };
@@ -75,10 +75,8 @@ export async function rehearse(
 
   const renderings = new Map<string, Rendering>();
   const posts: RehearsedPost[] = [];
-  for (const {
-    destinationId,
-    matches: [match],
-  } of postsOf(router, matches)) {
+  for (const { destinationId, matches: alike } of postsOf(router, matches)) {
+    const [match] = alike;
     const destination = workspace.destinations.find(({ id }) => id === destinationId);
     if (!destination) continue;
     const key = `${destination.type} ${likenessOf(match, destination.type)}`;
@@ -86,6 +84,10 @@ export async function rehearse(
     renderings.set(key, rendering);
     posts.push({
       ...rendering,
+      message: alsoPinging(
+        { ...rendering.message, mention: undefined },
+        alike.map(({ filter }) => filter?.style.mention),
+      ),
       destination,
       filter: match.filter,
       delayMs: event.test ? 0 : delayOf(match),

@@ -1,9 +1,14 @@
 import { jobs, messageFor, refusingSlowRules } from "../deciding/jobs.js";
-import type { Selection } from "../matching/selector.js";
+import { revisionOf } from "../deciding/revision.js";
+import { itemsOf } from "../matching/event-pattern.js";
+import { type Selection, Selector } from "../matching/selector.js";
+import { TYPE_FIELD } from "../model/condition.js";
 import { type EventView, written } from "../model/event.js";
 import type { Message } from "../model/message.js";
-import type { Source } from "../model/source.js";
+import { originOf, type Source } from "../model/source.js";
+import type { Workspace } from "../model/workspace.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
+import { inTurn } from "../scheduling/main-thread.js";
 import type { Vocabulary } from "./vocabulary.js";
 
 export interface Sample {
@@ -14,8 +19,13 @@ export interface Sample {
 }
 
 /** An event for tests and previews: a provider's sample, or else the latest real one in scope. */
-export function makeSample(vocabulary: Vocabulary): Sample {
-  const { known, recent, sources, scope } = vocabulary;
+export function makeSample(
+  vocabulary: Vocabulary,
+  suits: (type: string) => boolean = () => true,
+): Sample {
+  const { recent, sources, scope } = vocabulary;
+  const suiting = vocabulary.known.filter(({ type }) => suits(type));
+  const known = suiting.length > 0 ? suiting : vocabulary.known;
   const described = known.find(({ type, provider }) => type === provider.sampleType) ?? known[0];
   const real = described ? undefined : recent[0];
   const source =
@@ -27,7 +37,10 @@ export function makeSample(vocabulary: Vocabulary): Sample {
     sources[0];
   const provider = described?.provider ?? (source ? providerNamed(source.provider) : PROVIDERS[0]);
   const event: EventView = {
-    type: (described ?? real)?.type ?? scope.event?.replaceAll("*", "sample") ?? "sample",
+    type:
+      (described ?? real)?.type ??
+      itemsOf(scope.event ?? "")[0]?.replaceAll("*", "sample") ??
+      "sample",
     payload: described?.sample ?? real?.payload ?? { message: "A sample event" },
     headers: real?.headers ?? {},
     receivedAt: Date.now(),
@@ -37,15 +50,23 @@ export function makeSample(vocabulary: Vocabulary): Sample {
 
 /** The same, made to fit a selection's rules. */
 export async function fittingSample(
-  workspaceId: string,
+  workspace: Workspace,
   vocabulary: Vocabulary,
   selection: Selection | undefined,
 ): Promise<Sample> {
-  const sample = makeSample(vocabulary);
-  if (!selection) return sample;
+  if (!selection) return makeSample(vocabulary);
+  const ofType = Selector.of(selection).rules.filter(
+    ({ condition }) => condition.field === TYPE_FIELD,
+  );
+  const sample = await inTurn(workspace.id, () =>
+    makeSample(vocabulary, (type) => ofType.every((rule) => rule.accepts(type))),
+  );
+  const sent = { ...written(sample.event), sourceId: sample.source?.id };
   return {
     ...sample,
-    event: await jobs.fitSample(workspaceId, sample.event, selection).catch(refusingSlowRules),
+    event: await jobs
+      .fitSample(workspace.id, revisionOf(workspace), selection, sent)
+      .catch(refusingSlowRules),
   };
 }
 
@@ -55,10 +76,5 @@ export function previewOf(
   { event, source, provider }: Sample,
   selection: Selection,
 ): Promise<Message> {
-  return messageFor(
-    workspaceId,
-    written(event),
-    { provider: source?.provider ?? provider, label: source?.label },
-    selection,
-  );
+  return messageFor(workspaceId, written(event), originOf(source ?? { provider }), selection);
 }

@@ -1,7 +1,9 @@
+import { itemsOf } from "../matching/event-pattern.js";
+import { foldCase } from "../matching/fold.js";
 import { OPERATOR_SPECS } from "../matching/operators.js";
-import { barePath, compilePath } from "../matching/paths.js";
+import { barePath, compilePath, positionIn } from "../matching/paths.js";
 import { toList, toNumber } from "../matching/values.js";
-import type { Condition } from "../model/condition.js";
+import { type Condition, SOURCE_FIELD, TYPE_FIELD } from "../model/condition.js";
 import { UserError } from "../model/errors.js";
 import { textOf } from "../model/json.js";
 import { closest, didYouMean, isSlipOf } from "../model/suggest.js";
@@ -12,17 +14,23 @@ import type { Vocabulary } from "./vocabulary.js";
 /** Refuses an event type that is nearly, but not quite, one of `everything`'s. */
 export function checkTypeSpelling(everything: Vocabulary, pattern: string): void {
   const { types } = everything;
-  if (pattern.includes("*") || types.includes(pattern)) return;
-  const meant = likelyMeant(everything, pattern, types);
-  if (!meant) return;
-  throw new UserError(
-    `I know no event "${pattern}". Did you mean "${meant}"? If you are sure of it, write ${pattern}*.`,
-  );
+  for (const type of types.includes(pattern) ? [] : itemsOf(pattern)) {
+    const meant =
+      !type.includes("*") && !types.includes(type) && likelyMeant(everything, type, types);
+    if (!meant) continue;
+    throw new UserError(
+      `I know no event "${type}". Did you mean "${meant}"? If you are sure of it, write ${type}*.`,
+    );
+  }
 }
 
-export function checkFieldSpelling(vocabulary: Vocabulary, field: string): void {
+export function checkFieldSpelling(
+  vocabulary: Vocabulary,
+  field: string,
+  fields = vocabulary.fields,
+): void {
   compilePath(field);
-  const { fields, types } = vocabulary;
+  const { types } = vocabulary;
   const insists = barePath(field) !== field || /^headers\./i.test(field);
   if (insists || fields.includes(field) || vocabulary.valuesOf(field).length > 0) return;
   if (!vocabulary.isComplete && !likelyMeant(vocabulary, field, fields)) return;
@@ -52,9 +60,26 @@ export function checkValueKind(
       `${field} holds text such as "${textOf(example).slice(0, 60)}", and "${operator}" compares numbers. Try equals or contains. ${insist}`,
     );
   }
+  const { takes } = OPERATOR_SPECS[operator];
+  if (takes === "circle" && !seen.some(positionIn)) {
+    const guess = vocabulary.fields.filter((each) => vocabulary.valuesOf(each).some(positionIn));
+    throw new UserError(
+      `${field} is no position. ${guess.length > 0 ? `Use ${guess.join(" or ")}.` : insist}`,
+    );
+  }
+  const isChoice = /^(not_)?(equals|in)$/.test(operator);
+  if (isChoice && field === TYPE_FIELD)
+    for (const type of toList(value)) checkTypeSpelling(vocabulary, String(type));
+  const stranger = toList(value).find(
+    (name) => !seen.some((it) => foldCase(textOf(it)) === foldCase(String(name))),
+  );
+  if (isChoice && field === SOURCE_FIELD && stranger !== undefined)
+    throw new UserError(
+      `No source is called "${stranger}". There are: ${[...new Set(seen)].join(", ")}.`,
+    );
   const isNumeric = seen.every((it) => typeof it === "number" || typeof it === "bigint");
   const word = toList(value).find((item) => toNumber(item) === undefined);
-  if (isNumeric && word !== undefined && /^(not_)?(equals|in)$/.test(operator)) {
+  if (isNumeric && word !== undefined && isChoice) {
     throw new UserError(
       `${field} holds numbers such as ${example}, and "${word}" is not one. ${insist}`,
     );

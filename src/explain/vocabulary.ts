@@ -3,15 +3,17 @@ import { isCountField } from "../matching/counter.js";
 import { fitsEventPattern } from "../matching/event-pattern.js";
 import { compilePath, listPaths } from "../matching/paths.js";
 import { isScalar } from "../matching/values.js";
-import { COUNT_FIELD } from "../model/condition.js";
-import type { RelayEvent } from "../model/event.js";
+import { COUNT_FIELD, SOURCE_FIELD } from "../model/condition.js";
+import { AnyOf, type EventView, type RelayEvent } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
 import { type Json, parseStoredJson } from "../model/json.js";
 import { KB, MB } from "../model/size.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
+import { termsOf } from "../providers/labels.js";
 import type { EventType, Provider } from "../providers/provider.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
+import { surrounded, surroundingFields } from "../providers/surroundings.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import type { EventLog, Stream } from "../storage/event-log.js";
 import { type EventReader, within } from "./event-reader.js";
@@ -74,7 +76,26 @@ export class Vocabulary {
 
   get fields(): string[] {
     const paths = this.#examples.flatMap(({ payload }) => listPaths(payload));
-    return [...new Set([...paths, COUNT_FIELD])];
+    return [...new Set([...paths, COUNT_FIELD, ...this.#providers.flatMap(surroundingFields)])];
+  }
+
+  /** Those that a style can show: its cards have some of their own. */
+  get shownFields(): string[] {
+    return [...new Set([...this.fields, ...termsOf(this.#providers, this.scope.event).paths])];
+  }
+
+  /** Who took part in the latest events, the latest first. */
+  get players(): { name: string; id: string }[] {
+    const byId = new Map<string, string>();
+    const participants = this.#providers.flatMap((provider) => provider.participants ?? []);
+    for (const event of this.recent.filter(({ test }) => !test)) {
+      for (const { name: namePath, ids } of participants) {
+        const [name, id] = [namePath, ids[0] ?? namePath].map((path) => compilePath(path)(event));
+        if (isScalar(name) && isScalar(id) && !byId.has(String(id)))
+          byId.set(String(id), String(name));
+      }
+    }
+    return [...byId].map(([id, name]) => ({ id, name }));
   }
 
   /** Whether a sender in scope may use types and fields that nobody has described. */
@@ -102,13 +123,15 @@ export class Vocabulary {
   /** Every value a field had, in real events and in samples. */
   valuesOf(field: string): Json[] {
     if (isCountField(field)) return [1];
+    if (field === SOURCE_FIELD)
+      return this.sources.flatMap(({ name, label }) => [label ?? name, name]);
     const read = compilePath(field);
-    return this.#examples.map(read).filter((value) => value !== undefined);
+    return this.#examples.flatMap((event) => eachOf(read(event)));
   }
 
   /** A field's values in real events, commonest first; the samples' until there are any. */
   commonValues(field: string): string[] {
-    const real = this.recent.map(compilePath(field)).filter(isScalar);
+    const real = this.#real.flatMap((event) => eachOf(compilePath(field)(event))).filter(isScalar);
     const counts = new Map<string, number>();
     for (const value of real.length > 0 ? real : this.valuesOf(field).filter(isScalar)) {
       counts.set(String(value), (counts.get(String(value)) ?? 0) + 1);
@@ -116,9 +139,32 @@ export class Vocabulary {
     return [...counts].sort(([, a], [, b]) => b - a).map(([value]) => value);
   }
 
-  get #examples(): Pick<RelayEvent, "payload" | "headers">[] {
-    return [...this.recent, ...this.known.map(({ sample }) => ({ payload: sample, headers: {} }))];
+  get #providers(): Provider[] {
+    const ofSources = this.sources.map((source) => providerNamed(source.provider));
+    return [...new Set([...this.known.map(({ provider }) => provider), ...ofSources])];
   }
+
+  get #real(): EventView[] {
+    return this.recent.map((event) =>
+      surrounded(
+        event,
+        this.sources.find(({ id }) => id === event.sourceId),
+      ),
+    );
+  }
+
+  get #examples(): EventView[] {
+    const samples = this.known.map(({ type, sample, provider: { name } }) => {
+      const origins = this.sources.filter(({ provider }) => provider === name);
+      const event = { type, payload: sample, headers: {}, receivedAt: 0 };
+      return surrounded(event, origins[0] ?? { provider: name });
+    });
+    return [...this.#real, ...samples];
+  }
+}
+
+function eachOf(value: Json | undefined): Json[] {
+  return value instanceof AnyOf ? Array.from(value) : value === undefined ? [] : [value];
 }
 
 function sourcesIn(workspace: Workspace, { sourceId }: Scope): Source[] {

@@ -4,6 +4,7 @@ import type { Logins } from "../access/logins.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { Tenancy } from "../catalog/tenancy.js";
 import type { Desks } from "../desk/desks.js";
+import type { GuildNames } from "../discord/guild-names.js";
 import type { Intake } from "../intake/intake.js";
 import type { Refusals } from "../intake/refusals.js";
 import type { Settings } from "../settings/settings.js";
@@ -28,6 +29,7 @@ export interface ApiParts {
   keyring: Keyring;
   logins: Logins;
   desks: Desks;
+  guildNames: GuildNames;
   removeWorkspace(id: string): Promise<void>;
 }
 

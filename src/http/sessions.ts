@@ -29,6 +29,8 @@ export interface SessionInfo {
   workspaceId: string;
   /** Those that the caller may enter: several for the operator. */
   workspaces: string[];
+  /** What Discord calls them, by id, as far as that is known. */
+  names: Record<string, string>;
   scopes: Grant["scopes"];
 }
 
@@ -60,7 +62,7 @@ export class Sessions {
     const { logins } = this.#parts;
     return Router()
       .get("/api/session", async (request, response) =>
-        sendJson(response, 200, this.#describe(await this.grantOf(request))),
+        sendJson(response, 200, await this.#describe(await this.grantOf(request))),
       )
       .post("/api/session", async (request, response) => {
         requireOwnPage(request);
@@ -79,7 +81,7 @@ export class Sessions {
           secure,
           maxAge: SESSION_MS,
         });
-        sendJson(response, 200, this.#describe(grant));
+        sendJson(response, 200, await this.#describe(grant));
       })
       .delete("/api/session", async (request, response) => {
         requireOwnPage(request);
@@ -98,9 +100,10 @@ export class Sessions {
     };
   }
 
-  #grantFor({ workspaceId, keyHash }: Login): Grant {
+  #grantFor({ workspaceId, keyHash, holder }: Login): Grant {
+    const userId = "userId" in holder ? holder.userId : undefined;
     return this.#whileOpen(
-      keyHash ? this.#parts.keyring.grantOf(keyHash) : { workspaceId, scopes: LINK_SCOPES },
+      keyHash ? this.#parts.keyring.grantOf(keyHash) : { workspaceId, userId, scopes: LINK_SCOPES },
     );
   }
 
@@ -110,11 +113,13 @@ export class Sessions {
     return grant;
   }
 
-  #describe({ workspaceId, scopes }: Grant): SessionInfo {
+  async #describe({ workspaceId, scopes }: Grant): Promise<SessionInfo> {
     const all = new Set([LOCAL_WORKSPACE, ...this.#parts.tenancy.guildIds()]);
+    const workspaces = workspaceId ? [workspaceId] : [...all];
     return {
       workspaceId: workspaceId ?? LOCAL_WORKSPACE,
-      workspaces: workspaceId ? [workspaceId] : [...all],
+      workspaces,
+      names: await this.#parts.guildNames.of(workspaces),
       scopes,
     };
   }

@@ -9,7 +9,7 @@ import { Turns } from "../scheduling/turns.js";
 import { LOADING_BYTES } from "../storage/event-log.js";
 import type { Journal } from "../storage/journal.js";
 import type { Mark } from "../storage/tallies.js";
-import { markOf, seriesFor, type Tally, tallyOf } from "./series.js";
+import { markOf, seriesFor, type Tally, tallyOf, typesOf } from "./series.js";
 
 const EVENTS_PER_STEP = 1000;
 const BYTES_PER_STEP = 4 * MB;
@@ -65,11 +65,14 @@ export class CatchUp {
 
   /** Returns whether there was anything to count. */
   async #step(tally: Tally): Promise<boolean> {
-    const { id, workspace, type, counter } = tally;
+    const { id, workspace, counter } = tally;
     const { events, tallies } = this.#journal.reportsOf(workspace.id);
     const stored = (await tallies.series([id])).get(id);
     const series = seriesFor(tally, stored, await this.#journal.now());
-    const streams = workspace.sources.map((source) => ({ sourceId: source.id, type }));
+    const types = await typesOf(tally, events);
+    const streams = workspace.sources.flatMap((source) =>
+      types.map((type) => ({ sourceId: source.id, type })),
+    );
     const missed = await events.after(workspace.id, streams, series.covered, EVENTS_PER_STEP);
     const [heads] = chunksOf(missed, BYTES_PER_STEP, ({ bytes }) => bytes);
     if (!heads) return false;

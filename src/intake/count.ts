@@ -1,6 +1,6 @@
 import type { Tables } from "../storage/journal.js";
 import type { Series } from "../storage/tallies.js";
-import { markOf, seriesFor, type Tally, tallyOf } from "./series.js";
+import { markOf, seriesFor, type Tally, tallyOf, typesOf } from "./series.js";
 import type { Entry, Slice } from "./slice.js";
 
 /** The counts of one commit. */
@@ -88,14 +88,17 @@ export class Counts {
     const behind = new Set<Tally>();
     for (const workspace of new Set(tallies.map((tally) => tally.workspace))) {
       const own = tallies.filter((tally) => tally.workspace === workspace);
-      const marks = own.map((tally) => {
-        const series = seriesFor(tally, stored.get(tally.id), this.#now);
+      const marks: { tally: Tally; type: string; after: string }[] = [];
+      for (const tally of own) {
+        const series =
+          this.#series.get(tally.id) ?? seriesFor(tally, stored.get(tally.id), this.#now);
         this.#series.set(tally.id, series);
-        return { type: tally.type, after: series.covered };
-      });
+        for (const type of await typesOf(tally, this.#tables.events))
+          marks.push({ tally, type, after: series.covered });
+      }
       const sourceIds = workspace.sources.map(({ id }) => id);
       const lacks = await this.#tables.events.hasAfter(workspace.id, sourceIds, marks);
-      for (const [index, tally] of own.entries()) if (lacks[index]) behind.add(tally);
+      for (const [index, { tally }] of marks.entries()) if (lacks[index]) behind.add(tally);
     }
     return behind;
   }

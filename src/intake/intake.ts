@@ -10,6 +10,7 @@ import { inTurn, withRightOfWay } from "../scheduling/main-thread.js";
 import { Pool } from "../scheduling/pool.js";
 import { SMALL_BYTES } from "../scheduling/room.js";
 import { Gate } from "./gate.js";
+import type { Greetings } from "./greetings.js";
 import type { Recorder } from "./recorder.js";
 import { whyUnverified, withoutCredentials } from "./verify.js";
 
@@ -32,9 +33,11 @@ export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source
   readonly #gate = new Gate();
   readonly #underWay = new Pool({ total: Number.POSITIVE_INFINITY, each: 24 * MB });
   readonly #recorder: Recorder;
+  readonly #greetings: Greetings;
 
-  constructor(recorder: Recorder) {
+  constructor(recorder: Recorder, greetings: Greetings) {
     super();
+    this.#greetings = greetings;
     this.#recorder = recorder;
   }
 
@@ -55,6 +58,7 @@ export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source
       );
       if (greeting) {
         this.emit("greeted", workspaceId, source);
+        await this.#greetings.note(source.id);
         return greeting;
       }
       if (reason !== undefined) throw this.#gate.failure(source, address, reason);

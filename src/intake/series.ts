@@ -1,19 +1,38 @@
 import type { Counter } from "../matching/counter.js";
+import { fitsEventPattern, itemsOf } from "../matching/event-pattern.js";
 import { hashKey } from "../model/hash-key.js";
 import { idFloor, randomId } from "../model/ids.js";
 import type { Workspace } from "../model/workspace.js";
+import type { EventLog } from "../storage/event-log.js";
 import type { Mark, Series } from "../storage/tallies.js";
 
-/** One way of counting one type of event in one workspace. */
+/** One way of counting one type of event, or one list of them, in one workspace. */
 export interface Tally {
   id: string;
   workspace: Workspace;
+  /** The one that it was asked for. */
   type: string;
   counter: Counter;
 }
 
 export function tallyOf(workspace: Workspace, type: string, counter: Counter): Tally {
-  return { id: hashKey(workspace.id, type, counter.key), workspace, type, counter };
+  const { span } = counter.counting;
+  return { id: hashKey(workspace.id, span ?? type, counter.key), workspace, type, counter };
+}
+
+/** The types that a tally counts. For a list with a pattern in it, the sources' history tells. */
+export async function typesOf(
+  { workspace, type, counter }: Tally,
+  events: EventLog,
+): Promise<string[]> {
+  const { span } = counter.counting;
+  if (!span?.includes("*")) return span ? itemsOf(span) : [type];
+  const types = new Set<string>();
+  for (const { id } of workspace.sources) {
+    for (const sent of await events.types(workspace.id, id))
+      if (fitsEventPattern(span, sent)) types.add(sent);
+  }
+  return [...types];
 }
 
 /** The series as it is stored, or a new one. It need not cover what has left its window. */

@@ -13,7 +13,10 @@ export const DEFAULT_SINCE = "1h";
 const LONGEST_NAME = 200;
 
 export type Counted = Pick<EventView, "counts">;
-export type Counting = Pick<Condition, "since" | "per">;
+export type Counting = Pick<Condition, "since" | "per"> & {
+  /** A list of types that are counted together. Without one, each type is counted by itself. */
+  span?: string | undefined;
+};
 
 /** One way of counting events of a type: over which window, and grouped by what. */
 export class Counter {
@@ -24,11 +27,11 @@ export class Counter {
   readonly #wholeKey: string;
   readonly #per: PathReader[];
 
-  constructor({ since = DEFAULT_SINCE, per }: Counting) {
+  constructor({ since = DEFAULT_SINCE, per, span }: Counting) {
     const paths = toList(per).map(String).sort();
-    this.counting = { since, per };
+    this.counting = { since, per, span };
     this.windowMs = durationMs(since);
-    this.#wholeKey = [this.windowMs, ...paths].join();
+    this.#wholeKey = [this.windowMs, ...paths].join() + (span ? ` of ${span}` : "");
     this.key = bounded(this.#wholeKey);
     this.#per = paths.map(compilePath);
   }

@@ -24,6 +24,10 @@ export function describeVerdict({ condition, actual, passed }: RuleVerdict): str
 function sentence(subject: string, verb: string, condition: Condition): string {
   const { takes } = OPERATOR_SPECS[condition.operator];
   if (takes === "nothing") return `${subject} ${verb}`;
+  if (takes === "circle") {
+    const [x, y, radius] = toList(condition.value);
+    return `${subject} ${verb} of ${radius} m around ${x} / ${y}`;
+  }
   const values = takes === "list" ? toList(condition.value) : [condition.value ?? ""];
   const shown = values.map((value) => (toNumber(value) === undefined ? quote(value) : value));
   return `${subject} ${verb} ${shorten(shown.join(", "))}${qualifier(condition)}`;

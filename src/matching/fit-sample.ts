@@ -1,8 +1,11 @@
 import type { Condition } from "../model/condition.js";
-import type { EventView } from "../model/event.js";
+import { TYPE_FIELD } from "../model/condition.js";
+import type { EventView, Surroundings } from "../model/event.js";
 import type { Json } from "../model/json.js";
+import { listIdOf } from "../model/list.js";
+import { parseCircle } from "../model/position.js";
 import { spend } from "../scheduling/effort.js";
-import { withValueAt } from "./paths.js";
+import { compilePath, withValueAt } from "./paths.js";
 import type { Rule } from "./rules.js";
 import type { Selector } from "./selector.js";
 import { toList, toNumber } from "./values.js";
@@ -15,14 +18,21 @@ export function fitSample<Event extends EventView>(sample: Event, selector: Sele
   let event = sample;
   for (const rule of selector.rules) {
     if (selector.passes(event)) break;
-    if (rule.accepts(rule.read(event))) continue;
-    const [value] = [...valuesSuiting(peersOf(rule, selector)), ...valuesSuiting([rule])];
+    // A sample of another type has other fields, so that one is picked and not made.
+    if (rule.passes(event) || isAboutType(rule.condition, event)) continue;
+    const [value] = [peersOf(rule, selector), [rule]].flatMap((rules) =>
+      valuesSuiting(rules, sample.surroundings),
+    );
     if (value === undefined) continue;
     event = rule.counter
       ? { ...event, counts: { ...event.counts, [rule.counter.key]: Number(value) } }
       : { ...event, ...withValueAt(event, rule.condition.field, value) };
   }
   return event;
+}
+
+function isAboutType({ field }: Condition, { payload }: EventView): boolean {
+  return field === TYPE_FIELD && compilePath(field)({ payload, headers: {} }) === undefined;
 }
 
 /** False only when it is certain that no value passes all the rules on this rule's field. */
@@ -40,15 +50,24 @@ function peersOf(rule: Rule, { rules }: Selector): Rule[] {
   );
 }
 
-function valuesSuiting(rules: readonly Rule[]): Json[] {
+function valuesSuiting(rules: readonly Rule[], surroundings?: Surroundings): Json[] {
   const numbers = rules.map(({ condition }) => Number(condition.value)).filter(Number.isFinite);
   const between = numbers.flatMap((one) => numbers.map((other) => (one + other) / 2));
-  const guesses = [...rules.flatMap(({ condition }) => guessValues(condition)), ...between];
+  const guesses = [
+    ...rules.flatMap(({ condition }) => guessValues(condition, surroundings)),
+    ...between,
+  ];
   spend(10 * guesses.length);
-  return guesses.filter((guess) => rules.every((rule) => rule.accepts(guess ?? undefined)));
+  return guesses.filter((guess) =>
+    rules.every((rule) => rule.accepts(guess ?? undefined, surroundings)),
+  );
 }
 
-function guessValues({ value }: Condition): Json[] {
+function guessValues({ operator, value }: Condition, surroundings?: Surroundings): Json[] {
+  if (operator === "in_list") return surroundings?.list(listIdOf(String(value)))?.slice(0, 1) ?? [];
+  const circle = operator.endsWith("within") && parseCircle(toList(value));
+  if (circle)
+    return [0, 2 * circle.radius].map((off) => `<X: ${circle.x + off}, Y: ${circle.y}, Z: 0>`);
   spend(5 * String(value).length);
   const number = toNumber(value ?? undefined);
   if (typeof number === "number") return [number, number + 1, number - 1, String(value)];

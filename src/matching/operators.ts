@@ -1,20 +1,25 @@
 import { inRanges, rangeSchema } from "../model/address-ranges.js";
 import type { Condition, Operator } from "../model/condition.js";
 import { messageOf, UserError } from "../model/errors.js";
+import type { Surroundings } from "../model/event.js";
 import { type Json, textOf } from "../model/json.js";
+import { listIdOf } from "../model/list.js";
+import { parseCircle } from "../model/position.js";
 import { spend } from "../scheduling/effort.js";
+import { type Fold, foldCase, foldForm } from "./fold.js";
+import { positionIn } from "./paths.js";
 import { Pattern } from "./pattern.js";
-import { equalsAny, isScalar, type Scalar, toList, toNumber } from "./values.js";
+import { equalsAny, isScalar, membershipOf, type Scalar, toList, toNumber } from "./values.js";
 
 /** Sees only fields that are present. */
-export type Test = (actual: Json) => boolean;
+export type Test = (actual: Json, surroundings?: Surroundings) => boolean;
 type Compile = (condition: Condition) => Test;
 
 export interface OperatorSpec {
   /** Reads between field and value: `distance` "is >" `100`. */
   holds: string;
   fails: string;
-  takes: "value" | "number" | "list" | "pattern" | "nothing";
+  takes: "value" | "number" | "list" | "list name" | "circle" | "pattern" | "nothing";
   /** The result is inverted, which is why the `not_` operators match a missing field. */
   negated?: boolean;
   compile: Compile;
@@ -22,9 +27,6 @@ export interface OperatorSpec {
 
 const MAX_PATTERN_LENGTH = 1000;
 const LONGEST_ADDRESS = 100;
-
-const lowerCase = (text: string): string => text.toLowerCase();
-const asItIs = (text: string): string => text;
 
 const equals: OperatorSpec = {
   holds: "is",
@@ -40,7 +42,25 @@ const contains: OperatorSpec = {
   compile: (condition) => {
     const inText = compareText((text, part) => text.includes(part))(condition);
     const isItem = equals.compile(condition);
-    return (actual) => (Array.isArray(actual) ? actual.some(isItem) : inText(actual));
+    return (actual) =>
+      Array.isArray(actual) ? actual.some((item) => isItem(item)) : inText(actual);
+  },
+};
+
+const containsAny: OperatorSpec = {
+  holds: "contains one of",
+  fails: "contains none of",
+  takes: "list",
+  compile: (condition) => {
+    const fold = caseFolder(condition);
+    const parts = listOf(condition).map((part) => fold(String(part)));
+    const isItem = oneOf.compile(condition);
+    return (actual) => {
+      if (Array.isArray(actual)) return actual.some((item) => isItem(item));
+      const text = isScalar(actual) ? fold(String(actual)) : "";
+      spend(parts.length * (5 + text.length / 4));
+      return text !== "" && parts.some((part) => text.includes(part));
+    };
   },
 };
 
@@ -49,6 +69,38 @@ const oneOf: OperatorSpec = {
   fails: "is not one of",
   takes: "list",
   compile: (condition) => equalsAny(listOf(condition), caseFolder(condition)),
+};
+
+const inList: OperatorSpec = {
+  holds: "is on the list",
+  fails: "is not on the list",
+  takes: "list name",
+  compile: (condition) => {
+    const [name, fold] = [String(scalarOf(condition)), caseFolder(condition)];
+    const id = listIdOf(name);
+    return (actual, surroundings) => {
+      const entries = surroundings?.list(id);
+      return entries !== undefined && membershipOf(entries, fold)(actual);
+    };
+  },
+};
+
+const inCircle: OperatorSpec = {
+  holds: "is inside the circle",
+  fails: "is outside the circle",
+  takes: "circle",
+  compile: (condition) => {
+    const circle = parseCircle(toList(condition.value));
+    if (!circle)
+      throw invalid(
+        condition,
+        "needs x, y and a radius, such as 4612, 10318, 200. A pasted position with a radius behind it works too.",
+      );
+    return (actual) => {
+      const at = positionIn(actual);
+      return at !== undefined && Math.hypot(at.x - circle.x, at.y - circle.y) <= circle.radius;
+    };
+  },
 };
 
 const inCidr: OperatorSpec = {
@@ -84,6 +136,8 @@ export const OPERATOR_SPECS: Readonly<Record<Operator, OperatorSpec>> = {
   not_equals: not(equals),
   contains,
   not_contains: not(contains),
+  contains_any: containsAny,
+  not_contains_any: not(containsAny),
   starts_with: {
     holds: "starts with",
     fails: "does not start with",
@@ -103,6 +157,10 @@ export const OPERATOR_SPECS: Readonly<Record<Operator, OperatorSpec>> = {
   lte: compareNumbers("≤", (actual, limit) => actual <= limit),
   in: oneOf,
   not_in: not(oneOf),
+  in_list: inList,
+  not_in_list: not(inList),
+  within: inCircle,
+  not_within: not(inCircle),
   in_cidr: inCidr,
   not_in_cidr: not(inCidr),
   exists,
@@ -129,13 +187,10 @@ function compareNumbers(
     const typed = scalarOf(condition);
     const limit = toNumber(typed);
     if (limit === undefined) {
-      const digits = /-?\d+([.,]\d+)?/.exec(String(typed))?.[0];
-      // "1,000" is a thousand to some and one to others, so that one is not guessed.
-      const hint =
-        digits && !/,\d{3}$/.test(digits)
-          ? `Did you mean ${digits.replace(",", ".")}?`
-          : "Write it like 1000 or 2.5, or use equals or contains for text.";
-      throw invalid(condition, `needs a number, and "${typed}" is not one. ${hint}`);
+      throw invalid(
+        condition,
+        `needs a number, and "${typed}" is not one. Write it like 1000 or 2.5, or use equals or contains for text.`,
+      );
     }
     return (actual) => {
       const number = toNumber(actual);
@@ -152,7 +207,11 @@ function matchPattern(condition: Condition): Test {
   }
   try {
     const pattern = new Pattern(source, condition.ignoreCase);
-    return (actual) => isScalar(actual) && pattern.test(String(actual));
+    return (actual) => {
+      if (!isScalar(actual)) return false;
+      const [text, even] = [String(actual), foldForm(String(actual))];
+      return pattern.test(text) || (even !== text && pattern.test(even));
+    };
   } catch (error) {
     const reason = messageOf(error).replace("error parsing regexp: ", "");
     const hint = /\(\?<?[=!]|\\[1-9]/.test(source)
@@ -162,8 +221,8 @@ function matchPattern(condition: Condition): Test {
   }
 }
 
-function caseFolder({ ignoreCase }: Condition): (text: string) => string {
-  return ignoreCase ? lowerCase : asItIs;
+function caseFolder({ ignoreCase }: Condition): Fold {
+  return ignoreCase ? foldCase : foldForm;
 }
 
 function scalarOf(condition: Condition): Scalar {

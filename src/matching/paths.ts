@@ -5,25 +5,30 @@ import type { FieldReader } from "../model/look.js";
 import { type Position, parsePosition } from "../model/position.js";
 import { spend } from "../scheduling/effort.js";
 
-type Readable = Pick<EventView, "payload" | "headers">;
+type Readable = Pick<EventView, "payload" | "headers" | "surroundings">;
 
 /** Undefined when the field is missing; `null` counts as missing. */
 export type PathReader = (event: Readable) => Json | undefined;
 
 const PAYLOAD_PREFIX = /^(?:payload\.|\$\.|(?:payload|\$)(?=\[)|\$$)/;
-export const AXIS = /^(.*\w)_([xyz])$/;
+const AXIS = /^(.*\w)_([xyz])$/;
 const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
 
 /** A position such as `victim_position` also answers to `victim_position_x`, `_y` and `_z`. */
 export function compilePath(path: string): PathReader {
   const read = compileLiteralPath(path);
   const [, base, axis] = AXIS.exec(path) ?? [];
-  if (!base) return read;
+  if (!base) return (event) => read(event) ?? event.surroundings?.field(path);
   const readBase = compileLiteralPath(base);
   return (event) => read(event) ?? positionIn(readBase(event))?.[axis as keyof Position];
 }
 
-function positionIn(value: Json | undefined): Position | undefined {
+export function positionIn(value: Json | undefined): Position | undefined {
+  if (isJsonObject(value)) {
+    const { x, y, z } = value;
+    const isPoint = typeof x === "number" && typeof y === "number";
+    return isPoint ? { x, y, z: typeof z === "number" ? z : undefined } : undefined;
+  }
   spend(typeof value === "string" ? 50 + value.length : 0);
   return parsePosition(value);
 }

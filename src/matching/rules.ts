@@ -1,6 +1,6 @@
 import { COUNT_FIELD, type Condition } from "../model/condition.js";
 import { UserError } from "../model/errors.js";
-import type { EventView } from "../model/event.js";
+import { AnyOf, type EventView, type Surroundings } from "../model/event.js";
 import { type Json, textOf } from "../model/json.js";
 import { spend } from "../scheduling/effort.js";
 import { Counter, isCountField } from "./counter.js";
@@ -22,8 +22,12 @@ export class Rule {
   #read: PathReader | undefined;
   #test: Test | undefined;
 
-  constructor(readonly condition: Condition) {
-    this.counter = isCountField(condition.field) ? new Counter(condition) : undefined;
+  /** `span` is its filter's list of types, if it has one. */
+  constructor(
+    readonly condition: Condition,
+    span?: string,
+  ) {
+    this.counter = isCountField(condition.field) ? new Counter({ ...condition, span }) : undefined;
   }
 
   read(event: EventView): Json | undefined {
@@ -32,10 +36,18 @@ export class Rule {
     return this.#read(event);
   }
 
-  accepts(actual: Json | undefined): boolean {
+  accepts(actual: Json | undefined, surroundings?: Surroundings): boolean {
     const test = this.#test ?? this.#compile();
     spend(costOf(actual));
-    return actual !== undefined && test(actual) ? !this.#isNegated : this.#isNegated;
+    const holds =
+      actual instanceof AnyOf
+        ? actual.some((value) => test(value, surroundings))
+        : actual !== undefined && test(actual, surroundings);
+    return holds !== this.#isNegated;
+  }
+
+  passes(event: EventView): boolean {
+    return this.accepts(this.read(event), event.surroundings);
   }
 
   get #isNegated(): boolean {
@@ -69,12 +81,16 @@ export function traceRules(rules: readonly Rule[], event: EventView): RuleVerdic
   spend(50 * rules.length);
   return rules.map((rule) => {
     const actual = rule.read(event);
-    return { condition: rule.condition, actual: quote(actual), passed: rule.accepts(actual) };
+    return {
+      condition: rule.condition,
+      actual: quote(actual),
+      passed: rule.accepts(actual, event.surroundings),
+    };
   });
 }
 
 function costOf(actual: Json | undefined): number {
-  if (typeof actual === "string") return 10 + actual.length / 2;
+  if (typeof actual === "string") return 10 + actual.length;
   return Array.isArray(actual) ? 10 + 20 * actual.length : 10;
 }
 
@@ -83,6 +99,7 @@ const quotes = new WeakMap<object, Json>();
 function quote(actual: Json | undefined): Json | undefined {
   if (typeof actual === "string") return shorten(actual) ?? actual;
   if (typeof actual !== "object" || actual === null) return actual;
+  if (actual instanceof AnyOf) return Array.from(actual, (value) => quote(value) ?? null);
   const quoted = quotes.get(actual) ?? shorten(textOf(actual)) ?? actual;
   quotes.set(actual, quoted);
   return quoted;

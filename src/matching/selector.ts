@@ -3,7 +3,7 @@ import type { EventView } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
 import type { Style } from "../model/style.js";
 import { type Counted, Counter } from "./counter.js";
-import { fitsEventPattern } from "./event-pattern.js";
+import { fitsEventPattern, spanOf } from "./event-pattern.js";
 import { Rule, type RuleVerdict, traceRules } from "./rules.js";
 
 /** The part of a filter that picks events. A route's inline conditions make one too. */
@@ -39,10 +39,12 @@ export class Selector {
   }
 
   constructor(readonly selection: Selection) {
-    this.rules = selection.conditions.map((condition) => new Rule(condition));
+    const span = spanOf(selection.event);
+    this.rules = selection.conditions.map((condition) => new Rule(condition, span));
     this.countingRules = this.rules.filter(({ counter }) => counter);
     const counters = this.rules.flatMap(({ counter }) => counter ?? []);
-    this.counters = counters.length === 0 && showsCount(selection) ? [new Counter({})] : counters;
+    this.counters =
+      counters.length === 0 && showsCount(selection) ? [new Counter({ span })] : counters;
     // No rules let everything through, under either logic.
     this.#decisive = selection.logic === "OR" && this.rules.length > 0;
   }
@@ -59,7 +61,7 @@ export class Selector {
   /** All that can be said before the event is counted. Undefined when its counts decide. */
   passesUncounted(event: EventView): boolean | undefined {
     for (const rule of this.rules) {
-      if (!rule.counter && rule.accepts(rule.read(event)) === this.#decisive) return this.#decisive;
+      if (!rule.counter && rule.passes(event) === this.#decisive) return this.#decisive;
     }
     return this.countingRules.length > 0 ? undefined : !this.#decisive;
   }

@@ -1,5 +1,6 @@
 import type { EventView } from "../model/event.js";
 import { spend } from "../scheduling/effort.js";
+import { foldCase } from "./fold.js";
 import type { Rule } from "./rules.js";
 import type { Selector } from "./selector.js";
 
@@ -34,7 +35,7 @@ export class Shortlist<Item extends Candidate> {
     for (const { reader, all, byText } of this.#gates.values()) {
       const actual = reader.read(event);
       spend(10 + (typeof actual === "string" ? actual.length : 0));
-      lists.push(typeof actual === "string" ? (byText.get(actual.toLowerCase()) ?? []) : all);
+      lists.push(typeof actual === "string" ? (byText.get(foldCase(actual)) ?? []) : all);
     }
     const filled = lists.filter((list) => list.length > 0);
     return filled.length > 1 ? filled.flat().sort((a, b) => a.index - b.index) : (filled[0] ?? []);
@@ -44,7 +45,7 @@ export class Shortlist<Item extends Candidate> {
     const { field, value } = rule.condition;
     const gate: Gate<Item> = this.#gates.get(field) ?? { reader: rule, all: [], byText: new Map() };
     this.#gates.set(field, gate);
-    const text = String(value).toLowerCase();
+    const text = foldCase(String(value));
     const alike = gate.byText.get(text) ?? [];
     gate.byText.set(text, alike);
     alike.push(candidate);

@@ -24,6 +24,8 @@ export type Result = keyof typeof RESULTS;
 export interface Trace {
   name: string;
   filterId: string | undefined;
+  /** For a route that takes everything: from which source, if only from one. */
+  catchAll?: { sourceId: string | undefined } | undefined;
   result: Result;
   logic: Logic;
   rules: RuleVerdict[];
@@ -51,6 +53,7 @@ export function traceEvent(routing: Routing, event: Traced): Trace[] {
     return {
       name: (filter ?? routes[0])?.name ?? "",
       filterId: filter?.id,
+      catchAll: filter || selector.rules.length > 0 ? undefined : { sourceId: routes[0]?.sourceId },
       result: scope ?? (matched ? afterMatch(filter, open, event) : "unmatched"),
       logic,
       rules: scope ? [] : rules,

@@ -1,5 +1,7 @@
 import type { Condition } from "../model/condition.js";
 import type { Json } from "../model/json.js";
+import { spend } from "../scheduling/effort.js";
+import type { Fold } from "./fold.js";
 
 export type Scalar = string | number | bigint | boolean;
 
@@ -35,10 +37,7 @@ export function toList(value: Condition["value"]): Scalar[] {
  * Tests for equality with any of `wanted`. Text is read as a number only against a real number,
  * so "100" equals 100.0 while the player "007" is not the player "7".
  */
-export function equalsAny(
-  wanted: readonly Scalar[],
-  fold: (text: string) => string,
-): (actual: Json) => boolean {
+export function equalsAny(wanted: readonly Scalar[], fold: Fold): (actual: Json) => boolean {
   const numberKeys = (items: readonly Scalar[]): Set<string> =>
     new Set(items.flatMap((item) => toNumber(item)?.toString() ?? []));
   const texts = new Set(wanted.map((item) => fold(String(item))));
@@ -57,4 +56,18 @@ export function equalsAny(
     if (texts.has(fold(actual))) return true;
     return realNumbers.size > 0 && realNumbers.has(String(toNumber(actual)));
   };
+}
+
+const memberships = new WeakMap<readonly string[], Map<Fold, (actual: Json) => boolean>>();
+
+/** A list is indexed once, so an event costs the same however long that is. */
+export function membershipOf(entries: readonly string[], fold: Fold): (actual: Json) => boolean {
+  const byFold = memberships.get(entries) ?? new Map();
+  const known = byFold.get(fold);
+  if (known) return known;
+  const test = equalsAny(entries, fold);
+  memberships.set(entries, byFold.set(fold, test));
+  // Afterwards, so that a try which gives up here has the index the next time.
+  spend(20 * entries.length);
+  return test;
 }

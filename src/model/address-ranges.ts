@@ -4,6 +4,8 @@ import { z } from "zod";
 type Address = ipaddr.IPv4 | ipaddr.IPv6;
 type Range = [Address, number];
 
+const PRIVATE_RANGES = /^(unspecified|loopback|private|linkLocal|uniqueLocal|carrierGradeNat)$/;
+
 /** An IPv4 address in IPv6 clothing, as dual-stack sockets report it, comes back as IPv4. */
 export function parseAddress(text: string): Address | undefined {
   // The library would also read "10.1" and "0x7f.1", which nobody means.
@@ -40,3 +42,10 @@ export const rangeSchema = z
     error: (issue) =>
       `"${issue.input}" is not an address range. Write it like 203.0.113.0/24 or 2001:db8::/32.`,
   });
+
+/** Whether a sender on the internet could ever reach this host. */
+export function isPublicHost(hostname: string): boolean {
+  const address = parseAddress(hostname.replace(/^\[|\]$/g, ""));
+  if (address) return !PRIVATE_RANGES.test(address.range());
+  return !/^[^.]+\.?$|\.(localhost|local|lan|home|internal|home\.arpa)\.?$/i.test(hostname);
+}

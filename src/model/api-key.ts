@@ -45,6 +45,22 @@ export interface Grant {
   /** Undefined for the operator, who may enter every workspace. */
   workspaceId: string | undefined;
   keyName?: string | undefined;
+  /** Who asked for the link, for a login to the dashboard. */
+  userId?: string | undefined;
   scopes: readonly Scope[];
   expiresAt?: string | undefined;
+}
+
+/** Kinds that came later go by an older kind's scope, so that every key goes on applying and exporting. */
+const SUBJECT_OF = {
+  sources: "sources",
+  lists: "filters",
+  filters: "filters",
+  routes: "routes",
+  destinations: "destinations",
+  transforms: "transforms",
+} as const satisfies Record<string, (typeof SUBJECTS)[number]>;
+
+export function scopeFor(kind: keyof typeof SUBJECT_OF, access: "read" | "write"): Scope {
+  return `${SUBJECT_OF[kind]}:${access}`;
 }

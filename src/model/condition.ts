@@ -5,11 +5,18 @@ import { didYouMean } from "./suggest.js";
 /** Not in any payload: how many such events there were lately, this one included. */
 export const COUNT_FIELD = "vf_event_count";
 
+export const TYPE_FIELD = "event.type";
+export const SOURCE_FIELD = "event.source";
+/** Each name and id of everybody in the event. */
+export const ANY_PLAYER_FIELD = "any_player";
+
 export const OPERATORS = [
   "equals",
   "not_equals",
   "contains",
   "not_contains",
+  "contains_any",
+  "not_contains_any",
   "starts_with",
   "ends_with",
   "matches",
@@ -19,6 +26,10 @@ export const OPERATORS = [
   "lte",
   "in",
   "not_in",
+  "in_list",
+  "not_in_list",
+  "within",
+  "not_within",
   "in_cidr",
   "not_in_cidr",
   "exists",
@@ -34,20 +45,46 @@ export const OPERATOR_ALIASES: Readonly<Record<string, Operator>> = {
   greater_than: "gt",
   less_than: "lt",
   oneOf: "in",
+  ...spelled("equals", "=", "==", "is", "equal", "equal to"),
+  ...spelled("not_equals", "!=", "≠", "<>", "not", "isn't", "not equal", "not equal to"),
+  ...spelled("gt", ">", "more than", "over", "above"),
+  ...spelled("gte", ">=", "≥", "=>", "at least"),
+  ...spelled("lt", "<", "under", "below"),
+  ...spelled("lte", "<=", "≤", "=<", "at most"),
+  ...spelled("not_contains", "does not contain", "doesn't contain"),
+  ...spelled("not_in", "not one of"),
+  ...spelled("exists", "present"),
+  ...spelled("not_exists", "missing"),
 };
 
+function spelled(operator: Operator, ...spellings: string[]): Record<string, Operator> {
+  return Object.fromEntries(spellings.map((spelling) => [spelling, operator]));
+}
+
+/** "Is greater than", "greater_than" and "greaterThan" are one spelling. */
+function essenceOf(spelling: string): string {
+  return spelling
+    .trim()
+    .toLowerCase()
+    .replace(/^is[ _]+(?=.)/, "")
+    .replace(/[\s_'’-]/g, "");
+}
+
 const SPELLINGS = new Map<string, Operator>([
-  ...OPERATORS.map((name) => [name, name] as const),
-  ...Object.entries(OPERATOR_ALIASES).map(([alias, name]) => [alias.toLowerCase(), name] as const),
+  ...OPERATORS.map((name) => [essenceOf(name), name] as const),
+  ...Object.entries(OPERATOR_ALIASES).map(([alias, name]) => [essenceOf(alias), name] as const),
 ]);
 
 export const operatorSchema = z
   .string()
   .describe(`One of: ${OPERATORS.join(", ")}`)
   .transform((typed, context) => {
-    const operator = SPELLINGS.get(typed.trim().toLowerCase());
+    const operator = SPELLINGS.get(essenceOf(typed));
     if (operator) return operator;
-    const guess = didYouMean(typed, [...OPERATORS, ...Object.keys(OPERATOR_ALIASES)]);
+    const guess = didYouMean(typed, [
+      ...OPERATORS,
+      ...Object.keys(OPERATOR_ALIASES).filter((alias) => /^\w+$/.test(alias)),
+    ]);
     context.addIssue(`Unknown operator "${typed}".${guess} Use one of: ${OPERATORS.join(", ")}.`);
     return z.NEVER;
   });

@@ -11,7 +11,19 @@ export interface EventView {
   counts?: Readonly<Record<string, number>> | undefined;
   /** A sample that an admin asked for. Its message says so. */
   test?: boolean;
+  /** Only inside a job, since it cannot cross to another thread. */
+  surroundings?: Surroundings | undefined;
 }
+
+/** What rules and templates can read beyond the payload and the headers. */
+export interface Surroundings {
+  /** Such as `event.type` or `any_player`. A payload's own field of that name comes first. */
+  field(name: string): Json | undefined;
+  list(id: string): readonly string[] | undefined;
+}
+
+/** A field with several values, of which a rule needs only one to fit. */
+export class AnyOf extends Array<Json> {}
 
 /** `held` is by a cooldown, an `alarm` is Relay's own, and `imported` history only feeds counts. */
 export const OUTCOMES = ["matched", "skipped", "held", "alarm", "imported"] as const;

@@ -8,12 +8,14 @@ export const filterSchema = z.strictObject({
   name: nameSchema,
   description: descriptionSchema.optional(),
   event: z
-    .string()
-    .trim()
-    .min(1)
-    .max(200)
+    .preprocess(
+      (given) => (Array.isArray(given) ? given.join(", ") : given),
+      z.string().trim().min(1).max(1000),
+    )
     .optional()
-    .describe("An event type, or a pattern such as player.*; any type when absent"),
+    .describe(
+      "An event type, a pattern such as player.*, or several with commas; any type when absent",
+    ),
   sourceId: z.string().optional().describe("Only events from this source"),
   conditions: conditionsSchema.default([]),
   logic: logicSchema.default("AND"),
@@ -29,7 +31,15 @@ export const filterSchema = z.strictObject({
   digest: z.boolean().optional().describe("false keeps full messages however far behind a lane is"),
 });
 
-export interface Filter extends Stored, z.output<typeof filterSchema> {}
+/** A feed stands for the fields that are not given. It is not kept: the filter is an ordinary one. */
+export const filterInputSchema = filterSchema.extend({
+  feed: z.string().optional().describe("A feed to take the other fields from, such as kills"),
+});
+
+export interface Filter extends Stored, z.output<typeof filterSchema> {
+  /** The feed that it was made from. */
+  madeFrom?: string | undefined;
+}
 
 export function isMuted({ muted }: Filter, time: number): boolean {
   return typeof muted === "string" ? time < Date.parse(muted) : muted === true;

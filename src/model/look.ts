@@ -23,6 +23,8 @@ export interface LookField {
   wide?: boolean;
   /** Left out until a style names it: addresses, GUIDs, positions. */
   hidden?: boolean;
+  /** What the headline says already shows only beside a style's own text, and the reverse. */
+  onlyBeside?: "headline" | "own text";
 }
 
 /** How a provider presents one event when the style says nothing else. */

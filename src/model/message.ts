@@ -22,7 +22,8 @@ export interface Message {
   note?: string | undefined;
   /** The event in one line of markdown, for digests and lists. */
   line: string;
-  mention?: string;
+  /** One, or several with spaces between them. */
+  mention?: string | undefined;
   username?: string;
   avatar?: string;
 }
@@ -35,4 +36,15 @@ export interface DiscordBody {
   flags?: number;
   username?: string;
   avatar_url?: string;
+}
+
+/** In one post. */
+export const MAX_MENTIONS = 20;
+
+/** The message, pinging these too. */
+export function alsoPinging(message: Message, others: readonly (string | undefined)[]): Message {
+  const all = new Set([message.mention, ...others].flatMap((mention) => mention?.split(" ") ?? []));
+  return all.size > 0
+    ? { ...message, mention: [...all].slice(0, MAX_MENTIONS).join(" ") }
+    : message;
 }

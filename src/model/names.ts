@@ -1,3 +1,5 @@
+import transliterate from "@sindresorhus/transliterate";
+
 export function slugify(name: string): string {
   const slug = name
     .normalize("NFKD")
@@ -14,4 +16,10 @@ export function freeName(base: string, isTaken: (name: string) => boolean, joine
   let name = base;
   for (let suffix = 2; isTaken(name); suffix += 1) name = `${base}${joiner}${suffix}`;
   return name;
+}
+
+/** For a URL: other scripts are spelled in Latin. A name with nothing that can be so spelled gives `fallback`. */
+export function urlSlug(name: string, fallback: string): string {
+  const latin = name.replace(/[^\p{sc=Latin}\p{ASCII}]+/gu, (foreign) => transliterate(foreign));
+  return /[a-z\d]/i.test(latin.normalize("NFKD")) ? slugify(latin) : fallback;
 }

@@ -17,3 +17,17 @@ export function parsePosition(text: unknown): Position | undefined {
   );
   return x === undefined || y === undefined ? undefined : { x, y, z };
 }
+
+export interface Circle {
+  x: number;
+  y: number;
+  radius: number;
+}
+
+/** `x, y, radius`, as it is stored. Undefined for anything else. */
+export function parseCircle(parts: readonly unknown[]): Circle | undefined {
+  const [x = Number.NaN, y = Number.NaN, radius = 0] = parts.map(Number);
+  return parts.length === 3 && Number.isFinite(x + y + radius) && radius > 0
+    ? { x, y, radius }
+    : undefined;
+}

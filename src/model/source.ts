@@ -19,6 +19,7 @@ export const sourceSchema = z.strictObject({
   eventTypePath: pathSchema.optional().describe("The field or header that names the event type"),
   deliveryIdPath: pathSchema.optional().describe("The field or header that tells repeats apart"),
   label: nameSchema.optional().describe("Shown on this source's messages"),
+  map: z.string().trim().max(200).optional().describe("The game's map, for links to positions"),
   silenceAlarm: z
     .strictObject({ after: durationSchema, destinationId: z.string() })
     .optional()
@@ -35,6 +36,13 @@ export interface Source extends Stored, z.output<typeof sourceSchema> {
   legacyPath?: string;
   /** The secret before the last rotation, good until `expiresAt`. */
   previousSecret?: { secret: string; expiresAt: string };
+}
+
+/** As much of a source as its events' rules and messages need. */
+export type Origin = Pick<Source, "provider"> & Partial<Pick<Source, "name" | "label" | "map">>;
+
+export function originOf({ provider, name, label, map }: Origin): Origin {
+  return { provider, name, label, map };
 }
 
 /** Whether it takes requests from anyone, and so needs no secret. */

@@ -2,8 +2,10 @@ import { z } from "zod";
 import type { ApiKey } from "./api-key.js";
 import type { Destination } from "./destination.js";
 import type { Filter } from "./filter.js";
+import type { Step } from "./history.js";
+import type { List } from "./list.js";
 import type { Route } from "./route.js";
-import type { Source } from "./source.js";
+import type { Origin, Source } from "./source.js";
 import type { Transform } from "./transform.js";
 
 export const LOCAL_WORKSPACE = "local";
@@ -21,22 +23,31 @@ export interface Resources {
   filters: Filter;
   destinations: Destination;
   transforms: Transform;
+  lists: List;
   routes: Route;
   keys: ApiKey;
 }
 export type Kind = keyof Resources;
 
 /** The kinds that files can declare. Each refers only to those before it. */
-export const CONFIG_KINDS = ["destinations", "sources", "filters", "transforms", "routes"] as const;
+export const CONFIG_KINDS = [
+  "destinations",
+  "sources",
+  "lists",
+  "filters",
+  "transforms",
+  "routes",
+] as const;
 export type ConfigKind = (typeof CONFIG_KINDS)[number];
 
 export type Collections = { readonly [K in Kind]: readonly Resources[K][] };
 
 /** The part of a workspace that decides where an event goes, and how it looks there. */
 export interface Routing extends Pick<Collections, "filters" | "routes"> {
-  /** These two are missing from what journal format 1 kept. */
-  readonly sources?: readonly Pick<Source, "id" | "provider" | "label">[];
+  /** These are missing from what journal format 1 kept. */
+  readonly sources?: readonly (Origin & Pick<Source, "id">)[];
   readonly destinations?: readonly Pick<Destination, "id" | "type">[];
+  readonly lists?: readonly Pick<List, "id" | "entries">[];
 }
 
 /** All of one guild's configuration. Never changed in place: a change makes a new revision. */
@@ -47,6 +58,8 @@ export interface Workspace extends Collections {
   readonly hadBot?: boolean | undefined;
   /** Since when the bot is no longer in the guild. */
   readonly leftAt?: string | undefined;
+  /** The latest changes, oldest first. */
+  readonly history?: readonly Step[] | undefined;
 }
 
 /** The catalog, as far as those may use it who only read. */
@@ -65,6 +78,7 @@ export function emptyWorkspace(id: string): Workspace {
     id,
     revision: 0,
     sources: [],
+    lists: [],
     filters: [],
     destinations: [],
     transforms: [],

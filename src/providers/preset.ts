@@ -16,7 +16,12 @@ type AsInProvider = Pick<Provider, "name" | "title" | "secretFrom"> &
   Partial<
     Pick<
       Provider,
-      "successStatus" | "wantsEmptyAnswer" | "secretIsPublicKey" | "subjectFields" | "handshake"
+      | "successStatus"
+      | "wantsEmptyAnswer"
+      | "secretIsPublicKey"
+      | "subjectFields"
+      | "handshake"
+      | "isHosted"
     >
   >;
 
@@ -46,6 +51,7 @@ export function preset(definition: Preset): Provider {
   return {
     successStatus: 200,
     subjectFields: [],
+    isHosted: true,
     ...rest,
     scheme: scheme.description,
     openEnded: true,

@@ -1,7 +1,9 @@
+import type { z } from "zod";
 import type { EventView } from "../model/event.js";
+import type { filterSchema } from "../model/filter.js";
 import type { Json, JsonObject } from "../model/json.js";
 import type { FieldReader, Look } from "../model/look.js";
-import type { Source } from "../model/source.js";
+import type { Origin, Source } from "../model/source.js";
 
 /** A request as it arrived. Its body is the raw bytes, because those are what is signed. */
 export interface InboundRequest {
@@ -50,6 +52,21 @@ export interface SignedRequest {
   body: string;
 }
 
+/** Where an event keeps one person's name, and the ids that go with it, the best one first. */
+export interface Participant {
+  name: string;
+  ids: readonly string[];
+}
+
+/** A ready-made filter. */
+export interface Feed {
+  name: string;
+  description: string;
+  filter: Omit<z.input<typeof filterSchema>, "name" | "event"> & { event: string };
+  /** Markdown that the reply adds: what to do next, or what to beware of. */
+  remark?: string;
+}
+
 /** Everything Relay knows about one kind of sender. */
 export interface Provider {
   /** Lower case, as users type it. */
@@ -71,6 +88,16 @@ export interface Provider {
   sampleType: string;
   /** The filter that `/relay setup` binds, where posting everything would flood the channel. */
   starterFilter?: { name: string; event: string };
+  feeds?: readonly Feed[];
+  /** What a channel that gets everything would show, and perhaps should not. */
+  everythingIncludes?: string;
+  /** Its requests come from the internet, and never from the operator's own network. */
+  isHosted?: boolean;
+  participants?: readonly Participant[];
+  /** The id in a link to somebody's profile. Undefined for any other text. */
+  idInLink?(text: string): string | undefined;
+  /** For a source's `map`: those to suggest, and the slug in what was typed, if it can be one. */
+  maps?: { known: readonly string[]; read(typed: string): string | undefined };
   /** Markdown, one step each. `secret` is given only where the reply may show it. */
   setupSteps(context: { url: string; source: Source; secret?: string | undefined }): string[];
   /** Answers a greeting, which may come before there is a secret to check it with. */
@@ -84,7 +111,7 @@ export interface Provider {
   /** The fields that may name whom an event is about; the first one present does. */
   subjectFields: readonly string[];
   /** Undefined for a type without a designed look, which then lists its fields. */
-  look(event: EventView, read: FieldReader): Look | undefined;
+  look(event: EventView, read: FieldReader, origin?: Origin): Look | undefined;
   /** Whether a field stays out of such a list until a style names it. */
   isPrivateField?(path: string): boolean;
 }

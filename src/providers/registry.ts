@@ -22,7 +22,7 @@ import { stripe } from "./presets/stripe.js";
 import { supabase } from "./presets/supabase.js";
 import { twilio } from "./presets/twilio.js";
 import { vercel } from "./presets/vercel.js";
-import type { Provider } from "./provider.js";
+import type { Feed, Provider } from "./provider.js";
 import { ssh } from "./ssh/index.js";
 
 export const PROVIDERS: readonly [Provider, ...Provider[]] = [
@@ -61,5 +61,26 @@ export function providerNamed(name: string): Provider {
     `Unknown provider "${name}".${didYouMean(name, names)} Use one of: ${names.join(", ")}.`,
     "VALIDATION_ERROR",
     ["provider"],
+  );
+}
+
+export type ProviderFeed = Feed & { provider: Provider };
+
+export const FEEDS: readonly ProviderFeed[] = PROVIDERS.flatMap((provider) =>
+  (provider.feeds ?? []).map((feed) => ({ ...feed, provider })),
+);
+
+export function feedNamed(typed: string): ProviderFeed {
+  const name = typed
+    .trim()
+    .toLowerCase()
+    .replace(/[\s_]+/g, "-");
+  const feed = FEEDS.find((each) => each.name === name);
+  if (feed) return feed;
+  const names = FEEDS.map((each) => each.name);
+  throw new UserError(
+    `There is no feed "${typed}".${didYouMean(name, names)} Use one of: ${names.join(", ")}.`,
+    "VALIDATION_ERROR",
+    ["feed"],
   );
 }

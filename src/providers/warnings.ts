@@ -1,4 +1,6 @@
+import { isPublicHost } from "../model/address-ranges.js";
 import { isUnverified, type Source } from "../model/source.js";
+import type { Provider } from "./provider.js";
 
 /** Guides in circulation set these up as an HMAC of the body, which none of them sends. */
 const PRESET_BY_HEADER = new Map([
@@ -27,4 +29,15 @@ export function sourceWarnings(source: Pick<Source, "provider" | "verificationCo
   return [
     `${config.header} is not a plain HMAC of the body, so real requests will fail. ${remedy}`,
   ];
+}
+
+/** Says so if these senders can never reach the relay. */
+export function reachWarning(
+  publicUrl: string,
+  providers: readonly Provider[],
+): string | undefined {
+  const titles = new Set(providers.filter(({ isHosted }) => isHosted).map(({ title }) => title));
+  const { hostname } = new URL(publicUrl);
+  if (titles.size === 0 || isPublicHost(hostname)) return undefined;
+  return `${new Intl.ListFormat("en-GB").format(titles)} cannot reach this relay: ${hostname} is not an address on the internet. Its operator must set PUBLIC_URL to one.`;
 }

@@ -1,5 +1,6 @@
 import type { DiscordBody, Embed, Message } from "../model/message.js";
 import { acceptableEmbed, isAcceptableUrl } from "./acceptable.js";
+import { LIMITS, truncate } from "./limits.js";
 
 /** Without it, each link in a text message brings a preview of its page. */
 export const SUPPRESS_EMBEDS = 4;
@@ -9,7 +10,7 @@ const OPENS_WITH_BLOCK = /^(?:#{1,3} |-# |>|[-*] |\d+\. |```)/;
 
 /** The request body for one message, or for several that are known to fit together. */
 export function discordBody(messages: readonly Message[]): DiscordBody {
-  const mentions = [...new Set(messages.flatMap((message) => message.mention ?? []))];
+  const mentions = [...new Set(messages.flatMap((message) => message.mention?.split(" ") ?? []))];
   const text = messages.flatMap((message) => message.content ?? []).join("\n");
   const content = [mentions.join(" "), text]
     .filter(Boolean)
@@ -19,7 +20,8 @@ export function discordBody(messages: readonly Message[]): DiscordBody {
     .map(withoutRepeatedUrl);
   const { username, avatar } = messages[0] ?? {};
   return {
-    ...(content && { content }),
+    // A text leaves room for one mention, and may have been given more.
+    ...(content && { content: truncate(content, LIMITS.content) }),
     ...(embeds.length > 0 && { embeds }),
     allowed_mentions: allowOnly(mentions),
     ...(embeds.length === 0 && hasLink(text) && { flags: SUPPRESS_EMBEDS }),

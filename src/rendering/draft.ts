@@ -21,6 +21,7 @@ export interface RenderInput {
   look: Look | undefined;
   style: Style;
   label?: string | undefined;
+  sourceName?: string | undefined;
   isPrivateField?: ((path: string) => boolean) | undefined;
   /** More template variables, which `style.fields` can name too. */
   variables?: JsonObject | undefined;
@@ -57,7 +58,7 @@ const compiled = new WeakMap<Style, Partial<Record<Slot, CompiledTemplate>>>();
 export function draftOf(input: RenderInput): Draft {
   const { event, look, label = "", note = "" } = input;
   const styled = applyTemplates(input);
-  const fields = chooseFields(input);
+  const fields = chooseFields(input, Boolean(styled?.text));
   return {
     label: cleanText(clip(label, LIMITS.author)),
     title: spansToMarkdown([look?.title ?? event.type], LIMITS.title) || "Event",
@@ -95,13 +96,14 @@ function templateOf(style: Style, slot: Slot): CompiledTemplate | undefined {
   return templates[slot];
 }
 
-function chooseFields(input: RenderInput): LookField[] {
+function chooseFields(input: RenderInput, hasOwnText: boolean): LookField[] {
   const { event, look, style, isPrivateField } = input;
   if (style.fields) return style.fields.flatMap((path) => namedField(path, input) ?? []);
   // In text layout, a sentence is the whole message.
   if (style.layout === "text" && (look || style.text)) return [];
   const fields = look?.fields ?? payloadFields(event.payload, isPrivateField);
-  return fields.filter((field) => !field.hidden);
+  const unwanted = hasOwnText ? "headline" : "own text";
+  return fields.filter((field) => !field.hidden && field.onlyBeside !== unwanted);
 }
 
 function namedField(path: string, { event, look, variables }: RenderInput): LookField | undefined {

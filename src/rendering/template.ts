@@ -1,5 +1,5 @@
 import type { Template } from "liquidjs";
-import { AXIS, compilePath } from "../matching/paths.js";
+import { compilePath } from "../matching/paths.js";
 import { messageOf, UserError } from "../model/errors.js";
 import type { EventView } from "../model/event.js";
 import { isJsonObject, type JsonObject } from "../model/json.js";
@@ -21,6 +21,7 @@ export interface TemplateInput {
   event: EventView;
   look?: Look | undefined;
   label?: string | undefined;
+  sourceName?: string | undefined;
   variables?: JsonObject | undefined;
 }
 
@@ -50,14 +51,20 @@ export function compileTemplate(source: string): CompiledTemplate {
 export function renderTemplate(template: CompiledTemplate, input: TemplateInput): string {
   const { type, payload, headers, receivedAt } = input.event;
   const fields = isJsonObject(payload) ? payload : {};
-  const event = { type, time: new Date(receivedAt).toISOString(), source: input.label ?? null };
+  const event = {
+    type,
+    time: new Date(receivedAt).toISOString(),
+    source: input.label ?? input.sourceName ?? null,
+  };
   const builtIns = Object.entries({ payload, headers, event }).filter(
     ([name]) => !Object.hasOwn(fields, name),
   );
-  const axes = template.paths
-    .filter((path) => AXIS.test(path))
-    .map((path) => [path, compilePath(path)(input.event) ?? null]);
-  const variables = { ...Object.fromEntries([...builtIns, ...axes]), ...input.variables };
+  // What a rule could read under the same name: a position's parts, and the surroundings.
+  const derived = template.paths
+    .filter((path) => /^\w+$/.test(path) && !Object.hasOwn(fields, path))
+    .map((path) => [path, compilePath(path)(input.event)])
+    .filter(([, value]) => value !== undefined);
+  const variables = { ...Object.fromEntries([...builtIns, ...derived]), ...input.variables };
   return weave(runLiquid(template.nodes, variables, fields), positionLinks(input));
 }
 

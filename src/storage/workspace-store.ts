@@ -9,7 +9,8 @@ import type { Cipher } from "./cipher.js";
 import { checkFormat } from "./migrations.js";
 import type { Shelf } from "./shelf.js";
 
-const DOCUMENT_FORMAT = 1;
+/** Format 2 adds kinds of things and operators that format 1 would misread. It only adds. */
+const DOCUMENT_FORMAT = 2;
 /** A sealed text starts with its random IV and its tag, which tell it from every other. */
 const STAMP_LENGTH = 40;
 

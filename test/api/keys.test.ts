@@ -19,6 +19,7 @@ async function furnishedGuild() {
     sources: source.id,
     destinations: destination.id,
     filters: (await api.create("filters", { name: "private" })).id,
+    lists: (await api.create("lists", { name: "private" })).id,
     transforms: (
       await api.create("transforms", {
         name: "private",
@@ -46,6 +47,8 @@ test.each(OPERATIONS)(
 
     expect((await attempt(apiClient(base, "whr_guess"))).status).toBe(401);
     expect((await attempt(stranger.api, `/organizations/${guild.id}`)).status).toBe(403);
+    // Otherwise it would take back its own key.
+    if (path === "/undo") await stranger.api.create("lists", { name: "spare" });
     const atHome = await attempt(stranger.api);
     expect(atHome.text).not.toContain("private");
     expect(atHome.status === 404).toBe(path.includes(":id"));

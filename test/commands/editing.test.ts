@@ -15,7 +15,7 @@ test.each([
   ["rule add", { field: "distnace", operator: "gt", value: "1" }, 'Did you mean "distance"?'],
   ["rule add", { field: "colour", operator: "exists" }, "The fields are: victim"],
   ["rule add", { field: "distance", operator: "greater", value: "1" }, "Unknown operator"],
-  ["rule add", { field: "distance", operator: "gt", value: "100m" }, "Did you mean 100?"],
+  ["rule add", { field: "distance", operator: "gt", value: "100 yards" }, "needs a number"],
   ["rule add", { field: "distance", operator: "gt", value: "1,000" }, "Write it like 1000"],
   ["rule add", { field: "distance", operator: "equals", value: "far" }, "holds numbers"],
   ["rule add", { field: "distance", operator: "gt" }, "needs a value"],
@@ -88,13 +88,15 @@ test("admins who edit at once lose no edit", async () => {
   const { guild, admin } = await withFilter();
   await Promise.all([
     ...range(12).map((n) =>
-      guild.admin().run("rule add", { filter, field: "distance", operator: "gt", value: `${n}` }),
+      guild
+        .admin()
+        .run("rule add", { filter, field: "distance", operator: "is not", value: `${n}` }),
     ),
     guild.admin().run("style color", { filter, color: "#010203" }),
     guild.admin().run("style text", { filter, title: "Far" }),
   ]);
   const shown = await admin.run("filter show", { filter });
-  expect(shown.content.match(/distance is >/g)).toHaveLength(12);
+  expect(shown.content.match(/distance is not/g)).toHaveLength(12);
   expect(bot.relay.program.stderr).toBe("");
   expect(shown.embeds).toMatchObject([{ color: 0x010203, title: "Far" }]);
 });

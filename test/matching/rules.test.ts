@@ -66,11 +66,12 @@ test.each(["equals", "contains", "starts_with", "ends_with", "matches", "in"])(
   },
 );
 
+const valueFor = (operator: string) =>
+  operator.endsWith("cidr") ? "::1" : operator.endsWith("within") ? "1, 2, 3" : "1";
+
 test.each([{}, { x: null }])("only the not_ operators match a missing field in %j", (payload) => {
   const matching = OPERATORS.filter(
-    (operator) =>
-      judge(payload, [{ field: "x", operator, value: operator.endsWith("cidr") ? "::1" : "1" }])
-        .matched,
+    (operator) => judge(payload, [{ field: "x", operator, value: valueFor(operator) }]).matched,
   );
   expect(matching).toEqual(OPERATORS.filter((operator) => operator.startsWith("not_")));
 });

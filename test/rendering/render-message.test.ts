@@ -255,10 +255,7 @@ describe("terminalPreview", () => {
         "▌ 💀 Kill",
         "▌ *x_X* [2J killed Boris with IJ-70 from 250.5 m",
         "▌",
-        "▌ Killer    *x_X* [2J →",
-        "▌ Victim    Boris →",
-        "▌ Weapon    IJ-70",
-        "▌ Distance  250.5 m",
+        "▌ Profiles  Killer · Victim",
       ].join("\n"),
     );
   });

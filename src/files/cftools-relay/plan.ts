@@ -1,6 +1,7 @@
 import { channelDestination } from "../../catalog/bindings.js";
-import { inputOf } from "../../catalog/draft.js";
+import { inputOf } from "../../catalog/inputs.js";
 import { type Declaration, FILE_OWNER, idsByKey, Ref } from "../../catalog/reconcile.js";
+import { asTyped } from "../../catalog/typed/rules.js";
 import { UserError } from "../../model/errors.js";
 import type { Filter } from "../../model/filter.js";
 import type { Workspace } from "../../model/workspace.js";
@@ -101,7 +102,14 @@ async function declareFilters(
     return {
       kind: "filters",
       key,
-      input: { ...(stored && inputOf("filters", stored)), ...filter, logic: "AND", name, style },
+      input: {
+        ...(stored && inputOf("filters", stored)),
+        ...filter,
+        conditions: filter.conditions.map(asTyped),
+        logic: "AND",
+        name,
+        style,
+      },
       locate: ([part, position]) =>
         `${legacy.name}, filter ${index + 1}${part === "conditions" && position !== undefined ? `, rule ${Number(position) + 1}` : ""}`,
     };

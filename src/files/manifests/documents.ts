@@ -169,4 +169,4 @@ function normalise(document: Document, at: Place): void {
 }
 
 /** Whatever stands under these is text, even if it looks like a number. */
-const TEXT_KEYS = /^(name|slug|label|headers|data|stringData|secret|color|\w+Refs?)$/;
+const TEXT_KEYS = /^(name|slug|label|entries|headers|data|stringData|secret|color|\w+Refs?)$/;

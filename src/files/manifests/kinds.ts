@@ -6,6 +6,7 @@ export const API_VERSIONS = [API_VERSION, "hookbase.io/v1alpha1"];
 export const MANIFEST_KINDS: Readonly<Record<ConfigKind, string>> = {
   sources: "WebhookSource",
   destinations: "WebhookDestination",
+  lists: "RelayList",
   filters: "WebhookFilter",
   transforms: "WebhookTransform",
   routes: "WebhookRoute",
@@ -37,6 +38,7 @@ export const SECRET_FIELDS: Partial<Record<ConfigKind, Readonly<Record<string, s
 export const REFERRING_FIELDS: Readonly<Record<ConfigKind, readonly string[]>> = {
   sources: [],
   destinations: [],
+  lists: [],
   filters: ["sourceId"],
   transforms: [],
   routes: ["sourceId", "filterId", "transformId", "destinationIds"],

@@ -1,7 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import { inputOf, maskedInputOf } from "../../catalog/draft.js";
+import { inputOf, maskedInputOf } from "../../catalog/inputs.js";
 import { bytesOf, thingsIn } from "../../catalog/measure.js";
 import { type Change, idsByKey } from "../../catalog/reconcile.js";
+import { asTyped } from "../../catalog/typed/rules.js";
+import type { Condition } from "../../model/condition.js";
 import { isJsonObject, stringifyJson } from "../../model/json.js";
 import {
   CONFIG_KINDS,
@@ -101,6 +103,7 @@ function specOf<K extends ConfigKind>(
             spelling,
             Array.isArray(value) ? value.map((id) => names.get(id)) : names.get(String(value)),
           ];
+        if (/conditions$/i.test(field)) return [field, (value as Condition[]).map(asTyped)];
         return [field, field === "silenceAlarm" && isJsonObject(value) ? named(value) : value];
       }),
     );

@@ -1,10 +1,14 @@
 import { z } from "zod";
 import { bind, catchAllsOf, detachAll, removeWithRoutes } from "../../catalog/bindings.js";
 import { type Draft, usersOf } from "../../catalog/draft.js";
+import { addFeed } from "../../catalog/feeds.js";
 import { getById, KINDS } from "../../catalog/kinds.js";
+import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
+import { durationSchema } from "../../model/duration.js";
 import { parseInput, UserError } from "../../model/errors.js";
-import { type Filter, filterSchema } from "../../model/filter.js";
+import { type Filter, filterInputSchema } from "../../model/filter.js";
 import { isJsonObject, type JsonObject } from "../../model/json.js";
+import { FEEDS, feedNamed } from "../../providers/registry.js";
 import { mapInTurns } from "../../scheduling/main-thread.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
 import { patch } from "./resources.js";
@@ -22,7 +26,21 @@ const rebindingSchema = z.strictObject({
     .describe("A newly bound destination that gets every event goes on getting them"),
 });
 
-export const reboundJson = z.object({ filterId: z.string(), name: z.string() });
+const feedRequestSchema = z.strictObject({
+  name: z.string(),
+  destinationId: z.string(),
+  sourceId: z.string().optional(),
+  delay: durationSchema.nullish(),
+});
+
+export const reboundJson = z.object({
+  filterId: z.string(),
+  name: z.string(),
+  warnings: z.array(z.string()).optional(),
+});
+export const feedsJson = z.object({
+  data: z.array(z.object({ name: z.string(), description: z.string(), provider: z.string() })),
+});
 export const catchAllsJson = z.object({ destinationIds: z.array(z.string()) });
 
 export const bindingOperations: Operation[] = [
@@ -32,7 +50,10 @@ export const bindingOperations: Operation[] = [
     summary: "Bind and unbind a filter as /relay does, and save its fields, all or nothing",
     scopes: ["routes:write"],
     body: rebindingSchema.extend({
-      filter: filterSchema.partial().optional().describe("Fields to save; needs filters:write"),
+      filter: filterInputSchema
+        .partial()
+        .optional()
+        .describe("Fields to save; needs filters:write"),
     }),
     answer: reboundJson,
     async run({ change, grant, body }) {
@@ -55,7 +76,41 @@ export const bindingOperations: Operation[] = [
             keepCatchAlls: request.keepCatchAlls,
           }),
         );
-        return { filterId: filter.id, name: filter.name };
+        return rebound(draft, filter);
+      });
+    },
+  }),
+  operation({
+    method: "get",
+    path: "/feeds",
+    summary: "List the ready-made filters",
+    scopes: ["filters:read"],
+    answer: feedsJson,
+    run: () => ({
+      data: FEEDS.map(({ name, description, provider }) => ({
+        name,
+        description,
+        provider: provider.name,
+      })),
+    }),
+  }),
+  operation({
+    method: "post",
+    path: "/feeds",
+    summary: "Make a feed's filter and bind it, as /relay feed does",
+    scopes: ["filters:write", "routes:write"],
+    body: feedRequestSchema,
+    answer: reboundJson,
+    run({ change, body }) {
+      const { name, destinationId, sourceId, delay } = parseInput(feedRequestSchema, body);
+      return change((draft) => {
+        const destination = getById(draft.workspace, "destinations", destinationId);
+        const source =
+          sourceId === undefined ? undefined : getById(draft.workspace, "sources", sourceId);
+        return rebound(
+          draft,
+          addFeed(draft, destination, { feed: feedNamed(name), source, delay }).filter,
+        );
       });
     },
   }),
@@ -80,6 +135,15 @@ export const bindingOperations: Operation[] = [
     run: ({ change, id }) => change((draft) => removeWithRoutes(draft, "filters", id)),
   }),
 ];
+
+function rebound({ workspace }: Draft, filter: Filter): z.input<typeof reboundJson> {
+  const spoiler = spoilerOf(workspace, filter);
+  return {
+    filterId: filter.id,
+    name: filter.name,
+    warnings: spoiler && [describeSpoiler(spoiler)],
+  };
+}
 
 function savedFilter(draft: Draft, { filterId, filter }: z.output<typeof rebindingSchema>): Filter {
   if (filterId === undefined) {

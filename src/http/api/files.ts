@@ -5,6 +5,7 @@ import { load, reportOf } from "../../files/load.js";
 import { MANIFEST_KINDS } from "../../files/manifests/kinds.js";
 import { differences, exportManifests } from "../../files/manifests/write.js";
 import { readConfiguration } from "../../files/read-configuration.js";
+import { type Scope, scopeFor } from "../../model/api-key.js";
 import { parseInput } from "../../model/errors.js";
 import { ingestUrl } from "../../model/source.js";
 import { CONFIG_KINDS } from "../../model/workspace.js";
@@ -48,8 +49,9 @@ export const appliedJson = z.object({
   ),
 });
 
-const everyKind = <Access extends "read" | "write">(access: Access) =>
-  CONFIG_KINDS.map((kind) => `${kind}:${access}` as const);
+const everyKind = (access: "read" | "write"): Scope[] => [
+  ...new Set(CONFIG_KINDS.map((kind) => scopeFor(kind, access))),
+];
 
 export const fileOperations: Operation[] = [
   operation({

@@ -6,6 +6,7 @@ import type { Operation } from "./operation.js";
 import { overviewOperations } from "./overview.js";
 import { resourceOperations } from "./resources.js";
 import { trialOperations } from "./trials.js";
+import { undoOperation } from "./undo.js";
 
 export const OPERATIONS: readonly Operation[] = [
   ...resourceOperations,
@@ -15,4 +16,5 @@ export const OPERATIONS: readonly Operation[] = [
   ...overviewOperations,
   ...keyOperations,
   ...fileOperations,
+  undoOperation,
 ];

@@ -128,7 +128,7 @@ export const overviewOperations: Operation[] = [
     summary:
       "The event types with their samples, the fields and the operators that a filter can use",
     scopes: ["events:read"],
-    query: z.object({ sourceId: z.string().optional(), event: z.string().max(200).optional() }),
+    query: z.object({ sourceId: z.string().optional(), event: z.string().max(1000).optional() }),
     answer: vocabularyJson,
     async run({ records, query }) {
       const vocabulary = await records.vocabulary(query);

@@ -1,11 +1,15 @@
 import { z } from "zod";
-import { type Draft, maskedInputOf, usersOf } from "../../catalog/draft.js";
+import { type Draft, usersOf } from "../../catalog/draft.js";
+import { maskedInputOf } from "../../catalog/inputs.js";
 import { getById, KINDS } from "../../catalog/kinds.js";
 import { rotateSecret } from "../../catalog/rotate-secret.js";
+import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
+import { scopeFor } from "../../model/api-key.js";
 import { destinationSchema } from "../../model/destination.js";
 import { parseInput, UserError } from "../../model/errors.js";
-import { filterSchema } from "../../model/filter.js";
+import { filterInputSchema } from "../../model/filter.js";
 import { isJsonObject, type JsonObject } from "../../model/json.js";
+import { listSchema } from "../../model/list.js";
 import { routeSchema } from "../../model/route.js";
 import { awaitsSecret, ingestUrl, sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
@@ -28,7 +32,8 @@ const ADDED = z.object({
 
 const SCHEMAS = {
   sources: sourceSchema,
-  filters: filterSchema,
+  lists: listSchema,
+  filters: filterInputSchema,
   routes: routeSchema,
   destinations: destinationSchema,
   transforms: transformSchema,
@@ -57,7 +62,7 @@ export const resourceOperations: Operation[] = [
 function operationsFor(kind: ConfigKind): Operation[] {
   const { noun } = KINDS[kind];
   const [all, one] = [`/${kind}`, `/${kind}/:id`];
-  const [reading, writing] = [[`${kind}:read`], [`${kind}:write`]] as const;
+  const [reading, writing] = [[scopeFor(kind, "read")], [scopeFor(kind, "write")]];
   const answer = eachShape(kind, answerShape);
   return [
     operation({
@@ -116,6 +121,9 @@ function view(
   resource: Resources[ConfigKind],
 ): object {
   const { id, createdAt, updatedAt } = resource;
+  const filterId = "filterId" in resource ? resource.filterId : id;
+  const filter = workspace.filters.find((each) => each.id === filterId);
+  const spoiler = filter && spoilerOf(workspace, filter);
   return {
     id,
     name: resource.name,
@@ -126,6 +134,7 @@ function view(
       hasSecret: resource.secret !== undefined,
       warnings: [...sourceWarnings(resource), ...(awaitsSecret(resource) ? [NO_SECRET_YET] : [])],
     }),
+    ...(spoiler && { warnings: [describeSpoiler(spoiler)] }),
     ...(kind !== "routes" && { routeCount: usersOf(workspace, "routes", id).length }),
     createdAt,
     updatedAt,

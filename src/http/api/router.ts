@@ -2,6 +2,7 @@ import { type Request, type Response, Router } from "express";
 import { z } from "zod";
 import type { Grant } from "../../model/api-key.js";
 import { parseInput, UserError } from "../../model/errors.js";
+import type { Actor } from "../../model/history.js";
 import { isJsonObject } from "../../model/json.js";
 import { RawJson } from "../../model/later-json.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/workspace.js";
@@ -63,7 +64,7 @@ async function perform(
 
   const warnings: string[] = [];
   await desks.use(
-    { workspaceId, front: "api", warn: (text) => warnings.push(text) },
+    { workspaceId, front: "api", by: actorOf(grant), warn: (text) => warnings.push(text) },
     async (desk) => {
       const run = async (body?: unknown): Promise<unknown> =>
         operation.run(Object.assign(desk, { grant, id, query, body }));
@@ -79,4 +80,9 @@ async function perform(
       await streamJson(response, workspaceId, operation.status ?? 200, warned || answer);
     },
   );
+}
+
+function actorOf({ userId, keyName }: Grant): Actor {
+  if (userId) return { userId };
+  return keyName === undefined ? { isOperator: true } : { keyName };
 }

@@ -2,6 +2,7 @@ import { z } from "zod";
 import { getById } from "../../catalog/kinds.js";
 import { tryEdit } from "../../catalog/vet.js";
 import { jobs, refusingSlowRules } from "../../deciding/jobs.js";
+import { revisionOf } from "../../deciding/revision.js";
 import {
   bodyAsJson,
   bodyJson,
@@ -15,7 +16,7 @@ import { fittingSample, makeSample, previewOf } from "../../explain/sample.js";
 import { Vocabulary } from "../../explain/vocabulary.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { type EventView, written } from "../../model/event.js";
-import { filterSchema } from "../../model/filter.js";
+import { filterInputSchema } from "../../model/filter.js";
 import { type Json, stringifyJson } from "../../model/json.js";
 import { RawJson } from "../../model/later-json.js";
 import { type Source, sourceSchema } from "../../model/source.js";
@@ -75,7 +76,7 @@ export const trialOperations: Operation[] = [
     path: "/filters/test",
     summary: "Try a filter, saved or not, on a payload",
     scopes: ["filters:read"],
-    body: filterTrial.extend(filterSchema.partial().shape),
+    body: filterTrial.extend(filterInputSchema.partial().shape),
     answer: filterTrialJson,
     async run(call) {
       const { records, policy, workspace, grant, body } = call;
@@ -98,7 +99,7 @@ export const trialOperations: Operation[] = [
 
       const mayUseEvents = grant.scopes.includes("events:read");
       const sample = await fittingSample(
-        workspace.id,
+        workspace,
         await records.vocabulary(filter, mayUseEvents ? 1 : 0),
         filter,
       );
@@ -109,7 +110,10 @@ export const trialOperations: Operation[] = [
         sample.source,
       );
       const { matched, logic, rules } = await jobs
-        .judge(workspace.id, filter, written(event))
+        .judge(workspace.id, revisionOf(workspace), filter, {
+          ...written(event),
+          sourceId: sample.source?.id,
+        })
         .catch(refusingSlowRules);
       const past = wantsBacktest ? await records.backtest(filter) : undefined;
       return {

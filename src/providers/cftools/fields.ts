@@ -1,5 +1,7 @@
 import type { FieldReader, LookField, Span } from "../../model/look.js";
-import { type Position, parsePosition } from "../../model/position.js";
+import { parsePosition } from "../../model/position.js";
+import { joined } from "../looks/sketch.js";
+import { mapUrl } from "./maps.js";
 import { isPrivateField } from "./private-fields.js";
 
 /** Where an event keeps one player's name and CFTools id. */
@@ -17,7 +19,10 @@ const BODY_SIDE = /^(left|right)(?=[a-z])/;
 
 /** Reads one event's values as the parts of a look. What the event lacks comes out empty. */
 export class EventFields {
-  constructor(private readonly read: FieldReader) {}
+  constructor(
+    private readonly read: FieldReader,
+    private readonly map: string | undefined,
+  ) {}
 
   /** Objects are left out, as a private value could be inside. */
   text(path: string): string {
@@ -49,12 +54,34 @@ export class EventFields {
 
   /** The name, linked to the profile. The bare id is there for a style that asks for it. */
   player(title: string, role: Role): LookField[] {
-    const id = this.text(role.id);
-    const link = /^[\w-]{1,64}$/.test(id) && { url: `https://app.cftools.cloud/profile/${id}` };
+    const url = this.#profileOf(role);
     return [
-      ...this.field(title, role.name, { text: this.text(role.name), ...link }),
-      ...this.field(`${title} ID`, role.id, { text: id, ...link }).map(hide),
+      ...this.field(title, role.name, { text: this.text(role.name), url }),
+      ...this.field(`${title} ID`, role.id, { text: this.text(role.id), url }).map(hide),
     ];
+  }
+
+  /** Links to those whom the headline has named already. */
+  profiles(...people: [title: string, role: Role][]): LookField[] {
+    const links = people.flatMap(([text, role]) => {
+      const url = this.#profileOf(role);
+      return url ? { text, url, isLabel: true } : [];
+    });
+    const name = links.length > 1 ? "Profiles" : "Profile";
+    return links.length > 0
+      ? [{ path: "profiles", name, value: joined(" · ", ...links), onlyBeside: "headline" }]
+      : [];
+  }
+
+  /** By their ids, since several players can be called Survivor. */
+  isOnePlayer(one: Role, other: Role): boolean {
+    const part = this.text(one.id) && this.text(other.id) ? "id" : "name";
+    return this.text(one[part]) !== "" && this.text(one[part]) === this.text(other[part]);
+  }
+
+  #profileOf(role: Role): string | undefined {
+    const id = this.text(role.id);
+    return /^[\w-]{1,64}$/.test(id) ? `https://app.cftools.cloud/profile/${id}` : undefined;
   }
 
   steam(): LookField[] {
@@ -72,13 +99,11 @@ export class EventFields {
   position(name: string, path: string): LookField[] {
     const position = parsePosition(this.text(path));
     if (!position) return this.field(name, path);
-    return this.field(name, path, { text: `${position.x} / ${position.y}`, url: mapUrl(position) });
+    return this.field(name, path, {
+      text: `${position.x} / ${position.y}`,
+      url: mapUrl(position, this.map),
+    });
   }
-}
-
-/** Events do not name their map, so this assumes Chernarus. */
-function mapUrl({ x, y }: Position): string {
-  return `https://www.izurvive.com/chernarusplussatmap/#location=${x};${y}`;
 }
 
 function hide(field: LookField): LookField {

@@ -1,8 +1,14 @@
 import type { Provider } from "../provider.js";
 import { EVENT_TYPES } from "./event-types.js";
+import { FEEDS } from "./feeds.js";
+import { KILLER, PLAYER, USER, VICTIM } from "./fields.js";
 import { look } from "./looks.js";
+import { MAPS } from "./maps.js";
 import { isPrivateField } from "./private-fields.js";
 import { ACCEPTED, handshake, parse, sign, verify } from "./scheme.js";
+
+const PROFILE_LINK =
+  /^<?(?:https?:\/\/)?(?:app\.cftools\.cloud\/profile|(?:www\.)?steamcommunity\.com\/profiles)\/(\w+)[^\s,]*$/i;
 
 /** CFTools Cloud's webhooks for DayZ servers, in the format "Hephaistos v1". */
 export const cftools: Provider = {
@@ -14,6 +20,15 @@ export const cftools: Provider = {
   eventTypes: EVENT_TYPES,
   sampleType: "player.kill",
   subjectFields: ["cftools_id", "murderer_id", "player_id", "victim_id"],
+  isHosted: true,
+  feeds: FEEDS,
+  everythingIncludes: "players' chat",
+  maps: MAPS,
+  participants: [
+    { name: USER.name, ids: [USER.id, "player_steam64"] },
+    ...[KILLER, VICTIM, PLAYER].map(({ name, id }) => ({ name, ids: [id] })),
+  ],
+  idInLink: (text) => PROFILE_LINK.exec(text)?.[1],
   setupSteps: ({ url, source }) => [
     "In CFTools Cloud, open your server, then **Manage** > **Integrations** > **New Webhook**.",
     `Enter \`${url}\` as the URL, choose the format **Hephaistos v1** and press **Deploy**. A green shield shows that CFTools reached Relay.`,

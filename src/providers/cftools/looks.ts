@@ -1,8 +1,9 @@
 import type { EventView } from "../../model/event.js";
 import type { FieldReader, Look, LookField, Span } from "../../model/look.js";
+import type { Origin } from "../../model/source.js";
 import { payloadFields } from "../../rendering/payload-fields.js";
 import { EVENT_TYPES, isKnownType, type KnownType } from "./event-types.js";
-import { EventFields, KILLER, PLAYER, USER, VICTIM } from "./fields.js";
+import { EventFields, KILLER, PLAYER, type Role, USER, VICTIM } from "./fields.js";
 import { isPrivateField } from "./private-fields.js";
 
 type Design = (event: EventFields) => Look;
@@ -51,7 +52,7 @@ const DESIGNS: Record<KnownType, Design> = {
   "player.kill": (event) => ({
     title: "💀 Kill",
     color: RED,
-    headline: [event.who(KILLER), " killed ", event.who(VICTIM), ...weaponAndRange(event)],
+    headline: [event.who(KILLER), " killed ", victimOf(event), ...weaponAndRange(event)],
     fields: combatFields(event, "Killer", []),
   }),
   "player.damage": (event) => ({
@@ -60,7 +61,7 @@ const DESIGNS: Record<KnownType, Design> = {
     headline: [
       event.who(KILLER),
       " hit ",
-      event.who(VICTIM),
+      victimOf(event),
       ...clause(" in the ", event.bodyPart("zone")),
       ...clause(" for ", event.amount("damage", " damage")),
       ...weaponAndRange(event),
@@ -75,8 +76,8 @@ const DESIGNS: Record<KnownType, Design> = {
     color: AQUA,
     headline: [event.who(PLAYER), " placed ", event.text("item") || "an item"],
     fields: [
-      ...event.player("Player", PLAYER),
-      ...event.field("Item", "item"),
+      ...event.profiles(["Player", PLAYER]),
+      ...[...event.player("Player", PLAYER), ...event.field("Item", "item")].map(inHeadline),
       ...event.position("Position", "player_position"),
     ],
   }),
@@ -93,7 +94,10 @@ const DESIGNS: Record<KnownType, Design> = {
   "player.death_object": (event) => {
     const cause = ` was killed by ${event.text("object") || "an object"}`;
     const look = death("🚧 Killed by an object", cause)(event);
-    return { ...look, fields: [...look.fields, ...event.field("Object", "object")] };
+    return {
+      ...look,
+      fields: [...look.fields, ...event.field("Object", "object").map(inHeadline)],
+    };
   },
   "gameserver.downtime": notice("🔴 Server down", RED, "The game server is not responding"),
   "gameserver.downtime_cleared": notice("🟢 Server up", GREEN, "The game server is back online"),
@@ -106,9 +110,13 @@ const DESIGNS: Record<KnownType, Design> = {
   ),
 };
 
-export function look({ type, payload }: EventView, read: FieldReader): Look | undefined {
+export function look(
+  { type, payload }: EventView,
+  read: FieldReader,
+  origin?: Origin,
+): Look | undefined {
   if (!isKnownType(type)) return undefined;
-  const event = new EventFields(read);
+  const event = new EventFields(read, origin?.map);
   const designed = DESIGNS[type](event);
   if ("fieldsKnown" in EVENT_TYPES[type]) return designed;
 
@@ -126,7 +134,11 @@ function death(title: string, cause: string): Design {
     title,
     color: DARK_RED,
     headline: [event.who(VICTIM), cause],
-    fields: [...event.player("Victim", VICTIM), ...event.position("Position", "victim_position")],
+    fields: [
+      ...event.profiles(["Victim", VICTIM]),
+      ...event.player("Victim", VICTIM).map(inHeadline),
+      ...event.position("Position", "victim_position"),
+    ],
   });
 }
 
@@ -144,24 +156,41 @@ function notice(title: string, color: string, sentence: string): Design {
   return () => ({ title, color, headline: [sentence], fields: [] });
 }
 
+function inHeadline(field: LookField): LookField {
+  return { ...field, onlyBeside: "own text" };
+}
+
 function clause(lead: string, value: string): Span[] {
   return value ? [lead, value] : [];
 }
 
+function victimOf(event: EventFields): Span {
+  return event.isOnePlayer(KILLER, VICTIM) ? "themselves" : event.who(VICTIM);
+}
+
 function weaponAndRange(event: EventFields): Span[] {
+  const range = event.amount("distance", " m");
   return [
     ...clause(" with ", event.text("weapon")),
-    ...clause(" from ", event.amount("distance", " m")),
+    ...clause(" from ", range === "0 m" ? "" : range),
   ];
 }
 
+/** The headline says nearly all of it. */
 function combatFields(event: EventFields, attacker: string, details: LookField[]): LookField[] {
-  return [
+  const told = [
     ...event.player(attacker, KILLER),
     ...event.player("Victim", VICTIM),
     ...event.field("Weapon", "weapon"),
     ...event.field("Distance", "distance", event.amount("distance", " m")),
     ...details,
+  ];
+  const victim: [string, Role] = ["Victim", VICTIM];
+  return [
+    ...(event.isOnePlayer(KILLER, VICTIM)
+      ? event.profiles(victim)
+      : event.profiles([attacker, KILLER], victim)),
+    ...told.map(inHeadline),
     ...event.position(`${attacker} position`, "murderer_position"),
     ...event.position("Victim position", "victim_position"),
   ];

@@ -6,6 +6,7 @@ export const alertmanager = preset({
   name: "alertmanager",
   title: "Prometheus Alertmanager",
   scheme: sharedToken,
+  isHosted: false,
   secretFrom: "relay",
   typeAt: ["status"],
   // The group's key comes again with every reminder.

@@ -35,6 +35,7 @@ export const gitlab = preset({
     standardScheme("webhook"),
     isStandardSigned,
   ),
+  isHosted: false,
   secretFrom: "relay",
   typeAt: ["object_kind", "event_name", "headers.X-Gitlab-Event"],
   idAt: ["headers.Idempotency-Key", "headers.webhook-id", "headers.X-Gitlab-Event-UUID"],

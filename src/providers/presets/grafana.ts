@@ -20,6 +20,7 @@ export const grafana = preset({
     }),
     (request) => headerOf(request, TIMESTAMP) !== undefined,
   ),
+  isHosted: false,
   secretFrom: "relay",
   typeAt: ["status", "state"],
   // The group's key comes again with every reminder.

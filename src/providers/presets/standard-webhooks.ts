@@ -6,6 +6,7 @@ export const standardWebhooks = preset({
   name: "standard-webhooks",
   title: "Standard Webhooks",
   scheme: standardScheme("webhook"),
+  isHosted: false,
   secretFrom: "sender",
   typeAt: ["type", "event_type", "eventType", "event"],
   idAt: ["headers.webhook-id", "headers.svix-id"],

@@ -18,6 +18,7 @@ export const supabase = preset({
   name: "supabase",
   title: "Supabase",
   scheme: either(sharedToken, standardScheme("webhook"), isStandardSigned),
+  isHosted: false,
   secretFrom: "relay",
   typeAt: ["type", "metadata.name"],
   idAt: ["headers.webhook-id"],

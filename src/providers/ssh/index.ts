@@ -3,6 +3,7 @@ import { bearerToken } from "../bearer-token.js";
 import { equalInConstantTime } from "../constant-time.js";
 import type { Provider } from "../provider.js";
 import { EVENT_TYPES } from "./event-types.js";
+import { FEEDS } from "./feeds.js";
 import { look } from "./look.js";
 import { parse } from "./parse.js";
 
@@ -17,6 +18,7 @@ export const ssh: Provider = {
   sampleType: "ssh.login",
   // A public host sees thousands of failures a day.
   starterFilter: { name: "logins", event: "ssh.login" },
+  feeds: FEEDS,
   subjectFields: ["ip"],
   parse,
   look,

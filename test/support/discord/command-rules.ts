@@ -156,7 +156,7 @@ function brokenRules(rules: Record<string, unknown>, path: string): string[] {
   return Object.entries(rules).flatMap(([rule, isBroken]) => (isBroken ? `${path}: ${rule}` : []));
 }
 
-function sizeOf(node: Command | CommandOption): number {
+export function sizeOf(node: Command | CommandOption): number {
   const choices = ("choices" in node && node.choices) || [];
   return [
     longest(node.name, node.name_localizations),

@@ -1,0 +1,109 @@
+import { channelDestination, ensureChannelDestination } from "../src/catalog/bindings.js";
+import { addFeed } from "../src/catalog/feeds.js";
+import { getById, lookUp } from "../src/catalog/kinds.js";
+import { channel, required, type Suggest, text } from "../src/discord/options.js";
+import type { Menu, TextReply } from "../src/discord/reply.js";
+import { type Context, subcommand } from "../src/discord/subcommand.js";
+import { UserError } from "../src/model/errors.js";
+import type { Source } from "../src/model/source.js";
+import { FEEDS, feedNamed, providerNamed } from "../src/providers/registry.js";
+import { bindingLines, postableChannel } from "./parts/binding.js";
+import { sourceOption } from "./parts/common-options.js";
+import { clearable } from "./parts/edits.js";
+import { filterSettings } from "./parts/filter-card.js";
+import { bold, code, listOf, next } from "./parts/format.js";
+import { delay, warningOfSpoiler } from "./parts/spoiler.js";
+import { takeOver } from "./parts/take-over.js";
+
+const suggestFeeds: Suggest = ({ workspace: { sources } }) => {
+  const fitting = FEEDS.filter((feed) =>
+    sources.some(({ provider }) => provider === feed.provider.name),
+  );
+  return [...new Set([...fitting, ...FEEDS])].map(({ name, description }) => ({
+    name: `${name}: ${description}`,
+    value: name,
+  }));
+};
+
+export const feed = subcommand({
+  name: "feed",
+  description: "Add a ready-made feed, such as kills",
+  options: {
+    name: required(text("Which feed", suggestFeeds)),
+    source: sourceOption("Only this source's events"),
+    channel: channel("Where to post (default: here)"),
+    delay: text("How long each message waits, such as 10m"),
+  },
+  async run(context, args) {
+    const feed = feedNamed(args.name);
+    const channel = await postableChannel(context, args.channel, "feed");
+    const { filter, isNew, binding } = await context.change((draft) =>
+      addFeed(draft, ensureChannelDestination(draft, channel), {
+        feed,
+        source: args.source ? lookUp(draft.workspace, "sources", args.source) : undefined,
+        delay: clearable(args.delay),
+      }),
+    );
+    const inherited = await takeOver(context, binding);
+    const { workspace } = context;
+    const hasSender = workspace.sources.some(({ provider }) => provider === feed.provider.name);
+    return warningOfSpoiler(workspace, filter, {
+      text: [
+        isNew
+          ? `Created the filter ${bold(filter.name)}: ${feed.description}. Edit it like any other.`
+          : `Using your filter ${bold(filter.name)}.`,
+        ...filterSettings(filter),
+        ...bindingLines(workspace, binding),
+        ...inherited,
+        feed.remark,
+        hasSender
+          ? next(`post a sample with ${code(`/relay test filter:${filter.name}`)}.`)
+          : next(
+              `nothing sends these events yet. Run ${code(`/relay setup provider:${feed.provider.name}`)}.`,
+            ),
+      ],
+    });
+  },
+  actions: { delay },
+});
+
+/** Offers a new source's feeds. It needs `addPickedFeeds` as the action `feeds`. */
+export function feedMenu(source: Source, channelId: string): Menu | undefined {
+  const { feeds } = providerNamed(source.provider);
+  return (
+    feeds && {
+      placeholder: "Pick feeds for this channel",
+      options: feeds.map(({ name, description }) => ({ label: name, value: name, description })),
+      call: ["feeds", source.id, channelId],
+      takesSeveral: true,
+    }
+  );
+}
+
+export async function addPickedFeeds(
+  context: Context,
+  sourceId: string,
+  channelId: string,
+  ...names: string[]
+): Promise<TextReply> {
+  const feeds = names.map(feedNamed);
+  const added = await context.change((draft) => {
+    const source = getById(draft.workspace, "sources", sourceId);
+    const destination = channelDestination(draft.workspace, channelId);
+    if (!destination)
+      throw new UserError("That channel is no longer bound. Run /relay feed there.");
+    return feeds.map((feed) => addFeed(draft, destination, { feed, source }));
+  });
+  const [first] = added;
+  const all = first && { ...first.binding, routes: added.flatMap(({ binding }) => binding.routes) };
+  return warningOfSpoiler(context.workspace, first?.filter, {
+    // The steps and the secret in the reply to setup are still needed.
+    isNewMessage: true,
+    text: [
+      `Added ${listOf(added.map(({ filter }) => bold(filter.name)))}. Edit each like any other filter.`,
+      ...(all ? bindingLines(context.workspace, all) : []),
+      ...feeds.flatMap(({ name, remark }) => (remark ? `${bold(name)}: ${remark}` : [])),
+      next("`/relay feed` adds one to another channel, or gives it a `delay`."),
+    ],
+  });
+}

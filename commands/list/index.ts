@@ -1,0 +1,10 @@
+import type { Group } from "../../src/discord/subcommand.js";
+import { add } from "./add.js";
+import { remove } from "./remove.js";
+import { show } from "./show.js";
+
+export const list: Group = {
+  name: "list",
+  description: "Lists of players or words, for in_list",
+  subcommands: [add, remove, show],
+};

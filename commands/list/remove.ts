@@ -1,0 +1,51 @@
+import { lookUp } from "../../src/catalog/kinds.js";
+import { isUsed } from "../../src/catalog/users.js";
+import { required, type Suggest, text } from "../../src/discord/options.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { foldCase } from "../../src/matching/fold.js";
+import { UserError } from "../../src/model/errors.js";
+import { didYouMean } from "../../src/model/suggest.js";
+import { bold, listOf } from "../parts/format.js";
+import { entriesIn, entryText, listOption, nameOf, summaryOf } from "./entries.js";
+
+const suggestEntries: Suggest = ({ workspace }, _typed, others) => {
+  const list = lookUp(workspace, "lists", others.list ?? "");
+  return list.entries.map((entry) => {
+    const name = nameOf(list, entry);
+    return name ? { name: `${name.slice(0, 60)} (${entry})`, value: entry } : entry;
+  });
+};
+
+export const remove = subcommand({
+  name: "remove",
+  description: "Take something off a list",
+  options: {
+    list: required(listOption),
+    value: required(text("The entry, or its player's name", suggestEntries)),
+  },
+  run: (context, args) =>
+    context.change((draft) => {
+      const old = lookUp(draft.workspace, "lists", args.list);
+      const wanted = new Set([args.value, ...entriesIn(args.value)].map(foldCase));
+      const isWanted = (entry: string): boolean =>
+        wanted.has(foldCase(entry)) || wanted.has(foldCase(nameOf(old, entry) ?? ""));
+      const removed = old.entries.filter(isWanted);
+      if (removed.length === 0)
+        throw new UserError(
+          `"${args.value}" is not on "${old.name}".${didYouMean(args.value, old.entries)} See /relay list show.`,
+        );
+      const list = draft.update("lists", old.id, {
+        entries: old.entries.filter((entry) => !isWanted(entry)),
+      });
+      const isSpent = list.entries.length === 0 && !isUsed(draft.workspace, list.id);
+      if (isSpent) draft.remove("lists", list.id);
+      return {
+        text: [
+          `Removed ${listOf(removed.map((entry) => entryText(old, entry)))}.`,
+          isSpent
+            ? `${bold(list.name)} was empty and unused, and is gone too.`
+            : summaryOf(draft.workspace, list),
+        ],
+      };
+    }),
+});

@@ -1,0 +1,45 @@
+import { getById } from "../../src/catalog/kinds.js";
+import { describeSpoiler, spoilerOf } from "../../src/catalog/spoilers.js";
+import type { TextReply } from "../../src/discord/reply.js";
+import type { Context } from "../../src/discord/subcommand.js";
+import type { Filter } from "../../src/model/filter.js";
+import type { Workspace } from "../../src/model/workspace.js";
+import { escapeMarkdown } from "../../src/rendering/escape.js";
+import { bold } from "./format.js";
+
+/** Adds a warning and a button where one filter gives away what another delays. It needs the action `delay`. */
+export function warningOfSpoiler(
+  workspace: Workspace,
+  filter: Filter | undefined,
+  reply: TextReply,
+): TextReply {
+  const spoiler = filter && spoilerOf(workspace, filter);
+  if (!spoiler) return reply;
+  const { early, delayed } = spoiler;
+  const warning = `⚠️ ${escapeMarkdown(describeSpoiler(spoiler))}`;
+  return {
+    ...reply,
+    text: reply.text.toSpliced(-1, 0, warning),
+    buttons: early ? [{ label: "Delay it too", call: ["delay", early.id, delayed.id] }] : [],
+  };
+}
+
+export async function delay(
+  context: Context,
+  earlyId: string,
+  delayedId: string,
+): Promise<TextReply> {
+  const filter = await context.change((draft) =>
+    draft.update("filters", earlyId, {
+      delay: getById(draft.workspace, "filters", delayedId).delay,
+    }),
+  );
+  const delayed = getById(context.workspace, "filters", delayedId);
+  // Another filter may be early too.
+  return warningOfSpoiler(context.workspace, delayed, {
+    text: [
+      `The messages of ${bold(filter.name)} now wait ${filter.delay ?? "no time"}.`,
+      undefined,
+    ],
+  });
+}

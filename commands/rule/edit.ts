@@ -1,0 +1,39 @@
+import { lookUp } from "../../src/catalog/kinds.js";
+import { asTyped } from "../../src/catalog/typed/rules.js";
+import { flag } from "../../src/discord/options.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { describeCondition } from "../../src/matching/describe.js";
+import { filter } from "../parts/common-options.js";
+import { requireSome } from "../parts/edits.js";
+import { bold, code } from "../parts/format.js";
+import { findRule, operator, rule, value } from "./options.js";
+import { putRule } from "./put-rule.js";
+import { readTyped } from "./read-typed.js";
+import { rulesChanged } from "./rules-changed.js";
+
+export const edit = subcommand({
+  name: "edit",
+  description: "Change a rule's operator or value",
+  options: {
+    filter,
+    rule,
+    operator,
+    value,
+    "ignore-case": flag("Compare text in any letter case"),
+  },
+  async run(context, { filter: typedFilter, rule: typedRule, ...args }) {
+    requireSome(args);
+    const target = lookUp(context.workspace, "filters", typedFilter);
+    const old = findRule(target, typedRule);
+    const kept = asTyped(old);
+    const { rule, remarks } = await readTyped(context, target, {
+      ...kept,
+      operator: args.operator ?? kept.operator,
+      value: args.value ?? kept.value,
+      ignoreCase: args["ignore-case"] ?? kept.ignoreCase,
+    });
+    const filter = await putRule(context, target.id, rule, old);
+    const result = `Changed ${code(describeCondition(old))} in ${bold(filter.name)}.`;
+    return rulesChanged(context, filter, result, ...remarks(filter));
+  },
+});

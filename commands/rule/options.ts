@@ -1,0 +1,52 @@
+import { lookUp } from "../../src/catalog/kinds.js";
+import { required, type Suggest, text } from "../../src/discord/options.js";
+import { describeCondition } from "../../src/matching/describe.js";
+import { OPERATOR_SPECS } from "../../src/matching/operators.js";
+import { type Condition, OPERATORS } from "../../src/model/condition.js";
+import { UserError } from "../../src/model/errors.js";
+import type { Filter } from "../../src/model/filter.js";
+import { plural } from "../../src/model/text.js";
+import { clip } from "../../src/rendering/limits.js";
+import { listSuggestions, vocabularyFor } from "../parts/common-options.js";
+
+// A picked rule is named by its words: its number may shift if another admin edits meanwhile.
+const wording = (condition: Condition): string => clip(describeCondition(condition), 100);
+
+const suggestRules: Suggest = ({ workspace }, _typed, others) =>
+  lookUp(workspace, "filters", others.filter ?? "").conditions.map((condition, index) => ({
+    name: `${index + 1}. ${wording(condition)}`,
+    value: wording(condition),
+  }));
+
+const suggestValues: Suggest = async (context, _typed, others) => {
+  if (others.operator?.includes("in_list")) return context.workspace.lists.map(({ name }) => name);
+  const edited =
+    others.rule && findRule(lookUp(context.workspace, "filters", others.filter ?? ""), others.rule);
+  return (await vocabularyFor(context, others)).commonValues(
+    edited ? edited.field : (others.field ?? ""),
+  );
+};
+
+export const rule = required(text("The rule, its number or its field", suggestRules));
+
+export const operator = text("How to compare", () =>
+  OPERATORS.map((value) => ({ name: `${value}: ${OPERATOR_SPECS[value].holds}`, value })),
+);
+
+export const value = text(
+  "What to compare with; commas part a list",
+  listSuggestions(suggestValues),
+);
+
+export function findRule({ name, conditions }: Filter, given: string): Condition {
+  const typed = given.trim();
+  const numbered = conditions[Number(/^(\d+)(\.|$)/.exec(typed)?.[1]) - 1];
+  const worded = conditions.filter((each) => wording(each) === typed || each.field === typed);
+  const found = worded.length === 1 ? worded[0] : numbered;
+  if (found) return found;
+  throw new UserError(
+    worded.length > 1
+      ? `${worded.length} rules fit "${typed}". Give the rule's number from /relay filter show.`
+      : `"${name}" has ${plural(conditions.length, "rule")}, and none is "${typed}". Pick one from the list.`,
+  );
+}

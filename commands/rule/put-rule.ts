@@ -1,0 +1,29 @@
+import { isDeepStrictEqual } from "node:util";
+import { getById } from "../../src/catalog/kinds.js";
+import { asTyped } from "../../src/catalog/typed/rules.js";
+import type { Context } from "../../src/discord/subcommand.js";
+import type { Condition } from "../../src/model/condition.js";
+import { UserError } from "../../src/model/errors.js";
+import type { Filter } from "../../src/model/filter.js";
+
+/** Saves a rule that has been read already: at the end, or in the place of `old`. */
+export function putRule(
+  context: Context,
+  filterId: string,
+  rule: Condition,
+  old?: Condition,
+): Promise<Filter> {
+  return context.change((draft) => {
+    const { name, conditions } = getById(draft.workspace, "filters", filterId);
+    if (conditions.some((other) => isDeepStrictEqual(other, rule)))
+      throw new UserError(`"${name}" has this rule already. See /relay filter show.`);
+    const place = old
+      ? conditions.findIndex((other) => isDeepStrictEqual(other, old))
+      : conditions.length;
+    if (place < 0)
+      throw new UserError("That rule has been changed meanwhile. See /relay filter show.");
+    return draft.update("filters", filterId, {
+      conditions: conditions.toSpliced(place, 1, asTyped(rule)),
+    });
+  });
+}

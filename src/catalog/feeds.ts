@@ -1,0 +1,46 @@
+import type { Destination } from "../model/destination.js";
+import { UserError } from "../model/errors.js";
+import type { Filter } from "../model/filter.js";
+import { freeName, slugify } from "../model/names.js";
+import type { Source } from "../model/source.js";
+import type { ProviderFeed } from "../providers/registry.js";
+import { type Binding, bind } from "./bindings.js";
+import type { Draft } from "./draft.js";
+import { findByName } from "./kinds.js";
+import { usersOf } from "./users.js";
+
+export interface FeedRequest {
+  feed: ProviderFeed;
+  source?: Source | undefined;
+  /** `null` takes the delay off a feed that is there already. */
+  delay?: string | null | undefined;
+}
+
+/** Makes a feed's filter and binds it. Asked again for the same destination, it keeps that filter. */
+export function addFeed<Target extends Destination>(
+  draft: Draft,
+  destination: Target,
+  { feed, source, delay }: FeedRequest,
+): { filter: Filter; isNew: boolean; binding: Binding<Target> } {
+  if (source && source.provider !== feed.provider.name) {
+    throw new UserError(
+      `The feed "${feed.name}" is for ${feed.provider.title}, and "${source.name}" is not. Pick another source.`,
+    );
+  }
+  const { workspace } = draft;
+  const isHere = ({ id }: Filter): boolean =>
+    usersOf(workspace, "routes", id).some(({ destinationIds }) =>
+      destinationIds.includes(destination.id),
+    );
+  const made = workspace.filters.filter(({ madeFrom }) => madeFrom === feed.name);
+  const existing =
+    made.find(isHere) ?? made.find(({ id }) => usersOf(workspace, "routes", id).length === 0);
+  const isTaken = (name: string): boolean => findByName(workspace, "filters", name) !== undefined;
+  const base = isTaken(feed.name)
+    ? `${feed.name}-${source?.slug ?? slugify(destination.name)}`
+    : feed.name;
+  const filter = existing
+    ? draft.update("filters", existing.id, { delay })
+    : draft.create("filters", { name: freeName(base, isTaken, "-"), feed: feed.name, delay });
+  return { filter, isNew: !existing, binding: bind(draft, destination, { filter, source }) };
+}

@@ -1,0 +1,46 @@
+import { fitsEventPattern, itemsOf } from "../matching/event-pattern.js";
+import { durationMs } from "../model/duration.js";
+import type { Filter } from "../model/filter.js";
+import type { Route } from "../model/route.js";
+import type { Workspace } from "../model/workspace.js";
+import { usersOf } from "./users.js";
+
+/** Two bindings of one destination, of which one posts what the other holds back. */
+export interface Spoiler {
+  /** Undefined for a binding without a saved filter. */
+  early: Filter | undefined;
+  delayed: Filter;
+}
+
+/** The first such pair that a filter is part of. */
+export function spoilerOf(workspace: Workspace, filter: Filter): Spoiler | undefined {
+  if (!workspace.filters.some(({ delay }) => delay)) return undefined;
+  for (const route of usersOf(workspace, "routes", filter.id)) {
+    for (const other of route.destinationIds.flatMap((id) => usersOf(workspace, "routes", id))) {
+      const neighbour = workspace.filters.find(({ id }) => id === other.filterId);
+      const lead = durationMs(neighbour?.delay) - durationMs(filter.delay);
+      if (lead === 0 || !overlap([route, filter], [other, neighbour])) continue;
+      return lead > 0 && neighbour
+        ? { early: filter, delayed: neighbour }
+        : { early: neighbour, delayed: filter };
+    }
+  }
+  return undefined;
+}
+
+export function describeSpoiler({ early, delayed }: Spoiler): string {
+  const name = early ? `"${early.name}"` : "A binding without a filter";
+  const when = early?.delay ? `after ${early.delay}` : "at once";
+  return `${name} posts ${when} what "${delayed.name}" holds back for ${delayed.delay} in the same channel, and so gives it away.`;
+}
+
+function overlap(...pair: [[Route, Filter | undefined], [Route, Filter | undefined]]): boolean {
+  const [source, otherSource] = pair.map(([route, filter]) => route.sourceId ?? filter?.sourceId);
+  const [one = "*", other = "*"] = pair.map(([, filter]) => filter?.event);
+  const covers = (pattern: string, list: string): boolean =>
+    itemsOf(list).some((item) => fitsEventPattern(pattern, item));
+  return (
+    (!source || !otherSource || source === otherSource) &&
+    (covers(one, other) || covers(other, one))
+  );
+}

@@ -1,0 +1,77 @@
+import type { Feed } from "../provider.js";
+
+const DEATHS = "player.death*, player.suicide";
+
+export const FEEDS: readonly Feed[] = [
+  {
+    name: "kills",
+    description: "Who killed whom, without positions",
+    filter: { event: "player.kill" },
+  },
+  {
+    name: "deaths",
+    description: "Deaths by anything but a player",
+    filter: { event: DEATHS },
+  },
+  {
+    name: "connections",
+    description: "Players who join, leave or are kicked",
+    filter: { event: "user.join, user.leave, user.kicked" },
+  },
+  {
+    name: "chat",
+    description: "What players write in the game",
+    filter: { event: "user.chat" },
+    remark: "It shows every chat channel, direct chat too. A rule on `channel` narrows that.",
+  },
+  {
+    name: "staff",
+    description: "Kills, deaths and building, with positions on the map",
+    filter: {
+      event: `player.kill, ${DEATHS}, player.place`,
+      style: { fields: ["profiles", "murderer_position", "victim_position", "player_position"] },
+    },
+    remark: "It shows positions, so keep this channel from players.",
+  },
+  {
+    name: "long-shots",
+    description: "Kills from 300 m or more",
+    filter: {
+      event: "player.kill",
+      conditions: [{ field: "distance", operator: "gte", value: 300 }],
+      style: { title: "🎯 Long shot", color: "orange" },
+    },
+  },
+  {
+    name: "cheater-alarm",
+    description: "Five kills by one player within ten minutes",
+    filter: {
+      event: "player.kill",
+      conditions: [{ field: "vf_event_count", operator: "gte", value: 5, since: "10m" }],
+      cooldown: "30m",
+      digest: false,
+      style: {
+        title: "🚨 Many kills",
+        text: "**{{ murderer }}** has {{ vf_event_count }} kills in 10 minutes",
+        fields: ["profiles", "victim", "weapon", "distance"],
+      },
+    },
+    remark: "`/relay style mention` makes it ping your staff.",
+  },
+  {
+    name: "watch-list",
+    description: "What the players on a list do",
+    filter: {
+      event: "user.*, player.kill, player.place",
+      conditions: [
+        { field: "any_player", operator: "in_list", value: "watch-list", ignoreCase: true },
+      ],
+    },
+    remark: "Put players on it with `/relay list add list:watch-list`.",
+  },
+  {
+    name: "server-status",
+    description: "The server going down and up, mod updates and RCon trouble",
+    filter: { event: "gameserver.*, rcon.*" },
+  },
+];

@@ -1,0 +1,52 @@
+import { compilePath } from "../matching/paths.js";
+import { isScalar } from "../matching/values.js";
+import { ANY_PLAYER_FIELD, SOURCE_FIELD, TYPE_FIELD } from "../model/condition.js";
+import { AnyOf, type EventView, RELAY_ITSELF, type Surroundings } from "../model/event.js";
+import type { Json } from "../model/json.js";
+import type { Origin } from "../model/source.js";
+import type { Routing } from "../model/workspace.js";
+import type { Provider } from "./provider.js";
+import { providerNamed } from "./registry.js";
+
+/** What rules and templates read of one event beyond its payload. */
+class EventSurroundings implements Surroundings {
+  constructor(
+    private readonly event: EventView,
+    private readonly origin: Origin | undefined,
+    private readonly lists: Routing["lists"] = [],
+  ) {}
+
+  field(name: string): Json | undefined {
+    const { event, origin } = this;
+    if (name === TYPE_FIELD) return event.type;
+    if (name === "event.time") return new Date(event.receivedAt).toISOString();
+    if (!origin || origin.provider === RELAY_ITSELF) return undefined;
+    if (name === SOURCE_FIELD) return anyOf([origin.label, origin.name]);
+    const provider = providerNamed(origin.provider);
+    if (name !== ANY_PLAYER_FIELD) return undefined;
+    const paths = provider.participants?.flatMap((each) => [each.name, ...each.ids]) ?? [];
+    return anyOf(paths.map((path) => compilePath(path)(event)));
+  }
+
+  list(id: string): readonly string[] | undefined {
+    return this.lists?.find((list) => list.id === id)?.entries;
+  }
+}
+
+export function surrounded<Event extends EventView>(
+  event: Event,
+  origin: Origin | undefined,
+  lists?: Routing["lists"],
+): Event {
+  return Object.assign({}, event, { surroundings: new EventSurroundings(event, origin, lists) });
+}
+
+/** The names that `field` knows for a provider's events. */
+export function surroundingFields({ participants }: Provider): string[] {
+  return [TYPE_FIELD, SOURCE_FIELD, ...(participants ? [ANY_PLAYER_FIELD] : [])];
+}
+
+function anyOf(candidates: readonly (Json | undefined)[]): Json | undefined {
+  const values = [...new Set(candidates.filter((value) => isScalar(value) && value !== ""))];
+  return values.length > 1 ? AnyOf.from(values as Json[]) : values[0];
+}

@@ -1,0 +1,8 @@
+import { expect, test } from "vitest";
+import { COMMANDS } from "../../commands/index.js";
+import { commandDefinition } from "../../src/discord/definition.js";
+import { sizeOf } from "../support/discord/command-rules.js";
+
+test("/relay leaves 500 of Discord's 8,000 characters free", () => {
+  expect(sizeOf(commandDefinition(COMMANDS))).toBeLessThanOrEqual(7500);
+});

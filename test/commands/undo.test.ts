@@ -1,0 +1,70 @@
+import { expect, test } from "vitest";
+import { apiClient } from "../support/api.js";
+import { kill } from "../support/cftools.js";
+import { embedsIn, newFeed, newGuild, sharedBot, victimsIn } from "../support/harness.js";
+
+const bot = await sharedBot();
+
+test("undo brings a deleted filter back with its binding, and says who deleted it", async () => {
+  const { guild, admin, channel, send } = await newGuild(bot);
+  await admin.run("feed", { name: "kills" });
+  await (await admin.run("filter delete", { filter: "kills" })).click("Delete");
+  const { text } = await guild.admin().run("undo");
+  expect(text).toContain(`<@${admin.id}> deleted the filter "kills"`);
+  await send("player.kill", kill({ victim: "v1" }));
+  await expect.poll(() => victimsIn(channel)).toEqual([1]);
+});
+
+test("undo goes back one whole command at a time", async () => {
+  const { admin, channel, send } = await newFeed(bot);
+  await admin.run("feed", { name: "chat" });
+  await admin.run("filter mute", { filter: "chat" });
+  await admin.run("undo");
+  await admin.run("undo");
+  expect((await admin.run("filter list")).text).not.toContain("chat");
+  await send("player.kill", kill({ victim: "v1" }));
+  await expect.poll(() => victimsIn(channel)).toEqual([1]);
+});
+
+test("undo never revives a key or an old secret", async () => {
+  const { admin, send } = await newFeed(bot);
+  const key = /whr_\w+/.exec((await admin.run("key create", { name: "ci" })).text)![0];
+  await admin.run("source edit", { source: "dayz", label: "EU" });
+  await (await admin.run("source secret", { source: "dayz" })).submit({ secret: "a-newer-secret" });
+  await (await admin.run("key revoke", { key: "ci" })).click("Revoke");
+  expect((await admin.run("undo")).text).toContain("never come back");
+  expect((await apiClient(`${bot.relay.url}/api`, key).call("GET", "/filters")).status).toBe(401);
+  await admin.run("undo");
+  expect((await admin.run("undo")).text).toContain("changed the label");
+  expect((await send("player.kill", kill())).status).toBe(401);
+  expect((await send("player.kill", kill(), { secret: "a-newer-secret" })).status).toBe(204);
+});
+
+test("a key can take back only what its scopes cover", async () => {
+  const { admin } = await newGuild(bot);
+  const key = /whr_\w+/.exec((await admin.run("key create")).text)![0];
+  const api = apiClient(`${bot.relay.url}/api`, key);
+  const narrow = await api.create("api-keys", { name: "narrow", scopes: ["filters:write"] });
+  await admin.run("source edit", { source: "dayz", label: "EU" });
+  expect((await apiClient(`${bot.relay.url}/api`, narrow.key).call("POST", "/undo")).status).toBe(
+    403,
+  );
+  expect((await api.call("POST", "/undo")).body).toMatchObject({ undone: true });
+});
+
+test("renaming a source renames a label that followed its name", async () => {
+  const guild = bot.discord.addGuild();
+  const admin = guild.admin();
+  await admin.run("setup", { provider: "cftools", name: "Chernarus" });
+  await admin.run("source edit", { source: "Chernarus", name: "Livonia" });
+  await admin.run("test");
+  expect(embedsIn(guild.general)).toMatchObject([{ author: { name: "Livonia" } }]);
+});
+
+test("unbind in the wrong channel says where the filter is bound", async () => {
+  const { guild, admin } = await newGuild(bot);
+  await admin.run("feed", { name: "kills", channel: guild.general });
+  expect((await admin.run("unbind", { filter: "kills" })).text).toContain(
+    `It is bound to <#${guild.general.id}>`,
+  );
+});
