@@ -1,11 +1,13 @@
 import type { z } from "zod";
 import type { ruleJson, traceJson } from "../../src/explain/as-json.js";
-import type { catchAllsJson, reboundJson } from "../../src/http/api/bindings.js";
+import type { catchAllsJson, feedsJson, reboundJson } from "../../src/http/api/bindings.js";
 import type { deliveryJson, eventJson, storyJson } from "../../src/http/api/events.js";
 import type { overviewJson, vocabularyJson } from "../../src/http/api/overview.js";
 import type { filterTrialJson, sourceTrialJson } from "../../src/http/api/trials.js";
+import type { undoneJson } from "../../src/http/api/undo.js";
 import type { Destination } from "../../src/model/destination.js";
 import type { Filter } from "../../src/model/filter.js";
+import type { List } from "../../src/model/list.js";
 import type { Route } from "../../src/model/route.js";
 import type { Source as StoredSource } from "../../src/model/source.js";
 
@@ -13,10 +15,12 @@ export type { SessionInfo } from "../../src/http/sessions.js";
 export type { Scope } from "../../src/model/api-key.js";
 export type { Condition, Logic } from "../../src/model/condition.js";
 export type { DiscordBody, Embed } from "../../src/model/message.js";
-export type { Destination, Filter, Route };
+export type { Destination, Filter, List, Route };
 
 export type CatchAlls = z.output<typeof catchAllsJson>;
 export type Delivery = z.output<typeof deliveryJson>;
+export type Feeds = z.output<typeof feedsJson>;
+export type Undone = z.output<typeof undoneJson>;
 export type FilterTrial = z.output<typeof filterTrialJson>;
 export type Overview = z.output<typeof overviewJson>;
 export type Rebound = z.output<typeof reboundJson>;
@@ -39,6 +43,7 @@ export interface Source extends StoredSource, Warned {
 export interface Resources {
   sources: Source;
   filters: Filter;
+  lists: List;
   routes: Route;
   destinations: Destination;
 }

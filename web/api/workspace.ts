@@ -4,6 +4,14 @@ import { type Method, request } from "./request.js";
 
 const PAGE_SIZE = 100;
 
+const READ_SCOPES: Record<keyof Resources, Scope> = {
+  sources: "sources:read",
+  filters: "filters:read",
+  lists: "filters:read",
+  routes: "routes:read",
+  destinations: "destinations:read",
+};
+
 /** One workspace's part of the API, as far as the login's scopes reach. */
 export class Workspace {
   constructor(
@@ -26,7 +34,7 @@ export class Workspace {
   /** Every page of a list. It is empty for a login that may not read it. */
   async all<Kind extends keyof Resources>(kind: Kind): Promise<Resources[Kind][]> {
     const items: Resources[Kind][] = [];
-    if (!this.can(`${kind}:read`)) return items;
+    if (!this.can(READ_SCOPES[kind])) return items;
     for (let page = 1; ; page += 1) {
       const { data, pagination } = await this.get<Page<Resources[Kind]>>(kind, {
         page,

@@ -6,6 +6,7 @@ export interface Draft {
   name: string;
   event: string;
   sourceId: string;
+  delay: string;
   logic: Logic;
   rules: RuleDraft[];
   color: string;
@@ -25,6 +26,7 @@ export function draftOf(filter: Filter | undefined, destinationIds: string[]): D
     name: filter?.name ?? "",
     event: filter?.event ?? "",
     sourceId: filter?.sourceId ?? "",
+    delay: filter?.delay ?? "",
     logic: filter?.logic ?? "AND",
     rules: filter?.conditions.map(ruleDraftOf) ?? [],
     color,
@@ -41,6 +43,7 @@ export function fieldsOf(draft: Draft, filter: Filter | undefined): object {
   return {
     event: draft.event.trim() || null,
     sourceId: draft.sourceId || null,
+    delay: draft.delay.trim() || null,
     logic: draft.logic,
     conditions: draft.rules.filter(isComplete).map(conditionOf),
     style: {

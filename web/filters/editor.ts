@@ -99,14 +99,15 @@ export class FilterEditor extends WorkspaceElement {
   }
 
   private scopeForm(sources: Source[]): TemplateResult {
-    const { name, sourceId, event } = this.draft;
+    const { name, sourceId, event, delay } = this.draft;
     const choices: Choice[] = [["", "Any source"], ...choicesOf(sources)];
     return html`<section class="card stack">
       ${textField("Name", name, (name) => this.edit({ name }), { required: true, placeholder: "long shots" })}
       <div class="pair">
         ${selectField("Source", sourceId, choices, (sourceId) => this.edit({ sourceId }))}
-        ${textField("Event type", event, (event) => this.edit({ event }), { list: "types", placeholder: "Any, or player.*" })}
+        ${textField("Event type", event, (event) => this.edit({ event }), { list: "types", placeholder: "Any, player.*, or several" })}
       </div>
+      ${textField("Delay", delay, (delay) => this.edit({ delay }), { placeholder: "None, or 10m" })}
       ${suggestions("types", this.types.value?.types.map(({ type }) => type) ?? [])}
     </section>`;
   }

@@ -1,6 +1,7 @@
+import "./feeds.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import type { Destination, Filter, Route } from "../api/answers.js";
+import type { Destination, Filter, Route, Undone } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { nameIn } from "../api/workspace.js";
 import { textField } from "../parts/controls.js";
@@ -9,6 +10,7 @@ import { plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
 import { empty, whenLoaded } from "../parts/states.js";
 import { styleMap } from "../parts/style-map.js";
+import { toast } from "../parts/toast.js";
 import { destinationsOf } from "./bindings.js";
 
 interface Setup {
@@ -38,9 +40,24 @@ export class FilterList extends WorkspaceElement {
           <h1>Filters</h1>
           <p>Which events are posted, where, and how they look.</p>
         </div>
-        ${this.setup.value?.filters.length ? this.createLink("New filter") : nothing}
+        <div class="actions">
+          ${this.workspace.can("filters:write") ? html`<button aria-disabled=${this.isBusy} @click=${this.undo}>${icon("back")} Undo last change</button>` : nothing}
+          ${this.setup.value?.filters.length ? this.createLink("New filter") : nothing}
+        </div>
       </header>
-      <div class="card flush">${whenLoaded(this.setup, (setup) => this.list(setup))}</div>`;
+      <div class="card flush">${whenLoaded(this.setup, (setup) => this.list(setup))}</div>
+      <relay-feeds .workspace=${this.workspace}></relay-feeds>`;
+  }
+
+  private undo(): Promise<void> {
+    return this.act(async () => {
+      const { deeds, undone } = await this.workspace.send<Undone>("POST", "undo");
+      toast(
+        `${undone ? "Took back" : "This cannot be taken back"}: ${deeds.join(", ")}.`,
+        undone ? "good" : "warn",
+      );
+      await this.setup.reload();
+    });
   }
 
   private list(setup: Setup): TemplateResult {

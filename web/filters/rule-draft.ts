@@ -56,7 +56,7 @@ function asText(value: Condition["value"]): string {
 }
 
 function typedValue({ operator, value }: RuleDraft): unknown {
-  const mayBeJsonList = /^(not_)?in/.test(operator) && value.startsWith("[");
+  const mayBeJsonList = /^(not_)?(in|contains_any)/.test(operator) && value.startsWith("[");
   try {
     return mayBeJsonList ? parseExact(value) : value;
   } catch {

@@ -13,6 +13,8 @@ const LOGICS = [
 const PLACEHOLDERS: Record<string, string> = {
   number: "100",
   list: "one, another",
+  "list name": "watch-list",
+  circle: "x, y, radius",
   pattern: "^regex$",
 };
 
@@ -68,7 +70,8 @@ function ruleFields(
   const anyCase = html`<div class="extra">
     ${checkbox("Ignore letter case", rule.ignoreCase, (ignoreCase) => edit({ ignoreCase }))}
   </div>`;
-  const comparesText = takesValue(rule) && takes !== "number" && !isCounting(rule);
+  const comparesText =
+    takesValue(rule) && takes !== "number" && takes !== "circle" && !isCounting(rule);
   return html`
     ${textField("Field", rule.field, (field) => edit({ field }), { list: "fields", required: true, isCode: true })}
     ${operators ? selectField("Operator", rule.operator, operators, setOperator) : textField("Operator", rule.operator, setOperator)}

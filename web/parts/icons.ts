@@ -15,6 +15,7 @@ const PATHS = {
   flask: "M9 3h6m-5 0v6L4.5 20h15L14 9V3M7.5 15h9",
   hash: "M10 4 8 20m8-16-2 16M5 9h15M4 15h15",
   inbox: "M3 13h5l1.5 3h5l1.5-3h5M3 13l3-8h12l3 8v6H3z",
+  list: "M9 6h11M9 12h11M9 18h11M4 6h.1M4 12h.1M4 18h.1",
   lock: "M5 11h14v9H5zm3 0V8a4 4 0 0 1 8 0v3",
   plus: "M12 5v14M5 12h14",
   pulse: "M3 12h4l3-7 4 14 3-7h4",

@@ -102,12 +102,12 @@ export class Frame extends PlainElement {
   }
 
   private switcher(): TemplateResult {
-    const { workspaces } = this.latestSession.value ?? this.session;
+    const { workspaces, names } = this.latestSession.value ?? this.session;
     const { id } = this.workspace;
     if (workspaces.length === 1) {
-      return html`<p class="field"><span>Workspace</span><code>${id}</code></p>`;
+      return html`<p class="field"><span>Workspace</span>${names[id] ? html`<b class="clipped">${names[id]}</b>` : html`<code>${id}</code>`}</p>`;
     }
-    const choices = workspaces.map((each) => [each, each] as const);
+    const choices = workspaces.map((each) => [each, names[each] ?? each] as const);
     return selectField("Workspace", id, choices, (chosen) => {
       sessionStorage.setItem(CHOSEN_WORKSPACE, chosen);
       history.replaceState(null, "", linkTo(this.section.path));

@@ -1,6 +1,7 @@
 import "../events/view.js";
 import "../filters/editor.js";
 import "../filters/list.js";
+import "../lists/view.js";
 import "../overview/view.js";
 import "../testing/view.js";
 import { html } from "lit";
@@ -51,5 +52,12 @@ export const SECTIONS: readonly [Section, ...Section[]] = [
       id
         ? keyed(id, html`<relay-filter .workspace=${workspace} .filterId=${id}></relay-filter>`)
         : html`<relay-filters .workspace=${workspace}></relay-filters>`,
+  },
+  {
+    path: "lists",
+    title: "Lists",
+    icon: "list",
+    needs: ["filters:read"],
+    view: (workspace) => html`<relay-lists .workspace=${workspace}></relay-lists>`,
   },
 ];

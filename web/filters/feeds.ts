@@ -1,0 +1,48 @@
+import { html, nothing, type TemplateResult } from "lit";
+import { customElement } from "lit/decorators.js";
+import type { Feeds, Filter } from "../api/answers.js";
+import { Remote } from "../api/remote.js";
+import { WorkspaceElement } from "../parts/elements.js";
+import { toast } from "../parts/toast.js";
+import { linkTo } from "../shell/address.js";
+
+/** The ready-made filters of this workspace's senders, a button each. */
+@customElement("relay-feeds")
+export class FeedOffers extends WorkspaceElement {
+  private readonly offers = new Remote(this, {
+    load: async () => {
+      const [{ data }, sources] = await Promise.all([
+        this.workspace.get<Feeds>("feeds"),
+        this.workspace.all("sources"),
+      ]);
+      return data.filter((feed) => sources.some(({ provider }) => provider === feed.provider));
+    },
+  });
+
+  override render(): TemplateResult | typeof nothing {
+    const offers = this.offers.value ?? [];
+    if (offers.length === 0 || !this.workspace.can("filters:write")) return nothing;
+    return html`<section class="card stack offers" aria-label="Feeds">
+      <h2>Start from a feed</h2>
+      <div class="actions">
+        ${offers.map(
+          ({ name, description }) =>
+            html`<button title=${description} aria-disabled=${this.isBusy} @click=${() => this.add(name)}>${name}</button>`,
+        )}
+      </div>
+    </section>`;
+  }
+
+  private add(feed: string): Promise<void> {
+    return this.act(async () => {
+      const taken = new Set(
+        (await this.workspace.all("filters")).map(({ name }) => name.toLowerCase()),
+      );
+      let name = feed;
+      for (let suffix = 2; taken.has(name); suffix += 1) name = `${feed}-${suffix}`;
+      const { id } = await this.workspace.send<Filter>("POST", "filters", { name, feed });
+      toast(`Created "${name}". Tick where it posts, and save.`);
+      location.hash = linkTo(`filters/${id}`);
+    });
+  }
+}
