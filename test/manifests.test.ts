@@ -324,3 +324,11 @@ describe("reading", () => {
     await expect(applied(text)).rejects.toThrow(message);
   });
 });
+
+test.each([
+  ["```yaml\nkind: WebhookFilter\n```", "line 1: this is a code fence"],
+  ["kind: WebhookFilter\nmetadata:\n\u00a0\u00a0name: a", "line 3: this has a no-break space"],
+  ["kind:\u00a0WebhookFilter", "line 1: this has a no-break space"],
+])("names what pasting left in %j", async (text, words) => {
+  await expect(readOwnConfiguration([{ name: "a.yaml", text }])).rejects.toThrow(words);
+});

@@ -8,6 +8,7 @@ import type { TextFile } from "../configuration.js";
 import type { ReadingLimits } from "../reading-limits.js";
 import { expandedSize } from "./expanded-size.js";
 import { keyOf, lineOf, linesOf } from "./lines.js";
+import { refusePastingFaults } from "./pasting.js";
 
 const EFFORT_PER_VALUE = 500;
 const SHORTEN = "Shorten its lists, or split it.";
@@ -38,6 +39,7 @@ export function parseManifests(files: readonly TextFile[], limits: ReadingLimits
   const documents: PackedDocument[] = [];
   let [count, values, aliased] = [0, 0, 0];
   for (const { name, text } of files) {
+    refusePastingFaults(name, text);
     const lineCounter = new LineCounter();
     const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
     const at: Place = (offset) => `${name}, line ${lineAt(offset)}`;
