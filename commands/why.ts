@@ -49,7 +49,7 @@ async function page(
 ): Promise<TextReply> {
   const { workspace, records } = context;
   const event = await findEvent(context, wanted);
-  const refusals = await refusalLines(context);
+  const refusals = [...(await refusalLines(context)), ...(await emptyLines(context))];
   if (!event) {
     const step =
       workspace.sources.length > 0
@@ -60,8 +60,9 @@ async function page(
     };
   }
 
-  const { traces, deliveries } = await records.story(event);
+  const { traces, deliveries, remark } = await records.story(event);
   const entries = [
+    ...(remark ? [`⚠️ ${escapeMarkdown(remark)}`] : []),
     ...(await deliveryLines(context, deliveries)),
     ...(deliveries.length === 0 ? [nothingPosted(event, traces.length)] : []),
     ...traceEntries(workspace, traces),
@@ -103,6 +104,20 @@ async function refusalLines({ refusals, workspace }: Context): Promise<string[]>
     return `🚫 ${bold(source.name)} refused ${plural(count, "request")} with ${status}, last ${relativeTime(lastAt)}: ${escapeMarkdown(reason)}`;
   });
   return lines.slice(0, MAX_REFUSALS);
+}
+
+/** Most requests of a log hold no event, so they are news only when no event has come since. */
+async function emptyLines({ emptyRequests, records, workspace }: Context): Promise<string[]> {
+  const lines: string[] = [];
+  for (const { sourceId, lastAt, reason } of (await emptyRequests()).slice(0, MAX_REFUSALS)) {
+    const source = workspace.sources.find(({ id }) => id === sourceId);
+    const latest = await records.latest({ sourceId }, { withTests: false });
+    if (source && lastAt > (latest?.receivedAt ?? 0))
+      lines.push(
+        `📭 ${bold(source.name)}, last ${relativeTime(lastAt)}: ${escapeMarkdown(reason)}`,
+      );
+  }
+  return lines;
 }
 
 function nothingPosted({ outcome }: EventHead, filterCount: number): string {

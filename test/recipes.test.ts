@@ -123,6 +123,12 @@ test("brute force", async () => {
   await expect.poll(shown).toEqual(["10 failed logins from 192.0.2.2"]);
 });
 
+test("whose key was it", async () => {
+  const { log, shown } = await cookSsh("Whose key was it");
+  await log("Accepted publickey for deploy from ::1 port 22 ssh2: ED25519 SHA256:9fLw");
+  await expect.poll(shown).toEqual(["Boris logged in as deploy"]);
+});
+
 test("first login from this address this week", async () => {
   const { log, shown } = await cookSsh("First login from this address this week");
   await log(login("a", "192.0.2.1"), login("b", "192.0.2.1"), login("c", "192.0.2.2"));

@@ -47,7 +47,9 @@ export function present(
   };
   if (target !== "channel") return renderMessage(input);
   // A bot cannot post under another name, so in a channel that name heads the message instead.
-  const label = [style.username, source.label].filter(Boolean).join(" · ") || undefined;
+  const label =
+    [style.username ?? input.look?.finished?.username, source.label].filter(Boolean).join(" · ") ||
+    undefined;
   return { ...renderMessage({ ...input, label }), username: undefined, avatar: undefined };
 }
 

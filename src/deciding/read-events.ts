@@ -38,7 +38,7 @@ export function readEvents(
 
   const limit = Math.max(MAX_GROWTH * body.length, 8 * MB);
   let length = 0;
-  return events.map(({ type, payload, deliveryId, covers, test }) => {
+  return events.map(({ type, payload, ...rest }) => {
     const json = stringifyJson(payload);
     spend(100 + json.length);
     length += json.length;
@@ -49,6 +49,6 @@ export function readEvents(
       );
     }
     const clean = type.slice(0, MAX_TYPE_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, " ");
-    return { type: clean, json, deliveryId, covers, test };
+    return { ...rest, type: clean, json };
   });
 }

@@ -1,7 +1,7 @@
 import type { DiscordBody, Embed } from "../model/message.js";
 
 const OF_MESSAGE = ["avatar_url", "username", "flags"] as const;
-const OF_EMBED = ["url", "timestamp", "color", "author", "footer"] as const;
+const OF_EMBED = ["url", "timestamp", "color", "author", "footer", "image", "thumbnail"] as const;
 /** What is tried when Discord does not say which part it minds. It is pickiest about these. */
 const USUAL_SUSPECTS = /url|username/;
 

@@ -36,11 +36,14 @@ export function postableTogether(messages: readonly Message[]): Message[] {
 
 /** At least one. */
 function countInOnePost(messages: readonly Message[]): number {
+  if (messages[0] && standsAlone(messages[0])) return 1;
   const hasEmbeds = messages[0]?.embed !== undefined;
   const urls = new Set<string>();
   const mentions = new Set<string>();
   const used = { content: 0, embeds: 0, length: 0, bytes: 1 };
-  const fitting = takeWhile(messages, ({ embed, content, mention }) => {
+  const fitting = takeWhile(messages, (message) => {
+    const { embed, content, mention } = message;
+    if (standsAlone(message)) return false;
     // Text shows above all embeds, so mixing the two would upset the order.
     if ((embed !== undefined) !== hasEmbeds) return false;
     // Of several embeds with one URL, Discord shows only the first.
@@ -60,6 +63,12 @@ function countInOnePost(messages: readonly Message[]): number {
     );
   });
   return Math.max(1, fitting.length);
+}
+
+/** A sender's finished message may be a whole post, or end in markdown that would take in the next. */
+function standsAlone({ embed, moreEmbeds = [], content = "", unfurls }: Message): boolean {
+  if (embed) return moreEmbeds.length > 0 || content !== "";
+  return unfurls === true && /```|^>>> |https?:/m.test(content);
 }
 
 function isFarBehind(messages: readonly Message[]): boolean {

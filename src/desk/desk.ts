@@ -47,6 +47,8 @@ export interface Desk {
   warnings(): Promise<string[]>;
   /** Without those from before their source was last changed, which may have been the fix. */
   refusals(): Promise<Refusal[]>;
+  /** Requests that were taken, and held no event. */
+  emptyRequests(): Promise<Refusal[]>;
   greetedAt(source: Source): Promise<number | undefined>;
   /** Keeps what a button cannot carry, for a quarter of an hour. */
   stash: {
@@ -125,6 +127,7 @@ export function openDesk(
         : []),
       ...warningsFor(catalog.workspace(id), await records.usage(), parts.quota),
     ],
+    emptyRequests: () => parts.refusals.list(id, "empty"),
     refusals: async () =>
       (await parts.refusals.list(id)).filter(({ sourceId, lastAt }) =>
         catalog

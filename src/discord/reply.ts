@@ -7,6 +7,7 @@ import {
   TextInputStyle,
 } from "discord-api-types/v10";
 import type { Message } from "../model/message.js";
+import { embedsOf } from "../model/message.js";
 import { acceptableEmbed } from "../rendering/acceptable.js";
 import { hasLink, SUPPRESS_EMBEDS } from "../rendering/discord-body.js";
 import { cleanText } from "../rendering/escape.js";
@@ -71,7 +72,7 @@ export function messageData(path: string, reply: TextReply): APIInteractionRespo
   }));
   return {
     content: truncate(content, LIMITS.content),
-    embeds: preview?.embed ? [acceptableEmbed(preview.embed)] : [],
+    embeds: preview ? embedsOf(preview).map(acceptableEmbed) : [],
     flags: !preview?.embed && hasLink(content) ? SUPPRESS_EMBEDS : 0,
     components: [menu ? [selectData(path, menu)] : [], components]
       .filter((row) => row.length > 0)

@@ -3,7 +3,7 @@ import { revisionOf } from "../deciding/revision.js";
 import type { Counter } from "../matching/counter.js";
 import { type Selection, Selector } from "../matching/selector.js";
 import { SECOND } from "../model/duration.js";
-import type { EventHead } from "../model/event.js";
+import { type EventHead, type StoredEvent, timeOf } from "../model/event.js";
 import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
 import { Overrun } from "../scheduling/side-threads.js";
@@ -71,16 +71,14 @@ async function recount(
   const everySource = await streamsIn(reader.log, workspace, { event: selection.event });
   const latest = await reader.log.recent(workspace.id, everySource, COUNTING_DEPTH.events);
   const windows = new Map<string, number[]>();
-  const count = (
-    counter: Counter,
-    group: string,
-    { id, type, receivedAt }: Omit<EventHead, "bytes">,
-  ): void => {
+  const count = (counter: Counter, group: string, event: StoredEvent): void => {
+    const { id, type } = event;
+    const at = timeOf(event);
     const name = `${counter.key}\n${counter.counting.span ?? type}\n${group}`;
     const times = windows.get(name) ?? [];
     windows.set(name, times);
-    times.push(receivedAt);
-    while ((times[0] ?? receivedAt) <= receivedAt - counter.windowMs) times.shift();
+    times.push(at);
+    while ((times[0] ?? at) <= at - counter.windowMs) times.shift();
     counts.set(id, Object.assign(counts.get(id) ?? {}, { [counter.key]: times.length }));
   };
   await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {

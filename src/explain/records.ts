@@ -41,6 +41,7 @@ export interface RecordsParts {
 
 export interface Story {
   headers: StoredEvent["headers"];
+  remark?: string | undefined;
   traces: Trace[];
   deliveries: StoredDelivery[];
 }
@@ -120,6 +121,7 @@ export class Records {
       : undefined;
     const judged = await this.withEvent(head, async (event) => ({
       headers: event.headers,
+      remark: event.remark,
       traces: revision ? await jobs.trace(this.#id, revision, event).catch(refusingSlowRules) : [],
     }));
     const { items } = await this.deliveries({ eventId: head.id }, { limit: MAX_DELIVERIES });

@@ -1,6 +1,7 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import type { Knock } from "../intake/intake.js";
 import { UserError } from "../model/errors.js";
+import { providerOf } from "../providers/configured.js";
 import type { InboundRequest } from "../providers/provider.js";
 import type { SourceAddress } from "./legacy-route.js";
 import { withBody } from "./read-body.js";
@@ -13,7 +14,7 @@ export type IngestRequest = IncomingMessage & { ip: string | undefined; original
 /** Hands a request to the source behind its URL, and notes why if it is refused. */
 export async function ingest(
   { settings, tenancy, intake, refusals, answered, publicUrl, log }: IngestParts,
-  { workspace: workspaceId, slug }: SourceAddress,
+  { workspace: workspaceId, slug, token }: SourceAddress,
   request: IngestRequest,
   response: ServerResponse,
 ): Promise<void> {
@@ -24,6 +25,7 @@ export async function ingest(
       use({
         method: request.method ?? "POST",
         url: publicUrl + (request.originalUrl ?? request.url),
+        pathToken: token,
         // Only Set-Cookie is ever a list, and no provider reads that.
         headers: request.headers as InboundRequest["headers"],
         body,
@@ -41,13 +43,26 @@ export async function ingest(
     const closed = tenancy.whyClosed(workspaceId);
     if (closed) throw new UserError(closed, "FORBIDDEN");
     const address = (): string => request.ip ?? "unknown";
-    const { status, body } = await intake.receive({ workspaceId, source, address, read });
-    sendJson(response, status, body);
+    const { status, body, text, remark } = await intake.receive({
+      workspaceId,
+      source,
+      address,
+      read,
+    });
+    if (remark) refusals.note({ workspaceId, sourceId: source.id, status, reason: remark });
+    if (text === undefined) sendJson(response, status, body);
+    else response.writeHead(status, { "content-type": "text/plain" }).end(text);
   } catch (caught) {
     const error = toUserError(caught, log);
     const status = statusOf(error);
     if (source) refusals.note({ workspaceId, sourceId: source.id, status, reason: error.message });
-    sendError(response, error);
+    sendError(response, error, source && providerOf(source).refusal?.(status, error));
   }
   answered(response.statusCode, performance.now() - startedAt);
+}
+
+/** Only a few senders read their URL. For the rest a GET is a browser's, and no refusal worth noting. */
+export function answersGet({ tenancy }: IngestParts, { workspace, slug }: SourceAddress): boolean {
+  const source = tenancy.workspace(workspace).sources.find((each) => each.slug === slug);
+  return source !== undefined && providerOf(source).describe !== undefined;
 }

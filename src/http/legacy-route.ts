@@ -4,6 +4,7 @@ import type { IngestParts } from "./services.js";
 export interface SourceAddress {
   workspace: string;
   slug: string | undefined;
+  token?: string | undefined;
 }
 
 /** Finds the source behind `/cftools-webhook/<server>`. Of two, the file in force or the newer wins. */

@@ -47,12 +47,16 @@ export function errorBody(error: UserError): object {
   return { error: STATUS_CODES[statusOf(error)], message: error.located, code: error.code };
 }
 
-export function sendError(response: ServerResponse, error: UserError): void {
+export function sendError(
+  response: ServerResponse,
+  error: UserError,
+  body: unknown = errorBody(error),
+): void {
   if (error.retryAfterMs !== undefined) {
     response.setHeader("retry-after", Math.ceil(error.retryAfterMs / 1000));
   }
   if (error.code === "TOO_SLOW") response.setHeader("connection", "close");
-  sendJson(response, statusOf(error), errorBody(error));
+  sendJson(response, statusOf(error), body);
 }
 
 /** What the caller may know of a failure. Anything unforeseen is logged, and is worth a retry. */

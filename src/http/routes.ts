@@ -1,14 +1,15 @@
 import type { RequestListener } from "node:http";
-import type { Express } from "express";
+import type { Express, RequestHandler } from "express";
 import type { Interactions } from "../discord/interactions.js";
 import type { Pairing } from "../discord/pairing.js";
 import { UserError } from "../model/errors.js";
 import type { Settings } from "../settings/settings.js";
 import { apiRouter } from "./api/router.js";
 import { dashboard } from "./dashboard.js";
-import { type IngestRequest, ingest } from "./ingest.js";
+import { answersGet, type IngestRequest, ingest } from "./ingest.js";
 import { installScript } from "./install-script.js";
 import { interactionsRoute } from "./interactions-route.js";
+import type { SourceAddress } from "./legacy-route.js";
 import { legacyAddresses } from "./legacy-route.js";
 import { pairingRoutes } from "./pairing-routes.js";
 import { probes } from "./probes.js";
@@ -34,11 +35,18 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
   app.disable("x-powered-by");
   app.set("trust proxy", routes.trustProxy);
 
-  app.post("/ingest/:workspace/:slug", (request, response) =>
-    ingest(routes.ingest, request.params, request, response),
-  );
-  // Some senders try a URL with HEAD before they save it.
-  app.head("/ingest/:workspace/:slug", (_request, response) => void response.end());
+  const take: RequestHandler<SourceAddress> = (request, response) =>
+    ingest(routes.ingest, request.params, request, response);
+  app
+    // A Discord webhook's URL takes Slack's format behind /slack.
+    .route("/ingest/:workspace/:slug{/:token}{/slack}")
+    .post<SourceAddress>(take)
+    .put<SourceAddress>(take)
+    // Some senders try a URL with HEAD before they save it.
+    .head((_request, response) => void response.end())
+    .get<SourceAddress>((request, response, next) =>
+      answersGet(routes.ingest, request.params) ? take(request, response, next) : next(),
+    );
   const legacyAddress = legacyAddresses(routes.ingest);
   app.post("/cftools-webhook{/:server}", (request, response) =>
     ingest(routes.ingest, legacyAddress(request.params.server ?? ""), request, response),

@@ -1,6 +1,6 @@
 import { jobs, refusingSlowRules } from "../deciding/jobs.js";
 import { revisionOf, routerOf } from "../deciding/revision.js";
-import type { EventHead } from "../model/event.js";
+import { type EventHead, timeOf } from "../model/event.js";
 import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
 import { chunksOf } from "../scheduling/chunks.js";
@@ -83,8 +83,10 @@ export class CatchUp {
       const groups = await jobs
         .groupsOf(workspace.id, revisionOf(workspace), counter.counting, loaded)
         .catch(refusingSlowRules);
-      for (const [index, { receivedAt }] of loaded.entries()) {
-        marks.push(markOf(series, counter, groups[index] ?? "", Math.min(receivedAt, Date.now())));
+      for (const [index, event] of loaded.entries()) {
+        marks.push(
+          markOf(series, counter, groups[index] ?? "", Math.min(timeOf(event), Date.now())),
+        );
       }
     }
 
@@ -92,10 +94,7 @@ export class CatchUp {
       // Another replica may have taken this step meanwhile.
       const latest = (await tallies.series([id])).get(id);
       if (latest?.covered !== stored?.covered || latest?.generation !== stored?.generation) return;
-      await tallies.add(
-        marks.filter(({ expiresAt }) => expiresAt > now),
-        now,
-      );
+      await tallies.add(marks.filter(({ expiresAt }) => expiresAt > now));
       await tallies.saveSeries([{ ...series, covered: heads.at(-1)?.id ?? series.covered }]);
     });
     return true;

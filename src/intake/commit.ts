@@ -3,6 +3,7 @@ import { matchesOf } from "../deciding/match.js";
 import { orderedId } from "../model/ids.js";
 import { MAX_EVENTS_PER_REQUEST } from "../providers/provider.js";
 import type { Stamp } from "../scheduling/clock-watch.js";
+import { dropRetold } from "../storage/drop-retold.js";
 import { dropSeen } from "../storage/drop-seen.js";
 import type { Tables } from "../storage/journal.js";
 import { coolDown } from "./cool-down.js";
@@ -28,7 +29,7 @@ export async function commit(
   const unready = await counts.findUnready(slices);
   const ready = slices.filter((slice) => !unready.has(slice));
 
-  const unseen = await dropSeen(tables.seen, ready, now);
+  const unseen = await dropRetold(tables.seen, await dropSeen(tables.seen, ready, now), now);
   const fresh = unseen.map((slice) => slice.events.map((event) => enter(slice, event, stamp)));
   const entries = fresh.flat();
 
@@ -54,7 +55,7 @@ export async function commit(
 
 function enter(
   slice: Slice,
-  { type, json, sighting, test: isTest = false }: Sighted,
+  { type, json, sighting, occurredAt, remark, test: isTest = false }: Sighted,
   { now, idTime }: Stamp,
 ): Entry {
   const { workspace, source, headers, splitHeaders, test } = slice;
@@ -68,6 +69,8 @@ function enter(
     headers,
     splitHeaders,
     receivedAt: now,
+    occurredAt,
+    remark,
     outcome: "skipped",
     test: isTest || test !== undefined,
     testedFilterId: test?.testedFilterId,

@@ -1,3 +1,4 @@
+import { timeOf } from "../model/event.js";
 import type { Tables } from "../storage/journal.js";
 import type { Series } from "../storage/tallies.js";
 import { markOf, seriesFor, type Tally, tallyOf, typesOf } from "./series.js";
@@ -53,13 +54,10 @@ export class Counts {
         const { counter } = tally;
         return event.test
           ? []
-          : { event, counter, mark: markOf(series, counter, group, event.receivedAt) };
+          : { event, counter, mark: markOf(series, counter, group, timeOf(event)) };
       }),
     );
-    const counts = await this.#tables.tallies.add(
-      marked.map(({ mark }) => mark),
-      this.#now,
-    );
+    const counts = await this.#tables.tallies.add(marked.map(({ mark }) => mark));
     for (const [index, { event, counter }] of marked.entries()) {
       event.counts = Object.assign(event.counts ?? {}, { [counter.key]: counts[index] ?? 1 });
     }

@@ -62,6 +62,7 @@ export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source
         return greeting;
       }
       if (reason !== undefined) throw this.#gate.failure(source, address, reason);
+      if (request.method === "GET") return { status: 200, body: provider.describe?.(source) };
       this.#gate.checkRate(source);
       return withRightOfWay(workspaceId, () => this.#take(workspaceId, source, request));
     });
@@ -93,10 +94,11 @@ export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source
         test,
       });
 
-      const { successStatus: status, wantsEmptyAnswer } = providerOf(source);
-      return wantsEmptyAnswer
-        ? { status }
-        : { status, body: { accepted, duplicates: events.length - accepted } };
+      const { successStatus: status, wantsEmptyAnswer, answer, whyEmpty } = providerOf(source);
+      if (answer) return answer(request, events);
+      if (wantsEmptyAnswer) return { status };
+      const remark = events.length === 0 && request.body.length > 0 ? whyEmpty : undefined;
+      return { status, body: { accepted, duplicates: events.length - accepted }, remark };
     } finally {
       release();
     }

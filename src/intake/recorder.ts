@@ -142,12 +142,12 @@ async function sightAll(
   const revision = revisionOf(workspace);
   const sighted: Sighted[] = [];
   let [bindings, deliveries] = [0, 0];
-  for (const { type, json, deliveryId, covers, test } of events) {
-    const view = { type, json, headers, receivedAt: 0 };
+  for (const event of events) {
+    const view = { type: event.type, json: event.json, headers, receivedAt: 0 };
     const sighting = await jobs
       .sight(workspace.id, revision, source.id, view)
       .catch(refusingSlowRules);
-    sighted.push({ type, json, deliveryId, covers, test, sighting });
+    sighted.push({ ...event, sighting });
     bindings += sighting.bindings;
     deliveries += sighting.deliveries;
     if (bindings > MAX_BINDINGS_PER_REQUEST || deliveries > MAX_BACKLOG) {

@@ -26,9 +26,9 @@ export class Refusals {
     this.#timer ??= setTimeout(() => void this.flush(), FLUSH_MS).unref();
   }
 
-  async list(workspaceId: string): Promise<Refusal[]> {
+  async list(workspaceId: string, which?: "empty"): Promise<Refusal[]> {
     await this.flush();
-    return this.#journal.of(workspaceId).refusals.list(workspaceId);
+    return this.#journal.of(workspaceId).refusals.list(workspaceId, which);
   }
 
   flush(): Promise<void> {
@@ -37,7 +37,7 @@ export class Refusals {
     const refusals = [...this.#unwritten.values()];
     this.#unwritten = new Map();
     for (const { workspaceId: workspace, sourceId: source, status, count, reason } of refusals) {
-      this.#log.warn({ workspace, source, status, count, reason }, "refused");
+      if (status >= 300) this.#log.warn({ workspace, source, status, count, reason }, "refused");
     }
     if (refusals.length > 0) {
       this.#writing = this.#journal

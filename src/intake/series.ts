@@ -57,5 +57,5 @@ export function markOf(
   group: string,
   at: number,
 ): Mark {
-  return { key: hashKey(generation, group), expiresAt: at + windowMs };
+  return { key: hashKey(generation, group), at, expiresAt: at + windowMs };
 }

@@ -52,16 +52,21 @@ const ROUTE_ID_BYTES = 20;
 /** A count's mark with its index, and its line in the event's notes. */
 const COUNT_BYTES = 150;
 
-export function weightOf({ json, sighting }: Sighted): number {
+export function weightOf({ json, sighting, account }: Sighted): number {
   const { deliveries, bindings, open, groups, cooldowns } = sighting;
-  const lookUps = groups.length + cooldowns;
+  const lookUps = groups.length + cooldowns + (account ? 1 : 0);
   return 5 + json.length / 500 + 4 * deliveries + bindings / 4 + open.length + 10 * lookUps;
 }
 
 /** What it will add to the journal at most. */
-export function bytesOf({ type, json, sighting }: Sighted): number {
+export function bytesOf({ type, json, sighting, remark = "" }: Sighted): number {
   const { deliveries, bindings, groups } = sighting;
-  const own = ROW_BYTES + 2 * type.length + Buffer.byteLength(json) + COUNT_BYTES * groups.length;
+  const own =
+    ROW_BYTES +
+    2 * type.length +
+    remark.length +
+    Buffer.byteLength(json) +
+    COUNT_BYTES * groups.length;
   return own + ROW_BYTES * deliveries + ROUTE_ID_BYTES * (bindings - deliveries);
 }
 

@@ -7,6 +7,8 @@ export interface EventView {
   /** Lower-case names; credentials and signatures are left out. */
   headers: Readonly<Record<string, string>>;
   receivedAt: number;
+  /** By its own clock, if it has one. */
+  occurredAt?: number | undefined;
   /** Its counts, by the key of each way of counting. */
   counts?: Readonly<Record<string, number>> | undefined;
   /** A sample that an admin asked for. Its message says so. */
@@ -40,6 +42,26 @@ export interface RelayEvent extends EventView {
   heldBy?: readonly string[] | undefined;
   /** The one filter that this test was for. */
   testedFilterId?: string | undefined;
+  /** How it was read, where that may surprise. */
+  remark?: string | undefined;
+}
+
+/** One witness's telling of something that others may tell too. Only the first becomes an event. */
+export interface Account {
+  /** What happened, and to whom. */
+  of: string;
+  witness: string;
+  at: number;
+  /** Witnesses that both know one of these must agree on it. */
+  details?: readonly (string | undefined)[];
+}
+
+/** When it happened, which is never after it came. */
+export function timeOf({
+  receivedAt,
+  occurredAt,
+}: Pick<EventView, "receivedAt" | "occurredAt">): number {
+  return Math.min(receivedAt, occurredAt ?? receivedAt);
 }
 
 /** With its payload as text. The main thread handles events so, since parsing one can take long. */

@@ -1,4 +1,5 @@
 import type { Json } from "./json.js";
+import type { Embed } from "./message.js";
 
 /** A run of text. It is always escaped, so a provider cannot let an event's markdown through. */
 export type Span = string | StyledSpan;
@@ -10,6 +11,10 @@ export interface StyledSpan {
   url?: string | undefined;
   /** The text is the provider's own word, and so can be the label. */
   isLabel?: boolean;
+  /** Its line breaks stay. */
+  keepsLines?: boolean;
+  /** Shown as this time in each reader's zone, in place of the text. */
+  time?: number | undefined;
   /** Shown as a mention of this channel, in place of the text. */
   channelId?: string | undefined;
 }
@@ -36,6 +41,20 @@ export interface Look {
   /** `#rrggbb` */
   color: string;
   fields: LookField[];
+  /** The title is the event's own, so a text message and a digest's line have it too. */
+  isTitleTelling?: boolean;
+  /** The event is a finished message. It stays as it is, unless a style has its own text or fields. */
+  finished?: FinishedMessage | undefined;
+}
+
+/** Its markdown is its sender's, and takes effect. */
+export interface FinishedMessage {
+  content: string;
+  embeds: Embed[];
+  username?: string | undefined;
+  avatar?: string | undefined;
+  /** A small trailing remark. */
+  note?: string | undefined;
 }
 
 /** Reads a field by the same paths as rules do. Undefined when it is missing or null. */

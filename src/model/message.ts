@@ -5,7 +5,9 @@ export interface Embed {
   description?: string;
   color?: number;
   timestamp?: string;
-  author?: { name: string; icon_url?: string };
+  author?: { name: string; url?: string; icon_url?: string };
+  image?: { url: string };
+  thumbnail?: { url: string };
   footer?: { text: string; icon_url?: string };
   fields?: { name: string; value: string; inline: boolean }[];
 }
@@ -13,7 +15,11 @@ export interface Embed {
 /** One rendered event: an embed, plain `content`, or a `payload` for an HTTP destination. */
 export interface Message {
   embed?: Embed;
+  /** Only a sender's finished message has more than one, or text beside them. */
+  moreEmbeds?: Embed[];
   content?: string;
+  /** Links in the text may bring a preview. */
+  unfurls?: boolean;
   /** As JSON text. */
   payload?: string;
   /** What an HTTP destination is told beside the payload. */
@@ -36,6 +42,10 @@ export interface DiscordBody {
   flags?: number;
   username?: string;
   avatar_url?: string;
+}
+
+export function embedsOf({ embed, moreEmbeds = [] }: Message): Embed[] {
+  return embed ? [embed, ...moreEmbeds] : [];
 }
 
 /** In one post. */

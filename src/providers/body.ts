@@ -1,48 +1,66 @@
-import { isUtf8 } from "node:buffer";
-import { UserError } from "../model/errors.js";
+import { messageOf, UserError } from "../model/errors.js";
 import { type Json, parseJson, tryParseJson } from "../model/json.js";
-import { decodeText } from "../model/text.js";
-import { formPayload, multipartFields } from "./form.js";
+import { decodeBody } from "./charset.js";
+import { formPayload, multipartFields, urlEncodedFields } from "./form.js";
 import { type InboundRequest, MAX_EVENTS_PER_REQUEST } from "./provider.js";
 
-const LOOKS_LIKE_JSON = /^[[{]/;
+const MAY_BE_JSON = /^[[{]/;
+/** A log line such as "[db] started" is not. */
+const MEANT_AS_JSON = /^\{|^\[\s*[[{"]/;
 const LOOKS_LIKE_FORM = /^&*[^\s=&{"<]+=/;
 const STRICTLY_A_FORM = /^[\w.%[\]-]+=[^\s&]*&[\w.%[\]-]+=\S*$/;
 
-/** The payloads in a body: one, or one for each item of a JSON array. */
-export function readPayloads(request: InboundRequest): Json[] {
-  const value = readValue(request);
-  // Past the limit, intake refuses the request anyway.
-  return Array.isArray(value) ? value.slice(0, MAX_EVENTS_PER_REQUEST + 1) : [value];
+export interface Content {
+  /** One, or one for each item of a JSON array. */
+  payloads: Json[];
+  /** The names of the files that came with it. */
+  files?: string[];
+  remark?: string;
 }
 
 /** The content decides before its label does: `curl -d` calls everything a form. */
-function readValue({ headers, body }: InboundRequest): Json {
+export function readContent(
+  { headers, body, url }: InboundRequest,
+  { takesBrokenJson = false } = {},
+): Content {
   const contentType = headers["content-type"] ?? "";
   const mediaType = contentType.split(";", 1)[0]?.trim().toLowerCase() ?? "";
-  const whole = decode(body, contentType);
-  const text = whole.trim();
-  if (text === "") return {};
-  if (/(ndjson|jsonl)$/.test(mediaType)) return tryParseJson(text) ?? jsonLines(text);
-  if (mediaType.endsWith("json")) return parseJson(text);
+  if (mediaType === "multipart/form-data" && !MAY_BE_JSON.test(body.toString("latin1", 0, 1))) {
+    const { fields, files } = multipartFields(body, contentType);
+    return { payloads: [formPayload(fields)], files };
+  }
+  const text = decodeBody(body, contentType).trim();
+  if (text === "") return contentOf(queryOf(url));
+  if (/(ndjson|jsonl)$/.test(mediaType)) return contentOf(tryParseJson(text) ?? jsonLines(text));
 
-  const json = LOOKS_LIKE_JSON.test(text) ? tryParseJson(text) : undefined;
-  if (json !== undefined) return json;
-  if (mediaType === "multipart/form-data") return formPayload(multipartFields(whole, contentType));
+  const isLabelledJson = mediaType.endsWith("json");
+  const asText = (): Content => contentOf({ text: text.replace(/\r\n?/g, "\n") });
+  try {
+    if (isLabelledJson || MAY_BE_JSON.test(text)) return contentOf(parseJson(text));
+  } catch (error) {
+    if (!(error instanceof UserError) || error.code === "TOO_LARGE") throw error;
+    if (MEANT_AS_JSON.test(text)) {
+      if (isLabelledJson && !takesBrokenJson) throw error;
+      return {
+        ...asText(),
+        remark: `The body was taken as text. ${messageOf(error)} Check the sender's template.`,
+      };
+    }
+  }
   const form = mediaType.endsWith("urlencoded") ? LOOKS_LIKE_FORM : STRICTLY_A_FORM;
   const isForm = mediaType !== "text/plain" && form.test(text);
-  return isForm ? formPayload(new URLSearchParams(text)) : { text: text.replace(/\r\n?/g, "\n") };
+  return isForm ? contentOf(formPayload(urlEncodedFields(text))) : asText();
 }
 
-/** Senders often name a character set that they do not use, so valid UTF-8 is taken as that. */
-function decode(body: Buffer, contentType: string): string {
-  const charset = /charset="?([\w-]+)/i.exec(contentType)?.[1];
-  if (!charset || /^utf/i.test(charset) || isUtf8(body)) return decodeText(body);
-  try {
-    return new TextDecoder(charset).decode(body);
-  } catch {
-    throw new UserError("The Content-Type names an unknown character set. Send UTF-8.");
-  }
+function contentOf(value: Json): Content {
+  // Past the limit, intake refuses the request anyway.
+  return { payloads: Array.isArray(value) ? value.slice(0, MAX_EVENTS_PER_REQUEST + 1) : [value] };
+}
+
+/** Less `token`, which is the secret. */
+function queryOf(url: string): Json {
+  const fields = urlEncodedFields(/\?(.*)/.exec(url)?.[1] ?? "");
+  return formPayload(fields.filter(([name]) => name.toLowerCase() !== "token"));
 }
 
 function jsonLines(text: string): Json[] {

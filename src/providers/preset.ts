@@ -1,12 +1,18 @@
 import { randomUUID } from "node:crypto";
 import { withValueAt } from "../matching/paths.js";
 import { isJsonObject, type Json, type JsonObject, stringifyJson } from "../model/json.js";
-import { readPayloads } from "./body.js";
+import { readContent } from "./body.js";
 import { numbered } from "./configured-paths.js";
 import { firstText } from "./first-text.js";
 import { Reading } from "./looks/reading.js";
 import { finish, type Sketch } from "./looks/sketch.js";
-import { type EventType, FALLBACK_TYPE, type ParsedEvent, type Provider } from "./provider.js";
+import {
+  type EventType,
+  FALLBACK_TYPE,
+  type InboundRequest,
+  type ParsedEvent,
+  type Provider,
+} from "./provider.js";
 import { type Scheme, signWith } from "./schemes/scheme.js";
 
 /** By event type. The first is the one that tests use. */
@@ -22,6 +28,7 @@ type AsInProvider = Pick<Provider, "name" | "title" | "secretFrom"> &
       | "subjectFields"
       | "handshake"
       | "isHosted"
+      | "isPrivateField"
     >
   >;
 
@@ -39,14 +46,27 @@ export interface Preset extends AsInProvider {
   /** Names what is shown, so that a field nobody thought of stays out of a public feed. */
   sketch(event: Reading): Sketch;
   /** Corrects an event where paths cannot say it all. */
-  refine?(event: ParsedEvent): ParsedEvent;
+  refine?(event: ParsedEvent, request: InboundRequest): ParsedEvent;
+  /** Its users write the body's template, and an error can make it stop sending. */
+  takesBrokenJson?: boolean;
   /** The body of a sample, where that is not its payload as JSON. */
   encode?(payload: JsonObject, type: string): { contentType?: string; body: string };
 }
 
 export function preset(definition: Preset): Provider {
-  const { scheme, typeAt, idAt, samples, steps, color, sketch, refine, encode, ...rest } =
-    definition;
+  const {
+    scheme,
+    typeAt,
+    idAt,
+    samples,
+    steps,
+    color,
+    sketch,
+    refine,
+    encode,
+    takesBrokenJson,
+    ...rest
+  } = definition;
   const [readType, readId] = [firstText(typeAt), firstText(idAt)];
   return {
     successStatus: 200,
@@ -67,11 +87,12 @@ export function preset(definition: Preset): Provider {
     parse(request) {
       const { headers } = request;
       const requestId = readId({ payload: null, headers });
-      return readPayloads(request).map((payload, index) => {
+      const { payloads, remark } = readContent(request, { takesBrokenJson });
+      return payloads.map((payload, index) => {
         const type = readType({ payload, headers }) ?? FALLBACK_TYPE;
         const deliveryId = numbered(requestId, index) ?? readId({ payload, headers });
-        const event = { type, payload, deliveryId };
-        return refine?.(event) ?? event;
+        const event = { type, payload, deliveryId, remark };
+        return refine?.(event, request) ?? event;
       });
     },
 

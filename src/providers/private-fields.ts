@@ -1,20 +1,20 @@
-const CREDENTIAL = /passw|secret|token|api_?key|authorization|cookie|private_?key/i;
+const CREDENTIAL =
+  /passw|passphrase|passcode|secret|token|(api|access|private|tls|license)_?key|authorization|cookie|credential|connection_?string|(^|[._-])(otp|totp|pin|pwd|pass|dsn|jwt|cvv|cvc)($|[._-])|(verification|recovery|backup|reset|confirmation)_codes?/i;
 const PERSONAL =
-  /e-?mail|phone|mobile|address|street|postal|zip|birth|(first|last|full|family|given)_?name|iban|card|ssn|(^|[._])ip($|[._])/i;
-
-export function isCredentialField(path: string): boolean {
-  return CREDENTIAL.test(path);
-}
+  /e-?mail|phone|mobile|address|street|postal|postcode|birth|(first|last|full|family|given)_?name|iban|(^|[._-])(ip|ipv[46]|ssn|zip|zipcode|card|shipping)($|[._-])/i;
 
 /** A guess by the field's name, for payloads whose shape is the user's own. */
 export function isPersonalField(path: string): boolean {
-  return CREDENTIAL.test(path) || PERSONAL.test(path);
+  const words = path.replace(/(?<=[a-z])(?=[A-Z])/g, "_");
+  return CREDENTIAL.test(words) || PERSONAL.test(words);
 }
 
+/** An instance of a systemd unit, such as `getty@tty1.service`, looks like an email address. */
+const UNIT = /@[^@]*\.(service|socket|timer|mount|slice|scope|target|path|device)$/;
 const CONTACT =
   /[\w.+-]+@[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}|\+\d[\d ()-]{7,}\d|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b/gi;
 
 /** Replaces email addresses and phone numbers in running text. */
 export function withoutContacts(text: string): string {
-  return text.replace(CONTACT, "(hidden)");
+  return text.replace(CONTACT, (found) => (UNIT.test(found) ? found : "(hidden)"));
 }

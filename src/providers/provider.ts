@@ -1,5 +1,6 @@
 import type { z } from "zod";
-import type { EventView } from "../model/event.js";
+import type { UserError } from "../model/errors.js";
+import type { Account, EventView, Written } from "../model/event.js";
 import type { filterSchema } from "../model/filter.js";
 import type { Json, JsonObject } from "../model/json.js";
 import type { FieldReader, Look } from "../model/look.js";
@@ -10,6 +11,8 @@ export interface InboundRequest {
   method: string;
   /** The address the sender called, by `PUBLIC_URL`. */
   url: string;
+  /** What follows the source's slug in it. */
+  pathToken?: string | undefined;
   /** Lower-case names. */
   headers: Readonly<Record<string, string | undefined>>;
   body: Buffer;
@@ -23,6 +26,13 @@ export interface ParsedEvent {
   deliveryId?: string | undefined;
   /** Another id that counts as seen from now on, because it would only tell this event again. */
   covers?: string | undefined;
+  /** A second id. It is a repeat if either was seen before. */
+  alias?: string | undefined;
+  account?: Account | undefined;
+  /** By its own clock, where a sender may hold events back. Counts go by this. */
+  occurredAt?: number | undefined;
+  /** How it was read, where that may surprise. `why` shows it. */
+  remark?: string | undefined;
   /** The sender says that it is a test. */
   test?: boolean | undefined;
 }
@@ -38,6 +48,10 @@ export const MAX_EVENTS_PER_REQUEST = 5000;
 export interface Answer {
   status: number;
   body?: Json;
+  /** In place of JSON. */
+  text?: string;
+  /** For `why`: the request was taken, and came to nothing. */
+  remark?: string | undefined;
 }
 
 export interface EventType {
@@ -102,6 +116,14 @@ export interface Provider {
   setupSteps(context: { url: string; source: Source; secret?: string | undefined }): string[];
   /** Answers a greeting, which may come before there is a secret to check it with. */
   handshake?(request: InboundRequest, check?: { failed: boolean }): Answer | undefined;
+  /** The answer to a request that was taken, where its sender expects a certain one. */
+  answer?(request: InboundRequest, events: readonly Written<ParsedEvent>[]): Answer;
+  /** The same for one that was refused. */
+  refusal?(status: number, error: UserError): Json;
+  /** The answer to a verified GET of the source's URL. */
+  describe?(source: Source): Json;
+  /** Why a body may have held no event. */
+  whyEmpty?: string;
   /** Says why the request does not fit `secret`; undefined when it does. */
   verify(request: InboundRequest, secret: string, source: Source): string | undefined;
   /** Throws a `UserError` for a body it cannot read. */

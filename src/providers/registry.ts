@@ -2,13 +2,18 @@ import { UserError } from "../model/errors.js";
 import { didYouMean } from "../model/suggest.js";
 import { cftools } from "./cftools/index.js";
 import { generic } from "./generic/index.js";
+import { discord } from "./messages/discord.js";
+import { slackMessage } from "./messages/slack-message.js";
 import { alertmanager } from "./presets/alertmanager.js";
+import { battlemetrics } from "./presets/battlemetrics.js";
 import { clerk } from "./presets/clerk.js";
+import { gitea } from "./presets/gitea.js";
 import { github } from "./presets/github/index.js";
-import { gitlab } from "./presets/gitlab.js";
+import { gitlab } from "./presets/gitlab/index.js";
 import { grafana } from "./presets/grafana.js";
 import { hubspot } from "./presets/hubspot.js";
 import { intercom } from "./presets/intercom.js";
+import { kofi } from "./presets/kofi.js";
 import { linear } from "./presets/linear.js";
 import { paddle } from "./presets/paddle.js";
 import { postmark } from "./presets/postmark.js";
@@ -20,7 +25,9 @@ import { square } from "./presets/square.js";
 import { standardWebhooks } from "./presets/standard-webhooks.js";
 import { stripe } from "./presets/stripe.js";
 import { supabase } from "./presets/supabase.js";
+import { tebex } from "./presets/tebex.js";
 import { twilio } from "./presets/twilio.js";
+import { uptimeKuma } from "./presets/uptime-kuma.js";
 import { vercel } from "./presets/vercel.js";
 import type { Feed, Provider } from "./provider.js";
 import { ssh } from "./ssh/index.js";
@@ -29,8 +36,14 @@ export const PROVIDERS: readonly [Provider, ...Provider[]] = [
   cftools,
   ssh,
   generic,
+  discord,
+  slackMessage,
   github,
   gitlab,
+  gitea,
+  tebex,
+  kofi,
+  battlemetrics,
   stripe,
   shopify,
   paddle,
@@ -49,6 +62,7 @@ export const PROVIDERS: readonly [Provider, ...Provider[]] = [
   standardWebhooks,
   grafana,
   alertmanager,
+  uptimeKuma,
 ];
 
 const BY_NAME = new Map(PROVIDERS.map((provider) => [provider.name, provider]));

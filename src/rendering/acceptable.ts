@@ -1,5 +1,5 @@
 import type { Embed } from "../model/message.js";
-import { jsonBytes, LIMITS, truncate } from "./limits.js";
+import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
 
 /** A name with a top-level domain, or an IPv4 address. `prometheus` and `localhost` are neither. */
 const FULL_HOST = /^(?:(?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z][a-z\d-]+\.?$|^[\d.]+$/;
@@ -13,7 +13,8 @@ export function isAcceptableUrl(url: string | undefined): url is string {
 export function acceptableEmbed(embed: Embed): Embed {
   const { url, ...unlinked } = embed;
   let fitted = isAcceptableUrl(url) ? embed : unlinked;
-  const excess = (): number => jsonBytes([fitted]) - LIMITS.embedBytes;
+  const excess = (): number =>
+    Math.max(jsonBytes([fitted]) - LIMITS.embedBytes, embedLength(fitted) - LIMITS.embedTotal);
   while (excess() > 0) {
     const { description = "", fields = [] } = fitted;
     if (description.length > LIMITS.fieldValue || fields.length === 0) {

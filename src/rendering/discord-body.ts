@@ -1,5 +1,6 @@
-import type { DiscordBody, Embed, Message } from "../model/message.js";
+import { type DiscordBody, type Embed, embedsOf, type Message } from "../model/message.js";
 import { acceptableEmbed, isAcceptableUrl } from "./acceptable.js";
+import { defuseMassMentions } from "./escape.js";
 import { LIMITS, truncate } from "./limits.js";
 
 /** Without it, each link in a text message brings a preview of its page. */
@@ -11,20 +12,23 @@ const OPENS_WITH_BLOCK = /^(?:#{1,3} |-# |>|[-*] |\d+\. |```)/;
 /** The request body for one message, or for several that are known to fit together. */
 export function discordBody(messages: readonly Message[]): DiscordBody {
   const mentions = [...new Set(messages.flatMap((message) => message.mention?.split(" ") ?? []))];
-  const text = messages.flatMap((message) => message.content ?? []).join("\n");
+  const written = messages.flatMap((message) => message.content ?? []).join("\n");
+  // Allowing a style's @here allows every one in the text.
+  const text = mentions.some((it) => it.startsWith("@")) ? defuseMassMentions(written) : written;
+  const unfurls = messages.every((message) => message.unfurls);
   const content = [mentions.join(" "), text]
     .filter(Boolean)
     .join(OPENS_WITH_BLOCK.test(text) ? "\n" : " ");
-  const embeds = messages
-    .flatMap(({ embed }) => (embed ? acceptableEmbed(embed) : []))
-    .map(withoutRepeatedUrl);
+  const all = messages.flatMap(embedsOf).map(acceptableEmbed);
+  // Within one message, a repeated URL is how its sender makes a gallery.
+  const embeds = messages.length > 1 ? all.map(withoutRepeatedUrl) : all;
   const { username, avatar } = messages[0] ?? {};
   return {
     // A text leaves room for one mention, and may have been given more.
     ...(content && { content: truncate(content, LIMITS.content) }),
     ...(embeds.length > 0 && { embeds }),
     allowed_mentions: allowOnly(mentions),
-    ...(embeds.length === 0 && hasLink(text) && { flags: SUPPRESS_EMBEDS }),
+    ...(embeds.length === 0 && !unfurls && hasLink(text) && { flags: SUPPRESS_EMBEDS }),
     ...(username && { username }),
     ...(isAcceptableUrl(avatar) && { avatar_url: avatar }),
   };

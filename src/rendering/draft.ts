@@ -1,6 +1,6 @@
 import { barePath, compilePath } from "../matching/paths.js";
 import type { EventView } from "../model/event.js";
-import type { Json, JsonObject } from "../model/json.js";
+import { type Json, type JsonObject, textOf } from "../model/json.js";
 import type { Look, LookField } from "../model/look.js";
 import type { Style } from "../model/style.js";
 import { spend } from "../scheduling/effort.js";
@@ -108,12 +108,12 @@ function chooseFields(input: RenderInput, hasOwnText: boolean): LookField[] {
 
 function namedField(path: string, { event, look, variables }: RenderInput): LookField | undefined {
   const bare = barePath(path) || path;
-  const field =
-    look?.fields.find((each) => each.path === bare) ??
-    plainField(bare, readField(path, event, variables));
+  const designed = look?.fields.find((each) => each.path === bare);
+  if (designed) return designed;
+  const value = readField(path, event, variables);
   // Each of a style's fields may name the whole payload.
-  spend(5 * String(field?.value[0]).length);
-  return field;
+  spend(5 * textOf(value ?? "").length);
+  return plainField(bare, value);
 }
 
 function readField(path: string, event: EventView, variables: JsonObject = {}): Json | undefined {

@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { isJsonObject, type Json, textOf } from "../model/json.js";
 import type { LookField } from "../model/look.js";
 
@@ -5,6 +6,8 @@ import type { LookField } from "../model/look.js";
 const MAX_VISITS = 500;
 const MAX_LIST_ITEMS = 100;
 const WIDE_FROM = 40;
+/** More than any message holds, even if most of it is colour codes. */
+const LONGEST_SHOWN = 20_000;
 
 /** A field for each plain value in the payload, in its order. Private ones are marked hidden. */
 export function payloadFields(
@@ -37,9 +40,13 @@ export function plainField(path: string, value: Json | undefined): LookField | u
   return {
     path,
     name: path === "$" ? "Value" : path,
-    value: [text],
+    value: [{ text: withoutTerminalCodes(text), keepsLines: true }],
     wide: text.length > WIDE_FROM,
   };
+}
+
+export function withoutTerminalCodes(text: string): string {
+  return stripVTControlCharacters(text.slice(0, LONGEST_SHOWN));
 }
 
 function hasParts(value: Json): value is Extract<Json, object> {

@@ -4,6 +4,7 @@ import { plural } from "../model/text.js";
 import { acceptableEmbed } from "./acceptable.js";
 import { type Draft, type DraftField, draftOf, type RenderInput } from "./draft.js";
 import { escapeMarkdown } from "./escape.js";
+import { restyled } from "./finished.js";
 import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
 import { emojiOutsideLinks, oneLine } from "./markdown.js";
 import { linkTarget } from "./spans.js";
@@ -24,8 +25,13 @@ const MAX_LINE_EXTRA = 50;
 export function renderMessage(input: RenderInput): Message {
   const { layout, mention, username, avatar } = input.style;
   const draft = draftOf(input);
+  const finished = draft.styled.text || input.style.fields ? undefined : input.look?.finished;
   return {
-    ...(layout === "text" ? { content: asText(draft, input) } : { embed: asEmbed(draft, input) }),
+    ...(finished
+      ? restyled(finished, draft, input, remarksOf(draft, input))
+      : layout === "text"
+        ? { content: asText(draft, input) }
+        : { embed: asEmbed(draft, input) }),
     line: asLine(draft, input),
     ...(mention && { mention }),
     ...(username && { username }),
@@ -33,7 +39,12 @@ export function renderMessage(input: RenderInput): Message {
   };
 }
 
-function asEmbed(draft: Draft, { event, look, style }: RenderInput): Embed {
+function remarksOf({ remarks }: Draft, { event }: RenderInput): string[] {
+  return event.test ? [TEST_MARK, ...remarks] : remarks;
+}
+
+function asEmbed(draft: Draft, input: RenderInput): Embed {
+  const { event, look, style } = input;
   const description = truncate(draft.styled.text || draft.headline, LIMITS.description);
   const url = look?.url && linkTarget(look.url);
   const title = truncate(oneLine(draft.styled.title) || draft.title, LIMITS.title);
@@ -45,7 +56,7 @@ function asEmbed(draft: Draft, { event, look, style }: RenderInput): Embed {
     color: colorNumber(style.color ?? look?.color ?? DEFAULT_COLOR),
     timestamp: new Date(event.receivedAt).toISOString(),
   });
-  const remarks = event.test ? [TEST_MARK, ...draft.remarks] : draft.remarks;
+  const remarks = remarksOf(draft, input);
   const remark = remarks.join(SEPARATOR);
   const wanted = style.fields || draft.styled.text ? draft.fields : withoutEchoes(draft);
   const fields = fieldsWithin(wanted, {
@@ -85,16 +96,17 @@ function overflowRemark(count: number): string[] {
   return count > 0 ? [`${plural(count, "more field")} not shown`] : [];
 }
 
-function asText(draft: Draft, { event }: RenderInput): string {
+function asText(draft: Draft, input: RenderInput): string {
   const { styled, fields } = draft;
-  const title = oneLine(styled.title);
+  const title =
+    oneLine(styled.title) || (input.look?.isTitleTelling && !styled.text ? draft.title : "");
   const sentence = styled.text || draft.headline || (title ? "" : `**${draft.title}**`);
   const body = [
     title && (title.includes("**") ? title : `**${title}**`),
     sentence,
     ...fields.map(({ name, value }) => `**${name}:** ${value}`),
   ].filter(Boolean);
-  const remarks = [event.test ? [TEST_MARK] : [], draft.remarks, overflowRemark(draft.overflow)];
+  const remarks = [remarksOf(draft, input), overflowRemark(draft.overflow)];
   const remark = escapeMarkdown(remarks.flat().join(SEPARATOR));
   const subtext = remark && `\n-# ${remark}`;
   const prefix = styled.text ? "" : labelPrefix(draft);
@@ -117,10 +129,14 @@ function asLine(draft: Draft, input: RenderInput): string {
 }
 
 /** What tells this event apart, where the style's own words do not. Only what the message shows. */
-function detailsOf({ styled, headline, title, fields }: Draft, { style }: RenderInput): string {
+function detailsOf(
+  { styled, headline, title, fields }: Draft,
+  { style, look }: RenderInput,
+): string {
   if (styled.text && styled.readsEvent) return "";
   const showsDefaultFields = style.layout !== "text" && !style.fields;
-  if (headline && (!styled.text || showsDefaultFields)) return oneLine(headline);
+  if (headline && (!styled.text || showsDefaultFields))
+    return `${look?.isTitleTelling && !styled.title ? `**${title}**${SEPARATOR}` : ""}${oneLine(headline)}`;
   const list = fields.map(
     ({ name, value }) => `${name}: ${truncate(oneLine(value), MAX_LINE_EXTRA)}`,
   );

@@ -27,6 +27,14 @@ export function escapeBetween(text: string, decorate = (escaped: string) => esca
   return `${/^\s/.test(text) ? " " : ""}${decorate(escaped)}${/\s$/.test(text) ? " " : ""}`;
 }
 
+function escapeLines(text: string): string {
+  return text
+    .split(/\r\n?|\n/)
+    .map(escapeMarkdown)
+    .join("\n")
+    .replace(/\n{3,}/g, "\n\n");
+}
+
 /** Neighbouring plain spans become one, or two harmless halves could add up to markdown. */
 function runsOf(spans: readonly Span[]): Run[] {
   const runs: Run[] = [];
@@ -40,12 +48,14 @@ function runsOf(spans: readonly Span[]): Run[] {
 }
 
 function isPlain(run: Run): boolean {
-  return !run.bold && !run.url && !run.channelId;
+  return !run.bold && !run.url && !run.channelId && !run.keepsLines && run.time === undefined;
 }
 
 function runToMarkdown(run: Run, max: number): string {
   if (isPlain(run)) return escapeBetween(clip(run.text, max));
   if (run.channelId) return `<#${run.channelId}>`;
+  if (run.time !== undefined) return `<t:${Math.floor(run.time / 1000)}:f>`;
+  if (run.keepsLines) return escapeLines(clip(run.text, max));
   const url = run.url && linkTarget(run.url);
   return escapeBetween(clip(run.text, MAX_STYLED_RUN), (text) => {
     const bolded = (inner: string): string => (run.bold ? `**${inner}**` : inner);

@@ -79,6 +79,9 @@ function undoMarkdown(source: string, paint: Paint): string {
     read = end;
   }
   text += markdown.slice(read);
+  text = text.replace(/<t:(\d{1,11})(?::\w)?>/g, (_time, seconds: string) =>
+    new Date(Number(seconds) * 1000).toISOString().replace(/T(.*)\..*/, " $1 UTC"),
+  );
   for (const [pattern, style] of EMPHASES) {
     text = text.replace(pattern, (_marked, inner: string) => paint(inner, style));
   }

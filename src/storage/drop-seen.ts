@@ -2,7 +2,7 @@ import { type SeenIds, seenKey } from "./seen-ids.js";
 
 interface Batch {
   source: { id: string };
-  events: readonly { deliveryId?: string | undefined; covers?: string | undefined }[];
+  events: readonly Partial<Record<"deliveryId" | "covers" | "alias", string | undefined>>[];
 }
 
 /** Records the events' delivery ids, and leaves out the events whose id was known. */
@@ -13,8 +13,9 @@ export async function dropSeen<Each extends Batch>(
 ): Promise<Each[]> {
   const keys: string[] = [];
   for (const { source, events } of batches) {
-    for (const { deliveryId, covers } of events) {
+    for (const { deliveryId, covers, alias } of events) {
       if (deliveryId) keys.push(seenKey(source.id, deliveryId));
+      if (alias) keys.push(seenKey(source.id, alias));
       if (covers) keys.push(seenKey(source.id, covers));
     }
   }
@@ -22,9 +23,11 @@ export async function dropSeen<Each extends Batch>(
   // Deleting a key lets only the first of two twins in one commit through.
   return batches.map((batch) => ({
     ...batch,
-    events: batch.events.filter(({ deliveryId, covers }) => {
+    events: batch.events.filter(({ deliveryId, covers, alias }) => {
       if (covers) unseen.delete(seenKey(batch.source.id, covers));
-      return !deliveryId || unseen.delete(seenKey(batch.source.id, deliveryId));
+      const isNew = (id: string | undefined): boolean =>
+        !id || unseen.delete(seenKey(batch.source.id, id));
+      return isNew(deliveryId) && isNew(alias);
     }),
   }));
 }

@@ -1,6 +1,6 @@
 import { insertRows, type Sql } from "./database.js";
 
-/** The requests to one source that were turned away with one status. */
+/** The requests to one source that were turned away with one status, or taken and came to nothing. */
 export interface Refusal {
   workspaceId: string;
   sourceId: string;
@@ -40,10 +40,11 @@ export class RefusalLog {
   }
 
   /** Newest first. */
-  list(workspaceId: string): Promise<Refusal[]> {
+  list(workspaceId: string, which: "refused" | "empty" = "refused"): Promise<Refusal[]> {
     return this.#sql.query<Refusal>(
       `SELECT workspace AS "workspaceId", source_id AS "sourceId", status, reason, count,
-        last_at AS "lastAt" FROM refusals WHERE workspace = ? ORDER BY last_at DESC`,
+        last_at AS "lastAt" FROM refusals
+        WHERE workspace = ? AND status ${which === "refused" ? ">=" : "<"} 300 ORDER BY last_at DESC`,
       [workspaceId],
     );
   }

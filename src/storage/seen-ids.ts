@@ -1,5 +1,5 @@
 import { hashKey } from "../model/hash-key.js";
-import { insertRows, type Sql } from "./database.js";
+import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
 
 const SHORT_AND_PLAIN = /^[!-~]{1,64}$/;
 
@@ -9,6 +9,11 @@ export function seenKey(sourceId: string, deliveryId: string): string {
     ? `${sourceId} ${deliveryId}`
     : `${sourceId}  ${hashKey(deliveryId)}`;
 }
+
+export type KeyRange = [from: string, before: string];
+
+const KEYS_PER_RANGE = 20;
+const RANGES_PER_QUERY = 20;
 
 /** The delivery ids that senders have used. */
 export class SeenIds {
@@ -27,6 +32,27 @@ export class SeenIds {
       "ON CONFLICT DO NOTHING RETURNING key",
     );
     return new Set(rows.map((row) => row.key));
+  }
+
+  /** The last few keys of each range. */
+  async within(ranges: readonly KeyRange[]): Promise<Set<string>> {
+    const one = `SELECT key FROM (SELECT key FROM seen WHERE key >= ? AND key < ? ORDER BY key DESC LIMIT ${KEYS_PER_RANGE}) a`;
+    const keys = new Set<string>();
+    for (let start = 0; start < ranges.length; start += RANGES_PER_QUERY) {
+      const some = ranges.slice(start, start + RANGES_PER_QUERY);
+      const rows = await this.#sql.query<{ key: string }>(
+        some.map(() => one).join(" UNION "),
+        some.flat(),
+      );
+      for (const { key } of rows) keys.add(key);
+    }
+    return keys;
+  }
+
+  async remove(keys: readonly string[]): Promise<void> {
+    await inBatches(keys, (some) =>
+      this.#sql.query(`DELETE FROM seen WHERE key IN (${placeholders(some)})`, some),
+    );
   }
 
   /** Forgets up to `limit` of a source's ids that start alike, and returns how many. */

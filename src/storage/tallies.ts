@@ -1,8 +1,9 @@
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
 
-/** One event in one group of one series. It counts until `expiresAt`. */
+/** One event in one group of one series. It counts from `at` until `expiresAt`. */
 export interface Mark {
   key: string;
+  at: number;
   expiresAt: number;
 }
 
@@ -16,6 +17,13 @@ export interface Series {
   covered: string;
 }
 
+type Row = { key: string; expires_at: number; ordinal: number };
+
+/** A group's first number that still counts at some time, its last, and when that one expires. */
+type Edges = Record<"first" | "last" | "latest", number | null>;
+
+const NO_EDGES: Edges = { first: null, last: null, latest: null };
+
 /**
  * Sliding-window counts. A group's marks are numbered in a row, so its count is the last number
  * less the first that has not expired: two index look-ups, however many lie between.
@@ -27,20 +35,32 @@ export class Tallies {
     this.#sql = sql;
   }
 
-  /** Adds marks, oldest first, and returns each one's count with itself included. */
-  async add(marks: readonly Mark[], now: number): Promise<number[]> {
-    const spans = await this.#liveSpans([...new Set(marks.map(({ key }) => key))], now);
-    const counts: number[] = [];
-    const rows = marks.map(({ key, expiresAt }) => {
-      const span = spans.get(key) ?? { first: 1, last: 0, latest: 0 };
-      spans.set(key, span);
-      span.last += 1;
-      // Should a clock have gone back, order by time must still be order by number.
-      span.latest = Math.max(span.latest, expiresAt);
-      counts.push(span.last - span.first + 1);
-      return { key, expires_at: span.latest, ordinal: span.last };
+  /** Adds marks in the order of their arrival, and returns each one's count with itself included. */
+  async add(marks: readonly Mark[]): Promise<number[]> {
+    const edges = await this.#edgesAt(marks);
+    const groups = new Map<string, { rows: Row[]; stragglers: Mark[] }>();
+    const counts = marks.map((mark) => {
+      const { key, at, expiresAt } = mark;
+      const { first, last, latest } = edges.get(`${key} ${at}`) ?? NO_EDGES;
+      const { rows, stragglers } = groups.get(key) ?? { rows: [], stragglers: [] };
+      groups.set(key, { rows, stragglers });
+      const previous = rows.at(-1) ?? { ordinal: last ?? 0, expires_at: latest ?? 0 };
+      // More than a window behind its group, it has no place in the row, and no later event needs it.
+      if (previous.expires_at - expiresAt >= expiresAt - at) {
+        stragglers.push(mark);
+        return stragglers.filter((other) => other.at <= at && other.expiresAt > at).length;
+      }
+      // Order by time must be order by number, even for one that is a little late.
+      const ordinal = previous.ordinal + 1;
+      rows.push({ key, expires_at: Math.max(previous.expires_at, expiresAt), ordinal });
+      const oldest = first ?? rows.find((row) => row.expires_at > at)?.ordinal ?? ordinal;
+      return Math.max(1, ordinal - oldest + 1);
     });
-    await insertRows(this.#sql, "tallies", rows);
+    await insertRows(
+      this.#sql,
+      "tallies",
+      [...groups.values()].flatMap(({ rows }) => rows),
+    );
     return counts;
   }
 
@@ -85,24 +105,19 @@ export class Tallies {
     return removed.length;
   }
 
-  async #liveSpans(keys: readonly string[], now: number): Promise<Map<string, Span>> {
-    const edge = (column: string, order: string): string =>
-      `(SELECT ${column} FROM tallies WHERE key = wanted.name AND expires_at > ?
+  async #edgesAt(marks: readonly Mark[]): Promise<Map<string, Edges>> {
+    const edge = (column: string, order: string, test = "TRUE"): string =>
+      `(SELECT ${column} FROM tallies WHERE key = wanted.name AND ${test}
         ORDER BY expires_at ${order}, ordinal ${order} LIMIT 1)`;
-    const rows = await inBatches(keys, (some) =>
-      this.#sql.query<Span & { name: string }>(
-        `WITH wanted(name) AS (VALUES ${some.map(() => "(?)").join()})
-          SELECT name, ${edge("ordinal", "ASC")} AS first, ${edge("ordinal", "DESC")} AS last,
-          ${edge("expires_at", "DESC")} AS latest FROM wanted`,
-        [...some, now, now, now],
+    const wanted = new Map(marks.map((mark) => [`${mark.key} ${mark.at}`, mark]));
+    const rows = await inBatches([...wanted.values()], (some) =>
+      this.#sql.query<Edges & { name: string; since: number }>(
+        `WITH wanted(name, since) AS (VALUES ${some.map(() => "(?, CAST(? AS BIGINT))").join()})
+          SELECT name, since, ${edge("ordinal", "ASC", "expires_at > wanted.since")} AS first,
+          ${edge("ordinal", "DESC")} AS last, ${edge("expires_at", "DESC")} AS latest FROM wanted`,
+        some.flatMap(({ key, at }) => [key, at]),
       ),
     );
-    return new Map(rows.filter(({ first }) => first !== null).map((row) => [row.name, row]));
+    return new Map(rows.map((row) => [`${row.name} ${row.since}`, row]));
   }
-}
-
-interface Span {
-  first: number;
-  last: number;
-  latest: number;
 }

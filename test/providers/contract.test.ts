@@ -2,7 +2,7 @@ import { generateKeyPairSync, sign } from "node:crypto";
 import { afterEach, describe, expect, it, vi } from "vitest";
 import { withoutCredentials } from "../../src/intake/verify.js";
 import { listPaths, withValueAt } from "../../src/matching/paths.js";
-import type { Json } from "../../src/model/json.js";
+import { type Json, stringifyJson } from "../../src/model/json.js";
 import type { Provider, SignedRequest } from "../../src/providers/provider.js";
 import { PROVIDERS } from "../../src/providers/registry.js";
 import { arriving, KEY, messageFor, problemsWith, sourceOf, URL } from "./requests.js";
@@ -10,14 +10,26 @@ import { arriving, KEY, messageFor, problemsWith, sourceOf, URL } from "./reques
 const OTHER_KEY = `whsec_${Buffer.from("some other key of thirty-two byte").toString("base64")}`;
 
 /** Their proof does not cover the body. */
-const BODY_UNSIGNED = ["cftools", "ssh", "gitlab", "supabase", "postmark", "alertmanager"];
-const WITHOUT_IDS = ["ssh", "postmark", "grafana", "alertmanager"];
-const STATUS: Record<string, number> = { cftools: 204, twilio: 204 };
+const BODY_UNSIGNED = [
+  "cftools",
+  "ssh",
+  "gitlab",
+  "supabase",
+  "postmark",
+  "alertmanager",
+  "discord",
+  "slack-message",
+  "kofi",
+  "uptime-kuma",
+];
+const WITHOUT_IDS = ["ssh", "grafana", "alertmanager", "discord", "slack-message", "uptime-kuma"];
+const STATUS: Record<string, number> = { cftools: 204, twilio: 204, discord: 204 };
 const WINDOW_SECONDS: Record<string, number> = {
   stripe: 300,
   paddle: 5,
   slack: 300,
-  linear: 60,
+  linear: 8 * 3600,
+  battlemetrics: 300,
   hubspot: 300,
   clerk: 300,
   resend: 300,
@@ -70,7 +82,7 @@ describe.each(PROVIDERS)("$name", (provider) => {
       if (text.length > 16) expect(reason).not.toContain(text);
   });
 
-  it("refuses missing, empty and garbled headers", () => {
+  it.skipIf(provider.name === "kofi")("refuses missing, empty and garbled headers", () => {
     const { headers, body } = send();
     expect(verify({ headers: {}, body })).toMatch(/missing|no /);
     for (const junk of ["", "x", "t=,v1=", "é".repeat(64)]) {
@@ -93,11 +105,12 @@ describe.each(PROVIDERS)("$name", (provider) => {
     expect(verify(send(), secret, -301_000)).toMatch(/clock/);
   });
 
-  it("stores no header that would let a request in", () => {
+  it("stores nothing that would let a request in", () => {
     const request = send();
     const headers = withoutCredentials(arriving(request), source);
     expect(JSON.stringify(headers)).not.toContain(secret);
-    expect(verify({ ...request, headers })).toBeTypeOf("string");
+    expect(stringifyJson(parse(request))).not.toContain(secret);
+    if (provider.name !== "kofi") expect(verify({ ...request, headers })).toBeTypeOf("string");
   });
 
   it("reads each sample's type back", () => {

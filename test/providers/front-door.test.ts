@@ -2,7 +2,7 @@ import { execFile } from "node:child_process";
 import { promisify } from "node:util";
 import { expect, it } from "vitest";
 import { PROVIDERS, providerNamed } from "../../src/providers/registry.js";
-import { embedsIn, sharedBot } from "../support/harness.js";
+import { sharedBot } from "../support/harness.js";
 import { KEY, sourceOf } from "./requests.js";
 
 const { discord, relay } = await sharedBot();
@@ -34,7 +34,7 @@ it.each(PROVIDERS)("sets $name up in one reply, and posts its sample", async (pr
   await enterSecret(name);
   const sent = await relay.run(["send", provider.sampleType, "--workspace", guild.id]);
   expect(sent).toMatchObject({ code: 0, stderr: "" });
-  await expect.poll(() => embedsIn(channel)).toHaveLength(1);
+  await expect.poll(() => channel.messages).toHaveLength(1);
 });
 
 it.each([{}, { algorithm: "sha512", encoding: "base64", prefix: "v$1=" }, { verify: "token" }])(

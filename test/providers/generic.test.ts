@@ -106,6 +106,9 @@ describe("bodies", () => {
     [FORM, "Backup done, size=3", "webhook", { text: "Backup done, size=3" }],
     ["text/plain", "[ok]\r\ndone\n", "webhook", { text: "[ok]\ndone" }],
     ["application/json", "", "webhook", {}],
+    ["application/json", "[nas] Updated 2", "webhook", { text: "[nas] Updated 2" }],
+    [FORM, "data=%7B%22type%22%3A%22a%22%7D", "a", { type: "a" }],
+    [FORM, "name=J%F6rg+%80", "webhook", { name: "Jörg €" }],
   ])("reads %s %j", (contentType, body, type, payload) => {
     expect(eventsIn(body, { "content-type": contentType })).toEqual([{ type, payload }]);
   });

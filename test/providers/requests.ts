@@ -4,6 +4,7 @@ import type { Json } from "../../src/model/json.js";
 import type { Message } from "../../src/model/message.js";
 import type { Source } from "../../src/model/source.js";
 import type { InboundRequest, SignedRequest } from "../../src/providers/provider.js";
+import { discordBody } from "../../src/rendering/discord-body.js";
 import { messageProblems } from "../support/discord/message-rules.js";
 
 export const URL = "https://relay.example.com/ingest/local/door";
@@ -24,6 +25,7 @@ export function messageFor(provider: string, type: string, payload: Json): Messa
   return present({ type, payload, headers: {}, receivedAt: 0 }, { provider }, EVERYTHING);
 }
 
-export function problemsWith({ embed, line }: Message): string[] {
-  return [...messageProblems({ embeds: [embed] }), ...messageProblems({ content: line })];
+export function problemsWith(message: Message): string[] {
+  const { line } = message;
+  return [...messageProblems(discordBody([message])), ...messageProblems({ content: line })];
 }

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { parse } from "../../src/providers/ssh/parse.js";
-import { embedsIn, linesIn, sharedBot } from "../support/harness.js";
+import { embedsIn, linesIn, range, sharedBot } from "../support/harness.js";
 
 const NOW = Date.parse("2027-01-02T00:00:00Z");
 const LOGIN = "Accepted password for ada from 192.0.2.5 port 4000 ssh2";
@@ -46,6 +46,16 @@ describe("envelopes", () => {
         host: "web-1",
         time,
       },
+    ]);
+  });
+
+  test.each([
+    `Dec 20 04:24:10 web-1 auth.info sshd[1]: ${LOGIN}`,
+    "Sun Dec 20 04:24:10 2026 authpriv.notice dropbear[1]: Password auth succeeded for 'ada' from 192.0.2.5:4000",
+    "Dec 20 04:24:10 web-1 dropbear[1]: [9] Dec 20 04:24:10 Password auth succeeded for 'ada' from 192.0.2.5:4000",
+  ])("reads a small system's %s", (text) => {
+    expect(summary(text)).toMatchObject([
+      { user: "ada", ip: "192.0.2.5", time: "2026-12-20T04:24:10" },
     ]);
   });
 
@@ -108,6 +118,14 @@ test.each([
     "error: PAM: Authentication failure for ada from 192.0.2.5",
     { type: "ssh.failed", method: "keyboard-interactive/pam" },
   ],
+  [
+    "Failed password for invalid user x from ::1 port 1 ssh2",
+    { type: "ssh.failed", known_user: false },
+  ],
+  [
+    "User bo from ::1 not allowed because not listed in AllowUsers",
+    { type: "ssh.failed", known_user: true },
+  ],
   ["Disconnected from user ada 192.0.2.5 port 1", { type: "ssh.logout", user: "ada" }],
   [
     "Pubkey auth succeeded for 'ada' with ssh-ed25519 key SHA256:a from 2001:db8::1:4000",
@@ -142,9 +160,8 @@ test("no user name changes the address or the verdict", () => {
       `Invalid user ${user} from 127.0.0.1 port 5`,
       `Connection closed by invalid user ${user} 127.0.0.1 port 5 [preauth]`,
     ]) {
-      expect(summary(line(message))).toMatchObject([
-        { type: "ssh.invalid_user", user, ip: "127.0.0.1", port: 5 },
-      ]);
+      const type = message.startsWith("Failed") ? "ssh.failed" : "ssh.invalid_user";
+      expect(summary(line(message))).toMatchObject([{ type, user, ip: "127.0.0.1", port: 5 }]);
     }
   });
   fc.assert(property, { seed: 5, numRuns: 300 });
@@ -166,7 +183,9 @@ async function sshFeed() {
   const admin = guild.admin();
   const { text } = await admin.run("setup", { provider: "ssh" });
   const [, secret, url] =
-    /RELAY_SECRET=(\w+)"; curl -fsSL \S+\/install.sh\) \| sudo sh -s -- --url (\S+)/.exec(text)!;
+    /RELAY_SECRET=(\w+)"; curl -fsSL \S+\/install.sh \|\| echo exit 1\) \| sudo sh -s -- --url (\S+)/.exec(
+      text,
+    )!;
   const post = async (body: string, token = secret) => {
     const response = await fetch(url!, {
       method: "POST",
@@ -204,7 +223,39 @@ test("setup posts logins only, once each, for the right secret", async () => {
 
 test.each([
   [
+    2,
+    [
+      "User root from ::1 not allowed because not listed in AllowUsers",
+      "Failed password for invalid user root from ::1 port 5 ssh2",
+      "Failed password for invalid user root from ::1 port 5 ssh2",
+      "Connection closed by invalid user root ::1 port 5 [preauth]",
+    ],
+  ],
+  [
     1,
+    [
+      "Disconnected from user ada ::1 port 5",
+      "pam_unix(sshd:session): session closed for user ada",
+    ],
+  ],
+  [
+    2,
+    [
+      "Disconnected from user ada ::1 port 5",
+      "pam_unix(sshd:session): session closed for user ada",
+      "pam_unix(sshd:session): session closed for user ada",
+    ],
+  ],
+  [
+    2,
+    [
+      "Child connection from ::1:5",
+      "Login attempt for nonexistent user",
+      "Exit before auth from <::1:5>: Max auth tries reached - user 'is invalid'",
+    ],
+  ],
+  [
+    2,
     [
       "Invalid user x from ::1 port 5",
       "Failed password for invalid user x from ::1 port 5 ssh2",
@@ -253,4 +304,47 @@ test("refuses more than 5,000 events in a request", async () => {
     message: expect.stringContaining("5,000"),
   });
   expect(await post(thousand.repeat(5))).toMatchObject({ accepted: 5000 });
+});
+
+const ago = (minutes: number, message: string, pid = minutes) =>
+  `${new Date(Date.now() - minutes * 60_000).toISOString()} web-1 sshd[${pid}]: ${message}`;
+const failureFrom = (ip: string) => `Failed password for invalid user x from ${ip} port 5 ssh2`;
+
+test("counts failures at their own times, however late they come", async () => {
+  const { post, admin, channel } = await sshFeed();
+  await admin.run("feed", { name: "brute-force" });
+  const tenFrom = (ip: string, minutesApart: number) =>
+    range(10)
+      .map((index) => ago(700 - index * minutesApart, failureFrom(ip), index))
+      .join("\n");
+  await post(tenFrom("192.0.2.1", 60));
+  await post(ago(0, failureFrom("192.0.2.2")));
+  await post(tenFrom("192.0.2.2", 60));
+  await post(tenFrom("192.0.2.3", 0.1));
+  await expect.poll(() => linesIn(channel)).toEqual(["10 failed logins from 192.0.2.3"]);
+});
+
+test("posts a login once that both the log and a PAM hook tell, at the reader's time", async () => {
+  const { post, channel } = await sshFeed();
+  const hook = '{"type": "login", "user": "ada", "ip": "192.0.2.5", "host": "web-1.example.com"}';
+  const answers = [
+    await post(ago(0, LOGIN, 1)),
+    await post(hook),
+    await post(hook),
+    await post(ago(0, LOGIN, 2)),
+  ];
+  expect(answers).toMatchObject([
+    { accepted: 1 },
+    { accepted: 0 },
+    { accepted: 1 },
+    { accepted: 0 },
+  ]);
+  expect(JSON.stringify(await channel.waitForMessages(1))).toMatch(/"<t:\d+:f>"/);
+});
+
+test("why says when lines arrived and none was understood, and status blames nobody", async () => {
+  const { post, admin } = await sshFeed();
+  await post("Dec 20 04:24:10 web-1 tailscaled[1]: ssh-session: starting");
+  expect((await admin.run("why")).text).toContain("none was understood");
+  expect((await admin.run("status")).text).not.toContain("refused");
 });

@@ -1,20 +1,27 @@
 import { withValueAt } from "../../matching/paths.js";
-import { isJsonObject, stringifyJson } from "../../model/json.js";
+import { stringifyJson } from "../../model/json.js";
 import { DEFAULT_VERIFICATION } from "../../model/verification.js";
-import { readPayloads } from "../body.js";
+import { type Content, readContent } from "../body.js";
 import { numbered } from "../configured-paths.js";
 import { firstText } from "../first-text.js";
-import { isCredentialField } from "../private-fields.js";
-import { FALLBACK_TYPE, type Provider } from "../provider.js";
+import { leadingLook } from "../looks/lead.js";
+import { isPersonalField } from "../private-fields.js";
+import {
+  FALLBACK_TYPE,
+  type InboundRequest,
+  type ParsedEvent,
+  type Provider,
+} from "../provider.js";
 import { schemeFor } from "../schemes/configurable.js";
 import { headerOf, signWith } from "../schemes/scheme.js";
 import { setupSteps } from "./setup-steps.js";
 
 const scheme = schemeFor(DEFAULT_VERIFICATION);
-const readType = firstText([
+export const TYPE_PATHS = [
   ...["event", "type", "action"],
   ...["event_type", "eventType", "event.type", "headers.x-event-type"],
-]);
+];
+const readType = firstText(TYPE_PATHS);
 
 /** Any sender at all. Its source's `verificationConfig` and paths say how it works. */
 export const generic: Provider = {
@@ -29,14 +36,8 @@ export const generic: Provider = {
   subjectFields: [],
   setupSteps,
   verify: scheme.verify,
-  isPrivateField: isCredentialField,
-
-  parse: (request) =>
-    readPayloads(request).map((payload, index) => ({
-      type: readType({ payload, headers: request.headers }) ?? FALLBACK_TYPE,
-      payload,
-      deliveryId: numbered(headerOf(request, "Idempotency-Key"), index),
-    })),
+  isPrivateField: isPersonalField,
+  parse: (request) => eventsOf(request, readContent(request)),
 
   sign({ type, payload, deliveryId }, secret, { url, source }) {
     const headers = {
@@ -48,10 +49,14 @@ export const generic: Provider = {
     return signWith(scheme, request, secret, url);
   },
 
-  look({ type, payload }) {
-    if (!isJsonObject(payload) || typeof payload.text !== "string") return undefined;
-    if (Object.keys(payload).length > 1) return undefined;
-    const title = type === FALLBACK_TYPE ? "Message" : type;
-    return { title, headline: [payload.text], color: "#5865f2", fields: [] };
-  },
+  look: ({ type, payload }) => leadingLook(type, payload),
 };
+
+function eventsOf(request: InboundRequest, { payloads, remark }: Content): ParsedEvent[] {
+  return payloads.map((payload, index) => ({
+    type: readType({ payload, headers: request.headers }) ?? FALLBACK_TYPE,
+    payload,
+    deliveryId: numbered(headerOf(request, "Idempotency-Key"), index),
+    remark,
+  }));
+}

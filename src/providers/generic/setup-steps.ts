@@ -2,7 +2,7 @@ import { DEFAULT_VERIFICATION, type Verification } from "../../model/verificatio
 import type { Provider } from "../provider.js";
 import { tokenPrefix } from "../schemes/configurable.js";
 
-export const setupSteps: Provider["setupSteps"] = ({ url, source }) => {
+export const setupSteps: Provider["setupSteps"] = ({ url, source, secret }) => {
   const config = source.verificationConfig ?? DEFAULT_VERIFICATION;
   const { before = [], header } = proofInShell(config);
   const script = [
@@ -12,6 +12,9 @@ export const setupSteps: Provider["setupSteps"] = ({ url, source }) => {
   ];
   return [
     `POST JSON, a form or text to the URL. ${source.eventTypePath ? "" : "The field `event`, `type` or `action` names the event. "}\`/relay source edit\` fits the check to your sender.`,
+    ...(config.type === "token"
+      ? [`If the sender takes nothing but a URL, give it \`${url}/${secret ?? "<secret>"}\`.`]
+      : []),
     `Try it${header ? ", with the secret in `SECRET`" : ""}:\n\`\`\`sh\n${script.join("\n")}\n\`\`\``,
   ];
 };

@@ -1,6 +1,6 @@
 import type { LookField, Span } from "../../model/look.js";
 import { plural } from "../../model/text.js";
-import type { Reading } from "./reading.js";
+import { field, type Reading } from "./reading.js";
 import { bold, GREY, joined, type Sketch } from "./sketch.js";
 
 const SHOWN_COMMITS = 5;
@@ -11,7 +11,8 @@ export function pushSketch(event: Reading, who: Span, repository: Span): Sketch 
   const ref = event.text("ref");
   const kind = ref.startsWith("refs/tags/") ? "tag" : "branch";
   const name = bold(ref.replace(/^refs\/(heads|tags)\//, ""));
-  const count = Number(event.text("total_commits_count")) || event.count("commits");
+  const count =
+    Number(event.text("total_commits_count", "total_commits")) || event.count("commits");
   const tell = (deed: string): Span[] => joined(" ", who, deed, name, "in", repository);
 
   if (NO_COMMIT.test(event.text("after")))
@@ -19,15 +20,23 @@ export function pushSketch(event: Reading, who: Span, repository: Span): Sketch 
   if (NO_COMMIT.test(event.text("before")) && (count === 0 || kind === "tag"))
     return {
       title: `New ${kind}`,
-      url: event.text("compare"),
+      url: event.text("compare", "compare_url"),
       headline: tell(`created the ${kind}`),
     };
+  const shown = event.items("commits", SHOWN_COMMITS);
   const verb = event.is("forced") ? "force-pushed" : "pushed";
   return {
     title: "Push",
-    url: event.text("compare"),
+    url: event.text("compare", "compare_url"),
     headline: tell(count > 0 ? `${verb} ${plural(count, "commit")} to` : `${verb} to`),
-    fields: event.items("commits", SHOWN_COMMITS).map(commitField),
+    fields: [
+      ...shown.map(commitField),
+      field(
+        "Not shown",
+        "commits",
+        shown.length > 0 && count > shown.length ? plural(count - shown.length, "more commit") : "",
+      ),
+    ],
   };
 }
 

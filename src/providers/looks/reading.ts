@@ -14,7 +14,7 @@ export class Reading {
 
   constructor(
     readonly type: string,
-    payload: Json,
+    readonly payload: Json,
     headers: Readonly<Record<string, string>> = {},
   ) {
     this.#read = fieldReader({ payload, headers });
@@ -47,6 +47,10 @@ export class Reading {
     return formatMoney(this.text(...amountPaths), this.text(currencyPath));
   }
 
+  at(path: string): Reading {
+    return new Reading(this.type, this.#read(path) ?? null);
+  }
+
   count(path: string): number {
     const list = this.#read(path);
     return Array.isArray(list) ? list.length : 0;
@@ -58,6 +62,14 @@ export class Reading {
     return list.slice(0, limit).map((item) => new Reading(this.type, item));
   }
 
+  /** An object's plain values, as text. */
+  entries(path: string): [key: string, text: string][] {
+    const object = this.#read(path);
+    return Object.entries(isJsonObject(object) ? object : {}).flatMap(([key, value]) =>
+      typeof value === "object" || value === "" ? [] : [[key, String(value)]],
+    );
+  }
+
   field(name: string, ...paths: string[]): LookField | undefined {
     const path = paths.find((each) => this.text(each));
     return path === undefined ? undefined : field(name, path, this.text(path));
@@ -65,13 +77,10 @@ export class Reading {
 
   /** The plain values of an object whose shape is the user's own, less what looks personal. */
   ownFields(path: string): (LookField | undefined)[] {
-    const object = this.#read(path);
-    return Object.entries(isJsonObject(object) ? object : {})
-      .filter(([key, value]) => typeof value !== "object" && !isPersonalField(key))
+    return this.entries(path)
+      .filter(([key]) => !isPersonalField(key))
       .slice(0, MAX_OWN_FIELDS)
-      .map(([key, value]) =>
-        field(key, path === "$" ? key : `${path}.${key}`, excerptOf(String(value))),
-      );
+      .map(([key, value]) => field(key, path === "$" ? key : `${path}.${key}`, excerptOf(value)));
   }
 }
 

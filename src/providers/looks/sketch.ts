@@ -12,7 +12,7 @@ const COLOR_BY_WORD: readonly [RegExp, string][] = [
 ];
 
 /** A look in the making. What it leaves out follows from the event's type. */
-export interface Sketch {
+export interface Sketch extends Pick<Look, "isTitleTelling" | "finished"> {
   title?: string;
   url?: string;
   color?: string | undefined;
@@ -22,10 +22,9 @@ export interface Sketch {
 
 export function finish(sketch: Sketch, type: string, brandColor: string): Look {
   return {
+    ...sketch,
     title: sketch.title || capitalized(inWords(type)),
-    url: sketch.url,
     color: sketch.color ?? colorOf(type) ?? brandColor,
-    headline: sketch.headline,
     fields: sketch.fields?.filter((field) => field !== undefined) ?? [],
   };
 }

@@ -2,24 +2,35 @@ import { alertSamples, alertsSketch } from "../looks/alerts.js";
 import { preset } from "../preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either, headerOf } from "../schemes/scheme.js";
+import { sharedToken, tokensIn } from "../schemes/shared-token.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";
 
 const SIGNATURE = { header: "X-Grafana-Alerting-Signature", encoding: "hex" } as const;
 /** Grafana lets the user name this header, and sends no time without one. */
 const TIMESTAMP = "X-Grafana-Alerting-Timestamp";
 
+const signed = either(
+  hmacScheme(SIGNATURE),
+  hmacScheme({
+    ...SIGNATURE,
+    signs: "{time}:{body}",
+    time: { ...FIVE_MINUTES, header: TIMESTAMP },
+  }),
+  (request) => headerOf(request, TIMESTAMP) !== undefined,
+);
+
 export const grafana = preset({
   name: "grafana",
   title: "Grafana Alerting",
-  scheme: either(
-    hmacScheme(SIGNATURE),
-    hmacScheme({
-      ...SIGNATURE,
-      signs: "{time}:{body}",
-      time: { ...FIVE_MINUTES, header: TIMESTAMP },
-    }),
-    (request) => headerOf(request, TIMESTAMP) !== undefined,
-  ),
+  scheme: {
+    // Older versions cannot sign.
+    ...either(
+      signed,
+      sharedToken,
+      (request) => !headerOf(request, SIGNATURE.header) && tokensIn(request).length > 0,
+    ),
+    description: `HMAC-SHA256 of the body, or of <time>:<body>, in ${SIGNATURE.header}: <hex>. Or the secret as a token`,
+  },
   isHosted: false,
   secretFrom: "relay",
   typeAt: ["status", "state"],
@@ -28,7 +39,7 @@ export const grafana = preset({
   subjectFields: ["groupKey"],
   steps: () => [
     "In Grafana, open **Alerting** > **Contact points** and add one with the integration **Webhook** and the URL.",
-    `In its optional settings, under **HMAC Signature**, enter the secret, and \`${TIMESTAMP}\` as **Timestamp Header**.`,
+    `In its optional settings, under **HMAC Signature**, enter the secret, and \`${TIMESTAMP}\` as **Timestamp Header**. Where there is none, make the secret the password of basic auth.`,
     "Press **Test**, save, and use the contact point in a notification policy.",
   ],
   samples: alertSamples({ version: "1", orgId: 1 }),

@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { isJsonObject, stringifyJson, textOf, tryParseJson } from "../../model/json.js";
 import { field } from "../looks/reading.js";
 import { bold, capitalized, colorOf, inWords, joined } from "../looks/sketch.js";
@@ -6,7 +7,8 @@ import { hmacScheme } from "../schemes/hmac.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { whyStale } from "../schemes/time-window.js";
 
-const WINDOW = { seconds: 60, unit: 1 };
+/** It retries after a minute, an hour and six hours, and may keep the first time. */
+const WINDOW = { seconds: 8 * 3600, unit: 1 };
 const signature = hmacScheme({ header: "Linear-Signature", encoding: "hex" });
 
 const scheme: Scheme = {
@@ -42,6 +44,8 @@ export const linear = preset({
     "In Linear, open **Settings** > **API** > **Webhooks** > **New webhook**, enter the URL and tick the events.",
     `Copy its **Signing secret** into ${enterSecret}.`,
   ],
+  // Linear-Delivery is not signed, so within the window the body is what stops a replay.
+  refine: (event, { body }) => ({ ...event, alias: hash("sha256", body, "base64url") }),
   encode: (payload) => ({ body: stringifyJson({ ...payload, webhookTimestamp: Date.now() }) }),
   samples: {
     Issue: [
@@ -77,10 +81,17 @@ export const linear = preset({
       title: capitalized(`${kind} ${deed}`),
       url: event.text("url"),
       color: colorOf(deed),
-      headline: joined(" ", event.bold("actor.name"), deed, thing, bold(name.trim())),
+      headline: joined(
+        " ",
+        event.bold("actor.name", "data.user.name"),
+        deed,
+        thing,
+        bold(name.trim()),
+      ),
       fields: [
         field("Text", "data.body", deed === "removed" ? "" : event.excerpt("data.body")),
         event.field("Status", "data.state.name"),
+        event.field("Health", "data.health"),
         event.field("Priority", "data.priorityLabel"),
         event.field("Assignee", "data.assignee.name"),
       ],

@@ -53,9 +53,15 @@ export const paddle = preset({
     headline: joined(
       " · ",
       bold(
-        event.money("data.currency_code", "data.details.totals.grand_total", "data.totals.total"),
+        event.money(
+          "data.currency_code",
+          "data.details.totals.grand_total",
+          "data.totals.total",
+          "data.amount",
+        ),
       ),
       event.text("data.items[0].product.name", "data.items[0].price.name"),
+      event.text("data.action"),
       inWords(event.type),
     ),
     fields: [event.field("Status", "data.status"), event.field("Id", "data.id")],

@@ -13,7 +13,7 @@ export const postmark = preset({
   secretFrom: "relay",
   typeAt: ["RecordType"],
   // MessageID names the email, which has many events.
-  idAt: [],
+  idAt: ["headers.X-PM-Webhook-Trace-Id"],
   subjectFields: ["Recipient", "Email"],
   steps: () => [
     "In Postmark, open your server and a message stream, then **Webhooks** > **Add webhook**, and enter the URL.",

@@ -1,5 +1,7 @@
-import { field } from "../looks/reading.js";
-import { bold, inWords, joined } from "../looks/sketch.js";
+import { isJsonObject } from "../../model/json.js";
+import { sumOf } from "../../scheduling/chunks.js";
+import { field, Reading } from "../looks/reading.js";
+import { bold, capitalized, inWords, joined } from "../looks/sketch.js";
 import { preset } from "../preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either } from "../schemes/scheme.js";
@@ -52,23 +54,85 @@ export const shopify = preset({
     ],
   },
   color: "#95bf47",
+  // The Send test button's orders look like any other.
+  refine: (event, { headers }) => ({
+    ...event,
+    test: [
+      headers["x-shopify-test"],
+      headers["shopify-test"],
+      new Reading("", event.payload).text("test"),
+    ].includes("true"),
+  }),
   sketch(event) {
-    // Elsewhere, `name` can be a customer's.
-    const name = /^(draft_)?orders\//.test(event.type) ? event.text("name") : event.text("title");
-    const total =
-      event.text("total_price") && `${event.text("total_price")} ${event.text("currency")}`;
+    // Many topics wrap their thing in one field, named for it.
+    const [wrapper] = isJsonObject(event.payload)
+      ? Object.keys(event.payload).filter((key) => WRAPPER.test(key))
+      : [];
+    const thing = wrapper && !event.text("id") ? event.at(wrapper) : event;
     const items = event
       .items("line_items", 10)
       .map((item) => `${item.text("quantity")} × ${item.text("title")}`);
+    const more = event.count("line_items") - items.length;
     return {
-      headline: joined(" · ", bold(name || event.text("id")), total, inWords(event.type)),
+      headline: joined(
+        " · ",
+        bold(nameOf(thing) || idOf(thing) || shopOf(event)),
+        amountOf(thing),
+        inWords(event.type),
+      ),
       fields: [
-        field("Items", "line_items", items.join(", ")),
+        field("Items", "line_items", items.join(", ") + (more > 0 ? ` and ${more} more` : "")),
         event.field("Payment", "financial_status"),
         event.field("Fulfillment", "fulfillment_status"),
-        event.field("Reason", "cancel_reason"),
+        event.field("Status", "status", `${wrapper}.status`, "risk_level"),
+        event.field("Available", "available", "inventory_quantity"),
+        event.field("Reason", "cancel_reason", "reason", "error_code"),
+        event.field("Evidence due", "evidence_due_by"),
         event.field("Shop", "headers.X-Shopify-Shop-Domain"),
       ],
     };
   },
 });
+
+const WRAPPER =
+  /^(app_\w+|\w+_listing|(original_)?fulfillment_order|order_edit|product|company_location|redeem_code)$/;
+/** Here a name or a title can be a person's. */
+const ABOUT_PEOPLE = /^(customers?(_(?!groups)\w+)?|company_contacts|shipping_addresses)\//;
+/** In the order in which they tell most. */
+const IDS = [
+  "order_id",
+  "order.id",
+  "product_id",
+  "collection_id",
+  "inventory_item_id",
+  "subscription_contract_id",
+];
+
+function nameOf(thing: Reading): string {
+  if (ABOUT_PEOPLE.test(thing.type)) return "";
+  return thing.text("title", "name", "display_name", "payment_terms_name", "sku", "host", "locale");
+}
+
+function idOf(thing: Reading): string {
+  const key = [...IDS, "id", "customer_id", "admin_graphql_api_id"].find((path) =>
+    thing.text(path),
+  );
+  if (!key) return "";
+  const noun = /^(admin_|id$)/.test(key)
+    ? thing.type.replace(/ies\/.*/, "y").replace(/s?\/.*/, "")
+    : key.replace(/.id$/, "");
+  // A cart's id is the token that opens it.
+  const id = /\d+$/.exec(thing.text(key))?.[0];
+  return capitalized(inWords(noun)) + (id && noun !== "cart" ? ` ${id}` : "");
+}
+
+function shopOf(event: Reading): string {
+  return event.text("headers.X-Shopify-Shop-Domain", "headers.Shopify-Shop-Domain");
+}
+
+function amountOf(thing: Reading): string {
+  const paid = thing.items("transactions", 20).filter((each) => each.text("status") !== "failure");
+  const refunded = sumOf(paid, (each) => Number(each.text("amount")));
+  const amount = thing.text("total_price", "amount") || (refunded > 0 ? refunded.toFixed(2) : "");
+  return amount && `${amount} ${thing.text("currency", "transactions[0].currency")}`.trim();
+}

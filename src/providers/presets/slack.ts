@@ -1,11 +1,11 @@
-import { isJsonObject, type JsonObject, tryParseJson } from "../../model/json.js";
+import { isJsonObject, type JsonObject } from "../../model/json.js";
+import { echoing } from "../greeting.js";
+import { excerptOf } from "../looks/reading.js";
 import { inWords, joined } from "../looks/sketch.js";
+import { slackToText } from "../messages/slack-markup.js";
 import { preset } from "../preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";
-
-/** A greeting is tiny. Not parsing larger bodies keeps unverified requests cheap. */
-const MAX_GREETING_BYTES = 2048;
 
 const about = (event: JsonObject): JsonObject => ({
   type: "event_callback",
@@ -34,13 +34,7 @@ export const slack = preset({
     "Subscribe to events, save, and install the app again.",
   ],
 
-  handshake({ body }, check) {
-    if (check?.failed || body.length > MAX_GREETING_BYTES || !body.includes("url_verification"))
-      return undefined;
-    const greeting = tryParseJson(body.toString());
-    if (!isJsonObject(greeting) || greeting.type !== "url_verification") return undefined;
-    return { status: 200, body: { challenge: greeting.challenge ?? null } };
-  },
+  handshake: echoing("url_verification", "challenge"),
 
   refine(event) {
     if (!isJsonObject(event.payload)) return event;
@@ -72,7 +66,19 @@ export const slack = preset({
   },
   color: "#4a154b",
   sketch(event) {
-    const text = event.excerpt("event.text", "event.message.text", "text", "event.reaction");
+    const text = excerptOf(
+      slackToText(
+        event.text(
+          "event.text",
+          "event.message.text",
+          "text",
+          "event.reaction",
+          "event.attachments[0].fallback",
+          "event.attachments[0].text",
+          "event.blocks[0].text.text",
+        ),
+      ),
+    );
     return {
       headline: joined(
         ": ",

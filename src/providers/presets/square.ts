@@ -1,4 +1,7 @@
 import type { JsonObject } from "../../model/json.js";
+import { sumOf } from "../../scheduling/chunks.js";
+import { formatMoney } from "../looks/money.js";
+import { field, type Reading } from "../looks/reading.js";
 import { bold, colorOf, inWords, joined } from "../looks/sketch.js";
 import { preset } from "../preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
@@ -39,12 +42,40 @@ export const square = preset({
   color: "#006aff",
   sketch(event) {
     const object = `data.object.${/^\w+$/.exec(event.text("data.type"))?.[0] ?? "payment"}`;
-    const amount = event.money(`${object}.amount_money.currency`, `${object}.amount_money.amount`);
+    const amount = amountOf(event.at(object), event.type);
     const status = event.text(`${object}.status`, `${object}.state`);
     return {
       color: colorOf(status),
       headline: joined(" · ", bold(amount), inWords(event.type), inWords(status)),
-      fields: [event.field("Location", `${object}.location_id`), event.field("Id", "data.id")],
+      fields: [
+        field("Tip", `${object}.tip_money.amount`, money(event, `${object}.tip_money`)),
+        event.field("Number", `${object}.invoice_number`),
+        field(
+          "Reason",
+          `${object}.reason`,
+          event.type.startsWith("dispute") ? inWords(event.text(`${object}.reason`)) : "",
+        ),
+        event.field("Location", `${object}.location_id`),
+        event.field("Id", "data.id"),
+      ],
     };
   },
 });
+
+/** `amount_money` leaves out the tip, and an invoice has an amount for each instalment. */
+function amountOf(object: Reading, type: string): string {
+  const requests = object.items("payment_requests", 20);
+  const sum = (key: string): number =>
+    sumOf(requests, (request) => Number(request.text(`${key}.amount`)));
+  const paid = type === "invoice.payment_made" ? sum("total_completed_amount_money") : 0;
+  const currency = requests[0]?.text("computed_amount_money.currency") ?? "";
+  const own = ["total_money", "amount_money", "balance_money"].map((key) => money(object, key));
+  return own.find(Boolean) ?? formatMoney(String(paid || sum("computed_amount_money")), currency);
+}
+
+function money(holder: Reading, path: string): string {
+  return formatMoney(
+    holder.text(`${path}.amount`),
+    holder.text(`${path}.currency`, `${path}.currency_code`),
+  );
+}

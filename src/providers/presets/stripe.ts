@@ -1,4 +1,7 @@
 import type { JsonObject } from "../../model/json.js";
+import { sumOf } from "../../scheduling/chunks.js";
+import { formatMoney } from "../looks/money.js";
+import type { Reading } from "../looks/reading.js";
 import { bold, inWords, joined } from "../looks/sketch.js";
 import { preset } from "../preset.js";
 import { listedHmacScheme } from "../schemes/hmac.js";
@@ -75,16 +78,13 @@ export const stripe = preset({
   },
   color: "#635bff",
   sketch(event) {
-    const keys =
-      event.type === "charge.refunded"
-        ? ["amount_refunded"]
-        : ["amount_total", "amount_due", "amount", "plan.amount"];
-    const amount = event.money("data.object.currency", ...keys.map((key) => `data.object.${key}`));
+    const amount = amountOf(event);
     return {
       headline: joined(
         " · ",
         bold(amount),
         inWords(event.type),
+        event.text("data.object.payment_status") === "unpaid" ? "not paid yet" : "",
         event.text("livemode") === "false" ? "test mode" : "",
       ),
       fields: [
@@ -95,8 +95,46 @@ export const stripe = preset({
           "data.object.failure_code",
           "data.object.reason",
         ),
+        event.field("Number", "data.object.number"),
         event.field("Id", "data.object.id", "related_object.id"),
       ],
     };
   },
 });
+
+/** What moved in this event, which can be less than what was asked for. */
+const MOVED: readonly [type: RegExp, key: string][] = [
+  [/^(charge|application_fee)\.refunded$/, "amount_refunded"],
+  [/^charge\.(captured|succeeded|updated)$/, "amount_captured"],
+  [/^payment_intent\.amount_capturable_updated$/, "amount_capturable"],
+  [/^payment_intent\.(succeeded|partially_funded)$/, "amount_received"],
+  [/^invoice\.(paid|payment_succeeded)$/, "amount_paid"],
+  [/^transfer\.reversed$/, "amount_reversed"],
+];
+
+function amountOf(event: Reading): string {
+  const text = (...keys: string[]): string =>
+    event.text(...keys.map((key) => `data.object.${key}`));
+  const currency = text(
+    "currency",
+    "plan.currency",
+    "items.data[0].price.currency",
+    "items.data[0].plan.currency",
+  );
+  const moved = text(MOVED.find(([type]) => type.test(event.type))?.[1] ?? "amount_total");
+  const whole =
+    Number(moved) > 0 ? moved : text("amount_total", "amount_due", "amount", "unit_amount");
+  return formatMoney(whole || recurringAmount(event), currency);
+}
+
+/** A subscription names its prices per unit. */
+function recurringAmount(event: Reading): string {
+  const listed = event.items("data.object.items.data", 100);
+  const items = listed.length > 0 ? listed : [event.at("data.object")];
+  const amounts = items.map(
+    (item) =>
+      Number(item.text("price.unit_amount", "plan.amount") || Number.NaN) *
+      Number(item.text("quantity") || 1),
+  );
+  return String(sumOf(amounts, (amount) => amount));
+}

@@ -13,7 +13,7 @@ const DEEDS = new Map([
   ["DELETE", "deleted from"],
 ]);
 
-/** Database webhooks carry a token, and auth hooks a signature. */
+/** For database webhooks. An auth hook's signature passes too, but such a hook replaces Supabase's own work. */
 export const supabase = preset({
   name: "supabase",
   title: "Supabase",
@@ -23,10 +23,9 @@ export const supabase = preset({
   typeAt: ["type", "metadata.name"],
   idAt: ["headers.webhook-id"],
   subjectFields: ["record.id", "old_record.id"],
-  steps: ({ enterSecret }) => [
+  steps: () => [
     "In your project, open **Integrations** > **Database Webhooks** and create one for a table, with POST and the URL.",
     "Add the HTTP header `Authorization`, with the value `Bearer ` and then the secret.",
-    `For an auth hook instead, paste its \`v1,whsec_…\` secret into ${enterSecret}.`,
   ],
   samples: {
     INSERT: ["A row was added", { ...table, record: row, old_record: null }],

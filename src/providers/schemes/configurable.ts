@@ -3,6 +3,7 @@ import { equalInConstantTime } from "../constant-time.js";
 import { hmac, hmacName, spells } from "./digest.js";
 import { nearMiss } from "./near-miss.js";
 import { headerOf, missingHeader, type Scheme, WRONG_SECRET } from "./scheme.js";
+import { sharedToken, tokensIn } from "./shared-token.js";
 
 const UNCHECKED: Scheme = {
   description: "None: every request is taken",
@@ -13,7 +14,22 @@ const UNCHECKED: Scheme = {
 /** The scheme that a source's `verificationConfig` describes. */
 export function schemeFor(config: Verification): Scheme {
   if (config.type === "none") return UNCHECKED;
-  return config.type === "hmac" ? bodyHmac(config) : headerToken(config);
+  return config.type === "hmac" ? bodyHmac(config) : anyToken(config);
+}
+
+/** Many senders can be given nothing but a URL. */
+function anyToken(config: TokenConfig): Scheme {
+  const inHeader = headerToken(config);
+  return {
+    ...inHeader,
+    description: `${inHeader.description}, or in the URL`,
+    verify(request, secret) {
+      const tokens = tokensIn(request);
+      if (tokens.some((token) => equalInConstantTime(token, secret))) return undefined;
+      const isInHeader = tokens.length === 0 || headerOf(request, config.header) !== undefined;
+      return (isInHeader ? inHeader : sharedToken).verify(request, secret);
+    },
+  };
 }
 
 function bodyHmac(config: HmacConfig): Scheme {

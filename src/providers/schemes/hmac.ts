@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import type { Algorithm, Encoding } from "../../model/verification.js";
 import type { InboundRequest } from "../provider.js";
 import { hmac, hmacName, spells } from "./digest.js";
@@ -10,12 +11,14 @@ import {
 } from "./scheme.js";
 import { type TimeWindow, timestampAt, whyStale } from "./time-window.js";
 
+const BODY_HASH = "sha256 of the body";
+
 interface Recipe {
   header: string;
   algorithm?: Algorithm;
   encoding: Encoding;
   prefix?: string;
-  /** What is signed, with `{method}`, `{url}`, `{time}` and `{body}` standing for those. */
+  /** What is signed, with `{method}`, `{url}`, `{time}`, `{body}` and `{sha256 of the body}` standing for those. */
   signs?: string;
   /** The URL as the sender spells it when it signs. */
   spellUrl?(url: string): string;
@@ -97,11 +100,12 @@ function fill(
   time: string,
 ): (string | Buffer)[] {
   const values: Record<string, string | Buffer> = { method, url, time, body };
+  if (signs.includes(BODY_HASH)) values[BODY_HASH] = hash("sha256", body);
   // Splitting leaves the names at the odd places.
   return signs.split(/[{}]/).map((part, index) => (index % 2 ? (values[part] ?? "") : part));
 }
 
 function describe(algorithm: Algorithm, signs: string, place: string, time?: TimeWindow): string {
-  const what = signs === "{body}" ? "the body" : signs.replace(/\{(\w+)\}/g, "<$1>");
+  const what = signs === "{body}" ? "the body" : signs.replace(/\{(.+?)\}/g, "<$1>");
   return `${hmacName(algorithm)} of ${what}, in ${place}${time ? `; within ${time.seconds} s` : ""}`;
 }

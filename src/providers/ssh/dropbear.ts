@@ -28,16 +28,32 @@ const FORMS: Form[] = [
   ],
   [
     form(`Bad (?:PAM )?password attempt for ${USER} from ${PEER}`),
-    () => ({ type: "ssh.failed", method: "password" }),
+    () => ({ type: "ssh.failed", method: "password", known_user: true }),
   ],
-  [form(`Login attempt for nonexistent user from ${PEER}`), () => ({ type: "ssh.invalid_user" })],
+  [
+    form(`Login attempt for nonexistent user(?: from ${PEER})?`),
+    () => ({ type: "ssh.invalid_user" }),
+  ],
+  // The guesses at a missing account are not logged one by one.
+  [
+    form(`Exit before auth from <${PEER}>: Max auth tries reached - user 'is invalid'.*`),
+    () => ({ type: "ssh.failed", known_user: false }),
+  ],
   [
     form(String.raw`Exit before auth from <${PEER}>: \(user '(?<user>[^']*)', \d+ fails\).*`),
-    () => ({ type: "ssh.failed", isEpilogue: true }),
+    () => ({ type: "ssh.failed", known_user: true, isEpilogue: true }),
   ],
   [form(String.raw`Exit \((?<user>[^)]*)\) from <${PEER}>: .*`), () => ({ type: "ssh.logout" })],
 ];
 
 export function readDropbear(message: string): Sighting | undefined {
   return matchForms(FORMS, message);
+}
+
+const PEER_LINE = form(`(?:Child connection from|Exit before auth from) <?${PEER}(?:>: .*)?`);
+
+/** The address in a line that tells of no attempt. The line that does may have none. */
+export function dropbearPeer(message: string): Pick<Sighting, "ip" | "port"> | undefined {
+  const { ip, port } = PEER_LINE.exec(message)?.groups ?? {};
+  return ip ? { ip: ip.replace(/^::ffff:(?=\d+\.)/i, ""), port } : undefined;
 }

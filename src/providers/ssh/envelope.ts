@@ -18,12 +18,15 @@ const MONTHS = "JanFebMarAprMayJunJulAugSepOctNovDec";
 const PRIORITY = String.raw`(?:<\d{1,3}>)?`;
 const ISO_TIME = String.raw`\d{4}-\d\d-\d\dT[\d:.]+(?:Z|[+-]\d\d:?\d\d)?`;
 const OLD_TIME = String.raw`[A-Z][a-z]{2} [ \d]?\d \d\d:\d\d:\d\d(?:\.\d+)?`;
+/** BusyBox and OpenWrt name them: `auth.info`. */
+const FACILITY = String.raw`(?:auth|authpriv|daemon|user|local\d)\.[a-z]+`;
 const STRUCTURED_DATA = String.raw`(?:-|(?:\[(?:[^\]\\]|\\.)*\])+)`;
 const TAG = String.raw`(?<tag>[^\s[:]+)(?:\[(?<pid>[\d-]+)\]:?|:)`;
 
 // Envelopes come off by position. Searching for a tag would find one in a user name too.
 const ENVELOPES = [
   String.raw`<\d{1,3}>1 (?<time>${ISO_TIME}|-) (?<host>\S+) (?<tag>\S+) (?<pid>\S+) \S+ ${STRUCTURED_DATA}`,
+  String.raw`(?:[A-Z][a-z]{2} )?(?<time>${OLD_TIME}|${ISO_TIME})(?: \d{4})? (?:\[[\d.]+\] )?(?:(?<host>\S+) )??${FACILITY} ${TAG}`,
   String.raw`${PRIORITY}(?<time>${ISO_TIME}|${OLD_TIME}) (?:(?<host>\S+) )??${TAG}`,
   String.raw`(?<time>${ISO_TIME}) (?<host>\S+) (?<tag>[^\s[:]+)`,
   `${PRIORITY}${TAG}`,
@@ -35,12 +38,22 @@ export function readSyslogLine(line: string, now: number): LogRecord | undefined
   const parts = line.startsWith("error: ")
     ? undefined
     : ENVELOPES.map((envelope) => envelope.exec(line)?.groups).find(Boolean);
-  if (!parts) return { message: line.replace(/^ /, "") };
+  if (!parts) return unstamped({ message: line.replace(/^ /, "") }, now);
   const { tag = "", message = "" } = parts;
   const [host, pid, time] = [parts.host, parts.pid, parts.time].map((part) =>
     part === "-" ? undefined : part,
   );
-  return TAGS.test(tag) ? { message, host, pid, time: time && isoTime(time, now) } : undefined;
+  return TAGS.test(tag)
+    ? unstamped({ message, host, pid, time: time && isoTime(time, now) }, now)
+    : undefined;
+}
+
+const OWN_STAMP = new RegExp(String.raw`^\[(\d+)\] (${OLD_TIME}) (.*)$`, "s");
+
+/** Debian runs dropbear with -E, which puts the connection's own pid and the time before each message. */
+function unstamped(record: LogRecord, now: number): LogRecord {
+  const [, pid, time = "", message = ""] = OWN_STAMP.exec(record.message) ?? [];
+  return pid ? { ...record, pid, message, time: record.time ?? isoTime(time, now) } : record;
 }
 
 const journalSchema = z.object({
@@ -59,18 +72,21 @@ const journalSchema = z.object({
 });
 
 /** One line of `journalctl -o json`. Undefined when it is another program's. */
-export function readJournalEntry(entry: unknown): LogRecord | undefined {
+export function readJournalEntry(entry: unknown, now: number): LogRecord | undefined {
   const { data } = journalSchema.safeParse(entry);
   if (!data || !TAGS.test(data.SYSLOG_IDENTIFIER ?? data._COMM ?? "")) return undefined;
   const microseconds = data.__REALTIME_TIMESTAMP;
-  return {
-    message: data.MESSAGE,
-    host: data._HOSTNAME,
-    pid: data._PID,
-    uid: data._UID,
-    cursor: data.__CURSOR,
-    time: microseconds === undefined ? undefined : new Date(microseconds / 1000).toISOString(),
-  };
+  return unstamped(
+    {
+      message: data.MESSAGE,
+      host: data._HOSTNAME,
+      pid: data._PID,
+      uid: data._UID,
+      cursor: data.__CURSOR,
+      time: microseconds === undefined ? undefined : new Date(microseconds / 1000).toISOString(),
+    },
+    now,
+  );
 }
 
 function isoTime(time: string, now: number): string | undefined {

@@ -23,8 +23,8 @@ export const EVENT_TYPES: Record<SshType, EventType> = {
   },
   "ssh.logout": { description: "Somebody logged out", sample: connection },
   "ssh.failed": {
-    description: "A login to a real account failed",
-    sample: { ...connection, method: "password" },
+    description: "A login failed, as by a wrong password",
+    sample: { ...connection, method: "password", known_user: true },
   },
   "ssh.invalid_user": {
     description: "Somebody tried an account that does not exist",

@@ -22,11 +22,13 @@ export const ssh: Provider = {
   subjectFields: ["ip"],
   parse,
   look,
+  whyEmpty:
+    "Log lines arrived, and none was understood as a login, a logout or a failure. Most lines are none of those. If one should have been, check that it is sshd's or dropbear's, as syslog or the journal has it.",
 
   setupSteps({ url, secret }) {
     const script = url.replace(/\/ingest\/[^/]+\/[^/]+$/, "/install.sh");
     // `echo` is built into the shell, so the secret is in no process's arguments.
-    const line = `(echo "RELAY_SECRET=${secret ?? "<secret>"}"; curl -fsSL ${script}) | sudo sh -s -- --url ${url}`;
+    const line = `(echo "RELAY_SECRET=${secret ?? "<secret>"}"; curl -fsSL ${script} || echo exit 1) | sudo sh -s -- --url ${url}`;
     return [
       `Run this on each machine, or once on a central rsyslog server:\n\`\`\`sh\n${line}\n\`\`\``,
       secret

@@ -2,6 +2,7 @@ import type { EventView } from "../../model/event.js";
 import { textOf } from "../../model/json.js";
 import type { FieldReader, Look, LookField } from "../../model/look.js";
 import type { SshType } from "./sighting.js";
+import { exactTime } from "./witnesses.js";
 
 const LOOKS: Record<SshType, { title: string; color: string; verb: string }> = {
   "ssh.login": { title: "🔑 SSH login", color: "#2ecc71", verb: "logged in to" },
@@ -19,6 +20,7 @@ const FIELDS: Omit<LookField, "value">[] = [
   { path: "host", name: "Host" },
   { path: "ip", name: "From" },
   { path: "method", name: "Method" },
+  { path: "reason", name: "Refused because" },
   { path: "key_type", name: "Key" },
   { path: "certificate_id", name: "Certificate" },
   { path: "fingerprint", name: "Fingerprint", wide: true },
@@ -30,6 +32,8 @@ export function look({ type }: EventView, read: FieldReader): Look | undefined {
   if (!Object.hasOwn(LOOKS, type)) return undefined;
   const { title, color, verb } = LOOKS[type as SshType];
   const text = (path: string): string => textOf(read(path) ?? "");
+  const time = exactTime(text("time"));
+  const account = { path: "known_user", name: "Account", value: ["Not known, or not allowed"] };
   return {
     title,
     color,
@@ -39,9 +43,12 @@ export function look({ type }: EventView, read: FieldReader): Look | undefined {
       { text: text("host") || "a machine", bold: true },
       text("ip") && ` from ${text("ip")}`,
     ],
-    fields: FIELDS.filter(({ path }) => text(path)).map((field) => ({
-      ...field,
-      value: [text(field.path)],
-    })),
+    fields: [
+      ...(read("known_user") === false ? [account] : []),
+      ...FIELDS.filter(({ path }) => text(path)).map((field) => ({
+        ...field,
+        value: [{ text: text(field.path), time: field.path === "time" ? time : undefined }],
+      })),
+    ],
   };
 }

@@ -13,18 +13,31 @@ const STAGE = / \[(?:pre|post)auth\]$/;
 const CUT_AT_BYTES = 500;
 
 const form = (pattern: string): RegExp => new RegExp(`^${pattern}$`, "s");
-const failure = (isInvalid: string | undefined): Sighting["type"] =>
-  isInvalid ? "ssh.invalid_user" : "ssh.failed";
+/** sshd also calls an account invalid that it will not let in, and root always exists. */
+const isKnown = (invalid: string | undefined, user: string | undefined): boolean =>
+  !invalid || user === "root";
+
+const wrongPassword: Form[1] = ({ invalid, user }) => ({
+  type: "ssh.failed",
+  known_user: isKnown(invalid, user),
+});
+
+/** Anything else that ends in failure counts once for its connection. */
+const epilogue: Form[1] = ({ invalid, user }) =>
+  isKnown(invalid, user)
+    ? { type: "ssh.failed", known_user: true, isEpilogue: true }
+    : { type: "ssh.invalid_user" };
 
 const FORMS: Form[] = [
   [form(`Accepted ${RESULT}`), ({ detail }) => ({ type: "ssh.login", ...keyIn(detail) })],
   // "none" is how a client asks which methods there are.
   [
     form(`Failed (?!none for (?!invalid user ))${RESULT}`),
-    ({ invalid, detail, method = "" }) => ({
-      type: failure(invalid),
-      isEpilogue: /^(publickey|keyboard-interactive)/.test(method),
-      ...keyIn(detail),
+    (groups) => ({
+      ...(/^(none|publickey|keyboard-interactive)/.test(groups.method ?? "")
+        ? epilogue
+        : wrongPassword)(groups),
+      ...keyIn(groups.detail),
     }),
   ],
   [
@@ -32,18 +45,27 @@ const FORMS: Form[] = [
     () => ({ type: "ssh.invalid_user" }),
   ],
   [form(`Disconnected from user ${USER} ${PEER}`), () => ({ type: "ssh.logout" })],
+  // This is all that a cut connection leaves behind.
+  [
+    form(String.raw`(?:pam_unix\(sshd:session\): )?session closed for user ${USER}`),
+    () => ({ type: "ssh.logout", witness: "pam" }),
+  ],
+  [
+    form(String.raw`User ${USER} from (?<ip>\S+) not allowed because (?<reason>.*)`),
+    ({ reason }) => ({ type: "ssh.failed", known_user: true, witness: "policy", reason }),
+  ],
   [
     form(
       String.raw`error: PAM: Authentication failure for (?<invalid>illegal user )?${USER} from (?<ip>\S+)`,
     ),
-    ({ invalid }) => ({ type: failure(invalid), method: "keyboard-interactive/pam" }),
+    (groups) => ({ ...wrongPassword(groups), method: "keyboard-interactive/pam" }),
   ],
   // At the default log level, this is all that a wrong key leaves behind.
   [
     form(
       `(?:Connection (?:closed|reset) by|Disconnected from|Disconnecting) (?:authenticating|(?<invalid>invalid)) user ${USER} ${PEER}(?:: .*)?`,
     ),
-    ({ invalid }) => ({ type: failure(invalid), isEpilogue: true }),
+    epilogue,
   ],
 ];
 
@@ -51,7 +73,8 @@ export function readOpenSsh(message: string): Sighting | undefined {
   if (Buffer.byteLength(message) >= CUT_AT_BYTES - 1 && !message.includes(" ssh2: "))
     return undefined;
   const sighting = matchForms(FORMS, message.replace(STAGE, ""));
-  if (!sighting) return undefined;
+  // PAM escapes nothing.
+  if (!sighting || sighting.witness === "pam") return sighting;
   const decode = (text: string | undefined): string | undefined =>
     text && unescapeText(text, STAGE.test(message));
   return {

@@ -12,7 +12,8 @@ import { decodeText } from "../../model/text.js";
 import { type InboundRequest, MAX_EVENTS_PER_REQUEST, type ParsedEvent } from "../provider.js";
 import { type LogRecord, readJournalEntry, readSyslogLine } from "./envelope.js";
 import { EVENT_TYPES } from "./event-types.js";
-import { eventsIn, withoutOfferedKeys } from "./log-events.js";
+import { type LogEvent, LogReader, withoutOfferedKeys } from "./log-events.js";
+import { witnessed } from "./witnesses.js";
 
 /** sshd's messages end at 500 bytes, so a longer line is not worth matching. */
 const LONGEST_SYSLOG_LINE = 4096;
@@ -29,6 +30,10 @@ const readySchema = z.object({
 
 /** Reads ready events, journal entries or log lines. Lines that mean nothing here are passed over. */
 export function parse(request: InboundRequest): ParsedEvent[] {
+  return witnessed(eventsIn(request), request.receivedAt);
+}
+
+function eventsIn(request: InboundRequest): LogEvent[] {
   const text = decodeText(request.body);
   if (!/^\s*(\{|\[\s*\{)/.test(text)) return logEvents(syslogRecords(request, text));
 
@@ -36,10 +41,11 @@ export function parse(request: InboundRequest): ParsedEvent[] {
   const isJournal = values.some(
     (value) => isJsonObject(value) && ("MESSAGE" in value || "__CURSOR" in value),
   );
-  if (isJournal) return logEvents(values.flatMap((value) => readJournalEntry(value) ?? []));
+  if (isJournal)
+    return logEvents(values.flatMap((value) => readJournalEntry(value, request.receivedAt) ?? []));
 
   const key = request.headers["idempotency-key"];
-  return values.map((value, index) => ({
+  return values.slice(0, MAX_EVENTS_PER_REQUEST + 1).map((value, index) => ({
     ...readyEvent(value),
     deliveryId: key && `${key}-${index}`,
   }));
@@ -70,7 +76,7 @@ function syslogRecords({ body, headers, receivedAt }: InboundRequest, text: stri
   });
 }
 
-function logEvents(records: readonly LogRecord[]): ParsedEvent[] {
+function logEvents(records: readonly LogRecord[]): LogEvent[] {
   const twins = new Map<string, number>();
   const idOf = ({ cursor, host = "", pid = "", time, message }: LogRecord): string | undefined => {
     if (cursor) return hashKey(cursor, message);
@@ -81,17 +87,18 @@ function logEvents(records: readonly LogRecord[]): ParsedEvent[] {
     return `${key}-${twins.get(key)}`;
   };
 
-  const events: ParsedEvent[] = [];
+  const reader = new LogReader();
+  const events: LogEvent[] = [];
   for (const record of records) {
     // A few lines can claim millions of repeats. Past the limit, intake refuses the request anyway.
     if (events.length > MAX_EVENTS_PER_REQUEST) break;
-    events.push(...eventsIn(record, idOf(record)));
+    events.push(...reader.eventsIn(record, idOf(record)));
   }
   return withoutOfferedKeys(events);
 }
 
-function readyEvent(value: Json): ParsedEvent {
+function readyEvent(value: Json): LogEvent {
   const { type, test } = parseInput(readySchema, value);
   const { type: _, test: __, ...payload } = value as JsonObject;
-  return { type, test, payload };
+  return { type, test, payload, witness: "hook", connection: "" };
 }

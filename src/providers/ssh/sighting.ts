@@ -5,8 +5,13 @@ export interface Sighting {
   type: SshType;
   /** It counts only if no earlier line has told of a failure on its connection. */
   isEpilogue?: boolean;
+  /** Who tells of it, where sshd's own line is not the only one that may. */
+  witness?: "pam" | "policy";
   user?: string | undefined;
-  ip: string;
+  known_user?: boolean | undefined;
+  /** Why an account that exists may not log in. */
+  reason?: string | undefined;
+  ip?: string | undefined;
   port?: string | undefined;
   method?: string | undefined;
   key_type?: string | undefined;
@@ -27,8 +32,8 @@ export function matchForms(forms: readonly Form[], message: string): Sighting | 
   for (const [pattern, meaning] of forms) {
     const groups = pattern.exec(message)?.groups;
     if (!groups) continue;
-    const { user, ip = "", port, method } = groups;
-    return { user, ip: ip.replace(/^::ffff:(?=\d+\.)/i, ""), port, method, ...meaning(groups) };
+    const { user, ip, port, method } = groups;
+    return { user, ip: ip?.replace(/^::ffff:(?=\d+\.)/i, ""), port, method, ...meaning(groups) };
   }
   return undefined;
 }

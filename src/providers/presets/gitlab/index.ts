@@ -1,10 +1,9 @@
-import { pushSketch } from "../looks/commits.js";
-import { field } from "../looks/reading.js";
-import { bold, capitalized, colorOf, inWords, joined, PURPLE } from "../looks/sketch.js";
-import { preset } from "../preset.js";
-import { headerToken } from "../schemes/configurable.js";
-import { either } from "../schemes/scheme.js";
-import { isStandardSigned, standardScheme } from "../schemes/standard-webhooks.js";
+import { hash } from "node:crypto";
+import { preset } from "../../preset.js";
+import { headerToken } from "../../schemes/configurable.js";
+import { either } from "../../schemes/scheme.js";
+import { isStandardSigned, standardScheme } from "../../schemes/standard-webhooks.js";
+import { sketch } from "./sketch.js";
 
 const HOME = "https://gitlab.com/example/lighthouse";
 const project = { name: "lighthouse", path_with_namespace: "example/lighthouse", web_url: HOME };
@@ -17,16 +16,6 @@ const commit = {
   author: { name: "Mara Lind", email: "mara@example.com" },
 };
 
-const PAST = new Map([
-  ["open", "opened"],
-  ["close", "closed"],
-  ["reopen", "reopened"],
-  ["update", "updated"],
-  ["merge", "merged"],
-  ["create", "created"],
-  ["delete", "deleted"],
-]);
-
 export const gitlab = preset({
   name: "gitlab",
   title: "GitLab",
@@ -38,7 +27,12 @@ export const gitlab = preset({
   isHosted: false,
   secretFrom: "relay",
   typeAt: ["object_kind", "event_name", "headers.X-Gitlab-Event"],
-  idAt: ["headers.Idempotency-Key", "headers.webhook-id", "headers.X-Gitlab-Event-UUID"],
+  idAt: ["headers.Idempotency-Key", "headers.webhook-id"],
+  // The events that one webhook sets off share its UUID.
+  refine(event, { headers, body }) {
+    const uuid = headers["x-gitlab-event-uuid"];
+    return { ...event, deliveryId: event.deliveryId ?? (uuid && `${uuid} ${hash("sha1", body)}`) };
+  },
   subjectFields: ["project.path_with_namespace"],
   steps: ({ enterSecret }) => [
     "In the project or group, open **Settings** > **Webhooks** > **Add new webhook**.",
@@ -104,46 +98,5 @@ export const gitlab = preset({
     ],
   },
   color: "#fc6d26",
-  sketch(event) {
-    const who = event.bold("user.username", "user_username");
-    const where = {
-      text: event.text("project.path_with_namespace", "project_name") || "GitLab",
-      url: event.text("project.web_url"),
-    };
-    if (/^(tag_)?push$/.test(event.type)) return pushSketch(event, who, where);
-
-    const status = event.text("object_attributes.status", "build_status", "status");
-    const action = event.text("object_attributes.action", "action");
-    const deed = event.type === "note" ? "commented on" : (PAST.get(action) ?? action);
-    const url = event.text("object_attributes.url", "url");
-    const isRestricted =
-      event.is("object_attributes.confidential") ||
-      event.text("event_type").startsWith("confidential");
-    const name = event.text(
-      "object_attributes.title",
-      "issue.title",
-      "merge_request.title",
-      "build_name",
-      "environment",
-      "name",
-      "object_attributes.ref",
-      "commit.title",
-    );
-    const thing = bold(isRestricted ? "something confidential" : name, url);
-    const note = isRestricted ? "" : event.excerpt("object_attributes.note");
-    return {
-      title:
-        event.type === "note" ? "Comment" : capitalized(inWords(`${event.type} ${status || deed}`)),
-      url,
-      color: deed === "merged" ? PURPLE : colorOf(status || deed),
-      headline: status
-        ? [...joined(" in ", thing, where), `: ${status}`]
-        : joined(" ", who, deed, thing, "in", where),
-      fields: [
-        field("Comment", "object_attributes.note", note),
-        event.field("From", "object_attributes.source_branch"),
-        event.field("Into", "object_attributes.target_branch"),
-      ],
-    };
-  },
+  sketch,
 });

@@ -1,0 +1,44 @@
+import { UserError } from "../../model/errors.js";
+import { type JsonObject, stringifyJson } from "../../model/json.js";
+import type { FinishedMessage } from "../../model/look.js";
+import type { ParsedEvent, Provider } from "../provider.js";
+import { signWith } from "../schemes/scheme.js";
+import { sharedToken } from "../schemes/shared-token.js";
+import { wordsOf } from "./look.js";
+
+const TYPE = "message";
+export const EMPTY_MESSAGE = "Cannot send an empty message.";
+
+/** What the providers that stand in for a chat service's webhook URL have in common. */
+export function standingInFor(service: string, sample: JsonObject) {
+  return {
+    title: `Any tool that posts to a ${service} webhook`,
+    scheme: sharedToken.description,
+    secretFrom: "relay",
+    eventTypes: { [TYPE]: { description: "A message", sample } },
+    openEnded: true,
+    sampleType: TYPE,
+    subjectFields: ["username"],
+    verify: sharedToken.verify,
+    sign: ({ payload }, secret, { url }) =>
+      signWith(
+        sharedToken,
+        { headers: { "content-type": "application/json" }, body: stringifyJson(payload) },
+        secret,
+        url,
+      ),
+    setupSteps: ({ url, secret }) => [
+      `Wherever a tool asks for a ${service} webhook's URL, give it \`${url}/${secret ?? "<secret>"}\`.`,
+      "Its messages keep their look and never ping. Files are dropped. A rule reads all of a message's words as `text`.",
+    ],
+  } satisfies Partial<Provider>;
+}
+
+export function messageEvent(
+  payload: JsonObject,
+  message: FinishedMessage | undefined,
+  remedy: string,
+): ParsedEvent {
+  if (!message) throw new UserError(`${EMPTY_MESSAGE} ${remedy}`);
+  return { type: TYPE, payload: { ...payload, text: wordsOf(message) } };
+}

@@ -1,0 +1,99 @@
+import { colorNumber, parseColor } from "../../model/color.js";
+import type { Json, JsonObject } from "../../model/json.js";
+import { Reading } from "../looks/reading.js";
+import { linkOf, slackToMarkdown, slackToText } from "./slack-markup.js";
+
+const MAX_PARTS = 50;
+/** Twice what any part of a Discord message holds. */
+const LONGEST = 8000;
+const COLORS = new Map([
+  ["good", "#2eb886"],
+  ["warning", "#daa038"],
+  ["danger", "#a30200"],
+]);
+
+/** A message in Slack's format, as the body of Discord's Execute Webhook. */
+export function slackAsDiscord(payload: Json, textAt = "text"): JsonObject {
+  const message = new Reading("", payload);
+  const attachments = message.items("attachments", MAX_PARTS);
+  // Beside blocks, the text is only for notifications.
+  const text = blocksIn(message) || markdown(message, textAt);
+  return {
+    username: message.text("username"),
+    avatar_url: message.text("icon_url"),
+    content: lines([text, ...attachments.map((each) => markdown(each, "pretext"))]),
+    embeds: attachments.map(embedOf),
+  };
+}
+
+function embedOf(attachment: Reading): JsonObject {
+  const given = attachment.text("color");
+  const color = COLORS.get(given) ?? parseColor(given);
+  const title = plain(attachment, "title");
+  const fields = attachment.items("fields", MAX_PARTS).map((field) => ({
+    name: plain(field, "title"),
+    value: markdown(field, "value"),
+    inline: field.is("short"),
+  }));
+  const description = lines([markdown(attachment, "text"), blocksIn(attachment)]);
+  const seconds = Number(attachment.text("ts"));
+  return {
+    title,
+    url: attachment.text("title_link"),
+    description:
+      description || (title || fields.length > 0 ? "" : markdown(attachment, "fallback")),
+    color: color ? colorNumber(color) : null,
+    author: {
+      name: plain(attachment, "author_name"),
+      url: attachment.text("author_link"),
+      icon_url: attachment.text("author_icon"),
+    },
+    footer: { text: plain(attachment, "footer"), icon_url: attachment.text("footer_icon") },
+    image: { url: attachment.text("image_url") },
+    thumbnail: { url: attachment.text("thumb_url") },
+    timestamp: seconds > 0 && seconds < 1e11 ? new Date(seconds * 1000).toISOString() : null,
+    fields,
+  };
+}
+
+function blocksIn(holder: Reading): string {
+  return lines(holder.items("blocks", MAX_PARTS).map(blockText));
+}
+
+function blockText(block: Reading): string {
+  const type = block.text("type");
+  if (type === "header") return `**${plain(block, "text.text")}**`;
+  if (type === "markdown") return block.text("text");
+  if (type === "image") return block.text("image_url");
+  const elements = block.items("elements", MAX_PARTS).map(elementText);
+  const fields = block.items("fields", MAX_PARTS).map((field) => markdown(field, "text"));
+  return lines([
+    markdown(block, "text.text"),
+    ...fields,
+    elements.join(type === "rich_text" ? "\n" : " "),
+  ]);
+}
+
+function elementText(element: Reading): string {
+  const type = element.text("type");
+  if (type.startsWith("rich_text"))
+    return element
+      .items("elements", MAX_PARTS)
+      .map(elementText)
+      .join(type === "rich_text_list" ? "\n" : "");
+  if (type === "emoji") return `:${element.text("name")}:`;
+  const [text, url] = [markdown(element, "text", "text.text"), element.text("url")];
+  return url ? linkOf(url, text) : text;
+}
+
+function markdown(part: Reading, ...paths: string[]): string {
+  return slackToMarkdown(part.text(...paths).slice(0, LONGEST));
+}
+
+function plain(part: Reading, path: string): string {
+  return slackToText(part.text(path).slice(0, LONGEST));
+}
+
+function lines(parts: readonly string[]): string {
+  return parts.filter((part) => part.trim()).join("\n");
+}

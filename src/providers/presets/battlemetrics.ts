@@ -1,0 +1,46 @@
+import { payloadFields } from "../../rendering/payload-fields.js";
+import { TYPE_PATHS } from "../generic/index.js";
+import { leadingLook } from "../looks/lead.js";
+import { readDiscordMessage } from "../messages/discord-format.js";
+import { finishedLook } from "../messages/look.js";
+import { preset } from "../preset.js";
+import { isPersonalField } from "../private-fields.js";
+import { listedHmacScheme } from "../schemes/hmac.js";
+import { FIVE_MINUTES } from "../schemes/time-window.js";
+
+const TEMPLATE = '{"event": "player.join", "message": "{{player.name}} joined {{server.name}}"}';
+
+/** The body is a template of the user's: any JSON, a Discord message, or text. */
+export const battlemetrics = preset({
+  name: "battlemetrics",
+  title: "BattleMetrics",
+  scheme: listedHmacScheme({
+    header: "X-Signature",
+    timeKey: "t",
+    signatureKey: "s",
+    separator: ",",
+    signs: "{time}.{body}",
+    time: { ...FIVE_MINUTES, isIso: true },
+  }),
+  secretFrom: "relay",
+  typeAt: TYPE_PATHS,
+  idAt: ["headers.X-Request-ID"],
+  takesBrokenJson: true,
+  isPrivateField: isPersonalField,
+  steps: () => [
+    "In BattleMetrics, open a trigger and add the action **Webhook**, with the URL, and the secret as **Shared Secret**.",
+    `Write its **Body** as text, as a Discord message, or as JSON such as \`${TEMPLATE}\`.`,
+  ],
+  samples: { "player.join": ["As the steps suggest it", { message: "Mara joined Chernarus #1" }] },
+  color: "#e25822",
+  sketch({ type, payload }) {
+    const finished = readDiscordMessage(payload);
+    if (finished) return finishedLook(finished);
+    return (
+      leadingLook(type, payload) ?? {
+        headline: [],
+        fields: payloadFields(payload, isPersonalField),
+      }
+    );
+  },
+});

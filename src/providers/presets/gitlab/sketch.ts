@@ -1,0 +1,124 @@
+import type { Span } from "../../../model/look.js";
+import { pushSketch } from "../../looks/commits.js";
+import { field, type Reading } from "../../looks/reading.js";
+import {
+  bold,
+  capitalized,
+  colorOf,
+  inWords,
+  joined,
+  PURPLE,
+  type Sketch,
+} from "../../looks/sketch.js";
+
+const PAST = new Map([
+  ["open", "opened"],
+  ["close", "closed"],
+  ["reopen", "reopened"],
+  ["update", "updated"],
+  ["merge", "merged"],
+  ["create", "created"],
+  ["delete", "deleted"],
+  ["approval", "approved"],
+  ["unapproval", "withdrew an approval of"],
+  ["unapproved", "withdrew an approval of"],
+  ["award", "reacted to"],
+  ["revoke", "withdrew a reaction to"],
+]);
+
+const NAMES = [
+  ...["object_attributes", "issue", "work_item", "merge_request", "snippet"].map(
+    (key) => `${key}.title`,
+  ),
+  ...[
+    "build_name",
+    "environment",
+    "object_attributes.name",
+    "object_attributes.ref",
+    "commit.title",
+  ],
+];
+
+export function sketch(event: Reading): Sketch {
+  const who = event.bold("user.username", "user_username", "user.name", "user_name");
+  const project = event.text(
+    "project.path_with_namespace",
+    "project_name",
+    "project.name",
+    "repository.name",
+  );
+  const where = { text: project || "GitLab", url: event.text("project.web_url") };
+  if (/^(tag_)?push$/.test(event.type)) return pushSketch(event, who, where);
+  if (!event.text("object_kind") && event.text("event_name")) return systemEvent(event);
+
+  const status = event.text("object_attributes.status", "build_status", "status");
+  const deed = deedOf(event);
+  const url = event.text("object_attributes.url", "url", "object_attributes.awarded_on_url");
+  const isRestricted =
+    ["object_attributes", "issue", "work_item"].some((key) => event.is(`${key}.confidential`)) ||
+    event.is("object_attributes.internal") ||
+    event.text("event_type").startsWith("confidential");
+  const thing = bold(isRestricted ? "something confidential" : nameOf(event), url);
+  const note = isRestricted ? "" : event.excerpt("object_attributes.note");
+  const outcome = event.type === "emoji" ? "" : status || deed;
+  return {
+    title:
+      event.type === "note" ? "Comment" : capitalized(inWords(`${event.type} ${outcome}`.trim())),
+    url,
+    color: deed === "merged" ? PURPLE : colorOf(outcome),
+    headline: status
+      ? [...joined(" in ", thing, where), `: ${status}`]
+      : sentence(who, deed, thing, where),
+    fields: [
+      field("Comment", "object_attributes.note", note),
+      event.type === "emoji" ? event.field("Emoji", "object_attributes.name") : undefined,
+      event.field("From", "object_attributes.source_branch"),
+      event.field("Into", "object_attributes.target_branch"),
+    ],
+  };
+}
+
+/** The Test button's events have no action. */
+function deedOf(event: Reading): string {
+  if (event.type === "note") return "commented on";
+  const action = event.text(
+    "object_attributes.action",
+    "action",
+    event.type === "emoji" ? "event_type" : "action",
+  );
+  return PAST.get(action) ?? (inWords(action) || "updated");
+}
+
+function nameOf(event: Reading): string {
+  const commit =
+    event.text("commit.message").split("\n", 1)[0] || event.text("commit.id").slice(0, 7);
+  const kind = event.text("object_attributes.noteable_type", "object_attributes.awardable_type");
+  const name =
+    event.type === "emoji"
+      ? event.text(...NAMES.filter((path) => path.endsWith("title")))
+      : event.text("name", ...NAMES);
+  return name || commit || `a ${inWords(kind || event.type)}`;
+}
+
+function sentence(who: Span, deed: string, thing: Span, where: Span): Span[] {
+  const hasActor = typeof who !== "string" && who.text !== "";
+  return hasActor
+    ? joined(" ", who, deed, thing, "in", where)
+    : joined(" ", thing, "was", deed, "in", where);
+}
+
+/** An instance's own events, such as `user_add_to_group`. */
+function systemEvent(event: Reading): Sketch {
+  const names = [
+    event.bold("user_username", "username"),
+    event.bold(
+      "project_path_with_namespace",
+      "path_with_namespace",
+      "project.path_with_namespace",
+      "full_path",
+      "group_path",
+      "path",
+    ),
+  ];
+  return { headline: joined(" · ", ...names, inWords(event.type)) };
+}

@@ -1,0 +1,112 @@
+import { UserError } from "../../model/errors.js";
+import { isJsonObject, type JsonObject, stringifyJson } from "../../model/json.js";
+import { KB } from "../../model/size.js";
+import { readContent } from "../body.js";
+import { equalInConstantTime } from "../constant-time.js";
+import { field } from "../looks/reading.js";
+import { bold, GREEN, joined } from "../looks/sketch.js";
+import { preset } from "../preset.js";
+import type { InboundRequest, Provider } from "../provider.js";
+import type { Scheme } from "../schemes/scheme.js";
+
+/** The body has to be read before it is verified, so a large one is not. */
+const LARGEST_BODY = 60 * KB;
+
+const DEEDS = new Map([
+  ["Subscription", "paid a membership of"],
+  ["Shop Order", "ordered for"],
+  ["Commission", "commissioned for"],
+]);
+
+const scheme: Scheme = {
+  description: "Unsigned: the secret as verification_token in the body",
+  verify(request, secret) {
+    const token = tokenIn(request);
+    if (token === undefined)
+      return "The body has no verification_token. Set the sender up as /relay source show describes.";
+    return equalInConstantTime(token, secret)
+      ? undefined
+      : "The verification_token is not this source's secret. Copy Ko-fi's into /relay source secret.";
+  },
+  sign: () => ({}),
+};
+
+function tokenIn(request: InboundRequest): string | undefined {
+  try {
+    const [payload] = request.body.length <= LARGEST_BODY ? readContent(request).payloads : [];
+    const token = isJsonObject(payload) ? payload.verification_token : undefined;
+    return typeof token === "string" ? token : undefined;
+  } catch (error) {
+    if (error instanceof UserError) return undefined;
+    throw error;
+  }
+}
+
+const gift: JsonObject = {
+  is_public: true,
+  from_name: "Mara",
+  message: "For the server bill.",
+  amount: "5.00",
+  currency: "EUR",
+  email: "mara@example.com",
+};
+
+const base = preset({
+  name: "kofi",
+  title: "Ko-fi",
+  scheme,
+  secretFrom: "sender",
+  typeAt: ["type"],
+  idAt: ["message_id"],
+  subjectFields: ["email", "from_name"],
+  steps: ({ enterSecret }) => [
+    "At <https://ko-fi.com/manage/webhooks>, enter the URL, which must start with `https://`.",
+    `Under **Advanced**, copy the **Verification Token** into ${enterSecret}. Then send a test.`,
+  ],
+  refine(event) {
+    if (!isJsonObject(event.payload)) return event;
+    const { verification_token: _, ...payload } = event.payload;
+    return { ...event, payload };
+  },
+  encode: (payload) => ({
+    contentType: "application/x-www-form-urlencoded",
+    body: String(new URLSearchParams({ data: stringifyJson(payload) })),
+  }),
+  samples: {
+    Donation: ["Somebody gave a tip", gift],
+    Subscription: ["A member paid", { ...gift, tier_name: "Bronze" }],
+    "Shop Order": [
+      "Something was ordered",
+      { ...gift, message: null, shop_items: [{ quantity: 1 }] },
+    ],
+  },
+  color: GREEN,
+  sketch(event) {
+    // Ko-fi shows neither the name nor the message of a private supporter.
+    const isPublic = event.text("is_public") !== "false";
+    const amount = event.text("amount") && `${event.text("amount")} ${event.text("currency")}`;
+    const name = isPublic ? event.text("from_name") : "";
+    return {
+      headline: joined(
+        " ",
+        name ? bold(name) : "Somebody",
+        DEEDS.get(event.type) ?? "gave",
+        bold(amount),
+      ),
+      fields: [
+        field("Message", "message", isPublic ? event.excerpt("message") : ""),
+        event.field("Tier", "tier_name"),
+      ],
+    };
+  },
+});
+
+export const kofi: Provider = {
+  ...base,
+  sign: ({ payload, ...event }, secret, context) =>
+    base.sign(
+      { ...event, payload: { ...(isJsonObject(payload) && payload), verification_token: secret } },
+      secret,
+      context,
+    ),
+};

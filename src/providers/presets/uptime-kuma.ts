@@ -1,0 +1,77 @@
+import { isJsonObject, type JsonObject } from "../../model/json.js";
+import type { LookField } from "../../model/look.js";
+import { field, Reading } from "../looks/reading.js";
+import { bold, GREEN, GREY, joined, RED } from "../looks/sketch.js";
+import { preset } from "../preset.js";
+import { isPersonalField } from "../private-fields.js";
+import { sharedToken } from "../schemes/shared-token.js";
+
+/** In the order of a heartbeat's `status`. */
+const STATES = [
+  { type: "down", title: "🔴 Down", color: RED, says: "is down" },
+  { type: "up", title: "✅ Up", color: GREEN, says: "is up" },
+  { type: "pending", title: "⏳ Pending", color: GREY, says: "is not answering" },
+  { type: "maintenance", title: "🔧 Maintenance", color: GREY, says: "is under maintenance" },
+];
+
+const beat = (status: number, msg: string): JsonObject => ({
+  heartbeat: { status, msg, ping: status === 1 ? 42 : null },
+  monitor: { id: 7, name: "Shop", type: "http", url: "https://shop.example.com" },
+  msg,
+});
+
+export const uptimeKuma = preset({
+  name: "uptime-kuma",
+  title: "Uptime Kuma",
+  scheme: sharedToken,
+  isHosted: false,
+  secretFrom: "relay",
+  typeAt: [],
+  idAt: [],
+  subjectFields: ["monitor.id"],
+  isPrivateField: isPersonalField,
+  steps: () => [
+    "In Uptime Kuma, open **Settings** > **Notifications** and set one up with the type **Webhook**.",
+    "As **Post URL**, enter the URL, a slash and the secret. Keep the preset body, and press **Test**.",
+  ],
+  // Tests and warnings of a certificate's end have no heartbeat.
+  refine(event) {
+    const reading = new Reading("", event.payload);
+    const state = STATES[Number(reading.text("heartbeat.status") || Number.NaN)];
+    const time = reading.text("heartbeat.time");
+    const deliveryId =
+      state && time ? `${reading.text("monitor.id")} ${time} ${state.type}` : undefined;
+    return {
+      ...event,
+      type: state?.type ?? (isJsonObject(event.payload) ? "notice" : event.type),
+      deliveryId,
+    };
+  },
+  samples: {
+    down: ["A monitor went down", beat(0, "Request failed with status code 502")],
+    up: ["A monitor is back", beat(1, "200 - OK")],
+    notice: [
+      "A test, or a certificate's end",
+      { heartbeat: null, monitor: null, msg: "Relay Testing" },
+    ],
+  },
+  color: "#5cdd8b",
+  sketch(event) {
+    const state = STATES.find(({ type }) => type === event.type);
+    if (!state) return { title: "Uptime Kuma", headline: [event.text("msg")] };
+    const name = bold(event.text("monitor.name") || "A monitor");
+    return {
+      title: state.title,
+      color: state.color,
+      headline: [name, ...joined(": ", ` ${state.says}`, event.text("heartbeat.msg"))],
+      fields: [addressOf(event), event.field("Ping (ms)", "heartbeat.ping")],
+    };
+  },
+});
+
+/** Only the host, since a monitored URL may hold a password or a token. */
+function addressOf(event: Reading): LookField | undefined {
+  const url = event.text("monitor.url");
+  const host = URL.canParse(url) ? new URL(url).host : "";
+  return field("Host", "monitor.hostname", event.text("monitor.hostname") || host);
+}
