@@ -38,28 +38,46 @@ choose_source() {
 }
 
 # Reading starts at the journal's present end, so that old logins are not replayed.
-mark_journal_end() {
-  journalctl --quiet --lines 1 --show-cursor | sed -n '$s/^-- cursor: //p' >"$CURSOR"
+journal_end() {
+  journalctl --quiet --lines 1 --show-cursor | sed -n '$s/^-- cursor: //p'
+}
+
+# The old forwarder must not see the note, since it would take it up while still on the old source.
+note_leftover() {
+  "$FORWARDER" stop
+  say "$previous_source $(date +%s.%N)" >"$LEFTOVER"
 }
 
 install_all() {
   has curl || fail "curl is missing. Install it, then run this again."
   choose_source
+  previous_source=$(saved_setting log_source)
+  if [ "$previous_source" != "$log_source" ] && [ -f "$LEFTOVER" ]; then
+    fail "Lines from before the last change of --source are still unsent. See: $FORWARDER status"
+  fi
   choose_destination
   change "Send a test message" send_test_message
 
+  # The new source starts before the old one ends, so that no line falls between them.
+  if [ "$log_source" = journal ] && [ "$previous_source" != journal ] && ! $dry_run; then
+    journal_end >"$work/cursor"
+  fi
   if [ "$log_source" = rsyslog ]; then connect_rsyslog; else disconnect_rsyslog; fi
 
-  previous_source=$(saved_setting log_source)
-  if [ "$previous_source" = "$log_source" ]; then since=$(saved_setting since); fi
-  printf 'log_source=%s\ndestination=%s\nsince=%s\n' \
-    "$log_source" "$destination" "${since:-$(date +%s)}" >"$work/settings"
+  if [ -n "$previous_source" ]; then since=$(saved_setting since); fi
+  if [ "$log_source" = journal ] && [ "$previous_source" != journal ]; then since=''; fi
+  spool_limit=${spool_limit:-$(saved_setting spool_limit)}
+  printf 'log_source=%s\ndestination=%s\nsince=%s\nspool_limit=%s\n' \
+    "$log_source" "$destination" "${since:-$(date +%s)}" "${spool_limit:-200}" >"$work/settings"
   forwarder_script >"$work/forwarder"
 
   make_folder "$CONFIG" 700
   make_folder "$STATE" 700
   if [ "$log_source" = journal ] && [ "$previous_source" != journal ]; then
-    change "Note where the journal ends" mark_journal_end
+    change "Note where the journal ends" cp "$work/cursor" "$CURSOR"
+  fi
+  if [ -n "$previous_source" ] && [ "$previous_source" != "$log_source" ]; then
+    change "Have the unsent lines of $previous_source sent first" note_leftover
   fi
   put_file "$work/curlrc" "$CURLRC" 600
   put_file "$work/settings" "$SETTINGS" 600
@@ -69,9 +87,12 @@ install_all() {
 }
 
 uninstall_all() {
-  disconnect_rsyslog
+  # First, so that the secret is gone whatever becomes of rsyslog.
   remove_service
-  remove "$FORWARDER" "$CONFIG" "$STATE" "$SPOOL" "$RUNTIME" "$LOG"
+  remove "$FORWARDER" "$CONFIG" "$STATE" "$RUNTIME" "$LOG"
+  if ! $dry_run && has rsyslogd && ! rsyslog_accepts_configuration; then was_broken=true; fi
+  disconnect_rsyslog
+  remove "$SPOOL"
   conclude "relay-ssh is no longer on this machine."
 }
 

@@ -55,6 +55,15 @@ test("leaves the machine as it was when the secret is wrong or rsyslog objects",
   expect(await machine.sh("cat /run/rsyslogd.pid")).toBe(rsyslogPid);
 });
 
+test("uninstalls beside a broken rsyslog, and fails when the download does", async () => {
+  const { machine, installLine, installer } = await scene();
+  expect((await machine.run(installLine.replace("/install.sh", "/missing.sh"))).code).toBe(1);
+  await machine.sh(installLine);
+  await machine.write("/etc/rsyslog.d/broken.conf", "no such(thing");
+  expect((await machine.run(`${installer} --uninstall`)).stderr).toContain("other errors");
+  expect(await machine.files()).not.toContain("relay-ssh");
+});
+
 test("says what it lacks: a log, a secret, or a relay that can pair", async () => {
   const { machine, installer, url } = await scene("none");
   const complaint = async (script: string) => (await machine.run(script)).stderr;

@@ -29,6 +29,29 @@ describe("with rsyslog", () => {
     expect(linesIn(channel).at(-1)).toContain("**alice** logged in to **web-1**");
   });
 
+  test("posts the logins of a dropbear that runs as Debian's does", async () => {
+    const [{ channel, installLine }, machine] = await Promise.all([sshFeed(), Machine.boot()]);
+    await machine.sh(installLine);
+    await machine.logIn(A, await machine.startDropbear());
+    await expectLogins(channel, A);
+  });
+
+  test("says that rsyslog is stopped, and drops the oldest hours of a spool past its limit", async () => {
+    const [{ relay, installLine }, machine] = await Promise.all([sshFeed(), Machine.boot()]);
+    await machine.sh(`${installLine} --spool-limit 1; /etc/init.d/rsyslog stop`);
+    const status = () => machine.run(`${FORWARDER} status`);
+    expect(await status()).toMatchObject({
+      code: 1,
+      stdout: expect.stringContaining("rsyslog is stopped"),
+    });
+    await relay.program.stop();
+    await machine.sh(
+      `cd ${SPOOL}; for hour in 00 01; do yes 'a line' | head -c 700000 >2020-01-01T$hour; done`,
+    );
+    await expect.poll(async () => (await status()).stdout).toContain("2020-01-01T00 were dropped");
+    expect(await machine.sh(`ls ${SPOOL}`)).toMatch(/^2020-01-01T01\n/);
+  });
+
   test("loses and doubles nothing across an outage, rotations and restarts", async () => {
     const [{ relay, channel, installLine }, machine] = await Promise.all([
       sshFeed(),
@@ -153,7 +176,41 @@ test("follows the journal where there is no rsyslog, across an outage and a rota
   await expectLogins(channel, B, C, D);
 });
 
+test("sends what the old source still held after --source changes", async () => {
+  const [{ relay, channel, installLine }, machine] = await Promise.all([
+    sshFeed(),
+    Machine.boot("journal"),
+  ]);
+  await machine.write(
+    "/etc/rsyslog.conf",
+    'module(load="imuxsock" SysSock.Name="/run/rsyslog.sock")\n$IncludeConfig /etc/rsyslog.d/*.conf',
+  );
+  await machine.sh(`${installLine}; ${FORWARDER} stop; /etc/init.d/rsyslog start`);
+  await machine.logIn(A);
+  await machine.run(`${installLine} --source rsyslog`);
+  await expectLogins(channel, A);
+
+  await expect.poll(() => machine.sh("ls /var/lib/relay-ssh")).not.toContain("leftover");
+  await machine.sh(
+    `${FORWARDER} stop; logger -u /run/rsyslog.sock -t sshd '${accepted("bob", B)}'`,
+  );
+  await machine.sh(`${installLine} --source journal`);
+  await machine.logIn(C);
+  await expectLogins(channel, A, B, C);
+  expect(relay.program.stderr).toBe("");
+});
+
 describe("pairing", () => {
+  test("posts the logins of Debian's dropbear", async () => {
+    const [{ channel, pair }, machine] = await Promise.all([
+      pairingFeed(),
+      Machine.boot("journal"),
+    ]);
+    await pair(machine, channel);
+    await machine.logIn(A, await machine.startDropbear());
+    await expectLogins(channel, A);
+  });
+
   test("posts logins straight to the webhook, whatever the names and despite a 429", async () => {
     const [{ discord, relay, channel, pair }, machine] = await Promise.all([
       pairingFeed(),

@@ -52,9 +52,16 @@ wait_until() {
 }
 
 report() {
+  if [ -f "$STATE/dropped" ]; then cat "$STATE/dropped"; fi
   if ! is_running; then
     say "Stopped. Start it with: $FORWARDER start"
     exit 3
+  elif [ "$log_source" = rsyslog ] && ! runs rsyslogd; then
+    say "No login is seen, because rsyslog is stopped. Start it."
+    exit 1
+  elif [ "$log_source" = journal ] && ! runs systemd-journal; then
+    say "No login is seen, because systemd-journald is stopped. Start it."
+    exit 1
   elif [ -f "$work/problem" ]; then
     say "Running, but lines are waiting: $(cat "$work/problem")"
     exit 1

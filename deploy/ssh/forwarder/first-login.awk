@@ -60,6 +60,8 @@ function read_sshd_login(    head, colon) {
 }
 
 function read_dropbear_login(    quoted) {
+  # Debian runs it with -E, which puts a pid and a time before each message.
+  sub(/^\[[0-9]+\] [A-Z][a-z][a-z] +[0-9]+ [0-9:]+ /, "", text)
   if (text ~ /^((PAM p|P)assword auth succeeded|Auth succeeded with blank password) for '.*' from [^ ]+:[0-9]+$/) {
     method = "password"
   } else if (text ~ /^Pubkey auth succeeded for '.*' with [^']+ from [^ ]+:[0-9]+$/) {

@@ -35,3 +35,20 @@ is_read_to_end() {
 is_finished() {
   [ "$hour" != "$(date -u +%Y-%m-%dT%H)" ] && [ -n "$(find "$file" -mmin +5)" ]
 }
+
+rsyslog_leave() { rm -f "$SPOOL"/????-??-??T??* "$STATE"/????-??-??T??*; }
+
+# In a long outage the oldest hours go, before the disk is full.
+trim_spool() {
+  limit=$(saved_setting spool_limit)
+  for file in "$SPOOL"/????-??-??T??*; do
+    if [ -L "$file" ] || [ ! -f "$file" ]; then continue; fi
+    [ "$(du -sk "$SPOOL" | cut -f 1)" -gt $((limit * 1024)) ] || return 0
+    # rsyslog holds this hour's file open, and would go on filling it unseen.
+    if [ "${file##*/}" = "$(date -u +%Y-%m-%dT%H)" ]; then : >"$file"; else rm -f "$file"; fi
+    rm -f "$STATE/$(say "${file##*/}" | cut -c 1-13)"-*
+    dropped="The spool passed $limit MB, so the unsent lines up to the hour ${file##*/} were dropped."
+    log "$dropped"
+    save "$STATE/dropped" "$dropped"
+  done
+}

@@ -6,9 +6,14 @@ forward_until_stopped() {
   # The shell runs a trap between commands, so a request under way ends and is recorded first.
   trap 'stopping=true' HUP INT TERM
   until $stopping; do
-    "${log_source}_read"
+    reading=$log_source left_at=''
+    if [ -f "$LEFTOVER" ]; then read -r reading left_at <"$LEFTOVER"; fi
+    "${reading}_read"
     if [ -s "$batch" ]; then
       forward_batch
+    elif [ -n "$left_at" ]; then
+      "${reading}_leave"
+      rm "$LEFTOVER"
     elif [ "$log_source" = journal ]; then
       pause 2
     else
@@ -21,7 +26,7 @@ forward_batch() {
   "${destination}_send"
   case $status in
     2??)
-      "${log_source}_done"
+      "${reading}_done"
       backoff=1
       batch_lines=$((batch_lines * 2 > MAX_BATCH_LINES ? MAX_BATCH_LINES : batch_lines * 2))
       if [ -f "$work/problem" ]; then log "Sending again." && rm "$work/problem"; fi
@@ -40,7 +45,7 @@ narrow_down() {
     batch_lines=$((line_count / 2))
   elif "${destination}_takes_other_lines"; then
     log "Skipped a line that was refused: $refusal"
-    "${log_source}_done"
+    "${reading}_done"
   else
     back_off
   fi
@@ -52,6 +57,7 @@ back_off() {
     log "Cannot send, and will keep trying: $(post_problem)"
   fi
   problem_status=$status
+  trim_spool
   post_problem >"$work/problem"
   asked=$(asked_seconds)
   pause $((asked > backoff ? asked : backoff))

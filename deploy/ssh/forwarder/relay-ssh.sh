@@ -4,6 +4,7 @@
 # A source is rsyslog or journal:
 #   <source>_read                    puts up to $batch_lines lines in $batch
 #   <source>_done                    moves the position past $batch
+#   <source>_leave                   forgets the position, once another source has taken over
 # A destination is relay or webhook:
 #   <destination>_send               sets $status, and may shorten $batch
 #   <destination>_pace               waits, after a success, until it may send again

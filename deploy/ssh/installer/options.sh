@@ -2,12 +2,13 @@ usage() {
   cat <<USAGE
 Posts this machine's SSH logins to Discord, and those of every machine that logs to its rsyslog.
 
-  curl -fsSL $RELAY_URL/install.sh | sudo sh -s -- [options]
+  (curl -fsSL $RELAY_URL/install.sh || echo exit 1) | sudo sh -s -- [options]
 
   --url URL           the source's URL, from /relay setup provider:ssh
   --secret-file FILE  its secret; otherwise RELAY_SECRET is used, or you are asked
   --pair              choose a channel in the browser; the default on a first run with no --url
   --source SOURCE     rsyslog or journal; the default is rsyslog if it runs
+  --spool-limit MB    how much rsyslog may pile up in an outage; the default is 200
   --dry-run           say what would change, and change nothing
   --uninstall         remove everything this installed
 
@@ -16,7 +17,7 @@ USAGE
 }
 
 read_options() {
-  url='' secret_file='' log_source='' since='' pair=false dry_run=false uninstall=false
+  url='' secret_file='' log_source='' since='' spool_limit='' pair=false dry_run=false uninstall=false
   secret=${RELAY_SECRET:-}
   # If it came in the environment, no child should inherit it.
   unset RELAY_SECRET
@@ -25,13 +26,16 @@ read_options() {
     option=$1
     shift
     case $option in
-      --url=* | --secret-file=* | --source=*) set -- "${option%%=*}" "${option#*=}" "$@" ;;
-      --url | --secret-file | --source)
+      --url=* | --secret-file=* | --source=* | --spool-limit=*)
+        set -- "${option%%=*}" "${option#*=}" "$@"
+        ;;
+      --url | --secret-file | --source | --spool-limit)
         [ -n "${1:-}" ] || fail "$option needs a value. See --help."
         case $option in
           --url) url=$1 ;;
           --secret-file) secret_file=$1 ;;
           --source) log_source=$1 ;;
+          --spool-limit) spool_limit=$1 ;;
         esac
         shift
         ;;
@@ -49,6 +53,9 @@ read_options() {
   case $log_source in
     '' | rsyslog | journal) ;;
     *) fail "--source is rsyslog or journal, not $log_source." ;;
+  esac
+  case $spool_limit in
+    *[!0-9]* | 0*) fail "--spool-limit is a number of megabytes, such as 200." ;;
   esac
   if [ -n "$url" ] && ! is_url "$url"; then
     fail "--url must be an http or https address. Copy it from /relay source show."

@@ -4,6 +4,8 @@ DROP_IN=/etc/rsyslog.d/00-relay-ssh.conf
 CALL='call relay_ssh /* added by relay-ssh */'
 CALL_PATTERN='call relay_ssh /\* added by relay-ssh \*/'
 
+was_broken=false
+
 drop_in() {
   cat ./system/rsyslog.conf
 }
@@ -13,7 +15,7 @@ add_calls_awk() {
 }
 
 rsyslog_runs() {
-  has rsyslogd && [ -f "$RSYSLOG_CONF" ] && grep -qsx rsyslogd /proc/[0-9]*/comm
+  has rsyslogd && [ -f "$RSYSLOG_CONF" ] && runs rsyslogd
 }
 
 rsyslog_files() {
@@ -114,6 +116,12 @@ restore_rsyslog_files() {
 
 apply_rsyslog_edits() {
   [ -f "$work/touched" ] || return 0
+  if $was_broken; then
+    rm "$work/touched"
+    warn "rsyslog's configuration has other errors, so I did not restart it. Fix them and restart it:
+$(cat "$work/rsyslog-says")"
+    return
+  fi
   if has rsyslogd; then change "Check rsyslog's configuration" check_rsyslog_edits; fi
   if rsyslog_runs; then change "Restart rsyslog" restart_rsyslog_or_go_back; fi
   rm "$work/touched"

@@ -10,7 +10,7 @@ const BOOT = fileURLToPath(new URL("boot.sh", import.meta.url));
 const PATH = "/usr/sbin:/usr/bin:/sbin:/bin";
 const JOURNALD = "/lib/systemd/systemd-journald";
 const NAMESPACES = ["--mount", "--pid", "--uts"];
-const PROGRAMS = ["sshd", "ssh", "rsyslogd", "curl", "busybox", "shellcheck", JOURNALD];
+const PROGRAMS = ["sshd", "ssh", "rsyslogd", "curl", "busybox", "shellcheck", "dropbear", JOURNALD];
 
 const succeeds = (script: string) =>
   spawnSync("sh", ["-c", script], { env: { PATH } }).status === 0;
@@ -93,10 +93,23 @@ export class Machine {
   }
 
   /** A key login as alice. Each comes from its own loopback address, by which tests know it. */
-  async logIn(from: string): Promise<void> {
-    await this.sh(`ssh -n -F none -i /run/keys/alice -b ${from} -p ${this.sshPort} \
+  async logIn(from: string, port = this.sshPort): Promise<void> {
+    await this.sh(`ssh -n -F none -i /run/keys/alice -b ${from} -p ${port} \
       -o IdentitiesOnly=yes -o IdentityAgent=none -o BatchMode=yes -o StrictHostKeyChecking=no \
       -o UserKnownHostsFile=/dev/null -o KexAlgorithms=curve25519-sha256 alice@127.0.0.1 true`);
+  }
+
+  /** Starts dropbear as Debian's unit does: it logs to standard error, which goes to the log under its name. */
+  async startDropbear(): Promise<number> {
+    const port = await freePort();
+    await this.sh(`install -d -o alice /run/alice /run/alice/.ssh
+      install -o alice -m 600 /run/keys/alice.pub /run/alice/.ssh/authorized_keys
+      sed -i '/^alice:/s|::/:|::/run/alice:|' /etc/passwd
+      dropbearkey -t ed25519 -f /run/keys/dropbear >/dev/null 2>&1
+      (dropbear -EF -r /run/keys/dropbear -p 127.0.0.1:${port} -P /run/dropbear.pid 2>&1 |
+        logger -t dropbear) </dev/null >/dev/null 2>&1 &
+      until [ -s /run/dropbear.pid ]; do sleep 0.05; done`);
+    return port;
   }
 
   /** Every file where the installer may write, with a checksum. */
