@@ -183,7 +183,7 @@ test("sends what the old source still held after --source changes", async () => 
   ]);
   await machine.write(
     "/etc/rsyslog.conf",
-    'module(load="imuxsock" SysSock.Name="/run/rsyslog.sock")\n$IncludeConfig /etc/rsyslog.d/*.conf',
+    'module(load="imuxsock" SysSock.Name="/run/rsyslog.sock")\n$IncludeConfig /etc/rsyslog.d/*.conf\n*.* /var/log/all.log',
   );
   await machine.sh(`${installLine}; ${FORWARDER} stop; /etc/init.d/rsyslog start`);
   await machine.logIn(A);
