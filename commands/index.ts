@@ -1,5 +1,6 @@
 import type { CommandTree } from "../src/discord/subcommand.js";
 import { bind } from "./bind.js";
+import { board } from "./board/index.js";
 import { dashboard } from "./dashboard.js";
 import { exportFile } from "./export.js";
 import { feed } from "./feed.js";
@@ -29,6 +30,7 @@ export const COMMANDS: CommandTree = [
   rule,
   style,
   list,
+  board,
   bind,
   unbind,
   undo,

@@ -1,5 +1,6 @@
 import { removeWithBindings } from "../../src/catalog/bindings.js";
 import { getById, lookUp } from "../../src/catalog/kinds.js";
+import { usersOf } from "../../src/catalog/users.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { plural } from "../../src/model/text.js";
 import { filter } from "../parts/common-options.js";
@@ -14,10 +15,12 @@ export const deleteFilter = subcommand({
   run({ workspace }, args) {
     const filter = lookUp(workspace, "filters", args.filter);
     const places = boundPlaces(workspace, filter);
+    const boards = usersOf(workspace, "boards", filter.id).map(({ name }) => bold(name));
     const question = [
       `Delete the filter ${bold(filter.name)} with its ${plural(filter.conditions.length, "rule")}?`,
       places.length > 0 &&
         `It will stop posting to ${listOf(places)}, and its messages that still wait are dropped.`,
+      boards.length > 0 && `Its boards go too: ${listOf(boards)}.`,
     ];
     return askFirst(question, "Delete", ["confirm", filter.id]);
   },

@@ -1,3 +1,4 @@
+import type { BoardKeeper } from "../boards/keeper.js";
 import type { Tenancy } from "../catalog/tenancy.js";
 import type { Lanes } from "../delivery/lanes.js";
 import { rewindLanes } from "../delivery/rewind.js";
@@ -20,6 +21,7 @@ export interface ChoreParts {
   journal: Journal;
   shortLived: ShortLived;
   lanes: Lanes;
+  boards: BoardKeeper;
 }
 
 /** The background work that one replica does for all. */
@@ -29,6 +31,7 @@ export function sharedChores({
   journal,
   shortLived,
   lanes,
+  boards,
 }: ChoreParts): Chore[] {
   const pruner = new Pruner(journal, settings.RETENTION);
   const open = (): Workspace[] => tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
@@ -59,6 +62,7 @@ export function sharedChores({
         }
       },
     },
+    { name: "keeping boards", everyMs: 2.2 * SECOND, run: (signal) => boards.run(open(), signal) },
     { name: "sweeping short-lived state", everyMs: MINUTE, run: () => shortLived.sweep() },
   ];
 }

@@ -1,3 +1,4 @@
+import { BoardKeeper } from "../boards/keeper.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { Tenancy } from "../catalog/tenancy.js";
 import { PastRevisions } from "../deciding/past-revisions.js";
@@ -8,6 +9,7 @@ import type { Lanes } from "../delivery/lanes.js";
 import { Payloads } from "../delivery/payloads.js";
 import { Replayer } from "../delivery/replay.js";
 import { rewindLanes } from "../delivery/rewind.js";
+import { showing } from "../delivery/show.js";
 import { Transformer } from "../delivery/transformer.js";
 import { Greetings } from "../intake/greetings.js";
 import { Intake } from "../intake/intake.js";
@@ -23,7 +25,7 @@ import { clockChore, sharedChores } from "./chores.js";
 import { logTraffic } from "./event-logging.js";
 import type { Metrics } from "./metrics.js";
 import { localScheduler } from "./scheduler.js";
-import { createSenders } from "./senders.js";
+import { createPosters, createSenders } from "./senders.js";
 import type { Terminal } from "./terminal.js";
 import { keepLanesAwake, nudgeWaitingLanes } from "./wake-lanes.js";
 
@@ -75,13 +77,14 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const room = new Room();
   const composer = new Composer(journal, revisions, room);
   const follower = new Follower(tenancy, journal, revisions);
+  const posters = createPosters(settings, sharing);
   const courier = new Courier({
     directory: tenancy,
     journal,
     follower,
     transformer: new Transformer(journal, sandbox, room),
     composer,
-    senders: createSenders(settings, terminal, sharing, new Payloads(journal, composer)),
+    senders: createSenders(settings, terminal, posters, new Payloads(journal, composer)),
   });
   logTraffic(log, intake, recorder, courier);
   metrics.observe(recorder, courier, follower);
@@ -102,7 +105,8 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   keepLanesAwake({ catalog, journal, recorder, follower, lanes, log });
   await nudgeWaitingLanes({ journal, lanes }, "hope");
 
-  const choreParts = { settings, tenancy, journal, shortLived, lanes };
+  const boards = new BoardKeeper({ journal, room }, showing(posters, terminal.print));
+  const choreParts = { settings, tenancy, journal, shortLived, lanes, boards };
   const stops = [
     await scheduler.repeat(sharedChores(choreParts)),
     repeat([clockChore(choreParts, recorder.clock)], log),

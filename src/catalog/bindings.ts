@@ -120,18 +120,28 @@ export function unbind(draft: Draft, destinationId: string, filterId?: string): 
   return routes;
 }
 
-/** Removes a source or a filter together with the routes and filters that need it. */
-export function removeWithRoutes(draft: Draft, kind: "sources" | "filters", id: string): void {
+/** Removes a source or a filter together with the routes, boards and filters that need it. */
+export function removeWithRoutes(
+  draft: Draft,
+  kind: "sources" | "filters" | "boards",
+  id: string,
+): void {
   const { workspace } = draft;
   const filterIds = usersOf(workspace, "filters", id).map((filter) => filter.id);
   const routes = [id, ...filterIds].flatMap((each) => usersOf(workspace, "routes", each));
   draft.remove("routes", ...routes.map((route) => route.id));
+  const boards = [id, ...filterIds].flatMap((each) => usersOf(workspace, "boards", each));
+  draft.remove("boards", ...boards.map((board) => board.id));
   draft.remove("filters", ...filterIds);
   draft.remove(kind, id);
 }
 
 /** The same for chat, where a channel is a destination only while something leads there. */
-export function removeWithBindings(draft: Draft, kind: "sources" | "filters", id: string): void {
+export function removeWithBindings(
+  draft: Draft,
+  kind: "sources" | "filters" | "boards",
+  id: string,
+): void {
   const { workspace } = draft;
   const used = workspace.destinations.filter((destination) => isUsed(workspace, destination.id));
   removeWithRoutes(draft, kind, id);

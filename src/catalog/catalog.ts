@@ -7,6 +7,7 @@ import type { WorkspaceStore } from "../storage/workspace-store.js";
 import { Draft, type Edit } from "./draft.js";
 import { withStep } from "./history.js";
 import type { Policy } from "./kind.js";
+import { withRecall } from "./recall.js";
 import { type Reviewers, review } from "./review.js";
 import { vet } from "./vet.js";
 
@@ -81,7 +82,7 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
       if (options.dryRun) return undefined;
       const author = options.author ?? { id: randomId("chg"), by: { isOperator: true } };
       const after = await inTurn(id, () => withStep(before, draft.workspace, author));
-      return { ...after, revision: before.revision + 1 };
+      return inTurn(id, () => withRecall({ ...after, revision: before.revision + 1 }));
     });
     this.#adopt(now);
     return result;

@@ -3,6 +3,7 @@ import { parseInput, UserError } from "../model/errors.js";
 import { didYouMean } from "../model/suggest.js";
 import { transformSchema } from "../model/transform.js";
 import type { Collections, Kind, Resources } from "../model/workspace.js";
+import { boardRules } from "./board-rules.js";
 import { destinationRules } from "./destination-rules.js";
 import { filterRules } from "./filter-rules.js";
 import type { KindRules } from "./kind.js";
@@ -23,6 +24,7 @@ export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
     check: (input) => parseInput(transformSchema, input),
   },
   routes: routeRules,
+  boards: boardRules,
   keys: {
     noun: "key",
     idPrefix: "key",

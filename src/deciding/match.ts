@@ -1,11 +1,16 @@
-import { type Counted, Counter, type Counting, subjectOf } from "../matching/counter.js";
+import { Counter, type Counting, subjectOf } from "../matching/counter.js";
 import type { CompiledRoute, Router } from "../matching/router.js";
+import type { Selector } from "../matching/selector.js";
+import { isScalar } from "../matching/values.js";
 import type { EventView, RelayEvent, Written } from "../model/event.js";
 import { isMuted } from "../model/filter.js";
+import { isJsonObject, type JsonObject } from "../model/json.js";
 import { providerNamed } from "../providers/registry.js";
+import { surrounded } from "../providers/surroundings.js";
 import { spend } from "../scheduling/effort.js";
 import { postsOf } from "./address.js";
 import { openedUnder } from "./opened.js";
+import { type Cue, cuesOf } from "./recall.js";
 import { type Revision, routerOf } from "./revision.js";
 
 /** All that matching needs from an event's payload, so that a commit never has to look at it. */
@@ -17,6 +22,9 @@ export interface Sighting {
   groups: string[];
   /** Whom it is about, where a cooldown asks. */
   subject: string;
+  cues: Cue[];
+  /** The payload's own fields that are named like remembered ones, and so come before those. */
+  given: JsonObject | null;
   /** At most, since counts, mutes and cooldowns may take some away: routes times their destinations. */
   bindings: number;
   deliveries: number;
@@ -36,6 +44,7 @@ export function sight(revision: Revision, sourceId: string, written: Written<Eve
   spend(5 * candidates.length);
   const isRead =
     counters.length > 0 ||
+    router.routing.recalledSince !== undefined ||
     candidates.some(({ selector, filter }) => selector.rules.length > 0 || filter?.cooldown);
   const event = isRead
     ? openedUnder(router.routing, sourceId, written)
@@ -46,6 +55,8 @@ export function sight(revision: Revision, sourceId: string, written: Written<Eve
     open: [],
     groups: [],
     subject: "",
+    cues: router.routing.recalledSince ? cuesOf(router.routing, sourceId, event) : [],
+    given: null,
     bindings: 0,
     deliveries: 0,
     cooldowns: 0,
@@ -55,6 +66,7 @@ export function sight(revision: Revision, sourceId: string, written: Written<Eve
     const passes = candidate.selector.passesUncounted(event);
     if (passes === false) continue;
     taken.push(candidate);
+    if (!passes) sighting.given = givenIn(event, candidate.selector, sighting.given);
     sighting[passes ? "passed" : "open"].push(candidate.index);
     sighting.bindings += candidate.route.destinationIds.length;
   }
@@ -72,12 +84,33 @@ export function sight(revision: Revision, sourceId: string, written: Written<Eve
   };
 }
 
-type Timed = Counted & Pick<RelayEvent, "receivedAt" | "test" | "testedFilterId">;
+const LONGEST_GIVEN = 1000;
+
+function givenIn(
+  { payload }: EventView,
+  { lateRules }: Selector,
+  known: JsonObject | null,
+): JsonObject | null {
+  let given = known;
+  for (const { counter, condition } of lateRules) {
+    const own = !counter && isJsonObject(payload) ? payload[condition.field] : undefined;
+    if (isScalar(own))
+      given = {
+        ...given,
+        [condition.field]: typeof own === "string" ? own.slice(0, LONGEST_GIVEN) : own,
+      };
+  }
+  return given;
+}
+
+type Timed = Omit<EventView, "payload"> & Pick<RelayEvent, "testedFilterId">;
 
 /** The second half, once the event is counted. A test passes a mute, to show what would be posted. */
 export function matchesOf(router: Router, sighting: Sighting, event: Timed): Match[] {
   const counted = routesAt(router, sighting.open).filter(({ selector }) =>
-    selector.passesCounts(event),
+    selector.passesCounts(
+      surrounded({ ...event, payload: sighting.given }, undefined, router.routing.lists),
+    ),
   );
   return [...routesAt(router, sighting.passed), ...counted]
     .filter(({ filter }) =>

@@ -4,6 +4,7 @@ import { type Traced, traceEvent } from "../matching/trace.js";
 import type { EventView, StoredEvent, Written } from "../model/event.js";
 import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
 import type { Origin } from "../model/source.js";
+import { surrounded } from "../providers/surroundings.js";
 import { renderMessage } from "../rendering/render-message.js";
 import { spend } from "../scheduling/effort.js";
 import { abridge } from "./abridge.js";
@@ -11,7 +12,9 @@ import { groupsOf, sight } from "./match.js";
 import { opened, openedUnder, PARSING_EFFORT } from "./opened.js";
 import { type Occasion, present } from "./present.js";
 import { readEvents } from "./read-events.js";
+import { cuesOf, firstImpression } from "./recall.js";
 import { type Revision, routerOf } from "./revision.js";
+import { scoresOf } from "./score.js";
 
 type Event = Written<EventView>;
 type Sent = Event & { sourceId: string | undefined };
@@ -21,6 +24,12 @@ export const PURE_JOBS = {
   readEvents,
   sight,
   groupsOf,
+  scoresOf,
+
+  cuesOf: (revision: Revision, events: readonly Sent[]) =>
+    events.map((event) => cuesOf(routerOf(revision).routing, event.sourceId, opened(event), true)),
+
+  remembered: (revision: Revision, sample: Sent) => under(revision, sample).remembered,
 
   present: (event: Event, source: Origin, selection: Selection, occasion?: Occasion) =>
     present(opened(event), source, Selector.of(selection), occasion),
@@ -62,15 +71,30 @@ export const PURE_JOBS = {
     Selector.of(selection).passes(under(revision, event)),
 
   fitSample(revision: Revision, selection: Selection, sample: Sent): EventView {
-    const { payload, headers, counts } = fitSample(under(revision, sample), Selector.of(selection));
-    return { type: sample.type, receivedAt: sample.receivedAt, payload, headers, counts };
+    const { payload, headers, counts, remembered } = fitSample(
+      under(revision, sample),
+      Selector.of(selection),
+    );
+    return {
+      type: sample.type,
+      receivedAt: sample.receivedAt,
+      payload,
+      headers,
+      counts,
+      remembered,
+    };
   },
 
   abridge: (event: Event) => stringifyJson(abridge(opened(event).payload)),
 };
 
+/** An event that has not met its provider's memory is the first that it hears of. */
 function under(revision: Revision, event: Sent): EventView {
-  return openedUnder(routerOf(revision).routing, event.sourceId, event);
+  const { routing } = routerOf(revision);
+  const view = opened(event);
+  const remembered = event.remembered ?? firstImpression(routing, event.sourceId, view);
+  const origin = routing.sources?.find(({ id }) => id === event.sourceId);
+  return surrounded({ ...view, remembered }, origin, routing.lists);
 }
 
 function keepsFields(before: Json, after: Json): boolean {

@@ -26,6 +26,7 @@ export function revisionOf(workspace: Workspace): Revision {
     sources: workspace.sources.map((source) => ({ id: source.id, ...originOf(source) })),
     destinations: workspace.destinations.map(({ id, type }) => ({ id, type })),
     lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),
+    recalledSince: workspace.recalledSince,
   };
   const revision = revisionIn(JSON.stringify(routing));
   revisions.set(workspace, revision);

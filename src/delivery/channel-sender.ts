@@ -6,7 +6,8 @@ import { FORUM_PACKING, type ForumPost } from "./forum.js";
 import { DISCORD_PACKING } from "./pack.js";
 import type { Sender } from "./sender.js";
 
-const NO_TOKEN = "The relay runs without a bot. The operator must set DISCORD_TOKEN and restart.";
+export const NO_TOKEN =
+  "The relay runs without a bot. The operator must set DISCORD_TOKEN and restart.";
 
 /** Posts as the bot. Discord answers a repeated nonce with the first message, hence exactly once. */
 export function channelSender(poster: DiscordPoster | undefined): Sender<DestinationOf<"channel">> {

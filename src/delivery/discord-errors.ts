@@ -22,6 +22,9 @@ const FORUM =
   "A forum only takes messages inside a post. Add ?thread_id=<post id> to the webhook URL.";
 const AUTOMOD = "AutoMod blocked this message. Exempt the channel, then run /relay replay.";
 
+export const MESSAGE_GONE = "The message was deleted.";
+export const THREAD_ARCHIVED = "The thread is archived. Open it again.";
+
 export const BAD_TOKEN =
   "Discord no longer accepts the bot token. The operator must set a new DISCORD_TOKEN and restart.";
 
@@ -54,7 +57,9 @@ const BY_CODE: Readonly<Record<string, Verdict>> = {
     "I lack a permission there. I need Embed Links and Send Messages (in a thread: Send Messages in Threads).",
   ],
   160005: ["paused", "The thread is locked. Unlock it."],
-  50083: ["paused", "The thread is archived. Open it again."],
+  50083: ["paused", THREAD_ARCHIVED],
+  10008: ["refused", MESSAGE_GONE],
+  50005: ["refused", MESSAGE_GONE],
   50008: ["gone", WRONG_TYPE],
   50024: ["gone", WRONG_TYPE],
   40058: ["paused", FORUM],

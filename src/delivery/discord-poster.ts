@@ -34,6 +34,8 @@ export interface Post {
   /** The channel or webhook. That it can be read tells a body that Discord chokes on from an outage. */
   resource: `/${string}`;
   isRetry: boolean;
+  /** The route is a message's, which this replaces. */
+  isEdit?: boolean;
 }
 
 /** Posts to Discord once per call. The library's own retries would duplicate messages. */
@@ -74,7 +76,7 @@ export class DiscordPoster {
         fullRoute: post.route,
         query: post.query,
         body: { ...bodyOf(post), ...(post.nonce && { nonce: post.nonce, enforce_nonce: true }) },
-        method: RequestMethod.Post,
+        method: post.isEdit ? RequestMethod.Patch : RequestMethod.Post,
         auth: this.#auth,
         // The library's time-out ends with the headers; this one covers a stalled body too.
         signal: AbortSignal.timeout(TIMEOUT_MS),

@@ -1,6 +1,6 @@
 import type { DestinationOf } from "../model/destination.js";
 import { parseWebhookUrl } from "../model/webhook-url.js";
-import type { DiscordPoster } from "./discord-poster.js";
+import type { DiscordPoster, Post } from "./discord-poster.js";
 import type { HttpPoster } from "./http-poster.js";
 import { DISCORD_PACKING } from "./pack.js";
 import type { Sender } from "./sender.js";
@@ -19,20 +19,23 @@ export function webhookSender(
         const headers = { "content-type": "application/json" };
         return http.post({ url, method: "POST", headers, body, trusted: url === operatorUrl });
       }
-      // Without `wait`, Discord answers 204 even when it did not keep the message.
-      const query = new URLSearchParams({
-        wait: "true",
-        ...(webhook.threadId && { thread_id: webhook.threadId }),
-      });
-      const route = `/webhooks/${webhook.id}/${webhook.token}` as const;
+      const message = JSON.parse(body);
       return discord.post(workspaceId, {
-        route,
-        query,
-        message: JSON.parse(body),
-        place: webhook.threadId ? "webhook-thread" : "webhook",
-        resource: route,
+        ...webhookAddress(webhook),
+        message,
         isRetry: attempts.length > 0,
       });
     },
   };
+}
+
+export function webhookAddress({
+  id,
+  token,
+  threadId,
+}: NonNullable<ReturnType<typeof parseWebhookUrl>>): Omit<Post, "message" | "isRetry"> {
+  const route = `/webhooks/${id}/${token}` as const;
+  // Without `wait`, Discord answers 204 even when it did not keep the message.
+  const query = new URLSearchParams({ wait: "true", ...(threadId && { thread_id: threadId }) });
+  return { route, query, place: threadId ? "webhook-thread" : "webhook", resource: route };
 }

@@ -1,4 +1,5 @@
 import type { Holder, Logins } from "../access/logins.js";
+import { type BoardView, previewOf, troubledBoards, viewOf } from "../boards/view.js";
 import type { Catalog, ChangeOptions } from "../catalog/catalog.js";
 import type { Edit } from "../catalog/draft.js";
 import { warningOfFile } from "../catalog/file-edits.js";
@@ -19,6 +20,7 @@ import type { Greetings } from "../intake/greetings.js";
 import type { Recorded, Recorder } from "../intake/recorder.js";
 import type { Refusals } from "../intake/refusals.js";
 import type { Arrival } from "../intake/slice.js";
+import type { Board } from "../model/board.js";
 import type { StoredDelivery } from "../model/delivery.js";
 import type { DestinationType } from "../model/destination.js";
 import { MINUTE } from "../model/duration.js";
@@ -62,6 +64,12 @@ export interface Desk {
     delivery: StoredDelivery,
     use: (message: Message | undefined) => Promise<void>,
   ): Promise<void>;
+  boards: {
+    view(board: Board): Promise<BoardView>;
+    /** What a board, saved or not, would make of the latest events. */
+    preview(board: Board): Promise<BoardView>;
+    reset(board: Board): Promise<void>;
+  };
   nudge(destinationId: string, reason: Nudge): void;
   replayFailed(only: Parameters<Replayer["failed"]>[1]): Promise<Replayed>;
   replayEvent(event: EventHead): Promise<number>;
@@ -125,6 +133,7 @@ export function openDesk(
       ...(file?.workspaceId === id && file.problem
         ? [`${file.problem} The last good configuration stays in force.`]
         : []),
+      ...(await troubledBoards(parts.journal.of(id), catalog.workspace(id))),
       ...warningsFor(catalog.workspace(id), await records.usage(), parts.quota),
     ],
     emptyRequests: () => parts.refusals.list(id, "empty"),
@@ -147,6 +156,14 @@ export function openDesk(
     },
     targetOf: (delivery) => targetOf(parts, delivery),
     withMessage: (delivery, use) => withMessage(parts, delivery, use),
+    boards: {
+      view: (board) => viewOf(parts.journal.of(id), board),
+      preview: (board) => previewOf(parts, catalog.workspace(id), board),
+      reset: (board) =>
+        parts.journal.write(id, [board.id], ({ boards }, now) =>
+          boards.noteReset(id, board.id, now),
+        ),
+    },
     nudge: (destinationId, reason) => parts.lanes.nudge({ workspaceId: id, destinationId }, reason),
     replayFailed: (only) => replayer.failed(id, only),
     replayEvent: (event) => replayer.event(event),
@@ -158,7 +175,7 @@ export function openDesk(
           source,
           headers: event.headers,
           events: [written(event)],
-          test,
+          test: { ...test, remembered: event.remembered },
         })
       ).first,
     rehearse: (source, event, count) =>

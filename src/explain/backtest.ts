@@ -1,11 +1,15 @@
 import { jobs, refusingSlowRules } from "../deciding/jobs.js";
+import { recall } from "../deciding/recall.js";
 import { revisionOf } from "../deciding/revision.js";
 import type { Counter } from "../matching/counter.js";
 import { type Selection, Selector } from "../matching/selector.js";
+import { isRememberedField } from "../model/condition.js";
 import { SECOND } from "../model/duration.js";
 import { type EventHead, type StoredEvent, timeOf } from "../model/event.js";
+import type { Json, JsonObject } from "../model/json.js";
 import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
+import { providerNamed } from "../providers/registry.js";
 import { Overrun } from "../scheduling/side-threads.js";
 import { type EventReader, within } from "./event-reader.js";
 import { streamsIn } from "./vocabulary.js";
@@ -36,13 +40,18 @@ export async function backtest(
     DEPTH,
   );
   const counts = await recount(reader, workspace, selection);
+  const remembered = await replayMemory(reader, workspace, selection);
   const matched = new Set<string>();
   let tested = 0;
   const deadline = performance.now() + PATIENCE_MS;
   try {
     await reader.read(heads, async (events) => {
       for (const event of events) {
-        const counted = { ...event, counts: { ...counts.get(event.id), ...event.counts } };
+        const counted = {
+          ...event,
+          counts: { ...counts.get(event.id), ...event.counts },
+          remembered: { ...remembered.get(event.id), ...event.remembered },
+        };
         if (await jobs.passes(workspace.id, revisionOf(workspace), selection, counted))
           matched.add(event.id);
         tested += 1;
@@ -55,6 +64,28 @@ export async function backtest(
     if (!(error instanceof Overrun)) throw error;
   }
   return { tested, matched: heads.filter(({ id }) => matched.has(id)) };
+}
+
+/** The fields that would have been remembered, by event. */
+async function replayMemory(
+  reader: EventReader,
+  workspace: Workspace,
+  selection: Selection,
+): Promise<Map<string, JsonObject | undefined>> {
+  const remembered = new Map<string, JsonObject | undefined>();
+  if (!selection.conditions.some(({ field }) => isRememberedField(field))) return remembered;
+  const sources = workspace.sources.filter(({ provider }) => providerNamed(provider).memories);
+  const streams = await streamsIn(reader.log, { ...workspace, sources }, {});
+  const latest = await reader.log.recent(workspace.id, streams, COUNTING_DEPTH.events);
+  const states = new Map<string, Json | undefined>();
+  await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {
+    const cues = await jobs
+      .cuesOf(workspace.id, revisionOf(workspace), events)
+      .catch(refusingSlowRules);
+    for (const [index, event] of events.entries())
+      remembered.set(event.id, recall(cues[index] ?? [], timeOf(event), states));
+  });
+  return remembered;
 }
 
 /** The counts that were not taken when the events came, by event. */

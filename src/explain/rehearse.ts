@@ -39,12 +39,13 @@ export async function rehearse(
   view: EventView,
   count = 1,
 ): Promise<Rehearsal> {
+  const sample = { ...written(view), sourceId: source.id };
   const event: StoredEvent = {
-    ...written(view),
+    ...sample,
+    remembered: await jobs.remembered(workspace.id, revisionOf(workspace), sample),
     counts: countsOf(workspace, view.type, count),
     id: "",
     workspaceId: workspace.id,
-    sourceId: source.id,
     revision: workspace.revision,
     outcome: "skipped",
   };

@@ -8,6 +8,7 @@ import type { Message } from "../model/message.js";
 import { originOf, type Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
+import { rememberedSamples } from "../providers/surroundings.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -61,7 +62,8 @@ export async function fittingSample(
   const sample = await inTurn(workspace.id, () =>
     makeSample(vocabulary, (type) => ofType.every((rule) => rule.accepts(type))),
   );
-  const sent = { ...written(sample.event), sourceId: sample.source?.id };
+  const remembered = rememberedSamples(providerNamed(sample.provider), sample.event.type);
+  const sent = { ...written(sample.event), remembered, sourceId: sample.source?.id };
   return {
     ...sample,
     event: await jobs

@@ -13,7 +13,7 @@ import type { Workspace } from "../model/workspace.js";
 import { termsOf } from "../providers/labels.js";
 import type { EventType, Provider } from "../providers/provider.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
-import { surrounded, surroundingFields } from "../providers/surroundings.js";
+import { rememberedSamples, surrounded, surroundingFields } from "../providers/surroundings.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import type { EventLog, Stream } from "../storage/event-log.js";
 import { type EventReader, within } from "./event-reader.js";
@@ -76,7 +76,15 @@ export class Vocabulary {
 
   get fields(): string[] {
     const paths = this.#examples.flatMap(({ payload }) => listPaths(payload));
-    return [...new Set([...paths, COUNT_FIELD, ...this.#providers.flatMap(surroundingFields)])];
+    const remembered = this.#examples.flatMap((event) => Object.keys(event.remembered ?? {}));
+    return [
+      ...new Set([
+        ...paths,
+        COUNT_FIELD,
+        ...remembered,
+        ...this.#providers.flatMap(surroundingFields),
+      ]),
+    ];
   }
 
   /** Those that a style can show: its cards have some of their own. */
@@ -154,9 +162,16 @@ export class Vocabulary {
   }
 
   get #examples(): EventView[] {
-    const samples = this.known.map(({ type, sample, provider: { name } }) => {
+    const samples = this.known.map(({ type, sample, provider: sender }) => {
+      const { name } = sender;
       const origins = this.sources.filter(({ provider }) => provider === name);
-      const event = { type, payload: sample, headers: {}, receivedAt: 0 };
+      const event = {
+        type,
+        payload: sample,
+        headers: {},
+        receivedAt: 0,
+        remembered: rememberedSamples(sender, type),
+      };
       return surrounded(event, origins[0] ?? { provider: name });
     });
     return [...this.#real, ...samples];

@@ -8,6 +8,7 @@ import { dropSeen } from "../storage/drop-seen.js";
 import type { Tables } from "../storage/journal.js";
 import { coolDown } from "./cool-down.js";
 import { Counts } from "./count.js";
+import { remember } from "./remember.js";
 import type { Tally } from "./series.js";
 import type { Entry, Sighted, Slice } from "./slice.js";
 
@@ -18,7 +19,7 @@ export interface Committed {
   usage: Map<string, number>;
 }
 
-/** All in one transaction, which keeps counts and cooldowns exact. No stage looks at a payload. */
+/** All in one transaction, which keeps counts, memory and cooldowns exact. No stage looks at a payload. */
 export async function commit(
   tables: Tables,
   slices: readonly Slice[],
@@ -34,12 +35,13 @@ export async function commit(
   const entries = fresh.flat();
 
   await counts.count(entries);
+  const memoryBytes = await remember(tables.memories, entries, now);
   for (const entry of entries)
     entry.matches = matchesOf(entry.slice.router, entry.sighting, entry.event);
   await coolDown(tables, entries, now);
   for (const entry of entries) address(entry, stamp);
 
-  const usage = await store(tables, entries);
+  const usage = await store(tables, entries, memoryBytes);
   await tables.heartbeats.heard(watchedSources(ready), now);
   for (const { source, endsResuming } of ready) {
     if (endsResuming) await tables.seen.forget(source.id, endsResuming, MAX_EVENTS_PER_REQUEST);
@@ -75,6 +77,7 @@ function enter(
     test: isTest || test !== undefined,
     testedFilterId: test?.testedFilterId,
     counts: test?.counts,
+    remembered: test?.remembered,
     heldBy: undefined,
   };
   return { slice, event, sighting, matches: [], deliveries: [] };
@@ -88,11 +91,16 @@ function address(entry: Entry, { now, queuedAt }: Stamp): void {
   else if (event.heldBy) event.outcome = "held";
 }
 
-async function store(tables: Tables, entries: readonly Entry[]): Promise<Committed["usage"]> {
+async function store(
+  tables: Tables,
+  entries: readonly Entry[],
+  others: readonly [workspaceId: string, bytes: number][],
+): Promise<Committed["usage"]> {
   const added = new Map<string, number>();
   const add = (workspaceId: string, bytes = 0): void =>
     void added.set(workspaceId, (added.get(workspaceId) ?? 0) + bytes);
 
+  for (const [workspaceId, bytes] of others) add(workspaceId, bytes);
   const events = entries.map(({ event }) => event);
   const eventBytes = await tables.events.append(events);
   for (const [index, { workspaceId }] of events.entries()) add(workspaceId, eventBytes[index]);

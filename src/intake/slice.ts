@@ -18,7 +18,7 @@ export interface Arrival {
   headers: Readonly<Record<string, string>>;
   events: readonly Written<ParsedEvent>[];
   /** Marks a sample, which brings its own counts and may be meant for one filter alone. */
-  test?: Pick<RelayEvent, "testedFilterId" | "counts"> | undefined;
+  test?: Pick<RelayEvent, "testedFilterId" | "counts" | "remembered"> | undefined;
 }
 
 export interface Sighted extends Written<ParsedEvent> {
@@ -53,20 +53,20 @@ const ROUTE_ID_BYTES = 20;
 const COUNT_BYTES = 150;
 
 export function weightOf({ json, sighting, account }: Sighted): number {
-  const { deliveries, bindings, open, groups, cooldowns } = sighting;
-  const lookUps = groups.length + cooldowns + (account ? 1 : 0);
+  const { deliveries, bindings, open, groups, cooldowns, cues } = sighting;
+  const lookUps = groups.length + cues.length / 2 + cooldowns + (account ? 1 : 0);
   return 5 + json.length / 500 + 4 * deliveries + bindings / 4 + open.length + 10 * lookUps;
 }
 
 /** What it will add to the journal at most. */
 export function bytesOf({ type, json, sighting, remark = "" }: Sighted): number {
-  const { deliveries, bindings, groups } = sighting;
+  const { deliveries, bindings, groups, cues } = sighting;
   const own =
     ROW_BYTES +
     2 * type.length +
     remark.length +
     Buffer.byteLength(json) +
-    COUNT_BYTES * groups.length;
+    COUNT_BYTES * (groups.length + cues.length);
   return own + ROW_BYTES * deliveries + ROUTE_ID_BYTES * (bindings - deliveries);
 }
 

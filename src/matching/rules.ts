@@ -1,4 +1,4 @@
-import { COUNT_FIELD, type Condition } from "../model/condition.js";
+import { COUNT_FIELD, type Condition, isRememberedField } from "../model/condition.js";
 import { UserError } from "../model/errors.js";
 import { AnyOf, type EventView, type Surroundings } from "../model/event.js";
 import { type Json, textOf } from "../model/json.js";
@@ -19,6 +19,8 @@ export interface RuleVerdict {
 /** A condition that compiles itself on first use, so a large configuration does so bit by bit. */
 export class Rule {
   readonly counter: Counter | undefined;
+  /** Its field is known only in the commit, where counts and memory are exact. */
+  readonly isLate: boolean;
   #read: PathReader | undefined;
   #test: Test | undefined;
 
@@ -28,6 +30,7 @@ export class Rule {
     span?: string,
   ) {
     this.counter = isCountField(condition.field) ? new Counter({ ...condition, span }) : undefined;
+    this.isLate = this.counter !== undefined || isRememberedField(condition.field);
   }
 
   read(event: EventView): Json | undefined {

@@ -2,7 +2,7 @@ import { COUNT_FIELD, type Logic } from "../model/condition.js";
 import type { EventView } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
 import type { Style } from "../model/style.js";
-import { type Counted, Counter } from "./counter.js";
+import { Counter } from "./counter.js";
 import { fitsEventPattern, spanOf } from "./event-pattern.js";
 import { Rule, type RuleVerdict, traceRules } from "./rules.js";
 
@@ -28,7 +28,7 @@ export class Selector {
   readonly rules: readonly Rule[];
   /** The first is the one that the style shows. */
   readonly counters: readonly Counter[];
-  readonly countingRules: readonly Rule[];
+  readonly lateRules: readonly Rule[];
   /** The result of one rule that settles the matter. */
   readonly #decisive: boolean;
 
@@ -41,7 +41,7 @@ export class Selector {
   constructor(readonly selection: Selection) {
     const span = spanOf(selection.event);
     this.rules = selection.conditions.map((condition) => new Rule(condition, span));
-    this.countingRules = this.rules.filter(({ counter }) => counter);
+    this.lateRules = this.rules.filter(({ isLate }) => isLate);
     const counters = this.rules.flatMap(({ counter }) => counter ?? []);
     this.counters =
       counters.length === 0 && showsCount(selection) ? [new Counter({ span })] : counters;
@@ -58,19 +58,17 @@ export class Selector {
     return this.passesUncounted(event) ?? this.passesCounts(event);
   }
 
-  /** All that can be said before the event is counted. Undefined when its counts decide. */
+  /** All that can be said before the event is counted. Undefined when its counts or its memory decide. */
   passesUncounted(event: EventView): boolean | undefined {
     for (const rule of this.rules) {
-      if (!rule.counter && rule.passes(event) === this.#decisive) return this.#decisive;
+      if (!rule.isLate && rule.passes(event) === this.#decisive) return this.#decisive;
     }
-    return this.countingRules.length > 0 ? undefined : !this.#decisive;
+    return this.lateRules.length > 0 ? undefined : !this.#decisive;
   }
 
   /** The rest of the verdict, where `passesUncounted` left it open. */
-  passesCounts(event: Counted): boolean {
-    const isSettled = this.countingRules.some(
-      (rule) => rule.accepts(rule.counter?.read(event)) === this.#decisive,
-    );
+  passesCounts(event: EventView): boolean {
+    const isSettled = this.lateRules.some((rule) => rule.passes(event) === this.#decisive);
     return isSettled === this.#decisive;
   }
 

@@ -56,7 +56,7 @@ export class Shortlist<Item extends Candidate> {
 function gateOf({ selection, rules }: Selector): Rule | undefined {
   if (selection.logic === "OR") return undefined;
   return rules.find(
-    ({ counter, condition: { operator, value } }) =>
-      !counter && operator === "equals" && typeof value === "string",
+    ({ isLate, condition: { operator, value } }) =>
+      !isLate && operator === "equals" && typeof value === "string",
   );
 }

@@ -57,6 +57,7 @@ const SUBJECT_OF = {
   lists: "filters",
   filters: "filters",
   routes: "routes",
+  boards: "routes",
   destinations: "destinations",
   transforms: "transforms",
 } as const satisfies Record<string, (typeof SUBJECTS)[number]>;

@@ -5,6 +5,11 @@ import { didYouMean } from "./suggest.js";
 /** Not in any payload: how many such events there were lately, this one included. */
 export const COUNT_FIELD = "vf_event_count";
 
+/** The other `vf_` fields come of what a provider remembers. */
+export function isRememberedField(field: string): boolean {
+  return /^vf_\w+$/.test(field) && field !== COUNT_FIELD;
+}
+
 export const TYPE_FIELD = "event.type";
 export const SOURCE_FIELD = "event.source";
 /** Each name and id of everybody in the event. */

@@ -1,4 +1,4 @@
-import { type Json, stringifyJson } from "./json.js";
+import { type Json, type JsonObject, stringifyJson } from "./json.js";
 
 /** What matching and rendering see of an event. */
 export interface EventView {
@@ -11,6 +11,8 @@ export interface EventView {
   occurredAt?: number | undefined;
   /** Its counts, by the key of each way of counting. */
   counts?: Readonly<Record<string, number>> | undefined;
+  /** The fields that came of its provider's memory. */
+  remembered?: JsonObject | undefined;
   /** A sample that an admin asked for. Its message says so. */
   test?: boolean;
   /** Only inside a job, since it cannot cross to another thread. */

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { ApiKey } from "./api-key.js";
+import type { Board } from "./board.js";
 import type { Destination } from "./destination.js";
 import type { Filter } from "./filter.js";
 import type { Step } from "./history.js";
@@ -25,6 +26,7 @@ export interface Resources {
   transforms: Transform;
   lists: List;
   routes: Route;
+  boards: Board;
   keys: ApiKey;
 }
 export type Kind = keyof Resources;
@@ -37,6 +39,7 @@ export const CONFIG_KINDS = [
   "filters",
   "transforms",
   "routes",
+  "boards",
 ] as const;
 export type ConfigKind = (typeof CONFIG_KINDS)[number];
 
@@ -48,6 +51,7 @@ export interface Routing extends Pick<Collections, "filters" | "routes"> {
   readonly sources?: readonly (Origin & Pick<Source, "id">)[];
   readonly destinations?: readonly Pick<Destination, "id" | "type">[];
   readonly lists?: readonly Pick<List, "id" | "entries">[];
+  readonly recalledSince?: Workspace["recalledSince"];
 }
 
 /** All of one guild's configuration. Never changed in place: a change makes a new revision. */
@@ -58,6 +62,8 @@ export interface Workspace extends Collections {
   readonly hadBot?: boolean | undefined;
   /** Since when the bot is no longer in the guild. */
   readonly leftAt?: string | undefined;
+  /** For each remembered field that anything reads, the revision since when something has. */
+  readonly recalledSince?: Readonly<Record<string, number>> | undefined;
   /** The latest changes, oldest first. */
   readonly history?: readonly Step[] | undefined;
 }
@@ -83,6 +89,7 @@ export function emptyWorkspace(id: string): Workspace {
     destinations: [],
     transforms: [],
     routes: [],
+    boards: [],
     keys: [],
   };
 }

@@ -1,10 +1,12 @@
 import type { z } from "zod";
+import type { ContestWords } from "../model/board.js";
 import type { UserError } from "../model/errors.js";
 import type { Account, EventView, Written } from "../model/event.js";
 import type { filterSchema } from "../model/filter.js";
 import type { Json, JsonObject } from "../model/json.js";
 import type { FieldReader, Look } from "../model/look.js";
 import type { Origin, Source } from "../model/source.js";
+import type { Memory } from "./memory.js";
 
 /** A request as it arrived. Its body is the raw bytes, because those are what is signed. */
 export interface InboundRequest {
@@ -72,6 +74,14 @@ export interface Participant {
   ids: readonly string[];
 }
 
+export interface Contest {
+  type: string;
+  winner: Participant;
+  loser: Participant;
+  /** In the singular, and what their ratio is called. */
+  words: ContestWords;
+}
+
 /** A ready-made filter. */
 export interface Feed {
   name: string;
@@ -108,6 +118,9 @@ export interface Provider {
   /** Its requests come from the internet, and never from the operator's own network. */
   isHosted?: boolean;
   participants?: readonly Participant[];
+  memories?: readonly Memory[];
+  /** Events in which one participant beats another. A board of them also shows defeats. */
+  contest?: Contest;
   /** The id in a link to somebody's profile. Undefined for any other text. */
   idInLink?(text: string): string | undefined;
   /** For a source's `map`: those to suggest, and the slug in what was typed, if it can be one. */

@@ -1,8 +1,14 @@
+import { fitsEventPattern } from "../matching/event-pattern.js";
 import { compilePath } from "../matching/paths.js";
 import { isScalar } from "../matching/values.js";
-import { ANY_PLAYER_FIELD, SOURCE_FIELD, TYPE_FIELD } from "../model/condition.js";
+import {
+  ANY_PLAYER_FIELD,
+  isRememberedField,
+  SOURCE_FIELD,
+  TYPE_FIELD,
+} from "../model/condition.js";
 import { AnyOf, type EventView, RELAY_ITSELF, type Surroundings } from "../model/event.js";
-import type { Json } from "../model/json.js";
+import type { Json, JsonObject } from "../model/json.js";
 import type { Origin } from "../model/source.js";
 import type { Routing } from "../model/workspace.js";
 import type { Provider } from "./provider.js";
@@ -18,6 +24,7 @@ class EventSurroundings implements Surroundings {
 
   field(name: string): Json | undefined {
     const { event, origin } = this;
+    if (isRememberedField(name)) return event.remembered?.[name];
     if (name === TYPE_FIELD) return event.type;
     if (name === "event.time") return new Date(event.receivedAt).toISOString();
     if (!origin || origin.provider === RELAY_ITSELF) return undefined;
@@ -44,6 +51,12 @@ export function surrounded<Event extends EventView>(
 /** The names that `field` knows for a provider's events. */
 export function surroundingFields({ participants }: Provider): string[] {
   return [TYPE_FIELD, SOURCE_FIELD, ...(participants ? [ANY_PLAYER_FIELD] : [])];
+}
+
+/** A sample value for each field that the provider remembers for this type. */
+export function rememberedSamples({ memories = [] }: Provider, type: string): JsonObject {
+  const fitting = memories.filter(({ events }) => fitsEventPattern(events, type));
+  return Object.assign({}, ...fitting.map(({ fields }) => fields));
 }
 
 function anyOf(candidates: readonly (Json | undefined)[]): Json | undefined {

@@ -18,6 +18,9 @@ export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
   heartbeats: ["source_id"],
   refusals: ["workspace", "source_id", "status"],
   notices: ["workspace"],
+  memories: ["key"],
+  boards: ["id"],
+  standings: ["round", "key"],
 };
 
 const ROWS_PER_READ = 200;

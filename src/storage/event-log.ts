@@ -231,7 +231,15 @@ export function headFrom(row: HeadRow): EventHead {
 }
 
 function toRow(event: NewEvent): Omit<HeadRow, "bytes"> & TextRow {
-  const { counts, heldBy, testedFilterId, occurredAt, remark, splitHeaders: split } = event;
+  const {
+    counts,
+    heldBy,
+    remembered,
+    testedFilterId,
+    occurredAt,
+    remark,
+    splitHeaders: split,
+  } = event;
   return {
     id: event.id,
     workspace: event.workspaceId,
@@ -241,7 +249,7 @@ function toRow(event: NewEvent): Omit<HeadRow, "bytes"> & TextRow {
     outcome: event.outcome,
     revision: event.revision,
     test: event.test ? 1 : 0,
-    notes: JSON.stringify({ counts, heldBy, testedFilterId, occurredAt, remark }),
+    notes: JSON.stringify({ counts, heldBy, remembered, testedFilterId, occurredAt, remark }),
     // The key of the shared ones, if any, and then its own.
     headers: split ? split.shared.key + split.own : JSON.stringify(event.headers),
     payload: event.json,

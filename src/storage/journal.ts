@@ -1,10 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { BoardTable } from "./board-table.js";
 import type { Cipher } from "./cipher.js";
 import { Cooldowns } from "./cooldowns.js";
 import type { Database, Sql } from "./database.js";
 import { EventLog } from "./event-log.js";
 import { Heartbeats } from "./heartbeats.js";
 import { LaneTable } from "./lane-table.js";
+import { Memories } from "./memories.js";
 import { NoticeStates } from "./notice-states.js";
 import { Outbox } from "./outbox.js";
 import { RefusalLog } from "./refusal-log.js";
@@ -32,6 +34,8 @@ export class Tables {
   readonly heartbeats: Heartbeats;
   readonly refusals: RefusalLog;
   readonly notices: NoticeStates;
+  readonly memories: Memories;
+  readonly boards: BoardTable;
 
   constructor(readonly sql: Sql) {
     this.events = new EventLog(sql);
@@ -45,6 +49,8 @@ export class Tables {
     this.heartbeats = new Heartbeats(sql);
     this.refusals = new RefusalLog(sql);
     this.notices = new NoticeStates(sql);
+    this.memories = new Memories(sql);
+    this.boards = new BoardTable(sql);
   }
 }
 

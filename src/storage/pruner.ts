@@ -1,8 +1,10 @@
 import { DAY } from "../model/duration.js";
 import { idFloor } from "../model/ids.js";
+import { sumOf } from "../scheduling/chunks.js";
 import type { Clause } from "./database.js";
 import { removeEvents } from "./event-removal.js";
 import { INSTALLATION, type Journal, type Tables } from "./journal.js";
+import { bytesOfMemory, workspaceOfMemory } from "./memories.js";
 
 // Some signatures, CFTools' among them, never expire. Only this record stops a replay.
 const KEEP_SEEN_IDS = 90 * DAY;
@@ -42,6 +44,8 @@ export class Pruner {
     await this.#drain(signal, ({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE));
     await this.#drain(signal, ({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE));
 
+    await this.#forget(signal, now);
+
     // An index by age would slow every event down, so these are swept a stretch at a time.
     const seenCutoff = Math.min(cutoff, now - KEEP_SEEN_IDS);
     for (let writes = 0; writes < SEEN_WRITES_PER_RUN && !signal.aborted; writes += 1) {
@@ -49,6 +53,24 @@ export class Pruner {
         seen.sweep(this.#seenCursor, ROWS_PER_WRITE, seenCutoff),
       );
       if (this.#seenCursor === "") break;
+    }
+  }
+
+  async #forget(signal: AbortSignal, now: number): Promise<void> {
+    while (!signal.aborted) {
+      const keys = await this.#journal
+        .reportsOf(INSTALLATION)
+        .memories.expired(now, ROWS_PER_WRITE);
+      for (const workspaceId of new Set(keys.map(workspaceOfMemory))) {
+        await this.#journal.write(workspaceId, [workspaceId], async ({ memories, usage }) => {
+          const removed = await memories.remove(
+            keys.filter((key) => workspaceOfMemory(key) === workspaceId),
+            now,
+          );
+          await usage.add([[workspaceId, -sumOf(removed, bytesOfMemory)]]);
+        });
+      }
+      if (keys.length < ROWS_PER_WRITE) return;
     }
   }
 

@@ -1,5 +1,5 @@
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
-import type { Journal } from "./journal.js";
+import type { Journal, Tables } from "./journal.js";
 import { distinctIn } from "./stretches.js";
 
 const ROWS_PER_WRITE = 1000;
@@ -30,6 +30,17 @@ export async function purge(
   await journal.write(workspaceId, [workspaceId], async ({ heartbeats }) => {
     for (const sourceId of sourceIds) await heartbeats.remove(sourceId);
   });
+  const drain = async (removeSome: (tables: Tables) => Promise<number>): Promise<void> => {
+    while ((await journal.write(workspaceId, [workspaceId], removeSome)) === ROWS_PER_WRITE);
+  };
+  await drain(
+    async ({ memories }) =>
+      (await memories.remove(await memories.keysOf(workspaceId, ROWS_PER_WRITE))).length,
+  );
+  for (const { state } of await journal.of(workspaceId).boards.all(workspaceId)) {
+    for (const round of state ? [state.round, ...state.spent] : [])
+      await drain(({ boards }) => boards.removeStandings(round, ROWS_PER_WRITE));
+  }
   for await (const _ of removeEvents(journal, {
     workspaceId,
     after: "",
@@ -37,7 +48,16 @@ export async function purge(
     heldBy: ["FALSE", []],
   }));
   await journal.write(workspaceId, [workspaceId], async ({ sql }) => {
-    for (const table of ["lanes", "spans", "shared", "series", "refusals", "notices", "usage"]) {
+    for (const table of [
+      "lanes",
+      "spans",
+      "shared",
+      "series",
+      "refusals",
+      "notices",
+      "boards",
+      "usage",
+    ]) {
       await sql.query(`DELETE FROM ${table} WHERE workspace = ?`, [workspaceId]);
     }
   });

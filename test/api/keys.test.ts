@@ -29,6 +29,13 @@ async function furnishedGuild() {
     routes: (await api.create("routes", { name: "private", destinationIds: [destination.id] })).id,
     "api-keys": (await api.create("api-keys", { name: "private" })).id,
   };
+  const board = {
+    name: "private",
+    filterId: ids.filters,
+    destinationId: destination.id,
+    per: "type",
+  };
+  ids.boards = (await api.create("boards", board)).id;
   await sendSigned(source, { type: "private" });
   ids.events = (await api.get("/events")).data[0].id;
   ids.deliveries = (await api.get("/deliveries")).data[0].id;

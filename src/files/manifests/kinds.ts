@@ -10,6 +10,7 @@ export const MANIFEST_KINDS: Readonly<Record<ConfigKind, string>> = {
   filters: "WebhookFilter",
   transforms: "WebhookTransform",
   routes: "WebhookRoute",
+  boards: "RelayBoard",
 };
 
 // A spec is the API's input, but for these: names in place of ids, and secrets by reference.
@@ -42,4 +43,5 @@ export const REFERRING_FIELDS: Readonly<Record<ConfigKind, readonly string[]>> =
   filters: ["sourceId"],
   transforms: [],
   routes: ["sourceId", "filterId", "transformId", "destinationIds"],
+  boards: ["sourceId", "filterId", "destinationId"],
 };

@@ -1,4 +1,5 @@
 import { bindingOperations } from "./bindings.js";
+import { boardOperations } from "./boards.js";
 import { eventOperations } from "./events.js";
 import { fileOperations } from "./files.js";
 import { keyOperations } from "./keys.js";
@@ -11,6 +12,7 @@ import { undoOperation } from "./undo.js";
 export const OPERATIONS: readonly Operation[] = [
   ...resourceOperations,
   ...bindingOperations,
+  ...boardOperations,
   ...trialOperations,
   ...eventOperations,
   ...overviewOperations,

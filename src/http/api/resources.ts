@@ -5,6 +5,7 @@ import { getById, KINDS } from "../../catalog/kinds.js";
 import { rotateSecret } from "../../catalog/rotate-secret.js";
 import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
 import { scopeFor } from "../../model/api-key.js";
+import { boardSchema } from "../../model/board.js";
 import { destinationSchema } from "../../model/destination.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { filterInputSchema } from "../../model/filter.js";
@@ -35,6 +36,7 @@ const SCHEMAS = {
   lists: listSchema,
   filters: filterInputSchema,
   routes: routeSchema,
+  boards: boardSchema,
   destinations: destinationSchema,
   transforms: transformSchema,
 };

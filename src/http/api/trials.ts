@@ -189,7 +189,9 @@ async function withGiven(
     Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
   );
   const base =
-    payload === undefined ? sample : { ...sample, payload, headers: {}, counts: undefined };
+    payload === undefined
+      ? sample
+      : { ...sample, payload, headers: {}, counts: undefined, remembered: undefined };
   return {
     ...base,
     type: type ?? (await typeInPayload(workspaceId, source, payload, lowered)) ?? sample.type,

@@ -74,4 +74,40 @@ export const FEEDS: readonly Feed[] = [
     description: "The server going down and up, mod updates and RCon trouble",
     filter: { event: "gameserver.*, rcon.*" },
   },
+  {
+    name: "streaks",
+    description: "3, 5, 10 and more kills without dying",
+    filter: {
+      event: "player.kill",
+      conditions: [
+        { field: "vf_streak", operator: "in", value: [3, 5, 10, 15, 20, 25, 30, 40, 50, 75, 100] },
+      ],
+      style: {
+        title: "🔥 Kill streak",
+        text: "**{{ murderer }}** has {{ vf_streak }} kills without dying",
+        fields: [],
+        color: "gold",
+      },
+    },
+    remark: "Streaks count from now.",
+  },
+  {
+    name: "combat-log",
+    description: "Players who leave within five minutes of being hit",
+    filter: {
+      event: "user.leave",
+      conditions: [
+        { field: "vf_seconds_since_hit", operator: "lte", value: 300 },
+        { field: "vf_event_count", operator: "lte", value: 4, since: "10s", per: "event.source" },
+      ],
+      style: {
+        title: "🏃 Combat log",
+        text: "**{{ player_name }}** left {{ vf_seconds_since_hit }} s after being hit by **{{ vf_last_attacker }}**",
+        fields: ["player_name", "player_steam64"],
+        color: "orange",
+      },
+    },
+    remark:
+      "In CFTools, tick hits, kills, deaths and leaves. The second rule keeps it quiet when everybody leaves at a restart.",
+  },
 ];

@@ -4,6 +4,7 @@ import { FEEDS } from "./feeds.js";
 import { KILLER, PLAYER, USER, VICTIM } from "./fields.js";
 import { look } from "./looks.js";
 import { MAPS } from "./maps.js";
+import { MEMORIES } from "./memories.js";
 import { isPrivateField } from "./private-fields.js";
 import { ACCEPTED, handshake, parse, sign, verify } from "./scheme.js";
 
@@ -28,6 +29,13 @@ export const cftools: Provider = {
     { name: USER.name, ids: [USER.id, "player_steam64"] },
     ...[KILLER, VICTIM, PLAYER].map(({ name, id }) => ({ name, ids: [id] })),
   ],
+  memories: MEMORIES,
+  contest: {
+    type: "player.kill",
+    winner: { name: KILLER.name, ids: [KILLER.id] },
+    loser: { name: VICTIM.name, ids: [VICTIM.id] },
+    words: { win: "kill", loss: "death", ratio: "K/D" },
+  },
   idInLink: (text) => PROFILE_LINK.exec(text)?.[1],
   setupSteps: ({ url, source }) => [
     "In CFTools Cloud, open your server, then **Manage** > **Integrations** > **New Webhook**.",

@@ -34,4 +34,18 @@ export const FEEDS: readonly Feed[] = [
       },
     },
   },
+  {
+    name: "break-in",
+    description: "A login after five or more failures from its address",
+    filter: {
+      event: "ssh.login",
+      conditions: [{ field: "vf_failures_before", operator: "gte", value: 5 }],
+      digest: false,
+      style: {
+        title: "🚨 Possible break-in",
+        text: "**{{ user }}** logged in to **{{ host }}** from {{ ip }} after {{ vf_failures_before }} failures",
+        color: "red",
+      },
+    },
+  },
 ];

@@ -5,6 +5,7 @@ import type { Provider } from "../provider.js";
 import { EVENT_TYPES } from "./event-types.js";
 import { FEEDS } from "./feeds.js";
 import { look } from "./look.js";
+import { MEMORIES } from "./memories.js";
 import { parse } from "./parse.js";
 
 /** Logins to Linux machines, from the logs of OpenSSH and dropbear. */
@@ -19,6 +20,7 @@ export const ssh: Provider = {
   // A public host sees thousands of failures a day.
   starterFilter: { name: "logins", event: "ssh.login" },
   feeds: FEEDS,
+  memories: MEMORIES,
   subjectFields: ["ip"],
   parse,
   look,

@@ -9,9 +9,30 @@ const SCHEMA = [
     workspace TEXT PRIMARY KEY,
     state TEXT NOT NULL
   )`,
+  `CREATE TABLE memories (
+    key TEXT PRIMARY KEY,
+    state TEXT NOT NULL,
+    expires_at BIGINT NOT NULL
+  ) WITHOUT ROWID`,
+  "CREATE INDEX memories_by_age ON memories (expires_at)",
+  `CREATE TABLE boards (
+    id TEXT PRIMARY KEY,
+    workspace TEXT NOT NULL,
+    state TEXT NOT NULL,
+    reset_at BIGINT NOT NULL
+  )`,
+  `CREATE TABLE standings (
+    round TEXT NOT NULL,
+    key TEXT NOT NULL,
+    name TEXT NOT NULL,
+    figure DOUBLE PRECISION,
+    losses BIGINT NOT NULL,
+    PRIMARY KEY (round, key)
+  ) WITHOUT ROWID`,
+  "CREATE INDEX standings_by_rank ON standings (round, figure DESC, losses, key) WHERE figure IS NOT NULL",
 ];
 
-/** Deliveries know their messages, and a workspace what it has been told. */
+/** Deliveries know their messages. A workspace has notices, memories and boards. */
 export async function upgradeToFormat3(sql: Sql): Promise<void> {
   for (const statement of SCHEMA) await sql.query(statement);
 }

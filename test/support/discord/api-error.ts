@@ -3,6 +3,7 @@ const ERRORS = {
   10004: [404, "Unknown Guild"],
   10007: [404, "Unknown Member"],
   10008: [404, "Unknown Message"],
+  50083: [400, "Thread is archived"],
   10015: [404, "Unknown Webhook"],
   10062: [404, "Unknown interaction"],
   40005: [413, "Request entity too large"],

@@ -75,6 +75,23 @@ export function messageRoutes(world: World): Route[] {
     return request.query.get("wait") === "true" ? messageJson(message, author) : undefined;
   }
 
+  /** Every message counts as older than an hour, of which a channel takes three edits in six seconds. */
+  function edit(request: ApiRequest, channel: Channel, messageId: string) {
+    const message = channel.messages.find(({ id }) => id === messageId);
+    if (!message) throw apiError(10008);
+    if (channel.archived) throw apiError(50083);
+    const body = validBody(request, "channel");
+    const now = performance.now();
+    if (channel.messages.flatMap(({ edits }) => edits).filter((at) => now - at < 6000).length >= 3)
+      world.violations.push(`#${channel.name} got more than three edits in six seconds`);
+    if (!body.allowed_mentions)
+      world.violations.push("an edit without allowed_mentions allows all");
+    const { content, embeds } = createMessage(channel.id, body, []);
+    Object.assign(message, body.content !== undefined && { content }, body.embeds && { embeds });
+    message.edits.push(now);
+    return messageJson(message, world.bot);
+  }
+
   function crosspost(_: ApiRequest, channelId: string, messageId: string) {
     const channel = visibleChannel(channelId);
     const message = channel.messages.findLast(({ id }) => id === messageId);
@@ -107,6 +124,12 @@ export function messageRoutes(world: World): Route[] {
       handle: startForumPost,
     },
     { pattern: "POST /channels/:id/messages/:message/crosspost", caller: "bot", handle: crosspost },
+    {
+      pattern: "PATCH /channels/:id/messages/:message",
+      caller: "bot",
+      postsTo: (_, id) => id,
+      handle: (request, id, messageId) => edit(request, visibleChannel(id), messageId),
+    },
     { pattern: "GET /webhooks/:id/:token", caller: "webhook", handle: describeWebhook },
     {
       pattern: "POST /webhooks/:id/:token",

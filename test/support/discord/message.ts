@@ -30,6 +30,8 @@ export interface Message {
   /** Who is notified, as written: "<@id>", "<@&id>", "@everyone" or "@here". */
   pings: string[];
   crossposted: boolean;
+  /** When each edit came. */
+  edits: number[];
   /** Whether Discord would add previews of the links in its content, masked ones too. */
   unfurls: boolean;
 }
@@ -63,6 +65,7 @@ export function createMessage(
     receivedAt: performance.now(),
     pings: [],
     crossposted: false,
+    edits: [],
     unfurls: !(flags & SUPPRESS_EMBEDS) && /(?<!<)https?:\/\//.test(body.content ?? ""),
   };
 }

@@ -1,0 +1,70 @@
+import { ensureChannelDestination } from "../../src/catalog/bindings.js";
+import { lookUp } from "../../src/catalog/kinds.js";
+import { readField, termsIn } from "../../src/catalog/typed/fields.js";
+import { channel, choice, integer, required, text } from "../../src/discord/options.js";
+import { subcommand } from "../../src/discord/subcommand.js";
+import { checkFieldSpelling } from "../../src/explain/spelling.js";
+import { isCountField } from "../../src/matching/counter.js";
+import { toNumber } from "../../src/matching/values.js";
+import { MEASURES, PERIODS } from "../../src/model/board.js";
+import { UserError } from "../../src/model/errors.js";
+import { postableChannel } from "../parts/binding.js";
+import { filter, sourceOption, suggestFields } from "../parts/common-options.js";
+import { next } from "../parts/format.js";
+import { describeBoard } from "./describe.js";
+
+export const create = subcommand({
+  name: "create",
+  description: "Post a board that ranks a filter's events",
+  options: {
+    name: required(text("Its title")),
+    filter,
+    per: text("A field to rank (default: the player or address)", suggestFields),
+    measure: choice("What to rank by (default: count)", MEASURES),
+    field: text("The number for max or sum", suggestFields),
+    period: choice("When it starts again (default: all, until reset)", PERIODS),
+    top: integer("How many lines (default: 10)", 1),
+    channel: channel("Where to post (default: here)"),
+    timezone: text("Where the day begins (default: UTC)", () => [
+      "UTC",
+      ...Intl.supportedValuesOf("timeZone"),
+    ]),
+    source: sourceOption("Only this source's events"),
+  },
+  async run(context, { filter: typed, channel: chosen, source, ...args }) {
+    const filter = lookUp(context.workspace, "filters", typed);
+    const vocabulary = await context.records.vocabulary(filter);
+    const [per, field] = [args.per, args.field].map(
+      (path) => path && readField(path.trim(), termsIn(context.workspace, filter)),
+    );
+    for (const path of [per, field]) {
+      if (path && isCountField(path))
+        throw new UserError("A board counts by itself. Leave that field out.");
+      if (path) checkFieldSpelling(vocabulary, path);
+    }
+    const seen = field ? vocabulary.valuesOf(field) : [];
+    if (seen.length > 0 && seen.every((value) => toNumber(value) === undefined))
+      throw new UserError(
+        `${field} holds no numbers. To rank by how often each comes, give it as per.`,
+      );
+
+    const channel = await postableChannel(context, chosen, "board create");
+    const board = await context.change((draft) =>
+      draft.create("boards", {
+        ...args,
+        per,
+        field,
+        filterId: filter.id,
+        sourceId: source && lookUp(draft.workspace, "sources", source).id,
+        destinationId: ensureChannelDestination(draft, channel).id,
+      }),
+    );
+    return {
+      text: [
+        `Created the board ${describeBoard(context.workspace, board)}`,
+        "It appears in a moment, starting from the stored events, and then keeps itself up to date.",
+        next("pin it. After a wipe, `/relay board reset` starts it from nothing."),
+      ],
+    };
+  },
+});

@@ -1,0 +1,23 @@
+import { required, text } from "../../src/discord/options.js";
+import type { Board } from "../../src/model/board.js";
+import type { Workspace } from "../../src/model/workspace.js";
+import { bold, code, place } from "../parts/format.js";
+
+export const board = required(
+  text("The board's name", ({ workspace }) => workspace.boards.map(({ name }) => name)),
+);
+
+export function describeBoard({ filters, sources, destinations }: Workspace, board: Board): string {
+  const { per, measure, field = "", period, timezone, top } = board;
+  const filter = filters.find(({ id }) => id === board.filterId);
+  const source = sources.find(({ id }) => id === board.sourceId);
+  const by = { count: "count", max: `highest ${code(field)}`, sum: `total ${code(field)}` }[
+    measure
+  ];
+  return [
+    `${bold(board.name)} in ${place(destinations.find(({ id }) => id === board.destinationId))}: the top ${top}`,
+    ` of ${bold(filter?.name ?? "")}${source ? ` from ${bold(source.name)}` : ""}${per ? ` per ${code(per)}` : ""} by ${by}`,
+    period === "all" ? ", until it is reset" : `, each ${period} (${code(timezone)})`,
+    filter?.delay ? `, ${filter.delay} behind like its filter.` : ".",
+  ].join("");
+}

@@ -1,0 +1,94 @@
+import { shownLength } from "../delivery/receipt.js";
+import type { Show, Shown } from "../delivery/show.js";
+import type { BoardState } from "../model/board.js";
+import type { Destination } from "../model/destination.js";
+import { MINUTE, SECOND } from "../model/duration.js";
+import { hashKey } from "../model/hash-key.js";
+import { randomId } from "../model/ids.js";
+import type { DiscordBody } from "../model/message.js";
+import { CLOCK_SLACK_MS } from "../scheduling/clock-watch.js";
+import type { LiveBoard } from "./live-board.js";
+
+const GAP_PER_BOARD = 10 * SECOND;
+/** Discord allows a channel three edits of older messages in six seconds. */
+const GAP_PER_CHANNEL = 2.1 * SECOND;
+/** Only an edit tells that a message was deleted. */
+const CHECK_AFTER = 10 * MINUTE;
+const BACK_OFF = { first: 5 * SECOND, longest: 5 * MINUTE };
+
+/** Keeps boards' messages as they should be, no faster than Discord allows. */
+export class Publisher {
+  readonly #show: Show;
+  readonly #editedAt = new Map<string, number>();
+
+  constructor(show: Show) {
+    this.#show = show;
+  }
+
+  /** Makes at most one request. Returns whether the message now shows `body`. */
+  async publish(live: LiveBoard, destination: Destination, body: DiscordBody): Promise<boolean> {
+    const { notBefore = 0, nonce, message: last } = live.state;
+    const message = last?.destinationId === destination.id ? last : undefined;
+    const fingerprint = hashKey(JSON.stringify(body));
+    const now = Date.now();
+    const isShown = message?.fingerprint === fingerprint;
+    if (isShown && (now - message.at < CHECK_AFTER || destination.type === "preview")) return true;
+    const isWaiting = now < notBefore && now > (last?.at ?? 0) - CLOCK_SLACK_MS;
+    if (isWaiting || (message && !this.#takeTurn(destination.id))) return isShown;
+
+    const result = await this.#show(live.workspaceId, destination, {
+      body,
+      nonce,
+      messageId: message?.messageId,
+    });
+    if (result.kind === "sent") {
+      const at = Date.now();
+      const { channelId = "", messageId = "" } = message ?? result.receipt ?? {};
+      // A repeated nonce is answered with the earlier message, whose text may be an older one.
+      const isStale =
+        !message && result.receipt !== undefined && result.receipt.length !== shownLength(body);
+      const shown = {
+        channelId,
+        messageId,
+        destinationId: destination.id,
+        fingerprint: isStale ? "" : fingerprint,
+        at,
+      };
+      const wait = Math.max(message ? GAP_PER_BOARD : 0, result.waitMs ?? 0);
+      await live.change({
+        message: shown,
+        nonce: randomId("brd"),
+        notBefore: at + wait,
+        trouble: undefined,
+      });
+      return !isStale;
+    }
+    await live.change(afterFailure(live.state, result));
+    return false;
+  }
+
+  #takeTurn(destinationId: string): boolean {
+    const now = performance.now();
+    for (const [id, at] of this.#editedAt)
+      if (now - at >= GAP_PER_CHANNEL) this.#editedAt.delete(id);
+    if (this.#editedAt.has(destinationId)) return false;
+    this.#editedAt.set(destinationId, now);
+    return true;
+  }
+}
+
+function afterFailure(
+  { trouble }: BoardState,
+  result: Exclude<Shown, { kind: "sent" }>,
+): Partial<BoardState> {
+  if (result.kind === "missing") return { message: undefined, notBefore: 0 };
+  if (result.kind === "limited") return { notBefore: Date.now() + result.waitMs };
+  const failures = (trouble?.failures ?? 0) + 1;
+  const backOff = Math.min(BACK_OFF.longest, BACK_OFF.first * 2 ** (failures - 1));
+  const asked = ("waitMs" in result && result.waitMs) || 0;
+  const reason =
+    result.kind === "forum"
+      ? "A forum takes no board. Make it anew in a channel or a thread."
+      : result.reason;
+  return { trouble: { reason, failures }, notBefore: Date.now() + Math.max(backOff, asked) };
+}

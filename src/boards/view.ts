@@ -1,0 +1,98 @@
+import { within } from "../explain/event-reader.js";
+import type { Board, BoardState, Standing } from "../model/board.js";
+import type { Posted } from "../model/delivery.js";
+import type { DiscordBody } from "../model/message.js";
+import { MB } from "../model/size.js";
+import type { Workspace } from "../model/workspace.js";
+import { renderBoard } from "../rendering/board.js";
+import type { Tables } from "../storage/journal.js";
+import { basisOf, lagOf, periodAt } from "./rounds.js";
+import { type Shelves, streamsOf, tally } from "./tally.js";
+
+export const MAX_STANDINGS = 100_000;
+const PREVIEW_DEPTH = { events: 2000, bytes: 2 * MB };
+
+export interface BoardView {
+  standings: Standing[];
+  body: DiscordBody;
+  message?: Posted | undefined;
+  trouble?: string | undefined;
+}
+
+export async function viewOf(tables: Tables, board: Board): Promise<BoardView> {
+  const { state } = (await tables.boards.find(board.id)) ?? {};
+  if (state?.basis === basisOf(board)) return roundView(tables, board, state);
+  return { standings: [], body: renderBoard(board, [], { since: 0, remarks: [CATCHING_UP] }) };
+}
+
+const CATCHING_UP = "Still counting earlier events";
+
+/** With `endedAt`, as its final standings. */
+export async function roundView(
+  { boards }: Tables,
+  board: Board,
+  state: BoardState,
+  endedAt?: number,
+): Promise<BoardView> {
+  const standings = await boards.top(state.round, board.top);
+  const remarks = [
+    state.isCatchingUp && CATCHING_UP,
+    state.size >= MAX_STANDINGS && "Full: newcomers are not counted",
+  ];
+  const round = {
+    ...state,
+    until: endedAt ?? state.until,
+    isFinal: endedAt !== undefined,
+    remarks,
+  };
+  return {
+    standings,
+    body: renderBoard(board, standings, round),
+    message: state.message,
+    trouble: state.trouble?.reason,
+  };
+}
+
+export async function previewOf(
+  shelves: Shelves,
+  workspace: Workspace,
+  board: Board,
+): Promise<BoardView> {
+  const { events } = shelves.journal.reportsOf(workspace.id);
+  const horizon = Date.now() - lagOf(workspace, board);
+  const period = periodAt(board, horizon);
+  const latest = await events.recent(
+    workspace.id,
+    await streamsOf(events, workspace, [board]),
+    PREVIEW_DEPTH.events,
+  );
+  const heads = within(
+    PREVIEW_DEPTH.bytes,
+    latest.filter(({ receivedAt }) => receivedAt >= period.since && receivedAt <= horizon),
+  );
+  const [counted] = await tally(shelves, workspace, [board], heads.reverse());
+  const standings = [...(counted?.standings.values() ?? [])]
+    .filter(({ figure }) => figure !== null)
+    .sort(
+      (a, b) =>
+        Number(b.figure) - Number(a.figure) || a.losses - b.losses || (a.key < b.key ? -1 : 1),
+    )
+    .slice(0, board.top);
+  return {
+    standings,
+    body: renderBoard(board, standings, {
+      ...period,
+      words: counted?.words,
+      remarks: ["A preview, of the latest events"],
+    }),
+  };
+}
+
+/** A sentence for each board whose message cannot be posted or edited. */
+export async function troubledBoards(tables: Tables, { id, boards }: Workspace): Promise<string[]> {
+  const stored = boards.length > 0 ? await tables.boards.all(id) : [];
+  return boards.flatMap((board) => {
+    const { trouble } = stored.find((row) => row.id === board.id)?.state ?? {};
+    return trouble ? `The board "${board.name}" is not being updated. ${trouble.reason}` : [];
+  });
+}

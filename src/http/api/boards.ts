@@ -1,0 +1,77 @@
+import { z } from "zod";
+import type { BoardView } from "../../boards/view.js";
+import { getById } from "../../catalog/kinds.js";
+import { tryEdit } from "../../catalog/vet.js";
+import { bodyJson } from "../../explain/as-json.js";
+import { boardSchema } from "../../model/board.js";
+import { isJsonObject } from "../../model/json.js";
+import { type Operation, operation } from "./operation.js";
+
+export const standingsJson = z.object({
+  standings: z.array(
+    z.object({
+      rank: z.number(),
+      key: z.string(),
+      name: z.string(),
+      figure: z.number(),
+      losses: z.number().describe("Deaths, on a kill board"),
+    }),
+  ),
+  body: bodyJson,
+  trouble: z.string().optional().describe("Why its message cannot be posted or edited"),
+});
+
+export const boardOperations: Operation[] = [
+  operation({
+    method: "get",
+    path: "/boards/:id/standings",
+    summary: "Get a board's standings and its message",
+    scopes: ["routes:read", "events:read"],
+    answer: standingsJson,
+    run: async ({ boards, workspace, id }) =>
+      asJson(await boards.view(getById(workspace, "boards", id))),
+  }),
+  operation({
+    method: "post",
+    path: "/boards/:id/reset",
+    summary: "Leave a board's final standings in its channel, and start from nothing",
+    scopes: ["routes:write"],
+    status: 204,
+    run: ({ boards, workspace, id }) => boards.reset(getById(workspace, "boards", id)),
+  }),
+  operation({
+    method: "post",
+    path: "/boards/preview",
+    summary: "Show what a board would make of the latest 2,000 events, without saving it",
+    scopes: ["routes:read", "events:read"],
+    body: boardSchema.partial({ name: true, destinationId: true }),
+    answer: standingsJson,
+    async run({ boards, workspace, policy, body }) {
+      // A draft that is thrown away checks it exactly as saving would.
+      const board = await tryEdit({ ...workspace, boards: [] }, policy, (draft) => {
+        const { id: destinationId } = draft.create("destinations", {
+          name: "preview",
+          type: "preview",
+        });
+        return draft.create("boards", {
+          name: "Preview",
+          destinationId,
+          ...(isJsonObject(body) && body),
+        });
+      });
+      return asJson(await boards.preview(board));
+    },
+  }),
+];
+
+function asJson({ standings, body, trouble }: BoardView): z.input<typeof standingsJson> {
+  return {
+    standings: standings.map((each, index) => ({
+      rank: index + 1,
+      ...each,
+      figure: each.figure ?? 0,
+    })),
+    body,
+    trouble,
+  };
+}

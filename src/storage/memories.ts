@@ -1,0 +1,65 @@
+import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
+
+/** What a provider remembers of one subject. The key starts with its workspace's id and a space. */
+export type MemoryRow = { key: string; state: string; expires_at: number };
+
+/** With its entry in the index by age. */
+const BYTES_BESIDE_STATE = 130;
+
+export function bytesOfMemory(row: Pick<MemoryRow, "state"> | undefined): number {
+  return row ? BYTES_BESIDE_STATE + Buffer.byteLength(row.state) : 0;
+}
+
+export function workspaceOfMemory(key: string): string {
+  return key.slice(0, key.indexOf(" "));
+}
+
+export class Memories {
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  /** Those that have expired too, until they are removed. */
+  load(keys: readonly string[]): Promise<MemoryRow[]> {
+    return inBatches(keys, (some) =>
+      this.#sql.query<MemoryRow>(
+        `SELECT * FROM memories WHERE key IN (${placeholders(some)})`,
+        some,
+      ),
+    );
+  }
+
+  async save(rows: readonly MemoryRow[]): Promise<void> {
+    const upsert =
+      "ON CONFLICT (key) DO UPDATE SET state = excluded.state, expires_at = excluded.expires_at";
+    await insertRows(this.#sql, "memories", rows, upsert);
+  }
+
+  /** Returns those that it removed. */
+  remove(keys: readonly string[], expiredBy = Number.MAX_SAFE_INTEGER): Promise<MemoryRow[]> {
+    return inBatches(keys, (some) =>
+      this.#sql.query<MemoryRow>(
+        `DELETE FROM memories WHERE expires_at <= ? AND key IN (${placeholders(some)}) RETURNING *`,
+        [expiredBy, ...some],
+      ),
+    );
+  }
+
+  async expired(now: number, limit: number): Promise<string[]> {
+    const rows = await this.#sql.query<MemoryRow>(
+      "SELECT key FROM memories WHERE expires_at <= ? LIMIT ?",
+      [now, limit],
+    );
+    return rows.map(({ key }) => key);
+  }
+
+  async keysOf(workspaceId: string, limit: number): Promise<string[]> {
+    const rows = await this.#sql.query<MemoryRow>(
+      "SELECT key FROM memories WHERE key > ? AND key < ? LIMIT ?",
+      [`${workspaceId} `, `${workspaceId}!`, limit],
+    );
+    return rows.map(({ key }) => key);
+  }
+}
