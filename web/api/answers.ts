@@ -1,10 +1,12 @@
 import type { z } from "zod";
 import type { ruleJson, traceJson } from "../../src/explain/as-json.js";
 import type { catchAllsJson, feedsJson, reboundJson } from "../../src/http/api/bindings.js";
+import type { standingsJson } from "../../src/http/api/boards.js";
 import type { deliveryJson, eventJson, storyJson } from "../../src/http/api/events.js";
 import type { overviewJson, vocabularyJson } from "../../src/http/api/overview.js";
 import type { filterTrialJson, sourceTrialJson } from "../../src/http/api/trials.js";
 import type { undoneJson } from "../../src/http/api/undo.js";
+import type { Board } from "../../src/model/board.js";
 import type { Destination } from "../../src/model/destination.js";
 import type { Filter } from "../../src/model/filter.js";
 import type { List } from "../../src/model/list.js";
@@ -15,7 +17,7 @@ export type { SessionInfo } from "../../src/http/sessions.js";
 export type { Scope } from "../../src/model/api-key.js";
 export type { Condition, Logic } from "../../src/model/condition.js";
 export type { DiscordBody, Embed } from "../../src/model/message.js";
-export type { Destination, Filter, List, Route };
+export type { Board, Destination, Filter, List, Route };
 
 export type CatchAlls = z.output<typeof catchAllsJson>;
 export type Delivery = z.output<typeof deliveryJson>;
@@ -27,6 +29,7 @@ export type Rebound = z.output<typeof reboundJson>;
 export type RelayEvent = z.output<typeof eventJson>;
 export type RuleVerdict = z.output<typeof ruleJson>;
 export type SourceTrial = z.output<typeof sourceTrialJson>;
+export type Standings = z.output<typeof standingsJson>;
 export type Story = z.output<typeof storyJson>;
 export type Trace = z.output<typeof traceJson>;
 export type Vocabulary = z.output<typeof vocabularyJson>;
@@ -45,6 +48,7 @@ export interface Resources {
   filters: Filter;
   lists: List;
   routes: Route;
+  boards: Board;
   destinations: Destination;
 }
 

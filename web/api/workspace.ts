@@ -9,6 +9,7 @@ const READ_SCOPES: Record<keyof Resources, Scope> = {
   filters: "filters:read",
   lists: "filters:read",
   routes: "routes:read",
+  boards: "routes:read",
   destinations: "destinations:read",
 };
 

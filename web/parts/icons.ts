@@ -22,6 +22,7 @@ const PATHS = {
   replay: "M4 4v5h5M4.5 9A8 8 0 1 1 4 13",
   send: "M21 3 3 10l7.5 3.5L14 21zM10.5 13.5 21 3",
   theme: `${RING}M12 3v18m0-12 5-4.5M12 14l8-7m-8 12 9-8`,
+  trophy: "M7 4h10v5a5 5 0 0 1-10 0zM7 6H4a4 4 0 0 0 3.5 5M17 6h3a4 4 0 0 1-3.5 5M12 14v6m-4 0h8",
   trash: "M4 7h16M9 7V4h6v3M6 7l1 13h10l1-13",
 };
 export type IconName = keyof typeof PATHS;

@@ -1,3 +1,4 @@
+import "../boards/view.js";
 import "../events/view.js";
 import "../filters/editor.js";
 import "../filters/list.js";
@@ -59,5 +60,12 @@ export const SECTIONS: readonly [Section, ...Section[]] = [
     icon: "list",
     needs: ["filters:read"],
     view: (workspace) => html`<relay-lists .workspace=${workspace}></relay-lists>`,
+  },
+  {
+    path: "boards",
+    title: "Boards",
+    icon: "trophy",
+    needs: ["routes:read", "events:read"],
+    view: (workspace) => html`<relay-boards .workspace=${workspace}></relay-boards>`,
   },
 ];
