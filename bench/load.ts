@@ -10,6 +10,11 @@ export function benchKill(serial: number, matching = serial % 10 === 0): object 
   return kill({ victim: `v${serial}`, weapon });
 }
 
+function duelAmong(players: number): object {
+  const anybody = (): string => String(Math.floor(Math.random() * players)).padStart(24, "0");
+  return { murderer_id: anybody(), victim_id: anybody() };
+}
+
 export interface Load {
   /** The connections are spread over these. */
   urls: string[];
@@ -17,6 +22,8 @@ export interface Load {
   seconds: number;
   requests?: number;
   matching?: boolean;
+  /** Without it, one player kills another again and again. */
+  players?: number;
 }
 
 /**
@@ -28,6 +35,7 @@ export async function drive({
   seconds,
   requests = 1_000_000,
   matching,
+  players,
 }: Load): Promise<number> {
   const startedAt = performance.now();
   let serial = 0;
@@ -42,7 +50,10 @@ export async function drive({
           resolve();
           return;
         }
-        const body = JSON.stringify(benchKill(serial++, matching));
+        const body = JSON.stringify({
+          ...benchKill(serial++, matching),
+          ...(players && duelAmong(players)),
+        });
         const headers = Object.entries(cftoolsHeaders("player.kill")).map(
           ([name, value]) => `${name}: ${value}\r\n`,
         );

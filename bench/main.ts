@@ -1,5 +1,7 @@
 // npm run bench [part...] [scenario...] [store...]
+
 import { cpus } from "node:os";
+import { boards } from "./parts/boards.js";
 import { burst } from "./parts/burst.js";
 import { disk } from "./parts/disk.js";
 import { help } from "./parts/help.js";
@@ -28,6 +30,7 @@ const PARTS = {
   memory,
   disk,
   throughput,
+  boards,
   replicas,
   stalls: () =>
     stalls(

@@ -1,12 +1,13 @@
-// Takes the README's picture from the running program.
+// Takes the README's pictures from the running program.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { startDiscord } from "../test/support/discord/index.js";
 import { launchChromium } from "../test/system/dashboard/chromium.js";
-import { playBusyDay, startYesterday } from "./screenshot/busy-day.js";
+import { boardAndFeed, playBusyDay, startYesterday } from "./screenshot/busy-day.js";
 
 const PICTURE = "docs/dashboard.png";
+const BOARD_PICTURE = "docs/board.png";
 
 const browser = await launchChromium();
 const folder = mkdtempSync(join(tmpdir(), "relay-screenshot-"));
@@ -28,7 +29,26 @@ try {
     .click();
   await page.locator("discord-embed").first().waitFor();
   await page.screenshot({ path: PICTURE });
-  console.log(`Wrote ${PICTURE}.`);
+
+  // The dashboard's own component draws what the stand-in's channels got.
+  const bodies = await boardAndFeed(guild);
+  await page.setViewportSize({ width: 1000, height: 600 });
+  await page.evaluate((all) => {
+    const row = document.createElement("div");
+    Object.assign(row.style, {
+      display: "grid",
+      gridTemplateColumns: "1fr 1fr",
+      background: "#313338",
+    });
+    row.id = "picture";
+    row.append(
+      ...all.map((body) => Object.assign(document.createElement("relay-message"), { body })),
+    );
+    document.body.replaceChildren(row);
+  }, bodies);
+  await page.locator("discord-embed").first().waitFor();
+  await page.locator("#picture").screenshot({ path: BOARD_PICTURE });
+  console.log(`Wrote ${PICTURE} and ${BOARD_PICTURE}.`);
 } finally {
   await browser.close();
   await relay.stop();

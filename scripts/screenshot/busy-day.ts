@@ -1,3 +1,4 @@
+import { hash } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 import { kill, SECRET, sendEvent } from "../../test/support/cftools.js";
@@ -50,6 +51,19 @@ export async function playBusyDay(discord: Discord, relay: Program): Promise<Gui
   return guild;
 }
 
+/** A board of the day's kills, and the feed's last two messages. */
+export async function boardAndFeed(guild: Guild): Promise<object[]> {
+  const channel = guild.addChannel("leaderboard");
+  await guild.admin().run("board create", { name: "Top killers", filter: "kills", channel });
+  const [board] = await channel.waitForMessages(1);
+  const feed = guild.channels.find(({ name }) => name === "killfeed")?.messages ?? [];
+  return [{ embeds: board?.embeds }, { embeds: feed.flatMap(({ embeds }) => embeds).slice(-2) }];
+}
+
+function idOf(player: string): string {
+  return hash("md5", player).slice(0, 24);
+}
+
 async function setUp(guild: Guild): Promise<void> {
   const admin = guild.admin();
   for (const name of SERVERS) {
@@ -70,11 +84,13 @@ async function setUp(guild: Guild): Promise<void> {
 }
 
 function eventNumber(serial: number): [type: string, payload: object] {
-  const player = pick(PLAYERS, serial);
+  const skill = Math.floor(PLAYERS.length * ((serial * 0.618) % 1) ** 1.4);
+  const [player, victim] = [pick(PLAYERS, skill), pick(PLAYERS, skill + 1 + (serial % 6))];
   const shot = kill({
     murderer: player,
-    murderer_id: "64b1f0c2a7d94e3b8c5a1d20",
-    victim: serial === 530 || serial === 531 ? REFUSED_NAME : pick(PLAYERS, serial + 3),
+    murderer_id: idOf(player),
+    victim: serial === 530 || serial === 531 ? REFUSED_NAME : victim,
+    victim_id: idOf(victim),
     weapon: pick(WEAPONS, serial),
     distance: 12 + ((serial * 379) % 3600) / 10,
   });
