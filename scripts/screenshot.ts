@@ -32,7 +32,7 @@ try {
 
   // The dashboard's own component draws what the stand-in's channels got.
   const bodies = await boardAndFeed(guild);
-  await page.setViewportSize({ width: 1000, height: 600 });
+  await page.setViewportSize({ width: 1120, height: 600 });
   await page.evaluate((all) => {
     const row = document.createElement("div");
     Object.assign(row.style, {
