@@ -30,7 +30,26 @@ services:
     logging:
       driver: local
 
+  # HTTPS with its own certificate: docker compose --env-file ../../.env --profile https up
+  caddy:
+    image: caddy:2
+    profiles:
+      - https
+    environment:
+      PUBLIC_URL: ${PUBLIC_URL:-}
+    ports:
+      - "80:80"
+      - "443:443"
+    volumes:
+      - ./Caddyfile:/etc/caddy/Caddyfile:ro
+      - certificates:/data
+    restart: unless-stopped
+    logging:
+      driver: local
+
 volumes:
+  certificates:
+    name: relay-certificates
   data:
     # Otherwise it is named after this folder, which other projects have too.
     name: relay-data

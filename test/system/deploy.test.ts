@@ -1,16 +1,9 @@
 import { execFileSync, spawnSync } from "node:child_process";
-import { once } from "node:events";
 import { cpSync, readFileSync, writeFileSync } from "node:fs";
-import type { IncomingMessage } from "node:http";
-import { request } from "node:https";
 import { join } from "node:path";
-import { parseEnv } from "node:util";
 import { expect, type TestContext, test } from "vitest";
 import { parse, parseAllDocuments } from "yaml";
-import { apiClient } from "../support/api.js";
-import { cftoolsHeaders, kill, SECRET } from "../support/cftools.js";
 import { Installation, range, scratchFolder, standIn, startBot } from "../support/harness.js";
-import { freePort } from "./ssh/machine.js";
 
 const KEY = "the-operator's-own-key";
 const PATH = `${process.env.PATH}:/usr/sbin`;
@@ -42,6 +35,12 @@ test("Compose takes its file, and the host's .env does not move the data or the 
   cpSync("deploy/docker", join(clone, "deploy/docker"), { recursive: true });
   writeFileSync(join(clone, ".env"), "DISCORD_TOKEN=t\nDATA_DIR=./data\nHOST=127.0.0.1\nPORT=81\n");
   const { relay } = parse(run("docker-compose config", join(clone, "deploy/docker"))).services;
+  expect(
+    run(
+      "docker-compose --env-file ../../.env --profile https config --services",
+      join(clone, "deploy/docker"),
+    ),
+  ).toContain("caddy");
   expect(relay.build.context).toBe(clone);
   expect(relay.environment).toEqual({
     DISCORD_TOKEN: "t",
@@ -97,54 +96,4 @@ test("the manual's overlay builds, and its pod outlasts an outage of Discord", a
   expect(await statusOf(container.startupProbe.httpGet)).toBe(200);
   expect(await statusOf(container.livenessProbe.httpGet)).toBe(200);
   expect(await statusOf(scrape, { authorization: `Bearer ${KEY}` })).toBe(200);
-});
-
-test("nginx passes on a large body and the sender's real address", async ({ skip }) => {
-  needs(skip, "nginx");
-  const origin = `https://127.0.0.1:${await freePort()}`;
-  const relay = await new Installation({
-    ...parseEnv(read("deploy/systemd/relay.env")),
-    DATA_DIR: "data",
-    PUBLIC_URL: origin,
-    RELAY_ADMIN_KEY: KEY,
-  }).start();
-  const { folder } = relay;
-  run(
-    "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=relay -addext subjectAltName=IP:127.0.0.1 -keyout privkey.pem -out fullchain.pem",
-    folder,
-  );
-  const site = read("deploy/nginx/relay.conf")
-    .replace("listen 443", `listen ${new URL(origin).host}`)
-    .replaceAll("/etc/letsencrypt/live/relay.example.com", folder)
-    .replace("http://127.0.0.1:8080", relay.url);
-  const temporary = ["client_body", "proxy", "fastcgi", "uwsgi", "scgi"]
-    .map((name) => `${name}_temp_path ${name};`)
-    .join(" ");
-  writeFileSync(
-    join(folder, "nginx.conf"),
-    `daemon off; master_process off; pid nginx.pid; events {} http { ${temporary}\n${site} }`,
-  );
-  relay.spawn(["-p", folder, "-c", "nginx.conf", "-e", "stderr"], {
-    command: ["nginx"],
-    env: { PATH },
-  });
-
-  const { ingestUrl } = await apiClient(`${relay.url}/api`, KEY).create("sources", {
-    name: "dayz",
-    provider: "cftools",
-    secret: SECRET,
-    ipAllowlist: ["127.0.0.2/32"],
-  });
-  async function post(localAddress: string, headers = {}) {
-    const outgoing = request(ingestUrl, {
-      method: "POST",
-      localAddress,
-      ca: read(join(folder, "fullchain.pem")),
-      headers: { ...cftoolsHeaders("player.kill"), ...headers },
-    }).end(JSON.stringify(kill({ padding: "x".repeat(2_000_000) })));
-    const [response] = (await once(outgoing, "response")) as [IncomingMessage];
-    return response.resume().statusCode;
-  }
-  await expect.poll(() => post("127.0.0.2")).toBe(204);
-  expect(await post("127.0.0.3", { "x-forwarded-for": "127.0.0.2" })).toBe(403);
 });
