@@ -10,6 +10,7 @@ import { memory } from "./parts/memory.js";
 import { replicas } from "./parts/replicas.js";
 import { stalls } from "./parts/stalls.js";
 import { throughput } from "./parts/throughput.js";
+import { tunnel } from "./parts/tunnel.js";
 import { SCENARIOS } from "./stalls/scenarios/index.js";
 import { STORES, type StoreName } from "./store.js";
 
@@ -31,6 +32,7 @@ const PARTS = {
   disk,
   throughput,
   boards,
+  tunnel,
   replicas,
   stalls: () =>
     stalls(

@@ -1,5 +1,4 @@
 #!/usr/bin/env node
-// Each command loads its own code when it runs, so that --help loads none.
 import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
 import type { ApiTarget } from "../src/cli/api-client.js";
@@ -8,6 +7,8 @@ import type { ApplyOptions } from "../src/cli/manifests.js";
 import type { SendOptions } from "../src/cli/send.js";
 import type { StartOptions } from "../src/cli/start.js";
 import type { TestOptions } from "../src/cli/test.js";
+// Each command loads its own code when it runs, so that --help loads none.
+import type { TunnelOptions } from "../src/cli/tunnel.js";
 import type { Settings } from "../src/settings/settings.js";
 
 const { version } = JSON.parse(
@@ -110,6 +111,16 @@ program
   .action(async (options: DashboardOptions) => {
     const { dashboard } = await import("../src/cli/dashboard.js");
     console.log(await dashboard(settings, options));
+  });
+
+program
+  .command("tunnel")
+  .description("bring a tunnel's events to a service on this network; set RELAY_TUNNEL_TOKEN")
+  .requiredOption("--url <url>", "the relay")
+  .requiredOption("--to <url>", "the service, such as http://localhost:8080")
+  .action(async (options: TunnelOptions) => {
+    const { tunnel } = await import("../src/cli/tunnel.js");
+    await tunnel(settings, options);
   });
 
 const workspaces = program

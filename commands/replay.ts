@@ -1,5 +1,6 @@
 import { lookUp } from "../src/catalog/kinds.js";
 import { subcommand } from "../src/discord/subcommand.js";
+import { allDestinations } from "../src/model/schedule.js";
 import { plural } from "../src/model/text.js";
 import { filterOption } from "./parts/common-options.js";
 import { next, place } from "./parts/format.js";
@@ -12,7 +13,7 @@ export const replay = subcommand({
     const { workspace } = context;
     const filterId = args.filter && lookUp(workspace, "filters", args.filter).id;
     const { byDestination, homeless } = await context.replayFailed({ filterId });
-    const lines = workspace.destinations.flatMap((destination) => {
+    const lines = allDestinations(workspace).flatMap((destination) => {
       const count = byDestination.get(destination.id);
       return count
         ? `Sending ${plural(count, "failed delivery", "failed deliveries")} to ${place(destination)} again.`

@@ -4,6 +4,7 @@ import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import type { LaneStatus } from "../src/model/delivery.js";
 import { type Destination, takesNotices } from "../src/model/destination.js";
+import { allDestinations } from "../src/model/schedule.js";
 import { plural } from "../src/model/text.js";
 import type { Workspace } from "../src/model/workspace.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
@@ -14,6 +15,7 @@ import { bold, listOf, next, notifyHint, place, relativeTime } from "./parts/for
 import { paged } from "./parts/pages.js";
 import { reachLine } from "./parts/source-card.js";
 import { deletedChannels } from "./parts/take-over.js";
+import { NO_AGENT } from "./parts/verdicts.js";
 import { sourceEntries } from "./source/list.js";
 
 export const status = subcommand({
@@ -27,7 +29,7 @@ export const status = subcommand({
     ask: () =>
       askFirst(
         [
-          "Unbind all deleted channels? What waits for them is kept for `/relay replay`, once its filter is bound again.",
+          "Unbind all deleted channels, and delete their boards? What waits for them is kept for `/relay replay`, once its filter is bound again.",
         ],
         "Unbind",
         ["forget"],
@@ -39,6 +41,10 @@ export const status = subcommand({
           for (const source of usersOf(draft.workspace, "sources", id))
             draft.update("sources", source.id, { silenceAlarm: null });
           draft.update("destinations", id, { notify: null });
+          draft.remove(
+            "boards",
+            ...usersOf(draft.workspace, "boards", id).map((board) => board.id),
+          );
           unbind(draft, id);
           forgetUnusedChannel(draft, id);
         }
@@ -54,7 +60,10 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     ...[reachLine(context, workspace.sources)].filter((line) => line !== undefined),
     ...(await context.warnings()).map((warning) => `⚠️ ${escapeMarkdown(warning)}`),
   ];
-  if (workspace.sources.length + workspace.routes.length === 0) {
+  if (
+    workspace.sources.length + workspace.routes.length + allDestinations(workspace).length ===
+    0
+  ) {
     return {
       text: [
         ...warnings,
@@ -67,10 +76,13 @@ async function page(context: Context, number?: string): Promise<TextReply> {
   // Whoever asks may just have fixed something.
   for (const lane of lanes)
     if (lane.trouble?.kind === "paused") context.nudge(lane.destinationId, "hope");
-  const destinations = workspace.destinations.map((destination) => {
+  const destinations: string[] = [];
+  for (const destination of allDestinations(workspace)) {
     const lane = lanes.find(({ destinationId }) => destinationId === destination.id);
-    return destinationEntry(workspace, destination, lane);
-  });
+    destinations.push(
+      destinationEntry(workspace, destination, lane, await context.isConnected(destination)),
+    );
+  }
   const sources = await sourceEntries(context);
   const unbound = workspace.filters.filter(
     ({ id }) => usersOf(workspace, "routes", id).length === 0,
@@ -98,6 +110,7 @@ function destinationEntry(
   workspace: Workspace,
   destination: Destination,
   lane: LaneStatus | undefined,
+  isConnected: boolean | undefined,
 ): string {
   const subjects = usersOf(workspace, "routes", destination.id).map((route) =>
     routeSubject(workspace, route),
@@ -107,11 +120,18 @@ function destinationEntry(
       ({ name }) => `the silence alarm of ${bold(name)}`,
     ),
   );
+  subjects.push(
+    ...usersOf(workspace, "boards", destination.id).map(({ name }) => `the board ${bold(name)}`),
+    ...workspace.schedules
+      .filter(({ id, destinationId = id }) => destinationId === destination.id)
+      .map(({ name }) => `the schedule ${bold(name)}`),
+  );
   if (takesNotices(destination)) subjects.push("my reports of trouble");
   const { pending = 0, failed = 0, trouble } = lane ?? {};
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [
     `- ${trouble?.kind === "gone" ? bold(destination.name) : place(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
+    isConnected !== undefined && (isConnected ? "  Its agent is connected." : `  ⚠️ ${NO_AGENT}`),
     trouble &&
       `  ⚠️ ${state} since ${relativeTime(trouble.since)}, nothing is lost. ${escapeMarkdown(trouble.reason)}`,
     failed > 0 &&
@@ -122,7 +142,8 @@ function destinationEntry(
 }
 
 /** What failed for a destination that is gone by now. */
-function leftBehind({ destinations }: Workspace, lanes: readonly LaneStatus[]): string[] {
+function leftBehind(workspace: Workspace, lanes: readonly LaneStatus[]): string[] {
+  const destinations = allDestinations(workspace);
   const removed = lanes.filter(
     ({ destinationId }) => !destinations.some(({ id }) => id === destinationId),
   );

@@ -3,6 +3,7 @@ import { describeVerdict } from "../../src/matching/describe.js";
 import { RESULTS, type Trace } from "../../src/matching/trace.js";
 import type { StoredDelivery } from "../../src/model/delivery.js";
 import type { EventHead } from "../../src/model/event.js";
+import { allDestinations } from "../../src/model/schedule.js";
 import { messageUrl } from "../../src/model/webhook-url.js";
 import type { Workspace } from "../../src/model/workspace.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
@@ -10,6 +11,9 @@ import { bold, code, listOf, place, relativeTime } from "./format.js";
 
 /** The most telling come first, and nobody pages through the rules of hundreds. */
 const FILTERS_IN_DETAIL = 50;
+
+export const NO_AGENT =
+  "No agent is connected, and nothing is lost. Start `relay tunnel` beside the service.";
 
 export function eventHeading({ sources }: Workspace, event: EventHead): string {
   const source = sources.find(({ id }) => id === event.sourceId);
@@ -41,6 +45,7 @@ export function traceEntries(workspace: Workspace, traces: readonly Trace[]): st
     .filter(({ result }) => result !== "type" && result !== "source")
     .flatMap(({ result, logic, rules, ...trace }, index) => [
       `${iconOf(result)} ${traceName(workspace, trace)} ${RESULTS[result]}${logic === "OR" && rules.length > 1 ? " (one rule is enough)" : ""}`,
+      ...(trace.misfit ? [`> ✗ ${code(trace.misfit)}`] : []),
       ...(index < FILTERS_IN_DETAIL ? rules : []).map(
         (rule) => `> ${rule.passed ? "✓" : "✗"} ${code(describeVerdict(rule))}`,
       ),
@@ -57,10 +62,11 @@ export function deliveryLines(
 }
 
 async function deliveryLine(
-  { workspace, records }: Context,
+  { workspace, records, isConnected }: Context,
   delivery: StoredDelivery,
 ): Promise<string> {
-  const where = place(workspace.destinations.find(({ id }) => id === delivery.destinationId));
+  const destination = allDestinations(workspace).find(({ id }) => id === delivery.destinationId);
+  const where = place(destination);
   const last = delivery.attempts.at(-1);
   if (delivery.status === "sent") {
     const link = delivery.posted ? ` [Open it](${messageUrl(workspace.id, delivery.posted)})` : "";
@@ -72,11 +78,13 @@ async function deliveryLine(
     return `🗑️ Not posted to ${where}. ${escapeMarkdown(last?.error ?? "")}`;
   if (delivery.dueAt > Date.now())
     return `⏳ Delayed: it goes to ${where} ${relativeTime(delivery.dueAt)}.`;
+  if (destination && (await isConnected(destination)) === false)
+    return `⏳ Waiting for ${where}: ${NO_AGENT}`;
   const trouble = await records.troubleIn(delivery);
   return `⏳ Waiting for ${where}${trouble ? `: ${escapeMarkdown(trouble.reason)}` : "."}`;
 }
 
 function iconOf(result: Trace["result"]): string {
   if (result === "matched") return "✅";
-  return result === "unmatched" ? "❌" : "⏸️";
+  return result === "unmatched" || result === "unfit" ? "❌" : "⏸️";
 }

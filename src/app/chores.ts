@@ -6,6 +6,7 @@ import type { FileInForce, FileServices } from "../files/file-in-force.js";
 import { MINUTE, SECOND } from "../model/duration.js";
 import type { Workspace } from "../model/workspace.js";
 import { notify } from "../notices/notify.js";
+import { Timekeeper } from "../notices/schedules.js";
 import { checkSilence } from "../notices/silence-alarms.js";
 import type { ClockWatch } from "../scheduling/clock-watch.js";
 import type { Chore } from "../scheduling/repeat.js";
@@ -87,6 +88,24 @@ export function clockChore(parts: ChoreParts, clock: ClockWatch): Chore {
       for (const { id } of tenancy.workspaces())
         await journal.write(id, [id], ({ tallies }) => tallies.startOver(id));
     },
+  };
+}
+
+/** Not through the queue, where it would be a write four times a second. */
+export function scheduleChore({ settings, tenancy, journal, lanes }: ChoreParts): Chore {
+  const timekeeper = new Timekeeper(journal, settings.WORKSPACE_QUOTA);
+  return {
+    name: "firing schedules",
+    everyMs: SECOND / 4,
+    run: () =>
+      Promise.all(
+        tenancy
+          .workspaces()
+          .filter(({ id, schedules }) => schedules.length > 0 && !tenancy.whyClosed(id))
+          .map(async (workspace) => {
+            for (const delivery of await timekeeper.fireDue(workspace)) lanes.wake(delivery);
+          }),
+      ),
   };
 }
 

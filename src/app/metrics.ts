@@ -33,6 +33,8 @@ export class Metrics {
     "How long the oldest pending delivery has been due.",
   );
   readonly #paused = this.#gauge("relay_lanes_paused", "Lanes that wait for a person.");
+  readonly #connected = this.#gauge("relay_tunnels_connected", "Tunnels that have an agent.");
+  readonly #disconnected = this.#gauge("relay_tunnels_disconnected", "Tunnels that have none.");
   readonly #banned = this.#gauge(
     "relay_discord_banned",
     "1 while Discord has banned this replica's address.",
@@ -106,12 +108,14 @@ export class Metrics {
   }
 
   /** Prometheus's text format. */
-  scrape(lanes: readonly LaneStatus[]): Promise<string> {
+  scrape(lanes: readonly LaneStatus[], tunnels: readonly boolean[]): Promise<string> {
     const now = Date.now();
     const oldest = lanes.reduce((time, lane) => Math.min(time, lane.oldestDueAt ?? now), now);
     this.#backlog.set(lanes.reduce((total, { pending }) => total + pending, 0));
     this.#backlogAge.set((now - oldest) / SECOND);
     this.#paused.set(lanes.filter(({ trouble }) => trouble && trouble.kind !== "retrying").length);
+    this.#connected.set(tunnels.filter(Boolean).length);
+    this.#disconnected.set(tunnels.filter((isConnected) => !isConnected).length);
     this.#banned.set(ban.isInForce ? 1 : 0);
     return this.registry.metrics();
   }

@@ -5,12 +5,13 @@ import { PastRevisions } from "../deciding/past-revisions.js";
 import { Composer } from "../delivery/composer.js";
 import { Courier } from "../delivery/courier.js";
 import { Follower } from "../delivery/follower.js";
-import type { Lanes } from "../delivery/lanes.js";
+import { type Lanes, LocalLanes } from "../delivery/lanes.js";
 import { Payloads } from "../delivery/payloads.js";
 import { Replayer } from "../delivery/replay.js";
 import { rewindLanes } from "../delivery/rewind.js";
 import { showing } from "../delivery/show.js";
 import { Transformer } from "../delivery/transformer.js";
+import { Tunnels } from "../delivery/tunnels.js";
 import { Greetings } from "../intake/greetings.js";
 import { Intake } from "../intake/intake.js";
 import { Recorder } from "../intake/recorder.js";
@@ -21,7 +22,7 @@ import { Room } from "../scheduling/room.js";
 import type { Settings } from "../settings/settings.js";
 import type { Storage } from "../storage/storage.js";
 import type { Sandbox } from "../transforms/sandbox.js";
-import { clockChore, sharedChores } from "./chores.js";
+import { clockChore, scheduleChore, sharedChores } from "./chores.js";
 import { logTraffic } from "./event-logging.js";
 import type { Metrics } from "./metrics.js";
 import { localScheduler } from "./scheduler.js";
@@ -49,6 +50,7 @@ export interface Pipeline {
   composer: Composer;
   replayer: Replayer;
   lanes: Lanes;
+  tunnels: Tunnels;
   /** Ends the background work, and leaves the lanes running for the last requests. */
   stopChores(): Promise<unknown>;
 }
@@ -78,13 +80,18 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const composer = new Composer(journal, revisions, room);
   const follower = new Follower(tenancy, journal, revisions);
   const posters = createPosters(settings, sharing);
+  const tunnels = new Tunnels(tenancy, sharing && shortLived);
   const courier = new Courier({
     directory: tenancy,
     journal,
     follower,
     transformer: new Transformer(journal, sandbox, room),
     composer,
-    senders: createSenders(settings, terminal, posters, new Payloads(journal, composer)),
+    senders: createSenders(settings, terminal, posters, {
+      payloads: new Payloads(journal, composer),
+      tunnels,
+      journal,
+    }),
   });
   logTraffic(log, intake, recorder, courier);
   metrics.observe(recorder, courier, follower);
@@ -102,6 +109,10 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
       )
     : localScheduler(courier, log);
   const { lanes } = scheduler;
+  // Only the replica that an agent reached can send to it, and the queue may pick any.
+  const agentsLanes = sharing ? new LocalLanes(courier, log) : lanes;
+  tunnels.on("ready", (lane) => agentsLanes.nudge(lane, "fix"));
+  tunnels.on("poll", (lane) => agentsLanes.wake(lane));
   keepLanesAwake({ catalog, journal, recorder, follower, lanes, log });
   await nudgeWaitingLanes({ journal, lanes }, "hope");
 
@@ -109,7 +120,11 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const choreParts = { settings, tenancy, journal, shortLived, lanes, boards };
   const stops = [
     await scheduler.repeat(sharedChores(choreParts)),
-    repeat([clockChore(choreParts, recorder.clock)], log),
+    repeat([clockChore(choreParts, recorder.clock), scheduleChore(choreParts)], log),
+    async () => {
+      await tunnels.stop();
+      if (agentsLanes !== lanes) await agentsLanes.stop();
+    },
     () => recorder.catchUp.stop(),
   ];
   return {
@@ -121,6 +136,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     composer,
     replayer: new Replayer({ directory: tenancy, journal, follower, lanes }),
     lanes,
+    tunnels,
     stopChores: () => Promise.all(stops.map((stop) => stop())),
   };
 }

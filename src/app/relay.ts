@@ -14,6 +14,7 @@ import type { CommandTree } from "../discord/subcommand.js";
 import type { FileInForce } from "../files/file-in-force.js";
 import { listen } from "../http/listener.js";
 import { addRoutes } from "../http/routes.js";
+import { tunnelRoute } from "../http/tunnel-route.js";
 import { messageOf, UserError } from "../model/errors.js";
 import { repeat } from "../scheduling/repeat.js";
 import { Room } from "../scheduling/room.js";
@@ -25,7 +26,7 @@ import { fileChores } from "./chores.js";
 import { seedLocalDemo } from "./local-demo.js";
 import { Metrics } from "./metrics.js";
 import { openCatalog } from "./open-catalog.js";
-import { startPipeline } from "./pipeline.js";
+import { type Pipeline, startPipeline } from "./pipeline.js";
 import type { Terminal } from "./terminal.js";
 
 export interface RelayOptions {
@@ -122,51 +123,56 @@ export async function startRelay({
   const bot = token
     ? new Bot(token, { settings, tenancy, lanes, log }, commands, interactions)
     : undefined;
-  listener.serve((app) =>
-    addRoutes(app, {
-      trustProxy: settings.TRUST_PROXY,
-      ingest: {
-        settings,
-        publicUrl,
-        log,
-        catalog,
-        tenancy,
-        intake,
-        refusals,
-        answered: (status, ms) => metrics.answered(status, ms),
-      },
-      api: {
-        settings,
-        publicUrl,
-        tenancy,
-        keyring,
-        logins,
-        desks,
-        guildNames: new GuildNames(discord),
-        removeWorkspace: (id) => removeWorkspace({ catalog, journal, logins }, id),
-      },
-      probes: {
-        keyring,
-        problems: async () =>
-          [await journal.problem(), bot?.problem].filter((problem) => problem !== undefined),
-        scrape: async () => ({
-          contentType: metrics.registry.contentType,
-          text: await metrics.scrape(await journal.reportsOf(INSTALLATION).lanes.statuses()),
-        }),
-      },
-      pairing: settings.DISCORD_CLIENT_SECRET
-        ? new Pairing(settings, publicUrl, shortLived)
-        : undefined,
-      interactions,
-      async publicKey() {
-        const key = settings.DISCORD_PUBLIC_KEY ?? (await bot?.publicKey());
-        if (key) return key;
-        throw new UserError(
-          "Interactions need DISCORD_TOKEN or DISCORD_PUBLIC_KEY.",
-          "UNAUTHORIZED",
-        );
-      },
-    }),
+  listener.serve(
+    (app) =>
+      addRoutes(app, {
+        trustProxy: settings.TRUST_PROXY,
+        ingest: {
+          settings,
+          publicUrl,
+          log,
+          catalog,
+          tenancy,
+          intake,
+          refusals,
+          answered: (status, ms) => metrics.answered(status, ms),
+        },
+        api: {
+          settings,
+          publicUrl,
+          tenancy,
+          keyring,
+          logins,
+          desks,
+          guildNames: new GuildNames(discord),
+          removeWorkspace: (id) => removeWorkspace({ catalog, journal, logins }, id),
+        },
+        probes: {
+          keyring,
+          problems: async () =>
+            [await journal.problem(), bot?.problem].filter((problem) => problem !== undefined),
+          scrape: async () => ({
+            contentType: metrics.registry.contentType,
+            text: await metrics.scrape(
+              await journal.reportsOf(INSTALLATION).lanes.statuses(),
+              await tunnelStates(tenancy, pipeline),
+            ),
+          }),
+        },
+        pairing: settings.DISCORD_CLIENT_SECRET
+          ? new Pairing(settings, publicUrl, shortLived)
+          : undefined,
+        interactions,
+        async publicKey() {
+          const key = settings.DISCORD_PUBLIC_KEY ?? (await bot?.publicKey());
+          if (key) return key;
+          throw new UserError(
+            "Interactions need DISCORD_TOKEN or DISCORD_PUBLIC_KEY.",
+            "UNAUTHORIZED",
+          );
+        },
+      }),
+    tunnelRoute(catalog, pipeline.tunnels),
   );
 
   return {
@@ -183,4 +189,12 @@ export async function startRelay({
       await storage.close();
     },
   };
+}
+
+/** For each tunnel, whether it is connected. */
+async function tunnelStates(tenancy: Tenancy, { tunnels }: Pipeline): Promise<boolean[]> {
+  const states: boolean[] = [];
+  for (const { id, type } of tenancy.workspaces().flatMap(({ destinations }) => destinations))
+    if (type === "tunnel") states.push(await tunnels.isConnected(id));
+  return states;
 }

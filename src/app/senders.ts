@@ -6,10 +6,13 @@ import type { Payloads } from "../delivery/payloads.js";
 import { previewSender } from "../delivery/preview-sender.js";
 import type { Senders } from "../delivery/sender.js";
 import type { Posters } from "../delivery/show.js";
+import { tunnelSender } from "../delivery/tunnel-sender.js";
+import type { Tunnels } from "../delivery/tunnels.js";
 import { webhookSender } from "../delivery/webhook-sender.js";
 import { OutboundGuard } from "../model/outbound-guard.js";
 import type { Settings } from "../settings/settings.js";
 import type { Sharing } from "../storage/backend.js";
+import type { Journal } from "../storage/journal.js";
 import type { Terminal } from "./terminal.js";
 
 export function createPosters(
@@ -26,13 +29,14 @@ export function createSenders(
   settings: Settings,
   terminal: Terminal,
   posters: Posters,
-  payloads: Payloads,
+  { payloads, tunnels, journal }: { payloads: Payloads; tunnels: Tunnels; journal: Journal },
 ): Senders {
   const http = new HttpPoster(new OutboundGuard(settings.ALLOW_PRIVATE_DESTINATIONS));
   return {
     channel: channelSender(posters.bot),
     "discord-webhook": webhookSender(posters.webhooks, http),
     http: httpSender(http, payloads),
+    tunnel: tunnelSender(tunnels, payloads, journal),
     preview: previewSender(terminal.print, terminal.color),
   };
 }

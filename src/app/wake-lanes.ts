@@ -6,6 +6,7 @@ import type { Lanes } from "../delivery/lanes.js";
 import type { Nudge } from "../delivery/nudge.js";
 import type { Recorder } from "../intake/recorder.js";
 import { messageOf } from "../model/errors.js";
+import { allDestinations } from "../model/schedule.js";
 import type { Workspace } from "../model/workspace.js";
 import { INSTALLATION, type Journal } from "../storage/journal.js";
 
@@ -33,8 +34,8 @@ export function keepLanesAwake(parts: WakingParts): void {
 
   catalog.on("changed", (now, before) => {
     // An edited destination may work again, and a removed one has its lane to clear.
-    const unchanged = new Map(now.destinations.map(({ id, updatedAt }) => [id, updatedAt]));
-    for (const { id, updatedAt } of before.destinations) {
+    const unchanged = new Map(allDestinations(now).map(({ id, updatedAt }) => [id, updatedAt]));
+    for (const { id, updatedAt } of allDestinations(before)) {
       if (unchanged.get(id) !== updatedAt)
         lanes.nudge({ workspaceId: now.id, destinationId: id }, "fix");
     }

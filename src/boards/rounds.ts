@@ -1,9 +1,9 @@
-import { Cron } from "croner";
 import type { Board, BoardState } from "../model/board.js";
 import { DAY, durationMs } from "../model/duration.js";
 import { hashKey } from "../model/hash-key.js";
 import { idFloor, randomId } from "../model/ids.js";
 import type { Workspace } from "../model/workspace.js";
+import { nextTime } from "../scheduling/cron.js";
 import type { StoredBoard } from "../storage/board-table.js";
 
 /** When each period begins, and how long it can be. */
@@ -33,9 +33,8 @@ export function periodAt(
 ): Pick<BoardState, "since" | "until"> {
   if (period === "all") return { since: 0, until: undefined };
   const { pattern, longest } = STARTS[period];
-  const cron = new Cron(pattern, { timezone });
   const after = (from: number): number =>
-    cron.nextRun(new Date(from))?.getTime() ?? Number.POSITIVE_INFINITY;
+    nextTime({ cronExpression: pattern, timezone }, from) ?? Number.POSITIVE_INFINITY;
   let since = after(time - longest);
   while (after(since) <= time) since = after(since);
   return { since, until: after(since) };

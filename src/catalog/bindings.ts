@@ -39,9 +39,14 @@ export function channelDestination(
     .find((destination) => destination.channelId === channelId);
 }
 
-/** A transform may drop or reshape events, so a route with one is more than a catch-all. */
-export function takesEverything({ filterId, filterConditions, transformId }: Route): boolean {
-  return filterId === undefined && !filterConditions?.length && transformId === undefined;
+/** A transform or a schema may drop events, so a route with one is more than a catch-all. */
+export function takesEverything({
+  filterId,
+  filterConditions,
+  transformId,
+  schemaId,
+}: Route): boolean {
+  return filterId === undefined && !filterConditions?.length && !transformId && !schemaId;
 }
 
 /** The routes that would go on posting what a filter of this source, or of any, keeps out. */

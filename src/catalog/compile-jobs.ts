@@ -1,7 +1,9 @@
+import { checkSchema } from "../matching/json-schema.js";
 import { compilePath } from "../matching/paths.js";
 import { compileRule } from "../matching/rules.js";
 import type { Condition } from "../model/condition.js";
 import { within } from "../model/errors.js";
+import type { PayloadSchema } from "../model/payload-schema.js";
 import type { Style } from "../model/style.js";
 import { checkTemplate, compileEffort } from "../rendering/template.js";
 import { spend } from "../scheduling/effort.js";
@@ -24,6 +26,9 @@ export const COMPILE_JOBS = {
     if (text) within(["style", "text"], () => checkTemplate(text));
     within(["style", "fields"], () => fields.map(compilePath));
   },
+
+  checkSchema: (schema: PayloadSchema["jsonSchema"]) =>
+    within(["jsonSchema"], () => checkSchema(schema)),
 };
 
 function ruleEffort(condition: Condition): number {

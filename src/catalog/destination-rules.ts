@@ -1,6 +1,12 @@
 import { hash } from "node:crypto";
-import { type Destination, type DestinationOf, destinationSchema } from "../model/destination.js";
+import {
+  type Destination,
+  type DestinationOf,
+  destinationSchema,
+  takesPayload,
+} from "../model/destination.js";
 import { parseInput, UserError } from "../model/errors.js";
+import { hashKey } from "../model/hash-key.js";
 import { isJsonObject } from "../model/json.js";
 import { OutboundGuard } from "../model/outbound-guard.js";
 import { isDiscordUrl, parseWebhookUrl } from "../model/webhook-url.js";
@@ -12,26 +18,34 @@ export const destinationRules: KindRules<Destination> = {
   idPrefix: "dst",
   limit: 500,
   uniqueNames: false,
-  internalFields: ["operatorUrl", "secretFields", "channelType"],
+  internalFields: ["operatorUrl", "secretFields", "channelType", "tokenHash"],
   masks: masksOf,
 
-  check(input, { policy, internal, previous }) {
+  check(input, { policy, internal, previous, generateSecret }) {
     const given = unmask(input, previous);
     const fields = parseInput(
       destinationSchema,
       isJsonObject(given) ? { type: "http", ...given } : given,
     );
     // What waits in its lane was rendered for the one or the other.
-    if (previous && (previous.type === "http") !== (fields.type === "http")) {
+    if (previous && takesPayload(previous.type) !== takesPayload(fields.type)) {
       throw invalid(
         "type",
-        "A destination cannot change between http and Discord. Add a new one instead.",
+        "A destination cannot change between a service and Discord. Add a new one instead.",
       );
     }
+    if ("authType" in fields) checkCredentials(fields);
+    if (fields.type === "tunnel")
+      return previous?.type === "tunnel"
+        ? fields
+        : { ...fields, tokenHash: hashKey(generateSecret()) };
     if (!("url" in fields)) return fields;
 
-    if (fields.type === "http") checkCredentials(fields);
-    else if (isDiscordUrl(fields.url) && !parseWebhookUrl(fields.url)) {
+    if (
+      fields.type === "discord-webhook" &&
+      isDiscordUrl(fields.url) &&
+      !parseWebhookUrl(fields.url)
+    ) {
       throw invalid(
         "url",
         "This is not a webhook's URL. In the channel's settings, open Integrations > Webhooks and press Copy Webhook URL.",

@@ -1,5 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { UserError } from "../model/errors.js";
+import { hashKey } from "../model/hash-key.js";
 import { randomId, randomSecret } from "../model/ids.js";
 import { plural } from "../model/text.js";
 import type { Collections, Kind, Resources, Workspace } from "../model/workspace.js";
@@ -44,6 +45,12 @@ export class Draft {
   /** A source's secret if this very change made it up. No answer may show any other. */
   generatedSecretOf({ secret }: Resources["sources"]): string | undefined {
     return this.#generated.has(secret) ? secret : undefined;
+  }
+
+  /** The same for a tunnel's token, of which only the hash is stored. */
+  generatedTokenOf(thing: Resources[Kind] | undefined): string | undefined {
+    if (!thing || !("tokenHash" in thing)) return undefined;
+    return [...this.#generated].find((secret) => secret && hashKey(secret) === thing.tokenHash);
   }
 
   create<K extends Kind>(kind: K, input: unknown, internal: object = {}): Resources[K] {

@@ -20,6 +20,7 @@ const SECRET_FIELDS = [
   "authType",
   "authSecret",
   "signingSecret",
+  "tokenHash",
 ];
 
 type Thing = Resources[Kind];
@@ -107,7 +108,8 @@ function reversalOf({ kind, place, was, is }: Difference): Reversal[] {
   const id = (was ?? is)?.id ?? "";
   if (!was) return [{ kind, id }];
   if (kind === "keys") return [];
-  if (!is) return [{ kind, id, place, was: { ...was, previousSecret: undefined } }];
+  if (!is)
+    return [{ kind, id, place, was: { ...was, previousSecret: undefined, tokenHash: undefined } }];
   if (!holdsSecret(kind, was)) return [{ kind, id, place, was }];
   const [open, openNow] = [was, is].map(({ updatedAt: _, ...thing }) =>
     Object.fromEntries(Object.entries(thing).filter(([field]) => !SECRET_FIELDS.includes(field))),
@@ -118,14 +120,15 @@ function reversalOf({ kind, place, was, is }: Difference): Reversal[] {
 }
 
 function isFinal({ kind, was, is }: Difference): boolean {
-  if (!was || !is) return kind === "keys" && was !== undefined;
+  if (!was || !is) return was !== undefined && (kind === "keys" || "tokenHash" in was);
   const differs = (field: string): boolean =>
     !isDeepStrictEqual(Reflect.get(was, field), Reflect.get(is, field));
   return holdsSecret(kind, was) && SECRET_FIELDS.some(differs);
 }
 
 function holdsSecret(kind: Kind, thing: Thing): boolean {
-  return !isDeepStrictEqual(inputOf(kind, thing), maskedInputOf(kind, thing)) || kind === "sources";
+  const hasMasks = !isDeepStrictEqual(inputOf(kind, thing), maskedInputOf(kind, thing));
+  return hasMasks || kind === "sources" || "tokenHash" in thing;
 }
 
 function bytesOf(step: Step): number {

@@ -1,5 +1,6 @@
 import { apiKeySchema } from "../model/api-key.js";
 import { parseInput, UserError } from "../model/errors.js";
+import { payloadSchemaSchema } from "../model/payload-schema.js";
 import { didYouMean } from "../model/suggest.js";
 import { transformSchema } from "../model/transform.js";
 import type { Collections, Kind, Resources } from "../model/workspace.js";
@@ -9,6 +10,7 @@ import { filterRules } from "./filter-rules.js";
 import type { KindRules } from "./kind.js";
 import { listRules } from "./list-rules.js";
 import { routeRules } from "./route-rules.js";
+import { scheduleRules } from "./schedule-rules.js";
 import { sourceRules } from "./source-rules.js";
 
 export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
@@ -25,6 +27,14 @@ export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
   },
   routes: routeRules,
   boards: boardRules,
+  schemas: {
+    noun: "schema",
+    idPrefix: "sch",
+    limit: 100,
+    uniqueNames: false,
+    check: (input) => parseInput(payloadSchemaSchema, input),
+  },
+  schedules: scheduleRules,
   keys: {
     noun: "key",
     idPrefix: "key",

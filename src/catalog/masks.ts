@@ -11,19 +11,20 @@ const TOKEN_SEGMENT = /^(?=.*\d|.*[A-Z])[^/]{16,}$/;
 
 /** The fields of a destination that hold secrets, with those masked. */
 export function masksOf(destination: Destination): Record<string, unknown> {
-  if (!("url" in destination)) return {};
   const { secretFields = [] } = destination;
-  const url = secretFields.includes("url")
-    ? `${new URL(destination.url).origin}/${MASK}`
-    : maskUrl(destination.url, destination.type === "discord-webhook");
-  if (destination.type !== "http") return { url };
+  const url = "url" in destination && {
+    url: secretFields.includes("url")
+      ? `${new URL(destination.url).origin}/${MASK}`
+      : maskUrl(destination.url, destination.type === "discord-webhook"),
+  };
+  if (!("authType" in destination)) return { ...url };
   const { headers, authSecret, signingSecret } = destination;
   const masked = Object.entries(headers ?? {}).map(([name, value]) => [
     name,
     CREDENTIAL_HEADER.test(name) || secretFields.includes(`headers.${name}`) ? MASK : value,
   ]);
   return {
-    url,
+    ...url,
     ...(headers && { headers: Object.fromEntries(masked) }),
     ...(authSecret && { authSecret: MASK }),
     ...(signingSecret && { signingSecret: MASK }),
@@ -79,8 +80,11 @@ export function unmask(input: unknown, previous: Destination | undefined): unkno
 }
 
 /** The fields that a manifest once gave as secrets stay hidden: their masks would bring them back. */
-export function stillSecret(previous: Destination, given: readonly string[]): string[] {
-  const headers = (previous.type === "http" && previous.headers) || {};
+export function stillSecret(
+  previous: { headers?: object | undefined; secretFields?: string[] | undefined },
+  given: readonly string[],
+): string[] {
+  const headers = previous.headers ?? {};
   const present = ["url", ...Object.keys(headers).map((name) => `headers.${name}`)];
   const earlier = previous.secretFields?.filter((field) => present.includes(field)) ?? [];
   return [...new Set([...earlier, ...given])];

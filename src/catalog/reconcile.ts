@@ -117,7 +117,7 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
   };
   try {
     const resolved = resolve(input, ids, []);
-    const hidden = before && "url" in before && internal?.secretFields;
+    const hidden = before && "secretFields" in before && internal?.secretFields;
     const kept = {
       ...internal,
       ...(hidden && { secretFields: stillSecret(before, hidden) }),

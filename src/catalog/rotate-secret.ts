@@ -1,5 +1,7 @@
+import type { Destination } from "../model/destination.js";
 import { DAY } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
+import { hashKey } from "../model/hash-key.js";
 import type { Source } from "../model/source.js";
 import type { Draft } from "./draft.js";
 import { getById } from "./kinds.js";
@@ -25,5 +27,17 @@ export function rotateSecret(
   return draft.amend("sources", sourceId, (source) => ({
     ...source,
     previousSecret: { secret: old, expiresAt },
+  }));
+}
+
+/** Gives a tunnel a new token. The old one ends at once. */
+export function rotateToken(draft: Draft, destinationId: string): Destination {
+  const { type, name } = getById(draft.workspace, "destinations", destinationId);
+  if (type !== "tunnel") throw new UserError(`"${name}" is no tunnel, and so has no token.`);
+  const [tokenHash, updatedAt] = [hashKey(draft.generateSecret()), new Date().toISOString()];
+  return draft.amend("destinations", destinationId, (tunnel) => ({
+    ...tunnel,
+    tokenHash,
+    updatedAt,
   }));
 }

@@ -46,6 +46,7 @@ export const routeRules: KindRules<Route> = {
     ["sources", route.sourceId],
     ["filters", route.filterId],
     ["transforms", route.transformId],
+    ["schemas", route.schemaId],
     ...listsNeededBy(route.filterConditions),
     ...route.destinationIds.map((id): [Kind, string] => ["destinations", id]),
   ],

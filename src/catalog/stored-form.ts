@@ -1,4 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
+import { stringifyJson } from "../model/json.js";
+
+/** Documents of the user's own, in which `null` is a value. */
+const VERBATIM = ["jsonSchema", "payload"];
 
 /** Absent, `null` and `undefined` all mean "not set", at any depth, and are stored one way. */
 export function withoutEmpty(value: unknown): unknown {
@@ -8,8 +12,14 @@ export function withoutEmpty(value: unknown): unknown {
   return Object.fromEntries(
     Object.entries(value)
       .filter(([, item]) => item !== null && item !== undefined)
-      .map(([key, item]) => [key, withoutEmpty(item)]),
+      .map(([key, item]) => [key, VERBATIM.includes(key) ? storable(item) : withoutEmpty(item)]),
   );
+}
+
+/** As JSON text if it has an integer that a stored number could not hold. */
+function storable(document: unknown): unknown {
+  const text = stringifyJson(document);
+  return /\d{16}/.test(text) && !isDeepStrictEqual(JSON.parse(text), document) ? text : document;
 }
 
 /** `next`, made of the very objects of `previous` where they are equal, which stay compiled. */

@@ -61,6 +61,7 @@ async function compileChanges(
   thing: Thing,
   previous: Thing | undefined,
 ): Promise<void> {
+  if ("jsonSchema" in thing) return runner.checkSchema(party, thing.jsonSchema);
   const { field, conditions } = conditionsOf(thing);
   const checked = new Set(previous && conditionsOf(previous).conditions);
   const rules = conditions.flatMap((condition, index) =>

@@ -36,10 +36,11 @@ export async function apply(
     body,
   );
 
-  const lines = changes.flatMap(({ kind, name, action, difference, ingestUrl }) => [
+  const lines = changes.flatMap(({ kind, name, action, difference, ingestUrl, token }) => [
     `${kind}/${name} ${action === "kept" ? "kept, because something else still uses it" : action}`,
     ...(dryRun ? difference : []).map((line) => `    ${line}`),
     ...(action === "created" && ingestUrl && !dryRun ? [`    ${ingestUrl}`] : []),
+    ...(token ? [`    RELAY_TUNNEL_TOKEN=${token} (shown only this once)`] : []),
   ]);
   return [
     ...lines,

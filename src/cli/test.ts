@@ -78,8 +78,9 @@ function readPayload(argument: string): Json {
 
 function describe({ traces, posts }: Rehearsal): string {
   const color = process.stdout.isTTY && process.stdout.hasColors();
-  const verdicts = traces.flatMap(({ name, result, rules }) => [
+  const verdicts = traces.flatMap(({ name, result, rules, misfit }) => [
     `${result === "matched" ? "✓" : "✗"} ${name} ${RESULTS[result]}`,
+    ...(misfit ? [`    ✗ ${cleanText(misfit)}`] : []),
     ...rules.map((rule) => `    ${rule.passed ? "✓" : "✗"} ${cleanText(describeVerdict(rule))}`),
   ]);
   const messages = posts.map(({ destination, delayMs, message, error }) => {

@@ -2,6 +2,7 @@ import type { CompiledRoute, Router } from "../matching/router.js";
 import { type Selector, showsCount } from "../matching/selector.js";
 import { type Delivery, pendingDelivery } from "../model/delivery.js";
 import type { DestinationType } from "../model/destination.js";
+import { takesPayload } from "../model/destination.js";
 import { durationMs } from "../model/duration.js";
 import type { EventHead } from "../model/event.js";
 import { hashKey } from "../model/hash-key.js";
@@ -24,7 +25,7 @@ export function postsOf(router: Router, matches: readonly Match[]): Post[] {
   for (const match of matches) {
     for (const destinationId of match.route.destinationIds) {
       const type = typeOf(router, destinationId);
-      const heldBack = (type !== "http" && match.heldBack) || "";
+      const heldBack = (!takesPayload(type) && match.heldBack) || "";
       const key = `${destinationId} ${heldBack} ${matches.length > 1 && likenessOf(match, type)}`;
       const post = posts.get(key);
       if (!post) posts.set(key, { destinationId, matches: [match] });
@@ -66,7 +67,7 @@ export function likenessOf(
   { route, selector }: CompiledRoute,
   type: DestinationType | undefined,
 ): string {
-  return `${route.transformId} ${type === "http" ? "" : lookOf(selector)}`;
+  return `${route.transformId} ${takesPayload(type) ? "" : lookOf(selector)}`;
 }
 
 export function typeOf(router: Router, destinationId: string): DestinationType | undefined {

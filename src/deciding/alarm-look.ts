@@ -1,8 +1,14 @@
 import { z } from "zod";
 import type { EventView } from "../model/event.js";
-import { isJsonObject } from "../model/json.js";
+import { isJsonObject, type Json } from "../model/json.js";
 import type { Look, Span } from "../model/look.js";
 import { type Notice, noticeSchema } from "../model/notice.js";
+import { NAME_HEADER, SCHEDULED } from "../model/schedule.js";
+import { leadingLook } from "../providers/looks/lead.js";
+import { readDiscordMessage } from "../providers/messages/discord-format.js";
+import { finishedLook } from "../providers/messages/look.js";
+import { isPersonalField } from "../providers/private-fields.js";
+import { payloadFields } from "../rendering/payload-fields.js";
 
 export const SOURCE_SILENT = "relay.source_silent";
 export const SOURCE_BACK = "relay.source_back";
@@ -12,7 +18,9 @@ const NOTICES_SHOWN = 6;
 const NAMES_SHOWN = 5;
 
 /** The look of the events that Relay itself raises. */
-export function alarmLook({ type, payload }: EventView): Look {
+export function alarmLook({ type, payload, headers }: EventView): Look {
+  if (type === SCHEDULED)
+    return scheduleLook(decodeURI(headers[NAME_HEADER] ?? "Schedule"), payload);
   if (type === NOTICE)
     return noticeLook(z.object({ notices: z.array(noticeSchema) }).parse(payload).notices);
   const { source, label, silence } = isJsonObject(payload) ? payload : {};
@@ -30,6 +38,19 @@ export function alarmLook({ type, payload }: EventView): Look {
         headline: [name, ` is back after ${silence} of silence`],
         fields: [],
       };
+}
+
+/** Its payload is the admin's own, so a Discord message or plain text keeps its markdown. */
+function scheduleLook(name: string, payload: Json): Look {
+  const finished = readDiscordMessage(typeof payload === "string" ? { content: payload } : payload);
+  if (finished) return finishedLook(finished);
+  const listed = {
+    title: name,
+    color: "#5865f2",
+    headline: [],
+    fields: payloadFields(payload, isPersonalField),
+  };
+  return leadingLook(name, payload) ?? listed;
 }
 
 function noticeLook(notices: readonly Notice[]): Look {

@@ -1,4 +1,5 @@
 import type { Selection } from "../matching/selector.js";
+import { takesPayload } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import type { EventView, Written } from "../model/event.js";
@@ -41,7 +42,7 @@ export async function messageFor(
   selection: Selection,
   occasion: Occasion = {},
 ): Promise<Message> {
-  if (occasion.target === "http") return forwarded(event, event.json);
+  if (takesPayload(occasion.target)) return forwarded(event, event.json);
   return jobs.present(party, event, source, selection, occasion).catch((error: unknown) => {
     if (!(error instanceof Overrun)) throw error;
     const note = "The event is too large to show";

@@ -1,4 +1,5 @@
 import { Counter, type Counting, subjectOf } from "../matching/counter.js";
+import { misfitsOf } from "../matching/misfits.js";
 import type { CompiledRoute, Router } from "../matching/router.js";
 import type { Selector } from "../matching/selector.js";
 import { isScalar } from "../matching/values.js";
@@ -61,10 +62,11 @@ export function sight(revision: Revision, sourceId: string, written: Written<Eve
     deliveries: 0,
     cooldowns: 0,
   };
+  const misfitFor = misfitsOf(router.routing, written.json);
   const taken: CompiledRoute[] = [];
   for (const candidate of router.shortlist(sourceId, event)) {
     const passes = candidate.selector.passesUncounted(event);
-    if (passes === false) continue;
+    if (passes === false || misfitFor(candidate.route)) continue;
     taken.push(candidate);
     if (!passes) sighting.given = givenIn(event, candidate.selector, sighting.given);
     sighting[passes ? "passed" : "open"].push(candidate.index);

@@ -2,6 +2,7 @@ import { fieldReader } from "../matching/paths.js";
 import type { Selector } from "../matching/selector.js";
 import { COUNT_FIELD } from "../model/condition.js";
 import type { DestinationType } from "../model/destination.js";
+import { takesPayload } from "../model/destination.js";
 import { type EventView, RELAY_ITSELF } from "../model/event.js";
 import { stringifyJson } from "../model/json.js";
 import type { Message } from "../model/message.js";
@@ -27,7 +28,7 @@ export function present(
   { target = "channel", note, isReshaped }: Occasion = {},
 ): Message {
   const event = surrounded(bare, source);
-  if (target === "http") {
+  if (takesPayload(target)) {
     return forwarded(event, stringifyJson(event.payload));
   }
   if (source.provider === RELAY_ITSELF)

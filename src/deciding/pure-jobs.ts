@@ -1,8 +1,11 @@
 import { fitSample } from "../matching/fit-sample.js";
 import { EVERYTHING, type Selection, Selector } from "../matching/selector.js";
 import { type Traced, traceEvent } from "../matching/trace.js";
+import { takesPayload } from "../model/destination.js";
 import type { EventView, StoredEvent, Written } from "../model/event.js";
+import { RELAY_ITSELF } from "../model/event.js";
 import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
+import { SCHEDULED } from "../model/schedule.js";
 import type { Origin } from "../model/source.js";
 import { surrounded } from "../providers/surroundings.js";
 import { renderMessage } from "../rendering/render-message.js";
@@ -44,7 +47,8 @@ export const PURE_JOBS = {
   ) {
     spend(PARSING_EFFORT * output.length);
     const payload = parseJson(output);
-    const isReshaped = occasion.target !== "http" && !keepsFields(opened(event).payload, payload);
+    const isReshaped =
+      !takesPayload(occasion.target) && !keepsFields(opened(event).payload, payload);
     return present({ ...event, payload }, source, Selector.of(selection), {
       ...occasion,
       isReshaped,
@@ -53,6 +57,8 @@ export const PURE_JOBS = {
 
   /** The event in one line of markdown, in its provider's words. */
   headline(event: StoredEvent, source: Origin | undefined): string {
+    if (event.type === SCHEDULED && event.outcome === "alarm")
+      return present(opened(event), { provider: RELAY_ITSELF }, Selector.of(EVERYTHING)).line;
     if (source) return present(opened(event), source, Selector.of(EVERYTHING)).line;
     // Without its provider, nobody knows which of its fields are private.
     const style = event.outcome === "alarm" ? {} : { fields: [] };

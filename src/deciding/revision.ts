@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { Router } from "../matching/router.js";
+import { allDestinations } from "../model/schedule.js";
 import { MB } from "../model/size.js";
 import { originOf } from "../model/source.js";
 import type { Routing, Workspace } from "../model/workspace.js";
@@ -24,8 +25,9 @@ export function revisionOf(workspace: Workspace): Revision {
     filters: workspace.filters,
     routes: workspace.routes,
     sources: workspace.sources.map((source) => ({ id: source.id, ...originOf(source) })),
-    destinations: workspace.destinations.map(({ id, type }) => ({ id, type })),
+    destinations: allDestinations(workspace).map(({ id, type }) => ({ id, type })),
     lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),
+    schemas: workspace.schemas.map(({ id, name, jsonSchema }) => ({ id, name, jsonSchema })),
     recalledSince: workspace.recalledSince,
   };
   const revision = revisionIn(JSON.stringify(routing));

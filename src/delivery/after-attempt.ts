@@ -51,6 +51,11 @@ export function afterAttempt(
   };
 }
 
+/** A lane that has rested for longer than any back-off has not been retrying all that time. */
+export function afterRest<State extends LaneState>(state: State, now: number): State {
+  return now - (state.attemptedAt ?? now) > 2 * HOUR ? { ...state, trouble: undefined } : state;
+}
+
 /** Whether the destination turned the request itself away, and will the next one too. */
 export function isRefusal({ kind }: SendResult): boolean {
   return kind === "paused" || kind === "gone";

@@ -5,6 +5,7 @@ import { routerOf } from "../deciding/revision.js";
 import { EVERYTHING, type Selection } from "../matching/selector.js";
 import type { StoredDelivery } from "../model/delivery.js";
 import type { DestinationType } from "../model/destination.js";
+import { takesPayload } from "../model/destination.js";
 import { RELAY_ITSELF, type StoredEvent } from "../model/event.js";
 import { alsoPinging, type Message } from "../model/message.js";
 import { MB } from "../model/size.js";
@@ -69,7 +70,7 @@ export class Composer {
           const event = events.get(delivery.eventId);
           const stored = known[index] ?? kept.get(delivery.id);
           const message = stored ?? (event && (await this.#render(delivery, event, target)));
-          const isShared = message && target !== "http" && delivery.alsoFor.length > 0;
+          const isShared = message && !takesPayload(target) && delivery.alsoFor.length > 0;
           messages.push(isShared ? await this.#withAllPings(message, delivery) : message);
         }
       });
@@ -109,7 +110,7 @@ export class Composer {
     const { workspaceId, routeId, note } = delivery;
     const isAlarm = event.sourceId === RELAY_ITSELF;
     const revision =
-      isAlarm || target === "http"
+      isAlarm || takesPayload(target)
         ? undefined
         : await this.#revisions.find(workspaceId, delivery.revision);
     const router = revision && routerOf(revision);
@@ -122,7 +123,7 @@ export class Composer {
       { target, note },
     );
     // A copy, since a cut of the event's text would keep all of that in memory.
-    if (target !== "http")
+    if (!takesPayload(target))
       this.#lately.set(keyOf(delivery, target), JSON.parse(JSON.stringify(message)));
     return message;
   }

@@ -8,12 +8,14 @@ import type {
 } from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
+import { allDestinations } from "../model/schedule.js";
 import type { Directory } from "../model/workspace.js";
 import { CLOCK_SLACK_MS } from "../scheduling/clock-watch.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Pool } from "../scheduling/pool.js";
+import { Turns } from "../scheduling/turns.js";
 import type { Journal, Tables } from "../storage/journal.js";
-import { afterAttempt, isRefusal } from "./after-attempt.js";
+import { afterAttempt, afterRest, isRefusal } from "./after-attempt.js";
 import type { Composer } from "./composer.js";
 import type { Follower } from "./follower.js";
 import { type Nudge, strongerOf } from "./nudge.js";
@@ -61,13 +63,20 @@ export class Courier extends EventEmitter<{
   /** Nudges that the budget for refusals had no room for yet. */
   readonly #putOff = new Map<string, Nudge | undefined>();
 
+  /** A tunnel's lane is run by the queue and by its agent's replica. */
+  readonly #steps = new Turns();
+
   constructor(parts: CourierParts) {
     super();
     this.#parts = parts;
   }
 
   /** After a `hope` or a `fix`, a lane in trouble tries again without waiting out its back-off. */
-  async step(lane: LaneKey, given?: Nudge): Promise<NextStep> {
+  step(lane: LaneKey, nudge?: Nudge): Promise<NextStep> {
+    return this.#steps.take(lane.destinationId, () => this.#step(lane, nudge));
+  }
+
+  async #step(lane: LaneKey, given: Nudge | undefined): Promise<NextStep> {
     const { directory, journal, follower } = this.#parts;
     const nudge = strongerOf(given, this.#putOff.get(lane.destinationId));
     this.#putOff.delete(lane.destinationId);
@@ -79,6 +88,10 @@ export class Courier extends EventEmitter<{
     let state = await lanes.load(lane);
     if (await follower.sweep(lane, state)) state = await lanes.load(lane);
     if (!destination) return void (await this.#write(lane, ({ lanes }) => lanes.remove(lane)));
+
+    const sender: Sender = this.#parts.senders[destination.type];
+    if (sender.isReachable?.(destination) === false) return undefined;
+    if (sender.isReachable) state = afterRest(state, Date.now());
 
     const at = readyAt(state, nudge, destination);
     if (at > Date.now()) return { at, firm: true };
@@ -186,7 +199,7 @@ export class Courier extends EventEmitter<{
   async #destinationOf({ workspaceId, destinationId }: LaneKey): Promise<Destination | undefined> {
     const { directory } = this.#parts;
     const find = (): Destination | undefined =>
-      directory.workspace(workspaceId).destinations.find(({ id }) => id === destinationId);
+      allDestinations(directory.workspace(workspaceId)).find(({ id }) => id === destinationId);
     return find() ?? directory.refresh(workspaceId).then(find);
   }
 

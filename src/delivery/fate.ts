@@ -1,6 +1,7 @@
 import { delayOf, likenessOf, typeOf } from "../deciding/address.js";
 import type { CompiledRoute, Router } from "../matching/router.js";
 import { type Delivery, routeIdsOf, type StoredDelivery, withAttempt } from "../model/delivery.js";
+import { takesPayload } from "../model/destination.js";
 import type { Route } from "../model/route.js";
 
 export const DESTINATION_REMOVED = "Its destination was removed.";
@@ -84,7 +85,7 @@ function verdictOn(
     .flatMap((route) => route.destinationIds)
     .findLast(
       (id) =>
-        (typeOf(now, id) === "http") === (type === "http") &&
+        takesPayload(typeOf(now, id)) === takesPayload(type) &&
         !(boundThen.includes(id) && hasIt(id)),
     );
   if (heir) return hasIt(heir) ? { kind: "merge" } : { kind: "move", to: heir };

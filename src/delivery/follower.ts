@@ -12,6 +12,7 @@ import {
 } from "../model/delivery.js";
 import { hashKey } from "../model/hash-key.js";
 import { orderedId, timeOfId } from "../model/ids.js";
+import { allDestinations } from "../model/schedule.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Turns } from "../scheduling/turns.js";
@@ -28,14 +29,14 @@ const fingerprints = new WeakMap<Workspace, string>();
 
 /** Changes when, and only when, a waiting delivery's fate may. */
 export function bindingsOf(workspace: Workspace): string {
-  const { routes, filters, destinations } = workspace;
+  const { routes, filters } = workspace;
   const fingerprint =
     fingerprints.get(workspace) ??
     hashKey(
       ...routes.map((it) =>
         [it.id, it.filterId, it.sourceId, it.transformId, it.destinationIds].join(),
       ),
-      ...[...filters, ...destinations].map(({ id }) => id),
+      ...[...filters, ...allDestinations(workspace)].map(({ id }) => id),
     );
   fingerprints.set(workspace, fingerprint);
   return fingerprint;
@@ -63,7 +64,7 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
     const { workspaceId, destinationId } = lane;
     const workspace = this.#directory.workspace(workspaceId);
     const bindings = bindingsOf(workspace);
-    const isRemoved = !workspace.destinations.some(({ id }) => id === destinationId);
+    const isRemoved = !allDestinations(workspace).some(({ id }) => id === destinationId);
     if (!isRemoved && this.#swept.get(destinationId) === bindings) return false;
 
     // A parcel that may have arrived has to be repeated as it is.

@@ -24,6 +24,7 @@ export interface HttpPost {
   body: string | Buffer | undefined;
   /** The operator wrote this address, so it need not be public. */
   trusted?: boolean;
+  timeoutMs?: number | undefined;
 }
 
 /** Makes one request to an address that is not Discord's. It never follows a redirect. */
@@ -40,7 +41,14 @@ export class HttpPoster {
     this.#guarded = new Agent({ connect: { lookup: guardedLookup(guard, resolve) } });
   }
 
-  async post({ url, method, headers, body, trusted }: HttpPost): Promise<SendResult> {
+  async post({
+    url,
+    method,
+    headers,
+    body,
+    trusted,
+    timeoutMs = TIMEOUT_MS,
+  }: HttpPost): Promise<SendResult> {
     const objection = trusted ? undefined : this.#guard.objectToUrl(url);
     if (objection) return { kind: "paused", reason: objection };
     const isDiscord = isDiscordUrl(url);
@@ -52,7 +60,7 @@ export class HttpPoster {
         body,
         headers: { "user-agent": agent, ...credentialsIn(target), ...headers },
         dispatcher: trusted ? this.#unguarded : this.#guarded,
-        signal: AbortSignal.timeout(TIMEOUT_MS),
+        signal: AbortSignal.timeout(timeoutMs),
       });
       // The answer's body is never kept: it could echo a secret.
       await response.body.dump().catch(() => {});
@@ -100,7 +108,10 @@ function credentialsIn({ username, password }: URL): Record<string, string> {
   return { authorization: basicAuth(percentDecode(`${username}:${password}`)) };
 }
 
-function sortResponse(host: string, { statusCode, headers }: Dispatcher.ResponseData): SendResult {
+export function sortResponse(
+  host: string,
+  { statusCode, headers }: Pick<Dispatcher.ResponseData, "statusCode" | "headers">,
+): SendResult {
   if (statusCode < 300) return { kind: "sent", waitMs: rateLimitWait((name) => headers[name]) };
   const reason = `${host} answered ${statusCode}.`;
   if (statusCode === 408 || statusCode === 429 || statusCode >= 500) {

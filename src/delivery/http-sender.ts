@@ -14,19 +14,20 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
       payloads.using(workspaceId, id, async (payload) => {
         if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
         const isLong = payload.json.length > SMALL_BYTES;
-        return http.post(
-          await inTurn(workspaceId, () => requestFor(destination, id, payload), { isLong }),
-        );
+        const request = await inTurn(workspaceId, () => requestFor(destination, id, payload), {
+          isLong,
+        });
+        return http.post({ ...request, url: destination.url, timeoutMs: destination.timeoutMs });
       }),
   };
 }
 
-function requestFor(
-  destination: DestinationOf<"http">,
+export function requestFor(
+  destination: DestinationOf<"http" | "tunnel">,
   id: string,
   { json, headers: ofEvent }: Payload,
-): HttpPost {
-  const { url, method, signingSecret } = destination;
+): Pick<HttpPost, "headers" | "body"> & Pick<DestinationOf<"http">, "method"> {
+  const { method, signingSecret } = destination;
   const own = Object.entries(destination.headers ?? {}).map(([name, value]) => [
     name.toLowerCase(),
     value,
@@ -42,13 +43,13 @@ function requestFor(
   const isText = json.toString("utf8", 0, 1) === '"' && !headers["content-type"]?.includes("json");
   const body = method === "GET" ? undefined : isText ? String(JSON.parse(json.toString())) : json;
   const signature = signingSecret ? signatureHeaders(signingSecret, id, body ?? "") : {};
-  return { url, method, body, headers: { ...headers, ...signature } };
+  return { method, body, headers: { ...headers, ...signature } };
 }
 
 function authorization({
   authType,
   authSecret = "",
-}: DestinationOf<"http">): Record<string, string> {
+}: DestinationOf<"http" | "tunnel">): Record<string, string> {
   if (authType === "none") return {};
   return { authorization: authType === "bearer" ? `Bearer ${authSecret}` : basicAuth(authSecret) };
 }

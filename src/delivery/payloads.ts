@@ -8,6 +8,7 @@ import type { Journal } from "../storage/journal.js";
 import type { Composer } from "./composer.js";
 
 export interface Payload {
+  eventId: string;
   json: Buffer;
   /** What the destination is told beside it. */
   headers: Record<string, string> | undefined;
@@ -78,7 +79,11 @@ export class Payloads {
   async #encode(delivery: StoredDelivery, isLong: boolean): Promise<Payload | undefined> {
     const [message] = await this.#composer.compose([delivery], "http");
     const encode = (): Payload | undefined =>
-      message && { json: Buffer.from(message.payload ?? "null"), headers: message.headers };
+      message && {
+        eventId: delivery.eventId,
+        json: Buffer.from(message.payload ?? "null"),
+        headers: message.headers,
+      };
     return inTurn(delivery.workspaceId, encode, { isLong });
   }
 }

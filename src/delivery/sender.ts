@@ -49,6 +49,8 @@ export interface Sender<Target extends Destination = Destination> {
   packingFor?(destination: Target, lane: LaneState): Packing;
   /** Its refusals count toward the number at which Discord bans this whole installation. */
   isDiscord?: boolean;
+  /** While this is false the lane rests, and no time counts against what waits in it. */
+  isReachable?(destination: Target): boolean;
   /** Makes one attempt, and throws only if storage fails before it. Retrying is the lane's job. */
   send(destination: Target, parcel: Parcel, workspaceId: string): Promise<SendResult>;
 }

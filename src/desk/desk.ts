@@ -11,6 +11,7 @@ import { BANNED, ban } from "../delivery/discord-ban.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Nudge } from "../delivery/nudge.js";
 import type { Replayed, Replayer } from "../delivery/replay.js";
+import type { Tunnels } from "../delivery/tunnels.js";
 import { Records, type RecordsParts } from "../explain/records.js";
 import { type Rehearsal, rehearse } from "../explain/rehearse.js";
 import type { Configuration } from "../files/configuration.js";
@@ -22,12 +23,13 @@ import type { Refusals } from "../intake/refusals.js";
 import type { Arrival } from "../intake/slice.js";
 import type { Board } from "../model/board.js";
 import type { StoredDelivery } from "../model/delivery.js";
-import type { DestinationType } from "../model/destination.js";
+import type { Destination, DestinationType } from "../model/destination.js";
 import { MINUTE } from "../model/duration.js";
 import { type EventHead, type EventView, written } from "../model/event.js";
 import type { Actor } from "../model/history.js";
 import { randomId } from "../model/ids.js";
 import type { Message } from "../model/message.js";
+import { allDestinations } from "../model/schedule.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Refusal } from "../storage/refusal-log.js";
@@ -51,6 +53,8 @@ export interface Desk {
   refusals(): Promise<Refusal[]>;
   /** Requests that were taken, and held no event. */
   emptyRequests(): Promise<Refusal[]>;
+  /** Undefined for a destination that is no tunnel. */
+  isConnected(destination: Destination): Promise<boolean | undefined>;
   greetedAt(source: Source): Promise<number | undefined>;
   /** Keeps what a button cannot carry, for a quarter of an hour. */
   stash: {
@@ -100,6 +104,7 @@ export interface DeskParts extends RecordsParts {
   greetings: Greetings;
   shortLived: ShortLived;
   lanes: Lanes;
+  tunnels: Tunnels;
   composer: Composer;
   replayer: Replayer;
   sandbox: Sandbox;
@@ -145,6 +150,8 @@ export function openDesk(
             (source) => source.id === sourceId && lastAt >= Date.parse(source.updatedAt),
           ),
       ),
+    isConnected: async ({ id, type }) =>
+      type === "tunnel" ? parts.tunnels.isConnected(id) : undefined,
     greetedAt: (source) => parts.greetings.latest(source.id),
     stash: {
       async put(value) {
@@ -193,7 +200,9 @@ async function targetOf(
   { catalog, revisions }: DeskParts,
   { workspaceId, destinationId, revision }: StoredDelivery,
 ): Promise<DestinationType> {
-  const today = catalog.workspace(workspaceId).destinations.find(({ id }) => id === destinationId);
+  const today = allDestinations(catalog.workspace(workspaceId)).find(
+    ({ id }) => id === destinationId,
+  );
   const then = today ? undefined : await revisions.find(workspaceId, revision);
   return today?.type ?? (then && typeOf(routerOf(then), destinationId)) ?? "channel";
 }

@@ -25,6 +25,7 @@ export const traceJson = z.object({
   matched: z.boolean(),
   result: z.enum(Object.keys(RESULTS)),
   explanation: z.string(),
+  misfit: z.string().optional().describe("The field that did not fit the route's schema"),
   logic: z.enum(["AND", "OR"]),
   rules: z.array(ruleJson),
   destinationIds: z.array(z.string()),
@@ -63,7 +64,7 @@ export function traceAsJson({ rules, catchAll: _, ...trace }: Trace): z.output<t
   return {
     ...trace,
     matched: trace.result === "matched",
-    explanation: RESULTS[trace.result],
+    explanation: [RESULTS[trace.result], trace.misfit].filter(Boolean).join(": "),
     rules: rules.map(ruleAsJson),
   };
 }

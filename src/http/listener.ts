@@ -6,15 +6,16 @@ import {
   type Server,
   type ServerOptions,
   ServerResponse,
-  STATUS_CODES,
 } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import express, { type Express } from "express";
 import { SECOND } from "../model/duration.js";
 import { codeOf, UserError } from "../model/errors.js";
+import { TUNNEL_PATH } from "../model/tunnel.js";
 import { discardRestInTurns } from "./discard.js";
-import { errorBody, statusOf } from "./respond.js";
+import { refuseSocket } from "./respond.js";
+import type { Upgrade } from "./tunnel-route.js";
 
 const GRACE_MS = 10 * SECOND;
 const HEADER_SECONDS = 10;
@@ -23,7 +24,7 @@ export interface Listener {
   /** Where this machine reaches it. */
   url: string;
   /** Adds the routes, and lets the requests in that have waited for them. */
-  serve(addRoutes: (app: Express) => RequestListener): void;
+  serve(addRoutes: (app: Express) => RequestListener, upgrade: Upgrade): void;
   /** Answers the requests under way, and takes no more. */
   close(): Promise<void>;
 }
@@ -56,11 +57,13 @@ export async function listen(host: string | undefined, port: number): Promise<Li
 
   return {
     url: `http://${urlHost(host)}:${(server.address() as AddressInfo).port}`,
-    serve(addRoutes) {
+    serve(addRoutes, upgrade) {
+      server.on("upgrade", upgrade);
       handle = addRoutes(app);
       for (const exchange of early.splice(0)) handle(...exchange);
     },
     close() {
+      server.removeAllListeners("upgrade");
       handle = (request, response) => app(request, response.setHeader("connection", "close"));
       return drain(server);
     },
@@ -72,7 +75,18 @@ export async function listen(host: string | undefined, port: number): Promise<Li
  * through Node's HTTP code. Objects that are born with that prototype need no swap.
  */
 function expressClasses(app: Express): ServerOptions {
-  class Request extends IncomingMessage {}
+  class Request extends IncomingMessage {
+    declare asksToUpgrade: boolean;
+
+    /** Node reads this to take a request away from the routes. Java's client asks for HTTP/2 with every event. */
+    get upgrade(): boolean {
+      return this.asksToUpgrade && this.url?.split("?", 1)[0] === TUNNEL_PATH;
+    }
+
+    set upgrade(asks: boolean) {
+      this.asksToUpgrade = asks;
+    }
+  }
   class Response<Of extends IncomingMessage> extends ServerResponse<Of> {}
   app.request = Object.setPrototypeOf(Request.prototype, app.request);
   app.response = Object.setPrototypeOf(Response.prototype, app.response);
@@ -87,10 +101,7 @@ function refuseUnreadable(cause: Error, socket: Duplex): void {
       : new UserError(
           "This is not plain HTTP with at most 16 KB of headers. For HTTPS, use a proxy.",
         );
-  const status = statusOf(error);
-  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
-  if (socket.writable) socket.write(`${head}\r\n\r\n${JSON.stringify(errorBody(error))}`);
-  socket.destroy();
+  refuseSocket(socket, error);
 }
 
 async function drain(server: Server): Promise<void> {

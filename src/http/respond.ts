@@ -1,4 +1,5 @@
 import { type ServerResponse, STATUS_CODES } from "node:http";
+import type { Duplex } from "node:stream";
 import type { ErrorRequestHandler } from "express";
 import type { Logger } from "pino";
 import { type ErrorCode, messageOf, UserError } from "../model/errors.js";
@@ -72,4 +73,12 @@ export function toUserError(error: unknown, log: Logger): UserError {
 
 export function errorHandler(log: Logger): ErrorRequestHandler {
   return (error, _request, response, _next) => sendError(response, toUserError(error, log));
+}
+
+/** For a request that has no response object. */
+export function refuseSocket(socket: Duplex, error: UserError): void {
+  const status = statusOf(error);
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
+  if (socket.writable) socket.write(`${head}\r\n\r\n${JSON.stringify(errorBody(error))}`);
+  socket.destroy();
 }

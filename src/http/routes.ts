@@ -3,6 +3,7 @@ import type { Express, RequestHandler } from "express";
 import type { Interactions } from "../discord/interactions.js";
 import type { Pairing } from "../discord/pairing.js";
 import { UserError } from "../model/errors.js";
+import { TUNNEL_PATH } from "../model/tunnel.js";
 import type { Settings } from "../settings/settings.js";
 import { apiRouter } from "./api/router.js";
 import { dashboard } from "./dashboard.js";
@@ -51,6 +52,11 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
   app.post("/cftools-webhook{/:server}", (request, response) =>
     ingest(routes.ingest, legacyAddress(request.params.server ?? ""), request, response),
   );
+  app.get(TUNNEL_PATH, () => {
+    throw new UserError(
+      "This is for relay tunnel, by WebSocket. A proxy in between must pass Upgrade on.",
+    );
+  });
   app.post("/interactions", interactionsRoute(routes.interactions, routes.publicKey));
   if (routes.pairing) app.use(pairingRoutes(routes.pairing));
   app.use(installScript(publicUrl, routes.pairing));

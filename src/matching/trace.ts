@@ -3,6 +3,7 @@ import type { RelayEvent } from "../model/event.js";
 import { type Filter, isMuted } from "../model/filter.js";
 import type { Route } from "../model/route.js";
 import type { Routing } from "../model/workspace.js";
+import { misfitsOf } from "./misfits.js";
 import { Router } from "./router.js";
 import type { RuleVerdict } from "./rules.js";
 import type { Selector } from "./selector.js";
@@ -10,6 +11,7 @@ import type { Selector } from "./selector.js";
 /** From the most telling to the least, which is the order they are shown in. */
 export const RESULTS = {
   matched: "matched",
+  unfit: "matched, but did not fit its route's schema",
   cooldown: "matched, but was held back by its cooldown",
   muted: "matched, but was muted",
   unbound: "matched, but was not bound to a channel",
@@ -29,13 +31,15 @@ export interface Trace {
   result: Result;
   logic: Logic;
   rules: RuleVerdict[];
+  /** The field that did not fit the schema. */
+  misfit?: string | undefined;
   destinationIds: string[];
 }
 
 export type Traced = Omit<RelayEvent, "id" | "workspaceId" | "outcome" | "revision">;
 
 /** Asks the selectors that live traffic asks, so the explanation cannot differ from the decision. */
-export function traceEvent(routing: Routing, event: Traced): Trace[] {
+export function traceEvent(routing: Routing, event: Traced & { json: string }): Trace[] {
   const router = Router.of(routing);
   const groups = new Map<Selector, { filter: Filter | undefined; routes: Route[] }>();
   for (const { selector, filter, route } of router.routes) {
@@ -61,7 +65,33 @@ export function traceEvent(routing: Routing, event: Traced): Trace[] {
     };
   });
   const order = Object.keys(RESULTS);
-  return traces.sort((a, b) => order.indexOf(a.result) - order.indexOf(b.result));
+  const misfitFor = misfitsOf(routing, event.json);
+  const all = [...groups.values()].flatMap(({ routes }, index) =>
+    bySchema(traces[index], routes, event, misfitFor),
+  );
+  return all.sort((a, b) => order.indexOf(a.result) - order.indexOf(b.result));
+}
+
+/** A filter's verdict, parted into the routes that took the event and those whose schema did not. */
+function bySchema(
+  trace: Trace | undefined,
+  routes: readonly Route[],
+  { sourceId }: Traced,
+  misfitFor: (route: Route) => string | undefined,
+): Trace[] {
+  if (trace?.result !== "matched") return trace ? [trace] : [];
+  const destinations = new Map<string | undefined, string[]>();
+  for (const route of routes.filter((each) => (each.sourceId ?? sourceId) === sourceId)) {
+    const misfit = misfitFor(route);
+    const ids = destinations.get(misfit) ?? [];
+    destinations.set(misfit, ids);
+    ids.push(...route.destinationIds);
+  }
+  return [...destinations].map(([misfit, ids]) => ({
+    ...trace,
+    ...(misfit && { result: "unfit", misfit }),
+    destinationIds: [...new Set(ids)],
+  }));
 }
 
 function afterMatch(filter: Filter | undefined, routes: readonly Route[], event: Traced): Result {

@@ -58,6 +58,8 @@ const SUBJECT_OF = {
   filters: "filters",
   routes: "routes",
   boards: "routes",
+  schemas: "filters",
+  schedules: "destinations",
   destinations: "destinations",
   transforms: "transforms",
 } as const satisfies Record<string, (typeof SUBJECTS)[number]>;

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { descriptionSchema, nameSchema, type Stored, snowflakeSchema } from "./resource.js";
+import { isTunnelPath } from "./tunnel.js";
 
 /** Discord's channel types. A media channel is a forum too. */
 export const PRIVATE_THREAD = 12;
@@ -69,6 +70,21 @@ export const httpDestinationSchema = z.strictObject({
     .describe("Signs requests as Standard Webhooks: whsec_<base64>"),
 });
 
+const tunnelSchema = httpDestinationSchema.omit({ url: true }).extend({
+  type: z.literal("tunnel"),
+  path: z
+    .string()
+    .trim()
+    .max(2048)
+    .transform((path) => (path.startsWith("/") ? path : `/${path}`))
+    .refine(
+      isTunnelPath,
+      "Give only a path, such as /hooks/github. The agent's --to says where it goes.",
+    )
+    .optional()
+    .describe("Follows the agent's --to"),
+});
+
 export const destinationSchema = z.discriminatedUnion(
   "type",
   [
@@ -76,8 +92,9 @@ export const destinationSchema = z.discriminatedUnion(
     z.strictObject({ ...forDiscord, type: z.literal("channel"), channelId: snowflakeSchema }),
     z.strictObject({ ...forDiscord, type: z.literal("discord-webhook"), url: urlSchema }),
     z.strictObject({ ...common, type: z.literal("preview") }),
+    tunnelSchema,
   ],
-  "The type is http, channel, discord-webhook or preview.",
+  "The type is http, tunnel, channel, discord-webhook or preview.",
 );
 
 interface Internal {
@@ -87,6 +104,10 @@ interface Internal {
   secretFields?: string[];
   /** As Discord named it when the channel was picked in chat. */
   channelType?: number | undefined;
+  /** Of a tunnel's token, which is not kept. */
+  tokenHash?: string | undefined;
+  /** How long a schedule's URL may take. */
+  timeoutMs?: number | undefined;
 }
 
 export type Destination = Stored & Internal & z.output<typeof destinationSchema>;
@@ -95,4 +116,9 @@ export type DestinationOf<Type extends DestinationType> = Extract<Destination, {
 
 export function takesNotices(destination: Destination): boolean {
   return "notify" in destination && destination.notify === true;
+}
+
+/** Whether it gets an event's payload, and no message. */
+export function takesPayload(type: string | undefined): boolean {
+  return type === "http" || type === "tunnel";
 }

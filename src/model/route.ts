@@ -9,6 +9,7 @@ export const routeSchema = z.strictObject({
   filterId: z.string().optional(),
   filterConditions: conditionsSchema.optional(),
   filterLogic: logicSchema.optional(),
+  schemaId: z.string().optional().describe("An event that does not fit it is not delivered"),
   transformId: z.string().optional(),
   destinationIds: z.array(z.string()).min(1, "A route needs a destination.").max(25),
 });

@@ -5,7 +5,9 @@ import type { Destination } from "./destination.js";
 import type { Filter } from "./filter.js";
 import type { Step } from "./history.js";
 import type { List } from "./list.js";
+import type { PayloadSchema } from "./payload-schema.js";
 import type { Route } from "./route.js";
+import type { Schedule } from "./schedule.js";
 import type { Origin, Source } from "./source.js";
 import type { Transform } from "./transform.js";
 
@@ -27,6 +29,8 @@ export interface Resources {
   lists: List;
   routes: Route;
   boards: Board;
+  schemas: PayloadSchema;
+  schedules: Schedule;
   keys: ApiKey;
 }
 export type Kind = keyof Resources;
@@ -38,8 +42,10 @@ export const CONFIG_KINDS = [
   "lists",
   "filters",
   "transforms",
+  "schemas",
   "routes",
   "boards",
+  "schedules",
 ] as const;
 export type ConfigKind = (typeof CONFIG_KINDS)[number];
 
@@ -51,6 +57,7 @@ export interface Routing extends Pick<Collections, "filters" | "routes"> {
   readonly sources?: readonly (Origin & Pick<Source, "id">)[];
   readonly destinations?: readonly Pick<Destination, "id" | "type">[];
   readonly lists?: readonly Pick<List, "id" | "entries">[];
+  readonly schemas?: readonly Pick<PayloadSchema, "id" | "name" | "jsonSchema">[];
   readonly recalledSince?: Workspace["recalledSince"];
 }
 
@@ -90,6 +97,8 @@ export function emptyWorkspace(id: string): Workspace {
     transforms: [],
     routes: [],
     boards: [],
+    schemas: [],
+    schedules: [],
     keys: [],
   };
 }

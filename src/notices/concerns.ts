@@ -2,6 +2,7 @@ import type { Trouble } from "../model/delivery.js";
 import { type Destination, takesNotices } from "../model/destination.js";
 import { MINUTE, SECOND } from "../model/duration.js";
 import type { Notice } from "../model/notice.js";
+import { allDestinations } from "../model/schedule.js";
 import { formatSize } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Tables } from "../storage/journal.js";
@@ -38,7 +39,7 @@ export async function concernsOf(survey: Survey): Promise<Concern[]> {
 async function stuckLanes({ workspace, tables, told, now }: Survey): Promise<Concern[]> {
   const troubled = await tables.lanes.troubles(workspace.id);
   return troubled.flatMap(({ destinationId, trouble: { kind, reason, since } }) => {
-    const destination = workspace.destinations.find(({ id }) => id === destinationId);
+    const destination = allDestinations(workspace).find(({ id }) => id === destinationId);
     const key = `lane ${destinationId}`;
     // News of the notices' own channel would arrive only once it is out of date.
     if (!destination || takesNotices(destination)) return [];
@@ -57,7 +58,7 @@ async function failures({ workspace, tables }: Survey): Promise<Concern[]> {
   for (const lane of await tables.lanes.having("failed", workspace.id)) {
     const latest = await tables.deliveries.latestFailed(lane);
     if (!latest) continue;
-    const destination = workspace.destinations.find(({ id }) => id === lane.destinationId);
+    const destination = allDestinations(workspace).find(({ id }) => id === lane.destinationId);
     // A transform's error can quote the payload.
     const reason =
       latest.transform === "due"

@@ -1,13 +1,15 @@
 import { type Delivery, pendingDelivery } from "../model/delivery.js";
 import { RELAY_ITSELF, type StoredEvent } from "../model/event.js";
 import { orderedId } from "../model/ids.js";
+import { stringifyJson } from "../model/json.js";
 import type { Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import type { Tables } from "../storage/journal.js";
 
 export interface Alarm {
   type: string;
-  payload: object;
+  payload: unknown;
+  headers?: StoredEvent["headers"];
   destinationIds: readonly string[];
 }
 
@@ -16,7 +18,7 @@ export async function raise(
   tables: Tables,
   workspace: Workspace,
   now: number,
-  { type, payload, destinationIds }: Alarm,
+  { type, payload, headers = {}, destinationIds }: Alarm,
 ): Promise<Delivery[]> {
   const event: StoredEvent = {
     id: orderedId("evt", now),
@@ -24,8 +26,8 @@ export async function raise(
     sourceId: RELAY_ITSELF,
     revision: workspace.revision,
     type,
-    json: JSON.stringify(payload),
-    headers: {},
+    json: stringifyJson(payload),
+    headers,
     receivedAt: now,
     outcome: "alarm",
   };

@@ -129,6 +129,10 @@ export const environmentSchema = z.object({
     .string()
     .optional()
     .describe("The key that `relay apply` and `relay export --url` send; else the operator's."),
+  RELAY_TUNNEL_TOKEN: z
+    .string()
+    .optional()
+    .describe("The token that `relay tunnel` connects with."),
   MAX_BODY: size.prefault("5mb").describe("The largest request body, also after decompression."),
   LOG_LEVEL: z
     .string()

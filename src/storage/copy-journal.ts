@@ -20,6 +20,7 @@ export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
   notices: ["workspace"],
   memories: ["key"],
   boards: ["id"],
+  firings: ["schedule_id"],
   standings: ["round", "key"],
 };
 

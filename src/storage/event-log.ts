@@ -85,6 +85,12 @@ export class EventLog {
     });
   }
 
+  /** Without loading its payload. */
+  async headers(workspaceId: string, id: string): Promise<StoredEvent["headers"]> {
+    const rows = [...(await this.#select<TextRow>("id, headers", workspaceId, [id])).values()];
+    return rows[0] ? (await this.#headersOf(workspaceId, rows))(rows[0]) : {};
+  }
+
   /** The types a source has sent. History does not slow it down. */
   types(workspaceId: string, sourceId: string): Promise<string[]> {
     const ofSource: Clause = ["workspace = ? AND source_id = ?", [workspaceId, sourceId]];

@@ -4,6 +4,7 @@ import type { Cipher } from "./cipher.js";
 import { Cooldowns } from "./cooldowns.js";
 import type { Database, Sql } from "./database.js";
 import { EventLog } from "./event-log.js";
+import { Firings } from "./firings.js";
 import { Heartbeats } from "./heartbeats.js";
 import { LaneTable } from "./lane-table.js";
 import { Memories } from "./memories.js";
@@ -36,6 +37,7 @@ export class Tables {
   readonly notices: NoticeStates;
   readonly memories: Memories;
   readonly boards: BoardTable;
+  readonly firings: Firings;
 
   constructor(readonly sql: Sql) {
     this.events = new EventLog(sql);
@@ -51,6 +53,7 @@ export class Tables {
     this.notices = new NoticeStates(sql);
     this.memories = new Memories(sql);
     this.boards = new BoardTable(sql);
+    this.firings = new Firings(sql);
   }
 }
 

@@ -37,9 +37,10 @@ export class Pruner {
         if (signal.aborted) return;
       }
     }
-    await this.#journal.write(INSTALLATION, ["refusals"], ({ refusals }) =>
-      refusals.removeBefore(cutoff),
-    );
+    await this.#journal.write(INSTALLATION, ["refusals"], async ({ refusals, firings }) => {
+      await refusals.removeBefore(cutoff);
+      await firings.removeBefore(now - DAY);
+    });
     await this.#drain(signal, ({ cooldowns }) => cooldowns.removeBefore(cutoff, ROWS_PER_WRITE));
     await this.#drain(signal, ({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE));
     await this.#drain(signal, ({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE));

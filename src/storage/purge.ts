@@ -56,6 +56,7 @@ export async function purge(
       "refusals",
       "notices",
       "boards",
+      "firings",
       "usage",
     ]) {
       await sql.query(`DELETE FROM ${table} WHERE workspace = ?`, [workspaceId]);

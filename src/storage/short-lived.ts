@@ -54,6 +54,18 @@ export class ShortLived {
     );
   }
 
+  /** Takes or renews a lease. False while somebody else has it. */
+  async hold(key: string, holder: string, ttlMs: number): Promise<boolean> {
+    // Those who wait for it need no lock to see that.
+    if (((await this.get(key)) ?? holder) !== holder) return false;
+    return this.#shelf.exclusively(
+      hashKey(key),
+      async (keyv) =>
+        ((await this.#read(keyv, key)) ?? holder) === holder &&
+        keyv.set(hashKey(key), this.#cipher.seal(JSON.stringify(holder)), ttlMs),
+    );
+  }
+
   /** Keyv deletes what has expired only when it comes across it. */
   async sweep(): Promise<void> {
     const { keyv } = this.#shelf;

@@ -36,6 +36,14 @@ async function furnishedGuild() {
     per: "type",
   };
   ids.boards = (await api.create("boards", board)).id;
+  ids.schemas = (await api.create("schemas", { name: "private", jsonSchema: {} })).id;
+  const schedule = {
+    name: "private",
+    cronExpression: "0 0 1 1 *",
+    isActive: false,
+    destinationId: destination.id,
+  };
+  ids.schedules = (await api.create("schedules", schedule)).id;
   await sendSigned(source, { type: "private" });
   ids.events = (await api.get("/events")).data[0].id;
   ids.deliveries = (await api.get("/deliveries")).data[0].id;

@@ -12,6 +12,7 @@ export const DESTINATION_KINDS: Record<Destination["type"], string> = {
   channel: "Discord channel",
   "discord-webhook": "Discord webhook",
   http: "HTTP endpoint",
+  tunnel: "Tunnel",
   preview: "Preview in the terminal",
 };
 
@@ -52,7 +53,7 @@ export function destinationRow(
   destination: Destination | undefined,
   replayFailed: (() => void) | undefined,
 ): TemplateResult {
-  const { id, pending, failed, trouble } = health;
+  const { name, pending, failed, trouble, connected } = health;
   const backlog = pending > 0 ? `${pending.toLocaleString()} waiting` : "no backlog";
   const facts = [destination && DESTINATION_KINDS[destination.type], backlog];
   const replay =
@@ -60,13 +61,15 @@ export function destinationRow(
   return html`<li>
     <span class="tile">${icon(destination?.type === "channel" ? "hash" : "send")}</span>
     <div class="summary">
-      <p><b>${destination?.name ?? id}</b></p>
+      <p><b>${name}</b></p>
       <p class="muted">${facts.filter(Boolean).join(" · ")}</p>
     </div>
     ${
-      trouble
-        ? html`<span class="badge ${trouble.kind === "gone" ? "bad" : "warn"}">${TROUBLES[trouble.kind]}</span>`
-        : html`<span class="badge good">Ready</span>`
+      connected === false
+        ? html`<span class="badge warn">Not connected</span>`
+        : trouble
+          ? html`<span class="badge ${trouble.kind === "gone" ? "bad" : "warn"}">${TROUBLES[trouble.kind]}</span>`
+          : html`<span class="badge good">${connected ? "Connected" : "Ready"}</span>`
     }
     ${trouble && notice("warn", html`${trouble.reason} It began ${ago(trouble.since)}.`)}
     ${failed > 0 ? notice("bad", html`<b>${plural(failed, "delivery", "deliveries")} failed.</b> ${replay}`) : nothing}

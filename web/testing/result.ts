@@ -28,6 +28,7 @@ function message(post: SourceTrial["messages"][number]): TemplateResult {
 
 function bodyOf({ error, destinationType, body }: SourceTrial["messages"][number]): TemplateResult {
   if (error) return notice("bad", error);
-  if (destinationType === "http") return jsonView("Request body", body);
+  if (destinationType === "http" || destinationType === "tunnel")
+    return jsonView("Request body", body);
   return html`<relay-message .body=${body}></relay-message>`;
 }

@@ -164,8 +164,12 @@ function normalise(document: Document, at: Place): void {
       const isLossy =
         typeof value === "number" &&
         (String(value) !== node.source || Math.abs(value) > Number.MAX_SAFE_INTEGER);
-      node.value =
-        isLossy || ancestors.some((parent) => TEXT_KEYS.test(keyOf(parent))) ? node.source : value;
+      const keys = ancestors.map(keyOf);
+      const isOwnDocument = keys.some((key) => key === "jsonSchema" || key === "payload");
+      const isText = isOwnDocument
+        ? typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER
+        : isLossy || keys.some((key) => TEXT_KEYS.test(key));
+      node.value = isText ? node.source : value;
     },
   });
 }

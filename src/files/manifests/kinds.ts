@@ -11,7 +11,13 @@ export const MANIFEST_KINDS: Readonly<Record<ConfigKind, string>> = {
   transforms: "WebhookTransform",
   routes: "WebhookRoute",
   boards: "RelayBoard",
+  schemas: "WebhookSchema",
+  schedules: "RelayCronJob",
 };
+
+export const KIND_ALIASES: ReadonlyMap<string, ConfigKind> = new Map([
+  ["HookbaseCronJob", "schedules"],
+]);
 
 // A spec is the API's input, but for these: names in place of ids, and secrets by reference.
 
@@ -22,6 +28,7 @@ export const REFERENCES: Readonly<
   sourceId: { kind: "sources", spellings: ["sourceRef"] },
   filterId: { kind: "filters", spellings: ["filterRef"] },
   transformId: { kind: "transforms", spellings: ["transformRef"] },
+  schemaId: { kind: "schemas", spellings: ["schemaRef"] },
   destinationId: { kind: "destinations", spellings: ["destinationRef"] },
   destinationIds: { kind: "destinations", spellings: ["destinationRefs", "destinationRef"] },
 };
@@ -34,6 +41,7 @@ export const SECRET_FIELDS: Partial<Record<ConfigKind, Readonly<Record<string, s
     signingSecretRef: "signingSecret",
     urlSecretRef: "url",
   },
+  schedules: { urlSecretRef: "url" },
 };
 
 export const REFERRING_FIELDS: Readonly<Record<ConfigKind, readonly string[]>> = {
@@ -42,6 +50,8 @@ export const REFERRING_FIELDS: Readonly<Record<ConfigKind, readonly string[]>> =
   lists: [],
   filters: ["sourceId"],
   transforms: [],
-  routes: ["sourceId", "filterId", "transformId", "destinationIds"],
+  routes: ["sourceId", "filterId", "transformId", "schemaId", "destinationIds"],
+  schemas: [],
+  schedules: ["destinationId"],
   boards: ["sourceId", "filterId", "destinationId"],
 };

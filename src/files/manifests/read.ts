@@ -7,7 +7,7 @@ import { CONFIG_KINDS } from "../../model/workspace.js";
 import { inTurn, mapInTurns } from "../../scheduling/main-thread.js";
 import type { Configuration } from "../configuration.js";
 import { type Located, located, type ParsedManifests, unpack } from "./documents.js";
-import { API_VERSION, API_VERSIONS, MANIFEST_KINDS } from "./kinds.js";
+import { API_VERSION, API_VERSIONS, KIND_ALIASES, MANIFEST_KINDS } from "./kinds.js";
 import {
   type ResolveSecret,
   type SecretStore,
@@ -25,7 +25,8 @@ const notes = z.record(z.string(), z.unknown()).nullish();
 const manifestSchema = z.strictObject(
   {
     kind: z.string().transform((typed, context) => {
-      const kind = CONFIG_KINDS.find((each) => MANIFEST_KINDS[each] === typed);
+      const kind =
+        CONFIG_KINDS.find((each) => MANIFEST_KINDS[each] === typed) ?? KIND_ALIASES.get(typed);
       if (kind) return kind;
       context.addIssue(
         `Unknown kind "${typed}".${didYouMean(typed, [...KIND_LIST, "Secret"]) || ` Use one of: ${KIND_LIST.join(", ")}.`}`,

@@ -76,7 +76,9 @@ export function specToInput(
     ...headers.filter(([, value]) => isJsonObject(value)).map(([name]) => `headers.${name}`),
   ];
   if (kind === "sources") translateSource(input);
-  if (kind === "destinations" && isJsonObject(input.headers))
+  // Hookbase names a schema in its URLs, and Relay has no such use for one.
+  if (kind === "schemas") delete input.slug;
+  if ((kind === "destinations" || kind === "schedules") && isJsonObject(input.headers))
     input.headers = resolveHeaders(input.headers, resolveSecret);
   refuseNearMisses(input, ownFields);
   return { input, spelledAs, hidden };

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { bodyAsJson, bodyJson, traceAsJson, traceJson } from "../../explain/as-json.js";
 import { DELIVERY_STATUSES, type StoredDelivery } from "../../model/delivery.js";
+import { takesPayload } from "../../model/destination.js";
 import { UserError } from "../../model/errors.js";
 import { type EventHead, OUTCOMES } from "../../model/event.js";
 import { LaterJson, RawJson } from "../../model/later-json.js";
@@ -235,6 +236,6 @@ async function deliveryView(
     messageUrl: delivery.posted ? messageUrl(delivery.workspaceId, delivery.posted) : null,
     attempts: attempts.map(({ at, error = null }) => ({ at: iso(at), error })),
     body: new LaterJson((write) => withMessage(delivery, (message) => write(bodyAsJson(message)))),
-    bodyKind: (await targetOf(delivery)) === "http" ? "payload" : "message",
+    bodyKind: takesPayload(await targetOf(delivery)) ? "payload" : "message",
   };
 }

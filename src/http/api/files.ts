@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { Draft } from "../../catalog/draft.js";
 import { lengthOf } from "../../files/file-jobs.js";
 import { fileRoom } from "../../files/file-room.js";
 import { load, reportOf } from "../../files/load.js";
@@ -45,6 +46,7 @@ export const appliedJson = z.object({
       action: z.enum(["created", "changed", "unchanged", "removed", "kept"]),
       difference: z.array(z.string()),
       ingestUrl: z.string().optional(),
+      token: z.string().optional().describe("A new tunnel's, shown only here"),
     }),
   ),
 });
@@ -63,12 +65,21 @@ export const fileOperations: Operation[] = [
     answer: appliedJson,
     async run({ change, body, publicUrl, workspace: { id } }) {
       const { files, dryRun, prune } = parseInput(applySchema, body);
+      let drafted: Draft | undefined;
+      const noting: Parameters<typeof load>[0] = (edit) =>
+        change(
+          (draft) => {
+            drafted = draft;
+            return edit(draft);
+          },
+          { dryRun },
+        );
       const { changes, notes, before, after } = await fileRoom.use(
         id,
         lengthOf(files),
         async () => {
           const manifests = await readConfiguration(id, files, "manifests");
-          return load((edit) => change(edit, { dryRun }), manifests, { by: "admin", prune });
+          return load(noting, manifests, { by: "admin", prune });
         },
       );
       const lines = await differences(changes, before, after);
@@ -80,6 +91,7 @@ export const fileOperations: Operation[] = [
           action,
           difference: lines[index] ?? [],
           ingestUrl: thing && "slug" in thing ? ingestUrl(publicUrl, after.id, thing) : undefined,
+          token: dryRun ? undefined : drafted?.generatedTokenOf(thing),
         })),
       };
     },

@@ -3,6 +3,7 @@ import { makeSample } from "../../explain/sample.js";
 import { OPERATOR_SPECS } from "../../matching/operators.js";
 import { OPERATORS } from "../../model/condition.js";
 import { HOUR, MINUTE } from "../../model/duration.js";
+import { allDestinations } from "../../model/schedule.js";
 import { plainText } from "../../rendering/terminal.js";
 import { eventJson } from "./events.js";
 import { type Operation, operation } from "./operation.js";
@@ -31,6 +32,8 @@ export const overviewJson = z.object({
   destinations: z.array(
     z.object({
       id: z.string(),
+      name: z.string(),
+      connected: z.boolean().optional().describe("Whether a tunnel has an agent"),
       pending: z.number(),
       failed: z.number(),
       trouble: z
@@ -70,7 +73,7 @@ export const overviewOperations: Operation[] = [
     scopes: ["events:read"],
     query: z.object({ range: z.enum(["1h", "24h", "7d"]).default("24h") }),
     answer: overviewJson,
-    async run({ records, refusals, workspace, query }) {
+    async run({ records, refusals, workspace, query, isConnected }) {
       const refused = await refusals();
       const lanes = await records.lanes();
       const { bucketMs, buckets } = RANGES[query.range];
@@ -100,7 +103,8 @@ export const overviewOperations: Operation[] = [
             })),
         };
       });
-      const destinations = workspace.destinations.map(({ id }) => {
+      const destinations = allDestinations(workspace).map(async (destination) => {
+        const { id, name } = destination;
         const {
           pending = 0,
           failed = 0,
@@ -108,6 +112,8 @@ export const overviewOperations: Operation[] = [
         } = lanes.find(({ destinationId }) => destinationId === id) ?? {};
         return {
           id,
+          name,
+          connected: await isConnected(destination),
           pending,
           failed,
           trouble: trouble
@@ -117,7 +123,7 @@ export const overviewOperations: Operation[] = [
       });
       return {
         sources: await Promise.all(sources),
-        destinations,
+        destinations: await Promise.all(destinations),
         activity: activity.map((bucket) => ({ ...bucket, start: iso(bucket.start) })),
       };
     },

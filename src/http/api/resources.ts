@@ -2,7 +2,7 @@ import { z } from "zod";
 import { type Draft, usersOf } from "../../catalog/draft.js";
 import { maskedInputOf } from "../../catalog/inputs.js";
 import { getById, KINDS } from "../../catalog/kinds.js";
-import { rotateSecret } from "../../catalog/rotate-secret.js";
+import { rotateSecret, rotateToken } from "../../catalog/rotate-secret.js";
 import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
 import { scopeFor } from "../../model/api-key.js";
 import { boardSchema } from "../../model/board.js";
@@ -11,11 +11,14 @@ import { parseInput, UserError } from "../../model/errors.js";
 import { filterInputSchema } from "../../model/filter.js";
 import { isJsonObject, type JsonObject } from "../../model/json.js";
 import { listSchema } from "../../model/list.js";
+import { payloadSchemaSchema } from "../../model/payload-schema.js";
 import { routeSchema } from "../../model/route.js";
+import { scheduleSchema } from "../../model/schedule.js";
 import { awaitsSecret, ingestUrl, sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
 import type { ConfigKind, Resources } from "../../model/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
+import { nextTime } from "../../scheduling/cron.js";
 import { type Call, type Operation, operation } from "./operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
 
@@ -27,6 +30,8 @@ const ADDED = z.object({
   updatedAt: z.iso.datetime(),
   routeCount: z.number().optional().describe("How many routes use it"),
   ingestUrl: z.string().optional(),
+  token: z.string().optional().describe("A tunnel's, in the answer that makes it and never again"),
+  nextRunAt: z.iso.datetime().optional().describe("A schedule's"),
   hasSecret: z.boolean().optional(),
   warnings: z.array(z.string()).optional(),
 });
@@ -37,6 +42,8 @@ const SCHEMAS = {
   filters: filterInputSchema,
   routes: routeSchema,
   boards: boardSchema,
+  schemas: payloadSchemaSchema,
+  schedules: scheduleSchema,
   destinations: destinationSchema,
   transforms: transformSchema,
 };
@@ -58,6 +65,14 @@ export const resourceOperations: Operation[] = [
       const { secret } = parseInput(rotationSchema, call.body);
       return save(call, "sources", (draft) => rotateSecret(draft, call.id, secret));
     },
+  }),
+  operation({
+    method: "post",
+    path: "/destinations/:id/rotate",
+    summary: "Change a tunnel's token; the old one ends at once",
+    scopes: ["destinations:write"],
+    answer: eachShape("destinations", answerShape),
+    run: (call) => save(call, "destinations", (draft) => rotateToken(draft, call.id)),
   }),
 ];
 
@@ -136,11 +151,16 @@ function view(
       hasSecret: resource.secret !== undefined,
       warnings: [...sourceWarnings(resource), ...(awaitsSecret(resource) ? [NO_SECRET_YET] : [])],
     }),
+    ...("cronExpression" in resource && { nextRunAt: isoOf(nextTime(resource, Date.now())) }),
     ...(spoiler && { warnings: [describeSpoiler(spoiler)] }),
     ...(kind !== "routes" && { routeCount: usersOf(workspace, "routes", id).length }),
     createdAt,
     updatedAt,
   };
+}
+
+function isoOf(time: number | undefined): string | undefined {
+  return time === undefined ? undefined : new Date(time).toISOString();
 }
 
 /** Answers with the thing, and this once with a secret that was generated for it. */
@@ -149,11 +169,15 @@ async function save(
   kind: ConfigKind,
   edit: (draft: Draft) => Resources[ConfigKind],
 ): Promise<object> {
-  const { saved, secret } = await call.change((draft) => {
+  const { saved, ...generated } = await call.change((draft) => {
     const saved = edit(draft);
-    return { saved, secret: "slug" in saved ? draft.generatedSecretOf(saved) : undefined };
+    return {
+      saved,
+      secret: "slug" in saved ? draft.generatedSecretOf(saved) : undefined,
+      token: draft.generatedTokenOf(saved),
+    };
   });
-  return { ...view(call, kind, saved), secret };
+  return { ...view(call, kind, saved), ...generated };
 }
 
 function inputIn({ body }: Call): JsonObject {
@@ -182,6 +206,9 @@ function patched(current: Record<string, unknown>, patch: JsonObject): object {
     ...(patch.filterId && { filterConditions: null, filterLogic: null }),
     ...(Array.isArray(patch.filterConditions) &&
       patch.filterConditions.length > 0 && { filterId: null }),
+    // So has a schedule one target.
+    ...(patch.destinationId && { url: null, method: null, headers: null, timeoutMs: null }),
+    ...(patch.url && { destinationId: null }),
     ...(patch.authType === "none" && { authSecret: null }),
     ...patch,
     ...merged("style", current, patch),

@@ -21,6 +21,11 @@ const SCHEMA = [
     state TEXT NOT NULL,
     reset_at BIGINT NOT NULL
   )`,
+  `CREATE TABLE firings (
+    schedule_id TEXT PRIMARY KEY,
+    workspace TEXT NOT NULL,
+    at BIGINT NOT NULL
+  )`,
   `CREATE TABLE standings (
     round TEXT NOT NULL,
     key TEXT NOT NULL,
@@ -32,7 +37,7 @@ const SCHEMA = [
   "CREATE INDEX standings_by_rank ON standings (round, figure DESC, losses, key) WHERE figure IS NOT NULL",
 ];
 
-/** Deliveries know their messages. A workspace has notices, memories and boards. */
+/** Deliveries know their messages. A workspace has notices, memories, boards and schedules. */
 export async function upgradeToFormat3(sql: Sql): Promise<void> {
   for (const statement of SCHEMA) await sql.query(statement);
 }

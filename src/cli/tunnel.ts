@@ -1,0 +1,35 @@
+import { runAgent } from "../agent/agent.js";
+import { UserError } from "../model/errors.js";
+import type { Settings } from "../settings/settings.js";
+
+export interface TunnelOptions {
+  url: string;
+  to: string;
+}
+
+export async function tunnel(
+  { RELAY_TUNNEL_TOKEN: token = "" }: Settings,
+  { url, to }: TunnelOptions,
+): Promise<void> {
+  if (!/^[!-~]+$/.test(token))
+    throw new UserError(
+      "Set RELAY_TUNNEL_TOKEN to the token that the relay showed when the tunnel was made.",
+    );
+  const stopping = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopping.abort());
+  await runAgent({
+    relay: url,
+    service: serviceAt(to),
+    token,
+    print: console.log,
+    signal: stopping.signal,
+  });
+}
+
+/** A port alone, or a host and port, is plain HTTP. */
+function serviceAt(typed: string): URL {
+  const address = /^\d+$/.test(typed) ? `localhost:${typed}` : typed;
+  const url = address.includes("://") ? address : `http://${address}`;
+  if (/^https?:/i.test(url) && URL.canParse(url)) return new URL(url);
+  throw new UserError("--to is the service's address, such as http://localhost:8080.");
+}

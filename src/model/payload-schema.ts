@@ -1,0 +1,16 @@
+import { z } from "zod";
+import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+
+export const payloadSchemaSchema = z.strictObject({
+  name: nameSchema,
+  description: descriptionSchema.optional(),
+  jsonSchema: z
+    .union(
+      [z.string(), z.record(z.string(), z.unknown())],
+      "Give a JSON Schema, as an object or as JSON text.",
+    )
+    .describe("Draft 7 or 2020-12"),
+});
+
+/** A JSON Schema that a route's events must fit. */
+export interface PayloadSchema extends Stored, z.output<typeof payloadSchemaSchema> {}

@@ -1,0 +1,58 @@
+import type { Delivery } from "../model/delivery.js";
+import { MINUTE } from "../model/duration.js";
+import { tryParseJson } from "../model/json.js";
+import { NAME_HEADER, SCHEDULED, type Schedule } from "../model/schedule.js";
+import type { Workspace } from "../model/workspace.js";
+import { nextTime } from "../scheduling/cron.js";
+import { inTurn } from "../scheduling/main-thread.js";
+import type { Journal } from "../storage/journal.js";
+import { raise } from "./raise.js";
+
+/** A time that was missed by more is left out: a restart warning after the restart would only mislead. */
+const GRACE_MS = 5 * MINUTE;
+/** Only intake makes room in a full workspace, so schedules may go a little past its quota. */
+const QUOTA_SHARE = 1.1;
+
+/** Fires schedules. Every replica looks, and the journal lets one of them have each time. */
+export class Timekeeper {
+  readonly #journal: Journal;
+  readonly #quota: number;
+  readonly #due = new WeakMap<Schedule, number>();
+
+  constructor(journal: Journal, quota: number) {
+    this.#journal = journal;
+    this.#quota = quota;
+  }
+
+  /** Returns the deliveries that it made. */
+  async fireDue(workspace: Workspace): Promise<Delivery[]> {
+    const deliveries: Delivery[] = [];
+    for (const schedule of workspace.schedules) {
+      if (!schedule.isActive || (this.#due.get(schedule) ?? 0) > Date.now()) continue;
+      const firedAt = await this.#journal.of(workspace.id).firings.latest(schedule.id);
+      const since = Math.max(firedAt, Date.parse(schedule.updatedAt), Date.now() - GRACE_MS);
+      const due =
+        (await inTurn(workspace.id, () => nextTime(schedule, since))) ?? Number.POSITIVE_INFINITY;
+      this.#due.set(schedule, due);
+      if (due <= Date.now()) deliveries.push(...(await this.#fire(workspace, schedule, due)));
+    }
+    return deliveries;
+  }
+
+  #fire(
+    workspace: Workspace,
+    { id, name, payload = {}, destinationId = id }: Schedule,
+    due: number,
+  ): Promise<Delivery[]> {
+    return this.#journal.write(workspace.id, [workspace.id], async (tables, now) => {
+      if (!(await tables.firings.claim(workspace.id, id, due, Math.max(due, now)))) return [];
+      if ((await tables.usage.of(workspace.id)).bytes > QUOTA_SHARE * this.#quota) return [];
+      return raise(tables, workspace, now, {
+        type: SCHEDULED,
+        payload: typeof payload === "string" ? (tryParseJson(payload) ?? payload) : payload,
+        headers: { [NAME_HEADER]: encodeURI(name.toWellFormed()) },
+        destinationIds: [destinationId],
+      });
+    });
+  }
+}

@@ -1,0 +1,32 @@
+import type { Sql } from "./database.js";
+
+/** When each schedule last fired. */
+export class Firings {
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  /** True for the first to claim a time that is due. All times up to `now` are then spent. */
+  async claim(workspaceId: string, scheduleId: string, due: number, now: number): Promise<boolean> {
+    const claimed = await this.#sql.query(
+      `INSERT INTO firings VALUES (?, ?, ?)
+        ON CONFLICT (schedule_id) DO UPDATE SET at = excluded.at WHERE firings.at < ? RETURNING 1`,
+      [scheduleId, workspaceId, now, due],
+    );
+    return claimed.length > 0;
+  }
+
+  async latest(scheduleId: string): Promise<number> {
+    const [row] = await this.#sql.query<{ at: number }>(
+      "SELECT at FROM firings WHERE schedule_id = ?",
+      [scheduleId],
+    );
+    return row?.at ?? 0;
+  }
+
+  async removeBefore(time: number): Promise<void> {
+    await this.#sql.query("DELETE FROM firings WHERE at < ?", [time]);
+  }
+}
