@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { UserError } from "../model/errors.js";
 import type { EventView } from "../model/event.js";
 import { isJsonObject, type Json, textOf } from "../model/json.js";
@@ -60,8 +61,16 @@ export function barePath(path: string): string {
   return path.replace(PAYLOAD_PREFIX, "");
 }
 
+/** Looks, memories and boards ask every event for the same few paths. */
+const readers = new LRUCache<string, PathReader>({
+  max: 1000,
+  maxSize: 100_000,
+  sizeCalculation: (_, path) => path.length + 1,
+  memoMethod: compilePath,
+});
+
 export function fieldReader(event: Readable): FieldReader {
-  return (path) => compilePath(path)(event);
+  return (path) => readers.memo(path)(event);
 }
 
 /** The paths of a payload's plain values, in order, up to `limit`. */

@@ -10,8 +10,12 @@ const SERVER = " server";
 
 /** By id, since several players can be called Survivor. */
 function who(event: EventView, ...roles: Role[]): string | null {
-  const paths = [...roles.map(({ id }) => id), ...roles.map(({ name }) => name)];
-  return paths.map((path) => shortText(fieldReader(event)(path))).find(Boolean) ?? null;
+  const read = fieldReader(event);
+  for (const path of [...roles.map(({ id }) => id), ...roles.map(({ name }) => name)]) {
+    const text = shortText(read(path));
+    if (text) return text;
+  }
+  return null;
 }
 
 function whoDied(event: EventView): string | null {
