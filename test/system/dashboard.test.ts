@@ -115,7 +115,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     const { login, send, channel, api } = await newCommunity(bot);
     await send("player.kill", `{"victim": "Bo", "distance": 5, "steam": ${STEAM_ID}}`);
     const { page, link, field, button, message } = await visit(browser, login);
-    await link(/Bo/).click();
+    await link(/killed Bo/).click();
     await see(page.getByText(STEAM_ID));
     await link("Edit and test").click();
     await see(page.getByText("Would be skipped"));
@@ -183,7 +183,8 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     await send("player.kill", kill({ victim }));
     const { page, link, message } = await visit(browser, login);
     await link(/onerror/).click();
-    await see(message.getByText(`${victim} :hi: constructor`));
+    await see(message.getByText(/∗∗b∗∗ .* :hi: constructor$/));
+    await see(message.getByText(victim));
     expect(await message.getByRole("link").allTextContents()).toEqual(["yes"]);
     expect(await page.locator("main img:not([src='assets/logo.svg']), main strong").count()).toBe(
       0,

@@ -1,0 +1,71 @@
+import type { Browser } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { kill } from "../support/cftools.js";
+import { sharedBot } from "../support/harness.js";
+import { chromiumPath, launchChromium } from "./dashboard/chromium.js";
+import { newCommunity } from "./dashboard/community.js";
+import { accessibilityFaults, PHONE, pageWidth, see, visit } from "./dashboard/visitor.js";
+
+const bot = await sharedBot();
+let browser: Browser;
+
+describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () => {
+  beforeAll(async () => {
+    browser = await launchChromium();
+  });
+  afterAll(() => browser?.close());
+
+  test("starts a filter from a feed", async () => {
+    const { login, api } = await newCommunity(bot);
+    const { page, open, button } = await visit(browser, login);
+    await open("Filters");
+    await button("streaks").click();
+    await see(page.getByRole("heading", { name: "streaks" }));
+    const { data } = await api.get("/filters");
+    expect(data.find(({ name }: { name: string }) => name === "streaks")).toMatchObject({
+      conditions: [{ field: "vf_streak" }],
+    });
+  });
+
+  test("creates, edits and deletes a list on a phone", async () => {
+    const { login, api } = await newCommunity(bot);
+    const { page, open, button, field } = await visit(browser, login, PHONE);
+    await open("Lists");
+    await field("Name").fill("watched");
+    await field("Entries, one to a line").fill("Mara\n\nBoris\n");
+    await button("Create list").click();
+    await see(page.getByText("2 entries"));
+    expect(await accessibilityFaults(page)).toEqual([]);
+    expect(await pageWidth(page)).toBeLessThanOrEqual(PHONE.viewport.width);
+
+    await field("Entries, one to a line").first().fill("Ivan");
+    await button("Save").click();
+    await see(page.getByText("1 entry"));
+    expect((await api.get("/lists")).data).toMatchObject([{ name: "watched", entries: ["Ivan"] }]);
+
+    await button("Delete watched").click();
+    await button("Delete list").click();
+    await expect.poll(async () => (await api.get("/lists")).data).toEqual([]);
+  });
+
+  test("previews a board, creates it and shows its standings on a phone", async () => {
+    const { login, api, send, snipers } = await newCommunity(bot);
+    await send("player.kill", kill({ distance: 450 }));
+    const [destination] = (await api.get("/destinations")).data;
+    const { page, open, button, message } = await visit(browser, login, PHONE);
+    await open("Boards");
+    const form = page.getByRole("form", { name: "New board" });
+    await form.getByLabel("Name").fill("far");
+    await form.getByLabel("Filter").selectOption(snipers.id);
+    await form.getByLabel("Posted to").selectOption(destination.id);
+    await see(message.getByText("Ada"));
+    await button("Create board").click();
+    await see(page.getByRole("region", { name: "far" }).getByText("Ada"));
+    expect(await accessibilityFaults(page)).toEqual([]);
+    expect(await pageWidth(page)).toBeLessThanOrEqual(PHONE.viewport.width);
+
+    await button("Delete far").click();
+    await button("Delete board").click();
+    await expect.poll(async () => (await api.get("/boards")).data).toEqual([]);
+  });
+});
