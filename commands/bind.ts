@@ -7,7 +7,7 @@ import { filterOption, sourceOption } from "./parts/common-options.js";
 import { clearable } from "./parts/edits.js";
 import { code, next } from "./parts/format.js";
 import { silentPing } from "./parts/silent-ping.js";
-import { delay, warningOfSpoiler } from "./parts/spoiler.js";
+import { delay, spoilerLine, warningOfSpoiler } from "./parts/spoiler.js";
 import { takeOver } from "./parts/take-over.js";
 
 export const bind = subcommand({
@@ -38,6 +38,7 @@ export const bind = subcommand({
       text: [
         ...bindingLines(workspace, binding),
         ...inherited,
+        !filter && spoilerLine(workspace, binding.destination.id),
         filter && (await silentPing(context, filter)),
         workspace.sources.length === 0
           ? next("nothing sends events yet. Add a sender with `/relay source add`.")

@@ -53,6 +53,9 @@ export const feed = subcommand({
           ? `Created the filter ${bold(filter.name)}: ${feed.description}. Edit it like any other.`
           : `Using your filter ${bold(filter.name)}.`,
         ...filterSettings(filter),
+        !isNew &&
+          args.delay !== undefined &&
+          `${filter.delay ? "" : "It has no delay. "}Messages that wait already keep their time.`,
         ...bindingLines(workspace, binding),
         ...inherited,
         feed.remark,

@@ -1,17 +1,20 @@
 import { bindChannel, channelDestination, takesEverything } from "../src/catalog/bindings.js";
 import type { Draft } from "../src/catalog/draft.js";
 import { findByName } from "../src/catalog/kinds.js";
+import { usersOf } from "../src/catalog/users.js";
 import { channel, text } from "../src/discord/options.js";
 import { subcommand } from "../src/discord/subcommand.js";
 import type { Filter } from "../src/model/filter.js";
 import type { Source } from "../src/model/source.js";
+import type { Workspace } from "../src/model/workspace.js";
+import type { Provider } from "../src/providers/provider.js";
 import { providerNamed } from "../src/providers/registry.js";
 import { addPickedFeeds, feedMenu } from "./feed.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { provider } from "./parts/common-options.js";
 import { bold, next, notifyHint } from "./parts/format.js";
 import { reachLine, setupLines } from "./parts/source-card.js";
-import { delay } from "./parts/spoiler.js";
+import { delay, spoilerLine } from "./parts/spoiler.js";
 import { takeOver } from "./parts/take-over.js";
 
 export const setup = subcommand({
@@ -33,8 +36,9 @@ export const setup = subcommand({
       const source =
         existing ?? draft.create("sources", { name, provider: provider.name, label: args.name });
       // Nor does it open up a channel that has been narrowed since.
-      if (existing && channelDestination(draft.workspace, channel.id))
-        return { source, isNew: false };
+      const destination = channelDestination(draft.workspace, channel.id);
+      if (destination && (existing || awaitsSource(draft.workspace, destination.id, provider)))
+        return { source, isNew: !existing };
       const binding = bindChannel(draft, {
         channel,
         source,
@@ -53,6 +57,7 @@ export const setup = subcommand({
         ...(binding
           ? [...bindingLines(context.workspace, binding), ...(await takeOver(context, binding))]
           : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
+        binding && spoilerLine(context.workspace, binding.destination.id),
         binding?.routes.some(takesEverything) &&
           provider.everythingIncludes &&
           `"Everything" includes ${provider.everythingIncludes}. To post less, pick feeds below.`,
@@ -64,6 +69,14 @@ export const setup = subcommand({
   },
   actions: { feeds: addPickedFeeds, delay },
 });
+
+/** Whether a feed there takes a new source's events already. "Everything" would undo its rules and delay. */
+function awaitsSource(workspace: Workspace, destinationId: string, { feeds }: Provider): boolean {
+  return usersOf(workspace, "routes", destinationId).some(({ filterId, sourceId }) => {
+    const filter = workspace.filters.find(({ id }) => id === filterId);
+    return !sourceId && !filter?.sourceId && feeds?.some(({ name }) => name === filter?.madeFrom);
+  });
+}
 
 function starterFilter(draft: Draft, source: Source): Filter | undefined {
   const starter = providerNamed(source.provider).starterFilter;

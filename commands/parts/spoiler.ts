@@ -1,5 +1,5 @@
 import { getById } from "../../src/catalog/kinds.js";
-import { describeSpoiler, spoilerOf } from "../../src/catalog/spoilers.js";
+import { describeSpoiler, type Spoiler, spoilerAt, spoilerOf } from "../../src/catalog/spoilers.js";
 import type { TextReply } from "../../src/discord/reply.js";
 import type { Context } from "../../src/discord/subcommand.js";
 import type { Filter } from "../../src/model/filter.js";
@@ -16,12 +16,22 @@ export function warningOfSpoiler(
   const spoiler = filter && spoilerOf(workspace, filter);
   if (!spoiler) return reply;
   const { early, delayed } = spoiler;
-  const warning = `⚠️ ${escapeMarkdown(describeSpoiler(spoiler))}`;
   return {
     ...reply,
-    text: reply.text.toSpliced(-1, 0, warning),
+    text: reply.text.toSpliced(-1, 0, warningOf(spoiler)),
     buttons: early ? [{ label: "Delay it too", call: ["delay", early.id, delayed.id] }] : [],
   };
+}
+
+/** The warning alone, for a new binding without a filter. */
+export function spoilerLine(workspace: Workspace, destinationId: string): string | undefined {
+  const spoiler = spoilerAt(workspace, destinationId);
+  return spoiler && warningOf(spoiler);
+}
+
+function warningOf(spoiler: Spoiler): string {
+  const remedy = spoiler.early ? "" : " Run `/relay unbind` there, and bind the filter again.";
+  return `⚠️ ${escapeMarkdown(describeSpoiler(spoiler))}${remedy}`;
 }
 
 export async function delay(

@@ -28,6 +28,18 @@ export function spoilerOf(workspace: Workspace, filter: Filter): Spoiler | undef
   return undefined;
 }
 
+/** The first such pair among the filters of one destination. */
+export function spoilerAt(workspace: Workspace, destinationId: string): Spoiler | undefined {
+  const bound = new Set(
+    usersOf(workspace, "routes", destinationId).map(({ filterId }) => filterId),
+  );
+  for (const filter of workspace.filters.filter(({ id, delay }) => delay && bound.has(id))) {
+    const spoiler = spoilerOf(workspace, filter);
+    if (spoiler) return spoiler;
+  }
+  return undefined;
+}
+
 export function describeSpoiler({ early, delayed }: Spoiler): string {
   const name = early ? `"${early.name}"` : "A binding without a filter";
   const when = early?.delay ? `after ${early.delay}` : "at once";
