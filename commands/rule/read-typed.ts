@@ -12,6 +12,17 @@ import type { Filter } from "../../src/model/filter.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
 import { code } from "../parts/format.js";
 
+const SIGNS: Record<string, Condition["operator"]> = {
+  ">": "gt",
+  ">=": "gte",
+  "≥": "gte",
+  "<": "lt",
+  "<=": "lte",
+  "≤": "lte",
+};
+/** A list as JSON has it. A clan tag such as [RU] has no quotes. */
+const BRACKETED = /^\s*\[\s*(["“].*["”])\s*\]\s*$/;
+
 export interface TypedRule {
   /** As the catalog will store it. */
   rule: Condition;
@@ -45,6 +56,7 @@ export async function readTyped(
       return [
         isRead && `I read it as ${code(describeCondition(rule))}.`,
         rule.operator !== typed.operator &&
+          rule.operator.endsWith("_any") &&
           `Commas part words here, so this is \`${rule.operator}\`. For one phrase, put it in quotes.`,
         rule.operator === "matches" &&
           rule.value !== typed.value &&
@@ -55,17 +67,26 @@ export async function readTyped(
   };
 }
 
-/** What only chat can tell: a unit behind a number that events have as one, and words with commas. */
+/** What only chat can tell: a sign or a unit around a number that events have as one, and lists. */
 function asMeant(typed: Condition, seen: readonly unknown[]): Condition {
-  const { operator, value } = typed;
-  if (typeof value !== "string") return typed;
-  if (
-    /^(not_)?equals$/.test(operator) &&
-    seen.length > 0 &&
-    seen.every((it) => typeof it === "number")
-  )
-    return { ...typed, value: readNumber(value, typed.field) };
+  if (typeof typed.value !== "string") return typed;
+  const { operator } = typed;
+  const isNumeric = seen.length > 0 && seen.every((it) => typeof it === "number");
+  const [, sign = "", amount] = /^\s*([<>]=?|[≥≤])\s*(.+)/.exec(typed.value) ?? [];
+  const signed = SIGNS[sign];
+  if (signed && (operator === signed || (isNumeric && operator === "equals")))
+    return { ...typed, operator: signed, value: amount };
+  if (isNumeric && /^(not_)?equals$/.test(operator))
+    return { ...typed, value: readNumber(typed.value, typed.field) };
+  if (!/^(not_)?(in|contains|contains_any)$/.test(operator)) return typed;
+
+  const value = typed.value.replace(BRACKETED, "$1").replace(/(["”])\s+(["“])/g, "$1, $2");
   const isOnePhrase = toList(value).length < 2 || (isQuoted(value) && !/["”],\s*["“]/.test(value));
-  if (!/^(not_)?contains$/.test(operator) || isOnePhrase) return typed;
-  return { ...typed, operator: operator === "contains" ? "contains_any" : "not_contains_any" };
+  if (!operator.endsWith("contains")) return { ...typed, value };
+  if (isOnePhrase) return typed;
+  return {
+    ...typed,
+    value,
+    operator: operator === "contains" ? "contains_any" : "not_contains_any",
+  };
 }

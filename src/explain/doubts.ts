@@ -2,10 +2,45 @@ import { isSatisfiable } from "../matching/fit-sample.js";
 import { OPERATOR_SPECS } from "../matching/operators.js";
 import { compileRule } from "../matching/rules.js";
 import { Selector } from "../matching/selector.js";
+import { toList } from "../matching/values.js";
 import { ANY_PLAYER_FIELD, type Condition } from "../model/condition.js";
 import type { Filter } from "../model/filter.js";
+import { textOf } from "../model/json.js";
 import { ifLight, TOO_HEAVY } from "../scheduling/effort.js";
 import type { Vocabulary } from "./vocabulary.js";
+
+const WHOLE_TEXT = "This compares with the whole text, commas and all.";
+
+/** What gives a mistake away in a value, unless the field's own values have it too. */
+const MISTAKES: { operators: RegExp; sign: RegExp; hint: string; needsExamples?: true }[] = [
+  { operators: /^equals$/, sign: /,/, hint: `${WHOLE_TEXT} For a list, use the operator "in".` },
+  {
+    operators: /^not_equals$/,
+    sign: /,/,
+    hint: `${WHOLE_TEXT} For a list, use the operator "not_in".`,
+  },
+  {
+    operators: /^(starts|ends)_with$/,
+    sign: /,/,
+    hint: `${WHOLE_TEXT} For several, use the operator "matches", with | between them.`,
+  },
+  {
+    operators: /^(not_)?(equals|in)$/,
+    sign: / or /i,
+    hint: 'The word "or" is part of the text here. For several values, use "in" with commas.',
+  },
+  {
+    operators: /^(not_)?(equals|in|contains|starts_with|ends_with)$/,
+    sign: /\*/,
+    hint: 'A * stands only for itself here. Leave it out, and use "contains" or "starts_with".',
+  },
+  {
+    operators: /^(not_)?(equals|in)$/,
+    sign: /^\d{15,}$/,
+    hint: "These events have no id of this kind in this field. Pick the value from the suggestions.",
+    needsExamples: true,
+  },
+];
 
 /** Why a valid rule may not be what its author meant. It is only a hint, and not worth heavy work. */
 export function doubtAbout(...inputs: Parameters<typeof findDoubt>): string | undefined {
@@ -32,9 +67,16 @@ function findDoubt(
     const rule = compileRule({ ...condition, ...changes });
     return seen.some((value) => rule.accepts(value));
   };
+  const mistaken = MISTAKES.find(
+    ({ operators, sign }) =>
+      operators.test(operator) &&
+      toList(operator.endsWith("in") ? value : [String(value)]).some((it) =>
+        sign.test(String(it)),
+      ) &&
+      !seen.some((it) => sign.test(textOf(it))),
+  );
+  if (mistaken && (seen.length > 0 || !mistaken.needsExamples)) return mistaken.hint;
   if (suitsSome({})) return undefined;
-  if (operator === "equals" && String(value).includes(","))
-    return 'This compares with the whole text, commas and all. For a list, use the operator "in".';
   return suitsSome({ ignoreCase: true })
     ? "Events have this value in another letter case. Add the rule with ignore-case."
     : undefined;

@@ -7,6 +7,7 @@ import { type Condition, SOURCE_FIELD, TYPE_FIELD } from "../model/condition.js"
 import { UserError } from "../model/errors.js";
 import { textOf } from "../model/json.js";
 import { closest, didYouMean, isSlipOf } from "../model/suggest.js";
+import { providerNamed } from "../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
 
 // Senders add types and fields over time, so each check here has a way to insist.
@@ -16,12 +17,24 @@ export function checkTypeSpelling(everything: Vocabulary, pattern: string): void
   const { types } = everything;
   for (const type of types.includes(pattern) ? [] : itemsOf(pattern)) {
     const meant =
-      !type.includes("*") && !types.includes(type) && likelyMeant(everything, type, types);
+      !type.includes("*") &&
+      !types.includes(type) &&
+      (eventOfFeed(everything, type) ??
+        likelyMeant(everything, type, types) ??
+        (!everything.isOpenEnded && closest(type.replace(/s$/, ""), types)));
     if (!meant) continue;
     throw new UserError(
       `I know no event "${type}". Did you mean "${meant}"? If you are sure of it, write ${type}*.`,
     );
   }
+}
+
+/** "kills" is what a feed is called, and people take it for the event. */
+function eventOfFeed({ sources, isOpenEnded }: Vocabulary, typed: string): string | undefined {
+  if (isOpenEnded) return undefined;
+  return sources
+    .flatMap(({ provider }) => providerNamed(provider).feeds ?? [])
+    .find(({ name }) => name === typed.toLowerCase())?.filter.event;
 }
 
 export function checkFieldSpelling(
