@@ -55,6 +55,7 @@ test("longest shots, top weapons and totals need no code", async () => {
   await shoot("Ada", "Bo", { distance: 100.5 });
   await shoot("Ada", "Bo", { distance: 300, weapon: "VSS" });
   await shoot("Cy", "Bo", { distance: 350, weapon: "VSS" });
+  await shoot("Di", "Di", { distance: 0, weapon: "Knife" });
   await create({ name: "far", field: "Distance" });
   await create({ name: "guns", per: "weapon", top: 1 });
   await create({

@@ -85,19 +85,16 @@ function score(
     return [{ key, name: per ? name : withoutContacts(name), figure, losses }];
   };
 
-  if (measure !== "count") {
-    const figure = Number(toNumber(read(field ?? "$")));
-    if (Math.abs(figure) <= Number.MAX_SAFE_INTEGER)
-      scores.points.push(...standingAt(path, figure));
-    return;
-  }
   const loserPath =
     contest?.type === event.type
       ? pathsOf(contest.loser)[pathsOf(contest.winner).indexOf(path)]
       : undefined;
   // Beating oneself is only a loss.
-  if (!loserPath || text(loserPath) !== text(path)) scores.points.push(...standingAt(path, 1));
-  if (!loserPath) return;
+  const isWin = !loserPath || text(loserPath) !== text(path);
+  const figure = measure === "count" ? 1 : Number(toNumber(read(field ?? "$")));
+  if (isWin && Math.abs(figure) <= Number.MAX_SAFE_INTEGER)
+    scores.points.push(...standingAt(path, figure));
+  if (!loserPath || measure !== "count") return;
   scores.points.push(...standingAt(loserPath, null, 1));
   scores.words = contest?.words;
 }
