@@ -1,6 +1,6 @@
 import { channelDestination, unbind as removeBindings } from "../src/catalog/bindings.js";
 import { usersOf } from "../src/catalog/draft.js";
-import { lookUp } from "../src/catalog/kinds.js";
+import { KINDS, lookUp } from "../src/catalog/kinds.js";
 import { channel } from "../src/discord/options.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
@@ -46,13 +46,20 @@ async function unbindChannel(
     const subjects = (routes: typeof removed): string =>
       listOf(routes.map((route) => routeSubject(before, route)));
     const left = usersOf(draft.workspace, "routes", destination.id);
+    const others = (["boards", "schedules"] as const).flatMap((kind) =>
+      usersOf(draft.workspace, kind, destination.id).map(
+        ({ name }) => `the ${KINDS[kind].noun} ${bold(name)}`,
+      ),
+    );
     const elsewhere = filter ? boundPlaces(draft.workspace, filter) : [];
     const waiting =
       lanes.find(({ destinationId }) => destinationId === destination.id)?.pending ?? 0;
     return {
       text: [
         `<#${channelId}> no longer gets ${subjects(removed)}.`,
-        left.length > 0 ? `It still gets ${subjects(left)}.` : "Nothing is posted there now.",
+        left.length > 0 && `It still gets ${subjects(left)}.`,
+        others.length > 0 && `It keeps ${listOf(others)}.`,
+        left.length + others.length === 0 && "Nothing is posted there now.",
         elsewhere.length > 0 &&
           `${bold(filter?.name ?? "")} is still bound to ${listOf(elsewhere)}.`,
         waiting > 0 &&

@@ -108,8 +108,11 @@ async function refusalIn(response: IncomingMessage): Promise<Ending> {
     .toArray()
     .catch(() => []);
   const body = parseOrNothing(String(first));
+  const isExplained = response.statusCode !== 404 && isJsonObject(body);
   const said =
-    isJsonObject(body) && typeof body.message === "string" ? body.message : "Check --url.";
+    isExplained && typeof body.message === "string"
+      ? body.message
+      : "Check --url: it is the relay's PUBLIC_URL, without /api.";
   return {
     reason: `the relay answered ${response.statusCode}. ${said}`,
     isRefused: response.statusCode === 401,

@@ -245,7 +245,7 @@ function inUse(workspace: Workspace, kind: Kind, id: string): UserError {
     return count > 0 ? plural(count, KINDS[other].noun) : [];
   });
   return new UserError(
-    `The ${KINDS[kind].noun} "${name}" is used by ${users.join(" and ")}. Remove those first.`,
+    `The ${KINDS[kind].noun} "${name}" is used by ${users.join(" and ")}. Change or remove those first.`,
     "RESOURCE_IN_USE",
   );
 }
