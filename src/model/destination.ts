@@ -68,9 +68,15 @@ export const httpDestinationSchema = z.strictObject({
     .max(200)
     .optional()
     .describe("Signs requests as Standard Webhooks: whsec_<base64>"),
+  timeoutMs: z
+    .int()
+    .min(100)
+    .max(60_000, "A URL may take at most 60,000 ms.")
+    .optional()
+    .describe("How long the URL may take; 10 s when absent"),
 });
 
-const tunnelSchema = httpDestinationSchema.omit({ url: true }).extend({
+const tunnelSchema = httpDestinationSchema.omit({ url: true, timeoutMs: true }).extend({
   type: z.literal("tunnel"),
   path: z
     .string()
@@ -106,8 +112,6 @@ interface Internal {
   channelType?: number | undefined;
   /** Of a tunnel's token, which is not kept. */
   tokenHash?: string | undefined;
-  /** How long a schedule's URL may take. */
-  timeoutMs?: number | undefined;
 }
 
 export type Destination = Stored & Internal & z.output<typeof destinationSchema>;

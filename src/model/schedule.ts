@@ -8,7 +8,7 @@ export const SCHEDULED = "relay.schedule";
 /** Its event's header for a schedule's name. */
 export const NAME_HEADER = "x-relay-schedule";
 
-const { url, method, headers } = httpDestinationSchema.shape;
+const { url, method, headers, timeoutMs } = httpDestinationSchema.shape;
 
 export const scheduleSchema = z.strictObject({
   name: nameSchema,
@@ -25,12 +25,7 @@ export const scheduleSchema = z.strictObject({
   url: url.optional(),
   method: method.unwrap().optional().describe("With url; POST when absent"),
   headers,
-  timeoutMs: z
-    .int()
-    .min(100)
-    .max(60_000, "A URL may take at most 60,000 ms.")
-    .optional()
-    .describe("With url; 10 s when absent"),
+  timeoutMs,
   useStaticIp: z
     .literal(false, "Requests come from the relay's own address. Leave this out.")
     .optional(),
