@@ -3,6 +3,7 @@ import { type ApiKey, type Grant, keyRequestSchema } from "../model/api-key.js";
 import { DAY } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
+import type { Declared } from "../model/resource.js";
 import { refuseBulk } from "./bulk.js";
 import type { Draft } from "./draft.js";
 
@@ -18,6 +19,7 @@ export function createKey(
   draft: Draft,
   request: unknown,
   maker: Grant,
+  declared?: Declared,
 ): { key: ApiKey; token: string } {
   refuseBulk(request);
   const { name, scopes = maker.scopes, expiresInDays } = parseInput(keyRequestSchema, request);
@@ -38,6 +40,11 @@ export function createKey(
     );
   }
   const token = `whr_${randomSecret()}`;
-  const internal = { hash: hashOfKey(token), prefix: token.slice(0, PREFIX_LENGTH), expiresAt };
+  const internal = {
+    hash: hashOfKey(token),
+    prefix: token.slice(0, PREFIX_LENGTH),
+    expiresAt,
+    declared,
+  };
   return { key: draft.create("keys", { name, scopes: [...new Set(scopes)] }, internal), token };
 }

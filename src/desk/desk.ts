@@ -2,8 +2,8 @@ import type { Holder, Logins } from "../access/logins.js";
 import { type BoardView, previewOf, troubledBoards, viewOf } from "../boards/view.js";
 import type { Catalog, ChangeOptions } from "../catalog/catalog.js";
 import type { Edit } from "../catalog/draft.js";
-import { warningOfFile } from "../catalog/file-edits.js";
 import type { Policy } from "../catalog/kind.js";
+import { warningOfOwner } from "../catalog/owned-edits.js";
 import { typeOf } from "../deciding/address.js";
 import { routerOf } from "../deciding/revision.js";
 import type { Composer } from "../delivery/composer.js";
@@ -44,7 +44,11 @@ export interface Desk {
   publicUrl: string;
   policy: Policy;
   records: Records;
-  change<Result>(edit: Edit<Result>, options?: ChangeOptions): Promise<Result>;
+  /** `isOwners` is for the change of whoever keeps these things in force, who needs no warning. */
+  change<Result>(
+    edit: Edit<Result>,
+    options?: ChangeOptions & { isOwners?: boolean },
+  ): Promise<Result>;
   /** Only for the operator, whose files may claim URLs and bring history. */
   loadAsOperator(configuration: Configuration, folder: string | undefined): Promise<Loaded>;
   /** What is amiss with the workspace as a whole, a sentence each. */
@@ -111,7 +115,7 @@ export interface DeskParts extends RecordsParts {
   logins: Logins;
 }
 
-/** `warn` hears when a change touches what the file in force will put back. */
+/** `warn` hears when a change touches what a file or a namespace will put back. */
 export function openDesk(
   parts: DeskParts,
   id: string,
@@ -128,8 +132,11 @@ export function openDesk(
     publicUrl,
     policy: catalog.policy,
     records,
-    change: (edit, options) =>
-      catalog.change(id, warningOfFile(file, edit, warn), { ...options, author }),
+    change: (edit, { isOwners, ...options } = {}) =>
+      catalog.change(id, isOwners ? edit : warningOfOwner(file, edit, warn), {
+        ...options,
+        author,
+      }),
     loadAsOperator: (configuration, folder) =>
       loadOperatorFile(parts, id, configuration, { by: "operator", folder }),
     warnings: async () => [

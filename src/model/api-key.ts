@@ -62,6 +62,7 @@ const SUBJECT_OF = {
   schedules: "destinations",
   destinations: "destinations",
   transforms: "transforms",
+  keys: "keys",
 } as const satisfies Record<string, (typeof SUBJECTS)[number]>;
 
 export function scopeFor(kind: keyof typeof SUBJECT_OF, access: "read" | "write"): Scope {

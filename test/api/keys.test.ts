@@ -53,7 +53,8 @@ async function furnishedGuild() {
 const { guild, ids, api: ownApi } = await furnishedGuild();
 const stranger = await newApiGuild(bot);
 
-test.each(OPERATIONS)(
+// A namespace's scopes go by each thing's kind, which its own tests cover.
+test.each(OPERATIONS.filter(({ path }) => !path.startsWith("/namespaces/")))(
   "$method $path is closed to every key but the right one",
   async ({ method, path, scopes }) => {
     const target = path.replace(":id", ids[path.split("/")[1]!] ?? "");

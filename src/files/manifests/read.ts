@@ -3,7 +3,7 @@ import { type Declaration, FILE_OWNER } from "../../catalog/reconcile.js";
 import { parseInput, UserError, within } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
 import { didYouMean } from "../../model/suggest.js";
-import { CONFIG_KINDS } from "../../model/workspace.js";
+import { CONFIG_KINDS, type ConfigKind } from "../../model/workspace.js";
 import { inTurn, mapInTurns } from "../../scheduling/main-thread.js";
 import type { Configuration } from "../configuration.js";
 import { type Located, located, type ParsedManifests, unpack } from "./documents.js";
@@ -14,7 +14,7 @@ import {
   secretDocumentSchema,
   secretResolver,
 } from "./secrets.js";
-import { specToInput } from "./spec-to-input.js";
+import { type Resolvers, specToInput } from "./spec-to-input.js";
 
 /** Owns what `relay apply` and imports of manifests make. */
 const MANIFEST_OWNER = "manifests";
@@ -96,20 +96,33 @@ export async function readManifests(
 
 function declare({ value, locate }: Located, resolveSecret: ResolveSecret): Declaration {
   const { kind, metadata, spec } = parseInput(manifestSchema, value);
-  const { input, spelledAs, hidden } = within(["spec"], () =>
-    specToInput(kind, spec ?? {}, resolveSecret),
+  return within(["spec"], () =>
+    declarationOf(kind, metadata.name, spec ?? {}, {
+      resolveSecret,
+      keyOf: (name) => name,
+      locate: (path) => locate(["spec", ...path]),
+    }),
   );
+}
+
+/** `locate` says where a field of the spec stands. */
+export function declarationOf(
+  kind: ConfigKind,
+  name: string,
+  spec: Record<string, unknown>,
+  { locate, ...resolvers }: Resolvers & Pick<Declaration, "locate">,
+): Declaration {
+  const { input, spelledAs, hidden } = specToInput(kind, spec, resolvers);
   return {
     kind,
-    key: metadata.name,
-    input: { name: metadata.name.slice(0, 100), ...input },
+    key: resolvers.keyOf(name),
+    input: { name: name.slice(0, 100), ...input },
     internal: hidden.length > 0 ? { secretFields: hidden } : {},
     locate: (path) =>
-      locate([
-        "spec",
-        ...path.map(
+      locate(
+        path.map(
           (step) => spelledAs.get(step) ?? (step === "destinationId" ? "destinationRef" : step),
         ),
-      ]),
+      ),
   };
 }

@@ -17,7 +17,13 @@ export interface Translation {
   hidden: string[];
 }
 
-const nameSchema = z.union(
+export interface Resolvers {
+  resolveSecret: ResolveSecret;
+  /** The key of the thing that a reference names. */
+  keyOf(name: string): string;
+}
+
+export const referenceSchema = z.union(
   [z.string(), z.strictObject({ name: z.string() }).transform(({ name }) => name)],
   "Give a metadata.name.",
 );
@@ -26,7 +32,7 @@ const nameSchema = z.union(
 export function specToInput(
   kind: ConfigKind,
   spec: Fields,
-  resolveSecret: ResolveSecret,
+  { resolveSecret, keyOf }: Resolvers,
 ): Translation {
   // Often a template variable that was not set. Passed over, it would open a route to everything.
   const blank = Object.keys(spec).find((field) => /Refs?$/.test(field) && spec[field] === null);
@@ -61,7 +67,7 @@ export function specToInput(
     move(from, to, (reference) => resolveSecret(reference, to));
   for (const [field, { kind: target, spellings }] of Object.entries(REFERENCES)) {
     if (!REFERRING_FIELDS[kind].includes(field)) continue;
-    const refer = (name: unknown): Ref => new Ref(target, parseInput(nameSchema, name));
+    const refer = (name: unknown): Ref => new Ref(target, keyOf(parseInput(referenceSchema, name)));
     for (const spelling of spellings) {
       move(spelling, field, (value) =>
         field.endsWith("s") ? [value].flat().map(refer) : refer(value),
@@ -75,7 +81,7 @@ export function specToInput(
     ...(spelledAs.has("url") ? ["url"] : []),
     ...headers.filter(([, value]) => isJsonObject(value)).map(([name]) => `headers.${name}`),
   ];
-  if (kind === "sources") translateSource(input);
+  if (kind === "sources") translateSource(input, keyOf);
   // Hookbase names a schema in its URLs, and Relay has no such use for one.
   if (kind === "schemas") delete input.slug;
   if ((kind === "destinations" || kind === "schedules") && isJsonObject(input.headers))
@@ -84,7 +90,7 @@ export function specToInput(
   return { input, spelledAs, hidden };
 }
 
-function translateSource(input: Fields): void {
+function translateSource(input: Fields, keyOf: Resolvers["keyOf"]): void {
   const verifies = within(["verifySignature"], () =>
     parseInput(z.boolean("Write true or false.").default(true), input.verifySignature),
   );
@@ -94,9 +100,9 @@ function translateSource(input: Fields): void {
   if (!isJsonObject(input.silenceAlarm)) return;
   const { destinationRef, ...alarm } = input.silenceAlarm;
   const name = within(["silenceAlarm", "destinationRef"], () =>
-    parseInput(nameSchema, destinationRef),
+    parseInput(referenceSchema, destinationRef),
   );
-  input.silenceAlarm = { ...alarm, destinationId: new Ref("destinations", name) };
+  input.silenceAlarm = { ...alarm, destinationId: new Ref("destinations", keyOf(name)) };
 }
 
 function resolveHeaders(headers: Fields, resolveSecret: ResolveSecret): Fields {

@@ -3,6 +3,7 @@ import { boardOperations } from "./boards.js";
 import { eventOperations } from "./events.js";
 import { fileOperations } from "./files.js";
 import { keyOperations } from "./keys.js";
+import { namespaceOperation } from "./namespaces.js";
 import type { Operation } from "./operation.js";
 import { overviewOperations } from "./overview.js";
 import { resourceOperations } from "./resources.js";
@@ -18,5 +19,6 @@ export const OPERATIONS: readonly Operation[] = [
   ...overviewOperations,
   ...keyOperations,
   ...fileOperations,
+  namespaceOperation,
   undoOperation,
 ];
