@@ -4,11 +4,13 @@ import { Command, Option } from "commander";
 import type { ApiTarget } from "../src/cli/api-client.js";
 import type { DashboardOptions } from "../src/cli/dashboard.js";
 import type { ApplyOptions } from "../src/cli/manifests.js";
+import type { OperatorOptions } from "../src/cli/operator.js";
 import type { SendOptions } from "../src/cli/send.js";
 import type { StartOptions } from "../src/cli/start.js";
 import type { TestOptions } from "../src/cli/test.js";
 // Each command loads its own code when it runs, so that --help loads none.
 import type { TunnelOptions } from "../src/cli/tunnel.js";
+import type { Group } from "../src/operator/crds/kinds.js";
 import type { Settings } from "../src/settings/settings.js";
 
 const { version } = JSON.parse(
@@ -121,6 +123,33 @@ program
   .action(async (options: TunnelOptions) => {
     const { tunnel } = await import("../src/cli/tunnel.js");
     await tunnel(settings, options);
+  });
+
+program
+  .command("operator")
+  .description("keep a relay in line with a Kubernetes cluster's resources; set RELAY_API_KEY")
+  .requiredOption("--url <url>", "the relay")
+  .addOption(keysWorkspace)
+  .option("--cluster <name>", "tells clusters apart that share a workspace")
+  .option("--agent-image <image>", "for tunnels' sidecars", `discord-event-relay:${version}`)
+  .option("--admission-certs <folder>", "serve admission, with this tls.crt and tls.key")
+  .addOption(new Option("--admission-port <port>", "where to serve it").default(9443))
+  .action(async (options: OperatorOptions) => {
+    const { operator } = await import("../src/cli/operator.js");
+    await operator(settings, options);
+  });
+
+program
+  .command("crds")
+  .description("print the operator's CustomResourceDefinitions")
+  .addOption(
+    new Option("--group <group>", "the API group")
+      .choices(["eventrelay.io", "hookbase.io"])
+      .default("eventrelay.io"),
+  )
+  .action(async ({ group }: { group: Group }) => {
+    const { printDefinitions } = await import("../src/operator/crds/definitions.js");
+    console.log(printDefinitions(group).trimEnd());
   });
 
 const workspaces = program

@@ -5,6 +5,7 @@ import { Metrics } from "../src/app/metrics.js";
 import { byPath } from "../src/discord/subcommand.js";
 import { OPERATOR_SPECS } from "../src/matching/operators.js";
 import { OPERATOR_ALIASES, OPERATORS } from "../src/model/condition.js";
+import { OperatorMetrics } from "../src/operator/metrics.js";
 import { PROVIDERS } from "../src/providers/registry.js";
 import { environmentSchema } from "../src/settings/settings.js";
 
@@ -120,12 +121,17 @@ function providers(): string {
 }
 
 async function metrics(): Promise<string> {
-  const all = await new Metrics().registry.getMetricsAsJSON();
-  const rows = all.map(({ name, type, help }) => [code(name), String(type), help]);
+  const tableOf = async ({ registry }: Metrics | OperatorMetrics): Promise<string> => {
+    const all = await registry.getMetricsAsJSON();
+    const rows = all.map(({ name, type, help }) => [code(name), String(type), help]);
+    return table(["Name", "Type", "Meaning"], rows);
+  };
   return page(
     "Metrics",
     "`GET /metrics` has these beside Node's own. Each replica counts for itself; the backlog is that of all.",
-    table(["Name", "Type", "Meaning"], rows),
+    await tableOf(new Metrics()),
+    "## The operator's",
+    await tableOf(new OperatorMetrics()),
   );
 }
 

@@ -9,11 +9,17 @@ import {
   type Settings,
 } from "../settings/settings.js";
 
+const PORT_HINT = "--admission-port takes a whole number from 0 to 65535.";
+
 /** An option of this name means the same in every command. */
 const OPTIONS: Readonly<Record<string, z.ZodType>> = {
   workspace: workspaceIdSchema,
   url: baseUrlSchema,
   count: z.coerce.number("--count takes a number, such as 5."),
+  cluster: z
+    .string()
+    .regex(/^[a-z\d-]{1,63}$/, "--cluster takes lower-case letters, digits and -."),
+  admissionPort: z.coerce.number(PORT_HINT).int(PORT_HINT).min(0, PORT_HINT).max(65_535, PORT_HINT),
 };
 
 /** Checks a command's options, puts their parsed values in place, and reads the settings. */

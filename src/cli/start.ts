@@ -1,5 +1,4 @@
 import { existsSync } from "node:fs";
-import { setFlagsFromString } from "node:v8";
 import { LINK_MINUTES } from "../access/logins.js";
 import { type Relay, startRelay } from "../app/relay.js";
 import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
@@ -15,6 +14,7 @@ import type { Provider } from "../providers/provider.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
 import { reachWarning } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
+import { spareMemory } from "./spare-memory.js";
 
 const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on:
   1. Open https://discord.com/developers/applications and press New Application.
@@ -35,10 +35,7 @@ export async function start(
   commands: CommandTree,
   options: StartOptions,
 ): Promise<void> {
-  // Optimising the HTTP client's WebAssembly parser costs 20 MB for good, and gains nothing here.
-  setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
-  // On a machine with much memory, V8 lets the heap grow fourfold before it collects.
-  setFlagsFromString("--heap-growing-percent=50");
+  spareMemory();
   const signalled = new Promise<void>((resolve) => {
     // Under npm, one Ctrl-C arrives twice, so a repeat must not cut the shutdown short.
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());

@@ -120,7 +120,9 @@ export const environmentSchema = z.object({
     .transform((text) => durationMs(text))
     .pipe(z.number().max(20 * DAY, "Use 20d or less."))
     .prefault("5m")
-    .describe("How often the file given to `--config` is applied again, which undoes drift."),
+    .describe(
+      "How often `--config` and `relay operator` apply everything again, which undoes drift.",
+    ),
   SECRETS_DIR: z
     .string()
     .prefault("/run/secrets")
@@ -128,11 +130,17 @@ export const environmentSchema = z.object({
   RELAY_API_KEY: z
     .string()
     .optional()
-    .describe("The key that `relay apply` and `relay export --url` send; else the operator's."),
+    .describe(
+      "The key that `relay apply` and `relay export --url` send, else the admin's; and the bootstrap key of `relay operator`.",
+    ),
   RELAY_TUNNEL_TOKEN: z
     .string()
     .optional()
     .describe("The token that `relay tunnel` connects with."),
+  KUBECONFIG: z
+    .string()
+    .optional()
+    .describe("How `relay operator` reaches its cluster; else as its pod, or by `~/.kube/config`."),
   MAX_BODY: size.prefault("5mb").describe("The largest request body, also after decompression."),
   LOG_LEVEL: z
     .string()

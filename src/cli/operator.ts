@@ -1,0 +1,59 @@
+import { openTerminal } from "../app/terminal.js";
+import { Cluster } from "../operator/cluster.js";
+import { Controller } from "../operator/controller.js";
+import { findAccess } from "../operator/kube/access.js";
+import { KubeClient } from "../operator/kube/client.js";
+import { Election } from "../operator/kube/lease.js";
+import { OperatorMetrics } from "../operator/metrics.js";
+import { RelayClient } from "../operator/relay-client.js";
+import { admissionServer, listenOn, probeServer } from "../operator/servers.js";
+import type { Settings } from "../settings/settings.js";
+import { spareMemory } from "./spare-memory.js";
+
+export interface OperatorOptions {
+  url: string;
+  workspace?: string;
+  cluster?: string;
+  agentImage: string;
+  admissionCerts?: string;
+  admissionPort: number;
+}
+
+/** Runs until it is told to stop. */
+export async function operator(settings: Settings, options: OperatorOptions): Promise<void> {
+  spareMemory();
+  const { url, workspace, agentImage, admissionCerts, admissionPort } = options;
+  const { HOST, PORT = 8080, RELAY_API_KEY: bootstrapKey } = settings;
+  const access = findAccess(settings.KUBECONFIG);
+  const { log } = await openTerminal(settings.LOG_LEVEL, process.stdout);
+  const metrics = new OperatorMetrics();
+  const kube = new KubeClient(access, (status) => metrics.called("kubernetes", status));
+  const relay = new RelayClient(url, options.cluster, (status) => metrics.called("relay", status));
+  const cluster = new Cluster(kube, log);
+  const election = new Election(kube, access.namespace, log);
+
+  if (admissionCerts) {
+    const server = admissionServer(admissionCerts, log);
+    const port = await listenOn(server, HOST, admissionPort, "--admission-port");
+    log.info(`Admission is on port ${port}.`);
+  }
+  const probes = probeServer({
+    problems: () => [...cluster.problems, ...(election.problem ? [election.problem] : [])],
+    scrape: () => metrics.scrape(cluster.resources()),
+  });
+  log.info(`Probes and metrics are on port ${await listenOn(probes, HOST, PORT, "PORT")}.`);
+  if (!bootstrapKey)
+    log.warn("RELAY_API_KEY is not set, so each resource needs a key from the cluster.");
+
+  const stopping = new AbortController();
+  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => stopping.abort());
+  const { namespace } = access;
+  const intervalMs = settings.RECONCILE_INTERVAL;
+  const defaults = { url, namespace, bootstrapKey, workspace, agentImage, intervalMs };
+  void cluster.follow(stopping.signal);
+  await election.run(async (term) => {
+    metrics.leads(true);
+    await new Controller(cluster, defaults, { relay, metrics, log, term }).run();
+    metrics.leads(false);
+  }, stopping.signal);
+}

@@ -1,0 +1,9 @@
+import { setFlagsFromString } from "node:v8";
+
+/** For a command that keeps running. */
+export function spareMemory(): void {
+  // Optimising the HTTP client's WebAssembly parser costs 20 MB for good, and gains nothing here.
+  setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
+  // On a machine with much memory, V8 lets the heap grow fourfold before it collects.
+  setFlagsFromString("--heap-growing-percent=50");
+}

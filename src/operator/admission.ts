@@ -1,0 +1,90 @@
+import { isDeepStrictEqual } from "node:util";
+import { z } from "zod";
+import { parseInput, UserError } from "../model/errors.js";
+import { isJsonObject } from "../model/json.js";
+import { sourceSchema } from "../model/source.js";
+import { type Role, roleOf } from "./crds/kinds.js";
+import { statusSchema } from "./crds/statuses.js";
+import type { Fields } from "./kube/objects.js";
+
+const objectSchema = z.object({
+  metadata: z.object({ deletionTimestamp: z.string().nullish() }).optional(),
+  spec: z.custom<Fields>(isJsonObject).optional(),
+  status: statusSchema.optional().catch(undefined),
+});
+type Reviewed = z.output<typeof objectSchema>;
+
+export const reviewSchema = z.object({
+  apiVersion: z.string(),
+  request: z.object({
+    uid: z.string(),
+    kind: z.object({ kind: z.string() }),
+    object: objectSchema.nullish(),
+    oldObject: objectSchema.nullish(),
+  }),
+});
+
+const rangesSchema = z.object(sourceSchema.pick({ ipAllowlist: true, ipDenylist: true }).shape);
+
+/** Answers an AdmissionReview. Only a change of the spec is looked at, so no deletion is held up. */
+export function review(
+  stage: "mutate" | "validate",
+  { apiVersion, request: { uid, kind, object, oldObject } }: z.output<typeof reviewSchema>,
+): object {
+  const role = roleOf(kind.kind);
+  const isSame = oldObject && isDeepStrictEqual(object?.spec, oldObject.spec);
+  const verdict =
+    !role || !object || object.metadata?.deletionTimestamp || isSame
+      ? {}
+      : stage === "mutate"
+        ? mutation(role, object)
+        : validation(role, object.spec ?? {}, oldObject);
+  return { apiVersion, kind: "AdmissionReview", response: { uid, allowed: true, ...verdict } };
+}
+
+function mutation(role: Role, { spec }: Reviewed): object {
+  const missing = Object.entries(defaultsFor(role, spec ?? {})).filter(
+    ([field, value]) => value && spec?.[field] === undefined,
+  );
+  if (missing.length === 0) return {};
+  const patch = [
+    ...(spec ? [] : [{ op: "add", path: "/spec", value: {} }]),
+    ...missing.map(([field, value]) => ({ op: "add", path: `/spec/${field}`, value })),
+  ];
+  return { patchType: "JSONPatch", patch: Buffer.from(JSON.stringify(patch)).toString("base64") };
+}
+
+/** Each only where it applies: a channel has no method, and a feed has its own logic. */
+function defaultsFor(role: Role, spec: Fields): Record<string, string | false> {
+  if (role === "sources") return { provider: "generic" };
+  if (role === "destinations") return { method: (spec.type ?? "http") === "http" && "POST" };
+  if (role === "schedules") return { method: spec.destinationRef === undefined && "POST" };
+  if (role === "filters") return { logic: spec.feed === undefined && "AND" };
+  if (role === "routes") return { filterLogic: spec.filterConditions !== undefined && "AND" };
+  return {};
+}
+
+function validation(role: Role, spec: Fields, old: Reviewed | null | undefined): object {
+  try {
+    if (role === "sources") parseInput(rangesSchema, spec);
+    if (old) refuseNewSlug(spec, old);
+    if (spec.filterRef && Array.isArray(spec.filterConditions) && spec.filterConditions.length > 0)
+      throw new UserError("Give this or filterRef, not both.", undefined, ["filterConditions"]);
+    return {};
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    return { allowed: false, status: { code: 400, message: `spec.${error.located}` } };
+  }
+}
+
+function refuseNewSlug({ slug }: Fields, { spec, status }: Reviewed): void {
+  // The relay refused it, perhaps for this very slug.
+  if (!status?.id && status?.conditions?.length) return;
+  const inUse = status?.ingestUrl?.split("/").at(-1) ?? spec?.slug;
+  if (inUse === undefined || slug === inUse || slug === spec?.slug) return;
+  throw new UserError(
+    `It is immutable, and stays "${inUse}": senders have it in their URL. Add a new resource instead.`,
+    undefined,
+    ["slug"],
+  );
+}

@@ -1,0 +1,102 @@
+import { isDeepStrictEqual } from "node:util";
+import { z } from "zod";
+import type { Fields } from "../kube/objects.js";
+import type { Role } from "./kinds.js";
+
+/** A field of Hookbase's for which Relay has no setting. */
+interface ForeignField {
+  schema: z.ZodType;
+  /** What Relay does instead. */
+  instead: string;
+  /** The values that ask for just that. */
+  met: readonly unknown[];
+  /** Going on without it would deliver something else than was meant. */
+  isVital?: boolean;
+}
+
+const field = (schema: z.ZodType, instead: string, ...met: unknown[]): ForeignField => ({
+  schema,
+  instead,
+  met,
+});
+const vital = (instead: string, met: string): ForeignField => ({
+  ...field(z.string(), instead, met),
+  isVital: true,
+});
+
+const anyObject = z.looseObject({});
+const slug = field(z.string(), "Only a source has a slug.");
+const notifications = field(anyObject, "Relay reports trouble in Discord: see /relay notify.", {});
+const useStaticIp = field(z.boolean(), "Requests come from the relay's own address.", false);
+const NO_BATCHES = "Each event is one request.";
+const NO_CIRCUIT = "Events wait and are retried while a destination is down.";
+const NO_WAREHOUSE = "Relay delivers by HTTP, through a tunnel or to Discord.";
+const ONLY_JSON = "A transform takes and gives JSON.";
+
+export const FOREIGN_FIELDS: Partial<Record<Role, Readonly<Record<string, ForeignField>>>> = {
+  sources: {
+    verifyTokenRef: field(anyObject, "Relay has no provider that asks for such a token."),
+    dedupStrategy: field(
+      z.string(),
+      "Repeats are told by the sender's id, or by deliveryIdPath.",
+      "auto",
+      "provider_id",
+    ),
+    dedupWindowHours: field(z.int(), "The window for repeats is not set per source."),
+    transientMode: field(z.boolean(), "Payloads are stored, for the relay's RETENTION.", false),
+    allowedMethods: field(
+      z.array(z.string()),
+      "A source takes POST and PUT.",
+      [],
+      ["POST", "PUT"],
+      ["PUT", "POST"],
+    ),
+  },
+  destinations: {
+    slug,
+    useStaticIp,
+    retryCount: field(z.int(), "A delivery is retried for a day."),
+    throttle: field(anyObject, "Requests go one at a time, and heed 429.", {}, { mode: "off" }),
+    configSecretRef: field(anyObject, NO_WAREHOUSE),
+    bridge: field(anyObject, NO_WAREHOUSE),
+    fieldMapping: field(z.array(anyObject), "A route's transform can map fields.", []),
+    batchSize: field(z.int(), NO_BATCHES, 1),
+    batchWindowSeconds: field(z.int(), NO_BATCHES, 0),
+  },
+  routes: {
+    notifications,
+    priority: field(z.int(), "Every route that matches delivers.", 0),
+    failoverDestinationRefs: field(z.array(z.unknown()), NO_CIRCUIT, []),
+    holdOnCircuitOpen: field(z.boolean(), NO_CIRCUIT, true),
+    circuitBreaker: field(anyObject, NO_CIRCUIT, {}),
+  },
+  filters: { slug },
+  schemas: { slug },
+  transforms: {
+    slug,
+    transformType: vital("Write it in JavaScript, as function transform(payload).", "javascript"),
+    inputFormat: vital(ONLY_JSON, "json"),
+    outputFormat: vital(ONLY_JSON, "json"),
+  },
+  tunnels: { subdomain: field(z.string(), "A tunnel has no address: route a source to it.") },
+  schedules: { notifications, useStaticIp },
+};
+
+export interface Unmet {
+  field: string;
+  instead: string;
+  isVital?: boolean | undefined;
+}
+
+/** Takes the foreign fields out of a spec, and names those that ask for something else. */
+export function sortOut(role: Role, spec: Fields): { own: Fields; unmet: Unmet[] } {
+  const foreign = FOREIGN_FIELDS[role] ?? {};
+  return {
+    own: Object.fromEntries(Object.entries(spec).filter(([key]) => !Object.hasOwn(foreign, key))),
+    unmet: Object.entries(foreign).flatMap(([field, { instead, met, isVital }]) =>
+      spec[field] === undefined || met.some((value) => isDeepStrictEqual(value, spec[field]))
+        ? []
+        : { field, instead, isVital },
+    ),
+  };
+}

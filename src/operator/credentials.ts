@@ -1,0 +1,96 @@
+import { parseInput, within } from "../model/errors.js";
+import type { Resource } from "./cluster.js";
+import { keyRefSchema } from "./crds/specs.js";
+import { groupOf, SECRET } from "./kube/objects.js";
+import { Obstacle, unlessObstacle } from "./obstacle.js";
+import type { Credential } from "./relay-client.js";
+import { type KeyAddress, Surroundings } from "./surroundings.js";
+
+const KEY_IN_SECRET = "apiKey";
+
+/** Reads a `{name, key}` of a spec. */
+export function addressIn(
+  spec: Readonly<Record<string, unknown>>,
+  field: string,
+  usualKey: string,
+): KeyAddress {
+  const { name, key = usualKey } = within([field], () => parseInput(keyRefSchema, spec[field]));
+  return { name, key };
+}
+
+export function secretOfKey({ spec }: Resource): KeyAddress {
+  return addressIn(spec, "secretRef", KEY_IN_SECRET);
+}
+
+export function usesBootstrapKey({ role, spec }: Resource): boolean {
+  return role === "keys" && spec.bootstrapAPIKeySecretRef === undefined;
+}
+
+/**
+ * The resource's own key, else its namespace's, else the bootstrap key. One that is named but
+ * not there yet is waited for: a stronger one never stands in.
+ */
+export async function credentialFor(here: Surroundings, resource: Resource): Promise<Credential> {
+  const credential = (await ownCredential(here, resource)) ?? (await bootstrapCredential(here));
+  return inItsWorkspace(credential, resource);
+}
+
+/** A changed key must not leave a twin behind in the workspace of the old one. */
+export function inItsWorkspace(credential: Credential, { status }: Resource): Credential {
+  const { workspace } = status;
+  return typeof workspace === "string" ? { ...credential, workspace } : credential;
+}
+
+async function ownCredential(
+  here: Surroundings,
+  { role, spec }: Resource,
+): Promise<Credential | undefined> {
+  const field = role === "keys" ? "bootstrapAPIKeySecretRef" : "apiKeyRef";
+  if (spec[field] !== undefined) {
+    const address = addressIn(spec, field, KEY_IN_SECRET);
+    const key = role === "keys" ? undefined : here.find("keys", address.name);
+    const isResource = key && secretOfKey(key).name === address.name;
+    return key && (isResource || !(await here.read(SECRET, address.name)))
+      ? madeBy(here, key)
+      : checked(await here.secret(address), `the Secret "${address.name}"`);
+  }
+  const usual = role === "keys" ? undefined : here.all("keys").find(isDefault);
+  return usual && madeBy(here, usual);
+}
+
+function isDefault({ labels, type }: Resource): boolean {
+  return labels[`${groupOf(type)}/default`] === "true";
+}
+
+async function madeBy(here: Surroundings, key: Resource): Promise<Credential> {
+  const origin = `the ${key.type.kind} "${key.name}"`;
+  const token = await here.kept(key, secretOfKey(key)).catch(unlessObstacle);
+  if (token) return checked(token, origin);
+  throw new Obstacle(
+    "WaitingForReference",
+    `It waits for a key from ${origin}, which is not ready.`,
+  );
+}
+
+export async function bootstrapCredential({ cluster, config }: Surroundings): Promise<Credential> {
+  const { bootstrapKey, workspace } = config;
+  const home = new Surroundings(cluster, config.namespace, config, []);
+  const configured = await configuredKey(home).catch(unlessObstacle);
+  const key = configured ?? bootstrapKey;
+  if (key) return { ...checked(key, "the operator's settings"), workspace };
+  throw new Obstacle(
+    "NoAPIKey",
+    "There is no key to use. Give this resource an apiKeyRef, or the operator RELAY_API_KEY.",
+  );
+}
+
+/** The key that a RelayConfig names, in the operator's own namespace. */
+export async function configuredKey(home: Surroundings): Promise<string | undefined> {
+  const { bootstrapSecret: ref } = home.config;
+  return ref && home.secret({ name: ref.name, key: ref.key ?? KEY_IN_SECRET });
+}
+
+function checked(key: string, origin: string): Credential {
+  if (/^[ -~]+$/.test(key)) return { key, origin, workspace: undefined };
+  throw new Obstacle("APIKeyRefused", `The key from ${origin} is not one line of plain text.`);
+}

@@ -1,0 +1,130 @@
+import { z } from "zod";
+import { UserError } from "../model/errors.js";
+import { didYouMean } from "../model/suggest.js";
+import { GROUPS, type Role } from "./crds/kinds.js";
+import { asStored, type Fields, type KubeObject } from "./kube/objects.js";
+import { shortName } from "./sidecar.js";
+
+const GROUP_BY_CLASS = new Map<unknown, string>([
+  ["relay", "eventrelay.io"],
+  ["hookbase", "hookbase.io"],
+]);
+
+const ANNOTATIONS = [
+  "source-provider",
+  "source-verify-signature",
+  "source-signing-secret-ref",
+  "route-transform-ref",
+  "api-key-ref",
+] as const;
+type Annotations = Partial<Record<(typeof ANNOTATIONS)[number], string>>;
+
+const backendSchema = z.object({
+  service: z
+    .object({
+      name: z.string(),
+      port: z.object({ number: z.int().optional(), name: z.string().optional() }),
+    })
+    .optional(),
+});
+
+const specSchema = z.object({
+  defaultBackend: backendSchema.optional(),
+  rules: z
+    .array(
+      z.object({
+        host: z.string().optional(),
+        http: z
+          .object({
+            paths: z.array(z.object({ path: z.string().optional(), backend: backendSchema })),
+          })
+          .optional(),
+      }),
+    )
+    .default([]),
+});
+
+export interface Part {
+  role: Role;
+  name: string;
+  spec: Fields;
+}
+
+/** The group that its class prefers; undefined for another controller's Ingress. */
+export function groupFor({ spec, annotations }: KubeObject): string | undefined {
+  return GROUP_BY_CLASS.get(spec.ingressClassName ?? annotations["kubernetes.io/ingress.class"]);
+}
+
+/** A source, a tunnel and a route for each path. */
+export function partsOf(ingress: KubeObject): Part[] {
+  const annotations = annotationsOf(ingress);
+  const apiKeyRef = keyRefIn(annotations["api-key-ref"]);
+  const verifySignature = flagIn(annotations["source-verify-signature"]);
+  const { rules, defaultBackend } = specSchema.parse(ingress.spec);
+  const paths = [
+    ...rules.flatMap(({ host, http }) => http?.paths.map((path) => ({ host, ...path })) ?? []),
+    ...(defaultBackend ? [{ host: undefined, path: "/", backend: defaultBackend }] : []),
+  ];
+  if (paths.length === 0) throw new UserError("It has no path. Give it a rule with a backend.");
+
+  const seen = new Set<string>();
+  return paths.flatMap(({ host = "", path = "/", backend: { service } }): Part[] => {
+    if (!service) throw new UserError(`The backend of ${path} is no Service. Name one.`);
+    const place = `${ingress.namespace} ${ingress.name} ${host}${path}`;
+    if (seen.has(place)) return [];
+    seen.add(place);
+    const name = shortName(`${ingress.name} ${path}`, 50, place);
+    // Names and slugs are one workspace's, which namespaces share.
+    const slug = shortName(`${ingress.namespace} ${ingress.name} ${path}`, 50, place);
+    const part = (role: Role, spec: Fields): Part => ({
+      role,
+      name,
+      spec: asStored({ name: slug, apiKeyRef, ...spec }),
+    });
+    return [
+      part("sources", {
+        slug,
+        description: `${host}${path}`,
+        provider: annotations["source-provider"] || "generic",
+        verifySignature,
+        signingSecretRef: keyRefIn(annotations["source-signing-secret-ref"]),
+      }),
+      part("tunnels", {
+        path,
+        targetService: service.name,
+        targetPort: service.port.name || service.port.number,
+        viaOperator: true,
+      }),
+      part("routes", {
+        sourceRef: name,
+        destinationRef: name,
+        transformRef: annotations["route-transform-ref"],
+      }),
+    ];
+  });
+}
+
+function annotationsOf({ annotations }: KubeObject): Annotations {
+  const own = Object.entries(annotations).flatMap(([key, value]) => {
+    const [group, name = ""] = key.split("/");
+    if (!GROUPS.some((each) => each === group)) return [];
+    if (ANNOTATIONS.some((each) => each === name)) return [[name, value.trim()]];
+    throw new UserError(
+      `Unknown annotation "${key}".${didYouMean(name, ANNOTATIONS) || ` Use any of: ${ANNOTATIONS.join(", ")}.`}`,
+    );
+  });
+  return Object.fromEntries(own);
+}
+
+/** `name`, or `name:key`. */
+function keyRefIn(text: string | undefined): Fields | undefined {
+  if (text === undefined) return undefined;
+  const [name, key] = text.split(":").map((part) => part.trim());
+  return { name, key: key || undefined };
+}
+
+function flagIn(text: string | undefined): boolean | undefined {
+  const flag = z.stringbool().optional().safeParse(text);
+  if (flag.success) return flag.data;
+  throw new UserError(`source-verify-signature is "${text}". Write "true" or "false".`);
+}

@@ -1,0 +1,67 @@
+import { REFERENCES, REFERRING_FIELDS } from "../files/manifests/kinds.js";
+import { isJsonObject } from "../model/json.js";
+import type { Named } from "../model/namespace.js";
+import { didYouMean } from "../model/suggest.js";
+import type { ConfigKind } from "../model/workspace.js";
+import type { Resource } from "./cluster.js";
+import { type Role, typeOf } from "./crds/kinds.js";
+import { type Fields, groupOf } from "./kube/objects.js";
+import { Obstacle } from "./obstacle.js";
+import type { Surroundings } from "./surroundings.js";
+
+/** Each refers only to those of earlier waves. */
+export const WAVES: readonly (readonly Role[])[] = [
+  ["keys"],
+  ["destinations", "tunnels", "lists", "transforms", "schemas"],
+  ["sources", "schedules"],
+  ["filters"],
+  ["routes", "boards"],
+];
+
+/** To the relay a tunnel is a destination. No resource has `_` in its name, so the two never meet. */
+export function nameInRelay({ role, name }: Resource): Named {
+  if (role === "configs") throw new Error("A RelayConfig is nothing in the relay.");
+  return role === "tunnels"
+    ? { kind: "destinations", name: `tunnel_${name}` }
+    : { kind: role, name };
+}
+
+/** The spec with the relay's names in its references. Throws while one of them is not in the relay. */
+export function withReferences(
+  here: Surroundings,
+  resource: Resource,
+  spec: Fields,
+  isSynced: (resource: Resource) => boolean,
+): Fields {
+  const resolve = (kind: ConfigKind, field: string, value: unknown): unknown => {
+    if (Array.isArray(value)) return value.map((each) => resolve(kind, field, each));
+    const name = isJsonObject(value) && Object.keys(value).length === 1 ? value.name : value;
+    // The relay words the refusal of anything else.
+    if (typeof name !== "string") return value;
+    const roles: Role[] = kind === "destinations" ? [kind, "tunnels"] : [kind];
+    const target = roles.map((role) => here.find(role, name)).find(Boolean);
+    if (target && isSynced(target)) return nameInRelay(target).name;
+    const known = roles.flatMap((role) => here.all(role).map((each) => each.name));
+    throw new Obstacle(
+      "WaitingForReference",
+      target
+        ? `spec.${field}: It waits for the ${target.type.kind} "${name}", whose status says why.`
+        : `spec.${field}: There is no ${typeOf(groupOf(resource.type), kind).kind} "${name}" in this namespace.${didYouMean(name, known)}`,
+    );
+  };
+
+  const { kind } = nameInRelay(resource);
+  const resolved = { ...spec };
+  for (const field of kind === "keys" ? [] : REFERRING_FIELDS[kind]) {
+    const { kind: target, spellings } = REFERENCES[field] ?? {};
+    for (const spelling of spellings ?? [])
+      if (target && spelling in spec)
+        resolved[spelling] = resolve(target, spelling, spec[spelling]);
+  }
+  if (isJsonObject(spec.silenceAlarm)) {
+    const { destinationRef: name } = spec.silenceAlarm;
+    const destinationRef = resolve("destinations", "silenceAlarm.destinationRef", name);
+    resolved.silenceAlarm = { ...spec.silenceAlarm, destinationRef };
+  }
+  return resolved;
+}
