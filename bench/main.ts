@@ -7,6 +7,7 @@ import { disk } from "./parts/disk.js";
 import { help } from "./parts/help.js";
 import { latency } from "./parts/latency.js";
 import { memory } from "./parts/memory.js";
+import { operator } from "./parts/operator.js";
 import { replicas } from "./parts/replicas.js";
 import { stalls } from "./parts/stalls.js";
 import { throughput } from "./parts/throughput.js";
@@ -33,6 +34,7 @@ const PARTS = {
   throughput,
   boards,
   tunnel,
+  operator,
   replicas,
   stalls: () =>
     stalls(

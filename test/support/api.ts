@@ -57,6 +57,7 @@ export interface Received {
 /** A loopback server that stands for an HTTP destination. It answers 200 unless told otherwise. */
 export async function receiver(
   answer: (response: ServerResponse, count: number) => unknown = () => {},
+  host = "127.0.0.1",
 ) {
   const requests: Received[] = [];
   const server = createServer(async (request, response) => {
@@ -70,13 +71,13 @@ export async function receiver(
     });
     answer(response, requests.length);
     response.end();
-  }).listen(0, "127.0.0.1");
+  }).listen(0, host);
   onTestFinished(() => void server.close().closeAllConnections());
   await once(server, "listening");
   const { port } = server.address() as AddressInfo;
   return {
     port,
-    url: `http://127.0.0.1:${port}`,
+    url: `http://${host}:${port}`,
     requests,
     bodies: () => requests.map(({ body }) => body),
   };

@@ -1,0 +1,144 @@
+import { afterEach, expect, test } from "vitest";
+import { apiClient } from "../../support/api.js";
+import { range } from "../../support/harness.js";
+import type { Exchange } from "../../support/kubernetes/wire.js";
+import type { Program } from "../../support/program.js";
+import { LEASE, setStage } from "./stage.js";
+
+const stage = await setStage();
+const { inRelay, kube, newNamespace, relay, wire } = stage;
+const running: Program[] = [];
+
+async function startOperator() {
+  const operator = await stage.startOperator();
+  running.push(operator.program);
+  return operator;
+}
+
+afterEach(async () => {
+  wire.interfere = () => undefined;
+  wire.isDeaf = false;
+  for (const program of running.splice(0)) await program.stop("SIGKILL");
+  await kube.delete(LEASE);
+});
+
+test.each([
+  ["WebhookSource", "sources", {}, "/status"],
+  ["WebhookDestination", "destinations", { url: "https://example.com" }, "/status"],
+  ["WebhookTunnel", "destinations", { targetPort: 80 }, "/secrets"],
+  ["RelayAPIKey", "api-keys", { secretRef: { name: "key" } }, "/secrets"],
+])("a crash before a %s is recorded makes no duplicate", async (kind, inApi, spec, recording) => {
+  const [team, { program }] = [await newNamespace(), await startOperator()];
+  const isRecording = ({ method, path }: Exchange) =>
+    method !== "GET" && path.includes(team.name) && path.endsWith(recording);
+  wire.interfere = (exchange) => (isRecording(exchange) ? "hang" : undefined);
+  await team.add(kind, "it", spec);
+  await expect.poll(() => wire.exchanges.some(isRecording)).toBe(true);
+  await program.stop("SIGKILL");
+  expect(await inRelay(inApi, team.name)).toHaveLength(1);
+
+  wire.interfere = () => undefined;
+  await kube.delete(LEASE);
+  await startOperator();
+  const { id } = (await team.settled(kind, "it")).status;
+  expect(await inRelay(inApi, team.name)).toMatchObject([{ id }]);
+  if (kind !== "RelayAPIKey") return;
+  const api = apiClient(`${relay.url}/api`, await team.secret("key", "apiKey"));
+  expect((await api.call("GET", "/sources")).status).toBe(200);
+});
+
+test("what was deleted while no operator ran, its key too, is removed by the next", async () => {
+  const [team, { program }] = [await newNamespace(), await startOperator()];
+  await team.add("RelayAPIKey", "key", { secretRef: { name: "key" } });
+  await team.add("WebhookSource", "shop", { apiKeyRef: { name: "key" } });
+  await team.settled("WebhookSource", "shop");
+  expect(await program.stop()).toBe(0);
+  for (const [kind, name] of [
+    ["Secret", "key"],
+    ["RelayAPIKey", "key"],
+    ["WebhookSource", "shop"],
+  ])
+    await kube.delete(team.at(kind!, name));
+  await startOperator();
+  await expect
+    .poll(async () => [...(await team.list("WebhookSource")), ...(await team.list("RelayAPIKey"))])
+    .toEqual([]);
+  expect([await inRelay("sources", team.name), await inRelay("api-keys", team.name)]).toEqual([
+    [],
+    [],
+  ]);
+});
+
+test("an expired watch misses nothing, past a list's first page too", async () => {
+  const team = await newNamespace();
+  await startOperator();
+  await team.add("WebhookFilter", "old");
+  await team.settled("WebhookFilter", "old");
+  wire.isDeaf = true;
+  await kube.delete(team.at("WebhookFilter", "old"));
+  for (const index of range(260))
+    await team.add("WebhookDestination", `new-${index}`, { type: "preview", description: "Grüße" });
+  wire.isDeaf = false;
+  wire.expireWatches();
+  await expect.poll(() => inRelay("filters", team.name)).toEqual([]);
+  await expect
+    .poll(async () => (await stage.api.get(`/destinations?search=${team.name}`)).pagination.total)
+    .toBe(260);
+});
+
+test("it outlasts the API server, and says meanwhile that it is not ready", async () => {
+  const [team, { probe, program }] = [await newNamespace(), await startOperator()];
+  wire.close();
+  await expect.poll(async () => (await probe("/readyz")).text()).toContain("Cannot watch");
+  expect((await probe("/healthz")).status).toBe(200);
+  await team.add("WebhookFilter", "meanwhile");
+  await program.waitFor(/lost its lease/);
+  await wire.open();
+  await team.settled("WebhookFilter", "meanwhile");
+  await expect.poll(async () => (await probe("/readyz")).status).toBe(200);
+});
+
+test("it outlasts the relay, and lets nothing go meanwhile", async () => {
+  const team = await newNamespace();
+  await startOperator();
+  await team.add("WebhookFilter", "old");
+  await team.settled("WebhookFilter", "old");
+  await relay.program.stop("SIGKILL");
+  await kube.delete(team.at("WebhookFilter", "old"));
+  await team.add("WebhookFilter", "new");
+  await team.settled("WebhookFilter", "old", "RelayUnreachable");
+  await team.settled("WebhookFilter", "new", "RelayUnreachable");
+  await relay.start();
+  await expect
+    .poll(() => inRelay("filters", team.name))
+    .toMatchObject([{ name: `${team.name} new` }]);
+});
+
+test("it takes a rotated token", async () => {
+  const team = await newNamespace();
+  await startOperator();
+  const token = await stage.renewToken(7200);
+  wire.interfere = (exchange) => (exchange.token === token ? undefined : 401);
+  wire.expireWatches();
+  await team.add("WebhookFilter", "after");
+  await team.settled("WebhookFilter", "after");
+});
+
+test.each(["SIGTERM", "SIGKILL"] as const)(
+  "one of two replicas leads, and after %s the other",
+  async (signal) => {
+    const team = await newNamespace();
+    const leader = await startOperator();
+    await leader.program.waitFor(/leads now/);
+    const standby = await startOperator();
+    await team.add("WebhookFilter", "first");
+    await team.settled("WebhookFilter", "first");
+    expect(await standby.metrics()).not.toContain('api="relay"');
+
+    await leader.program.stop(signal);
+    await team.add("WebhookFilter", "second");
+    await standby.program.waitFor(/leads now/);
+    await team.settled("WebhookFilter", "second");
+    expect((await kube.get(LEASE)).spec.leaseTransitions).toBe(1);
+  },
+);
