@@ -55,9 +55,19 @@ describe("relay crds", () => {
     for (const name of ["kills", "cheater-alarm", "watch-list"])
       await admin.run("feed", { name, channel });
     await admin.run("board create", { name: "top", filter: "kills", channel });
+    await admin.run("rule add", {
+      filter: "kills",
+      field: "weapon",
+      operator: "equals",
+      value: "NO",
+    });
     const [, example] = /```yaml\n(.*?)```/s.exec(readFileSync("docs/manifests.md", "utf8"))!;
     const manifests = documentsIn(`${(await api.get("/export")).yaml}---\n${example}`);
     expect(new Set(manifests.map(({ kind }) => kind)).size).toBe(6);
+
+    expect(manifests.flatMap(({ spec }) => spec.conditions ?? [])).toContainEqual(
+      expect.objectContaining({ value: "NO" }),
+    );
 
     const definitions = documentsIn(printDefinitions(GROUPS[0]));
     for (const { kind, spec } of manifests) {

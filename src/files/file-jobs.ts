@@ -23,7 +23,8 @@ export const FILE_JOBS = {
 
   toYaml(json: string): string {
     spend(EFFORT_PER_CHARACTER * json.length);
-    return stringify(JSON.parse(json), { lineWidth: 0 });
+    // kubectl reads YAML 1.1, where a bare NO is false.
+    return stringify(JSON.parse(json), { lineWidth: 0, compat: "yaml-1.1" });
   },
 };
 
