@@ -18,7 +18,10 @@ const OPTIONS: Readonly<Record<string, z.ZodType>> = {
   count: z.coerce.number("--count takes a number, such as 5."),
   cluster: z
     .string()
-    .regex(/^[a-z\d-]{1,63}$/, "--cluster takes lower-case letters, digits and -."),
+    .regex(
+      /^(?=.{1,60}$)[a-z\d]+(-[a-z\d]+)*$/,
+      "--cluster takes lower-case words with - between them.",
+    ),
   admissionPort: z.coerce.number(PORT_HINT).int(PORT_HINT).min(0, PORT_HINT).max(65_535, PORT_HINT),
 };
 

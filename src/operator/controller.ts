@@ -45,6 +45,7 @@ export class Controller {
   readonly #namespaces = new Map<string, Watched>();
   readonly #turns = new Pool({ total: NAMESPACES_AT_ONCE });
   #config: Config;
+  #lossFoundAt = 0;
 
   constructor(cluster: Cluster, defaults: Defaults, tools: Tools) {
     this.#cluster = cluster;
@@ -78,12 +79,8 @@ export class Controller {
       role === "configs" ||
       (type === SECRET && namespace === home && name === bootstrapSecret?.name)
     ) {
-      const { intervalMs } = this.#config;
       this.#config = this.#readConfig();
-      for (const [each, watched] of this.#namespaces) {
-        if (intervalMs !== this.#config.intervalMs) watched.driftAt = 0;
-        this.#wake(each);
-      }
+      this.#resyncAll();
     }
     const watched = this.#namespaces.get(type === NAMESPACE ? name : namespace);
     if (type === NAMESPACE && watched) this.#wake(name);
@@ -95,6 +92,13 @@ export class Controller {
       watched?.looked.has(pathOf(type, namespace, name))
     )
       this.#wake(namespace);
+  }
+
+  #resyncAll(): void {
+    for (const [namespace, watched] of this.#namespaces) {
+      watched.driftAt = 0;
+      this.#wake(namespace);
+    }
   }
 
   #readConfig(): Config {
@@ -111,7 +115,13 @@ export class Controller {
 
   #watch(namespace: string): Watched {
     const agents = new Agents(this.#defaults.url, this.#tools.log.child({ namespace }));
-    const memory = { answers: new Map(), credentials: new Map(), warnings: new Map(), agents };
+    const memory = {
+      answers: new Map(),
+      credentials: new Map(),
+      conflicts: new Map(),
+      warnings: new Map(),
+      agents,
+    };
     const watched = { memory, looked: new Set<string>(), driftAt: 0, retryMs: RETRY.first };
     this.#namespaces.set(namespace, watched);
     return watched;
@@ -156,8 +166,13 @@ export class Controller {
     );
 
     watched.looked = here.looked;
+    // Namespaces that find a loss while catching up must not start the others over.
+    if (pass.hasFoundLoss && Date.now() > this.#lossFoundAt + RETRY.longest) {
+      this.#lossFoundAt = Date.now();
+      this.#resyncAll();
+    }
     const uids = new Set([...resources, ...ingresses].map(({ uid }) => uid));
-    for (const kept of [memory.answers, memory.credentials, memory.warnings])
+    for (const kept of [memory.answers, memory.credentials, memory.conflicts, memory.warnings])
       for (const uid of kept.keys()) if (!uids.has(uid)) kept.delete(uid);
     if (uids.size === 0) return undefined;
     const retryAt = pass.isUnfinished ? [Date.now() + watched.retryMs] : [];

@@ -9,7 +9,8 @@ import { Obstacle, obstacleOf } from "./obstacle.js";
 import { isOvertaken, type Pass } from "./pass.js";
 import { nameInRelay, WAVES, withReferences } from "./references.js";
 import type { Answer, Credential } from "./relay-client.js";
-import { type Outcome, report } from "./status.js";
+import { rivalOf } from "./rivals.js";
+import { type Outcome, readinessOf, report } from "./status.js";
 import { type Translation, translate } from "./translate.js";
 import { placeAgent } from "./tunnels.js";
 
@@ -45,6 +46,10 @@ async function declareWave(
   await pass.forEach(wave, async (resource) => {
     try {
       const request = await prepare(pass, resource, synced);
+      const conflict = memory.conflicts.get(resource.uid);
+      const rival =
+        conflict?.asked === request.asked && rivalOf(here, resource, conflict.workspace);
+      if (rival) throw rival;
       const last = memory.answers.get(resource.uid);
       if (last?.asked === request.asked && last.until > Date.now())
         known.push([request, last.answer]);
@@ -65,7 +70,7 @@ async function declareWave(
     const isFresh = index < fresh.length;
     const outcome =
       answer instanceof Obstacle
-        ? failure(resource, answer)
+        ? failure(resource, refused(pass, request, answer))
         : await settle(pass, request, answer, isFresh).catch((error: unknown) =>
             failure(resource, obstacleOf(error)),
           );
@@ -101,13 +106,24 @@ async function prepare(
   return { resource, credential, wish, translation, asked };
 }
 
+/** Does what follows from the relay's no. */
+function refused({ here, memory }: Pass, { resource, asked }: Request, answer: Obstacle): Obstacle {
+  const { reason, workspace } = answer;
+  // The cause may be that something else has gone from the relay, such as a source or a key.
+  if (reason !== readinessOf(resource)?.reason) memory.answers.clear();
+  if (reason !== "Conflict" || !workspace) return answer;
+  memory.conflicts.set(resource.uid, { asked, workspace });
+  return rivalOf(here, resource, workspace) ?? answer;
+}
+
 /** Does what follows from the relay's yes. */
 async function settle(
-  { here, memory }: Pass,
+  pass: Pass,
   { resource, credential, wish, translation, asked }: Request,
   answer: Exclude<Answer, Obstacle>,
   isFresh: boolean,
 ): Promise<Outcome> {
+  const { here, memory } = pass;
   const { id, workspace, ingestUrl, awaitsSecret, connected, expiresAt, renewAt } = answer;
   const { tokenSecret, shortfall, unmet } = translation;
   if (tokenSecret && answer.token) await here.keep(resource, tokenSecret, answer.token);
@@ -122,6 +138,8 @@ async function settle(
       until: Math.max(until, Date.now() + SECOND),
     });
     memory.credentials.set(resource.uid, credential);
+    memory.conflicts.delete(resource.uid);
+    if (resource.role !== "keys" && (resource.status.id ?? id) !== id) pass.hasFoundLoss = true;
   }
 
   const token = answer.token ?? wish.holds;
@@ -169,9 +187,6 @@ export async function conclude(
   const { obstacle } = outcome;
   if (obstacle) pass.isUnfinished = true;
   if (!outcome.isSynced) memory.answers.delete(resource.uid);
-  // A key of the namespace's own may have been revoked, which only asking for it shows.
-  if (obstacle?.reason === "APIKeyRefused")
-    for (const { uid } of here.all("keys")) memory.answers.delete(uid);
   if (startedAt !== undefined) {
     const fault = obstacle?.reason === "WaitingForReference" ? "waiting" : "error";
     tools.metrics.reconciled(resource.type.kind, obstacle ? fault : "success", startedAt);

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { UserError } from "../model/errors.js";
+import { freeName } from "../model/names.js";
 import { didYouMean } from "../model/suggest.js";
 import { GROUPS, type Role } from "./crds/kinds.js";
 import { asStored, type Fields, type KubeObject } from "./kube/objects.js";
@@ -55,8 +56,8 @@ export function groupFor({ spec, annotations }: KubeObject): string | undefined 
   return GROUP_BY_CLASS.get(spec.ingressClassName ?? annotations["kubernetes.io/ingress.class"]);
 }
 
-/** A source, a tunnel and a route for each path. */
-export function partsOf(ingress: KubeObject): Part[] {
+/** A source, a tunnel and a route for each path. `sources` are those that it has now. */
+export function partsOf(ingress: KubeObject, sources: readonly KubeObject[]): Part[] {
   const annotations = annotationsOf(ingress);
   const apiKeyRef = keyRefIn(annotations["api-key-ref"]);
   const verifySignature = flagIn(annotations["source-verify-signature"]);
@@ -68,14 +69,32 @@ export function partsOf(ingress: KubeObject): Part[] {
   if (paths.length === 0) throw new UserError("It has no path. Give it a rule with a backend.");
 
   const seen = new Set<string>();
+  const places = new Set(paths.map(({ host = "", path = "/" }) => host + path));
+  const vacant = sources.filter(({ spec }) => !places.has(String(spec.description)));
+  // A path keeps its source, and so its URL, when only its host changes.
+  const sourceFor = (host: string, path: string): KubeObject | undefined => {
+    const same = sources.find(({ spec }) => spec.description === host + path);
+    const moved = vacant.findIndex(
+      ({ spec }) => /^[^/]*(.*)/.exec(`${spec.description}`)?.[1] === path,
+    );
+    return same ?? (moved < 0 ? undefined : vacant.splice(moved, 1)[0]);
+  };
   return paths.flatMap(({ host = "", path = "/", backend: { service } }): Part[] => {
     if (!service) throw new UserError(`The backend of ${path} is no Service. Name one.`);
     const place = `${ingress.namespace} ${ingress.name} ${host}${path}`;
     if (seen.has(place)) return [];
     seen.add(place);
-    const name = shortName(`${ingress.name} ${path}`, 50, place);
+    const present = sourceFor(host, path);
+    // The host it was named for may come back beside the one that has it now.
+    const isTaken = (identity: string): boolean =>
+      sources.some(({ name }) => name === nameFor(identity));
+    const nameFor = (identity: string): string =>
+      shortName(`${ingress.name} ${path}`, 50, identity);
+    const identity = freeName(place, isTaken);
+    const name = present?.name ?? nameFor(identity);
     // Names and slugs are one workspace's, which namespaces share.
-    const slug = shortName(`${ingress.namespace} ${ingress.name} ${path}`, 50, place);
+    const slug =
+      present?.spec.slug ?? shortName(`${ingress.namespace} ${ingress.name} ${path}`, 50, identity);
     const part = (role: Role, spec: Fields): Part => ({
       role,
       name,

@@ -50,7 +50,10 @@ async function follow(
   own: readonly Resource[],
 ): Promise<Obstacle | undefined> {
   const { client } = pass.here.cluster;
-  const parts = partsOf(ingress);
+  const parts = partsOf(
+    ingress,
+    own.filter(({ role }) => role === "sources"),
+  );
   for (const part of parts) await keep(pass, ingress, part);
   for (const resource of own) {
     const isWanted = parts.some(
@@ -61,15 +64,12 @@ async function follow(
   const [url] = own.flatMap((each) => statusOf(each).ingestUrl ?? []);
   if (url) await publish(pass, ingress, new URL(url).hostname.replace(/^\[|\]$/g, ""));
 
-  for (const resource of own) {
+  const faults = own.flatMap((resource) => {
     const ready = readinessOf(resource);
-    if (ready?.status === "False" && ready.reason !== "WaitingForReference")
-      return new Obstacle(
-        "PartNotReady",
-        `${resource.type.kind} ${resource.name}: ${ready.message}`,
-      );
-  }
-  return undefined;
+    const isFault = ready?.status === "False" && ready.reason !== "WaitingForReference";
+    return isFault ? `${resource.type.kind} ${resource.name}: ${ready.message}` : [];
+  });
+  return faults.length > 0 ? new Obstacle("PartNotReady", faults.sort().join(" ")) : undefined;
 }
 
 async function keep(

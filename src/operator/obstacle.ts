@@ -25,6 +25,8 @@ export class Obstacle extends Error {
   constructor(
     readonly reason: Reason,
     message: string,
+    /** Where the relay refused it. */
+    readonly workspace?: string,
   ) {
     super(message);
   }

@@ -17,6 +17,8 @@ export interface Memory {
   answers: Map<string, { asked: string; answer: Answer; until: number }>;
   /** By uid: the last key that worked, for when its Secret is deleted first. */
   credentials: Map<string, Credential>;
+  /** By uid: what was asked when the relay said that its name is taken, and where. */
+  conflicts: Map<string, { asked: string; workspace: string }>;
   /** By an Ingress's uid: what it was last warned of. */
   warnings: Map<string, string>;
   agents: Agents;
@@ -34,6 +36,8 @@ export interface Tools {
 export class Pass {
   /** Whether something is left that another try may mend. */
   isUnfinished = false;
+  /** Whether the relay had lost something, in which case it may have lost more. */
+  hasFoundLoss = false;
   readonly #writes = new Pool({ total: WRITES_AT_ONCE });
 
   constructor(

@@ -18,12 +18,12 @@ export const WAVES: readonly (readonly Role[])[] = [
   ["routes", "boards"],
 ];
 
-/** To the relay a tunnel is a destination. No resource has `_` in its name, so the two never meet. */
+/** To the relay a tunnel is a destination, so a prefix keeps the names of the two apart. */
 export function nameInRelay({ role, name }: Resource): Named {
   if (role === "configs") throw new Error("A RelayConfig is nothing in the relay.");
-  return role === "tunnels"
-    ? { kind: "destinations", name: `tunnel_${name}` }
-    : { kind: role, name };
+  if (role === "tunnels") return { kind: "destinations", name: `tunnel.${name}` };
+  const looksPrefixed = role === "destinations" && /^(tunnel|destination)\./.test(name);
+  return { kind: role, name: looksPrefixed ? `destination.${name}` : name };
 }
 
 /** The spec with the relay's names in its references. Throws while one of them is not in the relay. */

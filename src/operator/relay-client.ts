@@ -91,7 +91,7 @@ export class RelayClient {
       return batch.map((item, index) => {
         const { error, ...result } = each[index] ?? {};
         const { workspace } = results;
-        return [item, error ? refusal(error, credential) : { ...result, workspace }];
+        return [item, error ? refusal(error, credential, workspace) : { ...result, workspace }];
       });
     }
     const isOnesFault = results.reason === "Invalid" || results.reason === "LimitReached";
@@ -108,7 +108,7 @@ export class RelayClient {
   ): Promise<WishResults | Obstacle> {
     const { key, workspace } = credential;
     const base = `${this.url}/api${workspace ? `/organizations/${encodeURIComponent(workspace)}` : ""}`;
-    const owner = this.#cluster ? `${this.#cluster}_${namespace}` : namespace;
+    const owner = this.#cluster ? `${this.#cluster}--${namespace}` : namespace;
     let status = 0;
     try {
       const response = await request(`${base}/namespaces/${owner}/reconcile`, {
@@ -146,11 +146,18 @@ export class RelayClient {
 function refusal(
   { code, message }: { code: string; message: string },
   { origin, workspace }: Credential,
+  refusedIn?: string,
 ): Obstacle {
   const reason = REASONS[code] ?? "Invalid";
-  if (reason !== "APIKeyRefused") return new Obstacle(reason, message);
+  if (reason !== "APIKeyRefused") return new Obstacle(reason, message, refusedIn);
+  if (code === "UNAUTHORIZED") {
+    return new Obstacle(
+      reason,
+      `The key from ${origin} is not this relay's, or was revoked or has expired. Put a current one there.`,
+    );
+  }
   const place =
-    code === "FORBIDDEN" && workspace && message.includes("workspace")
+    workspace && message.includes("workspace")
       ? ` This resource is in the workspace ${workspace}; to move it, delete it and make it again.`
       : "";
   return new Obstacle(reason, `The relay refuses the key from ${origin}: ${message}${place}`);

@@ -18,6 +18,7 @@ export interface KeyAddress {
   key: string;
 }
 
+const LONGEST_NAME = 253;
 /** Shorter ones would be found in any sentence. */
 const SHORTEST_SCRUBBED = 6;
 
@@ -76,6 +77,11 @@ export class Surroundings {
 
   /** What a resource keeps in a Secret of its own. Anybody else's is never written to. */
   async kept(owner: Resource, { name, key }: KeyAddress): Promise<string | undefined> {
+    if (name.length > LONGEST_NAME)
+      throw new Obstacle(
+        "Invalid",
+        "metadata.name is too long to name its Secret after. Shorten it.",
+      );
     const secret = await this.read(SECRET, name);
     // Not by uid, which a restore from a backup changes.
     const isOwn = secret?.ownerReferences.some(
@@ -84,7 +90,7 @@ export class Surroundings {
     if (secret && !isOwn) {
       throw new Obstacle(
         "Conflict",
-        `The Secret "${name}" exists, and was not made for this ${owner.type.kind}. Delete it, or name another.`,
+        `The Secret "${name}" exists, and was not made for this ${owner.type.kind}. ${owner.role === "sources" ? "Name it in signingSecretRef to use it, or delete it." : "Delete it, or name another."}`,
       );
     }
     return this.#valueIn(secret, key);

@@ -72,7 +72,7 @@ spec:
                   required: [ after ]
                   properties:
                     after: { type: string }
-                    destinationRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                    destinationRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 rateLimitPerMinute: { description: Requests a minute; no limit when 0, type: integer, minimum: 0 }
                 ipAllowlist:
                   description: Only these ranges may send
@@ -414,7 +414,7 @@ spec:
                 muted: { x-kubernetes-preserve-unknown-fields: true }
                 digest: { description: false keeps full messages however far behind a lane is, type: boolean }
                 feed: { description: "A feed to take the other fields from, such as kills", type: string }
-                sourceRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                sourceRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 apiKeyRef:
                   description: A Secret or RelayAPIKey with the key to use
                   type: object
@@ -583,15 +583,15 @@ spec:
                       since: { description: The window of vf_event_count; 1h when absent, type: string }
                       per: { description: The fields that vf_event_count groups by; the event's subject when absent, x-kubernetes-preserve-unknown-fields: true }
                 filterLogic: { type: string }
-                sourceRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
-                filterRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
-                transformRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
-                schemaRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                sourceRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                filterRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                transformRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                schemaRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 destinationRefs:
                   type: array
-                  items: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                  items: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                   nullable: true
-                destinationRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                destinationRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 apiKeyRef:
                   description: A Secret or RelayAPIKey with the key to use
                   type: object
@@ -683,9 +683,9 @@ spec:
                   enum: [ day, week, month, all ]
                 timezone: { description: "Where days, weeks and months begin", type: string }
                 top: { type: integer, minimum: 1, maximum: 25 }
-                sourceRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
-                filterRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
-                destinationRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                sourceRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                filterRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                destinationRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 apiKeyRef:
                   description: A Secret or RelayAPIKey with the key to use
                   type: object
@@ -852,7 +852,7 @@ spec:
                   additionalProperties: { x-kubernetes-preserve-unknown-fields: true }
                 timeoutMs: { type: integer }
                 useStaticIp: { description: Hookbase's. Requests come from the relay's own address., type: boolean }
-                destinationRef: { description: A metadata.name in this namespace, x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                destinationRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 urlSecretRef:
                   description: A Secret in this namespace
                   type: object

@@ -16,13 +16,16 @@ import type { Role } from "./kinds.js";
 
 const objectName = z
   .string()
-  .regex(/^[a-z\d][a-z\d.-]{0,252}$/, "Give the metadata.name of something in this namespace.");
+  .regex(
+    /^[a-z\d][a-z\d.-]{0,252}$/,
+    "Give a name within this namespace, of lower-case letters, digits, . and -.",
+  );
 
 /** Null is kept, and then refused: a blank filterRef must not open a route to everything. */
 const reference = z
   .union([z.string(), z.object({ name: z.string() })])
   .nullish()
-  .describe("A metadata.name in this namespace");
+  .describe("A metadata.name in this namespace, as text or as {name}");
 
 export const keyRefSchema = z.strictObject(
   {

@@ -1,9 +1,11 @@
+import { rmSync } from "node:fs";
+import { join } from "node:path";
 import { afterEach, expect, test } from "vitest";
 import { apiClient } from "../../support/api.js";
 import { range } from "../../support/harness.js";
 import type { Exchange } from "../../support/kubernetes/wire.js";
 import type { Program } from "../../support/program.js";
-import { LEASE, setStage } from "./stage.js";
+import { condition, LEASE, setStage } from "./stage.js";
 
 const stage = await setStage();
 const { inRelay, kube, newNamespace, relay, wire } = stage;
@@ -112,6 +114,27 @@ test("it outlasts the relay, and lets nothing go meanwhile", async () => {
   await expect
     .poll(() => inRelay("filters", team.name))
     .toMatchObject([{ name: `${team.name} new` }]);
+});
+
+test("a relay that lost its data gets all back, and each URL goes to the one that had it", async () => {
+  const [owner, rival, other] = [await newNamespace(), await newNamespace(), await newNamespace()];
+  await startOperator();
+  await owner.add("WebhookSource", "shop", { name: owner.name, provider: "github" });
+  await owner.settled("WebhookSource", "shop");
+  await rival.add("WebhookSource", "shop", { name: owner.name });
+  const { message } = condition(await rival.settled("WebhookSource", "shop", "Conflict"));
+  expect(message).toContain(`${owner.name}/shop`);
+  await other.add("WebhookFilter", "any");
+  await other.settled("WebhookFilter", "any");
+
+  await relay.program.stop();
+  rmSync(join(relay.folder, "data"), { recursive: true });
+  await relay.start();
+  await rival.edit("WebhookSource", "shop", { metadata: { labels: { woken: "yes" } } });
+  await other.edit("WebhookFilter", "any", { spec: { delay: "1m" } });
+  await expect.poll(() => inRelay("sources", owner.name)).toMatchObject([{ provider: "github" }]);
+  await owner.remove("WebhookSource", "shop");
+  await rival.settled("WebhookSource", "shop");
 });
 
 test("it takes a rotated token", async () => {

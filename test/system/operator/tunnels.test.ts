@@ -185,10 +185,17 @@ test("an Ingress's events reach its Service, path by path, until it is deleted",
     .poll(async () => (await team.get("Ingress", "shop")).status)
     .toEqual({ loadBalancer: { ingress: [{ ip: "127.0.0.1" }] } });
 
-  await team.edit("Ingress", "shop", { spec: { rules: rulesFor(orders) } });
+  const { ingestUrl } = sources.find(({ spec }) => spec.description.endsWith("/orders")).status;
+  const moved = [{ host: "new.example.com", http: { paths: [orders] } }];
+  await team.edit("Ingress", "shop", { spec: { rules: moved } });
   await expect
     .poll(() => inRelay("sources", team.name))
-    .toMatchObject([{ description: "hooks.example.com/orders" }]);
+    .toMatchObject([{ description: "new.example.com/orders", ingestUrl }]);
+  await team.edit("Ingress", "shop", { spec: { rules: [...rulesFor(orders), ...moved] } });
+  await expect.poll(() => inRelay("routes", team.name)).toHaveLength(2);
+  expect(await inRelay("sources", team.name)).toContainEqual(
+    expect.objectContaining({ description: "new.example.com/orders", ingestUrl }),
+  );
   await team.remove("Ingress", "shop");
   for (const kind of ["sources", "destinations", "routes"])
     await expect.poll(() => inRelay(kind, team.name)).toEqual([]);
