@@ -108,6 +108,8 @@ test.each([
   [{ relay: { enabled: false }, apiKeySecretRef: { name: "mine" } }, "relay.url"],
   [{ relay: { enabled: false, url: "https://a.example" } }, "apiKeySecretRef.name"],
   [{ relay: { url: "https://a.example" } }, "relay.enabled=false"],
+  [{ relay: { publicURL: "https://a.example" } }, "publicURL"],
+  [{ operator: { reconcileInterval: 300 } }, "reconcileInterval"],
   [{ group: "example.com" }, "eventrelay.io or hookbase.io"],
   [{ webhook: { enabled: true, certManager: { enabled: false } } }, "webhook.secretName"],
 ])("%j is refused", (values, remedy) => {

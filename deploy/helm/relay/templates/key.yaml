@@ -6,6 +6,7 @@ kind: Secret
 metadata:
   name: {{ $ref.name }}
   namespace: {{ .Release.Namespace | quote }}
+  annotations: { helm.sh/resource-policy: keep }
 data:
   {{ $ref.key }}: {{ $kept | default (randAlphaNum 48 | b64enc) }}
 {{- end }}
