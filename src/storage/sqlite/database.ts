@@ -25,6 +25,8 @@ export class SqliteDatabase implements Database {
       await writer.query("PRAGMA wal_autocheckpoint = 4000");
       await writer.query("PRAGMA journal_size_limit = 20000000");
       await writer.query("PRAGMA cache_size = -8000");
+      // Else a statement that changes over 16 pages writes their old contents to a file first.
+      await writer.query("PRAGMA temp_store = MEMORY");
       const readers = { quick: await openReader(file), report: await openReader(file) };
       return new SqliteDatabase(new SqliteWriter(writer), readers);
     } catch (error) {
@@ -64,7 +66,10 @@ export class SqliteDatabase implements Database {
     await this.transaction([], async (sql) => {
       // What a migration encrypts must not stay behind in free pages.
       await sql.query("PRAGMA secure_delete = ON");
+      // It may sort all events, which need not fit in memory.
+      await sql.query("PRAGMA temp_store = FILE");
       await migrate(sql, await readFormat(sql), context);
+      await sql.query("PRAGMA temp_store = MEMORY");
       await sql.query("PRAGMA secure_delete = OFF");
       await sql.query(`PRAGMA user_version = ${JOURNAL_FORMAT}`);
     });
