@@ -1,3 +1,4 @@
+import { isDeepStrictEqual } from "node:util";
 import { withPoint } from "../deciding/score.js";
 import { within } from "../explain/event-reader.js";
 import type { Board, BoardState } from "../model/board.js";
@@ -72,7 +73,11 @@ async function addUp(
   const newcomers = [...standings.values()]
     .filter(({ key }) => !known.has(key))
     .slice(0, MAX_STANDINGS - size);
-  const changed = stored.map((old) => withPoint(board.measure, old, standings.get(old.key) ?? old));
+  // Most shots are nobody's longest.
+  const changed = stored.flatMap((old) => {
+    const next = withPoint(board.measure, old, standings.get(old.key) ?? old);
+    return isDeepStrictEqual(next, old) ? [] : next;
+  });
   await boards.saveStandings(round, [...changed, ...newcomers]);
   if (newcomers.length > 0)
     await usage.add([[live.workspaceId, STANDING_BYTES * newcomers.length]]);

@@ -3,8 +3,7 @@ import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
 /** What a provider remembers of one subject. The key starts with its workspace's id and a space. */
 export type MemoryRow = { key: string; state: string; expires_at: number };
 
-/** With its entry in the index by age. */
-const BYTES_BESIDE_STATE = 130;
+const BYTES_BESIDE_STATE = 70;
 
 export function bytesOfMemory(row: Pick<MemoryRow, "state"> | undefined): number {
   return row ? BYTES_BESIDE_STATE + Buffer.byteLength(row.state) : 0;
@@ -47,12 +46,20 @@ export class Memories {
     );
   }
 
-  async expired(now: number, limit: number): Promise<string[]> {
-    const rows = await this.#sql.query<MemoryRow>(
-      "SELECT key FROM memories WHERE expires_at <= ? LIMIT ?",
-      [now, limit],
+  /** The expired ones among the next `length` keys, and where to go on; "" at the end. */
+  async expired(
+    after: string,
+    length: number,
+    now: number,
+  ): Promise<{ keys: string[]; last: string }> {
+    const rows = await this.#sql.query<Omit<MemoryRow, "state">>(
+      "SELECT key, expires_at FROM memories WHERE key > ? ORDER BY key LIMIT ?",
+      [after, length],
     );
-    return rows.map(({ key }) => key);
+    return {
+      keys: rows.filter((row) => row.expires_at <= now).map(({ key }) => key),
+      last: rows[length - 1]?.key ?? "",
+    };
   }
 
   async keysOf(workspaceId: string, limit: number): Promise<string[]> {

@@ -9,13 +9,14 @@ import { bytesOfMemory, workspaceOfMemory } from "./memories.js";
 // Some signatures, CFTools' among them, never expire. Only this record stops a replay.
 const KEEP_SEEN_IDS = 90 * DAY;
 const ROWS_PER_WRITE = 1000;
-const SEEN_WRITES_PER_RUN = 20;
+const STRETCHES_PER_RUN = 20;
 
 /** Removes what is past its time, in writes so small that intake hardly waits for them. */
 export class Pruner {
   readonly #journal: Journal;
   readonly #retention: number;
   #seenCursor = "";
+  #memoryCursor = "";
 
   constructor(journal: Journal, retention: number) {
     this.#journal = journal;
@@ -45,11 +46,10 @@ export class Pruner {
     await this.#drain(signal, ({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE));
     await this.#drain(signal, ({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE));
 
+    // An index by age would slow every event down, so these two are swept a stretch at a time.
     await this.#forget(signal, now);
-
-    // An index by age would slow every event down, so these are swept a stretch at a time.
     const seenCutoff = Math.min(cutoff, now - KEEP_SEEN_IDS);
-    for (let writes = 0; writes < SEEN_WRITES_PER_RUN && !signal.aborted; writes += 1) {
+    for (let writes = 0; writes < STRETCHES_PER_RUN && !signal.aborted; writes += 1) {
       this.#seenCursor = await this.#journal.write(INSTALLATION, [], ({ seen }) =>
         seen.sweep(this.#seenCursor, ROWS_PER_WRITE, seenCutoff),
       );
@@ -58,10 +58,11 @@ export class Pruner {
   }
 
   async #forget(signal: AbortSignal, now: number): Promise<void> {
-    while (!signal.aborted) {
-      const keys = await this.#journal
+    for (let stretches = 0; stretches < STRETCHES_PER_RUN && !signal.aborted; stretches += 1) {
+      const { keys, last } = await this.#journal
         .reportsOf(INSTALLATION)
-        .memories.expired(now, ROWS_PER_WRITE);
+        .memories.expired(this.#memoryCursor, ROWS_PER_WRITE, now);
+      this.#memoryCursor = last;
       for (const workspaceId of new Set(keys.map(workspaceOfMemory))) {
         await this.#journal.write(workspaceId, [workspaceId], async ({ memories, usage }) => {
           const removed = await memories.remove(
@@ -71,7 +72,7 @@ export class Pruner {
           await usage.add([[workspaceId, -sumOf(removed, bytesOfMemory)]]);
         });
       }
-      if (keys.length < ROWS_PER_WRITE) return;
+      if (last === "") return;
     }
   }
 

@@ -14,7 +14,6 @@ const SCHEMA = [
     state TEXT NOT NULL,
     expires_at BIGINT NOT NULL
   ) WITHOUT ROWID`,
-  "CREATE INDEX memories_by_age ON memories (expires_at)",
   `CREATE TABLE boards (
     id TEXT PRIMARY KEY,
     workspace TEXT NOT NULL,
