@@ -24,6 +24,7 @@ const wishSchema = namedSchema.extend({
 export type Wish = z.output<typeof wishSchema>;
 
 export const wishesSchema = z.strictObject({
+  onlyIn: z.string().optional().describe("Refuses it all if the key leads to another workspace"),
   declare: z.array(wishSchema).max(MAX_DECLARED).default([]),
   withdraw: z.array(namedSchema).max(MAX_DECLARED).default([]),
 });

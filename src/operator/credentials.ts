@@ -4,6 +4,7 @@ import { keyRefSchema } from "./crds/specs.js";
 import { groupOf, SECRET } from "./kube/objects.js";
 import { Obstacle, unlessObstacle } from "./obstacle.js";
 import type { Credential } from "./relay-client.js";
+import { statusOf } from "./status.js";
 import { type KeyAddress, Surroundings } from "./surroundings.js";
 
 const KEY_IN_SECRET = "apiKey";
@@ -32,13 +33,8 @@ export function usesBootstrapKey({ role, spec }: Resource): boolean {
  */
 export async function credentialFor(here: Surroundings, resource: Resource): Promise<Credential> {
   const credential = (await ownCredential(here, resource)) ?? (await bootstrapCredential(here));
-  return inItsWorkspace(credential, resource);
-}
-
-/** A changed key must not leave a twin behind in the workspace of the old one. */
-export function inItsWorkspace(credential: Credential, { status }: Resource): Credential {
-  const { workspace } = status;
-  return typeof workspace === "string" ? { ...credential, workspace } : credential;
+  // A changed key must neither leave a twin behind, nor reach where only the old one could.
+  return { ...credential, onlyIn: statusOf(resource).workspace };
 }
 
 async function ownCredential(

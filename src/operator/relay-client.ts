@@ -31,6 +31,8 @@ export interface Credential {
   key: string;
   /** The key's own when absent. */
   workspace: string | undefined;
+  /** The workspace that the resource is in already. */
+  onlyIn?: string | undefined;
   /** Where the key came from, for a refusal. */
   origin: string;
 }
@@ -84,6 +86,7 @@ export class RelayClient {
     const [{ credential } = { credential: undefined }] = batch;
     if (!credential) return [];
     const results = await this.#post(credential, namespace, {
+      onlyIn: credential.onlyIn,
       [verb]: batch.map(({ wish }) => wish),
     });
     if (!(results instanceof Obstacle)) {
@@ -145,7 +148,7 @@ export class RelayClient {
 
 function refusal(
   { code, message }: { code: string; message: string },
-  { origin, workspace }: Credential,
+  { origin, onlyIn }: Credential,
   refusedIn?: string,
 ): Obstacle {
   const reason = REASONS[code] ?? "Invalid";
@@ -157,8 +160,8 @@ function refusal(
     );
   }
   const place =
-    workspace && message.includes("workspace")
-      ? ` This resource is in the workspace ${workspace}; to move it, delete it and make it again.`
+    onlyIn && message.includes("workspace")
+      ? ` This resource is in the workspace ${onlyIn}; to move it, delete it and make it again.`
       : "";
   return new Obstacle(reason, `The relay refuses the key from ${origin}: ${message}${place}`);
 }

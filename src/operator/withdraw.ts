@@ -1,11 +1,11 @@
 import type { Resource } from "./cluster.js";
-import { bootstrapCredential, credentialFor, inItsWorkspace } from "./credentials.js";
+import { bootstrapCredential, credentialFor } from "./credentials.js";
 import { conclude, failure } from "./declare.js";
 import { unlessGone } from "./kube/client.js";
 import { Obstacle, obstacleOf } from "./obstacle.js";
 import { hasFinalizer, type Pass } from "./pass.js";
 import { nameInRelay } from "./references.js";
-import type { Credential } from "./relay-client.js";
+import type { Answer, Credential } from "./relay-client.js";
 import { type Outcome, statusOf } from "./status.js";
 import { removeSidecar } from "./tunnels.js";
 
@@ -17,11 +17,10 @@ const INACTIVE: Outcome = {
   fields: OUT_OF_RELAY,
 };
 
+type FindKey = (pass: Pass, resource: Resource) => Promise<Credential | undefined>;
+
 /** A Secret or a RelayAPIKey may be deleted before what it was the key for. */
-const KEYS_TO_TRY: readonly ((
-  pass: Pass,
-  resource: Resource,
-) => Promise<Credential | undefined>)[] = [
+const KEYS_TO_TRY: readonly FindKey[] = [
   ({ here }, resource) => credentialFor(here, resource),
   async ({ memory }, { uid }) => memory.credentials.get(uid),
   ({ here }) => bootstrapCredential(here),
@@ -86,39 +85,44 @@ async function remove(
   resources: readonly Resource[],
   obstacles: Map<Resource, Obstacle>,
 ): Promise<Set<string>> {
-  const { here, tools } = pass;
   const removedIds = new Set<string>();
   // Keys go last, since the others may need them.
   for (const isKey of [false, true]) {
-    let keyless = resources.filter(({ role }) => (role === "keys") === isKey);
+    const keyless = new Set(resources.filter(({ role }) => (role === "keys") === isKey));
     for (const keyOf of KEYS_TO_TRY) {
-      const requests = [];
-      for (const resource of keyless) {
-        const credential = await keyOf(pass, resource).catch((error: unknown) => {
-          if (!obstacles.has(resource)) obstacles.set(resource, obstacleOf(error));
-        });
-        if (!credential) continue;
-        const wish = nameInRelay(resource);
-        requests.push({ resource, wish, credential: inItsWorkspace(credential, resource) });
-      }
-      tools.term.throwIfAborted();
-      const settled = new Set<Resource>();
-      for (const [{ resource }, answer] of await tools.relay.ask(
-        "withdraw",
-        here.namespace,
-        requests,
-      )) {
-        if (!(answer instanceof Obstacle) || answer.reason !== "APIKeyRefused")
-          settled.add(resource);
-        if (answer instanceof Obstacle) obstacles.set(resource, answer);
-        else obstacles.delete(resource);
-        if (!(answer instanceof Obstacle))
+      for (const [{ resource }, answer] of await askWith(pass, keyOf, keyless, obstacles)) {
+        if (answer instanceof Obstacle) {
+          obstacles.set(resource, answer);
+          if (answer.reason === "APIKeyRefused") continue;
+        } else {
+          obstacles.delete(resource);
           for (const id of answer.removedIds ?? []) removedIds.add(id);
+        }
+        keyless.delete(resource);
       }
-      keyless = keyless.filter((each) => !settled.has(each));
     }
     // No key was ever taken for these, so nothing of theirs is there.
     for (const resource of keyless) if (!statusOf(resource).id) obstacles.delete(resource);
   }
   return removedIds;
+}
+
+async function askWith(
+  pass: Pass,
+  keyOf: FindKey,
+  resources: Iterable<Resource>,
+  obstacles: Map<Resource, Obstacle>,
+): Promise<[{ resource: Resource }, Answer][]> {
+  const requests = [];
+  for (const resource of resources) {
+    const found = await keyOf(pass, resource).catch((error: unknown) => {
+      if (!obstacles.has(resource)) obstacles.set(resource, obstacleOf(error));
+    });
+    if (!found) continue;
+    const { workspace = found.workspace } = statusOf(resource);
+    const credential = { ...found, workspace, onlyIn: undefined };
+    requests.push({ resource, wish: nameInRelay(resource), credential });
+  }
+  pass.tools.term.throwIfAborted();
+  return pass.tools.relay.ask("withdraw", pass.here.namespace, requests);
 }

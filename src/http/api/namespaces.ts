@@ -35,6 +35,8 @@ export const namespaceOperation = operation({
   async run(call) {
     parseInput(namespaceSchema, call.id);
     const wishes = parseInput(wishesSchema, call.body);
+    if ((wishes.onlyIn ?? call.workspace.id) !== call.workspace.id)
+      throw new UserError("This key is not for that workspace.", "FORBIDDEN");
     const declared = await eachOnItsOwn(call, wishes.declare, declareAll);
     const withdrawn = await eachOnItsOwn(call, wishes.withdraw, withdrawAll);
     for (const result of declared) {

@@ -136,6 +136,17 @@ test("a key for another workspace leaves no twin behind", async () => {
   ]);
 });
 
+test("the bootstrap key changes nothing in a workspace that a resource's own key was for", async () => {
+  const team = await newNamespace();
+  await team.setSecret("guild", { apiKey: await guildKey() });
+  await team.add("WebhookFilter", "all", { apiKeyRef: { name: "guild" } });
+  await team.settled("WebhookFilter", "all");
+  await team.edit("WebhookFilter", "all", { spec: { apiKeyRef: null, delay: "1h" } });
+  await team.settled("WebhookFilter", "all", "APIKeyRefused");
+  expect((await inGuild("filters", team.name))[0]).not.toHaveProperty("delay");
+  expect(await inRelay("filters", team.name)).toEqual([]);
+});
+
 test("a whole namespace goes, its Secrets and its key first", async () => {
   const team = await newNamespace();
   await team.setSecret("guild", { apiKey: await guildKey() });
