@@ -5,6 +5,7 @@ import { delimiter, dirname, join, resolve } from "node:path";
 import type { ConnectionOptions } from "node:tls";
 import { parse, YAMLParseError } from "yaml";
 import { z } from "zod";
+import { refusePastingFaults } from "../../files/manifests/pasting.js";
 import { codeOf, parseInput, UserError } from "../../model/errors.js";
 import { decodeText } from "../../model/text.js";
 
@@ -113,13 +114,19 @@ function fromKubeconfigs(paths: string): Access {
 }
 
 function readKubeconfig(path: string): z.output<typeof kubeconfigSchema> & { folder: string } {
+  const yaml = readText(path);
+  refusePastingFaults(path, yaml);
   try {
-    const value: unknown = parse(readText(path), { logLevel: "error" });
+    const value: unknown = parse(yaml, { logLevel: "error" });
     return { ...parseInput(kubeconfigSchema, value ?? {}), folder: dirname(path) };
   } catch (error) {
     // The parser's own message quotes the line, which may be a token's.
-    if (error instanceof YAMLParseError)
-      throw new UserError(`${path}, line ${error.linePos?.[0].line}: This is not valid YAML.`);
+    if (error instanceof YAMLParseError) {
+      const cause = error.code.toLowerCase().replaceAll("_", " ");
+      throw new UserError(
+        `${path}, line ${error.linePos?.[0].line}: This is not valid YAML (${cause}).`,
+      );
+    }
     throw error instanceof UserError ? new UserError(`${path}: ${error.located}`) : error;
   }
 }
