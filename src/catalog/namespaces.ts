@@ -60,6 +60,7 @@ export async function declareIn(
       );
     }
     if (after) refuseReach(draft.workspace, namespace, kind, after);
+    if (kind === "filters" && after) refuseWidening(draft.workspace, namespace, after);
   }
   return changes;
 }
@@ -88,6 +89,20 @@ function refuseReach<K extends ConfigKind>(
       "spec.sourceRef: Name a source. Without one this would get the events of other namespaces too.",
     );
   }
+}
+
+/** A filter's source may be all that keeps its routes and boards within the namespace. */
+function refuseWidening(workspace: Workspace, namespace: string, filter: Stored): void {
+  if ("sourceId" in filter) return;
+  const users = [
+    ...usersOf(workspace, "routes", filter.id),
+    ...usersOf(workspace, "boards", filter.id),
+  ];
+  const open = users.find((user) => namespaceOf(user) === namespace && !user.sourceId);
+  if (!open) return;
+  throw new UserError(
+    `spec.sourceRef: Without it, "${open.name}" would get the events of other namespaces too. Put it back until that has a sourceRef of its own.`,
+  );
 }
 
 /**

@@ -85,6 +85,17 @@ test("a namespace uses nothing of another's, by id or by a list's name, but may 
   );
 });
 
+test("a route never comes to take every source, through its filter either", async () => {
+  const { reconcile } = await newTeam();
+  const route = wish("routes", "main", { filterRef: "big", destinationRef: "screen" });
+  const screen = wish("destinations", "screen", { type: "preview" });
+  const declare = [SOURCE, screen, wish("filters", "big", { sourceRef: "shop" }), route];
+  expect((await reconcile({ declare })).declared[3]).toHaveProperty("id");
+  const refused = { error: { message: expect.stringContaining("other namespaces") } };
+  const widened = [wish("filters", "big"), wish("routes", "main", { destinationRef: "screen" })];
+  expect((await reconcile({ declare: widened })).declared).toMatchObject([refused, refused]);
+});
+
 test("it takes nothing over from manifests, and their pruning leaves it alone", async () => {
   const { api, reconcile } = await newTeam();
   const text =
