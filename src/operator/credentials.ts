@@ -9,6 +9,8 @@ import { type KeyAddress, Surroundings } from "./surroundings.js";
 
 const KEY_IN_SECRET = "apiKey";
 
+const bootstrapCredentials = new WeakMap<Surroundings, Promise<Credential>>();
+
 /** Reads a `{name, key}` of a spec. */
 export function addressIn(
   spec: Readonly<Record<string, unknown>>,
@@ -68,7 +70,14 @@ async function madeBy(here: Surroundings, key: Resource): Promise<Credential> {
   );
 }
 
-export async function bootstrapCredential({ cluster, config }: Surroundings): Promise<Credential> {
+/** Once a pass: a RelayConfig's Secret that is absent would be asked for once per resource. */
+export function bootstrapCredential(here: Surroundings): Promise<Credential> {
+  const credential = bootstrapCredentials.get(here) ?? readBootstrapCredential(here);
+  bootstrapCredentials.set(here, credential);
+  return credential;
+}
+
+async function readBootstrapCredential({ cluster, config }: Surroundings): Promise<Credential> {
   const { bootstrapKey, workspace } = config;
   const home = new Surroundings(cluster, config.namespace, config, []);
   const configured = await configuredKey(home).catch(unlessObstacle);
