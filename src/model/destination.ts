@@ -76,7 +76,7 @@ export const httpDestinationSchema = z.strictObject({
     .describe("How long the URL may take; 10 s when absent"),
 });
 
-const tunnelSchema = httpDestinationSchema.omit({ url: true, timeoutMs: true }).extend({
+export const tunnelSchema = httpDestinationSchema.omit({ url: true, timeoutMs: true }).extend({
   type: z.literal("tunnel"),
   path: z
     .string()

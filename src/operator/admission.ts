@@ -6,6 +6,7 @@ import { sourceSchema } from "../model/source.js";
 import { type Role, roleOf } from "./crds/kinds.js";
 import { statusSchema } from "./crds/statuses.js";
 import type { Fields } from "./kube/objects.js";
+import { obstacleOf } from "./obstacle.js";
 
 const objectSchema = z.object({
   metadata: z.object({ deletionTimestamp: z.string().nullish() }).optional(),
@@ -73,7 +74,7 @@ function validation(role: Role, spec: Fields, old: Reviewed | null | undefined):
     return {};
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    return { allowed: false, status: { code: 400, message: `spec.${error.located}` } };
+    return { allowed: false, status: { code: 400, message: obstacleOf(error).message } };
   }
 }
 

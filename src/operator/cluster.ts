@@ -99,11 +99,10 @@ export class Cluster extends EventEmitter<{ changed: [KubeObject] }> {
   }
 
   /** Makes the operator's own write count at once. */
-  wrote(object: KubeObject): KubeObject {
+  wrote(object: KubeObject): void {
     const { type, namespace, name } = object;
     if (READ_ON_DEMAND.includes(type)) this.#contents.delete(pathOf(type, namespace, name));
     else this.mirror(type)?.note(object);
-    return object;
   }
 
   #custom(): [Role, Mirror][] {

@@ -1,6 +1,6 @@
 import { randomId } from "../model/ids.js";
 import type { KubeClient } from "./kube/client.js";
-import { EVENT, type KubeObject } from "./kube/objects.js";
+import { EVENT, type KubeObject, timestamp } from "./kube/objects.js";
 
 /** For `kubectl describe`. A namespace that is being deleted takes none, which is no loss. */
 export async function postWarning(
@@ -9,7 +9,7 @@ export async function postWarning(
   reason: string,
   message: string,
 ): Promise<void> {
-  const now = new Date().toISOString().replace(/\.\d+/, "");
+  const now = timestamp();
   const address = {
     type: EVENT,
     namespace: namespace || "default",

@@ -1,4 +1,4 @@
-import { REFERENCES, REFERRING_FIELDS } from "../files/manifests/kinds.js";
+import { REFERENCES, REFERRING_FIELDS, referenceSchema } from "../files/manifests/kinds.js";
 import { isJsonObject } from "../model/json.js";
 import type { Named } from "../model/namespace.js";
 import { didYouMean } from "../model/suggest.js";
@@ -35,9 +35,9 @@ export function withReferences(
 ): Fields {
   const resolve = (kind: ConfigKind, field: string, value: unknown): unknown => {
     if (Array.isArray(value)) return value.map((each) => resolve(kind, field, each));
-    const name = isJsonObject(value) && Object.keys(value).length === 1 ? value.name : value;
+    const name = referenceSchema.safeParse(value).data;
     // The relay words the refusal of anything else.
-    if (typeof name !== "string") return value;
+    if (name === undefined) return value;
     const roles: Role[] = kind === "destinations" ? [kind, "tunnels"] : [kind];
     const target = roles.map((role) => here.find(role, name)).find(Boolean);
     if (target && isSynced(target)) return nameInRelay(target).name;

@@ -63,11 +63,11 @@ export class RelayClient {
     const groups = new Map<string, Item[]>();
     for (const item of items) {
       const id = JSON.stringify(item.credential);
-      groups
-        .set(id, groups.get(id) ?? [])
-        .get(id)
-        ?.push(item);
+      const group = groups.get(id) ?? [];
+      group.push(item);
+      groups.set(id, group);
     }
+    // The least weight bounds their number, with one to spare for rounding.
     const weigh = ({ wish }: Item): number =>
       Math.max(stringifyJson(wish).length, BATCH_BYTES / (MAX_DECLARED - 1));
     const answers: [Item, Answer][] = [];
@@ -83,7 +83,7 @@ export class RelayClient {
     namespace: string,
     batch: readonly Item[],
   ): Promise<[Item, Answer][]> {
-    const [{ credential } = { credential: undefined }] = batch;
+    const credential = batch[0]?.credential;
     if (!credential) return [];
     const results = await this.#post(credential, namespace, {
       onlyIn: credential.onlyIn,

@@ -5,7 +5,7 @@ import type { Unmet } from "./crds/foreign-fields.js";
 import { ID_FIELDS } from "./crds/kinds.js";
 import { type Condition, type Status, statusSchema } from "./crds/statuses.js";
 import { postWarning } from "./events.js";
-import { asStored, type KubeObject, replacing } from "./kube/objects.js";
+import { asStored, type KubeObject, replacing, timestamp } from "./kube/objects.js";
 import type { Obstacle } from "./obstacle.js";
 
 const LONGEST_MESSAGE = 1000;
@@ -42,7 +42,7 @@ export async function report(
   resource: Resource,
   outcome: Outcome,
 ): Promise<void> {
-  const now = new Date().toISOString().replace(/\.\d+/, "");
+  const now = timestamp();
   const next = nextStatus(resource, outcome, now, scrub);
   const idField = ID_FIELDS[resource.role];
   const status = asStored({ ...next, ...(idField && { [idField]: next.id }) });

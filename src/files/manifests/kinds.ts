@@ -1,3 +1,4 @@
+import { z } from "zod";
 import type { ConfigKind } from "../../model/workspace.js";
 
 export const API_VERSION = "eventrelay.io/v1alpha1";
@@ -20,6 +21,11 @@ export const KIND_ALIASES: ReadonlyMap<string, ConfigKind> = new Map([
 ]);
 
 // A spec is the API's input, but for these: names in place of ids, and secrets by reference.
+
+export const referenceSchema = z.union(
+  [z.string(), z.strictObject({ name: z.string() }).transform(({ name }) => name)],
+  "Give a metadata.name.",
+);
 
 /** By the input's field. An exported manifest uses the first spelling. */
 export const REFERENCES: Readonly<

@@ -4,7 +4,7 @@ import { parseInput, UserError, within } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
 import { closest } from "../../model/suggest.js";
 import type { ConfigKind } from "../../model/workspace.js";
-import { REFERENCES, REFERRING_FIELDS, SECRET_FIELDS } from "./kinds.js";
+import { REFERENCES, REFERRING_FIELDS, referenceSchema, SECRET_FIELDS } from "./kinds.js";
 import type { ResolveSecret } from "./secrets.js";
 
 type Fields = Record<string, unknown>;
@@ -22,11 +22,6 @@ export interface Resolvers {
   /** The key of the thing that a reference names. */
   keyOf(name: string): string;
 }
-
-export const referenceSchema = z.union(
-  [z.string(), z.strictObject({ name: z.string() }).transform(({ name }) => name)],
-  "Give a metadata.name.",
-);
 
 /** Turns a spec into the input that the API takes. The catalog checks the rest, as it does there. */
 export function specToInput(

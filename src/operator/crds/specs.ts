@@ -2,7 +2,7 @@ import { z } from "zod";
 import { REFERENCES, REFERRING_FIELDS, SECRET_FIELDS } from "../../files/manifests/kinds.js";
 import { keyRequestSchema } from "../../model/api-key.js";
 import { boardSchema } from "../../model/board.js";
-import { destinationSchema } from "../../model/destination.js";
+import { destinationSchema, tunnelSchema } from "../../model/destination.js";
 import { durationSchema } from "../../model/duration.js";
 import { filterInputSchema } from "../../model/filter.js";
 import { listSchema } from "../../model/list.js";
@@ -113,7 +113,6 @@ function manifestOf(kind: ConfigKind, shape: z.ZodRawShape, more: z.ZodRawShape 
   return z.object({ ...fields, name: sourceSchema.shape.name.optional(), apiKeyRef, ...more });
 }
 
-const [, , , , tunnelSchema] = destinationSchema.options;
 const anyDestination: z.ZodRawShape = Object.assign(
   {},
   ...destinationSchema.options.map((option: z.ZodObject) => option.partial().shape),

@@ -55,8 +55,8 @@ const kubeconfigSchema = z.object(
   "This is not a kubeconfig. kubectl config view --raw prints one.",
 );
 
-export function findAccess(kubeconfig: string | undefined, environment = process.env): Access {
-  const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = "443" } = environment;
+export function findAccess(kubeconfig: string | undefined): Access {
+  const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = "443" } = process.env;
   if (kubeconfig || !host) return fromKubeconfigs(kubeconfig ?? join(homedir(), ".kube", "config"));
   return {
     server: `https://${isIPv6(host) ? `[${host}]` : host}:${port}`,

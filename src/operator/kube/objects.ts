@@ -97,3 +97,8 @@ export function replacing(present: unknown, wanted: Fields): Fields {
 export function asStored(value: Fields): Fields {
   return JSON.parse(JSON.stringify(value));
 }
+
+/** Now, in whole seconds, as the API server keeps a time. */
+export function timestamp(): string {
+  return new Date().toISOString().replace(/\.\d+/, "");
+}
