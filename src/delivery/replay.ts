@@ -163,7 +163,8 @@ export class Replayer {
           event.id,
           sumOf(await deliveries.append(fresh), (bytes) => bytes),
         );
-        await usage.add(await shared.keep([{ workspaceId, eventId: event.id, part }]));
+        const uses = [{ workspaceId, eventId: event.id, part }];
+        await usage.add(await shared.keep(uses, await shared.stored(uses)));
         return fresh.length;
       },
     );

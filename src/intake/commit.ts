@@ -6,9 +6,10 @@ import type { Stamp } from "../scheduling/clock-watch.js";
 import { dropRetold } from "../storage/drop-retold.js";
 import { dropSeen } from "../storage/drop-seen.js";
 import type { Tables } from "../storage/journal.js";
+import type { PartUse } from "../storage/shared-parts.js";
 import { coolDown } from "./cool-down.js";
 import { Counts } from "./count.js";
-import { remember } from "./remember.js";
+import { Recollections } from "./remember.js";
 import type { Tally } from "./series.js";
 import type { Entry, Sighted, Slice } from "./slice.js";
 
@@ -30,18 +31,26 @@ export async function commit(
   const unready = await counts.findUnready(slices);
   const ready = slices.filter((slice) => !unready.has(slice));
 
-  const unseen = await dropRetold(tables.seen, await dropSeen(tables.seen, ready, now), now);
+  // All look-ups go out together, and all changes go with the commit.
+  const [unknown, memory, storedParts, usage] = await Promise.all([
+    dropSeen(tables.seen, ready, now),
+    Recollections.load(tables.memories, ready, now),
+    tables.shared.stored(ready.flatMap((slice) => usesOf(slice, ""))),
+    tables.usage.bytesOf(ready.map(({ workspaceId }) => workspaceId)),
+  ]);
+  const unseen = await dropRetold(tables.seen, unknown, now);
   const fresh = unseen.map((slice) => slice.events.map((event) => enter(slice, event, stamp)));
   const entries = fresh.flat();
 
   await counts.count(entries);
-  const memoryBytes = await remember(tables.memories, entries, now);
+  const memoryBytes = await memory.remember(entries);
   for (const entry of entries)
     entry.matches = matchesOf(entry.slice.router, entry.sighting, entry.event);
   await coolDown(tables, entries, now);
   for (const entry of entries) address(entry, stamp);
 
-  const usage = await store(tables, entries, memoryBytes);
+  for (const [workspaceId, bytes] of await store(tables, entries, storedParts, memoryBytes))
+    usage.set(workspaceId, (usage.get(workspaceId) ?? 0) + bytes);
   await tables.heartbeats.heard(watchedSources(ready), now);
   for (const { source, endsResuming } of ready) {
     if (endsResuming) await tables.seen.forget(source.id, endsResuming, MAX_EVENTS_PER_REQUEST);
@@ -91,11 +100,13 @@ function address(entry: Entry, { now, queuedAt }: Stamp): void {
   else if (event.heldBy) event.outcome = "held";
 }
 
+/** Returns the bytes that this adds, by workspace. */
 async function store(
   tables: Tables,
   entries: readonly Entry[],
+  storedParts: ReadonlySet<string>,
   others: readonly [workspaceId: string, bytes: number][],
-): Promise<Committed["usage"]> {
+): Promise<Map<string, number>> {
   const added = new Map<string, number>();
   const add = (workspaceId: string, bytes = 0): void =>
     void added.set(workspaceId, (added.get(workspaceId) ?? 0) + bytes);
@@ -110,12 +121,18 @@ async function store(
   for (const [index, { workspaceId }] of deliveries.entries())
     add(workspaceId, deliveryBytes[index]);
 
-  const uses = entries.flatMap(({ slice: { workspaceId, revision, splitHeaders }, event }) => [
-    { workspaceId, eventId: event.id, part: revision },
-    { workspaceId, eventId: event.id, part: splitHeaders.shared },
-  ]);
-  for (const [workspaceId, bytes] of await tables.shared.keep(uses)) add(workspaceId, bytes);
-  return tables.usage.add(added);
+  const uses = entries.flatMap(({ slice, event }) => usesOf(slice, event.id));
+  for (const [workspaceId, bytes] of await tables.shared.keep(uses, storedParts))
+    add(workspaceId, bytes);
+  await tables.usage.add(added);
+  return added;
+}
+
+function usesOf({ workspaceId, revision, splitHeaders }: Slice, eventId: string): PartUse[] {
+  return [
+    { workspaceId, eventId, part: revision },
+    { workspaceId, eventId, part: splitHeaders.shared },
+  ];
 }
 
 function watchedSources(slices: readonly Slice[]): string[] {

@@ -8,7 +8,7 @@ import {
   type MemoryRow,
   workspaceOfMemory,
 } from "../storage/memories.js";
-import type { Entry } from "./slice.js";
+import type { Entry, Slice } from "./slice.js";
 
 /** One subject's state in the course of a commit. */
 interface Slot {
@@ -19,52 +19,75 @@ interface Slot {
   expiresAt?: number;
 }
 
-/** Gives each event the fields of its provider's memory. Returns the bytes that this adds, by workspace. */
-export async function remember(
-  table: Memories,
-  entries: readonly Entry[],
-  now: number,
-): Promise<[workspaceId: string, bytes: number][]> {
-  const cued = entries.filter(({ sighting }) => sighting.cues.length > 0);
-  if (cued.length === 0) return [];
-  const slots = new Map<string, Slot>();
+/** The states that one commit needs. */
+export class Recollections {
+  readonly #slots = new Map<string, Slot>();
 
-  const statesOf = ({ event: { workspaceId, test } }: Entry): States => ({
-    get: (key) => slots.get(`${workspaceId} ${key}`)?.state,
-    set(key, state, keepMs) {
-      const slot = slots.get(`${workspaceId} ${key}`);
-      if (slot && !test) Object.assign(slot, { state, expiresAt: now + keepMs });
-    },
-  });
+  static async load(
+    table: Memories,
+    slices: readonly Slice[],
+    now: number,
+  ): Promise<Recollections> {
+    const recollections = new Recollections(table, now);
+    await recollections.#load(slices, keysOf);
+    await recollections.#load(slices, relatedKeysOf);
+    return recollections;
+  }
 
-  const load = async (keysFor: (cue: Cue, states: States) => string[]): Promise<void> => {
+  private constructor(
+    private readonly table: Memories,
+    private readonly now: number,
+  ) {}
+
+  /** Gives each event the fields of its provider's memory. Returns the bytes that this adds, by workspace. */
+  remember(entries: readonly Entry[]): Promise<[workspaceId: string, bytes: number][]> {
+    for (const { event, sighting } of entries) {
+      if (sighting.cues.length === 0) continue;
+      // A sample brings its own.
+      event.remembered ??= recall(
+        sighting.cues,
+        timeOf(event),
+        this.#statesOf(event.workspaceId, event.test),
+      );
+    }
+    return save(
+      this.table,
+      [...this.#slots.values()].filter(({ expiresAt }) => expiresAt !== undefined),
+    );
+  }
+
+  #statesOf(workspaceId: string, isTest = false): States {
+    return {
+      get: (key) => this.#slots.get(`${workspaceId} ${key}`)?.state,
+      set: (key, state, keepMs) => {
+        const slot = this.#slots.get(`${workspaceId} ${key}`);
+        if (slot && !isTest) Object.assign(slot, { state, expiresAt: this.now + keepMs });
+      },
+    };
+  }
+
+  async #load(
+    slices: readonly Slice[],
+    keysFor: (cue: Cue, states: States) => string[],
+  ): Promise<void> {
     const added = new Map<string, Slot>();
-    for (const entry of cued) {
-      const { workspaceId } = entry.event;
-      for (const key of entry.sighting.cues.flatMap((cue) => keysFor(cue, statesOf(entry)))) {
-        if (slots.has(`${workspaceId} ${key}`)) continue;
-        const slot = { key: `${workspaceId} ${hashKey(key).slice(0, 16)}` };
-        slots.set(`${workspaceId} ${key}`, slot);
-        added.set(slot.key, slot);
+    for (const { workspaceId, events } of slices) {
+      for (const { sighting } of events) {
+        for (const key of sighting.cues.flatMap((cue) =>
+          keysFor(cue, this.#statesOf(workspaceId)),
+        )) {
+          if (this.#slots.has(`${workspaceId} ${key}`)) continue;
+          const slot = { key: `${workspaceId} ${hashKey(key).slice(0, 16)}` };
+          this.#slots.set(`${workspaceId} ${key}`, slot);
+          added.set(slot.key, slot);
+        }
       }
     }
-    for (const stored of await table.load([...added.keys()])) {
-      const state = stored.expires_at > now ? JSON.parse(stored.state) : undefined;
+    for (const stored of await this.table.load([...added.keys()])) {
+      const state = stored.expires_at > this.now ? JSON.parse(stored.state) : undefined;
       Object.assign(added.get(stored.key) ?? {}, { stored, state });
     }
-  };
-
-  await load(keysOf);
-  await load(relatedKeysOf);
-  for (const entry of cued) {
-    const { event, sighting } = entry;
-    // A sample brings its own.
-    event.remembered ??= recall(sighting.cues, timeOf(event), statesOf(entry));
   }
-  return save(
-    table,
-    [...slots.values()].filter(({ expiresAt }) => expiresAt !== undefined),
-  );
 }
 
 async function save(table: Memories, changed: readonly Slot[]): Promise<[string, number][]> {
@@ -72,7 +95,7 @@ async function save(table: Memories, changed: readonly Slot[]): Promise<[string,
     state === undefined ? undefined : { key, state: JSON.stringify(state), expires_at: expiresAt },
   );
   await table.save(rows.filter((row) => row !== undefined));
-  await table.remove(
+  await table.forget(
     changed.filter(({ stored, state }) => stored && state === undefined).map(({ key }) => key),
   );
   return changed.map(({ key, stored }, index) => [

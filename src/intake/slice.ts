@@ -7,9 +7,10 @@ import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import type { ParsedEvent } from "../providers/provider.js";
 import { chunksOf, sumOf } from "../scheduling/chunks.js";
-import type { NewEvent, SplitHeaders } from "../storage/event-log.js";
+import type { NewEvent } from "../storage/event-log.js";
 import type { Part } from "../storage/shared-parts.js";
 import { ROW_BYTES } from "../storage/sizes.js";
+import type { SplitHeaders } from "../storage/stored-headers.js";
 
 /** The events of one request that has been verified and parsed. */
 export interface Arrival {

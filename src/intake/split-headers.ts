@@ -1,6 +1,6 @@
 import { hashKey } from "../model/hash-key.js";
 import type { Source } from "../model/source.js";
-import type { HeaderForm, SplitHeaders } from "../storage/event-log.js";
+import { type HeaderForm, packValues, type SplitHeaders } from "../storage/stored-headers.js";
 
 type Headers = Readonly<Record<string, string>>;
 
@@ -16,13 +16,13 @@ const habits = new WeakMap<Source, Habit>();
 
 /** Parts a request's headers into a form that is stored once for many events, and what fills its blanks. */
 export function splitHeaders(source: Source, headers: Headers, eventCount: number): SplitHeaders {
-  if (eventCount > 1) return { shared: habitOf(headers).shared, own: "[]" };
+  if (eventCount > 1) return { shared: habitOf(headers).shared, own: packValues([]) };
   const known = habits.get(source);
   const habit = known && fits(known.form, headers) ? known : habitOf(formFor(headers, known?.form));
   habits.set(source, habit);
-  const own: unknown[] = [];
-  for (const name in habit.form) if (habit.form[name] === null) own.push(headers[name]);
-  return { shared: habit.shared, own: JSON.stringify(own) };
+  const own: string[] = [];
+  for (const name in habit.form) if (habit.form[name] === null) own.push(headers[name] ?? "");
+  return { shared: habit.shared, own: packValues(own) };
 }
 
 /** Whatever has been the same so far is filled in. */

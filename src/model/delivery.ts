@@ -137,6 +137,8 @@ export interface LaneState {
   attemptedAt?: number | undefined;
 }
 
+export type VersionedLaneState = LaneState & { version: number };
+
 export interface LaneStatus extends LaneKey {
   pending: number;
   failed: number;

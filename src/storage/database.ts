@@ -1,7 +1,7 @@
 export type SqlValue = string | number | null;
 export type SqlRow = Readonly<Record<string, SqlValue>>;
 
-/** Runs SQL with `?` for its parameters, or with `?1`, `?2` and so on. */
+/** Runs SQL with `?` for its parameters. */
 export interface Sql {
   query<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]>;
 }
@@ -31,27 +31,20 @@ export type Clause = [test: string, params: SqlValue[]];
 
 const ROWS_PER_STATEMENT = 100;
 
-/** Inserts many rows in few round trips. `suffix` takes ON CONFLICT and RETURNING. */
-export function insertRows<Returned = never>(
+/** Inserts many rows in few statements. `suffix` takes ON CONFLICT. */
+export async function insertRows(
   sql: Sql,
   table: string,
   rows: readonly SqlRow[],
   suffix = "",
-): Promise<Returned[]> {
+): Promise<void> {
   const columns = Object.keys(rows[0] ?? {});
-  return inBatches(rows, (some) => {
+  const tuple = `(${placeholders(columns)})`;
+  await inBatches(rows, (some) => {
     const values: SqlValue[] = [];
-    const bind = (value: SqlValue | undefined): string => `?${values.push(value ?? null)}`;
-    // Binding is most of what a row costs the main thread, so a value that all have is bound once.
-    const common = columns.map((column) => {
-      const value = some[0]?.[column];
-      return some.every((row) => row[column] === value) ? bind(value) : undefined;
-    });
-    const tuples = some.map(
-      (row) => `(${columns.map((column, index) => common[index] ?? bind(row[column]))})`,
-    );
-    return sql.query<Returned>(
-      `INSERT INTO ${table} (${columns}) VALUES ${tuples} ${suffix}`,
+    for (const row of some) for (const column of columns) values.push(row[column] ?? null);
+    return sql.query(
+      `INSERT INTO ${table} (${columns}) VALUES ${some.map(() => tuple)} ${suffix}`,
       values,
     );
   });

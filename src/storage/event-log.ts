@@ -1,21 +1,10 @@
-import { isCredential } from "../model/credentials.js";
 import type { EventHead, Outcome, StoredEvent } from "../model/event.js";
 import { KB } from "../model/size.js";
 import { among, type Clause, inBatches, insertRows, type Sql } from "./database.js";
-import { type Part, SharedParts } from "./shared-parts.js";
+import { SharedParts } from "./shared-parts.js";
 import { bytesOfRow, EVENT_BYTES } from "./sizes.js";
+import { headerReader, headersColumn, type SplitHeaders } from "./stored-headers.js";
 import { distinctIn } from "./stretches.js";
-
-/** Most of a sender's headers are the same in every request, and are stored once. */
-export interface SplitHeaders {
-  /** A `HeaderForm`, as JSON. */
-  shared: Part;
-  /** The values for its blanks, as a JSON list. */
-  own: string;
-}
-
-/** Headers with `null` for each value that differs from request to request. */
-export type HeaderForm = Readonly<Record<string, string | null>>;
 
 export type NewEvent = StoredEvent & { splitHeaders?: SplitHeaders | undefined };
 
@@ -76,11 +65,16 @@ export class EventLog {
     const workspaceId = heads[0]?.workspaceId ?? "";
     const ids = heads.map(({ id }) => id);
     const rows = await this.#select<TextRow>("id, notes, headers, payload", workspaceId, ids);
-    const headers = await this.#headersOf(workspaceId, [...rows.values()]);
+    const headers = await this.#headerReader(workspaceId, [...rows.values()]);
     return heads.flatMap(({ bytes: _, ...head }) => {
       const row = rows.get(head.id);
       return row
-        ? { ...head, ...JSON.parse(row.notes), headers: headers(row), json: row.payload }
+        ? {
+            headers: headers(row.headers),
+            json: row.payload,
+            ...head,
+            ...JSON.parse(row.notes || "{}"),
+          }
         : [];
     });
   }
@@ -88,7 +82,7 @@ export class EventLog {
   /** Without loading its payload. */
   async headers(workspaceId: string, id: string): Promise<StoredEvent["headers"]> {
     const rows = [...(await this.#select<TextRow>("id, headers", workspaceId, [id])).values()];
-    return rows[0] ? (await this.#headersOf(workspaceId, rows))(rows[0]) : {};
+    return rows[0] ? (await this.#headerReader(workspaceId, rows))(rows[0].headers) : {};
   }
 
   /** The types a source has sent. History does not slow it down. */
@@ -168,25 +162,12 @@ export class EventLog {
     return new Map(rows.map((row) => [row.id, row]));
   }
 
-  async #headersOf(
-    workspaceId: string,
-    rows: readonly TextRow[],
-  ): Promise<(row: TextRow) => StoredEvent["headers"]> {
-    const keyOf = ({ headers }: TextRow): string => headers.slice(0, headers.search(/[[{]/));
-    const texts = await new SharedParts(this.#sql).load(
+  #headerReader(workspaceId: string, rows: readonly TextRow[]): ReturnType<typeof headerReader> {
+    return headerReader(
+      new SharedParts(this.#sql),
       workspaceId,
-      rows.map(keyOf).filter(Boolean),
+      rows.map(({ headers }) => headers),
     );
-    const forms = new Map<string, HeaderForm>(
-      [...texts].map(([key, text]) => [key, JSON.parse(text)]),
-    );
-    return (row) => {
-      const key = keyOf(row);
-      if (key) return filled(forms.get(key) ?? {}, JSON.parse(row.headers.slice(key.length)));
-      // Journal format 1 knew fewer credentials by their names.
-      const all = Object.entries<string>(JSON.parse(row.headers));
-      return Object.fromEntries(all.filter((header) => !isCredential(...header)));
-    };
   }
 
   async #idsIn(
@@ -216,12 +197,6 @@ export class EventLog {
   }
 }
 
-function filled(form: HeaderForm, values: string[]): StoredEvent["headers"] {
-  return Object.fromEntries(
-    Object.entries(form).map(([name, value]) => [name, value ?? values.shift() ?? ""]),
-  );
-}
-
 export function headFrom(row: HeadRow): EventHead {
   return {
     id: row.id,
@@ -246,6 +221,7 @@ function toRow(event: NewEvent): Omit<HeadRow, "bytes"> & TextRow {
     remark,
     splitHeaders: split,
   } = event;
+  const notes = JSON.stringify({ counts, heldBy, remembered, testedFilterId, occurredAt, remark });
   return {
     id: event.id,
     workspace: event.workspaceId,
@@ -255,9 +231,8 @@ function toRow(event: NewEvent): Omit<HeadRow, "bytes"> & TextRow {
     outcome: event.outcome,
     revision: event.revision,
     test: event.test ? 1 : 0,
-    notes: JSON.stringify({ counts, heldBy, remembered, testedFilterId, occurredAt, remark }),
-    // The key of the shared ones, if any, and then its own.
-    headers: split ? split.shared.key + split.own : JSON.stringify(event.headers),
+    notes: notes === "{}" ? "" : notes,
+    headers: headersColumn(event.headers, split),
     payload: event.json,
   };
 }

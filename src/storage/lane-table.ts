@@ -1,4 +1,10 @@
-import type { LaneKey, LaneState, LaneStatus, Trouble } from "../model/delivery.js";
+import type {
+  LaneKey,
+  LaneState,
+  LaneStatus,
+  Trouble,
+  VersionedLaneState,
+} from "../model/delivery.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { type Clause, countRows, type Sql } from "./database.js";
 import { laneScan } from "./outbox.js";
@@ -16,7 +22,7 @@ export class LaneTable {
     this.#sql = sql;
   }
 
-  async load({ destinationId }: LaneKey): Promise<LaneState & { version: number }> {
+  async load({ destinationId }: LaneKey): Promise<VersionedLaneState> {
     const [row] = await this.#sql.query<{ state: string; body: string | null; version: number }>(
       "SELECT state, body, version FROM lanes WHERE destination_id = ?",
       [destinationId],
@@ -28,29 +34,37 @@ export class LaneTable {
 
   /**
    * Saves only if the lane still stands at `version`. A replica that was thought dead and comes back
-   * is thereby kept from undoing what its successor did.
+   * is thereby kept from undoing what its successor did. It needs the lane's lock.
    */
-  async advance(
+  async advance(lane: LaneKey, version: number, state: LaneState): Promise<boolean> {
+    const [row] = await this.#sql.query<{ version: number }>(
+      "SELECT version FROM lanes WHERE destination_id = ?",
+      [lane.destinationId],
+    );
+    if (row && row.version !== version) return false;
+    await this.save(lane, version + 1, state);
+    return true;
+  }
+
+  /** For one who knows that nobody else has moved the lane. */
+  async save(
     { workspaceId, destinationId }: LaneKey,
     version: number,
     state: LaneState,
-  ): Promise<boolean> {
+  ): Promise<void> {
     const parcel = state.parcel && { ...state.parcel, body: undefined };
-    const saved = await this.#sql.query(
+    await this.#sql.query(
       `INSERT INTO lanes (destination_id, workspace, version, state, body) VALUES (?, ?, ?, ?, ?)
         ON CONFLICT (destination_id) DO UPDATE
-        SET state = excluded.state, body = excluded.body, version = excluded.version
-        WHERE lanes.version = ? RETURNING 1`,
+        SET state = excluded.state, body = excluded.body, version = excluded.version`,
       [
         destinationId,
         workspaceId,
-        version + 1,
+        version,
         JSON.stringify({ ...state, parcel }),
         state.parcel?.body ?? null,
-        version,
       ],
     );
-    return saved.length > 0;
   }
 
   async remove({ destinationId }: LaneKey): Promise<void> {

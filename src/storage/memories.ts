@@ -36,6 +36,12 @@ export class Memories {
     await insertRows(this.#sql, "memories", rows, upsert);
   }
 
+  async forget(keys: readonly string[]): Promise<void> {
+    await inBatches(keys, (some) =>
+      this.#sql.query(`DELETE FROM memories WHERE key IN (${placeholders(some)})`, some),
+    );
+  }
+
   /** Returns those that it removed. */
   remove(keys: readonly string[], expiredBy = Number.MAX_SAFE_INTEGER): Promise<MemoryRow[]> {
     return inBatches(keys, (some) =>

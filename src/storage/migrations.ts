@@ -3,6 +3,7 @@ import type { Sql } from "./database.js";
 import { createFormat1 } from "./formats/format-1.js";
 import { upgradeToFormat2 } from "./formats/format-2.js";
 import { upgradeToFormat3 } from "./formats/format-3.js";
+import { upgradeToFormat4 } from "./formats/format-4.js";
 import type { Upgrade } from "./formats/upgrade.js";
 
 /** Entry n takes the journal from format n to n + 1. A released entry never changes. */
@@ -10,6 +11,7 @@ const MIGRATIONS: readonly ((sql: Sql, upgrade: Upgrade) => Promise<void>)[] = [
   createFormat1,
   upgradeToFormat2,
   upgradeToFormat3,
+  upgradeToFormat4,
 ];
 
 export const JOURNAL_FORMAT = MIGRATIONS.length;

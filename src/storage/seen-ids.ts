@@ -1,5 +1,6 @@
 import { hashKey } from "../model/hash-key.js";
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
+import { lookUp } from "./look-up.js";
 
 const SHORT_AND_PLAIN = /^[!-~]{1,64}$/;
 
@@ -23,15 +24,20 @@ export class SeenIds {
     this.#sql = sql;
   }
 
-  /** Records the keys, and returns those that were not known before. */
+  /** Records the keys, and returns those that were not known before. It needs their workspace's lock. */
   async claim(keys: readonly string[], at: number): Promise<Set<string>> {
-    const rows = await insertRows<{ key: string }>(
-      this.#sql,
-      "seen",
-      keys.map((key) => ({ key, at })),
-      "ON CONFLICT DO NOTHING RETURNING key",
+    const unseen = new Set(keys);
+    const known = await inBatches([...unseen], (some) =>
+      lookUp(this.#sql, ["key", "''", "0"], `seen WHERE key IN (${placeholders(some)})`, some),
     );
-    return new Set(rows.map((row) => row.key));
+    for (const { key } of known) unseen.delete(key);
+    await this.add([...unseen], at);
+    return unseen;
+  }
+
+  add(keys: readonly string[], at: number): Promise<void> {
+    const rows = keys.map((key) => ({ key, at }));
+    return insertRows(this.#sql, "seen", rows, "ON CONFLICT DO NOTHING");
   }
 
   /** The last few keys of each range. */

@@ -1,5 +1,6 @@
 import { sumOf } from "../scheduling/chunks.js";
-import { among, inBatches, insertRows, type Sql } from "./database.js";
+import { among, both, inBatches, insertRows, type Sql } from "./database.js";
+import { lookUp } from "./look-up.js";
 import { bytesOfRow } from "./sizes.js";
 
 /** Text that many events need, and that is stored once for them. */
@@ -34,17 +35,39 @@ export class SharedParts {
     this.#sql = sql;
   }
 
-  /** Stores those that are new, and returns the bytes that this added, by workspace. */
-  async keep(uses: Iterable<PartUse>): Promise<[workspaceId: string, bytes: number][]> {
+  /** Which of these are stored. It holds as long as their workspaces' locks do. */
+  async stored(parts: readonly Omit<PartUse, "eventId">[]): Promise<Set<string>> {
+    const rows = await inBatches(
+      [...new Map(parts.map((it) => [nameOf(it), it])).values()],
+      (some) => {
+        const [test, params] = both(
+          among("workspace", [...new Set(some.map(({ workspaceId }) => workspaceId))]),
+          among("key", [...new Set(some.map(({ part }) => part.key))]),
+        );
+        return lookUp(
+          this.#sql,
+          ["workspace || ' ' || key", "''", "0"],
+          `shared WHERE ${test}`,
+          params,
+        );
+      },
+    );
+    return new Set(rows.map(({ key }) => key));
+  }
+
+  /** Stores those that are not `stored`, and returns the bytes that this added, by workspace. */
+  async keep(
+    uses: readonly PartUse[],
+    stored: ReadonlySet<string>,
+  ): Promise<[workspaceId: string, bytes: number][]> {
     const spans = new Map<string, { use: PartUse; first: string; last: string }>();
     for (const use of uses) {
-      const name = `${use.workspaceId} ${use.part.key}`;
-      const span = spans.get(name);
-      if (!span) spans.set(name, { use, first: use.eventId, last: use.eventId });
+      const span = spans.get(nameOf(use));
+      if (!span) spans.set(nameOf(use), { use, first: use.eventId, last: use.eventId });
       else if (use.eventId > span.last) span.last = use.eventId;
       else if (use.eventId < span.first) span.first = use.eventId;
     }
-    const stored = await insertRows<{ workspace: string; key: string; first_id: string }>(
+    await insertRows(
       this.#sql,
       "spans",
       [...spans.values()].map(({ use, first, last }) => ({
@@ -55,20 +78,15 @@ export class SharedParts {
       })),
       `ON CONFLICT (workspace, key) DO UPDATE SET
         first_id = CASE WHEN excluded.first_id < spans.first_id THEN excluded.first_id ELSE spans.first_id END,
-        last_id = CASE WHEN excluded.last_id > spans.last_id THEN excluded.last_id ELSE spans.last_id END
-        RETURNING workspace, key, first_id`,
+        last_id = CASE WHEN excluded.last_id > spans.last_id THEN excluded.last_id ELSE spans.last_id END`,
     );
-    const mayBeNew = stored.flatMap(({ workspace, key, first_id }) => {
-      const { use, first } = spans.get(`${workspace} ${key}`) ?? {};
-      const content = first === first_id ? use?.part.content : undefined;
-      return content === undefined ? [] : { workspace, key, bytes: bytesOfRow(content), content };
+    const added = [...spans].flatMap(([name, { use }]) => {
+      const { key, content } = use.part;
+      return stored.has(name)
+        ? []
+        : { workspace: use.workspaceId, key, bytes: bytesOfRow(content), content };
     });
-    const added = await insertRows<{ workspace: string; bytes: number }>(
-      this.#sql,
-      "shared",
-      mayBeNew,
-      "ON CONFLICT DO NOTHING RETURNING workspace, bytes",
-    );
+    await insertRows(this.#sql, "shared", added, "ON CONFLICT DO NOTHING");
     return added.map(({ workspace, bytes }) => [workspace, bytes]);
   }
 
@@ -106,4 +124,8 @@ export class SharedParts {
     );
     return sumOf(removed, ({ bytes }) => bytes);
   }
+}
+
+function nameOf({ workspaceId, part }: Omit<PartUse, "eventId">): string {
+  return `${workspaceId} ${part.key}`;
 }

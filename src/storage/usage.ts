@@ -1,4 +1,5 @@
-import { insertRows, type Sql } from "./database.js";
+import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
+import { lookUp } from "./look-up.js";
 
 export interface Usage {
   /** What counts toward the quota. */
@@ -23,15 +24,27 @@ export class UsageTable {
     return row ?? { bytes: 0, sparedUntil: "" };
   }
 
-  /** Takes and returns bytes by workspace: what to add, and what each has then. */
-  async add(added: Iterable<readonly [string, number]>): Promise<Map<string, number>> {
-    const rows = await insertRows<{ workspace: string; bytes: number }>(
+  /** The bytes of those that have any. */
+  async bytesOf(workspaceIds: readonly string[]): Promise<Map<string, number>> {
+    const rows = await inBatches([...new Set(workspaceIds)], (some) =>
+      lookUp(
+        this.#sql,
+        ["workspace", "''", "bytes"],
+        `usage WHERE workspace IN (${placeholders(some)})`,
+        some,
+      ),
+    );
+    return new Map(rows.map(({ key, number }) => [key, number]));
+  }
+
+  /** Takes bytes by workspace, each at most once. */
+  add(added: Iterable<readonly [string, number]>): Promise<void> {
+    return insertRows(
       this.#sql,
       "usage",
       [...added].map(([workspace, bytes]) => ({ workspace, bytes, spared_until: "" })),
-      "ON CONFLICT (workspace) DO UPDATE SET bytes = usage.bytes + excluded.bytes RETURNING workspace, bytes",
+      "ON CONFLICT (workspace) DO UPDATE SET bytes = usage.bytes + excluded.bytes",
     );
-    return new Map(rows.map(({ workspace, bytes }) => [workspace, bytes]));
   }
 
   /** For a change to what belongs to a stored event, which may be a spared one. */

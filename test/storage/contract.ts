@@ -13,6 +13,7 @@ import { Pruner } from "../../src/storage/pruner.js";
 import { DELIVERY_BYTES, EVENT_BYTES } from "../../src/storage/sizes.js";
 import { openStorage, type StorageSettings } from "../../src/storage/storage.js";
 import { range } from "../support/harness.js";
+import { writingContract } from "./writing-contract.js";
 
 const SEEDED = { seed: 20261220, numRuns: 150 };
 
@@ -145,20 +146,21 @@ export function storageContract(emptyStore: () => StorageSettings): void {
     await fc.assert(property, SEEDED);
   });
 
-  test("a write is all or nothing", async () => {
-    const { journal } = await open();
-    const claim = () => journal.write("", [], ({ seen }) => seen.claim(["a", "a"], 1));
-    const broken = journal.write("", [], async ({ seen }) => {
-      await seen.claim(["a"], 1);
-      throw new Error("halfway");
+  writingContract(open);
+
+  test("any header comes back as it was sent", async () => {
+    const { recordAll, journal } = await openFeed();
+    const value = fc.oneof(
+      fc.string({ unit: "grapheme" }),
+      fc.uuid(),
+      fc.uuid().map((id) => id.toUpperCase()),
+      fc.constantFrom("", "\t", "a\nb", "[1]", "{"),
+    );
+    const property = fc.asyncProperty(fc.record({ a: value, b: value }), async (headers) => {
+      const { first } = await recordAll([{ type: "t", payload: 1 }], headers);
+      expect(await journal.of("").events.headers(workspaceId, first!.event.id)).toEqual(headers);
     });
-    const beside = journal.write("", [], ({ seen }) => seen.claim(["b"], 1));
-    await expect(broken).rejects.toThrow("halfway");
-    expect([await beside, await claim(), await claim()]).toEqual([
-      new Set(["b"]),
-      new Set(["a"]),
-      new Set(),
-    ]);
+    await fc.assert(property, SEEDED);
   });
 
   test("drops duplicates, counts exactly and cools down, also within one commit", async () => {

@@ -45,7 +45,7 @@ export async function openPostgres(url: string): Promise<Backend> {
       turns.take(key, () =>
         patient.transaction(
           [key],
-          ({ query }) => work(Object.assign(Object.create(keyvStore), { query })),
+          (sql) => work(Object.assign(Object.create(keyvStore), { query: sql.query.bind(sql) })),
           key,
         ),
       ),

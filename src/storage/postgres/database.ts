@@ -2,7 +2,9 @@ import { createHash } from "node:crypto";
 import pg from "pg";
 import { SECOND } from "../../model/duration.js";
 import { Pool } from "../../scheduling/pool.js";
+import { Turns } from "../../scheduling/turns.js";
 import type { Database, Reading, Sql, SqlValue, Work } from "../database.js";
+import { type Connection, Transaction } from "../transaction.js";
 
 export const SCHEMA = "relay";
 
@@ -55,7 +57,7 @@ export class PostgresDatabase implements Database {
       query_timeout: queryMs,
       // A replica that freezes inside a transaction must not keep its locks from the others.
       idle_in_transaction_session_timeout: idleMs,
-      options: `-c search_path=${SCHEMA} -c synchronous_commit=on`,
+      options: `-c search_path=${SCHEMA} -c synchronous_commit=on -c standard_conforming_strings=on`,
     });
     // A lost connection fails the query that meets it. Unheard, its event would end the process.
     this.pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
@@ -84,11 +86,9 @@ export class PostgresDatabase implements Database {
       const begun = (await client.query(
         ["BEGIN", ...locking, CLOCK].join(";"),
       )) as unknown as pg.QueryResult[];
-      const result = await work(
-        { query: (sql, params) => run(client, sql, params) },
-        begun.at(-1)?.rows[0].now,
-      );
-      await client.query("COMMIT");
+      const transaction = new Transaction(connectionOf(client));
+      const result = await work(transaction, begun.at(-1)?.rows[0].now);
+      await transaction.commit();
       client.release();
       return result;
     } catch (error) {
@@ -107,13 +107,22 @@ export class PostgresDatabase implements Database {
   }
 }
 
+/** The client takes one query at a time. */
+function connectionOf(client: pg.PoolClient): Connection {
+  const turns = new Turns();
+  return {
+    query: (sql, params) => turns.take("", () => run(client, sql, params)),
+    run: (script) => turns.take("", async () => void (await client.query(script))),
+  };
+}
+
 async function run<Row>(
   on: pg.Pool | pg.PoolClient,
   sql: string,
   params: readonly SqlValue[] = [],
 ): Promise<Row[]> {
   let position = 0;
-  const numbered = sql.replace(/\?(\d*)/g, (_mark, number) => `$${number || ++position}`);
+  const numbered = sql.replaceAll("?", () => `$${++position}`);
   // PostgreSQL's text cannot hold a NUL. Payloads are JSON, in which it is escaped.
   const values = params.map((value) =>
     typeof value === "string" ? value.replaceAll("\0", "\ufffd") : value,

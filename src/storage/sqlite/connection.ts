@@ -1,14 +1,15 @@
 import sqlite3 from "sqlite3";
 import { KB } from "../../model/size.js";
 import { sumOf } from "../../scheduling/chunks.js";
-import type { Sql, SqlValue } from "../database.js";
+import type { SqlValue } from "../database.js";
+import type { Connection } from "../transaction.js";
 
 const MAX_CACHED_STATEMENTS = 300;
 const MAX_KEPT_BYTES = 128 * KB;
 export const BUSY_TIMEOUT_MS = 10_000;
 
-/** One `sqlite3` connection with promises and prepared statements. Use it one call at a time. */
-export class SqliteConnection implements Sql {
+/** One `sqlite3` connection with promises and prepared statements. Calls that overlap run in any order. */
+export class SqliteConnection implements Connection {
   readonly #database: sqlite3.Database;
   readonly #statements = new Map<string, sqlite3.Statement>();
 
@@ -33,6 +34,12 @@ export class SqliteConnection implements Sql {
       // A statement keeps a copy of its last parameters.
       if (sumOf(params, (it) => (typeof it === "string" ? it.length : 8)) > MAX_KEPT_BYTES)
         this.#forget(sql);
+    });
+  }
+
+  run(script: string): Promise<void> {
+    return new Promise((resolve, reject) => {
+      this.#database.exec(script, (error) => (error ? reject(error) : resolve()));
     });
   }
 

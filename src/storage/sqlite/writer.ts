@@ -1,5 +1,6 @@
 import { FairQueue } from "../../scheduling/fair-queue.js";
 import type { Work } from "../database.js";
+import { Transaction } from "../transaction.js";
 import type { SqliteConnection } from "./connection.js";
 
 /** A commit takes no more work after this long, since all in it wait for its end. */
@@ -58,15 +59,18 @@ export class SqliteWriter {
   async #commit(waiters: Iterable<Waiter>): Promise<void> {
     const taken: Waiter[] = [];
     const results: unknown[] = [];
+    // Looking up needs no lock, since all writes of the relay take their turn here.
+    const transaction = new Transaction(this.#connection, "BEGIN IMMEDIATE;");
     try {
       for (const waiter of waiters) {
-        if (taken.push(waiter) === 1) await this.#connection.query("BEGIN IMMEDIATE");
-        results.push(await waiter.work(this.#connection, Date.now()));
+        taken.push(waiter);
+        results.push(await waiter.work(transaction, Date.now()));
       }
-      await this.#connection.query("COMMIT");
+      await transaction.commit();
     } catch (error) {
-      // After some errors, such as a full disk, SQLite has rolled back already.
-      await this.#connection.query("ROLLBACK").catch(() => {});
+      transaction.abandon();
+      // It may not have begun, or SQLite may have rolled back already.
+      await this.#connection.run("ROLLBACK").catch(() => {});
       if (taken.length === 1) return taken[0]?.reject(error);
       // One's failure must not be the others'.
       for (const waiter of taken) await this.#commit([waiter]);
