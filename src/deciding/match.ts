@@ -49,7 +49,7 @@ export function sight(revision: Revision, sourceId: string, written: Written<Eve
     candidates.some(({ selector, filter }) => selector.rules.length > 0 || filter?.cooldown);
   const event = isRead
     ? openedUnder(router.routing, sourceId, written)
-    : { ...written, payload: null };
+    : { payload: null, ...written };
 
   const sighting: Sighting = {
     passed: [],
@@ -111,7 +111,7 @@ type Timed = Omit<EventView, "payload"> & Pick<RelayEvent, "testedFilterId">;
 export function matchesOf(router: Router, sighting: Sighting, event: Timed): Match[] {
   const counted = routesAt(router, sighting.open).filter(({ selector }) =>
     selector.passesCounts(
-      surrounded({ ...event, payload: sighting.given }, undefined, router.routing.lists),
+      surrounded({ payload: sighting.given, ...event }, undefined, router.routing.lists),
     ),
   );
   return [...routesAt(router, sighting.passed), ...counted]

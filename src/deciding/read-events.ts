@@ -49,6 +49,6 @@ export function readEvents(
       );
     }
     const clean = type.slice(0, MAX_TYPE_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, " ");
-    return { ...rest, type: clean, json };
+    return { type: clean, json, ...rest };
   });
 }

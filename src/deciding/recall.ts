@@ -74,7 +74,7 @@ export function recall(cues: readonly Cue[], at: number, states: States): JsonOb
       at,
     );
     for (const [subject, state] of changes) states.set(keyOf(cue, subject), state, memory.keepMs);
-    if (fields) remembered = { ...remembered, ...fields };
+    if (fields) remembered = Object.assign(remembered ?? {}, fields);
   }
   return remembered;
 }

@@ -49,6 +49,7 @@ export class FairQueue<Item> {
     const line = this.#lines.get(party) ?? [];
     const place = line.indexOf(item);
     if (place >= 0) line.splice(place, 1);
+    if (line.length > 0 && this.#lines.size === 1) return;
     // Setting it anew sends the party behind those that have had as much.
     this.#lines.delete(party);
     if (line.length > 0) this.#lines.set(party, line);
