@@ -42,6 +42,25 @@ test("resumes without a login when the connection drops", async () => {
   expect((await fetch(`${relay.url}/readyz`)).status).toBe(200);
 });
 
+test("finds a permission that was granted while it had no session", async () => {
+  const bot = await startBot();
+  const { channel, admin, send } = await newFeed(bot);
+  const refusals = () => bot.discord.requests.filter(({ status }) => status === 403).length;
+  channel.deny("SendMessages");
+  await send("player.kill", kill({ victim: "v1" }));
+  // Each try doubles the lane's wait, until that is minutes.
+  while (refusals() < 7) await admin.run("status");
+  await bot.relay.program.stop();
+
+  const before = refusals();
+  bot.discord.dropGateway({ refuseReconnects: true });
+  bot.relay.spawn(["start"]);
+  await expect.poll(refusals).toBeGreaterThan(before);
+  channel.allow("SendMessages");
+  bot.discord.restoreGateway();
+  await expect.poll(() => victimsIn(channel)).toEqual([1]);
+});
+
 test("says so when Discord keeps ending its session, and waits ever longer", async () => {
   const discord = await standIn();
   discord.gateway.invalidatesSessions = true;

@@ -5,6 +5,7 @@ import { PastRevisions } from "../deciding/past-revisions.js";
 import { Composer } from "../delivery/composer.js";
 import { Courier } from "../delivery/courier.js";
 import { Follower } from "../delivery/follower.js";
+import { IdleLanes } from "../delivery/idle-lanes.js";
 import { type Lanes, LocalLanes } from "../delivery/lanes.js";
 import { Payloads } from "../delivery/payloads.js";
 import { Replayer } from "../delivery/replay.js";
@@ -78,15 +79,21 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const revisions = new PastRevisions(tenancy, journal);
   const room = new Room();
   const composer = new Composer(journal, revisions, room);
+  // What fails here fails again in its lane, which knows what to do about it.
+  recorder.on("lull", ({ event, deliveries, slice }) =>
+    composer.prepare(event, deliveries, slice.router).catch(() => {}),
+  );
   const follower = new Follower(tenancy, journal, revisions);
   const posters = createPosters(settings, sharing);
   const tunnels = new Tunnels(tenancy, sharing && shortLived);
+  const idle = sharing ? undefined : new IdleLanes();
   const courier = new Courier({
     directory: tenancy,
     journal,
     follower,
     transformer: new Transformer(journal, sandbox, room),
     composer,
+    idle,
     senders: createSenders(settings, terminal, posters, {
       payloads: new Payloads(journal, composer),
       tunnels,
@@ -113,7 +120,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const agentsLanes = sharing ? new LocalLanes(courier, log) : lanes;
   tunnels.on("ready", (lane) => agentsLanes.nudge(lane, "fix"));
   tunnels.on("poll", (lane) => agentsLanes.wake(lane));
-  keepLanesAwake({ catalog, journal, recorder, follower, lanes, log });
+  keepLanesAwake({ catalog, journal, recorder, follower, lanes, idle, log });
   await nudgeWaitingLanes({ journal, lanes }, "hope");
 
   const boards = new BoardKeeper({ journal, room }, showing(posters, terminal.print));

@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
 import { ban } from "../delivery/discord-ban.js";
 import { bindingsOf, type Follower } from "../delivery/follower.js";
+import type { IdleLanes } from "../delivery/idle-lanes.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Nudge } from "../delivery/nudge.js";
 import type { Recorder } from "../intake/recorder.js";
@@ -16,21 +17,21 @@ export interface WakingParts {
   recorder: Recorder;
   follower: Follower;
   lanes: Lanes;
+  idle: IdleLanes | undefined;
   log: Logger;
 }
 
 /** Wakes each lane that has something to do, from now on. */
 export function keepLanesAwake(parts: WakingParts): void {
-  const { catalog, recorder, follower, lanes, log } = parts;
+  const { catalog, recorder, follower, lanes, idle } = parts;
+  recorder.on("lone", ({ event, deliveries }) => {
+    for (const lane of idle?.offer(event, deliveries) ?? []) lanes.wake(lane);
+  });
   recorder.on("recorded", (_slice, fresh) => {
     for (const { deliveries } of fresh) for (const delivery of deliveries) lanes.wake(delivery);
   });
   follower.on("moved", (lane) => lanes.wake(lane));
-  ban.on("lifted", () => {
-    nudgeWaitingLanes(parts, "fix").catch((error) =>
-      log.error({ reason: messageOf(error) }, "cannot wake lanes"),
-    );
-  });
+  ban.on("lifted", () => nudgeInBackground(parts, "fix"));
 
   catalog.on("changed", (now, before) => {
     // An edited destination may work again, and a removed one has its lane to clear.
@@ -40,10 +41,7 @@ export function keepLanesAwake(parts: WakingParts): void {
         lanes.nudge({ workspaceId: now.id, destinationId: id }, "fix");
     }
     const reason = reasonToLook(now, before);
-    if (!reason) return;
-    nudgeWaitingLanes(parts, reason, now.id).catch((error) =>
-      log.error({ workspace: now.id, reason: messageOf(error) }, "cannot wake lanes"),
-    );
+    if (reason) nudgeInBackground(parts, reason, now.id);
   });
 }
 
@@ -55,6 +53,16 @@ export async function nudgeWaitingLanes(
 ): Promise<void> {
   const table = journal.reportsOf(workspaceId ?? INSTALLATION).lanes;
   for (const lane of await table.having("pending", workspaceId)) lanes.nudge(lane, reason);
+}
+
+export function nudgeInBackground(
+  parts: Pick<WakingParts, "journal" | "lanes" | "log">,
+  reason: Nudge,
+  workspace?: string,
+): void {
+  nudgeWaitingLanes(parts, reason, workspace).catch((error) =>
+    parts.log.error({ workspace, reason: messageOf(error) }, "cannot wake lanes"),
+  );
 }
 
 function reasonToLook(now: Workspace, before: Workspace): Nudge | undefined {

@@ -69,7 +69,11 @@ function consequenceOf(
 ): Partial<Consequence> & Pick<Consequence, "state"> {
   const { parcel } = state;
   const size = parcel.deliveryIds.length;
-  if (result.kind === "limited") return { state: { ...state, notBefore: now + result.waitMs } };
+  if (result.kind === "limited") {
+    // The try is still owed, also one that a fix brought forward.
+    const trouble = state.trouble && { ...state.trouble, retryAt: now };
+    return { state: { ...state, trouble, notBefore: now + result.waitMs } };
+  }
   if (result.kind === "forum") return { state: { isForum: true } };
   if (result.kind === "banned") {
     const trouble = troubleAfter(state, { ...result, kind: "paused" }, now, random);

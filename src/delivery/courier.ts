@@ -5,6 +5,7 @@ import type {
   LaneState,
   Parcel,
   StoredDelivery,
+  VersionedLaneState,
 } from "../model/delivery.js";
 import type { Destination } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
@@ -18,6 +19,7 @@ import type { Journal, Tables } from "../storage/journal.js";
 import { afterAttempt, afterRest, isRefusal } from "./after-attempt.js";
 import type { Composer } from "./composer.js";
 import type { Follower } from "./follower.js";
+import type { IdleLanes } from "./idle-lanes.js";
 import { type Nudge, strongerOf } from "./nudge.js";
 import { takeWhile } from "./pack.js";
 import { packParcel } from "./packer.js";
@@ -43,9 +45,8 @@ export interface CourierParts {
   follower: Follower;
   transformer: Transformer;
   composer: Composer;
+  idle: IdleLanes | undefined;
 }
-
-type Versioned = LaneState & { version: number };
 
 const AT_ONCE: NextStep = { at: 0, firm: true };
 
@@ -60,7 +61,7 @@ export class Courier extends EventEmitter<{
   readonly #takers = new Pool({ total: Number.POSITIVE_INFINITY, each: 2 });
   /** Results that storage refused. Sending again in place of recording again would repost. */
   readonly #unrecorded = new Map<string, () => Promise<void>>();
-  /** Nudges that the budget for refusals had no room for yet. */
+  /** Nudges that a rate limit, or the budget for refusals, had no room for yet. */
   readonly #putOff = new Map<string, Nudge | undefined>();
 
   /** A tunnel's lane is run by the queue and by its agent's replica. */
@@ -77,7 +78,8 @@ export class Courier extends EventEmitter<{
   }
 
   async #step(lane: LaneKey, given: Nudge | undefined): Promise<NextStep> {
-    const { directory, journal, follower } = this.#parts;
+    const { directory, journal, follower, idle } = this.#parts;
+    const known = idle?.take(lane);
     const nudge = strongerOf(given, this.#putOff.get(lane.destinationId));
     this.#putOff.delete(lane.destinationId);
     await this.#unrecorded.get(lane.destinationId)?.();
@@ -85,8 +87,9 @@ export class Courier extends EventEmitter<{
 
     const destination = await this.#destinationOf(lane);
     const { lanes } = journal.of(lane.workspaceId);
-    let state = await lanes.load(lane);
-    if (await follower.sweep(lane, state)) state = await lanes.load(lane);
+    let state = known?.state ?? (await lanes.load(lane));
+    const isSwept = await follower.sweep(lane, state);
+    if (isSwept) state = await lanes.load(lane);
     if (!destination) return void (await this.#write(lane, ({ lanes }) => lanes.remove(lane)));
 
     const sender: Sender = this.#parts.senders[destination.type];
@@ -94,14 +97,18 @@ export class Courier extends EventEmitter<{
     if (sender.isReachable) state = afterRest(state, Date.now());
 
     const at = readyAt(state, nudge, destination);
-    if (at > Date.now()) return { at, firm: true };
+    if (at > Date.now()) {
+      if (nudge) this.#putOff.set(lane.destinationId, nudge);
+      return { at, firm: true };
+    }
     if (state.parcel)
       return this.#attempt(lane, destination, { ...state, parcel: state.parcel }, nudge);
 
-    const parcel = await this.#pack(lane, destination, state);
+    const parcel = await this.#pack(lane, destination, state, isSwept ? undefined : known?.due);
     if (!parcel) {
       const { oldestDueAt } = await lanes.waiting(lane);
-      return oldestDueAt === undefined ? undefined : { at: oldestDueAt, firm: false };
+      if (oldestDueAt !== undefined) return { at: oldestDueAt, firm: false };
+      return void idle?.note(lane, state);
     }
     // Contents and nonce go to disk first: after a crash the very same request is repeated.
     const { version, ...sealed } = {
@@ -109,7 +116,11 @@ export class Courier extends EventEmitter<{
       split: undefined,
       parcel: { ...parcel, ...state.split },
     };
-    const isOurs = await this.#write(lane, ({ lanes }) => lanes.advance(lane, version, sealed));
+    const isOurs = await this.#write(lane, ({ lanes }) =>
+      known
+        ? lanes.save(lane, version + 1, sealed).then(() => true)
+        : lanes.advance(lane, version, sealed),
+    );
     return isOurs
       ? this.#attempt(lane, destination, { ...sealed, version: version + 1 }, nudge)
       : AT_ONCE;
@@ -118,7 +129,7 @@ export class Courier extends EventEmitter<{
   async #attempt(
     lane: LaneKey,
     destination: Destination,
-    { version, ...state }: Versioned & { parcel: Parcel },
+    { version, ...state }: VersionedLaneState & { parcel: Parcel },
     nudge: Nudge | undefined,
   ): Promise<NextStep> {
     const { workspaceId, destinationId } = lane;
@@ -165,17 +176,22 @@ export class Courier extends EventEmitter<{
     lane: LaneKey,
     destination: Destination,
     state: LaneState,
+    known: StoredDelivery[] | undefined,
   ): Promise<Parcel | undefined> {
     const [{ type }, { suspects }] = [destination, state];
     const sender: Sender = this.#parts.senders[type];
     const packing = sender.packingFor?.(destination, state);
     const limit = suspects ? Math.ceil(suspects / 2) : (packing?.lookAhead ?? 1);
-    const [first, ...rest] = await this.#ready(lane, limit);
+    const [first, ...rest] = await this.#ready(lane, limit, known);
     return first && packParcel(this.#parts.composer, [first, ...rest], type, packing);
   }
 
   /** The head of the lane, up to the first delivery whose transform is still to run. */
-  async #ready(lane: LaneKey, limit: number): Promise<StoredDelivery[]> {
+  async #ready(
+    lane: LaneKey,
+    limit: number,
+    known: StoredDelivery[] | undefined,
+  ): Promise<StoredDelivery[]> {
     const { directory, journal, follower, transformer } = this.#parts;
     const take = (): Promise<StoredDelivery[]> =>
       this.#takers.use(lane.workspaceId, async () => {
@@ -183,7 +199,7 @@ export class Courier extends EventEmitter<{
         return journal.of(lane.workspaceId).deliveries.due(lane, Date.now(), limit);
       });
     const isUnready = ({ transform }: StoredDelivery): boolean => transform === "due";
-    let due = await take();
+    let due = known?.slice(0, limit) ?? (await take());
     // A request that was under way during a change has made deliveries that the sweep did not see.
     if (await follower.follow(lane, due)) return [];
     if (due.some(isUnready)) {

@@ -34,6 +34,8 @@ export interface GatewayParts {
   log: Logger;
   tenancy: Directory;
   lanes: Pick<Lanes, "nudge">;
+  /** A new session has begun, and what changed before it went unheard. */
+  catchUp(): void;
   presence: Presence;
 }
 
@@ -141,7 +143,7 @@ export class Gateway {
 
   /** Any of these may be the fix that a paused lane waits for. */
   #watchPermissions(client: Client): void {
-    const { tenancy, lanes } = this.#parts;
+    const { tenancy, lanes, catchUp } = this.#parts;
     const probe = ({ id: workspaceId }: Guild, channelId?: string): void => {
       for (const destination of tenancy.workspace(workspaceId).destinations) {
         if (destination.type !== "channel") continue;
@@ -160,7 +162,8 @@ export class Gateway {
       .on(Events.ThreadUpdate, (_old, thread) => probe(thread.guild, thread.id))
       .on(Events.GuildRoleUpdate, (_old, role) => probe(role.guild))
       .on(Events.GuildMemberUpdate, (_old, member) => probe(member.guild))
-      .on(Events.GuildCreate, (guild) => probe(guild));
+      .on(Events.GuildCreate, (guild) => probe(guild))
+      .on(Events.ShardReady, () => catchUp());
   }
 
   #permissionsIn(channelId: string): bigint | undefined {

@@ -1,8 +1,10 @@
 import { EventEmitter } from "node:events";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import { jobs, refusingSlowRules } from "../deciding/jobs.js";
 import { revisionOf, routerOf } from "../deciding/revision.js";
 import { sealedRevisionOf } from "../deciding/sealed-revision.js";
 import { UserError } from "../model/errors.js";
+import { KB } from "../model/size.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { ClockWatch } from "../scheduling/clock-watch.js";
@@ -30,6 +32,8 @@ import { splitHeaders } from "./split-headers.js";
 /** As many as 5,000 events have that each meet 500 filters. */
 const MAX_BINDINGS_PER_REQUEST = 2_500_000;
 
+const LONE_BYTES = 4 * KB;
+
 export type Recorded = Pick<Entry, "event" | "deliveries">;
 
 export interface Receipt {
@@ -39,7 +43,13 @@ export interface Receipt {
 }
 
 /** Takes events from "verified" to "on disk with their deliveries", many requests at a time. */
-export class Recorder extends EventEmitter<{ recorded: [slice: Slice, fresh: Recorded[]] }> {
+export class Recorder extends EventEmitter<{
+  recorded: [slice: Slice, fresh: Recorded[]];
+  /** A small event is on its way to disk, all alone, and the main thread has nothing to do meanwhile. */
+  lull: [entry: Entry];
+  /** It is on disk, and is about to be `recorded`. */
+  lone: [entry: Entry];
+}> {
   readonly clock = new ClockWatch();
   readonly catchUp: CatchUp;
   readonly #directory: Directory;
@@ -127,12 +137,31 @@ export class Recorder extends EventEmitter<{ recorded: [slice: Slice, fresh: Rec
 
   async #commit(slices: readonly Slice[]): Promise<Committed["results"]> {
     const locks = [...new Set(slices.map(({ workspaceId }) => workspaceId))];
-    const { results, usage } = await this.#journal.write("intake", locks, (tables, clock) =>
-      commit(tables, slices, this.clock.stamp(clock)),
-    );
-    for (const [workspaceId, bytes] of usage) this.#quota.noteStored(workspaceId, bytes);
-    return results;
+    const committed = await this.#journal.write("intake", locks, async (tables, clock) => {
+      const committed = await commit(tables, slices, this.clock.stamp(clock));
+      const lone = loneEntryOf(committed);
+      if (lone) setImmediate(() => this.emit("lull", lone));
+      return committed;
+    });
+    for (const [workspaceId, bytes] of committed.usage) this.#quota.noteStored(workspaceId, bytes);
+    const lone = loneEntryOf(committed);
+    if (lone) {
+      this.emit("lone", lone);
+      // Its lanes seal their parcels first, so that the answer goes out while the disk syncs those.
+      await nextTurn();
+    }
+    return committed.results;
   }
+}
+
+function loneEntryOf({ results }: Committed): Entry | undefined {
+  const [only] = results;
+  const fresh = results.length === 1 && only && "fresh" in only ? only.fresh : [];
+  return fresh.length === 1
+    ? fresh.find(
+        ({ event, deliveries }) => deliveries.length > 0 && event.json.length <= LONE_BYTES,
+      )
+    : undefined;
 }
 
 async function sightAll(
@@ -147,7 +176,7 @@ async function sightAll(
     const sighting = await jobs
       .sight(workspace.id, revision, source.id, view)
       .catch(refusingSlowRules);
-    sighted.push({ ...event, sighting });
+    sighted.push({ sighting, ...event });
     bindings += sighting.bindings;
     deliveries += sighting.deliveries;
     if (bindings > MAX_BINDINGS_PER_REQUEST || deliveries > MAX_BACKLOG) {

@@ -110,3 +110,15 @@ test.each([429, 403] as const)(
     expect(await metrics()).toContain("relay_discord_banned 0");
   },
 );
+
+test("resumes for a permission that is granted while the channel's rate limit is spent", async () => {
+  const bot = await startBot({ limits: { channelLimit: { requests: 7, perMs: 4000 } } });
+  const { channel, admin, send } = await newFeed(bot);
+  channel.deny("SendMessages");
+  await send("player.kill", kill({ victim: "v1" }));
+  // Each try doubles the lane's wait, until that is minutes.
+  const refusals = () => bot.discord.requests.filter(({ status }) => status === 403).length;
+  while (refusals() < 7) await admin.run("status");
+  channel.allow("SendMessages");
+  await expect.poll(() => victimsIn(channel)).toEqual([1]);
+});

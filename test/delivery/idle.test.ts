@@ -1,0 +1,39 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { kill } from "../support/cftools.js";
+import { newFeed, range, startBot, victimsIn } from "../support/harness.js";
+
+test("posts each kill once and in order, whether it finds its lane idle, busy or just done", async () => {
+  const { channel, send } = await newFeed(await startBot());
+  for (const n of range(120)) {
+    await send("player.kill", kill({ victim: `v${n}` }));
+    await sleep(n % 24);
+  }
+  await expect.poll(() => victimsIn(channel)).toEqual(range(120));
+});
+
+test("a kill that finds its lane idle looks like one that had to wait across a restart", async () => {
+  const bot = await startBot();
+  const { channel, admin, send } = await newFeed(bot);
+  const text =
+    "{{ victim }} at {{ distance }} m, streak {{ vf_streak }}, {{ headers.x-hephaistos-event }}";
+  await admin.run("filter create", { name: "f", event: "player.kill", channel });
+  await admin.run("style text", { filter: "f", text });
+  const post = async () => {
+    await sleep(100);
+    await send("player.kill", kill());
+  };
+  await post();
+  await channel.waitForMessages(1);
+  await post();
+  await channel.waitForMessages(2);
+  await admin.run("filter edit", { filter: "f", delay: "3s" });
+  await post();
+  await bot.relay.restart();
+  const [, idle, waited] = (await channel.waitForMessages(3)).map(({ embeds }) => ({
+    ...embeds[0],
+    timestamp: "",
+  }));
+  expect(idle?.description).toBe("Bo at 250 m, streak 2, player.kill");
+  expect(waited).toEqual({ ...idle, description: "Bo at 250 m, streak 3, player.kill" });
+});
