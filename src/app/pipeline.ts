@@ -1,4 +1,5 @@
 import { BoardKeeper } from "../boards/keeper.js";
+import { Overheard } from "../boards/overheard.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { Tenancy } from "../catalog/tenancy.js";
 import { PastRevisions } from "../deciding/past-revisions.js";
@@ -123,7 +124,9 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   keepLanesAwake({ catalog, journal, recorder, follower, lanes, idle, log });
   await nudgeWaitingLanes({ journal, lanes }, "hope");
 
-  const boards = new BoardKeeper({ journal, room }, showing(posters, terminal.print));
+  const overheard = new Overheard();
+  if (!sharing) recorder.on("committed", (workspace, events) => overheard.hear(workspace, events));
+  const boards = new BoardKeeper({ journal, room, overheard }, showing(posters, terminal.print));
   const choreParts = { settings, tenancy, journal, shortLived, lanes, boards };
   const stops = [
     await scheduler.repeat(sharedChores(choreParts)),

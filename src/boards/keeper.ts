@@ -4,11 +4,10 @@ import { DAY, SECOND } from "../model/duration.js";
 import type { Workspace } from "../model/workspace.js";
 import { STANDING_BYTES, type StoredBoard } from "../storage/board-table.js";
 import { INSTALLATION } from "../storage/journal.js";
-import { type Counting, countStep } from "./count.js";
+import { type Counting, count, type Sources } from "./count.js";
 import { LiveBoard, Overtaken } from "./live-board.js";
 import { Publisher } from "./publish.js";
 import { basisOf, endOf, lagOf, newRound } from "./rounds.js";
-import type { Shelves } from "./tally.js";
 import { roundView } from "./view.js";
 
 /** After this long it shows what it has, and counts on in the next turn. */
@@ -17,12 +16,18 @@ const COUNTING_MS = 4 * SECOND;
 const SETTLING_MS = SECOND;
 const ROWS_PER_WRITE = 1000;
 
-/** Follows the stored events for every board, so that intake does nothing for them. */
-export class BoardKeeper {
-  readonly #shelves: Shelves;
-  readonly #publisher: Publisher;
+/** After a turn that touched many standings, more events gather, so that each is written less often. */
+const REST = { msPerStanding: 1, atMost: 6 * SECOND };
 
-  constructor(shelves: Shelves, show: Show) {
+type Round = Counting & { end: number; hasEnded: boolean };
+
+/** Follows the stored events for every board. No commit waits for it. */
+export class BoardKeeper {
+  readonly #shelves: Sources;
+  readonly #publisher: Publisher;
+  readonly #restingUntil = new Map<string, number>();
+
+  constructor(shelves: Sources, show: Show) {
     this.#shelves = shelves;
     this.#publisher = new Publisher(show);
   }
@@ -47,7 +52,7 @@ export class BoardKeeper {
     signal: AbortSignal,
   ): Promise<void> {
     const now = await this.#shelves.journal.now();
-    const rounds: (Counting & { end: number; hasEnded: boolean })[] = [];
+    const rounds: Round[] = [];
     for (const board of workspace.boards) {
       const row = stored.find(({ id }) => id === board.id);
       const lag = lagOf(workspace, board);
@@ -64,9 +69,7 @@ export class BoardKeeper {
       });
     }
 
-    const deadline = performance.now() + COUNTING_MS;
-    while (rounds.some(({ isDone }) => !isDone) && performance.now() < deadline && !signal.aborted)
-      await countStep(this.#shelves, workspace, rounds);
+    await this.#count(workspace, rounds, signal);
 
     // The one that has waited longest gets its channel's next edit.
     rounds.sort((a, b) => (a.live.state.message?.at ?? 0) - (b.live.state.message?.at ?? 0));
@@ -78,6 +81,22 @@ export class BoardKeeper {
     }
     for (const row of stored.filter(({ id }) => !workspace.boards.some((board) => board.id === id)))
       await this.#clearOrphan(row, now);
+  }
+
+  async #count(workspace: Workspace, rounds: readonly Round[], signal: AbortSignal): Promise<void> {
+    const startedAt = performance.now();
+    const mayRest = rounds.every(
+      ({ hasEnded, live: { state } }) =>
+        !hasEnded && !state.isCatchingUp && !state.parked && state.size > 0,
+    );
+    if (mayRest && startedAt < (this.#restingUntil.get(workspace.id) ?? 0)) {
+      for (const round of rounds) round.isDone = true;
+      return;
+    }
+    const isTime = (): boolean => performance.now() < startedAt + COUNTING_MS && !signal.aborted;
+    const touched = await count(this.#shelves, workspace, rounds, isTime);
+    const rest = Math.min(REST.atMost, touched * REST.msPerStanding);
+    this.#restingUntil.set(workspace.id, performance.now() + rest);
   }
 
   async #open(

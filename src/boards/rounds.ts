@@ -56,6 +56,7 @@ export function newRound(
     until: period.until,
     cursor: idFloor("evt", since),
     size: 0,
+    parked: 0,
     spent: previous ? [...previous.spent, previous.round] : [],
     message: previous?.message,
     notBefore: previous?.notBefore,

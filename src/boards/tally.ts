@@ -1,15 +1,18 @@
 import { jobs } from "../deciding/jobs.js";
 import { revisionOf } from "../deciding/revision.js";
-import { type Scores, withPoint } from "../deciding/score.js";
+import { type Scorable, type Scores, withPoint } from "../deciding/score.js";
 import { EventReader } from "../explain/event-reader.js";
 import { streamsIn } from "../explain/vocabulary.js";
 import type { Board, Standing } from "../model/board.js";
-import type { EventHead } from "../model/event.js";
+import type { EventHead, StoredEvent } from "../model/event.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Room } from "../scheduling/room.js";
 import { Overrun } from "../scheduling/side-threads.js";
 import type { EventLog, Stream } from "../storage/event-log.js";
 import type { Journal } from "../storage/journal.js";
+
+/** Held in memory until they are written, for all of a workspace's boards. */
+export const MOST_POINTS = 30_000;
 
 export interface Shelves {
   journal: Journal;
@@ -36,33 +39,60 @@ export interface Tally extends Pick<Scores, "words"> {
   standings: Map<string, Standing>;
 }
 
-/** What some events, oldest first, add to each board. Tests add nothing. */
+export function emptyTally(): Tally {
+  return { standings: new Map() };
+}
+
+/** Adds some events, oldest first, to a tally for each board. Tests add nothing. */
 export async function tally(
   { journal, room }: Shelves,
   workspace: Workspace,
   boards: readonly Board[],
   heads: readonly EventHead[],
+  tallies = boards.map(emptyTally),
 ): Promise<Tally[]> {
-  const tallies = boards.map((): Tally => ({ standings: new Map() }));
   const reader = new EventReader(workspace.id, journal.reportsOf(workspace.id).events, room);
-  await reader.read(
-    heads.filter(({ test }) => !test),
-    async (events) => {
-      const scores = await jobs
-        .scoresOf(workspace.id, revisionOf(workspace), boards, events)
-        .catch((error) => {
-          // An event that the rules cannot get through must not stop the board for good.
-          if (error instanceof Overrun) return [];
-          throw error;
-        });
-      for (const [index, { points, words }] of scores.entries()) {
-        const [own, measure] = [tallies[index], boards[index]?.measure];
-        if (!own || !measure) continue;
-        own.words ??= words;
-        for (const point of points)
-          own.standings.set(point.key, withPoint(measure, own.standings.get(point.key), point));
-      }
-    },
-  );
+  await reader.read(heads, (events) => addEvents(workspace, boards, events, tallies));
   return tallies;
+}
+
+export async function addEvents(
+  workspace: Workspace,
+  boards: readonly Board[],
+  events: readonly StoredEvent[],
+  tallies: readonly Tally[],
+): Promise<void> {
+  const real = events.filter(({ test }) => !test).map(scorable);
+  const scores = await jobs
+    .scoresOf(workspace.id, revisionOf(workspace), boards, real)
+    .catch((error) => {
+      // An event that the rules cannot get through must not stop the board for good.
+      if (error instanceof Overrun) return [];
+      throw error;
+    });
+  for (const [index, { points, words }] of scores.entries()) {
+    const [own, board] = [tallies[index], boards[index]];
+    if (own && board) addPoints(own, board, points, words);
+  }
+}
+
+export function addPoints(
+  tally: Tally,
+  { measure }: Board,
+  points: Iterable<Standing>,
+  words: Tally["words"],
+): void {
+  tally.words ??= words;
+  for (const point of points) {
+    const standing = tally.standings.get(point.key);
+    // In place, since a tally lives long enough to make its garbage costly.
+    if (standing) Object.assign(standing, withPoint(measure, standing, point));
+    else tally.standings.set(point.key, point);
+  }
+}
+
+/** Scoring copies each event twice, which for all of its fields would take longer than the rest. */
+function scorable(event: StoredEvent): Scorable {
+  const { sourceId, type, json, headers, receivedAt, occurredAt, counts, remembered } = event;
+  return { sourceId, type, json, headers, receivedAt, occurredAt, counts, remembered };
 }

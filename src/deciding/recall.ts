@@ -16,9 +16,14 @@ export interface Cue {
 }
 
 export interface States {
-  get(key: string): Json | undefined;
-  set(key: string, state: Json | undefined, keepMs: number): unknown;
+  get(scope: string, subject: string): Json | undefined;
+  set(scope: string, subject: string, state: Json | undefined, keepMs: number): void;
 }
+
+/** One memory of one source. `isRead` by some rule or style of the workspace. */
+type Scoped = { provider: string; memory: Memory; scope: string; isRead: boolean };
+
+const scoped = new WeakMap<Routing, Map<string | undefined, Scoped[]>>();
 
 /** The cues for the memories that a workspace reads, or with `all` for each that the source has. */
 export function cuesOf(
@@ -27,39 +32,38 @@ export function cuesOf(
   event: EventView,
   all = false,
 ): Cue[] {
-  const { provider } = routing.sources?.find(({ id }) => id === sourceId) ?? {};
-  if (!provider) return [];
-  return (providerNamed(provider).memories ?? []).flatMap((memory) => {
-    const since = Math.min(
-      ...Object.keys(memory.fields).map(
-        (field) => routing.recalledSince?.[field] ?? Number.POSITIVE_INFINITY,
-      ),
-    );
-    if ((!all && !Number.isFinite(since)) || !fitsEventPattern(memory.events, event.type))
-      return [];
+  const cues: Cue[] = [];
+  for (const { provider, memory, scope, isRead } of memoriesOf(routing, sourceId)) {
+    if (!(all || isRead) || !fitsEventPattern(memory.events, event.type)) continue;
     spend(200);
     const cue = memory.cueOf(event);
-    const scope = `${memory.isShared ? provider : sourceId} ${memory.name} ${since}`;
-    return cue === undefined ? [] : { provider, memory: memory.name, scope, cue };
-  });
+    if (cue !== undefined) cues.push({ provider, memory: memory.name, scope, cue });
+  }
+  return cues;
 }
 
-export function keysOf(cue: Cue): string[] {
-  return (
-    memoryOf(cue)
-      ?.subjectsOf(cue.cue)
-      .map((subject) => keyOf(cue, subject)) ?? []
-  );
+export function subjectsOf(cue: Cue): string[] {
+  return memoryOf(cue)?.subjectsOf(cue.cue) ?? [];
 }
 
-/** The further states that a cue reads, once those of its own keys are known. */
-export function relatedKeysOf(cue: Cue, states: Pick<States, "get">): string[] {
-  const memory = memoryOf(cue);
-  if (!memory?.relatedTo) return [];
-  const own = keysOf(cue).map((key) => states.get(key));
-  return own
-    .flatMap((state) => (state === undefined ? [] : (memory.relatedTo?.(state) ?? [])))
-    .map((subject) => keyOf(cue, subject));
+/** The further subjects that a cue reads, once the states of its own are known. */
+export function relatedSubjectsOf(cue: Cue, states: Pick<States, "get">): string[] {
+  const relatedTo = memoryOf(cue)?.relatedTo;
+  const related: string[] = [];
+  for (const subject of relatedTo ? subjectsOf(cue) : []) {
+    const state = states.get(cue.scope, subject);
+    if (state !== undefined) related.push(...(relatedTo?.(state) ?? []));
+  }
+  return related;
+}
+
+/** For going through events again, with nothing stored. */
+export function passingStates(): States {
+  const states = new Map<string, Json | undefined>();
+  return {
+    get: (scope, subject) => states.get(`${scope} ${subject}`),
+    set: (scope, subject, state) => void states.set(`${scope} ${subject}`, state),
+  };
 }
 
 /** Moves the states on by one event, and returns the fields that come of it. */
@@ -70,10 +74,10 @@ export function recall(cues: readonly Cue[], at: number, states: States): JsonOb
     if (!memory) continue;
     const { changes = [], fields } = memory.next(
       cue.cue,
-      (subject) => states.get(keyOf(cue, subject)),
+      (subject) => states.get(cue.scope, subject),
       at,
     );
-    for (const [subject, state] of changes) states.set(keyOf(cue, subject), state, memory.keepMs);
+    for (const [subject, state] of changes) states.set(cue.scope, subject, state, memory.keepMs);
     if (fields) remembered = Object.assign(remembered ?? {}, fields);
   }
   return remembered;
@@ -85,13 +89,27 @@ export function firstImpression(
   sourceId: string | undefined,
   event: EventView,
 ): JsonObject | undefined {
-  return recall(cuesOf(routing, sourceId, event, true), event.receivedAt, new Map());
+  return recall(cuesOf(routing, sourceId, event, true), event.receivedAt, passingStates());
 }
 
 function memoryOf({ provider, memory }: Cue): Memory | undefined {
   return providerNamed(provider).memories?.find(({ name }) => name === memory);
 }
 
-function keyOf({ scope }: Cue, subject: string): string {
-  return `${scope} ${subject}`;
+function memoriesOf(routing: Routing, sourceId: string | undefined): Scoped[] {
+  const known = scoped.get(routing)?.get(sourceId);
+  if (known) return known;
+  const { provider } = routing.sources?.find(({ id }) => id === sourceId) ?? {};
+  if (!provider) return [];
+  const memories = (providerNamed(provider).memories ?? []).map((memory) => {
+    const since = Math.min(
+      ...Object.keys(memory.fields).map(
+        (field) => routing.recalledSince?.[field] ?? Number.POSITIVE_INFINITY,
+      ),
+    );
+    const scope = `${memory.isShared ? provider : sourceId} ${memory.name} ${since}`;
+    return { provider, memory, scope, isRead: Number.isFinite(since) };
+  });
+  scoped.set(routing, (scoped.get(routing) ?? new Map()).set(sourceId, memories));
+  return memories;
 }

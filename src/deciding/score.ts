@@ -2,7 +2,7 @@ import { fieldReader } from "../matching/paths.js";
 import { Selector } from "../matching/selector.js";
 import { toNumber } from "../matching/values.js";
 import type { Board, ContestWords, Standing } from "../model/board.js";
-import { AnyOf, type EventView, type StoredEvent } from "../model/event.js";
+import { AnyOf, type EventView, type Written } from "../model/event.js";
 import { shortText } from "../providers/memory.js";
 import { withoutContacts } from "../providers/private-fields.js";
 import type { Participant, Provider } from "../providers/provider.js";
@@ -12,6 +12,8 @@ import { openedUnder } from "./opened.js";
 import { type Revision, routerOf } from "./revision.js";
 
 export type Ranking = Pick<Board, "filterId" | "sourceId" | "per" | "measure" | "field">;
+
+export type Scorable = Written<EventView> & { sourceId: string };
 
 /** What some events add to one board, in their order. */
 export interface Scores {
@@ -23,7 +25,7 @@ export interface Scores {
 export function scoresOf(
   revision: Revision,
   boards: readonly Ranking[],
-  events: readonly StoredEvent[],
+  events: readonly Scorable[],
 ): Scores[] {
   const { routing } = routerOf(revision);
   const filters = boards.map(({ filterId }) => routing.filters.find(({ id }) => id === filterId));
@@ -32,14 +34,15 @@ export function scoresOf(
     const { sourceId } = stored;
     const source = routing.sources?.find(({ id }) => id === sourceId);
     if (!source) continue;
-    const event = openedUnder(routing, sourceId, stored);
+    let event: EventView | undefined;
     for (const [index, board] of boards.entries()) {
       const [filter, scores] = [filters[index], all[index]];
       if (!filter || !scores || (board.sourceId ?? sourceId) !== sourceId) continue;
       const selector = Selector.of(filter);
       spend(300);
-      if (!selector.outOfScope(sourceId, event.type) && selector.passes(event))
-        score(scores, board, event, providerNamed(source.provider));
+      if (selector.outOfScope(sourceId, stored.type)) continue;
+      event ??= openedUnder(routing, sourceId, stored);
+      if (selector.passes(event)) score(scores, board, event, providerNamed(source.provider));
     }
   }
   return all;
@@ -59,7 +62,7 @@ export function withPoint(
       : measure === "max"
         ? Math.max(had, adds)
         : had + adds;
-  return { ...point, figure, losses: old.losses + point.losses };
+  return { key: old.key, name: point.name, figure, losses: old.losses + point.losses };
 }
 
 function score(
@@ -74,8 +77,7 @@ function score(
     return shortText(value instanceof AnyOf ? value[0] : value);
   };
   const { contest, participants = [], subjectFields } = provider;
-  const names = participants.map(({ name }) => name);
-  const path = per ?? [...subjectFields, ...names].find(text);
+  const path = per ?? subjectFields.find(text) ?? participants.find(({ name }) => text(name))?.name;
   if (!path) return;
   const standingAt = (at: string, figure: number | null, losses = 0): Standing[] => {
     const key = text(at);

@@ -1,12 +1,12 @@
 import { jobs, refusingSlowRules } from "../deciding/jobs.js";
-import { recall } from "../deciding/recall.js";
+import { passingStates, recall } from "../deciding/recall.js";
 import { revisionOf } from "../deciding/revision.js";
 import type { Counter } from "../matching/counter.js";
 import { type Selection, Selector } from "../matching/selector.js";
 import { isRememberedField } from "../model/condition.js";
 import { SECOND } from "../model/duration.js";
 import { type EventHead, type StoredEvent, timeOf } from "../model/event.js";
-import type { Json, JsonObject } from "../model/json.js";
+import type { JsonObject } from "../model/json.js";
 import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
 import { providerNamed } from "../providers/registry.js";
@@ -77,7 +77,7 @@ async function replayMemory(
   const sources = workspace.sources.filter(({ provider }) => providerNamed(provider).memories);
   const streams = await streamsIn(reader.log, { ...workspace, sources }, {});
   const latest = await reader.log.recent(workspace.id, streams, COUNTING_DEPTH.events);
-  const states = new Map<string, Json | undefined>();
+  const states = passingStates();
   await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {
     const cues = await jobs
       .cuesOf(workspace.id, revisionOf(workspace), events)

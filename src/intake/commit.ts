@@ -6,25 +6,19 @@ import type { Stamp } from "../scheduling/clock-watch.js";
 import { dropRetold } from "../storage/drop-retold.js";
 import { dropSeen } from "../storage/drop-seen.js";
 import type { Tables } from "../storage/journal.js";
-import type { PartUse } from "../storage/shared-parts.js";
+import type { Part, PartUse } from "../storage/shared-parts.js";
+import type { Committed } from "./committed.js";
 import { coolDown } from "./cool-down.js";
 import { Counts } from "./count.js";
-import { Recollections } from "./remember.js";
-import type { Tally } from "./series.js";
+import type { Rememberer } from "./remember.js";
 import type { Entry, Sighted, Slice } from "./slice.js";
-
-export interface Committed {
-  /** For each slice: its events that were new, or else the tallies that must catch up first. */
-  results: ({ fresh: Entry[] } | { behind: Tally[] })[];
-  /** What each workspace stores now. */
-  usage: Map<string, number>;
-}
 
 /** All in one transaction, which keeps counts, memory and cooldowns exact. No stage looks at a payload. */
 export async function commit(
   tables: Tables,
   slices: readonly Slice[],
   stamp: Stamp,
+  rememberer: Rememberer,
 ): Promise<Committed> {
   const { now } = stamp;
   const counts = new Counts(tables, now);
@@ -32,10 +26,10 @@ export async function commit(
   const ready = slices.filter((slice) => !unready.has(slice));
 
   // All look-ups go out together, and all changes go with the commit.
-  const [unknown, memory, storedParts, usage] = await Promise.all([
+  const [unknown, recalled, storedParts, usage] = await Promise.all([
     dropSeen(tables.seen, ready, now),
-    Recollections.load(tables.memories, ready, now),
-    tables.shared.stored(ready.flatMap((slice) => usesOf(slice, ""))),
+    rememberer.prepare(tables, ready, now),
+    tables.shared.stored(usesOf(ready.map((slice) => ({ slice, event: { id: "" } })))),
     tables.usage.bytesOf(ready.map(({ workspaceId }) => workspaceId)),
   ]);
   const unseen = await dropRetold(tables.seen, unknown, now);
@@ -43,7 +37,7 @@ export async function commit(
   const entries = fresh.flat();
 
   await counts.count(entries);
-  const memoryBytes = await memory.remember(entries);
+  const memoryBytes = await rememberer.remember(tables, recalled, entries, now);
   for (const entry of entries)
     entry.matches = matchesOf(entry.slice.router, entry.sighting, entry.event);
   await coolDown(tables, entries, now);
@@ -121,18 +115,22 @@ async function store(
   for (const [index, { workspaceId }] of deliveries.entries())
     add(workspaceId, deliveryBytes[index]);
 
-  const uses = entries.flatMap(({ slice, event }) => usesOf(slice, event.id));
-  for (const [workspaceId, bytes] of await tables.shared.keep(uses, storedParts))
+  for (const [workspaceId, bytes] of await tables.shared.keep(usesOf(entries), storedParts))
     add(workspaceId, bytes);
   await tables.usage.add(added);
   return added;
 }
 
-function usesOf({ workspaceId, revision, splitHeaders }: Slice, eventId: string): PartUse[] {
-  return [
-    { workspaceId, eventId, part: revision },
-    { workspaceId, eventId, part: splitHeaders.shared },
-  ];
+/** The first and the last use of each part, which is all that its span needs. */
+function usesOf(entries: readonly { slice: Slice; event: { id: string } }[]): PartUse[] {
+  const uses = new Map<Part, [first: PartUse, last: PartUse]>();
+  for (const { slice, event } of entries) {
+    for (const part of [slice.revision, slice.splitHeaders.shared]) {
+      const use = { workspaceId: slice.workspaceId, eventId: event.id, part };
+      uses.set(part, [uses.get(part)?.[0] ?? use, use]);
+    }
+  }
+  return [...uses.values()].flat();
 }
 
 function watchedSources(slices: readonly Slice[]): string[] {

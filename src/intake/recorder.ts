@@ -4,7 +4,7 @@ import { jobs, refusingSlowRules } from "../deciding/jobs.js";
 import { revisionOf, routerOf } from "../deciding/revision.js";
 import { sealedRevisionOf } from "../deciding/sealed-revision.js";
 import { UserError } from "../model/errors.js";
-import { KB } from "../model/size.js";
+import type { StoredEvent } from "../model/event.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { ClockWatch } from "../scheduling/clock-watch.js";
@@ -14,8 +14,10 @@ import { Turns } from "../scheduling/turns.js";
 import type { Journal } from "../storage/journal.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { CatchUp } from "./catch-up.js";
-import { type Committed, commit } from "./commit.js";
+import { commit } from "./commit.js";
+import { type Committed, eventsByWorkspace, loneEntryOf } from "./committed.js";
 import { Quota } from "./quota.js";
+import { Rememberer } from "./remember.js";
 import {
   type Arrival,
   bytesOf,
@@ -32,8 +34,6 @@ import { splitHeaders } from "./split-headers.js";
 /** As many as 5,000 events have that each meet 500 filters. */
 const MAX_BINDINGS_PER_REQUEST = 2_500_000;
 
-const LONE_BYTES = 4 * KB;
-
 export type Recorded = Pick<Entry, "event" | "deliveries">;
 
 export interface Receipt {
@@ -49,6 +49,8 @@ export class Recorder extends EventEmitter<{
   lull: [entry: Entry];
   /** It is on disk, and is about to be `recorded`. */
   lone: [entry: Entry];
+  /** All that one commit stored for a workspace, in the order of their ids. */
+  committed: [workspace: Workspace, events: StoredEvent[]];
 }> {
   readonly clock = new ClockWatch();
   readonly catchUp: CatchUp;
@@ -56,6 +58,7 @@ export class Recorder extends EventEmitter<{
   readonly #journal: Journal;
   readonly #backlog: Backlog;
   readonly #quota: Quota;
+  readonly #rememberer = new Rememberer();
   readonly #largeRequests = new Turns();
   readonly #commits = new GroupCommit(
     (slices: Slice[]) => this.#commit(slices),
@@ -138,12 +141,14 @@ export class Recorder extends EventEmitter<{
   async #commit(slices: readonly Slice[]): Promise<Committed["results"]> {
     const locks = [...new Set(slices.map(({ workspaceId }) => workspaceId))];
     const committed = await this.#journal.write("intake", locks, async (tables, clock) => {
-      const committed = await commit(tables, slices, this.clock.stamp(clock));
+      const committed = await commit(tables, slices, this.clock.stamp(clock), this.#rememberer);
       const lone = loneEntryOf(committed);
       if (lone) setImmediate(() => this.emit("lull", lone));
       return committed;
     });
     for (const [workspaceId, bytes] of committed.usage) this.#quota.noteStored(workspaceId, bytes);
+    for (const [workspace, events] of eventsByWorkspace(committed))
+      this.emit("committed", workspace, events);
     const lone = loneEntryOf(committed);
     if (lone) {
       this.emit("lone", lone);
@@ -152,16 +157,6 @@ export class Recorder extends EventEmitter<{
     }
     return committed.results;
   }
-}
-
-function loneEntryOf({ results }: Committed): Entry | undefined {
-  const [only] = results;
-  const fresh = results.length === 1 && only && "fresh" in only ? only.fresh : [];
-  return fresh.length === 1
-    ? fresh.find(
-        ({ event, deliveries }) => deliveries.length > 0 && event.json.length <= LONE_BYTES,
-      )
-    : undefined;
 }
 
 async function sightAll(

@@ -1,105 +1,94 @@
-import { type Cue, keysOf, recall, relatedKeysOf, type States } from "../deciding/recall.js";
-import { timeOf } from "../model/event.js";
-import { hashKey } from "../model/hash-key.js";
-import type { Json } from "../model/json.js";
+import { LRUCache } from "lru-cache";
 import {
-  bytesOfMemory,
-  type Memories,
-  type MemoryRow,
-  workspaceOfMemory,
-} from "../storage/memories.js";
+  type Cue,
+  recall,
+  relatedSubjectsOf,
+  type States,
+  subjectsOf,
+} from "../deciding/recall.js";
+import { MINUTE } from "../model/duration.js";
+import { timeOf } from "../model/event.js";
+import type { Tables } from "../storage/journal.js";
+import { Recollections, type Slot } from "./recollections.js";
 import type { Entry, Slice } from "./slice.js";
 
-/** One subject's state in the course of a commit. */
-interface Slot {
-  key: string;
-  stored?: MemoryRow;
-  state?: Json | undefined;
-  /** Set once it has changed. */
-  expiresAt?: number;
-}
+/** About 20 MB. */
+const MOST_SUBJECTS = 50_000;
 
-/** The states that one commit needs. */
-export class Recollections {
-  readonly #slots = new Map<string, Slot>();
+/** The recollections of the workspaces in one commit. */
+export type Recalled = ReadonlyMap<string, Recollections>;
 
-  static async load(
-    table: Memories,
-    slices: readonly Slice[],
-    now: number,
-  ): Promise<Recollections> {
-    const recollections = new Recollections(table, now);
-    await recollections.#load(slices, keysOf);
-    await recollections.#load(slices, relatedKeysOf);
-    return recollections;
-  }
+/** The stage of a commit that gives events the fields of their provider's memory. */
+export class Rememberer {
+  readonly #lately = new LRUCache<string, Recollections>({
+    maxSize: MOST_SUBJECTS,
+    ttl: 2 * MINUTE,
+    ttlAutopurge: true,
+  });
 
-  private constructor(
-    private readonly table: Memories,
-    private readonly now: number,
-  ) {}
-
-  /** Gives each event the fields of its provider's memory. Returns the bytes that this adds, by workspace. */
-  remember(entries: readonly Entry[]): Promise<[workspaceId: string, bytes: number][]> {
-    for (const { event, sighting } of entries) {
-      if (sighting.cues.length === 0) continue;
-      // A sample brings its own.
-      event.remembered ??= recall(
-        sighting.cues,
-        timeOf(event),
-        this.#statesOf(event.workspaceId, event.test),
+  /** Loads the states that the events will ask for. */
+  async prepare(tables: Tables, slices: readonly Slice[], now: number): Promise<Recalled> {
+    const loads = [...cuesByWorkspace(slices)].map(async ([workspaceId, cues]) => {
+      // Taken out, so that a commit which fails half-way leaves nothing behind.
+      const known = this.#lately.get(workspaceId) ?? new Recollections(workspaceId);
+      this.#lately.delete(workspaceId);
+      const slotsOf = (subjectsIn: (cue: Cue) => string[]): Slot[] => {
+        const slots: Slot[] = [];
+        for (const cue of cues)
+          for (const subject of subjectsIn(cue)) slots.push(known.slotOf(cue.scope, subject));
+        return slots;
+      };
+      await known.refresh(tables, slotsOf(subjectsOf));
+      const states = statesOf(known, now, true);
+      await known.load(
+        tables,
+        slotsOf((cue) => relatedSubjectsOf(cue, states)),
       );
-    }
-    return save(
-      this.table,
-      [...this.#slots.values()].filter(({ expiresAt }) => expiresAt !== undefined),
-    );
+      return [workspaceId, known] as const;
+    });
+    return new Map(await Promise.all(loads));
   }
 
-  #statesOf(workspaceId: string, isTest = false): States {
-    return {
-      get: (key) => this.#slots.get(`${workspaceId} ${key}`)?.state,
-      set: (key, state, keepMs) => {
-        const slot = this.#slots.get(`${workspaceId} ${key}`);
-        if (slot && !isTest) Object.assign(slot, { state, expiresAt: this.now + keepMs });
-      },
-    };
-  }
-
-  async #load(
-    slices: readonly Slice[],
-    keysFor: (cue: Cue, states: States) => string[],
-  ): Promise<void> {
-    const added = new Map<string, Slot>();
-    for (const { workspaceId, events } of slices) {
-      for (const { sighting } of events) {
-        for (const key of sighting.cues.flatMap((cue) =>
-          keysFor(cue, this.#statesOf(workspaceId)),
-        )) {
-          if (this.#slots.has(`${workspaceId} ${key}`)) continue;
-          const slot = { key: `${workspaceId} ${hashKey(key).slice(0, 16)}` };
-          this.#slots.set(`${workspaceId} ${key}`, slot);
-          added.set(slot.key, slot);
-        }
-      }
+  /** Returns the bytes that this adds, by workspace. */
+  async remember(
+    tables: Tables,
+    recalled: Recalled,
+    entries: readonly Entry[],
+    now: number,
+  ): Promise<[workspaceId: string, bytes: number][]> {
+    for (const { event, sighting } of entries) {
+      const known = sighting.cues.length > 0 && recalled.get(event.workspaceId);
+      // A sample brings its own.
+      if (known)
+        event.remembered ??= recall(sighting.cues, timeOf(event), statesOf(known, now, event.test));
     }
-    for (const stored of await this.table.load([...added.keys()])) {
-      const state = stored.expires_at > this.now ? JSON.parse(stored.state) : undefined;
-      Object.assign(added.get(stored.key) ?? {}, { stored, state });
+    const added: [string, number][] = [];
+    for (const [workspaceId, known] of recalled) {
+      added.push([workspaceId, await known.save(tables, now)]);
+      this.#lately.set(workspaceId, known, { size: known.size + 1 });
     }
+    return added;
   }
 }
 
-async function save(table: Memories, changed: readonly Slot[]): Promise<[string, number][]> {
-  const rows = changed.map(({ key, state, expiresAt = 0 }) =>
-    state === undefined ? undefined : { key, state: JSON.stringify(state), expires_at: expiresAt },
-  );
-  await table.save(rows.filter((row) => row !== undefined));
-  await table.forget(
-    changed.filter(({ stored, state }) => stored && state === undefined).map(({ key }) => key),
-  );
-  return changed.map(({ key, stored }, index) => [
-    workspaceOfMemory(key),
-    bytesOfMemory(rows[index]) - bytesOfMemory(stored),
-  ]);
+function cuesByWorkspace(slices: readonly Slice[]): Map<string, Cue[]> {
+  const all = new Map<string, Cue[]>();
+  for (const { workspaceId, events } of slices) {
+    for (const { sighting } of events) {
+      if (sighting.cues.length === 0) continue;
+      const cues = all.get(workspaceId) ?? [];
+      all.set(workspaceId, cues);
+      cues.push(...sighting.cues);
+    }
+  }
+  return all;
+}
+
+function statesOf(known: Recollections, now: number, isReadOnly = false): States {
+  return {
+    get: (scope, subject) => known.stateOf(known.slotOf(scope, subject), now),
+    set(scope, subject, state, keepMs) {
+      if (!isReadOnly) known.change(known.slotOf(scope, subject), state, now + keepMs);
+    },
+  };
 }

@@ -1,3 +1,22 @@
+import { LRUCache } from "lru-cache";
+
+/** A type or a pattern, cut at its stars. Without a `tail` it has none. */
+interface Item {
+  head: string;
+  middle: string[];
+  tail: string | undefined;
+}
+
+/** Memories and boards try every event against the same few. A type may have a comma of its own. */
+const compiled = new LRUCache<string, Item[]>({
+  max: 1000,
+  memoMethod: (pattern) =>
+    (pattern.includes(",") ? [...itemsOf(pattern), pattern] : [pattern]).map((item) => {
+      const [head = "", ...middle] = item.split("*");
+      return { head, tail: middle.pop(), middle };
+    }),
+});
+
 /** The types and patterns in a list such as `user.join, player.*`. */
 export function itemsOf(pattern: string): string[] {
   return pattern
@@ -15,18 +34,14 @@ export function spanOf(pattern: string | undefined): string | undefined {
 /** Whether `type` fits a pattern in which `*` stands for any run of characters, or one of a list. */
 export function fitsEventPattern(pattern: string | undefined, type: string): boolean {
   if (pattern === undefined || pattern === type) return true;
-  return pattern.includes(",")
-    ? itemsOf(pattern).some((item) => fitsItem(item, type)) || fitsItem(pattern, type)
-    : fitsItem(pattern, type);
+  return compiled.memo(pattern).some((parts) => fitsItem(parts, type));
 }
 
-function fitsItem(pattern: string, type: string): boolean {
-  if (pattern === type) return true;
-  const [head = "", ...rest] = pattern.split("*");
-  const tail = rest.pop();
-  if (tail === undefined || !type.startsWith(head)) return false;
+function fitsItem({ head, middle, tail }: Item, type: string): boolean {
+  if (tail === undefined) return type === head;
+  if (!type.startsWith(head)) return false;
   let position = head.length;
-  for (const part of rest) {
+  for (const part of middle) {
     const found = type.indexOf(part, position);
     if (found < 0) return false;
     position = found + part.length;

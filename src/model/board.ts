@@ -49,6 +49,8 @@ export interface BoardState {
   cursor: string;
   /** How many standings it has. */
   size: number;
+  /** How many lots of counted points are still to be added to its standings. */
+  parked?: number | undefined;
   words?: ContestWords | undefined;
   isCatchingUp?: boolean | undefined;
   /** Earlier rounds whose standings are still to be removed. */

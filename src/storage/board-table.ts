@@ -85,8 +85,29 @@ export class BoardTable {
     );
   }
 
+  /** Keeps lots of points that are still to be added to the standings. */
+  async park(round: string, lots: readonly (readonly Standing[])[]): Promise<void> {
+    for (const [place, lot] of lots.entries())
+      await insertRows(this.#sql, "parked_points", [{ round, place, points: JSON.stringify(lot) }]);
+  }
+
+  /** Takes the first lot out. */
+  async unpark(round: string): Promise<Standing[]> {
+    const [row] = await this.#sql.query<{ place: number; points: string }>(
+      "SELECT place, points FROM parked_points WHERE round = ? ORDER BY place LIMIT 1",
+      [round],
+    );
+    if (!row) return [];
+    await this.#sql.query("DELETE FROM parked_points WHERE round = ? AND place = ?", [
+      round,
+      row.place,
+    ]);
+    return JSON.parse(row.points);
+  }
+
   /** Removes up to `limit`, and returns how many. */
   async removeStandings(round: string, limit: number): Promise<number> {
+    await this.#sql.query("DELETE FROM parked_points WHERE round = ?", [round]);
     const removed = await this.#sql.query(
       "DELETE FROM standings WHERE round = ? AND key IN (SELECT key FROM standings WHERE round = ? LIMIT ?) RETURNING 1",
       [round, round, limit],

@@ -8,6 +8,7 @@ import { Firings } from "./firings.js";
 import { Heartbeats } from "./heartbeats.js";
 import { LaneTable } from "./lane-table.js";
 import { Memories } from "./memories.js";
+import { MemoryLog } from "./memory-log.js";
 import { NoticeStates } from "./notice-states.js";
 import { Outbox } from "./outbox.js";
 import { RefusalLog } from "./refusal-log.js";
@@ -36,6 +37,7 @@ export class Tables {
   readonly refusals: RefusalLog;
   readonly notices: NoticeStates;
   readonly memories: Memories;
+  readonly memoryLog: MemoryLog;
   readonly boards: BoardTable;
   readonly firings: Firings;
 
@@ -52,6 +54,7 @@ export class Tables {
     this.refusals = new RefusalLog(sql);
     this.notices = new NoticeStates(sql);
     this.memories = new Memories(sql);
+    this.memoryLog = new MemoryLog(sql);
     this.boards = new BoardTable(sql);
     this.firings = new Firings(sql);
   }

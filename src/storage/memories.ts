@@ -1,18 +1,20 @@
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
+import { lookUp } from "./look-up.js";
 
 /** What a provider remembers of one subject. The key starts with its workspace's id and a space. */
 export type MemoryRow = { key: string; state: string; expires_at: number };
 
 const BYTES_BESIDE_STATE = 70;
 
-export function bytesOfMemory(row: Pick<MemoryRow, "state"> | undefined): number {
-  return row ? BYTES_BESIDE_STATE + Buffer.byteLength(row.state) : 0;
+export function bytesOfMemory(state: string | null): number {
+  return state === null ? 0 : BYTES_BESIDE_STATE + Buffer.byteLength(state);
 }
 
 export function workspaceOfMemory(key: string): string {
   return key.slice(0, key.indexOf(" "));
 }
 
+/** The states, as of the last time that the `MemoryLog` was folded in. */
 export class Memories {
   readonly #sql: Sql;
 
@@ -21,13 +23,16 @@ export class Memories {
   }
 
   /** Those that have expired too, until they are removed. */
-  load(keys: readonly string[]): Promise<MemoryRow[]> {
-    return inBatches(keys, (some) =>
-      this.#sql.query<MemoryRow>(
-        `SELECT * FROM memories WHERE key IN (${placeholders(some)})`,
+  async load(keys: readonly string[]): Promise<MemoryRow[]> {
+    const rows = await inBatches(keys, (some) =>
+      lookUp(
+        this.#sql,
+        ["key", "state", "expires_at"],
+        `memories WHERE key IN (${placeholders(some)})`,
         some,
       ),
     );
+    return rows.map(({ key, text, number }) => ({ key, state: text, expires_at: number }));
   }
 
   async save(rows: readonly MemoryRow[]): Promise<void> {

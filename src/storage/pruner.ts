@@ -58,19 +58,29 @@ export class Pruner {
   }
 
   async #forget(signal: AbortSignal, now: number): Promise<void> {
+    for (const id of await this.#journal.reportsOf(INSTALLATION).memoryLog.workspaces()) {
+      if (signal.aborted) return;
+      await this.#journal.write(id, [id], ({ memoryLog }) => memoryLog.fold(id));
+    }
     for (let stretches = 0; stretches < STRETCHES_PER_RUN && !signal.aborted; stretches += 1) {
       const { keys, last } = await this.#journal
         .reportsOf(INSTALLATION)
         .memories.expired(this.#memoryCursor, ROWS_PER_WRITE, now);
       this.#memoryCursor = last;
       for (const workspaceId of new Set(keys.map(workspaceOfMemory))) {
-        await this.#journal.write(workspaceId, [workspaceId], async ({ memories, usage }) => {
-          const removed = await memories.remove(
-            keys.filter((key) => workspaceOfMemory(key) === workspaceId),
-            now,
-          );
-          await usage.add([[workspaceId, -sumOf(removed, bytesOfMemory)]]);
-        });
+        await this.#journal.write(
+          workspaceId,
+          [workspaceId],
+          async ({ memories, memoryLog, usage }) => {
+            // One of them may have been renewed meanwhile.
+            await memoryLog.fold(workspaceId);
+            const removed = await memories.remove(
+              keys.filter((key) => workspaceOfMemory(key) === workspaceId),
+              now,
+            );
+            await usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfMemory(state))]]);
+          },
+        );
       }
       if (last === "") return;
     }

@@ -33,6 +33,7 @@ export async function purge(
   const drain = async (removeSome: (tables: Tables) => Promise<number>): Promise<void> => {
     while ((await journal.write(workspaceId, [workspaceId], removeSome)) === ROWS_PER_WRITE);
   };
+  await journal.write(workspaceId, [workspaceId], ({ memoryLog }) => memoryLog.fold(workspaceId));
   await drain(
     async ({ memories }) =>
       (await memories.remove(await memories.keysOf(workspaceId, ROWS_PER_WRITE))).length,

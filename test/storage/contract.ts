@@ -13,6 +13,7 @@ import { Pruner } from "../../src/storage/pruner.js";
 import { DELIVERY_BYTES, EVENT_BYTES } from "../../src/storage/sizes.js";
 import { openStorage, type StorageSettings } from "../../src/storage/storage.js";
 import { range } from "../support/harness.js";
+import { rememberingContract } from "./remembering-contract.js";
 import { writingContract } from "./writing-contract.js";
 
 const SEEDED = { seed: 20261220, numRuns: 150 };
@@ -147,6 +148,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
   });
 
   writingContract(open);
+  rememberingContract(open);
 
   test("any header comes back as it was sent", async () => {
     const { recordAll, journal } = await openFeed();

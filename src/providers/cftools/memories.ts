@@ -11,9 +11,11 @@ const SERVER = " server";
 /** By id, since several players can be called Survivor. */
 function who(event: EventView, ...roles: Role[]): string | null {
   const read = fieldReader(event);
-  for (const path of [...roles.map(({ id }) => id), ...roles.map(({ name }) => name)]) {
-    const text = shortText(read(path));
-    if (text) return text;
+  for (const part of ["id", "name"] as const) {
+    for (const role of roles) {
+      const text = shortText(read(role[part]));
+      if (text) return text;
+    }
   }
   return null;
 }
@@ -57,13 +59,16 @@ const fight: Memory<FightCue, Fighter> = {
   events: "user.*, player.*, gameserver.downtime",
   keepMs: DAY,
   cueOf(event) {
-    const [victim, attacker] = [who(event, VICTIM), who(event, KILLER)];
-    const isHit = event.type === "player.damage" && victim && attacker && victim !== attacker;
-    const name = shortText(fieldReader(event)(KILLER.name)) ?? "Someone";
+    const [victim, attacker] =
+      event.type === "player.damage" ? [who(event, VICTIM), who(event, KILLER)] : [];
+    const hit =
+      victim && attacker && victim !== attacker
+        ? { victim, attacker, name: shortText(fieldReader(event)(KILLER.name)) ?? "Someone" }
+        : null;
     return {
       subject: who(event, USER, KILLER, PLAYER, VICTIM),
       dead: event.type === "gameserver.downtime" ? SERVER : whoDied(event),
-      hit: isHit ? { victim, attacker, name } : null,
+      hit,
     };
   },
   subjectsOf: ({ subject, dead, hit }) =>

@@ -1,2 +1,21 @@
-/** Events' own headers may be packed from now on, which an earlier program would misread. */
-export async function upgradeToFormat4(): Promise<void> {}
+import type { Sql } from "../database.js";
+
+const SCHEMA = [
+  `CREATE TABLE memory_log (
+    workspace TEXT NOT NULL,
+    serial BIGINT NOT NULL,
+    changes TEXT NOT NULL,
+    PRIMARY KEY (workspace, serial)
+  )`,
+  `CREATE TABLE parked_points (
+    round TEXT NOT NULL,
+    place BIGINT NOT NULL,
+    points TEXT NOT NULL,
+    PRIMARY KEY (round, place)
+  )`,
+];
+
+/** Memories and standings are changed in bulk. Events' own headers may be packed, which needs no conversion. */
+export async function upgradeToFormat4(sql: Sql): Promise<void> {
+  for (const statement of SCHEMA) await sql.query(statement);
+}
