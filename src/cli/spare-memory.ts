@@ -6,4 +6,6 @@ export function spareMemory(): void {
   setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
   // On a machine with much memory, V8 lets the heap grow fourfold before it collects.
   setFlagsFromString("--heap-growing-percent=50");
+  // Requests live as long as a commit. V8 takes them for lasting, and would make them in the old heap.
+  setFlagsFromString("--no-allocation-site-pretenuring");
 }

@@ -1,5 +1,5 @@
 import { FairQueue } from "../../scheduling/fair-queue.js";
-import type { Work } from "../database.js";
+import type { Sql, Work } from "../database.js";
 import { Transaction } from "../transaction.js";
 import type { SqliteConnection } from "./connection.js";
 
@@ -61,10 +61,13 @@ export class SqliteWriter {
     const results: unknown[] = [];
     // Looking up needs no lock, since all writes of the relay take their turn here.
     const transaction = new Transaction(this.#connection, "BEGIN IMMEDIATE;");
+    const sql: Sql = {
+      query: (statement, params) => transaction.query(asAllOrNothing(statement), params),
+    };
     try {
       for (const waiter of waiters) {
         taken.push(waiter);
-        results.push(await waiter.work(transaction, Date.now()));
+        results.push(await waiter.work(sql, Date.now()));
       }
       await transaction.commit();
     } catch (error) {
@@ -78,4 +81,11 @@ export class SqliteWriter {
     }
     for (const [index, { resolve }] of taken.entries()) resolve(results[index]);
   }
+}
+
+/** Any failure ends the transaction anyway. Told so, SQLite keeps no copy of the pages that a statement changes. */
+function asAllOrNothing(statement: string): string {
+  return statement.startsWith("INSERT INTO")
+    ? `INSERT OR ROLLBACK${statement.slice(6)}`
+    : statement;
 }
