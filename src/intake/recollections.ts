@@ -2,10 +2,10 @@ import { hashKey } from "../model/hash-key.js";
 import type { Json } from "../model/json.js";
 import type { Tables } from "../storage/journal.js";
 import { bytesOfMemory } from "../storage/memories.js";
-import { type MemoryChange, serialAfter } from "../storage/memory-log.js";
+import { type MemoryChange, type MemoryLog, serialAfter } from "../storage/memory-log.js";
 
-/** Folding in this many takes some 30 ms. */
-const MOST_LOGGED = 5000;
+/** In changes. Most of a busy server's are replaced while they are in the log, and are never folded in. */
+const LOG = { longest: 24_000, afterFolding: 20_000 };
 
 /** One subject's state. */
 export interface Slot {
@@ -15,11 +15,13 @@ export interface Slot {
   expiresAt: number;
   /** It is known if this is the present one. */
   era: number;
+  /** The entry of the log that changed it last. */
+  serial: number;
 }
 
 /**
  * What this process knows of one workspace's memories. That is true as long as the log has the last
- * entry that it saw: a rollback, another's folding and the pruner all take that away.
+ * entry that it saw: a rollback and the pruner both take that away.
  */
 export class Recollections {
   readonly #workspaceId: string;
@@ -27,9 +29,9 @@ export class Recollections {
   readonly #byScope = new Map<string, Map<string, Slot>>();
   #era = 1;
   #serial = 0;
+  #log: { serial: number; slots: Slot[] }[] = [];
   #logged = 0;
-  #changes: MemoryChange[] = [];
-  #addedBytes = 0;
+  #changed = new Set<Slot>();
 
   constructor(workspaceId: string) {
     this.#workspaceId = workspaceId;
@@ -59,12 +61,15 @@ export class Recollections {
     ]);
     if (this.#serial > 0 && entries[0]?.serial !== this.#serial) {
       this.#serial = this.#logged = 0;
+      this.#log = [];
       return this.refresh(tables, slots);
     }
     for (const { serial, changes } of entries) {
-      for (const [key, text, expiresAt] of changes) this.#fill(this.#slotAt(key), text, expiresAt);
-      this.#serial = serial;
-      this.#logged += changes.length;
+      if (serial === this.#serial) continue;
+      this.#note(
+        serial,
+        changes.map(([key, text, expiresAt]) => this.#fill(this.#slotAt(key), text, expiresAt)),
+      );
     }
   }
 
@@ -82,42 +87,74 @@ export class Recollections {
   }
 
   change(slot: Slot, state: Json | undefined, expiresAt: number): void {
-    if (slot.era !== this.#era || (slot.bytes === 0 && state === undefined)) return;
-    const text = state === undefined ? null : JSON.stringify(state);
-    const bytes = bytesOfMemory(text);
-    this.#addedBytes += bytes - slot.bytes;
-    this.#changes.push([slot.key, text, expiresAt]);
+    if (slot.era !== this.#era || (slot.state === undefined && state === undefined)) return;
+    this.#changed.add(slot);
     slot.state = state;
-    slot.bytes = bytes;
     slot.expiresAt = expiresAt;
   }
 
   /** Returns the bytes that the commit adds. */
   async save({ memoryLog }: Tables, now: number): Promise<number> {
-    const [changes, bytes] = [this.#changes, this.#addedBytes];
-    if (changes.length === 0) return 0;
-    this.#serial = serialAfter(this.#serial, now);
-    this.#changes = [];
-    this.#addedBytes = 0;
-    if (this.#logged >= MOST_LOGGED) {
-      await memoryLog.fold(this.#workspaceId);
-      this.#logged = 0;
-    }
-    this.#logged += changes.length;
+    if (this.#changed.size === 0) return 0;
+    const slots = [...this.#changed];
+    this.#changed = new Set();
+    let addedBytes = 0;
+    const changes = slots.map((slot) => {
+      const change = changeOf(slot);
+      const bytes = bytesOfMemory(change[1]);
+      addedBytes += bytes - slot.bytes;
+      slot.bytes = bytes;
+      return change;
+    });
+    this.#note(serialAfter(this.#serial, now), slots);
     await memoryLog.append(this.#workspaceId, { serial: this.#serial, changes });
-    return bytes;
+    if (this.#logged > LOG.longest) await this.#foldOldest(memoryLog);
+    return addedBytes;
+  }
+
+  #note(serial: number, slots: Slot[]): void {
+    for (const slot of slots) slot.serial = serial;
+    this.#log.push({ serial, slots });
+    this.#logged += slots.length;
+    this.#serial = serial;
+  }
+
+  /** It does no harm if somebody else has folded some of them in already. */
+  #foldOldest(memoryLog: MemoryLog): Promise<void> {
+    const lasting: MemoryChange[] = [];
+    let [count, upTo] = [0, 0];
+    for (const { serial, slots } of this.#log) {
+      if (this.#logged <= LOG.afterFolding) break;
+      for (const slot of slots) if (slot.serial === serial) lasting.push(changeOf(slot));
+      this.#logged -= slots.length;
+      [count, upTo] = [count + 1, serial];
+    }
+    this.#log.splice(0, count);
+    return memoryLog.fold(this.#workspaceId, upTo, lasting);
   }
 
   #slotAt(key: string): Slot {
-    const slot = this.#byKey.get(key) ?? { key, state: undefined, bytes: 0, expiresAt: 0, era: 0 };
+    const slot = this.#byKey.get(key) ?? {
+      key,
+      state: undefined,
+      bytes: 0,
+      expiresAt: 0,
+      era: 0,
+      serial: 0,
+    };
     this.#byKey.set(key, slot);
     return slot;
   }
 
-  #fill(slot: Slot, text: string | null, expiresAt: number): void {
+  #fill(slot: Slot, text: string | null, expiresAt: number): Slot {
     slot.state = text === null ? undefined : JSON.parse(text);
     slot.bytes = bytesOfMemory(text);
     slot.expiresAt = expiresAt;
     slot.era = this.#era;
+    return slot;
   }
+}
+
+function changeOf({ key, state, expiresAt }: Slot): MemoryChange {
+  return [key, state === undefined ? null : JSON.stringify(state), expiresAt];
 }

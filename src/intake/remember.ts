@@ -12,8 +12,8 @@ import type { Tables } from "../storage/journal.js";
 import { Recollections, type Slot } from "./recollections.js";
 import type { Entry, Slice } from "./slice.js";
 
-/** About 20 MB. */
-const MOST_SUBJECTS = 50_000;
+/** About 30 MB. */
+const MOST_SUBJECTS = 80_000;
 
 /** The recollections of the workspaces in one commit. */
 export type Recalled = ReadonlyMap<string, Recollections>;

@@ -1,4 +1,5 @@
 import { randomInt } from "node:crypto";
+import { KB } from "../model/size.js";
 import { insertRows, type Sql } from "./database.js";
 import { lookUp } from "./look-up.js";
 import { Memories } from "./memories.js";
@@ -12,6 +13,7 @@ export interface LogEntry {
   changes: MemoryChange[];
 }
 
+const PER_FOLD = { entries: 300, bytes: 100 * KB };
 const NO_LIMIT = 1_000_000;
 
 /**
@@ -43,19 +45,36 @@ export class MemoryLog {
     return insertRows(this.#sql, "memory_log", [row]);
   }
 
-  /** Moves all of a workspace's entries into the table. It needs the workspace's lock. */
-  async fold(workspaceId: string): Promise<void> {
-    const latest = new Map<string, MemoryChange>();
-    for (const { changes } of await this.from(workspaceId, 0))
-      for (const change of changes) latest.set(change[0], change);
-    if (latest.size === 0) return;
-    const all = [...latest.values()];
+  /** Moves the oldest entries into the table, and returns whether there were any. It needs the workspace's lock. */
+  async foldSome(workspaceId: string): Promise<boolean> {
+    const rows = await this.#sql.query<{ serial: number; changes: string }>(
+      `SELECT serial, changes FROM (
+        SELECT serial, changes, sum(octet_length(changes)) OVER (ORDER BY serial) - octet_length(changes) AS before_it
+        FROM (SELECT serial, changes FROM memory_log WHERE workspace = ? ORDER BY serial LIMIT ?) oldest
+      ) summed WHERE before_it < ? ORDER BY serial`,
+      [workspaceId, PER_FOLD.entries, PER_FOLD.bytes],
+    );
+    const last = rows.at(-1);
+    if (!last) return false;
+    const changes = rows.flatMap((row): MemoryChange[] => JSON.parse(row.changes));
+    const latest = new Map(changes.map((change) => [change[0], change]));
+    await this.fold(workspaceId, last.serial, [...latest.values()]);
+    return true;
+  }
+
+  /** Drops the entries up to `serial`. `lasting` are those of their changes that no later one replaces. */
+  async fold(workspaceId: string, serial: number, lasting: readonly MemoryChange[]): Promise<void> {
     const table = new Memories(this.#sql);
     await table.save(
-      all.flatMap(([key, state, expires_at]) => (state === null ? [] : { key, state, expires_at })),
+      lasting.flatMap(([key, state, expires_at]) =>
+        state === null ? [] : { key, state, expires_at },
+      ),
     );
-    await table.forget(all.flatMap(([key, state]) => (state === null ? key : [])));
-    await this.#sql.query("DELETE FROM memory_log WHERE workspace = ?", [workspaceId]);
+    await table.forget(lasting.flatMap(([key, state]) => (state === null ? key : [])));
+    await this.#sql.query("DELETE FROM memory_log WHERE workspace = ? AND serial <= ?", [
+      workspaceId,
+      serial,
+    ]);
   }
 
   workspaces(): Promise<string[]> {

@@ -59,8 +59,10 @@ export class Pruner {
 
   async #forget(signal: AbortSignal, now: number): Promise<void> {
     for (const id of await this.#journal.reportsOf(INSTALLATION).memoryLog.workspaces()) {
-      if (signal.aborted) return;
-      await this.#journal.write(id, [id], ({ memoryLog }) => memoryLog.fold(id));
+      for (let writes = 0; writes < STRETCHES_PER_RUN && !signal.aborted; writes += 1) {
+        if (!(await this.#journal.write(id, [id], ({ memoryLog }) => memoryLog.foldSome(id))))
+          break;
+      }
     }
     for (let stretches = 0; stretches < STRETCHES_PER_RUN && !signal.aborted; stretches += 1) {
       const { keys, last } = await this.#journal
@@ -73,7 +75,7 @@ export class Pruner {
           [workspaceId],
           async ({ memories, memoryLog, usage }) => {
             // One of them may have been renewed meanwhile.
-            await memoryLog.fold(workspaceId);
+            while (await memoryLog.foldSome(workspaceId));
             const removed = await memories.remove(
               keys.filter((key) => workspaceOfMemory(key) === workspaceId),
               now,

@@ -33,7 +33,11 @@ export async function purge(
   const drain = async (removeSome: (tables: Tables) => Promise<number>): Promise<void> => {
     while ((await journal.write(workspaceId, [workspaceId], removeSome)) === ROWS_PER_WRITE);
   };
-  await journal.write(workspaceId, [workspaceId], ({ memoryLog }) => memoryLog.fold(workspaceId));
+  while (
+    await journal.write(workspaceId, [workspaceId], ({ memoryLog }) =>
+      memoryLog.foldSome(workspaceId),
+    )
+  );
   await drain(
     async ({ memories }) =>
       (await memories.remove(await memories.keysOf(workspaceId, ROWS_PER_WRITE))).length,

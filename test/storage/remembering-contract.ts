@@ -63,7 +63,7 @@ export function rememberingContract(open: () => Promise<Storage>): void {
 
   test("streaks are exact across replicas, failed commits and pruning, and then expire", async () => {
     const { journal, database, replica } = await openArena();
-    const [one, other, duels] = [replica(), replica(), duelsAmong(300)];
+    const [one, other, duels] = [replica(), replica(), duelsAmong(3000)];
     const streaks = new Map<string, number>();
     const streakAfter = ([killer, victim]: Duel) => {
       streaks.delete(victim);
@@ -72,7 +72,9 @@ export function rememberingContract(open: () => Promise<Storage>): void {
     };
     const pruner = new Pruner(journal, DAY);
     // Enough for the log to be folded in by one replica, behind the other's back.
-    for (const [turn, length] of [1, 1, 5, 40, 1, 4000, 3, 50, 1, 200, 2, 30].entries()) {
+    for (const [turn, length] of [
+      1, 1, 5, 40, 4000, 4000, 2000, 500, 1000, 900, 2, 900,
+    ].entries()) {
       const { play } = turn % 3 === 1 ? other : one;
       if (turn % 4 === 3) {
         vi.spyOn(UsageTable.prototype, "add").mockRejectedValueOnce(new Error("disk full"));
