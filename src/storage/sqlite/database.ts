@@ -22,9 +22,9 @@ export class SqliteDatabase implements Database {
       await writer.query("PRAGMA journal_mode = WAL");
       await writer.query("PRAGMA synchronous = FULL");
       // Delivery ids are random, so each dirties a page. Rarer checkpoints write such pages once.
-      await writer.query("PRAGMA wal_autocheckpoint = 8000");
-      await writer.query("PRAGMA journal_size_limit = 40000000");
-      await writer.query("PRAGMA cache_size = -8000");
+      await writer.query("PRAGMA wal_autocheckpoint = 4000");
+      await writer.query("PRAGMA journal_size_limit = 20000000");
+      await writer.query("PRAGMA cache_size = -4000");
       // Else a statement that changes over 16 pages writes their old contents to a file first.
       await writer.query("PRAGMA temp_store = MEMORY");
       const readers = { quick: await openReader(file), report: await openReader(file) };
