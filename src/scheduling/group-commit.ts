@@ -1,7 +1,7 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { FairQueue } from "./fair-queue.js";
 
-/** About half as many as the round trips of a commit, so that all are back for the one after. */
+/** One for each round trip of a commit, so that all are back for the one after. */
 const PORTIONS = 2;
 const SMALLEST_PORTION = 3;
 
