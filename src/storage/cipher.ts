@@ -1,15 +1,15 @@
-import { createCipheriv, createDecipheriv, randomBytes, scryptSync } from "node:crypto";
+import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import { UserError } from "../model/errors.js";
 
 const IV_BYTES = 12;
 const TAG_BYTES = 16;
 
-/** AES-256-GCM, under a key stretched from any text the operator chose. */
+/** AES-256-GCM, under a key from `stretchKey`. */
 export class Cipher {
   readonly #key: Buffer;
 
-  constructor(passphrase: string) {
-    this.#key = scryptSync(passphrase, "discord-event-relay", 32);
+  constructor(key: Buffer) {
+    this.#key = key;
   }
 
   seal(text: string): string {

@@ -7,6 +7,7 @@ import { Journal } from "./journal.js";
 import { Shelf } from "./shelf.js";
 import { ShortLived } from "./short-lived.js";
 import { openSqlite } from "./sqlite/backend.js";
+import { stretchKey, stretchKeyApart } from "./stretch-key.js";
 import { WorkspaceStore } from "./workspace-store.js";
 
 export interface StorageSettings {
@@ -53,7 +54,7 @@ export async function openStorage(
           givenKey ??
           folder.readKey("encryption") ??
           (sealed ? "" : folder.writeKey("encryption", randomSecret()));
-        const cipher = new Cipher(key);
+        const cipher = new Cipher(role === "owner" ? await stretchKeyApart(key) : stretchKey(key));
         // Opening this is what stops a replica with another key before it can write anything.
         if (sealed) return { cipher, adminKey: cipher.open(sealed) };
         const adminKey = firstAdminKey ?? `whr_${randomSecret()}`;
