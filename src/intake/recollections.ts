@@ -28,7 +28,6 @@ export class Recollections {
   readonly #byKey = new Map<string, Slot>();
   readonly #byScope = new Map<string, Map<string, Slot>>();
   #era = 1;
-  #serial = 0;
   #log: { serial: number; slots: Slot[] }[] = [];
   #logged = 0;
   #changed = new Set<Slot>();
@@ -39,6 +38,11 @@ export class Recollections {
 
   get size(): number {
     return this.#byKey.size;
+  }
+
+  /** Of the last entry that it saw; 0 before the first. */
+  get #serial(): number {
+    return this.#log.at(-1)?.serial ?? 0;
   }
 
   slotOf(scope: string, subject: string): Slot {
@@ -60,7 +64,7 @@ export class Recollections {
       this.load(tables, slots),
     ]);
     if (this.#serial > 0 && entries[0]?.serial !== this.#serial) {
-      this.#serial = this.#logged = 0;
+      this.#logged = 0;
       this.#log = [];
       return this.refresh(tables, slots);
     }
@@ -116,7 +120,6 @@ export class Recollections {
     for (const slot of slots) slot.serial = serial;
     this.#log.push({ serial, slots });
     this.#logged += slots.length;
-    this.#serial = serial;
   }
 
   /** It does no harm if somebody else has folded some of them in already. */

@@ -49,6 +49,7 @@ export class FairQueue<Item> {
     const line = this.#lines.get(party) ?? [];
     const place = line.indexOf(item);
     if (place >= 0) line.splice(place, 1);
+    // Alone, it has nobody to go behind, and a map that is changed so often keeps being rebuilt.
     if (line.length > 0 && this.#lines.size === 1) return;
     // Setting it anew sends the party behind those that have had as much.
     this.#lines.delete(party);

@@ -12,8 +12,6 @@ import { distinctIn, stretchesOf } from "./stretches.js";
 
 type Unsent = "pending" | "failed";
 
-const NO_LIMIT = 1_000_000;
-
 /** Where each lane stands, so that a restart carries on exactly there. */
 export class LaneTable {
   readonly #sql: Sql;
@@ -76,7 +74,7 @@ export class LaneTable {
     const has = `status = '${status}'`;
     const workspaceIds =
       workspaceId === undefined
-        ? await distinctIn(this.#sql, "deliveries", "workspace", [has, []], NO_LIMIT)
+        ? await distinctIn(this.#sql, "deliveries", "workspace", [has, []])
         : [workspaceId];
     const lanes: LaneKey[] = [];
     for (const id of workspaceIds) {
@@ -86,7 +84,6 @@ export class LaneTable {
         "deliveries",
         "destination_id",
         within,
-        NO_LIMIT,
       )) {
         lanes.push({ workspaceId: id, destinationId });
       }

@@ -47,12 +47,12 @@ export class Memories {
     );
   }
 
-  /** Returns those that it removed. */
-  remove(keys: readonly string[], expiredBy = Number.MAX_SAFE_INTEGER): Promise<MemoryRow[]> {
+  /** Returns those of them that it removed. */
+  removeExpired(keys: readonly string[], now: number): Promise<MemoryRow[]> {
     return inBatches(keys, (some) =>
       this.#sql.query<MemoryRow>(
         `DELETE FROM memories WHERE expires_at <= ? AND key IN (${placeholders(some)}) RETURNING *`,
-        [expiredBy, ...some],
+        [now, ...some],
       ),
     );
   }

@@ -14,7 +14,6 @@ export interface LogEntry {
 }
 
 const PER_FOLD = { entries: 300, bytes: 100 * KB };
-const NO_LIMIT = 1_000_000;
 
 /**
  * The latest changes to memories, an entry for each commit. They come before what the table says.
@@ -78,7 +77,7 @@ export class MemoryLog {
   }
 
   workspaces(): Promise<string[]> {
-    return distinctIn(this.#sql, "memory_log", "workspace", ["TRUE", []], NO_LIMIT);
+    return distinctIn(this.#sql, "memory_log", "workspace", ["TRUE", []]);
   }
 }
 

@@ -2,13 +2,13 @@ import { DAY } from "../model/duration.js";
 import { idFloor } from "../model/ids.js";
 import { sumOf } from "../scheduling/chunks.js";
 import type { Clause } from "./database.js";
+import { drain, ROWS_PER_WRITE, removing } from "./drain.js";
 import { removeEvents } from "./event-removal.js";
 import { INSTALLATION, type Journal, type Tables } from "./journal.js";
 import { bytesOfMemory, workspaceOfMemory } from "./memories.js";
 
 // Some signatures, CFTools' among them, never expire. Only this record stops a replay.
 const KEEP_SEEN_IDS = 90 * DAY;
-const ROWS_PER_WRITE = 1000;
 const STRETCHES_PER_RUN = 20;
 
 /** Removes what is past its time, in writes so small that intake hardly waits for them. */
@@ -42,9 +42,11 @@ export class Pruner {
       await refusals.removeBefore(cutoff);
       await firings.removeBefore(now - DAY);
     });
-    await this.#drain(signal, ({ cooldowns }) => cooldowns.removeBefore(cutoff, ROWS_PER_WRITE));
-    await this.#drain(signal, ({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE));
-    await this.#drain(signal, ({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE));
+    const removeAll = (removeSome: (tables: Tables) => Promise<number>): Promise<void> =>
+      drain(this.#journal, INSTALLATION, removing(removeSome), () => !signal.aborted);
+    await removeAll(({ cooldowns }) => cooldowns.removeBefore(cutoff, ROWS_PER_WRITE));
+    await removeAll(({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE));
+    await removeAll(({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE));
 
     // An index by age would slow every event down, so these two are swept a stretch at a time.
     await this.#forget(signal, now);
@@ -58,43 +60,42 @@ export class Pruner {
   }
 
   async #forget(signal: AbortSignal, now: number): Promise<void> {
-    for (const id of await this.#journal.reportsOf(INSTALLATION).memoryLog.workspaces()) {
-      for (let writes = 0; writes < STRETCHES_PER_RUN && !signal.aborted; writes += 1) {
-        if (!(await this.#journal.write(id, [id], ({ memoryLog }) => memoryLog.foldSome(id))))
-          break;
-      }
-    }
+    const { memoryLog, memories } = this.#journal.reportsOf(INSTALLATION);
+    for (const workspaceId of await memoryLog.workspaces()) await this.#fold(workspaceId, signal);
     for (let stretches = 0; stretches < STRETCHES_PER_RUN && !signal.aborted; stretches += 1) {
-      const { keys, last } = await this.#journal
-        .reportsOf(INSTALLATION)
-        .memories.expired(this.#memoryCursor, ROWS_PER_WRITE, now);
+      const { keys, last } = await memories.expired(this.#memoryCursor, ROWS_PER_WRITE, now);
       this.#memoryCursor = last;
       for (const workspaceId of new Set(keys.map(workspaceOfMemory))) {
-        await this.#journal.write(
-          workspaceId,
-          [workspaceId],
-          async ({ memories, memoryLog, usage }) => {
-            // One of them may have been renewed meanwhile.
-            while (await memoryLog.foldSome(workspaceId));
-            const removed = await memories.remove(
-              keys.filter((key) => workspaceOfMemory(key) === workspaceId),
-              now,
-            );
-            await usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfMemory(state))]]);
-          },
+        const own = keys.filter((key) => workspaceOfMemory(key) === workspaceId);
+        await this.#fold(workspaceId, signal);
+        await this.#journal.write(workspaceId, [workspaceId], (tables) =>
+          removeMemories(tables, workspaceId, own, now),
         );
       }
       if (last === "") return;
     }
   }
 
-  async #drain(
-    signal: AbortSignal,
-    removeSome: (tables: Tables) => Promise<number>,
-  ): Promise<void> {
-    while (
-      !signal.aborted &&
-      (await this.#journal.write(INSTALLATION, [], removeSome)) === ROWS_PER_WRITE
+  /** A busy workspace's log never stays empty, so this stops after a while. */
+  #fold(workspaceId: string, signal: AbortSignal): Promise<void> {
+    let writes = 0;
+    return drain(
+      this.#journal,
+      workspaceId,
+      ({ memoryLog }) => memoryLog.foldSome(workspaceId),
+      () => writes++ < STRETCHES_PER_RUN && !signal.aborted,
     );
   }
+}
+
+async function removeMemories(
+  { memories, memoryLog, usage }: Tables,
+  workspaceId: string,
+  keys: readonly string[],
+  now: number,
+): Promise<void> {
+  // The log may have renewed one of them. If it is too long for this write, they wait for the next sweep.
+  if ((await memoryLog.foldSome(workspaceId)) && (await memoryLog.foldSome(workspaceId))) return;
+  const removed = await memories.removeExpired(keys, now);
+  await usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfMemory(state))]]);
 }

@@ -1,8 +1,7 @@
+import { drain, ROWS_PER_WRITE, removing } from "./drain.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
 import type { Journal, Tables } from "./journal.js";
 import { distinctIn } from "./stretches.js";
-
-const ROWS_PER_WRITE = 1000;
 
 /** Deletes all that the journal has of a workspace. Its counts and cooldowns are hashes, and expire. */
 export async function purge(
@@ -11,40 +10,24 @@ export async function purge(
   sourceIds: readonly string[],
 ): Promise<void> {
   const { sql } = journal.reportsOf(workspaceId);
-  const heard = await distinctIn(
-    sql,
-    "events",
-    "source_id",
-    ["workspace = ?", [workspaceId]],
-    100_000,
-  );
+  const heard = await distinctIn(sql, "events", "source_id", ["workspace = ?", [workspaceId]]);
+  const removeAll = (removeSome: (tables: Tables) => Promise<number>): Promise<void> =>
+    drain(journal, workspaceId, removing(removeSome));
   // Imported history is remembered under the workspace's own id.
-  for (const sourceId of new Set([...sourceIds, ...heard, workspaceId])) {
-    let forgotten = ROWS_PER_WRITE;
-    while (forgotten === ROWS_PER_WRITE) {
-      forgotten = await journal.write(workspaceId, [], ({ seen }) =>
-        seen.forget(sourceId, "", ROWS_PER_WRITE),
-      );
-    }
-  }
+  for (const sourceId of new Set([...sourceIds, ...heard, workspaceId]))
+    await removeAll(({ seen }) => seen.forget(sourceId, "", ROWS_PER_WRITE));
   await journal.write(workspaceId, [workspaceId], async ({ heartbeats }) => {
     for (const sourceId of sourceIds) await heartbeats.remove(sourceId);
   });
-  const drain = async (removeSome: (tables: Tables) => Promise<number>): Promise<void> => {
-    while ((await journal.write(workspaceId, [workspaceId], removeSome)) === ROWS_PER_WRITE);
-  };
-  while (
-    await journal.write(workspaceId, [workspaceId], ({ memoryLog }) =>
-      memoryLog.foldSome(workspaceId),
-    )
-  );
-  await drain(
-    async ({ memories }) =>
-      (await memories.remove(await memories.keysOf(workspaceId, ROWS_PER_WRITE))).length,
-  );
+  await drain(journal, workspaceId, ({ memoryLog }) => memoryLog.foldSome(workspaceId));
+  await removeAll(async ({ memories }) => {
+    const keys = await memories.keysOf(workspaceId, ROWS_PER_WRITE);
+    await memories.forget(keys);
+    return keys.length;
+  });
   for (const { state } of await journal.of(workspaceId).boards.all(workspaceId)) {
     for (const round of state ? [state.round, ...state.spent] : [])
-      await drain(({ boards }) => boards.removeStandings(round, ROWS_PER_WRITE));
+      await removeAll(({ boards }) => boards.removeStandings(round, ROWS_PER_WRITE));
   }
   for await (const _ of removeEvents(journal, {
     workspaceId,

@@ -46,7 +46,7 @@ export async function distinctIn(
   table: string,
   column: string,
   [test, params]: Clause,
-  limit: number,
+  limit = Number.MAX_SAFE_INTEGER,
 ): Promise<string[]> {
   const next = `SELECT min(${column}) FROM ${table} WHERE ${test}`;
   const rows = await sql.query<{ name: string }>(
