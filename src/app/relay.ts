@@ -28,7 +28,7 @@ import { Metrics } from "./metrics.js";
 import { openCatalog } from "./open-catalog.js";
 import { type Pipeline, startPipeline } from "./pipeline.js";
 import type { Terminal } from "./terminal.js";
-import { nudgeInBackground } from "./wake-lanes.js";
+import { nudgePausedChannels } from "./wake-lanes.js";
 
 export interface RelayOptions {
   settings: Settings;
@@ -121,7 +121,7 @@ export async function startRelay({
     { settings, desks, tenancy, shortLived, log, discord },
     commands,
   );
-  const catchUp = (): void => nudgeInBackground({ journal, lanes, log }, "hope");
+  const catchUp = (): void => nudgePausedChannels({ catalog, journal, lanes, log });
   const bot = token
     ? new Bot(token, { settings, tenancy, lanes, catchUp, log }, commands, interactions)
     : undefined;

@@ -55,7 +55,29 @@ export async function nudgeWaitingLanes(
   for (const lane of await table.having("pending", workspaceId)) lanes.nudge(lane, reason);
 }
 
-export function nudgeInBackground(
+/** A permission may have been granted while the bot did not listen. */
+export function nudgePausedChannels(
+  parts: Pick<WakingParts, "catalog" | "journal" | "lanes" | "log">,
+): void {
+  const { catalog, journal, lanes, log } = parts;
+  const nudgeAll = async (): Promise<void> => {
+    for (const { id: workspaceId, destinations } of catalog.workspaces()) {
+      const channels = new Set(
+        destinations.flatMap(({ id, type }) => (type === "channel" ? id : [])),
+      );
+      if (channels.size === 0) continue;
+      for (const { destinationId, trouble } of await journal
+        .reportsOf(INSTALLATION)
+        .lanes.troubles(workspaceId)) {
+        if (channels.has(destinationId) && trouble.kind !== "retrying")
+          lanes.nudge({ workspaceId, destinationId }, "hope");
+      }
+    }
+  };
+  nudgeAll().catch((error) => log.error({ reason: messageOf(error) }, "cannot wake lanes"));
+}
+
+function nudgeInBackground(
   parts: Pick<WakingParts, "journal" | "lanes" | "log">,
   reason: Nudge,
   workspace?: string,
