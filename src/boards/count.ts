@@ -9,12 +9,12 @@ import type { LiveBoard } from "./live-board.js";
 import type { Overheard } from "./overheard.js";
 import {
   addPoints,
+  addStored,
   emptyTally,
   MOST_POINTS,
   type Shelves,
   streamsOf,
   type Tally,
-  tally,
 } from "./tally.js";
 
 const STEP = { events: 1000, bytes: 4 * MB };
@@ -96,7 +96,7 @@ async function countStep(
     for (const length of new Set(reaches)) {
       const alike = group.filter((_, index) => reaches[index] === length);
       const tallies = alike.map((each) => each.tally);
-      await tally(shelves, workspace, boardsOf(alike), heads.slice(0, length), tallies);
+      await addStored(shelves, workspace, boardsOf(alike), heads.slice(0, length), tallies);
       for (const each of alike) {
         each.cursor = heads[length - 1]?.id ?? cursor;
         each.counting.isDone =

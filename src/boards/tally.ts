@@ -1,6 +1,6 @@
 import { jobs } from "../deciding/jobs.js";
 import { revisionOf } from "../deciding/revision.js";
-import { type Scorable, type Scores, withPoint } from "../deciding/score.js";
+import { type Scores, withPoint } from "../deciding/score.js";
 import { EventReader } from "../explain/event-reader.js";
 import { streamsIn } from "../explain/vocabulary.js";
 import type { Board, Standing } from "../model/board.js";
@@ -44,16 +44,15 @@ export function emptyTally(): Tally {
 }
 
 /** Adds some events, oldest first, to a tally for each board. Tests add nothing. */
-export async function tally(
+export async function addStored(
   { journal, room }: Shelves,
   workspace: Workspace,
   boards: readonly Board[],
   heads: readonly EventHead[],
-  tallies = boards.map(emptyTally),
-): Promise<Tally[]> {
+  tallies: readonly Tally[],
+): Promise<void> {
   const reader = new EventReader(workspace.id, journal.reportsOf(workspace.id).events, room);
   await reader.read(heads, (events) => addEvents(workspace, boards, events, tallies));
-  return tallies;
 }
 
 export async function addEvents(
@@ -62,7 +61,7 @@ export async function addEvents(
   events: readonly StoredEvent[],
   tallies: readonly Tally[],
 ): Promise<void> {
-  const real = events.filter(({ test }) => !test).map(scorable);
+  const real = events.filter(({ test }) => !test);
   const scores = await jobs
     .scoresOf(workspace.id, revisionOf(workspace), boards, real)
     .catch((error) => {
@@ -89,10 +88,4 @@ export function addPoints(
     if (standing) Object.assign(standing, withPoint(measure, standing, point));
     else tally.standings.set(point.key, point);
   }
-}
-
-/** Scoring copies each event twice, which for all of its fields would take longer than the rest. */
-function scorable(event: StoredEvent): Scorable {
-  const { sourceId, type, json, headers, receivedAt, occurredAt, counts, remembered } = event;
-  return { sourceId, type, json, headers, receivedAt, occurredAt, counts, remembered };
 }

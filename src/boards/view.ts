@@ -7,7 +7,7 @@ import type { Workspace } from "../model/workspace.js";
 import { renderBoard } from "../rendering/board.js";
 import type { Tables } from "../storage/journal.js";
 import { basisOf, lagOf, periodAt } from "./rounds.js";
-import { type Shelves, streamsOf, tally } from "./tally.js";
+import { addStored, emptyTally, type Shelves, streamsOf } from "./tally.js";
 
 export const MAX_STANDINGS = 100_000;
 const PREVIEW_DEPTH = { events: 2000, bytes: 2 * MB };
@@ -70,8 +70,9 @@ export async function previewOf(
     PREVIEW_DEPTH.bytes,
     latest.filter(({ receivedAt }) => receivedAt >= period.since && receivedAt <= horizon),
   );
-  const [counted] = await tally(shelves, workspace, [board], heads.reverse());
-  const standings = [...(counted?.standings.values() ?? [])]
+  const counted = emptyTally();
+  await addStored(shelves, workspace, [board], heads.reverse(), [counted]);
+  const standings = [...counted.standings.values()]
     .filter(({ figure }) => figure !== null)
     .sort(
       (a, b) =>
@@ -82,7 +83,7 @@ export async function previewOf(
     standings,
     body: renderBoard(board, standings, {
       ...period,
-      words: counted?.words,
+      words: counted.words,
       remarks: ["A preview, of the latest events"],
     }),
   };

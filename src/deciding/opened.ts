@@ -14,11 +14,11 @@ export function opened<Event extends { json: string }>(event: Event): Event & { 
 }
 
 /** The same, with what its rules may read around it under one revision. */
-export function openedUnder<Event extends Written<EventView>>(
+export function openedUnder(
   { sources, lists }: Routing,
   sourceId: string | undefined,
-  event: Event,
-): Event & EventView {
+  event: Written<EventView>,
+): EventView {
   return surrounded(
     opened(event),
     sources?.find(({ id }) => id === sourceId),

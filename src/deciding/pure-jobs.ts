@@ -67,7 +67,7 @@ export const PURE_JOBS = {
 
   trace(revision: Revision, event: Written<Traced>) {
     const { routing } = routerOf(revision);
-    return traceEvent(routing, openedUnder(routing, event.sourceId, event));
+    return traceEvent(routing, { ...event, ...openedUnder(routing, event.sourceId, event) });
   },
 
   judge: (revision: Revision, selection: Selection, event: Sent) =>

@@ -13,7 +13,7 @@ import { type Revision, routerOf } from "./revision.js";
 
 export type Ranking = Pick<Board, "filterId" | "sourceId" | "per" | "measure" | "field">;
 
-export type Scorable = Written<EventView> & { sourceId: string };
+type Scorable = Written<EventView> & { sourceId: string };
 
 /** What some events add to one board, in their order. */
 export interface Scores {

@@ -14,7 +14,7 @@ export interface EventView {
   /** The fields that came of its provider's memory. */
   remembered?: JsonObject | undefined;
   /** A sample that an admin asked for. Its message says so. */
-  test?: boolean;
+  test?: boolean | undefined;
   /** Only inside a job, since it cannot cross to another thread. */
   surroundings?: Surroundings | undefined;
 }

@@ -40,12 +40,15 @@ class EventSurroundings implements Surroundings {
   }
 }
 
-export function surrounded<Event extends EventView>(
-  event: Event,
+export function surrounded(
+  event: EventView,
   origin: Origin | undefined,
   lists?: Routing["lists"],
-): Event {
-  return Object.assign({}, event, { surroundings: new EventSurroundings(event, origin, lists) });
+): EventView {
+  // Field by field, so that all views have one shape: rules read them for every event.
+  const { type, payload, headers, receivedAt, occurredAt, counts, remembered, test } = event;
+  const surroundings = new EventSurroundings(event, origin, lists);
+  return { type, payload, headers, receivedAt, occurredAt, counts, remembered, test, surroundings };
 }
 
 /** The names that `field` knows for a provider's events. */
