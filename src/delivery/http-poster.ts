@@ -1,6 +1,7 @@
 import { lookup as systemLookup } from "node:dns/promises";
 import type { LookupFunction } from "node:net";
 import { unescape as percentDecode } from "node:querystring";
+import type { Readable } from "node:stream";
 import { Agent, type Dispatcher, request } from "undici";
 import { HOUR, SECOND } from "../model/duration.js";
 import { codeOf } from "../model/errors.js";
@@ -21,7 +22,7 @@ export interface HttpPost {
   url: string;
   method: Dispatcher.HttpMethod;
   headers: Record<string, string>;
-  body: string | Buffer | undefined;
+  body: string | Buffer | Readable | undefined;
   /** The operator wrote this address, so it need not be public. */
   trusted?: boolean;
   timeoutMs?: number | undefined;

@@ -1,11 +1,21 @@
+import { Readable } from "node:stream";
 import type { DestinationOf } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
+import { KB } from "../model/size.js";
 import { standardSignature } from "../model/standard-webhooks.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { SMALL_BYTES } from "../scheduling/room.js";
 import { basicAuth, type HttpPost, type HttpPoster } from "./http-poster.js";
 import type { Payload, Payloads } from "./payloads.js";
 import type { Sender } from "./sender.js";
+
+/** Writing this much to a socket takes well under a millisecond. */
+const PIECE_BYTES = 256 * KB;
+
+interface Request extends Pick<DestinationOf<"http">, "method"> {
+  headers: Record<string, string>;
+  body: string | Buffer | undefined;
+}
 
 /** Forwards one payload per request. The delivery's id lets the receiver drop a repeat. */
 export function httpSender(http: HttpPoster, payloads: Payloads): Sender<DestinationOf<"http">> {
@@ -17,8 +27,30 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
         const request = await inTurn(workspaceId, () => requestFor(destination, id, payload), {
           isLong,
         });
-        return http.post({ ...request, url: destination.url, timeoutMs: destination.timeoutMs });
+        const { url, timeoutMs } = destination;
+        return http.post({
+          ...(isLong ? inPieces(workspaceId, request) : request),
+          url,
+          timeoutMs,
+        });
       }),
+  };
+}
+
+/** A socket takes megabytes in one call, and many lanes' sockets become ready in the same moment. */
+function inPieces(workspaceId: string, request: Request): Omit<HttpPost, "url"> {
+  const { body, headers } = request;
+  if (!Buffer.isBuffer(body)) return request;
+  async function* pieces(whole: Buffer): AsyncGenerator<Buffer> {
+    for (let start = 0; start < whole.length; start += PIECE_BYTES)
+      yield await inTurn(workspaceId, () => whole.subarray(start, start + PIECE_BYTES), {
+        isLong: true,
+      });
+  }
+  return {
+    ...request,
+    headers: { ...headers, "content-length": String(body.length) },
+    body: Readable.from(pieces(body), { objectMode: false }),
   };
 }
 
@@ -26,7 +58,7 @@ export function requestFor(
   destination: DestinationOf<"http" | "tunnel">,
   id: string,
   { json, headers: ofEvent }: Payload,
-): Pick<HttpPost, "headers" | "body"> & Pick<DestinationOf<"http">, "method"> {
+): Request {
   const { method, signingSecret } = destination;
   const own = Object.entries(destination.headers ?? {}).map(([name, value]) => [
     name.toLowerCase(),
