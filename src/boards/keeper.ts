@@ -3,6 +3,7 @@ import type { Board } from "../model/board.js";
 import { DAY, SECOND } from "../model/duration.js";
 import type { Workspace } from "../model/workspace.js";
 import { STANDING_BYTES, type StoredBoard } from "../storage/board-table.js";
+import { ROWS_PER_WRITE } from "../storage/drain.js";
 import { INSTALLATION } from "../storage/journal.js";
 import { type Counting, count, type Sources } from "./count.js";
 import { LiveBoard, Overtaken } from "./live-board.js";
@@ -14,10 +15,9 @@ import { roundView } from "./view.js";
 const COUNTING_MS = 4 * SECOND;
 /** A commit that began before a round's end is on disk by then. */
 const SETTLING_MS = SECOND;
-const ROWS_PER_WRITE = 1000;
 
 /** After a turn that touched many standings, more events gather, so that each is written less often. */
-const REST = { msPerStanding: 1, atMost: 6 * SECOND };
+const REST = { msPerStanding: 1, atMost: 12 * SECOND };
 
 type Round = Counting & { end: number; hasEnded: boolean };
 

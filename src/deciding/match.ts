@@ -109,12 +109,14 @@ type Timed = Omit<EventView, "payload"> & Pick<RelayEvent, "testedFilterId">;
 
 /** The second half, once the event is counted. A test passes a mute, to show what would be posted. */
 export function matchesOf(router: Router, sighting: Sighting, event: Timed): Match[] {
-  const counted = routesAt(router, sighting.open).filter(({ selector }) =>
-    selector.passesCounts(
-      surrounded({ payload: sighting.given, ...event }, undefined, router.routing.lists),
-    ),
-  );
-  return [...routesAt(router, sighting.passed), ...counted]
+  const matches = routesAt(router, sighting.passed);
+  if (sighting.open.length > 0) {
+    const view = surrounded(event, sighting.given, undefined, router.routing.lists);
+    for (const route of routesAt(router, sighting.open))
+      if (route.selector.passesCounts(view)) matches.push(route);
+  }
+  if (matches.length === 0) return matches;
+  return matches
     .filter(({ filter }) =>
       event.test
         ? (event.testedFilterId ?? filter?.id) === filter?.id

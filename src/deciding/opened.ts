@@ -9,8 +9,12 @@ export const PARSING_EFFORT = 5;
 
 /** The event with its payload parsed. Only jobs do this, so that a large one moves to a side thread. */
 export function opened<Event extends { json: string }>(event: Event): Event & { payload: Json } {
-  spend(PARSING_EFFORT * event.json.length);
-  return Object.assign({ payload: parseStoredJson(event.json) }, event);
+  return Object.assign({ payload: payloadOf(event) }, event);
+}
+
+function payloadOf({ json }: { json: string }): Json {
+  spend(PARSING_EFFORT * json.length);
+  return parseStoredJson(json);
 }
 
 /** The same, with what its rules may read around it under one revision. */
@@ -19,9 +23,6 @@ export function openedUnder(
   sourceId: string | undefined,
   event: Written<EventView>,
 ): EventView {
-  return surrounded(
-    opened(event),
-    sources?.find(({ id }) => id === sourceId),
-    lists,
-  );
+  const origin = sources?.find(({ id }) => id === sourceId);
+  return surrounded(event, payloadOf(event), origin, lists);
 }

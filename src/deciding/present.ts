@@ -27,7 +27,7 @@ export function present(
   selector: Selector,
   { target = "channel", note, isReshaped }: Occasion = {},
 ): Message {
-  const event = surrounded(bare, source);
+  const event = surrounded(bare, bare.payload, source);
   if (takesPayload(target)) {
     return forwarded(event, stringifyJson(event.payload));
   }

@@ -100,7 +100,7 @@ function under(revision: Revision, event: Sent): EventView {
   const view = opened(event);
   const remembered = event.remembered ?? firstImpression(routing, event.sourceId, view);
   const origin = routing.sources?.find(({ id }) => id === event.sourceId);
-  return surrounded({ ...view, remembered }, origin, routing.lists);
+  return surrounded({ ...event, remembered }, view.payload, origin, routing.lists);
 }
 
 function keepsFields(before: Json, after: Json): boolean {

@@ -49,6 +49,7 @@ export function readEvents(
       );
     }
     const clean = type.slice(0, MAX_TYPE_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, " ");
+    // A key after a spread would make V8 build a new shape each time.
     return { type: clean, json, ...rest };
   });
 }

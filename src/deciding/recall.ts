@@ -46,15 +46,9 @@ export function subjectsOf(cue: Cue): string[] {
   return memoryOf(cue)?.subjectsOf(cue.cue) ?? [];
 }
 
-/** The further subjects that a cue reads, once the states of its own are known. */
-export function relatedSubjectsOf(cue: Cue, states: Pick<States, "get">): string[] {
-  const relatedTo = memoryOf(cue)?.relatedTo;
-  const related: string[] = [];
-  for (const subject of relatedTo ? subjectsOf(cue) : []) {
-    const state = states.get(cue.scope, subject);
-    if (state !== undefined) related.push(...(relatedTo?.(state) ?? []));
-  }
-  return related;
+/** The further subjects that a cue reads because of the state of one of its own. */
+export function relatedSubjectsOf(cue: Cue, state: Json | undefined): string[] {
+  return state === undefined ? [] : (memoryOf(cue)?.relatedTo?.(state) ?? []);
 }
 
 /** For going through events again, with nothing stored. */

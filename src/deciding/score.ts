@@ -1,4 +1,4 @@
-import { fieldReader } from "../matching/paths.js";
+import { fieldOf } from "../matching/paths.js";
 import { Selector } from "../matching/selector.js";
 import { toNumber } from "../matching/values.js";
 import type { Board, ContestWords, Standing } from "../model/board.js";
@@ -69,38 +69,44 @@ function score(
   scores: Scores,
   { per, measure, field }: Ranking,
   event: EventView,
-  provider: Provider,
+  { contest, participants = [], subjectFields }: Provider,
 ): void {
-  const read = fieldReader(event);
-  const text = (path: string): string | undefined => {
-    const value = read(path);
-    return shortText(value instanceof AnyOf ? value[0] : value);
-  };
-  const { contest, participants = [], subjectFields } = provider;
-  const path = per ?? subjectFields.find(text) ?? participants.find(({ name }) => text(name))?.name;
+  const has = (at: string): boolean => textAt(event, at) !== undefined;
+  const path = per ?? subjectFields.find(has) ?? participants.find(({ name }) => has(name))?.name;
   if (!path) return;
-  const standingAt = (at: string, figure: number | null, losses = 0): Standing[] => {
-    const key = text(at);
-    if (key === undefined) return [];
-    const name = text(participants.find(({ ids }) => ids.includes(at))?.name ?? at) ?? key;
+  const add = (at: string, key: string, figure: number | null, losses: number): void => {
+    const name = textAt(event, namePathOf(participants, at)) ?? key;
     // Nobody has chosen to show a subject that is an address to write to.
-    return [{ key, name: per ? name : withoutContacts(name), figure, losses }];
+    scores.points.push({ key, name: per ? name : withoutContacts(name), figure, losses });
   };
 
-  const loserPath =
-    contest?.type === event.type
-      ? pathsOf(contest.loser)[pathsOf(contest.winner).indexOf(path)]
-      : undefined;
+  const loserPath = contest?.type === event.type ? loserPathOf(contest, path) : undefined;
+  const winner = textAt(event, path);
+  const loser = loserPath && textAt(event, loserPath);
+  const figure = measure === "count" ? 1 : Number(toNumber(fieldOf(event, field ?? "$")));
   // Beating oneself is only a loss.
-  const isWin = !loserPath || text(loserPath) !== text(path);
-  const figure = measure === "count" ? 1 : Number(toNumber(read(field ?? "$")));
-  if (isWin && Math.abs(figure) <= Number.MAX_SAFE_INTEGER)
-    scores.points.push(...standingAt(path, figure));
+  if (winner && winner !== loser && Math.abs(figure) <= Number.MAX_SAFE_INTEGER)
+    add(path, winner, figure, 0);
   if (!loserPath || measure !== "count") return;
-  scores.points.push(...standingAt(loserPath, null, 1));
+  if (loser) add(loserPath, loser, null, 1);
   scores.words = contest?.words;
 }
 
-function pathsOf({ name, ids }: Participant): string[] {
-  return [name, ...ids];
+function textAt(event: EventView, path: string): string | undefined {
+  const value = fieldOf(event, path);
+  return shortText(value instanceof AnyOf ? value[0] : value);
+}
+
+/** A participant's id is shown as their name. */
+function namePathOf(participants: readonly Participant[], path: string): string {
+  for (const { name, ids } of participants) if (ids.includes(path)) return name;
+  return path;
+}
+
+/** The field that says of the loser what `path` says of the winner. */
+function loserPathOf(
+  { winner, loser }: NonNullable<Provider["contest"]>,
+  path: string,
+): string | undefined {
+  return path === winner.name ? loser.name : loser.ids[winner.ids.indexOf(path)];
 }

@@ -156,6 +156,7 @@ export class Vocabulary {
     return this.recent.map((event) =>
       surrounded(
         event,
+        event.payload,
         this.sources.find(({ id }) => id === event.sourceId),
       ),
     );
@@ -167,12 +168,11 @@ export class Vocabulary {
       const origins = this.sources.filter(({ provider }) => provider === name);
       const event = {
         type,
-        payload: sample,
         headers: {},
         receivedAt: 0,
         remembered: rememberedSamples(sender, type),
       };
-      return surrounded(event, origins[0] ?? { provider: name });
+      return surrounded(event, sample, origins[0] ?? { provider: name });
     });
     return [...this.#real, ...samples];
   }

@@ -2,7 +2,7 @@ import { timeOf } from "../model/event.js";
 import type { Tables } from "../storage/journal.js";
 import type { Series } from "../storage/tallies.js";
 import { markOf, seriesFor, type Tally, tallyOf, typesOf } from "./series.js";
-import type { Entry, Slice } from "./slice.js";
+import type { Entry, Sighted, Slice } from "./slice.js";
 
 /** The counts of one commit. */
 export class Counts {
@@ -31,7 +31,7 @@ export class Counts {
       if (workspace !== slice.workspace) unready.set(slice, []);
     }
     const wanted = slices
-      .filter((slice) => !unready.has(slice))
+      .filter((slice) => !unready.has(slice) && slice.events.some(isCounted))
       .map((slice) => [slice, this.#talliesIn(slice)] as const);
     const behind = await this.#load([...this.#tallies.values()].flat());
     for (const [slice, tallies] of wanted) {
@@ -65,7 +65,7 @@ export class Counts {
   }
 
   #talliesIn(slice: Slice): Tally[] {
-    const counted = slice.events.filter(({ sighting }) => sighting.groups.length > 0);
+    const counted = slice.events.filter(isCounted);
     return [...new Set(counted.map(({ type }) => type))].flatMap((type) =>
       this.#talliesOf(slice, type),
     );
@@ -100,4 +100,8 @@ export class Counts {
     }
     return behind;
   }
+}
+
+function isCounted({ sighting }: Sighted): boolean {
+  return sighting.groups.length > 0;
 }

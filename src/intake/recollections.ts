@@ -17,6 +17,9 @@ export interface Slot {
   era: number;
   /** The entry of the log that changed it last. */
   serial: number;
+  /** Once it was asked for by name: its scope, and the same subject's slot in another. */
+  scope: string;
+  next: Slot | undefined;
 }
 
 /**
@@ -26,7 +29,8 @@ export interface Slot {
 export class Recollections {
   readonly #workspaceId: string;
   readonly #byKey = new Map<string, Slot>();
-  readonly #byScope = new Map<string, Map<string, Slot>>();
+  /** One look-up serves all scopes, since in a map this large each goes to main memory. */
+  readonly #bySubject = new Map<string, Slot>();
   #era = 1;
   #log: { serial: number; slots: Slot[] }[] = [];
   #logged = 0;
@@ -46,12 +50,14 @@ export class Recollections {
   }
 
   slotOf(scope: string, subject: string): Slot {
-    const known = this.#byScope.get(scope)?.get(subject);
-    if (known) return known;
+    const first = this.#bySubject.get(subject);
+    for (let slot = first; slot; slot = slot.next) if (slot.scope === scope) return slot;
     const slot = this.#slotAt(
       `${this.#workspaceId} ${hashKey(`${scope} ${subject}`).slice(0, 16)}`,
     );
-    this.#byScope.set(scope, (this.#byScope.get(scope) ?? new Map()).set(subject, slot));
+    slot.scope = scope;
+    slot.next = first;
+    this.#bySubject.set(subject, slot);
     return slot;
   }
 
@@ -144,6 +150,8 @@ export class Recollections {
       expiresAt: 0,
       era: 0,
       serial: 0,
+      scope: "",
+      next: undefined,
     };
     this.#byKey.set(key, slot);
     return slot;

@@ -32,18 +32,19 @@ export class Rememberer {
       // Taken out, so that a commit which fails half-way leaves nothing behind.
       const known = this.#lately.get(workspaceId) ?? new Recollections(workspaceId);
       this.#lately.delete(workspaceId);
-      const slotsOf = (subjectsIn: (cue: Cue) => string[]): Slot[] => {
-        const slots: Slot[] = [];
-        for (const cue of cues)
-          for (const subject of subjectsIn(cue)) slots.push(known.slotOf(cue.scope, subject));
-        return slots;
-      };
-      await known.refresh(tables, slotsOf(subjectsOf));
-      const states = statesOf(known, now, true);
-      await known.load(
+      const own: [Cue, Slot][] = [];
+      for (const cue of cues)
+        for (const subject of subjectsOf(cue)) own.push([cue, known.slotOf(cue.scope, subject)]);
+      await known.refresh(
         tables,
-        slotsOf((cue) => relatedSubjectsOf(cue, states)),
+        own.map(([, slot]) => slot),
       );
+      const related: Slot[] = [];
+      for (const [cue, slot] of own) {
+        for (const subject of relatedSubjectsOf(cue, known.stateOf(slot, now)))
+          related.push(known.slotOf(cue.scope, subject));
+      }
+      await known.load(tables, related);
       return [workspaceId, known] as const;
     });
     return new Map(await Promise.all(loads));
@@ -84,7 +85,7 @@ function cuesByWorkspace(slices: readonly Slice[]): Map<string, Cue[]> {
   return all;
 }
 
-function statesOf(known: Recollections, now: number, isReadOnly = false): States {
+function statesOf(known: Recollections, now: number, isReadOnly: boolean | undefined): States {
   return {
     get: (scope, subject) => known.stateOf(known.slotOf(scope, subject), now),
     set(scope, subject, state, keepMs) {

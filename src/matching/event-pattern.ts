@@ -1,4 +1,4 @@
-import { LRUCache } from "lru-cache";
+import { Memo } from "../model/memo.js";
 
 /** A type or a pattern, cut at its stars. Without a `tail` it has none. */
 interface Item {
@@ -7,15 +7,16 @@ interface Item {
   tail: string | undefined;
 }
 
-/** Memories and boards try every event against the same few. A type may have a comma of its own. */
-const compiled = new LRUCache<string, Item[]>({
-  max: 1000,
-  memoMethod: (pattern) =>
-    (pattern.includes(",") ? [...itemsOf(pattern), pattern] : [pattern]).map((item) => {
-      const [head = "", ...middle] = item.split("*");
-      return { head, tail: middle.pop(), middle };
-    }),
-});
+/** Memories and boards try every event against the same few. */
+const compiled = new Memo<Item[]>();
+
+/** A type may have a comma of its own. */
+function compile(pattern: string): Item[] {
+  return (pattern.includes(",") ? [...itemsOf(pattern), pattern] : [pattern]).map((item) => {
+    const [head = "", ...middle] = item.split("*");
+    return { head, tail: middle.pop(), middle };
+  });
+}
 
 /** The types and patterns in a list such as `user.join, player.*`. */
 export function itemsOf(pattern: string): string[] {
@@ -34,7 +35,7 @@ export function spanOf(pattern: string | undefined): string | undefined {
 /** Whether `type` fits a pattern in which `*` stands for any run of characters, or one of a list. */
 export function fitsEventPattern(pattern: string | undefined, type: string): boolean {
   if (pattern === undefined || pattern === type) return true;
-  return compiled.memo(pattern).some((parts) => fitsItem(parts, type));
+  return compiled.of(pattern, compile).some((parts) => fitsItem(parts, type));
 }
 
 function fitsItem({ head, middle, tail }: Item, type: string): boolean {

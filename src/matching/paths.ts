@@ -1,8 +1,8 @@
-import { LRUCache } from "lru-cache";
 import { UserError } from "../model/errors.js";
 import type { EventView } from "../model/event.js";
 import { isJsonObject, type Json, textOf } from "../model/json.js";
 import type { FieldReader } from "../model/look.js";
+import { Memo } from "../model/memo.js";
 import { type Position, parsePosition } from "../model/position.js";
 import { spend } from "../scheduling/effort.js";
 
@@ -62,15 +62,14 @@ export function barePath(path: string): string {
 }
 
 /** Looks, memories and boards ask every event for the same few paths. */
-const readers = new LRUCache<string, PathReader>({
-  max: 1000,
-  maxSize: 100_000,
-  sizeCalculation: (_, path) => path.length + 1,
-  memoMethod: compilePath,
-});
+const readers = new Memo<PathReader>();
+
+export function fieldOf(event: Readable, path: string): Json | undefined {
+  return readers.of(path, compilePath)(event);
+}
 
 export function fieldReader(event: Readable): FieldReader {
-  return (path) => readers.memo(path)(event);
+  return (path) => fieldOf(event, path);
 }
 
 /** The paths of a payload's plain values, in order, up to `limit`. */

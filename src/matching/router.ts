@@ -1,5 +1,6 @@
 import type { EventView } from "../model/event.js";
 import type { Filter } from "../model/filter.js";
+import { Memo } from "../model/memo.js";
 import type { Route } from "../model/route.js";
 import type { Routing } from "../model/workspace.js";
 import type { Counter } from "./counter.js";
@@ -15,8 +16,7 @@ export interface CompiledRoute {
   selector: Selector;
 }
 
-// Senders choose event types, so what is remembered per type needs a bound.
-const MAX_REMEMBERED = 200;
+const MOST_TYPES = 200;
 
 /** One revision of a workspace's filters and routes, compiled. */
 export class Router {
@@ -27,9 +27,9 @@ export class Router {
   readonly unbound: readonly { filter: Filter; selector: Selector }[];
   readonly #byId: ReadonlyMap<string, CompiledRoute>;
   readonly #byFilter: ReadonlyMap<string | undefined, Route[]>;
-  readonly #candidates = new Map<string, CompiledRoute[]>();
-  readonly #shortlists = new Map<string, Shortlist<CompiledRoute>>();
-  readonly #counters = new Map<string, Counter[]>();
+  readonly #candidates = new Memo<CompiledRoute[]>(MOST_TYPES);
+  readonly #shortlists = new Memo<Shortlist<CompiledRoute>>(MOST_TYPES);
+  readonly #counters = new Memo<Counter[]>(MOST_TYPES);
 
   /** Revisions never change, so each is compiled once. */
   static of(routing: Routing): Router {
@@ -73,7 +73,7 @@ export class Router {
 
   /** The routes that care about this source and type at all. */
   candidates(sourceId: string, type: string): readonly CompiledRoute[] {
-    return remembered(this.#candidates, `${sourceId} ${type}`, () =>
+    return this.#candidates.of(`${sourceId} ${type}`, () =>
       this.routes.filter(
         ({ route, selector }) =>
           (route.sourceId ?? sourceId) === sourceId && !selector.outOfScope(sourceId, type),
@@ -85,12 +85,12 @@ export class Router {
   shortlist(sourceId: string, event: EventView): readonly CompiledRoute[] {
     const make = (): Shortlist<CompiledRoute> =>
       new Shortlist(this.candidates(sourceId, event.type));
-    return remembered(this.#shortlists, `${sourceId} ${event.type}`, make).for(event);
+    return this.#shortlists.of(`${sourceId} ${event.type}`, make).for(event);
   }
 
   /** Every way in which this type is counted. Counts are shared by a workspace's sources. */
   counters(type: string): readonly Counter[] {
-    return remembered(this.#counters, type, () => {
+    return this.#counters.of(type, () => {
       const selectors = new Set([...this.routes, ...this.unbound].map(({ selector }) => selector));
       const counters = [...selectors]
         .filter(
@@ -101,14 +101,4 @@ export class Router {
       return [...new Map(counters.map((counter) => [counter.key, counter])).values()];
     });
   }
-}
-
-function remembered<Value>(memory: Map<string, Value>, key: string, compute: () => Value): Value {
-  let value = memory.get(key);
-  if (value === undefined) {
-    value = compute();
-    if (memory.size >= MAX_REMEMBERED) memory.clear();
-    memory.set(key, value);
-  }
-  return value;
 }

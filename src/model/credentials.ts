@@ -1,4 +1,4 @@
-import { LRUCache } from "lru-cache";
+import { Memo } from "./memo.js";
 
 const NAME =
   /auth(?!or(?!i[sz]))|cookie|signature|hmac|token|secret|passw|passphrase|credential|session|jwt|bearer|(^|[-_])(\w*keys?|sig|sign|pass|pwd|pin|otp)($|[-_])/i;
@@ -8,12 +8,10 @@ const IDENTIFYING =
 /** Proxies repeat the URL and the authorisation in headers of their own. */
 const VALUE = /^(bearer|basic) \S+$|[?&][\w-]*(token|key|secret|password|signature)=/i;
 
-const verdictsOnNames = new LRUCache<string, boolean>({
-  max: 500,
-  memoMethod: (name) => NAME.test(name) && !IDENTIFYING.test(name),
-});
+const verdictsOnNames = new Memo<boolean>();
+const isNameOfOne = (name: string): boolean => NAME.test(name) && !IDENTIFYING.test(name);
 
 /** A guess by a header's name and value. A wrong yes hides a detail, and a wrong no shows a secret. */
 export function isCredential(name: string, value = ""): boolean {
-  return verdictsOnNames.memo(name) || VALUE.test(value);
+  return verdictsOnNames.of(name, isNameOfOne) || VALUE.test(value);
 }

@@ -16,6 +16,8 @@ const MARK = `int:${randomUUID()}:`;
 const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, "g");
 /** An integer of 16 digits or more, where a value starts. */
 const LONG_INTEGER = /-?[1-9]\d{15,}(?![\d.eE])(?!\s*:)/y;
+/** Ids in quotes, which most events have, do not fit this. */
+const MAY_HAVE_LONG_INTEGER = /(?:^|[^"\d])\d{16}/;
 // Bigint conversion is slower than linear, so an absurdly long integer keeps its digits as text.
 const MAX_BIGINT_DIGITS = 1000;
 
@@ -50,7 +52,9 @@ export function tryParseJson(text: string): Json | undefined {
 
 /** Reads JSON that is known to be well-formed. */
 export function parseStoredJson(text: string): Json {
-  return /\d{16}/.test(text) ? parseMarked(text, survey(text).longIntegers) : JSON.parse(text);
+  return MAY_HAVE_LONG_INTEGER.test(text)
+    ? parseMarked(text, survey(text).longIntegers)
+    : JSON.parse(text);
 }
 
 export function stringifyJson(value: unknown, indent?: number): string {

@@ -31,5 +31,6 @@ const LONGEST = 100;
 /** A name or an id, short enough to keep. Undefined for anything else. */
 export function shortText(value: Json | undefined): string | undefined {
   if (value === undefined || typeof value === "object") return undefined;
-  return String(value).slice(0, LONGEST).toWellFormed().replaceAll("\0", "") || undefined;
+  const text = String(value).slice(0, LONGEST).toWellFormed();
+  return (text.includes("\0") ? text.replaceAll("\0", "") : text) || undefined;
 }

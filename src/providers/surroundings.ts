@@ -40,15 +40,28 @@ class EventSurroundings implements Surroundings {
   }
 }
 
+/** An event with its payload, and with what is around it. */
 export function surrounded(
-  event: EventView,
+  event: Omit<EventView, "payload">,
+  payload: Json,
   origin: Origin | undefined,
   lists?: Routing["lists"],
 ): EventView {
   // Field by field, so that all views have one shape: rules read them for every event.
-  const { type, payload, headers, receivedAt, occurredAt, counts, remembered, test } = event;
-  const surroundings = new EventSurroundings(event, origin, lists);
-  return { type, payload, headers, receivedAt, occurredAt, counts, remembered, test, surroundings };
+  const { type, headers, receivedAt, occurredAt, counts, remembered, test } = event;
+  const view: EventView = {
+    type,
+    payload,
+    headers,
+    receivedAt,
+    occurredAt,
+    counts,
+    remembered,
+    test,
+    surroundings: undefined,
+  };
+  view.surroundings = new EventSurroundings(view, origin, lists);
+  return view;
 }
 
 /** The names that `field` knows for a provider's events. */

@@ -1,4 +1,4 @@
-import { fieldReader } from "../../matching/paths.js";
+import { fieldOf } from "../../matching/paths.js";
 import { DAY, SECOND } from "../../model/duration.js";
 import type { EventView } from "../../model/event.js";
 import { type Memory, shortText } from "../memory.js";
@@ -10,10 +10,9 @@ const SERVER = " server";
 
 /** By id, since several players can be called Survivor. */
 function who(event: EventView, ...roles: Role[]): string | null {
-  const read = fieldReader(event);
   for (const part of ["id", "name"] as const) {
     for (const role of roles) {
-      const text = shortText(read(role[part]));
+      const text = shortText(fieldOf(event, role[part]));
       if (text) return text;
     }
   }
@@ -63,7 +62,7 @@ const fight: Memory<FightCue, Fighter> = {
       event.type === "player.damage" ? [who(event, VICTIM), who(event, KILLER)] : [];
     const hit =
       victim && attacker && victim !== attacker
-        ? { victim, attacker, name: shortText(fieldReader(event)(KILLER.name)) ?? "Someone" }
+        ? { victim, attacker, name: shortText(fieldOf(event, KILLER.name)) ?? "Someone" }
         : null;
     return {
       subject: who(event, USER, KILLER, PLAYER, VICTIM),
