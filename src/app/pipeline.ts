@@ -16,7 +16,8 @@ import { Transformer } from "../delivery/transformer.js";
 import { Tunnels } from "../delivery/tunnels.js";
 import { Greetings } from "../intake/greetings.js";
 import { Intake } from "../intake/intake.js";
-import { Recorder } from "../intake/recorder.js";
+import { RecentIds } from "../intake/recent-ids.js";
+import { Recorder, type ShortCuts } from "../intake/recorder.js";
 import { Refusals } from "../intake/refusals.js";
 import { messageOf } from "../model/errors.js";
 import { repeat } from "../scheduling/repeat.js";
@@ -63,7 +64,18 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const { journal, shortLived, sharing } = storage;
   const { log } = terminal;
 
-  const recorder = new Recorder(tenancy, journal, settings.WORKSPACE_QUOTA);
+  const revisions = new PastRevisions(tenancy, journal);
+  const room = new Room();
+  const composer = new Composer(journal, revisions, room);
+  const idle = sharing ? undefined : new IdleLanes(tenancy, composer);
+  const shortCuts: ShortCuts = idle
+    ? {
+        recentIds: await RecentIds.load(journal),
+        rider: ({ lanes }, { event, deliveries, slice }) =>
+          idle.seal(lanes, event, deliveries, slice.router),
+      }
+    : {};
+  const recorder = new Recorder(tenancy, journal, settings.WORKSPACE_QUOTA, shortCuts);
   const greetings = new Greetings(shortLived);
   const intake = new Intake(recorder, greetings);
   catalog.on("changed", (now, before) => {
@@ -77,17 +89,9 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
       );
   });
 
-  const revisions = new PastRevisions(tenancy, journal);
-  const room = new Room();
-  const composer = new Composer(journal, revisions, room);
-  // What fails here fails again in its lane, which knows what to do about it.
-  recorder.on("lull", ({ event, deliveries, slice }) =>
-    composer.prepare(event, deliveries, slice.router).catch(() => {}),
-  );
   const follower = new Follower(tenancy, journal, revisions);
   const posters = createPosters(settings, sharing);
   const tunnels = new Tunnels(tenancy, sharing && shortLived);
-  const idle = sharing ? undefined : new IdleLanes();
   const courier = new Courier({
     directory: tenancy,
     journal,
@@ -121,11 +125,11 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const agentsLanes = sharing ? new LocalLanes(courier, log) : lanes;
   tunnels.on("ready", (lane) => agentsLanes.nudge(lane, "fix"));
   tunnels.on("poll", (lane) => agentsLanes.wake(lane));
-  keepLanesAwake({ catalog, journal, recorder, follower, lanes, idle, log });
+  keepLanesAwake({ catalog, journal, recorder, follower, lanes, log });
   await nudgeWaitingLanes({ journal, lanes }, "hope");
 
   const overheard = new Overheard();
-  if (!sharing) recorder.on("committed", (workspace, events) => overheard.hear(workspace, events));
+  if (!sharing) recorder.on("committed", (entries) => overheard.hear(entries));
   const boards = new BoardKeeper({ journal, room, overheard }, showing(posters, terminal.print));
   const choreParts = { settings, tenancy, journal, shortLived, lanes, boards };
   const stops = [
@@ -136,6 +140,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
       if (agentsLanes !== lanes) await agentsLanes.stop();
     },
     () => recorder.catchUp.stop(),
+    () => shortCuts.recentIds?.stop(),
   ];
   return {
     intake,

@@ -2,7 +2,6 @@ import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
 import { ban } from "../delivery/discord-ban.js";
 import { bindingsOf, type Follower } from "../delivery/follower.js";
-import type { IdleLanes } from "../delivery/idle-lanes.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Nudge } from "../delivery/nudge.js";
 import type { Recorder } from "../intake/recorder.js";
@@ -17,18 +16,14 @@ export interface WakingParts {
   recorder: Recorder;
   follower: Follower;
   lanes: Lanes;
-  idle: IdleLanes | undefined;
   log: Logger;
 }
 
 /** Wakes each lane that has something to do, from now on. */
 export function keepLanesAwake(parts: WakingParts): void {
-  const { catalog, recorder, follower, lanes, idle } = parts;
-  recorder.on("lone", ({ event, deliveries }) => {
-    for (const lane of idle?.offer(event, deliveries) ?? []) lanes.wake(lane);
-  });
-  recorder.on("recorded", (_slice, fresh) => {
-    for (const { deliveries } of fresh) for (const delivery of deliveries) lanes.wake(delivery);
+  const { catalog, recorder, follower, lanes } = parts;
+  recorder.on("committed", (entries) => {
+    for (const { deliveries } of entries) for (const delivery of deliveries) lanes.wake(delivery);
   });
   follower.on("moved", (lane) => lanes.wake(lane));
   ban.on("lifted", () => nudgeInBackground(parts, "fix"));

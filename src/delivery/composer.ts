@@ -91,8 +91,7 @@ export class Composer {
   ): Promise<void> {
     for (const delivery of deliveries.slice(0, PREPARED_PER_EVENT)) {
       const target = typeOf(router, delivery.destinationId);
-      const isPlain = !delivery.delayMs && delivery.transform !== "due";
-      if (target && isPlain && !takesPayload(target)) await this.#render(delivery, event, target);
+      if (target && !takesPayload(target)) await this.#render(delivery, event, target);
     }
   }
 

@@ -79,7 +79,7 @@ export class Courier extends EventEmitter<{
 
   async #step(lane: LaneKey, given: Nudge | undefined): Promise<NextStep> {
     const { directory, journal, follower, idle } = this.#parts;
-    const known = idle?.take(lane);
+    const handed = idle?.take(lane);
     const nudge = strongerOf(given, this.#putOff.get(lane.destinationId));
     this.#putOff.delete(lane.destinationId);
     await this.#unrecorded.get(lane.destinationId)?.();
@@ -87,7 +87,7 @@ export class Courier extends EventEmitter<{
 
     const destination = await this.#destinationOf(lane);
     const { lanes } = journal.of(lane.workspaceId);
-    let state = known?.state ?? (await lanes.load(lane));
+    let state = handed?.state ?? (await lanes.load(lane));
     const isSwept = await follower.sweep(lane, state);
     if (isSwept) state = await lanes.load(lane);
     if (!destination) return void (await this.#write(lane, ({ lanes }) => lanes.remove(lane)));
@@ -101,14 +101,16 @@ export class Courier extends EventEmitter<{
       if (nudge) this.#putOff.set(lane.destinationId, nudge);
       return { at, firm: true };
     }
-    if (state.parcel)
-      return this.#attempt(lane, destination, { ...state, parcel: state.parcel }, nudge);
+    const begun = await this.#begun(lane, destination, state, handed?.delivery);
+    if (begun) return this.#attempt(lane, destination, { ...state, parcel: begun }, nudge);
 
-    const parcel = await this.#pack(lane, destination, state, isSwept ? undefined : known?.due);
+    const parcel = await this.#pack(lane, destination, state);
     if (!parcel) {
       const { oldestDueAt } = await lanes.waiting(lane);
       if (oldestDueAt !== undefined) return { at: oldestDueAt, firm: false };
-      return void idle?.note(lane, state);
+      // A parcel that is sealed for an agent who has left could no longer follow its filter.
+      if (!sender.isReachable) idle?.note(lane, state);
+      return undefined;
     }
     // Contents and nonce go to disk first: after a crash the very same request is repeated.
     const { version, ...sealed } = {
@@ -116,11 +118,7 @@ export class Courier extends EventEmitter<{
       split: undefined,
       parcel: { ...parcel, ...state.split },
     };
-    const isOurs = await this.#write(lane, ({ lanes }) =>
-      known
-        ? lanes.save(lane, version + 1, sealed).then(() => true)
-        : lanes.advance(lane, version, sealed),
-    );
+    const isOurs = await this.#write(lane, ({ lanes }) => lanes.advance(lane, version, sealed));
     return isOurs
       ? this.#attempt(lane, destination, { ...sealed, version: version + 1 }, nudge)
       : AT_ONCE;
@@ -172,26 +170,39 @@ export class Courier extends EventEmitter<{
     return { at: readyAt(next.state, undefined, destination), firm: true };
   }
 
+  /** The lane's sealed parcel. One that was sealed with its event is rendered now, which is pure. */
+  async #begun(
+    { workspaceId }: LaneKey,
+    destination: Destination,
+    state: LaneState,
+    handed: StoredDelivery | undefined,
+  ): Promise<Parcel | undefined> {
+    const { senders, journal, composer } = this.#parts;
+    const { parcel } = state;
+    const sender: Sender = senders[destination.type];
+    const packing = sender.packingFor?.(destination, state);
+    if (!parcel || parcel.body !== undefined || !packing) return parcel;
+    const [id = ""] = parcel.deliveryIds;
+    const delivery = handed ?? (await journal.of(workspaceId).deliveries.find(workspaceId, id));
+    const packed = delivery && (await packParcel(composer, [delivery], destination.type, packing));
+    return packed && { ...parcel, body: packed.body };
+  }
+
   async #pack(
     lane: LaneKey,
     destination: Destination,
     state: LaneState,
-    known: StoredDelivery[] | undefined,
   ): Promise<Parcel | undefined> {
     const [{ type }, { suspects }] = [destination, state];
     const sender: Sender = this.#parts.senders[type];
     const packing = sender.packingFor?.(destination, state);
     const limit = suspects ? Math.ceil(suspects / 2) : (packing?.lookAhead ?? 1);
-    const [first, ...rest] = await this.#ready(lane, limit, known);
+    const [first, ...rest] = await this.#ready(lane, limit);
     return first && packParcel(this.#parts.composer, [first, ...rest], type, packing);
   }
 
   /** The head of the lane, up to the first delivery whose transform is still to run. */
-  async #ready(
-    lane: LaneKey,
-    limit: number,
-    known: StoredDelivery[] | undefined,
-  ): Promise<StoredDelivery[]> {
+  async #ready(lane: LaneKey, limit: number): Promise<StoredDelivery[]> {
     const { directory, journal, follower, transformer } = this.#parts;
     const take = (): Promise<StoredDelivery[]> =>
       this.#takers.use(lane.workspaceId, async () => {
@@ -199,7 +210,7 @@ export class Courier extends EventEmitter<{
         return journal.of(lane.workspaceId).deliveries.due(lane, Date.now(), limit);
       });
     const isUnready = ({ transform }: StoredDelivery): boolean => transform === "due";
-    let due = known?.slice(0, limit) ?? (await take());
+    let due = await take();
     // A request that was under way during a change has made deliveries that the sweep did not see.
     if (await follower.follow(lane, due)) return [];
     if (due.some(isUnready)) {

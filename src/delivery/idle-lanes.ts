@@ -1,46 +1,90 @@
+import type { Router } from "../matching/router.js";
 import type { Delivery, LaneKey, StoredDelivery, VersionedLaneState } from "../model/delivery.js";
 import type { StoredEvent } from "../model/event.js";
+import type { Directory } from "../model/workspace.js";
+import type { LaneTable } from "../storage/lane-table.js";
+import type { Composer } from "./composer.js";
+import { parcelOf } from "./packer.js";
 
-interface Idle {
+/** What a lane need not read back: where it stands, and the one delivery in its parcel. */
+export interface Handed {
   state: VersionedLaneState;
-  since: number;
-  /** All that waits in it now. */
-  due?: StoredDelivery[];
+  delivery: StoredDelivery;
 }
 
 /**
- * The lanes in which nothing waited at their last step. Such a lane need not read back what intake has
- * just written. That holds only where one process does all the writing.
+ * The lanes in which nothing waited at their last step. A lone event's parcel for such a lane is sealed
+ * in the event's own commit, which spares a sync. It needs one process to do all the writing, and
+ * every commit to wake its lanes before the next begins.
  */
 export class IdleLanes {
-  readonly #lanes = new Map<string, Idle>();
+  readonly #directory: Directory;
+  readonly #composer: Composer;
+  readonly #idle = new Map<string, VersionedLaneState>();
+  readonly #handed = new Map<string, Handed>();
 
-  note({ destinationId }: LaneKey, state: VersionedLaneState): void {
-    this.#lanes.set(destinationId, { state, since: Date.now() });
+  constructor(directory: Directory, composer: Composer) {
+    this.#directory = directory;
+    this.#composer = composer;
   }
 
-  /** For an event that was committed alone. Returns the lanes that took it, which must be woken at once. */
-  offer(event: StoredEvent, deliveries: readonly Delivery[]): LaneKey[] {
+  note({ destinationId }: LaneKey, state: VersionedLaneState): void {
+    if (!state.split) this.#idle.set(destinationId, state);
+  }
+
+  /** Within the event's commit. If it seals any, it returns what to call once that is on disk. */
+  async seal(
+    table: LaneTable,
+    event: StoredEvent,
+    deliveries: readonly Delivery[],
+    router: Router,
+  ): Promise<(() => void) | undefined> {
+    // After a change, its lanes must first see whether it still belongs there.
+    const isCurrent = this.#directory.workspace(event.workspaceId).revision === event.revision;
     const head = { bytes: Buffer.byteLength(event.json), ...event };
-    for (const delivery of deliveries) {
-      const idle = this.#lanes.get(delivery.destinationId);
+    const sealed: [idle: VersionedLaneState, handed: Handed][] = [];
+    for (const delivery of isCurrent ? plainOnes(deliveries) : []) {
+      const idle = this.#idle.get(delivery.destinationId);
       if (!idle) continue;
-      // The lane may have seen an earlier one already.
-      if (delivery.dueAt > Date.now() || event.receivedAt <= idle.since)
-        this.#lanes.delete(delivery.destinationId);
-      else
-        idle.due = [
-          ...(idle.due ?? []),
-          { event: head, keptBytes: 0, posted: undefined, ...delivery },
-        ];
+      const { version, ...state } = { ...idle, parcel: parcelOf([delivery], undefined) };
+      await table.save(delivery, version + 1, state);
+      sealed.push([
+        idle,
+        {
+          state: { version: version + 1, ...state },
+          delivery: { event: head, keptBytes: 0, posted: undefined, ...delivery },
+        },
+      ]);
     }
-    return deliveries.filter(({ destinationId }) => this.#lanes.has(destinationId));
+    if (sealed.length === 0) return undefined;
+    // While the disk syncs. What fails here fails again in its lane, which knows what to do about it.
+    const early = sealed.map(([, { delivery }]) => delivery);
+    setImmediate(() => this.#composer.prepare(event, early, router).catch(() => {}));
+
+    return () => {
+      for (const [idle, handed] of sealed) {
+        const { destinationId } = handed.delivery;
+        // A step that began meanwhile may have found the parcel in the journal.
+        if (this.#idle.get(destinationId) === idle) this.#handed.set(destinationId, handed);
+      }
+    };
   }
 
   /** Every step asks, so that nothing known outlives one. */
-  take({ destinationId }: LaneKey): Idle | undefined {
-    const idle = this.#lanes.get(destinationId);
-    this.#lanes.delete(destinationId);
-    return idle?.due && idle;
+  take({ destinationId }: LaneKey): Handed | undefined {
+    const handed = this.#handed.get(destinationId);
+    this.#idle.delete(destinationId);
+    this.#handed.delete(destinationId);
+    return handed;
   }
+}
+
+/** Those that can go at once, and that their lane would not pack with another. */
+function plainOnes(deliveries: readonly Delivery[]): Delivery[] {
+  const perLane = new Map<string, number>();
+  for (const { destinationId: id } of deliveries) perLane.set(id, (perLane.get(id) ?? 0) + 1);
+  return deliveries.filter(
+    ({ destinationId, delayMs, transform }) =>
+      perLane.get(destinationId) === 1 && !delayMs && transform !== "due",
+  );
 }

@@ -1,6 +1,6 @@
 import { randomBytes } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import type { Parcel, StoredDelivery } from "../model/delivery.js";
+import type { Delivery, Parcel, StoredDelivery } from "../model/delivery.js";
 import type { DestinationType } from "../model/destination.js";
 import { alsoPinging } from "../model/message.js";
 import { inTurn } from "../scheduling/main-thread.js";
@@ -49,7 +49,7 @@ export async function packParcel(
   });
 }
 
-function parcelOf(deliveries: readonly StoredDelivery[], body: string | undefined): Parcel {
+export function parcelOf(deliveries: readonly Delivery[], body: string | undefined): Parcel {
   return {
     nonce: randomBytes(12).toString("hex"),
     body,

@@ -6,7 +6,8 @@ import type { Stamp } from "../scheduling/clock-watch.js";
 import { dropRetold } from "../storage/drop-retold.js";
 import { dropSeen } from "../storage/drop-seen.js";
 import type { Tables } from "../storage/journal.js";
-import type { Part, PartUse } from "../storage/shared-parts.js";
+import type { SeenIds } from "../storage/seen-ids.js";
+import type { PartUse } from "../storage/shared-parts.js";
 import type { Committed } from "./committed.js";
 import { coolDown } from "./cool-down.js";
 import { Counts } from "./count.js";
@@ -19,6 +20,7 @@ export async function commit(
   slices: readonly Slice[],
   stamp: Stamp,
   rememberer: Rememberer,
+  claims: Pick<SeenIds, "claim"> = tables.seen,
 ): Promise<Committed> {
   const { now } = stamp;
   const counts = new Counts(tables, now);
@@ -27,9 +29,9 @@ export async function commit(
 
   // All look-ups go out together, and all changes go with the commit.
   const [unknown, recalled, storedParts, usage] = await Promise.all([
-    dropSeen(tables.seen, ready, now),
+    dropSeen(claims, ready, now),
     rememberer.prepare(tables, ready, now),
-    tables.shared.stored(usesOf(ready.map((slice) => ({ slice, event: { id: "" } })))),
+    tables.shared.stored(ready.flatMap(partsOf)),
     tables.usage.bytesOf(ready.map(({ workspaceId }) => workspaceId)),
   ]);
   const unseen = await dropRetold(tables.seen, unknown, now);
@@ -55,7 +57,7 @@ export async function commit(
     const behind = unready.get(slice);
     return behind ? { behind } : { fresh: fresh[next++] ?? [] };
   });
-  return { results, usage };
+  return { results, entries, usage };
 }
 
 function enter(
@@ -115,22 +117,20 @@ async function store(
   for (const [index, { workspaceId }] of deliveries.entries())
     add(workspaceId, deliveryBytes[index]);
 
-  for (const [workspaceId, bytes] of await tables.shared.keep(usesOf(entries), storedParts))
+  const uses = entries.flatMap(({ slice, event }) =>
+    partsOf(slice).map((each) => ({ eventId: event.id, ...each })),
+  );
+  for (const [workspaceId, bytes] of await tables.shared.keep(uses, storedParts))
     add(workspaceId, bytes);
   await tables.usage.add(added);
   return added;
 }
 
-/** The first and the last use of each part, which is all that its span needs. */
-function usesOf(entries: readonly { slice: Slice; event: { id: string } }[]): PartUse[] {
-  const uses = new Map<Part, [first: PartUse, last: PartUse]>();
-  for (const { slice, event } of entries) {
-    for (const part of [slice.revision, slice.splitHeaders.shared]) {
-      const use = { workspaceId: slice.workspaceId, eventId: event.id, part };
-      uses.set(part, [uses.get(part)?.[0] ?? use, use]);
-    }
-  }
-  return [...uses.values()].flat();
+function partsOf({ workspaceId, revision, splitHeaders }: Slice): Omit<PartUse, "eventId">[] {
+  return [
+    { workspaceId, part: revision },
+    { workspaceId, part: splitHeaders.shared },
+  ];
 }
 
 function watchedSources(slices: readonly Slice[]): string[] {

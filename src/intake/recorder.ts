@@ -4,7 +4,6 @@ import { jobs, refusingSlowRules } from "../deciding/jobs.js";
 import { revisionOf, routerOf } from "../deciding/revision.js";
 import { sealedRevisionOf } from "../deciding/sealed-revision.js";
 import { UserError } from "../model/errors.js";
-import type { StoredEvent } from "../model/event.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { ClockWatch } from "../scheduling/clock-watch.js";
@@ -15,8 +14,9 @@ import type { Journal } from "../storage/journal.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { CatchUp } from "./catch-up.js";
 import { commit } from "./commit.js";
-import { type Committed, eventsByWorkspace, loneEntryOf } from "./committed.js";
+import { type Committed, loneEntryOf, type Rider } from "./committed.js";
 import { Quota } from "./quota.js";
+import type { RecentIds } from "./recent-ids.js";
 import { Rememberer } from "./remember.js";
 import {
   type Arrival,
@@ -42,15 +42,17 @@ export interface Receipt {
   first: Recorded | undefined;
 }
 
+/** For where one process takes all events. */
+export interface ShortCuts {
+  recentIds?: RecentIds;
+  rider?: Rider;
+}
+
 /** Takes events from "verified" to "on disk with their deliveries", many requests at a time. */
 export class Recorder extends EventEmitter<{
   recorded: [slice: Slice, fresh: Recorded[]];
-  /** A small event is on its way to disk, all alone, and the main thread has nothing to do meanwhile. */
-  lull: [entry: Entry];
-  /** It is on disk, and is about to be `recorded`. */
-  lone: [entry: Entry];
-  /** All that one commit stored for a workspace, in the order of their ids. */
-  committed: [workspace: Workspace, events: StoredEvent[]];
+  /** All that one commit stored, in the order of their ids, before the next commit begins. */
+  committed: [entries: Entry[]];
 }> {
   readonly clock = new ClockWatch();
   readonly catchUp: CatchUp;
@@ -58,6 +60,7 @@ export class Recorder extends EventEmitter<{
   readonly #journal: Journal;
   readonly #backlog: Backlog;
   readonly #quota: Quota;
+  readonly #shortCuts: ShortCuts;
   readonly #rememberer = new Rememberer();
   readonly #largeRequests = new Turns();
   readonly #commits = new GroupCommit(
@@ -66,8 +69,9 @@ export class Recorder extends EventEmitter<{
     0.75 * SLICE_WEIGHT,
   );
 
-  constructor(directory: Directory, journal: Journal, quota: number) {
+  constructor(directory: Directory, journal: Journal, quota: number, shortCuts: ShortCuts = {}) {
     super();
+    this.#shortCuts = shortCuts;
     this.#directory = directory;
     this.#journal = journal;
     this.#backlog = new Backlog((id) => journal.reportsOf(id).lanes.countPending(id));
@@ -140,22 +144,24 @@ export class Recorder extends EventEmitter<{
 
   async #commit(slices: readonly Slice[]): Promise<Committed["results"]> {
     const locks = [...new Set(slices.map(({ workspaceId }) => workspaceId))];
-    const committed = await this.#journal.write("intake", locks, async (tables, clock) => {
-      const committed = await commit(tables, slices, this.clock.stamp(clock), this.#rememberer);
-      const lone = loneEntryOf(committed);
-      if (lone) setImmediate(() => this.emit("lull", lone));
-      return committed;
-    });
-    for (const [workspaceId, bytes] of committed.usage) this.#quota.noteStored(workspaceId, bytes);
-    for (const [workspace, events] of eventsByWorkspace(committed))
-      this.emit("committed", workspace, events);
-    const lone = loneEntryOf(committed);
-    if (lone) {
-      this.emit("lone", lone);
-      // Its lanes seal their parcels first, so that the answer goes out while the disk syncs those.
-      await nextTurn();
-    }
-    return committed.results;
+    const { recentIds, rider } = this.#shortCuts;
+    const { results, entries, usage, claims, afterwards } = await this.#journal.write(
+      "intake",
+      locks,
+      async (tables, clock) => {
+        const [stamp, claims] = [this.clock.stamp(clock), recentIds?.claimsIn(tables)];
+        const committed = await commit(tables, slices, stamp, this.#rememberer, claims);
+        const lone = loneEntryOf(committed);
+        return { claims, afterwards: lone && (await rider?.(tables, lone)), ...committed };
+      },
+    );
+    for (const [workspaceId, bytes] of usage) this.#quota.noteStored(workspaceId, bytes);
+    claims?.confirm();
+    afterwards?.();
+    this.emit("committed", entries);
+    // Its lanes' requests go out before the answer. The HTTP client writes one in the turn after.
+    if (afterwards) await nextTurn().then(() => nextTurn());
+    return results;
   }
 }
 
@@ -171,6 +177,7 @@ async function sightAll(
     const sighting = await jobs
       .sight(workspace.id, revision, source.id, view)
       .catch(refusingSlowRules);
+    // A key after a spread would make V8 build a new shape each time.
     sighted.push({ sighting, ...event });
     bindings += sighting.bindings;
     deliveries += sighting.deliveries;

@@ -79,12 +79,14 @@ export function weightOfSlice({ events }: Slice): number {
   return 1 + sumOf(events, weightOf);
 }
 
+export const RESUMING_MARK = "~";
+
 /**
  * Gives ids to the events that have none, and returns how those start. A request that broke off
  * between two commits and is sent again then goes on where it was.
  */
 export function makeResumable(events: readonly Sighted[]): string {
-  const start = `~${hash("sha1", events.map(({ type, json }) => type + json).join("\n"))}.`;
+  const start = `${RESUMING_MARK}${hash("sha1", events.map(({ type, json }) => type + json).join("\n"))}.`;
   for (const [index, event] of events.entries()) event.deliveryId ||= start + index;
   return start;
 }

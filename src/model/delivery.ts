@@ -92,7 +92,7 @@ export function routeIdsOf({ routeId, alsoFor }: Pick<Delivery, "routeId" | "als
 /** One request to a destination. It is on disk before its first attempt, so a retry is the same. */
 export interface Parcel {
   nonce: string;
-  /** Absent where the body is just its one delivery's payload, which is stored already. */
+  /** Absent where it follows from its one delivery: a payload, or a message that is yet to be rendered. */
   body?: string | undefined;
   deliveryIds: string[];
   dueAt: number;

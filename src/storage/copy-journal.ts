@@ -9,6 +9,7 @@ export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
   deliveries: ["id"],
   lanes: ["destination_id"],
   seen: ["key"],
+  seen_log: ["id"],
   shared: ["workspace", "key"],
   spans: ["workspace", "key"],
   usage: ["workspace"],

@@ -7,7 +7,7 @@ interface Batch {
 
 /** Records the events' delivery ids, and leaves out the events whose id was known. */
 export async function dropSeen<Each extends Batch>(
-  seen: SeenIds,
+  seen: Pick<SeenIds, "claim">,
   batches: readonly Each[],
   now: number,
 ): Promise<Each[]> {

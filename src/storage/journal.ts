@@ -13,6 +13,7 @@ import { NoticeStates } from "./notice-states.js";
 import { Outbox } from "./outbox.js";
 import { RefusalLog } from "./refusal-log.js";
 import { SeenIds } from "./seen-ids.js";
+import { SeenLog } from "./seen-log.js";
 import { SharedParts } from "./shared-parts.js";
 import { Tallies } from "./tallies.js";
 import { UsageTable } from "./usage.js";
@@ -29,6 +30,7 @@ export class Tables {
   readonly deliveries: Outbox;
   readonly lanes: LaneTable;
   readonly seen: SeenIds;
+  readonly seenLog: SeenLog;
   readonly shared: SharedParts;
   readonly usage: UsageTable;
   readonly tallies: Tallies;
@@ -46,6 +48,7 @@ export class Tables {
     this.deliveries = new Outbox(sql);
     this.lanes = new LaneTable(sql);
     this.seen = new SeenIds(sql);
+    this.seenLog = new SeenLog(sql);
     this.shared = new SharedParts(sql);
     this.usage = new UsageTable(sql);
     this.tallies = new Tallies(sql);

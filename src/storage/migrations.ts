@@ -4,6 +4,7 @@ import { createFormat1 } from "./formats/format-1.js";
 import { upgradeToFormat2 } from "./formats/format-2.js";
 import { upgradeToFormat3 } from "./formats/format-3.js";
 import { upgradeToFormat4 } from "./formats/format-4.js";
+import { upgradeToFormat5 } from "./formats/format-5.js";
 import type { Upgrade } from "./formats/upgrade.js";
 
 /** Entry n takes the journal from format n to n + 1. A released entry never changes. */
@@ -12,6 +13,7 @@ const MIGRATIONS: readonly ((sql: Sql, upgrade: Upgrade) => Promise<void>)[] = [
   upgradeToFormat2,
   upgradeToFormat3,
   upgradeToFormat4,
+  upgradeToFormat5,
 ];
 
 export const JOURNAL_FORMAT = MIGRATIONS.length;

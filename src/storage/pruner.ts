@@ -4,6 +4,7 @@ import { sumOf } from "../scheduling/chunks.js";
 import type { Clause } from "./database.js";
 import { drain, ROWS_PER_WRITE, removing } from "./drain.js";
 import { removeEvents } from "./event-removal.js";
+import { foldSeenIds } from "./fold-seen.js";
 import { INSTALLATION, type Journal, type Tables } from "./journal.js";
 import { bytesOfMemory, workspaceOfMemory } from "./memories.js";
 
@@ -50,6 +51,7 @@ export class Pruner {
 
     // An index by age would slow every event down, so these two are swept a stretch at a time.
     await this.#forget(signal, now);
+    await foldSeenIds(this.#journal);
     const seenCutoff = Math.min(cutoff, now - KEEP_SEEN_IDS);
     for (let writes = 0; writes < STRETCHES_PER_RUN && !signal.aborted; writes += 1) {
       this.#seenCursor = await this.#journal.write(INSTALLATION, [], ({ seen }) =>

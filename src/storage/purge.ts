@@ -1,5 +1,6 @@
 import { drain, ROWS_PER_WRITE, removing } from "./drain.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
+import { foldSeenIds } from "./fold-seen.js";
 import type { Journal, Tables } from "./journal.js";
 import { distinctIn } from "./stretches.js";
 
@@ -13,6 +14,7 @@ export async function purge(
   const heard = await distinctIn(sql, "events", "source_id", ["workspace = ?", [workspaceId]]);
   const removeAll = (removeSome: (tables: Tables) => Promise<number>): Promise<void> =>
     drain(journal, workspaceId, removing(removeSome));
+  await foldSeenIds(journal);
   // Imported history is remembered under the workspace's own id.
   for (const sourceId of new Set([...sourceIds, ...heard, workspaceId]))
     await removeAll(({ seen }) => seen.forget(sourceId, "", ROWS_PER_WRITE));

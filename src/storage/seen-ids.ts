@@ -26,13 +26,18 @@ export class SeenIds {
 
   /** Records the keys, and returns those that were not known before. It needs their workspace's lock. */
   async claim(keys: readonly string[], at: number): Promise<Set<string>> {
-    const unseen = new Set(keys);
-    const known = await inBatches([...unseen], (some) =>
-      lookUp(this.#sql, ["key", "''", "0"], `seen WHERE key IN (${placeholders(some)})`, some),
-    );
-    for (const { key } of known) unseen.delete(key);
+    const unseen = await this.unknown(keys);
     await this.add([...unseen], at);
     return unseen;
+  }
+
+  async unknown(keys: readonly string[]): Promise<Set<string>> {
+    const unknown = new Set(keys);
+    const known = await inBatches([...unknown], (some) =>
+      lookUp(this.#sql, ["key", "''", "0"], `seen WHERE key IN (${placeholders(some)})`, some),
+    );
+    for (const { key } of known) unknown.delete(key);
+    return unknown;
   }
 
   add(keys: readonly string[], at: number): Promise<void> {

@@ -37,3 +37,37 @@ test("a kill that finds its lane idle looks like one that had to wait across a r
   expect(idle?.description).toBe("Bo at 250 m, streak 2, player.kill");
   expect(waited).toEqual({ ...idle, description: "Bo at 250 m, streak 3, player.kill" });
 });
+
+test.each(["hang-before", "hang-after"] as const)(
+  "a kill that found its lane idle is posted once, by itself, after a crash in a request: %s",
+  async (fault) => {
+    const bot = await startBot();
+    const { channel, send } = await newFeed(bot);
+    const posts = () =>
+      bot.discord.requests.filter(({ path }) => path.endsWith("/messages")).length;
+    await send("player.kill", kill({ victim: "v0" }));
+    await channel.waitForMessages(1);
+    await sleep(300);
+
+    bot.discord.inject(fault, { channel });
+    await send("player.kill", kill({ victim: "v1" }));
+    await expect.poll(posts).toBe(2);
+    for (const victim of ["v2", "v3"]) await send("player.kill", kill({ victim }));
+    await bot.relay.restart("SIGKILL");
+    await expect.poll(() => victimsIn(channel)).toEqual(range(4));
+    expect(channel.messages.map(({ embeds }) => embeds.length)).toEqual([1, 1, 2]);
+  },
+);
+
+test("kills that come together are not overtaken by one that comes alone just after", async () => {
+  const { channel, send } = await newFeed(await startBot());
+  for (const round of range(25)) {
+    const pair = [0, 1].map((n) => send("player.kill", kill({ victim: `v${3 * round + n}` })));
+    await Promise.all(pair);
+    await send("player.kill", kill({ victim: `v${3 * round + 2}` }));
+    await expect.poll(() => victimsIn(channel).length, { interval: 20 }).toBe(3 * round + 3);
+  }
+  expect(victimsIn(channel).filter((_, place) => place % 3 === 2)).toEqual(
+    range(25).map((round) => 3 * round + 2),
+  );
+});

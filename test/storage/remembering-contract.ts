@@ -118,7 +118,7 @@ export function rememberingContract(open: () => Promise<Storage>): void {
     };
 
     await fight(700);
-    recorder.on("committed", (workspace, events) => overheard.hear(workspace, events));
+    recorder.on("committed", (entries) => overheard.hear(entries));
     await fight(700);
     await expectExact();
     await Promise.all([fight(1000), turn()]);

@@ -306,7 +306,7 @@ describe.skipIf(!hasPostgres && !process.env.CI)("on PostgreSQL", () => {
 
     channel.allow("SendMessages");
     await new Installation({ ...bot.relay.env, ...env }).start();
-    for (const n of [599, 600]) await send("player.kill", kill(), { id: `id${n}` });
+    for (const n of range(601)) await send("player.kill", kill(), { id: `id${n}` });
     await expect.poll(() => victimsIn(channel)).toEqual(range(601, 1));
   });
 });

@@ -21,8 +21,8 @@ export class SqliteDatabase implements Database {
       checkFormat(await readFormat(writer), file);
       await writer.query("PRAGMA journal_mode = WAL");
       await writer.query("PRAGMA synchronous = FULL");
-      // Delivery ids are random, so each dirties a page. Rarer checkpoints write such pages once.
-      await writer.query("PRAGMA wal_autocheckpoint = 4000");
+      // Rarer checkpoints write busy pages less often, but everybody waits for one.
+      await writer.query("PRAGMA wal_autocheckpoint = 2000");
       await writer.query("PRAGMA journal_size_limit = 20000000");
       await writer.query("PRAGMA cache_size = -4000");
       // Else a statement that changes over 16 pages writes their old contents to a file first.
