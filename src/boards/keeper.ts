@@ -16,8 +16,12 @@ const COUNTING_MS = 4 * SECOND;
 /** A commit that began before a round's end is on disk by then. */
 const SETTLING_MS = SECOND;
 
-/** After a turn that touched many standings, more events gather, so that each is written less often. */
-const REST = { msPerStanding: 1, atMost: 12 * SECOND };
+/**
+ * After a turn that touched many standings, more events gather, so that each is written less often.
+ * Many boards rest less, since they also wait for each other's edits.
+ */
+const REST = { msPerStanding: 1, ofFew: 12 * SECOND, ofMany: 6 * SECOND };
+const FEW_BOARDS = 4;
 
 type Round = Counting & { end: number; hasEnded: boolean };
 
@@ -95,7 +99,8 @@ export class BoardKeeper {
     }
     const isTime = (): boolean => performance.now() < startedAt + COUNTING_MS && !signal.aborted;
     const touched = await count(this.#shelves, workspace, rounds, isTime);
-    const rest = Math.min(REST.atMost, touched * REST.msPerStanding);
+    const longest = rounds.length <= FEW_BOARDS ? REST.ofFew : REST.ofMany;
+    const rest = Math.min(longest, touched * REST.msPerStanding);
     this.#restingUntil.set(workspace.id, performance.now() + rest);
   }
 
