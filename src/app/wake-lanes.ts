@@ -61,9 +61,8 @@ export function nudgePausedChannels(
         destinations.flatMap(({ id, type }) => (type === "channel" ? id : [])),
       );
       if (channels.size === 0) continue;
-      for (const { destinationId, trouble } of await journal
-        .reportsOf(INSTALLATION)
-        .lanes.troubles(workspaceId)) {
+      const troubles = await journal.reportsOf(INSTALLATION).lanes.troubles(workspaceId);
+      for (const { destinationId, trouble } of troubles) {
         if (channels.has(destinationId) && trouble.kind !== "retrying")
           lanes.nudge({ workspaceId, destinationId }, "hope");
       }

@@ -39,16 +39,17 @@ export class Overheard {
   hear(entries: readonly { slice: { workspace: Workspace }; event: StoredEvent }[]): void {
     const heard = new Map<Workspace, StoredEvent[]>();
     for (const { slice, event } of entries) {
-      const { workspace } = slice;
-      if (workspace.boards.length === 0) this.#ears.delete(workspace.id);
-      else if (!heard.get(workspace)?.push(event)) heard.set(workspace, [event]);
+      const events = heard.get(slice.workspace);
+      if (events) events.push(event);
+      else heard.set(slice.workspace, [event]);
     }
     for (const [workspace, events] of heard) this.#hear(workspace, events);
   }
 
   #hear(workspace: Workspace, events: readonly StoredEvent[]): void {
     const [first, last] = [events[0], events.at(-1)];
-    if (!first || !last) return;
+    if (workspace.boards.length === 0) this.#ears.delete(workspace.id);
+    if (workspace.boards.length === 0 || !first || !last) return;
     const ear = this.#earOf(workspace);
     const length = sumOf(events, ({ json }) => json.length);
     const isFull =

@@ -9,7 +9,6 @@ import { basicAuth, type HttpPost, type HttpPoster } from "./http-poster.js";
 import type { Payload, Payloads } from "./payloads.js";
 import type { Sender } from "./sender.js";
 
-/** Writing this much to a socket takes well under a millisecond. */
 const PIECE_BYTES = 256 * KB;
 
 interface Request extends Pick<DestinationOf<"http">, "method"> {

@@ -47,7 +47,7 @@ export class RecentIds {
       },
       confirm: () => {
         for (const key of logged) this.#logged.add(key);
-        if (this.#logged.size >= PER_FOLD) this.#fold ??= this.#foldAll();
+        if (logged.length > 0 && this.#logged.size >= PER_FOLD) this.#fold ??= this.#foldAll();
       },
     };
   }
@@ -67,7 +67,7 @@ export class RecentIds {
 
   async #foldAll(): Promise<void> {
     [this.#folding, this.#logged] = [this.#logged, new Set()];
-    // They stay in the log, so they must stay known.
+    // If it fails they stay in the log, and so must stay known. The pruner reports such trouble.
     await foldSeenIds(this.#journal).catch(() => {
       for (const key of this.#folding) this.#logged.add(key);
     });

@@ -85,7 +85,7 @@ function cuesByWorkspace(slices: readonly Slice[]): Map<string, Cue[]> {
   return all;
 }
 
-function statesOf(known: Recollections, now: number, isReadOnly: boolean | undefined): States {
+function statesOf(known: Recollections, now: number, isReadOnly = false): States {
   return {
     get: (scope, subject) => known.stateOf(known.slotOf(scope, subject), now),
     set(scope, subject, state, keepMs) {

@@ -79,6 +79,7 @@ export function weightOfSlice({ events }: Slice): number {
   return 1 + sumOf(events, weightOf);
 }
 
+/** Starts the ids that `makeResumable` gives. */
 export const RESUMING_MARK = "~";
 
 /**

@@ -57,6 +57,20 @@ describe("an HTTP destination", () => {
     ).toHaveProperty("id");
   });
 
+  test("of megabytes states its length, and its signature fits", async () => {
+    const { url, requests } = await receiver();
+    const signingSecret = `whsec_${Buffer.from("a secret of twenty-four b").toString("base64")}`;
+    const { send } = await forward({ url, signingSecret });
+    const payload = { text: "Grüße 🔥".repeat(100_000) };
+    await send(payload);
+    await expect.poll(() => requests.length).toBe(1);
+    const { body, headers } = requests[0]!;
+    expect(headers["content-length"]).toBe(String(Buffer.byteLength(JSON.stringify(payload))));
+    expect(new Webhook(signingSecret).verify(body, headers as Record<string, string>)).toEqual(
+      payload,
+    );
+  });
+
   test("is retried in order, no sooner than Retry-After says, under the same id", async () => {
     const { url, requests, bodies } = await receiver(
       (response, count) => count === 1 && response.writeHead(503, { "retry-after": "2" }),
