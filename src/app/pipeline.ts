@@ -74,7 +74,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
         rider: ({ lanes }, { event, deliveries, slice }) =>
           idle.seal(lanes, event, deliveries, slice.router),
       }
-    : {};
+    : { writesSideBySide: true };
   const recorder = new Recorder(tenancy, journal, settings.WORKSPACE_QUOTA, shortCuts);
   const greetings = new Greetings(shortLived);
   const intake = new Intake(recorder, greetings);

@@ -7,13 +7,13 @@ import { UserError } from "../model/errors.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { ClockWatch } from "../scheduling/clock-watch.js";
-import { GroupCommit } from "../scheduling/group-commit.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Turns } from "../scheduling/turns.js";
 import type { Journal } from "../storage/journal.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { CatchUp } from "./catch-up.js";
 import { commit } from "./commit.js";
+import { CommitLines } from "./commit-lines.js";
 import { type Committed, loneEntryOf, type Rider } from "./committed.js";
 import { Quota } from "./quota.js";
 import type { RecentIds } from "./recent-ids.js";
@@ -24,10 +24,8 @@ import {
   type Entry,
   makeResumable,
   type Sighted,
-  SLICE_WEIGHT,
   type Slice,
   sliced,
-  weightOfSlice,
 } from "./slice.js";
 import { splitHeaders } from "./split-headers.js";
 
@@ -42,16 +40,17 @@ export interface Receipt {
   first: Recorded | undefined;
 }
 
-/** For where one process takes all events. */
+/** What the store allows. The first two need one process to make all commits, one after the other. */
 export interface ShortCuts {
   recentIds?: RecentIds;
   rider?: Rider;
+  writesSideBySide?: boolean;
 }
 
 /** Takes events from "verified" to "on disk with their deliveries", many requests at a time. */
 export class Recorder extends EventEmitter<{
   recorded: [slice: Slice, fresh: Recorded[]];
-  /** All that one commit stored, in the order of their ids, before the next commit begins. */
+  /** All that one commit stored, in the order of their ids, as soon as it is on disk. */
   committed: [entries: Entry[]];
 }> {
   readonly clock = new ClockWatch();
@@ -63,15 +62,15 @@ export class Recorder extends EventEmitter<{
   readonly #shortCuts: ShortCuts;
   readonly #rememberer = new Rememberer();
   readonly #largeRequests = new Turns();
-  readonly #commits = new GroupCommit(
-    (slices: Slice[]) => this.#commit(slices),
-    // Less than a full slice, so that no small request shares a commit with one.
-    0.75 * SLICE_WEIGHT,
-  );
+  readonly #commits: CommitLines<Committed["results"][number]>;
 
   constructor(directory: Directory, journal: Journal, quota: number, shortCuts: ShortCuts = {}) {
     super();
     this.#shortCuts = shortCuts;
+    this.#commits = new CommitLines(
+      (slices) => this.#commit(slices),
+      shortCuts.writesSideBySide ?? false,
+    );
     this.#directory = directory;
     this.#journal = journal;
     this.#backlog = new Backlog((id) => journal.reportsOf(id).lanes.countPending(id));
@@ -136,7 +135,7 @@ export class Recorder extends EventEmitter<{
 
   async #recordSlice(slice: Slice): Promise<Entry[]> {
     for (;;) {
-      const result = await this.#commits.add(slice.workspaceId, slice, weightOfSlice(slice));
+      const result = await this.#commits.add(slice);
       if ("fresh" in result) return result.fresh;
       for (const tally of result.behind) await this.catchUp.finish(tally);
     }
