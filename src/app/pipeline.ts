@@ -140,7 +140,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
       if (agentsLanes !== lanes) await agentsLanes.stop();
     },
     () => recorder.catchUp.stop(),
-    () => shortCuts.recentIds?.stop(),
+    () => shortCuts.recentIds?.finishFold(),
   ];
   return {
     intake,

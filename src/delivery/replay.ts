@@ -163,7 +163,7 @@ export class Replayer {
           event.id,
           sumOf(await deliveries.append(fresh), (bytes) => bytes),
         );
-        const uses = [{ workspaceId, eventId: event.id, part }];
+        const uses = [{ workspaceId, part, first: event.id, last: event.id }];
         await usage.add(await shared.keep(uses, await shared.stored(uses)));
         return fresh.length;
       },

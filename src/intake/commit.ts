@@ -6,8 +6,8 @@ import type { Stamp } from "../scheduling/clock-watch.js";
 import { dropRetold } from "../storage/drop-retold.js";
 import { dropSeen } from "../storage/drop-seen.js";
 import type { Tables } from "../storage/journal.js";
-import type { SeenIds } from "../storage/seen-ids.js";
-import type { PartUse } from "../storage/shared-parts.js";
+import type { Claimer } from "../storage/seen-ids.js";
+import type { PartUse, Span } from "../storage/shared-parts.js";
 import type { Committed } from "./committed.js";
 import { coolDown } from "./cool-down.js";
 import { Counts } from "./count.js";
@@ -20,7 +20,7 @@ export async function commit(
   slices: readonly Slice[],
   stamp: Stamp,
   rememberer: Rememberer,
-  claims: Pick<SeenIds, "claim"> = tables.seen,
+  claims: Claimer = tables.seen,
 ): Promise<Committed> {
   const { now } = stamp;
   const counts = new Counts(tables, now);
@@ -45,7 +45,7 @@ export async function commit(
   await coolDown(tables, entries, now);
   for (const entry of entries) address(entry, stamp);
 
-  for (const [workspaceId, bytes] of await store(tables, entries, storedParts, memoryBytes))
+  for (const [workspaceId, bytes] of await store(tables, fresh, storedParts, memoryBytes))
     usage.set(workspaceId, (usage.get(workspaceId) ?? 0) + bytes);
   await tables.heartbeats.heard(watchedSources(ready), now);
   for (const { source, endsResuming } of ready) {
@@ -99,7 +99,7 @@ function address(entry: Entry, { now, queuedAt }: Stamp): void {
 /** Returns the bytes that this adds, by workspace. */
 async function store(
   tables: Tables,
-  entries: readonly Entry[],
+  bySlice: readonly Entry[][],
   storedParts: ReadonlySet<string>,
   others: readonly [workspaceId: string, bytes: number][],
 ): Promise<Map<string, number>> {
@@ -108,6 +108,7 @@ async function store(
     void added.set(workspaceId, (added.get(workspaceId) ?? 0) + bytes);
 
   for (const [workspaceId, bytes] of others) add(workspaceId, bytes);
+  const entries = bySlice.flat();
   const events = entries.map(({ event }) => event);
   const eventBytes = await tables.events.append(events);
   for (const [index, { workspaceId }] of events.entries()) add(workspaceId, eventBytes[index]);
@@ -117,20 +118,29 @@ async function store(
   for (const [index, { workspaceId }] of deliveries.entries())
     add(workspaceId, deliveryBytes[index]);
 
-  const uses = entries.flatMap(({ slice, event }) =>
-    partsOf(slice).map((each) => ({ eventId: event.id, ...each })),
-  );
-  for (const [workspaceId, bytes] of await tables.shared.keep(uses, storedParts))
+  const spans = bySlice.flatMap(spansOf);
+  for (const [workspaceId, bytes] of await tables.shared.keep(spans, storedParts))
     add(workspaceId, bytes);
   await tables.usage.add(added);
   return added;
 }
 
-function partsOf({ workspaceId, revision, splitHeaders }: Slice): Omit<PartUse, "eventId">[] {
+function partsOf({ workspaceId, revision, splitHeaders }: Slice): PartUse[] {
   return [
     { workspaceId, part: revision },
     { workspaceId, part: splitHeaders.shared },
   ];
+}
+
+/** For one slice's entries, which are in the order of their ids. */
+function spansOf(entries: readonly Entry[]): Span[] {
+  const [first, last] = [entries[0], entries.at(-1)];
+  if (!first || !last) return [];
+  return partsOf(first.slice).map((use) => ({
+    first: first.event.id,
+    last: last.event.id,
+    ...use,
+  }));
 }
 
 function watchedSources(slices: readonly Slice[]): string[] {

@@ -1,6 +1,6 @@
 import { foldSeenIds } from "../storage/fold-seen.js";
 import { INSTALLATION, type Journal, type Tables } from "../storage/journal.js";
-import type { SeenIds } from "../storage/seen-ids.js";
+import type { Claimer } from "../storage/seen-ids.js";
 import { RESUMING_MARK } from "./slice.js";
 
 /** For fewer, an entry in the log is no cheaper than their pages. */
@@ -9,7 +9,7 @@ const FEWEST_PER_ENTRY = 4;
 const PER_FOLD = 30_000;
 
 /** One commit's way to claim ids. */
-export interface Claims extends Pick<SeenIds, "claim"> {
+export interface Claims extends Claimer {
   /** Once the commit is on disk. Any earlier, a failed request's retry would pass for a duplicate. */
   confirm(): void;
 }
@@ -52,7 +52,7 @@ export class RecentIds {
     };
   }
 
-  async stop(): Promise<void> {
+  async finishFold(): Promise<void> {
     await this.#fold;
   }
 

@@ -16,15 +16,19 @@ export type KeyRange = [from: string, before: string];
 const KEYS_PER_RANGE = 20;
 const RANGES_PER_QUERY = 20;
 
+export interface Claimer {
+  /** Records the keys, and returns those that were not known before. It needs their workspace's lock. */
+  claim(keys: readonly string[], at: number): Promise<Set<string>>;
+}
+
 /** The delivery ids that senders have used. */
-export class SeenIds {
+export class SeenIds implements Claimer {
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
     this.#sql = sql;
   }
 
-  /** Records the keys, and returns those that were not known before. It needs their workspace's lock. */
   async claim(keys: readonly string[], at: number): Promise<Set<string>> {
     const unseen = await this.unknown(keys);
     await this.add([...unseen], at);

@@ -11,8 +11,13 @@ export interface Part {
 
 export interface PartUse {
   workspaceId: string;
-  eventId: string;
   part: Part;
+}
+
+/** A use, with the ids of the first and the last event that it is for. */
+export interface Span extends PartUse {
+  first: string;
+  last: string;
 }
 
 /** A revision, encrypted. Matching is pure, so it explains every event as it was then. */
@@ -36,7 +41,7 @@ export class SharedParts {
   }
 
   /** Which of these are stored. It holds as long as their workspaces' locks do. */
-  async stored(parts: readonly Omit<PartUse, "eventId">[]): Promise<Set<string>> {
+  async stored(parts: readonly PartUse[]): Promise<Set<string>> {
     const rows = await inBatches(
       [...new Map(parts.map((it) => [nameOf(it), it])).values()],
       (some) => {
@@ -57,22 +62,23 @@ export class SharedParts {
 
   /** Stores those that are not `stored`, and returns the bytes that this added, by workspace. */
   async keep(
-    uses: readonly PartUse[],
+    uses: readonly Span[],
     stored: ReadonlySet<string>,
   ): Promise<[workspaceId: string, bytes: number][]> {
-    const spans = new Map<string, { use: PartUse; first: string; last: string }>();
+    const spans = new Map<string, Span>();
     for (const use of uses) {
-      const span = spans.get(nameOf(use));
-      if (!span) spans.set(nameOf(use), { use, first: use.eventId, last: use.eventId });
-      else if (use.eventId > span.last) span.last = use.eventId;
-      else if (use.eventId < span.first) span.first = use.eventId;
+      const name = nameOf(use);
+      const span = spans.get(name);
+      if (!span) spans.set(name, { ...use });
+      if (span && use.first < span.first) span.first = use.first;
+      if (span && use.last > span.last) span.last = use.last;
     }
     await insertRows(
       this.#sql,
       "spans",
-      [...spans.values()].map(({ use, first, last }) => ({
-        workspace: use.workspaceId,
-        key: use.part.key,
+      [...spans.values()].map(({ workspaceId, part, first, last }) => ({
+        workspace: workspaceId,
+        key: part.key,
         first_id: first,
         last_id: last,
       })),
@@ -80,11 +86,11 @@ export class SharedParts {
         first_id = CASE WHEN excluded.first_id < spans.first_id THEN excluded.first_id ELSE spans.first_id END,
         last_id = CASE WHEN excluded.last_id > spans.last_id THEN excluded.last_id ELSE spans.last_id END`,
     );
-    const added = [...spans].flatMap(([name, { use }]) => {
-      const { key, content } = use.part;
+    const added = [...spans].flatMap(([name, { workspaceId, part }]) => {
+      const { key, content } = part;
       return stored.has(name)
         ? []
-        : { workspace: use.workspaceId, key, bytes: bytesOfRow(content), content };
+        : { workspace: workspaceId, key, bytes: bytesOfRow(content), content };
     });
     await insertRows(this.#sql, "shared", added, "ON CONFLICT DO NOTHING");
     return added.map(({ workspace, bytes }) => [workspace, bytes]);
@@ -126,6 +132,6 @@ export class SharedParts {
   }
 }
 
-function nameOf({ workspaceId, part }: Omit<PartUse, "eventId">): string {
+function nameOf({ workspaceId, part }: PartUse): string {
   return `${workspaceId} ${part.key}`;
 }

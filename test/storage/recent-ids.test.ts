@@ -37,7 +37,7 @@ async function openIntake() {
       const events = ids.map((id) => ({ type: "t", json: "1", deliveryId: id?.toString() }));
       return (await recorder.record({ workspaceId, source, headers: {}, events })).accepted;
     };
-    return { send, settle: () => recentIds.stop() };
+    return { send, settle: () => recentIds.finishFold() };
   };
   const rows = (table: string) => countRows(database, table, "TRUE", []);
   return { journal, source, start, rows };
