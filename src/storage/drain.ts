@@ -13,9 +13,14 @@ export async function drain(
   while (goesOn() && (await journal.write(party, party ? [party] : [], step)));
 }
 
-/** A step for `drain`, from what removes up to `ROWS_PER_WRITE` rows and counts them. */
-export function removing(
+/** Drains with a step that removes up to `ROWS_PER_WRITE` rows and counts them. */
+export function removeAll(
+  journal: Journal,
+  party: string,
   removeSome: (tables: Tables) => Promise<number>,
-): (tables: Tables) => Promise<boolean> {
-  return async (tables) => (await removeSome(tables)) === ROWS_PER_WRITE;
+  goesOn?: () => boolean,
+): Promise<void> {
+  const step = async (tables: Tables): Promise<boolean> =>
+    (await removeSome(tables)) === ROWS_PER_WRITE;
+  return drain(journal, party, step, goesOn);
 }

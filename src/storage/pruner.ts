@@ -2,7 +2,7 @@ import { DAY } from "../model/duration.js";
 import { idFloor } from "../model/ids.js";
 import { sumOf } from "../scheduling/chunks.js";
 import type { Clause } from "./database.js";
-import { drain, ROWS_PER_WRITE, removing } from "./drain.js";
+import { drain, ROWS_PER_WRITE, removeAll } from "./drain.js";
 import { removeEvents } from "./event-removal.js";
 import { foldSeenIds } from "./fold-seen.js";
 import { INSTALLATION, type Journal, type Tables } from "./journal.js";
@@ -43,11 +43,13 @@ export class Pruner {
       await refusals.removeBefore(cutoff);
       await firings.removeBefore(now - DAY);
     });
-    const removeAll = (removeSome: (tables: Tables) => Promise<number>): Promise<void> =>
-      drain(this.#journal, INSTALLATION, removing(removeSome), () => !signal.aborted);
-    await removeAll(({ cooldowns }) => cooldowns.removeBefore(cutoff, ROWS_PER_WRITE));
-    await removeAll(({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE));
-    await removeAll(({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE));
+    const removals: ((tables: Tables) => Promise<number>)[] = [
+      ({ cooldowns }) => cooldowns.removeBefore(cutoff, ROWS_PER_WRITE),
+      ({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE),
+      ({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE),
+    ];
+    for (const removeSome of removals)
+      await removeAll(this.#journal, INSTALLATION, removeSome, () => !signal.aborted);
 
     // An index by age would slow every event down, so these two are swept a stretch at a time.
     await this.#forget(signal, now);

@@ -1,7 +1,7 @@
-import { drain, ROWS_PER_WRITE, removing } from "./drain.js";
+import { drain, ROWS_PER_WRITE, removeAll } from "./drain.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
 import { foldSeenIds } from "./fold-seen.js";
-import type { Journal, Tables } from "./journal.js";
+import type { Journal } from "./journal.js";
 import { distinctIn } from "./stretches.js";
 
 /** Deletes all that the journal has of a workspace. Its counts and cooldowns are hashes, and expire. */
@@ -12,24 +12,24 @@ export async function purge(
 ): Promise<void> {
   const { sql } = journal.reportsOf(workspaceId);
   const heard = await distinctIn(sql, "events", "source_id", ["workspace = ?", [workspaceId]]);
-  const removeAll = (removeSome: (tables: Tables) => Promise<number>): Promise<void> =>
-    drain(journal, workspaceId, removing(removeSome));
   await foldSeenIds(journal);
   // Imported history is remembered under the workspace's own id.
   for (const sourceId of new Set([...sourceIds, ...heard, workspaceId]))
-    await removeAll(({ seen }) => seen.forget(sourceId, "", ROWS_PER_WRITE));
+    await removeAll(journal, workspaceId, ({ seen }) => seen.forget(sourceId, "", ROWS_PER_WRITE));
   await journal.write(workspaceId, [workspaceId], async ({ heartbeats }) => {
     for (const sourceId of sourceIds) await heartbeats.remove(sourceId);
   });
   await drain(journal, workspaceId, ({ memoryLog }) => memoryLog.foldSome(workspaceId));
-  await removeAll(async ({ memories }) => {
+  await removeAll(journal, workspaceId, async ({ memories }) => {
     const keys = await memories.keysOf(workspaceId, ROWS_PER_WRITE);
     await memories.forget(keys);
     return keys.length;
   });
   for (const { state } of await journal.of(workspaceId).boards.all(workspaceId)) {
     for (const round of state ? [state.round, ...state.spent] : [])
-      await removeAll(({ boards }) => boards.removeStandings(round, ROWS_PER_WRITE));
+      await removeAll(journal, workspaceId, ({ boards }) =>
+        boards.removeStandings(round, ROWS_PER_WRITE),
+      );
   }
   for await (const _ of removeEvents(journal, {
     workspaceId,
