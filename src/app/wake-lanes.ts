@@ -21,12 +21,12 @@ export interface WakingParts {
 
 /** Wakes each lane that has something to do, from now on. */
 export function keepLanesAwake(parts: WakingParts): void {
-  const { catalog, recorder, follower, lanes } = parts;
+  const { catalog, recorder, follower, lanes, log } = parts;
   recorder.on("committed", (entries) => {
     for (const { deliveries } of entries) for (const delivery of deliveries) lanes.wake(delivery);
   });
   follower.on("moved", (lane) => lanes.wake(lane));
-  ban.on("lifted", () => nudgeInBackground(parts, "fix"));
+  ban.on("lifted", () => inBackground(log, nudgeWaitingLanes(parts, "fix")));
 
   catalog.on("changed", (now, before) => {
     // An edited destination may work again, and a removed one has its lane to clear.
@@ -36,7 +36,7 @@ export function keepLanesAwake(parts: WakingParts): void {
         lanes.nudge({ workspaceId: now.id, destinationId: id }, "fix");
     }
     const reason = reasonToLook(now, before);
-    if (reason) nudgeInBackground(parts, reason, now.id);
+    if (reason) inBackground(log, nudgeWaitingLanes(parts, reason, now.id), now.id);
   });
 }
 
@@ -68,17 +68,11 @@ export function nudgePausedChannels(
       }
     }
   };
-  nudgeAll().catch((error) => log.error({ reason: messageOf(error) }, "cannot wake lanes"));
+  inBackground(log, nudgeAll());
 }
 
-function nudgeInBackground(
-  parts: Pick<WakingParts, "journal" | "lanes" | "log">,
-  reason: Nudge,
-  workspace?: string,
-): void {
-  nudgeWaitingLanes(parts, reason, workspace).catch((error) =>
-    parts.log.error({ workspace, reason: messageOf(error) }, "cannot wake lanes"),
-  );
+function inBackground(log: Logger, nudging: Promise<void>, workspace?: string): void {
+  nudging.catch((error) => log.error({ workspace, reason: messageOf(error) }, "cannot wake lanes"));
 }
 
 function reasonToLook(now: Workspace, before: Workspace): Nudge | undefined {

@@ -115,7 +115,6 @@ export function matchesOf(router: Router, sighting: Sighting, event: Timed): Mat
     for (const route of routesAt(router, sighting.open))
       if (route.selector.passesCounts(view)) matches.push(route);
   }
-  if (matches.length === 0) return matches;
   return matches
     .filter(({ filter }) =>
       event.test

@@ -12,6 +12,11 @@ export interface Handed {
   delivery: StoredDelivery;
 }
 
+interface Idle {
+  state: VersionedLaneState;
+  handed?: Handed;
+}
+
 /**
  * The lanes in which nothing waited at their last step. A lone event's parcel for such a lane is sealed
  * in the event's own commit, which spares a sync. It needs one process to do all the writing, and
@@ -20,8 +25,7 @@ export interface Handed {
 export class IdleLanes {
   readonly #directory: Directory;
   readonly #composer: Composer;
-  readonly #idle = new Map<string, VersionedLaneState>();
-  readonly #handed = new Map<string, Handed>();
+  readonly #idle = new Map<string, Idle>();
 
   constructor(directory: Directory, composer: Composer) {
     this.#directory = directory;
@@ -29,7 +33,7 @@ export class IdleLanes {
   }
 
   note({ destinationId }: LaneKey, state: VersionedLaneState): void {
-    if (!state.split) this.#idle.set(destinationId, state);
+    if (!state.split) this.#idle.set(destinationId, { state });
   }
 
   /** Within the event's commit. If it seals any, it returns what to call once that is on disk. */
@@ -41,13 +45,13 @@ export class IdleLanes {
   ): Promise<(() => void) | undefined> {
     // After a change, its lanes must first see whether it still belongs there.
     const isCurrent = this.#directory.workspace(event.workspaceId).revision === event.revision;
-    const head = { bytes: Buffer.byteLength(event.json), ...event };
-    const sealed: [idle: VersionedLaneState, handed: Handed][] = [];
+    const sealed: [idle: Idle, handed: Handed][] = [];
     for (const delivery of isCurrent ? plainOnes(deliveries) : []) {
       const idle = this.#idle.get(delivery.destinationId);
       if (!idle) continue;
-      const { version, ...state } = { ...idle, parcel: parcelOf([delivery], undefined) };
+      const { version, ...state } = { ...idle.state, parcel: parcelOf([delivery], undefined) };
       await table.save(delivery, version + 1, state);
+      const head = { bytes: Buffer.byteLength(event.json), ...event };
       sealed.push([
         idle,
         {
@@ -62,19 +66,15 @@ export class IdleLanes {
     setImmediate(() => this.#composer.prepare(event, early, router).catch(() => {}));
 
     return () => {
-      for (const [idle, handed] of sealed) {
-        const { destinationId } = handed.delivery;
-        // A step that began meanwhile may have found the parcel in the journal.
-        if (this.#idle.get(destinationId) === idle) this.#handed.set(destinationId, handed);
-      }
+      // A step that began meanwhile has taken its entry away, and reads the journal.
+      for (const [idle, handed] of sealed) idle.handed = handed;
     };
   }
 
   /** Every step asks, so that nothing known outlives one. */
   take({ destinationId }: LaneKey): Handed | undefined {
-    const handed = this.#handed.get(destinationId);
+    const handed = this.#idle.get(destinationId)?.handed;
     this.#idle.delete(destinationId);
-    this.#handed.delete(destinationId);
     return handed;
   }
 }
