@@ -13,7 +13,7 @@ const PIECE_BYTES = 256 * KB;
 
 interface Request extends Pick<DestinationOf<"http">, "method"> {
   headers: Record<string, string>;
-  body: string | Buffer | undefined;
+  body: Buffer | undefined;
 }
 
 /** Forwards one payload per request. The delivery's id lets the receiver drop a repeat. */
@@ -39,7 +39,7 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
 /** A socket takes megabytes in one call, and many lanes' sockets become ready in the same moment. */
 function inPieces(workspaceId: string, request: Request): Omit<HttpPost, "url"> {
   const { body, headers } = request;
-  if (!Buffer.isBuffer(body)) return request;
+  if (!body) return request;
   async function* pieces(whole: Buffer): AsyncGenerator<Buffer> {
     for (let start = 0; start < whole.length; start += PIECE_BYTES)
       yield await inTurn(workspaceId, () => whole.subarray(start, start + PIECE_BYTES), {
@@ -72,9 +72,13 @@ export function requestFor(
   };
   // Under another content type, text from a transform is the body itself.
   const isText = json.toString("utf8", 0, 1) === '"' && !headers["content-type"]?.includes("json");
-  const body = method === "GET" ? undefined : isText ? String(JSON.parse(json.toString())) : json;
+  const body = method === "GET" ? undefined : isText ? textOf(json) : json;
   const signature = signingSecret ? signatureHeaders(signingSecret, id, body ?? "") : {};
   return { method, body, headers: { ...headers, ...signature } };
+}
+
+function textOf(json: Buffer): Buffer {
+  return Buffer.from(String(JSON.parse(json.toString())));
 }
 
 function authorization({
