@@ -121,6 +121,8 @@ export class Recorder extends EventEmitter<{
   async #recordSlices(slices: readonly Slice[]): Promise<Receipt> {
     const receipt: Receipt = { accepted: 0, first: undefined };
     for (const slice of slices) {
+      // A full slice's commit is as long as any step, so it gives way like one.
+      if (slices.length > 1) await inTurn(slice.workspaceId, () => {}, { isLong: true });
       const fresh = await this.#recordSlice(slice);
       receipt.accepted += fresh.length;
       receipt.first ??= fresh[0];

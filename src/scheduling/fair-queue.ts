@@ -58,7 +58,7 @@ export class FairQueue<Item> {
 
   charge(party: string, cost: number): void {
     if (this.#had.size >= MAX_REMEMBERED && !this.#had.has(party)) {
-      for (const [other, had] of this.#had) if (had <= this.#floor) this.#had.delete(other);
+      for (const other of this.#had.keys()) if (!this.#lines.has(other)) this.#had.delete(other);
     }
     this.#had.set(party, this.#hadBy(party) + cost);
   }

@@ -1,3 +1,4 @@
+import { accepting } from "./accepting.js";
 import { FairQueue } from "./fair-queue.js";
 import { TokenBucket } from "./token-bucket.js";
 
@@ -94,7 +95,8 @@ function join(party: string, resolve: () => void): void {
   setImmediate(serve);
 }
 
-function serve(): void {
+async function serve(): Promise<void> {
+  await accepting();
   isServing = !line.isEmpty;
   if (!isServing) return;
   if (isAnyoneHurrying()) halt = setTimeout(serveSlice, LONGEST_HALT_MS);

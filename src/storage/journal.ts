@@ -1,8 +1,9 @@
 import { setTimeout as sleep } from "node:timers/promises";
+import { accepting } from "../scheduling/accepting.js";
 import { BoardTable } from "./board-table.js";
 import type { Cipher } from "./cipher.js";
 import { Cooldowns } from "./cooldowns.js";
-import type { Database, Sql } from "./database.js";
+import type { Database, Reading, Sql } from "./database.js";
 import { EventLog } from "./event-log.js";
 import { Firings } from "./firings.js";
 import { Heartbeats } from "./heartbeats.js";
@@ -78,12 +79,12 @@ export class Journal {
 
   /** The tables, for look-ups on behalf of a workspace or of the `INSTALLATION`. */
   of(party: string): Tables {
-    return new Tables(this.#database.reader(party, "quick"));
+    return this.#reading(party, "quick");
   }
 
   /** The same, for going through many rows. */
   reportsOf(party: string): Tables {
-    return new Tables(this.#database.reader(party, "report"));
+    return this.#reading(party, "report");
   }
 
   /** All or nothing, and on disk when it resolves. Writes that share a lock name take turns. */
@@ -121,5 +122,16 @@ export class Journal {
     return (await Promise.race([answered, sleep(PROBE_PATIENCE_MS, false, { ref: false })]))
       ? undefined
       : "Storage does not answer.";
+  }
+
+  /** Nearly all work in the background begins with a read, so this is where it gives way. */
+  #reading(party: string, reading: Reading): Tables {
+    const reader = this.#database.reader(party, reading);
+    return new Tables({
+      async query(sql, params) {
+        await accepting();
+        return reader.query(sql, params);
+      },
+    });
   }
 }
