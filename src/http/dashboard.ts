@@ -1,5 +1,5 @@
 import { fileURLToPath } from "node:url";
-import express, { Router } from "express";
+import express, { type RequestHandler, Router } from "express";
 
 const BUILT = fileURLToPath(new URL("../../web", import.meta.url));
 
@@ -32,5 +32,11 @@ export function dashboard(): Router {
     cacheControl: false,
     setHeaders: (response) => response.setHeaders(HEADERS),
   });
-  return Router().get(["/", "/assets/:file"], files);
+  return Router().get(["/", "/assets/:file"], untilConnected, files);
 }
+
+/** Behind another answer, a response is never told of a hang-up, and its file would stay open. */
+const untilConnected: RequestHandler = (_request, response, next) => {
+  if (response.socket) next();
+  else response.once("socket", () => next());
+};

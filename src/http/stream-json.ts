@@ -66,9 +66,12 @@ async function drained(response: ServerResponse): Promise<void> {
   const gone = new AbortController();
   const giveUp = (): void => gone.abort();
   response.once("close", giveUp).socket?.setTimeout(READER_PATIENCE_MS);
+  // Behind another answer on its connection it has no socket yet, and is never told if that closes.
+  const queued = response.socket ? undefined : setTimeout(giveUp, READER_PATIENCE_MS);
   try {
     await once(response, "drain", { signal: gone.signal });
   } finally {
+    clearTimeout(queued);
     response.off("close", giveUp).socket?.setTimeout(0);
   }
 }
