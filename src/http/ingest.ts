@@ -42,7 +42,7 @@ export async function ingest(
     }
     const closed = tenancy.whyClosed(workspaceId);
     if (closed) throw new UserError(closed, "FORBIDDEN");
-    const address = (): string => request.ip ?? "unknown";
+    const address = (): string | undefined => request.ip;
     const { status, body, text, remark } = await intake.receive({
       workspaceId,
       source,

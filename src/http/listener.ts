@@ -1,24 +1,20 @@
 import { once } from "node:events";
-import {
-  createServer,
-  IncomingMessage,
-  type RequestListener,
-  type Server,
-  type ServerOptions,
-  ServerResponse,
-} from "node:http";
+import { createServer, type RequestListener, type Server } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import express, { type Express } from "express";
 import { SECOND } from "../model/duration.js";
 import { codeOf, UserError } from "../model/errors.js";
-import { TUNNEL_PATH } from "../model/tunnel.js";
-import { discardRestInTurns } from "./discard.js";
+import { noteConnection } from "../scheduling/accepting.js";
+import { ConnectionReader } from "./connection-reader.js";
+import { exchangeClasses } from "./exchange-classes.js";
 import { refuseSocket } from "./respond.js";
 import type { Upgrade } from "./tunnel-route.js";
 
 const GRACE_MS = 10 * SECOND;
 const HEADER_SECONDS = 10;
+/** Past this many, the system drops a connection, and its sender tries again only after a second. */
+const UNACCEPTED = 4096;
 
 export interface Listener {
   /** Where this machine reaches it. */
@@ -36,7 +32,7 @@ export async function listen(host: string | undefined, port: number): Promise<Li
   let handle: RequestListener = (...exchange) => early.push(exchange);
   const server = createServer(
     {
-      ...expressClasses(app),
+      ...exchangeClasses(app),
       // Longer than the 60 s of common proxies, which would otherwise reuse a closing connection.
       keepAliveTimeout: 65 * SECOND,
       headersTimeout: HEADER_SECONDS * SECOND,
@@ -44,13 +40,13 @@ export async function listen(host: string | undefined, port: number): Promise<Li
       requestTimeout: 30 * SECOND,
       connectionsCheckingInterval: SECOND,
     },
-    (request, response) => {
-      discardRestInTurns(request, response);
-      handle(request, response);
-    },
-  ).on("clientError", refuseUnreadable);
+    (request, response) => handle(request, response),
+  )
+    .on("connection", noteConnection)
+    .on("connection", ConnectionReader.attach)
+    .on("clientError", refuseUnreadable);
   try {
-    await once(server.listen({ host, port }), "listening");
+    await once(server.listen({ host, port, backlog: UNACCEPTED }), "listening");
   } catch (error) {
     throw explain(error, host, port);
   }
@@ -58,7 +54,10 @@ export async function listen(host: string | undefined, port: number): Promise<Li
   return {
     url: `http://${urlHost(host)}:${(server.address() as AddressInfo).port}`,
     serve(addRoutes, upgrade) {
-      server.on("upgrade", upgrade);
+      server.on("upgrade", (request, socket, head) => {
+        ConnectionReader.of(socket)?.stop();
+        upgrade(request, socket, head);
+      });
       handle = addRoutes(app);
       for (const exchange of early.splice(0)) handle(...exchange);
     },
@@ -68,29 +67,6 @@ export async function listen(host: string | undefined, port: number): Promise<Li
       return drain(server);
     },
   };
-}
-
-/**
- * Express swaps the prototype of every request and response, which undoes V8's optimisations all
- * through Node's HTTP code. Objects that are born with that prototype need no swap.
- */
-function expressClasses(app: Express): ServerOptions {
-  class Request extends IncomingMessage {
-    declare asksToUpgrade: boolean;
-
-    /** Node reads this to take a request away from the routes. Java's client asks for HTTP/2 with every event. */
-    get upgrade(): boolean {
-      return this.asksToUpgrade && this.url?.split("?", 1)[0] === TUNNEL_PATH;
-    }
-
-    set upgrade(asks: boolean) {
-      this.asksToUpgrade = asks;
-    }
-  }
-  class Response<Of extends IncomingMessage> extends ServerResponse<Of> {}
-  app.request = Object.setPrototypeOf(Request.prototype, app.request);
-  app.response = Object.setPrototypeOf(Response.prototype, app.response);
-  return { IncomingMessage: Request, ServerResponse: Response };
 }
 
 /** Node's own answer to a slow or broken request has no body, and so no reason. */

@@ -1,5 +1,6 @@
 import type { RequestListener } from "node:http";
 import type { Express, RequestHandler } from "express";
+import { isUnused } from "../catalog/tenancy.js";
 import type { Interactions } from "../discord/interactions.js";
 import type { Pairing } from "../discord/pairing.js";
 import { UserError } from "../model/errors.js";
@@ -7,6 +8,7 @@ import { TUNNEL_PATH } from "../model/tunnel.js";
 import type { Settings } from "../settings/settings.js";
 import { apiRouter } from "./api/router.js";
 import { dashboard } from "./dashboard.js";
+import { Door } from "./door.js";
 import { answersGet, type IngestRequest, ingest } from "./ingest.js";
 import { installScript } from "./install-script.js";
 import { interactionsRoute } from "./interactions-route.js";
@@ -32,7 +34,7 @@ const PLAIN_INGEST_URL = /^\/ingest\/(\w+)\/([\w-]+)(?:\?|$)/;
 
 /** Returns the handler for every request. */
 export function addRoutes(app: Express, routes: Routes): RequestListener {
-  const { publicUrl, log } = routes.ingest;
+  const { publicUrl, tenancy, log } = routes.ingest;
   app.disable("x-powered-by");
   app.set("trust proxy", routes.trustProxy);
 
@@ -73,11 +75,13 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
   app.use(errorHandler(log));
 
   // Nearly every request is an event, and Express's routing would be a good part of its cost.
-  return (request, response) => {
+  const route: RequestListener = (request, response) => {
     const [, workspace, slug] =
       (request.method === "POST" && PLAIN_INGEST_URL.exec(request.url ?? "")) || [];
     if (workspace)
       void ingest(routes.ingest, { workspace, slug }, request as IngestRequest, response);
     else app(request, response);
   };
+  const door = new Door((id) => !isUnused(tenancy.workspace(id)));
+  return (request, response) => door.enter(request, () => route(request, response));
 }

@@ -52,6 +52,7 @@ export class Upload {
     const request = this.#request;
     if (Number(request.headers["content-length"]) > this.#allowance.limit)
       throw tooLarge(this.#allowance);
+    if (request.destroyed) return Promise.resolve(this.#leftBehind());
     return new Promise((resolve, reject) => {
       const keep = (chunk: Buffer): void => this.#keep(chunk);
       this.#fail = (error) => {
@@ -61,9 +62,7 @@ export class Upload {
       };
       this.#startDeadline();
       request.on("data", keep);
-      request.on("error", () =>
-        this.#fail(new UserError("The sender hung up before the end of the body.")),
-      );
+      request.on("error", () => this.#fail(whyBrokenOff(request)));
       request.on("end", () => {
         const [only, second] = this.#chunks;
         resolve(only && !second ? only : Buffer.concat(this.#chunks));
@@ -98,6 +97,14 @@ export class Upload {
   release(): void {
     this.#waiting?.abort();
     this.#release?.();
+  }
+
+  /** The body of a sender that did not wait for its turn. Such a request emits nothing more. */
+  #leftBehind(): Buffer {
+    if (!this.#request.complete) throw whyBrokenOff(this.#request);
+    const body: Buffer = this.#request.read() ?? Buffer.alloc(0);
+    if (body.length > this.#allowance.limit) throw tooLarge(this.#allowance);
+    return body;
   }
 
   #keep(chunk: Buffer): void {
@@ -180,6 +187,12 @@ export function tooLarge({ limit, setting }: Allowance): UserError {
     `The body is larger than ${bytes.format(limit)}. Send less at a time${setting ? `, or raise ${setting}` : ""}.`,
     "TOO_LARGE",
   );
+}
+
+function whyBrokenOff({ errored }: IncomingMessage): UserError {
+  return errored instanceof UserError
+    ? errored
+    : new UserError("The sender hung up before the end of the body.");
 }
 
 function crowded(): UserError {

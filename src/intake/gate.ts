@@ -5,25 +5,35 @@ import { RateWindow } from "../scheduling/rate-window.js";
 
 const FAILURES_PER_MINUTE = 30;
 
-/** Who may send to a source, and how often. `address` is a function since it is seldom needed. */
+/** A function, since it is seldom needed. A connection that broke early has none. */
+export type Address = () => string | undefined;
+
+/** Who may send to a source, and how often. */
 export class Gate {
   readonly #accepted = new RateWindow();
   readonly #failures = new RateWindow();
   readonly #addressRules = new WeakMap<Source, (address: string) => boolean>();
 
-  checkAddress(source: Source, address: () => string): void {
+  checkAddress(source: Source, addressOf: Address): void {
     if (!source.ipAllowlist?.length && !source.ipDenylist?.length) return;
     const admits = this.#addressRules.get(source) ?? compileAddressRules(source);
     this.#addressRules.set(source, admits);
-    if (admits(address())) return;
+    const address = addressOf();
+    if (address === undefined) {
+      throw new UserError(
+        "The connection broke, so its address is unknown. This source checks addresses: send it again.",
+        "FORBIDDEN",
+      );
+    }
+    if (admits(address)) return;
     throw new UserError(
-      `The address ${address().slice(0, 60)} may not send to this source. Change its ranges with /relay source edit; behind a proxy, set TRUST_PROXY.`,
+      `The address ${address.slice(0, 60)} may not send to this source. Change its ranges with /relay source edit; behind a proxy, set TRUST_PROXY.`,
       "FORBIDDEN",
     );
   }
 
   /** Only failures are counted and only failures are refused, so a correct sender always gets in. */
-  failure(source: Source, address: () => string, reason: string): UserError {
+  failure(source: Source, address: Address, reason: string): UserError {
     const wait = this.#failures.take(`${source.id} ${address()}`, FAILURES_PER_MINUTE);
     if (wait === 0) return new UserError(reason, "UNAUTHORIZED");
     return new UserError(

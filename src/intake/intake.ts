@@ -9,7 +9,7 @@ import { type Answer, type InboundRequest, TEST_HEADER } from "../providers/prov
 import { inTurn, withRightOfWay } from "../scheduling/main-thread.js";
 import { Pool } from "../scheduling/pool.js";
 import { SMALL_BYTES } from "../scheduling/room.js";
-import { Gate } from "./gate.js";
+import { type Address, Gate } from "./gate.js";
 import type { Greetings } from "./greetings.js";
 import type { Recorder } from "./recorder.js";
 import { whyUnverified, withoutCredentials } from "./verify.js";
@@ -23,7 +23,7 @@ const refusingSlowBody = refusingOverrun("Reading one request", "Send less at a 
 export interface Knock {
   workspaceId: string;
   source: Source;
-  address(): string;
+  address: Address;
   /** Reads it as `party`, whose room it takes until `use` is done. */
   read(party: string, use: (request: InboundRequest) => Promise<Answer>): Promise<Answer>;
 }

@@ -1,0 +1,112 @@
+import { once } from "node:events";
+import type { IncomingMessage } from "node:http";
+import { connect } from "node:net";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { expect, test } from "vitest";
+import { Door } from "../src/http/door.js";
+import { Gate } from "../src/intake/gate.js";
+import type { Source } from "../src/model/source.js";
+import { noteConnection } from "../src/scheduling/accepting.js";
+import { inTurn } from "../src/scheduling/main-thread.js";
+import { newFeed, range, sharedBot, victimsIn } from "./support/harness.js";
+import { rawKill } from "./support/raw-http.js";
+
+const bot = await sharedBot();
+
+/** Like a script that does not wait for the answer. */
+function sendAndHangUp(url: string, victim: number, { missing = 0 } = {}): Promise<unknown> {
+  return connect(Number(new URL(url).port), "127.0.0.1")
+    .end(rawKill(url, victim, { padding: victim * 1000, missing }))
+    .toArray();
+}
+
+function newDoor() {
+  const door = new Door((id) => ["busy", "quiet"].includes(id));
+  const begun: string[] = [];
+  const enter = (name: string, url: string, headers = {}) => {
+    const request = { url, headers, rawHeaders: [], socket: {} };
+    door.enter(request as unknown as IncomingMessage, () => begun.push(name));
+  };
+  return { begun, enter };
+}
+
+test("posts the events of a crowd of senders that hang up at once", async () => {
+  const { url, channel, admin } = await newFeed(bot);
+  await admin.run("source edit", { source: "dayz", allow: "127.0.0.1" });
+  await Promise.all(range(100).map((n) => sendAndHangUp(url, n)));
+  await expect.poll(() => victimsIn(channel).sort((a, b) => a - b)).toEqual(range(100));
+});
+
+test("takes 700 kills of 20 KB that come at once", async () => {
+  const { url } = await newFeed(bot);
+  const answers = range(700).map((victim) => {
+    const socket = connect(Number(new URL(url).port), "127.0.0.1");
+    socket.write(rawKill(url, victim, { padding: 20_000 }));
+    return once(socket, "data").finally(() => socket.destroy());
+  });
+  const statuses = (await Promise.all(answers)).map(([bytes]) => String(bytes).slice(9, 12));
+  expect(new Set(statuses)).toEqual(new Set(["204"]));
+});
+
+test("says that a sender in a crowd hung up in the middle of its body", async () => {
+  const { url, admin } = await newFeed(bot);
+  const crowd = range(60).map((n) => sendAndHangUp(url, n));
+  await Promise.all([...crowd, sendAndHangUp(url, 0, { missing: 5 })]);
+  await expect
+    .poll(async () => (await admin.run("why")).text)
+    .toContain("hung up before the end of the body");
+});
+
+test("a connection that broke before its address was known passes no deny list", () => {
+  const source = { ipDenylist: ["203.0.113.9"] } as Source;
+  expect(() => new Gate().checkAddress(source, () => undefined)).toThrow("address is unknown");
+});
+
+test("a quiet sender begins before most of a crowd, which keeps its order", async () => {
+  const { begun, enter } = newDoor();
+  const crowd = range(100).map(String);
+  for (const name of crowd) enter(name, `/ingest/busy/source-${name}`);
+  enter("quiet", "/ingest/quiet/dayz");
+  await expect.poll(() => begun).toHaveLength(101);
+  expect(begun.indexOf("quiet")).toBe(16);
+  expect(begun.filter((name) => name !== "quiet")).toEqual(crowd);
+});
+
+test("tells senders at the same URL apart by their keys", async () => {
+  const { begun, enter } = newDoor();
+  for (const _ of range(100)) enter("busy", "/api/filters", { authorization: "Bearer busy" });
+  enter("quiet", "/api/filters", { authorization: "Bearer quiet" });
+  await expect.poll(() => begun).toHaveLength(101);
+  expect(begun.indexOf("quiet")).toBe(17);
+});
+
+test("made-up workspaces and keys do not get a crowd past the turns", () => {
+  const { begun, enter } = newDoor();
+  for (const n of range(100)) enter("stranger", `/ingest/w${n}/dayz`, { authorization: `${n}` });
+  enter("quiet", "/ingest/quiet/dayz");
+  expect(begun.indexOf("quiet")).toBe(16);
+});
+
+test("keeps at most 48 MB of requests waiting, and drops none", async () => {
+  const { begun, enter } = newDoor();
+  // With what a request itself takes, each holds 64 KB.
+  for (const _ of range(1000)) enter("busy", "/ingest/busy/dayz", { "content-length": "57344" });
+  expect(begun).toHaveLength(1000 - 768);
+  await expect.poll(() => begun).toHaveLength(1000);
+});
+
+test("long steps wait while connections come, but not for good", async () => {
+  const done: string[] = [];
+  noteConnection();
+  void inTurn("busy", () => done.push("step"), { isLong: true });
+  for (const _ of range(3)) {
+    await nextTurn();
+    noteConnection();
+  }
+  expect(done).toEqual([]);
+  while (done.length === 0) {
+    await nextTurn();
+    noteConnection();
+  }
+  expect(done).toEqual(["step"]);
+});
