@@ -56,8 +56,11 @@ export class Neighbour {
   }
 
   start(ingestUrl: string, asksStatus: boolean): void {
-    const sendKill = () =>
-      send("POST", ingestUrl, cftoolsHeaders("player.kill"), JSON.stringify(kill())).then(accepted);
+    const sendKill = () => {
+      // As with most senders, each has a new connection, which must first be accepted.
+      const headers = { ...cftoolsHeaders("player.kill"), connection: "close" };
+      return send("POST", ingestUrl, headers, JSON.stringify(kill())).then(accepted);
+    };
     this.#events.push(new Probe(EVENT_EVERY_MS, sendKill));
     if (asksStatus)
       this.#statuses.push(new Probe(STATUS_EVERY_MS, () => this.#admin.run("status")));

@@ -1,3 +1,6 @@
+import { once, setMaxListeners } from "node:events";
+import type { AddressInfo, Server as Listener } from "node:net";
+import { addAbortSignal } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { freePort } from "../../test/support/free-port.js";
 import { launchRelay, whenReady } from "../relay.js";
@@ -34,11 +37,11 @@ export class Stage {
     this.other = new Workspace(this.busy.origin, OTHER_GUILD);
   }
 
-  async start(): Promise<void> {
+  async start(extraEnv: object = {}): Promise<void> {
     const discord = await this.outside.ask("access");
     this.#closing.signal.throwIfAborted();
     const env = { PORT: String(this.port), ALLOW_PRIVATE_DESTINATIONS: "127.0.0.1/32" };
-    this.relay = launchRelay(this.store, discord, env);
+    this.relay = launchRelay(this.store, discord, { ...env, ...extraEnv });
     await whenReady(this.relay);
   }
 
@@ -49,12 +52,16 @@ export class Stage {
   /** The other guild does not count the time for which the relay is down. */
   async crashAndRestart(): Promise<void> {
     await this.outside.ask("stopNeighbour");
+    await this.restart();
+    await this.startNeighbour();
+  }
+
+  async restart(extraEnv?: object): Promise<void> {
     this.peakMb();
     const { relay } = this;
     this.relay = undefined;
     await relay?.stop("SIGKILL");
-    await this.start();
-    await this.startNeighbour();
+    await this.start(extraEnv);
   }
 
   /** Over all its starts. */
@@ -66,6 +73,15 @@ export class Stage {
   /** Throws once the stage is closed, which ends a scenario that has run out of time. */
   readonly pause = (ms: number): Promise<void> =>
     sleep(ms, undefined, { signal: this.#closing.signal });
+
+  /** The port of a server on loopback that ends with the stage. */
+  async serve(server: Listener): Promise<number> {
+    const { signal } = this.#closing;
+    setMaxListeners(0, signal);
+    server.on("connection", (socket) => addAbortSignal(signal, socket).on("error", () => {}));
+    await once(server.listen({ port: 0, host: "127.0.0.1", backlog: 1024, signal }), "listening");
+    return (server.address() as AddressInfo).port;
+  }
 
   async close(): Promise<void> {
     this.#closing.abort();

@@ -40,6 +40,17 @@ export const BIG_REQUESTS: Scenario[] = [
   batch("batch", 30),
   batch("batch-40", 40),
   {
+    name: "crowd",
+    title: "500 new connections with a kill each, amid a request of 2,000 for 30 bound filters",
+    prepare: (stage) => inTurn(30, (n) => bind(stage, `f${n}`, { event: "player.kill" })),
+    async load({ busy, pause }) {
+      const large = postKills(busy, 2000);
+      await pause(200);
+      return Promise.all([large, ...times(500, () => postKills(busy, 1))]);
+    },
+    check: async ({ busy }) => expectCount("stored", await busy.total("events"), 2500),
+  },
+  {
     name: "headers",
     title: "Five requests of 5,000 events with a 15 KB header",
     showsDisk: true,

@@ -1,22 +1,13 @@
 // Work that multiplies by the number of destinations.
 import { randomBytes } from "node:crypto";
 import { accepted, isAccepted } from "../../http.js";
-import { applyManifests, manifest, times } from "../../populate.js";
 import type { Scenario } from "../scenario.js";
 import type { Stage } from "../stage.js";
-import { bind, expectCount, inTurn, NEARLY_5_MB } from "./steps.js";
+import { bind, expectCount, forwardEverything, inTurn, NEARLY_5_MB } from "./steps.js";
 
 const REPLAY_SECONDS = 20;
 /** Discord bans an address for 10,000 refusals in ten minutes. */
 const BANNED_AT = Math.floor((10_000 * REPLAY_SECONDS) / 600);
-
-async function forwardEverything({ busy, receiver }: Stage, destinations: number): Promise<void> {
-  const manifests = times(destinations, (n) => [
-    manifest("WebhookDestination", `d${n}`, { url: `${receiver.url}/${n}` }),
-    manifest("WebhookRoute", `r${n}`, { destinationRef: `d${n}` }),
-  ]);
-  accepted(await applyManifests(busy, manifests.flat()));
-}
 
 async function untilTaken({ receiver, pause }: Stage, deliveries: number): Promise<void> {
   while (receiver.taken.size < deliveries) await pause(100);

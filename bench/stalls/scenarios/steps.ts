@@ -1,5 +1,6 @@
 // What several scenarios do.
-import type { Answer } from "../../http.js";
+import { type Answer, accepted } from "../../http.js";
+import { applyManifests, manifest, times } from "../../populate.js";
 import { whole } from "../../report.js";
 import type { Stage } from "../stage.js";
 
@@ -27,14 +28,30 @@ export async function bind({ busy, outside }: Stage, name: string, filter = {}):
   await busy.create("routes", { name, filterId, destinationIds });
 }
 
+export async function forwardEverything(
+  { busy, receiver }: Stage,
+  destinations: number,
+  url = receiver.url,
+): Promise<void> {
+  const manifests = times(destinations, (n) => [
+    manifest("WebhookDestination", `d${n}`, { url: `${url}/${n}` }),
+    manifest("WebhookRoute", `r${n}`, { destinationRef: `d${n}` }),
+  ]);
+  accepted(await applyManifests(busy, manifests.flat()));
+}
+
 export function expectCount(what: string, found: number, expected: number): string {
   if (found !== expected) throw new Error(`${whole(found)} ${what}, not ${whole(expected)}`);
   return `${whole(found)} ${what}`;
 }
 
+export function neverAccepted(): never {
+  throw new Error("a stranger's request was accepted");
+}
+
 export const storesEvents =
   (perRequest: number) =>
-  async ({ busy }: Stage, accepted: Answer[]): Promise<string> =>
-    expectCount("stored", await busy.total("events"), perRequest * accepted.length);
+  async ({ busy }: Stage, requests: Answer[]): Promise<string> =>
+    expectCount("stored", await busy.total("events"), perRequest * requests.length);
 
 export const bodyOf = <Body>(answer: Answer | undefined): Body => JSON.parse(String(answer?.body));

@@ -4,17 +4,13 @@ import { gzipSync } from "node:zlib";
 import { answerTo, send } from "../../http.js";
 import { times } from "../../populate.js";
 import type { Scenario } from "../scenario.js";
-import { manyValues, NEARLY_5_MB } from "./steps.js";
+import { manyValues, NEARLY_5_MB, neverAccepted } from "./steps.js";
 
 const ZIPPED = { "content-type": "application/json", "content-encoding": "gzip" };
 
 function sendZipped(count: number, url: string, headers = {}) {
   const body = gzipSync(manyValues());
   return Promise.all(times(count, () => send("POST", url, { ...ZIPPED, ...headers }, body)));
-}
-
-function neverAccepted(): never {
-  throw new Error("a stranger's request was accepted");
 }
 
 const logins = (count: number): Pick<Scenario, "load" | "check"> => ({
