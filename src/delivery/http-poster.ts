@@ -1,5 +1,3 @@
-import { lookup as systemLookup } from "node:dns/promises";
-import type { LookupFunction } from "node:net";
 import { unescape as percentDecode } from "node:querystring";
 import type { Readable } from "node:stream";
 import { Agent, type Dispatcher, request } from "undici";
@@ -7,16 +5,15 @@ import { HOUR, SECOND } from "../model/duration.js";
 import { codeOf } from "../model/errors.js";
 import type { OutboundGuard } from "../model/outbound-guard.js";
 import { isDiscordUrl, versioned } from "../model/webhook-url.js";
+import { EndlessAnswerError } from "./answer-socket.js";
 import { DISCORD_USER_AGENT } from "./discord-request.js";
+import type { Resolver } from "./name-lookups.js";
+import { NotPublicError, OutboundConnections } from "./outbound-connections.js";
 import { rateLimitWait } from "./rate-limit-headers.js";
 import type { SendResult } from "./sender.js";
 
 const TIMEOUT_MS = 10 * SECOND;
 const LONGEST_RETRY_AFTER = HOUR;
-
-class NotPublicError extends Error {}
-
-export type Resolver = (hostname: string) => Promise<{ address: string; family: number }[]>;
 
 export interface HttpPost {
   url: string;
@@ -31,25 +28,18 @@ export interface HttpPost {
 /** Makes one request to an address that is not Discord's. It never follows a redirect. */
 export class HttpPoster {
   readonly #guard: OutboundGuard;
-  readonly #guarded: Agent;
+  readonly #guarded: OutboundConnections;
   readonly #unguarded = new Agent();
 
-  constructor(
-    guard: OutboundGuard,
-    resolve: Resolver = (host) => systemLookup(host, { all: true }),
-  ) {
+  constructor(guard: OutboundGuard, resolve?: Resolver) {
     this.#guard = guard;
-    this.#guarded = new Agent({ connect: { lookup: guardedLookup(guard, resolve) } });
+    this.#guarded = new OutboundConnections(guard, resolve);
   }
 
-  async post({
-    url,
-    method,
-    headers,
-    body,
-    trusted,
-    timeoutMs = TIMEOUT_MS,
-  }: HttpPost): Promise<SendResult> {
+  async post(
+    workspaceId: string,
+    { url, method, headers, body, trusted, timeoutMs = TIMEOUT_MS }: HttpPost,
+  ): Promise<SendResult> {
     const objection = trusted ? undefined : this.#guard.objectToUrl(url);
     if (objection) return { kind: "paused", reason: objection };
     const isDiscord = isDiscordUrl(url);
@@ -60,7 +50,7 @@ export class HttpPoster {
         method,
         body,
         headers: { "user-agent": agent, ...credentialsIn(target), ...headers },
-        dispatcher: trusted ? this.#unguarded : this.#guarded,
+        dispatcher: trusted ? this.#unguarded : this.#guarded.of(workspaceId),
         signal: AbortSignal.timeout(timeoutMs),
       });
       // The answer's body is never kept: it could echo a secret.
@@ -68,13 +58,9 @@ export class HttpPoster {
       return sortResponse(target.host, response);
     } catch (error) {
       if (error instanceof NotPublicError) return { kind: "paused", reason: error.message };
-      const cause =
-        error instanceof Error && error.name === "TimeoutError"
-          ? "no answer in time"
-          : codeOf(error);
       return {
         kind: "retrying",
-        reason: `${target.host} could not be reached (${cause ?? "network error"}).`,
+        reason: `${target.host} could not be reached (${causeOf(error)}).`,
       };
     }
   }
@@ -84,24 +70,10 @@ export function basicAuth(userAndPassword: string): string {
   return `Basic ${Buffer.from(userAndPassword).toString("base64")}`;
 }
 
-/** The socket connects to the very addresses judged here, so a name cannot change in between. */
-function guardedLookup(guard: OutboundGuard, resolve: Resolver): LookupFunction {
-  return (hostname, options, done) => {
-    resolve(hostname).then(
-      (found) => {
-        const allowed = found.filter(({ address }) => !guard.objectToAddress(address));
-        const [first] = allowed;
-        if (!first)
-          done(
-            new NotPublicError(`${hostname}: ${guard.objectToAddress(found[0]?.address ?? "")}`),
-            "",
-          );
-        else if (options.all) done(null, allowed);
-        else done(null, first.address, first.family);
-      },
-      (error) => done(error, ""),
-    );
-  };
+function causeOf(error: unknown): string {
+  if (error instanceof EndlessAnswerError) return error.message;
+  if (error instanceof Error && error.name === "TimeoutError") return "no answer in time";
+  return codeOf(error) ?? "network error";
 }
 
 function credentialsIn({ username, password }: URL): Record<string, string> {

@@ -27,7 +27,7 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
           isLong,
         });
         const { url, timeoutMs } = destination;
-        return http.post({
+        return http.post(workspaceId, {
           ...(isLong ? inPieces(workspaceId, request) : request),
           url,
           timeoutMs,

@@ -17,7 +17,8 @@ export function webhookSender(
       const webhook = parseWebhookUrl(url);
       if (!webhook) {
         const headers = { "content-type": "application/json" };
-        return http.post({ url, method: "POST", headers, body, trusted: url === operatorUrl });
+        const trusted = url === operatorUrl;
+        return http.post(workspaceId, { url, method: "POST", headers, body, trusted });
       }
       const message = JSON.parse(body);
       return discord.post(workspaceId, {

@@ -18,6 +18,7 @@ import {
 } from "../model/tunnel.js";
 import { bearerToken } from "../providers/bearer-token.js";
 import { watchLink } from "../scheduling/heartbeat.js";
+import { SocketInTurns } from "../scheduling/socket-in-turns.js";
 import { TokenBucket } from "../scheduling/token-bucket.js";
 import { refuseSocket } from "./respond.js";
 
@@ -45,7 +46,8 @@ export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): Upgrade {
     try {
       if (!admission) throw new UserError("No tunnel has this token.", "UNAUTHORIZED");
       tunnels.admit(admission);
-      server.handleUpgrade(request, socket, head, (agent) =>
+      const line = new SocketInTurns(admission.workspaceId, request.socket);
+      server.handleUpgrade(request, line, head, (agent) =>
         tunnels.attach(admission, linkOver(agent)),
       );
     } catch (error) {

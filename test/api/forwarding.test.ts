@@ -121,7 +121,7 @@ describe("the guard", () => {
     const { port, requests } = await receiver();
     const resolve = async () => [{ address: "127.0.0.1", family: 4 }];
     const post = (allowed: string[]) =>
-      new HttpPoster(new OutboundGuard(allowed), resolve).post({
+      new HttpPoster(new OutboundGuard(allowed), resolve).post("local", {
         url: `http://looks-public.test:${port}/`,
         method: "POST",
         headers: {},

@@ -1,13 +1,15 @@
 // A guild chooses its destinations and its tunnels' agents, and so all that they send back.
 import { once } from "node:events";
 import { createServer as createHttpsServer } from "node:https";
-import { createServer, type Socket } from "node:net";
+import { createServer, type Server, type Socket } from "node:net";
 import { join } from "node:path";
+import { createServer as createTlsServer, type TlsOptions } from "node:tls";
 import WebSocket from "ws";
 import { writeCertificate } from "../../../test/support/kubernetes/certificate.js";
 import { accepted } from "../../http.js";
 import { times } from "../../populate.js";
 import type { Scenario } from "../scenario.js";
+import type { Stage } from "../stage.js";
 import { bodyOf, expectCount, forwardEverything, inTurn } from "./steps.js";
 
 const DESTINATIONS = 500;
@@ -15,18 +17,34 @@ const DESTINATIONS = 500;
 const STAY_MS = 12_000;
 const AGENTS = 50;
 
+async function forwardSecurely(
+  stage: Stage,
+  serverWith: (keys: TlsOptions) => Server,
+): Promise<void> {
+  const { folder } = stage.store;
+  const port = await stage.serve(serverWith(writeCertificate(folder)));
+  await forwardEverything(stage, DESTINATIONS, `https://127.0.0.1:${port}`);
+  await stage.restart({ NODE_EXTRA_CA_CERTS: join(folder, "tls.crt") });
+}
+
 /** Every destination answers with this, all in the same moment. */
-const answering = (text: string): Pick<Scenario, "prepare" | "load" | "check"> => ({
+const answering = (
+  text: string,
+  isSecure = false,
+): Pick<Scenario, "prepare" | "load" | "check"> => ({
   async prepare(stage) {
     const [answer, asking] = [Buffer.from(text), new Set<Socket>()];
-    const server = createServer((socket) =>
-      socket.on("data", () => {
-        if (asking.add(socket).size < DESTINATIONS) return;
-        for (const each of asking) each.write(answer);
-        asking.clear();
-      }),
-    );
-    await forwardEverything(stage, DESTINATIONS, `http://127.0.0.1:${await stage.serve(server)}`);
+    const answerWithTheRest = (socket: Socket): Socket =>
+      socket
+        .on("error", () => {})
+        .on("data", () => {
+          if (asking.add(socket).size < DESTINATIONS) return;
+          for (const each of asking) each.write(answer);
+          asking.clear();
+        });
+    if (isSecure) return forwardSecurely(stage, (keys) => createTlsServer(keys, answerWithTheRest));
+    const port = await stage.serve(createServer(answerWithTheRest));
+    await forwardEverything(stage, DESTINATIONS, `http://127.0.0.1:${port}`);
   },
   load: async ({ busy, pause }) => [
     (await Promise.all([busy.post({ event: "news" }), pause(STAY_MS)]))[0],
@@ -41,6 +59,7 @@ const answering = (text: string): Pick<Scenario, "prepare" | "load" | "check"> =
 });
 
 const OK = "HTTP/1.1 200 OK\r\n";
+const IN_LETTERS = `${OK}transfer-encoding: chunked\r\n\r\n${"1\r\na\r\n".repeat(100_000)}0\r\n\r\n`;
 
 /** Frames with an empty mask and no content. */
 const frames = (first: number, next: number): Buffer =>
@@ -77,16 +96,8 @@ export const FAR_ENDS: Scenario[] = [
   {
     name: "https",
     title: "One event to 500 HTTPS destinations",
-    async prepare(stage) {
-      const { folder } = stage.store;
-      const server = createHttpsServer(writeCertificate(folder), (_, response) => response.end());
-      await forwardEverything(
-        stage,
-        DESTINATIONS,
-        `https://127.0.0.1:${await stage.serve(server)}`,
-      );
-      await stage.restart({ NODE_EXTRA_CA_CERTS: join(folder, "tls.crt") });
-    },
+    prepare: (stage) =>
+      forwardSecurely(stage, (keys) => createHttpsServer(keys, (_, response) => response.end())),
     async load({ busy }) {
       const answer = await busy.post({ event: "news" });
       await busy.drain();
@@ -98,12 +109,22 @@ export const FAR_ENDS: Scenario[] = [
   {
     name: "answer-letters",
     title: "500 destinations that answer with 100 KB in one-letter chunks",
-    ...answering(`${OK}transfer-encoding: chunked\r\n\r\n${"1\r\na\r\n".repeat(100_000)}0\r\n\r\n`),
+    ...answering(IN_LETTERS),
+  },
+  {
+    name: "answer-secure",
+    title: "500 HTTPS destinations that answer with 100 KB in one-letter chunks",
+    ...answering(IN_LETTERS, true),
   },
   {
     name: "answer-headers",
     title: "500 destinations that answer with 8,000 headers",
     ...answering(`${OK}${"a:1\r\n".repeat(8000)}content-length: 0\r\n\r\n`),
+  },
+  {
+    name: "answer-never",
+    title: "500 destinations that answer with 290 headers, and never finish",
+    ...answering(`${OK}${"a:1\r\n".repeat(290)}`),
   },
   {
     name: "answer-later",
