@@ -1,9 +1,8 @@
-import type { LookupFunction, Socket } from "node:net";
-import { Agent, buildConnector } from "undici";
+import type { LookupFunction } from "node:net";
+import { Agent } from "undici";
 import { MINUTE } from "../model/duration.js";
 import type { OutboundGuard } from "../model/outbound-guard.js";
-import { SHORT_READS } from "../scheduling/socket-in-turns.js";
-import { AnswerSocket } from "./answer-socket.js";
+import { connectorInTurns } from "./connector-in-turns.js";
 import { NameLookups, type Resolver } from "./name-lookups.js";
 
 /** An agent never forgets an address that it has reached. */
@@ -25,25 +24,14 @@ export class OutboundConnections {
   of(workspaceId: string): Agent {
     const known = this.#agents.get(workspaceId);
     if (known) return known;
-    const agent = new Agent({ connect: this.#connectorFor(workspaceId) });
+    const lookup = guardedLookup(this.#guard, (name) => this.#names.find(workspaceId, name));
+    const agent = new Agent({ connect: connectorInTurns(workspaceId, lookup) });
     this.#agents.set(workspaceId, agent);
     setTimeout(() => {
       this.#agents.delete(workspaceId);
       void agent.close();
     }, AGENT_LIFE_MS).unref();
     return agent;
-  }
-
-  #connectorFor(workspaceId: string): buildConnector.connector {
-    const connect = buildConnector({
-      ...SHORT_READS,
-      lookup: guardedLookup(this.#guard, (hostname) => this.#names.find(workspaceId, hostname)),
-    });
-    return (options, done) =>
-      connect(options, (error, socket) => {
-        if (error) done(error, null);
-        else done(null, new AnswerSocket(workspaceId, socket) as unknown as Socket);
-      });
   }
 }
 

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
-import { Duplex } from "node:stream";
 import { KB } from "../model/size.js";
 import { inTurn } from "./main-thread.js";
+import { SocketFront } from "./socket-front.js";
 
 const BYTES_PER_TURN = 4 * KB;
 
@@ -16,59 +16,20 @@ export const SHORT_READS = {
   },
 };
 
-/**
- * Stands in for a connection whose far end a workspace chose, so that what it says is parsed in turns.
- * It knows no backpressure: its reader must take all that comes, or end it.
- */
-export class SocketInTurns extends Duplex {
-  readonly #socket: Socket;
+/** A party of their own, so that a short answer does not wait behind its workspace's large work. */
+export function farEndsOf(workspaceId: string): string {
+  return `the far ends of ${workspaceId}`;
+}
 
+/** Stands in for a connection whose far end a workspace chose, so that what it says is parsed in turns. */
+export class SocketInTurns extends SocketFront {
   constructor(workspaceId: string, socket: Socket) {
-    super({ allowHalfOpen: false });
-    this.#socket = socket;
-    // A party of their own, so that a short answer does not wait behind its workspace's large work.
-    this.#passOn(`the far ends of ${workspaceId}`).then(
-      () => this.push(null),
-      (error) => this.destroy(error),
-    );
+    super(socket);
+    this.#passOn(farEndsOf(workspaceId), socket).then(() => this.conclude(), this.conclude);
   }
 
-  ref(): void {
-    this.#socket.ref();
-  }
-
-  unref(): void {
-    this.#socket.unref();
-  }
-
-  override _read(): void {}
-
-  /** An error comes by way of reading, after the answer that may explain it. */
-  override _writev(pieces: { chunk: Buffer }[], done: () => void): void {
-    this.#socket.cork();
-    for (const [index, { chunk }] of pieces.entries())
-      this.#socket.write(chunk, index === pieces.length - 1 ? () => done() : undefined);
-    this.#socket.uncork();
-  }
-
-  override _final(done: () => void): void {
-    this.#socket.end(() => done());
-  }
-
-  override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    this.#socket.destroy();
-    done(error);
-  }
-
-  protected offer(piece: Buffer): void {
-    if (this.destroyed) return;
-    this.push(piece);
-    // The stream would say so a tick later, when the turn is over.
-    this.emit("readable");
-  }
-
-  async #passOn(party: string): Promise<void> {
-    for await (const bytes of this.#socket as AsyncIterable<Buffer>) {
+  async #passOn(party: string, socket: AsyncIterable<Buffer>): Promise<void> {
+    for await (const bytes of socket) {
       for (let start = 0; start < bytes.length && !this.destroyed; start += BYTES_PER_TURN)
         await inTurn(party, () => this.offer(bytes.subarray(start, start + BYTES_PER_TURN)));
     }

@@ -1,9 +1,10 @@
 // A guild chooses its destinations and its tunnels' agents, and so all that they send back.
+import { constants } from "node:crypto";
 import { once } from "node:events";
 import { createServer as createHttpsServer } from "node:https";
 import { createServer, type Server, type Socket } from "node:net";
 import { join } from "node:path";
-import { createServer as createTlsServer, type TlsOptions } from "node:tls";
+import { createServer as createTlsServer } from "node:tls";
 import WebSocket from "ws";
 import { writeCertificate } from "../../../test/support/kubernetes/certificate.js";
 import { accepted } from "../../http.js";
@@ -15,17 +16,32 @@ import { bodyOf, expectCount, forwardEverything, inTurn } from "./steps.js";
 const DESTINATIONS = 500;
 /** Past the time that a destination has to answer. */
 const STAY_MS = 12_000;
+/** Nearly as many as a handshake may hold. */
+const CERTIFICATES = 110;
 const AGENTS = 50;
 
 async function forwardSecurely(
   stage: Stage,
-  serverWith: (keys: TlsOptions) => Server,
+  serverWith: (keys: { key: string; cert: string }) => Server,
 ): Promise<void> {
   const { folder } = stage.store;
   const port = await stage.serve(serverWith(writeCertificate(folder)));
   await forwardEverything(stage, DESTINATIONS, `https://127.0.0.1:${port}`);
   await stage.restart({ NODE_EXTRA_CA_CERTS: join(folder, "tls.crt") });
 }
+
+const FORWARDED_OR_KEPT: Pick<Scenario, "load" | "check"> = {
+  load: async ({ busy, pause }) => [
+    (await Promise.all([busy.post({ event: "news" }), pause(STAY_MS)]))[0],
+  ],
+  async check({ busy }) {
+    const [sent, pending] = await Promise.all([
+      busy.total("deliveries", "status=sent"),
+      busy.total("deliveries", "status=pending"),
+    ]);
+    return `${expectCount("kept", sent + pending, DESTINATIONS)}, ${sent} of them sent`;
+  },
+};
 
 /** Every destination answers with this, all in the same moment. */
 const answering = (
@@ -46,16 +62,7 @@ const answering = (
     const port = await stage.serve(createServer(answerWithTheRest));
     await forwardEverything(stage, DESTINATIONS, `http://127.0.0.1:${port}`);
   },
-  load: async ({ busy, pause }) => [
-    (await Promise.all([busy.post({ event: "news" }), pause(STAY_MS)]))[0],
-  ],
-  async check({ busy }) {
-    const [sent, pending] = await Promise.all([
-      busy.total("deliveries", "status=sent"),
-      busy.total("deliveries", "status=pending"),
-    ]);
-    return `${expectCount("kept", sent + pending, DESTINATIONS)}, ${sent} of them sent`;
-  },
+  ...FORWARDED_OR_KEPT,
 });
 
 const OK = "HTTP/1.1 200 OK\r\n";
@@ -105,6 +112,18 @@ export const FAR_ENDS: Scenario[] = [
     },
     check: async ({ busy }) =>
       expectCount("sent", await busy.total("deliveries", "status=sent"), DESTINATIONS),
+  },
+  {
+    name: "certificates",
+    title: `500 HTTPS destinations that show ${CERTIFICATES} certificates on every connection`,
+    prepare: (stage) =>
+      forwardSecurely(stage, ({ key, cert }) =>
+        createHttpsServer(
+          { key, cert: cert.repeat(CERTIFICATES), secureOptions: constants.SSL_OP_NO_TICKET },
+          (_, response) => response.end(),
+        ),
+      ),
+    ...FORWARDED_OR_KEPT,
   },
   {
     name: "answer-letters",
