@@ -1,5 +1,10 @@
 import { describe } from "vitest";
 import { opensWhole } from "./released/opens-whole.js";
-import { restoreSqlite } from "./released/restore.js";
+import { RELEASES, restoreSqlite } from "./released/restore.js";
+import { survivesCrash } from "./released/survives-crash.js";
 
-describe("a release's data in SQLite", () => opensWhole("sqlite", restoreSqlite));
+describe.each(RELEASES)("the data of %s in SQLite", (release) =>
+  opensWhole(release, "sqlite", restoreSqlite),
+);
+
+survivesCrash("sqlite", () => restoreSqlite);

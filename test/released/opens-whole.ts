@@ -2,7 +2,7 @@ import { expect, onTestFinished, test } from "vitest";
 import { apiClient, sendSigned } from "../support/api.js";
 import { kill, type SendOptions, sendEvent } from "../support/cftools.js";
 import { embedsIn, Installation, linesIn, standIn } from "../support/harness.js";
-import { fixture } from "./restore.js";
+import { fixture, type Release, type Restore } from "./restore.js";
 import {
   ACCESS_KEY,
   ADMIN_KEY,
@@ -18,7 +18,6 @@ import {
 } from "./setting.js";
 import { type Survey, survey } from "./survey.js";
 
-const SHOWN: { guild: Survey; local: Survey } = JSON.parse(fixture("shown.json"));
 const OVERDUE = "Bo left an hour ago";
 const WAITING_FOR_STAFF = [
   "Ada said first",
@@ -31,7 +30,9 @@ const order = (number: number) => `{"event":"order.paid","order":${number},"buye
 const WAITING_FOR_WAREHOUSE = [order(3), order(4), '{"restock":1}'];
 
 /** What must hold when today's build opens the released program's data. */
-export function opensWhole(store: StoreName, restore: (relay: Installation) => unknown): void {
+export function opensWhole(release: Release, store: StoreName, restore: Restore): void {
+  const shown: { guild: Survey; local: Survey } = JSON.parse(fixture(release, "shown.json"));
+
   /** Starts with #staff still closed to the bot, and waits until the other lanes have caught up. */
   async function upgrade(env = {}) {
     const discord = await standIn();
@@ -40,10 +41,10 @@ export function opensWhole(store: StoreName, restore: (relay: Installation) => u
     const warehouse = await openWarehouse();
     onTestFinished(warehouse.close);
     const relay = new Installation({ ...settingsFor(discord), ...env });
-    await restore(relay);
+    await restore(relay, release);
     await relay.start();
 
-    const api = apiClient(`${relay.url}/api`, JSON.parse(fixture("api-keys.json"))[store]);
+    const api = apiClient(`${relay.url}/api`, JSON.parse(fixture(release, "api-keys.json"))[store]);
     const pending = async () => (await api.get("/deliveries?status=pending")).pagination.total;
     await expect.poll(pending).toBe(WAITING_FOR_STAFF.length + 1);
 
@@ -56,8 +57,8 @@ export function opensWhole(store: StoreName, restore: (relay: Installation) => u
 
   test("shows the configuration, events, verdicts and deliveries that the release showed", async () => {
     const { relay, api } = await upgrade();
-    expect(await survey(api)).toMatchObject(caughtUp(SHOWN.guild));
-    expect(await survey(apiClient(`${relay.url}/api`, ADMIN_KEY))).toMatchObject(SHOWN.local);
+    expect(await survey(api)).toMatchObject(caughtUp(shown.guild));
+    expect(await survey(apiClient(`${relay.url}/api`, ADMIN_KEY))).toMatchObject(shown.local);
   });
 
   test("explains each event by the rules that it met, with every digit and its headers", async () => {
@@ -85,7 +86,7 @@ export function opensWhole(store: StoreName, restore: (relay: Installation) => u
     expect(orders()).toEqual(WAITING_FOR_WAREHOUSE);
 
     // Sealed parcels keep what lets the other side drop a repeat.
-    expect(fixture(`${store}.sql`)).toContain(`"nonce":"${staff.messages[0]!.nonce}"`);
+    expect(fixture(release, `${store}.sql`)).toContain(`"nonce":"${staff.messages[0]!.nonce}"`);
     const [, third] = (await api.get("/events?type=order.paid")).data;
     const [sealed] = (await api.get(`/deliveries?eventId=${third.id}`)).data;
     expect(warehouse.requests[0]!.headers).toMatchObject({
@@ -95,18 +96,20 @@ export function opensWhole(store: StoreName, restore: (relay: Installation) => u
     });
   });
 
-  test("deletes nothing of a workspace that is past its quota already, and says so", async () => {
-    const { api, admin, send } = await upgrade({ WORKSPACE_QUOTA: "12kb" });
-    const ids = async () =>
-      (await api.get("/events?pageSize=100")).data.map(({ id }: { id: string }) => id);
-    const before = await ids();
-    for (let n = 0; n < 20; n += 1)
-      expect((await send("unheard.of", { text: "x".repeat(1000) })).status).toBe(204);
-    const after = await ids();
-    expect(after).toEqual(expect.arrayContaining(before));
-    expect(after.length - before.length).toBeLessThan(10);
-    expect((await admin.run("status")).text).toContain("from before the upgrade were past");
-  });
+  // The quota came after this release.
+  if (release === "c0e87f3")
+    test("deletes nothing of a workspace that is past its quota already, and says so", async () => {
+      const { api, admin, send } = await upgrade({ WORKSPACE_QUOTA: "12kb" });
+      const ids = async () =>
+        (await api.get("/events?pageSize=100")).data.map(({ id }: { id: string }) => id);
+      const before = await ids();
+      for (let n = 0; n < 20; n += 1)
+        expect((await send("unheard.of", { text: "x".repeat(1000) })).status).toBe(204);
+      const after = await ids();
+      expect(after).toEqual(expect.arrayContaining(before));
+      expect(after.length - before.length).toBeLessThan(10);
+      expect((await admin.run("status")).text).toContain("from before the upgrade were past");
+    });
 
   test("replays what had failed", async () => {
     const { api, killfeed, orders } = await upgrade();

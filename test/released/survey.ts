@@ -1,6 +1,7 @@
 import type { Api } from "../support/api.js";
 
 const KINDS = ["sources", "filters", "routes", "destinations", "transforms", "api-keys"];
+const KINDS_SINCE_FORMAT_2 = ["lists", "boards", "schedules", "schemas"];
 const CHANGES_WITH_EACH_RECORDING =
   /^(id|createdAt|updatedAt|lastUsedAt|ingestUrl|prefix|keyPrefix)$/;
 const ID = /\b[a-z]{3}_[\da-z]{16}\b/g;
@@ -36,14 +37,14 @@ export interface Survey {
 }
 
 /** What the API shows of a workspace, with names for ids, so that it reads the same in each store. */
-export async function survey(api: Api): Promise<Survey> {
+export async function survey(api: Api, kinds = KINDS, withEvents = true): Promise<Survey> {
   const list = async (path: string): Promise<Named[]> =>
     (await api.get(`/${path}?pageSize=100`)).data;
 
   const configuration: Record<string, Named[]> = {};
-  for (const kind of KINDS) configuration[kind] = await list(kind);
+  for (const kind of kinds) configuration[kind] = await list(kind);
   const events = [];
-  for (const { id } of (await list("events")).toReversed()) {
+  for (const { id } of withEvents ? (await list("events")).toReversed() : []) {
     events.push(summarize(await api.get(`/events/${id}`)));
   }
 
@@ -53,6 +54,11 @@ export async function survey(api: Api): Promise<Survey> {
     CHANGES_WITH_EACH_RECORDING.test(key) ? undefined : value,
   );
   return JSON.parse(text.replace(ID, nameOf));
+}
+
+/** Every kind of resource that configuration format 2 has, without the events. */
+export function surveyConfiguration(api: Api): Promise<Survey> {
+  return survey(api, [...KINDS, ...KINDS_SINCE_FORMAT_2], false);
 }
 
 function summarize({ sourceId, type, outcome, receivedAt, payload, trace, deliveries }: Story) {

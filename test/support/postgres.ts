@@ -16,7 +16,7 @@ const programs = [
 export const hasPostgres = programs !== undefined;
 
 /** A real PostgreSQL of its own, on loopback, with its default durability. */
-export async function startPostgres() {
+export async function startPostgres(env: Record<string, string> = {}) {
   if (!programs) throw new Error("PostgreSQL's initdb was not found. Install the server.");
   const folder = mkdtempSync(join(tmpdir(), "relay-postgres-"));
   // It refuses to run as root.
@@ -24,7 +24,12 @@ export async function startPostgres() {
   const user = process.getuid?.() === 0 ? { uid: idOf("-u"), gid: idOf("-g") } : undefined;
   if (user) chownSync(folder, user.uid, user.gid);
   const run = (program: string, ...args: string[]) =>
-    execFileSync(join(programs, program), args, { ...user, cwd: folder, stdio: "pipe" });
+    execFileSync(join(programs, program), args, {
+      ...user,
+      cwd: folder,
+      env: { ...process.env, ...env },
+      stdio: "pipe",
+    });
 
   const port = await freePort();
   const control = (...args: string[]) =>

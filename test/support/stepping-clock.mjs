@@ -1,6 +1,10 @@
-// Preloaded into the relay. Each SIGUSR2 steps its wall clock an hour forward, or back again.
+// Preloaded into the relay. Its wall clock is off by the seconds in the file TEST_CLOCK_FILE,
+// which is read at the start and again on each SIGUSR2.
+import { readFileSync } from "node:fs";
+
 const RealDate = Date;
-let offset = 0;
+const readOffset = () => 1000 * Number(readFileSync(process.env.TEST_CLOCK_FILE, "utf8"));
+let offset = readOffset();
 
 globalThis.Date = class extends RealDate {
   constructor(...parts) {
@@ -13,6 +17,6 @@ globalThis.Date = class extends RealDate {
 };
 
 process.on("SIGUSR2", () => {
-  offset = offset === 0 ? 3_600_000 : 0;
-  console.log(offset === 0 ? "The clock is right again" : "The clock is ahead");
+  offset = readOffset();
+  console.log("The clock was set");
 });

@@ -1,6 +1,8 @@
-import { afterAll, beforeAll, describe } from "vitest";
+import { afterAll, beforeAll, describe, onTestFinished } from "vitest";
 import { opensWhole } from "../released/opens-whole.js";
-import { restorePostgres } from "../released/restore.js";
+import { RELEASES, restorePostgres } from "../released/restore.js";
+import { survivesCrash } from "../released/survives-crash.js";
+import { hasLibfaketime } from "../support/clock.js";
 import { hasPostgres, type Postgres, startPostgres } from "../support/postgres.js";
 
 describe.skipIf(!hasPostgres && !process.env.CI)("a release's data in PostgreSQL", () => {
@@ -10,5 +12,17 @@ describe.skipIf(!hasPostgres && !process.env.CI)("a release's data in PostgreSQL
   });
   afterAll(() => postgres.remove());
 
-  opensWhole("postgres", (relay) => restorePostgres(relay, postgres.createDatabase()));
+  describe.each(RELEASES)("%s", (release) =>
+    opensWhole(release, "postgres", (relay) =>
+      restorePostgres(relay, release, postgres.createDatabase()),
+    ),
+  );
+
+  describe.skipIf(!hasLibfaketime && !process.env.CI)("after kill -9", () =>
+    survivesCrash("postgres", async (clock) => {
+      const own = await startPostgres(clock.postgresEnv);
+      onTestFinished(own.remove);
+      return (relay, release) => restorePostgres(relay, release, own.createDatabase());
+    }),
+  );
 });
