@@ -3,13 +3,14 @@ import {
   chmodSync,
   copyFileSync,
   existsSync,
+  mkdtempSync,
   readFileSync,
   renameSync,
   rmSync,
   statSync,
   writeFileSync,
 } from "node:fs";
-import { resolve } from "node:path";
+import { join, resolve } from "node:path";
 import { codeOf, UserError } from "../model/errors.js";
 import { decodeText } from "../model/text.js";
 import type { Settings } from "../settings/settings.js";
@@ -17,6 +18,7 @@ import { DataFolder, OWNER_ONLY } from "../storage/data-folder.js";
 import { checkFormat } from "../storage/migrations.js";
 import { SqliteConnection } from "../storage/sqlite/connection.js";
 import { isIntact, readFormat } from "../storage/sqlite/database.js";
+import { lockFolder } from "../storage/sqlite/folder-lock.js";
 import { visit } from "./visit.js";
 
 /** A consistent copy of the database, taken while the relay runs. */
@@ -58,25 +60,25 @@ export async function restore(settings: Settings, file: string, keyFile?: string
     );
   }
 
-  const release = await folder.claim();
+  const release = await lockFolder(folder);
+  const staging = new DataFolder(mkdtempSync(join(folder.path, "restoring-")));
   try {
     if (statSync(folder.databaseFile).size > 0) {
       throw new UserError(
         `${folder.path} holds data already. Move it away, or set DATA_DIR to an empty folder.`,
       );
     }
-    copyFileSync(file, folder.databaseFile);
-    chmodSync(folder.databaseFile, OWNER_ONLY);
-    await visit(
-      { ...settings, RELAY_ENCRYPTION_KEY: settings.RELAY_ENCRYPTION_KEY ?? key },
-      async () => {},
-    ).catch((error: unknown) => {
-      for (const suffix of ["", "-wal", "-shm"])
-        rmSync(folder.databaseFile + suffix, { force: true });
-      throw error;
-    });
+    // Opening the copy checks the key and upgrades an older backup. Only then is it moved into place.
+    copyFileSync(file, staging.databaseFile);
+    chmodSync(staging.databaseFile, OWNER_ONLY);
+    const RELAY_ENCRYPTION_KEY = settings.RELAY_ENCRYPTION_KEY ?? key;
+    await visit({ ...settings, DATA_DIR: staging.path, RELAY_ENCRYPTION_KEY }, async () => {});
+    if (existsSync(`${staging.databaseFile}-wal`))
+      throw new UserError(`Cannot finish writing to ${folder.path}. Check its free space.`);
     if (key) folder.writeKey("encryption", key);
+    renameSync(staging.databaseFile, folder.databaseFile);
   } finally {
+    rmSync(staging.path, { recursive: true, force: true });
     await release();
   }
   return `Restored ${file} into ${folder.path}. Start the relay to carry on from there.`;

@@ -3,7 +3,6 @@ import { join, resolve } from "node:path";
 import { codeOf, UserError } from "../model/errors.js";
 import { tryParseJson } from "../model/json.js";
 import { decodeText } from "../model/text.js";
-import { SqliteConnection } from "./sqlite/connection.js";
 
 export const OWNER_ONLY = 0o600;
 const ADDRESS_FILE = "address.json";
@@ -25,14 +24,17 @@ export class DataFolder {
     return join(this.path, "relay.sqlite");
   }
 
-  /** Creates the folder and keeps other relays out of it until the returned function is called. */
-  async claim(): Promise<() => Promise<void>> {
-    const lockFile = join(this.path, "relay.lock");
+  get lockFile(): string {
+    return join(this.path, "relay.lock");
+  }
+
+  /** Creates the folder, the lock file and an empty database file, unless they exist. */
+  create(): void {
     try {
       mkdirSync(this.path, { recursive: true, mode: 0o700 });
       accessSync(this.path, constants.W_OK);
       // SQLite would create them readable by all, and gives its other files the same mode.
-      for (const file of [lockFile, this.databaseFile]) {
+      for (const file of [this.lockFile, this.databaseFile]) {
         if (existsSync(file)) accessSync(file, constants.W_OK);
         else writeFileSync(file, "", { flag: "a", mode: OWNER_ONLY });
       }
@@ -41,20 +43,6 @@ export class DataFolder {
         `Cannot write to the data folder ${this.path} (${codeOf(error)}). Fix its permissions, or set DATA_DIR to another folder.`,
       );
     }
-    // The operating system drops this lock with the process, so a crash leaves none behind.
-    const lock = await SqliteConnection.open(lockFile, 0);
-    try {
-      await lock.query("PRAGMA journal_mode = OFF");
-      await lock.query("BEGIN EXCLUSIVE");
-    } catch (error) {
-      await lock.close();
-      if (codeOf(error) !== "SQLITE_BUSY") throw error;
-      throw new UserError(
-        `Another Relay is using the data folder ${this.path}. Stop it, or set DATA_DIR to another folder.`,
-        "RESOURCE_IN_USE",
-      );
-    }
-    return () => lock.close();
   }
 
   /** Tells the operator and the command line how to reach the running relay. */

@@ -1,12 +1,14 @@
 import { existsSync, statfsSync } from "node:fs";
-import KeyvSqlite from "@keyv/sqlite";
 import bytes from "bytes";
 import { codeOf, UserError } from "../../model/errors.js";
 import { Turns } from "../../scheduling/turns.js";
 import type { Backend } from "../backend.js";
 import type { DataFolder } from "../data-folder.js";
-import { BUSY_TIMEOUT_MS } from "./connection.js";
-import { isIntact, SqliteDatabase } from "./database.js";
+import { JOURNAL_FORMAT } from "../migrations.js";
+import { SqliteConnection } from "./connection.js";
+import { isIntact, readFormat, SqliteDatabase } from "./database.js";
+import { lockFolder } from "./folder-lock.js";
+import { openKeyvStore } from "./keyv-store.js";
 
 const LOW_DISK_BYTES = 100 * 1024 * 1024;
 
@@ -17,14 +19,21 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
       `There is no Relay data in ${folder.path}. Run "relay start" first, or set DATA_DIR.`,
     );
   }
-  const release = role === "owner" ? await folder.claim() : undefined;
-  const database = await SqliteDatabase.open(file).catch((error: unknown) => {
+  // A visitor that has to upgrade the data needs the lock too: a relay that is still running would
+  // go on writing in the old format.
+  let release =
+    role === "owner"
+      ? await lockFolder(folder)
+      : (await isOutdated(file))
+        ? await lockFolder(folder).catch(refuseUpgrade)
+        : undefined;
+  const { database, keyvStore } = await open(file).catch(async (error: unknown) => {
+    await release?.();
     if (!codeOf(error)?.startsWith("SQLITE_")) throw error;
     throw new UserError(
       `Cannot open ${file} (${codeOf(error)}). Check the disk's free space, or restore a backup.`,
     );
   });
-  const keyvStore = new KeyvSqlite({ uri: `sqlite://${file}`, busyTimeout: BUSY_TIMEOUT_MS });
   const turns = new Turns();
 
   return {
@@ -33,10 +42,10 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
     exclusively: (key, work) => turns.take(key, () => work(keyvStore)),
     sharing: undefined,
     async upgrade(context) {
-      if (await database.isCurrent()) return;
-      // A relay that is still running would go on writing in the old format.
-      const releaseAgain = release ? undefined : await folder.claim().catch(refuseUpgrade);
-      await database.upgrade(context).finally(releaseAgain);
+      if (!(await database.isCurrent())) await database.upgrade(context);
+      if (role === "owner") return;
+      await release?.();
+      release = undefined;
     },
     async diagnose() {
       if (!(await isIntact(database)))
@@ -48,11 +57,35 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
       return `${folder.path} is intact, with ${free}`;
     },
     async close() {
-      await keyvStore.disconnect();
       await database.close();
       await release?.();
     },
   };
+}
+
+async function open(
+  file: string,
+): Promise<Pick<Backend, "keyvStore"> & { database: SqliteDatabase }> {
+  const database = await SqliteDatabase.open(file);
+  try {
+    return { database, keyvStore: await openKeyvStore(database) };
+  } catch (error) {
+    await database.close();
+    throw error;
+  }
+}
+
+/** False for a file that cannot be read. Opening it reports why. */
+async function isOutdated(file: string): Promise<boolean> {
+  let connection: SqliteConnection | undefined;
+  try {
+    connection = await SqliteConnection.open(file);
+    return (await readFormat(connection)) < JOURNAL_FORMAT;
+  } catch {
+    return false;
+  } finally {
+    await connection?.close();
+  }
 }
 
 function refuseUpgrade(error: unknown): never {

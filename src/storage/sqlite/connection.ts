@@ -6,16 +6,20 @@ import type { Connection } from "../transaction.js";
 
 const MAX_CACHED_STATEMENTS = 300;
 const MAX_KEPT_BYTES = 128 * KB;
-export const BUSY_TIMEOUT_MS = 10_000;
+const BUSY_TIMEOUT_MS = 10_000;
 
 /** One `sqlite3` connection with promises and prepared statements. Calls that overlap run in any order. */
 export class SqliteConnection implements Connection {
   readonly #database: sqlite3.Database;
   readonly #statements = new Map<string, sqlite3.Statement>();
 
-  static open(file: string, busyTimeout = BUSY_TIMEOUT_MS): Promise<SqliteConnection> {
+  static open(
+    file: string,
+    { busyTimeout = BUSY_TIMEOUT_MS, readOnly = false } = {},
+  ): Promise<SqliteConnection> {
+    const access = readOnly ? sqlite3.OPEN_READONLY : sqlite3.OPEN_READWRITE | sqlite3.OPEN_CREATE;
     return new Promise((resolve, reject) => {
-      const database = new sqlite3.Database(file, (error) => {
+      const database = new sqlite3.Database(file, access | sqlite3.OPEN_FULLMUTEX, (error) => {
         if (error) return reject(error);
         database.configure("busyTimeout", busyTimeout);
         resolve(new SqliteConnection(database));

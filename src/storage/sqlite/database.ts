@@ -2,6 +2,7 @@ import { Pool } from "../../scheduling/pool.js";
 import type { Database, Reading, Sql, SqlValue, Work } from "../database.js";
 import type { Upgrade } from "../formats/upgrade.js";
 import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
+import { Checkpointer } from "./checkpointer.js";
 import { SqliteConnection } from "./connection.js";
 import { SqliteWriter } from "./writer.js";
 
@@ -10,9 +11,10 @@ interface Reader {
   turns: Pool;
 }
 
-/** One writer, whose commits are synced to disk, and readers, which never wait for it. */
+/** One connection that writes and syncs each commit, and read-only connections that never wait for it. */
 export class SqliteDatabase implements Database {
   readonly #writer: SqliteWriter;
+  readonly #checkpointer: Checkpointer;
   readonly #readers: Readonly<Record<Reading, Reader>>;
 
   static async open(file: string): Promise<SqliteDatabase> {
@@ -20,23 +22,28 @@ export class SqliteDatabase implements Database {
     try {
       checkFormat(await readFormat(writer), file);
       await writer.query("PRAGMA journal_mode = WAL");
+      // A connection opens the log at its first read. Only then does closing it clear the log away.
+      await readFormat(writer);
       await writer.query("PRAGMA synchronous = FULL");
-      // Rarer checkpoints write busy pages less often, but everybody waits for one.
-      await writer.query("PRAGMA wal_autocheckpoint = 2000");
-      await writer.query("PRAGMA journal_size_limit = 20000000");
       await writer.query("PRAGMA cache_size = -4000");
       // Else a statement that changes over 16 pages writes their old contents to a file first.
       await writer.query("PRAGMA temp_store = MEMORY");
+      const checkpointer = await Checkpointer.open(file, writer);
       const readers = { quick: await openReader(file), report: await openReader(file) };
-      return new SqliteDatabase(new SqliteWriter(writer), readers);
+      return new SqliteDatabase(new SqliteWriter(writer, checkpointer), checkpointer, readers);
     } catch (error) {
       await writer.close();
       throw error;
     }
   }
 
-  private constructor(writer: SqliteWriter, readers: Readonly<Record<Reading, Reader>>) {
+  private constructor(
+    writer: SqliteWriter,
+    checkpointer: Checkpointer,
+    readers: Readonly<Record<Reading, Reader>>,
+  ) {
     this.#writer = writer;
+    this.#checkpointer = checkpointer;
     this.#readers = readers;
   }
 
@@ -72,8 +79,9 @@ export class SqliteDatabase implements Database {
       await sql.query("PRAGMA temp_store = MEMORY");
       await sql.query("PRAGMA secure_delete = OFF");
       await sql.query(`PRAGMA user_version = ${JOURNAL_FORMAT}`);
+      // Until a checkpoint, the database file still has the pages as they were before.
+      this.#checkpointer.request();
     });
-    await this.query("PRAGMA wal_checkpoint(TRUNCATE)");
   }
 
   async close(): Promise<void> {
@@ -84,7 +92,7 @@ export class SqliteDatabase implements Database {
 }
 
 async function openReader(file: string): Promise<Reader> {
-  const connection = await SqliteConnection.open(file);
+  const connection = await SqliteConnection.open(file, { readOnly: true });
   await connection.query("PRAGMA case_sensitive_like = ON");
   return { connection, turns: new Pool({ total: 1 }) };
 }

@@ -1,6 +1,7 @@
 import { FairQueue } from "../../scheduling/fair-queue.js";
 import type { Sql, Work } from "../database.js";
 import { Transaction } from "../transaction.js";
+import type { Checkpointer } from "./checkpointer.js";
 import type { SqliteConnection } from "./connection.js";
 
 /** A commit takes no more work after this long, since all in it wait for its end. */
@@ -18,10 +19,12 @@ interface Waiter {
 export class SqliteWriter {
   readonly #connection: SqliteConnection;
   readonly #waiting = new FairQueue<Waiter>();
+  readonly #checkpointer: Checkpointer;
   #running: Promise<void> | undefined;
 
-  constructor(connection: SqliteConnection) {
+  constructor(connection: SqliteConnection, checkpointer: Checkpointer) {
     this.#connection = connection;
+    this.#checkpointer = checkpointer;
   }
 
   write<Result>(party: string, work: Work<Result>): Promise<Result> {
@@ -33,12 +36,15 @@ export class SqliteWriter {
 
   async close(): Promise<void> {
     await this.#running;
+    await this.#checkpointer.close();
     await this.#connection.close();
   }
 
   async #run(): Promise<void> {
     do {
       await this.#commit(this.#nextInLine());
+      // After a failed checkpoint, as on a full disk, the commits are still safe in the log.
+      await this.#checkpointer.runIfDue().catch(() => {});
       // Long enough for those who were just answered to ask again.
       await new Promise((resolve) => process.nextTick(resolve));
     } while (!this.#waiting.isEmpty);
