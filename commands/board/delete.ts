@@ -15,7 +15,9 @@ export const deleteBoard = subcommand({
       return {
         text: [
           `Deleted ${bold(name)}. Its message stays in the channel as it is.`,
-          next("within a day, `/relay undo` brings it back with its totals."),
+          next(
+            "within a day, `/relay undo` brings it back with its totals, unless the quota needs their room.",
+          ),
         ],
       };
     }),

@@ -3,6 +3,7 @@ import type { Catalog } from "../catalog/catalog.js";
 import { type Grant, SCOPES } from "../model/api-key.js";
 import { UserError } from "../model/errors.js";
 import { equalInConstantTime } from "../providers/constant-time.js";
+import { clock } from "../scheduling/clock.js";
 
 /** Knows what each key may do. Revoking one takes effect at once, since nothing is remembered. */
 export class Keyring {
@@ -37,7 +38,7 @@ export class Keyring {
         "This key is unknown or was revoked. /relay key create makes a new one.",
         "UNAUTHORIZED",
       );
-    if (grant.expiresAt && Date.parse(grant.expiresAt) <= Date.now()) {
+    if (grant.expiresAt && Date.parse(grant.expiresAt) <= clock.now()) {
       throw new UserError(
         "This key has expired. /relay key create makes a new one.",
         "UNAUTHORIZED",

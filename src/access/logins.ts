@@ -3,6 +3,7 @@ import { UserError } from "../model/errors.js";
 import { hashKey } from "../model/hash-key.js";
 import type { Actor } from "../model/history.js";
 import { randomSecret } from "../model/ids.js";
+import { clock } from "../scheduling/clock.js";
 import type { ShortLived } from "../storage/short-lived.js";
 
 export const LINK_MINUTES = 10;
@@ -61,7 +62,7 @@ export class Logins {
   /** Returns the session's id. */
   async open({ workspaceId, keyHash, holder }: Login): Promise<string> {
     const id = randomSecret();
-    const listed = { id: hashKey(id), holder, endsAt: Date.now() + SESSION_MS };
+    const listed = { id: hashKey(id), holder, endsAt: clock.now() + SESSION_MS };
     const { round } = await this.#amend(workspaceId, (roster) => ({
       ...roster,
       logins: [...roster.logins, listed].slice(-MAX_LISTED),
@@ -97,7 +98,7 @@ export class Logins {
 
   async holders(workspaceId: string): Promise<Holder[]> {
     const { logins } = await this.#roster(workspaceId);
-    return logins.filter(({ endsAt }) => endsAt > Date.now()).map(({ holder }) => holder);
+    return logins.filter(({ endsAt }) => endsAt > clock.now()).map(({ holder }) => holder);
   }
 
   /** Links that are still unused end too. Returns whose logins they were. */

@@ -1,18 +1,20 @@
+import type { BoardCounter } from "../boards/counter.js";
 import type { BoardKeeper } from "../boards/keeper.js";
 import type { Tenancy } from "../catalog/tenancy.js";
 import type { Lanes } from "../delivery/lanes.js";
-import { rewindLanes } from "../delivery/rewind.js";
 import type { FileInForce, FileServices } from "../files/file-in-force.js";
 import { MINUTE, SECOND } from "../model/duration.js";
 import type { Workspace } from "../model/workspace.js";
 import { notify } from "../notices/notify.js";
 import { Timekeeper } from "../notices/schedules.js";
 import { checkSilence } from "../notices/silence-alarms.js";
+import { clock } from "../scheduling/clock.js";
 import type { ClockWatch } from "../scheduling/clock-watch.js";
 import type { Chore } from "../scheduling/repeat.js";
 import type { Settings } from "../settings/settings.js";
 import type { Journal } from "../storage/journal.js";
 import { Pruner } from "../storage/pruner.js";
+import { rewind, rewindDeliveries } from "../storage/rewind.js";
 import type { ShortLived } from "../storage/short-lived.js";
 import { nudgeWaitingLanes } from "./wake-lanes.js";
 
@@ -23,6 +25,7 @@ export interface ChoreParts {
   shortLived: ShortLived;
   lanes: Lanes;
   boards: BoardKeeper;
+  boardCounter: BoardCounter;
 }
 
 /** The background work that one replica does for all. */
@@ -33,8 +36,9 @@ export function sharedChores({
   shortLived,
   lanes,
   boards,
+  boardCounter,
 }: ChoreParts): Chore[] {
-  const pruner = new Pruner(journal, settings.RETENTION);
+  const pruner = new Pruner(journal, settings.RETENTION, (id) => boardCounter.uncounted(id));
   const open = (): Workspace[] => tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
   return [
     {
@@ -68,25 +72,26 @@ export function sharedChores({
   ];
 }
 
-/** Each replica has a clock of its own. */
-export function clockChore(parts: ChoreParts, clock: ClockWatch): Chore {
+/** Runs on each replica, since each keeps its own reading of the shared clock. */
+export function clockChore(parts: ChoreParts, watch: ClockWatch): Chore {
   const { journal, tenancy } = parts;
   return {
     name: "watching the clock",
     everyMs: SECOND / 2,
     async run() {
-      const step = clock.setBackBy();
-      if (step === 0) return;
-      const now = await journal.now();
-      // Twice, for what comes in during the first pass. It must not overtake what came before.
-      await rewindLanes(journal, now);
-      clock.rewound(now);
-      await rewindLanes(journal, now);
+      // Whatever else needs the database reports that it is away.
+      await journal.syncClock().catch(() => {});
+      const { setBackBy } = watch.read();
+      if (setBackBy === 0) return;
+      const workspaceIds = tenancy.workspaces().map(({ id }) => id);
+      await rewind(journal, workspaceIds, setBackBy);
+      const now = clock.now();
+      watch.noteRewound(setBackBy);
+      // Events that came in meanwhile were still queued by the old time. The empty writes wait for
+      // commits that are under way, so that the second pass sees their deliveries too.
+      for (const id of workspaceIds) await journal.write(id, [id], async () => {});
+      await rewindDeliveries(journal, now);
       await nudgeWaitingLanes(parts, "look");
-      if (step < MINUTE) return;
-      // Counts from the future would outlast their windows.
-      for (const { id } of tenancy.workspaces())
-        await journal.write(id, [id], ({ tallies }) => tallies.startOver(id));
     },
   };
 }

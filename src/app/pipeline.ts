@@ -1,28 +1,27 @@
+import { BoardCounter } from "../boards/counter.js";
 import { BoardKeeper } from "../boards/keeper.js";
-import { Overheard } from "../boards/overheard.js";
 import type { Catalog } from "../catalog/catalog.js";
 import type { Tenancy } from "../catalog/tenancy.js";
 import { PastRevisions } from "../deciding/past-revisions.js";
 import { Composer } from "../delivery/composer.js";
 import { Courier } from "../delivery/courier.js";
 import { Follower } from "../delivery/follower.js";
-import { IdleLanes } from "../delivery/idle-lanes.js";
 import { type Lanes, LocalLanes } from "../delivery/lanes.js";
 import { Payloads } from "../delivery/payloads.js";
 import { Replayer } from "../delivery/replay.js";
-import { rewindLanes } from "../delivery/rewind.js";
 import { showing } from "../delivery/show.js";
 import { Transformer } from "../delivery/transformer.js";
 import { Tunnels } from "../delivery/tunnels.js";
 import { Greetings } from "../intake/greetings.js";
 import { Intake } from "../intake/intake.js";
-import { RecentIds } from "../intake/recent-ids.js";
-import { Recorder, type ShortCuts } from "../intake/recorder.js";
+import { Quota } from "../intake/quota.js";
+import { Recorder } from "../intake/recorder.js";
 import { Refusals } from "../intake/refusals.js";
 import { messageOf } from "../model/errors.js";
 import { repeat } from "../scheduling/repeat.js";
 import { Room } from "../scheduling/room.js";
 import type { Settings } from "../settings/settings.js";
+import { rewind } from "../storage/rewind.js";
 import type { Storage } from "../storage/storage.js";
 import type { Sandbox } from "../transforms/sandbox.js";
 import { clockChore, scheduleChore, sharedChores } from "./chores.js";
@@ -67,18 +66,13 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const revisions = new PastRevisions(tenancy, journal);
   const room = new Room();
   const composer = new Composer(journal, revisions, room);
-  const idle = sharing ? undefined : new IdleLanes(tenancy, composer);
-  const shortCuts: ShortCuts = idle
-    ? {
-        recentIds: await RecentIds.load(journal),
-        rider: ({ lanes }, { event, deliveries, slice }) =>
-          idle.seal(lanes, event, deliveries, slice.router),
-      }
-    : { writesSideBySide: true };
-  const recorder = new Recorder(tenancy, journal, settings.WORKSPACE_QUOTA, shortCuts);
+  const boardCounter = new BoardCounter({ directory: tenancy, journal, revisions, room });
+  const quota = new Quota(journal, settings.WORKSPACE_QUOTA, boardCounter);
+  const recorder = new Recorder(tenancy, journal, quota, sharing !== undefined);
   const greetings = new Greetings(shortLived);
   const intake = new Intake(recorder, greetings);
   catalog.on("changed", (now, before) => {
+    quota.noteChanged(now.id);
     recorder.catchUp
       .prepare(now, before)
       .catch((error) =>
@@ -98,7 +92,6 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     follower,
     transformer: new Transformer(journal, sandbox, room),
     composer,
-    idle,
     senders: createSenders(settings, terminal, posters, {
       payloads: new Payloads(journal, composer),
       tunnels,
@@ -109,8 +102,9 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   metrics.observe(recorder, courier, follower);
 
   // The clock may have been set back while the relay was down. A full disk must not stop the start.
-  await rewindLanes(journal, await journal.now()).catch((error) =>
-    log.warn({ reason: messageOf(error) }, "cannot rewind lanes"),
+  const workspaceIds = tenancy.workspaces().map(({ id }) => id);
+  await rewind(journal, workspaceIds, 0).catch((error) =>
+    log.warn({ reason: messageOf(error) }, "cannot check stored times against the clock"),
   );
   const scheduler = settings.DATABASE_URL
     ? await (await import("./shared-scheduler.js")).sharedScheduler(
@@ -128,19 +122,17 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   keepLanesAwake({ catalog, journal, recorder, follower, lanes, log });
   await nudgeWaitingLanes({ journal, lanes }, "hope");
 
-  const overheard = new Overheard();
-  if (!sharing) recorder.on("committed", (entries) => overheard.hear(entries));
-  const boards = new BoardKeeper({ journal, room, overheard }, showing(posters, terminal.print));
-  const choreParts = { settings, tenancy, journal, shortLived, lanes, boards };
+  const show = showing(posters, terminal.print);
+  const boards = new BoardKeeper(journal, boardCounter, show, settings.WORKSPACE_QUOTA);
+  const choreParts = { settings, tenancy, journal, shortLived, lanes, boards, boardCounter };
   const stops = [
     await scheduler.repeat(sharedChores(choreParts)),
-    repeat([clockChore(choreParts, recorder.clock), scheduleChore(choreParts)], log),
+    repeat([clockChore(choreParts, recorder.clockWatch), scheduleChore(choreParts)], log),
     async () => {
       await tunnels.stop();
       if (agentsLanes !== lanes) await agentsLanes.stop();
     },
     () => recorder.catchUp.stop(),
-    () => shortCuts.recentIds?.finishFold(),
   ];
   return {
     intake,

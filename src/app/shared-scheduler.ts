@@ -5,13 +5,17 @@ import type { Courier } from "../delivery/courier.js";
 import { type LaneJob, QueuedLanes } from "../delivery/queued-lanes.js";
 import { SECOND } from "../model/duration.js";
 import { messageOf } from "../model/errors.js";
-import type { Chore } from "../scheduling/repeat.js";
+import { CLOCK_SLACK_MS, clock } from "../scheduling/clock.js";
+import { type Chore, repeat } from "../scheduling/repeat.js";
+import type { Sql } from "../storage/database.js";
 import { INSTALLATION } from "../storage/journal.js";
 import { connectionSettings } from "../storage/postgres/database.js";
 import type { Storage } from "../storage/storage.js";
 import type { Scheduler } from "./scheduler.js";
 
 const { Queue, Worker } = withBackend(createPostgresBackend);
+
+const JOB_SCHEMA = "relay_jobs";
 
 // A job mostly waits for its destination, and one workspace's 500 must not take up every place.
 const LANES_AT_ONCE = 2000;
@@ -28,22 +32,22 @@ const FORGET = { removeOnComplete: true, removeOnFail: true };
 /** Hands lanes and chores to one replica at a time, through BullMQ in the same database. */
 export async function sharedScheduler(
   url: string,
-  { journal, shortLived }: Storage,
+  { database, journal, shortLived }: Storage,
   courier: Courier,
   log: Logger,
 ): Promise<Scheduler> {
   const connection = {
     ...connectionSettings(url),
-    schema: "relay_jobs",
+    schema: JOB_SCHEMA,
     migrate: true,
     query_timeout: 15 * SECOND,
     max: 4,
   } as const;
-  let lastComplaintAt = 0;
+  let lastComplaintAt = Number.NEGATIVE_INFINITY;
   // While the database is away, every part of BullMQ says so many times a second.
   const complain = (error: unknown): void => {
-    if (Date.now() - lastComplaintAt < 5 * SECOND) return;
-    lastComplaintAt = Date.now();
+    if (performance.now() - lastComplaintAt < 5 * SECOND) return;
+    lastComplaintAt = performance.now();
     log.error({ reason: messageOf(error) }, "the job queue cannot use the database; retrying");
   };
 
@@ -74,7 +78,7 @@ export async function sharedScheduler(
       const table = journal.reportsOf(INSTALLATION).lanes;
       for (const lane of await table.having("pending")) {
         const { oldestDueAt = 0, trouble } = await table.waiting(lane);
-        if (Math.max(oldestDueAt, trouble?.retryAt ?? 0) <= Date.now()) lanes.wake(lane);
+        if (Math.max(oldestDueAt, trouble?.retryAt ?? 0) <= clock.now()) lanes.wake(lane);
       }
     },
   };
@@ -88,13 +92,28 @@ export async function sharedScheduler(
         "error",
         complain,
       );
-      for (const { name, everyMs } of chores) {
-        await queue.upsertJobScheduler(
-          name.replaceAll(" ", "-"),
-          { every: everyMs },
-          { name, opts: FORGET },
-        );
+      const schedule = ({ name, everyMs }: Chore): Promise<unknown> =>
+        queue.upsertJobScheduler(schedulerId(name), { every: everyMs }, { name, opts: FORGET });
+      for (const chore of chores) await schedule(chore);
+      // On a local timer, since BullMQ's own timing is what this repairs.
+      const repair: Chore = {
+        name: "rewinding jobs",
+        everyMs: SECOND,
+        run: () => rewindJobs().catch(complain),
+      };
+      async function rewindJobs(): Promise<void> {
+        await rewindJobLocks(database);
+        const schedulers = await queue.getJobSchedulers();
+        for (const chore of chores) {
+          const id = schedulerId(chore.name);
+          // A scheduler is missing if a crash came between the two calls below.
+          const next = schedulers.find(({ key }) => key === id)?.next;
+          if (next && next <= Date.now() + 2 * chore.everyMs + CLOCK_SLACK_MS) continue;
+          await queue.removeJobScheduler(id);
+          await schedule(chore);
+        }
       }
+      const stopRepairing = repeat([repair], log);
       const running = new Set<string>();
       const worker = new Worker(
         "chores",
@@ -112,10 +131,33 @@ export async function sharedScheduler(
       ).on("error", complain);
       return () => {
         stopping.abort();
-        return closeAll(worker, queue);
+        return closeAll({ close: stopRepairing }, worker, queue);
       };
     },
   };
+}
+
+/** These ids are stored, so a periodic job must keep its name. */
+function schedulerId(name: string): string {
+  return name.replaceAll(" ", "-");
+}
+
+/**
+ * BullMQ stores times by the clock of whichever replica writes them. After that clock was set back,
+ * it would not look for a dead replica's jobs, nor take them over, until the clock had caught up.
+ * It has no API for these two times, so they are corrected in its tables.
+ */
+async function rewindJobLocks(database: Sql): Promise<void> {
+  const now = Date.now();
+  const lockEnd = now + TAKE_OVER.lockDuration;
+  await database.query(
+    `UPDATE ${JOB_SCHEMA}.job SET locked_until_ms = ? WHERE state = 'active' AND locked_until_ms > ?`,
+    [lockEnd, lockEnd + CLOCK_SLACK_MS],
+  );
+  await database.query(
+    `DELETE FROM ${JOB_SCHEMA}.meta WHERE CASE WHEN field = 'stalled-check' THEN value::bigint > ? END`,
+    [now + CLOCK_SLACK_MS],
+  );
 }
 
 /** Closing waits for the database, which may be away. Whatever is left is taken over anyway. */

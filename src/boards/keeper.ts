@@ -1,175 +1,141 @@
 import type { Show } from "../delivery/show.js";
-import type { Board } from "../model/board.js";
+import type { Board, BoardState } from "../model/board.js";
 import { DAY, SECOND } from "../model/duration.js";
 import type { Workspace } from "../model/workspace.js";
-import { STANDING_BYTES, type StoredBoard } from "../storage/board-table.js";
-import { ROWS_PER_WRITE } from "../storage/drain.js";
-import { INSTALLATION } from "../storage/journal.js";
-import { type Counting, count, type Sources } from "./count.js";
-import { LiveBoard, Overtaken } from "./live-board.js";
+import { CLOCK_SLACK_MS, clock } from "../scheduling/clock.js";
+import type { StoredBoard } from "../storage/board-table.js";
+import { INSTALLATION, type Journal } from "../storage/journal.js";
+import { NEARLY_FULL } from "../storage/usage.js";
+import type { BoardCounter, Progress } from "./counter.js";
 import { Publisher } from "./publish.js";
-import { basisOf, endOf, lagOf, newRound } from "./rounds.js";
+import { endOf, isResetPending, lagOf, newRound } from "./rounds.js";
+import { deleteAllRounds, deleteSpentRounds } from "./standings.js";
+import { changeState, type OpenBoard } from "./state.js";
 import { roundView } from "./view.js";
 
-/** After this long it shows what it has, and counts on in the next turn. */
+/** After this long the boards show what they have, and go on counting in the next run. */
 const COUNTING_MS = 4 * SECOND;
-/** A commit that began before a round's end is on disk by then. */
+/** An event that was received just before a round's end is on disk this much later. */
 const SETTLING_MS = SECOND;
+/** How long a deleted board's standings wait for an undo. */
+const KEEP_DELETED_MS = DAY;
 
-/**
- * After a turn that touched many standings, more events gather, so that each is written less often.
- * Many boards rest less, since they also wait for each other's edits.
- */
-const REST = { msPerStanding: 1, ofFew: 12 * SECOND, ofMany: 6 * SECOND };
-const FEW_BOARDS = 4;
-
-type Round = Counting & { end: number; hasEnded: boolean };
-
-/** Follows the stored events for every board. No commit waits for it. */
+/** The periodic work of boards: count, edit the messages, close rounds that have ended, and clean up. */
 export class BoardKeeper {
-  readonly #shelves: Sources;
+  readonly #journal: Journal;
+  readonly #counter: BoardCounter;
   readonly #publisher: Publisher;
-  readonly #restingUntil = new Map<string, number>();
+  readonly #quota: number;
 
-  constructor(shelves: Sources, show: Show) {
-    this.#shelves = shelves;
-    this.#publisher = new Publisher(show);
+  constructor(journal: Journal, counter: BoardCounter, show: Show, quota: number) {
+    this.#journal = journal;
+    this.#counter = counter;
+    this.#publisher = new Publisher(journal, show);
+    this.#quota = quota;
   }
 
-  /** One turn: count, show, close what has ended, and clear up. */
   async run(workspaces: readonly Workspace[], signal: AbortSignal): Promise<void> {
-    const rows = await this.#shelves.journal.of(INSTALLATION).boards.all();
-    const turns = workspaces.flatMap((workspace) => {
-      const stored = rows.filter((row) => row.workspace === workspace.id);
-      return stored.length + workspace.boards.length > 0
-        ? this.#turn(workspace, stored, signal)
-        : [];
+    const rows = await this.#journal.of(INSTALLATION).boards.all();
+    const runs = workspaces.map(async (workspace) => {
+      await this.#update(workspace, signal);
+      for (const row of rows.filter((each) => each.workspace === workspace.id)) {
+        if (workspace.boards.some(({ id }) => id === row.id))
+          await deleteSpentRounds(this.#journal, row);
+        else await this.#cleanUpDeleted(row);
+      }
     });
-    for (const turn of await Promise.allSettled(turns)) {
-      if (turn.status === "rejected" && !(turn.reason instanceof Overtaken)) throw turn.reason;
-    }
+    for (const run of await Promise.allSettled(runs))
+      if (run.status === "rejected") throw run.reason;
   }
 
-  async #turn(
-    workspace: Workspace,
-    stored: readonly StoredBoard[],
-    signal: AbortSignal,
-  ): Promise<void> {
-    const now = await this.#shelves.journal.now();
-    const rounds: Round[] = [];
-    for (const board of workspace.boards) {
-      const row = stored.find(({ id }) => id === board.id);
-      const lag = lagOf(workspace, board);
-      const live = await this.#open(workspace.id, board, row, now - lag);
-      const end = endOf(live.state, row?.resetAt ?? 0);
-      const limit = Math.min(end, lag > 0 ? now - lag : Number.POSITIVE_INFINITY);
-      rounds.push({
-        board,
-        live,
-        limit,
-        end,
-        hasEnded: end <= now - lag - SETTLING_MS,
-        isDone: false,
-      });
+  async #update(workspace: Workspace, signal: AbortSignal): Promise<void> {
+    // Read before counting, so that a round is closed only after all of its events were stored.
+    const startedAt = clock.now();
+    const deadline = performance.now() + COUNTING_MS;
+    const counted = new Map<Board, Progress>();
+    for (let behind = workspace.boards; behind.length > 0; ) {
+      for (const board of behind) {
+        const progress = await this.#counter.step(workspace, board);
+        if (progress) counted.set(board, progress);
+        else counted.delete(board);
+      }
+      if (signal.aborted || performance.now() > deadline) break;
+      behind = behind.filter((board) => counted.get(board)?.status === "more");
     }
 
-    await this.#count(workspace, rounds, signal);
-
-    // The one that has waited longest gets its channel's next edit.
-    rounds.sort((a, b) => (a.live.state.message?.at ?? 0) - (b.live.state.message?.at ?? 0));
-    for (const { board, live, end, hasEnded, isDone } of rounds) {
+    // The board that has waited longest gets its channel's next edit.
+    const editedAt = ({ stored }: Progress): number => stored.state.message?.at ?? 0;
+    for (const [board, { stored, status }] of [...counted].sort(
+      ([, one], [, other]) => editedAt(one) - editedAt(other),
+    )) {
       if (signal.aborted) return;
-      if (Boolean(live.state.isCatchingUp) === isDone) await live.change({ isCatchingUp: !isDone });
-      await this.#show(workspace, board, live, hasEnded && isDone ? end : undefined, now);
-      await this.#clearSpent(live);
+      const isCatchingUp = status === "more";
+      if (isCatchingUp !== Boolean(stored.state.isCatchingUp))
+        await changeState(this.#journal, stored, ["round"], () => ({ isCatchingUp }));
+      const current = { ...stored, state: { ...stored.state, isCatchingUp } };
+      const hasEnded = status === "done" && isOver(current, startedAt, lagOf(workspace, board));
+      await this.#show(workspace, board, current, hasEnded);
     }
-    for (const row of stored.filter(({ id }) => !workspace.boards.some((board) => board.id === id)))
-      await this.#clearOrphan(row, now);
-  }
-
-  async #count(workspace: Workspace, rounds: readonly Round[], signal: AbortSignal): Promise<void> {
-    const startedAt = performance.now();
-    const mayRest = rounds.every(
-      ({ hasEnded, live: { state } }) =>
-        !hasEnded && !state.isCatchingUp && !state.parked && state.size > 0,
-    );
-    if (mayRest && startedAt < (this.#restingUntil.get(workspace.id) ?? 0)) {
-      for (const round of rounds) round.isDone = true;
-      return;
-    }
-    const isTime = (): boolean => performance.now() < startedAt + COUNTING_MS && !signal.aborted;
-    const touched = await count(this.#shelves, workspace, rounds, isTime);
-    const longest = rounds.length <= FEW_BOARDS ? REST.ofFew : REST.ofMany;
-    const rest = Math.min(longest, touched * REST.msPerStanding);
-    this.#restingUntil.set(workspace.id, performance.now() + rest);
-  }
-
-  async #open(
-    workspaceId: string,
-    board: Board,
-    row: StoredBoard | undefined,
-    horizon: number,
-  ): Promise<LiveBoard> {
-    const { state: stored, resetAt = 0 } = row ?? {};
-    const state =
-      stored?.basis === basisOf(board) ? stored : newRound(board, horizon, resetAt, stored);
-    const live = new LiveBoard(this.#shelves.journal, workspaceId, board.id, state, stored);
-    if (state !== stored || state.orphanedAt) await live.change({ orphanedAt: undefined });
-    return live;
   }
 
   async #show(
     workspace: Workspace,
     board: Board,
-    live: LiveBoard,
-    endedAt: number | undefined,
-    now: number,
+    stored: OpenBoard,
+    hasEnded: boolean,
   ): Promise<void> {
     const destination = workspace.destinations.find(({ id }) => id === board.destinationId);
     if (!destination) return;
-    const { body, standings } = await roundView(
-      this.#shelves.journal.of(workspace.id),
-      board,
-      live.state,
-      endedAt,
-    );
-    if (endedAt === undefined) return void (await this.#publisher.publish(live, destination, body));
+    const endedAt = hasEnded ? Math.min(endOf(stored), clock.now()) : undefined;
+    const tables = this.#journal.of(workspace.id);
+    const { body, standings } = await roundView(tables, board, stored.state, endedAt);
+    if (endedAt === undefined)
+      return void (await this.#publisher.publish(stored, destination, body));
 
-    // An empty round leaves nothing behind, and a channel that stays shut does not hold up the next for good.
-    const isFinal = standings.length > 0;
+    // An empty round leaves no final message. A channel that stays closed delays the next round by a day at most.
+    const hasFinalMessage = standings.length > 0;
+    const isGivenUp = stored.state.trouble && clock.now() - endedAt > DAY;
     if (
-      isFinal &&
-      !(await this.#publisher.publish(live, destination, body)) &&
-      !(live.state.trouble && now - endedAt > DAY)
+      hasFinalMessage &&
+      !(await this.#publisher.publish(stored, destination, body)) &&
+      !isGivenUp
     )
       return;
-    const next = newRound(board, endedAt, endedAt, live.state);
-    await live.change({
-      ...next,
-      words: undefined,
-      ...(isFinal && { message: undefined, notBefore: 0 }),
-    });
+    const isReset =
+      isResetPending(stored) && Math.min(stored.resetAt, clock.now()) <= endOf(stored);
+    // The cursor stays, so the next round starts with the first event that this one did not count.
+    await changeState(
+      this.#journal,
+      stored,
+      ["round", "cursor"],
+      (state): Partial<BoardState> => ({
+        ...newRound(board, endedAt, endedAt, state),
+        ...(isReset && { resetAt: stored.resetAt }),
+        ...(hasFinalMessage && { message: undefined, notBefore: 0 }),
+      }),
+    );
   }
 
-  async #clearSpent(live: LiveBoard): Promise<void> {
-    const [round, ...rest] = live.state.spent;
-    if (round === undefined) return;
-    await live.change({}, async ({ boards, usage }) => {
-      const removed = await boards.removeStandings(round, ROWS_PER_WRITE);
-      await usage.add([[live.workspaceId, -STANDING_BYTES * removed]]);
-      return removed < ROWS_PER_WRITE ? { spent: rest } : {};
-    });
-  }
+  async #cleanUpDeleted(row: StoredBoard): Promise<void> {
+    const { id, workspace, state } = row;
+    const now = clock.now();
+    if (state && !state.orphanedAt)
+      return void (await changeState(this.#journal, { ...row, state }, ["round"], () => ({
+        orphanedAt: now,
+      })));
 
-  async #clearOrphan({ id, workspace, state }: StoredBoard, now: number): Promise<void> {
-    const { journal } = this.#shelves;
-    if (!state || (state.round === "" && state.spent.length === 0))
-      return journal.write(workspace, [id], ({ boards }) => boards.remove(id));
-    const live = new LiveBoard(journal, workspace, id, state, state);
-    if (!state.orphanedAt) return live.change({ orphanedAt: now });
-    if (now - state.orphanedAt < DAY) return;
-    if (state.round)
-      await live.change({ round: "", basis: "", spent: [...state.spent, state.round] });
-    await this.#clearSpent(live);
+    // The row outlives the standings, so that an undo still finds the board's message and its last reset.
+    const isExpired = Math.abs(now - (state?.orphanedAt ?? 0)) >= KEEP_DELETED_MS;
+    if (isExpired && !state?.round && !state?.spent.length)
+      return this.#journal.write(workspace, [id], ({ boards }) => boards.remove(id));
+    const { bytes } = await this.#journal.of(workspace).usage.of(workspace);
+    if (isExpired || bytes >= NEARLY_FULL * this.#quota) await deleteAllRounds(this.#journal, row);
   }
+}
+
+/** Whether the round's end, delayed like its events, has come. */
+function isOver(board: OpenBoard, now: number, lag: number): boolean {
+  // A reset that seems to lie ahead was made before the clock was set back.
+  if (isResetPending(board) && board.resetAt > clock.now() + CLOCK_SLACK_MS) return true;
+  return endOf(board) <= now - lag - SETTLING_MS;
 }

@@ -6,8 +6,9 @@ import { MINUTE, SECOND } from "../model/duration.js";
 import { hashKey } from "../model/hash-key.js";
 import { randomId } from "../model/ids.js";
 import type { DiscordBody } from "../model/message.js";
-import { CLOCK_SLACK_MS } from "../scheduling/clock-watch.js";
-import type { LiveBoard } from "./live-board.js";
+import { CLOCK_SLACK_MS, clock } from "../scheduling/clock.js";
+import type { Journal } from "../storage/journal.js";
+import { changeState, type OpenBoard } from "./state.js";
 
 const GAP_PER_BOARD = 10 * SECOND;
 /** Discord allows a channel three edits of older messages in six seconds. */
@@ -18,31 +19,36 @@ const BACK_OFF = { first: 5 * SECOND, longest: 5 * MINUTE };
 
 /** Keeps boards' messages as they should be, no faster than Discord allows. */
 export class Publisher {
+  readonly #journal: Journal;
   readonly #show: Show;
   readonly #editedAt = new Map<string, number>();
 
-  constructor(show: Show) {
+  constructor(journal: Journal, show: Show) {
+    this.#journal = journal;
     this.#show = show;
   }
 
   /** Makes at most one request. Returns whether the message now shows `body`. */
-  async publish(live: LiveBoard, destination: Destination, body: DiscordBody): Promise<boolean> {
-    const { notBefore = 0, nonce, message: last } = live.state;
+  async publish(board: OpenBoard, destination: Destination, body: DiscordBody): Promise<boolean> {
+    const { notBefore = 0, nonce, message: last } = board.state;
     const message = last?.destinationId === destination.id ? last : undefined;
     const fingerprint = hashKey(JSON.stringify(body));
-    const now = Date.now();
+    const now = clock.now();
     const isShown = message?.fingerprint === fingerprint;
-    if (isShown && (now - message.at < CHECK_AFTER || destination.type === "preview")) return true;
-    const isWaiting = now < notBefore && now > (last?.at ?? 0) - CLOCK_SLACK_MS;
+    if (isShown && (Math.abs(now - message.at) < CHECK_AFTER || destination.type === "preview"))
+      return true;
+    // A wait that began in the future began before the clock was set back, and no longer holds.
+    const isWaiting =
+      now < notBefore && now > (board.state.triedAt ?? last?.at ?? 0) - CLOCK_SLACK_MS;
     if (isWaiting || (message && !this.#takeTurn(destination.id))) return isShown;
 
-    const result = await this.#show(live.workspaceId, destination, {
+    const result = await this.#show(board.workspace, destination, {
       body,
       nonce,
       messageId: message?.messageId,
     });
     if (result.kind === "sent") {
-      const at = Date.now();
+      const at = clock.now();
       const { channelId = "", messageId = "" } = message ?? result.receipt ?? {};
       // A repeated nonce is answered with the earlier message, whose text may be an older one.
       const isStale =
@@ -55,7 +61,7 @@ export class Publisher {
         at,
       };
       const wait = Math.max(message ? GAP_PER_BOARD : 0, result.waitMs ?? 0);
-      await live.change({
+      await this.#save(board, {
         message: shown,
         nonce: randomId("brd"),
         notBefore: at + wait,
@@ -63,8 +69,15 @@ export class Publisher {
       });
       return !isStale;
     }
-    await live.change(afterFailure(live.state, result));
+    await this.#save(board, afterFailure(board.state, result));
     return false;
+  }
+
+  async #save(board: OpenBoard, changes: Partial<BoardState>): Promise<void> {
+    await changeState(this.#journal, board, ["nonce"], () => ({
+      ...changes,
+      triedAt: clock.now(),
+    }));
   }
 
   #takeTurn(destinationId: string): boolean {
@@ -82,7 +95,7 @@ function afterFailure(
   result: Exclude<Shown, { kind: "sent" }>,
 ): Partial<BoardState> {
   if (result.kind === "missing") return { message: undefined, notBefore: 0 };
-  if (result.kind === "limited") return { notBefore: Date.now() + result.waitMs };
+  if (result.kind === "limited") return { notBefore: clock.now() + result.waitMs };
   const failures = (trouble?.failures ?? 0) + 1;
   const backOff = Math.min(BACK_OFF.longest, BACK_OFF.first * 2 ** (failures - 1));
   const asked = ("waitMs" in result && result.waitMs) || 0;
@@ -90,5 +103,5 @@ function afterFailure(
     result.kind === "forum"
       ? "A forum takes no board. Make it anew in a channel or a thread."
       : result.reason;
-  return { trouble: { reason, failures }, notBefore: Date.now() + Math.max(backOff, asked) };
+  return { trouble: { reason, failures }, notBefore: clock.now() + Math.max(backOff, asked) };
 }

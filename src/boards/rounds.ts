@@ -1,10 +1,10 @@
 import type { Board, BoardState } from "../model/board.js";
 import { DAY, durationMs } from "../model/duration.js";
 import { hashKey } from "../model/hash-key.js";
-import { idFloor, randomId } from "../model/ids.js";
+import { randomId } from "../model/ids.js";
 import type { Workspace } from "../model/workspace.js";
 import { nextTime } from "../scheduling/cron.js";
-import type { StoredBoard } from "../storage/board-table.js";
+import type { OpenBoard } from "./state.js";
 
 /** When each period begins, and how long it can be. */
 const STARTS = {
@@ -40,36 +40,34 @@ export function periodAt(
   return { since, until: after(since) };
 }
 
-/** The round that `time` lies in, but from no earlier than `floor`. It keeps the message of `previous`. */
+/** The fields of an empty round that begins at `start`, or with its period if that is later. */
 export function newRound(
   board: Board,
   time: number,
-  floor: number,
-  previous?: BoardState,
-): BoardState {
-  const period = periodAt(board, time);
-  const since = Math.max(period.since, floor);
+  start: number,
+  previous: BoardState | undefined,
+): Pick<BoardState, "round" | "basis" | "since" | "until" | "size" | "spent" | "words"> {
+  const { since, until } = periodAt(board, time);
   return {
     round: randomId("rnd"),
     basis: basisOf(board),
-    since,
-    until: period.until,
-    cursor: idFloor("evt", since),
+    since: Math.max(since, start),
+    until,
     size: 0,
-    parked: 0,
-    spent: previous ? [...previous.spent, previous.round] : [],
-    message: previous?.message,
-    notBefore: previous?.notBefore,
-    nonce: previous?.nonce ?? randomId("brd"),
+    words: undefined,
+    spent: previous ? [...previous.spent, previous.round].filter(Boolean) : [],
   };
 }
 
+/** Whether a reset is waiting to end the current round. */
+export function isResetPending({ resetAt, state }: OpenBoard): boolean {
+  return resetAt !== state.resetAt;
+}
+
 /** When the round ends: with its period, or at a reset. */
-export function endOf(
-  { since, until = Number.POSITIVE_INFINITY }: BoardState,
-  resetAt: StoredBoard["resetAt"],
-): number {
-  return resetAt > since ? Math.min(resetAt, until) : until;
+export function endOf(board: OpenBoard): number {
+  const { until = Number.POSITIVE_INFINITY } = board.state;
+  return isResetPending(board) ? Math.min(board.resetAt, until) : until;
 }
 
 /** How far a board stays behind, so that it gives away nothing that its filter holds back. */

@@ -1,15 +1,17 @@
 import { within } from "../explain/event-reader.js";
+import { streamsIn } from "../explain/vocabulary.js";
 import type { Board, BoardState, Standing } from "../model/board.js";
 import type { Posted } from "../model/delivery.js";
 import type { DiscordBody } from "../model/message.js";
 import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
 import { renderBoard } from "../rendering/board.js";
+import { clock } from "../scheduling/clock.js";
 import type { Tables } from "../storage/journal.js";
 import { basisOf, lagOf, periodAt } from "./rounds.js";
-import { addStored, emptyTally, type Shelves, streamsOf } from "./tally.js";
+import { type ScoringParts, scoreEvents } from "./scoring.js";
+import { MAX_STANDINGS } from "./standings.js";
 
-export const MAX_STANDINGS = 100_000;
 const PREVIEW_DEPTH = { events: 2000, bytes: 2 * MB };
 
 export interface BoardView {
@@ -54,24 +56,27 @@ export async function roundView(
 }
 
 export async function previewOf(
-  shelves: Shelves,
+  parts: ScoringParts,
   workspace: Workspace,
   board: Board,
 ): Promise<BoardView> {
-  const { events } = shelves.journal.reportsOf(workspace.id);
-  const horizon = Date.now() - lagOf(workspace, board);
+  const { events } = parts.journal.reportsOf(workspace.id);
+  const horizon = clock.now() - lagOf(workspace, board);
   const period = periodAt(board, horizon);
   const latest = await events.recent(
     workspace.id,
-    await streamsOf(events, workspace, [board]),
+    await streamsIn(
+      events,
+      workspace,
+      workspace.filters.find(({ id }) => id === board.filterId) ?? {},
+    ),
     PREVIEW_DEPTH.events,
   );
   const heads = within(
     PREVIEW_DEPTH.bytes,
     latest.filter(({ receivedAt }) => receivedAt >= period.since && receivedAt <= horizon),
   );
-  const counted = emptyTally();
-  await addStored(shelves, workspace, [board], heads.reverse(), [counted]);
+  const counted = await scoreEvents(parts, workspace, board, heads.reverse());
   const standings = [...counted.standings.values()]
     .filter(({ figure }) => figure !== null)
     .sort(

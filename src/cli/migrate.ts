@@ -7,7 +7,6 @@ import type { Settings } from "../settings/settings.js";
 import { copyJournal } from "../storage/copy-journal.js";
 import { DataFolder } from "../storage/data-folder.js";
 import { countRows } from "../storage/database.js";
-import { foldSeenIds } from "../storage/fold-seen.js";
 import { INSTALLATION } from "../storage/journal.js";
 import { openStorage, type Storage } from "../storage/storage.js";
 
@@ -52,8 +51,6 @@ async function copy(from: Storage, to: Storage): Promise<string> {
   }
   for (const workspace of workspaces)
     await to.workspaces.update(workspace.id, async () => workspace);
-  // Replicas look for an id in its table only.
-  await foldSeenIds(from.journal);
   await to.database.transaction([], (sql) =>
     copyJournal(from.database, sql, (sealed) =>
       to.journal.cipher.seal(from.journal.cipher.open(sealed)),

@@ -11,7 +11,7 @@ import { spend } from "../scheduling/effort.js";
 import { openedUnder } from "./opened.js";
 import { type Revision, routerOf } from "./revision.js";
 
-export type Ranking = Pick<Board, "filterId" | "sourceId" | "per" | "measure" | "field">;
+export type Ranking = Pick<Board, "filterId" | "per" | "measure" | "field">;
 
 type Scorable = Written<EventView> & { sourceId: string };
 
@@ -21,31 +21,19 @@ export interface Scores {
   words?: ContestWords | undefined;
 }
 
-/** For each board. An event is parsed once for all of them. */
-export function scoresOf(
-  revision: Revision,
-  boards: readonly Ranking[],
-  events: readonly Scorable[],
-): Scores[] {
+export function scoresOf(revision: Revision, board: Ranking, events: readonly Scorable[]): Scores {
   const { routing } = routerOf(revision);
-  const filters = boards.map(({ filterId }) => routing.filters.find(({ id }) => id === filterId));
-  const all = boards.map((): Scores => ({ points: [] }));
+  const filter = routing.filters.find(({ id }) => id === board.filterId);
+  const scores: Scores = { points: [] };
   for (const stored of events) {
-    const { sourceId } = stored;
-    const source = routing.sources?.find(({ id }) => id === sourceId);
-    if (!source) continue;
-    let event: EventView | undefined;
-    for (const [index, board] of boards.entries()) {
-      const [filter, scores] = [filters[index], all[index]];
-      if (!filter || !scores || (board.sourceId ?? sourceId) !== sourceId) continue;
-      const selector = Selector.of(filter);
-      spend(300);
-      if (selector.outOfScope(sourceId, stored.type)) continue;
-      event ??= openedUnder(routing, sourceId, stored);
-      if (selector.passes(event)) score(scores, board, event, providerNamed(source.provider));
-    }
+    const source = routing.sources?.find(({ id }) => id === stored.sourceId);
+    if (!filter || !source) continue;
+    spend(300);
+    const event = openedUnder(routing, source.id, stored);
+    if (Selector.of(filter).passes(event))
+      score(scores, board, event, providerNamed(source.provider));
   }
-  return all;
+  return scores;
 }
 
 /** A standing with one more point. */

@@ -1,9 +1,7 @@
 import { LRUCache } from "lru-cache";
-import { typeOf } from "../deciding/address.js";
 import { messageFor } from "../deciding/jobs.js";
 import type { PastRevisions } from "../deciding/past-revisions.js";
 import { routerOf } from "../deciding/revision.js";
-import type { Router } from "../matching/router.js";
 import { EVERYTHING, type Selection } from "../matching/selector.js";
 import type { Delivery, StoredDelivery } from "../model/delivery.js";
 import type { DestinationType } from "../model/destination.js";
@@ -19,9 +17,6 @@ import type { Journal } from "../storage/journal.js";
 
 /** Without its revision, nobody knows which of an event's fields are private. */
 const NO_FIELDS: Selection = { ...EVERYTHING, style: { fields: [] } };
-
-/** About as many as can be rendered while a disk syncs. */
-const PREPARED_PER_EVENT = 2;
 
 /** Renders deliveries: each from its event, under the revision that it met. */
 export class Composer {
@@ -81,18 +76,6 @@ export class Composer {
       });
     }
     return messages;
-  }
-
-  /** Renders ahead of the lanes, which then need neither load the event nor wait for that. */
-  async prepare(
-    event: StoredEvent,
-    deliveries: readonly Delivery[],
-    router: Router,
-  ): Promise<void> {
-    for (const delivery of deliveries.slice(0, PREPARED_PER_EVENT)) {
-      const target = typeOf(router, delivery.destinationId);
-      if (target && !takesPayload(target)) await this.#render(delivery, event, target);
-    }
   }
 
   async #load(

@@ -11,7 +11,7 @@ import type { Destination } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
 import { allDestinations } from "../model/schedule.js";
 import type { Directory } from "../model/workspace.js";
-import { CLOCK_SLACK_MS } from "../scheduling/clock-watch.js";
+import { CLOCK_SLACK_MS, clock } from "../scheduling/clock.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Pool } from "../scheduling/pool.js";
 import { Turns } from "../scheduling/turns.js";
@@ -19,7 +19,6 @@ import type { Journal, Tables } from "../storage/journal.js";
 import { afterAttempt, afterRest, isRefusal } from "./after-attempt.js";
 import type { Composer } from "./composer.js";
 import type { Follower } from "./follower.js";
-import type { IdleLanes } from "./idle-lanes.js";
 import { type Nudge, strongerOf } from "./nudge.js";
 import { takeWhile } from "./pack.js";
 import { packParcel } from "./packer.js";
@@ -45,7 +44,6 @@ export interface CourierParts {
   follower: Follower;
   transformer: Transformer;
   composer: Composer;
-  idle: IdleLanes | undefined;
 }
 
 const AT_ONCE: NextStep = { at: 0, firm: true };
@@ -78,8 +76,7 @@ export class Courier extends EventEmitter<{
   }
 
   async #step(lane: LaneKey, given: Nudge | undefined): Promise<NextStep> {
-    const { directory, journal, follower, idle } = this.#parts;
-    const handed = idle?.take(lane);
+    const { directory, journal, follower } = this.#parts;
     const nudge = strongerOf(given, this.#putOff.get(lane.destinationId));
     this.#putOff.delete(lane.destinationId);
     await this.#unrecorded.get(lane.destinationId)?.();
@@ -87,30 +84,27 @@ export class Courier extends EventEmitter<{
 
     const destination = await this.#destinationOf(lane);
     const { lanes } = journal.of(lane.workspaceId);
-    let state = handed?.state ?? (await lanes.load(lane));
+    let state = await lanes.load(lane);
     const isSwept = await follower.sweep(lane, state);
     if (isSwept) state = await lanes.load(lane);
     if (!destination) return void (await this.#write(lane, ({ lanes }) => lanes.remove(lane)));
 
     const sender: Sender = this.#parts.senders[destination.type];
     if (sender.isReachable?.(destination) === false) return undefined;
-    if (sender.isReachable) state = afterRest(state, Date.now());
+    if (sender.isReachable) state = afterRest(state, clock.now());
 
     const at = readyAt(state, nudge, destination);
-    if (at > Date.now()) {
+    if (at > clock.now()) {
       if (nudge) this.#putOff.set(lane.destinationId, nudge);
       return { at, firm: true };
     }
-    const begun = await this.#begun(lane, destination, state, handed?.delivery);
+    const begun = await this.#begun(lane, destination, state);
     if (begun) return this.#attempt(lane, destination, { ...state, parcel: begun }, nudge);
 
     const parcel = await this.#pack(lane, destination, state);
     if (!parcel) {
       const { oldestDueAt } = await lanes.waiting(lane);
-      if (oldestDueAt !== undefined) return { at: oldestDueAt, firm: false };
-      // A parcel that is sealed for an agent who has left could no longer follow its filter.
-      if (!sender.isReachable) idle?.note(lane, state);
-      return undefined;
+      return oldestDueAt === undefined ? undefined : { at: oldestDueAt, firm: false };
     }
     // Contents and nonce go to disk first: after a crash the very same request is repeated.
     const { version, ...sealed } = {
@@ -140,7 +134,7 @@ export class Courier extends EventEmitter<{
     if (deposit && !this.#refusals.allows(workspaceId, isPromising)) {
       this.#putOff.set(destinationId, nudge);
       return {
-        at: Date.now() + Math.round((isPromising ? 1 : 5) * SECOND * (1 + Math.random())),
+        at: clock.now() + Math.round((isPromising ? 1 : 5) * SECOND * (1 + Math.random())),
         firm: true,
       };
     }
@@ -148,7 +142,7 @@ export class Courier extends EventEmitter<{
     const result = await sender.send(destination, parcel, workspaceId);
     this.#refusals.spend(workspaceId, (sender.isDiscord && isRefusal(result) ? 1 : 0) - deposit);
 
-    const next = afterAttempt(state, result, Date.now());
+    const next = afterAttempt(state, result, clock.now());
     const { deliveryIds, status, attempts } = next;
     const receipt = result.kind === "sent" ? result.receipt : undefined;
     const record = async (): Promise<void> => {
@@ -170,12 +164,11 @@ export class Courier extends EventEmitter<{
     return { at: readyAt(next.state, undefined, destination), firm: true };
   }
 
-  /** The lane's sealed parcel. One that was sealed with its event is rendered now, which is pure. */
+  /** The batch that was begun earlier. Journal format 5 stored some without a body, which is rendered now. */
   async #begun(
     { workspaceId }: LaneKey,
     destination: Destination,
     state: LaneState,
-    handed: StoredDelivery | undefined,
   ): Promise<Parcel | undefined> {
     const { senders, journal, composer } = this.#parts;
     const { parcel } = state;
@@ -183,7 +176,7 @@ export class Courier extends EventEmitter<{
     const packing = sender.packingFor?.(destination, state);
     if (!parcel || parcel.body !== undefined || !packing) return parcel;
     const [id = ""] = parcel.deliveryIds;
-    const delivery = handed ?? (await journal.of(workspaceId).deliveries.find(workspaceId, id));
+    const delivery = await journal.of(workspaceId).deliveries.find(workspaceId, id);
     const packed = delivery && (await packParcel(composer, [delivery], destination.type, packing));
     return packed && { ...parcel, body: packed.body };
   }
@@ -207,7 +200,7 @@ export class Courier extends EventEmitter<{
     const take = (): Promise<StoredDelivery[]> =>
       this.#takers.use(lane.workspaceId, async () => {
         await inTurn(lane.workspaceId, () => {});
-        return journal.of(lane.workspaceId).deliveries.due(lane, Date.now(), limit);
+        return journal.of(lane.workspaceId).deliveries.due(lane, clock.now(), limit);
       });
     const isUnready = ({ transform }: StoredDelivery): boolean => transform === "due";
     let due = await take();
@@ -240,7 +233,7 @@ export class Courier extends EventEmitter<{
 
 function readyAt(state: LaneState, nudge: Nudge | undefined, { updatedAt }: Destination): number {
   const { notBefore = 0, trouble, parcel, attemptedAt = 0 } = state;
-  if (attemptedAt > Date.now() + CLOCK_SLACK_MS) return 0;
+  if (attemptedAt > clock.now() + CLOCK_SLACK_MS) return 0;
   if (nudge === undefined || nudge === "look") return Math.max(notBefore, trouble?.retryAt ?? 0);
   // A wait that the old URL asked for does not bind the new one.
   const isEdited =

@@ -5,7 +5,7 @@ import { SECOND } from "../model/duration.js";
 import { messageOf } from "../model/errors.js";
 import { isJsonObject } from "../model/json.js";
 import type { DiscordBody } from "../model/message.js";
-import { CLOCK_SLACK_MS } from "../scheduling/clock-watch.js";
+import { CLOCK_SLACK_MS } from "../scheduling/clock.js";
 import { FairLimiter } from "../scheduling/fair-limiter.js";
 import { Turns } from "../scheduling/turns.js";
 import type { Sharing } from "../storage/backend.js";

@@ -14,6 +14,7 @@ import { hashKey } from "../model/hash-key.js";
 import { orderedId, timeOfId } from "../model/ids.js";
 import { allDestinations } from "../model/schedule.js";
 import type { Directory, Workspace } from "../model/workspace.js";
+import { clock } from "../scheduling/clock.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Turns } from "../scheduling/turns.js";
 import { among, both } from "../storage/database.js";
@@ -149,7 +150,7 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
       const judge = (
         isIn: (destinationId: string, likeness: string) => boolean,
       ): Promise<Delivery[]> =>
-        inTurn(workspaceId, () => fateOf(pending, { then, now, isIn, at: Date.now() }));
+        inTurn(workspaceId, () => fateOf(pending, { then, now, isIn, at: clock.now() }));
       // Most have no heir to ask about, which saves looking up what else the event has.
       const asked = new Set<string>();
       const alone = await judge((id) => !asked.add(id));

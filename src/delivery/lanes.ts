@@ -2,6 +2,7 @@ import type { Logger } from "pino";
 import type { LaneKey } from "../model/delivery.js";
 import { HOUR, SECOND } from "../model/duration.js";
 import { messageOf } from "../model/errors.js";
+import { clock } from "../scheduling/clock.js";
 import type { Courier, NextStep } from "./courier.js";
 import { type Nudge, strongerOf } from "./nudge.js";
 
@@ -37,7 +38,7 @@ export class LocalLanes implements Lanes {
 
   wake(lane: LaneKey): void {
     const slot = this.#slotOf(lane);
-    if (slot.running || slot.firmUntil <= Date.now()) this.#start(lane, slot);
+    if (slot.running || slot.firmUntil <= clock.now()) this.#start(lane, slot);
   }
 
   nudge(lane: LaneKey, reason: Nudge): void {
@@ -73,7 +74,7 @@ export class LocalLanes implements Lanes {
       slot.nudge = undefined;
       next = await this.#courier.step(lane, nudge).catch((error: unknown) => {
         this.#log.error({ ...lane, reason: messageOf(error) }, "lane cannot use storage; retrying");
-        return { at: Date.now() + SECOND, firm: true };
+        return { at: clock.now() + SECOND, firm: true };
       });
     } while (!this.#stopped && goesOnAtOnce(slot, next));
 
@@ -81,12 +82,12 @@ export class LocalLanes implements Lanes {
     if (!next || this.#stopped) return void this.#slots.delete(lane.destinationId);
     slot.firmUntil = next.firm ? next.at : 0;
     // A timer cannot wait longer than about 24 days.
-    slot.timer = setTimeout(() => this.#start(lane, slot), Math.min(next.at - Date.now(), HOUR));
+    slot.timer = setTimeout(() => this.#start(lane, slot), Math.min(next.at - clock.now(), HOUR));
   }
 }
 
 function goesOnAtOnce({ woken, nudge }: Slot, next: NextStep): boolean {
   return (
-    nudge !== undefined || (woken && !next?.firm) || (next !== undefined && next.at <= Date.now())
+    nudge !== undefined || (woken && !next?.firm) || (next !== undefined && next.at <= clock.now())
   );
 }

@@ -49,7 +49,7 @@ export async function packParcel(
   });
 }
 
-export function parcelOf(deliveries: readonly Delivery[], body: string | undefined): Parcel {
+function parcelOf(deliveries: readonly Delivery[], body: string | undefined): Parcel {
   return {
     nonce: randomBytes(12).toString("hex"),
     body,

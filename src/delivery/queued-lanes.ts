@@ -2,6 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { JobsOptions } from "bullmq";
 import type { LaneKey } from "../model/delivery.js";
 import { MINUTE } from "../model/duration.js";
+import { clock } from "../scheduling/clock.js";
 import { Pool } from "../scheduling/pool.js";
 import type { ShortLived } from "../storage/short-lived.js";
 import type { Courier } from "./courier.js";
@@ -71,7 +72,7 @@ export class QueuedLanes implements Lanes {
     for (let step = 0; step < STEPS_PER_JOB && !this.#stopped; step += 1) {
       const next = await courier.step(lane, step === 0 ? nudge : undefined);
       if (!next) return;
-      const delay = next.at - Date.now();
+      const delay = next.at - clock.now();
       if (delay > 0)
         return void (await this.#add(
           { ...lane, isAlarm: true },

@@ -3,6 +3,7 @@ import { type StoredDelivery, withAttempt } from "../model/delivery.js";
 import { UserError } from "../model/errors.js";
 import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
+import { clock } from "../scheduling/clock.js";
 import type { Room } from "../scheduling/room.js";
 import { Turns } from "../scheduling/turns.js";
 import type { Journal } from "../storage/journal.js";
@@ -82,7 +83,7 @@ export class Transformer {
           await deliveries.mark(
             [id],
             "failed",
-            withAttempt(attempts, { at: Date.now(), error: result.message }),
+            withAttempt(attempts, { at: clock.now(), error: result.message }),
           );
         }
       }

@@ -174,9 +174,7 @@ export function openDesk(
       view: (board) => viewOf(parts.journal.of(id), board),
       preview: (board) => previewOf(parts, catalog.workspace(id), board),
       reset: (board) =>
-        parts.journal.write(id, [board.id], ({ boards }, now) =>
-          boards.noteReset(id, board.id, now),
-        ),
+        parts.journal.write(id, [id], ({ boards }, now) => boards.noteReset(id, board.id, now)),
     },
     nudge: (destinationId, reason) => parts.lanes.nudge({ workspaceId: id, destinationId }, reason),
     replayFailed: (only) => replayer.failed(id, only),

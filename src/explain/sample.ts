@@ -9,6 +9,7 @@ import { originOf, type Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
 import { rememberedSamples } from "../providers/surroundings.js";
+import { clock } from "../scheduling/clock.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -44,7 +45,7 @@ export function makeSample(
       "sample",
     payload: described?.sample ?? real?.payload ?? { message: "A sample event" },
     headers: real?.headers ?? {},
-    receivedAt: Date.now(),
+    receivedAt: clock.now(),
   };
   return { source, provider: provider.name, event };
 }

@@ -8,6 +8,7 @@ import { UserError } from "../model/errors.js";
 import { legacyUrl, type Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import { sourceWarnings } from "../providers/warnings.js";
+import { clock } from "../scheduling/clock.js";
 import type { Journal } from "../storage/journal.js";
 import { seedHistory } from "./cftools-relay/history.js";
 import type { Configuration, Occasion } from "./configuration.js";
@@ -77,7 +78,7 @@ export async function loadOperatorFile(
   const [source] = sourcesIn(loaded.after, loaded.changes);
   if (!configuration.historyFolder || !source || folder === undefined) return loaded;
 
-  const since = Date.now() - catalog.policy.RETENTION;
+  const since = clock.now() - catalog.policy.RETENTION;
   const seeded = await seedHistory(resolve(folder, configuration.historyFolder), {
     journal,
     workspace: loaded.after,

@@ -4,6 +4,7 @@ import { type EventHead, timeOf } from "../model/event.js";
 import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
 import { chunksOf } from "../scheduling/chunks.js";
+import { clock } from "../scheduling/clock.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Turns } from "../scheduling/turns.js";
 import { LOADING_BYTES } from "../storage/event-log.js";
@@ -68,7 +69,7 @@ export class CatchUp {
     const { id, workspace, counter } = tally;
     const { events, tallies } = this.#journal.reportsOf(workspace.id);
     const stored = (await tallies.series([id])).get(id);
-    const series = seriesFor(tally, stored, await this.#journal.now());
+    const series = seriesFor(tally, stored, clock.now());
     const types = await typesOf(tally, events);
     const streams = workspace.sources.flatMap((source) =>
       types.map((type) => ({ sourceId: source.id, type })),
@@ -85,7 +86,7 @@ export class CatchUp {
         .catch(refusingSlowRules);
       for (const [index, event] of loaded.entries()) {
         marks.push(
-          markOf(series, counter, groups[index] ?? "", Math.min(timeOf(event), Date.now())),
+          markOf(series, counter, groups[index] ?? "", Math.min(timeOf(event), clock.now())),
         );
       }
     }

@@ -1,49 +1,58 @@
 import { deliveriesFor } from "../deciding/address.js";
 import { matchesOf } from "../deciding/match.js";
-import { orderedId } from "../model/ids.js";
 import { MAX_EVENTS_PER_REQUEST } from "../providers/provider.js";
-import type { Stamp } from "../scheduling/clock-watch.js";
+import type { ClockReading } from "../scheduling/clock-watch.js";
 import { dropRetold } from "../storage/drop-retold.js";
 import { dropSeen } from "../storage/drop-seen.js";
+import { EventSequence } from "../storage/event-sequence.js";
 import type { Tables } from "../storage/journal.js";
-import type { Claimer } from "../storage/seen-ids.js";
 import type { PartUse, Span } from "../storage/shared-parts.js";
-import type { Committed } from "./committed.js";
 import { coolDown } from "./cool-down.js";
 import { Counts } from "./count.js";
-import type { Rememberer } from "./remember.js";
+import { remember } from "./remember.js";
+import type { Tally } from "./series.js";
 import type { Entry, Sighted, Slice } from "./slice.js";
+
+export interface Committed {
+  /** For each slice: its events that were new, or else the tallies that must catch up first. */
+  results: ({ fresh: Entry[] } | { behind: Tally[] })[];
+  /** All that were new, in the order of their ids. */
+  entries: Entry[];
+  /** What each workspace stores now. */
+  usage: Map<string, number>;
+}
 
 /** All in one transaction, which keeps counts, memory and cooldowns exact. No stage looks at a payload. */
 export async function commit(
   tables: Tables,
   slices: readonly Slice[],
-  stamp: Stamp,
-  rememberer: Rememberer,
-  claims: Claimer = tables.seen,
+  time: ClockReading,
 ): Promise<Committed> {
-  const { now } = stamp;
+  const { now } = time;
   const counts = new Counts(tables, now);
   const unready = await counts.findUnready(slices);
   const ready = slices.filter((slice) => !unready.has(slice));
 
   // All look-ups go out together, and all changes go with the commit.
-  const [unknown, recalled, storedParts, usage] = await Promise.all([
-    dropSeen(claims, ready, now),
-    rememberer.prepare(tables, ready, now),
+  const workspaceIds = ready.map(({ workspaceId }) => workspaceId);
+  const [unknown, sequence, storedParts, usage] = await Promise.all([
+    dropSeen(tables.seen, ready, now),
+    EventSequence.load(tables.sql, workspaceIds),
     tables.shared.stored(ready.flatMap(partsOf)),
-    tables.usage.bytesOf(ready.map(({ workspaceId }) => workspaceId)),
+    tables.usage.bytesOf(workspaceIds),
   ]);
   const unseen = await dropRetold(tables.seen, unknown, now);
-  const fresh = unseen.map((slice) => slice.events.map((event) => enter(slice, event, stamp)));
+  const fresh = unseen.map((slice) =>
+    slice.events.map((event) => enter(slice, event, sequence.next(slice.workspaceId, now), now)),
+  );
   const entries = fresh.flat();
 
   await counts.count(entries);
-  const memoryBytes = await rememberer.remember(tables, recalled, entries, now);
+  const memoryBytes = await remember(tables, entries, now);
   for (const entry of entries)
     entry.matches = matchesOf(entry.slice.router, entry.sighting, entry.event);
-  await coolDown(tables, entries, now);
-  for (const entry of entries) address(entry, stamp);
+  await coolDown(tables, entries, time);
+  for (const entry of entries) address(entry, time);
 
   for (const [workspaceId, bytes] of await store(tables, fresh, storedParts, memoryBytes))
     usage.set(workspaceId, (usage.get(workspaceId) ?? 0) + bytes);
@@ -63,11 +72,12 @@ export async function commit(
 function enter(
   slice: Slice,
   { type, json, sighting, occurredAt, remark, test: isTest = false }: Sighted,
-  { now, idTime }: Stamp,
+  id: string,
+  now: number,
 ): Entry {
   const { workspace, source, headers, splitHeaders, test } = slice;
   const event: Entry["event"] = {
-    id: orderedId("evt", idTime),
+    id,
     workspaceId: workspace.id,
     sourceId: source.id,
     revision: workspace.revision,
@@ -88,7 +98,7 @@ function enter(
   return { slice, event, sighting, matches: [], deliveries: [] };
 }
 
-function address(entry: Entry, { now, queuedAt }: Stamp): void {
+function address(entry: Entry, { now, queuedAt }: ClockReading): void {
   const { slice, event, matches } = entry;
   if (matches.length > 0) entry.deliveries = deliveriesFor(slice.router, event, matches);
   for (const delivery of entry.deliveries) delivery.dueAt += queuedAt - now;

@@ -1,6 +1,8 @@
 import { durationMs } from "../model/duration.js";
 import type { Filter } from "../model/filter.js";
 import { hashKey } from "../model/hash-key.js";
+import { CLOCK_SLACK_MS } from "../scheduling/clock.js";
+import type { ClockReading } from "../scheduling/clock-watch.js";
 import type { Tables } from "../storage/journal.js";
 import type { Entry } from "./slice.js";
 
@@ -8,7 +10,7 @@ import type { Entry } from "./slice.js";
 export async function coolDown(
   { cooldowns }: Tables,
   entries: readonly Entry[],
-  now: number,
+  { now, setBackBy }: ClockReading,
 ): Promise<void> {
   const claims = entries.flatMap((entry) =>
     coolingFilters(entry).map((filter) => ({
@@ -24,16 +26,20 @@ export async function coolDown(
   const heldBack = new Map<Entry, Map<Filter | undefined, number | "this one">>();
   for (const { entry, filter, key } of claims) {
     const state = states.get(key);
-    const endsAt = now + durationMs(filter.cooldown);
+    const length = durationMs(filter.cooldown);
+    // The same correction as `Cooldowns.rewind`, which may not have run yet.
+    if (state && state.ends_at - length > now + CLOCK_SLACK_MS) {
+      state.started_at = Math.min(now, state.ends_at - length - setBackBy);
+      state.ends_at = state.started_at + length;
+    }
     const verdicts = heldBack.get(entry) ?? new Map();
     heldBack.set(entry, verdicts);
-    // One that ends later than a new one would was started before the clock was set back.
-    if (state && state.ends_at > now && state.ends_at <= endsAt) {
+    if (state && state.ends_at > now) {
       state.held += 1;
       verdicts.set(filter, "this one");
       entry.event.heldBy = [...(entry.event.heldBy ?? []), filter.id];
     } else {
-      states.set(key, { key, ends_at: endsAt, held: 0 });
+      states.set(key, { key, started_at: now, ends_at: now + length, held: 0 });
       verdicts.set(filter, state?.held);
     }
   }

@@ -1,4 +1,5 @@
 import { DAY, SECOND } from "../model/duration.js";
+import { clock } from "../scheduling/clock.js";
 import type { ShortLived } from "../storage/short-lived.js";
 
 const KEPT_MS = 30 * DAY;
@@ -19,7 +20,7 @@ export class Greetings {
     if (now - (this.#writtenAt.get(sourceId) ?? -WRITE_GAP_MS) < WRITE_GAP_MS) return;
     this.#writtenAt.set(sourceId, now);
     // The sender must get its answer, also from a full disk.
-    await this.#store.put(`greeting ${sourceId}`, Date.now(), KEPT_MS).catch(() => {});
+    await this.#store.put(`greeting ${sourceId}`, clock.now(), KEPT_MS).catch(() => {});
   }
 
   latest(sourceId: string): Promise<number | undefined> {

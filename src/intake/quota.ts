@@ -1,11 +1,14 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { MINUTE, SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
+import type { EventHead } from "../model/event.js";
 import { formatSize, MB } from "../model/size.js";
+import { sumOf } from "../scheduling/chunks.js";
 import type { Release } from "../scheduling/pool.js";
 import { Turns } from "../scheduling/turns.js";
 import { AFTER_EVERY_ID, PENDING, removeEvents } from "../storage/event-removal.js";
 import type { Journal } from "../storage/journal.js";
+import { whyFull } from "./quota-reason.js";
 
 /** Room is made a little ahead, so that not every event has to. */
 const SLACK = { share: 0.05, atMost: 4 * MB };
@@ -18,23 +21,40 @@ interface Account {
   reserved: number;
   /** Where making room left off. What is older was pending then, and is looked at again later. */
   cursor: { after: string; until: number };
-  fullUntil: number;
+  /** Spares the search for room while senders keep trying. */
+  full?: { reason: string; until: number };
 }
 
-/** Keeps each workspace within its bytes. Settled events make room; pending ones never do. */
+/** What the quota needs from boards, which store standings and count events later. */
+export interface BoardStorage {
+  /** Resolves with a test for the events that a board has yet to count. */
+  uncounted(workspaceId: string): Promise<(event: EventHead) => Promise<boolean>>;
+  /** Counts some more. Returns false if no board could. */
+  advance(workspaceId: string): Promise<boolean>;
+  deleteUnusedStandings(workspaceId: string): Promise<void>;
+}
+
+/** Keeps each workspace within its bytes. Settled events make room, but never one that a delivery or a board waits for. */
 export class Quota {
   readonly #journal: Journal;
   readonly #limit: number;
+  readonly #boards: BoardStorage;
   readonly #accounts = new Map<string, Account>();
   readonly #turns = new Turns();
 
-  constructor(journal: Journal, limit: number) {
+  constructor(journal: Journal, limit: number, boards: BoardStorage) {
+    this.#boards = boards;
     this.#journal = journal;
     this.#limit = limit;
   }
 
   noteStored(workspaceId: string, bytes: number): void {
     this.#accountOf(workspaceId).stored = bytes;
+  }
+
+  /** A change of configuration, such as deleting a board, may have made room. */
+  noteChanged(workspaceId: string): void {
+    delete this.#accounts.get(workspaceId)?.full;
   }
 
   /** Holds room for a request until it is committed. Throws when there can be none. */
@@ -63,39 +83,54 @@ export class Quota {
   ): Promise<void> {
     const deadline = performance.now() + WAIT_FOR_OTHERS_MS;
     while (this.#excess(account, bytes) > 0) {
-      if (performance.now() < account.fullUntil) throw this.#full();
-      const { reserved } = account;
-      await this.#makeRoom(workspaceId, account, bytes);
+      const { reserved, full } = account;
+      if (full && performance.now() < full.until)
+        throw new UserError(full.reason, "UNAVAILABLE").retryAfter(30 * SECOND);
+      const uncountedBytes = await this.#makeRoom(workspaceId, account, bytes);
       if (this.#excess(account, bytes) <= 0) break;
+
+      const canWait = performance.now() < deadline;
+      if (canWait && uncountedBytes > 0 && (await this.#boards.advance(workspaceId))) continue;
       // What is under way may turn out to be settled at once, and then makes room too.
-      if (reserved + account.reserved > 0 && performance.now() < deadline) await sleep(20);
-      else account.fullUntil = performance.now() + SECOND / 4;
+      if (canWait && reserved + account.reserved > 0) await sleep(20);
+      else {
+        const tables = this.#journal.reportsOf(workspaceId);
+        const reason = await whyFull(tables, workspaceId, this.#limit, uncountedBytes);
+        account.full = { reason, until: performance.now() + SECOND / 4 };
+      }
     }
     account.reserved += bytes;
   }
 
-  async #makeRoom(workspaceId: string, account: Account, bytes: number): Promise<void> {
+  /** Returns the bytes of the events that it had to keep only because a board has yet to count them. */
+  async #makeRoom(workspaceId: string, account: Account, bytes: number): Promise<number> {
+    await this.#boards.deleteUnusedStandings(workspaceId);
+    const isUncounted = await this.#boards.uncounted(workspaceId);
     const { usage } = this.#journal.of(workspaceId);
     const slack = Math.min(SLACK.share * this.#limit, SLACK.atMost);
     const now = performance.now();
+    const uncounted = new Map<string, number>();
     for (const from of now < account.cursor.until ? [account.cursor.after, ""] : [""]) {
       const { bytes: stored, sparedUntil } = await usage.of(workspaceId);
       account.stored = stored;
       const excess = this.#excess(account, bytes);
-      if (excess <= 0) return;
+      if (excess <= 0) return 0;
       if (from === "") account.cursor = { after: "", until: now + MINUTE };
-      const after = from || sparedUntil;
-      const removal = {
+      const removal = removeEvents(this.#journal, {
         workspaceId,
-        after,
+        after: from || sparedUntil,
         before: AFTER_EVERY_ID,
         heldBy: PENDING,
+        async isNeeded(event) {
+          if (await isUncounted(event)) uncounted.set(event.id, event.bytes);
+          return uncounted.has(event.id);
+        },
         enough: excess + slack,
-      };
-      for await (const reached of removeEvents(this.#journal, removal))
-        account.cursor.after = reached;
+      });
+      for await (const reached of removal) account.cursor.after = reached;
     }
     account.stored = (await usage.of(workspaceId)).bytes;
+    return sumOf(uncounted.values(), (size) => size);
   }
 
   #excess({ stored, reserved }: Account, bytes: number): number {
@@ -106,16 +141,9 @@ export class Quota {
     let account = this.#accounts.get(workspaceId);
     if (!account) {
       // Taken for full, so that the first request looks it up.
-      account = { stored: this.#limit, reserved: 0, cursor: { after: "", until: 0 }, fullUntil: 0 };
+      account = { stored: this.#limit, reserved: 0, cursor: { after: "", until: 0 } };
       this.#accounts.set(workspaceId, account);
     }
     return account;
-  }
-
-  #full(): UserError {
-    return new UserError(
-      `Events that wait to be posted fill this workspace's ${formatSize(this.#limit)} (WORKSPACE_QUOTA). /relay status shows what holds them up.`,
-      "UNAVAILABLE",
-    ).retryAfter(30 * SECOND);
   }
 }

@@ -1,5 +1,4 @@
 import { EventEmitter } from "node:events";
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { jobs, refusingSlowRules } from "../deciding/jobs.js";
 import { revisionOf, routerOf } from "../deciding/revision.js";
 import { sealedRevisionOf } from "../deciding/sealed-revision.js";
@@ -12,12 +11,9 @@ import { Turns } from "../scheduling/turns.js";
 import type { Journal } from "../storage/journal.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { CatchUp } from "./catch-up.js";
-import { commit } from "./commit.js";
+import { type Committed, commit } from "./commit.js";
 import { CommitLines } from "./commit-lines.js";
-import { type Committed, loneEntryOf, type Rider } from "./committed.js";
-import { Quota } from "./quota.js";
-import type { RecentIds } from "./recent-ids.js";
-import { Rememberer } from "./remember.js";
+import type { Quota } from "./quota.js";
 import {
   type Arrival,
   bytesOf,
@@ -40,41 +36,28 @@ export interface Receipt {
   first: Recorded | undefined;
 }
 
-/** What the store allows. The first two need one process to make all commits, one after the other. */
-export interface ShortCuts {
-  recentIds?: RecentIds;
-  rider?: Rider;
-  writesSideBySide?: boolean;
-}
-
 /** Takes events from "verified" to "on disk with their deliveries", many requests at a time. */
 export class Recorder extends EventEmitter<{
   recorded: [slice: Slice, fresh: Recorded[]];
   /** All that one commit stored, in the order of their ids, as soon as it is on disk. */
   committed: [entries: Entry[]];
 }> {
-  readonly clock = new ClockWatch();
+  readonly clockWatch = new ClockWatch();
   readonly catchUp: CatchUp;
   readonly #directory: Directory;
   readonly #journal: Journal;
   readonly #backlog: Backlog;
   readonly #quota: Quota;
-  readonly #shortCuts: ShortCuts;
-  readonly #rememberer = new Rememberer();
   readonly #largeRequests = new Turns();
   readonly #commits: CommitLines<Committed["results"][number]>;
 
-  constructor(directory: Directory, journal: Journal, quota: number, shortCuts: ShortCuts = {}) {
+  constructor(directory: Directory, journal: Journal, quota: Quota, writesSideBySide = false) {
     super();
-    this.#shortCuts = shortCuts;
-    this.#commits = new CommitLines(
-      (slices) => this.#commit(slices),
-      shortCuts.writesSideBySide ?? false,
-    );
+    this.#commits = new CommitLines((slices) => this.#commit(slices), writesSideBySide);
     this.#directory = directory;
     this.#journal = journal;
     this.#backlog = new Backlog((id) => journal.reportsOf(id).lanes.countPending(id));
-    this.#quota = new Quota(journal, quota);
+    this.#quota = quota;
     this.catchUp = new CatchUp(journal);
   }
 
@@ -145,23 +128,11 @@ export class Recorder extends EventEmitter<{
 
   async #commit(slices: readonly Slice[]): Promise<Committed["results"]> {
     const locks = [...new Set(slices.map(({ workspaceId }) => workspaceId))];
-    const { recentIds, rider } = this.#shortCuts;
-    const { results, entries, usage, claims, afterwards } = await this.#journal.write(
-      "intake",
-      locks,
-      async (tables, clock) => {
-        const [stamp, claims] = [this.clock.stamp(clock), recentIds?.claimsIn(tables)];
-        const committed = await commit(tables, slices, stamp, this.#rememberer, claims);
-        const lone = loneEntryOf(committed);
-        return { claims, afterwards: lone && (await rider?.(tables, lone)), ...committed };
-      },
+    const { results, entries, usage } = await this.#journal.write("intake", locks, (tables) =>
+      commit(tables, slices, this.clockWatch.read()),
     );
     for (const [workspaceId, bytes] of usage) this.#quota.noteStored(workspaceId, bytes);
-    claims?.confirm();
-    afterwards?.();
     this.emit("committed", entries);
-    // Its lanes' requests go out before the answer. The HTTP client writes one in the turn after.
-    if (afterwards) await nextTurn().then(() => nextTurn());
     return results;
   }
 }

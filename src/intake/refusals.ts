@@ -1,4 +1,5 @@
 import type { Logger } from "pino";
+import { clock } from "../scheduling/clock.js";
 import { INSTALLATION, type Journal } from "../storage/journal.js";
 import type { Refusal } from "../storage/refusal-log.js";
 
@@ -22,7 +23,7 @@ export class Refusals {
     const key = `${refusal.sourceId} ${refusal.status}`;
     const count = (this.#unwritten.get(key)?.count ?? 0) + 1;
     const reason = refusal.reason.slice(0, LONGEST_REASON);
-    this.#unwritten.set(key, { ...refusal, reason, count, lastAt: Date.now() });
+    this.#unwritten.set(key, { ...refusal, reason, count, lastAt: clock.now() });
     this.#timer ??= setTimeout(() => void this.flush(), FLUSH_MS).unref();
   }
 

@@ -1,4 +1,3 @@
-import { LRUCache } from "lru-cache";
 import {
   type Cue,
   recall,
@@ -6,90 +5,76 @@ import {
   type States,
   subjectsOf,
 } from "../deciding/recall.js";
-import { MINUTE } from "../model/duration.js";
 import { timeOf } from "../model/event.js";
+import { hashKey } from "../model/hash-key.js";
+import type { Json } from "../model/json.js";
 import type { Tables } from "../storage/journal.js";
-import { Recollections, type Slot } from "./recollections.js";
-import type { Entry, Slice } from "./slice.js";
+import { bytesOfMemory, type MemoryRow, workspaceOfMemory } from "../storage/memories.js";
+import type { Entry } from "./slice.js";
 
-/** About 30 MB. */
-const MOST_SUBJECTS = 80_000;
+type Input = { workspaceId: string; cue: Cue };
 
-/** The recollections of the workspaces in one commit. */
-export type Recalled = ReadonlyMap<string, Recollections>;
+/**
+ * Updates provider state, such as kill streaks, and gives each event the fields that follow from it.
+ * Returns the bytes that this adds, by workspace.
+ */
+export async function remember(
+  { memories }: Tables,
+  entries: readonly Entry[],
+  now: number,
+): Promise<[workspaceId: string, bytes: number][]> {
+  const inputs = entries.flatMap(({ event: { workspaceId }, sighting }) =>
+    sighting.cues.map((cue): Input => ({ workspaceId, cue })),
+  );
+  if (inputs.length === 0) return [];
 
-/** The stage of a commit that gives events the fields of their provider's memory. */
-export class Rememberer {
-  readonly #lately = new LRUCache<string, Recollections>({
-    maxSize: MOST_SUBJECTS,
-    ttl: 2 * MINUTE,
-    ttlAutopurge: true,
-  });
-
-  /** Loads the states that the events will ask for. */
-  async prepare(tables: Tables, slices: readonly Slice[], now: number): Promise<Recalled> {
-    const loads = [...cuesByWorkspace(slices)].map(async ([workspaceId, cues]) => {
-      // Taken out, so that a commit which fails half-way leaves nothing behind.
-      const known = this.#lately.get(workspaceId) ?? new Recollections(workspaceId);
-      this.#lately.delete(workspaceId);
-      const own: [Cue, Slot][] = [];
-      for (const cue of cues)
-        for (const subject of subjectsOf(cue)) own.push([cue, known.slotOf(cue.scope, subject)]);
-      await known.refresh(
-        tables,
-        own.map(([, slot]) => slot),
-      );
-      const related: Slot[] = [];
-      for (const [cue, slot] of own) {
-        for (const subject of relatedSubjectsOf(cue, known.stateOf(slot, now)))
-          related.push(known.slotOf(cue.scope, subject));
-      }
-      await known.load(tables, related);
-      return [workspaceId, known] as const;
-    });
-    return new Map(await Promise.all(loads));
-  }
-
-  /** Returns the bytes that this adds, by workspace. */
-  async remember(
-    tables: Tables,
-    recalled: Recalled,
-    entries: readonly Entry[],
-    now: number,
-  ): Promise<[workspaceId: string, bytes: number][]> {
-    for (const { event, sighting } of entries) {
-      const known = sighting.cues.length > 0 && recalled.get(event.workspaceId);
-      // A sample brings its own.
-      if (known)
-        event.remembered ??= recall(sighting.cues, timeOf(event), statesOf(known, now, event.test));
-    }
-    const added: [string, number][] = [];
-    for (const [workspaceId, known] of recalled) {
-      added.push([workspaceId, await known.save(tables, now)]);
-      this.#lately.set(workspaceId, known, { size: known.size + 1 });
-    }
-    return added;
-  }
-}
-
-function cuesByWorkspace(slices: readonly Slice[]): Map<string, Cue[]> {
-  const all = new Map<string, Cue[]>();
-  for (const { workspaceId, events } of slices) {
-    for (const { sighting } of events) {
-      if (sighting.cues.length === 0) continue;
-      const cues = all.get(workspaceId) ?? [];
-      all.set(workspaceId, cues);
-      cues.push(...sighting.cues);
-    }
-  }
-  return all;
-}
-
-function statesOf(known: Recollections, now: number, isReadOnly = false): States {
-  return {
-    get: (scope, subject) => known.stateOf(known.slotOf(scope, subject), now),
-    set(scope, subject, state, keepMs) {
-      if (!isReadOnly) known.change(known.slotOf(scope, subject), state, now + keepMs);
-    },
+  const stored = new Map<string, MemoryRow>();
+  /** `undefined` for a state that is to be deleted. */
+  const changed = new Map<string, MemoryRow | undefined>();
+  const stateAt = (key: string): Json | undefined => {
+    const row = (changed.has(key) ? changed : stored).get(key);
+    return row && row.expires_at > now ? JSON.parse(row.state) : undefined;
   };
+  const load = async (keys: readonly string[]): Promise<void> => {
+    const missing = [...new Set(keys)].filter((key) => !stored.has(key));
+    for (const row of await memories.load(missing)) stored.set(row.key, row);
+  };
+
+  const subjects = inputs.flatMap((input) =>
+    keysOf(input, subjectsOf(input.cue)).map((key) => ({ input, key })),
+  );
+  await load(subjects.map(({ key }) => key));
+  await load(
+    subjects.flatMap(({ input, key }) => keysOf(input, relatedSubjectsOf(input.cue, stateAt(key)))),
+  );
+
+  for (const { event, sighting } of entries) {
+    const states: States = {
+      get: (scope, subject) => stateAt(keyOf(event.workspaceId, scope, subject)),
+      set(scope, subject, state, keepMs) {
+        // A test shows what it would get, and changes nothing.
+        if (event.test) return;
+        const key = keyOf(event.workspaceId, scope, subject);
+        const row = { key, state: JSON.stringify(state), expires_at: now + keepMs };
+        changed.set(key, state === undefined ? undefined : row);
+      },
+    };
+    // A sample may bring its own fields.
+    event.remembered ??= recall(sighting.cues, timeOf(event), states);
+  }
+
+  await memories.save([...changed.values()].filter((row) => row !== undefined));
+  await memories.forget([...changed].flatMap(([key, row]) => (!row && stored.has(key) ? key : [])));
+  return [...changed].map(([key, row]) => [
+    workspaceOfMemory(key),
+    bytesOfMemory(row?.state ?? null) - bytesOfMemory(stored.get(key)?.state ?? null),
+  ]);
+}
+
+function keysOf({ workspaceId, cue }: Input, subjects: readonly string[]): string[] {
+  return subjects.map((subject) => keyOf(workspaceId, cue.scope, subject));
+}
+
+function keyOf(workspaceId: string, scope: string, subject: string): string {
+  return `${workspaceId} ${hashKey(`${scope} ${subject}`).slice(0, 16)}`;
 }

@@ -80,7 +80,7 @@ export function weightOfSlice({ events }: Slice): number {
 }
 
 /** Starts the ids that `makeResumable` gives. */
-export const RESUMING_MARK = "~";
+const RESUMING_MARK = "~";
 
 /**
  * Gives ids to the events that have none, and returns how those start. A request that broke off

@@ -49,8 +49,13 @@ export interface BoardState {
   cursor: string;
   /** How many standings it has. */
   size: number;
-  /** How many lots of counted points are still to be added to its standings. */
-  parked?: number | undefined;
+  /** The reset that this round began after, or 0. A different stored reset ends the round. */
+  resetAt: number;
+  /**
+   * Events up to `lastId` were received under a clock that has been set back since. The board's
+   * delay treats them as received at `at`.
+   */
+  setBack?: { lastId: string; at: number } | undefined;
   words?: ContestWords | undefined;
   isCatchingUp?: boolean | undefined;
   /** Earlier rounds whose standings are still to be removed. */
@@ -58,6 +63,8 @@ export interface BoardState {
   message?: (Posted & { destinationId: string; fingerprint: string; at: number }) | undefined;
   /** Kept until its post is answered, so that a repeat gives the same message. */
   nonce: string;
+  /** When its message was last posted or edited, or that was tried. */
+  triedAt?: number | undefined;
   notBefore?: number | undefined;
   trouble?: { reason: string; failures: number } | undefined;
   /** Since when the board is gone. Its totals wait a while for an undo. */

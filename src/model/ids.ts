@@ -17,7 +17,8 @@ export function idFloor(prefix: string, time: number): string {
 }
 
 export function timeOfId(id: string): number {
-  return Number.parseInt(id.slice(-TIME_DIGITS - SERIAL_DIGITS, -SERIAL_DIGITS), 36);
+  const start = id.indexOf("_") + 1;
+  return Number.parseInt(id.slice(start, start + TIME_DIGITS), 36);
 }
 
 // A random start keeps two processes apart within one millisecond.
@@ -27,6 +28,19 @@ let serial = randomInt(36 ** SERIAL_DIGITS / 2);
 export function orderedId(prefix: string, time: number): string {
   serial += 1;
   return idFloor(prefix, time) + serial.toString(36).padStart(SERIAL_DIGITS, "0");
+}
+
+/** An id for `time` that sorts after `last`, even if the clock was set back since `last` was made. */
+export function idAfter(last: string, prefix: string, time: number): string {
+  const id = orderedId(prefix, time);
+  if (id > last) return id;
+  const lastTime = timeOfId(last);
+  const sameTime = orderedId(prefix, lastTime);
+  return sameTime > last ? sameTime : orderedId(prefix, lastTime + 1);
+}
+
+export function laterId(one: string, other: string): string {
+  return [one, other].sort()[1] ?? one;
 }
 
 /** Whether it is an id of Discord's that fits a signed 64-bit column, as all do for decades yet. */

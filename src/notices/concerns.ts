@@ -6,6 +6,7 @@ import { allDestinations } from "../model/schedule.js";
 import { formatSize } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
 import type { Tables } from "../storage/journal.js";
+import { NEARLY_FULL } from "../storage/usage.js";
 import type { Concern, Told } from "./what-to-tell.js";
 
 /** How long a lane's trouble must last. Most retries pass unnoticed. */
@@ -16,7 +17,7 @@ const PATIENCE_MS: Record<Trouble["kind"], number> = {
 };
 const REFUSALS_IN_A_ROW = 3;
 /** The gap between them keeps a workspace at the edge from being told again and again. */
-const QUOTA_SHARE = { from: 0.8, until: 0.7 };
+const QUOTA_SHARE = { from: NEARLY_FULL, until: 0.7 };
 
 export interface Survey {
   workspace: Workspace;
@@ -108,7 +109,7 @@ async function nearQuota({ workspace, tables, told, quota }: Survey): Promise<Co
     {
       key: "quota",
       about: [{ name: "Storage" }],
-      says: `the quota of ${formatSize(quota)} is nearly used. From there on the oldest events make room, and senders are refused only if waiting events fill it. The operator can raise WORKSPACE_QUOTA or lower RETENTION.`,
+      says: `the quota of ${formatSize(quota)} is nearly used. From there on the oldest events make room, and senders are refused only if waiting events or boards' standings fill it. The operator can raise WORKSPACE_QUOTA or lower RETENTION.`,
       saysAtEnd: "the quota has room again.",
     },
   ];

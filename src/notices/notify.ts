@@ -2,6 +2,7 @@ import { NOTICE } from "../deciding/alarm-look.js";
 import type { Delivery } from "../model/delivery.js";
 import { takesNotices } from "../model/destination.js";
 import type { Workspace } from "../model/workspace.js";
+import { clock } from "../scheduling/clock.js";
 import type { Journal } from "../storage/journal.js";
 import { concernsOf, type Survey } from "./concerns.js";
 import { raise } from "./raise.js";
@@ -25,7 +26,7 @@ export async function notify(
   const tables = journal.reportsOf(id);
   const stored = await tables.notices.load(id);
   const before: State = stored ? JSON.parse(stored) : { told: NOTHING_TOLD, forgiven: {} };
-  const [now, forgiven] = [Date.now(), { ...before.forgiven }];
+  const [now, forgiven] = [clock.now(), { ...before.forgiven }];
   const concerns = await concernsOf({ workspace, tables, told: before.told, forgiven, quota, now });
   const { notices, told } = whatToTell(before.told, concerns, now);
   const state = JSON.stringify({ told, forgiven });

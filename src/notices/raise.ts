@@ -1,9 +1,9 @@
 import { type Delivery, pendingDelivery } from "../model/delivery.js";
 import { RELAY_ITSELF, type StoredEvent } from "../model/event.js";
-import { orderedId } from "../model/ids.js";
 import { stringifyJson } from "../model/json.js";
 import type { Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
+import { EventSequence } from "../storage/event-sequence.js";
 import type { Tables } from "../storage/journal.js";
 
 export interface Alarm {
@@ -20,8 +20,9 @@ export async function raise(
   now: number,
   { type, payload, headers = {}, destinationIds }: Alarm,
 ): Promise<Delivery[]> {
+  const sequence = await EventSequence.load(tables.sql, [workspace.id]);
   const event: StoredEvent = {
-    id: orderedId("evt", now),
+    id: sequence.next(workspace.id, now),
     workspaceId: workspace.id,
     sourceId: RELAY_ITSELF,
     revision: workspace.revision,

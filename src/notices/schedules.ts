@@ -3,6 +3,7 @@ import { MINUTE } from "../model/duration.js";
 import { tryParseJson } from "../model/json.js";
 import { NAME_HEADER, SCHEDULED, type Schedule } from "../model/schedule.js";
 import type { Workspace } from "../model/workspace.js";
+import { CLOCK_SLACK_MS, clock } from "../scheduling/clock.js";
 import { nextTime } from "../scheduling/cron.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import type { Journal } from "../storage/journal.js";
@@ -17,7 +18,8 @@ const QUOTA_SHARE = 1.1;
 export class Timekeeper {
   readonly #journal: Journal;
   readonly #quota: number;
-  readonly #due = new WeakMap<Schedule, number>();
+  /** The span of time in which each schedule is known to have nothing to do. */
+  readonly #idle = new WeakMap<Schedule, { since: number; until: number }>();
 
   constructor(journal: Journal, quota: number) {
     this.#journal = journal;
@@ -28,13 +30,21 @@ export class Timekeeper {
   async fireDue(workspace: Workspace): Promise<Delivery[]> {
     const deliveries: Delivery[] = [];
     for (const schedule of workspace.schedules) {
-      if (!schedule.isActive || (this.#due.get(schedule) ?? 0) > Date.now()) continue;
+      const now = clock.now();
+      const idle = this.#idle.get(schedule);
+      if (!schedule.isActive || (idle && idle.since <= now && now < idle.until)) continue;
       const firedAt = await this.#journal.of(workspace.id).firings.latest(schedule.id);
-      const since = Math.max(firedAt, Date.parse(schedule.updatedAt), Date.now() - GRACE_MS);
+      // An edit that seems to lie ahead was made before the clock was set back.
+      const editedAt = Date.parse(schedule.updatedAt);
+      const since = Math.max(
+        firedAt,
+        editedAt > now + CLOCK_SLACK_MS ? 0 : editedAt,
+        now - GRACE_MS,
+      );
       const due =
         (await inTurn(workspace.id, () => nextTime(schedule, since))) ?? Number.POSITIVE_INFINITY;
-      this.#due.set(schedule, due);
-      if (due <= Date.now()) deliveries.push(...(await this.#fire(workspace, schedule, due)));
+      this.#idle.set(schedule, { since, until: due });
+      if (due <= now) deliveries.push(...(await this.#fire(workspace, schedule, due)));
     }
     return deliveries;
   }

@@ -3,6 +3,7 @@ import type { Delivery } from "../model/delivery.js";
 import { durationMs, formatDuration } from "../model/duration.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
+import { clock } from "../scheduling/clock.js";
 import type { Heartbeat } from "../storage/heartbeats.js";
 import { INSTALLATION, type Journal, type Tables } from "../storage/journal.js";
 import { raise } from "./raise.js";
@@ -26,7 +27,7 @@ export async function checkSilence(
   const heartbeats = await journal.of(INSTALLATION).heartbeats.all();
   const deliveries: Delivery[] = [];
   for (const watch of watches) {
-    const isNews = changeOf(watch, heartbeats.get(watch.source.id), Date.now()) !== undefined;
+    const isNews = changeOf(watch, heartbeats.get(watch.source.id), clock.now()) !== undefined;
     heartbeats.delete(watch.source.id);
     if (isNews)
       deliveries.push(
@@ -47,18 +48,18 @@ function changeOf(
   now: number,
 ): "new" | "silent" | "back" | undefined {
   if (!beat) return "new";
-  if (beat.silent_since !== null) return beat.heard_at > beat.silent_since ? "back" : undefined;
+  if (beat.silent_since !== null) return beat.heard_at !== beat.silent_since ? "back" : undefined;
   const patience = durationMs(alarm.after);
   // If its time ran out while the relay was down, the source could not have been heard.
-  const from =
-    beat.heard_at + patience < performance.timeOrigin ? performance.timeOrigin : beat.heard_at;
+  const startedAt = now - performance.now();
+  const from = beat.heard_at + patience < startedAt ? startedAt : beat.heard_at;
   return now - from >= patience ? "silent" : undefined;
 }
 
 /** Looks again inside the transaction, since an event may have come in the meantime. */
 async function announce(tables: Tables, watch: Watch): Promise<Delivery[]> {
   const { workspace, source, alarm } = watch;
-  const now = Date.now();
+  const now = clock.now();
   const beat = (await tables.heartbeats.all()).get(source.id);
   const change = changeOf(watch, beat, now);
   if (change === "new") await tables.heartbeats.heard([source.id], now);
@@ -66,7 +67,7 @@ async function announce(tables: Tables, watch: Watch): Promise<Delivery[]> {
 
   const isSilent = change === "silent";
   const silence = formatDuration(
-    isSilent ? now - beat.heard_at : beat.heard_at - (beat.silent_since ?? 0),
+    isSilent ? now - beat.heard_at : Math.max(0, beat.heard_at - (beat.silent_since ?? 0)),
   );
   const deliveries = await raise(tables, workspace, now, {
     type: isSilent ? SOURCE_SILENT : SOURCE_BACK,

@@ -40,7 +40,7 @@ export function whatToTell(
 
   const news = concerns.filter(({ key, extent }) => {
     const known = told.open[key];
-    if (known) return known.extent !== extent && now - known.at >= REMINDER_MS;
+    if (known) return known.extent !== extent && Math.abs(now - known.at) >= REMINDER_MS;
     return lately(told.starts[key], STARTS.withinMs).length < STARTS.most;
   });
   const keys = new Set(concerns.map(({ key }) => key));

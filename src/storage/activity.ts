@@ -38,8 +38,9 @@ export async function activityOf(
   const within: Clause = ["workspace = ? AND id >= ?", [workspaceId, from]];
   for await (const [test, params] of stretchesOf(sql, { table: "events", keys: ["id"], within })) {
     const rows = await sql.query<{ slot: number; outcome: Outcome; count: number }>(
-      `SELECT ${slot} AS slot, outcome, count(*) AS count FROM events WHERE ${test} GROUP BY 1, 2`,
-      params,
+      `SELECT ${slot} AS slot, outcome, count(*) AS count FROM events
+        WHERE ${test} AND received_at >= ? GROUP BY 1, 2`,
+      [...params, start],
     );
     for (const { slot, outcome, count } of rows) {
       const bucket = buckets[slot];
@@ -51,12 +52,12 @@ export async function activityOf(
   const unsent = deliveriesByEvent(workspaceId, "pending", ["event_id >= ?", [from]]);
   for await (const [test, params] of stretchesOf(sql, unsent)) {
     const rows = await sql.query<{ slot: number; worst: number; count: number }>(
-      `SELECT (SELECT ${slot} FROM events WHERE workspace = ? AND id = event_id) AS slot, worst, count(*) AS count
+      `SELECT (SELECT ${slot} FROM events WHERE workspace = ? AND id = event_id AND received_at >= ?) AS slot, worst, count(*) AS count
         FROM (
           SELECT event_id, min(CASE status WHEN 'failed' THEN 0 WHEN 'pending' THEN 1 ELSE 2 END) AS worst
           FROM deliveries WHERE ${test} GROUP BY event_id
         ) unsent GROUP BY 1, 2`,
-      [workspaceId, ...params],
+      [workspaceId, start, ...params],
     );
     for (const { slot, worst, count } of rows) {
       const bucket = buckets[slot];

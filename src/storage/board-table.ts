@@ -1,5 +1,6 @@
 import type { BoardState, Standing } from "../model/board.js";
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
+import { lastEventId } from "./event-sequence.js";
 
 /** What a standing takes, with its entry in the index by rank. */
 export const STANDING_BYTES = 200;
@@ -9,10 +10,13 @@ export interface StoredBoard {
   workspace: string;
   /** Undefined until its first round begins. */
   state: BoardState | undefined;
+  /** When the board was last reset, or 0. */
   resetAt: number;
+  /** The id of the last event before that reset. */
+  resetCursor: string;
 }
 
-type Row = { id: string; workspace: string; state: string; reset_at: number };
+type Row = { id: string; workspace: string; state: string; reset_at: number; reset_cursor: string };
 
 /** Each board's progress, and its rounds' standings. */
 export class BoardTable {
@@ -44,14 +48,20 @@ export class BoardTable {
     );
   }
 
-  /** In a column of its own, so that a save under way cannot undo it. */
+  /** A reset has columns of its own, so that a save under way cannot undo it. It needs the workspace's lock. */
   async noteReset(workspace: string, id: string, at: number): Promise<void> {
-    const row = { id, workspace, state: "", reset_at: at };
+    const row = {
+      id,
+      workspace,
+      state: "",
+      reset_at: at,
+      reset_cursor: await lastEventId(this.#sql, workspace),
+    };
     await insertRows(
       this.#sql,
       "boards",
       [row],
-      "ON CONFLICT (id) DO UPDATE SET reset_at = excluded.reset_at",
+      "ON CONFLICT (id) DO UPDATE SET reset_at = excluded.reset_at, reset_cursor = excluded.reset_cursor",
     );
   }
 
@@ -85,29 +95,8 @@ export class BoardTable {
     );
   }
 
-  /** Keeps lots of points that are still to be added to the standings. */
-  async park(round: string, lots: readonly (readonly Standing[])[]): Promise<void> {
-    for (const [place, lot] of lots.entries())
-      await insertRows(this.#sql, "parked_points", [{ round, place, points: JSON.stringify(lot) }]);
-  }
-
-  /** Takes the first lot out. */
-  async unpark(round: string): Promise<Standing[]> {
-    const [row] = await this.#sql.query<{ place: number; points: string }>(
-      "SELECT place, points FROM parked_points WHERE round = ? ORDER BY place LIMIT 1",
-      [round],
-    );
-    if (!row) return [];
-    await this.#sql.query("DELETE FROM parked_points WHERE round = ? AND place = ?", [
-      round,
-      row.place,
-    ]);
-    return JSON.parse(row.points);
-  }
-
   /** Removes up to `limit`, and returns how many. */
   async removeStandings(round: string, limit: number): Promise<number> {
-    await this.#sql.query("DELETE FROM parked_points WHERE round = ?", [round]);
     const removed = await this.#sql.query(
       "DELETE FROM standings WHERE round = ? AND key IN (SELECT key FROM standings WHERE round = ? LIMIT ?) RETURNING 1",
       [round, round, limit],
@@ -116,6 +105,12 @@ export class BoardTable {
   }
 }
 
-function fromRow({ id, workspace, state, reset_at: resetAt }: Row): StoredBoard {
-  return { id, workspace, state: state ? JSON.parse(state) : undefined, resetAt };
+function fromRow({ id, workspace, state, reset_at, reset_cursor }: Row): StoredBoard {
+  return {
+    id,
+    workspace,
+    state: state ? JSON.parse(state) : undefined,
+    resetAt: reset_at,
+    resetCursor: reset_cursor,
+  };
 }

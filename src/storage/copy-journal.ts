@@ -9,7 +9,6 @@ export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
   deliveries: ["id"],
   lanes: ["destination_id"],
   seen: ["key"],
-  seen_log: ["id"],
   shared: ["workspace", "key"],
   spans: ["workspace", "key"],
   usage: ["workspace"],
@@ -20,15 +19,12 @@ export const JOURNAL_TABLES: Readonly<Record<string, readonly string[]>> = {
   refusals: ["workspace", "source_id", "status"],
   notices: ["workspace"],
   memories: ["key"],
-  memory_log: ["workspace", "serial"],
-  parked_points: ["round", "place"],
   boards: ["id"],
   firings: ["schedule_id"],
   standings: ["round", "key"],
 };
 
 const ROWS_PER_READ = 200;
-const LONG_ROWS = ["shared", "parked_points"];
 
 /** Copies a few rows at a time, so that a journal of any size fits in memory. `reseal` changes the key. */
 export async function copyJournal(
@@ -40,7 +36,7 @@ export async function copyJournal(
     isRevisionKey(String(row.key)) ? { ...row, content: reseal(String(row.content)) } : row;
   for (const [table, keys] of Object.entries(JOURNAL_TABLES)) {
     const columns = table === "deliveries" ? `*, ${MESSAGE_COLUMNS}` : "*";
-    const length = LONG_ROWS.includes(table) ? 5 : ROWS_PER_READ;
+    const length = table === "shared" ? 5 : ROWS_PER_READ;
     for await (const [test, params] of stretchesOf(from, {
       table,
       keys,

@@ -6,7 +6,7 @@ export interface Sql {
   query<Row>(sql: string, params?: readonly SqlValue[]): Promise<Row[]>;
 }
 
-/** `now` is by the database's clock, which all replicas share, and is read under the locks. */
+/** `now` is the shared clock's time, read after the locks were taken. */
 export type Work<Result> = (sql: Sql, now: number) => Promise<Result>;
 
 /** A `report` may take long, and so has connections of its own, where it holds up no lane. */
@@ -22,7 +22,8 @@ export interface Database extends Sql {
     work: Work<Result>,
     party?: string,
   ): Promise<Result>;
-  now(): Promise<number>;
+  /** Brings the shared clock up to date, where the database has a clock of its own. */
+  syncClock(): Promise<void>;
   close(): Promise<void>;
 }
 

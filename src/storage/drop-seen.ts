@@ -1,4 +1,4 @@
-import { type Claimer, seenKey } from "./seen-ids.js";
+import { type SeenIds, seenKey } from "./seen-ids.js";
 
 interface Batch {
   source: { id: string };
@@ -7,7 +7,7 @@ interface Batch {
 
 /** Records the events' delivery ids, and leaves out the events whose id was known. */
 export async function dropSeen<Each extends Batch>(
-  seen: Claimer,
+  seen: SeenIds,
   batches: readonly Each[],
   now: number,
 ): Promise<Each[]> {

@@ -1,10 +1,11 @@
 import type { EventHead, Outcome, StoredEvent } from "../model/event.js";
+import { idFloor } from "../model/ids.js";
 import { KB } from "../model/size.js";
 import { among, type Clause, inBatches, insertRows, type Sql } from "./database.js";
 import { SharedParts } from "./shared-parts.js";
 import { bytesOfRow, EVENT_BYTES } from "./sizes.js";
 import { headerReader, headersColumn, type SplitHeaders } from "./stored-headers.js";
-import { distinctIn } from "./stretches.js";
+import { distinctIn, stretchesOf } from "./stretches.js";
 
 export type NewEvent = StoredEvent & { splitHeaders?: SplitHeaders | undefined };
 
@@ -121,6 +122,38 @@ export class EventLog {
       withTests: true,
     });
     return this.heads(workspaceId, ids);
+  }
+
+  /** The events that follow an id, oldest first. */
+  async following(workspaceId: string, after: string, limit: number): Promise<EventHead[]> {
+    const rows = await this.#sql.query<HeadRow>(
+      `SELECT ${HEAD_COLUMNS} FROM events WHERE workspace = ? AND id > ? ORDER BY id LIMIT ?`,
+      [workspaceId, after, limit],
+    );
+    return rows.map(headFrom);
+  }
+
+  /** The id of the first event that was received in a span of time, both ends included. */
+  async firstReceived(workspaceId: string, from: number, to: number): Promise<string | undefined> {
+    const within: Clause = ["workspace = ? AND id >= ?", [workspaceId, idFloor("evt", from)]];
+    const scan = { table: "events", keys: ["id"], within };
+    for await (const [test, params] of stretchesOf(this.#sql, scan)) {
+      const [row] = await this.#sql.query<{ id: string }>(
+        `SELECT id FROM events WHERE ${test} AND received_at BETWEEN ? AND ? ORDER BY id LIMIT 1`,
+        [...params, from, to],
+      );
+      if (row) return row.id;
+    }
+    return undefined;
+  }
+
+  /** The newest event whose id is below `id`. */
+  async before(workspaceId: string, id: string): Promise<EventHead | undefined> {
+    const [row] = await this.#sql.query<HeadRow>(
+      `SELECT ${HEAD_COLUMNS} FROM events WHERE workspace = ? AND id < ? ORDER BY id DESC LIMIT 1`,
+      [workspaceId, id],
+    );
+    return row && headFrom(row);
   }
 
   /** For each type and id, whether any of the sources has sent that type since. */

@@ -1,6 +1,8 @@
+import type { EventHead } from "../model/event.js";
 import { MB } from "../model/size.js";
 import { chunksOf, sumOf } from "../scheduling/chunks.js";
 import { among, both, type Clause, inBatches, type Sql } from "./database.js";
+import { HEAD_COLUMNS, type HeadRow, headFrom } from "./event-log.js";
 import type { Journal, Tables } from "./journal.js";
 import { DELIVERY_BYTES, EVENT_BYTES, ROW_BYTES } from "./sizes.js";
 
@@ -16,6 +18,8 @@ export interface Removal {
   before: string;
   /** An event stays while one of its deliveries passes this test. */
   heldBy: Clause;
+  /** Keeps the events for which this is true. */
+  isNeeded?(event: EventHead): Promise<boolean> | boolean;
   /** It stops once it has freed this many bytes. */
   enough?: number;
 }
@@ -36,7 +40,9 @@ export async function* removeEvents(journal: Journal, removal: Removal): AsyncGe
   for (let after = removal.after; wanted > 0; ) {
     const last = await endOfStretch(sql, workspaceId, after, before);
     if (last === undefined) return;
-    const found = await removableIn(sql, workspaceId, heldBy, after, last);
+    const found: EventHead[] = [];
+    for (const event of await removableIn(sql, workspaceId, heldBy, after, last))
+      if (!(await removal.isNeeded?.(event))) found.push(event);
     const [some = []] = chunksOf(found, Math.min(BYTES_PER_WRITE, wanted), ({ bytes }) => bytes);
     if (some.length > 0)
       wanted -= await journal.write(workspaceId, [workspaceId], (tables) =>
@@ -65,21 +71,23 @@ async function endOfStretch(
   return ends.delivery && ends.delivery < ends.event ? ends.delivery : ends.event;
 }
 
-function removableIn(
+/** Their `bytes` include their deliveries. */
+async function removableIn(
   sql: Sql,
   workspaceId: string,
   heldBy: Clause,
   after: string,
   last: string,
-): Promise<Sized[]> {
+): Promise<EventHead[]> {
   const [isFree, params] = freeOf(heldBy);
-  return sql.query<Sized>(
-    `SELECT id, ${EVENT_BYTES} + coalesce((
+  const rows = await sql.query<HeadRow & { delivery_bytes: number }>(
+    `SELECT ${HEAD_COLUMNS}, coalesce((
         SELECT CAST(sum(${ROW_BYTES} + octet_length(message)) AS BIGINT) FROM deliveries
-        WHERE workspace = events.workspace AND event_id = events.id), 0) AS bytes
+        WHERE workspace = events.workspace AND event_id = events.id), 0) AS delivery_bytes
       FROM events WHERE workspace = ? AND id > ? AND id <= ? AND ${isFree} ORDER BY id`,
     [workspaceId, after, last, ...params],
   );
+  return rows.map((row) => ({ ...headFrom(row), bytes: row.bytes + row.delivery_bytes }));
 }
 
 /** Looks again, since a replay may have come in between. */
@@ -115,6 +123,7 @@ async function remove(
     sumOf(counted, ({ bytes }) => bytes) +
     (await shared.removeUnused(workspaceId, ids.at(-1) ?? ""));
   await usage.add([[workspaceId, -freed]]);
+  await usage.noteRemoved(workspaceId, ids.at(-1) ?? "");
   if (sparedUntil) await usage.endSparing(workspaceId);
   return freed;
 }

@@ -1,3 +1,4 @@
+import { CLOCK_CORRECTION_MS } from "../scheduling/clock.js";
 import type { Sql } from "./database.js";
 
 /** When each schedule last fired. */
@@ -24,6 +25,14 @@ export class Firings {
       [scheduleId],
     );
     return row?.at ?? 0;
+  }
+
+  /** Lets schedules fire again that last fired under a clock that was far ahead. */
+  async rewind(now: number): Promise<void> {
+    await this.#sql.query("UPDATE firings SET at = ? WHERE at > ?", [
+      now,
+      now + CLOCK_CORRECTION_MS,
+    ]);
   }
 
   async removeBefore(time: number): Promise<void> {

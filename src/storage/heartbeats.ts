@@ -32,6 +32,12 @@ export class Heartbeats {
     ]);
   }
 
+  /** Brings times from the future back to `now`. */
+  async rewind(now: number): Promise<void> {
+    for (const column of ["heard_at", "silent_since"])
+      await this.#sql.query(`UPDATE heartbeats SET ${column} = ? WHERE ${column} > ?`, [now, now]);
+  }
+
   async remove(sourceId: string): Promise<void> {
     await this.#sql.query("DELETE FROM heartbeats WHERE source_id = ?", [sourceId]);
   }

@@ -9,12 +9,10 @@ import { Firings } from "./firings.js";
 import { Heartbeats } from "./heartbeats.js";
 import { LaneTable } from "./lane-table.js";
 import { Memories } from "./memories.js";
-import { MemoryLog } from "./memory-log.js";
 import { NoticeStates } from "./notice-states.js";
 import { Outbox } from "./outbox.js";
 import { RefusalLog } from "./refusal-log.js";
 import { SeenIds } from "./seen-ids.js";
-import { SeenLog } from "./seen-log.js";
 import { SharedParts } from "./shared-parts.js";
 import { Tallies } from "./tallies.js";
 import { UsageTable } from "./usage.js";
@@ -31,7 +29,6 @@ export class Tables {
   readonly deliveries: Outbox;
   readonly lanes: LaneTable;
   readonly seen: SeenIds;
-  readonly seenLog: SeenLog;
   readonly shared: SharedParts;
   readonly usage: UsageTable;
   readonly tallies: Tallies;
@@ -40,7 +37,6 @@ export class Tables {
   readonly refusals: RefusalLog;
   readonly notices: NoticeStates;
   readonly memories: Memories;
-  readonly memoryLog: MemoryLog;
   readonly boards: BoardTable;
   readonly firings: Firings;
 
@@ -49,7 +45,6 @@ export class Tables {
     this.deliveries = new Outbox(sql);
     this.lanes = new LaneTable(sql);
     this.seen = new SeenIds(sql);
-    this.seenLog = new SeenLog(sql);
     this.shared = new SharedParts(sql);
     this.usage = new UsageTable(sql);
     this.tallies = new Tallies(sql);
@@ -58,7 +53,6 @@ export class Tables {
     this.refusals = new RefusalLog(sql);
     this.notices = new NoticeStates(sql);
     this.memories = new Memories(sql);
-    this.memoryLog = new MemoryLog(sql);
     this.boards = new BoardTable(sql);
     this.firings = new Firings(sql);
   }
@@ -105,9 +99,8 @@ export class Journal {
     }
   }
 
-  /** By the clock that writes go by. */
-  now(): Promise<number> {
-    return this.#database.now();
+  syncClock(): Promise<void> {
+    return this.#database.syncClock();
   }
 
   /** Why events could not be taken right now; undefined when they could. */

@@ -40,29 +40,20 @@ export class LaneTable {
       [lane.destinationId],
     );
     if (row && row.version !== version) return false;
-    await this.save(lane, version + 1, state);
-    return true;
-  }
-
-  /** For one who knows that nobody else has moved the lane. */
-  async save(
-    { workspaceId, destinationId }: LaneKey,
-    version: number,
-    state: LaneState,
-  ): Promise<void> {
     const parcel = state.parcel && { ...state.parcel, body: undefined };
     await this.#sql.query(
       `INSERT INTO lanes (destination_id, workspace, version, state, body) VALUES (?, ?, ?, ?, ?)
         ON CONFLICT (destination_id) DO UPDATE
         SET state = excluded.state, body = excluded.body, version = excluded.version`,
       [
-        destinationId,
-        workspaceId,
-        version,
+        lane.destinationId,
+        lane.workspaceId,
+        version + 1,
         JSON.stringify({ ...state, parcel }),
         state.parcel?.body ?? null,
       ],
     );
+    return true;
   }
 
   async remove({ destinationId }: LaneKey): Promise<void> {

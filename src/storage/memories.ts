@@ -1,5 +1,6 @@
-import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
+import { type Clause, inBatches, insertRows, placeholders, type Sql } from "./database.js";
 import { lookUp } from "./look-up.js";
+import { stretchesOf } from "./stretches.js";
 
 /** What a provider remembers of one subject. The key starts with its workspace's id and a space. */
 export type MemoryRow = { key: string; state: string; expires_at: number };
@@ -14,7 +15,7 @@ export function workspaceOfMemory(key: string): string {
   return key.slice(0, key.indexOf(" "));
 }
 
-/** The states, as of the last time that the `MemoryLog` was folded in. */
+/** The state that providers keep between events, such as kill streaks. */
 export class Memories {
   readonly #sql: Sql;
 
@@ -71,6 +72,21 @@ export class Memories {
       keys: rows.filter((row) => row.expires_at <= now).map(({ key }) => key),
       last: rows[length - 1]?.key ?? "",
     };
+  }
+
+  /** What a workspace's states count toward its quota. */
+  async bytesOf(workspaceId: string): Promise<number> {
+    let total = 0;
+    const within: Clause = ["key > ? AND key < ?", [`${workspaceId} `, `${workspaceId}!`]];
+    const scan = { table: "memories", keys: ["key"], within };
+    for await (const [test, params] of stretchesOf(this.#sql, scan)) {
+      const [row] = await this.#sql.query<{ bytes: number | null }>(
+        `SELECT CAST(sum(${BYTES_BESIDE_STATE} + octet_length(state)) AS BIGINT) AS bytes FROM memories WHERE ${test}`,
+        params,
+      );
+      total += row?.bytes ?? 0;
+    }
+    return total;
   }
 
   async keysOf(workspaceId: string, limit: number): Promise<string[]> {

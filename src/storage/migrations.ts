@@ -5,6 +5,7 @@ import { upgradeToFormat2 } from "./formats/format-2.js";
 import { upgradeToFormat3 } from "./formats/format-3.js";
 import { upgradeToFormat4 } from "./formats/format-4.js";
 import { upgradeToFormat5 } from "./formats/format-5.js";
+import { upgradeToFormat6 } from "./formats/format-6.js";
 import type { Upgrade } from "./formats/upgrade.js";
 
 /** Entry n takes the journal from format n to n + 1. A released entry never changes. */
@@ -14,6 +15,7 @@ const MIGRATIONS: readonly ((sql: Sql, upgrade: Upgrade) => Promise<void>)[] = [
   upgradeToFormat3,
   upgradeToFormat4,
   upgradeToFormat5,
+  upgradeToFormat6,
 ];
 
 export const JOURNAL_FORMAT = MIGRATIONS.length;

@@ -1,10 +1,10 @@
 import { DAY } from "../model/duration.js";
+import type { EventHead } from "../model/event.js";
 import { idFloor } from "../model/ids.js";
 import { sumOf } from "../scheduling/chunks.js";
-import type { Clause } from "./database.js";
-import { drain, ROWS_PER_WRITE, removeAll } from "./drain.js";
-import { removeEvents } from "./event-removal.js";
-import { foldSeenIds } from "./fold-seen.js";
+import { clock } from "../scheduling/clock.js";
+import { ROWS_PER_WRITE, removeAll } from "./drain.js";
+import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
 import { INSTALLATION, type Journal, type Tables } from "./journal.js";
 import { bytesOfMemory, workspaceOfMemory } from "./memories.js";
 
@@ -12,32 +12,32 @@ import { bytesOfMemory, workspaceOfMemory } from "./memories.js";
 const KEEP_SEEN_IDS = 90 * DAY;
 const STRETCHES_PER_RUN = 20;
 
+/** Resolves with a test for the events that a workspace must keep although they are settled. */
+export type NeededEvents = (workspaceId: string) => Promise<(event: EventHead) => Promise<boolean>>;
+
 /** Removes what is past its time, in writes so small that intake hardly waits for them. */
 export class Pruner {
   readonly #journal: Journal;
   readonly #retention: number;
+  readonly #neededEvents: NeededEvents | undefined;
   #seenCursor = "";
   #memoryCursor = "";
 
-  constructor(journal: Journal, retention: number) {
+  constructor(journal: Journal, retention: number, neededEvents?: NeededEvents) {
+    this.#neededEvents = neededEvents;
     this.#journal = journal;
     this.#retention = retention;
   }
 
-  async run(workspaceIds: readonly string[], signal: AbortSignal, now = Date.now()): Promise<void> {
+  async run(
+    workspaceIds: readonly string[],
+    signal: AbortSignal,
+    now = clock.now(),
+  ): Promise<void> {
     const cutoff = now - this.#retention;
-    const before = idFloor("evt", cutoff);
-    // A failure gets its own time, or one at the end of a long wait could never be replayed.
-    const heldBy: Clause = ["status = 'pending' OR status = 'failed' AND failed_at >= ?", [cutoff]];
     for (const workspaceId of workspaceIds) {
-      for await (const _ of removeEvents(this.#journal, {
-        workspaceId,
-        after: "",
-        before,
-        heldBy,
-      })) {
-        if (signal.aborted) return;
-      }
+      await this.#removeEvents(workspaceId, cutoff, now, signal);
+      if (signal.aborted) return;
     }
     await this.#journal.write(INSTALLATION, ["refusals"], async ({ refusals, firings }) => {
       await refusals.removeBefore(cutoff);
@@ -46,14 +46,13 @@ export class Pruner {
     const removals: ((tables: Tables) => Promise<number>)[] = [
       ({ cooldowns }) => cooldowns.removeBefore(cutoff, ROWS_PER_WRITE),
       ({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE),
-      ({ tallies }) => tallies.removeIdle(before, ROWS_PER_WRITE),
+      ({ tallies }) => tallies.removeIdle(idFloor("evt", cutoff), ROWS_PER_WRITE),
     ];
     for (const removeSome of removals)
       await removeAll(this.#journal, INSTALLATION, removeSome, () => !signal.aborted);
 
     // An index by age would slow every event down, so these two are swept a stretch at a time.
     await this.#forget(signal, now);
-    await foldSeenIds(this.#journal);
     const seenCutoff = Math.min(cutoff, now - KEEP_SEEN_IDS);
     for (let writes = 0; writes < STRETCHES_PER_RUN && !signal.aborted; writes += 1) {
       this.#seenCursor = await this.#journal.write(INSTALLATION, [], ({ seen }) =>
@@ -63,15 +62,34 @@ export class Pruner {
     }
   }
 
+  async #removeEvents(
+    workspaceId: string,
+    cutoff: number,
+    now: number,
+    signal: AbortSignal,
+  ): Promise<void> {
+    const { events } = this.#journal.reportsOf(workspaceId);
+    // Ids cannot tell an event's age: after a clock that ran ahead, they stay ahead.
+    const firstKept = await events.firstReceived(workspaceId, cutoff, now);
+    const isNeeded = await this.#neededEvents?.(workspaceId);
+    const removal = removeEvents(this.#journal, {
+      workspaceId,
+      after: "",
+      before: firstKept ?? AFTER_EVERY_ID,
+      // A failure gets its own time, or one at the end of a long wait could never be replayed.
+      heldBy: ["status = 'pending' OR status = 'failed' AND failed_at >= ?", [cutoff]],
+      isNeeded: async (event) => event.receivedAt >= cutoff || Boolean(await isNeeded?.(event)),
+    });
+    for await (const _ of removal) if (signal.aborted) return;
+  }
+
   async #forget(signal: AbortSignal, now: number): Promise<void> {
-    const { memoryLog, memories } = this.#journal.reportsOf(INSTALLATION);
-    for (const workspaceId of await memoryLog.workspaces()) await this.#fold(workspaceId, signal);
+    const { memories } = this.#journal.reportsOf(INSTALLATION);
     for (let stretches = 0; stretches < STRETCHES_PER_RUN && !signal.aborted; stretches += 1) {
       const { keys, last } = await memories.expired(this.#memoryCursor, ROWS_PER_WRITE, now);
       this.#memoryCursor = last;
       for (const workspaceId of new Set(keys.map(workspaceOfMemory))) {
         const own = keys.filter((key) => workspaceOfMemory(key) === workspaceId);
-        await this.#fold(workspaceId, signal);
         await this.#journal.write(workspaceId, [workspaceId], (tables) =>
           removeMemories(tables, workspaceId, own, now),
         );
@@ -79,27 +97,14 @@ export class Pruner {
       if (last === "") return;
     }
   }
-
-  /** A busy workspace's log never stays empty, so this stops after a while. */
-  #fold(workspaceId: string, signal: AbortSignal): Promise<void> {
-    let writes = 0;
-    return drain(
-      this.#journal,
-      workspaceId,
-      ({ memoryLog }) => memoryLog.foldSome(workspaceId),
-      () => writes++ < STRETCHES_PER_RUN && !signal.aborted,
-    );
-  }
 }
 
 async function removeMemories(
-  { memories, memoryLog, usage }: Tables,
+  { memories, usage }: Tables,
   workspaceId: string,
   keys: readonly string[],
   now: number,
 ): Promise<void> {
-  // The log may have renewed one of them. If it is too long for this write, they wait for the next sweep.
-  if ((await memoryLog.foldSome(workspaceId)) && (await memoryLog.foldSome(workspaceId))) return;
   const removed = await memories.removeExpired(keys, now);
   await usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfMemory(state))]]);
 }

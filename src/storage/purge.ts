@@ -1,6 +1,5 @@
-import { drain, ROWS_PER_WRITE, removeAll } from "./drain.js";
+import { ROWS_PER_WRITE, removeAll } from "./drain.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
-import { foldSeenIds } from "./fold-seen.js";
 import type { Journal } from "./journal.js";
 import { distinctIn } from "./stretches.js";
 
@@ -12,14 +11,12 @@ export async function purge(
 ): Promise<void> {
   const { sql } = journal.reportsOf(workspaceId);
   const heard = await distinctIn(sql, "events", "source_id", ["workspace = ?", [workspaceId]]);
-  await foldSeenIds(journal);
   // Imported history is remembered under the workspace's own id.
   for (const sourceId of new Set([...sourceIds, ...heard, workspaceId]))
     await removeAll(journal, workspaceId, ({ seen }) => seen.forget(sourceId, "", ROWS_PER_WRITE));
   await journal.write(workspaceId, [workspaceId], async ({ heartbeats }) => {
     for (const sourceId of sourceIds) await heartbeats.remove(sourceId);
   });
-  await drain(journal, workspaceId, ({ memoryLog }) => memoryLog.foldSome(workspaceId));
   await removeAll(journal, workspaceId, async ({ memories }) => {
     const keys = await memories.keysOf(workspaceId, ROWS_PER_WRITE);
     await memories.forget(keys);

@@ -16,32 +16,23 @@ export type KeyRange = [from: string, before: string];
 const KEYS_PER_RANGE = 20;
 const RANGES_PER_QUERY = 20;
 
-export interface Claimer {
-  /** Records the keys, and returns those that were not known before. It needs their workspace's lock. */
-  claim(keys: readonly string[], at: number): Promise<Set<string>>;
-}
-
 /** The delivery ids that senders have used. */
-export class SeenIds implements Claimer {
+export class SeenIds {
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
     this.#sql = sql;
   }
 
+  /** Records the keys, and returns those that were not known before. It needs their workspace's lock. */
   async claim(keys: readonly string[], at: number): Promise<Set<string>> {
-    const unseen = await this.unknown(keys);
-    await this.add([...unseen], at);
-    return unseen;
-  }
-
-  async unknown(keys: readonly string[]): Promise<Set<string>> {
-    const unknown = new Set(keys);
-    const known = await inBatches([...unknown], (some) =>
+    const unseen = new Set(keys);
+    const known = await inBatches([...unseen], (some) =>
       lookUp(this.#sql, ["key", "''", "0"], `seen WHERE key IN (${placeholders(some)})`, some),
     );
-    for (const { key } of known) unknown.delete(key);
-    return unknown;
+    for (const { key } of known) unseen.delete(key);
+    await this.add([...unseen], at);
+    return unseen;
   }
 
   add(keys: readonly string[], at: number): Promise<void> {

@@ -1,4 +1,5 @@
 import Keyv, { type KeyvStoreAdapter } from "keyv";
+import { clock } from "../scheduling/clock.js";
 import type { Backend } from "./backend.js";
 
 /** One Keyv namespace, whose keys can be locked against other writers on any replica. */
@@ -24,6 +25,24 @@ export class Shelf {
   /** Takes a view of the store, since Keyv writes its namespace onto it. */
   #open(store: KeyvStoreAdapter): Keyv {
     // Left to its default, Keyv reports a failed write as `false` and a failed read as "not there".
-    return new Keyv({ store, namespace: this.#namespace, throwOnErrors: true });
+    const keyv = new Keyv({ store, namespace: this.#namespace, throwOnErrors: true });
+    return withSharedClock(keyv);
   }
+}
+
+/**
+ * Keyv sets and checks expiry by this machine's clock. Storing it by the shared clock lets a replica
+ * whose clock is wrong still respect the leases and logins of the others.
+ */
+function withSharedClock(keyv: Keyv): Keyv {
+  const { serialize, deserialize } = keyv;
+  if (!serialize || !deserialize) return keyv;
+  const skew = (): number => clock.now() - Date.now();
+  keyv.serialize = (entry) =>
+    serialize({ ...entry, expires: entry.expires && entry.expires + skew() });
+  keyv.deserialize = async <Value>(text: string) => {
+    const entry = await deserialize<Value>(text);
+    return entry && { ...entry, expires: entry.expires && entry.expires - skew() };
+  };
+  return keyv;
 }

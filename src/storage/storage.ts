@@ -62,8 +62,12 @@ export async function openStorage(
         return { cipher, adminKey };
       },
     );
-    await backend.upgrade({ cipher, quota: settings.WORKSPACE_QUOTA ?? Number.MAX_SAFE_INTEGER });
     const workspaces = new WorkspaceStore(new Shelf(backend, "workspace"), cipher);
+    await backend.upgrade({
+      cipher,
+      quota: settings.WORKSPACE_QUOTA ?? Number.MAX_SAFE_INTEGER,
+      workspaces: () => workspaces.all(),
+    });
     const shortLived = new ShortLived(new Shelf(backend, "short-lived"), cipher);
     return {
       folder,

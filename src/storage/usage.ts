@@ -1,6 +1,9 @@
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
 import { lookUp } from "./look-up.js";
 
+/** The share of its quota from which a workspace is short of room. */
+export const NEARLY_FULL = 0.8;
+
 export interface Usage {
   /** What counts toward the quota. */
   bytes: number;
@@ -53,6 +56,14 @@ export class UsageTable {
     await this.#sql.query(
       "UPDATE usage SET bytes = bytes + ? WHERE workspace = ? AND spared_until < ?",
       [bytes, workspaceId, eventId],
+    );
+  }
+
+  /** Keeps `EventSequence` from going back when the newest events are removed. */
+  async noteRemoved(workspaceId: string, eventId: string): Promise<void> {
+    await this.#sql.query(
+      "UPDATE usage SET last_removed_id = ? WHERE workspace = ? AND last_removed_id < ?",
+      [eventId, workspaceId, eventId],
     );
   }
 

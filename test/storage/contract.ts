@@ -4,7 +4,6 @@ import { openCatalog } from "../../src/app/open-catalog.js";
 import { Tenancy } from "../../src/catalog/tenancy.js";
 import { PastRevisions } from "../../src/deciding/past-revisions.js";
 import { Records } from "../../src/explain/records.js";
-import { Recorder } from "../../src/intake/recorder.js";
 import { written } from "../../src/model/event.js";
 import { type Json, parseJson, parseStoredJson, stringifyJson } from "../../src/model/json.js";
 import { Room } from "../../src/scheduling/room.js";
@@ -13,6 +12,7 @@ import { Pruner } from "../../src/storage/pruner.js";
 import { DELIVERY_BYTES, EVENT_BYTES } from "../../src/storage/sizes.js";
 import { openStorage, type StorageSettings } from "../../src/storage/storage.js";
 import { range } from "../support/harness.js";
+import { startIntake } from "./intake.js";
 import { rememberingContract } from "./remembering-contract.js";
 import { writingContract } from "./writing-contract.js";
 
@@ -71,7 +71,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
     });
     const { journal } = storage;
     const directory = new Tenancy(catalog, readSettings({}));
-    const recorder = new Recorder(directory, journal, quota);
+    const recorder = startIntake(storage, catalog, quota).recorder;
     const recordAll = (
       events: { type: string; payload: Json; deliveryId?: string }[],
       headers = {},

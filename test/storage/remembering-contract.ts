@@ -1,17 +1,14 @@
 import { expect, test, vi } from "vitest";
 import { openCatalog } from "../../src/app/open-catalog.js";
 import { BoardKeeper } from "../../src/boards/keeper.js";
-import { Overheard } from "../../src/boards/overheard.js";
-import { Tenancy } from "../../src/catalog/tenancy.js";
-import { Recorder } from "../../src/intake/recorder.js";
 import { written } from "../../src/model/event.js";
-import { Room } from "../../src/scheduling/room.js";
 import { readSettings } from "../../src/settings/settings.js";
 import { BoardTable } from "../../src/storage/board-table.js";
 import { Pruner } from "../../src/storage/pruner.js";
 import type { Storage } from "../../src/storage/storage.js";
 import { UsageTable } from "../../src/storage/usage.js";
 import { range } from "../support/harness.js";
+import { startIntake } from "./intake.js";
 
 const DAY = 86_400_000;
 const workspaceId = "local";
@@ -33,7 +30,6 @@ function duelsAmong(players: number) {
 export function rememberingContract(open: () => Promise<Storage>): void {
   async function openArena() {
     const storage = await open();
-    const { journal } = storage;
     const catalog = await openCatalog(storage, readSettings({}));
     const { source, board } = await catalog.change(workspaceId, (draft) => {
       const source = draft.create("sources", { name: "s", provider: "cftools" });
@@ -44,7 +40,7 @@ export function rememberingContract(open: () => Promise<Storage>): void {
       return { source, board: draft.create("boards", { name: "b", filterId, destinationId }) };
     });
     const replica = () => {
-      const recorder = new Recorder(new Tenancy(catalog, readSettings({})), journal, 1e9);
+      const { recorder, counter } = startIntake(storage, catalog);
       const streaks: unknown[] = [];
       recorder.on("recorded", (_, fresh) => {
         streaks.push(...fresh.map(({ event }) => event.remembered?.vf_streak));
@@ -56,7 +52,7 @@ export function rememberingContract(open: () => Promise<Storage>): void {
         await recorder.record({ workspaceId, source, headers: {}, events });
         return streaks.splice(0);
       };
-      return { recorder, play };
+      return { counter, play };
     };
     return { ...storage, catalog, board, replica };
   }
@@ -71,7 +67,6 @@ export function rememberingContract(open: () => Promise<Storage>): void {
       return streaks.get(killer);
     };
     const pruner = new Pruner(journal, DAY);
-    // Enough for the log to be folded in by one replica, behind the other's back.
     for (const [turn, length] of [
       1, 1, 5, 40, 4000, 4000, 2000, 500, 1000, 900, 2, 900,
     ].entries()) {
@@ -87,24 +82,23 @@ export function rememberingContract(open: () => Promise<Storage>): void {
     }
 
     await pruner.run([workspaceId], signal, Date.now() + 31 * DAY);
-    const left = "SELECT key FROM memories UNION ALL SELECT workspace FROM memory_log";
+    const left = "SELECT key FROM memories";
     expect(await database.query(left)).toEqual([]);
     expect((await journal.of("").usage.of(workspaceId)).bytes).toBe(0);
     expect(await one.play([[[...streaks.keys()][0]!, "nobody"]])).toEqual([1]);
   });
 
-  test("a board counts each kill once, overheard or read back, also when a write breaks off", async () => {
+  test("a board counts each kill once, on two replicas at once and also when a write breaks off", async () => {
     const { journal, database, catalog, board, replica } = await openArena();
-    const [{ recorder, play }, duels] = [replica(), duelsAmong(1500)];
+    const [{ counter, play }, other, duels] = [replica(), replica(), duelsAmong(1500)];
     const kills = new Map<string, number>();
     const fight = (count: number) => {
       const some = duels(count).filter(([killer, victim]) => killer !== victim);
       for (const [killer] of some) kills.set(killer, (kills.get(killer) ?? 0) + 1);
       return play(some);
     };
-    const overheard = new Overheard();
-    const turn = () =>
-      new BoardKeeper({ journal, room: new Room(), overheard }, async () => ({ kind: "sent" })).run(
+    const turn = (own = counter) =>
+      new BoardKeeper(journal, own, async () => ({ kind: "sent" }), 1e9).run(
         catalog.workspaces(),
         signal,
       );
@@ -118,24 +112,18 @@ export function rememberingContract(open: () => Promise<Storage>): void {
     };
 
     await fight(700);
-    recorder.on("committed", (entries) => overheard.hear(entries));
     await fight(700);
     await expectExact();
-    await Promise.all([fight(1000), turn()]);
+    await Promise.all([fight(1000), turn(), turn(other.counter)]);
     await expectExact();
 
     await fight(1000);
-    vi.spyOn(BoardTable.prototype, "unpark").mockRejectedValueOnce(new Error("disk full"));
+    vi.spyOn(BoardTable.prototype, "save").mockRejectedValueOnce(new Error("disk full"));
     await expect(turn()).rejects.toThrow("disk full");
     vi.restoreAllMocks();
     await fight(20);
     await catalog.change(workspaceId, (draft) => draft.create("filters", { name: "another" }));
     await fight(20);
-    await expectExact();
-
-    // Nothing but what was overheard can tell of these.
-    await fight(20);
-    await journal.write("", [], ({ sql }) => sql.query("UPDATE events SET payload = '{}'"));
     await expectExact();
   });
 }

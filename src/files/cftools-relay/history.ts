@@ -10,6 +10,7 @@ import { plural } from "../../model/text.js";
 import type { Workspace } from "../../model/workspace.js";
 import type { ParsedEvent } from "../../providers/provider.js";
 import { chunksOf, sumOf } from "../../scheduling/chunks.js";
+import { clock } from "../../scheduling/clock.js";
 import { dropSeen } from "../../storage/drop-seen.js";
 import type { Journal } from "../../storage/journal.js";
 import { parseLenientJson } from "../lenient-json.js";
@@ -50,7 +51,7 @@ export async function seedHistory(
     .filter((name) => /\.json$/i.test(name))
     .flatMap((name) => {
       try {
-        return readHistory(folder, name).filter(({ at }) => at > since && at <= Date.now());
+        return readHistory(folder, name).filter(({ at }) => at > since && at <= clock.now());
       } catch (error) {
         notes.push(`Skipped a history file. ${messageOf(error)}`);
         return [];
@@ -64,7 +65,7 @@ export async function seedHistory(
       const [unseen] = await dropSeen(
         tables.seen,
         [{ source: workspace, events: some }],
-        Date.now(),
+        clock.now(),
       );
       const fresh = unseen?.events ?? [];
       if (fresh.length === 0) return 0;

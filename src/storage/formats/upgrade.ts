@@ -1,3 +1,4 @@
+import type { Workspace } from "../../model/workspace.js";
 import type { Cipher } from "../cipher.js";
 
 /** What a migration may need to know of the installation. */
@@ -5,4 +6,5 @@ export interface Upgrade {
   cipher: Cipher;
   /** In bytes, for each workspace. */
   quota: number;
+  workspaces(): Promise<Workspace[]>;
 }

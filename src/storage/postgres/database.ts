@@ -1,6 +1,7 @@
 import { createHash } from "node:crypto";
 import pg from "pg";
 import { SECOND } from "../../model/duration.js";
+import { clock } from "../../scheduling/clock.js";
 import { Pool } from "../../scheduling/pool.js";
 import { Turns } from "../../scheduling/turns.js";
 import type { Database, Reading, Sql, SqlValue, Work } from "../database.js";
@@ -83,11 +84,13 @@ export class PostgresDatabase implements Database {
       const locking = locks
         .toSorted()
         .map((name) => `SELECT pg_advisory_xact_lock(${lockNumber(name)})`);
+      const sentAt = performance.now();
       const begun = (await client.query(
         ["BEGIN", ...locking, CLOCK].join(";"),
       )) as unknown as pg.QueryResult[];
+      clock.followDatabase(begun.at(-1)?.rows[0].now, sentAt);
       const transaction = new Transaction(connectionOf(client));
-      const result = await work(transaction, begun.at(-1)?.rows[0].now);
+      const result = await work(transaction, clock.now());
       await transaction.commit();
       client.release();
       return result;
@@ -98,8 +101,9 @@ export class PostgresDatabase implements Database {
     }
   }
 
-  async now(): Promise<number> {
-    return (await this.pool.query(CLOCK)).rows[0].now;
+  async syncClock(): Promise<void> {
+    const sentAt = performance.now();
+    clock.followDatabase((await this.pool.query(CLOCK)).rows[0].now, sentAt);
   }
 
   close(): Promise<void> {

@@ -61,9 +61,7 @@ export class SqliteDatabase implements Database {
     return this.#writer.write(party, work);
   }
 
-  async now(): Promise<number> {
-    return Date.now();
-  }
+  async syncClock(): Promise<void> {}
 
   async isCurrent(): Promise<boolean> {
     return (await readFormat(this)) === JOURNAL_FORMAT;

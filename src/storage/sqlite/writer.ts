@@ -1,3 +1,4 @@
+import { clock } from "../../scheduling/clock.js";
 import { FairQueue } from "../../scheduling/fair-queue.js";
 import type { Sql, Work } from "../database.js";
 import { Transaction } from "../transaction.js";
@@ -73,7 +74,7 @@ export class SqliteWriter {
     try {
       for (const waiter of waiters) {
         taken.push(waiter);
-        results.push(await waiter.work(sql, Date.now()));
+        results.push(await waiter.work(sql, clock.now()));
       }
       await transaction.commit();
     } catch (error) {

@@ -1,16 +1,13 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { openCatalog } from "../../src/app/open-catalog.js";
-import { Tenancy } from "../../src/catalog/tenancy.js";
-import { RecentIds } from "../../src/intake/recent-ids.js";
-import { Recorder } from "../../src/intake/recorder.js";
 import { readSettings } from "../../src/settings/settings.js";
 import { countRows } from "../../src/storage/database.js";
 import { Pruner } from "../../src/storage/pruner.js";
 import { purge } from "../../src/storage/purge.js";
-import { SeenLog } from "../../src/storage/seen-log.js";
 import { openStorage } from "../../src/storage/storage.js";
 import { UsageTable } from "../../src/storage/usage.js";
 import { range, scratchFolder } from "../support/harness.js";
+import { startIntake } from "./intake.js";
 
 const DAY = 86_400_000;
 const workspaceId = "local";
@@ -28,31 +25,28 @@ async function openIntake() {
     draft.create("sources", { name: "s", provider: "ssh" }),
   );
   const start = async () => {
-    const recentIds = await RecentIds.load(journal);
-    const recorder = new Recorder(new Tenancy(catalog, readSettings({})), journal, 1e9, {
-      recentIds,
-    });
+    const { recorder } = startIntake(storage, catalog);
     /** How many of them were new. */
     const send = async (ids: (number | undefined)[]) => {
       const events = ids.map((id) => ({ type: "t", json: "1", deliveryId: id?.toString() }));
       return (await recorder.record({ workspaceId, source, headers: {}, events })).accepted;
     };
-    return { send, settle: () => recentIds.finishFold() };
+    return { send };
   };
   const rows = (table: string) => countRows(database, table, "TRUE", []);
   return { journal, source, start, rows };
 }
 
-test("knows a logged id again, also after a restart, and forgets it when its time is up", async () => {
+test("knows a delivery id again, also after a restart, and forgets it when its time is up", async () => {
   const { journal, start, rows } = await openIntake();
   const { send } = await start();
   expect(await send([...range(10), 3])).toBe(10);
-  expect([await rows("seen_log"), await rows("seen")]).toEqual([1, 0]);
+  expect(await rows("seen")).toBe(10);
   expect([await send([4]), await send(range(12))]).toEqual([0, 2]);
   expect(await (await start()).send(range(20))).toBe(8);
 
   await new Pruner(journal, DAY).run([workspaceId], signal);
-  expect([await rows("seen_log"), await rows("seen")]).toEqual([0, 20]);
+  expect(await rows("seen")).toBe(20);
   expect(await (await start()).send(range(21))).toBe(1);
   await new Pruner(journal, DAY).run([workspaceId], signal, Date.now() + 91 * DAY);
   expect(await rows("seen")).toBe(0);
@@ -65,19 +59,14 @@ test("takes the retry of a request whose commit failed", async () => {
   expect(await send(range(10))).toBe(10);
 });
 
-test("lets no id through twice while the log is folded in, or when that fails", async () => {
-  const { start, rows } = await openIntake();
-  const { send, settle } = await start();
-  const failing = vi.spyOn(SeenLog.prototype, "all").mockRejectedValueOnce(new Error("disk full"));
-  for (const turn of range(9)) {
+test("lets no id through twice in requests that take several commits", async () => {
+  const { send } = await (await openIntake()).start();
+  for (const turn of range(3)) {
     const old = range(turn * 100).map((n) => n * 39 + 1);
     expect(await send([...range(4000, 4000 * turn + 1), ...old])).toBe(4000);
   }
-  await settle();
-  expect(failing.mock.settledResults[0]?.type).toBe("rejected");
-  expect(await rows("seen")).toBeGreaterThanOrEqual(30_000);
-  for (const turn of range(9)) expect(await send(range(4000, 4000 * turn + 1))).toBe(0);
-}, 120_000);
+  for (const turn of range(3)) expect(await send(range(4000, 4000 * turn + 1))).toBe(0);
+});
 
 test("takes a repeat of a large request without ids as new", async () => {
   const { send } = await (await openIntake()).start();
@@ -85,9 +74,9 @@ test("takes a repeat of a large request without ids as new", async () => {
   expect([await send(nameless), await send(nameless)]).toEqual([1000, 1000]);
 });
 
-test("removes a workspace's logged ids with it", async () => {
+test("removes a workspace's delivery ids with it", async () => {
   const { journal, source, start, rows } = await openIntake();
   await (await start()).send(range(10));
   await purge(journal, workspaceId, [source.id]);
-  expect([await rows("seen_log"), await rows("seen")]).toEqual([0, 0]);
+  expect(await rows("seen")).toBe(0);
 });
