@@ -11,6 +11,7 @@ import { sendJson } from "../respond.js";
 import type { ApiParts } from "../services.js";
 import { Sessions } from "../sessions.js";
 import { streamJson } from "../stream-json.js";
+import type { Allowance } from "../upload.js";
 import { openApiDocument } from "./openapi.js";
 import { type Operation, requireScopes } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
@@ -28,7 +29,13 @@ export function apiRouter(parts: ApiParts): Router {
     if ((await sessions.grantOf(request)).workspaceId !== undefined) {
       throw new UserError("Only the operator's key can remove a workspace.", "FORBIDDEN");
     }
-    await parts.removeWorkspace(request.params.workspace);
+    const { workspace } = request.params;
+    parseInput(noInput, request.query);
+    parseInput(
+      noInput,
+      await withJson(request, allowanceOf(parts.settings, workspace), async (body) => body),
+    );
+    await parts.removeWorkspace(workspace);
     sendJson(response, 204);
   });
 
@@ -43,6 +50,13 @@ export function apiRouter(parts: ApiParts): Router {
 }
 
 const paramsSchema = z.object({ workspace: z.string().optional(), id: z.string().default("") });
+
+/** A write refuses input that it does not read. Ignoring `dryRun`, say, would do more than was asked. */
+const noInput = z.strictObject({}).nullable();
+
+function allowanceOf({ MAX_BODY }: ApiParts["settings"], workspaceId: string): Allowance {
+  return { party: workspaceId, limit: MAX_BODY, setting: "MAX_BODY" };
+}
 
 async function perform(
   { settings, tenancy, desks }: ApiParts,
@@ -60,16 +74,20 @@ async function perform(
     throw new UserError('A workspace is "local" or a Discord server id.', "NOT_FOUND");
   }
   requireScopes(grant, operation.scopes);
+  const isWrite = operation.method !== "get";
+  if (isWrite) parseInput(operation.query?.strict() ?? noInput, request.query);
   const query = operation.query ? parseInput(operation.query, request.query) : {};
 
   const warnings: string[] = [];
   await desks.use(
     { workspaceId, front: "api", by: actorOf(grant), warn: (text) => warnings.push(text) },
     async (desk) => {
-      const run = async (body?: unknown): Promise<unknown> =>
-        operation.run(Object.assign(desk, { grant, id, query, body }));
-      const allowance = { party: workspaceId, limit: settings.MAX_BODY, setting: "MAX_BODY" };
-      const answer = await (operation.body ? withJson(request, allowance, run) : run());
+      const run = async (body?: unknown): Promise<unknown> => {
+        if (isWrite && !operation.body) parseInput(noInput, body);
+        return operation.run(Object.assign(desk, { grant, id, query, body }));
+      };
+      const allowance = allowanceOf(settings, workspaceId);
+      const answer = await (isWrite ? withJson(request, allowance, run) : run());
 
       response.setHeader("cache-control", "no-store");
       // An answer without a body can only warn in a header.
