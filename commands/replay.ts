@@ -11,7 +11,8 @@ export const replay = subcommand({
   options: { filter: filterOption("Only this filter's (default: all)") },
   async run(context, args) {
     const { workspace } = context;
-    const filterId = args.filter && lookUp(workspace, "filters", args.filter).id;
+    const filterId =
+      args.filter === undefined ? undefined : lookUp(workspace, "filters", args.filter).id;
     const { byDestination, homeless } = await context.replayFailed({ filterId });
     const lines = allDestinations(workspace).flatMap((destination) => {
       const count = byDestination.get(destination.id);

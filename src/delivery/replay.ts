@@ -4,6 +4,7 @@ import { sealedRevisionOf } from "../deciding/sealed-revision.js";
 import { type Delivery, type LaneKey, routeIdsOf, type StoredDelivery } from "../model/delivery.js";
 import { UserError } from "../model/errors.js";
 import type { EventHead } from "../model/event.js";
+import { allDestinations } from "../model/schedule.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { Turns } from "../scheduling/turns.js";
@@ -19,6 +20,18 @@ export interface Replayed {
   byDestination: Map<string, number>;
   /** Those that stay failed, because their filter is bound nowhere. */
   homeless: number;
+}
+
+/**
+ * What a caller means to send: the deliveries with one status, or `new` ones for an event that has
+ * none. A caller that states this cannot repost a message by acting on an outdated status.
+ */
+export const REPLAY_TARGETS = ["failed", "sent", "cancelled", "new"] as const;
+export type ReplayTarget = (typeof REPLAY_TARGETS)[number];
+
+export interface ReplayScope {
+  filterId?: string | undefined;
+  destinationId?: string | undefined;
 }
 
 export interface ReplayParts {
@@ -38,17 +51,15 @@ export class Replayer {
   }
 
   /** All that failed, or those of one filter or one destination. */
-  failed(
-    workspaceId: string,
-    only: { filterId?: string | undefined; destinationId?: string | undefined },
-  ): Promise<Replayed> {
+  failed(workspaceId: string, only: ReplayScope): Promise<Replayed> {
     const { directory, journal, lanes } = this.#parts;
-    const { routes } = directory.workspace(workspaceId);
+    const workspace = directory.workspace(workspaceId);
+    const { routes } = workspace;
     const routeIds = new Set(
       routes.filter(({ filterId }) => filterId === only.filterId).map(({ id }) => id),
     );
     const isWanted = (delivery: Delivery): boolean =>
-      !only.filterId ||
+      only.filterId === undefined ||
       delivery.filterId === only.filterId ||
       routeIdsOf(delivery).some((id) => routeIds.has(id));
     const isInScope = ({ destinationId }: LaneKey): boolean =>
@@ -56,9 +67,11 @@ export class Replayer {
 
     return this.#turns.take(workspaceId, async () => {
       const reports = journal.reportsOf(workspaceId);
+      const failedLanes = await reports.lanes.having("failed", workspaceId);
+      requireKnownIds(only, workspace, failedLanes);
       const replayed = nothingReplayed();
       const now = Date.now();
-      for (const lane of (await reports.lanes.having("failed", workspaceId)).filter(isInScope)) {
+      for (const lane of failedLanes.filter(isInScope)) {
         for await (const batch of reports.deliveries.batches(laneScan(lane, "failed"))) {
           await this.#requeue(lane, batch.filter(isWanted), now, replayed);
         }
@@ -69,29 +82,42 @@ export class Replayer {
     });
   }
 
-  /** Some that were named, whatever became of them or of their binding. Returns how many are pending again. */
-  async named(deliveries: readonly StoredDelivery[]): Promise<number> {
-    const replayed = nothingReplayed();
-    const now = Date.now();
-    for (const delivery of deliveries.filter(({ status }) => status !== "pending")) {
-      await this.#requeue(delivery, [{ ...delivery, isInsisted: true }], now, replayed);
-    }
-    for (const { workspaceId, destinationId } of deliveries)
-      this.#parts.lanes.nudge({ workspaceId, destinationId }, "hope");
-    return replayed.total;
+  /** Resends a delivery, unless `only` names another status. Returns 1 if it is pending again. */
+  delivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number> {
+    return this.#resend([delivery], only);
   }
 
-  /** An event's failed deliveries, or else all. One that had none meets today's filters. */
-  event(head: EventHead): Promise<number> {
+  /** Resends an event's deliveries. Returns how many are pending again. */
+  event(head: EventHead, only?: ReplayTarget): Promise<number> {
     const { workspaceId, id } = head;
     return this.#turns.take(workspaceId, async () => {
       const all = await this.#parts.journal
         .reportsOf(workspaceId)
         .deliveries.select(["workspace = ? AND event_id = ?", [workspaceId, id]], "id");
-      if (all.length === 0)
+      if (all.length === 0 && (only ?? "new") === "new")
         return this.#decideAnew(this.#parts.directory.workspace(workspaceId), head);
-      return (await this.named(all.filter(({ status }) => status === "failed"))) || this.named(all);
+      return this.#resend(all, only);
     });
+  }
+
+  /**
+   * Requeues the target deliveries, even if their binding is gone, and wakes the pending ones.
+   * A delivery whose status changed since it was read is skipped, so two replicas requeue it once.
+   */
+  async #resend(
+    deliveries: readonly StoredDelivery[],
+    target = defaultTarget(deliveries),
+  ): Promise<number> {
+    const replayed = nothingReplayed();
+    const now = Date.now();
+    for (const delivery of deliveries.filter(({ status }) => status === target)) {
+      await this.#requeue(delivery, [{ ...delivery, isInsisted: true }], now, replayed);
+    }
+    for (const { workspaceId, destinationId, status } of deliveries) {
+      if (status === target || status === "pending")
+        this.#parts.lanes.nudge({ workspaceId, destinationId }, "hope");
+    }
+    return replayed.total;
   }
 
   async #requeue(
@@ -171,6 +197,31 @@ export class Replayer {
     for (const delivery of fresh) lanes.wake(delivery);
     return added;
   }
+}
+
+/** Sent and cancelled deliveries are resent unasked only when the caller can have meant no others. */
+function defaultTarget(deliveries: readonly Delivery[]): ReplayTarget {
+  const isShared = (status: ReplayTarget): boolean =>
+    deliveries.every((delivery) => delivery.status === status);
+  return (["sent", "cancelled"] as const).find(isShared) ?? "failed";
+}
+
+function requireKnownIds(
+  { filterId, destinationId }: ReplayScope,
+  workspace: Workspace,
+  failedLanes: readonly LaneKey[],
+): void {
+  const notFound = (noun: string, id: string): UserError =>
+    new UserError(`There is no ${noun} with the id "${id}". Nothing was replayed.`, "NOT_FOUND");
+  if (filterId !== undefined && !workspace.filters.some(({ id }) => id === filterId))
+    throw notFound("filter", filterId);
+  // A removed destination's failures can still be replayed: they go where their filter is bound now.
+  const destinationIds = [
+    ...allDestinations(workspace).map(({ id }) => id),
+    ...failedLanes.map((lane) => lane.destinationId),
+  ];
+  if (destinationId !== undefined && !destinationIds.includes(destinationId))
+    throw notFound("destination", destinationId);
 }
 
 function nothingReplayed(): Replayed {

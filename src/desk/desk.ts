@@ -10,7 +10,7 @@ import type { Composer } from "../delivery/composer.js";
 import { BANNED, ban } from "../delivery/discord-ban.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Nudge } from "../delivery/nudge.js";
-import type { Replayed, Replayer } from "../delivery/replay.js";
+import type { Replayed, Replayer, ReplayTarget } from "../delivery/replay.js";
 import type { Tunnels } from "../delivery/tunnels.js";
 import { Records, type RecordsParts } from "../explain/records.js";
 import { type Rehearsal, rehearse } from "../explain/rehearse.js";
@@ -80,8 +80,8 @@ export interface Desk {
   };
   nudge(destinationId: string, reason: Nudge): void;
   replayFailed(only: Parameters<Replayer["failed"]>[1]): Promise<Replayed>;
-  replayEvent(event: EventHead): Promise<number>;
-  replayDelivery(delivery: StoredDelivery): Promise<number>;
+  replayEvent(event: EventHead, only?: ReplayTarget): Promise<number>;
+  replayDelivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number>;
   /** Sends a marked sample the way that real events go, past the signature. */
   sendTest(
     source: Source,
@@ -178,8 +178,8 @@ export function openDesk(
     },
     nudge: (destinationId, reason) => parts.lanes.nudge({ workspaceId: id, destinationId }, reason),
     replayFailed: (only) => replayer.failed(id, only),
-    replayEvent: (event) => replayer.event(event),
-    replayDelivery: (delivery) => replayer.named([delivery]),
+    replayEvent: (event, only) => replayer.event(event, only),
+    replayDelivery: (delivery, only) => replayer.delivery(delivery, only),
     sendTest: async (source, event, test) =>
       (
         await parts.recorder.record({

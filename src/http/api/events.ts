@@ -47,10 +47,6 @@ export const storyJson = eventJson.extend({
   deliveries: z.array(deliveryJson),
 });
 
-const replayedJson = z.object({
-  replayed: z.number().describe("How many deliveries are pending again"),
-});
-
 export const eventOperations: Operation[] = [
   operation({
     method: "get",
@@ -97,17 +93,6 @@ export const eventOperations: Operation[] = [
     },
   }),
   operation({
-    method: "post",
-    path: "/events/:id/replay",
-    summary:
-      "Send an event's failed deliveries again, or else all; one that had none meets today's filters",
-    scopes: ["events:write"],
-    answer: replayedJson,
-    run: async (call) => ({
-      replayed: await call.replayEvent(await findEvent(call)),
-    }),
-  }),
-  operation({
     method: "get",
     path: "/deliveries",
     summary: "List deliveries, newest first",
@@ -135,33 +120,16 @@ export const eventOperations: Operation[] = [
     answer: deliveryJson,
     run: async (call) => deliveryView(call, await findDelivery(call)),
   }),
-  operation({
-    method: "post",
-    path: "/deliveries/replay",
-    summary: "Send all failed deliveries again",
-    scopes: ["events:write"],
-    query: z.object({ destinationId: z.string().optional() }),
-    answer: replayedJson,
-    run: async ({ replayFailed, query }) => ({ replayed: (await replayFailed(query)).total }),
-  }),
-  operation({
-    method: "post",
-    path: "/deliveries/:id/replay",
-    summary: "Send one delivery again",
-    scopes: ["events:write"],
-    answer: replayedJson,
-    run: async (call) => ({ replayed: await call.replayDelivery(await findDelivery(call)) }),
-  }),
 ];
 
-async function findEvent({ records, id }: Call): Promise<EventHead> {
+export async function findEvent({ records, id }: Call): Promise<EventHead> {
   const event = await records.event(id);
   if (!event)
     throw new UserError("There is no such event. It may be past the retention.", "NOT_FOUND");
   return event;
 }
 
-async function findDelivery({ records, id }: Call): Promise<StoredDelivery> {
+export async function findDelivery({ records, id }: Call): Promise<StoredDelivery> {
   const delivery = await records.delivery(id);
   if (!delivery)
     throw new UserError("There is no such delivery. It may be past the retention.", "NOT_FOUND");

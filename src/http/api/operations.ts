@@ -6,6 +6,7 @@ import { keyOperations } from "./keys.js";
 import { namespaceOperation } from "./namespaces.js";
 import type { Operation } from "./operation.js";
 import { overviewOperations } from "./overview.js";
+import { replayOperations } from "./replays.js";
 import { resourceOperations } from "./resources.js";
 import { trialOperations } from "./trials.js";
 import { undoOperation } from "./undo.js";
@@ -16,6 +17,7 @@ export const OPERATIONS: readonly Operation[] = [
   ...boardOperations,
   ...trialOperations,
   ...eventOperations,
+  ...replayOperations,
   ...overviewOperations,
   ...keyOperations,
   ...fileOperations,
