@@ -101,6 +101,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     await see(message.getByText("Ada killed Far"));
     await see(page.getByText("Delivered"));
     await button("Replay").click();
+    await button("Post again").click();
     await expect.poll(() => embedsIn(channel)).toHaveLength(2);
 
     await field("Outcome").selectOption("Skipped");

@@ -6,13 +6,13 @@ import { Remote } from "../api/remote.js";
 import { nameIn } from "../api/workspace.js";
 import { webLink } from "../discord/markdown.js";
 import { WorkspaceElement } from "../parts/elements.js";
-import { ago, exactTime, plural } from "../parts/format.js";
+import { ago, exactTime } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
 import { jsonView } from "../parts/json-view.js";
 import { whenLoaded } from "../parts/states.js";
-import { toast } from "../parts/toast.js";
 import { verdicts } from "../parts/verdicts.js";
 import { outcomeBadge } from "./outcome.js";
+import { replayEvent } from "./replay.js";
 
 /** One event, from its payload to its last attempt. */
 @customElement("relay-story")
@@ -50,7 +50,7 @@ export class StoryView extends WorkspaceElement {
           <h2>${headline}</h2>
           <p class="muted small">${facts.join(" · ")}</p>
         </div>
-        ${this.actions()}
+        ${this.actions(story)}
       </header>
       ${deliveries.map((delivery) => this.delivery(delivery))}
       ${
@@ -70,8 +70,8 @@ export class StoryView extends WorkspaceElement {
       </section>`;
   }
 
-  private actions(): TemplateResult {
-    const replay = html`<button aria-disabled=${this.isBusy} @click=${this.replay}>${icon("replay")} Replay</button>`;
+  private actions(story: Story): TemplateResult {
+    const replay = html`<button aria-disabled=${this.isBusy} @click=${() => this.replay(story)}>${icon("replay")} Replay</button>`;
     const test = html`<a class="button" href="#/testing/${this.eventId}">${icon("flask")} Edit and test</a>`;
     return html`<div class="actions">
       ${this.workspace.can("events:write") ? replay : nothing}
@@ -99,12 +99,9 @@ export class StoryView extends WorkspaceElement {
     </section>`;
   }
 
-  private replay(): Promise<void> {
+  private replay(story: Story): Promise<void> {
     return this.act(async () => {
-      const path = `events/${this.eventId}/replay`;
-      const { replayed } = await this.workspace.send<{ replayed: number }>("POST", path);
-      if (replayed > 0) toast(`Sending ${plural(replayed, "message")} again.`);
-      else toast("Nothing was sent: it is on its way already, or no filter takes it.", "warn");
+      await replayEvent(this.workspace, story, this.destinations.value ?? []);
       await this.story.reload();
     });
   }

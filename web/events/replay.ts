@@ -1,0 +1,74 @@
+import type { z } from "zod";
+import type { eventReplaySchema, replayedJson } from "../../src/http/api/replays.js";
+import type { Delivery, Destination, Story } from "../api/answers.js";
+import { nameIn, type Workspace } from "../api/workspace.js";
+import { confirmed } from "../parts/confirm.js";
+import { plural } from "../parts/format.js";
+import { toast } from "../parts/toast.js";
+
+type Target = NonNullable<z.input<typeof eventReplaySchema>["only"]>;
+
+/**
+ * Replays what the page shows, and asks first if that is a delivered or cancelled message. The
+ * request names the status that the user saw, so an outdated page or a second click reposts nothing.
+ */
+export async function replayEvent(
+  workspace: Workspace,
+  { id, deliveries }: Story,
+  destinations: readonly Destination[],
+): Promise<void> {
+  const only = targetOf(deliveries);
+  const names = deliveries
+    .filter(({ status }) => status === only)
+    .map(({ destinationId }) => nameIn(destinations, destinationId));
+  if (!(await mayReplay(only, new Intl.ListFormat("en").format(new Set(names))))) return;
+
+  const path = `events/${id}/replay`;
+  const { replayed } = await workspace.send<z.output<typeof replayedJson>>("POST", path, { only });
+  if (replayed > 0) toast(`Sending ${plural(replayed, "message")} again.`);
+  else toast(whyNothingWasSent(only, await workspace.get<Story>(`events/${id}`)), "warn");
+}
+
+function targetOf(deliveries: readonly Delivery[]): Target {
+  if (deliveries.length === 0) return "new";
+  if (hasAny(deliveries, "failed") || hasAny(deliveries, "pending")) return "failed";
+  return hasAny(deliveries, "sent") ? "sent" : "cancelled";
+}
+
+async function mayReplay(target: Target, places: string): Promise<boolean> {
+  if (target === "sent") {
+    const consequence = `It was already delivered to ${places}, and will appear there a second time.`;
+    return ask("Post this event again?", consequence, "Post again");
+  }
+  if (target === "cancelled") {
+    const consequence = `Its delivery to ${places} was cancelled.`;
+    return ask("Post this event anyway?", consequence, "Post anyway");
+  }
+  return true;
+}
+
+/** The dialog can open under the pointer, where the second half of a double click would answer it. */
+function ask(question: string, consequence: string, verb: string): Promise<boolean> {
+  const ignoreRepeat = (click: MouseEvent): void => {
+    if (click.detail > 1) click.stopPropagation();
+  };
+  document.addEventListener("click", ignoreRepeat, true);
+  return confirmed(question, consequence, verb).finally(() =>
+    document.removeEventListener("click", ignoreRepeat, true),
+  );
+}
+
+function whyNothingWasSent(target: Target, { deliveries }: Story): string {
+  if (deliveries.length === 0) return "Nothing was sent: no filter takes this event.";
+  if (target !== "new" && hasAny(deliveries, target))
+    return "Nothing was sent: its destination was removed. Bind its filter, then replay again.";
+  if (hasAny(deliveries, "pending"))
+    return "It is already waiting, and is posted as soon as it is due and its destination takes it.";
+  return hasAny(deliveries, "sent")
+    ? "Nothing was sent again: it has been posted in the meantime."
+    : "Nothing was sent: its status has changed in the meantime.";
+}
+
+function hasAny(deliveries: readonly Delivery[], status: Delivery["status"]): boolean {
+  return deliveries.some((delivery) => delivery.status === status);
+}
