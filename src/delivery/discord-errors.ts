@@ -18,7 +18,7 @@ const REBIND =
   "Bind the same filter to another channel with /relay bind, and the waiting events follow.";
 const NEW_WEBHOOK = "Make a new webhook and put its URL in place of this one.";
 const WRONG_TYPE = `This kind of channel takes no messages. ${REBIND}`;
-const FORUM =
+const FORUM_NEEDS_THREAD_ID =
   "A forum only takes messages inside a post. Add ?thread_id=<post id> to the webhook URL.";
 const AUTOMOD = "AutoMod blocked this message. Exempt the channel, then run /relay replay.";
 
@@ -33,7 +33,18 @@ export const SHUT_OUT_OF_THREAD =
 export const TAG_REQUIRED =
   "This forum requires a tag on each post, and I cannot choose one. Turn that off in its settings.";
 
+// Relay never sets a tag, so freeing a tag or granting Manage Threads would only lead to TAG_REQUIRED.
+const TAGS_MODERATED =
+  "This forum requires a tag on each post, and only moderators may set its tags. I cannot choose a tag: turn that requirement off in its settings.";
+
 const BY_PLACE: Partial<Record<Place, Readonly<Record<string, Verdict>>>> = {
+  // The poster starts a forum post instead, unless it cannot read the channel's type.
+  channel: {
+    40058: [
+      "paused",
+      "This channel is a forum, and I could not read its settings. Check that I have View Channel there.",
+    ],
+  },
   "private-thread": { 50001: ["paused", SHUT_OUT_OF_THREAD] },
   "webhook-thread": {
     10003: [
@@ -62,12 +73,19 @@ const BY_CODE: Readonly<Record<string, Verdict>> = {
   50005: ["refused", MESSAGE_GONE],
   50008: ["gone", WRONG_TYPE],
   50024: ["gone", WRONG_TYPE],
-  40058: ["paused", FORUM],
+  40058: ["paused", FORUM_NEEDS_THREAD_ID],
+  40066: ["paused", TAGS_MODERATED],
   40067: ["paused", TAG_REQUIRED],
   160006: ["paused", "The server has too many active threads. Archive some."],
-  220001: ["paused", FORUM],
-  220002: ["paused", FORUM],
-  220003: ["paused", FORUM],
+  220001: ["paused", FORUM_NEEDS_THREAD_ID],
+  220002: [
+    "paused",
+    "A webhook cannot both start a forum post and write into one. Remove thread_id from the webhook URL.",
+  ],
+  220003: [
+    "paused",
+    "A webhook can start a post only in a forum. Use a forum's webhook, or add ?thread_id=<thread id> to the URL.",
+  ],
   40333: [
     "paused",
     "Cloudflare blocks this relay's requests. The operator should check its proxy.",

@@ -9,6 +9,7 @@ const ERRORS = {
   40005: [413, "Request entity too large"],
   40033: [400, "This message has already been crossposted"],
   40058: [400, "Cannot send a message in a forum channel"],
+  40066: [400, "There are no tags available that can be set by non-moderators"],
   40067: [400, "A tag is required to create a forum post in this channel"],
   40060: [400, "Interaction has already been acknowledged"],
   50001: [403, "Missing Access"],

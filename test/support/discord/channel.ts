@@ -42,6 +42,7 @@ export class Channel {
   locked: boolean;
   archived: boolean;
   requiresTag: boolean;
+  hasOnlyModeratedTags = false;
   /** Somebody has mentioned the bot in this private thread. */
   hasBotAsMember = false;
   readonly #world: World;

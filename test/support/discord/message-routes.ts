@@ -58,7 +58,8 @@ export function messageRoutes(world: World): Route[] {
     const { name, message: first } = forumPost.parse(request.body);
     const body = validBody({ body: first, files: [] }, "channel");
     if (!forum.permits("SendMessages") || !forum.permits("EmbedLinks")) throw apiError(50013);
-    if (forum.requiresTag) throw apiError(40067);
+    if (forum.requiresTag)
+      throw apiError(forum.hasOnlyModeratedTags && !forum.permits("ManageThreads") ? 40066 : 40067);
     world.faults.moderate(body);
     const thread = forum.guild.addChannel(name, { type: "thread", parent: forum });
     const message = Object.assign(store(thread, body, [], "channel"), { id: thread.id });
