@@ -18,6 +18,7 @@ import { LoginPace } from "./login-pace.js";
 /** Left unspent, since the token is reset when the day's logins run out. */
 const SPARE_LOGINS = 10;
 const FEW_LOGINS = 200;
+const RESUME_TIMEOUT_MS = 10 * SECOND;
 
 /** Keeps exactly one connection to the gateway for discord.js, patiently and never in silence. */
 export class GatewayKeeper implements IShardingStrategy {
@@ -68,9 +69,11 @@ export class GatewayKeeper implements IShardingStrategy {
       signal.throwIfAborted();
       this.#forward(ShardEvents.Closed, { code });
       if (next === "never") throw new Error(reason);
-      if (next === "login") this.#session = null;
+      const heldMs = performance.now() - readyAt;
+      if (next === "login" || (this.#session && this.#pace.givesUpResuming(heldMs)))
+        this.#session = null;
 
-      const paced = this.#pace.waitAfter(performance.now() - readyAt, !this.#session);
+      const paced = this.#pace.waitAfter(heldMs, !this.#session);
       const waitMs = Math.max(paced, ban.waitMs);
       const step = this.#session ? "resuming" : "logging in again";
       this.#log.warn({ reason }, `no gateway connection; ${step} in ${formatDuration(waitMs)}`);
@@ -102,6 +105,7 @@ export class GatewayKeeper implements IShardingStrategy {
     link.on(ShardEvents.Error, ({ error }) => {
       if (/server response: (403|429)/.test(error.message)) ban.strike(startedAt);
     });
+    if (this.#session) link.closeUnlessResumedWithin(RESUME_TIMEOUT_MS);
     link.connect().catch(() => {});
     return link.ended;
   }

@@ -7,7 +7,8 @@ import {
   type WebSocketShardDestroyOptions,
   WebSocketShardEvents,
 } from "@discordjs/ws";
-import { SECOND } from "../model/duration.js";
+import type { WebSocket } from "ws";
+import { formatDuration, SECOND } from "../model/duration.js";
 
 /** A dead connection never answers a close. */
 const CLOSING_MS = 2 * SECOND;
@@ -46,6 +47,7 @@ export class GatewayLink extends WebSocketShard {
       const code = options.code ?? (resumes ? CloseCodes.Resuming : CloseCodes.Normal);
       const closed = super.destroy({ ...options, code }).catch(() => {});
       await Promise.race([closed, sleep(CLOSING_MS, undefined, { ref: false })]);
+      this.#terminateSocket();
       this.#end({
         next: resumes ? "resume" : recover === undefined ? "never" : "login",
         code,
@@ -53,5 +55,23 @@ export class GatewayLink extends WebSocketShard {
       });
     });
     return this.#closing;
+  }
+
+  /** The library has no time limit on the answer to a Resume, and waits 90 s for what precedes it. */
+  closeUnlessResumedWithin(ms: number): void {
+    const reason = `the session was not resumed within ${formatDuration(ms)}`;
+    const timer = setTimeout(() => void this.destroy({ recover: Recovery.Resume, reason }), ms);
+    const cancel = (): void => clearTimeout(timer);
+    this.on(WebSocketShardEvents.Resumed, cancel).on(WebSocketShardEvents.Ready, cancel);
+    void this.ended.then(cancel);
+  }
+
+  /**
+   * The library leaves a socket that is still connecting alive and without an error listener, so
+   * its handshake time-out would crash the process.
+   */
+  #terminateSocket(): void {
+    const socket: WebSocket | null = Reflect.get(this, "connection");
+    socket?.on("error", () => {}).terminate();
   }
 }

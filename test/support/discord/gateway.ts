@@ -6,7 +6,13 @@ import { nextSnowflake } from "./snowflake.js";
 import type { World } from "./world.js";
 
 const OP = { dispatch: 0, heartbeat: 1, identify: 2, resume: 6, invalid: 9, hello: 10, ack: 11 };
-const CLOSE = { undecodable: 4002, badToken: 4004, identifiedTwice: 4005, privileged: 4014 };
+const CLOSE = {
+  unknownError: 4000,
+  undecodable: 4002,
+  badToken: 4004,
+  identifiedTwice: 4005,
+  privileged: 4014,
+};
 const CLOSES_THAT_END_A_SESSION = [1000, 1001, 4004, 4007, 4009, 4010, 4011, 4012, 4013, 4014];
 const GUILDS_INTENT = 1;
 const PRIVILEGED_INTENTS = (1 << 1) | (1 << 8) | (1 << 15);
@@ -16,6 +22,18 @@ const identify = z.looseObject({ token: z.string(), intents: z.int() });
 const resume = z.object({ token: z.string(), session_id: z.string(), seq: z.int() });
 
 export type Identify = z.infer<typeof identify>;
+
+/** Ways in which the host of `resume_gateway_url` fails while the first URL works. */
+export const RESUME_FAULTS = [
+  "answers 503",
+  "refuses connections",
+  "hangs in the handshake",
+  "sends no Hello",
+  "ignores the Resume",
+  "accepts and closes",
+  "resumes and closes",
+] as const;
+export type ResumeFault = (typeof RESUME_FAULTS)[number];
 
 interface Session {
   id: string;
@@ -34,6 +52,10 @@ export class Gateway {
   loginsUsedElsewhere = 0;
   /** Every try to connect, the refused ones too. */
   attempts = 0;
+  /** The tries among them that went to the resume URL. */
+  resumeAttempts = 0;
+  resumeFault: ResumeFault | undefined;
+  resumeUrl = "";
   readonly #server = new WebSocketServer({ noServer: true });
   readonly #world: World;
   #sessions: Session[] = [];
@@ -54,20 +76,36 @@ export class Gateway {
     return this.#server.clients.size;
   }
 
-  upgrade(request: IncomingMessage, connection: Duplex, head: Buffer): void {
+  upgrade(request: IncomingMessage, connection: Duplex, head: Buffer, fault?: ResumeFault): void {
     this.attempts += 1;
-    const status = this.#world.faults.ban?.status ?? (this.refusesConnections && 503);
+    connection.on("error", () => connection.destroy());
+    const isRefused = this.refusesConnections || fault === "answers 503";
+    const status = this.#world.faults.ban?.status ?? (isRefused && 503);
     if (status) {
-      connection.on("error", () => connection.destroy());
       connection.end(`HTTP/1.1 ${status} No\r\nConnection: close\r\n\r\n`);
+      return;
+    }
+    if (fault === "hangs in the handshake") {
+      connection.resume().on("end", () => connection.destroy());
       return;
     }
     this.#server.handleUpgrade(request, connection, head, (socket) => {
       socket.on("error", () => socket.terminate());
       socket.on("close", (code) => this.#afterClose(socket, code));
-      socket.on("message", (data) => this.#receive(socket, String(data)));
+      if (fault === "sends no Hello") return;
+      if (fault === "accepts and closes") return socket.close(CLOSE.unknownError);
+      socket.on("message", (data) => {
+        if (fault === "ignores the Resume" && JSON.parse(String(data)).op === OP.resume) return;
+        this.#receive(socket, String(data));
+        if (fault === "resumes and closes") socket.close(CLOSE.unknownError);
+      });
       socket.send(JSON.stringify({ op: OP.hello, d: { heartbeat_interval: 41_250 } }));
     });
+  }
+
+  upgradeAtResumeUrl(request: IncomingMessage, connection: Duplex, head: Buffer): void {
+    this.resumeAttempts += 1;
+    this.upgrade(request, connection, head, this.resumeFault);
   }
 
   dispatchGuildEvent(event: string, data: unknown): void {
@@ -128,7 +166,7 @@ export class Gateway {
       application: { id: this.#world.applicationId, flags: 0 },
       guilds: guilds.map(({ id }) => ({ id, unavailable: true })),
       session_id: session.id,
-      resume_gateway_url: this.url,
+      resume_gateway_url: this.resumeUrl,
     });
     if (!(request.intents & GUILDS_INTENT)) return;
     for (const guild of guilds) dispatch(session, "GUILD_CREATE", guild.toGatewayJson());

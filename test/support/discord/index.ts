@@ -2,6 +2,7 @@ import { once } from "node:events";
 import { createServer } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Ban } from "./faults.js";
+import type { ResumeFault } from "./gateway.js";
 import { Guild } from "./guild.js";
 import { type LimitOptions, RateLimits } from "./rate-limits.js";
 import { restApi } from "./rest-api.js";
@@ -31,6 +32,12 @@ export async function startDiscord(options: LimitOptions = {}) {
   const { gateway, faults } = world;
   server.on("request", restApi(world, limits));
   server.on("upgrade", (request, socket, head) => gateway.upgrade(request, socket, head));
+  const resumeHost = createServer().listen(0, "127.0.0.1");
+  await once(resumeHost, "listening");
+  gateway.resumeUrl = `ws://127.0.0.1:${(resumeHost.address() as AddressInfo).port}`;
+  resumeHost.on("upgrade", (request, socket, head) =>
+    gateway.upgradeAtResumeUrl(request, socket, head),
+  );
 
   return {
     apiUrl: `${world.origin}/api`,
@@ -78,6 +85,11 @@ export async function startDiscord(options: LimitOptions = {}) {
     restoreGateway(): void {
       gateway.refusesConnections = false;
     },
+    /** "refuses connections" closes the port for good. Any other fault ends with `undefined`. */
+    failResumeUrl(fault: ResumeFault | undefined): void {
+      gateway.resumeFault = fault;
+      if (fault === "refuses connections") resumeHost.close();
+    },
     closeGateway: gateway.close.bind(gateway),
     revokeToken(): void {
       world.tokenRevoked = true;
@@ -86,6 +98,7 @@ export async function startDiscord(options: LimitOptions = {}) {
 
     async close(): Promise<void> {
       const closed = new Promise((resolve) => server.close(resolve));
+      resumeHost.close();
       gateway.drop();
       server.closeAllConnections();
       await closed;
