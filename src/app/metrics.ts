@@ -39,6 +39,10 @@ export class Metrics {
     "relay_discord_banned",
     "1 while Discord has banned this replica's address.",
   );
+  readonly #gatewayDown = this.#gauge(
+    "relay_discord_gateway_down",
+    "1 while this replica's gateway connection is down. Always 0 without a token or with DISCORD_GATEWAY=off.",
+  );
   readonly #reconciliations = this.#counter(
     "relay_reconciliations_total",
     "Times the file in force was applied, as ok or error.",
@@ -108,7 +112,11 @@ export class Metrics {
   }
 
   /** Prometheus's text format. */
-  scrape(lanes: readonly LaneStatus[], tunnels: readonly boolean[]): Promise<string> {
+  scrape(
+    lanes: readonly LaneStatus[],
+    tunnels: readonly boolean[],
+    isGatewayDown: boolean,
+  ): Promise<string> {
     const now = Date.now();
     const oldest = lanes.reduce((time, lane) => Math.min(time, lane.oldestDueAt ?? now), now);
     this.#backlog.set(lanes.reduce((total, { pending }) => total + pending, 0));
@@ -117,6 +125,7 @@ export class Metrics {
     this.#connected.set(tunnels.filter(Boolean).length);
     this.#disconnected.set(tunnels.filter((isConnected) => !isConnected).length);
     this.#banned.set(ban.isInForce ? 1 : 0);
+    this.#gatewayDown.set(isGatewayDown ? 1 : 0);
     return this.registry.metrics();
   }
 

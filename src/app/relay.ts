@@ -153,11 +153,13 @@ export async function startRelay({
           keyring,
           problems: async () =>
             [await journal.problem(), bot?.problem].filter((problem) => problem !== undefined),
+          gatewayProblem: () => bot?.gatewayProblem,
           scrape: async () => ({
             contentType: metrics.registry.contentType,
             text: await metrics.scrape(
               await journal.reportsOf(INSTALLATION).lanes.statuses(),
               await tunnelStates(tenancy, pipeline),
+              bot?.gatewayProblem !== undefined,
             ),
           }),
         },

@@ -1,4 +1,5 @@
 import { request } from "undici";
+import { z } from "zod";
 import { isUnused } from "../catalog/tenancy.js";
 import { ban } from "../delivery/discord-ban.js";
 import { placeOf } from "../delivery/discord-errors.js";
@@ -15,6 +16,7 @@ import { plural } from "../model/text.js";
 import { parseWebhookUrl } from "../model/webhook-url.js";
 import { sourceWarnings } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
+import type { Address } from "../storage/data-folder.js";
 import { type Installation, visit } from "./visit.js";
 
 /** Runs one check. It returns what it found, and throws the cause and remedy of a fault. */
@@ -51,6 +53,7 @@ export async function doctor(settings: Settings, print: (line: string) => void):
     await check("Public URL", () =>
       checkPublicUrl(settings.PUBLIC_URL ?? installation.address.publicUrl),
     );
+    if (settings.DISCORD_TOKEN) await checkGateway(installation.address, settings, check, print);
     await checkWorkspaces(installation, settings, botApi, check, print);
   }).catch((error) => fault("Storage", error));
 
@@ -71,6 +74,44 @@ async function checkBot(settings: Settings, check: Check): Promise<BotApi | unde
     throw new UserError('/relay is not registered. "relay start" registers it.');
   });
   return botApi;
+}
+
+/** Only the running relay knows its connection's state. Connecting from here would spend a login. */
+async function checkGateway(
+  address: Address,
+  settings: Settings,
+  check: Check,
+  print: (line: string) => void,
+): Promise<void> {
+  if (!settings.DISCORD_GATEWAY) {
+    await check("Gateway", async () => "is off, so commands come over HTTP");
+    return;
+  }
+  // The local address comes first, since the public URL may lead to any replica.
+  for (const url of new Set([address.url, settings.PUBLIC_URL ?? address.publicUrl])) {
+    const readiness = await readinessAt(url);
+    if (!readiness) continue;
+    await check("Gateway", async () => {
+      if (!readiness.gateway) return `the relay at ${url} is connected`;
+      throw new UserError(
+        `${readiness.gateway} The relay at ${url} gets no commands. Its log gives the cause; check that it can reach Discord.`,
+      );
+    });
+    return;
+  }
+  print("WARN  Gateway: No running relay answered, so its connection was not checked.");
+}
+
+const readinessSchema = z.object({
+  status: z.enum(["ready", "not ready"]),
+  gateway: z.string().optional(),
+});
+
+/** Undefined if no relay answers there. */
+function readinessAt(url: string): Promise<z.output<typeof readinessSchema> | undefined> {
+  return request(`${url}/readyz`, { signal: AbortSignal.timeout(5 * SECOND) })
+    .then(async ({ body }) => readinessSchema.parse(await body.json()))
+    .catch(() => undefined);
 }
 
 async function checkPublicUrl(url: string): Promise<string> {

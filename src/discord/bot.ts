@@ -46,9 +46,13 @@ export class Bot {
 
   /** Why it cannot take commands; undefined when it can. */
   get problem(): string | undefined {
-    return (
-      this.#gateway?.problem ?? (this.#registered ? undefined : "/relay is not registered yet.")
-    );
+    return this.gatewayProblem ?? (this.#registered ? undefined : "/relay is not registered yet.");
+  }
+
+  /** Why the gateway is down; undefined when it is connected, or commands come over HTTP. */
+  get gatewayProblem(): string | undefined {
+    if (!this.#parts.settings.DISCORD_GATEWAY) return undefined;
+    return this.#gateway ? this.#gateway.problem : "The bot has not connected to Discord yet.";
   }
 
   /** It outlasts an outage, and gives up only on a bad token. */

@@ -4,13 +4,18 @@ import { bearerToken } from "../providers/bearer-token.js";
 import { sendJson } from "./respond.js";
 import type { ProbeParts } from "./services.js";
 
-export function probes({ keyring, problems, scrape }: ProbeParts): Router {
+export function probes({ keyring, problems, gatewayProblem, scrape }: ProbeParts): Router {
   return Router()
     .get("/healthz", (_request, response) => sendJson(response, 200, { status: "ok" }))
     .get("/readyz", async (_request, response) => {
       const found = await problems();
       if (found.length === 0) sendJson(response, 200, { status: "ready" });
-      else sendJson(response, 503, { status: "not ready", problems: found });
+      else
+        sendJson(response, 503, {
+          status: "not ready",
+          problems: found,
+          gateway: gatewayProblem(),
+        });
     })
     .get("/metrics", async (request, response) => {
       if (!keyring.isOperators(bearerToken(request.headers.authorization) ?? "")) {

@@ -37,5 +37,7 @@ export interface ProbeParts {
   keyring: Keyring;
   /** Why events or commands could not be taken right now. */
   problems(): Promise<string[]>;
+  /** Why the gateway is down, if it is in use and down. */
+  gatewayProblem(): string | undefined;
   scrape(): Promise<{ contentType: string; text: string }>;
 }
