@@ -4,7 +4,9 @@ import { KINDS, lookUp } from "../src/catalog/kinds.js";
 import { channel } from "../src/discord/options.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
+import { type Destination, takesNotices } from "../src/model/destination.js";
 import { plural } from "../src/model/text.js";
+import type { Workspace } from "../src/model/workspace.js";
 import { routeSubject } from "./parts/binding.js";
 import { filterOption } from "./parts/common-options.js";
 import { boundPlaces } from "./parts/filter-card.js";
@@ -46,11 +48,7 @@ async function unbindChannel(
     const subjects = (routes: typeof removed): string =>
       listOf(routes.map((route) => routeSubject(before, route)));
     const left = usersOf(draft.workspace, "routes", destination.id);
-    const others = (["boards", "schedules"] as const).flatMap((kind) =>
-      usersOf(draft.workspace, kind, destination.id).map(
-        ({ name }) => `the ${KINDS[kind].noun} ${bold(name)}`,
-      ),
-    );
+    const others = otherPosters(draft.workspace, destination);
     const elsewhere = filter ? boundPlaces(draft.workspace, filter) : [];
     const waiting =
       lanes.find(({ destinationId }) => destinationId === destination.id)?.pending ?? 0;
@@ -72,4 +70,19 @@ async function unbindChannel(
       ],
     };
   });
+}
+
+/** What posts to the destination without a binding, and so goes on after unbinding. */
+function otherPosters(workspace: Workspace, destination: Destination): string[] {
+  return [
+    ...(["boards", "schedules"] as const).flatMap((kind) =>
+      usersOf(workspace, kind, destination.id).map(
+        ({ name }) => `the ${KINDS[kind].noun} ${bold(name)}`,
+      ),
+    ),
+    ...usersOf(workspace, "sources", destination.id).map(
+      ({ name }) => `the silence alarm of ${bold(name)}`,
+    ),
+    ...(takesNotices(destination) ? ["my reports of trouble"] : []),
+  ];
 }

@@ -1,38 +1,28 @@
-import { removeWithBindings } from "../../src/catalog/bindings.js";
-import { getById, lookUp } from "../../src/catalog/kinds.js";
-import { usersOf } from "../../src/catalog/users.js";
+import { lookUp } from "../../src/catalog/kinds.js";
 import { subcommand } from "../../src/discord/subcommand.js";
 import { plural } from "../../src/model/text.js";
 import { filter } from "../parts/common-options.js";
-import { askFirst, cancel } from "../parts/confirm.js";
-import { boundPlaces } from "../parts/filter-card.js";
-import { bold, listOf, next } from "../parts/format.js";
+import { cancel } from "../parts/confirm.js";
+import { askToDelete, confirmDeletion, type Deletion } from "../parts/deletion.js";
+import { bold, next } from "../parts/format.js";
+
+const deletion: Deletion<"filters"> = {
+  kind: "filters",
+  button: "Delete",
+  question: ({ name, conditions }) => [
+    `Delete the filter ${bold(name)} with its ${plural(conditions.length, "rule")}? Its messages that still wait are dropped.`,
+  ],
+  done: ({ name }) => [
+    `Deleted ${bold(name)}.`,
+    next("`/relay status` shows what is still bound."),
+  ],
+};
 
 export const deleteFilter = subcommand({
   name: "delete",
-  description: "Delete a filter and its bindings",
+  description: "Delete a filter, its bindings and boards",
   options: { filter },
-  run({ workspace }, args) {
-    const filter = lookUp(workspace, "filters", args.filter);
-    const places = boundPlaces(workspace, filter);
-    const boards = usersOf(workspace, "boards", filter.id).map(({ name }) => bold(name));
-    const question = [
-      `Delete the filter ${bold(filter.name)} with its ${plural(filter.conditions.length, "rule")}?`,
-      places.length > 0 &&
-        `It will stop posting to ${listOf(places)}, and its messages that still wait are dropped.`,
-      boards.length > 0 && `Its boards go too: ${listOf(boards)}.`,
-    ];
-    return askFirst(question, "Delete", ["confirm", filter.id]);
-  },
-  actions: {
-    cancel,
-    confirm: (context, id) =>
-      context.change((draft) => {
-        const { name } = getById(draft.workspace, "filters", id);
-        removeWithBindings(draft, "filters", id);
-        return {
-          text: [`Deleted ${bold(name)}.`, next("`/relay status` shows what is still bound.")],
-        };
-      }),
-  },
+  run: ({ workspace }, args) =>
+    askToDelete(deletion, workspace, lookUp(workspace, "filters", args.filter)),
+  actions: { cancel, confirm: confirmDeletion(deletion) },
 });

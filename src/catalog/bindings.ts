@@ -3,6 +3,7 @@ import type { Filter } from "../model/filter.js";
 import type { Route } from "../model/route.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
+import { dependentsOf } from "./dependents.js";
 import type { Draft } from "./draft.js";
 import { likelySenders } from "./typed/fields.js";
 import { isUsed, usersOf } from "./users.js";
@@ -131,13 +132,9 @@ export function removeWithRoutes(
   kind: "sources" | "filters" | "boards",
   id: string,
 ): void {
-  const { workspace } = draft;
-  const filterIds = usersOf(workspace, "filters", id).map((filter) => filter.id);
-  const routes = [id, ...filterIds].flatMap((each) => usersOf(workspace, "routes", each));
-  draft.remove("routes", ...routes.map((route) => route.id));
-  const boards = [id, ...filterIds].flatMap((each) => usersOf(workspace, "boards", each));
-  draft.remove("boards", ...boards.map((board) => board.id));
-  draft.remove("filters", ...filterIds);
+  const dependents = dependentsOf(draft.workspace, id);
+  for (const dependentKind of ["routes", "boards", "filters"] as const)
+    draft.remove(dependentKind, ...dependents[dependentKind].map((each) => each.id));
   draft.remove(kind, id);
 }
 
