@@ -1,27 +1,85 @@
-import { undo as takeBack } from "../src/catalog/history.js";
+import type { Draft } from "../src/catalog/draft.js";
+import { undo as undoLastStep } from "../src/catalog/history.js";
+import { previewUndo, type UndoPreview } from "../src/catalog/undo-preview.js";
+import type { TextReply } from "../src/discord/reply.js";
 import { subcommand } from "../src/discord/subcommand.js";
-import type { Step } from "../src/model/history.js";
+import { UserError } from "../src/model/errors.js";
+import type { ChangeSummary } from "../src/model/history.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
+import { clip } from "../src/rendering/limits.js";
+import { askFirst, cancel } from "./parts/confirm.js";
 import { actorName, next, relativeTime } from "./parts/format.js";
+
+/** A long summary must not push the warnings out of the message. */
+const SUMMARY_LENGTH = 600;
+const LATER_SUMMARY_LENGTH = 150;
 
 export const undo = subcommand({
   name: "undo",
   description: "Take back this server's last change",
   async run(context) {
-    const step = await context.change(takeBack);
-    const earlier = context.workspace.history?.at(-1);
-    return {
-      text: [
-        `${step.reversals?.length ? "Took back" : "I cannot take back"} the last change: ${describe(step)}`,
-        step.reversals === undefined && "It was too large to keep.",
-        step.isPartlyFinal &&
-          "A revoked key and a replaced secret never come back. Make a new one.",
-        earlier && next(`\`/relay undo\` again goes on to this one: ${describe(earlier)}`),
-      ],
-    };
+    const actions = await context.irreversible.latest();
+    return context.change((draft) => {
+      const preview = previewUndo(draft.workspace, actions);
+      const { step, isReversible, deletesSource, followedBy } = preview;
+      const isOwn = "userId" in step.by && step.by.userId === context.userId;
+      const mustAsk = !isOwn || deletesSource || (isReversible && followedBy.length > 0);
+      return mustAsk ? question(preview, isOwn) : takeBack(draft, preview);
+    });
+  },
+  actions: {
+    cancel,
+    async confirm(context, stepId, version) {
+      const actions = await context.irreversible.latest();
+      return context.change((draft) => {
+        if (!draft.workspace.history?.some(({ id }) => id === stepId))
+          throw new UserError(
+            "That change has left the history already, so this press took back nothing. Run /relay undo to go on.",
+            "PRECONDITION_FAILED",
+          );
+        const preview = previewUndo(draft.workspace, actions);
+        if (preview.version !== version)
+          throw new UserError(
+            "Nothing was taken back, because something else was done after I asked. Run /relay undo again.",
+            "PRECONDITION_FAILED",
+          );
+        return takeBack(draft, preview);
+      });
+    },
   },
 });
 
-function describe({ by, at, deeds }: Step): string {
-  return `${actorName(by)} ${escapeMarkdown(deeds.join(", "))}, ${relativeTime(Date.parse(at))}.`;
+function question(preview: UndoPreview, isOwn: boolean): TextReply {
+  const { step, version, isReversible, followedBy, warnings } = preview;
+  return askFirst(
+    [
+      isReversible
+        ? `Take back the last change? ${describe(step)}`
+        : `I cannot take back the last change: ${describe(step)} Skip it, to reach the change before?`,
+      !isOwn && "That change is not yours.",
+      ...warnings.map((warning) => escapeMarkdown(warning)),
+      followedBy.length > 0 && "What happened after that change cannot be undone, and stays:",
+      ...followedBy.map((later) => `- ${describe(later, LATER_SUMMARY_LENGTH)}`),
+    ],
+    isReversible ? "Undo" : "Skip",
+    ["confirm", step.id, version],
+  );
+}
+
+function takeBack(draft: Draft, { isReversible }: UndoPreview): TextReply {
+  const step = undoLastStep(draft);
+  const earlier = draft.workspace.history?.at(-1);
+  return {
+    text: [
+      `${isReversible ? "Took back" : "I cannot take back"} the last change: ${describe(step)}`,
+      step.reversals === undefined && "It was too large to keep.",
+      step.isPartlyFinal && "A revoked key and a replaced secret never come back. Make a new one.",
+      earlier && next(`\`/relay undo\` again goes on to this one: ${describe(earlier)}`),
+    ],
+  };
+}
+
+function describe({ by, at, deeds }: ChangeSummary, longest = SUMMARY_LENGTH): string {
+  const summary = escapeMarkdown(clip(deeds.join(", "), longest));
+  return `${actorName(by)} ${summary}, ${relativeTime(Date.parse(at))}.`;
 }

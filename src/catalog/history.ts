@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { UserError } from "../model/errors.js";
-import type { Reversal, Step } from "../model/history.js";
+import { MAX_IRREVERSIBLE, type Reversal, type Step } from "../model/history.js";
 import { MB } from "../model/size.js";
 import type { Kind, Resources, Workspace } from "../model/workspace.js";
 import { type Difference, deedsOf } from "./deeds.js";
@@ -42,6 +42,8 @@ export function withStep(
     id,
     by,
     at: new Date().toISOString(),
+    revision: before.revision + 1,
+    kinds: [...new Set([...(begun?.kinds ?? []), ...changes.map(({ kind }) => kind)])],
     deeds: [...(begun?.deeds ?? []), ...deedsOf(changes, before, after)],
     reversals: [...(begun?.reversals ?? []), ...changes.flatMap(reversalOf)],
     isPartlyFinal: begun?.isPartlyFinal || changes.some(isFinal),
@@ -53,12 +55,17 @@ export function withStep(
   return { ...after, history: steps };
 }
 
+export function lastStep({ history }: Workspace): Step {
+  const step = history?.at(-1);
+  if (!step) throw new UserError("There is no change to take back.", "NOT_FOUND");
+  return step;
+}
+
 /** Takes back the latest step, as far as that is possible, and returns it. */
 export function undo(draft: Draft): Step {
-  const step = draft.workspace.history?.at(-1);
-  if (!step) throw new UserError("There is no change to take back.", "NOT_FOUND");
+  const step = lastStep(draft.workspace);
   draft.rewind((workspace) => {
-    let rewound: Workspace = { ...workspace, history: workspace.history?.slice(0, -1) };
+    let rewound: Workspace = { ...workspace, history: historyAfterUndo(workspace) };
     const reversals = step.reversals ?? [];
     // What was removed goes back in from the front, so that each finds its old place.
     const byPlace = (one: Reversal, other: Reversal): number =>
@@ -68,6 +75,19 @@ export function undo(draft: Draft): Step {
     return rewound;
   });
   return step;
+}
+
+/** Drops the last step, and notes on the step before it what could not be reversed. */
+function historyAfterUndo(workspace: Workspace): Step[] {
+  const { at, by, deeds, kinds, isPartlyFinal, followedBy = [] } = lastStep(workspace);
+  const remaining = workspace.history?.slice(0, -1) ?? [];
+  const previous = remaining.at(-1);
+  const irreversible = [...(isPartlyFinal ? [{ at, by, deeds, kinds }] : []), ...followedBy];
+  if (!previous || irreversible.length === 0) return remaining;
+  return remaining.with(-1, {
+    ...previous,
+    followedBy: [...(previous.followedBy ?? []), ...irreversible].slice(-MAX_IRREVERSIBLE),
+  });
 }
 
 /** A thing that one step changed twice goes back to how it was at first. */

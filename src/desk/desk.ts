@@ -35,6 +35,7 @@ import type { Workspace } from "../model/workspace.js";
 import type { Refusal } from "../storage/refusal-log.js";
 import type { ShortLived } from "../storage/short-lived.js";
 import type { Sandbox } from "../transforms/sandbox.js";
+import { IrreversibleActions } from "./irreversible-actions.js";
 import { warningsFor } from "./warnings.js";
 
 /** All that a command or an API operation may touch. It is tied to one workspace, and reaches no other. */
@@ -44,6 +45,7 @@ export interface Desk {
   publicUrl: string;
   policy: Policy;
   records: Records;
+  irreversible: IrreversibleActions;
   /** `isOwners` is for the change of whoever keeps these things in force, who needs no warning. */
   change<Result>(
     edit: Edit<Result>,
@@ -124,6 +126,7 @@ export function openDesk(
 ): Desk {
   const { catalog, file, publicUrl, replayer, sandbox, logins } = parts;
   const records = new Records(id, parts);
+  const irreversible = new IrreversibleActions(id, parts);
   const author = { id: randomId("chg"), by };
   return {
     get workspace() {
@@ -132,6 +135,7 @@ export function openDesk(
     publicUrl,
     policy: catalog.policy,
     records,
+    irreversible,
     change: (edit, { isOwners, ...options } = {}) =>
       catalog.change(id, isOwners ? edit : warningOfOwner(file, edit, warn), {
         ...options,
@@ -173,8 +177,13 @@ export function openDesk(
     boards: {
       view: (board) => viewOf(parts.journal.of(id), board),
       preview: (board) => previewOf(parts, catalog.workspace(id), board),
-      reset: (board) =>
-        parts.journal.write(id, [id], ({ boards }, now) => boards.noteReset(id, board.id, now)),
+      async reset(board) {
+        const deeds = [`reset the board "${board.name}"`];
+        await irreversible.record({ by, deeds, kinds: ["boards"] });
+        await parts.journal.write(id, [id], ({ boards }, now) =>
+          boards.noteReset(id, board.id, now),
+        );
+      },
     },
     nudge: (destinationId, reason) => parts.lanes.nudge({ workspaceId: id, destinationId }, reason),
     replayFailed: (only) => replayer.failed(id, only),

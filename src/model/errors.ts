@@ -9,6 +9,7 @@ export type ErrorCode =
   | "NOT_FOUND"
   | "ALREADY_EXISTS"
   | "RESOURCE_IN_USE"
+  | "PRECONDITION_FAILED"
   | "LIMIT_REACHED"
   | "UNAUTHORIZED"
   | "FORBIDDEN"

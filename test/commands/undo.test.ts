@@ -9,7 +9,7 @@ test("undo brings a deleted filter back with its binding, and says who deleted i
   const { guild, admin, channel, send } = await newGuild(bot);
   await admin.run("feed", { name: "kills" });
   await (await admin.run("filter delete", { filter: "kills" })).click("Delete");
-  const { text } = await guild.admin().run("undo");
+  const { text } = await (await guild.admin().run("undo")).click("Undo");
   expect(text).toContain(`<@${admin.id}> deleted the filter "kills"`);
   await send("player.kill", kill({ victim: "v1" }));
   await expect.poll(() => victimsIn(channel)).toEqual([1]);
