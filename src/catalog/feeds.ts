@@ -3,6 +3,7 @@ import { UserError } from "../model/errors.js";
 import type { Filter } from "../model/filter.js";
 import { freeName, slugify } from "../model/names.js";
 import type { Source } from "../model/source.js";
+import type { Workspace } from "../model/workspace.js";
 import type { ProviderFeed } from "../providers/registry.js";
 import { type Binding, bind } from "./bindings.js";
 import type { Draft } from "./draft.js";
@@ -14,6 +15,20 @@ export interface FeedRequest {
   source?: Source | undefined;
   /** `null` takes the delay off a feed that is there already. */
   delay?: string | null | undefined;
+}
+
+/** The filter that `addFeed` would reuse: the feed's filter at this destination, or an unbound one. */
+export function existingFeedFilter(
+  workspace: Workspace,
+  feedName: string,
+  destinationId: string,
+): Filter | undefined {
+  const isHere = ({ id }: Filter): boolean =>
+    usersOf(workspace, "routes", id).some(({ destinationIds }) =>
+      destinationIds.includes(destinationId),
+    );
+  const made = workspace.filters.filter(({ madeFrom }) => madeFrom === feedName);
+  return made.find(isHere) ?? made.find(({ id }) => usersOf(workspace, "routes", id).length === 0);
 }
 
 /** Makes a feed's filter and binds it. Asked again for the same destination, it keeps that filter. */
@@ -28,13 +43,7 @@ export function addFeed<Target extends Destination>(
     );
   }
   const { workspace } = draft;
-  const isHere = ({ id }: Filter): boolean =>
-    usersOf(workspace, "routes", id).some(({ destinationIds }) =>
-      destinationIds.includes(destination.id),
-    );
-  const made = workspace.filters.filter(({ madeFrom }) => madeFrom === feed.name);
-  const existing =
-    made.find(isHere) ?? made.find(({ id }) => usersOf(workspace, "routes", id).length === 0);
+  const existing = existingFeedFilter(workspace, feed.name, destination.id);
   const isTaken = (name: string): boolean => findByName(workspace, "filters", name) !== undefined;
   const base = isTaken(feed.name)
     ? `${feed.name}-${source?.slug ?? slugify(destination.name)}`

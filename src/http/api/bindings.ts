@@ -1,17 +1,24 @@
 import { z } from "zod";
 import { bind, catchAllsOf, detachAll, removeWithRoutes } from "../../catalog/bindings.js";
+import { dependentsOf } from "../../catalog/dependents.js";
 import { type Draft, usersOf } from "../../catalog/draft.js";
-import { addFeed } from "../../catalog/feeds.js";
+import { addFeed, existingFeedFilter } from "../../catalog/feeds.js";
 import { getById, KINDS } from "../../catalog/kinds.js";
 import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
 import { durationSchema } from "../../model/duration.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { type Filter, filterInputSchema } from "../../model/filter.js";
 import { isJsonObject, type JsonObject } from "../../model/json.js";
+import { plural } from "../../model/text.js";
 import { FEEDS, feedNamed } from "../../providers/registry.js";
+import { clip } from "../../rendering/limits.js";
 import { mapInTurns } from "../../scheduling/main-thread.js";
+import { etagJson, etagOf, requireFilterMatch, requireMatch } from "./etags.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
 import { patch } from "./resources.js";
+
+/** Even when percent-encoded, this fits into the 4 KB that nginx allows for all headers. */
+const WARNING_LENGTH = 300;
 
 const destinationIds = z.array(z.string()).max(KINDS.destinations.limit).default([]);
 
@@ -37,6 +44,7 @@ export const reboundJson = z.object({
   filterId: z.string(),
   name: z.string(),
   warnings: z.array(z.string()).optional(),
+  etag: etagJson,
 });
 export const feedsJson = z.object({
   data: z.array(z.object({ name: z.string(), description: z.string(), provider: z.string() })),
@@ -49,6 +57,7 @@ export const bindingOperations: Operation[] = [
     path: "/bindings",
     summary: "Bind and unbind a filter as /relay does, and save its fields, all or nothing",
     scopes: ["routes:write"],
+    ifMatch: "GET /filters/{id}",
     body: rebindingSchema.extend({
       filter: filterInputSchema
         .partial()
@@ -56,10 +65,11 @@ export const bindingOperations: Operation[] = [
         .describe("Fields to save; needs filters:write"),
     }),
     answer: reboundJson,
-    async run({ change, grant, body }) {
+    async run({ change, grant, body, ifMatch }) {
       const request = parseInput(rebindingSchema, body);
       if (request.filter) requireScopes(grant, ["filters:write"]);
       return change(async (draft) => {
+        requireFilterMatch(draft.workspace, request.filterId, ifMatch);
         const filter = savedFilter(draft, request);
         const { id: workspaceId } = draft.workspace;
         await mapInTurns(workspaceId, request.unbind, (id) => {
@@ -99,18 +109,19 @@ export const bindingOperations: Operation[] = [
     path: "/feeds",
     summary: "Make a feed's filter and bind it, as /relay feed does",
     scopes: ["filters:write", "routes:write"],
+    ifMatch: "GET /filters/{id} for the feed's existing filter",
     body: feedRequestSchema,
     answer: reboundJson,
-    run({ change, body }) {
+    run({ change, body, ifMatch }) {
       const { name, destinationId, sourceId, delay } = parseInput(feedRequestSchema, body);
       return change((draft) => {
         const destination = getById(draft.workspace, "destinations", destinationId);
         const source =
           sourceId === undefined ? undefined : getById(draft.workspace, "sources", sourceId);
-        return rebound(
-          draft,
-          addFeed(draft, destination, { feed: feedNamed(name), source, delay }).filter,
-        );
+        const feed = feedNamed(name);
+        const existing = existingFeedFilter(draft.workspace, feed.name, destinationId);
+        requireFilterMatch(draft.workspace, existing?.id, ifMatch);
+        return rebound(draft, addFeed(draft, destination, { feed, source, delay }).filter);
       });
     },
   }),
@@ -129,10 +140,20 @@ export const bindingOperations: Operation[] = [
   operation({
     method: "delete",
     path: "/filters/:id/with-routes",
-    summary: "Delete a filter together with its routes",
+    summary:
+      "Delete a filter together with its routes and boards; a Warning header names the boards",
     scopes: ["filters:write", "routes:write"],
+    ifMatch: "GET /filters/{id}",
     status: 204,
-    run: ({ change, id }) => change((draft) => removeWithRoutes(draft, "filters", id)),
+    run: (call) =>
+      call.change((draft) => {
+        const { id } = requireMatch(draft.workspace, "filters", call);
+        const names = dependentsOf(draft.workspace, id).boards.map(({ name }) => name);
+        removeWithRoutes(draft, "filters", id);
+        if (names.length === 0) return;
+        const warning = `Also deleted ${plural(names.length, "board")}: ${names.join(", ")}`;
+        call.warn(clip(warning, WARNING_LENGTH));
+      }),
   }),
 ];
 
@@ -142,6 +163,7 @@ function rebound({ workspace }: Draft, filter: Filter): z.input<typeof reboundJs
     filterId: filter.id,
     name: filter.name,
     warnings: spoiler && [describeSpoiler(spoiler)],
+    etag: etagOf(workspace, "filters", filter),
   };
 }
 

@@ -5,6 +5,7 @@ import { tryEdit } from "../../catalog/vet.js";
 import { bodyJson } from "../../explain/as-json.js";
 import { boardSchema } from "../../model/board.js";
 import { isJsonObject } from "../../model/json.js";
+import { requireMatch } from "./etags.js";
 import { type Operation, operation } from "./operation.js";
 
 export const standingsJson = z.object({
@@ -36,8 +37,13 @@ export const boardOperations: Operation[] = [
     path: "/boards/:id/reset",
     summary: "Leave a board's final standings in its channel, and start from nothing",
     scopes: ["routes:write"],
+    ifMatch: "GET /boards/{id}",
     status: 204,
-    run: ({ boards, workspace, id }) => boards.reset(getById(workspace, "boards", id)),
+    async run(call) {
+      // An empty change makes no revision, and sees what other replicas have stored.
+      const board = await call.change((draft) => requireMatch(draft.workspace, "boards", call));
+      await call.boards.reset(board);
+    },
   }),
   operation({
     method: "post",

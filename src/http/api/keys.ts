@@ -1,6 +1,9 @@
 import { z } from "zod";
 import { createKey } from "../../catalog/api-keys.js";
+import { getById } from "../../catalog/kinds.js";
 import { type ApiKey, apiKeySchema, keyRequestSchema } from "../../model/api-key.js";
+import type { Workspace } from "../../model/workspace.js";
+import { etagJson, etagOf, requireMatch } from "./etags.js";
 import { type Operation, operation } from "./operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
 
@@ -9,10 +12,12 @@ const keyJson = apiKeySchema.extend({
   prefix: z.string(),
   expiresAt: z.iso.datetime().nullable(),
   createdAt: z.iso.datetime(),
+  etag: etagJson,
 });
 
-function view({ id, name, prefix, scopes, expiresAt, createdAt }: ApiKey): z.input<typeof keyJson> {
-  return { id, name, prefix, scopes, expiresAt: expiresAt ?? null, createdAt };
+function view(workspace: Workspace, key: ApiKey): z.input<typeof keyJson> {
+  const { id, name, prefix, scopes, expiresAt = null, createdAt } = key;
+  return { id, name, prefix, scopes, expiresAt, createdAt, etag: etagOf(workspace, "keys", key) };
 }
 
 export const keyOperations: Operation[] = [
@@ -23,7 +28,15 @@ export const keyOperations: Operation[] = [
     scopes: ["keys:read"],
     query: namedPageQuery,
     answer: pageOf(keyJson),
-    run: ({ workspace, query }) => pageByName(workspace.keys, query, view),
+    run: ({ workspace, query }) => pageByName(workspace.keys, query, (key) => view(workspace, key)),
+  }),
+  operation({
+    method: "get",
+    path: "/api-keys/:id",
+    summary: "Get an API key's name, scopes and expiry",
+    scopes: ["keys:read"],
+    answer: keyJson,
+    run: ({ workspace, id }) => view(workspace, getById(workspace, "keys", id)),
   }),
   operation({
     method: "post",
@@ -33,17 +46,20 @@ export const keyOperations: Operation[] = [
     body: keyRequestSchema,
     answer: keyJson.extend({ key: z.string() }),
     status: 201,
-    async run({ change, body, grant }) {
-      const { key, token } = await change((draft) => createKey(draft, body, grant));
-      return { ...view(key), key: token };
-    },
+    run: ({ change, body, grant }) =>
+      change((draft) => {
+        const { key, token } = createKey(draft, body, grant);
+        return { ...view(draft.workspace, key), key: token };
+      }),
   }),
   operation({
     method: "delete",
     path: "/api-keys/:id",
     summary: "Revoke an API key",
     scopes: ["keys:write"],
+    ifMatch: "GET /api-keys/{id}",
     status: 204,
-    run: ({ change, id }) => change((draft) => draft.remove("keys", id)),
+    run: (call) =>
+      call.change((draft) => draft.remove("keys", requireMatch(draft.workspace, "keys", call).id)),
   }),
 ];

@@ -3,6 +3,8 @@ import type { Operation } from "./operation.js";
 
 const errorJson = z.object({ error: z.string(), message: z.string(), code: z.string() });
 
+const ETAG_HEADER = { description: "The version, to send as If-Match", schema: { type: "string" } };
+
 function jsonSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
   const { $schema: _, ...described } = z.toJSONSchema(schema, {
     io: "input",
@@ -39,7 +41,8 @@ export function openApiDocument(operations: readonly Operation[], publicUrl: str
   };
 }
 
-function describe({ path, summary, scopes, query, body, answer, status = 200 }: Operation): object {
+function describe(operation: Operation): object {
+  const { path, summary, scopes, ifMatch, query, body, answer, status = 200 } = operation;
   const inQuery = Object.entries((query && jsonSchema(query).properties) ?? {});
   return {
     summary,
@@ -50,11 +53,36 @@ function describe({ path, summary, scopes, query, body, answer, status = 200 }: 
         ? [{ name: "id", in: "path", required: true, schema: { type: "string" } }]
         : []),
       ...inQuery.map(([name, schema]) => ({ name, in: "query", schema })),
+      ...(ifMatch ? [ifMatchParameter(ifMatch)] : []),
     ],
     ...(body && { requestBody: content(body) }),
     responses: {
-      [status]: { description: "Done", ...(answer && content(answer)) },
+      [status]: {
+        description: "Done",
+        ...(answer && content(answer)),
+        ...(answer && hasEtag(answer) && { headers: { ETag: ETAG_HEADER } }),
+      },
+      ...(ifMatch && {
+        412: {
+          description: "If-Match names another version; nothing was done",
+          ...content(errorJson),
+        },
+      }),
       default: { $ref: "#/components/responses/Error" },
     },
   };
+}
+
+function ifMatchParameter(origin: string): object {
+  return {
+    name: "If-Match",
+    in: "header",
+    description: `The ETag from ${origin}, several with commas, or *`,
+    schema: { type: "string" },
+  };
+}
+
+function hasEtag(answer: z.core.$ZodType): boolean {
+  if (answer instanceof z.ZodUnion) return answer.options.some(hasEtag);
+  return answer instanceof z.ZodObject && "etag" in answer.shape;
 }

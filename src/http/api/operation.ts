@@ -11,6 +11,10 @@ export interface Call<Query = unknown> extends Desk {
   query: Query;
   /** Still to be checked, by the catalog or against the operation's `body`. */
   body: unknown;
+  /** The If-Match header, for `requireMatch`. */
+  ifMatch: string | undefined;
+  /** Reports a side effect in the Warning header, for an answer that has no body. */
+  warn(text: string): void;
 }
 
 /** One definition gives an operation its route, its guard and its entry in the OpenAPI document. */
@@ -23,6 +27,8 @@ export interface Operation<
   summary: string;
   /** The caller needs all of them. */
   scopes: readonly Scope[];
+  /** Set if `run` checks If-Match: the request that gives the ETag to send. */
+  ifMatch?: string;
   query?: Query;
   body?: z.ZodType;
   answer?: Answer;

@@ -9,7 +9,7 @@ import { overviewOperations } from "./overview.js";
 import { replayOperations } from "./replays.js";
 import { resourceOperations } from "./resources.js";
 import { trialOperations } from "./trials.js";
-import { undoOperation } from "./undo.js";
+import { undoOperations } from "./undo.js";
 
 export const OPERATIONS: readonly Operation[] = [
   ...resourceOperations,
@@ -22,5 +22,5 @@ export const OPERATIONS: readonly Operation[] = [
   ...keyOperations,
   ...fileOperations,
   namespaceOperation,
-  undoOperation,
+  ...undoOperations,
 ];

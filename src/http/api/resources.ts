@@ -6,7 +6,7 @@ import { rotateSecret, rotateToken } from "../../catalog/rotate-secret.js";
 import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
 import { scopeFor } from "../../model/api-key.js";
 import { boardSchema } from "../../model/board.js";
-import { destinationSchema } from "../../model/destination.js";
+import { destinationSchema, takesNotices } from "../../model/destination.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { filterInputSchema } from "../../model/filter.js";
 import { isJsonObject, type JsonObject } from "../../model/json.js";
@@ -19,6 +19,7 @@ import { transformSchema } from "../../model/transform.js";
 import type { ConfigKind, Resources } from "../../model/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
 import { nextTime } from "../../scheduling/cron.js";
+import { etagJson, etagOf, requireMatch } from "./etags.js";
 import { type Call, type Operation, operation } from "./operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
 
@@ -28,6 +29,7 @@ const ADDED = z.object({
   description: z.string().nullable(),
   createdAt: z.iso.datetime(),
   updatedAt: z.iso.datetime(),
+  etag: etagJson,
   routeCount: z.number().optional().describe("How many routes use it"),
   ingestUrl: z.string().optional(),
   token: z.string().optional().describe("A tunnel's, in the answer that makes it and never again"),
@@ -50,6 +52,8 @@ const SCHEMAS = {
 
 const NO_SECRET_YET = "It has no secret yet, so it refuses every event. Enter the sender's.";
 
+const NOTICES_END = "Reports of trouble went to this destination. Set notify on another one";
+
 const rotationSchema = sourceSchema.pick({ secret: true });
 
 export const resourceOperations: Operation[] = [
@@ -59,11 +63,12 @@ export const resourceOperations: Operation[] = [
     path: "/sources/:id/rotate",
     summary: "Change a source's secret; the old one stays good for 24 hours",
     scopes: ["sources:write"],
+    ifMatch: "GET /sources/{id}",
     body: rotationSchema,
     answer: eachShape("sources", answerShape),
     async run(call) {
       const { secret } = parseInput(rotationSchema, call.body);
-      return save(call, "sources", (draft) => rotateSecret(draft, call.id, secret));
+      return update(call, "sources", (draft) => rotateSecret(draft, call.id, secret));
     },
   }),
   operation({
@@ -71,8 +76,9 @@ export const resourceOperations: Operation[] = [
     path: "/destinations/:id/rotate",
     summary: "Change a tunnel's token; the old one ends at once",
     scopes: ["destinations:write"],
+    ifMatch: "GET /destinations/{id}",
     answer: eachShape("destinations", answerShape),
-    run: (call) => save(call, "destinations", (draft) => rotateToken(draft, call.id)),
+    run: (call) => update(call, "destinations", (draft) => rotateToken(draft, call.id)),
   }),
 ];
 
@@ -81,6 +87,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
   const [all, one] = [`/${kind}`, `/${kind}/:id`];
   const [reading, writing] = [[scopeFor(kind, "read")], [scopeFor(kind, "write")]];
   const answer = eachShape(kind, answerShape);
+  const ifMatch = `GET ${all}/{id}`;
   return [
     operation({
       method: "get",
@@ -117,23 +124,30 @@ function operationsFor(kind: ConfigKind): Operation[] {
       path: one,
       summary: `Change the given fields of a ${noun}; null clears one`,
       scopes: writing,
+      ifMatch,
       body: eachShape(kind, (shape) => shape.partial()),
       answer,
-      run: (call) => save(call, kind, (draft) => patch(draft, kind, call.id, inputIn(call))),
+      run: (call) => update(call, kind, (draft) => patch(draft, kind, call.id, inputIn(call))),
     }),
     operation({
       method: "delete",
       path: one,
       summary: `Delete a ${noun}`,
       scopes: writing,
+      ifMatch,
       status: 204,
-      run: (call) => call.change((draft) => draft.remove(kind, call.id)),
+      run: (call) =>
+        call.change((draft) => {
+          const resource = requireMatch(draft.workspace, kind, call);
+          draft.remove(kind, resource.id);
+          if ("type" in resource && takesNotices(resource)) call.warn(NOTICES_END);
+        }),
     }),
   ];
 }
 
 function view(
-  { workspace, publicUrl }: Call,
+  { workspace, publicUrl }: Pick<Call, "workspace" | "publicUrl">,
   kind: ConfigKind,
   resource: Resources[ConfigKind],
 ): object {
@@ -156,6 +170,7 @@ function view(
     ...(kind !== "routes" && { routeCount: usersOf(workspace, "routes", id).length }),
     createdAt,
     updatedAt,
+    etag: etagOf(workspace, kind, resource),
   };
 }
 
@@ -169,15 +184,29 @@ async function save(
   kind: ConfigKind,
   edit: (draft: Draft) => Resources[ConfigKind],
 ): Promise<object> {
-  const { saved, ...generated } = await call.change((draft) => {
+  const { saved, workspace, ...generated } = await call.change((draft) => {
     const saved = edit(draft);
     return {
       saved,
+      // The ETag must be that of this change, even if another follows before the answer.
+      workspace: draft.workspace,
       secret: "slug" in saved ? draft.generatedSecretOf(saved) : undefined,
       token: draft.generatedTokenOf(saved),
     };
   });
-  return { ...view(call, kind, saved), ...generated };
+  return { ...view({ workspace, publicUrl: call.publicUrl }, kind, saved), ...generated };
+}
+
+/** Saves an edit of the resource in the path, unless If-Match names another version. */
+function update(
+  call: Call,
+  kind: ConfigKind,
+  edit: (draft: Draft) => Resources[ConfigKind],
+): Promise<object> {
+  return save(call, kind, (draft) => {
+    requireMatch(draft.workspace, kind, call);
+    return edit(draft);
+  });
 }
 
 function inputIn({ body }: Call): JsonObject {

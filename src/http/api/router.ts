@@ -12,6 +12,7 @@ import type { ApiParts } from "../services.js";
 import { Sessions } from "../sessions.js";
 import { streamJson } from "../stream-json.js";
 import type { Allowance } from "../upload.js";
+import { withEtagsAsPreferred } from "./etags.js";
 import { openApiDocument } from "./openapi.js";
 import { type Operation, requireScopes } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
@@ -49,6 +50,8 @@ export function apiRouter(parts: ApiParts): Router {
   return router;
 }
 
+const FILE_WINS = "The configuration file will win";
+
 const paramsSchema = z.object({ workspace: z.string().optional(), id: z.string().default("") });
 
 /** A write refuses input that it does not read. Ignoring `dryRun`, say, would do more than was asked. */
@@ -82,22 +85,36 @@ async function perform(
   await desks.use(
     { workspaceId, front: "api", by: actorOf(grant), warn: (text) => warnings.push(text) },
     async (desk) => {
+      const ifMatch = request.headers["if-match"];
+      const sideEffects: string[] = [];
+      const warn = (text: string): void => void sideEffects.push(text);
       const run = async (body?: unknown): Promise<unknown> => {
         if (isWrite && !operation.body) parseInput(noInput, body);
-        return operation.run(Object.assign(desk, { grant, id, query, body }));
+        return operation.run(Object.assign(desk, { grant, id, query, body, ifMatch, warn }));
       };
       const allowance = allowanceOf(settings, workspaceId);
       const answer = await (isWrite ? withJson(request, allowance, run) : run());
 
       response.setHeader("cache-control", "no-store");
+      if (isJsonObject(answer) && typeof answer.etag === "string")
+        response.setHeader("etag", answer.etag);
       // An answer without a body can only warn in a header.
-      if (warnings.length > 0)
-        response.setHeader("warning", '299 - "The configuration file will win"');
+      if (warnings.length > 0) response.appendHeader("warning", warningHeader(FILE_WINS));
+      for (const text of sideEffects) response.appendHeader("warning", warningHeader(text));
       const warned = warnings.length > 0 &&
         isJsonObject(answer) && { ...answer, warnings: [answer.warnings ?? [], warnings].flat() };
-      await streamJson(response, workspaceId, operation.status ?? 200, warned || answer);
+      const body = withEtagsAsPreferred(warned || answer, request.get("prefer"));
+      await streamJson(response, workspaceId, operation.status ?? 200, body);
     },
   );
+}
+
+/** The text may hold users' names for things, so whatever a header cannot carry is percent-encoded. */
+function warningHeader(text: string): string {
+  const encoded = text.replace(/[^ -~]|["%\\]/gu, (character) =>
+    Buffer.from(character).toString("hex").replace(/../g, "%$&"),
+  );
+  return `299 - "${encoded}"`;
 }
 
 function actorOf({ userId, keyName }: Grant): Actor {

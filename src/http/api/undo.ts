@@ -1,28 +1,94 @@
 import { z } from "zod";
 import { undo } from "../../catalog/history.js";
-import { scopeFor } from "../../model/api-key.js";
+import { previewUndo } from "../../catalog/undo-preview.js";
+import { type Grant, scopeFor } from "../../model/api-key.js";
+import { UserError } from "../../model/errors.js";
+import type { ChangeSummary, Step } from "../../model/history.js";
+import { etagJson, matches, toEtag } from "./etags.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
 
-export const undoneJson = z.object({
+const changeJson = z.object({
   deeds: z.array(z.string()).describe("What the change was"),
   at: z.iso.datetime(),
   by: z.object({ userId: z.string(), keyName: z.string(), isOperator: z.boolean() }).partial(),
+});
+
+export const undoneJson = changeJson.extend({
   undone: z.boolean().describe("False for a revoked key or a replaced secret, which stay so"),
 });
 
-export const undoOperation: Operation = operation({
-  method: "post",
-  path: "/undo",
-  summary: "Take back the workspace's last change; needs the write scope of all that it touched",
-  scopes: ["filters:write"],
-  answer: undoneJson,
-  run: ({ change, grant }) =>
-    change((draft) => {
-      const { deeds, at, by, reversals = [] } = undo(draft);
-      const scopes = reversals.map(({ kind }) =>
-        kind === "keys" ? "keys:write" : scopeFor(kind, "write"),
-      );
-      requireScopes(grant, [...new Set(scopes)]);
-      return { deeds, at, by, undone: reversals.length > 0 };
-    }),
+const previewedChangeJson = changeJson.extend({
+  isOwn: z.boolean().describe("Whether the Discord user of this dashboard login made it"),
 });
+
+export const undoPreviewJson = previewedChangeJson.extend({
+  reversible: z.boolean().describe("When false, undo only drops the change from the history"),
+  followedBy: z.array(previewedChangeJson).describe("What happened since, and cannot be undone"),
+  warnings: z.array(z.string()),
+  etag: etagJson,
+});
+
+export const undoOperations: Operation[] = [
+  operation({
+    method: "post",
+    path: "/undo",
+    summary: "Take back the workspace's last change; needs the write scope of all that it touched",
+    scopes: ["filters:write"],
+    ifMatch: "GET /undo",
+    answer: undoneJson,
+    async run({ change, grant, ifMatch, irreversible }) {
+      const actions = await irreversible.latest();
+      return change((draft) => {
+        const { workspace } = draft;
+        const isExpected = workspace.history?.length
+          ? matches(ifMatch, previewUndo(workspace, actions).version)
+          : ifMatch === undefined;
+        if (!isExpected)
+          throw new UserError(
+            "The change in If-Match is no longer the last thing that happened, so nothing was taken back. GET /undo shows what is next.",
+            "PRECONDITION_FAILED",
+          );
+        const { deeds, at, by, reversals = [] } = undo(draft);
+        requireScopes(grant, [...new Set(reversals.map(({ kind }) => scopeFor(kind, "write")))]);
+        return { deeds, at, by, undone: reversals.length > 0 };
+      });
+    },
+  }),
+  operation({
+    method: "get",
+    path: "/undo",
+    summary: "Show what POST /undo would take back, whose change it was, and when",
+    scopes: ["filters:read"],
+    answer: undoPreviewJson,
+    async run({ workspace, grant, irreversible }) {
+      const preview = previewUndo(workspace, await irreversible.latest());
+      return {
+        ...view(preview.step, grant),
+        reversible: preview.isReversible,
+        followedBy: preview.followedBy.map((later) => view(later, grant)),
+        warnings: missingReadScopes(preview.step, grant).length > 0 ? [] : preview.warnings,
+        etag: toEtag(preview.version),
+      };
+    },
+  }),
+];
+
+/** A summary names resources, so it is shown only to a caller who may read them. */
+function view(change: ChangeSummary, grant: Grant): z.input<typeof previewedChangeJson> {
+  const missing = missingReadScopes(change, grant);
+  const hidden = [`made a change that needs ${missing.join(" and ")} to be shown`];
+  const { deeds, at, by } = change;
+  const isOwn = "userId" in by && by.userId === grant.userId;
+  return { deeds: missing.length > 0 ? hidden : deeds, at, by, isOwn };
+}
+
+function missingReadScopes(
+  { kinds, reversals = [] }: Pick<Step, "kinds" | "reversals">,
+  grant: Grant,
+): string[] {
+  // A dashboard link has no scope for keys, but its holder sees the same summaries in chat.
+  if (grant.userId !== undefined) return [];
+  const touched = kinds ?? reversals.map(({ kind }) => kind);
+  const scopes = new Set(touched.map((kind) => scopeFor(kind, "read")));
+  return [...scopes].filter((scope) => !grant.scopes.includes(scope));
+}
