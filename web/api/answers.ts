@@ -5,11 +5,11 @@ import type { standingsJson } from "../../src/http/api/boards.js";
 import type { deliveryJson, eventJson, storyJson } from "../../src/http/api/events.js";
 import type { overviewJson, vocabularyJson } from "../../src/http/api/overview.js";
 import type { filterTrialJson, sourceTrialJson } from "../../src/http/api/trials.js";
-import type { undoneJson } from "../../src/http/api/undo.js";
-import type { Board } from "../../src/model/board.js";
+import type { undoneJson, undoPreviewJson } from "../../src/http/api/undo.js";
+import type { Board as StoredBoard } from "../../src/model/board.js";
 import type { Destination } from "../../src/model/destination.js";
-import type { Filter } from "../../src/model/filter.js";
-import type { List } from "../../src/model/list.js";
+import type { Filter as StoredFilter } from "../../src/model/filter.js";
+import type { List as StoredList } from "../../src/model/list.js";
 import type { Route } from "../../src/model/route.js";
 import type { Source as StoredSource } from "../../src/model/source.js";
 
@@ -17,12 +17,18 @@ export type { SessionInfo } from "../../src/http/sessions.js";
 export type { Scope } from "../../src/model/api-key.js";
 export type { Condition, Logic } from "../../src/model/condition.js";
 export type { DiscordBody, Embed } from "../../src/model/message.js";
-export type { Board, Destination, Filter, List, Route };
+export type { Destination, Route };
+
+type Versioned<Resource> = Resource & { etag: string };
+export type Board = Versioned<StoredBoard>;
+export type Filter = Versioned<StoredFilter>;
+export type List = Versioned<StoredList>;
 
 export type CatchAlls = z.output<typeof catchAllsJson>;
 export type Delivery = z.output<typeof deliveryJson>;
 export type Feeds = z.output<typeof feedsJson>;
 export type Undone = z.output<typeof undoneJson>;
+export type UndoPreview = z.output<typeof undoPreviewJson>;
 export type FilterTrial = z.output<typeof filterTrialJson>;
 export type Overview = z.output<typeof overviewJson>;
 export type Rebound = z.output<typeof reboundJson>;

@@ -7,6 +7,9 @@ const PATIENCE_MS = 30_000;
 /** The relay gave no answer, or asked for another try later. */
 export class Unreachable extends Error {}
 export class LoggedOut extends Error {}
+export class NotFound extends Error {}
+/** The `etag` that was sent is out of date. */
+export class Conflict extends Error {}
 
 /** Emits `lost` and `found` as the relay stops and starts answering, and `logged-out`. */
 export const connection = new EventTarget();
@@ -15,12 +18,14 @@ export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
+/** With an `etag`, the request takes effect only on that version of the resource. */
 export async function request<Answer>(
   method: Method,
   path: string,
   body?: object,
+  etag?: string,
 ): Promise<Answer> {
-  const { response, answer } = await exchange(method, path, body).catch(() => {
+  const { response, answer } = await exchange(method, path, body, etag).catch(() => {
     connection.dispatchEvent(new Event("lost"));
     throw new Unreachable("The relay does not answer. Check that it is running.");
   });
@@ -29,6 +34,12 @@ export async function request<Answer>(
 
   const { message } = answer as { message: string };
   if (response.status >= 500) throw new Unreachable(message);
+  if (response.status === 404) throw new NotFound(message);
+  // The API's own message is written for programs.
+  if (response.status === 412)
+    throw new Conflict(
+      "Nothing was done, because somebody else changed this meanwhile. Check their change, and try again.",
+    );
   if (response.status !== 401) throw new Error(message);
   connection.dispatchEvent(new Event("logged-out"));
   throw new LoggedOut(message);
@@ -39,15 +50,22 @@ async function exchange(
   method: Method,
   path: string,
   body: object | undefined,
+  etag: string | undefined,
 ): Promise<{ response: Response; answer: unknown }> {
   // Relative, so that the page works under any path prefix.
   const response = await fetch(`api/${path}`, {
     method,
-    headers: { "x-relay-dashboard": "1", "content-type": "application/json" },
+    headers: {
+      "x-relay-dashboard": "1",
+      "content-type": "application/json",
+      prefer: "include-etag",
+      ...(etag && { "if-match": etag }),
+    },
     body: JSON.stringify(body),
     signal: AbortSignal.timeout(PATIENCE_MS),
   });
   if (response.status !== 204) return { response, answer: parseExact(await response.text()) };
-  const warning = /"(.*)"/.exec(response.headers.get("warning") ?? "")?.[1];
-  return { response, answer: { warnings: warning ? [`${warning}.`] : [] } };
+  const texts = response.headers.get("warning")?.matchAll(/299 - "([^"]*)"/g) ?? [];
+  const warnings = [...texts].map(([, text = ""]) => `${decodeURIComponent(text)}.`);
+  return { response, answer: { warnings } };
 }

@@ -28,8 +28,8 @@ export class Workspace {
     return this.send("GET", path + queryString(query));
   }
 
-  send<Answer>(method: Method, path: string, body?: object): Promise<Answer> {
-    return request(method, `organizations/${this.id}/${path}`, body);
+  send<Answer>(method: Method, path: string, body?: object, etag?: string): Promise<Answer> {
+    return request(method, `organizations/${this.id}/${path}`, body, etag);
   }
 
   /** Every page of a list. It is empty for a login that may not read it. */

@@ -48,22 +48,22 @@ export class BoardsView extends WorkspaceElement {
     </section>`;
   }
 
-  private async reset({ id, name }: Board): Promise<void> {
+  private async reset({ id, name, etag }: Board): Promise<void> {
     if (
       !(await confirmed(
         `Reset "${name}"?`,
-        "Its final standings stay in the channel, and it starts from nothing.",
+        "Its final standings stay in the channel, and it starts from nothing. This cannot be undone.",
         "Reset board",
       ))
     )
       return;
     await this.act(async () => {
-      await this.workspace.send("POST", `boards/${id}/reset`);
+      await this.workspace.send("POST", `boards/${id}/reset`, undefined, etag);
       toast(`"${name}" counts from now.`);
     });
   }
 
-  private async delete({ id, name }: Board): Promise<void> {
+  private async delete({ id, name, etag }: Board): Promise<void> {
     if (
       !(await confirmed(
         `Delete "${name}"?`,
@@ -73,7 +73,7 @@ export class BoardsView extends WorkspaceElement {
     )
       return;
     await this.act(async () => {
-      await this.workspace.send("DELETE", `boards/${id}`);
+      await this.workspace.send("DELETE", `boards/${id}`, undefined, etag);
       await this.boards.reload();
     });
   }

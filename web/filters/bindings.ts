@@ -1,34 +1,33 @@
 import type { Filter, Rebound, Route, Warned } from "../api/answers.js";
 import type { Workspace } from "../api/workspace.js";
-import { type Draft, fieldsOf } from "./draft.js";
+import { itemChanges } from "../parts/merge.js";
+import { changedFields, fieldsOf, type Unsaved } from "./draft.js";
 
 export function destinationsOf(routes: readonly Route[], filterId: string | undefined): string[] {
   const own = routes.filter((route) => filterId && route.filterId === filterId);
   return [...new Set(own.flatMap((route) => route.destinationIds))];
 }
 
-/** Saves the form in one request, with the boxes that were ticked and cleared since `bound`. */
+/** Saves what the user changed in one request, unless the stored filter is no longer `base`. */
 export async function saveFilter(
   workspace: Workspace,
-  saved: Filter | undefined,
-  bound: readonly string[],
-  draft: Draft,
+  filterId: string | undefined,
+  { draft, base }: Unsaved,
 ): Promise<Rebound & Warned> {
-  const filter = { name: draft.name, ...fieldsOf(draft, saved) };
-  const bind = draft.destinationIds.filter((id) => !bound.includes(id));
-  const unbind = bound.filter((id) => !draft.destinationIds.includes(id));
+  const filter = filterId
+    ? changedFields(draft, base.draft)
+    : { name: draft.name, ...fieldsOf(draft) };
+  const { added: bind, removed: unbind } = itemChanges(
+    base.draft.destinationIds,
+    draft.destinationIds,
+  );
   if (bind.length + unbind.length > 0) {
-    const request = { filterId: saved?.id, filter, bind, unbind, keepCatchAlls: !draft.narrows };
-    return workspace.send("POST", "bindings", request);
+    const request = { filterId, filter, bind, unbind, keepCatchAlls: !draft.narrows };
+    return workspace.send("POST", "bindings", request, base.etag);
   }
   // This much needs no scope for routes.
-  const stored = await (saved
-    ? workspace.send<Filter & Warned>("PATCH", `filters/${saved.id}`, filter)
+  const stored = await (filterId
+    ? workspace.send<Filter & Warned>("PATCH", `filters/${filterId}`, filter, base.etag)
     : workspace.send<Filter & Warned>("POST", "filters", filter));
   return { ...stored, filterId: stored.id };
-}
-
-export function deleteFilter(workspace: Workspace, { id }: Filter): Promise<Warned> {
-  const mayUnbind = workspace.can("routes:write");
-  return workspace.send("DELETE", `filters/${id}${mayUnbind ? "/with-routes" : ""}`);
 }

@@ -10,12 +10,25 @@ export interface Wiring {
   bound: string[];
 }
 
+/** The newly ticked destinations that get every event, which binding the filter would end. */
+export function catchAllsToReplace(
+  { destinationIds }: Draft,
+  { bound }: Wiring,
+  catchAlls: CatchAlls | undefined,
+): string[] {
+  return destinationIds.filter(
+    (id) => !bound.includes(id) && catchAlls?.destinationIds.includes(id),
+  );
+}
+
 export function destinationsForm(
-  { destinationIds, narrows }: Draft,
-  { destinations, bound }: Wiring,
+  draft: Draft,
+  wiring: Wiring,
   catchAlls: CatchAlls | undefined,
   edit: Edit,
 ): TemplateResult {
+  const { destinationIds, narrows } = draft;
+  const { destinations } = wiring;
   const boxes = destinations.map(({ id, name }) =>
     checkbox(name, destinationIds.includes(id), (isTicked) =>
       edit({
@@ -25,9 +38,9 @@ export function destinationsForm(
       }),
     ),
   );
-  const flooded = destinationIds
-    .filter((id) => !bound.includes(id) && catchAlls?.destinationIds.includes(id))
-    .map((id) => nameIn(destinations, id));
+  const flooded = catchAllsToReplace(draft, wiring, catchAlls).map((id) =>
+    nameIn(destinations, id),
+  );
   const offer = html`<div class="notice warn">
     ${checkbox(
       html`Stop sending every event to <b>${flooded.join(", ")}</b>, so that only what filters match is posted there.`,

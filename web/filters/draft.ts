@@ -1,4 +1,5 @@
 import type { Filter, Logic } from "../api/answers.js";
+import { isSame } from "../parts/merge.js";
 import { conditionOf, isComplete, type RuleDraft, ruleDraftOf } from "./rule-draft.js";
 
 /** A filter as it stands in the form. */
@@ -16,6 +17,20 @@ export interface Draft {
   destinationIds: string[];
   /** Whether a destination that it is newly bound to stops getting every event. */
   narrows: boolean;
+}
+
+/** A stored version of the filter, in the form's terms. A filter that is not stored has no `etag`. */
+export interface Snapshot {
+  draft: Draft;
+  etag: string | undefined;
+}
+
+export interface Unsaved {
+  draft: Draft;
+  /** The version that `draft` is an edit of. */
+  base: Snapshot;
+  /** Set when somebody else changed the filter: how it stood before. */
+  conflictSince?: Draft | undefined;
 }
 
 export type Edit = (change: Partial<Draft>) => void;
@@ -39,7 +54,10 @@ export function draftOf(filter: Filter | undefined, destinationIds: string[]): D
 }
 
 /** The draft in the API's terms, where `null` clears a field. Its name is not part of a preview. */
-export function fieldsOf(draft: Draft, filter: Filter | undefined): object {
+export function fieldsOf(
+  draft: Draft,
+  filter?: Filter,
+): { style: object; [field: string]: unknown } {
   return {
     event: draft.event.trim() || null,
     sourceId: draft.sourceId || null,
@@ -56,8 +74,24 @@ export function fieldsOf(draft: Draft, filter: Filter | undefined): object {
   };
 }
 
+/** The body of a PATCH, which merges `style` field by field. */
+export function changedFields(draft: Draft, base: Draft): object {
+  const [now, was] = [fieldsOf(draft), fieldsOf(base)];
+  const style = differing(now.style, was.style);
+  return {
+    ...differing({ name: draft.name, ...now }, { name: base.name, ...was }),
+    style: Object.keys(style).length > 0 ? style : undefined,
+  };
+}
+
+function differing(now: object, was: object): object {
+  return Object.fromEntries(
+    Object.entries(now).filter(([field, value]) => !isSame(value, Reflect.get(was, field))),
+  );
+}
+
 /** Drafts outlive their editor, so that a look at an event in between loses nothing. */
-export const unsavedDrafts = new Map<string, Draft>();
+export const unsavedDrafts = new Map<string, Unsaved>();
 
 window.addEventListener("beforeunload", (event) => {
   if (unsavedDrafts.size > 0) event.preventDefault();

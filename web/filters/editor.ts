@@ -3,18 +3,23 @@ import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import type { CatchAlls, Filter, Source, Vocabulary, Warned } from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
-import { confirmed } from "../parts/confirm.js";
+import { Conflict, NotFound } from "../api/request.js";
+import { ignoreDoubleClick } from "../parts/conflict-notice.js";
 import { type Choice, choicesOf, selectField, suggestions, textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
 import { linkTo, replaceAddress } from "../shell/address.js";
-import { deleteFilter, destinationsOf, saveFilter } from "./bindings.js";
-import { destinationsForm, type Wiring } from "./destinations-form.js";
-import { type Draft, draftOf, type Edit, fieldsOf, unsavedDrafts } from "./draft.js";
+import { destinationsOf, saveFilter } from "./bindings.js";
+import { conflictView, rebase } from "./conflict.js";
+import { deleteAfterAsking } from "./delete.js";
+import { catchAllsToReplace, destinationsForm, type Wiring } from "./destinations-form.js";
+import { type Draft, draftOf, type Edit, fieldsOf, type Unsaved, unsavedDrafts } from "./draft.js";
 import { lookForm } from "./look-form.js";
 import { rulesForm } from "./rules-form.js";
+
+const BLANK = draftOf(undefined, []);
 
 interface Saved extends Wiring {
   filter: Filter | undefined;
@@ -25,22 +30,9 @@ interface Saved extends Wiring {
 export class FilterEditor extends WorkspaceElement {
   /** "new" until it is saved. */
   @property({ attribute: false }) filterId!: string;
-  @state() private draft = draftOf(undefined, []);
+  @state() private current: Unsaved = { draft: BLANK, base: { draft: BLANK, etag: undefined } };
 
-  private readonly saved = new Remote<Saved>(this, {
-    load: async () => {
-      const { workspace, filterId } = this;
-      const [filter, sources, destinations, routes] = await Promise.all([
-        filterId === "new" ? undefined : workspace.get<Filter>(`filters/${filterId}`),
-        workspace.all("sources"),
-        workspace.all("destinations"),
-        workspace.all("routes"),
-      ]);
-      const bound = destinationsOf(routes, filter?.id);
-      this.draft = unsavedDrafts.get(this.draftKey) ?? draftOf(filter, bound);
-      return { filter, sources, destinations, bound };
-    },
-  });
+  private readonly saved = new Remote<Saved>(this, { load: () => this.load() });
   private readonly catchAlls = new Remote<CatchAlls | undefined>(this, {
     watch: () => [this.draft.sourceId, this.saved.value?.bound],
     load: async () =>
@@ -57,6 +49,10 @@ export class FilterEditor extends WorkspaceElement {
   override render(): TemplateResult {
     return html`<a class="back" href="#/filters">${icon("back")} All filters</a>
       ${whenLoaded(this.saved, (saved) => this.form(saved))}`;
+  }
+
+  private get draft(): Draft {
+    return this.current.draft;
   }
 
   private get draftKey(): string {
@@ -77,6 +73,7 @@ export class FilterEditor extends WorkspaceElement {
         <h1 class="clipped">${filter?.name ?? "New filter"}</h1>
         ${mayWrite ? this.actions(filter) : html`<p>Your key can try changes, but not save them.</p>`}
       </header>
+      ${conflictView(this.current, saved, edit)}
       <div class="halves">
         <div class="stack">
           ${this.scopeForm(saved.sources)} ${rulesForm(draft, this.terms.value, edit)}
@@ -94,7 +91,7 @@ export class FilterEditor extends WorkspaceElement {
     return html`<div class="actions">
       ${unsavedDrafts.has(this.draftKey) ? discard : nothing}
       ${filter && html`<button type="button" aria-label="Delete" title="Delete" @click=${() => this.delete(filter)}>${icon("trash")}</button>`}
-      <button class="primary" aria-disabled=${this.isBusy}>Save</button>
+      <button class="primary" aria-disabled=${this.isBusy} @click=${ignoreDoubleClick}>Save</button>
     </div>`;
   }
 
@@ -123,34 +120,95 @@ export class FilterEditor extends WorkspaceElement {
     });
   }
 
-  private readonly edit: Edit = (change: Partial<Draft>) => {
-    this.draft = { ...this.draft, ...change };
-    unsavedDrafts.set(this.draftKey, this.draft);
-  };
-
-  private discard(): Promise<void> {
-    unsavedDrafts.delete(this.draftKey);
-    return this.saved.reload();
+  private async load(): Promise<Saved> {
+    const { workspace } = this;
+    // The ETag covers the filter's routes, so it must not be newer than the list of them.
+    const filter = await this.loadFilter();
+    const [sources, destinations, routes] = await Promise.all([
+      workspace.all("sources"),
+      workspace.all("destinations"),
+      workspace.all("routes"),
+    ]);
+    const bound = destinationsOf(routes, filter?.id);
+    const latest = { draft: draftOf(filter, bound), etag: filter?.etag };
+    const unsaved = unsavedDrafts.get(this.draftKey);
+    if (unsaved) this.keep(rebase(unsaved, latest, destinations));
+    else this.current = { draft: latest.draft, base: latest };
+    return { filter, sources, destinations, bound };
   }
 
-  private async save({ filter, bound }: Saved): Promise<void> {
-    const { workspace, draft } = this;
-    const stored = await saveFilter(workspace, filter, bound, draft);
+  /** Undefined for a new filter, and for a deleted one whose unsaved edits are still to be shown. */
+  private async loadFilter(): Promise<Filter | undefined> {
+    if (this.filterId === "new") return undefined;
+    try {
+      return await this.workspace.get<Filter>(`filters/${this.filterId}`);
+    } catch (error) {
+      if (error instanceof NotFound && unsavedDrafts.has(this.draftKey)) return undefined;
+      throw error;
+    }
+  }
+
+  private readonly edit: Edit = (change: Partial<Draft>) =>
+    this.keep({ ...this.current, draft: { ...this.draft, ...change } });
+
+  private keep(unsaved: Unsaved): void {
+    this.current = unsaved;
+    unsavedDrafts.set(this.draftKey, unsaved);
+  }
+
+  private async discard(): Promise<void> {
+    unsavedDrafts.delete(this.draftKey);
+    const isDeleted = this.filterId !== "new" && !this.saved.value?.filter;
+    if (isDeleted) replaceAddress(linkTo("filters"));
+    else await this.saved.reload();
+  }
+
+  private async save(saved: Saved): Promise<void> {
+    const { workspace, current } = this;
+    if (await this.hasUnseenCatchAll(saved))
+      return toast(
+        "Not saved yet: a destination that you ticked now gets every event. Choose under Post to whether that ends, then press Save.",
+        "warn",
+      );
+    const stored = await saveFilter(workspace, saved.filter?.id, current).catch((error) =>
+      this.showConflict(error),
+    );
+    if (!stored) return;
 
     // What was typed while it was being saved stays, under the filter's id.
     unsavedDrafts.delete(this.draftKey);
     this.filterId = stored.filterId;
-    if (this.draft !== draft) unsavedDrafts.set(this.draftKey, this.draft);
+    this.current = { draft: this.draft, base: { draft: current.draft, etag: stored.etag } };
+    if (this.draft !== current.draft) this.keep(this.current);
     report(`Saved "${stored.name}".`, stored);
-    if (filter) await this.saved.reload();
+    if (saved.filter) await this.saved.reload();
     else if (this.isConnected) replaceAddress(linkTo(`filters/${stored.filterId}`));
   }
 
-  private async delete(filter: Filter): Promise<void> {
-    const consequence = "Its routes go with it, and what it matched is no longer posted.";
-    if (!(await confirmed(`Delete "${filter.name}"?`, consequence, "Delete filter"))) return;
-    await this.act(async () => {
-      report(`Deleted "${filter.name}".`, await deleteFilter(this.workspace, filter));
+  /** Whether saving would end a catch-all that was bound after the form offered to keep them. */
+  private async hasUnseenCatchAll(saved: Saved): Promise<boolean> {
+    const { draft, catchAlls } = this;
+    if (!draft.narrows || !catchAlls.value) return false;
+    const seen = catchAllsToReplace(draft, saved, catchAlls.value);
+    await catchAlls.reload();
+    return catchAllsToReplace(draft, saved, catchAlls.value).some((id) => !seen.includes(id));
+  }
+
+  /** Reloads after a refused save, which merges the other change into the form. */
+  private async showConflict(error: unknown): Promise<undefined> {
+    if (!(error instanceof Conflict || error instanceof NotFound)) throw error;
+    const { etag } = this.current.base;
+    this.keep(this.current);
+    await this.saved.reload();
+    if (this.current.base.etag === etag) throw error;
+    toast(`"${this.draft.name}" was not saved: it changed meanwhile.`, "warn");
+  }
+
+  private delete(filter: Filter): Promise<void> {
+    return this.act(async () => {
+      const deleted = await deleteAfterAsking(this.workspace, filter);
+      if (!deleted) return;
+      report(`Deleted "${filter.name}".`, deleted);
       unsavedDrafts.delete(this.draftKey);
       replaceAddress(linkTo("filters"));
     });

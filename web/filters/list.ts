@@ -1,7 +1,7 @@
 import "./feeds.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import type { Destination, Filter, Route, Undone } from "../api/answers.js";
+import type { Destination, Filter, Route } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { nameIn } from "../api/workspace.js";
 import { textField } from "../parts/controls.js";
@@ -10,8 +10,8 @@ import { plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
 import { empty, whenLoaded } from "../parts/states.js";
 import { styleMap } from "../parts/style-map.js";
-import { toast } from "../parts/toast.js";
 import { destinationsOf } from "./bindings.js";
+import { undoAfterAsking } from "./undo.js";
 
 interface Setup {
   filters: Filter[];
@@ -51,11 +51,7 @@ export class FilterList extends WorkspaceElement {
 
   private undo(): Promise<void> {
     return this.act(async () => {
-      const { deeds, undone } = await this.workspace.send<Undone>("POST", "undo");
-      toast(
-        `${undone ? "Took back" : "This cannot be taken back"}: ${deeds.join(", ")}.`,
-        undone ? "good" : "warn",
-      );
+      await undoAfterAsking(this.workspace);
       await this.setup.reload();
     });
   }

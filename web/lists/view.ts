@@ -1,25 +1,38 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
+import { repeat } from "lit/directives/repeat.js";
 import type { List } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
+import { Conflict, NotFound } from "../api/request.js";
 import { confirmed } from "../parts/confirm.js";
+import { ignoreDoubleClick } from "../parts/conflict-notice.js";
 import { textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
+import { isSame } from "../parts/merge.js";
 import { whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
+import { conflictView, entriesIn, type ListEdit, rebase, startEdit } from "./edit.js";
 
-const NEW = "new";
+const ENTRIES = "Entries, one to a line";
+const TEXTAREA = { rows: 6, isCode: true };
 
 /** Each list as lines of text. */
 @customElement("relay-lists")
 export class ListsView extends WorkspaceElement {
   /** What has been typed and not saved, by the list's id. */
-  @state() private typed: Record<string, string | undefined> = {};
+  @state() private edits: ReadonlyMap<string, ListEdit> = new Map();
   @state() private newName = "";
+  @state() private newText = "";
 
-  private readonly lists = new Remote(this, { load: () => this.workspace.all("lists") });
+  private readonly lists = new Remote(this, {
+    load: async () => {
+      const lists = await this.workspace.all("lists");
+      for (const [id, edit] of this.edits) this.setEdit(id, rebase(edit, lists));
+      return lists;
+    },
+  });
 
   override render(): TemplateResult {
     return html`<header class="page-head">
@@ -29,56 +42,116 @@ export class ListsView extends WorkspaceElement {
         </div>
       </header>
       <div class="stack">
-        ${whenLoaded(this.lists, (lists) => lists.map((list) => this.form(list)))}
-        ${this.workspace.can("filters:write") ? this.form(undefined) : nothing}
+        ${whenLoaded(this.lists, (lists) => this.forms(lists))}
+        ${this.workspace.can("filters:write") ? this.newForm() : nothing}
       </div>`;
   }
 
-  private form(list: List | undefined): TemplateResult {
-    const id = list?.id ?? NEW;
-    const lines = this.typed[id] ?? list?.entries.join("\n") ?? "";
-    const save = (event: SubmitEvent): void => {
-      event.preventDefault();
-      void this.act(() => this.save(list, lines));
-    };
-    const setName = (name: string): void => {
-      this.newName = name;
-    };
+  /** A list that somebody deleted keeps its form while that holds unsaved text. */
+  private forms(lists: List[]): unknown {
+    const edits = new Map([
+      ...lists.map((list) => [list.id, startEdit(list)] as const),
+      ...this.edits,
+    ]);
+    return repeat(
+      edits,
+      ([id]) => id,
+      ([, edit]) => this.form(edit),
+    );
+  }
+
+  private form(edit: ListEdit): TemplateResult {
+    const { base, text, isDeleted } = edit;
+    const discard = html`<button type="button" @click=${() => this.setEdit(base.id, undefined)}>Discard</button>`;
     const actions = html`<div class="actions">
-      <button class="primary" aria-disabled=${this.isBusy}>${list ? "Save" : "Create list"}</button>
-      ${list && html`<button type="button" aria-label="Delete ${list.name}" @click=${() => this.delete(list)}>${icon("trash")}</button>`}
+      <button class="primary" aria-disabled=${this.isBusy} @click=${ignoreDoubleClick}>Save</button>
+      ${this.edits.has(base.id) ? discard : nothing}
+      ${isDeleted ? nothing : html`<button type="button" aria-label="Delete ${base.name}" @click=${() => this.delete(base)}>${icon("trash")}</button>`}
     </div>`;
-    return html`<form class="card stack" aria-label=${list?.name ?? "New list"} @submit=${save}>
+    return html`<form class="card stack" aria-label=${base.name} @submit=${this.onSubmit(() => this.save(edit))}>
       <header>
-        <h2>${list?.name ?? "New list"}</h2>
-        ${list && html`<span class="muted small">${plural(list.entries.length, "entry", "entries")}</span>`}
+        <h2>${base.name}</h2>
+        <span class="muted small">${isDeleted ? "Deleted" : plural(base.entries.length, "entry", "entries")}</span>
       </header>
-      ${list ? nothing : textField("Name", this.newName, setName, { required: true, placeholder: "watch-list" })}
-      ${textField("Entries, one to a line", lines, (text) => this.type(id, text), { rows: 6, isCode: true })}
+      ${conflictView(edit)}
+      ${textField(ENTRIES, text, (text) => this.setEdit(base.id, { ...edit, text }), TEXTAREA)}
       ${this.workspace.can("filters:write") ? actions : nothing}
     </form>`;
   }
 
-  private type(id: string, text: string | undefined): void {
-    this.typed = { ...this.typed, [id]: text };
+  private newForm(): TemplateResult {
+    const setName = (name: string): void => {
+      this.newName = name;
+    };
+    const setText = (text: string): void => {
+      this.newText = text;
+    };
+    return html`<form class="card stack" aria-label="New list" @submit=${this.onSubmit(() => this.create())}>
+      <header><h2>New list</h2></header>
+      ${textField("Name", this.newName, setName, { required: true, placeholder: "watch-list" })}
+      ${textField(ENTRIES, this.newText, setText, TEXTAREA)}
+      <div class="actions"><button class="primary" aria-disabled=${this.isBusy}>Create list</button></div>
+    </form>`;
   }
 
-  private async save(list: List | undefined, lines: string): Promise<void> {
-    const entries = lines.split("\n").filter((line) => line.trim() !== "");
-    const saved = await (list
-      ? this.workspace.send<List>("PATCH", `lists/${list.id}`, { entries })
-      : this.workspace.send<List>("POST", "lists", { name: this.newName, entries }));
-    toast(`Saved "${saved.name}".`);
+  private onSubmit(action: () => Promise<void>): (event: SubmitEvent) => void {
+    return (event) => {
+      event.preventDefault();
+      void this.act(action);
+    };
+  }
+
+  private setEdit(id: string, edit: ListEdit | undefined): void {
+    const edits = new Map(this.edits);
+    if (edit) edits.set(id, edit);
+    else edits.delete(id);
+    this.edits = edits;
+  }
+
+  private async create(): Promise<void> {
+    const fields = { name: this.newName, entries: entriesIn(this.newText) };
+    const { name } = await this.workspace.send<List>("POST", "lists", fields);
+    toast(`Saved "${name}".`);
     await this.lists.reload();
-    this.type(list?.id ?? NEW, undefined);
-    if (!list) this.newName = "";
+    this.newName = "";
+    this.newText = "";
   }
 
-  private async delete({ id, name }: List): Promise<void> {
+  private async save(edit: ListEdit): Promise<void> {
+    const { id } = edit.base;
+    try {
+      const saved = await this.send(edit);
+      // What was typed during the request stays, as an edit of the saved version.
+      const { text } = this.edits.get(id) ?? edit;
+      this.setEdit(id, text === edit.text ? undefined : { base: saved, text });
+      this.lists.value = this.lists.value?.map((list) => (list.id === id ? saved : list));
+      toast(`Saved "${saved.name}".`);
+    } catch (error) {
+      if (!(error instanceof Conflict || error instanceof NotFound)) throw error;
+      this.setEdit(id, this.edits.get(id) ?? edit);
+      toast(`"${edit.base.name}" was not saved: it changed meanwhile.`, "warn");
+    }
+    await this.lists.reload();
+  }
+
+  private send({ base, text, isDeleted }: ListEdit): Promise<List> {
+    const { id, name, description, names, etag } = base;
+    const entries = entriesIn(text);
+    if (isDeleted)
+      return this.workspace.send("POST", "lists", { name, description, names, entries });
+    const changes = isSame(entries, base.entries) ? {} : { entries };
+    return this.workspace.send("PATCH", `lists/${id}`, changes, etag);
+  }
+
+  private async delete({ id, name, etag }: List): Promise<void> {
     if (!(await confirmed(`Delete "${name}"?`, "Its entries go with it.", "Delete list"))) return;
     await this.act(async () => {
-      await this.workspace.send("DELETE", `lists/${id}`);
-      await this.lists.reload();
+      try {
+        await this.workspace.send("DELETE", `lists/${id}`, undefined, etag);
+        this.setEdit(id, undefined);
+      } finally {
+        await this.lists.reload();
+      }
     });
   }
 }

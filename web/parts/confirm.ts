@@ -1,12 +1,16 @@
 import { html, render } from "lit";
 
 /** Asks before something that cannot be undone. Escape, and the button in focus, say no. */
-export function confirmed(question: string, consequence: string, verb: string): Promise<boolean> {
+export function confirmed(
+  question: string,
+  consequences: string | readonly string[],
+  verb: string,
+): Promise<boolean> {
   const dialog = document.body.appendChild(document.createElement("dialog"));
   dialog.ariaLabel = question;
   render(
     html`<h2>${question}</h2>
-      <p class="muted">${consequence}</p>
+      <div class="muted">${[consequences].flat().map((text) => html`<p>${text}</p>`)}</div>
       <div class="actions">
         <button @click=${() => dialog.close()}>Cancel</button>
         <button class="destructive" @click=${() => dialog.close("yes")}>${verb}</button>

@@ -1,0 +1,216 @@
+import type { Browser } from "playwright-core";
+import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { sharedBot } from "../support/harness.js";
+import { chromiumPath, launchChromium } from "./dashboard/chromium.js";
+import { newCommunity } from "./dashboard/community.js";
+import { accessibilityFaults, linkIn, PHONE, pageWidth, see, visit } from "./dashboard/visitor.js";
+
+const ENTRIES = "Entries, one to a line";
+
+const bot = await sharedBot();
+let browser: Browser;
+
+async function openView(login: string, view: string, device = {}) {
+  const visitor = await visit(browser, login, device);
+  await visitor.open(view);
+  const { page } = visitor;
+  return {
+    ...visitor,
+    conflict: page.getByRole("alert").filter({ hasText: "somebody else" }),
+    dialog: page.getByRole("dialog"),
+    async save() {
+      await page.locator("button[aria-disabled=false]", { hasText: "Save" }).first().click();
+    },
+  };
+}
+
+async function openSnipers(login: string, device = {}) {
+  const visitor = await openView(login, "Filters", device);
+  await visitor.link("snipers").click();
+  await see(visitor.message);
+  return visitor;
+}
+
+describe.skipIf(!chromiumPath && process.env.CI !== "true")("two people at once", () => {
+  beforeAll(async () => {
+    browser = await launchChromium();
+  });
+  afterAll(() => browser?.close());
+
+  test("saving a filter keeps the rule, delay and binding that chat added", async () => {
+    const { login, admin, guild, api, snipers } = await newCommunity(bot);
+    const { page, field, conflict, save } = await openSnipers(login);
+    await field("Value").fill("400");
+    await field("Title").fill("Far");
+    const filter = "snipers";
+    await admin.run("rule add", { filter, field: "weapon", operator: "equals", value: "M4" });
+    await admin.run("filter edit", { filter, delay: "10m" });
+    await admin.run("bind", { filter, channel: guild.general });
+
+    await save();
+    await see(conflict);
+    expect(await conflict.innerText()).toMatch(/10m.*weapon equals M4.*#general/s);
+    expect(await field("Title").inputValue()).toBe("Far");
+    expect((await api.get(`/filters/${snipers.id}`)).style).toEqual({});
+    expect(await accessibilityFaults(page)).toEqual([]);
+
+    const sent = page.waitForRequest((request) => request.method() === "PATCH");
+    await save();
+    await see(page.getByText('Saved "snipers"'));
+    expect((await sent).postDataJSON()).toEqual({
+      conditions: expect.any(Array),
+      style: { title: "Far" },
+    });
+    expect(await api.get(`/filters/${snipers.id}`)).toMatchObject({
+      conditions: [{ value: "400" }, { field: "weapon" }],
+      delay: "10m",
+      style: { title: "Far" },
+      routeCount: 2,
+    });
+    expect(await conflict.count()).toBe(0);
+  });
+
+  test("two browsers that change one field get a conflict, and the second may choose", async () => {
+    const { login, guild, api, snipers } = await newCommunity(bot);
+    const first = await openSnipers(login);
+    const second = await openSnipers(linkIn((await guild.admin().run("dashboard")).text), PHONE);
+    await first.field("Delay").fill("5m");
+    await second.field("Delay").fill("20m");
+    await second.field("Text").fill("mine");
+    await first.save();
+    await see(first.page.getByText('Saved "snipers"'));
+
+    await second.save();
+    await see(second.conflict.getByText('Delay set to "5m"'));
+    expect(await second.field("Delay").inputValue()).toBe("20m");
+    expect(await accessibilityFaults(second.page)).toEqual([]);
+    expect(await pageWidth(second.page)).toBeLessThanOrEqual(PHONE.viewport.width);
+    // Only the second half of a double click, which arrives after the conflict is shown.
+    await second.button("Save").dispatchEvent("click", { detail: 2 });
+    await second.button("Use their delay").click();
+    await second.save();
+    await expect
+      .poll(() => api.get(`/filters/${snipers.id}`))
+      .toMatchObject({ delay: "5m", style: { text: "mine" } });
+  });
+
+  test("a draft that waited behind another view takes in what changed meanwhile", async () => {
+    const { login, admin, api, snipers } = await newCommunity(bot);
+    const { field, open, link, conflict, save } = await openSnipers(login);
+    await field("Title").fill("Far");
+    await open("Filters");
+    await admin.run("filter edit", { filter: "snipers", delay: "10m" });
+    await link("snipers").click();
+    await see(conflict);
+    await save();
+    await expect
+      .poll(() => api.get(`/filters/${snipers.id}`))
+      .toMatchObject({ delay: "10m", style: { title: "Far" } });
+  });
+
+  test("a filter that was deleted meanwhile can be saved as a new one", async () => {
+    const { login, admin, api } = await newCommunity(bot);
+    const { field, conflict, save } = await openSnipers(login);
+    await field("Title").fill("Far");
+    await (await admin.run("filter delete", { filter: "snipers" })).click("Delete");
+    await save();
+    await see(conflict.getByText("deleted this filter"));
+    await save();
+    await expect
+      .poll(async () => (await api.get("/filters")).data)
+      .toMatchObject([{ name: "snipers", style: { title: "Far" } }]);
+  });
+
+  test("binding a filter does not silently end a catch-all that chat has just bound", async () => {
+    const { login, admin, guild, api } = await newCommunity(bot);
+    await admin.run("notify", { channel: guild.general });
+    const { page, save } = await openSnipers(login);
+    await page.getByLabel("#general").check();
+    await admin.run("bind", { channel: guild.general });
+    await save();
+    await see(page.getByText("Stop sending every event"));
+    expect((await api.get("/bindings/catch-alls")).destinationIds).toHaveLength(1);
+  });
+
+  test("saving a list keeps what chat added and removed", async () => {
+    const { login, admin, api } = await newCommunity(bot);
+    await admin.run("list add", { list: "watched", value: "Mara, Boris, Olga" });
+    const { page, field, conflict, save } = await openView(login, "Lists");
+    await see(page.getByText("3 entries"));
+    await field(ENTRIES).first().fill("Mara\nBoris\nIvan");
+    await admin.run("list add", { list: "watched", value: "Zoe" });
+    await admin.run("list remove", { list: "watched", value: "Boris" });
+    await save();
+    await see(conflict);
+    expect(await field(ENTRIES).first().inputValue()).toBe("Mara\nIvan\nZoe");
+    await save();
+    await expect
+      .poll(async () => (await api.get("/lists")).data)
+      .toMatchObject([{ entries: ["Mara", "Ivan", "Zoe"] }]);
+  });
+
+  test("a list that was deleted meanwhile keeps what was typed", async () => {
+    const { login, admin, api } = await newCommunity(bot);
+    await admin.run("list add", { list: "watched", value: "Mara" });
+    const { page, field, conflict, save } = await openView(login, "Lists");
+    await see(page.getByText("1 entry"));
+    await field(ENTRIES).first().fill("Ivan");
+    await admin.run("list remove", { list: "watched", value: "Mara" });
+    await save();
+    await see(conflict.getByText("deleted this list"));
+    await save();
+    await expect
+      .poll(async () => (await api.get("/lists")).data)
+      .toMatchObject([{ name: "watched", entries: ["Ivan"] }]);
+  });
+
+  test("a list that grew meanwhile is not deleted", async () => {
+    const { login, admin, api } = await newCommunity(bot);
+    await admin.run("list add", { list: "watched", value: "Mara" });
+    const { page, button } = await openView(login, "Lists");
+    await button("Delete watched").click();
+    await admin.run("list add", { list: "watched", value: "Zoe" });
+    await button("Delete list").click();
+    await see(page.getByText("Nothing was done"));
+    await see(page.getByText("2 entries"));
+    expect((await api.get("/lists")).data).toHaveLength(1);
+  });
+
+  test("deleting a filter names its boards, and spares a board made after the question", async () => {
+    const { login, admin, api } = await newCommunity(bot);
+    const { page, button, dialog } = await openSnipers(login);
+    await admin.run("board create", { name: "top", filter: "snipers" });
+    await button("Delete").click();
+    await see(dialog.getByText('1 board: "top"'));
+    await admin.run("board create", { name: "late", filter: "snipers" });
+    await button("Delete filter").click();
+    await see(page.getByText("Nothing was done"));
+
+    await button("Delete").click();
+    await see(dialog.getByText('2 boards: "top", "late"'));
+    await button("Delete filter").click();
+    await see(page.getByText("Also deleted 2 boards"));
+    expect((await api.get("/boards")).data).toEqual([]);
+  });
+
+  test("Undo asks first, and takes back only the change that it showed", async () => {
+    const { login, admin, guild, api } = await newCommunity(bot);
+    const colleague = guild.admin();
+    await colleague.run("board create", { name: "top", filter: "snipers" });
+    await (await admin.run("board reset", { board: "top" })).click("Reset");
+    const { page, button, dialog } = await openView(login, "Filters");
+    await button("Undo last change").dblclick();
+    await see(dialog.getByText(`${colleague.id} created the board "top", just now`));
+    await see(dialog.getByText('You reset the board "top"'));
+    expect(await accessibilityFaults(page)).toEqual([]);
+    await colleague.run("list add", { list: "watched", value: "Mara" });
+    await button("Undo").click();
+    await see(page.getByText("Nothing was taken back"));
+
+    await page.locator("button[aria-disabled=false]", { hasText: "Undo last change" }).click();
+    await button("Undo").dblclick();
+    await see(page.getByText('Took back: created the list "watched"'));
+    expect((await api.get("/lists")).data).toEqual([]);
+    expect((await api.get("/boards")).data).toHaveLength(1);
+  });
+});

@@ -1,0 +1,45 @@
+import type { Undone, UndoPreview } from "../api/answers.js";
+import { Conflict } from "../api/request.js";
+import type { Workspace } from "../api/workspace.js";
+import { confirmed } from "../parts/confirm.js";
+import { exactTime, fromNow } from "../parts/format.js";
+import { toast } from "../parts/toast.js";
+
+/** Shows the last change, and takes back exactly that change if the user agrees. */
+export async function undoAfterAsking(workspace: Workspace): Promise<void> {
+  const preview = await workspace.get<UndoPreview>("undo");
+  const { reversible, followedBy, warnings, etag } = preview;
+  const details = [
+    describe(preview),
+    ...warnings,
+    ...followedBy.map(
+      (later) => `This came later, cannot be undone, and stays: ${describe(later)}`,
+    ),
+  ];
+  const isAgreed = await (reversible
+    ? confirmed("Take back the last change?", details, "Undo")
+    : confirmed("The last change cannot be taken back. Skip it?", details, "Skip"));
+  if (!isAgreed) return;
+  try {
+    const { deeds, undone } = await workspace.send<Undone>("POST", "undo", undefined, etag);
+    toast(
+      `${undone ? "Took back" : "This cannot be taken back"}: ${deeds.join(", ")}.`,
+      undone ? "good" : "warn",
+    );
+  } catch (error) {
+    if (!(error instanceof Conflict)) throw error;
+    toast(
+      "Nothing was taken back, because something else was done meanwhile. Press Undo last change again to see what.",
+      "warn",
+    );
+  }
+}
+
+function describe({ by, isOwn, deeds, at }: UndoPreview["followedBy"][number]): string {
+  return `${isOwn ? "You" : actorName(by)} ${deeds.join(", ")}, ${fromNow(new Date(at))} (${exactTime(at)}).`;
+}
+
+function actorName({ userId, keyName }: UndoPreview["by"]): string {
+  if (userId !== undefined) return `The Discord user ${userId}`;
+  return keyName === undefined ? "The relay's operator" : `The key "${keyName}"`;
+}

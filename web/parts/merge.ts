@@ -1,0 +1,33 @@
+/** The items that `now` has gained and lost since `base`. */
+export function itemChanges<Item>(
+  base: readonly Item[],
+  now: readonly Item[],
+  keyOf: (item: Item) => string = String,
+): { added: Item[]; removed: Item[] } {
+  return { added: without(now, base, keyOf), removed: without(base, now, keyOf) };
+}
+
+/** A three-way merge: the user's items, plus what others added since `base`, less what they removed. */
+export function mergeItems<Item>(
+  base: readonly Item[],
+  mine: readonly Item[],
+  theirs: readonly Item[],
+  keyOf: (item: Item) => string = String,
+): Item[] {
+  if (isSame(base.map(keyOf), mine.map(keyOf))) return [...theirs];
+  const { added, removed } = itemChanges(base, theirs, keyOf);
+  return [...without(mine, removed, keyOf), ...without(added, mine, keyOf)];
+}
+
+export function isSame(one: unknown, other: unknown): boolean {
+  return JSON.stringify(one) === JSON.stringify(other);
+}
+
+function without<Item>(
+  items: readonly Item[],
+  unwanted: readonly Item[],
+  keyOf: (item: Item) => string,
+): Item[] {
+  const keys = new Set(unwanted.map(keyOf));
+  return items.filter((item) => !keys.has(keyOf(item)));
+}
