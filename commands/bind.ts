@@ -20,7 +20,7 @@ export const bind = subcommand({
   },
   async run(context, args) {
     const channel = await postableChannel(context, args.channel, "bind");
-    const { binding, filter } = await context.change((draft) => {
+    const { binding, filter, inherited } = await context.change(async (draft) => {
       const filter = args.filter ? lookUp(draft.workspace, "filters", args.filter) : undefined;
       const isAll =
         clearable(args.source) === null &&
@@ -30,9 +30,10 @@ export const bind = subcommand({
         : args.source
           ? lookUp(draft.workspace, "sources", args.source)
           : undefined;
-      return { filter, binding: bindChannel(draft, { channel, filter, source }) };
+      const binding = bindChannel(draft, { channel, filter, source });
+      return { filter, binding, inherited: await takeOver(context, draft, binding) };
     });
-    const inherited = await takeOver(context, binding);
+    context.nudge(binding.destination.id, "fix");
     const { workspace } = context;
     return warningOfSpoiler(workspace, filter, {
       text: [

@@ -37,14 +37,15 @@ export const feed = subcommand({
   async run(context, args) {
     const feed = feedNamed(args.name);
     const channel = await postableChannel(context, args.channel, "feed");
-    const { filter, isNew, binding } = await context.change((draft) =>
-      addFeed(draft, ensureChannelDestination(draft, channel), {
+    const { filter, isNew, binding, inherited } = await context.change(async (draft) => {
+      const added = addFeed(draft, ensureChannelDestination(draft, channel), {
         feed,
         source: args.source ? lookUp(draft.workspace, "sources", args.source) : undefined,
         delay: clearable(args.delay),
-      }),
-    );
-    const inherited = await takeOver(context, binding);
+      });
+      return { ...added, inherited: await takeOver(context, draft, added.binding) };
+    });
+    context.nudge(binding.destination.id, "fix");
     const { workspace } = context;
     const hasSender = workspace.sources.some(({ provider }) => provider === feed.provider.name);
     return warningOfSpoiler(workspace, filter, {

@@ -28,7 +28,12 @@ export const setup = subcommand({
   async run(context, args) {
     const provider = providerNamed(args.provider.trim().toLowerCase());
     const channel = await postableChannel(context, args.channel, "setup");
-    const { source, isNew, binding } = await context.change((draft) => {
+    const {
+      source,
+      isNew,
+      binding,
+      inherited = [],
+    } = await context.change(async (draft) => {
       const name = args.name ?? provider.name;
       // Running it again shows the steps again, instead of making a second source.
       const namesake = findByName(draft.workspace, "sources", name);
@@ -45,8 +50,10 @@ export const setup = subcommand({
         filter: starterFilter(draft, source),
         keepOtherSources: true,
       });
-      return { source, isNew: !existing, binding };
+      const inherited = await takeOver(context, draft, binding);
+      return { source, isNew: !existing, binding, inherited };
     });
+    if (binding) context.nudge(binding.destination.id, "fix");
     return {
       menu: feedMenu(source, channel.id),
       text: [
@@ -55,7 +62,7 @@ export const setup = subcommand({
           ? `Added the source ${bold(source.name)}.`
           : `Using your source ${bold(source.name)}. For a second one, give another \`name\`.`,
         ...(binding
-          ? [...bindingLines(context.workspace, binding), ...(await takeOver(context, binding))]
+          ? [...bindingLines(context.workspace, binding), ...inherited]
           : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
         binding && spoilerLine(context.workspace, binding.destination.id),
         binding?.routes.some(takesEverything) &&

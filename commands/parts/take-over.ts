@@ -1,5 +1,5 @@
 import { type Binding, detach, takesEverything } from "../../src/catalog/bindings.js";
-import { usersOf } from "../../src/catalog/draft.js";
+import { type Draft, usersOf } from "../../src/catalog/draft.js";
 import type { Context } from "../../src/discord/subcommand.js";
 import type { LaneStatus } from "../../src/model/delivery.js";
 import type { Destination } from "../../src/model/destination.js";
@@ -10,7 +10,7 @@ import { bold } from "./format.js";
 
 export function deletedChannels(
   { destinations }: Workspace,
-  lanes: readonly LaneStatus[],
+  lanes: readonly Pick<LaneStatus, "destinationId" | "trouble">[],
 ): Destination[] {
   const gone = lanes
     .filter(({ trouble }) => trouble?.kind === "gone")
@@ -18,31 +18,34 @@ export function deletedChannels(
   return destinations.filter(({ id, type }) => type === "channel" && gone.includes(id));
 }
 
-/** Ends the same binding to a deleted channel, which nobody can pick in /relay unbind. What waits there follows. */
+/**
+ * Ends the same binding to a deleted channel, which nobody can pick in /relay unbind, so that what
+ * waits there moves to the new channel. Returns lines for the reply.
+ *
+ * Call this in the change that makes the binding. Between two changes, new events would be posted in
+ * the new channel ahead of those that wait.
+ */
 export async function takeOver(
-  context: Context,
+  { records }: Context,
+  draft: Draft,
   { routes, destination }: Binding,
 ): Promise<string[]> {
-  const { records } = context;
   const lines: string[] = [];
-  for (const { id, name } of deletedChannels(context.workspace, await records.lanes())) {
-    if (id === destination.id) continue;
-    const superseded = (workspace: Workspace): Route[] =>
-      usersOf(workspace, "routes", id).filter((old) =>
-        routes.some((route) => supersedes(route, old)),
-      );
-    const routeIds = superseded(context.workspace).map((old) => old.id);
-    if (routeIds.length === 0) continue;
+  for (const { id, name } of deletedChannels(draft.workspace, await records.troubles())) {
+    const superseded = usersOf(draft.workspace, "routes", id).filter((old) =>
+      routes.some((route) => supersedes(route, old)),
+    );
+    if (id === destination.id || superseded.length === 0) continue;
 
-    const waiting = await records.countWaiting(id, routeIds);
-    await context.change((draft) => {
-      for (const old of superseded(draft.workspace)) detach(draft, old, id);
-    });
+    const waiting = await records.countWaiting(
+      id,
+      superseded.map((old) => old.id),
+    );
+    for (const old of superseded) detach(draft, old, id);
     lines.push(
       `It takes over ${plural(waiting, "event")} that waited for the deleted ${bold(name)}.`,
     );
   }
-  context.nudge(destination.id, "fix");
   return lines;
 }
 

@@ -119,7 +119,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const agentsLanes = sharing ? new LocalLanes(courier, log) : lanes;
   tunnels.on("ready", (lane) => agentsLanes.nudge(lane, "fix"));
   tunnels.on("poll", (lane) => agentsLanes.wake(lane));
-  keepLanesAwake({ catalog, journal, recorder, follower, lanes, log });
+  keepLanesAwake({ catalog, journal, recorder, follower, courier, lanes, log });
   await nudgeWaitingLanes({ journal, lanes }, "hope");
 
   const show = showing(posters, terminal.print);

@@ -1,7 +1,9 @@
 import type { Logger } from "pino";
 import type { Catalog } from "../catalog/catalog.js";
+import { bindingsOf } from "../delivery/bindings.js";
+import type { Courier } from "../delivery/courier.js";
 import { ban } from "../delivery/discord-ban.js";
-import { bindingsOf, type Follower } from "../delivery/follower.js";
+import type { Follower } from "../delivery/follower.js";
 import type { Lanes } from "../delivery/lanes.js";
 import type { Nudge } from "../delivery/nudge.js";
 import type { Recorder } from "../intake/recorder.js";
@@ -15,17 +17,19 @@ export interface WakingParts {
   journal: Journal;
   recorder: Recorder;
   follower: Follower;
+  courier: Courier;
   lanes: Lanes;
   log: Logger;
 }
 
 /** Wakes each lane that has something to do, from now on. */
 export function keepLanesAwake(parts: WakingParts): void {
-  const { catalog, recorder, follower, lanes, log } = parts;
+  const { catalog, recorder, follower, courier, lanes, log } = parts;
   recorder.on("committed", (entries) => {
     for (const { deliveries } of entries) for (const delivery of deliveries) lanes.wake(delivery);
   });
   follower.on("moved", (lane) => lanes.wake(lane));
+  courier.on("awaited", (lane) => lanes.nudge(lane, "look"));
   ban.on("lifted", () => inBackground(log, nudgeWaitingLanes(parts, "fix")));
 
   catalog.on("changed", (now, before) => {

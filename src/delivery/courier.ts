@@ -17,8 +17,10 @@ import { Pool } from "../scheduling/pool.js";
 import { Turns } from "../scheduling/turns.js";
 import type { Journal, Tables } from "../storage/journal.js";
 import { afterAttempt, afterRest, isRefusal } from "./after-attempt.js";
+import { bindingsOf } from "./bindings.js";
 import type { Composer } from "./composer.js";
 import type { Follower } from "./follower.js";
+import { InheritedBacklog } from "./inherited-backlog.js";
 import { type Nudge, strongerOf } from "./nudge.js";
 import { takeWhile } from "./pack.js";
 import { packParcel } from "./packer.js";
@@ -46,14 +48,18 @@ export interface CourierParts {
   composer: Composer;
 }
 
+const BACKLOG_POLL_MS = 100;
 const AT_ONCE: NextStep = { at: 0, firm: true };
 
 /** Moves a lane one step: take, transform, render, pack, send, record. Where it stands is in the journal. */
 export class Courier extends EventEmitter<{
   attempted: [report: AttemptReport];
+  /** Another lane waits for this one to pass on its backlog. */
+  awaited: [lane: LaneKey];
   transformFailed: [lane: LaneKey, deliveryId: string];
 }> {
   readonly #parts: CourierParts;
+  readonly #inherited: InheritedBacklog;
   readonly #refusals = new RefusalBudget();
   /** Rows cost the main thread too, so the lanes of a busy workspace take theirs in its turns. */
   readonly #takers = new Pool({ total: Number.POSITIVE_INFINITY, each: 2 });
@@ -68,6 +74,7 @@ export class Courier extends EventEmitter<{
   constructor(parts: CourierParts) {
     super();
     this.#parts = parts;
+    this.#inherited = new InheritedBacklog(parts.directory, parts.journal);
   }
 
   /** After a `hope` or a `fix`, a lane in trouble tries again without waiting out its back-off. */
@@ -101,7 +108,15 @@ export class Courier extends EventEmitter<{
     const begun = await this.#begun(lane, destination, state);
     if (begun) return this.#attempt(lane, destination, { ...state, parcel: begun }, nudge);
 
+    const workspace = directory.workspace(lane.workspaceId);
+    const awaited = await this.#inherited.sourcesOf(lane);
+    if (awaited.length > 0) {
+      for (const other of awaited) this.emit("awaited", other);
+      return { at: clock.now() + BACKLOG_POLL_MS, firm: true };
+    }
     const parcel = await this.#pack(lane, destination, state);
+    // Bindings that changed meanwhile may bring a backlog that is older than this batch.
+    if (bindingsOf(directory.workspace(lane.workspaceId)) !== bindingsOf(workspace)) return AT_ONCE;
     if (!parcel) {
       const { oldestDueAt } = await lanes.waiting(lane);
       return oldestDueAt === undefined ? undefined : { at: oldestDueAt, firm: false };

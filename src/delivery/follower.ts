@@ -6,14 +6,13 @@ import type { Router } from "../matching/router.js";
 import {
   type Delivery,
   type LaneKey,
-  type LaneState,
   routeIdsOf,
   type StoredDelivery,
+  type VersionedLaneState,
 } from "../model/delivery.js";
-import { hashKey } from "../model/hash-key.js";
 import { orderedId, timeOfId } from "../model/ids.js";
 import { allDestinations } from "../model/schedule.js";
-import type { Directory, Workspace } from "../model/workspace.js";
+import type { Directory } from "../model/workspace.js";
 import { clock } from "../scheduling/clock.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Turns } from "../scheduling/turns.js";
@@ -21,27 +20,11 @@ import { among, both } from "../storage/database.js";
 import type { Journal, Tables } from "../storage/journal.js";
 import { laneScan } from "../storage/outbox.js";
 import { stretchesOf } from "../storage/stretches.js";
+import { bindingsOf, isStillBound, type RouteRefs } from "./bindings.js";
 import { fateOf } from "./fate.js";
 
 /** A stored delivery, and those that it turns into. */
 export type Change = [before: StoredDelivery, after: Delivery[]];
-
-const fingerprints = new WeakMap<Workspace, string>();
-
-/** Changes when, and only when, a waiting delivery's fate may. */
-export function bindingsOf(workspace: Workspace): string {
-  const { routes, filters } = workspace;
-  const fingerprint =
-    fingerprints.get(workspace) ??
-    hashKey(
-      ...routes.map((it) =>
-        [it.id, it.filterId, it.sourceId, it.transformId, it.destinationIds].join(),
-      ),
-      ...[...filters, ...allDestinations(workspace)].map(({ id }) => id),
-    );
-  fingerprints.set(workspace, fingerprint);
-  return fingerprint;
-}
 
 /** Lets waiting deliveries follow their filters when bindings change, whichever front changed them. */
 export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [count: number] }> {
@@ -61,12 +44,13 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
   }
 
   /** Goes through all that waits in a lane, unless nothing changed since. Returns whether it did. */
-  async sweep(lane: LaneKey, state: LaneState): Promise<boolean> {
+  async sweep(lane: LaneKey, state: VersionedLaneState): Promise<boolean> {
     const { workspaceId, destinationId } = lane;
     const workspace = this.#directory.workspace(workspaceId);
     const bindings = bindingsOf(workspace);
     const isRemoved = !allDestinations(workspace).some(({ id }) => id === destinationId);
-    if (!isRemoved && this.#swept.get(destinationId) === bindings) return false;
+    const isMarked = state.reroutedFor === bindings;
+    if (!isRemoved && isMarked && this.#swept.get(destinationId) === bindings) return false;
 
     // A parcel that may have arrived has to be repeated as it is.
     const mayOpen = isRemoved || (state.trouble !== undefined && state.trouble.kind !== "retrying");
@@ -84,6 +68,11 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
         await this.follow(lane, free);
       }
     }
+    // Lanes that inherit from this one wait for this mark.
+    if (!isMarked)
+      await this.#journal.write(workspaceId, [destinationId], (tables) =>
+        tables.lanes.noteRerouted(lane, bindings),
+      );
     if (isWhole && !isRemoved) this.#swept.set(destinationId, bindings);
     else this.#swept.delete(destinationId);
     return true;
@@ -121,19 +110,8 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
     });
   }
 
-  /** The quick answer for nearly all: the very routes that asked for it still lead here. */
-  #isBound(
-    { workspaceId, destinationId }: LaneKey,
-    delivery: Pick<Delivery, "routeId" | "filterId" | "alsoFor">,
-  ): boolean {
-    const now = this.#today(workspaceId);
-    return (
-      typeOf(now, destinationId) !== undefined &&
-      now.route(delivery.routeId)?.filter?.id === delivery.filterId &&
-      routeIdsOf(delivery).every((id) =>
-        now.route(id)?.route.destinationIds.includes(destinationId),
-      )
-    );
+  #isBound(lane: LaneKey, delivery: RouteRefs): boolean {
+    return isStillBound(this.#today(lane.workspaceId), lane.destinationId, delivery);
   }
 
   async #fatesOf(lane: LaneKey, deliveries: readonly StoredDelivery[]): Promise<Change[]> {

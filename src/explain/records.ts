@@ -159,6 +159,11 @@ export class Records {
     return this.#reports.lanes.statuses(this.#id);
   }
 
+  /** The queues that are held up. Unlike `lanes`, this counts nothing. */
+  troubles(): Promise<Pick<LaneStatus, "destinationId" | "trouble">[]> {
+    return this.#quick.lanes.troubles(this.#id);
+  }
+
   async troubleIn(lane: LaneKey): Promise<Trouble | undefined> {
     return (await this.#quick.lanes.waiting(lane)).trouble;
   }

@@ -137,7 +137,11 @@ export interface LaneState {
   attemptedAt?: number | undefined;
 }
 
-export type VersionedLaneState = LaneState & { version: number };
+export type VersionedLaneState = LaneState & {
+  version: number;
+  /** A fingerprint of the bindings under which the pending deliveries were last rerouted. */
+  reroutedFor?: string | undefined;
+};
 
 export interface LaneStatus extends LaneKey {
   pending: number;

@@ -21,13 +21,17 @@ export class LaneTable {
   }
 
   async load({ destinationId }: LaneKey): Promise<VersionedLaneState> {
-    const [row] = await this.#sql.query<{ state: string; body: string | null; version: number }>(
-      "SELECT state, body, version FROM lanes WHERE destination_id = ?",
-      [destinationId],
-    );
+    const [row] = await this.#sql.query<{
+      state: string;
+      body: string | null;
+      version: number;
+      rerouted_for: string;
+    }>("SELECT state, body, version, rerouted_for FROM lanes WHERE destination_id = ?", [
+      destinationId,
+    ]);
     const state: LaneState = JSON.parse(row?.state ?? "{}");
     if (state.parcel && row?.body) state.parcel.body = row.body;
-    return { ...state, version: row?.version ?? 0 };
+    return { ...state, version: row?.version ?? 0, reroutedFor: row?.rerouted_for };
   }
 
   /**
@@ -49,11 +53,19 @@ export class LaneTable {
         lane.destinationId,
         lane.workspaceId,
         version + 1,
-        JSON.stringify({ ...state, parcel }),
+        JSON.stringify({ ...state, parcel, reroutedFor: undefined }),
         state.parcel?.body ?? null,
       ],
     );
     return true;
+  }
+
+  async noteRerouted({ workspaceId, destinationId }: LaneKey, bindings: string): Promise<void> {
+    await this.#sql.query(
+      `INSERT INTO lanes (destination_id, workspace, version, state, rerouted_for) VALUES (?, ?, 0, '{}', ?)
+        ON CONFLICT (destination_id) DO UPDATE SET rerouted_for = excluded.rerouted_for`,
+      [destinationId, workspaceId, bindings],
+    );
   }
 
   async remove({ destinationId }: LaneKey): Promise<void> {
