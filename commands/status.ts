@@ -1,20 +1,19 @@
-import { forgetUnusedChannel, unbind } from "../src/catalog/bindings.js";
 import { usersOf } from "../src/catalog/draft.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
 import type { LaneStatus } from "../src/model/delivery.js";
-import { type Destination, takesNotices } from "../src/model/destination.js";
+import type { Destination } from "../src/model/destination.js";
 import { allDestinations } from "../src/model/schedule.js";
-import { plural } from "../src/model/text.js";
 import type { Workspace } from "../src/model/workspace.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
 import { sumOf } from "../src/scheduling/chunks.js";
-import { routeSubject } from "./parts/binding.js";
-import { askFirst, cancel } from "./parts/confirm.js";
+import { otherPosters, routeSubject } from "./parts/binding.js";
+import { cancel } from "./parts/confirm.js";
 import { bold, listOf, next, notifyHint, place, relativeTime } from "./parts/format.js";
 import { paged } from "./parts/pages.js";
 import { reachLine } from "./parts/source-card.js";
 import { deletedChannels } from "./parts/take-over.js";
+import { unbindDeletedActions } from "./parts/unbind-deleted.js";
 import { NO_AGENT } from "./parts/verdicts.js";
 import { sourceEntries } from "./source/list.js";
 
@@ -25,32 +24,7 @@ export const status = subcommand({
   actions: {
     page,
     cancel,
-    // A deleted channel cannot be picked in /relay unbind.
-    ask: () =>
-      askFirst(
-        [
-          "Unbind all deleted channels, and delete their boards? What waits for them is kept for `/relay replay`, once its filter is bound again.",
-        ],
-        "Unbind",
-        ["forget"],
-      ),
-    async forget(context) {
-      const deleted = deletedChannels(context.workspace, await context.records.lanes());
-      await context.change((draft) => {
-        for (const { id } of deleted) {
-          for (const source of usersOf(draft.workspace, "sources", id))
-            draft.update("sources", source.id, { silenceAlarm: null });
-          draft.update("destinations", id, { notify: null });
-          draft.remove(
-            "boards",
-            ...usersOf(draft.workspace, "boards", id).map((board) => board.id),
-          );
-          unbind(draft, id);
-          forgetUnusedChannel(draft, id);
-        }
-      });
-      return { text: [`Unbound ${plural(deleted.length, "deleted channel")}.`] };
-    },
+    ...unbindDeletedActions,
   },
 });
 
@@ -115,18 +89,7 @@ function destinationEntry(
   const subjects = usersOf(workspace, "routes", destination.id).map((route) =>
     routeSubject(workspace, route),
   );
-  subjects.push(
-    ...usersOf(workspace, "sources", destination.id).map(
-      ({ name }) => `the silence alarm of ${bold(name)}`,
-    ),
-  );
-  subjects.push(
-    ...usersOf(workspace, "boards", destination.id).map(({ name }) => `the board ${bold(name)}`),
-    ...workspace.schedules
-      .filter(({ id, destinationId = id }) => destinationId === destination.id)
-      .map(({ name }) => `the schedule ${bold(name)}`),
-  );
-  if (takesNotices(destination)) subjects.push("my reports of trouble");
+  subjects.push(...otherPosters(workspace, destination));
   const { pending = 0, failed = 0, trouble } = lane ?? {};
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [

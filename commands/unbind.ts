@@ -1,13 +1,11 @@
 import { channelDestination, unbind as removeBindings } from "../src/catalog/bindings.js";
 import { usersOf } from "../src/catalog/draft.js";
-import { KINDS, lookUp } from "../src/catalog/kinds.js";
+import { lookUp } from "../src/catalog/kinds.js";
 import { channel } from "../src/discord/options.js";
 import type { TextReply } from "../src/discord/reply.js";
 import { type Context, subcommand } from "../src/discord/subcommand.js";
-import { type Destination, takesNotices } from "../src/model/destination.js";
 import { plural } from "../src/model/text.js";
-import type { Workspace } from "../src/model/workspace.js";
-import { routeSubject } from "./parts/binding.js";
+import { otherPosters, routeSubject } from "./parts/binding.js";
 import { filterOption } from "./parts/common-options.js";
 import { boundPlaces } from "./parts/filter-card.js";
 import { bold, listOf, next } from "./parts/format.js";
@@ -70,19 +68,4 @@ async function unbindChannel(
       ],
     };
   });
-}
-
-/** What posts to the destination without a binding, and so goes on after unbinding. */
-function otherPosters(workspace: Workspace, destination: Destination): string[] {
-  return [
-    ...(["boards", "schedules"] as const).flatMap((kind) =>
-      usersOf(workspace, kind, destination.id).map(
-        ({ name }) => `the ${KINDS[kind].noun} ${bold(name)}`,
-      ),
-    ),
-    ...usersOf(workspace, "sources", destination.id).map(
-      ({ name }) => `the silence alarm of ${bold(name)}`,
-    ),
-    ...(takesNotices(destination) ? ["my reports of trouble"] : []),
-  ];
 }

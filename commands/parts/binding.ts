@@ -5,7 +5,12 @@ import { SHUT_OUT_OF_THREAD, TAG_REQUIRED } from "../../src/delivery/discord-err
 import type { ChannelInfo } from "../../src/discord/interaction.js";
 import { missingPermissions } from "../../src/discord/permissions.js";
 import type { Context } from "../../src/discord/subcommand.js";
-import { FORUM_TYPES, PRIVATE_THREAD } from "../../src/model/destination.js";
+import {
+  type Destination,
+  FORUM_TYPES,
+  PRIVATE_THREAD,
+  takesNotices,
+} from "../../src/model/destination.js";
 import { UserError } from "../../src/model/errors.js";
 import type { Route } from "../../src/model/route.js";
 import type { Workspace } from "../../src/model/workspace.js";
@@ -48,6 +53,20 @@ export function routeSubject(workspace: Workspace, route: Route): string {
   const source = workspace.sources.find(({ id }) => id === route.sourceId);
   const named = filter ?? (route.filterConditions?.length ? route : undefined);
   return `${named ? bold(named.name) : "everything"}${source ? ` from ${bold(source.name)}` : ""}`;
+}
+
+/** What posts to a destination without a binding, and so goes on after unbinding. */
+export function otherPosters(workspace: Workspace, destination: Destination): string[] {
+  const { id } = destination;
+  return [
+    ...usersOf(workspace, "sources", id).map(({ name }) => `the silence alarm of ${bold(name)}`),
+    ...usersOf(workspace, "boards", id).map(({ name }) => `the board ${bold(name)}`),
+    // A schedule with a URL of its own is its own destination.
+    ...workspace.schedules
+      .filter((schedule) => (schedule.destinationId ?? schedule.id) === id)
+      .map(({ name }) => `the schedule ${bold(name)}`),
+    ...(takesNotices(destination) ? ["my reports of trouble"] : []),
+  ];
 }
 
 export function bindingLines(workspace: Workspace, binding: Binding): string[] {

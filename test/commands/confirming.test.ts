@@ -1,8 +1,6 @@
 import { expect, test } from "vitest";
+import { TestClock } from "../support/clock.js";
 import { newGuild, sharedBot, startBot } from "../support/harness.js";
-import { RELAY } from "../support/program.js";
-
-const STEPPING_CLOCK = new URL("../support/stepping-clock.mjs", import.meta.url).href;
 
 const bot = await sharedBot();
 
@@ -72,17 +70,12 @@ test("after a board reset, undo asks about every earlier change and no later one
 });
 
 test("undo remembers a reset through a restart and a clock that stepped back", async () => {
-  const own = await startBot();
-  await own.relay.program.stop();
-  const { program } = await own.relay.start([], {
-    command: [process.execPath, "--import", STEPPING_CLOCK, RELAY],
-  });
+  const clock = new TestClock();
+  const own = await startBot({ env: clock.relayEnv });
   const { admin, addBoard, reset, boards } = await withKills(own);
-  program.child.kill("SIGUSR2");
-  await program.waitFor(/clock is ahead/);
+  await clock.step(own.relay.program, 3_600_000);
   await addBoard("top");
-  program.child.kill("SIGUSR2");
-  await program.waitFor(/clock is right again/);
+  await clock.step(own.relay.program, 0);
   await reset("top");
   await own.relay.restart();
   expect((await admin.run("undo")).text).toContain('reset the board "top"');
@@ -127,4 +120,19 @@ test("unbind says that a silence alarm and reports stay in the channel", async (
   expect((await admin.run("unbind")).text).toContain(
     "It keeps the silence alarm of **dayz**, my reports of trouble.",
   );
+});
+
+test("unbinding deleted channels names what goes, and asks again if that changed", async () => {
+  const { admin, channel, addBoard, boards, send } = await withKills();
+  await addBoard("top");
+  channel.delete();
+  await send("player.kill", {});
+  await expect.poll(async () => (await admin.run("status")).text).toContain("was deleted");
+  const question = await (await admin.run("status")).click("Unbind deleted channels");
+  expect(question.text).toContain("loses **kills**, the board **top**.");
+  await admin.run("board delete", { board: "top" });
+  const again = await question.click("Unbind");
+  expect(again.text).toMatch(/Nothing was unbound.*loses \*\*kills\*\*\./s);
+  expect((await again.click("Unbind")).text).toContain("Unbound 1 deleted channel");
+  expect(await boards()).not.toContain("top");
 });

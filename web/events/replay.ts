@@ -38,24 +38,13 @@ function targetOf(deliveries: readonly Delivery[]): Target {
 async function mayReplay(target: Target, places: string): Promise<boolean> {
   if (target === "sent") {
     const consequence = `It was already delivered to ${places}, and will appear there a second time.`;
-    return ask("Post this event again?", consequence, "Post again");
+    return confirmed("Post this event again?", consequence, "Post again");
   }
   if (target === "cancelled") {
     const consequence = `Its delivery to ${places} was cancelled.`;
-    return ask("Post this event anyway?", consequence, "Post anyway");
+    return confirmed("Post this event anyway?", consequence, "Post anyway");
   }
   return true;
-}
-
-/** The dialog can open under the pointer, where the second half of a double click would answer it. */
-function ask(question: string, consequence: string, verb: string): Promise<boolean> {
-  const ignoreRepeat = (click: MouseEvent): void => {
-    if (click.detail > 1) click.stopPropagation();
-  };
-  document.addEventListener("click", ignoreRepeat, true);
-  return confirmed(question, consequence, verb).finally(() =>
-    document.removeEventListener("click", ignoreRepeat, true),
-  );
 }
 
 function whyNothingWasSent(target: Target, { deliveries }: Story): string {

@@ -116,7 +116,12 @@ export class OverviewView extends WorkspaceElement {
     return this.act(async () => {
       const path = `deliveries/replay?destinationId=${destinationId}`;
       const { replayed } = await this.workspace.send<{ replayed: number }>("POST", path);
-      toast(`Sending ${plural(replayed, "message")} again.`);
+      if (replayed > 0) toast(`Sending ${plural(replayed, "message")} again.`);
+      else
+        toast(
+          "Nothing was sent again: it was replayed already, or its filter is not bound.",
+          "warn",
+        );
       await this.status.reload();
     });
   }

@@ -8,6 +8,8 @@ export function confirmed(
 ): Promise<boolean> {
   const dialog = document.body.appendChild(document.createElement("dialog"));
   dialog.ariaLabel = question;
+  // The dialog can open under the pointer, where the second half of a double click would answer it.
+  dialog.addEventListener("click", (click) => click.detail > 1 && click.stopPropagation(), true);
   render(
     html`<h2>${question}</h2>
       <div class="muted">${[consequences].flat().map((text) => html`<p>${text}</p>`)}</div>

@@ -1,0 +1,63 @@
+import { forgetUnusedChannel, unbind } from "../../src/catalog/bindings.js";
+import { usersOf } from "../../src/catalog/draft.js";
+import { digestOf } from "../../src/catalog/versions.js";
+import type { TextReply } from "../../src/discord/reply.js";
+import type { Action } from "../../src/discord/subcommand.js";
+import type { Destination } from "../../src/model/destination.js";
+import { plural } from "../../src/model/text.js";
+import type { Workspace } from "../../src/model/workspace.js";
+import { otherPosters, routeSubject } from "./binding.js";
+import { askFirst } from "./confirm.js";
+import { bold, listOf } from "./format.js";
+import { deletedChannels } from "./take-over.js";
+
+/** The button of /relay status for deleted channels, which nobody can pick in /relay unbind. */
+export const unbindDeletedActions: Record<"ask" | "forget", Action> = {
+  async ask(context) {
+    const lanes = await context.records.lanes();
+    return question(lossesIn(context.workspace, deletedChannels(context.workspace, lanes)));
+  },
+
+  async forget(context, version) {
+    const lanes = await context.records.lanes();
+    return context.change((draft) => {
+      const deleted = deletedChannels(draft.workspace, lanes);
+      const losses = lossesIn(draft.workspace, deleted);
+      if (deleted.length > 0 && version !== digestOf(losses))
+        return question(losses, "⚠️ Nothing was unbound: something changed after I asked.");
+      for (const { id } of deleted) {
+        for (const source of usersOf(draft.workspace, "sources", id))
+          draft.update("sources", source.id, { silenceAlarm: null });
+        draft.update("destinations", id, { notify: null });
+        draft.remove("boards", ...usersOf(draft.workspace, "boards", id).map((board) => board.id));
+        unbind(draft, id);
+        forgetUnusedChannel(draft, id);
+      }
+      return { text: [`Unbound ${plural(deleted.length, "deleted channel")}.`, ...losses] };
+    });
+  },
+};
+
+function question(losses: readonly string[], warning?: string): TextReply {
+  return askFirst(
+    [
+      warning,
+      "Unbind all deleted channels, and delete their boards and silence alarms? What waits for them is kept for `/relay replay`, once its filter is bound again.",
+      ...losses,
+    ],
+    "Unbind",
+    ["forget", digestOf(losses)],
+  );
+}
+
+/** A line for each channel. Schedules are not listed, because they stay. */
+function lossesIn(workspace: Workspace, channels: readonly Destination[]): string[] {
+  return channels.map((channel) => {
+    const routes = usersOf(workspace, "routes", channel.id);
+    const lost = [
+      ...routes.map((route) => routeSubject(workspace, route)),
+      ...otherPosters({ ...workspace, schedules: [] }, channel),
+    ];
+    return `- ${bold(channel.name)} loses ${listOf(lost) || "nothing"}.`;
+  });
+}
