@@ -189,4 +189,8 @@ test("refuses a dry run that a write does not offer, and changes nothing", async
   for (const [method, path, body] of writes)
     expect((await api.call(method, path, body)).body.message).toContain('Unknown field "dryRun"');
   expect(await api.get("/export")).toEqual(before);
+
+  const path = `/filters/${first.filterId}`;
+  expect((await api.call("PATCH", `${path}?trace=1`, { name: "renamed" })).status).toBe(200);
+  expect((await api.call("DELETE", `${path}/with-routes`, "not JSON")).status).toBe(204);
 });

@@ -12,6 +12,7 @@ import type { ApiParts } from "../services.js";
 import { Sessions } from "../sessions.js";
 import { streamJson } from "../stream-json.js";
 import type { Allowance } from "../upload.js";
+import { refuseDryRun, refuseDryRunInBody } from "./dry-run.js";
 import { withEtagsAsPreferred } from "./etags.js";
 import { openApiDocument } from "./openapi.js";
 import { type Operation, requireScopes } from "./operation.js";
@@ -31,11 +32,8 @@ export function apiRouter(parts: ApiParts): Router {
       throw new UserError("Only the operator's key can remove a workspace.", "FORBIDDEN");
     }
     const { workspace } = request.params;
-    parseInput(noInput, request.query);
-    parseInput(
-      noInput,
-      await withJson(request, allowanceOf(parts.settings, workspace), async (body) => body),
-    );
+    refuseDryRun(request.query);
+    await refuseDryRunInBody(request, allowanceOf(parts.settings, workspace));
     await parts.removeWorkspace(workspace);
     sendJson(response, 204);
   });
@@ -53,9 +51,6 @@ export function apiRouter(parts: ApiParts): Router {
 const FILE_WINS = "The configuration file will win";
 
 const paramsSchema = z.object({ workspace: z.string().optional(), id: z.string().default("") });
-
-/** A write refuses input that it does not read. Ignoring `dryRun`, say, would do more than was asked. */
-const noInput = z.strictObject({}).nullable();
 
 function allowanceOf({ MAX_BODY }: ApiParts["settings"], workspaceId: string): Allowance {
   return { party: workspaceId, limit: MAX_BODY, setting: "MAX_BODY" };
@@ -78,8 +73,11 @@ async function perform(
   }
   requireScopes(grant, operation.scopes);
   const isWrite = operation.method !== "get";
-  if (isWrite) parseInput(operation.query?.strict() ?? noInput, request.query);
+  if (isWrite) refuseDryRun(request.query);
   const query = operation.query ? parseInput(operation.query, request.query) : {};
+
+  const allowance = allowanceOf(settings, workspaceId);
+  if (isWrite && !operation.body) await refuseDryRunInBody(request, allowance);
 
   const warnings: string[] = [];
   await desks.use(
@@ -88,12 +86,9 @@ async function perform(
       const ifMatch = request.headers["if-match"];
       const sideEffects: string[] = [];
       const warn = (text: string): void => void sideEffects.push(text);
-      const run = async (body?: unknown): Promise<unknown> => {
-        if (isWrite && !operation.body) parseInput(noInput, body);
-        return operation.run(Object.assign(desk, { grant, id, query, body, ifMatch, warn }));
-      };
-      const allowance = allowanceOf(settings, workspaceId);
-      const answer = await (isWrite ? withJson(request, allowance, run) : run());
+      const run = async (body?: unknown): Promise<unknown> =>
+        operation.run(Object.assign(desk, { grant, id, query, body, ifMatch, warn }));
+      const answer = await (operation.body ? withJson(request, allowance, run) : run());
 
       response.setHeader("cache-control", "no-store");
       if (isJsonObject(answer) && typeof answer.etag === "string")

@@ -1,0 +1,29 @@
+// Writes ignore query parameters and bodies that they do not read, and clients may rely on that.
+// A request for a dry run is the exception: ignoring it would make the change for real.
+import type { IncomingMessage } from "node:http";
+import { UserError } from "../../model/errors.js";
+import { isJsonObject, tryParseJson } from "../../model/json.js";
+import { SMALL_BYTES } from "../../scheduling/room.js";
+import { withBody } from "../read-body.js";
+import type { Allowance } from "../upload.js";
+
+const DRY_RUN = /^dry[-_]?run$/i;
+
+/** For a query or a body that the operation does not read a dry run from. */
+export function refuseDryRun(input: unknown): void {
+  const [name] =
+    Object.entries(isJsonObject(input) ? input : {}).find(
+      ([key, value]) => DRY_RUN.test(key) && String(value) !== "false",
+    ) ?? [];
+  if (name === undefined) return;
+  throw new UserError(
+    `Unknown field "${name}". Nothing was changed. Where an operation has a dry run, /api/openapi.json lists it as a field of the body.`,
+  );
+}
+
+/** For an operation that takes no body. */
+export function refuseDryRunInBody(request: IncomingMessage, allowance: Allowance): Promise<void> {
+  return withBody(request, allowance, async (body) => {
+    if (body.length <= SMALL_BYTES) refuseDryRun(tryParseJson(body.toString()));
+  });
+}
