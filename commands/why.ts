@@ -10,6 +10,7 @@ import { plural } from "../src/model/text.js";
 import { escapeMarkdown } from "../src/rendering/escape.js";
 import { clip } from "../src/rendering/limits.js";
 import { plainText } from "../src/rendering/terminal.js";
+import { clock } from "../src/scheduling/clock.js";
 import { bold, next, relativeTime } from "./parts/format.js";
 import { paged } from "./parts/pages.js";
 import { deliveryLines, eventHeading, traceEntries } from "./parts/verdicts.js";
@@ -25,7 +26,7 @@ const suggestEvents: Suggest = async ({ records }) => {
   const headlines = await records.headlines(items);
   return items.map(({ id, type, outcome, receivedAt }, index) => ({
     // The id is in the label, because Discord may send that, and by then its age has changed.
-    name: `${clip(`${formatDuration(Math.max(0, Date.now() - receivedAt))} ago, ${type}, ${outcome}: ${plainText(headlines[index] ?? "")}`, LABEL_LENGTH)} (${id})`,
+    name: `${clip(`${formatDuration(Math.max(0, clock.now() - receivedAt))} ago, ${type}, ${outcome}: ${plainText(headlines[index] ?? "")}`, LABEL_LENGTH)} (${id})`,
     value: id,
   }));
 };

@@ -2,6 +2,7 @@ import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
 import { isMuted } from "../../src/model/filter.js";
 import { plural } from "../../src/model/text.js";
+import { clock } from "../../src/scheduling/clock.js";
 import { boundPlaces, filterScope } from "../parts/filter-card.js";
 import { bold, listOf, next } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
@@ -17,7 +18,7 @@ function page({ workspace }: Context, number?: string): TextReply {
   const entries = workspace.filters.map((filter) => {
     const rules = plural(filter.conditions.length, "rule");
     const places = listOf(boundPlaces(workspace, filter), 3) || "not bound";
-    return `- ${bold(filter.name)}: ${filterScope(workspace, filter)}, ${rules} → ${places}${isMuted(filter, Date.now()) ? " (muted)" : ""}`;
+    return `- ${bold(filter.name)}: ${filterScope(workspace, filter)}, ${rules} → ${places}${isMuted(filter, clock.now()) ? " (muted)" : ""}`;
   });
   if (entries.length === 0)
     return { text: ["There are no filters yet.", next("`/relay filter create`")] };

@@ -4,6 +4,7 @@ import type { TextReply } from "../../src/discord/reply.js";
 import { type Context, subcommand } from "../../src/discord/subcommand.js";
 import { durationMs, durationSchema } from "../../src/model/duration.js";
 import { parseInput } from "../../src/model/errors.js";
+import { clock } from "../../src/scheduling/clock.js";
 import { filter } from "../parts/common-options.js";
 import { clearable } from "../parts/edits.js";
 import { nextForFilter } from "../parts/filter-card.js";
@@ -25,7 +26,7 @@ export const mute = subcommand({
     const length = clearable(args.for);
     if (typeof length !== "string")
       return setMuted(context, args.filter, length === undefined || null);
-    const end = Date.now() + durationMs(parseInput(durationSchema, length));
+    const end = clock.now() + durationMs(parseInput(durationSchema, length));
     return setMuted(context, args.filter, new Date(end).toISOString());
   },
 });

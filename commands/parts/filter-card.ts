@@ -2,6 +2,7 @@ import { usersOf } from "../../src/catalog/draft.js";
 import { describeCondition } from "../../src/matching/describe.js";
 import { type Filter, isMuted } from "../../src/model/filter.js";
 import type { Workspace } from "../../src/model/workspace.js";
+import { clock } from "../../src/scheduling/clock.js";
 import { bold, code, listOf, next, place, relativeTime } from "./format.js";
 
 /** `player.kill` events from **dayz** */
@@ -38,7 +39,7 @@ export function filterSettings(filter: Filter): string[] {
   const muteEnd =
     typeof muted === "string" ? ` It posts again ${relativeTime(Date.parse(muted))}.` : "";
   return [
-    isMuted(filter, Date.now()) && `🔇 It is muted.${muteEnd}`,
+    isMuted(filter, clock.now()) && `🔇 It is muted.${muteEnd}`,
     delay && `Its messages wait ${delay}.`,
     cooldown && `It posts about one subject at most once in ${cooldown}.`,
     digest === false && "Its messages are never folded into a digest.",

@@ -7,6 +7,7 @@ import { allDestinations } from "../../src/model/schedule.js";
 import { messageUrl } from "../../src/model/webhook-url.js";
 import type { Workspace } from "../../src/model/workspace.js";
 import { escapeMarkdown } from "../../src/rendering/escape.js";
+import { clock } from "../../src/scheduling/clock.js";
 import { bold, code, listOf, place, relativeTime } from "./format.js";
 
 /** The most telling come first, and nobody pages through the rules of hundreds. */
@@ -76,7 +77,7 @@ async function deliveryLine(
     return `⚠️ Failed for ${where}: ${escapeMarkdown(last?.error ?? "")}`;
   if (delivery.status === "cancelled")
     return `🗑️ Not posted to ${where}. ${escapeMarkdown(last?.error ?? "")}`;
-  if (delivery.dueAt > Date.now())
+  if (delivery.dueAt > clock.now())
     return `⏳ Delayed: it goes to ${where} ${relativeTime(delivery.dueAt)}.`;
   if (destination && (await isConnected(destination)) === false)
     return `⏳ Waiting for ${where}: ${NO_AGENT}`;

@@ -7,6 +7,7 @@ import type { Recorded, Recorder } from "../intake/recorder.js";
 import type { Slice } from "../intake/slice.js";
 import type { LaneStatus } from "../model/delivery.js";
 import { SECOND } from "../model/duration.js";
+import { clock } from "../scheduling/clock.js";
 
 /** Labels never name a workspace or an event type, so the number of series stays fixed. */
 export class Metrics {
@@ -98,7 +99,7 @@ export class Metrics {
   #attempted({ parcel, result, status }: AttemptReport): void {
     this.#attempts.inc({ result: result.kind });
     if (status !== "pending") this.#deliveries.inc({ status }, parcel.deliveryIds.length);
-    if (status === "sent") this.#deliverySeconds.observe((Date.now() - parcel.dueAt) / SECOND);
+    if (status === "sent") this.#deliverySeconds.observe((clock.now() - parcel.dueAt) / SECOND);
   }
 
   reconciled(changes: readonly Change[]): void {
@@ -117,7 +118,7 @@ export class Metrics {
     tunnels: readonly boolean[],
     isGatewayDown: boolean,
   ): Promise<string> {
-    const now = Date.now();
+    const now = clock.now();
     const oldest = lanes.reduce((time, lane) => Math.min(time, lane.oldestDueAt ?? now), now);
     this.#backlog.set(lanes.reduce((total, { pending }) => total + pending, 0));
     this.#backlogAge.set((now - oldest) / SECOND);

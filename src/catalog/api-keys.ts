@@ -4,6 +4,7 @@ import { DAY } from "../model/duration.js";
 import { parseInput, UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
 import type { Declared } from "../model/resource.js";
+import { clock } from "../scheduling/clock.js";
 import { refuseBulk } from "./bulk.js";
 import type { Draft } from "./draft.js";
 
@@ -31,7 +32,7 @@ export function createKey(
     );
   }
   const expiresAt = expiresInDays
-    ? new Date(Date.now() + expiresInDays * DAY).toISOString()
+    ? new Date(clock.now() + expiresInDays * DAY).toISOString()
     : maker.expiresAt;
   if (maker.expiresAt && expiresAt && expiresAt > maker.expiresAt) {
     throw new UserError(

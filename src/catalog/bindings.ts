@@ -3,6 +3,7 @@ import type { Filter } from "../model/filter.js";
 import type { Route } from "../model/route.js";
 import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
+import { clock } from "../scheduling/clock.js";
 import { dependentsOf } from "./dependents.js";
 import type { Draft } from "./draft.js";
 import { likelySenders } from "./typed/fields.js";
@@ -155,7 +156,7 @@ export function detachAll(draft: Draft, routes: readonly Route[], destinationId:
   const idsOf = (some: readonly Route[]): string[] => some.map(({ id }) => id);
   const isShared = (route: Route): boolean =>
     route.destinationIds.some((id) => id !== destinationId);
-  const updatedAt = new Date().toISOString();
+  const updatedAt = clock.isoNow();
   draft.remove("routes", ...idsOf(routes.filter((route) => !isShared(route))));
   draft.amendAll("routes", idsOf(routes.filter(isShared)), (route) => ({
     ...route,

@@ -5,6 +5,7 @@ import { randomId, randomSecret } from "../model/ids.js";
 import { plural } from "../model/text.js";
 import type { Collections, Kind, Resources, Workspace } from "../model/workspace.js";
 import { emptyWorkspace } from "../model/workspace.js";
+import { clock } from "../scheduling/clock.js";
 import { MAX_LIST_VALUES, refuseBulk } from "./bulk.js";
 import { conditionsOf } from "./filter-rules.js";
 import { inputOf, internalFieldsOf, sameInput } from "./inputs.js";
@@ -90,7 +91,7 @@ export class Draft {
 
   /** Notes that the bot is in the guild, or was removed from it. */
   notePresence(isPresent: boolean): void {
-    const leftAt = isPresent ? undefined : new Date().toISOString();
+    const leftAt = isPresent ? undefined : clock.isoNow();
     this.#workspace = { ...this.#workspace, hadBot: true, leftAt };
   }
 
@@ -176,7 +177,7 @@ export class Draft {
     const rules = KINDS[kind];
     rules.prepare?.(input, this);
     const { workspace, leaving } = this;
-    const now = new Date().toISOString();
+    const now = clock.isoNow();
     const internal = { ...pick(previous, internalFieldsOf(kind)), ...given };
     const fields = rules.check(withoutEmpty(input), {
       workspace,

@@ -3,6 +3,7 @@ import { UserError } from "../model/errors.js";
 import { MAX_IRREVERSIBLE, type Reversal, type Step } from "../model/history.js";
 import { MB } from "../model/size.js";
 import type { Kind, Resources, Workspace } from "../model/workspace.js";
+import { clock } from "../scheduling/clock.js";
 import { type Difference, deedsOf } from "./deeds.js";
 import type { Draft } from "./draft.js";
 import { inputOf, maskedInputOf } from "./inputs.js";
@@ -41,7 +42,7 @@ export function withStep(
   const step: Step = {
     id,
     by,
-    at: new Date().toISOString(),
+    at: clock.isoNow(),
     revision: before.revision + 1,
     kinds: [...new Set([...(begun?.kinds ?? []), ...changes.map(({ kind }) => kind)])],
     deeds: [...(begun?.deeds ?? []), ...deedsOf(changes, before, after)],
@@ -106,7 +107,7 @@ function reversed(
   const secrets = keepsSecrets
     ? Object.entries(current).filter(([field]) => SECRET_FIELDS.includes(field))
     : [];
-  const restored = { ...was, ...Object.fromEntries(secrets), updatedAt: new Date().toISOString() };
+  const restored = { ...was, ...Object.fromEntries(secrets), updatedAt: clock.isoNow() };
   return { ...workspace, [kind]: things.with(things.indexOf(current), restored as Thing) };
 }
 

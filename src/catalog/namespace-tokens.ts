@@ -5,6 +5,7 @@ import { DAY, MINUTE } from "../model/duration.js";
 import { parseInput } from "../model/errors.js";
 import { hashKey } from "../model/hash-key.js";
 import type { Wish, WishResult } from "../model/namespace.js";
+import { clock } from "../scheduling/clock.js";
 import { createKey, hashOfKey } from "./api-keys.js";
 import type { Draft } from "./draft.js";
 import { madeAs, markOf } from "./namespaces.js";
@@ -28,7 +29,7 @@ export function declareKey(
   const lifeMs = request.expiresInDays ? request.expiresInDays * DAY : undefined;
   const own = madeAs(draft.workspace, "keys", namespace, name);
   const held = own.find((key) => key.hash === hashOfKey(holds) && fits(key, scopes, lifeMs, maker));
-  const isDue = (key: ApiKey): boolean => (renewalOf(key, lifeMs) ?? Infinity) <= Date.now();
+  const isDue = (key: ApiKey): boolean => (renewalOf(key, lifeMs) ?? Infinity) <= clock.now();
 
   // Pods that read the key before the held one go on using it until it ends.
   const earlier = held && !isDue(held) && lifeMs ? own[own.indexOf(held) - 1] : undefined;
@@ -66,7 +67,7 @@ function renewalOf({ expiresAt }: ApiKey, lifeMs: number | undefined): number | 
 }
 
 function hasEnded({ expiresAt }: ApiKey): boolean {
-  return expiresAt !== undefined && Date.parse(expiresAt) <= Date.now();
+  return expiresAt !== undefined && Date.parse(expiresAt) <= clock.now();
 }
 
 /** A new token, unless the caller holds the tunnel's. */

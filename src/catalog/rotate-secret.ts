@@ -3,6 +3,7 @@ import { DAY } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import { hashKey } from "../model/hash-key.js";
 import type { Source } from "../model/source.js";
+import { clock } from "../scheduling/clock.js";
 import type { Draft } from "./draft.js";
 import { getById } from "./kinds.js";
 import { MASK } from "./masks.js";
@@ -23,7 +24,7 @@ export function rotateSecret(
   const old = getById(draft.workspace, "sources", sourceId).secret;
   const rotated = draft.update("sources", sourceId, { secret });
   if (old === undefined || old === rotated.secret) return rotated;
-  const expiresAt = new Date(Date.now() + DAY).toISOString();
+  const expiresAt = new Date(clock.now() + DAY).toISOString();
   return draft.amend("sources", sourceId, (source) => ({
     ...source,
     previousSecret: { secret: old, expiresAt },
@@ -34,7 +35,7 @@ export function rotateSecret(
 export function rotateToken(draft: Draft, destinationId: string): Destination {
   const { type, name } = getById(draft.workspace, "destinations", destinationId);
   if (type !== "tunnel") throw new UserError(`"${name}" is no tunnel, and so has no token.`);
-  const [tokenHash, updatedAt] = [hashKey(draft.generateSecret()), new Date().toISOString()];
+  const [tokenHash, updatedAt] = [hashKey(draft.generateSecret()), clock.isoNow()];
   return draft.amend("destinations", destinationId, (tunnel) => ({
     ...tunnel,
     tokenHash,

@@ -2,6 +2,7 @@ import { messageOf, parseInput, UserError, within } from "../model/errors.js";
 import { parseJson } from "../model/json.js";
 import { OutboundGuard } from "../model/outbound-guard.js";
 import { ownDestinationOf, type Schedule, scheduleSchema } from "../model/schedule.js";
+import { clock } from "../scheduling/clock.js";
 import { nextTime, type Timetable } from "../scheduling/cron.js";
 import type { KindRules } from "./kind.js";
 import { masksOf, unmask } from "./masks.js";
@@ -47,7 +48,7 @@ function checkTimetable(timetable: Timetable): void {
   try {
     // The library would also take a date.
     if (timetable.cronExpression.includes(":")) throw new Error("it has a colon");
-    next = nextTime(timetable, Date.now());
+    next = nextTime(timetable, clock.now());
   } catch (error) {
     const reason = messageOf(error)
       .replace(/^Cron\w*: /, "")

@@ -7,6 +7,7 @@ import type { EventHead } from "../model/event.js";
 import { allDestinations } from "../model/schedule.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
+import { clock } from "../scheduling/clock.js";
 import { Turns } from "../scheduling/turns.js";
 import { countRows } from "../storage/database.js";
 import type { Journal } from "../storage/journal.js";
@@ -70,7 +71,7 @@ export class Replayer {
       const failedLanes = await reports.lanes.having("failed", workspaceId);
       requireKnownIds(only, workspace, failedLanes);
       const replayed = nothingReplayed();
-      const now = Date.now();
+      const now = clock.now();
       for (const lane of failedLanes.filter(isInScope)) {
         for await (const batch of reports.deliveries.batches(laneScan(lane, "failed"))) {
           await this.#requeue(lane, batch.filter(isWanted), now, replayed);
@@ -109,7 +110,7 @@ export class Replayer {
     target = defaultTarget(deliveries),
   ): Promise<number> {
     const replayed = nothingReplayed();
-    const now = Date.now();
+    const now = clock.now();
     for (const delivery of deliveries.filter(({ status }) => status === target)) {
       await this.#requeue(delivery, [{ ...delivery, isInsisted: true }], now, replayed);
     }
@@ -167,7 +168,7 @@ export class Replayer {
     const part = await sealedRevisionOf(workspace, journal.cipher);
     const { router, matches } = await matchToday(workspace, event);
     const fresh = deliveriesFor(router, { ...event, revision }, matches);
-    for (const delivery of fresh) delivery.dueAt = Math.max(delivery.dueAt, Date.now());
+    for (const delivery of fresh) delivery.dueAt = Math.max(delivery.dueAt, clock.now());
     if (fresh.length === 0) return 0;
 
     const added = await journal.write(

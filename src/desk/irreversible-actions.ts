@@ -1,6 +1,7 @@
 import type { Catalog } from "../catalog/catalog.js";
 import { DAY } from "../model/duration.js";
 import { type ChangeSummary, type IrreversibleAction, MAX_IRREVERSIBLE } from "../model/history.js";
+import { clock } from "../scheduling/clock.js";
 import type { ShortLived } from "../storage/short-lived.js";
 
 const KEPT_MS = 365 * DAY;
@@ -27,7 +28,7 @@ export class IrreversibleActions {
     // Another replica may have stored a revision that this one has not heard of yet.
     await this.#catalog.refresh(this.#workspaceId);
     const { revision } = this.#catalog.workspace(this.#workspaceId);
-    const action = { ...summary, at: new Date().toISOString(), revision };
+    const action = { ...summary, at: clock.isoNow(), revision };
     await this.#store.update<IrreversibleAction[]>(
       this.#key,
       (earlier = []) => [...earlier, action].slice(-MAX_IRREVERSIBLE),

@@ -32,6 +32,7 @@ const WAITING_FOR_WAREHOUSE = [order(3), order(4), '{"restock":1}'];
 /** What must hold when today's build opens the released program's data. */
 export function opensWhole(release: Release, store: StoreName, restore: Restore): void {
   const shown: { guild: Survey; local: Survey } = JSON.parse(fixture(release, "shown.json"));
+  const apiKey: string = JSON.parse(fixture(release, "api-keys.json"))[store];
 
   /** Starts with #staff still closed to the bot, and waits until the other lanes have caught up. */
   async function upgrade(env = {}) {
@@ -44,7 +45,7 @@ export function opensWhole(release: Release, store: StoreName, restore: Restore)
     await restore(relay, release);
     await relay.start();
 
-    const api = apiClient(`${relay.url}/api`, JSON.parse(fixture(release, "api-keys.json"))[store]);
+    const api = apiClient(`${relay.url}/api`, apiKey);
     const pending = async () => (await api.get("/deliveries?status=pending")).pagination.total;
     await expect.poll(pending).toBe(WAITING_FOR_STAFF.length + 1);
 
@@ -110,6 +111,18 @@ export function opensWhole(release: Release, store: StoreName, restore: Restore)
       expect(after.length - before.length).toBeLessThan(10);
       expect((await admin.run("status")).text).toContain("from before the upgrade were past");
     });
+
+  test("renders a kill by the revision that was current at the upgrade, also after an edit", async () => {
+    // In `local`, the release had already stored the current revision, for an event of its own.
+    const { relay } = await upgrade();
+    const api = apiClient(`${relay.url}/api`, ADMIN_KEY);
+    await relay.run(["send", "player.kill"]);
+    await api.create("filters", { name: "unrelated" });
+    await relay.restart();
+    const [{ id }] = (await api.get("/events?type=player.kill")).data;
+    await api.call("POST", `/events/${id}/replay`);
+    await relay.program.waitFor(/Mara killed Boris/, 10_000);
+  });
 
   test("replays what had failed", async () => {
     const { api, killfeed, orders } = await upgrade();

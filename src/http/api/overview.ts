@@ -5,6 +5,7 @@ import { OPERATORS } from "../../model/condition.js";
 import { HOUR, MINUTE } from "../../model/duration.js";
 import { allDestinations } from "../../model/schedule.js";
 import { plainText } from "../../rendering/terminal.js";
+import { clock } from "../../scheduling/clock.js";
 import { eventJson } from "./events.js";
 import { type Operation, operation } from "./operation.js";
 
@@ -77,7 +78,7 @@ export const overviewOperations: Operation[] = [
       const refused = await refusals();
       const lanes = await records.lanes();
       const { bucketMs, buckets } = RANGES[query.range];
-      const start = (Math.floor(Date.now() / bucketMs) + 1 - buckets) * bucketMs;
+      const start = (Math.floor(clock.now() / bucketMs) + 1 - buckets) * bucketMs;
       const activity = await records.activity({ start, bucketMs, buckets });
 
       const sources = workspace.sources.map(async ({ id }) => {

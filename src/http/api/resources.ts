@@ -18,6 +18,7 @@ import { awaitsSecret, ingestUrl, sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
 import type { ConfigKind, Resources } from "../../model/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
+import { clock } from "../../scheduling/clock.js";
 import { nextTime } from "../../scheduling/cron.js";
 import { etagJson, etagOf, requireMatch } from "./etags.js";
 import { type Call, type Operation, operation } from "./operation.js";
@@ -165,7 +166,7 @@ function view(
       hasSecret: resource.secret !== undefined,
       warnings: [...sourceWarnings(resource), ...(awaitsSecret(resource) ? [NO_SECRET_YET] : [])],
     }),
-    ...("cronExpression" in resource && { nextRunAt: isoOf(nextTime(resource, Date.now())) }),
+    ...("cronExpression" in resource && { nextRunAt: isoOf(nextTime(resource, clock.now())) }),
     ...(spoiler && { warnings: [describeSpoiler(spoiler)] }),
     ...(kind !== "routes" && { routeCount: usersOf(workspace, "routes", id).length }),
     createdAt,

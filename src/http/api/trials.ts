@@ -22,6 +22,7 @@ import { RawJson } from "../../model/later-json.js";
 import { type Source, sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
 import { FALLBACK_TYPE } from "../../providers/provider.js";
+import { clock } from "../../scheduling/clock.js";
 import { eventJson, eventViews } from "./events.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
 
@@ -213,7 +214,7 @@ async function typeInPayload(
     url: "",
     headers,
     body: Buffer.from(stringifyJson(payload)),
-    receivedAt: Date.now(),
+    receivedAt: clock.now(),
   };
   try {
     const type = (await jobs.readEvents(workspaceId, reader, request, headers))[0]?.type;
