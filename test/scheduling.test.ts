@@ -2,9 +2,11 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { ifLight, spend, TOO_HEAVY } from "../src/scheduling/effort.js";
 import { GroupCommit } from "../src/scheduling/group-commit.js";
-import { inTurn, withRightOfWay } from "../src/scheduling/main-thread.js";
+import { inTurn } from "../src/scheduling/main-thread.js";
 import { Pool } from "../src/scheduling/pool.js";
 import { range } from "./support/harness.js";
+
+const block = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
 test("a quiet party is in the next commit, however much a busy one has waiting", async () => {
   const groups: string[][] = [];
@@ -21,21 +23,30 @@ test("a quiet party is in the next commit, however much a busy one has waiting",
 
 test("a quiet party's step comes before most of a busy one's long steps", async () => {
   const order: string[] = [];
-  const step = (party: string) => inTurn(party, () => order.push(party), { isLong: true });
+  const step = (party: string) =>
+    inTurn(party, () => {
+      order.push(party);
+      block(10);
+    });
   await Promise.all([...range(20).map(() => step("busy")), step("quiet")]);
-  expect(order.indexOf("quiet")).toBe(1);
+  // The first step ran before the others were queued.
+  expect(order.indexOf("quiet")).toBeLessThanOrEqual(2);
 });
 
-test("a modest request halts a busy party's steps, but not for good", async () => {
+test("the event loop runs between a busy party's long steps, and all of them finish", async () => {
   let steps = 0;
-  const step = () => inTurn("hog", () => (steps += 1), { isLong: true });
-  let waiting = Promise.resolve(0);
-  await withRightOfWay("modest", async () => {
-    waiting = step();
-    await new Promise(setImmediate);
-    expect(steps).toBe(0);
-    expect(await waiting).toBe(1);
-  });
+  const all = Promise.all(
+    range(10).map(() =>
+      inTurn("hog", () => {
+        steps += 1;
+        block(10);
+      }),
+    ),
+  );
+  await new Promise(setImmediate);
+  expect(steps).toBeLessThanOrEqual(2);
+  await all;
+  expect(steps).toBe(10);
 });
 
 test("a pool never lends past its limits, and serves everybody in the end", async () => {

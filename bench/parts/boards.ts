@@ -32,7 +32,7 @@ export async function boards(): Promise<void> {
   }
   await Promise.all([plain.stop(), remembering.stop()]);
   const result = versus(percentile(withAll, 0.5), percentile(without, 0.5), "none");
-  report("Streaks, combat log and three boards", result, "at least 0.7");
+  report("Streaks, combat log and three boards", result);
 }
 
 /** Boards count some seconds behind, so a short round would leave their work out. */

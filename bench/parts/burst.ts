@@ -15,6 +15,6 @@ export async function burst(): Promise<void> {
   report(
     "1,000 kills at 5 messages per 5 s",
     `${shown()} shown in ${seconds.toFixed(1)} s, ${discord.rateLimited} × 429`,
-    "all within 45 s",
+    "all within 15 s",
   );
 }

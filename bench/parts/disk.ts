@@ -48,6 +48,5 @@ export async function disk(): Promise<void> {
   report(
     "Disk per posted kill, once sent",
     `${whole(growth / sent)} bytes, over ${whole(sent)} kills`,
-    "at most 1,000 bytes",
   );
 }

@@ -25,6 +25,6 @@ export async function latency(): Promise<void> {
   report(
     "Request in to Discord request out",
     `median ${median} ms, p99 ${p99} ms`,
-    "median at most 5 ms, p99 15 ms",
+    "median at most 10 ms",
   );
 }

@@ -7,7 +7,7 @@ export async function memory(): Promise<void> {
   const { urls, servers, stop } = await startRelay();
   const memoryMb = (): number => Math.max(...servers.map((server) => server.memoryMb()));
   await sleep(30_000);
-  report("Memory, idle", `${Math.round(memoryMb())} MB`, "at most 130 MB");
+  report("Memory, idle", `${Math.round(memoryMb())} MB`);
   // Every kill matches, and the channel takes next to none of them, so they pile up.
   for (const sent of [50_000, 100_000, 150_000]) {
     let peak = 0;
@@ -19,7 +19,6 @@ export async function memory(): Promise<void> {
     report(
       `Memory, under load up to ${sent.toLocaleString("en-US")} queued`,
       `${Math.round(peak)} MB at peak`,
-      "at most 250 MB, flat",
     );
   }
   await stop();

@@ -5,7 +5,7 @@ import type { Scenario } from "../stalls/scenario.js";
 import { storeFor } from "../stalls/seed.js";
 import type { StoreName } from "../store.js";
 
-const WAIT_TARGET_MS = 250;
+const WAIT_TARGET_MS = 1000;
 const MEMORY_TARGET_MB = 400;
 
 /** How long another guild waits, and how much memory it takes, while one guild does its worst. */

@@ -68,7 +68,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const composer = new Composer(journal, revisions, room);
   const boardCounter = new BoardCounter({ directory: tenancy, journal, revisions, room });
   const quota = new Quota(journal, settings.WORKSPACE_QUOTA, boardCounter);
-  const recorder = new Recorder(tenancy, journal, quota, sharing !== undefined);
+  const recorder = new Recorder(tenancy, journal, quota);
   const greetings = new Greetings(shortLived);
   const intake = new Intake(recorder, greetings);
   catalog.on("changed", (now, before) => {

@@ -74,7 +74,7 @@ export async function startRelay({
       log.warn({ workspace: id }, warning);
   }
 
-  const listener = await listen(settings.HOST, settings.PORT ?? file?.port ?? DEFAULT_PORT);
+  const listener = await listen(settings.HOST, settings.PORT ?? file?.port ?? DEFAULT_PORT, log);
   const { url } = listener;
   const publicUrl = settings.PUBLIC_URL ?? url;
   try {

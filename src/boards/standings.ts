@@ -2,7 +2,8 @@ import { withPoint } from "../deciding/score.js";
 import type { Board, BoardState, Standing } from "../model/board.js";
 import { STANDING_BYTES, type StoredBoard } from "../storage/board-table.js";
 import { ROWS_PER_WRITE } from "../storage/drain.js";
-import type { Journal, Tables } from "../storage/journal.js";
+import type { Journal } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 import { changeState } from "./state.js";
 
 export const MAX_STANDINGS = 100_000;

@@ -1,7 +1,8 @@
 import { isDeepStrictEqual } from "node:util";
 import type { BoardState } from "../model/board.js";
 import type { StoredBoard } from "../storage/board-table.js";
-import type { Journal, Tables } from "../storage/journal.js";
+import type { Journal } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 
 /** A stored board that has begun its first round. */
 export type OpenBoard = StoredBoard & { state: BoardState };

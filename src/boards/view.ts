@@ -7,7 +7,7 @@ import { MB } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
 import { renderBoard } from "../rendering/board.js";
 import { clock } from "../scheduling/clock.js";
-import type { Tables } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 import { basisOf, lagOf, periodAt } from "./rounds.js";
 import { type ScoringParts, scoreEvents } from "./scoring.js";
 import { MAX_STANDINGS } from "./standings.js";

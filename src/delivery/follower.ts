@@ -17,9 +17,10 @@ import { clock } from "../scheduling/clock.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Turns } from "../scheduling/turns.js";
 import { among, both } from "../storage/database.js";
-import type { Journal, Tables } from "../storage/journal.js";
+import type { Journal } from "../storage/journal.js";
 import { laneScan } from "../storage/outbox.js";
 import { stretchesOf } from "../storage/stretches.js";
+import type { Tables } from "../storage/tables.js";
 import { bindingsOf, isStillBound, type RouteRefs } from "./bindings.js";
 import { fateOf } from "./fate.js";
 

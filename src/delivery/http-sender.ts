@@ -23,9 +23,7 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
       payloads.using(workspaceId, id, async (payload) => {
         if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
         const isLong = payload.json.length > SMALL_BYTES;
-        const request = await inTurn(workspaceId, () => requestFor(destination, id, payload), {
-          isLong,
-        });
+        const request = await inTurn(workspaceId, () => requestFor(destination, id, payload));
         const { url, timeoutMs } = destination;
         return http.post(workspaceId, {
           ...(isLong ? inPieces(workspaceId, request) : request),
@@ -42,9 +40,7 @@ function inPieces(workspaceId: string, request: Request): Omit<HttpPost, "url"> 
   if (!body) return request;
   async function* pieces(whole: Buffer): AsyncGenerator<Buffer> {
     for (let start = 0; start < whole.length; start += PIECE_BYTES)
-      yield await inTurn(workspaceId, () => whole.subarray(start, start + PIECE_BYTES), {
-        isLong: true,
-      });
+      yield await inTurn(workspaceId, () => whole.subarray(start, start + PIECE_BYTES));
   }
   return {
     ...request,

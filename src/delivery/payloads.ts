@@ -67,7 +67,7 @@ export class Payloads {
     try {
       const isShared = delivery.keptBytes === 0 && bytes > SMALL_BYTES;
       const known = isShared ? this.#lately.get(eventId)?.deref() : undefined;
-      const payload = known ?? (await this.#encode(delivery, bytes > SMALL_BYTES));
+      const payload = known ?? (await this.#encode(delivery));
       if (isShared && payload) this.#lately.set(eventId, new WeakRef(payload));
       return { payload, release };
     } catch (error) {
@@ -76,7 +76,7 @@ export class Payloads {
     }
   }
 
-  async #encode(delivery: StoredDelivery, isLong: boolean): Promise<Payload | undefined> {
+  async #encode(delivery: StoredDelivery): Promise<Payload | undefined> {
     const [message] = await this.#composer.compose([delivery], "http");
     const encode = (): Payload | undefined =>
       message && {
@@ -84,6 +84,6 @@ export class Payloads {
         json: Buffer.from(message.payload ?? "null"),
         headers: message.headers,
       };
-    return inTurn(delivery.workspaceId, encode, { isLong });
+    return inTurn(delivery.workspaceId, encode);
   }
 }

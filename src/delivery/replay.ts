@@ -191,7 +191,7 @@ export class Replayer {
           sumOf(await deliveries.append(fresh), (bytes) => bytes),
         );
         const uses = [{ workspaceId, part, first: event.id, last: event.id }];
-        await usage.add(await shared.keep(uses, await shared.stored(uses)));
+        await usage.add(await shared.keep(uses));
         return fresh.length;
       },
     );

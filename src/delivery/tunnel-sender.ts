@@ -1,7 +1,6 @@
 import type { DestinationOf } from "../model/destination.js";
 import { SECOND } from "../model/duration.js";
 import { inTurn } from "../scheduling/main-thread.js";
-import { SMALL_BYTES } from "../scheduling/room.js";
 import type { Journal } from "../storage/journal.js";
 import { sortResponse } from "./http-poster.js";
 import { requestFor } from "./http-sender.js";
@@ -33,11 +32,8 @@ export function tunnelSender(
           ([name, value]) =>
             !OF_THE_HOP.test(name) && /^[\w-]+$/.test(name) && /^[\t -~\x80-\xff]*$/.test(value),
         );
-        const isLong = payload.json.length > SMALL_BYTES;
-        const { method, headers, body } = await inTurn(
-          workspaceId,
-          () => requestFor(destination, id, payload),
-          { isLong },
+        const { method, headers, body } = await inTurn(workspaceId, () =>
+          requestFor(destination, id, payload),
         );
         const head = {
           method,

@@ -1,7 +1,6 @@
 import { SECOND } from "../model/duration.js";
 import { UserError } from "../model/errors.js";
 import type { Actor } from "../model/history.js";
-import { withRightOfWay } from "../scheduling/main-thread.js";
 import { Pool } from "../scheduling/pool.js";
 import { type Desk, type DeskParts, openDesk } from "./desk.js";
 
@@ -45,9 +44,7 @@ export class Desks {
         ).retryAfter(5 * SECOND);
       }));
     try {
-      return await withRightOfWay(workspaceId, async () =>
-        work(openDesk(this.#parts, workspaceId, by, warn)),
-      );
+      return await work(openDesk(this.#parts, workspaceId, by, warn));
     } finally {
       release();
     }

@@ -45,14 +45,20 @@ export class ConnectionReader {
     return readers.get(socket);
   }
 
-  /** Takes the place of the server's own listener, which must be there already. */
-  static attach(socket: Duplex): void {
-    readers.set(socket, new ConnectionReader(socket));
+  /**
+   * Takes the place of the server's own `data` listener, which is not a documented part of Node.
+   * Returns false, and leaves the socket alone, unless exactly that listener is there.
+   */
+  static attach(socket: Duplex): boolean {
+    const [parse, ...others] = socket.listeners("data");
+    if (!parse || others.length > 0) return false;
+    readers.set(socket, new ConnectionReader(socket, parse as (bytes: Buffer) => void));
+    return true;
   }
 
-  private constructor(socket: Duplex) {
+  private constructor(socket: Duplex, parse: (bytes: Buffer) => void) {
     this.#socket = socket;
-    this.#parse = socket.listeners("data")[0] as (bytes: Buffer) => void;
+    this.#parse = parse;
     socket.off("data", this.#parse).on("data", this.#take);
     socket.on("close", () => halfRead.delete(this));
   }

@@ -1,7 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { KB, MB } from "../model/size.js";
-import { accepting } from "../scheduling/accepting.js";
 import { FairQueue } from "../scheduling/fair-queue.js";
 
 /** How many requests begin before the others are heard. */
@@ -50,7 +49,7 @@ export class Door {
   }
 
   #count(workspace: string | undefined): number {
-    if (this.#begun.size === 0) void othersAreHeard().then(() => this.#begun.clear());
+    if (this.#begun.size === 0) void nextTurn().then(() => this.#begun.clear());
     const count = (this.#begun.get(workspace) ?? 0) + 1;
     this.#begun.set(workspace, count);
     return count;
@@ -59,7 +58,7 @@ export class Door {
   async #letInByTurns(): Promise<void> {
     this.#isLettingIn = true;
     while (!this.#line.isEmpty) {
-      await othersAreHeard();
+      await nextTurn();
       for (let count = 0; count < AT_ONCE; count += 1) this.#beginNext();
     }
     this.#isLettingIn = false;
@@ -71,10 +70,6 @@ export class Door {
     this.#waitingBytes -= next.bytes;
     next.begin();
   }
-}
-
-function othersAreHeard(): Promise<void> {
-  return nextTurn().then(accepting);
 }
 
 function bytesHeldBy({ headers, rawHeaders }: IncomingMessage): number {

@@ -1,4 +1,5 @@
-import type { IncomingMessage, ServerResponse } from "node:http";
+import type { ServerResponse } from "node:http";
+import type { Request } from "express";
 import type { Knock } from "../intake/intake.js";
 import { UserError } from "../model/errors.js";
 import { providerOf } from "../providers/configured.js";
@@ -8,14 +9,11 @@ import { withBody } from "./read-body.js";
 import { sendError, sendJson, statusOf, toUserError } from "./respond.js";
 import type { IngestParts } from "./services.js";
 
-/** A request as Express has it, or at least its address and its whole URL. */
-export type IngestRequest = IncomingMessage & { ip: string | undefined; originalUrl?: string };
-
 /** Hands a request to the source behind its URL, and notes why if it is refused. */
 export async function ingest(
   { settings, tenancy, intake, refusals, answered, publicUrl, log }: IngestParts,
   { workspace: workspaceId, slug, token }: SourceAddress,
-  request: IngestRequest,
+  request: Request<object>,
   response: ServerResponse,
 ): Promise<void> {
   const startedAt = performance.now();
@@ -23,8 +21,8 @@ export async function ingest(
   const read: Knock["read"] = (party, use) =>
     withBody(request, { party, limit: settings.MAX_BODY, setting: "MAX_BODY" }, (body) =>
       use({
-        method: request.method ?? "POST",
-        url: publicUrl + (request.originalUrl ?? request.url),
+        method: request.method,
+        url: publicUrl + request.originalUrl,
         pathToken: token,
         // Only Set-Cookie is ever a list, and no provider reads that.
         headers: request.headers as InboundRequest["headers"],

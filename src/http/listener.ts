@@ -3,9 +3,9 @@ import { createServer, type RequestListener, type Server } from "node:http";
 import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import express, { type Express } from "express";
+import type { Logger } from "pino";
 import { SECOND } from "../model/duration.js";
 import { codeOf, UserError } from "../model/errors.js";
-import { noteConnection } from "../scheduling/accepting.js";
 import { ConnectionReader } from "./connection-reader.js";
 import { exchangeClasses } from "./exchange-classes.js";
 import { refuseSocket } from "./respond.js";
@@ -26,7 +26,11 @@ export interface Listener {
 }
 
 /** Takes the port first, since the routes need to know the URL. */
-export async function listen(host: string | undefined, port: number): Promise<Listener> {
+export async function listen(
+  host: string | undefined,
+  port: number,
+  log: Logger,
+): Promise<Listener> {
   const app = express();
   const early: Parameters<RequestListener>[] = [];
   let handle: RequestListener = (...exchange) => early.push(exchange);
@@ -42,8 +46,7 @@ export async function listen(host: string | undefined, port: number): Promise<Li
     },
     (request, response) => handle(request, response),
   )
-    .on("connection", noteConnection)
-    .on("connection", ConnectionReader.attach)
+    .on("connection", attachReaders(log))
     .on("clientError", refuseUnreadable);
   try {
     await once(server.listen({ host, port, backlog: UNACCEPTED }), "listening");
@@ -66,6 +69,18 @@ export async function listen(host: string | undefined, port: number): Promise<Li
       handle = (request, response) => app(request, response.setHeader("connection", "close"));
       return drain(server);
     },
+  };
+}
+
+/** A listener for new connections. Where `ConnectionReader` does not fit, Node reads them by itself. */
+export function attachReaders(log: Pick<Logger, "warn">): (socket: Duplex) => void {
+  let hasWarned = false;
+  return (socket) => {
+    if (ConnectionReader.attach(socket) || hasWarned) return;
+    hasWarned = true;
+    log.warn(
+      `Relay cannot pace the reading of connections on Node ${process.version}. Requests work, but a flood on one connection can delay the others. Put a reverse proxy in front, or use Node 20, 22 or 24.`,
+    );
   };
 }
 

@@ -47,7 +47,7 @@ export function withJson<Result>(
 ): Promise<Result> {
   return withBody(request, allowance, async (body) => {
     const parse = (): Json => parseJson(decodeText(body).trim() || "{}", MAX_API_VALUES);
-    return use(await inTurn(allowance.party, parse, { isLong: body.length > SMALL_BYTES }));
+    return use(await inTurn(allowance.party, parse));
   });
 }
 

@@ -9,7 +9,7 @@ import type { Settings } from "../settings/settings.js";
 import { apiRouter } from "./api/router.js";
 import { dashboard } from "./dashboard.js";
 import { Door } from "./door.js";
-import { answersGet, type IngestRequest, ingest } from "./ingest.js";
+import { answersGet, ingest } from "./ingest.js";
 import { installScript } from "./install-script.js";
 import { interactionsRoute } from "./interactions-route.js";
 import type { SourceAddress } from "./legacy-route.js";
@@ -28,9 +28,6 @@ export interface Routes {
   interactions: Interactions;
   publicKey(): Promise<string>;
 }
-
-/** A source's URL as senders have it. Any other spelling is left to Express. */
-const PLAIN_INGEST_URL = /^\/ingest\/(\w+)\/([\w-]+)(?:\?|$)/;
 
 /** Returns the handler for every request. */
 export function addRoutes(app: Express, routes: Routes): RequestListener {
@@ -74,14 +71,6 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
   });
   app.use(errorHandler(log));
 
-  // Nearly every request is an event, and Express's routing would be a good part of its cost.
-  const route: RequestListener = (request, response) => {
-    const [, workspace, slug] =
-      (request.method === "POST" && PLAIN_INGEST_URL.exec(request.url ?? "")) || [];
-    if (workspace)
-      void ingest(routes.ingest, { workspace, slug }, request as IngestRequest, response);
-    else app(request, response);
-  };
   const door = new Door((id) => !isUnused(tenancy.workspace(id)));
-  return (request, response) => door.enter(request, () => route(request, response));
+  return (request, response) => door.enter(request, () => app(request, response));
 }

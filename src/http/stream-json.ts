@@ -25,9 +25,7 @@ export async function streamJson(
     unsent += text;
     if (unsent.length < SMALL_BYTES) return;
     if (!response.headersSent) response.writeHead(status, JSON_HEADERS);
-    const hasRoom = await inTurn(party, () => response.write(unsent), {
-      isLong: unsent.length > 4 * SMALL_BYTES,
-    });
+    const hasRoom = await inTurn(party, () => response.write(unsent));
     unsent = "";
     if (!hasRoom) await drained(response);
   };

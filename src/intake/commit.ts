@@ -5,8 +5,8 @@ import type { ClockReading } from "../scheduling/clock-watch.js";
 import { dropRetold } from "../storage/drop-retold.js";
 import { dropSeen } from "../storage/drop-seen.js";
 import { EventSequence } from "../storage/event-sequence.js";
-import type { Tables } from "../storage/journal.js";
 import type { PartUse, Span } from "../storage/shared-parts.js";
+import type { Tables } from "../storage/tables.js";
 import { coolDown } from "./cool-down.js";
 import { Counts } from "./count.js";
 import { remember } from "./remember.js";
@@ -33,14 +33,9 @@ export async function commit(
   const unready = await counts.findUnready(slices);
   const ready = slices.filter((slice) => !unready.has(slice));
 
-  // All look-ups go out together, and all changes go with the commit.
   const workspaceIds = ready.map(({ workspaceId }) => workspaceId);
-  const [unknown, sequence, storedParts, usage] = await Promise.all([
-    dropSeen(tables.seen, ready, now),
-    EventSequence.load(tables.sql, workspaceIds),
-    tables.shared.stored(ready.flatMap(partsOf)),
-    tables.usage.bytesOf(workspaceIds),
-  ]);
+  const sequence = await EventSequence.load(tables.sql, workspaceIds);
+  const unknown = await dropSeen(tables.seen, ready, now);
   const unseen = await dropRetold(tables.seen, unknown, now);
   const fresh = unseen.map((slice) =>
     slice.events.map((event) => enter(slice, event, sequence.next(slice.workspaceId, now), now)),
@@ -54,8 +49,7 @@ export async function commit(
   await coolDown(tables, entries, time);
   for (const entry of entries) address(entry, time);
 
-  for (const [workspaceId, bytes] of await store(tables, fresh, storedParts, memoryBytes))
-    usage.set(workspaceId, (usage.get(workspaceId) ?? 0) + bytes);
+  const usage = await store(tables, fresh, memoryBytes);
   await tables.heartbeats.heard(watchedSources(ready), now);
   for (const { source, endsResuming } of ready) {
     if (endsResuming) await tables.seen.forget(source.id, endsResuming, MAX_EVENTS_PER_REQUEST);
@@ -106,11 +100,10 @@ function address(entry: Entry, { now, queuedAt }: ClockReading): void {
   else if (event.heldBy) event.outcome = "held";
 }
 
-/** Returns the bytes that this adds, by workspace. */
+/** Returns the bytes that each of these workspaces then stores. */
 async function store(
   tables: Tables,
   bySlice: readonly Entry[][],
-  storedParts: ReadonlySet<string>,
   others: readonly [workspaceId: string, bytes: number][],
 ): Promise<Map<string, number>> {
   const added = new Map<string, number>();
@@ -129,10 +122,8 @@ async function store(
     add(workspaceId, deliveryBytes[index]);
 
   const spans = bySlice.flatMap(spansOf);
-  for (const [workspaceId, bytes] of await tables.shared.keep(spans, storedParts))
-    add(workspaceId, bytes);
-  await tables.usage.add(added);
-  return added;
+  for (const [workspaceId, bytes] of await tables.shared.keep(spans)) add(workspaceId, bytes);
+  return tables.usage.add(added);
 }
 
 function partsOf({ workspaceId, revision, splitHeaders }: Slice): PartUse[] {

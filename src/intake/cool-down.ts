@@ -3,7 +3,7 @@ import type { Filter } from "../model/filter.js";
 import { hashKey } from "../model/hash-key.js";
 import { CLOCK_SLACK_MS } from "../scheduling/clock.js";
 import type { ClockReading } from "../scheduling/clock-watch.js";
-import type { Tables } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 import type { Entry } from "./slice.js";
 
 /** Takes away the matches of filters that posted about the same subject too recently. */

@@ -1,5 +1,5 @@
 import { timeOf } from "../model/event.js";
-import type { Tables } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 import type { Series } from "../storage/tallies.js";
 import { markOf, seriesFor, type Tally, tallyOf, typesOf } from "./series.js";
 import type { Entry, Sighted, Slice } from "./slice.js";

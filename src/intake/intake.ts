@@ -6,7 +6,7 @@ import { KB, MB } from "../model/size.js";
 import type { Source } from "../model/source.js";
 import { providerOf } from "../providers/configured.js";
 import { type Answer, type InboundRequest, TEST_HEADER } from "../providers/provider.js";
-import { inTurn, withRightOfWay } from "../scheduling/main-thread.js";
+import { inTurn } from "../scheduling/main-thread.js";
 import { Pool } from "../scheduling/pool.js";
 import { SMALL_BYTES } from "../scheduling/room.js";
 import { type Address, Gate } from "./gate.js";
@@ -47,15 +47,11 @@ export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source
     // Until it is verified it is a stranger's, and spends nothing of the workspace's.
     const stranger = `stranger at ${workspaceId}`;
     return read(stranger, async (request) => {
-      const { reason, greeting } = await inTurn(
-        stranger,
-        () => {
-          const reason = whyUnverified(provider, source, request);
-          const failed = reason !== undefined && source.secret !== undefined;
-          return { reason, greeting: provider.handshake?.(request, { failed }) };
-        },
-        { isLong: request.body.length > SMALL_BYTES },
-      );
+      const { reason, greeting } = await inTurn(stranger, () => {
+        const reason = whyUnverified(provider, source, request);
+        const failed = reason !== undefined && source.secret !== undefined;
+        return { reason, greeting: provider.handshake?.(request, { failed }) };
+      });
       if (greeting) {
         this.emit("greeted", workspaceId, source);
         await this.#greetings.note(source.id);
@@ -64,7 +60,7 @@ export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source
       if (reason !== undefined) throw this.#gate.failure(source, address, reason);
       if (request.method === "GET") return { status: 200, body: provider.describe?.(source) };
       this.#gate.checkRate(source);
-      return withRightOfWay(workspaceId, () => this.#take(workspaceId, source, request));
+      return this.#take(workspaceId, source, request);
     });
   }
 

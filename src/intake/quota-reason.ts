@@ -1,7 +1,7 @@
 import { formatSize } from "../model/size.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { STANDING_BYTES } from "../storage/board-table.js";
-import type { Tables } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 
 /** Names what takes the most room in a workspace where nothing more can be removed, and the remedy. */
 export async function whyFull(

@@ -6,13 +6,13 @@ import { UserError } from "../model/errors.js";
 import type { Directory, Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { ClockWatch } from "../scheduling/clock-watch.js";
+import { GroupCommit } from "../scheduling/group-commit.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import { Turns } from "../scheduling/turns.js";
 import type { Journal } from "../storage/journal.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { CatchUp } from "./catch-up.js";
 import { type Committed, commit } from "./commit.js";
-import { CommitLines } from "./commit-lines.js";
 import type { Quota } from "./quota.js";
 import {
   type Arrival,
@@ -20,13 +20,18 @@ import {
   type Entry,
   makeResumable,
   type Sighted,
+  SLICE_WEIGHT,
   type Slice,
   sliced,
+  weightOfSlice,
 } from "./slice.js";
 import { splitHeaders } from "./split-headers.js";
 
 /** As many as 5,000 events have that each meet 500 filters. */
 const MAX_BINDINGS_PER_REQUEST = 2_500_000;
+
+/** Less than a full slice, so that no small request shares a commit with a full slice. */
+const GROUP_WEIGHT = 0.75 * SLICE_WEIGHT;
 
 export type Recorded = Pick<Entry, "event" | "deliveries">;
 
@@ -49,11 +54,11 @@ export class Recorder extends EventEmitter<{
   readonly #backlog: Backlog;
   readonly #quota: Quota;
   readonly #largeRequests = new Turns();
-  readonly #commits: CommitLines<Committed["results"][number]>;
+  readonly #commits: GroupCommit<Slice, Committed["results"][number]>;
 
-  constructor(directory: Directory, journal: Journal, quota: Quota, writesSideBySide = false) {
+  constructor(directory: Directory, journal: Journal, quota: Quota) {
     super();
-    this.#commits = new CommitLines((slices) => this.#commit(slices), writesSideBySide);
+    this.#commits = new GroupCommit((slices) => this.#commit(slices), GROUP_WEIGHT);
     this.#directory = directory;
     this.#journal = journal;
     this.#backlog = new Backlog((id) => journal.reportsOf(id).lanes.countPending(id));
@@ -90,9 +95,7 @@ export class Recorder extends EventEmitter<{
       const last = slices.at(-1);
       if (!last || slices.length === 1) return await this.#recordSlices(slices);
       if (events.some(({ deliveryId }) => !deliveryId)) {
-        last.endsResuming = await inTurn(workspaceId, () => makeResumable(events), {
-          isLong: true,
-        });
+        last.endsResuming = await inTurn(workspaceId, () => makeResumable(events));
       }
       // One at a time, or the second of two that are alike would pass for a retry of the first.
       return await this.#largeRequests.take(workspaceId, () => this.#recordSlices(slices));
@@ -104,8 +107,6 @@ export class Recorder extends EventEmitter<{
   async #recordSlices(slices: readonly Slice[]): Promise<Receipt> {
     const receipt: Receipt = { accepted: 0, first: undefined };
     for (const slice of slices) {
-      // A full slice's commit is as long as any step, so it gives way like one.
-      if (slices.length > 1) await inTurn(slice.workspaceId, () => {}, { isLong: true });
       const fresh = await this.#recordSlice(slice);
       receipt.accepted += fresh.length;
       receipt.first ??= fresh[0];
@@ -120,7 +121,7 @@ export class Recorder extends EventEmitter<{
 
   async #recordSlice(slice: Slice): Promise<Entry[]> {
     for (;;) {
-      const result = await this.#commits.add(slice);
+      const result = await this.#commits.add(slice.workspaceId, slice, weightOfSlice(slice));
       if ("fresh" in result) return result.fresh;
       for (const tally of result.behind) await this.catchUp.finish(tally);
     }

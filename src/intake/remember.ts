@@ -8,8 +8,8 @@ import {
 import { timeOf } from "../model/event.js";
 import { hashKey } from "../model/hash-key.js";
 import type { Json } from "../model/json.js";
-import type { Tables } from "../storage/journal.js";
 import { bytesOfMemory, type MemoryRow, workspaceOfMemory } from "../storage/memories.js";
+import type { Tables } from "../storage/tables.js";
 import type { Entry } from "./slice.js";
 
 type Input = { workspaceId: string; cue: Cue };

@@ -5,7 +5,7 @@ import type { Notice } from "../model/notice.js";
 import { allDestinations } from "../model/schedule.js";
 import { formatSize } from "../model/size.js";
 import type { Workspace } from "../model/workspace.js";
-import type { Tables } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 import { NEARLY_FULL } from "../storage/usage.js";
 import type { Concern, Told } from "./what-to-tell.js";
 

@@ -4,7 +4,7 @@ import { stringifyJson } from "../model/json.js";
 import type { Workspace } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { EventSequence } from "../storage/event-sequence.js";
-import type { Tables } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 
 export interface Alarm {
   type: string;

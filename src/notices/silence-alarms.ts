@@ -5,7 +5,8 @@ import type { Source } from "../model/source.js";
 import type { Workspace } from "../model/workspace.js";
 import { clock } from "../scheduling/clock.js";
 import type { Heartbeat } from "../storage/heartbeats.js";
-import { INSTALLATION, type Journal, type Tables } from "../storage/journal.js";
+import { INSTALLATION, type Journal } from "../storage/journal.js";
+import type { Tables } from "../storage/tables.js";
 import { raise } from "./raise.js";
 
 interface Watch {

@@ -1,10 +1,6 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { FairQueue } from "./fair-queue.js";
 
-/** One for each round trip of a commit, so that all are back for the one after. */
-const PORTIONS = 2;
-const SMALLEST_PORTION = 3;
-
 interface Waiter<Item, Result> {
   item: Item;
   weight: number;
@@ -40,7 +36,7 @@ export class GroupCommit<Item, Result> {
       const group = this.#nextGroup();
       try {
         const results = await this.#commit(group.map(({ item }) => item));
-        void answer(group, results);
+        for (const [index, result] of results.entries()) group[index]?.resolve(result);
       } catch (error) {
         for (const { reject } of group) reject(error);
       }
@@ -59,20 +55,5 @@ export class GroupCommit<Item, Result> {
       room -= waiter.weight;
     }
     return group;
-  }
-}
-
-/**
- * A portion per turn of the event loop. Answered all at once, senders come back all at once: first
- * the next commit waits for the main thread, and then the main thread for the commit.
- */
-async function answer<Result>(
-  group: readonly Waiter<unknown, Result>[],
-  results: readonly Result[],
-): Promise<void> {
-  const portion = Math.max(SMALLEST_PORTION, Math.ceil(group.length / PORTIONS));
-  for (const [index, result] of results.entries()) {
-    if (index > 0 && index % portion === 0) await nextTurn();
-    group[index]?.resolve(result);
   }
 }

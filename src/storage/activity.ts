@@ -24,8 +24,8 @@ export async function activityOf(
   workspaceId: string,
   { start, bucketMs, buckets: length }: Period,
 ): Promise<Bucket[]> {
-  // Written out, because a driver may bind a parameter as a fraction, and this must divide whole.
-  const slot = `(received_at - ${Math.floor(start)}) / ${Math.floor(bucketMs)}`;
+  // Cast, because a driver may bind a number as a fraction, and this must be an integer division.
+  const slot = "(received_at - CAST(? AS BIGINT)) / CAST(? AS BIGINT)";
   const from = idFloor("evt", start);
   const buckets = Array.from({ length }, (_, index) => ({
     start: start + index * bucketMs,
@@ -40,7 +40,7 @@ export async function activityOf(
     const rows = await sql.query<{ slot: number; outcome: Outcome; count: number }>(
       `SELECT ${slot} AS slot, outcome, count(*) AS count FROM events
         WHERE ${test} AND received_at >= ? GROUP BY 1, 2`,
-      [...params, start],
+      [start, bucketMs, ...params, start],
     );
     for (const { slot, outcome, count } of rows) {
       const bucket = buckets[slot];
@@ -57,7 +57,7 @@ export async function activityOf(
           SELECT event_id, min(CASE status WHEN 'failed' THEN 0 WHEN 'pending' THEN 1 ELSE 2 END) AS worst
           FROM deliveries WHERE ${test} GROUP BY event_id
         ) unsent GROUP BY 1, 2`,
-      [workspaceId, start, ...params],
+      [start, bucketMs, workspaceId, start, ...params],
     );
     for (const { slot, worst, count } of rows) {
       const bucket = buckets[slot];

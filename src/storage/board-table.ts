@@ -1,6 +1,7 @@
 import type { BoardState, Standing } from "../model/board.js";
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
 import { lastEventId } from "./event-sequence.js";
+import { byWorkspace, type TableDeclaration } from "./table-declaration.js";
 
 /** What a standing takes, with its entry in the index by rank. */
 export const STANDING_BYTES = 200;
@@ -20,6 +21,16 @@ type Row = { id: string; workspace: string; state: string; reset_at: number; res
 
 /** Each board's progress, and its rounds' standings. */
 export class BoardTable {
+  static readonly tables: readonly TableDeclaration[] = [
+    // Standings come first: a purge that breaks off finds them again only through their board.
+    {
+      name: "standings",
+      key: ["round", "key"],
+      ownedBy: ({ rounds }) => rounds.map((round) => ["round = ?", [round]]),
+    },
+    { name: "boards", key: ["id"], ownedBy: byWorkspace },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {

@@ -1,5 +1,6 @@
 import { CLOCK_SLACK_MS } from "../scheduling/clock.js";
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
+import type { TableDeclaration } from "./table-declaration.js";
 
 /** One filter's pause for one subject. */
 export type Cooldown = {
@@ -12,6 +13,10 @@ export type Cooldown = {
 };
 
 export class Cooldowns {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "cooldowns", key: ["key"], expired: ({ cutoff }) => ["ends_at < ?", [cutoff]] },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -47,14 +52,5 @@ export class Cooldowns {
       [...startParams, ...startParams, now, now + CLOCK_SLACK_MS, limit],
     );
     return moved.length;
-  }
-
-  /** Removes up to `limit` that ended before a time, and returns how many. */
-  async removeBefore(time: number, limit: number): Promise<number> {
-    const removed = await this.#sql.query(
-      "DELETE FROM cooldowns WHERE key IN (SELECT key FROM cooldowns WHERE ends_at < ? LIMIT ?) RETURNING 1",
-      [time, limit],
-    );
-    return removed.length;
   }
 }

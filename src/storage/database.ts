@@ -32,19 +32,19 @@ export type Clause = [test: string, params: SqlValue[]];
 
 const ROWS_PER_STATEMENT = 100;
 
-/** Inserts many rows in few statements. `suffix` takes ON CONFLICT. */
-export async function insertRows(
+/** Inserts many rows in few statements. `suffix` takes ON CONFLICT and RETURNING. */
+export function insertRows<Row>(
   sql: Sql,
   table: string,
   rows: readonly SqlRow[],
   suffix = "",
-): Promise<void> {
+): Promise<Row[]> {
   const columns = Object.keys(rows[0] ?? {});
   const tuple = `(${placeholders(columns)})`;
-  await inBatches(rows, (some) => {
+  return inBatches(rows, (some) => {
     const values: SqlValue[] = [];
     for (const row of some) for (const column of columns) values.push(row[column] ?? null);
-    return sql.query(
+    return sql.query<Row>(
       `INSERT INTO ${table} (${columns}) VALUES ${some.map(() => tuple)} ${suffix}`,
       values,
     );

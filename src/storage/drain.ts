@@ -1,26 +1,37 @@
-import type { Journal, Tables } from "./journal.js";
+import type { Clause } from "./database.js";
+import type { Journal } from "./journal.js";
+import type { TableDeclaration } from "./table-declaration.js";
+import type { Tables } from "./tables.js";
 
-/** So few that intake hardly waits for such a write. */
+/** So few that ingest hardly waits for such a write. */
 export const ROWS_PER_WRITE = 1000;
 
-/** Repeats a small write, under its party's lock, while it says that there may be more to do. */
-export async function drain(
+/**
+ * Repeats a write that changes up to `ROWS_PER_WRITE` rows and counts them, until one changes fewer.
+ * Each holds the lock of `tenant`, unless that is the installation.
+ */
+export async function inSmallWrites(
   journal: Journal,
-  party: string,
-  step: (tables: Tables) => Promise<boolean>,
-  goesOn = (): boolean => true,
+  tenant: string,
+  changeSome: (tables: Tables) => Promise<number>,
+  signal?: AbortSignal,
 ): Promise<void> {
-  while (goesOn() && (await journal.write(party, party ? [party] : [], step)));
+  const locks = tenant ? [tenant] : [];
+  while (!signal?.aborted && (await journal.write(tenant, locks, changeSome)) === ROWS_PER_WRITE);
 }
 
-/** Drains with a step that removes up to `ROWS_PER_WRITE` rows and counts them. */
-export function removeAll(
+/** Deletes the rows of a table that pass a test, in small writes. */
+export function deleteRows(
   journal: Journal,
-  party: string,
-  removeSome: (tables: Tables) => Promise<number>,
-  goesOn?: () => boolean,
+  tenant: string,
+  { name, key }: TableDeclaration,
+  [test, params]: Clause,
+  signal?: AbortSignal,
 ): Promise<void> {
-  const step = async (tables: Tables): Promise<boolean> =>
-    (await removeSome(tables)) === ROWS_PER_WRITE;
-  return drain(journal, party, step, goesOn);
+  // The test is repeated outside, for a row that another replica renews while this statement waits for it.
+  const statement = `DELETE FROM ${name} WHERE (${key}) IN (SELECT ${key} FROM ${name} WHERE ${test} LIMIT ?)
+    AND ${test} RETURNING 1`;
+  const deleteSome = async ({ sql }: Tables): Promise<number> =>
+    (await sql.query(statement, [...params, ROWS_PER_WRITE, ...params])).length;
+  return inSmallWrites(journal, tenant, deleteSome, signal);
 }

@@ -42,7 +42,7 @@ export async function dropRetold<Each extends Batch>(
     ),
   }));
   await seen.remove([...stored].filter((key) => !keys.has(key)));
-  await seen.add(
+  await seen.claim(
     [...keys].filter((key) => !stored.has(key)),
     now,
   );

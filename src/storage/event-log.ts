@@ -6,6 +6,7 @@ import { SharedParts } from "./shared-parts.js";
 import { bytesOfRow, EVENT_BYTES } from "./sizes.js";
 import { headerReader, headersColumn, type SplitHeaders } from "./stored-headers.js";
 import { distinctIn, stretchesOf } from "./stretches.js";
+import type { TableDeclaration } from "./table-declaration.js";
 
 export type NewEvent = StoredEvent & { splitHeaders?: SplitHeaders | undefined };
 
@@ -40,6 +41,10 @@ export const LOADING_BYTES = 60 * KB;
 
 /** Every event that was taken. Its head is cheap to read; its text is loaded when it is needed. */
 export class EventLog {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "events", key: ["workspace", "id"] },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -214,14 +219,18 @@ export class EventLog {
     }: { after: string; order: "ASC" | "DESC"; limit: number; withTests: boolean },
   ): Promise<string[]> {
     const latest = `SELECT id${withTests ? "" : ", test"} FROM events WHERE workspace = ? AND source_id = ? AND type = ? AND id > ?
-      ORDER BY id ${order} LIMIT ${limit + (withTests ? 0 : MAX_TESTS_IN_A_ROW)}`;
-    const one = `SELECT id FROM (SELECT id FROM (${latest}) a ${withTests ? "" : "WHERE test = 0"} LIMIT ${limit}) b`;
+      ORDER BY id ${order} LIMIT ?`;
+    const limits = [limit + (withTests ? 0 : MAX_TESTS_IN_A_ROW), limit];
+    const one = `SELECT id FROM (SELECT id FROM (${latest}) a ${withTests ? "" : "WHERE test = 0"} LIMIT ?) b`;
     let ids: string[] = [];
     for (let start = 0; start < streams.length; start += STREAMS_PER_QUERY) {
       const some = streams.slice(start, start + STREAMS_PER_QUERY);
       const rows = await this.#sql.query<{ id: string }>(
-        `${some.map(() => one).join(" UNION ALL ")} ORDER BY id ${order} LIMIT ${limit}`,
-        some.flatMap(({ sourceId, type }) => [workspaceId, sourceId, type, after]),
+        `${some.map(() => one).join(" UNION ALL ")} ORDER BY id ${order} LIMIT ?`,
+        [
+          ...some.flatMap(({ sourceId, type }) => [workspaceId, sourceId, type, after, ...limits]),
+          limit,
+        ],
       );
       ids = [...ids, ...rows.map(({ id }) => id)].sort();
       ids = (order === "DESC" ? ids.reverse() : ids).slice(0, limit);

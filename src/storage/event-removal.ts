@@ -3,8 +3,9 @@ import { MB } from "../model/size.js";
 import { chunksOf, sumOf } from "../scheduling/chunks.js";
 import { among, both, type Clause, inBatches, type Sql } from "./database.js";
 import { HEAD_COLUMNS, type HeadRow, headFrom } from "./event-log.js";
-import type { Journal, Tables } from "./journal.js";
+import type { Journal } from "./journal.js";
 import { DELIVERY_BYTES, EVENT_BYTES, ROW_BYTES } from "./sizes.js";
+import type { Tables } from "./tables.js";
 
 const EVENTS_PER_STRETCH = 500;
 const DELIVERIES_PER_STRETCH = 2000;

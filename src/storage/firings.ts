@@ -1,8 +1,19 @@
+import { DAY } from "../model/duration.js";
 import { CLOCK_CORRECTION_MS } from "../scheduling/clock.js";
 import type { Sql } from "./database.js";
+import { byWorkspace, type TableDeclaration } from "./table-declaration.js";
 
 /** When each schedule last fired. */
 export class Firings {
+  static readonly tables: readonly TableDeclaration[] = [
+    {
+      name: "firings",
+      key: ["schedule_id"],
+      ownedBy: byWorkspace,
+      expired: ({ now }) => ["at < ?", [now - DAY]],
+    },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -33,9 +44,5 @@ export class Firings {
       now,
       now + CLOCK_CORRECTION_MS,
     ]);
-  }
-
-  async removeBefore(time: number): Promise<void> {
-    await this.#sql.query("DELETE FROM firings WHERE at < ?", [time]);
   }
 }

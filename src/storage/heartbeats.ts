@@ -1,9 +1,18 @@
 import { insertRows, type Sql } from "./database.js";
+import type { TableDeclaration } from "./table-declaration.js";
 
 /** When a source with a silence alarm was last heard, and since when its alarm is ringing. */
 export type Heartbeat = { source_id: string; heard_at: number; silent_since: number | null };
 
 export class Heartbeats {
+  static readonly tables: readonly TableDeclaration[] = [
+    {
+      name: "heartbeats",
+      key: ["source_id"],
+      ownedBy: ({ sourceIds }) => sourceIds.map((id) => ["source_id = ?", [id]]),
+    },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {

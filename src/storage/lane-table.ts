@@ -9,11 +9,16 @@ import { sumOf } from "../scheduling/chunks.js";
 import { type Clause, countRows, type Sql } from "./database.js";
 import { laneScan } from "./outbox.js";
 import { distinctIn, stretchesOf } from "./stretches.js";
+import { byWorkspace, type TableDeclaration } from "./table-declaration.js";
 
 type Unsent = "pending" | "failed";
 
 /** Where each lane stands, so that a restart carries on exactly there. */
 export class LaneTable {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "lanes", key: ["destination_id"], ownedBy: byWorkspace },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {

@@ -1,6 +1,6 @@
-import { type Clause, inBatches, insertRows, placeholders, type Sql } from "./database.js";
-import { lookUp } from "./look-up.js";
+import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
 import { stretchesOf } from "./stretches.js";
+import { keyStartsWith, type TableDeclaration } from "./table-declaration.js";
 
 /** What a provider remembers of one subject. The key starts with its workspace's id and a space. */
 export type MemoryRow = { key: string; state: string; expires_at: number };
@@ -17,6 +17,10 @@ export function workspaceOfMemory(key: string): string {
 
 /** The state that providers keep between events, such as kill streaks. */
 export class Memories {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "memories", key: ["key"], ownedBy: ({ workspaceId }) => [keyStartsWith(workspaceId)] },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -24,16 +28,13 @@ export class Memories {
   }
 
   /** Those that have expired too, until they are removed. */
-  async load(keys: readonly string[]): Promise<MemoryRow[]> {
-    const rows = await inBatches(keys, (some) =>
-      lookUp(
-        this.#sql,
-        ["key", "state", "expires_at"],
-        `memories WHERE key IN (${placeholders(some)})`,
+  load(keys: readonly string[]): Promise<MemoryRow[]> {
+    return inBatches(keys, (some) =>
+      this.#sql.query<MemoryRow>(
+        `SELECT * FROM memories WHERE key IN (${placeholders(some)})`,
         some,
       ),
     );
-    return rows.map(({ key, text, number }) => ({ key, state: text, expires_at: number }));
   }
 
   async save(rows: readonly MemoryRow[]): Promise<void> {
@@ -77,8 +78,7 @@ export class Memories {
   /** What a workspace's states count toward its quota. */
   async bytesOf(workspaceId: string): Promise<number> {
     let total = 0;
-    const within: Clause = ["key > ? AND key < ?", [`${workspaceId} `, `${workspaceId}!`]];
-    const scan = { table: "memories", keys: ["key"], within };
+    const scan = { table: "memories", keys: ["key"], within: keyStartsWith(workspaceId) };
     for await (const [test, params] of stretchesOf(this.#sql, scan)) {
       const [row] = await this.#sql.query<{ bytes: number | null }>(
         `SELECT CAST(sum(${BYTES_BESIDE_STATE} + octet_length(state)) AS BIGINT) AS bytes FROM memories WHERE ${test}`,
@@ -87,13 +87,5 @@ export class Memories {
       total += row?.bytes ?? 0;
     }
     return total;
-  }
-
-  async keysOf(workspaceId: string, limit: number): Promise<string[]> {
-    const rows = await this.#sql.query<MemoryRow>(
-      "SELECT key FROM memories WHERE key > ? AND key < ? LIMIT ?",
-      [`${workspaceId} `, `${workspaceId}!`, limit],
-    );
-    return rows.map(({ key }) => key);
   }
 }

@@ -1,7 +1,12 @@
 import type { Sql } from "./database.js";
+import { byWorkspace, type TableDeclaration } from "./table-declaration.js";
 
 /** What each workspace has been told of its troubles, as JSON. */
 export class NoticeStates {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "notices", key: ["workspace"], ownedBy: byWorkspace },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {

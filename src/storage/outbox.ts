@@ -30,6 +30,7 @@ import {
 import { EventLog } from "./event-log.js";
 import { bytesOfRow, DELIVERY_BYTES } from "./sizes.js";
 import { type Found, type Page, pageFrom, type Scan, stretchesOf } from "./stretches.js";
+import type { TableDeclaration } from "./table-declaration.js";
 
 export interface DeliveryQuery {
   workspaceId: string;
@@ -69,6 +70,10 @@ export function deliveriesByEvent(
 
 /** Events on their way to a destination, and what became of them. */
 export class Outbox {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "deliveries", key: ["id"], copyColumns: `*, ${MESSAGE_COLUMNS}` },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -88,12 +93,13 @@ export class Outbox {
   due(lane: LaneKey, now: number, limit: number): Promise<StoredDelivery[]> {
     return this.select(
       both(laneScan(lane, "pending").within, ["due_at <= ?", [now]]),
-      `due_at, id LIMIT ${limit}`,
+      "due_at, id",
+      { limit },
     );
   }
 
   async latestFailed(lane: LaneKey): Promise<StoredDelivery | undefined> {
-    return (await this.select(laneScan(lane, "failed").within, "id DESC LIMIT 1"))[0];
+    return (await this.select(laneScan(lane, "failed").within, "id DESC", { limit: 1 }))[0];
   }
 
   async find(workspaceId: string, id: string): Promise<StoredDelivery | undefined> {
@@ -112,10 +118,14 @@ export class Outbox {
   }
 
   /** All of one workspace. Each comes with the head of its event. */
-  async select([test, params]: Clause, order: string): Promise<StoredDelivery[]> {
+  async select(
+    [test, params]: Clause,
+    order: string,
+    { limit, offset = 0 }: Page = { limit: Number.MAX_SAFE_INTEGER },
+  ): Promise<StoredDelivery[]> {
     const rows = await this.#sql.query<StoredRow>(
-      `SELECT ${COLUMNS} FROM deliveries WHERE ${test} ORDER BY ${order}`,
-      params,
+      `SELECT ${COLUMNS} FROM deliveries WHERE ${test} ORDER BY ${order} LIMIT ? OFFSET ?`,
+      [...params, limit, offset],
     );
     const ids = rows.map((row) => row.event_id);
     const heads = await new EventLog(this.#sql).heads(rows[0]?.workspace ?? "", ids);
@@ -144,10 +154,7 @@ export class Outbox {
         stretches: stretchesOf(this.#sql, { ...scan, order: "DESC" }),
         count: (stretch) => countRows(this.#sql, "deliveries", ...both(stretch, wanted)),
         list: (stretch, limit, offset) =>
-          this.select(
-            both(stretch, wanted),
-            `event_id DESC, id DESC LIMIT ${limit} OFFSET ${offset}`,
-          ),
+          this.select(both(stretch, wanted), "event_id DESC, id DESC", { limit, offset }),
       },
       page,
       wantsTotal,

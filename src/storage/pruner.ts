@@ -1,15 +1,15 @@
-import { DAY } from "../model/duration.js";
 import type { EventHead } from "../model/event.js";
-import { idFloor } from "../model/ids.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { clock } from "../scheduling/clock.js";
-import { ROWS_PER_WRITE, removeAll } from "./drain.js";
+import { both, type Clause } from "./database.js";
+import { deleteRows, ROWS_PER_WRITE } from "./drain.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
-import { INSTALLATION, type Journal, type Tables } from "./journal.js";
+import { INSTALLATION, type Journal } from "./journal.js";
 import { bytesOfMemory, workspaceOfMemory } from "./memories.js";
+import { stretchesOf } from "./stretches.js";
+import type { TableDeclaration } from "./table-declaration.js";
+import { TABLE_DECLARATIONS, type Tables } from "./tables.js";
 
-// Some signatures, CFTools' among them, never expire. Only this record stops a replay.
-const KEEP_SEEN_IDS = 90 * DAY;
 const STRETCHES_PER_RUN = 20;
 
 /** Resolves with a test for the events that a workspace must keep although they are settled. */
@@ -20,7 +20,8 @@ export class Pruner {
   readonly #journal: Journal;
   readonly #retention: number;
   readonly #neededEvents: NeededEvents | undefined;
-  #seenCursor = "";
+  /** By table, where its sweep goes on. */
+  readonly #sweeps = new Map<string, AsyncGenerator<Clause>>();
   #memoryCursor = "";
 
   constructor(journal: Journal, retention: number, neededEvents?: NeededEvents) {
@@ -39,26 +40,28 @@ export class Pruner {
       await this.#removeEvents(workspaceId, cutoff, now, signal);
       if (signal.aborted) return;
     }
-    await this.#journal.write(INSTALLATION, ["refusals"], async ({ refusals, firings }) => {
-      await refusals.removeBefore(cutoff);
-      await firings.removeBefore(now - DAY);
-    });
-    const removals: ((tables: Tables) => Promise<number>)[] = [
-      ({ cooldowns }) => cooldowns.removeBefore(cutoff, ROWS_PER_WRITE),
-      ({ tallies }) => tallies.removeExpired(now, ROWS_PER_WRITE),
-      ({ tallies }) => tallies.removeIdle(idFloor("evt", cutoff), ROWS_PER_WRITE),
-    ];
-    for (const removeSome of removals)
-      await removeAll(this.#journal, INSTALLATION, removeSome, () => !signal.aborted);
-
-    // An index by age would slow every event down, so these two are swept a stretch at a time.
     await this.#forget(signal, now);
-    const seenCutoff = Math.min(cutoff, now - KEEP_SEEN_IDS);
-    for (let writes = 0; writes < STRETCHES_PER_RUN && !signal.aborted; writes += 1) {
-      this.#seenCursor = await this.#journal.write(INSTALLATION, [], ({ seen }) =>
-        seen.sweep(this.#seenCursor, ROWS_PER_WRITE, seenCutoff),
-      );
-      if (this.#seenCursor === "") break;
+    for (const table of TABLE_DECLARATIONS) {
+      const expired = table.expired?.({ now, cutoff });
+      if (expired && table.lacksExpiryIndex) await this.#sweep(table, expired, signal);
+      else if (expired) await deleteRows(this.#journal, INSTALLATION, table, expired, signal);
+    }
+  }
+
+  /** Goes through some pages of a table in each run, and starts over at its end. */
+  async #sweep(table: TableDeclaration, expired: Clause, signal: AbortSignal): Promise<void> {
+    const { name, key } = table;
+    const { sql } = this.#journal.reportsOf(INSTALLATION);
+    for (let count = 0; count < STRETCHES_PER_RUN && !signal.aborted; count += 1) {
+      // Taken out of the map while in use, so that a sweep that fails starts over.
+      const pages =
+        this.#sweeps.get(name) ??
+        stretchesOf(sql, { table: name, keys: key, within: ["TRUE", []], length: ROWS_PER_WRITE });
+      this.#sweeps.delete(name);
+      const page = await pages.next();
+      if (page.done) return;
+      await deleteRows(this.#journal, INSTALLATION, table, both(page.value, expired), signal);
+      this.#sweeps.set(name, pages);
     }
   }
 

@@ -1,7 +1,9 @@
-import { ROWS_PER_WRITE, removeAll } from "./drain.js";
+import { deleteRows } from "./drain.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
 import type { Journal } from "./journal.js";
 import { distinctIn } from "./stretches.js";
+import type { Owner } from "./table-declaration.js";
+import { TABLE_DECLARATIONS } from "./tables.js";
 
 /** Deletes all that the journal has of a workspace. Its counts and cooldowns are hashes, and expire. */
 export async function purge(
@@ -9,44 +11,28 @@ export async function purge(
   workspaceId: string,
   sourceIds: readonly string[],
 ): Promise<void> {
-  const { sql } = journal.reportsOf(workspaceId);
-  const heard = await distinctIn(sql, "events", "source_id", ["workspace = ?", [workspaceId]]);
-  // Imported history is remembered under the workspace's own id.
-  for (const sourceId of new Set([...sourceIds, ...heard, workspaceId]))
-    await removeAll(journal, workspaceId, ({ seen }) => seen.forget(sourceId, "", ROWS_PER_WRITE));
-  await journal.write(workspaceId, [workspaceId], async ({ heartbeats }) => {
-    for (const sourceId of sourceIds) await heartbeats.remove(sourceId);
-  });
-  await removeAll(journal, workspaceId, async ({ memories }) => {
-    const keys = await memories.keysOf(workspaceId, ROWS_PER_WRITE);
-    await memories.forget(keys);
-    return keys.length;
-  });
-  for (const { state } of await journal.of(workspaceId).boards.all(workspaceId)) {
-    for (const round of state ? [state.round, ...state.spent] : [])
-      await removeAll(journal, workspaceId, ({ boards }) =>
-        boards.removeStandings(round, ROWS_PER_WRITE),
-      );
-  }
-  for await (const _ of removeEvents(journal, {
+  const { sql, boards } = journal.reportsOf(workspaceId);
+  const pastSources = await distinctIn(sql, "events", "source_id", [
+    "workspace = ?",
+    [workspaceId],
+  ]);
+  const owner: Owner = {
     workspaceId,
-    after: "",
-    before: AFTER_EVERY_ID,
-    heldBy: ["FALSE", []],
-  }));
-  await journal.write(workspaceId, [workspaceId], async ({ sql }) => {
-    for (const table of [
-      "lanes",
-      "spans",
-      "shared",
-      "series",
-      "refusals",
-      "notices",
-      "boards",
-      "firings",
-      "usage",
-    ]) {
-      await sql.query(`DELETE FROM ${table} WHERE workspace = ?`, [workspaceId]);
-    }
-  });
+    sourceIds: [...new Set([...sourceIds, ...pastSources])],
+    rounds: (await boards.all(workspaceId)).flatMap(({ state }) =>
+      state ? [state.round, ...state.spent] : [],
+    ),
+  };
+  const deleteOwned = async (tables: typeof TABLE_DECLARATIONS): Promise<void> => {
+    for (const table of tables)
+      for (const rows of table.ownedBy?.(owner) ?? [])
+        await deleteRows(journal, workspaceId, table, rows);
+  };
+
+  // If this breaks off, the next run needs the events to find the sources, and the usage row to
+  // know that something is left. So those two go last.
+  await deleteOwned(TABLE_DECLARATIONS.filter(({ name }) => name !== "usage"));
+  const removal = { workspaceId, after: "", before: AFTER_EVERY_ID };
+  for await (const _ of removeEvents(journal, { ...removal, heldBy: ["FALSE", []] }));
+  await deleteOwned(TABLE_DECLARATIONS);
 }

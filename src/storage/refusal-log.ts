@@ -1,4 +1,5 @@
 import { insertRows, type Sql } from "./database.js";
+import { byWorkspace, type TableDeclaration } from "./table-declaration.js";
 
 /** The requests to one source that were turned away with one status, or taken and came to nothing. */
 export interface Refusal {
@@ -12,6 +13,15 @@ export interface Refusal {
 }
 
 export class RefusalLog {
+  static readonly tables: readonly TableDeclaration[] = [
+    {
+      name: "refusals",
+      key: ["workspace", "source_id", "status"],
+      ownedBy: byWorkspace,
+      expired: ({ cutoff }) => ["last_at < ?", [cutoff]],
+    },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -33,10 +43,6 @@ export class RefusalLog {
       `ON CONFLICT (workspace, source_id, status) DO UPDATE SET
         reason = excluded.reason, count = refusals.count + excluded.count, last_at = excluded.last_at`,
     );
-  }
-
-  async removeBefore(time: number): Promise<void> {
-    await this.#sql.query("DELETE FROM refusals WHERE last_at < ?", [time]);
   }
 
   /** Newest first. */

@@ -1,7 +1,7 @@
 import { MINUTE } from "../model/duration.js";
 import { clock } from "../scheduling/clock.js";
 import { both } from "./database.js";
-import { ROWS_PER_WRITE, removeAll } from "./drain.js";
+import { inSmallWrites, ROWS_PER_WRITE } from "./drain.js";
 import { AFTER_EVERY_ID } from "./event-removal.js";
 import { INSTALLATION, type Journal } from "./journal.js";
 import { laneScan } from "./outbox.js";
@@ -18,7 +18,7 @@ export async function rewind(
   step: number,
 ): Promise<void> {
   await rewindDeliveries(journal, clock.now());
-  await removeAll(journal, INSTALLATION, ({ cooldowns }) =>
+  await inSmallWrites(journal, INSTALLATION, ({ cooldowns }) =>
     cooldowns.rewind(clock.now(), step, ROWS_PER_WRITE),
   );
   await journal.write(INSTALLATION, [], async ({ heartbeats, firings }, now) => {

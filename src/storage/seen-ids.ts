@@ -1,7 +1,10 @@
+import { DAY } from "../model/duration.js";
 import { hashKey } from "../model/hash-key.js";
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
-import { lookUp } from "./look-up.js";
+import { keyStartsWith, type TableDeclaration } from "./table-declaration.js";
 
+/** Some signatures, CFTools' among them, never expire. Only this record stops a replay. */
+const KEPT_AT_LEAST_MS = 90 * DAY;
 const SHORT_AND_PLAIN = /^[!-~]{1,64}$/;
 
 /** One key for a sender's delivery id, of bounded length whatever was sent. */
@@ -18,6 +21,17 @@ const RANGES_PER_QUERY = 20;
 
 /** The delivery ids that senders have used. */
 export class SeenIds {
+  static readonly tables: readonly TableDeclaration[] = [
+    {
+      name: "seen",
+      key: ["key"],
+      // Imported history is recorded under the workspace's own id.
+      ownedBy: ({ workspaceId, sourceIds }) => [...sourceIds, workspaceId].map(keyStartsWith),
+      expired: ({ now, cutoff }) => ["at < ?", [Math.min(cutoff, now - KEPT_AT_LEAST_MS)]],
+      lacksExpiryIndex: true,
+    },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -26,18 +40,14 @@ export class SeenIds {
 
   /** Records the keys, and returns those that were not known before. It needs their workspace's lock. */
   async claim(keys: readonly string[], at: number): Promise<Set<string>> {
-    const unseen = new Set(keys);
-    const known = await inBatches([...unseen], (some) =>
-      lookUp(this.#sql, ["key", "''", "0"], `seen WHERE key IN (${placeholders(some)})`, some),
+    const rows = [...new Set(keys)].map((key) => ({ key, at }));
+    const added = await insertRows<{ key: string }>(
+      this.#sql,
+      "seen",
+      rows,
+      "ON CONFLICT DO NOTHING RETURNING key",
     );
-    for (const { key } of known) unseen.delete(key);
-    await this.add([...unseen], at);
-    return unseen;
-  }
-
-  add(keys: readonly string[], at: number): Promise<void> {
-    const rows = keys.map((key) => ({ key, at }));
-    return insertRows(this.#sql, "seen", rows, "ON CONFLICT DO NOTHING");
+    return new Set(added.map(({ key }) => key));
   }
 
   /** The last few keys of each range. */
@@ -69,20 +79,5 @@ export class SeenIds {
       [from, `${from}\u007f`, limit],
     );
     return removed.length;
-  }
-
-  /** Forgets the old ones among the next `length` keys. Returns where to go on; "" at the end. */
-  async sweep(after: string, length: number, cutoff: number): Promise<string> {
-    const [row] = await this.#sql.query<{ last: string | null }>(
-      "SELECT max(key) AS last FROM (SELECT key FROM seen WHERE key > ? ORDER BY key LIMIT ?) stretch",
-      [after, length],
-    );
-    const last = row?.last ?? "";
-    await this.#sql.query("DELETE FROM seen WHERE key > ? AND key <= ? AND at < ?", [
-      after,
-      last,
-      cutoff,
-    ]);
-    return last;
   }
 }

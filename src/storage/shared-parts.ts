@@ -1,7 +1,7 @@
 import { sumOf } from "../scheduling/chunks.js";
 import { among, both, inBatches, insertRows, type Sql } from "./database.js";
-import { lookUp } from "./look-up.js";
 import { bytesOfRow } from "./sizes.js";
+import { byWorkspace, type TableDeclaration } from "./table-declaration.js";
 
 /** Text that many events need, and that is stored once for them. */
 export interface Part {
@@ -34,6 +34,11 @@ export function isRevisionKey(key: string): boolean {
  * needs it to the last, and goes once no event is left in there.
  */
 export class SharedParts {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "shared", key: ["workspace", "key"], ownedBy: byWorkspace, hasLargeRows: true },
+    { name: "spans", key: ["workspace", "key"], ownedBy: byWorkspace },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -41,7 +46,7 @@ export class SharedParts {
   }
 
   /** Which of these are stored. It holds as long as their workspaces' locks do. */
-  async stored(parts: readonly PartUse[]): Promise<Set<string>> {
+  async #stored(parts: readonly PartUse[]): Promise<Set<string>> {
     const rows = await inBatches(
       [...new Map(parts.map((it) => [nameOf(it), it])).values()],
       (some) => {
@@ -49,10 +54,8 @@ export class SharedParts {
           among("workspace", [...new Set(some.map(({ workspaceId }) => workspaceId))]),
           among("key", [...new Set(some.map(({ part }) => part.key))]),
         );
-        return lookUp(
-          this.#sql,
-          ["workspace || ' ' || key", "''", "0"],
-          `shared WHERE ${test}`,
+        return this.#sql.query<{ key: string }>(
+          `SELECT workspace || ' ' || key AS key FROM shared WHERE ${test}`,
           params,
         );
       },
@@ -60,11 +63,8 @@ export class SharedParts {
     return new Set(rows.map(({ key }) => key));
   }
 
-  /** Stores those that are not `stored`, and returns the bytes that this added, by workspace. */
-  async keep(
-    uses: readonly Span[],
-    stored: ReadonlySet<string>,
-  ): Promise<[workspaceId: string, bytes: number][]> {
+  /** Stores those that are not stored yet, and returns the bytes that this added, by workspace. */
+  async keep(uses: readonly Span[]): Promise<[workspaceId: string, bytes: number][]> {
     const spans = new Map<string, Span>();
     for (const use of uses) {
       const name = nameOf(use);
@@ -86,6 +86,7 @@ export class SharedParts {
         first_id = CASE WHEN excluded.first_id < spans.first_id THEN excluded.first_id ELSE spans.first_id END,
         last_id = CASE WHEN excluded.last_id > spans.last_id THEN excluded.last_id ELSE spans.last_id END`,
     );
+    const stored = await this.#stored(uses);
     const added = [...spans].flatMap(([name, { workspaceId, part }]) => {
       const { key, content } = part;
       return stored.has(name)

@@ -31,8 +31,8 @@ export async function* stretchesOf(
   for (;;) {
     const [end] = await sql.query<SqlRow>(
       `SELECT ${keys.join()} FROM ${table} WHERE ${rest[0]}
-        ORDER BY ${keys.map((key) => `${key} ${order}`).join()} LIMIT 1 OFFSET ${length - 1}`,
-      rest[1],
+        ORDER BY ${keys.map((key) => `${key} ${order}`).join()} LIMIT 1 OFFSET ?`,
+      [...rest[1], length - 1],
     );
     yield end ? both(rest, compared(upTo, end)) : rest;
     if (!end) return;
@@ -52,8 +52,8 @@ export async function distinctIn(
   const rows = await sql.query<{ name: string }>(
     `WITH RECURSIVE hops(name) AS (
       ${next} UNION ALL SELECT (${next} AND ${column} > name) FROM hops WHERE name IS NOT NULL
-    ) SELECT name FROM hops WHERE name IS NOT NULL LIMIT ${limit}`,
-    [...params, ...params],
+    ) SELECT name FROM hops WHERE name IS NOT NULL LIMIT ?`,
+    [...params, ...params, limit],
   );
   return rows.map(({ name }) => name);
 }

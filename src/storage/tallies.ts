@@ -1,4 +1,6 @@
+import { idFloor } from "../model/ids.js";
 import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
+import { byWorkspace, type TableDeclaration } from "./table-declaration.js";
 
 /** One event in one group of one series. It counts from `at` until `expiresAt`. */
 export interface Mark {
@@ -29,6 +31,20 @@ const NO_EDGES: Edges = { first: null, last: null, latest: null };
  * less the first that has not expired: two index look-ups, however many lie between.
  */
 export class Tallies {
+  static readonly tables: readonly TableDeclaration[] = [
+    {
+      name: "series",
+      key: ["id"],
+      ownedBy: byWorkspace,
+      expired: ({ cutoff }) => ["covered < ?", [idFloor("evt", cutoff)]],
+    },
+    {
+      name: "tallies",
+      key: ["key", "expires_at", "ordinal"],
+      expired: ({ now }) => ["expires_at <= ?", [now]],
+    },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -80,29 +96,9 @@ export class Tallies {
     );
   }
 
-  /** Removes up to `limit` series that have counted nothing since an event id, and returns how many. */
-  async removeIdle(since: string, limit: number): Promise<number> {
-    const removed = await this.#sql.query(
-      "DELETE FROM series WHERE id IN (SELECT id FROM series WHERE covered < ? LIMIT ?) RETURNING 1",
-      [since, limit],
-    );
-    return removed.length;
-  }
-
   /** Makes a workspace's series count again from its stored events. */
   async startOver(workspaceId: string): Promise<void> {
     await this.#sql.query("DELETE FROM series WHERE workspace = ?", [workspaceId]);
-  }
-
-  /** Removes up to `limit` expired marks, and returns how many. */
-  async removeExpired(now: number, limit: number): Promise<number> {
-    const removed = await this.#sql.query(
-      `DELETE FROM tallies WHERE (key, expires_at, ordinal) IN (
-        SELECT key, expires_at, ordinal FROM tallies WHERE expires_at <= ? LIMIT ?
-      ) RETURNING 1`,
-      [now, limit],
-    );
-    return removed.length;
   }
 
   async #edgesAt(marks: readonly Mark[]): Promise<Map<string, Edges>> {

@@ -1,5 +1,5 @@
-import { inBatches, insertRows, placeholders, type Sql } from "./database.js";
-import { lookUp } from "./look-up.js";
+import { insertRows, type Sql } from "./database.js";
+import { byWorkspace, type TableDeclaration } from "./table-declaration.js";
 
 /** The share of its quota from which a workspace is short of room. */
 export const NEARLY_FULL = 0.8;
@@ -13,6 +13,10 @@ export interface Usage {
 
 /** How much of the journal each workspace takes. Whoever adds or removes rows says so here. */
 export class UsageTable {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "usage", key: ["workspace"], ownedBy: byWorkspace },
+  ];
+
   readonly #sql: Sql;
 
   constructor(sql: Sql) {
@@ -27,27 +31,15 @@ export class UsageTable {
     return row ?? { bytes: 0, sparedUntil: "" };
   }
 
-  /** The bytes of those that have any. */
-  async bytesOf(workspaceIds: readonly string[]): Promise<Map<string, number>> {
-    const rows = await inBatches([...new Set(workspaceIds)], (some) =>
-      lookUp(
-        this.#sql,
-        ["workspace", "''", "bytes"],
-        `usage WHERE workspace IN (${placeholders(some)})`,
-        some,
-      ),
-    );
-    return new Map(rows.map(({ key, number }) => [key, number]));
-  }
-
-  /** Takes bytes by workspace, each at most once. */
-  add(added: Iterable<readonly [string, number]>): Promise<void> {
-    return insertRows(
+  /** Takes bytes by workspace, each at most once. Returns the new totals. */
+  async add(added: Iterable<readonly [string, number]>): Promise<Map<string, number>> {
+    const totals = await insertRows<{ workspace: string; bytes: number }>(
       this.#sql,
       "usage",
       [...added].map(([workspace, bytes]) => ({ workspace, bytes, spared_until: "" })),
-      "ON CONFLICT (workspace) DO UPDATE SET bytes = usage.bytes + excluded.bytes",
+      "ON CONFLICT (workspace) DO UPDATE SET bytes = usage.bytes + excluded.bytes RETURNING workspace, bytes",
     );
+    return new Map(totals.map(({ workspace, bytes }) => [workspace, bytes]));
   }
 
   /** For a change to what belongs to a stored event, which may be a spared one. */

@@ -4,7 +4,6 @@ import type Keyv from "keyv";
 import type { Stored } from "../model/resource.js";
 import { emptyWorkspace, type Workspace } from "../model/workspace.js";
 import { inTurn, mapInTurns } from "../scheduling/main-thread.js";
-import { SMALL_BYTES } from "../scheduling/room.js";
 import type { Cipher } from "./cipher.js";
 import { checkFormat } from "./migrations.js";
 import type { Shelf } from "./shelf.js";
@@ -77,9 +76,8 @@ export class WorkspaceStore {
   async #write(keyv: Keyv, workspace: Workspace): Promise<void> {
     const { id } = workspace;
     const text = await serialise(workspace);
-    const size = { isLong: text.length > SMALL_BYTES };
-    const sealed = await inTurn(id, () => this.#cipher.seal(text), size);
-    await inTurn(id, () => keyv.set<Document>(id, { format: DOCUMENT_FORMAT, sealed }), size);
+    const sealed = await inTurn(id, () => this.#cipher.seal(text));
+    await inTurn(id, () => keyv.set<Document>(id, { format: DOCUMENT_FORMAT, sealed }));
     this.#latest.set(id, { stamp: stampOf(sealed), workspace });
   }
 
@@ -89,11 +87,10 @@ export class WorkspaceStore {
     const latest = this.#latest.get(id);
     if (latest?.stamp === stamp) return latest.workspace;
 
-    const size = { isLong: sealed.length > SMALL_BYTES };
-    const text = await inTurn(id, () => this.#cipher.open(sealed), size);
+    const text = await inTurn(id, () => this.#cipher.open(sealed));
     const read: Workspace = {
       ...emptyWorkspace(id),
-      ...(await inTurn(id, () => JSON.parse(text), size)),
+      ...(await inTurn(id, () => JSON.parse(text))),
     };
     const workspace = latest ? await sharingThings(latest.workspace, read) : read;
     this.#latest.set(id, { stamp, workspace });

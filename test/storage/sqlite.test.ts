@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { parseJson } from "../../src/model/json.js";
-import { JOURNAL_TABLES } from "../../src/storage/copy-journal.js";
 import { openStorage } from "../../src/storage/storage.js";
+import { TABLE_DECLARATIONS } from "../../src/storage/tables.js";
 import { scratchFolder } from "../support/harness.js";
 import { storageContract } from "./contract.js";
 
@@ -13,7 +13,9 @@ test("moving to PostgreSQL leaves no table out", async () => {
     "SELECT name FROM sqlite_master WHERE type = 'table' AND name <> 'keyv'",
   );
   await close();
-  expect(tables.map(({ name }) => name).sort()).toEqual(Object.keys(JOURNAL_TABLES).sort());
+  expect(tables.map(({ name }) => name).sort()).toEqual(
+    TABLE_DECLARATIONS.map(({ name }) => name).sort(),
+  );
 });
 
 test("reads a long integer as such, and the same digits in text or a fraction as they are", () => {

@@ -1,14 +1,20 @@
 import { scryptSync } from "node:crypto";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
 import { stretchKey, stretchKeyApart } from "../../src/storage/stretch-key.js";
+
+vi.mock("node:crypto", { spy: true });
 
 const released = (passphrase: string) => scryptSync(passphrase, "discord-event-relay", 32);
 
 test.each(["", "plain", " Schlüssel 🔑\r\n", `"); process.exit(`])(
   "makes the released key of %j, in this process and apart from it",
   async (passphrase) => {
-    expect(stretchKey(passphrase)).toEqual(released(passphrase));
-    expect(await stretchKeyApart(passphrase)).toEqual(released(passphrase));
+    const key = released(passphrase);
+    expect(stretchKey(passphrase)).toEqual(key);
+    vi.mocked(scryptSync).mockClear();
+    expect(await stretchKeyApart(passphrase)).toEqual(key);
+    // The fallback gives the same key, so only this shows that the child process worked.
+    expect(scryptSync).not.toHaveBeenCalled();
   },
 );
 

@@ -3,13 +3,17 @@ import pg from "pg";
 import { SECOND } from "../../model/duration.js";
 import { clock } from "../../scheduling/clock.js";
 import { Pool } from "../../scheduling/pool.js";
-import { Turns } from "../../scheduling/turns.js";
 import type { Database, Reading, Sql, SqlValue, Work } from "../database.js";
-import { type Connection, Transaction } from "../transaction.js";
+import { Transaction } from "../transaction.js";
 
 export const SCHEMA = "relay";
 
 const CLOCK = "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint AS now";
+
+/** The count makes it take every lock, in the array's order, before it reads the clock. */
+const LOCK_AND_READ_CLOCK = `${CLOCK}
+  FROM (SELECT count(pg_advisory_xact_lock(number)) AS taken FROM unnest($1::bigint[]) number) locks
+  WHERE taken >= 0`;
 
 const types = new pg.TypeOverrides();
 // Times and counts are BIGINT, and all far below 2^53.
@@ -58,7 +62,7 @@ export class PostgresDatabase implements Database {
       query_timeout: queryMs,
       // A replica that freezes inside a transaction must not keep its locks from the others.
       idle_in_transaction_session_timeout: idleMs,
-      options: `-c search_path=${SCHEMA} -c synchronous_commit=on -c standard_conforming_strings=on`,
+      options: `-c search_path=${SCHEMA} -c synchronous_commit=on`,
     });
     // A lost connection fails the query that meets it. Unheard, its event would end the process.
     this.pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
@@ -81,17 +85,14 @@ export class PostgresDatabase implements Database {
     const client = await this.pool.connect();
     try {
       // Always in the same order, so that two transactions cannot wait for each other.
-      const locking = locks
-        .toSorted()
-        .map((name) => `SELECT pg_advisory_xact_lock(${lockNumber(name)})`);
+      const lockNumbers = locks.toSorted().map(lockNumber);
+      await client.query("BEGIN");
       const sentAt = performance.now();
-      const begun = (await client.query(
-        ["BEGIN", ...locking, CLOCK].join(";"),
-      )) as unknown as pg.QueryResult[];
-      clock.followDatabase(begun.at(-1)?.rows[0].now, sentAt);
-      const transaction = new Transaction(connectionOf(client));
+      const { rows } = await client.query(LOCK_AND_READ_CLOCK, [lockNumbers]);
+      clock.followDatabase(rows[0].now, sentAt);
+      const transaction = new Transaction({ query: (sql, params) => run(client, sql, params) });
       const result = await work(transaction, clock.now());
-      await transaction.commit();
+      await transaction.query("COMMIT");
       client.release();
       return result;
     } catch (error) {
@@ -109,15 +110,6 @@ export class PostgresDatabase implements Database {
   close(): Promise<void> {
     return this.pool.end();
   }
-}
-
-/** The client takes one query at a time. */
-function connectionOf(client: pg.PoolClient): Connection {
-  const turns = new Turns();
-  return {
-    query: (sql, params) => turns.take("", () => run(client, sql, params)),
-    run: (script) => turns.take("", async () => void (await client.query(script))),
-  };
 }
 
 async function run<Row>(

@@ -1,15 +1,14 @@
 import sqlite3 from "sqlite3";
 import { KB } from "../../model/size.js";
 import { sumOf } from "../../scheduling/chunks.js";
-import type { SqlValue } from "../database.js";
-import type { Connection } from "../transaction.js";
+import type { Sql, SqlValue } from "../database.js";
 
 const MAX_CACHED_STATEMENTS = 300;
 const MAX_KEPT_BYTES = 128 * KB;
 const BUSY_TIMEOUT_MS = 10_000;
 
 /** One `sqlite3` connection with promises and prepared statements. Calls that overlap run in any order. */
-export class SqliteConnection implements Connection {
+export class SqliteConnection implements Sql {
   readonly #database: sqlite3.Database;
   readonly #statements = new Map<string, sqlite3.Statement>();
 

@@ -1,6 +1,6 @@
 import { clock } from "../../scheduling/clock.js";
 import { FairQueue } from "../../scheduling/fair-queue.js";
-import type { Sql, Work } from "../database.js";
+import type { Work } from "../database.js";
 import { Transaction } from "../transaction.js";
 import type { Checkpointer } from "./checkpointer.js";
 import type { SqliteConnection } from "./connection.js";
@@ -66,19 +66,16 @@ export class SqliteWriter {
   async #commit(waiters: Iterable<Waiter>): Promise<void> {
     const taken: Waiter[] = [];
     const results: unknown[] = [];
-    // Looking up needs no lock, since all writes of the relay take their turn here.
-    const transaction = new Transaction(this.#connection, "BEGIN IMMEDIATE;");
-    const sql: Sql = {
-      query: (statement, params) => transaction.query(asAllOrNothing(statement), params),
-    };
+    const transaction = new Transaction(this.#connection);
     try {
       for (const waiter of waiters) {
-        taken.push(waiter);
-        results.push(await waiter.work(sql, clock.now()));
+        // Only now, so that a failure to begin has a write to be reported to.
+        if (taken.push(waiter) === 1) await transaction.query("BEGIN IMMEDIATE");
+        results.push(await waiter.work(transaction, clock.now()));
       }
-      await transaction.commit();
+      await transaction.query("COMMIT");
     } catch (error) {
-      transaction.abandon();
+      await transaction.abort();
       // It may not have begun, or SQLite may have rolled back already.
       await this.#connection.run("ROLLBACK").catch(() => {});
       if (taken.length === 1) return taken[0]?.reject(error);
@@ -88,11 +85,4 @@ export class SqliteWriter {
     }
     for (const [index, { resolve }] of taken.entries()) resolve(results[index]);
   }
-}
-
-/** Any failure ends the transaction anyway. Told so, SQLite keeps no copy of the pages that a statement changes. */
-function asAllOrNothing(statement: string): string {
-  return statement.startsWith("INSERT INTO")
-    ? `INSERT OR ROLLBACK${statement.slice(6)}`
-    : statement;
 }

@@ -1,0 +1,46 @@
+import type { Clause } from "./database.js";
+
+/** What a workspace's rows can be recognised by. */
+export interface Owner {
+  workspaceId: string;
+  /** Its sources, also deleted ones that stored events came from. */
+  sourceIds: readonly string[];
+  /** The rounds of its boards. */
+  rounds: readonly string[];
+}
+
+export interface PruneTimes {
+  now: number;
+  /** `RETENTION` before now. */
+  cutoff: number;
+}
+
+/**
+ * All that copying, purging and pruning need to know of a table. The class that reads and writes a
+ * table declares it in its static `tables`, and a migration creates it.
+ */
+export interface TableDeclaration {
+  name: string;
+  /** Columns that put the rows in a unique order, and that have an index. */
+  key: readonly string[];
+  /** The rows to delete with a workspace. Absent where they just expire, or go with its events. */
+  ownedBy?(owner: Owner): Clause[];
+  /** The rows whose time is up. Absent where rows do not expire, or count toward the quota. */
+  expired?(times: PruneTimes): Clause;
+  /** No index serves `expired`, so the pruner goes through the table a page at a time. */
+  lacksExpiryIndex?: boolean;
+  /** What to select for a copy, where `*` would lose digits. */
+  copyColumns?: string;
+  /** A row can be megabytes, so a copy reads few at a time. */
+  hasLargeRows?: boolean;
+}
+
+/** The `ownedBy` of a table with a `workspace` column. */
+export function byWorkspace({ workspaceId }: Owner): Clause[] {
+  return [["workspace = ?", [workspaceId]]];
+}
+
+/** The rows whose `key` starts with an id and a space. */
+export function keyStartsWith(id: string): Clause {
+  return ["key >= ? AND key < ?", [`${id} `, `${id}!`]];
+}
