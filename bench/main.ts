@@ -3,6 +3,7 @@
 import { cpus } from "node:os";
 import { boards } from "./parts/boards.js";
 import { burst } from "./parts/burst.js";
+import { configuration } from "./parts/configuration.js";
 import { disk } from "./parts/disk.js";
 import { help } from "./parts/help.js";
 import { latency } from "./parts/latency.js";
@@ -32,6 +33,7 @@ const PARTS = {
   memory,
   disk,
   throughput,
+  configuration,
   boards,
   tunnel,
   operator,

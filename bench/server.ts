@@ -52,6 +52,13 @@ export class Server {
     return (await this.printed(/listens at (http:[\d./:]+)/))[1] ?? "";
   }
 
+  /** User and system time so far, of all its threads. Linux only, in steps of 10 ms. */
+  cpuMs(): number {
+    const stat = readFileSync(`/proc/${this.#child.pid}/stat`, "utf8");
+    const [userTicks, systemTicks] = stat.slice(stat.lastIndexOf(")")).split(" ").slice(12, 14);
+    return (Number(userTicks) + Number(systemTicks)) * 10;
+  }
+
   /** The resident set. */
   memoryMb(): number {
     return Number(execFileSync("ps", ["-o", "rss=", "-p", String(this.#child.pid)])) / 1024;
