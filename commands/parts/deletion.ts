@@ -1,11 +1,10 @@
 import { removeWithBindings } from "../../src/catalog/bindings.js";
 import { deletionVersionOf, dependentsOf } from "../../src/catalog/dependents.js";
-import { KINDS } from "../../src/catalog/kinds.js";
 import type { TextReply } from "../../src/discord/reply.js";
 import type { Action } from "../../src/discord/subcommand.js";
 import { UserError } from "../../src/model/errors.js";
 import { plural } from "../../src/model/text.js";
-import type { Resources, Workspace } from "../../src/model/workspace.js";
+import { KINDS, type Resources, type Workspace } from "../../src/model/workspace.js";
 import { askFirst } from "./confirm.js";
 import { bold, listOf, place } from "./format.js";
 

@@ -9,11 +9,6 @@ import type { KindRules } from "./kind.js";
 import { likelySenders, readField, termsIn } from "./typed/fields.js";
 
 export const boardRules: KindRules<Board> = {
-  noun: "board",
-  idPrefix: "brd",
-  limit: 25,
-  uniqueNames: true,
-
   check(input, { workspace }) {
     // A field alone can only mean the best of it.
     const hasOnlyField = isJsonObject(input) && input.field && !input.measure;
@@ -64,12 +59,6 @@ export const boardRules: KindRules<Board> = {
     };
     return { ...fields, per: read("per"), field: read("field") };
   },
-
-  references: (board) => [
-    ["filters", board.filterId],
-    ["sources", board.sourceId],
-    ["destinations", board.destinationId],
-  ],
 };
 
 function invalid(field: string, message: string): UserError {

@@ -1,8 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Route } from "../model/route.js";
-import type { Kind, Resources, Workspace } from "../model/workspace.js";
+import { KINDS, type Kind, type Resources, type Workspace } from "../model/workspace.js";
 import { inputOf } from "./inputs.js";
-import { KINDS } from "./kinds.js";
 
 type Thing = Resources[Kind];
 

@@ -14,11 +14,6 @@ import type { KindRules } from "./kind.js";
 import { masksOf, unmask } from "./masks.js";
 
 export const destinationRules: KindRules<Destination> = {
-  noun: "destination",
-  idPrefix: "dst",
-  limit: 500,
-  uniqueNames: false,
-  internalFields: ["operatorUrl", "secretFields", "channelType", "tokenHash"],
   masks: masksOf,
 
   check(input, { policy, internal, previous, generateSecret }) {

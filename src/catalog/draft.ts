@@ -3,14 +3,22 @@ import { UserError } from "../model/errors.js";
 import { hashKey } from "../model/hash-key.js";
 import { randomId, randomSecret } from "../model/ids.js";
 import { plural } from "../model/text.js";
-import type { Collections, Kind, Resources, Workspace } from "../model/workspace.js";
-import { emptyWorkspace } from "../model/workspace.js";
+import {
+  type Collections,
+  emptyWorkspace,
+  KIND_NAMES,
+  KINDS,
+  type Kind,
+  type Resources,
+  type Workspace,
+} from "../model/workspace.js";
 import { clock } from "../scheduling/clock.js";
 import { MAX_LIST_VALUES, refuseBulk } from "./bulk.js";
 import { conditionsOf } from "./filter-rules.js";
 import { inputOf, internalFieldsOf, sameInput } from "./inputs.js";
 import type { Policy } from "./kind.js";
-import { findByName, getById, KIND_NAMES, KINDS } from "./kinds.js";
+import { checkInput, findByName, getById, rulesOf } from "./kinds.js";
+import { referencesOf } from "./references.js";
 import { sharingParts, withoutEmpty } from "./stored-form.js";
 import { isUsed, usersOf } from "./users.js";
 
@@ -174,12 +182,13 @@ export class Draft {
   ): Resources[K] {
     // The lists of a stored thing may be past the limit, which `vet` then keeps from growing.
     refuseBulk(input, previous ? Math.max(MAX_LIST_VALUES, listedIn(previous)) : MAX_LIST_VALUES);
-    const rules = KINDS[kind];
+    const { idPrefix, noun, uniqueNames } = KINDS[kind];
+    const rules = rulesOf(kind);
     rules.prepare?.(input, this);
     const { workspace, leaving } = this;
     const now = clock.isoNow();
     const internal = { ...pick(previous, internalFieldsOf(kind)), ...given };
-    const fields = rules.check(withoutEmpty(input), {
+    const fields = checkInput(kind, withoutEmpty(input), {
       workspace,
       previous,
       internal,
@@ -192,7 +201,7 @@ export class Draft {
       id:
         natural && !this.#items(kind).some(({ id }) => id === natural)
           ? natural
-          : randomId(rules.idPrefix),
+          : randomId(idPrefix),
       createdAt: now,
       ...internal,
       ...fields,
@@ -202,16 +211,16 @@ export class Draft {
 
     const others = (): Resources[K][] => this.#staying(kind).filter(({ id }) => id !== resource.id);
     const namesake =
-      rules.uniqueNames && findByName({ ...workspace, [kind]: others() }, kind, resource.name);
+      uniqueNames && findByName({ ...workspace, [kind]: others() }, kind, resource.name);
     if (namesake) {
       throw new UserError(
-        `A ${rules.noun} named "${namesake.name}" exists already. Pick another name.`,
+        `A ${noun} named "${namesake.name}" exists already. Pick another name.`,
         "ALREADY_EXISTS",
         ["name"],
       );
     }
-    for (const [other, id] of rules.references?.(resource) ?? []) {
-      if (id !== undefined && !workspace[other].some((item) => item.id === id)) {
+    for (const [other, id] of referencesOf(kind, resource)) {
+      if (!workspace[other].some((item) => item.id === id)) {
         throw new UserError(`There is no ${KINDS[other].noun} with the id "${id}".`);
       }
     }

@@ -10,19 +10,12 @@ import { didYouMean } from "../model/suggest.js";
 import type { Kind, Resources } from "../model/workspace.js";
 import type { Feed } from "../providers/provider.js";
 import { feedNamed } from "../providers/registry.js";
-import type { CheckContext, KindRules, Policy } from "./kind.js";
+import type { CheckContext, KindRules, Policy, Reference } from "./kind.js";
 import { termsIn } from "./typed/fields.js";
 import { readRules } from "./typed/rules.js";
 import { readStyle } from "./typed/style.js";
 
 export const filterRules: KindRules<Filter> = {
-  noun: "filter",
-  idPrefix: "flt",
-  limit: 500,
-  uniqueNames: true,
-
-  internalFields: ["madeFrom"],
-
   prepare(input, draft) {
     const rules = feedIn(input)?.filter.conditions ?? [];
     for (const { value } of rules.filter(({ operator }) => operator === "in_list")) {
@@ -44,7 +37,7 @@ export const filterRules: KindRules<Filter> = {
     return { ...fields, conditions, style, madeFrom: feed?.name ?? previous?.madeFrom };
   },
 
-  references: (filter) => [["sources", filter.sourceId], ...listsNeededBy(filter.conditions)],
+  otherReferences: (filter) => listsNeededBy(filter.conditions),
 };
 
 function feedIn(input: unknown): Feed | undefined {
@@ -69,8 +62,8 @@ export function once<Value>(make: () => Value): () => Value {
   };
 }
 
-export function listsNeededBy(conditions: readonly Condition[] = []): [Kind, string][] {
-  return conditions.flatMap(({ operator, value }): [Kind, string][] =>
+export function listsNeededBy(conditions: readonly Condition[] = []): Reference[] {
+  return conditions.flatMap(({ operator, value }): Reference[] =>
     operator.endsWith("in_list") ? [["lists", listIdOf(String(value))]] : [],
   );
 }

@@ -2,12 +2,12 @@ import { isDeepStrictEqual } from "node:util";
 import { UserError } from "../model/errors.js";
 import { MAX_IRREVERSIBLE, type Reversal, type Step } from "../model/history.js";
 import { MB } from "../model/size.js";
-import type { Kind, Resources, Workspace } from "../model/workspace.js";
+import { KIND_NAMES, type Kind, type Resources, type Workspace } from "../model/workspace.js";
 import { clock } from "../scheduling/clock.js";
 import { type Difference, deedsOf } from "./deeds.js";
 import type { Draft } from "./draft.js";
 import { inputOf, maskedInputOf } from "./inputs.js";
-import { KIND_NAMES } from "./kinds.js";
+import { secretFieldsOf } from "./masks.js";
 
 const MAX_STEPS = 20;
 /** All steps together. They are stored with the workspace, and so written with each change. */
@@ -105,7 +105,7 @@ function reversed(
   if (!was) return { ...workspace, [kind]: things.filter((thing) => thing !== current) };
   if (!current) return { ...workspace, [kind]: things.toSpliced(place, 0, was as Thing) };
   const secrets = keepsSecrets
-    ? Object.entries(current).filter(([field]) => SECRET_FIELDS.includes(field))
+    ? Object.entries(current).filter(([field]) => isSecretField(kind, field))
     : [];
   const restored = { ...was, ...Object.fromEntries(secrets), updatedAt: clock.isoNow() };
   return { ...workspace, [kind]: things.with(things.indexOf(current), restored as Thing) };
@@ -133,7 +133,7 @@ function reversalOf({ kind, place, was, is }: Difference): Reversal[] {
     return [{ kind, id, place, was: { ...was, previousSecret: undefined, tokenHash: undefined } }];
   if (!holdsSecret(kind, was)) return [{ kind, id, place, was }];
   const [open, openNow] = [was, is].map(({ updatedAt: _, ...thing }) =>
-    Object.fromEntries(Object.entries(thing).filter(([field]) => !SECRET_FIELDS.includes(field))),
+    Object.fromEntries(Object.entries(thing).filter(([field]) => !isSecretField(kind, field))),
   );
   return isDeepStrictEqual(open, openNow)
     ? []
@@ -144,7 +144,11 @@ function isFinal({ kind, was, is }: Difference): boolean {
   if (!was || !is) return was !== undefined && (kind === "keys" || "tokenHash" in was);
   const differs = (field: string): boolean =>
     !isDeepStrictEqual(Reflect.get(was, field), Reflect.get(is, field));
-  return holdsSecret(kind, was) && SECRET_FIELDS.some(differs);
+  return holdsSecret(kind, was) && [...SECRET_FIELDS, ...secretFieldsOf(kind)].some(differs);
+}
+
+function isSecretField(kind: Kind, field: string): boolean {
+  return SECRET_FIELDS.includes(field) || secretFieldsOf(kind).includes(field);
 }
 
 function holdsSecret(kind: Kind, thing: Thing): boolean {

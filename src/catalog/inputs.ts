@@ -1,8 +1,9 @@
 import { isDeepStrictEqual } from "node:util";
-import type { Kind, Resources } from "../model/workspace.js";
-import { KINDS } from "./kinds.js";
+import { KINDS, type Kind, type Resources } from "../model/workspace.js";
+import { rulesOf } from "./kinds.js";
+import { maskSecrets } from "./masks.js";
 
-const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared"];
+const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared", "secretFields"];
 
 /** The input that would create this thing again. */
 export function inputOf<K extends Kind>(kind: K, resource: Resources[K]): Record<string, unknown> {
@@ -16,7 +17,7 @@ export function maskedInputOf<K extends Kind>(
   resource: Resources[K],
 ): Record<string, unknown> {
   const { secret: _, ...input } = inputOf(kind, resource);
-  return { ...input, ...KINDS[kind].masks?.(resource) };
+  return { ...input, ...(rulesOf(kind).masks?.(resource) ?? maskSecrets(kind, resource)) };
 }
 
 export function sameInput<K extends Kind>(

@@ -1,7 +1,9 @@
 import type { Stored } from "../model/resource.js";
 import type { Kind, Workspace } from "../model/workspace.js";
 
-type Fields<Resource> = Resource extends Stored ? Omit<Resource, keyof Stored> : never;
+export type Reference = [kind: Kind, id: string];
+
+export type Fields<Resource> = Resource extends Stored ? Omit<Resource, keyof Stored> : never;
 
 /** What the operator's settings allow. */
 export interface Policy {
@@ -21,26 +23,25 @@ export interface CheckContext<Resource> {
   generateSecret(): string;
 }
 
-/** What sets one kind of thing apart. Creating, editing and removing are the same for all. */
+/** The validation and behaviour that a kind needs beyond its `KindDefinition`. */
 export interface KindRules<Resource extends Stored> {
-  noun: string;
-  idPrefix: string;
-  limit: number;
-  /** Chat commands refer to these by name. */
-  uniqueNames: boolean;
-  /** What Relay itself keeps on the thing, and input never sets. */
-  internalFields?: readonly string[];
   /** Makes what an input brings along, before that is checked. */
   prepare?(
     input: unknown,
     draft: { workspace: Workspace; create(kind: Kind, input: object): unknown },
   ): void;
-  /** Validates outside input, against the rest of the workspace too, and fills in the gaps. */
-  check(input: unknown, context: CheckContext<Resource>): Fields<Resource>;
-  /** What to show in place of the fields that hold secrets. */
+  /**
+   * Validates outside input, against the rest of the workspace too, and fills in the gaps.
+   * By default the input only has to fit the kind's schema.
+   */
+  check?(input: unknown, context: CheckContext<Resource>): Fields<Resource>;
+  /**
+   * What to show in place of the fields that hold secrets. By default each declared secret is shown
+   * as `***`, and restored when an input has `***`. With its own `masks`, `check` must restore them.
+   */
   masks?(resource: Resource): object;
   /** An id that follows from its fields, so that it is the same thing when it is made again. */
   naturalId?(fields: Fields<Resource>, workspaceId: string): string | undefined;
-  /** The other things that this one needs. */
-  references?(resource: Resource): [kind: Kind, id: string | undefined][];
+  /** References that are not in a top-level id field, such as the lists that rules name. */
+  otherReferences?(resource: Resource): Reference[];
 }

@@ -1,46 +1,27 @@
 import { apiKeySchema } from "../model/api-key.js";
 import { parseInput, UserError } from "../model/errors.js";
-import { payloadSchemaSchema } from "../model/payload-schema.js";
 import { didYouMean } from "../model/suggest.js";
-import { transformSchema } from "../model/transform.js";
-import type { Collections, Kind, Resources } from "../model/workspace.js";
+import { type Collections, KINDS, type Kind, type Resources } from "../model/workspace.js";
 import { boardRules } from "./board-rules.js";
 import { destinationRules } from "./destination-rules.js";
 import { filterRules } from "./filter-rules.js";
-import type { KindRules } from "./kind.js";
+import type { CheckContext, Fields, KindRules } from "./kind.js";
 import { listRules } from "./list-rules.js";
+import { unmaskSecrets } from "./masks.js";
 import { routeRules } from "./route-rules.js";
 import { scheduleRules } from "./schedule-rules.js";
 import { sourceRules } from "./source-rules.js";
 
-export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
+/** A kind that only has to fit its schema needs no entry. */
+const RULES: { readonly [K in Kind]?: KindRules<Resources[K]> } = {
   destinations: destinationRules,
   sources: sourceRules,
   lists: listRules,
   filters: filterRules,
-  transforms: {
-    noun: "transform",
-    idPrefix: "trf",
-    limit: 100,
-    uniqueNames: false,
-    check: (input) => parseInput(transformSchema, input),
-  },
   routes: routeRules,
   boards: boardRules,
-  schemas: {
-    noun: "schema",
-    idPrefix: "sch",
-    limit: 100,
-    uniqueNames: false,
-    check: (input) => parseInput(payloadSchemaSchema, input),
-  },
   schedules: scheduleRules,
   keys: {
-    noun: "key",
-    idPrefix: "key",
-    limit: 100,
-    uniqueNames: false,
-    internalFields: ["hash", "prefix", "expiresAt"],
     check: (input, { internal: { hash = "", prefix = "" } }) => ({
       ...parseInput(apiKeySchema, input),
       hash,
@@ -49,7 +30,21 @@ export const KINDS: { readonly [K in Kind]: KindRules<Resources[K]> } = {
   },
 };
 
-export const KIND_NAMES = Object.keys(KINDS) as Kind[];
+export function rulesOf<K extends Kind>(kind: K): KindRules<Resources[K]> {
+  return RULES[kind] ?? {};
+}
+
+/** Validates an input with the kind's own `check`, or else against its schema. */
+export function checkInput<K extends Kind>(
+  kind: K,
+  input: unknown,
+  context: CheckContext<Resources[K]>,
+): Fields<Resources[K]> {
+  const { check, masks } = rulesOf(kind);
+  const unmasked = masks ? input : unmaskSecrets(kind, input, context.previous);
+  if (check) return check(unmasked, context);
+  return parseInput(KINDS[kind].schema, unmasked) as Fields<Resources[K]>;
+}
 
 export function getById<K extends Kind>(workspace: Collections, kind: K, id: string): Resources[K] {
   const found = workspace[kind].find((item) => item.id === id);

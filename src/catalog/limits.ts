@@ -1,10 +1,9 @@
 import { UserError } from "../model/errors.js";
 import { formatSize, KB, MB } from "../model/size.js";
 import { plural } from "../model/text.js";
-import type { Collections, ConfigKind } from "../model/workspace.js";
+import { type Collections, type ConfigKind, KINDS } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { MAX_LIST_VALUES } from "./bulk.js";
-import { KINDS } from "./kinds.js";
 import { type Measure, measureOf, type PatternSize, type Thing, thingsIn } from "./measure.js";
 import { ReviewError } from "./review-error.js";
 

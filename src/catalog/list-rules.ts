@@ -4,11 +4,6 @@ import type { KindRules } from "./kind.js";
 import { idIn } from "./typed/values.js";
 
 export const listRules: KindRules<List> = {
-  noun: "list",
-  idPrefix: "lst",
-  limit: 100,
-  uniqueNames: true,
-
   check(input, { previous }) {
     const fields = parseInput(listSchema, input);
     if (previous && listIdOf(fields.name) !== previous.id) {

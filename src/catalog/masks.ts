@@ -1,6 +1,7 @@
 import type { Destination } from "../model/destination.js";
 import { UserError } from "../model/errors.js";
 import { isJsonObject } from "../model/json.js";
+import { KINDS, type Kind } from "../model/workspace.js";
 
 /** Stands where a secret is. Given back as it was shown, it means "keep that secret". */
 export const MASK = "***";
@@ -8,6 +9,27 @@ export const MASK = "***";
 const CREDENTIAL_HEADER = /auth|cookie|token|secret|passw|key|signature|credential|session/i;
 /** Slack's and Discord's URLs, among others, carry their secret as a long part of the path. */
 const TOKEN_SEGMENT = /^(?=.*\d|.*[A-Z])[^/]{16,}$/;
+
+export function secretFieldsOf(kind: Kind): string[] {
+  return Object.keys(KINDS[kind].secrets ?? {});
+}
+
+/** The declared secrets that a resource has, each as `***`. */
+export function maskSecrets(kind: Kind, resource: object): Record<string, string> {
+  const present = secretFieldsOf(kind).filter((field) => field in resource);
+  return Object.fromEntries(present.map((field) => [field, MASK]));
+}
+
+/** Puts the stored value back for each declared secret that the input gives as `***`. */
+export function unmaskSecrets(kind: Kind, input: unknown, previous: object = {}): unknown {
+  if (!isJsonObject(input)) return input;
+  const masked = secretFieldsOf(kind).filter((field) => input[field] === MASK);
+  const restored = masked.map((field) => {
+    if (!(field in previous)) throw unknownSecret([field]);
+    return [field, Reflect.get(previous, field)];
+  });
+  return { ...input, ...Object.fromEntries(restored) };
+}
 
 /** The fields of a destination that hold secrets, with those masked. */
 export function masksOf(destination: Destination): Record<string, unknown> {

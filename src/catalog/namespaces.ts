@@ -3,13 +3,15 @@ import type { Declared, Stored } from "../model/resource.js";
 import {
   CONFIG_KINDS,
   type ConfigKind,
+  KINDS,
   type Kind,
   type Resources,
   type Workspace,
 } from "../model/workspace.js";
 import type { Draft } from "./draft.js";
-import { getById, KINDS } from "./kinds.js";
+import { getById } from "./kinds.js";
 import { type Change, type Declaration, reconcile } from "./reconcile.js";
+import { referencesOf } from "./references.js";
 import { usersOf } from "./users.js";
 
 // A namespace is an owner that sees only what it made itself.
@@ -71,9 +73,10 @@ function refuseReach<K extends ConfigKind>(
   kind: K,
   thing: Resources[K],
 ): void {
-  const needs = (KINDS[kind].references?.(thing) ?? []).flatMap(([other, id]) =>
-    id === undefined ? [] : { other, needed: getById(workspace, other, id) },
-  );
+  const needs = referencesOf(kind, thing).map(([other, id]) => ({
+    other,
+    needed: getById(workspace, other, id),
+  }));
   for (const { other, needed } of needs) {
     // Admins keep lists up to date from chat, and a feed brings its own.
     if (namespaceOf(needed) === namespace || (other === "lists" && !needed.declared)) continue;

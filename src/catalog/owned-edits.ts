@@ -1,5 +1,5 @@
+import { KIND_NAMES } from "../model/workspace.js";
 import type { Edit } from "./draft.js";
-import { KIND_NAMES } from "./kinds.js";
 import { namespaceOf } from "./namespaces.js";
 import { FILE_OWNER } from "./reconcile.js";
 

@@ -6,13 +6,13 @@ import {
   CONFIG_KINDS,
   type Collections,
   type ConfigKind,
+  KINDS,
   type Kind,
   type Resources,
 } from "../model/workspace.js";
 import { inTurn } from "../scheduling/main-thread.js";
 import type { Draft } from "./draft.js";
 import { sameInput } from "./inputs.js";
-import { KINDS } from "./kinds.js";
 import { stillSecret } from "./masks.js";
 import { isUsed } from "./users.js";
 

@@ -1,17 +1,11 @@
 import { parseInput, UserError } from "../model/errors.js";
 import { type Route, routeSchema } from "../model/route.js";
-import type { Kind } from "../model/workspace.js";
 import { checkRules, listsNeededBy, once } from "./filter-rules.js";
 import type { KindRules } from "./kind.js";
 import { termsIn } from "./typed/fields.js";
 import { readRules } from "./typed/rules.js";
 
 export const routeRules: KindRules<Route> = {
-  noun: "route",
-  idPrefix: "rt",
-  limit: 2000,
-  uniqueNames: false,
-
   check(input, { policy, previous, workspace }) {
     const fields = parseInput(routeSchema, input);
     if (fields.filterId !== undefined && fields.filterConditions?.length) {
@@ -42,12 +36,5 @@ export const routeRules: KindRules<Route> = {
     return { ...fields, filterConditions, destinationIds: [...new Set(fields.destinationIds)] };
   },
 
-  references: (route) => [
-    ["sources", route.sourceId],
-    ["filters", route.filterId],
-    ["transforms", route.transformId],
-    ["schemas", route.schemaId],
-    ...listsNeededBy(route.filterConditions),
-    ...route.destinationIds.map((id): [Kind, string] => ["destinations", id]),
-  ],
+  otherReferences: (route) => listsNeededBy(route.filterConditions),
 };

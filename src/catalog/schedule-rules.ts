@@ -8,12 +8,6 @@ import type { KindRules } from "./kind.js";
 import { masksOf, unmask } from "./masks.js";
 
 export const scheduleRules: KindRules<Schedule> = {
-  noun: "schedule",
-  idPrefix: "crn",
-  limit: 100,
-  uniqueNames: false,
-  internalFields: ["secretFields"],
-
   masks(schedule) {
     const own = ownDestinationOf(schedule);
     return own ? masksOf(own) : {};
@@ -39,8 +33,6 @@ export const scheduleRules: KindRules<Schedule> = {
       within(["payload"], () => parseJson(payload));
     return fields;
   },
-
-  references: ({ destinationId }) => [["destinations", destinationId]],
 };
 
 function checkTimetable(timetable: Timetable): void {

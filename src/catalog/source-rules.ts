@@ -10,12 +10,6 @@ import { MASK, unknownSecret } from "./masks.js";
 type Fields = z.output<typeof sourceSchema>;
 
 export const sourceRules: KindRules<Source> = {
-  noun: "source",
-  idPrefix: "src",
-  limit: 100,
-  uniqueNames: true,
-  internalFields: ["previousSecret", "legacyPath"],
-
   check(input, { workspace, previous, internal, leaving, generateSecret }) {
     const fields = withOneSecret(parseInput(sourceSchema, input), previous);
     const provider = providerOf(fields);
@@ -62,7 +56,11 @@ export const sourceRules: KindRules<Source> = {
     return { ...fields, label, map: readMap(fields), slug, secret, previousSecret };
   },
 
-  references: (source) => [["destinations", source.silenceAlarm?.destinationId]],
+  // A source's secret is left out of answers and exports altogether.
+  masks: () => ({}),
+
+  otherReferences: ({ silenceAlarm }) =>
+    silenceAlarm ? [["destinations", silenceAlarm.destinationId]] : [],
 };
 
 /** Moves a secret out of `verificationConfig`, so that there is one place to hide and to rotate. */

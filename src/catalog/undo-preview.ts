@@ -1,8 +1,7 @@
 import type { ChangeSummary, IrreversibleAction, Step } from "../model/history.js";
 import { plural } from "../model/text.js";
-import type { Workspace } from "../model/workspace.js";
+import { KINDS, type Workspace } from "../model/workspace.js";
 import { lastStep } from "./history.js";
-import { KINDS } from "./kinds.js";
 import { digestOf } from "./versions.js";
 
 const NAMES_SHOWN = 3;

@@ -1,12 +1,11 @@
 import { resolve } from "node:path";
 import type { Catalog } from "../catalog/catalog.js";
 import type { Draft } from "../catalog/draft.js";
-import { KINDS } from "../catalog/kinds.js";
 import { type Change, reconcile } from "../catalog/reconcile.js";
 import { ReviewError } from "../catalog/review-error.js";
 import { UserError } from "../model/errors.js";
 import { legacyUrl, type Source } from "../model/source.js";
-import type { Workspace } from "../model/workspace.js";
+import { KINDS, type Workspace } from "../model/workspace.js";
 import { sourceWarnings } from "../providers/warnings.js";
 import { clock } from "../scheduling/clock.js";
 import type { Journal } from "../storage/journal.js";

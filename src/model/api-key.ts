@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { KindDefinition } from "./kind-definition.js";
 import { nameSchema, type Stored } from "./resource.js";
 
 const SUBJECTS = [
@@ -11,7 +12,8 @@ const SUBJECTS = [
   "keys",
 ] as const;
 
-export type Scope = `${(typeof SUBJECTS)[number]}:${"read" | "write"}`;
+export type ScopeSubject = (typeof SUBJECTS)[number];
+export type Scope = `${ScopeSubject}:${"read" | "write"}`;
 export const SCOPES = SUBJECTS.flatMap((subject): Scope[] => [
   `${subject}:read`,
   `${subject}:write`,
@@ -40,6 +42,16 @@ export interface ApiKey extends Stored, z.output<typeof apiKeySchema> {
   expiresAt?: string;
 }
 
+export const apiKeyKind: KindDefinition = {
+  noun: "key",
+  idPrefix: "key",
+  limit: 100,
+  schema: apiKeySchema,
+  scope: "keys",
+  manifestKind: "RelayAPIKey",
+  internalFields: ["hash", "prefix", "expiresAt"],
+};
+
 /** What a caller may do. */
 export interface Grant {
   /** Undefined for the operator, who may enter every workspace. */
@@ -49,22 +61,4 @@ export interface Grant {
   userId?: string | undefined;
   scopes: readonly Scope[];
   expiresAt?: string | undefined;
-}
-
-/** Kinds that came later go by an older kind's scope, so that every key goes on applying and exporting. */
-const SUBJECT_OF = {
-  sources: "sources",
-  lists: "filters",
-  filters: "filters",
-  routes: "routes",
-  boards: "routes",
-  schemas: "filters",
-  schedules: "destinations",
-  destinations: "destinations",
-  transforms: "transforms",
-  keys: "keys",
-} as const satisfies Record<string, (typeof SUBJECTS)[number]>;
-
-export function scopeFor(kind: keyof typeof SUBJECT_OF, access: "read" | "write"): Scope {
-  return `${SUBJECT_OF[kind]}:${access}`;
 }

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import type { Posted } from "./delivery.js";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 import { timeZoneSchema } from "./time-zone.js";
 
@@ -27,6 +28,17 @@ export const boardSchema = z.strictObject({
 });
 
 export interface Board extends Stored, z.output<typeof boardSchema> {}
+
+export const boardKind: KindDefinition = {
+  noun: "board",
+  idPrefix: "brd",
+  limit: 25,
+  schema: boardSchema,
+  scope: "routes",
+  manifestKind: "RelayBoard",
+  uniqueNames: true,
+  references: { sourceId: "sources", filterId: "filters", destinationId: "destinations" },
+};
 
 export interface ContestWords {
   win: string;

@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored, snowflakeSchema } from "./resource.js";
 import { isTunnelPath } from "./tunnel.js";
 
@@ -117,6 +118,17 @@ interface Internal {
 export type Destination = Stored & Internal & z.output<typeof destinationSchema>;
 export type DestinationType = Destination["type"];
 export type DestinationOf<Type extends DestinationType> = Extract<Destination, { type: Type }>;
+
+export const destinationKind: KindDefinition = {
+  noun: "destination",
+  idPrefix: "dst",
+  limit: 500,
+  schema: destinationSchema,
+  scope: "destinations",
+  manifestKind: "WebhookDestination",
+  secrets: { authSecret: "authSecretRef", signingSecret: "signingSecretRef", url: "urlSecretRef" },
+  internalFields: ["operatorUrl", "channelType", "tokenHash"],
+};
 
 export function takesNotices(destination: Destination): boolean {
   return "notify" in destination && destination.notify === true;

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { conditionsSchema, logicSchema } from "./condition.js";
 import { durationSchema } from "./duration.js";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 import { styleSchema } from "./style.js";
 
@@ -40,6 +41,18 @@ export interface Filter extends Stored, z.output<typeof filterSchema> {
   /** The feed that it was made from. */
   madeFrom?: string | undefined;
 }
+
+export const filterKind: KindDefinition = {
+  noun: "filter",
+  idPrefix: "flt",
+  limit: 500,
+  schema: filterInputSchema,
+  scope: "filters",
+  manifestKind: "WebhookFilter",
+  uniqueNames: true,
+  references: { sourceId: "sources" },
+  internalFields: ["madeFrom"],
+};
 
 export function isMuted({ muted }: Filter, time: number): boolean {
   return typeof muted === "string" ? time < Date.parse(muted) : muted === true;

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { hashKey } from "./hash-key.js";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 
 export const MAX_ENTRIES = 10_000;
@@ -24,6 +25,16 @@ export const listSchema = z.strictObject({
 });
 
 export interface List extends Stored, z.output<typeof listSchema> {}
+
+export const listKind: KindDefinition = {
+  noun: "list",
+  idPrefix: "lst",
+  limit: 100,
+  schema: listSchema,
+  scope: "filters",
+  manifestKind: "RelayList",
+  uniqueNames: true,
+};
 
 /** Rules refer to a list by its name, in any letter case, so its id follows from that. */
 export function listIdOf(name: string): string {

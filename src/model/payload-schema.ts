@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 
 export const payloadSchemaSchema = z.strictObject({
@@ -14,3 +15,12 @@ export const payloadSchemaSchema = z.strictObject({
 
 /** A JSON Schema that a route's events must fit. */
 export interface PayloadSchema extends Stored, z.output<typeof payloadSchemaSchema> {}
+
+export const payloadSchemaKind: KindDefinition = {
+  noun: "schema",
+  idPrefix: "sch",
+  limit: 100,
+  schema: payloadSchemaSchema,
+  scope: "filters",
+  manifestKind: "WebhookSchema",
+};

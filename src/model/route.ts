@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { conditionsSchema, logicSchema } from "./condition.js";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 
 export const routeSchema = z.strictObject({
@@ -15,3 +16,19 @@ export const routeSchema = z.strictObject({
 });
 
 export interface Route extends Stored, z.output<typeof routeSchema> {}
+
+export const routeKind: KindDefinition = {
+  noun: "route",
+  idPrefix: "rt",
+  limit: 2000,
+  schema: routeSchema,
+  scope: "routes",
+  manifestKind: "WebhookRoute",
+  references: {
+    sourceId: "sources",
+    filterId: "filters",
+    transformId: "transforms",
+    schemaId: "schemas",
+    destinationIds: "destinations",
+  },
+};

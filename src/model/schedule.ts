@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { type Destination, type DestinationOf, httpDestinationSchema } from "./destination.js";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 import { timeZoneSchema } from "./time-zone.js";
 import type { Collections } from "./workspace.js";
@@ -34,6 +35,17 @@ export const scheduleSchema = z.strictObject({
 export interface Schedule extends Stored, z.output<typeof scheduleSchema> {
   secretFields?: string[] | undefined;
 }
+
+export const scheduleKind: KindDefinition = {
+  noun: "schedule",
+  idPrefix: "crn",
+  limit: 100,
+  schema: scheduleSchema,
+  scope: "destinations",
+  manifestKind: "RelayCronJob",
+  references: { destinationId: "destinations" },
+  secrets: { url: "urlSecretRef" },
+};
 
 /** A schedule with a URL has a lane of its own, under its own id. */
 export function ownDestinationOf(schedule: Schedule): DestinationOf<"http"> | undefined {

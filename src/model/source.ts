@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { rangeSchema } from "./address-ranges.js";
 import { durationSchema } from "./duration.js";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 import { secretSchema, type Verification, verificationSchema } from "./verification.js";
 
@@ -37,6 +38,18 @@ export interface Source extends Stored, z.output<typeof sourceSchema> {
   /** The secret before the last rotation, good until `expiresAt`. */
   previousSecret?: { secret: string; expiresAt: string };
 }
+
+export const sourceKind: KindDefinition = {
+  noun: "source",
+  idPrefix: "src",
+  limit: 100,
+  schema: sourceSchema,
+  scope: "sources",
+  manifestKind: "WebhookSource",
+  uniqueNames: true,
+  secrets: { secret: "signingSecretRef" },
+  internalFields: ["previousSecret", "legacyPath"],
+};
 
 /** As much of a source as its events' rules and messages need. */
 export type Origin = Pick<Source, "provider"> & Partial<Pick<Source, "name" | "label" | "map">>;

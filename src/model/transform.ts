@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 
 export const transformSchema = z.strictObject({
@@ -12,3 +13,12 @@ export const transformSchema = z.strictObject({
 });
 
 export interface Transform extends Stored, z.output<typeof transformSchema> {}
+
+export const transformKind: KindDefinition = {
+  noun: "transform",
+  idPrefix: "trf",
+  limit: 100,
+  schema: transformSchema,
+  scope: "transforms",
+  manifestKind: "WebhookTransform",
+};

@@ -1,15 +1,16 @@
 import { z } from "zod";
-import type { ApiKey } from "./api-key.js";
-import type { Board } from "./board.js";
-import type { Destination } from "./destination.js";
-import type { Filter } from "./filter.js";
+import { type ApiKey, apiKeyKind } from "./api-key.js";
+import { type Board, boardKind } from "./board.js";
+import { type Destination, destinationKind } from "./destination.js";
+import { type Filter, filterKind } from "./filter.js";
 import type { Step } from "./history.js";
-import type { List } from "./list.js";
-import type { PayloadSchema } from "./payload-schema.js";
-import type { Route } from "./route.js";
-import type { Schedule } from "./schedule.js";
-import type { Origin, Source } from "./source.js";
-import type { Transform } from "./transform.js";
+import type { KindDefinition } from "./kind-definition.js";
+import { type List, listKind } from "./list.js";
+import { type PayloadSchema, payloadSchemaKind } from "./payload-schema.js";
+import { type Route, routeKind } from "./route.js";
+import { type Schedule, scheduleKind } from "./schedule.js";
+import { type Origin, type Source, sourceKind } from "./source.js";
+import { type Transform, transformKind } from "./transform.js";
 
 export const LOCAL_WORKSPACE = "local";
 
@@ -35,19 +36,25 @@ export interface Resources {
 }
 export type Kind = keyof Resources;
 
-/** The kinds that files can declare. Each refers only to those before it. */
-export const CONFIG_KINDS = [
-  "destinations",
-  "sources",
-  "lists",
-  "filters",
-  "transforms",
-  "schemas",
-  "routes",
-  "boards",
-  "schedules",
-] as const;
-export type ConfigKind = (typeof CONFIG_KINDS)[number];
+/** Every kind of resource. Manifests are applied in this order, so a kind follows those it refers to. */
+export const KINDS: Readonly<Record<Kind, KindDefinition>> = {
+  destinations: destinationKind,
+  sources: sourceKind,
+  lists: listKind,
+  filters: filterKind,
+  transforms: transformKind,
+  schemas: payloadSchemaKind,
+  routes: routeKind,
+  boards: boardKind,
+  schedules: scheduleKind,
+  keys: apiKeyKind,
+};
+
+export const KIND_NAMES = Object.keys(KINDS) as readonly Kind[];
+
+/** The kinds that files can declare. */
+export type ConfigKind = Exclude<Kind, "keys">;
+export const CONFIG_KINDS: readonly ConfigKind[] = KIND_NAMES.filter((kind) => kind !== "keys");
 
 export type Collections = { readonly [K in Kind]: readonly Resources[K][] };
 
@@ -87,18 +94,6 @@ export interface Directory {
 }
 
 export function emptyWorkspace(id: string): Workspace {
-  return {
-    id,
-    revision: 0,
-    sources: [],
-    lists: [],
-    filters: [],
-    destinations: [],
-    transforms: [],
-    routes: [],
-    boards: [],
-    schemas: [],
-    schedules: [],
-    keys: [],
-  };
+  const collections = Object.fromEntries(KIND_NAMES.map((kind) => [kind, []]));
+  return { id, revision: 0, ...(collections as Record<Kind, never[]>) };
 }

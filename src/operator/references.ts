@@ -1,22 +1,29 @@
-import { REFERENCES, REFERRING_FIELDS, referenceSchema } from "../files/manifests/kinds.js";
+import { referenceFieldsOf, referenceSchema } from "../files/manifests/kinds.js";
 import { isJsonObject } from "../model/json.js";
 import type { Named } from "../model/namespace.js";
 import { didYouMean } from "../model/suggest.js";
-import type { ConfigKind } from "../model/workspace.js";
+import { CONFIG_KINDS, type ConfigKind } from "../model/workspace.js";
 import type { Resource } from "./cluster.js";
-import { type Role, typeOf } from "./crds/kinds.js";
+import { ROLES, type Role, typeOf } from "./crds/kinds.js";
 import { type Fields, groupOf } from "./kube/objects.js";
 import { Obstacle } from "./obstacle.js";
 import type { Surroundings } from "./surroundings.js";
 
-/** Each refers only to those of earlier waves. */
-export const WAVES: readonly (readonly Role[])[] = [
-  ["keys"],
-  ["destinations", "tunnels", "lists", "transforms", "schemas"],
-  ["sources", "schedules"],
-  ["filters"],
-  ["routes", "boards"],
-];
+/** The batches in which resources are sent. A resource refers only to those of earlier waves. */
+export const WAVES: readonly (readonly Role[])[] = Array.from(
+  { length: Math.max(...CONFIG_KINDS.map(waveOf)) + 1 },
+  (_, wave) => ROLES.filter((role) => role !== "configs" && waveOf(role) === wave),
+);
+
+function waveOf(role: Exclude<Role, "configs">): number {
+  // Keys go first, because any resource can name one in its apiKeyRef.
+  if (role === "keys") return 0;
+  if (role === "tunnels") return waveOf("destinations");
+  const targets = referenceFieldsOf(role).map(({ target }) => target);
+  // silenceAlarm.destinationRef is nested, so it is not among the declared references.
+  if (role === "sources") targets.push("destinations");
+  return 1 + Math.max(0, ...targets.map(waveOf));
+}
 
 /** To the relay a tunnel is a destination, so a prefix keeps the names of the two apart. */
 export function nameInRelay({ role, name }: Resource): Named {
@@ -52,11 +59,9 @@ export function withReferences(
 
   const { kind } = nameInRelay(resource);
   const resolved = { ...spec };
-  for (const field of kind === "keys" ? [] : REFERRING_FIELDS[kind]) {
-    const { kind: target, spellings } = REFERENCES[field] ?? {};
-    for (const spelling of spellings ?? [])
-      if (target && spelling in spec)
-        resolved[spelling] = resolve(target, spelling, spec[spelling]);
+  for (const { target, spellings } of referenceFieldsOf(kind)) {
+    for (const spelling of spellings)
+      if (spelling in spec) resolved[spelling] = resolve(target, spelling, spec[spelling]);
   }
   if (isJsonObject(spec.silenceAlarm)) {
     const { destinationRef: name } = spec.silenceAlarm;

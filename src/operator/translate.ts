@@ -5,6 +5,7 @@ import { parseInput, UserError } from "../model/errors.js";
 import { randomSecret } from "../model/ids.js";
 import { isJsonObject } from "../model/json.js";
 import { isUnverified, sourceSchema } from "../model/source.js";
+import { KINDS } from "../model/workspace.js";
 import { providerOf } from "../providers/configured.js";
 import type { Resource } from "./cluster.js";
 import { sortOut, type Unmet } from "./crds/foreign-fields.js";
@@ -13,6 +14,7 @@ import { agentSchema } from "./crds/specs.js";
 import { addressIn, secretOfKey, usesBootstrapKey } from "./credentials.js";
 import type { Fields } from "./kube/objects.js";
 import { Obstacle } from "./obstacle.js";
+import { nameInRelay } from "./references.js";
 import type { KeyAddress, Surroundings } from "./surroundings.js";
 
 /** A resource on its way to being a manifest's spec, with its Secrets and ConfigMaps read. */
@@ -30,6 +32,7 @@ export interface Translation {
 
 type Step = (translation: Translation) => Promise<void> | void;
 
+/** A kind without an entry only has its declared secrets read. */
 const STEPS: Partial<Record<Role, readonly Step[]>> = {
   sources: [readVerification, readAddressLists, readSigningSecret],
   destinations: [readType, readTimeout, readHeaders, readUrl, readAuthentication],
@@ -54,8 +57,14 @@ export async function translate(here: Surroundings, resource: Resource): Promise
     spec: { name: resource.name.slice(0, 100), ...spec },
     unmet,
   };
-  for (const step of STEPS[resource.role] ?? []) await step(translation);
+  for (const step of STEPS[resource.role] ?? [readDeclaredSecrets]) await step(translation);
   return translation;
+}
+
+async function readDeclaredSecrets(translation: Translation): Promise<void> {
+  const { secrets = {} } = KINDS[nameInRelay(translation.resource).kind];
+  for (const [field, spelling] of Object.entries(secrets))
+    await readSecret(translation, spelling, field);
 }
 
 function readVerification({ spec }: Translation): void {

@@ -1,8 +1,8 @@
-import { KINDS } from "../../catalog/kinds.js";
 import { describeCondition } from "../../matching/describe.js";
 import { MAX_CONDITIONS } from "../../model/condition.js";
 import { parseInput, UserError, within } from "../../model/errors.js";
 import { plural } from "../../model/text.js";
+import { KINDS } from "../../model/workspace.js";
 import { mapInTurns } from "../../scheduling/main-thread.js";
 import type { Configuration, TextFile } from "../configuration.js";
 import { parseLenientJson, refuseBulkyJson } from "../lenient-json.js";

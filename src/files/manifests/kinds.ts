@@ -1,20 +1,22 @@
 import { z } from "zod";
-import type { ConfigKind } from "../../model/workspace.js";
+import { CONFIG_KINDS, type ConfigKind, KINDS, type Kind } from "../../model/workspace.js";
 
 export const API_VERSION = "eventrelay.io/v1alpha1";
 export const API_VERSIONS = [API_VERSION, "hookbase.io/v1alpha1"];
 
-export const MANIFEST_KINDS: Readonly<Record<ConfigKind, string>> = {
-  sources: "WebhookSource",
-  destinations: "WebhookDestination",
-  lists: "RelayList",
-  filters: "WebhookFilter",
-  transforms: "WebhookTransform",
-  routes: "WebhookRoute",
-  boards: "RelayBoard",
-  schemas: "WebhookSchema",
-  schedules: "RelayCronJob",
-};
+/** The order in which CRDs and error messages list the kinds. Kinds not named here come last. */
+export const LISTED_KINDS: readonly ConfigKind[] = [
+  ...new Set<ConfigKind>([
+    "sources",
+    "destinations",
+    "lists",
+    "filters",
+    "transforms",
+    "routes",
+    "boards",
+    ...CONFIG_KINDS,
+  ]),
+];
 
 export const KIND_ALIASES: ReadonlyMap<string, ConfigKind> = new Map([
   ["HookbaseCronJob", "schedules"],
@@ -27,37 +29,24 @@ export const referenceSchema = z.union(
   "Give a metadata.name.",
 );
 
-/** By the input's field. An exported manifest uses the first spelling. */
-export const REFERENCES: Readonly<
-  Record<string, { kind: ConfigKind; spellings: readonly [string, ...string[]] }>
-> = {
-  sourceId: { kind: "sources", spellings: ["sourceRef"] },
-  filterId: { kind: "filters", spellings: ["filterRef"] },
-  transformId: { kind: "transforms", spellings: ["transformRef"] },
-  schemaId: { kind: "schemas", spellings: ["schemaRef"] },
-  destinationId: { kind: "destinations", spellings: ["destinationRef"] },
-  destinationIds: { kind: "destinations", spellings: ["destinationRefs", "destinationRef"] },
-};
+export interface ReferenceField {
+  /** The input's field, such as `filterId`. */
+  field: string;
+  target: ConfigKind;
+  /** The spec's names for the field, such as `filterRef`. An export uses the first. */
+  spellings: readonly [string, ...string[]];
+}
 
-/** By the spec's field: the input's field that gets the secret. */
-export const SECRET_FIELDS: Partial<Record<ConfigKind, Readonly<Record<string, string>>>> = {
-  sources: { signingSecretRef: "secret" },
-  destinations: {
-    authSecretRef: "authSecret",
-    signingSecretRef: "signingSecret",
-    urlSecretRef: "url",
-  },
-  schedules: { urlSecretRef: "url" },
-};
+export function referenceFieldsOf(kind: Kind): ReferenceField[] {
+  return Object.entries(KINDS[kind].references ?? {}).map(([field, target]) => ({
+    field,
+    target,
+    spellings: spellingsOf(field),
+  }));
+}
 
-export const REFERRING_FIELDS: Readonly<Record<ConfigKind, readonly string[]>> = {
-  sources: [],
-  destinations: [],
-  lists: [],
-  filters: ["sourceId"],
-  transforms: [],
-  routes: ["sourceId", "filterId", "transformId", "schemaId", "destinationIds"],
-  schemas: [],
-  schedules: ["destinationId"],
-  boards: ["sourceId", "filterId", "destinationId"],
-};
+/** A list of references also takes the singular: `destinationRefs` or `destinationRef`. */
+export function spellingsOf(field: string): ReferenceField["spellings"] {
+  const singular = field.replace(/Ids?$/, "Ref");
+  return field.endsWith("s") ? [`${singular}s`, singular] : [singular];
+}

@@ -3,11 +3,11 @@ import { type Declaration, FILE_OWNER } from "../../catalog/reconcile.js";
 import { parseInput, UserError, within } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
 import { didYouMean } from "../../model/suggest.js";
-import { CONFIG_KINDS, type ConfigKind } from "../../model/workspace.js";
+import { CONFIG_KINDS, type ConfigKind, KINDS } from "../../model/workspace.js";
 import { inTurn, mapInTurns } from "../../scheduling/main-thread.js";
 import type { Configuration } from "../configuration.js";
 import { type Located, located, type ParsedManifests, unpack } from "./documents.js";
-import { API_VERSION, API_VERSIONS, KIND_ALIASES, MANIFEST_KINDS } from "./kinds.js";
+import { API_VERSION, API_VERSIONS, KIND_ALIASES, LISTED_KINDS } from "./kinds.js";
 import {
   type ResolveSecret,
   type SecretStore,
@@ -19,14 +19,14 @@ import { type Resolvers, specToInput } from "./spec-to-input.js";
 /** Owns what `relay apply` and imports of manifests make. */
 const MANIFEST_OWNER = "manifests";
 
-const KIND_LIST = Object.values(MANIFEST_KINDS);
+const KIND_LIST = LISTED_KINDS.map((kind) => KINDS[kind].manifestKind);
 const notes = z.record(z.string(), z.unknown()).nullish();
 
 const manifestSchema = z.strictObject(
   {
     kind: z.string().transform((typed, context) => {
       const kind =
-        CONFIG_KINDS.find((each) => MANIFEST_KINDS[each] === typed) ?? KIND_ALIASES.get(typed);
+        CONFIG_KINDS.find((each) => KINDS[each].manifestKind === typed) ?? KIND_ALIASES.get(typed);
       if (kind) return kind;
       context.addIssue(
         `Unknown kind "${typed}".${didYouMean(typed, [...KIND_LIST, "Secret"]) || ` Use one of: ${KIND_LIST.join(", ")}.`}`,

@@ -3,8 +3,8 @@ import { Ref } from "../../catalog/reconcile.js";
 import { parseInput, UserError, within } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
 import { closest } from "../../model/suggest.js";
-import type { ConfigKind } from "../../model/workspace.js";
-import { REFERENCES, REFERRING_FIELDS, referenceSchema, SECRET_FIELDS } from "./kinds.js";
+import { type ConfigKind, KINDS } from "../../model/workspace.js";
+import { referenceFieldsOf, referenceSchema } from "./kinds.js";
 import type { ResolveSecret } from "./secrets.js";
 
 type Fields = Record<string, unknown>;
@@ -39,9 +39,9 @@ export function specToInput(
     Object.entries(spec).filter(([, value]) => value !== null),
   );
   const spelledAs = new Map<PropertyKey, string>();
-  const secretFields = Object.entries(SECRET_FIELDS[kind] ?? {});
+  const secretFields = Object.entries(KINDS[kind].secrets ?? {});
   const ownFields = [
-    ...secretFields.map(([from]) => from),
+    ...secretFields.map(([, spelling]) => spelling),
     ...(kind === "sources" ? ["verifySignature"] : []),
   ];
 
@@ -58,10 +58,9 @@ export function specToInput(
     spelledAs.set(to, from);
   };
 
-  for (const [from, to] of secretFields)
-    move(from, to, (reference) => resolveSecret(reference, to));
-  for (const [field, { kind: target, spellings }] of Object.entries(REFERENCES)) {
-    if (!REFERRING_FIELDS[kind].includes(field)) continue;
+  for (const [field, spelling] of secretFields)
+    move(spelling, field, (reference) => resolveSecret(reference, field));
+  for (const { field, target, spellings } of referenceFieldsOf(kind)) {
     const refer = (name: unknown): Ref => new Ref(target, keyOf(parseInput(referenceSchema, name)));
     for (const spelling of spellings) {
       move(spelling, field, (value) =>

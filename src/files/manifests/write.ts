@@ -9,13 +9,14 @@ import {
   CONFIG_KINDS,
   type Collections,
   type ConfigKind,
+  KINDS,
   type Resources,
   type Workspace,
 } from "../../model/workspace.js";
 import { inTurn, mapInTurns } from "../../scheduling/main-thread.js";
 import { fileRoom } from "../file-room.js";
 import { runFileJob } from "../file-runner.js";
-import { API_VERSION, MANIFEST_KINDS, REFERENCES } from "./kinds.js";
+import { API_VERSION, spellingsOf } from "./kinds.js";
 
 const HEADER = `# Secrets are left out, or shown as ***. Applied to the same workspace, they stay as they are.
 # Elsewhere, give them with signingSecretRef, authSecretRef or urlSecretRef.
@@ -37,7 +38,7 @@ async function write(workspace: Workspace): Promise<string> {
     const json = await inTurn(id, () =>
       JSON.stringify({
         apiVersion: API_VERSION,
-        kind: MANIFEST_KINDS[kind],
+        kind: KINDS[kind].manifestKind,
         metadata: { name: names.get(thing.id) },
         spec: specOf(kind, thing, names),
       }),
@@ -94,18 +95,18 @@ function specOf<K extends ConfigKind>(
   resource: Resources[K],
   names: ReadonlyMap<string, string>,
 ): Fields {
-  const named = (fields: Fields): Fields =>
+  const named = (fields: Fields, idFields: readonly string[]): Fields =>
     Object.fromEntries(
       Object.entries(fields).map(([field, value]) => {
-        const spelling = REFERENCES[field]?.spellings[0];
-        if (spelling)
+        if (idFields.includes(field))
           return [
-            spelling,
+            spellingsOf(field)[0],
             Array.isArray(value) ? value.map((id) => names.get(id)) : names.get(String(value)),
           ];
         if (/conditions$/i.test(field)) return [field, (value as Condition[]).map(asTyped)];
-        return [field, field === "silenceAlarm" && isJsonObject(value) ? named(value) : value];
+        const isAlarm = field === "silenceAlarm" && isJsonObject(value);
+        return [field, isAlarm ? named(value, ["destinationId"]) : value];
       }),
     );
-  return named(maskedInputOf(kind, resource));
+  return named(maskedInputOf(kind, resource), Object.keys(KINDS[kind].references ?? {}));
 }

@@ -3,13 +3,14 @@ import { bind, catchAllsOf, detachAll, removeWithRoutes } from "../../catalog/bi
 import { dependentsOf } from "../../catalog/dependents.js";
 import { type Draft, usersOf } from "../../catalog/draft.js";
 import { addFeed, existingFeedFilter } from "../../catalog/feeds.js";
-import { getById, KINDS } from "../../catalog/kinds.js";
+import { getById } from "../../catalog/kinds.js";
 import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
 import { durationSchema } from "../../model/duration.js";
 import { parseInput, UserError } from "../../model/errors.js";
 import { type Filter, filterInputSchema } from "../../model/filter.js";
 import { isJsonObject, type JsonObject } from "../../model/json.js";
 import { plural } from "../../model/text.js";
+import { KINDS } from "../../model/workspace.js";
 import { FEEDS, feedNamed } from "../../providers/registry.js";
 import { clip } from "../../rendering/limits.js";
 import { mapInTurns } from "../../scheduling/main-thread.js";

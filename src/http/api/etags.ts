@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { getById, KINDS } from "../../catalog/kinds.js";
+import { getById } from "../../catalog/kinds.js";
 import { versionOf } from "../../catalog/versions.js";
 import { UserError } from "../../model/errors.js";
 import { isJsonObject } from "../../model/json.js";
-import type { Collections, Kind, Resources } from "../../model/workspace.js";
+import { type Collections, KINDS, type Kind, type Resources } from "../../model/workspace.js";
 import type { Call } from "./operation.js";
 
 /** An operation answers with this field, and the router moves it into the ETag header. */

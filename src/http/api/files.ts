@@ -3,14 +3,13 @@ import type { Draft } from "../../catalog/draft.js";
 import { lengthOf } from "../../files/file-jobs.js";
 import { fileRoom } from "../../files/file-room.js";
 import { load, reportOf } from "../../files/load.js";
-import { MANIFEST_KINDS } from "../../files/manifests/kinds.js";
 import { differences, exportManifests } from "../../files/manifests/write.js";
 import { readConfiguration } from "../../files/read-configuration.js";
-import { type Scope, scopeFor } from "../../model/api-key.js";
+import type { Scope } from "../../model/api-key.js";
 import { parseInput } from "../../model/errors.js";
 import { ingestUrl } from "../../model/source.js";
-import { CONFIG_KINDS } from "../../model/workspace.js";
-import { type Operation, operation } from "./operation.js";
+import { CONFIG_KINDS, KINDS } from "../../model/workspace.js";
+import { type Operation, operation, scopeFor } from "./operation.js";
 
 const fileSchema = z.strictObject({ name: z.string().max(1000), text: z.string() });
 
@@ -86,7 +85,7 @@ export const fileOperations: Operation[] = [
       return {
         notes,
         changes: changes.map(({ kind, key, action, after: thing }, index) => ({
-          kind: MANIFEST_KINDS[kind],
+          kind: KINDS[kind].manifestKind,
           name: key,
           action,
           difference: lines[index] ?? [],

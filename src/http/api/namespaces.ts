@@ -6,7 +6,6 @@ import type { Declaration } from "../../catalog/reconcile.js";
 import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
 import { declarationOf } from "../../files/manifests/read.js";
 import { isPublicHost } from "../../model/address-ranges.js";
-import { scopeFor } from "../../model/api-key.js";
 import { describePath, parseInput, UserError } from "../../model/errors.js";
 import {
   type Named,
@@ -20,7 +19,7 @@ import { awaitsSecret, ingestUrl } from "../../model/source.js";
 import type { ConfigKind, Kind, Resources } from "../../model/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
 import { mapInTurns } from "../../scheduling/main-thread.js";
-import { type Call, operation, requireScopes } from "./operation.js";
+import { type Call, operation, requireScopes, scopeFor } from "./operation.js";
 
 const givenSecret = z.strictObject({ value: z.string() }, "Write it as {value: ...}.");
 

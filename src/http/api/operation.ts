@@ -2,6 +2,7 @@ import type { z } from "zod";
 import type { Desk } from "../../desk/desk.js";
 import type { Grant, Scope } from "../../model/api-key.js";
 import { UserError } from "../../model/errors.js";
+import { KINDS, type Kind } from "../../model/workspace.js";
 
 /** All that an operation gets. It is tied to one workspace, which the caller may enter. */
 export interface Call<Query = unknown> extends Desk {
@@ -40,6 +41,10 @@ export function operation<Query extends z.ZodObject, Answer extends z.ZodType>(
   definition: Operation<Query, Answer>,
 ): Operation {
   return definition;
+}
+
+export function scopeFor(kind: Kind, access: "read" | "write"): Scope {
+  return `${KINDS[kind].scope}:${access}`;
 }
 
 export function requireScopes(grant: Grant, scopes: readonly Scope[]): void {

@@ -1,27 +1,19 @@
 import { z } from "zod";
 import { type Draft, usersOf } from "../../catalog/draft.js";
 import { maskedInputOf } from "../../catalog/inputs.js";
-import { getById, KINDS } from "../../catalog/kinds.js";
+import { getById } from "../../catalog/kinds.js";
 import { rotateSecret, rotateToken } from "../../catalog/rotate-secret.js";
 import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
-import { scopeFor } from "../../model/api-key.js";
-import { boardSchema } from "../../model/board.js";
-import { destinationSchema, takesNotices } from "../../model/destination.js";
+import { takesNotices } from "../../model/destination.js";
 import { parseInput, UserError } from "../../model/errors.js";
-import { filterInputSchema } from "../../model/filter.js";
 import { isJsonObject, type JsonObject } from "../../model/json.js";
-import { listSchema } from "../../model/list.js";
-import { payloadSchemaSchema } from "../../model/payload-schema.js";
-import { routeSchema } from "../../model/route.js";
-import { scheduleSchema } from "../../model/schedule.js";
 import { awaitsSecret, ingestUrl, sourceSchema } from "../../model/source.js";
-import { transformSchema } from "../../model/transform.js";
-import type { ConfigKind, Resources } from "../../model/workspace.js";
+import { CONFIG_KINDS, type ConfigKind, KINDS, type Resources } from "../../model/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
 import { clock } from "../../scheduling/clock.js";
 import { nextTime } from "../../scheduling/cron.js";
 import { etagJson, etagOf, requireMatch } from "./etags.js";
-import { type Call, type Operation, operation } from "./operation.js";
+import { type Call, type Operation, operation, scopeFor } from "./operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
 
 /** What an answer has beyond the input. Sent back in a request, these are passed over. */
@@ -39,17 +31,17 @@ const ADDED = z.object({
   warnings: z.array(z.string()).optional(),
 });
 
-const SCHEMAS = {
-  sources: sourceSchema,
-  lists: listSchema,
-  filters: filterInputSchema,
-  routes: routeSchema,
-  boards: boardSchema,
-  schemas: payloadSchemaSchema,
-  schedules: scheduleSchema,
-  destinations: destinationSchema,
-  transforms: transformSchema,
-};
+/** The order of the OpenAPI document. Kinds not named here come last. */
+const LISTED_KINDS = new Set<ConfigKind>([
+  "sources",
+  "lists",
+  "filters",
+  "routes",
+  "boards",
+  "schemas",
+  "schedules",
+  ...CONFIG_KINDS,
+]);
 
 const NO_SECRET_YET = "It has no secret yet, so it refuses every event. Enter the sender's.";
 
@@ -58,7 +50,7 @@ const NOTICES_END = "Reports of trouble went to this destination. Set notify on 
 const rotationSchema = sourceSchema.pick({ secret: true });
 
 export const resourceOperations: Operation[] = [
-  ...(Object.keys(SCHEMAS) as ConfigKind[]).flatMap(operationsFor),
+  ...[...LISTED_KINDS].flatMap(operationsFor),
   operation({
     method: "post",
     path: "/sources/:id/rotate",
@@ -84,7 +76,7 @@ export const resourceOperations: Operation[] = [
 ];
 
 function operationsFor(kind: ConfigKind): Operation[] {
-  const { noun } = KINDS[kind];
+  const { noun, schema } = KINDS[kind];
   const [all, one] = [`/${kind}`, `/${kind}/:id`];
   const [reading, writing] = [[scopeFor(kind, "read")], [scopeFor(kind, "write")]];
   const answer = eachShape(kind, answerShape);
@@ -107,7 +99,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
       path: all,
       summary: `Create a ${noun}`,
       scopes: writing,
-      body: SCHEMAS[kind],
+      body: schema,
       answer,
       status: 201,
       run: (call) => save(call, kind, (draft) => draft.create(kind, inputIn(call))),
@@ -260,6 +252,6 @@ function answerShape(shape: z.ZodObject): z.ZodType {
 
 /** A destination has a shape per type; every other kind has one. */
 function eachShape(kind: ConfigKind, derive: (shape: z.ZodObject) => z.ZodType): z.ZodType {
-  const schema = SCHEMAS[kind];
+  const { schema } = KINDS[kind];
   return "options" in schema ? z.union(schema.options.map(derive)) : derive(schema);
 }

@@ -1,11 +1,11 @@
 import { z } from "zod";
 import { undo } from "../../catalog/history.js";
 import { previewUndo } from "../../catalog/undo-preview.js";
-import { type Grant, scopeFor } from "../../model/api-key.js";
+import type { Grant } from "../../model/api-key.js";
 import { UserError } from "../../model/errors.js";
 import type { ChangeSummary, Step } from "../../model/history.js";
 import { etagJson, matches, toEtag } from "./etags.js";
-import { type Operation, operation, requireScopes } from "./operation.js";
+import { type Operation, operation, requireScopes, scopeFor } from "./operation.js";
 
 const changeJson = z.object({
   deeds: z.array(z.string()).describe("What the change was"),

@@ -2,7 +2,7 @@ import { Document, isScalar, visit } from "yaml";
 import { z } from "zod";
 import { FOREIGN_FIELDS } from "./foreign-fields.js";
 import { type Group, ROLES, type Role, typeOf, VERSION } from "./kinds.js";
-import { SPECS } from "./specs.js";
+import { specSchemaOf } from "./specs.js";
 import { statusSchemaOf } from "./statuses.js";
 import { type Structural, structuralOf } from "./structural.js";
 
@@ -65,7 +65,9 @@ function specOf(role: Role): Structural {
     field,
     schema.optional().describe(`Hookbase's. ${instead}`),
   ]);
-  const spec = structuralOf(z.object({ ...SPECS[role].shape, ...Object.fromEntries(foreign) }));
+  const spec = structuralOf(
+    z.object({ ...specSchemaOf(role).shape, ...Object.fromEntries(foreign) }),
+  );
   if (role !== "sources") return spec;
   // So that kubectl get has a provider to show, with or without admission.
   const provider = { type: "string", default: "generic" };

@@ -1,5 +1,5 @@
-import { MANIFEST_KINDS } from "../../files/manifests/kinds.js";
-import type { ConfigKind } from "../../model/workspace.js";
+import { LISTED_KINDS } from "../../files/manifests/kinds.js";
+import { KINDS, type Kind } from "../../model/workspace.js";
 import type { ObjectType } from "../kube/objects.js";
 
 export const GROUPS = ["eventrelay.io", "hookbase.io"] as const;
@@ -7,15 +7,9 @@ export type Group = (typeof GROUPS)[number];
 export const VERSION = "v1alpha1";
 
 /** What a custom resource is, whatever its group calls it. */
-export type Role = ConfigKind | "tunnels" | "keys" | "configs";
+export type Role = Kind | "tunnels" | "configs";
 
-const KIND_NAMES: Readonly<Record<Role, string>> = {
-  ...MANIFEST_KINDS,
-  tunnels: "WebhookTunnel",
-  keys: "RelayAPIKey",
-  configs: "RelayConfig",
-};
-export const ROLES = Object.keys(KIND_NAMES) as Role[];
+export const ROLES: readonly Role[] = [...LISTED_KINDS, "tunnels", "keys", "configs"];
 
 const HOOKBASE_NAMES: Partial<Record<Role, string>> = {
   schedules: "HookbaseCronJob",
@@ -37,8 +31,13 @@ export const ID_FIELDS: Partial<Record<Role, string>> = {
 };
 
 export function typeOf(group: string, role: Role): ObjectType {
-  const kind = (group === "hookbase.io" && HOOKBASE_NAMES[role]) || KIND_NAMES[role];
+  const kind = (group === "hookbase.io" && HOOKBASE_NAMES[role]) || kindNameOf(role);
   return { apiVersion: `${group}/${VERSION}`, kind, plural: `${kind.toLowerCase()}s` };
+}
+
+function kindNameOf(role: Role): string {
+  if (role === "tunnels") return "WebhookTunnel";
+  return role === "configs" ? "RelayConfig" : KINDS[role].manifestKind;
 }
 
 const ROLE_BY_KIND = new Map(

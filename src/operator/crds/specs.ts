@@ -1,17 +1,12 @@
 import { z } from "zod";
-import { REFERENCES, REFERRING_FIELDS, SECRET_FIELDS } from "../../files/manifests/kinds.js";
+import { referenceFieldsOf } from "../../files/manifests/kinds.js";
 import { keyRequestSchema } from "../../model/api-key.js";
-import { boardSchema } from "../../model/board.js";
-import { destinationSchema, tunnelSchema } from "../../model/destination.js";
+import { tunnelSchema } from "../../model/destination.js";
 import { durationSchema } from "../../model/duration.js";
-import { filterInputSchema } from "../../model/filter.js";
-import { listSchema } from "../../model/list.js";
 import { payloadSchemaSchema } from "../../model/payload-schema.js";
-import { routeSchema } from "../../model/route.js";
-import { scheduleSchema } from "../../model/schedule.js";
 import { sourceSchema } from "../../model/source.js";
 import { transformSchema } from "../../model/transform.js";
-import type { ConfigKind } from "../../model/workspace.js";
+import { KINDS, type Kind } from "../../model/workspace.js";
 import type { Role } from "./kinds.js";
 
 const objectName = z
@@ -99,56 +94,57 @@ export const configSchema = z.object({
 });
 
 /** The API's input as a manifest has it: names in place of ids, and secrets by reference. */
-function manifestOf(kind: ConfigKind, shape: z.ZodRawShape, more: z.ZodRawShape = {}): z.ZodObject {
-  const referring = REFERRING_FIELDS[kind];
-  const spellings = referring.flatMap((field) => REFERENCES[field]?.spellings ?? []);
+function manifestOf(kind: Kind, more: z.ZodRawShape = {}, shape = shapeOf(kind)): z.ZodObject {
+  const { references = {}, secrets = {} } = KINDS[kind];
+  const spellings = referenceFieldsOf(kind).flatMap(({ spellings }) => spellings);
   const fields: Record<string, z.core.$ZodType> = Object.fromEntries([
-    ...Object.entries(shape).filter(([field]) => !referring.includes(field)),
+    ...Object.entries(shape).filter(([field]) => !(field in references)),
     ...spellings.map((each) => [
       each,
       each.endsWith("s") ? z.array(reference).nullish() : reference,
     ]),
-    ...Object.keys(SECRET_FIELDS[kind] ?? {}).map((field) => [field, inSecret]),
+    ...Object.values(secrets).map((spelling) => [spelling, inSecret]),
   ]);
   return z.object({ ...fields, name: sourceSchema.shape.name.optional(), apiKeyRef, ...more });
 }
 
-const anyDestination: z.ZodRawShape = Object.assign(
-  {},
-  ...destinationSchema.options.map((option: z.ZodObject) => option.partial().shape),
-);
+/** The input's fields. A secret is optional, because its reference can take its place. */
+function shapeOf(kind: Kind): z.ZodRawShape {
+  const { schema, secrets = {} } = KINDS[kind];
+  // A CRD has one shape, so a kind with several types gets the fields of all, each optional.
+  if ("options" in schema)
+    return Object.assign({}, ...schema.options.map((option) => option.partial().shape));
+  const optional = Object.entries(schema.partial().shape).filter(([field]) => field in secrets);
+  return { ...schema.shape, ...Object.fromEntries(optional) };
+}
 
-export const SPECS: Readonly<Record<Role, z.ZodObject>> = {
-  sources: manifestOf("sources", sourceSchema.shape, {
+/** The specs that differ from `manifestOf(kind)`, mostly to accept Hookbase's resources. */
+const SPECS: Partial<Record<Kind, z.ZodObject>> = {
+  sources: manifestOf("sources", {
     silenceAlarm: z.object({ after: durationSchema, destinationRef: reference }).optional(),
     verifySignature: z.boolean().optional().describe("true when absent"),
     rejectInvalidSignatures: z.boolean().optional().describe("The same as verifySignature"),
     ipFilterMode: z.enum(["none", "allowlist", "denylist", "both"]).optional(),
   }),
-  destinations: manifestOf("destinations", anyDestination, {
+  destinations: manifestOf("destinations", {
     type: z.string().optional().describe("http, tunnel, channel, discord-webhook or preview"),
     timeoutMs: z.int().optional(),
     headers,
     authTokenSecretRef,
   }),
-  tunnels: manifestOf("destinations", tunnelSchema.omit({ type: true }).shape, {
-    ...agentSchema.shape,
-    headers,
-    authTokenSecretRef,
-  }).omit({ urlSecretRef: true }),
-  lists: manifestOf("lists", listSchema.shape),
-  filters: manifestOf("filters", filterInputSchema.shape, {
+  filters: manifestOf("filters", {
     event: z.union([z.string(), z.array(z.string())]).optional(),
   }),
-  transforms: manifestOf("transforms", transformSchema.partial().shape, { codeFrom: inConfigMap }),
-  schemas: manifestOf("schemas", payloadSchemaSchema.partial().shape, {
-    jsonSchemaFrom: inConfigMap,
-  }),
-  routes: manifestOf("routes", routeSchema.shape, {
+  transforms: manifestOf("transforms", { codeFrom: inConfigMap }, transformSchema.partial().shape),
+  schemas: manifestOf(
+    "schemas",
+    { jsonSchemaFrom: inConfigMap },
+    payloadSchemaSchema.partial().shape,
+  ),
+  routes: manifestOf("routes", {
     isActive: z.boolean().optional().describe("false keeps it out of the relay"),
   }),
-  boards: manifestOf("boards", boardSchema.shape),
-  schedules: manifestOf("schedules", scheduleSchema.shape, {
+  schedules: manifestOf("schedules", {
     timeoutMs: z.int().optional(),
     headers,
     payloadFrom: inConfigMap,
@@ -159,5 +155,16 @@ export const SPECS: Readonly<Record<Role, z.ZodObject>> = {
     secretRef: keyRefSchema.describe("The Secret to make; its key is apiKey when absent"),
     bootstrapAPIKeySecretRef: inSecret,
   }),
-  configs: configSchema,
 };
+
+const TUNNEL_SPEC = manifestOf(
+  "destinations",
+  { ...agentSchema.shape, headers, authTokenSecretRef },
+  tunnelSchema.omit({ type: true }).shape,
+).omit({ urlSecretRef: true });
+
+export function specSchemaOf(role: Role): z.ZodObject {
+  if (role === "configs") return configSchema;
+  if (role === "tunnels") return TUNNEL_SPEC;
+  return SPECS[role] ?? manifestOf(role);
+}
