@@ -1,17 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Route } from "../model/route.js";
 import { KINDS, type Kind, type Resources, type Workspace } from "../model/workspace.js";
+import type { Difference } from "./differences.js";
 import { inputOf } from "./inputs.js";
 
 type Thing = Resources[Kind];
-
-/** How one thing differs between two revisions. */
-export interface Difference {
-  kind: Kind;
-  place: number;
-  was: Thing | undefined;
-  is: Thing | undefined;
-}
 
 const MAX_DEEDS = 6;
 const FIELD_WORDS: Readonly<Record<string, string>> = {

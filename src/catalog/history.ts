@@ -2,9 +2,10 @@ import { isDeepStrictEqual } from "node:util";
 import { UserError } from "../model/errors.js";
 import { MAX_IRREVERSIBLE, type Reversal, type Step } from "../model/history.js";
 import { MB } from "../model/size.js";
-import { KIND_NAMES, type Kind, type Resources, type Workspace } from "../model/workspace.js";
+import type { Kind, Resources, Workspace } from "../model/workspace.js";
 import { clock } from "../scheduling/clock.js";
-import { type Difference, deedsOf } from "./deeds.js";
+import { deedsOf } from "./deeds.js";
+import { type Difference, differencesBetween } from "./differences.js";
 import type { Draft } from "./draft.js";
 import { inputOf, maskedInputOf } from "./inputs.js";
 import { secretFieldsOf } from "./masks.js";
@@ -34,7 +35,7 @@ export function withStep(
   after: Workspace,
   { id, by }: Pick<Step, "id" | "by">,
 ): Workspace {
-  const changes = changesBetween(before, after);
+  const changes = differencesBetween(before, after);
   // Undoing and clearing say themselves what the history is.
   if (changes.length === 0 || after.history !== before.history) return after;
   const history = before.history ?? [];
@@ -109,19 +110,6 @@ function reversed(
     : [];
   const restored = { ...was, ...Object.fromEntries(secrets), updatedAt: clock.isoNow() };
   return { ...workspace, [kind]: things.with(things.indexOf(current), restored as Thing) };
-}
-
-function changesBetween(before: Workspace, after: Workspace): Difference[] {
-  return KIND_NAMES.flatMap((kind) => {
-    if (before[kind] === after[kind]) return [];
-    const now = new Map<string, Thing>(after[kind].map((thing) => [thing.id, thing]));
-    const changes = before[kind].flatMap((was, place): Difference[] => {
-      const is = now.get(was.id);
-      now.delete(was.id);
-      return is === was ? [] : [{ kind, place, was, is }];
-    });
-    return [...changes, ...[...now.values()].map((is) => ({ kind, place: 0, was: undefined, is }))];
-  });
 }
 
 /** A revoked key and a replaced secret are not even kept, so nothing can bring them back. */

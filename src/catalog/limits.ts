@@ -1,10 +1,17 @@
 import { UserError } from "../model/errors.js";
 import { formatSize, KB, MB } from "../model/size.js";
 import { plural } from "../model/text.js";
-import { type Collections, type ConfigKind, KINDS } from "../model/workspace.js";
+import { CONFIG_KINDS, type Collections, type ConfigKind, KINDS } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { MAX_LIST_VALUES } from "./bulk.js";
-import { type Measure, measureOf, type PatternSize, type Thing, thingsIn } from "./measure.js";
+import {
+  type Measure,
+  measureOf,
+  type PatternSize,
+  type Thing,
+  thingsIn,
+  writtenBetween,
+} from "./measure.js";
 import { ReviewError } from "./review-error.js";
 
 export const MAX_WORKSPACE_BYTES = 4 * MB;
@@ -79,10 +86,8 @@ const excesses = new WeakMap<Collections, readonly string[]>();
 
 /** Refuses a change that passes a limit. What was past one already may stay so, but not grow. */
 export function refuseExcesses(before: Collections, after: Collections): void {
-  const earlier = new Map(thingsIn(before).map(([, thing]) => [thing.id, thing]));
-  for (const [kind, thing] of thingsIn(after)) {
-    const previous = earlier.get(thing.id);
-    if (previous === thing) continue;
+  const written = writtenBetween(before, after);
+  for (const [kind, thing, previous] of written) {
     const measure = measureOf(kind, thing);
     for (const limit of THING_LIMITS) {
       const amount = limit.amountOf(measure);
@@ -92,10 +97,13 @@ export function refuseExcesses(before: Collections, after: Collections): void {
       throw new ReviewError(thing.id, message, "LIMIT_REACHED", limit.pathOf?.(measure));
     }
   }
-  const [was, is] = [measuresIn(before), measuresIn(after)];
+  const added = written.map(([kind, resource]) => measureOf(kind, resource));
+  const all = measuresIn(after);
   for (const { most, amountOf, describe, advice } of WORKSPACE_LIMITS) {
-    const amount = amountOf(is);
-    if (amount <= most || amount <= amountOf(was)) continue;
+    // A total cannot have grown unless a written resource counts towards it.
+    if (amountOf(added) === 0) continue;
+    const amount = amountOf(all);
+    if (amount <= most || amount <= amountOf(measuresIn(before))) continue;
     throw new UserError(
       `This workspace would have ${describe(amount)}. ${advice}`,
       "LIMIT_REACHED",
@@ -154,7 +162,10 @@ function largePatterns({ patterns }: Measure): PatternSize[] {
 }
 
 function measuresIn(workspace: Collections): Measure[] {
-  return thingsIn(workspace).map(([kind, thing]) => measureOf(kind, thing));
+  const measures: Measure[] = [];
+  for (const kind of CONFIG_KINDS)
+    for (const resource of workspace[kind]) measures.push(measureOf(kind, resource));
+  return measures;
 }
 
 function subjectOf(kind: ConfigKind, { name }: Thing): string {

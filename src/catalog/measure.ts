@@ -13,6 +13,7 @@ import {
 } from "../model/workspace.js";
 import { sumOf } from "../scheduling/chunks.js";
 import { mapInTurns } from "../scheduling/main-thread.js";
+import { differencesBetween } from "./differences.js";
 import { conditionsOf } from "./filter-rules.js";
 import { inputOf } from "./inputs.js";
 import { stepsOf } from "./pattern-steps.js";
@@ -43,9 +44,30 @@ export function thingsIn(workspace: Collections): [kind: ConfigKind, thing: Thin
   );
 }
 
+/** The resources that a change created or edited, each with its earlier version. */
+export function writtenBetween(
+  before: Collections,
+  after: Collections,
+): [kind: ConfigKind, resource: Thing, previous: Thing | undefined][] {
+  return differencesBetween(before, after).flatMap(({ kind, was, is }) =>
+    is && kind !== "keys" ? [[kind, is as Thing, was as Thing | undefined]] : [],
+  );
+}
+
+/** What has not been measured since it was loaded. */
+export function unmeasuredIn(workspace: Collections): [kind: ConfigKind, resource: Thing][] {
+  return CONFIG_KINDS.flatMap((kind) =>
+    workspace[kind]
+      .filter((resource) => !measures.has(resource))
+      .map((resource): [ConfigKind, Thing] => [kind, resource]),
+  );
+}
+
 /** Things never change, so each is measured once. */
 export function measureOf(kind: ConfigKind, thing: Thing): Measure {
-  const measure = measures.get(thing) ?? measureAnew(kind, thing);
+  const known = measures.get(thing);
+  if (known) return known;
+  const measure = measureAnew(kind, thing);
   measures.set(thing, measure);
   return measure;
 }

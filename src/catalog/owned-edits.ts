@@ -1,4 +1,4 @@
-import { KIND_NAMES } from "../model/workspace.js";
+import { differencesBetween } from "./differences.js";
 import type { Edit } from "./draft.js";
 import { namespaceOf } from "./namespaces.js";
 import { FILE_OWNER } from "./reconcile.js";
@@ -13,15 +13,9 @@ export function warningOfOwner<Result>(
     const before = draft.workspace;
     const result = await edit(draft);
     const isFiled = file?.workspaceId === before.id;
-    const [touched] = KIND_NAMES.flatMap((kind) => {
-      if (draft.workspace[kind] === before[kind]) return [];
-      const untouched = new Set<object>(draft.workspace[kind]);
-      return before[kind].filter(
-        (item) =>
-          !untouched.has(item) &&
-          (namespaceOf(item) || (isFiled && item.declared?.owner === FILE_OWNER)),
-      );
-    });
+    const touched = differencesBetween(before, draft.workspace).find(
+      ({ was }) => was && (namespaceOf(was) || (isFiled && was.declared?.owner === FILE_OWNER)),
+    )?.was;
     if (touched) {
       const namespace = namespaceOf(touched);
       const origin = namespace

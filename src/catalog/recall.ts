@@ -12,19 +12,21 @@ const known = new WeakMap<Reader, string[]>();
  */
 export function withRecall(workspace: Workspace): Workspace {
   const { filters, routes, boards, recalledSince, revision } = workspace;
-  const fields = [...new Set([...filters, ...routes, ...boards].flatMap(recalledBy))];
-  const since = fields.map((field) => [field, recalledSince?.[field] ?? revision]);
-  return { ...workspace, recalledSince: fields.length > 0 ? Object.fromEntries(since) : undefined };
+  const fields = new Set<string>();
+  for (const readers of [filters, routes, boards])
+    for (const reader of readers) for (const field of recalledBy(reader)) fields.add(field);
+  const since = [...fields].map((field) => [field, recalledSince?.[field] ?? revision]);
+  return { ...workspace, recalledSince: fields.size > 0 ? Object.fromEntries(since) : undefined };
 }
 
 function recalledBy(reader: Reader): string[] {
+  const cached = known.get(reader);
+  if (cached) return cached;
   const fields =
-    known.get(reader) ??
     textsOf(reader)
       .join(" ")
       .match(/\bvf_\w{1,50}/g)
-      ?.filter(isRememberedField) ??
-    [];
+      ?.filter(isRememberedField) ?? [];
   known.set(reader, fields);
   return fields;
 }

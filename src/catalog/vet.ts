@@ -9,7 +9,7 @@ import { Draft, type Edit } from "./draft.js";
 import { conditionsOf } from "./filter-rules.js";
 import type { Policy } from "./kind.js";
 import { refuseExcesses } from "./limits.js";
-import { measureOf, type Thing, thingsIn } from "./measure.js";
+import { measureOf, type Thing, unmeasuredIn, writtenBetween } from "./measure.js";
 import { ReviewError } from "./review-error.js";
 
 const THING_SECONDS = 10;
@@ -38,21 +38,20 @@ export async function tryEdit<Result>(
 /** The checks that a draft leaves for later because they take time: limits first, then compiling. */
 export async function vet(before: Workspace, after: Workspace): Promise<void> {
   const party = after.id;
-  const earlier = new Map(thingsIn(before).map(([, thing]) => [thing.id, thing]));
-  const changed = thingsIn(after).filter(([, thing]) => earlier.get(thing.id) !== thing);
-  for (const [kind, thing] of [...thingsIn(before), ...changed])
+  const changed = writtenBetween(before, after);
+  for (const [kind, thing] of [...unmeasuredIn(before), ...changed])
     await blaming(thing, () => inTurn(party, () => measureOf(kind, thing)));
   await inTurn(party, () => refuseExcesses(before, after));
 
   const deadline = performance.now() + CHANGE_SECONDS * SECOND;
-  for (const [, thing] of changed) {
+  for (const [, thing, previous] of changed) {
     if (performance.now() > deadline) {
       throw new UserError(
         `These rules and templates take more than ${CHANGE_SECONDS} seconds to check. Apply fewer at a time.`,
         "LIMIT_REACHED",
       );
     }
-    await blaming(thing, () => compileChanges(party, thing, earlier.get(thing.id)));
+    await blaming(thing, () => compileChanges(party, thing, previous));
   }
 }
 
