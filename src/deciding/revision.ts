@@ -30,10 +30,27 @@ export function revisionOf(workspace: Workspace): Revision {
     schemas: workspace.schemas.map(({ id, name, jsonSchema }) => ({ id, name, jsonSchema })),
     recalledSince: workspace.recalledSince,
   };
-  const revision = revisionIn(JSON.stringify(routing));
+  const revision = lazyRevision(routing);
   revisions.set(workspace, revision);
   routings.set(revision, routing);
   return revision;
+}
+
+/** Serialised on first use: most revisions in a series of edits never meet an event. */
+function lazyRevision(routing: Routing): Revision {
+  let serialised: Revision | undefined;
+  const serialise = (): Revision => {
+    serialised ??= revisionIn(JSON.stringify(routing));
+    return serialised;
+  };
+  return {
+    get fingerprint() {
+      return serialise().fingerprint;
+    },
+    get json() {
+      return serialise().json;
+    },
+  };
 }
 
 export function revisionIn(json: string): Revision {

@@ -9,9 +9,9 @@ const sealed = new WeakMap<Workspace, Promise<Part>>();
 /** The revision as the journal keeps it. The first call also compiles it, each in a step of its own. */
 export function sealedRevisionOf(workspace: Workspace, cipher: Cipher): Promise<Part> {
   const seal = async (): Promise<Part> => {
-    const revision = await inTurn(workspace.id, () => revisionOf(workspace));
-    await inTurn(workspace.id, () => routerOf(revision));
-    return inTurn(workspace.id, () => revisionPart(workspace.revision, cipher.seal(revision.json)));
+    const json = await inTurn(workspace.id, () => revisionOf(workspace).json);
+    await inTurn(workspace.id, () => routerOf(revisionOf(workspace)));
+    return inTurn(workspace.id, () => revisionPart(workspace.revision, cipher.seal(json)));
   };
   const part = sealed.get(workspace) ?? seal();
   sealed.set(workspace, part);
