@@ -103,17 +103,33 @@ function stampOf(sealed: string): string {
   return hash("sha256", sealed.slice(0, STAMP_LENGTH));
 }
 
-/** What `JSON.stringify` gives, a thing at a time. */
+/** Resources and history steps are immutable, so each is stringified once and not at every write. */
+const jsonByItem = new WeakMap<object, string>();
+
+/** What `JSON.stringify` gives, without blocking the thread for the whole workspace. */
 async function serialise(workspace: Workspace): Promise<string> {
   const fields: string[] = [];
   for (const [field, value] of Object.entries(workspace)) {
     if (value === undefined) continue;
     const json = Array.isArray(value)
-      ? `[${await mapInTurns(workspace.id, value, (thing) => JSON.stringify(thing))}]`
+      ? await serialiseItems(workspace.id, value)
       : JSON.stringify(value);
     fields.push(`"${field}":${json}`);
   }
   return `{${fields}}`;
+}
+
+async function serialiseItems(workspaceId: string, items: readonly object[]): Promise<string> {
+  const texts: string[] = [];
+  for (const item of items) {
+    let json = jsonByItem.get(item);
+    if (json === undefined) {
+      json = await inTurn(workspaceId, () => JSON.stringify(item));
+      jsonByItem.set(item, json);
+    }
+    texts.push(json);
+  }
+  return `[${texts}]`;
 }
 
 /** `now`, with the very objects of `before` for the things that another replica left alone. */
