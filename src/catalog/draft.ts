@@ -17,7 +17,7 @@ import { MAX_LIST_VALUES, refuseBulk } from "./bulk.js";
 import { conditionsOf } from "./filter-rules.js";
 import { inputOf, internalFieldsOf, sameInput } from "./inputs.js";
 import type { Policy } from "./kind.js";
-import { checkInput, findByName, getById, rulesOf } from "./kinds.js";
+import { checkInput, getById, rulesOf } from "./kinds.js";
 import { referencesOf } from "./references.js";
 import { sharingParts, withoutEmpty } from "./stored-form.js";
 import { isUsed, usersOf } from "./users.js";
@@ -209,9 +209,7 @@ export class Draft {
       updatedAt: now,
     }) as Resources[K];
 
-    const others = (): Resources[K][] => this.#staying(kind).filter(({ id }) => id !== resource.id);
-    const namesake =
-      uniqueNames && findByName({ ...workspace, [kind]: others() }, kind, resource.name);
+    const namesake = uniqueNames && this.#namesakeOf(kind, resource);
     if (namesake) {
       throw new UserError(
         `A ${noun} named "${namesake.name}" exists already. Pick another name.`,
@@ -227,13 +225,19 @@ export class Draft {
     return resource;
   }
 
+  #namesakeOf(kind: Kind, { id, name }: Resources[Kind]): Resources[Kind] | undefined {
+    const wanted = name.trim().toLowerCase();
+    return this.#staying(kind).find((item) => item.name.toLowerCase() === wanted && item.id !== id);
+  }
+
   #items<K extends Kind>(kind: K): readonly Resources[K][] {
     const collections: Collections = this.#workspace;
     return collections[kind];
   }
 
-  #staying<K extends Kind>(kind: K): Resources[K][] {
-    return this.#items(kind).filter(({ id }) => !this.leaving.has(id));
+  #staying<K extends Kind>(kind: K): readonly Resources[K][] {
+    const items = this.#items(kind);
+    return this.leaving.size === 0 ? items : items.filter(({ id }) => !this.leaving.has(id));
   }
 
   #store<K extends Kind>(kind: K, items: readonly Resources[K][]): void {

@@ -107,7 +107,8 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
   const { kind, key, input, internal, locate } = declaration;
   const knownId = ids.get(kind)?.get(key);
   const before =
-    draft.workspace[kind].find(({ id }) => id === knownId) ?? underOldKey(draft, declaration);
+    (knownId ? draft.workspace[kind].find(({ id }) => id === knownId) : undefined) ??
+    underOldKey(draft, declaration);
   draft.leaving.delete(before?.id ?? "");
   const declared: Declared = {
     key,
