@@ -213,7 +213,7 @@ program
 try {
   await program.parseAsync();
 } catch (error) {
-  const { UserError } = await import("../src/model/errors.js");
+  const { UserError } = await import("../src/lib/errors.js");
   if (!(error instanceof UserError)) throw error;
   console.error(`relay: ${error.message}`);
   process.exitCode = 1;

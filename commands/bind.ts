@@ -1,13 +1,13 @@
-import { bindChannel } from "../src/catalog/bindings.js";
-import { findByName, lookUp } from "../src/catalog/kinds.js";
-import { channel } from "../src/discord/options.js";
-import { subcommand } from "../src/discord/subcommand.js";
+import { bindChannel } from "../src/config/resources/bindings.js";
+import { findByName, lookUp } from "../src/config/validation/kinds.js";
+import { channel } from "../src/discord/interactions/options.js";
+import { subcommand } from "../src/discord/interactions/subcommand.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { filterOption, sourceOption } from "./parts/common-options.js";
+import { delay, spoilerLine, warningOfSpoiler } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { code, next } from "./parts/format.js";
 import { silentPing } from "./parts/silent-ping.js";
-import { delay, spoilerLine, warningOfSpoiler } from "./parts/spoiler.js";
 import { takeOver } from "./parts/take-over.js";
 
 export const bind = subcommand({

@@ -1,8 +1,8 @@
-import { type Holder, LINK_MINUTES } from "../src/access/logins.js";
-import { flag } from "../src/discord/options.js";
-import type { TextReply } from "../src/discord/reply.js";
-import { type Context, subcommand } from "../src/discord/subcommand.js";
-import { plural } from "../src/model/text.js";
+import { flag } from "../src/discord/interactions/options.js";
+import type { TextReply } from "../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
+import { plural } from "../src/lib/text.js";
+import { type Holder, LINK_MINUTES } from "../src/workspace/logins.js";
 import { actorName, listOf, next } from "./parts/format.js";
 
 export const dashboard = subcommand({

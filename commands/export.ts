@@ -1,6 +1,6 @@
-import { subcommand } from "../src/discord/subcommand.js";
-import { exportManifests } from "../src/files/manifests/write.js";
-import { CONFIG_KINDS } from "../src/model/workspace.js";
+import { exportManifests } from "../src/config/import/export-manifests.js";
+import { subcommand } from "../src/discord/interactions/subcommand.js";
+import { CONFIG_KINDS } from "../src/model/config/workspace.js";
 import { next } from "./parts/format.js";
 
 export const exportFile = subcommand({

@@ -1,18 +1,18 @@
-import { channelDestination, ensureChannelDestination } from "../src/catalog/bindings.js";
-import { addFeed } from "../src/catalog/feeds.js";
-import { getById, lookUp } from "../src/catalog/kinds.js";
-import { channel, required, type Suggest, text } from "../src/discord/options.js";
-import type { Menu, TextReply } from "../src/discord/reply.js";
-import { type Context, subcommand } from "../src/discord/subcommand.js";
-import { UserError } from "../src/model/errors.js";
-import type { Source } from "../src/model/source.js";
+import { channelDestination, ensureChannelDestination } from "../src/config/resources/bindings.js";
+import { addFeed } from "../src/config/resources/feeds.js";
+import { getById, lookUp } from "../src/config/validation/kinds.js";
+import { channel, required, type Suggest, text } from "../src/discord/interactions/options.js";
+import type { Menu, TextReply } from "../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
+import { UserError } from "../src/lib/errors.js";
+import type { Source } from "../src/model/config/source.js";
 import { FEEDS, feedNamed, providerNamed } from "../src/providers/registry.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { sourceOption } from "./parts/common-options.js";
+import { delay, warningOfSpoiler } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { filterSettings } from "./parts/filter-card.js";
 import { bold, code, listOf, next } from "./parts/format.js";
-import { delay, warningOfSpoiler } from "./parts/spoiler.js";
 import { takeOver } from "./parts/take-over.js";
 
 const suggestFeeds: Suggest = ({ workspace: { sources } }) => {

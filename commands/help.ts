@@ -1,4 +1,4 @@
-import { subcommand } from "../src/discord/subcommand.js";
+import { subcommand } from "../src/discord/interactions/subcommand.js";
 
 const GUIDE = `### Relay posts webhook events to your channels
 A **source** is a URL for one sender. A **filter** picks events by its **rules** and gives them a **style**. **Binding** sends them to a channel.

@@ -1,10 +1,10 @@
-import { lookUp } from "../src/catalog/kinds.js";
-import type { TextReply } from "../src/discord/reply.js";
-import { type Context, subcommand } from "../src/discord/subcommand.js";
-import type { Outcome } from "../src/model/event.js";
-import { messageUrl } from "../src/model/webhook-url.js";
-import { truncate } from "../src/rendering/limits.js";
-import { LINK_MARK } from "../src/rendering/markdown.js";
+import { lookUp } from "../src/config/validation/kinds.js";
+import type { TextReply } from "../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
+import { truncate } from "../src/engine/rendering/limits.js";
+import { LINK_MARK } from "../src/engine/rendering/markdown.js";
+import type { Outcome } from "../src/model/events/event.js";
+import { messageUrl } from "../src/model/outbound/webhook-url.js";
 import { filterOption } from "./parts/common-options.js";
 import { bold, next, relativeTime } from "./parts/format.js";
 import { pageButtons } from "./parts/pages.js";

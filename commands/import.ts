@@ -1,15 +1,20 @@
 import { request } from "undici";
-import type { Change } from "../src/catalog/reconcile.js";
-import { type Attachment, attachment, channel, required } from "../src/discord/options.js";
-import { type Context, subcommand } from "../src/discord/subcommand.js";
-import type { TextFile } from "../src/files/configuration.js";
-import { fileRoom } from "../src/files/file-room.js";
-import { load, reportOf } from "../src/files/load.js";
-import { readConfiguration } from "../src/files/read-configuration.js";
-import { textFile } from "../src/files/text-file.js";
-import { SECOND } from "../src/model/duration.js";
-import { UserError } from "../src/model/errors.js";
-import { ingestUrl } from "../src/model/source.js";
+import type { TextFile } from "../src/config/import/common/configuration.js";
+import { textFile } from "../src/config/import/common/text-file.js";
+import { load, reportOf } from "../src/config/import/load.js";
+import { fileRoom } from "../src/config/import/memory-budget.js";
+import { readConfiguration } from "../src/config/import/read-configuration.js";
+import type { Change } from "../src/config/resources/reconcile.js";
+import {
+  type Attachment,
+  attachment,
+  channel,
+  required,
+} from "../src/discord/interactions/options.js";
+import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
+import { SECOND } from "../src/lib/duration.js";
+import { UserError } from "../src/lib/errors.js";
+import { ingestUrl } from "../src/model/config/source.js";
 import { postableChannel } from "./parts/binding.js";
 import { bold, code, next } from "./parts/format.js";
 

@@ -1,4 +1,4 @@
-import type { CommandTree } from "../src/discord/subcommand.js";
+import type { CommandTree } from "../src/discord/interactions/subcommand.js";
 import { bind } from "./bind.js";
 import { board } from "./board/index.js";
 import { dashboard } from "./dashboard.js";

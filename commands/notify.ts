@@ -1,7 +1,7 @@
-import { ensureChannelDestination, forgetUnusedChannel } from "../src/catalog/bindings.js";
-import { channel, flag } from "../src/discord/options.js";
-import { subcommand } from "../src/discord/subcommand.js";
-import { takesNotices } from "../src/model/destination.js";
+import { ensureChannelDestination, forgetUnusedChannel } from "../src/config/resources/bindings.js";
+import { channel, flag } from "../src/discord/interactions/options.js";
+import { subcommand } from "../src/discord/interactions/subcommand.js";
+import { takesNotices } from "../src/model/config/destination.js";
 import { postableChannel } from "./parts/binding.js";
 
 export const notify = subcommand({

@@ -1,7 +1,7 @@
-import { lookUp } from "../src/catalog/kinds.js";
-import { subcommand } from "../src/discord/subcommand.js";
-import { allDestinations } from "../src/model/schedule.js";
-import { plural } from "../src/model/text.js";
+import { lookUp } from "../src/config/validation/kinds.js";
+import { subcommand } from "../src/discord/interactions/subcommand.js";
+import { plural } from "../src/lib/text.js";
+import { allDestinations } from "../src/model/config/schedule.js";
 import { filterOption } from "./parts/common-options.js";
 import { next, place } from "./parts/format.js";
 

@@ -1,20 +1,24 @@
-import { bindChannel, channelDestination, takesEverything } from "../src/catalog/bindings.js";
-import type { Draft } from "../src/catalog/draft.js";
-import { findByName } from "../src/catalog/kinds.js";
-import { usersOf } from "../src/catalog/users.js";
-import { channel, text } from "../src/discord/options.js";
-import { subcommand } from "../src/discord/subcommand.js";
-import type { Filter } from "../src/model/filter.js";
-import type { Source } from "../src/model/source.js";
-import type { Workspace } from "../src/model/workspace.js";
-import type { Provider } from "../src/providers/provider.js";
+import {
+  bindChannel,
+  channelDestination,
+  takesEverything,
+} from "../src/config/resources/bindings.js";
+import type { Draft } from "../src/config/resources/draft.js";
+import { usersOf } from "../src/config/resources/referrers.js";
+import { findByName } from "../src/config/validation/kinds.js";
+import { channel, text } from "../src/discord/interactions/options.js";
+import { subcommand } from "../src/discord/interactions/subcommand.js";
+import type { Filter } from "../src/model/config/filter.js";
+import type { Source } from "../src/model/config/source.js";
+import type { Workspace } from "../src/model/config/workspace.js";
+import type { Provider } from "../src/providers/core/provider.js";
 import { providerNamed } from "../src/providers/registry.js";
 import { addPickedFeeds, feedMenu } from "./feed.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { provider } from "./parts/common-options.js";
+import { delay, spoilerLine } from "./parts/delay-conflict.js";
 import { bold, next, notifyHint } from "./parts/format.js";
 import { reachLine, setupLines } from "./parts/source-card.js";
-import { delay, spoilerLine } from "./parts/spoiler.js";
 import { takeOver } from "./parts/take-over.js";
 
 export const setup = subcommand({

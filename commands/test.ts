@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { usersOf } from "../src/catalog/draft.js";
-import { lookUp } from "../src/catalog/kinds.js";
-import { type Context, subcommand } from "../src/discord/subcommand.js";
-import { fittingSample } from "../src/explain/sample.js";
-import { checkTypeSpelling } from "../src/explain/spelling.js";
-import type { StoredDelivery } from "../src/model/delivery.js";
-import { UserError } from "../src/model/errors.js";
+import { usersOf } from "../src/config/resources/draft.js";
+import { lookUp } from "../src/config/validation/kinds.js";
+import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
+import { fittingSample } from "../src/features/explain/sample.js";
+import { checkTypeSpelling } from "../src/features/explain/spelling.js";
+import { UserError } from "../src/lib/errors.js";
+import type { StoredDelivery } from "../src/model/events/delivery.js";
 import { eventOption, filterOption, sourceOption } from "./parts/common-options.js";
 import { code, next } from "./parts/format.js";
 import { deliveryLines, traceEntries } from "./parts/verdicts.js";

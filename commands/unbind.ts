@@ -1,10 +1,10 @@
-import { channelDestination, unbind as removeBindings } from "../src/catalog/bindings.js";
-import { usersOf } from "../src/catalog/draft.js";
-import { lookUp } from "../src/catalog/kinds.js";
-import { channel } from "../src/discord/options.js";
-import type { TextReply } from "../src/discord/reply.js";
-import { type Context, subcommand } from "../src/discord/subcommand.js";
-import { plural } from "../src/model/text.js";
+import { channelDestination, unbind as removeBindings } from "../src/config/resources/bindings.js";
+import { usersOf } from "../src/config/resources/draft.js";
+import { lookUp } from "../src/config/validation/kinds.js";
+import { channel } from "../src/discord/interactions/options.js";
+import type { TextReply } from "../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
+import { plural } from "../src/lib/text.js";
 import { otherPosters, routeSubject } from "./parts/binding.js";
 import { filterOption } from "./parts/common-options.js";
 import { boundPlaces } from "./parts/filter-card.js";

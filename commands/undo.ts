@@ -1,12 +1,12 @@
-import type { Draft } from "../src/catalog/draft.js";
-import { undo as undoLastStep } from "../src/catalog/history.js";
-import { previewUndo, type UndoPreview } from "../src/catalog/undo-preview.js";
-import type { TextReply } from "../src/discord/reply.js";
-import { subcommand } from "../src/discord/subcommand.js";
-import { UserError } from "../src/model/errors.js";
-import type { ChangeSummary } from "../src/model/history.js";
-import { escapeMarkdown } from "../src/rendering/escape.js";
-import { clip } from "../src/rendering/limits.js";
+import type { Draft } from "../src/config/resources/draft.js";
+import { undo as undoLastStep } from "../src/config/resources/history.js";
+import { previewUndo, type UndoPreview } from "../src/config/resources/undo-preview.js";
+import type { TextReply } from "../src/discord/interactions/reply.js";
+import { subcommand } from "../src/discord/interactions/subcommand.js";
+import { escapeMarkdown } from "../src/engine/rendering/escape.js";
+import { clip } from "../src/engine/rendering/limits.js";
+import { UserError } from "../src/lib/errors.js";
+import type { ChangeSummary } from "../src/model/config/history.js";
 import { askFirst, cancel } from "./parts/confirm.js";
 import { actorName, next, relativeTime } from "./parts/format.js";
 

@@ -2,10 +2,10 @@
 import { execFileSync } from "node:child_process";
 import { COMMANDS } from "../commands/index.js";
 import { Metrics } from "../src/app/metrics.js";
-import { byPath } from "../src/discord/subcommand.js";
-import { OPERATOR_SPECS } from "../src/matching/operators.js";
-import { OPERATOR_ALIASES, OPERATORS } from "../src/model/condition.js";
-import { OperatorMetrics } from "../src/operator/metrics.js";
+import { byPath } from "../src/discord/interactions/subcommand.js";
+import { OPERATOR_SPECS } from "../src/engine/matching/operators.js";
+import { OPERATOR_ALIASES, OPERATORS } from "../src/model/config/condition.js";
+import { OperatorMetrics } from "../src/operator/reconcile/metrics.js";
 import { PROVIDERS } from "../src/providers/registry.js";
 import { environmentSchema } from "../src/settings/settings.js";
 

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { periodAt } from "../src/boards/rounds.js";
+import { periodAt } from "../src/features/boards/rounds.js";
 import { apiClient } from "./support/api.js";
 import { kill } from "./support/cftools.js";
 import type { Channel } from "./support/discord/index.js";

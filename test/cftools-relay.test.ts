@@ -1,12 +1,12 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { Draft } from "../src/catalog/draft.js";
-import { goToLiquid } from "../src/files/cftools-relay/go-template.js";
-import { applyTo } from "../src/files/load.js";
-import { readOwnConfiguration } from "../src/files/read-configuration.js";
-import { textFile } from "../src/files/text-file.js";
-import { emptyWorkspace } from "../src/model/workspace.js";
+import { goToLiquid } from "../src/config/import/cftools-relay/go-template.js";
+import { textFile } from "../src/config/import/common/text-file.js";
+import { applyTo } from "../src/config/import/load.js";
+import { readOwnConfiguration } from "../src/config/import/read-configuration.js";
+import { Draft } from "../src/config/resources/draft.js";
+import { emptyWorkspace } from "../src/model/config/workspace.js";
 import { readSettings } from "../src/settings/settings.js";
 import { receiver } from "./support/api.js";
 import { kill, SECRET, sendEvent } from "./support/cftools.js";

@@ -8,10 +8,10 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import express from "express";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { ConnectionReader } from "../src/http/connection-reader.js";
-import { Crumbs } from "../src/http/crumbs.js";
-import { exchangeClasses } from "../src/http/exchange-classes.js";
-import { streamJson } from "../src/http/stream-json.js";
+import { Crumbs } from "../src/http/hardening/chunk-joiner.js";
+import { ConnectionReader } from "../src/http/hardening/connection-reader.js";
+import { exchangeClasses } from "../src/http/hardening/exchange-classes.js";
+import { streamJson } from "../src/http/responses/stream-json.js";
 import { newFeed, range, sharedBot, victimsIn } from "./support/harness.js";
 import { rawKill } from "./support/raw-http.js";
 

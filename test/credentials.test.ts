@@ -1,7 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { isCredential } from "../src/model/credentials.js";
+import { isCredential } from "../src/model/events/credentials.js";
 import { kill } from "./support/cftools.js";
 import { newGuild, startBot } from "./support/harness.js";
 

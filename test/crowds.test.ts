@@ -3,11 +3,11 @@ import type { IncomingMessage } from "node:http";
 import { connect } from "node:net";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { Door } from "../src/http/door.js";
-import { Gate } from "../src/intake/gate.js";
-import type { Source } from "../src/model/source.js";
+import { Door } from "../src/http/hardening/admission-limiter.js";
+import { Gate } from "../src/ingest/source-guard.js";
+import { inTurn } from "../src/lib/concurrency/main-thread.js";
+import type { Source } from "../src/model/config/source.js";
 import { noteConnection } from "../src/scheduling/accepting.js";
-import { inTurn } from "../src/scheduling/main-thread.js";
 import { newFeed, range, sharedBot, victimsIn } from "./support/harness.js";
 import { rawKill } from "./support/raw-http.js";
 

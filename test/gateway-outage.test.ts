@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { LoginPace } from "../src/discord/login-pace.js";
+import { LoginPace } from "../src/discord/gateway/reconnect-backoff.js";
 import { RESUME_FAULTS } from "./support/discord/gateway.js";
 import { Installation, startBot } from "./support/harness.js";
 

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { LoginPace } from "../src/discord/login-pace.js";
+import { LoginPace } from "../src/discord/gateway/reconnect-backoff.js";
 import { kill } from "./support/cftools.js";
 import type { Discord } from "./support/discord/index.js";
 import { Installation, newFeed, standIn, startBot, victimsIn } from "./support/harness.js";

@@ -1,11 +1,11 @@
 import { connect } from "node:net";
 import { gzipSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { Draft } from "../src/catalog/draft.js";
-import { rotateSecret } from "../src/catalog/rotate-secret.js";
-import { Backlog } from "../src/intake/backlog.js";
-import { whyUnverified } from "../src/intake/verify.js";
-import { emptyWorkspace } from "../src/model/workspace.js";
+import { Draft } from "../src/config/resources/draft.js";
+import { rotateSecret } from "../src/config/resources/rotate-secret.js";
+import { Backlog } from "../src/ingest/backlog.js";
+import { whyUnverified } from "../src/ingest/verify.js";
+import { emptyWorkspace } from "../src/model/config/workspace.js";
 import { cftools } from "../src/providers/cftools/index.js";
 import { readSettings } from "../src/settings/settings.js";
 import { cftoolsHeaders, kill, SECRET } from "./support/cftools.js";

@@ -1,11 +1,11 @@
 import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { Draft } from "../src/catalog/draft.js";
-import { applyTo } from "../src/files/load.js";
-import { exportManifests } from "../src/files/manifests/write.js";
-import { readOwnConfiguration } from "../src/files/read-configuration.js";
-import { emptyWorkspace } from "../src/model/workspace.js";
+import { exportManifests } from "../src/config/import/export-manifests.js";
+import { applyTo } from "../src/config/import/load.js";
+import { readOwnConfiguration } from "../src/config/import/read-configuration.js";
+import { Draft } from "../src/config/resources/draft.js";
+import { emptyWorkspace } from "../src/model/config/workspace.js";
 import { readSettings } from "../src/settings/settings.js";
 import { apiClient, newApiGuild, sendSigned } from "./support/api.js";
 import { Installation, linesIn, sharedBot, standIn } from "./support/harness.js";

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { type Concern, NOTHING_TOLD, whatToTell } from "../src/notices/what-to-tell.js";
+import { type Concern, NOTHING_TOLD, whatToTell } from "../src/features/notices/notice-policy.js";
 import { kill, SECRET } from "./support/cftools.js";
 import type { Channel } from "./support/discord/index.js";
 import { linesIn, newFeed, range, sharedBot, startBot } from "./support/harness.js";

@@ -1,15 +1,15 @@
 import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
-import { Draft } from "../src/catalog/draft.js";
-import { undo, withStep } from "../src/catalog/history.js";
-import { maskedInputOf } from "../src/catalog/inputs.js";
-import { emptyWorkspace, KIND_NAMES, KINDS } from "../src/model/workspace.js";
+import { Draft } from "../src/config/resources/draft.js";
+import { undo, withStep } from "../src/config/resources/history.js";
+import { maskedInputOf } from "../src/config/validation/inputs.js";
+import { emptyWorkspace, KIND_NAMES, KINDS } from "../src/model/config/workspace.js";
 import { specSchemaOf } from "../src/operator/crds/specs.js";
-import { WAVES } from "../src/operator/references.js";
+import { WAVES } from "../src/operator/reconcile/references.js";
 import { readSettings } from "../src/settings/settings.js";
 
 // No kind relies on the default handling of secrets yet, so a transform's code stands in for one.
-vi.mock(import("../src/model/transform.js"), async (importOriginal) => {
+vi.mock(import("../src/model/config/transform.js"), async (importOriginal) => {
   const original = await importOriginal();
   const secrets = { code: "codeSecretRef" } as const;
   return { ...original, transformKind: { ...original.transformKind, secrets } };

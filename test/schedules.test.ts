@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { HOUR, MINUTE } from "../src/model/duration.js";
-import { nextTime } from "../src/scheduling/cron.js";
+import { HOUR, MINUTE } from "../src/lib/duration.js";
+import { nextTime } from "../src/lib/time/cron.js";
 import { newApiGuild, receiver } from "./support/api.js";
 import { linesIn, range, sharedBot, startBot } from "./support/harness.js";
 

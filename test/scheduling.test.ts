@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { ifLight, spend, TOO_HEAVY } from "../src/scheduling/effort.js";
-import { GroupCommit } from "../src/scheduling/group-commit.js";
-import { inTurn } from "../src/scheduling/main-thread.js";
-import { Pool } from "../src/scheduling/pool.js";
+import { GroupCommit } from "../src/lib/concurrency/group-commit.js";
+import { inTurn } from "../src/lib/concurrency/main-thread.js";
+import { Pool } from "../src/lib/concurrency/pool.js";
+import { ifLight, spend, TOO_HEAVY } from "../src/lib/workers/cpu-budget.js";
 import { range } from "./support/harness.js";
 
 const block = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);

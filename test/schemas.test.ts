@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { misfitOf } from "../src/matching/json-schema.js";
-import { ifLight, TOO_HEAVY } from "../src/scheduling/effort.js";
+import { misfitOf } from "../src/engine/matching/json-schema.js";
+import { ifLight, TOO_HEAVY } from "../src/lib/workers/cpu-budget.js";
 import { newApiGuild, sendSigned } from "./support/api.js";
 import { linesIn, range, sharedBot } from "./support/harness.js";
 

@@ -1,13 +1,19 @@
-import { ensureChannelDestination } from "../../src/catalog/bindings.js";
-import { lookUp } from "../../src/catalog/kinds.js";
-import { readField, termsIn } from "../../src/catalog/typed/fields.js";
-import { channel, choice, integer, required, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { checkFieldSpelling } from "../../src/explain/spelling.js";
-import { isCountField } from "../../src/matching/counter.js";
-import { toNumber } from "../../src/matching/values.js";
-import { MEASURES, PERIODS } from "../../src/model/board.js";
-import { UserError } from "../../src/model/errors.js";
+import { ensureChannelDestination } from "../../src/config/resources/bindings.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { readField, termsIn } from "../../src/config/validation/typed/fields.js";
+import {
+  channel,
+  choice,
+  integer,
+  required,
+  text,
+} from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { isCountField } from "../../src/engine/matching/counter.js";
+import { toNumber } from "../../src/engine/matching/values.js";
+import { checkFieldSpelling } from "../../src/features/explain/spelling.js";
+import { UserError } from "../../src/lib/errors.js";
+import { MEASURES, PERIODS } from "../../src/model/config/board.js";
 import { postableChannel } from "../parts/binding.js";
 import { filter, sourceOption, suggestFields } from "../parts/common-options.js";
 import { next } from "../parts/format.js";

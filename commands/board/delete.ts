@@ -1,6 +1,6 @@
-import { removeWithBindings } from "../../src/catalog/bindings.js";
-import { lookUp } from "../../src/catalog/kinds.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { removeWithBindings } from "../../src/config/resources/bindings.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { bold, next } from "../parts/format.js";
 import { board } from "./describe.js";
 

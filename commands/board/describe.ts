@@ -1,6 +1,6 @@
-import { required, text } from "../../src/discord/options.js";
-import type { Board } from "../../src/model/board.js";
-import type { Workspace } from "../../src/model/workspace.js";
+import { required, text } from "../../src/discord/interactions/options.js";
+import type { Board } from "../../src/model/config/board.js";
+import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold, code, place } from "../parts/format.js";
 
 export const board = required(

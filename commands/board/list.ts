@@ -1,7 +1,7 @@
-import type { TextReply } from "../../src/discord/reply.js";
-import { type Context, subcommand } from "../../src/discord/subcommand.js";
-import { plural } from "../../src/model/text.js";
-import { escapeMarkdown } from "../../src/rendering/escape.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
+import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { plural } from "../../src/lib/text.js";
 import { bold, next } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
 import { describeBoard } from "./describe.js";

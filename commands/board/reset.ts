@@ -1,5 +1,5 @@
-import { getById, lookUp } from "../../src/catalog/kinds.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { getById, lookUp } from "../../src/config/validation/kinds.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { askFirst, cancel } from "../parts/confirm.js";
 import { bold } from "../parts/format.js";
 import { board } from "./describe.js";

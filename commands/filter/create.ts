@@ -1,13 +1,13 @@
-import { bindChannel } from "../../src/catalog/bindings.js";
-import { lookUp } from "../../src/catalog/kinds.js";
-import { channel, required, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { bindChannel } from "../../src/config/resources/bindings.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { channel, required, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { bindingLines, postableChannel } from "../parts/binding.js";
 import { eventOption, logic, sourceOption } from "../parts/common-options.js";
+import { delay, warningOfSpoiler } from "../parts/delay-conflict.js";
 import { clearable } from "../parts/edits.js";
 import { filterScope, filterSettings } from "../parts/filter-card.js";
 import { bold, code, next } from "../parts/format.js";
-import { delay, warningOfSpoiler } from "../parts/spoiler.js";
 import { checkEventPattern } from "./event-pattern.js";
 
 export const create = subcommand({

@@ -1,6 +1,6 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { plural } from "../../src/model/text.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { plural } from "../../src/lib/text.js";
 import { filter } from "../parts/common-options.js";
 import { cancel } from "../parts/confirm.js";
 import { askToDelete, confirmDeletion, type Deletion } from "../parts/deletion.js";

@@ -1,11 +1,11 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { flag, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { flag, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { eventOption, filter, logic, sourceOption } from "../parts/common-options.js";
+import { delay, warningOfSpoiler } from "../parts/delay-conflict.js";
 import { clearable, requireSome } from "../parts/edits.js";
 import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
-import { delay, warningOfSpoiler } from "../parts/spoiler.js";
 import { checkEventPattern } from "./event-pattern.js";
 
 export const edit = subcommand({

@@ -1,6 +1,6 @@
-import type { Context } from "../../src/discord/subcommand.js";
-import { checkTypeSpelling } from "../../src/explain/spelling.js";
-import { fitsEventPattern, itemsOf } from "../../src/matching/event-pattern.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { fitsEventPattern, itemsOf } from "../../src/engine/matching/event-pattern.js";
+import { checkTypeSpelling } from "../../src/features/explain/spelling.js";
 import { clearable } from "../parts/edits.js";
 import { code } from "../parts/format.js";
 

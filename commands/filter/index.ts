@@ -1,4 +1,4 @@
-import type { Group } from "../../src/discord/subcommand.js";
+import type { Group } from "../../src/discord/interactions/subcommand.js";
 import { create } from "./create.js";
 import { deleteFilter } from "./delete.js";
 import { edit } from "./edit.js";

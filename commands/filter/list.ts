@@ -1,8 +1,8 @@
-import type { TextReply } from "../../src/discord/reply.js";
-import { type Context, subcommand } from "../../src/discord/subcommand.js";
-import { isMuted } from "../../src/model/filter.js";
-import { plural } from "../../src/model/text.js";
-import { clock } from "../../src/scheduling/clock.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
+import { plural } from "../../src/lib/text.js";
+import { clock } from "../../src/lib/time/clock.js";
+import { isMuted } from "../../src/model/config/filter.js";
 import { boundPlaces, filterScope } from "../parts/filter-card.js";
 import { bold, listOf, next } from "../parts/format.js";
 import { paged } from "../parts/pages.js";

@@ -1,10 +1,10 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { text } from "../../src/discord/options.js";
-import type { TextReply } from "../../src/discord/reply.js";
-import { type Context, subcommand } from "../../src/discord/subcommand.js";
-import { durationMs, durationSchema } from "../../src/model/duration.js";
-import { parseInput } from "../../src/model/errors.js";
-import { clock } from "../../src/scheduling/clock.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { text } from "../../src/discord/interactions/options.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
+import { durationMs, durationSchema } from "../../src/lib/duration.js";
+import { parseInput } from "../../src/lib/errors.js";
+import { clock } from "../../src/lib/time/clock.js";
 import { filter } from "../parts/common-options.js";
 import { clearable } from "../parts/edits.js";
 import { nextForFilter } from "../parts/filter-card.js";

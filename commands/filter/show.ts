@@ -1,6 +1,6 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import type { TextReply } from "../../src/discord/reply.js";
-import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
 import { filter } from "../parts/common-options.js";
 import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
 import { bold, code } from "../parts/format.js";

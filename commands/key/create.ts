@@ -1,10 +1,10 @@
-import { createKey } from "../../src/catalog/api-keys.js";
-import { findByName } from "../../src/catalog/kinds.js";
-import { integer, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { toList } from "../../src/matching/values.js";
-import { SCOPES } from "../../src/model/api-key.js";
-import { freeName } from "../../src/model/names.js";
+import { createKey } from "../../src/config/resources/api-keys.js";
+import { findByName } from "../../src/config/validation/kinds.js";
+import { integer, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { toList } from "../../src/engine/matching/values.js";
+import { freeName } from "../../src/lib/names.js";
+import { SCOPES } from "../../src/model/config/api-key.js";
 import { listSuggestions } from "../parts/common-options.js";
 import { bold, code, next } from "../parts/format.js";
 import { keyLimits } from "./list.js";

@@ -1,7 +1,7 @@
-import type { TextReply } from "../../src/discord/reply.js";
-import { type Context, subcommand } from "../../src/discord/subcommand.js";
-import { type ApiKey, SCOPES } from "../../src/model/api-key.js";
-import { plural } from "../../src/model/text.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
+import { plural } from "../../src/lib/text.js";
+import { type ApiKey, SCOPES } from "../../src/model/config/api-key.js";
 import { bold, code, next, relativeTime } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
 

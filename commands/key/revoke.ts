@@ -1,6 +1,6 @@
-import { getById, lookUp } from "../../src/catalog/kinds.js";
-import { required, type Suggest, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { getById, lookUp } from "../../src/config/validation/kinds.js";
+import { required, type Suggest, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { askFirst, cancel } from "../parts/confirm.js";
 import { bold, code, next } from "../parts/format.js";
 

@@ -1,6 +1,6 @@
-import { findByName } from "../../src/catalog/kinds.js";
-import { required, type Suggest, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { findByName } from "../../src/config/validation/kinds.js";
+import { required, type Suggest, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { listOf } from "../parts/format.js";
 import { entriesIn, entryText, listOption, summaryOf } from "./entries.js";
 

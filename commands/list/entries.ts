@@ -1,10 +1,10 @@
-import { usersOf } from "../../src/catalog/draft.js";
-import { readList } from "../../src/catalog/typed/rules.js";
-import { text } from "../../src/discord/options.js";
-import { toList } from "../../src/matching/values.js";
-import type { List } from "../../src/model/list.js";
-import { plural } from "../../src/model/text.js";
-import type { Workspace } from "../../src/model/workspace.js";
+import { usersOf } from "../../src/config/resources/draft.js";
+import { readList } from "../../src/config/validation/typed/rules.js";
+import { text } from "../../src/discord/interactions/options.js";
+import { toList } from "../../src/engine/matching/values.js";
+import { plural } from "../../src/lib/text.js";
+import type { List } from "../../src/model/config/list.js";
+import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold, code, listOf } from "../parts/format.js";
 
 export const listOption = text("The list's name", ({ workspace }, typed) => [

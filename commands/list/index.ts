@@ -1,4 +1,4 @@
-import type { Group } from "../../src/discord/subcommand.js";
+import type { Group } from "../../src/discord/interactions/subcommand.js";
 import { add } from "./add.js";
 import { remove } from "./remove.js";
 import { show } from "./show.js";

@@ -1,10 +1,10 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { isUsed } from "../../src/catalog/users.js";
-import { required, type Suggest, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { foldCase } from "../../src/matching/fold.js";
-import { UserError } from "../../src/model/errors.js";
-import { didYouMean } from "../../src/model/suggest.js";
+import { isUsed } from "../../src/config/resources/referrers.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { required, type Suggest, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { foldCase } from "../../src/engine/matching/case-fold.js";
+import { UserError } from "../../src/lib/errors.js";
+import { didYouMean } from "../../src/lib/suggest.js";
 import { bold, listOf } from "../parts/format.js";
 import { entriesIn, entryText, listOption, nameOf, summaryOf } from "./entries.js";
 

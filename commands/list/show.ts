@@ -1,7 +1,7 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import type { TextReply } from "../../src/discord/reply.js";
-import { type Context, subcommand } from "../../src/discord/subcommand.js";
-import { plural } from "../../src/model/text.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
+import { plural } from "../../src/lib/text.js";
 import { bold, next } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
 import { entryText, listOption, summaryOf } from "./entries.js";

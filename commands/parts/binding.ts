@@ -1,19 +1,19 @@
 import { ChannelFlags } from "discord-api-types/v10";
-import type { Binding, BindRequest } from "../../src/catalog/bindings.js";
-import { usersOf } from "../../src/catalog/draft.js";
-import { SHUT_OUT_OF_THREAD, TAG_REQUIRED } from "../../src/delivery/discord-errors.js";
-import type { ChannelInfo } from "../../src/discord/interaction.js";
-import { missingPermissions } from "../../src/discord/permissions.js";
-import type { Context } from "../../src/discord/subcommand.js";
+import type { Binding, BindRequest } from "../../src/config/resources/bindings.js";
+import { usersOf } from "../../src/config/resources/draft.js";
+import { SHUT_OUT_OF_THREAD, TAG_REQUIRED } from "../../src/delivery/senders/discord/errors.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import type { ChannelInfo } from "../../src/discord/rest/channel.js";
+import { missingPermissions } from "../../src/discord/rest/permissions.js";
+import { UserError } from "../../src/lib/errors.js";
 import {
   type Destination,
   FORUM_TYPES,
   PRIVATE_THREAD,
   takesNotices,
-} from "../../src/model/destination.js";
-import { UserError } from "../../src/model/errors.js";
-import type { Route } from "../../src/model/route.js";
-import type { Workspace } from "../../src/model/workspace.js";
+} from "../../src/model/config/destination.js";
+import type { Route } from "../../src/model/config/route.js";
+import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold, listOf, place } from "./format.js";
 
 const FORUM_REMARK =

@@ -1,7 +1,12 @@
-import { findByName } from "../../src/catalog/kinds.js";
-import { type Option, required, type Suggest, text } from "../../src/discord/options.js";
-import type { Context } from "../../src/discord/subcommand.js";
-import type { Scope, Vocabulary } from "../../src/explain/vocabulary.js";
+import { findByName } from "../../src/config/validation/kinds.js";
+import {
+  type Option,
+  required,
+  type Suggest,
+  text,
+} from "../../src/discord/interactions/options.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import type { Scope, Vocabulary } from "../../src/features/explain/vocabulary.js";
 import { PROVIDERS } from "../../src/providers/registry.js";
 
 type OptionalText = Option<string | undefined>;

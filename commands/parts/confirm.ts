@@ -1,4 +1,4 @@
-import type { ActionCall, TextReply } from "../../src/discord/reply.js";
+import type { ActionCall, TextReply } from "../../src/discord/interactions/reply.js";
 
 /** The subcommand needs `cancel` among its actions. */
 export function askFirst(text: TextReply["text"], label: string, call: ActionCall): TextReply {

@@ -1,10 +1,10 @@
-import { removeWithBindings } from "../../src/catalog/bindings.js";
-import { deletionVersionOf, dependentsOf } from "../../src/catalog/dependents.js";
-import type { TextReply } from "../../src/discord/reply.js";
-import type { Action } from "../../src/discord/subcommand.js";
-import { UserError } from "../../src/model/errors.js";
-import { plural } from "../../src/model/text.js";
-import { KINDS, type Resources, type Workspace } from "../../src/model/workspace.js";
+import { removeWithBindings } from "../../src/config/resources/bindings.js";
+import { deletionVersionOf, dependentsOf } from "../../src/config/resources/dependents.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import type { Action } from "../../src/discord/interactions/subcommand.js";
+import { UserError } from "../../src/lib/errors.js";
+import { plural } from "../../src/lib/text.js";
+import { KINDS, type Resources, type Workspace } from "../../src/model/config/workspace.js";
 import { askFirst } from "./confirm.js";
 import { bold, listOf, place } from "./format.js";
 

@@ -1,5 +1,5 @@
-import { toList } from "../../src/matching/values.js";
-import { UserError } from "../../src/model/errors.js";
+import { toList } from "../../src/engine/matching/values.js";
+import { UserError } from "../../src/lib/errors.js";
 
 /** Discord cannot send an empty option, so a word clears a setting. */
 export function clearable(typed: string | undefined): string | null | undefined {

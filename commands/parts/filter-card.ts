@@ -1,8 +1,8 @@
-import { usersOf } from "../../src/catalog/draft.js";
-import { describeCondition } from "../../src/matching/describe.js";
-import { type Filter, isMuted } from "../../src/model/filter.js";
-import type { Workspace } from "../../src/model/workspace.js";
-import { clock } from "../../src/scheduling/clock.js";
+import { usersOf } from "../../src/config/resources/draft.js";
+import { describeCondition } from "../../src/engine/matching/describe.js";
+import { clock } from "../../src/lib/time/clock.js";
+import { type Filter, isMuted } from "../../src/model/config/filter.js";
+import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold, code, listOf, next, place, relativeTime } from "./format.js";
 
 /** `player.kill` events from **dayz** */

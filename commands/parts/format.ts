@@ -1,8 +1,8 @@
-import { type Destination, takesNotices } from "../../src/model/destination.js";
-import type { Actor } from "../../src/model/history.js";
-import type { Workspace } from "../../src/model/workspace.js";
-import { cleanText, escapeMarkdown } from "../../src/rendering/escape.js";
-import { clip } from "../../src/rendering/limits.js";
+import { cleanText, escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { clip } from "../../src/engine/rendering/limits.js";
+import { type Destination, takesNotices } from "../../src/model/config/destination.js";
+import type { Actor } from "../../src/model/config/history.js";
+import type { Workspace } from "../../src/model/config/workspace.js";
 
 export function bold(text: string): string {
   return `**${escapeMarkdown(text)}**`;

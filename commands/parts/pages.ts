@@ -1,5 +1,5 @@
-import type { ActionCall, Button, TextReply } from "../../src/discord/reply.js";
-import { truncate } from "../../src/rendering/limits.js";
+import type { ActionCall, Button, TextReply } from "../../src/discord/interactions/reply.js";
+import { truncate } from "../../src/engine/rendering/limits.js";
 
 const PAGE_LENGTH = 1600;
 const PAGE_ENTRIES = 15;

@@ -1,7 +1,7 @@
-import type { Context } from "../../src/discord/subcommand.js";
-import { fittingSample, previewOf as messageOf } from "../../src/explain/sample.js";
-import type { Filter } from "../../src/model/filter.js";
-import type { Message } from "../../src/model/message.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { fittingSample, previewOf as messageOf } from "../../src/features/explain/sample.js";
+import type { Filter } from "../../src/model/config/filter.js";
+import type { Message } from "../../src/model/events/message.js";
 
 /** What the filter would post for a sample that it takes. */
 export async function previewOf({ workspace, records }: Context, filter: Filter): Promise<Message> {

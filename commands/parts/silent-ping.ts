@@ -1,6 +1,6 @@
-import { usersOf } from "../../src/catalog/draft.js";
-import type { Context } from "../../src/discord/subcommand.js";
-import type { Filter } from "../../src/model/filter.js";
+import { usersOf } from "../../src/config/resources/draft.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import type { Filter } from "../../src/model/config/filter.js";
 import { listOf } from "./format.js";
 
 const CHANNELS_CHECKED = 3;

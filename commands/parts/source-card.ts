@@ -1,10 +1,10 @@
-import type { Context } from "../../src/discord/subcommand.js";
-import { isPublicHost } from "../../src/model/address-ranges.js";
-import { awaitsSecret, ingestUrl, type Source } from "../../src/model/source.js";
-import type { Workspace } from "../../src/model/workspace.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { isPublicHost } from "../../src/lib/address-ranges.js";
+import { awaitsSecret, ingestUrl, type Source } from "../../src/model/config/source.js";
+import type { Workspace } from "../../src/model/config/workspace.js";
 import { providerOf } from "../../src/providers/configured.js";
 import { reachWarning, sourceWarnings } from "../../src/providers/warnings.js";
-import { escapeMarkdown } from "../../src/rendering/escape.js";
 import { code, place, relativeTime } from "./format.js";
 
 /** The URL and the provider's steps. Only the reply that creates a source shows its secret. */

@@ -1,11 +1,11 @@
-import { type Binding, detach, takesEverything } from "../../src/catalog/bindings.js";
-import { type Draft, usersOf } from "../../src/catalog/draft.js";
-import type { Context } from "../../src/discord/subcommand.js";
-import type { LaneStatus } from "../../src/model/delivery.js";
-import type { Destination } from "../../src/model/destination.js";
-import type { Route } from "../../src/model/route.js";
-import { plural } from "../../src/model/text.js";
-import type { Workspace } from "../../src/model/workspace.js";
+import { type Binding, detach, takesEverything } from "../../src/config/resources/bindings.js";
+import { type Draft, usersOf } from "../../src/config/resources/draft.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { plural } from "../../src/lib/text.js";
+import type { Destination } from "../../src/model/config/destination.js";
+import type { Route } from "../../src/model/config/route.js";
+import type { Workspace } from "../../src/model/config/workspace.js";
+import type { LaneStatus } from "../../src/model/events/delivery.js";
 import { bold } from "./format.js";
 
 export function deletedChannels(

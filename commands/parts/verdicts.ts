@@ -1,13 +1,13 @@
-import type { Context } from "../../src/discord/subcommand.js";
-import { describeVerdict } from "../../src/matching/describe.js";
-import { RESULTS, type Trace } from "../../src/matching/trace.js";
-import type { StoredDelivery } from "../../src/model/delivery.js";
-import type { EventHead } from "../../src/model/event.js";
-import { allDestinations } from "../../src/model/schedule.js";
-import { messageUrl } from "../../src/model/webhook-url.js";
-import type { Workspace } from "../../src/model/workspace.js";
-import { escapeMarkdown } from "../../src/rendering/escape.js";
-import { clock } from "../../src/scheduling/clock.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { describeVerdict } from "../../src/engine/matching/describe.js";
+import { RESULTS, type Trace } from "../../src/engine/matching/trace.js";
+import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { clock } from "../../src/lib/time/clock.js";
+import { allDestinations } from "../../src/model/config/schedule.js";
+import type { Workspace } from "../../src/model/config/workspace.js";
+import type { StoredDelivery } from "../../src/model/events/delivery.js";
+import type { EventHead } from "../../src/model/events/event.js";
+import { messageUrl } from "../../src/model/outbound/webhook-url.js";
 import { bold, code, listOf, place, relativeTime } from "./format.js";
 
 /** The most telling come first, and nobody pages through the rules of hundreds. */

@@ -1,8 +1,8 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { asTyped } from "../../src/catalog/typed/rules.js";
-import { flag } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { describeCondition } from "../../src/matching/describe.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { asTyped } from "../../src/config/validation/typed/rules.js";
+import { flag } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { describeCondition } from "../../src/engine/matching/describe.js";
 import { filter } from "../parts/common-options.js";
 import { requireSome } from "../parts/edits.js";
 import { bold, code } from "../parts/format.js";

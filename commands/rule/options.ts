@@ -1,12 +1,12 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { required, type Suggest, text } from "../../src/discord/options.js";
-import { describeCondition } from "../../src/matching/describe.js";
-import { OPERATOR_SPECS } from "../../src/matching/operators.js";
-import { type Condition, OPERATORS } from "../../src/model/condition.js";
-import { UserError } from "../../src/model/errors.js";
-import type { Filter } from "../../src/model/filter.js";
-import { plural } from "../../src/model/text.js";
-import { clip } from "../../src/rendering/limits.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { required, type Suggest, text } from "../../src/discord/interactions/options.js";
+import { describeCondition } from "../../src/engine/matching/describe.js";
+import { OPERATOR_SPECS } from "../../src/engine/matching/operators.js";
+import { clip } from "../../src/engine/rendering/limits.js";
+import { UserError } from "../../src/lib/errors.js";
+import { plural } from "../../src/lib/text.js";
+import { type Condition, OPERATORS } from "../../src/model/config/condition.js";
+import type { Filter } from "../../src/model/config/filter.js";
 import { listSuggestions, vocabularyFor } from "../parts/common-options.js";
 
 // A picked rule is named by its words: its number may shift if another admin edits meanwhile.

@@ -1,10 +1,10 @@
 import { isDeepStrictEqual } from "node:util";
-import { getById } from "../../src/catalog/kinds.js";
-import { asTyped } from "../../src/catalog/typed/rules.js";
-import type { Context } from "../../src/discord/subcommand.js";
-import type { Condition } from "../../src/model/condition.js";
-import { UserError } from "../../src/model/errors.js";
-import type { Filter } from "../../src/model/filter.js";
+import { getById } from "../../src/config/validation/kinds.js";
+import { asTyped } from "../../src/config/validation/typed/rules.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { UserError } from "../../src/lib/errors.js";
+import type { Condition } from "../../src/model/config/condition.js";
+import type { Filter } from "../../src/model/config/filter.js";
 
 /** Saves a rule that has been read already: at the end, or in the place of `old`. */
 export function putRule(

@@ -1,15 +1,15 @@
-import { termsIn } from "../../src/catalog/typed/fields.js";
-import { readRule } from "../../src/catalog/typed/rules.js";
-import { isQuoted, readNumber } from "../../src/catalog/typed/values.js";
-import type { Context } from "../../src/discord/subcommand.js";
-import { doubtAbout } from "../../src/explain/doubts.js";
-import { checkFieldSpelling, checkValueKind } from "../../src/explain/spelling.js";
-import { describeCondition } from "../../src/matching/describe.js";
-import { toList } from "../../src/matching/values.js";
-import { type Condition, conditionSchema } from "../../src/model/condition.js";
-import { parseInput } from "../../src/model/errors.js";
-import type { Filter } from "../../src/model/filter.js";
-import { escapeMarkdown } from "../../src/rendering/escape.js";
+import { termsIn } from "../../src/config/validation/typed/fields.js";
+import { readRule } from "../../src/config/validation/typed/rules.js";
+import { isQuoted, readNumber } from "../../src/config/validation/typed/values.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { describeCondition } from "../../src/engine/matching/describe.js";
+import { toList } from "../../src/engine/matching/values.js";
+import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { doubtAbout } from "../../src/features/explain/rule-warnings.js";
+import { checkFieldSpelling, checkValueKind } from "../../src/features/explain/spelling.js";
+import { parseInput } from "../../src/lib/errors.js";
+import { type Condition, conditionSchema } from "../../src/model/config/condition.js";
+import type { Filter } from "../../src/model/config/filter.js";
 import { code } from "../parts/format.js";
 
 const SIGNS: Record<string, Condition["operator"]> = {

@@ -1,6 +1,6 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { describeCondition } from "../../src/matching/describe.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { describeCondition } from "../../src/engine/matching/describe.js";
 import { filter } from "../parts/common-options.js";
 import { bold, code } from "../parts/format.js";
 import { findRule, rule } from "./options.js";

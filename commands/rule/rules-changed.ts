@@ -1,6 +1,6 @@
-import type { TextReply } from "../../src/discord/reply.js";
-import type { Context } from "../../src/discord/subcommand.js";
-import type { Filter } from "../../src/model/filter.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import type { Context } from "../../src/discord/interactions/subcommand.js";
+import type { Filter } from "../../src/model/config/filter.js";
 import { nextForFilter, ruleLines } from "../parts/filter-card.js";
 import { code, relativeTime } from "../parts/format.js";
 

@@ -1,5 +1,5 @@
-import { required, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { required, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { map, provider } from "../parts/common-options.js";
 import { bold, next } from "../parts/format.js";
 import { reachLine, setupLines } from "../parts/source-card.js";

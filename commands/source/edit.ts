@@ -1,8 +1,11 @@
-import { ensureChannelDestination, forgetUnusedChannel } from "../../src/catalog/bindings.js";
-import { lookUp } from "../../src/catalog/kinds.js";
-import { channel, integer, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { UserError } from "../../src/model/errors.js";
+import {
+  ensureChannelDestination,
+  forgetUnusedChannel,
+} from "../../src/config/resources/bindings.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { channel, integer, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { UserError } from "../../src/lib/errors.js";
 import { postableChannel } from "../parts/binding.js";
 import { map, source } from "../parts/common-options.js";
 import { clearable, clearableList, requireSome } from "../parts/edits.js";

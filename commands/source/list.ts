@@ -1,6 +1,6 @@
-import type { TextReply } from "../../src/discord/reply.js";
-import { type Context, subcommand } from "../../src/discord/subcommand.js";
-import { plural } from "../../src/model/text.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
+import { plural } from "../../src/lib/text.js";
 import { bold, next } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
 import { sourceHealth, warningLines } from "../parts/source-card.js";

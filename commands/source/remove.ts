@@ -1,5 +1,5 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { source } from "../parts/common-options.js";
 import { cancel } from "../parts/confirm.js";
 import { askToDelete, confirmDeletion, type Deletion } from "../parts/deletion.js";

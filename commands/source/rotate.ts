@@ -1,7 +1,7 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { rotateSecret } from "../../src/catalog/rotate-secret.js";
-import type { TextReply } from "../../src/discord/reply.js";
-import { type Context, subcommand } from "../../src/discord/subcommand.js";
+import { rotateSecret } from "../../src/config/resources/rotate-secret.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import type { TextReply } from "../../src/discord/interactions/reply.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
 import { providerOf } from "../../src/providers/configured.js";
 import { source } from "../parts/common-options.js";
 import { bold, code, next, relativeTime } from "../parts/format.js";

@@ -1,7 +1,7 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import type { ModalReply } from "../../src/discord/reply.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { isUnverified, type Source } from "../../src/model/source.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import type { ModalReply } from "../../src/discord/interactions/reply.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { isUnverified, type Source } from "../../src/model/config/source.js";
 import { providerNamed } from "../../src/providers/registry.js";
 import { source } from "../parts/common-options.js";
 import { bold, next } from "../parts/format.js";

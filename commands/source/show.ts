@@ -1,5 +1,5 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { providerNamed } from "../../src/providers/registry.js";
 import { source } from "../parts/common-options.js";
 import { bold } from "../parts/format.js";

@@ -1,6 +1,6 @@
-import { choice, text } from "../../src/discord/options.js";
-import { UserError } from "../../src/model/errors.js";
-import { ALGORITHMS, ENCODINGS, type Verification } from "../../src/model/verification.js";
+import { choice, text } from "../../src/discord/interactions/options.js";
+import { UserError } from "../../src/lib/errors.js";
+import { ALGORITHMS, ENCODINGS, type Verification } from "../../src/model/config/verification.js";
 import { clearable } from "../parts/edits.js";
 
 export const verificationOptions = {

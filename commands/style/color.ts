@@ -1,6 +1,6 @@
-import { required, type Suggest, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
-import { COLORS, parseColor } from "../../src/model/color.js";
+import { required, type Suggest, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { COLORS, parseColor } from "../../src/lib/color.js";
 import { filter } from "../parts/common-options.js";
 import { clearable } from "../parts/edits.js";
 import { restyle } from "./restyle.js";

@@ -1,4 +1,4 @@
-import type { Group } from "../../src/discord/subcommand.js";
+import type { Group } from "../../src/discord/interactions/subcommand.js";
 import { color } from "./color.js";
 import { layout } from "./layout.js";
 import { mention } from "./mention.js";

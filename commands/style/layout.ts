@@ -1,5 +1,5 @@
-import { choice, text } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { choice, text } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { filter, listSuggestions, suggestFields } from "../parts/common-options.js";
 import { clearableList, requireSome } from "../parts/edits.js";
 import { restyle } from "./restyle.js";

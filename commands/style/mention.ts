@@ -1,6 +1,6 @@
-import { lookUp } from "../../src/catalog/kinds.js";
-import { role } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { lookUp } from "../../src/config/validation/kinds.js";
+import { role } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { filter } from "../parts/common-options.js";
 import { silentPing } from "../parts/silent-ping.js";
 import { restyle } from "./restyle.js";

@@ -1,4 +1,4 @@
-import { subcommand } from "../../src/discord/subcommand.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { filter } from "../parts/common-options.js";
 import { restyle } from "./restyle.js";
 

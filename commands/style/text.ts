@@ -1,5 +1,5 @@
-import { text as textOption } from "../../src/discord/options.js";
-import { subcommand } from "../../src/discord/subcommand.js";
+import { text as textOption } from "../../src/discord/interactions/options.js";
+import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { filter } from "../parts/common-options.js";
 import { clearable, requireSome } from "../parts/edits.js";
 import { restyle } from "./restyle.js";

@@ -1,9 +1,9 @@
 import type { Logger } from "pino";
-import type { Courier } from "../delivery/courier.js";
-import { BANNED, ban } from "../delivery/discord-ban.js";
-import type { Intake } from "../intake/intake.js";
-import type { Recorder } from "../intake/recorder.js";
-import { SECOND } from "../model/duration.js";
+import type { Courier } from "../delivery/queue/worker.js";
+import { BANNED, ban } from "../delivery/senders/discord/ban.js";
+import type { Intake } from "../ingest/ingest.js";
+import type { Recorder } from "../ingest/recorder.js";
+import { SECOND } from "../lib/duration.js";
 
 /** One line per event, and one per attempt that went wrong. Payloads are never logged. */
 export function logTraffic(

@@ -1,6 +1,6 @@
-import type { Catalog } from "../catalog/catalog.js";
-import { randomSecret } from "../model/ids.js";
-import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import type { Catalog } from "../config/resources/catalog.js";
+import { randomSecret } from "../lib/ids.js";
+import { LOCAL_WORKSPACE } from "../model/config/workspace.js";
 
 const DEMOS = [
   { name: "demo", provider: "cftools", label: "Demo server" },

@@ -1,13 +1,13 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import type { Change } from "../catalog/reconcile.js";
-import type { AttemptReport, Courier } from "../delivery/courier.js";
-import { ban } from "../delivery/discord-ban.js";
-import type { Follower } from "../delivery/follower.js";
-import type { Recorded, Recorder } from "../intake/recorder.js";
-import type { Slice } from "../intake/slice.js";
-import type { LaneStatus } from "../model/delivery.js";
-import { SECOND } from "../model/duration.js";
-import { clock } from "../scheduling/clock.js";
+import type { Change } from "../config/resources/reconcile.js";
+import type { AttemptReport, Courier } from "../delivery/queue/worker.js";
+import type { Follower } from "../delivery/rerouting/rerouter.js";
+import { ban } from "../delivery/senders/discord/ban.js";
+import type { Recorded, Recorder } from "../ingest/recorder.js";
+import type { Slice } from "../ingest/slice.js";
+import { SECOND } from "../lib/duration.js";
+import { clock } from "../lib/time/clock.js";
+import type { LaneStatus } from "../model/events/delivery.js";
 
 /** Labels never name a workspace or an event type, so the number of series stays fixed. */
 export class Metrics {

@@ -1,9 +1,9 @@
-import { Catalog } from "../catalog/catalog.js";
-import { BotApi } from "../discord/bot-api.js";
-import { UserError } from "../model/errors.js";
+import { Catalog } from "../config/resources/catalog.js";
+import { BotApi } from "../discord/rest/bot-api.js";
+import { Sandbox } from "../engine/transforms/sandbox.js";
+import { UserError } from "../lib/errors.js";
 import type { Settings } from "../settings/settings.js";
 import type { Storage } from "../storage/storage.js";
-import { Sandbox } from "../transforms/sandbox.js";
 
 export function openCatalog(
   { workspaces }: Storage,

@@ -1,7 +1,7 @@
 import type { Logger } from "pino";
-import type { Courier } from "../delivery/courier.js";
-import { type Lanes, LocalLanes } from "../delivery/lanes.js";
-import { type Chore, repeat } from "../scheduling/repeat.js";
+import { type Lanes, LocalLanes } from "../delivery/queue/scheduler.js";
+import type { Courier } from "../delivery/queue/worker.js";
+import { type Chore, repeat } from "../lib/time/periodic-jobs.js";
 
 /** Decides where and when the work runs that must run in one place at a time. */
 export interface Scheduler {

@@ -1,15 +1,15 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { createPostgresBackend, withBackend } from "bullmq";
 import type { Logger } from "pino";
-import type { Courier } from "../delivery/courier.js";
-import { type LaneJob, QueuedLanes } from "../delivery/queued-lanes.js";
-import { SECOND } from "../model/duration.js";
-import { messageOf } from "../model/errors.js";
-import { CLOCK_SLACK_MS, clock } from "../scheduling/clock.js";
-import { type Chore, repeat } from "../scheduling/repeat.js";
-import type { Sql } from "../storage/database.js";
+import { type LaneJob, QueuedLanes } from "../delivery/queue/bullmq-scheduler.js";
+import type { Courier } from "../delivery/queue/worker.js";
+import { SECOND } from "../lib/duration.js";
+import { messageOf } from "../lib/errors.js";
+import { CLOCK_SLACK_MS, clock } from "../lib/time/clock.js";
+import { type Chore, repeat } from "../lib/time/periodic-jobs.js";
 import { INSTALLATION } from "../storage/journal.js";
 import { connectionSettings } from "../storage/postgres/database.js";
+import type { Sql } from "../storage/sql/database.js";
 import type { Storage } from "../storage/storage.js";
 import type { Scheduler } from "./scheduler.js";
 

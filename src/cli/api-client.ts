@@ -1,8 +1,8 @@
 import { request } from "undici";
-import { codeOf, UserError } from "../model/errors.js";
-import { isJsonObject, type Json, parseJson, stringifyJson } from "../model/json.js";
+import { codeOf, UserError } from "../lib/errors.js";
+import { isJsonObject, type Json, parseJson, stringifyJson } from "../lib/json.js";
 import type { Settings } from "../settings/settings.js";
-import { type Address, DataFolder } from "../storage/data-folder.js";
+import { type Address, DataFolder } from "../storage/backend/data-folder.js";
 
 export interface ApiTarget {
   /** The relay on this machine when absent. */

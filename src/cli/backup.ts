@@ -11,11 +11,11 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join, resolve } from "node:path";
-import { codeOf, UserError } from "../model/errors.js";
-import { decodeText } from "../model/text.js";
+import { codeOf, UserError } from "../lib/errors.js";
+import { decodeText } from "../lib/text.js";
 import type { Settings } from "../settings/settings.js";
-import { DataFolder, OWNER_ONLY } from "../storage/data-folder.js";
-import { checkFormat } from "../storage/migrations.js";
+import { DataFolder, OWNER_ONLY } from "../storage/backend/data-folder.js";
+import { checkFormat } from "../storage/migrations/migrate.js";
 import { SqliteConnection } from "../storage/sqlite/connection.js";
 import { isIntact, readFormat } from "../storage/sqlite/database.js";
 import { lockFolder } from "../storage/sqlite/folder-lock.js";

@@ -1,7 +1,7 @@
-import type { TextFile } from "../files/configuration.js";
-import type { SecretRef } from "../files/manifests/secrets.js";
-import { secretsOf } from "../files/manifests/secrets.js";
-import { readOwnConfiguration } from "../files/read-configuration.js";
+import type { TextFile } from "../config/import/common/configuration.js";
+import type { SecretRef } from "../config/import/manifests/secrets.js";
+import { secretsOf } from "../config/import/manifests/secrets.js";
+import { readOwnConfiguration } from "../config/import/read-configuration.js";
 import type { Settings } from "../settings/settings.js";
 
 /** The files, and beside them the secrets that they refer to on this machine, as `Secret` documents. */

@@ -1,7 +1,7 @@
-import { Logins } from "../access/logins.js";
-import { UserError } from "../model/errors.js";
-import { plural } from "../model/text.js";
+import { UserError } from "../lib/errors.js";
+import { plural } from "../lib/text.js";
 import type { Settings } from "../settings/settings.js";
+import { Logins } from "../workspace/logins.js";
 import { visit } from "./visit.js";
 
 export interface DashboardOptions {

@@ -1,22 +1,22 @@
 import { request } from "undici";
 import { z } from "zod";
-import { isUnused } from "../catalog/tenancy.js";
-import { ban } from "../delivery/discord-ban.js";
-import { placeOf } from "../delivery/discord-errors.js";
-import { warningsFor } from "../desk/warnings.js";
-import { BotApi, checkWebhook } from "../discord/bot-api.js";
-import { COMMAND_NAME } from "../discord/definition.js";
-import { openDoorWarning } from "../discord/open-door.js";
-import type { LaneStatus } from "../model/delivery.js";
-import type { Destination } from "../model/destination.js";
-import { SECOND } from "../model/duration.js";
-import { codeOf, messageOf, UserError } from "../model/errors.js";
-import { awaitsSecret } from "../model/source.js";
-import { plural } from "../model/text.js";
-import { parseWebhookUrl } from "../model/webhook-url.js";
+import { isUnused } from "../config/resources/tenancy.js";
+import { ban } from "../delivery/senders/discord/ban.js";
+import { placeOf } from "../delivery/senders/discord/errors.js";
+import { COMMAND_NAME } from "../discord/interactions/definition.js";
+import { BotApi, checkWebhook } from "../discord/rest/bot-api.js";
+import { openDoorWarning } from "../discord/rest/public-bot-warning.js";
+import { SECOND } from "../lib/duration.js";
+import { codeOf, messageOf, UserError } from "../lib/errors.js";
+import { plural } from "../lib/text.js";
+import type { Destination } from "../model/config/destination.js";
+import { awaitsSecret } from "../model/config/source.js";
+import type { LaneStatus } from "../model/events/delivery.js";
+import { parseWebhookUrl } from "../model/outbound/webhook-url.js";
 import { sourceWarnings } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
-import type { Address } from "../storage/data-folder.js";
+import type { Address } from "../storage/backend/data-folder.js";
+import { warningsFor } from "../workspace/warnings.js";
 import { type Installation, visit } from "./visit.js";
 
 /** Runs one check. It returns what it found, and throws the cause and remedy of a fault. */

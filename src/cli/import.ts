@@ -1,8 +1,8 @@
 import { dirname, resolve } from "node:path";
 import { openCatalog } from "../app/open-catalog.js";
-import { loadOperatorFile, reportOf } from "../files/load.js";
-import { readOwnConfiguration } from "../files/read-configuration.js";
-import { readTextFiles } from "../files/text-file.js";
+import { readTextFiles } from "../config/import/common/text-file.js";
+import { loadOperatorFile, reportOf } from "../config/import/load.js";
+import { readOwnConfiguration } from "../config/import/read-configuration.js";
 import type { Settings } from "../settings/settings.js";
 import { callApi } from "./api-client.js";
 import { withSecrets } from "./bundle.js";

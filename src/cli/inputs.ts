@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { z } from "zod";
-import { parseInput } from "../model/errors.js";
-import { workspaceIdSchema } from "../model/workspace.js";
+import { parseInput } from "../lib/errors.js";
+import { workspaceIdSchema } from "../model/config/workspace.js";
 import {
   baseUrlSchema,
   readEnvironment,

@@ -1,10 +1,10 @@
 import type { z } from "zod";
-import { isCftoolsRelayFile } from "../files/file-jobs.js";
-import { exportManifests } from "../files/manifests/write.js";
-import { readTextFiles } from "../files/text-file.js";
+import { readTextFiles } from "../config/import/common/text-file.js";
+import { exportManifests } from "../config/import/export-manifests.js";
+import { isCftoolsRelayFile } from "../config/import/file-jobs.js";
 import type { appliedJson } from "../http/api/files.js";
-import { UserError } from "../model/errors.js";
-import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import { UserError } from "../lib/errors.js";
+import { LOCAL_WORKSPACE } from "../model/config/workspace.js";
 import type { Settings } from "../settings/settings.js";
 import { type ApiTarget, callApi } from "./api-client.js";
 import { withSecrets } from "./bundle.js";

@@ -1,13 +1,13 @@
 import { existsSync } from "node:fs";
 import { isDeepStrictEqual } from "node:util";
-import { UserError } from "../model/errors.js";
-import { plural } from "../model/text.js";
-import { LOCAL_WORKSPACE } from "../model/workspace.js";
+import { UserError } from "../lib/errors.js";
+import { plural } from "../lib/text.js";
+import { LOCAL_WORKSPACE } from "../model/config/workspace.js";
 import type { Settings } from "../settings/settings.js";
+import { DataFolder } from "../storage/backend/data-folder.js";
 import { copyJournal } from "../storage/copy-journal.js";
-import { DataFolder } from "../storage/data-folder.js";
-import { countRows } from "../storage/database.js";
 import { INSTALLATION } from "../storage/journal.js";
+import { countRows } from "../storage/sql/database.js";
 import { openStorage, type Storage } from "../storage/storage.js";
 
 /** Copies the SQLite installation into PostgreSQL. The data folder is left as it was. */

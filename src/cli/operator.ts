@@ -1,14 +1,14 @@
 import { openTerminal } from "../app/terminal.js";
-import { Cluster } from "../operator/cluster.js";
 import { Controller } from "../operator/controller.js";
 import { findAccess } from "../operator/kube/access.js";
 import { KubeClient } from "../operator/kube/client.js";
 import { Election } from "../operator/kube/lease.js";
-import { OperatorMetrics } from "../operator/metrics.js";
-import { RelayClient } from "../operator/relay-client.js";
+import { Cluster } from "../operator/reconcile/cluster.js";
+import { OperatorMetrics } from "../operator/reconcile/metrics.js";
+import { RelayClient } from "../operator/reconcile/relay-client.js";
 import { admissionServer, listenOn, probeServer } from "../operator/servers.js";
 import type { Settings } from "../settings/settings.js";
-import { spareMemory } from "./spare-memory.js";
+import { spareMemory } from "./v8-flags.js";
 
 export interface OperatorOptions {
   url: string;

@@ -1,11 +1,11 @@
-import { lookUp } from "../catalog/kinds.js";
-import { makeSample } from "../explain/sample.js";
-import { checkTypeSpelling } from "../explain/spelling.js";
-import { Vocabulary } from "../explain/vocabulary.js";
-import { UserError } from "../model/errors.js";
-import { awaitsSecret, ingestUrl } from "../model/source.js";
+import { lookUp } from "../config/validation/kinds.js";
+import { makeSample } from "../features/explain/sample.js";
+import { checkTypeSpelling } from "../features/explain/spelling.js";
+import { Vocabulary } from "../features/explain/vocabulary.js";
+import { UserError } from "../lib/errors.js";
+import { awaitsSecret, ingestUrl } from "../model/config/source.js";
 import { providerOf } from "../providers/configured.js";
-import { TEST_HEADER } from "../providers/provider.js";
+import { TEST_HEADER } from "../providers/core/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import type { Settings } from "../settings/settings.js";
 import { askRelay, callApi } from "./api-client.js";

@@ -1,20 +1,20 @@
 import { existsSync } from "node:fs";
-import { LINK_MINUTES } from "../access/logins.js";
 import { type Relay, startRelay } from "../app/relay.js";
 import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
-import { FILE_OWNER } from "../catalog/reconcile.js";
-import { inviteLink } from "../discord/permissions.js";
-import type { CommandTree } from "../discord/subcommand.js";
-import { FileInForce } from "../files/file-in-force.js";
-import { secretsOf } from "../files/manifests/secrets.js";
-import { messageOf } from "../model/errors.js";
-import { ingestUrl, legacyUrl } from "../model/source.js";
-import { LOCAL_WORKSPACE } from "../model/workspace.js";
-import type { Provider } from "../providers/provider.js";
+import { secretsOf } from "../config/import/manifests/secrets.js";
+import { FileInForce } from "../config/import/watched-file.js";
+import { FILE_OWNER } from "../config/resources/reconcile.js";
+import type { CommandTree } from "../discord/interactions/subcommand.js";
+import { inviteLink } from "../discord/rest/permissions.js";
+import { messageOf } from "../lib/errors.js";
+import { ingestUrl, legacyUrl } from "../model/config/source.js";
+import { LOCAL_WORKSPACE } from "../model/config/workspace.js";
+import type { Provider } from "../providers/core/provider.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
 import { reachWarning } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
-import { spareMemory } from "./spare-memory.js";
+import { LINK_MINUTES } from "../workspace/logins.js";
+import { spareMemory } from "./v8-flags.js";
 
 const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on:
   1. Open https://discord.com/developers/applications and press New Application.

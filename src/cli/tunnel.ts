@@ -1,6 +1,6 @@
-import { runAgent } from "../agent/agent.js";
-import { UserError } from "../model/errors.js";
+import { UserError } from "../lib/errors.js";
 import type { Settings } from "../settings/settings.js";
+import { runAgent } from "../tunnel-agent/agent.js";
 
 export interface TunnelOptions {
   url: string;

@@ -1,9 +1,9 @@
 import { openCatalog } from "../app/open-catalog.js";
-import type { Catalog } from "../catalog/catalog.js";
-import { Tenancy } from "../catalog/tenancy.js";
-import { UserError } from "../model/errors.js";
+import type { Catalog } from "../config/resources/catalog.js";
+import { Tenancy } from "../config/resources/tenancy.js";
+import { UserError } from "../lib/errors.js";
 import type { Settings } from "../settings/settings.js";
-import type { Address } from "../storage/data-folder.js";
+import type { Address } from "../storage/backend/data-folder.js";
 import { openStorage, type Storage } from "../storage/storage.js";
 import { addressOf } from "./api-client.js";
 

@@ -1,14 +1,14 @@
-import { Logins } from "../access/logins.js";
 import { openCatalog } from "../app/open-catalog.js";
-import { FILE_OWNER } from "../catalog/reconcile.js";
-import { isUnused, type Tenancy } from "../catalog/tenancy.js";
-import { removeWorkspace } from "../desk/remove-workspace.js";
-import { parseInput } from "../model/errors.js";
-import { formatSize } from "../model/size.js";
-import { workspaceIdSchema } from "../model/workspace.js";
-import { sumOf } from "../scheduling/chunks.js";
+import { FILE_OWNER } from "../config/resources/reconcile.js";
+import { isUnused, type Tenancy } from "../config/resources/tenancy.js";
+import { sumOf } from "../lib/chunks.js";
+import { parseInput } from "../lib/errors.js";
+import { formatSize } from "../lib/size.js";
+import { workspaceIdSchema } from "../model/config/workspace.js";
 import type { Settings } from "../settings/settings.js";
-import { countRows } from "../storage/database.js";
+import { countRows } from "../storage/sql/database.js";
+import { Logins } from "../workspace/logins.js";
+import { removeWorkspace } from "../workspace/remove-workspace.js";
 import { callApi } from "./api-client.js";
 import { claimStorage, visit } from "./visit.js";
 

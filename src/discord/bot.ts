@@ -1,16 +1,16 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Tenancy } from "../catalog/tenancy.js";
-import { ban } from "../delivery/discord-ban.js";
-import { MINUTE, SECOND } from "../model/duration.js";
-import { messageOf, UserError } from "../model/errors.js";
+import type { Tenancy } from "../config/resources/tenancy.js";
+import { ban } from "../delivery/senders/discord/ban.js";
+import { MINUTE, SECOND } from "../lib/duration.js";
+import { messageOf, UserError } from "../lib/errors.js";
 import type { Settings } from "../settings/settings.js";
-import { BotApi, TOKEN_REFUSED } from "./bot-api.js";
-import { commandDefinitions } from "./definition.js";
-import type { Gateway, GatewayParts } from "./gateway.js";
-import type { Interactions } from "./interactions.js";
-import { openDoorWarning } from "./open-door.js";
-import { Presence } from "./presence.js";
-import type { CommandTree } from "./subcommand.js";
+import type { Gateway, GatewayParts } from "./gateway/gateway.js";
+import { Presence } from "./gateway/presence.js";
+import { commandDefinitions } from "./interactions/definition.js";
+import type { Interactions } from "./interactions/interactions.js";
+import type { CommandTree } from "./interactions/subcommand.js";
+import { BotApi, TOKEN_REFUSED } from "./rest/bot-api.js";
+import { openDoorWarning } from "./rest/public-bot-warning.js";
 
 export interface Identity {
   name: string;
@@ -58,7 +58,9 @@ export class Bot {
   /** It outlasts an outage, and gives up only on a bad token. */
   async start(): Promise<Identity> {
     // discord.js is the largest dependency by far, and only the gateway needs it.
-    const module = this.#parts.settings.DISCORD_GATEWAY ? await import("./gateway.js") : undefined;
+    const module = this.#parts.settings.DISCORD_GATEWAY
+      ? await import("./gateway/gateway.js")
+      : undefined;
     const gateway =
       module &&
       new module.Gateway(

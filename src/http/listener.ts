@@ -4,12 +4,12 @@ import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import express, { type Express } from "express";
 import type { Logger } from "pino";
-import { SECOND } from "../model/duration.js";
-import { codeOf, UserError } from "../model/errors.js";
-import { ConnectionReader } from "./connection-reader.js";
-import { exchangeClasses } from "./exchange-classes.js";
-import { refuseSocket } from "./respond.js";
-import type { Upgrade } from "./tunnel-route.js";
+import { SECOND } from "../lib/duration.js";
+import { codeOf, UserError } from "../lib/errors.js";
+import { ConnectionReader } from "./hardening/connection-reader.js";
+import { exchangeClasses } from "./hardening/exchange-classes.js";
+import { refuseSocket } from "./responses/respond.js";
+import type { Upgrade } from "./routes/tunnel.js";
 
 const GRACE_MS = 10 * SECOND;
 const HEADER_SECONDS = 10;

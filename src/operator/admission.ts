@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import { parseInput, UserError } from "../model/errors.js";
-import { isJsonObject } from "../model/json.js";
-import { sourceSchema } from "../model/source.js";
+import { parseInput, UserError } from "../lib/errors.js";
+import { isJsonObject } from "../lib/json.js";
+import { sourceSchema } from "../model/config/source.js";
 import { type Role, roleOf } from "./crds/kinds.js";
 import { statusSchema } from "./crds/statuses.js";
 import type { Fields } from "./kube/objects.js";
-import { obstacleOf } from "./obstacle.js";
+import { obstacleOf } from "./reconcile/obstacle.js";
 
 const objectSchema = z.object({
   metadata: z.object({ deletionTimestamp: z.string().nullish() }).optional(),

@@ -1,12 +1,8 @@
 import { once } from "node:events";
-import { SECOND } from "../model/duration.js";
-import { messageOf } from "../model/errors.js";
-import { Pool } from "../scheduling/pool.js";
-import { Agents } from "./agents.js";
-import type { Cluster } from "./cluster.js";
-import { type Config, configOf, type Defaults } from "./config.js";
+import { Pool } from "../lib/concurrency/pool.js";
+import { SECOND } from "../lib/duration.js";
+import { messageOf } from "../lib/errors.js";
 import { roleOf } from "./crds/kinds.js";
-import { groupFor } from "./ingress-parts.js";
 import {
   INGRESS,
   type KubeObject,
@@ -15,9 +11,13 @@ import {
   pathOf,
   SECRET,
 } from "./kube/objects.js";
-import { type Memory, Pass, type Tools } from "./pass.js";
-import { reconcileConfigs, reconcileNamespace } from "./reconcile.js";
-import { Surroundings } from "./surroundings.js";
+import { Agents } from "./reconcile/agents.js";
+import type { Cluster } from "./reconcile/cluster.js";
+import { type Config, configOf, type Defaults } from "./reconcile/config.js";
+import { Surroundings } from "./reconcile/dependencies.js";
+import { groupFor } from "./reconcile/ingress-parts.js";
+import { type Memory, Pass, type Tools } from "./reconcile/pass.js";
+import { reconcileConfigs, reconcileNamespace } from "./reconcile/reconcile.js";
 
 const NAMESPACES_AT_ONCE = 4;
 /** `kubectl apply` sends one resource after the other. */

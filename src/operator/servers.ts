@@ -5,10 +5,10 @@ import { createServer as createSecureServer } from "node:https";
 import type { AddressInfo } from "node:net";
 import { join } from "node:path";
 import type { Logger } from "pino";
-import { SECOND } from "../model/duration.js";
-import { codeOf, messageOf, UserError } from "../model/errors.js";
-import { MB } from "../model/size.js";
-import { parseOrNothing } from "../model/tunnel.js";
+import { SECOND } from "../lib/duration.js";
+import { codeOf, messageOf, UserError } from "../lib/errors.js";
+import { MB } from "../lib/size.js";
+import { parseOrNothing } from "../model/config/tunnel-protocol.js";
 import { review, reviewSchema } from "./admission.js";
 
 /** Kubernetes stores at most 3 MB an object, and a review has two. */

@@ -1,6 +1,6 @@
-import type { Source } from "../model/source.js";
+import type { Source } from "../model/config/source.js";
+import type { Provider } from "./core/provider.js";
 import { generic } from "./generic/index.js";
-import type { Provider } from "./provider.js";
 import { providerNamed } from "./registry.js";
 import { schemeFor } from "./schemes/configurable.js";
 import { signWith } from "./schemes/scheme.js";

@@ -1,6 +1,6 @@
-import { fitsEventPattern } from "../matching/event-pattern.js";
-import { fieldReader, listPaths } from "../matching/paths.js";
-import type { Provider } from "./provider.js";
+import { fitsEventPattern } from "../engine/matching/event-pattern.js";
+import { fieldReader, listPaths } from "../engine/matching/paths.js";
+import type { Provider } from "./core/provider.js";
 
 /** What a type's events have: the paths of their fields, and which of them each label on its card shows. */
 export interface Terms {

@@ -1,6 +1,7 @@
-import { UserError } from "../model/errors.js";
-import { didYouMean } from "../model/suggest.js";
+import { UserError } from "../lib/errors.js";
+import { didYouMean } from "../lib/suggest.js";
 import { cftools } from "./cftools/index.js";
+import type { Feed, Provider } from "./core/provider.js";
 import { generic } from "./generic/index.js";
 import { discord } from "./messages/discord.js";
 import { slackMessage } from "./messages/slack-message.js";
@@ -29,7 +30,6 @@ import { tebex } from "./presets/tebex.js";
 import { twilio } from "./presets/twilio.js";
 import { uptimeKuma } from "./presets/uptime-kuma.js";
 import { vercel } from "./presets/vercel.js";
-import type { Feed, Provider } from "./provider.js";
 import { ssh } from "./ssh/index.js";
 
 export const PROVIDERS: readonly [Provider, ...Provider[]] = [

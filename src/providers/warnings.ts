@@ -1,6 +1,6 @@
-import { isPublicHost } from "../model/address-ranges.js";
-import { isUnverified, type Source } from "../model/source.js";
-import type { Provider } from "./provider.js";
+import { isPublicHost } from "../lib/address-ranges.js";
+import { isUnverified, type Source } from "../model/config/source.js";
+import type { Provider } from "./core/provider.js";
 
 /** Guides in circulation set these up as an HMAC of the body, which none of them sends. */
 const PRESET_BY_HEADER = new Map([

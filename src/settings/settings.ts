@@ -3,12 +3,12 @@ import { parseEnv } from "node:util";
 import bytes from "bytes";
 import proxyAddress from "proxy-addr";
 import { z } from "zod";
-import { rangeSchema } from "../model/address-ranges.js";
-import { DAY, durationMs, durationSchema } from "../model/duration.js";
-import { parseInput, UserError } from "../model/errors.js";
-import { snowflakeSchema } from "../model/resource.js";
-import { decodeText } from "../model/text.js";
-import { isGuild } from "../model/workspace.js";
+import { rangeSchema } from "../lib/address-ranges.js";
+import { DAY, durationMs, durationSchema } from "../lib/duration.js";
+import { parseInput, UserError } from "../lib/errors.js";
+import { decodeText } from "../lib/text.js";
+import { snowflakeSchema } from "../model/config/resource.js";
+import { isGuild } from "../model/config/workspace.js";
 
 const LOG_LEVELS = ["debug", "info", "warn", "error", "silent"] as const;
 const PORT_HINT = "Use a whole number from 0 to 65535.";

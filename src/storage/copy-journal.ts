@@ -1,7 +1,7 @@
-import { insertRows, type Sql, type SqlRow } from "./database.js";
-import { isRevisionKey } from "./shared-parts.js";
-import { stretchesOf } from "./stretches.js";
-import { TABLE_DECLARATIONS } from "./tables.js";
+import { insertRows, type Sql, type SqlRow } from "./sql/database.js";
+import { stretchesOf } from "./sql/paging.js";
+import { isRevisionKey } from "./tables/shared-parts.js";
+import { TABLE_DECLARATIONS } from "./tables/tables.js";
 
 const ROWS_PER_READ = 200;
 const LARGE_ROWS_PER_READ = 5;

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Cipher } from "./cipher.js";
-import type { Database } from "./database.js";
-import { openTables, type Tables } from "./tables.js";
+import type { Cipher } from "./encryption/cipher.js";
+import type { Database } from "./sql/database.js";
+import { openTables, type Tables } from "./tables/tables.js";
 
 /** The party for work that is no workspace's. */
 export const INSTALLATION = "";

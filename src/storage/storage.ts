@@ -1,14 +1,14 @@
-import { UserError } from "../model/errors.js";
-import { randomSecret } from "../model/ids.js";
-import type { Backend } from "./backend.js";
-import { Cipher } from "./cipher.js";
-import { DataFolder } from "./data-folder.js";
+import { UserError } from "../lib/errors.js";
+import { randomSecret } from "../lib/ids.js";
+import type { Backend } from "./backend/backend.js";
+import { DataFolder } from "./backend/data-folder.js";
+import { Cipher } from "./encryption/cipher.js";
+import { stretchKey, stretchKeyApart } from "./encryption/derive-key.js";
 import { Journal } from "./journal.js";
-import { Shelf } from "./shelf.js";
-import { ShortLived } from "./short-lived.js";
+import { Shelf } from "./key-value/keyv-namespace.js";
+import { ShortLived } from "./key-value/short-lived.js";
+import { WorkspaceStore } from "./key-value/workspace-store.js";
 import { openSqlite } from "./sqlite/backend.js";
-import { stretchKey, stretchKeyApart } from "./stretch-key.js";
-import { WorkspaceStore } from "./workspace-store.js";
 
 export interface StorageSettings {
   DATA_DIR: string;

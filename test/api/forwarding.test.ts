@@ -1,7 +1,7 @@
 import { Webhook } from "standardwebhooks";
 import { describe, expect, test } from "vitest";
-import { HttpPoster } from "../../src/delivery/http-poster.js";
-import { OutboundGuard } from "../../src/model/outbound-guard.js";
+import { HttpPoster } from "../../src/delivery/senders/http/poster.js";
+import { OutboundGuard } from "../../src/model/outbound/outbound-guard.js";
 import { newApiGuild, receiver, sendSigned } from "../support/api.js";
 import { linesIn, range, sharedBot } from "../support/harness.js";
 

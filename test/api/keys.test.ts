@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { OPERATIONS } from "../../src/http/api/operations.js";
-import { SCOPES } from "../../src/model/api-key.js";
+import { SCOPES } from "../../src/model/config/api-key.js";
 import { apiClient, newApiGuild, sendSigned } from "../support/api.js";
 import { sharedBot } from "../support/harness.js";
 

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { COMMANDS } from "../../commands/index.js";
-import { commandDefinition } from "../../src/discord/definition.js";
+import { commandDefinition } from "../../src/discord/interactions/definition.js";
 import { sizeOf } from "../support/discord/command-rules.js";
 
 test("/relay leaves 500 of Discord's 8,000 characters free", () => {

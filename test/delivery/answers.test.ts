@@ -3,11 +3,11 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 import { PassThrough } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { HttpPoster } from "../../src/delivery/http-poster.js";
-import { NameLookups } from "../../src/delivery/name-lookups.js";
-import { OutboundGuard } from "../../src/model/outbound-guard.js";
-import { inTurn } from "../../src/scheduling/main-thread.js";
-import { SocketInTurns } from "../../src/scheduling/socket-in-turns.js";
+import { NameLookups } from "../../src/delivery/senders/http/dns-lookups.js";
+import { HttpPoster } from "../../src/delivery/senders/http/poster.js";
+import { inTurn } from "../../src/lib/concurrency/main-thread.js";
+import { SocketInTurns } from "../../src/lib/sockets/paced-socket.js";
+import { OutboundGuard } from "../../src/model/outbound/outbound-guard.js";
 import { range } from "../support/harness.js";
 
 const OK = "HTTP/1.1 200 OK\r\n";

@@ -1,10 +1,10 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { afterAttempt } from "../../src/delivery/after-attempt.js";
-import { packForDiscord } from "../../src/delivery/pack.js";
-import type { Delivery, LaneState } from "../../src/model/delivery.js";
-import type { Message } from "../../src/model/message.js";
-import { FairLimiter } from "../../src/scheduling/fair-limiter.js";
+import { packForDiscord } from "../../src/delivery/batching/discord-batching.js";
+import { afterAttempt } from "../../src/delivery/retry/retry-policy.js";
+import { FairLimiter } from "../../src/lib/concurrency/fair-rate-limiter.js";
+import type { Delivery, LaneState } from "../../src/model/events/delivery.js";
+import type { Message } from "../../src/model/events/message.js";
 import { messageProblems } from "../support/discord/index.js";
 
 const DAY = 86_400_000;

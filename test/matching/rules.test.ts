@@ -1,11 +1,11 @@
 import { expect, test } from "vitest";
-import { describeVerdict } from "../../src/matching/describe.js";
-import { fitsEventPattern } from "../../src/matching/event-pattern.js";
-import { compilePath, listPaths } from "../../src/matching/paths.js";
-import { Selector } from "../../src/matching/selector.js";
-import { OPERATORS } from "../../src/model/condition.js";
-import { filterSchema } from "../../src/model/filter.js";
-import type { Json } from "../../src/model/json.js";
+import { describeVerdict } from "../../src/engine/matching/describe.js";
+import { fitsEventPattern } from "../../src/engine/matching/event-pattern.js";
+import { compilePath, listPaths } from "../../src/engine/matching/paths.js";
+import { Selector } from "../../src/engine/matching/selector.js";
+import type { Json } from "../../src/lib/json.js";
+import { OPERATORS } from "../../src/model/config/condition.js";
+import { filterSchema } from "../../src/model/config/filter.js";
 
 function judge(payload: Json, conditions: object[], logic = "and") {
   const filter = filterSchema.parse({ name: "f", conditions, logic });

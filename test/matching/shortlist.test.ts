@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { Selector } from "../../src/matching/selector.js";
-import { Shortlist } from "../../src/matching/shortlist.js";
+import { Selector } from "../../src/engine/matching/selector.js";
+import { Shortlist } from "../../src/engine/matching/shortlist.js";
 
 const scalar = fc.constantFrom("AK", "ak", "İ", "100", "100.0", "true", "", 100, true);
 const selection = fc.record({

@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 import { describe, expect, it } from "vitest";
-import { fieldReader } from "../../src/matching/paths.js";
-import { type Json, stringifyJson } from "../../src/model/json.js";
-import type { Embed } from "../../src/model/message.js";
-import { parsePosition } from "../../src/model/position.js";
-import type { Source } from "../../src/model/source.js";
+import { fieldReader } from "../../src/engine/matching/paths.js";
+import { renderMessage } from "../../src/engine/rendering/render-message.js";
+import { type Json, stringifyJson } from "../../src/lib/json.js";
+import { parsePosition } from "../../src/lib/position.js";
+import type { Source } from "../../src/model/config/source.js";
+import type { Embed } from "../../src/model/events/message.js";
 import { cftools } from "../../src/providers/cftools/index.js";
-import type { InboundRequest } from "../../src/providers/provider.js";
-import { renderMessage } from "../../src/rendering/render-message.js";
+import type { InboundRequest } from "../../src/providers/core/provider.js";
 
 const SECRET = "correct horse";
 const url = "https://relay.example.com/ingest/local/eu-1";

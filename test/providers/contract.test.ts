@@ -1,9 +1,9 @@
 import { generateKeyPairSync, sign } from "node:crypto";
 import { afterEach, describe, expect, it, vi } from "vitest";
-import { withoutCredentials } from "../../src/intake/verify.js";
-import { listPaths, withValueAt } from "../../src/matching/paths.js";
-import { type Json, stringifyJson } from "../../src/model/json.js";
-import type { Provider, SignedRequest } from "../../src/providers/provider.js";
+import { listPaths, withValueAt } from "../../src/engine/matching/paths.js";
+import { withoutCredentials } from "../../src/ingest/verify.js";
+import { type Json, stringifyJson } from "../../src/lib/json.js";
+import type { Provider, SignedRequest } from "../../src/providers/core/provider.js";
 import { PROVIDERS } from "../../src/providers/registry.js";
 import { arriving, KEY, messageFor, problemsWith, sourceOf, URL } from "./requests.js";
 

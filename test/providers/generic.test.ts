@@ -1,10 +1,10 @@
 import { createHmac } from "node:crypto";
 import { describe, expect, it } from "vitest";
-import { Draft } from "../../src/catalog/draft.js";
-import { whyUnverified, withoutCredentials } from "../../src/intake/verify.js";
-import { emptyWorkspace } from "../../src/model/workspace.js";
+import { Draft } from "../../src/config/resources/draft.js";
+import { whyUnverified, withoutCredentials } from "../../src/ingest/verify.js";
+import { emptyWorkspace } from "../../src/model/config/workspace.js";
 import { providerOf } from "../../src/providers/configured.js";
-import { applyPaths } from "../../src/providers/configured-paths.js";
+import { applyPaths } from "../../src/providers/core/configured-paths.js";
 import { sourceWarnings } from "../../src/providers/warnings.js";
 import { arriving, KEY, sourceOf } from "./requests.js";
 

@@ -1,7 +1,7 @@
 import { createRequire } from "node:module";
 import { sign } from "@octokit/webhooks-methods";
 import { expect, it } from "vitest";
-import type { JsonObject } from "../../src/model/json.js";
+import type { JsonObject } from "../../src/lib/json.js";
 import { github } from "../../src/providers/presets/github/index.js";
 import { arriving, KEY, messageFor, problemsWith, sourceOf } from "./requests.js";
 

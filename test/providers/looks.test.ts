@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { discordBody } from "../../src/rendering/discord-body.js";
-import { terminalPreview } from "../../src/rendering/terminal.js";
+import { discordBody } from "../../src/engine/rendering/discord-body.js";
+import { terminalPreview } from "../../src/engine/rendering/terminal.js";
 import { range } from "../support/harness.js";
 import { messageFor, problemsWith } from "./requests.js";
 

@@ -1,10 +1,10 @@
-import { present } from "../../src/deciding/present.js";
-import { Selector } from "../../src/matching/selector.js";
-import type { Json } from "../../src/model/json.js";
-import type { Message } from "../../src/model/message.js";
-import type { Source } from "../../src/model/source.js";
-import type { InboundRequest, SignedRequest } from "../../src/providers/provider.js";
-import { discordBody } from "../../src/rendering/discord-body.js";
+import { Selector } from "../../src/engine/matching/selector.js";
+import { discordBody } from "../../src/engine/rendering/discord-body.js";
+import { present } from "../../src/jobs/render.js";
+import type { Json } from "../../src/lib/json.js";
+import type { Source } from "../../src/model/config/source.js";
+import type { Message } from "../../src/model/events/message.js";
+import type { InboundRequest, SignedRequest } from "../../src/providers/core/provider.js";
 import { messageProblems } from "../support/discord/message-rules.js";
 
 export const URL = "https://relay.example.com/ingest/local/door";

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { cleanText, escapeMarkdown } from "../../src/rendering/escape.js";
-import { truncate } from "../../src/rendering/limits.js";
+import { cleanText, escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { truncate } from "../../src/engine/rendering/limits.js";
 import { markdownSoup, readMarkdown, SEEDED } from "./markdown-reader.js";
 
 describe("escapeMarkdown", () => {

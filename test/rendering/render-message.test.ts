@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { fieldReader } from "../../src/matching/paths.js";
-import type { Json } from "../../src/model/json.js";
-import type { Message } from "../../src/model/message.js";
-import type { Style } from "../../src/model/style.js";
+import { fieldReader } from "../../src/engine/matching/paths.js";
+import { discordBody } from "../../src/engine/rendering/discord-body.js";
+import { type RenderInput, renderMessage } from "../../src/engine/rendering/render-message.js";
+import { terminalPreview } from "../../src/engine/rendering/terminal.js";
+import type { Json } from "../../src/lib/json.js";
+import type { Style } from "../../src/model/config/style.js";
+import type { Message } from "../../src/model/events/message.js";
 import { EVENT_TYPES } from "../../src/providers/cftools/event-types.js";
 import { cftools } from "../../src/providers/cftools/index.js";
-import { discordBody } from "../../src/rendering/discord-body.js";
-import { type RenderInput, renderMessage } from "../../src/rendering/render-message.js";
-import { terminalPreview } from "../../src/rendering/terminal.js";
 import { messageProblems } from "../support/discord/message-rules.js";
 import { markdownSoup, readMarkdown, SEEDED } from "./markdown-reader.js";
 

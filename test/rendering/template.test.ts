@@ -1,8 +1,12 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { UserError } from "../../src/model/errors.js";
-import type { Json } from "../../src/model/json.js";
-import { checkTemplate, compileTemplate, renderTemplate } from "../../src/rendering/template.js";
+import {
+  checkTemplate,
+  compileTemplate,
+  renderTemplate,
+} from "../../src/engine/rendering/template.js";
+import { UserError } from "../../src/lib/errors.js";
+import type { Json } from "../../src/lib/json.js";
 import { markdownSoup, readMarkdown, SEEDED } from "./markdown-reader.js";
 
 function render(source: string, payload: Json): string {

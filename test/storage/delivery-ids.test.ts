@@ -1,11 +1,11 @@
 import { expect, onTestFinished, test, vi } from "vitest";
 import { openCatalog } from "../../src/app/open-catalog.js";
 import { readSettings } from "../../src/settings/settings.js";
-import { countRows } from "../../src/storage/database.js";
-import { Pruner } from "../../src/storage/pruner.js";
-import { purge } from "../../src/storage/purge.js";
+import { Pruner } from "../../src/storage/retention/pruner.js";
+import { purge } from "../../src/storage/retention/purge.js";
+import { countRows } from "../../src/storage/sql/database.js";
 import { openStorage } from "../../src/storage/storage.js";
-import { UsageTable } from "../../src/storage/usage.js";
+import { UsageTable } from "../../src/storage/tables/usage.js";
 import { range, scratchFolder } from "../support/harness.js";
 import { startIntake } from "./intake.js";
 

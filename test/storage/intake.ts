@@ -1,10 +1,10 @@
-import { BoardCounter } from "../../src/boards/counter.js";
-import type { Catalog } from "../../src/catalog/catalog.js";
-import { Tenancy } from "../../src/catalog/tenancy.js";
-import { PastRevisions } from "../../src/deciding/past-revisions.js";
-import { Quota } from "../../src/intake/quota.js";
-import { Recorder } from "../../src/intake/recorder.js";
-import { Room } from "../../src/scheduling/room.js";
+import type { Catalog } from "../../src/config/resources/catalog.js";
+import { Tenancy } from "../../src/config/resources/tenancy.js";
+import { BoardCounter } from "../../src/features/boards/counter.js";
+import { Quota } from "../../src/ingest/quota.js";
+import { Recorder } from "../../src/ingest/recorder.js";
+import { PastRevisions } from "../../src/jobs/past-revisions.js";
+import { Room } from "../../src/lib/concurrency/memory-budget.js";
 import { readSettings } from "../../src/settings/settings.js";
 import type { Storage } from "../../src/storage/storage.js";
 

@@ -1,12 +1,12 @@
 import { expect, test, vi } from "vitest";
 import { openCatalog } from "../../src/app/open-catalog.js";
-import { BoardKeeper } from "../../src/boards/keeper.js";
-import { written } from "../../src/model/event.js";
+import { BoardKeeper } from "../../src/features/boards/updater.js";
+import { written } from "../../src/model/events/event.js";
 import { readSettings } from "../../src/settings/settings.js";
-import { BoardTable } from "../../src/storage/board-table.js";
-import { Pruner } from "../../src/storage/pruner.js";
+import { Pruner } from "../../src/storage/retention/pruner.js";
 import type { Storage } from "../../src/storage/storage.js";
-import { UsageTable } from "../../src/storage/usage.js";
+import { BoardTable } from "../../src/storage/tables/boards.js";
+import { UsageTable } from "../../src/storage/tables/usage.js";
 import { range } from "../support/harness.js";
 import { startIntake } from "./intake.js";
 

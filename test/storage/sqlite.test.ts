@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
-import { parseJson } from "../../src/model/json.js";
+import { parseJson } from "../../src/lib/json.js";
 import { openStorage } from "../../src/storage/storage.js";
-import { TABLE_DECLARATIONS } from "../../src/storage/tables.js";
+import { TABLE_DECLARATIONS } from "../../src/storage/tables/tables.js";
 import { scratchFolder } from "../support/harness.js";
 import { storageContract } from "./contract.js";
 

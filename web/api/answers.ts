@@ -1,22 +1,22 @@
 import type { z } from "zod";
-import type { ruleJson, traceJson } from "../../src/explain/as-json.js";
+import type { ruleJson, traceJson } from "../../src/features/explain/as-json.js";
 import type { catchAllsJson, feedsJson, reboundJson } from "../../src/http/api/bindings.js";
 import type { standingsJson } from "../../src/http/api/boards.js";
 import type { deliveryJson, eventJson, storyJson } from "../../src/http/api/events.js";
 import type { overviewJson, vocabularyJson } from "../../src/http/api/overview.js";
 import type { filterTrialJson, sourceTrialJson } from "../../src/http/api/trials.js";
 import type { undoneJson, undoPreviewJson } from "../../src/http/api/undo.js";
-import type { Board as StoredBoard } from "../../src/model/board.js";
-import type { Destination } from "../../src/model/destination.js";
-import type { Filter as StoredFilter } from "../../src/model/filter.js";
-import type { List as StoredList } from "../../src/model/list.js";
-import type { Route } from "../../src/model/route.js";
-import type { Source as StoredSource } from "../../src/model/source.js";
+import type { Board as StoredBoard } from "../../src/model/config/board.js";
+import type { Destination } from "../../src/model/config/destination.js";
+import type { Filter as StoredFilter } from "../../src/model/config/filter.js";
+import type { List as StoredList } from "../../src/model/config/list.js";
+import type { Route } from "../../src/model/config/route.js";
+import type { Source as StoredSource } from "../../src/model/config/source.js";
 
-export type { SessionInfo } from "../../src/http/sessions.js";
-export type { Scope } from "../../src/model/api-key.js";
-export type { Condition, Logic } from "../../src/model/condition.js";
-export type { DiscordBody, Embed } from "../../src/model/message.js";
+export type { SessionInfo } from "../../src/http/api/sessions.js";
+export type { Scope } from "../../src/model/config/api-key.js";
+export type { Condition, Logic } from "../../src/model/config/condition.js";
+export type { DiscordBody, Embed } from "../../src/model/events/message.js";
 export type { Destination, Route };
 
 type Versioned<Resource> = Resource & { etag: string };

@@ -10,7 +10,7 @@ import { customElement, property } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
 import type { DiscordBody, Embed } from "../api/answers.js";
 import { PlainElement } from "../parts/elements.js";
-import { isDark, redrawOnThemeChange } from "../shell/theme.js";
+import { isDark, redrawOnThemeChange } from "../parts/theme.js";
 import { markdown, webLink } from "./markdown.js";
 
 /** A message as Discord shows it, except for pictures: those would come from other hosts. */

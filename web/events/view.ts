@@ -7,12 +7,12 @@ import type { Page, RelayEvent, Vocabulary } from "../api/answers.js";
 import type { Query } from "../api/query-string.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { nameIn } from "../api/workspace.js";
+import { linkTo, replaceAddress } from "../parts/address.js";
 import { type Choice, choicesOf, selectField, suggestions, textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { ago, plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
 import { empty, whenLoaded } from "../parts/states.js";
-import { linkTo, replaceAddress } from "../shell/address.js";
 import { outcomeBadge } from "./outcome.js";
 
 const PAGE_SIZE = 25;

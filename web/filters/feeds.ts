@@ -2,9 +2,9 @@ import { html, nothing, type TemplateResult } from "lit";
 import { customElement } from "lit/decorators.js";
 import type { Feeds, Filter } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
+import { linkTo } from "../parts/address.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { toast } from "../parts/toast.js";
-import { linkTo } from "../shell/address.js";
 
 /** The ready-made filters of this workspace's senders, a button each. */
 @customElement("relay-feeds")

@@ -1,9 +1,9 @@
 import { html, nothing, type TemplateResult } from "lit";
 import type { Destination, Overview, Source } from "../api/answers.js";
+import { linkTo } from "../parts/address.js";
 import { ago, plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
 import { notice } from "../parts/states.js";
-import { linkTo } from "../shell/address.js";
 
 type SourceHealth = Overview["sources"][number];
 export type DestinationHealth = Overview["destinations"][number];

@@ -3,12 +3,12 @@ import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import type { Destination, Overview, Source } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
+import { linkTo } from "../parts/address.js";
 import { segmented } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { plural } from "../parts/format.js";
 import { noSources, whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
-import { linkTo } from "../shell/address.js";
 import { SERIES } from "./chart.js";
 import { destinationRow, sourceRow } from "./health.js";
 

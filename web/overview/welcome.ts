@@ -1,9 +1,9 @@
 import { html, type TemplateResult } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import type { Source, SourceTrial } from "../api/answers.js";
+import { linkTo } from "../parts/address.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
-import { linkTo } from "../shell/address.js";
 
 const STAGES = [
   ["inbox", "A source receives", "a webhook, and checks who sent it."],

@@ -3,10 +3,10 @@ import { customElement, state } from "lit/decorators.js";
 import type { SessionInfo } from "../api/answers.js";
 import { canKeepDigits } from "../api/exact-json.js";
 import { connection, LoggedOut, messageOf, request } from "../api/request.js";
+import { takeLoginToken } from "../parts/address.js";
 import { PlainElement } from "../parts/elements.js";
 import { empty, skeleton } from "../parts/states.js";
 import { toast, toastError } from "../parts/toast.js";
-import { takeLoginToken } from "./address.js";
 import { forgetChosenWorkspace } from "./frame.js";
 import { loginPage } from "./login-page.js";
 

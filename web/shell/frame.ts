@@ -5,13 +5,13 @@ import type { SessionInfo } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { connection, request } from "../api/request.js";
 import { Workspace } from "../api/workspace.js";
+import { currentAddress, linkTo } from "../parts/address.js";
 import { selectField } from "../parts/controls.js";
 import { PlainElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { empty, problem } from "../parts/states.js";
-import { currentAddress, linkTo } from "./address.js";
+import { switchTheme } from "../parts/theme.js";
 import { SECTIONS, type Section } from "./sections.js";
-import { switchTheme } from "./theme.js";
 
 const CHOSEN_WORKSPACE = "relay-workspace";
 const OFFLINE = "The relay is unavailable, so this may be out of date. Trying again…";

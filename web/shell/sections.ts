@@ -9,8 +9,8 @@ import { html } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import type { Scope } from "../api/answers.js";
 import type { Workspace } from "../api/workspace.js";
+import type { Address } from "../parts/address.js";
 import type { IconName } from "../parts/icons.js";
-import type { Address } from "./address.js";
 
 export interface Section {
   path: string;

@@ -1,10 +1,10 @@
 import { z } from "zod";
-import type { BoardView } from "../../boards/view.js";
-import { getById } from "../../catalog/kinds.js";
-import { tryEdit } from "../../catalog/vet.js";
-import { bodyJson } from "../../explain/as-json.js";
-import { boardSchema } from "../../model/board.js";
-import { isJsonObject } from "../../model/json.js";
+import { tryEdit } from "../../config/resources/try-edit.js";
+import { getById } from "../../config/validation/kinds.js";
+import type { BoardView } from "../../features/boards/view.js";
+import { bodyJson } from "../../features/explain/as-json.js";
+import { isJsonObject } from "../../lib/json.js";
+import { boardSchema } from "../../model/config/board.js";
 import { requireMatch } from "./etags.js";
 import { type Operation, operation } from "./operation.js";
 

@@ -1,13 +1,13 @@
 import { z } from "zod";
-import { bodyAsJson, bodyJson, traceAsJson, traceJson } from "../../explain/as-json.js";
-import { DELIVERY_STATUSES, type StoredDelivery } from "../../model/delivery.js";
-import { takesPayload } from "../../model/destination.js";
-import { UserError } from "../../model/errors.js";
-import { type EventHead, OUTCOMES } from "../../model/event.js";
-import { LaterJson, RawJson } from "../../model/later-json.js";
-import { messageUrl } from "../../model/webhook-url.js";
-import { plainText } from "../../rendering/terminal.js";
-import { mapInTurns } from "../../scheduling/main-thread.js";
+import { plainText } from "../../engine/rendering/terminal.js";
+import { bodyAsJson, bodyJson, traceAsJson, traceJson } from "../../features/explain/as-json.js";
+import { mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { UserError } from "../../lib/errors.js";
+import { LaterJson, RawJson } from "../../lib/later-json.js";
+import { takesPayload } from "../../model/config/destination.js";
+import { DELIVERY_STATUSES, type StoredDelivery } from "../../model/events/delivery.js";
+import { type EventHead, OUTCOMES } from "../../model/events/event.js";
+import { messageUrl } from "../../model/outbound/webhook-url.js";
 import { type Call, type Operation, operation } from "./operation.js";
 import { asPage, pageOf, pageQuery, windowOf } from "./pagination.js";
 

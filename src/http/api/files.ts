@@ -1,14 +1,14 @@
 import { z } from "zod";
-import type { Draft } from "../../catalog/draft.js";
-import { lengthOf } from "../../files/file-jobs.js";
-import { fileRoom } from "../../files/file-room.js";
-import { load, reportOf } from "../../files/load.js";
-import { differences, exportManifests } from "../../files/manifests/write.js";
-import { readConfiguration } from "../../files/read-configuration.js";
-import type { Scope } from "../../model/api-key.js";
-import { parseInput } from "../../model/errors.js";
-import { ingestUrl } from "../../model/source.js";
-import { CONFIG_KINDS, KINDS } from "../../model/workspace.js";
+import { differences, exportManifests } from "../../config/import/export-manifests.js";
+import { lengthOf } from "../../config/import/file-jobs.js";
+import { load, reportOf } from "../../config/import/load.js";
+import { fileRoom } from "../../config/import/memory-budget.js";
+import { readConfiguration } from "../../config/import/read-configuration.js";
+import type { Draft } from "../../config/resources/draft.js";
+import { parseInput } from "../../lib/errors.js";
+import type { Scope } from "../../model/config/api-key.js";
+import { ingestUrl } from "../../model/config/source.js";
+import { CONFIG_KINDS, KINDS } from "../../model/config/workspace.js";
 import { type Operation, operation, scopeFor } from "./operation.js";
 
 const fileSchema = z.strictObject({ name: z.string().max(1000), text: z.string() });

@@ -1,8 +1,8 @@
 import { z } from "zod";
-import { createKey } from "../../catalog/api-keys.js";
-import { getById } from "../../catalog/kinds.js";
-import { type ApiKey, apiKeySchema, keyRequestSchema } from "../../model/api-key.js";
-import type { Workspace } from "../../model/workspace.js";
+import { createKey } from "../../config/resources/api-keys.js";
+import { getById } from "../../config/validation/kinds.js";
+import { type ApiKey, apiKeySchema, keyRequestSchema } from "../../model/config/api-key.js";
+import type { Workspace } from "../../model/config/workspace.js";
 import { etagJson, etagOf, requireMatch } from "./etags.js";
 import { type Operation, operation } from "./operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./pagination.js";

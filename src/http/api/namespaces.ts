@@ -1,12 +1,13 @@
 import { z } from "zod";
-import type { Draft } from "../../catalog/draft.js";
-import { declareKey, tokenFor } from "../../catalog/namespace-tokens.js";
-import { declareIn, keyIn, madeAs, withdraw } from "../../catalog/namespaces.js";
-import type { Declaration } from "../../catalog/reconcile.js";
-import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
-import { declarationOf } from "../../files/manifests/read.js";
-import { isPublicHost } from "../../model/address-ranges.js";
-import { describePath, parseInput, UserError } from "../../model/errors.js";
+import { declarationOf } from "../../config/import/manifests/read.js";
+import { describeSpoiler, spoilerOf } from "../../config/resources/delay-conflicts.js";
+import type { Draft } from "../../config/resources/draft.js";
+import { declareKey, tokenFor } from "../../config/resources/namespace-tokens.js";
+import { declareIn, keyIn, madeAs, withdraw } from "../../config/resources/namespaces.js";
+import type { Declaration } from "../../config/resources/reconcile.js";
+import { isPublicHost } from "../../lib/address-ranges.js";
+import { mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { describePath, parseInput, UserError } from "../../lib/errors.js";
 import {
   type Named,
   namespaceSchema,
@@ -14,11 +15,10 @@ import {
   type Wish,
   type WishResult,
   wishesSchema,
-} from "../../model/namespace.js";
-import { awaitsSecret, ingestUrl } from "../../model/source.js";
-import type { ConfigKind, Kind, Resources } from "../../model/workspace.js";
+} from "../../model/config/namespace.js";
+import { awaitsSecret, ingestUrl } from "../../model/config/source.js";
+import type { ConfigKind, Kind, Resources } from "../../model/config/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
-import { mapInTurns } from "../../scheduling/main-thread.js";
 import { type Call, operation, requireScopes, scopeFor } from "./operation.js";
 
 const givenSecret = z.strictObject({ value: z.string() }, "Write it as {value: ...}.");

@@ -1,8 +1,8 @@
 import type { z } from "zod";
-import type { Desk } from "../../desk/desk.js";
-import type { Grant, Scope } from "../../model/api-key.js";
-import { UserError } from "../../model/errors.js";
-import { KINDS, type Kind } from "../../model/workspace.js";
+import { UserError } from "../../lib/errors.js";
+import type { Grant, Scope } from "../../model/config/api-key.js";
+import { KINDS, type Kind } from "../../model/config/workspace.js";
+import type { Desk } from "../../workspace/context.js";
 
 /** All that an operation gets. It is tied to one workspace, which the caller may enter. */
 export interface Call<Query = unknown> extends Desk {

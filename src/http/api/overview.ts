@@ -1,11 +1,11 @@
 import { z } from "zod";
-import { makeSample } from "../../explain/sample.js";
-import { OPERATOR_SPECS } from "../../matching/operators.js";
-import { OPERATORS } from "../../model/condition.js";
-import { HOUR, MINUTE } from "../../model/duration.js";
-import { allDestinations } from "../../model/schedule.js";
-import { plainText } from "../../rendering/terminal.js";
-import { clock } from "../../scheduling/clock.js";
+import { OPERATOR_SPECS } from "../../engine/matching/operators.js";
+import { plainText } from "../../engine/rendering/terminal.js";
+import { makeSample } from "../../features/explain/sample.js";
+import { HOUR, MINUTE } from "../../lib/duration.js";
+import { clock } from "../../lib/time/clock.js";
+import { OPERATORS } from "../../model/config/condition.js";
+import { allDestinations } from "../../model/config/schedule.js";
 import { eventJson } from "./events.js";
 import { type Operation, operation } from "./operation.js";
 

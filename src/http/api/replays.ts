@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { REPLAY_TARGETS } from "../../delivery/replay.js";
-import { parseInput, UserError } from "../../model/errors.js";
+import { REPLAY_TARGETS } from "../../delivery/queue/replay.js";
+import { parseInput, UserError } from "../../lib/errors.js";
 import { findDelivery, findEvent } from "./events.js";
 import { type Call, type Operation, operation } from "./operation.js";
 

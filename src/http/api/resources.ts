@@ -1,17 +1,22 @@
 import { z } from "zod";
-import { type Draft, usersOf } from "../../catalog/draft.js";
-import { maskedInputOf } from "../../catalog/inputs.js";
-import { getById } from "../../catalog/kinds.js";
-import { rotateSecret, rotateToken } from "../../catalog/rotate-secret.js";
-import { describeSpoiler, spoilerOf } from "../../catalog/spoilers.js";
-import { takesNotices } from "../../model/destination.js";
-import { parseInput, UserError } from "../../model/errors.js";
-import { isJsonObject, type JsonObject } from "../../model/json.js";
-import { awaitsSecret, ingestUrl, sourceSchema } from "../../model/source.js";
-import { CONFIG_KINDS, type ConfigKind, KINDS, type Resources } from "../../model/workspace.js";
+import { describeSpoiler, spoilerOf } from "../../config/resources/delay-conflicts.js";
+import { type Draft, usersOf } from "../../config/resources/draft.js";
+import { rotateSecret, rotateToken } from "../../config/resources/rotate-secret.js";
+import { maskedInputOf } from "../../config/validation/inputs.js";
+import { getById } from "../../config/validation/kinds.js";
+import { parseInput, UserError } from "../../lib/errors.js";
+import { isJsonObject, type JsonObject } from "../../lib/json.js";
+import { clock } from "../../lib/time/clock.js";
+import { nextTime } from "../../lib/time/cron.js";
+import { takesNotices } from "../../model/config/destination.js";
+import { awaitsSecret, ingestUrl, sourceSchema } from "../../model/config/source.js";
+import {
+  CONFIG_KINDS,
+  type ConfigKind,
+  KINDS,
+  type Resources,
+} from "../../model/config/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
-import { clock } from "../../scheduling/clock.js";
-import { nextTime } from "../../scheduling/cron.js";
 import { etagJson, etagOf, requireMatch } from "./etags.js";
 import { type Call, type Operation, operation, scopeFor } from "./operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./pagination.js";

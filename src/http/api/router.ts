@@ -1,22 +1,22 @@
 import { type Request, type Response, Router } from "express";
 import { z } from "zod";
-import type { Grant } from "../../model/api-key.js";
-import { parseInput, UserError } from "../../model/errors.js";
-import type { Actor } from "../../model/history.js";
-import { isJsonObject } from "../../model/json.js";
-import { RawJson } from "../../model/later-json.js";
-import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/workspace.js";
-import { withJson } from "../read-body.js";
-import { sendJson } from "../respond.js";
-import type { ApiParts } from "../services.js";
-import { Sessions } from "../sessions.js";
-import { streamJson } from "../stream-json.js";
-import type { Allowance } from "../upload.js";
+import { parseInput, UserError } from "../../lib/errors.js";
+import { isJsonObject } from "../../lib/json.js";
+import { RawJson } from "../../lib/later-json.js";
+import type { Grant } from "../../model/config/api-key.js";
+import type { Actor } from "../../model/config/history.js";
+import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/config/workspace.js";
+import { withJson } from "../hardening/read-body.js";
+import type { Allowance } from "../hardening/upload.js";
+import { sendJson } from "../responses/respond.js";
+import { streamJson } from "../responses/stream-json.js";
+import type { ApiParts } from "../routes/dependencies.js";
 import { refuseDryRun, refuseDryRunInBody } from "./dry-run.js";
 import { withEtagsAsPreferred } from "./etags.js";
 import { openApiDocument } from "./openapi.js";
 import { type Operation, requireScopes } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
+import { Sessions } from "./sessions.js";
 
 /** The REST API. Every operation passes the same door: key, workspace, scopes. */
 export function apiRouter(parts: ApiParts): Router {

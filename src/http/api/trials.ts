@@ -1,8 +1,6 @@
 import { z } from "zod";
-import { getById } from "../../catalog/kinds.js";
-import { tryEdit } from "../../catalog/vet.js";
-import { jobs, refusingSlowRules } from "../../deciding/jobs.js";
-import { revisionOf } from "../../deciding/revision.js";
+import { tryEdit } from "../../config/resources/try-edit.js";
+import { getById } from "../../config/validation/kinds.js";
 import {
   bodyAsJson,
   bodyJson,
@@ -10,19 +8,21 @@ import {
   rehearsalJson,
   ruleAsJson,
   ruleJson,
-} from "../../explain/as-json.js";
-import { countsOf } from "../../explain/rehearse.js";
-import { fittingSample, makeSample, previewOf } from "../../explain/sample.js";
-import { Vocabulary } from "../../explain/vocabulary.js";
-import { parseInput, UserError } from "../../model/errors.js";
-import { type EventView, written } from "../../model/event.js";
-import { filterInputSchema } from "../../model/filter.js";
-import { type Json, stringifyJson } from "../../model/json.js";
-import { RawJson } from "../../model/later-json.js";
-import { type Source, sourceSchema } from "../../model/source.js";
-import { transformSchema } from "../../model/transform.js";
-import { FALLBACK_TYPE } from "../../providers/provider.js";
-import { clock } from "../../scheduling/clock.js";
+} from "../../features/explain/as-json.js";
+import { countsOf } from "../../features/explain/dry-run.js";
+import { fittingSample, makeSample, previewOf } from "../../features/explain/sample.js";
+import { Vocabulary } from "../../features/explain/vocabulary.js";
+import { jobs, refusingSlowRules } from "../../jobs/jobs.js";
+import { revisionOf } from "../../jobs/revision.js";
+import { parseInput, UserError } from "../../lib/errors.js";
+import { type Json, stringifyJson } from "../../lib/json.js";
+import { RawJson } from "../../lib/later-json.js";
+import { clock } from "../../lib/time/clock.js";
+import { filterInputSchema } from "../../model/config/filter.js";
+import { type Source, sourceSchema } from "../../model/config/source.js";
+import { transformSchema } from "../../model/config/transform.js";
+import { type EventView, written } from "../../model/events/event.js";
+import { FALLBACK_TYPE } from "../../providers/core/provider.js";
 import { eventJson, eventViews } from "./events.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
 

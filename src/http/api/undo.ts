@@ -1,9 +1,9 @@
 import { z } from "zod";
-import { undo } from "../../catalog/history.js";
-import { previewUndo } from "../../catalog/undo-preview.js";
-import type { Grant } from "../../model/api-key.js";
-import { UserError } from "../../model/errors.js";
-import type { ChangeSummary, Step } from "../../model/history.js";
+import { undo } from "../../config/resources/history.js";
+import { previewUndo } from "../../config/resources/undo-preview.js";
+import { UserError } from "../../lib/errors.js";
+import type { Grant } from "../../model/config/api-key.js";
+import type { ChangeSummary, Step } from "../../model/config/history.js";
 import { etagJson, matches, toEtag } from "./etags.js";
 import { type Operation, operation, requireScopes, scopeFor } from "./operation.js";
 

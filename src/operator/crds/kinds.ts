@@ -1,5 +1,5 @@
-import { LISTED_KINDS } from "../../files/manifests/kinds.js";
-import { KINDS, type Kind } from "../../model/workspace.js";
+import { LISTED_KINDS } from "../../config/import/manifests/kinds.js";
+import { KINDS, type Kind } from "../../model/config/workspace.js";
 import type { ObjectType } from "../kube/objects.js";
 
 export const GROUPS = ["eventrelay.io", "hookbase.io"] as const;

@@ -1,12 +1,12 @@
 import { z } from "zod";
-import { referenceFieldsOf } from "../../files/manifests/kinds.js";
-import { keyRequestSchema } from "../../model/api-key.js";
-import { tunnelSchema } from "../../model/destination.js";
-import { durationSchema } from "../../model/duration.js";
-import { payloadSchemaSchema } from "../../model/payload-schema.js";
-import { sourceSchema } from "../../model/source.js";
-import { transformSchema } from "../../model/transform.js";
-import { KINDS, type Kind } from "../../model/workspace.js";
+import { referenceFieldsOf } from "../../config/import/manifests/kinds.js";
+import { durationSchema } from "../../lib/duration.js";
+import { keyRequestSchema } from "../../model/config/api-key.js";
+import { tunnelSchema } from "../../model/config/destination.js";
+import { payloadSchemaSchema } from "../../model/config/payload-schema.js";
+import { sourceSchema } from "../../model/config/source.js";
+import { transformSchema } from "../../model/config/transform.js";
+import { KINDS, type Kind } from "../../model/config/workspace.js";
 import type { Role } from "./kinds.js";
 
 const objectName = z

@@ -5,9 +5,9 @@ import { delimiter, dirname, join, resolve } from "node:path";
 import type { ConnectionOptions } from "node:tls";
 import { parse, YAMLParseError } from "yaml";
 import { z } from "zod";
-import { refusePastingFaults } from "../../files/manifests/pasting.js";
-import { codeOf, parseInput, UserError } from "../../model/errors.js";
-import { decodeText } from "../../model/text.js";
+import { refusePastingFaults } from "../../config/import/manifests/pasting.js";
+import { codeOf, parseInput, UserError } from "../../lib/errors.js";
+import { decodeText } from "../../lib/text.js";
 
 const POD_FOLDER = "/var/run/secrets/kubernetes.io/serviceaccount";
 

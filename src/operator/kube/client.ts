@@ -1,9 +1,9 @@
 import { createInterface } from "node:readline";
 import { Agent, type Dispatcher, request } from "undici";
-import { SECOND } from "../../model/duration.js";
-import { codeOf, messageOf } from "../../model/errors.js";
-import { isJsonObject, type Json, parseStoredJson, stringifyJson } from "../../model/json.js";
-import { parseOrNothing } from "../../model/tunnel.js";
+import { SECOND } from "../../lib/duration.js";
+import { codeOf, messageOf } from "../../lib/errors.js";
+import { isJsonObject, type Json, parseStoredJson, stringifyJson } from "../../lib/json.js";
+import { parseOrNothing } from "../../model/config/tunnel-protocol.js";
 import type { Access } from "./access.js";
 import {
   type Address,

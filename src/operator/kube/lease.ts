@@ -1,9 +1,9 @@
 import { hostname } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
-import { SECOND } from "../../model/duration.js";
-import { messageOf } from "../../model/errors.js";
-import { randomId } from "../../model/ids.js";
+import { SECOND } from "../../lib/duration.js";
+import { messageOf } from "../../lib/errors.js";
+import { randomId } from "../../lib/ids.js";
 import { hasStatus, type KubeClient } from "./client.js";
 import { type Address, type KubeObject, LEASE } from "./objects.js";
 

@@ -1,8 +1,8 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { z } from "zod";
-import { SECOND } from "../../model/duration.js";
-import { messageOf } from "../../model/errors.js";
+import { SECOND } from "../../lib/duration.js";
+import { messageOf } from "../../lib/errors.js";
 import { hasStatus, type KubeClient, KubeError, objectOf } from "./client.js";
 import { type KubeObject, type ObjectType, pathOf } from "./objects.js";
 

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { isJsonObject } from "../../model/json.js";
+import { isJsonObject } from "../../lib/json.js";
 
 export type Fields = Record<string, unknown>;
 

@@ -1,4 +1,4 @@
-import type { EventType } from "../provider.js";
+import type { EventType } from "../core/provider.js";
 
 const MARA = "64b1f0c2a7d94e3b8c5a1d20";
 const BORIS = "5f9e27ab30c146d8b2e4f7a9";

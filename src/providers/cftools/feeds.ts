@@ -1,4 +1,4 @@
-import type { Feed } from "../provider.js";
+import type { Feed } from "../core/provider.js";
 
 const DEATHS = "player.death*, player.suicide";
 

@@ -1,5 +1,5 @@
-import type { FieldReader, LookField, Span } from "../../model/look.js";
-import { parsePosition } from "../../model/position.js";
+import { parsePosition } from "../../lib/position.js";
+import type { FieldReader, LookField, Span } from "../../model/events/look.js";
 import { joined } from "../looks/sketch.js";
 import { mapUrl } from "./maps.js";
 import { isPrivateField } from "./private-fields.js";

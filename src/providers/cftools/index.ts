@@ -1,12 +1,12 @@
-import type { Provider } from "../provider.js";
+import type { Provider } from "../core/provider.js";
 import { EVENT_TYPES } from "./event-types.js";
 import { FEEDS } from "./feeds.js";
 import { KILLER, PLAYER, USER, VICTIM } from "./fields.js";
 import { look } from "./looks.js";
 import { MAPS } from "./maps.js";
-import { MEMORIES } from "./memories.js";
 import { isPrivateField } from "./private-fields.js";
 import { ACCEPTED, handshake, parse, sign, verify } from "./scheme.js";
+import { MEMORIES } from "./state.js";
 
 const PROFILE_LINK =
   /^<?(?:https?:\/\/)?(?:app\.cftools\.cloud\/profile|(?:www\.)?steamcommunity\.com\/profiles)\/(\w+)[^\s,]*$/i;

@@ -1,7 +1,7 @@
-import type { EventView } from "../../model/event.js";
-import type { FieldReader, Look, LookField, Span } from "../../model/look.js";
-import type { Origin } from "../../model/source.js";
-import { payloadFields } from "../../rendering/payload-fields.js";
+import { payloadFields } from "../../engine/rendering/payload-fields.js";
+import type { Origin } from "../../model/config/source.js";
+import type { EventView } from "../../model/events/event.js";
+import type { FieldReader, Look, LookField, Span } from "../../model/events/look.js";
 import { EVENT_TYPES, isKnownType, type KnownType } from "./event-types.js";
 import { EventFields, KILLER, PLAYER, type Role, USER, VICTIM } from "./fields.js";
 import { isPrivateField } from "./private-fields.js";

@@ -1,5 +1,5 @@
-import type { Position } from "../../model/position.js";
-import type { Provider } from "../provider.js";
+import type { Position } from "../../lib/position.js";
+import type { Provider } from "../core/provider.js";
 
 const CHERNARUS = "chernarusplussatmap";
 

@@ -1,9 +1,9 @@
 import { hash, randomUUID } from "node:crypto";
-import { UserError } from "../../model/errors.js";
-import { parseJson, stringifyJson } from "../../model/json.js";
-import { decodeText } from "../../model/text.js";
-import { equalInConstantTime } from "../constant-time.js";
-import type { Answer, InboundRequest, ParsedEvent, SignedRequest } from "../provider.js";
+import { UserError } from "../../lib/errors.js";
+import { parseJson, stringifyJson } from "../../lib/json.js";
+import { decodeText } from "../../lib/text.js";
+import { equalInConstantTime } from "../core/constant-time.js";
+import type { Answer, InboundRequest, ParsedEvent, SignedRequest } from "../core/provider.js";
 
 const EVENT = "x-hephaistos-event";
 const DELIVERY = "x-hephaistos-delivery";

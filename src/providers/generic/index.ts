@@ -1,17 +1,17 @@
-import { withValueAt } from "../../matching/paths.js";
-import { stringifyJson } from "../../model/json.js";
-import { DEFAULT_VERIFICATION } from "../../model/verification.js";
-import { type Content, readContent } from "../body.js";
-import { numbered } from "../configured-paths.js";
-import { firstText } from "../first-text.js";
-import { leadingLook } from "../looks/lead.js";
-import { isPersonalField } from "../private-fields.js";
+import { withValueAt } from "../../engine/matching/paths.js";
+import { stringifyJson } from "../../lib/json.js";
+import { DEFAULT_VERIFICATION } from "../../model/config/verification.js";
+import { type Content, readContent } from "../core/body.js";
+import { numbered } from "../core/configured-paths.js";
+import { firstText } from "../core/first-text.js";
+import { isPersonalField } from "../core/private-fields.js";
 import {
   FALLBACK_TYPE,
   type InboundRequest,
   type ParsedEvent,
   type Provider,
-} from "../provider.js";
+} from "../core/provider.js";
+import { leadingLook } from "../looks/lead.js";
 import { schemeFor } from "../schemes/configurable.js";
 import { headerOf, signWith } from "../schemes/scheme.js";
 import { setupSteps } from "./setup-steps.js";

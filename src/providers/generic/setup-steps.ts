@@ -1,5 +1,5 @@
-import { DEFAULT_VERIFICATION, type Verification } from "../../model/verification.js";
-import type { Provider } from "../provider.js";
+import { DEFAULT_VERIFICATION, type Verification } from "../../model/config/verification.js";
+import type { Provider } from "../core/provider.js";
 import { tokenPrefix } from "../schemes/configurable.js";
 
 export const setupSteps: Provider["setupSteps"] = ({ url, source, secret }) => {

@@ -1,9 +1,9 @@
-import type { JsonObject } from "../../model/json.js";
-import type { LookField, Span } from "../../model/look.js";
-import { clip, LIMITS } from "../../rendering/limits.js";
-import { spansToMarkdown } from "../../rendering/spans.js";
-import { sumOf } from "../../scheduling/chunks.js";
-import type { Samples } from "../preset.js";
+import { clip, LIMITS } from "../../engine/rendering/limits.js";
+import { spansToMarkdown } from "../../engine/rendering/spans.js";
+import { sumOf } from "../../lib/chunks.js";
+import type { JsonObject } from "../../lib/json.js";
+import type { LookField, Span } from "../../model/events/look.js";
+import type { Samples } from "../core/provider.js";
 import { field, type Reading } from "./reading.js";
 import { bold, capitalized, inWords, joined, type Sketch } from "./sketch.js";
 

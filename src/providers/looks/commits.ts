@@ -1,5 +1,5 @@
-import type { LookField, Span } from "../../model/look.js";
-import { plural } from "../../model/text.js";
+import { plural } from "../../lib/text.js";
+import type { LookField, Span } from "../../model/events/look.js";
 import { field, type Reading } from "./reading.js";
 import { bold, GREY, joined, type Sketch } from "./sketch.js";
 

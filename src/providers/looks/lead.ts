@@ -1,8 +1,8 @@
-import { isJsonObject, type Json } from "../../model/json.js";
-import type { Look } from "../../model/look.js";
-import { payloadFields, withoutTerminalCodes } from "../../rendering/payload-fields.js";
-import { isPersonalField } from "../private-fields.js";
-import { FALLBACK_TYPE } from "../provider.js";
+import { payloadFields, withoutTerminalCodes } from "../../engine/rendering/payload-fields.js";
+import { isJsonObject, type Json } from "../../lib/json.js";
+import type { Look } from "../../model/events/look.js";
+import { isPersonalField } from "../core/private-fields.js";
+import { FALLBACK_TYPE } from "../core/provider.js";
 
 const PASSAGES = ["message", "msg", "text", "content"];
 

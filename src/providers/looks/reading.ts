@@ -1,7 +1,7 @@
-import { fieldReader } from "../../matching/paths.js";
-import { isJsonObject, type Json } from "../../model/json.js";
-import type { FieldReader, LookField, Span } from "../../model/look.js";
-import { isPersonalField, withoutContacts } from "../private-fields.js";
+import { fieldReader } from "../../engine/matching/paths.js";
+import { isJsonObject, type Json } from "../../lib/json.js";
+import type { FieldReader, LookField, Span } from "../../model/events/look.js";
+import { isPersonalField, withoutContacts } from "../core/private-fields.js";
 import { formatMoney } from "./money.js";
 
 const MAX_EXCERPT = 300;

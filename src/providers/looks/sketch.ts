@@ -1,4 +1,4 @@
-import type { Look, LookField, Span } from "../../model/look.js";
+import type { Look, LookField, Span } from "../../model/events/look.js";
 
 export const GREEN = "#2ecc71";
 export const RED = "#e74c3c";

@@ -1,11 +1,11 @@
 import { z } from "zod";
-import type { Json } from "../../model/json.js";
-import type { FinishedMessage } from "../../model/look.js";
-import type { Embed } from "../../model/message.js";
-import { plural } from "../../model/text.js";
-import { isAcceptableUrl } from "../../rendering/acceptable.js";
-import { ZERO_WIDTH_SPACE } from "../../rendering/escape.js";
-import { clip, LIMITS, truncate } from "../../rendering/limits.js";
+import { isAcceptableUrl } from "../../engine/rendering/acceptable.js";
+import { ZERO_WIDTH_SPACE } from "../../engine/rendering/escape.js";
+import { clip, LIMITS, truncate } from "../../engine/rendering/limits.js";
+import type { Json } from "../../lib/json.js";
+import { plural } from "../../lib/text.js";
+import type { FinishedMessage } from "../../model/events/look.js";
+import type { Embed } from "../../model/events/message.js";
 
 const MAX_USERNAME = 80;
 /** More than a post holds, so that what is left out can be counted. */

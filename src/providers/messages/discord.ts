@@ -1,9 +1,9 @@
 import { hash } from "node:crypto";
-import type { UserError } from "../../model/errors.js";
-import { isJsonObject, type Json, type JsonObject, parseStoredJson } from "../../model/json.js";
-import { KB } from "../../model/size.js";
-import { readContent } from "../body.js";
-import type { InboundRequest, Provider } from "../provider.js";
+import type { UserError } from "../../lib/errors.js";
+import { isJsonObject, type Json, type JsonObject, parseStoredJson } from "../../lib/json.js";
+import { KB } from "../../lib/size.js";
+import { readContent } from "../core/body.js";
+import type { InboundRequest, Provider } from "../core/provider.js";
 import { readDiscordMessage } from "./discord-format.js";
 import { finishedLook } from "./look.js";
 import { EMPTY_MESSAGE, messageEvent, standingInFor } from "./message-provider.js";

@@ -1,5 +1,5 @@
-import type { FinishedMessage, Look } from "../../model/look.js";
-import { plainText } from "../../rendering/terminal.js";
+import { plainText } from "../../engine/rendering/terminal.js";
+import type { FinishedMessage, Look } from "../../model/events/look.js";
 import { field } from "../looks/reading.js";
 
 /** Everything that a reader of the message sees, a line each. */

@@ -1,7 +1,7 @@
-import { UserError } from "../../model/errors.js";
-import { type JsonObject, stringifyJson } from "../../model/json.js";
-import type { FinishedMessage } from "../../model/look.js";
-import type { ParsedEvent, Provider } from "../provider.js";
+import { UserError } from "../../lib/errors.js";
+import { type JsonObject, stringifyJson } from "../../lib/json.js";
+import type { FinishedMessage } from "../../model/events/look.js";
+import type { ParsedEvent, Provider } from "../core/provider.js";
 import { signWith } from "../schemes/scheme.js";
 import { sharedToken } from "../schemes/shared-token.js";
 import { wordsOf } from "./look.js";

@@ -1,5 +1,5 @@
-import { colorNumber, parseColor } from "../../model/color.js";
-import type { Json, JsonObject } from "../../model/json.js";
+import { colorNumber, parseColor } from "../../lib/color.js";
+import type { Json, JsonObject } from "../../lib/json.js";
 import { Reading } from "../looks/reading.js";
 import { linkOf, slackToMarkdown, slackToText } from "./slack-markup.js";
 

@@ -1,7 +1,7 @@
-import { isJsonObject, type Json } from "../../model/json.js";
-import type { FinishedMessage } from "../../model/look.js";
-import { readContent } from "../body.js";
-import type { Provider } from "../provider.js";
+import { isJsonObject, type Json } from "../../lib/json.js";
+import type { FinishedMessage } from "../../model/events/look.js";
+import { readContent } from "../core/body.js";
+import type { Provider } from "../core/provider.js";
 import { readDiscordMessage } from "./discord-format.js";
 import { finishedLook } from "./look.js";
 import { messageEvent, standingInFor } from "./message-provider.js";

@@ -1,5 +1,5 @@
 import { alertSamples, alertsSketch } from "../looks/alerts.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
 
 export const alertmanager = preset({

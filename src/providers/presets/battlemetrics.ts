@@ -1,10 +1,10 @@
-import { payloadFields } from "../../rendering/payload-fields.js";
+import { payloadFields } from "../../engine/rendering/payload-fields.js";
+import { isPersonalField } from "../core/private-fields.js";
 import { TYPE_PATHS } from "../generic/index.js";
 import { leadingLook } from "../looks/lead.js";
 import { readDiscordMessage } from "../messages/discord-format.js";
 import { finishedLook } from "../messages/look.js";
-import { preset } from "../preset.js";
-import { isPersonalField } from "../private-fields.js";
+import { preset } from "../preset-builder/preset.js";
 import { listedHmacScheme } from "../schemes/hmac.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";
 

@@ -1,5 +1,5 @@
 import { capitalized, inWords, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { standardScheme } from "../schemes/standard-webhooks.js";
 
 const user = {

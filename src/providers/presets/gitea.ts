@@ -1,6 +1,6 @@
-import { isJsonObject } from "../../model/json.js";
+import { isJsonObject } from "../../lib/json.js";
 import { Reading } from "../looks/reading.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either, headerOf } from "../schemes/scheme.js";
 import { SAMPLES } from "./github/samples.js";

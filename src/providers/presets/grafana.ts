@@ -1,5 +1,5 @@
 import { alertSamples, alertsSketch } from "../looks/alerts.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either, headerOf } from "../schemes/scheme.js";
 import { sharedToken, tokensIn } from "../schemes/shared-token.js";

@@ -1,6 +1,6 @@
-import { isJsonObject, textOf } from "../../model/json.js";
+import { isJsonObject, textOf } from "../../lib/json.js";
 import { capitalized, inWords, joined } from "../looks/sketch.js";
-import { asBatch, preset } from "../preset.js";
+import { asBatch, preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";
 

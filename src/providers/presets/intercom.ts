@@ -1,7 +1,7 @@
-import type { JsonObject } from "../../model/json.js";
+import type { JsonObject } from "../../lib/json.js";
 import { excerptOf } from "../looks/reading.js";
 import { capitalized, inWords } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 
 const about = (item: JsonObject): JsonObject => ({

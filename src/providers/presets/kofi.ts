@@ -1,12 +1,12 @@
-import { UserError } from "../../model/errors.js";
-import { isJsonObject, type JsonObject, stringifyJson } from "../../model/json.js";
-import { KB } from "../../model/size.js";
-import { readContent } from "../body.js";
-import { equalInConstantTime } from "../constant-time.js";
+import { UserError } from "../../lib/errors.js";
+import { isJsonObject, type JsonObject, stringifyJson } from "../../lib/json.js";
+import { KB } from "../../lib/size.js";
+import { readContent } from "../core/body.js";
+import { equalInConstantTime } from "../core/constant-time.js";
+import type { InboundRequest, Provider } from "../core/provider.js";
 import { field } from "../looks/reading.js";
 import { bold, GREEN, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
-import type { InboundRequest, Provider } from "../provider.js";
+import { preset } from "../preset-builder/preset.js";
 import type { Scheme } from "../schemes/scheme.js";
 
 /** The body has to be read before it is verified, so a large one is not. */

@@ -1,8 +1,8 @@
 import { hash } from "node:crypto";
-import { isJsonObject, stringifyJson, textOf, tryParseJson } from "../../model/json.js";
+import { isJsonObject, stringifyJson, textOf, tryParseJson } from "../../lib/json.js";
 import { field } from "../looks/reading.js";
 import { bold, capitalized, colorOf, inWords, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { whyStale } from "../schemes/time-window.js";

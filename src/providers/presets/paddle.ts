@@ -1,5 +1,5 @@
 import { bold, inWords, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { listedHmacScheme } from "../schemes/hmac.js";
 
 const sale = {

@@ -1,6 +1,6 @@
-import { isJsonObject } from "../../model/json.js";
+import { isJsonObject } from "../../lib/json.js";
 import { inWords, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
 
 const email = { MessageID: "message-sample", MessageStream: "outbound", Tag: "receipt" };

@@ -1,5 +1,5 @@
 import { inWords, joined } from "../looks/sketch.js";
-import { asBatch, preset } from "../preset.js";
+import { asBatch, preset } from "../preset-builder/preset.js";
 import { sendgridScheme } from "../schemes/sendgrid.js";
 
 const email = {

@@ -1,8 +1,8 @@
-import { isJsonObject } from "../../model/json.js";
-import { sumOf } from "../../scheduling/chunks.js";
+import { sumOf } from "../../lib/chunks.js";
+import { isJsonObject } from "../../lib/json.js";
 import { field, Reading } from "../looks/reading.js";
 import { bold, capitalized, inWords, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either } from "../schemes/scheme.js";
 

@@ -1,9 +1,9 @@
-import { isJsonObject, type JsonObject } from "../../model/json.js";
-import { echoing } from "../greeting.js";
+import { isJsonObject, type JsonObject } from "../../lib/json.js";
+import { echoing } from "../core/handshake.js";
 import { excerptOf } from "../looks/reading.js";
 import { inWords, joined } from "../looks/sketch.js";
 import { slackToText } from "../messages/slack-markup.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";
 

@@ -1,9 +1,9 @@
-import type { JsonObject } from "../../model/json.js";
-import { sumOf } from "../../scheduling/chunks.js";
+import { sumOf } from "../../lib/chunks.js";
+import type { JsonObject } from "../../lib/json.js";
 import { formatMoney } from "../looks/money.js";
 import { field, type Reading } from "../looks/reading.js";
 import { bold, colorOf, inWords, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 
 const about = (type: string, status: string): JsonObject => ({

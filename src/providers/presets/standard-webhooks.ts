@@ -1,4 +1,4 @@
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { standardScheme } from "../schemes/standard-webhooks.js";
 
 /** Any sender that follows standardwebhooks.com, or sends through Svix. */

@@ -1,5 +1,5 @@
 import { joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { either } from "../schemes/scheme.js";
 import { sharedToken } from "../schemes/shared-token.js";
 import { isStandardSigned, standardScheme } from "../schemes/standard-webhooks.js";

@@ -1,8 +1,8 @@
-import type { JsonObject } from "../../model/json.js";
-import { echoing } from "../greeting.js";
+import type { JsonObject } from "../../lib/json.js";
+import { echoing } from "../core/handshake.js";
 import { field } from "../looks/reading.js";
 import { bold, inWords, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 
 const payment = (status: string): JsonObject => ({

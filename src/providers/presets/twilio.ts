@@ -1,7 +1,7 @@
-import { isJsonObject, textOf } from "../../model/json.js";
-import { firstText } from "../first-text.js";
+import { isJsonObject, textOf } from "../../lib/json.js";
+import { firstText } from "../core/first-text.js";
 import { capitalized, inWords } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { twilioScheme } from "../schemes/twilio.js";
 
 const parties = { AccountSid: "ACsample", From: "+15555550142", To: "+15555550199" };

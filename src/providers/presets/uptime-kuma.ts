@@ -1,9 +1,9 @@
-import { isJsonObject, type JsonObject } from "../../model/json.js";
-import type { LookField } from "../../model/look.js";
+import { isJsonObject, type JsonObject } from "../../lib/json.js";
+import type { LookField } from "../../model/events/look.js";
+import { isPersonalField } from "../core/private-fields.js";
 import { field, Reading } from "../looks/reading.js";
 import { bold, GREEN, GREY, joined, RED } from "../looks/sketch.js";
-import { preset } from "../preset.js";
-import { isPersonalField } from "../private-fields.js";
+import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
 
 /** In the order of a heartbeat's `status`. */

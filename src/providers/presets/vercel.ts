@@ -1,6 +1,6 @@
 import { field } from "../looks/reading.js";
 import { inWords, joined } from "../looks/sketch.js";
-import { preset } from "../preset.js";
+import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 
 const deployment = {

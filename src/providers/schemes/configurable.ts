@@ -1,5 +1,5 @@
-import type { HmacConfig, TokenConfig, Verification } from "../../model/verification.js";
-import { equalInConstantTime } from "../constant-time.js";
+import type { HmacConfig, TokenConfig, Verification } from "../../model/config/verification.js";
+import { equalInConstantTime } from "../core/constant-time.js";
 import { hmac, hmacName, spells } from "./digest.js";
 import { nearMiss } from "./near-miss.js";
 import { headerOf, missingHeader, type Scheme, WRONG_SECRET } from "./scheme.js";

@@ -1,6 +1,6 @@
 import { createHmac } from "node:crypto";
-import type { Algorithm, Encoding } from "../../model/verification.js";
-import { equalInConstantTime } from "../constant-time.js";
+import type { Algorithm, Encoding } from "../../model/config/verification.js";
+import { equalInConstantTime } from "../core/constant-time.js";
 
 export function hmac(
   algorithm: Algorithm,

@@ -1,6 +1,6 @@
 import { hash } from "node:crypto";
-import type { Algorithm, Encoding } from "../../model/verification.js";
-import type { InboundRequest } from "../provider.js";
+import type { Algorithm, Encoding } from "../../model/config/verification.js";
+import type { InboundRequest } from "../core/provider.js";
 import { hmac, hmacName, spells } from "./digest.js";
 import {
   headerOf,

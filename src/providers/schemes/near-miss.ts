@@ -4,8 +4,8 @@ import {
   ENCODINGS,
   type Encoding,
   type HmacConfig,
-} from "../../model/verification.js";
-import type { InboundRequest } from "../provider.js";
+} from "../../model/config/verification.js";
+import type { InboundRequest } from "../core/provider.js";
 import { hmac, spells } from "./digest.js";
 
 /** Strangers can cause this work, so a larger body is tried with its own algorithm only. */

@@ -1,4 +1,4 @@
-import type { InboundRequest, SignedRequest } from "../provider.js";
+import type { InboundRequest, SignedRequest } from "../core/provider.js";
 
 export type HeaderValues = Record<string, string>;
 

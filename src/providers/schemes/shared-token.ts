@@ -1,6 +1,6 @@
-import { bearerToken } from "../bearer-token.js";
-import { equalInConstantTime } from "../constant-time.js";
-import type { InboundRequest } from "../provider.js";
+import { bearerToken } from "../core/bearer-token.js";
+import { equalInConstantTime } from "../core/constant-time.js";
+import type { InboundRequest } from "../core/provider.js";
 import type { Scheme } from "./scheme.js";
 
 /** For senders that sign nothing: the secret itself, in whichever way they can carry it. */

@@ -1,7 +1,7 @@
 import { randomUUID } from "node:crypto";
-import { standardSignature } from "../../model/standard-webhooks.js";
-import { equalInConstantTime } from "../constant-time.js";
-import type { InboundRequest } from "../provider.js";
+import { standardSignature } from "../../lib/standard-webhooks.js";
+import { equalInConstantTime } from "../core/constant-time.js";
+import type { InboundRequest } from "../core/provider.js";
 import { headerOf, missingHeader, type Scheme, WRONG_SECRET } from "./scheme.js";
 import { FIVE_MINUTES, timestampAt, whyStale } from "./time-window.js";
 

@@ -1,4 +1,4 @@
-import { SECOND } from "../../model/duration.js";
+import { SECOND } from "../../lib/duration.js";
 
 export interface TimeWindow {
   seconds: number;

@@ -1,5 +1,5 @@
 import { createHash } from "node:crypto";
-import type { InboundRequest } from "../provider.js";
+import type { InboundRequest } from "../core/provider.js";
 import { hmac, spells } from "./digest.js";
 import { headerOf, missingHeader, type Scheme, WRONG_SECRET_OR_URL } from "./scheme.js";
 

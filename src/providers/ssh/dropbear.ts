@@ -1,4 +1,4 @@
-import { type Form, matchForms, type Sighting } from "./sighting.js";
+import { type Form, matchForms, type Sighting } from "./line-match.js";
 
 // IPv6 had no brackets in older versions, so the port is what follows the last colon.
 const PEER = String.raw`\[?(?<ip>[^\s[\]<>]+)\]?:(?<port>\d{1,5})`;

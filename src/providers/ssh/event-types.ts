@@ -1,5 +1,5 @@
-import type { EventType } from "../provider.js";
-import type { SshType } from "./sighting.js";
+import type { EventType } from "../core/provider.js";
+import type { SshType } from "./line-match.js";
 
 const connection = {
   user: "deploy",

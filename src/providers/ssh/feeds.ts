@@ -1,4 +1,4 @@
-import type { Feed } from "../provider.js";
+import type { Feed } from "../core/provider.js";
 
 export const FEEDS: readonly Feed[] = [
   { name: "logins", description: "Every login", filter: { event: "ssh.login" } },

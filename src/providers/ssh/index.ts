@@ -1,12 +1,12 @@
-import { isJsonObject, stringifyJson } from "../../model/json.js";
-import { bearerToken } from "../bearer-token.js";
-import { equalInConstantTime } from "../constant-time.js";
-import type { Provider } from "../provider.js";
+import { isJsonObject, stringifyJson } from "../../lib/json.js";
+import { bearerToken } from "../core/bearer-token.js";
+import { equalInConstantTime } from "../core/constant-time.js";
+import type { Provider } from "../core/provider.js";
 import { EVENT_TYPES } from "./event-types.js";
 import { FEEDS } from "./feeds.js";
 import { look } from "./look.js";
-import { MEMORIES } from "./memories.js";
 import { parse } from "./parse.js";
+import { MEMORIES } from "./state.js";
 
 /** Logins to Linux machines, from the logs of OpenSSH and dropbear. */
 export const ssh: Provider = {

@@ -1,11 +1,11 @@
 import { isIP } from "node:net";
-import { hashKey } from "../../model/hash-key.js";
-import { isJsonObject, type JsonObject } from "../../model/json.js";
-import type { ParsedEvent } from "../provider.js";
+import { hashKey } from "../../lib/hash-key.js";
+import { isJsonObject, type JsonObject } from "../../lib/json.js";
+import type { ParsedEvent } from "../core/provider.js";
 import { dropbearPeer, readDropbear } from "./dropbear.js";
 import type { LogRecord } from "./envelope.js";
+import type { Sighting } from "./line-match.js";
 import { readOpenSsh } from "./openssh.js";
-import type { Sighting } from "./sighting.js";
 
 const REPEATED = /^message repeated (\d+) times: \[ ?(.*)\]$/s;
 const MAX_REPEATS = 1000;

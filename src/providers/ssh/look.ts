@@ -1,8 +1,8 @@
-import type { EventView } from "../../model/event.js";
-import { textOf } from "../../model/json.js";
-import type { FieldReader, Look, LookField } from "../../model/look.js";
-import type { SshType } from "./sighting.js";
-import { exactTime } from "./witnesses.js";
+import { textOf } from "../../lib/json.js";
+import type { EventView } from "../../model/events/event.js";
+import type { FieldReader, Look, LookField } from "../../model/events/look.js";
+import { exactTime } from "./duplicate-reports.js";
+import type { SshType } from "./line-match.js";
 
 const LOOKS: Record<SshType, { title: string; color: string; verb: string }> = {
   "ssh.login": { title: "🔑 SSH login", color: "#2ecc71", verb: "logged in to" },

@@ -1,4 +1,4 @@
-import { type Form, matchForms, type Sighting } from "./sighting.js";
+import { type Form, matchForms, type Sighting } from "./line-match.js";
 
 // The client chooses the name, and the name comes before the address. What it cannot put in a name
 // is a colon, so each pattern takes the last address before the first colon.

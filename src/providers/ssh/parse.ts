@@ -1,19 +1,19 @@
 import { z } from "zod";
-import { parseInput } from "../../model/errors.js";
-import { hashKey } from "../../model/hash-key.js";
+import { parseInput } from "../../lib/errors.js";
+import { hashKey } from "../../lib/hash-key.js";
 import {
   isJsonObject,
   type Json,
   type JsonObject,
   parseJson,
   tryParseJson,
-} from "../../model/json.js";
-import { decodeText } from "../../model/text.js";
-import { type InboundRequest, MAX_EVENTS_PER_REQUEST, type ParsedEvent } from "../provider.js";
+} from "../../lib/json.js";
+import { decodeText } from "../../lib/text.js";
+import { type InboundRequest, MAX_EVENTS_PER_REQUEST, type ParsedEvent } from "../core/provider.js";
+import { witnessed } from "./duplicate-reports.js";
 import { type LogRecord, readJournalEntry, readSyslogLine } from "./envelope.js";
 import { EVENT_TYPES } from "./event-types.js";
 import { type LogEvent, LogReader, withoutOfferedKeys } from "./log-events.js";
-import { witnessed } from "./witnesses.js";
 
 /** sshd's messages end at 500 bytes, so a longer line is not worth matching. */
 const LONGEST_SYSLOG_LINE = 4096;

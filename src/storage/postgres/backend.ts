@@ -1,8 +1,8 @@
 import KeyvPostgres from "@keyv/postgres";
-import { MINUTE, SECOND } from "../../model/duration.js";
-import { codeOf, messageOf, UserError } from "../../model/errors.js";
-import { Turns } from "../../scheduling/turns.js";
-import type { Backend } from "../backend.js";
+import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import { MINUTE, SECOND } from "../../lib/duration.js";
+import { codeOf, messageOf, UserError } from "../../lib/errors.js";
+import type { Backend } from "../backend/backend.js";
 import { PostgresDatabase, SCHEMA } from "./database.js";
 import { prepareSchema, upgradeSchema } from "./schema.js";
 import { PostgresSharing } from "./sharing.js";

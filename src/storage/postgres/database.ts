@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import pg from "pg";
-import { SECOND } from "../../model/duration.js";
-import { clock } from "../../scheduling/clock.js";
-import { Pool } from "../../scheduling/pool.js";
-import type { Database, Reading, Sql, SqlValue, Work } from "../database.js";
-import { Transaction } from "../transaction.js";
+import { Pool } from "../../lib/concurrency/pool.js";
+import { SECOND } from "../../lib/duration.js";
+import { clock } from "../../lib/time/clock.js";
+import type { Database, Reading, Sql, SqlValue, Work } from "../sql/database.js";
+import { Transaction } from "../sql/transaction.js";
 
 export const SCHEMA = "relay";
 

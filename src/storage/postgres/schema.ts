@@ -1,6 +1,6 @@
-import type { Sql } from "../database.js";
-import type { Upgrade } from "../formats/upgrade.js";
-import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
+import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations/migrate.js";
+import type { Upgrade } from "../migrations/upgrade.js";
+import type { Sql } from "../sql/database.js";
 import { type PostgresDatabase, SCHEMA } from "./database.js";
 
 export const CHANGE_CHANNEL = "relay_changes";

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
-import { SECOND } from "../../model/duration.js";
-import type { Sharing } from "../backend.js";
+import { SECOND } from "../../lib/duration.js";
+import type { Sharing } from "../backend/backend.js";
 import { connectionSettings, type PostgresDatabase } from "./database.js";
 import { CHANGE_CHANNEL } from "./schema.js";
 

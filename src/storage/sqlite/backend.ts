@@ -1,10 +1,10 @@
 import { existsSync, statfsSync } from "node:fs";
 import bytes from "bytes";
-import { codeOf, UserError } from "../../model/errors.js";
-import { Turns } from "../../scheduling/turns.js";
-import type { Backend } from "../backend.js";
-import type { DataFolder } from "../data-folder.js";
-import { JOURNAL_FORMAT } from "../migrations.js";
+import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import { codeOf, UserError } from "../../lib/errors.js";
+import type { Backend } from "../backend/backend.js";
+import type { DataFolder } from "../backend/data-folder.js";
+import { JOURNAL_FORMAT } from "../migrations/migrate.js";
 import { SqliteConnection } from "./connection.js";
 import { isIntact, readFormat, SqliteDatabase } from "./database.js";
 import { lockFolder } from "./folder-lock.js";

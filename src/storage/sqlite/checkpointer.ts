@@ -1,5 +1,5 @@
 import { statSync } from "node:fs";
-import { MB } from "../../model/size.js";
+import { MB } from "../../lib/size.js";
 import { SqliteConnection } from "./connection.js";
 
 /** A longer log means fewer writes of busy pages, but a longer wait for each checkpoint. */

@@ -1,7 +1,7 @@
 import sqlite3 from "sqlite3";
-import { KB } from "../../model/size.js";
-import { sumOf } from "../../scheduling/chunks.js";
-import type { Sql, SqlValue } from "../database.js";
+import { sumOf } from "../../lib/chunks.js";
+import { KB } from "../../lib/size.js";
+import type { Sql, SqlValue } from "../sql/database.js";
 
 const MAX_CACHED_STATEMENTS = 300;
 const MAX_KEPT_BYTES = 128 * KB;

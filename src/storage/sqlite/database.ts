@@ -1,7 +1,7 @@
-import { Pool } from "../../scheduling/pool.js";
-import type { Database, Reading, Sql, SqlValue, Work } from "../database.js";
-import type { Upgrade } from "../formats/upgrade.js";
-import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations.js";
+import { Pool } from "../../lib/concurrency/pool.js";
+import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations/migrate.js";
+import type { Upgrade } from "../migrations/upgrade.js";
+import type { Database, Reading, Sql, SqlValue, Work } from "../sql/database.js";
 import { Checkpointer } from "./checkpointer.js";
 import { SqliteConnection } from "./connection.js";
 import { SqliteWriter } from "./writer.js";

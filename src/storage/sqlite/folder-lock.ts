@@ -1,7 +1,7 @@
 import { existsSync, readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { SECOND } from "../../model/duration.js";
-import { codeOf, UserError } from "../../model/errors.js";
-import { type DataFolder, OWNER_ONLY } from "../data-folder.js";
+import { SECOND } from "../../lib/duration.js";
+import { codeOf, UserError } from "../../lib/errors.js";
+import { type DataFolder, OWNER_ONLY } from "../backend/data-folder.js";
 import { SqliteConnection } from "./connection.js";
 
 /** Long enough for a command such as `relay doctor` to finish with the database. */

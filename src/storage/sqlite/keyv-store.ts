@@ -1,5 +1,5 @@
 import KeyvSqlite from "@keyv/sqlite";
-import type { Database, SqlValue } from "../database.js";
+import type { Database, SqlValue } from "../sql/database.js";
 
 /**
  * Keyv's SQLite adapter, with its statements sent through the journal's connections. On a connection

@@ -1,7 +1,7 @@
-import { clock } from "../../scheduling/clock.js";
-import { FairQueue } from "../../scheduling/fair-queue.js";
-import type { Work } from "../database.js";
-import { Transaction } from "../transaction.js";
+import { FairQueue } from "../../lib/concurrency/fair-queue.js";
+import { clock } from "../../lib/time/clock.js";
+import type { Work } from "../sql/database.js";
+import { Transaction } from "../sql/transaction.js";
 import type { Checkpointer } from "./checkpointer.js";
 import type { SqliteConnection } from "./connection.js";
 

@@ -1,4 +1,4 @@
-import { parseStoredJson, stringifyJson } from "../../../src/model/json.js";
+import { parseStoredJson, stringifyJson } from "../../../src/lib/json.js";
 
 // biome-ignore lint/suspicious/noExplicitAny: an API server holds objects of every shape.
 export type Thing = any;

@@ -1,4 +1,4 @@
-import { preset } from "../../preset.js";
+import { preset } from "../../preset-builder/preset.js";
 import { hmacScheme } from "../../schemes/hmac.js";
 import { SAMPLES } from "./samples.js";
 import { sketch } from "./sketch.js";

@@ -1,4 +1,4 @@
-import type { Samples } from "../../preset.js";
+import type { Samples } from "../../core/provider.js";
 
 const HOME = "https://github.com/example/lighthouse";
 

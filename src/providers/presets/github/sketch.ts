@@ -1,4 +1,4 @@
-import type { Span } from "../../../model/look.js";
+import type { Span } from "../../../model/events/look.js";
 import { pushSketch } from "../../looks/commits.js";
 import { field, type Reading } from "../../looks/reading.js";
 import {

@@ -1,5 +1,5 @@
 import { hash } from "node:crypto";
-import { preset } from "../../preset.js";
+import { preset } from "../../preset-builder/preset.js";
 import { headerToken } from "../../schemes/configurable.js";
 import { either } from "../../schemes/scheme.js";
 import { isStandardSigned, standardScheme } from "../../schemes/standard-webhooks.js";

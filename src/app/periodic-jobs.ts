@@ -1,0 +1,128 @@
+import type { FileInForce, FileServices } from "../config/import/watched-file.js";
+import type { Tenancy } from "../config/resources/tenancy.js";
+import type { Lanes } from "../delivery/queue/scheduler.js";
+import type { BoardCounter } from "../features/boards/counter.js";
+import type { BoardKeeper } from "../features/boards/updater.js";
+import { notify } from "../features/notices/notify.js";
+import { Timekeeper } from "../features/notices/schedules.js";
+import { checkSilence } from "../features/notices/silence-alarms.js";
+import { MINUTE, SECOND } from "../lib/duration.js";
+import { clock } from "../lib/time/clock.js";
+import type { ClockWatch } from "../lib/time/clock-watch.js";
+import type { Chore } from "../lib/time/periodic-jobs.js";
+import type { Workspace } from "../model/config/workspace.js";
+import type { Settings } from "../settings/settings.js";
+import type { Journal } from "../storage/journal.js";
+import type { ShortLived } from "../storage/key-value/short-lived.js";
+import { Pruner } from "../storage/retention/pruner.js";
+import { rewind, rewindDeliveries } from "../storage/retention/rewind.js";
+import { nudgeWaitingLanes } from "./wake-queues.js";
+
+export interface ChoreParts {
+  settings: Settings;
+  tenancy: Tenancy;
+  journal: Journal;
+  shortLived: ShortLived;
+  lanes: Lanes;
+  boards: BoardKeeper;
+  boardCounter: BoardCounter;
+}
+
+/** The background work that one replica does for all. */
+export function sharedChores({
+  settings,
+  tenancy,
+  journal,
+  shortLived,
+  lanes,
+  boards,
+  boardCounter,
+}: ChoreParts): Chore[] {
+  const pruner = new Pruner(journal, settings.RETENTION, (id) => boardCounter.uncounted(id));
+  const open = (): Workspace[] => tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
+  return [
+    {
+      name: "pruning",
+      everyMs: Math.max(SECOND, Math.min(settings.RETENTION / 4, MINUTE)),
+      run: (signal) =>
+        pruner.run(
+          tenancy.workspaces().map(({ id }) => id),
+          signal,
+        ),
+    },
+    {
+      name: "silence alarms",
+      everyMs: SECOND,
+      async run() {
+        for (const delivery of await checkSilence(open(), journal)) lanes.wake(delivery);
+      },
+    },
+    {
+      name: "notices",
+      everyMs: 2 * SECOND,
+      async run() {
+        for (const workspace of open()) {
+          const deliveries = await notify(workspace, journal, settings.WORKSPACE_QUOTA);
+          for (const delivery of deliveries) lanes.wake(delivery);
+        }
+      },
+    },
+    { name: "keeping boards", everyMs: 2.2 * SECOND, run: (signal) => boards.run(open(), signal) },
+    { name: "sweeping short-lived state", everyMs: MINUTE, run: () => shortLived.sweep() },
+  ];
+}
+
+/** Runs on each replica, since each keeps its own reading of the shared clock. */
+export function clockChore(parts: ChoreParts, watch: ClockWatch): Chore {
+  const { journal, tenancy } = parts;
+  return {
+    name: "watching the clock",
+    everyMs: SECOND / 2,
+    async run() {
+      // Whatever else needs the database reports that it is away.
+      await journal.syncClock().catch(() => {});
+      const { setBackBy } = watch.read();
+      if (setBackBy === 0) return;
+      const workspaceIds = tenancy.workspaces().map(({ id }) => id);
+      await rewind(journal, workspaceIds, setBackBy);
+      const now = clock.now();
+      watch.noteRewound(setBackBy);
+      // Events that came in meanwhile were still queued by the old time. The empty writes wait for
+      // commits that are under way, so that the second pass sees their deliveries too.
+      for (const id of workspaceIds) await journal.write(id, [id], async () => {});
+      await rewindDeliveries(journal, now);
+      await nudgeWaitingLanes(parts, "look");
+    },
+  };
+}
+
+/** Not through the queue, where it would be a write four times a second. */
+export function scheduleChore({ settings, tenancy, journal, lanes }: ChoreParts): Chore {
+  const timekeeper = new Timekeeper(journal, settings.WORKSPACE_QUOTA);
+  return {
+    name: "firing schedules",
+    everyMs: SECOND / 4,
+    run: () =>
+      Promise.all(
+        tenancy
+          .workspaces()
+          .filter(({ id, schedules }) => schedules.length > 0 && !tenancy.whyClosed(id))
+          .map(async (workspace) => {
+            for (const delivery of await timekeeper.fireDue(workspace)) lanes.wake(delivery);
+          }),
+      ),
+  };
+}
+
+/** Each replica reads its own copy of the file. */
+export function fileChores(
+  file: FileInForce | undefined,
+  services: FileServices,
+  { RECONCILE_INTERVAL }: Settings,
+): Chore[] {
+  if (!file) return [];
+  return [
+    { name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) },
+    { name: "undoing drift", everyMs: RECONCILE_INTERVAL, run: () => file.undoDrift(services) },
+  ];
+}

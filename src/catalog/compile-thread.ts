@@ -1,4 +1,0 @@
-import { serveAll } from "../scheduling/runner.js";
-import { COMPILE_JOBS } from "./compile-jobs.js";
-
-serveAll(COMPILE_JOBS);

@@ -1,0 +1,152 @@
+import { mapInTurns } from "../../../lib/concurrency/main-thread.js";
+import { UserError } from "../../../lib/errors.js";
+import type { Filter } from "../../../model/config/filter.js";
+import type { Workspace } from "../../../model/config/workspace.js";
+import { cftools } from "../../../providers/cftools/index.js";
+import { channelDestination } from "../../resources/bindings.js";
+import { type Declaration, FILE_OWNER, idsByKey, Ref } from "../../resources/reconcile.js";
+import { inputOf } from "../../validation/inputs.js";
+import { asTyped } from "../../validation/typed/rules.js";
+import type { Occasion, Plan } from "../common/configuration.js";
+import { earlierFilters, fingerprint, newcomers, scopeOf } from "./identity.js";
+
+export type FilterInput = Pick<Filter, "event" | "conditions" | "style">;
+
+export interface Server {
+  /** The last part of its URL; empty for the bare path. */
+  key: string;
+  secret?: string | undefined;
+  name?: string | undefined;
+}
+
+export interface Legacy {
+  name: string;
+  servers: Server[];
+  webhookUrl: string | undefined;
+  filters: FilterInput[];
+}
+
+/** Each server becomes a source, and each filter gets a route from each of them to the one target. */
+export async function planLegacy(
+  legacy: Legacy,
+  workspace: Workspace,
+  occasion: Occasion,
+): Promise<Plan> {
+  const scope = scopeOf(legacy, workspace, occasion);
+  const destination = declareDestination(legacy, `${scope}-webhook`, workspace, occasion);
+  const sources = declareSources(legacy, scope, workspace, occasion);
+  const filters = await declareFilters(legacy, scope, workspace);
+  const routes = sources.flatMap((source) =>
+    filters.map(
+      (filter): Declaration => ({
+        kind: "routes",
+        key: source.key + filter.key.slice(scope.length),
+        input: {
+          name: `${source.input.name}: ${filter.input.name}`.slice(0, 100),
+          sourceId: new Ref("sources", source.key),
+          filterId: new Ref("filters", filter.key),
+          destinationIds: [new Ref("destinations", destination.key)],
+        },
+        locate: filter.locate,
+      }),
+    ),
+  );
+
+  const declarations = [destination, ...sources, ...filters, ...routes];
+  return { declarations, owner: occasion.by === "file" ? FILE_OWNER : scope, prune: true };
+}
+
+function declareSources(
+  legacy: Legacy,
+  scope: string,
+  workspace: Workspace,
+  { by }: Occasion,
+): Declaration[] {
+  const newcomer = newcomers(workspace, scope, "sources");
+  return legacy.servers.map(({ key: path, secret, name: label }) => {
+    const key = `${scope}-server-${fingerprint(path)}`;
+    const stored = workspace.sources.find(({ declared }) => declared?.key === key);
+    const { name } = stored ?? newcomer(path || cftools.name);
+    return {
+      kind: "sources",
+      key,
+      input: {
+        ...(stored && inputOf("sources", stored)),
+        name,
+        provider: cftools.name,
+        secret,
+        label,
+      },
+      // A blank secret revokes the old one. The URLs are the installation's: no admin can claim them.
+      internal: { ...(!secret && { secret }), ...(by !== "admin" && { legacyPath: path }) },
+      locate: () => `${legacy.name}, server "${path}"`,
+    };
+  });
+}
+
+/** What the format cannot say, such as a delay or a mention, stays as it was set from chat. */
+async function declareFilters(
+  legacy: Legacy,
+  scope: string,
+  workspace: Workspace,
+): Promise<Declaration[]> {
+  const earlier = await earlierFilters(legacy.filters, workspace, scope);
+  const newcomer = newcomers(workspace, scope, "filters");
+  return mapInTurns(workspace.id, legacy.filters.entries(), ([index, filter]): Declaration => {
+    const stored = earlier[index];
+    const { name, key = "" } = stored
+      ? { name: stored.name, key: stored.declared?.key }
+      : newcomer(filter.event ?? "everything");
+    const { title, fields, mention, avatar } = stored?.style ?? {};
+    const style = { title, fields, mention, avatar, ...filter.style };
+    return {
+      kind: "filters",
+      key,
+      input: {
+        ...(stored && inputOf("filters", stored)),
+        ...filter,
+        conditions: filter.conditions.map(asTyped),
+        logic: "AND",
+        name,
+        style,
+      },
+      locate: ([part, position]) =>
+        `${legacy.name}, filter ${index + 1}${part === "conditions" && position !== undefined ? `, rule ${Number(position) + 1}` : ""}`,
+    };
+  });
+}
+
+function declareDestination(
+  { name, webhookUrl: url }: Legacy,
+  key: string,
+  workspace: Workspace,
+  { by, channel }: Occasion,
+): Declaration {
+  const locate = (): string => `${name}, discord.webhook_url`;
+  if (channel) {
+    const existing = channelDestination(workspace, channel.id);
+    const known = [...idsByKey(workspace, "destinations")].find(
+      ([, id]) => id === existing?.id,
+    )?.[0];
+    const input = {
+      type: "channel",
+      name: existing?.name ?? `#${channel.name}`.slice(0, 100),
+      channelId: channel.id,
+    };
+    return { kind: "destinations", key: known ?? `channel-${channel.id}`, input, locate };
+  }
+  if (!url)
+    throw new UserError(`${locate()}: This is missing. Put in the URL of a channel's webhook.`);
+  const input = {
+    type: "discord-webhook",
+    name: `webhook of ${name.split(/[\\/]/).at(-1)}`.slice(0, 100),
+    url,
+  };
+  return {
+    kind: "destinations",
+    key,
+    input,
+    internal: by === "admin" ? {} : { operatorUrl: url },
+    locate,
+  };
+}

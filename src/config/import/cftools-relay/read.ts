@@ -1,0 +1,130 @@
+import { describeCondition } from "../../../engine/matching/describe.js";
+import { mapInTurns } from "../../../lib/concurrency/main-thread.js";
+import { parseInput, UserError, within } from "../../../lib/errors.js";
+import { plural } from "../../../lib/text.js";
+import { MAX_CONDITIONS } from "../../../model/config/condition.js";
+import { KINDS } from "../../../model/config/workspace.js";
+import type { Configuration, TextFile } from "../common/configuration.js";
+import { parseLenientJson, refuseBulkyJson } from "../common/lenient-json.js";
+import type { ReadingLimits } from "../common/reading-limits.js";
+import { type FilterInput, type Legacy, planLegacy, type Server } from "./plan.js";
+import { fileSchema, type LegacyFile } from "./schema.js";
+import { spellingDoubts } from "./spelling-warnings.js";
+import { DEFAULT_COLOR, translateRule, translateStyle } from "./translate-filter.js";
+
+const IGNORED_KEYS_NOTED = 100;
+
+export interface ParsedLegacy extends Omit<Legacy, "filters">, Omit<Configuration, "plan"> {
+  format: "cftools-relay";
+  /** Each as JSON. */
+  filters: string[];
+}
+
+/** Reads a `config.json` of cftools-relay, early or later. */
+export function parseCftoolsRelayFile(source: TextFile, limits: ReadingLimits): ParsedLegacy {
+  refuseBulkyJson(source, limits);
+  const json = parseLenientJson(source);
+  const notes: string[] = [];
+  try {
+    const file = parseInput(
+      fileSchema((note) => notes.length < IGNORED_KEYS_NOTED && notes.push(note)),
+      json,
+    );
+    // It is the presence of these keys that dates a file, even when they are null.
+    const isLaterFormat = Object.keys(json ?? {}).some((key) => /^(servers|history)$/i.test(key));
+    const servers = serversOf(file);
+    refuseMore(servers, KINDS.sources.limit, "server");
+    refuseMore(file.filter, KINDS.filters.limit, "filter");
+    const filters = filtersOf(file, isLaterFormat, (note) => notes.push(note));
+    if (servers.length * filters.length > KINDS.routes.limit) {
+      throw new UserError(
+        `Each filter needs a route from each server, and a workspace holds at most ${plural(KINDS.routes.limit, "route")}. Leave some out.`,
+        "LIMIT_REACHED",
+      );
+    }
+    return {
+      format: "cftools-relay",
+      name: source.name,
+      servers,
+      webhookUrl: file.discord?.webhook_url?.trim(),
+      filters: filters.map((filter) => JSON.stringify(filter)),
+      port: file.port || undefined,
+      historyFolder: file.history?.storage_path,
+      notes,
+    };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(
+      `${[source.name, ...placeOf(error.path)].join(", ")}: ${error.message}`,
+      error.code,
+    );
+  }
+}
+
+export async function legacyConfiguration(
+  workspaceId: string,
+  { port, historyFolder, notes, ...parsed }: ParsedLegacy,
+): Promise<Configuration> {
+  const filters = await mapInTurns(
+    workspaceId,
+    parsed.filters,
+    (json): FilterInput => JSON.parse(json),
+  );
+  return {
+    port,
+    historyFolder,
+    notes,
+    plan: (workspace, occasion) => planLegacy({ ...parsed, filters }, workspace, occasion),
+  };
+}
+
+function refuseMore(items: readonly unknown[], limit: number, noun: string): void {
+  if (items.length > limit)
+    throw new UserError(`Give at most ${plural(limit, noun)}.`, "LIMIT_REACHED");
+}
+
+function serversOf({ servers = {}, secret }: LegacyFile): Server[] {
+  const named = Object.entries(servers).map(([key, server]) => ({ ...server, key }));
+  const needsBarePath = named.length === 0 || (secret !== undefined && !Object.hasOwn(servers, ""));
+  return needsBarePath ? [{ key: "", secret }, ...named] : named;
+}
+
+function filtersOf(
+  { filter }: LegacyFile,
+  isLaterFormat: boolean,
+  note: (text: string) => void,
+): FilterInput[] {
+  if (filter.length === 0) {
+    note("There are no filters, so every event is posted.");
+    return [{ conditions: [], style: { color: DEFAULT_COLOR } }];
+  }
+  return filter.map((each, index) =>
+    within(["filter", index], () => {
+      refuseMore(each.rules, MAX_CONDITIONS, "rule");
+      const conditions = each.rules.map((rule, position) =>
+        within(["rules", position], () => translateRule(rule, isLaterFormat)),
+      );
+      note(
+        `Filter ${index + 1} takes ${conditions.length > 0 ? `${each.event} when` : `every ${each.event}`}`,
+      );
+      for (const condition of conditions) note(`  ${describeCondition(condition)}`);
+      const input = {
+        event: each.event,
+        conditions,
+        style: translateStyle(each, (text) => note(`  ${text}`)),
+      };
+      for (const doubt of spellingDoubts(input)) note(`  ${doubt}`);
+      return input;
+    }),
+  );
+}
+
+/** "filter 3", "rule 1": people count from one. */
+function placeOf([section, entry, part, position]: readonly PropertyKey[]): string[] {
+  if (section === "servers" && entry !== undefined) return [`server "${String(entry)}"`];
+  if (section !== "filter" || typeof entry !== "number") return [];
+  return [
+    `filter ${entry + 1}`,
+    ...(part === "rules" && typeof position === "number" ? [`rule ${position + 1}`] : []),
+  ];
+}

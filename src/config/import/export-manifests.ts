@@ -1,0 +1,112 @@
+import { isDeepStrictEqual } from "node:util";
+import { inTurn, mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { isJsonObject, stringifyJson } from "../../lib/json.js";
+import type { Condition } from "../../model/config/condition.js";
+import {
+  CONFIG_KINDS,
+  type Collections,
+  type ConfigKind,
+  KINDS,
+  type Resources,
+  type Workspace,
+} from "../../model/config/workspace.js";
+import { type Change, idsByKey } from "../resources/reconcile.js";
+import { inputOf, maskedInputOf } from "../validation/inputs.js";
+import { bytesOf, thingsIn } from "../validation/measure.js";
+import { asTyped } from "../validation/typed/rules.js";
+import { runFileJob } from "./file-runner.js";
+import { API_VERSION, spellingsOf } from "./manifests/kinds.js";
+import { fileRoom } from "./memory-budget.js";
+
+const HEADER = `# Secrets are left out, or shown as ***. Applied to the same workspace, they stay as they are.
+# Elsewhere, give them with signingSecretRef, authSecretRef or urlSecretRef.
+`;
+
+type Fields = Record<string, unknown>;
+
+/** A workspace as manifests, without its secrets. */
+export async function exportManifests(workspace: Workspace): Promise<string> {
+  const bytes = await bytesOf(workspace.id, thingsIn(workspace));
+  return fileRoom.use(workspace.id, bytes, () => write(workspace));
+}
+
+async function write(workspace: Workspace): Promise<string> {
+  const { id } = workspace;
+  const names = await inTurn(id, () => namesById(workspace));
+  const documents: string[] = [];
+  for (const [kind, thing] of thingsIn(workspace)) {
+    const json = await inTurn(id, () =>
+      JSON.stringify({
+        apiVersion: API_VERSION,
+        kind: KINDS[kind].manifestKind,
+        metadata: { name: names.get(thing.id) },
+        spec: specOf(kind, thing, names),
+      }),
+    );
+    documents.push(await runFileJob(json.length, ({ toYaml }) => toYaml(id, json)));
+  }
+  return HEADER + documents.join("---\n");
+}
+
+/** For each change, a line per field that differs, in a manifest's words and without secrets. */
+export async function differences(
+  changes: readonly Change[],
+  before: Workspace,
+  after: Workspace,
+): Promise<string[][]> {
+  const names = new Map(
+    (await mapInTurns(after.id, [before, after], namesById)).flatMap((each) => [...each]),
+  );
+  return mapInTurns(after.id, changes, ({ kind, before, after }) => {
+    if (!after || after === before) return [];
+    const [was = {}, is = {}] = [before, after].map((side) => side && specOf(kind, side, names));
+    const lines = Object.keys({ ...was, ...is })
+      .filter((field) => !isDeepStrictEqual(was[field], is[field]))
+      .flatMap((field) => [
+        ...(field in was ? [`- ${field}: ${stringifyJson(was[field])}`] : []),
+        ...(field in is ? [`+ ${field}: ${stringifyJson(is[field])}`] : []),
+      ]);
+    return before ? [...lines, ...hiddenDifferences(kind, before, after)] : lines;
+  });
+}
+
+function hiddenDifferences<K extends ConfigKind>(
+  kind: K,
+  before: Resources[K],
+  after: Resources[K],
+): string[] {
+  const differs = (view: typeof inputOf, field: string): boolean =>
+    !isDeepStrictEqual(view(kind, before)[field], view(kind, after)[field]);
+  return Object.keys(inputOf(kind, after))
+    .filter((field) => differs(inputOf, field) && !differs(maskedInputOf, field))
+    .map((field) => `~ ${field}: (another secret)`);
+}
+
+function namesById(workspace: Collections): Map<string, string> {
+  return new Map(
+    CONFIG_KINDS.flatMap((kind) =>
+      [...idsByKey(workspace, kind)].map(([key, id]) => [id, key] as const),
+    ),
+  );
+}
+
+function specOf<K extends ConfigKind>(
+  kind: K,
+  resource: Resources[K],
+  names: ReadonlyMap<string, string>,
+): Fields {
+  const named = (fields: Fields, idFields: readonly string[]): Fields =>
+    Object.fromEntries(
+      Object.entries(fields).map(([field, value]) => {
+        if (idFields.includes(field))
+          return [
+            spellingsOf(field)[0],
+            Array.isArray(value) ? value.map((id) => names.get(id)) : names.get(String(value)),
+          ];
+        if (/conditions$/i.test(field)) return [field, (value as Condition[]).map(asTyped)];
+        const isAlarm = field === "silenceAlarm" && isJsonObject(value);
+        return [field, isAlarm ? named(value, ["destinationId"]) : value];
+      }),
+    );
+  return named(maskedInputOf(kind, resource), Object.keys(KINDS[kind].references ?? {}));
+}

@@ -1,0 +1,38 @@
+import { stringify } from "yaml";
+import { sumOf } from "../../lib/chunks.js";
+import { spend } from "../../lib/workers/cpu-budget.js";
+import { type ParsedLegacy, parseCftoolsRelayFile } from "./cftools-relay/read.js";
+import type { TextFile } from "./common/configuration.js";
+import type { ReadingLimits } from "./common/reading-limits.js";
+import { type ParsedManifests, parseManifests } from "./manifests/documents.js";
+
+const EFFORT_PER_CHARACTER = 250;
+const EFFORT_PER_FILE = 5000;
+
+/** Plain data, with each large part as JSON, so that the main thread can take it in bit by bit. */
+export type Parsed = ParsedLegacy | ParsedManifests;
+
+export const FILE_JOBS = {
+  parse(files: readonly TextFile[], limits: ReadingLimits, format?: "manifests"): Parsed {
+    spend(EFFORT_PER_CHARACTER * lengthOf(files) + EFFORT_PER_FILE * files.length);
+    const [only] = files;
+    return !format && only && files.length === 1 && isCftoolsRelayFile(only)
+      ? parseCftoolsRelayFile(only, limits)
+      : parseManifests(files, limits);
+  },
+
+  toYaml(json: string): string {
+    spend(EFFORT_PER_CHARACTER * json.length);
+    // kubectl reads YAML 1.1, where a bare NO is false.
+    return stringify(JSON.parse(json), { lineWidth: 0, compat: "yaml-1.1" });
+  },
+};
+
+/** JSON can be a manifest too, and then says so. */
+export function isCftoolsRelayFile({ name, text }: TextFile): boolean {
+  return (/\.json$/i.test(name) || /^\s*\{/.test(text)) && !/\bapiVersion\b/.test(text);
+}
+
+export function lengthOf(files: readonly TextFile[]): number {
+  return sumOf(files, ({ text }) => text.length);
+}

@@ -1,0 +1,31 @@
+import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
+import { SECOND } from "../../lib/duration.js";
+import { UserError } from "../../lib/errors.js";
+import { type Runner, runnerOf } from "../../lib/workers/job-runner.js";
+import { Overrun } from "../../lib/workers/worker-pool.js";
+import { FILE_JOBS } from "./file-jobs.js";
+
+const SECONDS = 45;
+const HEAP_MB = 128;
+
+const module = new URL("./file-worker.js", import.meta.url);
+const limits = { threads: 1, timeMs: SECONDS * SECOND, heapMb: HEAP_MB };
+// Small texts have a thread of their own, so that large ones never hold them up.
+const [small, large] = [runnerOf(FILE_JOBS, module, limits), runnerOf(FILE_JOBS, module, limits)];
+
+/** Runs a job on a text of this length. An overrun of its thread becomes a refusal. */
+export async function runFileJob<Result>(
+  length: number,
+  run: (jobs: Runner<typeof FILE_JOBS>) => Promise<Result>,
+): Promise<Result> {
+  try {
+    return await run(length <= SMALL_BYTES ? small : large);
+  } catch (error) {
+    if (!(error instanceof Overrun)) throw error;
+    const limit = error.limit === "time" ? `${SECONDS} seconds` : `${HEAP_MB} MB of memory`;
+    throw new UserError(
+      `This configuration takes more than ${limit} to read or write. Shorten its longest lists, or load less at a time.`,
+      "LIMIT_REACHED",
+    );
+  }
+}

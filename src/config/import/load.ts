@@ -1,0 +1,134 @@
+import { resolve } from "node:path";
+import { UserError } from "../../lib/errors.js";
+import { clock } from "../../lib/time/clock.js";
+import { legacyUrl, type Source } from "../../model/config/source.js";
+import { KINDS, type Workspace } from "../../model/config/workspace.js";
+import { sourceWarnings } from "../../providers/warnings.js";
+import type { Journal } from "../../storage/journal.js";
+import type { Catalog } from "../resources/catalog.js";
+import type { Draft } from "../resources/draft.js";
+import { type Change, reconcile } from "../resources/reconcile.js";
+import { ReviewError } from "../validation/review-error.js";
+import { seedHistory } from "./cftools-relay/history.js";
+import type { Configuration, Occasion } from "./common/configuration.js";
+
+/** Makes one change to one workspace, as each front has its own way to. */
+type Commit = (edit: (draft: Draft) => Promise<Loaded>) => Promise<Loaded | Promise<Loaded>>;
+
+export interface Loaded {
+  changes: Change[];
+  notes: string[];
+  before: Workspace;
+  after: Workspace;
+}
+
+export async function applyTo(
+  draft: Draft,
+  configuration: Configuration,
+  occasion: Occasion,
+): Promise<Change[]> {
+  const { declarations, ...options } = await configuration.plan(draft.workspace, occasion);
+  return reconcile(draft, declarations, options);
+}
+
+/** Applies a configuration, all or nothing. Every error says where in it the fault is. */
+export async function load(
+  commit: Commit,
+  configuration: Configuration,
+  occasion: Occasion,
+): Promise<Loaded> {
+  let changes: Change[] = [];
+  try {
+    return await commit(async (draft) => {
+      const before = draft.workspace;
+      changes = await applyTo(draft, configuration, occasion);
+      const after = draft.workspace;
+      return {
+        changes,
+        before,
+        after,
+        notes: [...configuration.notes, ...sourceNotes(draft, changes)],
+      };
+    });
+  } catch (error) {
+    if (!(error instanceof ReviewError)) throw error;
+    const place = changes
+      .find(({ after }) => after?.id === error.subjectId)
+      ?.declaration?.locate(error.path);
+    throw new UserError(place ? `${place}: ${error.message}` : error.message, error.code);
+  }
+}
+
+/** The same for one of the operator's own files, which may claim URLs and bring history. */
+export async function loadOperatorFile(
+  { catalog, journal }: { catalog: Catalog; journal: Journal },
+  workspaceId: string,
+  configuration: Configuration,
+  { by, folder }: { by: "file" | "operator"; folder: string | undefined },
+): Promise<Loaded> {
+  const commit: Commit = (edit) =>
+    catalog.change(workspaceId, async (draft) => {
+      const before = draft.workspace;
+      const result = await edit(draft);
+      if (by === "operator") refuseTakenUrls(catalog, before, draft.workspace);
+      return result;
+    });
+  const loaded = await load(commit, configuration, { by });
+  const [source] = sourcesIn(loaded.after, loaded.changes);
+  if (!configuration.historyFolder || !source || folder === undefined) return loaded;
+
+  const since = clock.now() - catalog.policy.RETENTION;
+  const seeded = await seedHistory(resolve(folder, configuration.historyFolder), {
+    journal,
+    workspace: loaded.after,
+    source,
+    since,
+  });
+  return { ...loaded, notes: [...loaded.notes, ...seeded] };
+}
+
+export function reportOf({ notes, changes }: Pick<Loaded, "notes" | "changes">): string[] {
+  return [...notes, ...changes.map(describeChange)];
+}
+
+function describeChange({ kind, action, before, after }: Change): string {
+  const remark = action === "kept" ? ", because something else still uses it" : "";
+  return `${action.padEnd(9)} ${KINDS[kind].noun} ${(after ?? before)?.name}${remark}`;
+}
+
+function sourcesIn({ sources }: Workspace, changes: readonly Change[]): Source[] {
+  const ids = new Set(changes.map(({ after }) => after?.id));
+  return sources.filter(({ id }) => ids.has(id));
+}
+
+function sourceNotes(draft: Draft, changes: readonly Change[]): string[] {
+  const { workspace } = draft;
+  return sourcesIn(workspace, changes).flatMap((source) => {
+    const isGenerated = draft.generatedSecretOf(source) !== undefined;
+    const remedy = `Give one with signingSecretRef, or get a new one from /relay source rotate or POST /api/sources/${source.id}/rotate.`;
+    const remarks = [
+      ...sourceWarnings(source),
+      ...(isGenerated ? [`Its secret was generated and is not shown. ${remedy}`] : []),
+    ];
+    return remarks.map((remark) => `${source.name}: ${remark}`);
+  });
+}
+
+/** The same server may move to another workspace, but a different one must not silence it. */
+function refuseTakenUrls(catalog: Catalog, before: Workspace, after: Workspace): void {
+  const all = [after, ...catalog.workspaces().filter(({ id }) => id !== after.id)].flatMap(
+    ({ sources }) => sources,
+  );
+  for (const { id, legacyPath, secret } of after.sources) {
+    if (
+      legacyPath === undefined ||
+      before.sources.some((old) => old.id === id && old.legacyPath === legacyPath)
+    )
+      continue;
+    const holder = all.find((other) => other.legacyPath === legacyPath && other.secret !== secret);
+    if (!holder) continue;
+    throw new UserError(
+      `${legacyUrl("", legacyPath)} belongs to the source "${holder.name}" already. Give this server another key under "servers", and change its URL in CFTools.`,
+    );
+  }
+}

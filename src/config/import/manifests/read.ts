@@ -1,0 +1,128 @@
+import { z } from "zod";
+import { inTurn, mapInTurns } from "../../../lib/concurrency/main-thread.js";
+import { parseInput, UserError, within } from "../../../lib/errors.js";
+import { isJsonObject } from "../../../lib/json.js";
+import { didYouMean } from "../../../lib/suggest.js";
+import { CONFIG_KINDS, type ConfigKind, KINDS } from "../../../model/config/workspace.js";
+import { type Declaration, FILE_OWNER } from "../../resources/reconcile.js";
+import type { Configuration } from "../common/configuration.js";
+import { type Located, located, type ParsedManifests, unpack } from "./documents.js";
+import { API_VERSION, API_VERSIONS, KIND_ALIASES, LISTED_KINDS } from "./kinds.js";
+import {
+  type ResolveSecret,
+  type SecretStore,
+  secretDocumentSchema,
+  secretResolver,
+} from "./secrets.js";
+import { type Resolvers, specToInput } from "./spec-to-input.js";
+
+/** Owns what `relay apply` and imports of manifests make. */
+const MANIFEST_OWNER = "manifests";
+
+const KIND_LIST = LISTED_KINDS.map((kind) => KINDS[kind].manifestKind);
+const notes = z.record(z.string(), z.unknown()).nullish();
+
+const manifestSchema = z.strictObject(
+  {
+    kind: z.string().transform((typed, context) => {
+      const kind =
+        CONFIG_KINDS.find((each) => KINDS[each].manifestKind === typed) ?? KIND_ALIASES.get(typed);
+      if (kind) return kind;
+      context.addIssue(
+        `Unknown kind "${typed}".${didYouMean(typed, [...KIND_LIST, "Secret"]) || ` Use one of: ${KIND_LIST.join(", ")}.`}`,
+      );
+      return z.NEVER;
+    }),
+    apiVersion: z.enum(API_VERSIONS, `Use ${API_VERSION}.`),
+    metadata: z.strictObject({
+      name: z
+        .string()
+        .regex(
+          /^\w[\w.-]{0,252}$/,
+          "Use letters, digits, _, . and - only. spec.name can be any text.",
+        ),
+      namespace: z.string().nullish(),
+      labels: notes,
+      annotations: notes,
+    }),
+    spec: z.record(z.string(), z.unknown()).nullish(),
+    status: notes,
+  },
+  {
+    error: ({ code }) =>
+      code === "invalid_type" ? "A manifest has apiVersion, kind, metadata and spec." : undefined,
+  },
+);
+
+/** Reads manifests from any number of files. Their order does not matter. */
+export async function readManifests(
+  workspaceId: string,
+  parsed: ParsedManifests,
+  store: SecretStore,
+): Promise<Configuration> {
+  const documents = await mapInTurns(workspaceId, parsed.documents, unpack);
+  const isSecret = ({ value }: Located): boolean => isJsonObject(value) && value.kind === "Secret";
+  const secrets = await mapInTurns(workspaceId, documents.filter(isSecret), (each) =>
+    located(each, () => parseInput(secretDocumentSchema, each.value)),
+  );
+  const resolveSecret = secretResolver(secrets, store);
+
+  const declarations = new Map<string, Declaration>();
+  for (const document of documents.filter((each) => !isSecret(each))) {
+    const declaration = await inTurn(workspaceId, () =>
+      located(document, () => declare(document, resolveSecret)),
+    );
+    const identity = `${declaration.kind} ${declaration.key}`;
+    const twin = declarations.get(identity);
+    if (twin) {
+      throw new UserError(
+        `${document.locate(["metadata", "name"])}: "${declaration.key}" is used already, in ${twin.locate([])}.`,
+      );
+    }
+    declarations.set(identity, declaration);
+  }
+  // With pruning, a file that was emptied by accident would remove everything.
+  if (declarations.size === 0)
+    throw new UserError(`There is no manifest in ${parsed.names.join(", ")}.`);
+
+  return {
+    notes: [],
+    plan: async (_workspace, { by, prune = false }) => ({
+      declarations: [...declarations.values()],
+      ...(by === "file" ? { owner: FILE_OWNER, prune: true } : { owner: MANIFEST_OWNER, prune }),
+    }),
+  };
+}
+
+function declare({ value, locate }: Located, resolveSecret: ResolveSecret): Declaration {
+  const { kind, metadata, spec } = parseInput(manifestSchema, value);
+  return within(["spec"], () =>
+    declarationOf(kind, metadata.name, spec ?? {}, {
+      resolveSecret,
+      keyOf: (name) => name,
+      locate: (path) => locate(["spec", ...path]),
+    }),
+  );
+}
+
+/** `locate` says where a field of the spec stands. */
+export function declarationOf(
+  kind: ConfigKind,
+  name: string,
+  spec: Record<string, unknown>,
+  { locate, ...resolvers }: Resolvers & Pick<Declaration, "locate">,
+): Declaration {
+  const { input, spelledAs, hidden } = specToInput(kind, spec, resolvers);
+  return {
+    kind,
+    key: resolvers.keyOf(name),
+    input: { name: name.slice(0, 100), ...input },
+    internal: hidden.length > 0 ? { secretFields: hidden } : {},
+    locate: (path) =>
+      locate(
+        path.map(
+          (step) => spelledAs.get(step) ?? (step === "destinationId" ? "destinationRef" : step),
+        ),
+      ),
+  };
+}

@@ -1,0 +1,194 @@
+import { clock } from "../../lib/time/clock.js";
+import type { Destination, DestinationOf } from "../../model/config/destination.js";
+import type { Filter } from "../../model/config/filter.js";
+import type { Route } from "../../model/config/route.js";
+import type { Source } from "../../model/config/source.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { likelySenders } from "../validation/typed/fields.js";
+import { dependentsOf } from "./dependents.js";
+import type { Draft } from "./draft.js";
+import { isUsed, usersOf } from "./referrers.js";
+
+interface Selection {
+  filter?: Filter | undefined;
+  source?: Source | "all" | undefined;
+  /** Adds this source to the others that the destination gets the same from. */
+  keepOtherSources?: boolean | undefined;
+  /** Leaves the bindings without a filter in place. */
+  keepCatchAlls?: boolean | undefined;
+}
+
+export interface BindRequest extends Selection {
+  channel: { id: string; name: string; type?: number | undefined };
+}
+
+export interface Binding<Target extends Destination = DestinationOf<"channel">> {
+  /** One for each source that it keeps to, or one for all. */
+  routes: Route[];
+  destination: Target;
+  /** False when this very binding was there already. */
+  created: boolean;
+  /** The bindings without a filter that this one took the place of. */
+  replaced: Route[];
+}
+
+export function channelDestination(
+  workspace: Workspace,
+  channelId: string,
+): DestinationOf<"channel"> | undefined {
+  return workspace.destinations
+    .filter((destination) => destination.type === "channel")
+    .find((destination) => destination.channelId === channelId);
+}
+
+/** A transform or a schema may drop events, so a route with one is more than a catch-all. */
+export function takesEverything({
+  filterId,
+  filterConditions,
+  transformId,
+  schemaId,
+}: Route): boolean {
+  return filterId === undefined && !filterConditions?.length && !transformId && !schemaId;
+}
+
+/** The routes that would go on posting what a filter of this source, or of any, keeps out. */
+export function catchAllsOf(routes: readonly Route[], sourceId: string | undefined): Route[] {
+  return routes.filter(
+    (route) => takesEverything(route) && (!sourceId || (route.sourceId ?? sourceId) === sourceId),
+  );
+}
+
+export function bindChannel(draft: Draft, { channel, ...selection }: BindRequest): Binding {
+  return bind(draft, ensureChannelDestination(draft, channel), selection);
+}
+
+export function bind<Target extends Destination>(
+  draft: Draft,
+  destination: Target,
+  selection: Selection,
+): Binding<Target> {
+  const { filter, source, keepCatchAlls, keepOtherSources } = selection;
+  const routes = usersOf(draft.workspace, "routes", destination.id);
+  const own = routes.filter((route) =>
+    filter ? route.filterId === filter.id : takesEverything(route),
+  );
+  const sources = sourcesFor(draft.workspace, routes, own, selection);
+
+  const bound = sources.map(
+    (from) =>
+      own.find(({ sourceId }) => sourceId === from?.id) ??
+      draft.create("routes", {
+        name: `${filter?.name ?? from?.name ?? "everything"} to ${destination.name}`.slice(0, 100),
+        sourceId: from?.id,
+        filterId: filter?.id,
+        destinationIds: [destination.id],
+      }),
+  );
+  const created = bound.some((route) => !own.includes(route));
+  // Naming a source that it gets anyway can only mean "that one alone".
+  const narrows =
+    source !== undefined && !keepOtherSources && (!created || own.some((route) => !route.sourceId));
+  const superseded =
+    source === "all" || narrows
+      ? own.filter((route) => !bound.includes(route) && !route.transformId)
+      : [];
+  const replaced =
+    filter && created && !keepCatchAlls
+      ? [...new Set(sources.flatMap((from) => catchAllsOf(routes, from?.id ?? filter.sourceId)))]
+      : [];
+  detachAll(draft, [...replaced, ...superseded], destination.id);
+  return { routes: bound, destination, created: created || superseded.length > 0, replaced };
+}
+
+/** A channel that gets only some servers' events keeps to those, unless it is told otherwise. */
+function sourcesFor(
+  { sources, filters }: Workspace,
+  routes: readonly Route[],
+  own: readonly Route[],
+  { filter, source }: Selection,
+): (Source | undefined)[] {
+  if (source || !filter || filter.sourceId) return [source === "all" ? undefined : source];
+  const ids = (own.length > 0 ? own : routes).map(
+    ({ sourceId, filterId }) => sourceId ?? filters.find(({ id }) => id === filterId)?.sourceId,
+  );
+  const kept = (own.length > 0 ? sources : likelySenders(sources, filter)).filter(({ id }) =>
+    ids.includes(id),
+  );
+  return kept.length > 0 && !ids.includes(undefined) ? kept : [undefined];
+}
+
+/** Unbinds one filter from a destination, or everything. Returns the routes that led there. */
+export function unbind(draft: Draft, destinationId: string, filterId?: string): Route[] {
+  const routes = usersOf(draft.workspace, "routes", destinationId).filter(
+    (route) => filterId === undefined || route.filterId === filterId,
+  );
+  detachAll(draft, routes, destinationId);
+  forgetUnusedChannel(draft, destinationId);
+  return routes;
+}
+
+/** Removes a source or a filter together with the routes, boards and filters that need it. */
+export function removeWithRoutes(
+  draft: Draft,
+  kind: "sources" | "filters" | "boards",
+  id: string,
+): void {
+  const dependents = dependentsOf(draft.workspace, id);
+  for (const dependentKind of ["routes", "boards", "filters"] as const)
+    draft.remove(dependentKind, ...dependents[dependentKind].map((each) => each.id));
+  draft.remove(kind, id);
+}
+
+/** The same for chat, where a channel is a destination only while something leads there. */
+export function removeWithBindings(
+  draft: Draft,
+  kind: "sources" | "filters" | "boards",
+  id: string,
+): void {
+  const { workspace } = draft;
+  const used = workspace.destinations.filter((destination) => isUsed(workspace, destination.id));
+  removeWithRoutes(draft, kind, id);
+  forgetUnusedChannel(draft, ...used.map((destination) => destination.id));
+}
+
+/** Takes one destination off routes, and a route away with its last one. */
+export function detachAll(draft: Draft, routes: readonly Route[], destinationId: string): void {
+  const idsOf = (some: readonly Route[]): string[] => some.map(({ id }) => id);
+  const isShared = (route: Route): boolean =>
+    route.destinationIds.some((id) => id !== destinationId);
+  const updatedAt = clock.isoNow();
+  draft.remove("routes", ...idsOf(routes.filter((route) => !isShared(route))));
+  draft.amendAll("routes", idsOf(routes.filter(isShared)), (route) => ({
+    ...route,
+    destinationIds: route.destinationIds.filter((id) => id !== destinationId),
+    updatedAt,
+  }));
+}
+
+export function detach(draft: Draft, route: Route, destinationId: string): void {
+  detachAll(draft, [route], destinationId);
+  forgetUnusedChannel(draft, destinationId);
+}
+
+export function ensureChannelDestination(
+  draft: Draft,
+  { id, name, type }: BindRequest["channel"],
+): DestinationOf<"channel"> {
+  const input = { type: "channel", name: `#${name}`.slice(0, 100), channelId: id };
+  return (
+    channelDestination(draft.workspace, id) ??
+    (draft.create("destinations", input, { channelType: type }) as DestinationOf<"channel">)
+  );
+}
+
+export function forgetUnusedChannel(draft: Draft, ...ids: string[]): void {
+  const { workspace } = draft;
+  const unused = workspace.destinations.filter(
+    (each) =>
+      each.type === "channel" &&
+      !each.notify &&
+      ids.includes(each.id) &&
+      !isUsed(workspace, each.id),
+  );
+  draft.remove("destinations", ...unused.map(({ id }) => id));
+}

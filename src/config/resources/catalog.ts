@@ -1,0 +1,103 @@
+import { EventEmitter } from "node:events";
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { randomId } from "../../lib/ids.js";
+import type { Step } from "../../model/config/history.js";
+import { emptyWorkspace, type Workspace } from "../../model/config/workspace.js";
+import type { WorkspaceStore } from "../../storage/key-value/workspace-store.js";
+import type { Policy } from "../validation/kind.js";
+import { type Reviewers, review } from "../validation/review.js";
+import { vet } from "../validation/slow-checks.js";
+import { Draft, type Edit } from "./draft.js";
+import { withStep } from "./history.js";
+import { withRecall } from "./state-fields.js";
+
+export interface ChangeOptions {
+  /** Makes every check, and keeps nothing. */
+  dryRun?: boolean | undefined;
+  /** For the history: who acts, and an id that the changes of one command share. */
+  author?: Pick<Step, "id" | "by"> | undefined;
+  /** Channels that are known to be this guild's. */
+  knownChannels?: readonly string[] | undefined;
+}
+
+/** All configuration. Reads come from memory; `change` is the only way to write. */
+export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Workspace] }> {
+  readonly #store: WorkspaceStore;
+  readonly #reviewers: Reviewers;
+  readonly #workspaces = new Map<string, Workspace>();
+
+  static async load(store: WorkspaceStore, policy: Policy, reviewers: Reviewers): Promise<Catalog> {
+    const catalog = new Catalog(store, policy, reviewers);
+    await catalog.refresh();
+    return catalog;
+  }
+
+  private constructor(
+    store: WorkspaceStore,
+    readonly policy: Policy,
+    reviewers: Reviewers,
+  ) {
+    super();
+    this.#store = store;
+    this.#reviewers = reviewers;
+  }
+
+  /** Empty for a guild that has set up nothing yet. */
+  workspace(id: string): Workspace {
+    return this.#workspaces.get(id) ?? emptyWorkspace(id);
+  }
+
+  workspaces(): Workspace[] {
+    return [...this.#workspaces.values()];
+  }
+
+  /** Something worked out from all workspaces, and worked out again only after a change. */
+  derive<Value>(build: (workspaces: Workspace[]) => Value): () => Value {
+    let value: Value | undefined;
+    this.on("changed", () => {
+      value = undefined;
+    });
+    return () => {
+      value ??= build(this.workspaces());
+      return value;
+    };
+  }
+
+  /**
+   * Applies `edit` to the latest revision, all or nothing. Changes to one workspace take turns,
+   * so look things up in the draft rather than before the call, and no edit is lost.
+   */
+  async change<Result>(
+    id: string,
+    edit: Edit<Result>,
+    options: ChangeOptions = {},
+  ): Promise<Result> {
+    let result!: Result;
+    const now = await this.#store.update(id, async (before) => {
+      const draft = new Draft(before, this.policy);
+      result = await inTurn(id, () => edit(draft));
+      if (draft.workspace === before) return undefined;
+      await vet(before, draft.workspace);
+      await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
+      if (options.dryRun) return undefined;
+      const author = options.author ?? { id: randomId("chg"), by: { isOperator: true } };
+      const after = await inTurn(id, () => withStep(before, draft.workspace, author));
+      return inTurn(id, () => withRecall({ ...after, revision: before.revision + 1 }));
+    });
+    this.#adopt(now);
+    return result;
+  }
+
+  /** Takes in what another replica stored: for one workspace, or for all. */
+  async refresh(key?: string): Promise<void> {
+    const stored = key === undefined ? await this.#store.all() : [await this.#store.load(key)];
+    for (const workspace of stored) if (workspace) this.#adopt(workspace);
+  }
+
+  #adopt(now: Workspace): void {
+    const before = this.workspace(now.id);
+    if (now.revision <= before.revision) return;
+    this.#workspaces.set(now.id, now);
+    this.emit("changed", now, before);
+  }
+}

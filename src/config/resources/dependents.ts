@@ -1,0 +1,32 @@
+import type { Collections } from "../../model/config/workspace.js";
+import { getById } from "../validation/kinds.js";
+import { usersOf } from "./referrers.js";
+import { digestOf, versionOf } from "./versions.js";
+
+export type Dependents = Pick<Collections, "filters" | "routes" | "boards">;
+
+/** What is deleted along with a source or a filter. The question and the deletion both use this. */
+export function dependentsOf(workspace: Collections, id: string): Dependents {
+  const filters = usersOf(workspace, "filters", id);
+  const ids = [id, ...filters.map((filter) => filter.id)];
+  return {
+    filters,
+    routes: [...new Set(ids.flatMap((each) => usersOf(workspace, "routes", each)))],
+    boards: [...new Set(ids.flatMap((each) => usersOf(workspace, "boards", each)))],
+  };
+}
+
+/** Changes whenever deleting this source or filter would delete something different. */
+export function deletionVersionOf(
+  workspace: Collections,
+  kind: "sources" | "filters",
+  id: string,
+): string {
+  const { filters, routes, boards } = dependentsOf(workspace, id);
+  return digestOf([
+    versionOf(workspace, kind, getById(workspace, kind, id)),
+    filters.map((filter) => versionOf(workspace, "filters", filter)),
+    routes.map((route) => versionOf(workspace, "routes", route)),
+    boards.map((board) => board.id),
+  ]);
+}

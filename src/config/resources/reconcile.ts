@@ -1,0 +1,209 @@
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { UserError } from "../../lib/errors.js";
+import { slugify, urlSlug } from "../../lib/names.js";
+import { didYouMean } from "../../lib/suggest.js";
+import type { Declared, Stored } from "../../model/config/resource.js";
+import {
+  CONFIG_KINDS,
+  type Collections,
+  type ConfigKind,
+  KINDS,
+  type Kind,
+  type Resources,
+} from "../../model/config/workspace.js";
+import { sameInput } from "../validation/inputs.js";
+import { stillSecret } from "../validation/masks.js";
+import type { Draft } from "./draft.js";
+import { isUsed } from "./referrers.js";
+
+/** Stands in an input for the id of another thing, which may not exist yet. */
+export class Ref {
+  constructor(
+    readonly kind: ConfigKind,
+    readonly key: string,
+  ) {}
+}
+
+/** One thing as it should be. Where it was read from is no concern of reconciling. */
+export interface Declaration {
+  kind: ConfigKind;
+  /** Names it for good, whatever else about it changes. */
+  key: string;
+  input: Readonly<Record<string, unknown>>;
+  /** What only the operator may set. */
+  internal?: Readonly<Record<string, unknown> & { secretFields?: string[] }>;
+  /** Where a field of the input was written, for an error message. */
+  locate(path: readonly PropertyKey[]): string;
+}
+
+export interface Change {
+  kind: ConfigKind;
+  key: string;
+  /** `kept` would have been removed, but something else still uses it. */
+  action: "created" | "changed" | "unchanged" | "removed" | "kept";
+  before?: Resources[ConfigKind];
+  after?: Resources[ConfigKind];
+  declaration?: Declaration;
+}
+
+export interface ReconcileOptions {
+  owner: string;
+  /** Also removes what this owner made earlier and declares no longer. */
+  prune: boolean;
+}
+
+/** The owner of what `relay start --config` keeps in force. */
+export const FILE_OWNER = "file";
+
+/** Makes the draft match the declarations. It throws at the first fault, so all or nothing. */
+export async function reconcile(
+  draft: Draft,
+  declarations: readonly Declaration[],
+  options: ReconcileOptions,
+): Promise<Change[]> {
+  const party = draft.workspace.id;
+  const ids = await inTurn(
+    party,
+    () => new Map(CONFIG_KINDS.map((kind) => [kind, idsByKey(draft.workspace, kind)])),
+  );
+  const changes: Change[] = [];
+  for (const kind of CONFIG_KINDS) {
+    const ofKind = declarations.filter((declaration) => declaration.kind === kind);
+    const dropped = options.prune
+      ? madeButUndeclared(draft.workspace, kind, ofKind, options.owner)
+      : [];
+    // What is on its way out must neither be referred to nor keep its name from a successor.
+    for (const { id, key } of dropped) {
+      ids.get(kind)?.delete(key);
+      draft.leaving.add(id);
+    }
+    for (const declaration of ofKind)
+      changes.push(await inTurn(party, () => apply(draft, declaration, ids, options.owner)));
+  }
+  return [...changes, ...(await prune(draft))];
+}
+
+/**
+ * Every thing's keys, its usual one last. An undeclared thing goes by its name where that is
+ * unambiguous, and always by its name and id, which holds when namesakes come and go.
+ */
+export function idsByKey(workspace: Collections, kind: Kind): Map<string, string> {
+  const items: readonly (Stored & { name: string })[] = workspace[kind];
+  const plainKeys = items.map(({ name, declared }) => declared?.key ?? slugify(name));
+  const uses = new Map<string, number>();
+  for (const key of plainKeys) uses.set(key, (uses.get(key) ?? 0) + 1);
+  const ids = new Map<string, string>();
+  items.forEach(({ id, declared }, index) => {
+    const plain = plainKeys[index] ?? "";
+    if (!declared) ids.set(`${plain}-${id.slice(-6)}`, id);
+    if (declared || uses.get(plain) === 1) ids.set(plain, id);
+  });
+  return ids;
+}
+
+type Ids = ReadonlyMap<Kind, Map<string, string>>;
+
+function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string): Change {
+  const { kind, key, input, internal, locate } = declaration;
+  const knownId = ids.get(kind)?.get(key);
+  const before =
+    (knownId ? draft.workspace[kind].find(({ id }) => id === knownId) : undefined) ??
+    underOldKey(draft, declaration);
+  draft.leaving.delete(before?.id ?? "");
+  const declared: Declared = {
+    key,
+    // Only a file in force takes over, since it will undo any other change.
+    owner: owner === FILE_OWNER ? owner : (before?.declared?.owner ?? owner),
+    made: before ? (before.declared?.made ?? false) : true,
+  };
+  try {
+    const resolved = resolve(input, ids, []);
+    const hidden = before && "secretFields" in before && internal?.secretFields;
+    const kept = {
+      ...internal,
+      ...(hidden && { secretFields: stillSecret(before, hidden) }),
+      declared,
+    };
+    const after = before
+      ? draft.replace(kind, before.id, resolved, kept)
+      : draft.create(kind, resolved, kept);
+    ids.get(kind)?.set(key, after.id);
+    if (!before) return { kind, key, action: "created", after, declaration };
+    return {
+      kind,
+      key,
+      action: sameInput(kind, before, after) ? "unchanged" : "changed",
+      before,
+      after,
+      declaration,
+    };
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(`${locate(error.path)}: ${error.message}`, error.code);
+  }
+}
+
+/** The thing on its way out that has this one's name or URL. Only its key changed, so it keeps its secret. */
+function underOldKey(
+  { workspace, leaving }: Draft,
+  { kind, input }: Declaration,
+): Resources[ConfigKind] | undefined {
+  if (leaving.size === 0) return undefined;
+  const name = String(input.name);
+  const slugs = input.slug ? [input.slug] : [slugify(name), urlSlug(name, String(input.provider))];
+  return workspace[kind].find(
+    (item) =>
+      leaving.has(item.id) &&
+      ("slug" in item ? slugs.includes(item.slug) : item.name === input.name),
+  );
+}
+
+function resolve(value: unknown, ids: Ids, path: readonly PropertyKey[]): unknown {
+  if (value instanceof Ref) {
+    const known = ids.get(value.kind) ?? new Map<string, string>();
+    const id = known.get(value.key);
+    if (id) return id;
+    const guess = didYouMean(value.key, known.keys());
+    throw new UserError(
+      `There is no ${KINDS[value.kind].noun} "${value.key}".${guess}`,
+      "VALIDATION_ERROR",
+      path,
+    );
+  }
+  if (Array.isArray(value) && value.every((item) => typeof item !== "object")) return value;
+  if (Array.isArray(value)) return value.map((item, index) => resolve(item, ids, [...path, index]));
+  if (typeof value !== "object" || value === null) return value;
+  return Object.fromEntries(
+    Object.entries(value).map(([key, item]) => [key, resolve(item, ids, [...path, key])]),
+  );
+}
+
+function madeButUndeclared(
+  workspace: Collections,
+  kind: Kind,
+  declarations: readonly Declaration[],
+  owner: string,
+): { id: string; key: string }[] {
+  const keys = new Set(declarations.map(({ key }) => key));
+  return workspace[kind].flatMap(({ id, declared }) =>
+    declared?.made && declared.owner === owner && !keys.has(declared.key)
+      ? { id, key: declared.key }
+      : [],
+  );
+}
+
+async function prune(draft: Draft): Promise<Change[]> {
+  const changes: Change[] = [];
+  for (const kind of CONFIG_KINDS.toReversed()) {
+    const { workspace } = draft;
+    const leaving = workspace[kind].filter(({ id }) => draft.leaving.has(id));
+    const unused = new Set(leaving.map(({ id }) => id).filter((id) => !isUsed(workspace, id)));
+    await inTurn(workspace.id, () => draft.remove(kind, ...unused));
+    for (const before of leaving) {
+      const action = unused.has(before.id) ? "removed" : "kept";
+      if (action === "kept") await inTurn(workspace.id, () => draft.keep(kind, before.id));
+      changes.push({ kind, key: before.declared?.key ?? "", action, before });
+    }
+  }
+  return changes;
+}

@@ -1,0 +1,17 @@
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import type { Policy } from "../validation/kind.js";
+import { vet } from "../validation/slow-checks.js";
+import { Draft, type Edit } from "./draft.js";
+
+/** Makes an edit on a draft that nobody keeps, with every check that needs nobody else. */
+export async function tryEdit<Result>(
+  workspace: Workspace,
+  policy: Policy,
+  edit: Edit<Result>,
+): Promise<Result> {
+  const draft = new Draft(workspace, policy);
+  const result = await inTurn(workspace.id, () => edit(draft));
+  await vet(workspace, draft.workspace);
+  return result;
+}

@@ -1,0 +1,66 @@
+import { compilePath } from "../../engine/matching/paths.js";
+import { parseInput, UserError, within } from "../../lib/errors.js";
+import { isJsonObject } from "../../lib/json.js";
+import { type Board, boardSchema } from "../../model/config/board.js";
+import { FORUM_TYPES } from "../../model/config/destination.js";
+import { parseWebhookUrl } from "../../model/outbound/webhook-url.js";
+import { providerNamed } from "../../providers/registry.js";
+import type { KindRules } from "./kind.js";
+import { likelySenders, readField, termsIn } from "./typed/fields.js";
+
+export const boardRules: KindRules<Board> = {
+  check(input, { workspace }) {
+    // A field alone can only mean the best of it.
+    const hasOnlyField = isJsonObject(input) && input.field && !input.measure;
+    const fields = parseInput(boardSchema, hasOnlyField ? { ...input, measure: "max" } : input);
+    const { measure, field, per, sourceId } = fields;
+    if (measure !== "count" && !field)
+      throw invalid("field", `"${measure}" needs a field, such as distance.`);
+    if (measure === "count" && field)
+      throw invalid(
+        "field",
+        "A count takes no field. To rank by one, use per; to add it up, use the measure sum.",
+      );
+
+    const filter = workspace.filters.find(({ id }) => id === fields.filterId);
+    if (sourceId && (filter?.sourceId ?? sourceId) !== sourceId)
+      throw invalid(
+        "sourceId",
+        `The filter "${filter?.name}" only takes another source, so the board would stay empty.`,
+      );
+    const scope = { event: filter?.event, sourceId: sourceId ?? filter?.sourceId };
+    const senders = likelySenders(workspace.sources, scope).map(({ provider }) =>
+      providerNamed(provider),
+    );
+    if (
+      !per &&
+      senders.length > 0 &&
+      senders.every(({ subjectFields }) => subjectFields.length === 0)
+    )
+      throw invalid("per", "These events name no subject. Say with per which field to rank.");
+
+    const destination = workspace.destinations.find(({ id }) => id === fields.destinationId);
+    const isEditable =
+      destination?.type === "discord-webhook"
+        ? parseWebhookUrl(destination.url)
+        : destination?.type === "preview" ||
+          (destination?.type === "channel" && !FORUM_TYPES.includes(destination.channelType ?? 0));
+    if (destination && !isEditable)
+      throw invalid(
+        "destinationId",
+        "A board is a message that gets edited. Pick a channel, a thread or a Discord webhook.",
+      );
+
+    const terms = termsIn(workspace, scope);
+    const read = (name: "per" | "field"): string | undefined => {
+      const path = fields[name] && readField(fields[name], terms);
+      if (path) within([name], () => compilePath(path));
+      return path;
+    };
+    return { ...fields, per: read("per"), field: read("field") };
+  },
+};
+
+function invalid(field: string, message: string): UserError {
+  return new UserError(message, "VALIDATION_ERROR", [field]);
+}

@@ -1,0 +1,39 @@
+import { checkSchema } from "../../engine/matching/json-schema.js";
+import { compilePath } from "../../engine/matching/paths.js";
+import { compileRule } from "../../engine/matching/rules.js";
+import { checkTemplate, compileEffort } from "../../engine/rendering/template.js";
+import { within } from "../../lib/errors.js";
+import { spend } from "../../lib/workers/cpu-budget.js";
+import type { Condition } from "../../model/config/condition.js";
+import type { PayloadSchema } from "../../model/config/payload-schema.js";
+import type { Style } from "../../model/config/style.js";
+import { listLengthOf } from "./measure.js";
+import { stepsOf } from "./pattern-steps.js";
+
+export interface PlacedRule {
+  path: PropertyKey[];
+  condition: Condition;
+}
+
+export const COMPILE_JOBS = {
+  /** Throws for the first rule or template that could never run. */
+  compile(rules: readonly PlacedRule[], { title = "", text = "", fields = [] }: Style): void {
+    for (const { condition } of rules) spend(ruleEffort(condition));
+    spend(compileEffort(title) + compileEffort(text));
+
+    for (const { path, condition } of rules) within(path, () => compileRule(condition));
+    if (title) within(["style", "title"], () => checkTemplate(title));
+    if (text) within(["style", "text"], () => checkTemplate(text));
+    within(["style", "fields"], () => fields.map(compilePath));
+  },
+
+  checkSchema: (schema: PayloadSchema["jsonSchema"]) =>
+    within(["jsonSchema"], () => checkSchema(schema)),
+};
+
+function ruleEffort(condition: Condition): number {
+  const { operator, value, ignoreCase } = condition;
+  if (operator !== "matches")
+    return listLengthOf(condition) * (operator.endsWith("cidr") ? 1000 : 100);
+  return 2000 * stepsOf(String(value), ignoreCase);
+}

@@ -1,0 +1,112 @@
+import { isDeepStrictEqual } from "node:util";
+import { DEFAULT_SINCE, isCountField } from "../../engine/matching/counter.js";
+import { durationMs, formatDuration } from "../../lib/duration.js";
+import { parseInput, UserError } from "../../lib/errors.js";
+import { isJsonObject } from "../../lib/json.js";
+import { didYouMean } from "../../lib/suggest.js";
+import type { Condition } from "../../model/config/condition.js";
+import { type Filter, filterInputSchema } from "../../model/config/filter.js";
+import { listIdOf } from "../../model/config/list.js";
+import type { Kind, Resources } from "../../model/config/workspace.js";
+import type { Feed } from "../../providers/core/provider.js";
+import { feedNamed } from "../../providers/registry.js";
+import type { CheckContext, KindRules, Policy, Reference } from "./kind.js";
+import { termsIn } from "./typed/fields.js";
+import { readRules } from "./typed/rules.js";
+import { readStyle } from "./typed/style.js";
+
+export const filterRules: KindRules<Filter> = {
+  prepare(input, draft) {
+    const rules = feedIn(input)?.filter.conditions ?? [];
+    for (const { value } of rules.filter(({ operator }) => operator === "in_list")) {
+      if (!draft.workspace.lists.some(({ id }) => id === listIdOf(String(value))))
+        draft.create("lists", { name: value });
+    }
+  },
+
+  check(input, { policy, previous, workspace }) {
+    const feed = feedIn(input);
+    const { feed: _, ...fields } = parseInput(
+      filterInputSchema,
+      feed ? overFeed(feed, input, policy) : input,
+    );
+    const terms = once(() => termsIn(workspace, fields));
+    const conditions = readRules(fields.conditions, previous?.conditions, terms);
+    checkRules("conditions", conditions, { policy, workspace }, previous?.conditions);
+    const style = readStyle(fields.style, previous?.style, terms);
+    return { ...fields, conditions, style, madeFrom: feed?.name ?? previous?.madeFrom };
+  },
+
+  otherReferences: (filter) => listsNeededBy(filter.conditions),
+};
+
+function feedIn(input: unknown): Feed | undefined {
+  return isJsonObject(input) && typeof input.feed === "string" ? feedNamed(input.feed) : undefined;
+}
+
+/** The input laid over its feed, whose windows are cut to what this relay keeps. */
+function overFeed({ filter }: Feed, input: unknown, { RETENTION }: Policy): object {
+  const given = isJsonObject(input) ? input : {};
+  const conditions = filter.conditions?.map((rule) =>
+    durationMs(rule.since) > RETENTION ? { ...rule, since: formatDuration(RETENTION) } : rule,
+  );
+  const style = { ...filter.style, ...(isJsonObject(given.style) && given.style) };
+  return { ...filter, ...(conditions && { conditions }), ...given, style };
+}
+
+export function once<Value>(make: () => Value): () => Value {
+  let made: Value | undefined;
+  return () => {
+    made ??= make();
+    return made;
+  };
+}
+
+export function listsNeededBy(conditions: readonly Condition[] = []): Reference[] {
+  return conditions.flatMap(({ operator, value }): Reference[] =>
+    operator.endsWith("in_list") ? [["lists", listIdOf(String(value))]] : [],
+  );
+}
+
+/** The rules of a filter or a route, and the field that holds them. */
+export function conditionsOf(thing: Resources[Kind]): {
+  field: string;
+  conditions: readonly Condition[];
+} {
+  if ("conditions" in thing) return { field: "conditions", conditions: thing.conditions };
+  const conditions = ("filterConditions" in thing && thing.filterConditions) || [];
+  return { field: "filterConditions", conditions };
+}
+
+/** What a rule needs of the rest: its list, and events that are kept for its window. */
+export function checkRules(
+  key: string,
+  conditions: readonly Condition[],
+  { policy, workspace }: Pick<CheckContext<unknown>, "policy" | "workspace">,
+  earlier: readonly Condition[] = [],
+): void {
+  conditions.forEach((condition, index) => {
+    const [[, listId] = []] = listsNeededBy([condition]);
+    if (listId && !workspace.lists.some(({ id }) => id === listId)) {
+      const guess = didYouMean(
+        String(condition.value),
+        workspace.lists.map(({ name }) => name),
+      );
+      throw new UserError(
+        `There is no list "${condition.value ?? ""}".${guess} /relay list add starts one.`,
+        "INVALID_CONDITION",
+        [key, index, "value"],
+      );
+    }
+    if (!isCountField(condition.field)) return;
+    const windowMs = durationMs(condition.since ?? DEFAULT_SINCE);
+    // A rule from before RETENTION was lowered must not block every other edit.
+    if (windowMs > policy.RETENTION && !earlier.some((old) => isDeepStrictEqual(old, condition))) {
+      throw new UserError(
+        `A window of ${formatDuration(windowMs)} cannot be counted: events are kept for ${formatDuration(policy.RETENTION)}. Shorten it, or have the operator raise RETENTION.`,
+        "INVALID_CONDITION",
+        [key, index, "since"],
+      );
+    }
+  });
+}

@@ -1,0 +1,33 @@
+import { isDeepStrictEqual } from "node:util";
+import { KINDS, type Kind, type Resources } from "../../model/config/workspace.js";
+import { rulesOf } from "./kinds.js";
+import { maskSecrets } from "./masks.js";
+
+const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared", "secretFields"];
+
+/** The input that would create this thing again. */
+export function inputOf<K extends Kind>(kind: K, resource: Resources[K]): Record<string, unknown> {
+  const internal = internalFieldsOf(kind);
+  return Object.fromEntries(Object.entries(resource).filter(([key]) => !internal.includes(key)));
+}
+
+/** The same without its secrets. Given back to `replace`, it keeps them. */
+export function maskedInputOf<K extends Kind>(
+  kind: K,
+  resource: Resources[K],
+): Record<string, unknown> {
+  const { secret: _, ...input } = inputOf(kind, resource);
+  return { ...input, ...(rulesOf(kind).masks?.(resource) ?? maskSecrets(kind, resource)) };
+}
+
+export function sameInput<K extends Kind>(
+  kind: K,
+  one: Resources[K],
+  other: Resources[K],
+): boolean {
+  return isDeepStrictEqual(inputOf(kind, one), inputOf(kind, other));
+}
+
+export function internalFieldsOf(kind: Kind): string[] {
+  return [...STORED_FIELDS, ...(KINDS[kind].internalFields ?? [])];
+}

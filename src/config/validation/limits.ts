@@ -1,0 +1,178 @@
+import { sumOf } from "../../lib/chunks.js";
+import { UserError } from "../../lib/errors.js";
+import { formatSize, KB, MB } from "../../lib/size.js";
+import { plural } from "../../lib/text.js";
+import {
+  CONFIG_KINDS,
+  type Collections,
+  type ConfigKind,
+  KINDS,
+} from "../../model/config/workspace.js";
+import { MAX_LIST_VALUES } from "./input-limits.js";
+import {
+  type Measure,
+  measureOf,
+  type PatternSize,
+  type Thing,
+  thingsIn,
+  writtenBetween,
+} from "./measure.js";
+import { ReviewError } from "./review-error.js";
+
+export const MAX_WORKSPACE_BYTES = 4 * MB;
+const MAX_THING_BYTES = 512 * KB;
+const MAX_PATTERN_STEPS = 1000;
+/** A pattern without counts has about as many steps as characters, and passes however long. */
+const STEPS_BEYOND_LENGTH = 10;
+const THINGS_NAMED = 3;
+
+interface Limit<Measured> {
+  most: number;
+  amountOf(measured: Measured): number;
+  /** Follows "has". */
+  describe(amount: number): string;
+  /** The limit and the remedy. */
+  advice: string;
+  pathOf?(measured: Measured): PropertyKey[];
+}
+
+const THING_LIMITS: readonly Limit<Measure>[] = [
+  {
+    most: MAX_THING_BYTES,
+    amountOf: ({ bytes }) => bytes,
+    describe: (bytes) => `a size of ${formatSize(bytes)}`,
+    advice: `The limit is ${formatSize(MAX_THING_BYTES)}. Shorten its lists, or split it.`,
+  },
+  {
+    most: 0,
+    amountOf: (measure) => sumOf(largePatterns(measure), ({ steps }) => steps),
+    describe: (steps) =>
+      `a pattern that is too large: ${plural(steps, "step")} with counts written out`,
+    advice: `The limit is ${plural(MAX_PATTERN_STEPS, "step")}. Use + or * in place of a count such as {500}, and fewer Unicode classes.`,
+    pathOf: (measure) => largePatterns(measure).at(-1)?.path ?? [],
+  },
+];
+
+const WORKSPACE_LIMITS: readonly Limit<readonly Measure[]>[] = [
+  {
+    most: MAX_WORKSPACE_BYTES,
+    amountOf: (measures) => sumOf(measures, ({ bytes }) => bytes),
+    describe: (bytes) => `${formatSize(bytes)} of configuration`,
+    advice: `The limit is ${formatSize(MAX_WORKSPACE_BYTES)}. Shorten or delete large filters and transforms.`,
+  },
+  counted({
+    most: MAX_LIST_VALUES,
+    what: "values in its rules' lists",
+    amountOf: (measures) => sumOf(measures, ({ listValues }) => listValues),
+    remedy: "Shorten the lists, or let routes share one filter.",
+  }),
+  counted({
+    most: 5000,
+    what: "bindings (each destination of each route is one)",
+    amountOf: (measures) => sumOf(measures, ({ bindings }) => bindings),
+    remedy: "Unbind some.",
+  }),
+  counted({
+    most: 50,
+    what: "ways of counting events",
+    amountOf: (measures) => new Set(measures.flatMap(({ counterKeys }) => counterKeys)).size,
+    remedy: 'Give counting rules the same "since" and "per".',
+  }),
+  counted({
+    most: 100_000,
+    what: "steps in its patterns",
+    amountOf: (measures) =>
+      sumOf(measures, ({ patterns }) => sumOf(patterns, ({ steps }) => steps)),
+    remedy: 'Shorten them, or use "in" or "contains" in place of "matches".',
+  }),
+];
+
+const excesses = new WeakMap<Collections, readonly string[]>();
+
+/** Refuses a change that passes a limit. What was past one already may stay so, but not grow. */
+export function refuseExcesses(before: Collections, after: Collections): void {
+  const written = writtenBetween(before, after);
+  for (const [kind, thing, previous] of written) {
+    const measure = measureOf(kind, thing);
+    for (const limit of THING_LIMITS) {
+      const amount = limit.amountOf(measure);
+      const had = previous ? limit.amountOf(measureOf(kind, previous)) : 0;
+      if (amount <= Math.max(limit.most, had)) continue;
+      const message = `${subjectOf(kind, thing)} would have ${limit.describe(amount)}. ${limit.advice}`;
+      throw new ReviewError(thing.id, message, "LIMIT_REACHED", limit.pathOf?.(measure));
+    }
+  }
+  const added = written.map(([kind, resource]) => measureOf(kind, resource));
+  const all = measuresIn(after);
+  for (const { most, amountOf, describe, advice } of WORKSPACE_LIMITS) {
+    // A total cannot have grown unless a written resource counts towards it.
+    if (amountOf(added) === 0) continue;
+    const amount = amountOf(all);
+    if (amount <= most || amount <= amountOf(measuresIn(before))) continue;
+    throw new UserError(
+      `This workspace would have ${describe(amount)}. ${advice}`,
+      "LIMIT_REACHED",
+    );
+  }
+}
+
+/** A warning for each limit that a workspace was past before that limit came. */
+export function excessesOf(workspace: Collections): string[] {
+  const known = excesses.get(workspace) ?? findExcesses(workspace);
+  excesses.set(workspace, known);
+  return [...known];
+}
+
+function findExcesses(workspace: Collections): string[] {
+  const warn = <Measured>(
+    subject: string,
+    limit: Limit<Measured>,
+    measured: Measured,
+  ): string[] => {
+    const amount = limit.amountOf(measured);
+    if (amount <= limit.most) return [];
+    return [`${subject} has ${limit.describe(amount)}. It works, but cannot grow. ${limit.advice}`];
+  };
+  const ofThings = THING_LIMITS.flatMap((limit) => {
+    const warnings = thingsIn(workspace).flatMap(([kind, thing]) =>
+      warn(subjectOf(kind, thing), limit, measureOf(kind, thing)),
+    );
+    const unnamed = warnings.splice(THINGS_NAMED).length;
+    return unnamed > 0 ? [...warnings, `The same goes for ${plural(unnamed, "other")}.`] : warnings;
+  });
+  const measures = measuresIn(workspace);
+  return [
+    ...ofThings,
+    ...WORKSPACE_LIMITS.flatMap((limit) => warn("This workspace", limit, measures)),
+  ];
+}
+
+function counted(limit: {
+  most: number;
+  what: string;
+  amountOf(measures: readonly Measure[]): number;
+  remedy: string;
+}): Limit<readonly Measure[]> {
+  return {
+    ...limit,
+    describe: (amount) => `${amount.toLocaleString("en-US")} ${limit.what}`,
+    advice: `The limit is ${limit.most.toLocaleString("en-US")}. ${limit.remedy}`,
+  };
+}
+
+function largePatterns({ patterns }: Measure): PatternSize[] {
+  return patterns.filter(
+    ({ steps, length }) => steps > Math.max(MAX_PATTERN_STEPS, length + STEPS_BEYOND_LENGTH),
+  );
+}
+
+function measuresIn(workspace: Collections): Measure[] {
+  const measures: Measure[] = [];
+  for (const kind of CONFIG_KINDS)
+    for (const resource of workspace[kind]) measures.push(measureOf(kind, resource));
+  return measures;
+}
+
+function subjectOf(kind: ConfigKind, { name }: Thing): string {
+  return `The ${KINDS[kind].noun} "${name}"`;
+}

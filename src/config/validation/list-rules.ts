@@ -1,0 +1,28 @@
+import { parseInput, UserError } from "../../lib/errors.js";
+import { type List, listIdOf, listSchema, MAX_NAMED_ENTRIES } from "../../model/config/list.js";
+import type { KindRules } from "./kind.js";
+import { idIn } from "./typed/values.js";
+
+export const listRules: KindRules<List> = {
+  check(input, { previous }) {
+    const fields = parseInput(listSchema, input);
+    if (previous && listIdOf(fields.name) !== previous.id) {
+      throw new UserError(
+        `Rules know this list as "${previous.name}", so that stays its name. Add a new list instead.`,
+        "VALIDATION_ERROR",
+        ["name"],
+      );
+    }
+    const entries = new Set(
+      fields.entries.map((entry) => (entry.includes("/") ? idIn(entry) : entry)),
+    );
+    const names = Object.entries(fields.names ?? {}).filter(([entry]) => entries.has(entry));
+    return {
+      ...fields,
+      entries: [...entries],
+      names: names.length > 0 ? Object.fromEntries(names.slice(-MAX_NAMED_ENTRIES)) : undefined,
+    };
+  },
+
+  naturalId: ({ name }) => listIdOf(name),
+};

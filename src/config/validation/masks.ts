@@ -1,0 +1,125 @@
+import { UserError } from "../../lib/errors.js";
+import { isJsonObject } from "../../lib/json.js";
+import type { Destination } from "../../model/config/destination.js";
+import { KINDS, type Kind } from "../../model/config/workspace.js";
+
+/** Stands where a secret is. Given back as it was shown, it means "keep that secret". */
+export const MASK = "***";
+
+const CREDENTIAL_HEADER = /auth|cookie|token|secret|passw|key|signature|credential|session/i;
+/** Slack's and Discord's URLs, among others, carry their secret as a long part of the path. */
+const TOKEN_SEGMENT = /^(?=.*\d|.*[A-Z])[^/]{16,}$/;
+
+export function secretFieldsOf(kind: Kind): string[] {
+  return Object.keys(KINDS[kind].secrets ?? {});
+}
+
+/** The declared secrets that a resource has, each as `***`. */
+export function maskSecrets(kind: Kind, resource: object): Record<string, string> {
+  const present = secretFieldsOf(kind).filter((field) => field in resource);
+  return Object.fromEntries(present.map((field) => [field, MASK]));
+}
+
+/** Puts the stored value back for each declared secret that the input gives as `***`. */
+export function unmaskSecrets(kind: Kind, input: unknown, previous: object = {}): unknown {
+  if (!isJsonObject(input)) return input;
+  const masked = secretFieldsOf(kind).filter((field) => input[field] === MASK);
+  const restored = masked.map((field) => {
+    if (!(field in previous)) throw unknownSecret([field]);
+    return [field, Reflect.get(previous, field)];
+  });
+  return { ...input, ...Object.fromEntries(restored) };
+}
+
+/** The fields of a destination that hold secrets, with those masked. */
+export function masksOf(destination: Destination): Record<string, unknown> {
+  const { secretFields = [] } = destination;
+  const url = "url" in destination && {
+    url: secretFields.includes("url")
+      ? `${new URL(destination.url).origin}/${MASK}`
+      : maskUrl(destination.url, destination.type === "discord-webhook"),
+  };
+  if (!("authType" in destination)) return { ...url };
+  const { headers, authSecret, signingSecret } = destination;
+  const masked = Object.entries(headers ?? {}).map(([name, value]) => [
+    name,
+    CREDENTIAL_HEADER.test(name) || secretFields.includes(`headers.${name}`) ? MASK : value,
+  ]);
+  return {
+    ...url,
+    ...(headers && { headers: Object.fromEntries(masked) }),
+    ...(authSecret && { authSecret: MASK }),
+    ...(signingSecret && { signingSecret: MASK }),
+  };
+}
+
+function maskUrl(text: string, endsInToken: boolean): string {
+  const url = new URL(text);
+  const segments = url.pathname.split("/");
+  const last = segments.findLastIndex(Boolean);
+  const isSecret = (segment: string, index: number): boolean =>
+    (endsInToken && index === last) || (TOKEN_SEGMENT.test(segment) && !/^\d+$/.test(segment));
+  url.pathname = segments
+    .map((segment, index) => (isSecret(segment, index) ? MASK : segment))
+    .join("/");
+  url.search = url.search.replace(/([?&])(?!thread_id=)([^=&]*=)?[^&]+/g, `$1$2${MASK}`);
+  if (url.password) url.password = MASK;
+  else if (url.username) url.username = MASK;
+  return url.href.includes(MASK) ? url.href : text;
+}
+
+/**
+ * Puts the stored secrets back where the input has their masks. That is refused once the URL leads
+ * to another host, which would otherwise be a way to read them.
+ */
+export function unmask(input: unknown, previous: Destination | undefined): unknown {
+  if (!isJsonObject(input)) return input;
+  const stored: Record<string, unknown> = { ...previous };
+  const isSameUrl = previous !== undefined && input.url === masksOf(previous).url;
+  const isSameHost = isSameUrl || originOf(input.url) === originOf(stored.url);
+
+  const restore = (value: unknown, secret: unknown, path: string[]): unknown => {
+    if (value !== MASK) return value;
+    if (isSameHost && secret !== undefined) return secret;
+    throw unknownSecret(path);
+  };
+  const restoreAll = (given: object, secrets: unknown, path: string[]): object =>
+    Object.fromEntries(
+      Object.entries(given).map(([key, value]) => [
+        key,
+        restore(value, isJsonObject(secrets) ? secrets[key] : undefined, [...path, key]),
+      ]),
+    );
+
+  if (!isSameUrl && String(input.url).includes(MASK)) throw unknownSecret(["url"]);
+  return {
+    ...restoreAll(input, stored, []),
+    ...(isSameUrl && "url" in input && { url: stored.url }),
+    ...(isJsonObject(input.headers) && {
+      headers: restoreAll(input.headers, stored.headers, ["headers"]),
+    }),
+  };
+}
+
+/** The fields that a manifest once gave as secrets stay hidden: their masks would bring them back. */
+export function stillSecret(
+  previous: { headers?: object | undefined; secretFields?: string[] | undefined },
+  given: readonly string[],
+): string[] {
+  const headers = previous.headers ?? {};
+  const present = ["url", ...Object.keys(headers).map((name) => `headers.${name}`)];
+  const earlier = previous.secretFields?.filter((field) => present.includes(field)) ?? [];
+  return [...new Set([...earlier, ...given])];
+}
+
+export function unknownSecret(path: string[]): UserError {
+  return new UserError(
+    `"${MASK}" stands for a secret that is not known here. Give the secret itself.`,
+    "VALIDATION_ERROR",
+    path,
+  );
+}
+
+function originOf(url: unknown): string | undefined {
+  return typeof url === "string" && URL.canParse(url) ? new URL(url).origin : undefined;
+}

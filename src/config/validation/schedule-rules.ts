@@ -1,0 +1,59 @@
+import { messageOf, parseInput, UserError, within } from "../../lib/errors.js";
+import { parseJson } from "../../lib/json.js";
+import { clock } from "../../lib/time/clock.js";
+import { nextTime, type Timetable } from "../../lib/time/cron.js";
+import { ownDestinationOf, type Schedule, scheduleSchema } from "../../model/config/schedule.js";
+import { OutboundGuard } from "../../model/outbound/outbound-guard.js";
+import type { KindRules } from "./kind.js";
+import { masksOf, unmask } from "./masks.js";
+
+export const scheduleRules: KindRules<Schedule> = {
+  masks(schedule) {
+    const own = ownDestinationOf(schedule);
+    return own ? masksOf(own) : {};
+  },
+
+  check(input, { policy, previous }) {
+    const fields = parseInput(
+      scheduleSchema,
+      unmask(input, previous && ownDestinationOf(previous)),
+    );
+    const { url, destinationId, payload } = fields;
+    checkTimetable(fields);
+    if ((url === undefined) === (destinationId === undefined))
+      throw invalid("url", "A schedule has either a destination or a URL. Give one of them.");
+    const stray = (["method", "headers", "timeoutMs"] as const).find(
+      (field) => fields[field] !== undefined,
+    );
+    if (destinationId && stray)
+      throw invalid(stray, "This goes with a URL. A destination has its own.");
+    const objection = url && new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).objectToUrl(url);
+    if (objection) throw invalid("url", objection);
+    if (typeof payload === "string" && /^\s*\{/.test(payload))
+      within(["payload"], () => parseJson(payload));
+    return fields;
+  },
+};
+
+function checkTimetable(timetable: Timetable): void {
+  let next: number | undefined;
+  try {
+    // The library would also take a date.
+    if (timetable.cronExpression.includes(":")) throw new Error("it has a colon");
+    next = nextTime(timetable, clock.now());
+  } catch (error) {
+    const reason = messageOf(error)
+      .replace(/^Cron\w*: /, "")
+      .replace(/\.$/, "");
+    throw invalid(
+      "cronExpression",
+      `This is no cron expression: ${reason}. Write minute, hour, day, month and weekday, such as 55 3 * * *.`,
+    );
+  }
+  if (next === undefined)
+    throw invalid("cronExpression", "This time never comes. Check its day and month.");
+}
+
+function invalid(field: string, message: string): UserError {
+  return new UserError(message, "VALIDATION_ERROR", [field]);
+}

@@ -1,0 +1,71 @@
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { SECOND } from "../../lib/duration.js";
+import { UserError } from "../../lib/errors.js";
+import { runnerOf } from "../../lib/workers/job-runner.js";
+import { Overrun } from "../../lib/workers/worker-pool.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { COMPILE_JOBS } from "./compile-jobs.js";
+import { conditionsOf } from "./filter-rules.js";
+import { refuseExcesses } from "./limits.js";
+import { measureOf, type Thing, unmeasuredIn, writtenBetween } from "./measure.js";
+import { ReviewError } from "./review-error.js";
+
+const THING_SECONDS = 10;
+const HEAP_MB = 64;
+/** On PostgreSQL, a change loses its lock after a minute of silence. */
+const CHANGE_SECONDS = 40;
+
+const runner = runnerOf(COMPILE_JOBS, new URL("./compile-worker.js", import.meta.url), {
+  threads: 1,
+  timeMs: THING_SECONDS * SECOND,
+  heapMb: HEAP_MB,
+});
+
+/** The checks that a draft leaves for later because they take time: limits first, then compiling. */
+export async function vet(before: Workspace, after: Workspace): Promise<void> {
+  const party = after.id;
+  const changed = writtenBetween(before, after);
+  for (const [kind, thing] of [...unmeasuredIn(before), ...changed])
+    await blaming(thing, () => inTurn(party, () => measureOf(kind, thing)));
+  await inTurn(party, () => refuseExcesses(before, after));
+
+  const deadline = performance.now() + CHANGE_SECONDS * SECOND;
+  for (const [, thing, previous] of changed) {
+    if (performance.now() > deadline) {
+      throw new UserError(
+        `These rules and templates take more than ${CHANGE_SECONDS} seconds to check. Apply fewer at a time.`,
+        "LIMIT_REACHED",
+      );
+    }
+    await blaming(thing, () => compileChanges(party, thing, previous));
+  }
+}
+
+async function compileChanges(
+  party: string,
+  thing: Thing,
+  previous: Thing | undefined,
+): Promise<void> {
+  if ("jsonSchema" in thing) return runner.checkSchema(party, thing.jsonSchema);
+  const { field, conditions } = conditionsOf(thing);
+  const checked = new Set(previous && conditionsOf(previous).conditions);
+  const rules = conditions.flatMap((condition, index) =>
+    checked.has(condition) ? [] : { path: [field, index], condition },
+  );
+  const [style, oldStyle] = [thing, previous].map((it) => it && "style" in it && it.style);
+  const newStyle = style !== oldStyle && style;
+  if (rules.length > 0 || newStyle) await runner.compile(party, rules, newStyle || {});
+}
+
+async function blaming({ id }: Thing, check: () => Promise<unknown>): Promise<void> {
+  try {
+    await check();
+  } catch (error) {
+    if (error instanceof UserError)
+      throw new ReviewError(id, error.message, error.code, error.path);
+    if (!(error instanceof Overrun)) throw error;
+    const limit = error.limit === "time" ? `${THING_SECONDS} seconds` : `${HEAP_MB} MB`;
+    const message = `Its patterns and templates take more than ${limit} to compile. Simplify them.`;
+    throw new ReviewError(id, message, "LIMIT_REACHED");
+  }
+}

@@ -1,0 +1,55 @@
+import { UserError } from "../../../lib/errors.js";
+import type { Style } from "../../../model/config/style.js";
+import type { Terms } from "../../../providers/labels.js";
+import { readField } from "./fields.js";
+
+const PARTS =
+  /\{%-?\s*raw\s*-?%\}.*?\{%-?\s*endraw\s*-?%\}|(?<code>\{\{.*?\}\}|\{%.*?%\})|\$?\{\s*(?<single>[\w.]+)\s*\}/gs;
+const WORDS =
+  /"[^"]*"|'[^']*'|(?<curly>[“„][^“”]*[“”]|‘[^’]*’)|(?<![\w.]|\|\s{0,9})(?<word>[a-z]\w*)/gi;
+
+/** Reads the parts of a style that are new as people mean them. */
+export function readStyle(given: Style, stored: Style | undefined, terms: () => Terms): Style {
+  const style = { ...given };
+  for (const slot of ["title", "text"] as const) {
+    const template = given[slot];
+    if (template !== undefined && template !== stored?.[slot])
+      style[slot] = readTemplate(template, terms());
+  }
+  if (given.fields && given.fields.join() !== stored?.fields?.join())
+    style.fields = readFields(given.fields, terms());
+  return style;
+}
+
+/** Mends `{murderer}`, a phone's quotes, and a card's label in place of its field. */
+export function readTemplate(template: string, terms: Terms): string {
+  const ownNames = template.match(/(?<=\b(assign|capture|for)\s{1,9})\w+/g) ?? ([] as string[]);
+  const readCode = (code: string): string =>
+    code.replace(WORDS, (found, curly?: string, word?: string) => {
+      if (curly) return curly.includes('"') ? `'${curly.slice(1, -1)}'` : `"${curly.slice(1, -1)}"`;
+      return word && !ownNames.includes(word) ? readField(word, terms) : found;
+    });
+  return template.replace(PARTS, (found, code?: string, single?: string) => {
+    if (code) return readCode(code);
+    const field = single && readField(single, terms);
+    return field && (terms.paths.has(field) || /^(vf_\w+|event\.\w+)$/.test(field))
+      ? `{{ ${field} }}`
+      : found;
+  });
+}
+
+export function readFields(fields: readonly string[], terms: Terms): string[] {
+  if (
+    fields.length === 1 &&
+    /^(all|\*|everything)$/i.test(fields[0] ?? "") &&
+    !terms.paths.has(fields[0] ?? "")
+  ) {
+    const some = [...terms.paths].slice(0, 25).join(", ");
+    throw new UserError(
+      `"${fields[0]}" would also publish what is hidden, such as addresses and positions. Name each field to show${some && `: ${some}`}.`,
+      "VALIDATION_ERROR",
+      ["style", "fields"],
+    );
+  }
+  return fields.map((field) => readField(field, terms));
+}

@@ -1,0 +1,56 @@
+import { parseDuration, SECOND } from "../../../lib/duration.js";
+import { parsePosition } from "../../../lib/position.js";
+import { PROVIDERS } from "../../../providers/registry.js";
+
+const QUOTED = /^\s*(?:["“”„«](.+)["“”»]|['‘‚](.+)['‘’])\s*$/su;
+const AMOUNT = /^([+-]?\d[\d\s]*(?:[.,]\d+)?)\s*(m|km|meters?|metres?|м|км)?$/iu;
+const PLACE_AND_RADIUS =
+  /^(.{1,300}?)[\s,]{1,5}(?:r(?:adius)?[\s:=]{0,3})?(\d{1,6}(?:\.\d+)? ?\p{L}{0,6})$/isu;
+const NUMBER = /-?\d+(?:\.\d+)?/g;
+
+export function isQuoted(text: string): boolean {
+  return QUOTED.test(text);
+}
+
+/** Without the quotes around it, and a link to a profile as the id in it. */
+export function readText(typed: string): string {
+  const [, double, single] = QUOTED.exec(typed) ?? [];
+  return double ?? single ?? idIn(typed);
+}
+
+export function idIn(typed: string): string {
+  return PROVIDERS.map(({ idInLink }) => idInLink?.(typed.trim())).find(Boolean) ?? typed;
+}
+
+/** `100 m`, `1km` and `1,5`, and for a field in seconds `5m`. Anything else is left as it is. */
+export function readNumber(typed: string, field = ""): string {
+  const text = readText(typed).trim();
+  const duration = /seconds/.test(field) ? parseDuration(text) : undefined;
+  if (duration !== undefined) return String(duration / SECOND);
+  const [, digits, unit = ""] = AMOUNT.exec(text) ?? [];
+  // "1,000" is a thousand to some and one to others, so that one is not guessed.
+  if (!digits || /,\d{3}$/.test(digits)) return text;
+  const plain = digits.replace(/\s/g, "").replace(",", ".");
+  return /^[kк]/i.test(unit) ? String(Math.round(Number(plain) * 1e6) / 1000) : plain;
+}
+
+/** A position as an event, a card or iZurvive shows it, and a radius behind it, as `x, y, radius`. */
+export function readCircle(typed: string): string {
+  const [, place = "", radius = ""] = PLACE_AND_RADIUS.exec(typed.trim()) ?? [];
+  const centre = centreIn(place);
+  return centre ? `${centre.join(", ")}, ${readNumber(radius)}` : typed;
+}
+
+function centreIn(place: string): [x: number, y: number] | undefined {
+  const [, x, y] = /location=([\d.]+);([\d.]+)/.exec(place) ?? [];
+  if (x) return [Number(x), Number(y)];
+  const labelled = parsePosition(place);
+  if (labelled) return /z\s*[:=]?$/i.test(place) ? undefined : [labelled.x, labelled.y];
+  // Where a slash or a semicolon parts the numbers, a comma is a decimal one.
+  const dotted = /[/;]/.test(place) ? place.replace(/(?<=\d),(?=\d)/g, ".") : place;
+  const [first, ...rest] = dotted.match(NUMBER)?.map(Number) ?? [];
+  // Of three, one is the height, which the game puts second and its logs last. It is the smaller.
+  return first !== undefined && [1, 2].includes(rest.length)
+    ? [first, Math.max(...rest)]
+    : undefined;
+}

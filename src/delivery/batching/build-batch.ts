@@ -1,0 +1,60 @@
+import { randomBytes } from "node:crypto";
+import { isDeepStrictEqual } from "node:util";
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import type { DestinationType } from "../../model/config/destination.js";
+import type { Delivery, Parcel, StoredDelivery } from "../../model/events/delivery.js";
+import { alsoPinging } from "../../model/events/message.js";
+import type { Packable, Packing } from "./packing.js";
+import type { Composer } from "./renderer.js";
+
+/** After this long the lane posts what is rendered. The rest is at hand for the next post. */
+const RENDERING_PATIENCE_MS = 300;
+
+interface Item extends Packable {
+  deliveries: StoredDelivery[];
+}
+
+/** Makes the next parcel from the head of a lane. Undefined if their events are gone. */
+export async function packParcel(
+  composer: Composer,
+  due: readonly [StoredDelivery, ...StoredDelivery[]],
+  target: DestinationType,
+  packing: Packing | undefined,
+): Promise<Parcel | undefined> {
+  const [first] = due;
+  if (!packing) return parcelOf([first], undefined);
+  const messages = await composer.compose(due, target, RENDERING_PATIENCE_MS);
+  return inTurn(first.workspaceId, () => {
+    const items: Item[] = [];
+    for (const [index, delivery] of due.entries()) {
+      const message = messages[index];
+      if (!message) break;
+      // Styles that differ can still come to the same message, which is then shown once.
+      const twin = items.find(
+        (item) =>
+          item.deliveries[0]?.eventId === delivery.eventId &&
+          isDeepStrictEqual({ ...item.message, mention: "" }, { ...message, mention: "" }),
+      );
+      if (twin) {
+        twin.deliveries.push(delivery);
+        twin.message = alsoPinging(twin.message, [message.mention]);
+      } else items.push({ message, digestible: delivery.digestible, deliveries: [delivery] });
+    }
+    if (items.length === 0) return undefined;
+    const { body, count } = packing.pack(items);
+    return parcelOf(
+      items.slice(0, count).flatMap(({ deliveries }) => deliveries),
+      body,
+    );
+  });
+}
+
+function parcelOf(deliveries: readonly Delivery[], body: string | undefined): Parcel {
+  return {
+    nonce: randomBytes(12).toString("hex"),
+    body,
+    deliveryIds: deliveries.map(({ id }) => id),
+    dueAt: deliveries.at(-1)?.dueAt ?? 0,
+    attempts: deliveries.length === 1 ? (deliveries[0]?.attempts ?? []) : [],
+  };
+}

@@ -1,0 +1,34 @@
+import { discordBody } from "../../engine/rendering/discord-body.js";
+import { clip } from "../../engine/rendering/limits.js";
+import { plainText } from "../../engine/rendering/terminal.js";
+import type { DiscordBody } from "../../model/events/message.js";
+import { digest } from "./digest.js";
+import { DISCORD_PACKING, postableTogether, takeWhile } from "./discord-batching.js";
+import type { Packable, Packed, Packing } from "./packing.js";
+
+const LONGEST_NAME = 100;
+/** With more waiting than this, a post for each would never catch up. */
+const WAITING_BEFORE_DIGEST = 50;
+
+/** What starts a post in a forum. */
+export interface ForumPost {
+  name: string;
+  message: DiscordBody;
+}
+
+export const FORUM_PACKING: Packing = { lookAhead: DISCORD_PACKING.lookAhead, pack: packForForum };
+
+function packForForum(waiting: readonly Packable[]): Packed {
+  const foldable = takeWhile(waiting, ({ digestible }) => digestible).map(({ message }) => message);
+  if (foldable.length > WAITING_BEFORE_DIGEST) {
+    const { body, count } = digest(postableTogether(foldable));
+    if (count > 1) return packed({ name: `Catching up: ${count} events`, message: body }, count);
+  }
+  const first = waiting.slice(0, 1).map(({ message }) => message);
+  const name = clip(plainText(first[0]?.line ?? "").trim(), LONGEST_NAME) || "Event";
+  return packed({ name, message: discordBody(first) }, 1);
+}
+
+function packed(post: ForumPost, count: number): Packed {
+  return { body: JSON.stringify(post), count };
+}

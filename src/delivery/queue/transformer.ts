@@ -1,0 +1,92 @@
+import type { Sandbox } from "../../engine/transforms/sandbox.js";
+import { reshape } from "../../jobs/transform.js";
+import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import type { Room } from "../../lib/concurrency/memory-budget.js";
+import { UserError } from "../../lib/errors.js";
+import { MB } from "../../lib/size.js";
+import { clock } from "../../lib/time/clock.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { type StoredDelivery, withAttempt } from "../../model/events/delivery.js";
+import type { Journal } from "../../storage/journal.js";
+
+/** After this long, or this much, the lane posts what is ready before it transforms more. */
+const BUDGET = { ms: 200, bytes: MB / 2 };
+
+/** Runs transforms in the lane, after the commit: the sender never waits for users' code. */
+export class Transformer {
+  readonly #journal: Journal;
+  readonly #sandbox: Sandbox;
+  readonly #room: Room;
+  /** A workspace's lanes take turns, so that their results do not pile up before they are saved. */
+  readonly #turns = new Turns();
+
+  constructor(journal: Journal, sandbox: Sandbox, room: Room) {
+    this.#journal = journal;
+    this.#sandbox = sandbox;
+    this.#room = room;
+  }
+
+  /** Readies deliveries from the head of a lane. Returns the ids of those whose transform failed. */
+  prepare(workspace: Workspace, due: readonly StoredDelivery[]): Promise<string[]> {
+    return this.#turns.take(workspace.id, async () => {
+      const results: [StoredDelivery, string | UserError][] = [];
+      const deadline = performance.now() + BUDGET.ms;
+      let bytes = 0;
+      for (const delivery of due.filter(({ transform }) => transform === "due")) {
+        const result = await this.#room.use(workspace.id, delivery.event.bytes, () =>
+          this.#reshape(workspace, delivery),
+        );
+        results.push([delivery, result]);
+        bytes += typeof result === "string" ? result.length : 0;
+        if (performance.now() > deadline || bytes > BUDGET.bytes) break;
+      }
+      await this.#save(workspace.id, results);
+      return results.flatMap(([{ id }, result]) => (result instanceof UserError ? id : []));
+    });
+  }
+
+  /** The message as JSON. */
+  async #reshape(workspace: Workspace, delivery: StoredDelivery): Promise<string | UserError> {
+    const { events, deliveries } = this.#journal.of(workspace.id);
+    const [event] = await events.load([delivery.event]);
+    if (!event) return new UserError("Its event is no longer stored.");
+    // Journal format 1 kept the note in the message.
+    const isOld = delivery.delayMs === undefined;
+    const note = isOld
+      ? (await deliveries.keptMessages([delivery.id])).get(delivery.id)?.note
+      : delivery.note;
+    try {
+      return JSON.stringify({
+        ...(await reshape(this.#sandbox, workspace, event, { ...delivery, note })),
+        note,
+      });
+    } catch (error) {
+      if (error instanceof UserError) return error;
+      throw error;
+    }
+  }
+
+  #save(
+    workspaceId: string,
+    results: readonly [StoredDelivery, string | UserError][],
+  ): Promise<void> {
+    return this.#journal.write(workspaceId, [workspaceId], async ({ deliveries, usage }) => {
+      for (const [delivery, result] of results) {
+        const { id, eventId, attempts } = delivery;
+        if (typeof result === "string") {
+          await usage.addFor(
+            workspaceId,
+            eventId,
+            await deliveries.setTransformed(delivery, result),
+          );
+        } else {
+          await deliveries.mark(
+            [id],
+            "failed",
+            withAttempt(attempts, { at: clock.now(), error: result.message }),
+          );
+        }
+      }
+    });
+  }
+}

@@ -1,0 +1,36 @@
+import type { Router } from "../../engine/matching/router.js";
+import { typeOf } from "../../jobs/plan-deliveries.js";
+import { hashKey } from "../../lib/hash-key.js";
+import { allDestinations } from "../../model/config/schedule.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { type Delivery, routeIdsOf } from "../../model/events/delivery.js";
+
+export type RouteRefs = Pick<Delivery, "routeId" | "filterId" | "alsoFor">;
+
+const fingerprints = new WeakMap<Workspace, string>();
+
+/** A fingerprint that changes when, and only when, a pending delivery may belong somewhere else. */
+export function bindingsOf(workspace: Workspace): string {
+  const { routes, filters } = workspace;
+  const fingerprint =
+    fingerprints.get(workspace) ??
+    hashKey(
+      ...routes.map((it) =>
+        [it.id, it.filterId, it.sourceId, it.transformId, it.destinationIds].join(),
+      ),
+      ...[...filters, ...allDestinations(workspace)].map(({ id }) => id),
+    );
+  fingerprints.set(workspace, fingerprint);
+  return fingerprint;
+}
+
+/** Whether all routes that asked for a delivery still lead to its destination, as they nearly always do. */
+export function isStillBound(router: Router, destinationId: string, delivery: RouteRefs): boolean {
+  return (
+    typeOf(router, destinationId) !== undefined &&
+    router.route(delivery.routeId)?.filter?.id === delivery.filterId &&
+    routeIdsOf(delivery).every((id) =>
+      router.route(id)?.route.destinationIds.includes(destinationId),
+    )
+  );
+}

@@ -1,0 +1,43 @@
+import { type DestinationOf, FORUM_TYPES } from "../../model/config/destination.js";
+import type { DiscordBody } from "../../model/events/message.js";
+import { DISCORD_PACKING } from "../batching/discord-batching.js";
+import { FORUM_PACKING, type ForumPost } from "../batching/forum.js";
+import { BAD_TOKEN, placeOf } from "./discord/errors.js";
+import type { DiscordPoster, Post } from "./discord/poster.js";
+import type { Sender } from "./sender.js";
+
+export const NO_TOKEN =
+  "The relay runs without a bot. The operator must set DISCORD_TOKEN and restart.";
+
+/** Posts as the bot. Discord answers a repeated nonce with the first message, hence exactly once. */
+export function channelSender(poster: DiscordPoster | undefined): Sender<DestinationOf<"channel">> {
+  let tokenRevoked = false;
+  return {
+    packingFor: ({ channelType = 0 }, { isForum }) =>
+      isForum || FORUM_TYPES.includes(channelType) ? FORUM_PACKING : DISCORD_PACKING,
+    isDiscord: poster !== undefined,
+    async send({ channelId, channelType }, { body = "", nonce, attempts }, workspaceId) {
+      if (!poster) return { kind: "paused", reason: NO_TOKEN };
+      if (tokenRevoked) return { kind: "paused", reason: BAD_TOKEN };
+      const result = await poster.post(workspaceId, {
+        ...requestFor(channelId, JSON.parse(body), nonce),
+        place: placeOf({ channelType }),
+        resource: `/channels/${channelId}`,
+        isRetry: attempts.length > 0,
+      });
+      tokenRevoked ||= result.kind === "paused" && result.reason === BAD_TOKEN;
+      return result;
+    },
+  };
+}
+
+/** A forum's post takes no nonce, and so is at least once. */
+function requestFor(
+  channelId: string,
+  body: DiscordBody | ForumPost,
+  nonce: string,
+): Pick<Post, "route" | "message" | "nonce" | "forumName"> {
+  return "message" in body
+    ? { route: `/channels/${channelId}/threads`, message: body.message, forumName: body.name }
+    : { route: `/channels/${channelId}/messages`, message: body, nonce };
+}

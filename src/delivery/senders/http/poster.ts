@@ -1,0 +1,104 @@
+import { unescape as percentDecode } from "node:querystring";
+import type { Readable } from "node:stream";
+import { Agent, type Dispatcher, request } from "undici";
+import { HOUR, SECOND } from "../../../lib/duration.js";
+import { codeOf } from "../../../lib/errors.js";
+import type { OutboundGuard } from "../../../model/outbound/outbound-guard.js";
+import { isDiscordUrl, versioned } from "../../../model/outbound/webhook-url.js";
+import type { SendResult } from "../../retry/send-result.js";
+import { rateLimitWait } from "../discord/rate-limit-headers.js";
+import { DISCORD_USER_AGENT } from "../discord/request.js";
+import type { Resolver } from "./dns-lookups.js";
+import { NotPublicError, OutboundConnections } from "./outbound-connections.js";
+import { EndlessAnswerError } from "./response-socket.js";
+
+const TIMEOUT_MS = 10 * SECOND;
+const LONGEST_RETRY_AFTER = HOUR;
+
+export interface HttpPost {
+  url: string;
+  method: Dispatcher.HttpMethod;
+  headers: Record<string, string>;
+  body: string | Buffer | Readable | undefined;
+  /** The operator wrote this address, so it need not be public. */
+  trusted?: boolean;
+  timeoutMs?: number | undefined;
+}
+
+/** Makes one request to an address that is not Discord's. It never follows a redirect. */
+export class HttpPoster {
+  readonly #guard: OutboundGuard;
+  readonly #guarded: OutboundConnections;
+  readonly #unguarded = new Agent();
+
+  constructor(guard: OutboundGuard, resolve?: Resolver) {
+    this.#guard = guard;
+    this.#guarded = new OutboundConnections(guard, resolve);
+  }
+
+  async post(
+    workspaceId: string,
+    { url, method, headers, body, trusted, timeoutMs = TIMEOUT_MS }: HttpPost,
+  ): Promise<SendResult> {
+    const objection = trusted ? undefined : this.#guard.objectToUrl(url);
+    if (objection) return { kind: "paused", reason: objection };
+    const isDiscord = isDiscordUrl(url);
+    const target = new URL(isDiscord ? versioned(url) : url);
+    const agent = isDiscord ? DISCORD_USER_AGENT : "discord-event-relay";
+    try {
+      const response = await request(target, {
+        method,
+        body,
+        headers: { "user-agent": agent, ...credentialsIn(target), ...headers },
+        dispatcher: trusted ? this.#unguarded : this.#guarded.of(workspaceId),
+        signal: AbortSignal.timeout(timeoutMs),
+      });
+      // The answer's body is never kept: it could echo a secret.
+      await response.body.dump().catch(() => {});
+      return sortResponse(target.host, response);
+    } catch (error) {
+      if (error instanceof NotPublicError) return { kind: "paused", reason: error.message };
+      return {
+        kind: "retrying",
+        reason: `${target.host} could not be reached (${causeOf(error)}).`,
+      };
+    }
+  }
+}
+
+export function basicAuth(userAndPassword: string): string {
+  return `Basic ${Buffer.from(userAndPassword).toString("base64")}`;
+}
+
+function causeOf(error: unknown): string {
+  if (error instanceof EndlessAnswerError) return error.message;
+  if (error instanceof Error && error.name === "TimeoutError") return "no answer in time";
+  return codeOf(error) ?? "network error";
+}
+
+function credentialsIn({ username, password }: URL): Record<string, string> {
+  if (!username && !password) return {};
+  return { authorization: basicAuth(percentDecode(`${username}:${password}`)) };
+}
+
+export function sortResponse(
+  host: string,
+  { statusCode, headers }: Pick<Dispatcher.ResponseData, "statusCode" | "headers">,
+): SendResult {
+  if (statusCode < 300) return { kind: "sent", waitMs: rateLimitWait((name) => headers[name]) };
+  const reason = `${host} answered ${statusCode}.`;
+  if (statusCode === 408 || statusCode === 429 || statusCode >= 500) {
+    return { kind: "retrying", reason, waitMs: retryAfterMs(String(headers["retry-after"])) };
+  }
+  const remedy =
+    statusCode < 400
+      ? "Redirects are not followed: use the final URL"
+      : "Check the URL and its credentials";
+  return { kind: "refused", reason: `${reason} ${remedy}, then replay.` };
+}
+
+/** The header holds seconds or a date. */
+function retryAfterMs(header: string): number {
+  const wait = /^[\d.]+$/.test(header) ? Number(header) * SECOND : Date.parse(header) - Date.now();
+  return Math.min(Math.max(Math.ceil(wait) || 0, 0), LONGEST_RETRY_AFTER);
+}

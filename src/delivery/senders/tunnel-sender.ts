@@ -1,0 +1,57 @@
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { SECOND } from "../../lib/duration.js";
+import type { DestinationOf } from "../../model/config/destination.js";
+import type { Journal } from "../../storage/journal.js";
+import type { Payloads } from "../batching/payloads.js";
+import type { SendResult } from "../retry/send-result.js";
+import { sortResponse } from "./http/poster.js";
+import { requestFor } from "./http-sender.js";
+import type { Sender } from "./sender.js";
+import type { Tunnels } from "./tunnels.js";
+
+/** These told of the request to Relay, and would be wrong of this one. */
+const OF_THE_HOP =
+  /^(host|connection|keep-alive|upgrade|te|trailer|transfer-encoding|expect|via|forwarded|digest|http2-settings|x-real-ip|(content|accept|proxy|x-forwarded|x-relay|webhook|svix)(-.*)?)$/;
+
+/** A lost link is no fault of the service's. */
+const LINK_LOST: SendResult = { kind: "limited", waitMs: SECOND / 4 };
+
+/** Sends what an HTTP destination gets, and the sender's own headers, through an agent. */
+export function tunnelSender(
+  tunnels: Tunnels,
+  payloads: Payloads,
+  journal: Journal,
+): Sender<DestinationOf<"tunnel">> {
+  return {
+    isReachable: ({ id }) => tunnels.linkTo(id) !== undefined,
+    send: (destination, { deliveryIds: [id = ""] }, workspaceId) =>
+      payloads.using(workspaceId, id, async (payload) => {
+        if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
+        const kept = Object.entries(
+          await journal.of(workspaceId).events.headers(workspaceId, payload.eventId),
+        ).filter(
+          ([name, value]) =>
+            !OF_THE_HOP.test(name) && /^[\w-]+$/.test(name) && /^[\t -~\x80-\xff]*$/.test(value),
+        );
+        const { method, headers, body } = await inTurn(workspaceId, () =>
+          requestFor(destination, id, payload),
+        );
+        const head = {
+          method,
+          path: destination.path ?? "/",
+          headers: { ...Object.fromEntries(kept), ...headers },
+        };
+        const answer = await tunnels.linkTo(destination.id)?.request(head, body);
+        if (!answer) return LINK_LOST;
+        if ("error" in answer)
+          return {
+            kind: "retrying",
+            reason: `The agent cannot reach its service (${answer.error}). Check its --to.`,
+          };
+        return sortResponse("The service", {
+          statusCode: answer.status,
+          headers: { "retry-after": answer.retryAfter },
+        });
+      }),
+  };
+}

@@ -1,0 +1,43 @@
+import type { APIApplicationCommandOptionChoice } from "discord-api-types/v10";
+import { cleanText } from "../../engine/rendering/escape.js";
+import { clip } from "../../engine/rendering/limits.js";
+import type { Suggestion } from "./options.js";
+
+const MAX_CHOICES = 25;
+const MAX_LENGTH = 100;
+
+/** The suggestions that fit what was typed, best first, within Discord's limits. */
+export function toChoices(
+  suggestions: readonly Suggestion[],
+  typed: string,
+): APIApplicationCommandOptionChoice<string>[] {
+  const wanted = typed.trim().toLowerCase();
+  const usable = suggestions
+    .map(asChoice)
+    // A shortened value would be another value.
+    .filter(
+      ({ name, value }) => name && value && value.length <= MAX_LENGTH && value.isWellFormed(),
+    );
+  const starting = usable.filter(({ value }) => value.toLowerCase().startsWith(wanted));
+  const containing = usable.filter(({ name }) => name.toLowerCase().includes(wanted));
+  return [...new Set([...starting, ...containing])].slice(0, MAX_CHOICES);
+}
+
+/** After a paste or a change of channel, Discord's client sends a choice's label in place of its value. */
+export function withValuesForLabels(typed: string, suggestions: readonly Suggestion[]): string {
+  const choices = suggestions.map(asChoice);
+  if (choices.some(({ value }) => value === typed)) return typed;
+  const exact = choices.find(({ name }) => name === typed);
+  if (exact) return exact.value;
+  // A list can hold several, with more typed behind them.
+  return choices
+    .filter(({ name, value }) => name !== value && name.includes(" "))
+    .sort((a, b) => b.name.length - a.name.length)
+    .reduce((text, { name, value }) => text.replaceAll(name, () => value), typed);
+}
+
+function asChoice(suggestion: Suggestion): APIApplicationCommandOptionChoice<string> {
+  const { name, value } =
+    typeof suggestion === "string" ? { name: suggestion, value: suggestion } : suggestion;
+  return { name: clip(cleanText(name), MAX_LENGTH), value };
+}

@@ -1,0 +1,101 @@
+import {
+  type APIApplicationCommandBasicOption,
+  ChannelType,
+  ApplicationCommandOptionType as Type,
+} from "discord-api-types/v10";
+import type { ChannelInfo } from "../rest/channel.js";
+import type { Resolved } from "./interaction.js";
+import type { Context } from "./subcommand.js";
+
+export type Suggestion = string | { name: string; value: string };
+
+/** Offers values while an option is typed. `others` holds the options filled in so far. */
+export type Suggest = (
+  context: Context,
+  typed: string,
+  others: Readonly<Record<string, string | undefined>>,
+) => Suggestion[] | Promise<Suggestion[]>;
+
+type WithoutName<Each> = Each extends unknown ? Omit<Each, "name"> : never;
+
+/** An option's definition for Discord, which also gives the handler its argument's type. */
+export interface Option<Value> {
+  definition: WithoutName<APIApplicationCommandBasicOption>;
+  read(raw: string | number | boolean | undefined, resolved: Resolved): Value;
+  suggest?: Suggest | undefined;
+}
+
+type Resolution<Key extends keyof Resolved> = NonNullable<Resolved[Key]>[string];
+export type Attachment = Resolution<"attachments">;
+
+export function text(description: string, suggest?: Suggest): Option<string | undefined> {
+  return {
+    definition: { type: Type.String, description, ...(suggest && { autocomplete: true }) },
+    read: (raw) => (raw === undefined ? undefined : String(raw)),
+    suggest,
+  };
+}
+
+export function choice<const Value extends string>(
+  description: string,
+  values: readonly Value[],
+): Option<Value | undefined> {
+  const choices = values.map((value) => ({ name: value, value }));
+  return {
+    definition: { type: Type.String, description, choices },
+    read: (raw) => values.find((value) => value === raw),
+  };
+}
+
+export function flag(description: string): Option<boolean | undefined> {
+  return {
+    definition: { type: Type.Boolean, description },
+    read: (raw) => (raw === undefined ? undefined : raw === true),
+  };
+}
+
+export function integer(description: string, least: number): Option<number | undefined> {
+  return {
+    definition: { type: Type.Integer, description, min_value: least },
+    read: (raw) => (raw === undefined ? undefined : Number(raw)),
+  };
+}
+
+export function channel(description: string): Option<ChannelInfo | undefined> {
+  return {
+    definition: {
+      type: Type.Channel,
+      description,
+      channel_types: [
+        ChannelType.GuildText,
+        ChannelType.GuildAnnouncement,
+        ChannelType.GuildVoice,
+        ChannelType.PublicThread,
+        ChannelType.PrivateThread,
+        ChannelType.AnnouncementThread,
+        ChannelType.GuildForum,
+        ChannelType.GuildMedia,
+      ],
+    },
+    read: (raw, { channels }) => channels?.[String(raw)],
+  };
+}
+
+export function role(description: string): Option<Resolution<"roles"> | undefined> {
+  return {
+    definition: { type: Type.Role, description },
+    read: (raw, { roles }) => roles?.[String(raw)],
+  };
+}
+
+export function attachment(description: string): Option<Attachment | undefined> {
+  return {
+    definition: { type: Type.Attachment, description },
+    read: (raw, { attachments }) => attachments?.[String(raw)],
+  };
+}
+
+/** Discord does not send the command without it. */
+export function required<Value>(option: Option<Value | undefined>): Option<Value> {
+  return { ...option, definition: { ...option.definition, required: true } } as Option<Value>;
+}

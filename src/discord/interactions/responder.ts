@@ -1,0 +1,124 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import { DiscordAPIError, type RawFile, REST } from "@discordjs/rest";
+import {
+  type APIInteractionResponse,
+  type APIInteractionResponseCallbackData,
+  InteractionType,
+  MessageFlags,
+  InteractionResponseType as Response,
+  Routes,
+} from "discord-api-types/v10";
+import { MINUTE } from "../../lib/duration.js";
+import { toChoices } from "./choices.js";
+import type { Dispatcher } from "./dispatcher.js";
+import type { Interaction } from "./interaction.js";
+import { messageData, modalData, type Reply } from "./reply.js";
+
+// Discord allows 3 s, and the way there and back takes its share.
+const PATIENCE_MS = 1200;
+const EDIT_PAUSES_MS = [200, 500, 1000, 2000, 4000, 8000];
+
+/** Gives Discord the first response. Over HTTP that is the answer to the request itself. */
+export type Acknowledge = (response: APIInteractionResponse) => Promise<unknown>;
+
+/** Answers interactions in time: at once when the handler is quick, else with "thinking…". */
+export class Responder {
+  readonly #dispatcher: Dispatcher;
+  readonly #rest: REST;
+
+  constructor(dispatcher: Dispatcher, apiUrl: string) {
+    this.#dispatcher = dispatcher;
+    this.#rest = new REST({
+      api: apiUrl,
+      offset: 0,
+      // A ban's 429 may name no time, and the library would repeat the request without a pause.
+      rejectOnRateLimit: ({ retryAfter }) => retryAfter === 0 || retryAfter > MINUTE,
+    });
+  }
+
+  async respond(
+    interaction: Interaction,
+    acknowledge = this.#callback(interaction),
+  ): Promise<void> {
+    if (interaction.type === InteractionType.ApplicationCommandAutocomplete) {
+      const found = await inTime(this.#dispatcher.suggest(interaction));
+      const choices = found ? toChoices(found.suggestions, found.typed) : [];
+      await acknowledge({ type: Response.ApplicationCommandAutocompleteResult, data: { choices } });
+      return;
+    }
+
+    const path = this.#dispatcher.pathOf(interaction);
+    const isButton = interaction.type === InteractionType.MessageComponent;
+    const coming = this.#dispatcher.reply(interaction);
+    const quick = await inTime(coming);
+    // Files go with an edit, which works the same over the gateway and over HTTP.
+    if (quick && !filesOf(quick)) return void (await acknowledge(immediate(path, quick, isButton)));
+
+    await acknowledge(
+      isButton
+        ? { type: Response.DeferredMessageUpdate }
+        : {
+            type: Response.DeferredChannelMessageWithSource,
+            data: { flags: MessageFlags.Ephemeral },
+          },
+    );
+    const reply = await coming;
+    const late =
+      "modal" in reply ? { text: ["I was too slow to open the form. Try again."] } : reply;
+    const body = messageData(path, late);
+    const { application_id: id, token } = interaction;
+    const isFollowUp = isButton && "isNewMessage" in late && late.isNewMessage;
+    const request = {
+      body: isFollowUp ? privately(body) : body,
+      files: filesOf(reply),
+      auth: false,
+    };
+    await whenKnown(() =>
+      isFollowUp
+        ? this.#rest.post(Routes.webhook(id, token), request)
+        : this.#rest.patch(Routes.webhookMessage(id, token), request),
+    );
+  }
+
+  #callback({ id, token }: Interaction): Acknowledge {
+    return (body) => this.#rest.post(Routes.interactionCallback(id, token), { body, auth: false });
+  }
+}
+
+function immediate(path: string, reply: Reply, isButton: boolean): APIInteractionResponse {
+  if ("modal" in reply) return { type: Response.Modal, data: modalData(path, reply) };
+  const data = messageData(path, reply);
+  return isButton && !reply.isNewMessage
+    ? { type: Response.UpdateMessage, data }
+    : {
+        type: Response.ChannelMessageWithSource,
+        data: privately(data),
+      };
+}
+
+function privately(data: APIInteractionResponseCallbackData): APIInteractionResponseCallbackData {
+  return { ...data, flags: (data.flags ?? 0) | MessageFlags.Ephemeral };
+}
+
+/** For a few seconds after a deferral, Discord may not know the interaction. */
+async function whenKnown(request: () => Promise<unknown>): Promise<void> {
+  for (const pause of [...EDIT_PAUSES_MS, undefined]) {
+    try {
+      return void (await request());
+    } catch (error) {
+      const isEarly = error instanceof DiscordAPIError && error.status === 404;
+      if (!isEarly || pause === undefined) throw error;
+      await sleep(pause);
+    }
+  }
+}
+
+function filesOf(reply: Reply): RawFile[] | undefined {
+  return "file" in reply && reply.file
+    ? [{ name: reply.file.name, data: reply.file.content }]
+    : undefined;
+}
+
+function inTime<Result>(work: Promise<Result>): Promise<Result | undefined> {
+  return Promise.race([work, sleep(PATIENCE_MS, undefined, { ref: false })]);
+}

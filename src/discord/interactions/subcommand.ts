@@ -1,0 +1,56 @@
+import type { Desk } from "../../workspace/context.js";
+import type { BotApi } from "../rest/bot-api.js";
+import type { ChannelInfo } from "../rest/channel.js";
+import type { Option } from "./options.js";
+import type { Reply } from "./reply.js";
+
+/** All that a handler gets. It is tied to one guild, so no handler can reach another's things. */
+export interface Context extends Desk {
+  /** Who typed the command. */
+  userId: string;
+  /** Where the command was typed. */
+  here: ChannelInfo;
+  /** The bot's permissions in a channel; undefined when Discord has not told. */
+  permissionsIn(channel: ChannelInfo): bigint | undefined;
+  /** Asks Discord what an interaction does not tell. Undefined for a relay without a token. */
+  discord: Pick<BotApi, "guildOf" | "mayPing"> | undefined;
+}
+
+type Options = Readonly<Record<string, Option<unknown>>>;
+type Arguments<Of extends Options> = { [Name in keyof Of]: ReturnType<Of[Name]["read"]> };
+
+export type Action = (context: Context, ...state: string[]) => Reply | Promise<Reply>;
+
+export interface Subcommand<Of extends Options = Options> {
+  name: string;
+  description: string;
+  options?: Of;
+  run(context: Context, args: Arguments<Of>): Reply | Promise<Reply>;
+  /** What its buttons and forms do. They keep no state here, so they outlive a restart. */
+  actions?: Readonly<Record<string, Action>>;
+  /** An entry under Apps in every message's menu. It gets the message's id. */
+  messageMenu?: { name: string; run: Action };
+}
+
+export interface Group {
+  name: string;
+  description: string;
+  subcommands: readonly Subcommand[];
+}
+
+export type CommandTree = readonly (Subcommand | Group)[];
+
+export function subcommand<Of extends Options>(definition: Subcommand<Of>): Subcommand {
+  return definition;
+}
+
+/** Every subcommand by its path, such as "rule add". */
+export function byPath(tree: CommandTree): Map<string, Subcommand> {
+  return new Map(
+    tree.flatMap((entry) =>
+      "subcommands" in entry
+        ? entry.subcommands.map((each) => [`${entry.name} ${each.name}`, each] as const)
+        : [[entry.name, entry] as const],
+    ),
+  );
+}

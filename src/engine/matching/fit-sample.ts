@@ -1,0 +1,78 @@
+import type { Json } from "../../lib/json.js";
+import { parseCircle } from "../../lib/position.js";
+import { spend } from "../../lib/workers/cpu-budget.js";
+import type { Condition } from "../../model/config/condition.js";
+import { TYPE_FIELD } from "../../model/config/condition.js";
+import { listIdOf } from "../../model/config/list.js";
+import type { EventView, Surroundings } from "../../model/events/event.js";
+import { compilePath, withValueAt } from "./paths.js";
+import type { Rule } from "./rules.js";
+import type { Selector } from "./selector.js";
+import { toList, toNumber } from "./values.js";
+
+/**
+ * Changes a sample so that a filter takes it, because a test that posts nothing shows nothing.
+ * Where no value can be guessed, as for most regular expressions, the field stays as it was.
+ */
+export function fitSample<Event extends EventView>(sample: Event, selector: Selector): Event {
+  let event = sample;
+  for (const rule of selector.rules) {
+    if (selector.passes(event)) break;
+    // A sample of another type has other fields, so that one is picked and not made.
+    if (rule.passes(event) || isAboutType(rule.condition, event)) continue;
+    const [value] = [peersOf(rule, selector), [rule]].flatMap((rules) =>
+      valuesSuiting(rules, sample.surroundings),
+    );
+    if (value === undefined) continue;
+    event = rule.counter
+      ? { ...event, counts: { ...event.counts, [rule.counter.key]: Number(value) } }
+      : { ...event, ...withValueAt(event, rule.condition.field, value) };
+  }
+  return event;
+}
+
+function isAboutType({ field }: Condition, { payload }: EventView): boolean {
+  return field === TYPE_FIELD && compilePath(field)({ payload, headers: {} }) === undefined;
+}
+
+/** False only when it is certain that no value passes all the rules on this rule's field. */
+export function isSatisfiable(selector: Selector, rule: Rule): boolean {
+  const exact = peersOf(rule, selector).filter(({ condition }) =>
+    /^(equals|in|[gl]te?)$/.test(condition.operator),
+  );
+  return exact.length < 2 || valuesSuiting(exact).length > 0;
+}
+
+function peersOf(rule: Rule, { rules }: Selector): Rule[] {
+  return rules.filter(
+    ({ condition, counter }) =>
+      condition.field === rule.condition.field && counter?.key === rule.counter?.key,
+  );
+}
+
+function valuesSuiting(rules: readonly Rule[], surroundings?: Surroundings): Json[] {
+  const numbers = rules.map(({ condition }) => Number(condition.value)).filter(Number.isFinite);
+  const between = numbers.flatMap((one) => numbers.map((other) => (one + other) / 2));
+  const guesses = [
+    ...rules.flatMap(({ condition }) => guessValues(condition, surroundings)),
+    ...between,
+  ];
+  spend(10 * guesses.length);
+  return guesses.filter((guess) =>
+    rules.every((rule) => rule.accepts(guess ?? undefined, surroundings)),
+  );
+}
+
+function guessValues({ operator, value }: Condition, surroundings?: Surroundings): Json[] {
+  if (operator === "in_list") return surroundings?.list(listIdOf(String(value)))?.slice(0, 1) ?? [];
+  const circle = operator.endsWith("within") && parseCircle(toList(value));
+  if (circle)
+    return [0, 2 * circle.radius].map((off) => `<X: ${circle.x + off}, Y: ${circle.y}, Z: 0>`);
+  spend(5 * String(value).length);
+  const number = toNumber(value ?? undefined);
+  if (typeof number === "number") return [number, number + 1, number - 1, String(value)];
+  const literals = String(value).match(/[\p{L}\d][\p{L}\d _-]*/gu) ?? [];
+  const typed = typeof value === "string" ? [value] : [];
+  const networks = toList(value).map((item) => String(item).replace(/\/\d+$/, ""));
+  return [...toList(value), ...typed, ...networks, ...literals, "sample", null];
+}

@@ -1,0 +1,134 @@
+import { UserError } from "../../lib/errors.js";
+import { isJsonObject, type Json, textOf } from "../../lib/json.js";
+import { Memo } from "../../lib/memo.js";
+import { type Position, parsePosition } from "../../lib/position.js";
+import { spend } from "../../lib/workers/cpu-budget.js";
+import type { EventView } from "../../model/events/event.js";
+import type { FieldReader } from "../../model/events/look.js";
+
+type Readable = Pick<EventView, "payload" | "headers" | "surroundings">;
+
+/** Undefined when the field is missing; `null` counts as missing. */
+export type PathReader = (event: Readable) => Json | undefined;
+
+const PAYLOAD_PREFIX = /^(?:payload\.|\$\.|(?:payload|\$)(?=\[)|\$$)/;
+const AXIS = /^(.*\w)_([xyz])$/;
+const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
+
+/** A position such as `victim_position` also answers to `victim_position_x`, `_y` and `_z`. */
+export function compilePath(path: string): PathReader {
+  const read = compileLiteralPath(path);
+  const [, base, axis] = AXIS.exec(path) ?? [];
+  if (!base) return (event) => read(event) ?? event.surroundings?.field(path);
+  const readBase = compileLiteralPath(base);
+  return (event) => read(event) ?? positionIn(readBase(event))?.[axis as keyof Position];
+}
+
+export function positionIn(value: Json | undefined): Position | undefined {
+  if (isJsonObject(value)) {
+    const { x, y, z } = value;
+    const isPoint = typeof x === "number" && typeof y === "number";
+    return isPoint ? { x, y, z: typeof z === "number" ? z : undefined } : undefined;
+  }
+  spend(typeof value === "string" ? 50 + value.length : 0);
+  return parsePosition(value);
+}
+
+function compileLiteralPath(path: string): PathReader {
+  const bare = barePath(path);
+  const steps = splitPath(bare, path);
+  // Most rules name one top-level field, and every rule runs for every event.
+  if (steps.length === 1 && steps[0] === path) return ({ payload }) => child(payload, path);
+
+  const header = headerName(path);
+  // A payload may have a "payload" or "headers" of its own, or a key with dots in it.
+  const readings = [steps];
+  if (path.startsWith("payload")) readings.push(splitPath(path, path));
+  if (steps.length > 1) readings.push([bare]);
+
+  return ({ payload, headers }) => {
+    if (header !== undefined && Object.hasOwn(headers, header)) return headers[header];
+    for (const reading of readings) {
+      const value = follow(payload, reading);
+      if (value !== undefined) return value;
+    }
+    return undefined;
+  };
+}
+
+/** The path without its optional `payload.` or `$.`. */
+export function barePath(path: string): string {
+  return path.replace(PAYLOAD_PREFIX, "");
+}
+
+/** Looks, memories and boards ask every event for the same few paths. */
+const readers = new Memo<PathReader>();
+
+export function fieldOf(event: Readable, path: string): Json | undefined {
+  return readers.of(path, compilePath)(event);
+}
+
+export function fieldReader(event: Readable): FieldReader {
+  return (path) => fieldOf(event, path);
+}
+
+/** The paths of a payload's plain values, in order, up to `limit`. */
+export function listPaths(payload: Json, limit = 200): string[] {
+  const paths: string[] = [];
+  const visit = (value: Json, path: string): void => {
+    if (paths.length >= limit) return;
+    if (isJsonObject(value)) {
+      for (const [key, item] of Object.entries(value)) {
+        if (/^[^.[\]]+$/.test(key)) visit(item, path ? `${path}.${key}` : key);
+        else if (!key.includes('"')) visit(item, `${path}["${key}"]`);
+      }
+    } else if (Array.isArray(value) && isJsonObject(value[0])) {
+      visit(value[0], `${path}[0]`);
+    } else {
+      paths.push(path || "$");
+      if (/position$/i.test(path) && parsePosition(value))
+        paths.push(`${path}_x`, `${path}_y`, `${path}_z`);
+    }
+  };
+  visit(payload, "");
+  return paths;
+}
+
+/** A copy of the event in which `path` reads `value`. */
+export function withValueAt({ payload, headers }: Readable, path: string, value: Json): Readable {
+  const header = headerName(path);
+  if (header) return { payload, headers: { ...headers, [header]: textOf(value) } };
+  const place = (parent: Json | undefined, [step, ...rest]: string[]): Json => {
+    if (step === undefined) return value;
+    const inner = place(child(parent, step), rest);
+    if (Array.isArray(parent) && Number(step) < parent.length) return parent.with(+step, inner);
+    return { ...(isJsonObject(parent) ? parent : {}), [step]: inner };
+  };
+  return { payload: place(payload, splitPath(barePath(path), path)), headers };
+}
+
+function headerName(path: string): string | undefined {
+  return /^headers\.(.+)$/i.exec(path)?.[1]?.toLowerCase();
+}
+
+function splitPath(bare: string, typed: string): string[] {
+  const matches = [...bare.matchAll(STEP)];
+  if (matches.reduce((length, [text]) => length + text.length, 0) !== bare.length) {
+    throw new UserError(
+      `"${typed}" is not a field path. Write it like distance, owner.login or commits[0].id.`,
+      "INVALID_CONDITION",
+    );
+  }
+  return matches.map((match) => match[1] ?? match[2] ?? match[3] ?? match[4] ?? "");
+}
+
+function follow(payload: Json, steps: readonly string[]): Json | undefined {
+  return steps.reduce<Json | undefined>(child, payload) ?? undefined;
+}
+
+function child(parent: Json | undefined, step: string): Json | undefined {
+  if (typeof parent !== "object" || parent === null || !Object.hasOwn(parent, step))
+    return undefined;
+  // An array's own "length" is no index, and so reads as missing.
+  return (Array.isArray(parent) ? parent[Number(step)] : parent[step]) ?? undefined;
+}

@@ -1,0 +1,103 @@
+import type { Logic } from "../../model/config/condition.js";
+import { type Filter, isMuted } from "../../model/config/filter.js";
+import type { Route } from "../../model/config/route.js";
+import type { Routing } from "../../model/config/workspace.js";
+import type { RelayEvent } from "../../model/events/event.js";
+import { Router } from "./router.js";
+import type { RuleVerdict } from "./rules.js";
+import { misfitsOf } from "./schema-violations.js";
+import type { Selector } from "./selector.js";
+
+/** From the most telling to the least, which is the order they are shown in. */
+export const RESULTS = {
+  matched: "matched",
+  unfit: "matched, but did not fit its route's schema",
+  cooldown: "matched, but was held back by its cooldown",
+  muted: "matched, but was muted",
+  unbound: "matched, but was not bound to a channel",
+  untested: "matched, but the test was for another filter",
+  unmatched: "did not match",
+  source: "takes another source",
+  type: "takes another type of event",
+} as const;
+export type Result = keyof typeof RESULTS;
+
+/** What one filter, or one route without a saved filter, made of an event. */
+export interface Trace {
+  name: string;
+  filterId: string | undefined;
+  /** For a route that takes everything: from which source, if only from one. */
+  catchAll?: { sourceId: string | undefined } | undefined;
+  result: Result;
+  logic: Logic;
+  rules: RuleVerdict[];
+  /** The field that did not fit the schema. */
+  misfit?: string | undefined;
+  destinationIds: string[];
+}
+
+export type Traced = Omit<RelayEvent, "id" | "workspaceId" | "outcome" | "revision">;
+
+/** Asks the selectors that live traffic asks, so the explanation cannot differ from the decision. */
+export function traceEvent(routing: Routing, event: Traced & { json: string }): Trace[] {
+  const router = Router.of(routing);
+  const groups = new Map<Selector, { filter: Filter | undefined; routes: Route[] }>();
+  for (const { selector, filter, route } of router.routes) {
+    const group = groups.get(selector) ?? { filter, routes: [] };
+    groups.set(selector, group);
+    group.routes.push(route);
+  }
+  for (const { selector, filter } of router.unbound) groups.set(selector, { filter, routes: [] });
+
+  const traces = [...groups].map(([selector, { filter, routes }]): Trace => {
+    const open = routes.filter((route) => (route.sourceId ?? event.sourceId) === event.sourceId);
+    const { matched, outOfScope, logic, rules } = selector.judge(event.sourceId, event);
+    const isClosed = routes.length > 0 && open.length === 0;
+    const scope = isClosed ? "source" : outOfScope;
+    return {
+      name: (filter ?? routes[0])?.name ?? "",
+      filterId: filter?.id,
+      catchAll: filter || selector.rules.length > 0 ? undefined : { sourceId: routes[0]?.sourceId },
+      result: scope ?? (matched ? afterMatch(filter, open, event) : "unmatched"),
+      logic,
+      rules: scope ? [] : rules,
+      destinationIds: [...new Set(open.flatMap((route) => route.destinationIds))],
+    };
+  });
+  const order = Object.keys(RESULTS);
+  const misfitFor = misfitsOf(routing, event.json);
+  const all = [...groups.values()].flatMap(({ routes }, index) =>
+    bySchema(traces[index], routes, event, misfitFor),
+  );
+  return all.sort((a, b) => order.indexOf(a.result) - order.indexOf(b.result));
+}
+
+/** A filter's verdict, parted into the routes that took the event and those whose schema did not. */
+function bySchema(
+  trace: Trace | undefined,
+  routes: readonly Route[],
+  { sourceId }: Traced,
+  misfitFor: (route: Route) => string | undefined,
+): Trace[] {
+  if (trace?.result !== "matched") return trace ? [trace] : [];
+  const destinations = new Map<string | undefined, string[]>();
+  for (const route of routes.filter((each) => (each.sourceId ?? sourceId) === sourceId)) {
+    const misfit = misfitFor(route);
+    const ids = destinations.get(misfit) ?? [];
+    destinations.set(misfit, ids);
+    ids.push(...route.destinationIds);
+  }
+  return [...destinations].map(([misfit, ids]) => ({
+    ...trace,
+    ...(misfit && { result: "unfit", misfit }),
+    destinationIds: [...new Set(ids)],
+  }));
+}
+
+function afterMatch(filter: Filter | undefined, routes: readonly Route[], event: Traced): Result {
+  if (routes.length === 0) return "unbound";
+  if (event.test)
+    return (event.testedFilterId ?? filter?.id) === filter?.id ? "matched" : "untested";
+  if (filter && isMuted(filter, event.receivedAt)) return "muted";
+  return filter && event.heldBy?.includes(filter.id) ? "cooldown" : "matched";
+}

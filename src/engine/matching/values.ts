@@ -1,0 +1,73 @@
+import type { Json } from "../../lib/json.js";
+import { spend } from "../../lib/workers/cpu-budget.js";
+import type { Condition } from "../../model/config/condition.js";
+import type { Fold } from "./case-fold.js";
+
+export type Scalar = string | number | bigint | boolean;
+
+const INTEGER = /^[+-]?\d{1,1000}$/;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+export function isScalar(value: Json | undefined): value is Scalar {
+  return value !== undefined && typeof value !== "object";
+}
+
+/** Numbers and numeric text only: never `true`, `""` or `0x10`. Integers keep every digit. */
+export function toNumber(value: Json | undefined): number | bigint | undefined {
+  if (typeof value === "number" || typeof value === "bigint") return value;
+  if (typeof value !== "string") return undefined;
+  const text = value.trim();
+  if (!DECIMAL.test(text)) return undefined;
+  const number = Number(text);
+  if (!Number.isSafeInteger(number) && INTEGER.test(text)) return BigInt(text);
+  return Number.isFinite(number) ? number : undefined;
+}
+
+/** A rule's list: an array, or comma-separated text. */
+export function toList(value: Condition["value"]): Scalar[] {
+  if (Array.isArray(value)) return value;
+  if (typeof value !== "string") return isScalar(value) ? [value] : [];
+  return value
+    .split(",")
+    .map((item) => item.trim())
+    .filter((item) => item !== "");
+}
+
+/**
+ * Tests for equality with any of `wanted`. Text is read as a number only against a real number,
+ * so "100" equals 100.0 while the player "007" is not the player "7".
+ */
+export function equalsAny(wanted: readonly Scalar[], fold: Fold): (actual: Json) => boolean {
+  const numberKeys = (items: readonly Scalar[]): Set<string> =>
+    new Set(items.flatMap((item) => toNumber(item)?.toString() ?? []));
+  const texts = new Set(wanted.map((item) => fold(String(item))));
+  const flags = new Set(wanted.map((item) => String(item).trim().toLowerCase()));
+  const numeric = numberKeys(wanted);
+  const realNumbers = numberKeys(wanted.filter((item) => typeof item !== "string"));
+
+  // The commonest rule names one text. With thousands of rules, looking into a set misses the cache.
+  const [onlyText] = texts.size === 1 && realNumbers.size === 0 ? texts : [];
+
+  return (actual) => {
+    if (typeof actual === "string" && onlyText !== undefined) return fold(actual) === onlyText;
+    if (typeof actual === "object") return false;
+    if (typeof actual === "boolean") return flags.has(String(actual));
+    if (typeof actual !== "string") return numeric.has(String(actual));
+    if (texts.has(fold(actual))) return true;
+    return realNumbers.size > 0 && realNumbers.has(String(toNumber(actual)));
+  };
+}
+
+const memberships = new WeakMap<readonly string[], Map<Fold, (actual: Json) => boolean>>();
+
+/** A list is indexed once, so an event costs the same however long that is. */
+export function membershipOf(entries: readonly string[], fold: Fold): (actual: Json) => boolean {
+  const byFold = memberships.get(entries) ?? new Map();
+  const known = byFold.get(fold);
+  if (known) return known;
+  const test = equalsAny(entries, fold);
+  memberships.set(entries, byFold.set(fold, test));
+  // Afterwards, so that a try which gives up here has the index the next time.
+  spend(20 * entries.length);
+  return test;
+}

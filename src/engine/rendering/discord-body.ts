@@ -1,0 +1,61 @@
+import {
+  type DiscordBody,
+  type Embed,
+  embedsOf,
+  type Message,
+} from "../../model/events/message.js";
+import { acceptableEmbed, isAcceptableUrl } from "./acceptable.js";
+import { defuseMassMentions } from "./escape.js";
+import { LIMITS, truncate } from "./limits.js";
+
+/** Without it, each link in a text message brings a preview of its page. */
+export const SUPPRESS_EMBEDS = 4;
+
+/** Markdown that works only at the start of a line. */
+const OPENS_WITH_BLOCK = /^(?:#{1,3} |-# |>|[-*] |\d+\. |```)/;
+
+/** The request body for one message, or for several that are known to fit together. */
+export function discordBody(messages: readonly Message[]): DiscordBody {
+  const mentions = [...new Set(messages.flatMap((message) => message.mention?.split(" ") ?? []))];
+  const written = messages.flatMap((message) => message.content ?? []).join("\n");
+  // Allowing a style's @here allows every one in the text.
+  const text = mentions.some((it) => it.startsWith("@")) ? defuseMassMentions(written) : written;
+  const unfurls = messages.every((message) => message.unfurls);
+  const content = [mentions.join(" "), text]
+    .filter(Boolean)
+    .join(OPENS_WITH_BLOCK.test(text) ? "\n" : " ");
+  const all = messages.flatMap(embedsOf).map(acceptableEmbed);
+  // Within one message, a repeated URL is how its sender makes a gallery.
+  const embeds = messages.length > 1 ? all.map(withoutRepeatedUrl) : all;
+  const { username, avatar } = messages[0] ?? {};
+  return {
+    // A text leaves room for one mention, and may have been given more.
+    ...(content && { content: truncate(content, LIMITS.content) }),
+    ...(embeds.length > 0 && { embeds }),
+    allowed_mentions: allowOnly(mentions),
+    ...(embeds.length === 0 && !unfurls && hasLink(text) && { flags: SUPPRESS_EMBEDS }),
+    ...(username && { username }),
+    ...(isAcceptableUrl(avatar) && { avatar_url: avatar }),
+  };
+}
+
+export function hasLink(markdown: string): boolean {
+  return /https?:\/\//i.test(markdown);
+}
+
+/** Of several embeds with one `url`, Discord shows only the first. */
+function withoutRepeatedUrl(embed: Embed, index: number, all: readonly Embed[]): Embed {
+  const { url, ...unlinked } = embed;
+  return all.findIndex((other) => other.url === url) < index ? unlinked : embed;
+}
+
+function allowOnly(mentions: readonly string[]): DiscordBody["allowed_mentions"] {
+  const ids = (pattern: RegExp): string[] => mentions.flatMap((it) => pattern.exec(it)?.[1] ?? []);
+  const roles = ids(/^<@&(\d+)>$/);
+  const users = ids(/^<@(\d+)>$/);
+  return {
+    parse: mentions.some((mention) => mention.startsWith("@")) ? ["everyone"] : [],
+    ...(roles.length > 0 && { roles }),
+    ...(users.length > 0 && { users }),
+  };
+}

@@ -1,0 +1,81 @@
+import { colorNumber } from "../../lib/color.js";
+import { plural } from "../../lib/text.js";
+import type { FinishedMessage } from "../../model/events/look.js";
+import type { Embed, Message } from "../../model/events/message.js";
+import { acceptableEmbed } from "./acceptable.js";
+import { escapeMarkdown } from "./escape.js";
+import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
+import { oneLine } from "./markdown.js";
+import type { Draft, RenderInput } from "./message-parts.js";
+import { withoutEscapes } from "./title.js";
+
+/** A sender's finished message, with as much of a style as leaves its words alone. */
+export function restyled(
+  finished: FinishedMessage,
+  draft: Draft,
+  { style }: RenderInput,
+  remarks: readonly string[],
+): Omit<Message, "line"> {
+  const title = withoutEscapes(oneLine(draft.styled.title), LIMITS.title);
+  const color = style.color === undefined ? undefined : colorNumber(style.color);
+  let { content, embeds } = finished;
+  const wantsEmbed = style.layout === "embed" || title !== "" || color !== undefined;
+  if (embeds.length === 0 && wantsEmbed) [content, embeds] = ["", [{ description: content }]];
+  embeds = embeds.map((embed, index) => ({
+    ...(index === 0 && draft.label && { author: { name: draft.label } }),
+    ...embed,
+    ...(index === 0 && title && { title }),
+    ...(color !== undefined && { color }),
+  }));
+  if (style.layout === "text") [content, embeds] = [lines(content, ...embeds.map(asText)), []];
+
+  const [embed, ...moreEmbeds] = fitting(embeds);
+  const leftOut = embeds.length - moreEmbeds.length - 1;
+  const notes = [
+    ...remarks,
+    finished.note,
+    leftOut > 0 && `${plural(leftOut, "more embed")} not shown`,
+  ];
+  const remark = escapeMarkdown(notes.filter(Boolean).join(" · "));
+  const subtext = remark && `-# ${remark}`;
+  const text = lines(
+    truncate(content, LIMITS.content - (subtext ? subtext.length + 1 : 0)),
+    subtext,
+  );
+  const { username, avatar } = finished;
+  return {
+    ...(text && { content: text, unfurls: true }),
+    ...(embed && { embed, moreEmbeds }),
+    ...(username && { username }),
+    ...(avatar && { avatar }),
+  };
+}
+
+function lines(...parts: (string | undefined)[]): string {
+  return parts.filter(Boolean).join("\n");
+}
+
+function asText({ title, description, fields = [] }: Embed): string {
+  return lines(
+    title && `**${title}**`,
+    description,
+    ...fields.map(({ name, value }) => `**${name}:** ${value}`),
+  );
+}
+
+/** As many as one post holds. The first is shortened until it does. */
+function fitting(embeds: readonly Embed[]): Embed[] {
+  const kept: Embed[] = [];
+  let length = 0;
+  for (const whole of embeds.slice(0, LIMITS.embeds)) {
+    const embed = acceptableEmbed(whole);
+    length += embedLength(embed);
+    if (
+      kept.length > 0 &&
+      (length > LIMITS.embedTotal || jsonBytes([...kept, embed]) > LIMITS.embedBytes)
+    )
+      break;
+    kept.push(embed);
+  }
+  return kept;
+}

@@ -1,0 +1,147 @@
+import {
+  CaptureTag,
+  Context,
+  Drop,
+  type Emitter,
+  Liquid,
+  Output,
+  Parser,
+  RawTag,
+  type Template,
+  type TopLevelToken,
+  TypeGuards,
+  toValue,
+  toValueSync,
+} from "liquidjs";
+import { isJsonObject, type JsonObject, stringifyJson } from "../../lib/json.js";
+import { isEffortCounted, spend } from "../../lib/workers/cpu-budget.js";
+import { Fragment, type Piece } from "./fragment.js";
+
+export const FILE_TAGS = ["include", "render", "layout", "block"];
+
+const TEXT_FILTERS = ["append", "prepend", "truncate", "truncatewords", "upcase", "downcase"];
+
+/** Keeps the admin's markdown apart from the event's text inside a captured variable too. */
+class FragmentCapture extends CaptureTag {
+  override *render(context: Context): Generator<unknown, void, string> {
+    const fragment = new Fragment();
+    yield this.liquid.renderer.renderTemplates(this.templates, context, fragment);
+    Object.assign(context.bottom(), { [this.variable]: fragment });
+  }
+}
+
+/** Marks what the admin typed, and hands values to the output before they become strings. */
+class FragmentParser extends Parser {
+  override parseToken(
+    token: TopLevelToken,
+    rest: TopLevelToken[],
+  ): ReturnType<Parser["parseToken"]> {
+    const template = super.parseToken(token, rest);
+    if (template instanceof Output) {
+      return Object.assign(template, {
+        *render(context: Context, emitter: Emitter): Generator<unknown, void, unknown> {
+          emitter.write(yield template.value.value(context, false));
+        },
+      });
+    }
+    if (TypeGuards.isHTMLToken(token)) return typed(template, token.getContent());
+    return template instanceof RawTag ? typed(template, template.render()) : template;
+  }
+}
+
+function typed<Node extends object>(template: Node, markdown: string): Node {
+  const fragment = Fragment.typed(markdown);
+  return Object.assign(template, { render: () => fragment });
+}
+
+/** Liquid knows no bigints. As text they print and compare with every digit. */
+class LosslessContext extends Context {
+  override readProperty(...property: Parameters<Context["readProperty"]>): unknown {
+    const value: unknown = super.readProperty(...property);
+    // Whatever filter comes next may go through all of it.
+    if (isEffortCounted()) spend(50 + effortFor(value));
+    return typeof value === "bigint" ? String(value) : value;
+  }
+}
+
+const efforts = new WeakMap<object, number>();
+
+function effortFor(value: unknown): number {
+  if (typeof value === "string") return value.length;
+  if (typeof value !== "object" || value === null || value instanceof Drop) return 0;
+  const effort =
+    efforts.get(value) ?? Object.values(value).reduce((sum, it) => sum + 20 + effortFor(it), 0);
+  efforts.set(value, effort);
+  return effort;
+}
+
+/** Liquid asks its limits before each tag and each allocation, which is when effort is due too. */
+function countEffort({ renderLimit, memoryLimit }: Context): void {
+  const [check, use] = [renderLimit.check.bind(renderLimit), memoryLimit.use.bind(memoryLimit)];
+  renderLimit.check = (now) => {
+    spend(200);
+    check(now);
+  };
+  memoryLimit.use = (count) => {
+    spend(20 * Math.max(0, count || 0));
+    use(count);
+  };
+}
+
+function createEngine(): Liquid {
+  const engine = new Liquid({
+    strictFilters: true,
+    ownPropertyOnly: true,
+    // An empty set of named templates takes the place of the file system.
+    templates: {},
+    timezoneOffset: 0,
+    locale: "en-US",
+    parseLimit: 10_000,
+    renderLimit: 100,
+    memoryLimit: 2_000_000,
+  });
+  for (const name of FILE_TAGS) delete engine.tags[name];
+  engine.registerTag("capture", FragmentCapture);
+  for (const name of ["json", "jsonify", "inspect"]) {
+    engine.registerFilter(name, function (value: unknown, indent?: number) {
+      const json = stringifyJson(toValue(value) ?? null, indent);
+      this.context.memoryLimit.use(json.length);
+      return json;
+    });
+  }
+  for (const name of TEXT_FILTERS) readObjectsAsJson(engine, name);
+  return engine;
+}
+
+/** Left alone, a text filter reads an object as "[object Object]". */
+function readObjectsAsJson(engine: Liquid, name: string): void {
+  const filter = engine.filters[name];
+  if (typeof filter !== "function") return;
+  engine.registerFilter(name, function (...inputs: unknown[]) {
+    const [value, ...rest] = inputs
+      .map(toValue)
+      .map((it) => (isJsonObject(it) ? stringifyJson(it) : it));
+    return filter.call(this, value, ...rest);
+  });
+}
+
+export const liquid = createEngine();
+
+export function parseLiquid(source: string): Template[] {
+  return new FragmentParser(liquid).parse(source);
+}
+
+/** `variables` win over `fields`. Neither is changed. */
+export function runLiquid(
+  templates: Template[],
+  variables: JsonObject,
+  fields: JsonObject,
+): readonly Piece[] {
+  const scope = Object.assign(Object.create(null), variables);
+  const options = { sync: true, globals: fields };
+  const context = new LosslessContext(scope, liquid.options, options, { liquid });
+  countEffort(context);
+  const output = new Fragment();
+  toValueSync(liquid.renderer.renderTemplates(templates, context, output));
+  return Fragment.piecesOf(output);
+}

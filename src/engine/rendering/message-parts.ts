@@ -1,0 +1,134 @@
+import { type Json, type JsonObject, textOf } from "../../lib/json.js";
+import { spend } from "../../lib/workers/cpu-budget.js";
+import type { Style } from "../../model/config/style.js";
+import type { EventView } from "../../model/events/event.js";
+import type { Look, LookField } from "../../model/events/look.js";
+import { barePath, compilePath } from "../matching/paths.js";
+import { cleanText } from "./escape.js";
+import { clip, LIMITS } from "./limits.js";
+import { payloadFields, plainField } from "./payload-fields.js";
+import { spansToMarkdown } from "./spans.js";
+import {
+  type CompiledTemplate,
+  compileEffort,
+  compileTemplate,
+  renderTemplate,
+} from "./template.js";
+
+export interface RenderInput {
+  event: EventView;
+  /** Without one, the payload's fields are listed. */
+  look: Look | undefined;
+  style: Style;
+  label?: string | undefined;
+  sourceName?: string | undefined;
+  isPrivateField?: ((path: string) => boolean) | undefined;
+  /** More template variables, which `style.fields` can name too. */
+  variables?: JsonObject | undefined;
+  /** A small trailing remark. */
+  note?: string | undefined;
+}
+
+export interface DraftField {
+  name: string;
+  value: string;
+  inline: boolean;
+}
+
+/** What a message says, before a layout arranges it. Markdown, but for `label` and `remarks`. */
+export interface Draft {
+  label: string;
+  title: string;
+  headline: string;
+  /** The style's own title and text; empty where it has none, or they came to nothing. */
+  styled: { title: string; text: string; readsEvent: boolean };
+  fields: DraftField[];
+  /** How many more fields there are than one message can hold. */
+  overflow: number;
+  remarks: string[];
+}
+
+const MAX_NOTE = 200;
+const MAX_FIELD_NAME = 100;
+const TEMPLATE_FAILED = "The style's template failed, so this is the default look";
+
+type Slot = "title" | "text";
+const compiled = new WeakMap<Style, Partial<Record<Slot, CompiledTemplate>>>();
+
+export function draftOf(input: RenderInput): Draft {
+  const { event, look, label = "", note = "" } = input;
+  const styled = applyTemplates(input);
+  const fields = chooseFields(input, Boolean(styled?.text));
+  return {
+    label: cleanText(clip(label, LIMITS.author)),
+    title: spansToMarkdown([look?.title ?? event.type], LIMITS.title) || "Event",
+    headline: spansToMarkdown(look?.headline ?? [], LIMITS.description),
+    styled: styled ?? { title: "", text: "", readsEvent: false },
+    fields: fields.slice(0, LIMITS.fields).flatMap(draftField),
+    overflow: Math.max(0, fields.length - LIMITS.fields),
+    remarks: [cleanText(clip(note, MAX_NOTE)), styled ? "" : TEMPLATE_FAILED].filter(Boolean),
+  };
+}
+
+/** Undefined when a template fails. The reason is not passed on, as it may quote hidden values. */
+function applyTemplates(input: RenderInput): Draft["styled"] | undefined {
+  try {
+    const title = templateOf(input.style, "title");
+    const text = templateOf(input.style, "text");
+    return {
+      title: title ? renderTemplate(title, input) : "",
+      text: text ? renderTemplate(text, input) : "",
+      readsEvent: Boolean(title?.paths.length || text?.paths.length),
+    };
+  } catch {
+    return undefined;
+  }
+}
+
+function templateOf(style: Style, slot: Slot): CompiledTemplate | undefined {
+  const source = style[slot];
+  if (source === undefined) return undefined;
+  const templates = compiled.get(style) ?? {};
+  compiled.set(style, templates);
+  if (templates[slot]) return templates[slot];
+  spend(compileEffort(source));
+  templates[slot] = compileTemplate(source);
+  return templates[slot];
+}
+
+function chooseFields(input: RenderInput, hasOwnText: boolean): LookField[] {
+  const { event, look, style, isPrivateField } = input;
+  if (style.fields) return style.fields.flatMap((path) => namedField(path, input) ?? []);
+  // In text layout, a sentence is the whole message.
+  if (style.layout === "text" && (look || style.text)) return [];
+  const fields = look?.fields ?? payloadFields(event.payload, isPrivateField);
+  const unwanted = hasOwnText ? "headline" : "own text";
+  return fields.filter((field) => !field.hidden && field.onlyBeside !== unwanted);
+}
+
+function namedField(path: string, { event, look, variables }: RenderInput): LookField | undefined {
+  const bare = barePath(path) || path;
+  const designed = look?.fields.find((each) => each.path === bare);
+  if (designed) return designed;
+  const value = readField(path, event, variables);
+  // Each of a style's fields may name the whole payload.
+  spend(5 * textOf(value ?? "").length);
+  return plainField(bare, value);
+}
+
+function readField(path: string, event: EventView, variables: JsonObject = {}): Json | undefined {
+  try {
+    const read = compilePath(path);
+    const variable = barePath(path) ? read({ payload: variables, headers: {} }) : undefined;
+    return variable ?? read(event);
+  } catch {
+    // A malformed path names no field.
+    return undefined;
+  }
+}
+
+function draftField(field: LookField): DraftField[] {
+  const name = spansToMarkdown([field.name], MAX_FIELD_NAME) || "Value";
+  const value = spansToMarkdown(field.value, LIMITS.fieldValue);
+  return value ? [{ name, value, inline: !field.wide }] : [];
+}

@@ -1,0 +1,66 @@
+import { stripVTControlCharacters } from "node:util";
+import { isJsonObject, type Json, textOf } from "../../lib/json.js";
+import type { LookField } from "../../model/events/look.js";
+
+/** Bounds the work that a huge payload causes. */
+const MAX_VISITS = 500;
+const MAX_LIST_ITEMS = 100;
+const WIDE_FROM = 40;
+/** More than any message holds, even if most of it is colour codes. */
+const LONGEST_SHOWN = 20_000;
+
+/** A field for each plain value in the payload, in its order. Private ones are marked hidden. */
+export function payloadFields(
+  payload: Json,
+  isPrivate: (path: string) => boolean = () => false,
+): LookField[] {
+  const fields: LookField[] = [];
+  let visits = 0;
+  const visit = (value: Json, path: string, inPrivate: boolean): void => {
+    const hidden = inPrivate || (path !== "" && isPrivate(path));
+    if (!hasParts(value)) {
+      const field = plainField(path || "$", value);
+      if (field) fields.push({ ...field, hidden });
+      return;
+    }
+    for (const key of Array.isArray(value) ? value.keys() : Object.keys(value)) {
+      if (++visits > MAX_VISITS) return;
+      visit(Reflect.get(value, key), childPath(path, key), hidden);
+    }
+  };
+  visit(payload, "", false);
+  return fields;
+}
+
+/** One value under its own path; undefined when there is nothing to show. */
+export function plainField(path: string, value: Json | undefined): LookField | undefined {
+  if (value === undefined || value === null) return undefined;
+  const text = Array.isArray(value) && !hasParts(value) ? listText(value) : textOf(value);
+  if (text === "") return undefined;
+  return {
+    path,
+    name: path === "$" ? "Value" : path,
+    value: [{ text: withoutTerminalCodes(text), keepsLines: true }],
+    wide: text.length > WIDE_FROM,
+  };
+}
+
+export function withoutTerminalCodes(text: string): string {
+  return stripVTControlCharacters(text.slice(0, LONGEST_SHOWN));
+}
+
+function hasParts(value: Json): value is Extract<Json, object> {
+  if (!Array.isArray(value)) return isJsonObject(value);
+  return value.some((item) => typeof item === "object" && item !== null);
+}
+
+function listText(items: readonly Json[]): string {
+  const shown = items.slice(0, MAX_LIST_ITEMS).map(textOf).join(", ");
+  return items.length > MAX_LIST_ITEMS ? `${shown}, …` : shown;
+}
+
+function childPath(path: string, key: string | number): string {
+  if (typeof key === "number") return `${path}[${key}]`;
+  if (!/^[^.[\]]+$/.test(key)) return `${path}["${key}"]`;
+  return path ? `${path}.${key}` : key;
+}

@@ -1,0 +1,127 @@
+import type { Template } from "liquidjs";
+import { messageOf, UserError } from "../../lib/errors.js";
+import { isJsonObject, type JsonObject } from "../../lib/json.js";
+import { parsePosition } from "../../lib/position.js";
+import { didYouMean } from "../../lib/suggest.js";
+import type { EventView } from "../../model/events/event.js";
+import type { Look } from "../../model/events/look.js";
+import { compilePath } from "../matching/paths.js";
+import { clip, LIMITS } from "./limits.js";
+import { FILE_TAGS, liquid, parseLiquid, runLiquid } from "./liquid.js";
+import { spansToMarkdown } from "./spans.js";
+import { weave } from "./weave.js";
+
+export interface CompiledTemplate {
+  nodes: Template[];
+  /** The payload paths it reads. */
+  paths: string[];
+}
+
+export interface TemplateInput {
+  event: EventView;
+  look?: Look | undefined;
+  label?: string | undefined;
+  sourceName?: string | undefined;
+  variables?: JsonObject | undefined;
+}
+
+const GO_FIELD = /\{\{-?\s*(?:(?:if|range|with)\s+)?\.(\w[\w.]*)?/;
+const RAW_TEXT = /\{%-?\s*raw\s*-?%\}.*?\{%-?\s*endraw\s*-?%\}/gs;
+const LIQUID_CODE = /\{\{.*?\}\}|\{%.*?%\}/gs;
+const QUOTED = /"[^"]*"|'[^']*'/g;
+const LIQUID_PROPERTIES: readonly unknown[] = ["size", "first", "last"];
+
+/** Returns the payload paths that `source` reads. Throws a `UserError` when it is no template. */
+export function checkTemplate(source: string): string[] {
+  return compileTemplate(source).paths;
+}
+
+export function compileTemplate(source: string): CompiledTemplate {
+  refuseLookalikes(source.replace(RAW_TEXT, ""));
+  try {
+    const nodes = parseLiquid(source);
+    const variables = liquid.globalVariableSegmentsSync(nodes, { partials: false });
+    return { nodes, paths: [...new Set(variables.flatMap(payloadPath))] };
+  } catch (error) {
+    throw new UserError(explain(messageOf(error)));
+  }
+}
+
+/** Markdown in which the event's values are text. Throws when a limit or a filter fails. */
+export function renderTemplate(template: CompiledTemplate, input: TemplateInput): string {
+  const { type, payload, headers, receivedAt } = input.event;
+  const fields = isJsonObject(payload) ? payload : {};
+  const event = {
+    type,
+    time: new Date(receivedAt).toISOString(),
+    source: input.label ?? input.sourceName ?? null,
+  };
+  const builtIns = Object.entries({ payload, headers, event }).filter(
+    ([name]) => !Object.hasOwn(fields, name),
+  );
+  // What a rule could read under the same name: a position's parts, and the surroundings.
+  const derived = template.paths
+    .filter((path) => /^\w+$/.test(path) && !Object.hasOwn(fields, path))
+    .map((path) => [path, compilePath(path)(input.event)])
+    .filter(([, value]) => value !== undefined);
+  const variables = { ...Object.fromEntries([...builtIns, ...derived]), ...input.variables };
+  return weave(runLiquid(template.nodes, variables, fields), positionLinks(input));
+}
+
+/** The look's link for each position, by the text that the event has for it. */
+function positionLinks({ event, look }: TemplateInput): Map<string, string> {
+  const links = new Map<string, string>();
+  for (const { path, value } of look?.fields.filter((field) => field.hidden) ?? []) {
+    const raw = isJsonObject(event.payload) ? event.payload[path] : undefined;
+    if (parsePosition(raw)) links.set(String(raw), spansToMarkdown(value, LIMITS.fieldValue));
+  }
+  return links;
+}
+
+/** Two mistakes that Liquid would accept, and then quietly get wrong. */
+function refuseLookalikes(source: string): void {
+  const goField = GO_FIELD.exec(source);
+  if (goField) {
+    const name = goField[1] ?? "payload";
+    throw new UserError(`Templates are Liquid, not Go: write {{ ${name} }}, without the dot.`);
+  }
+  const code = source.match(LIQUID_CODE)?.join(" ").replace(QUOTED, "");
+  const long = code?.match(/\b\d{16,}\b/g)?.find((it) => !Number.isSafeInteger(Number(it)));
+  if (long) throw new UserError(`A number this long loses digits. Put it in quotes: "${long}".`);
+}
+
+function explain(problem: string): string {
+  const filter = /^undefined filter: ([^\s,]+)/.exec(problem)?.[1];
+  if (filter) {
+    const guess = didYouMean(filter, Object.keys(liquid.filters));
+    return `The template has an unknown filter "${filter}".${guess} See liquidjs.com/filters for all.`;
+  }
+  const tag = /^tag "(.*?)" not found/.exec(problem)?.[1];
+  if (tag && FILE_TAGS.includes(tag)) {
+    return `Templates cannot read files, so {% ${tag} %} is not available. Write the text itself.`;
+  }
+  if (tag) {
+    const guess = didYouMean(tag, Object.keys(liquid.tags));
+    return `The template has an unexpected tag "${tag}".${guess} Check its spelling and its opening tag.`;
+  }
+  return `The template is not valid Liquid: ${clip(problem, 200)}. Write a field like {{ victim }}, and close every {{ }}, {% if %} and {% for %}.`;
+}
+
+function payloadPath(segments: readonly unknown[]): string[] {
+  if (segments[0] === "headers" || segments[0] === "event") return [];
+  let path = "";
+  for (const step of segments[0] === "payload" ? segments.slice(1) : segments) {
+    if (path && LIQUID_PROPERTIES.includes(step)) break;
+    if (typeof step === "number" && step >= 0) path += `[${step}]`;
+    else if (typeof step !== "string") break;
+    else if (/[.[\]]/.test(step)) path += `["${step}"]`;
+    else path += path ? `.${step}` : step;
+  }
+  return path ? [path] : [];
+}
+
+/** Listing a template's variables takes quadratic time, and most of all in nested brackets. */
+export function compileEffort(source: string): number {
+  const brackets = source.split("[").length;
+  return 300 * source.length + source.length ** 2 / 2 + 150 * brackets ** 2;
+}

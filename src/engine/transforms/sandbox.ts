@@ -1,0 +1,43 @@
+import { UserError } from "../../lib/errors.js";
+import { Overrun, SideThreads } from "../../lib/workers/worker-pool.js";
+import { TIME_LIMIT_MS } from "./limits.js";
+
+/** The payload is JSON text. Without one, the code is only loaded. */
+export interface Job {
+  code: string;
+  json?: string;
+}
+
+export type Outcome = ({ output: string } | { error: string }) & { hitLimit?: boolean };
+
+/** Runs users' JavaScript in QuickJS, which has no way to reach the host. It starts on first use. */
+export class Sandbox {
+  readonly #threads = new SideThreads<Job, Outcome>(new URL("./worker.js", import.meta.url), {
+    threads: 1,
+    // QuickJS looks at the clock only between steps, and one step can be a long native call.
+    timeMs: 3 * TIME_LIMIT_MS,
+    heapMb: 128,
+  });
+
+  /** Why the code cannot serve as a transform; undefined when it can. */
+  async compile(code: string): Promise<string | undefined> {
+    const outcome = await this.#perform("compile", { code });
+    return "error" in outcome ? outcome.error : undefined;
+  }
+
+  /** Takes and gives JSON text. Throws a `UserError` that says how the transform failed. */
+  async run(workspaceId: string, code: string, json: string): Promise<string> {
+    const outcome = await this.#perform(workspaceId, { code, json });
+    if ("error" in outcome) throw new UserError(outcome.error);
+    return outcome.output;
+  }
+
+  #perform(party: string, job: Job): Promise<Outcome> {
+    return this.#threads.run(party, job).catch((error: unknown) => ({
+      error:
+        error instanceof Overrun && error.limit === "time"
+          ? `The transform ran longer than ${TIME_LIMIT_MS} ms.`
+          : "The transform ran out of memory or stack.",
+    }));
+  }
+}

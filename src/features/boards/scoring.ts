@@ -1,0 +1,92 @@
+import { Selector } from "../../engine/matching/selector.js";
+import { jobs } from "../../jobs/jobs.js";
+import type { PastRevisions } from "../../jobs/past-revisions.js";
+import { type Revision, revisionOf, routerOf } from "../../jobs/revision.js";
+import { withPoint } from "../../jobs/score.js";
+import type { Room } from "../../lib/concurrency/memory-budget.js";
+import { Overrun } from "../../lib/workers/worker-pool.js";
+import type { Board, ContestWords, Standing } from "../../model/config/board.js";
+import type { Filter } from "../../model/config/filter.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import type { EventHead } from "../../model/events/event.js";
+import type { Journal } from "../../storage/journal.js";
+import { EventReader } from "../explain/event-reader.js";
+
+export interface ScoringParts {
+  journal: Journal;
+  revisions: PastRevisions;
+  room: Room;
+}
+
+/** What some events add to a board. */
+export interface Points {
+  standings: Map<string, Standing>;
+  words?: ContestWords | undefined;
+}
+
+/** Scores stored events for a board, oldest first. */
+export async function scoreEvents(
+  { journal, revisions, room }: ScoringParts,
+  workspace: Workspace,
+  board: Board,
+  heads: readonly EventHead[],
+): Promise<Points> {
+  const revisionFor = scoringRevisions(revisions, workspace, board);
+  const runs: { revision: Revision; heads: EventHead[] }[] = [];
+  for (const head of heads) {
+    const revision = await revisionFor(head);
+    if (!revision) continue;
+    const run = runs.at(-1);
+    if (run?.revision === revision) run.heads.push(head);
+    else runs.push({ revision, heads: [head] });
+  }
+
+  const total: Points = { standings: new Map() };
+  const reader = new EventReader(workspace.id, journal.reportsOf(workspace.id).events, room);
+  for (const run of runs) {
+    await reader.read(run.heads, async (events) => {
+      const scores = await jobs
+        .scoresOf(workspace.id, run.revision, board, events)
+        .catch((error) => {
+          // An event that the rules cannot get through must not stop the board for good.
+          if (!(error instanceof Overrun)) throw error;
+        });
+      total.words ??= scores?.words;
+      for (const point of scores?.points ?? [])
+        total.standings.set(
+          point.key,
+          withPoint(board.measure, total.standings.get(point.key), point),
+        );
+    });
+  }
+  return total;
+}
+
+/**
+ * Returns a function that finds the revision whose rules decide whether an event counts for a board:
+ * the revision that the event met, or today's if the event is older than the board's filter.
+ * The function gives undefined for an event that cannot count, whatever its payload.
+ */
+export function scoringRevisions(
+  revisions: PastRevisions,
+  workspace: Workspace,
+  { filterId, sourceId }: Board,
+): (event: EventHead) => Promise<Revision | undefined> {
+  const filterIn = (revision: Revision): Filter | undefined =>
+    routerOf(revision).routing.filters.find(({ id }) => id === filterId);
+  // Events come in order, so most meet the same revision as the event before.
+  let last: { number: number; revision: Revision; filter: Filter | undefined } | undefined;
+  return async (event) => {
+    if (event.test || event.outcome === "alarm") return undefined;
+    if (sourceId !== undefined && sourceId !== event.sourceId) return undefined;
+    if (last?.number !== event.revision) {
+      const met = await revisions.find(workspace.id, event.revision);
+      const revision = met && filterIn(met) ? met : revisionOf(workspace);
+      last = { number: event.revision, revision, filter: filterIn(revision) };
+    }
+    const { filter, revision } = last;
+    return filter && !Selector.of(filter).outOfScope(event.sourceId, event.type)
+      ? revision
+      : undefined;
+  };
+}

@@ -1,0 +1,141 @@
+import type { Show } from "../../delivery/senders/post-or-edit.js";
+import { DAY, SECOND } from "../../lib/duration.js";
+import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
+import type { Board, BoardState } from "../../model/config/board.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { INSTALLATION, type Journal } from "../../storage/journal.js";
+import type { StoredBoard } from "../../storage/tables/boards.js";
+import { NEARLY_FULL } from "../../storage/tables/usage.js";
+import type { BoardCounter, Progress } from "./counter.js";
+import { Publisher } from "./publish.js";
+import { endOf, isResetPending, lagOf, newRound } from "./rounds.js";
+import { deleteAllRounds, deleteSpentRounds } from "./standings.js";
+import { changeState, type OpenBoard } from "./state.js";
+import { roundView } from "./view.js";
+
+/** After this long the boards show what they have, and go on counting in the next run. */
+const COUNTING_MS = 4 * SECOND;
+/** An event that was received just before a round's end is on disk this much later. */
+const SETTLING_MS = SECOND;
+/** How long a deleted board's standings wait for an undo. */
+const KEEP_DELETED_MS = DAY;
+
+/** The periodic work of boards: count, edit the messages, close rounds that have ended, and clean up. */
+export class BoardKeeper {
+  readonly #journal: Journal;
+  readonly #counter: BoardCounter;
+  readonly #publisher: Publisher;
+  readonly #quota: number;
+
+  constructor(journal: Journal, counter: BoardCounter, show: Show, quota: number) {
+    this.#journal = journal;
+    this.#counter = counter;
+    this.#publisher = new Publisher(journal, show);
+    this.#quota = quota;
+  }
+
+  async run(workspaces: readonly Workspace[], signal: AbortSignal): Promise<void> {
+    const rows = await this.#journal.of(INSTALLATION).boards.all();
+    const runs = workspaces.map(async (workspace) => {
+      await this.#update(workspace, signal);
+      for (const row of rows.filter((each) => each.workspace === workspace.id)) {
+        if (workspace.boards.some(({ id }) => id === row.id))
+          await deleteSpentRounds(this.#journal, row);
+        else await this.#cleanUpDeleted(row);
+      }
+    });
+    for (const run of await Promise.allSettled(runs))
+      if (run.status === "rejected") throw run.reason;
+  }
+
+  async #update(workspace: Workspace, signal: AbortSignal): Promise<void> {
+    // Read before counting, so that a round is closed only after all of its events were stored.
+    const startedAt = clock.now();
+    const deadline = performance.now() + COUNTING_MS;
+    const counted = new Map<Board, Progress>();
+    for (let behind = workspace.boards; behind.length > 0; ) {
+      for (const board of behind) {
+        const progress = await this.#counter.step(workspace, board);
+        if (progress) counted.set(board, progress);
+        else counted.delete(board);
+      }
+      if (signal.aborted || performance.now() > deadline) break;
+      behind = behind.filter((board) => counted.get(board)?.status === "more");
+    }
+
+    // The board that has waited longest gets its channel's next edit.
+    const editedAt = ({ stored }: Progress): number => stored.state.message?.at ?? 0;
+    for (const [board, { stored, status }] of [...counted].sort(
+      ([, one], [, other]) => editedAt(one) - editedAt(other),
+    )) {
+      if (signal.aborted) return;
+      const isCatchingUp = status === "more";
+      if (isCatchingUp !== Boolean(stored.state.isCatchingUp))
+        await changeState(this.#journal, stored, ["round"], () => ({ isCatchingUp }));
+      const current = { ...stored, state: { ...stored.state, isCatchingUp } };
+      const hasEnded = status === "done" && isOver(current, startedAt, lagOf(workspace, board));
+      await this.#show(workspace, board, current, hasEnded);
+    }
+  }
+
+  async #show(
+    workspace: Workspace,
+    board: Board,
+    stored: OpenBoard,
+    hasEnded: boolean,
+  ): Promise<void> {
+    const destination = workspace.destinations.find(({ id }) => id === board.destinationId);
+    if (!destination) return;
+    const endedAt = hasEnded ? Math.min(endOf(stored), clock.now()) : undefined;
+    const tables = this.#journal.of(workspace.id);
+    const { body, standings } = await roundView(tables, board, stored.state, endedAt);
+    if (endedAt === undefined)
+      return void (await this.#publisher.publish(stored, destination, body));
+
+    // An empty round leaves no final message. A channel that stays closed delays the next round by a day at most.
+    const hasFinalMessage = standings.length > 0;
+    const isGivenUp = stored.state.trouble && clock.now() - endedAt > DAY;
+    if (
+      hasFinalMessage &&
+      !(await this.#publisher.publish(stored, destination, body)) &&
+      !isGivenUp
+    )
+      return;
+    const isReset =
+      isResetPending(stored) && Math.min(stored.resetAt, clock.now()) <= endOf(stored);
+    // The cursor stays, so the next round starts with the first event that this one did not count.
+    await changeState(
+      this.#journal,
+      stored,
+      ["round", "cursor"],
+      (state): Partial<BoardState> => ({
+        ...newRound(board, endedAt, endedAt, state),
+        ...(isReset && { resetAt: stored.resetAt }),
+        ...(hasFinalMessage && { message: undefined, notBefore: 0 }),
+      }),
+    );
+  }
+
+  async #cleanUpDeleted(row: StoredBoard): Promise<void> {
+    const { id, workspace, state } = row;
+    const now = clock.now();
+    if (state && !state.orphanedAt)
+      return void (await changeState(this.#journal, { ...row, state }, ["round"], () => ({
+        orphanedAt: now,
+      })));
+
+    // The row outlives the standings, so that an undo still finds the board's message and its last reset.
+    const isExpired = Math.abs(now - (state?.orphanedAt ?? 0)) >= KEEP_DELETED_MS;
+    if (isExpired && !state?.round && !state?.spent.length)
+      return this.#journal.write(workspace, [id], ({ boards }) => boards.remove(id));
+    const { bytes } = await this.#journal.of(workspace).usage.of(workspace);
+    if (isExpired || bytes >= NEARLY_FULL * this.#quota) await deleteAllRounds(this.#journal, row);
+  }
+}
+
+/** Whether the round's end, delayed like its events, has come. */
+function isOver(board: OpenBoard, now: number, lag: number): boolean {
+  // A reset that seems to lie ahead was made before the clock was set back.
+  if (isResetPending(board) && board.resetAt > clock.now() + CLOCK_SLACK_MS) return true;
+  return endOf(board) <= now - lag - SETTLING_MS;
+}

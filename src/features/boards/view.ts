@@ -1,0 +1,104 @@
+import { renderBoard } from "../../engine/rendering/board.js";
+import { MB } from "../../lib/size.js";
+import { clock } from "../../lib/time/clock.js";
+import type { Board, BoardState, Standing } from "../../model/config/board.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import type { Posted } from "../../model/events/delivery.js";
+import type { DiscordBody } from "../../model/events/message.js";
+import type { Tables } from "../../storage/tables/tables.js";
+import { within } from "../explain/event-reader.js";
+import { streamsIn } from "../explain/vocabulary.js";
+import { basisOf, lagOf, periodAt } from "./rounds.js";
+import { type ScoringParts, scoreEvents } from "./scoring.js";
+import { MAX_STANDINGS } from "./standings.js";
+
+const PREVIEW_DEPTH = { events: 2000, bytes: 2 * MB };
+
+export interface BoardView {
+  standings: Standing[];
+  body: DiscordBody;
+  message?: Posted | undefined;
+  trouble?: string | undefined;
+}
+
+export async function viewOf(tables: Tables, board: Board): Promise<BoardView> {
+  const { state } = (await tables.boards.find(board.id)) ?? {};
+  if (state?.basis === basisOf(board)) return roundView(tables, board, state);
+  return { standings: [], body: renderBoard(board, [], { since: 0, remarks: [CATCHING_UP] }) };
+}
+
+const CATCHING_UP = "Still counting earlier events";
+
+/** With `endedAt`, as its final standings. */
+export async function roundView(
+  { boards }: Tables,
+  board: Board,
+  state: BoardState,
+  endedAt?: number,
+): Promise<BoardView> {
+  const standings = await boards.top(state.round, board.top);
+  const remarks = [
+    state.isCatchingUp && CATCHING_UP,
+    state.size >= MAX_STANDINGS && "Full: newcomers are not counted",
+  ];
+  const round = {
+    ...state,
+    until: endedAt ?? state.until,
+    isFinal: endedAt !== undefined,
+    remarks,
+  };
+  return {
+    standings,
+    body: renderBoard(board, standings, round),
+    message: state.message,
+    trouble: state.trouble?.reason,
+  };
+}
+
+export async function previewOf(
+  parts: ScoringParts,
+  workspace: Workspace,
+  board: Board,
+): Promise<BoardView> {
+  const { events } = parts.journal.reportsOf(workspace.id);
+  const horizon = clock.now() - lagOf(workspace, board);
+  const period = periodAt(board, horizon);
+  const latest = await events.recent(
+    workspace.id,
+    await streamsIn(
+      events,
+      workspace,
+      workspace.filters.find(({ id }) => id === board.filterId) ?? {},
+    ),
+    PREVIEW_DEPTH.events,
+  );
+  const heads = within(
+    PREVIEW_DEPTH.bytes,
+    latest.filter(({ receivedAt }) => receivedAt >= period.since && receivedAt <= horizon),
+  );
+  const counted = await scoreEvents(parts, workspace, board, heads.reverse());
+  const standings = [...counted.standings.values()]
+    .filter(({ figure }) => figure !== null)
+    .sort(
+      (a, b) =>
+        Number(b.figure) - Number(a.figure) || a.losses - b.losses || (a.key < b.key ? -1 : 1),
+    )
+    .slice(0, board.top);
+  return {
+    standings,
+    body: renderBoard(board, standings, {
+      ...period,
+      words: counted.words,
+      remarks: ["A preview, of the latest events"],
+    }),
+  };
+}
+
+/** A sentence for each board whose message cannot be posted or edited. */
+export async function troubledBoards(tables: Tables, { id, boards }: Workspace): Promise<string[]> {
+  const stored = boards.length > 0 ? await tables.boards.all(id) : [];
+  return boards.flatMap((board) => {
+    const { trouble } = stored.find((row) => row.id === board.id)?.state ?? {};
+    return trouble ? `The board "${board.name}" is not being updated. ${trouble.reason}` : [];
+  });
+}

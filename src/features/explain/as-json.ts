@@ -1,0 +1,99 @@
+import { z } from "zod";
+import { describeVerdict } from "../../engine/matching/describe.js";
+import type { RuleVerdict } from "../../engine/matching/rules.js";
+import { RESULTS, type Trace } from "../../engine/matching/trace.js";
+import { discordBody } from "../../engine/rendering/discord-body.js";
+import { mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { RawJson } from "../../lib/later-json.js";
+import type { Message } from "../../model/events/message.js";
+import type { Rehearsal } from "./dry-run.js";
+
+// The API and `relay test --json` explain an event in the same shapes.
+
+export const ruleJson = z.looseObject({
+  field: z.string(),
+  operator: z.string(),
+  value: z.unknown().optional(),
+  actual: z.unknown().describe("What the event had; null when it was missing"),
+  passed: z.boolean(),
+  explanation: z.string(),
+});
+
+export const traceJson = z.object({
+  name: z.string(),
+  filterId: z.string().optional(),
+  matched: z.boolean(),
+  result: z.enum(Object.keys(RESULTS)),
+  explanation: z.string(),
+  misfit: z.string().optional().describe("The field that did not fit the route's schema"),
+  logic: z.enum(["AND", "OR"]),
+  rules: z.array(ruleJson),
+  destinationIds: z.array(z.string()),
+});
+
+export const bodyJson = z
+  .unknown()
+  .describe("A Discord message, or the payload for an HTTP destination");
+
+export const rehearsalJson = z.object({
+  matched: z.boolean(),
+  filters: z.array(traceJson),
+  messages: z.array(
+    z.object({
+      destinationId: z.string(),
+      destination: z.string(),
+      destinationType: z.string(),
+      filter: z.string().optional(),
+      delayMs: z.number(),
+      body: bodyJson,
+      error: z.string().optional(),
+    }),
+  ),
+});
+
+export function ruleAsJson(rule: RuleVerdict): z.output<typeof ruleJson> {
+  return {
+    ...rule.condition,
+    actual: rule.actual ?? null,
+    passed: rule.passed,
+    explanation: describeVerdict(rule),
+  };
+}
+
+export function traceAsJson({ rules, catchAll: _, ...trace }: Trace): z.output<typeof traceJson> {
+  return {
+    ...trace,
+    matched: trace.result === "matched",
+    explanation: [RESULTS[trace.result], trace.misfit].filter(Boolean).join(": "),
+    rules: rules.map(ruleAsJson),
+  };
+}
+
+/** Null while its transform has not run. */
+export function bodyAsJson(message: Message | undefined): unknown {
+  if (message?.payload !== undefined) return new RawJson(message.payload);
+  return (message?.embed ?? message?.content) ? discordBody([message]) : null;
+}
+
+export async function rehearsalAsJson(
+  workspaceId: string,
+  { traces, posts }: Rehearsal,
+): Promise<z.output<typeof rehearsalJson>> {
+  return {
+    matched: posts.length > 0,
+    filters: await mapInTurns(workspaceId, traces, traceAsJson),
+    messages: await mapInTurns(
+      workspaceId,
+      posts,
+      ({ destination, filter, delayMs, message, error }) => ({
+        destinationId: destination.id,
+        destination: destination.name,
+        destinationType: destination.type,
+        filter: filter?.name,
+        delayMs,
+        body: bodyAsJson(message),
+        error,
+      }),
+    ),
+  };
+}

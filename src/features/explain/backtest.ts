@@ -1,0 +1,124 @@
+import type { Counter } from "../../engine/matching/counter.js";
+import { type Selection, Selector } from "../../engine/matching/selector.js";
+import { jobs, refusingSlowRules } from "../../jobs/jobs.js";
+import { passingStates, recall } from "../../jobs/provider-state.js";
+import { revisionOf } from "../../jobs/revision.js";
+import { SECOND } from "../../lib/duration.js";
+import type { JsonObject } from "../../lib/json.js";
+import { MB } from "../../lib/size.js";
+import { Overrun } from "../../lib/workers/worker-pool.js";
+import { isRememberedField } from "../../model/config/condition.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { type EventHead, type StoredEvent, timeOf } from "../../model/events/event.js";
+import { providerNamed } from "../../providers/registry.js";
+import { type EventReader, within } from "./event-reader.js";
+import { streamsIn } from "./vocabulary.js";
+
+const DEPTH = 500;
+/** How far back the counts of those events are worked out. */
+const COUNTING_DEPTH = { events: 5000, bytes: 8 * MB };
+/** After this long it reports on the events that it has come to. */
+const PATIENCE_MS = 3 * SECOND;
+
+export interface Backtest {
+  tested: number;
+  /** Those of them that would have matched, newest first. */
+  matched: EventHead[];
+}
+
+type Counts = Map<string, Record<string, number>>;
+
+/** Runs a filter, saved or not, over the latest real events that it could have seen. */
+export async function backtest(
+  reader: EventReader,
+  workspace: Workspace,
+  selection: Selection,
+): Promise<Backtest> {
+  const heads = await reader.log.recent(
+    workspace.id,
+    await streamsIn(reader.log, workspace, selection),
+    DEPTH,
+  );
+  const counts = await recount(reader, workspace, selection);
+  const remembered = await replayMemory(reader, workspace, selection);
+  const matched = new Set<string>();
+  let tested = 0;
+  const deadline = performance.now() + PATIENCE_MS;
+  try {
+    await reader.read(heads, async (events) => {
+      for (const event of events) {
+        const counted = {
+          ...event,
+          counts: { ...counts.get(event.id), ...event.counts },
+          remembered: { ...remembered.get(event.id), ...event.remembered },
+        };
+        if (await jobs.passes(workspace.id, revisionOf(workspace), selection, counted))
+          matched.add(event.id);
+        tested += 1;
+        if (performance.now() > deadline) return false;
+      }
+      return true;
+    });
+  } catch (error) {
+    // The rule may be saved by now, and its reply must not read as a refusal.
+    if (!(error instanceof Overrun)) throw error;
+  }
+  return { tested, matched: heads.filter(({ id }) => matched.has(id)) };
+}
+
+/** The fields that would have been remembered, by event. */
+async function replayMemory(
+  reader: EventReader,
+  workspace: Workspace,
+  selection: Selection,
+): Promise<Map<string, JsonObject | undefined>> {
+  const remembered = new Map<string, JsonObject | undefined>();
+  if (!selection.conditions.some(({ field }) => isRememberedField(field))) return remembered;
+  const sources = workspace.sources.filter(({ provider }) => providerNamed(provider).memories);
+  const streams = await streamsIn(reader.log, { ...workspace, sources }, {});
+  const latest = await reader.log.recent(workspace.id, streams, COUNTING_DEPTH.events);
+  const states = passingStates();
+  await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {
+    const cues = await jobs
+      .cuesOf(workspace.id, revisionOf(workspace), events)
+      .catch(refusingSlowRules);
+    for (const [index, event] of events.entries())
+      remembered.set(event.id, recall(cues[index] ?? [], timeOf(event), states));
+  });
+  return remembered;
+}
+
+/** The counts that were not taken when the events came, by event. */
+async function recount(
+  reader: EventReader,
+  workspace: Workspace,
+  selection: Selection,
+): Promise<Counts> {
+  const counts: Counts = new Map();
+  const counters = new Map(
+    Selector.of(selection).counters.map((counter) => [counter.key, counter]),
+  );
+  if (counters.size === 0) return counts;
+  const everySource = await streamsIn(reader.log, workspace, { event: selection.event });
+  const latest = await reader.log.recent(workspace.id, everySource, COUNTING_DEPTH.events);
+  const windows = new Map<string, number[]>();
+  const count = (counter: Counter, group: string, event: StoredEvent): void => {
+    const { id, type } = event;
+    const at = timeOf(event);
+    const name = `${counter.key}\n${counter.counting.span ?? type}\n${group}`;
+    const times = windows.get(name) ?? [];
+    windows.set(name, times);
+    times.push(at);
+    while ((times[0] ?? at) <= at - counter.windowMs) times.shift();
+    counts.set(id, Object.assign(counts.get(id) ?? {}, { [counter.key]: times.length }));
+  };
+  await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {
+    for (const counter of counters.values()) {
+      const groups = await jobs
+        .groupsOf(workspace.id, revisionOf(workspace), counter.counting, events)
+        .catch(refusingSlowRules);
+      for (const [index, event] of events.entries()) count(counter, groups[index] ?? "", event);
+    }
+  });
+  return counts;
+}

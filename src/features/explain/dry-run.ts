@@ -1,0 +1,113 @@
+import type { Trace } from "../../engine/matching/trace.js";
+import type { Sandbox } from "../../engine/transforms/sandbox.js";
+import { jobs, messageFor, refusingSlowRules } from "../../jobs/jobs.js";
+import type { Match } from "../../jobs/match.js";
+import { matchToday } from "../../jobs/match-today.js";
+import { delayOf, likenessOf, postsOf } from "../../jobs/plan-deliveries.js";
+import { revisionOf, routerOf } from "../../jobs/revision.js";
+import { reshape } from "../../jobs/transform.js";
+import { UserError } from "../../lib/errors.js";
+import type { Destination } from "../../model/config/destination.js";
+import type { Filter } from "../../model/config/filter.js";
+import { originOf, type Source } from "../../model/config/source.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { type EventView, type StoredEvent, written } from "../../model/events/event.js";
+import { alsoPinging, type Message } from "../../model/events/message.js";
+
+interface Rendering {
+  message: Message;
+  /** How its transform failed. */
+  error?: string;
+}
+
+export interface RehearsedPost extends Rendering {
+  destination: Destination;
+  filter: Filter | undefined;
+  delayMs: number;
+}
+
+export interface Rehearsal {
+  traces: Trace[];
+  posts: RehearsedPost[];
+}
+
+/** What would become of an event now. Nothing is stored or sent, and every count is `count`. */
+export async function rehearse(
+  sandbox: Sandbox,
+  workspace: Workspace,
+  source: Source,
+  view: EventView,
+  count = 1,
+): Promise<Rehearsal> {
+  const sample = { ...written(view), sourceId: source.id };
+  const event: StoredEvent = {
+    ...sample,
+    remembered: await jobs.remembered(workspace.id, revisionOf(workspace), sample),
+    counts: countsOf(workspace, view.type, count),
+    id: "",
+    workspaceId: workspace.id,
+    revision: workspace.revision,
+    outcome: "skipped",
+  };
+  const { router, matches } = await matchToday(workspace, event);
+  const render = async (
+    { route, selector }: Match,
+    { id, type }: Destination,
+  ): Promise<Rendering> => {
+    if (!route.transformId)
+      return {
+        message: await messageFor(workspace.id, event, originOf(source), selector.selection, {
+          target: type,
+        }),
+      };
+    try {
+      return {
+        message: await reshape(sandbox, workspace, event, {
+          routeId: route.id,
+          destinationId: id,
+          note: undefined,
+        }),
+      };
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      return { message: { line: "" }, error: error.message };
+    }
+  };
+
+  const renderings = new Map<string, Rendering>();
+  const posts: RehearsedPost[] = [];
+  for (const { destinationId, matches: alike } of postsOf(router, matches)) {
+    const [match] = alike;
+    const destination = workspace.destinations.find(({ id }) => id === destinationId);
+    if (!destination) continue;
+    const key = `${destination.type} ${likenessOf(match, destination.type)}`;
+    const rendering = renderings.get(key) ?? (await render(match, destination));
+    renderings.set(key, rendering);
+    posts.push({
+      ...rendering,
+      message: alsoPinging(
+        { ...rendering.message, mention: undefined },
+        alike.map(({ filter }) => filter?.style.mention),
+      ),
+      destination,
+      filter: match.filter,
+      delayMs: event.test ? 0 : delayOf(match),
+    });
+  }
+  return {
+    traces: await jobs.trace(workspace.id, revisionOf(workspace), event).catch(refusingSlowRules),
+    posts,
+  };
+}
+
+export function countsOf(
+  workspace: Workspace,
+  type: string,
+  count: number,
+): Record<string, number> {
+  return Object.fromEntries(
+    routerOf(revisionOf(workspace))
+      .counters(type)
+      .map(({ key }) => [key, count]),
+  );
+}

@@ -1,0 +1,207 @@
+import type { Selection } from "../../engine/matching/selector.js";
+import type { Trace } from "../../engine/matching/trace.js";
+import { escapeMarkdown } from "../../engine/rendering/escape.js";
+import { jobs, refusingSlowRules } from "../../jobs/jobs.js";
+import type { PastRevisions } from "../../jobs/past-revisions.js";
+import type { Room } from "../../lib/concurrency/memory-budget.js";
+import { formatSize, MB } from "../../lib/size.js";
+import { Overrun } from "../../lib/workers/worker-pool.js";
+import { originOf } from "../../model/config/source.js";
+import type { Directory, Workspace } from "../../model/config/workspace.js";
+import {
+  type DeliveryStatus,
+  type LaneKey,
+  type LaneStatus,
+  type Posted,
+  routeIdsOf,
+  type StoredDelivery,
+  type Trouble,
+} from "../../model/events/delivery.js";
+import type { EventHead, StoredEvent } from "../../model/events/event.js";
+import type { Journal } from "../../storage/journal.js";
+import { activityOf, type Bucket, type Period } from "../../storage/queries/activity.js";
+import { type EventQuery, searchEvents } from "../../storage/queries/event-search.js";
+import { type Found, type Page, stretchesOf } from "../../storage/sql/paging.js";
+import { type DeliveryQuery, laneScan } from "../../storage/tables/deliveries.js";
+import type { Tables } from "../../storage/tables/tables.js";
+import type { Usage } from "../../storage/tables/usage.js";
+import { type Backtest, backtest } from "./backtest.js";
+import { EventReader, within } from "./event-reader.js";
+import { type Scope, streamsIn, Vocabulary } from "./vocabulary.js";
+
+const MAX_DELIVERIES = 200;
+/** A list reads no more than this for its headlines. The rest go by type and size. */
+const HEADLINE_BYTES = 2 * MB;
+
+export interface RecordsParts {
+  directory: Directory;
+  journal: Journal;
+  revisions: PastRevisions;
+  room: Room;
+}
+
+export interface Story {
+  headers: StoredEvent["headers"];
+  remark?: string | undefined;
+  traces: Trace[];
+  deliveries: StoredDelivery[];
+}
+
+/** What has happened in one workspace. Every read here is bounded, or goes in turns with the others. */
+export class Records {
+  readonly #id: string;
+  readonly #parts: RecordsParts;
+  readonly #quick: Tables;
+  readonly #reports: Tables;
+  readonly #reader: EventReader;
+
+  constructor(workspaceId: string, parts: RecordsParts) {
+    this.#id = workspaceId;
+    this.#parts = parts;
+    this.#quick = parts.journal.of(workspaceId);
+    this.#reports = parts.journal.reportsOf(workspaceId);
+    this.#reader = new EventReader(workspaceId, this.#reports.events, parts.room);
+  }
+
+  async event(id: string): Promise<EventHead | undefined> {
+    return (await this.#quick.events.heads(this.#id, [id]))[0];
+  }
+
+  /** Newest first. */
+  events(
+    query: Omit<EventQuery, "workspaceId">,
+    page: Page,
+    wantsTotal = false,
+  ): Promise<Found<EventHead>> {
+    return searchEvents(this.#reports.sql, { ...query, workspaceId: this.#id }, page, wantsTotal);
+  }
+
+  /** The latest of one source, or of one type from any. */
+  async latest(
+    { sourceId, type }: { sourceId?: string; type?: string },
+    options = { withTests: true },
+  ): Promise<EventHead | undefined> {
+    const { events } = this.#reports;
+    const streams =
+      type === undefined
+        ? await streamsIn(events, this.#workspace, { sourceId })
+        : this.#workspace.sources.map(({ id }) => ({ sourceId: id, type }));
+    return (await events.recent(this.#id, streams, 1, options))[0];
+  }
+
+  /** Holds the whole event while `use` runs. Undefined when it is gone. */
+  async withEvent<Result>(
+    head: EventHead,
+    use: (event: StoredEvent) => Promise<Result>,
+  ): Promise<Result | undefined> {
+    return (await this.#reader.map([head], use))[0];
+  }
+
+  /** Each in one line of markdown, in its provider's words. */
+  async headlines(heads: readonly EventHead[], bytes = HEADLINE_BYTES): Promise<string[]> {
+    const lines = new Map<string, string>();
+    await this.#reader.map(within(bytes, heads), async (event) => {
+      const source = this.#workspace.sources.find(({ id }) => id === event.sourceId);
+      const origin = source && originOf(source);
+      try {
+        lines.set(event.id, await jobs.headline(this.#id, event, origin));
+      } catch (error) {
+        if (!(error instanceof Overrun)) throw error;
+      }
+    });
+    return heads.map(
+      ({ id, type, bytes }) => lines.get(id) ?? `${escapeMarkdown(type)} (${formatSize(bytes)})`,
+    );
+  }
+
+  /** Each filter's verdict on an event as it was then, and what became of its deliveries. */
+  async story(head: EventHead): Promise<Story> {
+    const metFilters = head.outcome !== "alarm" && head.outcome !== "imported";
+    const revision = metFilters
+      ? await this.#parts.revisions.find(this.#id, head.revision)
+      : undefined;
+    const judged = await this.withEvent(head, async (event) => ({
+      headers: event.headers,
+      remark: event.remark,
+      traces: revision ? await jobs.trace(this.#id, revision, event).catch(refusingSlowRules) : [],
+    }));
+    const { items } = await this.deliveries({ eventId: head.id }, { limit: MAX_DELIVERIES });
+    return { headers: {}, traces: [], ...judged, deliveries: items.reverse() };
+  }
+
+  delivery(id: string): Promise<StoredDelivery | undefined> {
+    return this.#quick.deliveries.find(this.#id, id);
+  }
+
+  /** The deliveries that one of Discord's messages shows, in its order. */
+  shownIn(messageId: string): Promise<StoredDelivery[]> {
+    return this.#quick.deliveries.shownIn(this.#id, messageId);
+  }
+
+  /** A message that shows the event, if any does. */
+  postOf({ id }: EventHead, filterId?: string): Promise<Posted | undefined> {
+    return this.#quick.deliveries.postOf(this.#id, id, filterId);
+  }
+
+  /** Newest first. */
+  deliveries(
+    query: Omit<DeliveryQuery, "workspaceId">,
+    page: Page,
+    wantsTotal = false,
+  ): Promise<Found<StoredDelivery>> {
+    return this.#reports.deliveries.search({ ...query, workspaceId: this.#id }, page, wantsTotal);
+  }
+
+  statusesOf({ id }: EventHead): Promise<DeliveryStatus[]> {
+    return this.#quick.deliveries.statusesOf(this.#id, id);
+  }
+
+  lanes(): Promise<LaneStatus[]> {
+    return this.#reports.lanes.statuses(this.#id);
+  }
+
+  /** The queues that are held up. Unlike `lanes`, this counts nothing. */
+  troubles(): Promise<Pick<LaneStatus, "destinationId" | "trouble">[]> {
+    return this.#quick.lanes.troubles(this.#id);
+  }
+
+  async troubleIn(lane: LaneKey): Promise<Trouble | undefined> {
+    return (await this.#quick.lanes.waiting(lane)).trouble;
+  }
+
+  /** How many of a destination's pending deliveries are for any of these routes. */
+  async countWaiting(destinationId: string, routeIds: readonly string[]): Promise<number> {
+    const { sql, deliveries } = this.#reports;
+    let count = 0;
+    for await (const stretch of stretchesOf(
+      sql,
+      laneScan({ workspaceId: this.#id, destinationId }, "pending"),
+    )) {
+      for (const group of await deliveries.routesIn(stretch)) {
+        if (routeIdsOf(group).some((id) => routeIds.includes(id))) count += group.count;
+      }
+    }
+    return count;
+  }
+
+  usage(): Promise<Usage> {
+    return this.#quick.usage.of(this.#id);
+  }
+
+  activity(period: Period): Promise<Bucket[]> {
+    return activityOf(this.#reports.sql, this.#id, period);
+  }
+
+  /** Looks at the latest `depth` events in scope. */
+  vocabulary(scope: Scope, depth?: number): Promise<Vocabulary> {
+    return Vocabulary.of(this.#reader, this.#workspace, scope, depth);
+  }
+
+  backtest(selection: Selection): Promise<Backtest> {
+    return backtest(this.#reader, this.#workspace, selection);
+  }
+
+  get #workspace(): Workspace {
+    return this.#parts.directory.workspace(this.#id);
+  }
+}

@@ -1,0 +1,83 @@
+import { itemsOf } from "../../engine/matching/event-pattern.js";
+import { type Selection, Selector } from "../../engine/matching/selector.js";
+import { jobs, messageFor, refusingSlowRules } from "../../jobs/jobs.js";
+import { revisionOf } from "../../jobs/revision.js";
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { clock } from "../../lib/time/clock.js";
+import { TYPE_FIELD } from "../../model/config/condition.js";
+import { originOf, type Source } from "../../model/config/source.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { type EventView, written } from "../../model/events/event.js";
+import type { Message } from "../../model/events/message.js";
+import { rememberedSamples } from "../../providers/context-fields.js";
+import { PROVIDERS, providerNamed } from "../../providers/registry.js";
+import type { Vocabulary } from "./vocabulary.js";
+
+export interface Sample {
+  /** Undefined while the workspace has no source that could send it. */
+  source: Source | undefined;
+  provider: string;
+  event: EventView;
+}
+
+/** An event for tests and previews: a provider's sample, or else the latest real one in scope. */
+export function makeSample(
+  vocabulary: Vocabulary,
+  suits: (type: string) => boolean = () => true,
+): Sample {
+  const { recent, sources, scope } = vocabulary;
+  const suiting = vocabulary.known.filter(({ type }) => suits(type));
+  const known = suiting.length > 0 ? suiting : vocabulary.known;
+  const described = known.find(({ type, provider }) => type === provider.sampleType) ?? known[0];
+  const real = described ? undefined : recent[0];
+  const source =
+    sources.find(
+      ({ id, provider }) => id === real?.sourceId || provider === described?.provider.name,
+    ) ??
+    // A type that nobody describes is likeliest from a sender that is not fully described.
+    sources.find(({ provider }) => providerNamed(provider).openEnded) ??
+    sources[0];
+  const provider = described?.provider ?? (source ? providerNamed(source.provider) : PROVIDERS[0]);
+  const event: EventView = {
+    type:
+      (described ?? real)?.type ??
+      itemsOf(scope.event ?? "")[0]?.replaceAll("*", "sample") ??
+      "sample",
+    payload: described?.sample ?? real?.payload ?? { message: "A sample event" },
+    headers: real?.headers ?? {},
+    receivedAt: clock.now(),
+  };
+  return { source, provider: provider.name, event };
+}
+
+/** The same, made to fit a selection's rules. */
+export async function fittingSample(
+  workspace: Workspace,
+  vocabulary: Vocabulary,
+  selection: Selection | undefined,
+): Promise<Sample> {
+  if (!selection) return makeSample(vocabulary);
+  const ofType = Selector.of(selection).rules.filter(
+    ({ condition }) => condition.field === TYPE_FIELD,
+  );
+  const sample = await inTurn(workspace.id, () =>
+    makeSample(vocabulary, (type) => ofType.every((rule) => rule.accepts(type))),
+  );
+  const remembered = rememberedSamples(providerNamed(sample.provider), sample.event.type);
+  const sent = { ...written(sample.event), remembered, sourceId: sample.source?.id };
+  return {
+    ...sample,
+    event: await jobs
+      .fitSample(workspace.id, revisionOf(workspace), selection, sent)
+      .catch(refusingSlowRules),
+  };
+}
+
+/** What a filter would post for an event like the sample. */
+export function previewOf(
+  workspaceId: string,
+  { event, source, provider }: Sample,
+  selection: Selection,
+): Promise<Message> {
+  return messageFor(workspaceId, written(event), originOf(source ?? { provider }), selection);
+}

@@ -1,0 +1,111 @@
+import { foldCase } from "../../engine/matching/case-fold.js";
+import { itemsOf } from "../../engine/matching/event-pattern.js";
+import { OPERATOR_SPECS } from "../../engine/matching/operators.js";
+import { barePath, compilePath, positionIn } from "../../engine/matching/paths.js";
+import { toList, toNumber } from "../../engine/matching/values.js";
+import { UserError } from "../../lib/errors.js";
+import { textOf } from "../../lib/json.js";
+import { closest, didYouMean, isSlipOf } from "../../lib/suggest.js";
+import { type Condition, SOURCE_FIELD, TYPE_FIELD } from "../../model/config/condition.js";
+import { providerNamed } from "../../providers/registry.js";
+import type { Vocabulary } from "./vocabulary.js";
+
+// Senders add types and fields over time, so each check here has a way to insist.
+
+/** Refuses an event type that is nearly, but not quite, one of `everything`'s. */
+export function checkTypeSpelling(everything: Vocabulary, pattern: string): void {
+  const { types } = everything;
+  for (const type of types.includes(pattern) ? [] : itemsOf(pattern)) {
+    const meant =
+      !type.includes("*") &&
+      !types.includes(type) &&
+      (eventOfFeed(everything, type) ??
+        likelyMeant(everything, type, types) ??
+        (!everything.isOpenEnded && closest(type.replace(/s$/, ""), types)));
+    if (!meant) continue;
+    throw new UserError(
+      `I know no event "${type}". Did you mean "${meant}"? If you are sure of it, write ${type}*.`,
+    );
+  }
+}
+
+/** "kills" is what a feed is called, and people take it for the event. */
+function eventOfFeed({ sources, isOpenEnded }: Vocabulary, typed: string): string | undefined {
+  if (isOpenEnded) return undefined;
+  return sources
+    .flatMap(({ provider }) => providerNamed(provider).feeds ?? [])
+    .find(({ name }) => name === typed.toLowerCase())?.filter.event;
+}
+
+export function checkFieldSpelling(
+  vocabulary: Vocabulary,
+  field: string,
+  fields = vocabulary.fields,
+): void {
+  compilePath(field);
+  const { types } = vocabulary;
+  const insists = barePath(field) !== field || /^headers\./i.test(field);
+  if (insists || fields.includes(field) || vocabulary.valuesOf(field).length > 0) return;
+  if (!vocabulary.isComplete && !likelyMeant(vocabulary, field, fields)) return;
+
+  const subject = types.length === 1 ? `${types[0]} has` : "These events have";
+  const hint = didYouMean(field, fields) || ` The fields are: ${fields.slice(0, 25).join(", ")}.`;
+  throw new UserError(
+    `${subject} no field "${field}".${hint} If you are sure of it, write payload.${field}.`,
+  );
+}
+
+/** Refuses a rule that can never match because it mixes up numbers and text. */
+export function checkValueKind(
+  vocabulary: Vocabulary,
+  { field, operator, value }: Condition,
+): void {
+  const seen = vocabulary.valuesOf(field);
+  const [example] = seen;
+  if (example === undefined || vocabulary.isGuesswork || barePath(field) !== field) return;
+  const insist = `If you are sure, write payload.${field}.`;
+
+  if (
+    OPERATOR_SPECS[operator].takes === "number" &&
+    seen.every((it) => toNumber(it) === undefined)
+  ) {
+    throw new UserError(
+      `${field} holds text such as "${textOf(example).slice(0, 60)}", and "${operator}" compares numbers. Try equals or contains. ${insist}`,
+    );
+  }
+  const { takes } = OPERATOR_SPECS[operator];
+  if (takes === "circle" && !seen.some(positionIn)) {
+    const guess = vocabulary.fields.filter((each) => vocabulary.valuesOf(each).some(positionIn));
+    throw new UserError(
+      `${field} is no position. ${guess.length > 0 ? `Use ${guess.join(" or ")}.` : insist}`,
+    );
+  }
+  const isChoice = /^(not_)?(equals|in)$/.test(operator);
+  if (isChoice && field === TYPE_FIELD)
+    for (const type of toList(value)) checkTypeSpelling(vocabulary, String(type));
+  const stranger = toList(value).find(
+    (name) => !seen.some((it) => foldCase(textOf(it)) === foldCase(String(name))),
+  );
+  if (isChoice && field === SOURCE_FIELD && stranger !== undefined)
+    throw new UserError(
+      `No source is called "${stranger}". There are: ${[...new Set(seen)].join(", ")}.`,
+    );
+  const isNumeric = seen.every((it) => typeof it === "number" || typeof it === "bigint");
+  const word = toList(value).find((item) => toNumber(item) === undefined);
+  if (isNumeric && word !== undefined && isChoice) {
+    throw new UserError(
+      `${field} holds numbers such as ${example}, and "${word}" is not one. ${insist}`,
+    );
+  }
+}
+
+/** Where the list is not all there is, `user.updated` is no misspelling of `user.created`. */
+function likelyMeant(
+  vocabulary: Vocabulary,
+  typed: string,
+  candidates: readonly string[],
+): string | undefined {
+  if (vocabulary.isGuesswork) return undefined;
+  if (!vocabulary.isOpenEnded) return closest(typed, candidates);
+  return candidates.find((candidate) => isSlipOf(typed, candidate));
+}

@@ -1,0 +1,207 @@
+import { isCountField } from "../../engine/matching/counter.js";
+import { fitsEventPattern } from "../../engine/matching/event-pattern.js";
+import { compilePath, listPaths } from "../../engine/matching/paths.js";
+import { isScalar } from "../../engine/matching/values.js";
+import { jobs } from "../../jobs/jobs.js";
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { type Json, parseStoredJson } from "../../lib/json.js";
+import { KB, MB } from "../../lib/size.js";
+import { COUNT_FIELD, SOURCE_FIELD } from "../../model/config/condition.js";
+import type { Filter } from "../../model/config/filter.js";
+import type { Source } from "../../model/config/source.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { AnyOf, type EventView, type RelayEvent } from "../../model/events/event.js";
+import {
+  rememberedSamples,
+  surrounded,
+  surroundingFields,
+} from "../../providers/context-fields.js";
+import type { EventType, Provider } from "../../providers/core/provider.js";
+import { termsOf } from "../../providers/labels.js";
+import { PROVIDERS, providerNamed } from "../../providers/registry.js";
+import type { EventLog, Stream } from "../../storage/tables/events.js";
+import { type EventReader, within } from "./event-reader.js";
+
+const BYTES_LOOKED_AT = MB;
+const LONGEST_WHOLE = 40 * KB;
+/** Senders choose their types, and can make up any number. */
+const MAX_STREAMS = 1000;
+
+/** Which events a filter can see. */
+export type Scope = Pick<Filter, "event" | "sourceId">;
+
+export interface KnownType extends EventType {
+  type: string;
+  provider: Provider;
+}
+
+/** The types, fields and values in one scope: those providers describe and those that really came. */
+export class Vocabulary {
+  readonly sources: readonly Source[];
+  readonly known: readonly KnownType[];
+
+  /** Looks at the latest `depth` events in scope. */
+  static async of(
+    reader: EventReader,
+    workspace: Workspace,
+    scope: Scope,
+    depth = 200,
+  ): Promise<Vocabulary> {
+    const streams = await streamsIn(reader.log, workspace, scope);
+    const heads = depth > 0 ? await reader.log.recent(workspace.id, streams, depth) : [];
+    const recent = await reader.map(within(BYTES_LOOKED_AT, heads), async ({ json, ...event }) => {
+      const short =
+        json.length > LONGEST_WHOLE ? await jobs.abridge(workspace.id, { ...event, json }) : json;
+      return { ...event, payload: await inTurn(workspace.id, () => parseStoredJson(short)) };
+    });
+    return new Vocabulary(workspace, scope, streams, recent);
+  }
+
+  constructor(
+    workspace: Workspace,
+    readonly scope: Scope,
+    readonly streams: readonly Stream[] = [],
+    /** Newest first. Of a large one, only the start. */
+    readonly recent: readonly RelayEvent[] = [],
+  ) {
+    this.sources = sourcesIn(workspace, scope);
+    const providers = new Set(this.sources.map((source) => providerNamed(source.provider)));
+    // Before the first source, any provider may be meant.
+    this.known = [...(providers.size > 0 ? providers : PROVIDERS)].flatMap((provider) =>
+      Object.entries(provider.eventTypes)
+        .filter(([type]) => fitsEventPattern(scope.event, type))
+        .map(([type, known]) => ({ ...known, type, provider })),
+    );
+  }
+
+  get types(): string[] {
+    return [...new Set([...this.streams, ...this.known].map(({ type }) => type))];
+  }
+
+  get fields(): string[] {
+    const paths = this.#examples.flatMap(({ payload }) => listPaths(payload));
+    const remembered = this.#examples.flatMap((event) => Object.keys(event.remembered ?? {}));
+    return [
+      ...new Set([
+        ...paths,
+        COUNT_FIELD,
+        ...remembered,
+        ...this.#providers.flatMap(surroundingFields),
+      ]),
+    ];
+  }
+
+  /** Those that a style can show: its cards have some of their own. */
+  get shownFields(): string[] {
+    return [...new Set([...this.fields, ...termsOf(this.#providers, this.scope.event).paths])];
+  }
+
+  /** Who took part in the latest events, the latest first. */
+  get players(): { name: string; id: string }[] {
+    const byId = new Map<string, string>();
+    const participants = this.#providers.flatMap((provider) => provider.participants ?? []);
+    for (const event of this.recent.filter(({ test }) => !test)) {
+      for (const { name: namePath, ids } of participants) {
+        const [name, id] = [namePath, ids[0] ?? namePath].map((path) => compilePath(path)(event));
+        if (isScalar(name) && isScalar(id) && !byId.has(String(id)))
+          byId.set(String(id), String(name));
+      }
+    }
+    return [...byId].map(([id, name]) => ({ id, name }));
+  }
+
+  /** Whether a sender in scope may use types and fields that nobody has described. */
+  get isOpenEnded(): boolean {
+    const isDescribed = this.scope.event !== undefined && this.known.length > 0;
+    if (isDescribed) return this.known.some(({ provider }) => provider.openEnded);
+    return (
+      this.sources.length === 0 ||
+      this.sources.some((source) => providerNamed(source.provider).openEnded)
+    );
+  }
+
+  /** Whether what it knows is only what some future source might send. */
+  get isGuesswork(): boolean {
+    return this.sources.length === 0 && this.isOpenEnded;
+  }
+
+  /** Whether `fields` is all that these events can have. */
+  get isComplete(): boolean {
+    if (this.isOpenEnded) return false;
+    const complete = this.known.filter((known) => known.fieldsKnown).map(({ type }) => type);
+    return this.types.length > 0 && this.types.every((type) => complete.includes(type));
+  }
+
+  /** Every value a field had, in real events and in samples. */
+  valuesOf(field: string): Json[] {
+    if (isCountField(field)) return [1];
+    if (field === SOURCE_FIELD)
+      return this.sources.flatMap(({ name, label }) => [label ?? name, name]);
+    const read = compilePath(field);
+    return this.#examples.flatMap((event) => eachOf(read(event)));
+  }
+
+  /** A field's values in real events, commonest first; the samples' until there are any. */
+  commonValues(field: string): string[] {
+    const real = this.#real.flatMap((event) => eachOf(compilePath(field)(event))).filter(isScalar);
+    const counts = new Map<string, number>();
+    for (const value of real.length > 0 ? real : this.valuesOf(field).filter(isScalar)) {
+      counts.set(String(value), (counts.get(String(value)) ?? 0) + 1);
+    }
+    return [...counts].sort(([, a], [, b]) => b - a).map(([value]) => value);
+  }
+
+  get #providers(): Provider[] {
+    const ofSources = this.sources.map((source) => providerNamed(source.provider));
+    return [...new Set([...this.known.map(({ provider }) => provider), ...ofSources])];
+  }
+
+  get #real(): EventView[] {
+    return this.recent.map((event) =>
+      surrounded(
+        event,
+        event.payload,
+        this.sources.find(({ id }) => id === event.sourceId),
+      ),
+    );
+  }
+
+  get #examples(): EventView[] {
+    const samples = this.known.map(({ type, sample, provider: sender }) => {
+      const { name } = sender;
+      const origins = this.sources.filter(({ provider }) => provider === name);
+      const event = {
+        type,
+        headers: {},
+        receivedAt: 0,
+        remembered: rememberedSamples(sender, type),
+      };
+      return surrounded(event, sample, origins[0] ?? { provider: name });
+    });
+    return [...this.#real, ...samples];
+  }
+}
+
+function eachOf(value: Json | undefined): Json[] {
+  return value instanceof AnyOf ? Array.from(value) : value === undefined ? [] : [value];
+}
+
+function sourcesIn(workspace: Workspace, { sourceId }: Scope): Source[] {
+  return workspace.sources.filter((source) => (sourceId ?? source.id) === source.id);
+}
+
+/** The types in scope that each source has really sent. */
+export async function streamsIn(
+  events: EventLog,
+  workspace: Workspace,
+  scope: Scope,
+): Promise<Stream[]> {
+  const streams: Stream[] = [];
+  for (const { id: sourceId } of sourcesIn(workspace, scope)) {
+    for (const type of await events.types(workspace.id, sourceId)) {
+      if (fitsEventPattern(scope.event, type)) streams.push({ sourceId, type });
+    }
+    if (streams.length >= MAX_STREAMS) break;
+  }
+  return streams;
+}

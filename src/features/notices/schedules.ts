@@ -1,0 +1,68 @@
+import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { MINUTE } from "../../lib/duration.js";
+import { tryParseJson } from "../../lib/json.js";
+import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
+import { nextTime } from "../../lib/time/cron.js";
+import { NAME_HEADER, SCHEDULED, type Schedule } from "../../model/config/schedule.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import type { Delivery } from "../../model/events/delivery.js";
+import type { Journal } from "../../storage/journal.js";
+import { raise } from "./raise.js";
+
+/** A time that was missed by more is left out: a restart warning after the restart would only mislead. */
+const GRACE_MS = 5 * MINUTE;
+/** Only intake makes room in a full workspace, so schedules may go a little past its quota. */
+const QUOTA_SHARE = 1.1;
+
+/** Fires schedules. Every replica looks, and the journal lets one of them have each time. */
+export class Timekeeper {
+  readonly #journal: Journal;
+  readonly #quota: number;
+  /** The span of time in which each schedule is known to have nothing to do. */
+  readonly #idle = new WeakMap<Schedule, { since: number; until: number }>();
+
+  constructor(journal: Journal, quota: number) {
+    this.#journal = journal;
+    this.#quota = quota;
+  }
+
+  /** Returns the deliveries that it made. */
+  async fireDue(workspace: Workspace): Promise<Delivery[]> {
+    const deliveries: Delivery[] = [];
+    for (const schedule of workspace.schedules) {
+      const now = clock.now();
+      const idle = this.#idle.get(schedule);
+      if (!schedule.isActive || (idle && idle.since <= now && now < idle.until)) continue;
+      const firedAt = await this.#journal.of(workspace.id).firings.latest(schedule.id);
+      // An edit that seems to lie ahead was made before the clock was set back.
+      const editedAt = Date.parse(schedule.updatedAt);
+      const since = Math.max(
+        firedAt,
+        editedAt > now + CLOCK_SLACK_MS ? 0 : editedAt,
+        now - GRACE_MS,
+      );
+      const due =
+        (await inTurn(workspace.id, () => nextTime(schedule, since))) ?? Number.POSITIVE_INFINITY;
+      this.#idle.set(schedule, { since, until: due });
+      if (due <= now) deliveries.push(...(await this.#fire(workspace, schedule, due)));
+    }
+    return deliveries;
+  }
+
+  #fire(
+    workspace: Workspace,
+    { id, name, payload = {}, destinationId = id }: Schedule,
+    due: number,
+  ): Promise<Delivery[]> {
+    return this.#journal.write(workspace.id, [workspace.id], async (tables, now) => {
+      if (!(await tables.firings.claim(workspace.id, id, due, Math.max(due, now)))) return [];
+      if ((await tables.usage.of(workspace.id)).bytes > QUOTA_SHARE * this.#quota) return [];
+      return raise(tables, workspace, now, {
+        type: SCHEDULED,
+        payload: typeof payload === "string" ? (tryParseJson(payload) ?? payload) : payload,
+        headers: { [NAME_HEADER]: encodeURI(name.toWellFormed()) },
+        destinationIds: [destinationId],
+      });
+    });
+  }
+}

@@ -1,0 +1,85 @@
+import { type ServerResponse, STATUS_CODES } from "node:http";
+import type { Duplex } from "node:stream";
+import type { ErrorRequestHandler } from "express";
+import type { Logger } from "pino";
+import { type ErrorCode, messageOf, UserError } from "../../lib/errors.js";
+import { stringifyJson } from "../../lib/json.js";
+import { RawJson } from "../../lib/later-json.js";
+
+const STATUS: Readonly<Record<ErrorCode, number>> = {
+  VALIDATION_ERROR: 400,
+  INVALID_CONDITION: 400,
+  LIMIT_REACHED: 400,
+  UNAUTHORIZED: 401,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  TOO_SLOW: 408,
+  ALREADY_EXISTS: 409,
+  RESOURCE_IN_USE: 409,
+  PRECONDITION_FAILED: 412,
+  TOO_LARGE: 413,
+  RATE_LIMITED: 429,
+  UNAVAILABLE: 503,
+};
+
+export const JSON_HEADERS = {
+  "content-type": "application/json; charset=utf-8",
+  "x-content-type-options": "nosniff",
+};
+
+export function statusOf(error: UserError): number {
+  return STATUS[error.code];
+}
+
+/** Express's own `json` would throw on a long integer. */
+export function sendJson(response: ServerResponse, status: number, body?: unknown): void {
+  if (body === undefined || status === 204) return void response.writeHead(status).end();
+  const text = body instanceof RawJson ? body.text : stringifyJson(body);
+  response.writeHead(status, { ...JSON_HEADERS, "content-length": Buffer.byteLength(text) });
+  const request = response.req;
+  if (request.complete || response.shouldKeepAlive || status === 408)
+    return void response.end(text);
+  // Ending would close the connection under a sender that is still uploading, and a proxy would
+  // report that in place of this answer.
+  response.write(text);
+  request.resume().once("end", () => response.end());
+}
+
+export function errorBody(error: UserError): object {
+  return { error: STATUS_CODES[statusOf(error)], message: error.located, code: error.code };
+}
+
+export function sendError(
+  response: ServerResponse,
+  error: UserError,
+  body: unknown = errorBody(error),
+): void {
+  if (error.retryAfterMs !== undefined) {
+    response.setHeader("retry-after", Math.ceil(error.retryAfterMs / 1000));
+  }
+  if (error.code === "TOO_SLOW") response.setHeader("connection", "close");
+  sendJson(response, statusOf(error), body);
+}
+
+/** What the caller may know of a failure. Anything unforeseen is logged, and is worth a retry. */
+export function toUserError(error: unknown, log: Logger): UserError {
+  if (error instanceof UserError) return error;
+  if (error instanceof URIError) return new UserError("The URL has a broken % escape.");
+  log.error({ reason: messageOf(error) }, "request failed");
+  return new UserError(
+    "The relay cannot use its storage right now. Send the same again shortly: nothing will be doubled.",
+    "UNAVAILABLE",
+  ).retryAfter(5000);
+}
+
+export function errorHandler(log: Logger): ErrorRequestHandler {
+  return (error, _request, response, _next) => sendError(response, toUserError(error, log));
+}
+
+/** For a request that has no response object. */
+export function refuseSocket(socket: Duplex, error: UserError): void {
+  const status = statusOf(error);
+  const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;
+  if (socket.writable) socket.write(`${head}\r\n\r\n${JSON.stringify(errorBody(error))}`);
+  socket.destroy();
+}

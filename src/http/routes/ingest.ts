@@ -1,0 +1,66 @@
+import type { ServerResponse } from "node:http";
+import type { Request } from "express";
+import type { Knock } from "../../ingest/ingest.js";
+import { UserError } from "../../lib/errors.js";
+import { providerOf } from "../../providers/configured.js";
+import type { InboundRequest } from "../../providers/core/provider.js";
+import { withBody } from "../hardening/read-body.js";
+import { sendError, sendJson, statusOf, toUserError } from "../responses/respond.js";
+import type { IngestParts } from "./dependencies.js";
+import type { SourceAddress } from "./legacy.js";
+
+/** Hands a request to the source behind its URL, and notes why if it is refused. */
+export async function ingest(
+  { settings, tenancy, intake, refusals, answered, publicUrl, log }: IngestParts,
+  { workspace: workspaceId, slug, token }: SourceAddress,
+  request: Request<object>,
+  response: ServerResponse,
+): Promise<void> {
+  const startedAt = performance.now();
+  const source = tenancy.workspace(workspaceId).sources.find((each) => each.slug === slug);
+  const read: Knock["read"] = (party, use) =>
+    withBody(request, { party, limit: settings.MAX_BODY, setting: "MAX_BODY" }, (body) =>
+      use({
+        method: request.method,
+        url: publicUrl + request.originalUrl,
+        pathToken: token,
+        // Only Set-Cookie is ever a list, and no provider reads that.
+        headers: request.headers as InboundRequest["headers"],
+        body,
+        receivedAt: Date.now(),
+      }),
+    );
+
+  try {
+    if (!source || !tenancy.isAllowed(workspaceId)) {
+      throw new UserError(
+        "No source has this URL. Copy it from /relay source show, or from what the relay prints at start.",
+        "NOT_FOUND",
+      );
+    }
+    const closed = tenancy.whyClosed(workspaceId);
+    if (closed) throw new UserError(closed, "FORBIDDEN");
+    const address = (): string | undefined => request.ip;
+    const { status, body, text, remark } = await intake.receive({
+      workspaceId,
+      source,
+      address,
+      read,
+    });
+    if (remark) refusals.note({ workspaceId, sourceId: source.id, status, reason: remark });
+    if (text === undefined) sendJson(response, status, body);
+    else response.writeHead(status, { "content-type": "text/plain" }).end(text);
+  } catch (caught) {
+    const error = toUserError(caught, log);
+    const status = statusOf(error);
+    if (source) refusals.note({ workspaceId, sourceId: source.id, status, reason: error.message });
+    sendError(response, error, source && providerOf(source).refusal?.(status, error));
+  }
+  answered(response.statusCode, performance.now() - startedAt);
+}
+
+/** Only a few senders read their URL. For the rest a GET is a browser's, and no refusal worth noting. */
+export function answersGet({ tenancy }: IngestParts, { workspace, slug }: SourceAddress): boolean {
+  const source = tenancy.workspace(workspace).sources.find((each) => each.slug === slug);
+  return source !== undefined && providerOf(source).describe !== undefined;
+}

@@ -1,0 +1,115 @@
+import { once } from "node:events";
+import type { IncomingMessage } from "node:http";
+import type { Duplex } from "node:stream";
+import { type WebSocket, WebSocketServer } from "ws";
+import type { Catalog } from "../../config/resources/catalog.js";
+import type { Admission, Link, Tunnels } from "../../delivery/senders/tunnels.js";
+import { TokenBucket } from "../../lib/concurrency/token-bucket.js";
+import { SECOND } from "../../lib/duration.js";
+import { UserError } from "../../lib/errors.js";
+import { hashKey } from "../../lib/hash-key.js";
+import { KB } from "../../lib/size.js";
+import { watchLink } from "../../lib/sockets/heartbeat.js";
+import { SocketInTurns } from "../../lib/sockets/paced-socket.js";
+import {
+  answerSchema,
+  PING_MS,
+  packHead,
+  parseOrNothing,
+  SERVICE_TIMEOUT_MS,
+  type TunnelAnswer,
+} from "../../model/config/tunnel-protocol.js";
+import { bearerToken } from "../../providers/core/bearer-token.js";
+import { refuseSocket } from "../responses/respond.js";
+
+/** The agent answers within the service's time-out. The rest is for a large body on a slow line. */
+const ANSWER_MS = SERVICE_TIMEOUT_MS + 50 * SECOND;
+const GOODBYE_MS = SECOND;
+
+export type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
+
+/** Lets agents in by their tokens. */
+export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): Upgrade {
+  const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: KB });
+  const byHash = catalog.derive((workspaces) => {
+    const all = workspaces.flatMap(({ id: workspaceId, destinations }) =>
+      destinations.flatMap(({ id: destinationId, type, tokenHash }): Admission[] =>
+        type === "tunnel" && tokenHash ? [{ workspaceId, destinationId, tokenHash }] : [],
+      ),
+    );
+    return new Map(all.map((admission) => [admission.tokenHash, admission]));
+  });
+
+  return (request, socket, head) => {
+    socket.on("error", () => socket.destroy());
+    const admission = byHash().get(hashKey(bearerToken(request.headers.authorization) ?? ""));
+    try {
+      if (!admission) throw new UserError("No tunnel has this token.", "UNAUTHORIZED");
+      tunnels.admit(admission);
+      const line = new SocketInTurns(admission.workspaceId, request.socket);
+      server.handleUpgrade(request, line, head, (agent) =>
+        tunnels.attach(admission, linkOver(agent)),
+      );
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      refuseSocket(socket, error);
+    }
+  };
+}
+
+/** One request at a time. An agent that says anything but its answer is cut off. */
+function linkOver(socket: WebSocket): Link {
+  const ended = new AbortController();
+  const chatter = new TokenBucket(20, 1 / SECOND);
+  let serial = 0;
+  let waiting:
+    | { answer: Promise<TunnelAnswer | undefined>; settle(answer?: TunnelAnswer): void }
+    | undefined;
+
+  const countChatter = (): void => (chatter.tokens() < 1 ? socket.terminate() : chatter.spend(1));
+  watchLink(socket, PING_MS);
+  socket
+    .on("error", () => socket.terminate())
+    .on("ping", countChatter)
+    .on("pong", countChatter);
+  socket.on("message", (data) => {
+    const answer = answerSchema.safeParse(parseOrNothing(String(data))).data;
+    if (answer?.id === serial && waiting) waiting.settle(answer);
+    else socket.terminate();
+  });
+  socket.once("close", () => {
+    ended.abort();
+    waiting?.settle();
+  });
+
+  return {
+    ended: ended.signal,
+    request(head, body) {
+      if (socket.readyState !== socket.OPEN) return Promise.resolve(undefined);
+      const deadline = setTimeout(() => socket.terminate(), ANSWER_MS);
+      let settle!: (answer?: TunnelAnswer) => void;
+      const answer = new Promise<TunnelAnswer | undefined>((resolve) => {
+        settle = (given) => {
+          clearTimeout(deadline);
+          waiting = undefined;
+          resolve(given);
+        };
+      });
+      waiting = { answer, settle };
+      // In two fragments, so that a large body is not copied.
+      socket.send(packHead({ ...head, id: ++serial }), { binary: true, fin: false });
+      socket.send(body ?? "", { binary: true });
+      return answer;
+    },
+    async close(code, reason) {
+      const cutOff = setTimeout(
+        () => socket.terminate(),
+        (waiting ? SERVICE_TIMEOUT_MS : 0) + GOODBYE_MS,
+      );
+      await waiting?.answer;
+      socket.close(code, reason);
+      if (!ended.signal.aborted) await once(ended.signal, "abort");
+      clearTimeout(cutOff);
+    },
+  };
+}

@@ -1,0 +1,151 @@
+import { matchesOf } from "../jobs/match.js";
+import { deliveriesFor } from "../jobs/plan-deliveries.js";
+import type { ClockReading } from "../lib/time/clock-watch.js";
+import { MAX_EVENTS_PER_REQUEST } from "../providers/core/provider.js";
+import { dropRetold } from "../storage/queries/drop-duplicate-reports.js";
+import { dropSeen } from "../storage/queries/drop-seen-ids.js";
+import { EventSequence } from "../storage/tables/event-sequence.js";
+import type { PartUse, Span } from "../storage/tables/shared-parts.js";
+import type { Tables } from "../storage/tables/tables.js";
+import { coolDown } from "./cooldowns.js";
+import { Counts } from "./count.js";
+import { remember } from "./provider-state.js";
+import type { Tally } from "./series.js";
+import type { Entry, Sighted, Slice } from "./slice.js";
+
+export interface Committed {
+  /** For each slice: its events that were new, or else the tallies that must catch up first. */
+  results: ({ fresh: Entry[] } | { behind: Tally[] })[];
+  /** All that were new, in the order of their ids. */
+  entries: Entry[];
+  /** What each workspace stores now. */
+  usage: Map<string, number>;
+}
+
+/** All in one transaction, which keeps counts, memory and cooldowns exact. No stage looks at a payload. */
+export async function commit(
+  tables: Tables,
+  slices: readonly Slice[],
+  time: ClockReading,
+): Promise<Committed> {
+  const { now } = time;
+  const counts = new Counts(tables, now);
+  const unready = await counts.findUnready(slices);
+  const ready = slices.filter((slice) => !unready.has(slice));
+
+  const workspaceIds = ready.map(({ workspaceId }) => workspaceId);
+  const sequence = await EventSequence.load(tables.sql, workspaceIds);
+  const unknown = await dropSeen(tables.seen, ready, now);
+  const unseen = await dropRetold(tables.seen, unknown, now);
+  const fresh = unseen.map((slice) =>
+    slice.events.map((event) => enter(slice, event, sequence.next(slice.workspaceId, now), now)),
+  );
+  const entries = fresh.flat();
+
+  await counts.count(entries);
+  const memoryBytes = await remember(tables, entries, now);
+  for (const entry of entries)
+    entry.matches = matchesOf(entry.slice.router, entry.sighting, entry.event);
+  await coolDown(tables, entries, time);
+  for (const entry of entries) address(entry, time);
+
+  const usage = await store(tables, fresh, memoryBytes);
+  await tables.heartbeats.heard(watchedSources(ready), now);
+  for (const { source, endsResuming } of ready) {
+    if (endsResuming) await tables.seen.forget(source.id, endsResuming, MAX_EVENTS_PER_REQUEST);
+  }
+
+  let next = 0;
+  const results = slices.map((slice) => {
+    const behind = unready.get(slice);
+    return behind ? { behind } : { fresh: fresh[next++] ?? [] };
+  });
+  return { results, entries, usage };
+}
+
+function enter(
+  slice: Slice,
+  { type, json, sighting, occurredAt, remark, test: isTest = false }: Sighted,
+  id: string,
+  now: number,
+): Entry {
+  const { workspace, source, headers, splitHeaders, test } = slice;
+  const event: Entry["event"] = {
+    id,
+    workspaceId: workspace.id,
+    sourceId: source.id,
+    revision: workspace.revision,
+    type,
+    json,
+    headers,
+    splitHeaders,
+    receivedAt: now,
+    occurredAt,
+    remark,
+    outcome: "skipped",
+    test: isTest || test !== undefined,
+    testedFilterId: test?.testedFilterId,
+    counts: test?.counts,
+    remembered: test?.remembered,
+    heldBy: undefined,
+  };
+  return { slice, event, sighting, matches: [], deliveries: [] };
+}
+
+function address(entry: Entry, { now, queuedAt }: ClockReading): void {
+  const { slice, event, matches } = entry;
+  if (matches.length > 0) entry.deliveries = deliveriesFor(slice.router, event, matches);
+  for (const delivery of entry.deliveries) delivery.dueAt += queuedAt - now;
+  if (entry.deliveries.length > 0) event.outcome = "matched";
+  else if (event.heldBy) event.outcome = "held";
+}
+
+/** Returns the bytes that each of these workspaces then stores. */
+async function store(
+  tables: Tables,
+  bySlice: readonly Entry[][],
+  others: readonly [workspaceId: string, bytes: number][],
+): Promise<Map<string, number>> {
+  const added = new Map<string, number>();
+  const add = (workspaceId: string, bytes = 0): void =>
+    void added.set(workspaceId, (added.get(workspaceId) ?? 0) + bytes);
+
+  for (const [workspaceId, bytes] of others) add(workspaceId, bytes);
+  const entries = bySlice.flat();
+  const events = entries.map(({ event }) => event);
+  const eventBytes = await tables.events.append(events);
+  for (const [index, { workspaceId }] of events.entries()) add(workspaceId, eventBytes[index]);
+
+  const deliveries = entries.flatMap((entry) => entry.deliveries);
+  const deliveryBytes = await tables.deliveries.append(deliveries);
+  for (const [index, { workspaceId }] of deliveries.entries())
+    add(workspaceId, deliveryBytes[index]);
+
+  const spans = bySlice.flatMap(spansOf);
+  for (const [workspaceId, bytes] of await tables.shared.keep(spans)) add(workspaceId, bytes);
+  return tables.usage.add(added);
+}
+
+function partsOf({ workspaceId, revision, splitHeaders }: Slice): PartUse[] {
+  return [
+    { workspaceId, part: revision },
+    { workspaceId, part: splitHeaders.shared },
+  ];
+}
+
+/** For one slice's entries, which are in the order of their ids. */
+function spansOf(entries: readonly Entry[]): Span[] {
+  const [first, last] = [entries[0], entries.at(-1)];
+  if (!first || !last) return [];
+  return partsOf(first.slice).map((use) => ({
+    first: first.event.id,
+    last: last.event.id,
+    ...use,
+  }));
+}
+
+function watchedSources(slices: readonly Slice[]): string[] {
+  return slices
+    .filter(({ source, test }) => source.silenceAlarm && !test)
+    .map(({ source }) => source.id);
+}

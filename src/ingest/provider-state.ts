@@ -1,0 +1,84 @@
+import {
+  type Cue,
+  recall,
+  relatedSubjectsOf,
+  type States,
+  subjectsOf,
+} from "../jobs/provider-state.js";
+import { hashKey } from "../lib/hash-key.js";
+import type { Json } from "../lib/json.js";
+import { timeOf } from "../model/events/event.js";
+import {
+  bytesOfMemory,
+  type MemoryRow,
+  workspaceOfMemory,
+} from "../storage/tables/provider-state.js";
+import type { Tables } from "../storage/tables/tables.js";
+import type { Entry } from "./slice.js";
+
+type Input = { workspaceId: string; cue: Cue };
+
+/**
+ * Updates provider state, such as kill streaks, and gives each event the fields that follow from it.
+ * Returns the bytes that this adds, by workspace.
+ */
+export async function remember(
+  { memories }: Tables,
+  entries: readonly Entry[],
+  now: number,
+): Promise<[workspaceId: string, bytes: number][]> {
+  const inputs = entries.flatMap(({ event: { workspaceId }, sighting }) =>
+    sighting.cues.map((cue): Input => ({ workspaceId, cue })),
+  );
+  if (inputs.length === 0) return [];
+
+  const stored = new Map<string, MemoryRow>();
+  /** `undefined` for a state that is to be deleted. */
+  const changed = new Map<string, MemoryRow | undefined>();
+  const stateAt = (key: string): Json | undefined => {
+    const row = (changed.has(key) ? changed : stored).get(key);
+    return row && row.expires_at > now ? JSON.parse(row.state) : undefined;
+  };
+  const load = async (keys: readonly string[]): Promise<void> => {
+    const missing = [...new Set(keys)].filter((key) => !stored.has(key));
+    for (const row of await memories.load(missing)) stored.set(row.key, row);
+  };
+
+  const subjects = inputs.flatMap((input) =>
+    keysOf(input, subjectsOf(input.cue)).map((key) => ({ input, key })),
+  );
+  await load(subjects.map(({ key }) => key));
+  await load(
+    subjects.flatMap(({ input, key }) => keysOf(input, relatedSubjectsOf(input.cue, stateAt(key)))),
+  );
+
+  for (const { event, sighting } of entries) {
+    const states: States = {
+      get: (scope, subject) => stateAt(keyOf(event.workspaceId, scope, subject)),
+      set(scope, subject, state, keepMs) {
+        // A test shows what it would get, and changes nothing.
+        if (event.test) return;
+        const key = keyOf(event.workspaceId, scope, subject);
+        const row = { key, state: JSON.stringify(state), expires_at: now + keepMs };
+        changed.set(key, state === undefined ? undefined : row);
+      },
+    };
+    // A sample may bring its own fields.
+    event.remembered ??= recall(sighting.cues, timeOf(event), states);
+  }
+
+  await memories.save([...changed.values()].filter((row) => row !== undefined));
+  await memories.forget([...changed].flatMap(([key, row]) => (!row && stored.has(key) ? key : [])));
+  return [...changed].map(([key, row]) => [
+    workspaceOfMemory(key),
+    bytesOfMemory(row?.state ?? null) - bytesOfMemory(stored.get(key)?.state ?? null),
+  ]);
+}
+
+function keysOf({ workspaceId, cue }: Input, subjects: readonly string[]): string[] {
+  return subjects.map((subject) => keyOf(workspaceId, cue.scope, subject));
+}
+
+function keyOf(workspaceId: string, scope: string, subject: string): string {
+  return `${workspaceId} ${hashKey(`${scope} ${subject}`).slice(0, 16)}`;
+}

@@ -1,0 +1,165 @@
+import { EventEmitter } from "node:events";
+import { sealedRevisionOf } from "../jobs/encrypted-revision.js";
+import { jobs, refusingSlowRules } from "../jobs/jobs.js";
+import { revisionOf, routerOf } from "../jobs/revision.js";
+import { sumOf } from "../lib/chunks.js";
+import { GroupCommit } from "../lib/concurrency/group-commit.js";
+import { Turns } from "../lib/concurrency/keyed-mutex.js";
+import { inTurn } from "../lib/concurrency/main-thread.js";
+import { UserError } from "../lib/errors.js";
+import { ClockWatch } from "../lib/time/clock-watch.js";
+import type { Directory, Workspace } from "../model/config/workspace.js";
+import type { Journal } from "../storage/journal.js";
+import { Backlog, MAX_BACKLOG } from "./backlog.js";
+import { type Committed, commit } from "./commit.js";
+import { CatchUp } from "./count-backfill.js";
+import type { Quota } from "./quota.js";
+import {
+  type Arrival,
+  bytesOf,
+  type Entry,
+  makeResumable,
+  type Sighted,
+  SLICE_WEIGHT,
+  type Slice,
+  sliced,
+  weightOfSlice,
+} from "./slice.js";
+import { splitHeaders } from "./split-headers.js";
+
+/** As many as 5,000 events have that each meet 500 filters. */
+const MAX_BINDINGS_PER_REQUEST = 2_500_000;
+
+/** Less than a full slice, so that no small request shares a commit with a full slice. */
+const GROUP_WEIGHT = 0.75 * SLICE_WEIGHT;
+
+export type Recorded = Pick<Entry, "event" | "deliveries">;
+
+export interface Receipt {
+  /** How many events were new. */
+  accepted: number;
+  first: Recorded | undefined;
+}
+
+/** Takes events from "verified" to "on disk with their deliveries", many requests at a time. */
+export class Recorder extends EventEmitter<{
+  recorded: [slice: Slice, fresh: Recorded[]];
+  /** All that one commit stored, in the order of their ids, as soon as it is on disk. */
+  committed: [entries: Entry[]];
+}> {
+  readonly clockWatch = new ClockWatch();
+  readonly catchUp: CatchUp;
+  readonly #directory: Directory;
+  readonly #journal: Journal;
+  readonly #backlog: Backlog;
+  readonly #quota: Quota;
+  readonly #largeRequests = new Turns();
+  readonly #commits: GroupCommit<Slice, Committed["results"][number]>;
+
+  constructor(directory: Directory, journal: Journal, quota: Quota) {
+    super();
+    this.#commits = new GroupCommit((slices) => this.#commit(slices), GROUP_WEIGHT);
+    this.#directory = directory;
+    this.#journal = journal;
+    this.#backlog = new Backlog((id) => journal.reportsOf(id).lanes.countPending(id));
+    this.#quota = quota;
+    this.catchUp = new CatchUp(journal);
+  }
+
+  /** Resolves once all are on disk. Whatever can refuse a request comes before its first commit. */
+  async record(arrival: Arrival): Promise<Receipt> {
+    const { workspaceId, source, headers, test } = arrival;
+    await this.#backlog.requireRoom(workspaceId);
+    const workspace = this.#directory.workspace(workspaceId);
+    const revision = await sealedRevisionOf(workspace, this.#journal.cipher);
+    const events = await sightAll(workspace, arrival);
+
+    const split = splitHeaders(source, headers, events.length);
+    const router = routerOf(revisionOf(workspace));
+    const slices = sliced(events).map(
+      (events): Slice => ({
+        workspaceId,
+        source,
+        headers,
+        test,
+        workspace,
+        router,
+        revision,
+        splitHeaders: split,
+        events,
+      }),
+    );
+    const bytes = split.own.length + split.shared.content.length + sumOf(events, bytesOf);
+    const release = await this.#quota.reserve(workspaceId, bytes);
+    try {
+      const last = slices.at(-1);
+      if (!last || slices.length === 1) return await this.#recordSlices(slices);
+      if (events.some(({ deliveryId }) => !deliveryId)) {
+        last.endsResuming = await inTurn(workspaceId, () => makeResumable(events));
+      }
+      // One at a time, or the second of two that are alike would pass for a retry of the first.
+      return await this.#largeRequests.take(workspaceId, () => this.#recordSlices(slices));
+    } finally {
+      release();
+    }
+  }
+
+  async #recordSlices(slices: readonly Slice[]): Promise<Receipt> {
+    const receipt: Receipt = { accepted: 0, first: undefined };
+    for (const slice of slices) {
+      const fresh = await this.#recordSlice(slice);
+      receipt.accepted += fresh.length;
+      receipt.first ??= fresh[0];
+      this.#backlog.added(
+        slice.workspaceId,
+        sumOf(fresh, ({ deliveries }) => deliveries.length),
+      );
+      this.emit("recorded", slice, fresh);
+    }
+    return receipt;
+  }
+
+  async #recordSlice(slice: Slice): Promise<Entry[]> {
+    for (;;) {
+      const result = await this.#commits.add(slice.workspaceId, slice, weightOfSlice(slice));
+      if ("fresh" in result) return result.fresh;
+      for (const tally of result.behind) await this.catchUp.finish(tally);
+    }
+  }
+
+  async #commit(slices: readonly Slice[]): Promise<Committed["results"]> {
+    const locks = [...new Set(slices.map(({ workspaceId }) => workspaceId))];
+    const { results, entries, usage } = await this.#journal.write("intake", locks, (tables) =>
+      commit(tables, slices, this.clockWatch.read()),
+    );
+    for (const [workspaceId, bytes] of usage) this.#quota.noteStored(workspaceId, bytes);
+    this.emit("committed", entries);
+    return results;
+  }
+}
+
+async function sightAll(
+  workspace: Workspace,
+  { source, headers, events }: Arrival,
+): Promise<Sighted[]> {
+  const revision = revisionOf(workspace);
+  const sighted: Sighted[] = [];
+  let [bindings, deliveries] = [0, 0];
+  for (const event of events) {
+    const view = { type: event.type, json: event.json, headers, receivedAt: 0 };
+    const sighting = await jobs
+      .sight(workspace.id, revision, source.id, view)
+      .catch(refusingSlowRules);
+    // A key after a spread would make V8 build a new shape each time.
+    sighted.push({ sighting, ...event });
+    bindings += sighting.bindings;
+    deliveries += sighting.deliveries;
+    if (bindings > MAX_BINDINGS_PER_REQUEST || deliveries > MAX_BACKLOG) {
+      throw new UserError(
+        "One request may make 1,000,000 deliveries, out of 2,500,000 matches. Send smaller batches.",
+        "TOO_LARGE",
+      );
+    }
+  }
+  return sighted;
+}

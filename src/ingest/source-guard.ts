@@ -1,0 +1,62 @@
+import { inRanges } from "../lib/address-ranges.js";
+import { RateWindow } from "../lib/concurrency/rate-window.js";
+import { UserError } from "../lib/errors.js";
+import type { Source } from "../model/config/source.js";
+
+const FAILURES_PER_MINUTE = 30;
+
+/** A function, since it is seldom needed. A connection that broke early has none. */
+export type Address = () => string | undefined;
+
+/** Who may send to a source, and how often. */
+export class Gate {
+  readonly #accepted = new RateWindow();
+  readonly #failures = new RateWindow();
+  readonly #addressRules = new WeakMap<Source, (address: string) => boolean>();
+
+  checkAddress(source: Source, addressOf: Address): void {
+    if (!source.ipAllowlist?.length && !source.ipDenylist?.length) return;
+    const admits = this.#addressRules.get(source) ?? compileAddressRules(source);
+    this.#addressRules.set(source, admits);
+    const address = addressOf();
+    if (address === undefined) {
+      throw new UserError(
+        "The connection broke, so its address is unknown. This source checks addresses: send it again.",
+        "FORBIDDEN",
+      );
+    }
+    if (admits(address)) return;
+    throw new UserError(
+      `The address ${address.slice(0, 60)} may not send to this source. Change its ranges with /relay source edit; behind a proxy, set TRUST_PROXY.`,
+      "FORBIDDEN",
+    );
+  }
+
+  /** Only failures are counted and only failures are refused, so a correct sender always gets in. */
+  failure(source: Source, address: Address, reason: string): UserError {
+    const wait = this.#failures.take(`${source.id} ${address()}`, FAILURES_PER_MINUTE);
+    if (wait === 0) return new UserError(reason, "UNAUTHORIZED");
+    return new UserError(
+      `More than ${FAILURES_PER_MINUTE} requests failed authentication within a minute. ${reason}`,
+      "RATE_LIMITED",
+    ).retryAfter(wait);
+  }
+
+  /** Comes after the signature, so that strangers cannot use up a sender's allowance. */
+  checkRate({ id, rateLimitPerMinute: limit }: Source): void {
+    const wait = limit ? this.#accepted.take(id, limit) : 0;
+    if (wait === 0) return;
+    throw new UserError(
+      `This source takes ${limit} requests a minute. Slow down, or raise its rate with /relay source edit.`,
+      "RATE_LIMITED",
+    ).retryAfter(wait);
+  }
+}
+
+function compileAddressRules({
+  ipAllowlist = [],
+  ipDenylist = [],
+}: Source): (address: string) => boolean {
+  const [isAllowed, isDenied] = [inRanges(ipAllowlist), inRanges(ipDenylist)];
+  return (address) => !isDenied(address) && (ipAllowlist.length === 0 || isAllowed(address));
+}

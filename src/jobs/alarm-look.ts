@@ -1,0 +1,79 @@
+import { z } from "zod";
+import { payloadFields } from "../engine/rendering/payload-fields.js";
+import { isJsonObject, type Json } from "../lib/json.js";
+import { NAME_HEADER, SCHEDULED } from "../model/config/schedule.js";
+import type { EventView } from "../model/events/event.js";
+import type { Look, Span } from "../model/events/look.js";
+import { type Notice, noticeSchema } from "../model/events/notice.js";
+import { isPersonalField } from "../providers/core/private-fields.js";
+import { leadingLook } from "../providers/looks/lead.js";
+import { readDiscordMessage } from "../providers/messages/discord-format.js";
+import { finishedLook } from "../providers/messages/look.js";
+
+export const SOURCE_SILENT = "relay.source_silent";
+export const SOURCE_BACK = "relay.source_back";
+export const NOTICE = "relay.notice";
+
+const NOTICES_SHOWN = 6;
+const NAMES_SHOWN = 5;
+
+/** The look of the events that Relay itself raises. */
+export function alarmLook({ type, payload, headers }: EventView): Look {
+  if (type === SCHEDULED)
+    return scheduleLook(decodeURI(headers[NAME_HEADER] ?? "Schedule"), payload);
+  if (type === NOTICE)
+    return noticeLook(z.object({ notices: z.array(noticeSchema) }).parse(payload).notices);
+  const { source, label, silence } = isJsonObject(payload) ? payload : {};
+  const name = { text: String(label ?? source), bold: true };
+  return type === SOURCE_SILENT
+    ? {
+        title: "🔇 Source is silent",
+        color: "#e74c3c",
+        headline: [name, ` has sent nothing for ${silence}`],
+        fields: [],
+      }
+    : {
+        title: "🔊 Source is back",
+        color: "#2ecc71",
+        headline: [name, ` is back after ${silence} of silence`],
+        fields: [],
+      };
+}
+
+/** Its payload is the admin's own, so a Discord message or plain text keeps its markdown. */
+function scheduleLook(name: string, payload: Json): Look {
+  const finished = readDiscordMessage(typeof payload === "string" ? { content: payload } : payload);
+  if (finished) return finishedLook(finished);
+  const listed = {
+    title: name,
+    color: "#5865f2",
+    headline: [],
+    fields: payloadFields(payload, isPersonalField),
+  };
+  return leadingLook(name, payload) ?? listed;
+}
+
+function noticeLook(notices: readonly Notice[]): Look {
+  const isWell = notices.every(({ isEnd }) => isEnd);
+  const [first, ...others] = notices;
+  const rest = notices.length - NOTICES_SHOWN;
+  const fields = others.slice(0, NOTICES_SHOWN - 1).map((notice) => ({
+    name: notice.isEnd ? "✅ Resolved" : "⚠️ Also",
+    value: sentenceOf(notice),
+  }));
+  if (rest > 0) fields.push({ name: `And ${rest} more`, value: ["/relay status shows all."] });
+  return {
+    title: isWell ? "✅ Resolved" : "⚠️ Relay needs attention",
+    color: isWell ? "#2ecc71" : "#e67e22",
+    headline: first ? sentenceOf(first) : [],
+    fields: fields.map((field) => ({ ...field, path: "notices", wide: true })),
+  };
+}
+
+function sentenceOf({ about, says }: Notice): Span[] {
+  const names = about
+    .slice(0, NAMES_SHOWN)
+    .flatMap(({ name, channelId }): Span[] => [", ", { text: name, bold: true, channelId }]);
+  const more = about.length > NAMES_SHOWN ? ` and ${about.length - NAMES_SHOWN} more` : "";
+  return [...names.slice(1), `${more}: ${says}`];
+}

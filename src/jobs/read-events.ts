@@ -1,0 +1,55 @@
+import { UserError } from "../lib/errors.js";
+import { stringifyJson } from "../lib/json.js";
+import { formatSize, MB } from "../lib/size.js";
+import { spend } from "../lib/workers/cpu-budget.js";
+import type { Source } from "../model/config/source.js";
+import type { Written } from "../model/events/event.js";
+import { providerOf } from "../providers/configured.js";
+import { applyPaths } from "../providers/core/configured-paths.js";
+import {
+  type InboundRequest,
+  MAX_EVENTS_PER_REQUEST,
+  type ParsedEvent,
+} from "../providers/core/provider.js";
+
+const MAX_TYPE_LENGTH = 200;
+/** Per byte. Log lines are the slowest to read. */
+const READING_EFFORT = 20;
+/** Escapes make text larger, and one log line can stand for a thousand events. */
+const MAX_GROWTH = 6;
+
+/** The events in a verified request. `headers` are those that may be kept. */
+export function readEvents(
+  source: Source,
+  request: InboundRequest,
+  headers: Readonly<Record<string, string>>,
+): Written<ParsedEvent>[] {
+  // Between threads, a buffer arrives as plain bytes.
+  const body = Buffer.from(request.body.buffer, request.body.byteOffset, request.body.length);
+  spend(READING_EFFORT * body.length);
+  const events = applyPaths(
+    providerOf(source).parse({ ...request, body }, source),
+    headers,
+    source,
+  );
+  if (events.length > MAX_EVENTS_PER_REQUEST) {
+    throw new UserError("A request holds at most 5,000 events. Send smaller batches.", "TOO_LARGE");
+  }
+
+  const limit = Math.max(MAX_GROWTH * body.length, 8 * MB);
+  let length = 0;
+  return events.map(({ type, payload, ...rest }) => {
+    const json = stringifyJson(payload);
+    spend(100 + json.length);
+    length += json.length;
+    if (length > limit) {
+      throw new UserError(
+        `The events of this request come to more than ${formatSize(limit)}. Send less at a time.`,
+        "TOO_LARGE",
+      );
+    }
+    const clean = type.slice(0, MAX_TYPE_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, " ");
+    // A key after a spread would make V8 build a new shape each time.
+    return { type: clean, json, ...rest };
+  });
+}

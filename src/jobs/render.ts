@@ -1,0 +1,64 @@
+import { fieldReader } from "../engine/matching/paths.js";
+import type { Selector } from "../engine/matching/selector.js";
+import { type RenderInput, renderMessage } from "../engine/rendering/render-message.js";
+import { stringifyJson } from "../lib/json.js";
+import { COUNT_FIELD } from "../model/config/condition.js";
+import type { DestinationType } from "../model/config/destination.js";
+import { takesPayload } from "../model/config/destination.js";
+import type { Origin } from "../model/config/source.js";
+import { type EventView, RELAY_ITSELF } from "../model/events/event.js";
+import type { Message } from "../model/events/message.js";
+import { surrounded } from "../providers/context-fields.js";
+import { TEST_HEADER } from "../providers/core/provider.js";
+import { providerNamed } from "../providers/registry.js";
+import { alarmLook } from "./alarm-look.js";
+
+export interface Occasion {
+  target?: DestinationType;
+  note?: string | undefined;
+  /** A transform took fields away, so the provider's look no longer fits. */
+  isReshaped?: boolean;
+}
+
+/** The message for an event: its provider's look under a filter's style. Previews use this too. */
+export function present(
+  bare: EventView,
+  source: Origin,
+  selector: Selector,
+  { target = "channel", note, isReshaped }: Occasion = {},
+): Message {
+  const event = surrounded(bare, bare.payload, source);
+  if (takesPayload(target)) {
+    return forwarded(event, stringifyJson(event.payload));
+  }
+  if (source.provider === RELAY_ITSELF)
+    return renderMessage({ event, look: alarmLook(event), style: {} });
+  const provider = providerNamed(source.provider);
+  const { style = {} } = selector.selection;
+  const [counter] = selector.counters;
+  const input: RenderInput = {
+    event,
+    style,
+    note,
+    look: isReshaped ? undefined : provider.look(event, fieldReader(event), source),
+    label: source.label,
+    sourceName: source.name,
+    isPrivateField: provider.isPrivateField,
+    variables: counter && { [COUNT_FIELD]: counter.read(event) },
+  };
+  if (target !== "channel") return renderMessage(input);
+  // A bot cannot post under another name, so in a channel that name heads the message instead.
+  const label =
+    [style.username ?? input.look?.finished?.username, source.label].filter(Boolean).join(" · ") ||
+    undefined;
+  return { ...renderMessage({ ...input, label }), username: undefined, avatar: undefined };
+}
+
+/** The message for an HTTP destination: the payload as it is. */
+export function forwarded({ type, test }: Pick<EventView, "type" | "test">, json: string): Message {
+  const headers = {
+    "x-relay-event": encodeURI(type.toWellFormed()),
+    ...(test && { [TEST_HEADER]: "true" }),
+  };
+  return { payload: json, headers, line: "" };
+}

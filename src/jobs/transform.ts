@@ -1,0 +1,59 @@
+import { EVERYTHING } from "../engine/matching/selector.js";
+import type { Sandbox } from "../engine/transforms/sandbox.js";
+import { UserError } from "../lib/errors.js";
+import type { Route } from "../model/config/route.js";
+import { originOf } from "../model/config/source.js";
+import type { Workspace } from "../model/config/workspace.js";
+import type { Delivery } from "../model/events/delivery.js";
+import type { StoredEvent } from "../model/events/event.js";
+import type { Message } from "../model/events/message.js";
+import { jobs, messageFor, refusingOverrun } from "./jobs.js";
+import { matchToday } from "./match-today.js";
+
+type Unshaped = Pick<Delivery, "routeId" | "destinationId" | "note">;
+
+/**
+ * Runs a delivery's transform and renders the result. It uses the configuration as it is now,
+ * so that a replay after a fix works. Throws a `UserError` that says why it could not.
+ */
+export async function reshape(
+  sandbox: Sandbox,
+  workspace: Workspace,
+  event: StoredEvent,
+  { routeId, destinationId, note }: Unshaped,
+): Promise<Message> {
+  const source = workspace.sources.find(({ id }) => id === event.sourceId);
+  const destination = workspace.destinations.find(({ id }) => id === destinationId);
+  const route =
+    workspace.routes.find(({ id }) => id === routeId) ??
+    (source && (await successorFor(workspace, event, destinationId)));
+  // Sending it as it came could show what the transform was there to hide.
+  if (!route || !source || !destination)
+    throw new UserError("Its route or source was removed before its transform ran.");
+
+  const selection = workspace.filters.find(({ id }) => id === route.filterId) ?? EVERYTHING;
+  const origin = originOf(source);
+  const occasion = { target: destination.type, note };
+  const transform = workspace.transforms.find(({ id }) => id === route.transformId);
+  if (!transform) return messageFor(workspace.id, event, origin, selection, occasion);
+  try {
+    const output = await sandbox.run(workspace.id, transform.code, event.json);
+    return await jobs
+      .presentReshaped(workspace.id, event, output, origin, selection, occasion)
+      .catch(refusingOverrun("Showing its result", "Return less."));
+  } catch (error) {
+    if (!(error instanceof UserError)) throw error;
+    throw new UserError(`The transform "${transform.name}" failed. ${error.message}`);
+  }
+}
+
+async function successorFor(
+  workspace: Workspace,
+  event: StoredEvent,
+  destinationId: string,
+): Promise<Route | undefined> {
+  const { matches } = await matchToday(workspace, event);
+  return matches.find(
+    ({ route }) => route.transformId && route.destinationIds.includes(destinationId),
+  )?.route;
+}

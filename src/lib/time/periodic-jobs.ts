@@ -1,0 +1,25 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { Logger } from "pino";
+import { messageOf } from "../errors.js";
+
+export interface Chore {
+  name: string;
+  everyMs: number;
+  /** Should end soon after `signal` aborts. */
+  run(signal: AbortSignal): Promise<unknown>;
+}
+
+/** Runs each chore again and again, never twice at once. Returns what stops them. */
+export function repeat(chores: readonly Chore[], log: Logger): () => Promise<void> {
+  const stopping = new AbortController();
+  const { signal } = stopping;
+  const loops = chores.map(async ({ name, everyMs, run }) => {
+    while (await sleep(everyMs, true, { signal }).catch(() => false)) {
+      await run(signal).catch((error) => log.error({ reason: messageOf(error) }, `${name} failed`));
+    }
+  });
+  return async () => {
+    stopping.abort();
+    await Promise.all(loops);
+  };
+}

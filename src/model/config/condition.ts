@@ -1,0 +1,131 @@
+import { z } from "zod";
+import { durationSchema } from "../../lib/duration.js";
+import { didYouMean } from "../../lib/suggest.js";
+
+/** Not in any payload: how many such events there were lately, this one included. */
+export const COUNT_FIELD = "vf_event_count";
+
+/** The other `vf_` fields come of what a provider remembers. */
+export function isRememberedField(field: string): boolean {
+  return /^vf_\w+$/.test(field) && field !== COUNT_FIELD;
+}
+
+export const TYPE_FIELD = "event.type";
+export const SOURCE_FIELD = "event.source";
+/** Each name and id of everybody in the event. */
+export const ANY_PLAYER_FIELD = "any_player";
+
+export const OPERATORS = [
+  "equals",
+  "not_equals",
+  "contains",
+  "not_contains",
+  "contains_any",
+  "not_contains_any",
+  "starts_with",
+  "ends_with",
+  "matches",
+  "gt",
+  "gte",
+  "lt",
+  "lte",
+  "in",
+  "not_in",
+  "in_list",
+  "not_in_list",
+  "within",
+  "not_within",
+  "in_cidr",
+  "not_in_cidr",
+  "exists",
+  "not_exists",
+] as const;
+export type Operator = (typeof OPERATORS)[number];
+
+export const OPERATOR_ALIASES: Readonly<Record<string, Operator>> = {
+  eq: "equals",
+  startsWith: "starts_with",
+  endsWith: "ends_with",
+  regex: "matches",
+  greater_than: "gt",
+  less_than: "lt",
+  oneOf: "in",
+  ...spelled("equals", "=", "==", "is", "equal", "equal to"),
+  ...spelled("not_equals", "!=", "≠", "<>", "not", "isn't", "not equal", "not equal to"),
+  ...spelled("gt", ">", "more than", "over", "above"),
+  ...spelled("gte", ">=", "≥", "=>", "at least"),
+  ...spelled("lt", "<", "under", "below"),
+  ...spelled("lte", "<=", "≤", "=<", "at most"),
+  ...spelled("not_contains", "does not contain", "doesn't contain"),
+  ...spelled("not_in", "not one of"),
+  ...spelled("exists", "present"),
+  ...spelled("not_exists", "missing"),
+};
+
+function spelled(operator: Operator, ...spellings: string[]): Record<string, Operator> {
+  return Object.fromEntries(spellings.map((spelling) => [spelling, operator]));
+}
+
+/** "Is greater than", "greater_than" and "greaterThan" are one spelling. */
+function essenceOf(spelling: string): string {
+  return spelling
+    .trim()
+    .toLowerCase()
+    .replace(/^is[ _]+(?=.)/, "")
+    .replace(/[\s_'’-]/g, "");
+}
+
+const SPELLINGS = new Map<string, Operator>([
+  ...OPERATORS.map((name) => [essenceOf(name), name] as const),
+  ...Object.entries(OPERATOR_ALIASES).map(([alias, name]) => [essenceOf(alias), name] as const),
+]);
+
+export const operatorSchema = z
+  .string()
+  .describe(`One of: ${OPERATORS.join(", ")}`)
+  .transform((typed, context) => {
+    const operator = SPELLINGS.get(essenceOf(typed));
+    if (operator) return operator;
+    const guess = didYouMean(typed, [
+      ...OPERATORS,
+      ...Object.keys(OPERATOR_ALIASES).filter((alias) => /^\w+$/.test(alias)),
+    ]);
+    context.addIssue(`Unknown operator "${typed}".${guess} Use one of: ${OPERATORS.join(", ")}.`);
+    return z.NEVER;
+  });
+
+// A long integer is kept as text, which compares the same and loses no digit in any file format.
+const scalarSchema = z.union([
+  z.string().max(6000),
+  z.number(),
+  z.boolean(),
+  z.bigint().transform(String),
+]);
+
+export const conditionSchema = z.strictObject({
+  field: z.string().trim().min(1).max(200),
+  operator: operatorSchema,
+  value: z
+    .union([scalarSchema, z.array(scalarSchema).max(5000), z.null()], {
+      error: "Give text, a number, true or false, or a list of those.",
+    })
+    .optional(),
+  ignoreCase: z.boolean().optional(),
+  since: durationSchema.optional().describe(`The window of ${COUNT_FIELD}; 1h when absent`),
+  per: z
+    .union([z.string().max(1000), z.array(z.string().max(200)).max(10)])
+    .optional()
+    .describe(`The fields that ${COUNT_FIELD} groups by; the event's subject when absent`),
+});
+export type Condition = z.output<typeof conditionSchema>;
+
+export const MAX_CONDITIONS = 50;
+export const conditionsSchema = z
+  .array(conditionSchema)
+  .max(MAX_CONDITIONS, `A filter holds at most ${MAX_CONDITIONS} rules. Use "in" with a list.`);
+
+export const logicSchema = z
+  .string()
+  .toUpperCase()
+  .pipe(z.enum(["AND", "OR"], "Use AND or OR."));
+export type Logic = z.output<typeof logicSchema>;

@@ -1,0 +1,140 @@
+import { z } from "zod";
+import type { KindDefinition } from "./kind-definition.js";
+import { descriptionSchema, nameSchema, type Stored, snowflakeSchema } from "./resource.js";
+import { isTunnelPath } from "./tunnel-protocol.js";
+
+/** Discord's channel types. A media channel is a forum too. */
+export const PRIVATE_THREAD = 12;
+export const FORUM_TYPES: readonly number[] = [15, 16];
+
+const common = { name: nameSchema, description: descriptionSchema.optional() };
+
+const forDiscord = {
+  ...common,
+  notify: z.boolean().optional().describe("Relay reports its own troubles here"),
+};
+
+const urlSchema = z
+  .url({ protocol: /^https?$/, error: "Write a full address, starting with https://." })
+  .max(2048);
+
+const headerValue = z
+  .string()
+  .max(4000)
+  .regex(/^[\t -~]*$/, "A header takes one line of plain ASCII.");
+
+const headersSchema = z
+  .record(z.string(), headerValue)
+  .refine((headers) => Object.keys(headers).length <= 30, "Give at most 30 headers.")
+  .superRefine((headers, context) => {
+    for (const name of Object.keys(headers)) {
+      const isReserved =
+        /^(host|content-length|transfer-encoding|connection|keep-alive|upgrade|expect)$/i.test(
+          name,
+        );
+      if (/^[\w!#$%&'*+.^`|~-]+$/.test(name) && !isReserved) continue;
+      context.addIssue({
+        code: "custom",
+        path: [name],
+        message: "This is not a header name that can be set.",
+      });
+    }
+  });
+
+export const httpDestinationSchema = z.strictObject({
+  ...common,
+  type: z.literal("http").default("http"),
+  url: urlSchema,
+  method: z
+    .string()
+    .toUpperCase()
+    .pipe(z.enum(["POST", "PUT", "PATCH", "DELETE", "GET"]))
+    .default("POST"),
+  headers: headersSchema.optional(),
+  authType: z
+    .string()
+    .toLowerCase()
+    .pipe(z.enum(["none", "bearer", "basic"]))
+    .default("none"),
+  authSecret: z
+    .string()
+    .trim()
+    .min(1)
+    .max(4000)
+    .optional()
+    .describe("The bearer token, or user:password"),
+  signingSecret: z
+    .string()
+    .trim()
+    .max(200)
+    .optional()
+    .describe("Signs requests as Standard Webhooks: whsec_<base64>"),
+  timeoutMs: z
+    .int()
+    .min(100)
+    .max(60_000, "A URL may take at most 60,000 ms.")
+    .optional()
+    .describe("How long the URL may take; 10 s when absent"),
+});
+
+export const tunnelSchema = httpDestinationSchema.omit({ url: true, timeoutMs: true }).extend({
+  type: z.literal("tunnel"),
+  path: z
+    .string()
+    .trim()
+    .max(2048)
+    .transform((path) => (path.startsWith("/") ? path : `/${path}`))
+    .refine(
+      isTunnelPath,
+      "Give only a path, such as /hooks/github. The agent's --to says where it goes.",
+    )
+    .optional()
+    .describe("Follows the agent's --to"),
+});
+
+export const destinationSchema = z.discriminatedUnion(
+  "type",
+  [
+    httpDestinationSchema,
+    z.strictObject({ ...forDiscord, type: z.literal("channel"), channelId: snowflakeSchema }),
+    z.strictObject({ ...forDiscord, type: z.literal("discord-webhook"), url: urlSchema }),
+    z.strictObject({ ...common, type: z.literal("preview") }),
+    tunnelSchema,
+  ],
+  "The type is http, tunnel, channel, discord-webhook or preview.",
+);
+
+interface Internal {
+  /** The URL as the operator's own file has it. While `url` is the same, it need not be public. */
+  operatorUrl?: string;
+  /** `url` and `headers.<name>`, where a manifest gave them as secrets. */
+  secretFields?: string[];
+  /** As Discord named it when the channel was picked in chat. */
+  channelType?: number | undefined;
+  /** Of a tunnel's token, which is not kept. */
+  tokenHash?: string | undefined;
+}
+
+export type Destination = Stored & Internal & z.output<typeof destinationSchema>;
+export type DestinationType = Destination["type"];
+export type DestinationOf<Type extends DestinationType> = Extract<Destination, { type: Type }>;
+
+export const destinationKind: KindDefinition = {
+  noun: "destination",
+  idPrefix: "dst",
+  limit: 500,
+  schema: destinationSchema,
+  scope: "destinations",
+  manifestKind: "WebhookDestination",
+  secrets: { authSecret: "authSecretRef", signingSecret: "signingSecretRef", url: "urlSecretRef" },
+  internalFields: ["operatorUrl", "channelType", "tokenHash"],
+};
+
+export function takesNotices(destination: Destination): boolean {
+  return "notify" in destination && destination.notify === true;
+}
+
+/** Whether it gets an event's payload, and no message. */
+export function takesPayload(type: string | undefined): boolean {
+  return type === "http" || type === "tunnel";
+}

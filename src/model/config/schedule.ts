@@ -1,0 +1,83 @@
+import { z } from "zod";
+import { timeZoneSchema } from "../../lib/time-zone.js";
+import { type Destination, type DestinationOf, httpDestinationSchema } from "./destination.js";
+import type { KindDefinition } from "./kind-definition.js";
+import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+import type { Collections } from "./workspace.js";
+
+export const SCHEDULED = "relay.schedule";
+/** Its event's header for a schedule's name. */
+export const NAME_HEADER = "x-relay-schedule";
+
+const { url, method, headers, timeoutMs } = httpDestinationSchema.shape;
+
+export const scheduleSchema = z.strictObject({
+  name: nameSchema,
+  description: descriptionSchema.optional(),
+  cronExpression: z
+    .string("Give a cron expression, such as 55 3 * * *.")
+    .trim()
+    .max(200)
+    .describe("Five fields, or six with seconds first"),
+  timezone: timeZoneSchema.default("UTC"),
+  payload: z.unknown().optional().describe("JSON, JSON text or plain text"),
+  isActive: z.boolean().default(true),
+  destinationId: z.string().optional().describe("In place of url"),
+  url: url.optional(),
+  method: method.unwrap().optional().describe("With url; POST when absent"),
+  headers,
+  timeoutMs,
+  useStaticIp: z
+    .literal(false, "Requests come from the relay's own address. Leave this out.")
+    .optional(),
+});
+
+export interface Schedule extends Stored, z.output<typeof scheduleSchema> {
+  secretFields?: string[] | undefined;
+}
+
+export const scheduleKind: KindDefinition = {
+  noun: "schedule",
+  idPrefix: "crn",
+  limit: 100,
+  schema: scheduleSchema,
+  scope: "destinations",
+  manifestKind: "RelayCronJob",
+  references: { destinationId: "destinations" },
+  secrets: { url: "urlSecretRef" },
+};
+
+/** A schedule with a URL has a lane of its own, under its own id. */
+export function ownDestinationOf(schedule: Schedule): DestinationOf<"http"> | undefined {
+  const {
+    id,
+    name,
+    createdAt,
+    updatedAt,
+    url,
+    method = "POST",
+    headers,
+    timeoutMs,
+    secretFields = [],
+  } = schedule;
+  if (url === undefined) return undefined;
+  return {
+    id,
+    name,
+    createdAt,
+    updatedAt,
+    type: "http",
+    url,
+    method,
+    headers,
+    authType: "none",
+    timeoutMs,
+    secretFields,
+  };
+}
+
+/** Everything that has a lane. */
+export function allDestinations({ destinations, schedules }: Collections): readonly Destination[] {
+  if (schedules.length === 0) return destinations;
+  return [...destinations, ...schedules.flatMap((schedule) => ownDestinationOf(schedule) ?? [])];
+}

@@ -1,0 +1,77 @@
+import { z } from "zod";
+import { rangeSchema } from "../../lib/address-ranges.js";
+import { durationSchema } from "../../lib/duration.js";
+import type { KindDefinition } from "./kind-definition.js";
+import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+import { secretSchema, type Verification, verificationSchema } from "./verification.js";
+
+const pathSchema = z.string().trim().min(1, "A path cannot be empty.").max(200);
+
+export const sourceSchema = z.strictObject({
+  name: nameSchema,
+  description: descriptionSchema.optional(),
+  slug: z
+    .string()
+    .regex(/^[a-z\d][a-z\d_-]{0,63}$/, "A slug is up to 64 lower-case letters, digits, - and _.")
+    .optional(),
+  provider: z.string().trim().toLowerCase().default("generic"),
+  secret: secretSchema.optional(),
+  verificationConfig: verificationSchema.optional().describe("Replaces the provider's own check"),
+  eventTypePath: pathSchema.optional().describe("The field or header that names the event type"),
+  deliveryIdPath: pathSchema.optional().describe("The field or header that tells repeats apart"),
+  label: nameSchema.optional().describe("Shown on this source's messages"),
+  map: z.string().trim().max(200).optional().describe("The game's map, for links to positions"),
+  silenceAlarm: z
+    .strictObject({ after: durationSchema, destinationId: z.string() })
+    .optional()
+    .describe("Tells a destination when nothing has come for this long, and when that ends"),
+  rateLimitPerMinute: z.int().min(0).optional().describe("Requests a minute; no limit when 0"),
+  ipAllowlist: z.array(rangeSchema).max(200).optional().describe("Only these ranges may send"),
+  ipDenylist: z.array(rangeSchema).max(200).optional().describe("These ranges may not send"),
+});
+
+export interface Source extends Stored, z.output<typeof sourceSchema> {
+  slug: string;
+  verificationConfig?: Verification | undefined;
+  /** It also answers at `/cftools-webhook/<this>`. */
+  legacyPath?: string;
+  /** The secret before the last rotation, good until `expiresAt`. */
+  previousSecret?: { secret: string; expiresAt: string };
+}
+
+export const sourceKind: KindDefinition = {
+  noun: "source",
+  idPrefix: "src",
+  limit: 100,
+  schema: sourceSchema,
+  scope: "sources",
+  manifestKind: "WebhookSource",
+  uniqueNames: true,
+  secrets: { secret: "signingSecretRef" },
+  internalFields: ["previousSecret", "legacyPath"],
+};
+
+/** As much of a source as its events' rules and messages need. */
+export type Origin = Pick<Source, "provider"> & Partial<Pick<Source, "name" | "label" | "map">>;
+
+export function originOf({ provider, name, label, map }: Origin): Origin {
+  return { provider, name, label, map };
+}
+
+/** Whether it takes requests from anyone, and so needs no secret. */
+export function isUnverified(source: Pick<Source, "verificationConfig">): boolean {
+  return source.verificationConfig?.type === "none";
+}
+
+/** Whether it refuses every request until its secret is entered. */
+export function awaitsSecret(source: Source): boolean {
+  return source.secret === undefined && !isUnverified(source);
+}
+
+export function ingestUrl(publicUrl: string, workspaceId: string, source: Source): string {
+  return `${publicUrl}/ingest/${workspaceId}/${source.slug}`;
+}
+
+export function legacyUrl(publicUrl: string, legacyPath: string): string {
+  return `${publicUrl}/cftools-webhook${legacyPath && `/${encodeURIComponent(legacyPath)}`}`;
+}

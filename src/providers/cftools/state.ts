@@ -1,0 +1,98 @@
+import { fieldOf } from "../../engine/matching/paths.js";
+import { DAY, SECOND } from "../../lib/duration.js";
+import type { EventView } from "../../model/events/event.js";
+import { type Memory, shortText } from "../core/state.js";
+import { KILLER, PLAYER, type Role, USER, VICTIM } from "./fields.js";
+
+const DEATHS = /^player\.(kill|death|death_\w+|suicide)$/;
+/** The subject whose death is the game server's going down, which ends every fight. */
+const SERVER = " server";
+
+/** By id, since several players can be called Survivor. */
+function who(event: EventView, ...roles: Role[]): string | null {
+  for (const part of ["id", "name"] as const) {
+    for (const role of roles) {
+      const text = shortText(fieldOf(event, role[part]));
+      if (text) return text;
+    }
+  }
+  return null;
+}
+
+function whoDied(event: EventView): string | null {
+  return DEATHS.test(event.type) ? who(event, VICTIM, PLAYER, USER) : null;
+}
+
+const streak: Memory<{ killer: string | null; dead: string | null }, number> = {
+  name: "streak",
+  fields: { vf_streak: 3 },
+  events: "player.kill, player.death*, player.suicide",
+  keepMs: 30 * DAY,
+  cueOf(event) {
+    const [killer, dead] = [
+      event.type === "player.kill" ? who(event, KILLER) : null,
+      whoDied(event),
+    ];
+    return { killer: killer === dead ? null : killer, dead };
+  },
+  subjectsOf: ({ killer, dead }) => [killer, dead].filter((subject) => subject !== null),
+  next({ killer, dead }, stateOf) {
+    const ended: [string, undefined][] = dead === null ? [] : [[dead, undefined]];
+    if (killer === null) return { changes: ended };
+    const kills = (stateOf(killer) ?? 0) + 1;
+    return { changes: [...ended, [killer, kills]], fields: { vf_streak: kills } };
+  },
+};
+
+type Hit = { victim: string; attacker: string; name: string };
+type FightCue = { subject: string | null; dead: string | null; hit: Hit | null };
+/** A hit lasts while those in `lives` have the last deaths that they had then. */
+type Fighter = {
+  diedAt: number;
+  hit: { at: number; name: string; lives: [string, number][] } | null;
+};
+
+const fight: Memory<FightCue, Fighter> = {
+  name: "fight",
+  fields: { vf_seconds_since_hit: 42, vf_last_attacker: "Boris" },
+  events: "user.*, player.*, gameserver.downtime",
+  keepMs: DAY,
+  cueOf(event) {
+    const [victim, attacker] =
+      event.type === "player.damage" ? [who(event, VICTIM), who(event, KILLER)] : [];
+    const hit =
+      victim && attacker && victim !== attacker
+        ? { victim, attacker, name: shortText(fieldOf(event, KILLER.name)) ?? "Someone" }
+        : null;
+    return {
+      subject: who(event, USER, KILLER, PLAYER, VICTIM),
+      dead: event.type === "gameserver.downtime" ? SERVER : whoDied(event),
+      hit,
+    };
+  },
+  subjectsOf: ({ subject, dead, hit }) =>
+    [subject, dead, ...(hit ? [hit.victim, hit.attacker, SERVER] : [])].filter(
+      (each) => each !== null,
+    ),
+  relatedTo: ({ hit }) => hit?.lives.map(([subject]) => subject) ?? [],
+  next({ subject, dead, hit }, stateOf, at) {
+    const diedAt = (fighter: string): number => stateOf(fighter)?.diedAt ?? 0;
+    const changes: [string, Fighter][] = [];
+    // Two deaths in one millisecond must still differ.
+    if (dead !== null) changes.push([dead, { diedAt: Math.max(at, diedAt(dead) + 1), hit: null }]);
+    if (hit) {
+      const lives = [hit.attacker, SERVER].map((each): [string, number] => [each, diedAt(each)]);
+      changes.push([
+        hit.victim,
+        { diedAt: diedAt(hit.victim), hit: { at, name: hit.name, lives } },
+      ]);
+    }
+    const last = subject === null || subject === dead ? undefined : stateOf(subject)?.hit;
+    if (!last?.lives.every(([each, then]) => each !== dead && diedAt(each) <= then))
+      return { changes };
+    const seconds = Math.max(0, Math.floor((at - last.at) / SECOND));
+    return { changes, fields: { vf_seconds_since_hit: seconds, vf_last_attacker: last.name } };
+  },
+};
+
+export const MEMORIES: readonly Memory[] = [streak, fight];

@@ -1,0 +1,81 @@
+import { fitsEventPattern } from "../engine/matching/event-pattern.js";
+import { compilePath } from "../engine/matching/paths.js";
+import { isScalar } from "../engine/matching/values.js";
+import type { Json, JsonObject } from "../lib/json.js";
+import {
+  ANY_PLAYER_FIELD,
+  isRememberedField,
+  SOURCE_FIELD,
+  TYPE_FIELD,
+} from "../model/config/condition.js";
+import type { Origin } from "../model/config/source.js";
+import type { Routing } from "../model/config/workspace.js";
+import { AnyOf, type EventView, RELAY_ITSELF, type Surroundings } from "../model/events/event.js";
+import type { Provider } from "./core/provider.js";
+import { providerNamed } from "./registry.js";
+
+/** What rules and templates read of one event beyond its payload. */
+class EventSurroundings implements Surroundings {
+  constructor(
+    private readonly event: EventView,
+    private readonly origin: Origin | undefined,
+    private readonly lists: Routing["lists"] = [],
+  ) {}
+
+  field(name: string): Json | undefined {
+    const { event, origin } = this;
+    if (isRememberedField(name)) return event.remembered?.[name];
+    if (name === TYPE_FIELD) return event.type;
+    if (name === "event.time") return new Date(event.receivedAt).toISOString();
+    if (!origin || origin.provider === RELAY_ITSELF) return undefined;
+    if (name === SOURCE_FIELD) return anyOf([origin.label, origin.name]);
+    const provider = providerNamed(origin.provider);
+    if (name !== ANY_PLAYER_FIELD) return undefined;
+    const paths = provider.participants?.flatMap((each) => [each.name, ...each.ids]) ?? [];
+    return anyOf(paths.map((path) => compilePath(path)(event)));
+  }
+
+  list(id: string): readonly string[] | undefined {
+    return this.lists?.find((list) => list.id === id)?.entries;
+  }
+}
+
+/** An event with its payload, and with what is around it. */
+export function surrounded(
+  event: Omit<EventView, "payload">,
+  payload: Json,
+  origin: Origin | undefined,
+  lists?: Routing["lists"],
+): EventView {
+  // Field by field, so that all views have one shape: rules read them for every event.
+  const { type, headers, receivedAt, occurredAt, counts, remembered, test } = event;
+  const view: EventView = {
+    type,
+    payload,
+    headers,
+    receivedAt,
+    occurredAt,
+    counts,
+    remembered,
+    test,
+    surroundings: undefined,
+  };
+  view.surroundings = new EventSurroundings(view, origin, lists);
+  return view;
+}
+
+/** The names that `field` knows for a provider's events. */
+export function surroundingFields({ participants }: Provider): string[] {
+  return [TYPE_FIELD, SOURCE_FIELD, ...(participants ? [ANY_PLAYER_FIELD] : [])];
+}
+
+/** A sample value for each field that the provider remembers for this type. */
+export function rememberedSamples({ memories = [] }: Provider, type: string): JsonObject {
+  const fitting = memories.filter(({ events }) => fitsEventPattern(events, type));
+  return Object.assign({}, ...fitting.map(({ fields }) => fields));
+}
+
+function anyOf(candidates: readonly (Json | undefined)[]): Json | undefined {
+  const values = [...new Set(candidates.filter((value) => isScalar(value) && value !== ""))];
+  return values.length > 1 ? AnyOf.from(values as Json[]) : values[0];
+}

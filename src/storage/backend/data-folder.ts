@@ -1,0 +1,79 @@
+import { accessSync, constants, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join, resolve } from "node:path";
+import { codeOf, UserError } from "../../lib/errors.js";
+import { tryParseJson } from "../../lib/json.js";
+import { decodeText } from "../../lib/text.js";
+
+export const OWNER_ONLY = 0o600;
+const ADDRESS_FILE = "address.json";
+
+export interface Address {
+  url: string;
+  publicUrl: string;
+}
+
+/** The folder that holds the database and the generated keys. */
+export class DataFolder {
+  readonly path: string;
+
+  constructor(path: string) {
+    this.path = resolve(path);
+  }
+
+  get databaseFile(): string {
+    return join(this.path, "relay.sqlite");
+  }
+
+  get lockFile(): string {
+    return join(this.path, "relay.lock");
+  }
+
+  /** Creates the folder, the lock file and an empty database file, unless they exist. */
+  create(): void {
+    try {
+      mkdirSync(this.path, { recursive: true, mode: 0o700 });
+      accessSync(this.path, constants.W_OK);
+      // SQLite would create them readable by all, and gives its other files the same mode.
+      for (const file of [this.lockFile, this.databaseFile]) {
+        if (existsSync(file)) accessSync(file, constants.W_OK);
+        else writeFileSync(file, "", { flag: "a", mode: OWNER_ONLY });
+      }
+    } catch (error) {
+      throw new UserError(
+        `Cannot write to the data folder ${this.path} (${codeOf(error)}). Fix its permissions, or set DATA_DIR to another folder.`,
+      );
+    }
+  }
+
+  /** Tells the operator and the command line how to reach the running relay. */
+  leaveDirections(address: Address, adminKey: string | undefined): void {
+    mkdirSync(this.path, { recursive: true, mode: 0o700 });
+    const file = join(this.path, ADDRESS_FILE);
+    // Written only when it differs, so that a full disk cannot leave it empty.
+    if (!existsSync(file) || readFileSync(file, "utf8") !== JSON.stringify(address)) {
+      writeFileSync(file, JSON.stringify(address), { mode: OWNER_ONLY });
+    }
+    if (adminKey && adminKey !== this.readKey("admin")) this.writeKey("admin", adminKey);
+  }
+
+  readAddress(): Address | undefined {
+    const file = join(this.path, ADDRESS_FILE);
+    return existsSync(file)
+      ? (tryParseJson(readFileSync(file, "utf8")) as Address | undefined)
+      : undefined;
+  }
+
+  keyFile(name: "admin" | "encryption"): string {
+    return join(this.path, `${name}.key`);
+  }
+
+  readKey(name: "admin" | "encryption"): string | undefined {
+    const file = this.keyFile(name);
+    return (existsSync(file) && decodeText(readFileSync(file)).trim()) || undefined;
+  }
+
+  writeKey(name: "admin" | "encryption", key: string): string {
+    writeFileSync(this.keyFile(name), `${key}\n`, { mode: OWNER_ONLY, flush: true });
+    return key;
+  }
+}

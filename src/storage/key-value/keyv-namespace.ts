@@ -1,0 +1,48 @@
+import Keyv, { type KeyvStoreAdapter } from "keyv";
+import { clock } from "../../lib/time/clock.js";
+import type { Backend } from "../backend/backend.js";
+
+/** One Keyv namespace, whose keys can be locked against other writers on any replica. */
+export class Shelf {
+  readonly keyv: Keyv;
+  readonly #backend: Backend;
+  readonly #namespace: string;
+
+  constructor(backend: Backend, namespace: string) {
+    this.#backend = backend;
+    this.#namespace = namespace;
+    this.keyv = this.#open(Object.create(backend.keyvStore));
+  }
+
+  /** Write through the given Keyv: what it writes is kept only if the lock held to the end. */
+  exclusively<Result>(key: string, work: (keyv: Keyv) => Promise<Result>): Promise<Result> {
+    // Keyv adds an error listener to its store for good, so a passing one is given a store without `on`.
+    return this.#backend.exclusively(`${this.#namespace}:${key}`, (store) =>
+      work(this.#open(Object.assign(Object.create(store), { on: undefined }))),
+    );
+  }
+
+  /** Takes a view of the store, since Keyv writes its namespace onto it. */
+  #open(store: KeyvStoreAdapter): Keyv {
+    // Left to its default, Keyv reports a failed write as `false` and a failed read as "not there".
+    const keyv = new Keyv({ store, namespace: this.#namespace, throwOnErrors: true });
+    return withSharedClock(keyv);
+  }
+}
+
+/**
+ * Keyv sets and checks expiry by this machine's clock. Storing it by the shared clock lets a replica
+ * whose clock is wrong still respect the leases and logins of the others.
+ */
+function withSharedClock(keyv: Keyv): Keyv {
+  const { serialize, deserialize } = keyv;
+  if (!serialize || !deserialize) return keyv;
+  const skew = (): number => clock.now() - Date.now();
+  keyv.serialize = (entry) =>
+    serialize({ ...entry, expires: entry.expires && entry.expires + skew() });
+  keyv.deserialize = async <Value>(text: string) => {
+    const entry = await deserialize<Value>(text);
+    return entry && { ...entry, expires: entry.expires && entry.expires - skew() };
+  };
+  return keyv;
+}

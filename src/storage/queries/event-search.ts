@@ -1,0 +1,66 @@
+import type { DeliveryStatus } from "../../model/events/delivery.js";
+import type { EventHead, Outcome } from "../../model/events/event.js";
+import { both, type Clause, countRows, type Sql, where } from "../sql/database.js";
+import { type Found, type Page, pageFrom, stretchesOf } from "../sql/paging.js";
+import { deliveriesByEvent } from "../tables/deliveries.js";
+import { HEAD_COLUMNS, type HeadRow, headFrom } from "../tables/events.js";
+
+export interface EventQuery {
+  workspaceId: string;
+  sourceId?: string | undefined;
+  outcome?: Outcome | undefined;
+  /** Only those for which this filter made a delivery. */
+  filterId?: string | undefined;
+  deliveryStatus?: DeliveryStatus | undefined;
+  /** A type in which `*` stands for any run of characters. */
+  typePattern?: string | undefined;
+  /** The newest id to look at. */
+  upTo?: string | undefined;
+}
+
+/** Newest first. It goes through the deliveries where the query is about those, and else the events. */
+export function searchEvents(
+  sql: Sql,
+  query: EventQuery,
+  page: Page,
+  wantsTotal = false,
+): Promise<Found<EventHead>> {
+  const { workspaceId, filterId, deliveryStatus: status, upTo } = query;
+  const own = where({
+    "source_id = ?": query.sourceId,
+    "outcome = ?": query.outcome,
+    "type LIKE ? ESCAPE '!'": query.typePattern?.replace(/[!%_]/g, "!$&").replace(/\*+/g, "%"),
+  });
+  const isByDelivery = (filterId ?? status) !== undefined;
+  const ofDelivery = where({ "filter_id = ?": filterId, "status = ?": status });
+  const wanted = (stretch: Clause): Clause => {
+    if (!isByDelivery) return both(stretch, own);
+    const [test, params] = both(stretch, ofDelivery);
+    const delivered = `workspace = ? AND id IN (SELECT event_id FROM deliveries WHERE ${test})`;
+    return both([delivered, [workspaceId, ...params]], own);
+  };
+  const scan = isByDelivery
+    ? deliveriesByEvent(workspaceId, status, where({ "event_id <= ?": upTo }))
+    : {
+        table: "events",
+        keys: ["id"],
+        within: where({ "workspace = ?": workspaceId, "id <= ?": upTo }),
+      };
+
+  return pageFrom(
+    {
+      stretches: stretchesOf(sql, { ...scan, order: "DESC" }),
+      count: (stretch) => countRows(sql, "events", ...wanted(stretch)),
+      async list(stretch, limit, offset) {
+        const [test, params] = wanted(stretch);
+        const rows = await sql.query<HeadRow>(
+          `SELECT ${HEAD_COLUMNS} FROM events WHERE ${test} ORDER BY id DESC LIMIT ? OFFSET ?`,
+          [...params, limit, offset],
+        );
+        return rows.map(headFrom);
+      },
+    },
+    page,
+    wantsTotal,
+  );
+}

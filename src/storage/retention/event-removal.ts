@@ -1,0 +1,138 @@
+import { chunksOf, sumOf } from "../../lib/chunks.js";
+import { MB } from "../../lib/size.js";
+import type { EventHead } from "../../model/events/event.js";
+import type { Journal } from "../journal.js";
+import { among, both, type Clause, inBatches, type Sql } from "../sql/database.js";
+import { HEAD_COLUMNS, type HeadRow, headFrom } from "../tables/events.js";
+import { DELIVERY_BYTES, EVENT_BYTES, ROW_BYTES } from "../tables/sizes.js";
+import type { Tables } from "../tables/tables.js";
+
+const EVENTS_PER_STRETCH = 500;
+const DELIVERIES_PER_STRETCH = 2000;
+/** Freeing a text means reading it through. */
+const BYTES_PER_WRITE = 2 * MB;
+
+export interface Removal {
+  workspaceId: string;
+  /** Event ids, neither of them included. */
+  after: string;
+  before: string;
+  /** An event stays while one of its deliveries passes this test. */
+  heldBy: Clause;
+  /** Keeps the events for which this is true. */
+  isNeeded?(event: EventHead): Promise<boolean> | boolean;
+  /** It stops once it has freed this many bytes. */
+  enough?: number;
+}
+
+type Sized = { id: string; bytes: number };
+
+export const AFTER_EVERY_ID = "~";
+export const PENDING: Clause = ["status = 'pending'", []];
+
+/**
+ * Removes events with their deliveries, oldest first, in writes so small that intake hardly waits
+ * for them. After each it gives the id that it has come to, so the caller can stop or resume there.
+ */
+export async function* removeEvents(journal: Journal, removal: Removal): AsyncGenerator<string> {
+  const { workspaceId, before, heldBy } = removal;
+  const { sql } = journal.reportsOf(workspaceId);
+  let wanted = removal.enough ?? Number.POSITIVE_INFINITY;
+  for (let after = removal.after; wanted > 0; ) {
+    const last = await endOfStretch(sql, workspaceId, after, before);
+    if (last === undefined) return;
+    const found: EventHead[] = [];
+    for (const event of await removableIn(sql, workspaceId, heldBy, after, last))
+      if (!(await removal.isNeeded?.(event))) found.push(event);
+    const [some = []] = chunksOf(found, Math.min(BYTES_PER_WRITE, wanted), ({ bytes }) => bytes);
+    if (some.length > 0)
+      wanted -= await journal.write(workspaceId, [workspaceId], (tables) =>
+        remove(tables, removal, some),
+      );
+    after = some.length < found.length ? (some.at(-1)?.id ?? last) : last;
+    yield after;
+  }
+}
+
+async function endOfStretch(
+  sql: Sql,
+  workspaceId: string,
+  after: string,
+  before: string,
+): Promise<string | undefined> {
+  const [ends] = await sql.query<{ event: string | null; delivery: string | null }>(
+    `SELECT (SELECT max(id) FROM (
+        SELECT id FROM events WHERE workspace = ? AND id > ? AND id < ? ORDER BY id LIMIT ${EVENTS_PER_STRETCH}
+      ) stretch) AS event,
+      (SELECT event_id FROM deliveries WHERE workspace = ? AND event_id > ?
+        ORDER BY event_id LIMIT 1 OFFSET ${DELIVERIES_PER_STRETCH}) AS delivery`,
+    [workspaceId, after, before, workspaceId, after],
+  );
+  if (!ends?.event) return undefined;
+  return ends.delivery && ends.delivery < ends.event ? ends.delivery : ends.event;
+}
+
+/** Their `bytes` include their deliveries. */
+async function removableIn(
+  sql: Sql,
+  workspaceId: string,
+  heldBy: Clause,
+  after: string,
+  last: string,
+): Promise<EventHead[]> {
+  const [isFree, params] = freeOf(heldBy);
+  const rows = await sql.query<HeadRow & { delivery_bytes: number }>(
+    `SELECT ${HEAD_COLUMNS}, coalesce((
+        SELECT CAST(sum(${ROW_BYTES} + octet_length(message)) AS BIGINT) FROM deliveries
+        WHERE workspace = events.workspace AND event_id = events.id), 0) AS delivery_bytes
+      FROM events WHERE workspace = ? AND id > ? AND id <= ? AND ${isFree} ORDER BY id`,
+    [workspaceId, after, last, ...params],
+  );
+  return rows.map((row) => ({ ...headFrom(row), bytes: row.bytes + row.delivery_bytes }));
+}
+
+/** Looks again, since a replay may have come in between. */
+async function remove(
+  { sql, shared, usage }: Tables,
+  { workspaceId, heldBy }: Removal,
+  found: readonly Sized[],
+): Promise<number> {
+  const ids = found.map(({ id }) => id);
+  const events = await inBatches(ids, (some) => {
+    const [test, params] = both(
+      ["workspace = ?", [workspaceId]],
+      among("id", some),
+      freeOf(heldBy),
+    );
+    return sql.query<Sized>(
+      `DELETE FROM events WHERE ${test} RETURNING id, ${EVENT_BYTES} AS bytes`,
+      params,
+    );
+  });
+  const deliveries = await inBatches(
+    events.map(({ id }) => id),
+    (some) =>
+      sql.query<Sized>(
+        `DELETE FROM deliveries WHERE workspace = ? AND ${among("event_id", some)[0]}
+        RETURNING event_id AS id, ${DELIVERY_BYTES} AS bytes`,
+        [workspaceId, ...some],
+      ),
+  );
+  const { sparedUntil } = await usage.of(workspaceId);
+  const counted = [...events, ...deliveries].filter(({ id }) => id > sparedUntil);
+  const freed =
+    sumOf(counted, ({ bytes }) => bytes) +
+    (await shared.removeUnused(workspaceId, ids.at(-1) ?? ""));
+  await usage.add([[workspaceId, -freed]]);
+  await usage.noteRemoved(workspaceId, ids.at(-1) ?? "");
+  if (sparedUntil) await usage.endSparing(workspaceId);
+  return freed;
+}
+
+function freeOf([test, params]: Clause): Clause {
+  return [
+    `NOT EXISTS (SELECT 1 FROM deliveries WHERE workspace = events.workspace AND event_id = events.id
+      AND status <> 'sent' AND (${test}))`,
+    params,
+  ];
+}

@@ -1,0 +1,50 @@
+import { MINUTE } from "../../lib/duration.js";
+import { clock } from "../../lib/time/clock.js";
+import { INSTALLATION, type Journal } from "../journal.js";
+import { inSmallWrites, ROWS_PER_WRITE } from "../small-writes.js";
+import { both } from "../sql/database.js";
+import { stretchesOf } from "../sql/paging.js";
+import { laneScan } from "../tables/deliveries.js";
+import { AFTER_EVERY_ID } from "./event-removal.js";
+
+/**
+ * Brings stored times from the future back, after the clock was set back. Otherwise deliveries,
+ * cooldowns, counts, silence alarms and schedules would all wait for the clock to catch up.
+ * `step` is how far the clock was set back, or 0 if that is not known. Running it twice does no harm.
+ */
+export async function rewind(
+  journal: Journal,
+  workspaceIds: readonly string[],
+  step: number,
+): Promise<void> {
+  await rewindDeliveries(journal, clock.now());
+  await inSmallWrites(journal, INSTALLATION, ({ cooldowns }) =>
+    cooldowns.rewind(clock.now(), step, ROWS_PER_WRITE),
+  );
+  await journal.write(INSTALLATION, [], async ({ heartbeats, firings }, now) => {
+    await heartbeats.rewind(now);
+    await firings.rewind(now);
+  });
+  for (const id of workspaceIds) {
+    const newest = await journal.reportsOf(id).events.before(id, AFTER_EVERY_ID);
+    // Counts from the future would outlast their windows, so they are made again from the events.
+    if (newest && Math.max(step, newest.receivedAt - clock.now()) >= MINUTE)
+      await journal.write(id, [id], ({ tallies }) => tallies.startOver(id));
+  }
+}
+
+/** Deliveries that were queued after `now` count from `now`. Their delays start over, so none is cut short. */
+export async function rewindDeliveries(journal: Journal, now: number): Promise<void> {
+  for (const lane of await journal.reportsOf(INSTALLATION).lanes.having("pending")) {
+    const { workspaceId, destinationId } = lane;
+    const { sql, deliveries } = journal.reportsOf(workspaceId);
+    const scan = laneScan(lane, "pending");
+    const within = both(["due_at > ?", [now]], scan.within);
+    for await (const stretch of stretchesOf(sql, { ...scan, within, length: 1000 })) {
+      if (!(await deliveries.hasQueuedAfter(stretch, now))) continue;
+      await journal.write(workspaceId, [destinationId], (tables) =>
+        tables.deliveries.rewind(stretch, now),
+      );
+    }
+  }
+}

@@ -1,0 +1,85 @@
+import type { Delivery, DeliveryStatus, StoredDelivery } from "../../model/events/delivery.js";
+import type { EventHead } from "../../model/events/event.js";
+
+export type DeliveryRow = {
+  id: string;
+  workspace: string;
+  event_id: string;
+  destination_id: string;
+  revision: number | null;
+  route_id: string | null;
+  filter_id: string | null;
+  also_for: string;
+  status: DeliveryStatus;
+  due_at: number;
+  delay: number | null;
+  note: string | null;
+  transform: Delivery["transform"];
+  digestible: number;
+  insisted: number;
+  attempts: string;
+};
+
+export type StoredRow = DeliveryRow & {
+  kept_bytes: number;
+  message_id: string | null;
+  message_channel: string | null;
+};
+
+/** Read as numbers, they would lose digits. */
+export const MESSAGE_COLUMNS =
+  "CAST(message_id AS TEXT) AS message_id, CAST(message_channel AS TEXT) AS message_channel";
+
+export const COLUMNS = `id, workspace, event_id, destination_id, revision, route_id, filter_id, also_for, status,
+  due_at, delay, note, transform, digestible, insisted, attempts, octet_length(message) AS kept_bytes,
+  ${MESSAGE_COLUMNS}`;
+
+export function toRow(delivery: Delivery): DeliveryRow {
+  return {
+    id: delivery.id,
+    workspace: delivery.workspaceId,
+    event_id: delivery.eventId,
+    destination_id: delivery.destinationId,
+    revision: delivery.revision,
+    route_id: delivery.routeId ?? null,
+    filter_id: delivery.filterId ?? null,
+    also_for: delivery.alsoFor.join(),
+    status: delivery.status,
+    due_at: delivery.dueAt,
+    delay: delivery.delayMs ?? null,
+    note: delivery.note ?? null,
+    transform: delivery.transform,
+    digestible: delivery.digestible ? 1 : 0,
+    insisted: delivery.isInsisted ? 1 : 0,
+    attempts: JSON.stringify(delivery.attempts),
+  };
+}
+
+export function fromRow(row: StoredRow, event: EventHead): StoredDelivery {
+  const { message_id: messageId, message_channel: channelId } = row;
+  return {
+    id: row.id,
+    workspaceId: row.workspace,
+    eventId: row.event_id,
+    destinationId: row.destination_id,
+    revision: row.revision ?? event.revision,
+    routeId: row.route_id ?? undefined,
+    filterId: row.filter_id ?? undefined,
+    alsoFor: listIn(row.also_for),
+    status: row.status,
+    dueAt: row.due_at,
+    delayMs: row.delay ?? undefined,
+    note: row.note ?? undefined,
+    transform: row.transform,
+    digestible: row.digestible === 1,
+    isInsisted: row.insisted === 1,
+    attempts: JSON.parse(row.attempts),
+    keptBytes: row.kept_bytes,
+    posted: messageId && channelId ? { messageId, channelId } : undefined,
+    event,
+  };
+}
+
+export function listIn(text: string): string[] {
+  return text ? text.split(",") : [];
+}

@@ -1,0 +1,91 @@
+import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
+import { stretchesOf } from "../sql/paging.js";
+import { keyStartsWith, type TableDeclaration } from "../sql/table-declaration.js";
+
+/** What a provider remembers of one subject. The key starts with its workspace's id and a space. */
+export type MemoryRow = { key: string; state: string; expires_at: number };
+
+const BYTES_BESIDE_STATE = 70;
+
+export function bytesOfMemory(state: string | null): number {
+  return state === null ? 0 : BYTES_BESIDE_STATE + Buffer.byteLength(state);
+}
+
+export function workspaceOfMemory(key: string): string {
+  return key.slice(0, key.indexOf(" "));
+}
+
+/** The state that providers keep between events, such as kill streaks. */
+export class Memories {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "memories", key: ["key"], ownedBy: ({ workspaceId }) => [keyStartsWith(workspaceId)] },
+  ];
+
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  /** Those that have expired too, until they are removed. */
+  load(keys: readonly string[]): Promise<MemoryRow[]> {
+    return inBatches(keys, (some) =>
+      this.#sql.query<MemoryRow>(
+        `SELECT * FROM memories WHERE key IN (${placeholders(some)})`,
+        some,
+      ),
+    );
+  }
+
+  async save(rows: readonly MemoryRow[]): Promise<void> {
+    const upsert =
+      "ON CONFLICT (key) DO UPDATE SET state = excluded.state, expires_at = excluded.expires_at";
+    await insertRows(this.#sql, "memories", rows, upsert);
+  }
+
+  async forget(keys: readonly string[]): Promise<void> {
+    await inBatches(keys, (some) =>
+      this.#sql.query(`DELETE FROM memories WHERE key IN (${placeholders(some)})`, some),
+    );
+  }
+
+  /** Returns those of them that it removed. */
+  removeExpired(keys: readonly string[], now: number): Promise<MemoryRow[]> {
+    return inBatches(keys, (some) =>
+      this.#sql.query<MemoryRow>(
+        `DELETE FROM memories WHERE expires_at <= ? AND key IN (${placeholders(some)}) RETURNING *`,
+        [now, ...some],
+      ),
+    );
+  }
+
+  /** The expired ones among the next `length` keys, and where to go on; "" at the end. */
+  async expired(
+    after: string,
+    length: number,
+    now: number,
+  ): Promise<{ keys: string[]; last: string }> {
+    const rows = await this.#sql.query<Omit<MemoryRow, "state">>(
+      "SELECT key, expires_at FROM memories WHERE key > ? ORDER BY key LIMIT ?",
+      [after, length],
+    );
+    return {
+      keys: rows.filter((row) => row.expires_at <= now).map(({ key }) => key),
+      last: rows[length - 1]?.key ?? "",
+    };
+  }
+
+  /** What a workspace's states count toward its quota. */
+  async bytesOf(workspaceId: string): Promise<number> {
+    let total = 0;
+    const scan = { table: "memories", keys: ["key"], within: keyStartsWith(workspaceId) };
+    for await (const [test, params] of stretchesOf(this.#sql, scan)) {
+      const [row] = await this.#sql.query<{ bytes: number | null }>(
+        `SELECT CAST(sum(${BYTES_BESIDE_STATE} + octet_length(state)) AS BIGINT) AS bytes FROM memories WHERE ${test}`,
+        params,
+      );
+      total += row?.bytes ?? 0;
+    }
+    return total;
+  }
+}

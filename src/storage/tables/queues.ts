@@ -1,0 +1,159 @@
+import { sumOf } from "../../lib/chunks.js";
+import type {
+  LaneKey,
+  LaneState,
+  LaneStatus,
+  Trouble,
+  VersionedLaneState,
+} from "../../model/events/delivery.js";
+import { type Clause, countRows, type Sql } from "../sql/database.js";
+import { distinctIn, stretchesOf } from "../sql/paging.js";
+import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
+import { laneScan } from "./deliveries.js";
+
+type Unsent = "pending" | "failed";
+
+/** Where each lane stands, so that a restart carries on exactly there. */
+export class LaneTable {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "lanes", key: ["destination_id"], ownedBy: byWorkspace },
+  ];
+
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  async load({ destinationId }: LaneKey): Promise<VersionedLaneState> {
+    const [row] = await this.#sql.query<{
+      state: string;
+      body: string | null;
+      version: number;
+      rerouted_for: string;
+    }>("SELECT state, body, version, rerouted_for FROM lanes WHERE destination_id = ?", [
+      destinationId,
+    ]);
+    const state: LaneState = JSON.parse(row?.state ?? "{}");
+    if (state.parcel && row?.body) state.parcel.body = row.body;
+    return { ...state, version: row?.version ?? 0, reroutedFor: row?.rerouted_for };
+  }
+
+  /**
+   * Saves only if the lane still stands at `version`. A replica that was thought dead and comes back
+   * is thereby kept from undoing what its successor did. It needs the lane's lock.
+   */
+  async advance(lane: LaneKey, version: number, state: LaneState): Promise<boolean> {
+    const [row] = await this.#sql.query<{ version: number }>(
+      "SELECT version FROM lanes WHERE destination_id = ?",
+      [lane.destinationId],
+    );
+    if (row && row.version !== version) return false;
+    const parcel = state.parcel && { ...state.parcel, body: undefined };
+    await this.#sql.query(
+      `INSERT INTO lanes (destination_id, workspace, version, state, body) VALUES (?, ?, ?, ?, ?)
+        ON CONFLICT (destination_id) DO UPDATE
+        SET state = excluded.state, body = excluded.body, version = excluded.version`,
+      [
+        lane.destinationId,
+        lane.workspaceId,
+        version + 1,
+        JSON.stringify({ ...state, parcel, reroutedFor: undefined }),
+        state.parcel?.body ?? null,
+      ],
+    );
+    return true;
+  }
+
+  async noteRerouted({ workspaceId, destinationId }: LaneKey, bindings: string): Promise<void> {
+    await this.#sql.query(
+      `INSERT INTO lanes (destination_id, workspace, version, state, rerouted_for) VALUES (?, ?, 0, '{}', ?)
+        ON CONFLICT (destination_id) DO UPDATE SET rerouted_for = excluded.rerouted_for`,
+      [destinationId, workspaceId, bindings],
+    );
+  }
+
+  async remove({ destinationId }: LaneKey): Promise<void> {
+    await this.#sql.query("DELETE FROM lanes WHERE destination_id = ?", [destinationId]);
+  }
+
+  /** The lanes that have such deliveries, in one workspace or in all. It counts nothing, and is quick. */
+  async having(status: Unsent, workspaceId?: string): Promise<LaneKey[]> {
+    const has = `status = '${status}'`;
+    const workspaceIds =
+      workspaceId === undefined
+        ? await distinctIn(this.#sql, "deliveries", "workspace", [has, []])
+        : [workspaceId];
+    const lanes: LaneKey[] = [];
+    for (const id of workspaceIds) {
+      const within: Clause = [`${has} AND workspace = ?`, [id]];
+      for (const destinationId of await distinctIn(
+        this.#sql,
+        "deliveries",
+        "destination_id",
+        within,
+      )) {
+        lanes.push({ workspaceId: id, destinationId });
+      }
+    }
+    return lanes;
+  }
+
+  /** The lanes with anything pending or failed, in one workspace or in all. */
+  async statuses(workspaceId?: string): Promise<LaneStatus[]> {
+    const statuses = new Map<string, LaneStatus>();
+    for (const status of ["failed", "pending"] as const) {
+      for (const lane of await this.having(status, workspaceId)) {
+        const known = statuses.get(lane.destinationId) ?? {
+          ...lane,
+          ...(await this.waiting(lane)),
+          pending: 0,
+          failed: 0,
+        };
+        statuses.set(lane.destinationId, { ...known, [status]: await this.#count(lane, status) });
+      }
+    }
+    return [...statuses.values()];
+  }
+
+  /** Since when a lane's head is due, and what holds it up. */
+  async waiting(lane: LaneKey): Promise<Pick<LaneStatus, "oldestDueAt" | "trouble">> {
+    const [test, params] = laneScan(lane, "pending").within;
+    const [row] = await this.#sql.query<{ oldest: number | null; state: string | null }>(
+      `SELECT (SELECT min(due_at) FROM deliveries WHERE ${test}) AS oldest,
+        (SELECT state FROM lanes WHERE destination_id = ?) AS state`,
+      [...params, lane.destinationId],
+    );
+    const { trouble }: LaneState = JSON.parse(row?.state ?? "{}");
+    return { oldestDueAt: row?.oldest ?? undefined, trouble };
+  }
+
+  /** The lanes in which something waits, and is held up. It counts nothing. */
+  async troubles(workspaceId: string): Promise<{ destinationId: string; trouble: Trouble }[]> {
+    const rows = await this.#sql.query<{ id: string; state: string }>(
+      `SELECT destination_id AS id, state FROM lanes WHERE workspace = ? AND state LIKE '%"trouble"%' AND (
+        SELECT min(due_at) FROM deliveries WHERE status = 'pending'
+          AND workspace = lanes.workspace AND destination_id = lanes.destination_id) IS NOT NULL`,
+      [workspaceId],
+    );
+    return rows.map(({ id, state }) => ({ destinationId: id, trouble: JSON.parse(state).trouble }));
+  }
+
+  async countPending(workspaceId: string): Promise<number> {
+    const counts: number[] = [];
+    for (const lane of await this.having("pending", workspaceId))
+      counts.push(await this.#count(lane, "pending"));
+    return sumOf(counts, (count) => count);
+  }
+
+  async #count(lane: LaneKey, status: Unsent): Promise<number> {
+    let count = 0;
+    for await (const stretch of stretchesOf(this.#sql, {
+      ...laneScan(lane, status),
+      length: 20_000,
+    })) {
+      count += await countRows(this.#sql, "deliveries", ...stretch);
+    }
+    return count;
+  }
+}

@@ -1,0 +1,138 @@
+import { sumOf } from "../../lib/chunks.js";
+import { among, both, inBatches, insertRows, type Sql } from "../sql/database.js";
+import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
+import { bytesOfRow } from "./sizes.js";
+
+/** Text that many events need, and that is stored once for them. */
+export interface Part {
+  key: string;
+  content: string;
+}
+
+export interface PartUse {
+  workspaceId: string;
+  part: Part;
+}
+
+/** A use, with the ids of the first and the last event that it is for. */
+export interface Span extends PartUse {
+  first: string;
+  last: string;
+}
+
+/** A revision, encrypted. Matching is pure, so it explains every event as it was then. */
+export function revisionPart(number: number, sealed: string): Part {
+  return { key: `r${number}`, content: sealed };
+}
+
+export function isRevisionKey(key: string): boolean {
+  return key.startsWith("r");
+}
+
+/**
+ * Revisions, and the headers that requests have in common. Each has a span from the first event that
+ * needs it to the last, and goes once no event is left in there.
+ */
+export class SharedParts {
+  static readonly tables: readonly TableDeclaration[] = [
+    { name: "shared", key: ["workspace", "key"], ownedBy: byWorkspace, hasLargeRows: true },
+    { name: "spans", key: ["workspace", "key"], ownedBy: byWorkspace },
+  ];
+
+  readonly #sql: Sql;
+
+  constructor(sql: Sql) {
+    this.#sql = sql;
+  }
+
+  /** Which of these are stored. It holds as long as their workspaces' locks do. */
+  async #stored(parts: readonly PartUse[]): Promise<Set<string>> {
+    const rows = await inBatches(
+      [...new Map(parts.map((it) => [nameOf(it), it])).values()],
+      (some) => {
+        const [test, params] = both(
+          among("workspace", [...new Set(some.map(({ workspaceId }) => workspaceId))]),
+          among("key", [...new Set(some.map(({ part }) => part.key))]),
+        );
+        return this.#sql.query<{ key: string }>(
+          `SELECT workspace || ' ' || key AS key FROM shared WHERE ${test}`,
+          params,
+        );
+      },
+    );
+    return new Set(rows.map(({ key }) => key));
+  }
+
+  /** Stores those that are not stored yet, and returns the bytes that this added, by workspace. */
+  async keep(uses: readonly Span[]): Promise<[workspaceId: string, bytes: number][]> {
+    const spans = new Map<string, Span>();
+    for (const use of uses) {
+      const name = nameOf(use);
+      const span = spans.get(name);
+      if (!span) spans.set(name, { ...use });
+      if (span && use.first < span.first) span.first = use.first;
+      if (span && use.last > span.last) span.last = use.last;
+    }
+    await insertRows(
+      this.#sql,
+      "spans",
+      [...spans.values()].map(({ workspaceId, part, first, last }) => ({
+        workspace: workspaceId,
+        key: part.key,
+        first_id: first,
+        last_id: last,
+      })),
+      `ON CONFLICT (workspace, key) DO UPDATE SET
+        first_id = CASE WHEN excluded.first_id < spans.first_id THEN excluded.first_id ELSE spans.first_id END,
+        last_id = CASE WHEN excluded.last_id > spans.last_id THEN excluded.last_id ELSE spans.last_id END`,
+    );
+    const stored = await this.#stored(uses);
+    const added = [...spans].flatMap(([name, { workspaceId, part }]) => {
+      const { key, content } = part;
+      return stored.has(name)
+        ? []
+        : { workspace: workspaceId, key, bytes: bytesOfRow(content), content };
+    });
+    await insertRows(this.#sql, "shared", added, "ON CONFLICT DO NOTHING");
+    return added.map(({ workspace, bytes }) => [workspace, bytes]);
+  }
+
+  /** Their contents, by key. */
+  async load(workspaceId: string, keys: readonly string[]): Promise<Map<string, string>> {
+    const rows = await inBatches([...new Set(keys)], (some) =>
+      this.#sql.query<Part>(
+        `SELECT key, content FROM shared WHERE workspace = ? AND ${among("key", some)[0]}`,
+        [workspaceId, ...some],
+      ),
+    );
+    return new Map(rows.map(({ key, content }) => [key, content]));
+  }
+
+  async revision(workspaceId: string, number: number): Promise<string | undefined> {
+    const { key } = revisionPart(number, "");
+    return (await this.load(workspaceId, [key])).get(key);
+  }
+
+  /** Removes those that start by an event id and that no event needs. Returns their bytes. */
+  async removeUnused(workspaceId: string, startingBy: string): Promise<number> {
+    const unused = await this.#sql.query<{ key: string }>(
+      `DELETE FROM spans WHERE workspace = ? AND first_id <= ? AND NOT EXISTS (
+        SELECT 1 FROM events WHERE workspace = spans.workspace AND id >= first_id AND id <= last_id
+      ) RETURNING key`,
+      [workspaceId, startingBy],
+    );
+    const removed = await inBatches(
+      unused.map(({ key }) => key),
+      (some) =>
+        this.#sql.query<{ bytes: number }>(
+          `DELETE FROM shared WHERE workspace = ? AND ${among("key", some)[0]} RETURNING bytes`,
+          [workspaceId, ...some],
+        ),
+    );
+    return sumOf(removed, ({ bytes }) => bytes);
+  }
+}
+
+function nameOf({ workspaceId, part }: PartUse): string {
+  return `${workspaceId} ${part.key}`;
+}

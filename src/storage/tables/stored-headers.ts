@@ -1,0 +1,84 @@
+import { LRUCache } from "lru-cache";
+import { KB } from "../../lib/size.js";
+import { isCredential } from "../../model/events/credentials.js";
+import type { StoredEvent } from "../../model/events/event.js";
+import type { Part, SharedParts } from "./shared-parts.js";
+
+type Headers = StoredEvent["headers"];
+
+/** Most of a sender's headers are the same in every request, and are stored once. */
+export interface SplitHeaders {
+  /** A `HeaderForm`, as JSON. */
+  shared: Part;
+  /** The values for its blanks, from `packValues`. */
+  own: string;
+}
+
+/** Headers with `null` for each value that differs from request to request. */
+export type HeaderForm = Readonly<Record<string, string | null>>;
+
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/;
+const PLAIN = /^[ -~]*$/;
+
+/** A key follows from its form, so an entry is never out of date. */
+const forms = new LRUCache<string, HeaderForm>({ maxSize: 256 * KB });
+
+/** A line each, where a tab marks a UUID in base64. A JSON list if a value is not plain text. */
+export function packValues(values: readonly string[]): string {
+  if (values.length === 0 || !values.every((value) => PLAIN.test(value)))
+    return JSON.stringify(values);
+  let packed = "";
+  for (const value of values) {
+    packed += UUID.test(value)
+      ? `\t${Buffer.from(value.replaceAll("-", ""), "hex").toString("base64url")}`
+      : `\n${value}`;
+  }
+  return packed;
+}
+
+export function unpackValues(packed: string): string[] {
+  if (packed.startsWith("[")) return JSON.parse(packed);
+  return packed.split(/(?=[\t\n])/).map((item) => {
+    if (item.startsWith("\n")) return item.slice(1);
+    const hex = Buffer.from(item.slice(1), "base64url").toString("hex");
+    return hex.replace(/^(.{8})(.{4})(.{4})(.{4})/, "$1-$2-$3-$4-");
+  });
+}
+
+/** The key of the shared ones, if any, and then its own. */
+export function headersColumn(headers: Headers, split: SplitHeaders | undefined): string {
+  return split ? split.shared.key + split.own : JSON.stringify(headers);
+}
+
+/** Loads the forms of some events' columns, and returns what reads those. */
+export async function headerReader(
+  shared: SharedParts,
+  workspaceId: string,
+  columns: readonly string[],
+): Promise<(column: string) => Headers> {
+  const keys = [...new Set(columns.map(keyOf))].filter(Boolean);
+  const known = new Map(keys.map((key) => [key, forms.get(`${workspaceId} ${key}`)]));
+  const missing = keys.filter((key) => !known.get(key));
+  for (const [key, text] of await shared.load(workspaceId, missing)) {
+    const form: HeaderForm = JSON.parse(text);
+    known.set(key, form);
+    forms.set(`${workspaceId} ${key}`, form, { size: text.length });
+  }
+  return (column) => {
+    const key = keyOf(column);
+    if (key) return filled(known.get(key) ?? {}, unpackValues(column.slice(key.length)));
+    // Journal format 1 knew fewer credentials by their names.
+    const all = Object.entries<string>(JSON.parse(column));
+    return Object.fromEntries(all.filter((header) => !isCredential(...header)));
+  };
+}
+
+function keyOf(column: string): string {
+  return column.slice(0, column.search(/[[{\t\n]/));
+}
+
+function filled(form: HeaderForm, values: string[]): Headers {
+  const headers = { ...form };
+  for (const name in headers) headers[name] ??= values.shift() ?? "";
+  return headers as Headers;
+}

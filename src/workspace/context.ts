@@ -1,0 +1,234 @@
+import type { Configuration } from "../config/import/common/configuration.js";
+import { type Loaded, loadOperatorFile } from "../config/import/load.js";
+import type { FileInForce } from "../config/import/watched-file.js";
+import type { Catalog, ChangeOptions } from "../config/resources/catalog.js";
+import type { Edit } from "../config/resources/draft.js";
+import { warningOfOwner } from "../config/resources/owned-edits.js";
+import type { Policy } from "../config/validation/kind.js";
+import type { Composer } from "../delivery/batching/renderer.js";
+import type { Replayed, Replayer, ReplayTarget } from "../delivery/queue/replay.js";
+import type { Lanes } from "../delivery/queue/scheduler.js";
+import type { Nudge } from "../delivery/queue/wake-reason.js";
+import { BANNED, ban } from "../delivery/senders/discord/ban.js";
+import type { Tunnels } from "../delivery/senders/tunnels.js";
+import type { Sandbox } from "../engine/transforms/sandbox.js";
+import { type BoardView, previewOf, troubledBoards, viewOf } from "../features/boards/view.js";
+import { type Rehearsal, rehearse } from "../features/explain/dry-run.js";
+import { Records, type RecordsParts } from "../features/explain/records.js";
+import type { Greetings } from "../ingest/handshakes.js";
+import type { Recorded, Recorder } from "../ingest/recorder.js";
+import type { Refusals } from "../ingest/refusals.js";
+import type { Arrival } from "../ingest/slice.js";
+import { typeOf } from "../jobs/plan-deliveries.js";
+import { routerOf } from "../jobs/revision.js";
+import { MINUTE } from "../lib/duration.js";
+import { randomId } from "../lib/ids.js";
+import type { Board } from "../model/config/board.js";
+import type { Destination, DestinationType } from "../model/config/destination.js";
+import type { Actor } from "../model/config/history.js";
+import { allDestinations } from "../model/config/schedule.js";
+import type { Source } from "../model/config/source.js";
+import type { Workspace } from "../model/config/workspace.js";
+import type { StoredDelivery } from "../model/events/delivery.js";
+import { type EventHead, type EventView, written } from "../model/events/event.js";
+import type { Message } from "../model/events/message.js";
+import type { ShortLived } from "../storage/key-value/short-lived.js";
+import type { Refusal } from "../storage/tables/refusals.js";
+import { IrreversibleActions } from "./irreversible-actions.js";
+import type { Holder, Logins } from "./logins.js";
+import { warningsFor } from "./warnings.js";
+
+/** All that a command or an API operation may touch. It is tied to one workspace, and reaches no other. */
+export interface Desk {
+  /** The configuration at this moment. */
+  readonly workspace: Workspace;
+  publicUrl: string;
+  policy: Policy;
+  records: Records;
+  irreversible: IrreversibleActions;
+  /** `isOwners` is for the change of whoever keeps these things in force, who needs no warning. */
+  change<Result>(
+    edit: Edit<Result>,
+    options?: ChangeOptions & { isOwners?: boolean },
+  ): Promise<Result>;
+  /** Only for the operator, whose files may claim URLs and bring history. */
+  loadAsOperator(configuration: Configuration, folder: string | undefined): Promise<Loaded>;
+  /** What is amiss with the workspace as a whole, a sentence each. */
+  warnings(): Promise<string[]>;
+  /** Without those from before their source was last changed, which may have been the fix. */
+  refusals(): Promise<Refusal[]>;
+  /** Requests that were taken, and held no event. */
+  emptyRequests(): Promise<Refusal[]>;
+  /** Undefined for a destination that is no tunnel. */
+  isConnected(destination: Destination): Promise<boolean | undefined>;
+  greetedAt(source: Source): Promise<number | undefined>;
+  /** Keeps what a button cannot carry, for a quarter of an hour. */
+  stash: {
+    put(value: unknown): Promise<string>;
+    get<Value>(token: string): Promise<Value | undefined>;
+  };
+  /** The type of its destination, also where that has been removed since. */
+  targetOf(delivery: StoredDelivery): Promise<DestinationType>;
+  /** Holds a delivery's message while `use` runs. There is none until its transform has run. */
+  withMessage(
+    delivery: StoredDelivery,
+    use: (message: Message | undefined) => Promise<void>,
+  ): Promise<void>;
+  boards: {
+    view(board: Board): Promise<BoardView>;
+    /** What a board, saved or not, would make of the latest events. */
+    preview(board: Board): Promise<BoardView>;
+    reset(board: Board): Promise<void>;
+  };
+  nudge(destinationId: string, reason: Nudge): void;
+  replayFailed(only: Parameters<Replayer["failed"]>[1]): Promise<Replayed>;
+  replayEvent(event: EventHead, only?: ReplayTarget): Promise<number>;
+  replayDelivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number>;
+  /** Sends a marked sample the way that real events go, past the signature. */
+  sendTest(
+    source: Source,
+    event: EventView,
+    test: NonNullable<Arrival["test"]>,
+  ): Promise<Recorded | undefined>;
+  rehearse(source: Source, event: EventView, count: number): Promise<Rehearsal>;
+  /** Takes and gives JSON text. */
+  runTransform(code: string, json: string): Promise<string>;
+  logins: {
+    createLink(holder: Holder): Promise<string>;
+    holders(): Promise<Holder[]>;
+    endAll(): Promise<Holder[]>;
+  };
+}
+
+export interface DeskParts extends RecordsParts {
+  publicUrl: string;
+  quota: number;
+  catalog: Catalog;
+  file: FileInForce | undefined;
+  recorder: Recorder;
+  refusals: Refusals;
+  greetings: Greetings;
+  shortLived: ShortLived;
+  lanes: Lanes;
+  tunnels: Tunnels;
+  composer: Composer;
+  replayer: Replayer;
+  sandbox: Sandbox;
+  logins: Logins;
+}
+
+/** `warn` hears when a change touches what a file or a namespace will put back. */
+export function openDesk(
+  parts: DeskParts,
+  id: string,
+  by: Actor,
+  warn: (warning: string) => void,
+): Desk {
+  const { catalog, file, publicUrl, replayer, sandbox, logins } = parts;
+  const records = new Records(id, parts);
+  const irreversible = new IrreversibleActions(id, parts);
+  const author = { id: randomId("chg"), by };
+  return {
+    get workspace() {
+      return catalog.workspace(id);
+    },
+    publicUrl,
+    policy: catalog.policy,
+    records,
+    irreversible,
+    change: (edit, { isOwners, ...options } = {}) =>
+      catalog.change(id, isOwners ? edit : warningOfOwner(file, edit, warn), {
+        ...options,
+        author,
+      }),
+    loadAsOperator: (configuration, folder) =>
+      loadOperatorFile(parts, id, configuration, { by: "operator", folder }),
+    warnings: async () => [
+      ...(ban.isInForce ? [BANNED] : []),
+      ...[parts.directory.whyClosed(id)].filter((reason) => reason !== undefined),
+      ...(file?.workspaceId === id && file.problem
+        ? [`${file.problem} The last good configuration stays in force.`]
+        : []),
+      ...(await troubledBoards(parts.journal.of(id), catalog.workspace(id))),
+      ...warningsFor(catalog.workspace(id), await records.usage(), parts.quota),
+    ],
+    emptyRequests: () => parts.refusals.list(id, "empty"),
+    refusals: async () =>
+      (await parts.refusals.list(id)).filter(({ sourceId, lastAt }) =>
+        catalog
+          .workspace(id)
+          .sources.some(
+            (source) => source.id === sourceId && lastAt >= Date.parse(source.updatedAt),
+          ),
+      ),
+    isConnected: async ({ id, type }) =>
+      type === "tunnel" ? parts.tunnels.isConnected(id) : undefined,
+    greetedAt: (source) => parts.greetings.latest(source.id),
+    stash: {
+      async put(value) {
+        const token = randomId("tmp");
+        await parts.shortLived.put(`stash ${id} ${token}`, value, 15 * MINUTE);
+        return token;
+      },
+      get: (token) => parts.shortLived.get(`stash ${id} ${token}`),
+    },
+    targetOf: (delivery) => targetOf(parts, delivery),
+    withMessage: (delivery, use) => withMessage(parts, delivery, use),
+    boards: {
+      view: (board) => viewOf(parts.journal.of(id), board),
+      preview: (board) => previewOf(parts, catalog.workspace(id), board),
+      async reset(board) {
+        const deeds = [`reset the board "${board.name}"`];
+        await irreversible.record({ by, deeds, kinds: ["boards"] });
+        await parts.journal.write(id, [id], ({ boards }, now) =>
+          boards.noteReset(id, board.id, now),
+        );
+      },
+    },
+    nudge: (destinationId, reason) => parts.lanes.nudge({ workspaceId: id, destinationId }, reason),
+    replayFailed: (only) => replayer.failed(id, only),
+    replayEvent: (event, only) => replayer.event(event, only),
+    replayDelivery: (delivery, only) => replayer.delivery(delivery, only),
+    sendTest: async (source, event, test) =>
+      (
+        await parts.recorder.record({
+          workspaceId: id,
+          source,
+          headers: event.headers,
+          events: [written(event)],
+          test: { ...test, remembered: event.remembered },
+        })
+      ).first,
+    rehearse: (source, event, count) =>
+      rehearse(sandbox, catalog.workspace(id), source, event, count),
+    runTransform: (code, json) => sandbox.run(id, code, json),
+    logins: {
+      createLink: (holder) => logins.createLink(publicUrl, id, holder),
+      holders: () => logins.holders(id),
+      endAll: () => logins.endAll(id),
+    },
+  };
+}
+
+async function targetOf(
+  { catalog, revisions }: DeskParts,
+  { workspaceId, destinationId, revision }: StoredDelivery,
+): Promise<DestinationType> {
+  const today = allDestinations(catalog.workspace(workspaceId)).find(
+    ({ id }) => id === destinationId,
+  );
+  const then = today ? undefined : await revisions.find(workspaceId, revision);
+  return today?.type ?? (then && typeOf(routerOf(then), destinationId)) ?? "channel";
+}
+
+async function withMessage(
+  parts: DeskParts,
+  delivery: StoredDelivery,
+  use: (message: Message | undefined) => Promise<void>,
+): Promise<void> {
+  if (delivery.transform === "due") return use(undefined);
+  const target = await targetOf(parts, delivery);
+  await parts.room.use(delivery.workspaceId, delivery.keptBytes || delivery.event.bytes, async () =>
+    use((await parts.composer.compose([delivery], target))[0]),
+  );
+}
