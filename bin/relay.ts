@@ -10,7 +10,7 @@ import type { StartOptions } from "../src/cli/start.js";
 import type { TestOptions } from "../src/cli/test.js";
 // Each command loads its own code when it runs, so that --help loads none.
 import type { TunnelOptions } from "../src/cli/tunnel.js";
-import type { Group } from "../src/operator/crds/kinds.js";
+import type { ApiGroup } from "../src/operator/crds/kinds.js";
 import type { Settings } from "../src/settings/settings.js";
 
 const { version } = JSON.parse(
@@ -147,7 +147,7 @@ program
       .choices(["eventrelay.io", "hookbase.io"])
       .default("eventrelay.io"),
   )
-  .action(async ({ group }: { group: Group }) => {
+  .action(async ({ group }: { group: ApiGroup }) => {
     const { printDefinitions } = await import("../src/operator/crds/definitions.js");
     console.log(printDefinitions(group).trimEnd());
   });

@@ -4,7 +4,7 @@ import { channel } from "../src/discord/interactions/options.js";
 import { subcommand } from "../src/discord/interactions/subcommand.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { filterOption, sourceOption } from "./parts/common-options.js";
-import { delay, spoilerLine, warningOfSpoiler } from "./parts/delay-conflict.js";
+import { delay, delayConflictLine, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { code, next } from "./parts/format.js";
 import { silentPing } from "./parts/silent-ping.js";
@@ -33,13 +33,13 @@ export const bind = subcommand({
       const binding = bindChannel(draft, { channel, filter, source });
       return { filter, binding, inherited: await takeOver(context, draft, binding) };
     });
-    context.nudge(binding.destination.id, "fix");
+    context.wakeQueue(binding.destination.id, "fix");
     const { workspace } = context;
-    return warningOfSpoiler(workspace, filter, {
+    return withDelayWarning(workspace, filter, {
       text: [
         ...bindingLines(workspace, binding),
         ...inherited,
-        !filter && spoilerLine(workspace, binding.destination.id),
+        !filter && delayConflictLine(workspace, binding.destination.id),
         filter && (await silentPing(context, filter)),
         workspace.sources.length === 0
           ? next("nothing sends events yet. Add a sender with `/relay source add`.")

@@ -9,7 +9,7 @@ import type { Source } from "../src/model/config/source.js";
 import { FEEDS, feedNamed, providerNamed } from "../src/providers/registry.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { sourceOption } from "./parts/common-options.js";
-import { delay, warningOfSpoiler } from "./parts/delay-conflict.js";
+import { delay, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { filterSettings } from "./parts/filter-card.js";
 import { bold, code, listOf, next } from "./parts/format.js";
@@ -45,10 +45,10 @@ export const feed = subcommand({
       });
       return { ...added, inherited: await takeOver(context, draft, added.binding) };
     });
-    context.nudge(binding.destination.id, "fix");
+    context.wakeQueue(binding.destination.id, "fix");
     const { workspace } = context;
     const hasSender = workspace.sources.some(({ provider }) => provider === feed.provider.name);
-    return warningOfSpoiler(workspace, filter, {
+    return withDelayWarning(workspace, filter, {
       text: [
         isNew
           ? `Created the filter ${bold(filter.name)}: ${feed.description}. Edit it like any other.`
@@ -100,7 +100,7 @@ export async function addPickedFeeds(
   });
   const [first] = added;
   const all = first && { ...first.binding, routes: added.flatMap(({ binding }) => binding.routes) };
-  return warningOfSpoiler(context.workspace, first?.filter, {
+  return withDelayWarning(context.workspace, first?.filter, {
     // The steps and the secret in the reply to setup are still needed.
     isNewMessage: true,
     text: [

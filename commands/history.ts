@@ -3,7 +3,7 @@ import type { TextReply } from "../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
 import { truncate } from "../src/engine/rendering/limits.js";
 import { LINK_MARK } from "../src/engine/rendering/markdown.js";
-import type { Outcome } from "../src/model/events/event.js";
+import type { EventOutcome } from "../src/model/events/event.js";
 import { messageUrl } from "../src/model/outbound/webhook-url.js";
 import { filterOption } from "./parts/common-options.js";
 import { bold, next, relativeTime } from "./parts/format.js";
@@ -13,7 +13,7 @@ const PAGE_SIZE = 10;
 /** With its time and its link. Ten of these fit a reply. */
 const LINE_LENGTH = 180;
 
-const ICONS: Readonly<Record<Outcome, string>> = {
+const ICONS: Readonly<Record<EventOutcome, string>> = {
   matched: "✅",
   skipped: "❌",
   held: "⏸️",

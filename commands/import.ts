@@ -2,9 +2,9 @@ import { request } from "undici";
 import type { TextFile } from "../src/config/import/common/configuration.js";
 import { textFile } from "../src/config/import/common/text-file.js";
 import { load, reportOf } from "../src/config/import/load.js";
-import { fileRoom } from "../src/config/import/memory-budget.js";
+import { fileMemoryBudget } from "../src/config/import/memory-budget.js";
 import { readConfiguration } from "../src/config/import/read-configuration.js";
-import type { Change } from "../src/config/resources/reconcile.js";
+import type { ResourceChange } from "../src/config/resources/reconcile.js";
 import {
   type Attachment,
   attachment,
@@ -32,7 +32,7 @@ export const importFile = subcommand({
   async run(context, args) {
     const channel = args.channel && (await postableChannel(context, args.channel, "import"));
     const { id } = context.workspace;
-    const { changes, notes } = await fileRoom.use(id, args.file.size, async () => {
+    const { changes, notes } = await fileMemoryBudget.use(id, args.file.size, async () => {
       const configuration = await readConfiguration(id, [await download(args.file)]);
       return load(context.change, configuration, { by: "admin", channel });
     });
@@ -54,7 +54,7 @@ export const importFile = subcommand({
   },
 });
 
-function newUrls({ workspace, publicUrl }: Context, changes: readonly Change[]): string[] {
+function newUrls({ workspace, publicUrl }: Context, changes: readonly ResourceChange[]): string[] {
   return workspace.sources
     .filter(({ id }) =>
       changes.some(({ action, after }) => action === "created" && after?.id === id),

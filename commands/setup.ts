@@ -4,7 +4,7 @@ import {
   takesEverything,
 } from "../src/config/resources/bindings.js";
 import type { Draft } from "../src/config/resources/draft.js";
-import { usersOf } from "../src/config/resources/referrers.js";
+import { referrersOf } from "../src/config/resources/referrers.js";
 import { findByName } from "../src/config/validation/kinds.js";
 import { channel, text } from "../src/discord/interactions/options.js";
 import { subcommand } from "../src/discord/interactions/subcommand.js";
@@ -16,7 +16,7 @@ import { providerNamed } from "../src/providers/registry.js";
 import { addPickedFeeds, feedMenu } from "./feed.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { provider } from "./parts/common-options.js";
-import { delay, spoilerLine } from "./parts/delay-conflict.js";
+import { delay, delayConflictLine } from "./parts/delay-conflict.js";
 import { bold, next, notifyHint } from "./parts/format.js";
 import { reachLine, setupLines } from "./parts/source-card.js";
 import { takeOver } from "./parts/take-over.js";
@@ -57,7 +57,7 @@ export const setup = subcommand({
       const inherited = await takeOver(context, draft, binding);
       return { source, isNew: !existing, binding, inherited };
     });
-    if (binding) context.nudge(binding.destination.id, "fix");
+    if (binding) context.wakeQueue(binding.destination.id, "fix");
     return {
       menu: feedMenu(source, channel.id),
       text: [
@@ -68,7 +68,7 @@ export const setup = subcommand({
         ...(binding
           ? [...bindingLines(context.workspace, binding), ...inherited]
           : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
-        binding && spoilerLine(context.workspace, binding.destination.id),
+        binding && delayConflictLine(context.workspace, binding.destination.id),
         binding?.routes.some(takesEverything) &&
           provider.everythingIncludes &&
           `"Everything" includes ${provider.everythingIncludes}. To post less, pick feeds below.`,
@@ -83,7 +83,7 @@ export const setup = subcommand({
 
 /** Whether a feed there takes a new source's events already. "Everything" would undo its rules and delay. */
 function awaitsSource(workspace: Workspace, destinationId: string, { feeds }: Provider): boolean {
-  return usersOf(workspace, "routes", destinationId).some(({ filterId, sourceId }) => {
+  return referrersOf(workspace, "routes", destinationId).some(({ filterId, sourceId }) => {
     const filter = workspace.filters.find(({ id }) => id === filterId);
     return !sourceId && !filter?.sourceId && feeds?.some(({ name }) => name === filter?.madeFrom);
   });

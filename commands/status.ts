@@ -1,4 +1,4 @@
-import { usersOf } from "../src/config/resources/draft.js";
+import { referrersOf } from "../src/config/resources/draft.js";
 import type { TextReply } from "../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
 import { escapeMarkdown } from "../src/engine/rendering/escape.js";
@@ -6,7 +6,7 @@ import { sumOf } from "../src/lib/chunks.js";
 import type { Destination } from "../src/model/config/destination.js";
 import { allDestinations } from "../src/model/config/schedule.js";
 import type { Workspace } from "../src/model/config/workspace.js";
-import type { LaneStatus } from "../src/model/events/delivery.js";
+import type { QueueStatus } from "../src/model/events/delivery.js";
 import { otherPosters, routeSubject } from "./parts/binding.js";
 import { cancel } from "./parts/confirm.js";
 import { bold, listOf, next, notifyHint, place, relativeTime } from "./parts/format.js";
@@ -46,20 +46,20 @@ async function page(context: Context, number?: string): Promise<TextReply> {
       ],
     };
   }
-  const lanes = await records.lanes();
+  const queues = await records.queues();
   // Whoever asks may just have fixed something.
-  for (const lane of lanes)
-    if (lane.trouble?.kind === "paused") context.nudge(lane.destinationId, "hope");
+  for (const queue of queues)
+    if (queue.trouble?.kind === "paused") context.wakeQueue(queue.destinationId, "hope");
   const destinations: string[] = [];
   for (const destination of allDestinations(workspace)) {
-    const lane = lanes.find(({ destinationId }) => destinationId === destination.id);
+    const queue = queues.find(({ destinationId }) => destinationId === destination.id);
     destinations.push(
-      destinationEntry(workspace, destination, lane, await context.isConnected(destination)),
+      destinationEntry(workspace, destination, queue, await context.isConnected(destination)),
     );
   }
   const sources = await sourceEntries(context);
   const unbound = workspace.filters.filter(
-    ({ id }) => usersOf(workspace, "routes", id).length === 0,
+    ({ id }) => referrersOf(workspace, "routes", id).length === 0,
   );
   const entries = [
     ...warnings,
@@ -67,7 +67,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     ...(sources.length > 0 ? sources : ["None yet: `/relay source add`"]),
     "**Channels**",
     ...(destinations.length > 0 ? destinations : ["None yet: `/relay bind`"]),
-    ...leftBehind(workspace, lanes),
+    ...leftBehind(workspace, queues),
     ...(unbound.length > 0
       ? [`Not bound anywhere: ${listOf(unbound.map(({ name }) => bold(name)))}`]
       : []),
@@ -76,21 +76,21 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     { heading: "### Relay status", entries, footer: notifyHint(workspace), call: ["page"] },
     number,
   );
-  if (deletedChannels(workspace, lanes).length === 0) return { text, buttons };
+  if (deletedChannels(workspace, queues).length === 0) return { text, buttons };
   return { text, buttons: [...buttons, { label: "Unbind deleted channels", call: ["ask"] }] };
 }
 
 function destinationEntry(
   workspace: Workspace,
   destination: Destination,
-  lane: LaneStatus | undefined,
+  queue: QueueStatus | undefined,
   isConnected: boolean | undefined,
 ): string {
-  const subjects = usersOf(workspace, "routes", destination.id).map((route) =>
+  const subjects = referrersOf(workspace, "routes", destination.id).map((route) =>
     routeSubject(workspace, route),
   );
   subjects.push(...otherPosters(workspace, destination));
-  const { pending = 0, failed = 0, trouble } = lane ?? {};
+  const { pending = 0, failed = 0, trouble } = queue ?? {};
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [
     `- ${trouble?.kind === "gone" ? bold(destination.name) : place(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
@@ -105,12 +105,12 @@ function destinationEntry(
 }
 
 /** What failed for a destination that is gone by now. */
-function leftBehind(workspace: Workspace, lanes: readonly LaneStatus[]): string[] {
+function leftBehind(workspace: Workspace, queues: readonly QueueStatus[]): string[] {
   const destinations = allDestinations(workspace);
-  const removed = lanes.filter(
+  const removed = queues.filter(
     ({ destinationId }) => !destinations.some(({ id }) => id === destinationId),
   );
-  const failed = sumOf(removed, (lane) => lane.failed);
+  const failed = sumOf(removed, (queue) => queue.failed);
   if (failed === 0) return [];
   return [
     `- ⚠️ ${failed.toLocaleString("en-US")} failed for a channel that is no longer bound. Bind the filter somewhere, and \`/relay replay\` sends them there.`,

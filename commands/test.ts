@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { usersOf } from "../src/config/resources/draft.js";
+import { referrersOf } from "../src/config/resources/draft.js";
 import { lookUp } from "../src/config/validation/kinds.js";
 import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
 import { fittingSample } from "../src/features/explain/sample.js";
@@ -23,7 +23,7 @@ export const test = subcommand({
   async run(context, args) {
     const { workspace, records } = context;
     const filter = args.filter ? lookUp(workspace, "filters", args.filter) : undefined;
-    const routes = filter ? usersOf(workspace, "routes", filter.id) : workspace.routes;
+    const routes = filter ? referrersOf(workspace, "routes", filter.id) : workspace.routes;
     if (routes.length === 0) {
       const what = filter ? `"${filter.name}" is` : "No channel is";
       throw new UserError(
@@ -49,7 +49,7 @@ export const test = subcommand({
     });
     if (!recorded?.deliveries.length) {
       const head = recorded && (await records.event(recorded.event.id));
-      const traces = head ? (await records.story(head)).traces : [];
+      const traces = head ? (await records.details(head)).traces : [];
       return {
         text: [
           `A sample ${code(event.type)} matched nothing, so nothing was posted.`,

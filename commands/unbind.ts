@@ -1,5 +1,5 @@
 import { channelDestination, unbind as removeBindings } from "../src/config/resources/bindings.js";
-import { usersOf } from "../src/config/resources/draft.js";
+import { referrersOf } from "../src/config/resources/draft.js";
 import { lookUp } from "../src/config/validation/kinds.js";
 import { channel } from "../src/discord/interactions/options.js";
 import type { TextReply } from "../src/discord/interactions/reply.js";
@@ -25,7 +25,7 @@ async function unbindChannel(
   channelId: string,
   typed?: string,
 ): Promise<TextReply> {
-  const lanes = await context.records.lanes();
+  const queues = await context.records.queues();
   return context.change((draft) => {
     const before = draft.workspace;
     const filter = typed ? lookUp(before, "filters", typed) : undefined;
@@ -45,11 +45,11 @@ async function unbindChannel(
     }
     const subjects = (routes: typeof removed): string =>
       listOf(routes.map((route) => routeSubject(before, route)));
-    const left = usersOf(draft.workspace, "routes", destination.id);
+    const left = referrersOf(draft.workspace, "routes", destination.id);
     const others = otherPosters(draft.workspace, destination);
     const elsewhere = filter ? boundPlaces(draft.workspace, filter) : [];
     const waiting =
-      lanes.find(({ destinationId }) => destinationId === destination.id)?.pending ?? 0;
+      queues.find(({ destinationId }) => destinationId === destination.id)?.pending ?? 0;
     return {
       text: [
         `<#${channelId}> no longer gets ${subjects(removed)}.`,

@@ -79,7 +79,7 @@ function takeBack(draft: Draft, { isReversible }: UndoPreview): TextReply {
   };
 }
 
-function describe({ by, at, deeds }: ChangeSummary, longest = SUMMARY_LENGTH): string {
-  const summary = escapeMarkdown(clip(deeds.join(", "), longest));
+function describe({ by, at, descriptions }: ChangeSummary, longest = SUMMARY_LENGTH): string {
+  const summary = escapeMarkdown(clip(descriptions.join(", "), longest));
   return `${actorName(by)} ${summary}, ${relativeTime(Date.parse(at))}.`;
 }

@@ -48,7 +48,7 @@ async function explain(
   const event = own[0]?.event;
   if (!event) throw new UserError("This event has passed its retention.");
 
-  const { traces } = await context.records.story(event);
+  const { traces } = await context.records.details(event);
   const isBehind = ({ result, destinationIds }: Trace): boolean =>
     result === "matched" && own.some(({ destinationId }) => destinationIds.includes(destinationId));
   const behind = traces.filter(isBehind);

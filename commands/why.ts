@@ -61,7 +61,7 @@ async function page(
     };
   }
 
-  const { traces, deliveries, remark } = await records.story(event);
+  const { traces, deliveries, remark } = await records.details(event);
   const entries = [
     ...(remark ? [`⚠️ ${escapeMarkdown(remark)}`] : []),
     ...(await deliveryLines(context, deliveries)),

@@ -8,7 +8,7 @@ import { setImmediate as nextTurn } from "node:timers/promises";
 import express from "express";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { Crumbs } from "../src/http/hardening/chunk-joiner.js";
+import { ChunkJoiner } from "../src/http/hardening/chunk-joiner.js";
 import { ConnectionReader } from "../src/http/hardening/connection-reader.js";
 import { exchangeClasses } from "../src/http/hardening/exchange-classes.js";
 import { streamJson } from "../src/http/responses/stream-json.js";
@@ -143,7 +143,7 @@ test("joining tiny chunks keeps every byte in order, in few pieces", () => {
       ...range(letters).map((n) => Buffer.of(n)),
       ...mixed.map((it) => Buffer.from(it)),
     ];
-    const crumbs = new Crumbs();
+    const crumbs = new ChunkJoiner();
     const passed = [...sent, null].flatMap((chunk) => crumbs.add(chunk));
     expect(passed.pop()).toBeNull();
     expect(Buffer.concat(passed as Buffer[])).toEqual(Buffer.concat(sent));

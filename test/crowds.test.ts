@@ -1,13 +1,10 @@
 import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import { connect } from "node:net";
-import { setImmediate as nextTurn } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { Door } from "../src/http/hardening/admission-limiter.js";
-import { Gate } from "../src/ingest/source-guard.js";
-import { inTurn } from "../src/lib/concurrency/main-thread.js";
+import { AdmissionLimiter } from "../src/http/hardening/admission-limiter.js";
+import { SourceGuard } from "../src/ingest/source-guard.js";
 import type { Source } from "../src/model/config/source.js";
-import { noteConnection } from "../src/scheduling/accepting.js";
 import { newFeed, range, sharedBot, victimsIn } from "./support/harness.js";
 import { rawKill } from "./support/raw-http.js";
 
@@ -21,11 +18,11 @@ function sendAndHangUp(url: string, victim: number, { missing = 0 } = {}): Promi
 }
 
 function newDoor() {
-  const door = new Door((id) => ["busy", "quiet"].includes(id));
+  const door = new AdmissionLimiter((id) => ["busy", "quiet"].includes(id));
   const begun: string[] = [];
   const enter = (name: string, url: string, headers = {}) => {
     const request = { url, headers, rawHeaders: [], socket: {} };
-    door.enter(request as unknown as IncomingMessage, () => begun.push(name));
+    door.admit(request as unknown as IncomingMessage, () => begun.push(name));
   };
   return { begun, enter };
 }
@@ -59,7 +56,9 @@ test("says that a sender in a crowd hung up in the middle of its body", async ()
 
 test("a connection that broke before its address was known passes no deny list", () => {
   const source = { ipDenylist: ["203.0.113.9"] } as Source;
-  expect(() => new Gate().checkAddress(source, () => undefined)).toThrow("address is unknown");
+  expect(() => new SourceGuard().checkAddress(source, () => undefined)).toThrow(
+    "address is unknown",
+  );
 });
 
 test("a quiet sender begins before most of a crowd, which keeps its order", async () => {
@@ -93,20 +92,4 @@ test("keeps at most 48 MB of requests waiting, and drops none", async () => {
   for (const _ of range(1000)) enter("busy", "/ingest/busy/dayz", { "content-length": "57344" });
   expect(begun).toHaveLength(1000 - 768);
   await expect.poll(() => begun).toHaveLength(1000);
-});
-
-test("long steps wait while connections come, but not for good", async () => {
-  const done: string[] = [];
-  noteConnection();
-  void inTurn("busy", () => done.push("step"), { isLong: true });
-  for (const _ of range(3)) {
-    await nextTurn();
-    noteConnection();
-  }
-  expect(done).toEqual([]);
-  while (done.length === 0) {
-    await nextTurn();
-    noteConnection();
-  }
-  expect(done).toEqual(["step"]);
 });

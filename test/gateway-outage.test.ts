@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { LoginPace } from "../src/discord/gateway/reconnect-backoff.js";
+import { ReconnectBackoff } from "../src/discord/gateway/reconnect-backoff.js";
 import { RESUME_FAULTS } from "./support/discord/gateway.js";
 import { Installation, startBot } from "./support/harness.js";
 
@@ -38,7 +38,7 @@ test("spends no login when the resume URL fails briefly", async () => {
 });
 
 test("spends under 600 logins in a day on which no session can be resumed", () => {
-  const pace = new LoginPace();
+  const pace = new ReconnectBackoff();
   const start = performance.now();
   let logins = 0;
   for (let now = start; now < start + 86_400_000; logins += 1) {

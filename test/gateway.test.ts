@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
-import { LoginPace } from "../src/discord/gateway/reconnect-backoff.js";
+import { ReconnectBackoff } from "../src/discord/gateway/reconnect-backoff.js";
 import { kill } from "./support/cftools.js";
 import type { Discord } from "./support/discord/index.js";
 import { Installation, newFeed, standIn, startBot, victimsIn } from "./support/harness.js";
@@ -72,7 +72,7 @@ test("says so when Discord keeps ending its session, and waits ever longer", asy
 test.each([0, 61_000])(
   "spends under 600 logins in a day of sessions that hold for %i ms",
   (heldMs) => {
-    const pace = new LoginPace();
+    const pace = new ReconnectBackoff();
     const start = performance.now();
     let logins = 0;
     for (let now = start; now < start + 86_400_000; logins += 1) {

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { type Concern, NOTHING_TOLD, whatToTell } from "../src/features/notices/notice-policy.js";
+import { chooseNotices, NO_NOTICES, type Problem } from "../src/features/notices/notice-policy.js";
 import { kill, SECRET } from "./support/cftools.js";
 import type { Channel } from "./support/discord/index.js";
 import { linesIn, newFeed, range, sharedBot, startBot } from "./support/harness.js";
@@ -69,7 +69,7 @@ test("setup and status point to it until it is on, and unbinding does not turn i
   expect((await admin.run("status")).text).not.toContain(channel.id);
 });
 
-const concern = (key: string): Concern => ({
+const concern = (key: string): Problem => ({
   key,
   about: [{ name: key }],
   says: "bad",
@@ -77,12 +77,12 @@ const concern = (key: string): Concern => ({
 });
 
 test("tells of fifty alike in one line, and of one that flaps twice an hour", () => {
-  const { notices } = whatToTell(NOTHING_TOLD, range(50).map(String).map(concern), 0);
+  const { notices } = chooseNotices(NO_NOTICES, range(50).map(String).map(concern), 0);
   expect(notices.map(({ about }) => about.length)).toEqual([50]);
 
-  let state = NOTHING_TOLD;
+  let state = NO_NOTICES;
   const said = range(1700).flatMap((tick) => {
-    const next = whatToTell(state, tick % 2 ? [] : [concern("a")], tick * 2000);
+    const next = chooseNotices(state, tick % 2 ? [] : [concern("a")], tick * 2000);
     state = next.told;
     return next.notices.map(({ says }) => says);
   });

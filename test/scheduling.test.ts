@@ -1,9 +1,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { GroupCommit } from "../src/lib/concurrency/group-commit.js";
-import { inTurn } from "../src/lib/concurrency/main-thread.js";
+import { runStep } from "../src/lib/concurrency/main-thread.js";
 import { Pool } from "../src/lib/concurrency/pool.js";
-import { ifLight, spend, TOO_HEAVY } from "../src/lib/workers/cpu-budget.js";
+import { chargeCpu, OVER_BUDGET, withinCpuBudget } from "../src/lib/workers/cpu-budget.js";
 import { range } from "./support/harness.js";
 
 const block = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
@@ -23,9 +23,9 @@ test("a quiet party is in the next commit, however much a busy one has waiting",
 
 test("a quiet party's step comes before most of a busy one's long steps", async () => {
   const order: string[] = [];
-  const step = (party: string) =>
-    inTurn(party, () => {
-      order.push(party);
+  const step = (tenant: string) =>
+    runStep(tenant, () => {
+      order.push(tenant);
       block(10);
     });
   await Promise.all([...range(20).map(() => step("busy")), step("quiet")]);
@@ -37,7 +37,7 @@ test("the event loop runs between a busy party's long steps, and all of them fin
   let steps = 0;
   const all = Promise.all(
     range(10).map(() =>
-      inTurn("hog", () => {
+      runStep("hog", () => {
         steps += 1;
         block(10);
       }),
@@ -51,7 +51,7 @@ test("the event loop runs between a busy party's long steps, and all of them fin
 
 test("a pool never lends past its limits, and serves everybody in the end", async () => {
   const loans = fc.array(
-    fc.record({ party: fc.constantFrom("a", "b", "c"), amount: fc.integer({ min: 1, max: 12 }) }),
+    fc.record({ tenant: fc.constantFrom("a", "b", "c"), amount: fc.integer({ min: 1, max: 12 }) }),
   );
   const property = fc.asyncProperty(loans, async (wanted) => {
     const pool = new Pool({ total: 10, each: 6 });
@@ -64,13 +64,13 @@ test("a pool never lends past its limits, and serves everybody in the end", asyn
       expect(
         isWithin(
           6,
-          [...out].filter(({ party }) => party === loan.party),
+          [...out].filter(({ tenant }) => tenant === loan.tenant),
         ),
       ).toBe(true);
       await new Promise(setImmediate);
       out.delete(loan);
     };
-    await Promise.all(wanted.map((loan) => pool.use(loan.party, () => borrow(loan), loan.amount)));
+    await Promise.all(wanted.map((loan) => pool.use(loan.tenant, () => borrow(loan), loan.amount)));
   });
   await fc.assert(property, { seed: 12, numRuns: 100 });
 });
@@ -78,15 +78,15 @@ test("a pool never lends past its limits, and serves everybody in the end", asyn
 test("heavy work is given up even where it catches its own errors", () => {
   const swallowing = (units: number) => () => {
     try {
-      spend(units);
+      chargeCpu(units);
       return "whole";
     } catch {
       return "fallback";
     }
   };
-  expect([ifLight(swallowing(1)), ifLight(swallowing(1e9)), swallowing(1e9)()]).toEqual([
-    "whole",
-    TOO_HEAVY,
-    "whole",
-  ]);
+  expect([
+    withinCpuBudget(swallowing(1)),
+    withinCpuBudget(swallowing(1e9)),
+    swallowing(1e9)(),
+  ]).toEqual(["whole", OVER_BUDGET, "whole"]);
 });

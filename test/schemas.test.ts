@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
-import { misfitOf } from "../src/engine/matching/json-schema.js";
-import { ifLight, TOO_HEAVY } from "../src/lib/workers/cpu-budget.js";
+import { schemaViolationOf } from "../src/engine/matching/json-schema.js";
+import { OVER_BUDGET, withinCpuBudget } from "../src/lib/workers/cpu-budget.js";
 import { newApiGuild, sendSigned } from "./support/api.js";
 import { linesIn, range, sharedBot } from "./support/harness.js";
 
@@ -69,9 +69,9 @@ test("names what is missing or too much, in either draft, with each pattern its 
     properties: { a: { pattern: "^a$" }, b: { pattern: "^b$" } },
     additionalProperties: false,
   };
-  expect(misfitOf(old, "[{}]")).toBe("[0].id is missing");
-  expect(misfitOf(patterns, '{"a": "a", "b": "b"}')).toBeUndefined();
-  expect(misfitOf(patterns, '{"c": 1}')).toBe("c is not allowed");
+  expect(schemaViolationOf(old, "[{}]")).toBe("[0].id is missing");
+  expect(schemaViolationOf(patterns, '{"a": "a", "b": "b"}')).toBeUndefined();
+  expect(schemaViolationOf(patterns, '{"c": 1}')).toBe("c is not allowed");
 });
 
 test("a schema that doubles its work at each step leaves the main thread", () => {
@@ -79,5 +79,5 @@ test("a schema that doubles its work at each step leaves the main thread", () =>
   const $defs = Object.fromEntries(
     range(41).map((n) => [`d${n}`, n < 40 ? { allOf: [step(n + 1), step(n + 1)] } : {}]),
   );
-  expect(ifLight(() => misfitOf({ $defs, ...step(0) }, "{}"))).toBe(TOO_HEAVY);
+  expect(withinCpuBudget(() => schemaViolationOf({ $defs, ...step(0) }, "{}"))).toBe(OVER_BUDGET);
 });

@@ -16,11 +16,11 @@ test("an admin sets up a filtered CFTools feed, and only long shots reach the ch
   expect(added.text).toContain("Hephaistos v1");
   expect(added.ephemeral).toBe(true);
 
-  const greeting = await fetch(url, {
+  const handshake = await fetch(url, {
     method: "POST",
     headers: { "x-hephaistos-event": "verification" },
   });
-  expect(greeting.status).toBe(204);
+  expect(handshake.status).toBe(204);
   expect((await sendEvent(url, "player.kill", kill())).body.message).toMatch(/no secret yet/);
 
   const form = await admin.run("source secret", { source: "dayz" });

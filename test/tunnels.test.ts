@@ -5,7 +5,7 @@ import type { AddressInfo } from "node:net";
 import { Webhook } from "standardwebhooks";
 import { expect, onTestFinished, test } from "vitest";
 import { WebSocket, WebSocketServer } from "ws";
-import { afterAttempt, afterRest } from "../src/delivery/retry/retry-policy.js";
+import { afterAttempt, afterLongPause } from "../src/delivery/retry/retry-policy.js";
 import { DAY } from "../src/lib/duration.js";
 import { newApiGuild, receiver } from "./support/api.js";
 import { type Bot, Installation, range, sharedBot, startBot } from "./support/harness.js";
@@ -91,10 +91,10 @@ test("an agent finds the relay again after a restart", async () => {
 });
 
 test("days without an agent do not count toward the limit on retries", () => {
-  const parcel = { nonce: "", deliveryIds: ["a"], dueAt: 0, attempts: [] };
+  const batch = { nonce: "", deliveryIds: ["a"], dueAt: 0, attempts: [] };
   const failure = { kind: "retrying", reason: "503" } as const;
-  const { state } = afterAttempt({ parcel }, failure, 1);
-  expect(afterAttempt(afterRest({ ...state, parcel }, 3 * DAY), failure, 3 * DAY).status).toBe(
+  const { state } = afterAttempt({ batch }, failure, 1);
+  expect(afterAttempt(afterLongPause({ ...state, batch }, 3 * DAY), failure, 3 * DAY).status).toBe(
     "pending",
   );
 });

@@ -4,7 +4,7 @@ import { channel, required, text } from "../../src/discord/interactions/options.
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { bindingLines, postableChannel } from "../parts/binding.js";
 import { eventOption, logic, sourceOption } from "../parts/common-options.js";
-import { delay, warningOfSpoiler } from "../parts/delay-conflict.js";
+import { delay, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable } from "../parts/edits.js";
 import { filterScope, filterSettings } from "../parts/filter-card.js";
 import { bold, code, next } from "../parts/format.js";
@@ -35,7 +35,7 @@ export const create = subcommand({
       });
       const binding = target && bindChannel(draft, { channel: target, filter });
       const narrow = `narrow it with ${code(`/relay rule add filter:${filter.name}`)}`;
-      return warningOfSpoiler(draft.workspace, filter, {
+      return withDelayWarning(draft.workspace, filter, {
         text: [
           `Created ${bold(filter.name)}. It takes all ${filterScope(draft.workspace, filter)}.`,
           warning,

@@ -2,7 +2,7 @@ import { lookUp } from "../../src/config/validation/kinds.js";
 import { flag, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { eventOption, filter, logic, sourceOption } from "../parts/common-options.js";
-import { delay, warningOfSpoiler } from "../parts/delay-conflict.js";
+import { delay, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable, requireSome } from "../parts/edits.js";
 import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
@@ -35,7 +35,7 @@ export const edit = subcommand({
         cooldown: clearable(args.cooldown),
         digest: args.digest,
       });
-      return warningOfSpoiler(draft.workspace, filter, {
+      return withDelayWarning(draft.workspace, filter, {
         text: [
           `Updated ${bold(filter.name)}. It looks at ${filterScope(draft.workspace, filter)}.`,
           warning,

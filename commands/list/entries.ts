@@ -1,4 +1,4 @@
-import { usersOf } from "../../src/config/resources/draft.js";
+import { referrersOf } from "../../src/config/resources/draft.js";
 import { readList } from "../../src/config/validation/typed/rules.js";
 import { text } from "../../src/discord/interactions/options.js";
 import { toList } from "../../src/engine/matching/values.js";
@@ -26,7 +26,7 @@ export function entryText(list: Pick<List, "names">, entry: string): string {
 }
 
 export function summaryOf(workspace: Workspace, { id, name, entries }: List): string {
-  const filters = usersOf(workspace, "filters", id).map((filter) => bold(filter.name));
+  const filters = referrersOf(workspace, "filters", id).map((filter) => bold(filter.name));
   const use =
     filters.length > 0
       ? `used by ${listOf([...new Set(filters)])}`

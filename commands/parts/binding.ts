@@ -1,6 +1,6 @@
 import { ChannelFlags } from "discord-api-types/v10";
 import type { Binding, BindRequest } from "../../src/config/resources/bindings.js";
-import { usersOf } from "../../src/config/resources/draft.js";
+import { referrersOf } from "../../src/config/resources/draft.js";
 import { SHUT_OUT_OF_THREAD, TAG_REQUIRED } from "../../src/delivery/senders/discord/errors.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import type { ChannelInfo } from "../../src/discord/rest/channel.js";
@@ -59,8 +59,10 @@ export function routeSubject(workspace: Workspace, route: Route): string {
 export function otherPosters(workspace: Workspace, destination: Destination): string[] {
   const { id } = destination;
   return [
-    ...usersOf(workspace, "sources", id).map(({ name }) => `the silence alarm of ${bold(name)}`),
-    ...usersOf(workspace, "boards", id).map(({ name }) => `the board ${bold(name)}`),
+    ...referrersOf(workspace, "sources", id).map(
+      ({ name }) => `the silence alarm of ${bold(name)}`,
+    ),
+    ...referrersOf(workspace, "boards", id).map(({ name }) => `the board ${bold(name)}`),
     // A schedule with a URL of its own is its own destination.
     ...workspace.schedules
       .filter((schedule) => (schedule.destinationId ?? schedule.id) === id)
@@ -73,7 +75,7 @@ export function bindingLines(workspace: Workspace, binding: Binding): string[] {
   const { routes, destination, created, replaced } = binding;
   const subjects = (some: readonly Route[]): string =>
     listOf(some.map((route) => routeSubject(workspace, route)));
-  const all = usersOf(workspace, "routes", destination.id);
+  const all = referrersOf(workspace, "routes", destination.id);
   const keepsToSource =
     routes.some(({ sourceId, filterId }) => sourceId && filterId) && workspace.sources.length > 1;
   return [

@@ -6,7 +6,7 @@ import {
   text,
 } from "../../src/discord/interactions/options.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
-import type { Scope, Vocabulary } from "../../src/features/explain/vocabulary.js";
+import type { EventScope, Vocabulary } from "../../src/features/explain/vocabulary.js";
 import { PROVIDERS } from "../../src/providers/registry.js";
 
 type OptionalText = Option<string | undefined>;
@@ -66,7 +66,7 @@ export function vocabularyFor(
   others: Parameters<Suggest>[2],
   depth?: number,
 ): Promise<Vocabulary> {
-  const scope: Scope = findByName(workspace, "filters", others.filter ?? "") ?? {
+  const scope: EventScope = findByName(workspace, "filters", others.filter ?? "") ?? {
     sourceId: findByName(workspace, "sources", others.source ?? "")?.id,
   };
   return records.vocabulary(scope, depth);

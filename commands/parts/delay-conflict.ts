@@ -1,8 +1,8 @@
 import {
-  describeSpoiler,
-  type Spoiler,
-  spoilerAt,
-  spoilerOf,
+  type DelayConflict,
+  delayConflictAt,
+  delayConflictOf,
+  describeDelayConflict,
 } from "../../src/config/resources/delay-conflicts.js";
 import { getById } from "../../src/config/validation/kinds.js";
 import type { TextReply } from "../../src/discord/interactions/reply.js";
@@ -13,12 +13,12 @@ import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold } from "./format.js";
 
 /** Adds a warning and a button where one filter gives away what another delays. It needs the action `delay`. */
-export function warningOfSpoiler(
+export function withDelayWarning(
   workspace: Workspace,
   filter: Filter | undefined,
   reply: TextReply,
 ): TextReply {
-  const spoiler = filter && spoilerOf(workspace, filter);
+  const spoiler = filter && delayConflictOf(workspace, filter);
   if (!spoiler) return reply;
   const { early, delayed } = spoiler;
   return {
@@ -29,14 +29,14 @@ export function warningOfSpoiler(
 }
 
 /** The warning alone, for a new binding without a filter. */
-export function spoilerLine(workspace: Workspace, destinationId: string): string | undefined {
-  const spoiler = spoilerAt(workspace, destinationId);
+export function delayConflictLine(workspace: Workspace, destinationId: string): string | undefined {
+  const spoiler = delayConflictAt(workspace, destinationId);
   return spoiler && warningOf(spoiler);
 }
 
-function warningOf(spoiler: Spoiler): string {
+function warningOf(spoiler: DelayConflict): string {
   const remedy = spoiler.early ? "" : " Run `/relay unbind` there, and bind the filter again.";
-  return `⚠️ ${escapeMarkdown(describeSpoiler(spoiler))}${remedy}`;
+  return `⚠️ ${escapeMarkdown(describeDelayConflict(spoiler))}${remedy}`;
 }
 
 export async function delay(
@@ -51,7 +51,7 @@ export async function delay(
   );
   const delayed = getById(context.workspace, "filters", delayedId);
   // Another filter may be early too.
-  return warningOfSpoiler(context.workspace, delayed, {
+  return withDelayWarning(context.workspace, delayed, {
     text: [
       `The messages of ${bold(filter.name)} now wait ${filter.delay ?? "no time"}.`,
       undefined,

@@ -1,4 +1,4 @@
-import { usersOf } from "../../src/config/resources/draft.js";
+import { referrersOf } from "../../src/config/resources/draft.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
 import { clock } from "../../src/lib/time/clock.js";
 import { type Filter, isMuted } from "../../src/model/config/filter.js";
@@ -21,7 +21,7 @@ export function ruleLines({ conditions, logic }: Filter): string[] {
 }
 
 export function boundPlaces(workspace: Workspace, filter: Filter): string[] {
-  const ids = usersOf(workspace, "routes", filter.id).flatMap((route) => route.destinationIds);
+  const ids = referrersOf(workspace, "routes", filter.id).flatMap((route) => route.destinationIds);
   return workspace.destinations.filter(({ id }) => ids.includes(id)).map(place);
 }
 

@@ -1,4 +1,4 @@
-import { usersOf } from "../../src/config/resources/draft.js";
+import { referrersOf } from "../../src/config/resources/draft.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import { listOf } from "./format.js";
@@ -13,7 +13,9 @@ export async function silentPing(
 ): Promise<string | undefined> {
   if (!discord || !mention || /^<@\d/.test(mention)) return undefined;
   const roleId = /\d+/.exec(mention)?.[0];
-  const bound = usersOf(workspace, "routes", id).flatMap(({ destinationIds }) => destinationIds);
+  const bound = referrersOf(workspace, "routes", id).flatMap(
+    ({ destinationIds }) => destinationIds,
+  );
   const channelIds = workspace.destinations.flatMap((each) =>
     each.type === "channel" && bound.includes(each.id) ? each.channelId : [],
   );

@@ -32,18 +32,18 @@ export function warningLines(source: Source): string[] {
 export async function sourceHealth(context: Context, source: Source): Promise<string> {
   const { records, refusals } = context;
   const last = await records.latest({ sourceId: source.id }, { withTests: false });
-  const greetedAt = last ? undefined : await context.greetedAt(source);
-  const greeting = greetedAt ? `its handshake arrived ${relativeTime(greetedAt)}; ` : "";
+  const greetedAt = last ? undefined : await context.lastHandshakeAt(source);
+  const handshake = greetedAt ? `its handshake arrived ${relativeTime(greetedAt)}; ` : "";
   const refusal = (await refusals()).find(({ sourceId }) => sourceId === source.id);
   if (refusal && refusal.lastAt > (last?.receivedAt ?? 0)) {
-    return `${greeting}⚠️ refused a request ${relativeTime(refusal.lastAt)}: ${escapeMarkdown(refusal.reason)}`;
+    return `${handshake}⚠️ refused a request ${relativeTime(refusal.lastAt)}: ${escapeMarkdown(refusal.reason)}`;
   }
   if (awaitsSecret(source)) {
-    return `${greeting}⚠️ waits for its secret: ${code(`/relay source secret source:${source.name}`)}`;
+    return `${handshake}⚠️ waits for its secret: ${code(`/relay source secret source:${source.name}`)}`;
   }
   return last
     ? `last event ${relativeTime(last.receivedAt)} (${code(last.type)})`
-    : `${greeting}no event yet`;
+    : `${handshake}no event yet`;
 }
 
 /** Comes first in a reply, since nothing else in it can work until that is mended. */

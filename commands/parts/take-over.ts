@@ -1,20 +1,20 @@
 import { type Binding, detach, takesEverything } from "../../src/config/resources/bindings.js";
-import { type Draft, usersOf } from "../../src/config/resources/draft.js";
+import { type Draft, referrersOf } from "../../src/config/resources/draft.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { plural } from "../../src/lib/text.js";
 import type { Destination } from "../../src/model/config/destination.js";
 import type { Route } from "../../src/model/config/route.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import type { LaneStatus } from "../../src/model/events/delivery.js";
+import type { QueueStatus } from "../../src/model/events/delivery.js";
 import { bold } from "./format.js";
 
 export function deletedChannels(
   { destinations }: Workspace,
-  lanes: readonly Pick<LaneStatus, "destinationId" | "trouble">[],
+  queues: readonly Pick<QueueStatus, "destinationId" | "trouble">[],
 ): Destination[] {
-  const gone = lanes
+  const gone = queues
     .filter(({ trouble }) => trouble?.kind === "gone")
-    .map((lane) => lane.destinationId);
+    .map((queue) => queue.destinationId);
   return destinations.filter(({ id, type }) => type === "channel" && gone.includes(id));
 }
 
@@ -32,7 +32,7 @@ export async function takeOver(
 ): Promise<string[]> {
   const lines: string[] = [];
   for (const { id, name } of deletedChannels(draft.workspace, await records.troubles())) {
-    const superseded = usersOf(draft.workspace, "routes", id).filter((old) =>
+    const superseded = referrersOf(draft.workspace, "routes", id).filter((old) =>
       routes.some((route) => supersedes(route, old)),
     );
     if (id === destination.id || superseded.length === 0) continue;

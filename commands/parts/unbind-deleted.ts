@@ -1,5 +1,5 @@
 import { forgetUnusedChannel, unbind } from "../../src/config/resources/bindings.js";
-import { usersOf } from "../../src/config/resources/draft.js";
+import { referrersOf } from "../../src/config/resources/draft.js";
 import { digestOf } from "../../src/config/resources/versions.js";
 import type { TextReply } from "../../src/discord/interactions/reply.js";
 import type { Action } from "../../src/discord/interactions/subcommand.js";
@@ -14,22 +14,25 @@ import { deletedChannels } from "./take-over.js";
 /** The button of /relay status for deleted channels, which nobody can pick in /relay unbind. */
 export const unbindDeletedActions: Record<"ask" | "forget", Action> = {
   async ask(context) {
-    const lanes = await context.records.lanes();
-    return question(lossesIn(context.workspace, deletedChannels(context.workspace, lanes)));
+    const queues = await context.records.queues();
+    return question(lossesIn(context.workspace, deletedChannels(context.workspace, queues)));
   },
 
   async forget(context, version) {
-    const lanes = await context.records.lanes();
+    const queues = await context.records.queues();
     return context.change((draft) => {
-      const deleted = deletedChannels(draft.workspace, lanes);
+      const deleted = deletedChannels(draft.workspace, queues);
       const losses = lossesIn(draft.workspace, deleted);
       if (deleted.length > 0 && version !== digestOf(losses))
         return question(losses, "⚠️ Nothing was unbound: something changed after I asked.");
       for (const { id } of deleted) {
-        for (const source of usersOf(draft.workspace, "sources", id))
+        for (const source of referrersOf(draft.workspace, "sources", id))
           draft.update("sources", source.id, { silenceAlarm: null });
         draft.update("destinations", id, { notify: null });
-        draft.remove("boards", ...usersOf(draft.workspace, "boards", id).map((board) => board.id));
+        draft.remove(
+          "boards",
+          ...referrersOf(draft.workspace, "boards", id).map((board) => board.id),
+        );
         unbind(draft, id);
         forgetUnusedChannel(draft, id);
       }
@@ -53,7 +56,7 @@ function question(losses: readonly string[], warning?: string): TextReply {
 /** A line for each channel. Schedules are not listed, because they stay. */
 function lossesIn(workspace: Workspace, channels: readonly Destination[]): string[] {
   return channels.map((channel) => {
-    const routes = usersOf(workspace, "routes", channel.id);
+    const routes = referrersOf(workspace, "routes", channel.id);
     const lost = [
       ...routes.map((route) => routeSubject(workspace, route)),
       ...otherPosters({ ...workspace, schedules: [] }, channel),

@@ -4,7 +4,7 @@ import { flag, required, text } from "../../src/discord/interactions/options.js"
 import type { Button, TextReply } from "../../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
-import { type Rival, rivalOf } from "../../src/features/explain/rule-conflicts.js";
+import { conflictOf, type RuleConflict } from "../../src/features/explain/rule-conflicts.js";
 import { UserError } from "../../src/lib/errors.js";
 import type { Condition } from "../../src/model/config/condition.js";
 import { filter, listSuggestions, suggestFields } from "../parts/common-options.js";
@@ -19,7 +19,7 @@ import { rulesChanged } from "./rules-changed.js";
 interface Offer {
   filterId: string;
   rule: Condition;
-  rival: Rival;
+  rival: RuleConflict;
 }
 
 export const add = subcommand({
@@ -37,7 +37,7 @@ export const add = subcommand({
   async run(context, { filter: typed, "ignore-case": ignoreCase, ...args }) {
     const target = lookUp(context.workspace, "filters", typed);
     const { rule, remarks } = await readTyped(context, target, { ...args, ignoreCase });
-    const rival = rivalOf(rule, target);
+    const rival = conflictOf(rule, target);
     if (rival && !isDeepStrictEqual(rival.rule, rule))
       return offer(context, { filterId: target.id, rule, rival });
     const filter = await putRule(context, target.id, rule);

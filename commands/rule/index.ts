@@ -1,9 +1,9 @@
-import type { Group } from "../../src/discord/interactions/subcommand.js";
+import type { SubcommandGroup } from "../../src/discord/interactions/subcommand.js";
 import { add } from "./add.js";
 import { edit } from "./edit.js";
 import { remove } from "./remove.js";
 
-export const rule: Group = {
+export const rule: SubcommandGroup = {
   name: "rule",
   description: "The conditions of a filter",
   subcommands: [add, edit, remove],

@@ -5,7 +5,7 @@ import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
 import { toList } from "../../src/engine/matching/values.js";
 import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
-import { doubtAbout } from "../../src/features/explain/rule-warnings.js";
+import { ruleWarningFor } from "../../src/features/explain/rule-warnings.js";
 import { checkFieldSpelling, checkValueKind } from "../../src/features/explain/spelling.js";
 import { parseInput } from "../../src/lib/errors.js";
 import { type Condition, conditionSchema } from "../../src/model/config/condition.js";
@@ -52,7 +52,7 @@ export async function readTyped(
   return {
     rule,
     remarks(saved) {
-      const doubt = doubtAbout(rule, saved, vocabulary);
+      const doubt = ruleWarningFor(rule, saved, vocabulary);
       return [
         isRead && `I read it as ${code(describeCondition(rule))}.`,
         rule.operator !== typed.operator &&

@@ -1,4 +1,4 @@
-import type { Group } from "../../src/discord/interactions/subcommand.js";
+import type { SubcommandGroup } from "../../src/discord/interactions/subcommand.js";
 import { add } from "./add.js";
 import { edit } from "./edit.js";
 import { list } from "./list.js";
@@ -7,7 +7,7 @@ import { rotate } from "./rotate.js";
 import { secret } from "./secret.js";
 import { show } from "./show.js";
 
-export const source: Group = {
+export const source: SubcommandGroup = {
   name: "source",
   description: "Where events come from",
   subcommands: [add, secret, show, list, edit, rotate, remove],

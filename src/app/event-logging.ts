@@ -1,18 +1,18 @@
 import type { Logger } from "pino";
-import type { Courier } from "../delivery/queue/worker.js";
+import type { DeliveryWorker } from "../delivery/queue/worker.js";
 import { BANNED, ban } from "../delivery/senders/discord/ban.js";
-import type { Intake } from "../ingest/ingest.js";
+import type { Ingest } from "../ingest/ingest.js";
 import type { Recorder } from "../ingest/recorder.js";
 import { SECOND } from "../lib/duration.js";
 
 /** One line per event, and one per attempt that went wrong. Payloads are never logged. */
 export function logTraffic(
   log: Logger,
-  intake: Intake,
+  ingest: Ingest,
   recorder: Recorder,
-  courier: Courier,
+  worker: DeliveryWorker,
 ): void {
-  intake.on("greeted", (workspace, { slug }) => log.info({ workspace, source: slug }, "handshake"));
+  ingest.on("greeted", (workspace, { slug }) => log.info({ workspace, source: slug }, "handshake"));
 
   recorder.on("recorded", ({ workspaceId: workspace, source, events }, fresh) => {
     for (const { event, deliveries } of fresh) {
@@ -31,15 +31,15 @@ export function logTraffic(
   ban.on("lifted", () => log.info("Discord's ban on this address is over"));
 
   // The reason is left out: a transform's error can quote the payload.
-  courier.on("transformFailed", ({ workspaceId: workspace }, delivery) =>
+  worker.on("transformFailed", ({ workspaceId: workspace }, delivery) =>
     log.warn({ workspace, delivery }, "transform failed"),
   );
 
-  courier.on("attempted", ({ lane, destination, parcel, result, status }) => {
+  worker.on("attempted", ({ queue, destination, batch, result, status }) => {
     const details = {
-      workspace: lane.workspaceId,
+      workspace: queue.workspaceId,
       destination: destination.name,
-      deliveries: parcel.deliveryIds.length,
+      deliveries: batch.deliveryIds.length,
       result: result.kind,
       status,
     };

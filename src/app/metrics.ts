@@ -1,13 +1,13 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import type { Change } from "../config/resources/reconcile.js";
-import type { AttemptReport, Courier } from "../delivery/queue/worker.js";
-import type { Follower } from "../delivery/rerouting/rerouter.js";
+import type { ResourceChange } from "../config/resources/reconcile.js";
+import type { AttemptReport, DeliveryWorker } from "../delivery/queue/worker.js";
+import type { Rerouter } from "../delivery/rerouting/rerouter.js";
 import { ban } from "../delivery/senders/discord/ban.js";
 import type { Recorded, Recorder } from "../ingest/recorder.js";
 import type { Slice } from "../ingest/slice.js";
 import { SECOND } from "../lib/duration.js";
 import { clock } from "../lib/time/clock.js";
-import type { LaneStatus } from "../model/events/delivery.js";
+import type { QueueStatus } from "../model/events/delivery.js";
 
 /** Labels never name a workspace or an event type, so the number of series stays fixed. */
 export class Metrics {
@@ -58,7 +58,7 @@ export class Metrics {
     "relay_reconciled_timestamp_seconds",
     "When the file in force was last applied.",
   );
-  readonly #intakeSeconds = this.#histogram(
+  readonly #ingestSeconds = this.#histogram(
     "relay_intake_seconds",
     "From a request's arrival to its 2xx, the synced commit included.",
     [0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 1, 5],
@@ -77,16 +77,16 @@ export class Metrics {
     for (const status of ["sent", "failed"]) this.#deliveries.inc({ status }, 0);
   }
 
-  observe(recorder: Recorder, courier: Courier, follower: Follower): void {
+  observe(recorder: Recorder, worker: DeliveryWorker, rerouter: Rerouter): void {
     collectDefaultMetrics({ register: this.registry });
     recorder.on("recorded", (slice, fresh) => this.#recorded(slice, fresh));
-    follower.on("failed", (count) => this.#deliveries.inc({ status: "failed" }, count));
-    courier.on("attempted", (report) => this.#attempted(report));
-    courier.on("transformFailed", () => this.#deliveries.inc({ status: "failed" }));
+    rerouter.on("failed", (count) => this.#deliveries.inc({ status: "failed" }, count));
+    worker.on("attempted", (report) => this.#attempted(report));
+    worker.on("transformFailed", () => this.#deliveries.inc({ status: "failed" }));
   }
 
   answered(status: number, elapsedMs: number): void {
-    if (status < 300) this.#intakeSeconds.observe(elapsedMs / SECOND);
+    if (status < 300) this.#ingestSeconds.observe(elapsedMs / SECOND);
     else this.#refused.inc({ status });
   }
 
@@ -96,13 +96,13 @@ export class Metrics {
     if (duplicates > 0) this.#events.inc({ outcome: "duplicate" }, duplicates);
   }
 
-  #attempted({ parcel, result, status }: AttemptReport): void {
+  #attempted({ batch, result, status }: AttemptReport): void {
     this.#attempts.inc({ result: result.kind });
-    if (status !== "pending") this.#deliveries.inc({ status }, parcel.deliveryIds.length);
-    if (status === "sent") this.#deliverySeconds.observe((clock.now() - parcel.dueAt) / SECOND);
+    if (status !== "pending") this.#deliveries.inc({ status }, batch.deliveryIds.length);
+    if (status === "sent") this.#deliverySeconds.observe((clock.now() - batch.dueAt) / SECOND);
   }
 
-  reconciled(changes: readonly Change[]): void {
+  reconciled(changes: readonly ResourceChange[]): void {
     this.#reconciliations.inc({ result: "ok" });
     this.#reconciledAt.setToCurrentTime();
     for (const { action } of changes) this.#reconciledChanges.inc({ action });
@@ -114,15 +114,15 @@ export class Metrics {
 
   /** Prometheus's text format. */
   scrape(
-    lanes: readonly LaneStatus[],
+    queues: readonly QueueStatus[],
     tunnels: readonly boolean[],
     isGatewayDown: boolean,
   ): Promise<string> {
     const now = clock.now();
-    const oldest = lanes.reduce((time, lane) => Math.min(time, lane.oldestDueAt ?? now), now);
-    this.#backlog.set(lanes.reduce((total, { pending }) => total + pending, 0));
+    const oldest = queues.reduce((time, queue) => Math.min(time, queue.oldestDueAt ?? now), now);
+    this.#backlog.set(queues.reduce((total, { pending }) => total + pending, 0));
     this.#backlogAge.set((now - oldest) / SECOND);
-    this.#paused.set(lanes.filter(({ trouble }) => trouble && trouble.kind !== "retrying").length);
+    this.#paused.set(queues.filter(({ trouble }) => trouble && trouble.kind !== "retrying").length);
     this.#connected.set(tunnels.filter(Boolean).length);
     this.#disconnected.set(tunnels.filter((isConnected) => !isConnected).length);
     this.#banned.set(ban.isInForce ? 1 : 0);

@@ -1,43 +1,43 @@
-import type { FileInForce, FileServices } from "../config/import/watched-file.js";
+import type { FileServices, WatchedFile } from "../config/import/watched-file.js";
 import type { Tenancy } from "../config/resources/tenancy.js";
-import type { Lanes } from "../delivery/queue/scheduler.js";
+import type { QueueScheduler } from "../delivery/queue/scheduler.js";
 import type { BoardCounter } from "../features/boards/counter.js";
-import type { BoardKeeper } from "../features/boards/updater.js";
+import type { BoardUpdater } from "../features/boards/updater.js";
 import { notify } from "../features/notices/notify.js";
-import { Timekeeper } from "../features/notices/schedules.js";
+import { ScheduleRunner } from "../features/notices/schedules.js";
 import { checkSilence } from "../features/notices/silence-alarms.js";
 import { MINUTE, SECOND } from "../lib/duration.js";
 import { clock } from "../lib/time/clock.js";
 import type { ClockWatch } from "../lib/time/clock-watch.js";
-import type { Chore } from "../lib/time/periodic-jobs.js";
+import type { PeriodicJob } from "../lib/time/periodic-jobs.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { Settings } from "../settings/settings.js";
 import type { Journal } from "../storage/journal.js";
 import type { ShortLived } from "../storage/key-value/short-lived.js";
 import { Pruner } from "../storage/retention/pruner.js";
 import { rewind, rewindDeliveries } from "../storage/retention/rewind.js";
-import { nudgeWaitingLanes } from "./wake-queues.js";
+import { wakePendingQueues } from "./wake-queues.js";
 
-export interface ChoreParts {
+export interface PeriodicJobParts {
   settings: Settings;
   tenancy: Tenancy;
   journal: Journal;
   shortLived: ShortLived;
-  lanes: Lanes;
-  boards: BoardKeeper;
+  queues: QueueScheduler;
+  boards: BoardUpdater;
   boardCounter: BoardCounter;
 }
 
 /** The background work that one replica does for all. */
-export function sharedChores({
+export function sharedJobs({
   settings,
   tenancy,
   journal,
   shortLived,
-  lanes,
+  queues,
   boards,
   boardCounter,
-}: ChoreParts): Chore[] {
+}: PeriodicJobParts): PeriodicJob[] {
   const pruner = new Pruner(journal, settings.RETENTION, (id) => boardCounter.uncounted(id));
   const open = (): Workspace[] => tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
   return [
@@ -54,7 +54,7 @@ export function sharedChores({
       name: "silence alarms",
       everyMs: SECOND,
       async run() {
-        for (const delivery of await checkSilence(open(), journal)) lanes.wake(delivery);
+        for (const delivery of await checkSilence(open(), journal)) queues.wake(delivery);
       },
     },
     {
@@ -63,7 +63,7 @@ export function sharedChores({
       async run() {
         for (const workspace of open()) {
           const deliveries = await notify(workspace, journal, settings.WORKSPACE_QUOTA);
-          for (const delivery of deliveries) lanes.wake(delivery);
+          for (const delivery of deliveries) queues.wake(delivery);
         }
       },
     },
@@ -73,7 +73,7 @@ export function sharedChores({
 }
 
 /** Runs on each replica, since each keeps its own reading of the shared clock. */
-export function clockChore(parts: ChoreParts, watch: ClockWatch): Chore {
+export function clockJob(parts: PeriodicJobParts, watch: ClockWatch): PeriodicJob {
   const { journal, tenancy } = parts;
   return {
     name: "watching the clock",
@@ -91,14 +91,14 @@ export function clockChore(parts: ChoreParts, watch: ClockWatch): Chore {
       // commits that are under way, so that the second pass sees their deliveries too.
       for (const id of workspaceIds) await journal.write(id, [id], async () => {});
       await rewindDeliveries(journal, now);
-      await nudgeWaitingLanes(parts, "look");
+      await wakePendingQueues(parts, "look");
     },
   };
 }
 
 /** Not through the queue, where it would be a write four times a second. */
-export function scheduleChore({ settings, tenancy, journal, lanes }: ChoreParts): Chore {
-  const timekeeper = new Timekeeper(journal, settings.WORKSPACE_QUOTA);
+export function scheduleJob({ settings, tenancy, journal, queues }: PeriodicJobParts): PeriodicJob {
+  const timekeeper = new ScheduleRunner(journal, settings.WORKSPACE_QUOTA);
   return {
     name: "firing schedules",
     everyMs: SECOND / 4,
@@ -108,18 +108,18 @@ export function scheduleChore({ settings, tenancy, journal, lanes }: ChoreParts)
           .workspaces()
           .filter(({ id, schedules }) => schedules.length > 0 && !tenancy.whyClosed(id))
           .map(async (workspace) => {
-            for (const delivery of await timekeeper.fireDue(workspace)) lanes.wake(delivery);
+            for (const delivery of await timekeeper.fireDue(workspace)) queues.wake(delivery);
           }),
       ),
   };
 }
 
 /** Each replica reads its own copy of the file. */
-export function fileChores(
-  file: FileInForce | undefined,
+export function fileJobs(
+  file: WatchedFile | undefined,
   services: FileServices,
   { RECONCILE_INTERVAL }: Settings,
-): Chore[] {
+): PeriodicJob[] {
   if (!file) return [];
   return [
     { name: "watching the file", everyMs: SECOND / 4, run: () => file.poll(services) },

@@ -1,24 +1,24 @@
 import type { Catalog } from "../config/resources/catalog.js";
 import type { Tenancy } from "../config/resources/tenancy.js";
 import { Payloads } from "../delivery/batching/payloads.js";
-import { Composer } from "../delivery/batching/renderer.js";
+import { DeliveryRenderer } from "../delivery/batching/renderer.js";
 import { Replayer } from "../delivery/queue/replay.js";
-import { type Lanes, LocalLanes } from "../delivery/queue/scheduler.js";
+import { LocalQueueScheduler, type QueueScheduler } from "../delivery/queue/scheduler.js";
 import { Transformer } from "../delivery/queue/transformer.js";
-import { Courier } from "../delivery/queue/worker.js";
-import { Follower } from "../delivery/rerouting/rerouter.js";
-import { showing } from "../delivery/senders/post-or-edit.js";
+import { DeliveryWorker } from "../delivery/queue/worker.js";
+import { Rerouter } from "../delivery/rerouting/rerouter.js";
+import { createPostOrEdit } from "../delivery/senders/post-or-edit.js";
 import { Tunnels } from "../delivery/senders/tunnels.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import { BoardCounter } from "../features/boards/counter.js";
-import { BoardKeeper } from "../features/boards/updater.js";
-import { Greetings } from "../ingest/handshakes.js";
-import { Intake } from "../ingest/ingest.js";
+import { BoardUpdater } from "../features/boards/updater.js";
+import { Handshakes } from "../ingest/handshakes.js";
+import { Ingest } from "../ingest/ingest.js";
 import { Quota } from "../ingest/quota.js";
 import { Recorder } from "../ingest/recorder.js";
 import { Refusals } from "../ingest/refusals.js";
 import { PastRevisions } from "../jobs/past-revisions.js";
-import { Room } from "../lib/concurrency/memory-budget.js";
+import { MemoryBudget } from "../lib/concurrency/memory-budget.js";
 import { messageOf } from "../lib/errors.js";
 import { repeat } from "../lib/time/periodic-jobs.js";
 import type { Settings } from "../settings/settings.js";
@@ -26,11 +26,11 @@ import { rewind } from "../storage/retention/rewind.js";
 import type { Storage } from "../storage/storage.js";
 import { logTraffic } from "./event-logging.js";
 import type { Metrics } from "./metrics.js";
-import { clockChore, scheduleChore, sharedChores } from "./periodic-jobs.js";
+import { clockJob, scheduleJob, sharedJobs } from "./periodic-jobs.js";
 import { localScheduler } from "./scheduler.js";
 import { createPosters, createSenders } from "./senders.js";
 import type { Terminal } from "./terminal.js";
-import { keepLanesAwake, nudgeWaitingLanes } from "./wake-queues.js";
+import { wakePendingQueues, wakeQueuesOnChanges } from "./wake-queues.js";
 
 export interface PipelineParts {
   settings: Settings;
@@ -44,17 +44,17 @@ export interface PipelineParts {
 
 /** The way of an event, from intake to its lane, as the fronts may use it. */
 export interface Pipeline {
-  intake: Intake;
+  ingest: Ingest;
   recorder: Recorder;
   refusals: Refusals;
-  greetings: Greetings;
+  handshakes: Handshakes;
   revisions: PastRevisions;
-  composer: Composer;
+  renderer: DeliveryRenderer;
   replayer: Replayer;
-  lanes: Lanes;
+  queues: QueueScheduler;
   tunnels: Tunnels;
   /** Ends the background work, and leaves the lanes running for the last requests. */
-  stopChores(): Promise<unknown>;
+  stopPeriodicJobs(): Promise<unknown>;
 }
 
 /** Resolves once the lanes have picked up what the last run left. */
@@ -64,13 +64,13 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const { log } = terminal;
 
   const revisions = new PastRevisions(tenancy, journal);
-  const room = new Room();
-  const composer = new Composer(journal, revisions, room);
+  const room = new MemoryBudget();
+  const renderer = new DeliveryRenderer(journal, revisions, room);
   const boardCounter = new BoardCounter({ directory: tenancy, journal, revisions, room });
   const quota = new Quota(journal, settings.WORKSPACE_QUOTA, boardCounter);
   const recorder = new Recorder(tenancy, journal, quota);
-  const greetings = new Greetings(shortLived);
-  const intake = new Intake(recorder, greetings);
+  const handshakes = new Handshakes(shortLived);
+  const ingest = new Ingest(recorder, handshakes);
   catalog.on("changed", (now, before) => {
     quota.noteChanged(now.id);
     recorder.catchUp
@@ -83,23 +83,23 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
       );
   });
 
-  const follower = new Follower(tenancy, journal, revisions);
+  const rerouter = new Rerouter(tenancy, journal, revisions);
   const posters = createPosters(settings, sharing);
   const tunnels = new Tunnels(tenancy, sharing && shortLived);
-  const courier = new Courier({
+  const worker = new DeliveryWorker({
     directory: tenancy,
     journal,
-    follower,
+    rerouter,
     transformer: new Transformer(journal, sandbox, room),
-    composer,
+    renderer,
     senders: createSenders(settings, terminal, posters, {
-      payloads: new Payloads(journal, composer),
+      payloads: new Payloads(journal, renderer),
       tunnels,
       journal,
     }),
   });
-  logTraffic(log, intake, recorder, courier);
-  metrics.observe(recorder, courier, follower);
+  logTraffic(log, ingest, recorder, worker);
+  metrics.observe(recorder, worker, rerouter);
 
   // The clock may have been set back while the relay was down. A full disk must not stop the start.
   const workspaceIds = tenancy.workspaces().map(({ id }) => id);
@@ -110,40 +110,40 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     ? await (await import("./shared-scheduler.js")).sharedScheduler(
         settings.DATABASE_URL,
         storage,
-        courier,
+        worker,
         log,
       )
-    : localScheduler(courier, log);
-  const { lanes } = scheduler;
+    : localScheduler(worker, log);
+  const { queues } = scheduler;
   // Only the replica that an agent reached can send to it, and the queue may pick any.
-  const agentsLanes = sharing ? new LocalLanes(courier, log) : lanes;
-  tunnels.on("ready", (lane) => agentsLanes.nudge(lane, "fix"));
-  tunnels.on("poll", (lane) => agentsLanes.wake(lane));
-  keepLanesAwake({ catalog, journal, recorder, follower, courier, lanes, log });
-  await nudgeWaitingLanes({ journal, lanes }, "hope");
+  const agentsQueues = sharing ? new LocalQueueScheduler(worker, log) : queues;
+  tunnels.on("ready", (queue) => agentsQueues.wakeNow(queue, "fix"));
+  tunnels.on("poll", (queue) => agentsQueues.wake(queue));
+  wakeQueuesOnChanges({ catalog, journal, recorder, rerouter, worker, queues, log });
+  await wakePendingQueues({ journal, queues }, "hope");
 
-  const show = showing(posters, terminal.print);
-  const boards = new BoardKeeper(journal, boardCounter, show, settings.WORKSPACE_QUOTA);
-  const choreParts = { settings, tenancy, journal, shortLived, lanes, boards, boardCounter };
+  const show = createPostOrEdit(posters, terminal.print);
+  const boards = new BoardUpdater(journal, boardCounter, show, settings.WORKSPACE_QUOTA);
+  const periodicJobParts = { settings, tenancy, journal, shortLived, queues, boards, boardCounter };
   const stops = [
-    await scheduler.repeat(sharedChores(choreParts)),
-    repeat([clockChore(choreParts, recorder.clockWatch), scheduleChore(choreParts)], log),
+    await scheduler.repeat(sharedJobs(periodicJobParts)),
+    repeat([clockJob(periodicJobParts, recorder.clockWatch), scheduleJob(periodicJobParts)], log),
     async () => {
       await tunnels.stop();
-      if (agentsLanes !== lanes) await agentsLanes.stop();
+      if (agentsQueues !== queues) await agentsQueues.stop();
     },
     () => recorder.catchUp.stop(),
   ];
   return {
-    intake,
+    ingest,
     recorder,
     refusals: new Refusals(journal, log),
-    greetings,
+    handshakes,
     revisions,
-    composer,
-    replayer: new Replayer({ directory: tenancy, journal, follower, lanes }),
-    lanes,
+    renderer,
+    replayer: new Replayer({ directory: tenancy, journal, rerouter, queues }),
+    queues,
     tunnels,
-    stopChores: () => Promise.all(stops.map((stop) => stop())),
+    stopPeriodicJobs: () => Promise.all(stops.map((stop) => stop())),
   };
 }

@@ -1,4 +1,4 @@
-import type { FileInForce } from "../config/import/watched-file.js";
+import type { WatchedFile } from "../config/import/watched-file.js";
 import type { Catalog } from "../config/resources/catalog.js";
 import { Tenancy } from "../config/resources/tenancy.js";
 import { Bot } from "../discord/bot.js";
@@ -11,13 +11,13 @@ import { Sandbox } from "../engine/transforms/sandbox.js";
 import { listen } from "../http/listener.js";
 import { tunnelRoute } from "../http/routes/tunnel.js";
 import { addRoutes } from "../http/routes.js";
-import { Room } from "../lib/concurrency/memory-budget.js";
+import { MemoryBudget } from "../lib/concurrency/memory-budget.js";
 import { messageOf, UserError } from "../lib/errors.js";
 import { repeat } from "../lib/time/periodic-jobs.js";
 import type { Settings } from "../settings/settings.js";
 import { INSTALLATION } from "../storage/journal.js";
 import { openStorage } from "../storage/storage.js";
-import { Desks } from "../workspace/contexts.js";
+import { WorkspaceContexts } from "../workspace/contexts.js";
 import { Keyring } from "../workspace/keyring.js";
 import { Logins } from "../workspace/logins.js";
 import { removeWorkspace } from "../workspace/remove-workspace.js";
@@ -25,16 +25,16 @@ import { warningsFor } from "../workspace/warnings.js";
 import { seedLocalDemo } from "./local-demo.js";
 import { Metrics } from "./metrics.js";
 import { openCatalog } from "./open-catalog.js";
-import { fileChores } from "./periodic-jobs.js";
+import { fileJobs } from "./periodic-jobs.js";
 import { type Pipeline, startPipeline } from "./pipeline.js";
 import type { Terminal } from "./terminal.js";
-import { nudgePausedChannels } from "./wake-queues.js";
+import { wakePausedChannels } from "./wake-queues.js";
 
 export interface RelayOptions {
   settings: Settings;
   terminal: Terminal;
   commands: CommandTree;
-  file: FileInForce | undefined;
+  file: WatchedFile | undefined;
 }
 
 export interface Relay {
@@ -78,7 +78,7 @@ export async function startRelay({
   const { url } = listener;
   const publicUrl = settings.PUBLIC_URL ?? url;
   try {
-    storage.folder.leaveDirections(
+    storage.folder.saveAddressAndKey(
       { url, publicUrl },
       settings.RELAY_ADMIN_KEY ? undefined : storage.adminKey,
     );
@@ -98,13 +98,13 @@ export async function startRelay({
     tenancy,
     sandbox,
   });
-  const { intake, refusals, lanes } = pipeline;
-  const stopFileChores = repeat(fileChores(file, fileServices, settings), log);
+  const { ingest, refusals, queues } = pipeline;
+  const stopFilePeriodicJobs = repeat(fileJobs(file, fileServices, settings), log);
 
   const logins = new Logins(shortLived);
   const keyring = new Keyring(catalog, settings.RELAY_ADMIN_KEY ?? storage.adminKey);
-  const shelves = { catalog, directory: tenancy, journal, room: new Room() };
-  const desks = new Desks({
+  const shelves = { catalog, directory: tenancy, journal, room: new MemoryBudget() };
+  const contexts = new WorkspaceContexts({
     ...pipeline,
     ...shelves,
     publicUrl,
@@ -118,12 +118,12 @@ export async function startRelay({
   const { DISCORD_TOKEN: token } = settings;
   const discord = token ? new BotApi(settings.DISCORD_API_URL, token) : undefined;
   const interactions = new Interactions(
-    { settings, desks, tenancy, shortLived, log, discord },
+    { settings, contexts, tenancy, shortLived, log, discord },
     commands,
   );
-  const catchUp = (): void => nudgePausedChannels({ catalog, journal, lanes, log });
+  const catchUp = (): void => wakePausedChannels({ catalog, journal, queues, log });
   const bot = token
-    ? new Bot(token, { settings, tenancy, lanes, catchUp, log }, commands, interactions)
+    ? new Bot(token, { settings, tenancy, queues, catchUp, log }, commands, interactions)
     : undefined;
   listener.serve(
     (app) =>
@@ -135,7 +135,7 @@ export async function startRelay({
           log,
           catalog,
           tenancy,
-          intake,
+          ingest,
           refusals,
           answered: (status, ms) => metrics.answered(status, ms),
         },
@@ -145,7 +145,7 @@ export async function startRelay({
           tenancy,
           keyring,
           logins,
-          desks,
+          contexts,
           guildNames: new GuildNames(discord),
           removeWorkspace: (id) => removeWorkspace({ catalog, journal, logins }, id),
         },
@@ -157,7 +157,7 @@ export async function startRelay({
           scrape: async () => ({
             contentType: metrics.registry.contentType,
             text: await metrics.scrape(
-              await journal.reportsOf(INSTALLATION).lanes.statuses(),
+              await journal.reportsOf(INSTALLATION).queues.statuses(),
               await tunnelStates(tenancy, pipeline),
               bot?.gatewayProblem !== undefined,
             ),
@@ -186,9 +186,14 @@ export async function startRelay({
     logins,
     bot,
     async stop() {
-      await Promise.all([listener.close(), bot?.stop(), stopFileChores(), pipeline.stopChores()]);
+      await Promise.all([
+        listener.close(),
+        bot?.stop(),
+        stopFilePeriodicJobs(),
+        pipeline.stopPeriodicJobs(),
+      ]);
       await interactions.finish();
-      await lanes.stop();
+      await queues.stop();
       await refusals.flush();
       await storage.close();
     },

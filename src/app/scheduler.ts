@@ -1,15 +1,18 @@
 import type { Logger } from "pino";
-import { type Lanes, LocalLanes } from "../delivery/queue/scheduler.js";
-import type { Courier } from "../delivery/queue/worker.js";
-import { type Chore, repeat } from "../lib/time/periodic-jobs.js";
+import { LocalQueueScheduler, type QueueScheduler } from "../delivery/queue/scheduler.js";
+import type { DeliveryWorker } from "../delivery/queue/worker.js";
+import { type PeriodicJob, repeat } from "../lib/time/periodic-jobs.js";
 
 /** Decides where and when the work runs that must run in one place at a time. */
 export interface Scheduler {
-  lanes: Lanes;
+  queues: QueueScheduler;
   /** Resolves with what stops them. */
-  repeat(chores: readonly Chore[]): Promise<() => Promise<void>>;
+  repeat(periodicJobs: readonly PeriodicJob[]): Promise<() => Promise<void>>;
 }
 
-export function localScheduler(courier: Courier, log: Logger): Scheduler {
-  return { lanes: new LocalLanes(courier, log), repeat: async (chores) => repeat(chores, log) };
+export function localScheduler(worker: DeliveryWorker, log: Logger): Scheduler {
+  return {
+    queues: new LocalQueueScheduler(worker, log),
+    repeat: async (periodicJobs) => repeat(periodicJobs, log),
+  };
 }

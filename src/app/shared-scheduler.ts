@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { createPostgresBackend, withBackend } from "bullmq";
 import type { Logger } from "pino";
-import { type LaneJob, QueuedLanes } from "../delivery/queue/bullmq-scheduler.js";
-import type { Courier } from "../delivery/queue/worker.js";
+import { BullMqQueueScheduler, type QueueJob } from "../delivery/queue/bullmq-scheduler.js";
+import type { DeliveryWorker } from "../delivery/queue/worker.js";
 import { SECOND } from "../lib/duration.js";
 import { messageOf } from "../lib/errors.js";
 import { CLOCK_SLACK_MS, clock } from "../lib/time/clock.js";
-import { type Chore, repeat } from "../lib/time/periodic-jobs.js";
+import { type PeriodicJob, repeat } from "../lib/time/periodic-jobs.js";
 import { INSTALLATION } from "../storage/journal.js";
 import { connectionSettings } from "../storage/postgres/database.js";
 import type { Sql } from "../storage/sql/database.js";
@@ -18,7 +18,7 @@ const { Queue, Worker } = withBackend(createPostgresBackend);
 const JOB_SCHEMA = "relay_jobs";
 
 // A job mostly waits for its destination, and one workspace's 500 must not take up every place.
-const LANES_AT_ONCE = 2000;
+const QUEUES_AT_ONCE = 2000;
 // A dead replica's jobs go to another after the lock and two checks at most: 16 s.
 const TAKE_OVER = {
   lockDuration: 10 * SECOND,
@@ -33,7 +33,7 @@ const FORGET = { removeOnComplete: true, removeOnFail: true };
 export async function sharedScheduler(
   url: string,
   { database, journal, shortLived }: Storage,
-  courier: Courier,
+  deliveryWorker: DeliveryWorker,
   log: Logger,
 ): Promise<Scheduler> {
   const connection = {
@@ -51,52 +51,52 @@ export async function sharedScheduler(
     log.error({ reason: messageOf(error) }, "the job queue cannot use the database; retrying");
   };
 
-  const laneQueue = new Queue<LaneJob>("lanes", { connection, defaultJobOptions: FORGET }).on(
+  const deliveryJobs = new Queue<QueueJob>("lanes", { connection, defaultJobOptions: FORGET }).on(
     "error",
     complain,
   );
-  await laneQueue.waitUntilReady();
-  const lanes: QueuedLanes = new QueuedLanes({
-    courier,
+  await deliveryJobs.waitUntilReady();
+  const queues: BullMqQueueScheduler = new BullMqQueueScheduler({
+    worker: deliveryWorker,
     shortLived,
     complain,
-    add: (job, options) => laneQueue.add("lane", job, options),
-    close: () => closeAll(laneWorker, laneQueue),
+    add: (job, options) => deliveryJobs.add("lane", job, options),
+    close: () => closeAll(deliveryJobWorker, deliveryJobs),
   });
-  const laneWorker = new Worker<LaneJob>("lanes", ({ data }) => lanes.run(data), {
+  const deliveryJobWorker = new Worker<QueueJob>("lanes", ({ data }) => queues.run(data), {
     connection,
-    concurrency: LANES_AT_ONCE,
+    concurrency: QUEUES_AT_ONCE,
     ...TAKE_OVER,
   });
-  laneWorker.on("error", complain).on("failed", (_job, error) => complain(error));
+  deliveryJobWorker.on("error", complain).on("failed", (_job, error) => complain(error));
 
   // A crash between a commit and its job leaves deliveries that nothing would wake.
-  const sweep: Chore = {
+  const sweep: PeriodicJob = {
     name: "waking lanes",
     everyMs: 5 * SECOND,
     async run() {
-      const table = journal.reportsOf(INSTALLATION).lanes;
-      for (const lane of await table.having("pending")) {
-        const { oldestDueAt = 0, trouble } = await table.waiting(lane);
-        if (Math.max(oldestDueAt, trouble?.retryAt ?? 0) <= clock.now()) lanes.wake(lane);
+      const table = journal.reportsOf(INSTALLATION).queues;
+      for (const queue of await table.having("pending")) {
+        const { oldestDueAt = 0, trouble } = await table.waiting(queue);
+        if (Math.max(oldestDueAt, trouble?.retryAt ?? 0) <= clock.now()) queues.wake(queue);
       }
     },
   };
 
   return {
-    lanes,
+    queues,
     async repeat(given) {
-      const chores = [...given, sweep];
+      const periodicJobs = [...given, sweep];
       const stopping = new AbortController();
       const queue = new Queue("chores", { connection: { ...connection, max: 1 } }).on(
         "error",
         complain,
       );
-      const schedule = ({ name, everyMs }: Chore): Promise<unknown> =>
+      const schedule = ({ name, everyMs }: PeriodicJob): Promise<unknown> =>
         queue.upsertJobScheduler(schedulerId(name), { every: everyMs }, { name, opts: FORGET });
-      for (const chore of chores) await schedule(chore);
+      for (const periodicJob of periodicJobs) await schedule(periodicJob);
       // On a local timer, since BullMQ's own timing is what this repairs.
-      const repair: Chore = {
+      const repair: PeriodicJob = {
         name: "rewinding jobs",
         everyMs: SECOND,
         run: () => rewindJobs().catch(complain),
@@ -104,13 +104,13 @@ export async function sharedScheduler(
       async function rewindJobs(): Promise<void> {
         await rewindJobLocks(database);
         const schedulers = await queue.getJobSchedulers();
-        for (const chore of chores) {
-          const id = schedulerId(chore.name);
+        for (const periodicJob of periodicJobs) {
+          const id = schedulerId(periodicJob.name);
           // A scheduler is missing if a crash came between the two calls below.
           const next = schedulers.find(({ key }) => key === id)?.next;
-          if (next && next <= Date.now() + 2 * chore.everyMs + CLOCK_SLACK_MS) continue;
+          if (next && next <= Date.now() + 2 * periodicJob.everyMs + CLOCK_SLACK_MS) continue;
           await queue.removeJobScheduler(id);
-          await schedule(chore);
+          await schedule(periodicJob);
         }
       }
       const stopRepairing = repeat([repair], log);
@@ -121,13 +121,17 @@ export async function sharedScheduler(
           // A long run of one chore must not take up the slots of the others.
           if (running.has(name)) return;
           running.add(name);
-          await chores
-            .find((chore) => chore.name === name)
+          await periodicJobs
+            .find((periodicJob) => periodicJob.name === name)
             ?.run(stopping.signal)
             .catch(complain);
           running.delete(name);
         },
-        { connection: { ...connection, max: 2 }, concurrency: chores.length + 1, ...TAKE_OVER },
+        {
+          connection: { ...connection, max: 2 },
+          concurrency: periodicJobs.length + 1,
+          ...TAKE_OVER,
+        },
       ).on("error", complain);
       return () => {
         stopping.abort();

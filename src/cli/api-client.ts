@@ -2,7 +2,7 @@ import { request } from "undici";
 import { codeOf, UserError } from "../lib/errors.js";
 import { isJsonObject, type Json, parseJson, stringifyJson } from "../lib/json.js";
 import type { Settings } from "../settings/settings.js";
-import { type Address, DataFolder } from "../storage/backend/data-folder.js";
+import { DataFolder, type RelayAddress } from "../storage/backend/data-folder.js";
 
 export interface ApiTarget {
   /** The relay on this machine when absent. */
@@ -37,7 +37,7 @@ export async function callApi<Answer>(
   })) as Answer;
 }
 
-export function addressOf(settings: Settings): Address {
+export function addressOf(settings: Settings): RelayAddress {
   const url = `http://localhost:${settings.PORT ?? 8080}`;
   return (
     new DataFolder(settings.DATA_DIR).readAddress() ?? {

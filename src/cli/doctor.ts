@@ -2,20 +2,20 @@ import { request } from "undici";
 import { z } from "zod";
 import { isUnused } from "../config/resources/tenancy.js";
 import { ban } from "../delivery/senders/discord/ban.js";
-import { placeOf } from "../delivery/senders/discord/errors.js";
+import { targetKindOf } from "../delivery/senders/discord/errors.js";
 import { COMMAND_NAME } from "../discord/interactions/definition.js";
 import { BotApi, checkWebhook } from "../discord/rest/bot-api.js";
-import { openDoorWarning } from "../discord/rest/public-bot-warning.js";
+import { publicBotWarning } from "../discord/rest/public-bot-warning.js";
 import { SECOND } from "../lib/duration.js";
 import { codeOf, messageOf, UserError } from "../lib/errors.js";
 import { plural } from "../lib/text.js";
 import type { Destination } from "../model/config/destination.js";
 import { awaitsSecret } from "../model/config/source.js";
-import type { LaneStatus } from "../model/events/delivery.js";
+import type { QueueStatus } from "../model/events/delivery.js";
 import { parseWebhookUrl } from "../model/outbound/webhook-url.js";
 import { sourceWarnings } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
-import type { Address } from "../storage/backend/data-folder.js";
+import type { RelayAddress } from "../storage/backend/data-folder.js";
 import { warningsFor } from "../workspace/warnings.js";
 import { type Installation, visit } from "./visit.js";
 
@@ -46,7 +46,7 @@ export async function doctor(settings: Settings, print: (line: string) => void):
     );
 
   const botApi = await checkBot(settings, check);
-  const openDoor = botApi && (await openDoorWarning(botApi, settings).catch(() => undefined));
+  const openDoor = botApi && (await publicBotWarning(botApi, settings).catch(() => undefined));
   if (openDoor) print(`WARN  Invitations: ${openDoor}`);
   await visit(settings, async (installation) => {
     await check("Storage", installation.storage.diagnose);
@@ -78,7 +78,7 @@ async function checkBot(settings: Settings, check: Check): Promise<BotApi | unde
 
 /** Only the running relay knows its connection's state. Connecting from here would spend a login. */
 async function checkGateway(
-  address: Address,
+  address: RelayAddress,
   settings: Settings,
   check: Check,
   print: (line: string) => void,
@@ -145,7 +145,7 @@ async function checkWorkspaces(
       : warningsFor(workspace, usage, settings.WORKSPACE_QUOTA);
     for (const warning of warnings) print(`WARN  Workspace ${id}: ${warning}`);
     if (closed) continue;
-    const lanes = await journal.reportsOf(id).lanes.statuses(id);
+    const queues = await journal.reportsOf(id).queues.statuses(id);
     for (const source of sources) {
       const subject = `Source ${source.name} (${id})`;
       await check(subject, async () => {
@@ -155,9 +155,9 @@ async function checkWorkspaces(
       for (const warning of sourceWarnings(source)) print(`WARN  ${subject}: ${warning}`);
     }
     for (const destination of destinations) {
-      const lane = lanes.find(({ destinationId }) => destinationId === destination.id);
+      const queue = queues.find(({ destinationId }) => destinationId === destination.id);
       await check(`Destination ${destination.name} (${id})`, () =>
-        checkDestination(destination, lane, discord),
+        checkDestination(destination, queue, discord),
       );
     }
   }
@@ -165,18 +165,21 @@ async function checkWorkspaces(
 
 async function checkDestination(
   destination: Destination,
-  lane: LaneStatus | undefined,
+  queue: QueueStatus | undefined,
   { apiUrl, botApi }: Discord,
 ): Promise<string> {
   if (destination.type === "channel") {
     if (ban.isInForce) throw new UserError("It cannot be checked until the ban ends.");
     if (!botApi) throw new UserError("A channel needs a working DISCORD_TOKEN.");
-    const missing = await botApi.missingPermissions(destination.channelId, placeOf(destination));
+    const missing = await botApi.missingPermissions(
+      destination.channelId,
+      targetKindOf(destination),
+    );
     if (missing.length > 0)
       throw new UserError(`The bot lacks ${missing.join(", ")}. Grant that there.`);
   }
   const webhook = destination.type === "discord-webhook" && parseWebhookUrl(destination.url);
   if (webhook) await checkWebhook(apiUrl, webhook);
-  if (lane?.trouble) throw new UserError(`${lane.pending} waiting. ${lane.trouble.reason}`);
-  return `${lane?.pending ?? 0} waiting, ${lane?.failed ?? 0} failed`;
+  if (queue?.trouble) throw new UserError(`${queue.pending} waiting. ${queue.trouble.reason}`);
+  return `${queue?.pending ?? 0} waiting, ${queue?.failed ?? 0} failed`;
 }

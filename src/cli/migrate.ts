@@ -53,7 +53,7 @@ async function copy(from: Storage, to: Storage): Promise<string> {
     await to.workspaces.update(workspace.id, async () => workspace);
   await to.database.transaction([], (sql) =>
     copyJournal(from.database, sql, (sealed) =>
-      to.journal.cipher.seal(from.journal.cipher.open(sealed)),
+      to.journal.cipher.encrypt(from.journal.cipher.decrypt(sealed)),
     ),
   );
 

@@ -8,7 +8,7 @@ import { OperatorMetrics } from "../operator/reconcile/metrics.js";
 import { RelayClient } from "../operator/reconcile/relay-client.js";
 import { admissionServer, listenOn, probeServer } from "../operator/servers.js";
 import type { Settings } from "../settings/settings.js";
-import { spareMemory } from "./v8-flags.js";
+import { setV8Flags } from "./v8-flags.js";
 
 export interface OperatorOptions {
   url: string;
@@ -21,7 +21,7 @@ export interface OperatorOptions {
 
 /** Runs until it is told to stop. */
 export async function operator(settings: Settings, options: OperatorOptions): Promise<void> {
-  spareMemory();
+  setV8Flags();
   const { url, workspace, agentImage, admissionCerts, admissionPort } = options;
   const { HOST, PORT = 8080, RELAY_API_KEY: bootstrapKey } = settings;
   const access = findAccess(settings.KUBECONFIG);

@@ -2,7 +2,7 @@ import { existsSync } from "node:fs";
 import { type Relay, startRelay } from "../app/relay.js";
 import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
 import { secretsOf } from "../config/import/manifests/secrets.js";
-import { FileInForce } from "../config/import/watched-file.js";
+import { WatchedFile } from "../config/import/watched-file.js";
 import { FILE_OWNER } from "../config/resources/reconcile.js";
 import type { CommandTree } from "../discord/interactions/subcommand.js";
 import { inviteLink } from "../discord/rest/permissions.js";
@@ -14,7 +14,7 @@ import { PROVIDERS, providerNamed } from "../providers/registry.js";
 import { reachWarning } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
 import { LINK_MINUTES } from "../workspace/logins.js";
-import { spareMemory } from "./v8-flags.js";
+import { setV8Flags } from "./v8-flags.js";
 
 const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on:
   1. Open https://discord.com/developers/applications and press New Application.
@@ -35,14 +35,14 @@ export async function start(
   commands: CommandTree,
   options: StartOptions,
 ): Promise<void> {
-  spareMemory();
+  setV8Flags();
   const signalled = new Promise<void>((resolve) => {
     // Under npm, one Ctrl-C arrives twice, so a repeat must not cut the shutdown short.
     for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
   });
   const path = options.config ?? (existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined);
   const file =
-    path === undefined ? undefined : new FileInForce(path, options.workspace, secretsOf(settings));
+    path === undefined ? undefined : new WatchedFile(path, options.workspace, secretsOf(settings));
   const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
   // All that matters is in the journal, so a library's stray failure is no reason to stop taking events.
   process.on("unhandledRejection", (error) =>
@@ -59,7 +59,7 @@ export async function start(
 
 async function greet(
   { url, publicUrl, bot, catalog, logins }: Relay,
-  file: FileInForce | undefined,
+  file: WatchedFile | undefined,
   { print }: Terminal,
 ): Promise<void> {
   const unreachable = reachWarning(publicUrl, sendersOf(catalog));
@@ -84,7 +84,7 @@ async function greet(
   }
   if (bot) {
     const { name, applicationId } = await bot.start();
-    const openDoor = await bot.openDoorWarning();
+    const openDoor = await bot.publicBotWarning();
     if (openDoor) print(`Warning: ${openDoor}`);
     print(`Connected as ${name}. Invite it, then type /relay setup in your server:`);
     return print(`  ${inviteLink(applicationId)}`);

@@ -11,8 +11,8 @@ import { discordBody } from "../engine/rendering/discord-body.js";
 import { cleanText } from "../engine/rendering/escape.js";
 import { terminalPreview } from "../engine/rendering/terminal.js";
 import { Sandbox } from "../engine/transforms/sandbox.js";
-import { rehearsalAsJson } from "../features/explain/as-json.js";
-import { type Rehearsal, rehearse } from "../features/explain/dry-run.js";
+import { dryRunAsJson } from "../features/explain/as-json.js";
+import { type DryRun, dryRun } from "../features/explain/dry-run.js";
 import { makeSample } from "../features/explain/sample.js";
 import { Vocabulary } from "../features/explain/vocabulary.js";
 import { formatDuration } from "../lib/duration.js";
@@ -63,9 +63,9 @@ export async function test(
     type: options.event,
     payload: payload ? readPayload(payload) : event.payload,
   };
-  const rehearsal = await rehearse(new Sandbox(), workspace, source, view, options.count);
+  const rehearsal = await dryRun(new Sandbox(), workspace, source, view, options.count);
   return options.json
-    ? stringifyJson(await rehearsalAsJson(workspace.id, rehearsal), 2)
+    ? stringifyJson(await dryRunAsJson(workspace.id, rehearsal), 2)
     : describe(rehearsal);
 }
 
@@ -76,7 +76,7 @@ function readPayload(argument: string): Json {
   );
 }
 
-function describe({ traces, posts }: Rehearsal): string {
+function describe({ traces, posts }: DryRun): string {
   const color = process.stdout.isTTY && process.stdout.hasColors();
   const verdicts = traces.flatMap(({ name, result, rules, misfit }) => [
     `${result === "matched" ? "✓" : "✗"} ${name} ${RESULTS[result]}`,

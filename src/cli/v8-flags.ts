@@ -1,7 +1,7 @@
 import { setFlagsFromString } from "node:v8";
 
 /** For a command that keeps running. */
-export function spareMemory(): void {
+export function setV8Flags(): void {
   // Optimising the HTTP client's WebAssembly parser costs 20 MB for good, and gains nothing here.
   setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
   // On a machine with much memory, V8 lets the heap grow fourfold before it collects.

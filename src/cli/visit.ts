@@ -3,7 +3,7 @@ import type { Catalog } from "../config/resources/catalog.js";
 import { Tenancy } from "../config/resources/tenancy.js";
 import { UserError } from "../lib/errors.js";
 import type { Settings } from "../settings/settings.js";
-import type { Address } from "../storage/backend/data-folder.js";
+import type { RelayAddress } from "../storage/backend/data-folder.js";
 import { openStorage, type Storage } from "../storage/storage.js";
 import { addressOf } from "./api-client.js";
 
@@ -12,7 +12,7 @@ export interface Installation {
   catalog: Catalog;
   tenancy: Tenancy;
   /** Where the relay listens, or last did. */
-  address: Address;
+  address: RelayAddress;
 }
 
 /** Looks at an installation's data without disturbing the relay that may be running on it. */

@@ -32,14 +32,14 @@ export function listWorkspaces(settings: Settings): Promise<string> {
       const tables = journal.reportsOf(id);
       const events = await countRows(tables.sql, "events", "workspace = ?", [id]);
       if (events === 0 && isUnused(workspace)) continue;
-      const lanes = await tables.lanes.statuses(id);
+      const queues = await tables.queues.statuses(id);
       const { bytes, sparedUntil } = await tables.usage.of(id);
       const counts = [
         sources.length,
         filters.length,
         events,
-        sumOf(lanes, (it) => it.pending),
-        sumOf(lanes, (it) => it.failed),
+        sumOf(queues, (it) => it.pending),
+        sumOf(queues, (it) => it.failed),
       ];
       const stored = `${formatSize(bytes)} of ${formatSize(settings.WORKSPACE_QUOTA)}${sparedUntil && ", and more from before the upgrade"}`;
       rows.push([id, stateOf(tenancy, id), ...counts.map(String), stored]);

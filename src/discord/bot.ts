@@ -10,7 +10,7 @@ import { commandDefinitions } from "./interactions/definition.js";
 import type { Interactions } from "./interactions/interactions.js";
 import type { CommandTree } from "./interactions/subcommand.js";
 import { BotApi, TOKEN_REFUSED } from "./rest/bot-api.js";
-import { openDoorWarning } from "./rest/public-bot-warning.js";
+import { publicBotWarning } from "./rest/public-bot-warning.js";
 
 export interface Identity {
   name: string;
@@ -82,8 +82,8 @@ export class Bot {
   }
 
   /** Undefined also when Discord cannot be asked right now. */
-  openDoorWarning(): Promise<string | undefined> {
-    return openDoorWarning(this.#botApi, this.#parts.settings).catch(() => undefined);
+  publicBotWarning(): Promise<string | undefined> {
+    return publicBotWarning(this.#botApi, this.#parts.settings).catch(() => undefined);
   }
 
   /** The key that Discord signs HTTP interactions with. */

@@ -9,7 +9,7 @@ import { codeOf, UserError } from "../lib/errors.js";
 import { ConnectionReader } from "./hardening/connection-reader.js";
 import { exchangeClasses } from "./hardening/exchange-classes.js";
 import { refuseSocket } from "./responses/respond.js";
-import type { Upgrade } from "./routes/tunnel.js";
+import type { UpgradeHandler } from "./routes/tunnel.js";
 
 const GRACE_MS = 10 * SECOND;
 const HEADER_SECONDS = 10;
@@ -20,7 +20,7 @@ export interface Listener {
   /** Where this machine reaches it. */
   url: string;
   /** Adds the routes, and lets the requests in that have waited for them. */
-  serve(addRoutes: (app: Express) => RequestListener, upgrade: Upgrade): void;
+  serve(addRoutes: (app: Express) => RequestListener, upgrade: UpgradeHandler): void;
   /** Answers the requests under way, and takes no more. */
   close(): Promise<void>;
 }

@@ -7,11 +7,11 @@ import { UserError } from "../lib/errors.js";
 import { TUNNEL_PATH } from "../model/config/tunnel-protocol.js";
 import type { Settings } from "../settings/settings.js";
 import { apiRouter } from "./api/router.js";
-import { Door } from "./hardening/admission-limiter.js";
+import { AdmissionLimiter } from "./hardening/admission-limiter.js";
 import { errorHandler } from "./responses/respond.js";
 import { dashboard } from "./routes/dashboard.js";
 import type { ApiParts, IngestParts, ProbeParts } from "./routes/dependencies.js";
-import { answersGet, ingest } from "./routes/ingest.js";
+import { answersGet, handleIngest } from "./routes/ingest.js";
 import { installScript } from "./routes/install-script.js";
 import { interactionsRoute } from "./routes/interactions.js";
 import type { SourceAddress } from "./routes/legacy.js";
@@ -36,7 +36,7 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
   app.set("trust proxy", routes.trustProxy);
 
   const take: RequestHandler<SourceAddress> = (request, response) =>
-    ingest(routes.ingest, request.params, request, response);
+    handleIngest(routes.ingest, request.params, request, response);
   app
     // A Discord webhook's URL takes Slack's format behind /slack.
     .route("/ingest/:workspace/:slug{/:token}{/slack}")
@@ -49,7 +49,7 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
     );
   const legacyAddress = legacyAddresses(routes.ingest);
   app.post("/cftools-webhook{/:server}", (request, response) =>
-    ingest(routes.ingest, legacyAddress(request.params.server ?? ""), request, response),
+    handleIngest(routes.ingest, legacyAddress(request.params.server ?? ""), request, response),
   );
   app.get(TUNNEL_PATH, () => {
     throw new UserError(
@@ -71,6 +71,6 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
   });
   app.use(errorHandler(log));
 
-  const door = new Door((id) => !isUnused(tenancy.workspace(id)));
-  return (request, response) => door.enter(request, () => app(request, response));
+  const door = new AdmissionLimiter((id) => !isUnused(tenancy.workspace(id)));
+  return (request, response) => door.admit(request, () => app(request, response));
 }

@@ -2,22 +2,22 @@ import { matchesOf } from "../jobs/match.js";
 import { deliveriesFor } from "../jobs/plan-deliveries.js";
 import type { ClockReading } from "../lib/time/clock-watch.js";
 import { MAX_EVENTS_PER_REQUEST } from "../providers/core/provider.js";
-import { dropRetold } from "../storage/queries/drop-duplicate-reports.js";
-import { dropSeen } from "../storage/queries/drop-seen-ids.js";
+import { dropDuplicateReports } from "../storage/queries/drop-duplicate-reports.js";
+import { dropSeenIds } from "../storage/queries/drop-seen-ids.js";
 import { EventSequence } from "../storage/tables/event-sequence.js";
-import type { PartUse, Span } from "../storage/tables/shared-parts.js";
+import type { PartSpan, PartUse } from "../storage/tables/shared-parts.js";
 import type { Tables } from "../storage/tables/tables.js";
-import { coolDown } from "./cooldowns.js";
+import { applyCooldowns } from "./cooldowns.js";
 import { Counts } from "./count.js";
-import { remember } from "./provider-state.js";
-import type { Tally } from "./series.js";
-import type { Entry, Sighted, Slice } from "./slice.js";
+import { updateProviderState } from "./provider-state.js";
+import type { CounterSeries } from "./series.js";
+import type { CommitEntry, MatchedEvent, Slice } from "./slice.js";
 
 export interface Committed {
   /** For each slice: its events that were new, or else the tallies that must catch up first. */
-  results: ({ fresh: Entry[] } | { behind: Tally[] })[];
+  results: ({ fresh: CommitEntry[] } | { behind: CounterSeries[] })[];
   /** All that were new, in the order of their ids. */
-  entries: Entry[];
+  entries: CommitEntry[];
   /** What each workspace stores now. */
   usage: Map<string, number>;
 }
@@ -35,18 +35,18 @@ export async function commit(
 
   const workspaceIds = ready.map(({ workspaceId }) => workspaceId);
   const sequence = await EventSequence.load(tables.sql, workspaceIds);
-  const unknown = await dropSeen(tables.seen, ready, now);
-  const unseen = await dropRetold(tables.seen, unknown, now);
+  const unknown = await dropSeenIds(tables.seen, ready, now);
+  const unseen = await dropDuplicateReports(tables.seen, unknown, now);
   const fresh = unseen.map((slice) =>
     slice.events.map((event) => enter(slice, event, sequence.next(slice.workspaceId, now), now)),
   );
   const entries = fresh.flat();
 
   await counts.count(entries);
-  const memoryBytes = await remember(tables, entries, now);
+  const memoryBytes = await updateProviderState(tables, entries, now);
   for (const entry of entries)
-    entry.matches = matchesOf(entry.slice.router, entry.sighting, entry.event);
-  await coolDown(tables, entries, time);
+    entry.matches = matchesOf(entry.slice.router, entry.matchResult, entry.event);
+  await applyCooldowns(tables, entries, time);
   for (const entry of entries) address(entry, time);
 
   const usage = await store(tables, fresh, memoryBytes);
@@ -65,12 +65,12 @@ export async function commit(
 
 function enter(
   slice: Slice,
-  { type, json, sighting, occurredAt, remark, test: isTest = false }: Sighted,
+  { type, json, matchResult, occurredAt, remark, test: isTest = false }: MatchedEvent,
   id: string,
   now: number,
-): Entry {
+): CommitEntry {
   const { workspace, source, headers, splitHeaders, test } = slice;
-  const event: Entry["event"] = {
+  const event: CommitEntry["event"] = {
     id,
     workspaceId: workspace.id,
     sourceId: source.id,
@@ -89,10 +89,10 @@ function enter(
     remembered: test?.remembered,
     heldBy: undefined,
   };
-  return { slice, event, sighting, matches: [], deliveries: [] };
+  return { slice, event, matchResult, matches: [], deliveries: [] };
 }
 
-function address(entry: Entry, { now, queuedAt }: ClockReading): void {
+function address(entry: CommitEntry, { now, queuedAt }: ClockReading): void {
   const { slice, event, matches } = entry;
   if (matches.length > 0) entry.deliveries = deliveriesFor(slice.router, event, matches);
   for (const delivery of entry.deliveries) delivery.dueAt += queuedAt - now;
@@ -103,7 +103,7 @@ function address(entry: Entry, { now, queuedAt }: ClockReading): void {
 /** Returns the bytes that each of these workspaces then stores. */
 async function store(
   tables: Tables,
-  bySlice: readonly Entry[][],
+  bySlice: readonly CommitEntry[][],
   others: readonly [workspaceId: string, bytes: number][],
 ): Promise<Map<string, number>> {
   const added = new Map<string, number>();
@@ -134,7 +134,7 @@ function partsOf({ workspaceId, revision, splitHeaders }: Slice): PartUse[] {
 }
 
 /** For one slice's entries, which are in the order of their ids. */
-function spansOf(entries: readonly Entry[]): Span[] {
+function spansOf(entries: readonly CommitEntry[]): PartSpan[] {
   const [first, last] = [entries[0], entries.at(-1)];
   if (!first || !last) return [];
   return partsOf(first.slice).map((use) => ({

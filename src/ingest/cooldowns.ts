@@ -4,12 +4,12 @@ import { CLOCK_SLACK_MS } from "../lib/time/clock.js";
 import type { ClockReading } from "../lib/time/clock-watch.js";
 import type { Filter } from "../model/config/filter.js";
 import type { Tables } from "../storage/tables/tables.js";
-import type { Entry } from "./slice.js";
+import type { CommitEntry } from "./slice.js";
 
 /** Takes away the matches of filters that posted about the same subject too recently. */
-export async function coolDown(
+export async function applyCooldowns(
   { cooldowns }: Tables,
-  entries: readonly Entry[],
+  entries: readonly CommitEntry[],
   { now, setBackBy }: ClockReading,
 ): Promise<void> {
   const claims = entries.flatMap((entry) =>
@@ -17,13 +17,13 @@ export async function coolDown(
       entry,
       filter,
       // With the length in the key, a cooldown that was shortened does not wait out the old one.
-      key: hashKey(filter.id, filter.cooldown ?? "", entry.sighting.subject),
+      key: hashKey(filter.id, filter.cooldown ?? "", entry.matchResult.subject),
     })),
   );
   if (claims.length === 0) return;
   const states = await cooldowns.load(claims.map(({ key }) => key));
 
-  const heldBack = new Map<Entry, Map<Filter | undefined, number | "this one">>();
+  const heldBack = new Map<CommitEntry, Map<Filter | undefined, number | "this one">>();
   for (const { entry, filter, key } of claims) {
     const state = states.get(key);
     const length = durationMs(filter.cooldown);
@@ -52,7 +52,7 @@ export async function coolDown(
   await cooldowns.save([...states.values()]);
 }
 
-function coolingFilters({ event, matches }: Entry): Filter[] {
+function coolingFilters({ event, matches }: CommitEntry): Filter[] {
   if (event.test || matches.length === 0) return [];
   return [...new Set(matches.flatMap(({ filter }) => (filter?.cooldown ? filter : [])))];
 }

@@ -1,25 +1,31 @@
-import { jobs, refusingSlowRules } from "../jobs/jobs.js";
+import { jobs, refuseSlowRules } from "../jobs/jobs.js";
 import { revisionOf, routerOf } from "../jobs/revision.js";
 import { chunksOf } from "../lib/chunks.js";
-import { Turns } from "../lib/concurrency/keyed-mutex.js";
-import { inTurn } from "../lib/concurrency/main-thread.js";
+import { KeyedMutex } from "../lib/concurrency/keyed-mutex.js";
+import { runStep } from "../lib/concurrency/main-thread.js";
 import { MB } from "../lib/size.js";
 import { clock } from "../lib/time/clock.js";
 import type { Workspace } from "../model/config/workspace.js";
 import { type EventHead, timeOf } from "../model/events/event.js";
 import type { Journal } from "../storage/journal.js";
-import type { Mark } from "../storage/tables/counts.js";
+import type { CountedEvent } from "../storage/tables/counts.js";
 import { LOADING_BYTES } from "../storage/tables/events.js";
-import { markOf, seriesFor, type Tally, tallyOf, typesOf } from "./series.js";
+import {
+  type CounterSeries,
+  countedEventOf,
+  counterSeriesOf,
+  seriesFor,
+  typesOf,
+} from "./series.js";
 
 const EVENTS_PER_STEP = 1000;
 const BYTES_PER_STEP = 4 * MB;
 
 /** Counts stored events for a rule that is newer than they are, a step at a time. */
-export class CatchUp {
+export class CountBackfill {
   readonly #journal: Journal;
   readonly #runs = new Map<string, Promise<void>>();
-  readonly #steps = new Turns();
+  readonly #steps = new KeyedMutex();
   #isStopped = false;
 
   constructor(journal: Journal) {
@@ -28,24 +34,24 @@ export class CatchUp {
 
   /** Starts on the counters that a change brought in, so that the next event need not wait as long. */
   async prepare(now: Workspace, before: Workspace): Promise<void> {
-    const [router, earlier] = await inTurn(now.id, () =>
+    const [router, earlier] = await runStep(now.id, () =>
       [now, before].map((it) => routerOf(revisionOf(it))),
     );
     const counting = [...(router?.routes ?? []), ...(router?.unbound ?? [])];
     if (!router || !counting.some(({ selector }) => selector.counters.length > 0)) return;
     for (const source of now.sources) {
       for (const type of await this.#journal.reportsOf(now.id).events.types(now.id, source.id)) {
-        const added = await inTurn(now.id, () =>
+        const added = await runStep(now.id, () =>
           router
             .counters(type)
             .filter(({ key }) => !earlier?.counters(type).some((old) => old.key === key)),
         );
-        for (const counter of added) await this.finish(tallyOf(now, type, counter));
+        for (const counter of added) await this.finish(counterSeriesOf(now, type, counter));
       }
     }
   }
 
-  finish(tally: Tally): Promise<void> {
+  finish(tally: CounterSeries): Promise<void> {
     const run =
       this.#runs.get(tally.id) ?? this.#run(tally).finally(() => this.#runs.delete(tally.id));
     this.#runs.set(tally.id, run);
@@ -58,14 +64,14 @@ export class CatchUp {
     await Promise.allSettled(this.#runs.values());
   }
 
-  async #run(tally: Tally): Promise<void> {
+  async #run(tally: CounterSeries): Promise<void> {
     do {
       if (this.#isStopped) throw new Error("The relay is stopping.");
-    } while (await this.#steps.take(tally.workspace.id, () => this.#step(tally)));
+    } while (await this.#steps.run(tally.workspace.id, () => this.#step(tally)));
   }
 
   /** Returns whether there was anything to count. */
-  async #step(tally: Tally): Promise<boolean> {
+  async #step(tally: CounterSeries): Promise<boolean> {
     const { id, workspace, counter } = tally;
     const { events, tallies } = this.#journal.reportsOf(workspace.id);
     const stored = (await tallies.series([id])).get(id);
@@ -78,15 +84,20 @@ export class CatchUp {
     const [heads] = chunksOf(missed, BYTES_PER_STEP, ({ bytes }) => bytes);
     if (!heads) return false;
 
-    const marks: Mark[] = [];
+    const marks: CountedEvent[] = [];
     for (const some of chunksOf(heads.filter(isReal), LOADING_BYTES, ({ bytes }) => bytes)) {
       const loaded = await events.load(some);
       const groups = await jobs
         .groupsOf(workspace.id, revisionOf(workspace), counter.counting, loaded)
-        .catch(refusingSlowRules);
+        .catch(refuseSlowRules);
       for (const [index, event] of loaded.entries()) {
         marks.push(
-          markOf(series, counter, groups[index] ?? "", Math.min(timeOf(event), clock.now())),
+          countedEventOf(
+            series,
+            counter,
+            groups[index] ?? "",
+            Math.min(timeOf(event), clock.now()),
+          ),
         );
       }
     }

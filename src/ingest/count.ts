@@ -1,15 +1,21 @@
 import { timeOf } from "../model/events/event.js";
 import type { Series } from "../storage/tables/counts.js";
 import type { Tables } from "../storage/tables/tables.js";
-import { markOf, seriesFor, type Tally, tallyOf, typesOf } from "./series.js";
-import type { Entry, Sighted, Slice } from "./slice.js";
+import {
+  type CounterSeries,
+  countedEventOf,
+  counterSeriesOf,
+  seriesFor,
+  typesOf,
+} from "./series.js";
+import type { CommitEntry, MatchedEvent, Slice } from "./slice.js";
 
 /** The counts of one commit. */
 export class Counts {
   readonly #tables: Tables;
   readonly #now: number;
   /** By workspace and type, in the order of the router's counters. */
-  readonly #tallies = new Map<string, Tally[]>();
+  readonly #tallies = new Map<string, CounterSeries[]>();
   readonly #series = new Map<string, Series>();
 
   constructor(tables: Tables, now: number) {
@@ -21,8 +27,8 @@ export class Counts {
    * The slices that cannot be counted yet, each with the tallies that lack stored events. Catching
    * up on those is no work for a commit.
    */
-  async findUnready(slices: readonly Slice[]): Promise<Map<Slice, Tally[]>> {
-    const unready = new Map<Slice, Tally[]>();
+  async findUnready(slices: readonly Slice[]): Promise<Map<Slice, CounterSeries[]>> {
+    const unready = new Map<Slice, CounterSeries[]>();
     const firsts = new Map<string, Slice["workspace"]>();
     for (const slice of slices) {
       const workspace = firsts.get(slice.workspaceId) ?? slice.workspace;
@@ -42,10 +48,10 @@ export class Counts {
   }
 
   /** Gives each real event the counts that its workspace's filters ask for. */
-  async count(entries: readonly Entry[]): Promise<void> {
+  async count(entries: readonly CommitEntry[]): Promise<void> {
     const covered = new Set<Series>();
-    const marked = entries.flatMap(({ slice, event, sighting }) =>
-      sighting.groups.flatMap((group, index) => {
+    const marked = entries.flatMap(({ slice, event, matchResult }) =>
+      matchResult.groups.flatMap((group, index) => {
         const tally = this.#talliesOf(slice, event.type)[index];
         const series = tally && this.#series.get(tally.id);
         if (!tally || !series) return [];
@@ -54,7 +60,7 @@ export class Counts {
         const { counter } = tally;
         return event.test
           ? []
-          : { event, counter, mark: markOf(series, counter, group, timeOf(event)) };
+          : { event, counter, mark: countedEventOf(series, counter, group, timeOf(event)) };
       }),
     );
     const counts = await this.#tables.tallies.add(marked.map(({ mark }) => mark));
@@ -64,29 +70,29 @@ export class Counts {
     await this.#tables.tallies.saveSeries([...covered]);
   }
 
-  #talliesIn(slice: Slice): Tally[] {
+  #talliesIn(slice: Slice): CounterSeries[] {
     const counted = slice.events.filter(isCounted);
     return [...new Set(counted.map(({ type }) => type))].flatMap((type) =>
       this.#talliesOf(slice, type),
     );
   }
 
-  #talliesOf({ workspace, router }: Slice, type: string): Tally[] {
+  #talliesOf({ workspace, router }: Slice, type: string): CounterSeries[] {
     const key = `${workspace.id} ${type}`;
     const tallies =
       this.#tallies.get(key) ??
-      router.counters(type).map((counter) => tallyOf(workspace, type, counter));
+      router.counters(type).map((counter) => counterSeriesOf(workspace, type, counter));
     this.#tallies.set(key, tallies);
     return tallies;
   }
 
   /** Returns those that are behind. */
-  async #load(tallies: readonly Tally[]): Promise<Set<Tally>> {
+  async #load(tallies: readonly CounterSeries[]): Promise<Set<CounterSeries>> {
     const stored = await this.#tables.tallies.series(tallies.map(({ id }) => id));
-    const behind = new Set<Tally>();
+    const behind = new Set<CounterSeries>();
     for (const workspace of new Set(tallies.map((tally) => tally.workspace))) {
       const own = tallies.filter((tally) => tally.workspace === workspace);
-      const marks: { tally: Tally; type: string; after: string }[] = [];
+      const marks: { tally: CounterSeries; type: string; after: string }[] = [];
       for (const tally of own) {
         const series =
           this.#series.get(tally.id) ?? seriesFor(tally, stored.get(tally.id), this.#now);
@@ -102,6 +108,6 @@ export class Counts {
   }
 }
 
-function isCounted({ sighting }: Sighted): boolean {
-  return sighting.groups.length > 0;
+function isCounted({ matchResult }: MatchedEvent): boolean {
+  return matchResult.groups.length > 0;
 }

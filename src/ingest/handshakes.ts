@@ -7,7 +7,7 @@ const KEPT_MS = 30 * DAY;
 const WRITE_GAP_MS = 10 * SECOND;
 
 /** When each source's sender last said hello, which shows that it can reach the relay. */
-export class Greetings {
+export class Handshakes {
   readonly #store: ShortLived;
   readonly #writtenAt = new Map<string, number>();
 

@@ -1,6 +1,6 @@
 import { EventEmitter } from "node:events";
-import { jobs, refusingOverrun } from "../jobs/jobs.js";
-import { inTurn } from "../lib/concurrency/main-thread.js";
+import { jobs, refuseOverLimit } from "../jobs/jobs.js";
+import { runStep } from "../lib/concurrency/main-thread.js";
 import { SMALL_BYTES } from "../lib/concurrency/memory-budget.js";
 import { Pool } from "../lib/concurrency/pool.js";
 import { SECOND } from "../lib/duration.js";
@@ -8,54 +8,61 @@ import { UserError } from "../lib/errors.js";
 import { KB, MB } from "../lib/size.js";
 import type { Source } from "../model/config/source.js";
 import { providerOf } from "../providers/configured.js";
-import { type Answer, type InboundRequest, TEST_HEADER } from "../providers/core/provider.js";
-import type { Greetings } from "./handshakes.js";
+import {
+  type InboundRequest,
+  type ProviderResponse,
+  TEST_HEADER,
+} from "../providers/core/provider.js";
+import type { Handshakes } from "./handshakes.js";
 import type { Recorder } from "./recorder.js";
-import { type Address, Gate } from "./source-guard.js";
+import { type AddressReader, SourceGuard } from "./source-guard.js";
 import { whyUnverified, withoutCredentials } from "./verify.js";
 
 /** What a request holds in memory beside its body. */
 const REQUEST_BYTES = 8 * KB;
 
-const refusingSlowBody = refusingOverrun("Reading one request", "Send less at a time.");
+const refusingSlowBody = refuseOverLimit("Reading one request", "Send less at a time.");
 
 /** A request at a source's door, whose body has not been read yet. */
-export interface Knock {
+export interface IncomingRequest {
   workspaceId: string;
   source: Source;
-  address: Address;
+  address: AddressReader;
   /** Reads it as `party`, whose room it takes until `use` is done. */
-  read(party: string, use: (request: InboundRequest) => Promise<Answer>): Promise<Answer>;
+  read(
+    tenant: string,
+    use: (request: InboundRequest) => Promise<ProviderResponse>,
+  ): Promise<ProviderResponse>;
 }
 
 /** The way of a request, from its first byte to the answer. It never waits for a destination. */
-export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source: Source] }> {
-  readonly #gate = new Gate();
+export class Ingest extends EventEmitter<{ greeted: [workspaceId: string, source: Source] }> {
+  readonly #gate = new SourceGuard();
   readonly #underWay = new Pool({ total: Number.POSITIVE_INFINITY, each: 24 * MB });
   readonly #recorder: Recorder;
-  readonly #greetings: Greetings;
+  readonly #handshakes: Handshakes;
 
-  constructor(recorder: Recorder, greetings: Greetings) {
+  constructor(recorder: Recorder, handshakes: Handshakes) {
     super();
-    this.#greetings = greetings;
+    this.#handshakes = handshakes;
     this.#recorder = recorder;
   }
 
-  receive({ workspaceId, source, address, read }: Knock): Promise<Answer> {
+  receive({ workspaceId, source, address, read }: IncomingRequest): Promise<ProviderResponse> {
     const provider = providerOf(source);
     this.#gate.checkAddress(source, address);
     // Until it is verified it is a stranger's, and spends nothing of the workspace's.
     const stranger = `stranger at ${workspaceId}`;
     return read(stranger, async (request) => {
-      const { reason, greeting } = await inTurn(stranger, () => {
+      const { reason, handshake } = await runStep(stranger, () => {
         const reason = whyUnverified(provider, source, request);
         const failed = reason !== undefined && source.secret !== undefined;
-        return { reason, greeting: provider.handshake?.(request, { failed }) };
+        return { reason, handshake: provider.handshake?.(request, { failed }) };
       });
-      if (greeting) {
+      if (handshake) {
         this.emit("greeted", workspaceId, source);
-        await this.#greetings.note(source.id);
-        return greeting;
+        await this.#handshakes.note(source.id);
+        return handshake;
       }
       if (reason !== undefined) throw this.#gate.failure(source, address, reason);
       if (request.method === "GET") return { status: 200, body: provider.describe?.(source) };
@@ -64,7 +71,11 @@ export class Intake extends EventEmitter<{ greeted: [workspaceId: string, source
     });
   }
 
-  async #take(workspaceId: string, source: Source, request: InboundRequest): Promise<Answer> {
+  async #take(
+    workspaceId: string,
+    source: Source,
+    request: InboundRequest,
+  ): Promise<ProviderResponse> {
     // A large body has its room from the door.
     const release = this.#underWay.tryTake(
       workspaceId,

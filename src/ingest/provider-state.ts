@@ -1,40 +1,40 @@
 import {
-  type Cue,
-  recall,
+  applyStateInputs,
   relatedSubjectsOf,
-  type States,
+  type StateInput,
+  type StateStore,
   subjectsOf,
 } from "../jobs/provider-state.js";
 import { hashKey } from "../lib/hash-key.js";
 import type { Json } from "../lib/json.js";
 import { timeOf } from "../model/events/event.js";
 import {
-  bytesOfMemory,
-  type MemoryRow,
-  workspaceOfMemory,
+  bytesOfState,
+  type ProviderStateRow,
+  workspaceOfStateKey,
 } from "../storage/tables/provider-state.js";
 import type { Tables } from "../storage/tables/tables.js";
-import type { Entry } from "./slice.js";
+import type { CommitEntry } from "./slice.js";
 
-type Input = { workspaceId: string; cue: Cue };
+type Input = { workspaceId: string; stateInput: StateInput };
 
 /**
  * Updates provider state, such as kill streaks, and gives each event the fields that follow from it.
  * Returns the bytes that this adds, by workspace.
  */
-export async function remember(
+export async function updateProviderState(
   { memories }: Tables,
-  entries: readonly Entry[],
+  entries: readonly CommitEntry[],
   now: number,
 ): Promise<[workspaceId: string, bytes: number][]> {
-  const inputs = entries.flatMap(({ event: { workspaceId }, sighting }) =>
-    sighting.cues.map((cue): Input => ({ workspaceId, cue })),
+  const inputs = entries.flatMap(({ event: { workspaceId }, matchResult }) =>
+    matchResult.stateInputs.map((stateInput): Input => ({ workspaceId, stateInput })),
   );
   if (inputs.length === 0) return [];
 
-  const stored = new Map<string, MemoryRow>();
+  const stored = new Map<string, ProviderStateRow>();
   /** `undefined` for a state that is to be deleted. */
-  const changed = new Map<string, MemoryRow | undefined>();
+  const changed = new Map<string, ProviderStateRow | undefined>();
   const stateAt = (key: string): Json | undefined => {
     const row = (changed.has(key) ? changed : stored).get(key);
     return row && row.expires_at > now ? JSON.parse(row.state) : undefined;
@@ -45,15 +45,17 @@ export async function remember(
   };
 
   const subjects = inputs.flatMap((input) =>
-    keysOf(input, subjectsOf(input.cue)).map((key) => ({ input, key })),
+    keysOf(input, subjectsOf(input.stateInput)).map((key) => ({ input, key })),
   );
   await load(subjects.map(({ key }) => key));
   await load(
-    subjects.flatMap(({ input, key }) => keysOf(input, relatedSubjectsOf(input.cue, stateAt(key)))),
+    subjects.flatMap(({ input, key }) =>
+      keysOf(input, relatedSubjectsOf(input.stateInput, stateAt(key))),
+    ),
   );
 
-  for (const { event, sighting } of entries) {
-    const states: States = {
+  for (const { event, matchResult } of entries) {
+    const states: StateStore = {
       get: (scope, subject) => stateAt(keyOf(event.workspaceId, scope, subject)),
       set(scope, subject, state, keepMs) {
         // A test shows what it would get, and changes nothing.
@@ -64,19 +66,19 @@ export async function remember(
       },
     };
     // A sample may bring its own fields.
-    event.remembered ??= recall(sighting.cues, timeOf(event), states);
+    event.remembered ??= applyStateInputs(matchResult.stateInputs, timeOf(event), states);
   }
 
   await memories.save([...changed.values()].filter((row) => row !== undefined));
   await memories.forget([...changed].flatMap(([key, row]) => (!row && stored.has(key) ? key : [])));
   return [...changed].map(([key, row]) => [
-    workspaceOfMemory(key),
-    bytesOfMemory(row?.state ?? null) - bytesOfMemory(stored.get(key)?.state ?? null),
+    workspaceOfStateKey(key),
+    bytesOfState(row?.state ?? null) - bytesOfState(stored.get(key)?.state ?? null),
   ]);
 }
 
-function keysOf({ workspaceId, cue }: Input, subjects: readonly string[]): string[] {
-  return subjects.map((subject) => keyOf(workspaceId, cue.scope, subject));
+function keysOf({ workspaceId, stateInput }: Input, subjects: readonly string[]): string[] {
+  return subjects.map((subject) => keyOf(workspaceId, stateInput.scope, subject));
 }
 
 function keyOf(workspaceId: string, scope: string, subject: string): string {

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { sumOf } from "../lib/chunks.js";
-import { Turns } from "../lib/concurrency/keyed-mutex.js";
+import { KeyedMutex } from "../lib/concurrency/keyed-mutex.js";
 import type { Release } from "../lib/concurrency/pool.js";
 import { MINUTE, SECOND } from "../lib/duration.js";
 import { UserError } from "../lib/errors.js";
@@ -40,7 +40,7 @@ export class Quota {
   readonly #limit: number;
   readonly #boards: BoardStorage;
   readonly #accounts = new Map<string, Account>();
-  readonly #turns = new Turns();
+  readonly #turns = new KeyedMutex();
 
   constructor(journal: Journal, limit: number, boards: BoardStorage) {
     this.#boards = boards;
@@ -68,7 +68,7 @@ export class Quota {
     const account = this.#accountOf(workspaceId);
     if (this.#excess(account, bytes) <= 0) account.reserved += bytes;
     else
-      await this.#turns.take(workspaceId, () =>
+      await this.#turns.run(workspaceId, () =>
         this.#reserveOnceThereIsRoom(workspaceId, account, bytes),
       );
     return () => {

@@ -1,25 +1,25 @@
 import { EventEmitter } from "node:events";
-import { sealedRevisionOf } from "../jobs/encrypted-revision.js";
-import { jobs, refusingSlowRules } from "../jobs/jobs.js";
+import { encryptedRevisionOf } from "../jobs/encrypted-revision.js";
+import { jobs, refuseSlowRules } from "../jobs/jobs.js";
 import { revisionOf, routerOf } from "../jobs/revision.js";
 import { sumOf } from "../lib/chunks.js";
 import { GroupCommit } from "../lib/concurrency/group-commit.js";
-import { Turns } from "../lib/concurrency/keyed-mutex.js";
-import { inTurn } from "../lib/concurrency/main-thread.js";
+import { KeyedMutex } from "../lib/concurrency/keyed-mutex.js";
+import { runStep } from "../lib/concurrency/main-thread.js";
 import { UserError } from "../lib/errors.js";
 import { ClockWatch } from "../lib/time/clock-watch.js";
 import type { Directory, Workspace } from "../model/config/workspace.js";
 import type { Journal } from "../storage/journal.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { type Committed, commit } from "./commit.js";
-import { CatchUp } from "./count-backfill.js";
+import { CountBackfill } from "./count-backfill.js";
 import type { Quota } from "./quota.js";
 import {
-  type Arrival,
   bytesOf,
-  type Entry,
+  type CommitEntry,
+  type MatchedEvent,
   makeResumable,
-  type Sighted,
+  type ParsedRequest,
   SLICE_WEIGHT,
   type Slice,
   sliced,
@@ -33,9 +33,9 @@ const MAX_BINDINGS_PER_REQUEST = 2_500_000;
 /** Less than a full slice, so that no small request shares a commit with a full slice. */
 const GROUP_WEIGHT = 0.75 * SLICE_WEIGHT;
 
-export type Recorded = Pick<Entry, "event" | "deliveries">;
+export type Recorded = Pick<CommitEntry, "event" | "deliveries">;
 
-export interface Receipt {
+export interface RecordResult {
   /** How many events were new. */
   accepted: number;
   first: Recorded | undefined;
@@ -45,15 +45,15 @@ export interface Receipt {
 export class Recorder extends EventEmitter<{
   recorded: [slice: Slice, fresh: Recorded[]];
   /** All that one commit stored, in the order of their ids, as soon as it is on disk. */
-  committed: [entries: Entry[]];
+  committed: [entries: CommitEntry[]];
 }> {
   readonly clockWatch = new ClockWatch();
-  readonly catchUp: CatchUp;
+  readonly catchUp: CountBackfill;
   readonly #directory: Directory;
   readonly #journal: Journal;
   readonly #backlog: Backlog;
   readonly #quota: Quota;
-  readonly #largeRequests = new Turns();
+  readonly #largeRequests = new KeyedMutex();
   readonly #commits: GroupCommit<Slice, Committed["results"][number]>;
 
   constructor(directory: Directory, journal: Journal, quota: Quota) {
@@ -61,17 +61,17 @@ export class Recorder extends EventEmitter<{
     this.#commits = new GroupCommit((slices) => this.#commit(slices), GROUP_WEIGHT);
     this.#directory = directory;
     this.#journal = journal;
-    this.#backlog = new Backlog((id) => journal.reportsOf(id).lanes.countPending(id));
+    this.#backlog = new Backlog((id) => journal.reportsOf(id).queues.countPending(id));
     this.#quota = quota;
-    this.catchUp = new CatchUp(journal);
+    this.catchUp = new CountBackfill(journal);
   }
 
   /** Resolves once all are on disk. Whatever can refuse a request comes before its first commit. */
-  async record(arrival: Arrival): Promise<Receipt> {
+  async record(arrival: ParsedRequest): Promise<RecordResult> {
     const { workspaceId, source, headers, test } = arrival;
     await this.#backlog.requireRoom(workspaceId);
     const workspace = this.#directory.workspace(workspaceId);
-    const revision = await sealedRevisionOf(workspace, this.#journal.cipher);
+    const revision = await encryptedRevisionOf(workspace, this.#journal.cipher);
     const events = await sightAll(workspace, arrival);
 
     const split = splitHeaders(source, headers, events.length);
@@ -95,17 +95,17 @@ export class Recorder extends EventEmitter<{
       const last = slices.at(-1);
       if (!last || slices.length === 1) return await this.#recordSlices(slices);
       if (events.some(({ deliveryId }) => !deliveryId)) {
-        last.endsResuming = await inTurn(workspaceId, () => makeResumable(events));
+        last.endsResuming = await runStep(workspaceId, () => makeResumable(events));
       }
       // One at a time, or the second of two that are alike would pass for a retry of the first.
-      return await this.#largeRequests.take(workspaceId, () => this.#recordSlices(slices));
+      return await this.#largeRequests.run(workspaceId, () => this.#recordSlices(slices));
     } finally {
       release();
     }
   }
 
-  async #recordSlices(slices: readonly Slice[]): Promise<Receipt> {
-    const receipt: Receipt = { accepted: 0, first: undefined };
+  async #recordSlices(slices: readonly Slice[]): Promise<RecordResult> {
+    const receipt: RecordResult = { accepted: 0, first: undefined };
     for (const slice of slices) {
       const fresh = await this.#recordSlice(slice);
       receipt.accepted += fresh.length;
@@ -119,7 +119,7 @@ export class Recorder extends EventEmitter<{
     return receipt;
   }
 
-  async #recordSlice(slice: Slice): Promise<Entry[]> {
+  async #recordSlice(slice: Slice): Promise<CommitEntry[]> {
     for (;;) {
       const result = await this.#commits.add(slice.workspaceId, slice, weightOfSlice(slice));
       if ("fresh" in result) return result.fresh;
@@ -140,20 +140,20 @@ export class Recorder extends EventEmitter<{
 
 async function sightAll(
   workspace: Workspace,
-  { source, headers, events }: Arrival,
-): Promise<Sighted[]> {
+  { source, headers, events }: ParsedRequest,
+): Promise<MatchedEvent[]> {
   const revision = revisionOf(workspace);
-  const sighted: Sighted[] = [];
+  const sighted: MatchedEvent[] = [];
   let [bindings, deliveries] = [0, 0];
   for (const event of events) {
     const view = { type: event.type, json: event.json, headers, receivedAt: 0 };
-    const sighting = await jobs
+    const matchResult = await jobs
       .sight(workspace.id, revision, source.id, view)
-      .catch(refusingSlowRules);
+      .catch(refuseSlowRules);
     // A key after a spread would make V8 build a new shape each time.
-    sighted.push({ sighting, ...event });
-    bindings += sighting.bindings;
-    deliveries += sighting.deliveries;
+    sighted.push({ matchResult, ...event });
+    bindings += matchResult.bindings;
+    deliveries += matchResult.deliveries;
     if (bindings > MAX_BINDINGS_PER_REQUEST || deliveries > MAX_BACKLOG) {
       throw new UserError(
         "One request may make 1,000,000 deliveries, out of 2,500,000 matches. Send smaller batches.",

@@ -3,11 +3,11 @@ import { fitsEventPattern, itemsOf } from "../engine/matching/event-pattern.js";
 import { hashKey } from "../lib/hash-key.js";
 import { idFloor, randomId } from "../lib/ids.js";
 import type { Workspace } from "../model/config/workspace.js";
-import type { Mark, Series } from "../storage/tables/counts.js";
-import type { EventLog } from "../storage/tables/events.js";
+import type { CountedEvent, Series } from "../storage/tables/counts.js";
+import type { EventTable } from "../storage/tables/events.js";
 
 /** One way of counting one type of event, or one list of them, in one workspace. */
-export interface Tally {
+export interface CounterSeries {
   id: string;
   workspace: Workspace;
   /** The one that it was asked for. */
@@ -15,15 +15,19 @@ export interface Tally {
   counter: Counter;
 }
 
-export function tallyOf(workspace: Workspace, type: string, counter: Counter): Tally {
+export function counterSeriesOf(
+  workspace: Workspace,
+  type: string,
+  counter: Counter,
+): CounterSeries {
   const { span } = counter.counting;
   return { id: hashKey(workspace.id, span ?? type, counter.key), workspace, type, counter };
 }
 
 /** The types that a tally counts. For a list with a pattern in it, the sources' history tells. */
 export async function typesOf(
-  { workspace, type, counter }: Tally,
-  events: EventLog,
+  { workspace, type, counter }: CounterSeries,
+  events: EventTable,
 ): Promise<string[]> {
   const { span } = counter.counting;
   if (!span?.includes("*")) return span ? itemsOf(span) : [type];
@@ -37,7 +41,7 @@ export async function typesOf(
 
 /** The series as it is stored, or a new one. It need not cover what has left its window. */
 export function seriesFor(
-  { id, workspace, counter }: Tally,
+  { id, workspace, counter }: CounterSeries,
   stored: Series | undefined,
   now: number,
 ): Series {
@@ -51,11 +55,11 @@ export function seriesFor(
   return floor > series.covered ? { ...series, covered: floor } : series;
 }
 
-export function markOf(
+export function countedEventOf(
   { generation }: Series,
   { windowMs }: Counter,
   group: string,
   at: number,
-): Mark {
+): CountedEvent {
   return { key: hashKey(generation, group), at, expiresAt: at + windowMs };
 }

@@ -6,15 +6,15 @@ import type { Source } from "../model/config/source.js";
 const FAILURES_PER_MINUTE = 30;
 
 /** A function, since it is seldom needed. A connection that broke early has none. */
-export type Address = () => string | undefined;
+export type AddressReader = () => string | undefined;
 
 /** Who may send to a source, and how often. */
-export class Gate {
+export class SourceGuard {
   readonly #accepted = new RateWindow();
   readonly #failures = new RateWindow();
   readonly #addressRules = new WeakMap<Source, (address: string) => boolean>();
 
-  checkAddress(source: Source, addressOf: Address): void {
+  checkAddress(source: Source, addressOf: AddressReader): void {
     if (!source.ipAllowlist?.length && !source.ipDenylist?.length) return;
     const admits = this.#addressRules.get(source) ?? compileAddressRules(source);
     this.#addressRules.set(source, admits);
@@ -33,7 +33,7 @@ export class Gate {
   }
 
   /** Only failures are counted and only failures are refused, so a correct sender always gets in. */
-  failure(source: Source, address: Address, reason: string): UserError {
+  failure(source: Source, address: AddressReader, reason: string): UserError {
     const wait = this.#failures.take(`${source.id} ${address()}`, FAILURES_PER_MINUTE);
     if (wait === 0) return new UserError(reason, "UNAUTHORIZED");
     return new UserError(

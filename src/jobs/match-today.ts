@@ -1,7 +1,7 @@
 import type { Router } from "../engine/matching/router.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { StoredEvent } from "../model/events/event.js";
-import { jobs, refusingSlowRules } from "./jobs.js";
+import { jobs, refuseSlowRules } from "./jobs.js";
 import { type Match, matchesOf } from "./match.js";
 import { revisionOf, routerOf } from "./revision.js";
 
@@ -11,9 +11,9 @@ export async function matchToday(
   event: StoredEvent,
 ): Promise<{ router: Router; matches: Match[] }> {
   const revision = revisionOf(workspace);
-  const sighting = await jobs
+  const matchResult = await jobs
     .sight(workspace.id, revision, event.sourceId, event)
-    .catch(refusingSlowRules);
+    .catch(refuseSlowRules);
   const router = routerOf(revision);
-  return { router, matches: matchesOf(router, sighting, event) };
+  return { router, matches: matchesOf(router, matchResult, event) };
 }

@@ -1,21 +1,21 @@
 import { Counter, type Counting, subjectOf } from "../engine/matching/counter.js";
 import type { CompiledRoute, Router } from "../engine/matching/router.js";
-import { misfitsOf } from "../engine/matching/schema-violations.js";
+import { schemaViolationsOf } from "../engine/matching/schema-violations.js";
 import type { Selector } from "../engine/matching/selector.js";
 import { isScalar } from "../engine/matching/values.js";
 import { isJsonObject, type JsonObject } from "../lib/json.js";
-import { spend } from "../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import { isMuted } from "../model/config/filter.js";
-import type { EventView, RelayEvent, Written } from "../model/events/event.js";
-import { surrounded } from "../providers/context-fields.js";
+import type { EventView, RelayEvent, Serialized } from "../model/events/event.js";
+import { withContextFields } from "../providers/context-fields.js";
 import { providerNamed } from "../providers/registry.js";
-import { openedUnder } from "./parse-event.js";
-import { postsOf } from "./plan-deliveries.js";
-import { type Cue, cuesOf } from "./provider-state.js";
+import { parseEventInContext } from "./parse-event.js";
+import { planMessages } from "./plan-deliveries.js";
+import { type StateInput, stateInputsOf } from "./provider-state.js";
 import { type Revision, routerOf } from "./revision.js";
 
 /** All that matching needs from an event's payload, so that a commit never has to look at it. */
-export interface Sighting {
+export interface MatchResult {
   /** The indexes of the routes that take it, and of those where its counts decide. */
   passed: number[];
   open: number[];
@@ -23,7 +23,7 @@ export interface Sighting {
   groups: string[];
   /** Whom it is about, where a cooldown asks. */
   subject: string;
-  cues: Cue[];
+  stateInputs: StateInput[];
   /** The payload's own fields that are named like remembered ones, and so come before those. */
   given: JsonObject | null;
   /** At most, since counts, mutes and cooldowns may take some away: routes times their destinations. */
@@ -38,49 +38,56 @@ export interface Match extends CompiledRoute {
 }
 
 /** The first half of matching, which may be slow and so runs outside every transaction. */
-export function sight(revision: Revision, sourceId: string, written: Written<EventView>): Sighting {
+export function matchPayload(
+  revision: Revision,
+  sourceId: string,
+  written: Serialized<EventView>,
+): MatchResult {
   const router = routerOf(revision);
   const candidates = router.candidates(sourceId, written.type);
   const counters = router.counters(written.type);
-  spend(5 * candidates.length);
+  chargeCpu(5 * candidates.length);
   const isRead =
     counters.length > 0 ||
-    router.routing.recalledSince !== undefined ||
+    router.routing.stateFieldsSince !== undefined ||
     candidates.some(({ selector, filter }) => selector.rules.length > 0 || filter?.cooldown);
   const event = isRead
-    ? openedUnder(router.routing, sourceId, written)
+    ? parseEventInContext(router.routing, sourceId, written)
     : { payload: null, ...written };
 
-  const sighting: Sighting = {
+  const matchResult: MatchResult = {
     passed: [],
     open: [],
     groups: [],
     subject: "",
-    cues: router.routing.recalledSince ? cuesOf(router.routing, sourceId, event) : [],
+    stateInputs: router.routing.stateFieldsSince
+      ? stateInputsOf(router.routing, sourceId, event)
+      : [],
     given: null,
     bindings: 0,
     deliveries: 0,
     cooldowns: 0,
   };
-  const misfitFor = misfitsOf(router.routing, written.json);
+  const misfitFor = schemaViolationsOf(router.routing, written.json);
   const taken: CompiledRoute[] = [];
   for (const candidate of router.shortlist(sourceId, event)) {
     const passes = candidate.selector.passesUncounted(event);
     if (passes === false || misfitFor(candidate.route)) continue;
     taken.push(candidate);
-    if (!passes) sighting.given = givenIn(event, candidate.selector, sighting.given);
-    sighting[passes ? "passed" : "open"].push(candidate.index);
-    sighting.bindings += candidate.route.destinationIds.length;
+    if (!passes) matchResult.given = givenIn(event, candidate.selector, matchResult.given);
+    matchResult[passes ? "passed" : "open"].push(candidate.index);
+    matchResult.bindings += candidate.route.destinationIds.length;
   }
-  spend(40 * sighting.bindings);
-  sighting.deliveries = taken.length > 1 ? postsOf(router, taken).length : sighting.bindings;
+  chargeCpu(40 * matchResult.bindings);
+  matchResult.deliveries =
+    taken.length > 1 ? planMessages(router, taken).length : matchResult.bindings;
 
-  sighting.cooldowns = taken.filter(({ filter }) => filter?.cooldown).length;
-  const hasCooldown = sighting.cooldowns > 0;
-  if (counters.length === 0 && !hasCooldown) return sighting;
+  matchResult.cooldowns = taken.filter(({ filter }) => filter?.cooldown).length;
+  const hasCooldown = matchResult.cooldowns > 0;
+  if (counters.length === 0 && !hasCooldown) return matchResult;
   const subjectFields = subjectFieldsOf(router, sourceId);
   return {
-    ...sighting,
+    ...matchResult,
     groups: counters.map((counter) => counter.groupOf(event, subjectFields)),
     subject: hasCooldown ? subjectOf(event, subjectFields) : "",
   };
@@ -108,11 +115,11 @@ function givenIn(
 type Timed = Omit<EventView, "payload"> & Pick<RelayEvent, "testedFilterId">;
 
 /** The second half, once the event is counted. A test passes a mute, to show what would be posted. */
-export function matchesOf(router: Router, sighting: Sighting, event: Timed): Match[] {
-  const matches = routesAt(router, sighting.passed);
-  if (sighting.open.length > 0) {
-    const view = surrounded(event, sighting.given, undefined, router.routing.lists);
-    for (const route of routesAt(router, sighting.open))
+export function matchesOf(router: Router, matchResult: MatchResult, event: Timed): Match[] {
+  const matches = routesAt(router, matchResult.passed);
+  if (matchResult.open.length > 0) {
+    const view = withContextFields(event, matchResult.given, undefined, router.routing.lists);
+    for (const route of routesAt(router, matchResult.open))
       if (route.selector.passesCounts(view)) matches.push(route);
   }
   return matches
@@ -132,12 +139,12 @@ export function routesAt({ routes }: Router, indexes: readonly number[]): Compil
 export function groupsOf(
   revision: Revision,
   counting: Counting,
-  events: readonly (Written<EventView> & { sourceId: string })[],
+  events: readonly (Serialized<EventView> & { sourceId: string })[],
 ): string[] {
   const [router, counter] = [routerOf(revision), new Counter(counting)];
   return events.map((event) =>
     counter.groupOf(
-      openedUnder(router.routing, event.sourceId, event),
+      parseEventInContext(router.routing, event.sourceId, event),
       subjectFieldsOf(router, event.sourceId),
     ),
   );

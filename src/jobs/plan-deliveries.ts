@@ -10,7 +10,7 @@ import type { EventHead } from "../model/events/event.js";
 import type { Match } from "./match.js";
 
 /** One message for one destination. */
-export interface Post {
+export interface PlannedMessage {
   destinationId: string;
   /** Those that ask for it, the one with the shortest delay first. */
   matches: [Match, ...Match[]];
@@ -20,13 +20,13 @@ const looks = new WeakMap<Selector, string>();
 const types = new WeakMap<Router, ReadonlyMap<string, DestinationType>>();
 
 /** Matches that look alike in one destination give one post, at the earliest of their times. */
-export function postsOf(router: Router, matches: readonly Match[]): Post[] {
-  const posts = new Map<string, Post>();
+export function planMessages(router: Router, matches: readonly Match[]): PlannedMessage[] {
+  const posts = new Map<string, PlannedMessage>();
   for (const match of matches) {
     for (const destinationId of match.route.destinationIds) {
-      const type = typeOf(router, destinationId);
+      const type = destinationTypeOf(router, destinationId);
       const heldBack = (!takesPayload(type) && match.heldBack) || "";
-      const key = `${destinationId} ${heldBack} ${matches.length > 1 && likenessOf(match, type)}`;
+      const key = `${destinationId} ${heldBack} ${matches.length > 1 && messageKeyOf(match, type)}`;
       const post = posts.get(key);
       if (!post) posts.set(key, { destinationId, matches: [match] });
       else if (delayOf(match) < delayOf(post.matches[0])) post.matches.unshift(match);
@@ -41,7 +41,7 @@ export function deliveriesFor(
   event: Omit<EventHead, "bytes">,
   matches: readonly Match[],
 ): Delivery[] {
-  return postsOf(router, matches).map(({ destinationId, matches: [first, ...others] }) => {
+  return planMessages(router, matches).map(({ destinationId, matches: [first, ...others] }) => {
     // A test shows what a filter would post, so it does not wait out a delay.
     const delayMs = event.test ? 0 : delayOf(first);
     const delivery = pendingDelivery(event, destinationId);
@@ -63,14 +63,17 @@ export function delayOf({ filter }: Pick<CompiledRoute, "filter">): number {
 }
 
 /** Equal for two routes that make the same message of every event but for its ping, in this type of destination. */
-export function likenessOf(
+export function messageKeyOf(
   { route, selector }: CompiledRoute,
   type: DestinationType | undefined,
 ): string {
   return `${route.transformId} ${takesPayload(type) ? "" : lookOf(selector)}`;
 }
 
-export function typeOf(router: Router, destinationId: string): DestinationType | undefined {
+export function destinationTypeOf(
+  router: Router,
+  destinationId: string,
+): DestinationType | undefined {
   const known =
     types.get(router) ?? new Map(router.routing.destinations?.map(({ id, type }) => [id, type]));
   types.set(router, known);

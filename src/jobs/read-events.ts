@@ -1,9 +1,9 @@
 import { UserError } from "../lib/errors.js";
 import { stringifyJson } from "../lib/json.js";
 import { formatSize, MB } from "../lib/size.js";
-import { spend } from "../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import type { Source } from "../model/config/source.js";
-import type { Written } from "../model/events/event.js";
+import type { Serialized } from "../model/events/event.js";
 import { providerOf } from "../providers/configured.js";
 import { applyPaths } from "../providers/core/configured-paths.js";
 import {
@@ -23,10 +23,10 @@ export function readEvents(
   source: Source,
   request: InboundRequest,
   headers: Readonly<Record<string, string>>,
-): Written<ParsedEvent>[] {
+): Serialized<ParsedEvent>[] {
   // Between threads, a buffer arrives as plain bytes.
   const body = Buffer.from(request.body.buffer, request.body.byteOffset, request.body.length);
-  spend(READING_EFFORT * body.length);
+  chargeCpu(READING_EFFORT * body.length);
   const events = applyPaths(
     providerOf(source).parse({ ...request, body }, source),
     headers,
@@ -40,7 +40,7 @@ export function readEvents(
   let length = 0;
   return events.map(({ type, payload, ...rest }) => {
     const json = stringifyJson(payload);
-    spend(100 + json.length);
+    chargeCpu(100 + json.length);
     length += json.length;
     if (length > limit) {
       throw new UserError(

@@ -8,26 +8,26 @@ import { takesPayload } from "../model/config/destination.js";
 import type { Origin } from "../model/config/source.js";
 import { type EventView, RELAY_ITSELF } from "../model/events/event.js";
 import type { Message } from "../model/events/message.js";
-import { surrounded } from "../providers/context-fields.js";
+import { withContextFields } from "../providers/context-fields.js";
 import { TEST_HEADER } from "../providers/core/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import { alarmLook } from "./alarm-look.js";
 
-export interface Occasion {
+export interface RenderOptions {
   target?: DestinationType;
   note?: string | undefined;
   /** A transform took fields away, so the provider's look no longer fits. */
-  isReshaped?: boolean;
+  isTransformed?: boolean;
 }
 
 /** The message for an event: its provider's look under a filter's style. Previews use this too. */
-export function present(
+export function renderEvent(
   bare: EventView,
   source: Origin,
   selector: Selector,
-  { target = "channel", note, isReshaped }: Occasion = {},
+  { target = "channel", note, isTransformed }: RenderOptions = {},
 ): Message {
-  const event = surrounded(bare, bare.payload, source);
+  const event = withContextFields(bare, bare.payload, source);
   if (takesPayload(target)) {
     return forwarded(event, stringifyJson(event.payload));
   }
@@ -40,7 +40,7 @@ export function present(
     event,
     style,
     note,
-    look: isReshaped ? undefined : provider.look(event, fieldReader(event), source),
+    look: isTransformed ? undefined : provider.look(event, fieldReader(event), source),
     label: source.label,
     sourceName: source.name,
     isPrivateField: provider.isPrivateField,

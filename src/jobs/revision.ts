@@ -13,6 +13,11 @@ export interface Revision {
   json: string;
 }
 
+/** The JSON of a revision, which the journal stores. `recalledSince` is part of its format. */
+type StoredRouting = Omit<Routing, "stateFieldsSince"> & {
+  recalledSince?: Readonly<Record<string, number>> | undefined;
+};
+
 const revisions = new WeakMap<Workspace, Revision>();
 const routings = new WeakMap<Revision, Routing>();
 /** For a side thread, where each job brings a new copy of the same revision. */
@@ -28,7 +33,7 @@ export function revisionOf(workspace: Workspace): Revision {
     destinations: allDestinations(workspace).map(({ id, type }) => ({ id, type })),
     lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),
     schemas: workspace.schemas.map(({ id, name, jsonSchema }) => ({ id, name, jsonSchema })),
-    recalledSince: workspace.recalledSince,
+    stateFieldsSince: workspace.stateFieldsSince,
   };
   const revision = lazyRevision(routing);
   revisions.set(workspace, revision);
@@ -40,7 +45,7 @@ export function revisionOf(workspace: Workspace): Revision {
 function lazyRevision(routing: Routing): Revision {
   let serialised: Revision | undefined;
   const serialise = (): Revision => {
-    serialised ??= revisionIn(JSON.stringify(routing));
+    serialised ??= revisionIn(serializeRouting(routing));
     return serialised;
   };
   return {
@@ -61,9 +66,18 @@ export function routerOf(revision: Revision): Router {
   let routing = routings.get(revision);
   if (!routing) {
     const { fingerprint, json } = revision;
-    routing = lately.get(fingerprint) ?? (JSON.parse(json) as Routing);
+    routing = lately.get(fingerprint) ?? parseRouting(json);
     lately.set(fingerprint, routing, { size: json.length });
     routings.set(revision, routing);
   }
   return Router.of(routing);
+}
+
+function serializeRouting({ stateFieldsSince, ...rest }: Routing): string {
+  return JSON.stringify({ ...rest, recalledSince: stateFieldsSince } satisfies StoredRouting);
+}
+
+function parseRouting(json: string): Routing {
+  const { recalledSince, ...rest }: StoredRouting = JSON.parse(json);
+  return { ...rest, stateFieldsSince: recalledSince };
 }

@@ -1,19 +1,19 @@
 import { fieldOf } from "../engine/matching/paths.js";
 import { Selector } from "../engine/matching/selector.js";
 import { toNumber } from "../engine/matching/values.js";
-import { spend } from "../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import type { Board, ContestWords, Standing } from "../model/config/board.js";
-import { AnyOf, type EventView, type Written } from "../model/events/event.js";
+import { AnyOf, type EventView, type Serialized } from "../model/events/event.js";
 import { withoutContacts } from "../providers/core/private-fields.js";
 import type { Participant, Provider } from "../providers/core/provider.js";
 import { shortText } from "../providers/core/state.js";
 import { providerNamed } from "../providers/registry.js";
-import { openedUnder } from "./parse-event.js";
+import { parseEventInContext } from "./parse-event.js";
 import { type Revision, routerOf } from "./revision.js";
 
 export type Ranking = Pick<Board, "filterId" | "per" | "measure" | "field">;
 
-type Scorable = Written<EventView> & { sourceId: string };
+type Scorable = Serialized<EventView> & { sourceId: string };
 
 /** What some events add to one board, in their order. */
 export interface Scores {
@@ -28,8 +28,8 @@ export function scoresOf(revision: Revision, board: Ranking, events: readonly Sc
   for (const stored of events) {
     const source = routing.sources?.find(({ id }) => id === stored.sourceId);
     if (!filter || !source) continue;
-    spend(300);
-    const event = openedUnder(routing, source.id, stored);
+    chargeCpu(300);
+    const event = parseEventInContext(routing, source.id, stored);
     if (Selector.of(filter).passes(event))
       score(scores, board, event, providerNamed(source.provider));
   }

@@ -7,7 +7,7 @@ import type { Workspace } from "../model/config/workspace.js";
 import type { Delivery } from "../model/events/delivery.js";
 import type { StoredEvent } from "../model/events/event.js";
 import type { Message } from "../model/events/message.js";
-import { jobs, messageFor, refusingOverrun } from "./jobs.js";
+import { jobs, messageFor, refuseOverLimit } from "./jobs.js";
 import { matchToday } from "./match-today.js";
 
 type Unshaped = Pick<Delivery, "routeId" | "destinationId" | "note">;
@@ -16,7 +16,7 @@ type Unshaped = Pick<Delivery, "routeId" | "destinationId" | "note">;
  * Runs a delivery's transform and renders the result. It uses the configuration as it is now,
  * so that a replay after a fix works. Throws a `UserError` that says why it could not.
  */
-export async function reshape(
+export async function runTransform(
   sandbox: Sandbox,
   workspace: Workspace,
   event: StoredEvent,
@@ -39,8 +39,8 @@ export async function reshape(
   try {
     const output = await sandbox.run(workspace.id, transform.code, event.json);
     return await jobs
-      .presentReshaped(workspace.id, event, output, origin, selection, occasion)
-      .catch(refusingOverrun("Showing its result", "Return less."));
+      .renderTransformed(workspace.id, event, output, origin, selection, occasion)
+      .catch(refuseOverLimit("Showing its result", "Return less."));
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(`The transform "${transform.name}" failed. ${error.message}`);

@@ -3,14 +3,14 @@ import { z } from "zod";
 import { parseInput, UserError } from "../lib/errors.js";
 import { isJsonObject } from "../lib/json.js";
 import { sourceSchema } from "../model/config/source.js";
-import { type Role, roleOf } from "./crds/kinds.js";
+import { type ResourceRole, roleOf } from "./crds/kinds.js";
 import { statusSchema } from "./crds/statuses.js";
-import type { Fields } from "./kube/objects.js";
+import type { ObjectFields } from "./kube/objects.js";
 import { obstacleOf } from "./reconcile/obstacle.js";
 
 const objectSchema = z.object({
   metadata: z.object({ deletionTimestamp: z.string().nullish() }).optional(),
-  spec: z.custom<Fields>(isJsonObject).optional(),
+  spec: z.custom<ObjectFields>(isJsonObject).optional(),
   status: statusSchema.optional().catch(undefined),
 });
 type Reviewed = z.output<typeof objectSchema>;
@@ -43,7 +43,7 @@ export function review(
   return { apiVersion, kind: "AdmissionReview", response: { uid, allowed: true, ...verdict } };
 }
 
-function mutation(role: Role, { spec }: Reviewed): object {
+function mutation(role: ResourceRole, { spec }: Reviewed): object {
   const missing = Object.entries(defaultsFor(role, spec ?? {})).filter(
     ([field, value]) => value && spec?.[field] === undefined,
   );
@@ -56,7 +56,7 @@ function mutation(role: Role, { spec }: Reviewed): object {
 }
 
 /** Each only where it applies: a channel has no method, and a feed has its own logic. */
-function defaultsFor(role: Role, spec: Fields): Record<string, string | false> {
+function defaultsFor(role: ResourceRole, spec: ObjectFields): Record<string, string | false> {
   if (role === "sources") return { provider: "generic" };
   if (role === "destinations") return { method: (spec.type ?? "http") === "http" && "POST" };
   if (role === "schedules") return { method: spec.destinationRef === undefined && "POST" };
@@ -65,7 +65,11 @@ function defaultsFor(role: Role, spec: Fields): Record<string, string | false> {
   return {};
 }
 
-function validation(role: Role, spec: Fields, old: Reviewed | null | undefined): object {
+function validation(
+  role: ResourceRole,
+  spec: ObjectFields,
+  old: Reviewed | null | undefined,
+): object {
   try {
     if (role === "sources") parseInput(rangesSchema, spec);
     if (old) refuseNewSlug(spec, old);
@@ -78,7 +82,7 @@ function validation(role: Role, spec: Fields, old: Reviewed | null | undefined):
   }
 }
 
-function refuseNewSlug({ slug }: Fields, { spec, status }: Reviewed): void {
+function refuseNewSlug({ slug }: ObjectFields, { spec, status }: Reviewed): void {
   // The relay refused it, perhaps for this very slug.
   if (!status?.id && status?.conditions?.length) return;
   const inUse = status?.ingestUrl?.split("/").at(-1) ?? spec?.slug;

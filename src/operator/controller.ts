@@ -14,9 +14,9 @@ import {
 import { Agents } from "./reconcile/agents.js";
 import type { Cluster } from "./reconcile/cluster.js";
 import { type Config, configOf, type Defaults } from "./reconcile/config.js";
-import { Surroundings } from "./reconcile/dependencies.js";
+import { Dependencies } from "./reconcile/dependencies.js";
 import { groupFor } from "./reconcile/ingress-parts.js";
-import { type Memory, Pass, type Tools } from "./reconcile/pass.js";
+import { Pass, type PassCache, type Tools } from "./reconcile/pass.js";
 import { reconcileConfigs, reconcileNamespace } from "./reconcile/reconcile.js";
 
 const NAMESPACES_AT_ONCE = 4;
@@ -25,7 +25,7 @@ const GATHER_MS = 100;
 const RETRY = { first: SECOND / 2, longest: 30 * SECOND };
 
 interface Watched {
-  memory: Memory;
+  memory: PassCache;
   looked: ReadonlySet<string>;
   /** When all of it is next sent again, whatever is known. */
   driftAt: number;
@@ -156,7 +156,7 @@ export class Controller {
     }
     const resources = this.#cluster.resources(namespace);
     const ingresses = this.#cluster.mirror(INGRESS)?.in(namespace).filter(groupFor) ?? [];
-    const here = new Surroundings(this.#cluster, namespace, this.#config, resources);
+    const here = new Dependencies(this.#cluster, namespace, this.#config, resources);
     const pass = new Pass(here, memory, this.#tools);
     await (namespace ? reconcileNamespace(pass) : reconcileConfigs(pass)).catch(
       (error: unknown) => {

@@ -10,12 +10,12 @@ import {
 } from "../model/config/condition.js";
 import type { Origin } from "../model/config/source.js";
 import type { Routing } from "../model/config/workspace.js";
-import { AnyOf, type EventView, RELAY_ITSELF, type Surroundings } from "../model/events/event.js";
+import { AnyOf, type ContextFields, type EventView, RELAY_ITSELF } from "../model/events/event.js";
 import type { Provider } from "./core/provider.js";
 import { providerNamed } from "./registry.js";
 
 /** What rules and templates read of one event beyond its payload. */
-class EventSurroundings implements Surroundings {
+class EventSurroundings implements ContextFields {
   constructor(
     private readonly event: EventView,
     private readonly origin: Origin | undefined,
@@ -41,7 +41,7 @@ class EventSurroundings implements Surroundings {
 }
 
 /** An event with its payload, and with what is around it. */
-export function surrounded(
+export function withContextFields(
   event: Omit<EventView, "payload">,
   payload: Json,
   origin: Origin | undefined,
@@ -58,19 +58,22 @@ export function surrounded(
     counts,
     remembered,
     test,
-    surroundings: undefined,
+    contextFields: undefined,
   };
-  view.surroundings = new EventSurroundings(view, origin, lists);
+  view.contextFields = new EventSurroundings(view, origin, lists);
   return view;
 }
 
 /** The names that `field` knows for a provider's events. */
-export function surroundingFields({ participants }: Provider): string[] {
+export function contextFieldsOf({ participants }: Provider): string[] {
   return [TYPE_FIELD, SOURCE_FIELD, ...(participants ? [ANY_PLAYER_FIELD] : [])];
 }
 
 /** A sample value for each field that the provider remembers for this type. */
-export function rememberedSamples({ memories = [] }: Provider, type: string): JsonObject {
+export function rememberedSamples(
+  { stateDefinitions: memories = [] }: Provider,
+  type: string,
+): JsonObject {
   const fitting = memories.filter(({ events }) => fitsEventPattern(events, type));
   return Object.assign({}, ...fitting.map(({ fields }) => fields));
 }

@@ -1,5 +1,5 @@
 import { insertRows, type Sql, type SqlRow } from "./sql/database.js";
-import { stretchesOf } from "./sql/paging.js";
+import { scanInPages } from "./sql/paging.js";
 import { isRevisionKey } from "./tables/shared-parts.js";
 import { TABLE_DECLARATIONS } from "./tables/tables.js";
 
@@ -16,7 +16,7 @@ export async function copyJournal(
     isRevisionKey(String(row.key)) ? { ...row, content: reseal(String(row.content)) } : row;
   for (const { name: table, key: keys, copyColumns = "*", hasLargeRows } of TABLE_DECLARATIONS) {
     const length = hasLargeRows ? LARGE_ROWS_PER_READ : ROWS_PER_READ;
-    for await (const [test, params] of stretchesOf(from, {
+    for await (const [test, params] of scanInPages(from, {
       table,
       keys,
       within: ["TRUE", []],

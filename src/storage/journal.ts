@@ -23,18 +23,18 @@ export class Journal {
   }
 
   /** The tables, for look-ups on behalf of a workspace or of the `INSTALLATION`. */
-  of(party: string): Tables {
-    return openTables(this.#database.reader(party, "quick"));
+  of(tenant: string): Tables {
+    return openTables(this.#database.reader(tenant, "quick"));
   }
 
   /** The same, for going through many rows. */
-  reportsOf(party: string): Tables {
-    return openTables(this.#database.reader(party, "report"));
+  reportsOf(tenant: string): Tables {
+    return openTables(this.#database.reader(tenant, "report"));
   }
 
   /** All or nothing, and on disk when it resolves. Writes that share a lock name take turns. */
   async write<Result>(
-    party: string,
+    tenant: string,
     locks: readonly string[],
     work: (tables: Tables, now: number) => Promise<Result>,
   ): Promise<Result> {
@@ -42,7 +42,7 @@ export class Journal {
       return await this.#database.transaction(
         locks,
         (sql, now) => work(openTables(sql), now),
-        party,
+        tenant,
       );
     } catch (error) {
       this.#writeFailedAt = performance.now();

@@ -3,9 +3,9 @@ import { randomSecret } from "../lib/ids.js";
 import type { Backend } from "./backend/backend.js";
 import { DataFolder } from "./backend/data-folder.js";
 import { Cipher } from "./encryption/cipher.js";
-import { stretchKey, stretchKeyApart } from "./encryption/derive-key.js";
+import { deriveKey, deriveKeyInChildProcess } from "./encryption/derive-key.js";
 import { Journal } from "./journal.js";
-import { Shelf } from "./key-value/keyv-namespace.js";
+import { KeyvNamespace } from "./key-value/keyv-namespace.js";
 import { ShortLived } from "./key-value/short-lived.js";
 import { WorkspaceStore } from "./key-value/workspace-store.js";
 import { openSqlite } from "./sqlite/backend.js";
@@ -45,7 +45,7 @@ export async function openStorage(
   const { database, sharing, diagnose, close } = backend;
 
   try {
-    const { cipher, adminKey } = await new Shelf(backend, "installation").exclusively(
+    const { cipher, adminKey } = await new KeyvNamespace(backend, "installation").exclusively(
       "admin-key",
       async (installation) => {
         const sealed = await installation.get<string>("admin-key");
@@ -54,21 +54,23 @@ export async function openStorage(
           givenKey ??
           folder.readKey("encryption") ??
           (sealed ? "" : folder.writeKey("encryption", randomSecret()));
-        const cipher = new Cipher(role === "owner" ? await stretchKeyApart(key) : stretchKey(key));
+        const cipher = new Cipher(
+          role === "owner" ? await deriveKeyInChildProcess(key) : deriveKey(key),
+        );
         // Opening this is what stops a replica with another key before it can write anything.
-        if (sealed) return { cipher, adminKey: cipher.open(sealed) };
+        if (sealed) return { cipher, adminKey: cipher.decrypt(sealed) };
         const adminKey = firstAdminKey ?? `whr_${randomSecret()}`;
-        await installation.set("admin-key", cipher.seal(adminKey));
+        await installation.set("admin-key", cipher.encrypt(adminKey));
         return { cipher, adminKey };
       },
     );
-    const workspaces = new WorkspaceStore(new Shelf(backend, "workspace"), cipher);
+    const workspaces = new WorkspaceStore(new KeyvNamespace(backend, "workspace"), cipher);
     await backend.upgrade({
       cipher,
       quota: settings.WORKSPACE_QUOTA ?? Number.MAX_SAFE_INTEGER,
       workspaces: () => workspaces.all(),
     });
-    const shortLived = new ShortLived(new Shelf(backend, "short-lived"), cipher);
+    const shortLived = new ShortLived(new KeyvNamespace(backend, "short-lived"), cipher);
     return {
       folder,
       database,

@@ -1,25 +1,25 @@
 import type { Configuration } from "../config/import/common/configuration.js";
 import { type Loaded, loadOperatorFile } from "../config/import/load.js";
-import type { FileInForce } from "../config/import/watched-file.js";
+import type { WatchedFile } from "../config/import/watched-file.js";
 import type { Catalog, ChangeOptions } from "../config/resources/catalog.js";
 import type { Edit } from "../config/resources/draft.js";
 import { warningOfOwner } from "../config/resources/owned-edits.js";
 import type { Policy } from "../config/validation/kind.js";
-import type { Composer } from "../delivery/batching/renderer.js";
+import type { DeliveryRenderer } from "../delivery/batching/renderer.js";
 import type { Replayed, Replayer, ReplayTarget } from "../delivery/queue/replay.js";
-import type { Lanes } from "../delivery/queue/scheduler.js";
-import type { Nudge } from "../delivery/queue/wake-reason.js";
+import type { QueueScheduler } from "../delivery/queue/scheduler.js";
+import type { WakeReason } from "../delivery/queue/wake-reason.js";
 import { BANNED, ban } from "../delivery/senders/discord/ban.js";
 import type { Tunnels } from "../delivery/senders/tunnels.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import { type BoardView, previewOf, troubledBoards, viewOf } from "../features/boards/view.js";
-import { type Rehearsal, rehearse } from "../features/explain/dry-run.js";
+import { type DryRun, dryRun } from "../features/explain/dry-run.js";
 import { Records, type RecordsParts } from "../features/explain/records.js";
-import type { Greetings } from "../ingest/handshakes.js";
+import type { Handshakes } from "../ingest/handshakes.js";
 import type { Recorded, Recorder } from "../ingest/recorder.js";
 import type { Refusals } from "../ingest/refusals.js";
-import type { Arrival } from "../ingest/slice.js";
-import { typeOf } from "../jobs/plan-deliveries.js";
+import type { ParsedRequest } from "../ingest/slice.js";
+import { destinationTypeOf } from "../jobs/plan-deliveries.js";
 import { routerOf } from "../jobs/revision.js";
 import { MINUTE } from "../lib/duration.js";
 import { randomId } from "../lib/ids.js";
@@ -30,7 +30,7 @@ import { allDestinations } from "../model/config/schedule.js";
 import type { Source } from "../model/config/source.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { StoredDelivery } from "../model/events/delivery.js";
-import { type EventHead, type EventView, written } from "../model/events/event.js";
+import { type EventHead, type EventView, serialized } from "../model/events/event.js";
 import type { Message } from "../model/events/message.js";
 import type { ShortLived } from "../storage/key-value/short-lived.js";
 import type { Refusal } from "../storage/tables/refusals.js";
@@ -39,7 +39,7 @@ import type { Holder, Logins } from "./logins.js";
 import { warningsFor } from "./warnings.js";
 
 /** All that a command or an API operation may touch. It is tied to one workspace, and reaches no other. */
-export interface Desk {
+export interface WorkspaceContext {
   /** The configuration at this moment. */
   readonly workspace: Workspace;
   publicUrl: string;
@@ -61,7 +61,7 @@ export interface Desk {
   emptyRequests(): Promise<Refusal[]>;
   /** Undefined for a destination that is no tunnel. */
   isConnected(destination: Destination): Promise<boolean | undefined>;
-  greetedAt(source: Source): Promise<number | undefined>;
+  lastHandshakeAt(source: Source): Promise<number | undefined>;
   /** Keeps what a button cannot carry, for a quarter of an hour. */
   stash: {
     put(value: unknown): Promise<string>;
@@ -80,7 +80,7 @@ export interface Desk {
     preview(board: Board): Promise<BoardView>;
     reset(board: Board): Promise<void>;
   };
-  nudge(destinationId: string, reason: Nudge): void;
+  wakeQueue(destinationId: string, reason: WakeReason): void;
   replayFailed(only: Parameters<Replayer["failed"]>[1]): Promise<Replayed>;
   replayEvent(event: EventHead, only?: ReplayTarget): Promise<number>;
   replayDelivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number>;
@@ -88,9 +88,9 @@ export interface Desk {
   sendTest(
     source: Source,
     event: EventView,
-    test: NonNullable<Arrival["test"]>,
+    test: NonNullable<ParsedRequest["test"]>,
   ): Promise<Recorded | undefined>;
-  rehearse(source: Source, event: EventView, count: number): Promise<Rehearsal>;
+  dryRunEvent(source: Source, event: EventView, count: number): Promise<DryRun>;
   /** Takes and gives JSON text. */
   runTransform(code: string, json: string): Promise<string>;
   logins: {
@@ -100,30 +100,30 @@ export interface Desk {
   };
 }
 
-export interface DeskParts extends RecordsParts {
+export interface ContextParts extends RecordsParts {
   publicUrl: string;
   quota: number;
   catalog: Catalog;
-  file: FileInForce | undefined;
+  file: WatchedFile | undefined;
   recorder: Recorder;
   refusals: Refusals;
-  greetings: Greetings;
+  handshakes: Handshakes;
   shortLived: ShortLived;
-  lanes: Lanes;
+  queues: QueueScheduler;
   tunnels: Tunnels;
-  composer: Composer;
+  renderer: DeliveryRenderer;
   replayer: Replayer;
   sandbox: Sandbox;
   logins: Logins;
 }
 
 /** `warn` hears when a change touches what a file or a namespace will put back. */
-export function openDesk(
-  parts: DeskParts,
+export function openContext(
+  parts: ContextParts,
   id: string,
   by: Actor,
   warn: (warning: string) => void,
-): Desk {
+): WorkspaceContext {
   const { catalog, file, publicUrl, replayer, sandbox, logins } = parts;
   const records = new Records(id, parts);
   const irreversible = new IrreversibleActions(id, parts);
@@ -163,7 +163,7 @@ export function openDesk(
       ),
     isConnected: async ({ id, type }) =>
       type === "tunnel" ? parts.tunnels.isConnected(id) : undefined,
-    greetedAt: (source) => parts.greetings.latest(source.id),
+    lastHandshakeAt: (source) => parts.handshakes.latest(source.id),
     stash: {
       async put(value) {
         const token = randomId("tmp");
@@ -178,14 +178,15 @@ export function openDesk(
       view: (board) => viewOf(parts.journal.of(id), board),
       preview: (board) => previewOf(parts, catalog.workspace(id), board),
       async reset(board) {
-        const deeds = [`reset the board "${board.name}"`];
-        await irreversible.record({ by, deeds, kinds: ["boards"] });
+        const descriptions = [`reset the board "${board.name}"`];
+        await irreversible.record({ by, descriptions, kinds: ["boards"] });
         await parts.journal.write(id, [id], ({ boards }, now) =>
           boards.noteReset(id, board.id, now),
         );
       },
     },
-    nudge: (destinationId, reason) => parts.lanes.nudge({ workspaceId: id, destinationId }, reason),
+    wakeQueue: (destinationId, reason) =>
+      parts.queues.wakeNow({ workspaceId: id, destinationId }, reason),
     replayFailed: (only) => replayer.failed(id, only),
     replayEvent: (event, only) => replayer.event(event, only),
     replayDelivery: (delivery, only) => replayer.delivery(delivery, only),
@@ -195,12 +196,12 @@ export function openDesk(
           workspaceId: id,
           source,
           headers: event.headers,
-          events: [written(event)],
+          events: [serialized(event)],
           test: { ...test, remembered: event.remembered },
         })
       ).first,
-    rehearse: (source, event, count) =>
-      rehearse(sandbox, catalog.workspace(id), source, event, count),
+    dryRunEvent: (source, event, count) =>
+      dryRun(sandbox, catalog.workspace(id), source, event, count),
     runTransform: (code, json) => sandbox.run(id, code, json),
     logins: {
       createLink: (holder) => logins.createLink(publicUrl, id, holder),
@@ -211,24 +212,24 @@ export function openDesk(
 }
 
 async function targetOf(
-  { catalog, revisions }: DeskParts,
+  { catalog, revisions }: ContextParts,
   { workspaceId, destinationId, revision }: StoredDelivery,
 ): Promise<DestinationType> {
   const today = allDestinations(catalog.workspace(workspaceId)).find(
     ({ id }) => id === destinationId,
   );
   const then = today ? undefined : await revisions.find(workspaceId, revision);
-  return today?.type ?? (then && typeOf(routerOf(then), destinationId)) ?? "channel";
+  return today?.type ?? (then && destinationTypeOf(routerOf(then), destinationId)) ?? "channel";
 }
 
 async function withMessage(
-  parts: DeskParts,
+  parts: ContextParts,
   delivery: StoredDelivery,
   use: (message: Message | undefined) => Promise<void>,
 ): Promise<void> {
   if (delivery.transform === "due") return use(undefined);
   const target = await targetOf(parts, delivery);
   await parts.room.use(delivery.workspaceId, delivery.keptBytes || delivery.event.bytes, async () =>
-    use((await parts.composer.compose([delivery], target))[0]),
+    use((await parts.renderer.render([delivery], target))[0]),
   );
 }

@@ -2,11 +2,11 @@ import { Pool } from "../lib/concurrency/pool.js";
 import { SECOND } from "../lib/duration.js";
 import { UserError } from "../lib/errors.js";
 import type { Actor } from "../model/config/history.js";
-import { type Desk, type DeskParts, openDesk } from "./context.js";
+import { type ContextParts, openContext, type WorkspaceContext } from "./context.js";
 
 const CALLS_AT_ONCE = 4;
 
-export interface Visit {
+export interface ContextRequest {
   workspaceId: string;
   /** Each front has its own line, so that a busy script does not keep its admin from chat. */
   front: "api" | "chat" | "autocomplete";
@@ -15,36 +15,36 @@ export interface Visit {
 }
 
 /** A suggestion that comes later than this is of no use. */
-const PATIENCE_MS: Record<Visit["front"], number> = {
+const PATIENCE_MS: Record<ContextRequest["front"], number> = {
   api: 30 * SECOND,
   chat: 30 * SECOND,
   autocomplete: SECOND,
 };
 
 /** Lets a few calls of each workspace work at once. What they hold in memory is thereby bounded. */
-export class Desks {
-  readonly #parts: DeskParts;
+export class WorkspaceContexts {
+  readonly #parts: ContextParts;
   readonly #seats = new Pool({ total: Number.POSITIVE_INFINITY, each: CALLS_AT_ONCE });
 
-  constructor(parts: DeskParts) {
+  constructor(parts: ContextParts) {
     this.#parts = parts;
   }
 
   async use<Result>(
-    { workspaceId, front, by, warn = () => {} }: Visit,
-    work: (desk: Desk) => Promise<Result> | Result,
+    { workspaceId, front, by, warn = () => {} }: ContextRequest,
+    work: (context: WorkspaceContext) => Promise<Result> | Result,
   ): Promise<Result> {
-    const party = `${front} ${workspaceId}`;
+    const tenant = `${front} ${workspaceId}`;
     const release =
-      this.#seats.tryTake(party) ??
-      (await this.#seats.take(party, 1, AbortSignal.timeout(PATIENCE_MS[front])).catch(() => {
+      this.#seats.tryTake(tenant) ??
+      (await this.#seats.take(tenant, 1, AbortSignal.timeout(PATIENCE_MS[front])).catch(() => {
         throw new UserError(
           `A workspace has ${CALLS_AT_ONCE} calls worked on at a time, and this one waited too long. Make fewer at once.`,
           "RATE_LIMITED",
         ).retryAfter(5 * SECOND);
       }));
     try {
-      return await work(openDesk(this.#parts, workspaceId, by, warn));
+      return await work(openContext(this.#parts, workspaceId, by, warn));
     } finally {
       release();
     }

@@ -3,10 +3,10 @@ import { type AddressInfo, createServer, type Socket } from "node:net";
 import { PassThrough } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
-import { NameLookups } from "../../src/delivery/senders/http/dns-lookups.js";
+import { DnsLookups } from "../../src/delivery/senders/http/dns-lookups.js";
 import { HttpPoster } from "../../src/delivery/senders/http/poster.js";
-import { inTurn } from "../../src/lib/concurrency/main-thread.js";
-import { SocketInTurns } from "../../src/lib/sockets/paced-socket.js";
+import { runStep } from "../../src/lib/concurrency/main-thread.js";
+import { PacedSocket } from "../../src/lib/sockets/paced-socket.js";
 import { OutboundGuard } from "../../src/model/outbound/outbound-guard.js";
 import { range } from "../support/harness.js";
 
@@ -76,8 +76,7 @@ describe("a destination's answer", () => {
 
   test("is heard although its connection is reset while it waits for its turn", async () => {
     const { post } = await destination((socket) => {
-      for (const _ of range(20))
-        void inTurn("the far ends of busy", () => occupy(5), { isLong: true });
+      for (const _ of range(20)) void runStep("the far ends of busy", () => occupy(5));
       socket.write("HTTP/1.1 401 No\r\ncontent-length: 0\r\n\r\n");
       setTimeout(() => socket.resetAndDestroy(), 1);
     }, "busy");
@@ -92,7 +91,7 @@ describe("a destination's answer", () => {
 
 test("others are heard while a far end's chatter is parsed, and none is parsed once it is cut off", async () => {
   const farEnd = new PassThrough();
-  const socket = new SocketInTurns("chatty", farEnd as unknown as Socket);
+  const socket = new PacedSocket("chatty", farEnd as unknown as Socket);
   let parsed = 0;
   socket.on("readable", () => {
     for (let piece = socket.read(); piece; piece = socket.read()) {
@@ -106,7 +105,7 @@ test("others are heard while a far end's chatter is parsed, and none is parsed o
   expect(parsedByThen).toBeLessThan(40_000);
 
   socket.destroy();
-  await inTurn("the far ends of chatty", () => {}, { isLong: true });
+  await runStep("the far ends of chatty", () => {});
   expect([parsed, farEnd.destroyed]).toEqual([parsedByThen, true]);
 });
 
@@ -117,7 +116,7 @@ test("a workspace's dead names hold one look-up, and each is asked for once", as
       ? new Promise<never>((_, reject) => dead.push(() => reject(new Error("no answer"))))
       : Promise.resolve(LOOPBACK),
   );
-  const names = new NameLookups(resolve);
+  const names = new DnsLookups(resolve);
   const found = Promise.allSettled(range(10).map((n) => names.find("busy", `dead${n % 2}.test`)));
   expect(await names.find("other", "alive.test")).toEqual(LOOPBACK);
   expect(resolve.mock.calls.flat()).toEqual(["dead0.test", "alive.test"]);

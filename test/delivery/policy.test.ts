@@ -2,28 +2,28 @@ import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { packForDiscord } from "../../src/delivery/batching/discord-batching.js";
 import { afterAttempt } from "../../src/delivery/retry/retry-policy.js";
-import { FairLimiter } from "../../src/lib/concurrency/fair-rate-limiter.js";
-import type { Delivery, LaneState } from "../../src/model/events/delivery.js";
+import { FairRateLimiter } from "../../src/lib/concurrency/fair-rate-limiter.js";
+import type { Delivery, QueueState } from "../../src/model/events/delivery.js";
 import type { Message } from "../../src/model/events/message.js";
 import { messageProblems } from "../support/discord/index.js";
 
 const DAY = 86_400_000;
-const parcel = { nonce: "n", body: "{}", deliveryIds: ["d"], dueAt: 0, attempts: [] };
+const batch = { nonce: "n", body: "{}", deliveryIds: ["d"], dueAt: 0, attempts: [] };
 
 /** Fails every attempt, and returns when each was made. */
 function attemptTimes(kind: "retrying" | "paused", until: number) {
   const times: number[] = [];
-  let state: LaneState = { parcel };
-  for (let now = 0; state.parcel && now < until; now = state.trouble!.retryAt) {
+  let state: QueueState = { batch };
+  for (let now = 0; state.batch && now < until; now = state.trouble!.retryAt) {
     times.push(now);
     ({ state } = afterAttempt(
-      { ...state, parcel: state.parcel },
+      { ...state, batch: state.batch },
       { kind, reason: "no" },
       now,
       () => 0.999,
     ));
   }
-  return { times, gaveUp: !state.parcel };
+  return { times, gaveUp: !state.batch };
 }
 
 test("retries within a second, then ever more slowly, for a day", () => {
@@ -41,9 +41,9 @@ test("never gives up on a lane that waits for a person", () => {
 test("gives up on one message that Discord chokes on, but not on a second in a row", () => {
   const choking = { kind: "retrying", reason: "500", isChoking: true } as const;
   const failures: number[] = [];
-  let state: LaneState = {};
+  let state: QueueState = {};
   for (let now = 0; now < 3_600_000; now = state.trouble?.retryAt ?? now) {
-    const next = afterAttempt({ ...state, parcel }, choking, now);
+    const next = afterAttempt({ ...state, batch }, choking, now);
     if (next.status === "failed") failures.push(now);
     state = next.state;
   }
@@ -99,10 +99,10 @@ test("packing keeps every event, its order, mention, sender and link, within Dis
 
 test("the global limit is shared out in turns, so a busy guild delays a quiet one by one round", async () => {
   vi.useFakeTimers();
-  const limiter = new FairLimiter(2, 1000);
+  const limiter = new FairRateLimiter(2, 1000);
   const served: string[] = [];
   for (const guild of ["busy", "busy", "busy", "busy", "busy", "quiet"]) {
-    void limiter.turn(guild).then(() => served.push(guild));
+    void limiter.acquire(guild).then(() => served.push(guild));
   }
   await vi.advanceTimersByTimeAsync(999);
   expect(served).toEqual(["busy", "busy"]);

@@ -96,13 +96,13 @@ it("warns of an unverified source everywhere, until it gets a secret", async () 
 
 it("answers Slack's challenge before there is a secret, and only a signed one after", async () => {
   const { url, say, enterSecret, post } = newServer();
-  const greeting = { type: "url_verification", challenge: "abc" };
+  const handshake = { type: "url_verification", challenge: "abc" };
   await say("source add", { name: "door", provider: "slack" });
-  expect(await (await post(JSON.stringify(greeting))).json()).toEqual({ challenge: "abc" });
+  expect(await (await post(JSON.stringify(handshake))).json()).toEqual({ challenge: "abc" });
 
   await enterSecret();
-  expect((await post(JSON.stringify(greeting))).status).toBe(401);
-  const { body, headers } = providerNamed("slack").sign({ type: "", payload: greeting }, KEY, {
+  expect((await post(JSON.stringify(handshake))).status).toBe(401);
+  const { body, headers } = providerNamed("slack").sign({ type: "", payload: handshake }, KEY, {
     url,
     source: sourceOf("slack"),
   });

@@ -1,6 +1,6 @@
 import { Selector } from "../../src/engine/matching/selector.js";
 import { discordBody } from "../../src/engine/rendering/discord-body.js";
-import { present } from "../../src/jobs/render.js";
+import { renderEvent } from "../../src/jobs/render.js";
 import type { Json } from "../../src/lib/json.js";
 import type { Source } from "../../src/model/config/source.js";
 import type { Message } from "../../src/model/events/message.js";
@@ -22,7 +22,7 @@ export function arriving({ headers, body }: SignedRequest, later = 0, url = URL)
 }
 
 export function messageFor(provider: string, type: string, payload: Json): Message {
-  return present({ type, payload, headers: {}, receivedAt: 0 }, { provider }, EVERYTHING);
+  return renderEvent({ type, payload, headers: {}, receivedAt: 0 }, { provider }, EVERYTHING);
 }
 
 export function problemsWith(message: Message): string[] {

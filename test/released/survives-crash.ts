@@ -28,6 +28,8 @@ export function survivesCrash(
     const api = apiClient(`${relay.url}/api`, key);
     expect(await surveyConfiguration(api)).toMatchObject(shown);
 
+    expect((await api.get("/undo")).deeds).toEqual(['changed the look of the filter "kills"']);
+
     // The sender does not know which kills arrived before the crash, and sends all of them again.
     await sendBurst(relay.url);
     const posted = async (status: string) =>

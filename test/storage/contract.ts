@@ -4,15 +4,15 @@ import { openCatalog } from "../../src/app/open-catalog.js";
 import { Tenancy } from "../../src/config/resources/tenancy.js";
 import { Records } from "../../src/features/explain/records.js";
 import { PastRevisions } from "../../src/jobs/past-revisions.js";
-import { Room } from "../../src/lib/concurrency/memory-budget.js";
+import { MemoryBudget } from "../../src/lib/concurrency/memory-budget.js";
 import { type Json, parseJson, parseStoredJson, stringifyJson } from "../../src/lib/json.js";
-import { written } from "../../src/model/events/event.js";
+import { serialized } from "../../src/model/events/event.js";
 import { readSettings } from "../../src/settings/settings.js";
 import { Pruner } from "../../src/storage/retention/pruner.js";
 import { openStorage, type StorageSettings } from "../../src/storage/storage.js";
 import { DELIVERY_BYTES, EVENT_BYTES } from "../../src/storage/tables/sizes.js";
 import { range } from "../support/harness.js";
-import { startIntake } from "./intake.js";
+import { startIngest } from "./intake.js";
 import { rememberingContract } from "./remembering-contract.js";
 import { writingContract } from "./writing-contract.js";
 
@@ -55,7 +55,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
   async function openFeed(filter: object = {}, quota = 1e9) {
     const storage = await open();
     const catalog = await openCatalog(storage, readSettings({}));
-    const { source, lane, route } = await catalog.change(workspaceId, (draft) => {
+    const { source, queue, route } = await catalog.change(workspaceId, (draft) => {
       const destinationId = draft.create("destinations", { name: "d", type: "preview" }).id;
       const filterId = draft.create("filters", { name: "f", ...filter }).id;
       const route = draft.create("routes", {
@@ -66,20 +66,25 @@ export function storageContract(emptyStore: () => StorageSettings): void {
       return {
         route,
         source: draft.create("sources", { name: "s", provider: "ssh" }),
-        lane: { workspaceId, destinationId },
+        queue: { workspaceId, destinationId },
       };
     });
     const { journal } = storage;
     const directory = new Tenancy(catalog, readSettings({}));
-    const recorder = startIntake(storage, catalog, quota).recorder;
+    const recorder = startIngest(storage, catalog, quota).recorder;
     const recordAll = (
       events: { type: string; payload: Json; deliveryId?: string }[],
       headers = {},
-    ) => recorder.record({ workspaceId, source, headers, events: events.map(written) });
+    ) => recorder.record({ workspaceId, source, headers, events: events.map(serialized) });
     const record = async (type: string, payload: Json = {}, deliveryId?: string) =>
       (await recordAll([{ type, payload, deliveryId }])).first;
     const revisions = new PastRevisions(directory, journal);
-    const records = new Records(workspaceId, { directory, journal, revisions, room: new Room() });
+    const records = new Records(workspaceId, {
+      directory,
+      journal,
+      revisions,
+      room: new MemoryBudget(),
+    });
     const mark = (ids: string[], status: "sent" | "failed", at = Date.now()) =>
       journal.write("", [], ({ deliveries }) => deliveries.mark(ids, status, [{ at }]));
     /** The running total, and what the rows really come to. */
@@ -98,7 +103,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
       ...storage,
       catalog,
       source,
-      lane,
+      queue,
       route,
       recorder,
       records,
@@ -124,7 +129,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
         outcome: "skipped" as const,
       };
       await journal.write("", [], ({ events }) =>
-        events.append([written({ ...event, payload: parseJson(stringifyJson(payload)) })]),
+        events.append([serialized({ ...event, payload: parseJson(stringifyJson(payload)) })]),
       );
       const { events } = journal.of("");
       const [stored] = await events.load(await events.heads("local", [key.id]));
@@ -175,7 +180,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
     expect(recorded.flatMap(({ deliveries }) => deliveries)).toHaveLength(1);
 
     const latest = (await record("t", { ip: "a" }))!.event;
-    expect((await records.story((await records.event(latest.id))!)).traces).toMatchObject([
+    expect((await records.details((await records.event(latest.id))!)).traces).toMatchObject([
       { result: "cooldown", rules: [{ actual: 161 }] },
     ]);
     const workspace = catalog.workspace(workspaceId);
@@ -183,17 +188,19 @@ export function storageContract(emptyStore: () => StorageSettings): void {
   });
 
   test("keeps a lane in order, and lets only one runner advance it", async () => {
-    const { record, records, journal, lane, mark } = await openFeed();
+    const { record, records, journal, queue, mark } = await openFeed();
     const ids: string[] = [];
     for (const _ of range(40)) ids.push((await record("t"))!.deliveries[0]!.id);
-    const due = await journal.of("").deliveries.due(lane, Date.now() + 1000, 100);
+    const due = await journal.of("").deliveries.due(queue, Date.now() + 1000, 100);
     expect(due.map(({ id }) => id)).toEqual(ids);
 
     const advance = (version: number) =>
-      journal.write("", [], ({ lanes }) => lanes.advance(lane, version, { suspects: version }));
+      journal.write("", [], ({ queues }) =>
+        queues.advance(queue, version, { suspectCount: version }),
+      );
     expect([await advance(0), await advance(0), await advance(1)]).toEqual([true, false, true]);
     await mark(ids.slice(0, 2), "failed");
-    expect(await records.lanes()).toMatchObject([{ pending: 38, failed: 2 }]);
+    expect(await records.queues()).toMatchObject([{ pending: 38, failed: 2 }]);
   });
 
   test("pages and counts alike across the stretches of a long history", async () => {
@@ -219,7 +226,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
       "failed",
     );
     expect(await numbers({ deliveryStatus: "failed" }, 0)).toEqual([2, [3, 1]]);
-    expect(await records.lanes()).toMatchObject([{ pending: 5998, failed: 2 }]);
+    expect(await records.queues()).toMatchObject([{ pending: 5998, failed: 2 }]);
   });
 
   test("a new counting rule starts from all that is stored, while events go on arriving", async () => {
@@ -261,7 +268,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
     for (const each of singles) await recordAll([{ type: "t", payload: 0 }], each);
 
     const { items } = await records.events({}, { limit: 4 });
-    const stories = await Promise.all(items.reverse().map((head) => records.story(head)));
+    const stories = await Promise.all(items.reverse().map((head) => records.details(head)));
     expect(stories.map((story) => story.headers)).toEqual([headers, ...singles]);
     expect((await usage())[0]).toBeLessThan(400_000);
   });
@@ -337,7 +344,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
 
     await pruneAfter(2);
     expect((await records.events({}, { limit: 9 })).items).toMatchObject([{ id: pending.id }]);
-    expect((await records.story((await records.event(pending.id))!)).traces).toHaveLength(1);
+    expect((await records.details((await records.event(pending.id))!)).traces).toHaveLength(1);
     expect(await database.query("SELECT key FROM tallies UNION SELECT key FROM cooldowns")).toEqual(
       [],
     );

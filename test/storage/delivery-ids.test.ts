@@ -7,13 +7,13 @@ import { countRows } from "../../src/storage/sql/database.js";
 import { openStorage } from "../../src/storage/storage.js";
 import { UsageTable } from "../../src/storage/tables/usage.js";
 import { range, scratchFolder } from "../support/harness.js";
-import { startIntake } from "./intake.js";
+import { startIngest } from "./intake.js";
 
 const DAY = 86_400_000;
 const workspaceId = "local";
 const { signal } = new AbortController();
 
-async function openIntake() {
+async function openIngest() {
   const storage = await openStorage({ DATA_DIR: scratchFolder() }, "owner");
   onTestFinished(async () => {
     vi.restoreAllMocks();
@@ -25,7 +25,7 @@ async function openIntake() {
     draft.create("sources", { name: "s", provider: "ssh" }),
   );
   const start = async () => {
-    const { recorder } = startIntake(storage, catalog);
+    const { recorder } = startIngest(storage, catalog);
     /** How many of them were new. */
     const send = async (ids: (number | undefined)[]) => {
       const events = ids.map((id) => ({ type: "t", json: "1", deliveryId: id?.toString() }));
@@ -38,7 +38,7 @@ async function openIntake() {
 }
 
 test("knows a delivery id again, also after a restart, and forgets it when its time is up", async () => {
-  const { journal, start, rows } = await openIntake();
+  const { journal, start, rows } = await openIngest();
   const { send } = await start();
   expect(await send([...range(10), 3])).toBe(10);
   expect(await rows("seen")).toBe(10);
@@ -53,14 +53,14 @@ test("knows a delivery id again, also after a restart, and forgets it when its t
 });
 
 test("takes the retry of a request whose commit failed", async () => {
-  const { send } = await (await openIntake()).start();
+  const { send } = await (await openIngest()).start();
   vi.spyOn(UsageTable.prototype, "add").mockRejectedValueOnce(new Error("disk full"));
   await expect(send(range(10))).rejects.toThrow("disk full");
   expect(await send(range(10))).toBe(10);
 });
 
 test("lets no id through twice in requests that take several commits", async () => {
-  const { send } = await (await openIntake()).start();
+  const { send } = await (await openIngest()).start();
   for (const turn of range(3)) {
     const old = range(turn * 100).map((n) => n * 39 + 1);
     expect(await send([...range(4000, 4000 * turn + 1), ...old])).toBe(4000);
@@ -69,13 +69,13 @@ test("lets no id through twice in requests that take several commits", async () 
 });
 
 test("takes a repeat of a large request without ids as new", async () => {
-  const { send } = await (await openIntake()).start();
+  const { send } = await (await openIngest()).start();
   const nameless = range(1000).map(() => undefined);
   expect([await send(nameless), await send(nameless)]).toEqual([1000, 1000]);
 });
 
 test("removes a workspace's delivery ids with it", async () => {
-  const { journal, source, start, rows } = await openIntake();
+  const { journal, source, start, rows } = await openIngest();
   await (await start()).send(range(10));
   await purge(journal, workspaceId, [source.id]);
   expect(await rows("seen")).toBe(0);

@@ -1,6 +1,6 @@
 import { scryptSync } from "node:crypto";
 import { expect, onTestFinished, test, vi } from "vitest";
-import { stretchKey, stretchKeyApart } from "../../src/storage/encryption/derive-key.js";
+import { deriveKey, deriveKeyInChildProcess } from "../../src/storage/encryption/derive-key.js";
 
 vi.mock("node:crypto", { spy: true });
 
@@ -10,9 +10,9 @@ test.each(["", "plain", " Schlüssel 🔑\r\n", `"); process.exit(`])(
   "makes the released key of %j, in this process and apart from it",
   async (passphrase) => {
     const key = released(passphrase);
-    expect(stretchKey(passphrase)).toEqual(key);
+    expect(deriveKey(passphrase)).toEqual(key);
     vi.mocked(scryptSync).mockClear();
-    expect(await stretchKeyApart(passphrase)).toEqual(key);
+    expect(await deriveKeyInChildProcess(passphrase)).toEqual(key);
     // The fallback gives the same key, so only this shows that the child process worked.
     expect(scryptSync).not.toHaveBeenCalled();
   },
@@ -24,5 +24,5 @@ test("makes the key itself where it may start no process", async () => {
     process.execPath = execPath;
   });
   process.execPath = "/nowhere/node";
-  expect(await stretchKeyApart("plain")).toEqual(released("plain"));
+  expect(await deriveKeyInChildProcess("plain")).toEqual(released("plain"));
 });

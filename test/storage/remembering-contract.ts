@@ -1,14 +1,14 @@
 import { expect, test, vi } from "vitest";
 import { openCatalog } from "../../src/app/open-catalog.js";
-import { BoardKeeper } from "../../src/features/boards/updater.js";
-import { written } from "../../src/model/events/event.js";
+import { BoardUpdater } from "../../src/features/boards/updater.js";
+import { serialized } from "../../src/model/events/event.js";
 import { readSettings } from "../../src/settings/settings.js";
 import { Pruner } from "../../src/storage/retention/pruner.js";
 import type { Storage } from "../../src/storage/storage.js";
 import { BoardTable } from "../../src/storage/tables/boards.js";
 import { UsageTable } from "../../src/storage/tables/usage.js";
 import { range } from "../support/harness.js";
-import { startIntake } from "./intake.js";
+import { startIngest } from "./intake.js";
 
 const DAY = 86_400_000;
 const workspaceId = "local";
@@ -40,14 +40,14 @@ export function rememberingContract(open: () => Promise<Storage>): void {
       return { source, board: draft.create("boards", { name: "b", filterId, destinationId }) };
     });
     const replica = () => {
-      const { recorder, counter } = startIntake(storage, catalog);
+      const { recorder, counter } = startIngest(storage, catalog);
       const streaks: unknown[] = [];
       recorder.on("recorded", (_, fresh) => {
         streaks.push(...fresh.map(({ event }) => event.remembered?.vf_streak));
       });
       const play = async (duels: Duel[]) => {
         const events = duels.map(([murderer_id, victim_id]) =>
-          written({ type: "player.kill", payload: { murderer_id, victim_id } }),
+          serialized({ type: "player.kill", payload: { murderer_id, victim_id } }),
         );
         await recorder.record({ workspaceId, source, headers: {}, events });
         return streaks.splice(0);
@@ -98,7 +98,7 @@ export function rememberingContract(open: () => Promise<Storage>): void {
       return play(some);
     };
     const turn = (own = counter) =>
-      new BoardKeeper(journal, own, async () => ({ kind: "sent" }), 1e9).run(
+      new BoardUpdater(journal, own, async () => ({ kind: "sent" }), 1e9).run(
         catalog.workspaces(),
         signal,
       );

@@ -2,7 +2,7 @@ import type { z } from "zod";
 import type { ruleJson, traceJson } from "../../src/features/explain/as-json.js";
 import type { catchAllsJson, feedsJson, reboundJson } from "../../src/http/api/bindings.js";
 import type { standingsJson } from "../../src/http/api/boards.js";
-import type { deliveryJson, eventJson, storyJson } from "../../src/http/api/events.js";
+import type { deliveryJson, eventDetailsJson, eventJson } from "../../src/http/api/events.js";
 import type { overviewJson, vocabularyJson } from "../../src/http/api/overview.js";
 import type { filterTrialJson, sourceTrialJson } from "../../src/http/api/trials.js";
 import type { undoneJson, undoPreviewJson } from "../../src/http/api/undo.js";
@@ -20,45 +20,45 @@ export type { DiscordBody, Embed } from "../../src/model/events/message.js";
 export type { Destination, Route };
 
 type Versioned<Resource> = Resource & { etag: string };
-export type Board = Versioned<StoredBoard>;
-export type Filter = Versioned<StoredFilter>;
-export type List = Versioned<StoredList>;
+export type ApiBoard = Versioned<StoredBoard>;
+export type ApiFilter = Versioned<StoredFilter>;
+export type ApiList = Versioned<StoredList>;
 
 export type CatchAlls = z.output<typeof catchAllsJson>;
-export type Delivery = z.output<typeof deliveryJson>;
+export type ApiDelivery = z.output<typeof deliveryJson>;
 export type Feeds = z.output<typeof feedsJson>;
 export type Undone = z.output<typeof undoneJson>;
-export type UndoPreview = z.output<typeof undoPreviewJson>;
+export type ApiUndoPreview = z.output<typeof undoPreviewJson>;
 export type FilterTrial = z.output<typeof filterTrialJson>;
 export type Overview = z.output<typeof overviewJson>;
 export type Rebound = z.output<typeof reboundJson>;
-export type RelayEvent = z.output<typeof eventJson>;
-export type RuleVerdict = z.output<typeof ruleJson>;
+export type ApiEvent = z.output<typeof eventJson>;
+export type ApiRuleVerdict = z.output<typeof ruleJson>;
 export type SourceTrial = z.output<typeof sourceTrialJson>;
 export type Standings = z.output<typeof standingsJson>;
-export type Story = z.output<typeof storyJson>;
-export type Trace = z.output<typeof traceJson>;
-export type Vocabulary = z.output<typeof vocabularyJson>;
+export type ApiEventDetails = z.output<typeof eventDetailsJson>;
+export type ApiTrace = z.output<typeof traceJson>;
+export type ApiVocabulary = z.output<typeof vocabularyJson>;
 
 export interface Warned {
   warnings?: string[];
 }
 
-export interface Source extends StoredSource, Warned {
+export interface ApiSource extends StoredSource, Warned {
   ingestUrl: string;
   hasSecret: boolean;
 }
 
-export interface Resources {
-  sources: Source;
-  filters: Filter;
-  lists: List;
+export interface ApiResources {
+  sources: ApiSource;
+  filters: ApiFilter;
+  lists: ApiList;
   routes: Route;
-  boards: Board;
+  boards: ApiBoard;
   destinations: Destination;
 }
 
-export interface Page<Item> {
+export interface ApiPage<Item> {
   data: Item[];
   pagination: { total: number; page: number; pageSize: number };
 }

@@ -1,10 +1,10 @@
-import type { Page, Resources, Scope } from "./answers.js";
+import type { ApiPage, ApiResources, Scope } from "./answers.js";
 import { type Query, queryString } from "./query-string.js";
 import { type Method, request } from "./request.js";
 
 const PAGE_SIZE = 100;
 
-const READ_SCOPES: Record<keyof Resources, Scope> = {
+const READ_SCOPES: Record<keyof ApiResources, Scope> = {
   sources: "sources:read",
   filters: "filters:read",
   lists: "filters:read",
@@ -14,7 +14,7 @@ const READ_SCOPES: Record<keyof Resources, Scope> = {
 };
 
 /** One workspace's part of the API, as far as the login's scopes reach. */
-export class Workspace {
+export class WorkspaceClient {
   constructor(
     readonly id: string,
     private readonly scopes: readonly Scope[],
@@ -33,11 +33,11 @@ export class Workspace {
   }
 
   /** Every page of a list. It is empty for a login that may not read it. */
-  async all<Kind extends keyof Resources>(kind: Kind): Promise<Resources[Kind][]> {
-    const items: Resources[Kind][] = [];
+  async all<Kind extends keyof ApiResources>(kind: Kind): Promise<ApiResources[Kind][]> {
+    const items: ApiResources[Kind][] = [];
     if (!this.can(READ_SCOPES[kind])) return items;
     for (let page = 1; ; page += 1) {
-      const { data, pagination } = await this.get<Page<Resources[Kind]>>(kind, {
+      const { data, pagination } = await this.get<ApiPage<ApiResources[Kind]>>(kind, {
         page,
         pageSize: PAGE_SIZE,
       });

@@ -2,7 +2,7 @@ import "../discord/message.js";
 import "./form.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement } from "lit/decorators.js";
-import type { Board, Standings } from "../api/answers.js";
+import type { ApiBoard, Standings } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { confirmed } from "../parts/confirm.js";
 import { WorkspaceElement } from "../parts/elements.js";
@@ -29,14 +29,14 @@ export class BoardsView extends WorkspaceElement {
       </div>`;
   }
 
-  private async load(): Promise<[Board, Standings][]> {
-    const loaded: [Board, Standings][] = [];
+  private async load(): Promise<[ApiBoard, Standings][]> {
+    const loaded: [ApiBoard, Standings][] = [];
     for (const board of await this.workspace.all("boards"))
       loaded.push([board, await this.workspace.get<Standings>(`boards/${board.id}/standings`)]);
     return loaded;
   }
 
-  private card(board: Board, { body, trouble }: Standings): TemplateResult {
+  private card(board: ApiBoard, { body, trouble }: Standings): TemplateResult {
     const actions = html`<div class="actions">
       <button @click=${() => this.reset(board)}>Reset</button>
       <button aria-label="Delete ${board.name}" @click=${() => this.delete(board)}>${icon("trash")}</button>
@@ -48,7 +48,7 @@ export class BoardsView extends WorkspaceElement {
     </section>`;
   }
 
-  private async reset({ id, name, etag }: Board): Promise<void> {
+  private async reset({ id, name, etag }: ApiBoard): Promise<void> {
     if (
       !(await confirmed(
         `Reset "${name}"?`,
@@ -63,7 +63,7 @@ export class BoardsView extends WorkspaceElement {
     });
   }
 
-  private async delete({ id, name, etag }: Board): Promise<void> {
+  private async delete({ id, name, etag }: ApiBoard): Promise<void> {
     if (
       !(await confirmed(
         `Delete "${name}"?`,

@@ -15,7 +15,7 @@ import { markdown, webLink } from "./markdown.js";
 
 /** A message as Discord shows it, except for pictures: those would come from other hosts. */
 @customElement("relay-message")
-export class Message extends PlainElement {
+export class MessageElement extends PlainElement {
   @property({ attribute: false }) body!: DiscordBody;
 
   constructor() {

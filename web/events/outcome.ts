@@ -1,5 +1,5 @@
 import { html, type TemplateResult } from "lit";
-import type { Delivery, RelayEvent } from "../api/answers.js";
+import type { ApiDelivery, ApiEvent } from "../api/answers.js";
 
 const BADGES = {
   sent: ["good", "Posted"],
@@ -13,7 +13,7 @@ const BADGES = {
   imported: ["idle", "Imported"],
 } as const;
 
-export function outcomeBadge(outcome: Delivery["status"] | RelayEvent["outcome"]): TemplateResult {
+export function outcomeBadge(outcome: ApiDelivery["status"] | ApiEvent["outcome"]): TemplateResult {
   const [tone, label] = BADGES[outcome];
   return html`<span class="badge ${tone}">${label}</span>`;
 }

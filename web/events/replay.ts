@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { eventReplaySchema, replayedJson } from "../../src/http/api/replays.js";
-import type { Delivery, Destination, Story } from "../api/answers.js";
-import { nameIn, type Workspace } from "../api/workspace.js";
+import type { ApiDelivery, ApiEventDetails, Destination } from "../api/answers.js";
+import { nameIn, type WorkspaceClient } from "../api/workspace.js";
 import { confirmed } from "../parts/confirm.js";
 import { plural } from "../parts/format.js";
 import { toast } from "../parts/toast.js";
@@ -13,8 +13,8 @@ type Target = NonNullable<z.input<typeof eventReplaySchema>["only"]>;
  * request names the status that the user saw, so an outdated page or a second click reposts nothing.
  */
 export async function replayEvent(
-  workspace: Workspace,
-  { id, deliveries }: Story,
+  workspace: WorkspaceClient,
+  { id, deliveries }: ApiEventDetails,
   destinations: readonly Destination[],
 ): Promise<void> {
   const only = targetOf(deliveries);
@@ -26,10 +26,10 @@ export async function replayEvent(
   const path = `events/${id}/replay`;
   const { replayed } = await workspace.send<z.output<typeof replayedJson>>("POST", path, { only });
   if (replayed > 0) toast(`Sending ${plural(replayed, "message")} again.`);
-  else toast(whyNothingWasSent(only, await workspace.get<Story>(`events/${id}`)), "warn");
+  else toast(whyNothingWasSent(only, await workspace.get<ApiEventDetails>(`events/${id}`)), "warn");
 }
 
-function targetOf(deliveries: readonly Delivery[]): Target {
+function targetOf(deliveries: readonly ApiDelivery[]): Target {
   if (deliveries.length === 0) return "new";
   if (hasAny(deliveries, "failed") || hasAny(deliveries, "pending")) return "failed";
   return hasAny(deliveries, "sent") ? "sent" : "cancelled";
@@ -47,7 +47,7 @@ async function mayReplay(target: Target, places: string): Promise<boolean> {
   return true;
 }
 
-function whyNothingWasSent(target: Target, { deliveries }: Story): string {
+function whyNothingWasSent(target: Target, { deliveries }: ApiEventDetails): string {
   if (deliveries.length === 0) return "Nothing was sent: no filter takes this event.";
   if (target !== "new" && hasAny(deliveries, target))
     return "Nothing was sent: its destination was removed. Bind its filter, then replay again.";
@@ -58,6 +58,6 @@ function whyNothingWasSent(target: Target, { deliveries }: Story): string {
     : "Nothing was sent: its status has changed in the meantime.";
 }
 
-function hasAny(deliveries: readonly Delivery[], status: Delivery["status"]): boolean {
+function hasAny(deliveries: readonly ApiDelivery[], status: ApiDelivery["status"]): boolean {
   return deliveries.some((delivery) => delivery.status === status);
 }

@@ -1,7 +1,7 @@
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import type { Delivery, Source, Story } from "../api/answers.js";
+import type { ApiDelivery, ApiEventDetails, ApiSource } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { nameIn } from "../api/workspace.js";
 import { webLink } from "../discord/markdown.js";
@@ -18,14 +18,14 @@ import { replayEvent } from "./replay.js";
 @customElement("relay-story")
 export class StoryView extends WorkspaceElement {
   @property({ attribute: false }) eventId!: string;
-  @property({ attribute: false }) sources: Source[] = [];
+  @property({ attribute: false }) sources: ApiSource[] = [];
   @property({ attribute: false }) backLink!: string;
 
-  private readonly story: Remote<Story> = new Remote(this, {
+  private readonly story: Remote<ApiEventDetails> = new Remote(this, {
     pollMs: 1000,
     isPaused: () =>
       this.story.value?.deliveries.every(({ status }) => status !== "pending") ?? false,
-    load: () => this.workspace.get<Story>(`events/${this.eventId}`),
+    load: () => this.workspace.get<ApiEventDetails>(`events/${this.eventId}`),
   });
   private readonly destinations = new Remote(this, {
     load: () => this.workspace.all("destinations"),
@@ -42,7 +42,7 @@ export class StoryView extends WorkspaceElement {
     this.querySelector("article")?.focus();
   }
 
-  private chapters(story: Story): TemplateResult {
+  private chapters(story: ApiEventDetails): TemplateResult {
     const { headline, type, sourceId, receivedAt, deliveries, headers } = story;
     const facts = [type, nameIn(this.sources, sourceId), exactTime(receivedAt)];
     return html`<header>
@@ -70,7 +70,7 @@ export class StoryView extends WorkspaceElement {
       </section>`;
   }
 
-  private actions(story: Story): TemplateResult {
+  private actions(story: ApiEventDetails): TemplateResult {
     const replay = html`<button aria-disabled=${this.isBusy} @click=${() => this.replay(story)}>${icon("replay")} Replay</button>`;
     const test = html`<a class="button" href="#/testing/${this.eventId}">${icon("flask")} Edit and test</a>`;
     return html`<div class="actions">
@@ -79,7 +79,7 @@ export class StoryView extends WorkspaceElement {
     </div>`;
   }
 
-  private delivery(delivery: Delivery): TemplateResult {
+  private delivery(delivery: ApiDelivery): TemplateResult {
     const { destinationId, status, attempts, dueAt, messageUrl } = delivery;
     return html`<section>
       <h3>To ${nameIn(this.destinations.value ?? [], destinationId)} ${outcomeBadge(status)}</h3>
@@ -99,7 +99,7 @@ export class StoryView extends WorkspaceElement {
     </section>`;
   }
 
-  private replay(story: Story): Promise<void> {
+  private replay(story: ApiEventDetails): Promise<void> {
     return this.act(async () => {
       await replayEvent(this.workspace, story, this.destinations.value ?? []);
       await this.story.reload();
@@ -107,7 +107,7 @@ export class StoryView extends WorkspaceElement {
   }
 }
 
-function bodyOf({ body, bodyKind }: Delivery): TemplateResult {
+function bodyOf({ body, bodyKind }: ApiDelivery): TemplateResult {
   if (bodyKind === "payload") return jsonView("Request body", body);
   if (body === null) return html`<p class="muted">Its transform has made no message yet.</p>`;
   return html`<relay-message .body=${body}></relay-message>`;

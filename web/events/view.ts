@@ -3,7 +3,7 @@ import { html, nothing, type PropertyValues, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
 import { repeat } from "lit/directives/repeat.js";
-import type { Page, RelayEvent, Vocabulary } from "../api/answers.js";
+import type { ApiEvent, ApiPage, ApiVocabulary } from "../api/answers.js";
 import type { Query } from "../api/query-string.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { nameIn } from "../api/workspace.js";
@@ -39,12 +39,12 @@ export class EventsView extends WorkspaceElement {
     // Older pages would slide away under the reader as new events come.
     isPaused: () => !this.isLive || this.page > 1,
     load: () =>
-      this.workspace.get<Page<RelayEvent>>("events", { ...this.query, pageSize: PAGE_SIZE }),
+      this.workspace.get<ApiPage<ApiEvent>>("events", { ...this.query, pageSize: PAGE_SIZE }),
   });
   private readonly sources = new Remote(this, { load: () => this.workspace.all("sources") });
   private readonly vocabulary = new Remote(this, {
     watch: () => this.query.sourceId,
-    load: () => this.workspace.get<Vocabulary>("vocabulary", { sourceId: this.query.sourceId }),
+    load: () => this.workspace.get<ApiVocabulary>("vocabulary", { sourceId: this.query.sourceId }),
   });
 
   override render(): TemplateResult {
@@ -90,7 +90,7 @@ export class EventsView extends WorkspaceElement {
     </div>`;
   }
 
-  private list({ data, pagination }: Page<RelayEvent>): TemplateResult {
+  private list({ data, pagination }: ApiPage<ApiEvent>): TemplateResult {
     if (data.length === 0) return this.nothingFound();
     const { total, page } = pagination;
     const pages = Math.ceil(total / PAGE_SIZE);
@@ -106,7 +106,7 @@ export class EventsView extends WorkspaceElement {
       </footer>`;
   }
 
-  private row(event: RelayEvent): TemplateResult {
+  private row(event: ApiEvent): TemplateResult {
     const { id, headline, type, sourceId } = event;
     return html`<li>
       <a class="event" href=${linkTo(`events/${id}`, this.query)} data-event=${id}

@@ -1,5 +1,5 @@
-import type { Filter, Rebound, Route, Warned } from "../api/answers.js";
-import type { Workspace } from "../api/workspace.js";
+import type { ApiFilter, Rebound, Route, Warned } from "../api/answers.js";
+import type { WorkspaceClient } from "../api/workspace.js";
 import { itemChanges } from "../parts/merge.js";
 import { changedFields, fieldsOf, type Unsaved } from "./draft.js";
 
@@ -10,7 +10,7 @@ export function destinationsOf(routes: readonly Route[], filterId: string | unde
 
 /** Saves what the user changed in one request, unless the stored filter is no longer `base`. */
 export async function saveFilter(
-  workspace: Workspace,
+  workspace: WorkspaceClient,
   filterId: string | undefined,
   { draft, base }: Unsaved,
 ): Promise<Rebound & Warned> {
@@ -27,7 +27,7 @@ export async function saveFilter(
   }
   // This much needs no scope for routes.
   const stored = await (filterId
-    ? workspace.send<Filter & Warned>("PATCH", `filters/${filterId}`, filter, base.etag)
-    : workspace.send<Filter & Warned>("POST", "filters", filter));
+    ? workspace.send<ApiFilter & Warned>("PATCH", `filters/${filterId}`, filter, base.etag)
+    : workspace.send<ApiFilter & Warned>("POST", "filters", filter));
   return { ...stored, filterId: stored.id };
 }

@@ -3,7 +3,7 @@ import type { Destination } from "../api/answers.js";
 import { nameIn } from "../api/workspace.js";
 import { changedNotice, deletedNotice, itemsLine } from "../parts/conflict-notice.js";
 import { itemChanges, mergeItems } from "../parts/merge.js";
-import type { Draft, Edit, Snapshot, Unsaved } from "./draft.js";
+import type { FilterDraft, FilterEdit, Snapshot, Unsaved } from "./draft.js";
 import type { RuleDraft } from "./rule-draft.js";
 
 type Named = readonly { id: string; name: string }[];
@@ -52,7 +52,7 @@ export function rebase(unsaved: Unsaved, latest: Snapshot, destinations: Destina
 export function conflictView(
   { base, draft, conflictSince: was }: Unsaved,
   { sources, destinations }: { sources: Named; destinations: Named },
-  edit: Edit,
+  edit: FilterEdit,
 ): TemplateResult | typeof nothing {
   if (!was) return nothing;
   if (base.etag === undefined) return deletedNotice("filter");
@@ -61,7 +61,7 @@ export function conflictView(
     const value = field === "sourceId" ? nameIn(sources, theirs[field]) : theirs[field];
     const change = `${LABELS[field]} ${value ? `set to "${value}"` : "cleared"}`;
     if (draft[field] === theirs[field]) return change;
-    const useTheirs = (): void => edit({ [field]: theirs[field] } as Partial<Draft>);
+    const useTheirs = (): void => edit({ [field]: theirs[field] } as Partial<FilterDraft>);
     return html`${change}. <b>Saving replaces that with yours.</b>
       <button type="button" class="link" @click=${useTheirs}>Use their ${LABELS[field].toLowerCase()}</button>`;
   });

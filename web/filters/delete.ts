@@ -1,5 +1,5 @@
-import type { Filter, Warned } from "../api/answers.js";
-import { nameIn, type Workspace } from "../api/workspace.js";
+import type { ApiFilter, Warned } from "../api/answers.js";
+import { nameIn, type WorkspaceClient } from "../api/workspace.js";
 import { confirmed } from "../parts/confirm.js";
 import { plural } from "../parts/format.js";
 import { destinationsOf } from "./bindings.js";
@@ -9,11 +9,11 @@ import { destinationsOf } from "./bindings.js";
  * Resolves with undefined if the user does not.
  */
 export async function deleteAfterAsking(
-  workspace: Workspace,
-  shown: Filter,
+  workspace: WorkspaceClient,
+  shown: ApiFilter,
 ): Promise<Warned | undefined> {
   // The ETag covers the routes and boards, so it must not be newer than the lists of them.
-  const { id, name, etag, updatedAt } = await workspace.get<Filter>(`filters/${shown.id}`);
+  const { id, name, etag, updatedAt } = await workspace.get<ApiFilter>(`filters/${shown.id}`);
   const mayUnbind = workspace.can("routes:write");
   const consequences = [
     ...(updatedAt === shown.updatedAt ? [] : ["Somebody changed this filter after you opened it."]),
@@ -25,7 +25,7 @@ export async function deleteAfterAsking(
   return workspace.send("DELETE", path, undefined, etag);
 }
 
-async function describeDependents(workspace: Workspace, filterId: string): Promise<string[]> {
+async function describeDependents(workspace: WorkspaceClient, filterId: string): Promise<string[]> {
   if (!workspace.can("routes:read"))
     return ["Any bindings and boards that it has are deleted too."];
   const [routes, boards, destinations] = await Promise.all([

@@ -2,7 +2,7 @@ import { html, nothing, type TemplateResult } from "lit";
 import type { CatchAlls, Destination } from "../api/answers.js";
 import { nameIn } from "../api/workspace.js";
 import { checkbox } from "../parts/controls.js";
-import type { Draft, Edit } from "./draft.js";
+import type { FilterDraft, FilterEdit } from "./draft.js";
 
 export interface Wiring {
   destinations: Destination[];
@@ -12,7 +12,7 @@ export interface Wiring {
 
 /** The newly ticked destinations that get every event, which binding the filter would end. */
 export function catchAllsToReplace(
-  { destinationIds }: Draft,
+  { destinationIds }: FilterDraft,
   { bound }: Wiring,
   catchAlls: CatchAlls | undefined,
 ): string[] {
@@ -22,10 +22,10 @@ export function catchAllsToReplace(
 }
 
 export function destinationsForm(
-  draft: Draft,
+  draft: FilterDraft,
   wiring: Wiring,
   catchAlls: CatchAlls | undefined,
-  edit: Edit,
+  edit: FilterEdit,
 ): TemplateResult {
   const { destinationIds, narrows } = draft;
   const { destinations } = wiring;

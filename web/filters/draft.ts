@@ -1,9 +1,9 @@
-import type { Filter, Logic } from "../api/answers.js";
+import type { ApiFilter, Logic } from "../api/answers.js";
 import { isSame } from "../parts/merge.js";
 import { conditionOf, isComplete, type RuleDraft, ruleDraftOf } from "./rule-draft.js";
 
 /** A filter as it stands in the form. */
-export interface Draft {
+export interface FilterDraft {
   name: string;
   event: string;
   sourceId: string;
@@ -21,21 +21,21 @@ export interface Draft {
 
 /** A stored version of the filter, in the form's terms. A filter that is not stored has no `etag`. */
 export interface Snapshot {
-  draft: Draft;
+  draft: FilterDraft;
   etag: string | undefined;
 }
 
 export interface Unsaved {
-  draft: Draft;
+  draft: FilterDraft;
   /** The version that `draft` is an edit of. */
   base: Snapshot;
   /** Set when somebody else changed the filter: how it stood before. */
-  conflictSince?: Draft | undefined;
+  conflictSince?: FilterDraft | undefined;
 }
 
-export type Edit = (change: Partial<Draft>) => void;
+export type FilterEdit = (change: Partial<FilterDraft>) => void;
 
-export function draftOf(filter: Filter | undefined, destinationIds: string[]): Draft {
+export function draftOf(filter: ApiFilter | undefined, destinationIds: string[]): FilterDraft {
   const { color = "", title = "", text = "", layout = "embed" } = filter?.style ?? {};
   return {
     name: filter?.name ?? "",
@@ -55,8 +55,8 @@ export function draftOf(filter: Filter | undefined, destinationIds: string[]): D
 
 /** The draft in the API's terms, where `null` clears a field. Its name is not part of a preview. */
 export function fieldsOf(
-  draft: Draft,
-  filter?: Filter,
+  draft: FilterDraft,
+  filter?: ApiFilter,
 ): { style: object; [field: string]: unknown } {
   return {
     event: draft.event.trim() || null,
@@ -75,7 +75,7 @@ export function fieldsOf(
 }
 
 /** The body of a PATCH, which merges `style` field by field. */
-export function changedFields(draft: Draft, base: Draft): object {
+export function changedFields(draft: FilterDraft, base: FilterDraft): object {
   const [now, was] = [fieldsOf(draft), fieldsOf(base)];
   const style = differing(now.style, was.style);
   return {

@@ -1,7 +1,7 @@
 import "./preview.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { CatchAlls, Filter, Source, Vocabulary, Warned } from "../api/answers.js";
+import type { ApiFilter, ApiSource, ApiVocabulary, CatchAlls, Warned } from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { Conflict, NotFound } from "../api/request.js";
 import { linkTo, replaceAddress } from "../parts/address.js";
@@ -15,15 +15,22 @@ import { destinationsOf, saveFilter } from "./bindings.js";
 import { conflictView, rebase } from "./conflict.js";
 import { deleteAfterAsking } from "./delete.js";
 import { catchAllsToReplace, destinationsForm, type Wiring } from "./destinations-form.js";
-import { type Draft, draftOf, type Edit, fieldsOf, type Unsaved, unsavedDrafts } from "./draft.js";
+import {
+  draftOf,
+  type FilterDraft,
+  type FilterEdit,
+  fieldsOf,
+  type Unsaved,
+  unsavedDrafts,
+} from "./draft.js";
 import { lookForm } from "./look-form.js";
 import { rulesForm } from "./rules-form.js";
 
 const BLANK = draftOf(undefined, []);
 
 interface Saved extends Wiring {
-  filter: Filter | undefined;
-  sources: Source[];
+  filter: ApiFilter | undefined;
+  sources: ApiSource[];
 }
 
 @customElement("relay-filter")
@@ -51,7 +58,7 @@ export class FilterEditor extends WorkspaceElement {
       ${whenLoaded(this.saved, (saved) => this.form(saved))}`;
   }
 
-  private get draft(): Draft {
+  private get draft(): FilterDraft {
     return this.current.draft;
   }
 
@@ -85,7 +92,7 @@ export class FilterEditor extends WorkspaceElement {
     </form>`;
   }
 
-  private actions(filter: Filter | undefined): TemplateResult {
+  private actions(filter: ApiFilter | undefined): TemplateResult {
     const discard = html`<span class="badge warn">Unsaved</span>
       <button type="button" @click=${this.discard}>Discard</button>`;
     return html`<div class="actions">
@@ -95,7 +102,7 @@ export class FilterEditor extends WorkspaceElement {
     </div>`;
   }
 
-  private scopeForm(sources: Source[]): TemplateResult {
+  private scopeForm(sources: ApiSource[]): TemplateResult {
     const { name, sourceId, event, delay } = this.draft;
     const choices: Choice[] = [["", "Any source"], ...choicesOf(sources)];
     return html`<section class="card stack">
@@ -109,13 +116,13 @@ export class FilterEditor extends WorkspaceElement {
     </section>`;
   }
 
-  private vocabulary(scope: () => Record<string, string>): Remote<Vocabulary | undefined> {
+  private vocabulary(scope: () => Record<string, string>): Remote<ApiVocabulary | undefined> {
     return new Remote(this, {
       watch: scope,
       debounceMs: TYPING_PAUSE_MS,
       load: async () =>
         this.workspace.can("events:read")
-          ? this.workspace.get<Vocabulary>("vocabulary", scope())
+          ? this.workspace.get<ApiVocabulary>("vocabulary", scope())
           : undefined,
     });
   }
@@ -138,17 +145,17 @@ export class FilterEditor extends WorkspaceElement {
   }
 
   /** Undefined for a new filter, and for a deleted one whose unsaved edits are still to be shown. */
-  private async loadFilter(): Promise<Filter | undefined> {
+  private async loadFilter(): Promise<ApiFilter | undefined> {
     if (this.filterId === "new") return undefined;
     try {
-      return await this.workspace.get<Filter>(`filters/${this.filterId}`);
+      return await this.workspace.get<ApiFilter>(`filters/${this.filterId}`);
     } catch (error) {
       if (error instanceof NotFound && unsavedDrafts.has(this.draftKey)) return undefined;
       throw error;
     }
   }
 
-  private readonly edit: Edit = (change: Partial<Draft>) =>
+  private readonly edit: FilterEdit = (change: Partial<FilterDraft>) =>
     this.keep({ ...this.current, draft: { ...this.draft, ...change } });
 
   private keep(unsaved: Unsaved): void {
@@ -204,7 +211,7 @@ export class FilterEditor extends WorkspaceElement {
     toast(`"${this.draft.name}" was not saved: it changed meanwhile.`, "warn");
   }
 
-  private delete(filter: Filter): Promise<void> {
+  private delete(filter: ApiFilter): Promise<void> {
     return this.act(async () => {
       const deleted = await deleteAfterAsking(this.workspace, filter);
       if (!deleted) return;

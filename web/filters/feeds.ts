@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement } from "lit/decorators.js";
-import type { Feeds, Filter } from "../api/answers.js";
+import type { ApiFilter, Feeds } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { linkTo } from "../parts/address.js";
 import { WorkspaceElement } from "../parts/elements.js";
@@ -40,7 +40,7 @@ export class FeedOffers extends WorkspaceElement {
       );
       let name = feed;
       for (let suffix = 2; taken.has(name); suffix += 1) name = `${feed}-${suffix}`;
-      const { id } = await this.workspace.send<Filter>("POST", "filters", { name, feed });
+      const { id } = await this.workspace.send<ApiFilter>("POST", "filters", { name, feed });
       toast(`Created "${name}". Tick where it posts, and save.`);
       location.hash = linkTo(`filters/${id}`);
     });

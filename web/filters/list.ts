@@ -1,7 +1,7 @@
 import "./feeds.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import type { Destination, Filter, Route } from "../api/answers.js";
+import type { ApiFilter, Destination, Route } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { nameIn } from "../api/workspace.js";
 import { textField } from "../parts/controls.js";
@@ -14,7 +14,7 @@ import { destinationsOf } from "./bindings.js";
 import { undoAfterAsking } from "./undo.js";
 
 interface Setup {
-  filters: Filter[];
+  filters: ApiFilter[];
   routes: Route[];
   destinations: Destination[];
 }
@@ -76,7 +76,7 @@ export class FilterList extends WorkspaceElement {
       <footer class="pager"><span class="muted" role="status">${plural(found.length, "filter")}</span></footer>`;
   }
 
-  private row(filter: Filter, { routes, destinations }: Setup): TemplateResult {
+  private row(filter: ApiFilter, { routes, destinations }: Setup): TemplateResult {
     const { id, name, event = "any type", conditions, style, muted } = filter;
     const isMuted = typeof muted === "string" ? Date.now() < Date.parse(muted) : muted;
     const targets = destinationsOf(routes, id).map((each) => nameIn(destinations, each));

@@ -1,7 +1,7 @@
 import { html, type TemplateResult } from "lit";
 import { segmented, textField, typed } from "../parts/controls.js";
 import { styleMap } from "../parts/style-map.js";
-import type { Draft, Edit } from "./draft.js";
+import type { FilterDraft, FilterEdit } from "./draft.js";
 
 const SWATCHES = Object.entries({
   Red: "#e74c3c",
@@ -17,7 +17,10 @@ const LAYOUTS = [
   ["text", "Plain text"],
 ] as const;
 
-export function lookForm({ color, title, text, layout }: Draft, edit: Edit): TemplateResult {
+export function lookForm(
+  { color, title, text, layout }: FilterDraft,
+  edit: FilterEdit,
+): TemplateResult {
   const setColor = (color: string): void => edit({ color });
   const swatches = SWATCHES.map(
     ([name, hex]) =>

@@ -1,7 +1,7 @@
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { FilterTrial, RelayEvent, Story } from "../api/answers.js";
+import type { ApiEvent, ApiEventDetails, FilterTrial } from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { ago, plural } from "../parts/format.js";
@@ -14,7 +14,7 @@ import { ruleVerdicts } from "../parts/verdicts.js";
 export class FilterPreview extends WorkspaceElement {
   @property({ attribute: false }) fields!: object;
   /** The past event that is shown in place of the sample. */
-  @state() private example: Story | undefined;
+  @state() private example: ApiEventDetails | undefined;
 
   private readonly trial = new Remote(this, {
     watch: () => [this.fields, this.example?.id],
@@ -69,10 +69,10 @@ export class FilterPreview extends WorkspaceElement {
       </div>`;
   }
 
-  private show(event: RelayEvent | undefined): Promise<void> {
+  private show(event: ApiEvent | undefined): Promise<void> {
     return this.act(async () => {
       // Rules may read headers, which a list of events leaves out.
-      this.example = event && (await this.workspace.get<Story>(`events/${event.id}`));
+      this.example = event && (await this.workspace.get<ApiEventDetails>(`events/${event.id}`));
     });
   }
 }

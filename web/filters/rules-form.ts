@@ -1,8 +1,8 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { Vocabulary } from "../api/answers.js";
+import type { ApiVocabulary } from "../api/answers.js";
 import { checkbox, segmented, selectField, suggestions, textField } from "../parts/controls.js";
 import { icon } from "../parts/icons.js";
-import type { Draft, Edit } from "./draft.js";
+import type { FilterDraft, FilterEdit } from "./draft.js";
 import { BLANK_RULE, isCounting, needsValue, type RuleDraft, takesValue } from "./rule-draft.js";
 
 const LOGICS = [
@@ -19,9 +19,9 @@ const PLACEHOLDERS: Record<string, string> = {
 };
 
 export function rulesForm(
-  { rules, logic }: Draft,
-  vocabulary: Vocabulary | undefined,
-  edit: Edit,
+  { rules, logic }: FilterDraft,
+  vocabulary: ApiVocabulary | undefined,
+  edit: FilterEdit,
 ): TemplateResult {
   // The button that was pressed moves or goes, so the keyboard needs a new place to be.
   const replaceRules = (event: Event, next: RuleDraft[], focused: string): void => {
@@ -53,7 +53,7 @@ export function rulesForm(
 
 function ruleFields(
   rule: RuleDraft,
-  vocabulary: Vocabulary | undefined,
+  vocabulary: ApiVocabulary | undefined,
   edit: (change: Partial<RuleDraft>) => void,
 ): TemplateResult {
   const operators = vocabulary?.operators.map(({ name, reads }) => [name, reads] as const);

@@ -1,13 +1,13 @@
-import type { Undone, UndoPreview } from "../api/answers.js";
+import type { ApiUndoPreview, Undone } from "../api/answers.js";
 import { Conflict } from "../api/request.js";
-import type { Workspace } from "../api/workspace.js";
+import type { WorkspaceClient } from "../api/workspace.js";
 import { confirmed } from "../parts/confirm.js";
 import { exactTime, fromNow } from "../parts/format.js";
 import { toast } from "../parts/toast.js";
 
 /** Shows the last change, and takes back exactly that change if the user agrees. */
-export async function undoAfterAsking(workspace: Workspace): Promise<void> {
-  const preview = await workspace.get<UndoPreview>("undo");
+export async function undoAfterAsking(workspace: WorkspaceClient): Promise<void> {
+  const preview = await workspace.get<ApiUndoPreview>("undo");
   const { reversible, followedBy, warnings, etag } = preview;
   const details = [
     describe(preview),
@@ -35,11 +35,11 @@ export async function undoAfterAsking(workspace: Workspace): Promise<void> {
   }
 }
 
-function describe({ by, isOwn, deeds, at }: UndoPreview["followedBy"][number]): string {
+function describe({ by, isOwn, deeds, at }: ApiUndoPreview["followedBy"][number]): string {
   return `${isOwn ? "You" : actorName(by)} ${deeds.join(", ")}, ${fromNow(new Date(at))} (${exactTime(at)}).`;
 }
 
-function actorName({ userId, keyName }: UndoPreview["by"]): string {
+function actorName({ userId, keyName }: ApiUndoPreview["by"]): string {
   if (userId !== undefined) return `The Discord user ${userId}`;
   return keyName === undefined ? "The relay's operator" : `The key "${keyName}"`;
 }

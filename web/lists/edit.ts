@@ -1,19 +1,19 @@
 import { nothing, type TemplateResult } from "lit";
-import type { List } from "../api/answers.js";
+import type { ApiList } from "../api/answers.js";
 import { changedNotice, deletedNotice, itemsLine } from "../parts/conflict-notice.js";
 import { itemChanges, mergeItems } from "../parts/merge.js";
 
 /** A list's form. */
 export interface ListEdit {
   /** The stored version that `text` is an edit of. */
-  base: List;
+  base: ApiList;
   text: string;
   /** Set when somebody else changed the list: the entries that it had before. */
   conflictSince?: string[];
   isDeleted?: boolean;
 }
 
-export function startEdit(base: List): ListEdit {
+export function startEdit(base: ApiList): ListEdit {
   return { base, text: base.entries.join("\n") };
 }
 
@@ -25,7 +25,7 @@ export function entriesIn(text: string): string[] {
 }
 
 /** Carries the user's added and removed lines over to the latest stored list. */
-export function rebase(edit: ListEdit, lists: readonly List[]): ListEdit {
+export function rebase(edit: ListEdit, lists: readonly ApiList[]): ListEdit {
   const { base, text, conflictSince = base.entries } = edit;
   const latest = lists.find(({ id }) => id === base.id);
   if (!latest) return { ...edit, isDeleted: true };

@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { repeat } from "lit/directives/repeat.js";
-import type { List } from "../api/answers.js";
+import type { ApiList } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { Conflict, NotFound } from "../api/request.js";
 import { confirmed } from "../parts/confirm.js";
@@ -48,7 +48,7 @@ export class ListsView extends WorkspaceElement {
   }
 
   /** A list that somebody deleted keeps its form while that holds unsaved text. */
-  private forms(lists: List[]): unknown {
+  private forms(lists: ApiList[]): unknown {
     const edits = new Map([
       ...lists.map((list) => [list.id, startEdit(list)] as const),
       ...this.edits,
@@ -110,7 +110,7 @@ export class ListsView extends WorkspaceElement {
 
   private async create(): Promise<void> {
     const fields = { name: this.newName, entries: entriesIn(this.newText) };
-    const { name } = await this.workspace.send<List>("POST", "lists", fields);
+    const { name } = await this.workspace.send<ApiList>("POST", "lists", fields);
     toast(`Saved "${name}".`);
     await this.lists.reload();
     this.newName = "";
@@ -134,7 +134,7 @@ export class ListsView extends WorkspaceElement {
     await this.lists.reload();
   }
 
-  private send({ base, text, isDeleted }: ListEdit): Promise<List> {
+  private send({ base, text, isDeleted }: ListEdit): Promise<ApiList> {
     const { id, name, description, names, etag } = base;
     const entries = entriesIn(text);
     if (isDeleted)
@@ -143,7 +143,7 @@ export class ListsView extends WorkspaceElement {
     return this.workspace.send("PATCH", `lists/${id}`, changes, etag);
   }
 
-  private async delete({ id, name, etag }: List): Promise<void> {
+  private async delete({ id, name, etag }: ApiList): Promise<void> {
     if (!(await confirmed(`Delete "${name}"?`, "Its entries go with it.", "Delete list"))) return;
     await this.act(async () => {
       try {

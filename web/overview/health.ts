@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { Destination, Overview, Source } from "../api/answers.js";
+import type { ApiSource, Destination, Overview } from "../api/answers.js";
 import { linkTo } from "../parts/address.js";
 import { ago, plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
@@ -20,7 +20,7 @@ const TROUBLES = { retrying: "Retrying", paused: "Paused", gone: "Gone" };
 
 export function sourceRow(
   { id, lastEvent, refusals }: SourceHealth,
-  source: Source | undefined,
+  source: ApiSource | undefined,
 ): TemplateResult {
   const awaitsSecret = source && !source.hasSecret && source.verificationConfig?.type !== "none";
   return html`<li>

@@ -1,7 +1,7 @@
 import "./welcome.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import type { Destination, Overview, Source } from "../api/answers.js";
+import type { ApiSource, Destination, Overview } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { linkTo } from "../parts/address.js";
 import { segmented } from "../parts/controls.js";
@@ -14,7 +14,7 @@ import { destinationRow, sourceRow } from "./health.js";
 
 interface Status {
   overview: Overview;
-  sources: Source[];
+  sources: ApiSource[];
   destinations: Destination[];
 }
 

@@ -1,6 +1,6 @@
 import { html, type TemplateResult } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import type { Source, SourceTrial } from "../api/answers.js";
+import type { ApiSource, SourceTrial } from "../api/answers.js";
 import { linkTo } from "../parts/address.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
@@ -14,7 +14,7 @@ const STAGES = [
 /** Leads a workspace that has had no event to its first, in one click. */
 @customElement("relay-welcome")
 export class Welcome extends WorkspaceElement {
-  @property({ attribute: false }) source!: Source;
+  @property({ attribute: false }) source!: ApiSource;
 
   override render(): TemplateResult {
     return html`<section class="card welcome">

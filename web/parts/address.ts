@@ -1,13 +1,13 @@
 import { type Query, queryString } from "../api/query-string.js";
 
 /** `#/events/evt_1?type=user.join`. In the fragment, it needs nothing from a server or a proxy. */
-export interface Address {
+export interface PageAddress {
   section: string;
   id: string | undefined;
   query: Record<string, string>;
 }
 
-export function currentAddress(): Address {
+export function currentAddress(): PageAddress {
   const [, section = "", id, search] =
     /^#\/(\w*)(?:\/([\w-]+))?(?:\?(.*))?/.exec(location.hash) ?? [];
   return { section, id, query: Object.fromEntries(new URLSearchParams(search)) };

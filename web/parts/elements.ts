@@ -1,6 +1,6 @@
 import { LitElement } from "lit";
 import { property, state } from "lit/decorators.js";
-import type { Workspace } from "../api/workspace.js";
+import type { WorkspaceClient } from "../api/workspace.js";
 import { toastError } from "./toast.js";
 
 /** Renders without a shadow root, so that one style sheet serves the whole page. */
@@ -11,7 +11,7 @@ export class PlainElement extends LitElement {
 }
 
 export class WorkspaceElement extends PlainElement {
-  @property({ attribute: false }) workspace!: Workspace;
+  @property({ attribute: false }) workspace!: WorkspaceClient;
   @state() protected isBusy = false;
 
   /** Runs what a button asks for: one thing at a time, and never failing in silence. */

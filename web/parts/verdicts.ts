@@ -1,12 +1,12 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { Logic, RuleVerdict, Trace } from "../api/answers.js";
+import type { ApiRuleVerdict, ApiTrace, Logic } from "../api/answers.js";
 import { plural } from "./format.js";
 import { icon } from "./icons.js";
 
 const MOST_SHOWN = 8;
 
 /** The relay lists the most telling verdicts first, so the rest can be folded away. */
-export function verdicts(traces: readonly Trace[]): TemplateResult {
+export function verdicts(traces: readonly ApiTrace[]): TemplateResult {
   if (traces.length === 0) {
     return html`<p class="muted">No filter or route was there to take it.</p>`;
   }
@@ -24,7 +24,7 @@ export function verdicts(traces: readonly Trace[]): TemplateResult {
     }`;
 }
 
-function verdict({ name, filterId, matched, explanation, logic, rules }: Trace): TemplateResult {
+function verdict({ name, filterId, matched, explanation, logic, rules }: ApiTrace): TemplateResult {
   return html`<li>
     <span class="mark ${matched ? "good" : "idle"}">${icon(matched ? "check" : "dash")}</span>
     <div>
@@ -37,7 +37,7 @@ function verdict({ name, filterId, matched, explanation, logic, rules }: Trace):
   </li>`;
 }
 
-export function ruleVerdicts(rules: readonly RuleVerdict[], logic: Logic): unknown {
+export function ruleVerdicts(rules: readonly ApiRuleVerdict[], logic: Logic): unknown {
   if (rules.length === 0) return nothing;
   return html`<ul class="rule-verdicts">
     ${rules.map(

@@ -4,7 +4,7 @@ import { keyed } from "lit/directives/keyed.js";
 import type { SessionInfo } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { connection, request } from "../api/request.js";
-import { Workspace } from "../api/workspace.js";
+import { WorkspaceClient } from "../api/workspace.js";
 import { currentAddress, linkTo } from "../parts/address.js";
 import { selectField } from "../parts/controls.js";
 import { PlainElement } from "../parts/elements.js";
@@ -24,7 +24,7 @@ export function forgetChosenWorkspace(): void {
 @customElement("relay-frame")
 export class Frame extends PlainElement {
   @property({ attribute: false }) session!: SessionInfo;
-  @state() private workspace!: Workspace;
+  @state() private workspace!: WorkspaceClient;
   @state() private address = currentAddress();
   @state() private isOffline = false;
   private listening = new AbortController();
@@ -39,7 +39,7 @@ export class Frame extends PlainElement {
     super.connectedCallback();
     const { workspaces, workspaceId, scopes } = this.session;
     const chosen = workspaces.find((id) => id === sessionStorage.getItem(CHOSEN_WORKSPACE));
-    this.workspace = new Workspace(chosen ?? workspaceId, scopes);
+    this.workspace = new WorkspaceClient(chosen ?? workspaceId, scopes);
 
     this.listening = new AbortController();
     const { signal } = this.listening;
@@ -112,7 +112,7 @@ export class Frame extends PlainElement {
       sessionStorage.setItem(CHOSEN_WORKSPACE, chosen);
       history.replaceState(null, "", linkTo(this.section.path));
       this.address = currentAddress();
-      this.workspace = new Workspace(chosen, this.session.scopes);
+      this.workspace = new WorkspaceClient(chosen, this.session.scopes);
     });
   }
 

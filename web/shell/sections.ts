@@ -8,8 +8,8 @@ import "../testing/view.js";
 import { html } from "lit";
 import { keyed } from "lit/directives/keyed.js";
 import type { Scope } from "../api/answers.js";
-import type { Workspace } from "../api/workspace.js";
-import type { Address } from "../parts/address.js";
+import type { WorkspaceClient } from "../api/workspace.js";
+import type { PageAddress } from "../parts/address.js";
 import type { IconName } from "../parts/icons.js";
 
 export interface Section {
@@ -17,7 +17,7 @@ export interface Section {
   title: string;
   icon: IconName;
   needs: Scope[];
-  view(workspace: Workspace, address: Address): unknown;
+  view(workspace: WorkspaceClient, address: PageAddress): unknown;
 }
 
 export const SECTIONS: readonly [Section, ...Section[]] = [

@@ -1,6 +1,13 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { Page, RelayEvent, Source, SourceTrial, Story, Vocabulary } from "../api/answers.js";
+import type {
+  ApiEvent,
+  ApiEventDetails,
+  ApiPage,
+  ApiSource,
+  ApiVocabulary,
+  SourceTrial,
+} from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import {
   type Choice,
@@ -19,8 +26,8 @@ import { BLANK_TRIAL, requestFor, type Trial, trialOf } from "./trial.js";
 
 /** What a trial of one source can start from. */
 interface Material {
-  samples: Vocabulary["types"];
-  past: Pick<RelayEvent, "id" | "headline">[];
+  samples: ApiVocabulary["types"];
+  past: Pick<ApiEvent, "id" | "headline">[];
 }
 
 @customElement("relay-testing")
@@ -61,7 +68,7 @@ export class TestingView extends WorkspaceElement {
       )}`;
   }
 
-  private bench(sources: Source[]): TemplateResult {
+  private bench(sources: ApiSource[]): TemplateResult {
     const { value, error } = this.result;
     return html`<div class="halves">
       ${this.editor(sources)}
@@ -71,7 +78,7 @@ export class TestingView extends WorkspaceElement {
     </div>`;
   }
 
-  private editor(sources: Source[]): TemplateResult {
+  private editor(sources: ApiSource[]): TemplateResult {
     const { type, payload, headers, count } = this.trial;
     const warnings = sources.find(({ id }) => id === this.sourceId)?.warnings;
     const seeSent = html`<a href="#/events/${this.sentId}">See what became of it</a>`;
@@ -121,12 +128,12 @@ export class TestingView extends WorkspaceElement {
     </label>`;
   }
 
-  private async chooseSource(sourceId: string, story?: Story): Promise<void> {
+  private async chooseSource(sourceId: string, story?: ApiEventDetails): Promise<void> {
     this.sourceId = sourceId;
     if (!this.workspace.can("events:read")) return;
     const [{ types, sample }, { data }] = await Promise.all([
-      this.workspace.get<Vocabulary>("vocabulary", { sourceId }),
-      this.workspace.get<Page<RelayEvent>>("events", { sourceId }),
+      this.workspace.get<ApiVocabulary>("vocabulary", { sourceId }),
+      this.workspace.get<ApiPage<ApiEvent>>("events", { sourceId }),
     ]);
     if (this.sourceId !== sourceId) return;
     const others = types.filter((each) => each.sample && each.type !== sample.type);
@@ -164,7 +171,7 @@ export class TestingView extends WorkspaceElement {
     return this.workspace.send("POST", `sources/${this.sourceId}/test`, body);
   }
 
-  private storyOf(eventId: string): Promise<Story> {
+  private storyOf(eventId: string): Promise<ApiEventDetails> {
     return this.workspace.get(`events/${eventId}`);
   }
 }

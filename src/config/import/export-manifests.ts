@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { inTurn, mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { mapInSteps, runStep } from "../../lib/concurrency/main-thread.js";
 import { isJsonObject, stringifyJson } from "../../lib/json.js";
 import type { Condition } from "../../model/config/condition.js";
 import {
@@ -10,13 +10,13 @@ import {
   type Resources,
   type Workspace,
 } from "../../model/config/workspace.js";
-import { type Change, idsByKey } from "../resources/reconcile.js";
+import { idsByKey, type ResourceChange } from "../resources/reconcile.js";
 import { inputOf, maskedInputOf } from "../validation/inputs.js";
-import { bytesOf, thingsIn } from "../validation/measure.js";
+import { bytesOf, resourcesIn } from "../validation/measure.js";
 import { asTyped } from "../validation/typed/rules.js";
 import { runFileJob } from "./file-runner.js";
 import { API_VERSION, spellingsOf } from "./manifests/kinds.js";
-import { fileRoom } from "./memory-budget.js";
+import { fileMemoryBudget } from "./memory-budget.js";
 
 const HEADER = `# Secrets are left out, or shown as ***. Applied to the same workspace, they stay as they are.
 # Elsewhere, give them with signingSecretRef, authSecretRef or urlSecretRef.
@@ -26,16 +26,16 @@ type Fields = Record<string, unknown>;
 
 /** A workspace as manifests, without its secrets. */
 export async function exportManifests(workspace: Workspace): Promise<string> {
-  const bytes = await bytesOf(workspace.id, thingsIn(workspace));
-  return fileRoom.use(workspace.id, bytes, () => write(workspace));
+  const bytes = await bytesOf(workspace.id, resourcesIn(workspace));
+  return fileMemoryBudget.use(workspace.id, bytes, () => write(workspace));
 }
 
 async function write(workspace: Workspace): Promise<string> {
   const { id } = workspace;
-  const names = await inTurn(id, () => namesById(workspace));
+  const names = await runStep(id, () => namesById(workspace));
   const documents: string[] = [];
-  for (const [kind, thing] of thingsIn(workspace)) {
-    const json = await inTurn(id, () =>
+  for (const [kind, thing] of resourcesIn(workspace)) {
+    const json = await runStep(id, () =>
       JSON.stringify({
         apiVersion: API_VERSION,
         kind: KINDS[kind].manifestKind,
@@ -50,14 +50,14 @@ async function write(workspace: Workspace): Promise<string> {
 
 /** For each change, a line per field that differs, in a manifest's words and without secrets. */
 export async function differences(
-  changes: readonly Change[],
+  changes: readonly ResourceChange[],
   before: Workspace,
   after: Workspace,
 ): Promise<string[][]> {
   const names = new Map(
-    (await mapInTurns(after.id, [before, after], namesById)).flatMap((each) => [...each]),
+    (await mapInSteps(after.id, [before, after], namesById)).flatMap((each) => [...each]),
   );
-  return mapInTurns(after.id, changes, ({ kind, before, after }) => {
+  return mapInSteps(after.id, changes, ({ kind, before, after }) => {
     if (!after || after === before) return [];
     const [was = {}, is = {}] = [before, after].map((side) => side && specOf(kind, side, names));
     const lines = Object.keys({ ...was, ...is })

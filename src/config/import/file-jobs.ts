@@ -1,6 +1,6 @@
 import { stringify } from "yaml";
 import { sumOf } from "../../lib/chunks.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import { type ParsedLegacy, parseCftoolsRelayFile } from "./cftools-relay/read.js";
 import type { TextFile } from "./common/configuration.js";
 import type { ReadingLimits } from "./common/reading-limits.js";
@@ -14,7 +14,7 @@ export type Parsed = ParsedLegacy | ParsedManifests;
 
 export const FILE_JOBS = {
   parse(files: readonly TextFile[], limits: ReadingLimits, format?: "manifests"): Parsed {
-    spend(EFFORT_PER_CHARACTER * lengthOf(files) + EFFORT_PER_FILE * files.length);
+    chargeCpu(EFFORT_PER_CHARACTER * lengthOf(files) + EFFORT_PER_FILE * files.length);
     const [only] = files;
     return !format && only && files.length === 1 && isCftoolsRelayFile(only)
       ? parseCftoolsRelayFile(only, limits)
@@ -22,7 +22,7 @@ export const FILE_JOBS = {
   },
 
   toYaml(json: string): string {
-    spend(EFFORT_PER_CHARACTER * json.length);
+    chargeCpu(EFFORT_PER_CHARACTER * json.length);
     // kubectl reads YAML 1.1, where a bare NO is false.
     return stringify(JSON.parse(json), { lineWidth: 0, compat: "yaml-1.1" });
   },

@@ -2,7 +2,7 @@ import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { SECOND } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
 import { type Runner, runnerOf } from "../../lib/workers/job-runner.js";
-import { Overrun } from "../../lib/workers/worker-pool.js";
+import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import { FILE_JOBS } from "./file-jobs.js";
 
 const SECONDS = 45;
@@ -21,7 +21,7 @@ export async function runFileJob<Result>(
   try {
     return await run(length <= SMALL_BYTES ? small : large);
   } catch (error) {
-    if (!(error instanceof Overrun)) throw error;
+    if (!(error instanceof JobLimitError)) throw error;
     const limit = error.limit === "time" ? `${SECONDS} seconds` : `${HEAP_MB} MB of memory`;
     throw new UserError(
       `This configuration takes more than ${limit} to read or write. Shorten its longest lists, or load less at a time.`,

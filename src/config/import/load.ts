@@ -7,16 +7,16 @@ import { sourceWarnings } from "../../providers/warnings.js";
 import type { Journal } from "../../storage/journal.js";
 import type { Catalog } from "../resources/catalog.js";
 import type { Draft } from "../resources/draft.js";
-import { type Change, reconcile } from "../resources/reconcile.js";
+import { type ResourceChange, reconcile } from "../resources/reconcile.js";
 import { ReviewError } from "../validation/review-error.js";
 import { seedHistory } from "./cftools-relay/history.js";
-import type { Configuration, Occasion } from "./common/configuration.js";
+import type { Configuration, ImportOptions } from "./common/configuration.js";
 
 /** Makes one change to one workspace, as each front has its own way to. */
 type Commit = (edit: (draft: Draft) => Promise<Loaded>) => Promise<Loaded | Promise<Loaded>>;
 
 export interface Loaded {
-  changes: Change[];
+  changes: ResourceChange[];
   notes: string[];
   before: Workspace;
   after: Workspace;
@@ -25,8 +25,8 @@ export interface Loaded {
 export async function applyTo(
   draft: Draft,
   configuration: Configuration,
-  occasion: Occasion,
-): Promise<Change[]> {
+  occasion: ImportOptions,
+): Promise<ResourceChange[]> {
   const { declarations, ...options } = await configuration.plan(draft.workspace, occasion);
   return reconcile(draft, declarations, options);
 }
@@ -35,9 +35,9 @@ export async function applyTo(
 export async function load(
   commit: Commit,
   configuration: Configuration,
-  occasion: Occasion,
+  occasion: ImportOptions,
 ): Promise<Loaded> {
-  let changes: Change[] = [];
+  let changes: ResourceChange[] = [];
   try {
     return await commit(async (draft) => {
       const before = draft.workspace;
@@ -91,17 +91,17 @@ export function reportOf({ notes, changes }: Pick<Loaded, "notes" | "changes">):
   return [...notes, ...changes.map(describeChange)];
 }
 
-function describeChange({ kind, action, before, after }: Change): string {
+function describeChange({ kind, action, before, after }: ResourceChange): string {
   const remark = action === "kept" ? ", because something else still uses it" : "";
   return `${action.padEnd(9)} ${KINDS[kind].noun} ${(after ?? before)?.name}${remark}`;
 }
 
-function sourcesIn({ sources }: Workspace, changes: readonly Change[]): Source[] {
+function sourcesIn({ sources }: Workspace, changes: readonly ResourceChange[]): Source[] {
   const ids = new Set(changes.map(({ after }) => after?.id));
   return sources.filter(({ id }) => ids.has(id));
 }
 
-function sourceNotes(draft: Draft, changes: readonly Change[]): string[] {
+function sourceNotes(draft: Draft, changes: readonly ResourceChange[]): string[] {
   const { workspace } = draft;
   return sourcesIn(workspace, changes).flatMap((source) => {
     const isGenerated = draft.generatedSecretOf(source) !== undefined;

@@ -1,4 +1,4 @@
-import { Room } from "../../lib/concurrency/memory-budget.js";
+import { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 
 /** A file takes many times its size while it is read and applied, or written, so few do at once. */
-export const fileRoom = new Room();
+export const fileMemoryBudget = new MemoryBudget();

@@ -1,12 +1,12 @@
 import { dirname } from "node:path";
 import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
-import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { messageOf, UserError } from "../../lib/errors.js";
 import { LOCAL_WORKSPACE } from "../../model/config/workspace.js";
 import type { Journal } from "../../storage/journal.js";
 import type { Catalog } from "../resources/catalog.js";
-import { type Change, FILE_OWNER } from "../resources/reconcile.js";
+import { FILE_OWNER, type ResourceChange } from "../resources/reconcile.js";
 import type { Configuration, TextFile } from "./common/configuration.js";
 import { OWN_FILE_LIMITS } from "./common/reading-limits.js";
 import { readTextFiles } from "./common/text-file.js";
@@ -20,7 +20,7 @@ export interface FileServices {
   catalog: Catalog;
   journal: Journal;
   log: Logger;
-  metrics: { reconciled(changes: readonly Change[]): void; reconcileFailed(): void };
+  metrics: { reconciled(changes: readonly ResourceChange[]): void; reconcileFailed(): void };
   print(text: string): void;
 }
 
@@ -28,11 +28,11 @@ export interface FileServices {
 type Reading = TextFile[] | string;
 
 /** Keeps a workspace as a file, or a folder of them, describes it. They are only ever read. */
-export class FileInForce {
+export class WatchedFile {
   /** What is wrong with the latest edit; undefined when it was taken. */
   problem: string | undefined;
   readonly #secrets: SecretStore;
-  readonly #turns = new Turns();
+  readonly #turns = new KeyedMutex();
   /** The last reading that could be parsed, so that undoing drift does not parse it again. */
   #parsed: { files: TextFile[]; result: Parsed };
   #good: Configuration | undefined;
@@ -64,7 +64,7 @@ export class FileInForce {
 
   /** Polling sees every kind of save: in place, by renaming, or by a swapped link. */
   poll(services: FileServices): Promise<void> {
-    return this.#turns.take("", async () => {
+    return this.#turns.run("", async () => {
       const reading = this.#read();
       // An editor may be in the middle of writing, so an edit counts once it has been seen twice.
       const isSettled = isDeepStrictEqual(reading, this.#seen);
@@ -76,7 +76,7 @@ export class FileInForce {
 
   /** Undoes changes from chat or the API, and picks up secrets that were changed beside the file. */
   undoDrift(services: FileServices): Promise<void> {
-    return this.#turns.take("", async () => {
+    return this.#turns.run("", async () => {
       await this.#take(services, this.#handled, "drift");
       if (this.problem && this.#good) await this.#apply(services, this.#good, "drift");
     });
@@ -101,14 +101,14 @@ export class FileInForce {
   }
 
   async #configurationOf(files: TextFile[]): Promise<Configuration> {
-    const party = this.workspaceId ?? LOCAL_WORKSPACE;
+    const tenant = this.workspaceId ?? LOCAL_WORKSPACE;
     if (files !== this.#parsed.files) {
       const result = await runFileJob(lengthOf(files), ({ parse }) =>
-        parse(party, files, OWN_FILE_LIMITS),
+        parse(tenant, files, OWN_FILE_LIMITS),
       );
       this.#parsed = { files, result };
     }
-    return configurationOf(party, this.#parsed.result, this.#secrets);
+    return configurationOf(tenant, this.#parsed.result, this.#secrets);
   }
 
   async #apply(

@@ -5,7 +5,7 @@ import { randomSecret } from "../../lib/ids.js";
 import { clock } from "../../lib/time/clock.js";
 import { type ApiKey, type Grant, keyRequestSchema } from "../../model/config/api-key.js";
 import type { Declared } from "../../model/config/resource.js";
-import { refuseBulk } from "../validation/input-limits.js";
+import { refuseOversizedInput } from "../validation/input-limits.js";
 import type { Draft } from "./draft.js";
 
 const PREFIX_LENGTH = 10;
@@ -22,7 +22,7 @@ export function createKey(
   maker: Grant,
   declared?: Declared,
 ): { key: ApiKey; token: string } {
-  refuseBulk(request);
+  refuseOversizedInput(request);
   const { name, scopes = maker.scopes, expiresInDays } = parseInput(keyRequestSchema, request);
   const beyond = scopes.filter((scope) => !maker.scopes.includes(scope));
   if (beyond.length > 0) {

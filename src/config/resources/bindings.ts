@@ -7,7 +7,7 @@ import type { Workspace } from "../../model/config/workspace.js";
 import { likelySenders } from "../validation/typed/fields.js";
 import { dependentsOf } from "./dependents.js";
 import type { Draft } from "./draft.js";
-import { isUsed, usersOf } from "./referrers.js";
+import { isUsed, referrersOf } from "./referrers.js";
 
 interface Selection {
   filter?: Filter | undefined;
@@ -68,7 +68,7 @@ export function bind<Target extends Destination>(
   selection: Selection,
 ): Binding<Target> {
   const { filter, source, keepCatchAlls, keepOtherSources } = selection;
-  const routes = usersOf(draft.workspace, "routes", destination.id);
+  const routes = referrersOf(draft.workspace, "routes", destination.id);
   const own = routes.filter((route) =>
     filter ? route.filterId === filter.id : takesEverything(route),
   );
@@ -119,7 +119,7 @@ function sourcesFor(
 
 /** Unbinds one filter from a destination, or everything. Returns the routes that led there. */
 export function unbind(draft: Draft, destinationId: string, filterId?: string): Route[] {
-  const routes = usersOf(draft.workspace, "routes", destinationId).filter(
+  const routes = referrersOf(draft.workspace, "routes", destinationId).filter(
     (route) => filterId === undefined || route.filterId === filterId,
   );
   detachAll(draft, routes, destinationId);

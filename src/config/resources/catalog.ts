@@ -1,15 +1,15 @@
 import { EventEmitter } from "node:events";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { randomId } from "../../lib/ids.js";
 import type { Step } from "../../model/config/history.js";
 import { emptyWorkspace, type Workspace } from "../../model/config/workspace.js";
 import type { WorkspaceStore } from "../../storage/key-value/workspace-store.js";
 import type { Policy } from "../validation/kind.js";
 import { type Reviewers, review } from "../validation/review.js";
-import { vet } from "../validation/slow-checks.js";
+import { runSlowChecks } from "../validation/slow-checks.js";
 import { Draft, type Edit } from "./draft.js";
 import { withStep } from "./history.js";
-import { withRecall } from "./state-fields.js";
+import { withStateFields } from "./state-fields.js";
 
 export interface ChangeOptions {
   /** Makes every check, and keeps nothing. */
@@ -75,14 +75,14 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
     let result!: Result;
     const now = await this.#store.update(id, async (before) => {
       const draft = new Draft(before, this.policy);
-      result = await inTurn(id, () => edit(draft));
+      result = await runStep(id, () => edit(draft));
       if (draft.workspace === before) return undefined;
-      await vet(before, draft.workspace);
+      await runSlowChecks(before, draft.workspace);
       await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
       if (options.dryRun) return undefined;
       const author = options.author ?? { id: randomId("chg"), by: { isOperator: true } };
-      const after = await inTurn(id, () => withStep(before, draft.workspace, author));
-      return inTurn(id, () => withRecall({ ...after, revision: before.revision + 1 }));
+      const after = await runStep(id, () => withStep(before, draft.workspace, author));
+      return runStep(id, () => withStateFields({ ...after, revision: before.revision + 1 }));
     });
     this.#adopt(now);
     return result;

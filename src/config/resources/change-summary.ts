@@ -6,7 +6,7 @@ import { inputOf } from "../validation/inputs.js";
 
 type Thing = Resources[Kind];
 
-const MAX_DEEDS = 6;
+const MAX_DESCRIPTIONS = 6;
 const FIELD_WORDS: Readonly<Record<string, string>> = {
   conditions: "rules",
   style: "look",
@@ -16,7 +16,7 @@ const FIELD_WORDS: Readonly<Record<string, string>> = {
 };
 
 /** A change in an admin's words. Channels come and go with their bindings, and are not news. */
-export function deedsOf(
+export function describeChanges(
   differences: readonly Difference[],
   before: Workspace,
   after: Workspace,
@@ -25,13 +25,19 @@ export function deedsOf(
     thing !== undefined && "channelId" in thing;
   const news = differences.filter(({ was, is }) => (was && is) || !isChannel(was ?? is));
   const told = news.length > 0 ? news : differences;
-  const deeds = told.slice(0, MAX_DEEDS).map((difference) => deedOf(difference, before, after));
-  return told.length > MAX_DEEDS
-    ? [...deeds, `made ${told.length - MAX_DEEDS} more changes`]
-    : deeds;
+  const descriptions = told
+    .slice(0, MAX_DESCRIPTIONS)
+    .map((difference) => describeChange(difference, before, after));
+  return told.length > MAX_DESCRIPTIONS
+    ? [...descriptions, `made ${told.length - MAX_DESCRIPTIONS} more changes`]
+    : descriptions;
 }
 
-function deedOf({ kind, was, is }: Difference, before: Workspace, after: Workspace): string {
+function describeChange(
+  { kind, was, is }: Difference,
+  before: Workspace,
+  after: Workspace,
+): string {
   if (!was && is && "destinationIds" in is) return `bound ${bindingOf(is, after, "to")}`;
   if (!is && was && "destinationIds" in was) return `unbound ${bindingOf(was, before, "in")}`;
   const thing = `the ${KINDS[kind].noun} "${(was ?? is)?.name}"`;

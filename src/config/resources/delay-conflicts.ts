@@ -3,20 +3,22 @@ import { durationMs } from "../../lib/duration.js";
 import type { Filter } from "../../model/config/filter.js";
 import type { Route } from "../../model/config/route.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import { usersOf } from "./referrers.js";
+import { referrersOf } from "./referrers.js";
 
 /** Two bindings of one destination, of which one posts what the other holds back. */
-export interface Spoiler {
+export interface DelayConflict {
   /** Undefined for a binding without a saved filter. */
   early: Filter | undefined;
   delayed: Filter;
 }
 
 /** The first such pair that a filter is part of. */
-export function spoilerOf(workspace: Workspace, filter: Filter): Spoiler | undefined {
+export function delayConflictOf(workspace: Workspace, filter: Filter): DelayConflict | undefined {
   if (!workspace.filters.some(({ delay }) => delay)) return undefined;
-  for (const route of usersOf(workspace, "routes", filter.id)) {
-    for (const other of route.destinationIds.flatMap((id) => usersOf(workspace, "routes", id))) {
+  for (const route of referrersOf(workspace, "routes", filter.id)) {
+    for (const other of route.destinationIds.flatMap((id) =>
+      referrersOf(workspace, "routes", id),
+    )) {
       const neighbour = workspace.filters.find(({ id }) => id === other.filterId);
       const lead = durationMs(neighbour?.delay) - durationMs(filter.delay);
       if (lead === 0 || !overlap([route, filter], [other, neighbour])) continue;
@@ -29,18 +31,21 @@ export function spoilerOf(workspace: Workspace, filter: Filter): Spoiler | undef
 }
 
 /** The first such pair among the filters of one destination. */
-export function spoilerAt(workspace: Workspace, destinationId: string): Spoiler | undefined {
+export function delayConflictAt(
+  workspace: Workspace,
+  destinationId: string,
+): DelayConflict | undefined {
   const bound = new Set(
-    usersOf(workspace, "routes", destinationId).map(({ filterId }) => filterId),
+    referrersOf(workspace, "routes", destinationId).map(({ filterId }) => filterId),
   );
   for (const filter of workspace.filters.filter(({ id, delay }) => delay && bound.has(id))) {
-    const spoiler = spoilerOf(workspace, filter);
+    const spoiler = delayConflictOf(workspace, filter);
     if (spoiler) return spoiler;
   }
   return undefined;
 }
 
-export function describeSpoiler({ early, delayed }: Spoiler): string {
+export function describeDelayConflict({ early, delayed }: DelayConflict): string {
   const name = early ? `"${early.name}"` : "A binding without a filter";
   const when = early?.delay ? `after ${early.delay}` : "at once";
   return `${name} posts ${when} what "${delayed.name}" holds back for ${delayed.delay} in the same channel, and so gives it away.`;

@@ -1,18 +1,18 @@
 import type { Collections } from "../../model/config/workspace.js";
 import { getById } from "../validation/kinds.js";
-import { usersOf } from "./referrers.js";
+import { referrersOf } from "./referrers.js";
 import { digestOf, versionOf } from "./versions.js";
 
 export type Dependents = Pick<Collections, "filters" | "routes" | "boards">;
 
 /** What is deleted along with a source or a filter. The question and the deletion both use this. */
 export function dependentsOf(workspace: Collections, id: string): Dependents {
-  const filters = usersOf(workspace, "filters", id);
+  const filters = referrersOf(workspace, "filters", id);
   const ids = [id, ...filters.map((filter) => filter.id)];
   return {
     filters,
-    routes: [...new Set(ids.flatMap((each) => usersOf(workspace, "routes", each)))],
-    boards: [...new Set(ids.flatMap((each) => usersOf(workspace, "boards", each)))],
+    routes: [...new Set(ids.flatMap((each) => referrersOf(workspace, "routes", each)))],
+    boards: [...new Set(ids.flatMap((each) => referrersOf(workspace, "boards", each)))],
   };
 }
 

@@ -14,15 +14,15 @@ import {
   type Workspace,
 } from "../../model/config/workspace.js";
 import { conditionsOf } from "../validation/filter-rules.js";
-import { MAX_LIST_VALUES, refuseBulk } from "../validation/input-limits.js";
+import { MAX_LIST_VALUES, refuseOversizedInput } from "../validation/input-limits.js";
 import { inputOf, internalFieldsOf, sameInput } from "../validation/inputs.js";
 import type { Policy } from "../validation/kind.js";
 import { checkInput, getById, rulesOf } from "../validation/kinds.js";
 import { referencesOf } from "./references.js";
-import { isUsed, usersOf } from "./referrers.js";
+import { isUsed, referrersOf } from "./referrers.js";
 import { sharingParts, withoutEmpty } from "./stored-form.js";
 
-export { usersOf };
+export { referrersOf };
 
 /** A large edit is asynchronous, and takes its steps in turns. */
 export type Edit<Result> = (draft: Draft) => Result | Promise<Result>;
@@ -181,7 +181,10 @@ export class Draft {
     given: object,
   ): Resources[K] {
     // The lists of a stored thing may be past the limit, which `vet` then keeps from growing.
-    refuseBulk(input, previous ? Math.max(MAX_LIST_VALUES, listedIn(previous)) : MAX_LIST_VALUES);
+    refuseOversizedInput(
+      input,
+      previous ? Math.max(MAX_LIST_VALUES, listedIn(previous)) : MAX_LIST_VALUES,
+    );
     const { idPrefix, noun, uniqueNames } = KINDS[kind];
     const rules = rulesOf(kind);
     rules.prepare?.(input, this);
@@ -255,7 +258,7 @@ function listedIn(thing: Resources[Kind]): number {
 function inUse(workspace: Workspace, kind: Kind, id: string): UserError {
   const { name } = getById(workspace, kind, id);
   const users = KIND_NAMES.flatMap((other) => {
-    const count = usersOf(workspace, other, id).length;
+    const count = referrersOf(workspace, other, id).length;
     return count > 0 ? plural(count, KINDS[other].noun) : [];
   });
   return new UserError(

@@ -8,7 +8,7 @@ import type { ProviderFeed } from "../../providers/registry.js";
 import { findByName } from "../validation/kinds.js";
 import { type Binding, bind } from "./bindings.js";
 import type { Draft } from "./draft.js";
-import { usersOf } from "./referrers.js";
+import { referrersOf } from "./referrers.js";
 
 export interface FeedRequest {
   feed: ProviderFeed;
@@ -24,11 +24,13 @@ export function existingFeedFilter(
   destinationId: string,
 ): Filter | undefined {
   const isHere = ({ id }: Filter): boolean =>
-    usersOf(workspace, "routes", id).some(({ destinationIds }) =>
+    referrersOf(workspace, "routes", id).some(({ destinationIds }) =>
       destinationIds.includes(destinationId),
     );
   const made = workspace.filters.filter(({ madeFrom }) => madeFrom === feedName);
-  return made.find(isHere) ?? made.find(({ id }) => usersOf(workspace, "routes", id).length === 0);
+  return (
+    made.find(isHere) ?? made.find(({ id }) => referrersOf(workspace, "routes", id).length === 0)
+  );
 }
 
 /** Makes a feed's filter and binds it. Asked again for the same destination, it keeps that filter. */

@@ -7,7 +7,7 @@ import type { Kind, Resources, Workspace } from "../../model/config/workspace.js
 import { type Difference, differencesBetween } from "../validation/differences.js";
 import { inputOf, maskedInputOf } from "../validation/inputs.js";
 import { secretFieldsOf } from "../validation/masks.js";
-import { deedsOf } from "./change-summary.js";
+import { describeChanges } from "./change-summary.js";
 import type { Draft } from "./draft.js";
 
 const MAX_STEPS = 20;
@@ -46,7 +46,7 @@ export function withStep(
     at: clock.isoNow(),
     revision: before.revision + 1,
     kinds: [...new Set([...(begun?.kinds ?? []), ...changes.map(({ kind }) => kind)])],
-    deeds: [...(begun?.deeds ?? []), ...deedsOf(changes, before, after)],
+    descriptions: [...(begun?.descriptions ?? []), ...describeChanges(changes, before, after)],
     reversals: [...(begun?.reversals ?? []), ...changes.flatMap(reversalOf)],
     isPartlyFinal: begun?.isPartlyFinal || changes.some(isFinal),
   };
@@ -81,10 +81,10 @@ export function undo(draft: Draft): Step {
 
 /** Drops the last step, and notes on the step before it what could not be reversed. */
 function historyAfterUndo(workspace: Workspace): Step[] {
-  const { at, by, deeds, kinds, isPartlyFinal, followedBy = [] } = lastStep(workspace);
+  const { at, by, descriptions, kinds, isPartlyFinal, followedBy = [] } = lastStep(workspace);
   const remaining = workspace.history?.slice(0, -1) ?? [];
   const previous = remaining.at(-1);
-  const irreversible = [...(isPartlyFinal ? [{ at, by, deeds, kinds }] : []), ...followedBy];
+  const irreversible = [...(isPartlyFinal ? [{ at, by, descriptions, kinds }] : []), ...followedBy];
   if (!previous || irreversible.length === 0) return remaining;
   return remaining.with(-1, {
     ...previous,

@@ -10,9 +10,9 @@ import {
 } from "../../model/config/workspace.js";
 import { getById } from "../validation/kinds.js";
 import type { Draft } from "./draft.js";
-import { type Change, type Declaration, reconcile } from "./reconcile.js";
+import { type Declaration, type ResourceChange, reconcile } from "./reconcile.js";
 import { referencesOf } from "./references.js";
-import { usersOf } from "./referrers.js";
+import { referrersOf } from "./referrers.js";
 
 // A namespace is an owner that sees only what it made itself.
 
@@ -51,7 +51,7 @@ export async function declareIn(
   draft: Draft,
   namespace: string,
   declarations: readonly Declaration[],
-): Promise<Change[]> {
+): Promise<ResourceChange[]> {
   const owner = OWNER_PREFIX + namespace;
   const changes = await reconcile(draft, declarations, { owner, prune: false });
   for (const { kind, before, after } of changes) {
@@ -98,8 +98,8 @@ function refuseReach<K extends ConfigKind>(
 function refuseWidening(workspace: Workspace, namespace: string, filter: Stored): void {
   if ("sourceId" in filter) return;
   const users = [
-    ...usersOf(workspace, "routes", filter.id),
-    ...usersOf(workspace, "boards", filter.id),
+    ...referrersOf(workspace, "routes", filter.id),
+    ...referrersOf(workspace, "boards", filter.id),
   ];
   const open = users.find((user) => namespaceOf(user) === namespace && !user.sourceId);
   if (!open) return;
@@ -121,7 +121,7 @@ export function withdraw(
   touch(kind);
   const removed = [thing.id];
   for (const other of CONFIG_KINDS.toReversed()) {
-    for (const user of usersOf(draft.workspace, other, thing.id)) {
+    for (const user of referrersOf(draft.workspace, other, thing.id)) {
       if (namespaceOf(user) !== namespaceOf(thing)) continue;
       const patch = without(user, thing.id);
       if (patch) {

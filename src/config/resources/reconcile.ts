@@ -1,4 +1,4 @@
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { UserError } from "../../lib/errors.js";
 import { slugify, urlSlug } from "../../lib/names.js";
 import { didYouMean } from "../../lib/suggest.js";
@@ -36,7 +36,7 @@ export interface Declaration {
   locate(path: readonly PropertyKey[]): string;
 }
 
-export interface Change {
+export interface ResourceChange {
   kind: ConfigKind;
   key: string;
   /** `kept` would have been removed, but something else still uses it. */
@@ -60,13 +60,13 @@ export async function reconcile(
   draft: Draft,
   declarations: readonly Declaration[],
   options: ReconcileOptions,
-): Promise<Change[]> {
-  const party = draft.workspace.id;
-  const ids = await inTurn(
-    party,
+): Promise<ResourceChange[]> {
+  const tenant = draft.workspace.id;
+  const ids = await runStep(
+    tenant,
     () => new Map(CONFIG_KINDS.map((kind) => [kind, idsByKey(draft.workspace, kind)])),
   );
-  const changes: Change[] = [];
+  const changes: ResourceChange[] = [];
   for (const kind of CONFIG_KINDS) {
     const ofKind = declarations.filter((declaration) => declaration.kind === kind);
     const dropped = options.prune
@@ -78,7 +78,7 @@ export async function reconcile(
       draft.leaving.add(id);
     }
     for (const declaration of ofKind)
-      changes.push(await inTurn(party, () => apply(draft, declaration, ids, options.owner)));
+      changes.push(await runStep(tenant, () => apply(draft, declaration, ids, options.owner)));
   }
   return [...changes, ...(await prune(draft))];
 }
@@ -103,7 +103,7 @@ export function idsByKey(workspace: Collections, kind: Kind): Map<string, string
 
 type Ids = ReadonlyMap<Kind, Map<string, string>>;
 
-function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string): Change {
+function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string): ResourceChange {
   const { kind, key, input, internal, locate } = declaration;
   const knownId = ids.get(kind)?.get(key);
   const before =
@@ -192,16 +192,16 @@ function madeButUndeclared(
   );
 }
 
-async function prune(draft: Draft): Promise<Change[]> {
-  const changes: Change[] = [];
+async function prune(draft: Draft): Promise<ResourceChange[]> {
+  const changes: ResourceChange[] = [];
   for (const kind of CONFIG_KINDS.toReversed()) {
     const { workspace } = draft;
     const leaving = workspace[kind].filter(({ id }) => draft.leaving.has(id));
     const unused = new Set(leaving.map(({ id }) => id).filter((id) => !isUsed(workspace, id)));
-    await inTurn(workspace.id, () => draft.remove(kind, ...unused));
+    await runStep(workspace.id, () => draft.remove(kind, ...unused));
     for (const before of leaving) {
       const action = unused.has(before.id) ? "removed" : "kept";
-      if (action === "kept") await inTurn(workspace.id, () => draft.keep(kind, before.id));
+      if (action === "kept") await runStep(workspace.id, () => draft.keep(kind, before.id));
       changes.push({ kind, key: before.declared?.key ?? "", action, before });
     }
   }

@@ -10,7 +10,7 @@ import { referencesOf } from "./references.js";
 const indexes = new WeakMap<object, Map<string, unknown[]>>();
 
 /** The things of one kind that need the thing with this id. */
-export function usersOf<K extends Kind>(
+export function referrersOf<K extends Kind>(
   workspace: Collections,
   kind: K,
   id: string,

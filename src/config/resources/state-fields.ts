@@ -10,13 +10,16 @@ const known = new WeakMap<Reader, string[]>();
  * Notes which remembered fields a workspace reads, since only those are kept. One that is taken up
  * again starts anew: its old state has missed events.
  */
-export function withRecall(workspace: Workspace): Workspace {
-  const { filters, routes, boards, recalledSince, revision } = workspace;
+export function withStateFields(workspace: Workspace): Workspace {
+  const { filters, routes, boards, stateFieldsSince, revision } = workspace;
   const fields = new Set<string>();
   for (const readers of [filters, routes, boards])
     for (const reader of readers) for (const field of recalledBy(reader)) fields.add(field);
-  const since = [...fields].map((field) => [field, recalledSince?.[field] ?? revision]);
-  return { ...workspace, recalledSince: fields.size > 0 ? Object.fromEntries(since) : undefined };
+  const since = [...fields].map((field) => [field, stateFieldsSince?.[field] ?? revision]);
+  return {
+    ...workspace,
+    stateFieldsSince: fields.size > 0 ? Object.fromEntries(since) : undefined,
+  };
 }
 
 function recalledBy(reader: Reader): string[] {

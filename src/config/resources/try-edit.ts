@@ -1,7 +1,7 @@
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Policy } from "../validation/kind.js";
-import { vet } from "../validation/slow-checks.js";
+import { runSlowChecks } from "../validation/slow-checks.js";
 import { Draft, type Edit } from "./draft.js";
 
 /** Makes an edit on a draft that nobody keeps, with every check that needs nobody else. */
@@ -11,7 +11,7 @@ export async function tryEdit<Result>(
   edit: Edit<Result>,
 ): Promise<Result> {
   const draft = new Draft(workspace, policy);
-  const result = await inTurn(workspace.id, () => edit(draft));
-  await vet(workspace, draft.workspace);
+  const result = await runStep(workspace.id, () => edit(draft));
+  await runSlowChecks(workspace, draft.workspace);
   return result;
 }

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import type { Collections, Kind, Resources } from "../../model/config/workspace.js";
 import { maskedInputOf } from "../validation/inputs.js";
-import { usersOf } from "./referrers.js";
+import { referrersOf } from "./referrers.js";
 
 /** Stored resources are immutable, and a list can hold megabytes. */
 const fieldDigests = new WeakMap<object, string>();
@@ -20,8 +20,8 @@ export function versionOf<K extends Kind>(
   if (kind !== "filters") return fields;
   return digestOf([
     fields,
-    usersOf(workspace, "routes", resource.id).map((route) => fieldDigestOf("routes", route)),
-    usersOf(workspace, "boards", resource.id).map((board) => board.id),
+    referrersOf(workspace, "routes", resource.id).map((route) => fieldDigestOf("routes", route)),
+    referrersOf(workspace, "boards", resource.id).map((board) => board.id),
   ]);
 }
 

@@ -1,9 +1,9 @@
 import { checkSchema } from "../../engine/matching/json-schema.js";
 import { compilePath } from "../../engine/matching/paths.js";
 import { compileRule } from "../../engine/matching/rules.js";
-import { checkTemplate, compileEffort } from "../../engine/rendering/template.js";
+import { checkTemplate, compileCost } from "../../engine/rendering/template.js";
 import { within } from "../../lib/errors.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { Condition } from "../../model/config/condition.js";
 import type { PayloadSchema } from "../../model/config/payload-schema.js";
 import type { Style } from "../../model/config/style.js";
@@ -18,8 +18,8 @@ export interface PlacedRule {
 export const COMPILE_JOBS = {
   /** Throws for the first rule or template that could never run. */
   compile(rules: readonly PlacedRule[], { title = "", text = "", fields = [] }: Style): void {
-    for (const { condition } of rules) spend(ruleEffort(condition));
-    spend(compileEffort(title) + compileEffort(text));
+    for (const { condition } of rules) chargeCpu(ruleEffort(condition));
+    chargeCpu(compileCost(title) + compileCost(text));
 
     for (const { path, condition } of rules) within(path, () => compileRule(condition));
     if (title) within(["style", "title"], () => checkTemplate(title));

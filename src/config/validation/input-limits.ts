@@ -12,7 +12,7 @@ const DEEPEST = 64;
  * Refuses an input that is far beyond anything valid, before a schema sees it: a schema words a
  * complaint about every part. It gives up early, so it is quick whatever the size.
  */
-export function refuseBulk(input: unknown, mostListed = MAX_LIST_VALUES): void {
+export function refuseOversizedInput(input: unknown, mostListed = MAX_LIST_VALUES): void {
   const path: PropertyKey[] = [];
   let [listed, others] = [0, 0];
   const refusal = (message: string): UserError =>

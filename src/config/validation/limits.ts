@@ -10,11 +10,11 @@ import {
 } from "../../model/config/workspace.js";
 import { MAX_LIST_VALUES } from "./input-limits.js";
 import {
+  type ConfigResource,
   type Measure,
   measureOf,
   type PatternSize,
-  type Thing,
-  thingsIn,
+  resourcesIn,
   writtenBetween,
 } from "./measure.js";
 import { ReviewError } from "./review-error.js";
@@ -134,7 +134,7 @@ function findExcesses(workspace: Collections): string[] {
     return [`${subject} has ${limit.describe(amount)}. It works, but cannot grow. ${limit.advice}`];
   };
   const ofThings = THING_LIMITS.flatMap((limit) => {
-    const warnings = thingsIn(workspace).flatMap(([kind, thing]) =>
+    const warnings = resourcesIn(workspace).flatMap(([kind, thing]) =>
       warn(subjectOf(kind, thing), limit, measureOf(kind, thing)),
     );
     const unnamed = warnings.splice(THINGS_NAMED).length;
@@ -173,6 +173,6 @@ function measuresIn(workspace: Collections): Measure[] {
   return measures;
 }
 
-function subjectOf(kind: ConfigKind, { name }: Thing): string {
+function subjectOf(kind: ConfigKind, { name }: ConfigResource): string {
   return `The ${KINDS[kind].noun} "${name}"`;
 }

@@ -4,7 +4,7 @@ import { OPERATOR_SPECS } from "../../engine/matching/operators.js";
 import { showsCount } from "../../engine/matching/selector.js";
 import { toList } from "../../engine/matching/values.js";
 import { sumOf } from "../../lib/chunks.js";
-import { mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { within } from "../../lib/errors.js";
 import type { Condition } from "../../model/config/condition.js";
 import {
@@ -18,7 +18,7 @@ import { conditionsOf } from "./filter-rules.js";
 import { inputOf } from "./inputs.js";
 import { stepsOf } from "./pattern-steps.js";
 
-export type Thing = Resources[ConfigKind];
+export type ConfigResource = Resources[ConfigKind];
 
 export interface PatternSize {
   steps: number;
@@ -36,11 +36,11 @@ export interface Measure {
   patterns: PatternSize[];
 }
 
-const measures = new WeakMap<Thing, Measure>();
+const measures = new WeakMap<ConfigResource, Measure>();
 
-export function thingsIn(workspace: Collections): [kind: ConfigKind, thing: Thing][] {
+export function resourcesIn(workspace: Collections): [kind: ConfigKind, thing: ConfigResource][] {
   return CONFIG_KINDS.flatMap((kind) =>
-    workspace[kind].map((thing): [ConfigKind, Thing] => [kind, thing]),
+    workspace[kind].map((thing): [ConfigKind, ConfigResource] => [kind, thing]),
   );
 }
 
@@ -48,23 +48,25 @@ export function thingsIn(workspace: Collections): [kind: ConfigKind, thing: Thin
 export function writtenBetween(
   before: Collections,
   after: Collections,
-): [kind: ConfigKind, resource: Thing, previous: Thing | undefined][] {
+): [kind: ConfigKind, resource: ConfigResource, previous: ConfigResource | undefined][] {
   return differencesBetween(before, after).flatMap(({ kind, was, is }) =>
-    is && kind !== "keys" ? [[kind, is as Thing, was as Thing | undefined]] : [],
+    is && kind !== "keys" ? [[kind, is as ConfigResource, was as ConfigResource | undefined]] : [],
   );
 }
 
 /** What has not been measured since it was loaded. */
-export function unmeasuredIn(workspace: Collections): [kind: ConfigKind, resource: Thing][] {
+export function unmeasuredIn(
+  workspace: Collections,
+): [kind: ConfigKind, resource: ConfigResource][] {
   return CONFIG_KINDS.flatMap((kind) =>
     workspace[kind]
       .filter((resource) => !measures.has(resource))
-      .map((resource): [ConfigKind, Thing] => [kind, resource]),
+      .map((resource): [ConfigKind, ConfigResource] => [kind, resource]),
   );
 }
 
 /** Things never change, so each is measured once. */
-export function measureOf(kind: ConfigKind, thing: Thing): Measure {
+export function measureOf(kind: ConfigKind, thing: ConfigResource): Measure {
   const known = measures.get(thing);
   if (known) return known;
   const measure = measureAnew(kind, thing);
@@ -74,9 +76,9 @@ export function measureOf(kind: ConfigKind, thing: Thing): Measure {
 
 export async function bytesOf(
   workspaceId: string,
-  things: readonly (readonly [ConfigKind, Thing])[],
+  things: readonly (readonly [ConfigKind, ConfigResource])[],
 ): Promise<number> {
-  const sizes = await mapInTurns(
+  const sizes = await mapInSteps(
     workspaceId,
     things,
     ([kind, thing]) => measureOf(kind, thing).bytes,
@@ -88,7 +90,7 @@ export function listLengthOf({ operator, value }: Condition): number {
   return OPERATOR_SPECS[operator].takes === "list" ? toList(value).length : 0;
 }
 
-function measureAnew(kind: ConfigKind, thing: Thing): Measure {
+function measureAnew(kind: ConfigKind, thing: ConfigResource): Measure {
   const { field, conditions } = conditionsOf(thing);
   // No limit may stand in the way of muting a filter, or of replacing a secret that leaked.
   const { muted: _, secret: __, ...input } = inputOf(kind, thing);

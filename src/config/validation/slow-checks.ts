@@ -1,13 +1,13 @@
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { SECOND } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
 import { runnerOf } from "../../lib/workers/job-runner.js";
-import { Overrun } from "../../lib/workers/worker-pool.js";
+import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { COMPILE_JOBS } from "./compile-jobs.js";
 import { conditionsOf } from "./filter-rules.js";
 import { refuseExcesses } from "./limits.js";
-import { measureOf, type Thing, unmeasuredIn, writtenBetween } from "./measure.js";
+import { type ConfigResource, measureOf, unmeasuredIn, writtenBetween } from "./measure.js";
 import { ReviewError } from "./review-error.js";
 
 const THING_SECONDS = 10;
@@ -22,12 +22,12 @@ const runner = runnerOf(COMPILE_JOBS, new URL("./compile-worker.js", import.meta
 });
 
 /** The checks that a draft leaves for later because they take time: limits first, then compiling. */
-export async function vet(before: Workspace, after: Workspace): Promise<void> {
-  const party = after.id;
+export async function runSlowChecks(before: Workspace, after: Workspace): Promise<void> {
+  const tenant = after.id;
   const changed = writtenBetween(before, after);
   for (const [kind, thing] of [...unmeasuredIn(before), ...changed])
-    await blaming(thing, () => inTurn(party, () => measureOf(kind, thing)));
-  await inTurn(party, () => refuseExcesses(before, after));
+    await blaming(thing, () => runStep(tenant, () => measureOf(kind, thing)));
+  await runStep(tenant, () => refuseExcesses(before, after));
 
   const deadline = performance.now() + CHANGE_SECONDS * SECOND;
   for (const [, thing, previous] of changed) {
@@ -37,16 +37,16 @@ export async function vet(before: Workspace, after: Workspace): Promise<void> {
         "LIMIT_REACHED",
       );
     }
-    await blaming(thing, () => compileChanges(party, thing, previous));
+    await blaming(thing, () => compileChanges(tenant, thing, previous));
   }
 }
 
 async function compileChanges(
-  party: string,
-  thing: Thing,
-  previous: Thing | undefined,
+  tenant: string,
+  thing: ConfigResource,
+  previous: ConfigResource | undefined,
 ): Promise<void> {
-  if ("jsonSchema" in thing) return runner.checkSchema(party, thing.jsonSchema);
+  if ("jsonSchema" in thing) return runner.checkSchema(tenant, thing.jsonSchema);
   const { field, conditions } = conditionsOf(thing);
   const checked = new Set(previous && conditionsOf(previous).conditions);
   const rules = conditions.flatMap((condition, index) =>
@@ -54,16 +54,16 @@ async function compileChanges(
   );
   const [style, oldStyle] = [thing, previous].map((it) => it && "style" in it && it.style);
   const newStyle = style !== oldStyle && style;
-  if (rules.length > 0 || newStyle) await runner.compile(party, rules, newStyle || {});
+  if (rules.length > 0 || newStyle) await runner.compile(tenant, rules, newStyle || {});
 }
 
-async function blaming({ id }: Thing, check: () => Promise<unknown>): Promise<void> {
+async function blaming({ id }: ConfigResource, check: () => Promise<unknown>): Promise<void> {
   try {
     await check();
   } catch (error) {
     if (error instanceof UserError)
       throw new ReviewError(id, error.message, error.code, error.path);
-    if (!(error instanceof Overrun)) throw error;
+    if (!(error instanceof JobLimitError)) throw error;
     const limit = error.limit === "time" ? `${THING_SECONDS} seconds` : `${HEAP_MB} MB`;
     const message = `Its patterns and templates take more than ${limit} to compile. Simplify them.`;
     throw new ReviewError(id, message, "LIMIT_REACHED");

@@ -1,11 +1,11 @@
 import { randomBytes } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import type { DestinationType } from "../../model/config/destination.js";
-import type { Delivery, Parcel, StoredDelivery } from "../../model/events/delivery.js";
+import type { Batch, Delivery, StoredDelivery } from "../../model/events/delivery.js";
 import { alsoPinging } from "../../model/events/message.js";
 import type { Packable, Packing } from "./packing.js";
-import type { Composer } from "./renderer.js";
+import type { DeliveryRenderer } from "./renderer.js";
 
 /** After this long the lane posts what is rendered. The rest is at hand for the next post. */
 const RENDERING_PATIENCE_MS = 300;
@@ -15,16 +15,16 @@ interface Item extends Packable {
 }
 
 /** Makes the next parcel from the head of a lane. Undefined if their events are gone. */
-export async function packParcel(
-  composer: Composer,
+export async function buildBatch(
+  renderer: DeliveryRenderer,
   due: readonly [StoredDelivery, ...StoredDelivery[]],
   target: DestinationType,
   packing: Packing | undefined,
-): Promise<Parcel | undefined> {
+): Promise<Batch | undefined> {
   const [first] = due;
-  if (!packing) return parcelOf([first], undefined);
-  const messages = await composer.compose(due, target, RENDERING_PATIENCE_MS);
-  return inTurn(first.workspaceId, () => {
+  if (!packing) return batchOf([first], undefined);
+  const messages = await renderer.render(due, target, RENDERING_PATIENCE_MS);
+  return runStep(first.workspaceId, () => {
     const items: Item[] = [];
     for (const [index, delivery] of due.entries()) {
       const message = messages[index];
@@ -42,14 +42,14 @@ export async function packParcel(
     }
     if (items.length === 0) return undefined;
     const { body, count } = packing.pack(items);
-    return parcelOf(
+    return batchOf(
       items.slice(0, count).flatMap(({ deliveries }) => deliveries),
       body,
     );
   });
 }
 
-function parcelOf(deliveries: readonly Delivery[], body: string | undefined): Parcel {
+function batchOf(deliveries: readonly Delivery[], body: string | undefined): Batch {
   return {
     nonce: randomBytes(12).toString("hex"),
     body,

@@ -1,11 +1,11 @@
 import { LRUCache } from "lru-cache";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
-import { Room, SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
+import { MemoryBudget, SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import type { Release } from "../../lib/concurrency/pool.js";
 import { MB } from "../../lib/size.js";
 import type { StoredDelivery } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
-import type { Composer } from "./renderer.js";
+import type { DeliveryRenderer } from "./renderer.js";
 
 export interface Payload {
   eventId: string;
@@ -22,16 +22,16 @@ interface Loan {
 /** Holds what is being sent to HTTP destinations. Lanes that send the same event share one copy. */
 export class Payloads {
   readonly #journal: Journal;
-  readonly #composer: Composer;
+  readonly #renderer: DeliveryRenderer;
   /** Its own, since a destination can take its time. */
-  readonly #room = new Room({ total: 36 * MB, each: 12 * MB });
+  readonly #room = new MemoryBudget({ total: 36 * MB, each: 12 * MB });
   readonly #loans = new Map<string, Loan>();
   /** Lanes that retry come for the same large event again and again, often before it is collected. */
   readonly #lately = new LRUCache<string, WeakRef<Payload>>({ max: 100 });
 
-  constructor(journal: Journal, composer: Composer) {
+  constructor(journal: Journal, renderer: DeliveryRenderer) {
     this.#journal = journal;
-    this.#composer = composer;
+    this.#renderer = renderer;
   }
 
   /** `use` gets nothing if the event is gone. */
@@ -77,13 +77,13 @@ export class Payloads {
   }
 
   async #encode(delivery: StoredDelivery): Promise<Payload | undefined> {
-    const [message] = await this.#composer.compose([delivery], "http");
+    const [message] = await this.#renderer.render([delivery], "http");
     const encode = (): Payload | undefined =>
       message && {
         eventId: delivery.eventId,
         json: Buffer.from(message.payload ?? "null"),
         headers: message.headers,
       };
-    return inTurn(delivery.workspaceId, encode);
+    return runStep(delivery.workspaceId, encode);
   }
 }

@@ -5,7 +5,7 @@ import { messageFor } from "../../jobs/jobs.js";
 import type { PastRevisions } from "../../jobs/past-revisions.js";
 import { routerOf } from "../../jobs/revision.js";
 import { chunksOf, sumOf } from "../../lib/chunks.js";
-import type { Room } from "../../lib/concurrency/memory-budget.js";
+import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import { MB } from "../../lib/size.js";
 import type { DestinationType } from "../../model/config/destination.js";
 import { takesPayload } from "../../model/config/destination.js";
@@ -19,10 +19,10 @@ import { LOADING_BYTES } from "../../storage/tables/events.js";
 const NO_FIELDS: Selection = { ...EVERYTHING, style: { fields: [] } };
 
 /** Renders deliveries: each from its event, under the revision that it met. */
-export class Composer {
+export class DeliveryRenderer {
   readonly #journal: Journal;
   readonly #revisions: PastRevisions;
-  readonly #room: Room;
+  readonly #room: MemoryBudget;
   /** A lane looks further ahead than it packs, and other lanes may want the same message. */
   readonly #lately = new LRUCache<string, Message>({
     maxSize: 16 * MB,
@@ -30,7 +30,7 @@ export class Composer {
       1500 + 2 * (embed ? embedLength(embed) : content.length),
   });
 
-  constructor(journal: Journal, revisions: PastRevisions, room: Room) {
+  constructor(journal: Journal, revisions: PastRevisions, room: MemoryBudget) {
     this.#journal = journal;
     this.#revisions = revisions;
     this.#room = room;
@@ -40,7 +40,7 @@ export class Composer {
    * The messages of some deliveries of one workspace, in order. Once `patienceMs` is over it stops,
    * between two events. One whose event is gone has none.
    */
-  async compose(
+  async render(
     deliveries: readonly StoredDelivery[],
     target: DestinationType,
     patienceMs = Number.POSITIVE_INFINITY,

@@ -3,21 +3,21 @@ import type { JobsOptions } from "bullmq";
 import { Pool } from "../../lib/concurrency/pool.js";
 import { MINUTE } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
-import type { LaneKey } from "../../model/events/delivery.js";
+import type { QueueKey } from "../../model/events/delivery.js";
 import type { ShortLived } from "../../storage/key-value/short-lived.js";
-import type { Lanes } from "./scheduler.js";
-import type { Nudge } from "./wake-reason.js";
-import type { Courier } from "./worker.js";
+import type { QueueScheduler } from "./scheduler.js";
+import type { WakeReason } from "./wake-reason.js";
+import type { DeliveryWorker } from "./worker.js";
 
 /** A job runs a lane. With `isAlarm`, it only wakes the lane, which may be running elsewhere. */
-export interface LaneJob extends LaneKey {
+export interface QueueJob extends QueueKey {
   isAlarm?: boolean;
 }
 
-export interface QueuedLanesParts {
-  courier: Courier;
+export interface BullMqSchedulerParts {
+  worker: DeliveryWorker;
   shortLived: ShortLived;
-  add(job: LaneJob, options: JobsOptions): Promise<unknown>;
+  add(job: QueueJob, options: JobsOptions): Promise<unknown>;
   complain(error: unknown): void;
   close(): Promise<void>;
 }
@@ -28,33 +28,33 @@ const WAKE_GAP_MS = 100;
 const STEPS_PER_JOB = 20;
 
 /** Runs lanes as jobs. Deduplication by destination gives each lane one runner among all replicas. */
-export class QueuedLanes implements Lanes {
-  readonly #parts: QueuedLanesParts;
+export class BullMqQueueScheduler implements QueueScheduler {
+  readonly #parts: BullMqSchedulerParts;
   /** The lanes woken just now, and whether each was woken again since. */
   readonly #justWoken = new Map<string, boolean>();
   /** Jobs and nudges are writes too, and hundreds of one workspace's would be ahead of all intake. */
   readonly #writes = new Pool({ total: 3, each: 1 });
   #stopped = false;
 
-  constructor(parts: QueuedLanesParts) {
+  constructor(parts: BullMqSchedulerParts) {
     this.#parts = parts;
   }
 
-  wake({ workspaceId, destinationId }: LaneKey): void {
+  wake({ workspaceId, destinationId }: QueueKey): void {
     const isWaking = this.#justWoken.has(destinationId);
     this.#justWoken.set(destinationId, true);
     if (!isWaking) void this.#wakeInTurn({ workspaceId, destinationId });
   }
 
   /** The wish goes beside the job, since a job can be merged into another. */
-  nudge(lane: LaneKey, reason: Nudge): void {
-    if (reason === "look") this.wake(lane);
+  wakeNow(queue: QueueKey, reason: WakeReason): void {
+    if (reason === "look") this.wake(queue);
     else {
       this.#writes
-        .use(lane.workspaceId, () =>
-          this.#parts.shortLived.put(`nudge ${lane.destinationId}`, reason, MINUTE),
+        .use(queue.workspaceId, () =>
+          this.#parts.shortLived.put(`nudge ${queue.destinationId}`, reason, MINUTE),
         )
-        .then(() => this.wake(lane), this.#parts.complain);
+        .then(() => this.wake(queue), this.#parts.complain);
     }
   }
 
@@ -63,41 +63,41 @@ export class QueuedLanes implements Lanes {
     return this.#parts.close();
   }
 
-  async run({ isAlarm, ...lane }: LaneJob): Promise<void> {
-    if (isAlarm) return this.#enqueue(lane);
-    const { courier, shortLived } = this.#parts;
-    const nudge = await this.#writes.use(lane.workspaceId, () =>
-      shortLived.take<Nudge>(`nudge ${lane.destinationId}`),
+  async run({ isAlarm, ...queue }: QueueJob): Promise<void> {
+    if (isAlarm) return this.#enqueue(queue);
+    const { worker, shortLived } = this.#parts;
+    const wakeReason = await this.#writes.use(queue.workspaceId, () =>
+      shortLived.take<WakeReason>(`nudge ${queue.destinationId}`),
     );
     for (let step = 0; step < STEPS_PER_JOB && !this.#stopped; step += 1) {
-      const next = await courier.step(lane, step === 0 ? nudge : undefined);
+      const next = await worker.step(queue, step === 0 ? wakeReason : undefined);
       if (!next) return;
       const delay = next.at - clock.now();
       if (delay > 0)
         return void (await this.#add(
-          { ...lane, isAlarm: true },
-          { delay, jobId: `${lane.destinationId}-${next.at}` },
+          { ...queue, isAlarm: true },
+          { delay, jobId: `${queue.destinationId}-${next.at}` },
         ));
     }
-    await this.#enqueue(lane);
+    await this.#enqueue(queue);
   }
 
-  async #wakeInTurn(lane: LaneKey): Promise<void> {
-    while (this.#justWoken.get(lane.destinationId)) {
-      this.#justWoken.set(lane.destinationId, false);
-      await this.#enqueue(lane).catch(this.#parts.complain);
+  async #wakeInTurn(queue: QueueKey): Promise<void> {
+    while (this.#justWoken.get(queue.destinationId)) {
+      this.#justWoken.set(queue.destinationId, false);
+      await this.#enqueue(queue).catch(this.#parts.complain);
       await sleep(WAKE_GAP_MS);
     }
-    this.#justWoken.delete(lane.destinationId);
+    this.#justWoken.delete(queue.destinationId);
   }
 
-  async #enqueue(lane: LaneKey): Promise<void> {
-    await this.#add(lane, {
-      deduplication: { id: lane.destinationId, keepLastIfActive: true },
+  async #enqueue(queue: QueueKey): Promise<void> {
+    await this.#add(queue, {
+      deduplication: { id: queue.destinationId, keepLastIfActive: true },
     });
   }
 
-  #add(job: LaneJob, options: JobsOptions): Promise<unknown> {
+  #add(job: QueueJob, options: JobsOptions): Promise<unknown> {
     return this.#writes.use(job.workspaceId, () => this.#parts.add(job, options));
   }
 }

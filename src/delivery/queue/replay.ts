@@ -1,24 +1,24 @@
-import { sealedRevisionOf } from "../../jobs/encrypted-revision.js";
+import { encryptedRevisionOf } from "../../jobs/encrypted-revision.js";
 import { matchToday } from "../../jobs/match-today.js";
 import { deliveriesFor } from "../../jobs/plan-deliveries.js";
 import { sumOf } from "../../lib/chunks.js";
-import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { UserError } from "../../lib/errors.js";
 import { clock } from "../../lib/time/clock.js";
 import { allDestinations } from "../../model/config/schedule.js";
 import type { Directory, Workspace } from "../../model/config/workspace.js";
 import {
   type Delivery,
-  type LaneKey,
+  type QueueKey,
   routeIdsOf,
   type StoredDelivery,
 } from "../../model/events/delivery.js";
 import type { EventHead } from "../../model/events/event.js";
 import type { Journal } from "../../storage/journal.js";
 import { countRows } from "../../storage/sql/database.js";
-import { laneScan } from "../../storage/tables/deliveries.js";
-import type { Change, Follower } from "../rerouting/rerouter.js";
-import type { Lanes } from "./scheduler.js";
+import { queueScan } from "../../storage/tables/deliveries.js";
+import type { DeliveryChange, Rerouter } from "../rerouting/rerouter.js";
+import type { QueueScheduler } from "./scheduler.js";
 
 export interface Replayed {
   total: number;
@@ -43,14 +43,14 @@ export interface ReplayScope {
 export interface ReplayParts {
   directory: Directory;
   journal: Journal;
-  follower: Follower;
-  lanes: Lanes;
+  rerouter: Rerouter;
+  queues: QueueScheduler;
 }
 
 /** Puts settled deliveries back at the end of their lanes. A delay that has not run out still holds. */
 export class Replayer {
   readonly #parts: ReplayParts;
-  readonly #turns = new Turns();
+  readonly #turns = new KeyedMutex();
 
   constructor(parts: ReplayParts) {
     this.#parts = parts;
@@ -58,7 +58,7 @@ export class Replayer {
 
   /** All that failed, or those of one filter or one destination. */
   failed(workspaceId: string, only: ReplayScope): Promise<Replayed> {
-    const { directory, journal, lanes } = this.#parts;
+    const { directory, journal, queues } = this.#parts;
     const workspace = directory.workspace(workspaceId);
     const { routes } = workspace;
     const routeIds = new Set(
@@ -68,22 +68,22 @@ export class Replayer {
       only.filterId === undefined ||
       delivery.filterId === only.filterId ||
       routeIdsOf(delivery).some((id) => routeIds.has(id));
-    const isInScope = ({ destinationId }: LaneKey): boolean =>
+    const isInScope = ({ destinationId }: QueueKey): boolean =>
       (only.destinationId ?? destinationId) === destinationId;
 
-    return this.#turns.take(workspaceId, async () => {
+    return this.#turns.run(workspaceId, async () => {
       const reports = journal.reportsOf(workspaceId);
-      const failedLanes = await reports.lanes.having("failed", workspaceId);
-      requireKnownIds(only, workspace, failedLanes);
+      const failedQueues = await reports.queues.having("failed", workspaceId);
+      requireKnownIds(only, workspace, failedQueues);
       const replayed = nothingReplayed();
       const now = clock.now();
-      for (const lane of failedLanes.filter(isInScope)) {
-        for await (const batch of reports.deliveries.batches(laneScan(lane, "failed"))) {
-          await this.#requeue(lane, batch.filter(isWanted), now, replayed);
+      for (const queue of failedQueues.filter(isInScope)) {
+        for await (const batch of reports.deliveries.batches(queueScan(queue, "failed"))) {
+          await this.#requeue(queue, batch.filter(isWanted), now, replayed);
         }
       }
-      for (const lane of (await reports.lanes.having("pending", workspaceId)).filter(isInScope))
-        lanes.nudge(lane, "hope");
+      for (const queue of (await reports.queues.having("pending", workspaceId)).filter(isInScope))
+        queues.wakeNow(queue, "hope");
       return replayed;
     });
   }
@@ -96,7 +96,7 @@ export class Replayer {
   /** Resends an event's deliveries. Returns how many are pending again. */
   event(head: EventHead, only?: ReplayTarget): Promise<number> {
     const { workspaceId, id } = head;
-    return this.#turns.take(workspaceId, async () => {
+    return this.#turns.run(workspaceId, async () => {
       const all = await this.#parts.journal
         .reportsOf(workspaceId)
         .deliveries.select(["workspace = ? AND event_id = ?", [workspaceId, id]], "id");
@@ -121,18 +121,18 @@ export class Replayer {
     }
     for (const { workspaceId, destinationId, status } of deliveries) {
       if (status === target || status === "pending")
-        this.#parts.lanes.nudge({ workspaceId, destinationId }, "hope");
+        this.#parts.queues.wakeNow({ workspaceId, destinationId }, "hope");
     }
     return replayed.total;
   }
 
   async #requeue(
-    lane: LaneKey,
+    queue: QueueKey,
     deliveries: readonly StoredDelivery[],
     now: number,
     replayed: Replayed,
   ): Promise<void> {
-    const { routes } = this.#parts.directory.workspace(lane.workspaceId);
+    const { routes } = this.#parts.directory.workspace(queue.workspaceId);
     const transforming = new Set(
       routes.filter(({ transformId }) => transformId).map(({ id }) => id),
     );
@@ -147,8 +147,8 @@ export class Replayer {
         transform: isTransformed ? "due" : "none",
       };
     };
-    const saved = await this.#parts.follower.revise(lane, deliveries, (fates) =>
-      fates.flatMap(([before, after]): Change[] => {
+    const saved = await this.#parts.rerouter.revise(queue, deliveries, (fates) =>
+      fates.flatMap(([before, after]): DeliveryChange[] => {
         if (after.length > 1 || after[0]?.status !== "failed")
           return [[before, after.map(requeued)]];
         replayed.homeless += 1;
@@ -166,11 +166,11 @@ export class Replayer {
   }
 
   async #decideAnew(workspace: Workspace, head: EventHead): Promise<number> {
-    const { journal, lanes } = this.#parts;
+    const { journal, queues } = this.#parts;
     const { id: workspaceId, revision } = workspace;
     const [event] = await journal.of(workspaceId).events.load([head]);
     if (!event || !workspace.sources.some(({ id }) => id === event.sourceId)) return 0;
-    const part = await sealedRevisionOf(workspace, journal.cipher);
+    const part = await encryptedRevisionOf(workspace, journal.cipher);
     const { router, matches } = await matchToday(workspace, event);
     const fresh = deliveriesFor(router, { ...event, revision }, matches);
     for (const delivery of fresh) delivery.dueAt = Math.max(delivery.dueAt, clock.now());
@@ -200,7 +200,7 @@ export class Replayer {
         return fresh.length;
       },
     );
-    for (const delivery of fresh) lanes.wake(delivery);
+    for (const delivery of fresh) queues.wake(delivery);
     return added;
   }
 }
@@ -215,7 +215,7 @@ function defaultTarget(deliveries: readonly Delivery[]): ReplayTarget {
 function requireKnownIds(
   { filterId, destinationId }: ReplayScope,
   workspace: Workspace,
-  failedLanes: readonly LaneKey[],
+  failedQueues: readonly QueueKey[],
 ): void {
   const notFound = (noun: string, id: string): UserError =>
     new UserError(`There is no ${noun} with the id "${id}". Nothing was replayed.`, "NOT_FOUND");
@@ -224,7 +224,7 @@ function requireKnownIds(
   // A removed destination's failures can still be replayed: they go where their filter is bound now.
   const destinationIds = [
     ...allDestinations(workspace).map(({ id }) => id),
-    ...failedLanes.map((lane) => lane.destinationId),
+    ...failedQueues.map((queue) => queue.destinationId),
   ];
   if (destinationId !== undefined && !destinationIds.includes(destinationId))
     throw notFound("destination", destinationId);

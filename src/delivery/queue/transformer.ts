@@ -1,7 +1,7 @@
 import type { Sandbox } from "../../engine/transforms/sandbox.js";
-import { reshape } from "../../jobs/transform.js";
-import { Turns } from "../../lib/concurrency/keyed-mutex.js";
-import type { Room } from "../../lib/concurrency/memory-budget.js";
+import { runTransform } from "../../jobs/transform.js";
+import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
+import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import { UserError } from "../../lib/errors.js";
 import { MB } from "../../lib/size.js";
 import { clock } from "../../lib/time/clock.js";
@@ -16,11 +16,11 @@ const BUDGET = { ms: 200, bytes: MB / 2 };
 export class Transformer {
   readonly #journal: Journal;
   readonly #sandbox: Sandbox;
-  readonly #room: Room;
+  readonly #room: MemoryBudget;
   /** A workspace's lanes take turns, so that their results do not pile up before they are saved. */
-  readonly #turns = new Turns();
+  readonly #turns = new KeyedMutex();
 
-  constructor(journal: Journal, sandbox: Sandbox, room: Room) {
+  constructor(journal: Journal, sandbox: Sandbox, room: MemoryBudget) {
     this.#journal = journal;
     this.#sandbox = sandbox;
     this.#room = room;
@@ -28,7 +28,7 @@ export class Transformer {
 
   /** Readies deliveries from the head of a lane. Returns the ids of those whose transform failed. */
   prepare(workspace: Workspace, due: readonly StoredDelivery[]): Promise<string[]> {
-    return this.#turns.take(workspace.id, async () => {
+    return this.#turns.run(workspace.id, async () => {
       const results: [StoredDelivery, string | UserError][] = [];
       const deadline = performance.now() + BUDGET.ms;
       let bytes = 0;
@@ -57,7 +57,7 @@ export class Transformer {
       : delivery.note;
     try {
       return JSON.stringify({
-        ...(await reshape(this.#sandbox, workspace, event, { ...delivery, note })),
+        ...(await runTransform(this.#sandbox, workspace, event, { ...delivery, note })),
         note,
       });
     } catch (error) {

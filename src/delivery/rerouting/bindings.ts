@@ -1,5 +1,5 @@
 import type { Router } from "../../engine/matching/router.js";
-import { typeOf } from "../../jobs/plan-deliveries.js";
+import { destinationTypeOf } from "../../jobs/plan-deliveries.js";
 import { hashKey } from "../../lib/hash-key.js";
 import { allDestinations } from "../../model/config/schedule.js";
 import type { Workspace } from "../../model/config/workspace.js";
@@ -27,7 +27,7 @@ export function bindingsOf(workspace: Workspace): string {
 /** Whether all routes that asked for a delivery still lead to its destination, as they nearly always do. */
 export function isStillBound(router: Router, destinationId: string, delivery: RouteRefs): boolean {
   return (
-    typeOf(router, destinationId) !== undefined &&
+    destinationTypeOf(router, destinationId) !== undefined &&
     router.route(delivery.routeId)?.filter?.id === delivery.filterId &&
     routeIdsOf(delivery).every((id) =>
       router.route(id)?.route.destinationIds.includes(destinationId),

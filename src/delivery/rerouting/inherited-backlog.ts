@@ -1,9 +1,9 @@
 import { revisionOf, routerOf } from "../../jobs/revision.js";
 import type { Directory, Workspace } from "../../model/config/workspace.js";
-import type { LaneKey } from "../../model/events/delivery.js";
+import type { QueueKey } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
-import { stretchesOf } from "../../storage/sql/paging.js";
-import { laneScan } from "../../storage/tables/deliveries.js";
+import { scanInPages } from "../../storage/sql/paging.js";
+import { queueScan } from "../../storage/tables/deliveries.js";
 import { bindingsOf, isStillBound } from "./bindings.js";
 
 /** For each queue that has deliveries to pass on, the destinations that may get some. */
@@ -25,15 +25,15 @@ export class InheritedBacklog {
   }
 
   /** The queues that this queue has to wait for. */
-  async sourcesOf({ workspaceId, destinationId }: LaneKey): Promise<LaneKey[]> {
+  async sourcesOf({ workspaceId, destinationId }: QueueKey): Promise<QueueKey[]> {
     const workspace = this.#directory.workspace(workspaceId);
     const transfers = await this.#transfersIn(workspace);
-    const unfinished: LaneKey[] = [];
+    const unfinished: QueueKey[] = [];
     for (const [from, to] of transfers) {
       if (from === destinationId || !to.has(destinationId)) continue;
-      const lane = { workspaceId, destinationId: from };
-      if (await this.#isRerouted(lane, workspace)) transfers.delete(from);
-      else unfinished.push(lane);
+      const queue = { workspaceId, destinationId: from };
+      if (await this.#isRerouted(queue, workspace)) transfers.delete(from);
+      else unfinished.push(queue);
     }
     return unfinished;
   }
@@ -49,31 +49,31 @@ export class InheritedBacklog {
   }
 
   async #search(workspace: Workspace): Promise<Transfers> {
-    const { sql, lanes, deliveries } = this.#journal.reportsOf(workspace.id);
+    const { sql, queues, deliveries } = this.#journal.reportsOf(workspace.id);
     const router = routerOf(revisionOf(workspace));
     const transfers: Transfers = new Map();
-    for (const lane of await lanes.having("pending", workspace.id)) {
-      if (await this.#isRerouted(lane, workspace)) continue;
+    for (const queue of await queues.having("pending", workspace.id)) {
+      if (await this.#isRerouted(queue, workspace)) continue;
       const to = new Set<string>();
-      for await (const stretch of stretchesOf(sql, laneScan(lane, "pending"))) {
+      for await (const stretch of scanInPages(sql, queueScan(queue, "pending"))) {
         for (const group of await deliveries.routesIn(stretch)) {
-          if (!group.routeId || isStillBound(router, lane.destinationId, group)) continue;
+          if (!group.routeId || isStillBound(router, queue.destinationId, group)) continue;
           // A delivery names only its first filter. One for several filters may go wherever any does.
           const routes =
             group.alsoFor.length > 0 ? workspace.routes : router.routesOfFilter(group.filterId);
           for (const id of routes.flatMap((route) => route.destinationIds)) to.add(id);
         }
       }
-      if (to.size > 0) transfers.set(lane.destinationId, to);
+      if (to.size > 0) transfers.set(queue.destinationId, to);
     }
     return transfers;
   }
 
-  async #isRerouted(lane: LaneKey, workspace: Workspace): Promise<boolean> {
-    const { lanes } = this.#journal.of(lane.workspaceId);
+  async #isRerouted(queue: QueueKey, workspace: Workspace): Promise<boolean> {
+    const { queues } = this.#journal.of(queue.workspaceId);
     return (
-      (await lanes.load(lane)).reroutedFor === bindingsOf(workspace) ||
-      (await lanes.waiting(lane)).oldestDueAt === undefined
+      (await queues.load(queue)).reroutedFor === bindingsOf(workspace) ||
+      (await queues.waiting(queue)).oldestDueAt === undefined
     );
   }
 }

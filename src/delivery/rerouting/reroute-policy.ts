@@ -1,5 +1,5 @@
 import type { CompiledRoute, Router } from "../../engine/matching/router.js";
-import { delayOf, likenessOf, typeOf } from "../../jobs/plan-deliveries.js";
+import { delayOf, destinationTypeOf, messageKeyOf } from "../../jobs/plan-deliveries.js";
 import { takesPayload } from "../../model/config/destination.js";
 import type { Route } from "../../model/config/route.js";
 import {
@@ -13,7 +13,7 @@ export const DESTINATION_REMOVED = "Its destination was removed.";
 const UNBOUND = "Its filter was unbound before it was due.";
 const DELETED = "Its filter was deleted before it was posted.";
 
-export interface Situation {
+export interface RerouteContext {
   /** The revision that made the delivery, and today's. */
   then: Router;
   now: Router;
@@ -29,9 +29,9 @@ type Verdict = { kind: "stay" | "fail" | "cancel" | "merge" } | { kind: "move"; 
  * What a waiting delivery turns into under today's bindings: the whole policy. It follows its filter,
  * so it may split, or be nothing where the same message is already. The first takes its place.
  */
-export function fateOf(delivery: StoredDelivery, situation: Situation): Delivery[] {
+export function reroute(delivery: StoredDelivery, situation: RerouteContext): Delivery[] {
   const { then, now, at } = situation;
-  const hasDestination = typeOf(now, delivery.destinationId) !== undefined;
+  const hasDestination = destinationTypeOf(now, delivery.destinationId) !== undefined;
   const ended = (
     status: "failed" | "cancelled",
     error: string,
@@ -72,15 +72,15 @@ export function fateOf(delivery: StoredDelivery, situation: Situation): Delivery
 function verdictOn(
   delivery: StoredDelivery,
   asked: CompiledRoute,
-  { then, now, isIn }: Situation,
+  { then, now, isIn }: RerouteContext,
 ): Verdict {
   const { destinationId, event } = delivery;
   const carriers = carriersOf(now, asked.route, event.sourceId);
   if (carriers.some((route) => route.destinationIds.includes(destinationId)))
     return { kind: "stay" };
 
-  const type = typeOf(then, destinationId) ?? typeOf(now, destinationId);
-  const hasIt = (id: string): boolean => isIn(id, likenessOf(asked, typeOf(now, id)));
+  const type = destinationTypeOf(then, destinationId) ?? destinationTypeOf(now, destinationId);
+  const hasIt = (id: string): boolean => isIn(id, messageKeyOf(asked, destinationTypeOf(now, id)));
   const boundThen = carriersOf(then, asked.route, event.sourceId).flatMap(
     (route) => route.destinationIds,
   );
@@ -90,7 +90,7 @@ function verdictOn(
     .flatMap((route) => route.destinationIds)
     .findLast(
       (id) =>
-        takesPayload(typeOf(now, id)) === takesPayload(type) &&
+        takesPayload(destinationTypeOf(now, id)) === takesPayload(type) &&
         !(boundThen.includes(id) && hasIt(id)),
     );
   if (heir) return hasIt(heir) ? { kind: "merge" } : { kind: "move", to: heir };
@@ -98,7 +98,8 @@ function verdictOn(
   if (isReplacedByFile(asked.route, destinationId, then, now)) return { kind: "stay" };
   if (asked.filter && !now.hasFilter(asked.filter.id)) return { kind: "cancel" };
   // Unbinding leaves a backlog to be posted. What was held back on purpose stays back.
-  const isPosted = typeOf(now, destinationId) !== undefined && (event.test || delayOf(asked) === 0);
+  const isPosted =
+    destinationTypeOf(now, destinationId) !== undefined && (event.test || delayOf(asked) === 0);
   return { kind: isPosted ? "stay" : "fail" };
 }
 

@@ -1,41 +1,41 @@
 import { EventEmitter } from "node:events";
 import type { Router } from "../../engine/matching/router.js";
 import type { PastRevisions } from "../../jobs/past-revisions.js";
-import { likenessOf, typeOf } from "../../jobs/plan-deliveries.js";
+import { destinationTypeOf, messageKeyOf } from "../../jobs/plan-deliveries.js";
 import { revisionOf, routerOf } from "../../jobs/revision.js";
-import { Turns } from "../../lib/concurrency/keyed-mutex.js";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { orderedId, timeOfId } from "../../lib/ids.js";
 import { clock } from "../../lib/time/clock.js";
 import { allDestinations } from "../../model/config/schedule.js";
 import type { Directory } from "../../model/config/workspace.js";
 import {
   type Delivery,
-  type LaneKey,
+  type QueueKey,
   routeIdsOf,
   type StoredDelivery,
-  type VersionedLaneState,
+  type VersionedQueueState,
 } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
 import { among, both } from "../../storage/sql/database.js";
-import { stretchesOf } from "../../storage/sql/paging.js";
-import { laneScan } from "../../storage/tables/deliveries.js";
+import { scanInPages } from "../../storage/sql/paging.js";
+import { queueScan } from "../../storage/tables/deliveries.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { bindingsOf, isStillBound, type RouteRefs } from "./bindings.js";
-import { fateOf } from "./reroute-policy.js";
+import { reroute } from "./reroute-policy.js";
 
 /** A stored delivery, and those that it turns into. */
-export type Change = [before: StoredDelivery, after: Delivery[]];
+export type DeliveryChange = [before: StoredDelivery, after: Delivery[]];
 
 /** Lets waiting deliveries follow their filters when bindings change, whichever front changed them. */
-export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [count: number] }> {
+export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [count: number] }> {
   readonly #directory: Directory;
   readonly #journal: Journal;
   readonly #revisions: PastRevisions;
   /** The bindings under which each lane was last gone through. */
   readonly #swept = new Map<string, string>();
   /** Two lanes at once could each hand the same message to one heir. */
-  readonly #turns = new Turns();
+  readonly #turns = new KeyedMutex();
 
   constructor(directory: Directory, journal: Journal, revisions: PastRevisions) {
     super();
@@ -45,8 +45,8 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
   }
 
   /** Goes through all that waits in a lane, unless nothing changed since. Returns whether it did. */
-  async sweep(lane: LaneKey, state: VersionedLaneState): Promise<boolean> {
-    const { workspaceId, destinationId } = lane;
+  async rerouteQueue(queue: QueueKey, state: VersionedQueueState): Promise<boolean> {
+    const { workspaceId, destinationId } = queue;
     const workspace = this.#directory.workspace(workspaceId);
     const bindings = bindingsOf(workspace);
     const isRemoved = !allDestinations(workspace).some(({ id }) => id === destinationId);
@@ -55,24 +55,24 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
 
     // A parcel that may have arrived has to be repeated as it is.
     const mayOpen = isRemoved || (state.trouble !== undefined && state.trouble.kind !== "retrying");
-    const sealed = new Set(mayOpen ? [] : state.parcel?.deliveryIds);
+    const sealed = new Set(mayOpen ? [] : state.batch?.deliveryIds);
     let isWhole = true;
     const { sql, deliveries } = this.#journal.reportsOf(workspaceId);
-    const scan = laneScan(lane, "pending");
-    for await (const within of stretchesOf(sql, { ...scan, length: 2000 })) {
-      if ((await deliveries.routesIn(within)).every((each) => this.#isBound(lane, each))) continue;
-      for await (const batch of deliveries.batches({ ...scan, within })) {
-        const free = batch.filter(({ id }) => !sealed.has(id));
-        isWhole &&= batch.every(
-          (delivery) => !sealed.has(delivery.id) || this.#isBound(lane, delivery),
+    const scan = queueScan(queue, "pending");
+    for await (const within of scanInPages(sql, { ...scan, length: 2000 })) {
+      if ((await deliveries.routesIn(within)).every((each) => this.#isBound(queue, each))) continue;
+      for await (const page of deliveries.batches({ ...scan, within })) {
+        const free = page.filter(({ id }) => !sealed.has(id));
+        isWhole &&= page.every(
+          (delivery) => !sealed.has(delivery.id) || this.#isBound(queue, delivery),
         );
-        await this.follow(lane, free);
+        await this.rerouteDeliveries(queue, free);
       }
     }
     // Lanes that inherit from this one wait for this mark.
     if (!isMarked)
       await this.#journal.write(workspaceId, [destinationId], (tables) =>
-        tables.lanes.noteRerouted(lane, bindings),
+        tables.queues.noteRerouted(queue, bindings),
       );
     if (isWhole && !isRemoved) this.#swept.set(destinationId, bindings);
     else this.#swept.delete(destinationId);
@@ -80,26 +80,29 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
   }
 
   /** The same for some of a lane's pending deliveries. Returns whether any changed. */
-  async follow(lane: LaneKey, deliveries: readonly StoredDelivery[]): Promise<boolean> {
-    const unbound = deliveries.filter((delivery) => !this.#isBound(lane, delivery));
+  async rerouteDeliveries(
+    queue: QueueKey,
+    deliveries: readonly StoredDelivery[],
+  ): Promise<boolean> {
+    const unbound = deliveries.filter((delivery) => !this.#isBound(queue, delivery));
     if (unbound.length === 0) return false;
-    const changes = await this.revise(lane, unbound, (fates) => fates.filter(isChange));
+    const changes = await this.revise(queue, unbound, (fates) => fates.filter(isChange));
     this.emit("failed", changes.filter(([, [first]]) => first?.status === "failed").length);
     return changes.length > 0;
   }
 
   /** Works out what each would turn into if it were pending, and saves the changes that `choose` makes of that. */
   revise(
-    lane: LaneKey,
+    queue: QueueKey,
     deliveries: readonly StoredDelivery[],
-    choose: (fates: Change[]) => Change[],
-  ): Promise<Change[]> {
-    const { workspaceId, destinationId } = lane;
-    return this.#turns.take(workspaceId, async () => {
-      const changes = choose(await this.#fatesOf(lane, deliveries));
+    choose: (fates: DeliveryChange[]) => DeliveryChange[],
+  ): Promise<DeliveryChange[]> {
+    const { workspaceId, destinationId } = queue;
+    return this.#turns.run(workspaceId, async () => {
+      const changes = choose(await this.#fatesOf(queue, deliveries));
       if (changes.length === 0) return [];
       const saved = await this.#journal.write(workspaceId, [workspaceId, destinationId], (tables) =>
-        save(tables, lane, changes),
+        save(tables, queue, changes),
       );
       const heirs = saved.flatMap(([, after]) =>
         after.filter(({ status }) => status === "pending"),
@@ -111,25 +114,28 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
     });
   }
 
-  #isBound(lane: LaneKey, delivery: RouteRefs): boolean {
-    return isStillBound(this.#today(lane.workspaceId), lane.destinationId, delivery);
+  #isBound(queue: QueueKey, delivery: RouteRefs): boolean {
+    return isStillBound(this.#today(queue.workspaceId), queue.destinationId, delivery);
   }
 
-  async #fatesOf(lane: LaneKey, deliveries: readonly StoredDelivery[]): Promise<Change[]> {
-    const { workspaceId } = lane;
+  async #fatesOf(
+    queue: QueueKey,
+    deliveries: readonly StoredDelivery[],
+  ): Promise<DeliveryChange[]> {
+    const { workspaceId } = queue;
     // Another replica may have made them under a revision that this one has not heard of.
     const { revision } = this.#directory.workspace(workspaceId);
     if (deliveries.some((delivery) => delivery.revision > revision))
       await this.#directory.refresh(workspaceId);
 
-    const changes: Change[] = [];
+    const changes: DeliveryChange[] = [];
     for (const delivery of deliveries) {
       const [then, now] = [await this.#routerAt(delivery), this.#today(workspaceId)];
       const pending: StoredDelivery = { ...delivery, status: "pending" };
       const judge = (
         isIn: (destinationId: string, likeness: string) => boolean,
       ): Promise<Delivery[]> =>
-        inTurn(workspaceId, () => fateOf(pending, { then, now, isIn, at: clock.now() }));
+        runStep(workspaceId, () => reroute(pending, { then, now, isIn, at: clock.now() }));
       // Most have no heir to ask about, which saves looking up what else the event has.
       const asked = new Set<string>();
       const alone = await judge((id) => !asked.add(id));
@@ -146,7 +152,7 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
   async #looksIn(
     destinationIds: readonly string[],
     { workspaceId, eventId }: Delivery,
-    earlier: readonly Change[],
+    earlier: readonly DeliveryChange[],
   ): Promise<Set<string>> {
     const stored = await this.#journal
       .of(workspaceId)
@@ -163,9 +169,9 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
     const looks = new Set<string>();
     for (const other of [...stored, ...coming]) {
       const route = (await this.#routerAt(other)).route(other.routeId);
-      const type = typeOf(this.#today(workspaceId), other.destinationId);
+      const type = destinationTypeOf(this.#today(workspaceId), other.destinationId);
       if (route && other.status !== "cancelled")
-        looks.add(`${other.destinationId} ${likenessOf(route, type)}`);
+        looks.add(`${other.destinationId} ${messageKeyOf(route, type)}`);
     }
     return looks;
   }
@@ -180,7 +186,7 @@ export class Follower extends EventEmitter<{ moved: [lane: LaneKey]; failed: [co
   }
 }
 
-function isChange([before, [first, ...more]]: Change): boolean {
+function isChange([before, [first, ...more]]: DeliveryChange): boolean {
   return (
     more.length > 0 ||
     first?.status !== before.status ||
@@ -191,11 +197,11 @@ function isChange([before, [first, ...more]]: Change): boolean {
 
 /** Returns those that nobody else had changed meanwhile. */
 async function save(
-  { deliveries, lanes, usage }: Tables,
-  lane: LaneKey,
-  changes: readonly Change[],
-): Promise<Change[]> {
-  const saved: Change[] = [];
+  { deliveries, queues, usage }: Tables,
+  queue: QueueKey,
+  changes: readonly DeliveryChange[],
+): Promise<DeliveryChange[]> {
+  const saved: DeliveryChange[] = [];
   for (const change of changes) {
     const [before, [first, ...more]] = change;
     let bytes = await (first ? deliveries.revise(before, first) : deliveries.remove(before));
@@ -208,12 +214,12 @@ async function save(
       }),
     );
     for (const added of await deliveries.append(splits)) bytes += added;
-    await usage.addFor(lane.workspaceId, before.eventId, bytes);
+    await usage.addFor(queue.workspaceId, before.eventId, bytes);
     saved.push(change);
   }
-  const { version, ...state } = await lanes.load(lane);
-  if (saved.some(([{ id }]) => state.parcel?.deliveryIds.includes(id))) {
-    await lanes.advance(lane, version, { ...state, parcel: undefined });
+  const { version, ...state } = await queues.load(queue);
+  if (saved.some(([{ id }]) => state.batch?.deliveryIds.includes(id))) {
+    await queues.advance(queue, version, { ...state, batch: undefined });
   }
   return saved;
 }

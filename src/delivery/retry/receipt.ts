@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { sumOf } from "../../lib/chunks.js";
 import { isStorableId } from "../../lib/ids.js";
-import type { Receipt } from "./send-result.js";
+import type { MessageReceipt } from "./send-result.js";
 
 const id = z.string().refine(isStorableId);
 const text = z.string().default("");
@@ -27,7 +27,7 @@ const answerSchema = z.union([
 ]);
 
 /** Undefined for an answer that names no message. */
-export function receiptIn(answer: unknown): Receipt | undefined {
+export function receiptIn(answer: unknown): MessageReceipt | undefined {
   const message = answerSchema.safeParse(answer).data;
   return (
     message && {

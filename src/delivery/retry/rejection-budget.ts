@@ -6,7 +6,7 @@ const EACH = { burst: 60, perSecond: 0.5 };
 const ALL = { burst: 800, perSecond: 7 };
 
 /** Bounds the requests that Discord turns away, so that one workspace cannot get all of them banned. */
-export class RefusalBudget {
+export class RejectionBudget {
   readonly #all = new TokenBucket(ALL.burst, ALL.perSecond / SECOND);
   readonly #each = new Map<string, TokenBucket>();
 

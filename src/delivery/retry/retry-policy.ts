@@ -1,14 +1,14 @@
 import { DAY, HOUR, MINUTE, SECOND } from "../../lib/duration.js";
 import {
   type Attempt,
+  type Batch,
   type DeliveryStatus,
-  type LaneState,
-  type Parcel,
+  type QueueState,
   type Trouble,
   withAttempt,
 } from "../../model/events/delivery.js";
 import { shownLength } from "./receipt.js";
-import type { Receipt, SendResult } from "./send-result.js";
+import type { MessageReceipt, SendResult } from "./send-result.js";
 
 const RETRY_FOR = DAY;
 /** A parcel that Discord chokes on is split after so many tries, and a single message fails after so long. */
@@ -22,10 +22,10 @@ const BACK_OFF: Record<Trouble["kind"], { first: number; longest: number }> = {
   gone: { first: HOUR, longest: DAY },
 };
 
-type Sealed = LaneState & { parcel: Parcel };
+type Sealed = QueueState & { batch: Batch };
 
-export interface Consequence {
-  state: LaneState;
+export interface AttemptOutcome {
+  state: QueueState;
   /** Those that `status` and `attempts` are for. */
   deliveryIds: string[];
   status: DeliveryStatus;
@@ -38,26 +38,26 @@ export function afterAttempt(
   result: SendResult,
   now: number,
   random: () => number = Math.random,
-): Consequence {
-  const { parcel } = state;
+): AttemptOutcome {
+  const { batch } = state;
   const { state: next, ...outcome } = consequenceOf(state, result, now, random);
-  const isProven = result.kind === "sent" || (state.isProven && !isRefusal(result));
+  const isProven = result.kind === "sent" || (state.isProven && !isRejection(result));
   return {
-    deliveryIds: parcel.deliveryIds,
+    deliveryIds: batch.deliveryIds,
     status: "pending",
-    attempts: parcel.attempts,
+    attempts: batch.attempts,
     ...outcome,
     state: { isForum: state.isForum, ...next, isProven, attemptedAt: now },
   };
 }
 
 /** A lane that has rested for longer than any back-off has not been retrying all that time. */
-export function afterRest<State extends LaneState>(state: State, now: number): State {
+export function afterLongPause<State extends QueueState>(state: State, now: number): State {
   return now - (state.attemptedAt ?? now) > 2 * HOUR ? { ...state, trouble: undefined } : state;
 }
 
 /** Whether the destination turned the request itself away, and will the next one too. */
-export function isRefusal({ kind }: SendResult): boolean {
+export function isRejection({ kind }: SendResult): boolean {
   return kind === "paused" || kind === "gone";
 }
 
@@ -66,9 +66,9 @@ function consequenceOf(
   result: SendResult,
   now: number,
   random: () => number,
-): Partial<Consequence> & Pick<Consequence, "state"> {
-  const { parcel } = state;
-  const size = parcel.deliveryIds.length;
+): Partial<AttemptOutcome> & Pick<AttemptOutcome, "state"> {
+  const { batch } = state;
+  const size = batch.deliveryIds.length;
   if (result.kind === "limited") {
     // The try is still owed, also one that a fix brought forward.
     const trouble = state.trouble && { ...state.trouble, retryAt: now };
@@ -81,43 +81,43 @@ function consequenceOf(
   }
 
   const attempt = result.kind === "sent" ? { at: now } : { at: now, error: result.reason };
-  const attempts = withAttempt(parcel.attempts, attempt);
+  const attempts = withAttempt(batch.attempts, attempt);
   if (result.kind === "sent") {
-    const deliveryIds = shownBy(result.receipt, parcel);
-    const suspects = Math.max(0, (state.suspects ?? 0) - deliveryIds.length);
+    const deliveryIds = shownBy(result.receipt, batch);
+    const suspects = Math.max(0, (state.suspectCount ?? 0) - deliveryIds.length);
     const notBefore = now + (result.waitMs ?? 0);
-    return { state: { notBefore, suspects }, deliveryIds, status: "sent", attempts };
+    return { state: { notBefore, suspectCount: suspects }, deliveryIds, status: "sent", attempts };
   }
   if (result.kind === "refused") {
     if (result.lighter) {
-      const lighter = { ...parcel, body: result.lighter, attempts };
-      return { state: { suspects: state.suspects, parcel: lighter }, attempts };
+      const lighter = { ...batch, body: result.lighter, attempts };
+      return { state: { suspectCount: state.suspectCount, batch: lighter }, attempts };
     }
     // Halving the suspects finds the culprit in a few posts, and only it fails.
     return size > 1
-      ? { state: { suspects: size }, attempts }
+      ? { state: { suspectCount: size }, attempts }
       : { state: {}, status: "failed", attempts };
   }
 
   const trouble = troubleAfter(state, result, now, random);
   const notBefore = now + (result.kind === "retrying" ? (result.waitMs ?? 0) : 0);
   if (result.kind === "retrying") {
-    const troubledFor = now - Math.max(trouble.since, parcel.dueAt);
+    const troubledFor = now - Math.max(trouble.since, batch.dueAt);
     if (troubledFor > RETRY_FOR)
       return { state: { trouble: { ...trouble, retryAt: now } }, status: "failed", attempts };
     if (result.isChoking && size > 1 && trouble.failures >= CHOKING.tries)
       return {
-        state: { suspects: size, split: splitOf(parcel), hasGivenUp: state.hasGivenUp },
+        state: { suspectCount: size, split: splitOf(batch), hasGivenUp: state.hasGivenUp },
         attempts,
       };
     if (result.isChoking && size === 1 && troubledFor > CHOKING.patience && !state.hasGivenUp)
       return { state: { hasGivenUp: true }, status: "failed", attempts };
   }
-  return { state: { ...state, parcel: { ...parcel, attempts }, trouble, notBefore }, attempts };
+  return { state: { ...state, batch: { ...batch, attempts }, trouble, notBefore }, attempts };
 }
 
 function troubleAfter(
-  { trouble }: LaneState,
+  { trouble }: QueueState,
   { kind, reason }: Pick<Trouble, "kind" | "reason">,
   now: number,
   random: () => number,
@@ -130,18 +130,26 @@ function troubleAfter(
   return { kind, reason, since, failures, retryAt: now + Math.round(backOff) };
 }
 
-function splitOf({ nonce, wholes = [], deliveryIds, body = "{}" }: Parcel): LaneState["split"] {
-  return { nonce, wholes: [...wholes, { deliveryIds, length: shownLength(JSON.parse(body)) }] };
+function splitOf({
+  nonce,
+  earlierBatches = [],
+  deliveryIds,
+  body = "{}",
+}: Batch): QueueState["split"] {
+  return {
+    nonce,
+    earlierBatches: [...earlierBatches, { deliveryIds, length: shownLength(JSON.parse(body)) }],
+  };
 }
 
 /** Discord answers a nonce that it knows with the message that it kept, which may be a whole one. */
 function shownBy(
-  receipt: Receipt | undefined,
-  { wholes, deliveryIds, body = "{}" }: Parcel,
+  receipt: MessageReceipt | undefined,
+  { earlierBatches, deliveryIds, body = "{}" }: Batch,
 ): string[] {
-  if (!receipt || !wholes) return deliveryIds;
+  if (!receipt || !earlierBatches) return deliveryIds;
   const distance = (length: number): number => Math.abs(length - receipt.length);
   const own = distance(shownLength(JSON.parse(body)));
-  const kept = wholes.find(({ length }) => distance(length) < Math.min(own, length / 100));
+  const kept = earlierBatches.find(({ length }) => distance(length) < Math.min(own, length / 100));
   return kept?.deliveryIds ?? deliveryIds;
 }

@@ -3,7 +3,7 @@ import type { Posted } from "../../model/events/delivery.js";
 /** How an attempt ended. A `reason` names cause and remedy, and never holds a secret. */
 export type SendResult =
   /** `waitMs` is how long the destination's rate limit has no room for another. */
-  | { kind: "sent"; waitMs?: number; receipt?: Receipt | undefined }
+  | { kind: "sent"; waitMs?: number; receipt?: MessageReceipt | undefined }
   /** Not taken because of a rate limit, which is no fault. */
   | { kind: "limited"; waitMs: number }
   /** Discord takes nothing from this machine for now. */
@@ -18,7 +18,7 @@ export type SendResult =
   | { kind: "paused" | "gone"; reason: string };
 
 /** The message that Discord answered with. For a repeated nonce, that is an earlier one. */
-export interface Receipt extends Posted {
+export interface MessageReceipt extends Posted {
   /** Of all the text that it shows. */
   length: number;
 }

@@ -2,8 +2,8 @@ import { type DestinationOf, FORUM_TYPES } from "../../model/config/destination.
 import type { DiscordBody } from "../../model/events/message.js";
 import { DISCORD_PACKING } from "../batching/discord-batching.js";
 import { FORUM_PACKING, type ForumPost } from "../batching/forum.js";
-import { BAD_TOKEN, placeOf } from "./discord/errors.js";
-import type { DiscordPoster, Post } from "./discord/poster.js";
+import { BAD_TOKEN, targetKindOf } from "./discord/errors.js";
+import type { DiscordPost, DiscordPoster } from "./discord/poster.js";
 import type { Sender } from "./sender.js";
 
 export const NO_TOKEN =
@@ -21,7 +21,7 @@ export function channelSender(poster: DiscordPoster | undefined): Sender<Destina
       if (tokenRevoked) return { kind: "paused", reason: BAD_TOKEN };
       const result = await poster.post(workspaceId, {
         ...requestFor(channelId, JSON.parse(body), nonce),
-        place: placeOf({ channelType }),
+        place: targetKindOf({ channelType }),
         resource: `/channels/${channelId}`,
         isRetry: attempts.length > 0,
       });
@@ -36,7 +36,7 @@ function requestFor(
   channelId: string,
   body: DiscordBody | ForumPost,
   nonce: string,
-): Pick<Post, "route" | "message" | "nonce" | "forumName"> {
+): Pick<DiscordPost, "route" | "message" | "nonce" | "forumName"> {
   return "message" in body
     ? { route: `/channels/${channelId}/threads`, message: body.message, forumName: body.name }
     : { route: `/channels/${channelId}/messages`, message: body, nonce };

@@ -1,5 +1,5 @@
 import { Readable } from "node:stream";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { SECOND } from "../../lib/duration.js";
 import { KB } from "../../lib/size.js";
@@ -23,7 +23,7 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
       payloads.using(workspaceId, id, async (payload) => {
         if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
         const isLong = payload.json.length > SMALL_BYTES;
-        const request = await inTurn(workspaceId, () => requestFor(destination, id, payload));
+        const request = await runStep(workspaceId, () => requestFor(destination, id, payload));
         const { url, timeoutMs } = destination;
         return http.post(workspaceId, {
           ...(isLong ? inPieces(workspaceId, request) : request),
@@ -40,7 +40,7 @@ function inPieces(workspaceId: string, request: Request): Omit<HttpPost, "url"> 
   if (!body) return request;
   async function* pieces(whole: Buffer): AsyncGenerator<Buffer> {
     for (let start = 0; start < whole.length; start += PIECE_BYTES)
-      yield await inTurn(workspaceId, () => whole.subarray(start, start + PIECE_BYTES));
+      yield await runStep(workspaceId, () => whole.subarray(start, start + PIECE_BYTES));
   }
   return {
     ...request,

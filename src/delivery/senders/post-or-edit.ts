@@ -4,25 +4,28 @@ import type { DiscordBody } from "../../model/events/message.js";
 import { parseWebhookUrl } from "../../model/outbound/webhook-url.js";
 import type { SendResult } from "../retry/send-result.js";
 import { NO_TOKEN } from "./channel-sender.js";
-import { MESSAGE_GONE, placeOf, THREAD_ARCHIVED } from "./discord/errors.js";
-import type { DiscordPoster, Post } from "./discord/poster.js";
+import { MESSAGE_GONE, THREAD_ARCHIVED, targetKindOf } from "./discord/errors.js";
+import type { DiscordPost, DiscordPoster } from "./discord/poster.js";
 import { webhookAddress } from "./webhook-sender.js";
 
-export type Shown = SendResult | { kind: "missing" };
+export type PostOrEditResult = SendResult | { kind: "missing" };
 
 /** Posts a message that stands outside the lanes, or with `messageId` edits it. */
-export type Show = (
+export type PostOrEdit = (
   workspaceId: string,
   destination: Destination,
   message: { body: DiscordBody; nonce: string; messageId: string | undefined },
-) => Promise<Shown>;
+) => Promise<PostOrEditResult>;
 
 export interface Posters {
   bot: DiscordPoster | undefined;
   webhooks: DiscordPoster;
 }
 
-export function showing({ bot, webhooks }: Posters, print: (text: string) => void): Show {
+export function createPostOrEdit(
+  { bot, webhooks }: Posters,
+  print: (text: string) => void,
+): PostOrEdit {
   return async (workspaceId, destination, { body: message, nonce, messageId }) => {
     if (destination.type === "preview") {
       print(`\n${terminalPreview(message, { color: false })}\n`);
@@ -53,10 +56,10 @@ function addressOf(
   destination: Destination,
   nonce: string,
   messageId: string | undefined,
-): Omit<Post, "message" | "isRetry"> | undefined {
+): Omit<DiscordPost, "message" | "isRetry"> | undefined {
   if (destination.type === "channel") {
     const resource = `/channels/${destination.channelId}` as const;
-    const place = placeOf(destination);
+    const place = targetKindOf(destination);
     return messageId
       ? { route: `${resource}/messages/${messageId}`, resource, place }
       : { route: `${resource}/messages`, resource, place, nonce };

@@ -1,10 +1,10 @@
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { SECOND } from "../../lib/duration.js";
 import type { DestinationOf } from "../../model/config/destination.js";
 import type { Journal } from "../../storage/journal.js";
 import type { Payloads } from "../batching/payloads.js";
 import type { SendResult } from "../retry/send-result.js";
-import { sortResponse } from "./http/poster.js";
+import { classifyResponse } from "./http/poster.js";
 import { requestFor } from "./http-sender.js";
 import type { Sender } from "./sender.js";
 import type { Tunnels } from "./tunnels.js";
@@ -33,7 +33,7 @@ export function tunnelSender(
           ([name, value]) =>
             !OF_THE_HOP.test(name) && /^[\w-]+$/.test(name) && /^[\t -~\x80-\xff]*$/.test(value),
         );
-        const { method, headers, body } = await inTurn(workspaceId, () =>
+        const { method, headers, body } = await runStep(workspaceId, () =>
           requestFor(destination, id, payload),
         );
         const head = {
@@ -48,7 +48,7 @@ export function tunnelSender(
             kind: "retrying",
             reason: `The agent cannot reach its service (${answer.error}). Check its --to.`,
           };
-        return sortResponse("The service", {
+        return classifyResponse("The service", {
           statusCode: answer.status,
           headers: { "retry-after": answer.retryAfter },
         });

@@ -9,7 +9,7 @@ import {
   type TunnelAnswer,
 } from "../../model/config/tunnel-protocol.js";
 import type { Directory } from "../../model/config/workspace.js";
-import type { LaneKey } from "../../model/events/delivery.js";
+import type { QueueKey } from "../../model/events/delivery.js";
 import type { ShortLived } from "../../storage/key-value/short-lived.js";
 
 const MAX_LINKS = { tunnel: 4, workspace: 50, all: 1000 };
@@ -31,7 +31,7 @@ export interface Link {
   ended: AbortSignal;
 }
 
-export interface Admission extends LaneKey {
+export interface Admission extends QueueKey {
   tokenHash: string;
 }
 
@@ -46,7 +46,7 @@ interface Agent extends Admission {
  * The agents at this replica. Of those on one token, only the holder of a lease is sent anything.
  * `ready` says that its lane can go on; `poll`, that another replica may have added to it.
  */
-export class Tunnels extends EventEmitter<{ ready: [lane: LaneKey]; poll: [lane: LaneKey] }> {
+export class Tunnels extends EventEmitter<{ ready: [queue: QueueKey]; poll: [queue: QueueKey] }> {
   readonly #directory: Directory;
   /** Only where there are other replicas. */
   readonly #shared: ShortLived | undefined;
@@ -59,7 +59,7 @@ export class Tunnels extends EventEmitter<{ ready: [lane: LaneKey]; poll: [lane:
   }
 
   /** Throws unless there is room for one more agent. */
-  admit({ workspaceId, destinationId }: LaneKey): void {
+  admit({ workspaceId, destinationId }: QueueKey): void {
     const closed = this.#directory.whyClosed(workspaceId);
     if (closed) throw new UserError(closed, "FORBIDDEN");
     const all = [...this.#agents.keys()];
@@ -109,7 +109,7 @@ export class Tunnels extends EventEmitter<{ ready: [lane: LaneKey]; poll: [lane:
 
   async #attend(agent: Agent): Promise<void> {
     const { link, workspaceId, destinationId } = agent;
-    const lane = { workspaceId, destinationId };
+    const queue = { workspaceId, destinationId };
     // After the caller has noted it.
     await sleep(0);
     while (!link.ended.aborted) {
@@ -121,7 +121,7 @@ export class Tunnels extends EventEmitter<{ ready: [lane: LaneKey]; poll: [lane:
         const wasHolder = this.#holderOf(destinationId) === agent;
         await this.#renew(agent);
         if (this.#holderOf(destinationId) === agent && (!wasHolder || this.#shared))
-          this.emit(wasHolder ? "poll" : "ready", lane);
+          this.emit(wasHolder ? "poll" : "ready", queue);
       }
       await sleep(TICK_MS, undefined, { signal: link.ended }).catch(() => {});
     }

@@ -1,7 +1,7 @@
 import type { DestinationOf } from "../../model/config/destination.js";
 import { parseWebhookUrl } from "../../model/outbound/webhook-url.js";
 import { DISCORD_PACKING } from "../batching/discord-batching.js";
-import type { DiscordPoster, Post } from "./discord/poster.js";
+import type { DiscordPost, DiscordPoster } from "./discord/poster.js";
 import type { HttpPoster } from "./http/poster.js";
 import type { Sender } from "./sender.js";
 
@@ -34,7 +34,7 @@ export function webhookAddress({
   id,
   token,
   threadId,
-}: NonNullable<ReturnType<typeof parseWebhookUrl>>): Omit<Post, "message" | "isRetry"> {
+}: NonNullable<ReturnType<typeof parseWebhookUrl>>): Omit<DiscordPost, "message" | "isRetry"> {
   const route = `/webhooks/${id}/${token}` as const;
   // Without `wait`, Discord answers 204 even when it did not keep the message.
   const query = new URLSearchParams({ wait: "true", ...(threadId && { thread_id: threadId }) });

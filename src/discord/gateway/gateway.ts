@@ -14,7 +14,7 @@ import {
   Options,
 } from "discord.js";
 import type { Logger } from "pino";
-import type { Lanes } from "../../delivery/queue/scheduler.js";
+import type { QueueScheduler } from "../../delivery/queue/scheduler.js";
 import { discordRequest } from "../../delivery/senders/discord/request.js";
 import { SECOND } from "../../lib/duration.js";
 import { codeOf, messageOf, UserError } from "../../lib/errors.js";
@@ -24,7 +24,7 @@ import { interactionSchema } from "../interactions/interaction.js";
 import type { Interactions } from "../interactions/interactions.js";
 import { TOKEN_REFUSED } from "../rest/bot-api.js";
 import type { Presence } from "./presence.js";
-import { GatewayKeeper } from "./reconnector.js";
+import { ReconnectingStrategy } from "./reconnector.js";
 
 const TOO_LARGE = "The bot is in too many servers for one connection: set DISCORD_GATEWAY=off.";
 const NOT_CONNECTED = "The bot is not connected to Discord.";
@@ -33,7 +33,7 @@ export interface GatewayParts {
   settings: Pick<Settings, "DISCORD_API_URL">;
   log: Logger;
   tenancy: Directory;
-  lanes: Pick<Lanes, "nudge">;
+  queues: Pick<QueueScheduler, "wakeNow">;
   /** A new session has begun, and what changed before it went unheard. */
   catchUp(): void;
   presence: Presence;
@@ -62,7 +62,7 @@ export class Gateway {
     const client = new Client<true>({
       intents: [GatewayIntentBits.Guilds],
       rest: { api: settings.DISCORD_API_URL, makeRequest: discordRequest },
-      ws: { buildStrategy: (manager) => new GatewayKeeper(manager, log) },
+      ws: { buildStrategy: (manager) => new ReconnectingStrategy(manager, log) },
       makeCache: Options.cacheWithLimits({ MessageManager: 0, GuildEmojiManager: 0 }),
     });
     this.#client = client;
@@ -143,14 +143,14 @@ export class Gateway {
 
   /** Any of these may be the fix that a paused lane waits for. */
   #watchPermissions(client: Client): void {
-    const { tenancy, lanes, catchUp } = this.#parts;
+    const { tenancy, queues, catchUp } = this.#parts;
     const probe = ({ id: workspaceId }: Guild, channelId?: string): void => {
       for (const destination of tenancy.workspace(workspaceId).destinations) {
         if (destination.type !== "channel") continue;
         const channel = client.channels.cache.get(destination.channelId);
         const parentId = channel?.isThread() ? channel.parentId : undefined;
         if (!channelId || !channel || channelId === channel.id || channelId === parentId) {
-          lanes.nudge({ workspaceId, destinationId: destination.id }, "fix");
+          queues.wakeNow({ workspaceId, destinationId: destination.id }, "fix");
         }
       }
     };

@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import type { Tenancy } from "../../config/resources/tenancy.js";
-import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { MINUTE, SECOND } from "../../lib/duration.js";
 import { messageOf, UserError } from "../../lib/errors.js";
 
@@ -15,7 +15,7 @@ type IsIn = (guildId: string) => Promise<boolean>;
 export class Presence {
   readonly #tenancy: Tenancy;
   readonly #log: Logger;
-  readonly #turns = new Turns();
+  readonly #turns = new KeyedMutex();
   #isFinishing = false;
 
   constructor(tenancy: Tenancy, log: Logger) {
@@ -54,7 +54,7 @@ export class Presence {
 
   finish(): Promise<void> {
     this.#isFinishing = true;
-    return this.#turns.take("", async () => {});
+    return this.#turns.run("", async () => {});
   }
 
   #found(guildId: string, isIn: boolean): void {
@@ -65,7 +65,7 @@ export class Presence {
 
   /** In order, and again until it is stored: the gateway says each thing only once. */
   #note(workspace: string, change: () => Promise<void>): void {
-    void this.#turns.take("", async () => {
+    void this.#turns.run("", async () => {
       while (!this.#isFinishing) {
         try {
           return await change();

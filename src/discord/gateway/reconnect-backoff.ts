@@ -13,7 +13,7 @@ const RESUME_WINDOW_MS = 15 * SECOND;
 const RESUME_HELD_MS = 5 * SECOND;
 
 /** How long to wait before the next connection to the gateway. At most about 500 logins come of a day. */
-export class LoginPace {
+export class ReconnectBackoff {
   readonly #logins = new TokenBucket(LOGINS.burst, 1 / LOGINS.everyMs);
   #loggedInAt = Number.NEGATIVE_INFINITY;
   #loginsInARow = 0;

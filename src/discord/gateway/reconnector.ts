@@ -12,8 +12,8 @@ import type { Logger } from "pino";
 import { ban } from "../../delivery/senders/discord/ban.js";
 import { formatDuration, SECOND } from "../../lib/duration.js";
 import { messageOf } from "../../lib/errors.js";
-import { LoginPace } from "./reconnect-backoff.js";
-import { type Ending, GatewayLink } from "./shard.js";
+import { ReconnectBackoff } from "./reconnect-backoff.js";
+import { type Ending, SingleUseShard } from "./shard.js";
 
 /** Left unspent, since the token is reset when the day's logins run out. */
 const SPARE_LOGINS = 10;
@@ -21,12 +21,12 @@ const FEW_LOGINS = 200;
 const RESUME_TIMEOUT_MS = 10 * SECOND;
 
 /** Keeps exactly one connection to the gateway for discord.js, patiently and never in silence. */
-export class GatewayKeeper implements IShardingStrategy {
+export class ReconnectingStrategy implements IShardingStrategy {
   readonly #manager: WebSocketManager;
   readonly #log: Logger;
-  readonly #pace = new LoginPace();
+  readonly #pace = new ReconnectBackoff();
   #stopping = new AbortController();
-  #link: GatewayLink | undefined;
+  #link: SingleUseShard | undefined;
   #session: SessionInfo | null = null;
 
   constructor(manager: WebSocketManager, log: Logger) {
@@ -86,7 +86,7 @@ export class GatewayKeeper implements IShardingStrategy {
     const options = await managerToFetchingStrategyOptions(this.#manager);
     signal.throwIfAborted();
     const startedAt = performance.now();
-    const link = new GatewayLink({
+    const link = new SingleUseShard({
       options,
       retrieveSessionInfo: () => this.#session,
       // The link forgets its session whenever it closes. How it ended decides about that.

@@ -24,7 +24,7 @@ export interface Ending {
  * One connection to the gateway. Left to itself, the library's shard reconnects twice a second for
  * ever, even after it was destroyed. This one only says how it ended.
  */
-export class GatewayLink extends WebSocketShard {
+export class SingleUseShard extends WebSocketShard {
   readonly ended: Promise<Ending>;
   #end: (ending: Ending) => void = () => {};
   #closing: Promise<void> | undefined;

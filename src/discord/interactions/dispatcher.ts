@@ -3,8 +3,8 @@ import type { Logger } from "pino";
 import type { Tenancy } from "../../config/resources/tenancy.js";
 import { escapeMarkdown } from "../../engine/rendering/escape.js";
 import { messageOf, UserError } from "../../lib/errors.js";
-import type { Desk } from "../../workspace/context.js";
-import type { Desks, Visit } from "../../workspace/contexts.js";
+import type { WorkspaceContext } from "../../workspace/context.js";
+import type { ContextRequest, WorkspaceContexts } from "../../workspace/contexts.js";
 import { withValuesForLabels } from "./choices.js";
 import { enteredValues, type Interaction, invocationOf } from "./interaction.js";
 import type { Suggest, Suggestion } from "./options.js";
@@ -15,7 +15,7 @@ import { byPath, type CommandTree, type Context, type Subcommand } from "./subco
 export type PermissionLookup = (channelId: string) => bigint | undefined;
 
 export interface DispatchParts {
-  desks: Desks;
+  contexts: WorkspaceContexts;
   tenancy: Tenancy;
   log: Logger;
   discord: Context["discord"];
@@ -109,38 +109,41 @@ export class Dispatcher {
 
   #inContext<Result>(
     { guild_id: guildId, member, channel, app_permissions, data }: Interaction,
-    visit: Omit<Visit, "workspaceId" | "by">,
+    visit: Omit<ContextRequest, "workspaceId" | "by">,
     work: (context: Context) => Result | Promise<Result>,
   ): Promise<Result> {
-    const { desks, tenancy, discord } = this.#parts;
+    const { contexts, tenancy, discord } = this.#parts;
     if (!guildId || !channel || !member)
       throw new UserError("Run /relay in a channel of your server.");
     if (!tenancy.isAllowed(guildId)) throw new UserError(tenancy.whyClosed(guildId) ?? "");
     const knownChannels = [channel.id, ...Object.keys(data.resolved.channels ?? {})];
 
-    return desks.use({ ...visit, workspaceId: guildId, by: { userId: member.user.id } }, (desk) => {
-      const { change } = desk;
-      const own: Omit<Context, keyof Desk> & Pick<Desk, "change"> = {
-        change: (edit) =>
-          change(
-            async (draft) => {
-              const before = draft.workspace;
-              const result = await edit(draft);
-              if (draft.workspace !== before && !before.hadBot) draft.notePresence(true);
-              return result;
-            },
-            { knownChannels },
-          ),
-        userId: member.user.id,
-        here: channel,
-        discord,
-        permissionsIn: (target) =>
-          target.app_permissions ??
-          (target.id === channel.id ? app_permissions : undefined) ??
-          this.#cachedPermissions(target.id),
-      };
-      return work(Object.assign(desk, own));
-    });
+    return contexts.use(
+      { ...visit, workspaceId: guildId, by: { userId: member.user.id } },
+      (context) => {
+        const { change } = context;
+        const own: Omit<Context, keyof WorkspaceContext> & Pick<WorkspaceContext, "change"> = {
+          change: (edit) =>
+            change(
+              async (draft) => {
+                const before = draft.workspace;
+                const result = await edit(draft);
+                if (draft.workspace !== before && !before.hadBot) draft.notePresence(true);
+                return result;
+              },
+              { knownChannels },
+            ),
+          userId: member.user.id,
+          here: channel,
+          discord,
+          permissionsIn: (target) =>
+            target.app_permissions ??
+            (target.id === channel.id ? app_permissions : undefined) ??
+            this.#cachedPermissions(target.id),
+        };
+        return work(Object.assign(context, own));
+      },
+    );
   }
 }
 

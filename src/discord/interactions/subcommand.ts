@@ -1,11 +1,11 @@
-import type { Desk } from "../../workspace/context.js";
+import type { WorkspaceContext } from "../../workspace/context.js";
 import type { BotApi } from "../rest/bot-api.js";
 import type { ChannelInfo } from "../rest/channel.js";
 import type { Option } from "./options.js";
 import type { Reply } from "./reply.js";
 
 /** All that a handler gets. It is tied to one guild, so no handler can reach another's things. */
-export interface Context extends Desk {
+export interface Context extends WorkspaceContext {
   /** Who typed the command. */
   userId: string;
   /** Where the command was typed. */
@@ -32,13 +32,13 @@ export interface Subcommand<Of extends Options = Options> {
   messageMenu?: { name: string; run: Action };
 }
 
-export interface Group {
+export interface SubcommandGroup {
   name: string;
   description: string;
   subcommands: readonly Subcommand[];
 }
 
-export type CommandTree = readonly (Subcommand | Group)[];
+export type CommandTree = readonly (Subcommand | SubcommandGroup)[];
 
 export function subcommand<Of extends Options>(definition: Subcommand<Of>): Subcommand {
   return definition;

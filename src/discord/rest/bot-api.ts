@@ -6,7 +6,7 @@ import {
   Routes,
 } from "discord-api-types/v10";
 import { z } from "zod";
-import { type Place, sortDiscordError } from "../../delivery/senders/discord/errors.js";
+import { classifyDiscordError, type TargetKind } from "../../delivery/senders/discord/errors.js";
 import { discordRequest } from "../../delivery/senders/discord/request.js";
 import { SECOND } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
@@ -103,7 +103,7 @@ export class BotApi {
     return channel?.guild_id;
   }
 
-  async missingPermissions(channelId: string, place?: Place): Promise<string[]> {
+  async missingPermissions(channelId: string, place?: TargetKind): Promise<string[]> {
     const channel = await this.#get(Routes.channel(channelId), channelSchema, place);
     return missingPermissions(channel, await this.#permissionsIn(await this.#ruling(channel)));
   }
@@ -162,7 +162,7 @@ export class BotApi {
   async #get<Schema extends z.ZodType>(
     route: `/${string}`,
     schema: Schema,
-    place?: Place,
+    place?: TargetKind,
   ): Promise<z.output<Schema>> {
     return schema.parse(await this.#rest.get(route).catch((error) => explain(error, place)));
   }
@@ -182,10 +182,10 @@ function restAt(api: string): REST {
   });
 }
 
-function explain(error: unknown, place?: Place): never {
+function explain(error: unknown, place?: TargetKind): never {
   if (error instanceof DiscordAPIError && error.status === 401 && !error.url.includes("/webhooks/"))
     throw new UserError(TOKEN_REFUSED, "UNAVAILABLE");
-  const sorted = sortDiscordError(error, place);
+  const sorted = classifyDiscordError(error, place);
   const reason = "reason" in sorted ? sorted.reason : "Discord asks to wait.";
   const code = error instanceof DiscordAPIError ? "FORBIDDEN" : "UNAVAILABLE";
   const explained = new UserError(reason, code);

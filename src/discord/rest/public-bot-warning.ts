@@ -2,7 +2,7 @@ import type { Settings } from "../../settings/settings.js";
 import type { BotApi } from "./bot-api.js";
 
 /** A warning when strangers could make this installation work for them. */
-export async function openDoorWarning(
+export async function publicBotWarning(
   botApi: BotApi,
   { ALLOWED_GUILDS }: Pick<Settings, "ALLOWED_GUILDS">,
 ): Promise<string | undefined> {

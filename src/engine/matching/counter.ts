@@ -1,7 +1,7 @@
 import { durationMs } from "../../lib/duration.js";
 import { hashKey } from "../../lib/hash-key.js";
 import { textOf } from "../../lib/json.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import { COUNT_FIELD, type Condition } from "../../model/config/condition.js";
 import type { EventView } from "../../model/events/event.js";
 import { barePath, compilePath, type PathReader } from "./paths.js";
@@ -63,7 +63,7 @@ export function subjectOf(event: EventView, subjectFields: readonly string[]): s
 
 function textAt(read: PathReader, event: EventView): string {
   const text = textOf(read(event) ?? "");
-  spend(10 + 2 * text.length);
+  chargeCpu(10 + 2 * text.length);
   return text;
 }
 

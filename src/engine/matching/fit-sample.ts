@@ -1,10 +1,10 @@
 import type { Json } from "../../lib/json.js";
 import { parseCircle } from "../../lib/position.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { Condition } from "../../model/config/condition.js";
 import { TYPE_FIELD } from "../../model/config/condition.js";
 import { listIdOf } from "../../model/config/list.js";
-import type { EventView, Surroundings } from "../../model/events/event.js";
+import type { ContextFields, EventView } from "../../model/events/event.js";
 import { compilePath, withValueAt } from "./paths.js";
 import type { Rule } from "./rules.js";
 import type { Selector } from "./selector.js";
@@ -21,7 +21,7 @@ export function fitSample<Event extends EventView>(sample: Event, selector: Sele
     // A sample of another type has other fields, so that one is picked and not made.
     if (rule.passes(event) || isAboutType(rule.condition, event)) continue;
     const [value] = [peersOf(rule, selector), [rule]].flatMap((rules) =>
-      valuesSuiting(rules, sample.surroundings),
+      valuesSuiting(rules, sample.contextFields),
     );
     if (value === undefined) continue;
     event = rule.counter
@@ -50,25 +50,26 @@ function peersOf(rule: Rule, { rules }: Selector): Rule[] {
   );
 }
 
-function valuesSuiting(rules: readonly Rule[], surroundings?: Surroundings): Json[] {
+function valuesSuiting(rules: readonly Rule[], contextFields?: ContextFields): Json[] {
   const numbers = rules.map(({ condition }) => Number(condition.value)).filter(Number.isFinite);
   const between = numbers.flatMap((one) => numbers.map((other) => (one + other) / 2));
   const guesses = [
-    ...rules.flatMap(({ condition }) => guessValues(condition, surroundings)),
+    ...rules.flatMap(({ condition }) => guessValues(condition, contextFields)),
     ...between,
   ];
-  spend(10 * guesses.length);
+  chargeCpu(10 * guesses.length);
   return guesses.filter((guess) =>
-    rules.every((rule) => rule.accepts(guess ?? undefined, surroundings)),
+    rules.every((rule) => rule.accepts(guess ?? undefined, contextFields)),
   );
 }
 
-function guessValues({ operator, value }: Condition, surroundings?: Surroundings): Json[] {
-  if (operator === "in_list") return surroundings?.list(listIdOf(String(value)))?.slice(0, 1) ?? [];
+function guessValues({ operator, value }: Condition, contextFields?: ContextFields): Json[] {
+  if (operator === "in_list")
+    return contextFields?.list(listIdOf(String(value)))?.slice(0, 1) ?? [];
   const circle = operator.endsWith("within") && parseCircle(toList(value));
   if (circle)
     return [0, 2 * circle.radius].map((off) => `<X: ${circle.x + off}, Y: ${circle.y}, Z: 0>`);
-  spend(5 * String(value).length);
+  chargeCpu(5 * String(value).length);
   const number = toNumber(value ?? undefined);
   if (typeof number === "number") return [number, number + 1, number - 1, String(value)];
   const literals = String(value).match(/[\p{L}\d][\p{L}\d _-]*/gu) ?? [];

@@ -6,7 +6,7 @@ import { describePath, messageOf, UserError } from "../../lib/errors.js";
 import { isJsonObject, type Json, type JsonObject, parseJson } from "../../lib/json.js";
 import { MB } from "../../lib/size.js";
 import { isSlipOf } from "../../lib/suggest.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { PayloadSchema } from "../../model/config/payload-schema.js";
 import { Pattern } from "./pattern.js";
 
@@ -41,15 +41,15 @@ const compiled = new LRUCache<string, ValidateFunction>({
 });
 
 /** The field that does not fit, and why. It quotes no value. Undefined when all fits. */
-export function misfitOf(schema: Given, json: string): string | undefined {
+export function schemaViolationOf(schema: Given, json: string): string | undefined {
   const text = textOf(schema);
   let validate = compiled.get(text);
   if (!validate) {
-    spend(60 * text.length);
+    chargeCpu(60 * text.length);
     validate = compile(text, false);
     compiled.set(text, validate);
   }
-  spend(5 * json.length);
+  chargeCpu(5 * json.length);
   try {
     return validate(JSON.parse(json)) ? undefined : describe(validate.errors?.[0]);
   } catch (error) {
@@ -61,7 +61,7 @@ export function misfitOf(schema: Given, json: string): string | undefined {
 /** Throws a `UserError` for a schema that is broken, or that would let a slip pass in silence. */
 export function checkSchema(schema: Given): void {
   // Always in a side thread, which has a limit on time.
-  spend(Number.MAX_SAFE_INTEGER);
+  chargeCpu(Number.MAX_SAFE_INTEGER);
   try {
     const validate = compile(textOf(schema), true);
     for (const sample of [{}, [], "", 0]) validate(sample);
@@ -159,7 +159,7 @@ function meter(
       : isJsonObject(data)
         ? Object.keys(data).length
         : 0;
-  spend(20 + 5 * breadth + 2 * size + (isSquare ? 10 * size ** 2 : 0));
+  chargeCpu(20 + 5 * breadth + 2 * size + (isSquare ? 10 * size ** 2 : 0));
   return true;
 }
 

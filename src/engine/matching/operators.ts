@@ -2,17 +2,17 @@ import { inRanges, rangeSchema } from "../../lib/address-ranges.js";
 import { messageOf, UserError } from "../../lib/errors.js";
 import { type Json, textOf } from "../../lib/json.js";
 import { parseCircle } from "../../lib/position.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { Condition, Operator } from "../../model/config/condition.js";
 import { listIdOf } from "../../model/config/list.js";
-import type { Surroundings } from "../../model/events/event.js";
+import type { ContextFields } from "../../model/events/event.js";
 import { type Fold, foldCase, foldForm } from "./case-fold.js";
 import { positionIn } from "./paths.js";
 import { Pattern } from "./pattern.js";
 import { equalsAny, isScalar, membershipOf, type Scalar, toList, toNumber } from "./values.js";
 
 /** Sees only fields that are present. */
-export type Test = (actual: Json, surroundings?: Surroundings) => boolean;
+export type Test = (actual: Json, contextFields?: ContextFields) => boolean;
 type Compile = (condition: Condition) => Test;
 
 export interface OperatorSpec {
@@ -58,7 +58,7 @@ const containsAny: OperatorSpec = {
     return (actual) => {
       if (Array.isArray(actual)) return actual.some((item) => isItem(item));
       const text = isScalar(actual) ? fold(String(actual)) : "";
-      spend(parts.length * (5 + text.length / 4));
+      chargeCpu(parts.length * (5 + text.length / 4));
       return text !== "" && parts.some((part) => text.includes(part));
     };
   },
@@ -78,8 +78,8 @@ const inList: OperatorSpec = {
   compile: (condition) => {
     const [name, fold] = [String(scalarOf(condition)), caseFolder(condition)];
     const id = listIdOf(name);
-    return (actual, surroundings) => {
-      const entries = surroundings?.list(id);
+    return (actual, contextFields) => {
+      const entries = contextFields?.list(id);
       return entries !== undefined && membershipOf(entries, fold)(actual);
     };
   },
@@ -113,7 +113,7 @@ const inCidr: OperatorSpec = {
     if (problem) throw new UserError(problem.message, "INVALID_CONDITION");
     const isInside = inRanges(ranges);
     return (actual) => {
-      spend(200 + 5 * ranges.length);
+      chargeCpu(200 + 5 * ranges.length);
       return typeof actual === "string" && actual.length <= LONGEST_ADDRESS && isInside(actual);
     };
   },

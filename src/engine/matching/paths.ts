@@ -2,11 +2,11 @@ import { UserError } from "../../lib/errors.js";
 import { isJsonObject, type Json, textOf } from "../../lib/json.js";
 import { Memo } from "../../lib/memo.js";
 import { type Position, parsePosition } from "../../lib/position.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { EventView } from "../../model/events/event.js";
 import type { FieldReader } from "../../model/events/look.js";
 
-type Readable = Pick<EventView, "payload" | "headers" | "surroundings">;
+type Readable = Pick<EventView, "payload" | "headers" | "contextFields">;
 
 /** Undefined when the field is missing; `null` counts as missing. */
 export type PathReader = (event: Readable) => Json | undefined;
@@ -19,7 +19,7 @@ const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
 export function compilePath(path: string): PathReader {
   const read = compileLiteralPath(path);
   const [, base, axis] = AXIS.exec(path) ?? [];
-  if (!base) return (event) => read(event) ?? event.surroundings?.field(path);
+  if (!base) return (event) => read(event) ?? event.contextFields?.field(path);
   const readBase = compileLiteralPath(base);
   return (event) => read(event) ?? positionIn(readBase(event))?.[axis as keyof Position];
 }
@@ -30,7 +30,7 @@ export function positionIn(value: Json | undefined): Position | undefined {
     const isPoint = typeof x === "number" && typeof y === "number";
     return isPoint ? { x, y, z: typeof z === "number" ? z : undefined } : undefined;
   }
-  spend(typeof value === "string" ? 50 + value.length : 0);
+  chargeCpu(typeof value === "string" ? 50 + value.length : 0);
   return parsePosition(value);
 }
 

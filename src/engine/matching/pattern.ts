@@ -1,6 +1,6 @@
 import { LRUCache } from "lru-cache";
 import { RE2JS } from "re2js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 
 /** From this much work on, it pays to build a state machine, which can grow to megabytes. */
 const WORTH_A_MACHINE = 1_000_000;
@@ -30,7 +30,7 @@ export class Pattern {
 
   test(text: string): boolean {
     const work = this.steps * (text.length + 1);
-    spend(2 * work);
+    chargeCpu(2 * work);
     return work < WORTH_A_MACHINE
       ? this.#compiled(this.steps).matcher(text).find()
       : compile(this.#source, this.#flags).test(text);
@@ -40,7 +40,7 @@ export class Pattern {
     const key = `${this.#flags} ${this.#source}`;
     let pattern = compiled.get(key);
     if (!pattern) {
-      if (steps > 0) spend(5000 + 200 * steps);
+      if (steps > 0) chargeCpu(5000 + 200 * steps);
       pattern = compile(this.#source, this.#flags);
       compiled.set(key, pattern);
     }

@@ -1,8 +1,8 @@
 import { UserError } from "../../lib/errors.js";
 import { type Json, textOf } from "../../lib/json.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import { COUNT_FIELD, type Condition, isRememberedField } from "../../model/config/condition.js";
-import { AnyOf, type EventView, type Surroundings } from "../../model/events/event.js";
+import { AnyOf, type ContextFields, type EventView } from "../../model/events/event.js";
 import { Counter, isCountField } from "./counter.js";
 import { OPERATOR_SPECS, type Test } from "./operators.js";
 import { compilePath, type PathReader } from "./paths.js";
@@ -39,18 +39,18 @@ export class Rule {
     return this.#read(event);
   }
 
-  accepts(actual: Json | undefined, surroundings?: Surroundings): boolean {
+  accepts(actual: Json | undefined, contextFields?: ContextFields): boolean {
     const test = this.#test ?? this.#compile();
-    spend(costOf(actual));
+    chargeCpu(costOf(actual));
     const holds =
       actual instanceof AnyOf
-        ? actual.some((value) => test(value, surroundings))
-        : actual !== undefined && test(actual, surroundings);
+        ? actual.some((value) => test(value, contextFields))
+        : actual !== undefined && test(actual, contextFields);
     return holds !== this.#isNegated;
   }
 
   passes(event: EventView): boolean {
-    return this.accepts(this.read(event), event.surroundings);
+    return this.accepts(this.read(event), event.contextFields);
   }
 
   get #isNegated(): boolean {
@@ -61,7 +61,7 @@ export class Rule {
   #compile(): Test {
     const { operator, value } = this.condition;
     this.#test = OPERATOR_SPECS[operator].compile(this.condition);
-    spend(operator === "matches" ? 25_000 : 500 + 10 * String(value).length);
+    chargeCpu(operator === "matches" ? 25_000 : 500 + 10 * String(value).length);
     return this.#test;
   }
 }
@@ -81,13 +81,13 @@ export function compileRule(condition: Condition): Rule {
 }
 
 export function traceRules(rules: readonly Rule[], event: EventView): RuleVerdict[] {
-  spend(50 * rules.length);
+  chargeCpu(50 * rules.length);
   return rules.map((rule) => {
     const actual = rule.read(event);
     return {
       condition: rule.condition,
       actual: quote(actual),
-      passed: rule.accepts(actual, event.surroundings),
+      passed: rule.accepts(actual, event.contextFields),
     };
   });
 }

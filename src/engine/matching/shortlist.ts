@@ -1,4 +1,4 @@
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { EventView } from "../../model/events/event.js";
 import { foldCase } from "./case-fold.js";
 import type { Rule } from "./rules.js";
@@ -34,7 +34,7 @@ export class Shortlist<Item extends Candidate> {
     const lists = [this.#ungated];
     for (const { reader, all, byText } of this.#gates.values()) {
       const actual = reader.read(event);
-      spend(10 + (typeof actual === "string" ? actual.length : 0));
+      chargeCpu(10 + (typeof actual === "string" ? actual.length : 0));
       lists.push(typeof actual === "string" ? (byText.get(foldCase(actual)) ?? []) : all);
     }
     const filled = lists.filter((list) => list.length > 0);

@@ -5,7 +5,7 @@ import type { Routing } from "../../model/config/workspace.js";
 import type { RelayEvent } from "../../model/events/event.js";
 import { Router } from "./router.js";
 import type { RuleVerdict } from "./rules.js";
-import { misfitsOf } from "./schema-violations.js";
+import { schemaViolationsOf } from "./schema-violations.js";
 import type { Selector } from "./selector.js";
 
 /** From the most telling to the least, which is the order they are shown in. */
@@ -20,7 +20,7 @@ export const RESULTS = {
   source: "takes another source",
   type: "takes another type of event",
 } as const;
-export type Result = keyof typeof RESULTS;
+export type TraceResult = keyof typeof RESULTS;
 
 /** What one filter, or one route without a saved filter, made of an event. */
 export interface Trace {
@@ -28,7 +28,7 @@ export interface Trace {
   filterId: string | undefined;
   /** For a route that takes everything: from which source, if only from one. */
   catchAll?: { sourceId: string | undefined } | undefined;
-  result: Result;
+  result: TraceResult;
   logic: Logic;
   rules: RuleVerdict[];
   /** The field that did not fit the schema. */
@@ -65,7 +65,7 @@ export function traceEvent(routing: Routing, event: Traced & { json: string }): 
     };
   });
   const order = Object.keys(RESULTS);
-  const misfitFor = misfitsOf(routing, event.json);
+  const misfitFor = schemaViolationsOf(routing, event.json);
   const all = [...groups.values()].flatMap(({ routes }, index) =>
     bySchema(traces[index], routes, event, misfitFor),
   );
@@ -94,7 +94,11 @@ function bySchema(
   }));
 }
 
-function afterMatch(filter: Filter | undefined, routes: readonly Route[], event: Traced): Result {
+function afterMatch(
+  filter: Filter | undefined,
+  routes: readonly Route[],
+  event: Traced,
+): TraceResult {
   if (routes.length === 0) return "unbound";
   if (event.test)
     return (event.testedFilterId ?? filter?.id) === filter?.id ? "matched" : "untested";

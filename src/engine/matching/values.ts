@@ -1,5 +1,5 @@
 import type { Json } from "../../lib/json.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { Condition } from "../../model/config/condition.js";
 import type { Fold } from "./case-fold.js";
 
@@ -68,6 +68,6 @@ export function membershipOf(entries: readonly string[], fold: Fold): (actual: J
   const test = equalsAny(entries, fold);
   memberships.set(entries, byFold.set(fold, test));
   // Afterwards, so that a try which gives up here has the index the next time.
-  spend(20 * entries.length);
+  chargeCpu(20 * entries.length);
   return test;
 }

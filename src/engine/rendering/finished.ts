@@ -6,13 +6,13 @@ import { acceptableEmbed } from "./acceptable.js";
 import { escapeMarkdown } from "./escape.js";
 import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
 import { oneLine } from "./markdown.js";
-import type { Draft, RenderInput } from "./message-parts.js";
+import type { MessageParts, RenderInput } from "./message-parts.js";
 import { withoutEscapes } from "./title.js";
 
 /** A sender's finished message, with as much of a style as leaves its words alone. */
 export function restyled(
   finished: FinishedMessage,
-  draft: Draft,
+  draft: MessageParts,
   { style }: RenderInput,
   remarks: readonly string[],
 ): Omit<Message, "line"> {

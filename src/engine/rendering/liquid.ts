@@ -14,7 +14,7 @@ import {
   toValueSync,
 } from "liquidjs";
 import { isJsonObject, type JsonObject, stringifyJson } from "../../lib/json.js";
-import { isEffortCounted, spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu, hasCpuBudget } from "../../lib/workers/cpu-budget.js";
 import { Fragment, type Piece } from "./fragment.js";
 
 export const FILE_TAGS = ["include", "render", "layout", "block"];
@@ -59,7 +59,7 @@ class LosslessContext extends Context {
   override readProperty(...property: Parameters<Context["readProperty"]>): unknown {
     const value: unknown = super.readProperty(...property);
     // Whatever filter comes next may go through all of it.
-    if (isEffortCounted()) spend(50 + effortFor(value));
+    if (hasCpuBudget()) chargeCpu(50 + effortFor(value));
     return typeof value === "bigint" ? String(value) : value;
   }
 }
@@ -79,11 +79,11 @@ function effortFor(value: unknown): number {
 function countEffort({ renderLimit, memoryLimit }: Context): void {
   const [check, use] = [renderLimit.check.bind(renderLimit), memoryLimit.use.bind(memoryLimit)];
   renderLimit.check = (now) => {
-    spend(200);
+    chargeCpu(200);
     check(now);
   };
   memoryLimit.use = (count) => {
-    spend(20 * Math.max(0, count || 0));
+    chargeCpu(20 * Math.max(0, count || 0));
     use(count);
   };
 }

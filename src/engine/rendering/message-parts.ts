@@ -1,5 +1,5 @@
 import { type Json, type JsonObject, textOf } from "../../lib/json.js";
-import { spend } from "../../lib/workers/cpu-budget.js";
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { Style } from "../../model/config/style.js";
 import type { EventView } from "../../model/events/event.js";
 import type { Look, LookField } from "../../model/events/look.js";
@@ -8,12 +8,7 @@ import { cleanText } from "./escape.js";
 import { clip, LIMITS } from "./limits.js";
 import { payloadFields, plainField } from "./payload-fields.js";
 import { spansToMarkdown } from "./spans.js";
-import {
-  type CompiledTemplate,
-  compileEffort,
-  compileTemplate,
-  renderTemplate,
-} from "./template.js";
+import { type CompiledTemplate, compileCost, compileTemplate, renderTemplate } from "./template.js";
 
 export interface RenderInput {
   event: EventView;
@@ -29,20 +24,20 @@ export interface RenderInput {
   note?: string | undefined;
 }
 
-export interface DraftField {
+export interface MessageField {
   name: string;
   value: string;
   inline: boolean;
 }
 
 /** What a message says, before a layout arranges it. Markdown, but for `label` and `remarks`. */
-export interface Draft {
+export interface MessageParts {
   label: string;
   title: string;
   headline: string;
   /** The style's own title and text; empty where it has none, or they came to nothing. */
   styled: { title: string; text: string; readsEvent: boolean };
-  fields: DraftField[];
+  fields: MessageField[];
   /** How many more fields there are than one message can hold. */
   overflow: number;
   remarks: string[];
@@ -55,7 +50,7 @@ const TEMPLATE_FAILED = "The style's template failed, so this is the default loo
 type Slot = "title" | "text";
 const compiled = new WeakMap<Style, Partial<Record<Slot, CompiledTemplate>>>();
 
-export function draftOf(input: RenderInput): Draft {
+export function messagePartsOf(input: RenderInput): MessageParts {
   const { event, look, label = "", note = "" } = input;
   const styled = applyTemplates(input);
   const fields = chooseFields(input, Boolean(styled?.text));
@@ -71,7 +66,7 @@ export function draftOf(input: RenderInput): Draft {
 }
 
 /** Undefined when a template fails. The reason is not passed on, as it may quote hidden values. */
-function applyTemplates(input: RenderInput): Draft["styled"] | undefined {
+function applyTemplates(input: RenderInput): MessageParts["styled"] | undefined {
   try {
     const title = templateOf(input.style, "title");
     const text = templateOf(input.style, "text");
@@ -91,7 +86,7 @@ function templateOf(style: Style, slot: Slot): CompiledTemplate | undefined {
   const templates = compiled.get(style) ?? {};
   compiled.set(style, templates);
   if (templates[slot]) return templates[slot];
-  spend(compileEffort(source));
+  chargeCpu(compileCost(source));
   templates[slot] = compileTemplate(source);
   return templates[slot];
 }
@@ -112,7 +107,7 @@ function namedField(path: string, { event, look, variables }: RenderInput): Look
   if (designed) return designed;
   const value = readField(path, event, variables);
   // Each of a style's fields may name the whole payload.
-  spend(5 * textOf(value ?? "").length);
+  chargeCpu(5 * textOf(value ?? "").length);
   return plainField(bare, value);
 }
 
@@ -127,7 +122,7 @@ function readField(path: string, event: EventView, variables: JsonObject = {}): 
   }
 }
 
-function draftField(field: LookField): DraftField[] {
+function draftField(field: LookField): MessageField[] {
   const name = spansToMarkdown([field.name], MAX_FIELD_NAME) || "Value";
   const value = spansToMarkdown(field.value, LIMITS.fieldValue);
   return value ? [{ name, value, inline: !field.wide }] : [];

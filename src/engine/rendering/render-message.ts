@@ -6,7 +6,12 @@ import { escapeMarkdown } from "./escape.js";
 import { restyled } from "./finished.js";
 import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
 import { emojiOutsideLinks, oneLine } from "./markdown.js";
-import { type Draft, type DraftField, draftOf, type RenderInput } from "./message-parts.js";
+import {
+  type MessageField,
+  type MessageParts,
+  messagePartsOf,
+  type RenderInput,
+} from "./message-parts.js";
 import { linkTarget } from "./spans.js";
 import { withoutEscapes } from "./title.js";
 
@@ -24,7 +29,7 @@ const MAX_LINE_EXTRA = 50;
 /** One event as one message within Discord's limits, whatever it holds. Never throws. */
 export function renderMessage(input: RenderInput): Message {
   const { layout, mention, username, avatar } = input.style;
-  const draft = draftOf(input);
+  const draft = messagePartsOf(input);
   const finished = draft.styled.text || input.style.fields ? undefined : input.look?.finished;
   return {
     ...(finished
@@ -39,11 +44,11 @@ export function renderMessage(input: RenderInput): Message {
   };
 }
 
-function remarksOf({ remarks }: Draft, { event }: RenderInput): string[] {
+function remarksOf({ remarks }: MessageParts, { event }: RenderInput): string[] {
   return event.test ? [TEST_MARK, ...remarks] : remarks;
 }
 
-function asEmbed(draft: Draft, input: RenderInput): Embed {
+function asEmbed(draft: MessageParts, input: RenderInput): Embed {
   const { event, look, style } = input;
   const description = truncate(draft.styled.text || draft.headline, LIMITS.description);
   const url = look?.url && linkTarget(look.url);
@@ -73,14 +78,14 @@ function asEmbed(draft: Draft, input: RenderInput): Embed {
 }
 
 /** A passage that ends the headline, such as a chat message, need not be printed twice. */
-function withoutEchoes({ fields, headline }: Draft): DraftField[] {
+function withoutEchoes({ fields, headline }: MessageParts): MessageField[] {
   return fields.filter(({ inline, value }) => inline || !headline.endsWith(`: ${value}`));
 }
 
 function fieldsWithin(
-  fields: readonly DraftField[],
+  fields: readonly MessageField[],
   room: { length: number; bytes: number },
-): DraftField[] {
+): MessageField[] {
   let { length, bytes } = room;
   return fields.flatMap(({ name, value, inline }) => {
     const field = { name: withoutEscapes(name, LIMITS.fieldName), value, inline };
@@ -96,7 +101,7 @@ function overflowRemark(count: number): string[] {
   return count > 0 ? [`${plural(count, "more field")} not shown`] : [];
 }
 
-function asText(draft: Draft, input: RenderInput): string {
+function asText(draft: MessageParts, input: RenderInput): string {
   const { styled, fields } = draft;
   const title =
     oneLine(styled.title) || (input.look?.isTitleTelling && !styled.text ? draft.title : "");
@@ -114,7 +119,7 @@ function asText(draft: Draft, input: RenderInput): string {
   return truncate(text, LIMITS.content - MENTION_ROOM - subtext.length) + subtext;
 }
 
-function asLine(draft: Draft, input: RenderInput): string {
+function asLine(draft: MessageParts, input: RenderInput): string {
   const showsLabel = input.style.layout !== "text" || !draft.styled.text;
   const prefix =
     (input.event.test ? `(${TEST_MARK}) ` : "") + (showsLabel ? labelPrefix(draft) : "");
@@ -130,7 +135,7 @@ function asLine(draft: Draft, input: RenderInput): string {
 
 /** What tells this event apart, where the style's own words do not. Only what the message shows. */
 function detailsOf(
-  { styled, headline, title, fields }: Draft,
+  { styled, headline, title, fields }: MessageParts,
   { style, look }: RenderInput,
 ): string {
   if (styled.text && styled.readsEvent) return "";
@@ -143,6 +148,6 @@ function detailsOf(
   return (styled.text || styled.title ? list : [`**${title}**`, ...list]).join(SEPARATOR);
 }
 
-function labelPrefix({ label }: Draft): string {
+function labelPrefix({ label }: MessageParts): string {
   return label && truncate(escapeMarkdown(label), MAX_LINE_EXTRA) + SEPARATOR;
 }

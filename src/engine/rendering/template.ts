@@ -121,7 +121,7 @@ function payloadPath(segments: readonly unknown[]): string[] {
 }
 
 /** Listing a template's variables takes quadratic time, and most of all in nested brackets. */
-export function compileEffort(source: string): number {
+export function compileCost(source: string): number {
   const brackets = source.split("[").length;
   return 300 * source.length + source.length ** 2 / 2 + 150 * brackets ** 2;
 }

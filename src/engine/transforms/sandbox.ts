@@ -1,23 +1,26 @@
 import { UserError } from "../../lib/errors.js";
-import { Overrun, SideThreads } from "../../lib/workers/worker-pool.js";
+import { JobLimitError, WorkerPool } from "../../lib/workers/worker-pool.js";
 import { TIME_LIMIT_MS } from "./limits.js";
 
 /** The payload is JSON text. Without one, the code is only loaded. */
-export interface Job {
+export interface TransformJob {
   code: string;
   json?: string;
 }
 
-export type Outcome = ({ output: string } | { error: string }) & { hitLimit?: boolean };
+export type TransformResult = ({ output: string } | { error: string }) & { hitLimit?: boolean };
 
 /** Runs users' JavaScript in QuickJS, which has no way to reach the host. It starts on first use. */
 export class Sandbox {
-  readonly #threads = new SideThreads<Job, Outcome>(new URL("./worker.js", import.meta.url), {
-    threads: 1,
-    // QuickJS looks at the clock only between steps, and one step can be a long native call.
-    timeMs: 3 * TIME_LIMIT_MS,
-    heapMb: 128,
-  });
+  readonly #threads = new WorkerPool<TransformJob, TransformResult>(
+    new URL("./worker.js", import.meta.url),
+    {
+      threads: 1,
+      // QuickJS looks at the clock only between steps, and one step can be a long native call.
+      timeMs: 3 * TIME_LIMIT_MS,
+      heapMb: 128,
+    },
+  );
 
   /** Why the code cannot serve as a transform; undefined when it can. */
   async compile(code: string): Promise<string | undefined> {
@@ -32,10 +35,10 @@ export class Sandbox {
     return outcome.output;
   }
 
-  #perform(party: string, job: Job): Promise<Outcome> {
-    return this.#threads.run(party, job).catch((error: unknown) => ({
+  #perform(tenant: string, job: TransformJob): Promise<TransformResult> {
+    return this.#threads.run(tenant, job).catch((error: unknown) => ({
       error:
-        error instanceof Overrun && error.limit === "time"
+        error instanceof JobLimitError && error.limit === "time"
           ? `The transform ran longer than ${TIME_LIMIT_MS} ms.`
           : "The transform ran out of memory or stack.",
     }));

@@ -16,7 +16,7 @@ import {
   STACK_LIMIT_KB,
   TIME_LIMIT_MS,
 } from "./limits.js";
-import type { Job, Outcome } from "./sandbox.js";
+import type { TransformJob, TransformResult } from "./sandbox.js";
 
 declare const WebAssembly: { Memory: new (size: { initial: number; maximum: number }) => never };
 
@@ -54,7 +54,7 @@ const quickJs = await newQuickJSWASMModuleFromVariant(
 );
 
 /** Every run has a new runtime, so nothing is left over from another event or workspace. */
-function run(job: Job): Outcome {
+function run(job: TransformJob): TransformResult {
   const deadline = Date.now() + TIME_LIMIT_MS;
   const scope = new Scope();
   const runtime = scope.manage(
@@ -69,7 +69,11 @@ function run(job: Job): Outcome {
   return outcome;
 }
 
-function evaluate(scope: Scope, context: QuickJSContext, { code, json }: Job): Outcome {
+function evaluate(
+  scope: Scope,
+  context: QuickJSContext,
+  { code, json }: TransformJob,
+): TransformResult {
   const harness = scope.manage(context.unwrapResult(context.evalCode(HARNESS)));
   const defined = scope.manage(context.evalCode(code, "transform.js", { type: "global" }));
   if (defined.error) return failure(context.dump(defined.error));
@@ -88,7 +92,7 @@ const LIMIT_ERRORS: Readonly<Record<string, string>> = {
   "stack overflow": "The transform recurses too deeply.",
 };
 
-function failure(thrown: unknown): Outcome {
+function failure(thrown: unknown): TransformResult {
   // With no memory left, QuickJS cannot make an error and throws null.
   if (thrown === null)
     return { error: `${LIMIT_ERRORS["out of memory"]} Or it threw null.`, hitLimit: true };

@@ -1,5 +1,5 @@
 import { takeWhile } from "../../delivery/batching/discord-batching.js";
-import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { laterId, randomId } from "../../lib/ids.js";
 import { MB } from "../../lib/size.js";
 import { CLOCK_CORRECTION_MS, CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
@@ -29,7 +29,7 @@ export interface Progress {
 /** Counts stored events into boards' standings. A board's cursor moves in the same write as they do. */
 export class BoardCounter {
   readonly #parts: ScoringParts & { directory: Directory };
-  readonly #steps = new Turns();
+  readonly #steps = new KeyedMutex();
 
   constructor(parts: ScoringParts & { directory: Directory }) {
     this.#parts = parts;
@@ -37,7 +37,7 @@ export class BoardCounter {
 
   /** Counts the next few events. Undefined if another replica changed the board meanwhile. */
   step(workspace: Workspace, board: Board): Promise<Progress | undefined> {
-    return this.#steps.take(board.id, async () => {
+    return this.#steps.run(board.id, async () => {
       const stored = await this.#open(workspace, board);
       return stored && this.#count(workspace, board, stored);
     });

@@ -1,5 +1,5 @@
 import { shownLength } from "../../delivery/retry/receipt.js";
-import type { Show, Shown } from "../../delivery/senders/post-or-edit.js";
+import type { PostOrEdit, PostOrEditResult } from "../../delivery/senders/post-or-edit.js";
 import { MINUTE, SECOND } from "../../lib/duration.js";
 import { hashKey } from "../../lib/hash-key.js";
 import { randomId } from "../../lib/ids.js";
@@ -20,10 +20,10 @@ const BACK_OFF = { first: 5 * SECOND, longest: 5 * MINUTE };
 /** Keeps boards' messages as they should be, no faster than Discord allows. */
 export class Publisher {
   readonly #journal: Journal;
-  readonly #show: Show;
+  readonly #show: PostOrEdit;
   readonly #editedAt = new Map<string, number>();
 
-  constructor(journal: Journal, show: Show) {
+  constructor(journal: Journal, show: PostOrEdit) {
     this.#journal = journal;
     this.#show = show;
   }
@@ -92,7 +92,7 @@ export class Publisher {
 
 function afterFailure(
   { trouble }: BoardState,
-  result: Exclude<Shown, { kind: "sent" }>,
+  result: Exclude<PostOrEditResult, { kind: "sent" }>,
 ): Partial<BoardState> {
   if (result.kind === "missing") return { message: undefined, notBefore: 0 };
   if (result.kind === "limited") return { notBefore: clock.now() + result.waitMs };

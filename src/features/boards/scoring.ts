@@ -3,8 +3,8 @@ import { jobs } from "../../jobs/jobs.js";
 import type { PastRevisions } from "../../jobs/past-revisions.js";
 import { type Revision, revisionOf, routerOf } from "../../jobs/revision.js";
 import { withPoint } from "../../jobs/score.js";
-import type { Room } from "../../lib/concurrency/memory-budget.js";
-import { Overrun } from "../../lib/workers/worker-pool.js";
+import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
+import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import type { Board, ContestWords, Standing } from "../../model/config/board.js";
 import type { Filter } from "../../model/config/filter.js";
 import type { Workspace } from "../../model/config/workspace.js";
@@ -15,7 +15,7 @@ import { EventReader } from "../explain/event-reader.js";
 export interface ScoringParts {
   journal: Journal;
   revisions: PastRevisions;
-  room: Room;
+  room: MemoryBudget;
 }
 
 /** What some events add to a board. */
@@ -49,7 +49,7 @@ export async function scoreEvents(
         .scoresOf(workspace.id, run.revision, board, events)
         .catch((error) => {
           // An event that the rules cannot get through must not stop the board for good.
-          if (!(error instanceof Overrun)) throw error;
+          if (!(error instanceof JobLimitError)) throw error;
         });
       total.words ??= scores?.words;
       for (const point of scores?.points ?? [])

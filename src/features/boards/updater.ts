@@ -1,4 +1,4 @@
-import type { Show } from "../../delivery/senders/post-or-edit.js";
+import type { PostOrEdit } from "../../delivery/senders/post-or-edit.js";
 import { DAY, SECOND } from "../../lib/duration.js";
 import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
 import type { Board, BoardState } from "../../model/config/board.js";
@@ -21,13 +21,13 @@ const SETTLING_MS = SECOND;
 const KEEP_DELETED_MS = DAY;
 
 /** The periodic work of boards: count, edit the messages, close rounds that have ended, and clean up. */
-export class BoardKeeper {
+export class BoardUpdater {
   readonly #journal: Journal;
   readonly #counter: BoardCounter;
   readonly #publisher: Publisher;
   readonly #quota: number;
 
-  constructor(journal: Journal, counter: BoardCounter, show: Show, quota: number) {
+  constructor(journal: Journal, counter: BoardCounter, show: PostOrEdit, quota: number) {
     this.#journal = journal;
     this.#counter = counter;
     this.#publisher = new Publisher(journal, show);

@@ -3,10 +3,10 @@ import { describeVerdict } from "../../engine/matching/describe.js";
 import type { RuleVerdict } from "../../engine/matching/rules.js";
 import { RESULTS, type Trace } from "../../engine/matching/trace.js";
 import { discordBody } from "../../engine/rendering/discord-body.js";
-import { mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { RawJson } from "../../lib/later-json.js";
 import type { Message } from "../../model/events/message.js";
-import type { Rehearsal } from "./dry-run.js";
+import type { DryRun } from "./dry-run.js";
 
 // The API and `relay test --json` explain an event in the same shapes.
 
@@ -35,7 +35,7 @@ export const bodyJson = z
   .unknown()
   .describe("A Discord message, or the payload for an HTTP destination");
 
-export const rehearsalJson = z.object({
+export const dryRunJson = z.object({
   matched: z.boolean(),
   filters: z.array(traceJson),
   messages: z.array(
@@ -75,14 +75,14 @@ export function bodyAsJson(message: Message | undefined): unknown {
   return (message?.embed ?? message?.content) ? discordBody([message]) : null;
 }
 
-export async function rehearsalAsJson(
+export async function dryRunAsJson(
   workspaceId: string,
-  { traces, posts }: Rehearsal,
-): Promise<z.output<typeof rehearsalJson>> {
+  { traces, posts }: DryRun,
+): Promise<z.output<typeof dryRunJson>> {
   return {
     matched: posts.length > 0,
-    filters: await mapInTurns(workspaceId, traces, traceAsJson),
-    messages: await mapInTurns(
+    filters: await mapInSteps(workspaceId, traces, traceAsJson),
+    messages: await mapInSteps(
       workspaceId,
       posts,
       ({ destination, filter, delayMs, message, error }) => ({

@@ -1,12 +1,12 @@
 import type { Counter } from "../../engine/matching/counter.js";
 import { type Selection, Selector } from "../../engine/matching/selector.js";
-import { jobs, refusingSlowRules } from "../../jobs/jobs.js";
-import { passingStates, recall } from "../../jobs/provider-state.js";
+import { jobs, refuseSlowRules } from "../../jobs/jobs.js";
+import { applyStateInputs, inMemoryStates } from "../../jobs/provider-state.js";
 import { revisionOf } from "../../jobs/revision.js";
 import { SECOND } from "../../lib/duration.js";
 import type { JsonObject } from "../../lib/json.js";
 import { MB } from "../../lib/size.js";
-import { Overrun } from "../../lib/workers/worker-pool.js";
+import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import { isRememberedField } from "../../model/config/condition.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventHead, type StoredEvent, timeOf } from "../../model/events/event.js";
@@ -61,7 +61,7 @@ export async function backtest(
     });
   } catch (error) {
     // The rule may be saved by now, and its reply must not read as a refusal.
-    if (!(error instanceof Overrun)) throw error;
+    if (!(error instanceof JobLimitError)) throw error;
   }
   return { tested, matched: heads.filter(({ id }) => matched.has(id)) };
 }
@@ -74,16 +74,18 @@ async function replayMemory(
 ): Promise<Map<string, JsonObject | undefined>> {
   const remembered = new Map<string, JsonObject | undefined>();
   if (!selection.conditions.some(({ field }) => isRememberedField(field))) return remembered;
-  const sources = workspace.sources.filter(({ provider }) => providerNamed(provider).memories);
+  const sources = workspace.sources.filter(
+    ({ provider }) => providerNamed(provider).stateDefinitions,
+  );
   const streams = await streamsIn(reader.log, { ...workspace, sources }, {});
   const latest = await reader.log.recent(workspace.id, streams, COUNTING_DEPTH.events);
-  const states = passingStates();
+  const states = inMemoryStates();
   await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {
-    const cues = await jobs
-      .cuesOf(workspace.id, revisionOf(workspace), events)
-      .catch(refusingSlowRules);
+    const stateInputs = await jobs
+      .stateInputsOf(workspace.id, revisionOf(workspace), events)
+      .catch(refuseSlowRules);
     for (const [index, event] of events.entries())
-      remembered.set(event.id, recall(cues[index] ?? [], timeOf(event), states));
+      remembered.set(event.id, applyStateInputs(stateInputs[index] ?? [], timeOf(event), states));
   });
   return remembered;
 }
@@ -116,7 +118,7 @@ async function recount(
     for (const counter of counters.values()) {
       const groups = await jobs
         .groupsOf(workspace.id, revisionOf(workspace), counter.counting, events)
-        .catch(refusingSlowRules);
+        .catch(refuseSlowRules);
       for (const [index, event] of events.entries()) count(counter, groups[index] ?? "", event);
     }
   });

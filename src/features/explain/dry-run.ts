@@ -1,17 +1,17 @@
 import type { Trace } from "../../engine/matching/trace.js";
 import type { Sandbox } from "../../engine/transforms/sandbox.js";
-import { jobs, messageFor, refusingSlowRules } from "../../jobs/jobs.js";
+import { jobs, messageFor, refuseSlowRules } from "../../jobs/jobs.js";
 import type { Match } from "../../jobs/match.js";
 import { matchToday } from "../../jobs/match-today.js";
-import { delayOf, likenessOf, postsOf } from "../../jobs/plan-deliveries.js";
+import { delayOf, messageKeyOf, planMessages } from "../../jobs/plan-deliveries.js";
 import { revisionOf, routerOf } from "../../jobs/revision.js";
-import { reshape } from "../../jobs/transform.js";
+import { runTransform } from "../../jobs/transform.js";
 import { UserError } from "../../lib/errors.js";
 import type { Destination } from "../../model/config/destination.js";
 import type { Filter } from "../../model/config/filter.js";
 import { originOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import { type EventView, type StoredEvent, written } from "../../model/events/event.js";
+import { type EventView, type StoredEvent, serialized } from "../../model/events/event.js";
 import { alsoPinging, type Message } from "../../model/events/message.js";
 
 interface Rendering {
@@ -20,26 +20,26 @@ interface Rendering {
   error?: string;
 }
 
-export interface RehearsedPost extends Rendering {
+export interface DryRunPost extends Rendering {
   destination: Destination;
   filter: Filter | undefined;
   delayMs: number;
 }
 
-export interface Rehearsal {
+export interface DryRun {
   traces: Trace[];
-  posts: RehearsedPost[];
+  posts: DryRunPost[];
 }
 
 /** What would become of an event now. Nothing is stored or sent, and every count is `count`. */
-export async function rehearse(
+export async function dryRun(
   sandbox: Sandbox,
   workspace: Workspace,
   source: Source,
   view: EventView,
   count = 1,
-): Promise<Rehearsal> {
-  const sample = { ...written(view), sourceId: source.id };
+): Promise<DryRun> {
+  const sample = { ...serialized(view), sourceId: source.id };
   const event: StoredEvent = {
     ...sample,
     remembered: await jobs.remembered(workspace.id, revisionOf(workspace), sample),
@@ -62,7 +62,7 @@ export async function rehearse(
       };
     try {
       return {
-        message: await reshape(sandbox, workspace, event, {
+        message: await runTransform(sandbox, workspace, event, {
           routeId: route.id,
           destinationId: id,
           note: undefined,
@@ -75,12 +75,12 @@ export async function rehearse(
   };
 
   const renderings = new Map<string, Rendering>();
-  const posts: RehearsedPost[] = [];
-  for (const { destinationId, matches: alike } of postsOf(router, matches)) {
+  const posts: DryRunPost[] = [];
+  for (const { destinationId, matches: alike } of planMessages(router, matches)) {
     const [match] = alike;
     const destination = workspace.destinations.find(({ id }) => id === destinationId);
     if (!destination) continue;
-    const key = `${destination.type} ${likenessOf(match, destination.type)}`;
+    const key = `${destination.type} ${messageKeyOf(match, destination.type)}`;
     const rendering = renderings.get(key) ?? (await render(match, destination));
     renderings.set(key, rendering);
     posts.push({
@@ -95,7 +95,7 @@ export async function rehearse(
     });
   }
   return {
-    traces: await jobs.trace(workspace.id, revisionOf(workspace), event).catch(refusingSlowRules),
+    traces: await jobs.trace(workspace.id, revisionOf(workspace), event).catch(refuseSlowRules),
     posts,
   };
 }

@@ -1,7 +1,7 @@
 import { chunksOf, sumOf } from "../../lib/chunks.js";
-import type { Room } from "../../lib/concurrency/memory-budget.js";
+import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import type { EventHead, StoredEvent } from "../../model/events/event.js";
-import { type EventLog, LOADING_BYTES } from "../../storage/tables/events.js";
+import { type EventTable, LOADING_BYTES } from "../../storage/tables/events.js";
 
 const bytesOf = ({ bytes }: EventHead): number => bytes;
 
@@ -14,8 +14,8 @@ export function within(limit: number, heads: readonly EventHead[]): EventHead[] 
 export class EventReader {
   constructor(
     readonly workspaceId: string,
-    readonly log: EventLog,
-    readonly room: Room,
+    readonly log: EventTable,
+    readonly room: MemoryBudget,
   ) {}
 
   /** `use` may answer `false` to stop there. Events that are gone by now are passed over. */

@@ -1,18 +1,18 @@
 import type { Selection } from "../../engine/matching/selector.js";
 import type { Trace } from "../../engine/matching/trace.js";
 import { escapeMarkdown } from "../../engine/rendering/escape.js";
-import { jobs, refusingSlowRules } from "../../jobs/jobs.js";
+import { jobs, refuseSlowRules } from "../../jobs/jobs.js";
 import type { PastRevisions } from "../../jobs/past-revisions.js";
-import type { Room } from "../../lib/concurrency/memory-budget.js";
+import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import { formatSize, MB } from "../../lib/size.js";
-import { Overrun } from "../../lib/workers/worker-pool.js";
+import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import { originOf } from "../../model/config/source.js";
 import type { Directory, Workspace } from "../../model/config/workspace.js";
 import {
   type DeliveryStatus,
-  type LaneKey,
-  type LaneStatus,
   type Posted,
+  type QueueKey,
+  type QueueStatus,
   routeIdsOf,
   type StoredDelivery,
   type Trouble,
@@ -21,13 +21,13 @@ import type { EventHead, StoredEvent } from "../../model/events/event.js";
 import type { Journal } from "../../storage/journal.js";
 import { activityOf, type Bucket, type Period } from "../../storage/queries/activity.js";
 import { type EventQuery, searchEvents } from "../../storage/queries/event-search.js";
-import { type Found, type Page, stretchesOf } from "../../storage/sql/paging.js";
-import { type DeliveryQuery, laneScan } from "../../storage/tables/deliveries.js";
+import { type Found, type PageRequest, scanInPages } from "../../storage/sql/paging.js";
+import { type DeliveryQuery, queueScan } from "../../storage/tables/deliveries.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import type { Usage } from "../../storage/tables/usage.js";
 import { type Backtest, backtest } from "./backtest.js";
 import { EventReader, within } from "./event-reader.js";
-import { type Scope, streamsIn, Vocabulary } from "./vocabulary.js";
+import { type EventScope, streamsIn, Vocabulary } from "./vocabulary.js";
 
 const MAX_DELIVERIES = 200;
 /** A list reads no more than this for its headlines. The rest go by type and size. */
@@ -37,10 +37,10 @@ export interface RecordsParts {
   directory: Directory;
   journal: Journal;
   revisions: PastRevisions;
-  room: Room;
+  room: MemoryBudget;
 }
 
-export interface Story {
+export interface EventDetails {
   headers: StoredEvent["headers"];
   remark?: string | undefined;
   traces: Trace[];
@@ -70,7 +70,7 @@ export class Records {
   /** Newest first. */
   events(
     query: Omit<EventQuery, "workspaceId">,
-    page: Page,
+    page: PageRequest,
     wantsTotal = false,
   ): Promise<Found<EventHead>> {
     return searchEvents(this.#reports.sql, { ...query, workspaceId: this.#id }, page, wantsTotal);
@@ -106,7 +106,7 @@ export class Records {
       try {
         lines.set(event.id, await jobs.headline(this.#id, event, origin));
       } catch (error) {
-        if (!(error instanceof Overrun)) throw error;
+        if (!(error instanceof JobLimitError)) throw error;
       }
     });
     return heads.map(
@@ -115,7 +115,7 @@ export class Records {
   }
 
   /** Each filter's verdict on an event as it was then, and what became of its deliveries. */
-  async story(head: EventHead): Promise<Story> {
+  async details(head: EventHead): Promise<EventDetails> {
     const metFilters = head.outcome !== "alarm" && head.outcome !== "imported";
     const revision = metFilters
       ? await this.#parts.revisions.find(this.#id, head.revision)
@@ -123,7 +123,7 @@ export class Records {
     const judged = await this.withEvent(head, async (event) => ({
       headers: event.headers,
       remark: event.remark,
-      traces: revision ? await jobs.trace(this.#id, revision, event).catch(refusingSlowRules) : [],
+      traces: revision ? await jobs.trace(this.#id, revision, event).catch(refuseSlowRules) : [],
     }));
     const { items } = await this.deliveries({ eventId: head.id }, { limit: MAX_DELIVERIES });
     return { headers: {}, traces: [], ...judged, deliveries: items.reverse() };
@@ -146,7 +146,7 @@ export class Records {
   /** Newest first. */
   deliveries(
     query: Omit<DeliveryQuery, "workspaceId">,
-    page: Page,
+    page: PageRequest,
     wantsTotal = false,
   ): Promise<Found<StoredDelivery>> {
     return this.#reports.deliveries.search({ ...query, workspaceId: this.#id }, page, wantsTotal);
@@ -156,26 +156,26 @@ export class Records {
     return this.#quick.deliveries.statusesOf(this.#id, id);
   }
 
-  lanes(): Promise<LaneStatus[]> {
-    return this.#reports.lanes.statuses(this.#id);
+  queues(): Promise<QueueStatus[]> {
+    return this.#reports.queues.statuses(this.#id);
   }
 
   /** The queues that are held up. Unlike `lanes`, this counts nothing. */
-  troubles(): Promise<Pick<LaneStatus, "destinationId" | "trouble">[]> {
-    return this.#quick.lanes.troubles(this.#id);
+  troubles(): Promise<Pick<QueueStatus, "destinationId" | "trouble">[]> {
+    return this.#quick.queues.troubles(this.#id);
   }
 
-  async troubleIn(lane: LaneKey): Promise<Trouble | undefined> {
-    return (await this.#quick.lanes.waiting(lane)).trouble;
+  async troubleIn(queue: QueueKey): Promise<Trouble | undefined> {
+    return (await this.#quick.queues.waiting(queue)).trouble;
   }
 
   /** How many of a destination's pending deliveries are for any of these routes. */
   async countWaiting(destinationId: string, routeIds: readonly string[]): Promise<number> {
     const { sql, deliveries } = this.#reports;
     let count = 0;
-    for await (const stretch of stretchesOf(
+    for await (const stretch of scanInPages(
       sql,
-      laneScan({ workspaceId: this.#id, destinationId }, "pending"),
+      queueScan({ workspaceId: this.#id, destinationId }, "pending"),
     )) {
       for (const group of await deliveries.routesIn(stretch)) {
         if (routeIdsOf(group).some((id) => routeIds.includes(id))) count += group.count;
@@ -193,7 +193,7 @@ export class Records {
   }
 
   /** Looks at the latest `depth` events in scope. */
-  vocabulary(scope: Scope, depth?: number): Promise<Vocabulary> {
+  vocabulary(scope: EventScope, depth?: number): Promise<Vocabulary> {
     return Vocabulary.of(this.#reader, this.#workspace, scope, depth);
   }
 

@@ -4,13 +4,16 @@ import type { Condition } from "../../model/config/condition.js";
 import type { Filter } from "../../model/config/filter.js";
 
 /** An earlier rule beside which a new one would not do what its author means. */
-export interface Rival {
+export interface RuleConflict {
   rule: Condition;
   /** One rule that takes the values of both. Without it, the new rule would have no effect. */
   extended?: Condition;
 }
 
-export function rivalOf(added: Condition, { conditions, logic }: Filter): Rival | undefined {
+export function conflictOf(
+  added: Condition,
+  { conditions, logic }: Filter,
+): RuleConflict | undefined {
   for (const rule of conditions.filter((each) => isOnSameField(each, added))) {
     const order = strictness(added, rule);
     if (order !== undefined && (logic === "AND" ? order <= 0 : order >= 0)) return { rule };

@@ -4,7 +4,7 @@ import { compileRule } from "../../engine/matching/rules.js";
 import { Selector } from "../../engine/matching/selector.js";
 import { toList } from "../../engine/matching/values.js";
 import { textOf } from "../../lib/json.js";
-import { ifLight, TOO_HEAVY } from "../../lib/workers/cpu-budget.js";
+import { OVER_BUDGET, withinCpuBudget } from "../../lib/workers/cpu-budget.js";
 import { ANY_PLAYER_FIELD, type Condition } from "../../model/config/condition.js";
 import type { Filter } from "../../model/config/filter.js";
 import type { Vocabulary } from "./vocabulary.js";
@@ -43,9 +43,9 @@ const MISTAKES: { operators: RegExp; sign: RegExp; hint: string; needsExamples?:
 ];
 
 /** Why a valid rule may not be what its author meant. It is only a hint, and not worth heavy work. */
-export function doubtAbout(...inputs: Parameters<typeof findDoubt>): string | undefined {
-  const doubt = ifLight(() => findDoubt(...inputs));
-  return doubt === TOO_HEAVY ? undefined : doubt;
+export function ruleWarningFor(...inputs: Parameters<typeof findDoubt>): string | undefined {
+  const doubt = withinCpuBudget(() => findDoubt(...inputs));
+  return doubt === OVER_BUDGET ? undefined : doubt;
 }
 
 function findDoubt(

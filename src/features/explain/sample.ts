@@ -1,13 +1,13 @@
 import { itemsOf } from "../../engine/matching/event-pattern.js";
 import { type Selection, Selector } from "../../engine/matching/selector.js";
-import { jobs, messageFor, refusingSlowRules } from "../../jobs/jobs.js";
+import { jobs, messageFor, refuseSlowRules } from "../../jobs/jobs.js";
 import { revisionOf } from "../../jobs/revision.js";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { clock } from "../../lib/time/clock.js";
 import { TYPE_FIELD } from "../../model/config/condition.js";
 import { originOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import { type EventView, written } from "../../model/events/event.js";
+import { type EventView, serialized } from "../../model/events/event.js";
 import type { Message } from "../../model/events/message.js";
 import { rememberedSamples } from "../../providers/context-fields.js";
 import { PROVIDERS, providerNamed } from "../../providers/registry.js";
@@ -60,16 +60,16 @@ export async function fittingSample(
   const ofType = Selector.of(selection).rules.filter(
     ({ condition }) => condition.field === TYPE_FIELD,
   );
-  const sample = await inTurn(workspace.id, () =>
+  const sample = await runStep(workspace.id, () =>
     makeSample(vocabulary, (type) => ofType.every((rule) => rule.accepts(type))),
   );
   const remembered = rememberedSamples(providerNamed(sample.provider), sample.event.type);
-  const sent = { ...written(sample.event), remembered, sourceId: sample.source?.id };
+  const sent = { ...serialized(sample.event), remembered, sourceId: sample.source?.id };
   return {
     ...sample,
     event: await jobs
       .fitSample(workspace.id, revisionOf(workspace), selection, sent)
-      .catch(refusingSlowRules),
+      .catch(refuseSlowRules),
   };
 }
 
@@ -79,5 +79,5 @@ export function previewOf(
   { event, source, provider }: Sample,
   selection: Selection,
 ): Promise<Message> {
-  return messageFor(workspaceId, written(event), originOf(source ?? { provider }), selection);
+  return messageFor(workspaceId, serialized(event), originOf(source ?? { provider }), selection);
 }

@@ -3,7 +3,7 @@ import { fitsEventPattern } from "../../engine/matching/event-pattern.js";
 import { compilePath, listPaths } from "../../engine/matching/paths.js";
 import { isScalar } from "../../engine/matching/values.js";
 import { jobs } from "../../jobs/jobs.js";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { type Json, parseStoredJson } from "../../lib/json.js";
 import { KB, MB } from "../../lib/size.js";
 import { COUNT_FIELD, SOURCE_FIELD } from "../../model/config/condition.js";
@@ -12,14 +12,14 @@ import type { Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { AnyOf, type EventView, type RelayEvent } from "../../model/events/event.js";
 import {
+  contextFieldsOf,
   rememberedSamples,
-  surrounded,
-  surroundingFields,
+  withContextFields,
 } from "../../providers/context-fields.js";
 import type { EventType, Provider } from "../../providers/core/provider.js";
 import { termsOf } from "../../providers/labels.js";
 import { PROVIDERS, providerNamed } from "../../providers/registry.js";
-import type { EventLog, Stream } from "../../storage/tables/events.js";
+import type { EventTable, Stream } from "../../storage/tables/events.js";
 import { type EventReader, within } from "./event-reader.js";
 
 const BYTES_LOOKED_AT = MB;
@@ -28,7 +28,7 @@ const LONGEST_WHOLE = 40 * KB;
 const MAX_STREAMS = 1000;
 
 /** Which events a filter can see. */
-export type Scope = Pick<Filter, "event" | "sourceId">;
+export type EventScope = Pick<Filter, "event" | "sourceId">;
 
 export interface KnownType extends EventType {
   type: string;
@@ -44,7 +44,7 @@ export class Vocabulary {
   static async of(
     reader: EventReader,
     workspace: Workspace,
-    scope: Scope,
+    scope: EventScope,
     depth = 200,
   ): Promise<Vocabulary> {
     const streams = await streamsIn(reader.log, workspace, scope);
@@ -52,14 +52,14 @@ export class Vocabulary {
     const recent = await reader.map(within(BYTES_LOOKED_AT, heads), async ({ json, ...event }) => {
       const short =
         json.length > LONGEST_WHOLE ? await jobs.abridge(workspace.id, { ...event, json }) : json;
-      return { ...event, payload: await inTurn(workspace.id, () => parseStoredJson(short)) };
+      return { ...event, payload: await runStep(workspace.id, () => parseStoredJson(short)) };
     });
     return new Vocabulary(workspace, scope, streams, recent);
   }
 
   constructor(
     workspace: Workspace,
-    readonly scope: Scope,
+    readonly scope: EventScope,
     readonly streams: readonly Stream[] = [],
     /** Newest first. Of a large one, only the start. */
     readonly recent: readonly RelayEvent[] = [],
@@ -86,7 +86,7 @@ export class Vocabulary {
         ...paths,
         COUNT_FIELD,
         ...remembered,
-        ...this.#providers.flatMap(surroundingFields),
+        ...this.#providers.flatMap(contextFieldsOf),
       ]),
     ];
   }
@@ -158,7 +158,7 @@ export class Vocabulary {
 
   get #real(): EventView[] {
     return this.recent.map((event) =>
-      surrounded(
+      withContextFields(
         event,
         event.payload,
         this.sources.find(({ id }) => id === event.sourceId),
@@ -176,7 +176,7 @@ export class Vocabulary {
         receivedAt: 0,
         remembered: rememberedSamples(sender, type),
       };
-      return surrounded(event, sample, origins[0] ?? { provider: name });
+      return withContextFields(event, sample, origins[0] ?? { provider: name });
     });
     return [...this.#real, ...samples];
   }
@@ -186,15 +186,15 @@ function eachOf(value: Json | undefined): Json[] {
   return value instanceof AnyOf ? Array.from(value) : value === undefined ? [] : [value];
 }
 
-function sourcesIn(workspace: Workspace, { sourceId }: Scope): Source[] {
+function sourcesIn(workspace: Workspace, { sourceId }: EventScope): Source[] {
   return workspace.sources.filter((source) => (sourceId ?? source.id) === source.id);
 }
 
 /** The types in scope that each source has really sent. */
 export async function streamsIn(
-  events: EventLog,
+  events: EventTable,
   workspace: Workspace,
-  scope: Scope,
+  scope: EventScope,
 ): Promise<Stream[]> {
   const streams: Stream[] = [];
   for (const { id: sourceId } of sourcesIn(workspace, scope)) {

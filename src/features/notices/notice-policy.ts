@@ -8,7 +8,7 @@ const MESSAGES = { most: 5, withinMs: 5 * MINUTE };
 const REMINDER_MS = HOUR;
 
 /** Something that is wrong at this moment. */
-export interface Concern extends Omit<Notice, "isEnd"> {
+export interface Problem extends Omit<Notice, "isEnd"> {
   /** The same for as long as it lasts. */
   key: string;
   /** What to say once it is over. */
@@ -18,21 +18,21 @@ export interface Concern extends Omit<Notice, "isEnd"> {
 }
 
 /** What a workspace has been told. */
-export interface Told {
-  open: Record<string, Pick<Concern, "about" | "saysAtEnd" | "extent"> & { at: number }>;
+export interface NoticeHistory {
+  open: Record<string, Pick<Problem, "about" | "saysAtEnd" | "extent"> & { at: number }>;
   /** When each concern was lately told, and when messages lately went out. */
   starts: Record<string, number[]>;
   messages: number[];
 }
 
-export const NOTHING_TOLD: Told = { open: {}, starts: {}, messages: [] };
+export const NO_NOTICES: NoticeHistory = { open: {}, starts: {}, messages: [] };
 
 /** The whole policy against flooding. What is held back is told later, if it still holds then. */
-export function whatToTell(
-  told: Told,
-  concerns: readonly Concern[],
+export function chooseNotices(
+  told: NoticeHistory,
+  concerns: readonly Problem[],
   now: number,
-): { notices: Notice[]; told: Told } {
+): { notices: Notice[]; told: NoticeHistory } {
   const lately = (times: readonly number[] = [], withinMs: number): number[] =>
     times.filter((time) => Math.abs(now - time) < withinMs);
   const messages = lately(told.messages, MESSAGES.withinMs);

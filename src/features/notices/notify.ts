@@ -4,13 +4,13 @@ import { takesNotices } from "../../model/config/destination.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Delivery } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
-import { NOTHING_TOLD, type Told, whatToTell } from "./notice-policy.js";
-import { concernsOf, type Survey } from "./problems.js";
+import { chooseNotices, NO_NOTICES, type NoticeHistory } from "./notice-policy.js";
+import { findProblems, type ProblemContext } from "./problems.js";
 import { raise } from "./raise.js";
 
 interface State {
-  told: Told;
-  forgiven: Survey["forgiven"];
+  told: NoticeHistory;
+  forgiven: ProblemContext["forgiven"];
 }
 
 /** Tells a workspace that has asked for it what went wrong, and what is well again. Returns the deliveries it made. */
@@ -25,10 +25,17 @@ export async function notify(
 
   const tables = journal.reportsOf(id);
   const stored = await tables.notices.load(id);
-  const before: State = stored ? JSON.parse(stored) : { told: NOTHING_TOLD, forgiven: {} };
+  const before: State = stored ? JSON.parse(stored) : { told: NO_NOTICES, forgiven: {} };
   const [now, forgiven] = [clock.now(), { ...before.forgiven }];
-  const concerns = await concernsOf({ workspace, tables, told: before.told, forgiven, quota, now });
-  const { notices, told } = whatToTell(before.told, concerns, now);
+  const concerns = await findProblems({
+    workspace,
+    tables,
+    told: before.told,
+    forgiven,
+    quota,
+    now,
+  });
+  const { notices, told } = chooseNotices(before.told, concerns, now);
   const state = JSON.stringify({ told, forgiven });
   if (state === JSON.stringify(before)) return [];
 

@@ -7,7 +7,7 @@ import type { Trouble } from "../../model/events/delivery.js";
 import type { Notice } from "../../model/events/notice.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { NEARLY_FULL } from "../../storage/tables/usage.js";
-import type { Concern, Told } from "./notice-policy.js";
+import type { NoticeHistory, Problem } from "./notice-policy.js";
 
 /** How long a lane's trouble must last. Most retries pass unnoticed. */
 const PATIENCE_MS: Record<Trouble["kind"], number> = {
@@ -19,10 +19,10 @@ const REFUSALS_IN_A_ROW = 3;
 /** The gap between them keeps a workspace at the edge from being told again and again. */
 const QUOTA_SHARE = { from: NEARLY_FULL, until: 0.7 };
 
-export interface Survey {
+export interface ProblemContext {
   workspace: Workspace;
   tables: Tables;
-  told: Told;
+  told: NoticeHistory;
   /** For each source, how many of its requests had been refused when one was last taken. */
   forgiven: Record<string, number>;
   quota: number;
@@ -30,15 +30,15 @@ export interface Survey {
 }
 
 /** All that is wrong with a workspace at this moment. It updates `forgiven`. */
-export async function concernsOf(survey: Survey): Promise<Concern[]> {
-  const concerns: Concern[] = [];
-  for (const look of [stuckLanes, failures, refusedSenders, nearQuota])
+export async function findProblems(survey: ProblemContext): Promise<Problem[]> {
+  const concerns: Problem[] = [];
+  for (const look of [stuckQueues, failures, refusedSenders, nearQuota])
     concerns.push(...(await look(survey)));
   return concerns;
 }
 
-async function stuckLanes({ workspace, tables, told, now }: Survey): Promise<Concern[]> {
-  const troubled = await tables.lanes.troubles(workspace.id);
+async function stuckQueues({ workspace, tables, told, now }: ProblemContext): Promise<Problem[]> {
+  const troubled = await tables.queues.troubles(workspace.id);
   return troubled.flatMap(({ destinationId, trouble: { kind, reason, since } }) => {
     const destination = allDestinations(workspace).find(({ id }) => id === destinationId);
     const key = `lane ${destinationId}`;
@@ -54,19 +54,19 @@ async function stuckLanes({ workspace, tables, told, now }: Survey): Promise<Con
   });
 }
 
-async function failures({ workspace, tables }: Survey): Promise<Concern[]> {
-  const concerns: Concern[] = [];
-  for (const lane of await tables.lanes.having("failed", workspace.id)) {
-    const latest = await tables.deliveries.latestFailed(lane);
+async function failures({ workspace, tables }: ProblemContext): Promise<Problem[]> {
+  const concerns: Problem[] = [];
+  for (const queue of await tables.queues.having("failed", workspace.id)) {
+    const latest = await tables.deliveries.latestFailed(queue);
     if (!latest) continue;
-    const destination = allDestinations(workspace).find(({ id }) => id === lane.destinationId);
+    const destination = allDestinations(workspace).find(({ id }) => id === queue.destinationId);
     // A transform's error can quote the payload.
     const reason =
       latest.transform === "due"
         ? "A transform failed: see /relay why."
         : latest.attempts.at(-1)?.error;
     concerns.push({
-      key: `failed ${lane.destinationId}`,
+      key: `failed ${queue.destinationId}`,
       about: [destination ? named(destination) : { name: "A removed destination" }],
       says: `deliveries have failed. ${reason} /relay status counts them, and /relay replay sends them again.`,
       saysAtEnd: "no failed deliveries are left.",
@@ -76,9 +76,9 @@ async function failures({ workspace, tables }: Survey): Promise<Concern[]> {
   return concerns;
 }
 
-async function refusedSenders({ workspace, tables, forgiven }: Survey): Promise<Concern[]> {
+async function refusedSenders({ workspace, tables, forgiven }: ProblemContext): Promise<Problem[]> {
   const refusals = await tables.refusals.list(workspace.id);
-  const concerns: Concern[] = [];
+  const concerns: Problem[] = [];
   for (const { id, name } of workspace.sources) {
     const own = refusals.filter(({ sourceId }) => sourceId === id);
     const [latest] = own;
@@ -102,7 +102,7 @@ async function refusedSenders({ workspace, tables, forgiven }: Survey): Promise<
   return concerns;
 }
 
-async function nearQuota({ workspace, tables, told, quota }: Survey): Promise<Concern[]> {
+async function nearQuota({ workspace, tables, told, quota }: ProblemContext): Promise<Problem[]> {
   const { bytes } = await tables.usage.of(workspace.id);
   if (bytes < quota * QUOTA_SHARE[told.open.quota ? "until" : "from"]) return [];
   return [

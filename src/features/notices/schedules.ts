@@ -1,4 +1,4 @@
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { MINUTE } from "../../lib/duration.js";
 import { tryParseJson } from "../../lib/json.js";
 import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
@@ -15,7 +15,7 @@ const GRACE_MS = 5 * MINUTE;
 const QUOTA_SHARE = 1.1;
 
 /** Fires schedules. Every replica looks, and the journal lets one of them have each time. */
-export class Timekeeper {
+export class ScheduleRunner {
   readonly #journal: Journal;
   readonly #quota: number;
   /** The span of time in which each schedule is known to have nothing to do. */
@@ -42,7 +42,7 @@ export class Timekeeper {
         now - GRACE_MS,
       );
       const due =
-        (await inTurn(workspace.id, () => nextTime(schedule, since))) ?? Number.POSITIVE_INFINITY;
+        (await runStep(workspace.id, () => nextTime(schedule, since))) ?? Number.POSITIVE_INFINITY;
       this.#idle.set(schedule, { since, until: due });
       if (due <= now) deliveries.push(...(await this.#fire(workspace, schedule, due)));
     }

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { bind, catchAllsOf, detachAll, removeWithRoutes } from "../../config/resources/bindings.js";
-import { describeSpoiler, spoilerOf } from "../../config/resources/delay-conflicts.js";
+import { delayConflictOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import { dependentsOf } from "../../config/resources/dependents.js";
-import { type Draft, usersOf } from "../../config/resources/draft.js";
+import { type Draft, referrersOf } from "../../config/resources/draft.js";
 import { addFeed, existingFeedFilter } from "../../config/resources/feeds.js";
 import { getById } from "../../config/validation/kinds.js";
 import { clip } from "../../engine/rendering/limits.js";
-import { mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { durationSchema } from "../../lib/duration.js";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { isJsonObject, type JsonObject } from "../../lib/json.js";
@@ -73,15 +73,15 @@ export const bindingOperations: Operation[] = [
         requireFilterMatch(draft.workspace, request.filterId, ifMatch);
         const filter = savedFilter(draft, request);
         const { id: workspaceId } = draft.workspace;
-        await mapInTurns(workspaceId, request.unbind, (id) => {
-          const routes = usersOf(draft.workspace, "routes", id);
+        await mapInSteps(workspaceId, request.unbind, (id) => {
+          const routes = referrersOf(draft.workspace, "routes", id);
           detachAll(
             draft,
             routes.filter(({ filterId }) => filterId === filter.id),
             id,
           );
         });
-        await mapInTurns(workspaceId, request.bind, (id) =>
+        await mapInSteps(workspaceId, request.bind, (id) =>
           bind(draft, getById(draft.workspace, "destinations", id), {
             filter,
             keepCatchAlls: request.keepCatchAlls,
@@ -159,11 +159,11 @@ export const bindingOperations: Operation[] = [
 ];
 
 function rebound({ workspace }: Draft, filter: Filter): z.input<typeof reboundJson> {
-  const spoiler = spoilerOf(workspace, filter);
+  const spoiler = delayConflictOf(workspace, filter);
   return {
     filterId: filter.id,
     name: filter.name,
-    warnings: spoiler && [describeSpoiler(spoiler)],
+    warnings: spoiler && [describeDelayConflict(spoiler)],
     etag: etagOf(workspace, "filters", filter),
   };
 }

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { plainText } from "../../engine/rendering/terminal.js";
 import { bodyAsJson, bodyJson, traceAsJson, traceJson } from "../../features/explain/as-json.js";
-import { mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { UserError } from "../../lib/errors.js";
 import { LaterJson, RawJson } from "../../lib/later-json.js";
 import { takesPayload } from "../../model/config/destination.js";
@@ -41,7 +41,7 @@ export const deliveryJson = z.object({
   bodyKind: z.enum(["message", "payload"]),
 });
 
-export const storyJson = eventJson.extend({
+export const eventDetailsJson = eventJson.extend({
   headers: z.record(z.string(), z.string()),
   trace: z.array(traceJson),
   deliveries: z.array(deliveryJson),
@@ -79,15 +79,15 @@ export const eventOperations: Operation[] = [
     path: "/events/:id",
     summary: "Get an event, with each filter's verdict as it was then, and its deliveries",
     scopes: ["events:read"],
-    answer: storyJson,
+    answer: eventDetailsJson,
     async run(call) {
       const event = await findEvent(call);
-      const { headers, traces, deliveries } = await call.records.story(event);
+      const { headers, traces, deliveries } = await call.records.details(event);
       const [headline = ""] = await call.records.headlines([event]);
       return {
         ...(await eventView(call, event, headline)),
         headers,
-        trace: await mapInTurns(event.workspaceId, traces, traceAsJson),
+        trace: await mapInSteps(event.workspaceId, traces, traceAsJson),
         deliveries: await deliveryViews(call, deliveries),
       };
     },

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { differences, exportManifests } from "../../config/import/export-manifests.js";
 import { lengthOf } from "../../config/import/file-jobs.js";
 import { load, reportOf } from "../../config/import/load.js";
-import { fileRoom } from "../../config/import/memory-budget.js";
+import { fileMemoryBudget } from "../../config/import/memory-budget.js";
 import { readConfiguration } from "../../config/import/read-configuration.js";
 import type { Draft } from "../../config/resources/draft.js";
 import { parseInput } from "../../lib/errors.js";
@@ -73,7 +73,7 @@ export const fileOperations: Operation[] = [
           },
           { dryRun },
         );
-      const { changes, notes, before, after } = await fileRoom.use(
+      const { changes, notes, before, after } = await fileMemoryBudget.use(
         id,
         lengthOf(files),
         async () => {
@@ -112,7 +112,7 @@ export const fileOperations: Operation[] = [
     answer: z.object({ report: z.array(z.string()) }),
     async run({ loadAsOperator, workspace: { id }, grant, change, body }) {
       const { files, folder } = parseInput(importSchema, body);
-      const loaded = await fileRoom.use(id, lengthOf(files), async () => {
+      const loaded = await fileMemoryBudget.use(id, lengthOf(files), async () => {
         const configuration = await readConfiguration(id, files);
         return grant.workspaceId === undefined
           ? loadAsOperator(configuration, folder)

@@ -1,12 +1,12 @@
 import { z } from "zod";
 import { declarationOf } from "../../config/import/manifests/read.js";
-import { describeSpoiler, spoilerOf } from "../../config/resources/delay-conflicts.js";
+import { delayConflictOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import type { Draft } from "../../config/resources/draft.js";
 import { declareKey, tokenFor } from "../../config/resources/namespace-tokens.js";
 import { declareIn, keyIn, madeAs, withdraw } from "../../config/resources/namespaces.js";
 import type { Declaration } from "../../config/resources/reconcile.js";
 import { isPublicHost } from "../../lib/address-ranges.js";
-import { mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { describePath, parseInput, UserError } from "../../lib/errors.js";
 import {
   type Named,
@@ -74,7 +74,7 @@ async function declareAll(
   wishes: readonly Wish[],
 ): Promise<WishResult[]> {
   const { id: namespace, grant, workspace } = call;
-  const declarations = await mapInTurns(workspace.id, wishes, (wish) => {
+  const declarations = await mapInSteps(workspace.id, wishes, (wish) => {
     mayWrite(call, wish.kind);
     return wish.kind === "keys" ? undefined : read(namespace, wish.kind, wish);
   });
@@ -83,14 +83,14 @@ async function declareAll(
     namespace,
     declarations.filter((each) => each !== undefined),
   );
-  return mapInTurns(workspace.id, [...wishes.entries()], ([index, wish]) => {
+  return mapInSteps(workspace.id, [...wishes.entries()], ([index, wish]) => {
     const thing = changes.find(({ declaration }) => declaration === declarations[index])?.after;
     return thing ? resultOf(call, draft, thing, wish) : declareKey(draft, namespace, wish, grant);
   });
 }
 
 function withdrawAll(call: Call, draft: Draft, names: readonly Named[]): Promise<WishResult[]> {
-  return mapInTurns(call.workspace.id, names, ({ kind, name }) => ({
+  return mapInSteps(call.workspace.id, names, ({ kind, name }) => ({
     removedIds: madeAs(draft.workspace, kind, call.id, name).flatMap((thing) =>
       withdraw(draft, kind, thing, (touched) => mayWrite(call, touched)),
     ),
@@ -124,14 +124,14 @@ function resultOf(
       notes: sourceWarnings(thing),
     };
   }
-  const spoiler = "conditions" in thing && spoilerOf(workspace, thing);
+  const spoiler = "conditions" in thing && delayConflictOf(workspace, thing);
   const host = "url" in thing && thing.url ? new URL(thing.url).hostname : undefined;
   const isInside = host !== undefined && (!isPublicHost(host) || host.endsWith(".svc"));
   return {
     id: thing.id,
     token: "type" in thing && thing.type === "tunnel" ? tokenFor(draft, thing, wish) : undefined,
     notes: [
-      ...(spoiler ? [describeSpoiler(spoiler)] : []),
+      ...(spoiler ? [describeDelayConflict(spoiler)] : []),
       ...(isInside && policy.ALLOW_PRIVATE_DESTINATIONS.length === 0
         ? [
             "Its host is not public, so its events wait until the relay's ALLOW_PRIVATE_DESTINATIONS covers that address. A tunnel needs no such setting.",

@@ -2,10 +2,10 @@ import type { z } from "zod";
 import { UserError } from "../../lib/errors.js";
 import type { Grant, Scope } from "../../model/config/api-key.js";
 import { KINDS, type Kind } from "../../model/config/workspace.js";
-import type { Desk } from "../../workspace/context.js";
+import type { WorkspaceContext } from "../../workspace/context.js";
 
 /** All that an operation gets. It is tied to one workspace, which the caller may enter. */
-export interface Call<Query = unknown> extends Desk {
+export interface Call<Query = unknown> extends WorkspaceContext {
   grant: Grant;
   /** The `:id` of the path. */
   id: string;

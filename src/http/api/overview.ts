@@ -76,7 +76,7 @@ export const overviewOperations: Operation[] = [
     answer: overviewJson,
     async run({ records, refusals, workspace, query, isConnected }) {
       const refused = await refusals();
-      const lanes = await records.lanes();
+      const queues = await records.queues();
       const { bucketMs, buckets } = RANGES[query.range];
       const start = (Math.floor(clock.now() / bucketMs) + 1 - buckets) * bucketMs;
       const activity = await records.activity({ start, bucketMs, buckets });
@@ -110,7 +110,7 @@ export const overviewOperations: Operation[] = [
           pending = 0,
           failed = 0,
           trouble,
-        } = lanes.find(({ destinationId }) => destinationId === id) ?? {};
+        } = queues.find(({ destinationId }) => destinationId === id) ?? {};
         return {
           id,
           name,

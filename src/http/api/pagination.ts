@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { Page } from "../../storage/sql/paging.js";
+import type { PageRequest } from "../../storage/sql/paging.js";
 
 const MAX_PAGE_SIZE = 100;
 const COUNT_HINT = "Give a whole number from 1.";
@@ -22,7 +22,7 @@ export function pageOf<Item extends z.ZodType>(item: Item) {
   });
 }
 
-export function windowOf({ page, pageSize }: PageQuery): Required<Page> {
+export function windowOf({ page, pageSize }: PageQuery): Required<PageRequest> {
   return { limit: pageSize, offset: (page - 1) * pageSize };
 }
 

@@ -1,6 +1,6 @@
 import { z } from "zod";
-import { describeSpoiler, spoilerOf } from "../../config/resources/delay-conflicts.js";
-import { type Draft, usersOf } from "../../config/resources/draft.js";
+import { delayConflictOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
+import { type Draft, referrersOf } from "../../config/resources/draft.js";
 import { rotateSecret, rotateToken } from "../../config/resources/rotate-secret.js";
 import { maskedInputOf } from "../../config/validation/inputs.js";
 import { getById } from "../../config/validation/kinds.js";
@@ -152,7 +152,7 @@ function view(
   const { id, createdAt, updatedAt } = resource;
   const filterId = "filterId" in resource ? resource.filterId : id;
   const filter = workspace.filters.find((each) => each.id === filterId);
-  const spoiler = filter && spoilerOf(workspace, filter);
+  const spoiler = filter && delayConflictOf(workspace, filter);
   return {
     id,
     name: resource.name,
@@ -164,8 +164,8 @@ function view(
       warnings: [...sourceWarnings(resource), ...(awaitsSecret(resource) ? [NO_SECRET_YET] : [])],
     }),
     ...("cronExpression" in resource && { nextRunAt: isoOf(nextTime(resource, clock.now())) }),
-    ...(spoiler && { warnings: [describeSpoiler(spoiler)] }),
-    ...(kind !== "routes" && { routeCount: usersOf(workspace, "routes", id).length }),
+    ...(spoiler && { warnings: [describeDelayConflict(spoiler)] }),
+    ...(kind !== "routes" && { routeCount: referrersOf(workspace, "routes", id).length }),
     createdAt,
     updatedAt,
     etag: etagOf(workspace, kind, resource),

@@ -53,11 +53,11 @@ const FILE_WINS = "The configuration file will win";
 const paramsSchema = z.object({ workspace: z.string().optional(), id: z.string().default("") });
 
 function allowanceOf({ MAX_BODY }: ApiParts["settings"], workspaceId: string): Allowance {
-  return { party: workspaceId, limit: MAX_BODY, setting: "MAX_BODY" };
+  return { tenant: workspaceId, limit: MAX_BODY, setting: "MAX_BODY" };
 }
 
 async function perform(
-  { settings, tenancy, desks }: ApiParts,
+  { settings, tenancy, contexts }: ApiParts,
   operation: Operation,
   grant: Grant,
   request: Request,
@@ -80,14 +80,14 @@ async function perform(
   if (isWrite && !operation.body) await refuseDryRunInBody(request, allowance);
 
   const warnings: string[] = [];
-  await desks.use(
+  await contexts.use(
     { workspaceId, front: "api", by: actorOf(grant), warn: (text) => warnings.push(text) },
-    async (desk) => {
+    async (context) => {
       const ifMatch = request.headers["if-match"];
       const sideEffects: string[] = [];
       const warn = (text: string): void => void sideEffects.push(text);
       const run = async (body?: unknown): Promise<unknown> =>
-        operation.run(Object.assign(desk, { grant, id, query, body, ifMatch, warn }));
+        operation.run(Object.assign(context, { grant, id, query, body, ifMatch, warn }));
       const answer = await (operation.body ? withJson(request, allowance, run) : run());
 
       response.setHeader("cache-control", "no-store");

@@ -12,7 +12,7 @@ import { sendJson } from "../responses/respond.js";
 import type { ApiParts } from "../routes/dependencies.js";
 
 /** Anybody may send one, and it holds one token. */
-const LOGIN_BODY = { party: "stranger at the login", limit: 8 * KB };
+const LOGIN_BODY = { tenant: "stranger at the login", limit: 8 * KB };
 const COOKIE = "relay_session";
 const SESSION_ID = new RegExp(`(?:^|; *)${COOKIE}=(\\w+)`);
 /** A page on another site cannot set a header of its own without a permission that is never given. */

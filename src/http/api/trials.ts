@@ -4,15 +4,15 @@ import { getById } from "../../config/validation/kinds.js";
 import {
   bodyAsJson,
   bodyJson,
-  rehearsalAsJson,
-  rehearsalJson,
+  dryRunAsJson,
+  dryRunJson,
   ruleAsJson,
   ruleJson,
 } from "../../features/explain/as-json.js";
 import { countsOf } from "../../features/explain/dry-run.js";
 import { fittingSample, makeSample, previewOf } from "../../features/explain/sample.js";
 import { Vocabulary } from "../../features/explain/vocabulary.js";
-import { jobs, refusingSlowRules } from "../../jobs/jobs.js";
+import { jobs, refuseSlowRules } from "../../jobs/jobs.js";
 import { revisionOf } from "../../jobs/revision.js";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { type Json, stringifyJson } from "../../lib/json.js";
@@ -21,7 +21,7 @@ import { clock } from "../../lib/time/clock.js";
 import { filterInputSchema } from "../../model/config/filter.js";
 import { type Source, sourceSchema } from "../../model/config/source.js";
 import { transformSchema } from "../../model/config/transform.js";
-import { type EventView, written } from "../../model/events/event.js";
+import { type EventView, serialized } from "../../model/events/event.js";
 import { FALLBACK_TYPE } from "../../providers/core/provider.js";
 import { eventJson, eventViews } from "./events.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
@@ -69,7 +69,7 @@ export const filterTrialJson = z.object({
     .optional(),
 });
 
-export const sourceTrialJson = rehearsalJson.extend({ eventId: z.string().optional() });
+export const sourceTrialJson = dryRunJson.extend({ eventId: z.string().optional() });
 
 export const trialOperations: Operation[] = [
   operation({
@@ -112,10 +112,10 @@ export const trialOperations: Operation[] = [
       );
       const { matched, logic, rules } = await jobs
         .judge(workspace.id, revisionOf(workspace), filter, {
-          ...written(event),
+          ...serialized(event),
           sourceId: sample.source?.id,
         })
-        .catch(refusingSlowRules);
+        .catch(refuseSlowRules);
       const past = wantsBacktest ? await records.backtest(filter) : undefined;
       return {
         matched,
@@ -163,7 +163,7 @@ export const trialOperations: Operation[] = [
     scopes: ["sources:write"],
     body: sourceTrial,
     answer: sourceTrialJson,
-    async run({ rehearse, sendTest, workspace, id, body }) {
+    async run({ dryRunEvent: rehearse, sendTest, workspace, id, body }) {
       const source = getById(workspace, "sources", id);
       const { count, dryRun, ...given } = parseInput(sourceTrial, body);
       const sample = makeSample(new Vocabulary(workspace, { sourceId: id, event: given.type }));
@@ -171,7 +171,7 @@ export const trialOperations: Operation[] = [
         ...(await withGiven(workspace.id, sample.event, given, source)),
         test: !dryRun,
       };
-      const rehearsal = await rehearsalAsJson(workspace.id, await rehearse(source, event, count));
+      const rehearsal = await dryRunAsJson(workspace.id, await rehearse(source, event, count));
       if (dryRun) return rehearsal;
       const test = { counts: countsOf(workspace, event.type, count) };
       const recorded = await sendTest(source, event, test);

@@ -48,7 +48,7 @@ export const undoOperations: Operation[] = [
             "The change in If-Match is no longer the last thing that happened, so nothing was taken back. GET /undo shows what is next.",
             "PRECONDITION_FAILED",
           );
-        const { deeds, at, by, reversals = [] } = undo(draft);
+        const { descriptions: deeds, at, by, reversals = [] } = undo(draft);
         requireScopes(grant, [...new Set(reversals.map(({ kind }) => scopeFor(kind, "write")))]);
         return { deeds, at, by, undone: reversals.length > 0 };
       });
@@ -77,7 +77,7 @@ export const undoOperations: Operation[] = [
 function view(change: ChangeSummary, grant: Grant): z.input<typeof previewedChangeJson> {
   const missing = missingReadScopes(change, grant);
   const hidden = [`made a change that needs ${missing.join(" and ")} to be shown`];
-  const { deeds, at, by } = change;
+  const { descriptions: deeds, at, by } = change;
   const isOwn = "userId" in by && by.userId === grant.userId;
   return { deeds: missing.length > 0 ? hidden : deeds, at, by, isOwn };
 }

@@ -17,7 +17,7 @@ const NAMED_WORKSPACE = /^\/(?:ingest|api\/organizations)\/(\w+)/;
  * Keeps a crowd of requests from holding up the others. A request can only be told from the crowd
  * once its headers are read. So that comes first, and the rest of a crowd begins in turns.
  */
-export class Door {
+export class AdmissionLimiter {
   readonly #isWorkspace: (id: string) => boolean;
   /** By workspace. Other names can be made up, so they all count as one. */
   readonly #begun = new Map<string | undefined, number>();
@@ -30,7 +30,7 @@ export class Door {
   }
 
   /** Calls `begin` now or in its turn. A sender's requests keep their order. */
-  enter(request: IncomingMessage, begin: () => void): void {
+  admit(request: IncomingMessage, begin: () => void): void {
     const { url = "", headers } = request;
     const named = NAMED_WORKSPACE.exec(url)?.[1];
     const workspace = named && this.#isWorkspace(named) ? named : undefined;

@@ -2,7 +2,7 @@ const CRUMB_BYTES = 256;
 const CRUMBS_PER_PIECE = 64;
 
 /** Joins a body's tiny chunks or packets. Kept apart, each takes far more memory than its bytes. */
-export class Crumbs {
+export class ChunkJoiner {
   readonly #held: Buffer[] = [];
 
   /** What is ready to be passed on now. `null` is the end of the body. */

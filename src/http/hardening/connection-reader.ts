@@ -4,7 +4,7 @@ import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { UserError } from "../../lib/errors.js";
 import { KB } from "../../lib/size.js";
 import { refuseSocket } from "../responses/respond.js";
-import { ReadingLine } from "./read-queue.js";
+import { ReadQueue } from "./read-queue.js";
 
 /** So much of a head is parsed as it comes, and then a small body with a length. */
 const FREE_HEAD_BYTES = 4 * KB;
@@ -19,7 +19,7 @@ const END_OF_HEAD = Buffer.from("\r\n\r\n");
 const LINE_FEED = 10;
 
 const readers = new WeakMap<Duplex, ConnectionReader>();
-const line = new ReadingLine();
+const line = new ReadQueue();
 /** The connections in the middle of a request. The first has gone longest without being read. */
 const halfRead = new Set<ConnectionReader>();
 

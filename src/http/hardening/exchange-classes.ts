@@ -1,7 +1,7 @@
 import { IncomingMessage, type ServerOptions, ServerResponse } from "node:http";
 import type { Express } from "express";
 import { TUNNEL_PATH } from "../../model/config/tunnel-protocol.js";
-import { Crumbs } from "./chunk-joiner.js";
+import { ChunkJoiner } from "./chunk-joiner.js";
 import { ConnectionReader } from "./connection-reader.js";
 
 /**
@@ -11,7 +11,7 @@ import { ConnectionReader } from "./connection-reader.js";
 export function exchangeClasses(app: Express): ServerOptions {
   class Request extends IncomingMessage {
     declare asksToUpgrade: boolean;
-    crumbs: Crumbs | undefined;
+    crumbs: ChunkJoiner | undefined;
 
     /** Node reads this to take a request away from the routes. Java's client asks for HTTP/2 with every event. */
     get upgrade(): boolean {
@@ -25,7 +25,7 @@ export function exchangeClasses(app: Express): ServerOptions {
     override push(chunk: Buffer | null): boolean {
       // The first is passed on as it is, since most bodies have no other.
       if (!this.crumbs) {
-        this.crumbs = new Crumbs();
+        this.crumbs = new ChunkJoiner();
         return super.push(chunk);
       }
       let wantsMore = true;

@@ -1,7 +1,7 @@
 import type { IncomingMessage } from "node:http";
 import { promisify } from "node:util";
 import { brotliDecompress, brotliDecompressSync, unzip, unzipSync } from "node:zlib";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { Pool } from "../../lib/concurrency/pool.js";
 import { codeOf, UserError } from "../../lib/errors.js";
@@ -47,7 +47,7 @@ export function withJson<Result>(
 ): Promise<Result> {
   return withBody(request, allowance, async (body) => {
     const parse = (): Json => parseJson(decodeText(body).trim() || "{}", MAX_API_VALUES);
-    return use(await inTurn(allowance.party, parse));
+    return use(await runStep(allowance.tenant, parse));
   });
 }
 
@@ -60,7 +60,7 @@ async function unpack(
   // Some senders put their character set in this header.
   const decompress = DECOMPRESSORS.get(encoding);
   if (!decompress) return body;
-  const { party, limit } = allowance;
+  const { tenant, limit } = allowance;
   /** Undefined when there is more than `maxOutputLength`. */
   const orMore = (error: unknown): undefined => {
     if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") return undefined;
@@ -70,13 +70,13 @@ async function unpack(
   let unpacked: Buffer | undefined;
   if (body.length <= SMALL_BYTES) {
     const maxOutputLength = Math.min(limit, SMALL_BYTES);
-    unpacked = await inTurn(party, () => decompress.now(body, { maxOutputLength })).catch(orMore);
+    unpacked = await runStep(tenant, () => decompress.now(body, { maxOutputLength })).catch(orMore);
   }
   if (!unpacked && limit > SMALL_BYTES) {
     await upload.takeRoom();
     // In one piece, since joining pieces would double what there is to collect.
     unpacked = await unpacking
-      .use(party, () => decompress.later(body, { maxOutputLength: limit, chunkSize: limit + 1 }))
+      .use(tenant, () => decompress.later(body, { maxOutputLength: limit, chunkSize: limit + 1 }))
       .catch(orMore);
   }
   if (!unpacked) throw tooLarge(allowance);

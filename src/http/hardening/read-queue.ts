@@ -1,19 +1,19 @@
 import { FairQueue } from "../../lib/concurrency/fair-queue.js";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 
-export interface Place {
+export interface QueuePosition {
   /** Asks for one turn, unless it has already. */
   join(): void;
   leave(): void;
 }
 
 /** Connections that wait to be read. On the main thread they are one party, however many there are. */
-export class ReadingLine {
+export class ReadQueue {
   readonly #waiting = new FairQueue<() => void>();
   #serial = 0;
   #isServing = false;
 
-  placeFor(takeTurn: () => void): Place {
+  placeFor(takeTurn: () => void): QueuePosition {
     const connection = String(++this.#serial);
     return {
       join: () => {
@@ -30,7 +30,7 @@ export class ReadingLine {
     this.#isServing = true;
     // Whoever joined has yet to put its bytes back.
     await Promise.resolve();
-    while (!this.#waiting.isEmpty) await inTurn("the connections", () => this.#serveNext());
+    while (!this.#waiting.isEmpty) await runStep("the connections", () => this.#serveNext());
     this.#isServing = false;
   }
 

@@ -15,7 +15,7 @@ const BEGINNINGS_BYTES = 32 * MB;
 
 export interface Allowance {
   /** Whose turns and whose room it takes. */
-  party: string;
+  tenant: string;
   limit: number;
   /** The setting that the limit comes from, if any. */
   setting?: string;
@@ -78,14 +78,14 @@ export class Upload {
   }
 
   async #take(): Promise<void> {
-    const { party, limit } = this.#allowance;
+    const { tenant, limit } = this.#allowance;
     const { "content-length": length, "content-encoding": encoding } = this.#request.headers;
     const waiting = new AbortController();
     this.#waiting = waiting;
     const timer = setTimeout(() => waiting.abort(crowded()), WAIT_SECONDS * SECOND);
     try {
       this.#release = await room.take(
-        party,
+        tenant,
         encoding || !length ? limit : Number(length),
         waiting.signal,
       );

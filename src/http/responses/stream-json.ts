@@ -1,6 +1,6 @@
 import { once } from "node:events";
 import type { ServerResponse } from "node:http";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { SECOND } from "../../lib/duration.js";
 import { isJsonObject, stringifyJson } from "../../lib/json.js";
@@ -15,7 +15,7 @@ const READER_PATIENCE_MS = 10 * SECOND;
 /** Sends an answer of any size: piece by piece, in `party`'s turns, and no faster than it is read. */
 export async function streamJson(
   response: ServerResponse,
-  party: string,
+  tenant: string,
   status: number,
   body: unknown,
 ): Promise<void> {
@@ -25,7 +25,7 @@ export async function streamJson(
     unsent += text;
     if (unsent.length < SMALL_BYTES) return;
     if (!response.headersSent) response.writeHead(status, JSON_HEADERS);
-    const hasRoom = await inTurn(party, () => response.write(unsent));
+    const hasRoom = await runStep(tenant, () => response.write(unsent));
     unsent = "";
     if (!hasRoom) await drained(response);
   };
@@ -35,7 +35,7 @@ export async function streamJson(
     if (value instanceof RawJson) return put(value.text);
     const isList = Array.isArray(value);
     if (depth >= DEEPEST_PART || !(isList || isJsonObject(value))) {
-      return put(await inTurn(party, () => stringifyJson(value ?? null)));
+      return put(await runStep(tenant, () => stringifyJson(value ?? null)));
     }
     let separator = "";
     unsent += isList ? "[" : "{";

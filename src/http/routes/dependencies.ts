@@ -2,10 +2,10 @@ import type { Logger } from "pino";
 import type { Catalog } from "../../config/resources/catalog.js";
 import type { Tenancy } from "../../config/resources/tenancy.js";
 import type { GuildNames } from "../../discord/rest/guild-names.js";
-import type { Intake } from "../../ingest/ingest.js";
+import type { Ingest } from "../../ingest/ingest.js";
 import type { Refusals } from "../../ingest/refusals.js";
 import type { Settings } from "../../settings/settings.js";
-import type { Desks } from "../../workspace/contexts.js";
+import type { WorkspaceContexts } from "../../workspace/contexts.js";
 import type { Keyring } from "../../workspace/keyring.js";
 import type { Logins } from "../../workspace/logins.js";
 
@@ -16,7 +16,7 @@ export interface IngestParts {
   log: Logger;
   catalog: Pick<Catalog, "derive">;
   tenancy: Tenancy;
-  intake: Intake;
+  ingest: Ingest;
   refusals: Pick<Refusals, "note">;
   answered(status: number, elapsedMs: number): void;
 }
@@ -28,7 +28,7 @@ export interface ApiParts {
   tenancy: Tenancy;
   keyring: Keyring;
   logins: Logins;
-  desks: Desks;
+  contexts: WorkspaceContexts;
   guildNames: GuildNames;
   removeWorkspace(id: string): Promise<void>;
 }

@@ -1,6 +1,6 @@
 import type { ServerResponse } from "node:http";
 import type { Request } from "express";
-import type { Knock } from "../../ingest/ingest.js";
+import type { IncomingRequest } from "../../ingest/ingest.js";
 import { UserError } from "../../lib/errors.js";
 import { providerOf } from "../../providers/configured.js";
 import type { InboundRequest } from "../../providers/core/provider.js";
@@ -10,16 +10,16 @@ import type { IngestParts } from "./dependencies.js";
 import type { SourceAddress } from "./legacy.js";
 
 /** Hands a request to the source behind its URL, and notes why if it is refused. */
-export async function ingest(
-  { settings, tenancy, intake, refusals, answered, publicUrl, log }: IngestParts,
+export async function handleIngest(
+  { settings, tenancy, ingest, refusals, answered, publicUrl, log }: IngestParts,
   { workspace: workspaceId, slug, token }: SourceAddress,
   request: Request<object>,
   response: ServerResponse,
 ): Promise<void> {
   const startedAt = performance.now();
   const source = tenancy.workspace(workspaceId).sources.find((each) => each.slug === slug);
-  const read: Knock["read"] = (party, use) =>
-    withBody(request, { party, limit: settings.MAX_BODY, setting: "MAX_BODY" }, (body) =>
+  const read: IncomingRequest["read"] = (tenant, use) =>
+    withBody(request, { tenant, limit: settings.MAX_BODY, setting: "MAX_BODY" }, (body) =>
       use({
         method: request.method,
         url: publicUrl + request.originalUrl,
@@ -41,7 +41,7 @@ export async function ingest(
     const closed = tenancy.whyClosed(workspaceId);
     if (closed) throw new UserError(closed, "FORBIDDEN");
     const address = (): string | undefined => request.ip;
-    const { status, body, text, remark } = await intake.receive({
+    const { status, body, text, remark } = await ingest.receive({
       workspaceId,
       source,
       address,

@@ -3,7 +3,7 @@ import { InteractionResponseType, InteractionType } from "discord-api-types/v10"
 import type { Request, RequestHandler } from "express";
 import { interactionSchema } from "../../discord/interactions/interaction.js";
 import type { Interactions } from "../../discord/interactions/interactions.js";
-import { inTurn } from "../../lib/concurrency/main-thread.js";
+import { runStep } from "../../lib/concurrency/main-thread.js";
 import { MINUTE, SECOND } from "../../lib/duration.js";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { isJsonObject, parseJson } from "../../lib/json.js";
@@ -23,10 +23,10 @@ export function interactionsRoute(
   return async (request, response) => {
     const json = await withBody(
       request,
-      { party: STRANGER, limit: MAX_BODY_BYTES },
+      { tenant: STRANGER, limit: MAX_BODY_BYTES },
       async (body) => {
         const key = await publicKey();
-        await inTurn(STRANGER, () => checkSignature(request, body, key));
+        await runStep(STRANGER, () => checkSignature(request, body, key));
         return parseJson(body.toString());
       },
     );

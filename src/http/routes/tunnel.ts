@@ -10,7 +10,7 @@ import { UserError } from "../../lib/errors.js";
 import { hashKey } from "../../lib/hash-key.js";
 import { KB } from "../../lib/size.js";
 import { watchLink } from "../../lib/sockets/heartbeat.js";
-import { SocketInTurns } from "../../lib/sockets/paced-socket.js";
+import { PacedSocket } from "../../lib/sockets/paced-socket.js";
 import {
   answerSchema,
   PING_MS,
@@ -26,10 +26,10 @@ import { refuseSocket } from "../responses/respond.js";
 const ANSWER_MS = SERVICE_TIMEOUT_MS + 50 * SECOND;
 const GOODBYE_MS = SECOND;
 
-export type Upgrade = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
+export type UpgradeHandler = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
 /** Lets agents in by their tokens. */
-export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): Upgrade {
+export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): UpgradeHandler {
   const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: KB });
   const byHash = catalog.derive((workspaces) => {
     const all = workspaces.flatMap(({ id: workspaceId, destinations }) =>
@@ -46,7 +46,7 @@ export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): Upgrade {
     try {
       if (!admission) throw new UserError("No tunnel has this token.", "UNAUTHORIZED");
       tunnels.admit(admission);
-      const line = new SocketInTurns(admission.workspaceId, request.socket);
+      const line = new PacedSocket(admission.workspaceId, request.socket);
       server.handleUpgrade(request, line, head, (agent) =>
         tunnels.attach(admission, linkOver(agent)),
       );

@@ -11,22 +11,22 @@ export class FairQueue<Item> {
     return this.#lines.size === 0;
   }
 
-  has(party: string): boolean {
-    return this.#lines.has(party);
+  has(tenant: string): boolean {
+    return this.#lines.has(tenant);
   }
 
-  push(party: string, item: Item): void {
-    const line = this.#lines.get(party);
+  push(tenant: string, item: Item): void {
+    const line = this.#lines.get(tenant);
     if (line) line.push(item);
-    else this.#lines.set(party, [item]);
+    else this.#lines.set(tenant, [item]);
   }
 
   /** Whose turn it is, among those who may go. */
-  peek(mayGo: (party: string, item: Item) => boolean = () => true): [string, Item] | undefined {
+  peek(mayGo: (tenant: string, item: Item) => boolean = () => true): [string, Item] | undefined {
     let next: [string, Item] | undefined;
-    for (const [party, [item]] of this.#lines) {
-      if (item === undefined || !mayGo(party, item)) continue;
-      if (!next || this.#hadBy(party) < this.#hadBy(next[0])) next = [party, item];
+    for (const [tenant, [item]] of this.#lines) {
+      if (item === undefined || !mayGo(tenant, item)) continue;
+      if (!next || this.#hadBy(tenant) < this.#hadBy(next[0])) next = [tenant, item];
     }
     return next;
   }
@@ -39,31 +39,31 @@ export class FairQueue<Item> {
   }
 
   /** The same for an item that `peek` gave. */
-  serve(party: string, item: Item, cost: number): void {
-    this.remove(party, item);
-    this.#floor = this.#hadBy(party);
-    this.charge(party, cost);
+  serve(tenant: string, item: Item, cost: number): void {
+    this.remove(tenant, item);
+    this.#floor = this.#hadBy(tenant);
+    this.charge(tenant, cost);
   }
 
-  remove(party: string, item: Item): void {
-    const line = this.#lines.get(party) ?? [];
+  remove(tenant: string, item: Item): void {
+    const line = this.#lines.get(tenant) ?? [];
     const place = line.indexOf(item);
     if (place >= 0) line.splice(place, 1);
     // Alone, it has nobody to go behind, and a map that is changed so often keeps being rebuilt.
     if (line.length > 0 && this.#lines.size === 1) return;
     // Setting it anew sends the party behind those that have had as much.
-    this.#lines.delete(party);
-    if (line.length > 0) this.#lines.set(party, line);
+    this.#lines.delete(tenant);
+    if (line.length > 0) this.#lines.set(tenant, line);
   }
 
-  charge(party: string, cost: number): void {
-    if (this.#had.size >= MAX_REMEMBERED && !this.#had.has(party)) {
+  charge(tenant: string, cost: number): void {
+    if (this.#had.size >= MAX_REMEMBERED && !this.#had.has(tenant)) {
       for (const other of this.#had.keys()) if (!this.#lines.has(other)) this.#had.delete(other);
     }
-    this.#had.set(party, this.#hadBy(party) + cost);
+    this.#had.set(tenant, this.#hadBy(tenant) + cost);
   }
 
-  #hadBy(party: string): number {
-    return Math.max(this.#floor, this.#had.get(party) ?? 0);
+  #hadBy(tenant: string): number {
+    return Math.max(this.#floor, this.#had.get(tenant) ?? 0);
   }
 }

@@ -1,5 +1,5 @@
 /** Hands out at most `limit` turns in any `windowMs`, going round the parties that wait. */
-export class FairLimiter {
+export class FairRateLimiter {
   readonly #limit: number;
   readonly #windowMs: number;
   readonly #waiting = new Map<string, (() => void)[]>();
@@ -10,19 +10,19 @@ export class FairLimiter {
     this.#windowMs = windowMs;
   }
 
-  turn(party: string): Promise<void> {
+  acquire(tenant: string): Promise<void> {
     return new Promise((resolve) => {
-      this.#waiting.set(party, [...(this.#waiting.get(party) ?? []), resolve]);
+      this.#waiting.set(tenant, [...(this.#waiting.get(tenant) ?? []), resolve]);
       this.#serve();
     });
   }
 
   #serve(): void {
-    for (const [party, [first, ...rest]] of this.#waiting) {
+    for (const [tenant, [first, ...rest]] of this.#waiting) {
       if (this.#taken >= this.#limit) return;
       // Setting the key anew sends this party to the back of the map.
-      this.#waiting.delete(party);
-      if (rest.length > 0) this.#waiting.set(party, rest);
+      this.#waiting.delete(tenant);
+      if (rest.length > 0) this.#waiting.set(tenant, rest);
       this.#taken += 1;
       setTimeout(() => {
         this.#taken -= 1;

@@ -21,9 +21,9 @@ export class GroupCommit<Item, Result> {
     this.#maxWeight = maxWeight;
   }
 
-  add(party: string, item: Item, weight: number): Promise<Result> {
+  add(tenant: string, item: Item, weight: number): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push(party, { item, weight, resolve, reject });
+      this.#waiting.push(tenant, { item, weight, resolve, reject });
       if (!this.#running) void this.#run();
     });
   }
@@ -48,9 +48,9 @@ export class GroupCommit<Item, Result> {
     const group: Waiter<Item, Result>[] = [];
     let room = this.#maxWeight;
     for (let next = this.#waiting.peek(); next; next = this.#waiting.peek()) {
-      const [party, waiter] = next;
+      const [tenant, waiter] = next;
       if (group.length > 0 && waiter.weight > room) break;
-      this.#waiting.serve(party, waiter, waiter.weight);
+      this.#waiting.serve(tenant, waiter, waiter.weight);
       group.push(waiter);
       room -= waiter.weight;
     }

@@ -1,8 +1,8 @@
 /** Runs work one piece at a time for each key, in the order it was asked for. */
-export class Turns {
+export class KeyedMutex {
   readonly #last = new Map<string, Promise<unknown>>();
 
-  take<Result>(key: string, work: () => Promise<Result>): Promise<Result> {
+  run<Result>(key: string, work: () => Promise<Result>): Promise<Result> {
     const result = this.#last.get(key)?.then(work) ?? work();
     const forget = (): void => {
       if (this.#last.get(key) === settled) this.#last.delete(key);

@@ -12,7 +12,7 @@ let sliceEndsAt: number | undefined;
  * of such steps. Once this tick's time slice is used up, steps wait for the next tick, and the tenant
  * that has used the least time goes first.
  */
-export async function inTurn<Result>(tenant: string, step: () => Result): Promise<Result> {
+export async function runStep<Result>(tenant: string, step: () => Result): Promise<Result> {
   const mustWait = !hasTimeLeft() || !waiting.isEmpty;
   if (mustWait) await new Promise<void>((resume) => waiting.push(tenant, resume));
   const startedAt = performance.now();
@@ -27,13 +27,13 @@ export async function inTurn<Result>(tenant: string, step: () => Result): Promis
 }
 
 /** Maps over many items, with one step for each. */
-export async function mapInTurns<Item, Result>(
+export async function mapInSteps<Item, Result>(
   tenant: string,
   items: Iterable<Item>,
   step: (item: Item) => Result,
 ): Promise<Result[]> {
   const results: Result[] = [];
-  for (const item of items) results.push(await inTurn(tenant, () => step(item)));
+  for (const item of items) results.push(await runStep(tenant, () => step(item)));
   return results;
 }
 

@@ -4,7 +4,7 @@ import { Pool } from "./pool.js";
 export const SMALL_BYTES = 64 * KB;
 
 /** Memory for text that is being worked on. Small things have their own, so large ones never hold them up. */
-export class Room {
+export class MemoryBudget {
   readonly #small = new Pool({ total: 24 * MB, each: 4 * MB });
   readonly #large: Pool;
 
@@ -18,7 +18,7 @@ export class Room {
     return bytes <= SMALL_BYTES ? this.#small : this.#large;
   }
 
-  use<Result>(party: string, bytes: number, work: () => Promise<Result>): Promise<Result> {
-    return this.for(bytes).use(party, work, bytes);
+  use<Result>(tenant: string, bytes: number, work: () => Promise<Result>): Promise<Result> {
+    return this.for(bytes).use(tenant, work, bytes);
   }
 }

@@ -29,28 +29,28 @@ export class Pool {
   }
 
   /** Undefined when it would mean waiting. */
-  tryTake(party: string, amount = 1): Release | undefined {
+  tryTake(tenant: string, amount = 1): Release | undefined {
     const isFree =
-      this.#waiting.isEmpty && this.#isWithinShare(party, amount) && this.#isThere(amount);
-    return isFree ? this.#lend(party, amount) : undefined;
+      this.#waiting.isEmpty && this.#isWithinShare(tenant, amount) && this.#isThere(amount);
+    return isFree ? this.#lend(tenant, amount) : undefined;
   }
 
   /** Rejects with the signal's reason if that aborts first. */
-  take(party: string, amount = 1, signal?: AbortSignal): Promise<Release> {
+  take(tenant: string, amount = 1, signal?: AbortSignal): Promise<Release> {
     return new Promise((resolve, reject) => {
       const waiter = { amount, grant: resolve };
       signal?.addEventListener("abort", () => {
-        this.#waiting.remove(party, waiter);
+        this.#waiting.remove(tenant, waiter);
         reject(signal.reason);
         this.#serve();
       });
-      this.#waiting.push(party, waiter);
+      this.#waiting.push(tenant, waiter);
       this.#serve();
     });
   }
 
-  async use<Result>(party: string, work: () => Promise<Result>, amount = 1): Promise<Result> {
-    const release = this.tryTake(party, amount) ?? (await this.take(party, amount));
+  async use<Result>(tenant: string, work: () => Promise<Result>, amount = 1): Promise<Result> {
+    const release = this.tryTake(tenant, amount) ?? (await this.take(tenant, amount));
     try {
       return await work();
     } finally {
@@ -60,36 +60,36 @@ export class Pool {
 
   #serve(): void {
     for (;;) {
-      const next = this.#waiting.peek((party, { amount }) => this.#isWithinShare(party, amount));
+      const next = this.#waiting.peek((tenant, { amount }) => this.#isWithinShare(tenant, amount));
       if (!next || !this.#isThere(next[1].amount)) return;
-      const [party, waiter] = next;
-      this.#waiting.serve(party, waiter, 0);
-      waiter.grant(this.#lend(party, waiter.amount));
+      const [tenant, waiter] = next;
+      this.#waiting.serve(tenant, waiter, 0);
+      waiter.grant(this.#lend(tenant, waiter.amount));
     }
   }
 
-  #lend(party: string, amount: number): Release {
+  #lend(tenant: string, amount: number): Release {
     let lentAt: number | undefined = performance.now();
-    this.#hold(party, amount);
+    this.#hold(tenant, amount);
     return () => {
       if (lentAt === undefined) return;
       // Without a contest, a party's use takes nothing from anybody.
-      if (this.isContended) this.#waiting.charge(party, amount * (performance.now() - lentAt));
+      if (this.isContended) this.#waiting.charge(tenant, amount * (performance.now() - lentAt));
       lentAt = undefined;
-      this.#hold(party, -amount);
+      this.#hold(tenant, -amount);
       this.#serve();
     };
   }
 
-  #hold(party: string, amount: number): void {
-    const held = (this.#held.get(party) ?? 0) + amount;
-    if (held > 0) this.#held.set(party, held);
-    else this.#held.delete(party);
+  #hold(tenant: string, amount: number): void {
+    const held = (this.#held.get(tenant) ?? 0) + amount;
+    if (held > 0) this.#held.set(tenant, held);
+    else this.#held.delete(tenant);
     this.#lent += amount;
   }
 
-  #isWithinShare(party: string, amount: number): boolean {
-    const held = this.#held.get(party);
+  #isWithinShare(tenant: string, amount: number): boolean {
+    const held = this.#held.get(tenant);
     return held === undefined || held + amount <= this.#each;
   }
 

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
-import { inTurn } from "../concurrency/main-thread.js";
+import { runStep } from "../concurrency/main-thread.js";
 import { KB } from "../size.js";
-import { SocketFront } from "./socket-wrapper.js";
+import { SocketWrapper } from "./socket-wrapper.js";
 
 const BYTES_PER_TURN = 4 * KB;
 
@@ -17,21 +17,21 @@ export const SHORT_READS = {
 };
 
 /** A party of their own, so that a short answer does not wait behind its workspace's large work. */
-export function farEndsOf(workspaceId: string): string {
+export function remotePeersOf(workspaceId: string): string {
   return `the far ends of ${workspaceId}`;
 }
 
 /** Stands in for a connection whose far end a workspace chose, so that what it says is parsed in turns. */
-export class SocketInTurns extends SocketFront {
+export class PacedSocket extends SocketWrapper {
   constructor(workspaceId: string, socket: Socket) {
     super(socket);
-    this.#passOn(farEndsOf(workspaceId), socket).then(() => this.conclude(), this.conclude);
+    this.#passOn(remotePeersOf(workspaceId), socket).then(() => this.conclude(), this.conclude);
   }
 
-  async #passOn(party: string, socket: AsyncIterable<Buffer>): Promise<void> {
+  async #passOn(tenant: string, socket: AsyncIterable<Buffer>): Promise<void> {
     for await (const bytes of socket) {
       for (let start = 0; start < bytes.length && !this.destroyed; start += BYTES_PER_TURN)
-        await inTurn(party, () => this.offer(bytes.subarray(start, start + BYTES_PER_TURN)));
+        await runStep(tenant, () => this.offer(bytes.subarray(start, start + BYTES_PER_TURN)));
     }
   }
 }

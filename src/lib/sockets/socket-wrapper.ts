@@ -4,7 +4,7 @@ import { Duplex } from "node:stream";
  * Stands between a connection and its reader. Writing goes straight through, and a subclass says when
  * the reader gets what came. It knows no backpressure: the reader must take all, or end it.
  */
-export abstract class SocketFront extends Duplex {
+export abstract class SocketWrapper extends Duplex {
   readonly #behind: Duplex;
 
   constructor(behind: Duplex) {

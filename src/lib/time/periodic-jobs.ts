@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { messageOf } from "../errors.js";
 
-export interface Chore {
+export interface PeriodicJob {
   name: string;
   everyMs: number;
   /** Should end soon after `signal` aborts. */
@@ -10,10 +10,10 @@ export interface Chore {
 }
 
 /** Runs each chore again and again, never twice at once. Returns what stops them. */
-export function repeat(chores: readonly Chore[], log: Logger): () => Promise<void> {
+export function repeat(periodicJobs: readonly PeriodicJob[], log: Logger): () => Promise<void> {
   const stopping = new AbortController();
   const { signal } = stopping;
-  const loops = chores.map(async ({ name, everyMs, run }) => {
+  const loops = periodicJobs.map(async ({ name, everyMs, run }) => {
     while (await sleep(everyMs, true, { signal }).catch(() => false)) {
       await run(signal).catch((error) => log.error({ reason: messageOf(error) }, `${name} failed`));
     }

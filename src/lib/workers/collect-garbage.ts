@@ -8,7 +8,7 @@ let collect: (() => void) | undefined;
 let tidyBytes = heldBytes();
 
 /** For a side thread between jobs. Left to itself, V8 lets garbage grow to the thread's whole limit. */
-export function tidyHeap(): void {
+export function collectGarbage(): void {
   if (heldBytes() < tidyBytes + MOST_GARBAGE) return;
   if (!collect) {
     setFlagsFromString("--expose-gc");

@@ -7,29 +7,29 @@ let left = Number.POSITIVE_INFINITY;
 /** About 10 ms. */
 const LIGHT = 500_000;
 
-export const TOO_HEAVY = Symbol("too heavy");
+export const OVER_BUDGET = Symbol("too heavy");
 
 const GIVING_UP = new Error("This work is too heavy for the main thread.");
 
-export function spend(units: number): void {
+export function chargeCpu(units: number): void {
   left -= units;
   if (left < 0) throw GIVING_UP;
 }
 
 /** For a cost that is itself costly to work out. */
-export function isEffortCounted(): boolean {
+export function hasCpuBudget(): boolean {
   return left !== Number.POSITIVE_INFINITY;
 }
 
 /** The result of pure work, unless it is heavy. That holds even if the work catches its errors. */
-export function ifLight<Result>(work: () => Result): Result | typeof TOO_HEAVY {
+export function withinCpuBudget<Result>(work: () => Result): Result | typeof OVER_BUDGET {
   const outer = left;
   left = LIGHT;
   try {
     const result = work();
-    return left < 0 ? TOO_HEAVY : result;
+    return left < 0 ? OVER_BUDGET : result;
   } catch (error) {
-    if (left < 0) return TOO_HEAVY;
+    if (left < 0) return OVER_BUDGET;
     throw error;
   } finally {
     left = outer;

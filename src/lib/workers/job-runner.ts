@@ -1,6 +1,6 @@
-import { inTurn } from "../concurrency/main-thread.js";
-import { ifLight, TOO_HEAVY } from "./cpu-budget.js";
-import { SideThreads, serveJobs, type ThreadLimits } from "./worker-pool.js";
+import { runStep } from "../concurrency/main-thread.js";
+import { OVER_BUDGET, withinCpuBudget } from "./cpu-budget.js";
+import { serveJobs, type ThreadLimits, WorkerPool } from "./worker-pool.js";
 
 /** Pure functions over plain data, which `spend` what they cost. */
 type Jobs = Readonly<Record<string, (...inputs: never[]) => unknown>>;
@@ -9,7 +9,7 @@ type Order = [name: string, inputs: unknown[]];
 
 export type Runner<Of extends Jobs> = {
   [Name in keyof Of]: (
-    party: string,
+    tenant: string,
     ...inputs: Parameters<Of[Name]>
   ) => Promise<ReturnType<Of[Name]>>;
 };
@@ -19,12 +19,12 @@ export type Runner<Of extends Jobs> = {
  * where it may end in an `Overrun`. `module` hands the same jobs to `serveAll`.
  */
 export function runnerOf<Of extends Jobs>(jobs: Of, module: URL, limits: ThreadLimits): Runner<Of> {
-  const threads = new SideThreads<Order, unknown>(module, limits);
+  const threads = new WorkerPool<Order, unknown>(module, limits);
   const runners = Object.entries(jobs).map(([name, job]) => [
     name,
-    async (party: string, ...inputs: never[]) => {
-      const result = await inTurn(party, () => ifLight(() => job(...inputs)));
-      return result === TOO_HEAVY ? threads.run(party, [name, inputs]) : result;
+    async (tenant: string, ...inputs: never[]) => {
+      const result = await runStep(tenant, () => withinCpuBudget(() => job(...inputs)));
+      return result === OVER_BUDGET ? threads.run(tenant, [name, inputs]) : result;
     },
   ]);
   return Object.fromEntries(runners);

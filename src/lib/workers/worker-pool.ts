@@ -2,7 +2,7 @@ import { once } from "node:events";
 import { parentPort, Worker } from "node:worker_threads";
 import { Pool } from "../concurrency/pool.js";
 import { codeOf, type ErrorCode, UserError } from "../errors.js";
-import { tidyHeap } from "./collect-garbage.js";
+import { collectGarbage } from "./collect-garbage.js";
 
 export interface ThreadLimits {
   threads: number;
@@ -12,7 +12,7 @@ export interface ThreadLimits {
 }
 
 /** A job was stopped at a limit of its thread. */
-export class Overrun extends Error {
+export class JobLimitError extends Error {
   constructor(readonly limit: "time" | "memory") {
     super(`A job ran out of ${limit}.`);
   }
@@ -26,7 +26,7 @@ type Answer<Result> =
 const RETIRE_AFTER_MS = 20_000;
 
 /** Threads that run one module's jobs. Each party has one job running at most. They start on first use. */
-export class SideThreads<Job, Result> {
+export class WorkerPool<Job, Result> {
   readonly #module: URL;
   readonly #limits: ThreadLimits;
   readonly #turns: Pool;
@@ -40,8 +40,8 @@ export class SideThreads<Job, Result> {
   }
 
   /** Throws an `Overrun`, or the `UserError` that the job threw. */
-  run(party: string, job: Job): Promise<Result> {
-    return this.#turns.use(party, async () => {
+  run(tenant: string, job: Job): Promise<Result> {
+    return this.#turns.use(tenant, async () => {
       const worker = this.#wake() ?? (await this.#start());
       worker.postMessage(job);
       const answer = await this.#answerOf(worker);
@@ -59,8 +59,8 @@ export class SideThreads<Job, Result> {
       return (await once(worker, "message", { signal: deadline.signal }))[0];
     } catch (error) {
       await worker.terminate();
-      if (deadline.signal.aborted) throw new Overrun("time");
-      throw codeOf(error) === "ERR_WORKER_OUT_OF_MEMORY" ? new Overrun("memory") : error;
+      if (deadline.signal.aborted) throw new JobLimitError("time");
+      throw codeOf(error) === "ERR_WORKER_OUT_OF_MEMORY" ? new JobLimitError("memory") : error;
     } finally {
       clearTimeout(timer);
     }
@@ -114,7 +114,7 @@ export function serveJobs<Job, Result>(
   parentPort?.on("message", (job: Job) => {
     parentPort?.postMessage(answer(job));
     // Once the job's own text is garbage too.
-    setImmediate(tidyHeap);
+    setImmediate(collectGarbage);
   });
   parentPort?.postMessage("ready");
 }

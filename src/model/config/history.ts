@@ -11,7 +11,7 @@ export interface ChangeSummary {
   at: string;
   by: Actor;
   /** What it did, in plain text: `deleted the filter "snipers"`. */
-  deeds: string[];
+  descriptions: string[];
   /** The kinds of resource that it touched. Absent from steps that older builds stored. */
   kinds?: Kind[] | undefined;
 }

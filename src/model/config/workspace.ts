@@ -65,7 +65,7 @@ export interface Routing extends Pick<Collections, "filters" | "routes"> {
   readonly destinations?: readonly Pick<Destination, "id" | "type">[];
   readonly lists?: readonly Pick<List, "id" | "entries">[];
   readonly schemas?: readonly Pick<PayloadSchema, "id" | "name" | "jsonSchema">[];
-  readonly recalledSince?: Workspace["recalledSince"];
+  readonly stateFieldsSince?: Workspace["stateFieldsSince"];
 }
 
 /** All of one guild's configuration. Never changed in place: a change makes a new revision. */
@@ -77,7 +77,7 @@ export interface Workspace extends Collections {
   /** Since when the bot is no longer in the guild. */
   readonly leftAt?: string | undefined;
   /** For each remembered field that anything reads, the revision since when something has. */
-  readonly recalledSince?: Readonly<Record<string, number>> | undefined;
+  readonly stateFieldsSince?: Readonly<Record<string, number>> | undefined;
   /** The latest changes, oldest first. */
   readonly history?: readonly Step[] | undefined;
 }

@@ -18,13 +18,13 @@ export function withAttempt(attempts: readonly Attempt[], latest: Attempt): Atte
 }
 
 /** Every destination has one lane, in which its deliveries wait in order. */
-export interface LaneKey {
+export interface QueueKey {
   workspaceId: string;
   destinationId: string;
 }
 
 /** One event for one destination. It refers to the event, and is rendered when its turn comes. */
-export interface Delivery extends LaneKey {
+export interface Delivery extends QueueKey {
   id: string;
   eventId: string;
   /** The revision that made it. That is its event's, unless a replay made it later. */
@@ -90,7 +90,7 @@ export function routeIdsOf({ routeId, alsoFor }: Pick<Delivery, "routeId" | "als
 }
 
 /** One request to a destination. It is on disk before its first attempt, so a retry is the same. */
-export interface Parcel {
+export interface Batch {
   nonce: string;
   /** Absent where it follows from its one delivery: a payload, or a message that is yet to be rendered. */
   body?: string | undefined;
@@ -98,10 +98,10 @@ export interface Parcel {
   dueAt: number;
   attempts: Attempt[];
   /** The larger parcels that went under its nonce before. Discord may have kept one of them. */
-  wholes?: Whole[] | undefined;
+  earlierBatches?: EarlierBatch[] | undefined;
 }
 
-export interface Whole {
+export interface EarlierBatch {
   deliveryIds: string[];
   /** Of all the text that it shows. */
   length: number;
@@ -118,15 +118,15 @@ export interface Trouble {
   retryAt: number;
 }
 
-export interface LaneState {
-  parcel?: Parcel | undefined;
+export interface QueueState {
+  batch?: Batch | undefined;
   /** The destination's rate limit has no room before this time. */
   notBefore?: number | undefined;
   trouble?: Trouble | undefined;
   /** How many deliveries at the head may hold the one that had a packed message refused. */
-  suspects?: number | undefined;
+  suspectCount?: number | undefined;
   /** A parcel was split that may have arrived. The next goes under its nonce, which finds that out. */
-  split?: Pick<Parcel, "nonce" | "wholes"> | undefined;
+  split?: Pick<Batch, "nonce" | "earlierBatches"> | undefined;
   /** A message was given up on for its 500s. Until one is taken, more of them mean an outage. */
   hasGivenUp?: boolean | undefined;
   /** The channel turned out to be a forum. */
@@ -137,13 +137,13 @@ export interface LaneState {
   attemptedAt?: number | undefined;
 }
 
-export type VersionedLaneState = LaneState & {
+export type VersionedQueueState = QueueState & {
   version: number;
   /** A fingerprint of the bindings under which the pending deliveries were last rerouted. */
   reroutedFor?: string | undefined;
 };
 
-export interface LaneStatus extends LaneKey {
+export interface QueueStatus extends QueueKey {
   pending: number;
   failed: number;
   oldestDueAt: number | undefined;

@@ -16,11 +16,11 @@ export interface EventView {
   /** A sample that an admin asked for. Its message says so. */
   test?: boolean | undefined;
   /** Only inside a job, since it cannot cross to another thread. */
-  surroundings?: Surroundings | undefined;
+  contextFields?: ContextFields | undefined;
 }
 
 /** What rules and templates can read beyond the payload and the headers. */
-export interface Surroundings {
+export interface ContextFields {
   /** Such as `event.type` or `any_player`. A payload's own field of that name comes first. */
   field(name: string): Json | undefined;
   list(id: string): readonly string[] | undefined;
@@ -31,7 +31,7 @@ export class AnyOf extends Array<Json> {}
 
 /** `held` is by a cooldown, an `alarm` is Relay's own, and `imported` history only feeds counts. */
 export const OUTCOMES = ["matched", "skipped", "held", "alarm", "imported"] as const;
-export type Outcome = (typeof OUTCOMES)[number];
+export type EventOutcome = (typeof OUTCOMES)[number];
 
 export interface RelayEvent extends EventView {
   id: string;
@@ -39,7 +39,7 @@ export interface RelayEvent extends EventView {
   sourceId: string;
   /** The revision of the workspace that it met. */
   revision: number;
-  outcome: Outcome;
+  outcome: EventOutcome;
   /** The filters whose cooldown held it back. */
   heldBy?: readonly string[] | undefined;
   /** The one filter that this test was for. */
@@ -49,7 +49,7 @@ export interface RelayEvent extends EventView {
 }
 
 /** One witness's telling of something that others may tell too. Only the first becomes an event. */
-export interface Account {
+export interface DuplicateReport {
   /** What happened, and to whom. */
   of: string;
   witness: string;
@@ -67,9 +67,9 @@ export function timeOf({
 }
 
 /** With its payload as text. The main thread handles events so, since parsing one can take long. */
-export type Written<Event extends { payload: Json }> = Omit<Event, "payload"> & { json: string };
+export type Serialized<Event extends { payload: Json }> = Omit<Event, "payload"> & { json: string };
 
-export type StoredEvent = Written<RelayEvent>;
+export type StoredEvent = Serialized<RelayEvent>;
 
 /** What is known of a stored event without loading it. */
 export interface EventHead
@@ -81,10 +81,10 @@ export interface EventHead
   bytes: number;
 }
 
-export function written<Event extends { payload: Json }>({
+export function serialized<Event extends { payload: Json }>({
   payload,
   ...rest
-}: Event): Written<Event> {
+}: Event): Serialized<Event> {
   return { ...rest, json: stringifyJson(payload) };
 }
 

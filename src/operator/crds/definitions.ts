@@ -1,12 +1,12 @@
 import { Document, isScalar, visit } from "yaml";
 import { z } from "zod";
 import { FOREIGN_FIELDS } from "./foreign-fields.js";
-import { type Group, ROLES, type Role, typeOf, VERSION } from "./kinds.js";
+import { type ApiGroup, type ResourceRole, ROLES, typeOf, VERSION } from "./kinds.js";
 import { specSchemaOf } from "./specs.js";
 import { statusSchemaOf } from "./statuses.js";
 import { type Structural, structuralOf } from "./structural.js";
 
-const COLUMNS: Partial<Record<Role, Record<string, string>>> = {
+const COLUMNS: Partial<Record<ResourceRole, Record<string, string>>> = {
   sources: { Provider: ".spec.provider", URL: ".status.ingestUrl" },
   tunnels: { Agent: ".status.connectionStatus" },
   schedules: { Schedule: ".spec.cronExpression" },
@@ -14,11 +14,11 @@ const COLUMNS: Partial<Record<Role, Record<string, string>>> = {
 };
 const READY = '.status.conditions[?(@.type=="Ready")]';
 
-export function printDefinitions(group: Group): string {
+export function printDefinitions(group: ApiGroup): string {
   return ROLES.map((role) => toYaml(definitionOf(group, role))).join("---\n");
 }
 
-function definitionOf(group: Group, role: Role): object {
+function definitionOf(group: ApiGroup, role: ResourceRole): object {
   const { kind, plural } = typeOf(group, role);
   const columns = {
     ...(role !== "configs" && { ID: ".status.id" }),
@@ -60,7 +60,7 @@ function definitionOf(group: Group, role: Role): object {
   };
 }
 
-function specOf(role: Role): Structural {
+function specOf(role: ResourceRole): Structural {
   const foreign = Object.entries(FOREIGN_FIELDS[role] ?? {}).map(([field, { schema, instead }]) => [
     field,
     schema.optional().describe(`Hookbase's. ${instead}`),

@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import type { Fields } from "../kube/objects.js";
-import type { Role } from "./kinds.js";
+import type { ObjectFields } from "../kube/objects.js";
+import type { ResourceRole } from "./kinds.js";
 
 /** A field of Hookbase's for which Relay has no setting. */
 interface ForeignField {
@@ -33,54 +33,55 @@ const NO_CIRCUIT = "Events wait and are retried while a destination is down.";
 const NO_WAREHOUSE = "Relay delivers by HTTP, through a tunnel or to Discord.";
 const ONLY_JSON = "A transform takes and gives JSON.";
 
-export const FOREIGN_FIELDS: Partial<Record<Role, Readonly<Record<string, ForeignField>>>> = {
-  sources: {
-    verifyTokenRef: field(anyObject, "Relay has no provider that asks for such a token."),
-    dedupStrategy: field(
-      z.string(),
-      "Repeats are told by the sender's id, or by deliveryIdPath.",
-      "auto",
-      "provider_id",
-    ),
-    dedupWindowHours: field(z.int(), "The window for repeats is not set per source."),
-    transientMode: field(z.boolean(), "Payloads are stored, for the relay's RETENTION.", false),
-    allowedMethods: field(
-      z.array(z.string()),
-      "A source takes POST and PUT.",
-      [],
-      ["POST", "PUT"],
-      ["PUT", "POST"],
-    ),
-  },
-  destinations: {
-    slug,
-    useStaticIp,
-    retryCount: field(z.int(), "A delivery is retried for a day."),
-    throttle: field(anyObject, "Requests go one at a time, and heed 429.", {}, { mode: "off" }),
-    configSecretRef: field(anyObject, NO_WAREHOUSE),
-    bridge: field(anyObject, NO_WAREHOUSE),
-    fieldMapping: field(z.array(anyObject), "A route's transform can map fields.", []),
-    batchSize: field(z.int(), NO_BATCHES, 1),
-    batchWindowSeconds: field(z.int(), NO_BATCHES, 0),
-  },
-  routes: {
-    notifications,
-    priority: field(z.int(), "Every route that matches delivers.", 0),
-    failoverDestinationRefs: field(z.array(z.unknown()), NO_CIRCUIT, []),
-    holdOnCircuitOpen: field(z.boolean(), NO_CIRCUIT, true),
-    circuitBreaker: field(anyObject, NO_CIRCUIT, {}),
-  },
-  filters: { slug },
-  schemas: { slug },
-  transforms: {
-    slug,
-    transformType: vital("Write it in JavaScript, as function transform(payload).", "javascript"),
-    inputFormat: vital(ONLY_JSON, "json"),
-    outputFormat: vital(ONLY_JSON, "json"),
-  },
-  tunnels: { subdomain: field(z.string(), "A tunnel has no address: route a source to it.") },
-  schedules: { notifications, useStaticIp },
-};
+export const FOREIGN_FIELDS: Partial<Record<ResourceRole, Readonly<Record<string, ForeignField>>>> =
+  {
+    sources: {
+      verifyTokenRef: field(anyObject, "Relay has no provider that asks for such a token."),
+      dedupStrategy: field(
+        z.string(),
+        "Repeats are told by the sender's id, or by deliveryIdPath.",
+        "auto",
+        "provider_id",
+      ),
+      dedupWindowHours: field(z.int(), "The window for repeats is not set per source."),
+      transientMode: field(z.boolean(), "Payloads are stored, for the relay's RETENTION.", false),
+      allowedMethods: field(
+        z.array(z.string()),
+        "A source takes POST and PUT.",
+        [],
+        ["POST", "PUT"],
+        ["PUT", "POST"],
+      ),
+    },
+    destinations: {
+      slug,
+      useStaticIp,
+      retryCount: field(z.int(), "A delivery is retried for a day."),
+      throttle: field(anyObject, "Requests go one at a time, and heed 429.", {}, { mode: "off" }),
+      configSecretRef: field(anyObject, NO_WAREHOUSE),
+      bridge: field(anyObject, NO_WAREHOUSE),
+      fieldMapping: field(z.array(anyObject), "A route's transform can map fields.", []),
+      batchSize: field(z.int(), NO_BATCHES, 1),
+      batchWindowSeconds: field(z.int(), NO_BATCHES, 0),
+    },
+    routes: {
+      notifications,
+      priority: field(z.int(), "Every route that matches delivers.", 0),
+      failoverDestinationRefs: field(z.array(z.unknown()), NO_CIRCUIT, []),
+      holdOnCircuitOpen: field(z.boolean(), NO_CIRCUIT, true),
+      circuitBreaker: field(anyObject, NO_CIRCUIT, {}),
+    },
+    filters: { slug },
+    schemas: { slug },
+    transforms: {
+      slug,
+      transformType: vital("Write it in JavaScript, as function transform(payload).", "javascript"),
+      inputFormat: vital(ONLY_JSON, "json"),
+      outputFormat: vital(ONLY_JSON, "json"),
+    },
+    tunnels: { subdomain: field(z.string(), "A tunnel has no address: route a source to it.") },
+    schedules: { notifications, useStaticIp },
+  };
 
 export interface Unmet {
   field: string;
@@ -89,7 +90,10 @@ export interface Unmet {
 }
 
 /** Takes the foreign fields out of a spec, and names those that ask for something else. */
-export function sortOut(role: Role, spec: Fields): { own: Fields; unmet: Unmet[] } {
+export function sortOut(
+  role: ResourceRole,
+  spec: ObjectFields,
+): { own: ObjectFields; unmet: Unmet[] } {
   const foreign = FOREIGN_FIELDS[role] ?? {};
   return {
     own: Object.fromEntries(Object.entries(spec).filter(([key]) => !Object.hasOwn(foreign, key))),

@@ -3,22 +3,22 @@ import { KINDS, type Kind } from "../../model/config/workspace.js";
 import type { ObjectType } from "../kube/objects.js";
 
 export const GROUPS = ["eventrelay.io", "hookbase.io"] as const;
-export type Group = (typeof GROUPS)[number];
+export type ApiGroup = (typeof GROUPS)[number];
 export const VERSION = "v1alpha1";
 
 /** What a custom resource is, whatever its group calls it. */
-export type Role = Kind | "tunnels" | "configs";
+export type ResourceRole = Kind | "tunnels" | "configs";
 
-export const ROLES: readonly Role[] = [...LISTED_KINDS, "tunnels", "keys", "configs"];
+export const ROLES: readonly ResourceRole[] = [...LISTED_KINDS, "tunnels", "keys", "configs"];
 
-const HOOKBASE_NAMES: Partial<Record<Role, string>> = {
+const HOOKBASE_NAMES: Partial<Record<ResourceRole, string>> = {
   schedules: "HookbaseCronJob",
   keys: "HookbaseAPIKey",
   configs: "HookbaseConfig",
 };
 
 /** Hookbase's name for `status.id`, which is kept beside it. */
-export const ID_FIELDS: Partial<Record<Role, string>> = {
+export const ID_FIELDS: Partial<Record<ResourceRole, string>> = {
   sources: "sourceId",
   destinations: "destinationId",
   routes: "routeId",
@@ -30,12 +30,12 @@ export const ID_FIELDS: Partial<Record<Role, string>> = {
   keys: "apiKeyId",
 };
 
-export function typeOf(group: string, role: Role): ObjectType {
+export function typeOf(group: string, role: ResourceRole): ObjectType {
   const kind = (group === "hookbase.io" && HOOKBASE_NAMES[role]) || kindNameOf(role);
   return { apiVersion: `${group}/${VERSION}`, kind, plural: `${kind.toLowerCase()}s` };
 }
 
-function kindNameOf(role: Role): string {
+function kindNameOf(role: ResourceRole): string {
   if (role === "tunnels") return "WebhookTunnel";
   return role === "configs" ? "RelayConfig" : KINDS[role].manifestKind;
 }
@@ -44,6 +44,6 @@ const ROLE_BY_KIND = new Map(
   GROUPS.flatMap((group) => ROLES.map((role) => [typeOf(group, role).kind, role])),
 );
 
-export function roleOf(kind: string): Role | undefined {
+export function roleOf(kind: string): ResourceRole | undefined {
   return ROLE_BY_KIND.get(kind);
 }

@@ -7,7 +7,7 @@ import { payloadSchemaSchema } from "../../model/config/payload-schema.js";
 import { sourceSchema } from "../../model/config/source.js";
 import { transformSchema } from "../../model/config/transform.js";
 import { KINDS, type Kind } from "../../model/config/workspace.js";
-import type { Role } from "./kinds.js";
+import type { ResourceRole } from "./kinds.js";
 
 const objectName = z
   .string()
@@ -163,7 +163,7 @@ const TUNNEL_SPEC = manifestOf(
   tunnelSchema.omit({ type: true }).shape,
 ).omit({ urlSecretRef: true });
 
-export function specSchemaOf(role: Role): z.ZodObject {
+export function specSchemaOf(role: ResourceRole): z.ZodObject {
   if (role === "configs") return configSchema;
   if (role === "tunnels") return TUNNEL_SPEC;
   return SPECS[role] ?? manifestOf(role);

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { ID_FIELDS, type Role } from "./kinds.js";
+import { ID_FIELDS, type ResourceRole } from "./kinds.js";
 
 const conditionSchema = z.object({
   type: z.string(),
@@ -9,7 +9,7 @@ const conditionSchema = z.object({
   lastTransitionTime: z.string(),
   observedGeneration: z.int().optional(),
 });
-export type Condition = z.output<typeof conditionSchema>;
+export type StatusCondition = z.output<typeof conditionSchema>;
 
 const common = z.object({
   conditions: z.array(conditionSchema),
@@ -23,7 +23,7 @@ const ofKey = { expiresAt: z.string() };
 const ofConnection = { connectionStatus: z.string() };
 const ofSidecar = { sidecarInjected: z.boolean(), injectedInto: z.string() };
 
-const OWN_FIELDS: Partial<Record<Role, z.ZodRawShape>> = {
+const OWN_FIELDS: Partial<Record<ResourceRole, z.ZodRawShape>> = {
   sources: ofSource,
   keys: ofKey,
   destinations: ofConnection,
@@ -36,7 +36,7 @@ export const statusSchema = common
   .partial();
 export type Status = z.output<typeof statusSchema>;
 
-export function statusSchemaOf(role: Role): z.ZodObject {
+export function statusSchemaOf(role: ResourceRole): z.ZodObject {
   if (role === "configs") return common.partial();
   const idField = ID_FIELDS[role];
   const alias: z.ZodRawShape = idField ? { [idField]: z.string().describe("The same as id") } : {};

@@ -6,9 +6,9 @@ import { isJsonObject, type Json, parseStoredJson, stringifyJson } from "../../l
 import { parseOrNothing } from "../../model/config/tunnel-protocol.js";
 import type { Access } from "./access.js";
 import {
-  type Address,
-  type Fields,
   type KubeObject,
+  type ObjectAddress,
+  type ObjectFields,
   type ObjectType,
   objectSchema,
   pathOf,
@@ -42,7 +42,7 @@ export function unlessGone(error: unknown): undefined {
 }
 
 export interface RequestOptions {
-  body?: Fields;
+  body?: ObjectFields;
   headers?: Record<string, string>;
   signal?: AbortSignal | undefined;
   timeoutMs?: number;
@@ -68,7 +68,7 @@ export class KubeClient {
   }
 
   async get(
-    { type, namespace, name }: Address,
+    { type, namespace, name }: ObjectAddress,
     signal?: AbortSignal,
   ): Promise<KubeObject | undefined> {
     const path = pathOf(type, namespace, name);
@@ -77,8 +77,8 @@ export class KubeClient {
   }
 
   async create(
-    { type, namespace, name }: Address,
-    { metadata, ...content }: Fields & { metadata?: Fields },
+    { type, namespace, name }: ObjectAddress,
+    { metadata, ...content }: ObjectFields & { metadata?: ObjectFields },
     signal?: AbortSignal,
   ): Promise<KubeObject> {
     const { apiVersion, kind } = type;
@@ -87,8 +87,8 @@ export class KubeClient {
   }
 
   async patch(
-    { type, namespace, name }: Address,
-    body: Fields,
+    { type, namespace, name }: ObjectAddress,
+    body: ObjectFields,
     { as = "merge", suffix = "", signal }: PatchOptions = {},
   ): Promise<KubeObject> {
     const options = { body, signal, headers: { "content-type": PATCH_TYPES[as] } };

@@ -5,7 +5,7 @@ import { SECOND } from "../../lib/duration.js";
 import { messageOf } from "../../lib/errors.js";
 import { randomId } from "../../lib/ids.js";
 import { hasStatus, type KubeClient } from "./client.js";
-import { type Address, type KubeObject, LEASE } from "./objects.js";
+import { type KubeObject, LEASE, type ObjectAddress } from "./objects.js";
 
 const LEASE_NAME = "relay-operator";
 const LEASE_SECONDS = 15;
@@ -19,7 +19,7 @@ export class Election {
   /** Why it cannot take part. */
   problem: string | undefined;
   readonly #client: KubeClient;
-  readonly #address: Address;
+  readonly #address: ObjectAddress;
   readonly #log: Logger;
   readonly #identity = randomId(hostname());
   /** A lease's age is told by this clock alone, since the holder's may differ. */

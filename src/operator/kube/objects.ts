@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { isJsonObject } from "../../lib/json.js";
 
-export type Fields = Record<string, unknown>;
+export type ObjectFields = Record<string, unknown>;
 
 export interface ObjectType {
   apiVersion: string;
@@ -28,7 +28,7 @@ export const LEASE = builtIn("coordination.k8s.io/v1", "Lease", "leases");
 const LAST_APPLIED = "kubectl.kubernetes.io/last-applied-configuration";
 
 const texts = z.record(z.string(), z.string()).catch({});
-const fields = z.custom<Fields>(isJsonObject).catch({});
+const fields = z.custom<ObjectFields>(isJsonObject).catch({});
 
 const ownerSchema = z.object({
   apiVersion: z.string(),
@@ -37,7 +37,7 @@ const ownerSchema = z.object({
   uid: z.string(),
   controller: z.boolean().optional(),
 });
-export type Owner = z.output<typeof ownerSchema>;
+export type OwnerReference = z.output<typeof ownerSchema>;
 
 const metadataSchema = z.object({
   name: z.string(),
@@ -59,7 +59,7 @@ export const objectSchema = z
   .transform(({ metadata, ...content }) => ({ ...metadata, ...content }));
 
 export type KubeObject = z.output<typeof objectSchema> & { type: ObjectType };
-export type Address = Pick<KubeObject, "type" | "namespace" | "name">;
+export type ObjectAddress = Pick<KubeObject, "type" | "namespace" | "name">;
 
 export function pathOf({ apiVersion, plural }: ObjectType, namespace = "", name = ""): string {
   const root = apiVersion.includes("/") ? "/apis" : "/api";
@@ -71,7 +71,7 @@ export function groupOf({ apiVersion }: ObjectType): string {
   return apiVersion.split("/")[0] ?? "";
 }
 
-export function asOwner({ type: { apiVersion, kind }, name, uid }: KubeObject): Owner {
+export function asOwner({ type: { apiVersion, kind }, name, uid }: KubeObject): OwnerReference {
   return { apiVersion, kind, name, uid, controller: true };
 }
 
@@ -83,8 +83,8 @@ export function oldestFirst(one: KubeObject, other: KubeObject): number {
 }
 
 /** The merge patch that leaves exactly `wanted`. */
-export function replacing(present: unknown, wanted: Fields): Fields {
-  const old: Fields = isJsonObject(present) ? present : {};
+export function replacing(present: unknown, wanted: ObjectFields): ObjectFields {
+  const old: ObjectFields = isJsonObject(present) ? present : {};
   return Object.fromEntries(
     Object.keys({ ...old, ...wanted }).map((key) => {
       const value = wanted[key];
@@ -94,7 +94,7 @@ export function replacing(present: unknown, wanted: Fields): Fields {
 }
 
 /** Without its fields that are undefined, as the API server would give it back. */
-export function asStored(value: Fields): Fields {
+export function asStored(value: ObjectFields): ObjectFields {
   return JSON.parse(JSON.stringify(value));
 }
 

@@ -6,17 +6,17 @@ import { z } from "zod";
 import { SECOND } from "../../lib/duration.js";
 import { messageOf } from "../../lib/errors.js";
 import { MB } from "../../lib/size.js";
-import { GROUPS, ROLES, type Role, roleOf, typeOf, VERSION } from "../crds/kinds.js";
+import { GROUPS, type ResourceRole, ROLES, roleOf, typeOf, VERSION } from "../crds/kinds.js";
 import { hasStatus, type KubeClient, unlessGone } from "../kube/client.js";
 import { Mirror } from "../kube/mirror.js";
 import {
-  type Address,
   CONFIG_MAP,
   DEPLOYMENT,
   groupOf,
   INGRESS,
   type KubeObject,
   NAMESPACE,
+  type ObjectAddress,
   type ObjectType,
   pathOf,
   SECRET,
@@ -30,7 +30,7 @@ const NO_CRDS = "No CRDs are installed. Run: relay crds | kubectl apply -f -";
 
 const discoverySchema = z.object({ resources: z.array(z.object({ name: z.string() })) });
 
-export type Resource = KubeObject & { role: Role };
+export type Resource = KubeObject & { role: ResourceRole };
 
 /** What the operator knows of the cluster. Every replica keeps it, so that any can take over. */
 export class Cluster extends EventEmitter<{ changed: [KubeObject] }> {
@@ -87,7 +87,7 @@ export class Cluster extends EventEmitter<{ changed: [KubeObject] }> {
   }
 
   /** With its contents. An absent one is asked for too, since the watch may be behind. */
-  async read(address: Address): Promise<KubeObject | undefined> {
+  async read(address: ObjectAddress): Promise<KubeObject | undefined> {
     const { type, namespace, name } = address;
     const path = pathOf(type, namespace, name);
     const kept = this.#contents.get(path);
@@ -105,8 +105,8 @@ export class Cluster extends EventEmitter<{ changed: [KubeObject] }> {
     else this.mirror(type)?.note(object);
   }
 
-  #custom(): [Role, Mirror][] {
-    return [...this.#mirrors.values()].flatMap((mirror): [Role, Mirror][] => {
+  #custom(): [ResourceRole, Mirror][] {
+    return [...this.#mirrors.values()].flatMap((mirror): [ResourceRole, Mirror][] => {
       const role = roleOf(mirror.type.kind);
       return role ? [[role, mirror]] : [];
     });

@@ -1,6 +1,6 @@
 import type { KubeObject } from "../kube/objects.js";
 import type { Resource } from "./cluster.js";
-import type { Surroundings } from "./dependencies.js";
+import type { Dependencies } from "./dependencies.js";
 import { Obstacle } from "./obstacle.js";
 import { readinessOf } from "./status.js";
 
@@ -8,8 +8,8 @@ import { readinessOf } from "./status.js";
  * The resource that holds this one's name or slug in a workspace, as an obstacle. The relay is not
  * asked again while there is one: had it lost its data, it would hand over the other's URL.
  */
-export function rivalOf(
-  { cluster }: Surroundings,
+export function conflictOf(
+  { cluster }: Dependencies,
   resource: Resource,
   workspace: string,
 ): Obstacle | undefined {

@@ -2,14 +2,14 @@ import { parseInput, within } from "../../lib/errors.js";
 import { keyRefSchema } from "../crds/specs.js";
 import { groupOf, SECRET } from "../kube/objects.js";
 import type { Resource } from "./cluster.js";
-import { type KeyAddress, Surroundings } from "./dependencies.js";
+import { Dependencies, type KeyAddress } from "./dependencies.js";
 import { Obstacle, unlessObstacle } from "./obstacle.js";
 import type { Credential } from "./relay-client.js";
 import { statusOf } from "./status.js";
 
 const KEY_IN_SECRET = "apiKey";
 
-const bootstrapCredentials = new WeakMap<Surroundings, Promise<Credential>>();
+const bootstrapCredentials = new WeakMap<Dependencies, Promise<Credential>>();
 
 /** Reads a `{name, key}` of a spec. */
 export function addressIn(
@@ -33,14 +33,14 @@ export function usesBootstrapKey({ role, spec }: Resource): boolean {
  * The resource's own key, else its namespace's, else the bootstrap key. One that is named but
  * not there yet is waited for: a stronger one never stands in.
  */
-export async function credentialFor(here: Surroundings, resource: Resource): Promise<Credential> {
+export async function credentialFor(here: Dependencies, resource: Resource): Promise<Credential> {
   const credential = (await ownCredential(here, resource)) ?? (await bootstrapCredential(here));
   // A changed key must neither leave a twin behind, nor reach where only the old one could.
   return { ...credential, onlyIn: statusOf(resource).workspace };
 }
 
 async function ownCredential(
-  here: Surroundings,
+  here: Dependencies,
   { role, spec }: Resource,
 ): Promise<Credential | undefined> {
   const field = role === "keys" ? "bootstrapAPIKeySecretRef" : "apiKeyRef";
@@ -60,7 +60,7 @@ function isDefault({ labels, type }: Resource): boolean {
   return labels[`${groupOf(type)}/default`] === "true";
 }
 
-async function madeBy(here: Surroundings, key: Resource): Promise<Credential> {
+async function madeBy(here: Dependencies, key: Resource): Promise<Credential> {
   const origin = `the ${key.type.kind} "${key.name}"`;
   const token = await here.kept(key, secretOfKey(key)).catch(unlessObstacle);
   if (token) return checked(token, origin);
@@ -71,15 +71,15 @@ async function madeBy(here: Surroundings, key: Resource): Promise<Credential> {
 }
 
 /** Once a pass: a RelayConfig's Secret that is absent would be asked for once per resource. */
-export function bootstrapCredential(here: Surroundings): Promise<Credential> {
+export function bootstrapCredential(here: Dependencies): Promise<Credential> {
   const credential = bootstrapCredentials.get(here) ?? readBootstrapCredential(here);
   bootstrapCredentials.set(here, credential);
   return credential;
 }
 
-async function readBootstrapCredential({ cluster, config }: Surroundings): Promise<Credential> {
+async function readBootstrapCredential({ cluster, config }: Dependencies): Promise<Credential> {
   const { bootstrapKey, workspace } = config;
-  const home = new Surroundings(cluster, config.namespace, config, []);
+  const home = new Dependencies(cluster, config.namespace, config, []);
   const configured = await configuredKey(home).catch(unlessObstacle);
   const key = configured ?? bootstrapKey;
   if (key) return { ...checked(key, "the operator's settings"), workspace };
@@ -90,7 +90,7 @@ async function readBootstrapCredential({ cluster, config }: Surroundings): Promi
 }
 
 /** The key that a RelayConfig names, in the operator's own namespace. */
-export async function configuredKey(home: Surroundings): Promise<string | undefined> {
+export async function configuredKey(home: Dependencies): Promise<string | undefined> {
   const { bootstrapSecret: ref } = home.config;
   return ref && home.secret({ name: ref.name, key: ref.key ?? KEY_IN_SECRET });
 }

@@ -4,13 +4,13 @@ import { stringifyJson } from "../../lib/json.js";
 import type { Wish } from "../../model/config/namespace.js";
 import { sortOut } from "../crds/foreign-fields.js";
 import type { Resource } from "./cluster.js";
-import { rivalOf } from "./conflicts.js";
+import { conflictOf } from "./conflicts.js";
 import { credentialFor } from "./credentials.js";
 import { Obstacle, obstacleOf } from "./obstacle.js";
 import { isOvertaken, type Pass } from "./pass.js";
 import { nameInRelay, WAVES, withReferences } from "./references.js";
-import type { Answer, Credential } from "./relay-client.js";
-import { type Outcome, readinessOf, report } from "./status.js";
+import type { Credential, RelayResponse } from "./relay-client.js";
+import { type ReconcileOutcome, readinessOf, report } from "./status.js";
 import { type Translation, translate } from "./translate.js";
 import { placeAgent } from "./tunnels.js";
 
@@ -42,13 +42,13 @@ async function declareWave(
 ): Promise<void> {
   const { here, memory, tools } = pass;
   const startedAt = performance.now();
-  const [known, unknown]: [[Request, Answer][], Request[]] = [[], []];
+  const [known, unknown]: [[Request, RelayResponse][], Request[]] = [[], []];
   await pass.forEach(wave, async (resource) => {
     try {
       const request = await prepare(pass, resource, synced);
       const conflict = memory.conflicts.get(resource.uid);
       const rival =
-        conflict?.asked === request.asked && rivalOf(here, resource, conflict.workspace);
+        conflict?.asked === request.asked && conflictOf(here, resource, conflict.workspace);
       if (rival) throw rival;
       const last = memory.answers.get(resource.uid);
       if (last?.asked === request.asked && last.until > Date.now())
@@ -113,16 +113,16 @@ function refused({ here, memory }: Pass, { resource, asked }: Request, answer: O
   if (reason !== readinessOf(resource)?.reason) memory.answers.clear();
   if (reason !== "Conflict" || !workspace) return answer;
   memory.conflicts.set(resource.uid, { asked, workspace });
-  return rivalOf(here, resource, workspace) ?? answer;
+  return conflictOf(here, resource, workspace) ?? answer;
 }
 
 /** Does what follows from the relay's yes. */
 async function settle(
   pass: Pass,
   { resource, credential, wish, translation, asked }: Request,
-  answer: Exclude<Answer, Obstacle>,
+  answer: Exclude<RelayResponse, Obstacle>,
   isFresh: boolean,
-): Promise<Outcome> {
+): Promise<ReconcileOutcome> {
   const { here, memory } = pass;
   const { id, workspace, ingestUrl, awaitsSecret, connected, expiresAt, renewAt } = answer;
   const { tokenSecret, shortfall, unmet } = translation;
@@ -171,7 +171,7 @@ async function settle(
 const AWAITING =
   "It refuses every event until it has the sender's secret. Give the sender status.ingestUrl, and name its secret in signingSecretRef.";
 
-export function failure({ role, spec }: Resource, obstacle: Obstacle): Outcome {
+export function failure({ role, spec }: Resource, obstacle: Obstacle): ReconcileOutcome {
   const { unmet } = sortOut(role, spec);
   return { isSynced: false, obstacle, unmet, fields: { connectionStatus: undefined } };
 }
@@ -180,7 +180,7 @@ export function failure({ role, spec }: Resource, obstacle: Obstacle): Outcome {
 export async function conclude(
   pass: Pass,
   resource: Resource,
-  outcome: Outcome,
+  outcome: ReconcileOutcome,
   startedAt: number | undefined,
 ): Promise<void> {
   const { here, memory, tools } = pass;

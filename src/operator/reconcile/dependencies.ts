@@ -1,5 +1,5 @@
 import { decodeText } from "../../lib/text.js";
-import type { Role } from "../crds/kinds.js";
+import type { ResourceRole } from "../crds/kinds.js";
 import {
   asOwner,
   CONFIG_MAP,
@@ -23,11 +23,11 @@ const LONGEST_NAME = 253;
 const SHORTEST_SCRUBBED = 6;
 
 /** One namespace, for the length of one pass. Nothing outside it can be named through this. */
-export class Surroundings {
+export class Dependencies {
   /** The paths of what was looked for. A change to any of them calls for another pass. */
   readonly looked = new Set<string>();
   readonly #live = new Map<string, Resource>();
-  readonly #byRole = new Map<Role, Resource[]>();
+  readonly #byRole = new Map<ResourceRole, Resource[]>();
   readonly #secrets = new Set<string>();
 
   constructor(
@@ -43,12 +43,12 @@ export class Surroundings {
   }
 
   /** Not one that is being deleted. */
-  find(role: Role, name: string): Resource | undefined {
+  find(role: ResourceRole, name: string): Resource | undefined {
     return this.#live.get(`${role} ${name}`);
   }
 
   /** The same for a whole kind, oldest first. */
-  all(role: Role): Resource[] {
+  all(role: ResourceRole): Resource[] {
     const all =
       this.#byRole.get(role) ??
       [...this.#live.values()].filter((each) => each.role === role).sort(oldestFirst);

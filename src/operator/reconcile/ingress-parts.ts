@@ -2,8 +2,8 @@ import { z } from "zod";
 import { UserError } from "../../lib/errors.js";
 import { freeName } from "../../lib/names.js";
 import { didYouMean } from "../../lib/suggest.js";
-import { GROUPS, type Role } from "../crds/kinds.js";
-import { asStored, type Fields, type KubeObject } from "../kube/objects.js";
+import { GROUPS, type ResourceRole } from "../crds/kinds.js";
+import { asStored, type KubeObject, type ObjectFields } from "../kube/objects.js";
 import { shortName } from "./sidecar.js";
 
 const GROUP_BY_CLASS = new Map<unknown, string>([
@@ -45,10 +45,10 @@ const specSchema = z.object({
     .default([]),
 });
 
-export interface Part {
-  role: Role;
+export interface IngressPart {
+  role: ResourceRole;
   name: string;
-  spec: Fields;
+  spec: ObjectFields;
 }
 
 /** The group that its class prefers; undefined for another controller's Ingress. */
@@ -57,7 +57,7 @@ export function groupFor({ spec, annotations }: KubeObject): string | undefined 
 }
 
 /** A source, a tunnel and a route for each path. `sources` are those that it has now. */
-export function partsOf(ingress: KubeObject, sources: readonly KubeObject[]): Part[] {
+export function partsOf(ingress: KubeObject, sources: readonly KubeObject[]): IngressPart[] {
   const annotations = annotationsOf(ingress);
   const apiKeyRef = keyRefIn(annotations["api-key-ref"]);
   const verifySignature = flagIn(annotations["source-verify-signature"]);
@@ -79,7 +79,7 @@ export function partsOf(ingress: KubeObject, sources: readonly KubeObject[]): Pa
     );
     return same ?? (moved < 0 ? undefined : vacant.splice(moved, 1)[0]);
   };
-  return paths.flatMap(({ host = "", path = "/", backend: { service } }): Part[] => {
+  return paths.flatMap(({ host = "", path = "/", backend: { service } }): IngressPart[] => {
     if (!service) throw new UserError(`The backend of ${path} is no Service. Name one.`);
     const place = `${ingress.namespace} ${ingress.name} ${host}${path}`;
     if (seen.has(place)) return [];
@@ -95,7 +95,7 @@ export function partsOf(ingress: KubeObject, sources: readonly KubeObject[]): Pa
     // Names and slugs are one workspace's, which namespaces share.
     const slug =
       present?.spec.slug ?? shortName(`${ingress.namespace} ${ingress.name} ${path}`, 50, identity);
-    const part = (role: Role, spec: Fields): Part => ({
+    const part = (role: ResourceRole, spec: ObjectFields): IngressPart => ({
       role,
       name,
       spec: asStored({ name: slug, apiKeyRef, ...spec }),
@@ -136,7 +136,7 @@ function annotationsOf({ annotations }: KubeObject): Annotations {
 }
 
 /** `name`, or `name:key`. */
-function keyRefIn(text: string | undefined): Fields | undefined {
+function keyRefIn(text: string | undefined): ObjectFields | undefined {
   if (text === undefined) return undefined;
   const [name, key] = text.split(":").map((part) => part.trim());
   return { name, key: key || undefined };

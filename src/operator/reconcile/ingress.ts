@@ -4,7 +4,7 @@ import { typeOf } from "../crds/kinds.js";
 import { asOwner, groupOf, INGRESS, type KubeObject, replacing } from "../kube/objects.js";
 import type { Resource } from "./cluster.js";
 import { postWarning } from "./events.js";
-import { groupFor, type Part, partsOf } from "./ingress-parts.js";
+import { groupFor, type IngressPart, partsOf } from "./ingress-parts.js";
 import { Obstacle, obstacleOf } from "./obstacle.js";
 import { isOvertaken, type Pass } from "./pass.js";
 import { readinessOf, statusOf } from "./status.js";
@@ -75,7 +75,7 @@ async function follow(
 async function keep(
   { here }: Pass,
   ingress: KubeObject,
-  { role, name, spec }: Part,
+  { role, name, spec }: IngressPart,
 ): Promise<void> {
   const { cluster, namespace } = here;
   const present = here.resources.find((each) => each.role === role && each.name === name);

@@ -3,7 +3,7 @@ import { SECOND } from "../../lib/duration.js";
 import type { KubeObject } from "../kube/objects.js";
 import { isReady } from "./status.js";
 
-export type Result = "success" | "waiting" | "error" | "deleted";
+export type ReconcileResult = "success" | "waiting" | "error" | "deleted";
 
 export class OperatorMetrics {
   readonly registry = new Registry();
@@ -27,7 +27,7 @@ export class OperatorMetrics {
   readonly #connected = new Gauge(this.#named("tunnels_connected", "Tunnels that have an agent."));
   readonly #leader = new Gauge(this.#named("leader", "1 on the replica that reconciles."));
 
-  reconciled(kind: string, outcome: Result, startedAt: number): void {
+  reconciled(kind: string, outcome: ReconcileResult, startedAt: number): void {
     this.#reconciliations.inc({ kind, outcome });
     this.#seconds.observe({ kind }, (performance.now() - startedAt) / SECOND);
   }

@@ -5,16 +5,16 @@ import { hasStatus } from "../kube/client.js";
 import { groupOf } from "../kube/objects.js";
 import type { Agents } from "./agents.js";
 import type { Resource } from "./cluster.js";
-import type { Surroundings } from "./dependencies.js";
+import type { Dependencies } from "./dependencies.js";
 import type { OperatorMetrics } from "./metrics.js";
-import type { Answer, Credential, RelayClient } from "./relay-client.js";
+import type { Credential, RelayClient, RelayResponse } from "./relay-client.js";
 
 const WRITES_AT_ONCE = 8;
 
 /** What the leader keeps of a namespace between passes. Losing it only costs a call. */
-export interface Memory {
+export interface PassCache {
   /** By uid: the relay's last answer, which stands while the same is asked. */
-  answers: Map<string, { asked: string; answer: Answer; until: number }>;
+  answers: Map<string, { asked: string; answer: RelayResponse; until: number }>;
   /** By uid: the last key that worked, for when its Secret is deleted first. */
   credentials: Map<string, Credential>;
   /** By uid: what was asked when the relay said that its name is taken, and where. */
@@ -41,8 +41,8 @@ export class Pass {
   readonly #writes = new Pool({ total: WRITES_AT_ONCE });
 
   constructor(
-    readonly here: Surroundings,
-    readonly memory: Memory,
+    readonly here: Dependencies,
+    readonly memory: PassCache,
     readonly tools: Tools,
   ) {}
 

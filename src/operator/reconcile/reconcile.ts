@@ -3,7 +3,7 @@ import type { Resource } from "./cluster.js";
 import { configOf, selects } from "./config.js";
 import { configuredKey } from "./credentials.js";
 import { conclude, declareAll, failure } from "./declare.js";
-import { Surroundings } from "./dependencies.js";
+import { Dependencies } from "./dependencies.js";
 import { followIngresses } from "./ingress.js";
 import { Obstacle, obstacleOf } from "./obstacle.js";
 import type { Pass } from "./pass.js";
@@ -34,7 +34,7 @@ export async function reconcileNamespace(pass: Pass): Promise<void> {
 export async function reconcileConfigs(pass: Pass): Promise<void> {
   const { cluster, config, resources } = pass.here;
   const [inForce] = pass.here.all("configs");
-  const home = new Surroundings(cluster, config.namespace, config, []);
+  const home = new Dependencies(cluster, config.namespace, config, []);
   await pass.forEach(resources, async (resource) => {
     if (resource.deletionTimestamp) return pass.setFinalizer(resource, false);
     const startedAt = performance.now();

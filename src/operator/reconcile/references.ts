@@ -3,19 +3,19 @@ import { isJsonObject } from "../../lib/json.js";
 import { didYouMean } from "../../lib/suggest.js";
 import type { Named } from "../../model/config/namespace.js";
 import { CONFIG_KINDS, type ConfigKind } from "../../model/config/workspace.js";
-import { ROLES, type Role, typeOf } from "../crds/kinds.js";
-import { type Fields, groupOf } from "../kube/objects.js";
+import { type ResourceRole, ROLES, typeOf } from "../crds/kinds.js";
+import { groupOf, type ObjectFields } from "../kube/objects.js";
 import type { Resource } from "./cluster.js";
-import type { Surroundings } from "./dependencies.js";
+import type { Dependencies } from "./dependencies.js";
 import { Obstacle } from "./obstacle.js";
 
 /** The batches in which resources are sent. A resource refers only to those of earlier waves. */
-export const WAVES: readonly (readonly Role[])[] = Array.from(
+export const WAVES: readonly (readonly ResourceRole[])[] = Array.from(
   { length: Math.max(...CONFIG_KINDS.map(waveOf)) + 1 },
   (_, wave) => ROLES.filter((role) => role !== "configs" && waveOf(role) === wave),
 );
 
-function waveOf(role: Exclude<Role, "configs">): number {
+function waveOf(role: Exclude<ResourceRole, "configs">): number {
   // Keys go first, because any resource can name one in its apiKeyRef.
   if (role === "keys") return 0;
   if (role === "tunnels") return waveOf("destinations");
@@ -35,17 +35,17 @@ export function nameInRelay({ role, name }: Resource): Named {
 
 /** The spec with the relay's names in its references. Throws while one of them is not in the relay. */
 export function withReferences(
-  here: Surroundings,
+  here: Dependencies,
   resource: Resource,
-  spec: Fields,
+  spec: ObjectFields,
   isSynced: (resource: Resource) => boolean,
-): Fields {
+): ObjectFields {
   const resolve = (kind: ConfigKind, field: string, value: unknown): unknown => {
     if (Array.isArray(value)) return value.map((each) => resolve(kind, field, each));
     const name = referenceSchema.safeParse(value).data;
     // The relay words the refusal of anything else.
     if (name === undefined) return value;
-    const roles: Role[] = kind === "destinations" ? [kind, "tunnels"] : [kind];
+    const roles: ResourceRole[] = kind === "destinations" ? [kind, "tunnels"] : [kind];
     const target = roles.map((role) => here.find(role, name)).find(Boolean);
     if (target && isSynced(target)) return nameInRelay(target).name;
     const known = roles.flatMap((role) => here.all(role).map((each) => each.name));

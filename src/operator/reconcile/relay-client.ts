@@ -37,7 +37,7 @@ export interface Credential {
   origin: string;
 }
 
-export type Answer = (WishResult & { workspace: string }) | Obstacle;
+export type RelayResponse = (WishResult & { workspace: string }) | Obstacle;
 
 type Verb = "declare" | "withdraw";
 
@@ -59,7 +59,7 @@ export class RelayClient {
     verb: Verb,
     namespace: string,
     items: readonly Item[],
-  ): Promise<[Item, Answer][]> {
+  ): Promise<[Item, RelayResponse][]> {
     const groups = new Map<string, Item[]>();
     for (const item of items) {
       const id = JSON.stringify(item.credential);
@@ -70,7 +70,7 @@ export class RelayClient {
     // The least weight bounds their number, with one to spare for rounding.
     const weigh = ({ wish }: Item): number =>
       Math.max(stringifyJson(wish).length, BATCH_BYTES / (MAX_DECLARED - 1));
-    const answers: [Item, Answer][] = [];
+    const answers: [Item, RelayResponse][] = [];
     for (const group of groups.values()) {
       for (const batch of chunksOf(group, BATCH_BYTES, weigh))
         answers.push(...(await this.#askBatch(verb, namespace, batch)));
@@ -82,7 +82,7 @@ export class RelayClient {
     verb: Verb,
     namespace: string,
     batch: readonly Item[],
-  ): Promise<[Item, Answer][]> {
+  ): Promise<[Item, RelayResponse][]> {
     const credential = batch[0]?.credential;
     if (!credential) return [];
     const results = await this.#post(credential, namespace, {
@@ -99,7 +99,7 @@ export class RelayClient {
     }
     const isOnesFault = results.reason === "Invalid" || results.reason === "LimitReached";
     if (!isOnesFault || batch.length === 1) return batch.map((item) => [item, results]);
-    const answers: [Item, Answer][] = [];
+    const answers: [Item, RelayResponse][] = [];
     for (const item of batch) answers.push(...(await this.#askBatch(verb, namespace, [item])));
     return answers;
   }

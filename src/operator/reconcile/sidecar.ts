@@ -3,9 +3,9 @@ import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
 import { hashKey } from "../../lib/hash-key.js";
 import { slugify } from "../../lib/names.js";
-import { DEPLOYMENT, type Fields, type KubeObject } from "../kube/objects.js";
+import { DEPLOYMENT, type KubeObject, type ObjectFields } from "../kube/objects.js";
 import type { Resource } from "./cluster.js";
-import type { KeyAddress, Surroundings } from "./dependencies.js";
+import type { Dependencies, KeyAddress } from "./dependencies.js";
 import { Obstacle } from "./obstacle.js";
 
 const USUAL_RESOURCES = { requests: { cpu: "10m", memory: "64Mi" }, limits: { memory: "192Mi" } };
@@ -28,7 +28,7 @@ const podSchema = z.object({
 export interface Sidecar {
   deployment: string;
   image: string;
-  resources: Fields | undefined;
+  resources: ObjectFields | undefined;
   to: string;
   tokenSecret: KeyAddress;
   token: string;
@@ -36,7 +36,7 @@ export interface Sidecar {
 
 /** By server-side apply, which puts the agent last and leaves the other containers alone. */
 export async function inject(
-  here: Surroundings,
+  here: Dependencies,
   tunnel: Resource,
   sidecar: Sidecar,
 ): Promise<void> {
@@ -83,7 +83,7 @@ export async function inject(
 }
 
 /** Not by applying without it, which leaves it in where somebody has applied a copy. */
-export async function eject(here: Surroundings, tunnel: Resource, from: string): Promise<void> {
+export async function eject(here: Dependencies, tunnel: Resource, from: string): Promise<void> {
   const deployment = await here.read(DEPLOYMENT, from);
   const name = containerNameOf(tunnel);
   if (!deployment || !agentIn(deployment, name)) return;
@@ -91,7 +91,7 @@ export async function eject(here: Surroundings, tunnel: Resource, from: string):
   here.cluster.wrote(await here.cluster.client.patch(deployment, patch, { as: "strategic" }));
 }
 
-function withAgent(name: string, stamp: string | null, container: Fields): Fields {
+function withAgent(name: string, stamp: string | null, container: ObjectFields): ObjectFields {
   const metadata = { annotations: { [stampNameOf(name)]: stamp } };
   return { template: { metadata, spec: { containers: [container] } } };
 }

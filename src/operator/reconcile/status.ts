@@ -2,7 +2,7 @@ import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
 import type { Unmet } from "../crds/foreign-fields.js";
 import { ID_FIELDS } from "../crds/kinds.js";
-import { type Condition, type Status, statusSchema } from "../crds/statuses.js";
+import { type Status, type StatusCondition, statusSchema } from "../crds/statuses.js";
 import { asStored, type KubeObject, replacing, timestamp } from "../kube/objects.js";
 import type { Cluster, Resource } from "./cluster.js";
 import { postWarning } from "./events.js";
@@ -11,7 +11,7 @@ import type { Obstacle } from "./obstacle.js";
 const LONGEST_MESSAGE = 1000;
 
 /** What became of one resource. */
-export interface Outcome {
+export interface ReconcileOutcome {
   /** Why it is not ready. */
   obstacle?: Obstacle | undefined;
   /** Whether the relay has what the spec says. */
@@ -28,7 +28,7 @@ export function statusOf({ status }: KubeObject): Status {
   return statusSchema.safeParse(status).data ?? {};
 }
 
-export function readinessOf(object: KubeObject): Condition | undefined {
+export function readinessOf(object: KubeObject): StatusCondition | undefined {
   return statusOf(object).conditions?.find(({ type }) => type === "Ready");
 }
 
@@ -40,7 +40,7 @@ export function isReady(object: KubeObject): boolean {
 export async function report(
   { cluster, log, scrub }: { cluster: Cluster; log: Logger; scrub(text: string): string },
   resource: Resource,
-  outcome: Outcome,
+  outcome: ReconcileOutcome,
 ): Promise<void> {
   const now = timestamp();
   const next = nextStatus(resource, outcome, now, scrub);
@@ -63,7 +63,7 @@ export async function report(
 
 function nextStatus(
   resource: Resource,
-  { obstacle, isSynced, fields, reason, notes = [], unmet = [] }: Outcome,
+  { obstacle, isSynced, fields, reason, notes = [], unmet = [] }: ReconcileOutcome,
   now: string,
   scrub: (text: string) => string,
 ): Status {
@@ -73,7 +73,7 @@ function nextStatus(
     reason: reason ?? (unmet.length > 0 ? "FieldsIgnored" : "Synced"),
     message: [...notes, ...ignored].join(" ") || "It is in force.",
   };
-  const condition = (type: string, holds: boolean): Condition => {
+  const condition = (type: string, holds: boolean): StatusCondition => {
     const status = holds ? "True" : "False";
     const earlier = old.conditions?.find((each) => each.type === type && each.status === status);
     const fault = obstacle && !holds && { ...obstacle, message: scrub(obstacle.message) };

@@ -8,20 +8,20 @@ import { isUnverified, sourceSchema } from "../../model/config/source.js";
 import { KINDS } from "../../model/config/workspace.js";
 import { providerOf } from "../../providers/configured.js";
 import { sortOut, type Unmet } from "../crds/foreign-fields.js";
-import type { Role } from "../crds/kinds.js";
+import type { ResourceRole } from "../crds/kinds.js";
 import { agentSchema } from "../crds/specs.js";
-import type { Fields } from "../kube/objects.js";
+import type { ObjectFields } from "../kube/objects.js";
 import type { Resource } from "./cluster.js";
 import { addressIn, secretOfKey, usesBootstrapKey } from "./credentials.js";
-import type { KeyAddress, Surroundings } from "./dependencies.js";
+import type { Dependencies, KeyAddress } from "./dependencies.js";
 import { Obstacle } from "./obstacle.js";
 import { nameInRelay } from "./references.js";
 
 /** A resource on its way to being a manifest's spec, with its Secrets and ConfigMaps read. */
 export interface Translation {
-  readonly here: Surroundings;
+  readonly here: Dependencies;
   readonly resource: Resource;
-  readonly spec: Fields;
+  readonly spec: ObjectFields;
   readonly unmet: Unmet[];
   /** Where a token that the relay makes is kept. */
   tokenSecret?: KeyAddress;
@@ -33,7 +33,7 @@ export interface Translation {
 type Step = (translation: Translation) => Promise<void> | void;
 
 /** A kind without an entry only has its declared secrets read. */
-const STEPS: Partial<Record<Role, readonly Step[]>> = {
+const STEPS: Partial<Record<ResourceRole, readonly Step[]>> = {
   sources: [readVerification, readAddressLists, readSigningSecret],
   destinations: [readType, readTimeout, readHeaders, readUrl, readAuthentication],
   tunnels: [readAgent, readType, readHeaders, readAuthentication],
@@ -46,7 +46,7 @@ const STEPS: Partial<Record<Role, readonly Step[]>> = {
 
 const OWN_TYPES = ["http", "tunnel", "channel", "discord-webhook", "preview"];
 
-export async function translate(here: Surroundings, resource: Resource): Promise<Translation> {
+export async function translate(here: Dependencies, resource: Resource): Promise<Translation> {
   const { own, unmet } = sortOut(resource.role, resource.spec);
   const vital = unmet.find(({ isVital }) => isVital);
   if (vital) throw unsupported(vital.field, resource.spec[vital.field], vital.instead);
@@ -131,7 +131,7 @@ function readTimeout({ spec, unmet }: Translation): void {
 
 async function readHeaders({ here, spec }: Translation): Promise<void> {
   if (!isJsonObject(spec.headers)) return;
-  const headers: Fields = { ...spec.headers };
+  const headers: ObjectFields = { ...spec.headers };
   for (const [name, value] of Object.entries(headers)) {
     if (!isJsonObject(value)) continue;
     const field = `headers.${name}`;
@@ -220,7 +220,7 @@ async function readSecret(
     spec[field] = { value: await here.secret(addressIn(spec, field, usualKey)) };
 }
 
-function take(spec: Fields, field: string): unknown {
+function take(spec: ObjectFields, field: string): unknown {
   const value = spec[field];
   delete spec[field];
   return value;

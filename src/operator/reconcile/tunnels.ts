@@ -6,10 +6,10 @@ import { SERVICE } from "../kube/objects.js";
 import type { Agents } from "./agents.js";
 import type { Resource } from "./cluster.js";
 import { isHookbaseAgent, OWN_AGENT } from "./config.js";
-import type { KeyAddress, Surroundings } from "./dependencies.js";
+import type { Dependencies, KeyAddress } from "./dependencies.js";
 import { Obstacle, obstacleOf } from "./obstacle.js";
 import { eject, inject } from "./sidecar.js";
-import { type Outcome, statusOf } from "./status.js";
+import { type ReconcileOutcome, statusOf } from "./status.js";
 
 type Agent = z.output<typeof agentSchema>;
 
@@ -25,11 +25,11 @@ const serviceSchema = z.object({
 
 /** Gives a WebhookTunnel the agent that it asks for, and takes away any other. */
 export async function placeAgent(
-  here: Surroundings,
+  here: Dependencies,
   agents: Agents,
   tunnel: Resource,
   secret: { tokenSecret: KeyAddress; token: string },
-): Promise<Omit<Outcome, "isSynced">> {
+): Promise<Omit<ReconcileOutcome, "isSynced">> {
   let { injectedInto } = statusOf(tunnel);
   const fields = () => ({ injectedInto, sidecarInjected: injectedInto !== undefined });
   try {
@@ -66,20 +66,20 @@ export async function placeAgent(
 }
 
 /** Also from where the spec says, since a crash may have kept the status from saying it. */
-export async function removeSidecar(here: Surroundings, tunnel: Resource): Promise<void> {
+export async function removeSidecar(here: Dependencies, tunnel: Resource): Promise<void> {
   const named = agentSchema.shape.sidecarInjection.safeParse(tunnel.spec.sidecarInjection).data;
   for (const deployment of new Set([statusOf(tunnel).injectedInto, named?.deploymentRef]))
     if (deployment) await eject(here, tunnel, deployment);
 }
 
-async function addressForSidecar(here: Surroundings, agent: Agent): Promise<string> {
+async function addressForSidecar(here: Dependencies, agent: Agent): Promise<string> {
   const { targetService, targetPort } = agent;
   const port = typeof targetPort === "number" ? targetPort : (await portOf(here, agent)).port;
   return `http://${targetService ? `${targetService}.${here.namespace}.svc` : "localhost"}:${port}`;
 }
 
 /** Only a Service of this namespace, so that the operator is no way into anything else. */
-async function addressForOperator(here: Surroundings, agent: Agent): Promise<string> {
+async function addressForOperator(here: Dependencies, agent: Agent): Promise<string> {
   const { port, targetPort, clusterIP = "None" } = await portOf(here, agent);
   if (clusterIP !== "None")
     return `http://${isIPv6(clusterIP) ? `[${clusterIP}]` : clusterIP}:${port}`;
@@ -88,7 +88,7 @@ async function addressForOperator(here: Surroundings, agent: Agent): Promise<str
 }
 
 async function portOf(
-  here: Surroundings,
+  here: Dependencies,
   { targetService: name, targetPort: wanted }: Agent,
 ): Promise<{ port: number; targetPort?: unknown; clusterIP: string | undefined }> {
   if (!name) throw new UserError("Name the Service to deliver to.", undefined, ["targetService"]);

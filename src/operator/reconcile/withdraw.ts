@@ -5,12 +5,12 @@ import { conclude, failure } from "./declare.js";
 import { Obstacle, obstacleOf } from "./obstacle.js";
 import { hasFinalizer, type Pass } from "./pass.js";
 import { nameInRelay } from "./references.js";
-import type { Answer, Credential } from "./relay-client.js";
-import { type Outcome, statusOf } from "./status.js";
+import type { Credential, RelayResponse } from "./relay-client.js";
+import { type ReconcileOutcome, statusOf } from "./status.js";
 import { removeSidecar } from "./tunnels.js";
 
 const OUT_OF_RELAY = { id: undefined, workspace: undefined };
-const INACTIVE: Outcome = {
+const INACTIVE: ReconcileOutcome = {
   isSynced: true,
   reason: "Inactive",
   notes: ["isActive is false, so it delivers nothing."],
@@ -112,7 +112,7 @@ async function askWith(
   keyOf: FindKey,
   resources: Iterable<Resource>,
   obstacles: Map<Resource, Obstacle>,
-): Promise<[{ resource: Resource }, Answer][]> {
+): Promise<[{ resource: Resource }, RelayResponse][]> {
   const requests = [];
   for (const resource of resources) {
     const found = await keyOf(pass, resource).catch((error: unknown) => {

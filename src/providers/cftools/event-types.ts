@@ -93,8 +93,8 @@ export const EVENT_TYPES = {
   "rcon.authentication_error": { description: "The RCon login was refused", sample: {} },
 } satisfies Record<string, EventType>;
 
-export type KnownType = keyof typeof EVENT_TYPES;
+export type CftoolsEventType = keyof typeof EVENT_TYPES;
 
-export function isKnownType(type: string): type is KnownType {
+export function isKnownType(type: string): type is CftoolsEventType {
   return Object.hasOwn(EVENT_TYPES, type);
 }

@@ -5,15 +5,15 @@ import { mapUrl } from "./maps.js";
 import { isPrivateField } from "./private-fields.js";
 
 /** Where an event keeps one player's name and CFTools id. */
-export interface Role {
+export interface PlayerRole {
   name: string;
   id: string;
 }
 
-export const USER: Role = { name: "player_name", id: "cftools_id" };
-export const PLAYER: Role = { name: "player", id: "player_id" };
-export const VICTIM: Role = { name: "victim", id: "victim_id" };
-export const KILLER: Role = { name: "murderer", id: "murderer_id" };
+export const USER: PlayerRole = { name: "player_name", id: "cftools_id" };
+export const PLAYER: PlayerRole = { name: "player", id: "player_id" };
+export const VICTIM: PlayerRole = { name: "victim", id: "victim_id" };
+export const KILLER: PlayerRole = { name: "murderer", id: "murderer_id" };
 
 const BODY_SIDE = /^(left|right)(?=[a-z])/;
 
@@ -42,7 +42,7 @@ export class EventFields {
   }
 
   /** The first of `roles` that the event names, for a headline. */
-  who(...roles: Role[]): Span {
+  who(...roles: PlayerRole[]): Span {
     const name = roles.map((role) => this.text(role.name)).find(Boolean);
     return { text: name ?? "Someone", bold: name !== undefined };
   }
@@ -53,7 +53,7 @@ export class EventFields {
   }
 
   /** The name, linked to the profile. The bare id is there for a style that asks for it. */
-  player(title: string, role: Role): LookField[] {
+  player(title: string, role: PlayerRole): LookField[] {
     const url = this.#profileOf(role);
     return [
       ...this.field(title, role.name, { text: this.text(role.name), url }),
@@ -62,7 +62,7 @@ export class EventFields {
   }
 
   /** Links to those whom the headline has named already. */
-  profiles(...people: [title: string, role: Role][]): LookField[] {
+  profiles(...people: [title: string, role: PlayerRole][]): LookField[] {
     const links = people.flatMap(([text, role]) => {
       const url = this.#profileOf(role);
       return url ? { text, url, isLabel: true } : [];
@@ -74,12 +74,12 @@ export class EventFields {
   }
 
   /** By their ids, since several players can be called Survivor. */
-  isOnePlayer(one: Role, other: Role): boolean {
+  isOnePlayer(one: PlayerRole, other: PlayerRole): boolean {
     const part = this.text(one.id) && this.text(other.id) ? "id" : "name";
     return this.text(one[part]) !== "" && this.text(one[part]) === this.text(other[part]);
   }
 
-  #profileOf(role: Role): string | undefined {
+  #profileOf(role: PlayerRole): string | undefined {
     const id = this.text(role.id);
     return /^[\w-]{1,64}$/.test(id) ? `https://app.cftools.cloud/profile/${id}` : undefined;
   }

@@ -6,7 +6,7 @@ import { look } from "./looks.js";
 import { MAPS } from "./maps.js";
 import { isPrivateField } from "./private-fields.js";
 import { ACCEPTED, handshake, parse, sign, verify } from "./scheme.js";
-import { MEMORIES } from "./state.js";
+import { STATE_DEFINITIONS } from "./state.js";
 
 const PROFILE_LINK =
   /^<?(?:https?:\/\/)?(?:app\.cftools\.cloud\/profile|(?:www\.)?steamcommunity\.com\/profiles)\/(\w+)[^\s,]*$/i;
@@ -29,7 +29,7 @@ export const cftools: Provider = {
     { name: USER.name, ids: [USER.id, "player_steam64"] },
     ...[KILLER, VICTIM, PLAYER].map(({ name, id }) => ({ name, ids: [id] })),
   ],
-  memories: MEMORIES,
+  stateDefinitions: STATE_DEFINITIONS,
   contest: {
     type: "player.kill",
     winner: { name: KILLER.name, ids: [KILLER.id] },

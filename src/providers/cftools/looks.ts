@@ -2,8 +2,8 @@ import { payloadFields } from "../../engine/rendering/payload-fields.js";
 import type { Origin } from "../../model/config/source.js";
 import type { EventView } from "../../model/events/event.js";
 import type { FieldReader, Look, LookField, Span } from "../../model/events/look.js";
-import { EVENT_TYPES, isKnownType, type KnownType } from "./event-types.js";
-import { EventFields, KILLER, PLAYER, type Role, USER, VICTIM } from "./fields.js";
+import { type CftoolsEventType, EVENT_TYPES, isKnownType } from "./event-types.js";
+import { EventFields, KILLER, PLAYER, type PlayerRole, USER, VICTIM } from "./fields.js";
 import { isPrivateField } from "./private-fields.js";
 
 type Design = (event: EventFields) => Look;
@@ -17,7 +17,7 @@ const AQUA = "#1abc9c";
 const BLUE = "#3498db";
 const GREY = "#95a5a6";
 
-const DESIGNS: Record<KnownType, Design> = {
+const DESIGNS: Record<CftoolsEventType, Design> = {
   "user.join": (event) => ({
     title: "📥 Player joined",
     color: GREEN,
@@ -185,7 +185,7 @@ function combatFields(event: EventFields, attacker: string, details: LookField[]
     ...event.field("Distance", "distance", event.amount("distance", " m")),
     ...details,
   ];
-  const victim: [string, Role] = ["Victim", VICTIM];
+  const victim: [string, PlayerRole] = ["Victim", VICTIM];
   return [
     ...(event.isOnePlayer(KILLER, VICTIM)
       ? event.profiles(victim)

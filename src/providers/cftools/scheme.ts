@@ -3,7 +3,12 @@ import { UserError } from "../../lib/errors.js";
 import { parseJson, stringifyJson } from "../../lib/json.js";
 import { decodeText } from "../../lib/text.js";
 import { equalInConstantTime } from "../core/constant-time.js";
-import type { Answer, InboundRequest, ParsedEvent, SignedRequest } from "../core/provider.js";
+import type {
+  InboundRequest,
+  ParsedEvent,
+  ProviderResponse,
+  SignedRequest,
+} from "../core/provider.js";
 
 const EVENT = "x-hephaistos-event";
 const DELIVERY = "x-hephaistos-delivery";
@@ -12,7 +17,7 @@ const SIGNATURE = "x-hephaistos-signature";
 export const ACCEPTED = 204;
 
 /** CFTools shows the secret only after this greeting was answered, so it cannot be checked. */
-export function handshake({ headers }: InboundRequest): Answer | undefined {
+export function handshake({ headers }: InboundRequest): ProviderResponse | undefined {
   return headers[EVENT] === "verification" ? { status: ACCEPTED } : undefined;
 }
 

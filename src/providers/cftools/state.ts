@@ -1,15 +1,15 @@
 import { fieldOf } from "../../engine/matching/paths.js";
 import { DAY, SECOND } from "../../lib/duration.js";
 import type { EventView } from "../../model/events/event.js";
-import { type Memory, shortText } from "../core/state.js";
-import { KILLER, PLAYER, type Role, USER, VICTIM } from "./fields.js";
+import { type StateDefinition, shortText } from "../core/state.js";
+import { KILLER, PLAYER, type PlayerRole, USER, VICTIM } from "./fields.js";
 
 const DEATHS = /^player\.(kill|death|death_\w+|suicide)$/;
 /** The subject whose death is the game server's going down, which ends every fight. */
 const SERVER = " server";
 
 /** By id, since several players can be called Survivor. */
-function who(event: EventView, ...roles: Role[]): string | null {
+function who(event: EventView, ...roles: PlayerRole[]): string | null {
   for (const part of ["id", "name"] as const) {
     for (const role of roles) {
       const text = shortText(fieldOf(event, role[part]));
@@ -23,12 +23,12 @@ function whoDied(event: EventView): string | null {
   return DEATHS.test(event.type) ? who(event, VICTIM, PLAYER, USER) : null;
 }
 
-const streak: Memory<{ killer: string | null; dead: string | null }, number> = {
+const streak: StateDefinition<{ killer: string | null; dead: string | null }, number> = {
   name: "streak",
   fields: { vf_streak: 3 },
   events: "player.kill, player.death*, player.suicide",
   keepMs: 30 * DAY,
-  cueOf(event) {
+  stateInputOf(event) {
     const [killer, dead] = [
       event.type === "player.kill" ? who(event, KILLER) : null,
       whoDied(event),
@@ -45,19 +45,19 @@ const streak: Memory<{ killer: string | null; dead: string | null }, number> = {
 };
 
 type Hit = { victim: string; attacker: string; name: string };
-type FightCue = { subject: string | null; dead: string | null; hit: Hit | null };
+type FightStateInput = { subject: string | null; dead: string | null; hit: Hit | null };
 /** A hit lasts while those in `lives` have the last deaths that they had then. */
 type Fighter = {
   diedAt: number;
   hit: { at: number; name: string; lives: [string, number][] } | null;
 };
 
-const fight: Memory<FightCue, Fighter> = {
+const fight: StateDefinition<FightStateInput, Fighter> = {
   name: "fight",
   fields: { vf_seconds_since_hit: 42, vf_last_attacker: "Boris" },
   events: "user.*, player.*, gameserver.downtime",
   keepMs: DAY,
-  cueOf(event) {
+  stateInputOf(event) {
     const [victim, attacker] =
       event.type === "player.damage" ? [who(event, VICTIM), who(event, KILLER)] : [];
     const hit =
@@ -95,4 +95,4 @@ const fight: Memory<FightCue, Fighter> = {
   },
 };
 
-export const MEMORIES: readonly Memory[] = [streak, fight];
+export const STATE_DEFINITIONS: readonly StateDefinition[] = [streak, fight];

@@ -4,9 +4,9 @@ import type { Json, JsonObject } from "../../lib/json.js";
 import type { ContestWords } from "../../model/config/board.js";
 import type { filterSchema } from "../../model/config/filter.js";
 import type { Origin, Source } from "../../model/config/source.js";
-import type { Account, EventView, Written } from "../../model/events/event.js";
+import type { DuplicateReport, EventView, Serialized } from "../../model/events/event.js";
 import type { FieldReader, Look } from "../../model/events/look.js";
-import type { Memory } from "./state.js";
+import type { StateDefinition } from "./state.js";
 
 /** A request as it arrived. Its body is the raw bytes, because those are what is signed. */
 export interface InboundRequest {
@@ -30,7 +30,7 @@ export interface ParsedEvent {
   covers?: string | undefined;
   /** A second id. It is a repeat if either was seen before. */
   alias?: string | undefined;
-  account?: Account | undefined;
+  account?: DuplicateReport | undefined;
   /** By its own clock, where a sender may hold events back. Counts go by this. */
   occurredAt?: number | undefined;
   /** How it was read, where that may surprise. `why` shows it. */
@@ -47,7 +47,7 @@ export const FALLBACK_TYPE = "webhook";
 
 export const MAX_EVENTS_PER_REQUEST = 5000;
 
-export interface Answer {
+export interface ProviderResponse {
   status: number;
   body?: Json;
   /** In place of JSON. */
@@ -118,7 +118,7 @@ export interface Provider {
   /** Its requests come from the internet, and never from the operator's own network. */
   isHosted?: boolean;
   participants?: readonly Participant[];
-  memories?: readonly Memory[];
+  stateDefinitions?: readonly StateDefinition[];
   /** Events in which one participant beats another. A board of them also shows defeats. */
   contest?: Contest;
   /** The id in a link to somebody's profile. Undefined for any other text. */
@@ -128,9 +128,9 @@ export interface Provider {
   /** Markdown, one step each. `secret` is given only where the reply may show it. */
   setupSteps(context: { url: string; source: Source; secret?: string | undefined }): string[];
   /** Answers a greeting, which may come before there is a secret to check it with. */
-  handshake?(request: InboundRequest, check?: { failed: boolean }): Answer | undefined;
+  handshake?(request: InboundRequest, check?: { failed: boolean }): ProviderResponse | undefined;
   /** The answer to a request that was taken, where its sender expects a certain one. */
-  answer?(request: InboundRequest, events: readonly Written<ParsedEvent>[]): Answer;
+  answer?(request: InboundRequest, events: readonly Serialized<ParsedEvent>[]): ProviderResponse;
   /** The same for one that was refused. */
   refusal?(status: number, error: UserError): Json;
   /** The answer to a verified GET of the source's URL. */

@@ -2,7 +2,7 @@ import type { Json, JsonObject } from "../../lib/json.js";
 import type { EventView } from "../../model/events/event.js";
 
 /** Something that a provider keeps about each subject, and the fields that come of it. All of it is pure. */
-export interface Memory<Cue extends Json = Json, State extends Json = Json> {
+export interface StateDefinition<StateInput extends Json = Json, State extends Json = Json> {
   name: string;
   /** With a sample value each. */
   fields: JsonObject;
@@ -13,14 +13,18 @@ export interface Memory<Cue extends Json = Json, State extends Json = Json> {
   /** One for all of a workspace's sources, in place of one for each. */
   isShared?: boolean;
   /** The little that `next` needs of an event, which runs in a commit and so never sees a payload. */
-  cueOf(event: EventView): Cue | undefined;
-  subjectsOf(cue: Cue): string[];
+  stateInputOf(event: EventView): StateInput | undefined;
+  subjectsOf(stateInput: StateInput): string[];
   /** Other subjects whose states `next` reads along with this one. */
   relatedTo?(state: State): string[];
-  next(cue: Cue, stateOf: (subject: string) => State | undefined, at: number): Recollection<State>;
+  next(
+    stateInput: StateInput,
+    stateOf: (subject: string) => State | undefined,
+    at: number,
+  ): StateUpdate<State>;
 }
 
-export interface Recollection<State> {
+export interface StateUpdate<State> {
   /** `undefined` forgets a subject. */
   changes?: [subject: string, state: State | undefined][];
   fields?: JsonObject | undefined;

@@ -4,7 +4,7 @@ import { sumOf } from "../../lib/chunks.js";
 import type { JsonObject } from "../../lib/json.js";
 import type { LookField, Span } from "../../model/events/look.js";
 import type { Samples } from "../core/provider.js";
-import { field, type Reading } from "./reading.js";
+import { field, type PayloadReader } from "./reading.js";
 import { bold, capitalized, inWords, joined, type Sketch } from "./sketch.js";
 
 /** What the alerts may take of a message's 25 fields and 6,000 characters, with room for escapes. */
@@ -17,7 +17,7 @@ const NEW_LINE: Span = { text: "\n", keepsLines: true };
 type Entry = [key: string, text: string];
 
 /** A group of alerts in Alertmanager's format, which Grafana's extends. What they share is said once. */
-export function alertsSketch(event: Reading): Sketch {
+export function alertsSketch(event: PayloadReader): Sketch {
   const all = event.items("alerts", Number.POSITIVE_INFINITY);
   // A firing group also lists those of its alerts that have just ended, in no order.
   const alerts = [...all.filter(isFiring), ...all.filter((alert) => !isFiring(alert))];
@@ -55,18 +55,18 @@ export function alertsSketch(event: Reading): Sketch {
   };
 }
 
-function isFiring(alert: Reading): boolean {
+function isFiring(alert: PayloadReader): boolean {
   return alert.text("status") !== "resolved";
 }
 
-function tally(alerts: readonly Reading[], more = ""): string[] {
+function tally(alerts: readonly PayloadReader[], more = ""): string[] {
   const firing = alerts.filter(isFiring).length;
   return Object.entries({ firing, resolved: alerts.length - firing })
     .filter(([, count]) => count > 0)
     .map(([status, count]) => `${count} ${more}${status}`);
 }
 
-function sharedFields(event: Reading): LookField[] {
+function sharedFields(event: PayloadReader): LookField[] {
   const labels = shownOf(event.entries("commonLabels")).filter(
     ([key]) => key !== "alertname" && key !== "severity",
   );
@@ -85,7 +85,7 @@ function sharedFields(event: Reading): LookField[] {
   ]);
 }
 
-function alertField(event: Reading, alert: Reading, index: number): LookField {
+function alertField(event: PayloadReader, alert: PayloadReader, index: number): LookField {
   const unshared = (path: string, common: string): Entry[] => {
     const shared = new Map(event.entries(common));
     return shownOf(alert.entries(path)).filter(([key, text]) => shared.get(key) !== text);

@@ -1,13 +1,13 @@
 import { plural } from "../../lib/text.js";
 import type { LookField, Span } from "../../model/events/look.js";
-import { field, type Reading } from "./reading.js";
+import { field, type PayloadReader } from "./reading.js";
 import { bold, GREY, joined, type Sketch } from "./sketch.js";
 
 const SHOWN_COMMITS = 5;
 const NO_COMMIT = /^0+$/;
 
 /** A push, which GitHub and GitLab tell in nearly the same fields. */
-export function pushSketch(event: Reading, who: Span, repository: Span): Sketch {
+export function pushSketch(event: PayloadReader, who: Span, repository: Span): Sketch {
   const ref = event.text("ref");
   const kind = ref.startsWith("refs/tags/") ? "tag" : "branch";
   const name = bold(ref.replace(/^refs\/(heads|tags)\//, ""));
@@ -40,7 +40,7 @@ export function pushSketch(event: Reading, who: Span, repository: Span): Sketch 
   };
 }
 
-function commitField(commit: Reading, index: number): LookField {
+function commitField(commit: PayloadReader, index: number): LookField {
   const [subject = ""] = commit.text("message").split("\n", 1);
   const link = { text: subject, url: commit.text("url") };
   return {

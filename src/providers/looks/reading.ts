@@ -9,7 +9,7 @@ const MAX_OWN_FIELDS = 9;
 const WIDE_FROM = 40;
 
 /** An event as a look reads it. Whatever is missing or of an odd kind reads as empty. */
-export class Reading {
+export class PayloadReader {
   readonly #read: FieldReader;
 
   constructor(
@@ -47,8 +47,8 @@ export class Reading {
     return formatMoney(this.text(...amountPaths), this.text(currencyPath));
   }
 
-  at(path: string): Reading {
-    return new Reading(this.type, this.#read(path) ?? null);
+  at(path: string): PayloadReader {
+    return new PayloadReader(this.type, this.#read(path) ?? null);
   }
 
   count(path: string): number {
@@ -56,10 +56,10 @@ export class Reading {
     return Array.isArray(list) ? list.length : 0;
   }
 
-  items(path: string, limit: number): Reading[] {
+  items(path: string, limit: number): PayloadReader[] {
     const list = this.#read(path);
     if (!Array.isArray(list)) return [];
-    return list.slice(0, limit).map((item) => new Reading(this.type, item));
+    return list.slice(0, limit).map((item) => new PayloadReader(this.type, item));
   }
 
   /** An object's plain values, as text. */

@@ -1,6 +1,6 @@
 import { colorNumber, parseColor } from "../../lib/color.js";
 import type { Json, JsonObject } from "../../lib/json.js";
-import { Reading } from "../looks/reading.js";
+import { PayloadReader } from "../looks/reading.js";
 import { linkOf, slackToMarkdown, slackToText } from "./slack-markup.js";
 
 const MAX_PARTS = 50;
@@ -14,7 +14,7 @@ const COLORS = new Map([
 
 /** A message in Slack's format, as the body of Discord's Execute Webhook. */
 export function slackAsDiscord(payload: Json, textAt = "text"): JsonObject {
-  const message = new Reading("", payload);
+  const message = new PayloadReader("", payload);
   const attachments = message.items("attachments", MAX_PARTS);
   // Beside blocks, the text is only for notifications.
   const text = blocksIn(message) || markdown(message, textAt);
@@ -26,7 +26,7 @@ export function slackAsDiscord(payload: Json, textAt = "text"): JsonObject {
   };
 }
 
-function embedOf(attachment: Reading): JsonObject {
+function embedOf(attachment: PayloadReader): JsonObject {
   const given = attachment.text("color");
   const color = COLORS.get(given) ?? parseColor(given);
   const title = plain(attachment, "title");
@@ -56,11 +56,11 @@ function embedOf(attachment: Reading): JsonObject {
   };
 }
 
-function blocksIn(holder: Reading): string {
+function blocksIn(holder: PayloadReader): string {
   return lines(holder.items("blocks", MAX_PARTS).map(blockText));
 }
 
-function blockText(block: Reading): string {
+function blockText(block: PayloadReader): string {
   const type = block.text("type");
   if (type === "header") return `**${plain(block, "text.text")}**`;
   if (type === "markdown") return block.text("text");
@@ -74,7 +74,7 @@ function blockText(block: Reading): string {
   ]);
 }
 
-function elementText(element: Reading): string {
+function elementText(element: PayloadReader): string {
   const type = element.text("type");
   if (type.startsWith("rich_text"))
     return element
@@ -86,11 +86,11 @@ function elementText(element: Reading): string {
   return url ? linkOf(url, text) : text;
 }
 
-function markdown(part: Reading, ...paths: string[]): string {
+function markdown(part: PayloadReader, ...paths: string[]): string {
   return slackToMarkdown(part.text(...paths).slice(0, LONGEST));
 }
 
-function plain(part: Reading, path: string): string {
+function plain(part: PayloadReader, path: string): string {
   return slackToText(part.text(path).slice(0, LONGEST));
 }
 

@@ -12,7 +12,7 @@ import {
   type ParsedEvent,
   type Provider,
 } from "../core/provider.js";
-import { Reading } from "../looks/reading.js";
+import { PayloadReader } from "../looks/reading.js";
 import { finish, type Sketch } from "../looks/sketch.js";
 import { type Scheme, signWith } from "../schemes/scheme.js";
 
@@ -42,7 +42,7 @@ export interface Preset extends AsInProvider {
   /** `#rrggbb`, for events that tell of no success or failure. */
   color: string;
   /** Names what is shown, so that a field nobody thought of stays out of a public feed. */
-  sketch(event: Reading): Sketch;
+  sketch(event: PayloadReader): Sketch;
   /** Corrects an event where paths cannot say it all. */
   refine?(event: ParsedEvent, request: InboundRequest): ParsedEvent;
   /** Its users write the body's template, and an error can make it stop sending. */
@@ -103,7 +103,7 @@ export function preset(definition: Preset): Provider {
     },
 
     look: ({ type, payload, headers }) =>
-      finish(sketch(new Reading(type, payload, headers)), type, color),
+      finish(sketch(new PayloadReader(type, payload, headers)), type, color),
   };
 }
 

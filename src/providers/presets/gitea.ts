@@ -1,5 +1,5 @@
 import { isJsonObject } from "../../lib/json.js";
-import { Reading } from "../looks/reading.js";
+import { PayloadReader } from "../looks/reading.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either, headerOf } from "../schemes/scheme.js";
@@ -54,7 +54,7 @@ export const gitea = preset({
   sketch: (event) => sketch(asGitHub(event)),
 });
 
-function asGitHub(event: Reading): Reading {
+function asGitHub(event: PayloadReader): PayloadReader {
   const { type, payload } = event;
   if (!isJsonObject(payload)) return event;
   const action = event.text("action");
@@ -68,13 +68,13 @@ function asGitHub(event: Reading): Reading {
       body: event.text("review.content"),
       html_url: event.text("pull_request.html_url"),
     };
-    return new Reading("pull_request_review", { ...payload, action: "submitted", review });
+    return new PayloadReader("pull_request_review", { ...payload, action: "submitted", review });
   }
   // A fork's two repositories are the other way round.
   const { forkee = null, repository = null } = payload;
   if (type === "fork")
-    return new Reading(type, { ...payload, forkee: repository, repository: forkee });
-  return new Reading(event.text("comment.id") ? "issue_comment" : type, {
+    return new PayloadReader(type, { ...payload, forkee: repository, repository: forkee });
+  return new PayloadReader(event.text("comment.id") ? "issue_comment" : type, {
     ...payload,
     action: ACTIONS.get(action) ?? action,
   });

@@ -1,6 +1,6 @@
 import { sumOf } from "../../lib/chunks.js";
 import { isJsonObject } from "../../lib/json.js";
-import { field, Reading } from "../looks/reading.js";
+import { field, PayloadReader } from "../looks/reading.js";
 import { bold, capitalized, inWords, joined } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
@@ -60,7 +60,7 @@ export const shopify = preset({
     test: [
       headers["x-shopify-test"],
       headers["shopify-test"],
-      new Reading("", event.payload).text("test"),
+      new PayloadReader("", event.payload).text("test"),
     ].includes("true"),
   }),
   sketch(event) {
@@ -108,12 +108,12 @@ const IDS = [
   "subscription_contract_id",
 ];
 
-function nameOf(thing: Reading): string {
+function nameOf(thing: PayloadReader): string {
   if (ABOUT_PEOPLE.test(thing.type)) return "";
   return thing.text("title", "name", "display_name", "payment_terms_name", "sku", "host", "locale");
 }
 
-function idOf(thing: Reading): string {
+function idOf(thing: PayloadReader): string {
   const key = [...IDS, "id", "customer_id", "admin_graphql_api_id"].find((path) =>
     thing.text(path),
   );
@@ -126,11 +126,11 @@ function idOf(thing: Reading): string {
   return capitalized(inWords(noun)) + (id && noun !== "cart" ? ` ${id}` : "");
 }
 
-function shopOf(event: Reading): string {
+function shopOf(event: PayloadReader): string {
   return event.text("headers.X-Shopify-Shop-Domain", "headers.Shopify-Shop-Domain");
 }
 
-function amountOf(thing: Reading): string {
+function amountOf(thing: PayloadReader): string {
   const paid = thing.items("transactions", 20).filter((each) => each.text("status") !== "failure");
   const refunded = sumOf(paid, (each) => Number(each.text("amount")));
   const amount = thing.text("total_price", "amount") || (refunded > 0 ? refunded.toFixed(2) : "");

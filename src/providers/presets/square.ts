@@ -1,7 +1,7 @@
 import { sumOf } from "../../lib/chunks.js";
 import type { JsonObject } from "../../lib/json.js";
 import { formatMoney } from "../looks/money.js";
-import { field, type Reading } from "../looks/reading.js";
+import { field, type PayloadReader } from "../looks/reading.js";
 import { bold, colorOf, inWords, joined } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
@@ -63,7 +63,7 @@ export const square = preset({
 });
 
 /** `amount_money` leaves out the tip, and an invoice has an amount for each instalment. */
-function amountOf(object: Reading, type: string): string {
+function amountOf(object: PayloadReader, type: string): string {
   const requests = object.items("payment_requests", 20);
   const sum = (key: string): number =>
     sumOf(requests, (request) => Number(request.text(`${key}.amount`)));
@@ -73,7 +73,7 @@ function amountOf(object: Reading, type: string): string {
   return own.find(Boolean) ?? formatMoney(String(paid || sum("computed_amount_money")), currency);
 }
 
-function money(holder: Reading, path: string): string {
+function money(holder: PayloadReader, path: string): string {
   return formatMoney(
     holder.text(`${path}.amount`),
     holder.text(`${path}.currency`, `${path}.currency_code`),

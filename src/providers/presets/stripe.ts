@@ -1,7 +1,7 @@
 import { sumOf } from "../../lib/chunks.js";
 import type { JsonObject } from "../../lib/json.js";
 import { formatMoney } from "../looks/money.js";
-import type { Reading } from "../looks/reading.js";
+import type { PayloadReader } from "../looks/reading.js";
 import { bold, inWords, joined } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
 import { listedHmacScheme } from "../schemes/hmac.js";
@@ -112,7 +112,7 @@ const MOVED: readonly [type: RegExp, key: string][] = [
   [/^transfer\.reversed$/, "amount_reversed"],
 ];
 
-function amountOf(event: Reading): string {
+function amountOf(event: PayloadReader): string {
   const text = (...keys: string[]): string =>
     event.text(...keys.map((key) => `data.object.${key}`));
   const currency = text(
@@ -128,7 +128,7 @@ function amountOf(event: Reading): string {
 }
 
 /** A subscription names its prices per unit. */
-function recurringAmount(event: Reading): string {
+function recurringAmount(event: PayloadReader): string {
   const listed = event.items("data.object.items.data", 100);
   const items = listed.length > 0 ? listed : [event.at("data.object")];
   const amounts = items.map(

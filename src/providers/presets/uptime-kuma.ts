@@ -1,7 +1,7 @@
 import { isJsonObject, type JsonObject } from "../../lib/json.js";
 import type { LookField } from "../../model/events/look.js";
 import { isPersonalField } from "../core/private-fields.js";
-import { field, Reading } from "../looks/reading.js";
+import { field, PayloadReader } from "../looks/reading.js";
 import { bold, GREEN, GREY, joined, RED } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
@@ -36,7 +36,7 @@ export const uptimeKuma = preset({
   ],
   // Tests and warnings of a certificate's end have no heartbeat.
   refine(event) {
-    const reading = new Reading("", event.payload);
+    const reading = new PayloadReader("", event.payload);
     const state = STATES[Number(reading.text("heartbeat.status") || Number.NaN)];
     const time = reading.text("heartbeat.time");
     const deliveryId =
@@ -70,7 +70,7 @@ export const uptimeKuma = preset({
 });
 
 /** Only the host, since a monitored URL may hold a password or a token. */
-function addressOf(event: Reading): LookField | undefined {
+function addressOf(event: PayloadReader): LookField | undefined {
   const url = event.text("monitor.url");
   const host = URL.canParse(url) ? new URL(url).host : "";
   return field("Host", "monitor.hostname", event.text("monitor.hostname") || host);

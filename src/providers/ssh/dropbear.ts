@@ -1,4 +1,4 @@
-import { type Form, matchForms, type Sighting } from "./line-match.js";
+import { type Form, type LineMatch, matchForms } from "./line-match.js";
 
 // IPv6 had no brackets in older versions, so the port is what follows the last colon.
 const PEER = String.raw`\[?(?<ip>[^\s[\]<>]+)\]?:(?<port>\d{1,5})`;
@@ -46,14 +46,14 @@ const FORMS: Form[] = [
   [form(String.raw`Exit \((?<user>[^)]*)\) from <${PEER}>: .*`), () => ({ type: "ssh.logout" })],
 ];
 
-export function readDropbear(message: string): Sighting | undefined {
+export function readDropbear(message: string): LineMatch | undefined {
   return matchForms(FORMS, message);
 }
 
 const PEER_LINE = form(`(?:Child connection from|Exit before auth from) <?${PEER}(?:>: .*)?`);
 
 /** The address in a line that tells of no attempt. The line that does may have none. */
-export function dropbearPeer(message: string): Pick<Sighting, "ip" | "port"> | undefined {
+export function dropbearPeer(message: string): Pick<LineMatch, "ip" | "port"> | undefined {
   const { ip, port } = PEER_LINE.exec(message)?.groups ?? {};
   return ip ? { ip: ip.replace(/^::ffff:(?=\d+\.)/i, ""), port } : undefined;
 }

@@ -1,5 +1,5 @@
 import { textOf } from "../../lib/json.js";
-import type { Account } from "../../model/events/event.js";
+import type { DuplicateReport } from "../../model/events/event.js";
 import type { ParsedEvent } from "../core/provider.js";
 import type { LogEvent } from "./log-events.js";
 
@@ -10,7 +10,7 @@ export function exactTime(time: string): number | undefined {
 }
 
 /** Gives events their own times, and says of which another line or a PAM hook may tell too. */
-export function witnessed(events: readonly LogEvent[], now: number): ParsedEvent[] {
+export function withDuplicateReport(events: readonly LogEvent[], now: number): ParsedEvent[] {
   const times = events.map(({ payload }) => textOf(payload.time ?? ""));
   const zoneless = times.map((time) => (exactTime(time) ? Number.NaN : Date.parse(`${time}Z`)));
   // Without a zone the gaps between lines are still right. East of Greenwich they would lie in the future.
@@ -26,7 +26,7 @@ export function witnessed(events: readonly LogEvent[], now: number): ParsedEvent
 function accountOf(
   { type, payload, witness, connection, covers }: LogEvent,
   at: number,
-): Account | undefined {
+): DuplicateReport | undefined {
   const [host = "", user, ip, port] = ["host", "user", "ip", "port"].map((key) =>
     textOf(payload[key] ?? ""),
   );

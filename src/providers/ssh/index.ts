@@ -6,7 +6,7 @@ import { EVENT_TYPES } from "./event-types.js";
 import { FEEDS } from "./feeds.js";
 import { look } from "./look.js";
 import { parse } from "./parse.js";
-import { MEMORIES } from "./state.js";
+import { STATE_DEFINITIONS } from "./state.js";
 
 /** Logins to Linux machines, from the logs of OpenSSH and dropbear. */
 export const ssh: Provider = {
@@ -20,7 +20,7 @@ export const ssh: Provider = {
   // A public host sees thousands of failures a day.
   starterFilter: { name: "logins", event: "ssh.login" },
   feeds: FEEDS,
-  memories: MEMORIES,
+  stateDefinitions: STATE_DEFINITIONS,
   subjectFields: ["ip"],
   parse,
   look,

@@ -1,7 +1,7 @@
 export type SshType = "ssh.login" | "ssh.logout" | "ssh.failed" | "ssh.invalid_user";
 
 /** What one log message says happened. */
-export interface Sighting {
+export interface LineMatch {
   type: SshType;
   /** It counts only if no earlier line has told of a failure on its connection. */
   isEpilogue?: boolean;
@@ -25,10 +25,10 @@ type Groups = Readonly<Record<string, string | undefined>>;
 /** A whole message, from start to end, and what it means. */
 export type Form = [
   pattern: RegExp,
-  meaning: (groups: Groups) => Partial<Sighting> & Pick<Sighting, "type">,
+  meaning: (groups: Groups) => Partial<LineMatch> & Pick<LineMatch, "type">,
 ];
 
-export function matchForms(forms: readonly Form[], message: string): Sighting | undefined {
+export function matchForms(forms: readonly Form[], message: string): LineMatch | undefined {
   for (const [pattern, meaning] of forms) {
     const groups = pattern.exec(message)?.groups;
     if (!groups) continue;

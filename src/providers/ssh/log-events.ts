@@ -4,7 +4,7 @@ import { isJsonObject, type JsonObject } from "../../lib/json.js";
 import type { ParsedEvent } from "../core/provider.js";
 import { dropbearPeer, readDropbear } from "./dropbear.js";
 import type { LogRecord } from "./envelope.js";
-import type { Sighting } from "./line-match.js";
+import type { LineMatch } from "./line-match.js";
 import { readOpenSsh } from "./openssh.js";
 
 const REPEATED = /^message repeated (\d+) times: \[ ?(.*)\]$/s;
@@ -18,28 +18,28 @@ export interface LogEvent extends ParsedEvent {
 
 /** Reads one request's log messages in order, since a line may rely on an earlier one of its process. */
 export class LogReader {
-  readonly #earlier = new Map<string, Partial<Sighting>>();
+  readonly #earlier = new Map<string, Partial<LineMatch>>();
 
   /** Usually one event or none. `lineId` names the line, where that can be. */
   eventsIn(record: LogRecord, lineId: string | undefined): LogEvent[] {
     const [, repeats, message = record.message] = REPEATED.exec(record.message) ?? [];
-    const sighting = this.#read(message, record);
-    if (!sighting || !isAddress(sighting.ip)) return [];
+    const matchResult = this.#read(message, record);
+    if (!matchResult || !isAddress(matchResult.ip)) return [];
     // Anybody can write a line tagged sshd. Only the goodbye may come from the user's own process.
-    const mayBeUsers = sighting.type === "ssh.logout" && !sighting.witness;
+    const mayBeUsers = matchResult.type === "ssh.logout" && !matchResult.witness;
     if ((record.uid ?? "0") !== "0" && !mayBeUsers) return [];
 
-    const connection = connectionOf(sighting, record);
+    const connection = connectionOf(matchResult, record);
     const event = {
-      type: sighting.type,
-      payload: payloadOf(sighting, record),
-      witness: sighting.witness ?? "log",
+      type: matchResult.type,
+      payload: payloadOf(matchResult, record),
+      witness: matchResult.witness ?? "log",
       connection,
     };
-    const isOncePerConnection = sighting.type === "ssh.invalid_user" || sighting.isEpilogue;
+    const isOncePerConnection = matchResult.type === "ssh.invalid_user" || matchResult.isEpilogue;
     // sshd often tells one failure in several lines. They share an id, so only the first counts.
     if (isOncePerConnection) return [{ ...event, deliveryId: record.time && connection }];
-    const covers = sighting.type === "ssh.failed" && record.time ? connection : undefined;
+    const covers = matchResult.type === "ssh.failed" && record.time ? connection : undefined;
     if (repeats === undefined)
       return [...missingAccountIn(event, record), { ...event, deliveryId: lineId, covers }];
     return Array.from({ length: Math.min(Number(repeats), MAX_REPEATS) }, (_, index) => ({
@@ -48,21 +48,21 @@ export class LogReader {
     }));
   }
 
-  #read(message: string, { host, pid }: LogRecord): Sighting | undefined {
+  #read(message: string, { host, pid }: LogRecord): LineMatch | undefined {
     const process = pid && `${host} ${pid}`;
-    const sighting = readOpenSsh(message) ?? readDropbear(message);
-    if (!process) return sighting;
+    const matchResult = readOpenSsh(message) ?? readDropbear(message);
+    if (!process) return matchResult;
     const earlier = this.#earlier.get(process);
     const peer = dropbearPeer(message);
     if (peer) this.#earlier.set(process, peer);
-    if (!sighting) return undefined;
-    const { user, ip, port, reason } = sighting;
-    if (sighting.type === "ssh.login" || reason)
+    if (!matchResult) return undefined;
+    const { user, ip, port, reason } = matchResult;
+    if (matchResult.type === "ssh.login" || reason)
       this.#earlier.set(process, { user, ip, port, reason });
-    if (earlier === undefined || earlier.user !== user) return sighting;
-    const completed = ip ? sighting : { ...sighting, ip: earlier.ip, port: earlier.port };
+    if (earlier === undefined || earlier.user !== user) return matchResult;
+    const completed = ip ? matchResult : { ...matchResult, ip: earlier.ip, port: earlier.port };
     if (!earlier.reason || earlier.ip !== ip) return completed;
-    const isEpilogue = sighting.isEpilogue ?? sighting.type === "ssh.invalid_user";
+    const isEpilogue = matchResult.isEpilogue ?? matchResult.type === "ssh.invalid_user";
     return {
       ...completed,
       type: "ssh.failed",
@@ -75,7 +75,7 @@ export class LogReader {
 
 /** Dropbear names no user for a missing account, and does not always name the address. */
 function connectionOf(
-  { user, ip = "", port }: Sighting,
+  { user, ip = "", port }: LineMatch,
   { host = "", pid, time = "" }: LogRecord,
 ): string {
   const peer = user === undefined && pid ? "" : ip;
@@ -106,7 +106,7 @@ export function withoutOfferedKeys<Event extends ParsedEvent>(events: readonly E
 }
 
 function payloadOf(
-  { type: _, isEpilogue: __, witness: ___, port, ...fields }: Sighting,
+  { type: _, isEpilogue: __, witness: ___, port, ...fields }: LineMatch,
   { host, time }: LogRecord,
 ): JsonObject {
   const all = { ...fields, port: port && Number(port), host, time };

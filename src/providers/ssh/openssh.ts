@@ -1,4 +1,4 @@
-import { type Form, matchForms, type Sighting } from "./line-match.js";
+import { type Form, type LineMatch, matchForms } from "./line-match.js";
 
 // The client chooses the name, and the name comes before the address. What it cannot put in a name
 // is a colon, so each pattern takes the last address before the first colon.
@@ -69,22 +69,22 @@ const FORMS: Form[] = [
   ],
 ];
 
-export function readOpenSsh(message: string): Sighting | undefined {
+export function readOpenSsh(message: string): LineMatch | undefined {
   if (Buffer.byteLength(message) >= CUT_AT_BYTES - 1 && !message.includes(" ssh2: "))
     return undefined;
-  const sighting = matchForms(FORMS, message.replace(STAGE, ""));
+  const matchResult = matchForms(FORMS, message.replace(STAGE, ""));
   // PAM escapes nothing.
-  if (!sighting || sighting.witness === "pam") return sighting;
+  if (!matchResult || matchResult.witness === "pam") return matchResult;
   const decode = (text: string | undefined): string | undefined =>
     text && unescapeText(text, STAGE.test(message));
   return {
-    ...sighting,
-    user: decode(sighting.user),
-    certificate_id: decode(sighting.certificate_id),
+    ...matchResult,
+    user: decode(matchResult.user),
+    certificate_id: decode(matchResult.certificate_id),
   };
 }
 
-function keyIn(detail = ""): Partial<Sighting> {
+function keyIn(detail = ""): Partial<LineMatch> {
   const { type, fingerprint, certificate } = KEY.exec(detail)?.groups ?? {};
   const { id = certificate, serial } = CERTIFICATE.exec(certificate ?? "")?.groups ?? {};
   return { key_type: type, fingerprint, certificate_id: id, certificate_serial: serial };

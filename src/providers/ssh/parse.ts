@@ -10,7 +10,7 @@ import {
 } from "../../lib/json.js";
 import { decodeText } from "../../lib/text.js";
 import { type InboundRequest, MAX_EVENTS_PER_REQUEST, type ParsedEvent } from "../core/provider.js";
-import { witnessed } from "./duplicate-reports.js";
+import { withDuplicateReport } from "./duplicate-reports.js";
 import { type LogRecord, readJournalEntry, readSyslogLine } from "./envelope.js";
 import { EVENT_TYPES } from "./event-types.js";
 import { type LogEvent, LogReader, withoutOfferedKeys } from "./log-events.js";
@@ -30,7 +30,7 @@ const readySchema = z.object({
 
 /** Reads ready events, journal entries or log lines. Lines that mean nothing here are passed over. */
 export function parse(request: InboundRequest): ParsedEvent[] {
-  return witnessed(eventsIn(request), request.receivedAt);
+  return withDuplicateReport(eventsIn(request), request.receivedAt);
 }
 
 function eventsIn(request: InboundRequest): LogEvent[] {

@@ -1,18 +1,18 @@
 import { fieldReader } from "../../engine/matching/paths.js";
 import { sumOf } from "../../lib/chunks.js";
 import { HOUR, MINUTE } from "../../lib/duration.js";
-import { type Memory, shortText } from "../core/state.js";
+import { type StateDefinition, shortText } from "../core/state.js";
 
 /** A minute's failures and the time of the first, so that a flood takes no more room than a trickle. */
 type Minute = [from: number, count: number];
 
-const failures: Memory<{ ip: string; hasFailed: boolean }, Minute[]> = {
+const failures: StateDefinition<{ ip: string; hasFailed: boolean }, Minute[]> = {
   name: "failures",
   fields: { vf_failures_before: 14 },
   events: "ssh.login, ssh.failed",
   keepMs: 2 * HOUR,
   isShared: true,
-  cueOf(event) {
+  stateInputOf(event) {
     const ip = shortText(fieldReader(event)("ip"));
     return ip === undefined ? undefined : { ip, hasFailed: event.type === "ssh.failed" };
   },
@@ -31,4 +31,4 @@ const failures: Memory<{ ip: string; hasFailed: boolean }, Minute[]> = {
   },
 };
 
-export const MEMORIES: readonly Memory[] = [failures];
+export const STATE_DEFINITIONS: readonly StateDefinition[] = [failures];

@@ -1,5 +1,5 @@
 import type { KeyvStoreAdapter } from "keyv";
-import type { Upgrade } from "../migrations/upgrade.js";
+import type { MigrationContext } from "../migrations/upgrade.js";
 import type { Database } from "../sql/database.js";
 
 /** What SQLite and PostgreSQL each provide. Everything above this is the same for both. */
@@ -14,7 +14,7 @@ export interface Backend {
   /** Undefined where only one process can write. */
   sharing: Sharing | undefined;
   /** Brings the journal to today's format. It comes after the key was checked, since it encrypts. */
-  upgrade(context: Upgrade): Promise<void>;
+  upgrade(context: MigrationContext): Promise<void>;
   /** Says how it is doing, or throws what is wrong. */
   diagnose(): Promise<string>;
   close(): Promise<void>;

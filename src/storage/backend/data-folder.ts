@@ -7,7 +7,7 @@ import { decodeText } from "../../lib/text.js";
 export const OWNER_ONLY = 0o600;
 const ADDRESS_FILE = "address.json";
 
-export interface Address {
+export interface RelayAddress {
   url: string;
   publicUrl: string;
 }
@@ -46,7 +46,7 @@ export class DataFolder {
   }
 
   /** Tells the operator and the command line how to reach the running relay. */
-  leaveDirections(address: Address, adminKey: string | undefined): void {
+  saveAddressAndKey(address: RelayAddress, adminKey: string | undefined): void {
     mkdirSync(this.path, { recursive: true, mode: 0o700 });
     const file = join(this.path, ADDRESS_FILE);
     // Written only when it differs, so that a full disk cannot leave it empty.
@@ -56,10 +56,10 @@ export class DataFolder {
     if (adminKey && adminKey !== this.readKey("admin")) this.writeKey("admin", adminKey);
   }
 
-  readAddress(): Address | undefined {
+  readAddress(): RelayAddress | undefined {
     const file = join(this.path, ADDRESS_FILE);
     return existsSync(file)
-      ? (tryParseJson(readFileSync(file, "utf8")) as Address | undefined)
+      ? (tryParseJson(readFileSync(file, "utf8")) as RelayAddress | undefined)
       : undefined;
   }
 

@@ -3,7 +3,7 @@ import { clock } from "../../lib/time/clock.js";
 import type { Backend } from "../backend/backend.js";
 
 /** One Keyv namespace, whose keys can be locked against other writers on any replica. */
-export class Shelf {
+export class KeyvNamespace {
   readonly keyv: Keyv;
   readonly #backend: Backend;
   readonly #namespace: string;

@@ -1,20 +1,20 @@
 import type Keyv from "keyv";
 import { hashKey } from "../../lib/hash-key.js";
 import type { Cipher } from "../encryption/cipher.js";
-import type { Shelf } from "./keyv-namespace.js";
+import type { KeyvNamespace } from "./keyv-namespace.js";
 
 /** State that expires, such as a pairing code. Keys are hashed and values encrypted: both are secrets. */
 export class ShortLived {
-  readonly #shelf: Shelf;
+  readonly #shelf: KeyvNamespace;
   readonly #cipher: Cipher;
 
-  constructor(shelf: Shelf, cipher: Cipher) {
+  constructor(shelf: KeyvNamespace, cipher: Cipher) {
     this.#shelf = shelf;
     this.#cipher = cipher;
   }
 
   async put(key: string, value: unknown, ttlMs: number): Promise<void> {
-    await this.#shelf.keyv.set(hashKey(key), this.#cipher.seal(JSON.stringify(value)), ttlMs);
+    await this.#shelf.keyv.set(hashKey(key), this.#cipher.encrypt(JSON.stringify(value)), ttlMs);
   }
 
   get<Value>(key: string): Promise<Value | undefined> {
@@ -40,7 +40,7 @@ export class ShortLived {
   ): Promise<Value> {
     return this.#shelf.exclusively(hashKey(key), async (keyv) => {
       const value = change(await this.#read<Value>(keyv, key));
-      await keyv.set(hashKey(key), this.#cipher.seal(JSON.stringify(value)), ttlMs);
+      await keyv.set(hashKey(key), this.#cipher.encrypt(JSON.stringify(value)), ttlMs);
       return value;
     });
   }
@@ -62,7 +62,7 @@ export class ShortLived {
       hashKey(key),
       async (keyv) =>
         ((await this.#read(keyv, key)) ?? holder) === holder &&
-        keyv.set(hashKey(key), this.#cipher.seal(JSON.stringify(holder)), ttlMs),
+        keyv.set(hashKey(key), this.#cipher.encrypt(JSON.stringify(holder)), ttlMs),
     );
   }
 
@@ -74,6 +74,6 @@ export class ShortLived {
 
   async #read<Value>(keyv: Keyv, key: string): Promise<Value | undefined> {
     const sealed = await keyv.get<string>(hashKey(key));
-    return sealed === undefined ? undefined : JSON.parse(this.#cipher.open(sealed));
+    return sealed === undefined ? undefined : JSON.parse(this.#cipher.decrypt(sealed));
   }
 }

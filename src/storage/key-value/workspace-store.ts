@@ -1,12 +1,13 @@
 import { hash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import type Keyv from "keyv";
-import { inTurn, mapInTurns } from "../../lib/concurrency/main-thread.js";
+import { mapInSteps, runStep } from "../../lib/concurrency/main-thread.js";
 import type { Stored } from "../../model/config/resource.js";
 import { emptyWorkspace, type Workspace } from "../../model/config/workspace.js";
 import type { Cipher } from "../encryption/cipher.js";
 import { checkFormat } from "../migrations/migrate.js";
-import type { Shelf } from "./keyv-namespace.js";
+import type { KeyvNamespace } from "./keyv-namespace.js";
+import { parseWorkspace, serializeWorkspace } from "./stored-workspace.js";
 
 /** Format 2 adds kinds of things and operators that format 1 would misread. It only adds. */
 const DOCUMENT_FORMAT = 2;
@@ -21,13 +22,13 @@ interface Document {
 
 /** One document per workspace: Keyv has no transactions, and one write is atomic. */
 export class WorkspaceStore {
-  readonly #shelf: Shelf;
+  readonly #shelf: KeyvNamespace;
   readonly #keyv: Keyv;
   readonly #cipher: Cipher;
   /** What was last read or written. While it is still stored, it is not decrypted again. */
   readonly #latest = new Map<string, { stamp: string; workspace: Workspace }>();
 
-  constructor(shelf: Shelf, cipher: Cipher) {
+  constructor(shelf: KeyvNamespace, cipher: Cipher) {
     this.#shelf = shelf;
     this.#keyv = shelf.keyv;
     this.#cipher = cipher;
@@ -75,9 +76,9 @@ export class WorkspaceStore {
 
   async #write(keyv: Keyv, workspace: Workspace): Promise<void> {
     const { id } = workspace;
-    const text = await serialise(workspace);
-    const sealed = await inTurn(id, () => this.#cipher.seal(text));
-    await inTurn(id, () => keyv.set<Document>(id, { format: DOCUMENT_FORMAT, sealed }));
+    const text = await serializeWorkspace(workspace);
+    const sealed = await runStep(id, () => this.#cipher.encrypt(text));
+    await runStep(id, () => keyv.set<Document>(id, { format: DOCUMENT_FORMAT, sealed }));
     this.#latest.set(id, { stamp: stampOf(sealed), workspace });
   }
 
@@ -87,11 +88,8 @@ export class WorkspaceStore {
     const latest = this.#latest.get(id);
     if (latest?.stamp === stamp) return latest.workspace;
 
-    const text = await inTurn(id, () => this.#cipher.open(sealed));
-    const read: Workspace = {
-      ...emptyWorkspace(id),
-      ...(await inTurn(id, () => JSON.parse(text))),
-    };
+    const text = await runStep(id, () => this.#cipher.decrypt(sealed));
+    const read = await runStep(id, () => parseWorkspace(id, text));
     const workspace = latest ? await sharingThings(latest.workspace, read) : read;
     this.#latest.set(id, { stamp, workspace });
     return workspace;
@@ -101,35 +99,6 @@ export class WorkspaceStore {
 /** Hashed, since a slice would keep the whole text in memory. */
 function stampOf(sealed: string): string {
   return hash("sha256", sealed.slice(0, STAMP_LENGTH));
-}
-
-/** Resources and history steps are immutable, so each is stringified once and not at every write. */
-const jsonByItem = new WeakMap<object, string>();
-
-/** What `JSON.stringify` gives, without blocking the thread for the whole workspace. */
-async function serialise(workspace: Workspace): Promise<string> {
-  const fields: string[] = [];
-  for (const [field, value] of Object.entries(workspace)) {
-    if (value === undefined) continue;
-    const json = Array.isArray(value)
-      ? await serialiseItems(workspace.id, value)
-      : JSON.stringify(value);
-    fields.push(`"${field}":${json}`);
-  }
-  return `{${fields}}`;
-}
-
-async function serialiseItems(workspaceId: string, items: readonly object[]): Promise<string> {
-  const texts: string[] = [];
-  for (const item of items) {
-    let json = jsonByItem.get(item);
-    if (json === undefined) {
-      json = await inTurn(workspaceId, () => JSON.stringify(item));
-      jsonByItem.set(item, json);
-    }
-    texts.push(json);
-  }
-  return `[${texts}]`;
 }
 
 /** `now`, with the very objects of `before` for the things that another replica left alone. */
@@ -144,7 +113,7 @@ async function sharingThings(before: Workspace, now: Workspace): Promise<Workspa
   const workspace = { ...now };
   for (const [field, things] of Object.entries(now)) {
     if (Array.isArray(things))
-      Object.assign(workspace, { [field]: await mapInTurns(now.id, things, shared) });
+      Object.assign(workspace, { [field]: await mapInSteps(now.id, things, shared) });
   }
   return workspace;
 }

@@ -1,5 +1,5 @@
 import type { Sql } from "../sql/database.js";
-import type { Upgrade } from "./upgrade.js";
+import type { MigrationContext } from "./upgrade.js";
 
 const schema = (now: number): string[] => [
   // A delivery no longer holds its message. Those that have one keep it.
@@ -46,7 +46,10 @@ const schema = (now: number): string[] => [
 ];
 
 /** Deliveries refer to their events, revisions are encrypted, and each workspace's bytes are counted. */
-export async function upgradeToFormat2(sql: Sql, { cipher, quota }: Upgrade): Promise<void> {
+export async function upgradeToFormat2(
+  sql: Sql,
+  { cipher, quota }: MigrationContext,
+): Promise<void> {
   for (const statement of schema(Date.now())) await sql.query(statement);
 
   // An upgrade deletes nothing, so what is past the quota already stays outside it.
@@ -69,7 +72,7 @@ export async function upgradeToFormat2(sql: Sql, { cipher, quota }: Upgrade): Pr
     await sql.query("INSERT INTO shared VALUES (?, ?, 0, ?)", [
       workspace,
       key,
-      cipher.seal(routing),
+      cipher.encrypt(routing),
     ]);
     await sql.query("INSERT INTO spans VALUES (?, ?, '', '') ON CONFLICT DO NOTHING", [
       workspace,

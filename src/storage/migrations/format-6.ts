@@ -3,7 +3,7 @@ import type { Workspace } from "../../model/config/workspace.js";
 import type { Cipher } from "../encryption/cipher.js";
 import type { Sql } from "../sql/database.js";
 import { foldMemoryLog, foldParkedPoints, foldSeenLog } from "./format-6-logs.js";
-import type { Upgrade } from "./upgrade.js";
+import type { MigrationContext } from "./upgrade.js";
 
 const SCHEMA = [
   "DROP TABLE seen_log",
@@ -19,7 +19,7 @@ const SCHEMA = [
  * The three log tables are folded into the tables that they stood in for. Event ids and board resets
  * no longer depend on the clock, and revisions from format 1 get the sources that they lacked.
  */
-export async function upgradeToFormat6(sql: Sql, upgrade: Upgrade): Promise<void> {
+export async function upgradeToFormat6(sql: Sql, upgrade: MigrationContext): Promise<void> {
   const workspaces = await upgrade.workspaces();
   await foldSeenLog(sql);
   await foldMemoryLog(sql);
@@ -82,9 +82,9 @@ async function completeRevisions(sql: Sql, cipher: Cipher, workspace: Workspace)
       key,
     ]);
     if (!row) continue;
-    const routing = { ...missingParts, ...JSON.parse(cipher.open(row.content)) };
+    const routing = { ...missingParts, ...JSON.parse(cipher.decrypt(row.content)) };
     await sql.query(`UPDATE shared SET content = ? ${where}`, [
-      cipher.seal(JSON.stringify(routing)),
+      cipher.encrypt(JSON.stringify(routing)),
       id,
       key,
     ]);

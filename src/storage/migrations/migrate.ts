@@ -6,10 +6,10 @@ import { upgradeToFormat3 } from "./format-3.js";
 import { upgradeToFormat4 } from "./format-4.js";
 import { upgradeToFormat5 } from "./format-5.js";
 import { upgradeToFormat6 } from "./format-6.js";
-import type { Upgrade } from "./upgrade.js";
+import type { MigrationContext } from "./upgrade.js";
 
 /** Entry n takes the journal from format n to n + 1. A released entry never changes. */
-const MIGRATIONS: readonly ((sql: Sql, upgrade: Upgrade) => Promise<void>)[] = [
+const MIGRATIONS: readonly ((sql: Sql, upgrade: MigrationContext) => Promise<void>)[] = [
   createFormat1,
   upgradeToFormat2,
   upgradeToFormat3,
@@ -27,6 +27,6 @@ export function checkFormat(found: number, what: string, supported = JOURNAL_FOR
   );
 }
 
-export async function migrate(sql: Sql, from: number, upgrade: Upgrade): Promise<void> {
+export async function migrate(sql: Sql, from: number, upgrade: MigrationContext): Promise<void> {
   for (const migration of MIGRATIONS.slice(from)) await migration(sql, upgrade);
 }

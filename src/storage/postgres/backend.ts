@@ -1,5 +1,5 @@
 import KeyvPostgres from "@keyv/postgres";
-import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { MINUTE, SECOND } from "../../lib/duration.js";
 import { codeOf, messageOf, UserError } from "../../lib/errors.js";
 import type { Backend } from "../backend/backend.js";
@@ -25,7 +25,7 @@ export async function openPostgres(url: string): Promise<Backend> {
   }
 
   const database = new PostgresDatabase(url, BRISK, patient);
-  const turns = new Turns();
+  const turns = new KeyedMutex();
   const sharing = new PostgresSharing(url, database);
 
   /** Its own pool has no error listener, so a restart of the database would end the process. */
@@ -42,7 +42,7 @@ export async function openPostgres(url: string): Promise<Backend> {
     sharing,
     keyvStore,
     exclusively: (key, work) =>
-      turns.take(key, () =>
+      turns.run(key, () =>
         patient.transaction(
           [key],
           (sql) => work(Object.assign(Object.create(keyvStore), { query: sql.query.bind(sql) })),

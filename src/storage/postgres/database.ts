@@ -3,7 +3,7 @@ import pg from "pg";
 import { Pool } from "../../lib/concurrency/pool.js";
 import { SECOND } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
-import type { Database, Reading, Sql, SqlValue, Work } from "../sql/database.js";
+import type { Database, ReadKind, Sql, SqlValue, Work } from "../sql/database.js";
 import { Transaction } from "../sql/transaction.js";
 
 export const SCHEMA = "relay";
@@ -72,13 +72,13 @@ export class PostgresDatabase implements Database {
     return run(this.pool, sql, params);
   }
 
-  reader(party: string, reading: Reading): Sql {
+  reader(tenant: string, reading: ReadKind): Sql {
     const from = reading === "report" ? this.#reporting : this;
-    return { query: (sql, params) => from.#turns.use(party, () => from.query(sql, params)) };
+    return { query: (sql, params) => from.#turns.use(tenant, () => from.query(sql, params)) };
   }
 
-  transaction<Result>(locks: readonly string[], work: Work<Result>, party = ""): Promise<Result> {
-    return this.#turns.use(party, () => this.#transact(locks, work));
+  transaction<Result>(locks: readonly string[], work: Work<Result>, tenant = ""): Promise<Result> {
+    return this.#turns.use(tenant, () => this.#transact(locks, work));
   }
 
   async #transact<Result>(locks: readonly string[], work: Work<Result>): Promise<Result> {

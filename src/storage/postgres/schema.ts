@@ -1,5 +1,5 @@
 import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations/migrate.js";
-import type { Upgrade } from "../migrations/upgrade.js";
+import type { MigrationContext } from "../migrations/upgrade.js";
 import type { Sql } from "../sql/database.js";
 import { type PostgresDatabase, SCHEMA } from "./database.js";
 
@@ -31,7 +31,10 @@ export function prepareSchema(database: PostgresDatabase): Promise<void> {
 }
 
 /** Under a lock, so that of replicas that start together one migrates and the others find it done. */
-export function upgradeSchema(database: PostgresDatabase, upgrade: Upgrade): Promise<void> {
+export function upgradeSchema(
+  database: PostgresDatabase,
+  upgrade: MigrationContext,
+): Promise<void> {
   return database.transaction(["schema"], async (sql) => {
     const format = await readFormat(sql);
     if (format === JOURNAL_FORMAT) return;

@@ -1,7 +1,7 @@
 import { idFloor } from "../../lib/ids.js";
-import type { Outcome } from "../../model/events/event.js";
+import type { EventOutcome } from "../../model/events/event.js";
 import type { Clause, Sql } from "../sql/database.js";
-import { stretchesOf } from "../sql/paging.js";
+import { scanInPages } from "../sql/paging.js";
 import { deliveriesByEvent } from "../tables/deliveries.js";
 
 export interface Bucket {
@@ -36,8 +36,8 @@ export async function activityOf(
   }));
 
   const within: Clause = ["workspace = ? AND id >= ?", [workspaceId, from]];
-  for await (const [test, params] of stretchesOf(sql, { table: "events", keys: ["id"], within })) {
-    const rows = await sql.query<{ slot: number; outcome: Outcome; count: number }>(
+  for await (const [test, params] of scanInPages(sql, { table: "events", keys: ["id"], within })) {
+    const rows = await sql.query<{ slot: number; outcome: EventOutcome; count: number }>(
       `SELECT ${slot} AS slot, outcome, count(*) AS count FROM events
         WHERE ${test} AND received_at >= ? GROUP BY 1, 2`,
       [start, bucketMs, ...params, start],
@@ -50,7 +50,7 @@ export async function activityOf(
   }
 
   const unsent = deliveriesByEvent(workspaceId, "pending", ["event_id >= ?", [from]]);
-  for await (const [test, params] of stretchesOf(sql, unsent)) {
+  for await (const [test, params] of scanInPages(sql, unsent)) {
     const rows = await sql.query<{ slot: number; worst: number; count: number }>(
       `SELECT (SELECT ${slot} FROM events WHERE workspace = ? AND id = event_id AND received_at >= ?) AS slot, worst, count(*) AS count
         FROM (

@@ -1,23 +1,23 @@
 import { randomBytes } from "node:crypto";
 import { MINUTE } from "../../lib/duration.js";
 import { hashKey } from "../../lib/hash-key.js";
-import type { Account } from "../../model/events/event.js";
-import type { KeyRange, SeenIds } from "../tables/seen-ids.js";
+import type { DuplicateReport } from "../../model/events/event.js";
+import type { KeyRange, SeenIdTable } from "../tables/seen-ids.js";
 
 /** Witnesses' clocks differ, and sshd gives a client this long to log in. */
 const TOLERANCE_MS = 2 * MINUTE;
 
 interface Batch {
   source: { id: string };
-  events: readonly { account?: Account | undefined; test?: boolean | undefined }[];
+  events: readonly { account?: DuplicateReport | undefined; test?: boolean | undefined }[];
 }
 
 /**
  * Leaves out the events that another witness has told already. Each happening is one key among the
  * seen ids, which lists its witnesses, so two alike in one second stay two.
  */
-export async function dropRetold<Each extends Batch>(
-  seen: SeenIds,
+export async function dropDuplicateReports<Each extends Batch>(
+  seen: SeenIdTable,
   batches: Each[],
   now: number,
 ): Promise<Each[]> {
@@ -28,7 +28,7 @@ export async function dropRetold<Each extends Batch>(
   const stored = await seen.within(ranges);
   const keys = new Set(stored);
 
-  const isFirst = (sourceId: string, account: Account): boolean => {
+  const isFirst = (sourceId: string, account: DuplicateReport): boolean => {
     const [from, to] = rangeOf(sourceId, account);
     const told = [...keys].findLast((key) => key >= from && key < to && awaits(key, account));
     if (told) keys.delete(told);
@@ -49,11 +49,11 @@ export async function dropRetold<Each extends Batch>(
   return kept;
 }
 
-function startOf(sourceId: string, { of }: Account, at: number): string {
+function startOf(sourceId: string, { of }: DuplicateReport, at: number): string {
   return `${sourceId} =${hashKey(of).slice(0, 16)}:${String(Math.max(0, at)).padStart(15, "0")}`;
 }
 
-function rangeOf(sourceId: string, account: Account): KeyRange {
+function rangeOf(sourceId: string, account: DuplicateReport): KeyRange {
   const { at } = account;
   return [
     startOf(sourceId, account, at - TOLERANCE_MS),
@@ -61,16 +61,16 @@ function rangeOf(sourceId: string, account: Account): KeyRange {
   ];
 }
 
-function detailsOf({ details = [] }: Account): string[] {
+function detailsOf({ details = [] }: DuplicateReport): string[] {
   return details.map((detail) => (detail ? hashKey(detail).slice(0, 6) : ""));
 }
 
-function newKey(sourceId: string, account: Account): string {
+function newKey(sourceId: string, account: DuplicateReport): string {
   const start = startOf(sourceId, account, account.at);
   return `${start}:${detailsOf(account).join()}:${randomBytes(4).toString("hex")}`;
 }
 
-function awaits(key: string, account: Account): boolean {
+function awaits(key: string, account: DuplicateReport): boolean {
   const [details = "", rest = ""] = key.split(":").slice(-2);
   const known = details.split(",");
   return (

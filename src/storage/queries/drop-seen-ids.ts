@@ -1,4 +1,4 @@
-import { type SeenIds, seenKey } from "../tables/seen-ids.js";
+import { type SeenIdTable, seenKey } from "../tables/seen-ids.js";
 
 interface Batch {
   source: { id: string };
@@ -6,8 +6,8 @@ interface Batch {
 }
 
 /** Records the events' delivery ids, and leaves out the events whose id was known. */
-export async function dropSeen<Each extends Batch>(
-  seen: SeenIds,
+export async function dropSeenIds<Each extends Batch>(
+  seen: SeenIdTable,
   batches: readonly Each[],
   now: number,
 ): Promise<Each[]> {

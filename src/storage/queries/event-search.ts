@@ -1,14 +1,14 @@
 import type { DeliveryStatus } from "../../model/events/delivery.js";
-import type { EventHead, Outcome } from "../../model/events/event.js";
+import type { EventHead, EventOutcome } from "../../model/events/event.js";
 import { both, type Clause, countRows, type Sql, where } from "../sql/database.js";
-import { type Found, type Page, pageFrom, stretchesOf } from "../sql/paging.js";
+import { type Found, type PageRequest, pageFrom, scanInPages } from "../sql/paging.js";
 import { deliveriesByEvent } from "../tables/deliveries.js";
 import { HEAD_COLUMNS, type HeadRow, headFrom } from "../tables/events.js";
 
 export interface EventQuery {
   workspaceId: string;
   sourceId?: string | undefined;
-  outcome?: Outcome | undefined;
+  outcome?: EventOutcome | undefined;
   /** Only those for which this filter made a delivery. */
   filterId?: string | undefined;
   deliveryStatus?: DeliveryStatus | undefined;
@@ -22,7 +22,7 @@ export interface EventQuery {
 export function searchEvents(
   sql: Sql,
   query: EventQuery,
-  page: Page,
+  page: PageRequest,
   wantsTotal = false,
 ): Promise<Found<EventHead>> {
   const { workspaceId, filterId, deliveryStatus: status, upTo } = query;
@@ -49,7 +49,7 @@ export function searchEvents(
 
   return pageFrom(
     {
-      stretches: stretchesOf(sql, { ...scan, order: "DESC" }),
+      stretches: scanInPages(sql, { ...scan, order: "DESC" }),
       count: (stretch) => countRows(sql, "events", ...wanted(stretch)),
       async list(stretch, limit, offset) {
         const [test, params] = wanted(stretch);

@@ -4,9 +4,9 @@ import type { EventHead } from "../../model/events/event.js";
 import { INSTALLATION, type Journal } from "../journal.js";
 import { deleteRows, ROWS_PER_WRITE } from "../small-writes.js";
 import { both, type Clause } from "../sql/database.js";
-import { stretchesOf } from "../sql/paging.js";
+import { scanInPages } from "../sql/paging.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
-import { bytesOfMemory, workspaceOfMemory } from "../tables/provider-state.js";
+import { bytesOfState, workspaceOfStateKey } from "../tables/provider-state.js";
 import { TABLE_DECLARATIONS, type Tables } from "../tables/tables.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
 
@@ -56,7 +56,7 @@ export class Pruner {
       // Taken out of the map while in use, so that a sweep that fails starts over.
       const pages =
         this.#sweeps.get(name) ??
-        stretchesOf(sql, { table: name, keys: key, within: ["TRUE", []], length: ROWS_PER_WRITE });
+        scanInPages(sql, { table: name, keys: key, within: ["TRUE", []], length: ROWS_PER_WRITE });
       this.#sweeps.delete(name);
       const page = await pages.next();
       if (page.done) return;
@@ -91,8 +91,8 @@ export class Pruner {
     for (let stretches = 0; stretches < STRETCHES_PER_RUN && !signal.aborted; stretches += 1) {
       const { keys, last } = await memories.expired(this.#memoryCursor, ROWS_PER_WRITE, now);
       this.#memoryCursor = last;
-      for (const workspaceId of new Set(keys.map(workspaceOfMemory))) {
-        const own = keys.filter((key) => workspaceOfMemory(key) === workspaceId);
+      for (const workspaceId of new Set(keys.map(workspaceOfStateKey))) {
+        const own = keys.filter((key) => workspaceOfStateKey(key) === workspaceId);
         await this.#journal.write(workspaceId, [workspaceId], (tables) =>
           removeMemories(tables, workspaceId, own, now),
         );
@@ -109,5 +109,5 @@ async function removeMemories(
   now: number,
 ): Promise<void> {
   const removed = await memories.removeExpired(keys, now);
-  await usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfMemory(state))]]);
+  await usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfState(state))]]);
 }

@@ -1,7 +1,7 @@
 import type { Journal } from "../journal.js";
 import { deleteRows } from "../small-writes.js";
 import { distinctIn } from "../sql/paging.js";
-import type { Owner } from "../sql/table-declaration.js";
+import type { WorkspaceRefs } from "../sql/table-declaration.js";
 import { TABLE_DECLARATIONS } from "../tables/tables.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
 
@@ -16,7 +16,7 @@ export async function purge(
     "workspace = ?",
     [workspaceId],
   ]);
-  const owner: Owner = {
+  const owner: WorkspaceRefs = {
     workspaceId,
     sourceIds: [...new Set([...sourceIds, ...pastSources])],
     rounds: (await boards.all(workspaceId)).flatMap(({ state }) =>

@@ -3,8 +3,8 @@ import { clock } from "../../lib/time/clock.js";
 import { INSTALLATION, type Journal } from "../journal.js";
 import { inSmallWrites, ROWS_PER_WRITE } from "../small-writes.js";
 import { both } from "../sql/database.js";
-import { stretchesOf } from "../sql/paging.js";
-import { laneScan } from "../tables/deliveries.js";
+import { scanInPages } from "../sql/paging.js";
+import { queueScan } from "../tables/deliveries.js";
 import { AFTER_EVERY_ID } from "./event-removal.js";
 
 /**
@@ -35,12 +35,12 @@ export async function rewind(
 
 /** Deliveries that were queued after `now` count from `now`. Their delays start over, so none is cut short. */
 export async function rewindDeliveries(journal: Journal, now: number): Promise<void> {
-  for (const lane of await journal.reportsOf(INSTALLATION).lanes.having("pending")) {
-    const { workspaceId, destinationId } = lane;
+  for (const queue of await journal.reportsOf(INSTALLATION).queues.having("pending")) {
+    const { workspaceId, destinationId } = queue;
     const { sql, deliveries } = journal.reportsOf(workspaceId);
-    const scan = laneScan(lane, "pending");
+    const scan = queueScan(queue, "pending");
     const within = both(["due_at > ?", [now]], scan.within);
-    for await (const stretch of stretchesOf(sql, { ...scan, within, length: 1000 })) {
+    for await (const stretch of scanInPages(sql, { ...scan, within, length: 1000 })) {
       if (!(await deliveries.hasQueuedAfter(stretch, now))) continue;
       await journal.write(workspaceId, [destinationId], (tables) =>
         tables.deliveries.rewind(stretch, now),

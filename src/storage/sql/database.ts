@@ -10,17 +10,17 @@ export interface Sql {
 export type Work<Result> = (sql: Sql, now: number) => Promise<Result>;
 
 /** A `report` may take long, and so has connections of its own, where it holds up no lane. */
-export type Reading = "quick" | "report";
+export type ReadKind = "quick" | "report";
 
 /** Parties take turns at it. Its own `query` is the installation's, and only reads. */
 export interface Database extends Sql {
   /** Sees only what is committed. */
-  reader(party: string, reading: Reading): Sql;
+  reader(tenant: string, reading: ReadKind): Sql;
   /** Resolves once the work is on disk. Work that shares a lock takes turns, and may be rolled back and rerun. */
   transaction<Result>(
     locks: readonly string[],
     work: Work<Result>,
-    party?: string,
+    tenant?: string,
   ): Promise<Result>;
   /** Brings the shared clock up to date, where the database has a clock of its own. */
   syncClock(): Promise<void>;

@@ -18,7 +18,7 @@ const STRETCH = 5000;
  * Cuts a scan into stretches, and gives a clause for each. No query then takes long, however much a
  * workspace has stored, and other workspaces get their turns in between.
  */
-export async function* stretchesOf(
+export async function* scanInPages(
   sql: Sql,
   { table, within, keys, order = "ASC", length = STRETCH }: Scan,
 ): AsyncGenerator<Clause> {
@@ -58,7 +58,7 @@ export async function distinctIn(
   return rows.map(({ name }) => name);
 }
 
-export interface Page {
+export interface PageRequest {
   limit: number;
   offset?: number;
 }
@@ -78,7 +78,7 @@ export interface Search<Item> {
 /** One page of what a search finds, stretch by stretch. */
 export async function pageFrom<Item>(
   { stretches, count, list }: Search<Item>,
-  { limit, offset = 0 }: Page,
+  { limit, offset = 0 }: PageRequest,
   wantsTotal: boolean,
 ): Promise<Found<Item>> {
   const items: Item[] = [];

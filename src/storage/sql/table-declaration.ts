@@ -1,7 +1,7 @@
 import type { Clause } from "./database.js";
 
 /** What a workspace's rows can be recognised by. */
-export interface Owner {
+export interface WorkspaceRefs {
   workspaceId: string;
   /** Its sources, also deleted ones that stored events came from. */
   sourceIds: readonly string[];
@@ -24,7 +24,7 @@ export interface TableDeclaration {
   /** Columns that put the rows in a unique order, and that have an index. */
   key: readonly string[];
   /** The rows to delete with a workspace. Absent where they just expire, or go with its events. */
-  ownedBy?(owner: Owner): Clause[];
+  ownedBy?(owner: WorkspaceRefs): Clause[];
   /** The rows whose time is up. Absent where rows do not expire, or count toward the quota. */
   expired?(times: PruneTimes): Clause;
   /** No index serves `expired`, so the pruner goes through the table a page at a time. */
@@ -36,7 +36,7 @@ export interface TableDeclaration {
 }
 
 /** The `ownedBy` of a table with a `workspace` column. */
-export function byWorkspace({ workspaceId }: Owner): Clause[] {
+export function byWorkspace({ workspaceId }: WorkspaceRefs): Clause[] {
   return [["workspace = ?", [workspaceId]]];
 }
 

@@ -1,6 +1,6 @@
 import { existsSync, statfsSync } from "node:fs";
 import bytes from "bytes";
-import { Turns } from "../../lib/concurrency/keyed-mutex.js";
+import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { codeOf, UserError } from "../../lib/errors.js";
 import type { Backend } from "../backend/backend.js";
 import type { DataFolder } from "../backend/data-folder.js";
@@ -34,12 +34,12 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
       `Cannot open ${file} (${codeOf(error)}). Check the disk's free space, or restore a backup.`,
     );
   });
-  const turns = new Turns();
+  const turns = new KeyedMutex();
 
   return {
     database,
     keyvStore,
-    exclusively: (key, work) => turns.take(key, () => work(keyvStore)),
+    exclusively: (key, work) => turns.run(key, () => work(keyvStore)),
     sharing: undefined,
     async upgrade(context) {
       if (!(await database.isCurrent())) await database.upgrade(context);

@@ -1,7 +1,7 @@
 import { Pool } from "../../lib/concurrency/pool.js";
 import { checkFormat, JOURNAL_FORMAT, migrate } from "../migrations/migrate.js";
-import type { Upgrade } from "../migrations/upgrade.js";
-import type { Database, Reading, Sql, SqlValue, Work } from "../sql/database.js";
+import type { MigrationContext } from "../migrations/upgrade.js";
+import type { Database, ReadKind, Sql, SqlValue, Work } from "../sql/database.js";
 import { Checkpointer } from "./checkpointer.js";
 import { SqliteConnection } from "./connection.js";
 import { SqliteWriter } from "./writer.js";
@@ -15,7 +15,7 @@ interface Reader {
 export class SqliteDatabase implements Database {
   readonly #writer: SqliteWriter;
   readonly #checkpointer: Checkpointer;
-  readonly #readers: Readonly<Record<Reading, Reader>>;
+  readonly #readers: Readonly<Record<ReadKind, Reader>>;
 
   static async open(file: string): Promise<SqliteDatabase> {
     const writer = await SqliteConnection.open(file);
@@ -40,7 +40,7 @@ export class SqliteDatabase implements Database {
   private constructor(
     writer: SqliteWriter,
     checkpointer: Checkpointer,
-    readers: Readonly<Record<Reading, Reader>>,
+    readers: Readonly<Record<ReadKind, Reader>>,
   ) {
     this.#writer = writer;
     this.#checkpointer = checkpointer;
@@ -51,14 +51,14 @@ export class SqliteDatabase implements Database {
     return this.reader("", "quick").query(sql, params);
   }
 
-  reader(party: string, reading: Reading): Sql {
+  reader(tenant: string, reading: ReadKind): Sql {
     const { connection, turns } = this.#readers[reading];
-    return { query: (sql, params) => turns.use(party, () => connection.query(sql, params)) };
+    return { query: (sql, params) => turns.use(tenant, () => connection.query(sql, params)) };
   }
 
   /** SQLite has one writer, so all work takes turns whatever its locks. */
-  transaction<Result>(_locks: readonly string[], work: Work<Result>, party = ""): Promise<Result> {
-    return this.#writer.write(party, work);
+  transaction<Result>(_locks: readonly string[], work: Work<Result>, tenant = ""): Promise<Result> {
+    return this.#writer.write(tenant, work);
   }
 
   async syncClock(): Promise<void> {}
@@ -67,7 +67,7 @@ export class SqliteDatabase implements Database {
     return (await readFormat(this)) === JOURNAL_FORMAT;
   }
 
-  async upgrade(context: Upgrade): Promise<void> {
+  async upgrade(context: MigrationContext): Promise<void> {
     await this.transaction([], async (sql) => {
       // What a migration encrypts must not stay behind in free pages.
       await sql.query("PRAGMA secure_delete = ON");

@@ -28,9 +28,9 @@ export class SqliteWriter {
     this.#checkpointer = checkpointer;
   }
 
-  write<Result>(party: string, work: Work<Result>): Promise<Result> {
+  write<Result>(tenant: string, work: Work<Result>): Promise<Result> {
     return new Promise((resolve, reject) => {
-      this.#waiting.push(party, { work, resolve, reject });
+      this.#waiting.push(tenant, { work, resolve, reject });
       this.#running ??= this.#run();
     });
   }

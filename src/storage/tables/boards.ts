@@ -2,6 +2,7 @@ import type { BoardState, Standing } from "../../model/config/board.js";
 import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 import { lastEventId } from "./event-sequence.js";
+import { parseBoardState, serializeBoardState } from "./stored-board-state.js";
 
 /** What a standing takes, with its entry in the index by rank. */
 export const STANDING_BYTES = 200;
@@ -50,7 +51,7 @@ export class BoardTable {
   }
 
   async save(workspace: string, id: string, state: BoardState): Promise<void> {
-    const row = { id, workspace, state: JSON.stringify(state), reset_at: 0 };
+    const row = { id, workspace, state: serializeBoardState(state), reset_at: 0 };
     await insertRows(
       this.#sql,
       "boards",
@@ -120,7 +121,7 @@ function fromRow({ id, workspace, state, reset_at, reset_cursor }: Row): StoredB
   return {
     id,
     workspace,
-    state: state ? JSON.parse(state) : undefined,
+    state: state ? parseBoardState(state) : undefined,
     resetAt: reset_at,
     resetCursor: reset_cursor,
   };

@@ -12,7 +12,7 @@ export type Cooldown = {
   held: number;
 };
 
-export class Cooldowns {
+export class CooldownTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "cooldowns", key: ["key"], expired: ({ cutoff }) => ["ends_at < ?", [cutoff]] },
   ];

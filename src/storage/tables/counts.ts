@@ -3,7 +3,7 @@ import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.j
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 
 /** One event in one group of one series. It counts from `at` until `expiresAt`. */
-export interface Mark {
+export interface CountedEvent {
   key: string;
   at: number;
   expiresAt: number;
@@ -30,7 +30,7 @@ const NO_EDGES: Edges = { first: null, last: null, latest: null };
  * Sliding-window counts. A group's marks are numbered in a row, so its count is the last number
  * less the first that has not expired: two index look-ups, however many lie between.
  */
-export class Tallies {
+export class CountTable {
   static readonly tables: readonly TableDeclaration[] = [
     {
       name: "series",
@@ -52,9 +52,9 @@ export class Tallies {
   }
 
   /** Adds marks in the order of their arrival, and returns each one's count with itself included. */
-  async add(marks: readonly Mark[]): Promise<number[]> {
+  async add(marks: readonly CountedEvent[]): Promise<number[]> {
     const edges = await this.#edgesAt(marks);
-    const groups = new Map<string, { rows: Row[]; stragglers: Mark[] }>();
+    const groups = new Map<string, { rows: Row[]; stragglers: CountedEvent[] }>();
     const counts = marks.map((mark) => {
       const { key, at, expiresAt } = mark;
       const { first, last, latest } = edges.get(`${key} ${at}`) ?? NO_EDGES;
@@ -101,7 +101,7 @@ export class Tallies {
     await this.#sql.query("DELETE FROM series WHERE workspace = ?", [workspaceId]);
   }
 
-  async #edgesAt(marks: readonly Mark[]): Promise<Map<string, Edges>> {
+  async #edgesAt(marks: readonly CountedEvent[]): Promise<Map<string, Edges>> {
     const edge = (column: string, order: string, test = "TRUE"): string =>
       `(SELECT ${column} FROM tallies WHERE key = wanted.name AND ${test}
         ORDER BY expires_at ${order}, ordinal ${order} LIMIT 1)`;

@@ -3,8 +3,8 @@ import type {
   Attempt,
   Delivery,
   DeliveryStatus,
-  LaneKey,
   Posted,
+  QueueKey,
   StoredDelivery,
 } from "../../model/events/delivery.js";
 import type { Message } from "../../model/events/message.js";
@@ -18,7 +18,7 @@ import {
   type Sql,
   where,
 } from "../sql/database.js";
-import { type Found, type Page, pageFrom, type Scan, stretchesOf } from "../sql/paging.js";
+import { type Found, type PageRequest, pageFrom, type Scan, scanInPages } from "../sql/paging.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 import {
   COLUMNS,
@@ -29,7 +29,7 @@ import {
   type StoredRow,
   toRow,
 } from "./delivery-row.js";
-import { EventLog } from "./events.js";
+import { EventTable } from "./events.js";
 import { bytesOfRow, DELIVERY_BYTES } from "./sizes.js";
 
 export interface DeliveryQuery {
@@ -40,8 +40,8 @@ export interface DeliveryQuery {
 }
 
 /** The index of one lane's pending or failed deliveries. Spelled out, or it would not be used. */
-export function laneScan(
-  { workspaceId, destinationId }: LaneKey,
+export function queueScan(
+  { workspaceId, destinationId }: QueueKey,
   status: "pending" | "failed",
 ): Scan {
   return {
@@ -69,7 +69,7 @@ export function deliveriesByEvent(
 }
 
 /** Events on their way to a destination, and what became of them. */
-export class Outbox {
+export class DeliveryTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "deliveries", key: ["id"], copyColumns: `*, ${MESSAGE_COLUMNS}` },
   ];
@@ -90,16 +90,16 @@ export class Outbox {
   }
 
   /** The head of a lane, in the order of posting. */
-  due(lane: LaneKey, now: number, limit: number): Promise<StoredDelivery[]> {
+  due(queue: QueueKey, now: number, limit: number): Promise<StoredDelivery[]> {
     return this.select(
-      both(laneScan(lane, "pending").within, ["due_at <= ?", [now]]),
+      both(queueScan(queue, "pending").within, ["due_at <= ?", [now]]),
       "due_at, id",
       { limit },
     );
   }
 
-  async latestFailed(lane: LaneKey): Promise<StoredDelivery | undefined> {
-    return (await this.select(laneScan(lane, "failed").within, "id DESC", { limit: 1 }))[0];
+  async latestFailed(queue: QueueKey): Promise<StoredDelivery | undefined> {
+    return (await this.select(queueScan(queue, "failed").within, "id DESC", { limit: 1 }))[0];
   }
 
   async find(workspaceId: string, id: string): Promise<StoredDelivery | undefined> {
@@ -121,14 +121,14 @@ export class Outbox {
   async select(
     [test, params]: Clause,
     order: string,
-    { limit, offset = 0 }: Page = { limit: Number.MAX_SAFE_INTEGER },
+    { limit, offset = 0 }: PageRequest = { limit: Number.MAX_SAFE_INTEGER },
   ): Promise<StoredDelivery[]> {
     const rows = await this.#sql.query<StoredRow>(
       `SELECT ${COLUMNS} FROM deliveries WHERE ${test} ORDER BY ${order} LIMIT ? OFFSET ?`,
       [...params, limit, offset],
     );
     const ids = rows.map((row) => row.event_id);
-    const heads = await new EventLog(this.#sql).heads(rows[0]?.workspace ?? "", ids);
+    const heads = await new EventTable(this.#sql).heads(rows[0]?.workspace ?? "", ids);
     const events = new Map(heads.map((head) => [head.id, head]));
     return rows.flatMap((row) => {
       const event = events.get(row.event_id);
@@ -138,20 +138,24 @@ export class Outbox {
 
   /** Goes through a scan, some deliveries at a time. */
   async *batches(scan: Scan): AsyncGenerator<StoredDelivery[]> {
-    for await (const stretch of stretchesOf(this.#sql, { ...scan, length: 100 })) {
+    for await (const stretch of scanInPages(this.#sql, { ...scan, length: 100 })) {
       yield await this.select(stretch, [...new Set([...scan.keys, "id"])].join());
     }
   }
 
   /** Newest first. */
-  search(query: DeliveryQuery, page: Page, wantsTotal = false): Promise<Found<StoredDelivery>> {
+  search(
+    query: DeliveryQuery,
+    page: PageRequest,
+    wantsTotal = false,
+  ): Promise<Found<StoredDelivery>> {
     const { workspaceId, eventId, status } = query;
     const scan = deliveriesByEvent(workspaceId, status, where({ "event_id = ?": eventId }));
     // Not the bare column, which would lure the planner to an index by lane.
     const wanted = where({ "destination_id || '' = ?": query.destinationId, "status = ?": status });
     return pageFrom(
       {
-        stretches: stretchesOf(this.#sql, { ...scan, order: "DESC" }),
+        stretches: scanInPages(this.#sql, { ...scan, order: "DESC" }),
         count: (stretch) => countRows(this.#sql, "deliveries", ...both(stretch, wanted)),
         list: (stretch, limit, offset) =>
           this.select(both(stretch, wanted), "event_id DESC, id DESC", { limit, offset }),

@@ -1,10 +1,10 @@
 import { idFloor } from "../../lib/ids.js";
 import { KB } from "../../lib/size.js";
-import type { EventHead, Outcome, StoredEvent } from "../../model/events/event.js";
+import type { EventHead, EventOutcome, StoredEvent } from "../../model/events/event.js";
 import { among, type Clause, inBatches, insertRows, type Sql } from "../sql/database.js";
-import { distinctIn, stretchesOf } from "../sql/paging.js";
+import { distinctIn, scanInPages } from "../sql/paging.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
-import { SharedParts } from "./shared-parts.js";
+import { SharedPartTable } from "./shared-parts.js";
 import { bytesOfRow, EVENT_BYTES } from "./sizes.js";
 import { headerReader, headersColumn, type SplitHeaders } from "./stored-headers.js";
 
@@ -22,7 +22,7 @@ export type HeadRow = {
   source_id: string;
   type: string;
   received_at: number;
-  outcome: Outcome;
+  outcome: EventOutcome;
   revision: number;
   test: number;
   bytes: number;
@@ -40,7 +40,7 @@ const STREAMS_PER_QUERY = 10;
 export const LOADING_BYTES = 60 * KB;
 
 /** Every event that was taken. Its head is cheap to read; its text is loaded when it is needed. */
-export class EventLog {
+export class EventTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "events", key: ["workspace", "id"] },
   ];
@@ -142,7 +142,7 @@ export class EventLog {
   async firstReceived(workspaceId: string, from: number, to: number): Promise<string | undefined> {
     const within: Clause = ["workspace = ? AND id >= ?", [workspaceId, idFloor("evt", from)]];
     const scan = { table: "events", keys: ["id"], within };
-    for await (const [test, params] of stretchesOf(this.#sql, scan)) {
+    for await (const [test, params] of scanInPages(this.#sql, scan)) {
       const [row] = await this.#sql.query<{ id: string }>(
         `SELECT id FROM events WHERE ${test} AND received_at BETWEEN ? AND ? ORDER BY id LIMIT 1`,
         [...params, from, to],
@@ -202,7 +202,7 @@ export class EventLog {
 
   #headerReader(workspaceId: string, rows: readonly TextRow[]): ReturnType<typeof headerReader> {
     return headerReader(
-      new SharedParts(this.#sql),
+      new SharedPartTable(this.#sql),
       workspaceId,
       rows.map(({ headers }) => headers),
     );

@@ -4,7 +4,7 @@ import type { TableDeclaration } from "../sql/table-declaration.js";
 /** When a source with a silence alarm was last heard, and since when its alarm is ringing. */
 export type Heartbeat = { source_id: string; heard_at: number; silent_since: number | null };
 
-export class Heartbeats {
+export class HeartbeatTable {
   static readonly tables: readonly TableDeclaration[] = [
     {
       name: "heartbeats",

@@ -2,7 +2,7 @@ import type { Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 
 /** What each workspace has been told of its troubles, as JSON. */
-export class NoticeStates {
+export class NoticeTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "notices", key: ["workspace"], ownedBy: byWorkspace },
   ];

@@ -1,22 +1,22 @@
 import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
-import { stretchesOf } from "../sql/paging.js";
+import { scanInPages } from "../sql/paging.js";
 import { keyStartsWith, type TableDeclaration } from "../sql/table-declaration.js";
 
 /** What a provider remembers of one subject. The key starts with its workspace's id and a space. */
-export type MemoryRow = { key: string; state: string; expires_at: number };
+export type ProviderStateRow = { key: string; state: string; expires_at: number };
 
 const BYTES_BESIDE_STATE = 70;
 
-export function bytesOfMemory(state: string | null): number {
+export function bytesOfState(state: string | null): number {
   return state === null ? 0 : BYTES_BESIDE_STATE + Buffer.byteLength(state);
 }
 
-export function workspaceOfMemory(key: string): string {
+export function workspaceOfStateKey(key: string): string {
   return key.slice(0, key.indexOf(" "));
 }
 
 /** The state that providers keep between events, such as kill streaks. */
-export class Memories {
+export class ProviderStateTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "memories", key: ["key"], ownedBy: ({ workspaceId }) => [keyStartsWith(workspaceId)] },
   ];
@@ -28,16 +28,16 @@ export class Memories {
   }
 
   /** Those that have expired too, until they are removed. */
-  load(keys: readonly string[]): Promise<MemoryRow[]> {
+  load(keys: readonly string[]): Promise<ProviderStateRow[]> {
     return inBatches(keys, (some) =>
-      this.#sql.query<MemoryRow>(
+      this.#sql.query<ProviderStateRow>(
         `SELECT * FROM memories WHERE key IN (${placeholders(some)})`,
         some,
       ),
     );
   }
 
-  async save(rows: readonly MemoryRow[]): Promise<void> {
+  async save(rows: readonly ProviderStateRow[]): Promise<void> {
     const upsert =
       "ON CONFLICT (key) DO UPDATE SET state = excluded.state, expires_at = excluded.expires_at";
     await insertRows(this.#sql, "memories", rows, upsert);
@@ -50,9 +50,9 @@ export class Memories {
   }
 
   /** Returns those of them that it removed. */
-  removeExpired(keys: readonly string[], now: number): Promise<MemoryRow[]> {
+  removeExpired(keys: readonly string[], now: number): Promise<ProviderStateRow[]> {
     return inBatches(keys, (some) =>
-      this.#sql.query<MemoryRow>(
+      this.#sql.query<ProviderStateRow>(
         `DELETE FROM memories WHERE expires_at <= ? AND key IN (${placeholders(some)}) RETURNING *`,
         [now, ...some],
       ),
@@ -65,7 +65,7 @@ export class Memories {
     length: number,
     now: number,
   ): Promise<{ keys: string[]; last: string }> {
-    const rows = await this.#sql.query<Omit<MemoryRow, "state">>(
+    const rows = await this.#sql.query<Omit<ProviderStateRow, "state">>(
       "SELECT key, expires_at FROM memories WHERE key > ? ORDER BY key LIMIT ?",
       [after, length],
     );
@@ -79,7 +79,7 @@ export class Memories {
   async bytesOf(workspaceId: string): Promise<number> {
     let total = 0;
     const scan = { table: "memories", keys: ["key"], within: keyStartsWith(workspaceId) };
-    for await (const [test, params] of stretchesOf(this.#sql, scan)) {
+    for await (const [test, params] of scanInPages(this.#sql, scan)) {
       const [row] = await this.#sql.query<{ bytes: number | null }>(
         `SELECT CAST(sum(${BYTES_BESIDE_STATE} + octet_length(state)) AS BIGINT) AS bytes FROM memories WHERE ${test}`,
         params,

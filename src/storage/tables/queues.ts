@@ -1,20 +1,21 @@
 import { sumOf } from "../../lib/chunks.js";
 import type {
-  LaneKey,
-  LaneState,
-  LaneStatus,
+  QueueKey,
+  QueueState,
+  QueueStatus,
   Trouble,
-  VersionedLaneState,
+  VersionedQueueState,
 } from "../../model/events/delivery.js";
 import { type Clause, countRows, type Sql } from "../sql/database.js";
-import { distinctIn, stretchesOf } from "../sql/paging.js";
+import { distinctIn, scanInPages } from "../sql/paging.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
-import { laneScan } from "./deliveries.js";
+import { queueScan } from "./deliveries.js";
+import { parseQueueState, serializeQueueState } from "./stored-queue-state.js";
 
 type Unsent = "pending" | "failed";
 
 /** Where each lane stands, so that a restart carries on exactly there. */
-export class LaneTable {
+export class QueueTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "lanes", key: ["destination_id"], ownedBy: byWorkspace },
   ];
@@ -25,7 +26,7 @@ export class LaneTable {
     this.#sql = sql;
   }
 
-  async load({ destinationId }: LaneKey): Promise<VersionedLaneState> {
+  async load({ destinationId }: QueueKey): Promise<VersionedQueueState> {
     const [row] = await this.#sql.query<{
       state: string;
       body: string | null;
@@ -34,8 +35,7 @@ export class LaneTable {
     }>("SELECT state, body, version, rerouted_for FROM lanes WHERE destination_id = ?", [
       destinationId,
     ]);
-    const state: LaneState = JSON.parse(row?.state ?? "{}");
-    if (state.parcel && row?.body) state.parcel.body = row.body;
+    const state = parseQueueState(row?.state ?? "{}", row?.body);
     return { ...state, version: row?.version ?? 0, reroutedFor: row?.rerouted_for };
   }
 
@@ -43,29 +43,28 @@ export class LaneTable {
    * Saves only if the lane still stands at `version`. A replica that was thought dead and comes back
    * is thereby kept from undoing what its successor did. It needs the lane's lock.
    */
-  async advance(lane: LaneKey, version: number, state: LaneState): Promise<boolean> {
+  async advance(queue: QueueKey, version: number, state: QueueState): Promise<boolean> {
     const [row] = await this.#sql.query<{ version: number }>(
       "SELECT version FROM lanes WHERE destination_id = ?",
-      [lane.destinationId],
+      [queue.destinationId],
     );
     if (row && row.version !== version) return false;
-    const parcel = state.parcel && { ...state.parcel, body: undefined };
     await this.#sql.query(
       `INSERT INTO lanes (destination_id, workspace, version, state, body) VALUES (?, ?, ?, ?, ?)
         ON CONFLICT (destination_id) DO UPDATE
         SET state = excluded.state, body = excluded.body, version = excluded.version`,
       [
-        lane.destinationId,
-        lane.workspaceId,
+        queue.destinationId,
+        queue.workspaceId,
         version + 1,
-        JSON.stringify({ ...state, parcel, reroutedFor: undefined }),
-        state.parcel?.body ?? null,
+        serializeQueueState(state),
+        state.batch?.body ?? null,
       ],
     );
     return true;
   }
 
-  async noteRerouted({ workspaceId, destinationId }: LaneKey, bindings: string): Promise<void> {
+  async noteRerouted({ workspaceId, destinationId }: QueueKey, bindings: string): Promise<void> {
     await this.#sql.query(
       `INSERT INTO lanes (destination_id, workspace, version, state, rerouted_for) VALUES (?, ?, 0, '{}', ?)
         ON CONFLICT (destination_id) DO UPDATE SET rerouted_for = excluded.rerouted_for`,
@@ -73,18 +72,18 @@ export class LaneTable {
     );
   }
 
-  async remove({ destinationId }: LaneKey): Promise<void> {
+  async remove({ destinationId }: QueueKey): Promise<void> {
     await this.#sql.query("DELETE FROM lanes WHERE destination_id = ?", [destinationId]);
   }
 
   /** The lanes that have such deliveries, in one workspace or in all. It counts nothing, and is quick. */
-  async having(status: Unsent, workspaceId?: string): Promise<LaneKey[]> {
+  async having(status: Unsent, workspaceId?: string): Promise<QueueKey[]> {
     const has = `status = '${status}'`;
     const workspaceIds =
       workspaceId === undefined
         ? await distinctIn(this.#sql, "deliveries", "workspace", [has, []])
         : [workspaceId];
-    const lanes: LaneKey[] = [];
+    const queues: QueueKey[] = [];
     for (const id of workspaceIds) {
       const within: Clause = [`${has} AND workspace = ?`, [id]];
       for (const destinationId of await distinctIn(
@@ -93,38 +92,38 @@ export class LaneTable {
         "destination_id",
         within,
       )) {
-        lanes.push({ workspaceId: id, destinationId });
+        queues.push({ workspaceId: id, destinationId });
       }
     }
-    return lanes;
+    return queues;
   }
 
   /** The lanes with anything pending or failed, in one workspace or in all. */
-  async statuses(workspaceId?: string): Promise<LaneStatus[]> {
-    const statuses = new Map<string, LaneStatus>();
+  async statuses(workspaceId?: string): Promise<QueueStatus[]> {
+    const statuses = new Map<string, QueueStatus>();
     for (const status of ["failed", "pending"] as const) {
-      for (const lane of await this.having(status, workspaceId)) {
-        const known = statuses.get(lane.destinationId) ?? {
-          ...lane,
-          ...(await this.waiting(lane)),
+      for (const queue of await this.having(status, workspaceId)) {
+        const known = statuses.get(queue.destinationId) ?? {
+          ...queue,
+          ...(await this.waiting(queue)),
           pending: 0,
           failed: 0,
         };
-        statuses.set(lane.destinationId, { ...known, [status]: await this.#count(lane, status) });
+        statuses.set(queue.destinationId, { ...known, [status]: await this.#count(queue, status) });
       }
     }
     return [...statuses.values()];
   }
 
   /** Since when a lane's head is due, and what holds it up. */
-  async waiting(lane: LaneKey): Promise<Pick<LaneStatus, "oldestDueAt" | "trouble">> {
-    const [test, params] = laneScan(lane, "pending").within;
+  async waiting(queue: QueueKey): Promise<Pick<QueueStatus, "oldestDueAt" | "trouble">> {
+    const [test, params] = queueScan(queue, "pending").within;
     const [row] = await this.#sql.query<{ oldest: number | null; state: string | null }>(
       `SELECT (SELECT min(due_at) FROM deliveries WHERE ${test}) AS oldest,
         (SELECT state FROM lanes WHERE destination_id = ?) AS state`,
-      [...params, lane.destinationId],
+      [...params, queue.destinationId],
     );
-    const { trouble }: LaneState = JSON.parse(row?.state ?? "{}");
+    const { trouble } = parseQueueState(row?.state ?? "{}");
     return { oldestDueAt: row?.oldest ?? undefined, trouble };
   }
 
@@ -136,20 +135,23 @@ export class LaneTable {
           AND workspace = lanes.workspace AND destination_id = lanes.destination_id) IS NOT NULL`,
       [workspaceId],
     );
-    return rows.map(({ id, state }) => ({ destinationId: id, trouble: JSON.parse(state).trouble }));
+    return rows.flatMap(({ id, state }) => {
+      const { trouble } = parseQueueState(state);
+      return trouble ? { destinationId: id, trouble } : [];
+    });
   }
 
   async countPending(workspaceId: string): Promise<number> {
     const counts: number[] = [];
-    for (const lane of await this.having("pending", workspaceId))
-      counts.push(await this.#count(lane, "pending"));
+    for (const queue of await this.having("pending", workspaceId))
+      counts.push(await this.#count(queue, "pending"));
     return sumOf(counts, (count) => count);
   }
 
-  async #count(lane: LaneKey, status: Unsent): Promise<number> {
+  async #count(queue: QueueKey, status: Unsent): Promise<number> {
     let count = 0;
-    for await (const stretch of stretchesOf(this.#sql, {
-      ...laneScan(lane, status),
+    for await (const stretch of scanInPages(this.#sql, {
+      ...queueScan(queue, status),
       length: 20_000,
     })) {
       count += await countRows(this.#sql, "deliveries", ...stretch);

@@ -12,7 +12,7 @@ export interface Refusal {
   lastAt: number;
 }
 
-export class RefusalLog {
+export class RefusalTable {
   static readonly tables: readonly TableDeclaration[] = [
     {
       name: "refusals",

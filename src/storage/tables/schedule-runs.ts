@@ -4,7 +4,7 @@ import type { Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 
 /** When each schedule last fired. */
-export class Firings {
+export class ScheduleRunTable {
   static readonly tables: readonly TableDeclaration[] = [
     {
       name: "firings",

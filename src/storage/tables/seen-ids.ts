@@ -20,7 +20,7 @@ const KEYS_PER_RANGE = 20;
 const RANGES_PER_QUERY = 20;
 
 /** The delivery ids that senders have used. */
-export class SeenIds {
+export class SeenIdTable {
   static readonly tables: readonly TableDeclaration[] = [
     {
       name: "seen",

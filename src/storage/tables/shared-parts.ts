@@ -4,24 +4,24 @@ import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js"
 import { bytesOfRow } from "./sizes.js";
 
 /** Text that many events need, and that is stored once for them. */
-export interface Part {
+export interface SharedPart {
   key: string;
   content: string;
 }
 
 export interface PartUse {
   workspaceId: string;
-  part: Part;
+  part: SharedPart;
 }
 
 /** A use, with the ids of the first and the last event that it is for. */
-export interface Span extends PartUse {
+export interface PartSpan extends PartUse {
   first: string;
   last: string;
 }
 
 /** A revision, encrypted. Matching is pure, so it explains every event as it was then. */
-export function revisionPart(number: number, sealed: string): Part {
+export function revisionPart(number: number, sealed: string): SharedPart {
   return { key: `r${number}`, content: sealed };
 }
 
@@ -33,7 +33,7 @@ export function isRevisionKey(key: string): boolean {
  * Revisions, and the headers that requests have in common. Each has a span from the first event that
  * needs it to the last, and goes once no event is left in there.
  */
-export class SharedParts {
+export class SharedPartTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "shared", key: ["workspace", "key"], ownedBy: byWorkspace, hasLargeRows: true },
     { name: "spans", key: ["workspace", "key"], ownedBy: byWorkspace },
@@ -64,8 +64,8 @@ export class SharedParts {
   }
 
   /** Stores those that are not stored yet, and returns the bytes that this added, by workspace. */
-  async keep(uses: readonly Span[]): Promise<[workspaceId: string, bytes: number][]> {
-    const spans = new Map<string, Span>();
+  async keep(uses: readonly PartSpan[]): Promise<[workspaceId: string, bytes: number][]> {
+    const spans = new Map<string, PartSpan>();
     for (const use of uses) {
       const name = nameOf(use);
       const span = spans.get(name);
@@ -100,7 +100,7 @@ export class SharedParts {
   /** Their contents, by key. */
   async load(workspaceId: string, keys: readonly string[]): Promise<Map<string, string>> {
     const rows = await inBatches([...new Set(keys)], (some) =>
-      this.#sql.query<Part>(
+      this.#sql.query<SharedPart>(
         `SELECT key, content FROM shared WHERE workspace = ? AND ${among("key", some)[0]}`,
         [workspaceId, ...some],
       ),

@@ -2,14 +2,14 @@ import { LRUCache } from "lru-cache";
 import { KB } from "../../lib/size.js";
 import { isCredential } from "../../model/events/credentials.js";
 import type { StoredEvent } from "../../model/events/event.js";
-import type { Part, SharedParts } from "./shared-parts.js";
+import type { SharedPart, SharedPartTable } from "./shared-parts.js";
 
 type Headers = StoredEvent["headers"];
 
 /** Most of a sender's headers are the same in every request, and are stored once. */
 export interface SplitHeaders {
   /** A `HeaderForm`, as JSON. */
-  shared: Part;
+  shared: SharedPart;
   /** The values for its blanks, from `packValues`. */
   own: string;
 }
@@ -52,7 +52,7 @@ export function headersColumn(headers: Headers, split: SplitHeaders | undefined)
 
 /** Loads the forms of some events' columns, and returns what reads those. */
 export async function headerReader(
-  shared: SharedParts,
+  shared: SharedPartTable,
   workspaceId: string,
   columns: readonly string[],
 ): Promise<(column: string) => Headers> {

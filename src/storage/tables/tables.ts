@@ -1,36 +1,36 @@
 import type { Sql } from "../sql/database.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 import { BoardTable } from "./boards.js";
-import { Cooldowns } from "./cooldowns.js";
-import { Tallies } from "./counts.js";
-import { Outbox } from "./deliveries.js";
-import { EventLog } from "./events.js";
-import { Heartbeats } from "./heartbeats.js";
-import { NoticeStates } from "./notices.js";
-import { Memories } from "./provider-state.js";
-import { LaneTable } from "./queues.js";
-import { RefusalLog } from "./refusals.js";
-import { Firings } from "./schedule-runs.js";
-import { SeenIds } from "./seen-ids.js";
-import { SharedParts } from "./shared-parts.js";
+import { CooldownTable } from "./cooldowns.js";
+import { CountTable } from "./counts.js";
+import { DeliveryTable } from "./deliveries.js";
+import { EventTable } from "./events.js";
+import { HeartbeatTable } from "./heartbeats.js";
+import { NoticeTable } from "./notices.js";
+import { ProviderStateTable } from "./provider-state.js";
+import { QueueTable } from "./queues.js";
+import { RefusalTable } from "./refusals.js";
+import { ScheduleRunTable } from "./schedule-runs.js";
+import { SeenIdTable } from "./seen-ids.js";
+import { SharedPartTable } from "./shared-parts.js";
 import { UsageTable } from "./usage.js";
 
 /** The classes that read and write the journal. A new table needs a line here, and a migration. */
 const CLASSES = {
-  events: EventLog,
-  deliveries: Outbox,
-  lanes: LaneTable,
-  seen: SeenIds,
-  shared: SharedParts,
+  events: EventTable,
+  deliveries: DeliveryTable,
+  queues: QueueTable,
+  seen: SeenIdTable,
+  shared: SharedPartTable,
   usage: UsageTable,
-  tallies: Tallies,
-  cooldowns: Cooldowns,
-  heartbeats: Heartbeats,
-  refusals: RefusalLog,
-  notices: NoticeStates,
-  memories: Memories,
+  tallies: CountTable,
+  cooldowns: CooldownTable,
+  heartbeats: HeartbeatTable,
+  refusals: RefusalTable,
+  notices: NoticeTable,
+  memories: ProviderStateTable,
   boards: BoardTable,
-  firings: Firings,
+  firings: ScheduleRunTable,
 };
 
 /** The journal's tables, as seen through one connection or transaction. */

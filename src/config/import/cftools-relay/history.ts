@@ -9,10 +9,10 @@ import { plural } from "../../../lib/text.js";
 import { clock } from "../../../lib/time/clock.js";
 import type { Source } from "../../../model/config/source.js";
 import type { Workspace } from "../../../model/config/workspace.js";
-import { type RelayEvent, written } from "../../../model/events/event.js";
+import { type RelayEvent, serialized } from "../../../model/events/event.js";
 import type { ParsedEvent } from "../../../providers/core/provider.js";
 import type { Journal } from "../../../storage/journal.js";
-import { dropSeen } from "../../../storage/queries/drop-seen-ids.js";
+import { dropSeenIds } from "../../../storage/queries/drop-seen-ids.js";
 import { parseLenientJson } from "../common/lenient-json.js";
 import { readTextFile } from "../common/text-file.js";
 
@@ -62,7 +62,7 @@ export async function seedHistory(
   for (const some of chunksOf(events, EVENTS_PER_WRITE, () => 1)) {
     added += await journal.write(workspace.id, [workspace.id], async (tables) => {
       // The workspace's id stands in for the source's: the history is that of all servers.
-      const [unseen] = await dropSeen(
+      const [unseen] = await dropSeenIds(
         tables.seen,
         [{ source: workspace, events: some }],
         clock.now(),
@@ -70,7 +70,7 @@ export async function seedHistory(
       const fresh = unseen?.events ?? [];
       if (fresh.length === 0) return 0;
       const sizes = await tables.events.append(
-        fresh.map((event) => written(toEvent(event, workspace, source))),
+        fresh.map((event) => serialized(toEvent(event, workspace, source))),
       );
       await tables.usage.add([[workspace.id, sumOf(sizes, (bytes) => bytes)]]);
       await tables.tallies.startOver(workspace.id);

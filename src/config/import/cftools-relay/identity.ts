@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
-import { mapInTurns } from "../../../lib/concurrency/main-thread.js";
+import { mapInSteps } from "../../../lib/concurrency/main-thread.js";
 import { freeName, slugify } from "../../../lib/names.js";
 import type { Filter } from "../../../model/config/filter.js";
 import type { Workspace } from "../../../model/config/workspace.js";
 import { FILE_OWNER } from "../../resources/reconcile.js";
-import type { Occasion } from "../common/configuration.js";
+import type { ImportOptions } from "../common/configuration.js";
 import type { FilterInput, Legacy } from "./plan.js";
 
 // The format has neither names nor ids. This works out which stored thing each part of a file is.
@@ -18,7 +18,7 @@ const SCOPE = /^cftools-[\da-f]{6}(?=-)/;
 export function scopeOf(
   { servers, webhookUrl = "" }: Legacy,
   { sources }: Workspace,
-  { by }: Occasion,
+  { by }: ImportOptions,
 ): string {
   const loaded = sources.filter(({ declared }) => SCOPE.test(declared?.key ?? ""));
   const earlier =
@@ -41,9 +41,9 @@ export async function earlierFilters(
     return found && unclaimed.delete(found) ? found : undefined;
   };
   const prints = new Map(
-    await mapInTurns(workspace.id, unclaimed, (stored) => [stored, printOf(stored)] as const),
+    await mapInSteps(workspace.id, unclaimed, (stored) => [stored, printOf(stored)] as const),
   );
-  const untouched = await mapInTurns(workspace.id, filters, (filter) => {
+  const untouched = await mapInSteps(workspace.id, filters, (filter) => {
     const print = printOf(filter);
     return claim((stored) => prints.get(stored) === print);
   });

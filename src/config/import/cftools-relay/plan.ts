@@ -1,4 +1,4 @@
-import { mapInTurns } from "../../../lib/concurrency/main-thread.js";
+import { mapInSteps } from "../../../lib/concurrency/main-thread.js";
 import { UserError } from "../../../lib/errors.js";
 import type { Filter } from "../../../model/config/filter.js";
 import type { Workspace } from "../../../model/config/workspace.js";
@@ -7,7 +7,7 @@ import { channelDestination } from "../../resources/bindings.js";
 import { type Declaration, FILE_OWNER, idsByKey, Ref } from "../../resources/reconcile.js";
 import { inputOf } from "../../validation/inputs.js";
 import { asTyped } from "../../validation/typed/rules.js";
-import type { Occasion, Plan } from "../common/configuration.js";
+import type { ImportOptions, Plan } from "../common/configuration.js";
 import { earlierFilters, fingerprint, newcomers, scopeOf } from "./identity.js";
 
 export type FilterInput = Pick<Filter, "event" | "conditions" | "style">;
@@ -30,7 +30,7 @@ export interface Legacy {
 export async function planLegacy(
   legacy: Legacy,
   workspace: Workspace,
-  occasion: Occasion,
+  occasion: ImportOptions,
 ): Promise<Plan> {
   const scope = scopeOf(legacy, workspace, occasion);
   const destination = declareDestination(legacy, `${scope}-webhook`, workspace, occasion);
@@ -60,7 +60,7 @@ function declareSources(
   legacy: Legacy,
   scope: string,
   workspace: Workspace,
-  { by }: Occasion,
+  { by }: ImportOptions,
 ): Declaration[] {
   const newcomer = newcomers(workspace, scope, "sources");
   return legacy.servers.map(({ key: path, secret, name: label }) => {
@@ -92,7 +92,7 @@ async function declareFilters(
 ): Promise<Declaration[]> {
   const earlier = await earlierFilters(legacy.filters, workspace, scope);
   const newcomer = newcomers(workspace, scope, "filters");
-  return mapInTurns(workspace.id, legacy.filters.entries(), ([index, filter]): Declaration => {
+  return mapInSteps(workspace.id, legacy.filters.entries(), ([index, filter]): Declaration => {
     const stored = earlier[index];
     const { name, key = "" } = stored
       ? { name: stored.name, key: stored.declared?.key }
@@ -120,7 +120,7 @@ function declareDestination(
   { name, webhookUrl: url }: Legacy,
   key: string,
   workspace: Workspace,
-  { by, channel }: Occasion,
+  { by, channel }: ImportOptions,
 ): Declaration {
   const locate = (): string => `${name}, discord.webhook_url`;
   if (channel) {

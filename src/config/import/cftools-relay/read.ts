@@ -1,5 +1,5 @@
 import { describeCondition } from "../../../engine/matching/describe.js";
-import { mapInTurns } from "../../../lib/concurrency/main-thread.js";
+import { mapInSteps } from "../../../lib/concurrency/main-thread.js";
 import { parseInput, UserError, within } from "../../../lib/errors.js";
 import { plural } from "../../../lib/text.js";
 import { MAX_CONDITIONS } from "../../../model/config/condition.js";
@@ -9,7 +9,7 @@ import { parseLenientJson, refuseBulkyJson } from "../common/lenient-json.js";
 import type { ReadingLimits } from "../common/reading-limits.js";
 import { type FilterInput, type Legacy, planLegacy, type Server } from "./plan.js";
 import { fileSchema, type LegacyFile } from "./schema.js";
-import { spellingDoubts } from "./spelling-warnings.js";
+import { spellingWarnings } from "./spelling-warnings.js";
 import { DEFAULT_COLOR, translateRule, translateStyle } from "./translate-filter.js";
 
 const IGNORED_KEYS_NOTED = 100;
@@ -65,7 +65,7 @@ export async function legacyConfiguration(
   workspaceId: string,
   { port, historyFolder, notes, ...parsed }: ParsedLegacy,
 ): Promise<Configuration> {
-  const filters = await mapInTurns(
+  const filters = await mapInSteps(
     workspaceId,
     parsed.filters,
     (json): FilterInput => JSON.parse(json),
@@ -113,7 +113,7 @@ function filtersOf(
         conditions,
         style: translateStyle(each, (text) => note(`  ${text}`)),
       };
-      for (const doubt of spellingDoubts(input)) note(`  ${doubt}`);
+      for (const doubt of spellingWarnings(input)) note(`  ${doubt}`);
       return input;
     }),
   );

@@ -6,7 +6,7 @@ import { cftools } from "../../../providers/cftools/index.js";
 import type { FilterInput } from "./plan.js";
 
 /** Names that look mistyped. They are only remarked on: the file worked before, and must go on. */
-export function spellingDoubts({ event = "", conditions, style }: FilterInput): string[] {
+export function spellingWarnings({ event = "", conditions, style }: FilterInput): string[] {
   const known = Object.hasOwn(cftools.eventTypes, event) ? cftools.eventTypes[event] : undefined;
   if (!known)
     return [

@@ -7,7 +7,7 @@ export interface TextFile {
   text: string;
 }
 
-export interface Occasion {
+export interface ImportOptions {
   /** `file`: kept in force. `operator`: loaded once by the operator. `admin`: by a server's admin. */
   by: "file" | "operator" | "admin";
   /** Also removes what earlier manifests made and these no longer have. */
@@ -27,5 +27,5 @@ export interface Configuration {
   historyFolder?: string | undefined;
   /** How each rule was read, and whatever was passed over. */
   notes: string[];
-  plan(workspace: Workspace, occasion: Occasion): Promise<Plan>;
+  plan(workspace: Workspace, occasion: ImportOptions): Promise<Plan>;
 }

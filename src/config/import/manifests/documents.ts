@@ -2,8 +2,8 @@ import { Composer, type CST, type Document, Lexer, LineCounter, Parser, visit } 
 import { describePath, messageOf, UserError } from "../../../lib/errors.js";
 import { formatSize } from "../../../lib/size.js";
 import { plural } from "../../../lib/text.js";
-import { spend } from "../../../lib/workers/cpu-budget.js";
-import { refuseBulk } from "../../validation/input-limits.js";
+import { chargeCpu } from "../../../lib/workers/cpu-budget.js";
+import { refuseOversizedInput } from "../../validation/input-limits.js";
 import type { TextFile } from "../common/configuration.js";
 import type { ReadingLimits } from "../common/reading-limits.js";
 import { expandedSize } from "./expanded-size.js";
@@ -64,7 +64,7 @@ export function parseManifests(files: readonly TextFile[], limits: ReadingLimits
         ((count > limits.documents || values > limits.values) &&
           `At most ${plural(limits.documents, "document")} with ${plural(limits.values, "value")} are read at once. Apply fewer at a time.`);
       if (excess) throw new UserError(`${at(document.range[0])}: ${excess}`, "LIMIT_REACHED");
-      spend(EFFORT_PER_VALUE * size.values + size.characters);
+      chargeCpu(EFFORT_PER_VALUE * size.values + size.characters);
 
       const json = jsonOf(document, at);
       if (json === "null") continue;
@@ -75,7 +75,7 @@ export function parseManifests(files: readonly TextFile[], limits: ReadingLimits
       };
       const unpacked = unpack(packed);
       // How long its lists may be is for the catalog to say, which knows how long they were.
-      located(unpacked, () => refuseBulk(unpacked.value, Number.POSITIVE_INFINITY));
+      located(unpacked, () => refuseOversizedInput(unpacked.value, Number.POSITIVE_INFINITY));
       documents.push(packed);
     }
   }

@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { inTurn, mapInTurns } from "../../../lib/concurrency/main-thread.js";
+import { mapInSteps, runStep } from "../../../lib/concurrency/main-thread.js";
 import { parseInput, UserError, within } from "../../../lib/errors.js";
 import { isJsonObject } from "../../../lib/json.js";
 import { didYouMean } from "../../../lib/suggest.js";
@@ -60,16 +60,16 @@ export async function readManifests(
   parsed: ParsedManifests,
   store: SecretStore,
 ): Promise<Configuration> {
-  const documents = await mapInTurns(workspaceId, parsed.documents, unpack);
+  const documents = await mapInSteps(workspaceId, parsed.documents, unpack);
   const isSecret = ({ value }: Located): boolean => isJsonObject(value) && value.kind === "Secret";
-  const secrets = await mapInTurns(workspaceId, documents.filter(isSecret), (each) =>
+  const secrets = await mapInSteps(workspaceId, documents.filter(isSecret), (each) =>
     located(each, () => parseInput(secretDocumentSchema, each.value)),
   );
   const resolveSecret = secretResolver(secrets, store);
 
   const declarations = new Map<string, Declaration>();
   for (const document of documents.filter((each) => !isSecret(each))) {
-    const declaration = await inTurn(workspaceId, () =>
+    const declaration = await runStep(workspaceId, () =>
       located(document, () => declare(document, resolveSecret)),
     );
     const identity = `${declaration.kind} ${declaration.key}`;

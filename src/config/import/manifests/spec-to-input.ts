@@ -9,7 +9,7 @@ import type { ResolveSecret } from "./secrets.js";
 
 type Fields = Record<string, unknown>;
 
-export interface Translation {
+export interface TranslatedSpec {
   input: Fields;
   /** The spec's name for each field of the input that it names otherwise. */
   spelledAs: Map<PropertyKey, string>;
@@ -28,7 +28,7 @@ export function specToInput(
   kind: ConfigKind,
   spec: Fields,
   { resolveSecret, keyOf }: Resolvers,
-): Translation {
+): TranslatedSpec {
   // Often a template variable that was not set. Passed over, it would open a route to everything.
   const blank = Object.keys(spec).find((field) => /Refs?$/.test(field) && spec[field] === null);
   if (blank)

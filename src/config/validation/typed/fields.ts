@@ -5,10 +5,13 @@ import type { Workspace } from "../../../model/config/workspace.js";
 import { asLabel, type Terms, termsOf } from "../../../providers/labels.js";
 import { PROVIDERS, providerNamed } from "../../../providers/registry.js";
 
-export type Scope = Pick<Filter, "event" | "sourceId">;
+export type FieldScope = Pick<Filter, "event" | "sourceId">;
 
 /** The sources that may send a scope's events: those that are known to, or else those that may send anything. */
-export function likelySenders(sources: readonly Source[], { event, sourceId }: Scope): Source[] {
+export function likelySenders(
+  sources: readonly Source[],
+  { event, sourceId }: FieldScope,
+): Source[] {
   const inScope = sources.filter(({ id }) => (sourceId ?? id) === id);
   if (event === undefined) return inScope;
   const known = inScope.filter(({ provider }) =>
@@ -20,7 +23,7 @@ export function likelySenders(sources: readonly Source[], { event, sourceId }: S
 }
 
 /** The fields and labels of a scope. It has no labels where a sender may have fields that nobody knows. */
-export function termsIn({ sources }: Workspace, scope: Scope): Terms {
+export function termsIn({ sources }: Workspace, scope: FieldScope): Terms {
   const senders = likelySenders(sources, scope).map(({ provider }) => providerNamed(provider));
   const isEarly = sources.length === 0 && scope.event !== undefined;
   const providers = isEarly

@@ -9,7 +9,10 @@ const USUAL_SUSPECTS = /url|username/;
  * The body without the parts that Discord's complaint names and that a message can do without.
  * Undefined when it has none of them.
  */
-export function lightened(body: DiscordBody, complaint: string): DiscordBody | undefined {
+export function withoutRejectedParts(
+  body: DiscordBody,
+  complaint: string,
+): DiscordBody | undefined {
   const paths = complaint.replace(/\[(\d+)\]/g, ".$1");
   const isSpecific = /\b(embeds\.\d+\.\w|content|avatar_url|username|flags)/.test(paths);
   const isBlamed = (path: string): boolean =>

@@ -8,9 +8,9 @@ import { BanError } from "./ban.js";
 type Verdict = [kind: "gone" | "paused" | "refused" | "retrying", reason: string];
 
 /** Where a message was to go. The same code has another remedy in each. */
-export type Place = "channel" | "private-thread" | "webhook" | "webhook-thread";
+export type TargetKind = "channel" | "private-thread" | "webhook" | "webhook-thread";
 
-export function placeOf({ channelType }: Pick<Destination, "channelType">): Place {
+export function targetKindOf({ channelType }: Pick<Destination, "channelType">): TargetKind {
   return channelType === PRIVATE_THREAD ? "private-thread" : "channel";
 }
 
@@ -37,7 +37,7 @@ export const TAG_REQUIRED =
 const TAGS_MODERATED =
   "This forum requires a tag on each post, and only moderators may set its tags. I cannot choose a tag: turn that requirement off in its settings.";
 
-const BY_PLACE: Partial<Record<Place, Readonly<Record<string, Verdict>>>> = {
+const BY_PLACE: Partial<Record<TargetKind, Readonly<Record<string, Verdict>>>> = {
   // The poster starts a forum post instead, unless it cannot read the channel's type.
   channel: {
     40058: [
@@ -99,7 +99,7 @@ const BY_CODE: Readonly<Record<string, Verdict>> = {
 };
 
 /** Reads only an error's code, status and message: its other properties hold the webhook token. */
-export function sortDiscordError(error: unknown, place: Place = "channel"): SendResult {
+export function classifyDiscordError(error: unknown, place: TargetKind = "channel"): SendResult {
   if (error instanceof BanError)
     return { kind: "banned", reason: error.message, waitMs: error.waitMs };
   if (error instanceof RateLimitError) {

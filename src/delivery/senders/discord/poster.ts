@@ -1,7 +1,7 @@
 import { DiscordAPIError, HTTPError, REST, RequestMethod } from "@discordjs/rest";
 import { RESTJSONErrorCodes } from "discord-api-types/v10";
-import { FairLimiter } from "../../../lib/concurrency/fair-rate-limiter.js";
-import { Turns } from "../../../lib/concurrency/keyed-mutex.js";
+import { FairRateLimiter } from "../../../lib/concurrency/fair-rate-limiter.js";
+import { KeyedMutex } from "../../../lib/concurrency/keyed-mutex.js";
 import { SECOND } from "../../../lib/duration.js";
 import { messageOf } from "../../../lib/errors.js";
 import { isJsonObject } from "../../../lib/json.js";
@@ -11,8 +11,8 @@ import type { DiscordBody } from "../../../model/events/message.js";
 import type { Sharing } from "../../../storage/backend/backend.js";
 import { receiptIn } from "../../retry/receipt.js";
 import type { SendResult } from "../../retry/send-result.js";
-import { lightened } from "./drop-rejected-parts.js";
-import { type Place, sortDiscordError } from "./errors.js";
+import { withoutRejectedParts } from "./drop-rejected-parts.js";
+import { classifyDiscordError, type TargetKind } from "./errors.js";
 import { rateLimitWait } from "./rate-limit-headers.js";
 import { discordRequest } from "./request.js";
 
@@ -23,14 +23,14 @@ const SHARED_POSTS_PER_SECOND = 40;
 
 const TAKES_ONLY_POSTS: readonly unknown[] = [40058, 50008];
 
-export interface Post {
+export interface DiscordPost {
   route: `/${string}`;
   query?: URLSearchParams;
   message: DiscordBody;
   nonce?: string;
   /** The message starts a forum's post of this name. */
   forumName?: string;
-  place: Place;
+  place: TargetKind;
   /** The channel or webhook. That it can be read tells a body that Discord chokes on from an outage. */
   resource: `/${string}`;
   isRetry: boolean;
@@ -43,8 +43,8 @@ export class DiscordPoster {
   readonly #rest: REST;
   readonly #auth: boolean;
   readonly #sharing: Sharing | undefined;
-  readonly #pacing = new Turns();
-  readonly #limiter = new FairLimiter(POSTS_PER_SECOND, SECOND);
+  readonly #pacing = new KeyedMutex();
+  readonly #limiter = new FairRateLimiter(POSTS_PER_SECOND, SECOND);
   #postedAt = 0;
 
   /** Without a token it posts to webhooks, which Discord limits apart from the bot. */
@@ -63,7 +63,7 @@ export class DiscordPoster {
     if (token) this.#rest.setToken(token);
   }
 
-  async post(workspaceId: string, post: Post): Promise<SendResult> {
+  async post(workspaceId: string, post: DiscordPost): Promise<SendResult> {
     try {
       await this.#waitForRoom(workspaceId);
     } catch {
@@ -91,13 +91,16 @@ export class DiscordPoster {
     }
   }
 
-  async #sort(error: unknown, post: Post): Promise<SendResult> {
-    const result = sortDiscordError(error, post.place);
+  async #sort(error: unknown, post: DiscordPost): Promise<SendResult> {
+    const result = classifyDiscordError(error, post.place);
     const code = error instanceof DiscordAPIError ? error.code : undefined;
     if (post.nonce && TAKES_ONLY_POSTS.includes(code) && (await this.#isForum(post.resource)))
       return { kind: "forum" };
     if (result.kind === "refused" && code === RESTJSONErrorCodes.InvalidFormBodyOrContentType) {
-      const message = lightened(post.message, messageOf(error).replaceAll("message.", ""));
+      const message = withoutRejectedParts(
+        post.message,
+        messageOf(error).replaceAll("message.", ""),
+      );
       return { ...result, lighter: message && JSON.stringify(bodyOf({ ...post, message })) };
     }
     if (result.kind === "retrying" && post.isRetry && error instanceof HTTPError) {
@@ -125,13 +128,13 @@ export class DiscordPoster {
   /** A workspace waits for one shared slot at a time, so a busy one cannot book them all. */
   #waitForRoom(workspaceId: string): Promise<void> {
     const sharing = this.#sharing;
-    if (!sharing) return this.#limiter.turn(workspaceId);
-    return this.#pacing.take(workspaceId, () =>
+    if (!sharing) return this.#limiter.acquire(workspaceId);
+    return this.#pacing.run(workspaceId, () =>
       sharing.pace(this.#auth ? "bot" : "webhooks", SHARED_POSTS_PER_SECOND),
     );
   }
 }
 
-function bodyOf({ message, forumName }: Post): object {
+function bodyOf({ message, forumName }: DiscordPost): object {
   return forumName === undefined ? message : { name: forumName, message };
 }

@@ -13,7 +13,7 @@ export type Resolver = (hostname: string) => Promise<Addresses>;
  * Node looks up two names at a time, Discord's and the database's among them, and cannot give up on
  * one. So a workspace, whose name servers may never answer, gets one of the two.
  */
-export class NameLookups {
+export class DnsLookups {
   readonly #resolve: Resolver;
   readonly #slots = new Pool({ total: 2, each: 1 });
   readonly #underWay = new Map<string, Promise<Addresses>>();

@@ -2,8 +2,8 @@ import type { LookupFunction } from "node:net";
 import { Agent } from "undici";
 import { MINUTE } from "../../../lib/duration.js";
 import type { OutboundGuard } from "../../../model/outbound/outbound-guard.js";
-import { NameLookups, type Resolver } from "./dns-lookups.js";
-import { connectorInTurns } from "./paced-connector.js";
+import { DnsLookups, type Resolver } from "./dns-lookups.js";
+import { pacedConnector } from "./paced-connector.js";
 
 /** An agent never forgets an address that it has reached. */
 const AGENT_LIFE_MS = 10 * MINUTE;
@@ -13,19 +13,19 @@ export class NotPublicError extends Error {}
 /** Each workspace's connections to the addresses that it chose. They lead only where the guard allows. */
 export class OutboundConnections {
   readonly #guard: OutboundGuard;
-  readonly #names: NameLookups;
+  readonly #names: DnsLookups;
   readonly #agents = new Map<string, Agent>();
 
   constructor(guard: OutboundGuard, resolve?: Resolver) {
     this.#guard = guard;
-    this.#names = new NameLookups(resolve);
+    this.#names = new DnsLookups(resolve);
   }
 
   of(workspaceId: string): Agent {
     const known = this.#agents.get(workspaceId);
     if (known) return known;
     const lookup = guardedLookup(this.#guard, (name) => this.#names.find(workspaceId, name));
-    const agent = new Agent({ connect: connectorInTurns(workspaceId, lookup) });
+    const agent = new Agent({ connect: pacedConnector(workspaceId, lookup) });
     this.#agents.set(workspaceId, agent);
     setTimeout(() => {
       this.#agents.delete(workspaceId);

@@ -2,10 +2,10 @@ import type { LookupFunction, Socket } from "node:net";
 import type { Duplex } from "node:stream";
 import { promisify } from "node:util";
 import { buildConnector } from "undici";
-import { inTurn } from "../../../lib/concurrency/main-thread.js";
+import { runStep } from "../../../lib/concurrency/main-thread.js";
 import { KB } from "../../../lib/size.js";
-import { farEndsOf, SHORT_READS, SocketInTurns } from "../../../lib/sockets/paced-socket.js";
-import { AnswerSocket, EndlessAnswerError } from "./response-socket.js";
+import { PacedSocket, remotePeersOf, SHORT_READS } from "../../../lib/sockets/paced-socket.js";
+import { OversizedResponseError, ResponseSocket } from "./response-socket.js";
 
 /** All certificates are parsed in one step, which takes about a millisecond for each KB. */
 const LONGEST_HANDSHAKE_KB = 48;
@@ -14,22 +14,22 @@ type Target = buildConnector.Options;
 type Connect = (target: Target) => Promise<Socket>;
 
 /** Opens connections that are read in turns. So is their TLS, where tiny records take their time too. */
-export function connectorInTurns(
+export function pacedConnector(
   workspaceId: string,
   lookup: LookupFunction,
 ): buildConnector.connector {
   const reach = promisify(buildConnector({ ...SHORT_READS, lookup })) as Connect;
   const secure = promisify(buildConnector({})) as Connect;
 
-  async function open(target: Target): Promise<AnswerSocket> {
+  async function open(target: Target): Promise<ResponseSocket> {
     const isSecure = target.protocol === "https:";
     const port = target.port || (isSecure ? "443" : "80");
     const wire = await reach({ ...target, protocol: "http:", port });
-    if (!isSecure) return new AnswerSocket(new SocketInTurns(workspaceId, wire), wire);
-    const clearText = await inTurn(farEndsOf(workspaceId), () =>
-      shakeHands(new SocketInTurns(workspaceId, wire), target),
+    if (!isSecure) return new ResponseSocket(new PacedSocket(workspaceId, wire), wire);
+    const clearText = await runStep(remotePeersOf(workspaceId), () =>
+      shakeHands(new PacedSocket(workspaceId, wire), target),
     );
-    return new AnswerSocket(clearText, wire);
+    return new ResponseSocket(clearText, wire);
   }
 
   function shakeHands(line: Duplex, target: Target): Promise<Socket> {
@@ -39,7 +39,7 @@ export function connectorInTurns(
       bytes += piece.length;
       if (bytes <= LONGEST_HANDSHAKE_KB * KB) return;
       line.destroy(
-        new EndlessAnswerError(`its TLS handshake is longer than ${LONGEST_HANDSHAKE_KB} KB`),
+        new OversizedResponseError(`its TLS handshake is longer than ${LONGEST_HANDSHAKE_KB} KB`),
       );
     };
     line.on("data", count);

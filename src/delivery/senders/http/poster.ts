@@ -10,7 +10,7 @@ import { rateLimitWait } from "../discord/rate-limit-headers.js";
 import { DISCORD_USER_AGENT } from "../discord/request.js";
 import type { Resolver } from "./dns-lookups.js";
 import { NotPublicError, OutboundConnections } from "./outbound-connections.js";
-import { EndlessAnswerError } from "./response-socket.js";
+import { OversizedResponseError } from "./response-socket.js";
 
 const TIMEOUT_MS = 10 * SECOND;
 const LONGEST_RETRY_AFTER = HOUR;
@@ -55,7 +55,7 @@ export class HttpPoster {
       });
       // The answer's body is never kept: it could echo a secret.
       await response.body.dump().catch(() => {});
-      return sortResponse(target.host, response);
+      return classifyResponse(target.host, response);
     } catch (error) {
       if (error instanceof NotPublicError) return { kind: "paused", reason: error.message };
       return {
@@ -71,7 +71,7 @@ export function basicAuth(userAndPassword: string): string {
 }
 
 function causeOf(error: unknown): string {
-  if (error instanceof EndlessAnswerError) return error.message;
+  if (error instanceof OversizedResponseError) return error.message;
   if (error instanceof Error && error.name === "TimeoutError") return "no answer in time";
   return codeOf(error) ?? "network error";
 }
@@ -81,7 +81,7 @@ function credentialsIn({ username, password }: URL): Record<string, string> {
   return { authorization: basicAuth(percentDecode(`${username}:${password}`)) };
 }
 
-export function sortResponse(
+export function classifyResponse(
   host: string,
   { statusCode, headers }: Pick<Dispatcher.ResponseData, "statusCode" | "headers">,
 ): SendResult {

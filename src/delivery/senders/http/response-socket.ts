@@ -1,17 +1,17 @@
 import type { Socket } from "node:net";
 import { type Duplex, finished } from "node:stream";
-import { SocketFront } from "../../../lib/sockets/socket-wrapper.js";
+import { SocketWrapper } from "../../../lib/sockets/socket-wrapper.js";
 
 const MOST_LINES = 300;
 const LINE_FEED = 10;
 
-export class EndlessAnswerError extends Error {}
+export class OversizedResponseError extends Error {}
 
 /**
  * What undici takes for a socket. It hangs up on an answer of very many lines, since undici keeps a hundred
  * times the bytes of a short header. If the head was whole by then, nothing is lost: the body is never used.
  */
-export class AnswerSocket extends SocketFront {
+export class ResponseSocket extends SocketWrapper {
   readonly #wire: Socket;
   #lines = 0;
 
@@ -40,7 +40,7 @@ export class AnswerSocket extends SocketFront {
     for (const byte of piece) if (byte === LINE_FEED) this.#lines += 1;
     if (this.#lines > MOST_LINES)
       this.destroy(
-        new EndlessAnswerError(`its answer has more than ${MOST_LINES} lines before the body`),
+        new OversizedResponseError(`its answer has more than ${MOST_LINES} lines before the body`),
       );
   }
 }

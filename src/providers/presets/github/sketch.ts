@@ -1,6 +1,6 @@
 import type { Span } from "../../../model/events/look.js";
 import { pushSketch } from "../../looks/commits.js";
-import { field, type Reading } from "../../looks/reading.js";
+import { field, type PayloadReader } from "../../looks/reading.js";
 import {
   bold,
   capitalized,
@@ -14,7 +14,7 @@ import {
   type Sketch,
 } from "../../looks/sketch.js";
 
-const SKETCHES = new Map<string, (event: Reading) => Sketch>([
+const SKETCHES = new Map<string, (event: PayloadReader) => Sketch>([
   ["push", (event) => pushSketch(event, who(event), where(event))],
   ["pull_request", pullRequest],
   ["pull_request_review", review],
@@ -36,15 +36,15 @@ const SKETCHES = new Map<string, (event: Reading) => Sketch>([
   ["ping", ping],
 ]);
 
-export function sketch(event: Reading): Sketch {
+export function sketch(event: PayloadReader): Sketch {
   return (SKETCHES.get(event.type) ?? anyEvent)(event);
 }
 
-function who(event: Reading): Span {
+function who(event: PayloadReader): Span {
   return event.bold("sender.login");
 }
 
-function where(event: Reading): Span {
+function where(event: PayloadReader): Span {
   const name = event.text(
     "repository.full_name",
     "organization.login",
@@ -54,7 +54,7 @@ function where(event: Reading): Span {
 }
 
 /** `#41 The lamp stays on`, as a link. */
-function thread(event: Reading): Span {
+function thread(event: PayloadReader): Span {
   const key = ["pull_request", "issue", "discussion"].find((it) => event.text(`${it}.number`));
   if (!key) return event.text("comment.commit_id").slice(0, 7);
   const name = `#${event.text(`${key}.number`)} ${event.text(`${key}.title`)}`;
@@ -62,7 +62,7 @@ function thread(event: Reading): Span {
 }
 
 /** Who did what to which thing, and where. */
-function tell(event: Reading, deed: string, thing: Span): Span[] {
+function tell(event: PayloadReader, deed: string, thing: Span): Span[] {
   return joined(" ", who(event), deed, thing, "in", where(event));
 }
 
@@ -81,7 +81,7 @@ function deedOf(action: string): string {
   return DEEDS.get(action) ?? inWords(action);
 }
 
-function change(event: Reading, key: string, action: string): Sketch {
+function change(event: PayloadReader, key: string, action: string): Sketch {
   const isNew = action === "opened";
   return {
     title: capitalized(inWords(`${key} ${action === "synchronize" ? "updated" : action}`)),
@@ -97,11 +97,11 @@ function change(event: Reading, key: string, action: string): Sketch {
   };
 }
 
-function issue(event: Reading): Sketch {
+function issue(event: PayloadReader): Sketch {
   return change(event, "issue", event.text("action"));
 }
 
-function pullRequest(event: Reading): Sketch {
+function pullRequest(event: PayloadReader): Sketch {
   const action = event.text("action");
   const isMerge = action === "closed" && event.is("pull_request.merged");
   const { fields = [], ...rest } = change(event, "pull_request", isMerge ? "merged" : action);
@@ -112,7 +112,7 @@ function pullRequest(event: Reading): Sketch {
   return { ...rest, fields: [...fields, ...branches] };
 }
 
-function review(event: Reading): Sketch {
+function review(event: PayloadReader): Sketch {
   const state = event.text("review.state").toLowerCase();
   const action = event.text("action");
   const deed = action === "submitted" ? deedOf(state) : `${action} a review of`;
@@ -125,7 +125,7 @@ function review(event: Reading): Sketch {
   };
 }
 
-function comment(event: Reading): Sketch {
+function comment(event: PayloadReader): Sketch {
   const action = event.text("action");
   // What was deleted should not live on in a feed.
   const text = action === "deleted" ? "" : event.excerpt("comment.body");
@@ -142,7 +142,7 @@ function comment(event: Reading): Sketch {
   };
 }
 
-function release(event: Reading): Sketch {
+function release(event: PayloadReader): Sketch {
   const action = event.text("action");
   const notes = action === "published" ? event.excerpt("release.body") : "";
   return {
@@ -154,7 +154,7 @@ function release(event: Reading): Sketch {
   };
 }
 
-function run(event: Reading): Sketch {
+function run(event: PayloadReader): Sketch {
   const key = event.type;
   const conclusion = event.text(`${key}.conclusion`);
   const outcome = inWords(conclusion || event.text(`${key}.status`, "action"));
@@ -172,7 +172,7 @@ function run(event: Reading): Sketch {
   };
 }
 
-function star(event: Reading): Sketch {
+function star(event: PayloadReader): Sketch {
   const isGone = event.text("action") === "deleted";
   return {
     title: isGone ? "Star removed" : "⭐ New star",
@@ -182,12 +182,12 @@ function star(event: Reading): Sketch {
   };
 }
 
-function fork(event: Reading): Sketch {
+function fork(event: PayloadReader): Sketch {
   const copy = bold(event.text("forkee.full_name"), event.text("forkee.html_url"));
   return { headline: joined(" ", who(event), "forked", where(event), "to", copy) };
 }
 
-function ref(event: Reading): Sketch {
+function ref(event: PayloadReader): Sketch {
   const kind = event.text("ref_type");
   return {
     title: capitalized(`${kind} ${event.type}d`.trim()),
@@ -195,7 +195,7 @@ function ref(event: Reading): Sketch {
   };
 }
 
-function ping(event: Reading): Sketch {
+function ping(event: PayloadReader): Sketch {
   return {
     title: "Webhook connected",
     color: GREEN,
@@ -215,7 +215,7 @@ const NAMES = [
   "rule.description",
 ];
 
-function anyEvent(event: Reading): Sketch {
+function anyEvent(event: PayloadReader): Sketch {
   // The type comes from a header, and need not be a path.
   const keys = /^\w+$/.test(event.type) ? [event.type, ...SUBJECTS] : SUBJECTS;
   const name = event.text(

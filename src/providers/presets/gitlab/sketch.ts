@@ -1,6 +1,6 @@
 import type { Span } from "../../../model/events/look.js";
 import { pushSketch } from "../../looks/commits.js";
-import { field, type Reading } from "../../looks/reading.js";
+import { field, type PayloadReader } from "../../looks/reading.js";
 import {
   bold,
   capitalized,
@@ -39,7 +39,7 @@ const NAMES = [
   ],
 ];
 
-export function sketch(event: Reading): Sketch {
+export function sketch(event: PayloadReader): Sketch {
   const who = event.bold("user.username", "user_username", "user.name", "user_name");
   const project = event.text(
     "project.path_with_namespace",
@@ -79,7 +79,7 @@ export function sketch(event: Reading): Sketch {
 }
 
 /** The Test button's events have no action. */
-function deedOf(event: Reading): string {
+function deedOf(event: PayloadReader): string {
   if (event.type === "note") return "commented on";
   const action = event.text(
     "object_attributes.action",
@@ -89,7 +89,7 @@ function deedOf(event: Reading): string {
   return PAST.get(action) ?? (inWords(action) || "updated");
 }
 
-function nameOf(event: Reading): string {
+function nameOf(event: PayloadReader): string {
   const commit =
     event.text("commit.message").split("\n", 1)[0] || event.text("commit.id").slice(0, 7);
   const kind = event.text("object_attributes.noteable_type", "object_attributes.awardable_type");
@@ -108,7 +108,7 @@ function sentence(who: Span, deed: string, thing: Span, where: Span): Span[] {
 }
 
 /** An instance's own events, such as `user_add_to_group`. */
-function systemEvent(event: Reading): Sketch {
+function systemEvent(event: PayloadReader): Sketch {
   const names = [
     event.bold("user_username", "username"),
     event.bold(
