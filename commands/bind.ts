@@ -7,8 +7,8 @@ import { filterOption, sourceOption } from "./parts/common-options.js";
 import { delay, delayConflictLine, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { code, next } from "./parts/format.js";
-import { silentPing } from "./parts/silent-ping.js";
-import { takeOver } from "./parts/take-over.js";
+import { silentPingWarning } from "./parts/silent-ping.js";
+import { takeOverDeletedChannels } from "./parts/take-over.js";
 
 export const bind = subcommand({
   name: "bind",
@@ -20,27 +20,32 @@ export const bind = subcommand({
   },
   async run(context, args) {
     const channel = await postableChannel(context, args.channel, "bind");
-    const { binding, filter, inherited } = await context.change(async (draft) => {
+    const { binding, filter, takeOverLines } = await context.change(async (draft) => {
       const filter = args.filter ? lookUp(draft.workspace, "filters", args.filter) : undefined;
-      const isAll =
+      // A word such as "all" means every source, unless a source has that word as its name.
+      const isAllSources =
         clearable(args.source) === null &&
         !findByName(draft.workspace, "sources", args.source ?? "");
-      const source = isAll
+      const source = isAllSources
         ? "all"
         : args.source
           ? lookUp(draft.workspace, "sources", args.source)
           : undefined;
       const binding = bindChannel(draft, { channel, filter, source });
-      return { filter, binding, inherited: await takeOver(context, draft, binding) };
+      return {
+        filter,
+        binding,
+        takeOverLines: await takeOverDeletedChannels(context, draft, binding),
+      };
     });
     context.wakeQueue(binding.destination.id, "fix");
     const { workspace } = context;
     return withDelayWarning(workspace, filter, {
       text: [
         ...bindingLines(workspace, binding),
-        ...inherited,
+        ...takeOverLines,
         !filter && delayConflictLine(workspace, binding.destination.id),
-        filter && (await silentPing(context, filter)),
+        filter && (await silentPingWarning(context, filter)),
         workspace.sources.length === 0
           ? next("nothing sends events yet. Add a sender with `/relay source add`.")
           : next(

@@ -18,7 +18,7 @@ export const dashboard = subcommand({
         `Open your dashboard: <${await logins.createLink({ userId })}>`,
         `The link works once, within ${LINK_MINUTES} minutes. Whoever opens it can change this server's feeds, so keep it to yourself.`,
         holders.length > 0 &&
-          `-# Logged in now: ${namesOf(holders)}. \`/relay dashboard logout:True\` ends that.`,
+          `-# Logged in now: ${namesOf(holders)}. \`/relay dashboard logout:True\` logs everybody out.`,
       ],
     };
   },

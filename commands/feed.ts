@@ -13,13 +13,13 @@ import { delay, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { filterSettings } from "./parts/filter-card.js";
 import { bold, code, listOf, next } from "./parts/format.js";
-import { takeOver } from "./parts/take-over.js";
+import { takeOverDeletedChannels } from "./parts/take-over.js";
 
 const suggestFeeds: Suggest = ({ workspace: { sources } }) => {
-  const fitting = FEEDS.filter((feed) =>
+  const forOwnProviders = FEEDS.filter((feed) =>
     sources.some(({ provider }) => provider === feed.provider.name),
   );
-  return [...new Set([...fitting, ...FEEDS])].map(({ name, description }) => ({
+  return [...new Set([...forOwnProviders, ...FEEDS])].map(({ name, description }) => ({
     name: `${name}: ${description}`,
     value: name,
   }));
@@ -37,13 +37,16 @@ export const feed = subcommand({
   async run(context, args) {
     const feed = feedNamed(args.name);
     const channel = await postableChannel(context, args.channel, "feed");
-    const { filter, isNew, binding, inherited } = await context.change(async (draft) => {
+    const { filter, isNew, binding, takeOverLines } = await context.change(async (draft) => {
       const added = addFeed(draft, ensureChannelDestination(draft, channel), {
         feed,
         source: args.source ? lookUp(draft.workspace, "sources", args.source) : undefined,
         delay: clearable(args.delay),
       });
-      return { ...added, inherited: await takeOver(context, draft, added.binding) };
+      return {
+        ...added,
+        takeOverLines: await takeOverDeletedChannels(context, draft, added.binding),
+      };
     });
     context.wakeQueue(binding.destination.id, "fix");
     const { workspace } = context;
@@ -56,9 +59,9 @@ export const feed = subcommand({
         ...filterSettings(filter),
         !isNew &&
           args.delay !== undefined &&
-          `${filter.delay ? "" : "It has no delay. "}Messages that wait already keep their time.`,
+          `${filter.delay ? "" : "It has no delay. "}Messages that are already waiting keep their original delay.`,
         ...bindingLines(workspace, binding),
-        ...inherited,
+        ...takeOverLines,
         feed.remark,
         hasSender
           ? next(`post a sample with ${code(`/relay test filter:${filter.name}`)}.`)
@@ -71,7 +74,10 @@ export const feed = subcommand({
   actions: { delay },
 });
 
-/** Offers a new source's feeds. It needs `addPickedFeeds` as the action `feeds`. */
+/**
+ * Returns a menu of the ready-made feeds of the source's provider, if it has any. The subcommand
+ * must register `addPickedFeeds` as its `feeds` action.
+ */
 export function feedMenu(source: Source, channelId: string): Menu | undefined {
   const { feeds } = providerNamed(source.provider);
   return (
@@ -99,13 +105,16 @@ export async function addPickedFeeds(
     return feeds.map((feed) => addFeed(draft, destination, { feed, source }));
   });
   const [first] = added;
-  const all = first && { ...first.binding, routes: added.flatMap(({ binding }) => binding.routes) };
+  const combined = first && {
+    ...first.binding,
+    routes: added.flatMap(({ binding }) => binding.routes),
+  };
   return withDelayWarning(context.workspace, first?.filter, {
-    // The steps and the secret in the reply to setup are still needed.
+    // Do not replace the reply to /relay setup: the user still needs its steps and secret.
     isNewMessage: true,
     text: [
       `Added ${listOf(added.map(({ filter }) => bold(filter.name)))}. Edit each like any other filter.`,
-      ...(all ? bindingLines(context.workspace, all) : []),
+      ...(combined ? bindingLines(context.workspace, combined) : []),
       ...feeds.flatMap(({ name, remark }) => (remark ? `${bold(name)}: ${remark}` : [])),
       next("`/relay feed` adds one to another channel, or gives it a `delay`."),
     ],

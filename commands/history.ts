@@ -10,7 +10,7 @@ import { bold, next, relativeTime } from "./parts/format.js";
 import { pageButtons } from "./parts/pages.js";
 
 const PAGE_SIZE = 10;
-/** With its time and its link. Ten of these fit a reply. */
+/** The longest line, including its time and link. A page of ten such lines fits in one reply. */
 const LINE_LENGTH = 180;
 
 const ICONS: Readonly<Record<EventOutcome, string>> = {
@@ -55,8 +55,9 @@ async function page(
   const shown = events.slice(0, PAGE_SIZE);
   const headlines = await records.headlines(shown);
   const posts = await Promise.all(shown.map((event) => records.postOf(event, filterId)));
-  // Pages are counted from the first one's top, so that new events do not shift them.
-  const top = newestId || (events[0]?.id ?? "");
+  // Page offsets count from the newest event of the first page, so that events that arrive later do
+  // not shift the pages.
+  const anchorId = newestId || (events[0]?.id ?? "");
   const hasMore = events.length > PAGE_SIZE;
   return {
     text: [
@@ -69,6 +70,6 @@ async function page(
       }),
       `-# Page ${page + 1}. ✅ matched, ❌ skipped, ⏸️ held back. \`/relay why\` explains one.`,
     ],
-    buttons: hasMore || page > 0 ? pageButtons(["page", filterId, top], page, hasMore) : [],
+    buttons: hasMore || page > 0 ? pageButtons(["page", filterId, anchorId], page, hasMore) : [],
   };
 }

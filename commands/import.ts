@@ -39,10 +39,10 @@ export const importFile = subcommand({
 
     const report = reportOf({ changes, notes }).join("\n");
     const isShort = report.length <= LONGEST_INLINE_REPORT && !report.includes("```");
-    const isSame = changes.every(({ action }) => action === "unchanged");
+    const isUnchanged = changes.every(({ action }) => action === "unchanged");
     return {
       text: [
-        isSame
+        isUnchanged
           ? `${bold(args.file.filename)} was loaded already. Nothing changed.`
           : `Loaded ${bold(args.file.filename)}.`,
         isShort ? `\`\`\`\n${report}\n\`\`\`` : "The attached report says how each part was read.",

@@ -6,7 +6,7 @@ import { postableChannel } from "./parts/binding.js";
 
 export const notify = subcommand({
   name: "notify",
-  description: "Choose where I report trouble, unasked",
+  description: "Choose where I report problems",
   options: {
     channel: channel("Where to report (default: here)"),
     off: flag("Stop reporting"),
@@ -22,7 +22,7 @@ export const notify = subcommand({
       }
       if (chosen) draft.update("destinations", chosen.id, { notify: true });
     });
-    if (!target) return { text: ["I report nothing unasked. `/relay status` shows any trouble."] };
+    if (!target) return { text: ["Problem reports are off. `/relay status` shows any trouble."] };
     return {
       text: [
         `I report in <#${target.id}> when a channel is paused, deliveries fail, a sender keeps being refused or the quota is nearly used, and again when that is over.`,

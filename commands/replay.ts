@@ -3,7 +3,7 @@ import { subcommand } from "../src/discord/interactions/subcommand.js";
 import { plural } from "../src/lib/text.js";
 import { allDestinations } from "../src/model/config/schedule.js";
 import { filterOption } from "./parts/common-options.js";
-import { next, place } from "./parts/format.js";
+import { formatDestination, next } from "./parts/format.js";
 
 export const replay = subcommand({
   name: "replay",
@@ -17,7 +17,7 @@ export const replay = subcommand({
     const lines = allDestinations(workspace).flatMap((destination) => {
       const count = byDestination.get(destination.id);
       return count
-        ? `Sending ${plural(count, "failed delivery", "failed deliveries")} to ${place(destination)} again.`
+        ? `Sending ${plural(count, "failed delivery", "failed deliveries")} to ${formatDestination(destination)} again.`
         : [];
     });
     return {

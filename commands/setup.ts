@@ -18,8 +18,8 @@ import { bindingLines, postableChannel } from "./parts/binding.js";
 import { provider } from "./parts/common-options.js";
 import { delay, delayConflictLine } from "./parts/delay-conflict.js";
 import { bold, next, notifyHint } from "./parts/format.js";
-import { reachLine, setupLines } from "./parts/source-card.js";
-import { takeOver } from "./parts/take-over.js";
+import { setupLines, unreachableUrlLine } from "./parts/source-card.js";
+import { takeOverDeletedChannels } from "./parts/take-over.js";
 
 export const setup = subcommand({
   name: "setup",
@@ -36,17 +36,22 @@ export const setup = subcommand({
       source,
       isNew,
       binding,
-      inherited = [],
+      takeOverLines = [],
     } = await context.change(async (draft) => {
       const name = args.name ?? provider.name;
-      // Running it again shows the steps again, instead of making a second source.
-      const namesake = findByName(draft.workspace, "sources", name);
-      const existing = namesake?.provider === provider.name ? namesake : undefined;
+      // Running the command again reuses the source and repeats the steps.
+      const sameName = findByName(draft.workspace, "sources", name);
+      const existing = sameName?.provider === provider.name ? sameName : undefined;
       const source =
         existing ?? draft.create("sources", { name, provider: provider.name, label: args.name });
-      // Nor does it open up a channel that has been narrowed since.
+      // Leave a bound channel's bindings alone on a repeated run, because the user may have
+      // narrowed them since. Do the same if one of the channel's feeds already covers the new
+      // source.
       const destination = channelDestination(draft.workspace, channel.id);
-      if (destination && (existing || awaitsSource(draft.workspace, destination.id, provider)))
+      if (
+        destination &&
+        (existing || hasFeedForProvider(draft.workspace, destination.id, provider))
+      )
         return { source, isNew: !existing };
       const binding = bindChannel(draft, {
         channel,
@@ -54,19 +59,19 @@ export const setup = subcommand({
         filter: starterFilter(draft, source),
         keepOtherSources: true,
       });
-      const inherited = await takeOver(context, draft, binding);
-      return { source, isNew: !existing, binding, inherited };
+      const takeOverLines = await takeOverDeletedChannels(context, draft, binding);
+      return { source, isNew: !existing, binding, takeOverLines };
     });
     if (binding) context.wakeQueue(binding.destination.id, "fix");
     return {
       menu: feedMenu(source, channel.id),
       text: [
-        reachLine(context, [source]),
+        unreachableUrlLine(context, [source]),
         isNew
           ? `Added the source ${bold(source.name)}.`
           : `Using your source ${bold(source.name)}. For a second one, give another \`name\`.`,
         ...(binding
-          ? [...bindingLines(context.workspace, binding), ...inherited]
+          ? [...bindingLines(context.workspace, binding), ...takeOverLines]
           : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
         binding && delayConflictLine(context.workspace, binding.destination.id),
         binding?.routes.some(takesEverything) &&
@@ -81,8 +86,15 @@ export const setup = subcommand({
   actions: { feeds: addPickedFeeds, delay },
 });
 
-/** Whether a feed there takes a new source's events already. "Everything" would undo its rules and delay. */
-function awaitsSource(workspace: Workspace, destinationId: string, { feeds }: Provider): boolean {
+/**
+ * Whether the destination has one of the provider's feeds, open to all sources. Such a feed already
+ * takes a new source's events, and a binding for everything would bypass its rules and delay.
+ */
+function hasFeedForProvider(
+  workspace: Workspace,
+  destinationId: string,
+  { feeds }: Provider,
+): boolean {
   return referrersOf(workspace, "routes", destinationId).some(({ filterId, sourceId }) => {
     const filter = workspace.filters.find(({ id }) => id === filterId);
     return !sourceId && !filter?.sourceId && feeds?.some(({ name }) => name === filter?.madeFrom);

@@ -9,9 +9,9 @@ import type { Workspace } from "../src/model/config/workspace.js";
 import type { QueueStatus } from "../src/model/events/delivery.js";
 import { otherPosters, routeSubject } from "./parts/binding.js";
 import { cancel } from "./parts/confirm.js";
-import { bold, listOf, next, notifyHint, place, relativeTime } from "./parts/format.js";
+import { bold, formatDestination, listOf, next, notifyHint, relativeTime } from "./parts/format.js";
 import { paged } from "./parts/pages.js";
-import { reachLine } from "./parts/source-card.js";
+import { unreachableUrlLine } from "./parts/source-card.js";
 import { deletedChannels } from "./parts/take-over.js";
 import { unbindDeletedActions } from "./parts/unbind-deleted.js";
 import { NO_AGENT } from "./parts/verdicts.js";
@@ -31,7 +31,7 @@ export const status = subcommand({
 async function page(context: Context, number?: string): Promise<TextReply> {
   const { workspace, records } = context;
   const warnings = [
-    ...[reachLine(context, workspace.sources)].filter((line) => line !== undefined),
+    ...[unreachableUrlLine(context, workspace.sources)].filter((line) => line !== undefined),
     ...(await context.warnings()).map((warning) => `⚠️ ${escapeMarkdown(warning)}`),
   ];
   if (
@@ -47,7 +47,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     };
   }
   const queues = await records.queues();
-  // Whoever asks may just have fixed something.
+  // Retry paused queues now, because the user may just have fixed the cause.
   for (const queue of queues)
     if (queue.trouble?.kind === "paused") context.wakeQueue(queue.destinationId, "hope");
   const destinations: string[] = [];
@@ -67,7 +67,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     ...(sources.length > 0 ? sources : ["None yet: `/relay source add`"]),
     "**Channels**",
     ...(destinations.length > 0 ? destinations : ["None yet: `/relay bind`"]),
-    ...leftBehind(workspace, queues),
+    ...orphanedFailureLines(workspace, queues),
     ...(unbound.length > 0
       ? [`Not bound anywhere: ${listOf(unbound.map(({ name }) => bold(name)))}`]
       : []),
@@ -93,7 +93,7 @@ function destinationEntry(
   const { pending = 0, failed = 0, trouble } = queue ?? {};
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [
-    `- ${trouble?.kind === "gone" ? bold(destination.name) : place(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
+    `- ${trouble?.kind === "gone" ? bold(destination.name) : formatDestination(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
     isConnected !== undefined && (isConnected ? "  Its agent is connected." : `  ⚠️ ${NO_AGENT}`),
     trouble &&
       `  ⚠️ ${state} since ${relativeTime(trouble.since)}, nothing is lost. ${escapeMarkdown(trouble.reason)}`,
@@ -104,8 +104,8 @@ function destinationEntry(
     .join("\n");
 }
 
-/** What failed for a destination that is gone by now. */
-function leftBehind(workspace: Workspace, queues: readonly QueueStatus[]): string[] {
+/** Returns a line that counts the failed deliveries of removed destinations, if there are any. */
+function orphanedFailureLines(workspace: Workspace, queues: readonly QueueStatus[]): string[] {
   const destinations = allDestinations(workspace);
   const removed = queues.filter(
     ({ destinationId }) => !destinations.some(({ id }) => id === destinationId),

@@ -68,7 +68,7 @@ export const test = subcommand({
     return {
       text: [
         `Sent a sample ${code(event.type)}, marked as a test.`,
-        ...(await deliveryLines(context, await settled(context, recorded.event.id))),
+        ...(await deliveryLines(context, await waitForFirstAttempts(context, recorded.event.id))),
         Boolean(filter?.delay ?? filter?.cooldown ?? filter?.muted) &&
           "-# A test skips the delay, the cooldown and a mute.",
         next("change the look with `/relay style`."),
@@ -77,8 +77,14 @@ export const test = subcommand({
   },
 });
 
-/** Waits a moment, so that the reply can say what really happened. */
-async function settled({ records }: Context, eventId: string): Promise<StoredDelivery[]> {
+/**
+ * Polls until each of the event's deliveries has been attempted or the wait runs out, so that the
+ * reply can report the real outcome.
+ */
+async function waitForFirstAttempts(
+  { records }: Context,
+  eventId: string,
+): Promise<StoredDelivery[]> {
   const deadline = Date.now() + WAIT_FOR_DELIVERY_MS;
   for (;;) {
     await sleep(40);

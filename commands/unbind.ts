@@ -7,7 +7,7 @@ import { type Context, subcommand } from "../src/discord/interactions/subcommand
 import { plural } from "../src/lib/text.js";
 import { otherPosters, routeSubject } from "./parts/binding.js";
 import { filterOption } from "./parts/common-options.js";
-import { boundPlaces } from "./parts/filter-card.js";
+import { boundDestinations } from "./parts/filter-card.js";
 import { bold, listOf, next } from "./parts/format.js";
 
 export const unbind = subcommand({
@@ -23,17 +23,17 @@ export const unbind = subcommand({
 async function unbindChannel(
   context: Context,
   channelId: string,
-  typed?: string,
+  filterName?: string,
 ): Promise<TextReply> {
   const queues = await context.records.queues();
   return context.change((draft) => {
     const before = draft.workspace;
-    const filter = typed ? lookUp(before, "filters", typed) : undefined;
+    const filter = filterName ? lookUp(before, "filters", filterName) : undefined;
     const destination = channelDestination(before, channelId);
     const removed = destination ? removeBindings(draft, destination.id, filter?.id) : [];
     if (!destination || removed.length === 0) {
       const what = filter ? `${bold(filter.name)} is not` : "Nothing is";
-      const places = filter ? boundPlaces(before, filter) : [];
+      const places = filter ? boundDestinations(before, filter) : [];
       return {
         text: [
           `${what} bound to <#${channelId}>.`,
@@ -47,7 +47,7 @@ async function unbindChannel(
       listOf(routes.map((route) => routeSubject(before, route)));
     const left = referrersOf(draft.workspace, "routes", destination.id);
     const others = otherPosters(draft.workspace, destination);
-    const elsewhere = filter ? boundPlaces(draft.workspace, filter) : [];
+    const elsewhere = filter ? boundDestinations(draft.workspace, filter) : [];
     const waiting =
       queues.find(({ destinationId }) => destinationId === destination.id)?.pending ?? 0;
     return {
@@ -59,10 +59,10 @@ async function unbindChannel(
         elsewhere.length > 0 &&
           `${bold(filter?.name ?? "")} is still bound to ${listOf(elsewhere)}.`,
         waiting > 0 &&
-          `${plural(waiting, "event")} still waiting there ${left.length === 0 ? "will" : "may"} follow a filter to its new channel. ${
+          `${plural(waiting, "event")} still waiting there ${left.length === 0 ? "will" : "may"} move to a filter's new channel, if it has one. ${
             left.length === 0
               ? "The rest are kept: after binding again, `/relay replay` sends them."
-              : "The rest are still posted, but for delayed ones of what you unbound."
+              : "The rest are still posted, except delayed events of the filter that you unbound."
           }`,
         next("`/relay undo` takes this back."),
       ],

@@ -7,10 +7,10 @@ import { escapeMarkdown } from "../src/engine/rendering/escape.js";
 import { clip } from "../src/engine/rendering/limits.js";
 import { UserError } from "../src/lib/errors.js";
 import type { ChangeSummary } from "../src/model/config/history.js";
-import { askFirst, cancel } from "./parts/confirm.js";
+import { askToConfirm, cancel } from "./parts/confirm.js";
 import { actorName, next, relativeTime } from "./parts/format.js";
 
-/** A long summary must not push the warnings out of the message. */
+/** Summaries are clipped so that they cannot push the warnings out of the message. */
 const SUMMARY_LENGTH = 600;
 const LATER_SUMMARY_LENGTH = 150;
 
@@ -34,7 +34,7 @@ export const undo = subcommand({
       return context.change((draft) => {
         if (!draft.workspace.history?.some(({ id }) => id === stepId))
           throw new UserError(
-            "That change has left the history already, so this press took back nothing. Run /relay undo to go on.",
+            "That change is no longer in the history, so nothing was taken back. Run /relay undo to go on.",
             "PRECONDITION_FAILED",
           );
         const preview = previewUndo(draft.workspace, actions);
@@ -51,7 +51,7 @@ export const undo = subcommand({
 
 function question(preview: UndoPreview, isOwn: boolean): TextReply {
   const { step, version, isReversible, followedBy, warnings } = preview;
-  return askFirst(
+  return askToConfirm(
     [
       isReversible
         ? `Take back the last change? ${describe(step)}`
@@ -72,14 +72,14 @@ function takeBack(draft: Draft, { isReversible }: UndoPreview): TextReply {
   return {
     text: [
       `${isReversible ? "Took back" : "I cannot take back"} the last change: ${describe(step)}`,
-      step.reversals === undefined && "It was too large to keep.",
+      step.reversals === undefined && "It was too large to keep in the undo history.",
       step.isPartlyFinal && "A revoked key and a replaced secret never come back. Make a new one.",
       earlier && next(`\`/relay undo\` again goes on to this one: ${describe(earlier)}`),
     ],
   };
 }
 
-function describe({ by, at, descriptions }: ChangeSummary, longest = SUMMARY_LENGTH): string {
-  const summary = escapeMarkdown(clip(descriptions.join(", "), longest));
+function describe({ by, at, descriptions }: ChangeSummary, maxLength = SUMMARY_LENGTH): string {
+  const summary = escapeMarkdown(clip(descriptions.join(", "), maxLength));
   return `${actorName(by)} ${summary}, ${relativeTime(Date.parse(at))}.`;
 }

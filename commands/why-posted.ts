@@ -10,7 +10,7 @@ import { listOf } from "./parts/format.js";
 import { pageButtons, paged } from "./parts/pages.js";
 import { eventHeading, traceEntries, traceName } from "./parts/verdicts.js";
 
-/** The entry "Why was this posted?" in a message's menu. */
+/** The handlers of "Why was this posted?" in a message's context menu. */
 export const whyPosted = { run: choose, actions: { choose, posted: explain } };
 
 async function choose(context: Context, messageId: string, number = "0"): Promise<TextReply> {
@@ -44,23 +44,25 @@ async function explain(
   number?: string,
 ): Promise<TextReply> {
   const all = await deliveriesIn(context, messageId);
-  const own = all.filter((delivery) => delivery.eventId === eventId);
-  const event = own[0]?.event;
-  if (!event) throw new UserError("This event has passed its retention.");
+  const eventDeliveries = all.filter((delivery) => delivery.eventId === eventId);
+  const event = eventDeliveries[0]?.event;
+  if (!event)
+    throw new UserError("This event is no longer stored: its retention period has ended.");
 
   const { traces } = await context.records.details(event);
-  const isBehind = ({ result, destinationIds }: Trace): boolean =>
-    result === "matched" && own.some(({ destinationId }) => destinationIds.includes(destinationId));
-  const behind = traces.filter(isBehind);
+  const causedPost = ({ result, destinationIds }: Trace): boolean =>
+    result === "matched" &&
+    eventDeliveries.some(({ destinationId }) => destinationIds.includes(destinationId));
+  const causes = traces.filter(causedPost);
   const { text, buttons = [] } = paged(
     {
       heading: eventHeading(context.workspace, event),
       entries: [
         ...(await context.records.headlines([event])),
-        cause(context.workspace, event, behind),
+        cause(context.workspace, event, causes),
         ...traceEntries(context.workspace, [
-          ...behind,
-          ...traces.filter((trace) => !isBehind(trace)),
+          ...causes,
+          ...traces.filter((trace) => !causedPost(trace)),
         ]),
       ],
       call: ["posted", messageId, eventId],
@@ -68,20 +70,21 @@ async function explain(
     number,
   );
   const back = { label: "Other events", call: ["choose", messageId] } as const;
-  return { text, buttons: all.length > own.length ? [...buttons, back] : buttons };
+  return { text, buttons: all.length > eventDeliveries.length ? [...buttons, back] : buttons };
 }
 
-function cause(workspace: Workspace, { outcome }: EventHead, behind: readonly Trace[]): string {
+function cause(workspace: Workspace, { outcome }: EventHead, causes: readonly Trace[]): string {
   if (outcome === "alarm")
-    return "I posted this by myself: see `/relay notify` and silence alarms.";
-  if (behind.length === 0) return "It was replayed, or followed its filter from another channel.";
-  return `Posted because of ${listOf(behind.map((trace) => traceName(workspace, trace)))}.`;
+    return "This is a notice or alarm from Relay itself: see `/relay notify` and silence alarms.";
+  if (causes.length === 0)
+    return "It was replayed, or was rerouted here when its filter moved from another channel.";
+  return `Posted because of ${listOf(causes.map((trace) => traceName(workspace, trace)))}.`;
 }
 
 async function deliveriesIn({ records }: Context, messageId: string): Promise<StoredDelivery[]> {
   const deliveries = await records.shownIn(messageId);
   if (deliveries.length > 0) return deliveries;
   throw new UserError(
-    "I have no record of this message: it is not one of my posts, or its event has passed its retention. /relay history lists what I have.",
+    "I have no record of this message: it is not one of my posts, or its event's retention period has ended. /relay history lists what I have.",
   );
 }

@@ -18,14 +18,15 @@ import { whyPosted } from "./why-posted.js";
 
 const MAX_REFUSALS = 3;
 const LABEL_LENGTH = 77;
-/** How far the default looks past Relay's own notices. */
-const NOTICES_IN_A_ROW = 20;
+/** How many of the latest events are searched for one that is not a notice from Relay itself. */
+const LATEST_EVENTS_SEARCHED = 20;
 
 const suggestEvents: Suggest = async ({ records }) => {
   const { items } = await records.events({}, { limit: 100 });
   const headlines = await records.headlines(items);
   return items.map(({ id, type, outcome, receivedAt }, index) => ({
-    // The id is in the label, because Discord may send that, and by then its age has changed.
+    // Discord may send a suggestion's label instead of its value. The age in the label has changed
+    // by then, so the label includes the id to find the event by.
     name: `${clip(`${formatDuration(Math.max(0, clock.now() - receivedAt))} ago, ${type}, ${outcome}: ${plainText(headlines[index] ?? "")}`, LABEL_LENGTH)} (${id})`,
     value: id,
   }));
@@ -50,14 +51,18 @@ async function page(
 ): Promise<TextReply> {
   const { workspace, records } = context;
   const event = await findEvent(context, wanted);
-  const refusals = [...(await refusalLines(context)), ...(await emptyLines(context))];
+  const refusals = [...(await refusalLines(context)), ...(await emptyRequestLines(context))];
   if (!event) {
     const step =
       workspace.sources.length > 0
         ? "compare the sender's URL with `/relay source show`."
         : "`/relay setup`";
     return {
-      text: ["No event has been taken so far.", ...refusals, refusals.length === 0 && next(step)],
+      text: [
+        "No event has been accepted so far.",
+        ...refusals,
+        refusals.length === 0 && next(step),
+      ],
     };
   }
 
@@ -83,7 +88,7 @@ async function findEvent(
   wanted: string | undefined,
 ): Promise<EventHead | undefined> {
   if (!wanted) {
-    const { items } = await records.events({}, { limit: NOTICES_IN_A_ROW });
+    const { items } = await records.events({}, { limit: LATEST_EVENTS_SEARCHED });
     return items.find(({ type }) => type !== NOTICE);
   }
   const event = (await records.latest({ type: wanted })) ?? (await records.event(wanted));
@@ -107,8 +112,15 @@ async function refusalLines({ refusals, workspace }: Context): Promise<string[]>
   return lines.slice(0, MAX_REFUSALS);
 }
 
-/** Most requests of a log hold no event, so they are news only when no event has come since. */
-async function emptyLines({ emptyRequests, records, workspace }: Context): Promise<string[]> {
+/**
+ * Returns a line per source whose latest request contained no event. Most requests from a log hold
+ * no event, so they are only worth reporting if no event has arrived since.
+ */
+async function emptyRequestLines({
+  emptyRequests,
+  records,
+  workspace,
+}: Context): Promise<string[]> {
   const lines: string[] = [];
   for (const { sourceId, lastAt, reason } of (await emptyRequests()).slice(0, MAX_REFUSALS)) {
     const source = workspace.sources.find(({ id }) => id === sourceId);
@@ -123,7 +135,7 @@ async function emptyLines({ emptyRequests, records, workspace }: Context): Promi
 
 function nothingPosted({ outcome }: EventHead, filterCount: number): string {
   if (outcome === "imported")
-    return "It comes from an imported history, and only feeds the counts.";
+    return "It comes from an imported history, and is only used for counting.";
   return filterCount === 0
     ? "Nothing was posted: no channel was bound. Run `/relay bind`."
     : "Nothing was posted.";

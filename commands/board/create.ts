@@ -37,24 +37,26 @@ export const create = subcommand({
     ]),
     source: sourceOption("Only this source's events"),
   },
-  async run(context, { filter: typed, channel: chosen, source, ...args }) {
-    const filter = lookUp(context.workspace, "filters", typed);
+  async run(context, { filter: filterName, channel: chosenChannel, source, ...args }) {
+    const filter = lookUp(context.workspace, "filters", filterName);
     const vocabulary = await context.records.vocabulary(filter);
     const [per, field] = [args.per, args.field].map(
       (path) => path && readField(path.trim(), termsIn(context.workspace, filter)),
     );
     for (const path of [per, field]) {
       if (path && isCountField(path))
-        throw new UserError("A board counts by itself. Leave that field out.");
+        throw new UserError(
+          "A board does its own counting, so it cannot use vf_event_count. Leave that field out.",
+        );
       if (path) checkFieldSpelling(vocabulary, path);
     }
-    const seen = field ? vocabulary.valuesOf(field) : [];
-    if (seen.length > 0 && seen.every((value) => toNumber(value) === undefined))
+    const seenValues = field ? vocabulary.valuesOf(field) : [];
+    if (seenValues.length > 0 && seenValues.every((value) => toNumber(value) === undefined))
       throw new UserError(
-        `${field} holds no numbers. To rank by how often each comes, give it as per.`,
+        `${field} holds no numbers. To rank its values by how often they occur, give it as per.`,
       );
 
-    const channel = await postableChannel(context, chosen, "board create");
+    const channel = await postableChannel(context, chosenChannel, "board create");
     const board = await context.change((draft) =>
       draft.create("boards", {
         ...args,

@@ -1,7 +1,7 @@
 import { required, text } from "../../src/discord/interactions/options.js";
 import type { Board } from "../../src/model/config/board.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import { bold, code, place } from "../parts/format.js";
+import { bold, code, formatDestination } from "../parts/format.js";
 
 export const board = required(
   text("The board's name", ({ workspace }) => workspace.boards.map(({ name }) => name)),
@@ -15,7 +15,7 @@ export function describeBoard({ filters, sources, destinations }: Workspace, boa
     measure
   ];
   return [
-    `${bold(board.name)} in ${place(destinations.find(({ id }) => id === board.destinationId))}: the top ${top}`,
+    `${bold(board.name)} in ${formatDestination(destinations.find(({ id }) => id === board.destinationId))}: the top ${top}`,
     ` of ${bold(filter?.name ?? "")}${source ? ` from ${bold(source.name)}` : ""}${per ? ` per ${code(per)}` : ""} by ${by}`,
     period === "all" ? ", until it is reset" : `, each ${period} (${code(timezone)})`,
     filter?.delay ? `, ${filter.delay} behind like its filter.` : ".",

@@ -1,19 +1,20 @@
 import { getById, lookUp } from "../../src/config/validation/kinds.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
-import { askFirst, cancel } from "../parts/confirm.js";
+import { askToConfirm, cancel } from "../parts/confirm.js";
 import { bold } from "../parts/format.js";
 import { board } from "./describe.js";
 
 export const reset = subcommand({
   name: "reset",
-  description: "Leave a board's final standings, and start again",
+  description: "Post a board's final standings, and start again",
   options: { board },
   run({ workspace }, args) {
     const { id, name } = lookUp(workspace, "boards", args.board);
-    return askFirst([`Start ${bold(name)} again from nothing? This cannot be undone.`], "Reset", [
-      "confirm",
-      id,
-    ]);
+    return askToConfirm(
+      [`Start ${bold(name)} again from nothing? This cannot be undone.`],
+      "Reset",
+      ["confirm", id],
+    );
   },
   actions: {
     cancel,

@@ -3,10 +3,10 @@ import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { plural } from "../../src/lib/text.js";
 import { filter } from "../parts/common-options.js";
 import { cancel } from "../parts/confirm.js";
-import { askToDelete, confirmDeletion, type Deletion } from "../parts/deletion.js";
+import { askToDelete, confirmDeletion, type DeletionWording } from "../parts/deletion.js";
 import { bold, next } from "../parts/format.js";
 
-const deletion: Deletion<"filters"> = {
+const deletion: DeletionWording<"filters"> = {
   kind: "filters",
   button: "Delete",
   question: ({ name, conditions }) => [

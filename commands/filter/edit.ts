@@ -3,7 +3,7 @@ import { flag, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { eventOption, filter, logic, sourceOption } from "../parts/common-options.js";
 import { delay, withDelayWarning } from "../parts/delay-conflict.js";
-import { clearable, requireSome } from "../parts/edits.js";
+import { clearable, requireAnyOption } from "../parts/edits.js";
 import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
 import { checkEventPattern } from "./event-pattern.js";
@@ -21,12 +21,12 @@ export const edit = subcommand({
     cooldown: text('One message per player or address in this time, or "off"'),
     digest: flag("May a backlog show as one line each?"),
   },
-  async run(context, { filter: typed, ...args }) {
-    requireSome(args);
+  async run(context, { filter: filterName, ...args }) {
+    requireAnyOption(args);
     const { event, warning } = await checkEventPattern(context, args.event);
     return context.change((draft) => {
       const source = clearable(args.source);
-      const filter = draft.update("filters", lookUp(draft.workspace, "filters", typed).id, {
+      const filter = draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
         name: args.name,
         event,
         sourceId: source && lookUp(draft.workspace, "sources", source).id,

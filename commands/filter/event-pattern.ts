@@ -4,27 +4,34 @@ import { checkTypeSpelling } from "../../src/features/explain/spelling.js";
 import { clearable } from "../parts/edits.js";
 import { code } from "../parts/format.js";
 
-/** The pattern to store, `null` for any type, and a warning if no known type fits it. */
+/**
+ * Parses the `event` option. Returns the pattern to store (`null` for any type, undefined if the
+ * option was left out), with a warning if an item of the pattern matches no known event type.
+ */
 export async function checkEventPattern(
   { records }: Context,
   typed: string | undefined,
 ): Promise<{ event: string | null | undefined; warning?: string }> {
   const given = clearable(typed?.trim());
   if (!given) return { event: given };
-  const everything = await records.vocabulary({}, 0);
-  const event = readTypes(given, everything.types);
-  checkTypeSpelling(everything, event);
-  const unheardOf = itemsOf(event).find(
-    (item) => !everything.types.some((type) => fitsEventPattern(item, type)),
+  const vocabulary = await records.vocabulary({}, 0);
+  const event = readTypes(given, vocabulary.types);
+  checkTypeSpelling(vocabulary, event);
+  const unknownItem = itemsOf(event).find(
+    (item) => !vocabulary.types.some((type) => fitsEventPattern(item, type)),
   );
-  if (!unheardOf || everything.types.includes(event)) return { event };
+  if (!unknownItem || vocabulary.types.includes(event)) return { event };
   return {
     event,
-    warning: `-# No ${code(unheardOf)} event has come so far. Check the name with the sender.`,
+    warning: `-# No ${code(unknownItem)} event has come so far. Check the name with the sender.`,
   };
 }
 
-/** Known types may also be parted by spaces, "and", "or" and the like, and stand in quotes. */
+/**
+ * Normalises a list of event types to a comma-separated one. Users also separate types with spaces,
+ * "and", "or" or punctuation, and put them in quotes. A type's own name may contain those too, so
+ * the input is only rewritten if every word matches a known type and the whole input is not one.
+ */
 function readTypes(typed: string, known: readonly string[]): string {
   const words = typed.split(/(?:[\s,;|+&"“”']|\b(?:and|or)\s)+/).filter(Boolean);
   const isEachKnown = words.every((word) => known.some((type) => fitsEventPattern(word, type)));

@@ -3,7 +3,7 @@ import { type Context, subcommand } from "../../src/discord/interactions/subcomm
 import { plural } from "../../src/lib/text.js";
 import { clock } from "../../src/lib/time/clock.js";
 import { isMuted } from "../../src/model/config/filter.js";
-import { boundPlaces, filterScope } from "../parts/filter-card.js";
+import { boundDestinations, filterScope } from "../parts/filter-card.js";
 import { bold, listOf, next } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
 
@@ -17,7 +17,7 @@ export const list = subcommand({
 function page({ workspace }: Context, number?: string): TextReply {
   const entries = workspace.filters.map((filter) => {
     const rules = plural(filter.conditions.length, "rule");
-    const places = listOf(boundPlaces(workspace, filter), 3) || "not bound";
+    const places = listOf(boundDestinations(workspace, filter), 3) || "not bound";
     return `- ${bold(filter.name)}: ${filterScope(workspace, filter)}, ${rules} → ${places}${isMuted(filter, clock.now()) ? " (muted)" : ""}`;
   });
   if (entries.length === 0)

@@ -23,21 +23,24 @@ export const mute = subcommand({
     ]),
   },
   run(context, args) {
-    const length = clearable(args.for);
-    if (typeof length !== "string")
-      return setMuted(context, args.filter, length === undefined || null);
-    const end = clock.now() + durationMs(parseInput(durationSchema, length));
+    const duration = clearable(args.for);
+    if (typeof duration !== "string")
+      return setMuted(context, args.filter, duration === undefined || null);
+    const end = clock.now() + durationMs(parseInput(durationSchema, duration));
     return setMuted(context, args.filter, new Date(end).toISOString());
   },
 });
 
+/** `muted` is the ISO time at which the mute ends, `true` for no end, or `null` to unmute. */
 export function setMuted(
   context: Context,
-  typed: string,
+  filterName: string,
   muted: string | true | null,
 ): Promise<TextReply> {
   return context.change((draft) => {
-    const filter = draft.update("filters", lookUp(draft.workspace, "filters", typed).id, { muted });
+    const filter = draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
+      muted,
+    });
     if (muted === null)
       return {
         text: [`${bold(filter.name)} posts again.`, nextForFilter(draft.workspace, filter)],

@@ -13,8 +13,8 @@ export const list = subcommand({
 });
 
 export function keyLimits({ scopes, expiresAt }: ApiKey): string {
-  const may = scopes.length === SCOPES.length ? "all scopes" : code(scopes.join(", "));
-  return `${may}, ${expiresAt ? `ends ${relativeTime(Date.parse(expiresAt))}` : "does not expire"}`;
+  const allowed = scopes.length === SCOPES.length ? "all scopes" : code(scopes.join(", "));
+  return `${allowed}, ${expiresAt ? `ends ${relativeTime(Date.parse(expiresAt))}` : "does not expire"}`;
 }
 
 function page({ workspace }: Context, number?: string): TextReply {
@@ -22,7 +22,7 @@ function page({ workspace }: Context, number?: string): TextReply {
     (key) => `- ${bold(key.name)} (${code(`${key.prefix}…`)}): ${keyLimits(key)}`,
   );
   if (entries.length === 0) return { text: ["There are no keys.", next("`/relay key create`")] };
-  const footer = next("`/relay key revoke` ends one.");
+  const footer = next("`/relay key revoke` revokes a key.");
   return paged(
     { heading: bold(plural(entries.length, "key")), entries, footer, call: ["page"] },
     number,

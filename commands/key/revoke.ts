@@ -1,7 +1,7 @@
 import { getById, lookUp } from "../../src/config/validation/kinds.js";
 import { required, type Suggest, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
-import { askFirst, cancel } from "../parts/confirm.js";
+import { askToConfirm, cancel } from "../parts/confirm.js";
 import { bold, code, next } from "../parts/format.js";
 
 const suggestKeys: Suggest = ({ workspace }) =>
@@ -13,7 +13,7 @@ export const revoke = subcommand({
   options: { key: required(text("The key's name", suggestKeys)) },
   run({ workspace }, args) {
     const { id, name, prefix } = lookUp(workspace, "keys", args.key);
-    return askFirst(
+    return askToConfirm(
       [`Revoke the key ${bold(name)} (${code(`${prefix}…`)})? It stops working at once.`],
       "Revoke",
       ["confirm", id],
@@ -28,7 +28,9 @@ export const revoke = subcommand({
         return {
           text: [
             `Revoked ${bold(name)}.`,
-            next("`/relay key list` shows the rest, also any that it made."),
+            next(
+              "`/relay key list` shows the remaining keys, including any that this key created.",
+            ),
           ],
         };
       }),

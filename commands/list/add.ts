@@ -4,12 +4,12 @@ import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { listOf } from "../parts/format.js";
 import { entriesIn, entryText, listOption, summaryOf } from "./entries.js";
 
-/** How many of the latest events are looked through for a player. */
-const DEPTH = 2000;
+/** How many of the latest events are searched for players. */
+const EVENTS_SEARCHED = 2000;
 const STEAM_ID = /^7656\d{13}$/;
 
 const suggestPlayers: Suggest = async ({ records }) =>
-  (await records.vocabulary({}, DEPTH)).players.map(({ name, id }) => ({
+  (await records.vocabulary({}, EVENTS_SEARCHED)).players.map(({ name, id }) => ({
     name: `${name.slice(0, 60)} (${id})`,
     value: id,
   }));
@@ -19,12 +19,10 @@ export const add = subcommand({
   description: "Add to a list, or start one",
   options: {
     list: required(listOption),
-    value: required(
-      text("A player, id, profile link or word; commas part several", suggestPlayers),
-    ),
+    value: required(text("Players, ids, profile links or words, with commas", suggestPlayers)),
   },
   async run(context, args) {
-    const { players } = await context.records.vocabulary({}, DEPTH);
+    const { players } = await context.records.vocabulary({}, EVENTS_SEARCHED);
     const given = entriesIn(args.value);
     const names = Object.fromEntries(
       players.filter(({ id }) => given.includes(id)).map(({ id, name }) => [id, name]),

@@ -37,12 +37,12 @@ export const remove = subcommand({
       const list = draft.update("lists", old.id, {
         entries: old.entries.filter((entry) => !isWanted(entry)),
       });
-      const isSpent = list.entries.length === 0 && !isUsed(draft.workspace, list.id);
-      if (isSpent) draft.remove("lists", list.id);
+      const isEmptyAndUnused = list.entries.length === 0 && !isUsed(draft.workspace, list.id);
+      if (isEmptyAndUnused) draft.remove("lists", list.id);
       return {
         text: [
           `Removed ${listOf(removed.map((entry) => entryText(old, entry)))}.`,
-          isSpent
+          isEmptyAndUnused
             ? `${bold(list.name)} was empty and unused, and is gone too.`
             : summaryOf(draft.workspace, list),
         ],

@@ -14,12 +14,15 @@ import {
 } from "../../src/model/config/destination.js";
 import type { Route } from "../../src/model/config/route.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import { bold, listOf, place } from "./format.js";
+import { bold, formatDestination, listOf } from "./format.js";
 
 const FORUM_REMARK =
-  "-# Each message becomes a post, named after its headline. In a forum that is at least once: after a crash, one can appear twice.";
+  "-# Each message becomes a post, named after its headline. In a forum, delivery is at least once: after a crash, a post can appear twice.";
 
-/** The chosen channel or the current one, once it is clear that the bot may post there. */
+/**
+ * Returns the chosen channel, or else the current channel. Throws if the bot cannot post there; the
+ * error tells the user to run `command` again after fixing the cause.
+ */
 export async function postableChannel(
   context: Context,
   chosen: ChannelInfo | undefined,
@@ -27,7 +30,7 @@ export async function postableChannel(
 ): Promise<BindRequest["channel"]> {
   const channel = chosen ?? context.here;
   const name = channel.name ?? channel.id;
-  // Discord names no permissions for a channel that it hides from the bot.
+  // Discord sends no permissions for a channel that the bot cannot see, so assume none.
   const missing = missingPermissions(channel, context.permissionsIn(channel) ?? 0n);
   if (missing.length > 0) {
     const lacking = new Intl.ListFormat("en-GB").format(missing);
@@ -39,7 +42,8 @@ export async function postableChannel(
   const refusal = (remedy: string): UserError =>
     new UserError(`I can't post in #${name}. ${remedy} Then run /relay ${command} again.`);
   if ((channel.flags ?? 0) & ChannelFlags.RequireTag) throw refusal(TAG_REQUIRED);
-  // Permissions do not tell who is in a private thread.
+  // Permissions do not show whether the bot is a member of a private thread, so try to fetch the
+  // thread. If the request itself fails, let the command go ahead.
   if (type === PRIVATE_THREAD && context.discord) {
     if (!(await context.discord.guildOf(id).catch(() => "unknown")))
       throw refusal(SHUT_OUT_OF_THREAD);
@@ -47,7 +51,7 @@ export async function postableChannel(
   return { id, name, type };
 }
 
-/** What a route lets through: **snipers** from **dayz** */
+/** Describes the events that a route passes on, such as "**snipers** from **dayz**". */
 export function routeSubject(workspace: Workspace, route: Route): string {
   const filter = workspace.filters.find(({ id }) => id === route.filterId);
   const source = workspace.sources.find(({ id }) => id === route.sourceId);
@@ -55,7 +59,10 @@ export function routeSubject(workspace: Workspace, route: Route): string {
   return `${named ? bold(named.name) : "everything"}${source ? ` from ${bold(source.name)}` : ""}`;
 }
 
-/** What posts to a destination without a binding, and so goes on after unbinding. */
+/**
+ * Describes everything that posts to a destination without a binding, and therefore keeps posting
+ * after /relay unbind.
+ */
 export function otherPosters(workspace: Workspace, destination: Destination): string[] {
   const { id } = destination;
   return [
@@ -63,7 +70,7 @@ export function otherPosters(workspace: Workspace, destination: Destination): st
       ({ name }) => `the silence alarm of ${bold(name)}`,
     ),
     ...referrersOf(workspace, "boards", id).map(({ name }) => `the board ${bold(name)}`),
-    // A schedule with a URL of its own is its own destination.
+    // A schedule that has its own URL acts as a destination, under the schedule's id.
     ...workspace.schedules
       .filter((schedule) => (schedule.destinationId ?? schedule.id) === id)
       .map(({ name }) => `the schedule ${bold(name)}`),
@@ -71,19 +78,20 @@ export function otherPosters(workspace: Workspace, destination: Destination): st
   ];
 }
 
+/** Returns the reply lines that say what a channel receives after a binding was made. */
 export function bindingLines(workspace: Workspace, binding: Binding): string[] {
   const { routes, destination, created, replaced } = binding;
   const subjects = (some: readonly Route[]): string =>
     listOf(some.map((route) => routeSubject(workspace, route)));
   const all = referrersOf(workspace, "routes", destination.id);
-  const keepsToSource =
+  const isLimitedToSource =
     routes.some(({ sourceId, filterId }) => sourceId && filterId) && workspace.sources.length > 1;
   return [
-    `${place(destination)} ${created ? "now" : "already"} gets ${subjects(routes)}.`,
+    `${formatDestination(destination)} ${created ? "now" : "already"} gets ${subjects(routes)}.`,
     replaced.length > 0 &&
       `This replaces its binding without a filter, so it no longer gets ${subjects(replaced)}.`,
     all.length > routes.length && `In all, it gets ${subjects(all)}.`,
-    keepsToSource && "-# `/relay bind` with `source:all` opens it to every source.",
+    isLimitedToSource && "-# `/relay bind` with `source:all` opens it to every source.",
     FORUM_TYPES.includes(destination.channelType ?? 0) && FORUM_REMARK,
   ].filter((line) => line !== false);
 }

@@ -28,7 +28,7 @@ export const provider = required(
   ),
 );
 
-// Suggestions instead of fixed choices, so that other spellings can be typed too.
+// This option has suggestions instead of fixed choices, so that users can type other spellings too.
 export const logic = text("AND: all rules must hold (default). OR: one is enough", () => [
   "AND",
   "OR",
@@ -48,7 +48,7 @@ export function eventOption(description: string): OptionalText {
   });
 }
 
-/** Completes the last item of a comma-separated list. */
+/** Wraps `suggest` so that it completes the last item of a comma-separated list. */
 export function listSuggestions(suggest: Suggest): Suggest {
   return async (context, typed, others) => {
     const before = /^.*,\s*/.exec(typed)?.[0] ?? "";
@@ -60,7 +60,10 @@ export function listSuggestions(suggest: Suggest): Suggest {
 export const suggestFields: Suggest = async (context, _typed, others) =>
   (await vocabularyFor(context, others)).fields;
 
-/** The vocabulary of the filter or source that the command names so far. */
+/**
+ * Returns the known event types, fields and values for the filter or source that the user has
+ * entered in the command's other options so far.
+ */
 export function vocabularyFor(
   { workspace, records }: Context,
   others: Parameters<Suggest>[2],

@@ -1,7 +1,10 @@
 import type { ActionCall, TextReply } from "../../src/discord/interactions/reply.js";
 
-/** The subcommand needs `cancel` among its actions. */
-export function askFirst(text: TextReply["text"], label: string, call: ActionCall): TextReply {
+/**
+ * Builds a reply with a confirm button, which runs `call`, and a Cancel button. The subcommand must
+ * register `cancel` among its actions.
+ */
+export function askToConfirm(text: TextReply["text"], label: string, call: ActionCall): TextReply {
   return {
     text,
     buttons: [

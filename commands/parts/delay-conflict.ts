@@ -12,33 +12,38 @@ import type { Filter } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold } from "./format.js";
 
-/** Adds a warning and a button where one filter gives away what another delays. It needs the action `delay`. */
+/**
+ * Adds a warning to the reply if `filter` is part of a delay conflict: one filter posts events
+ * early that another filter delays in the same channel. The warning goes before the reply's last
+ * line. The subcommand must register the `delay` action for the "Delay it too" button.
+ */
 export function withDelayWarning(
   workspace: Workspace,
   filter: Filter | undefined,
   reply: TextReply,
 ): TextReply {
-  const spoiler = filter && delayConflictOf(workspace, filter);
-  if (!spoiler) return reply;
-  const { early, delayed } = spoiler;
+  const conflict = filter && delayConflictOf(workspace, filter);
+  if (!conflict) return reply;
+  const { early, delayed } = conflict;
   return {
     ...reply,
-    text: reply.text.toSpliced(-1, 0, warningOf(spoiler)),
+    text: reply.text.toSpliced(-1, 0, warningOf(conflict)),
     buttons: early ? [{ label: "Delay it too", call: ["delay", early.id, delayed.id] }] : [],
   };
 }
 
-/** The warning alone, for a new binding without a filter. */
+/** Returns only the warning, without a button, for a new binding that has no filter. */
 export function delayConflictLine(workspace: Workspace, destinationId: string): string | undefined {
-  const spoiler = delayConflictAt(workspace, destinationId);
-  return spoiler && warningOf(spoiler);
+  const conflict = delayConflictAt(workspace, destinationId);
+  return conflict && warningOf(conflict);
 }
 
-function warningOf(spoiler: DelayConflict): string {
-  const remedy = spoiler.early ? "" : " Run `/relay unbind` there, and bind the filter again.";
-  return `⚠️ ${escapeMarkdown(describeDelayConflict(spoiler))}${remedy}`;
+function warningOf(conflict: DelayConflict): string {
+  const remedy = conflict.early ? "" : " Run `/relay unbind` there, and bind the filter again.";
+  return `⚠️ ${escapeMarkdown(describeDelayConflict(conflict))}${remedy}`;
 }
 
+/** The action of the "Delay it too" button. Gives the early filter the delayed filter's delay. */
 export async function delay(
   context: Context,
   earlyId: string,
@@ -50,7 +55,8 @@ export async function delay(
     }),
   );
   const delayed = getById(context.workspace, "filters", delayedId);
-  // Another filter may be early too.
+  // Check again, because a further filter may also post too early. The `undefined` last line makes
+  // a new warning appear after the confirmation.
   return withDelayWarning(context.workspace, delayed, {
     text: [
       `The messages of ${bold(filter.name)} now wait ${filter.delay ?? "no time"}.`,

@@ -5,31 +5,37 @@ import type { Action } from "../../src/discord/interactions/subcommand.js";
 import { UserError } from "../../src/lib/errors.js";
 import { plural } from "../../src/lib/text.js";
 import { KINDS, type Resources, type Workspace } from "../../src/model/config/workspace.js";
-import { askFirst } from "./confirm.js";
-import { bold, listOf, place } from "./format.js";
+import { askToConfirm } from "./confirm.js";
+import { bold, formatDestination, listOf } from "./format.js";
 
 /** The wording of a command that deletes a source or a filter along with its dependents. */
-export interface Deletion<K extends "sources" | "filters"> {
+export interface DeletionWording<K extends "sources" | "filters"> {
   kind: K;
   button: string;
   question(resource: Resources[K]): TextReply["text"];
+  /** Returns the first and the last line of the reply after the deletion. */
   done(resource: Resources[K]): [result: string, nextStep: string];
 }
 
 export function askToDelete<K extends "sources" | "filters">(
-  { kind, button, question }: Deletion<K>,
+  { kind, button, question }: DeletionWording<K>,
   workspace: Workspace,
   resource: Resources[K],
 ): TextReply {
-  return askFirst(
+  return askToConfirm(
     [...question(resource), ...dependentLines("This also deletes", workspace, resource.id)],
     button,
     ["confirm", resource.id, deletionVersionOf(workspace, kind, resource.id)],
   );
 }
 
-/** The `confirm` action. It deletes what the question listed, or else asks again. */
-export function confirmDeletion<K extends "sources" | "filters">(deletion: Deletion<K>): Action {
+/**
+ * Builds the `confirm` action. The action deletes exactly what the question listed, and asks again
+ * if the resource or its dependents have changed since.
+ */
+export function confirmDeletion<K extends "sources" | "filters">(
+  deletion: DeletionWording<K>,
+): Action {
   const { kind } = deletion;
   const { noun } = KINDS[kind];
   return (context, id, version) =>
@@ -56,7 +62,7 @@ export function confirmDeletion<K extends "sources" | "filters">(deletion: Delet
 function dependentLines(lead: string, workspace: Workspace, id: string): string[] {
   const { filters, routes, boards } = dependentsOf(workspace, id);
   const bound = new Set(routes.flatMap((route) => route.destinationIds));
-  const places = workspace.destinations.filter((each) => bound.has(each.id)).map(place);
+  const places = workspace.destinations.filter((each) => bound.has(each.id)).map(formatDestination);
   const groups = [
     { noun: "board", count: boards.length, label: "Boards", items: boards.map(nameOf) },
     { noun: "filter", count: filters.length, label: "Filters", items: filters.map(nameOf) },

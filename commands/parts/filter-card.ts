@@ -3,9 +3,9 @@ import { describeCondition } from "../../src/engine/matching/describe.js";
 import { clock } from "../../src/lib/time/clock.js";
 import { type Filter, isMuted } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import { bold, code, listOf, next, place, relativeTime } from "./format.js";
+import { bold, code, formatDestination, listOf, next, relativeTime } from "./format.js";
 
-/** `player.kill` events from **dayz** */
+/** Describes the events that a filter looks at, such as "`player.kill` events from **dayz**". */
 export function filterScope(workspace: Workspace, { event, sourceId }: Filter): string {
   const source = workspace.sources.find(({ id }) => id === sourceId);
   return `${event ? `${code(event)} events` : "events of any type"}${source ? ` from ${bold(source.name)}` : ""}`;
@@ -20,13 +20,14 @@ export function ruleLines({ conditions, logic }: Filter): string[] {
   ];
 }
 
-export function boundPlaces(workspace: Workspace, filter: Filter): string[] {
+export function boundDestinations(workspace: Workspace, filter: Filter): string[] {
   const ids = referrersOf(workspace, "routes", filter.id).flatMap((route) => route.destinationIds);
-  return workspace.destinations.filter(({ id }) => ids.includes(id)).map(place);
+  return workspace.destinations.filter(({ id }) => ids.includes(id)).map(formatDestination);
 }
 
+/** Returns the "Next:" line for a filter: test it if it is bound, and otherwise bind it. */
 export function nextForFilter(workspace: Workspace, filter: Filter): string {
-  const places = boundPlaces(workspace, filter);
+  const places = boundDestinations(workspace, filter);
   return places.length > 0
     ? next(`see it in ${listOf(places, 3)} with ${code(`/relay test filter:${filter.name}`)}.`)
     : next(
@@ -41,7 +42,7 @@ export function filterSettings(filter: Filter): string[] {
   return [
     isMuted(filter, clock.now()) && `🔇 It is muted.${muteEnd}`,
     delay && `Its messages wait ${delay}.`,
-    cooldown && `It posts about one subject at most once in ${cooldown}.`,
+    cooldown && `It posts at most once in ${cooldown} for each player or address.`,
     digest === false && "Its messages are never folded into a digest.",
   ].filter((line) => typeof line === "string");
 }

@@ -8,9 +8,11 @@ export function bold(text: string): string {
   return `**${escapeMarkdown(text)}**`;
 }
 
-/** Nothing can be escaped inside a code span, so a backtick becomes its look-alike. */
-export function code(text: string, longest = 300): string {
-  return `\`${clip(cleanText(text), longest).replaceAll("`", "ˋ") || " "}\``;
+/**
+ * Formats text as inline code. Discord has no escapes there, so a look-alike replaces backticks.
+ */
+export function code(text: string, maxLength = 300): string {
+  return `\`${clip(cleanText(text), maxLength).replaceAll("`", "ˋ") || " "}\``;
 }
 
 /** Discord shows this as "5 minutes ago" or "in 2 hours", in each reader's language. */
@@ -18,7 +20,8 @@ export function relativeTime(time: number): string {
   return `<t:${Math.floor(time / 1000)}:R>`;
 }
 
-export function place(destination: Destination | undefined): string {
+/** Formats a destination: a channel as a mention, and any other type by its name. */
+export function formatDestination(destination: Destination | undefined): string {
   if (!destination) return "a removed destination";
   return destination.type === "channel" ? `<#${destination.channelId}>` : bold(destination.name);
 }
@@ -27,10 +30,10 @@ export function next(step: string): string {
   return `**Next:** ${step}`;
 }
 
-/** A long list is cut, so that it cannot crowd out the rest of a reply. */
-export function listOf(items: readonly string[], most = 10): string {
-  const rest = items.length > most ? ` and ${items.length - most} more` : "";
-  return items.slice(0, most).join(", ") + rest;
+/** Joins items with commas. A long list is cut short, to leave space for the rest of the reply. */
+export function listOf(items: readonly string[], maxItems = 10): string {
+  const rest = items.length > maxItems ? ` and ${items.length - maxItems} more` : "";
+  return items.slice(0, maxItems).join(", ") + rest;
 }
 
 export function notifyHint({ destinations }: Workspace): string | undefined {

@@ -12,9 +12,10 @@ export interface Listing {
   call: ActionCall;
 }
 
-export function paged({ heading, entries, footer, call }: Listing, wanted = "0"): TextReply {
+/** Returns one page of a listing. `pageNumber` counts from 0, and is clamped to the last page. */
+export function paged({ heading, entries, footer, call }: Listing, pageNumber = "0"): TextReply {
   const pages = paginate(entries);
-  const page = Math.max(0, Math.min(Number(wanted) || 0, pages.length - 1));
+  const page = Math.max(0, Math.min(Number(pageNumber) || 0, pages.length - 1));
   const hasSeveral = pages.length > 1;
   return {
     text: [
@@ -36,15 +37,15 @@ export function pageButtons(call: ActionCall, page: number, hasMore: boolean): B
 
 function paginate(entries: readonly string[]): string[][] {
   const pages: string[][] = [];
-  let room = 0;
-  for (const whole of entries) {
-    const entry = truncate(whole, PAGE_LENGTH);
-    if (entry.length >= room || pages.at(-1)?.length === PAGE_ENTRIES) {
+  let charactersLeft = 0;
+  for (const fullEntry of entries) {
+    const entry = truncate(fullEntry, PAGE_LENGTH);
+    if (entry.length >= charactersLeft || pages.at(-1)?.length === PAGE_ENTRIES) {
       pages.push([]);
-      room = PAGE_LENGTH;
+      charactersLeft = PAGE_LENGTH;
     }
     pages.at(-1)?.push(entry);
-    room -= entry.length + 1;
+    charactersLeft -= entry.length + 1;
   }
   return pages;
 }

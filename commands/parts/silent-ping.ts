@@ -6,8 +6,11 @@ import { listOf } from "./format.js";
 const CHANNELS_CHECKED = 3;
 const PERMISSION = '"Mention @\u200beveryone, @\u200bhere, and All Roles"';
 
-/** A warning if Discord would show the filter's mention in its channels, and notify nobody. */
-export async function silentPing(
+/**
+ * Returns a warning if the filter's mention would notify nobody, because the bot may not ping that
+ * role or everyone in the filter's channels. An unbound filter is checked in the current channel.
+ */
+export async function silentPingWarning(
   { workspace, discord, here }: Context,
   { id, style: { mention } }: Pick<Filter, "id" | "style">,
 ): Promise<string | undefined> {
@@ -20,10 +23,10 @@ export async function silentPing(
     each.type === "channel" && bound.includes(each.id) ? each.channelId : [],
   );
   const checked = bound.length > 0 ? channelIds.slice(0, CHANNELS_CHECKED) : [here.id];
-  const verdicts = await Promise.all(
+  const mayPing = await Promise.all(
     checked.map((channelId) => discord.mayPing(roleId ?? "", channelId).catch(() => true)),
   );
-  const silent = checked.filter((_, index) => !verdicts[index]).map((each) => `<#${each}>`);
+  const silent = checked.filter((_, index) => !mayPing[index]).map((each) => `<#${each}>`);
   if (silent.length === 0) return undefined;
   const ofRole = roleId ? `Turn on "Allow anyone to @mention this role", or grant` : "Grant";
   return `⚠️ In ${listOf(silent)}, ${mention} would notify nobody. ${ofRole} me ${PERMISSION} there.`;

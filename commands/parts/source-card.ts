@@ -5,9 +5,12 @@ import { awaitsSecret, ingestUrl, type Source } from "../../src/model/config/sou
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { providerOf } from "../../src/providers/configured.js";
 import { reachWarning, sourceWarnings } from "../../src/providers/warnings.js";
-import { code, place, relativeTime } from "./format.js";
+import { code, formatDestination, relativeTime } from "./format.js";
 
-/** The URL and the provider's steps. Only the reply that creates a source shows its secret. */
+/**
+ * Returns the lines with the source's URL and the provider's set-up steps. Only the reply that
+ * creates a source passes `secret`.
+ */
 export function setupLines(context: Context, source: Source, secret?: string): string[] {
   const url = ingestUrl(context.publicUrl, context.workspace.id, source);
   const steps = providerOf(source).setupSteps({ url, source, secret });
@@ -28,12 +31,12 @@ export function warningLines(source: Source): string[] {
   return sourceWarnings(source).map((warning) => `⚠️ ${escapeMarkdown(warning)}`);
 }
 
-/** Whether events arrive, and what is wrong if requests are refused instead. */
+/** Describes when the source's last event arrived, or why its requests are being refused. */
 export async function sourceHealth(context: Context, source: Source): Promise<string> {
   const { records, refusals } = context;
   const last = await records.latest({ sourceId: source.id }, { withTests: false });
-  const greetedAt = last ? undefined : await context.lastHandshakeAt(source);
-  const handshake = greetedAt ? `its handshake arrived ${relativeTime(greetedAt)}; ` : "";
+  const handshakeAt = last ? undefined : await context.lastHandshakeAt(source);
+  const handshake = handshakeAt ? `its handshake arrived ${relativeTime(handshakeAt)}; ` : "";
   const refusal = (await refusals()).find(({ sourceId }) => sourceId === source.id);
   if (refusal && refusal.lastAt > (last?.receivedAt ?? 0)) {
     return `${handshake}⚠️ refused a request ${relativeTime(refusal.lastAt)}: ${escapeMarkdown(refusal.reason)}`;
@@ -46,13 +49,20 @@ export async function sourceHealth(context: Context, source: Source): Promise<st
     : `${handshake}no event yet`;
 }
 
-/** Comes first in a reply, since nothing else in it can work until that is mended. */
-export function reachLine({ publicUrl }: Context, sources: readonly Source[]): string | undefined {
+/**
+ * Returns a warning if the sources' senders cannot reach `PUBLIC_URL`. Put it first in a reply,
+ * because none of the other steps can work until the URL is fixed.
+ */
+export function unreachableUrlLine(
+  { publicUrl }: Context,
+  sources: readonly Source[],
+): string | undefined {
   const warning = reachWarning(publicUrl, sources.map(providerOf));
   return warning && `🚧 **${escapeMarkdown(warning).replaceAll("PUBLIC\\_URL", "`PUBLIC_URL`")}**`;
 }
 
 function urlWarning({ hostname, protocol }: URL, source: Source): string[] {
+  // `unreachableUrlLine` already warns about this case.
   if (providerOf(source).isHosted && !isPublicHost(hostname)) return [];
   if (/^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname)) {
     return [
@@ -73,7 +83,7 @@ export function sourceSettings({ destinations }: Workspace, source: Source): str
     source.eventTypePath && `Event type from ${code(source.eventTypePath)}`,
     source.deliveryIdPath && `Delivery id from ${code(source.deliveryIdPath)}`,
     alarm &&
-      `Tells ${place(destinations.find(({ id }) => id === alarm.destinationId))} after ${alarm.after} of silence`,
+      `Alerts ${formatDestination(destinations.find(({ id }) => id === alarm.destinationId))} after ${alarm.after} of silence`,
     rateLimitPerMinute && `At most ${rateLimitPerMinute} requests a minute`,
     ipAllowlist?.length && `Only from ${code(ipAllowlist.join(", "))}`,
     ipDenylist?.length && `Never from ${code(ipDenylist.join(", "))}`,

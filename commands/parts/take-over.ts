@@ -8,6 +8,7 @@ import type { Workspace } from "../../src/model/config/workspace.js";
 import type { QueueStatus } from "../../src/model/events/delivery.js";
 import { bold } from "./format.js";
 
+/** Returns the destinations whose Discord channel has been deleted. */
 export function deletedChannels(
   { destinations }: Workspace,
   queues: readonly Pick<QueueStatus, "destinationId" | "trouble">[],
@@ -19,13 +20,14 @@ export function deletedChannels(
 }
 
 /**
- * Ends the same binding to a deleted channel, which nobody can pick in /relay unbind, so that what
- * waits there moves to the new channel. Returns lines for the reply.
+ * Removes bindings to deleted channels that the new binding supersedes, so that their pending
+ * deliveries are rerouted to the new channel. Users cannot do this themselves, because a deleted
+ * channel cannot be picked in /relay unbind. Returns lines for the reply.
  *
- * Call this in the change that makes the binding. Between two changes, new events would be posted in
- * the new channel ahead of those that wait.
+ * Call this in the same change that creates the binding. Between two separate changes, new events
+ * would be posted in the new channel ahead of the pending deliveries.
  */
-export async function takeOver(
+export async function takeOverDeletedChannels(
   { records }: Context,
   draft: Draft,
   { routes, destination }: Binding,
@@ -49,6 +51,7 @@ export async function takeOver(
   return lines;
 }
 
+/** Whether `route` has the same filter as `old` (or both have none) and covers its source. */
 function supersedes(route: Route, old: Route): boolean {
   const sameEvents = takesEverything(old)
     ? takesEverything(route)

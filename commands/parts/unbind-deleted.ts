@@ -7,11 +7,14 @@ import { plural } from "../../src/lib/text.js";
 import type { Destination } from "../../src/model/config/destination.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { otherPosters, routeSubject } from "./binding.js";
-import { askFirst } from "./confirm.js";
+import { askToConfirm } from "./confirm.js";
 import { bold, listOf } from "./format.js";
 import { deletedChannels } from "./take-over.js";
 
-/** The button of /relay status for deleted channels, which nobody can pick in /relay unbind. */
+/**
+ * The actions behind "Unbind deleted channels" in /relay status: `ask` shows the question, and
+ * `forget` unbinds. The button exists because a deleted channel cannot be picked in /relay unbind.
+ */
 export const unbindDeletedActions: Record<"ask" | "forget", Action> = {
   async ask(context) {
     const queues = await context.records.queues();
@@ -42,10 +45,10 @@ export const unbindDeletedActions: Record<"ask" | "forget", Action> = {
 };
 
 function question(losses: readonly string[], warning?: string): TextReply {
-  return askFirst(
+  return askToConfirm(
     [
       warning,
-      "Unbind all deleted channels, and delete their boards and silence alarms? What waits for them is kept for `/relay replay`, once its filter is bound again.",
+      "Unbind all deleted channels, and delete their boards and silence alarms? Their waiting events are kept: bind the filter again, and `/relay replay` sends them.",
       ...losses,
     ],
     "Unbind",
@@ -53,7 +56,7 @@ function question(losses: readonly string[], warning?: string): TextReply {
   );
 }
 
-/** A line for each channel. Schedules are not listed, because they stay. */
+/** Returns a line per channel that lists what is removed. Schedules stay, so they are left out. */
 function lossesIn(workspace: Workspace, channels: readonly Destination[]): string[] {
   return channels.map((channel) => {
     const routes = referrersOf(workspace, "routes", channel.id);

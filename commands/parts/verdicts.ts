@@ -8,9 +8,12 @@ import type { Workspace } from "../../src/model/config/workspace.js";
 import type { StoredDelivery } from "../../src/model/events/delivery.js";
 import type { EventHead } from "../../src/model/events/event.js";
 import { messageUrl } from "../../src/model/outbound/webhook-url.js";
-import { bold, code, listOf, place, relativeTime } from "./format.js";
+import { bold, code, formatDestination, listOf, relativeTime } from "./format.js";
 
-/** The most telling come first, and nobody pages through the rules of hundreds. */
+/**
+ * Only this many filters are shown rule by rule. Traces are sorted with the most relevant first,
+ * and nobody pages through the rules of hundreds of filters.
+ */
 const FILTERS_IN_DETAIL = 50;
 
 export const NO_AGENT =
@@ -21,20 +24,28 @@ export function eventHeading({ sources }: Workspace, event: EventHead): string {
   return `${code(event.type, 60)}${source ? ` from ${bold(source.name)}` : ""}, ${relativeTime(event.receivedAt)}`;
 }
 
-/** A binding without a filter has only an internal name, so it goes by what it does. */
+/**
+ * Names the filter of a trace. A binding without a filter has only an internal name, so it is
+ * described instead, such as "**everything** from **dayz** for #feed".
+ */
 export function traceName(
   { sources, destinations }: Workspace,
   { name, catchAll, destinationIds }: Pick<Trace, "name" | "catchAll" | "destinationIds">,
 ): string {
   if (!catchAll) return bold(name);
   const source = sources.find(({ id }) => id === catchAll.sourceId);
-  const places = destinations.filter(({ id }) => destinationIds.includes(id)).map(place);
+  const places = destinations
+    .filter(({ id }) => destinationIds.includes(id))
+    .map(formatDestination);
   return `**everything**${source ? ` from ${bold(source.name)}` : ""}${places.length > 0 ? ` for ${listOf(places, 3)}` : ""}`;
 }
 
-/** A verdict per filter, rule by rule. Those that never looked at the event share one line. */
+/**
+ * Returns each filter's verdict, rule by rule. Filters for another event type or another source are
+ * only named, on one line per reason.
+ */
 export function traceEntries(workspace: Workspace, traces: readonly Trace[]): string[] {
-  const elsewhere = (["type", "source"] as const).flatMap((scope) => {
+  const outOfScope = (["type", "source"] as const).flatMap((scope) => {
     const names = traces
       .filter(({ result }) => result === scope)
       .map((trace) => traceName(workspace, trace));
@@ -51,10 +62,10 @@ export function traceEntries(workspace: Workspace, traces: readonly Trace[]): st
         (rule) => `> ${rule.passed ? "✓" : "✗"} ${code(describeVerdict(rule))}`,
       ),
     ]);
-  return [...verdicts, ...elsewhere];
+  return [...verdicts, ...outOfScope];
 }
 
-/** What became of each delivery, with the remedy where one is stuck. */
+/** Returns a line per delivery with its status, and the remedy if the delivery is stuck. */
 export function deliveryLines(
   context: Context,
   deliveries: readonly StoredDelivery[],
@@ -67,7 +78,7 @@ async function deliveryLine(
   delivery: StoredDelivery,
 ): Promise<string> {
   const destination = allDestinations(workspace).find(({ id }) => id === delivery.destinationId);
-  const where = place(destination);
+  const where = formatDestination(destination);
   const last = delivery.attempts.at(-1);
   if (delivery.status === "sent") {
     const link = delivery.posted ? ` [Open it](${messageUrl(workspace.id, delivery.posted)})` : "";

@@ -12,13 +12,17 @@ import { cancel } from "../parts/confirm.js";
 import { bold, code } from "../parts/format.js";
 import { operator, value } from "./options.js";
 import { putRule } from "./put-rule.js";
-import { readTyped } from "./read-typed.js";
+import { parseRuleOptions } from "./read-typed.js";
 import { rulesChanged } from "./rules-changed.js";
 
-/** A rule that waits for its author to say what becomes of its rival. */
-interface Offer {
+/**
+ * A new rule that conflicts with an existing rule, kept until the user presses a button. The object
+ * is stored in `shortLived` as it is, so its field names must not change.
+ */
+interface PendingRule {
   filterId: string;
   rule: Condition;
+  /** The existing rule that `rule` conflicts with, and their combination if there is one. */
   rival: RuleConflict;
 }
 
@@ -34,12 +38,12 @@ export const add = subcommand({
     per: text("With vf_event_count: fields to group by", listSuggestions(suggestFields)),
     "ignore-case": flag("Compare text in any letter case"),
   },
-  async run(context, { filter: typed, "ignore-case": ignoreCase, ...args }) {
-    const target = lookUp(context.workspace, "filters", typed);
-    const { rule, remarks } = await readTyped(context, target, { ...args, ignoreCase });
-    const rival = conflictOf(rule, target);
-    if (rival && !isDeepStrictEqual(rival.rule, rule))
-      return offer(context, { filterId: target.id, rule, rival });
+  async run(context, { filter: filterName, "ignore-case": ignoreCase, ...args }) {
+    const target = lookUp(context.workspace, "filters", filterName);
+    const { rule, remarks } = await parseRuleOptions(context, target, { ...args, ignoreCase });
+    const conflict = conflictOf(rule, target);
+    if (conflict && !isDeepStrictEqual(conflict.rule, rule))
+      return askAboutConflict(context, { filterId: target.id, rule, rival: conflict });
     const filter = await putRule(context, target.id, rule);
     return rulesChanged(
       context,
@@ -48,42 +52,46 @@ export const add = subcommand({
       ...remarks(filter),
     );
   },
-  actions: { settle, cancel },
+  actions: { settle: resolveConflict, cancel },
 });
 
-async function offer(context: Context, offer: Offer): Promise<TextReply> {
-  const { rule, rival } = offer;
-  const token = await context.stash.put(offer);
+async function askAboutConflict(context: Context, pending: PendingRule): Promise<TextReply> {
+  const { rule, rival: conflict } = pending;
+  const token = await context.stash.put(pending);
   const button = (label: string, choice: string): Button => ({
     label,
     call: ["settle", token, choice],
   });
-  const outcome = rival.extended
+  const outcome = conflict.extended
     ? "an event would have to fit both, and few or none can"
     : "the new one would have no effect";
   return {
     text: [
-      `Nothing is changed yet. Beside ${code(describeCondition(rival.rule))}, ${outcome}.`,
-      `Replace it with ${code(describeCondition(rule))}${rival.extended ? `, or extend it to ${code(describeCondition(rival.extended))}` : ""}?`,
+      `Nothing is changed yet. Beside ${code(describeCondition(conflict.rule))}, ${outcome}.`,
+      `Replace it with ${code(describeCondition(rule))}${conflict.extended ? `, or extend it to ${code(describeCondition(conflict.extended))}` : ""}?`,
     ],
     buttons: [
       button("Replace", "replace"),
-      ...(rival.extended ? [button("Extend", "extend"), button("Require both", "add")] : []),
+      ...(conflict.extended ? [button("Extend", "extend"), button("Require both", "add")] : []),
       { label: "Cancel", call: ["cancel"] },
     ],
   };
 }
 
-async function settle(context: Context, token: string, choice: string): Promise<TextReply> {
-  const offer = await context.stash.get<Offer>(token);
-  if (!offer) throw new UserError("This offer has expired. Run the command again.");
-  const { filterId, rule, rival } = offer;
-  const chosen = (choice === "extend" && rival.extended) || rule;
+async function resolveConflict(
+  context: Context,
+  token: string,
+  choice: string,
+): Promise<TextReply> {
+  const pending = await context.stash.get<PendingRule>(token);
+  if (!pending) throw new UserError("These buttons have expired. Run /relay rule add again.");
+  const { filterId, rule, rival: conflict } = pending;
+  const chosen = (choice === "extend" && conflict.extended) || rule;
   const filter = await putRule(
     context,
     filterId,
     chosen,
-    choice === "add" ? undefined : rival.rule,
+    choice === "add" ? undefined : conflict.rule,
   );
   return rulesChanged(context, filter, `Changed the rules of ${bold(filter.name)}.`);
 }

@@ -4,11 +4,11 @@ import { flag } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
 import { filter } from "../parts/common-options.js";
-import { requireSome } from "../parts/edits.js";
+import { requireAnyOption } from "../parts/edits.js";
 import { bold, code } from "../parts/format.js";
 import { findRule, operator, rule, value } from "./options.js";
 import { putRule } from "./put-rule.js";
-import { readTyped } from "./read-typed.js";
+import { parseRuleOptions } from "./read-typed.js";
 import { rulesChanged } from "./rules-changed.js";
 
 export const edit = subcommand({
@@ -22,11 +22,11 @@ export const edit = subcommand({
     "ignore-case": flag("Compare text in any letter case"),
   },
   async run(context, { filter: typedFilter, rule: typedRule, ...args }) {
-    requireSome(args);
+    requireAnyOption(args);
     const target = lookUp(context.workspace, "filters", typedFilter);
     const old = findRule(target, typedRule);
     const kept = asTyped(old);
-    const { rule, remarks } = await readTyped(context, target, {
+    const { rule, remarks } = await parseRuleOptions(context, target, {
       ...kept,
       operator: args.operator ?? kept.operator,
       value: args.value ?? kept.value,

@@ -9,13 +9,14 @@ import { type Condition, OPERATORS } from "../../src/model/config/condition.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import { listSuggestions, vocabularyFor } from "../parts/common-options.js";
 
-// A picked rule is named by its words: its number may shift if another admin edits meanwhile.
-const wording = (condition: Condition): string => clip(describeCondition(condition), 100);
+// A suggestion's value is the rule's text instead of its number, because the number shifts if
+// another admin edits the filter in the meantime.
+const ruleText = (condition: Condition): string => clip(describeCondition(condition), 100);
 
 const suggestRules: Suggest = ({ workspace }, _typed, others) =>
   lookUp(workspace, "filters", others.filter ?? "").conditions.map((condition, index) => ({
-    name: `${index + 1}. ${wording(condition)}`,
-    value: wording(condition),
+    name: `${index + 1}. ${ruleText(condition)}`,
+    value: ruleText(condition),
   }));
 
 const suggestValues: Suggest = async (context, _typed, others) => {
@@ -34,19 +35,20 @@ export const operator = text("How to compare", () =>
 );
 
 export const value = text(
-  "What to compare with; commas part a list",
+  "What to compare with; commas for a list",
   listSuggestions(suggestValues),
 );
 
+/** Finds a filter's rule by its text, its field or its number, or throws. */
 export function findRule({ name, conditions }: Filter, given: string): Condition {
   const typed = given.trim();
-  const numbered = conditions[Number(/^(\d+)(\.|$)/.exec(typed)?.[1]) - 1];
-  const worded = conditions.filter((each) => wording(each) === typed || each.field === typed);
-  const found = worded.length === 1 ? worded[0] : numbered;
+  const byNumber = conditions[Number(/^(\d+)(\.|$)/.exec(typed)?.[1]) - 1];
+  const byText = conditions.filter((each) => ruleText(each) === typed || each.field === typed);
+  const found = byText.length === 1 ? byText[0] : byNumber;
   if (found) return found;
   throw new UserError(
-    worded.length > 1
-      ? `${worded.length} rules fit "${typed}". Give the rule's number from /relay filter show.`
+    byText.length > 1
+      ? `${byText.length} rules fit "${typed}". Give the rule's number from /relay filter show.`
       : `"${name}" has ${plural(conditions.length, "rule")}, and none is "${typed}". Pick one from the list.`,
   );
 }

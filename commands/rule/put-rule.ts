@@ -6,7 +6,7 @@ import { UserError } from "../../src/lib/errors.js";
 import type { Condition } from "../../src/model/config/condition.js";
 import type { Filter } from "../../src/model/config/filter.js";
 
-/** Saves a rule that has been read already: at the end, or in the place of `old`. */
+/** Saves a rule that is already parsed. The rule replaces `old` if given, or else is appended. */
 export function putRule(
   context: Context,
   filterId: string,
@@ -17,13 +17,13 @@ export function putRule(
     const { name, conditions } = getById(draft.workspace, "filters", filterId);
     if (conditions.some((other) => isDeepStrictEqual(other, rule)))
       throw new UserError(`"${name}" has this rule already. See /relay filter show.`);
-    const place = old
+    const index = old
       ? conditions.findIndex((other) => isDeepStrictEqual(other, old))
       : conditions.length;
-    if (place < 0)
+    if (index < 0)
       throw new UserError("That rule has been changed meanwhile. See /relay filter show.");
     return draft.update("filters", filterId, {
-      conditions: conditions.toSpliced(place, 1, asTyped(rule)),
+      conditions: conditions.toSpliced(index, 1, asTyped(rule)),
     });
   });
 }

@@ -20,62 +20,74 @@ const SIGNS: Record<string, Condition["operator"]> = {
   "<=": "lte",
   "≤": "lte",
 };
-/** A list as JSON has it. A clan tag such as [RU] has no quotes. */
+/**
+ * Matches a JSON-style list such as ["a", "b"]. A clan tag such as [RU] has no quotes, and so does
+ * not match.
+ */
 const BRACKETED = /^\s*\[\s*(["“].*["”])\s*\]\s*$/;
 
-export interface TypedRule {
-  /** As the catalog will store it. */
+export interface ParsedRule {
+  /** The rule as the catalog will store it. */
   rule: Condition;
-  /** How it was read, and why it may not be what was meant, for the filter that then has it. */
+  /**
+   * Returns reply lines that say how the input was interpreted, and why the rule may not do what
+   * the user meant. `filter` is the saved filter that includes the rule.
+   */
   remarks(filter: Filter): string[];
 }
 
-/** Reads a rule from chat, and checks it against the events that the filter has seen. */
-export async function readTyped(
+/** Parses a rule from a command's options, and checks it against the filter's past events. */
+export async function parseRuleOptions(
   { workspace, records }: Context,
   filter: Filter,
   options: Readonly<Record<string, unknown>>,
-): Promise<TypedRule> {
+): Promise<ParsedRule> {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
   const typed = parseInput(conditionSchema, Object.fromEntries(given));
   const vocabulary = await records.vocabulary(filter);
   const terms = termsIn(workspace, filter);
-  const meant = asMeant(typed, vocabulary.valuesOf(readRule(typed, terms).field));
-  const rule = readRule(meant, terms);
+  const corrected = inferIntent(typed, vocabulary.valuesOf(readRule(typed, terms).field));
+  const rule = readRule(corrected, terms);
   for (const field of [rule.field, ...toList(rule.per)])
     checkFieldSpelling(vocabulary, String(field));
   checkValueKind(vocabulary, rule);
 
-  const isRead = (["field", "operator", "value"] as const).some(
+  const wasRewritten = (["field", "operator", "value"] as const).some(
     (part) => rule[part] !== options[part],
   );
   return {
     rule,
     remarks(saved) {
-      const doubt = ruleWarningFor(rule, saved, vocabulary);
+      const warning = ruleWarningFor(rule, saved, vocabulary);
       return [
-        isRead && `I read it as ${code(describeCondition(rule))}.`,
+        wasRewritten && `I read it as ${code(describeCondition(rule))}.`,
         rule.operator !== typed.operator &&
           rule.operator.endsWith("_any") &&
-          `Commas part words here, so this is \`${rule.operator}\`. For one phrase, put it in quotes.`,
+          `Commas separate words here, so this is \`${rule.operator}\`. For one phrase, put it in quotes.`,
         rule.operator === "matches" &&
           rule.value !== typed.value &&
           "`\\b` knows only Latin letters, so I spelled it out. For plain words, `contains_any` is simpler.",
-        doubt !== undefined && `🤔 ${escapeMarkdown(doubt)}`,
+        warning !== undefined && `🤔 ${escapeMarkdown(warning)}`,
       ].filter((remark) => remark !== false);
     },
   };
 }
 
-/** What only chat can tell: a sign or a unit around a number that events have as one, and lists. */
-function asMeant(typed: Condition, seen: readonly unknown[]): Condition {
+/**
+ * Applies the corrections that only slash commands make:
+ *
+ * A comparison sign in the value becomes the operator ("equals >100" becomes "gt 100"), and a unit
+ * is dropped, where past events show that the field is numeric. A list loses its brackets, and
+ * `contains` with several items becomes `contains_any`.
+ */
+function inferIntent(typed: Condition, seenValues: readonly unknown[]): Condition {
   if (typeof typed.value !== "string") return typed;
   const { operator } = typed;
-  const isNumeric = seen.length > 0 && seen.every((it) => typeof it === "number");
+  const isNumeric = seenValues.length > 0 && seenValues.every((it) => typeof it === "number");
   const [, sign = "", amount] = /^\s*([<>]=?|[≥≤])\s*(.+)/.exec(typed.value) ?? [];
-  const signed = SIGNS[sign];
-  if (signed && (operator === signed || (isNumeric && operator === "equals")))
-    return { ...typed, operator: signed, value: amount };
+  const signOperator = SIGNS[sign];
+  if (signOperator && (operator === signOperator || (isNumeric && operator === "equals")))
+    return { ...typed, operator: signOperator, value: amount };
   if (isNumeric && /^(not_)?equals$/.test(operator))
     return { ...typed, value: readNumber(typed.value, typed.field) };
   if (!/^(not_)?(in|contains|contains_any)$/.test(operator)) return typed;

@@ -8,6 +8,7 @@ const EXAMPLES = 3;
 /** With more rules than this, the list would push the back-test out of the reply. */
 const RULES_SHOWN = 6;
 
+/** Builds the reply after a rule change: the `result` lines, the rules and a back-test. */
 export async function rulesChanged(
   { workspace, records }: Context,
   filter: Filter,

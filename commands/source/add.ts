@@ -2,7 +2,7 @@ import { required, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { map, provider } from "../parts/common-options.js";
 import { bold, next } from "../parts/format.js";
-import { reachLine, setupLines } from "../parts/source-card.js";
+import { setupLines, unreachableUrlLine } from "../parts/source-card.js";
 import { verificationFields, verificationOptions } from "./verification-options.js";
 
 export const add = subcommand({
@@ -20,7 +20,7 @@ export const add = subcommand({
     const source = await context.change((draft) => draft.create("sources", input));
     return {
       text: [
-        reachLine(context, [source]),
+        unreachableUrlLine(context, [source]),
         `Added the source ${bold(source.name)}.`,
         ...setupLines(context, source, source.secret),
         next("`/relay bind` sends everything to a channel; `/relay filter create` picks some."),

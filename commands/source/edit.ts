@@ -8,7 +8,7 @@ import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { UserError } from "../../src/lib/errors.js";
 import { postableChannel } from "../parts/binding.js";
 import { map, source } from "../parts/common-options.js";
-import { clearable, clearableList, requireSome } from "../parts/edits.js";
+import { clearable, clearableList, requireAnyOption } from "../parts/edits.js";
 import { bold, next } from "../parts/format.js";
 import { secretLine, sourceSettings, warningLines } from "../parts/source-card.js";
 import { verificationFields, verificationOptions } from "./verification-options.js";
@@ -28,8 +28,8 @@ export const edit = subcommand({
     deny: text('These address ranges may not send; "none"'),
     ...verificationOptions,
   },
-  async run(context, { source: typed, ...args }) {
-    requireSome(args);
+  async run(context, { source: sourceName, ...args }) {
+    requireAnyOption(args);
     const silence = clearable(args.silence);
     const alarmChannel =
       (silence || args.channel) && (await postableChannel(context, args.channel, "source edit"));
@@ -39,7 +39,7 @@ export const edit = subcommand({
         secret,
         verificationConfig,
         silenceAlarm: old,
-      } = lookUp(draft.workspace, "sources", typed);
+      } = lookUp(draft.workspace, "sources", sourceName);
       const after = silence === undefined ? old?.after : silence;
       if (alarmChannel && !after)
         throw new UserError("The channel is for the silence alarm. Give silence too, such as 30m.");
@@ -56,7 +56,7 @@ export const edit = subcommand({
         ...verificationFields(args, verificationConfig),
       });
       if (old) forgetUnusedChannel(draft, old.destinationId);
-      // A source that verified nothing gets its first secret now.
+      // A source that had no secret gets one when verification is turned on. Show it once.
       return { source: edited, newSecret: secret === undefined ? edited.secret : undefined };
     });
     return {

@@ -2,10 +2,10 @@ import { lookUp } from "../../src/config/validation/kinds.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { source } from "../parts/common-options.js";
 import { cancel } from "../parts/confirm.js";
-import { askToDelete, confirmDeletion, type Deletion } from "../parts/deletion.js";
+import { askToDelete, confirmDeletion, type DeletionWording } from "../parts/deletion.js";
 import { bold, next } from "../parts/format.js";
 
-const deletion: Deletion<"sources"> = {
+const deletion: DeletionWording<"sources"> = {
   kind: "sources",
   button: "Remove",
   question: ({ name, silenceAlarm }) => [

@@ -14,20 +14,20 @@ export const rotate = subcommand({
   options: { source },
   run(context, args) {
     const source = lookUp(context.workspace, "sources", args.source);
-    const isSenders = providerOf(source).secretFrom === "sender";
-    return isSenders ? secretForm(source) : save(context, source.id);
+    const isIssuedBySender = providerOf(source).secretFrom === "sender";
+    return isIssuedBySender ? secretForm(source) : save(context, source.id);
   },
   actions: { save },
 });
 
-async function save(context: Context, id: string, typed?: string): Promise<TextReply> {
-  const source = await context.change((draft) => rotateSecret(draft, id, typed));
+async function save(context: Context, id: string, enteredSecret?: string): Promise<TextReply> {
+  const source = await context.change((draft) => rotateSecret(draft, id, enteredSecret));
   const { name, secret, previousSecret } = source;
   return {
     text: [
       `${bold(name)} has a new secret.`,
       ...warningLines(source),
-      typed === undefined && `Shown only this once: ${code(secret ?? "")}`,
+      enteredSecret === undefined && `Shown only this once: ${code(secret ?? "")}`,
       previousSecret &&
         `The old one is good for 24 hours and ends ${relativeTime(Date.parse(previousSecret.expiresAt))}.`,
       next(

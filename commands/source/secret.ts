@@ -7,7 +7,10 @@ import { source } from "../parts/common-options.js";
 import { bold, next } from "../parts/format.js";
 import { warningLines } from "../parts/source-card.js";
 
-/** A form, because Discord keeps a command's options on show and in its history. */
+/**
+ * Asks for the secret in a modal, because Discord displays a command's options and keeps them in
+ * its history.
+ */
 export function secretForm({ id, name, provider }: Source): ModalReply {
   const { secretFrom, title } = providerNamed(provider);
   return {

@@ -3,7 +3,12 @@ import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { providerNamed } from "../../src/providers/registry.js";
 import { source } from "../parts/common-options.js";
 import { bold } from "../parts/format.js";
-import { reachLine, setupLines, sourceHealth, sourceSettings } from "../parts/source-card.js";
+import {
+  setupLines,
+  sourceHealth,
+  sourceSettings,
+  unreachableUrlLine,
+} from "../parts/source-card.js";
 
 export const show = subcommand({
   name: "show",
@@ -14,7 +19,7 @@ export const show = subcommand({
     const { title } = providerNamed(source.provider);
     return {
       text: [
-        reachLine(context, [source]),
+        unreachableUrlLine(context, [source]),
         `${bold(source.name)} (${title}): ${await sourceHealth(context, source)}`,
         ...sourceSettings(context.workspace, source),
         ...setupLines(context, source),

@@ -13,10 +13,13 @@ export const verificationOptions = {
   "id-path": text("Field with the delivery id"),
 };
 
-type Typed = Record<keyof typeof verificationOptions, string | undefined>;
+type VerificationArgs = Record<keyof typeof verificationOptions, string | undefined>;
 
-/** The source's fields that these options change, as a patch on what it has. */
-export function verificationFields(typed: Typed, current?: Verification): object {
+/**
+ * Returns the patch that these options make to a source. `current` is the source's existing
+ * verification, whose details are kept if the type stays the same.
+ */
+export function verificationFields(typed: VerificationArgs, current?: Verification): object {
   return {
     verificationConfig: configFrom(typed, current),
     eventTypePath: clearable(typed["type-path"]),
@@ -25,7 +28,7 @@ export function verificationFields(typed: Typed, current?: Verification): object
 }
 
 function configFrom(
-  { verify, header, algorithm, encoding, prefix }: Typed,
+  { verify, header, algorithm, encoding, prefix }: VerificationArgs,
   current: Verification | undefined,
 ): object | null | undefined {
   const details = Object.entries({ header, algorithm, encoding, prefix: prefixFrom(prefix) });
@@ -33,16 +36,21 @@ function configFrom(
   if (!verify && given.length === 0) return undefined;
 
   const type = verify ?? (current?.type === "token" ? "token" : "hmac");
-  const [misfit] =
+  const [unsupported] =
     given.find(([name]) => type !== "hmac" && !(type === "token" && /header|prefix/.test(name))) ??
     [];
-  if (misfit)
-    throw new UserError(`verify:${type} has no ${misfit}. Leave that out, or choose verify:hmac.`);
+  if (unsupported)
+    throw new UserError(
+      `verify:${type} has no ${unsupported}. Leave that out, or choose verify:hmac.`,
+    );
   if (type === "default") return null;
   return { ...(current?.type === type && current), type, ...Object.fromEntries(given) };
 }
 
-/** An empty prefix and an unset one differ, and Discord can send neither. */
+/**
+ * An empty prefix differs from an unset prefix, and Discord cannot send an empty option. So "none"
+ * and "" mean empty, and the other words of `clearable` mean unset.
+ */
 function prefixFrom(typed: string | undefined): string | null | undefined {
   return typed !== undefined && /^(none|"")$/i.test(typed) ? "" : clearable(typed);
 }

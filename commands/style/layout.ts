@@ -1,7 +1,7 @@
 import { choice, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { filter, listSuggestions, suggestFields } from "../parts/common-options.js";
-import { clearableList, requireSome } from "../parts/edits.js";
+import { clearableList, requireAnyOption } from "../parts/edits.js";
 import { restyle } from "./restyle.js";
 
 export const layout = subcommand({
@@ -16,9 +16,10 @@ export const layout = subcommand({
     ),
   },
   run(context, { filter, ...args }) {
-    requireSome(args);
+    requireAnyOption(args);
     const word = args.fields?.trim().toLowerCase();
-    // Elsewhere "all" clears a setting. Here that would pass for showing every field.
+    // In other options "all" clears the setting. Here the user would take that to mean that every
+    // field is shown, so pass the word on to validation, which explains why it is refused.
     const fields = word === "none" ? [] : word === "all" ? [word] : clearableList(args.fields);
     return restyle(context, filter, { patch: { layout: args.layout, fields } });
   },

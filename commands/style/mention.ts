@@ -2,7 +2,7 @@ import { lookUp } from "../../src/config/validation/kinds.js";
 import { role } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { filter } from "../parts/common-options.js";
-import { silentPing } from "../parts/silent-ping.js";
+import { silentPingWarning } from "../parts/silent-ping.js";
 import { restyle } from "./restyle.js";
 
 export const mention = subcommand({
@@ -15,7 +15,7 @@ export const mention = subcommand({
     // The @everyone role has the guild's id, and does not ping when written as a role.
     const mention = role.id === context.workspace.id ? "@everyone" : `<@&${role.id}>`;
     const { id } = lookUp(context.workspace, "filters", filter);
-    const warning = await silentPing(context, { id, style: { mention } });
+    const warning = await silentPingWarning(context, { id, style: { mention } });
     return restyle(context, filter, {
       patch: { mention },
       remark: warning ?? `It pings ${mention}.`,

@@ -13,10 +13,10 @@ import { nextForFilter } from "../parts/filter-card.js";
 import { bold, code } from "../parts/format.js";
 import { previewOf } from "../parts/preview.js";
 
-/** `null` clears a property, and `undefined` leaves it. */
+/** `null` clears a property, and `undefined` leaves it unchanged. */
 type StylePatch = { [Key in keyof Style]?: Style[Key] | null };
 
-interface Restyling {
+interface StyleChange {
   patch: StylePatch | "reset";
   remark?: string | false | undefined;
 }
@@ -25,7 +25,7 @@ interface Restyling {
 export async function restyle(
   context: Context,
   typedFilter: string,
-  { patch, remark }: Restyling,
+  { patch, remark }: StyleChange,
 ): Promise<TextReply> {
   const { workspace } = context;
   const target = lookUp(workspace, "filters", typedFilter);
@@ -33,7 +33,7 @@ export async function restyle(
     Object.entries(patch === "reset" ? {} : patch).filter(([, value]) => value),
   );
   const read =
-    typed.text || typed.title || typed.fields ? await readTyped(context, target, typed) : typed;
+    typed.text || typed.title || typed.fields ? await parseStyle(context, target, typed) : typed;
   const corrections = (["title", "text", "fields"] as const)
     .filter((slot) => String(read[slot]) !== String(typed[slot]))
     .map((slot) => `I read the ${slot} as ${code([read[slot]].flat().join(", "))}.`);
@@ -57,8 +57,11 @@ export async function restyle(
   };
 }
 
-/** Reads templates and fields as the catalog will, knowing also the fields that have really come. */
-async function readTyped(
+/**
+ * Parses templates and field names as the catalog will, but also recognises the fields of stored
+ * events. Throws on a misspelt field, and on a field in single braces.
+ */
+async function parseStyle(
   { workspace, records }: Context,
   filter: Filter,
   typed: Style,
@@ -68,15 +71,17 @@ async function readTyped(
   const terms = { ...termsIn(workspace, filter), paths: new Set(shownFields) };
   const style = readStyle(typed, undefined, () => terms);
   for (const template of [style.title ?? "", style.text ?? ""]) {
-    // A template that spells out "payload." insists on its field, as a rule does.
-    const reads = checkTemplate(template).filter((path) => !template.includes(`payload.${path}`));
-    for (const field of reads) checkFieldSpelling(vocabulary, field);
-    const [, lone] =
+    // As in a rule, the prefix "payload." turns off the spelling check for a field.
+    const checkedFields = checkTemplate(template).filter(
+      (path) => !template.includes(`payload.${path}`),
+    );
+    for (const field of checkedFields) checkFieldSpelling(vocabulary, field);
+    const [, singleBraced] =
       /(?<![{`])\{(\w+)\}(?![}`])/.exec(template.replace(/\{%-?\s*raw.*?endraw\s*-?%\}/gs, "")) ??
       [];
-    if (lone)
+    if (singleBraced)
       throw new UserError(
-        `A field goes in double braces, like {{ ${closest(lone, shownFields) ?? lone} }}. To show {${lone}} itself, put it in backticks.`,
+        `A field goes in double braces, like {{ ${closest(singleBraced, shownFields) ?? singleBraced} }}. To show {${singleBraced}} itself, put it in backticks.`,
       );
   }
   for (const field of style.fields ?? []) checkFieldSpelling(vocabulary, field, shownFields);

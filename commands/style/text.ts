@@ -1,7 +1,7 @@
 import { text as textOption } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { filter } from "../parts/common-options.js";
-import { clearable, requireSome } from "../parts/edits.js";
+import { clearable, requireAnyOption } from "../parts/edits.js";
 import { restyle } from "./restyle.js";
 
 export const text = subcommand({
@@ -13,8 +13,8 @@ export const text = subcommand({
     title: textOption('The title, also a template; "default" resets'),
   },
   run(context, { filter, ...args }) {
-    requireSome(args);
-    // An option is one line, so a line break has to be spelled out.
+    requireAnyOption(args);
+    // A command option is a single line, so users type \n for a line break.
     const patch = {
       text: clearable(args.text?.replaceAll("\\n", "\n")),
       title: clearable(args.title),
