@@ -40,11 +40,12 @@ export type ApiEventDetails = z.output<typeof eventDetailsJson>;
 export type ApiTrace = z.output<typeof traceJson>;
 export type ApiVocabulary = z.output<typeof vocabularyJson>;
 
-export interface Warned {
+/** A response that may carry warnings for the user. */
+export interface WithWarnings {
   warnings?: string[];
 }
 
-export interface ApiSource extends StoredSource, Warned {
+export interface ApiSource extends StoredSource, WithWarnings {
   ingestUrl: string;
   hasSecret: boolean;
 }

@@ -4,9 +4,13 @@ declare global {
   }
 }
 
-export const canKeepDigits = "rawJSON" in JSON;
+/** Whether the browser has `JSON.rawJSON`, which `parseExact` needs. */
+export const supportsRawJson = "rawJSON" in JSON;
 
-/** An integer too long for a number, such as a Steam id, stays raw: `stringify` prints its digits. */
+/**
+ * Parses JSON without rounding. An integer too large for a number, such as a Steam id, becomes a
+ * raw JSON value, which `JSON.stringify` prints with all its digits.
+ */
 export function parseExact(text: string): unknown {
   return JSON.parse(text, (_key, value: unknown, context?: { source: string }) =>
     context && typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER

@@ -1,6 +1,6 @@
 export type Query = Record<string, string | number | undefined>;
 
-/** With its `?`, and without the parameters that are empty. */
+/** Returns the query string with its leading `?`, or "". Empty parameters are left out. */
 export function queryString(query: Query): string {
   const given = Object.entries(query).flatMap(([name, value]) =>
     value ? [[name, String(value)]] : [],

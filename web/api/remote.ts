@@ -6,22 +6,26 @@ export const TYPING_PAUSE_MS = 200;
 
 interface Options<Value> {
   load(): Promise<Value>;
-  /** Whatever the load depends on. It runs again when this changes. */
+  /** Returns the inputs of `load`, which runs again whenever their JSON changes. */
   watch?(): unknown;
   debounceMs?: number;
   pollMs?: number;
+  /** Polling and retries wait while this returns true. */
   isPaused?(): boolean;
 }
 
-/** An answer that an element keeps up to date. The last good one stays through a reload or error. */
+/**
+ * A Lit controller that loads a value from the API and keeps it up to date. The last loaded value
+ * stays available during a reload and after an error.
+ */
 export class Remote<Value> implements ReactiveController {
   value: Value | undefined;
   error: string | undefined;
   #watched: string | undefined;
   #timer: number | undefined;
-  /** Answers can overtake each other, and only that of the latest turn counts. */
-  #turn = 0;
-  #isDue = false;
+  /** Responses can arrive out of order, so only a load of the current generation is used. */
+  #generation = 0;
+  #isPollDue = false;
 
   constructor(
     private readonly host: ReactiveControllerHost,
@@ -50,9 +54,9 @@ export class Remote<Value> implements ReactiveController {
 
   readonly reload = async (): Promise<void> => {
     this.#cancel();
-    const turn = this.#turn;
+    const generation = this.#generation;
     const [result] = await Promise.allSettled([this.options.load()]);
-    if (turn !== this.#turn) return;
+    if (generation !== this.#generation) return;
 
     const hasFailed = result.status === "rejected";
     if (!hasFailed) this.value = result.value;
@@ -63,18 +67,18 @@ export class Remote<Value> implements ReactiveController {
       hasFailed && result.reason instanceof Unreachable ? RETRY_MS : this.options.pollMs;
     if (nextMs === undefined) return;
     this.#timer = window.setTimeout(() => {
-      this.#isDue = true;
+      this.#isPollDue = true;
       this.#pollIfDue();
     }, nextMs);
   };
 
   readonly #pollIfDue = (): void => {
-    if (this.#isDue && !document.hidden && !this.options.isPaused?.()) void this.reload();
+    if (this.#isPollDue && !document.hidden && !this.options.isPaused?.()) void this.reload();
   };
 
   #cancel(): void {
     window.clearTimeout(this.#timer);
-    this.#isDue = false;
-    this.#turn += 1;
+    this.#isPollDue = false;
+    this.#generation += 1;
   }
 }

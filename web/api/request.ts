@@ -2,40 +2,43 @@ import { parseExact } from "./exact-json.js";
 
 export type Method = "GET" | "POST" | "PATCH" | "DELETE";
 
-const PATIENCE_MS = 30_000;
+const TIMEOUT_MS = 30_000;
 
-/** The relay gave no answer, or asked for another try later. */
+/** The relay did not respond, or responded with a 5xx status. A later retry may succeed. */
 export class Unreachable extends Error {}
 export class LoggedOut extends Error {}
 export class NotFound extends Error {}
 /** The `etag` that was sent is out of date. */
 export class Conflict extends Error {}
 
-/** Emits `lost` and `found` as the relay stops and starts answering, and `logged-out`. */
+/**
+ * Emits `lost` after a request that got no response or a 5xx, `found` after any other response, and
+ * `logged-out` after a 401.
+ */
 export const connection = new EventTarget();
 
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }
 
-/** With an `etag`, the request takes effect only on that version of the resource. */
-export async function request<Answer>(
+/** Calls the API. With an `etag`, the request only takes effect on that version of the resource. */
+export async function request<Result>(
   method: Method,
   path: string,
   body?: object,
   etag?: string,
-): Promise<Answer> {
-  const { response, answer } = await exchange(method, path, body, etag).catch(() => {
+): Promise<Result> {
+  const { response, answer } = await fetchJson(method, path, body, etag).catch(() => {
     connection.dispatchEvent(new Event("lost"));
     throw new Unreachable("The relay does not answer. Check that it is running.");
   });
   connection.dispatchEvent(new Event(response.status >= 500 ? "lost" : "found"));
-  if (response.ok) return answer as Answer;
+  if (response.ok) return answer as Result;
 
   const { message } = answer as { message: string };
   if (response.status >= 500) throw new Unreachable(message);
   if (response.status === 404) throw new NotFound(message);
-  // The API's own message is written for programs.
+  // The API's message for a 412 is written for programmers, so show a friendlier text.
   if (response.status === 412)
     throw new Conflict(
       "Nothing was done, because somebody else changed this meanwhile. Check their change, and try again.",
@@ -45,14 +48,17 @@ export async function request<Answer>(
   throw new LoggedOut(message);
 }
 
-/** Fails on anything that is not the relay's own answer, such as a proxy's error page. */
-async function exchange(
+/**
+ * Rejects if the body is not JSON, as with a proxy's error page. A 204 has no body, so its warnings
+ * are read from the `Warning` header.
+ */
+async function fetchJson(
   method: Method,
   path: string,
   body: object | undefined,
   etag: string | undefined,
 ): Promise<{ response: Response; answer: unknown }> {
-  // Relative, so that the page works under any path prefix.
+  // The URL is relative, so that the page works under any path prefix.
   const response = await fetch(`api/${path}`, {
     method,
     headers: {
@@ -62,7 +68,7 @@ async function exchange(
       ...(etag && { "if-match": etag }),
     },
     body: JSON.stringify(body),
-    signal: AbortSignal.timeout(PATIENCE_MS),
+    signal: AbortSignal.timeout(TIMEOUT_MS),
   });
   if (response.status !== 204) return { response, answer: parseExact(await response.text()) };
   const texts = response.headers.get("warning")?.matchAll(/299 - "([^"]*)"/g) ?? [];

@@ -13,7 +13,7 @@ const READ_SCOPES: Record<keyof ApiResources, Scope> = {
   destinations: "destinations:read",
 };
 
-/** One workspace's part of the API, as far as the login's scopes reach. */
+/** An API client for one workspace. It knows which scopes the login has. */
 export class WorkspaceClient {
   constructor(
     readonly id: string,
@@ -24,15 +24,15 @@ export class WorkspaceClient {
     return needed.every((scope) => this.scopes.includes(scope));
   }
 
-  get<Answer>(path: string, query: Query = {}): Promise<Answer> {
+  get<Result>(path: string, query: Query = {}): Promise<Result> {
     return this.send("GET", path + queryString(query));
   }
 
-  send<Answer>(method: Method, path: string, body?: object, etag?: string): Promise<Answer> {
+  send<Result>(method: Method, path: string, body?: object, etag?: string): Promise<Result> {
     return request(method, `organizations/${this.id}/${path}`, body, etag);
   }
 
-  /** Every page of a list. It is empty for a login that may not read it. */
+  /** Fetches all pages of a resource list. Returns [] if the login lacks the scope to read it. */
   async all<Kind extends keyof ApiResources>(kind: Kind): Promise<ApiResources[Kind][]> {
     const items: ApiResources[Kind][] = [];
     if (!this.can(READ_SCOPES[kind])) return items;
@@ -47,7 +47,7 @@ export class WorkspaceClient {
   }
 }
 
-/** The id stands in for a thing that was deleted, or that the login may not read. */
-export function nameIn(things: readonly { id: string; name: string }[], id: string): string {
-  return things.find((thing) => thing.id === id)?.name ?? id;
+/** Returns a resource's name, or its id if it was deleted or the login may not read it. */
+export function nameIn(resources: readonly { id: string; name: string }[], id: string): string {
+  return resources.find((resource) => resource.id === id)?.name ?? id;
 }

@@ -30,10 +30,10 @@ const BLANK = {
   top: "10",
 };
 
-/** A new board, above a preview from the latest events. */
+/** The form for a new board, with a preview built from the latest events. */
 @customElement("relay-board-form")
 export class BoardForm extends WorkspaceElement {
-  @state() private typed = BLANK;
+  @state() private values = BLANK;
 
   private readonly filters = new Remote(this, { load: () => this.workspace.all("filters") });
   private readonly destinations = new Remote(this, {
@@ -41,7 +41,7 @@ export class BoardForm extends WorkspaceElement {
   });
   private readonly preview = new Remote(this, {
     load: async () =>
-      this.typed.filterId
+      this.values.filterId
         ? this.workspace.send<Standings>("POST", "boards/preview", this.input)
         : undefined,
     watch: () => this.input,
@@ -49,29 +49,29 @@ export class BoardForm extends WorkspaceElement {
   });
 
   override render(): TemplateResult {
-    const { typed, preview } = this;
+    const { values, preview } = this;
     const set = (name: keyof typeof BLANK) => (value: string) => {
-      this.typed = { ...this.typed, [name]: value };
+      this.values = { ...this.values, [name]: value };
     };
-    const pick = (things: Parameters<typeof choicesOf>[0] = []): Choice[] => [
+    const pick = (resources: Parameters<typeof choicesOf>[0] = []): Choice[] => [
       ["", "Choose…"],
-      ...choicesOf(things),
+      ...choicesOf(resources),
     ];
-    const places = this.destinations.value?.filter(({ type }) =>
+    const postable = this.destinations.value?.filter(({ type }) =>
       /^(channel|discord-webhook|preview)$/.test(type),
     );
     return html`<form class="card stack" aria-label="New board" @submit=${this.save}>
       <header><h2>New board</h2></header>
       <div class="board-fields">
-        ${textField("Name", typed.name, set("name"), { required: true, placeholder: "Top killers" })}
-        ${selectField("Filter", typed.filterId, pick(this.filters.value), set("filterId"))}
-        ${selectField("Posted to", typed.destinationId, pick(places), set("destinationId"))}
-        ${textField("Per", typed.per, set("per"), { isCode: true, placeholder: "player or address" })}
-        ${selectField("Ranked by", typed.measure, MEASURES, set("measure"))}
-        ${typed.measure === "count" ? nothing : textField("Field", typed.field, set("field"), { isCode: true, placeholder: "distance" })}
-        ${selectField("Period", typed.period, PERIODS, set("period"))}
-        ${typed.period === "all" ? nothing : textField("Time zone", typed.timezone, set("timezone"))}
-        ${textField("Lines", typed.top, set("top"))}
+        ${textField("Name", values.name, set("name"), { required: true, placeholder: "Top killers" })}
+        ${selectField("Filter", values.filterId, pick(this.filters.value), set("filterId"))}
+        ${selectField("Posted to", values.destinationId, pick(postable), set("destinationId"))}
+        ${textField("Per", values.per, set("per"), { isCode: true, placeholder: "player or address" })}
+        ${selectField("Ranked by", values.measure, MEASURES, set("measure"))}
+        ${values.measure === "count" ? nothing : textField("Field", values.field, set("field"), { isCode: true, placeholder: "distance" })}
+        ${selectField("Period", values.period, PERIODS, set("period"))}
+        ${values.period === "all" ? nothing : textField("Time zone", values.timezone, set("timezone"))}
+        ${textField("Lines", values.top, set("top"))}
       </div>
       ${preview.error ? html`<p role="alert">${preview.error}</p>` : preview.value && html`<relay-message .body=${preview.value.body}></relay-message>`}
       <div class="actions"><button class="primary" aria-disabled=${this.isBusy}>Create board</button></div>
@@ -79,17 +79,17 @@ export class BoardForm extends WorkspaceElement {
   }
 
   private get input(): object {
-    const { field, top, ...rest } = this.typed;
+    const { field, top, ...rest } = this.values;
     const all = { ...rest, field: rest.measure === "count" ? "" : field, top: Number(top) };
     return Object.fromEntries(Object.entries(all).filter(([, value]) => value));
   }
 
   private readonly save = (event: SubmitEvent): void => {
     event.preventDefault();
-    void this.act(async () => {
+    void this.runAction(async () => {
       await this.workspace.send("POST", "boards", this.input);
-      toast(`Created "${this.typed.name}".`);
-      this.typed = BLANK;
+      toast(`Created "${this.values.name}".`);
+      this.values = BLANK;
       this.dispatchEvent(new Event("saved"));
     });
   };

@@ -10,7 +10,7 @@ import { icon } from "../parts/icons.js";
 import { whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
 
-/** Each board as its channel shows it. */
+/** The Boards page, which shows each board as it appears in Discord. */
 @customElement("relay-boards")
 export class BoardsView extends WorkspaceElement {
   private readonly boards = new Remote(this, { load: () => this.load(), pollMs: 5000 });
@@ -57,7 +57,7 @@ export class BoardsView extends WorkspaceElement {
       ))
     )
       return;
-    await this.act(async () => {
+    await this.runAction(async () => {
       await this.workspace.send("POST", `boards/${id}/reset`, undefined, etag);
       toast(`"${name}" counts from now.`);
     });
@@ -72,7 +72,7 @@ export class BoardsView extends WorkspaceElement {
       ))
     )
       return;
-    await this.act(async () => {
+    await this.runAction(async () => {
       await this.workspace.send("DELETE", `boards/${id}`, undefined, etag);
       await this.boards.reload();
     });

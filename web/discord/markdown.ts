@@ -21,18 +21,19 @@ const TIME_FORMATS: Record<string, Intl.DateTimeFormatOptions> = {
   F: { dateStyle: "full", timeStyle: "short" },
 };
 
-/** Discord's markdown as elements. Whatever is not markdown ends up in a text node. */
+/** Renders Discord's markdown as elements. All other text becomes text nodes, never HTML. */
 export function markdown(text: string): unknown {
-  return (parseMarkdown(text) as Node[]).map(draw);
+  return (parseMarkdown(text) as Node[]).map(renderNode);
 }
 
+/** Renders a link if `target` is an HTTP(S) URL, and otherwise only the label. */
 export function webLink(target: string | undefined, label: unknown): unknown {
   if (!target || !/^https?:\/\//i.test(target)) return label;
   return html`<a href=${target} title=${target} target="_blank" rel="noopener noreferrer">${label}</a>`;
 }
 
-function draw(node: Node): unknown {
-  const inner = Array.isArray(node.content) ? node.content.map(draw) : node.content;
+function renderNode(node: Node): unknown {
+  const inner = Array.isArray(node.content) ? node.content.map(renderNode) : node.content;
   switch (node.type) {
     case "strong":
       return html`<strong>${inner}</strong>`;
@@ -62,8 +63,8 @@ function draw(node: Node): unknown {
     case "autolink":
       return webLink(node.target, inner);
     case "timestamp":
-      return html`<span class="moment">${moment(node)}</span>`;
-    // Names and custom emoji live at Discord, which this page never asks.
+      return html`<span class="moment">${formatTimestamp(node)}</span>`;
+    // Only Discord knows names and custom emoji, and this page makes no requests to Discord.
     case "everyone":
     case "here":
     case "role":
@@ -78,7 +79,7 @@ function draw(node: Node): unknown {
   }
 }
 
-function moment({ timestamp, format = "f" }: Node): string {
+function formatTimestamp({ timestamp, format = "f" }: Node): string {
   const time = new Date(Number(timestamp) * 1000);
   if (Number.isNaN(time.getTime())) return "Invalid date";
   return format === "R" ? fromNow(time) : time.toLocaleString([], TIME_FORMATS[format]);

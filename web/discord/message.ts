@@ -13,7 +13,7 @@ import { PlainElement } from "../parts/elements.js";
 import { isDark, redrawOnThemeChange } from "../parts/theme.js";
 import { markdown, webLink } from "./markdown.js";
 
-/** A message as Discord shows it, except for pictures: those would come from other hosts. */
+/** Renders a message as Discord does, but without images, which would load from other hosts. */
 @customElement("relay-message")
 export class MessageElement extends PlainElement {
   @property({ attribute: false }) body!: DiscordBody;
@@ -30,13 +30,13 @@ export class MessageElement extends PlainElement {
         ${content ? markdown(content) : nothing}${embeds.map(embedView)}
       </discord-message>
     </discord-messages>`;
-    // Some of the components read the theme only once.
+    // Some of the components read the theme only once, so recreate them when the theme changes.
     return keyed(isDark(), messages);
   }
 }
 
-// Titles and names go into slots. As attributes they would lose their markdown, and the
-// components would fetch anything in them that looks like an emoji from Discord.
+// Titles and names are passed in slots. As attributes they would lose their markdown, and the
+// components would request an image from Discord for any text that looks like a custom emoji.
 function embedView(embed: Embed): TemplateResult {
   const { color, author, title, url, description, fields = [], footer, timestamp } = embed;
   const hex = color === undefined ? undefined : `#${color.toString(16).padStart(6, "0")}`;

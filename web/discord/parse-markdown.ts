@@ -4,7 +4,10 @@ type Rule = (typeof rulesExtended)[string];
 
 const { escape: backslash, link } = rulesExtended as Record<"escape" | "link", Rule>;
 
-/** The library applies escapes inside a link's label. Discord shows the backslashes. */
+/**
+ * The library applies backslash escapes inside a link's label, but Discord shows the backslashes
+ * there. These rules follow Discord.
+ */
 const RULES: Record<string, Rule> = {
   ...rulesExtended,
   escape: {

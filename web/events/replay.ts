@@ -9,8 +9,9 @@ import { toast } from "../parts/toast.js";
 type Target = NonNullable<z.input<typeof eventReplaySchema>["only"]>;
 
 /**
- * Replays what the page shows, and asks first if that is a delivered or cancelled message. The
- * request names the status that the user saw, so an outdated page or a second click reposts nothing.
+ * Replays an event, after asking for confirmation if its deliveries were sent or cancelled. The
+ * request names the status that the user saw, so an outdated page or a second click reposts
+ * nothing.
  */
 export async function replayEvent(
   workspace: WorkspaceClient,
@@ -21,7 +22,7 @@ export async function replayEvent(
   const names = deliveries
     .filter(({ status }) => status === only)
     .map(({ destinationId }) => nameIn(destinations, destinationId));
-  if (!(await mayReplay(only, new Intl.ListFormat("en").format(new Set(names))))) return;
+  if (!(await confirmReplay(only, new Intl.ListFormat("en").format(new Set(names))))) return;
 
   const path = `events/${id}/replay`;
   const { replayed } = await workspace.send<z.output<typeof replayedJson>>("POST", path, { only });
@@ -35,13 +36,13 @@ function targetOf(deliveries: readonly ApiDelivery[]): Target {
   return hasAny(deliveries, "sent") ? "sent" : "cancelled";
 }
 
-async function mayReplay(target: Target, places: string): Promise<boolean> {
+async function confirmReplay(target: Target, destinationNames: string): Promise<boolean> {
   if (target === "sent") {
-    const consequence = `It was already delivered to ${places}, and will appear there a second time.`;
+    const consequence = `It was already delivered to ${destinationNames}, and will appear there a second time.`;
     return confirmed("Post this event again?", consequence, "Post again");
   }
   if (target === "cancelled") {
-    const consequence = `Its delivery to ${places} was cancelled.`;
+    const consequence = `Its delivery to ${destinationNames} was cancelled.`;
     return confirmed("Post this event anyway?", consequence, "Post anyway");
   }
   return true;

@@ -14,17 +14,17 @@ import { verdicts } from "../parts/verdicts.js";
 import { outcomeBadge } from "./outcome.js";
 import { replayEvent } from "./replay.js";
 
-/** One event, from its payload to its last attempt. */
-@customElement("relay-story")
-export class StoryView extends WorkspaceElement {
+/** Shows one event: its deliveries and their attempts, the filters' verdicts and the payload. */
+@customElement("relay-event-details")
+export class EventDetailsView extends WorkspaceElement {
   @property({ attribute: false }) eventId!: string;
   @property({ attribute: false }) sources: ApiSource[] = [];
   @property({ attribute: false }) backLink!: string;
 
-  private readonly story: Remote<ApiEventDetails> = new Remote(this, {
+  private readonly details: Remote<ApiEventDetails> = new Remote(this, {
     pollMs: 1000,
     isPaused: () =>
-      this.story.value?.deliveries.every(({ status }) => status !== "pending") ?? false,
+      this.details.value?.deliveries.every(({ status }) => status !== "pending") ?? false,
     load: () => this.workspace.get<ApiEventDetails>(`events/${this.eventId}`),
   });
   private readonly destinations = new Remote(this, {
@@ -32,9 +32,9 @@ export class StoryView extends WorkspaceElement {
   });
 
   override render(): TemplateResult {
-    return html`<article class="stack story" tabindex="-1" aria-label="Event">
+    return html`<article class="stack event-details" tabindex="-1" aria-label="Event">
       <a class="back" href=${this.backLink}>${icon("back")} All events</a>
-      ${whenLoaded(this.story, (story) => this.chapters(story))}
+      ${whenLoaded(this.details, (details) => this.sections(details))}
     </article>`;
   }
 
@@ -42,26 +42,26 @@ export class StoryView extends WorkspaceElement {
     this.querySelector("article")?.focus();
   }
 
-  private chapters(story: ApiEventDetails): TemplateResult {
-    const { headline, type, sourceId, receivedAt, deliveries, headers } = story;
+  private sections(details: ApiEventDetails): TemplateResult {
+    const { headline, type, sourceId, receivedAt, deliveries, headers } = details;
     const facts = [type, nameIn(this.sources, sourceId), exactTime(receivedAt)];
     return html`<header>
         <div>
           <h2>${headline}</h2>
           <p class="muted small">${facts.join(" · ")}</p>
         </div>
-        ${this.actions(story)}
+        ${this.actions(details)}
       </header>
       ${deliveries.map((delivery) => this.delivery(delivery))}
       ${
         deliveries.length === 0
-          ? html`<p>${outcomeBadge(story.outcome)} <span class="muted">Nothing was posted.</span></p>`
+          ? html`<p>${outcomeBadge(details.outcome)} <span class="muted">Nothing was posted.</span></p>`
           : nothing
       }
-      <section><h3>Verdicts</h3>${verdicts(story.trace)}</section>
+      <section><h3>Verdicts</h3>${verdicts(details.trace)}</section>
       <section>
         <h3>Payload</h3>
-        ${jsonView("Payload", story.payload)}
+        ${jsonView("Payload", details.payload)}
         ${
           Object.keys(headers).length > 0
             ? html`<details><summary>Headers</summary>${jsonView("Headers", headers)}</details>`
@@ -70,8 +70,8 @@ export class StoryView extends WorkspaceElement {
       </section>`;
   }
 
-  private actions(story: ApiEventDetails): TemplateResult {
-    const replay = html`<button aria-disabled=${this.isBusy} @click=${() => this.replay(story)}>${icon("replay")} Replay</button>`;
+  private actions(details: ApiEventDetails): TemplateResult {
+    const replay = html`<button aria-disabled=${this.isBusy} @click=${() => this.replay(details)}>${icon("replay")} Replay</button>`;
     const test = html`<a class="button" href="#/testing/${this.eventId}">${icon("flask")} Edit and test</a>`;
     return html`<div class="actions">
       ${this.workspace.can("events:write") ? replay : nothing}
@@ -99,10 +99,10 @@ export class StoryView extends WorkspaceElement {
     </section>`;
   }
 
-  private replay(story: ApiEventDetails): Promise<void> {
-    return this.act(async () => {
-      await replayEvent(this.workspace, story, this.destinations.value ?? []);
-      await this.story.reload();
+  private replay(details: ApiEventDetails): Promise<void> {
+    return this.runAction(async () => {
+      await replayEvent(this.workspace, details, this.destinations.value ?? []);
+      await this.details.reload();
     });
   }
 }

@@ -28,6 +28,7 @@ const OUTCOMES: Choice[] = [
 
 @customElement("relay-events")
 export class EventsView extends WorkspaceElement {
+  /** The id of the event whose details are open. */
   @property({ attribute: false }) openId: string | undefined;
   @property({ attribute: false }) query: Record<string, string> = {};
   @state() private isLive = true;
@@ -36,7 +37,7 @@ export class EventsView extends WorkspaceElement {
     watch: () => this.query,
     debounceMs: TYPING_PAUSE_MS,
     pollMs: 2000,
-    // Older pages would slide away under the reader as new events come.
+    // Only the first page polls, because new events would shift the rows of older pages.
     isPaused: () => !this.isLive || this.page > 1,
     load: () =>
       this.workspace.get<ApiPage<ApiEvent>>("events", { ...this.query, pageSize: PAGE_SIZE }),
@@ -48,8 +49,8 @@ export class EventsView extends WorkspaceElement {
   });
 
   override render(): TemplateResult {
-    const story = html`<relay-story class="card" .workspace=${this.workspace} .eventId=${this.openId}
-      .sources=${this.sources.value ?? []} .backLink=${linkTo("events", this.query)}></relay-story>`;
+    const details = html`<relay-event-details class="card" .workspace=${this.workspace} .eventId=${this.openId}
+      .sources=${this.sources.value ?? []} .backLink=${linkTo("events", this.query)}></relay-event-details>`;
     const isFollowing = this.isLive && this.page === 1;
     const liveLabel = this.events.error ? "Trying again" : "Live";
     return html`<header class="page-head">
@@ -65,7 +66,7 @@ export class EventsView extends WorkspaceElement {
         <section class="card flush" aria-label="Event list">
           ${this.searchBar()} ${whenLoaded(this.events, (page) => this.list(page))}
         </section>
-        ${this.openId ? keyed(this.openId, story) : nothing}
+        ${this.openId ? keyed(this.openId, details) : nothing}
       </div>`;
   }
 
@@ -138,7 +139,7 @@ export class EventsView extends WorkspaceElement {
     if (isLive) this.search({});
   }
 
-  /** The search lives in the address, so that it can be reloaded and passed on. */
+  /** The search is kept in the URL, so that it survives a reload and can be shared. */
   private search(change: Query): void {
     const path = this.openId ? `events/${this.openId}` : "events";
     replaceAddress(linkTo(path, { ...this.query, page: undefined, ...change }));

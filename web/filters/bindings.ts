@@ -1,19 +1,22 @@
-import type { ApiFilter, Rebound, Route, Warned } from "../api/answers.js";
+import type { ApiFilter, Rebound, Route, WithWarnings } from "../api/answers.js";
 import type { WorkspaceClient } from "../api/workspace.js";
 import { itemChanges } from "../parts/merge.js";
-import { changedFields, fieldsOf, type Unsaved } from "./draft.js";
+import { changedFields, type FilterEditState, fieldsOf } from "./draft.js";
 
 export function destinationsOf(routes: readonly Route[], filterId: string | undefined): string[] {
   const own = routes.filter((route) => filterId && route.filterId === filterId);
   return [...new Set(own.flatMap((route) => route.destinationIds))];
 }
 
-/** Saves what the user changed in one request, unless the stored filter is no longer `base`. */
+/**
+ * Saves the user's changes to the filter and its bindings in one request. Rejects with `Conflict`
+ * if the stored filter has changed since `base`.
+ */
 export async function saveFilter(
   workspace: WorkspaceClient,
   filterId: string | undefined,
-  { draft, base }: Unsaved,
-): Promise<Rebound & Warned> {
+  { draft, base }: FilterEditState,
+): Promise<Rebound & WithWarnings> {
   const filter = filterId
     ? changedFields(draft, base.draft)
     : { name: draft.name, ...fieldsOf(draft) };
@@ -22,12 +25,12 @@ export async function saveFilter(
     draft.destinationIds,
   );
   if (bind.length + unbind.length > 0) {
-    const request = { filterId, filter, bind, unbind, keepCatchAlls: !draft.narrows };
+    const request = { filterId, filter, bind, unbind, keepCatchAlls: !draft.replacesCatchAlls };
     return workspace.send("POST", "bindings", request, base.etag);
   }
-  // This much needs no scope for routes.
+  // Without binding changes, use the filter endpoints, which do not need the `routes:write` scope.
   const stored = await (filterId
-    ? workspace.send<ApiFilter & Warned>("PATCH", `filters/${filterId}`, filter, base.etag)
-    : workspace.send<ApiFilter & Warned>("POST", "filters", filter));
+    ? workspace.send<ApiFilter & WithWarnings>("PATCH", `filters/${filterId}`, filter, base.etag)
+    : workspace.send<ApiFilter & WithWarnings>("POST", "filters", filter));
   return { ...stored, filterId: stored.id };
 }

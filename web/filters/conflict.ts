@@ -3,7 +3,7 @@ import type { Destination } from "../api/answers.js";
 import { nameIn } from "../api/workspace.js";
 import { changedNotice, deletedNotice, itemsLine } from "../parts/conflict-notice.js";
 import { itemChanges, mergeItems } from "../parts/merge.js";
-import type { FilterDraft, FilterEdit, Snapshot, Unsaved } from "./draft.js";
+import type { FilterDraft, FilterEdit, FilterEditState, FilterSnapshot } from "./draft.js";
 import type { RuleDraft } from "./rule-draft.js";
 
 type Named = readonly { id: string; name: string }[];
@@ -22,24 +22,29 @@ const LABELS = {
 const FIELDS = Object.keys(LABELS) as (keyof typeof LABELS)[];
 
 /**
- * Carries the user's edits over to the latest stored filter. Where both changed a field, the form
- * keeps what the user typed, and the notice offers the other value.
+ * Reapplies the user's edits to the latest stored filter. Where both sides changed a field, the
+ * form keeps what the user typed, and the conflict notice offers the other value.
  */
-export function rebase(unsaved: Unsaved, latest: Snapshot, destinations: Destination[]): Unsaved {
+export function rebase(
+  unsaved: FilterEditState,
+  latest: FilterSnapshot,
+  destinations: Destination[],
+): FilterEditState {
   const { base, draft } = unsaved;
   if (base.etag === latest.etag) return unsaved;
   const [was, theirs] = [base.draft, latest.draft];
   if (latest.etag === undefined) {
-    // In chat, a channel's destination is deleted with its last binding.
+    // The filter was deleted. Slash commands delete a channel's destination along with its last
+    // binding, so drop the destinations that no longer exist.
     const destinationIds = draft.destinationIds.filter((id) =>
       destinations.some((destination) => destination.id === id),
     );
-    return { base: latest, draft: { ...draft, destinationIds }, conflictSince: was };
+    return { base: latest, draft: { ...draft, destinationIds }, beforeConflict: was };
   }
   const untouched = FIELDS.filter((field) => draft[field] === was[field]);
   return {
     base: latest,
-    conflictSince: unsaved.conflictSince ?? was,
+    beforeConflict: unsaved.beforeConflict ?? was,
     draft: {
       ...draft,
       ...Object.fromEntries(untouched.map((field) => [field, theirs[field]])),
@@ -50,7 +55,7 @@ export function rebase(unsaved: Unsaved, latest: Snapshot, destinations: Destina
 }
 
 export function conflictView(
-  { base, draft, conflictSince: was }: Unsaved,
+  { base, draft, beforeConflict: was }: FilterEditState,
   { sources, destinations }: { sources: Named; destinations: Named },
   edit: FilterEdit,
 ): TemplateResult | typeof nothing {

@@ -1,18 +1,19 @@
-import type { ApiFilter, Warned } from "../api/answers.js";
+import type { ApiFilter, WithWarnings } from "../api/answers.js";
 import { nameIn, type WorkspaceClient } from "../api/workspace.js";
 import { confirmed } from "../parts/confirm.js";
 import { plural } from "../parts/format.js";
 import { destinationsOf } from "./bindings.js";
 
 /**
- * Lists what depends on the filter right now, and deletes exactly that if the user agrees.
- * Resolves with undefined if the user does not.
+ * Lists the filter's current dependents, and deletes the filter with exactly those dependents if
+ * the user confirms. Resolves with undefined if the user cancels.
  */
 export async function deleteAfterAsking(
   workspace: WorkspaceClient,
   shown: ApiFilter,
-): Promise<Warned | undefined> {
-  // The ETag covers the routes and boards, so it must not be newer than the lists of them.
+): Promise<WithWarnings | undefined> {
+  // The ETag also covers the filter's routes and boards. Fetch it before listing them, so that a
+  // change in between fails the deletion instead of deleting something that was not shown.
   const { id, name, etag, updatedAt } = await workspace.get<ApiFilter>(`filters/${shown.id}`);
   const mayUnbind = workspace.can("routes:write");
   const consequences = [
@@ -33,12 +34,12 @@ async function describeDependents(workspace: WorkspaceClient, filterId: string):
     workspace.all("boards"),
     workspace.all("destinations"),
   ]);
-  const places = destinationsOf(routes, filterId).map((id) => nameIn(destinations, id));
+  const destinationNames = destinationsOf(routes, filterId).map((id) => nameIn(destinations, id));
   const names = boards
     .filter((board) => board.filterId === filterId)
     .map(({ name }) => `"${name}"`);
   return [
     names.length > 0 && `This also deletes ${plural(names.length, "board")}: ${names.join(", ")}.`,
-    places.length > 0 && `It is unbound from ${places.join(", ")}.`,
+    destinationNames.length > 0 && `It is unbound from ${destinationNames.join(", ")}.`,
   ].filter((line) => line !== false);
 }

@@ -4,16 +4,19 @@ import { nameIn } from "../api/workspace.js";
 import { checkbox } from "../parts/controls.js";
 import type { FilterDraft, FilterEdit } from "./draft.js";
 
-export interface Wiring {
+export interface DestinationChoices {
   destinations: Destination[];
   /** The destinations that the saved filter posts to. */
   bound: string[];
 }
 
-/** The newly ticked destinations that get every event, which binding the filter would end. */
+/**
+ * Returns the newly ticked destinations that have a catch-all, which is a binding without a filter.
+ * Binding the filter there replaces the catch-all.
+ */
 export function catchAllsToReplace(
   { destinationIds }: FilterDraft,
-  { bound }: Wiring,
+  { bound }: DestinationChoices,
   catchAlls: CatchAlls | undefined,
 ): string[] {
   return destinationIds.filter(
@@ -23,12 +26,12 @@ export function catchAllsToReplace(
 
 export function destinationsForm(
   draft: FilterDraft,
-  wiring: Wiring,
+  choices: DestinationChoices,
   catchAlls: CatchAlls | undefined,
   edit: FilterEdit,
 ): TemplateResult {
-  const { destinationIds, narrows } = draft;
-  const { destinations } = wiring;
+  const { destinationIds, replacesCatchAlls } = draft;
+  const { destinations } = choices;
   const boxes = destinations.map(({ id, name }) =>
     checkbox(name, destinationIds.includes(id), (isTicked) =>
       edit({
@@ -38,20 +41,20 @@ export function destinationsForm(
       }),
     ),
   );
-  const flooded = catchAllsToReplace(draft, wiring, catchAlls).map((id) =>
+  const catchAllNames = catchAllsToReplace(draft, choices, catchAlls).map((id) =>
     nameIn(destinations, id),
   );
-  const offer = html`<div class="notice warn">
+  const catchAllNotice = html`<div class="notice warn">
     ${checkbox(
-      html`Stop sending every event to <b>${flooded.join(", ")}</b>, so that only what filters match is posted there.`,
-      narrows,
-      (narrows) => edit({ narrows }),
+      html`Stop sending every event to <b>${catchAllNames.join(", ")}</b>, so that only what filters match is posted there.`,
+      replacesCatchAlls,
+      (replacesCatchAlls) => edit({ replacesCatchAlls }),
     )}
   </div>`;
   return html`<section class="card stack">
     <h2>Post to</h2>
     ${boxes.length > 0 ? html`<div class="choices">${boxes}</div>` : nothing}
-    ${flooded.length > 0 ? offer : nothing}
+    ${catchAllNames.length > 0 ? catchAllNotice : nothing}
     <p class="muted small">
       ${destinationIds.length === 0 ? "It posts nothing until it has a destination." : nothing}
       To add a channel, type <code>/relay bind</code> in it.

@@ -2,7 +2,7 @@ import type { ApiFilter, Logic } from "../api/answers.js";
 import { isSame } from "../parts/merge.js";
 import { conditionOf, isComplete, type RuleDraft, ruleDraftOf } from "./rule-draft.js";
 
-/** A filter as it stands in the form. */
+/** The values of the filter form. */
 export interface FilterDraft {
   name: string;
   event: string;
@@ -15,22 +15,22 @@ export interface FilterDraft {
   text: string;
   layout: "embed" | "text";
   destinationIds: string[];
-  /** Whether a destination that it is newly bound to stops getting every event. */
-  narrows: boolean;
+  /** Whether newly bound destinations lose their catch-all, and so stop getting every event. */
+  replacesCatchAlls: boolean;
 }
 
-/** A stored version of the filter, in the form's terms. A filter that is not stored has no `etag`. */
-export interface Snapshot {
+/** A stored version of the filter, as form values. A new or deleted filter has no `etag`. */
+export interface FilterSnapshot {
   draft: FilterDraft;
   etag: string | undefined;
 }
 
-export interface Unsaved {
+export interface FilterEditState {
   draft: FilterDraft;
-  /** The version that `draft` is an edit of. */
-  base: Snapshot;
-  /** Set when somebody else changed the filter: how it stood before. */
-  conflictSince?: FilterDraft | undefined;
+  /** The stored version that the user's edits are based on. */
+  base: FilterSnapshot;
+  /** The filter before somebody else changed it. Only set after such a conflict. */
+  beforeConflict?: FilterDraft | undefined;
 }
 
 export type FilterEdit = (change: Partial<FilterDraft>) => void;
@@ -49,11 +49,14 @@ export function draftOf(filter: ApiFilter | undefined, destinationIds: string[])
     text,
     layout,
     destinationIds,
-    narrows: true,
+    replacesCatchAlls: true,
   };
 }
 
-/** The draft in the API's terms, where `null` clears a field. Its name is not part of a preview. */
+/**
+ * Converts a draft to API fields, in which `null` clears a field. The name is left out, because a
+ * preview does not use it. `filter` supplies the style settings that the form does not show.
+ */
 export function fieldsOf(
   draft: FilterDraft,
   filter?: ApiFilter,
@@ -74,7 +77,7 @@ export function fieldsOf(
   };
 }
 
-/** The body of a PATCH, which merges `style` field by field. */
+/** Returns a PATCH body with only the changed fields. The API merges `style` field by field. */
 export function changedFields(draft: FilterDraft, base: FilterDraft): object {
   const [now, was] = [fieldsOf(draft), fieldsOf(base)];
   const style = differing(now.style, was.style);
@@ -90,8 +93,11 @@ function differing(now: object, was: object): object {
   );
 }
 
-/** Drafts outlive their editor, so that a look at an event in between loses nothing. */
-export const unsavedDrafts = new Map<string, Unsaved>();
+/**
+ * Unsaved edits by workspace and filter id. They are kept outside the editor element, so that the
+ * user can visit another page and come back without losing them.
+ */
+export const unsavedDrafts = new Map<string, FilterEditState>();
 
 window.addEventListener("beforeunload", (event) => {
   if (unsavedDrafts.size > 0) event.preventDefault();

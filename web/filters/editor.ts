@@ -1,7 +1,13 @@
 import "./preview.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { ApiFilter, ApiSource, ApiVocabulary, CatchAlls, Warned } from "../api/answers.js";
+import type {
+  ApiFilter,
+  ApiSource,
+  ApiVocabulary,
+  CatchAlls,
+  WithWarnings,
+} from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { Conflict, NotFound } from "../api/request.js";
 import { linkTo, replaceAddress } from "../parts/address.js";
@@ -14,13 +20,17 @@ import { toast } from "../parts/toast.js";
 import { destinationsOf, saveFilter } from "./bindings.js";
 import { conflictView, rebase } from "./conflict.js";
 import { deleteAfterAsking } from "./delete.js";
-import { catchAllsToReplace, destinationsForm, type Wiring } from "./destinations-form.js";
+import {
+  catchAllsToReplace,
+  type DestinationChoices,
+  destinationsForm,
+} from "./destinations-form.js";
 import {
   draftOf,
   type FilterDraft,
   type FilterEdit,
+  type FilterEditState,
   fieldsOf,
-  type Unsaved,
   unsavedDrafts,
 } from "./draft.js";
 import { lookForm } from "./look-form.js";
@@ -28,18 +38,21 @@ import { rulesForm } from "./rules-form.js";
 
 const BLANK = draftOf(undefined, []);
 
-interface Saved extends Wiring {
+interface EditorData extends DestinationChoices {
   filter: ApiFilter | undefined;
   sources: ApiSource[];
 }
 
 @customElement("relay-filter")
 export class FilterEditor extends WorkspaceElement {
-  /** "new" until it is saved. */
+  /** The filter's id, or "new" for a filter that has not been saved yet. */
   @property({ attribute: false }) filterId!: string;
-  @state() private current: Unsaved = { draft: BLANK, base: { draft: BLANK, etag: undefined } };
+  @state() private current: FilterEditState = {
+    draft: BLANK,
+    base: { draft: BLANK, etag: undefined },
+  };
 
-  private readonly saved = new Remote<Saved>(this, { load: () => this.load() });
+  private readonly saved = new Remote<EditorData>(this, { load: () => this.load() });
   private readonly catchAlls = new Remote<CatchAlls | undefined>(this, {
     watch: () => [this.draft.sourceId, this.saved.value?.bound],
     load: async () =>
@@ -47,8 +60,8 @@ export class FilterEditor extends WorkspaceElement {
         ? this.workspace.get<CatchAlls>("bindings/catch-alls", { sourceId: this.draft.sourceId })
         : undefined,
   });
-  private readonly types = this.vocabulary(() => ({ sourceId: this.draft.sourceId }));
-  private readonly terms = this.vocabulary(() => ({
+  private readonly sourceVocabulary = this.vocabulary(() => ({ sourceId: this.draft.sourceId }));
+  private readonly eventVocabulary = this.vocabulary(() => ({
     sourceId: this.draft.sourceId,
     event: this.draft.event.trim(),
   }));
@@ -66,14 +79,14 @@ export class FilterEditor extends WorkspaceElement {
     return `${this.workspace.id} ${this.filterId}`;
   }
 
-  private form(saved: Saved): TemplateResult {
+  private form(saved: EditorData): TemplateResult {
     const { draft, workspace, edit } = this;
     const { filter } = saved;
     const mayWrite = workspace.can("filters:write");
     const mayBind = workspace.can("routes:read", "routes:write", "destinations:read");
     const submit = (event: SubmitEvent): void => {
       event.preventDefault();
-      if (mayWrite) void this.act(() => this.save(saved));
+      if (mayWrite) void this.runAction(() => this.save(saved));
     };
     return html`<form @submit=${submit}>
       <header class="page-head pinned">
@@ -83,7 +96,7 @@ export class FilterEditor extends WorkspaceElement {
       ${conflictView(this.current, saved, edit)}
       <div class="halves">
         <div class="stack">
-          ${this.scopeForm(saved.sources)} ${rulesForm(draft, this.terms.value, edit)}
+          ${this.scopeForm(saved.sources)} ${rulesForm(draft, this.eventVocabulary.value, edit)}
           ${lookForm(draft, edit)} ${mayBind ? destinationsForm(draft, saved, this.catchAlls.value, edit) : nothing}
         </div>
         <relay-filter-preview class="stack" .workspace=${workspace}
@@ -112,7 +125,7 @@ export class FilterEditor extends WorkspaceElement {
         ${textField("Event type", event, (event) => this.edit({ event }), { list: "types", placeholder: "Any, player.*, or several" })}
       </div>
       ${textField("Delay", delay, (delay) => this.edit({ delay }), { placeholder: "None, or 10m" })}
-      ${suggestions("types", this.types.value?.types.map(({ type }) => type) ?? [])}
+      ${suggestions("types", this.sourceVocabulary.value?.types.map(({ type }) => type) ?? [])}
     </section>`;
   }
 
@@ -127,9 +140,10 @@ export class FilterEditor extends WorkspaceElement {
     });
   }
 
-  private async load(): Promise<Saved> {
+  private async load(): Promise<EditorData> {
     const { workspace } = this;
-    // The ETag covers the filter's routes, so it must not be newer than the list of them.
+    // The ETag also covers the filter's routes. Fetch it before listing them, so that a change in
+    // between causes a conflict on saving instead of being overwritten.
     const filter = await this.loadFilter();
     const [sources, destinations, routes] = await Promise.all([
       workspace.all("sources"),
@@ -139,12 +153,12 @@ export class FilterEditor extends WorkspaceElement {
     const bound = destinationsOf(routes, filter?.id);
     const latest = { draft: draftOf(filter, bound), etag: filter?.etag };
     const unsaved = unsavedDrafts.get(this.draftKey);
-    if (unsaved) this.keep(rebase(unsaved, latest, destinations));
+    if (unsaved) this.setUnsaved(rebase(unsaved, latest, destinations));
     else this.current = { draft: latest.draft, base: latest };
     return { filter, sources, destinations, bound };
   }
 
-  /** Undefined for a new filter, and for a deleted one whose unsaved edits are still to be shown. */
+  /** Returns undefined for a new filter, and for a deleted filter that has unsaved edits. */
   private async loadFilter(): Promise<ApiFilter | undefined> {
     if (this.filterId === "new") return undefined;
     try {
@@ -156,9 +170,9 @@ export class FilterEditor extends WorkspaceElement {
   }
 
   private readonly edit: FilterEdit = (change: Partial<FilterDraft>) =>
-    this.keep({ ...this.current, draft: { ...this.draft, ...change } });
+    this.setUnsaved({ ...this.current, draft: { ...this.draft, ...change } });
 
-  private keep(unsaved: Unsaved): void {
+  private setUnsaved(unsaved: FilterEditState): void {
     this.current = unsaved;
     unsavedDrafts.set(this.draftKey, unsaved);
   }
@@ -170,11 +184,11 @@ export class FilterEditor extends WorkspaceElement {
     else await this.saved.reload();
   }
 
-  private async save(saved: Saved): Promise<void> {
+  private async save(saved: EditorData): Promise<void> {
     const { workspace, current } = this;
     if (await this.hasUnseenCatchAll(saved))
       return toast(
-        "Not saved yet: a destination that you ticked now gets every event. Choose under Post to whether that ends, then press Save.",
+        "Not saved yet: a destination that you ticked now gets every event. Under “Post to”, choose whether it should stop getting every event, then press Save.",
         "warn",
       );
     const stored = await saveFilter(workspace, saved.filter?.id, current).catch((error) =>
@@ -182,46 +196,49 @@ export class FilterEditor extends WorkspaceElement {
     );
     if (!stored) return;
 
-    // What was typed while it was being saved stays, under the filter's id.
+    // Keep any edits made during the request, under the id of the saved filter.
     unsavedDrafts.delete(this.draftKey);
     this.filterId = stored.filterId;
     this.current = { draft: this.draft, base: { draft: current.draft, etag: stored.etag } };
-    if (this.draft !== current.draft) this.keep(this.current);
-    report(`Saved "${stored.name}".`, stored);
+    if (this.draft !== current.draft) this.setUnsaved(this.current);
+    toastResult(`Saved "${stored.name}".`, stored);
     if (saved.filter) await this.saved.reload();
     else if (this.isConnected) replaceAddress(linkTo(`filters/${stored.filterId}`));
   }
 
-  /** Whether saving would end a catch-all that was bound after the form offered to keep them. */
-  private async hasUnseenCatchAll(saved: Saved): Promise<boolean> {
+  /**
+   * Whether saving would remove a catch-all that the user has not been asked about, because it was
+   * bound after the form loaded the list of catch-alls.
+   */
+  private async hasUnseenCatchAll(saved: EditorData): Promise<boolean> {
     const { draft, catchAlls } = this;
-    if (!draft.narrows || !catchAlls.value) return false;
+    if (!draft.replacesCatchAlls || !catchAlls.value) return false;
     const seen = catchAllsToReplace(draft, saved, catchAlls.value);
     await catchAlls.reload();
     return catchAllsToReplace(draft, saved, catchAlls.value).some((id) => !seen.includes(id));
   }
 
-  /** Reloads after a refused save, which merges the other change into the form. */
+  /** Reloads after a save hit a conflict, which merges the other change into the form. */
   private async showConflict(error: unknown): Promise<undefined> {
     if (!(error instanceof Conflict || error instanceof NotFound)) throw error;
     const { etag } = this.current.base;
-    this.keep(this.current);
+    this.setUnsaved(this.current);
     await this.saved.reload();
     if (this.current.base.etag === etag) throw error;
     toast(`"${this.draft.name}" was not saved: it changed meanwhile.`, "warn");
   }
 
   private delete(filter: ApiFilter): Promise<void> {
-    return this.act(async () => {
+    return this.runAction(async () => {
       const deleted = await deleteAfterAsking(this.workspace, filter);
       if (!deleted) return;
-      report(`Deleted "${filter.name}".`, deleted);
+      toastResult(`Deleted "${filter.name}".`, deleted);
       unsavedDrafts.delete(this.draftKey);
       replaceAddress(linkTo("filters"));
     });
   }
 }
 
-function report(done: string, { warnings = [] }: Warned): void {
+function toastResult(done: string, { warnings = [] }: WithWarnings): void {
   toast([done, ...warnings].join(" "), warnings.length > 0 ? "warn" : "good");
 }

@@ -6,9 +6,9 @@ import { linkTo } from "../parts/address.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { toast } from "../parts/toast.js";
 
-/** The ready-made filters of this workspace's senders, a button each. */
+/** Shows a button for each ready-made feed of the providers that this workspace's sources use. */
 @customElement("relay-feeds")
-export class FeedOffers extends WorkspaceElement {
+export class FeedButtons extends WorkspaceElement {
   private readonly offers = new Remote(this, {
     load: async () => {
       const [{ data }, sources] = await Promise.all([
@@ -34,7 +34,7 @@ export class FeedOffers extends WorkspaceElement {
   }
 
   private add(feed: string): Promise<void> {
-    return this.act(async () => {
+    return this.runAction(async () => {
       const taken = new Set(
         (await this.workspace.all("filters")).map(({ name }) => name.toLowerCase()),
       );

@@ -13,7 +13,7 @@ import { styleMap } from "../parts/style-map.js";
 import { destinationsOf } from "./bindings.js";
 import { undoAfterAsking } from "./undo.js";
 
-interface Setup {
+interface FilterListData {
   filters: ApiFilter[];
   routes: Route[];
   destinations: Destination[];
@@ -23,7 +23,7 @@ interface Setup {
 export class FilterList extends WorkspaceElement {
   @state() private search = "";
 
-  private readonly setup = new Remote<Setup>(this, {
+  private readonly data = new Remote<FilterListData>(this, {
     load: async () => {
       const [filters, routes, destinations] = await Promise.all([
         this.workspace.all("filters"),
@@ -42,28 +42,28 @@ export class FilterList extends WorkspaceElement {
         </div>
         <div class="actions">
           ${this.workspace.can("filters:write") ? html`<button aria-disabled=${this.isBusy} @click=${this.undo}>${icon("back")} Undo last change</button>` : nothing}
-          ${this.setup.value?.filters.length ? this.createLink("New filter") : nothing}
+          ${this.data.value?.filters.length ? this.createLink("New filter") : nothing}
         </div>
       </header>
-      <div class="card flush">${whenLoaded(this.setup, (setup) => this.list(setup))}</div>
+      <div class="card flush">${whenLoaded(this.data, (data) => this.list(data))}</div>
       <relay-feeds .workspace=${this.workspace}></relay-feeds>`;
   }
 
   private undo(): Promise<void> {
-    return this.act(async () => {
+    return this.runAction(async () => {
       await undoAfterAsking(this.workspace);
-      await this.setup.reload();
+      await this.data.reload();
     });
   }
 
-  private list(setup: Setup): TemplateResult {
-    if (setup.filters.length === 0) {
+  private list(data: FilterListData): TemplateResult {
+    if (data.filters.length === 0) {
       const purpose =
         "A filter picks events by their type and fields, such as kills from beyond 300 m, and gives them a look of their own.";
       return empty("filter", "No filters yet", purpose, this.createLink("Create a filter"));
     }
     const wanted = this.search.trim().toLowerCase();
-    const found = setup.filters.filter(({ name, event = "" }) =>
+    const found = data.filters.filter(({ name, event = "" }) =>
       `${name} ${event}`.toLowerCase().includes(wanted),
     );
     const setSearch = (text: string): void => {
@@ -72,11 +72,11 @@ export class FilterList extends WorkspaceElement {
     return html`<div class="toolbar" role="search">
         ${textField("Search", this.search, setSearch, { placeholder: "A name or an event type" })}
       </div>
-      <ul class="rows">${found.map((filter) => this.row(filter, setup))}</ul>
+      <ul class="rows">${found.map((filter) => this.row(filter, data))}</ul>
       <footer class="pager"><span class="muted" role="status">${plural(found.length, "filter")}</span></footer>`;
   }
 
-  private row(filter: ApiFilter, { routes, destinations }: Setup): TemplateResult {
+  private row(filter: ApiFilter, { routes, destinations }: FilterListData): TemplateResult {
     const { id, name, event = "any type", conditions, style, muted } = filter;
     const isMuted = typeof muted === "string" ? Date.now() < Date.parse(muted) : muted;
     const targets = destinationsOf(routes, id).map((each) => nameIn(destinations, each));

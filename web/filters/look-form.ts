@@ -1,5 +1,5 @@
 import { html, type TemplateResult } from "lit";
-import { segmented, textField, typed } from "../parts/controls.js";
+import { segmented, textField, valueListener } from "../parts/controls.js";
 import { styleMap } from "../parts/style-map.js";
 import type { FilterDraft, FilterEdit } from "./draft.js";
 
@@ -33,15 +33,15 @@ export function lookForm(
       ${segmented("Layout", layout, LAYOUTS, (layout) => edit({ layout }))}
     </header>
     <div class="colours">
-      ${textField("Colour", color, setColor, { placeholder: "The type's own" })}
+      ${textField("Colour", color, setColor, { placeholder: "Event type's default" })}
       <div class="swatches">
         ${swatches}
-        <input type="color" aria-label="Pick another shade" @input=${typed(setColor)}
+        <input type="color" aria-label="Pick another shade" @input=${valueListener(setColor)}
           .value=${/^#[\da-f]{6}$/i.test(color) ? color : "#5865f2"}>
       </div>
     </div>
-    ${textField("Title", title, (title) => edit({ title }), { isCode: true, placeholder: "The type's own" })}
-    ${textField("Text", text, (text) => edit({ text }), { isCode: true, rows: 3, placeholder: "The type's own" })}
+    ${textField("Title", title, (title) => edit({ title }), { isCode: true, placeholder: "Event type's default" })}
+    ${textField("Text", text, (text) => edit({ text }), { isCode: true, rows: 3, placeholder: "Event type's default" })}
     <p class="muted small">
       Both take markdown and Liquid: <code>**{{ victim }}** fell</code>
     </p>

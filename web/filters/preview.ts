@@ -9,14 +9,14 @@ import { problem, skeleton } from "../parts/states.js";
 import { styleMap } from "../parts/style-map.js";
 import { ruleVerdicts } from "../parts/verdicts.js";
 
-/** What an unsaved filter would post, and what it would have made of past events. */
+/** Previews the message of an unsaved filter, and back-tests the filter on past events. */
 @customElement("relay-filter-preview")
 export class FilterPreview extends WorkspaceElement {
   @property({ attribute: false }) fields!: object;
   /** The past event that is shown in place of the sample. */
   @state() private example: ApiEventDetails | undefined;
 
-  private readonly trial = new Remote(this, {
+  private readonly result = new Remote(this, {
     watch: () => [this.fields, this.example?.id],
     debounceMs: TYPING_PAUSE_MS,
     load: () => {
@@ -28,11 +28,11 @@ export class FilterPreview extends WorkspaceElement {
   });
 
   override render(): TemplateResult {
-    const { value, error } = this.trial;
-    const look = `card stack ${error ? "outdated" : ""}`;
+    const { value, error } = this.result;
+    const classes = `card stack ${error ? "outdated" : ""}`;
     return html`${problem(error)}
-      ${value && html`<section class=${look} aria-label="Preview">${this.preview(value)}</section>`}
-      ${value?.backtest && html`<section class=${look} aria-label="Back-test">${this.backtest(value.backtest)}</section>`}
+      ${value && html`<section class=${classes} aria-label="Preview">${this.preview(value)}</section>`}
+      ${value?.backtest && html`<section class=${classes} aria-label="Back-test">${this.backtest(value.backtest)}</section>`}
       ${value || error ? nothing : skeleton()}`;
   }
 
@@ -70,7 +70,7 @@ export class FilterPreview extends WorkspaceElement {
   }
 
   private show(event: ApiEvent | undefined): Promise<void> {
-    return this.act(async () => {
+    return this.runAction(async () => {
       // Rules may read headers, which a list of events leaves out.
       this.example = event && (await this.workspace.get<ApiEventDetails>(`events/${event.id}`));
     });

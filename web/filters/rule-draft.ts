@@ -1,7 +1,7 @@
 import type { Condition } from "../api/answers.js";
 import { parseExact } from "../api/exact-json.js";
 
-/** A rule as it stands in the form. */
+/** The values of one rule in the filter form. */
 export interface RuleDraft {
   field: string;
   operator: string;
@@ -9,6 +9,7 @@ export interface RuleDraft {
   ignoreCase: boolean;
   since: string;
   per: string;
+  /** The stored rule that this draft started from. It is sent back as it is unless edited. */
   saved?: Condition;
 }
 
@@ -23,6 +24,7 @@ export const BLANK_RULE: RuleDraft = {
 
 export const isCounting = ({ field }: RuleDraft): boolean => field.trim() === "vf_event_count";
 export const takesValue = ({ operator }: RuleDraft): boolean => !operator.endsWith("exists");
+/** A value is required, unless the stored rule already compares with the empty string. */
 export const needsValue = (rule: RuleDraft): boolean =>
   takesValue(rule) && rule.saved?.value !== "";
 
@@ -42,20 +44,20 @@ export function conditionOf(rule: RuleDraft): object {
   return {
     field,
     operator,
-    ...(takesValue(rule) && { value: typedValue(rule) }),
+    ...(takesValue(rule) && { value: parseValue(rule) }),
     ...(ignoreCase && { ignoreCase }),
     ...(isCounting(rule) && { since: since || undefined, per: per || undefined }),
   };
 }
 
-/** Commas part a list's items, so a list that has commas of its own is shown as JSON. */
+/** Commas separate a list's items, so a list whose items contain commas is shown as JSON. */
 function asText(value: Condition["value"]): string {
   if (!Array.isArray(value)) return String(value ?? "");
   const hasCommas = value.some((item) => String(item).includes(","));
   return hasCommas ? JSON.stringify(value) : value.join(", ");
 }
 
-function typedValue({ operator, value }: RuleDraft): unknown {
+function parseValue({ operator, value }: RuleDraft): unknown {
   const mayBeJsonList = /^(not_)?(in|contains_any)/.test(operator) && value.startsWith("[");
   try {
     return mayBeJsonList ? parseExact(value) : value;

@@ -23,11 +23,11 @@ export function rulesForm(
   vocabulary: ApiVocabulary | undefined,
   edit: FilterEdit,
 ): TemplateResult {
-  // The button that was pressed moves or goes, so the keyboard needs a new place to be.
-  const replaceRules = (event: Event, next: RuleDraft[], focused: string): void => {
+  // Adding or removing a rule moves or removes the pressed button, so move the keyboard focus.
+  const replaceRules = (event: Event, next: RuleDraft[], focusSelector: string): void => {
     const section = (event.target as Element).closest("section");
     edit({ rules: next });
-    requestAnimationFrame(() => section?.querySelector<HTMLElement>(focused)?.focus());
+    requestAnimationFrame(() => section?.querySelector<HTMLElement>(focusSelector)?.focus());
   };
   const rows = rules.map(
     (rule, index) =>
@@ -65,7 +65,7 @@ function ruleFields(
   });
   const counting = html`<div class="pair extra">
     ${textField("Within", rule.since, (since) => edit({ since }), { placeholder: "1h" })}
-    ${textField("Per", rule.per, (per) => edit({ per }), { placeholder: "The event's subject" })}
+    ${textField("Per", rule.per, (per) => edit({ per }), { placeholder: "Player or address" })}
   </div>`;
   const anyCase = html`<div class="extra">
     ${checkbox("Ignore letter case", rule.ignoreCase, (ignoreCase) => edit({ ignoreCase }))}

@@ -5,7 +5,7 @@ import { confirmed } from "../parts/confirm.js";
 import { exactTime, fromNow } from "../parts/format.js";
 import { toast } from "../parts/toast.js";
 
-/** Shows the last change, and takes back exactly that change if the user agrees. */
+/** Shows the last change, and undoes exactly that change if the user confirms. */
 export async function undoAfterAsking(workspace: WorkspaceClient): Promise<void> {
   const preview = await workspace.get<ApiUndoPreview>("undo");
   const { reversible, followedBy, warnings, etag } = preview;
@@ -35,6 +35,7 @@ export async function undoAfterAsking(workspace: WorkspaceClient): Promise<void>
   }
 }
 
+/** `deeds` is the API's name for the descriptions of what a change did. */
 function describe({ by, isOwn, deeds, at }: ApiUndoPreview["followedBy"][number]): string {
   return `${isOwn ? "You" : actorName(by)} ${deeds.join(", ")}, ${fromNow(new Date(at))} (${exactTime(at)}).`;
 }

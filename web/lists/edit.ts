@@ -3,13 +3,13 @@ import type { ApiList } from "../api/answers.js";
 import { changedNotice, deletedNotice, itemsLine } from "../parts/conflict-notice.js";
 import { itemChanges, mergeItems } from "../parts/merge.js";
 
-/** A list's form. */
+/** The state of one list's form. */
 export interface ListEdit {
-  /** The stored version that `text` is an edit of. */
+  /** The stored version that the user's edits are based on. */
   base: ApiList;
   text: string;
-  /** Set when somebody else changed the list: the entries that it had before. */
-  conflictSince?: string[];
+  /** The list's entries before somebody else changed them. Only set after such a conflict. */
+  beforeConflict?: string[];
   isDeleted?: boolean;
 }
 
@@ -24,19 +24,19 @@ export function entriesIn(text: string): string[] {
     .filter(Boolean);
 }
 
-/** Carries the user's added and removed lines over to the latest stored list. */
+/** Reapplies the user's added and removed lines to the latest stored list. */
 export function rebase(edit: ListEdit, lists: readonly ApiList[]): ListEdit {
-  const { base, text, conflictSince = base.entries } = edit;
+  const { base, text, beforeConflict = base.entries } = edit;
   const latest = lists.find(({ id }) => id === base.id);
   if (!latest) return { ...edit, isDeleted: true };
   if (latest.etag === base.etag) return { ...edit, isDeleted: false };
   const merged = mergeItems(base.entries, entriesIn(text), latest.entries);
-  return { base: latest, text: merged.join("\n"), conflictSince };
+  return { base: latest, text: merged.join("\n"), beforeConflict };
 }
 
 export function conflictView(edit: ListEdit): TemplateResult | typeof nothing {
   if (edit.isDeleted) return deletedNotice("list");
-  if (!edit.conflictSince) return nothing;
-  const { added, removed } = itemChanges(edit.conflictSince, edit.base.entries);
+  if (!edit.beforeConflict) return nothing;
+  const { added, removed } = itemChanges(edit.beforeConflict, edit.base.entries);
   return changedNotice("list", [...itemsLine("Added", added), ...itemsLine("Removed", removed)]);
 }

@@ -18,10 +18,10 @@ import { conflictView, entriesIn, type ListEdit, rebase, startEdit } from "./edi
 const ENTRIES = "Entries, one to a line";
 const TEXTAREA = { rows: 6, isCode: true };
 
-/** Each list as lines of text. */
+/** The Lists page, which edits each list as text with one entry per line. */
 @customElement("relay-lists")
 export class ListsView extends WorkspaceElement {
-  /** What has been typed and not saved, by the list's id. */
+  /** Unsaved edits by list id. */
   @state() private edits: ReadonlyMap<string, ListEdit> = new Map();
   @state() private newName = "";
   @state() private newText = "";
@@ -47,7 +47,7 @@ export class ListsView extends WorkspaceElement {
       </div>`;
   }
 
-  /** A list that somebody deleted keeps its form while that holds unsaved text. */
+  /** Renders a form per list, including any deleted list that still has unsaved edits. */
   private forms(lists: ApiList[]): unknown {
     const edits = new Map([
       ...lists.map((list) => [list.id, startEdit(list)] as const),
@@ -97,7 +97,7 @@ export class ListsView extends WorkspaceElement {
   private onSubmit(action: () => Promise<void>): (event: SubmitEvent) => void {
     return (event) => {
       event.preventDefault();
-      void this.act(action);
+      void this.runAction(action);
     };
   }
 
@@ -121,7 +121,7 @@ export class ListsView extends WorkspaceElement {
     const { id } = edit.base;
     try {
       const saved = await this.send(edit);
-      // What was typed during the request stays, as an edit of the saved version.
+      // Keep any text typed during the request, as an edit of the version just saved.
       const { text } = this.edits.get(id) ?? edit;
       this.setEdit(id, text === edit.text ? undefined : { base: saved, text });
       this.lists.value = this.lists.value?.map((list) => (list.id === id ? saved : list));
@@ -145,7 +145,7 @@ export class ListsView extends WorkspaceElement {
 
   private async delete({ id, name, etag }: ApiList): Promise<void> {
     if (!(await confirmed(`Delete "${name}"?`, "Its entries go with it.", "Delete list"))) return;
-    await this.act(async () => {
+    await this.runAction(async () => {
       try {
         await this.workspace.send("DELETE", `lists/${id}`, undefined, etag);
         this.setEdit(id, undefined);

@@ -6,7 +6,7 @@ import { styleMap } from "../parts/style-map.js";
 
 type Bucket = Overview["activity"][number];
 
-/** From the bottom of a bar to its top. */
+/** The series in stacking order, from the bottom of a bar to its top. */
 export const SERIES = ["posted", "skipped", "waiting", "failed"] as const;
 
 const GRID_LINES = 4;
@@ -17,26 +17,28 @@ const compact = new Intl.NumberFormat([], { notation: "compact" });
 const percent = (share: number): string => `${share * 100}%`;
 const totalOf = (bucket: Bucket): number => SERIES.reduce((sum, name) => sum + bucket[name], 0);
 
-/** Stacked bars. To a keyboard and a screen reader it is a slider over time. */
+/**
+ * A stacked bar chart of events. For keyboards and screen readers it acts as a slider over time.
+ */
 @customElement("relay-chart")
 export class Chart extends PlainElement {
   @property({ attribute: false }) buckets: Bucket[] = [];
-  @state() private pointed: number | undefined;
+  @state() private activeIndex: number | undefined;
 
   override render(): TemplateResult {
     const highest = Math.max(...this.buckets.map(totalOf));
     const step = roundStep(highest / GRID_LINES);
     const ticks = Array.from({ length: GRID_LINES + 1 }, (_, line) => (GRID_LINES - line) * step);
     const last = this.buckets.length - 1;
-    const current = this.pointed ?? last;
+    const current = this.activeIndex ?? last;
     return html`<div class="scale" aria-hidden="true">
         ${ticks.map((tick) => html`<div><span>${compact.format(tick)}</span></div>`)}
       </div>
       <div class="bars" role="slider" tabindex="0" aria-label="Events over time"
         aria-valuemin="0" aria-valuemax=${last} aria-valuenow=${current}
-        aria-valuetext=${this.spoken(this.buckets[current])}
-        @keydown=${this.move} @focus=${() => this.point(current)}
-        @blur=${() => this.point(undefined)} @mouseleave=${() => this.point(undefined)}>
+        aria-valuetext=${this.ariaText(this.buckets[current])}
+        @keydown=${this.onKeyDown} @focus=${() => this.setActive(current)}
+        @blur=${() => this.setActive(undefined)} @mouseleave=${() => this.setActive(undefined)}>
         ${this.buckets.map((bucket, index) => this.column(bucket, index, step * GRID_LINES))}
       </div>
       ${highest === 0 ? html`<p class="quiet">No events in this time</p>` : nothing}`;
@@ -45,18 +47,18 @@ export class Chart extends PlainElement {
   private column(bucket: Bucket, index: number, top: number): TemplateResult {
     const total = totalOf(bucket);
     const isLabelled = index % LABEL_EVERY === LABEL_EVERY / 2;
-    return html`<div class="column" @mouseenter=${() => this.point(index)}>
+    return html`<div class="column" @mouseenter=${() => this.setActive(index)}>
       <div class="bar" style=${styleMap({ height: percent(total / top) })}>
         ${SERIES.filter((name) => bucket[name] > 0).map(
           (name) => html`<i class=${name} style=${styleMap({ flex: String(bucket[name]) })}></i>`,
         )}
       </div>
       ${isLabelled ? html`<span class="when">${this.startOf(bucket)}</span>` : nothing}
-      ${index === this.pointed ? this.readout(bucket, index) : nothing}
+      ${index === this.activeIndex ? this.tooltip(bucket, index) : nothing}
     </div>`;
   }
 
-  private readout(bucket: Bucket, index: number): TemplateResult {
+  private tooltip(bucket: Bucket, index: number): TemplateResult {
     return html`<div class="readout ${index < this.buckets.length / 2 ? "after" : "before"}">
       <b>From ${this.startOf(bucket)}</b>
       ${SERIES.map(
@@ -66,7 +68,7 @@ export class Chart extends PlainElement {
     </div>`;
   }
 
-  private spoken(bucket: Bucket | undefined): string {
+  private ariaText(bucket: Bucket | undefined): string {
     if (!bucket) return "";
     const counts = SERIES.map((name) => `${bucket[name]} ${name}`);
     return `From ${this.startOf(bucket)}: ${counts.join(", ")}`;
@@ -80,17 +82,17 @@ export class Chart extends PlainElement {
     );
   }
 
-  private move(event: KeyboardEvent): void {
+  private onKeyDown(event: KeyboardEvent): void {
     const last = this.buckets.length - 1;
-    const from = this.pointed ?? last;
+    const from = this.activeIndex ?? last;
     const to = { ArrowLeft: from - 1, ArrowRight: from + 1, Home: 0, End: last }[event.key];
     if (to === undefined) return;
     event.preventDefault();
-    this.point(Math.max(0, Math.min(last, to)));
+    this.setActive(Math.max(0, Math.min(last, to)));
   }
 
-  private point(index: number | undefined): void {
-    this.pointed = index;
+  private setActive(index: number | undefined): void {
+    this.activeIndex = index;
   }
 }
 

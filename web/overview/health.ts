@@ -37,7 +37,7 @@ export function sourceRow(
       }
     </div>
     <span class="muted small">${lastEvent && ago(lastEvent.receivedAt)}</span>
-    ${awaitsSecret ? notice("warn", "It refuses everything until /relay source secret gives it its secret.") : nothing}
+    ${awaitsSecret ? notice("warn", "It has no secret yet, so it refuses every request. Enter the secret with /relay source secret.") : nothing}
     ${source?.warnings?.map((warning) => notice("warn", warning))}
     ${refusals.map(({ count, status, reason, lastAt }) =>
       notice(

@@ -113,7 +113,7 @@ export class OverviewView extends WorkspaceElement {
   }
 
   private replayFailed(destinationId: string): Promise<void> {
-    return this.act(async () => {
+    return this.runAction(async () => {
       const path = `deliveries/replay?destinationId=${destinationId}`;
       const { replayed } = await this.workspace.send<{ replayed: number }>("POST", path);
       if (replayed > 0) toast(`Sending ${plural(replayed, "message")} again.`);

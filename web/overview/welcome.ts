@@ -11,7 +11,7 @@ const STAGES = [
   ["hash", "A channel gets", "the message, or any other destination."],
 ] as const;
 
-/** Leads a workspace that has had no event to its first, in one click. */
+/** Shown while a workspace has no events. One click sends a sample and opens the result. */
 @customElement("relay-welcome")
 export class Welcome extends WorkspaceElement {
   @property({ attribute: false }) source!: ApiSource;
@@ -41,7 +41,7 @@ export class Welcome extends WorkspaceElement {
   }
 
   private sendSample(): Promise<void> {
-    return this.act(async () => {
+    return this.runAction(async () => {
       const path = `sources/${this.source.id}/test`;
       const { eventId } = await this.workspace.send<SourceTrial>("POST", path, {});
       location.hash = linkTo(`events/${eventId}`);

@@ -1,6 +1,9 @@
 import { type Query, queryString } from "../api/query-string.js";
 
-/** `#/events/evt_1?type=user.join`. In the fragment, it needs nothing from a server or a proxy. */
+/**
+ * The parts of a URL fragment such as `#/events/evt_1?type=user.join`. Routing in the fragment
+ * needs no support from the server or a proxy.
+ */
 export interface PageAddress {
   section: string;
   id: string | undefined;
@@ -24,7 +27,10 @@ export function takeLoginToken(): string | undefined {
   return token;
 }
 
-/** Goes there without a new entry in the history, and at once, as typing needs it. */
+/**
+ * Navigates without adding a history entry. The `hashchange` event is dispatched synchronously,
+ * which the search fields need while the user types.
+ */
 export function replaceAddress(link: string): void {
   history.replaceState(null, "", link);
   window.dispatchEvent(new HashChangeEvent("hashchange"));

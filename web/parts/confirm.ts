@@ -1,6 +1,9 @@
 import { html, render } from "lit";
 
-/** Asks before something that cannot be undone. Escape, and the button in focus, say no. */
+/**
+ * Opens a confirmation dialog for an irreversible action, and resolves with whether the user
+ * confirmed. Escape cancels, and the Cancel button has the initial focus.
+ */
 export function confirmed(
   question: string,
   consequences: string | readonly string[],
@@ -8,7 +11,7 @@ export function confirmed(
 ): Promise<boolean> {
   const dialog = document.body.appendChild(document.createElement("dialog"));
   dialog.ariaLabel = question;
-  // The dialog can open under the pointer, where the second half of a double click would answer it.
+  // The dialog can open under the pointer, so ignore the second click of a double click.
   dialog.addEventListener("click", (click) => click.detail > 1 && click.stopPropagation(), true);
   render(
     html`<h2>${question}</h2>

@@ -4,14 +4,14 @@ import { icon } from "./icons.js";
 
 const ITEMS_SHOWN = 10;
 
-/** `Added: a, b and 3 more`, or no line if there are no items. */
+/** Returns a line such as "Added: a, b and 3 more", or no line if there are no items. */
 export function itemsLine(label: string, items: readonly string[]): string[] {
   if (items.length === 0) return [];
   const rest = items.length > ITEMS_SHOWN ? ` and ${items.length - ITEMS_SHOWN} more` : "";
   return [`${label}: ${items.slice(0, ITEMS_SHOWN).join(", ")}${rest}`];
 }
 
-/** Tells the user what somebody else changed under an open form. */
+/** Tells the user what somebody else changed while the form was open. */
 export function changedNotice(noun: string, changes: readonly unknown[]): TemplateResult {
   const lines = changes.length > 0 ? changes : ["Only settings that this form does not show."];
   return conflictNotice(
@@ -29,7 +29,10 @@ export function deletedNotice(noun: string): TemplateResult {
   );
 }
 
-/** For Save buttons: the second half of a double click would save over a conflict that the first half found. */
+/**
+ * A click handler for Save buttons. If the first click of a double click finds a conflict, the
+ * second click would otherwise overwrite the other change.
+ */
 export function ignoreDoubleClick(event: MouseEvent): void {
   if (event.detail > 1) event.preventDefault();
 }
@@ -41,7 +44,10 @@ function conflictNotice(heading: string, details: unknown, advice: string): Temp
   </div>`;
 }
 
-/** Save can be pressed far below the notice. Lit calls this before the element is in the page. */
+/**
+ * Scrolls to the notice, because the Save button can be far below it. Lit calls this before the
+ * element is in the page, so wait for the next frame.
+ */
 function reveal(element: Element | undefined): void {
   requestAnimationFrame(() => element?.scrollIntoView({ block: "center" }));
 }

@@ -13,7 +13,8 @@ interface TextOptions {
   rows?: number;
 }
 
-export function typed(change: Change): (event: Event) => void {
+/** Returns an event listener that passes the control's value to `change`. */
+export function valueListener(change: Change): (event: Event) => void {
   return ({ target }) => change((target as HTMLInputElement).value);
 }
 
@@ -23,13 +24,13 @@ export function textField(
   change: Change,
   { placeholder = "", required = false, list, isCode = false, rows }: TextOptions = {},
 ): TemplateResult {
-  const look = isCode ? "code" : "";
+  const className = isCode ? "code" : "";
   const control = rows
-    ? html`<textarea class=${look} rows=${rows} placeholder=${placeholder} aria-label=${label}
-        spellcheck="false" autocapitalize="off" .value=${live(value)} @input=${typed(change)}></textarea>`
-    : html`<input class=${look} placeholder=${placeholder} list=${list ?? nothing} ?required=${required}
+    ? html`<textarea class=${className} rows=${rows} placeholder=${placeholder} aria-label=${label}
+        spellcheck="false" autocapitalize="off" .value=${live(value)} @input=${valueListener(change)}></textarea>`
+    : html`<input class=${className} placeholder=${placeholder} list=${list ?? nothing} ?required=${required}
         autocomplete="off" spellcheck="false" autocapitalize="off"
-        .value=${live(value)} @input=${typed(change)}>`;
+        .value=${live(value)} @input=${valueListener(change)}>`;
   return html`<label class="field"><span>${label}</span>${control}</label>`;
 }
 
@@ -39,11 +40,11 @@ export function selectField(
   choices: readonly Choice[],
   change: Change,
 ): TemplateResult {
-  // A value that is not on offer must not pass for the first choice.
+  // Add an unknown value as an extra choice, or the browser would show the first choice instead.
   const all = choices.some(([each]) => each === value) ? choices : [...choices, [value, value]];
   return html`<label class="field">
     <span>${label}</span>
-    <select aria-label=${label} @change=${typed(change)}>${options(all as Choice[], value)}</select>
+    <select aria-label=${label} @change=${valueListener(change)}>${options(all as Choice[], value)}</select>
   </label>`;
 }
 
@@ -54,8 +55,8 @@ export function options(choices: readonly Choice[], chosen: string): TemplateRes
   );
 }
 
-export function choicesOf(things: readonly { id: string; name: string }[]): Choice[] {
-  return things.map(({ id, name }) => [id, name]);
+export function choicesOf(resources: readonly { id: string; name: string }[]): Choice[] {
+  return resources.map(({ id, name }) => [id, name]);
 }
 
 export function suggestions(id: string, values: readonly string[]): TemplateResult {

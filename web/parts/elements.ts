@@ -14,8 +14,8 @@ export class WorkspaceElement extends PlainElement {
   @property({ attribute: false }) workspace!: WorkspaceClient;
   @state() protected isBusy = false;
 
-  /** Runs what a button asks for: one thing at a time, and never failing in silence. */
-  protected async act(action: () => Promise<void>): Promise<void> {
+  /** Runs a button's action, unless another action is running. Shows any error as a toast. */
+  protected async runAction(action: () => Promise<void>): Promise<void> {
     if (this.isBusy) return;
     this.isBusy = true;
     await action().catch(toastError);

@@ -2,7 +2,7 @@ import { html, type TemplateResult } from "lit";
 import { prettyJson } from "../api/exact-json.js";
 
 const TOKEN = /("[^"\\]*(?:\\.[^"\\]*)*":?|[\w.+-]+)/;
-/** Beyond this, an element for each token would stall the page. */
+/** Longer JSON is not coloured, because an element for each token would stall the page. */
 const LONGEST_COLOURED = 50_000;
 
 export function jsonView(label: string, value: unknown): TemplateResult {
@@ -11,7 +11,7 @@ export function jsonView(label: string, value: unknown): TemplateResult {
   return html`<pre class="json" tabindex="0" role="group" aria-label=${label}>${content}</pre>`;
 }
 
-/** `split` puts the tokens at the odd places, and what lies between them at the even ones. */
+/** `split` puts the tokens at odd indexes, and the text between them at even indexes. */
 function coloured(part: string, index: number): unknown {
   if (index % 2 === 0 || part.endsWith(":")) return part;
   return html`<span class=${part.startsWith('"') ? "string" : "literal"}>${part}</span>`;

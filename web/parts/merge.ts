@@ -1,4 +1,4 @@
-/** The items that `now` has gained and lost since `base`. */
+/** Returns the items that were added and removed between `base` and `now`. */
 export function itemChanges<Item>(
   base: readonly Item[],
   now: readonly Item[],
@@ -7,7 +7,7 @@ export function itemChanges<Item>(
   return { added: without(now, base, keyOf), removed: without(base, now, keyOf) };
 }
 
-/** A three-way merge: the user's items, plus what others added since `base`, less what they removed. */
+/** A three-way merge: applies the other side's additions and removals to the user's items. */
 export function mergeItems<Item>(
   base: readonly Item[],
   mine: readonly Item[],

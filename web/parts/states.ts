@@ -2,7 +2,7 @@ import { html, type TemplateResult } from "lit";
 import type { Remote } from "../api/remote.js";
 import { type IconName, icon } from "./icons.js";
 
-/** The answer once there is one; until then a skeleton, or the reason why there is none. */
+/** Renders the loaded value. Until there is one, renders a loading skeleton or the error. */
 export function whenLoaded<Value>(remote: Remote<Value>, show: (value: Value) => unknown): unknown {
   if (remote.value !== undefined) return show(remote.value);
   if (remote.error === undefined) return skeleton();
@@ -32,7 +32,10 @@ export function notice(tone: "warn" | "bad", text: unknown): TemplateResult {
   return html`<p class="notice ${tone}">${icon("alert")}<span>${text}</span></p>`;
 }
 
-/** Always in the page, because a screen reader only announces changes to a region that it knows. */
+/**
+ * Renders an alert region even without a text, because screen readers only announce changes to a
+ * region that was already in the page.
+ */
 export function problem(text: string | undefined): TemplateResult {
   return html`<div class="problem" role="alert">${text && notice("bad", text)}</div>`;
 }

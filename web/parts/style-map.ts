@@ -16,7 +16,8 @@ class StyleMap extends Directive {
 }
 
 /**
- * Lit's own first writes a `style` attribute, which the content security policy forbids.
- * The build puts this one in its place, in the Discord components too.
+ * A replacement for Lit's `styleMap`, whose first render writes a `style` attribute, which the
+ * content security policy forbids. The build aliases Lit's directive to this file, so the Discord
+ * components use it too.
  */
 export const styleMap = directive(StyleMap);

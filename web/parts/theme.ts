@@ -1,18 +1,18 @@
 import type { ReactiveControllerHost } from "lit";
 
-const STORED = "relay-theme";
+const STORAGE_KEY = "relay-theme";
 const system = matchMedia("(prefers-color-scheme: dark)");
 const changes = new EventTarget();
 
 export function isDark(): boolean {
-  const chosen = localStorage.getItem(STORED);
+  const chosen = localStorage.getItem(STORAGE_KEY);
   return chosen ? chosen === "dark" : system.matches;
 }
 
-/** Switching back to what the system prefers means following the system again. */
+/** Toggles the theme. Switching to the system's theme clears the override, to follow the system. */
 export function switchTheme(): void {
-  if (isDark() === system.matches) localStorage.setItem(STORED, isDark() ? "light" : "dark");
-  else localStorage.removeItem(STORED);
+  if (isDark() === system.matches) localStorage.setItem(STORAGE_KEY, isDark() ? "light" : "dark");
+  else localStorage.removeItem(STORAGE_KEY);
   apply();
 }
 

@@ -4,7 +4,7 @@ import { icon } from "./icons.js";
 
 const SHOWN_MS = 5000;
 
-/** Good news goes by itself. Anything else stays until it is dismissed or the next one comes. */
+/** Shows a toast. A "good" toast disappears by itself; others stay until dismissed or replaced. */
 export function toast(text: string, tone: "good" | "warn" | "bad" = "good"): void {
   const box = document.createElement("div");
   box.className = `toast ${tone}`;

@@ -5,15 +5,15 @@ import { icon } from "./icons.js";
 
 const MOST_SHOWN = 8;
 
-/** The relay lists the most telling verdicts first, so the rest can be folded away. */
+/** The API lists the most relevant verdicts first, so the later verdicts are collapsed. */
 export function verdicts(traces: readonly ApiTrace[]): TemplateResult {
   if (traces.length === 0) {
-    return html`<p class="muted">No filter or route was there to take it.</p>`;
+    return html`<p class="muted">There was no filter or route to match this event against.</p>`;
   }
-  const concerned = traces.filter(({ result }) => result !== "source" && result !== "type");
-  const cut = Math.min(concerned.length || traces.length, MOST_SHOWN);
-  const rest = traces.slice(cut);
-  return html`<ul class="verdicts">${traces.slice(0, cut).map(verdict)}</ul>
+  const inScope = traces.filter(({ result }) => result !== "source" && result !== "type");
+  const shownCount = Math.min(inScope.length || traces.length, MOST_SHOWN);
+  const rest = traces.slice(shownCount);
+  return html`<ul class="verdicts">${traces.slice(0, shownCount).map(verdict)}</ul>
     ${
       rest.length > 0
         ? html`<details>

@@ -1,7 +1,7 @@
 import { html } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import type { SessionInfo } from "../api/answers.js";
-import { canKeepDigits } from "../api/exact-json.js";
+import { supportsRawJson } from "../api/exact-json.js";
 import { connection, LoggedOut, messageOf, request } from "../api/request.js";
 import { takeLoginToken } from "../parts/address.js";
 import { PlainElement } from "../parts/elements.js";
@@ -15,7 +15,7 @@ import { loginPage } from "./login-page.js";
 export class App extends PlainElement {
   @state() private session: SessionInfo | undefined;
   @state() private problem: string | undefined;
-  @state() private isEntering = true;
+  @state() private isLoading = true;
 
   override connectedCallback(): void {
     super.connectedCallback();
@@ -26,27 +26,27 @@ export class App extends PlainElement {
     // A link that is pasted into an open tab changes only the fragment.
     window.addEventListener("hashchange", () => {
       const token = takeLoginToken();
-      if (token) void this.enter(token);
+      if (token) void this.startSession(token);
     });
-    void this.enter(takeLoginToken());
+    void this.startSession(takeLoginToken());
   }
 
   override render(): unknown {
-    if (!canKeepDigits) {
+    if (!supportsRawJson) {
       const reason = "It would change the last digits of long ids. Update it, and come back.";
-      return html`<main class="door">${empty("alert", "This browser is too old", reason)}</main>`;
+      return html`<main class="login">${empty("alert", "This browser is too old", reason)}</main>`;
     }
-    if (this.isEntering) return html`<main class="door">${skeleton()}</main>`;
+    if (this.isLoading) return html`<main class="login">${skeleton()}</main>`;
     if (!this.session) return loginPage(this.problem, (key) => this.logIn({ key }));
     return html`<relay-frame .session=${this.session} @log-out=${this.logOut}></relay-frame>`;
   }
 
-  private async enter(token: string | undefined): Promise<void> {
-    this.isEntering = true;
+  private async startSession(token: string | undefined): Promise<void> {
+    this.isLoading = true;
     this.session = undefined;
     if (token) await this.logIn({ token });
     if (!this.session) await this.resume();
-    this.isEntering = false;
+    this.isLoading = false;
   }
 
   private async logIn(login: { token: string } | { key: string }): Promise<void> {
@@ -62,7 +62,7 @@ export class App extends PlainElement {
   private async resume(): Promise<void> {
     try {
       this.session = await request("GET", "session");
-      if (this.problem) toast(`You are still in your earlier login. ${this.problem}`, "warn");
+      if (this.problem) toast(`You are still logged in as before. ${this.problem}`, "warn");
     } catch (error) {
       if (!(error instanceof LoggedOut)) this.problem = messageOf(error);
     }

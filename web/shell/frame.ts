@@ -20,7 +20,7 @@ export function forgetChosenWorkspace(): void {
   sessionStorage.removeItem(CHOSEN_WORKSPACE);
 }
 
-/** The navigation, around the view that the address names. */
+/** The page frame: the navigation, and the view that the URL fragment selects. */
 @customElement("relay-frame")
 export class Frame extends PlainElement {
   @property({ attribute: false }) session!: SessionInfo;
@@ -29,7 +29,7 @@ export class Frame extends PlainElement {
   @state() private isOffline = false;
   private listening = new AbortController();
 
-  /** Also notices an outage or the end of the login, on the views that do not poll. */
+  /** Polling the session also detects an outage or a logout on views that do not poll. */
   private readonly latestSession = new Remote(this, {
     load: () => request<SessionInfo>("GET", "session"),
     pollMs: 10_000,
@@ -89,10 +89,11 @@ export class Frame extends PlainElement {
   private view(): unknown {
     const { title, needs, view } = this.section;
     if (this.workspace.can(...needs)) return view(this.workspace, this.address);
-    const lacking = needs.filter((scope) => !this.workspace.can(scope)).join(" and ");
-    const remedy = `It lacks ${lacking}. Use another key, or a link from /relay dashboard.`;
+    const missing = needs.filter((scope) => !this.workspace.can(scope));
+    const heading = `Your key lacks the ${missing.join(" and ")} scope${missing.length > 1 ? "s" : ""}`;
+    const remedy = "Log in with another key, or with a link from /relay dashboard.";
     return html`<header class="page-head"><h1>${title}</h1></header>
-      <div class="card">${empty("lock", "Your key does not reach this far", remedy)}</div>`;
+      <div class="card">${empty("lock", heading, remedy)}</div>`;
   }
 
   private tab(section: Section): TemplateResult {
@@ -120,7 +121,7 @@ export class Frame extends PlainElement {
     const view = this.querySelector("main > :last-child");
     this.address = currentAddress();
     await this.updateComplete;
-    // A new view is a new page: it starts at the top, for the eye and for the keyboard.
+    // If the view was replaced, act like a page load: scroll to the top and reset the focus.
     if (view?.isConnected) return;
     window.scrollTo(0, 0);
     this.focusMain();

@@ -2,18 +2,18 @@ import { html, type TemplateResult } from "lit";
 import { problem } from "../parts/states.js";
 
 export function loginPage(
-  refusal: string | undefined,
+  error: string | undefined,
   logIn: (key: string) => unknown,
 ): TemplateResult {
   const submit = (event: SubmitEvent): void => {
     event.preventDefault();
     logIn(String(new FormData(event.target as HTMLFormElement).get("key")));
   };
-  return html`<main class="door">
+  return html`<main class="login">
     <img src="assets/logo.svg" alt="" width="48" height="48">
     <h1>Log in to Relay</h1>
     <form class="card stack" @submit=${submit}>
-      ${problem(refusal)}
+      ${problem(error)}
       <p>
         Type <code>/relay dashboard</code> in your Discord server, or run
         <code>relay dashboard</code> where Relay runs, and open the link.

@@ -16,6 +16,7 @@ export interface Section {
   path: string;
   title: string;
   icon: IconName;
+  /** The scopes that a login needs to open the section. */
   needs: Scope[];
   view(workspace: WorkspaceClient, address: PageAddress): unknown;
 }

@@ -1,42 +1,43 @@
 import { parseExact, prettyJson } from "../api/exact-json.js";
 import { messageOf } from "../api/request.js";
 
-/** An event as it stands in the editor. */
-export interface Trial {
+/** The values of the test event form. */
+export interface EventDraft {
   type: string;
   payload: string;
   headers: string;
+  /** The value that rules see as `vf_event_count`. */
   count: string;
 }
 
-export const BLANK_TRIAL: Trial = { type: "", payload: "", headers: "", count: "1" };
+export const BLANK_EVENT: EventDraft = { type: "", payload: "", headers: "", count: "1" };
 
-export function trialOf(event: {
+export function eventDraftOf(event: {
   type: string;
   payload: unknown;
   headers?: Record<string, string>;
-}): Trial {
+}): EventDraft {
   const { type, payload, headers = {} } = event;
   return {
-    ...BLANK_TRIAL,
+    ...BLANK_EVENT,
     type,
     payload: prettyJson(payload),
     headers: Object.keys(headers).length > 0 ? prettyJson(headers) : "",
   };
 }
 
-/** What is left empty, the relay takes from a sample. */
-export function requestFor({ type, payload, headers, count }: Trial): object {
+/** Builds the body of a test request. The relay fills empty fields from a sample event. */
+export function requestFor({ type, payload, headers, count }: EventDraft): object {
   if (!/^\d*$/.test(count.trim())) throw new Error("The count must be a whole number.");
   return {
     type: type.trim() || undefined,
-    payload: read("payload", payload),
-    headers: read("headers field", headers),
+    payload: parseJsonField("payload", payload),
+    headers: parseJsonField("headers field", headers),
     count: Number(count.trim() || 1),
   };
 }
 
-function read(name: string, text: string): unknown {
+function parseJsonField(name: string, text: string): unknown {
   try {
     return text.trim() ? parseExact(text) : undefined;
   } catch (error) {

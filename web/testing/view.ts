@@ -15,43 +15,43 @@ import {
   options,
   selectField,
   textField,
-  typed,
+  valueListener,
 } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { noSources, notice, problem, skeleton, whenLoaded } from "../parts/states.js";
 import { toast, toastError } from "../parts/toast.js";
 import { trialResult } from "./result.js";
-import { BLANK_TRIAL, requestFor, type Trial, trialOf } from "./trial.js";
+import { BLANK_EVENT, type EventDraft, eventDraftOf, requestFor } from "./trial.js";
 
-/** What a trial of one source can start from. */
-interface Material {
+/** The sample events and past events of one source that can be loaded into the form. */
+interface StartingPoints {
   samples: ApiVocabulary["types"];
   past: Pick<ApiEvent, "id" | "headline">[];
 }
 
 @customElement("relay-testing")
 export class TestingView extends WorkspaceElement {
-  /** A past event to start from. */
+  /** The id of a past event to load into the form. */
   @property({ attribute: false }) eventId: string | undefined;
   @state() private sourceId = "";
-  @state() private material: Material = { samples: [], past: [] };
-  /** The type of a sample, or the id of a past event. */
+  @state() private startingPoints: StartingPoints = { samples: [], past: [] };
+  /** The choice under "Start from": the type of a sample, or the id of a past event. */
   @state() private origin = "";
-  @state() private trial = BLANK_TRIAL;
+  @state() private draft = BLANK_EVENT;
   @state() private sentId: string | undefined;
 
   private readonly sources = new Remote(this, {
     load: async () => {
       const sources = await this.workspace.all("sources");
-      const story = this.eventId ? await this.storyOf(this.eventId) : undefined;
-      const source = sources.find(({ id }) => id === story?.sourceId) ?? sources[0];
-      if (source) await this.chooseSource(source.id, story);
+      const pastEvent = this.eventId ? await this.loadEvent(this.eventId) : undefined;
+      const source = sources.find(({ id }) => id === pastEvent?.sourceId) ?? sources[0];
+      if (source) await this.chooseSource(source.id, pastEvent);
       return sources;
     },
   });
   private readonly result = new Remote(this, {
-    watch: () => [this.sourceId, this.trial, Boolean(this.sources.value)],
+    watch: () => [this.sourceId, this.draft, Boolean(this.sources.value)],
     debounceMs: TYPING_PAUSE_MS,
     load: async () => (this.sources.value?.length ? this.run({ dryRun: true }) : undefined),
   });
@@ -64,11 +64,11 @@ export class TestingView extends WorkspaceElement {
         </div>
       </header>
       ${whenLoaded(this.sources, (sources) =>
-        sources.length > 0 ? this.bench(sources) : html`<div class="card">${noSources()}</div>`,
+        sources.length > 0 ? this.panels(sources) : html`<div class="card">${noSources()}</div>`,
       )}`;
   }
 
-  private bench(sources: ApiSource[]): TemplateResult {
+  private panels(sources: ApiSource[]): TemplateResult {
     const { value, error } = this.result;
     return html`<div class="halves">
       ${this.editor(sources)}
@@ -79,13 +79,13 @@ export class TestingView extends WorkspaceElement {
   }
 
   private editor(sources: ApiSource[]): TemplateResult {
-    const { type, payload, headers, count } = this.trial;
+    const { type, payload, headers, count } = this.draft;
     const warnings = sources.find(({ id }) => id === this.sourceId)?.warnings;
     const seeSent = html`<a href="#/events/${this.sentId}">See what became of it</a>`;
     return html`<section class="card stack" aria-label="Event">
       <div class="pair">
         ${selectField("Source", this.sourceId, choicesOf(sources), (id) => this.chooseSource(id).catch(toastError))}
-        ${this.origins()}
+        ${this.originSelect()}
       </div>
       ${warnings?.map((warning) => notice("warn", warning))}
       ${textField("Type", type, (type) => this.edit({ type }), { isCode: true })}
@@ -113,22 +113,22 @@ export class TestingView extends WorkspaceElement {
     </section>`;
   }
 
-  private origins(): unknown {
+  private originSelect(): unknown {
     const groups: [string, Choice[]][] = [
-      ["Samples", this.material.samples.map(({ type }) => [type, type])],
-      ["Past events", this.material.past.map(({ id, headline }) => [id, headline])],
+      ["Samples", this.startingPoints.samples.map(({ type }) => [type, type])],
+      ["Past events", this.startingPoints.past.map(({ id, headline }) => [id, headline])],
     ];
     const offered = groups.filter(([, choices]) => choices.length > 0);
     if (offered.length === 0) return nothing;
     return html`<label class="field">
       <span>Start from</span>
-      <select aria-label="Start from" @change=${typed((origin) => this.startFrom(origin).catch(toastError))}>
+      <select aria-label="Start from" @change=${valueListener((origin) => this.startFrom(origin).catch(toastError))}>
         ${offered.map(([label, choices]) => html`<optgroup label=${label}>${options(choices, this.origin)}</optgroup>`)}
       </select>
     </label>`;
   }
 
-  private async chooseSource(sourceId: string, story?: ApiEventDetails): Promise<void> {
+  private async chooseSource(sourceId: string, pastEvent?: ApiEventDetails): Promise<void> {
     this.sourceId = sourceId;
     if (!this.workspace.can("events:read")) return;
     const [{ types, sample }, { data }] = await Promise.all([
@@ -137,28 +137,28 @@ export class TestingView extends WorkspaceElement {
     ]);
     if (this.sourceId !== sourceId) return;
     const others = types.filter((each) => each.sample && each.type !== sample.type);
-    this.material = {
+    this.startingPoints = {
       samples: [{ type: sample.type, sample: sample.payload }, ...others],
-      past: story ? [story, ...data.filter(({ id }) => id !== story.id)] : data,
+      past: pastEvent ? [pastEvent, ...data.filter(({ id }) => id !== pastEvent.id)] : data,
     };
-    this.origin = story?.id ?? sample.type;
-    this.edit(trialOf(story ?? sample));
+    this.origin = pastEvent?.id ?? sample.type;
+    this.edit(eventDraftOf(pastEvent ?? sample));
   }
 
   private async startFrom(origin: string): Promise<void> {
     this.origin = origin;
-    const known = this.material.samples.find(({ type }) => type === origin);
-    const event = known ? { type: origin, payload: known.sample } : await this.storyOf(origin);
-    if (this.origin === origin) this.edit(trialOf(event));
+    const known = this.startingPoints.samples.find(({ type }) => type === origin);
+    const event = known ? { type: origin, payload: known.sample } : await this.loadEvent(origin);
+    if (this.origin === origin) this.edit(eventDraftOf(event));
   }
 
-  private edit(change: Partial<Trial>): void {
-    this.trial = { ...this.trial, ...change };
+  private edit(change: Partial<EventDraft>): void {
+    this.draft = { ...this.draft, ...change };
     this.sentId = undefined;
   }
 
   private send(): Promise<void> {
-    return this.act(async () => {
+    return this.runAction(async () => {
       const { eventId, matched } = await this.run({ dryRun: false });
       this.sentId = eventId;
       if (matched) toast("The test is on its way.");
@@ -167,11 +167,11 @@ export class TestingView extends WorkspaceElement {
   }
 
   private run(mode: { dryRun: boolean }): Promise<SourceTrial> {
-    const body = { ...requestFor(this.trial), ...mode };
+    const body = { ...requestFor(this.draft), ...mode };
     return this.workspace.send("POST", `sources/${this.sourceId}/test`, body);
   }
 
-  private storyOf(eventId: string): Promise<ApiEventDetails> {
+  private loadEvent(eventId: string): Promise<ApiEventDetails> {
     return this.workspace.get(`events/${eventId}`);
   }
 }
