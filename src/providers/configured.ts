@@ -5,21 +5,24 @@ import { providerNamed } from "./registry.js";
 import { schemeFor } from "./schemes/configurable.js";
 import { signWith } from "./schemes/scheme.js";
 
-type Configured = Pick<Source, "provider" | "verificationConfig">;
+type ProviderSettings = Pick<Source, "provider" | "verificationConfig">;
 
-const OVERRIDDEN =
+const OVERRIDE_NOTE =
   "This source has its own verification in place of the provider's. `/relay source edit verify:default` undoes that.";
 
-const made = new WeakMap<Configured, Provider>();
+const providerCache = new WeakMap<ProviderSettings, Provider>();
 
-/** A source's provider, with the source's own verification in place of the provider's. */
-export function providerOf(source: Configured): Provider {
-  const provider = made.get(source) ?? configure(source);
-  made.set(source, provider);
+/**
+ * Returns a source's provider. If the source has a `verificationConfig`, it replaces the provider's
+ * verification and signing.
+ */
+export function providerOf(source: ProviderSettings): Provider {
+  const provider = providerCache.get(source) ?? configure(source);
+  providerCache.set(source, provider);
   return provider;
 }
 
-function configure({ provider: name, verificationConfig: config }: Configured): Provider {
+function configure({ provider: name, verificationConfig: config }: ProviderSettings): Provider {
   const provider = providerNamed(name);
   if (!config) return provider;
   const scheme = schemeFor(config);
@@ -30,7 +33,7 @@ function configure({ provider: name, verificationConfig: config }: Configured): 
     secretIsPublicKey: false,
     setupSteps: (context) => [
       ...provider.setupSteps(context),
-      ...(provider === generic ? [] : [OVERRIDDEN]),
+      ...(provider === generic ? [] : [OVERRIDE_NOTE]),
     ],
     verify: scheme.verify,
     sign: (event, secret, context) =>

@@ -14,8 +14,8 @@ import { AnyOf, type ContextFields, type EventView, RELAY_ITSELF } from "../mode
 import type { Provider } from "./core/provider.js";
 import { providerNamed } from "./registry.js";
 
-/** What rules and templates read of one event beyond its payload. */
-class EventSurroundings implements ContextFields {
+/** Supplies the fields and lists that rules and templates can read beyond an event's payload. */
+class EventContextFields implements ContextFields {
   constructor(
     private readonly event: EventView,
     private readonly origin: Origin | undefined,
@@ -40,14 +40,15 @@ class EventSurroundings implements ContextFields {
   }
 }
 
-/** An event with its payload, and with what is around it. */
+/** Builds the view of an event that rules and templates read: its payload plus context fields. */
 export function withContextFields(
   event: Omit<EventView, "payload">,
   payload: Json,
   origin: Origin | undefined,
   lists?: Routing["lists"],
 ): EventView {
-  // Field by field, so that all views have one shape: rules read them for every event.
+  // Copy each field explicitly, so that all views have the same object shape. That keeps property
+  // access fast for rules, which read a view for every event.
   const { type, headers, receivedAt, occurredAt, counts, remembered, test } = event;
   const view: EventView = {
     type,
@@ -60,22 +61,19 @@ export function withContextFields(
     test,
     contextFields: undefined,
   };
-  view.contextFields = new EventSurroundings(view, origin, lists);
+  view.contextFields = new EventContextFields(view, origin, lists);
   return view;
 }
 
-/** The names that `field` knows for a provider's events. */
+/** Returns the names of the context fields that a provider's events have. */
 export function contextFieldsOf({ participants }: Provider): string[] {
   return [TYPE_FIELD, SOURCE_FIELD, ...(participants ? [ANY_PLAYER_FIELD] : [])];
 }
 
-/** A sample value for each field that the provider remembers for this type. */
-export function rememberedSamples(
-  { stateDefinitions: memories = [] }: Provider,
-  type: string,
-): JsonObject {
-  const fitting = memories.filter(({ events }) => fitsEventPattern(events, type));
-  return Object.assign({}, ...fitting.map(({ fields }) => fields));
+/** Returns a sample value for each field that provider state adds to events of this type. */
+export function rememberedSamples({ stateDefinitions = [] }: Provider, type: string): JsonObject {
+  const applicable = stateDefinitions.filter(({ events }) => fitsEventPattern(events, type));
+  return Object.assign({}, ...applicable.map(({ fields }) => fields));
 }
 
 function anyOf(candidates: readonly (Json | undefined)[]): Json | undefined {

@@ -2,35 +2,38 @@ import { fitsEventPattern } from "../engine/matching/event-pattern.js";
 import { fieldReader, listPaths } from "../engine/matching/paths.js";
 import type { Provider } from "./core/provider.js";
 
-/** What a type's events have: the paths of their fields, and which of them each label on its card shows. */
+/** The fields that some event types are known to have. */
 export interface Terms {
   paths: ReadonlySet<string>;
+  /** Maps a label that users see in a message, normalized by `asLabel`, to its field's path. */
   byLabel: ReadonlyMap<string, string>;
 }
 
-const known = new WeakMap<object, Terms>();
+const cacheByEventType = new WeakMap<object, Terms>();
 
-/** For the types of these providers that fit a pattern. Labels are in lower case, with _ for a space. */
+/** Returns the known fields of those of the providers' event types that match `pattern`. */
 export function termsOf(providers: readonly Provider[], pattern: string | undefined): Terms {
   const all = providers.flatMap((provider) =>
     Object.keys(provider.eventTypes)
       .filter((type) => fitsEventPattern(pattern, type))
-      .map((type) => termsOfType(provider, type)),
+      .map((type) => knownFieldsOfType(provider, type)),
   );
-  const meanings = new Map<string, string | undefined>();
+  const pathByLabel = new Map<string, string | undefined>();
   for (const [label, path] of all.flatMap(({ byLabel }) => [...byLabel])) {
-    // "Position" is the victim's on one card and the player's on another, and so says nothing.
-    meanings.set(
+    // Drop a label that maps to several paths. For example, "Position" is the victim's position in
+    // one message and the player's in another.
+    pathByLabel.set(
       label,
-      (meanings.has(label) ? meanings.get(label) : path) === path ? path : undefined,
+      (pathByLabel.has(label) ? pathByLabel.get(label) : path) === path ? path : undefined,
     );
   }
   return {
     paths: new Set(all.flatMap(({ paths }) => [...paths])),
-    byLabel: new Map([...meanings].flatMap(([label, path]) => (path ? [[label, path]] : []))),
+    byLabel: new Map([...pathByLabel].flatMap(([label, path]) => (path ? [[label, path]] : []))),
   };
 }
 
+/** Normalizes a label to lower case, with underscores in place of spaces and hyphens. */
 export function asLabel(text: string): string {
   return text
     .trim()
@@ -38,20 +41,20 @@ export function asLabel(text: string): string {
     .replace(/[\s-]+/g, "_");
 }
 
-function termsOfType(provider: Provider, type: string): Terms {
+function knownFieldsOfType(provider: Provider, type: string): Terms {
   const { sample = {} } = provider.eventTypes[type] ?? {};
-  const cached = known.get(provider.eventTypes[type] ?? sample);
+  const cached = cacheByEventType.get(provider.eventTypes[type] ?? sample);
   if (cached) return cached;
   const event = { type, payload: sample, headers: {}, receivedAt: 0 };
   const fields = provider.look(event, fieldReader(event))?.fields ?? [];
   const paths = listPaths(sample);
-  const terms = {
+  const knownFields = {
     paths: new Set([...paths, ...fields.map(({ path }) => path)]),
     byLabel: new Map([
       ...paths.map((path) => [asLabel(path), path] as const),
       ...fields.map(({ name, path }) => [asLabel(name), path] as const),
     ]),
   };
-  known.set(provider.eventTypes[type] ?? sample, terms);
-  return terms;
+  cacheByEventType.set(provider.eventTypes[type] ?? sample, knownFields);
+  return knownFields;
 }

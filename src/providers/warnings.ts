@@ -2,7 +2,10 @@ import { isPublicHost } from "../lib/address-ranges.js";
 import { isUnverified, type Source } from "../model/config/source.js";
 import type { Provider } from "./core/provider.js";
 
-/** Guides in circulation set these up as an HMAC of the body, which none of them sends. */
+/**
+ * Signature headers that third-party guides wrongly configure as a plain HMAC of the body, each
+ * with the preset that verifies it correctly.
+ */
 const PRESET_BY_HEADER = new Map([
   ["x-twilio-signature", "twilio"],
   ["x-twilio-email-event-webhook-signature", "sendgrid"],
@@ -11,7 +14,9 @@ const PRESET_BY_HEADER = new Map([
   ["x-slack-signature", "slack"],
 ]);
 
-/** What anyone who is shown the source should know about it, as plain text. */
+/**
+ * Returns plain-text warnings about a source's verification, to show wherever the source is shown.
+ */
 export function sourceWarnings(source: Pick<Source, "provider" | "verificationConfig">): string[] {
   const config = source.verificationConfig;
   if (isUnverified(source)) {
@@ -31,7 +36,7 @@ export function sourceWarnings(source: Pick<Source, "provider" | "verificationCo
   ];
 }
 
-/** Says so if these senders can never reach the relay. */
+/** Returns a warning if any provider is a hosted service and `publicUrl` is not public. */
 export function reachWarning(
   publicUrl: string,
   providers: readonly Provider[],

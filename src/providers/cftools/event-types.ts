@@ -25,7 +25,7 @@ const shot = {
   distance: 250.5,
 };
 
-/** Without `fieldsKnown`, a sample holds what the type is likely to bring, or nothing. */
+/** For a type without `fieldsKnown`, the sample is a guess at the likely fields, or is empty. */
 export const EVENT_TYPES = {
   "user.join": {
     description: "A player joined the server",

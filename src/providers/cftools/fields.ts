@@ -4,7 +4,7 @@ import { joined } from "../looks/sketch.js";
 import { mapUrl } from "./maps.js";
 import { isPrivateField } from "./private-fields.js";
 
-/** Where an event keeps one player's name and CFTools id. */
+/** The payload fields that hold one player's name and CFTools id. */
 export interface PlayerRole {
   name: string;
   id: string;
@@ -17,20 +17,22 @@ export const KILLER: PlayerRole = { name: "murderer", id: "murderer_id" };
 
 const BODY_SIDE = /^(left|right)(?=[a-z])/;
 
-/** Reads one event's values as the parts of a look. What the event lacks comes out empty. */
+/** Formats one event's values as parts of a look. A missing value gives an empty result. */
 export class EventFields {
   constructor(
     private readonly read: FieldReader,
     private readonly map: string | undefined,
   ) {}
 
-  /** Objects are left out, as a private value could be inside. */
+  /**
+   * Returns a scalar value as text. An object gives "", because it could contain a private value.
+   */
   text(path: string): string {
     const value = this.read(path);
     return value === undefined || typeof value === "object" ? "" : String(value).trim();
   }
 
-  /** To one decimal. */
+  /** Formats a number, rounded to one decimal place. */
   amount(path: string, unit = ""): string {
     const text = this.text(path);
     const amount = Math.round(Number(text) * 10) / 10;
@@ -41,7 +43,7 @@ export class EventFields {
     return this.text(path).toLowerCase().replace(BODY_SIDE, "$1 ");
   }
 
-  /** The first of `roles` that the event names, for a headline. */
+  /** Returns the name of the first of `roles` that the event has, for use in a headline. */
   who(...roles: PlayerRole[]): Span {
     const name = roles.map((role) => this.text(role.name)).find(Boolean);
     return { text: name ?? "Someone", bold: name !== undefined };
@@ -52,7 +54,10 @@ export class EventFields {
     return text ? [{ path, name, value: [value], hidden: isPrivateField(path) }] : [];
   }
 
-  /** The name, linked to the profile. The bare id is there for a style that asks for it. */
+  /**
+   * Returns a field with the player's name linked to their profile, and a hidden field with their
+   * id, which a style can choose to show.
+   */
   player(title: string, role: PlayerRole): LookField[] {
     const url = this.#profileOf(role);
     return [
@@ -61,7 +66,7 @@ export class EventFields {
     ];
   }
 
-  /** Links to those whom the headline has named already. */
+  /** Returns a field with links to the profiles of players whom the headline already names. */
   profiles(...people: [title: string, role: PlayerRole][]): LookField[] {
     const links = people.flatMap(([text, role]) => {
       const url = this.#profileOf(role);
@@ -73,7 +78,7 @@ export class EventFields {
       : [];
   }
 
-  /** By their ids, since several players can be called Survivor. */
+  /** Compares by id where possible, because several players can have the default name Survivor. */
   isOnePlayer(one: PlayerRole, other: PlayerRole): boolean {
     const part = this.text(one.id) && this.text(other.id) ? "id" : "name";
     return this.text(one[part]) !== "" && this.text(one[part]) === this.text(other[part]);

@@ -6,7 +6,7 @@ import { type CftoolsEventType, EVENT_TYPES, isKnownType } from "./event-types.j
 import { EventFields, KILLER, PLAYER, type PlayerRole, USER, VICTIM } from "./fields.js";
 import { isPrivateField } from "./private-fields.js";
 
-type Design = (event: EventFields) => Look;
+type LookBuilder = (event: EventFields) => Look;
 
 const RED = "#e74c3c";
 const DARK_RED = "#992d22";
@@ -17,7 +17,7 @@ const AQUA = "#1abc9c";
 const BLUE = "#3498db";
 const GREY = "#95a5a6";
 
-const DESIGNS: Record<CftoolsEventType, Design> = {
+const LOOK_BUILDERS: Record<CftoolsEventType, LookBuilder> = {
   "user.join": (event) => ({
     title: "📥 Player joined",
     color: GREEN,
@@ -48,7 +48,7 @@ const DESIGNS: Record<CftoolsEventType, Design> = {
       ...event.field("Message", "message").map((field) => ({ ...field, wide: true })),
     ],
   }),
-  "user.kicked": deed("🥾 Player kicked", ORANGE, " was kicked from the server"),
+  "user.kicked": playerAction("🥾 Player kicked", ORANGE, " was kicked from the server"),
   "player.kill": (event) => ({
     title: "💀 Kill",
     color: RED,
@@ -81,7 +81,7 @@ const DESIGNS: Record<CftoolsEventType, Design> = {
       ...event.position("Position", "player_position"),
     ],
   }),
-  "player.interact": deed("✋ Interaction", AQUA, " interacted with something"),
+  "player.interact": playerAction("✋ Interaction", AQUA, " interacted with something"),
   "player.death": death("🪦 Death", " died"),
   "player.suicide": death("🪦 Suicide", " took their own life"),
   "player.death_environment": death("🌩️ Killed by the environment", " succumbed to the elements"),
@@ -117,7 +117,7 @@ export function look(
 ): Look | undefined {
   if (!isKnownType(type)) return undefined;
   const event = new EventFields(read, origin?.map);
-  const designed = DESIGNS[type](event);
+  const designed = LOOK_BUILDERS[type](event);
   if ("fieldsKnown" in EVENT_TYPES[type]) return designed;
 
   const shown = new Set(designed.fields.map((field) => field.path));
@@ -129,7 +129,7 @@ export function look(
   return { ...designed, fields: [...designed.fields, ...others] };
 }
 
-function death(title: string, cause: string): Design {
+function death(title: string, cause: string): LookBuilder {
   return (event) => ({
     title,
     color: DARK_RED,
@@ -142,8 +142,11 @@ function death(title: string, cause: string): Design {
   });
 }
 
-/** For a type whose fields are not known, so its player may go by either pair of names. */
-function deed(title: string, color: string, predicate: string): Design {
+/**
+ * For event types whose fields are not known. The player may be in the `USER` or the `PLAYER`
+ * fields.
+ */
+function playerAction(title: string, color: string, predicate: string): LookBuilder {
   return (event) => ({
     title,
     color,
@@ -152,16 +155,17 @@ function deed(title: string, color: string, predicate: string): Design {
   });
 }
 
-function notice(title: string, color: string, sentence: string): Design {
+function notice(title: string, color: string, sentence: string): LookBuilder {
   return () => ({ title, color, headline: [sentence], fields: [] });
 }
 
+/** Marks a field that repeats the headline, so that it shows only if a style replaces the text. */
 function inHeadline(field: LookField): LookField {
   return { ...field, onlyBeside: "own text" };
 }
 
-function clause(lead: string, value: string): Span[] {
-  return value ? [lead, value] : [];
+function clause(prefix: string, value: string): Span[] {
+  return value ? [prefix, value] : [];
 }
 
 function victimOf(event: EventFields): Span {
@@ -176,9 +180,12 @@ function weaponAndRange(event: EventFields): Span[] {
   ];
 }
 
-/** The headline says nearly all of it. */
+/**
+ * Returns the fields of a kill or a hit. Most of them repeat the headline, and so are not shown by
+ * default.
+ */
 function combatFields(event: EventFields, attacker: string, details: LookField[]): LookField[] {
-  const told = [
+  const headlineFields = [
     ...event.player(attacker, KILLER),
     ...event.player("Victim", VICTIM),
     ...event.field("Weapon", "weapon"),
@@ -190,7 +197,7 @@ function combatFields(event: EventFields, attacker: string, details: LookField[]
     ...(event.isOnePlayer(KILLER, VICTIM)
       ? event.profiles(victim)
       : event.profiles([attacker, KILLER], victim)),
-    ...told.map(inHeadline),
+    ...headlineFields.map(inHeadline),
     ...event.position(`${attacker} position`, "murderer_position"),
     ...event.position("Victim position", "victim_position"),
   ];

@@ -3,7 +3,7 @@ import type { Provider } from "../core/provider.js";
 
 const CHERNARUS = "chernarusplussatmap";
 
-/** The names that players and server files use, where iZurvive has another. */
+/** Maps the names that players and server files use to iZurvive's slugs, where they differ. */
 const SLUGS = new Map([
   ["chernarus", CHERNARUS],
   ["chernarus+", CHERNARUS],
@@ -21,7 +21,7 @@ export const MAPS: NonNullable<Provider["maps"]> = {
   },
 };
 
-/** Events do not name their map, so their source does. */
+/** Returns a position's link on iZurvive. Events do not name the map, so it is a source setting. */
 export function mapUrl({ x, y }: Position, map = CHERNARUS): string {
   return `https://www.izurvive.com/${SLUGS.get(map) ?? map}/#location=${x};${y}`;
 }

@@ -1,7 +1,10 @@
 const PRIVATE_WORD =
   /^(ip(v[46])?|(ip)?addr(ess)?(es)?|(be)?guid|pos|position|location|coord|coordinate|[xyz])s?$/;
 
-/** Goes by the words in the path, so that it holds for fields that nobody has seen yet. */
+/**
+ * Whether a field holds an address, a GUID or a position. It checks the words in the path, so that
+ * fields that CFTools adds later are covered too.
+ */
 export function isPrivateField(path: string): boolean {
   return path
     .replace(/([a-z])([A-Z])/g, "$1 $2")

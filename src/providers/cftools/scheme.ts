@@ -16,7 +16,10 @@ const SIGNATURE = "x-hephaistos-signature";
 
 export const ACCEPTED = 204;
 
-/** CFTools shows the secret only after this greeting was answered, so it cannot be checked. */
+/**
+ * Responds to CFTools' verification request. Its signature cannot be checked, because CFTools
+ * reveals the secret only after this handshake succeeds.
+ */
 export function handshake({ headers }: InboundRequest): ProviderResponse | undefined {
   return headers[EVENT] === "verification" ? { status: ACCEPTED } : undefined;
 }
@@ -27,7 +30,7 @@ export function verify({ headers }: InboundRequest, secret: string): string | un
   if (!deliveryId) return missingHeader("X-Hephaistos-Delivery");
   if (equalInConstantTime(signature.toLowerCase(), signatureOf(deliveryId, secret)))
     return undefined;
-  return "The signature does not fit this source's secret. Copy the webhook's secret from CFTools Cloud and enter it again: with /relay source secret, or in config.json.";
+  return "The signature does not match this source's secret. Copy the webhook's secret from CFTools Cloud and enter it again: with /relay source secret, or in config.json.";
 }
 
 export function parse({ headers, body }: InboundRequest): ParsedEvent[] {
@@ -52,7 +55,10 @@ export function sign(event: ParsedEvent, secret: string): SignedRequest {
   };
 }
 
-/** A plain hash that does not cover the body: only TLS and the record of seen ids protect that. */
+/**
+ * The signature is a plain hash that does not cover the body. Only TLS and deduplication by
+ * delivery id protect the body.
+ */
 function signatureOf(deliveryId: string, secret: string): string {
   return hash("sha256", deliveryId + secret);
 }

@@ -5,11 +5,16 @@ import { type StateDefinition, shortText } from "../core/state.js";
 import { KILLER, PLAYER, type PlayerRole, USER, VICTIM } from "./fields.js";
 
 const DEATHS = /^player\.(kill|death|death_\w+|suicide)$/;
-/** The subject whose death is the game server's going down, which ends every fight. */
+/**
+ * A pseudo-subject for the game server. Downtime is recorded as its death, which ends every fight.
+ */
 const SERVER = " server";
 
-/** By id, since several players can be called Survivor. */
-function who(event: EventView, ...roles: PlayerRole[]): string | null {
+/**
+ * Identifies the player in the first of `roles` that the event has. Ids are preferred, because
+ * several players can have the default name Survivor.
+ */
+function playerKey(event: EventView, ...roles: PlayerRole[]): string | null {
   for (const part of ["id", "name"] as const) {
     for (const role of roles) {
       const text = shortText(fieldOf(event, role[part]));
@@ -19,8 +24,8 @@ function who(event: EventView, ...roles: PlayerRole[]): string | null {
   return null;
 }
 
-function whoDied(event: EventView): string | null {
-  return DEATHS.test(event.type) ? who(event, VICTIM, PLAYER, USER) : null;
+function deadPlayerKey(event: EventView): string | null {
+  return DEATHS.test(event.type) ? playerKey(event, VICTIM, PLAYER, USER) : null;
 }
 
 const streak: StateDefinition<{ killer: string | null; dead: string | null }, number> = {
@@ -30,8 +35,8 @@ const streak: StateDefinition<{ killer: string | null; dead: string | null }, nu
   keepMs: 30 * DAY,
   stateInputOf(event) {
     const [killer, dead] = [
-      event.type === "player.kill" ? who(event, KILLER) : null,
-      whoDied(event),
+      event.type === "player.kill" ? playerKey(event, KILLER) : null,
+      deadPlayerKey(event),
     ];
     return { killer: killer === dead ? null : killer, dead };
   },
@@ -46,7 +51,11 @@ const streak: StateDefinition<{ killer: string | null; dead: string | null }, nu
 
 type Hit = { victim: string; attacker: string; name: string };
 type FightStateInput = { subject: string | null; dead: string | null; hit: Hit | null };
-/** A hit lasts while those in `lives` have the last deaths that they had then. */
+/**
+ * A player's stored state: the time of their last death and the last hit that they took. `hit.name`
+ * is the attacker's name. `hit.lives` holds the `diedAt` of the attacker and of `SERVER` at the
+ * time of the hit, and the hit no longer counts once either has died again.
+ */
 type Fighter = {
   diedAt: number;
   hit: { at: number; name: string; lives: [string, number][] } | null;
@@ -59,14 +68,14 @@ const fight: StateDefinition<FightStateInput, Fighter> = {
   keepMs: DAY,
   stateInputOf(event) {
     const [victim, attacker] =
-      event.type === "player.damage" ? [who(event, VICTIM), who(event, KILLER)] : [];
+      event.type === "player.damage" ? [playerKey(event, VICTIM), playerKey(event, KILLER)] : [];
     const hit =
       victim && attacker && victim !== attacker
         ? { victim, attacker, name: shortText(fieldOf(event, KILLER.name)) ?? "Someone" }
         : null;
     return {
-      subject: who(event, USER, KILLER, PLAYER, VICTIM),
-      dead: event.type === "gameserver.downtime" ? SERVER : whoDied(event),
+      subject: playerKey(event, USER, KILLER, PLAYER, VICTIM),
+      dead: event.type === "gameserver.downtime" ? SERVER : deadPlayerKey(event),
       hit,
     };
   },
@@ -78,7 +87,7 @@ const fight: StateDefinition<FightStateInput, Fighter> = {
   next({ subject, dead, hit }, stateOf, at) {
     const diedAt = (fighter: string): number => stateOf(fighter)?.diedAt ?? 0;
     const changes: [string, Fighter][] = [];
-    // Two deaths in one millisecond must still differ.
+    // Add 1 so that a second death in the same millisecond still changes `diedAt`.
     if (dead !== null) changes.push([dead, { diedAt: Math.max(at, diedAt(dead) + 1), hit: null }]);
     if (hit) {
       const lives = [hit.attacker, SERVER].map((each): [string, number] => [each, diedAt(each)]);
@@ -87,11 +96,11 @@ const fight: StateDefinition<FightStateInput, Fighter> = {
         { diedAt: diedAt(hit.victim), hit: { at, name: hit.name, lives } },
       ]);
     }
-    const last = subject === null || subject === dead ? undefined : stateOf(subject)?.hit;
-    if (!last?.lives.every(([each, then]) => each !== dead && diedAt(each) <= then))
+    const lastHit = subject === null || subject === dead ? undefined : stateOf(subject)?.hit;
+    if (!lastHit?.lives.every(([each, diedAtHit]) => each !== dead && diedAt(each) <= diedAtHit))
       return { changes };
-    const seconds = Math.max(0, Math.floor((at - last.at) / SECOND));
-    return { changes, fields: { vf_seconds_since_hit: seconds, vf_last_attacker: last.name } };
+    const seconds = Math.max(0, Math.floor((at - lastHit.at) / SECOND));
+    return { changes, fields: { vf_seconds_since_hit: seconds, vf_last_attacker: lastHit.name } };
   },
 };
 

@@ -5,23 +5,28 @@ import { formPayload, multipartFields, urlEncodedFields } from "./form.js";
 import { type InboundRequest, MAX_EVENTS_PER_REQUEST } from "./provider.js";
 
 const MAY_BE_JSON = /^[[{]/;
-/** A log line such as "[db] started" is not. */
+/** Stricter than `MAY_BE_JSON`: a log line such as "[db] started" does not match. */
 const MEANT_AS_JSON = /^\{|^\[\s*[[{"]/;
 const LOOKS_LIKE_FORM = /^&*[^\s=&{"<]+=/;
 const STRICTLY_A_FORM = /^[\w.%[\]-]+=[^\s&]*&[\w.%[\]-]+=\S*$/;
 
 export interface Content {
-  /** One, or one for each item of a JSON array. */
+  /** The body's single payload, or a payload for each item of a JSON array. */
   payloads: Json[];
-  /** The names of the files that came with it. */
+  /** The names of the files in a multipart body. */
   files?: string[];
+  /** A note for `/relay why`, set when invalid JSON was read as text. */
   remark?: string;
 }
 
-/** The content decides before its label does: `curl -d` calls everything a form. */
+/**
+ * Parses a request's body as JSON, JSON Lines, a form or text. An empty body is replaced by the
+ * query string. The content takes precedence over the Content-Type header, because `curl -d` labels
+ * every body as a form.
+ */
 export function readContent(
   { headers, body, url }: InboundRequest,
-  { takesBrokenJson = false } = {},
+  { acceptsInvalidJson = false } = {},
 ): Content {
   const contentType = headers["content-type"] ?? "";
   const mediaType = contentType.split(";", 1)[0]?.trim().toLowerCase() ?? "";
@@ -40,7 +45,7 @@ export function readContent(
   } catch (error) {
     if (!(error instanceof UserError) || error.code === "TOO_LARGE") throw error;
     if (MEANT_AS_JSON.test(text)) {
-      if (isLabelledJson && !takesBrokenJson) throw error;
+      if (isLabelledJson && !acceptsInvalidJson) throw error;
       return {
         ...asText(),
         remark: `The body was taken as text. ${messageOf(error)} Check the sender's template.`,
@@ -53,11 +58,11 @@ export function readContent(
 }
 
 function contentOf(value: Json): Content {
-  // Past the limit, intake refuses the request anyway.
+  // Keep one item more than the limit, which is enough for ingest to reject the request.
   return { payloads: Array.isArray(value) ? value.slice(0, MAX_EVENTS_PER_REQUEST + 1) : [value] };
 }
 
-/** Less `token`, which is the secret. */
+/** Returns the query string as a payload, without the `token` parameter, which holds the secret. */
 function queryOf(url: string): Json {
   const fields = urlEncodedFields(/\?(.*)/.exec(url)?.[1] ?? "");
   return formPayload(fields.filter(([name]) => name.toLowerCase() !== "token"));

@@ -4,7 +4,10 @@ import { decodeText } from "../../lib/text.js";
 
 const WINDOWS_1252 = new TextDecoder("windows-1252");
 
-/** Senders often name a character set that they do not use, so valid UTF-8 is taken as that. */
+/**
+ * Decodes a body to text. Senders often declare a character set that they do not use, so valid
+ * UTF-8 is read as UTF-8 whatever the Content-Type says.
+ */
 export function decodeBody(bytes: Buffer, contentType = ""): string {
   if (isUtf8(bytes) || isUtf16(bytes)) return decodeText(bytes);
   const charset = /charset="?([\w-]+)/i.exec(contentType)?.[1];
@@ -23,11 +26,14 @@ function isUtf16(bytes: Buffer): boolean {
   );
 }
 
-/** Run by run, so that one stray byte does not garble the UTF-8 around it. */
+/**
+ * Decodes each run of non-ASCII bytes separately, as UTF-8 if valid and otherwise as Windows-1252,
+ * so that one stray byte does not garble the rest of the text.
+ */
 function decodeMixed(bytes: Buffer): string {
   return bytes.toString("latin1").replace(/[\x80-\xff]+/g, (run) => {
-    const own = Buffer.from(run, "latin1");
-    // As a stream, since some versions of Node take a whole buffer for Latin-1.
-    return isUtf8(own) ? own.toString() : WINDOWS_1252.decode(own, { stream: true });
+    const runBytes = Buffer.from(run, "latin1");
+    // Without `stream`, some versions of Node decode Windows-1252 as Latin-1.
+    return isUtf8(runBytes) ? runBytes.toString() : WINDOWS_1252.decode(runBytes, { stream: true });
   });
 }

@@ -2,7 +2,10 @@ import type { Source } from "../../model/config/source.js";
 import { firstText } from "./first-text.js";
 import type { ParsedEvent } from "./provider.js";
 
-/** Takes type and delivery id from where the source says, in the events that have them there. */
+/**
+ * Overrides each event's type and delivery id with the values at the source's `eventTypePath` and
+ * `deliveryIdPath`. An event without a value at a path keeps what the provider parsed.
+ */
 export function applyPaths(
   events: ParsedEvent[],
   headers: Readonly<Record<string, string>>,
@@ -16,11 +19,19 @@ export function applyPaths(
     ...event,
     type: readType({ payload: event.payload, headers }) ?? event.type,
     deliveryId:
-      numbered(requestId, index) ?? readId({ payload: event.payload, headers }) ?? event.deliveryId,
+      indexedDeliveryId(requestId, index) ??
+      readId({ payload: event.payload, headers }) ??
+      event.deliveryId,
   }));
 }
 
-/** The events of one request share its id, so all but the first add their place to it. */
-export function numbered(requestId: string | undefined, index: number): string | undefined {
+/**
+ * Derives an event's delivery id from a request-wide id. All events of a request share that id, so
+ * every event after the first appends its index.
+ */
+export function indexedDeliveryId(
+  requestId: string | undefined,
+  index: number,
+): string | undefined {
   return requestId && index > 0 ? `${requestId}\n${index}` : requestId;
 }

@@ -1,6 +1,9 @@
 import { timingSafeEqual } from "node:crypto";
 
-/** Compares without revealing by its timing how much of `given` was right, or how long it is. */
+/**
+ * Compares two strings without leaking, through timing, how much of `given` was correct or whether
+ * its length was.
+ */
 export function equalInConstantTime(given: string, expected: string): boolean {
   const givenBytes = Buffer.from(given);
   const expectedBytes = Buffer.from(expected);

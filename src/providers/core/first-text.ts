@@ -10,7 +10,7 @@ export interface Incoming {
 
 export type TextReader = (event: Incoming) => string | undefined;
 
-/** Reads the first of `paths` that holds text or a number. */
+/** Returns a function that reads the first of `paths` that holds non-blank text or a number. */
 export function firstText(paths: readonly string[]): TextReader {
   const readers = paths.map(compilePath);
   return (event) => {

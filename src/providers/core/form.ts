@@ -5,10 +5,13 @@ import { decodeBody } from "./charset.js";
 type Field = [name: string, value: string];
 
 const MAX_FIELDS = 10_000;
-/** The fields that senders wrap their JSON in. */
+/** The form fields in which senders wrap a JSON payload. */
 const WRAPPERS = ["payload_json", "payload", "data"];
 
-/** A form as an object, in which a repeated name holds a list. */
+/**
+ * Converts form fields to an object. A repeated name becomes an array, and the JSON object in a
+ * wrapper field is merged into the top level.
+ */
 export function formPayload(fields: readonly Field[]): JsonObject {
   if (fields.length > MAX_FIELDS)
     throw new UserError("A form holds at most 10,000 fields. Send fewer.", "TOO_LARGE");
@@ -29,7 +32,7 @@ export function formPayload(fields: readonly Field[]): JsonObject {
   return form;
 }
 
-/** Unlike `URLSearchParams`, this also reads escapes that are not UTF-8. */
+/** Parses a URL-encoded form. Unlike `URLSearchParams`, it also decodes non-UTF-8 escapes. */
 export function urlEncodedFields(text: string): Field[] {
   const decode = (part: string): string =>
     part
@@ -46,7 +49,10 @@ export function urlEncodedFields(text: string): Field[] {
     });
 }
 
-/** The fields of a `multipart/form-data` body. Of a file only the name is kept, unless it wraps the JSON. */
+/**
+ * Parses a `multipart/form-data` body. Only the name of an uploaded file is kept, unless the file
+ * is a wrapper field that holds the JSON payload.
+ */
 export function multipartFields(
   body: Buffer,
   contentType: string,
@@ -55,7 +61,7 @@ export function multipartFields(
   if (!boundary || !body.includes(`--${boundary}`)) {
     throw new UserError("The form's boundary is missing. Let the HTTP client set Content-Type.");
   }
-  // Each part is decoded by itself, since a picture beside it is no text.
+  // Decode each part separately, because another part may be binary, such as an image.
   const decode = (bytes: string, head = ""): string =>
     decodeBody(Buffer.from(bytes, "latin1"), head);
   const files: string[] = [];

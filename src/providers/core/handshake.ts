@@ -1,11 +1,14 @@
 import { isJsonObject, type JsonObject, tryParseJson } from "../../lib/json.js";
 import type { Provider } from "./provider.js";
 
-/** A greeting is tiny. Not parsing larger bodies keeps unverified requests cheap. */
+/** Handshakes are tiny. Not parsing larger bodies keeps unverified requests cheap. */
 const MAX_HANDSHAKE_BYTES = 2048;
 
-/** Answers a JSON body of this `type` with one of its own fields, unless its signature is wrong. */
-export function echoing(type: string, field: string): NonNullable<Provider["handshake"]> {
+/**
+ * Creates a handshake handler that responds to a JSON body of the given `type` by echoing the
+ * body's `field`. The handler ignores a request whose signature is wrong.
+ */
+export function echoHandshake(type: string, field: string): NonNullable<Provider["handshake"]> {
   return ({ body }, check) => {
     if (check?.failed || body.length > MAX_HANDSHAKE_BYTES || !body.includes(type))
       return undefined;

@@ -3,18 +3,21 @@ const CREDENTIAL =
 const PERSONAL =
   /e-?mail|phone|mobile|address|street|postal|postcode|birth|(first|last|full|family|given)_?name|iban|(^|[._-])(ip|ipv[46]|ssn|zip|zipcode|card|shipping)($|[._-])/i;
 
-/** A guess by the field's name, for payloads whose shape is the user's own. */
+/**
+ * Guesses from a field's name whether it holds a credential or personal data. Used for payloads
+ * whose shape the user defines.
+ */
 export function isPersonalField(path: string): boolean {
   const words = path.replace(/(?<=[a-z])(?=[A-Z])/g, "_");
   return CREDENTIAL.test(words) || PERSONAL.test(words);
 }
 
 /** An instance of a systemd unit, such as `getty@tty1.service`, looks like an email address. */
-const UNIT = /@[^@]*\.(service|socket|timer|mount|slice|scope|target|path|device)$/;
+const SYSTEMD_UNIT = /@[^@]*\.(service|socket|timer|mount|slice|scope|target|path|device)$/;
 const CONTACT =
   /[\w.+-]+@[\w-]+(?:\.[\w-]+)*\.[a-z]{2,}|\+\d[\d ()-]{7,}\d|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b/gi;
 
 /** Replaces email addresses and phone numbers in running text. */
 export function withoutContacts(text: string): string {
-  return text.replace(CONTACT, (found) => (UNIT.test(found) ? found : "(hidden)"));
+  return text.replace(CONTACT, (found) => (SYSTEMD_UNIT.test(found) ? found : "(hidden)"));
 }

@@ -8,14 +8,14 @@ import type { DuplicateReport, EventView, Serialized } from "../../model/events/
 import type { FieldReader, Look } from "../../model/events/look.js";
 import type { StateDefinition } from "./state.js";
 
-/** A request as it arrived. Its body is the raw bytes, because those are what is signed. */
+/** An incoming request. The body is kept as raw bytes, because signatures cover those bytes. */
 export interface InboundRequest {
   method: string;
-  /** The address the sender called, by `PUBLIC_URL`. */
+  /** The URL that the sender called, reconstructed from `PUBLIC_URL`. */
   url: string;
-  /** What follows the source's slug in it. */
+  /** The part of the URL's path after the source's slug, where a sender may put the secret. */
   pathToken?: string | undefined;
-  /** Lower-case names. */
+  /** Header names are in lower case. */
   headers: Readonly<Record<string, string | undefined>>;
   body: Buffer;
   receivedAt: number;
@@ -24,25 +24,34 @@ export interface InboundRequest {
 export interface ParsedEvent {
   type: string;
   payload: Json;
-  /** The sender's id for this event; one that was seen before is not posted again. */
+  /**
+   * The sender's id for this event. An event whose id was already seen is dropped as a duplicate.
+   */
   deliveryId?: string | undefined;
-  /** Another id that counts as seen from now on, because it would only tell this event again. */
+  /**
+   * An id to mark as seen, so that a later event with that delivery id is dropped as a duplicate of
+   * this event. This event is kept even if the id was already seen.
+   */
   covers?: string | undefined;
-  /** A second id. It is a repeat if either was seen before. */
+  /** A second delivery id. The event is a duplicate if either id was already seen. */
   alias?: string | undefined;
+  /** Set if another reporter, such as a PAM hook, may report the same occurrence. */
   account?: DuplicateReport | undefined;
-  /** By its own clock, where a sender may hold events back. Counts go by this. */
+  /**
+   * When the event happened by the sender's clock, for senders that may deliver late. Counters use
+   * this time.
+   */
   occurredAt?: number | undefined;
-  /** How it was read, where that may surprise. `why` shows it. */
+  /** A note for `/relay why` on how the body was parsed, where that may surprise the user. */
   remark?: string | undefined;
-  /** The sender says that it is a test. */
+  /** Whether the sender marked the event as a test. */
   test?: boolean | undefined;
 }
 
-/** Marks the events of a verified request as tests: labelled as such, and never counted. */
+/** This header marks a verified request's events as tests, which are labelled and never counted. */
 export const TEST_HEADER = "x-relay-test";
 
-/** The type of an event that names none. */
+/** The type given to an event that does not specify a type. */
 export const FALLBACK_TYPE = "webhook";
 
 export const MAX_EVENTS_PER_REQUEST = 5000;
@@ -50,16 +59,16 @@ export const MAX_EVENTS_PER_REQUEST = 5000;
 export interface ProviderResponse {
   status: number;
   body?: Json;
-  /** In place of JSON. */
+  /** A plain-text body, sent instead of `body`. */
   text?: string;
-  /** For `why`: the request was taken, and came to nothing. */
+  /** A note for `/relay why`, set when the request was accepted but produced no event. */
   remark?: string | undefined;
 }
 
 export interface EventType {
   description: string;
   sample: JsonObject;
-  /** The sample has every field there is, so a rule on another one is a typing error. */
+  /** Whether the sample lists every field, so that a rule on any other field must be a typo. */
   fieldsKnown?: boolean;
 }
 
@@ -68,17 +77,18 @@ export interface SignedRequest {
   body: string;
 }
 
-/** Where an event keeps one person's name, and the ids that go with it, the best one first. */
+/** The payload paths of one person's name and ids. The preferred id comes first. */
 export interface Participant {
   name: string;
   ids: readonly string[];
 }
 
+/** An event type in which one participant defeats another, such as a kill. */
 export interface Contest {
   type: string;
   winner: Participant;
   loser: Participant;
-  /** In the singular, and what their ratio is called. */
+  /** The singular nouns for a win and a loss, and the name of their ratio. */
   words: ContestWords;
 }
 
@@ -87,69 +97,83 @@ export interface Feed {
   name: string;
   description: string;
   filter: Omit<z.input<typeof filterSchema>, "name" | "event"> & { event: string };
-  /** Markdown that the reply adds: what to do next, or what to beware of. */
+  /** Markdown added to the command's reply: a next step or a warning. */
   remark?: string;
 }
 
 /** Everything Relay knows about one kind of sender. */
 export interface Provider {
-  /** Lower case, as users type it. */
+  /** The lower-case identifier that users type. */
   name: string;
   title: string;
-  /** How a request proves where it is from, in one line of plain text. */
+  /** Describes how requests are authenticated, in one line of plain text. */
   scheme: string;
   successStatus: number;
-  /** The sender would show the body of an answer to its own users, or complain of it. */
+  /** Set if the sender would show a response body to its users, or would complain about it. */
   wantsEmptyAnswer?: boolean;
-  /** Who makes up the secret. A source waits without one until the sender's is entered. */
+  /** Who generates the secret. With "sender", a source has no secret until the user enters it. */
   secretFrom: "sender" | "relay";
-  /** The source holds a public key, so Relay can check a request but cannot sign one. */
+  /** Set if the secret is a public key, so that Relay can verify requests but cannot sign them. */
   secretIsPublicKey?: boolean;
   eventTypes: Readonly<Record<string, EventType>>;
-  /** It sends many more types and fields than `eventTypes` describes. */
+  /** Set if the sender has many more event types and fields than `eventTypes` describes. */
   openEnded?: boolean;
-  /** The type that a test uses when none is named. */
+  /** The default event type of a test event. */
   sampleType: string;
-  /** The filter that `/relay setup` binds, where posting everything would flood the channel. */
+  /** The filter that `/relay setup` binds, for senders whose full stream would flood a channel. */
   starterFilter?: { name: string; event: string };
   feeds?: readonly Feed[];
-  /** What a channel that gets everything would show, and perhaps should not. */
+  /**
+   * Names the sensitive content that an unfiltered channel would show. `/relay setup` warns about
+   * it.
+   */
   everythingIncludes?: string;
-  /** Its requests come from the internet, and never from the operator's own network. */
+  /** Set if the sender is a hosted service, which can only reach a relay with a public address. */
   isHosted?: boolean;
+  /** The people that events can name. The `any_player` field reads their names and ids. */
   participants?: readonly Participant[];
   stateDefinitions?: readonly StateDefinition[];
-  /** Events in which one participant beats another. A board of them also shows defeats. */
+  /** The event type that has a winner and a loser. A board of such events also shows losses. */
   contest?: Contest;
-  /** The id in a link to somebody's profile. Undefined for any other text. */
+  /** Extracts the id from a link to a person's profile. Returns undefined for any other text. */
   idInLink?(text: string): string | undefined;
-  /** For a source's `map`: those to suggest, and the slug in what was typed, if it can be one. */
+  /**
+   * Supports a source's `map` setting. `known` lists the maps to suggest. `read` extracts a map's
+   * slug from user input, and returns undefined if the input cannot be a slug.
+   */
   maps?: { known: readonly string[]; read(typed: string): string | undefined };
-  /** Markdown, one step each. `secret` is given only where the reply may show it. */
+  /** Returns the setup steps as Markdown. `secret` is passed only if the reply may show it. */
   setupSteps(context: { url: string; source: Source; secret?: string | undefined }): string[];
-  /** Answers a greeting, which may come before there is a secret to check it with. */
+  /**
+   * Returns the response to a handshake, or undefined if the request is not a handshake. A
+   * handshake may arrive before the source has a secret, so `check.failed` is true only if there is
+   * a secret and verification failed.
+   */
   handshake?(request: InboundRequest, check?: { failed: boolean }): ProviderResponse | undefined;
-  /** The answer to a request that was taken, where its sender expects a certain one. */
+  /** Builds the response to an accepted request, for senders that expect a specific response. */
   answer?(request: InboundRequest, events: readonly Serialized<ParsedEvent>[]): ProviderResponse;
-  /** The same for one that was refused. */
+  /** Builds the response body for a rejected request, for senders that expect a specific format. */
   refusal?(status: number, error: UserError): Json;
-  /** The answer to a verified GET of the source's URL. */
+  /** Builds the response body for a verified GET of the source's URL. */
   describe?(source: Source): Json;
-  /** Why a body may have held no event. */
+  /** The explanation that `/relay why` shows when a non-empty body produced no events. */
   whyEmpty?: string;
-  /** Says why the request does not fit `secret`; undefined when it does. */
+  /** Returns the reason why the request fails verification, or undefined if it passes. */
   verify(request: InboundRequest, secret: string, source: Source): string | undefined;
-  /** Throws a `UserError` for a body it cannot read. */
+  /** Extracts the request's events. Throws a `UserError` if the body cannot be parsed. */
   parse(request: InboundRequest, source: Source): ParsedEvent[];
-  /** The request that the real sender would make for this event. */
+  /** Builds the signed request that the real sender would make for this event. */
   sign(event: ParsedEvent, secret: string, context: { url: string; source: Source }): SignedRequest;
-  /** The fields that may name whom an event is about; the first one present does. */
+  /** The fields that can identify an event's subject. The first field that is present is used. */
   subjectFields: readonly string[];
-  /** Undefined for a type without a designed look, which then lists its fields. */
+  /**
+   * Returns the event's default presentation, or undefined if its type has none. The message then
+   * lists the payload's fields.
+   */
   look(event: EventView, read: FieldReader, origin?: Origin): Look | undefined;
-  /** Whether a field stays out of such a list until a style names it. */
+  /** Whether a field is left out of the list of payload fields unless a style names it. */
   isPrivateField?(path: string): boolean;
 }
 
-/** By event type. The first is the one that tests use. */
+/** Sample payloads by event type. The first type is the default for test events. */
 export type Samples = Record<string, [description: string, sample: JsonObject]>;

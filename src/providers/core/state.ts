@@ -1,22 +1,30 @@
 import type { Json, JsonObject } from "../../lib/json.js";
 import type { EventView } from "../../model/events/event.js";
 
-/** Something that a provider keeps about each subject, and the fields that come of it. All of it is pure. */
+/**
+ * Defines state that a provider keeps for each subject, such as a kill streak, and the event fields
+ * derived from that state. All of its functions must be pure.
+ */
 export interface StateDefinition<StateInput extends Json = Json, State extends Json = Json> {
   name: string;
-  /** With a sample value each. */
+  /** The derived fields, each with a sample value. */
   fields: JsonObject;
-  /** The types that change it or get its fields, as in a filter. */
+  /** The event types that update the state or receive its fields, as a filter's event pattern. */
   events: string;
-  /** How long a state lasts after its last change. */
+  /** How long a subject's state is kept after its last change. */
   keepMs: number;
-  /** One for all of a workspace's sources, in place of one for each. */
+  /** Set if all of a workspace's sources share the state. By default each source has its own. */
   isShared?: boolean;
-  /** The little that `next` needs of an event, which runs in a commit and so never sees a payload. */
+  /**
+   * Extracts the few values that `next` needs from an event. `next` runs inside a commit, where the
+   * payload is not available.
+   */
   stateInputOf(event: EventView): StateInput | undefined;
+  /** Returns the subjects whose states must be loaded before `next` runs. */
   subjectsOf(stateInput: StateInput): string[];
-  /** Other subjects whose states `next` reads along with this one. */
+  /** Returns further subjects whose states `next` reads along with this state. */
   relatedTo?(state: State): string[];
+  /** Computes the state changes and the derived fields for an event that happened at `at`. */
   next(
     stateInput: StateInput,
     stateOf: (subject: string) => State | undefined,
@@ -25,16 +33,20 @@ export interface StateDefinition<StateInput extends Json = Json, State extends J
 }
 
 export interface StateUpdate<State> {
-  /** `undefined` forgets a subject. */
+  /** A state of `undefined` deletes the subject's state. */
   changes?: [subject: string, state: State | undefined][];
+  /** The derived fields to add to the event. */
   fields?: JsonObject | undefined;
 }
 
-const LONGEST = 100;
+const MAX_TEXT_LENGTH = 100;
 
-/** A name or an id, short enough to keep. Undefined for anything else. */
+/**
+ * Converts a name or an id to text that is short and safe enough to store. Returns undefined for an
+ * object, an array or an empty value.
+ */
 export function shortText(value: Json | undefined): string | undefined {
   if (value === undefined || typeof value === "object") return undefined;
-  const text = String(value).slice(0, LONGEST).toWellFormed();
+  const text = String(value).slice(0, MAX_TEXT_LENGTH).toWellFormed();
   return (text.includes("\0") ? text.replaceAll("\0", "") : text) || undefined;
 }

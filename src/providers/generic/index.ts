@@ -2,7 +2,7 @@ import { withValueAt } from "../../engine/matching/paths.js";
 import { stringifyJson } from "../../lib/json.js";
 import { DEFAULT_VERIFICATION } from "../../model/config/verification.js";
 import { type Content, readContent } from "../core/body.js";
-import { numbered } from "../core/configured-paths.js";
+import { indexedDeliveryId } from "../core/configured-paths.js";
 import { firstText } from "../core/first-text.js";
 import { isPersonalField } from "../core/private-fields.js";
 import {
@@ -23,7 +23,10 @@ export const TYPE_PATHS = [
 ];
 const readType = firstText(TYPE_PATHS);
 
-/** Any sender at all. Its source's `verificationConfig` and paths say how it works. */
+/**
+ * The provider for any sender that has no preset. The source's `verificationConfig`,
+ * `eventTypePath` and `deliveryIdPath` describe how to verify and parse its requests.
+ */
 export const generic: Provider = {
   name: "generic",
   title: "Any other webhook",
@@ -56,7 +59,7 @@ function eventsOf(request: InboundRequest, { payloads, remark }: Content): Parse
   return payloads.map((payload, index) => ({
     type: readType({ payload, headers: request.headers }) ?? FALLBACK_TYPE,
     payload,
-    deliveryId: numbered(headerOf(request, "Idempotency-Key"), index),
+    deliveryId: indexedDeliveryId(headerOf(request, "Idempotency-Key"), index),
     remark,
   }));
 }

@@ -5,21 +5,24 @@ import type { JsonObject } from "../../lib/json.js";
 import type { LookField, Span } from "../../model/events/look.js";
 import type { Samples } from "../core/provider.js";
 import { field, type PayloadReader } from "./reading.js";
-import { bold, capitalized, inWords, joined, type Sketch } from "./sketch.js";
+import { bold, capitalized, inWords, joined, type PartialLook } from "./sketch.js";
 
-/** What the alerts may take of a message's 25 fields and 6,000 characters, with room for escapes. */
-const ROOM = { fields: 24, bytes: 4300 };
-const LONGEST_ANNOTATION = 700;
-const MARKS: Readonly<Record<string, string>> = { firing: "🔥", resolved: "✅" };
+/** The alerts' share of a message's 25 fields and 6,000 characters, with a margin for escaping. */
+const BUDGET = { fields: 24, bytes: 4300 };
+const MAX_ANNOTATION_LENGTH = 700;
+const STATUS_ICONS: Readonly<Record<string, string>> = { firing: "🔥", resolved: "✅" };
 
 const NEW_LINE: Span = { text: "\n", keepsLines: true };
 
 type Entry = [key: string, text: string];
 
-/** A group of alerts in Alertmanager's format, which Grafana's extends. What they share is said once. */
-export function alertsSketch(event: PayloadReader): Sketch {
+/**
+ * Builds the look of an alert group in Alertmanager's format, which Grafana's format extends.
+ * Labels and annotations that all alerts share are shown once.
+ */
+export function alertsLook(event: PayloadReader): PartialLook {
   const all = event.items("alerts", Number.POSITIVE_INFINITY);
-  // A firing group also lists those of its alerts that have just ended, in no order.
+  // A firing group also lists its newly resolved alerts, in no particular order.
   const alerts = [...all.filter(isFiring), ...all.filter((alert) => !isFiring(alert))];
   const names = new Set(alerts.map((alert) => alert.text("labels.alertname")).filter(Boolean));
   const name =
@@ -29,16 +32,16 @@ export function alertsSketch(event: PayloadReader): Sketch {
   const cutOff = Number(event.text("truncatedAlerts")) || 0;
 
   const shared = sharedFields(event);
-  const summary = clip(event.text("commonAnnotations.summary"), LONGEST_ANNOTATION);
-  const own = within(
+  const summary = clip(event.text("commonAnnotations.summary"), MAX_ANNOTATION_LENGTH);
+  const alertFields = fitToBudget(
     {
-      fields: ROOM.fields - shared.length,
-      bytes: ROOM.bytes - bytesOf(shared) - Buffer.byteLength(summary),
+      fields: BUDGET.fields - shared.length,
+      bytes: BUDGET.bytes - bytesOf(shared) - Buffer.byteLength(summary),
     },
-    alerts.slice(0, ROOM.fields).map((alert) => alertField(event, alert, all.indexOf(alert))),
+    alerts.slice(0, BUDGET.fields).map((alert) => alertField(event, alert, all.indexOf(alert))),
   );
   const unshown = [
-    ...tally(alerts.slice(own.length), "more "),
+    ...countsByStatus(alerts.slice(alertFields.length), "more "),
     ...(cutOff > 0 ? [`${cutOff} more that the sender cut off`] : []),
   ];
   return {
@@ -47,11 +50,11 @@ export function alertsSketch(event: PayloadReader): Sketch {
     headline: joined(
       " · ",
       bold(name),
-      tally(alerts).join(", "),
+      countsByStatus(alerts).join(", "),
       event.text("commonLabels.severity"),
       summary || (all.length === 0 ? event.text("message") : ""),
     ),
-    fields: [...own, ...shared, field("Not shown", "alerts", unshown.join(", "))],
+    fields: [...alertFields, ...shared, field("Not shown", "alerts", unshown.join(", "))],
   };
 }
 
@@ -59,7 +62,8 @@ function isFiring(alert: PayloadReader): boolean {
   return alert.text("status") !== "resolved";
 }
 
-function tally(alerts: readonly PayloadReader[], more = ""): string[] {
+/** Returns phrases such as "2 firing" and "1 resolved". */
+function countsByStatus(alerts: readonly PayloadReader[], more = ""): string[] {
   const firing = alerts.filter(isFiring).length;
   return Object.entries({ firing, resolved: alerts.length - firing })
     .filter(([, count]) => count > 0)
@@ -67,10 +71,10 @@ function tally(alerts: readonly PayloadReader[], more = ""): string[] {
 }
 
 function sharedFields(event: PayloadReader): LookField[] {
-  const labels = shownOf(event.entries("commonLabels")).filter(
+  const labels = withoutInternalKeys(event.entries("commonLabels")).filter(
     ([key]) => key !== "alertname" && key !== "severity",
   );
-  const annotations = shownOf(event.entries("commonAnnotations"))
+  const annotations = withoutInternalKeys(event.entries("commonAnnotations"))
     .filter(([key]) => key !== "summary")
     .map(([key, text]) => ({
       path: `commonAnnotations.${key}`,
@@ -79,7 +83,7 @@ function sharedFields(event: PayloadReader): LookField[] {
       wide: true,
     }));
   const listed = field("Labels", "commonLabels", listOf(labels));
-  return within({ fields: 10, bytes: ROOM.bytes / 2 }, [
+  return fitToBudget({ fields: 10, bytes: BUDGET.bytes / 2 }, [
     ...annotations,
     ...(listed ? [listed] : []),
   ]);
@@ -88,7 +92,9 @@ function sharedFields(event: PayloadReader): LookField[] {
 function alertField(event: PayloadReader, alert: PayloadReader, index: number): LookField {
   const unshared = (path: string, common: string): Entry[] => {
     const shared = new Map(event.entries(common));
-    return shownOf(alert.entries(path)).filter(([key, text]) => shared.get(key) !== text);
+    return withoutInternalKeys(alert.entries(path)).filter(
+      ([key, text]) => shared.get(key) !== text,
+    );
   };
   const status = isFiring(alert) ? "firing" : "resolved";
   const labels = listOf(unshared("labels", "commonLabels"));
@@ -111,27 +117,27 @@ function alertField(event: PayloadReader, alert: PayloadReader, index: number): 
   ];
   return {
     path: `alerts[${index}]`,
-    name: `${MARKS[status]} ${(isShort && labels) || alert.text("labels.instance", "labels.pod", "labels.alertname") || "Alert"}`,
+    name: `${STATUS_ICONS[status]} ${(isShort && labels) || alert.text("labels.instance", "labels.pod", "labels.alertname") || "Alert"}`,
     value: lines
       .filter((line) => line.length > 0)
-      .flatMap((line, place) => (place > 0 ? [NEW_LINE, ...line] : line)),
+      .flatMap((line, lineIndex) => (lineIndex > 0 ? [NEW_LINE, ...line] : line)),
     wide: true,
   };
 }
 
-/** Grafana keeps notes of its own between underscores. */
-function shownOf(entries: readonly Entry[]): Entry[] {
+/** Drops Grafana's internal labels and annotations, whose names look like `__name__`. */
+function withoutInternalKeys(entries: readonly Entry[]): Entry[] {
   return entries.filter(([key]) => !/^__.*__$/.test(key));
 }
 
 function listOf(entries: readonly Entry[]): string {
-  return clip(entries.map(([key, text]) => `${key}=${text}`).join(", "), LONGEST_ANNOTATION);
+  return clip(entries.map(([key, text]) => `${key}=${text}`).join(", "), MAX_ANNOTATION_LENGTH);
 }
 
 function spanOf(text: string): Span {
   return /^https?:\/\/\S+$/.test(text)
     ? { text, url: text }
-    : { text: clip(text.trim(), LONGEST_ANNOTATION), keepsLines: true };
+    : { text: clip(text.trim(), MAX_ANNOTATION_LENGTH), keepsLines: true };
 }
 
 function bytesOf(fields: readonly LookField[]): number {
@@ -140,12 +146,12 @@ function bytesOf(fields: readonly LookField[]): number {
   );
 }
 
-/** The first fields, as many as fit. */
-function within(room: typeof ROOM, fields: readonly LookField[]): LookField[] {
-  let left = room.bytes;
+/** Returns the leading fields that fit the budget. The first field may exceed the byte budget. */
+function fitToBudget(budget: typeof BUDGET, fields: readonly LookField[]): LookField[] {
+  let left = budget.bytes;
   const end = fields.findIndex((each, index) => {
     left -= bytesOf([each]);
-    return index >= room.fields || (left < 0 && index > 0);
+    return index >= budget.fields || (left < 0 && index > 0);
   });
   return fields.slice(0, end < 0 ? undefined : end);
 }

@@ -1,34 +1,34 @@
 import { plural } from "../../lib/text.js";
 import type { LookField, Span } from "../../model/events/look.js";
 import { field, type PayloadReader } from "./reading.js";
-import { bold, GREY, joined, type Sketch } from "./sketch.js";
+import { bold, GREY, joined, type PartialLook } from "./sketch.js";
 
 const SHOWN_COMMITS = 5;
 const NO_COMMIT = /^0+$/;
 
-/** A push, which GitHub and GitLab tell in nearly the same fields. */
-export function pushSketch(event: PayloadReader, who: Span, repository: Span): Sketch {
+/** Builds the look of a push. GitHub and GitLab use nearly the same fields for it. */
+export function pushLook(event: PayloadReader, who: Span, repository: Span): PartialLook {
   const ref = event.text("ref");
   const kind = ref.startsWith("refs/tags/") ? "tag" : "branch";
   const name = bold(ref.replace(/^refs\/(heads|tags)\//, ""));
   const count =
     Number(event.text("total_commits_count", "total_commits")) || event.count("commits");
-  const tell = (deed: string): Span[] => joined(" ", who, deed, name, "in", repository);
+  const sentence = (action: string): Span[] => joined(" ", who, action, name, "in", repository);
 
   if (NO_COMMIT.test(event.text("after")))
-    return { title: `Deleted ${kind}`, color: GREY, headline: tell(`deleted the ${kind}`) };
+    return { title: `Deleted ${kind}`, color: GREY, headline: sentence(`deleted the ${kind}`) };
   if (NO_COMMIT.test(event.text("before")) && (count === 0 || kind === "tag"))
     return {
       title: `New ${kind}`,
       url: event.text("compare", "compare_url"),
-      headline: tell(`created the ${kind}`),
+      headline: sentence(`created the ${kind}`),
     };
   const shown = event.items("commits", SHOWN_COMMITS);
   const verb = event.is("forced") ? "force-pushed" : "pushed";
   return {
     title: "Push",
     url: event.text("compare", "compare_url"),
-    headline: tell(count > 0 ? `${verb} ${plural(count, "commit")} to` : `${verb} to`),
+    headline: sentence(count > 0 ? `${verb} ${plural(count, "commit")} to` : `${verb} to`),
     fields: [
       ...shown.map(commitField),
       field(

@@ -4,26 +4,29 @@ import type { Look } from "../../model/events/look.js";
 import { isPersonalField } from "../core/private-fields.js";
 import { FALLBACK_TYPE } from "../core/provider.js";
 
-const PASSAGES = ["message", "msg", "text", "content"];
+const TEXT_FIELDS = ["message", "msg", "text", "content"];
 
-/** For a payload of unknown shape: its title and its passage first. Undefined if it has neither. */
+/**
+ * Builds a look for a payload of unknown shape from its `title` field and its text field, such as
+ * `message`. Returns undefined if the payload has neither.
+ */
 export function leadingLook(type: string, payload: Json): Look | undefined {
   if (!isJsonObject(payload)) return undefined;
-  const [title, passage] = [["title"], PASSAGES].map((names) => {
+  const [title, body] = [["title"], TEXT_FIELDS].map((names) => {
     const key = names
       .flatMap((name) => [name, name.charAt(0).toUpperCase() + name.slice(1)])
       .find((name) => typeof payload[name] === "string" && payload[name].trim() !== "");
     return key ? { key, text: withoutTerminalCodes(String(payload[key])) } : undefined;
   });
-  const lead = passage ?? title;
-  if (!lead) return undefined;
+  const headline = body ?? title;
+  if (!headline) return undefined;
   return {
-    title: title && passage ? title.text : type === FALLBACK_TYPE ? "Message" : type,
-    headline: [{ text: lead.text, keepsLines: true }],
-    isTitleTelling: title !== undefined && passage !== undefined,
+    title: title && body ? title.text : type === FALLBACK_TYPE ? "Message" : type,
+    headline: [{ text: headline.text, keepsLines: true }],
+    isTitleTelling: title !== undefined && body !== undefined,
     color: "#5865f2",
     fields: payloadFields(payload, isPersonalField).map((field) =>
-      field.path === title?.key || field.path === lead.key ? { ...field, hidden: true } : field,
+      field.path === title?.key || field.path === headline.key ? { ...field, hidden: true } : field,
     ),
   };
 }

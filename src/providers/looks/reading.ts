@@ -5,10 +5,13 @@ import { isPersonalField, withoutContacts } from "../core/private-fields.js";
 import { formatMoney } from "./money.js";
 
 const MAX_EXCERPT = 300;
-const MAX_OWN_FIELDS = 9;
-const WIDE_FROM = 40;
+const MAX_CUSTOM_FIELDS = 9;
+const MAX_INLINE_LENGTH = 40;
 
-/** An event as a look reads it. Whatever is missing or of an odd kind reads as empty. */
+/**
+ * Reads an event's fields for a look. A value that is missing or of an unexpected type reads as
+ * empty.
+ */
 export class PayloadReader {
   readonly #read: FieldReader;
 
@@ -20,7 +23,7 @@ export class PayloadReader {
     this.#read = fieldReader({ payload, headers });
   }
 
-  /** The first of `paths` that holds a plain value. */
+  /** Returns the first non-empty scalar value at `paths`, as text. */
   text(...paths: string[]): string {
     for (const path of paths) {
       const value = this.#read(path);
@@ -37,12 +40,12 @@ export class PayloadReader {
     return { text: this.text(...paths), bold: true };
   }
 
-  /** The start of a text that people wrote, less email addresses and phone numbers. */
+  /** Returns the start of user-written text, with email addresses and phone numbers hidden. */
   excerpt(...paths: string[]): string {
     return excerptOf(this.text(...paths));
   }
 
-  /** An amount that is given in the currency's smallest unit. */
+  /** Formats an amount that is given in the currency's smallest unit. */
   money(currencyPath: string, ...amountPaths: string[]): string {
     return formatMoney(this.text(...amountPaths), this.text(currencyPath));
   }
@@ -62,7 +65,7 @@ export class PayloadReader {
     return list.slice(0, limit).map((item) => new PayloadReader(this.type, item));
   }
 
-  /** An object's plain values, as text. */
+  /** Returns the non-empty scalar properties of the object at `path`, as text. */
   entries(path: string): [key: string, text: string][] {
     const object = this.#read(path);
     return Object.entries(isJsonObject(object) ? object : {}).flatMap(([key, value]) =>
@@ -75,22 +78,26 @@ export class PayloadReader {
     return path === undefined ? undefined : field(name, path, this.text(path));
   }
 
-  /** The plain values of an object whose shape is the user's own, less what looks personal. */
-  ownFields(path: string): (LookField | undefined)[] {
+  /**
+   * Returns look fields for the scalar properties of a user-defined object, except those whose
+   * names suggest personal data.
+   */
+  customFields(path: string): (LookField | undefined)[] {
     return this.entries(path)
       .filter(([key]) => !isPersonalField(key))
-      .slice(0, MAX_OWN_FIELDS)
+      .slice(0, MAX_CUSTOM_FIELDS)
       .map(([key, value]) => field(key, path === "$" ? key : `${path}.${key}`, excerptOf(value)));
   }
 }
 
 export function field(name: string, path: string, text: string, url = ""): LookField | undefined {
   if (!text) return undefined;
-  return { name, path, value: [url ? { text, url } : text], wide: text.length > WIDE_FROM };
+  return { name, path, value: [url ? { text, url } : text], wide: text.length > MAX_INLINE_LENGTH };
 }
 
 export function excerptOf(text: string): string {
-  // Cut with room to spare first, so that no address is halved before it is found.
+  // Cut to twice the final length before hiding contacts. Cutting to the final length first could
+  // split an address, which would then not be recognized.
   const clean = withoutContacts(text.slice(0, MAX_EXCERPT * 2)).trim();
   const isCut = clean.length > MAX_EXCERPT || text.length > MAX_EXCERPT * 2;
   return isCut ? `${clean.slice(0, MAX_EXCERPT).toWellFormed()}…` : clean;

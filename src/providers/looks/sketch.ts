@@ -11,8 +11,8 @@ const COLOR_BY_WORD: readonly [RegExp, string][] = [
   [/succe|paid|complete|delivered|resolved/i, GREEN],
 ];
 
-/** A look in the making. What it leaves out follows from the event's type. */
-export interface Sketch extends Pick<Look, "isTitleTelling" | "finished"> {
+/** A look with optional parts. `completeLook` derives the missing parts from the event's type. */
+export interface PartialLook extends Pick<Look, "isTitleTelling" | "finished"> {
   title?: string;
   url?: string;
   color?: string | undefined;
@@ -20,21 +20,21 @@ export interface Sketch extends Pick<Look, "isTitleTelling" | "finished"> {
   fields?: (LookField | undefined)[];
 }
 
-export function finish(sketch: Sketch, type: string, brandColor: string): Look {
+export function completeLook(partial: PartialLook, type: string, brandColor: string): Look {
   return {
-    ...sketch,
-    title: sketch.title || capitalized(inWords(type)),
-    color: sketch.color ?? colorOf(type) ?? brandColor,
-    fields: sketch.fields?.filter((field) => field !== undefined) ?? [],
+    ...partial,
+    title: partial.title || capitalized(inWords(type)),
+    color: partial.color ?? colorOf(type) ?? brandColor,
+    fields: partial.fields?.filter((field) => field !== undefined) ?? [],
   };
 }
 
-/** The color of an outcome such as `failed`; undefined for a neutral word. */
+/** Returns the color for an outcome such as `failed`, or undefined for a neutral word. */
 export function colorOf(outcome: string): string | undefined {
   return COLOR_BY_WORD.find(([words]) => words.test(outcome))?.[1];
 }
 
-/** `invoice.payment_failed` and `SpamComplaint` as lower-case words. */
+/** Converts a name such as `invoice.payment_failed` or `SpamComplaint` to lower-case words. */
 export function inWords(name: string): string {
   return name.replace(/(?<=[a-z])(?=[A-Z])|[._/]+/g, " ").toLowerCase();
 }
@@ -47,7 +47,7 @@ export function bold(text: string, url?: string): Span {
   return { text, bold: true, url };
 }
 
-/** The parts that are not empty, with `separator` between them. */
+/** Returns the non-empty parts with `separator` between them. */
 export function joined(separator: string, ...parts: Span[]): Span[] {
   return parts
     .filter((part) => (typeof part === "string" ? part : part.text))

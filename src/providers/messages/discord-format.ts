@@ -8,10 +8,10 @@ import type { FinishedMessage } from "../../model/events/look.js";
 import type { Embed } from "../../model/events/message.js";
 
 const MAX_USERNAME = 80;
-/** More than a post holds, so that what is left out can be counted. */
+/** Higher than Discord's limit for a message, so that the omitted embeds can be counted. */
 const MAX_EMBEDS = 50;
 
-// Where Discord would refuse the whole message, the part at fault is cut or left out.
+// These schemas truncate or drop an invalid part, for which Discord would reject the whole message.
 const text = (max: number) =>
   z
     .union([z.string(), z.number(), z.bigint(), z.boolean()])
@@ -69,7 +69,9 @@ const messageSchema = part({
   dropped_files: list(z.unknown(), MAX_EMBEDS),
 });
 
-/** Reads the body of Discord's Execute Webhook. Undefined when it has nothing to show. */
+/**
+ * Parses a body in Discord's Execute Webhook format. Returns undefined if it has nothing to show.
+ */
 export function readDiscordMessage(payload: Json): FinishedMessage | undefined {
   const read = messageSchema.parse(payload);
   if (!read) return undefined;

@@ -6,16 +6,18 @@ import { readContent } from "../core/body.js";
 import type { InboundRequest, Provider } from "../core/provider.js";
 import { readDiscordMessage } from "./discord-format.js";
 import { finishedLook } from "./look.js";
-import { EMPTY_MESSAGE, messageEvent, standingInFor } from "./message-provider.js";
+import { EMPTY_MESSAGE, messageEvent, webhookEmulation } from "./message-provider.js";
 import { slackAsDiscord } from "./slack-format.js";
 
 const DISCORD_EPOCH = 1_420_070_400_000;
-/** The answer repeats the message, and is made on the main thread. */
-const LONGEST_ECHO = 60 * KB;
+/**
+ * The response echoes the message and is built on the main thread, so larger ones are not echoed.
+ */
+const MAX_ECHO_LENGTH = 60 * KB;
 
-/** Stands in for a Discord webhook, and answers as Execute Webhook does. */
+/** Emulates a Discord webhook URL, including the responses of Discord's Execute Webhook. */
 export const discord: Provider = {
-  ...standingInFor("Discord", {
+  ...webhookEmulation("Discord", {
     username: "Backups",
     content: "The **nightly** backup is done.",
     embeds: [
@@ -40,7 +42,7 @@ export const discord: Provider = {
   answer(request, [event]) {
     if (isSlack(request)) return { status: 200, text: "ok" };
     if (!/[?&]wait=(true|1)(&|$)/i.test(request.url) || !event) return { status: 204 };
-    const sent = event.json.length <= LONGEST_ECHO ? parseStoredJson(event.json) : {};
+    const sent = event.json.length <= MAX_ECHO_LENGTH ? parseStoredJson(event.json) : {};
     return { status: 200, body: messageObject(isJsonObject(sent) ? sent : {}, request) };
   },
 
@@ -68,17 +70,21 @@ function isSlack({ url }: InboundRequest): boolean {
   return /\/ingest\/[^/]+\/[^?]+\/slack\/?(\?|$)/.test(url);
 }
 
+/** Returns the JSON error code that Discord would use for this error. */
 function codeOf(status: number, { message }: UserError): number {
   if (message.startsWith(EMPTY_MESSAGE)) return 50006;
   return { 400: 50109, 401: 50027, 413: 40005 }[status] ?? 0;
 }
 
-/** Made up, but steady: libraries want ids, and there is no one channel behind a source. */
+/**
+ * Derives a stable, fake Discord id from a name. Client libraries require ids, but a source does
+ * not correspond to a single channel.
+ */
 function snowflakeFor(name: string): string {
   return String(BigInt(`0x1${hash("sha1", name).slice(0, 14)}`));
 }
 
-/** The message is queued and not posted yet, so its id is made up too. */
+/** Builds Discord's message object. The message is only queued so far, so its id is fake too. */
 function messageObject(sent: JsonObject, { url, receivedAt }: InboundRequest): JsonObject {
   const hook = snowflakeFor(/\/ingest\/[^/]+\/([\w-]+)/.exec(url)?.[1] ?? "");
   const random = BigInt(Math.floor(Math.random() * 2 ** 22));

@@ -2,8 +2,8 @@ import { plainText } from "../../engine/rendering/terminal.js";
 import type { FinishedMessage, Look } from "../../model/events/look.js";
 import { field } from "../looks/reading.js";
 
-/** Everything that a reader of the message sees, a line each. */
-export function wordsOf({ content, embeds }: FinishedMessage): string {
+/** Returns all of a message's visible text, with each part on its own line. */
+export function visibleText({ content, embeds }: FinishedMessage): string {
   const parts = embeds.flatMap(({ author, title, description, fields = [], footer }) => [
     author?.name,
     title,
@@ -14,16 +14,19 @@ export function wordsOf({ content, embeds }: FinishedMessage): string {
   return [content, ...parts].filter(Boolean).join("\n");
 }
 
-/** Beside the message itself, its words without markdown: for lists, digests and a style's own text. */
+/**
+ * Builds the look of a message that the sender already formatted. Besides the message itself, the
+ * look holds its text without Markdown, for lists, digests and styles that set their own text.
+ */
 export function finishedLook(finished: FinishedMessage | undefined): Look {
   const [embed] = finished?.embeds ?? [];
-  const passage = plainText([finished?.content, embed?.description].filter(Boolean).join("\n"));
+  const text = plainText([finished?.content, embed?.description].filter(Boolean).join("\n"));
   return {
     finished,
     title: plainText(embed?.title ?? "") || "Message",
     url: embed?.url,
     isTitleTelling: embed?.title !== undefined,
-    headline: [{ text: passage, keepsLines: true }],
+    headline: [{ text: text, keepsLines: true }],
     color: `#${(embed?.color ?? 0x5865f2).toString(16).padStart(6, "0")}`,
     fields: (embed?.fields ?? []).flatMap(
       ({ name, value }, index) =>

@@ -4,13 +4,13 @@ import type { FinishedMessage } from "../../model/events/look.js";
 import type { ParsedEvent, Provider } from "../core/provider.js";
 import { signWith } from "../schemes/scheme.js";
 import { sharedToken } from "../schemes/shared-token.js";
-import { wordsOf } from "./look.js";
+import { visibleText } from "./look.js";
 
 const TYPE = "message";
 export const EMPTY_MESSAGE = "Cannot send an empty message.";
 
-/** What the providers that stand in for a chat service's webhook URL have in common. */
-export function standingInFor(service: string, sample: JsonObject) {
+/** Returns the properties shared by the providers that emulate a chat service's webhook URL. */
+export function webhookEmulation(service: string, sample: JsonObject) {
   return {
     title: `Any tool that posts to a ${service} webhook`,
     scheme: sharedToken.description,
@@ -40,5 +40,5 @@ export function messageEvent(
   remedy: string,
 ): ParsedEvent {
   if (!message) throw new UserError(`${EMPTY_MESSAGE} ${remedy}`);
-  return { type: TYPE, payload: { ...payload, text: wordsOf(message) } };
+  return { type: TYPE, payload: { ...payload, text: visibleText(message) } };
 }

@@ -4,19 +4,19 @@ import { PayloadReader } from "../looks/reading.js";
 import { linkOf, slackToMarkdown, slackToText } from "./slack-markup.js";
 
 const MAX_PARTS = 50;
-/** Twice what any part of a Discord message holds. */
-const LONGEST = 8000;
+/** About twice the length that any part of a Discord message can hold. */
+const MAX_TEXT_LENGTH = 8000;
 const COLORS = new Map([
   ["good", "#2eb886"],
   ["warning", "#daa038"],
   ["danger", "#a30200"],
 ]);
 
-/** A message in Slack's format, as the body of Discord's Execute Webhook. */
+/** Converts a message in Slack's format to a body for Discord's Execute Webhook. */
 export function slackAsDiscord(payload: Json, textAt = "text"): JsonObject {
   const message = new PayloadReader("", payload);
   const attachments = message.items("attachments", MAX_PARTS);
-  // Beside blocks, the text is only for notifications.
+  // When a message has blocks, Slack uses its text only for notifications.
   const text = blocksIn(message) || markdown(message, textAt);
   return {
     username: message.text("username"),
@@ -56,8 +56,8 @@ function embedOf(attachment: PayloadReader): JsonObject {
   };
 }
 
-function blocksIn(holder: PayloadReader): string {
-  return lines(holder.items("blocks", MAX_PARTS).map(blockText));
+function blocksIn(parent: PayloadReader): string {
+  return lines(parent.items("blocks", MAX_PARTS).map(blockText));
 }
 
 function blockText(block: PayloadReader): string {
@@ -87,11 +87,11 @@ function elementText(element: PayloadReader): string {
 }
 
 function markdown(part: PayloadReader, ...paths: string[]): string {
-  return slackToMarkdown(part.text(...paths).slice(0, LONGEST));
+  return slackToMarkdown(part.text(...paths).slice(0, MAX_TEXT_LENGTH));
 }
 
 function plain(part: PayloadReader, path: string): string {
-  return slackToText(part.text(path).slice(0, LONGEST));
+  return slackToText(part.text(path).slice(0, MAX_TEXT_LENGTH));
 }
 
 function lines(parts: readonly string[]): string {

@@ -2,16 +2,18 @@ const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">" 
 const CODE = /(```.*?```|`[^`\n]+`)/s;
 const TAG = /<([^<>|]{1,2048})(?:\|([^<>]*))?>/g;
 
-/** Slack's markup as the words it shows. */
+/** Converts Slack's markup to the plain text that Slack would display. */
 export function slackToText(markup: string): string {
   return unescaped(
-    markup.replace(TAG, (_tag, target: string, label?: string) => wordsOf(target, label)),
+    markup.replace(TAG, (_tag, target: string, label?: string) => tagText(target, label)),
   );
 }
 
-/** Slack's markup as Discord's, which doubles the marks for bold and struck text. */
+/**
+ * Converts Slack's markup to Discord's Markdown, which doubles the bold and strikethrough marks.
+ */
 export function slackToMarkdown(markup: string): string {
-  // Splitting leaves the code at the odd places.
+  // After the split, the code spans are at the odd indexes.
   const parts = markup.split(CODE).map((part, index) => {
     if (index % 2) return slackToText(part);
     const marked = part.replace(
@@ -26,15 +28,16 @@ export function slackToMarkdown(markup: string): string {
 }
 
 export function linkOf(target: string, label: string | undefined): string {
-  if (!/^https?:\/\/\S+$/.test(target)) return wordsOf(target, label);
+  if (!/^https?:\/\/\S+$/.test(target)) return tagText(target, label);
   if (!label || label === target) return target;
-  // Nothing can be escaped inside a label, and Discord shows no link whose label is a URL.
+  // Brackets cannot be escaped inside a link's label, and Discord does not render a link whose
+  // label is a URL. Such a label goes before the link instead.
   return /[[\]]|:\/\//.test(label)
     ? `${label} [→](${target.replaceAll(")", "%29")})`
     : `[${label}](${target.replaceAll(")", "%29")})`;
 }
 
-function wordsOf(target: string, label: string | undefined): string {
+function tagText(target: string, label: string | undefined): string {
   const [sign = ""] = /^[@#!]/.exec(target) ?? [];
   if (label) return sign === "!" || label.startsWith(sign) ? label : sign + label;
   return sign === "!" ? `@${target.slice(1)}` : target.replace(/^mailto:/, "");

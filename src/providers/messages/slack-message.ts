@@ -4,22 +4,25 @@ import { readContent } from "../core/body.js";
 import type { Provider } from "../core/provider.js";
 import { readDiscordMessage } from "./discord-format.js";
 import { finishedLook } from "./look.js";
-import { messageEvent, standingInFor } from "./message-provider.js";
+import { messageEvent, webhookEmulation } from "./message-provider.js";
 import { slackAsDiscord } from "./slack-format.js";
 
-/** Where the sender's own `text` moves to, since rules read all the words under that name. */
-const OWN_TEXT = "own_text";
+/**
+ * The sender's `text` field is moved to this key, because `text` is overwritten with all of the
+ * message's visible text for rules to read.
+ */
+const ORIGINAL_TEXT_KEY = "own_text";
 
-/** Stands in for one of Slack's incoming webhooks. */
+/** Emulates a Slack incoming webhook URL. */
 export const slackMessage: Provider = {
-  ...standingInFor("Slack", { username: "Backups", text: "The *nightly* backup is done." }),
+  ...webhookEmulation("Slack", { username: "Backups", text: "The *nightly* backup is done." }),
   name: "slack-message",
   successStatus: 200,
 
   parse: (request) =>
     readContent(request).payloads.map((given) => {
       const body = isJsonObject(given) ? given : {};
-      const payload = { ...body, [OWN_TEXT]: body.text ?? "" };
+      const payload = { ...body, [ORIGINAL_TEXT_KEY]: body.text ?? "" };
       return messageEvent(payload, messageIn(payload), 'Give "text", "blocks" or "attachments".');
     }),
 
@@ -28,6 +31,6 @@ export const slackMessage: Provider = {
 };
 
 function messageIn(payload: Json): FinishedMessage | undefined {
-  const hasMoved = isJsonObject(payload) && OWN_TEXT in payload;
-  return readDiscordMessage(slackAsDiscord(payload, hasMoved ? OWN_TEXT : "text"));
+  const hasMoved = isJsonObject(payload) && ORIGINAL_TEXT_KEY in payload;
+  return readDiscordMessage(slackAsDiscord(payload, hasMoved ? ORIGINAL_TEXT_KEY : "text"));
 }

@@ -2,7 +2,7 @@ import { randomUUID } from "node:crypto";
 import { withValueAt } from "../../engine/matching/paths.js";
 import { isJsonObject, type Json, type JsonObject, stringifyJson } from "../../lib/json.js";
 import { readContent } from "../core/body.js";
-import { numbered } from "../core/configured-paths.js";
+import { indexedDeliveryId } from "../core/configured-paths.js";
 import { firstText } from "../core/first-text.js";
 import type { Samples } from "../core/provider.js";
 import {
@@ -13,10 +13,10 @@ import {
   type Provider,
 } from "../core/provider.js";
 import { PayloadReader } from "../looks/reading.js";
-import { finish, type Sketch } from "../looks/sketch.js";
+import { completeLook, type PartialLook } from "../looks/sketch.js";
 import { type Scheme, signWith } from "../schemes/scheme.js";
 
-type AsInProvider = Pick<Provider, "name" | "title" | "secretFrom"> &
+type ProviderFields = Pick<Provider, "name" | "title" | "secretFrom"> &
   Partial<
     Pick<
       Provider,
@@ -30,24 +30,37 @@ type AsInProvider = Pick<Provider, "name" | "title" | "secretFrom"> &
     >
   >;
 
-/** A well-known sender, as data. */
-export interface Preset extends AsInProvider {
+/** A declarative description of a well-known sender, which `preset` turns into a provider. */
+export interface Preset extends ProviderFields {
   scheme: Scheme;
-  /** Paths, as in rules. The first that is present counts, and samples are written to the first. */
+  /**
+   * The paths at which to find the event type, written as in rules. The first path that is present
+   * is used. Sample requests put the type at the first path.
+   */
   typeAt: readonly string[];
+  /** The paths at which to find the delivery id, used like `typeAt`. */
   idAt: readonly string[];
   samples: Samples;
-  /** Markdown. `enterSecret` is the command that takes a secret which the sender made. */
+  /**
+   * Returns the setup steps as Markdown. `enterSecret` is the slash command with which the user
+   * enters a secret that the sender generated.
+   */
   steps(context: { enterSecret: string }): string[];
-  /** `#rrggbb`, for events that tell of no success or failure. */
+  /** The `#rrggbb` color for events that indicate neither success nor failure. */
   color: string;
-  /** Names what is shown, so that a field nobody thought of stays out of a public feed. */
-  sketch(event: PayloadReader): Sketch;
-  /** Corrects an event where paths cannot say it all. */
+  /**
+   * Builds an event's look. It should list the fields to show explicitly, so that an unexpected
+   * field never reaches a public feed.
+   */
+  look(event: PayloadReader): PartialLook;
+  /** Adjusts a parsed event where `typeAt` and `idAt` are not enough. */
   refine?(event: ParsedEvent, request: InboundRequest): ParsedEvent;
-  /** Its users write the body's template, and an error can make it stop sending. */
-  takesBrokenJson?: boolean;
-  /** The body of a sample, where that is not its payload as JSON. */
+  /**
+   * Reads invalid JSON as text instead of rejecting it. Set this if users write the body's template
+   * and an error response can make the sender stop sending.
+   */
+  acceptsInvalidJson?: boolean;
+  /** Encodes the body of a sample request. The default is the payload as JSON. */
   encode?(payload: JsonObject, type: string): { contentType?: string; body: string };
 }
 
@@ -59,10 +72,10 @@ export function preset(definition: Preset): Provider {
     samples,
     steps,
     color,
-    sketch,
+    look,
     refine,
     encode,
-    takesBrokenJson,
+    acceptsInvalidJson,
     ...rest
   } = definition;
   const [readType, readId] = [firstText(typeAt), firstText(idAt)];
@@ -85,17 +98,21 @@ export function preset(definition: Preset): Provider {
     parse(request) {
       const { headers } = request;
       const requestId = readId({ payload: null, headers });
-      const { payloads, remark } = readContent(request, { takesBrokenJson });
+      const { payloads, remark } = readContent(request, { acceptsInvalidJson });
       return payloads.map((payload, index) => {
         const type = readType({ payload, headers }) ?? FALLBACK_TYPE;
-        const deliveryId = numbered(requestId, index) ?? readId({ payload, headers });
+        const deliveryId = indexedDeliveryId(requestId, index) ?? readId({ payload, headers });
         const event = { type, payload, deliveryId, remark };
         return refine?.(event, request) ?? event;
       });
     },
 
     sign({ type, payload, deliveryId = randomUUID() }, secret, { url }) {
-      const filled = place(place({ payload, headers: {} }, typeAt, type), idAt, deliveryId);
+      const filled = setAtFirstPath(
+        setAtFirstPath({ payload, headers: {} }, typeAt, type),
+        idAt,
+        deliveryId,
+      );
       const object = isJsonObject(filled.payload) ? filled.payload : {};
       const { contentType, body } = encode?.(object, type) ?? { body: stringifyJson(object) };
       const headers = { "content-type": contentType ?? "application/json", ...filled.headers };
@@ -103,11 +120,11 @@ export function preset(definition: Preset): Provider {
     },
 
     look: ({ type, payload, headers }) =>
-      finish(sketch(new PayloadReader(type, payload, headers)), type, color),
+      completeLook(look(new PayloadReader(type, payload, headers)), type, color),
   };
 }
 
-/** The `encode` of a sender that posts its events in arrays. */
+/** An `encode` function for senders that post their events in arrays. */
 export function asBatch(payload: JsonObject): { body: string } {
   return { body: stringifyJson([payload]) };
 }
@@ -115,17 +132,21 @@ export function asBatch(payload: JsonObject): { body: string } {
 function eventTypesOf({ samples, typeAt }: Preset): Record<string, EventType> {
   return Object.fromEntries(
     Object.entries(samples).map(([type, [description, payload]]) => {
-      const sample = place({ payload, headers: {} }, typeAt, type).payload as JsonObject;
+      const sample = setAtFirstPath({ payload, headers: {} }, typeAt, type).payload as JsonObject;
       return [type, { description, sample }];
     }),
   );
 }
 
-interface Parts {
+interface RequestParts {
   payload: Json;
   headers: Readonly<Record<string, string>>;
 }
 
-function place(parts: Parts, [path]: readonly string[], value: string): Parts {
+function setAtFirstPath(
+  parts: RequestParts,
+  [path]: readonly string[],
+  value: string,
+): RequestParts {
   return path ? withValueAt(parts, path, value) : parts;
 }

@@ -1,4 +1,4 @@
-import { alertSamples, alertsSketch } from "../looks/alerts.js";
+import { alertSamples, alertsLook } from "../looks/alerts.js";
 import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
 
@@ -9,7 +9,7 @@ export const alertmanager = preset({
   isHosted: false,
   secretFrom: "relay",
   typeAt: ["status"],
-  // The group's key comes again with every reminder.
+  // `groupKey` cannot be the delivery id, because every repeat notification has the same key.
   idAt: [],
   subjectFields: ["groupKey"],
   steps: () => [
@@ -18,5 +18,5 @@ export const alertmanager = preset({
   ],
   samples: alertSamples({ version: "4" }),
   color: "#e6522c",
-  sketch: alertsSketch,
+  look: alertsLook,
 });

@@ -10,7 +10,7 @@ import { FIVE_MINUTES } from "../schemes/time-window.js";
 
 const TEMPLATE = '{"event": "player.join", "message": "{{player.name}} joined {{server.name}}"}';
 
-/** The body is a template of the user's: any JSON, a Discord message, or text. */
+/** The user writes the body's template, so it can be any JSON, a Discord message or text. */
 export const battlemetrics = preset({
   name: "battlemetrics",
   title: "BattleMetrics",
@@ -25,15 +25,20 @@ export const battlemetrics = preset({
   secretFrom: "relay",
   typeAt: TYPE_PATHS,
   idAt: ["headers.X-Request-ID"],
-  takesBrokenJson: true,
+  acceptsInvalidJson: true,
   isPrivateField: isPersonalField,
   steps: () => [
     "In BattleMetrics, open a trigger and add the action **Webhook**, with the URL, and the secret as **Shared Secret**.",
     `Write its **Body** as text, as a Discord message, or as JSON such as \`${TEMPLATE}\`.`,
   ],
-  samples: { "player.join": ["As the steps suggest it", { message: "Mara joined Chernarus #1" }] },
+  samples: {
+    "player.join": [
+      "An event from the template in the setup steps",
+      { message: "Mara joined Chernarus #1" },
+    ],
+  },
   color: "#e25822",
-  sketch({ type, payload }) {
+  look({ type, payload }) {
     const finished = readDiscordMessage(payload);
     if (finished) return finishedLook(finished);
     return (

@@ -35,7 +35,7 @@ export const clerk = preset({
     ],
   },
   color: "#6c47ff",
-  sketch: (event) => ({
+  look: (event) => ({
     headline: joined(
       ": ",
       capitalized(inWords(event.type)),

@@ -4,11 +4,11 @@ import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either, headerOf } from "../schemes/scheme.js";
 import { SAMPLES } from "./github/samples.js";
-import { sketch } from "./github/sketch.js";
+import { look } from "./github/sketch.js";
 
 const SHARED_TYPES = ["push", "pull_request", "issues", "issue_comment", "release"];
 
-/** Where Gitea has a type for each outcome of a review, GitHub has a state. */
+/** Maps Gitea's event type for each review outcome to GitHub's review state. */
 const REVIEWS = new Map([
   ["pull_request_approved", "approved"],
   ["pull_request_rejected", "changes_requested"],
@@ -41,7 +41,7 @@ export const gitea = preset({
     "In the repository, open **Settings** > **Webhooks** > **Add Webhook** > **Gitea** (or **Forgejo**).",
     "Enter the URL and the secret, pick the events, and try **Test Delivery**. For a private address, the server's `ALLOWED_HOST_LIST` must allow it.",
   ],
-  // Older versions repeat the secret in the body.
+  // Older versions include the secret in the body, so remove it.
   refine(event) {
     if (!isJsonObject(event.payload)) return event;
     const { secret: _, ...payload } = event.payload;
@@ -51,7 +51,7 @@ export const gitea = preset({
     Object.entries(SAMPLES).filter(([type]) => SHARED_TYPES.includes(type)),
   ),
   color: "#609926",
-  sketch: (event) => sketch(asGitHub(event)),
+  look: (event) => look(asGitHub(event)),
 });
 
 function asGitHub(event: PayloadReader): PayloadReader {
@@ -70,7 +70,7 @@ function asGitHub(event: PayloadReader): PayloadReader {
     };
     return new PayloadReader("pull_request_review", { ...payload, action: "submitted", review });
   }
-  // A fork's two repositories are the other way round.
+  // In a fork event, Gitea swaps `forkee` and `repository` compared with GitHub.
   const { forkee = null, repository = null } = payload;
   if (type === "fork")
     return new PayloadReader(type, { ...payload, forkee: repository, repository: forkee });

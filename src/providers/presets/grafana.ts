@@ -1,4 +1,4 @@
-import { alertSamples, alertsSketch } from "../looks/alerts.js";
+import { alertSamples, alertsLook } from "../looks/alerts.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either, headerOf } from "../schemes/scheme.js";
@@ -6,7 +6,7 @@ import { sharedToken, tokensIn } from "../schemes/shared-token.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";
 
 const SIGNATURE = { header: "X-Grafana-Alerting-Signature", encoding: "hex" } as const;
-/** Grafana lets the user name this header, and sends no time without one. */
+/** The user chooses this header's name in Grafana, which sends no timestamp if it is left blank. */
 const TIMESTAMP = "X-Grafana-Alerting-Timestamp";
 
 const signed = either(
@@ -23,7 +23,7 @@ export const grafana = preset({
   name: "grafana",
   title: "Grafana Alerting",
   scheme: {
-    // Older versions cannot sign.
+    // Older versions of Grafana cannot sign, so also accept the secret as a token.
     ...either(
       signed,
       sharedToken,
@@ -34,15 +34,15 @@ export const grafana = preset({
   isHosted: false,
   secretFrom: "relay",
   typeAt: ["status", "state"],
-  // The group's key comes again with every reminder.
+  // `groupKey` cannot be the delivery id, because every repeat notification has the same key.
   idAt: [],
   subjectFields: ["groupKey"],
   steps: () => [
     "In Grafana, open **Alerting** > **Contact points** and add one with the integration **Webhook** and the URL.",
-    `In its optional settings, under **HMAC Signature**, enter the secret, and \`${TIMESTAMP}\` as **Timestamp Header**. Where there is none, make the secret the password of basic auth.`,
+    `In its optional settings, under **HMAC Signature**, enter the secret, and \`${TIMESTAMP}\` as **Timestamp Header**. If your Grafana has no such setting, make the secret the password of basic auth.`,
     "Press **Test**, save, and use the contact point in a notification policy.",
   ],
   samples: alertSamples({ version: "1", orgId: 1 }),
   color: "#f46800",
-  sketch: alertsSketch,
+  look: alertsLook,
 });

@@ -16,7 +16,7 @@ const common = {
   attemptNumber: 0,
 };
 const ID_PARTS = ["portalId", "subscriptionId", "objectId", "occurredAt"];
-/** The value of any other property may be personal. */
+/** Values are shown only for these properties, because any other may hold personal data. */
 const SHOWN_PROPERTY =
   /^(amount|dealname|dealstage|lifecyclestage|hs_lead_status|hs_pipeline(_stage)?|hs_ticket_priority)$/;
 
@@ -26,7 +26,7 @@ export const hubspot = preset({
   scheme: hmacScheme({
     header: "X-HubSpot-Signature-v3",
     signs: "{method}{url}{body}{time}",
-    spellUrl: (url) => url.replace(DECODED, decodeURIComponent),
+    urlAsSigned: (url) => url.replace(DECODED, decodeURIComponent),
     encoding: "base64",
     time: { ...FIVE_MINUTES, unit: 1, header: "X-HubSpot-Request-Timestamp" },
   }),
@@ -40,7 +40,7 @@ export const hubspot = preset({
   ],
   encode: asBatch,
 
-  // HubSpot does not promise that an eventId is unique.
+  // HubSpot does not guarantee that `eventId` is unique, so add more fields to the delivery id.
   refine(event) {
     const { payload, deliveryId } = event;
     if (!deliveryId || !isJsonObject(payload)) return event;
@@ -61,7 +61,7 @@ export const hubspot = preset({
     ],
   },
   color: "#ff7a59",
-  sketch(event) {
+  look(event) {
     const property = event.text("propertyName");
     const value = SHOWN_PROPERTY.test(property) ? event.text("propertyValue") : "";
     return {

@@ -4,7 +4,7 @@ import { capitalized, inWords } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 
-const about = (item: JsonObject): JsonObject => ({
+const sampleOf = (item: JsonObject): JsonObject => ({
   type: "notification_event",
   app_id: "sample",
   data: { item },
@@ -50,17 +50,17 @@ export const intercom = preset({
     "Under **Webhooks**, enter the URL, pick the topics and save.",
   ],
   samples: {
-    "conversation.user.created": ["A customer began a conversation", about(conversation)],
-    "conversation.user.replied": ["A customer replied", about({ ...conversation, ...reply })],
+    "conversation.user.created": ["A customer began a conversation", sampleOf(conversation)],
+    "conversation.user.replied": ["A customer replied", sampleOf({ ...conversation, ...reply })],
     "conversation.admin.closed": [
       "A conversation was closed",
-      about({ ...conversation, state: "closed" }),
+      sampleOf({ ...conversation, state: "closed" }),
     ],
-    ping: ["The webhook was set up", about({ type: "ping" })],
+    ping: ["The webhook was set up", sampleOf({ type: "ping" })],
   },
   color: "#1f8ded",
-  sketch(event) {
-    // Teammates' notes and replies are not for a feed.
+  look(event) {
+    // Show only what customers wrote. Teammates' notes and replies must stay out of a feed.
     const html = event.type.startsWith("conversation.user.")
       ? event.text(
           "data.item.conversation_parts.conversation_parts[0].body",

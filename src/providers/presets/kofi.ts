@@ -9,10 +9,10 @@ import { bold, GREEN, joined } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
 import type { Scheme } from "../schemes/scheme.js";
 
-/** The body has to be read before it is verified, so a large one is not. */
-const LARGEST_BODY = 60 * KB;
+/** The token is in the body, which must be parsed before verification. This limits that work. */
+const MAX_BODY_BYTES = 60 * KB;
 
-const DEEDS = new Map([
+const VERBS = new Map([
   ["Subscription", "paid a membership of"],
   ["Shop Order", "ordered for"],
   ["Commission", "commissioned for"],
@@ -26,14 +26,14 @@ const scheme: Scheme = {
       return "The body has no verification_token. Set the sender up as /relay source show describes.";
     return equalInConstantTime(token, secret)
       ? undefined
-      : "The verification_token is not this source's secret. Copy Ko-fi's into /relay source secret.";
+      : "The verification_token is not this source's secret. Copy Ko-fi's Verification Token into /relay source secret.";
   },
   sign: () => ({}),
 };
 
 function tokenIn(request: InboundRequest): string | undefined {
   try {
-    const [payload] = request.body.length <= LARGEST_BODY ? readContent(request).payloads : [];
+    const [payload] = request.body.length <= MAX_BODY_BYTES ? readContent(request).payloads : [];
     const token = isJsonObject(payload) ? payload.verification_token : undefined;
     return typeof token === "string" ? token : undefined;
   } catch (error) {
@@ -81,7 +81,7 @@ const base = preset({
     ],
   },
   color: GREEN,
-  sketch(event) {
+  look(event) {
     // Ko-fi shows neither the name nor the message of a private supporter.
     const isPublic = event.text("is_public") !== "false";
     const amount = event.text("amount") && `${event.text("amount")} ${event.text("currency")}`;
@@ -90,7 +90,7 @@ const base = preset({
       headline: joined(
         " ",
         name ? bold(name) : "Somebody",
-        DEEDS.get(event.type) ?? "gave",
+        VERBS.get(event.type) ?? "gave",
         bold(amount),
       ),
       fields: [

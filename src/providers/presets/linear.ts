@@ -7,7 +7,7 @@ import { hmacScheme } from "../schemes/hmac.js";
 import type { Scheme } from "../schemes/scheme.js";
 import { whyStale } from "../schemes/time-window.js";
 
-/** It retries after a minute, an hour and six hours, and may keep the first time. */
+/** Linear retries after a minute, an hour and six hours, and may keep the original timestamp. */
 const WINDOW = { seconds: 8 * 3600, unit: 1 };
 const signature = hmacScheme({ header: "Linear-Signature", encoding: "hex" });
 
@@ -18,7 +18,7 @@ const scheme: Scheme = {
     const reason = signature.verify(request, secret);
     if (reason) return reason;
     const payload = tryParseJson(request.body.toString());
-    // The time is signed with the body, so nobody can have taken it out.
+    // The timestamp is part of the signed body, so an attacker cannot have removed it.
     const time = isJsonObject(payload) ? payload.webhookTimestamp : undefined;
     return time === undefined ? undefined : whyStale(textOf(time), request.receivedAt, WINDOW);
   },
@@ -31,7 +31,7 @@ const common = {
 };
 const issue = { id: "issue-sample", identifier: "ENG-41", title: "The lamp stays on by day" };
 
-/** The type is the kind of thing, such as `Issue`; a rule on `action` narrows it. */
+/** The event type is the kind of resource, such as `Issue`. A rule on `action` narrows it. */
 export const linear = preset({
   name: "linear",
   title: "Linear",
@@ -44,7 +44,8 @@ export const linear = preset({
     "In Linear, open **Settings** > **API** > **Webhooks** > **New webhook**, enter the URL and tick the events.",
     `Copy its **Signing secret** into ${enterSecret}.`,
   ],
-  // Linear-Delivery is not signed, so within the window the body is what stops a replay.
+  // The Linear-Delivery header is not signed, so the body's hash is what stops a replay within the
+  // time window.
   refine: (event, { body }) => ({ ...event, alias: hash("sha256", body, "base64url") }),
   encode: (payload) => ({ body: stringifyJson({ ...payload, webhookTimestamp: Date.now() }) }),
   samples: {
@@ -72,24 +73,24 @@ export const linear = preset({
     ],
   },
   color: "#5e6ad2",
-  sketch(event) {
-    const deed = event.text("action").replace(/^(create|update|remove|restore)$/, "$1d");
+  look(event) {
+    const verb = event.text("action").replace(/^(create|update|remove|restore)$/, "$1d");
     const kind = inWords(event.type);
     const name = `${event.text("data.identifier", "data.issue.identifier")} ${event.text("data.title", "data.issue.title", "data.name", "data.project.name")}`;
-    const thing = event.type === "Comment" ? "a comment on" : `the ${kind}`;
+    const target = event.type === "Comment" ? "a comment on" : `the ${kind}`;
     return {
-      title: capitalized(`${kind} ${deed}`),
+      title: capitalized(`${kind} ${verb}`),
       url: event.text("url"),
-      color: colorOf(deed),
+      color: colorOf(verb),
       headline: joined(
         " ",
         event.bold("actor.name", "data.user.name"),
-        deed,
-        thing,
+        verb,
+        target,
         bold(name.trim()),
       ),
       fields: [
-        field("Text", "data.body", deed === "removed" ? "" : event.excerpt("data.body")),
+        field("Text", "data.body", verb === "removed" ? "" : event.excerpt("data.body")),
         event.field("Status", "data.state.name"),
         event.field("Health", "data.health"),
         event.field("Priority", "data.priorityLabel"),

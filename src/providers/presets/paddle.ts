@@ -49,7 +49,7 @@ export const paddle = preset({
     ],
   },
   color: "#fdd535",
-  sketch: (event) => ({
+  look: (event) => ({
     headline: joined(
       " · ",
       bold(

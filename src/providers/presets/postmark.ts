@@ -12,7 +12,7 @@ export const postmark = preset({
   scheme: sharedToken,
   secretFrom: "relay",
   typeAt: ["RecordType"],
-  // MessageID names the email, which has many events.
+  // MessageID cannot be the delivery id: it identifies the email, which has many events.
   idAt: ["headers.X-PM-Webhook-Trace-Id"],
   subjectFields: ["Recipient", "Email"],
   steps: () => [
@@ -20,7 +20,7 @@ export const postmark = preset({
     "Under **Basic auth credentials**, enter any user name, and the secret as the password.",
     "Tick the events and save.",
   ],
-  // Inbound mail alone has no RecordType.
+  // Inbound mail is the only event without a RecordType.
   refine: (event) =>
     isJsonObject(event.payload) && "FromFull" in event.payload
       ? { ...event, type: "Inbound" }
@@ -35,7 +35,7 @@ export const postmark = preset({
     Open: ["An email was opened", { ...email, Recipient: address, FirstOpen: true }],
   },
   color: "#ffde00",
-  sketch(event) {
+  look(event) {
     const title = `Email ${inWords(event.type)}`;
     return {
       title,

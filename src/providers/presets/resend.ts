@@ -36,8 +36,8 @@ export const resend = preset({
     "email.complained": ["An email was marked as spam", { data: email }],
   },
   color: "#687076",
-  // No subject: it can hold a name or a sign-in code.
-  sketch: (event) => ({
+  // The email's subject is not shown, because it can contain a name or a sign-in code.
+  look: (event) => ({
     headline: joined(
       ": ",
       capitalized(inWords(event.type)),

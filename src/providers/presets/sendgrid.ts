@@ -35,7 +35,7 @@ export const sendgrid = preset({
     spamreport: ["An email was marked as spam", email],
   },
   color: "#1a82e2",
-  sketch(event) {
+  look(event) {
     const title = `Email ${inWords(event.type)}`;
     return {
       title,

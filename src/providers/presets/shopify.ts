@@ -54,7 +54,7 @@ export const shopify = preset({
     ],
   },
   color: "#95bf47",
-  // The Send test button's orders look like any other.
+  // Orders from Shopify's "Send test" button look like real orders, so mark them as tests.
   refine: (event, { headers }) => ({
     ...event,
     test: [
@@ -63,12 +63,12 @@ export const shopify = preset({
       new PayloadReader("", event.payload).text("test"),
     ].includes("true"),
   }),
-  sketch(event) {
-    // Many topics wrap their thing in one field, named for it.
+  look(event) {
+    // Many topics wrap their resource in a single field that is named after the resource.
     const [wrapper] = isJsonObject(event.payload)
       ? Object.keys(event.payload).filter((key) => WRAPPER.test(key))
       : [];
-    const thing = wrapper && !event.text("id") ? event.at(wrapper) : event;
+    const resource = wrapper && !event.text("id") ? event.at(wrapper) : event;
     const items = event
       .items("line_items", 10)
       .map((item) => `${item.text("quantity")} × ${item.text("title")}`);
@@ -76,8 +76,8 @@ export const shopify = preset({
     return {
       headline: joined(
         " · ",
-        bold(nameOf(thing) || idOf(thing) || shopOf(event)),
-        amountOf(thing),
+        bold(nameOf(resource) || idOf(resource) || shopOf(event)),
+        amountOf(resource),
         inWords(event.type),
       ),
       fields: [
@@ -96,9 +96,9 @@ export const shopify = preset({
 
 const WRAPPER =
   /^(app_\w+|\w+_listing|(original_)?fulfillment_order|order_edit|product|company_location|redeem_code)$/;
-/** Here a name or a title can be a person's. */
-const ABOUT_PEOPLE = /^(customers?(_(?!groups)\w+)?|company_contacts|shipping_addresses)\//;
-/** In the order in which they tell most. */
+/** In these topics, a name or a title can be a person's, so it is not shown. */
+const PERSONAL_TOPICS = /^(customers?(_(?!groups)\w+)?|company_contacts|shipping_addresses)\//;
+/** The id fields, from most to least informative. */
 const IDS = [
   "order_id",
   "order.id",
@@ -108,21 +108,29 @@ const IDS = [
   "subscription_contract_id",
 ];
 
-function nameOf(thing: PayloadReader): string {
-  if (ABOUT_PEOPLE.test(thing.type)) return "";
-  return thing.text("title", "name", "display_name", "payment_terms_name", "sku", "host", "locale");
+function nameOf(resource: PayloadReader): string {
+  if (PERSONAL_TOPICS.test(resource.type)) return "";
+  return resource.text(
+    "title",
+    "name",
+    "display_name",
+    "payment_terms_name",
+    "sku",
+    "host",
+    "locale",
+  );
 }
 
-function idOf(thing: PayloadReader): string {
+function idOf(resource: PayloadReader): string {
   const key = [...IDS, "id", "customer_id", "admin_graphql_api_id"].find((path) =>
-    thing.text(path),
+    resource.text(path),
   );
   if (!key) return "";
   const noun = /^(admin_|id$)/.test(key)
-    ? thing.type.replace(/ies\/.*/, "y").replace(/s?\/.*/, "")
+    ? resource.type.replace(/ies\/.*/, "y").replace(/s?\/.*/, "")
     : key.replace(/.id$/, "");
-  // A cart's id is the token that opens it.
-  const id = /\d+$/.exec(thing.text(key))?.[0];
+  // A cart's id is not shown, because it is the token that grants access to the cart.
+  const id = /\d+$/.exec(resource.text(key))?.[0];
   return capitalized(inWords(noun)) + (id && noun !== "cart" ? ` ${id}` : "");
 }
 
@@ -130,9 +138,12 @@ function shopOf(event: PayloadReader): string {
   return event.text("headers.X-Shopify-Shop-Domain", "headers.Shopify-Shop-Domain");
 }
 
-function amountOf(thing: PayloadReader): string {
-  const paid = thing.items("transactions", 20).filter((each) => each.text("status") !== "failure");
+function amountOf(resource: PayloadReader): string {
+  const paid = resource
+    .items("transactions", 20)
+    .filter((each) => each.text("status") !== "failure");
   const refunded = sumOf(paid, (each) => Number(each.text("amount")));
-  const amount = thing.text("total_price", "amount") || (refunded > 0 ? refunded.toFixed(2) : "");
-  return amount && `${amount} ${thing.text("currency", "transactions[0].currency")}`.trim();
+  const amount =
+    resource.text("total_price", "amount") || (refunded > 0 ? refunded.toFixed(2) : "");
+  return amount && `${amount} ${resource.text("currency", "transactions[0].currency")}`.trim();
 }

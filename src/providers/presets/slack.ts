@@ -1,5 +1,5 @@
 import { isJsonObject, type JsonObject } from "../../lib/json.js";
-import { echoing } from "../core/handshake.js";
+import { echoHandshake } from "../core/handshake.js";
 import { excerptOf } from "../looks/reading.js";
 import { inWords, joined } from "../looks/sketch.js";
 import { slackToText } from "../messages/slack-markup.js";
@@ -7,7 +7,7 @@ import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";
 
-const about = (event: JsonObject): JsonObject => ({
+const sampleOf = (event: JsonObject): JsonObject => ({
   type: "event_callback",
   team_id: "T0SAMPLE",
   event: { user: "U0SAMPLE", ...event },
@@ -34,24 +34,27 @@ export const slack = preset({
     "Subscribe to events, save, and install the app again.",
   ],
 
-  handshake: echoing("url_verification", "challenge"),
+  handshake: echoHandshake("url_verification", "challenge"),
 
   refine(event) {
     if (!isJsonObject(event.payload)) return event;
-    // Slack's older way to authenticate, and so a credential.
+    // `token` is Slack's legacy verification token. It is a credential, so remove it.
     const { token: _, ...payload } = event.payload;
     return { ...event, payload, type: payload.command ? "slash_command" : event.type };
   },
 
   samples: {
-    message: ["A message was posted", about({ channel: "C0SAMPLE", text: "The deploy is done." })],
+    message: [
+      "A message was posted",
+      sampleOf({ channel: "C0SAMPLE", text: "The deploy is done." }),
+    ],
     app_mention: [
       "The app was mentioned",
-      about({ channel: "C0SAMPLE", text: "Is the deploy done?" }),
+      sampleOf({ channel: "C0SAMPLE", text: "Is the deploy done?" }),
     ],
     reaction_added: [
       "Somebody reacted",
-      about({ reaction: "tada", item: { channel: "C0SAMPLE" } }),
+      sampleOf({ reaction: "tada", item: { channel: "C0SAMPLE" } }),
     ],
     slash_command: [
       "A slash command was run",
@@ -65,7 +68,7 @@ export const slack = preset({
     ],
   },
   color: "#4a154b",
-  sketch(event) {
+  look(event) {
     const text = excerptOf(
       slackToText(
         event.text(

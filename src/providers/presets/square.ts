@@ -6,7 +6,7 @@ import { bold, colorOf, inWords, joined } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 
-const about = (type: string, status: string): JsonObject => ({
+const sampleOf = (type: string, status: string): JsonObject => ({
   merchant_id: "MSAMPLE",
   data: {
     type,
@@ -35,12 +35,12 @@ export const square = preset({
     `Copy the subscription's **Signature key** into ${enterSecret}.`,
   ],
   samples: {
-    "payment.created": ["A payment was made", about("payment", "APPROVED")],
-    "payment.updated": ["A payment changed", about("payment", "COMPLETED")],
-    "refund.created": ["A refund was begun", about("refund", "PENDING")],
+    "payment.created": ["A payment was made", sampleOf("payment", "APPROVED")],
+    "payment.updated": ["A payment changed", sampleOf("payment", "COMPLETED")],
+    "refund.created": ["A refund was begun", sampleOf("refund", "PENDING")],
   },
   color: "#006aff",
-  sketch(event) {
+  look(event) {
     const object = `data.object.${/^\w+$/.exec(event.text("data.type"))?.[0] ?? "payment"}`;
     const amount = amountOf(event.at(object), event.type);
     const status = event.text(`${object}.status`, `${object}.state`);
@@ -62,20 +62,25 @@ export const square = preset({
   },
 });
 
-/** `amount_money` leaves out the tip, and an invoice has an amount for each instalment. */
+/**
+ * Returns the formatted amount. `total_money` is preferred because `amount_money` excludes the tip.
+ * An invoice has an amount for each instalment, so those are summed.
+ */
 function amountOf(object: PayloadReader, type: string): string {
   const requests = object.items("payment_requests", 20);
   const sum = (key: string): number =>
     sumOf(requests, (request) => Number(request.text(`${key}.amount`)));
   const paid = type === "invoice.payment_made" ? sum("total_completed_amount_money") : 0;
   const currency = requests[0]?.text("computed_amount_money.currency") ?? "";
-  const own = ["total_money", "amount_money", "balance_money"].map((key) => money(object, key));
-  return own.find(Boolean) ?? formatMoney(String(paid || sum("computed_amount_money")), currency);
+  const amounts = ["total_money", "amount_money", "balance_money"].map((key) => money(object, key));
+  return (
+    amounts.find(Boolean) ?? formatMoney(String(paid || sum("computed_amount_money")), currency)
+  );
 }
 
-function money(holder: PayloadReader, path: string): string {
+function money(parent: PayloadReader, path: string): string {
   return formatMoney(
-    holder.text(`${path}.amount`),
-    holder.text(`${path}.currency`, `${path}.currency_code`),
+    parent.text(`${path}.amount`),
+    parent.text(`${path}.currency`, `${path}.currency_code`),
   );
 }

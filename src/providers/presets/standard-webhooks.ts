@@ -22,12 +22,12 @@ export const standardWebhooks = preset({
     ],
   },
   color: "#5865f2",
-  sketch(event) {
-    const fields = event.ownFields("data");
+  look(event) {
+    const fields = event.customFields("data");
     return {
       title: event.type,
       headline: [],
-      fields: fields.length > 0 ? fields : event.ownFields("$"),
+      fields: fields.length > 0 ? fields : event.customFields("$"),
     };
   },
 });

@@ -7,7 +7,7 @@ import { preset } from "../preset-builder/preset.js";
 import { listedHmacScheme } from "../schemes/hmac.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";
 
-const about = (object: JsonObject): JsonObject => ({
+const sampleOf = (object: JsonObject): JsonObject => ({
   object: "event",
   livemode: false,
   data: { object: { currency: "usd", customer: "cus_sample", ...object } },
@@ -44,11 +44,11 @@ export const stripe = preset({
   samples: {
     "payment_intent.succeeded": [
       "A payment went through",
-      about({ ...payment, status: "succeeded" }),
+      sampleOf({ ...payment, status: "succeeded" }),
     ],
     "payment_intent.payment_failed": [
       "A payment failed",
-      about({
+      sampleOf({
         ...payment,
         status: "requires_payment_method",
         last_payment_error: { code: "card_declined" },
@@ -56,28 +56,28 @@ export const stripe = preset({
     ],
     "checkout.session.completed": [
       "A checkout was finished",
-      about({ id: "cs_sample", amount_total: 4900, status: "complete" }),
+      sampleOf({ id: "cs_sample", amount_total: 4900, status: "complete" }),
     ],
-    "invoice.paid": ["An invoice was paid", about({ ...invoice, status: "paid" })],
+    "invoice.paid": ["An invoice was paid", sampleOf({ ...invoice, status: "paid" })],
     "invoice.payment_failed": [
       "An invoice's payment failed",
-      about({ ...invoice, status: "open" }),
+      sampleOf({ ...invoice, status: "open" }),
     ],
     "customer.subscription.created": [
       "A subscription began",
-      about({ ...subscription, status: "active" }),
+      sampleOf({ ...subscription, status: "active" }),
     ],
     "customer.subscription.deleted": [
       "A subscription ended",
-      about({ ...subscription, status: "canceled" }),
+      sampleOf({ ...subscription, status: "canceled" }),
     ],
     "charge.refunded": [
       "A charge was refunded",
-      about({ id: "ch_sample", amount: 4900, amount_refunded: 1900 }),
+      sampleOf({ id: "ch_sample", amount: 4900, amount_refunded: 1900 }),
     ],
   },
   color: "#635bff",
-  sketch(event) {
+  look(event) {
     const amount = amountOf(event);
     return {
       headline: joined(
@@ -102,8 +102,11 @@ export const stripe = preset({
   },
 });
 
-/** What moved in this event, which can be less than what was asked for. */
-const MOVED: readonly [type: RegExp, key: string][] = [
+/**
+ * By event type, the field that holds the amount actually transferred, which can be less than the
+ * amount requested.
+ */
+const ACTUAL_AMOUNT_FIELDS: readonly [type: RegExp, key: string][] = [
   [/^(charge|application_fee)\.refunded$/, "amount_refunded"],
   [/^charge\.(captured|succeeded|updated)$/, "amount_captured"],
   [/^payment_intent\.amount_capturable_updated$/, "amount_capturable"],
@@ -121,13 +124,15 @@ function amountOf(event: PayloadReader): string {
     "items.data[0].price.currency",
     "items.data[0].plan.currency",
   );
-  const moved = text(MOVED.find(([type]) => type.test(event.type))?.[1] ?? "amount_total");
-  const whole =
-    Number(moved) > 0 ? moved : text("amount_total", "amount_due", "amount", "unit_amount");
-  return formatMoney(whole || recurringAmount(event), currency);
+  const actual = text(
+    ACTUAL_AMOUNT_FIELDS.find(([type]) => type.test(event.type))?.[1] ?? "amount_total",
+  );
+  const total =
+    Number(actual) > 0 ? actual : text("amount_total", "amount_due", "amount", "unit_amount");
+  return formatMoney(total || recurringAmount(event), currency);
 }
 
-/** A subscription names its prices per unit. */
+/** Returns a subscription's total, which Stripe gives only as unit prices and quantities. */
 function recurringAmount(event: PayloadReader): string {
   const listed = event.items("data.object.items.data", 100);
   const items = listed.length > 0 ? listed : [event.at("data.object")];

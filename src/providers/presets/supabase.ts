@@ -7,13 +7,16 @@ import { isStandardSigned, standardScheme } from "../schemes/standard-webhooks.j
 const table = { schema: "public", table: "orders" };
 const row = { id: 42, status: "paid", total: 49, email: "mara@example.com" };
 
-const DEEDS = new Map([
+const VERBS = new Map([
   ["INSERT", "added to"],
   ["UPDATE", "changed in"],
   ["DELETE", "deleted from"],
 ]);
 
-/** For database webhooks. An auth hook's signature passes too, but such a hook replaces Supabase's own work. */
+/**
+ * Meant for database webhooks. Auth hooks also pass verification, but an auth hook replaces a step
+ * that Supabase would otherwise perform itself.
+ */
 export const supabase = preset({
   name: "supabase",
   title: "Supabase",
@@ -33,19 +36,19 @@ export const supabase = preset({
     DELETE: ["A row was deleted", { ...table, record: null, old_record: row }],
   },
   color: "#3ecf8e",
-  sketch(event) {
-    const deed = DEEDS.get(event.type);
-    if (!deed) return { headline: [], fields: [event.field("User", "user.id", "user_id")] };
+  look(event) {
+    const verb = VERBS.get(event.type);
+    if (!verb) return { headline: [], fields: [event.field("User", "user.id", "user_id")] };
     return {
-      title: `Row ${deed} ${event.text("table")}`,
+      title: `Row ${verb} ${event.text("table")}`,
       headline: joined(
         " ",
         "Row",
         event.bold("record.id", "old_record.id"),
-        deed,
+        verb,
         event.bold("table"),
       ),
-      fields: event.ownFields(event.type === "DELETE" ? "old_record" : "record"),
+      fields: event.customFields(event.type === "DELETE" ? "old_record" : "record"),
     };
   },
 });

@@ -1,5 +1,5 @@
 import type { JsonObject } from "../../lib/json.js";
-import { echoing } from "../core/handshake.js";
+import { echoHandshake } from "../core/handshake.js";
 import { field } from "../looks/reading.js";
 import { bold, inWords, joined } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
@@ -30,7 +30,7 @@ export const tebex = preset({
     `In your store's panel, open **Developers** > **Webhooks** > **Endpoints**, and paste the **Secret Key** into ${enterSecret}.`,
     "Add an endpoint with the URL and the types you want. Tebex validates it at once.",
   ],
-  handshake: echoing("validation.webhook", "id"),
+  handshake: echoHandshake("validation.webhook", "id"),
   samples: {
     "payment.completed": ["Something was bought", { subject: payment("Complete") }],
     "payment.refunded": ["A payment was refunded", { subject: payment("Refund") }],
@@ -39,7 +39,7 @@ export const tebex = preset({
     "recurring-payment.ended": ["A subscription ended", { subject: recurring }],
   },
   color: "#41c4c3",
-  sketch(event) {
+  look(event) {
     const at =
       ["subject", "subject.last_payment", "subject.initial_payment"].find(
         (path) => event.count(`${path}.products`) > 0,

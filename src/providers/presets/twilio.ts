@@ -8,7 +8,9 @@ const parties = { AccountSid: "ACsample", From: "+15555550142", To: "+1555555019
 const message = { ...parties, MessageSid: "SMsample" };
 const call = { ...parties, CallSid: "CAsample", Direction: "inbound" };
 
-/** Twilio names no type, so it is made of the kind and the status: `message.delivered`. */
+/**
+ * Twilio sends no event type, so one is built from the kind and the status: `message.delivered`.
+ */
 const STATUS_FIELDS = {
   recording: ["RecordingStatus"],
   message: ["MessageStatus", "SmsStatus"],
@@ -19,14 +21,14 @@ const KINDS = Object.entries(STATUS_FIELDS).map(([kind, paths]) => ({
   paths,
   readStatus: firstText(paths),
 }));
-const readOwnType = firstText(["EventType", "type"]);
+const readExplicitType = firstText(["EventType", "type"]);
 
 export const twilio = preset({
   name: "twilio",
   title: "Twilio",
   scheme: twilioScheme,
   secretFrom: "sender",
-  // Twilio reads any body as TwiML.
+  // Twilio interprets any response body as TwiML, so send none.
   successStatus: 204,
   typeAt: [],
   idAt: ["headers.I-Twilio-Idempotency-Token"],
@@ -41,7 +43,7 @@ export const twilio = preset({
     const found = KINDS.find(({ readStatus }) => readStatus(incoming));
     const isText =
       isJsonObject(event.payload) && "MessageSid" in event.payload && "Body" in event.payload;
-    const type = found ? `${found.kind}.${found.readStatus(incoming)}` : readOwnType(incoming);
+    const type = found ? `${found.kind}.${found.readStatus(incoming)}` : readExplicitType(incoming);
     return { ...event, type: type ?? (isText ? "message.received" : event.type) };
   },
 
@@ -69,7 +71,7 @@ export const twilio = preset({
     "call.completed": ["A call ended", { ...call, CallStatus: "completed", CallDuration: "83" }],
   },
   color: "#0263e0",
-  sketch: (event) => ({
+  look: (event) => ({
     headline: [event.excerpt("Body") || capitalized(inWords(event.type))],
     fields: [
       event.field("Seconds", "CallDuration", "RecordingDuration"),

@@ -6,12 +6,12 @@ import { bold, GREEN, GREY, joined, RED } from "../looks/sketch.js";
 import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
 
-/** In the order of a heartbeat's `status`. */
+/** Indexed by a heartbeat's numeric `status`. */
 const STATES = [
-  { type: "down", title: "🔴 Down", color: RED, says: "is down" },
-  { type: "up", title: "✅ Up", color: GREEN, says: "is up" },
-  { type: "pending", title: "⏳ Pending", color: GREY, says: "is not answering" },
-  { type: "maintenance", title: "🔧 Maintenance", color: GREY, says: "is under maintenance" },
+  { type: "down", title: "🔴 Down", color: RED, phrase: "is down" },
+  { type: "up", title: "✅ Up", color: GREEN, phrase: "is up" },
+  { type: "pending", title: "⏳ Pending", color: GREY, phrase: "is not answering" },
+  { type: "maintenance", title: "🔧 Maintenance", color: GREY, phrase: "is under maintenance" },
 ];
 
 const beat = (status: number, msg: string): JsonObject => ({
@@ -34,13 +34,13 @@ export const uptimeKuma = preset({
     "In Uptime Kuma, open **Settings** > **Notifications** and set one up with the type **Webhook**.",
     "As **Post URL**, enter the URL, a slash and the secret. Keep the preset body, and press **Test**.",
   ],
-  // Tests and warnings of a certificate's end have no heartbeat.
+  // Test notifications and certificate expiry warnings have no heartbeat.
   refine(event) {
-    const reading = new PayloadReader("", event.payload);
-    const state = STATES[Number(reading.text("heartbeat.status") || Number.NaN)];
-    const time = reading.text("heartbeat.time");
+    const reader = new PayloadReader("", event.payload);
+    const state = STATES[Number(reader.text("heartbeat.status") || Number.NaN)];
+    const time = reader.text("heartbeat.time");
     const deliveryId =
-      state && time ? `${reading.text("monitor.id")} ${time} ${state.type}` : undefined;
+      state && time ? `${reader.text("monitor.id")} ${time} ${state.type}` : undefined;
     return {
       ...event,
       type: state?.type ?? (isJsonObject(event.payload) ? "notice" : event.type),
@@ -51,25 +51,25 @@ export const uptimeKuma = preset({
     down: ["A monitor went down", beat(0, "Request failed with status code 502")],
     up: ["A monitor is back", beat(1, "200 - OK")],
     notice: [
-      "A test, or a certificate's end",
+      "A test, or a certificate expiry warning",
       { heartbeat: null, monitor: null, msg: "Relay Testing" },
     ],
   },
   color: "#5cdd8b",
-  sketch(event) {
+  look(event) {
     const state = STATES.find(({ type }) => type === event.type);
     if (!state) return { title: "Uptime Kuma", headline: [event.text("msg")] };
     const name = bold(event.text("monitor.name") || "A monitor");
     return {
       title: state.title,
       color: state.color,
-      headline: [name, ...joined(": ", ` ${state.says}`, event.text("heartbeat.msg"))],
+      headline: [name, ...joined(": ", ` ${state.phrase}`, event.text("heartbeat.msg"))],
       fields: [addressOf(event), event.field("Ping (ms)", "heartbeat.ping")],
     };
   },
 });
 
-/** Only the host, since a monitored URL may hold a password or a token. */
+/** Shows only the host, because a monitored URL may contain a password or a token. */
 function addressOf(event: PayloadReader): LookField | undefined {
   const url = event.text("monitor.url");
   const host = URL.canParse(url) ? new URL(url).host : "";

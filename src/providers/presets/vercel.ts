@@ -39,7 +39,7 @@ export const vercel = preset({
     "deployment.canceled": ["A deployment was cancelled", deployment],
   },
   color: "#0070f3",
-  sketch(event) {
+  look(event) {
     const host = event.text("payload.deployment.url");
     const [subject = ""] = event.text(...commitPaths("Message")).split("\n", 1);
     return {

@@ -12,12 +12,13 @@ export function hmac(
   return mac.digest();
 }
 
-export function spells(signature: string, digest: Buffer, encoding: Encoding): boolean {
+/** Whether `signature` is `digest` in the given encoding. Compares in constant time. */
+export function matchesDigest(signature: string, digest: Buffer, encoding: Encoding): boolean {
   const given = encoding === "hex" ? signature.toLowerCase() : signature;
   return equalInConstantTime(given, digest.toString(encoding));
 }
 
-/** `HMAC-SHA256` */
+/** Returns a display name such as `HMAC-SHA256`. */
 export function hmacName(algorithm: Algorithm): string {
   return `HMAC-${algorithm.toUpperCase()}`;
 }

@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import type { Algorithm, Encoding } from "../../model/config/verification.js";
 import type { InboundRequest } from "../core/provider.js";
-import { hmac, hmacName, spells } from "./digest.js";
+import { hmac, hmacName, matchesDigest } from "./digest.js";
 import {
   headerOf,
   missingHeader,
@@ -13,24 +13,28 @@ import { type TimeWindow, timestampAt, whyStale } from "./time-window.js";
 
 const BODY_HASH = "sha256 of the body";
 
-interface Recipe {
+interface HmacOptions {
   header: string;
   algorithm?: Algorithm;
   encoding: Encoding;
   prefix?: string;
-  /** What is signed, with `{method}`, `{url}`, `{time}`, `{body}` and `{sha256 of the body}` standing for those. */
+  /**
+   * A template of the signed data, with the placeholders `{method}`, `{url}`, `{time}`, `{body}`
+   * and `{sha256 of the body}`. Defaults to `{body}`.
+   */
   signs?: string;
-  /** The URL as the sender spells it when it signs. */
-  spellUrl?(url: string): string;
+  /** Converts the URL to the form that the sender signs. */
+  urlAsSigned?(url: string): string;
+  /** The header that holds the signed timestamp, and how old the timestamp may be. */
   time?: TimeWindow & { header: string };
 }
 
-/** An HMAC that has a header to itself. */
-export function hmacScheme(recipe: Recipe): Scheme {
-  const { header, algorithm = "sha256", encoding, prefix = "", signs = "{body}", time } = recipe;
+/** Creates a scheme for a header that holds a single HMAC signature. */
+export function hmacScheme(options: HmacOptions): Scheme {
+  const { header, algorithm = "sha256", encoding, prefix = "", signs = "{body}", time } = options;
   const digestOf = (request: InboundRequest, secret: string, timestamp = ""): Buffer => {
-    const url = recipe.spellUrl?.(request.url) ?? request.url;
-    return hmac(algorithm, secret, fill(signs, { ...request, url }, timestamp));
+    const url = options.urlAsSigned?.(request.url) ?? request.url;
+    return hmac(algorithm, secret, signedParts(signs, { ...request, url }, timestamp));
   };
   return {
     description: describe(algorithm, signs, `${header}: ${prefix}<${encoding}>`, time),
@@ -40,7 +44,7 @@ export function hmacScheme(recipe: Recipe): Scheme {
       if (!value) return missingHeader(header);
       if (time && !timestamp) return missingHeader(time.header);
       const digest = digestOf(request, secret, timestamp);
-      if (!value.startsWith(prefix) || !spells(value.slice(prefix.length), digest, encoding))
+      if (!value.startsWith(prefix) || !matchesDigest(value.slice(prefix.length), digest, encoding))
         return signs.includes("{url}") ? WRONG_SECRET_OR_URL : WRONG_SECRET;
       return time && whyStale(timestamp ?? "", request.receivedAt, time);
     },
@@ -54,7 +58,7 @@ export function hmacScheme(recipe: Recipe): Scheme {
   };
 }
 
-interface ListRecipe {
+interface ListedHmacOptions {
   header: string;
   timeKey: string;
   signatureKey: string;
@@ -63,13 +67,16 @@ interface ListRecipe {
   time: TimeWindow;
 }
 
-/** One header that lists the time and a signature for each secret in use: `t=…,v1=…,v1=…`. */
-export function listedHmacScheme(recipe: ListRecipe): Scheme {
-  const { header, timeKey, signatureKey, separator, signs, time } = recipe;
-  const write = (timestamp: string, signature: string): string =>
+/**
+ * Creates a scheme for a header that lists a timestamp and a signature for each active secret, such
+ * as `t=…,v1=…,v1=…`.
+ */
+export function listedHmacScheme(options: ListedHmacOptions): Scheme {
+  const { header, timeKey, signatureKey, separator, signs, time } = options;
+  const formatHeader = (timestamp: string, signature: string): string =>
     `${timeKey}=${timestamp}${separator}${signatureKey}=${signature}`;
   return {
-    description: describe("sha256", signs, `${header}: ${write("<time>", "<hex>")}`, time),
+    description: describe("sha256", signs, `${header}: ${formatHeader("<time>", "<hex>")}`, time),
     verify(request, secret) {
       const entries = headerOf(request, header)
         ?.split(separator)
@@ -80,32 +87,38 @@ export function listedHmacScheme(recipe: ListRecipe): Scheme {
           entry.startsWith(`${key}=`) ? entry.slice(key.length + 1) : [],
         );
       const [timestamp] = valuesOf(timeKey);
-      if (!timestamp) return `The ${header} header must read ${write("<time>", "<signature>")}.`;
-      const digest = hmac("sha256", secret, fill(signs, request, timestamp));
-      return valuesOf(signatureKey).some((signature) => spells(signature, digest, "hex"))
+      if (!timestamp)
+        return `The ${header} header must read ${formatHeader("<time>", "<signature>")}.`;
+      const digest = hmac("sha256", secret, signedParts(signs, request, timestamp));
+      return valuesOf(signatureKey).some((signature) => matchesDigest(signature, digest, "hex"))
         ? whyStale(timestamp, request.receivedAt, time)
         : WRONG_SECRET;
     },
     sign(request, secret) {
       const timestamp = timestampAt(request.receivedAt, time);
-      const digest = hmac("sha256", secret, fill(signs, request, timestamp));
-      return { [header]: write(timestamp, digest.toString("hex")) };
+      const digest = hmac("sha256", secret, signedParts(signs, request, timestamp));
+      return { [header]: formatHeader(timestamp, digest.toString("hex")) };
     },
   };
 }
 
-function fill(
+function signedParts(
   signs: string,
   { method, url, body }: InboundRequest,
   time: string,
 ): (string | Buffer)[] {
   const values: Record<string, string | Buffer> = { method, url, time, body };
   if (signs.includes(BODY_HASH)) values[BODY_HASH] = hash("sha256", body);
-  // Splitting leaves the names at the odd places.
+  // After splitting on braces, the placeholder names are at the odd indexes.
   return signs.split(/[{}]/).map((part, index) => (index % 2 ? (values[part] ?? "") : part));
 }
 
-function describe(algorithm: Algorithm, signs: string, place: string, time?: TimeWindow): string {
-  const what = signs === "{body}" ? "the body" : signs.replace(/\{(.+?)\}/g, "<$1>");
-  return `${hmacName(algorithm)} of ${what}, in ${place}${time ? `; within ${time.seconds} s` : ""}`;
+function describe(
+  algorithm: Algorithm,
+  signs: string,
+  headerFormat: string,
+  time?: TimeWindow,
+): string {
+  const signedData = signs === "{body}" ? "the body" : signs.replace(/\{(.+?)\}/g, "<$1>");
+  return `${hmacName(algorithm)} of ${signedData}, in ${headerFormat}${time ? `; within ${time.seconds} s` : ""}`;
 }

@@ -6,23 +6,32 @@ import {
   type HmacConfig,
 } from "../../model/config/verification.js";
 import type { InboundRequest } from "../core/provider.js";
-import { hmac, spells } from "./digest.js";
+import { hmac, matchesDigest } from "./digest.js";
 
-/** Strangers can cause this work, so a larger body is tried with its own algorithm only. */
+/**
+ * Unauthenticated requests can trigger this search, so a larger body is hashed only with the
+ * configured algorithm.
+ */
 const MAX_BODY_FOR_OTHER_ALGORITHMS = 256 * 1024;
 const MAX_HEADER_LENGTH = 200;
-const LENGTHS: Record<Algorithm, Record<Encoding, number>> = {
+const SIGNATURE_LENGTHS: Record<Algorithm, Record<Encoding, number>> = {
   sha1: { hex: 40, base64: 28 },
   sha256: { hex: 64, base64: 44 },
   sha512: { hex: 128, base64: 88 },
 };
 const ALPHABETS: Record<Encoding, RegExp> = { hex: /^[\da-f]+$/i, base64: /^[a-z\d+/]+=+$/i };
-/** Anything longer or odder may hold a second signature, and is not repeated. */
+/**
+ * A prefix is quoted in the error only if it matches this pattern. Longer or more unusual text
+ * could contain a second signature.
+ */
 const QUOTABLE_PREFIX = /^[\w-]{0,15}[=:,]? ?$/;
 
 type Settings = Omit<Required<HmacConfig>, "type"> & { prefix: string };
 
-/** What to change so that a refused signature passes, if any settings would make it. */
+/**
+ * Diagnoses a rejected signature. Returns a message that names the header, algorithm, encoding or
+ * prefix with which it would pass, or undefined if no such settings exist.
+ */
 export function nearMiss(
   request: InboundRequest,
   secret: string,
@@ -52,10 +61,10 @@ function settingsThatPass(
     for (const [header, value] of Object.entries(headers)) {
       if (typeof value !== "string" || value.length > MAX_HEADER_LENGTH) continue;
       for (const encoding of ENCODINGS) {
-        const start = value.length - LENGTHS[algorithm][encoding];
+        const start = value.length - SIGNATURE_LENGTHS[algorithm][encoding];
         if (start < 0 || !ALPHABETS[encoding].test(value.slice(start))) continue;
         digest ??= hmac(algorithm, secret, [body]);
-        if (spells(value.slice(start), digest, encoding))
+        if (matchesDigest(value.slice(start), digest, encoding))
           return { header, algorithm, encoding, prefix: value.slice(0, start) };
       }
     }

@@ -2,18 +2,23 @@ import type { InboundRequest, SignedRequest } from "../core/provider.js";
 
 export type HeaderValues = Record<string, string>;
 
-/** One way for a request to prove where it is from. Providers share these. */
+/** A method of authenticating requests. Several providers can share a scheme. */
 export interface Scheme {
-  /** One line of plain text. */
+  /** Describes the scheme to users, in one line of plain text. */
   description: string;
-  /** Says why the request does not fit `secret`, quoting neither; undefined when it does. */
+  /**
+   * Returns the reason why the request fails verification, or undefined if it passes. The reason
+   * must quote neither the request nor the secret.
+   */
   verify(request: InboundRequest, secret: string): string | undefined;
-  /** The headers that make the request pass. */
+  /** Returns the headers that make the request pass verification. */
   sign(request: InboundRequest, secret: string): HeaderValues;
 }
 
-export const WRONG_SECRET =
-  "The signature does not fit this source's secret. Give both sides the same one; /relay source secret sets Relay's.";
+export const USE_SAME_SECRET =
+  "Use the same secret in the sender and in Relay, where /relay source secret sets it.";
+
+export const WRONG_SECRET = `The signature does not match this source's secret. ${USE_SAME_SECRET}`;
 
 export const WRONG_SECRET_OR_URL = `${WRONG_SECRET} The URL is signed too, so PUBLIC_URL must be the address that the sender calls.`;
 
@@ -26,16 +31,20 @@ export function headerOf({ headers }: InboundRequest, name: string): string | un
   return typeof value === "string" && value !== "" ? value : undefined;
 }
 
-/** For a sender with two ways: `other` checks the requests it applies to, and `usual` the rest. */
+/**
+ * Combines two schemes. `alternative` verifies the requests for which `applies` is true, and
+ * `primary` verifies the rest. Signing always uses `primary`.
+ */
 export function either(
-  usual: Scheme,
-  other: Scheme,
+  primary: Scheme,
+  alternative: Scheme,
   applies: (request: InboundRequest, secret: string) => boolean,
 ): Scheme {
   return {
-    description: `${usual.description}. Or: ${other.description}`,
-    verify: (request, secret) => (applies(request, secret) ? other : usual).verify(request, secret),
-    sign: usual.sign,
+    description: `${primary.description}. Or: ${alternative.description}`,
+    verify: (request, secret) =>
+      (applies(request, secret) ? alternative : primary).verify(request, secret),
+    sign: primary.sign,
   };
 }
 

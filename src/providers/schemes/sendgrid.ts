@@ -5,7 +5,10 @@ const SIGNATURE = "X-Twilio-Email-Event-Webhook-Signature";
 const TIMESTAMP = "X-Twilio-Email-Event-Webhook-Timestamp";
 const REMEDY = "Copy the verification key from SendGrid into /relay source secret.";
 
-/** It has no time window, as in SendGrid's own library; delivery ids stop replays. */
+/**
+ * Like SendGrid's own library, this does not check the timestamp's age. Deduplication by delivery
+ * id stops replays.
+ */
 export const sendgridScheme: Scheme = {
   description: `ECDSA P-256 of <time><body>, in ${SIGNATURE}: <base64>`,
   verify(request, secret) {
@@ -16,7 +19,7 @@ export const sendgridScheme: Scheme = {
     if (!key) return `This source's secret is not a public key. ${REMEDY}`;
     const check = createVerify("sha256").update(timestamp).update(request.body);
     if (check.verify(key, signature, "base64")) return undefined;
-    return `The signature does not fit this source's key. ${REMEDY}`;
+    return `The signature does not match this source's key. ${REMEDY}`;
   },
   // Only SendGrid has the private key.
   sign: () => ({}),

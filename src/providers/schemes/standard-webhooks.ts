@@ -7,10 +7,16 @@ import { FIVE_MINUTES, timestampAt, whyStale } from "./time-window.js";
 
 type Brand = "webhook" | "svix";
 
-/** Decoding skips what is not base64, so any other text could come to an empty key. */
+/**
+ * The secret must look like base64. Decoding skips invalid characters, so other text could decode
+ * to an empty key.
+ */
 const KEY = /^(?:(?:v1,)?whsec_)?[\w+/-]{4,}=*$/;
 
-/** Takes both spellings of the headers; `brand` is the one that the sender is known for. */
+/**
+ * Creates a Standard Webhooks scheme, which accepts both `webhook-*` and `svix-*` headers. `brand`
+ * is the prefix that the sender normally uses.
+ */
 export function standardScheme(brand: Brand): Scheme {
   return {
     description: `Standard Webhooks, in ${brand}-signature; within ${FIVE_MINUTES.seconds} s`,
@@ -20,7 +26,7 @@ export function standardScheme(brand: Brand): Scheme {
       const missing = names.find((name) => !headerOf(request, name));
       if (missing) return missingHeader(missing);
       if (!KEY.test(secret))
-        return "This source's secret is not a whsec_ key. Enter that with /relay source secret.";
+        return "This source's secret is not a whsec_ key. Enter the sender's whsec_ key with /relay source secret.";
       const [signatures = "", id = "", time = ""] = names.map((name) => headerOf(request, name));
       const expected = standardSignature(secret, id, time, request.body);
       return signatures.split(" ").some((signature) => equalInConstantTime(signature, expected))
@@ -39,7 +45,10 @@ export function standardScheme(brand: Brand): Scheme {
   };
 }
 
-/** For senders that sign this way only when they were given such a key. */
+/**
+ * Whether to verify the request as Standard Webhooks. Some senders use that format only when they
+ * were given a `whsec_` key.
+ */
 export function isStandardSigned(request: InboundRequest, secret: string): boolean {
   return /^(v1,)?whsec_/.test(secret) && headerOf(request, "webhook-signature") !== undefined;
 }

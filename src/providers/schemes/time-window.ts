@@ -1,26 +1,37 @@
 import { SECOND } from "../../lib/duration.js";
 
+/** The format of a signed timestamp, and how old it may be. */
 export interface TimeWindow {
+  /** The maximum age of a timestamp. */
   seconds: number;
-  /** Milliseconds in one unit of the timestamp; a second when not given. */
+  /** The timestamp's unit in milliseconds. Defaults to one second. */
   unit?: number;
-  /** It is ISO 8601, and no number. */
+  /** Set if the timestamp is an ISO 8601 string instead of a number. */
   isIso?: boolean;
 }
 
 export const FIVE_MINUTES: TimeWindow = { seconds: 300 };
 
-/** A clock that runs ahead is no replay, so even a tight window allows that much. */
-const LEAST_SECONDS_AHEAD = 60;
+/**
+ * A timestamp in the future indicates clock skew rather than a replay, so even a short window
+ * tolerates this much.
+ */
+const MIN_FUTURE_TOLERANCE_SECONDS = 60;
 
 export function timestampAt(time: number, { unit = SECOND, isIso }: TimeWindow): string {
   return isIso ? new Date(time).toISOString() : String(Math.floor(time / unit));
 }
 
+/**
+ * Returns the reason for rejecting a timestamp outside the window, or undefined if it is inside.
+ */
 export function whyStale(timestamp: string, now: number, window: TimeWindow): string | undefined {
   const { seconds, unit = SECOND, isIso } = window;
   const age = (now - (isIso ? Date.parse(timestamp) : Number(timestamp) * unit)) / SECOND;
-  const ahead = Math.min(Math.max(seconds, LEAST_SECONDS_AHEAD), FIVE_MINUTES.seconds);
-  if (age <= seconds && -age <= ahead) return undefined;
-  return `The signature fits, but its time is not within ${seconds} seconds of the relay's clock. Check that clock; if it is right, this was a replay.`;
+  const futureTolerance = Math.min(
+    Math.max(seconds, MIN_FUTURE_TOLERANCE_SECONDS),
+    FIVE_MINUTES.seconds,
+  );
+  if (age <= seconds && -age <= futureTolerance) return undefined;
+  return `The signature is valid, but its timestamp is not within ${seconds} seconds of the relay's clock. Check that clock; if it is right, this was a replay.`;
 }

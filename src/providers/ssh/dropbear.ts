@@ -1,18 +1,19 @@
-import { type Form, type LineMatch, matchForms } from "./line-match.js";
+import { type LineMatch, type LinePattern, matchLine } from "./line-match.js";
 
-// IPv6 had no brackets in older versions, so the port is what follows the last colon.
+// Older versions log IPv6 addresses without brackets, so the port is whatever follows the last
+// colon.
 const PEER = String.raw`\[?(?<ip>[^\s[\]<>]+)\]?:(?<port>\d{1,5})`;
 const USER = "'(?<user>.*)'";
 
-const form = (pattern: string): RegExp => new RegExp(`^${pattern}$`, "s");
+const wholeMessage = (pattern: string): RegExp => new RegExp(`^${pattern}$`, "s");
 
-const FORMS: Form[] = [
+const PATTERNS: LinePattern[] = [
   [
-    form(`(?:PAM password|Password) auth succeeded for ${USER} from ${PEER}`),
+    wholeMessage(`(?:PAM password|Password) auth succeeded for ${USER} from ${PEER}`),
     () => ({ type: "ssh.login", method: "password" }),
   ],
   [
-    form(
+    wholeMessage(
       String.raw`Pubkey auth succeeded for ${USER} with (?:(?<keyType>\S+) )?key (?:sha1!! |md5 )?(?<fingerprint>\S+) from ${PEER}`,
     ),
     ({ keyType, fingerprint }) => ({
@@ -23,36 +24,46 @@ const FORMS: Form[] = [
     }),
   ],
   [
-    form(`Auth succeeded with blank password for ${USER} from ${PEER}`),
+    wholeMessage(`Auth succeeded with blank password for ${USER} from ${PEER}`),
     () => ({ type: "ssh.login", method: "none" }),
   ],
   [
-    form(`Bad (?:PAM )?password attempt for ${USER} from ${PEER}`),
+    wholeMessage(`Bad (?:PAM )?password attempt for ${USER} from ${PEER}`),
     () => ({ type: "ssh.failed", method: "password", known_user: true }),
   ],
   [
-    form(`Login attempt for nonexistent user(?: from ${PEER})?`),
+    wholeMessage(`Login attempt for nonexistent user(?: from ${PEER})?`),
     () => ({ type: "ssh.invalid_user" }),
   ],
-  // The guesses at a missing account are not logged one by one.
+  // Dropbear does not log each password attempt for a nonexistent account, only this final line.
   [
-    form(`Exit before auth from <${PEER}>: Max auth tries reached - user 'is invalid'.*`),
+    wholeMessage(`Exit before auth from <${PEER}>: Max auth tries reached - user 'is invalid'.*`),
     () => ({ type: "ssh.failed", known_user: false }),
   ],
   [
-    form(String.raw`Exit before auth from <${PEER}>: \(user '(?<user>[^']*)', \d+ fails\).*`),
-    () => ({ type: "ssh.failed", known_user: true, isEpilogue: true }),
+    wholeMessage(
+      String.raw`Exit before auth from <${PEER}>: \(user '(?<user>[^']*)', \d+ fails\).*`,
+    ),
+    () => ({ type: "ssh.failed", known_user: true, isFallbackFailure: true }),
   ],
-  [form(String.raw`Exit \((?<user>[^)]*)\) from <${PEER}>: .*`), () => ({ type: "ssh.logout" })],
+  [
+    wholeMessage(String.raw`Exit \((?<user>[^)]*)\) from <${PEER}>: .*`),
+    () => ({ type: "ssh.logout" }),
+  ],
 ];
 
 export function readDropbear(message: string): LineMatch | undefined {
-  return matchForms(FORMS, message);
+  return matchLine(PATTERNS, message);
 }
 
-const PEER_LINE = form(`(?:Child connection from|Exit before auth from) <?${PEER}(?:>: .*)?`);
+const PEER_LINE = wholeMessage(
+  `(?:Child connection from|Exit before auth from) <?${PEER}(?:>: .*)?`,
+);
 
-/** The address in a line that tells of no attempt. The line that does may have none. */
+/**
+ * Extracts the client's address from a connect or exit line. The line that reports the login
+ * attempt may not include the address.
+ */
 export function dropbearPeer(message: string): Pick<LineMatch, "ip" | "port"> | undefined {
   const { ip, port } = PEER_LINE.exec(message)?.groups ?? {};
   return ip ? { ip: ip.replace(/^::ffff:(?=\d+\.)/i, ""), port } : undefined;

@@ -3,42 +3,49 @@ import type { DuplicateReport } from "../../model/events/event.js";
 import type { ParsedEvent } from "../core/provider.js";
 import type { LogEvent } from "./log-events.js";
 
-/** Undefined for a time without a zone, which could be hours off. */
+/** Parses a time that has a UTC offset. Returns undefined without one: it could be hours off. */
 export function exactTime(time: string): number | undefined {
   const at = /(Z|[+-]\d\d:?\d\d)$/.test(time) ? Date.parse(time) : Number.NaN;
   return at > 0 ? at : undefined;
 }
 
-/** Gives events their own times, and says of which another line or a PAM hook may tell too. */
+/**
+ * Sets each event's `occurredAt` from its log time. Also attaches a duplicate report to events that
+ * another log line or a PAM hook may report too.
+ */
 export function withDuplicateReport(events: readonly LogEvent[], now: number): ParsedEvent[] {
   const times = events.map(({ payload }) => textOf(payload.time ?? ""));
   const zoneless = times.map((time) => (exactTime(time) ? Number.NaN : Date.parse(`${time}Z`)));
-  // Without a zone the gaps between lines are still right. East of Greenwich they would lie in the future.
+  // Times without a zone are read as UTC, which keeps the gaps between lines correct. East of
+  // Greenwich that puts them in the future, so shift them all back until none is.
   const ahead = Math.max(0, ...zoneless.filter(Number.isFinite).map((at) => at - now));
-  return events.map(({ witness, connection, ...event }, index) => {
+  return events.map((logEvent, index): ParsedEvent => {
+    const { reporter: _, connection: __, ...event } = logEvent;
     const exact = exactTime(times[index] ?? "");
     const guessed = (zoneless[index] ?? Number.NaN) - ahead;
-    const account = accountOf({ ...event, witness, connection }, exact ?? now);
-    return { ...event, account, occurredAt: exact ?? (guessed > 0 ? guessed : undefined) };
+    return {
+      ...event,
+      account: duplicateReportOf(logEvent, exact ?? now),
+      occurredAt: exact ?? (guessed > 0 ? guessed : undefined),
+    };
   });
 }
 
-function accountOf(
-  { type, payload, witness, connection, covers }: LogEvent,
-  at: number,
-): DuplicateReport | undefined {
+function duplicateReportOf(event: LogEvent, at: number): DuplicateReport | undefined {
+  const { type, payload, connection, covers } = event;
   const [host = "", user, ip, port] = ["host", "user", "ip", "port"].map((key) =>
     textOf(payload[key] ?? ""),
   );
-  // A refused account's first wrong password is the attempt that the refusal told of.
+  // For an account that is not allowed to log in, sshd logs a "not allowed" line and then a wrong
+  // password. Both lines describe the same first attempt.
   if (type === "ssh.failed")
     return covers &&
       (payload.reason || payload.known_user === false || user === "root") &&
-      witness !== "hook"
-      ? { of: connection, witness, at }
+      event.reporter !== "hook"
+      ? { of: connection, witness: event.reporter, at }
       : undefined;
   if (type === "ssh.invalid_user") return undefined;
-  // One may have the machine's full name, and the other its first part.
+  // One reporter may use the machine's fully qualified name and another its short name.
   const machine = host.toLowerCase().replace(/(?<=^[a-z][^.]*)\..*/, "");
-  return { of: `${type} ${machine} ${user}`, witness, at, details: [ip, port] };
+  return { of: `${type} ${machine} ${user}`, witness: event.reporter, at, details: [ip, port] };
 }

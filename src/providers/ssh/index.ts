@@ -17,7 +17,7 @@ export const ssh: Provider = {
   secretFrom: "relay",
   eventTypes: EVENT_TYPES,
   sampleType: "ssh.login",
-  // A public host sees thousands of failures a day.
+  // A public host sees thousands of failures a day, so start with logins only.
   starterFilter: { name: "logins", event: "ssh.login" },
   feeds: FEEDS,
   stateDefinitions: STATE_DEFINITIONS,
@@ -29,7 +29,7 @@ export const ssh: Provider = {
 
   setupSteps({ url, secret }) {
     const script = url.replace(/\/ingest\/[^/]+\/[^/]+$/, "/install.sh");
-    // `echo` is built into the shell, so the secret is in no process's arguments.
+    // `echo` is a shell builtin, so the secret does not appear in any process's arguments.
     const line = `(echo "RELAY_SECRET=${secret ?? "<secret>"}"; curl -fsSL ${script} || echo exit 1) | sudo sh -s -- --url ${url}`;
     return [
       `Run this on each machine, or once on a central rsyslog server:\n\`\`\`sh\n${line}\n\`\`\``,

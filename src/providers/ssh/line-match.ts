@@ -1,15 +1,18 @@
 export type SshType = "ssh.login" | "ssh.logout" | "ssh.failed" | "ssh.invalid_user";
 
-/** What one log message says happened. */
+/** The event that one log message describes. The snake_case fields go into its payload. */
 export interface LineMatch {
   type: SshType;
-  /** It counts only if no earlier line has told of a failure on its connection. */
-  isEpilogue?: boolean;
-  /** Who tells of it, where sshd's own line is not the only one that may. */
-  witness?: "pam" | "policy";
+  /** Set for a failure that counts only if no earlier line reported one on the same connection. */
+  isFallbackFailure?: boolean;
+  /**
+   * The reporter of a line that may duplicate sshd's usual line for the same event: PAM, or sshd's
+   * access policy ("User … not allowed").
+   */
+  reporter?: "pam" | "policy";
   user?: string | undefined;
   known_user?: boolean | undefined;
-  /** Why an account that exists may not log in. */
+  /** The reason why an existing account is not allowed to log in. */
   reason?: string | undefined;
   ip?: string | undefined;
   port?: string | undefined;
@@ -22,18 +25,21 @@ export interface LineMatch {
 
 type Groups = Readonly<Record<string, string | undefined>>;
 
-/** A whole message, from start to end, and what it means. */
-export type Form = [
+/** A pattern for a whole log message, and a function that interprets its named groups. */
+export type LinePattern = [
   pattern: RegExp,
-  meaning: (groups: Groups) => Partial<LineMatch> & Pick<LineMatch, "type">,
+  interpret: (groups: Groups) => Partial<LineMatch> & Pick<LineMatch, "type">,
 ];
 
-export function matchForms(forms: readonly Form[], message: string): LineMatch | undefined {
-  for (const [pattern, meaning] of forms) {
+export function matchLine(
+  patterns: readonly LinePattern[],
+  message: string,
+): LineMatch | undefined {
+  for (const [pattern, interpret] of patterns) {
     const groups = pattern.exec(message)?.groups;
     if (!groups) continue;
     const { user, ip, port, method } = groups;
-    return { user, ip: ip?.replace(/^::ffff:(?=\d+\.)/i, ""), port, method, ...meaning(groups) };
+    return { user, ip: ip?.replace(/^::ffff:(?=\d+\.)/i, ""), port, method, ...interpret(groups) };
   }
   return undefined;
 }

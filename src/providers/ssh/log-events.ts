@@ -12,36 +12,44 @@ const MAX_REPEATS = 1000;
 
 export interface LogEvent extends ParsedEvent {
   payload: JsonObject;
-  witness: string;
+  /** What reported the event: "log", "pam", "policy" or "hook". Stored in deduplication keys. */
+  reporter: string;
+  /** A hash that identifies the SSH connection. Empty for an event from a hook. */
   connection: string;
 }
 
-/** Reads one request's log messages in order, since a line may rely on an earlier one of its process. */
+/**
+ * Turns one request's log messages into events. Messages must be passed in order, because a line
+ * can depend on an earlier line from the same process.
+ */
 export class LogReader {
-  readonly #earlier = new Map<string, Partial<LineMatch>>();
+  readonly #earlierByProcess = new Map<string, Partial<LineMatch>>();
 
-  /** Usually one event or none. `lineId` names the line, where that can be. */
+  /** Returns a record's events, usually one or none. `lineId` identifies the line, if possible. */
   eventsIn(record: LogRecord, lineId: string | undefined): LogEvent[] {
     const [, repeats, message = record.message] = REPEATED.exec(record.message) ?? [];
     const matchResult = this.#read(message, record);
     if (!matchResult || !isAddress(matchResult.ip)) return [];
-    // Anybody can write a line tagged sshd. Only the goodbye may come from the user's own process.
-    const mayBeUsers = matchResult.type === "ssh.logout" && !matchResult.witness;
-    if ((record.uid ?? "0") !== "0" && !mayBeUsers) return [];
+    // Any local user can write a line tagged sshd, so trust only root's lines. The exception is the
+    // disconnect line, which sshd logs from the user's process.
+    const mayComeFromUser = matchResult.type === "ssh.logout" && !matchResult.reporter;
+    if ((record.uid ?? "0") !== "0" && !mayComeFromUser) return [];
 
     const connection = connectionOf(matchResult, record);
     const event = {
       type: matchResult.type,
       payload: payloadOf(matchResult, record),
-      witness: matchResult.witness ?? "log",
+      reporter: matchResult.reporter ?? "log",
       connection,
     };
-    const isOncePerConnection = matchResult.type === "ssh.invalid_user" || matchResult.isEpilogue;
-    // sshd often tells one failure in several lines. They share an id, so only the first counts.
+    const isOncePerConnection =
+      matchResult.type === "ssh.invalid_user" || matchResult.isFallbackFailure;
+    // sshd often logs one failure in several lines. They share a delivery id, so only the first
+    // counts.
     if (isOncePerConnection) return [{ ...event, deliveryId: record.time && connection }];
     const covers = matchResult.type === "ssh.failed" && record.time ? connection : undefined;
     if (repeats === undefined)
-      return [...missingAccountIn(event, record), { ...event, deliveryId: lineId, covers }];
+      return [...invalidUserEvents(event, record), { ...event, deliveryId: lineId, covers }];
     return Array.from({ length: Math.min(Number(repeats), MAX_REPEATS) }, (_, index) => ({
       ...event,
       deliveryId: lineId && `${lineId}-${index}`,
@@ -52,28 +60,32 @@ export class LogReader {
     const process = pid && `${host} ${pid}`;
     const matchResult = readOpenSsh(message) ?? readDropbear(message);
     if (!process) return matchResult;
-    const earlier = this.#earlier.get(process);
+    const earlier = this.#earlierByProcess.get(process);
     const peer = dropbearPeer(message);
-    if (peer) this.#earlier.set(process, peer);
+    if (peer) this.#earlierByProcess.set(process, peer);
     if (!matchResult) return undefined;
     const { user, ip, port, reason } = matchResult;
     if (matchResult.type === "ssh.login" || reason)
-      this.#earlier.set(process, { user, ip, port, reason });
+      this.#earlierByProcess.set(process, { user, ip, port, reason });
     if (earlier === undefined || earlier.user !== user) return matchResult;
     const completed = ip ? matchResult : { ...matchResult, ip: earlier.ip, port: earlier.port };
     if (!earlier.reason || earlier.ip !== ip) return completed;
-    const isEpilogue = matchResult.isEpilogue ?? matchResult.type === "ssh.invalid_user";
+    const isFallbackFailure =
+      matchResult.isFallbackFailure ?? matchResult.type === "ssh.invalid_user";
     return {
       ...completed,
       type: "ssh.failed",
       known_user: true,
       reason: earlier.reason,
-      isEpilogue,
+      isFallbackFailure,
     };
   }
 }
 
-/** Dropbear names no user for a missing account, and does not always name the address. */
+/**
+ * Returns a hash that identifies a line's connection. For a nonexistent account, dropbear logs no
+ * user and only sometimes the address, so the address is left out if there is a pid.
+ */
 function connectionOf(
   { user, ip = "", port }: LineMatch,
   { host = "", pid, time = "" }: LogRecord,
@@ -82,14 +94,20 @@ function connectionOf(
   return hashKey(host, pid ?? port ?? "", peer, user ?? "", time.slice(0, "2026-01-01".length));
 }
 
-/** Dropbear's last line of a connection may be the only one with its address. */
-function missingAccountIn(event: LogEvent, { time }: LogRecord): LogEvent[] {
+/**
+ * Derives an `ssh.invalid_user` event from dropbear's final line for a nonexistent account, because
+ * that line may be the only one with the client's address.
+ */
+function invalidUserEvents(event: LogEvent, { time }: LogRecord): LogEvent[] {
   const { known_user: isKnown, ...payload } = event.payload;
   if (isKnown !== false || "user" in payload || !time) return [];
   return [{ ...event, type: "ssh.invalid_user", payload, deliveryId: event.connection }];
 }
 
-/** A client offers its keys one by one. Those before the right one are no failed logins. */
+/**
+ * Drops the public key failures of connections that then logged in. A client offers its keys one by
+ * one, so the keys before the accepted one are not failed logins.
+ */
 export function withoutOfferedKeys<Event extends ParsedEvent>(events: readonly Event[]): Event[] {
   const fieldsOf = ({ payload }: Event): JsonObject => (isJsonObject(payload) ? payload : {});
   const peerOf = (event: Event): string =>
@@ -106,7 +124,7 @@ export function withoutOfferedKeys<Event extends ParsedEvent>(events: readonly E
 }
 
 function payloadOf(
-  { type: _, isEpilogue: __, witness: ___, port, ...fields }: LineMatch,
+  { type: _, isFallbackFailure: __, reporter: ___, port, ...fields }: LineMatch,
   { host, time }: LogRecord,
 ): JsonObject {
   const all = { ...fields, port: port && Number(port), host, time };
@@ -115,7 +133,7 @@ function payloadOf(
   );
 }
 
-/** sshd says UNKNOWN when it has no socket, as under a proxy command. */
+/** sshd logs the address as UNKNOWN when it has no socket, such as under a proxy command. */
 function isAddress(text: string | undefined): boolean {
   return text === undefined || text === "UNKNOWN" || isIP(text) !== 0;
 }

@@ -15,11 +15,11 @@ import { type LogRecord, readJournalEntry, readSyslogLine } from "./envelope.js"
 import { EVENT_TYPES } from "./event-types.js";
 import { type LogEvent, LogReader, withoutOfferedKeys } from "./log-events.js";
 
-/** sshd's messages end at 500 bytes, so a longer line is not worth matching. */
-const LONGEST_SYSLOG_LINE = 4096;
+/** sshd truncates its messages at 500 bytes, so a line longer than this is not worth matching. */
+const MAX_SYSLOG_LINE_LENGTH = 4096;
 const TYPES = Object.keys(EVENT_TYPES);
 
-const readySchema = z.object({
+const hookEventSchema = z.object({
   type: z
     .string()
     .toLowerCase()
@@ -28,7 +28,10 @@ const readySchema = z.object({
   test: z.boolean().optional(),
 });
 
-/** Reads ready events, journal entries or log lines. Lines that mean nothing here are passed over. */
+/**
+ * Parses a body of JSON events (as a PAM hook sends), journal entries or syslog lines. Log lines
+ * that describe no SSH event are skipped.
+ */
 export function parse(request: InboundRequest): ParsedEvent[] {
   return withDuplicateReport(eventsIn(request), request.receivedAt);
 }
@@ -46,12 +49,15 @@ function eventsIn(request: InboundRequest): LogEvent[] {
 
   const key = request.headers["idempotency-key"];
   return values.slice(0, MAX_EVENTS_PER_REQUEST + 1).map((value, index) => ({
-    ...readyEvent(value),
+    ...hookEvent(value),
     deliveryId: key && `${key}-${index}`,
   }));
 }
 
-/** One document or one per line. A broken line is passed over, unless all are. */
+/**
+ * Parses one JSON document, or one document per line. Invalid lines are skipped, but if no line is
+ * valid this throws.
+ */
 function jsonValues(text: string): Json[] {
   const whole = tryParseJson(text);
   if (whole !== undefined) return Array.isArray(whole) ? whole : [whole];
@@ -66,39 +72,40 @@ function syslogRecords({ body, headers, receivedAt }: InboundRequest, text: stri
   let offset = 0;
   return text.split("\n").flatMap((line) => {
     const cursor = stream && `${stream}:${Number(start) + offset}`;
-    // Found in the bytes, since a line that is not valid UTF-8 has another length as text.
+    // Measure the offset in the raw bytes, because decoding changes the length of invalid UTF-8.
     if (stream) offset = body.indexOf("\n", offset) + 1;
     const record =
       line &&
-      line.length <= LONGEST_SYSLOG_LINE &&
+      line.length <= MAX_SYSLOG_LINE_LENGTH &&
       readSyslogLine(line.replace(/\r$/, ""), receivedAt);
     return record ? { ...record, cursor } : [];
   });
 }
 
 function logEvents(records: readonly LogRecord[]): LogEvent[] {
-  const twins = new Map<string, number>();
+  const occurrences = new Map<string, number>();
   const idOf = ({ cursor, host = "", pid = "", time, message }: LogRecord): string | undefined => {
     if (cursor) return hashKey(cursor, message);
     if (!time) return undefined;
-    // Identical failures can share a second, so each is numbered.
+    // Identical failures can be logged in the same second, so number them.
     const key = hashKey(host, pid, time, message);
-    twins.set(key, (twins.get(key) ?? 0) + 1);
-    return `${key}-${twins.get(key)}`;
+    occurrences.set(key, (occurrences.get(key) ?? 0) + 1);
+    return `${key}-${occurrences.get(key)}`;
   };
 
   const reader = new LogReader();
   const events: LogEvent[] = [];
   for (const record of records) {
-    // A few lines can claim millions of repeats. Past the limit, intake refuses the request anyway.
+    // A few "message repeated" lines can expand to millions of events. Stop past the limit, where
+    // ingest rejects the request anyway.
     if (events.length > MAX_EVENTS_PER_REQUEST) break;
     events.push(...reader.eventsIn(record, idOf(record)));
   }
   return withoutOfferedKeys(events);
 }
 
-function readyEvent(value: Json): LogEvent {
-  const { type, test } = parseInput(readySchema, value);
+function hookEvent(value: Json): LogEvent {
+  const { type, test } = parseInput(hookEventSchema, value);
   const { type: _, test: __, ...payload } = value as JsonObject;
-  return { type, test, payload, witness: "hook", connection: "" };
+  return { type, test, payload, reporter: "hook", connection: "" };
 }

@@ -3,10 +3,13 @@ import { sumOf } from "../../lib/chunks.js";
 import { HOUR, MINUTE } from "../../lib/duration.js";
 import { type StateDefinition, shortText } from "../core/state.js";
 
-/** A minute's failures and the time of the first, so that a flood takes no more room than a trickle. */
-type Minute = [from: number, count: number];
+/**
+ * The number of failures in the minute after `from`, the time of the first. With these buckets, the
+ * state's size does not grow with the rate of failures.
+ */
+type MinuteBucket = [from: number, count: number];
 
-const failures: StateDefinition<{ ip: string; hasFailed: boolean }, Minute[]> = {
+const failures: StateDefinition<{ ip: string; hasFailed: boolean }, MinuteBucket[]> = {
   name: "failures",
   fields: { vf_failures_before: 14 },
   events: "ssh.login, ssh.failed",
@@ -20,14 +23,16 @@ const failures: StateDefinition<{ ip: string; hasFailed: boolean }, Minute[]> = 
   next({ ip, hasFailed }, stateOf, at) {
     const recent = (stateOf(ip) ?? []).filter(([from]) => from > at - HOUR);
     if (!hasFailed) {
-      // Machines' clocks differ by a little.
+      // Allow a minute for clock skew between machines.
       const before = recent.filter(([from]) => from <= at + MINUTE);
       return { fields: { vf_failures_before: sumOf(before, ([, count]) => count) } };
     }
-    const own = recent.find(([from]) => at >= from && at < from + MINUTE);
-    const minute: Minute = [own?.[0] ?? at, (own?.[1] ?? 0) + 1];
-    const minutes = [...recent.filter((each) => each !== own), minute].sort(([a], [b]) => a - b);
-    return { changes: [[ip, minutes.slice(-61)]] };
+    const current = recent.find(([from]) => at >= from && at < from + MINUTE);
+    const bucket: MinuteBucket = [current?.[0] ?? at, (current?.[1] ?? 0) + 1];
+    const buckets = [...recent.filter((each) => each !== current), bucket].sort(
+      ([a], [b]) => a - b,
+    );
+    return { changes: [[ip, buckets.slice(-61)]] };
   },
 };
 

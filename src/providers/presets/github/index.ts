@@ -1,9 +1,9 @@
 import { preset } from "../../preset-builder/preset.js";
 import { hmacScheme } from "../../schemes/hmac.js";
 import { SAMPLES } from "./samples.js";
-import { sketch } from "./sketch.js";
+import { look } from "./sketch.js";
 
-/** The type is GitHub's own event name, such as `pull_request`; a rule on `action` narrows it. */
+/** The event type is GitHub's event name, such as `pull_request`. A rule on `action` narrows it. */
 export const github = preset({
   name: "github",
   title: "GitHub",
@@ -19,5 +19,5 @@ export const github = preset({
   ],
   samples: SAMPLES,
   color: "#4078c0",
-  sketch,
+  look,
 });

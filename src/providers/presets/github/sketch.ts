@@ -1,5 +1,5 @@
 import type { Span } from "../../../model/events/look.js";
-import { pushSketch } from "../../looks/commits.js";
+import { pushLook } from "../../looks/commits.js";
 import { field, type PayloadReader } from "../../looks/reading.js";
 import {
   bold,
@@ -9,13 +9,13 @@ import {
   GREY,
   inWords,
   joined,
+  type PartialLook,
   PURPLE,
   RED,
-  type Sketch,
 } from "../../looks/sketch.js";
 
-const SKETCHES = new Map<string, (event: PayloadReader) => Sketch>([
-  ["push", (event) => pushSketch(event, who(event), where(event))],
+const LOOK_BUILDERS = new Map<string, (event: PayloadReader) => PartialLook>([
+  ["push", (event) => pushLook(event, senderOf(event), repositoryOf(event))],
   ["pull_request", pullRequest],
   ["pull_request_review", review],
   ["issues", issue],
@@ -36,15 +36,15 @@ const SKETCHES = new Map<string, (event: PayloadReader) => Sketch>([
   ["ping", ping],
 ]);
 
-export function sketch(event: PayloadReader): Sketch {
-  return (SKETCHES.get(event.type) ?? anyEvent)(event);
+export function look(event: PayloadReader): PartialLook {
+  return (LOOK_BUILDERS.get(event.type) ?? anyEvent)(event);
 }
 
-function who(event: PayloadReader): Span {
+function senderOf(event: PayloadReader): Span {
   return event.bold("sender.login");
 }
 
-function where(event: PayloadReader): Span {
+function repositoryOf(event: PayloadReader): Span {
   const name = event.text(
     "repository.full_name",
     "organization.login",
@@ -53,7 +53,10 @@ function where(event: PayloadReader): Span {
   return { text: name || "GitHub", url: event.text("repository.html_url") };
 }
 
-/** `#41 The lamp stays on`, as a link. */
+/**
+ * Returns the issue, pull request or discussion as a link, such as `#41 The lamp stays on`. For a
+ * commit comment, returns the short commit id.
+ */
 function thread(event: PayloadReader): Span {
   const key = ["pull_request", "issue", "discussion"].find((it) => event.text(`${it}.number`));
   if (!key) return event.text("comment.commit_id").slice(0, 7);
@@ -61,13 +64,13 @@ function thread(event: PayloadReader): Span {
   return bold(name, event.text(`${key}.html_url`));
 }
 
-/** Who did what to which thing, and where. */
-function tell(event: PayloadReader, deed: string, thing: Span): Span[] {
-  return joined(" ", who(event), deed, thing, "in", where(event));
+/** Builds the headline "<sender> <verb> <target> in <repository>". */
+function sentence(event: PayloadReader, verb: string, target: Span): Span[] {
+  return joined(" ", senderOf(event), verb, target, "in", repositoryOf(event));
 }
 
-/** Actions that do not read as "somebody did this to it". */
-const DEEDS = new Map([
+/** Wording for the actions whose names do not work as a verb in the headline. */
+const VERBS = new Map([
   ["synchronize", "pushed to"],
   ["ready_for_review", "finished the draft"],
   ["converted_to_draft", "made a draft of"],
@@ -77,17 +80,17 @@ const DEEDS = new Map([
   ["commented", "reviewed"],
 ]);
 
-function deedOf(action: string): string {
-  return DEEDS.get(action) ?? inWords(action);
+function verbOf(action: string): string {
+  return VERBS.get(action) ?? inWords(action);
 }
 
-function change(event: PayloadReader, key: string, action: string): Sketch {
+function change(event: PayloadReader, key: string, action: string): PartialLook {
   const isNew = action === "opened";
   return {
     title: capitalized(inWords(`${key} ${action === "synchronize" ? "updated" : action}`)),
     url: event.text(`${key}.html_url`),
     color: action === "merged" ? PURPLE : action.endsWith("opened") ? GREEN : colorOf(action),
-    headline: tell(event, deedOf(action), thread(event)),
+    headline: sentence(event, verbOf(action), thread(event)),
     fields: [
       isNew ? field("Description", `${key}.body`, event.excerpt(`${key}.body`)) : undefined,
       event.field("Label", "label.name"),
@@ -97,11 +100,11 @@ function change(event: PayloadReader, key: string, action: string): Sketch {
   };
 }
 
-function issue(event: PayloadReader): Sketch {
+function issue(event: PayloadReader): PartialLook {
   return change(event, "issue", event.text("action"));
 }
 
-function pullRequest(event: PayloadReader): Sketch {
+function pullRequest(event: PayloadReader): PartialLook {
   const action = event.text("action");
   const isMerge = action === "closed" && event.is("pull_request.merged");
   const { fields = [], ...rest } = change(event, "pull_request", isMerge ? "merged" : action);
@@ -112,28 +115,28 @@ function pullRequest(event: PayloadReader): Sketch {
   return { ...rest, fields: [...fields, ...branches] };
 }
 
-function review(event: PayloadReader): Sketch {
+function review(event: PayloadReader): PartialLook {
   const state = event.text("review.state").toLowerCase();
   const action = event.text("action");
-  const deed = action === "submitted" ? deedOf(state) : `${action} a review of`;
+  const verb = action === "submitted" ? verbOf(state) : `${action} a review of`;
   return {
     title: "Review",
     url: event.text("review.html_url"),
     color: state === "approved" ? GREEN : state === "changes_requested" ? RED : undefined,
-    headline: tell(event, deed, thread(event)),
+    headline: sentence(event, verb, thread(event)),
     fields: [field("Review", "review.body", event.excerpt("review.body"))],
   };
 }
 
-function comment(event: PayloadReader): Sketch {
+function comment(event: PayloadReader): PartialLook {
   const action = event.text("action");
-  // What was deleted should not live on in a feed.
+  // The text of a deleted comment must not be reposted in a feed.
   const text = action === "deleted" ? "" : event.excerpt("comment.body");
   return {
     title: "Comment",
     url: event.text("comment.html_url"),
     color: colorOf(action),
-    headline: tell(
+    headline: sentence(
       event,
       action === "created" ? "commented on" : `${action} a comment on`,
       thread(event),
@@ -142,19 +145,19 @@ function comment(event: PayloadReader): Sketch {
   };
 }
 
-function release(event: PayloadReader): Sketch {
+function release(event: PayloadReader): PartialLook {
   const action = event.text("action");
   const notes = action === "published" ? event.excerpt("release.body") : "";
   return {
     title: `${event.is("release.prerelease") ? "Pre-release" : "Release"} ${event.text("release.tag_name")}`,
     url: event.text("release.html_url"),
     color: action === "published" ? GREEN : colorOf(action),
-    headline: tell(event, action, event.bold("release.name", "release.tag_name")),
+    headline: sentence(event, action, event.bold("release.name", "release.tag_name")),
     fields: [field("Notes", "release.body", notes)],
   };
 }
 
-function run(event: PayloadReader): Sketch {
+function run(event: PayloadReader): PartialLook {
   const key = event.type;
   const conclusion = event.text(`${key}.conclusion`);
   const outcome = inWords(conclusion || event.text(`${key}.status`, "action"));
@@ -163,7 +166,7 @@ function run(event: PayloadReader): Sketch {
     title: `${capitalized(inWords(key))}: ${outcome}`,
     url: event.text(`${key}.html_url`),
     color: colorOf(conclusion),
-    headline: [...joined(" in ", name, where(event)), `: ${outcome}`],
+    headline: [...joined(" in ", name, repositoryOf(event)), `: ${outcome}`],
     fields: [
       event.field("Branch", `${key}.head_branch`),
       event.field("For", `${key}.display_title`),
@@ -172,38 +175,38 @@ function run(event: PayloadReader): Sketch {
   };
 }
 
-function star(event: PayloadReader): Sketch {
+function star(event: PayloadReader): PartialLook {
   const isGone = event.text("action") === "deleted";
   return {
     title: isGone ? "Star removed" : "⭐ New star",
     color: isGone ? GREY : "#f1c40f",
-    headline: joined(" ", who(event), isGone ? "unstarred" : "starred", where(event)),
+    headline: joined(" ", senderOf(event), isGone ? "unstarred" : "starred", repositoryOf(event)),
     fields: [event.field("Stars", "repository.stargazers_count")],
   };
 }
 
-function fork(event: PayloadReader): Sketch {
+function fork(event: PayloadReader): PartialLook {
   const copy = bold(event.text("forkee.full_name"), event.text("forkee.html_url"));
-  return { headline: joined(" ", who(event), "forked", where(event), "to", copy) };
+  return { headline: joined(" ", senderOf(event), "forked", repositoryOf(event), "to", copy) };
 }
 
-function ref(event: PayloadReader): Sketch {
+function ref(event: PayloadReader): PartialLook {
   const kind = event.text("ref_type");
   return {
     title: capitalized(`${kind} ${event.type}d`.trim()),
-    headline: tell(event, `${event.type}d the ${kind}`, event.bold("ref")),
+    headline: sentence(event, `${event.type}d the ${kind}`, event.bold("ref")),
   };
 }
 
-function ping(event: PayloadReader): Sketch {
+function ping(event: PayloadReader): PartialLook {
   return {
     title: "Webhook connected",
     color: GREEN,
-    headline: ["Events from ", where(event), " will arrive here."],
+    headline: ["Events from ", repositoryOf(event), " will arrive here."],
   };
 }
 
-/** Most other events hold their subject under their own name, or under one of these. */
+/** Most other events hold their subject under a key named after the type, or under one of these. */
 const SUBJECTS = ["alert", "discussion", "pull_request", "deployment", "package", "member", "team"];
 const NAMES = [
   "title",
@@ -215,8 +218,8 @@ const NAMES = [
   "rule.description",
 ];
 
-function anyEvent(event: PayloadReader): Sketch {
-  // The type comes from a header, and need not be a path.
+function anyEvent(event: PayloadReader): PartialLook {
+  // The type comes from a header, so it may not be a valid path.
   const keys = /^\w+$/.test(event.type) ? [event.type, ...SUBJECTS] : SUBJECTS;
   const name = event.text(
     ...keys.flatMap((key) => NAMES.map((it) => `${key}.${it}`)),
@@ -231,12 +234,12 @@ function anyEvent(event: PayloadReader): Sketch {
   const state = event.field("State", "state", "deployment_status.state", "build.status");
   const action = event.text("action");
   const what = capitalized(inWords(`${event.type} ${action}`.trim()));
-  const by = event.text("sender.login") ? [" by ", who(event)] : [];
+  const by = event.text("sender.login") ? [" by ", senderOf(event)] : [];
   return {
     title: what,
     url,
     color: colorOf(state ? event.text(state.path) : action),
-    headline: [...joined(": ", what, bold(name)), " in ", where(event), ...by],
+    headline: [...joined(": ", what, bold(name)), " in ", repositoryOf(event), ...by],
     fields: [state],
   };
 }

@@ -3,7 +3,7 @@ import { preset } from "../../preset-builder/preset.js";
 import { headerToken } from "../../schemes/configurable.js";
 import { either } from "../../schemes/scheme.js";
 import { isStandardSigned, standardScheme } from "../../schemes/standard-webhooks.js";
-import { sketch } from "./sketch.js";
+import { look } from "./sketch.js";
 
 const HOME = "https://gitlab.com/example/lighthouse";
 const project = { name: "lighthouse", path_with_namespace: "example/lighthouse", web_url: HOME };
@@ -28,7 +28,7 @@ export const gitlab = preset({
   secretFrom: "relay",
   typeAt: ["object_kind", "event_name", "headers.X-Gitlab-Event"],
   idAt: ["headers.Idempotency-Key", "headers.webhook-id"],
-  // The events that one webhook sets off share its UUID.
+  // Events that one webhook triggers share its UUID, so add the body's hash to tell them apart.
   refine(event, { headers, body }) {
     const uuid = headers["x-gitlab-event-uuid"];
     return { ...event, deliveryId: event.deliveryId ?? (uuid && `${uuid} ${hash("sha1", body)}`) };
@@ -98,5 +98,5 @@ export const gitlab = preset({
     ],
   },
   color: "#fc6d26",
-  sketch,
+  look,
 });

@@ -1,5 +1,5 @@
 import type { Span } from "../../../model/events/look.js";
-import { pushSketch } from "../../looks/commits.js";
+import { pushLook } from "../../looks/commits.js";
 import { field, type PayloadReader } from "../../looks/reading.js";
 import {
   bold,
@@ -7,11 +7,11 @@ import {
   colorOf,
   inWords,
   joined,
+  type PartialLook,
   PURPLE,
-  type Sketch,
 } from "../../looks/sketch.js";
 
-const PAST = new Map([
+const PAST_TENSE = new Map([
   ["open", "opened"],
   ["close", "closed"],
   ["reopen", "reopened"],
@@ -39,7 +39,7 @@ const NAMES = [
   ],
 ];
 
-export function sketch(event: PayloadReader): Sketch {
+export function look(event: PayloadReader): PartialLook {
   const who = event.bold("user.username", "user_username", "user.name", "user_name");
   const project = event.text(
     "project.path_with_namespace",
@@ -48,27 +48,27 @@ export function sketch(event: PayloadReader): Sketch {
     "repository.name",
   );
   const where = { text: project || "GitLab", url: event.text("project.web_url") };
-  if (/^(tag_)?push$/.test(event.type)) return pushSketch(event, who, where);
+  if (/^(tag_)?push$/.test(event.type)) return pushLook(event, who, where);
   if (!event.text("object_kind") && event.text("event_name")) return systemEvent(event);
 
   const status = event.text("object_attributes.status", "build_status", "status");
-  const deed = deedOf(event);
+  const verb = verbOf(event);
   const url = event.text("object_attributes.url", "url", "object_attributes.awarded_on_url");
   const isRestricted =
     ["object_attributes", "issue", "work_item"].some((key) => event.is(`${key}.confidential`)) ||
     event.is("object_attributes.internal") ||
     event.text("event_type").startsWith("confidential");
-  const thing = bold(isRestricted ? "something confidential" : nameOf(event), url);
+  const target = bold(isRestricted ? "something confidential" : nameOf(event), url);
   const note = isRestricted ? "" : event.excerpt("object_attributes.note");
-  const outcome = event.type === "emoji" ? "" : status || deed;
+  const outcome = event.type === "emoji" ? "" : status || verb;
   return {
     title:
       event.type === "note" ? "Comment" : capitalized(inWords(`${event.type} ${outcome}`.trim())),
     url,
-    color: deed === "merged" ? PURPLE : colorOf(outcome),
+    color: verb === "merged" ? PURPLE : colorOf(outcome),
     headline: status
-      ? [...joined(" in ", thing, where), `: ${status}`]
-      : sentence(who, deed, thing, where),
+      ? [...joined(" in ", target, where), `: ${status}`]
+      : sentence(who, verb, target, where),
     fields: [
       field("Comment", "object_attributes.note", note),
       event.type === "emoji" ? event.field("Emoji", "object_attributes.name") : undefined,
@@ -78,15 +78,17 @@ export function sketch(event: PayloadReader): Sketch {
   };
 }
 
-/** The Test button's events have no action. */
-function deedOf(event: PayloadReader): string {
+/**
+ * Returns the headline's verb. Events from GitLab's Test button have no action: they are "updated".
+ */
+function verbOf(event: PayloadReader): string {
   if (event.type === "note") return "commented on";
   const action = event.text(
     "object_attributes.action",
     "action",
     event.type === "emoji" ? "event_type" : "action",
   );
-  return PAST.get(action) ?? (inWords(action) || "updated");
+  return PAST_TENSE.get(action) ?? (inWords(action) || "updated");
 }
 
 function nameOf(event: PayloadReader): string {
@@ -100,15 +102,15 @@ function nameOf(event: PayloadReader): string {
   return name || commit || `a ${inWords(kind || event.type)}`;
 }
 
-function sentence(who: Span, deed: string, thing: Span, where: Span): Span[] {
+function sentence(who: Span, verb: string, target: Span, where: Span): Span[] {
   const hasActor = typeof who !== "string" && who.text !== "";
   return hasActor
-    ? joined(" ", who, deed, thing, "in", where)
-    : joined(" ", thing, "was", deed, "in", where);
+    ? joined(" ", who, verb, target, "in", where)
+    : joined(" ", target, "was", verb, "in", where);
 }
 
-/** An instance's own events, such as `user_add_to_group`. */
-function systemEvent(event: PayloadReader): Sketch {
+/** Builds the look of an instance-wide system hook event, such as `user_add_to_group`. */
+function systemEvent(event: PayloadReader): PartialLook {
   const names = [
     event.bold("user_username", "username"),
     event.bold(
