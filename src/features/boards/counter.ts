@@ -9,41 +9,53 @@ import type { EventHead } from "../../model/events/event.js";
 import type { StoredBoard } from "../../storage/tables/boards.js";
 import { lastEventId } from "../../storage/tables/event-sequence.js";
 import { within } from "../explain/event-reader.js";
-import { basisOf, isResetPending, lagOf, newRound, periodAt } from "./rounds.js";
+import { filterDelayOf, isResetPending, newRound, periodAt, settingsHashOf } from "./rounds.js";
 import { type ScoringParts, scoreEvents, scoringRevisions } from "./scoring.js";
-import { addPoints, deleteAllRounds, deleteSpentRounds } from "./standings.js";
-import { changeState, type OpenBoard } from "./state.js";
+import { addPoints, deleteAllRounds, deleteEndedRounds } from "./standings.js";
+import { changeState, type StartedBoard } from "./state.js";
 
-/** One step is one write. A kill changes two standings, and a thousand take some 20 ms. */
-const STEP = { events: 500, bytes: 4 * MB };
+/**
+ * Limits one counting step, which is one write. A kill changes two standings, and writing a
+ * thousand standings takes about 20 ms.
+ */
+const STEP_LIMITS = { events: 500, bytes: 4 * MB };
 
-export interface Progress {
-  stored: OpenBoard;
+export interface CountProgress {
+  stored: StartedBoard;
   /**
-   * Why the step stopped: there is `more` to count at once, the next event is `delayed`, or the
-   * board is `done` with all stored events of its round.
+   * Why the step stopped. `more`: further events can be counted right away. `delayed`: the next
+   * event is still within the filter's delay. `done`: all stored events of the round are counted.
    */
   status: "more" | "delayed" | "done";
 }
 
-/** Counts stored events into boards' standings. A board's cursor moves in the same write as they do. */
+/**
+ * Counts stored events into boards' standings. A board's cursor (the last event counted) is saved
+ * in the same write as its standings, so no event is counted twice.
+ */
 export class BoardCounter {
   readonly #parts: ScoringParts & { directory: Directory };
-  readonly #steps = new KeyedMutex();
+  readonly #mutex = new KeyedMutex();
 
   constructor(parts: ScoringParts & { directory: Directory }) {
     this.#parts = parts;
   }
 
-  /** Counts the next few events. Undefined if another replica changed the board meanwhile. */
-  step(workspace: Workspace, board: Board): Promise<Progress | undefined> {
-    return this.#steps.run(board.id, async () => {
-      const stored = await this.#open(workspace, board);
+  /**
+   * Counts the board's next page of events. Returns undefined if another replica changed the board
+   * in the meantime.
+   */
+  step(workspace: Workspace, board: Board): Promise<CountProgress | undefined> {
+    return this.#mutex.run(board.id, async () => {
+      const stored = await this.#loadOrStart(workspace, board);
       return stored && this.#count(workspace, board, stored);
     });
   }
 
-  /** Resolves with a test for the events that a board has yet to count, and that must stay stored. */
+  /**
+   * Returns a predicate for the events that a board has yet to count. Those events must not be
+   * deleted.
+   */
   async uncounted(workspaceId: string): Promise<(event: EventHead) => Promise<boolean>> {
     const { directory, journal, revisions } = this.#parts;
     const workspace = directory.workspace(workspaceId);
@@ -51,7 +63,7 @@ export class BoardCounter {
       workspace.boards.length > 0 ? await journal.of(workspaceId).boards.all(workspaceId) : [];
     const cursors = workspace.boards.map((board) => {
       const state = rows.find(({ id }) => id === board.id)?.state;
-      const cursor = state?.basis === basisOf(board) ? state.cursor : "";
+      const cursor = state?.basis === settingsHashOf(board) ? state.cursor : "";
       return { cursor, revisionFor: scoringRevisions(revisions, workspace, board) };
     });
     return async (event) => {
@@ -61,7 +73,10 @@ export class BoardCounter {
     };
   }
 
-  /** Takes one step on each board, so that events can be removed. Returns whether any board moved. */
+  /**
+   * Runs one step on each board, so that the counted events can be deleted. Returns whether any
+   * board's cursor moved.
+   */
   async advance(workspaceId: string): Promise<boolean> {
     const { directory, journal } = this.#parts;
     const workspace = directory.workspace(workspaceId);
@@ -80,25 +95,26 @@ export class BoardCounter {
     const rows = await journal.of(workspaceId).boards.all(workspaceId);
     const isDeleted = ({ id }: StoredBoard): boolean =>
       !directory.workspace(workspaceId).boards.some((board) => board.id === id);
-    // Another replica may have created a board that this one has not heard of yet.
+    // A board that looks deleted may have just been created on another replica, so refresh first.
     if (rows.some((row) => row.state?.round && isDeleted(row)))
       await directory.refresh(workspaceId);
     for (const row of rows)
-      await (isDeleted(row) ? deleteAllRounds : deleteSpentRounds)(journal, row);
+      await (isDeleted(row) ? deleteAllRounds : deleteEndedRounds)(journal, row);
   }
 
-  /** The stored board, with a new round if it has none that fits its settings. */
-  async #open(workspace: Workspace, board: Board): Promise<OpenBoard | undefined> {
+  /** Loads the stored board, and starts a new round if none exists for its current settings. */
+  async #loadOrStart(workspace: Workspace, board: Board): Promise<StartedBoard | undefined> {
     const { journal } = this.#parts;
     const row = await journal.of(workspace.id).boards.find(board.id);
     const now = clock.now();
-    if (!row || row.state?.basis !== basisOf(board))
+    if (!row || row.state?.basis !== settingsHashOf(board))
       return this.#startOver(workspace, board, row, now);
 
     const stored = { ...row, state: row.state };
     if (stored.state.orphanedAt)
       return changeState(journal, stored, ["round"], () => ({ orphanedAt: undefined }));
-    // The round began under a clock that was far ahead. It keeps its standings and gets today's dates.
+    // The round began while the clock was far ahead. Keep its standings, but give it the current
+    // period's dates.
     if (stored.state.since > now + CLOCK_CORRECTION_MS) {
       const { since, until } = periodAt(board, now);
       return changeState(journal, stored, ["round"], () => ({ since: since || now, until }));
@@ -106,17 +122,20 @@ export class BoardCounter {
     return stored;
   }
 
-  /** Begins a round that counts the stored events of this period, from the last reset on. */
+  /**
+   * Starts a round that counts the current period's stored events, from the last reset on. Returns
+   * undefined if the stored row has changed since it was read.
+   */
   async #startOver(
     workspace: Workspace,
     board: Board,
     row: StoredBoard | undefined,
     now: number,
-  ): Promise<OpenBoard | undefined> {
+  ): Promise<StartedBoard | undefined> {
     const { journal } = this.#parts;
     const { id } = workspace;
     const { state: previous, resetAt = 0, resetCursor = "" } = row ?? {};
-    const time = now - lagOf(workspace, board);
+    const time = now - filterDelayOf(workspace, board);
     const periodCursor = await this.#cursorBefore(id, periodAt(board, time).since);
     const state = {
       ...previous,
@@ -132,10 +151,10 @@ export class BoardCounter {
     });
   }
 
-  /** The id of the last event before the first that was received at or after `time`. */
+  /** Returns the id of the event that precedes the first event received at or after `time`. */
   async #cursorBefore(workspaceId: string, time: number): Promise<string> {
     const { sql, events } = this.#parts.journal.reportsOf(workspaceId);
-    // Read first, so that an event that arrives during the search comes after it.
+    // Read the last id first, so that an event that arrives during the search is after the cursor.
     const last = await lastEventId(sql, workspaceId);
     const first = await events.firstReceived(workspaceId, time, Number.MAX_SAFE_INTEGER);
     return first === undefined ? last : ((await events.before(workspaceId, first))?.id ?? "");
@@ -144,14 +163,16 @@ export class BoardCounter {
   async #count(
     workspace: Workspace,
     board: Board,
-    stored: OpenBoard,
-  ): Promise<Progress | undefined> {
+    stored: StartedBoard,
+  ): Promise<CountProgress | undefined> {
     const { journal } = this.#parts;
     const { sql, events } = journal.reportsOf(workspace.id);
-    const found = await events.following(workspace.id, stored.state.cursor, STEP.events);
+    const found = await events.following(workspace.id, stored.state.cursor, STEP_LIMITS.events);
     const now = clock.now();
     const { until = Number.POSITIVE_INFINITY } = stored.state;
 
+    // If the clock was set back, stored events appear to be from the future. `setBack` records when
+    // that was noticed, and such events are treated as received at that time.
     let { setBack } = stored.state;
     const receivedAt = (event: EventHead): number =>
       setBack && event.id <= setBack.lastId
@@ -160,8 +181,9 @@ export class BoardCounter {
     if (found.some((event) => receivedAt(event) > now + CLOCK_SLACK_MS))
       setBack = { lastId: await lastEventId(sql, workspace.id), at: now };
 
-    const horizon = now - lagOf(workspace, board);
-    // A reset is read again, since one that came before these events were stored ends the round before them.
+    const cutoff = now - filterDelayOf(workspace, board);
+    // Read the reset again now that the events are loaded. A reset made before these events were
+    // stored must end the round before they are counted.
     const latest = {
       ...stored,
       ...(await journal.of(workspace.id).boards.find(board.id)),
@@ -170,13 +192,13 @@ export class BoardCounter {
     const isInRound = (event: EventHead): boolean =>
       receivedAt(event) < until && !(isResetPending(latest) && event.id > latest.resetCursor);
     const countable = within(
-      STEP.bytes,
-      takeWhile(found, (event) => isInRound(event) && receivedAt(event) <= horizon),
+      STEP_LIMITS.bytes,
+      takeWhile(found, (event) => isInRound(event) && receivedAt(event) <= cutoff),
     );
     const next = found[countable.length];
-    let status: Progress["status"] = "more";
-    if (next ? !isInRound(next) : found.length < STEP.events) status = "done";
-    else if (next && receivedAt(next) > horizon) status = "delayed";
+    let status: CountProgress["status"] = "more";
+    if (next ? !isInRound(next) : found.length < STEP_LIMITS.events) status = "done";
+    else if (next && receivedAt(next) > cutoff) status = "delayed";
 
     const cursor = countable.at(-1)?.id ?? stored.state.cursor;
     if (countable.length === 0 && setBack === stored.state.setBack)

@@ -8,41 +8,45 @@ import type { BoardState } from "../../model/config/board.js";
 import type { Destination } from "../../model/config/destination.js";
 import type { DiscordBody } from "../../model/events/message.js";
 import type { Journal } from "../../storage/journal.js";
-import { changeState, type OpenBoard } from "./state.js";
+import { changeState, type StartedBoard } from "./state.js";
 
 const GAP_PER_BOARD = 10 * SECOND;
 /** Discord allows a channel three edits of older messages in six seconds. */
 const GAP_PER_CHANNEL = 2.1 * SECOND;
-/** Only an edit tells that a message was deleted. */
-const CHECK_AFTER = 10 * MINUTE;
+/** An unchanged message is edited again after this long, since only an edit reveals a deletion. */
+const RECHECK_AFTER = 10 * MINUTE;
 const BACK_OFF = { first: 5 * SECOND, longest: 5 * MINUTE };
 
-/** Keeps boards' messages as they should be, no faster than Discord allows. */
-export class Publisher {
+/** Posts and edits boards' messages, within Discord's rate limits. */
+export class BoardPublisher {
   readonly #journal: Journal;
-  readonly #show: PostOrEdit;
+  readonly #postOrEdit: PostOrEdit;
   readonly #editedAt = new Map<string, number>();
 
-  constructor(journal: Journal, show: PostOrEdit) {
+  constructor(journal: Journal, postOrEdit: PostOrEdit) {
     this.#journal = journal;
-    this.#show = show;
+    this.#postOrEdit = postOrEdit;
   }
 
   /** Makes at most one request. Returns whether the message now shows `body`. */
-  async publish(board: OpenBoard, destination: Destination, body: DiscordBody): Promise<boolean> {
+  async publish(
+    board: StartedBoard,
+    destination: Destination,
+    body: DiscordBody,
+  ): Promise<boolean> {
     const { notBefore = 0, nonce, message: last } = board.state;
     const message = last?.destinationId === destination.id ? last : undefined;
     const fingerprint = hashKey(JSON.stringify(body));
     const now = clock.now();
     const isShown = message?.fingerprint === fingerprint;
-    if (isShown && (Math.abs(now - message.at) < CHECK_AFTER || destination.type === "preview"))
+    if (isShown && (Math.abs(now - message.at) < RECHECK_AFTER || destination.type === "preview"))
       return true;
-    // A wait that began in the future began before the clock was set back, and no longer holds.
+    // A wait that appears to have begun in the future predates a clock correction, so ignore it.
     const isWaiting =
       now < notBefore && now > (board.state.triedAt ?? last?.at ?? 0) - CLOCK_SLACK_MS;
-    if (isWaiting || (message && !this.#takeTurn(destination.id))) return isShown;
+    if (isWaiting || (message && !this.#tryReserveEdit(destination.id))) return isShown;
 
-    const result = await this.#show(board.workspace, destination, {
+    const result = await this.#postOrEdit(board.workspace, destination, {
       body,
       nonce,
       messageId: message?.messageId,
@@ -50,7 +54,8 @@ export class Publisher {
     if (result.kind === "sent") {
       const at = clock.now();
       const { channelId = "", messageId = "" } = message ?? result.receipt ?? {};
-      // A repeated nonce is answered with the earlier message, whose text may be an older one.
+      // Discord responds to a repeated nonce with the earlier message, whose text may be out of
+      // date.
       const isStale =
         !message && result.receipt !== undefined && result.receipt.length !== shownLength(body);
       const shown = {
@@ -73,14 +78,15 @@ export class Publisher {
     return false;
   }
 
-  async #save(board: OpenBoard, changes: Partial<BoardState>): Promise<void> {
+  async #save(board: StartedBoard, changes: Partial<BoardState>): Promise<void> {
     await changeState(this.#journal, board, ["nonce"], () => ({
       ...changes,
       triedAt: clock.now(),
     }));
   }
 
-  #takeTurn(destinationId: string): boolean {
+  /** Reserves the destination's next edit. Returns false if its last edit was too recent. */
+  #tryReserveEdit(destinationId: string): boolean {
     const now = performance.now();
     for (const [id, at] of this.#editedAt)
       if (now - at >= GAP_PER_CHANNEL) this.#editedAt.delete(id);
@@ -98,10 +104,13 @@ function afterFailure(
   if (result.kind === "limited") return { notBefore: clock.now() + result.waitMs };
   const failures = (trouble?.failures ?? 0) + 1;
   const backOff = Math.min(BACK_OFF.longest, BACK_OFF.first * 2 ** (failures - 1));
-  const asked = ("waitMs" in result && result.waitMs) || 0;
+  const requestedWait = ("waitMs" in result && result.waitMs) || 0;
   const reason =
     result.kind === "forum"
-      ? "A forum takes no board. Make it anew in a channel or a thread."
+      ? "A board cannot be posted in a forum. Create it again in a channel or a thread."
       : result.reason;
-  return { trouble: { reason, failures }, notBefore: clock.now() + Math.max(backOff, asked) };
+  return {
+    trouble: { reason, failures },
+    notBefore: clock.now() + Math.max(backOff, requestedWait),
+  };
 }

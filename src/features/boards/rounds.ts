@@ -4,17 +4,20 @@ import { randomId } from "../../lib/ids.js";
 import { nextTime } from "../../lib/time/cron.js";
 import type { Board, BoardState } from "../../model/config/board.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import type { OpenBoard } from "./state.js";
+import type { StartedBoard } from "./state.js";
 
-/** When each period begins, and how long it can be. */
-const STARTS = {
+/** For each period, the cron pattern of its start and an upper bound on its length. */
+const PERIOD_STARTS = {
   day: { pattern: "0 0 * * *", longest: 2 * DAY },
   week: { pattern: "0 0 * * 1", longest: 8 * DAY },
   month: { pattern: "0 0 1 * *", longest: 32 * DAY },
 };
 
-/** Totals are counted anew when one of these changes. */
-export function basisOf({
+/**
+ * Hashes the settings that standings depend on. The hash is stored as `BoardState.basis`, and the
+ * board is recounted when it changes.
+ */
+export function settingsHashOf({
   filterId,
   sourceId = "",
   per = "",
@@ -26,21 +29,25 @@ export function basisOf({
   return hashKey(filterId, sourceId, per, measure, field, period, period === "all" ? "" : timezone);
 }
 
-/** The period that a time lies in. */
+/** Returns the start and the end of the period that contains `time`. */
 export function periodAt(
   { period, timezone }: Pick<Board, "period" | "timezone">,
   time: number,
 ): Pick<BoardState, "since" | "until"> {
   if (period === "all") return { since: 0, until: undefined };
-  const { pattern, longest } = STARTS[period];
-  const after = (from: number): number =>
+  const { pattern, longest } = PERIOD_STARTS[period];
+  const nextStart = (from: number): number =>
     nextTime({ cronExpression: pattern, timezone }, from) ?? Number.POSITIVE_INFINITY;
-  let since = after(time - longest);
-  while (after(since) <= time) since = after(since);
-  return { since, until: after(since) };
+  let since = nextStart(time - longest);
+  while (nextStart(since) <= time) since = nextStart(since);
+  return { since, until: nextStart(since) };
 }
 
-/** The fields of an empty round that begins at `start`, or with its period if that is later. */
+/**
+ * Returns the state of an empty round in the period that contains `time`. The round begins at
+ * `start` or at the start of the period, whichever is later. The previous round is added to
+ * `spent`, the list of rounds whose standings are to be deleted.
+ */
 export function newRound(
   board: Board,
   time: number,
@@ -50,7 +57,7 @@ export function newRound(
   const { since, until } = periodAt(board, time);
   return {
     round: randomId("rnd"),
-    basis: basisOf(board),
+    basis: settingsHashOf(board),
     since: Math.max(since, start),
     until,
     size: 0,
@@ -60,17 +67,22 @@ export function newRound(
 }
 
 /** Whether a reset is waiting to end the current round. */
-export function isResetPending({ resetAt, state }: OpenBoard): boolean {
+export function isResetPending({ resetAt, state }: StartedBoard): boolean {
   return resetAt !== state.resetAt;
 }
 
-/** When the round ends: with its period, or at a reset. */
-export function endOf(board: OpenBoard): number {
+/**
+ * Returns when the round ends: at the end of its period, or at a pending reset if that is earlier.
+ */
+export function endOf(board: StartedBoard): number {
   const { until = Number.POSITIVE_INFINITY } = board.state;
   return isResetPending(board) ? Math.min(board.resetAt, until) : until;
 }
 
-/** How far a board stays behind, so that it gives away nothing that its filter holds back. */
-export function lagOf({ filters }: Workspace, { filterId }: Board): number {
+/**
+ * Returns the delay of the board's filter. The board counts events only after that delay, so that
+ * it does not reveal what the filter still holds back.
+ */
+export function filterDelayOf({ filters }: Workspace, { filterId }: Board): number {
   return durationMs(filters.find(({ id }) => id === filterId)?.delay);
 }

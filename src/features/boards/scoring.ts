@@ -18,19 +18,21 @@ export interface ScoringParts {
   room: MemoryBudget;
 }
 
-/** What some events add to a board. */
+/** What a set of events adds to a board. */
 export interface Points {
   standings: Map<string, Standing>;
+  /** The provider's nouns for wins and losses, if the events have a winner and a loser. */
   words?: ContestWords | undefined;
 }
 
 /** Scores stored events for a board, oldest first. */
 export async function scoreEvents(
-  { journal, revisions, room }: ScoringParts,
+  parts: ScoringParts,
   workspace: Workspace,
   board: Board,
   heads: readonly EventHead[],
 ): Promise<Points> {
+  const { journal, revisions } = parts;
   const revisionFor = scoringRevisions(revisions, workspace, board);
   const runs: { revision: Revision; heads: EventHead[] }[] = [];
   for (const head of heads) {
@@ -42,13 +44,14 @@ export async function scoreEvents(
   }
 
   const total: Points = { standings: new Map() };
-  const reader = new EventReader(workspace.id, journal.reportsOf(workspace.id).events, room);
+  const reader = new EventReader(workspace.id, journal.reportsOf(workspace.id).events, parts.room);
   for (const run of runs) {
     await reader.read(run.heads, async (events) => {
       const scores = await jobs
         .scoresOf(workspace.id, run.revision, board, events)
         .catch((error) => {
-          // An event that the rules cannot get through must not stop the board for good.
+          // Skip events on which the rules exceed a job limit, or they would block the board
+          // forever.
           if (!(error instanceof JobLimitError)) throw error;
         });
       total.words ??= scores?.words;
@@ -63,9 +66,10 @@ export async function scoreEvents(
 }
 
 /**
- * Returns a function that finds the revision whose rules decide whether an event counts for a board:
- * the revision that the event met, or today's if the event is older than the board's filter.
- * The function gives undefined for an event that cannot count, whatever its payload.
+ * Returns a function that finds the revision whose rules decide whether an event counts for a
+ * board. That is the revision that the event was matched under, or the current revision if the
+ * event is older than the board's filter. The function returns undefined for an event that cannot
+ * count, whatever its payload.
  */
 export function scoringRevisions(
   revisions: PastRevisions,
@@ -74,14 +78,15 @@ export function scoringRevisions(
 ): (event: EventHead) => Promise<Revision | undefined> {
   const filterIn = (revision: Revision): Filter | undefined =>
     routerOf(revision).routing.filters.find(({ id }) => id === filterId);
-  // Events come in order, so most meet the same revision as the event before.
+  // Events are in order, so most have the same revision as the previous event.
   let last: { number: number; revision: Revision; filter: Filter | undefined } | undefined;
   return async (event) => {
     if (event.test || event.outcome === "alarm") return undefined;
     if (sourceId !== undefined && sourceId !== event.sourceId) return undefined;
     if (last?.number !== event.revision) {
-      const met = await revisions.find(workspace.id, event.revision);
-      const revision = met && filterIn(met) ? met : revisionOf(workspace);
+      const matchedUnder = await revisions.find(workspace.id, event.revision);
+      const revision =
+        matchedUnder && filterIn(matchedUnder) ? matchedUnder : revisionOf(workspace);
       last = { number: event.revision, revision, filter: filterIn(revision) };
     }
     const { filter, revision } = last;

@@ -8,7 +8,7 @@ import { changeState } from "./state.js";
 
 export const MAX_STANDINGS = 100_000;
 
-/** Adds points to the standings of the current round, and returns how many standings it then has. */
+/** Adds points to the current round's standings, and returns the new number of standings. */
 export async function addPoints(
   { boards, usage }: Tables,
   workspaceId: string,
@@ -31,7 +31,7 @@ export async function addPoints(
 }
 
 /** Deletes the standings of a board's earlier rounds, in small writes. */
-export async function deleteSpentRounds(journal: Journal, stored: StoredBoard): Promise<void> {
+export async function deleteEndedRounds(journal: Journal, stored: StoredBoard): Promise<void> {
   let board = stored.state && { ...stored, state: stored.state };
   while (board && board.state.spent.length > 0) {
     board = await changeState(journal, board, ["spent"], async ({ spent }, { boards, usage }) => {
@@ -43,7 +43,10 @@ export async function deleteSpentRounds(journal: Journal, stored: StoredBoard): 
   }
 }
 
-/** Deletes all standings of a deleted board. If undo brings it back, it counts the stored events again. */
+/**
+ * Deletes all standings of a deleted board. If an undo restores the board, it recounts the stored
+ * events.
+ */
 export async function deleteAllRounds(journal: Journal, stored: StoredBoard): Promise<void> {
   const { state } = stored;
   const emptied = state?.round
@@ -54,5 +57,5 @@ export async function deleteAllRounds(journal: Journal, stored: StoredBoard): Pr
         spent: [...spent, round],
       }))
     : stored;
-  if (emptied) await deleteSpentRounds(journal, emptied);
+  if (emptied) await deleteEndedRounds(journal, emptied);
 }

@@ -5,23 +5,23 @@ import type { StoredBoard } from "../../storage/tables/boards.js";
 import type { Tables } from "../../storage/tables/tables.js";
 
 /** A stored board that has begun its first round. */
-export type OpenBoard = StoredBoard & { state: BoardState };
+export type StartedBoard = StoredBoard & { state: BoardState };
 
 type Changes = Partial<BoardState>;
 
 /**
- * Changes a board's stored state, unless one of the fields in `unchanged` is no longer as it was in
- * `board`. Counting and publishing name different fields, so neither discards the other's work,
- * and two replicas cannot both do the same work.
+ * Updates a board's stored state with a compare-and-set: nothing is written if any field in
+ * `unchanged` differs from its value in `board`. Counting and publishing compare different fields,
+ * so neither discards the other's work, and two replicas cannot both do the same work.
  *
- * `change` runs in the same transaction. Returns the new board, or undefined if nothing was changed.
+ * `change` runs in the same transaction. Returns the updated board, or undefined on a conflict.
  */
 export function changeState(
   journal: Journal,
-  board: OpenBoard,
+  board: StartedBoard,
   unchanged: readonly (keyof BoardState)[],
   change: (state: BoardState, tables: Tables) => Changes | Promise<Changes>,
-): Promise<OpenBoard | undefined> {
+): Promise<StartedBoard | undefined> {
   const { id, workspace } = board;
   return journal.write(workspace, [id], async (tables) => {
     const stored = await tables.boards.find(id);

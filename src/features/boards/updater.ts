@@ -6,31 +6,34 @@ import type { Workspace } from "../../model/config/workspace.js";
 import { INSTALLATION, type Journal } from "../../storage/journal.js";
 import type { StoredBoard } from "../../storage/tables/boards.js";
 import { NEARLY_FULL } from "../../storage/tables/usage.js";
-import type { BoardCounter, Progress } from "./counter.js";
-import { Publisher } from "./publish.js";
-import { endOf, isResetPending, lagOf, newRound } from "./rounds.js";
-import { deleteAllRounds, deleteSpentRounds } from "./standings.js";
-import { changeState, type OpenBoard } from "./state.js";
+import type { BoardCounter, CountProgress } from "./counter.js";
+import { BoardPublisher } from "./publish.js";
+import { endOf, filterDelayOf, isResetPending, newRound } from "./rounds.js";
+import { deleteAllRounds, deleteEndedRounds } from "./standings.js";
+import { changeState, type StartedBoard } from "./state.js";
 import { roundView } from "./view.js";
 
-/** After this long the boards show what they have, and go on counting in the next run. */
-const COUNTING_MS = 4 * SECOND;
-/** An event that was received just before a round's end is on disk this much later. */
-const SETTLING_MS = SECOND;
-/** How long a deleted board's standings wait for an undo. */
+/** The time limit for counting in one run. Boards then show partial totals and resume next run. */
+const COUNTING_LIMIT_MS = 4 * SECOND;
+/** The time allowed for an event received just before a round's end to be committed. */
+const COMMIT_GRACE_MS = SECOND;
+/** How long a deleted board's standings are kept, in case the deletion is undone. */
 const KEEP_DELETED_MS = DAY;
 
-/** The periodic work of boards: count, edit the messages, close rounds that have ended, and clean up. */
+/**
+ * The periodic job for boards. It counts new events, edits the boards' messages, closes rounds that
+ * have ended and deletes unused standings.
+ */
 export class BoardUpdater {
   readonly #journal: Journal;
   readonly #counter: BoardCounter;
-  readonly #publisher: Publisher;
+  readonly #publisher: BoardPublisher;
   readonly #quota: number;
 
-  constructor(journal: Journal, counter: BoardCounter, show: PostOrEdit, quota: number) {
+  constructor(journal: Journal, counter: BoardCounter, postOrEdit: PostOrEdit, quota: number) {
     this.#journal = journal;
     this.#counter = counter;
-    this.#publisher = new Publisher(journal, show);
+    this.#publisher = new BoardPublisher(journal, postOrEdit);
     this.#quota = quota;
   }
 
@@ -40,7 +43,7 @@ export class BoardUpdater {
       await this.#update(workspace, signal);
       for (const row of rows.filter((each) => each.workspace === workspace.id)) {
         if (workspace.boards.some(({ id }) => id === row.id))
-          await deleteSpentRounds(this.#journal, row);
+          await deleteEndedRounds(this.#journal, row);
         else await this.#cleanUpDeleted(row);
       }
     });
@@ -49,10 +52,11 @@ export class BoardUpdater {
   }
 
   async #update(workspace: Workspace, signal: AbortSignal): Promise<void> {
-    // Read before counting, so that a round is closed only after all of its events were stored.
+    // Read the time before counting, so that a round is closed only after all its events were
+    // stored.
     const startedAt = clock.now();
-    const deadline = performance.now() + COUNTING_MS;
-    const counted = new Map<Board, Progress>();
+    const deadline = performance.now() + COUNTING_LIMIT_MS;
+    const counted = new Map<Board, CountProgress>();
     for (let behind = workspace.boards; behind.length > 0; ) {
       for (const board of behind) {
         const progress = await this.#counter.step(workspace, board);
@@ -63,8 +67,8 @@ export class BoardUpdater {
       behind = behind.filter((board) => counted.get(board)?.status === "more");
     }
 
-    // The board that has waited longest gets its channel's next edit.
-    const editedAt = ({ stored }: Progress): number => stored.state.message?.at ?? 0;
+    // Edits are rate limited per channel, so start with the board that was edited longest ago.
+    const editedAt = ({ stored }: CountProgress): number => stored.state.message?.at ?? 0;
     for (const [board, { stored, status }] of [...counted].sort(
       ([, one], [, other]) => editedAt(one) - editedAt(other),
     )) {
@@ -73,15 +77,16 @@ export class BoardUpdater {
       if (isCatchingUp !== Boolean(stored.state.isCatchingUp))
         await changeState(this.#journal, stored, ["round"], () => ({ isCatchingUp }));
       const current = { ...stored, state: { ...stored.state, isCatchingUp } };
-      const hasEnded = status === "done" && isOver(current, startedAt, lagOf(workspace, board));
-      await this.#show(workspace, board, current, hasEnded);
+      const hasEnded =
+        status === "done" && isOver(current, startedAt, filterDelayOf(workspace, board));
+      await this.#publishRound(workspace, board, current, hasEnded);
     }
   }
 
-  async #show(
+  async #publishRound(
     workspace: Workspace,
     board: Board,
-    stored: OpenBoard,
+    stored: StartedBoard,
     hasEnded: boolean,
   ): Promise<void> {
     const destination = workspace.destinations.find(({ id }) => id === board.destinationId);
@@ -92,7 +97,8 @@ export class BoardUpdater {
     if (endedAt === undefined)
       return void (await this.#publisher.publish(stored, destination, body));
 
-    // An empty round leaves no final message. A channel that stays closed delays the next round by a day at most.
+    // An empty round gets no final message. If the final message cannot be published, the next
+    // round waits for at most a day.
     const hasFinalMessage = standings.length > 0;
     const isGivenUp = stored.state.trouble && clock.now() - endedAt > DAY;
     if (
@@ -103,7 +109,8 @@ export class BoardUpdater {
       return;
     const isReset =
       isResetPending(stored) && Math.min(stored.resetAt, clock.now()) <= endOf(stored);
-    // The cursor stays, so the next round starts with the first event that this one did not count.
+    // Keep the cursor, so that the next round starts at the first event that this round did not
+    // count.
     await changeState(
       this.#journal,
       stored,
@@ -124,7 +131,8 @@ export class BoardUpdater {
         orphanedAt: now,
       })));
 
-    // The row outlives the standings, so that an undo still finds the board's message and its last reset.
+    // The row is kept longer than the standings, so that an undo still finds the board's message
+    // and its last reset.
     const isExpired = Math.abs(now - (state?.orphanedAt ?? 0)) >= KEEP_DELETED_MS;
     if (isExpired && !state?.round && !state?.spent.length)
       return this.#journal.write(workspace, [id], ({ boards }) => boards.remove(id));
@@ -133,9 +141,9 @@ export class BoardUpdater {
   }
 }
 
-/** Whether the round's end, delayed like its events, has come. */
-function isOver(board: OpenBoard, now: number, lag: number): boolean {
-  // A reset that seems to lie ahead was made before the clock was set back.
+/** Whether the round has ended, allowing for the filter's delay and for commits in flight. */
+function isOver(board: StartedBoard, now: number, delayMs: number): boolean {
+  // A reset that appears to be in the future was made before the clock was set back.
   if (isResetPending(board) && board.resetAt > clock.now() + CLOCK_SLACK_MS) return true;
-  return endOf(board) <= now - lag - SETTLING_MS;
+  return endOf(board) <= now - delayMs - COMMIT_GRACE_MS;
 }

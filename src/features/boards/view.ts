@@ -8,28 +8,31 @@ import type { DiscordBody } from "../../model/events/message.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { within } from "../explain/event-reader.js";
 import { streamsIn } from "../explain/vocabulary.js";
-import { basisOf, lagOf, periodAt } from "./rounds.js";
+import { filterDelayOf, periodAt, settingsHashOf } from "./rounds.js";
 import { type ScoringParts, scoreEvents } from "./scoring.js";
 import { MAX_STANDINGS } from "./standings.js";
 
-const PREVIEW_DEPTH = { events: 2000, bytes: 2 * MB };
+const PREVIEW_LIMITS = { events: 2000, bytes: 2 * MB };
 
 export interface BoardView {
   standings: Standing[];
   body: DiscordBody;
+  /** The board's message in Discord, once it has been posted. */
   message?: Posted | undefined;
+  /** The reason why the message cannot be posted or edited. */
   trouble?: string | undefined;
 }
 
+/** Renders a board's current round, or an empty board if its settings await a recount. */
 export async function viewOf(tables: Tables, board: Board): Promise<BoardView> {
   const { state } = (await tables.boards.find(board.id)) ?? {};
-  if (state?.basis === basisOf(board)) return roundView(tables, board, state);
+  if (state?.basis === settingsHashOf(board)) return roundView(tables, board, state);
   return { standings: [], body: renderBoard(board, [], { since: 0, remarks: [CATCHING_UP] }) };
 }
 
 const CATCHING_UP = "Still counting earlier events";
 
-/** With `endedAt`, as its final standings. */
+/** Renders a round's standings. If `endedAt` is given, they are shown as final. */
 export async function roundView(
   { boards }: Tables,
   board: Board,
@@ -55,14 +58,15 @@ export async function roundView(
   };
 }
 
+/** Renders a board from the latest stored events, without storing any standings. */
 export async function previewOf(
   parts: ScoringParts,
   workspace: Workspace,
   board: Board,
 ): Promise<BoardView> {
   const { events } = parts.journal.reportsOf(workspace.id);
-  const horizon = clock.now() - lagOf(workspace, board);
-  const period = periodAt(board, horizon);
+  const cutoff = clock.now() - filterDelayOf(workspace, board);
+  const period = periodAt(board, cutoff);
   const latest = await events.recent(
     workspace.id,
     await streamsIn(
@@ -70,11 +74,11 @@ export async function previewOf(
       workspace,
       workspace.filters.find(({ id }) => id === board.filterId) ?? {},
     ),
-    PREVIEW_DEPTH.events,
+    PREVIEW_LIMITS.events,
   );
   const heads = within(
-    PREVIEW_DEPTH.bytes,
-    latest.filter(({ receivedAt }) => receivedAt >= period.since && receivedAt <= horizon),
+    PREVIEW_LIMITS.bytes,
+    latest.filter(({ receivedAt }) => receivedAt >= period.since && receivedAt <= cutoff),
   );
   const counted = await scoreEvents(parts, workspace, board, heads.reverse());
   const standings = [...counted.standings.values()]
@@ -94,7 +98,7 @@ export async function previewOf(
   };
 }
 
-/** A sentence for each board whose message cannot be posted or edited. */
+/** Returns a warning for each board whose message cannot be posted or edited. */
 export async function troubledBoards(tables: Tables, { id, boards }: Workspace): Promise<string[]> {
   const stored = boards.length > 0 ? await tables.boards.all(id) : [];
   return boards.flatMap((board) => {
