@@ -1,74 +1,98 @@
 import { HOUR, MINUTE } from "../../lib/duration.js";
 import type { Notice } from "../../model/events/notice.js";
 
-/** What flaps is told twice in an hour, and a workspace gets five messages in five minutes. */
-const STARTS = { most: 2, withinMs: HOUR };
-const MESSAGES = { most: 5, withinMs: 5 * MINUTE };
-/** A trouble that grows is told again after this long. */
+/** A problem that keeps ending and starting again is reported at most twice an hour. */
+const REPORT_LIMIT = { max: 2, windowMs: HOUR };
+/** A workspace gets at most five notice messages in five minutes. */
+const MESSAGE_LIMIT = { max: 5, windowMs: 5 * MINUTE };
+/** An active problem whose `version` has changed is reported again, but only after this long. */
 const REMINDER_MS = HOUR;
 
-/** Something that is wrong at this moment. */
+/** Something that is currently wrong in a workspace. */
 export interface Problem extends Omit<Notice, "isEnd"> {
-  /** The same for as long as it lasts. */
+  /** Identifies the problem for as long as it lasts. Keys are stored in the notice history. */
   key: string;
-  /** What to say once it is over. */
+  /** The text of the notice that is sent when the problem ends. */
   saysAtEnd: string;
-  /** Changes when there is more of it. */
-  extent?: string | undefined;
+  /** Changes when the problem gets worse. For example, the id of the latest failed delivery. */
+  version?: string | undefined;
 }
 
-/** What a workspace has been told. */
+/** A problem that has been reported, and whose end has not been reported yet. */
+export interface ActiveProblem {
+  about: Notice["about"];
+  endText: string;
+  version: string | undefined;
+  reportedAt: number;
+}
+
+/** What has been reported to a workspace. */
 export interface NoticeHistory {
-  open: Record<string, Pick<Problem, "about" | "saysAtEnd" | "extent"> & { at: number }>;
-  /** When each concern was lately told, and when messages lately went out. */
-  starts: Record<string, number[]>;
-  messages: number[];
+  /** The active problems, by problem key. */
+  active: Record<string, ActiveProblem>;
+  /** When each problem was recently reported, by problem key. */
+  reportTimes: Record<string, number[]>;
+  /** When recent messages were sent. One message can hold several notices. */
+  messageTimes: number[];
 }
 
-export const NO_NOTICES: NoticeHistory = { open: {}, starts: {}, messages: [] };
+export const NO_NOTICES: NoticeHistory = { active: {}, reportTimes: {}, messageTimes: [] };
 
-/** The whole policy against flooding. What is held back is told later, if it still holds then. */
+export interface NoticeSelection {
+  /** The notices to send now, in one message. */
+  notices: Notice[];
+  /** The history with those notices recorded. */
+  told: NoticeHistory;
+}
+
+/**
+ * Decides which new and ended problems to report, applying all rate limits on notices. A problem
+ * that a limit holds back is reported by a later call, if it still exists then.
+ */
 export function chooseNotices(
-  told: NoticeHistory,
-  concerns: readonly Problem[],
+  previous: NoticeHistory,
+  problems: readonly Problem[],
   now: number,
-): { notices: Notice[]; told: NoticeHistory } {
-  const lately = (times: readonly number[] = [], withinMs: number): number[] =>
-    times.filter((time) => Math.abs(now - time) < withinMs);
-  const messages = lately(told.messages, MESSAGES.withinMs);
-  if (messages.length >= MESSAGES.most) return { notices: [], told };
+): NoticeSelection {
+  const recent = (times: readonly number[] = [], windowMs: number): number[] =>
+    times.filter((time) => Math.abs(now - time) < windowMs);
+  const messageTimes = recent(previous.messageTimes, MESSAGE_LIMIT.windowMs);
+  if (messageTimes.length >= MESSAGE_LIMIT.max) return { notices: [], told: previous };
 
-  const news = concerns.filter(({ key, extent }) => {
-    const known = told.open[key];
-    if (known) return known.extent !== extent && Math.abs(now - known.at) >= REMINDER_MS;
-    return lately(told.starts[key], STARTS.withinMs).length < STARTS.most;
+  const toReport = problems.filter(({ key, version }) => {
+    const known = previous.active[key];
+    if (known) return known.version !== version && Math.abs(now - known.reportedAt) >= REMINDER_MS;
+    return recent(previous.reportTimes[key], REPORT_LIMIT.windowMs).length < REPORT_LIMIT.max;
   });
-  const keys = new Set(concerns.map(({ key }) => key));
-  const stillOpen = Object.entries(told.open).filter(([key]) => keys.has(key));
-  const ended = Object.entries(told.open).filter(([key]) => !keys.has(key));
-  if (news.length + ended.length === 0) return { notices: [], told };
+  const keys = new Set(problems.map(({ key }) => key));
+  const stillActive = Object.entries(previous.active).filter(([key]) => keys.has(key));
+  const ended = Object.entries(previous.active).filter(([key]) => !keys.has(key));
+  if (toReport.length + ended.length === 0) return { notices: [], told: previous };
 
-  const open = Object.fromEntries(stillOpen);
-  const starts = Object.fromEntries(
-    Object.entries(told.starts).filter(([, times]) => lately(times, STARTS.withinMs).length > 0),
+  const active = Object.fromEntries(stillActive);
+  const reportTimes = Object.fromEntries(
+    Object.entries(previous.reportTimes).filter(
+      ([, times]) => recent(times, REPORT_LIMIT.windowMs).length > 0,
+    ),
   );
-  for (const { key, about, saysAtEnd, extent } of news) {
-    open[key] = { about, saysAtEnd, extent, at: now };
-    starts[key] = [...lately(starts[key], STARTS.withinMs), now];
+  for (const problem of toReport) {
+    const { key, about, version } = problem;
+    active[key] = { about, endText: problem.saysAtEnd, version, reportedAt: now };
+    reportTimes[key] = [...recent(reportTimes[key], REPORT_LIMIT.windowMs), now];
   }
-  const notices = merged([
-    ...news.map(({ about, says }) => ({ isEnd: false, about, says })),
-    ...ended.map(([, { about, saysAtEnd }]) => ({ isEnd: true, about, says: saysAtEnd })),
+  const notices = mergeByText([
+    ...toReport.map(({ about, says }) => ({ isEnd: false, about, says })),
+    ...ended.map(([, { about, endText }]) => ({ isEnd: true, about, says: endText })),
   ]);
-  return { notices, told: { open, starts, messages: [...messages, now] } };
+  return { notices, told: { active, reportTimes, messageTimes: [...messageTimes, now] } };
 }
 
-/** Fifty channels with the same trouble are one line. */
-function merged(notices: readonly Notice[]): Notice[] {
-  const byWords = new Map<string, Notice>();
+/** Merges notices with the same text, so that fifty channels with one problem take one line. */
+function mergeByText(notices: readonly Notice[]): Notice[] {
+  const byText = new Map<string, Notice>();
   for (const notice of notices) {
-    const earlier = byWords.get(notice.says)?.about ?? [];
-    byWords.set(notice.says, { ...notice, about: [...earlier, ...notice.about] });
+    const earlier = byText.get(notice.says)?.about ?? [];
+    byText.set(notice.says, { ...notice, about: [...earlier, ...notice.about] });
   }
-  return [...byWords.values()];
+  return [...byText.values()];
 }

@@ -4,16 +4,15 @@ import { takesNotices } from "../../model/config/destination.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Delivery } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
-import { chooseNotices, NO_NOTICES, type NoticeHistory } from "./notice-policy.js";
-import { findProblems, type ProblemContext } from "./problems.js";
-import { raise } from "./raise.js";
+import { chooseNotices, NO_NOTICES } from "./notice-policy.js";
+import { type NoticeState, parseNoticeState, serializeNoticeState } from "./notice-state.js";
+import { findProblems } from "./problems.js";
+import { raiseEvent } from "./raise.js";
 
-interface State {
-  told: NoticeHistory;
-  forgiven: ProblemContext["forgiven"];
-}
-
-/** Tells a workspace that has asked for it what went wrong, and what is well again. Returns the deliveries it made. */
+/**
+ * Reports a workspace's new and ended problems to its destinations that take notices. Returns the
+ * new deliveries.
+ */
 export async function notify(
   workspace: Workspace,
   journal: Journal,
@@ -25,25 +24,32 @@ export async function notify(
 
   const tables = journal.reportsOf(id);
   const stored = await tables.notices.load(id);
-  const before: State = stored ? JSON.parse(stored) : { told: NO_NOTICES, forgiven: {} };
-  const [now, forgiven] = [clock.now(), { ...before.forgiven }];
-  const concerns = await findProblems({
+  const before: NoticeState = stored
+    ? parseNoticeState(stored)
+    : { history: NO_NOTICES, refusalBaselines: {} };
+  const [now, refusalBaselines] = [clock.now(), { ...before.refusalBaselines }];
+  const problems = await findProblems({
     workspace,
     tables,
-    told: before.told,
-    forgiven,
+    history: before.history,
+    refusalBaselines,
     quota,
     now,
   });
-  const { notices, told } = chooseNotices(before.told, concerns, now);
-  const state = JSON.stringify({ told, forgiven });
-  if (state === JSON.stringify(before)) return [];
+  const selection = chooseNotices(before.history, problems, now);
+  const { notices } = selection;
+  const state = serializeNoticeState({ history: selection.told, refusalBaselines });
+  if (state === serializeNoticeState(before)) return [];
 
   return journal.write(id, [id], async (tables) => {
-    // Another replica may have got there first.
+    // If the stored state has changed, another replica has already handled these problems.
     if ((await tables.notices.load(id)) !== stored) return [];
     await tables.notices.save(id, state);
     if (notices.length === 0) return [];
-    return raise(tables, workspace, now, { type: NOTICE, payload: { notices }, destinationIds });
+    return raiseEvent(tables, workspace, now, {
+      type: NOTICE,
+      payload: { notices },
+      destinationIds,
+    });
   });
 }

@@ -9,102 +9,123 @@ import type { Tables } from "../../storage/tables/tables.js";
 import { NEARLY_FULL } from "../../storage/tables/usage.js";
 import type { NoticeHistory, Problem } from "./notice-policy.js";
 
-/** How long a lane's trouble must last. Most retries pass unnoticed. */
-const PATIENCE_MS: Record<Trouble["kind"], number> = {
+/** How long a queue's trouble must last to be reported. Most retries succeed before then. */
+const MIN_TROUBLE_MS: Record<Trouble["kind"], number> = {
   paused: SECOND,
   gone: 0,
   retrying: 2 * MINUTE,
 };
 const REFUSALS_IN_A_ROW = 3;
-/** The gap between them keeps a workspace at the edge from being told again and again. */
-const QUOTA_SHARE = { from: NEARLY_FULL, until: 0.7 };
+/**
+ * The quota problem starts at the first share and ends below the second. The gap prevents repeated
+ * notices for a workspace whose usage hovers around the threshold.
+ */
+const QUOTA_SHARE = { start: NEARLY_FULL, end: 0.7 };
 
 export interface ProblemContext {
   workspace: Workspace;
   tables: Tables;
-  told: NoticeHistory;
-  /** For each source, how many of its requests had been refused when one was last taken. */
-  forgiven: Record<string, number>;
+  history: NoticeHistory;
+  /**
+   * For each source, its count of refused requests at the time when a request was last accepted.
+   * Only refusals beyond that baseline count as consecutive.
+   */
+  refusalBaselines: Record<string, number>;
   quota: number;
   now: number;
 }
 
-/** All that is wrong with a workspace at this moment. It updates `forgiven`. */
-export async function findProblems(survey: ProblemContext): Promise<Problem[]> {
-  const concerns: Problem[] = [];
-  for (const look of [stuckQueues, failures, refusedSenders, nearQuota])
-    concerns.push(...(await look(survey)));
-  return concerns;
+/** Returns the workspace's current problems. Also updates `context.refusalBaselines` in place. */
+export async function findProblems(context: ProblemContext): Promise<Problem[]> {
+  const problems: Problem[] = [];
+  for (const check of [stuckQueues, failedDeliveries, refusedSenders, nearQuota])
+    problems.push(...(await check(context)));
+  return problems;
 }
 
-async function stuckQueues({ workspace, tables, told, now }: ProblemContext): Promise<Problem[]> {
+async function stuckQueues({
+  workspace,
+  tables,
+  history,
+  now,
+}: ProblemContext): Promise<Problem[]> {
   const troubled = await tables.queues.troubles(workspace.id);
   return troubled.flatMap(({ destinationId, trouble: { kind, reason, since } }) => {
     const destination = allDestinations(workspace).find(({ id }) => id === destinationId);
+    // Problem keys are stored, so this key keeps "lane", the former name of a queue.
     const key = `lane ${destinationId}`;
-    // News of the notices' own channel would arrive only once it is out of date.
+    // A notice about the notice channel itself would only arrive after the problem had ended.
     if (!destination || takesNotices(destination)) return [];
-    if (now - since < PATIENCE_MS[kind] && !told.open[key]) return [];
+    if (now - since < MIN_TROUBLE_MS[kind] && !history.active[key]) return [];
     return {
       key,
-      about: [named(destination, kind === "gone")],
+      about: [subjectOf(destination, kind === "gone")],
       says: `posting is ${kind === "retrying" ? "being retried" : "paused"}, and nothing is lost. ${reason}`,
       saysAtEnd: "posting is no longer held up.",
     };
   });
 }
 
-async function failures({ workspace, tables }: ProblemContext): Promise<Problem[]> {
-  const concerns: Problem[] = [];
+async function failedDeliveries({ workspace, tables }: ProblemContext): Promise<Problem[]> {
+  const problems: Problem[] = [];
   for (const queue of await tables.queues.having("failed", workspace.id)) {
     const latest = await tables.deliveries.latestFailed(queue);
     if (!latest) continue;
     const destination = allDestinations(workspace).find(({ id }) => id === queue.destinationId);
-    // A transform's error can quote the payload.
+    // Do not include a transform's error, because it can quote the payload.
     const reason =
       latest.transform === "due"
         ? "A transform failed: see /relay why."
         : latest.attempts.at(-1)?.error;
-    concerns.push({
+    problems.push({
       key: `failed ${queue.destinationId}`,
-      about: [destination ? named(destination) : { name: "A removed destination" }],
+      about: [destination ? subjectOf(destination) : { name: "A removed destination" }],
       says: `deliveries have failed. ${reason} /relay status counts them, and /relay replay sends them again.`,
       saysAtEnd: "no failed deliveries are left.",
-      extent: latest.id,
+      version: latest.id,
     });
   }
-  return concerns;
+  return problems;
 }
 
-async function refusedSenders({ workspace, tables, forgiven }: ProblemContext): Promise<Problem[]> {
+async function refusedSenders({
+  workspace,
+  tables,
+  refusalBaselines,
+}: ProblemContext): Promise<Problem[]> {
   const refusals = await tables.refusals.list(workspace.id);
-  const concerns: Problem[] = [];
+  const problems: Problem[] = [];
   for (const { id, name } of workspace.sources) {
-    const own = refusals.filter(({ sourceId }) => sourceId === id);
-    const [latest] = own;
+    const sourceRefusals = refusals.filter(({ sourceId }) => sourceId === id);
+    const [latest] = sourceRefusals;
     if (!latest) {
-      delete forgiven[id];
+      delete refusalBaselines[id];
       continue;
     }
-    const count = own.reduce((sum, refusal) => sum + refusal.count, 0);
+    const count = sourceRefusals.reduce((sum, refusal) => sum + refusal.count, 0);
     const types = await tables.events.types(workspace.id, id);
     const streams = types.map((type) => ({ sourceId: id, type }));
-    const [taken] = await tables.events.recent(workspace.id, streams, 1);
-    if (taken && taken.receivedAt >= latest.lastAt) forgiven[id] = count;
-    if (count - (forgiven[id] ?? 0) < REFUSALS_IN_A_ROW) continue;
-    concerns.push({
+    const [lastAccepted] = await tables.events.recent(workspace.id, streams, 1);
+    if (lastAccepted && lastAccepted.receivedAt >= latest.lastAt) refusalBaselines[id] = count;
+    if (count - (refusalBaselines[id] ?? 0) < REFUSALS_IN_A_ROW) continue;
+    problems.push({
       key: `refused ${id}`,
       about: [{ name }],
       says: `its sender keeps being refused (${latest.status}). ${latest.reason}`,
       saysAtEnd: "its sender is no longer refused.",
     });
   }
-  return concerns;
+  return problems;
 }
 
-async function nearQuota({ workspace, tables, told, quota }: ProblemContext): Promise<Problem[]> {
+async function nearQuota({
+  workspace,
+  tables,
+  history,
+  quota,
+}: ProblemContext): Promise<Problem[]> {
   const { bytes } = await tables.usage.of(workspace.id);
-  if (bytes < quota * QUOTA_SHARE[told.open.quota ? "until" : "from"]) return [];
+  if (bytes < quota * QUOTA_SHARE[history.active.quota ? "end" : "start"]) return [];
   return [
     {
       key: "quota",
@@ -115,7 +136,7 @@ async function nearQuota({ workspace, tables, told, quota }: ProblemContext): Pr
   ];
 }
 
-function named(destination: Destination, isGone = false): Notice["about"][number] {
+function subjectOf(destination: Destination, isGone = false): Notice["about"][number] {
   const { name } = destination;
   return destination.type === "channel" && !isGone
     ? { name, channelId: destination.channelId }

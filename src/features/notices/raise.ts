@@ -6,19 +6,22 @@ import { RELAY_ITSELF, type StoredEvent } from "../../model/events/event.js";
 import { EventSequence } from "../../storage/tables/event-sequence.js";
 import type { Tables } from "../../storage/tables/tables.js";
 
-export interface Alarm {
+export interface InternalEvent {
   type: string;
   payload: unknown;
   headers?: StoredEvent["headers"];
   destinationIds: readonly string[];
 }
 
-/** Stores an event of Relay's own, which meets no filter. Returns its deliveries, whose lanes are still to be woken. */
-export async function raise(
+/**
+ * Stores an event that Relay itself raises. It bypasses filters and goes straight to
+ * `destinationIds`. Returns the new deliveries, whose queues the caller must wake.
+ */
+export async function raiseEvent(
   tables: Tables,
   workspace: Workspace,
   now: number,
-  { type, payload, headers = {}, destinationIds }: Alarm,
+  { type, payload, headers = {}, destinationIds }: InternalEvent,
 ): Promise<Delivery[]> {
   const sequence = await EventSequence.load(tables.sql, [workspace.id]);
   const event: StoredEvent = {

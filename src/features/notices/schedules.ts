@@ -7,18 +7,24 @@ import { NAME_HEADER, SCHEDULED, type Schedule } from "../../model/config/schedu
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Delivery } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
-import { raise } from "./raise.js";
+import { raiseEvent } from "./raise.js";
 
-/** A time that was missed by more is left out: a restart warning after the restart would only mislead. */
+/**
+ * An occurrence that is overdue by more than this is skipped. For example, a restart warning that
+ * arrives after the restart would only mislead.
+ */
 const GRACE_MS = 5 * MINUTE;
-/** Only intake makes room in a full workspace, so schedules may go a little past its quota. */
-const QUOTA_SHARE = 1.1;
+/** Only ingest frees space in a full workspace, so schedules may exceed the quota by 10%. */
+const MAX_QUOTA_RATIO = 1.1;
 
-/** Fires schedules. Every replica looks, and the journal lets one of them have each time. */
+/**
+ * Fires the schedules that are due. Every replica checks them, and a claim in the journal ensures
+ * that only one replica fires each occurrence.
+ */
 export class ScheduleRunner {
   readonly #journal: Journal;
   readonly #quota: number;
-  /** The span of time in which each schedule is known to have nothing to do. */
+  /** For each schedule, the interval in which it is known not to be due. */
   readonly #idle = new WeakMap<Schedule, { since: number; until: number }>();
 
   constructor(journal: Journal, quota: number) {
@@ -26,7 +32,7 @@ export class ScheduleRunner {
     this.#quota = quota;
   }
 
-  /** Returns the deliveries that it made. */
+  /** Fires the workspace's due schedules and returns the new deliveries. */
   async fireDue(workspace: Workspace): Promise<Delivery[]> {
     const deliveries: Delivery[] = [];
     for (const schedule of workspace.schedules) {
@@ -34,7 +40,7 @@ export class ScheduleRunner {
       const idle = this.#idle.get(schedule);
       if (!schedule.isActive || (idle && idle.since <= now && now < idle.until)) continue;
       const firedAt = await this.#journal.of(workspace.id).firings.latest(schedule.id);
-      // An edit that seems to lie ahead was made before the clock was set back.
+      // An edit that appears to be in the future was made before the clock was set back.
       const editedAt = Date.parse(schedule.updatedAt);
       const since = Math.max(
         firedAt,
@@ -56,8 +62,8 @@ export class ScheduleRunner {
   ): Promise<Delivery[]> {
     return this.#journal.write(workspace.id, [workspace.id], async (tables, now) => {
       if (!(await tables.firings.claim(workspace.id, id, due, Math.max(due, now)))) return [];
-      if ((await tables.usage.of(workspace.id)).bytes > QUOTA_SHARE * this.#quota) return [];
-      return raise(tables, workspace, now, {
+      if ((await tables.usage.of(workspace.id)).bytes > MAX_QUOTA_RATIO * this.#quota) return [];
+      return raiseEvent(tables, workspace, now, {
         type: SCHEDULED,
         payload: typeof payload === "string" ? (tryParseJson(payload) ?? payload) : payload,
         headers: { [NAME_HEADER]: encodeURI(name.toWellFormed()) },

@@ -7,15 +7,15 @@ import type { Delivery } from "../../model/events/delivery.js";
 import { INSTALLATION, type Journal } from "../../storage/journal.js";
 import type { Heartbeat } from "../../storage/tables/heartbeats.js";
 import type { Tables } from "../../storage/tables/tables.js";
-import { raise } from "./raise.js";
+import { raiseEvent } from "./raise.js";
 
-interface Watch {
+interface WatchedSource {
   workspace: Workspace;
   source: Source;
   alarm: NonNullable<Source["silenceAlarm"]>;
 }
 
-/** Announces sources that have fallen silent or come back. Returns the deliveries it made. */
+/** Raises an alarm for each source that has gone silent or resumed. Returns the new deliveries. */
 export async function checkSilence(
   workspaces: readonly Workspace[],
   journal: Journal,
@@ -28,53 +28,58 @@ export async function checkSilence(
   const heartbeats = await journal.of(INSTALLATION).heartbeats.all();
   const deliveries: Delivery[] = [];
   for (const watch of watches) {
-    const isNews = changeOf(watch, heartbeats.get(watch.source.id), clock.now()) !== undefined;
+    const hasChanged = changeOf(watch, heartbeats.get(watch.source.id), clock.now()) !== undefined;
     heartbeats.delete(watch.source.id);
-    if (isNews)
+    if (hasChanged)
       deliveries.push(
         ...(await journal.write(watch.workspace.id, [watch.workspace.id], (tables) =>
           announce(tables, watch),
         )),
       );
   }
-  // What is left belongs to alarms that were turned off.
+  // The remaining heartbeats belong to sources whose alarm was turned off.
   for (const sourceId of heartbeats.keys())
     await journal.write(INSTALLATION, [], (tables) => tables.heartbeats.remove(sourceId));
   return deliveries;
 }
 
+/** Returns how the source's status has changed, if at all. "new" means it has no heartbeat yet. */
 function changeOf(
-  { alarm }: Watch,
-  beat: Heartbeat | undefined,
+  { alarm }: WatchedSource,
+  heartbeat: Heartbeat | undefined,
   now: number,
 ): "new" | "silent" | "back" | undefined {
-  if (!beat) return "new";
-  if (beat.silent_since !== null) return beat.heard_at !== beat.silent_since ? "back" : undefined;
-  const patience = durationMs(alarm.after);
-  // If its time ran out while the relay was down, the source could not have been heard.
+  if (!heartbeat) return "new";
+  if (heartbeat.silent_since !== null)
+    return heartbeat.heard_at !== heartbeat.silent_since ? "back" : undefined;
+  const threshold = durationMs(alarm.after);
+  // If the threshold passed while the relay was down, no event could have been received, so measure
+  // from the relay's start.
   const startedAt = now - performance.now();
-  const from = beat.heard_at + patience < startedAt ? startedAt : beat.heard_at;
-  return now - from >= patience ? "silent" : undefined;
+  const from = heartbeat.heard_at + threshold < startedAt ? startedAt : heartbeat.heard_at;
+  return now - from >= threshold ? "silent" : undefined;
 }
 
-/** Looks again inside the transaction, since an event may have come in the meantime. */
-async function announce(tables: Tables, watch: Watch): Promise<Delivery[]> {
+/** Checks the heartbeat again inside the transaction, because an event may have arrived since. */
+async function announce(tables: Tables, watch: WatchedSource): Promise<Delivery[]> {
   const { workspace, source, alarm } = watch;
   const now = clock.now();
-  const beat = (await tables.heartbeats.all()).get(source.id);
-  const change = changeOf(watch, beat, now);
+  const heartbeat = (await tables.heartbeats.all()).get(source.id);
+  const change = changeOf(watch, heartbeat, now);
   if (change === "new") await tables.heartbeats.heard([source.id], now);
-  if (!beat || change === undefined) return [];
+  if (!heartbeat || change === undefined) return [];
 
   const isSilent = change === "silent";
   const silence = formatDuration(
-    isSilent ? now - beat.heard_at : Math.max(0, beat.heard_at - (beat.silent_since ?? 0)),
+    isSilent
+      ? now - heartbeat.heard_at
+      : Math.max(0, heartbeat.heard_at - (heartbeat.silent_since ?? 0)),
   );
-  const deliveries = await raise(tables, workspace, now, {
+  const deliveries = await raiseEvent(tables, workspace, now, {
     type: isSilent ? SOURCE_SILENT : SOURCE_BACK,
     payload: { source: source.name, label: source.label, silence },
     destinationIds: [alarm.destinationId],
   });
-  await tables.heartbeats.setSilentSince(source.id, isSilent ? beat.heard_at : null);
+  await tables.heartbeats.setSilentSince(source.id, isSilent ? heartbeat.heard_at : null);
   return deliveries;
 }
