@@ -24,7 +24,7 @@ const HEADER = `# Secrets are left out, or shown as ***. Applied to the same wor
 
 type Fields = Record<string, unknown>;
 
-/** A workspace as manifests, without its secrets. */
+/** Returns a workspace as YAML manifests, without its secrets. */
 export async function exportManifests(workspace: Workspace): Promise<string> {
   const bytes = await bytesOf(workspace.id, resourcesIn(workspace));
   return fileMemoryBudget.use(workspace.id, bytes, () => write(workspace));
@@ -34,13 +34,13 @@ async function write(workspace: Workspace): Promise<string> {
   const { id } = workspace;
   const names = await runStep(id, () => namesById(workspace));
   const documents: string[] = [];
-  for (const [kind, thing] of resourcesIn(workspace)) {
+  for (const [kind, resource] of resourcesIn(workspace)) {
     const json = await runStep(id, () =>
       JSON.stringify({
         apiVersion: API_VERSION,
         kind: KINDS[kind].manifestKind,
-        metadata: { name: names.get(thing.id) },
-        spec: specOf(kind, thing, names),
+        metadata: { name: names.get(resource.id) },
+        spec: specOf(kind, resource, names),
       }),
     );
     documents.push(await runFileJob(json.length, ({ toYaml }) => toYaml(id, json)));
@@ -48,7 +48,7 @@ async function write(workspace: Workspace): Promise<string> {
   return HEADER + documents.join("---\n");
 }
 
-/** For each change, a line per field that differs, in a manifest's words and without secrets. */
+/** Returns diff lines for each change, using manifest field names and showing no secrets. */
 export async function differences(
   changes: readonly ResourceChange[],
   before: Workspace,
@@ -66,11 +66,11 @@ export async function differences(
         ...(field in was ? [`- ${field}: ${stringifyJson(was[field])}`] : []),
         ...(field in is ? [`+ ${field}: ${stringifyJson(is[field])}`] : []),
       ]);
-    return before ? [...lines, ...hiddenDifferences(kind, before, after)] : lines;
+    return before ? [...lines, ...secretDifferences(kind, before, after)] : lines;
   });
 }
 
-function hiddenDifferences<K extends ConfigKind>(
+function secretDifferences<K extends ConfigKind>(
   kind: K,
   before: Resources[K],
   after: Resources[K],
@@ -95,7 +95,7 @@ function specOf<K extends ConfigKind>(
   resource: Resources[K],
   names: ReadonlyMap<string, string>,
 ): Fields {
-  const named = (fields: Fields, idFields: readonly string[]): Fields =>
+  const withNames = (fields: Fields, idFields: readonly string[]): Fields =>
     Object.fromEntries(
       Object.entries(fields).map(([field, value]) => {
         if (idFields.includes(field))
@@ -105,8 +105,8 @@ function specOf<K extends ConfigKind>(
           ];
         if (/conditions$/i.test(field)) return [field, (value as Condition[]).map(asTyped)];
         const isAlarm = field === "silenceAlarm" && isJsonObject(value);
-        return [field, isAlarm ? named(value, ["destinationId"]) : value];
+        return [field, isAlarm ? withNames(value, ["destinationId"]) : value];
       }),
     );
-  return named(maskedInputOf(kind, resource), Object.keys(KINDS[kind].references ?? {}));
+  return withNames(maskedInputOf(kind, resource), Object.keys(KINDS[kind].references ?? {}));
 }

@@ -6,15 +6,19 @@ import type { TextFile } from "./common/configuration.js";
 import type { ReadingLimits } from "./common/reading-limits.js";
 import { type ParsedManifests, parseManifests } from "./manifests/documents.js";
 
-const EFFORT_PER_CHARACTER = 250;
-const EFFORT_PER_FILE = 5000;
+const CPU_COST_PER_CHARACTER = 250;
+const CPU_COST_PER_FILE = 5000;
 
-/** Plain data, with each large part as JSON, so that the main thread can take it in bit by bit. */
-export type Parsed = ParsedLegacy | ParsedManifests;
+/**
+ * The parser's result. Large parts are JSON strings, so that the main thread can decode them one
+ * step at a time.
+ */
+export type ParsedFiles = ParsedLegacy | ParsedManifests;
 
+/** The jobs that the file worker threads run. */
 export const FILE_JOBS = {
-  parse(files: readonly TextFile[], limits: ReadingLimits, format?: "manifests"): Parsed {
-    chargeCpu(EFFORT_PER_CHARACTER * lengthOf(files) + EFFORT_PER_FILE * files.length);
+  parse(files: readonly TextFile[], limits: ReadingLimits, format?: "manifests"): ParsedFiles {
+    chargeCpu(CPU_COST_PER_CHARACTER * lengthOf(files) + CPU_COST_PER_FILE * files.length);
     const [only] = files;
     return !format && only && files.length === 1 && isCftoolsRelayFile(only)
       ? parseCftoolsRelayFile(only, limits)
@@ -22,13 +26,13 @@ export const FILE_JOBS = {
   },
 
   toYaml(json: string): string {
-    chargeCpu(EFFORT_PER_CHARACTER * json.length);
+    chargeCpu(CPU_COST_PER_CHARACTER * json.length);
     // kubectl reads YAML 1.1, where a bare NO is false.
     return stringify(JSON.parse(json), { lineWidth: 0, compat: "yaml-1.1" });
   },
 };
 
-/** JSON can be a manifest too, and then says so. */
+/** A JSON file is taken for a cftools-relay file unless it has a manifest's `apiVersion`. */
 export function isCftoolsRelayFile({ name, text }: TextFile): boolean {
   return (/\.json$/i.test(name) || /^\s*\{/.test(text)) && !/\bapiVersion\b/.test(text);
 }

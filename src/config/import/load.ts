@@ -12,7 +12,7 @@ import { ReviewError } from "../validation/review-error.js";
 import { seedHistory } from "./cftools-relay/history.js";
 import type { Configuration, ImportOptions } from "./common/configuration.js";
 
-/** Makes one change to one workspace, as each front has its own way to. */
+/** Applies an edit to a workspace. Chat, the API and the CLI each supply an implementation. */
 type Commit = (edit: (draft: Draft) => Promise<Loaded>) => Promise<Loaded | Promise<Loaded>>;
 
 export interface Loaded {
@@ -25,23 +25,23 @@ export interface Loaded {
 export async function applyTo(
   draft: Draft,
   configuration: Configuration,
-  occasion: ImportOptions,
+  options: ImportOptions,
 ): Promise<ResourceChange[]> {
-  const { declarations, ...options } = await configuration.plan(draft.workspace, occasion);
-  return reconcile(draft, declarations, options);
+  const { declarations, ...reconcileOptions } = await configuration.plan(draft.workspace, options);
+  return reconcile(draft, declarations, reconcileOptions);
 }
 
-/** Applies a configuration, all or nothing. Every error says where in it the fault is. */
+/** Applies a configuration atomically. Errors name the location in the file. */
 export async function load(
   commit: Commit,
   configuration: Configuration,
-  occasion: ImportOptions,
+  options: ImportOptions,
 ): Promise<Loaded> {
   let changes: ResourceChange[] = [];
   try {
     return await commit(async (draft) => {
       const before = draft.workspace;
-      changes = await applyTo(draft, configuration, occasion);
+      changes = await applyTo(draft, configuration, options);
       const after = draft.workspace;
       return {
         changes,
@@ -52,14 +52,17 @@ export async function load(
     });
   } catch (error) {
     if (!(error instanceof ReviewError)) throw error;
-    const place = changes
+    const location = changes
       .find(({ after }) => after?.id === error.subjectId)
       ?.declaration?.locate(error.path);
-    throw new UserError(place ? `${place}: ${error.message}` : error.message, error.code);
+    throw new UserError(location ? `${location}: ${error.message}` : error.message, error.code);
   }
 }
 
-/** The same for one of the operator's own files, which may claim URLs and bring history. */
+/**
+ * Loads one of the operator's files. Unlike an admin's file, it may claim legacy URLs and import
+ * cftools-relay's history. `folder` is the file's folder; without it no history is imported.
+ */
 export async function loadOperatorFile(
   { catalog, journal }: { catalog: Catalog; journal: Journal },
   workspaceId: string,
@@ -114,7 +117,10 @@ function sourceNotes(draft: Draft, changes: readonly ResourceChange[]): string[]
   });
 }
 
-/** The same server may move to another workspace, but a different one must not silence it. */
+/**
+ * Rejects a legacy URL that a source with a different secret already uses. A game server may move
+ * to another workspace, but a different server must not take over its URL and cut off its events.
+ */
 function refuseTakenUrls(catalog: Catalog, before: Workspace, after: Workspace): void {
   const all = [after, ...catalog.workspaces().filter(({ id }) => id !== after.id)].flatMap(
     ({ sources }) => sources,

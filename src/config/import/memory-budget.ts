@@ -1,4 +1,6 @@
 import { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 
-/** A file takes many times its size while it is read and applied, or written, so few do at once. */
+/**
+ * Limits concurrent imports and exports, because each takes many times the file's size in memory.
+ */
 export const fileMemoryBudget = new MemoryBudget();

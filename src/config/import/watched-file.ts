@@ -8,9 +8,9 @@ import type { Journal } from "../../storage/journal.js";
 import type { Catalog } from "../resources/catalog.js";
 import { FILE_OWNER, type ResourceChange } from "../resources/reconcile.js";
 import type { Configuration, TextFile } from "./common/configuration.js";
-import { OWN_FILE_LIMITS } from "./common/reading-limits.js";
+import { OPERATOR_FILE_LIMITS } from "./common/reading-limits.js";
 import { readTextFiles } from "./common/text-file.js";
-import { FILE_JOBS, lengthOf, type Parsed } from "./file-jobs.js";
+import { FILE_JOBS, lengthOf, type ParsedFiles } from "./file-jobs.js";
 import { runFileJob } from "./file-runner.js";
 import { loadOperatorFile, reportOf } from "./load.js";
 import type { SecretStore } from "./manifests/secrets.js";
@@ -24,87 +24,98 @@ export interface FileServices {
   print(text: string): void;
 }
 
-/** A reading is the files' texts, or why there are none. */
-type Reading = TextFile[] | string;
+/** The files' contents, or the error message if they could not be read. */
+type ReadResult = TextFile[] | string;
 
-/** Keeps a workspace as a file, or a folder of them, describes it. They are only ever read. */
+/** Keeps a workspace in sync with the `--config` file or folder. The files are never written. */
 export class WatchedFile {
-  /** What is wrong with the latest edit; undefined when it was taken. */
+  /** Why the latest edit was rejected. Undefined if it was applied. */
   problem: string | undefined;
   readonly #secrets: SecretStore;
-  readonly #turns = new KeyedMutex();
-  /** The last reading that could be parsed, so that undoing drift does not parse it again. */
-  #parsed: { files: TextFile[]; result: Parsed };
-  #good: Configuration | undefined;
-  #handled: Reading;
-  #seen: Reading;
+  readonly #mutex = new KeyedMutex();
+  /** The last contents that parsed, cached so that undoing drift does not parse them again. */
+  #parsed: { files: TextFile[]; result: ParsedFiles };
+  #lastGood: Configuration | undefined;
+  #lastHandled: ReadResult;
+  #lastSeen: ReadResult;
 
-  /** Throws when the file is broken: at start there is no last good state to keep. */
+  /**
+   * Throws if the file is broken, because at startup there is no last good state to fall back on.
+   */
   constructor(
     readonly path: string,
-    /** Left open, it is where the file was loaded before, and else `local`. */
+    /**
+     * If undefined, defaults to the workspace that a file was last loaded into, or else `local`.
+     */
     public workspaceId: string | undefined,
     secrets: SecretStore,
   ) {
     const files = readTextFiles(path);
     this.#secrets = secrets;
-    this.#parsed = { files, result: FILE_JOBS.parse(files, OWN_FILE_LIMITS) };
-    this.#handled = this.#seen = files;
+    this.#parsed = { files, result: FILE_JOBS.parse(files, OPERATOR_FILE_LIMITS) };
+    this.#lastHandled = this.#lastSeen = files;
   }
 
-  /** Known once it has started. */
+  /** The port that the file asks for. Available after `start`. */
   get port(): number | undefined {
-    return this.#good?.port;
+    return this.#lastGood?.port;
   }
 
   async start(services: FileServices): Promise<void> {
-    this.#good = await this.#configurationOf(this.#parsed.files);
-    await this.#apply(services, this.#good, "edit");
+    this.#lastGood = await this.#configurationOf(this.#parsed.files);
+    await this.#apply(services, this.#lastGood, "edit");
   }
 
-  /** Polling sees every kind of save: in place, by renaming, or by a swapped link. */
+  /**
+   * Applies any new edit. Polling detects every kind of save: in place, by rename or by symlink
+   * swap.
+   */
   poll(services: FileServices): Promise<void> {
-    return this.#turns.run("", async () => {
-      const reading = this.#read();
-      // An editor may be in the middle of writing, so an edit counts once it has been seen twice.
-      const isSettled = isDeepStrictEqual(reading, this.#seen);
-      this.#seen = reading;
-      if (isSettled && !isDeepStrictEqual(reading, this.#handled))
-        await this.#take(services, reading, "edit");
+    return this.#mutex.run("", async () => {
+      const contents = this.#read();
+      // An editor may be in the middle of writing, so wait until two polls read the same contents.
+      const isStable = isDeepStrictEqual(contents, this.#lastSeen);
+      this.#lastSeen = contents;
+      if (isStable && !isDeepStrictEqual(contents, this.#lastHandled))
+        await this.#tryApply(services, contents, "edit");
     });
   }
 
-  /** Undoes changes from chat or the API, and picks up secrets that were changed beside the file. */
+  /** Reverts changes made from chat or the API, and picks up changes to referenced secrets. */
   undoDrift(services: FileServices): Promise<void> {
-    return this.#turns.run("", async () => {
-      await this.#take(services, this.#handled, "drift");
-      if (this.problem && this.#good) await this.#apply(services, this.#good, "drift");
+    return this.#mutex.run("", async () => {
+      await this.#tryApply(services, this.#lastHandled, "drift");
+      if (this.problem && this.#lastGood) await this.#apply(services, this.#lastGood, "drift");
     });
   }
 
-  async #take(services: FileServices, reading: Reading, cause: "edit" | "drift"): Promise<void> {
+  async #tryApply(
+    services: FileServices,
+    contents: ReadResult,
+    cause: "edit" | "drift",
+  ): Promise<void> {
     try {
-      if (typeof reading === "string") throw new UserError(reading);
-      const edited = await this.#configurationOf(reading);
+      if (typeof contents === "string") throw new UserError(contents);
+      const edited = await this.#configurationOf(contents);
       await this.#apply(services, edited, cause);
       if (edited.port !== this.port) services.log.warn(`${this.path}: a new port needs a restart`);
-      this.#good = edited;
+      this.#lastGood = edited;
       this.problem = undefined;
     } catch (error) {
       services.metrics.reconcileFailed();
-      // Any other fault is not the file's, and the next poll tries again.
+      // Only a `UserError` is the file's fault. After any other error, the next poll tries again.
       if (!(error instanceof UserError)) throw error;
       this.problem = error.message;
       services.log.error(`${error.message} The last good configuration stays in force.`);
     }
-    this.#handled = reading;
+    this.#lastHandled = contents;
   }
 
   async #configurationOf(files: TextFile[]): Promise<Configuration> {
     const tenant = this.workspaceId ?? LOCAL_WORKSPACE;
     if (files !== this.#parsed.files) {
       const result = await runFileJob(lengthOf(files), ({ parse }) =>
-        parse(tenant, files, OWN_FILE_LIMITS),
+        parse(tenant, files, OPERATOR_FILE_LIMITS),
       );
       this.#parsed = { files, result };
     }
@@ -134,7 +145,7 @@ export class WatchedFile {
     );
   }
 
-  #read(): Reading {
+  #read(): ReadResult {
     try {
       return readTextFiles(this.path);
     } catch (error) {

@@ -15,28 +15,31 @@ export function hashOfKey(token: string): string {
   return hash("sha256", token);
 }
 
-/** Makes a key that can do no more, and lasts no longer, than its maker. `token` is the only copy. */
+/**
+ * Creates an API key with no more scopes and no later expiry than its creator has. Only a hash is
+ * stored, so the returned `token` is the only copy.
+ */
 export function createKey(
   draft: Draft,
   request: unknown,
-  maker: Grant,
+  creator: Grant,
   declared?: Declared,
 ): { key: ApiKey; token: string } {
   refuseOversizedInput(request);
-  const { name, scopes = maker.scopes, expiresInDays } = parseInput(keyRequestSchema, request);
-  const beyond = scopes.filter((scope) => !maker.scopes.includes(scope));
-  if (beyond.length > 0) {
+  const { name, scopes = creator.scopes, expiresInDays } = parseInput(keyRequestSchema, request);
+  const missing = scopes.filter((scope) => !creator.scopes.includes(scope));
+  if (missing.length > 0) {
     throw new UserError(
-      `A key cannot make a stronger one, and this one lacks ${beyond.join(", ")}.`,
+      `A key can only grant scopes that it has, and this key lacks ${missing.join(", ")}. Ask for fewer scopes, or use another key.`,
       "FORBIDDEN",
     );
   }
   const expiresAt = expiresInDays
     ? new Date(clock.now() + expiresInDays * DAY).toISOString()
-    : maker.expiresAt;
-  if (maker.expiresAt && expiresAt && expiresAt > maker.expiresAt) {
+    : creator.expiresAt;
+  if (creator.expiresAt && expiresAt && expiresAt > creator.expiresAt) {
     throw new UserError(
-      `A key cannot make one that outlasts it, and this one ends at ${maker.expiresAt}.`,
+      `A key cannot create a key that expires later than itself, and this key expires at ${creator.expiresAt}. Lower expiresInDays, or leave it out.`,
       "FORBIDDEN",
     );
   }

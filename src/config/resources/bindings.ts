@@ -12,9 +12,11 @@ import { isUsed, referrersOf } from "./referrers.js";
 interface Selection {
   filter?: Filter | undefined;
   source?: Source | "all" | undefined;
-  /** Adds this source to the others that the destination gets the same from. */
+  /** Keeps the routes that bring the same filter to the destination from other sources. */
   keepOtherSources?: boolean | undefined;
-  /** Leaves the bindings without a filter in place. */
+  /**
+   * Keeps the destination's catch-all routes (those without a filter) instead of replacing them.
+   */
   keepCatchAlls?: boolean | undefined;
 }
 
@@ -23,12 +25,14 @@ export interface BindRequest extends Selection {
 }
 
 export interface Binding<Target extends Destination = DestinationOf<"channel">> {
-  /** One for each source that it keeps to, or one for all. */
+  /**
+   * One route for each source that the binding is limited to, or a single route for all sources.
+   */
   routes: Route[];
   destination: Target;
-  /** False when this very binding was there already. */
+  /** False if exactly this binding already existed. */
   created: boolean;
-  /** The bindings without a filter that this one took the place of. */
+  /** The catch-all routes that this binding replaced. */
   replaced: Route[];
 }
 
@@ -41,7 +45,10 @@ export function channelDestination(
     .find((destination) => destination.channelId === channelId);
 }
 
-/** A transform or a schema may drop events, so a route with one is more than a catch-all. */
+/**
+ * Whether a route is a catch-all. A route with a transform or a schema is not, because either may
+ * drop events.
+ */
 export function takesEverything({
   filterId,
   filterConditions,
@@ -51,7 +58,10 @@ export function takesEverything({
   return filterId === undefined && !filterConditions?.length && !transformId && !schemaId;
 }
 
-/** The routes that would go on posting what a filter of this source, or of any, keeps out. */
+/**
+ * Returns the catch-all routes that would still post the events that a filter rejects. `sourceId`
+ * is the filter's source, or undefined for all sources.
+ */
 export function catchAllsOf(routes: readonly Route[], sourceId: string | undefined): Route[] {
   return routes.filter(
     (route) => takesEverything(route) && (!sourceId || (route.sourceId ?? sourceId) === sourceId),
@@ -69,14 +79,14 @@ export function bind<Target extends Destination>(
 ): Binding<Target> {
   const { filter, source, keepCatchAlls, keepOtherSources } = selection;
   const routes = referrersOf(draft.workspace, "routes", destination.id);
-  const own = routes.filter((route) =>
+  const existing = routes.filter((route) =>
     filter ? route.filterId === filter.id : takesEverything(route),
   );
-  const sources = sourcesFor(draft.workspace, routes, own, selection);
+  const sources = sourcesFor(draft.workspace, routes, existing, selection);
 
   const bound = sources.map(
     (from) =>
-      own.find(({ sourceId }) => sourceId === from?.id) ??
+      existing.find(({ sourceId }) => sourceId === from?.id) ??
       draft.create("routes", {
         name: `${filter?.name ?? from?.name ?? "everything"} to ${destination.name}`.slice(0, 100),
         sourceId: from?.id,
@@ -84,13 +94,15 @@ export function bind<Target extends Destination>(
         destinationIds: [destination.id],
       }),
   );
-  const created = bound.some((route) => !own.includes(route));
-  // Naming a source that it gets anyway can only mean "that one alone".
+  const created = bound.some((route) => !existing.includes(route));
+  // Naming a source that the binding already covers can only mean "this source alone".
   const narrows =
-    source !== undefined && !keepOtherSources && (!created || own.some((route) => !route.sourceId));
+    source !== undefined &&
+    !keepOtherSources &&
+    (!created || existing.some((route) => !route.sourceId));
   const superseded =
     source === "all" || narrows
-      ? own.filter((route) => !bound.includes(route) && !route.transformId)
+      ? existing.filter((route) => !bound.includes(route) && !route.transformId)
       : [];
   const replaced =
     filter && created && !keepCatchAlls
@@ -100,24 +112,27 @@ export function bind<Target extends Destination>(
   return { routes: bound, destination, created: created || superseded.length > 0, replaced };
 }
 
-/** A channel that gets only some servers' events keeps to those, unless it is told otherwise. */
+/**
+ * Returns the sources to create routes for, where `undefined` means all sources. Unless the request
+ * names a source, a destination that receives from only some sources stays limited to them.
+ */
 function sourcesFor(
   { sources, filters }: Workspace,
   routes: readonly Route[],
-  own: readonly Route[],
+  existing: readonly Route[],
   { filter, source }: Selection,
 ): (Source | undefined)[] {
   if (source || !filter || filter.sourceId) return [source === "all" ? undefined : source];
-  const ids = (own.length > 0 ? own : routes).map(
+  const ids = (existing.length > 0 ? existing : routes).map(
     ({ sourceId, filterId }) => sourceId ?? filters.find(({ id }) => id === filterId)?.sourceId,
   );
-  const kept = (own.length > 0 ? sources : likelySenders(sources, filter)).filter(({ id }) =>
+  const kept = (existing.length > 0 ? sources : likelySenders(sources, filter)).filter(({ id }) =>
     ids.includes(id),
   );
   return kept.length > 0 && !ids.includes(undefined) ? kept : [undefined];
 }
 
-/** Unbinds one filter from a destination, or everything. Returns the routes that led there. */
+/** Unbinds one filter, or all routes, from a destination. Returns the affected routes. */
 export function unbind(draft: Draft, destinationId: string, filterId?: string): Route[] {
   const routes = referrersOf(draft.workspace, "routes", destinationId).filter(
     (route) => filterId === undefined || route.filterId === filterId,
@@ -139,7 +154,10 @@ export function removeWithRoutes(
   draft.remove(kind, id);
 }
 
-/** The same for chat, where a channel is a destination only while something leads there. */
+/**
+ * Like `removeWithRoutes`, but also removes the channel destinations that become unused. Chat
+ * commands use this, because they create and remove channel destinations implicitly.
+ */
 export function removeWithBindings(
   draft: Draft,
   kind: "sources" | "filters" | "boards",
@@ -151,9 +169,9 @@ export function removeWithBindings(
   forgetUnusedChannel(draft, ...used.map((destination) => destination.id));
 }
 
-/** Takes one destination off routes, and a route away with its last one. */
+/** Removes a destination from routes, and deletes each route that has no other destination. */
 export function detachAll(draft: Draft, routes: readonly Route[], destinationId: string): void {
-  const idsOf = (some: readonly Route[]): string[] => some.map(({ id }) => id);
+  const idsOf = (list: readonly Route[]): string[] => list.map(({ id }) => id);
   const isShared = (route: Route): boolean =>
     route.destinationIds.some((id) => id !== destinationId);
   const updatedAt = clock.isoNow();

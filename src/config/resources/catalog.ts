@@ -12,15 +12,17 @@ import { withStep } from "./history.js";
 import { withStateFields } from "./state-fields.js";
 
 export interface ChangeOptions {
-  /** Makes every check, and keeps nothing. */
+  /** Runs every check, but stores nothing. */
   dryRun?: boolean | undefined;
-  /** For the history: who acts, and an id that the changes of one command share. */
+  /** Who makes the change, for the history. Changes with the same id are merged into one step. */
   author?: Pick<Step, "id" | "by"> | undefined;
-  /** Channels that are known to be this guild's. */
+  /** Channels that are known to belong to this guild, so that Discord need not be asked. */
   knownChannels?: readonly string[] | undefined;
 }
 
-/** All configuration. Reads come from memory; `change` is the only way to write. */
+/**
+ * The configuration of all workspaces. Reads come from memory; `change` is the only way to write.
+ */
 export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Workspace] }> {
   readonly #store: WorkspaceStore;
   readonly #reviewers: Reviewers;
@@ -42,7 +44,7 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
     this.#reviewers = reviewers;
   }
 
-  /** Empty for a guild that has set up nothing yet. */
+  /** Returns an empty workspace for a guild that has set up nothing yet. */
   workspace(id: string): Workspace {
     return this.#workspaces.get(id) ?? emptyWorkspace(id);
   }
@@ -51,7 +53,9 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
     return [...this.#workspaces.values()];
   }
 
-  /** Something worked out from all workspaces, and worked out again only after a change. */
+  /**
+   * Returns a getter for a value computed from all workspaces. It is cached until the next change.
+   */
   derive<Value>(build: (workspaces: Workspace[]) => Value): () => Value {
     let value: Value | undefined;
     this.on("changed", () => {
@@ -64,8 +68,8 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
   }
 
   /**
-   * Applies `edit` to the latest revision, all or nothing. Changes to one workspace take turns,
-   * so look things up in the draft rather than before the call, and no edit is lost.
+   * Applies `edit` to the latest revision atomically. Changes to one workspace run one at a time.
+   * Look resources up in the draft, not before the call, or a concurrent edit may be lost.
    */
   async change<Result>(
     id: string,
@@ -88,7 +92,7 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
     return result;
   }
 
-  /** Takes in what another replica stored: for one workspace, or for all. */
+  /** Loads what other replicas have stored, for one workspace or for all. */
   async refresh(key?: string): Promise<void> {
     const stored = key === undefined ? await this.#store.all() : [await this.#store.load(key)];
     for (const workspace of stored) if (workspace) this.#adopt(workspace);

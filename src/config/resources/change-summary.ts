@@ -4,7 +4,7 @@ import { KINDS, type Kind, type Resources, type Workspace } from "../../model/co
 import type { Difference } from "../validation/differences.js";
 import { inputOf } from "../validation/inputs.js";
 
-type Thing = Resources[Kind];
+type Resource = Resources[Kind];
 
 const MAX_DESCRIPTIONS = 6;
 const FIELD_WORDS: Readonly<Record<string, string>> = {
@@ -15,21 +15,24 @@ const FIELD_WORDS: Readonly<Record<string, string>> = {
   notify: "reports",
 };
 
-/** A change in an admin's words. Channels come and go with their bindings, and are not news. */
+/**
+ * Describes a change in the words that admins know from chat. Channel destinations are created and
+ * removed along with their bindings, so that is only mentioned if nothing else changed.
+ */
 export function describeChanges(
   differences: readonly Difference[],
   before: Workspace,
   after: Workspace,
 ): string[] {
-  const isChannel = (thing: Thing | undefined): boolean =>
-    thing !== undefined && "channelId" in thing;
-  const news = differences.filter(({ was, is }) => (was && is) || !isChannel(was ?? is));
-  const told = news.length > 0 ? news : differences;
-  const descriptions = told
+  const isChannel = (resource: Resource | undefined): boolean =>
+    resource !== undefined && "channelId" in resource;
+  const notable = differences.filter(({ was, is }) => (was && is) || !isChannel(was ?? is));
+  const listed = notable.length > 0 ? notable : differences;
+  const descriptions = listed
     .slice(0, MAX_DESCRIPTIONS)
     .map((difference) => describeChange(difference, before, after));
-  return told.length > MAX_DESCRIPTIONS
-    ? [...descriptions, `made ${told.length - MAX_DESCRIPTIONS} more changes`]
+  return listed.length > MAX_DESCRIPTIONS
+    ? [...descriptions, `made ${listed.length - MAX_DESCRIPTIONS} more changes`]
     : descriptions;
 }
 
@@ -38,28 +41,28 @@ function describeChange(
   before: Workspace,
   after: Workspace,
 ): string {
-  if (!was && is && "destinationIds" in is) return `bound ${bindingOf(is, after, "to")}`;
-  if (!is && was && "destinationIds" in was) return `unbound ${bindingOf(was, before, "in")}`;
-  const thing = `the ${KINDS[kind].noun} "${(was ?? is)?.name}"`;
-  if (!was) return `created ${thing}`;
-  if (!is) return `${kind === "keys" ? "revoked" : "deleted"} ${thing}`;
-  if ("destinationIds" in is) return `changed the binding of ${bindingOf(is, after, "to")}`;
+  if (!was && is && "destinationIds" in is) return `bound ${describeBinding(is, after, "to")}`;
+  if (!is && was && "destinationIds" in was) return `unbound ${describeBinding(was, before, "in")}`;
+  const subject = `the ${KINDS[kind].noun} "${(was ?? is)?.name}"`;
+  if (!was) return `created ${subject}`;
+  if (!is) return `${kind === "keys" ? "revoked" : "deleted"} ${subject}`;
+  if ("destinationIds" in is) return `changed the binding of ${describeBinding(is, after, "to")}`;
   const [old, now] = [inputOf(kind, was), inputOf(kind, is)];
   const fields = Object.keys({ ...old, ...now }).filter(
     (field) => !isDeepStrictEqual(old[field], now[field]),
   );
   const words = fields.map((field) => FIELD_WORDS[field] ?? field);
-  return `changed ${words.length > 0 ? `the ${words.join(" and ")} of ` : ""}${thing}`;
+  return `changed ${words.length > 0 ? `the ${words.join(" and ")} of ` : ""}${subject}`;
 }
 
-function bindingOf(
+function describeBinding(
   route: Route,
   { filters, sources, destinations }: Workspace,
   preposition: string,
 ): string {
   const filter = filters.find(({ id }) => id === route.filterId);
   const source = sources.find(({ id }) => id === route.sourceId);
-  const places = destinations.filter(({ id }) => route.destinationIds.includes(id));
+  const targets = destinations.filter(({ id }) => route.destinationIds.includes(id));
   const subject = filter ?? (route.filterConditions?.length ? route : undefined);
-  return `${subject ? `"${subject.name}"` : "everything"}${source ? ` from "${source.name}"` : ""} ${preposition} ${places.map(({ name }) => name).join(", ")}`;
+  return `${subject ? `"${subject.name}"` : "everything"}${source ? ` from "${source.name}"` : ""} ${preposition} ${targets.map(({ name }) => name).join(", ")}`;
 }

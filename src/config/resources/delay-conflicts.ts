@@ -5,32 +5,34 @@ import type { Route } from "../../model/config/route.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { referrersOf } from "./referrers.js";
 
-/** Two bindings of one destination, of which one posts what the other holds back. */
+/**
+ * Two bindings of one destination, where one posts events earlier than the other's delay allows.
+ */
 export interface DelayConflict {
-  /** Undefined for a binding without a saved filter. */
+  /** The filter that posts first. Undefined for a binding without a saved filter. */
   early: Filter | undefined;
   delayed: Filter;
 }
 
-/** The first such pair that a filter is part of. */
+/** Returns the first delay conflict that involves this filter. */
 export function delayConflictOf(workspace: Workspace, filter: Filter): DelayConflict | undefined {
   if (!workspace.filters.some(({ delay }) => delay)) return undefined;
   for (const route of referrersOf(workspace, "routes", filter.id)) {
     for (const other of route.destinationIds.flatMap((id) =>
       referrersOf(workspace, "routes", id),
     )) {
-      const neighbour = workspace.filters.find(({ id }) => id === other.filterId);
-      const lead = durationMs(neighbour?.delay) - durationMs(filter.delay);
-      if (lead === 0 || !overlap([route, filter], [other, neighbour])) continue;
-      return lead > 0 && neighbour
-        ? { early: filter, delayed: neighbour }
-        : { early: neighbour, delayed: filter };
+      const otherFilter = workspace.filters.find(({ id }) => id === other.filterId);
+      const leadMs = durationMs(otherFilter?.delay) - durationMs(filter.delay);
+      if (leadMs === 0 || !overlap([route, filter], [other, otherFilter])) continue;
+      return leadMs > 0 && otherFilter
+        ? { early: filter, delayed: otherFilter }
+        : { early: otherFilter, delayed: filter };
     }
   }
   return undefined;
 }
 
-/** The first such pair among the filters of one destination. */
+/** Returns the first delay conflict of any delayed filter that is bound to this destination. */
 export function delayConflictAt(
   workspace: Workspace,
   destinationId: string,
@@ -39,8 +41,8 @@ export function delayConflictAt(
     referrersOf(workspace, "routes", destinationId).map(({ filterId }) => filterId),
   );
   for (const filter of workspace.filters.filter(({ id, delay }) => delay && bound.has(id))) {
-    const spoiler = delayConflictOf(workspace, filter);
-    if (spoiler) return spoiler;
+    const conflict = delayConflictOf(workspace, filter);
+    if (conflict) return conflict;
   }
   return undefined;
 }
@@ -51,6 +53,7 @@ export function describeDelayConflict({ early, delayed }: DelayConflict): string
   return `${name} posts ${when} what "${delayed.name}" holds back for ${delayed.delay} in the same channel, and so gives it away.`;
 }
 
+/** Whether two bindings can match the same event, judging only by source and event type. */
 function overlap(...pair: [[Route, Filter | undefined], [Route, Filter | undefined]]): boolean {
   const [source, otherSource] = pair.map(([route, filter]) => route.sourceId ?? filter?.sourceId);
   const [one = "*", other = "*"] = pair.map(([, filter]) => filter?.event);

@@ -5,7 +5,10 @@ import { digestOf, versionOf } from "./versions.js";
 
 export type Dependents = Pick<Collections, "filters" | "routes" | "boards">;
 
-/** What is deleted along with a source or a filter. The question and the deletion both use this. */
+/**
+ * Returns the resources that are deleted along with a source or a filter. Both the confirmation
+ * prompt and the deletion use this, so that they agree.
+ */
 export function dependentsOf(workspace: Collections, id: string): Dependents {
   const filters = referrersOf(workspace, "filters", id);
   const ids = [id, ...filters.map((filter) => filter.id)];
@@ -16,7 +19,9 @@ export function dependentsOf(workspace: Collections, id: string): Dependents {
   };
 }
 
-/** Changes whenever deleting this source or filter would delete something different. */
+/**
+ * A token that changes whenever deleting this source or filter would delete something different.
+ */
 export function deletionVersionOf(
   workspace: Collections,
   kind: "sources" | "filters",

@@ -20,17 +20,22 @@ import type { Policy } from "../validation/kind.js";
 import { checkInput, getById, rulesOf } from "../validation/kinds.js";
 import { referencesOf } from "./references.js";
 import { isUsed, referrersOf } from "./referrers.js";
-import { sharingParts, withoutEmpty } from "./stored-form.js";
+import { reuseUnchangedParts, withoutEmpty } from "./stored-form.js";
 
 export { referrersOf };
 
-/** A large edit is asynchronous, and takes its steps in turns. */
+/**
+ * An edit to a draft. A large edit should be asynchronous and yield between steps with `runStep`.
+ */
 export type Edit<Result> = (draft: Draft) => Result | Promise<Result>;
 
-/** A workspace being changed. Every step is checked, and `vet` adds the checks that take time. */
+/**
+ * A workspace being changed. Each operation is validated as it is made; the expensive checks run
+ * afterwards, in `runSlowChecks`.
+ */
 export class Draft {
-  /** Things that will be removed once nothing needs them. Others may take their names already. */
-  readonly leaving = new Set<string>();
+  /** The ids of resources to remove once nothing refers to them. Their names are already free. */
+  readonly pendingRemoval = new Set<string>();
   readonly #generated = new Set<string | undefined>();
   readonly #policy: Policy;
   #workspace: Workspace;
@@ -51,20 +56,23 @@ export class Draft {
     return secret;
   }
 
-  /** A source's secret if this very change made it up. No answer may show any other. */
+  /**
+   * Returns a source's secret if this draft generated it. No response may show any other secret.
+   */
   generatedSecretOf({ secret }: Resources["sources"]): string | undefined {
     return this.#generated.has(secret) ? secret : undefined;
   }
 
-  /** The same for a tunnel's token, of which only the hash is stored. */
-  generatedTokenOf(thing: Resources[Kind] | undefined): string | undefined {
-    if (!thing || !("tokenHash" in thing)) return undefined;
-    return [...this.#generated].find((secret) => secret && hashKey(secret) === thing.tokenHash);
+  /** Returns a tunnel's token if this draft generated it. Only the token's hash is stored. */
+  generatedTokenOf(resource: Resources[Kind] | undefined): string | undefined {
+    if (!resource || !("tokenHash" in resource)) return undefined;
+    return [...this.#generated].find((secret) => secret && hashKey(secret) === resource.tokenHash);
   }
 
+  /** `internal` sets fields that Relay manages and user input cannot set. */
   create<K extends Kind>(kind: K, input: unknown, internal: object = {}): Resources[K] {
     const { limit, noun } = KINDS[kind];
-    if (this.#staying(kind).length >= limit) {
+    if (this.#remaining(kind).length >= limit) {
       throw new UserError(
         `A workspace holds at most ${plural(limit, noun)}. Delete one first.`,
         "LIMIT_REACHED",
@@ -82,7 +90,7 @@ export class Draft {
     return this.replace(kind, id, { ...current, ...Object.fromEntries(given) });
   }
 
-  /** Makes no new revision when it changes nothing. */
+  /** Replaces a resource's whole input. If nothing differs, no new revision results. */
   replace<K extends Kind>(
     kind: K,
     id: string,
@@ -90,25 +98,27 @@ export class Draft {
     internal: object = {},
   ): Resources[K] {
     const previous = getById(this.#workspace, kind, id);
-    const checked = sharingParts(previous, this.#check(kind, input, previous, internal));
+    const checked = reuseUnchangedParts(previous, this.#check(kind, input, previous, internal));
     const next = sameInput(kind, checked, previous)
       ? { ...checked, updatedAt: previous.updatedAt }
       : checked;
     return isDeepStrictEqual(next, previous) ? previous : this.#swap(kind, previous, next);
   }
 
-  /** Notes that the bot is in the guild, or was removed from it. */
+  /** Records that the bot is in the guild, or was removed from it. */
   notePresence(isPresent: boolean): void {
     const leftAt = isPresent ? undefined : clock.isoNow();
     this.#workspace = { ...this.#workspace, hadBot: true, leftAt };
   }
 
-  /** Takes what `reverse` makes of the workspace, which was checked when it last stood so. */
+  /**
+   * Restores an earlier state for undo. It skips validation, which that state has passed before.
+   */
   rewind(reverse: (workspace: Workspace) => Workspace): void {
     this.#workspace = reverse(this.#workspace);
   }
 
-  /** Removes everything. The revisions go on counting, so that every replica sees it as news. */
+  /** Removes everything. The revision number is kept, because replicas only accept a higher one. */
   clear(): void {
     this.#workspace = {
       ...emptyWorkspace(this.#workspace.id),
@@ -117,13 +127,13 @@ export class Draft {
     };
   }
 
-  /** Calls off a thing's leaving. That fails if another has taken its name. */
+  /** Cancels a resource's pending removal. Throws if another resource has taken its name. */
   keep(kind: Kind, id: string): void {
-    this.leaving.delete(id);
+    this.pendingRemoval.delete(id);
     this.update(kind, id, {});
   }
 
-  /** Sets what Relay itself keeps on a thing, and input cannot. */
+  /** Changes a resource without validation, for example to set fields that input cannot set. */
   amend<K extends Kind>(
     kind: K,
     id: string,
@@ -133,7 +143,7 @@ export class Draft {
     return getById(this.#workspace, kind, id);
   }
 
-  /** The same for many things, in one pass. */
+  /** Like `amend`, for many resources in one pass. */
   amendAll<K extends Kind>(
     kind: K,
     ids: readonly string[],
@@ -153,7 +163,7 @@ export class Draft {
     const chosen = this.#existing(kind, ids);
     if (chosen.size === 0) return;
     const needed = ids.find((id) => isUsed(this.#workspace, id));
-    if (needed !== undefined) throw inUse(this.#workspace, kind, needed);
+    if (needed !== undefined) throw inUseError(this.#workspace, kind, needed);
     this.#store(
       kind,
       this.#items(kind).filter((item) => !chosen.has(item.id)),
@@ -166,11 +176,11 @@ export class Draft {
     return next;
   }
 
-  /** Throws for an id that nothing has. */
+  /** Returns the ids as a set. Throws if any of them does not exist. */
   #existing(kind: Kind, ids: readonly string[]): Set<string> {
-    const unseen = new Set(ids);
-    for (const { id } of this.#items(kind)) unseen.delete(id);
-    for (const id of unseen) getById(this.#workspace, kind, id);
+    const missing = new Set(ids);
+    for (const { id } of this.#items(kind)) missing.delete(id);
+    for (const id of missing) getById(this.#workspace, kind, id);
     return new Set(ids);
   }
 
@@ -180,30 +190,31 @@ export class Draft {
     previous: Resources[K] | undefined,
     given: object,
   ): Resources[K] {
-    // The lists of a stored thing may be past the limit, which `vet` then keeps from growing.
+    // A stored resource's lists may already exceed the limit. Allow their current length here;
+    // `runSlowChecks` keeps them from growing.
     refuseOversizedInput(
       input,
-      previous ? Math.max(MAX_LIST_VALUES, listedIn(previous)) : MAX_LIST_VALUES,
+      previous ? Math.max(MAX_LIST_VALUES, countListValues(previous)) : MAX_LIST_VALUES,
     );
     const { idPrefix, noun, uniqueNames } = KINDS[kind];
     const rules = rulesOf(kind);
     rules.prepare?.(input, this);
-    const { workspace, leaving } = this;
+    const { workspace, pendingRemoval } = this;
     const now = clock.isoNow();
     const internal = { ...pick(previous, internalFieldsOf(kind)), ...given };
     const fields = checkInput(kind, withoutEmpty(input), {
       workspace,
       previous,
       internal,
-      leaving,
+      pendingRemoval,
       policy: this.#policy,
       generateSecret: () => this.generateSecret(),
     });
-    const natural = rules.naturalId?.(fields, workspace.id);
+    const naturalId = rules.naturalId?.(fields, workspace.id);
     const resource = withoutEmpty({
       id:
-        natural && !this.#items(kind).some(({ id }) => id === natural)
-          ? natural
+        naturalId && !this.#items(kind).some(({ id }) => id === naturalId)
+          ? naturalId
           : randomId(idPrefix),
       createdAt: now,
       ...internal,
@@ -212,10 +223,10 @@ export class Draft {
       updatedAt: now,
     }) as Resources[K];
 
-    const namesake = uniqueNames && this.#namesakeOf(kind, resource);
-    if (namesake) {
+    const sameName = uniqueNames && this.#findSameName(kind, resource);
+    if (sameName) {
       throw new UserError(
-        `A ${noun} named "${namesake.name}" exists already. Pick another name.`,
+        `A ${noun} named "${sameName.name}" exists already. Pick another name.`,
         "ALREADY_EXISTS",
         ["name"],
       );
@@ -228,9 +239,11 @@ export class Draft {
     return resource;
   }
 
-  #namesakeOf(kind: Kind, { id, name }: Resources[Kind]): Resources[Kind] | undefined {
+  #findSameName(kind: Kind, { id, name }: Resources[Kind]): Resources[Kind] | undefined {
     const wanted = name.trim().toLowerCase();
-    return this.#staying(kind).find((item) => item.name.toLowerCase() === wanted && item.id !== id);
+    return this.#remaining(kind).find(
+      (item) => item.name.toLowerCase() === wanted && item.id !== id,
+    );
   }
 
   #items<K extends Kind>(kind: K): readonly Resources[K][] {
@@ -238,9 +251,11 @@ export class Draft {
     return collections[kind];
   }
 
-  #staying<K extends Kind>(kind: K): readonly Resources[K][] {
+  #remaining<K extends Kind>(kind: K): readonly Resources[K][] {
     const items = this.#items(kind);
-    return this.leaving.size === 0 ? items : items.filter(({ id }) => !this.leaving.has(id));
+    return this.pendingRemoval.size === 0
+      ? items
+      : items.filter(({ id }) => !this.pendingRemoval.has(id));
   }
 
   #store<K extends Kind>(kind: K, items: readonly Resources[K][]): void {
@@ -248,14 +263,14 @@ export class Draft {
   }
 }
 
-function listedIn(thing: Resources[Kind]): number {
-  return conditionsOf(thing).conditions.reduce(
+function countListValues(resource: Resources[Kind]): number {
+  return conditionsOf(resource).conditions.reduce(
     (sum, { value }) => sum + (Array.isArray(value) ? value.length : 0),
     0,
   );
 }
 
-function inUse(workspace: Workspace, kind: Kind, id: string): UserError {
+function inUseError(workspace: Workspace, kind: Kind, id: string): UserError {
   const { name } = getById(workspace, kind, id);
   const users = KIND_NAMES.flatMap((other) => {
     const count = referrersOf(workspace, other, id).length;

@@ -13,7 +13,7 @@ import { referrersOf } from "./referrers.js";
 export interface FeedRequest {
   feed: ProviderFeed;
   source?: Source | undefined;
-  /** `null` takes the delay off a feed that is there already. */
+  /** `null` removes the delay from an existing feed. */
   delay?: string | null | undefined;
 }
 
@@ -33,7 +33,7 @@ export function existingFeedFilter(
   );
 }
 
-/** Makes a feed's filter and binds it. Asked again for the same destination, it keeps that filter. */
+/** Creates a feed's filter and binds it. A repeated call for the destination reuses the filter. */
 export function addFeed<Target extends Destination>(
   draft: Draft,
   destination: Target,

@@ -11,9 +11,15 @@ import { describeChanges } from "./change-summary.js";
 import type { Draft } from "./draft.js";
 
 const MAX_STEPS = 20;
-/** All steps together. They are stored with the workspace, and so written with each change. */
+/**
+ * The limit for all steps together. They are stored with the workspace, so every change rewrites
+ * them.
+ */
 const MAX_BYTES = MB;
-/** A destination's secrets belong with its address, so these change together or not at all. */
+/**
+ * Undo never restores these fields. A destination's URL is among them because its secrets belong to
+ * that URL, so they must change together or not at all.
+ */
 const SECRET_FIELDS = [
   "secret",
   "previousSecret",
@@ -25,34 +31,37 @@ const SECRET_FIELDS = [
   "tokenHash",
 ];
 
-type Thing = Resources[Kind];
+type Resource = Resources[Kind];
 
 const sizes = new WeakMap<Step, number>();
 
-/** The workspace after a change, with that change at the end of its history. */
+/** Returns `after` with the change appended to its history. */
 export function withStep(
   before: Workspace,
   after: Workspace,
   { id, by }: Pick<Step, "id" | "by">,
 ): Workspace {
   const changes = differencesBetween(before, after);
-  // Undoing and clearing say themselves what the history is.
+  // Undo and `Draft.clear` set the history themselves.
   if (changes.length === 0 || after.history !== before.history) return after;
   const history = before.history ?? [];
-  const begun = history.at(-1)?.id === id ? history.at(-1) : undefined;
+  const sameCommand = history.at(-1)?.id === id ? history.at(-1) : undefined;
   const step: Step = {
     id,
     by,
     at: clock.isoNow(),
     revision: before.revision + 1,
-    kinds: [...new Set([...(begun?.kinds ?? []), ...changes.map(({ kind }) => kind)])],
-    descriptions: [...(begun?.descriptions ?? []), ...describeChanges(changes, before, after)],
-    reversals: [...(begun?.reversals ?? []), ...changes.flatMap(reversalOf)],
-    isPartlyFinal: begun?.isPartlyFinal || changes.some(isFinal),
+    kinds: [...new Set([...(sameCommand?.kinds ?? []), ...changes.map(({ kind }) => kind)])],
+    descriptions: [
+      ...(sameCommand?.descriptions ?? []),
+      ...describeChanges(changes, before, after),
+    ],
+    reversals: [...(sameCommand?.reversals ?? []), ...changes.flatMap(reversalOf)],
+    isPartlyFinal: sameCommand?.isPartlyFinal || changes.some(isIrreversible),
   };
-  // The steps before one that is too large to keep could not be reached.
+  // A step that is too large to store cannot be undone, so undo could never reach earlier steps.
   if (bytesOf(step) > MAX_BYTES) return { ...after, history: [{ ...step, reversals: undefined }] };
-  const steps = [...history.slice(0, begun ? -1 : undefined), step].slice(-MAX_STEPS);
+  const steps = [...history.slice(0, sameCommand ? -1 : undefined), step].slice(-MAX_STEPS);
   while (steps.reduce((sum, each) => sum + bytesOf(each), 0) > MAX_BYTES) steps.shift();
   return { ...after, history: steps };
 }
@@ -63,17 +72,17 @@ export function lastStep({ history }: Workspace): Step {
   return step;
 }
 
-/** Takes back the latest step, as far as that is possible, and returns it. */
+/** Reverses the latest step as far as possible, and returns that step. */
 export function undo(draft: Draft): Step {
   const step = lastStep(draft.workspace);
   draft.rewind((workspace) => {
     let rewound: Workspace = { ...workspace, history: historyAfterUndo(workspace) };
     const reversals = step.reversals ?? [];
-    // What was removed goes back in from the front, so that each finds its old place.
+    // Reinsert removed resources in ascending index order, so that each regains its old index.
     const byPlace = (one: Reversal, other: Reversal): number =>
       (one.place ?? -1) - (other.place ?? -1);
-    for (const reversal of firstOfEach(reversals).sort(byPlace))
-      rewound = reversed(rewound, reversal);
+    for (const reversal of firstPerResource(reversals).sort(byPlace))
+      rewound = applyReversal(rewound, reversal);
     return rewound;
   });
   return step;
@@ -92,27 +101,32 @@ function historyAfterUndo(workspace: Workspace): Step[] {
   });
 }
 
-/** A thing that one step changed twice goes back to how it was at first. */
-function firstOfEach(reversals: readonly Reversal[]): Reversal[] {
+/**
+ * Keeps each resource's first reversal, so that a resource changed twice regains its first state.
+ */
+function firstPerResource(reversals: readonly Reversal[]): Reversal[] {
   return [...new Map(reversals.toReversed().map((each) => [each.id, each])).values()];
 }
 
-function reversed(
+function applyReversal(
   workspace: Workspace,
   { kind, id, place = 0, was, keepsSecrets }: Reversal,
 ): Workspace {
-  const things: readonly Thing[] = workspace[kind];
-  const current = things.find((thing) => thing.id === id);
-  if (!was) return { ...workspace, [kind]: things.filter((thing) => thing !== current) };
-  if (!current) return { ...workspace, [kind]: things.toSpliced(place, 0, was as Thing) };
+  const resources: readonly Resource[] = workspace[kind];
+  const current = resources.find((resource) => resource.id === id);
+  if (!was) return { ...workspace, [kind]: resources.filter((resource) => resource !== current) };
+  if (!current) return { ...workspace, [kind]: resources.toSpliced(place, 0, was as Resource) };
   const secrets = keepsSecrets
     ? Object.entries(current).filter(([field]) => isSecretField(kind, field))
     : [];
   const restored = { ...was, ...Object.fromEntries(secrets), updatedAt: clock.isoNow() };
-  return { ...workspace, [kind]: things.with(things.indexOf(current), restored as Thing) };
+  return { ...workspace, [kind]: resources.with(resources.indexOf(current), restored as Resource) };
 }
 
-/** A revoked key and a replaced secret are not even kept, so nothing can bring them back. */
+/**
+ * Returns how to reverse one difference. Revoked keys and replaced secrets are never stored in the
+ * history, so undo cannot restore them.
+ */
 function reversalOf({ kind, place, was, is }: Difference): Reversal[] {
   const id = (was ?? is)?.id ?? "";
   if (!was) return [{ kind, id }];
@@ -120,15 +134,15 @@ function reversalOf({ kind, place, was, is }: Difference): Reversal[] {
   if (!is)
     return [{ kind, id, place, was: { ...was, previousSecret: undefined, tokenHash: undefined } }];
   if (!holdsSecret(kind, was)) return [{ kind, id, place, was }];
-  const [open, openNow] = [was, is].map(({ updatedAt: _, ...thing }) =>
-    Object.fromEntries(Object.entries(thing).filter(([field]) => !isSecretField(kind, field))),
+  const [publicBefore, publicAfter] = [was, is].map(({ updatedAt: _, ...resource }) =>
+    Object.fromEntries(Object.entries(resource).filter(([field]) => !isSecretField(kind, field))),
   );
-  return isDeepStrictEqual(open, openNow)
+  return isDeepStrictEqual(publicBefore, publicAfter)
     ? []
-    : [{ kind, id, place, was: open, keepsSecrets: true }];
+    : [{ kind, id, place, was: publicBefore, keepsSecrets: true }];
 }
 
-function isFinal({ kind, was, is }: Difference): boolean {
+function isIrreversible({ kind, was, is }: Difference): boolean {
   if (!was || !is) return was !== undefined && (kind === "keys" || "tokenHash" in was);
   const differs = (field: string): boolean =>
     !isDeepStrictEqual(Reflect.get(was, field), Reflect.get(is, field));
@@ -139,9 +153,9 @@ function isSecretField(kind: Kind, field: string): boolean {
   return SECRET_FIELDS.includes(field) || secretFieldsOf(kind).includes(field);
 }
 
-function holdsSecret(kind: Kind, thing: Thing): boolean {
-  const hasMasks = !isDeepStrictEqual(inputOf(kind, thing), maskedInputOf(kind, thing));
-  return hasMasks || kind === "sources" || "tokenHash" in thing;
+function holdsSecret(kind: Kind, resource: Resource): boolean {
+  const hasMasks = !isDeepStrictEqual(inputOf(kind, resource), maskedInputOf(kind, resource));
+  return hasMasks || kind === "sources" || "tokenHash" in resource;
 }
 
 function bytesOf(step: Step): number {

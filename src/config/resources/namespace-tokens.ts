@@ -8,39 +8,48 @@ import type { Destination } from "../../model/config/destination.js";
 import type { Wish, WishResult } from "../../model/config/namespace.js";
 import { createKey, hashOfKey } from "./api-keys.js";
 import type { Draft } from "./draft.js";
-import { madeAs, markOf } from "./namespaces.js";
+import { declaredIn, madeAs } from "./namespaces.js";
 import { rotateToken } from "./rotate-secret.js";
 
-// A token is shown once, and the caller may crash before it has stored it. So the caller says
-// which one it holds, and any other is replaced. A revoked one never comes back.
+// A token is returned only once, and the caller may crash before storing it. So the caller sends
+// the token that it has in `holds`, and gets a new one unless that token is current. A revoked
+// token is never restored.
 
-/** The share of a key's life that is left when its successor is made. */
-const OVERLAP = 1 / 3;
+/** A key is renewed when this fraction of its lifetime remains. */
+const RENEWAL_FRACTION = 1 / 3;
 
+/** Creates, keeps or renews a namespace's API key. The result has a `token` only for a new key. */
 export function declareKey(
   draft: Draft,
   namespace: string,
   { name, spec, holds = "" }: Wish,
-  maker: Grant,
+  creator: Grant,
 ): WishResult {
   const request = parseInput(keyRequestSchema, { name: name.slice(0, 100), ...spec });
-  // With these a namespace could make keys that outlive its own, and revoke everybody else's.
-  const scopes = request.scopes ?? maker.scopes.filter((scope) => !scope.startsWith("keys:"));
-  const lifeMs = request.expiresInDays ? request.expiresInDays * DAY : undefined;
-  const own = madeAs(draft.workspace, "keys", namespace, name);
-  const held = own.find((key) => key.hash === hashOfKey(holds) && fits(key, scopes, lifeMs, maker));
-  const isDue = (key: ApiKey): boolean => (renewalOf(key, lifeMs) ?? Infinity) <= clock.now();
+  // By default, leave out the `keys:` scopes. With them, a namespace could create keys that outlive
+  // its declared key, and revoke everybody else's keys.
+  const scopes = request.scopes ?? creator.scopes.filter((scope) => !scope.startsWith("keys:"));
+  const lifetimeMs = request.expiresInDays ? request.expiresInDays * DAY : undefined;
+  const declaredKeys = madeAs(draft.workspace, "keys", namespace, name);
+  const held = declaredKeys.find(
+    (key) => key.hash === hashOfKey(holds) && matchesRequest(key, scopes, lifetimeMs, creator),
+  );
+  const isDue = (key: ApiKey): boolean =>
+    (renewalTimeOf(key, lifetimeMs) ?? Infinity) <= clock.now();
 
-  // Pods that read the key before the held one go on using it until it ends.
-  const earlier = held && !isDue(held) && lifeMs ? own[own.indexOf(held) - 1] : undefined;
-  const spent = own.filter((key) => key !== held && (key !== earlier || hasEnded(key)));
-  draft.remove("keys", ...spent.map(({ id }) => id));
+  // Keep the previous key until it expires, because pods that started earlier still use it.
+  const previous =
+    held && !isDue(held) && lifetimeMs ? declaredKeys[declaredKeys.indexOf(held) - 1] : undefined;
+  const obsolete = declaredKeys.filter(
+    (key) => key !== held && (key !== previous || hasExpired(key)),
+  );
+  draft.remove("keys", ...obsolete.map(({ id }) => id));
 
   const { key, token } =
     held && !isDue(held)
       ? { key: draft.update("keys", held.id, { name: request.name }), token: undefined }
-      : createKey(draft, { ...request, scopes }, maker, markOf(namespace, name));
-  const renewAt = renewalOf(key, lifeMs);
+      : createKey(draft, { ...request, scopes }, creator, declaredIn(namespace, name));
+  const renewAt = renewalTimeOf(key, lifetimeMs);
   return {
     id: key.id,
     token,
@@ -49,28 +58,32 @@ export function declareKey(
   };
 }
 
-function fits(
+function matchesRequest(
   key: ApiKey,
   scopes: ApiKey["scopes"],
-  lifeMs: number | undefined,
-  maker: Grant,
+  lifetimeMs: number | undefined,
+  creator: Grant,
 ): boolean {
-  const ownLifeMs = Date.parse(key.expiresAt ?? "") - Date.parse(key.createdAt);
+  const keyLifetimeMs = Date.parse(key.expiresAt ?? "") - Date.parse(key.createdAt);
   return (
     isDeepStrictEqual(new Set(key.scopes), new Set(scopes)) &&
-    (lifeMs ? Math.abs(ownLifeMs - lifeMs) < MINUTE : key.expiresAt === maker.expiresAt)
+    (lifetimeMs
+      ? Math.abs(keyLifetimeMs - lifetimeMs) < MINUTE
+      : key.expiresAt === creator.expiresAt)
   );
 }
 
-function renewalOf({ expiresAt }: ApiKey, lifeMs: number | undefined): number | undefined {
-  return expiresAt && lifeMs ? Math.round(Date.parse(expiresAt) - OVERLAP * lifeMs) : undefined;
+function renewalTimeOf({ expiresAt }: ApiKey, lifetimeMs: number | undefined): number | undefined {
+  return expiresAt && lifetimeMs
+    ? Math.round(Date.parse(expiresAt) - RENEWAL_FRACTION * lifetimeMs)
+    : undefined;
 }
 
-function hasEnded({ expiresAt }: ApiKey): boolean {
+function hasExpired({ expiresAt }: ApiKey): boolean {
   return expiresAt !== undefined && Date.parse(expiresAt) <= clock.now();
 }
 
-/** A new token, unless the caller holds the tunnel's. */
+/** Returns a new token for a tunnel, or undefined if the caller already has the current token. */
 export function tokenFor(
   draft: Draft,
   tunnel: Destination,

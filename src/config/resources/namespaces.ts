@@ -14,16 +14,16 @@ import { type Declaration, type ResourceChange, reconcile } from "./reconcile.js
 import { referencesOf } from "./references.js";
 import { referrersOf } from "./referrers.js";
 
-// A namespace is an owner that sees only what it made itself.
+// A Kubernetes namespace is an owner of resources that can see only the resources it created.
 
 const OWNER_PREFIX = "namespace ";
 
-/** A namespace has no dot, so the keys of two never meet. */
+/** Namespace names contain no dot, so keys from different namespaces never collide. */
 export function keyIn(namespace: string, name: string): string {
   return `${namespace}.${name}`;
 }
 
-export function markOf(namespace: string, name: string): Declared {
+export function declaredIn(namespace: string, name: string): Declared {
   return { key: keyIn(namespace, name), owner: OWNER_PREFIX + namespace, made: true };
 }
 
@@ -33,20 +33,24 @@ export function namespaceOf({ declared }: Stored): string | undefined {
     : undefined;
 }
 
-/** More than one only for a key that is being renewed. */
+/**
+ * Finds what a namespace declared under a name. Only a key that is being renewed has several
+ * results.
+ */
 export function madeAs<K extends Kind>(
   workspace: Workspace,
   kind: K,
   namespace: string,
   name: string,
 ): Resources[K][] {
-  const things = workspace[kind] as readonly Resources[K][];
-  return things.filter(
-    (thing) => thing.declared?.key === keyIn(namespace, name) && namespaceOf(thing) === namespace,
+  const resources = workspace[kind] as readonly Resources[K][];
+  return resources.filter(
+    (resource) =>
+      resource.declared?.key === keyIn(namespace, name) && namespaceOf(resource) === namespace,
   );
 }
 
-/** Like `reconcile`, but takes nothing over and refers to nothing of anybody else's. */
+/** Like `reconcile`, but rejects adopting or referring to resources from outside the namespace. */
 export async function declareIn(
   draft: Draft,
   namespace: string,
@@ -61,27 +65,27 @@ export async function declareIn(
         "ALREADY_EXISTS",
       );
     }
-    if (after) refuseReach(draft.workspace, namespace, kind, after);
-    if (kind === "filters" && after) refuseWidening(draft.workspace, namespace, after);
+    if (after) refuseForeignReferences(draft.workspace, namespace, kind, after);
+    if (kind === "filters" && after) refuseUnscopedReferrers(draft.workspace, namespace, after);
   }
   return changes;
 }
 
-function refuseReach<K extends ConfigKind>(
+function refuseForeignReferences<K extends ConfigKind>(
   workspace: Workspace,
   namespace: string,
   kind: K,
-  thing: Resources[K],
+  resource: Resources[K],
 ): void {
-  const needs = referencesOf(kind, thing).map(([other, id]) => ({
+  const needs = referencesOf(kind, resource).map(([other, id]) => ({
     other,
     needed: getById(workspace, other, id),
   }));
   for (const { other, needed } of needs) {
-    // Admins keep lists up to date from chat, and a feed brings its own.
+    // Undeclared lists are shared, because admins maintain lists from chat and feeds create them.
     if (namespaceOf(needed) === namespace || (other === "lists" && !needed.declared)) continue;
     throw new UserError(
-      `The ${KINDS[other].noun} "${needed.name}" is not of this namespace. Declare one of its own.`,
+      `The ${KINDS[other].noun} "${needed.name}" does not belong to this namespace. Declare one in this namespace instead.`,
     );
   }
   const hasSource = needs.some(
@@ -94,50 +98,60 @@ function refuseReach<K extends ConfigKind>(
   }
 }
 
-/** A filter's source may be all that keeps its routes and boards within the namespace. */
-function refuseWidening(workspace: Workspace, namespace: string, filter: Stored): void {
+/**
+ * Rejects a filter without a source if a route or board relies on the filter's source to receive
+ * only this namespace's events.
+ */
+function refuseUnscopedReferrers(workspace: Workspace, namespace: string, filter: Stored): void {
   if ("sourceId" in filter) return;
-  const users = [
+  const referrers = [
     ...referrersOf(workspace, "routes", filter.id),
     ...referrersOf(workspace, "boards", filter.id),
   ];
-  const open = users.find((user) => namespaceOf(user) === namespace && !user.sourceId);
-  if (!open) return;
+  const unscoped = referrers.find(
+    (referrer) => namespaceOf(referrer) === namespace && !referrer.sourceId,
+  );
+  if (!unscoped) return;
   throw new UserError(
-    `spec.sourceRef: Without it, "${open.name}" would get the events of other namespaces too. Put it back until that has a sourceRef of its own.`,
+    `spec.sourceRef: Without it, "${unscoped.name}" would get the events of other namespaces too. Keep the filter's sourceRef, or first give "${unscoped.name}" a sourceRef.`,
   );
 }
 
 /**
- * Removes a thing, and with it whatever in the namespace cannot do without it, so that the order
- * of deletions does not matter. Returns the ids that are gone. `touch` may refuse a kind.
+ * Removes a resource and everything in its namespace that cannot work without it, so that the order
+ * of deletions does not matter. Returns the removed ids. `authorize` is called for each affected
+ * kind, and may throw.
  */
 export function withdraw(
   draft: Draft,
   kind: Kind,
-  thing: Stored,
-  touch: (kind: Kind) => void,
+  resource: Stored,
+  authorize: (kind: Kind) => void,
 ): string[] {
-  touch(kind);
-  const removed = [thing.id];
+  authorize(kind);
+  const removed = [resource.id];
   for (const other of CONFIG_KINDS.toReversed()) {
-    for (const user of referrersOf(draft.workspace, other, thing.id)) {
-      if (namespaceOf(user) !== namespaceOf(thing)) continue;
-      const patch = without(user, thing.id);
+    for (const referrer of referrersOf(draft.workspace, other, resource.id)) {
+      if (namespaceOf(referrer) !== namespaceOf(resource)) continue;
+      const patch = patchWithout(referrer, resource.id);
       if (patch) {
-        touch(other);
-        draft.update(other, user.id, patch);
-      } else removed.push(...withdraw(draft, other, user, touch));
+        authorize(other);
+        draft.update(other, referrer.id, patch);
+      } else removed.push(...withdraw(draft, other, referrer, authorize));
     }
   }
-  draft.remove(kind, thing.id);
+  draft.remove(kind, resource.id);
   return removed;
 }
 
-/** How a thing goes on without another; undefined when it cannot. */
-function without(user: Resources[ConfigKind], id: string): object | undefined {
-  if ("slug" in user) return { silenceAlarm: null };
-  if (!("destinationIds" in user) || !user.destinationIds.includes(id)) return undefined;
-  const destinationIds = user.destinationIds.filter((each) => each !== id);
+/**
+ * Returns the patch that removes a reference to `id`, or undefined if `referrer` cannot work
+ * without it. The only reference that a source (which has a `slug`) can have is its silence
+ * alarm's.
+ */
+function patchWithout(referrer: Resources[ConfigKind], id: string): object | undefined {
+  if ("slug" in referrer) return { silenceAlarm: null };
+  if (!("destinationIds" in referrer) || !referrer.destinationIds.includes(id)) return undefined;
+  const destinationIds = referrer.destinationIds.filter((each) => each !== id);
   return destinationIds.length > 0 ? { destinationIds } : undefined;
 }

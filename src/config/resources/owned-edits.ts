@@ -3,7 +3,10 @@ import type { Edit } from "./draft.js";
 import { namespaceOf } from "./namespaces.js";
 import { FILE_OWNER } from "./reconcile.js";
 
-/** Wraps an edit so that it warns when it touches what the file in force, or Kubernetes, will put back. */
+/**
+ * Wraps an edit so that it warns when it changes a resource that the watched `--config` file or the
+ * Kubernetes operator will revert.
+ */
 export function warningOfOwner<Result>(
   file: { path: string; workspaceId: string | undefined } | undefined,
   edit: Edit<Result>,
@@ -12,9 +15,9 @@ export function warningOfOwner<Result>(
   return async (draft) => {
     const before = draft.workspace;
     const result = await edit(draft);
-    const isFiled = file?.workspaceId === before.id;
+    const isWatched = file?.workspaceId === before.id;
     const touched = differencesBetween(before, draft.workspace).find(
-      ({ was }) => was && (namespaceOf(was) || (isFiled && was.declared?.owner === FILE_OWNER)),
+      ({ was }) => was && (namespaceOf(was) || (isWatched && was.declared?.owner === FILE_OWNER)),
     )?.was;
     if (touched) {
       const namespace = namespaceOf(touched);

@@ -12,11 +12,11 @@ import {
   type Resources,
 } from "../../model/config/workspace.js";
 import { sameInput } from "../validation/inputs.js";
-import { stillSecret } from "../validation/masks.js";
+import { mergeSecretFields } from "../validation/masks.js";
 import type { Draft } from "./draft.js";
 import { isUsed } from "./referrers.js";
 
-/** Stands in an input for the id of another thing, which may not exist yet. */
+/** A placeholder in an input for the id of another resource, which may not exist yet. */
 export class Ref {
   constructor(
     readonly kind: ConfigKind,
@@ -24,22 +24,22 @@ export class Ref {
   ) {}
 }
 
-/** One thing as it should be. Where it was read from is no concern of reconciling. */
+/** The desired state of one resource, independent of the format that it was read from. */
 export interface Declaration {
   kind: ConfigKind;
-  /** Names it for good, whatever else about it changes. */
+  /** The resource's stable identity, which survives changes to every other field. */
   key: string;
   input: Readonly<Record<string, unknown>>;
-  /** What only the operator may set. */
+  /** Fields that user input cannot set, such as those reserved for the operator. */
   internal?: Readonly<Record<string, unknown> & { secretFields?: string[] }>;
-  /** Where a field of the input was written, for an error message. */
+  /** Describes where an input field was written, for error messages. */
   locate(path: readonly PropertyKey[]): string;
 }
 
 export interface ResourceChange {
   kind: ConfigKind;
   key: string;
-  /** `kept` would have been removed, but something else still uses it. */
+  /** `kept` means that the resource would have been pruned, but another resource still uses it. */
   action: "created" | "changed" | "unchanged" | "removed" | "kept";
   before?: Resources[ConfigKind];
   after?: Resources[ConfigKind];
@@ -48,14 +48,14 @@ export interface ResourceChange {
 
 export interface ReconcileOptions {
   owner: string;
-  /** Also removes what this owner made earlier and declares no longer. */
+  /** Also removes the resources that this owner created earlier and no longer declares. */
   prune: boolean;
 }
 
-/** The owner of what `relay start --config` keeps in force. */
+/** The owner of the resources that the watched `--config` file declares. */
 export const FILE_OWNER = "file";
 
-/** Makes the draft match the declarations. It throws at the first fault, so all or nothing. */
+/** Makes the draft match the declarations. Throws at the first error, so that nothing is stored. */
 export async function reconcile(
   draft: Draft,
   declarations: readonly Declaration[],
@@ -70,12 +70,12 @@ export async function reconcile(
   for (const kind of CONFIG_KINDS) {
     const ofKind = declarations.filter((declaration) => declaration.kind === kind);
     const dropped = options.prune
-      ? madeButUndeclared(draft.workspace, kind, ofKind, options.owner)
+      ? noLongerDeclared(draft.workspace, kind, ofKind, options.owner)
       : [];
-    // What is on its way out must neither be referred to nor keep its name from a successor.
+    // A resource that will be pruned must not be referenced, and must free its name for reuse.
     for (const { id, key } of dropped) {
       ids.get(kind)?.delete(key);
-      draft.leaving.add(id);
+      draft.pendingRemoval.add(id);
     }
     for (const declaration of ofKind)
       changes.push(await runStep(tenant, () => apply(draft, declaration, ids, options.owner)));
@@ -84,8 +84,9 @@ export async function reconcile(
 }
 
 /**
- * Every thing's keys, its usual one last. An undeclared thing goes by its name where that is
- * unambiguous, and always by its name and id, which holds when namesakes come and go.
+ * Maps keys to resource ids, with each resource's preferred key last. An undeclared resource has up
+ * to two keys: its name plus the end of its id, which stays valid when other resources take the
+ * same name, and its name alone if that is unambiguous.
  */
 export function idsByKey(workspace: Collections, kind: Kind): Map<string, string> {
   const items: readonly (Stored & { name: string })[] = workspace[kind];
@@ -108,25 +109,25 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
   const knownId = ids.get(kind)?.get(key);
   const before =
     (knownId ? draft.workspace[kind].find(({ id }) => id === knownId) : undefined) ??
-    underOldKey(draft, declaration);
-  draft.leaving.delete(before?.id ?? "");
+    findRekeyed(draft, declaration);
+  draft.pendingRemoval.delete(before?.id ?? "");
   const declared: Declared = {
     key,
-    // Only a file in force takes over, since it will undo any other change.
+    // Only the watched file takes over ownership, because it reverts every other change anyway.
     owner: owner === FILE_OWNER ? owner : (before?.declared?.owner ?? owner),
     made: before ? (before.declared?.made ?? false) : true,
   };
   try {
     const resolved = resolve(input, ids, []);
-    const hidden = before && "secretFields" in before && internal?.secretFields;
-    const kept = {
+    const secretFields = before && "secretFields" in before && internal?.secretFields;
+    const internalFields = {
       ...internal,
-      ...(hidden && { secretFields: stillSecret(before, hidden) }),
+      ...(secretFields && { secretFields: mergeSecretFields(before, secretFields) }),
       declared,
     };
     const after = before
-      ? draft.replace(kind, before.id, resolved, kept)
-      : draft.create(kind, resolved, kept);
+      ? draft.replace(kind, before.id, resolved, internalFields)
+      : draft.create(kind, resolved, internalFields);
     ids.get(kind)?.set(key, after.id);
     if (!before) return { kind, key, action: "created", after, declaration };
     return {
@@ -143,17 +144,20 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
   }
 }
 
-/** The thing on its way out that has this one's name or URL. Only its key changed, so it keeps its secret. */
-function underOldKey(
-  { workspace, leaving }: Draft,
+/**
+ * Finds the resource pending removal that has this declaration's name or URL slug. Only its key has
+ * changed, so it is updated instead of recreated, and keeps its secret.
+ */
+function findRekeyed(
+  { workspace, pendingRemoval }: Draft,
   { kind, input }: Declaration,
 ): Resources[ConfigKind] | undefined {
-  if (leaving.size === 0) return undefined;
+  if (pendingRemoval.size === 0) return undefined;
   const name = String(input.name);
   const slugs = input.slug ? [input.slug] : [slugify(name), urlSlug(name, String(input.provider))];
   return workspace[kind].find(
     (item) =>
-      leaving.has(item.id) &&
+      pendingRemoval.has(item.id) &&
       ("slug" in item ? slugs.includes(item.slug) : item.name === input.name),
   );
 }
@@ -178,7 +182,7 @@ function resolve(value: unknown, ids: Ids, path: readonly PropertyKey[]): unknow
   );
 }
 
-function madeButUndeclared(
+function noLongerDeclared(
   workspace: Collections,
   kind: Kind,
   declarations: readonly Declaration[],
@@ -196,10 +200,12 @@ async function prune(draft: Draft): Promise<ResourceChange[]> {
   const changes: ResourceChange[] = [];
   for (const kind of CONFIG_KINDS.toReversed()) {
     const { workspace } = draft;
-    const leaving = workspace[kind].filter(({ id }) => draft.leaving.has(id));
-    const unused = new Set(leaving.map(({ id }) => id).filter((id) => !isUsed(workspace, id)));
+    const pendingRemoval = workspace[kind].filter(({ id }) => draft.pendingRemoval.has(id));
+    const unused = new Set(
+      pendingRemoval.map(({ id }) => id).filter((id) => !isUsed(workspace, id)),
+    );
     await runStep(workspace.id, () => draft.remove(kind, ...unused));
-    for (const before of leaving) {
+    for (const before of pendingRemoval) {
       const action = unused.has(before.id) ? "removed" : "kept";
       if (action === "kept") await runStep(workspace.id, () => draft.keep(kind, before.id));
       changes.push({ kind, key: before.declared?.key ?? "", action, before });

@@ -6,7 +6,7 @@ const ID_FIELDS = new Map(
   KIND_NAMES.map((kind) => [kind, Object.entries(KINDS[kind].references ?? {})]),
 );
 
-/** The other resources that `resource` needs. */
+/** Returns the kind and id of every resource that `resource` refers to. */
 export function referencesOf<K extends Kind>(kind: K, resource: Resources[K]): Reference[] {
   const references: Reference[] = [];
   for (const [field, target] of ID_FIELDS.get(kind) ?? []) {

@@ -6,10 +6,12 @@ import {
 } from "../../model/config/workspace.js";
 import { referencesOf } from "./references.js";
 
-/** A collection never changes, so who in it needs what is worked out once. */
+/**
+ * Each collection's referrers by referenced id. Collections are immutable, so this can be cached.
+ */
 const indexes = new WeakMap<object, Map<string, unknown[]>>();
 
-/** The things of one kind that need the thing with this id. */
+/** Returns the resources of one kind that refer to `id`. */
 export function referrersOf<K extends Kind>(
   workspace: Collections,
   kind: K,
@@ -29,8 +31,8 @@ function indexOf<K extends Kind>(workspace: Collections, kind: K): Map<string, u
   index = new Map();
   for (const item of items) {
     for (const [, id] of referencesOf(kind, item)) {
-      const users = index.get(id);
-      if (users) users.push(item);
+      const referrers = index.get(id);
+      if (referrers) referrers.push(item);
       else index.set(id, [item]);
     }
   }

@@ -8,7 +8,9 @@ import { getById } from "../validation/kinds.js";
 import { MASK } from "../validation/masks.js";
 import type { Draft } from "./draft.js";
 
-/** Sets a new secret. The old one stays good for a day, so that the sender can be changed in peace. */
+/**
+ * Sets a new secret. The old secret stays valid for a day, which leaves time to update the sender.
+ */
 export function rotateSecret(
   draft: Draft,
   sourceId: string,
@@ -31,10 +33,10 @@ export function rotateSecret(
   }));
 }
 
-/** Gives a tunnel a new token. The old one ends at once. */
+/** Gives a tunnel a new token. The old token stops working immediately. */
 export function rotateToken(draft: Draft, destinationId: string): Destination {
   const { type, name } = getById(draft.workspace, "destinations", destinationId);
-  if (type !== "tunnel") throw new UserError(`"${name}" is no tunnel, and so has no token.`);
+  if (type !== "tunnel") throw new UserError(`"${name}" is not a tunnel, so it has no token.`);
   const [tokenHash, updatedAt] = [hashKey(draft.generateSecret()), clock.isoNow()];
   return draft.amend("destinations", destinationId, (tunnel) => ({
     ...tunnel,

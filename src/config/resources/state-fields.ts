@@ -2,19 +2,21 @@ import { isRememberedField } from "../../model/config/condition.js";
 import type { Resources, Workspace } from "../../model/config/workspace.js";
 import { conditionsOf } from "../validation/filter-rules.js";
 
-type Reader = Resources["filters" | "routes" | "boards"];
+type FieldUser = Resources["filters" | "routes" | "boards"];
 
-const known = new WeakMap<Reader, string[]>();
+const cache = new WeakMap<FieldUser, string[]>();
 
 /**
- * Notes which remembered fields a workspace reads, since only those are kept. One that is taken up
- * again starts anew: its old state has missed events.
+ * Records which provider state fields the workspace uses, and since which revision, because state
+ * is only kept for those fields. A field that is used again after a gap starts afresh, since its
+ * old state has missed events.
  */
 export function withStateFields(workspace: Workspace): Workspace {
   const { filters, routes, boards, stateFieldsSince, revision } = workspace;
   const fields = new Set<string>();
-  for (const readers of [filters, routes, boards])
-    for (const reader of readers) for (const field of recalledBy(reader)) fields.add(field);
+  for (const resources of [filters, routes, boards])
+    for (const resource of resources)
+      for (const field of stateFieldsUsedBy(resource)) fields.add(field);
   const since = [...fields].map((field) => [field, stateFieldsSince?.[field] ?? revision]);
   return {
     ...workspace,
@@ -22,20 +24,20 @@ export function withStateFields(workspace: Workspace): Workspace {
   };
 }
 
-function recalledBy(reader: Reader): string[] {
-  const cached = known.get(reader);
+function stateFieldsUsedBy(resource: FieldUser): string[] {
+  const cached = cache.get(resource);
   if (cached) return cached;
   const fields =
-    textsOf(reader)
+    textsOf(resource)
       .join(" ")
       .match(/\bvf_\w{1,50}/g)
       ?.filter(isRememberedField) ?? [];
-  known.set(reader, fields);
+  cache.set(resource, fields);
   return fields;
 }
 
-function textsOf(reader: Reader): (string | undefined)[] {
-  if ("measure" in reader) return [reader.field, reader.per];
-  const { title, text, fields = [] } = "style" in reader ? reader.style : {};
-  return [...conditionsOf(reader).conditions.map(({ field }) => field), title, text, ...fields];
+function textsOf(resource: FieldUser): (string | undefined)[] {
+  if ("measure" in resource) return [resource.field, resource.per];
+  const { title, text, fields = [] } = "style" in resource ? resource.style : {};
+  return [...conditionsOf(resource).conditions.map(({ field }) => field), title, text, ...fields];
 }

@@ -7,7 +7,10 @@ import {
 import { allowsWorkspace, type Settings } from "../../settings/settings.js";
 import type { Catalog } from "./catalog.js";
 
-/** Which workspaces may run: a guild's does while it is allowed and has the bot. Closing deletes nothing. */
+/**
+ * Decides which workspaces may run. A guild's workspace runs while the guild is allowed and has the
+ * bot. Closing a workspace deletes nothing.
+ */
 export class Tenancy implements Directory {
   readonly #catalog: Catalog;
   readonly #settings: Settings;
@@ -38,11 +41,11 @@ export class Tenancy implements Directory {
       return `This relay is private. Ask its operator to add ${id} to ALLOWED_GUILDS.`;
     return (
       this.workspace(id).leftAt &&
-      "The bot was removed from this Discord server. Invite it again, and all goes on as it was."
+      "The bot was removed from this Discord server. Invite it again, and everything resumes with the same configuration."
     );
   }
 
-  /** Discord has said for certain that the bot is in a guild, or that it was removed. */
+  /** Records Discord's definite report that the bot is in a guild, or was removed from it. */
   async notePresence(guildId: string, isPresent: boolean): Promise<void> {
     const workspace = this.workspace(guildId);
     if (
@@ -53,7 +56,10 @@ export class Tenancy implements Directory {
     await this.#catalog.change(guildId, (draft) => draft.notePresence(isPresent));
   }
 
-  /** Discord does not know the bot in a guild. The operator may have set one up that it never was in. */
+  /**
+   * Handles a guild that the bot is not in. This only counts as a removal if the bot was there
+   * before, because the operator may set up a workspace for a guild that never had the bot.
+   */
   async noteAbsence(guildId: string): Promise<void> {
     const { hadBot, destinations } = this.workspace(guildId);
     if (hadBot || destinations.some(({ type }) => type === "channel"))

@@ -4,7 +4,7 @@ import type { Policy } from "../validation/kind.js";
 import { runSlowChecks } from "../validation/slow-checks.js";
 import { Draft, type Edit } from "./draft.js";
 
-/** Makes an edit on a draft that nobody keeps, with every check that needs nobody else. */
+/** Runs an edit on a throwaway draft, with every check except the external ones in `review`. */
 export async function tryEdit<Result>(
   workspace: Workspace,
   policy: Policy,

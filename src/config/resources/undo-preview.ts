@@ -9,11 +9,13 @@ const NAMES_SHOWN = 3;
 /** What `undo` would do now. */
 export interface UndoPreview {
   step: Step;
-  /** Differs once another step is the last one, or something irreversible has happened since. */
+  /**
+   * A token that changes when another step becomes the latest, or an irreversible action follows.
+   */
   version: string;
   /** False when no part of the step can be taken back. Undo then only drops it from the history. */
   isReversible: boolean;
-  /** What happened after the step, cannot be undone, and so stays. */
+  /** The irreversible changes made after the step, which undo leaves in place. */
   followedBy: ChangeSummary[];
   /** Whether the step deleted a source, or undoing the step would. */
   deletesSource: boolean;
@@ -54,7 +56,7 @@ export function previewUndo(
   };
 }
 
-/** `the board "top"`, or undefined if the step created nothing of that kind. */
+/** Describes what the step created of one kind, such as `the board "top"`. Undefined if nothing. */
 function createdBy(
   { reversals = [] }: Step,
   workspace: Workspace,

@@ -3,8 +3,8 @@ import type { Collections, Kind, Resources } from "../../model/config/workspace.
 import { maskedInputOf } from "../validation/inputs.js";
 import { referrersOf } from "./referrers.js";
 
-/** Stored resources are immutable, and a list can hold megabytes. */
-const fieldDigests = new WeakMap<object, string>();
+/** A cache, because a list can hold megabytes. Stored resources are immutable. */
+const fieldHashes = new WeakMap<object, string>();
 
 /**
  * A token that changes whenever the resource does, and is the same on every replica.
@@ -16,28 +16,28 @@ export function versionOf<K extends Kind>(
   kind: K,
   resource: Resources[K],
 ): string {
-  const fields = fieldDigestOf(kind, resource);
+  const fields = fieldHashOf(kind, resource);
   if (kind !== "filters") return fields;
   return digestOf([
     fields,
-    referrersOf(workspace, "routes", resource.id).map((route) => fieldDigestOf("routes", route)),
+    referrersOf(workspace, "routes", resource.id).map((route) => fieldHashOf("routes", route)),
     referrersOf(workspace, "boards", resource.id).map((board) => board.id),
   ]);
 }
 
-/** Short enough for a button's custom id. */
+/** Returns a hash that is short enough for a Discord button's custom id. */
 export function digestOf(parts: readonly unknown[]): string {
   return hash("sha256", JSON.stringify(parts)).slice(0, 24);
 }
 
 /**
- * Secrets are masked first, or a reader could test guesses against the digest. A new secret still
- * gives a new digest, through `updatedAt`.
+ * Secrets are masked first, or a reader could test guesses against the hash. A new secret still
+ * changes the hash, through `updatedAt`.
  */
-function fieldDigestOf<K extends Kind>(kind: K, resource: Resources[K]): string {
-  const digest =
-    fieldDigests.get(resource) ??
+function fieldHashOf<K extends Kind>(kind: K, resource: Resources[K]): string {
+  const fieldHash =
+    fieldHashes.get(resource) ??
     digestOf([resource.id, resource.updatedAt, maskedInputOf(kind, resource)]);
-  fieldDigests.set(resource, digest);
-  return digest;
+  fieldHashes.set(resource, fieldHash);
+  return fieldHash;
 }

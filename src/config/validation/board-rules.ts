@@ -10,7 +10,7 @@ import { likelySenders, readField, termsIn } from "./typed/fields.js";
 
 export const boardRules: KindRules<Board> = {
   check(input, { workspace }) {
-    // A field alone can only mean the best of it.
+    // A field without a measure means ranking by that field's highest value.
     const hasOnlyField = isJsonObject(input) && input.field && !input.measure;
     const fields = parseInput(boardSchema, hasOnlyField ? { ...input, measure: "max" } : input);
     const { measure, field, per, sourceId } = fields;

@@ -10,15 +10,15 @@ import type { Style } from "../../model/config/style.js";
 import { listLengthOf } from "./measure.js";
 import { stepsOf } from "./pattern-steps.js";
 
-export interface PlacedRule {
+export interface RuleWithPath {
   path: PropertyKey[];
   condition: Condition;
 }
 
 export const COMPILE_JOBS = {
-  /** Throws for the first rule or template that could never run. */
-  compile(rules: readonly PlacedRule[], { title = "", text = "", fields = [] }: Style): void {
-    for (const { condition } of rules) chargeCpu(ruleEffort(condition));
+  /** Throws for the first rule or template that does not compile. */
+  compile(rules: readonly RuleWithPath[], { title = "", text = "", fields = [] }: Style): void {
+    for (const { condition } of rules) chargeCpu(compileCostOfRule(condition));
     chargeCpu(compileCost(title) + compileCost(text));
 
     for (const { path, condition } of rules) within(path, () => compileRule(condition));
@@ -31,7 +31,7 @@ export const COMPILE_JOBS = {
     within(["jsonSchema"], () => checkSchema(schema)),
 };
 
-function ruleEffort(condition: Condition): number {
+function compileCostOfRule(condition: Condition): number {
   const { operator, value, ignoreCase } = condition;
   if (operator !== "matches")
     return listLengthOf(condition) * (operator.endsWith("cidr") ? 1000 : 100);

@@ -11,18 +11,18 @@ import {
 import { OutboundGuard } from "../../model/outbound/outbound-guard.js";
 import { isDiscordUrl, parseWebhookUrl } from "../../model/outbound/webhook-url.js";
 import type { KindRules } from "./kind.js";
-import { masksOf, unmask } from "./masks.js";
+import { maskDestination, unmaskDestination } from "./masks.js";
 
 export const destinationRules: KindRules<Destination> = {
-  masks: masksOf,
+  masks: maskDestination,
 
   check(input, { policy, internal, previous, generateSecret }) {
-    const given = unmask(input, previous);
+    const given = unmaskDestination(input, previous);
     const fields = parseInput(
       destinationSchema,
       isJsonObject(given) ? { type: "http", ...given } : given,
     );
-    // What waits in its lane was rendered for the one or the other.
+    // Queued deliveries are already rendered, either as raw payloads or as Discord messages.
     if (previous && takesPayload(previous.type) !== takesPayload(fields.type)) {
       throw invalid(
         "type",
@@ -51,7 +51,8 @@ export const destinationRules: KindRules<Destination> = {
     return fields;
   },
 
-  // What failed when a channel was unbound can then be replayed once it is bound again.
+  // A channel always gets the same id, so that deliveries that failed when it was unbound can be
+  // replayed after it is bound again.
   naturalId: (fields, workspaceId) =>
     fields.type === "channel"
       ? `dst_${hash("sha256", `${workspaceId} ${fields.channelId}`).slice(0, 16)}`

@@ -8,13 +8,18 @@ import {
 /** How one resource differs between two revisions. */
 export interface Difference {
   kind: Kind;
-  /** The index that `was` had among its kind. */
+  /** The index that `was` had in its collection. 0 for a created resource. */
   place: number;
+  /** Undefined if the resource was created. */
   was: Resources[Kind] | undefined;
+  /** Undefined if the resource was removed. */
   is: Resources[Kind] | undefined;
 }
 
-/** The resources that were created, edited or removed. Resources are immutable, so `===` tells. */
+/**
+ * Returns the resources that were created, edited or removed. Resources are immutable, so comparing
+ * with `===` is enough.
+ */
 export function differencesBetween(before: Collections, after: Collections): Difference[] {
   return KIND_NAMES.flatMap((kind) => differencesIn(kind, before[kind], after[kind]));
 }

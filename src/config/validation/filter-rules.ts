@@ -28,7 +28,7 @@ export const filterRules: KindRules<Filter> = {
     const feed = feedIn(input);
     const { feed: _, ...fields } = parseInput(
       filterInputSchema,
-      feed ? overFeed(feed, input, policy) : input,
+      feed ? mergeWithFeed(feed, input, policy) : input,
     );
     const terms = once(() => termsIn(workspace, fields));
     const conditions = readRules(fields.conditions, previous?.conditions, terms);
@@ -44,8 +44,10 @@ function feedIn(input: unknown): Feed | undefined {
   return isJsonObject(input) && typeof input.feed === "string" ? feedNamed(input.feed) : undefined;
 }
 
-/** The input laid over its feed, whose windows are cut to what this relay keeps. */
-function overFeed({ filter }: Feed, input: unknown, { RETENTION }: Policy): object {
+/**
+ * Merges the input over its feed's defaults. The feed's count windows are capped at `RETENTION`.
+ */
+function mergeWithFeed({ filter }: Feed, input: unknown, { RETENTION }: Policy): object {
   const given = isJsonObject(input) ? input : {};
   const conditions = filter.conditions?.map((rule) =>
     durationMs(rule.since) > RETENTION ? { ...rule, since: formatDuration(RETENTION) } : rule,
@@ -68,17 +70,20 @@ export function listsNeededBy(conditions: readonly Condition[] = []): Reference[
   );
 }
 
-/** The rules of a filter or a route, and the field that holds them. */
-export function conditionsOf(thing: Resources[Kind]): {
+/** Returns the rules of a filter or a route, and the name of the field that holds them. */
+export function conditionsOf(resource: Resources[Kind]): {
   field: string;
   conditions: readonly Condition[];
 } {
-  if ("conditions" in thing) return { field: "conditions", conditions: thing.conditions };
-  const conditions = ("filterConditions" in thing && thing.filterConditions) || [];
+  if ("conditions" in resource) return { field: "conditions", conditions: resource.conditions };
+  const conditions = ("filterConditions" in resource && resource.filterConditions) || [];
   return { field: "filterConditions", conditions };
 }
 
-/** What a rule needs of the rest: its list, and events that are kept for its window. */
+/**
+ * Checks that each rule's list exists, and that its count window fits within `RETENTION`. `key` is
+ * the field that holds the rules, and `earlier` is their stored version.
+ */
 export function checkRules(
   key: string,
   conditions: readonly Condition[],

@@ -5,13 +5,15 @@ import { maskSecrets } from "./masks.js";
 
 const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared", "secretFields"];
 
-/** The input that would create this thing again. */
+/** Returns the input that would recreate this resource. */
 export function inputOf<K extends Kind>(kind: K, resource: Resources[K]): Record<string, unknown> {
   const internal = internalFieldsOf(kind);
   return Object.fromEntries(Object.entries(resource).filter(([key]) => !internal.includes(key)));
 }
 
-/** The same without its secrets. Given back to `replace`, it keeps them. */
+/**
+ * Like `inputOf`, with secrets masked or left out. `Draft.replace` keeps the stored secrets for it.
+ */
 export function maskedInputOf<K extends Kind>(
   kind: K,
   resource: Resources[K],

@@ -14,33 +14,34 @@ export interface Policy {
 export interface CheckContext<Resource> {
   policy: Policy;
   workspace: Workspace;
-  /** The thing as it was, when this is an edit. */
+  /** The stored resource, if this is an edit. */
   previous: Resource | undefined;
-  /** What Relay itself keeps on the thing. */
+  /** The resource's fields that Relay manages and input cannot set. */
   internal: Partial<Resource>;
-  /** The ids of things that this change is about to remove. */
-  leaving: ReadonlySet<string>;
+  /** The ids of the resources that this change is about to remove. */
+  pendingRemoval: ReadonlySet<string>;
   generateSecret(): string;
 }
 
 /** The validation and behaviour that a kind needs beyond its `KindDefinition`. */
 export interface KindRules<Resource extends Stored> {
-  /** Makes what an input brings along, before that is checked. */
+  /** Creates the resources that an input implies, such as a feed's lists, before `check` runs. */
   prepare?(
     input: unknown,
     draft: { workspace: Workspace; create(kind: Kind, input: object): unknown },
   ): void;
   /**
-   * Validates outside input, against the rest of the workspace too, and fills in the gaps.
-   * By default the input only has to fit the kind's schema.
+   * Validates user input, also against the rest of the workspace, and fills in defaults. Without
+   * this method, the input only has to fit the kind's schema.
    */
   check?(input: unknown, context: CheckContext<Resource>): Fields<Resource>;
   /**
-   * What to show in place of the fields that hold secrets. By default each declared secret is shown
-   * as `***`, and restored when an input has `***`. With its own `masks`, `check` must restore them.
+   * Returns the masked values of the fields that hold secrets. By default each declared secret is
+   * shown as `***`, and restored when an input has `***`. A kind that defines `masks` must restore
+   * its secrets in `check`.
    */
   masks?(resource: Resource): object;
-  /** An id that follows from its fields, so that it is the same thing when it is made again. */
+  /** Derives an id from the fields, so that a deleted and recreated resource gets the same id. */
   naturalId?(fields: Fields<Resource>, workspaceId: string): string | undefined;
   /** References that are not in a top-level id field, such as the lists that rules name. */
   otherReferences?(resource: Resource): Reference[];

@@ -66,7 +66,7 @@ export function findByName<K extends Kind>(
   return workspace[kind].find((item) => item.name.toLowerCase() === wanted);
 }
 
-/** Finds what a person typed or picked: a name in any letter case, or an id. */
+/** Finds a resource by name, ignoring case, or by id. Throws with a suggestion if there is none. */
 export function lookUp<K extends Kind>(
   workspace: Collections,
   kind: K,

@@ -20,31 +20,34 @@ import {
 import { ReviewError } from "./review-error.js";
 
 export const MAX_WORKSPACE_BYTES = 4 * MB;
-const MAX_THING_BYTES = 512 * KB;
+const MAX_RESOURCE_BYTES = 512 * KB;
 const MAX_PATTERN_STEPS = 1000;
-/** A pattern without counts has about as many steps as characters, and passes however long. */
+/**
+ * A pattern without repeat counts such as {500} has about as many steps as characters. This
+ * allowance lets such a pattern pass at any length.
+ */
 const STEPS_BEYOND_LENGTH = 10;
-const THINGS_NAMED = 3;
+const MAX_RESOURCES_NAMED = 3;
 
 interface Limit<Measured> {
-  most: number;
+  max: number;
   amountOf(measured: Measured): number;
-  /** Follows "has". */
+  /** Returns a phrase that completes "This workspace has ..." or "The filter has ...". */
   describe(amount: number): string;
-  /** The limit and the remedy. */
+  /** Sentences that state the limit and how to get below it. */
   advice: string;
   pathOf?(measured: Measured): PropertyKey[];
 }
 
-const THING_LIMITS: readonly Limit<Measure>[] = [
+const RESOURCE_LIMITS: readonly Limit<Measure>[] = [
   {
-    most: MAX_THING_BYTES,
+    max: MAX_RESOURCE_BYTES,
     amountOf: ({ bytes }) => bytes,
     describe: (bytes) => `a size of ${formatSize(bytes)}`,
-    advice: `The limit is ${formatSize(MAX_THING_BYTES)}. Shorten its lists, or split it.`,
+    advice: `The limit is ${formatSize(MAX_RESOURCE_BYTES)}. Shorten its lists, or split it.`,
   },
   {
-    most: 0,
+    max: 0,
     amountOf: (measure) => sumOf(largePatterns(measure), ({ steps }) => steps),
     describe: (steps) =>
       `a pattern that is too large: ${plural(steps, "step")} with counts written out`,
@@ -55,31 +58,31 @@ const THING_LIMITS: readonly Limit<Measure>[] = [
 
 const WORKSPACE_LIMITS: readonly Limit<readonly Measure[]>[] = [
   {
-    most: MAX_WORKSPACE_BYTES,
+    max: MAX_WORKSPACE_BYTES,
     amountOf: (measures) => sumOf(measures, ({ bytes }) => bytes),
     describe: (bytes) => `${formatSize(bytes)} of configuration`,
     advice: `The limit is ${formatSize(MAX_WORKSPACE_BYTES)}. Shorten or delete large filters and transforms.`,
   },
-  counted({
-    most: MAX_LIST_VALUES,
+  countLimit({
+    max: MAX_LIST_VALUES,
     what: "values in its rules' lists",
     amountOf: (measures) => sumOf(measures, ({ listValues }) => listValues),
     remedy: "Shorten the lists, or let routes share one filter.",
   }),
-  counted({
-    most: 5000,
+  countLimit({
+    max: 5000,
     what: "bindings (each destination of each route is one)",
     amountOf: (measures) => sumOf(measures, ({ bindings }) => bindings),
     remedy: "Unbind some.",
   }),
-  counted({
-    most: 50,
+  countLimit({
+    max: 50,
     what: "ways of counting events",
     amountOf: (measures) => new Set(measures.flatMap(({ counterKeys }) => counterKeys)).size,
     remedy: 'Give counting rules the same "since" and "per".',
   }),
-  counted({
-    most: 100_000,
+  countLimit({
+    max: 100_000,
     what: "steps in its patterns",
     amountOf: (measures) =>
       sumOf(measures, ({ patterns }) => sumOf(patterns, ({ steps }) => steps)),
@@ -87,28 +90,30 @@ const WORKSPACE_LIMITS: readonly Limit<readonly Measure[]>[] = [
   }),
 ];
 
-const excesses = new WeakMap<Collections, readonly string[]>();
+const warningCache = new WeakMap<Collections, readonly string[]>();
 
-/** Refuses a change that passes a limit. What was past one already may stay so, but not grow. */
-export function refuseExcesses(before: Collections, after: Collections): void {
+/**
+ * Rejects a change that exceeds a limit. An amount already over its limit may stay, but not grow.
+ */
+export function enforceLimits(before: Collections, after: Collections): void {
   const written = writtenBetween(before, after);
-  for (const [kind, thing, previous] of written) {
-    const measure = measureOf(kind, thing);
-    for (const limit of THING_LIMITS) {
+  for (const [kind, resource, previous] of written) {
+    const measure = measureOf(kind, resource);
+    for (const limit of RESOURCE_LIMITS) {
       const amount = limit.amountOf(measure);
-      const had = previous ? limit.amountOf(measureOf(kind, previous)) : 0;
-      if (amount <= Math.max(limit.most, had)) continue;
-      const message = `${subjectOf(kind, thing)} would have ${limit.describe(amount)}. ${limit.advice}`;
-      throw new ReviewError(thing.id, message, "LIMIT_REACHED", limit.pathOf?.(measure));
+      const previousAmount = previous ? limit.amountOf(measureOf(kind, previous)) : 0;
+      if (amount <= Math.max(limit.max, previousAmount)) continue;
+      const message = `${subjectOf(kind, resource)} would have ${limit.describe(amount)}. ${limit.advice}`;
+      throw new ReviewError(resource.id, message, "LIMIT_REACHED", limit.pathOf?.(measure));
     }
   }
   const added = written.map(([kind, resource]) => measureOf(kind, resource));
   const all = measuresIn(after);
-  for (const { most, amountOf, describe, advice } of WORKSPACE_LIMITS) {
+  for (const { max, amountOf, describe, advice } of WORKSPACE_LIMITS) {
     // A total cannot have grown unless a written resource counts towards it.
     if (amountOf(added) === 0) continue;
     const amount = amountOf(all);
-    if (amount <= most || amount <= amountOf(measuresIn(before))) continue;
+    if (amount <= max || amount <= amountOf(measuresIn(before))) continue;
     throw new UserError(
       `This workspace would have ${describe(amount)}. ${advice}`,
       "LIMIT_REACHED",
@@ -116,39 +121,42 @@ export function refuseExcesses(before: Collections, after: Collections): void {
   }
 }
 
-/** A warning for each limit that a workspace was past before that limit came. */
+/**
+ * Returns a warning for each exceeded limit. Only configuration that predates a limit can exceed
+ * it.
+ */
 export function excessesOf(workspace: Collections): string[] {
-  const known = excesses.get(workspace) ?? findExcesses(workspace);
-  excesses.set(workspace, known);
+  const known = warningCache.get(workspace) ?? findLimitWarnings(workspace);
+  warningCache.set(workspace, known);
   return [...known];
 }
 
-function findExcesses(workspace: Collections): string[] {
+function findLimitWarnings(workspace: Collections): string[] {
   const warn = <Measured>(
     subject: string,
     limit: Limit<Measured>,
     measured: Measured,
   ): string[] => {
     const amount = limit.amountOf(measured);
-    if (amount <= limit.most) return [];
+    if (amount <= limit.max) return [];
     return [`${subject} has ${limit.describe(amount)}. It works, but cannot grow. ${limit.advice}`];
   };
-  const ofThings = THING_LIMITS.flatMap((limit) => {
-    const warnings = resourcesIn(workspace).flatMap(([kind, thing]) =>
-      warn(subjectOf(kind, thing), limit, measureOf(kind, thing)),
+  const resourceWarnings = RESOURCE_LIMITS.flatMap((limit) => {
+    const warnings = resourcesIn(workspace).flatMap(([kind, resource]) =>
+      warn(subjectOf(kind, resource), limit, measureOf(kind, resource)),
     );
-    const unnamed = warnings.splice(THINGS_NAMED).length;
+    const unnamed = warnings.splice(MAX_RESOURCES_NAMED).length;
     return unnamed > 0 ? [...warnings, `The same goes for ${plural(unnamed, "other")}.`] : warnings;
   });
   const measures = measuresIn(workspace);
   return [
-    ...ofThings,
+    ...resourceWarnings,
     ...WORKSPACE_LIMITS.flatMap((limit) => warn("This workspace", limit, measures)),
   ];
 }
 
-function counted(limit: {
-  most: number;
+function countLimit(limit: {
+  max: number;
   what: string;
   amountOf(measures: readonly Measure[]): number;
   remedy: string;
@@ -156,7 +164,7 @@ function counted(limit: {
   return {
     ...limit,
     describe: (amount) => `${amount.toLocaleString("en-US")} ${limit.what}`,
-    advice: `The limit is ${limit.most.toLocaleString("en-US")}. ${limit.remedy}`,
+    advice: `The limit is ${limit.max.toLocaleString("en-US")}. ${limit.remedy}`,
   };
 }
 

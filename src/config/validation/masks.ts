@@ -3,7 +3,7 @@ import { isJsonObject } from "../../lib/json.js";
 import type { Destination } from "../../model/config/destination.js";
 import { KINDS, type Kind } from "../../model/config/workspace.js";
 
-/** Stands where a secret is. Given back as it was shown, it means "keep that secret". */
+/** Shown in place of a secret. In an input, it means "keep the stored secret". */
 export const MASK = "***";
 
 const CREDENTIAL_HEADER = /auth|cookie|token|secret|passw|key|signature|credential|session/i;
@@ -14,7 +14,7 @@ export function secretFieldsOf(kind: Kind): string[] {
   return Object.keys(KINDS[kind].secrets ?? {});
 }
 
-/** The declared secrets that a resource has, each as `***`. */
+/** Returns `***` for each of the kind's secret fields that the resource has. */
 export function maskSecrets(kind: Kind, resource: object): Record<string, string> {
   const present = secretFieldsOf(kind).filter((field) => field in resource);
   return Object.fromEntries(present.map((field) => [field, MASK]));
@@ -25,14 +25,14 @@ export function unmaskSecrets(kind: Kind, input: unknown, previous: object = {})
   if (!isJsonObject(input)) return input;
   const masked = secretFieldsOf(kind).filter((field) => input[field] === MASK);
   const restored = masked.map((field) => {
-    if (!(field in previous)) throw unknownSecret([field]);
+    if (!(field in previous)) throw unknownSecretError([field]);
     return [field, Reflect.get(previous, field)];
   });
   return { ...input, ...Object.fromEntries(restored) };
 }
 
-/** The fields of a destination that hold secrets, with those masked. */
-export function masksOf(destination: Destination): Record<string, unknown> {
+/** Returns the destination's fields that can hold secrets, with the secrets masked. */
+export function maskDestination(destination: Destination): Record<string, unknown> {
   const { secretFields = [] } = destination;
   const url = "url" in destination && {
     url: secretFields.includes("url")
@@ -69,19 +69,19 @@ function maskUrl(text: string, endsInToken: boolean): string {
 }
 
 /**
- * Puts the stored secrets back where the input has their masks. That is refused once the URL leads
- * to another host, which would otherwise be a way to read them.
+ * Restores the stored secrets wherever the input has masks. Throws if the URL now points to another
+ * origin, because a user could otherwise read the secrets by sending them to their own server.
  */
-export function unmask(input: unknown, previous: Destination | undefined): unknown {
+export function unmaskDestination(input: unknown, previous: Destination | undefined): unknown {
   if (!isJsonObject(input)) return input;
   const stored: Record<string, unknown> = { ...previous };
-  const isSameUrl = previous !== undefined && input.url === masksOf(previous).url;
+  const isSameUrl = previous !== undefined && input.url === maskDestination(previous).url;
   const isSameHost = isSameUrl || originOf(input.url) === originOf(stored.url);
 
   const restore = (value: unknown, secret: unknown, path: string[]): unknown => {
     if (value !== MASK) return value;
     if (isSameHost && secret !== undefined) return secret;
-    throw unknownSecret(path);
+    throw unknownSecretError(path);
   };
   const restoreAll = (given: object, secrets: unknown, path: string[]): object =>
     Object.fromEntries(
@@ -91,7 +91,7 @@ export function unmask(input: unknown, previous: Destination | undefined): unkno
       ]),
     );
 
-  if (!isSameUrl && String(input.url).includes(MASK)) throw unknownSecret(["url"]);
+  if (!isSameUrl && String(input.url).includes(MASK)) throw unknownSecretError(["url"]);
   return {
     ...restoreAll(input, stored, []),
     ...(isSameUrl && "url" in input && { url: stored.url }),
@@ -101,8 +101,11 @@ export function unmask(input: unknown, previous: Destination | undefined): unkno
   };
 }
 
-/** The fields that a manifest once gave as secrets stay hidden: their masks would bring them back. */
-export function stillSecret(
+/**
+ * Returns the fields to mask after an edit. A field that a manifest once gave as a secret stays
+ * masked, or a user could submit its mask and then read the restored value.
+ */
+export function mergeSecretFields(
   previous: { headers?: object | undefined; secretFields?: string[] | undefined },
   given: readonly string[],
 ): string[] {
@@ -112,7 +115,7 @@ export function stillSecret(
   return [...new Set([...earlier, ...given])];
 }
 
-export function unknownSecret(path: string[]): UserError {
+export function unknownSecretError(path: string[]): UserError {
   return new UserError(
     `"${MASK}" stands for a secret that is not known here. Give the secret itself.`,
     "VALIDATION_ERROR",

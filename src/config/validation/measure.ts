@@ -23,24 +23,27 @@ export type ConfigResource = Resources[ConfigKind];
 export interface PatternSize {
   steps: number;
   length: number;
-  /** Where the pattern stands in its thing. */
+  /** The path of the pattern's rule within its resource. */
   path: PropertyKey[];
 }
 
-/** What one thing adds to its workspace's load. */
+/** What one resource counts towards the limits. */
 export interface Measure {
   bytes: number;
   listValues: number;
   bindings: number;
+  /** The counters that the resource needs. Resources with the same key share a counter. */
   counterKeys: string[];
   patterns: PatternSize[];
 }
 
 const measures = new WeakMap<ConfigResource, Measure>();
 
-export function resourcesIn(workspace: Collections): [kind: ConfigKind, thing: ConfigResource][] {
+export function resourcesIn(
+  workspace: Collections,
+): [kind: ConfigKind, resource: ConfigResource][] {
   return CONFIG_KINDS.flatMap((kind) =>
-    workspace[kind].map((thing): [ConfigKind, ConfigResource] => [kind, thing]),
+    workspace[kind].map((resource): [ConfigKind, ConfigResource] => [kind, resource]),
   );
 }
 
@@ -54,7 +57,7 @@ export function writtenBetween(
   );
 }
 
-/** What has not been measured since it was loaded. */
+/** Returns the resources that have no cached measure yet. */
 export function unmeasuredIn(
   workspace: Collections,
 ): [kind: ConfigKind, resource: ConfigResource][] {
@@ -65,23 +68,23 @@ export function unmeasuredIn(
   );
 }
 
-/** Things never change, so each is measured once. */
-export function measureOf(kind: ConfigKind, thing: ConfigResource): Measure {
-  const known = measures.get(thing);
+/** The result is cached, because resources are immutable. */
+export function measureOf(kind: ConfigKind, resource: ConfigResource): Measure {
+  const known = measures.get(resource);
   if (known) return known;
-  const measure = measureAnew(kind, thing);
-  measures.set(thing, measure);
+  const measure = computeMeasure(kind, resource);
+  measures.set(resource, measure);
   return measure;
 }
 
 export async function bytesOf(
   workspaceId: string,
-  things: readonly (readonly [ConfigKind, ConfigResource])[],
+  resources: readonly (readonly [ConfigKind, ConfigResource])[],
 ): Promise<number> {
   const sizes = await mapInSteps(
     workspaceId,
-    things,
-    ([kind, thing]) => measureOf(kind, thing).bytes,
+    resources,
+    ([kind, resource]) => measureOf(kind, resource).bytes,
   );
   return sumOf(sizes, (bytes) => bytes);
 }
@@ -90,22 +93,23 @@ export function listLengthOf({ operator, value }: Condition): number {
   return OPERATOR_SPECS[operator].takes === "list" ? toList(value).length : 0;
 }
 
-function measureAnew(kind: ConfigKind, thing: ConfigResource): Measure {
-  const { field, conditions } = conditionsOf(thing);
-  // No limit may stand in the way of muting a filter, or of replacing a secret that leaked.
-  const { muted: _, secret: __, ...input } = inputOf(kind, thing);
-  const span = spanOf("event" in thing ? thing.event : undefined);
+function computeMeasure(kind: ConfigKind, resource: ConfigResource): Measure {
+  const { field, conditions } = conditionsOf(resource);
+  // Leave these fields out, so that no limit can block muting a filter or replacing a leaked
+  // secret.
+  const { muted: _, secret: __, ...input } = inputOf(kind, resource);
+  const span = spanOf("event" in resource ? resource.event : undefined);
   const counters = conditions.flatMap((condition, index) =>
     isCountField(condition.field)
       ? within([field, index], () => new Counter({ ...condition, span }))
       : [],
   );
-  if (counters.length === 0 && "style" in thing && showsCount(thing))
+  if (counters.length === 0 && "style" in resource && showsCount(resource))
     counters.push(new Counter({ span }));
   return {
     bytes: Buffer.byteLength(JSON.stringify(input)),
-    listValues: "entries" in thing ? thing.entries.length : sumOf(conditions, listLengthOf),
-    bindings: "destinationIds" in thing ? thing.destinationIds.length : 0,
+    listValues: "entries" in resource ? resource.entries.length : sumOf(conditions, listLengthOf),
+    bindings: "destinationIds" in resource ? resource.destinationIds.length : 0,
     counterKeys: counters.map(({ key }) => key),
     patterns: conditions.flatMap(({ operator, value, ignoreCase }, index) => {
       if (operator !== "matches" || typeof value !== "string") return [];

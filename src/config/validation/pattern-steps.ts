@@ -12,27 +12,31 @@ const TOKEN = new RegExp(
 );
 const SET_ITEM = /\\x\{[\da-f]{1,6}\}|\\.|./gisu;
 
-/** Looking a class up takes the engine as long as compiling this many steps. */
+/** Looking up a Unicode class takes RE2 as long as compiling this many steps. */
 const UNICODE_CLASS_STEPS = 30;
-/** To ignore case, it goes through every character of a range, up to the last that has two cases. */
-const FOLDED_PER_STEP = 300;
-const LAST_FOLDED = 0x1e943;
-const MOST_STEPS = 1e9;
+/**
+ * To ignore case, RE2 visits every character of a range, up to the last code point that has case.
+ */
+const FOLDED_CHARACTERS_PER_STEP = 300;
+const LAST_CASED_CODE_POINT = 0x1e943;
+const MAX_STEPS = 1e9;
 
-/** A group being read: its finished alternatives, and the one under way. */
+/** The step counts of a group being scanned: its finished alternatives, and the current one. */
 interface Group {
   finished: number;
   current: number;
-  /** The part of `current` that a count would repeat. */
+  /** The steps of the last item in `current`, which a following quantifier would repeat. */
   last: number;
-  /** Alternatives of one character each become one set. */
+  /**
+   * Whether the previous alternative was one character. RE2 merges such alternatives into a set.
+   */
   followsSingle: boolean;
 }
 
 /**
- * A pattern's size with every count written out, read from its text: compiling one to learn its
- * size can take seconds. It is the engine's figure, except that shared starts of alternatives are
- * not merged and that costly sets count extra.
+ * Estimates a pattern's compiled size in steps (RE2 instructions), with repeat counts expanded. It
+ * works from the text, because compiling a large pattern can take seconds. The result equals RE2's
+ * figure, except that common prefixes of alternatives are not merged and costly sets count extra.
  */
 export function stepsOf(source: string, ignoreCase = false): number {
   const foldsCase = ignoreCase || /\(\?[a-zA-Z]*i/.test(source);
@@ -45,7 +49,7 @@ export function stepsOf(source: string, ignoreCase = false): number {
   };
   const repeat = (steps: number): void => {
     group.current -= group.last;
-    append(Math.min(steps, MOST_STEPS));
+    append(Math.min(steps, MAX_STEPS));
   };
 
   for (const { 0: token, groups = {} } of source.matchAll(TOKEN)) {
@@ -64,12 +68,13 @@ export function stepsOf(source: string, ignoreCase = false): number {
     } else if (groups.repeat) repeat(group.last + 1);
     else if (min) {
       const [least, most] = [countOf(min), countOf(max ?? min)];
-      const endless = open && !max ? (least === 0 ? group.last : 0) + 1 : 0;
-      repeat(Math.max(1, most * group.last + Math.max(0, most - least) + endless));
+      const unboundedSteps = open && !max ? (least === 0 ? group.last : 0) + 1 : 0;
+      repeat(Math.max(1, most * group.last + Math.max(0, most - least) + unboundedSteps));
     } else {
       append(1);
       if (token.length > 1) extra += UNICODE_CLASS_STEPS * (token.match(/\\p/gi)?.length ?? 0);
-      if (set && foldsCase) extra += Math.floor(foldedIn(set) / FOLDED_PER_STEP);
+      if (set && foldsCase)
+        extra += Math.floor(foldedCharactersIn(set) / FOLDED_CHARACTERS_PER_STEP);
     }
   }
   return 2 + extra + totalOf(group);
@@ -84,14 +89,14 @@ function totalOf({ finished, current, followsSingle }: Group): number {
 }
 
 function countOf(digits: string): number {
-  return Math.min(Number(digits), MOST_STEPS);
+  return Math.min(Number(digits), MAX_STEPS);
 }
 
-function foldedIn(set: string): number {
+function foldedCharactersIn(set: string): number {
   const items = set.match(SET_ITEM) ?? [];
   const codeOf = (item = ""): number =>
     Math.min(
-      LAST_FOLDED,
+      LAST_CASED_CODE_POINT,
       item.startsWith("\\x{") ? Number.parseInt(item.slice(3), 16) : (item.codePointAt(0) ?? 0),
     );
   return items.reduce(

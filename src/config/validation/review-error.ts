@@ -1,6 +1,6 @@
 import { type ErrorCode, UserError } from "../../lib/errors.js";
 
-/** A fault in one thing, found once the whole change was made. */
+/** An error in the resource `subjectId`, found by the checks that run after the whole edit. */
 export class ReviewError extends UserError {
   constructor(
     readonly subjectId: string,

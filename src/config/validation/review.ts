@@ -1,15 +1,21 @@
 import type { Workspace } from "../../model/config/workspace.js";
 import { ReviewError } from "./review-error.js";
 
-/** The checks that have to ask somebody else. */
+/** The checks that depend on an external service: the transform sandbox and Discord. */
 export interface Reviewers {
-  /** Why the code cannot serve as a transform; undefined when it can. */
+  /** Returns why the code is not a valid transform, or undefined if it is valid. */
   compile(code: string): Promise<string | undefined>;
-  /** Undefined for a channel that does not exist or that the bot cannot see. */
+  /**
+   * Returns a channel's guild id, or undefined if the channel does not exist or the bot cannot see
+   * it.
+   */
   guildOf(channelId: string): Promise<string | undefined>;
 }
 
-/** Looks at what a change brings in. `knownChannels` are those that Discord itself just named. */
+/**
+ * Checks the transform code and the channels that a change adds. `knownChannels` need no check,
+ * because Discord has just sent them in an interaction.
+ */
 export async function review(
   reviewers: Reviewers,
   before: Workspace,
@@ -29,7 +35,7 @@ export async function review(
   ]);
   for (const destination of after.destinations) {
     if (destination.type !== "channel" || checked.has(destination.channelId)) continue;
-    // The bot is in many guilds, and must not be a way for one to post in another.
+    // The bot is in many guilds, and must not let one guild post in another guild's channels.
     if (!/^\d/.test(after.id) || (await reviewers.guildOf(destination.channelId)) !== after.id) {
       throw new ReviewError(
         destination.id,

@@ -5,28 +5,31 @@ import { nextTime, type Timetable } from "../../lib/time/cron.js";
 import { ownDestinationOf, type Schedule, scheduleSchema } from "../../model/config/schedule.js";
 import { OutboundGuard } from "../../model/outbound/outbound-guard.js";
 import type { KindRules } from "./kind.js";
-import { masksOf, unmask } from "./masks.js";
+import { maskDestination, unmaskDestination } from "./masks.js";
 
 export const scheduleRules: KindRules<Schedule> = {
   masks(schedule) {
     const own = ownDestinationOf(schedule);
-    return own ? masksOf(own) : {};
+    return own ? maskDestination(own) : {};
   },
 
   check(input, { policy, previous }) {
     const fields = parseInput(
       scheduleSchema,
-      unmask(input, previous && ownDestinationOf(previous)),
+      unmaskDestination(input, previous && ownDestinationOf(previous)),
     );
     const { url, destinationId, payload } = fields;
     checkTimetable(fields);
     if ((url === undefined) === (destinationId === undefined))
       throw invalid("url", "A schedule has either a destination or a URL. Give one of them.");
-    const stray = (["method", "headers", "timeoutMs"] as const).find(
+    const urlOnlyField = (["method", "headers", "timeoutMs"] as const).find(
       (field) => fields[field] !== undefined,
     );
-    if (destinationId && stray)
-      throw invalid(stray, "This goes with a URL. A destination has its own.");
+    if (destinationId && urlOnlyField)
+      throw invalid(
+        urlOnlyField,
+        "This field only applies to a schedule with a URL. Remove it, or set it on the destination.",
+      );
     const objection = url && new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).objectToUrl(url);
     if (objection) throw invalid("url", objection);
     if (typeof payload === "string" && /^\s*\{/.test(payload))
@@ -38,7 +41,7 @@ export const scheduleRules: KindRules<Schedule> = {
 function checkTimetable(timetable: Timetable): void {
   let next: number | undefined;
   try {
-    // The library would also take a date.
+    // The cron library would accept an ISO date and time, which contains a colon.
     if (timetable.cronExpression.includes(":")) throw new Error("it has a colon");
     next = nextTime(timetable, clock.now());
   } catch (error) {
@@ -47,7 +50,7 @@ function checkTimetable(timetable: Timetable): void {
       .replace(/\.$/, "");
     throw invalid(
       "cronExpression",
-      `This is no cron expression: ${reason}. Write minute, hour, day, month and weekday, such as 55 3 * * *.`,
+      `This is not a cron expression: ${reason}. Write minute, hour, day, month and weekday, such as 55 3 * * *.`,
     );
   }
   if (next === undefined)

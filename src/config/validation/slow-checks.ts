@@ -6,65 +6,68 @@ import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { COMPILE_JOBS } from "./compile-jobs.js";
 import { conditionsOf } from "./filter-rules.js";
-import { refuseExcesses } from "./limits.js";
+import { enforceLimits } from "./limits.js";
 import { type ConfigResource, measureOf, unmeasuredIn, writtenBetween } from "./measure.js";
 import { ReviewError } from "./review-error.js";
 
-const THING_SECONDS = 10;
+const RESOURCE_SECONDS = 10;
 const HEAP_MB = 64;
-/** On PostgreSQL, a change loses its lock after a minute of silence. */
+/** On PostgreSQL, a change loses its lock once its connection has been idle for a minute. */
 const CHANGE_SECONDS = 40;
 
 const runner = runnerOf(COMPILE_JOBS, new URL("./compile-worker.js", import.meta.url), {
   threads: 1,
-  timeMs: THING_SECONDS * SECOND,
+  timeMs: RESOURCE_SECONDS * SECOND,
   heapMb: HEAP_MB,
 });
 
-/** The checks that a draft leaves for later because they take time: limits first, then compiling. */
+/** Runs the checks that are too slow for `Draft`: first the size limits, then compilation. */
 export async function runSlowChecks(before: Workspace, after: Workspace): Promise<void> {
   const tenant = after.id;
   const changed = writtenBetween(before, after);
-  for (const [kind, thing] of [...unmeasuredIn(before), ...changed])
-    await blaming(thing, () => runStep(tenant, () => measureOf(kind, thing)));
-  await runStep(tenant, () => refuseExcesses(before, after));
+  for (const [kind, resource] of [...unmeasuredIn(before), ...changed])
+    await attributeErrorsTo(resource, () => runStep(tenant, () => measureOf(kind, resource)));
+  await runStep(tenant, () => enforceLimits(before, after));
 
   const deadline = performance.now() + CHANGE_SECONDS * SECOND;
-  for (const [, thing, previous] of changed) {
+  for (const [, resource, previous] of changed) {
     if (performance.now() > deadline) {
       throw new UserError(
         `These rules and templates take more than ${CHANGE_SECONDS} seconds to check. Apply fewer at a time.`,
         "LIMIT_REACHED",
       );
     }
-    await blaming(thing, () => compileChanges(tenant, thing, previous));
+    await attributeErrorsTo(resource, () => compileChanges(tenant, resource, previous));
   }
 }
 
 async function compileChanges(
   tenant: string,
-  thing: ConfigResource,
+  resource: ConfigResource,
   previous: ConfigResource | undefined,
 ): Promise<void> {
-  if ("jsonSchema" in thing) return runner.checkSchema(tenant, thing.jsonSchema);
-  const { field, conditions } = conditionsOf(thing);
+  if ("jsonSchema" in resource) return runner.checkSchema(tenant, resource.jsonSchema);
+  const { field, conditions } = conditionsOf(resource);
   const checked = new Set(previous && conditionsOf(previous).conditions);
   const rules = conditions.flatMap((condition, index) =>
     checked.has(condition) ? [] : { path: [field, index], condition },
   );
-  const [style, oldStyle] = [thing, previous].map((it) => it && "style" in it && it.style);
+  const [style, oldStyle] = [resource, previous].map((it) => it && "style" in it && it.style);
   const newStyle = style !== oldStyle && style;
   if (rules.length > 0 || newStyle) await runner.compile(tenant, rules, newStyle || {});
 }
 
-async function blaming({ id }: ConfigResource, check: () => Promise<unknown>): Promise<void> {
+async function attributeErrorsTo(
+  { id }: ConfigResource,
+  check: () => Promise<unknown>,
+): Promise<void> {
   try {
     await check();
   } catch (error) {
     if (error instanceof UserError)
       throw new ReviewError(id, error.message, error.code, error.path);
     if (!(error instanceof JobLimitError)) throw error;
-    const limit = error.limit === "time" ? `${THING_SECONDS} seconds` : `${HEAP_MB} MB`;
+    const limit = error.limit === "time" ? `${RESOURCE_SECONDS} seconds` : `${HEAP_MB} MB`;
     const message = `Its patterns and templates take more than ${limit} to compile. Simplify them.`;
     throw new ReviewError(id, message, "LIMIT_REACHED");
   }

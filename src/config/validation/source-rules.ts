@@ -5,18 +5,18 @@ import { freeName, urlSlug } from "../../lib/names.js";
 import { isUnverified, type Source, sourceSchema } from "../../model/config/source.js";
 import { providerOf } from "../../providers/configured.js";
 import type { KindRules } from "./kind.js";
-import { MASK, unknownSecret } from "./masks.js";
+import { MASK, unknownSecretError } from "./masks.js";
 
 type Fields = z.output<typeof sourceSchema>;
 
 export const sourceRules: KindRules<Source> = {
-  check(input, { workspace, previous, internal, leaving, generateSecret }) {
+  check(input, { workspace, previous, internal, pendingRemoval, generateSecret }) {
     const fields = withOneSecret(parseInput(sourceSchema, input), previous);
     const provider = providerOf(fields);
     checkPaths(fields);
     const taken = new Set(
       workspace.sources
-        .filter((other) => other !== previous && !leaving.has(other.id))
+        .filter((other) => other !== previous && !pendingRemoval.has(other.id))
         .map((other) => other.slug),
     );
     const slug =
@@ -33,11 +33,11 @@ export const sourceRules: KindRules<Source> = {
     if (taken.has(slug)) {
       throw new UserError(`The slug "${slug}" is taken. Pick another.`, "ALREADY_EXISTS", ["slug"]);
     }
-    const isOursToMake = provider.secretFrom === "relay" && !isUnverified(fields);
-    if (fields.secret === MASK && !previous?.secret) throw unknownSecret(["secret"]);
+    const shouldGenerate = provider.secretFrom === "relay" && !isUnverified(fields);
+    if (fields.secret === MASK && !previous?.secret) throw unknownSecretError(["secret"]);
     const given = fields.secret === MASK ? undefined : fields.secret;
-    const secret = given ?? previous?.secret ?? (isOursToMake ? generateSecret() : undefined);
-    // Setting a secret outright is how a leaked one is cut off.
+    const secret = given ?? previous?.secret ?? (shouldGenerate ? generateSecret() : undefined);
+    // Setting a secret directly also drops the previous secret, so that a leak is cut off at once.
     const previousSecret = secret === previous?.secret ? previous?.previousSecret : undefined;
     if (
       secret !== previous?.secret &&
@@ -49,21 +49,24 @@ export const sourceRules: KindRules<Source> = {
         ["secret"],
       );
     }
-    // A file says what the label is, whatever becomes of the name.
+    // A label that equals the name follows a rename, unless a file declares the source.
     const followsName =
       !internal.declared && previous?.label === previous?.name && fields.label === previous?.label;
     const label = previous && followsName ? fields.name : fields.label;
     return { ...fields, label, map: readMap(fields), slug, secret, previousSecret };
   },
 
-  // A source's secret is left out of answers and exports altogether.
+  // A source's secret needs no mask, because responses and exports omit it entirely.
   masks: () => ({}),
 
   otherReferences: ({ silenceAlarm }) =>
     silenceAlarm ? [["destinations", silenceAlarm.destinationId]] : [],
 };
 
-/** Moves a secret out of `verificationConfig`, so that there is one place to hide and to rotate. */
+/**
+ * Moves a secret from `verificationConfig` to `secret`, so that only one field is hidden and
+ * rotated.
+ */
 function withOneSecret(fields: Fields, previous: Source | undefined): Fields {
   if (!fields.verificationConfig) return fields;
   const { secret, token, ...verificationConfig } = {
@@ -71,7 +74,7 @@ function withOneSecret(fields: Fields, previous: Source | undefined): Fields {
     token: undefined,
     ...fields.verificationConfig,
   };
-  // An update repeats the stored secret, which must give way to a new one.
+  // An update repeats the stored secret in `secret`, which must not conflict with a new secret.
   const outer = fields.secret === previous?.secret ? undefined : fields.secret;
   const given = new Set([secret, token, outer].filter((each) => each !== undefined));
   if (given.size > 1) {
@@ -89,7 +92,7 @@ function readMap(fields: Fields): string | undefined {
   if (map) return map;
   throw new UserError(
     maps
-      ? `"${fields.map}" is no map. Write its name as iZurvive's address has it, such as ${maps.known.slice(0, 3).join(", ")}.`
+      ? `"${fields.map}" is not a map. Write its name as iZurvive's address has it, such as ${maps.known.slice(0, 3).join(", ")}.`
       : `The events of "${title}" have no positions, so leave the map out.`,
     "VALIDATION_ERROR",
     ["map"],

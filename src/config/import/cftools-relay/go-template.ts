@@ -3,7 +3,7 @@ import { UserError } from "../../../lib/errors.js";
 const ACTION = /\{\{(-\s)?(.*?)(\s-)?\}\}/gs;
 const FIELD = String.raw`\.([A-Za-z_]\w*(?:\.[A-Za-z_]\w*)*)`;
 
-// Go's `if` takes an empty text and zero for false; Liquid's does not.
+// Go's `if` treats an empty string and zero as false, but Liquid's does not.
 const isSet = (field: string): string => `${field} and ${field} != "" and ${field} != 0`;
 
 const TRANSLATIONS: [RegExp, (first: string, second: string) => string][] = [
@@ -24,24 +24,24 @@ const TRANSLATIONS: [RegExp, (first: string, second: string) => string][] = [
   [/^\/\*.*\*\/$/s, () => ""],
 ];
 
-/** Turns a Go template into Liquid. What has no equivalent is named in an error, never dropped. */
+/** Translates a Go template to Liquid. Throws for any construct that has no equivalent. */
 export function goToLiquid(template: string): string {
   let liquid = "";
-  let read = 0;
+  let offset = 0;
   for (const { 0: whole, 1: trimsLeft, 2: action = "", 3: trimsRight, index } of template.matchAll(
     ACTION,
   )) {
-    const before = template.slice(read, index);
+    const before = template.slice(offset, index);
     liquid += literal(trimsLeft ? before.trimEnd() : before) + translate(action.trim(), whole);
-    read = index + whole.length;
-    if (trimsRight) read = template.length - template.slice(read).trimStart().length;
+    offset = index + whole.length;
+    if (trimsRight) offset = template.length - template.slice(offset).trimStart().length;
   }
-  const rest = template.slice(read);
+  const rest = template.slice(offset);
   if (rest.includes("{{")) throw new UserError("The template has a {{ without its }}.");
   return liquid + literal(rest);
 }
 
-/** Text that Liquid prints as it is. */
+/** Escapes text so that Liquid prints it unchanged. */
 export function literal(text: string): string {
   return text.replace(/\{[{%]|\{$/g, "{% raw %}$&{% endraw %}");
 }

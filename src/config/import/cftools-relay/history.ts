@@ -32,18 +32,21 @@ const historySchema = z.object({
 
 type PastEvent = ParsedEvent & { at: number };
 
-export interface Seeding {
+export interface SeedHistoryOptions {
   journal: Journal;
   workspace: Workspace;
   source: Source;
-  /** Older events would be pruned at once, and no window reaches them. */
+  /** The cut-off time. Older events would be pruned at once, and no count window reaches them. */
   since: number;
 }
 
-/** Stores cftools-relay's history as events, once, so that counts go on where that tool stopped. */
+/**
+ * Imports cftools-relay's history files as events, so that counts continue where that tool stopped.
+ * Events that were imported before are skipped. Returns notes for the import report.
+ */
 export async function seedHistory(
   folder: string,
-  { journal, workspace, source, since }: Seeding,
+  { journal, workspace, source, since }: SeedHistoryOptions,
 ): Promise<string[]> {
   if (!existsSync(folder)) return [`There is no history in ${folder}, so counts start from zero.`];
   const notes: string[] = [];
@@ -59,12 +62,12 @@ export async function seedHistory(
     });
 
   let added = 0;
-  for (const some of chunksOf(events, EVENTS_PER_WRITE, () => 1)) {
+  for (const chunk of chunksOf(events, EVENTS_PER_WRITE, () => 1)) {
     added += await journal.write(workspace.id, [workspace.id], async (tables) => {
-      // The workspace's id stands in for the source's: the history is that of all servers.
+      // Deduplicate by workspace id instead of source id, because the history covers all servers.
       const [unseen] = await dropSeenIds(
         tables.seen,
-        [{ source: workspace, events: some }],
+        [{ source: workspace, events: chunk }],
         clock.now(),
       );
       const fresh = unseen?.events ?? [];
@@ -86,17 +89,17 @@ function readHistory(folder: string, name: string): PastEvent[] {
   const file = readTextFile(join(folder, name));
   const parsed = historySchema.safeParse(parseLenientJson(file));
   if (!parsed.success) throw new Error(`${file.name} is not in cftools-relay's history format.`);
-  const twins = new Map<string, number>();
+  const occurrences = new Map<string, number>();
   return (parsed.data.Events ?? []).map(({ Type: type, Timestamp: at, Values: values }) => {
     const stamp = `${name} ${type} ${at}`;
-    twins.set(stamp, (twins.get(stamp) ?? 0) + 1);
-    // The file is named for its player, which serves where the values name nobody.
+    occurrences.set(stamp, (occurrences.get(stamp) ?? 0) + 1);
+    // Each file is named after a player's id. Use that id when the values contain none.
     const namesNobody = !Object.keys(values ?? {}).some((key) => key.endsWith("_id"));
     const payload = {
       ...(namesNobody && { cftools_id: name.slice(0, -".json".length) }),
       ...values,
     };
-    return { type, at, payload, deliveryId: `${stamp} ${twins.get(stamp)}` };
+    return { type, at, payload, deliveryId: `${stamp} ${occurrences.get(stamp)}` };
   });
 }
 

@@ -5,18 +5,20 @@ import type { Filter } from "../../../model/config/filter.js";
 import type { Workspace } from "../../../model/config/workspace.js";
 import { FILE_OWNER } from "../../resources/reconcile.js";
 import type { ImportOptions } from "../common/configuration.js";
-import type { FilterInput, Legacy } from "./plan.js";
+import type { FilterInput, LegacyConfig } from "./plan.js";
 
-// The format has neither names nor ids. This works out which stored thing each part of a file is.
+// The cftools-relay format has neither names nor ids. This module works out which stored resource
+// each part of a file corresponds to.
 
 const SCOPE = /^cftools-[\da-f]{6}(?=-)/;
 
 /**
- * What the keys of one file's things start with. Files of different installations of that tool
- * load side by side; an edited file is known again by a secret, or else by its webhook.
+ * Returns the prefix for the keys of one file's resources, which lets files from different
+ * cftools-relay installations load side by side. An edited file keeps its prefix: it is recognised
+ * as the watched `--config` file, by a server's secret, or else by its webhook URL.
  */
 export function scopeOf(
-  { servers, webhookUrl = "" }: Legacy,
+  { servers, webhookUrl = "" }: LegacyConfig,
   { sources }: Workspace,
   { by }: ImportOptions,
 ): string {
@@ -27,7 +29,10 @@ export function scopeOf(
   return SCOPE.exec(earlier?.declared?.key ?? "")?.[0] ?? `cftools-${fingerprint(webhookUrl)}`;
 }
 
-/** The stored filter that each of the file's is, so that moving one in the file rebinds nothing. */
+/**
+ * Returns the stored filter that corresponds to each filter in the file, so that reordering the
+ * file changes no binding. Filters are paired by event and rules first, then by event alone.
+ */
 export async function earlierFilters(
   filters: readonly FilterInput[],
   workspace: Workspace,
@@ -40,37 +45,44 @@ export async function earlierFilters(
     const found = [...unclaimed].find(fits);
     return found && unclaimed.delete(found) ? found : undefined;
   };
-  const prints = new Map(
-    await mapInSteps(workspace.id, unclaimed, (stored) => [stored, printOf(stored)] as const),
+  const hashes = new Map(
+    await mapInSteps(
+      workspace.id,
+      unclaimed,
+      (stored) => [stored, matchingHashOf(stored)] as const,
+    ),
   );
   const untouched = await mapInSteps(workspace.id, filters, (filter) => {
-    const print = printOf(filter);
-    return claim((stored) => prints.get(stored) === print);
+    const hash = matchingHashOf(filter);
+    return claim((stored) => hashes.get(stored) === hash);
   });
   return filters.map(
     ({ event }, index) => untouched[index] ?? claim((stored) => stored.event === event),
   );
 }
 
-/** Equal for filters that take the same events. Their schema gives all rules one order of fields. */
-function printOf({ event, conditions }: FilterInput): string {
+/**
+ * Equal for filters with the same event and rules. The JSON is comparable because the schema puts
+ * every rule's fields in the same order.
+ */
+function matchingHashOf({ event, conditions }: FilterInput): string {
   return createHash("sha256")
     .update(JSON.stringify([event, conditions]))
     .digest("base64");
 }
 
-/** Makes up a name and a key for each new thing, around those that are taken. */
-export function newcomers(
+/** Returns a function that picks an unused name and key for each new resource. */
+export function nameAllocator(
   workspace: Workspace,
   scope: string,
   kind: "sources" | "filters",
-): (wish: string) => { name: string; key: string } {
+): (preferredName: string) => { name: string; key: string } {
   const taken = new Set<string | undefined>(workspace[kind].map(({ declared }) => declared?.key));
   const names = new Set(workspace[kind].map(({ name }) => name.toLowerCase()));
   const keyOf = (name: string): string => `${scope}-${slugify(name)}`;
-  return (wish) => {
+  return (preferredName) => {
     const name = freeName(
-      wish.slice(0, 40),
+      preferredName.slice(0, 40),
       (each) => names.has(each.trim().toLowerCase()) || taken.has(keyOf(each)),
     );
     names.add(name.toLowerCase());

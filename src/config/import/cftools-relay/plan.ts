@@ -8,33 +8,36 @@ import { type Declaration, FILE_OWNER, idsByKey, Ref } from "../../resources/rec
 import { inputOf } from "../../validation/inputs.js";
 import { asTyped } from "../../validation/typed/rules.js";
 import type { ImportOptions, Plan } from "../common/configuration.js";
-import { earlierFilters, fingerprint, newcomers, scopeOf } from "./identity.js";
+import { earlierFilters, fingerprint, nameAllocator, scopeOf } from "./identity.js";
 
 export type FilterInput = Pick<Filter, "event" | "conditions" | "style">;
 
-export interface Server {
-  /** The last part of its URL; empty for the bare path. */
+export interface LegacyServer {
+  /** The last path segment of the server's webhook URL. Empty for the URL without a segment. */
   key: string;
   secret?: string | undefined;
   name?: string | undefined;
 }
 
-export interface Legacy {
+export interface LegacyConfig {
   name: string;
-  servers: Server[];
+  servers: LegacyServer[];
   webhookUrl: string | undefined;
   filters: FilterInput[];
 }
 
-/** Each server becomes a source, and each filter gets a route from each of them to the one target. */
+/**
+ * Plans the import. Each server becomes a source, and each filter gets a route from every source to
+ * the file's single destination.
+ */
 export async function planLegacy(
-  legacy: Legacy,
+  legacy: LegacyConfig,
   workspace: Workspace,
-  occasion: ImportOptions,
+  options: ImportOptions,
 ): Promise<Plan> {
-  const scope = scopeOf(legacy, workspace, occasion);
-  const destination = declareDestination(legacy, `${scope}-webhook`, workspace, occasion);
-  const sources = declareSources(legacy, scope, workspace, occasion);
+  const scope = scopeOf(legacy, workspace, options);
+  const destination = declareDestination(legacy, `${scope}-webhook`, workspace, options);
+  const sources = declareSources(legacy, scope, workspace, options);
   const filters = await declareFilters(legacy, scope, workspace);
   const routes = sources.flatMap((source) =>
     filters.map(
@@ -53,20 +56,20 @@ export async function planLegacy(
   );
 
   const declarations = [destination, ...sources, ...filters, ...routes];
-  return { declarations, owner: occasion.by === "file" ? FILE_OWNER : scope, prune: true };
+  return { declarations, owner: options.by === "file" ? FILE_OWNER : scope, prune: true };
 }
 
 function declareSources(
-  legacy: Legacy,
+  legacy: LegacyConfig,
   scope: string,
   workspace: Workspace,
   { by }: ImportOptions,
 ): Declaration[] {
-  const newcomer = newcomers(workspace, scope, "sources");
+  const allocateName = nameAllocator(workspace, scope, "sources");
   return legacy.servers.map(({ key: path, secret, name: label }) => {
     const key = `${scope}-server-${fingerprint(path)}`;
     const stored = workspace.sources.find(({ declared }) => declared?.key === key);
-    const { name } = stored ?? newcomer(path || cftools.name);
+    const { name } = stored ?? allocateName(path || cftools.name);
     return {
       kind: "sources",
       key,
@@ -77,26 +80,29 @@ function declareSources(
         secret,
         label,
       },
-      // A blank secret revokes the old one. The URLs are the installation's: no admin can claim them.
+      // A blank secret revokes the old one. Legacy URLs are shared by the whole installation, so
+      // only the operator may claim one, never a Discord server's admin.
       internal: { ...(!secret && { secret }), ...(by !== "admin" && { legacyPath: path }) },
       locate: () => `${legacy.name}, server "${path}"`,
     };
   });
 }
 
-/** What the format cannot say, such as a delay or a mention, stays as it was set from chat. */
+/**
+ * Settings that the format cannot express, such as a delay or a mention, keep their stored values.
+ */
 async function declareFilters(
-  legacy: Legacy,
+  legacy: LegacyConfig,
   scope: string,
   workspace: Workspace,
 ): Promise<Declaration[]> {
   const earlier = await earlierFilters(legacy.filters, workspace, scope);
-  const newcomer = newcomers(workspace, scope, "filters");
+  const allocateName = nameAllocator(workspace, scope, "filters");
   return mapInSteps(workspace.id, legacy.filters.entries(), ([index, filter]): Declaration => {
     const stored = earlier[index];
     const { name, key = "" } = stored
       ? { name: stored.name, key: stored.declared?.key }
-      : newcomer(filter.event ?? "everything");
+      : allocateName(filter.event ?? "everything");
     const { title, fields, mention, avatar } = stored?.style ?? {};
     const style = { title, fields, mention, avatar, ...filter.style };
     return {
@@ -117,7 +123,7 @@ async function declareFilters(
 }
 
 function declareDestination(
-  { name, webhookUrl: url }: Legacy,
+  { name, webhookUrl: url }: LegacyConfig,
   key: string,
   workspace: Workspace,
   { by, channel }: ImportOptions,

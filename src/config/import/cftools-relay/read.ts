@@ -5,36 +5,36 @@ import { plural } from "../../../lib/text.js";
 import { MAX_CONDITIONS } from "../../../model/config/condition.js";
 import { KINDS } from "../../../model/config/workspace.js";
 import type { Configuration, TextFile } from "../common/configuration.js";
-import { parseLenientJson, refuseBulkyJson } from "../common/lenient-json.js";
+import { parseLenientJson, refuseOversizedJson } from "../common/lenient-json.js";
 import type { ReadingLimits } from "../common/reading-limits.js";
-import { type FilterInput, type Legacy, planLegacy, type Server } from "./plan.js";
+import { type FilterInput, type LegacyConfig, type LegacyServer, planLegacy } from "./plan.js";
 import { fileSchema, type LegacyFile } from "./schema.js";
 import { spellingWarnings } from "./spelling-warnings.js";
 import { DEFAULT_COLOR, translateRule, translateStyle } from "./translate-filter.js";
 
-const IGNORED_KEYS_NOTED = 100;
+const MAX_IGNORED_KEY_NOTES = 100;
 
-export interface ParsedLegacy extends Omit<Legacy, "filters">, Omit<Configuration, "plan"> {
+export interface ParsedLegacy extends Omit<LegacyConfig, "filters">, Omit<Configuration, "plan"> {
   format: "cftools-relay";
-  /** Each as JSON. */
+  /** Each filter as a JSON string, so that the main thread can parse one per step. */
   filters: string[];
 }
 
-/** Reads a `config.json` of cftools-relay, early or later. */
+/** Parses a cftools-relay `config.json`, in either its early or its later format. */
 export function parseCftoolsRelayFile(source: TextFile, limits: ReadingLimits): ParsedLegacy {
-  refuseBulkyJson(source, limits);
+  refuseOversizedJson(source, limits);
   const json = parseLenientJson(source);
   const notes: string[] = [];
   try {
     const file = parseInput(
-      fileSchema((note) => notes.length < IGNORED_KEYS_NOTED && notes.push(note)),
+      fileSchema((note) => notes.length < MAX_IGNORED_KEY_NOTES && notes.push(note)),
       json,
     );
-    // It is the presence of these keys that dates a file, even when they are null.
+    // Only the later format has these keys. Their presence counts even when the value is null.
     const isLaterFormat = Object.keys(json ?? {}).some((key) => /^(servers|history)$/i.test(key));
     const servers = serversOf(file);
-    refuseMore(servers, KINDS.sources.limit, "server");
-    refuseMore(file.filter, KINDS.filters.limit, "filter");
+    refuseOverLimit(servers, KINDS.sources.limit, "server");
+    refuseOverLimit(file.filter, KINDS.filters.limit, "filter");
     const filters = filtersOf(file, isLaterFormat, (note) => notes.push(note));
     if (servers.length * filters.length > KINDS.routes.limit) {
       throw new UserError(
@@ -55,7 +55,7 @@ export function parseCftoolsRelayFile(source: TextFile, limits: ReadingLimits): 
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(
-      `${[source.name, ...placeOf(error.path)].join(", ")}: ${error.message}`,
+      `${[source.name, ...describeLocation(error.path)].join(", ")}: ${error.message}`,
       error.code,
     );
   }
@@ -74,16 +74,16 @@ export async function legacyConfiguration(
     port,
     historyFolder,
     notes,
-    plan: (workspace, occasion) => planLegacy({ ...parsed, filters }, workspace, occasion),
+    plan: (workspace, options) => planLegacy({ ...parsed, filters }, workspace, options),
   };
 }
 
-function refuseMore(items: readonly unknown[], limit: number, noun: string): void {
+function refuseOverLimit(items: readonly unknown[], limit: number, noun: string): void {
   if (items.length > limit)
     throw new UserError(`Give at most ${plural(limit, noun)}.`, "LIMIT_REACHED");
 }
 
-function serversOf({ servers = {}, secret }: LegacyFile): Server[] {
+function serversOf({ servers = {}, secret }: LegacyFile): LegacyServer[] {
   const named = Object.entries(servers).map(([key, server]) => ({ ...server, key }));
   const needsBarePath = named.length === 0 || (secret !== undefined && !Object.hasOwn(servers, ""));
   return needsBarePath ? [{ key: "", secret }, ...named] : named;
@@ -100,7 +100,7 @@ function filtersOf(
   }
   return filter.map((each, index) =>
     within(["filter", index], () => {
-      refuseMore(each.rules, MAX_CONDITIONS, "rule");
+      refuseOverLimit(each.rules, MAX_CONDITIONS, "rule");
       const conditions = each.rules.map((rule, position) =>
         within(["rules", position], () => translateRule(rule, isLaterFormat)),
       );
@@ -113,14 +113,14 @@ function filtersOf(
         conditions,
         style: translateStyle(each, (text) => note(`  ${text}`)),
       };
-      for (const doubt of spellingWarnings(input)) note(`  ${doubt}`);
+      for (const warning of spellingWarnings(input)) note(`  ${warning}`);
       return input;
     }),
   );
 }
 
-/** "filter 3", "rule 1": people count from one. */
-function placeOf([section, entry, part, position]: readonly PropertyKey[]): string[] {
+/** Describes an error's path for people, counting from 1: `["filter 3", "rule 1"]`. */
+function describeLocation([section, entry, part, position]: readonly PropertyKey[]): string[] {
   if (section === "servers" && entry !== undefined) return [`server "${String(entry)}"`];
   if (section !== "filter" || typeof entry !== "number") return [];
   return [

@@ -6,19 +6,22 @@ export const COMPARATORS = ["eq", "gt", "lt", "contains", "startsWith", "endsWit
 
 const PORT_HINT = '"port" must be a whole number from 0 to 65535.';
 
-const plain = (key: string): string => key.toLowerCase().replace(/[_\s-]/g, "");
+const canonical = (key: string): string => key.toLowerCase().replace(/[_\s-]/g, "");
 
-/** cftools-relay's `config.json`. Keys it does not know go to `ignore`, as that tool passed them over. */
+/**
+ * The schema of cftools-relay's `config.json`. Unknown keys are reported to `ignore` instead of
+ * being rejected, because that tool ignored them too.
+ */
 export function fileSchema(ignore: (note: string) => void) {
-  /** Takes keys in any letter case, and null or empty text for "not set", as Go does. */
+  /** Accepts keys in any letter case, and treats null or an empty string as unset, as Go does. */
   function object<Shape extends z.ZodRawShape>(what: string, shape: Shape) {
     const known = Object.keys(shape);
     const normalise = (value: unknown, context: z.RefinementCtx): unknown => {
       if (!isJsonObject(value)) return value;
       const entries = new Map<string, Json>();
       for (const [typed, item] of Object.entries(value)) {
-        const key = known.find((each) => plain(each) === plain(typed));
-        // Passed over, a mistyped "filter" or "rules" would post everything.
+        const key = known.find((each) => canonical(each) === canonical(typed));
+        // Ignoring a misspelled "filter" or "rules" key would post every event, so reject it.
         if (!key && /^(filter|rules)$/.test(closest(typed, known) ?? "")) {
           context.addIssue(`Unknown key "${typed}".${didYouMean(typed, known)}`);
         } else if (!key)
@@ -58,7 +61,7 @@ export function fileSchema(ignore: (note: string) => void) {
     ...look,
     format: object("a format", {
       type: text("type")
-        .transform(plain)
+        .transform(canonical)
         .pipe(z.enum(["rich", "text"], 'The format\'s "type" is "rich" or "text".'))
         .default("rich"),
       parameters: object("the parameters", {
@@ -68,7 +71,7 @@ export function fileSchema(ignore: (note: string) => void) {
     }).optional(),
   });
 
-  // That tool's manual also shows a server as nothing but its secret.
+  // The cftools-relay manual also shows a server written as just its secret string.
   const server = z.preprocess(
     (value) => (typeof value === "string" ? { secret: value } : (value ?? {})),
     object("a server", { secret: text("secret").optional(), name: text("name").optional() }),

@@ -5,7 +5,10 @@ import { COUNT_FIELD } from "../../../model/config/condition.js";
 import { cftools } from "../../../providers/cftools/index.js";
 import type { FilterInput } from "./plan.js";
 
-/** Names that look mistyped. They are only remarked on: the file worked before, and must go on. */
+/**
+ * Returns warnings about event and field names that look misspelled. They are not errors, because a
+ * file that worked in cftools-relay must keep working.
+ */
 export function spellingWarnings({ event = "", conditions, style }: FilterInput): string[] {
   const known = Object.hasOwn(cftools.eventTypes, event) ? cftools.eventTypes[event] : undefined;
   if (!known)

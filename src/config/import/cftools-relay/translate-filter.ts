@@ -15,7 +15,10 @@ export const DEFAULT_COLOR = "dark_blue";
 
 const LONGHAND: Readonly<Record<string, string>> = { greater: "gt", less: "lt", equal: "eq" };
 
-/** The later manual made `gt` and `lt` inclusive, and counts have always been. */
+/**
+ * Translates a cftools-relay rule. That tool's later manual defines `gt` and `lt` as inclusive, and
+ * for counts they are inclusive in both formats.
+ */
 export function translateRule(
   { comparator, field, value, since }: LegacyRule,
   isLaterFormat: boolean,
@@ -36,7 +39,7 @@ export function translateRule(
   return parseInput(conditionSchema, {
     field,
     operator: isInclusive ? `${operator}e` : operator,
-    // One text is one item there, commas and all.
+    // cftools-relay treats a string as a single item, even if it contains commas.
     value: operator === "in" && !Array.isArray(value) ? [value] : value,
     ...(isCount && since && { since }),
   });
@@ -56,7 +59,8 @@ export function translateStyle(
   if (template) note('Its "template" is unused: the format\'s type is not "text".');
   const isColor = color !== undefined && parseColor(color) !== undefined;
   if (color && !isColor) note(`"${color}" is not a colour, so it is dark blue.`);
-  // A message was never a template there, but {{.field}} in one can only have been meant as such.
+  // cftools-relay did not treat a message as a template, but an author who wrote {{.field}} clearly
+  // meant it as one.
   const text = message && (/\{\{\s*\./.test(message) ? goToLiquid(message) : literal(message));
   return { color: isColor ? color : DEFAULT_COLOR, text, username };
 }

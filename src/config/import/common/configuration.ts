@@ -1,18 +1,21 @@
 import type { Workspace } from "../../../model/config/workspace.js";
 import type { Declaration, ReconcileOptions } from "../../resources/reconcile.js";
 
-/** A file's name, as errors should give it, and its text. */
+/** A file's text, and the name to use for the file in error messages. */
 export interface TextFile {
   name: string;
   text: string;
 }
 
 export interface ImportOptions {
-  /** `file`: kept in force. `operator`: loaded once by the operator. `admin`: by a server's admin. */
+  /**
+   * Who imports. `file` is the watched `--config` file, `operator` is a one-off import by whoever
+   * runs the relay, and `admin` is an import by a Discord server's admin.
+   */
   by: "file" | "operator" | "admin";
-  /** Also removes what earlier manifests made and these no longer have. */
+  /** Also removes the resources that earlier manifests created and these no longer declare. */
   prune?: boolean | undefined;
-  /** The destination to post to in place of the file's own. */
+  /** A channel to post to instead of the file's webhook URL. */
   channel?: { id: string; name: string } | undefined;
 }
 
@@ -23,9 +26,9 @@ export interface Plan extends ReconcileOptions {
 /** What a configuration file asks for, in whichever format it was written. */
 export interface Configuration {
   port?: number | undefined;
-  /** Holds cftools-relay's history files; relative to the configuration file. */
+  /** The folder of cftools-relay's history files, relative to the configuration file. */
   historyFolder?: string | undefined;
-  /** How each rule was read, and whatever was passed over. */
+  /** Lines for the import report: how each rule was interpreted, and what was ignored. */
   notes: string[];
-  plan(workspace: Workspace, occasion: ImportOptions): Promise<Plan>;
+  plan(workspace: Workspace, options: ImportOptions): Promise<Plan>;
 }

@@ -12,7 +12,7 @@ import type { TextFile } from "./configuration.js";
 import type { ReadingLimits } from "./reading-limits.js";
 import { lineAt } from "./text-file.js";
 
-const COMPLAINTS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
+const ERROR_MESSAGES: Partial<Record<ReturnType<typeof printParseErrorCode>, string>> = {
   CommaExpected: "a comma is missing before this",
   ColonExpected: "a colon is missing before this",
   ValueExpected: "a value is missing",
@@ -25,14 +25,17 @@ const COMPLAINTS: Partial<Record<ReturnType<typeof printParseErrorCode>, string>
   InvalidSymbol: 'text needs straight double quotes (") around it',
 };
 
-/** Looks at the text without building anything, so that the parser is spared what would sink it. */
-export function refuseBulkyJson({ name, text }: TextFile, { tokens, depth }: ReadingLimits): void {
+/**
+ * Rejects JSON that has too many tokens or is nested too deeply. It only scans the text, so it can
+ * run before the parser, which such input would overwhelm.
+ */
+export function refuseOversizedJson(
+  { name, text }: TextFile,
+  { tokens, depth }: ReadingLimits,
+): void {
   const scanner = createScanner(text, true);
-  const refusal = (complaint: string): UserError =>
-    new UserError(
-      `${name}, line ${scanner.getTokenStartLine() + 1}: ${complaint}`,
-      "LIMIT_REACHED",
-    );
+  const refusal = (message: string): UserError =>
+    new UserError(`${name}, line ${scanner.getTokenStartLine() + 1}: ${message}`, "LIMIT_REACHED");
   for (let [count, level] = [1, 0]; scanner.getPosition() < text.length; count += 1) {
     scanner.scan();
     const start = text.charAt(scanner.getTokenOffset());
@@ -41,16 +44,16 @@ export function refuseBulkyJson({ name, text }: TextFile, { tokens, depth }: Rea
     if (level > depth) throw refusal(`this is nested deeper than ${depth} levels. Flatten it.`);
     if (count > tokens)
       throw refusal(
-        `a file holds at most ${plural(tokens, "value and sign", "values and signs")}. Shorten its lists.`,
+        `a file holds at most ${plural(tokens, "value and punctuation mark", "values and punctuation marks")}. Shorten its lists.`,
       );
   }
 }
 
-/** JSON as people edit it: with trailing commas and comments. Errors give the line. */
+/** Parses hand-edited JSON, allowing trailing commas and comments. Errors name the line. */
 export function parseLenientJson({ name, text }: TextFile): Json {
   if (text.trim() === "") throw new UserError(`${name} is empty.`);
-  const fail = (offset: number, complaint: string): UserError =>
-    new UserError(`${name}, line ${lineAt(text, offset)}: ${complaint}.`);
+  const fail = (offset: number, message: string): UserError =>
+    new UserError(`${name}, line ${lineAt(text, offset)}: ${message}.`);
 
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true });
@@ -58,7 +61,7 @@ export function parseLenientJson({ name, text }: TextFile): Json {
   if (first)
     throw fail(
       first.offset,
-      COMPLAINTS[printParseErrorCode(first.error)] ?? "this is not valid JSON",
+      ERROR_MESSAGES[printParseErrorCode(first.error)] ?? "this is not valid JSON",
     );
 
   const read = (node: Node | undefined): Json => {

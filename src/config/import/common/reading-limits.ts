@@ -1,17 +1,21 @@
 import { MB } from "../../../lib/size.js";
 import { MAX_WORKSPACE_BYTES } from "../../validation/limits.js";
 
-/** What a parser is spared. Each is more than the fullest workspace needs. */
+/** Limits that protect the parsers. Each is higher than the largest valid workspace needs. */
 export interface ReadingLimits {
   documents: number;
-  /** Words, signs and gaps: what a parser holds in memory for one document. */
+  /**
+   * Lexer tokens in one document, including punctuation and YAML's whitespace. The parser holds
+   * them all in memory.
+   */
   tokens: number;
   charactersInDocument: number;
-  /** The parser looks each one up among all the others. */
+  /** Limited because the parser resolves each alias with a linear search. */
   aliasesInDocument: number;
   valuesInDocument: number;
+  /** Values in all documents together, with aliases expanded. */
   values: number;
-  /** What aliases may add to the files' text. */
+  /** How many characters the expansion of aliases may add to the files' text. */
   aliasedCharacters: number;
   depth: number;
 }
@@ -27,8 +31,8 @@ export const READING_LIMITS: ReadingLimits = {
   depth: 64,
 };
 
-/** The operator's own files may describe a workspace from before the limits. */
-export const OWN_FILE_LIMITS: ReadingLimits = {
+/** Mostly unlimited: the operator's files may describe a workspace that predates the limits. */
+export const OPERATOR_FILE_LIMITS: ReadingLimits = {
   documents: Number.POSITIVE_INFINITY,
   tokens: Number.POSITIVE_INFINITY,
   charactersInDocument: Number.POSITIVE_INFINITY,

@@ -28,7 +28,9 @@ export function readTextFiles(path: string): TextFile[] {
   return files;
 }
 
-/** Kubernetes mounts each file twice, once in a hidden folder. */
+/**
+ * Skips hidden entries, because Kubernetes mounts a second copy of each file in a hidden folder.
+ */
 function yamlFilesIn(folder: string): string[] {
   return readdirSync(folder, { withFileTypes: true })
     .filter(({ name }) => !/^\.|^kustomization\./.test(name))
@@ -40,7 +42,7 @@ function yamlFilesIn(folder: string): string[] {
     .sort();
 }
 
-/** A legacy code page cannot be told from another, so it is refused and not guessed. */
+/** Decodes a file. Legacy code pages cannot be told apart, so they are rejected, not guessed. */
 export function textFile(name: string, bytes: Buffer): TextFile {
   const text = decodeText(bytes).replace(/\r\n?/g, "\n");
   const broken = text.indexOf("\ufffd");

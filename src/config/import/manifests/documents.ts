@@ -10,13 +10,13 @@ import { expandedSize } from "./expanded-size.js";
 import { keyOf, lineOf, linesOf } from "./lines.js";
 import { refusePastingFaults } from "./pasting.js";
 
-const EFFORT_PER_VALUE = 500;
-const SHORTEN = "Shorten its lists, or split it.";
+const CPU_COST_PER_VALUE = 500;
+const SHORTEN_HINT = "Shorten its lists, or split it.";
 
 interface PackedDocument {
   file: string;
   json: string;
-  /** Its `Lines` as JSON, which only an error unpacks. */
+  /** The document's `LineMap` as JSON. It is only decoded to report an error. */
   lines: string;
 }
 
@@ -26,15 +26,18 @@ export interface ParsedManifests {
   documents: PackedDocument[];
 }
 
-/** One YAML document, which can say where each of its fields stands. */
-export interface Located {
+/** A parsed YAML document. `locate` returns the file, line and path of a field, for errors. */
+export interface LocatedDocument {
   value: unknown;
   locate(path: readonly PropertyKey[]): string;
 }
 
-type Place = (offset?: number) => string;
+type DescribeOffset = (offset?: number) => string;
 
-/** The parser's tree takes a hundred times the text, so it is built for one document at a time. */
+/**
+ * Parses one document at a time, because the parser's tree takes about a hundred times as much
+ * memory as the text.
+ */
 export function parseManifests(files: readonly TextFile[], limits: ReadingLimits): ParsedManifests {
   const documents: PackedDocument[] = [];
   let [count, values, aliased] = [0, 0, 0];
@@ -42,7 +45,7 @@ export function parseManifests(files: readonly TextFile[], limits: ReadingLimits
     refusePastingFaults(name, text);
     const lineCounter = new LineCounter();
     const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
-    const at: Place = (offset) => `${name}, line ${lineAt(offset)}`;
+    const at: DescribeOffset = (offset) => `${name}, line ${lineAt(offset)}`;
     const composer = new Composer({ intAsBigInt: true, merge: true, uniqueKeys: false });
     aliased -= text.length;
 
@@ -51,20 +54,20 @@ export function parseManifests(files: readonly TextFile[], limits: ReadingLimits
       if (error) throw new UserError(`${at(error.pos[0])}: ${error.message}.`);
       const size = expandedSize(
         document.contents,
-        (node, complaint) => new UserError(`${at(node.range?.[0])}: ${complaint}.`),
+        (node, message) => new UserError(`${at(node.range?.[0])}: ${message}.`),
       );
       count += 1;
       values += size.values;
       aliased += size.characters;
       const excess =
         (size.values > limits.valuesInDocument &&
-          `A document holds at most ${plural(limits.valuesInDocument, "value")}, with its aliases written out. ${SHORTEN}`) ||
+          `A document holds at most ${plural(limits.valuesInDocument, "value")}, with its aliases written out. ${SHORTEN_HINT}`) ||
         (aliased > limits.aliasedCharacters &&
           `Aliases may add at most ${formatSize(limits.aliasedCharacters)}. Use fewer.`) ||
         ((count > limits.documents || values > limits.values) &&
           `At most ${plural(limits.documents, "document")} with ${plural(limits.values, "value")} are read at once. Apply fewer at a time.`);
       if (excess) throw new UserError(`${at(document.range[0])}: ${excess}`, "LIMIT_REACHED");
-      chargeCpu(EFFORT_PER_VALUE * size.values + size.characters);
+      chargeCpu(CPU_COST_PER_VALUE * size.values + size.characters);
 
       const json = jsonOf(document, at);
       if (json === "null") continue;
@@ -74,15 +77,16 @@ export function parseManifests(files: readonly TextFile[], limits: ReadingLimits
         lines: JSON.stringify(linesOf(document.contents, lineAt)),
       };
       const unpacked = unpack(packed);
-      // How long its lists may be is for the catalog to say, which knows how long they were.
-      located(unpacked, () => refuseOversizedInput(unpacked.value, Number.POSITIVE_INFINITY));
+      // List lengths are left to the catalog, which lets a stored list that is already over the
+      // limit keep its length.
+      withLocation(unpacked, () => refuseOversizedInput(unpacked.value, Number.POSITIVE_INFINITY));
       documents.push(packed);
     }
   }
   return { format: "manifests", names: files.map(({ name }) => name), documents };
 }
 
-export function unpack({ file, json, lines }: PackedDocument): Located {
+export function unpack({ file, json, lines }: PackedDocument): LocatedDocument {
   return {
     value: JSON.parse(json),
     locate: (path) =>
@@ -92,7 +96,8 @@ export function unpack({ file, json, lines }: PackedDocument): Located {
   };
 }
 
-export function located<Result>({ locate }: Located, read: () => Result): Result {
+/** Runs `read`, and prefixes any `UserError` with the location of its field in the document. */
+export function withLocation<Result>({ locate }: LocatedDocument, read: () => Result): Result {
   try {
     return read();
   } catch (error) {
@@ -102,12 +107,14 @@ export function located<Result>({ locate }: Located, read: () => Result): Result
   }
 }
 
-/** Drives the parser by hand, to stop it before one document fills the memory. */
+/**
+ * Feeds the parser token by token, so that it can be stopped before a document fills the memory.
+ */
 function* tokensOf(
   text: string,
   { addNewLine }: LineCounter,
   limits: ReadingLimits,
-  at: Place,
+  at: DescribeOffset,
 ): Generator<CST.Token> {
   const parser = new Parser(addNewLine);
   const refusal = (message: string): UserError =>
@@ -122,7 +129,7 @@ function* tokensOf(
     }
     if (++tokens > limits.tokens || parser.offset - start > limits.charactersInDocument) {
       throw refusal(
-        `This document is too long: one has at most ${formatSize(limits.charactersInDocument)} and ${plural(limits.valuesInDocument, "value")}. ${SHORTEN}`,
+        `This document is too long: one has at most ${formatSize(limits.charactersInDocument)} and ${plural(limits.valuesInDocument, "value")}. ${SHORTEN_HINT}`,
       );
     }
     if (lexeme.startsWith("*") && ++aliases > limits.aliasesInDocument)
@@ -135,7 +142,7 @@ function* tokensOf(
   yield* parser.end();
 }
 
-function jsonOf(document: Document.Parsed, at: Place): string {
+function jsonOf(document: Document.Parsed, at: DescribeOffset): string {
   normalise(document, at);
   try {
     return JSON.stringify(document.toJS()) ?? "null";
@@ -144,8 +151,8 @@ function jsonOf(document: Document.Parsed, at: Place): string {
   }
 }
 
-/** Undoes the ways in which YAML reads something else than what was meant. */
-function normalise(document: Document, at: Place): void {
+/** Corrects or rejects scalars that YAML reads differently from what the author meant. */
+function normalise(document: Document, at: DescribeOffset): void {
   visit(document, {
     Scalar(_key, node, ancestors) {
       if (node.value === null && /^[\da-f]{3,6}\s*$/i.test(node.comment ?? "")) {
@@ -160,13 +167,14 @@ function normalise(document: Document, at: Place): void {
       }
       if (node.value === null || typeof node.value === "string") return;
       const value = typeof node.value === "bigint" ? Number(node.value) : node.value;
-      // 007, 1.10 and an id of 17 digits would not survive as numbers. As text they compare the same.
+      // 007, 1.10 and a 17-digit id would change if read as numbers. Keeping them as strings is
+      // safe, because rules compare both forms alike.
       const isLossy =
         typeof value === "number" &&
         (String(value) !== node.source || Math.abs(value) > Number.MAX_SAFE_INTEGER);
       const keys = ancestors.map(keyOf);
-      const isOwnDocument = keys.some((key) => key === "jsonSchema" || key === "payload");
-      const isText = isOwnDocument
+      const isUserJson = keys.some((key) => key === "jsonSchema" || key === "payload");
+      const isText = isUserJson
         ? typeof value === "number" && Math.abs(value) > Number.MAX_SAFE_INTEGER
         : isLossy || keys.some((key) => TEXT_KEYS.test(key));
       node.value = isText ? node.source : value;
@@ -174,5 +182,5 @@ function normalise(document: Document, at: Place): void {
   });
 }
 
-/** Whatever stands under these is text, even if it looks like a number. */
+/** Values under these keys are strings, even if they look like numbers. */
 const TEXT_KEYS = /^(name|slug|label|entries|headers|data|stringData|secret|color|\w+Refs?)$/;

@@ -1,25 +1,25 @@
 import { isAlias, isCollection, isNode, isPair, isScalar, type Node } from "yaml";
 import type { UserError } from "../../../lib/errors.js";
 
-export interface Size {
+export interface ExpandedSize {
   values: number;
   characters: number;
 }
 
 /**
- * What a document comes to with its aliases written out, found without doing that. It refuses a key
- * that is given twice on the way, for which the parser's own check takes quadratic time.
+ * Computes the size that a document would have with its aliases expanded, without expanding them.
+ * Also rejects duplicate keys, because the parser's check for them takes quadratic time.
  */
 export function expandedSize(
   root: unknown,
-  fault: (node: Node, complaint: string) => UserError,
-): Size {
-  const anchors = new Map<string, Size | "open">();
+  errorAt: (node: Node, message: string) => UserError,
+): ExpandedSize {
+  const anchors = new Map<string, ExpandedSize | "open">();
 
-  const sizeOf = (node: unknown): Size => {
+  const sizeOf = (node: unknown): ExpandedSize => {
     if (isAlias(node)) {
       const size = anchors.get(node.source);
-      if (size === "open") throw fault(node, "An alias cannot stand inside its own anchor");
+      if (size === "open") throw errorAt(node, "An alias cannot stand inside its own anchor");
       return size ?? { values: 1, characters: 0 };
     }
     const size = { values: 1, characters: isScalar(node) ? (node.source?.length ?? 0) : 0 };
@@ -30,11 +30,11 @@ export function expandedSize(
     return size;
   };
 
-  const addItems = (size: Size, items: readonly unknown[]): void => {
+  const addItems = (size: ExpandedSize, items: readonly unknown[]): void => {
     const keys = new Set<unknown>();
     for (const item of items) {
       if (isPair(item) && isScalar(item.key)) {
-        if (keys.has(item.key.value)) throw fault(item.key, "Map keys must be unique");
+        if (keys.has(item.key.value)) throw errorAt(item.key, "Map keys must be unique");
         keys.add(item.key.value);
         size.values -= 1;
       }

@@ -27,7 +27,8 @@ export const KIND_ALIASES: ReadonlyMap<string, ConfigKind> = new Map([
   ["HookbaseCronJob", "schedules"],
 ]);
 
-// A spec is the API's input, but for these: names in place of ids, and secrets by reference.
+// A spec has the same fields as the API's input, except that it refers to other resources by name
+// instead of by id, and gives secrets by reference.
 
 export const referenceSchema = z.union(
   [z.string(), z.strictObject({ name: z.string() }).transform(({ name }) => name)],

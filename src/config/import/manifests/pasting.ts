@@ -1,13 +1,18 @@
 import { UserError } from "../../../lib/errors.js";
 
-const ODD_SPACE = /[\u00a0\u2007\u202f]/;
-/** In the indentation, or after a key or a dash. In a value it may be meant. */
-const SHAPING = /^[ -]*(?:[\w./-]+:)?[\u00a0\u2007\u202f]/;
+const NO_BREAK_SPACE = /[\u00a0\u2007\u202f]/;
+/**
+ * Matches in the indentation, or after a key or a dash. Inside a value the space may be intended.
+ */
+const STRUCTURAL_NO_BREAK_SPACE = /^[ -]*(?:[\w./-]+:)?[\u00a0\u2007\u202f]/;
 const OPENS_BLOCK = /[:-] +[|>][\d+-]*\s*(#.*)?$/;
 
-/** Names what copying from a chat or a web page leaves behind. YAML would report something else. */
+/**
+ * Rejects the code fences and no-break spaces that copying from a chat or a web page leaves behind.
+ * The YAML parser would report a misleading error for them.
+ */
 export function refusePastingFaults(name: string, text: string): void {
-  if (!text.includes("```") && !ODD_SPACE.test(text)) return;
+  if (!text.includes("```") && !NO_BREAK_SPACE.test(text)) return;
   let blockIndent = Number.POSITIVE_INFINITY;
   for (const [index, line] of text.split("\n").entries()) {
     const indent = line.search(/[^ ]/);
@@ -18,7 +23,7 @@ export function refusePastingFaults(name: string, text: string): void {
       throw new UserError(
         `${at}: this is a code fence, which came along from a chat or a page. Delete the lines with three backticks.`,
       );
-    if (SHAPING.test(line))
+    if (STRUCTURAL_NO_BREAK_SPACE.test(line))
       throw new UserError(
         `${at}: this has a no-break space (U+00A0), which YAML does not take for a space. Replace each with a plain one.`,
       );

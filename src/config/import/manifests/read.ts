@@ -6,7 +6,7 @@ import { didYouMean } from "../../../lib/suggest.js";
 import { CONFIG_KINDS, type ConfigKind, KINDS } from "../../../model/config/workspace.js";
 import { type Declaration, FILE_OWNER } from "../../resources/reconcile.js";
 import type { Configuration } from "../common/configuration.js";
-import { type Located, located, type ParsedManifests, unpack } from "./documents.js";
+import { type LocatedDocument, type ParsedManifests, unpack, withLocation } from "./documents.js";
 import { API_VERSION, API_VERSIONS, KIND_ALIASES, LISTED_KINDS } from "./kinds.js";
 import {
   type ResolveSecret,
@@ -16,11 +16,11 @@ import {
 } from "./secrets.js";
 import { type Resolvers, specToInput } from "./spec-to-input.js";
 
-/** Owns what `relay apply` and imports of manifests make. */
+/** The owner of the resources that `relay apply` and manifest imports create. */
 const MANIFEST_OWNER = "manifests";
 
 const KIND_LIST = LISTED_KINDS.map((kind) => KINDS[kind].manifestKind);
-const notes = z.record(z.string(), z.unknown()).nullish();
+const ignoredMap = z.record(z.string(), z.unknown()).nullish();
 
 const manifestSchema = z.strictObject(
   {
@@ -42,11 +42,11 @@ const manifestSchema = z.strictObject(
           "Use letters, digits, _, . and - only. spec.name can be any text.",
         ),
       namespace: z.string().nullish(),
-      labels: notes,
-      annotations: notes,
+      labels: ignoredMap,
+      annotations: ignoredMap,
     }),
     spec: z.record(z.string(), z.unknown()).nullish(),
-    status: notes,
+    status: ignoredMap,
   },
   {
     error: ({ code }) =>
@@ -61,22 +61,23 @@ export async function readManifests(
   store: SecretStore,
 ): Promise<Configuration> {
   const documents = await mapInSteps(workspaceId, parsed.documents, unpack);
-  const isSecret = ({ value }: Located): boolean => isJsonObject(value) && value.kind === "Secret";
+  const isSecret = ({ value }: LocatedDocument): boolean =>
+    isJsonObject(value) && value.kind === "Secret";
   const secrets = await mapInSteps(workspaceId, documents.filter(isSecret), (each) =>
-    located(each, () => parseInput(secretDocumentSchema, each.value)),
+    withLocation(each, () => parseInput(secretDocumentSchema, each.value)),
   );
   const resolveSecret = secretResolver(secrets, store);
 
   const declarations = new Map<string, Declaration>();
   for (const document of documents.filter((each) => !isSecret(each))) {
     const declaration = await runStep(workspaceId, () =>
-      located(document, () => declare(document, resolveSecret)),
+      withLocation(document, () => declare(document, resolveSecret)),
     );
     const identity = `${declaration.kind} ${declaration.key}`;
-    const twin = declarations.get(identity);
-    if (twin) {
+    const duplicate = declarations.get(identity);
+    if (duplicate) {
       throw new UserError(
-        `${document.locate(["metadata", "name"])}: "${declaration.key}" is used already, in ${twin.locate([])}.`,
+        `${document.locate(["metadata", "name"])}: "${declaration.key}" is used already, in ${duplicate.locate([])}.`,
       );
     }
     declarations.set(identity, declaration);
@@ -94,7 +95,7 @@ export async function readManifests(
   };
 }
 
-function declare({ value, locate }: Located, resolveSecret: ResolveSecret): Declaration {
+function declare({ value, locate }: LocatedDocument, resolveSecret: ResolveSecret): Declaration {
   const { kind, metadata, spec } = parseInput(manifestSchema, value);
   return within(["spec"], () =>
     declarationOf(kind, metadata.name, spec ?? {}, {
@@ -105,19 +106,21 @@ function declare({ value, locate }: Located, resolveSecret: ResolveSecret): Decl
   );
 }
 
-/** `locate` says where a field of the spec stands. */
+/**
+ * Turns a manifest's spec into a declaration. `locate` describes where a spec field was written.
+ */
 export function declarationOf(
   kind: ConfigKind,
   name: string,
   spec: Record<string, unknown>,
   { locate, ...resolvers }: Resolvers & Pick<Declaration, "locate">,
 ): Declaration {
-  const { input, spelledAs, hidden } = specToInput(kind, spec, resolvers);
+  const { input, spelledAs, givenAsSecrets } = specToInput(kind, spec, resolvers);
   return {
     kind,
     key: resolvers.keyOf(name),
     input: { name: name.slice(0, 100), ...input },
-    internal: hidden.length > 0 ? { secretFields: hidden } : {},
+    internal: givenAsSecrets.length > 0 ? { secretFields: givenAsSecrets } : {},
     locate: (path) =>
       locate(
         path.map(

@@ -5,31 +5,31 @@ import { parseInput, UserError } from "../../../lib/errors.js";
 import { readEnvironment, type Settings } from "../../../settings/settings.js";
 import { readTextFile } from "../common/text-file.js";
 
-// No slash and no leading dot, so that neither can lead out of the mounted folder.
-const part = z.string().regex(/^\w[\w.-]*$/, "Use letters, digits, _, . and - only.");
+// Slashes and a leading dot are forbidden, so that a name or key cannot escape the secrets folder.
+const pathSegment = z.string().regex(/^\w[\w.-]*$/, "Use letters, digits, _, . and - only.");
 export const secretRefSchema = z.strictObject(
-  { name: part, key: part },
+  { name: pathSegment, key: pathSegment },
   "Write it as {name: ..., key: ...}.",
 );
 export type SecretRef = z.output<typeof secretRefSchema>;
 
 /** Where secrets come from when no `Secret` document has them. */
 export interface SecretStore {
-  /** `field` is the one of the input that the secret is for. */
+  /** `field` is the input field that the secret is for. */
   find(ref: SecretRef, field: string): string | undefined;
-  /** Where else one could be put, for the error when it is nowhere. */
+  /** Describes the other places where the secret could be put, for the "not found" error. */
   alternatives(ref: SecretRef): string;
 }
 
 /** For files from chat and the API, which must never read the relay's own folders or environment. */
 export const NO_SECRETS: SecretStore = { find: () => undefined, alternatives: () => "" };
 
-/** Where the operator's own manifests find their secrets. */
+/** The secret store for the operator's manifests: `SECRETS_DIR`, then the environment. */
 export function secretsOf({ SECRETS_DIR }: Settings): SecretStore {
-  return machineSecrets(SECRETS_DIR, readEnvironment(process.env));
+  return hostSecrets(SECRETS_DIR, readEnvironment(process.env));
 }
 
-export function machineSecrets(
+export function hostSecrets(
   folder: string,
   environment: Readonly<Record<string, string | undefined>>,
 ): SecretStore {
@@ -73,14 +73,14 @@ export function secretResolver(
   documents: readonly SecretDocument[],
   store: SecretStore,
 ): ResolveSecret {
-  const written = ({ name, key }: SecretRef): string | undefined =>
+  const fromDocuments = ({ name, key }: SecretRef): string | undefined =>
     documents
       .filter(({ metadata }) => metadata.name === name)
       .flatMap(({ data, stringData }) => [data ?? {}, stringData ?? {}])
       .findLast((values) => Object.hasOwn(values, key))?.[key];
   return (reference, field) => {
     const ref = parseInput(secretRefSchema, reference);
-    const secret = (written(ref) ?? store.find(ref, field))?.trim();
+    const secret = (fromDocuments(ref) ?? store.find(ref, field))?.trim();
     if (secret) return secret;
     throw new UserError(
       `The secret "${ref.name}" has no key "${ref.key}". Put it in a v1 Secret document${store.alternatives(ref)}.`,

@@ -11,25 +11,26 @@ type Fields = Record<string, unknown>;
 
 export interface TranslatedSpec {
   input: Fields;
-  /** The spec's name for each field of the input that it names otherwise. */
+  /** Maps an input field to its name in the spec, where the two differ. */
   spelledAs: Map<PropertyKey, string>;
-  /** Fields that do not look like secrets, but were given as such. */
-  hidden: string[];
+  /** The URL and headers that were given by secret reference, and so must be masked. */
+  givenAsSecrets: string[];
 }
 
 export interface Resolvers {
   resolveSecret: ResolveSecret;
-  /** The key of the thing that a reference names. */
+  /** Returns the key of the resource that a reference names. */
   keyOf(name: string): string;
 }
 
-/** Turns a spec into the input that the API takes. The catalog checks the rest, as it does there. */
+/** Turns a spec into the API's input format. The catalog then validates it like any API input. */
 export function specToInput(
   kind: ConfigKind,
   spec: Fields,
   { resolveSecret, keyOf }: Resolvers,
 ): TranslatedSpec {
-  // Often a template variable that was not set. Passed over, it would open a route to everything.
+  // An empty reference is often an unset template variable. Ignoring it would make a route match
+  // every event.
   const blank = Object.keys(spec).find((field) => /Refs?$/.test(field) && spec[field] === null);
   if (blank)
     throw new UserError("This is empty. Give a name, or remove the line.", "VALIDATION_ERROR", [
@@ -40,7 +41,7 @@ export function specToInput(
   );
   const spelledAs = new Map<PropertyKey, string>();
   const secretFields = Object.entries(KINDS[kind].secrets ?? {});
-  const ownFields = [
+  const specOnlyFields = [
     ...secretFields.map(([, spelling]) => spelling),
     ...(kind === "sources" ? ["verifySignature"] : []),
   ];
@@ -68,20 +69,20 @@ export function specToInput(
       );
     }
     if (!spelledAs.has(field)) spelledAs.set(field, spellings[0]);
-    ownFields.push(...spellings);
+    specOnlyFields.push(...spellings);
   }
   const headers = Object.entries(isJsonObject(input.headers) ? input.headers : {});
-  const hidden = [
+  const givenAsSecrets = [
     ...(spelledAs.has("url") ? ["url"] : []),
     ...headers.filter(([, value]) => isJsonObject(value)).map(([name]) => `headers.${name}`),
   ];
   if (kind === "sources") translateSource(input, keyOf);
-  // Hookbase names a schema in its URLs, and Relay has no such use for one.
+  // Hookbase uses a schema's slug in its URLs. Relay does not, so the field is ignored.
   if (kind === "schemas") delete input.slug;
   if ((kind === "destinations" || kind === "schedules") && isJsonObject(input.headers))
     input.headers = resolveHeaders(input.headers, resolveSecret);
-  refuseNearMisses(input, ownFields);
-  return { input, spelledAs, hidden };
+  refuseNearMisses(input, specOnlyFields);
+  return { input, spelledAs, givenAsSecrets };
 }
 
 function translateSource(input: Fields, keyOf: Resolvers["keyOf"]): void {
@@ -110,10 +111,13 @@ function resolveHeaders(headers: Fields, resolveSecret: ResolveSecret): Fields {
   );
 }
 
-/** The catalog would call these unknown too, but it does not know the fields that were meant. */
-function refuseNearMisses(input: Fields, ownFields: readonly string[]): void {
+/**
+ * Rejects misspellings of fields that exist only in specs. The catalog would reject them too, but
+ * could not suggest the right name.
+ */
+function refuseNearMisses(input: Fields, specOnlyFields: readonly string[]): void {
   for (const field of Object.keys(input).filter((each) => /ref|verify/i.test(each))) {
-    const guess = closest(field, ownFields);
+    const guess = closest(field, specOnlyFields);
     if (guess)
       throw new UserError(
         `Unknown field "${field}". Did you mean "${guess}"?`,

@@ -7,7 +7,10 @@ import { PROVIDERS, providerNamed } from "../../../providers/registry.js";
 
 export type FieldScope = Pick<Filter, "event" | "sourceId">;
 
-/** The sources that may send a scope's events: those that are known to, or else those that may send anything. */
+/**
+ * Returns the sources whose providers are known to send the scope's event types. If there are none,
+ * returns the sources whose providers can send any type.
+ */
 export function likelySenders(
   sources: readonly Source[],
   { event, sourceId }: FieldScope,
@@ -22,18 +25,24 @@ export function likelySenders(
     : inScope.filter(({ provider }) => providerNamed(provider).openEnded);
 }
 
-/** The fields and labels of a scope. It has no labels where a sender may have fields that nobody knows. */
+/**
+ * Returns the field paths and labels in a scope. Labels are left out if a provider is open-ended,
+ * because a label could then be the name of a real but undocumented field.
+ */
 export function termsIn({ sources }: Workspace, scope: FieldScope): Terms {
   const senders = likelySenders(sources, scope).map(({ provider }) => providerNamed(provider));
-  const isEarly = sources.length === 0 && scope.event !== undefined;
-  const providers = isEarly
+  const hasNoSourceYet = sources.length === 0 && scope.event !== undefined;
+  const providers = hasNoSourceYet
     ? PROVIDERS.filter(({ openEnded }) => !openEnded)
     : [...new Set(senders)];
   const terms = termsOf(providers, scope.event);
   return providers.some(({ openEnded }) => openEnded) ? { ...terms, byLabel: new Map() } : terms;
 }
 
-/** The field that a card's label stands for, such as `murderer` for "Killer". Anything else stays. */
+/**
+ * Resolves a label from a message to its field, such as "Killer" to `murderer`. Any other text is
+ * returned unchanged.
+ */
 export function readField(typed: string, { paths, byLabel }: Terms): string {
   return paths.has(typed) ? typed : (byLabel.get(asLabel(typed)) ?? typed);
 }

@@ -6,10 +6,13 @@ import type { Terms } from "../../../providers/labels.js";
 import { readField } from "./fields.js";
 import { idIn, isQuoted, readCircle, readNumber, readText } from "./values.js";
 
-const NOT_IN_A_WORD = String.raw`[^\pL\pN_]`;
-const FOREIGN_LETTER = /(?!\p{ASCII})\p{L}/u;
+const NON_WORD_CHARACTER = String.raw`[^\pL\pN_]`;
+const NON_ASCII_LETTER = /(?!\p{ASCII})\p{L}/u;
 
-/** Reads new rules as people mean them. One that is stored already keeps its meaning. */
+/**
+ * Normalises the rules that a person typed, resolving labels, quotes, units and links. Rules that
+ * are already stored are left unchanged, so that they keep their meaning.
+ */
 export function readRules(
   given: readonly Condition[],
   stored: readonly Condition[] | undefined,
@@ -23,16 +26,19 @@ export function readRules(
 export function readRule(rule: Condition, terms: Terms): Condition {
   const field = readField(rule.field, terms);
   const per = toList(rule.per).map((each) => readField(String(each), terms));
-  const isPerRead = !isDeepStrictEqual(per, toList(rule.per));
+  const isPerChanged = !isDeepStrictEqual(per, toList(rule.per));
   return {
     ...rule,
     field,
     ...(rule.value !== undefined && { value: readValue({ ...rule, field }) }),
-    ...(isPerRead && { per }),
+    ...(isPerChanged && { per }),
   };
 }
 
-/** What to write so that a stored rule is read as itself: quotes that are meant go into quotes. */
+/**
+ * Returns the input that `readRule` turns back into this stored rule. Quotes that are part of a
+ * value are protected, because `readRule` would strip them.
+ */
 export function asTyped(rule: Condition): Condition {
   const { takes } = OPERATOR_SPECS[rule.operator];
   if (typeof rule.value !== "string") return rule;
@@ -51,23 +57,29 @@ function readValue({ field, operator, value }: Condition): Condition["value"] {
   if (typeof value !== "string") return value;
   if (takes === "number") return readNumber(value, field);
   if (takes === "circle") return readCircle(value);
-  if (takes === "pattern") return withWordEdges(value);
+  if (takes === "pattern") return withUnicodeWordBoundaries(value);
   return takes === "list" ? readList(value) : readText(value);
 }
 
-/** Quotes can hold a comma in an item. Text that needs no reading stays text. */
+/**
+ * Parses a comma-separated list, in which a quoted item may contain commas. Returns the original
+ * string if a plain split gives the same items.
+ */
 export function readList(typed: string): string | string[] {
   const items = typed.match(/\s*["“„«][^"“”»]*["“”»]\s*(?=,|$)|[^,，]+/gu) ?? [];
   const read = items.map((item) => readText(item.trim())).filter((item) => item !== "");
   return isDeepStrictEqual(read, toList(typed)) ? typed : read;
 }
 
-/** RE2's \b knows only Latin letters, and would never match beside another script's. */
-function withWordEdges(pattern: string): string {
-  if (!FOREIGN_LETTER.test(pattern)) return pattern;
+/**
+ * Rewrites \b in patterns with non-ASCII letters. RE2's \b only knows ASCII word characters, so it
+ * would never match next to such a letter.
+ */
+function withUnicodeWordBoundaries(pattern: string): string {
+  if (!NON_ASCII_LETTER.test(pattern)) return pattern;
   return pattern.replace(/\\./gs, (sequence, at: number) => {
     if (sequence !== "\\b") return sequence;
     const isStart = /^[\p{L}\d([]|^\\[wdp]/u.test(pattern.slice(at + 2));
-    return isStart ? `(?:^|${NOT_IN_A_WORD})` : `(?:$|${NOT_IN_A_WORD})`;
+    return isStart ? `(?:^|${NON_WORD_CHARACTER})` : `(?:$|${NON_WORD_CHARACTER})`;
   });
 }

@@ -8,7 +8,7 @@ const PARTS =
 const WORDS =
   /"[^"]*"|'[^']*'|(?<curly>[“„][^“”]*[“”]|‘[^’]*’)|(?<![\w.]|\|\s{0,9})(?<word>[a-z]\w*)/gi;
 
-/** Reads the parts of a style that are new as people mean them. */
+/** Normalises the parts of a style that differ from the stored style. */
 export function readStyle(given: Style, stored: Style | undefined, terms: () => Terms): Style {
   const style = { ...given };
   for (const slot of ["title", "text"] as const) {
@@ -21,13 +21,17 @@ export function readStyle(given: Style, stored: Style | undefined, terms: () => 
   return style;
 }
 
-/** Mends `{murderer}`, a phone's quotes, and a card's label in place of its field. */
+/**
+ * Fixes common template mistakes: single braces as in `{murderer}`, a phone keyboard's curly
+ * quotes, and a label used instead of its field.
+ */
 export function readTemplate(template: string, terms: Terms): string {
-  const ownNames = template.match(/(?<=\b(assign|capture|for)\s{1,9})\w+/g) ?? ([] as string[]);
+  const variableNames =
+    template.match(/(?<=\b(assign|capture|for)\s{1,9})\w+/g) ?? ([] as string[]);
   const readCode = (code: string): string =>
     code.replace(WORDS, (found, curly?: string, word?: string) => {
       if (curly) return curly.includes('"') ? `'${curly.slice(1, -1)}'` : `"${curly.slice(1, -1)}"`;
-      return word && !ownNames.includes(word) ? readField(word, terms) : found;
+      return word && !variableNames.includes(word) ? readField(word, terms) : found;
     });
   return template.replace(PARTS, (found, code?: string, single?: string) => {
     if (code) return readCode(code);
