@@ -8,7 +8,7 @@ import { RawJson } from "../../lib/later-json.js";
 import type { Message } from "../../model/events/message.js";
 import type { DryRun } from "./dry-run.js";
 
-// The API and `relay test --json` explain an event in the same shapes.
+// The JSON formats that both the API and `relay test --json` use to explain an event.
 
 export const ruleJson = z.looseObject({
   field: z.string(),
@@ -69,7 +69,7 @@ export function traceAsJson({ rules, catchAll: _, ...trace }: Trace): z.output<t
   };
 }
 
-/** Null while its transform has not run. */
+/** Returns the body that would be sent for a message, or null if its transform has not run yet. */
 export function bodyAsJson(message: Message | undefined): unknown {
   if (message?.payload !== undefined) return new RawJson(message.payload);
   return (message?.embed ?? message?.content) ? discordBody([message]) : null;

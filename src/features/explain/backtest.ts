@@ -14,15 +14,15 @@ import { providerNamed } from "../../providers/registry.js";
 import { type EventReader, within } from "./event-reader.js";
 import { streamsIn } from "./vocabulary.js";
 
-const DEPTH = 500;
-/** How far back the counts of those events are worked out. */
-const COUNTING_DEPTH = { events: 5000, bytes: 8 * MB };
-/** After this long it reports on the events that it has come to. */
-const PATIENCE_MS = 3 * SECOND;
+const MAX_TESTED_EVENTS = 500;
+/** How much history is replayed to work out the tested events' counts and provider state. */
+const REPLAY_LIMIT = { events: 5000, bytes: 8 * MB };
+/** After this long, the backtest stops and reports on the events tested so far. */
+const TIME_LIMIT_MS = 3 * SECOND;
 
 export interface Backtest {
   tested: number;
-  /** Those of them that would have matched, newest first. */
+  /** The tested events that would have matched, newest first. */
   matched: EventHead[];
 }
 
@@ -37,20 +37,20 @@ export async function backtest(
   const heads = await reader.log.recent(
     workspace.id,
     await streamsIn(reader.log, workspace, selection),
-    DEPTH,
+    MAX_TESTED_EVENTS,
   );
   const counts = await recount(reader, workspace, selection);
-  const remembered = await replayMemory(reader, workspace, selection);
+  const stateFields = await replayProviderState(reader, workspace, selection);
   const matched = new Set<string>();
   let tested = 0;
-  const deadline = performance.now() + PATIENCE_MS;
+  const deadline = performance.now() + TIME_LIMIT_MS;
   try {
     await reader.read(heads, async (events) => {
       for (const event of events) {
         const counted = {
           ...event,
           counts: { ...counts.get(event.id), ...event.counts },
-          remembered: { ...remembered.get(event.id), ...event.remembered },
+          remembered: { ...stateFields.get(event.id), ...event.remembered },
         };
         if (await jobs.passes(workspace.id, revisionOf(workspace), selection, counted))
           matched.add(event.id);
@@ -60,37 +60,41 @@ export async function backtest(
       return true;
     });
   } catch (error) {
-    // The rule may be saved by now, and its reply must not read as a refusal.
+    // Report the partial result. The rule may already be saved, and an error would suggest that it
+    // was rejected.
     if (!(error instanceof JobLimitError)) throw error;
   }
   return { tested, matched: heads.filter(({ id }) => matched.has(id)) };
 }
 
-/** The fields that would have been remembered, by event. */
-async function replayMemory(
+/** Replays recent events, and returns the provider state fields of each by event id. */
+async function replayProviderState(
   reader: EventReader,
   workspace: Workspace,
   selection: Selection,
 ): Promise<Map<string, JsonObject | undefined>> {
-  const remembered = new Map<string, JsonObject | undefined>();
-  if (!selection.conditions.some(({ field }) => isRememberedField(field))) return remembered;
+  const stateFields = new Map<string, JsonObject | undefined>();
+  if (!selection.conditions.some(({ field }) => isRememberedField(field))) return stateFields;
   const sources = workspace.sources.filter(
     ({ provider }) => providerNamed(provider).stateDefinitions,
   );
   const streams = await streamsIn(reader.log, { ...workspace, sources }, {});
-  const latest = await reader.log.recent(workspace.id, streams, COUNTING_DEPTH.events);
+  const latest = await reader.log.recent(workspace.id, streams, REPLAY_LIMIT.events);
   const states = inMemoryStates();
-  await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {
+  await reader.read(within(REPLAY_LIMIT.bytes, latest).reverse(), async (events) => {
     const stateInputs = await jobs
       .stateInputsOf(workspace.id, revisionOf(workspace), events)
       .catch(refuseSlowRules);
     for (const [index, event] of events.entries())
-      remembered.set(event.id, applyStateInputs(stateInputs[index] ?? [], timeOf(event), states));
+      stateFields.set(event.id, applyStateInputs(stateInputs[index] ?? [], timeOf(event), states));
   });
-  return remembered;
+  return stateFields;
 }
 
-/** The counts that were not taken when the events came, by event. */
+/**
+ * Returns the selection's counts by event id. They are recomputed, because its counters may not
+ * have existed when the events arrived.
+ */
 async function recount(
   reader: EventReader,
   workspace: Workspace,
@@ -102,7 +106,7 @@ async function recount(
   );
   if (counters.size === 0) return counts;
   const everySource = await streamsIn(reader.log, workspace, { event: selection.event });
-  const latest = await reader.log.recent(workspace.id, everySource, COUNTING_DEPTH.events);
+  const latest = await reader.log.recent(workspace.id, everySource, REPLAY_LIMIT.events);
   const windows = new Map<string, number[]>();
   const count = (counter: Counter, group: string, event: StoredEvent): void => {
     const { id, type } = event;
@@ -114,7 +118,7 @@ async function recount(
     while ((times[0] ?? at) <= at - counter.windowMs) times.shift();
     counts.set(id, Object.assign(counts.get(id) ?? {}, { [counter.key]: times.length }));
   };
-  await reader.read(within(COUNTING_DEPTH.bytes, latest).reverse(), async (events) => {
+  await reader.read(within(REPLAY_LIMIT.bytes, latest).reverse(), async (events) => {
     for (const counter of counters.values()) {
       const groups = await jobs
         .groupsOf(workspace.id, revisionOf(workspace), counter.counting, events)

@@ -16,7 +16,7 @@ import { alsoPinging, type Message } from "../../model/events/message.js";
 
 interface Rendering {
   message: Message;
-  /** How its transform failed. */
+  /** The error message, if the route's transform failed. */
   error?: string;
 }
 
@@ -31,7 +31,10 @@ export interface DryRun {
   posts: DryRunPost[];
 }
 
-/** What would become of an event now. Nothing is stored or sent, and every count is `count`. */
+/**
+ * Returns the verdicts and messages that an event would produce now. Nothing is stored or sent, and
+ * every counter is assumed to equal `count`.
+ */
 export async function dryRun(
   sandbox: Sandbox,
   workspace: Workspace,
@@ -76,8 +79,8 @@ export async function dryRun(
 
   const renderings = new Map<string, Rendering>();
   const posts: DryRunPost[] = [];
-  for (const { destinationId, matches: alike } of planMessages(router, matches)) {
-    const [match] = alike;
+  for (const { destinationId, matches: sameMessage } of planMessages(router, matches)) {
+    const [match] = sameMessage;
     const destination = workspace.destinations.find(({ id }) => id === destinationId);
     if (!destination) continue;
     const key = `${destination.type} ${messageKeyOf(match, destination.type)}`;
@@ -87,7 +90,7 @@ export async function dryRun(
       ...rendering,
       message: alsoPinging(
         { ...rendering.message, mention: undefined },
-        alike.map(({ filter }) => filter?.style.mention),
+        sameMessage.map(({ filter }) => filter?.style.mention),
       ),
       destination,
       filter: match.filter,

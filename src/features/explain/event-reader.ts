@@ -5,29 +5,31 @@ import { type EventTable, LOADING_BYTES } from "../../storage/tables/events.js";
 
 const bytesOf = ({ bytes }: EventHead): number => bytes;
 
-/** The first of `heads` that fit in `limit` bytes, and at least one. */
+/** Returns the longest prefix of `heads` that fits in `limit` bytes, but at least one event. */
 export function within(limit: number, heads: readonly EventHead[]): EventHead[] {
   return chunksOf(heads, limit, bytesOf).next().value ?? [];
 }
 
-/** Loads one workspace's events a few at a time, each within the room that there is for them. */
+/** Loads one workspace's events in chunks, reserving each chunk's size from the memory budget. */
 export class EventReader {
   constructor(
     readonly workspaceId: string,
     readonly log: EventTable,
-    readonly room: MemoryBudget,
+    readonly memoryBudget: MemoryBudget,
   ) {}
 
-  /** `use` may answer `false` to stop there. Events that are gone by now are passed over. */
+  /** Calls `use` for each chunk until it returns `false`. Events deleted meanwhile are skipped. */
   async read(
     heads: readonly EventHead[],
     use: (events: StoredEvent[]) => Promise<unknown>,
   ): Promise<void> {
-    for (const some of chunksOf(heads, LOADING_BYTES, bytesOf)) {
-      const answer = await this.room.use(this.workspaceId, sumOf(some, bytesOf), async () =>
-        use(await this.log.load(some)),
+    for (const chunk of chunksOf(heads, LOADING_BYTES, bytesOf)) {
+      const result = await this.memoryBudget.use(
+        this.workspaceId,
+        sumOf(chunk, bytesOf),
+        async () => use(await this.log.load(chunk)),
       );
-      if (answer === false) return;
+      if (result === false) return;
     }
   }
 

@@ -30,7 +30,7 @@ import { EventReader, within } from "./event-reader.js";
 import { type EventScope, streamsIn, Vocabulary } from "./vocabulary.js";
 
 const MAX_DELIVERIES = 200;
-/** A list reads no more than this for its headlines. The rest go by type and size. */
+/** The most event data to load for a list's headlines. Further events show only type and size. */
 const HEADLINE_BYTES = 2 * MB;
 
 export interface RecordsParts {
@@ -42,12 +42,16 @@ export interface RecordsParts {
 
 export interface EventDetails {
   headers: StoredEvent["headers"];
+  /** A note on how the event was parsed, where that may be surprising. */
   remark?: string | undefined;
   traces: Trace[];
   deliveries: StoredDelivery[];
 }
 
-/** What has happened in one workspace. Every read here is bounded, or goes in turns with the others. */
+/**
+ * Read access to one workspace's events and deliveries. Every read is either bounded, or done in
+ * pages so that other tenants' reads can run in between.
+ */
 export class Records {
   readonly #id: string;
   readonly #parts: RecordsParts;
@@ -76,7 +80,7 @@ export class Records {
     return searchEvents(this.#reports.sql, { ...query, workspaceId: this.#id }, page, wantsTotal);
   }
 
-  /** The latest of one source, or of one type from any. */
+  /** Returns the latest event of one source, or the latest of one type from any source. */
   async latest(
     { sourceId, type }: { sourceId?: string; type?: string },
     options = { withTests: true },
@@ -89,7 +93,10 @@ export class Records {
     return (await events.recent(this.#id, streams, 1, options))[0];
   }
 
-  /** Holds the whole event while `use` runs. Undefined when it is gone. */
+  /**
+   * Loads the full event, and holds its memory budget while `use` runs. Returns undefined if the
+   * event has been deleted.
+   */
   async withEvent<Result>(
     head: EventHead,
     use: (event: StoredEvent) => Promise<Result>,
@@ -97,7 +104,7 @@ export class Records {
     return (await this.#reader.map([head], use))[0];
   }
 
-  /** Each in one line of markdown, in its provider's words. */
+  /** Returns a one-line Markdown summary of each event, as its provider words it. */
   async headlines(heads: readonly EventHead[], bytes = HEADLINE_BYTES): Promise<string[]> {
     const lines = new Map<string, string>();
     await this.#reader.map(within(bytes, heads), async (event) => {
@@ -114,31 +121,34 @@ export class Records {
     );
   }
 
-  /** Each filter's verdict on an event as it was then, and what became of its deliveries. */
+  /**
+   * Returns each filter's verdict under the revision that the event was matched under, and the
+   * event's deliveries.
+   */
   async details(head: EventHead): Promise<EventDetails> {
-    const metFilters = head.outcome !== "alarm" && head.outcome !== "imported";
-    const revision = metFilters
+    const wasMatched = head.outcome !== "alarm" && head.outcome !== "imported";
+    const revision = wasMatched
       ? await this.#parts.revisions.find(this.#id, head.revision)
       : undefined;
-    const judged = await this.withEvent(head, async (event) => ({
+    const traced = await this.withEvent(head, async (event) => ({
       headers: event.headers,
       remark: event.remark,
       traces: revision ? await jobs.trace(this.#id, revision, event).catch(refuseSlowRules) : [],
     }));
     const { items } = await this.deliveries({ eventId: head.id }, { limit: MAX_DELIVERIES });
-    return { headers: {}, traces: [], ...judged, deliveries: items.reverse() };
+    return { headers: {}, traces: [], ...traced, deliveries: items.reverse() };
   }
 
   delivery(id: string): Promise<StoredDelivery | undefined> {
     return this.#quick.deliveries.find(this.#id, id);
   }
 
-  /** The deliveries that one of Discord's messages shows, in its order. */
+  /** Returns the deliveries that a Discord message contains, in the order shown. */
   shownIn(messageId: string): Promise<StoredDelivery[]> {
     return this.#quick.deliveries.shownIn(this.#id, messageId);
   }
 
-  /** A message that shows the event, if any does. */
+  /** Finds a Discord message that shows the event, preferring one posted by `filterId`. */
   postOf({ id }: EventHead, filterId?: string): Promise<Posted | undefined> {
     return this.#quick.deliveries.postOf(this.#id, id, filterId);
   }
@@ -160,7 +170,9 @@ export class Records {
     return this.#reports.queues.statuses(this.#id);
   }
 
-  /** The queues that are held up. Unlike `lanes`, this counts nothing. */
+  /**
+   * Returns the queues that an error is holding up. Cheaper than `queues`, which counts deliveries.
+   */
   troubles(): Promise<Pick<QueueStatus, "destinationId" | "trouble">[]> {
     return this.#quick.queues.troubles(this.#id);
   }
@@ -173,11 +185,11 @@ export class Records {
   async countWaiting(destinationId: string, routeIds: readonly string[]): Promise<number> {
     const { sql, deliveries } = this.#reports;
     let count = 0;
-    for await (const stretch of scanInPages(
+    for await (const page of scanInPages(
       sql,
       queueScan({ workspaceId: this.#id, destinationId }, "pending"),
     )) {
-      for (const group of await deliveries.routesIn(stretch)) {
+      for (const group of await deliveries.routesIn(page)) {
         if (routeIdsOf(group).some((id) => routeIds.includes(id))) count += group.count;
       }
     }
@@ -192,7 +204,7 @@ export class Records {
     return activityOf(this.#reports.sql, this.#id, period);
   }
 
-  /** Looks at the latest `depth` events in scope. */
+  /** Builds a vocabulary from the latest `depth` events in scope. */
   vocabulary(scope: EventScope, depth?: number): Promise<Vocabulary> {
     return Vocabulary.of(this.#reader, this.#workspace, scope, depth);
   }

@@ -3,10 +3,10 @@ import { type Scalar, toList, toNumber } from "../../engine/matching/values.js";
 import type { Condition } from "../../model/config/condition.js";
 import type { Filter } from "../../model/config/filter.js";
 
-/** An earlier rule beside which a new one would not do what its author means. */
+/** An existing rule that would keep a new rule from doing what its author intends. */
 export interface RuleConflict {
   rule: Condition;
-  /** One rule that takes the values of both. Without it, the new rule would have no effect. */
+  /** A merged rule that accepts the values of both. Absent if the new rule is merely redundant. */
   extended?: Condition;
 }
 
@@ -29,7 +29,9 @@ function isOnSameField(one: Condition, other: Condition): boolean {
   return scope(one) === scope(other);
 }
 
-/** Above 0 if `one` lets less through than `other`. Undefined unless both bound the same side. */
+/**
+ * Positive if `one` is stricter than `other`. Undefined unless both are lower or both upper bounds.
+ */
 function strictness(one: Condition, other: Condition): number | undefined {
   const [side, otherSide] = [one, other].map(({ operator }) => /^[gl](?=te?$)/.exec(operator)?.[0]);
   const [limit, otherLimit] = [one, other].map(({ value }) => Number(toNumber(value ?? undefined)));

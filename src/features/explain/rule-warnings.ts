@@ -11,44 +11,47 @@ import type { Vocabulary } from "./vocabulary.js";
 
 const WHOLE_TEXT = "This compares with the whole text, commas and all.";
 
-/** What gives a mistake away in a value, unless the field's own values have it too. */
-const MISTAKES: { operators: RegExp; sign: RegExp; hint: string; needsExamples?: true }[] = [
-  { operators: /^equals$/, sign: /,/, hint: `${WHOLE_TEXT} For a list, use the operator "in".` },
+/** Patterns in a rule's value that suggest a mistake, unless the field's real values match too. */
+const MISTAKES: { operators: RegExp; symptom: RegExp; hint: string; needsExamples?: true }[] = [
+  { operators: /^equals$/, symptom: /,/, hint: `${WHOLE_TEXT} For a list, use the operator "in".` },
   {
     operators: /^not_equals$/,
-    sign: /,/,
+    symptom: /,/,
     hint: `${WHOLE_TEXT} For a list, use the operator "not_in".`,
   },
   {
     operators: /^(starts|ends)_with$/,
-    sign: /,/,
+    symptom: /,/,
     hint: `${WHOLE_TEXT} For several, use the operator "matches", with | between them.`,
   },
   {
     operators: /^(not_)?(equals|in)$/,
-    sign: / or /i,
+    symptom: / or /i,
     hint: 'The word "or" is part of the text here. For several values, use "in" with commas.',
   },
   {
     operators: /^(not_)?(equals|in|contains|starts_with|ends_with)$/,
-    sign: /\*/,
+    symptom: /\*/,
     hint: 'A * stands only for itself here. Leave it out, and use "contains" or "starts_with".',
   },
   {
     operators: /^(not_)?(equals|in)$/,
-    sign: /^\d{15,}$/,
+    symptom: /^\d{15,}$/,
     hint: "These events have no id of this kind in this field. Pick the value from the suggestions.",
     needsExamples: true,
   },
 ];
 
-/** Why a valid rule may not be what its author meant. It is only a hint, and not worth heavy work. */
-export function ruleWarningFor(...inputs: Parameters<typeof findDoubt>): string | undefined {
-  const doubt = withinCpuBudget(() => findDoubt(...inputs));
-  return doubt === OVER_BUDGET ? undefined : doubt;
+/**
+ * Returns a warning if a valid rule may not do what its author intends. It is only a hint, so it is
+ * skipped when it exceeds the CPU budget.
+ */
+export function ruleWarningFor(...inputs: Parameters<typeof findWarning>): string | undefined {
+  const warning = withinCpuBudget(() => findWarning(...inputs));
+  return warning === OVER_BUDGET ? undefined : warning;
 }
 
-function findDoubt(
+function findWarning(
   condition: Condition,
   filter: Filter,
   vocabulary: Vocabulary,
@@ -63,21 +66,21 @@ function findDoubt(
     return `No ${field} can satisfy all of these rules at once. If one is enough, run /relay filter edit logic:OR.`;
   }
   const seen = vocabulary.valuesOf(field);
-  const suitsSome = (changes: Partial<Condition>): boolean => {
+  const acceptsSeenValue = (changes: Partial<Condition>): boolean => {
     const rule = compileRule({ ...condition, ...changes });
     return seen.some((value) => rule.accepts(value));
   };
-  const mistaken = MISTAKES.find(
-    ({ operators, sign }) =>
+  const mistake = MISTAKES.find(
+    ({ operators, symptom }) =>
       operators.test(operator) &&
       toList(operator.endsWith("in") ? value : [String(value)]).some((it) =>
-        sign.test(String(it)),
+        symptom.test(String(it)),
       ) &&
-      !seen.some((it) => sign.test(textOf(it))),
+      !seen.some((it) => symptom.test(textOf(it))),
   );
-  if (mistaken && (seen.length > 0 || !mistaken.needsExamples)) return mistaken.hint;
-  if (suitsSome({})) return undefined;
-  return suitsSome({ ignoreCase: true })
+  if (mistake && (seen.length > 0 || !mistake.needsExamples)) return mistake.hint;
+  if (acceptsSeenValue({})) return undefined;
+  return acceptsSeenValue({ ignoreCase: true })
     ? "Events have this value in another letter case. Add the rule with ignore-case."
     : undefined;
 }

@@ -14,27 +14,29 @@ import { PROVIDERS, providerNamed } from "../../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
 
 export interface Sample {
-  /** Undefined while the workspace has no source that could send it. */
+  /** Undefined if the workspace has no source that could send the event. */
   source: Source | undefined;
   provider: string;
   event: EventView;
 }
 
-/** An event for tests and previews: a provider's sample, or else the latest real one in scope. */
+/**
+ * Makes an event for tests and previews from a provider's sample, or else the latest real event.
+ */
 export function makeSample(
   vocabulary: Vocabulary,
-  suits: (type: string) => boolean = () => true,
+  acceptsType: (type: string) => boolean = () => true,
 ): Sample {
   const { recent, sources, scope } = vocabulary;
-  const suiting = vocabulary.known.filter(({ type }) => suits(type));
-  const known = suiting.length > 0 ? suiting : vocabulary.known;
+  const accepted = vocabulary.known.filter(({ type }) => acceptsType(type));
+  const known = accepted.length > 0 ? accepted : vocabulary.known;
   const described = known.find(({ type, provider }) => type === provider.sampleType) ?? known[0];
   const real = described ? undefined : recent[0];
   const source =
     sources.find(
       ({ id, provider }) => id === real?.sourceId || provider === described?.provider.name,
     ) ??
-    // A type that nobody describes is likeliest from a sender that is not fully described.
+    // An undocumented type most likely comes from an open-ended provider.
     sources.find(({ provider }) => providerNamed(provider).openEnded) ??
     sources[0];
   const provider = described?.provider ?? (source ? providerNamed(source.provider) : PROVIDERS[0]);
@@ -50,7 +52,7 @@ export function makeSample(
   return { source, provider: provider.name, event };
 }
 
-/** The same, made to fit a selection's rules. */
+/** Like `makeSample`, but adjusts the event to satisfy a selection's rules. */
 export async function fittingSample(
   workspace: Workspace,
   vocabulary: Vocabulary,
@@ -73,7 +75,7 @@ export async function fittingSample(
   };
 }
 
-/** What a filter would post for an event like the sample. */
+/** Renders the message that a filter would post for the sample. */
 export function previewOf(
   workspaceId: string,
   { event, source, provider }: Sample,

@@ -10,18 +10,22 @@ import { type Condition, SOURCE_FIELD, TYPE_FIELD } from "../../model/config/con
 import { providerNamed } from "../../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
 
-// Senders add types and fields over time, so each check here has a way to insist.
+// Senders add types and fields over time, so users can override these checks: with a trailing * on
+// a type, or the `payload.` prefix on a field.
 
-/** Refuses an event type that is nearly, but not quite, one of `everything`'s. */
-export function checkTypeSpelling(everything: Vocabulary, pattern: string): void {
-  const { types } = everything;
+/**
+ * Rejects an event type that looks like a misspelled known type. `vocabulary` should cover all
+ * types.
+ */
+export function checkTypeSpelling(vocabulary: Vocabulary, pattern: string): void {
+  const { types } = vocabulary;
   for (const type of types.includes(pattern) ? [] : itemsOf(pattern)) {
     const meant =
       !type.includes("*") &&
       !types.includes(type) &&
-      (eventOfFeed(everything, type) ??
-        likelyMeant(everything, type, types) ??
-        (!everything.isOpenEnded && closest(type.replace(/s$/, ""), types)));
+      (eventOfFeed(vocabulary, type) ??
+        likelyMeant(vocabulary, type, types) ??
+        (!vocabulary.isOpenEnded && closest(type.replace(/s$/, ""), types)));
     if (!meant) continue;
     throw new UserError(
       `I know no event "${type}". Did you mean "${meant}"? If you are sure of it, write ${type}*.`,
@@ -29,7 +33,9 @@ export function checkTypeSpelling(everything: Vocabulary, pattern: string): void
   }
 }
 
-/** "kills" is what a feed is called, and people take it for the event. */
+/**
+ * Returns the event type of the feed with this name. People mistake names like "kills" for types.
+ */
 function eventOfFeed({ sources, isOpenEnded }: Vocabulary, typed: string): string | undefined {
   if (isOpenEnded) return undefined;
   return sources
@@ -44,8 +50,8 @@ export function checkFieldSpelling(
 ): void {
   compilePath(field);
   const { types } = vocabulary;
-  const insists = barePath(field) !== field || /^headers\./i.test(field);
-  if (insists || fields.includes(field) || vocabulary.valuesOf(field).length > 0) return;
+  const isExplicit = barePath(field) !== field || /^headers\./i.test(field);
+  if (isExplicit || fields.includes(field) || vocabulary.valuesOf(field).length > 0) return;
   if (!vocabulary.isComplete && !likelyMeant(vocabulary, field, fields)) return;
 
   const subject = types.length === 1 ? `${types[0]} has` : "These events have";
@@ -62,50 +68,53 @@ export function checkValueKind(
 ): void {
   const seen = vocabulary.valuesOf(field);
   const [example] = seen;
-  if (example === undefined || vocabulary.isGuesswork || barePath(field) !== field) return;
-  const insist = `If you are sure, write payload.${field}.`;
+  if (example === undefined || vocabulary.isSpeculative || barePath(field) !== field) return;
+  const overrideHint = `If you are sure, write payload.${field}.`;
 
   if (
     OPERATOR_SPECS[operator].takes === "number" &&
     seen.every((it) => toNumber(it) === undefined)
   ) {
     throw new UserError(
-      `${field} holds text such as "${textOf(example).slice(0, 60)}", and "${operator}" compares numbers. Try equals or contains. ${insist}`,
+      `${field} holds text such as "${textOf(example).slice(0, 60)}", and "${operator}" compares numbers. Try equals or contains. ${overrideHint}`,
     );
   }
   const { takes } = OPERATOR_SPECS[operator];
   if (takes === "circle" && !seen.some(positionIn)) {
     const guess = vocabulary.fields.filter((each) => vocabulary.valuesOf(each).some(positionIn));
     throw new UserError(
-      `${field} is no position. ${guess.length > 0 ? `Use ${guess.join(" or ")}.` : insist}`,
+      `${field} is not a position. ${guess.length > 0 ? `Use ${guess.join(" or ")}.` : overrideHint}`,
     );
   }
   const isChoice = /^(not_)?(equals|in)$/.test(operator);
   if (isChoice && field === TYPE_FIELD)
     for (const type of toList(value)) checkTypeSpelling(vocabulary, String(type));
-  const stranger = toList(value).find(
+  const unknownSource = toList(value).find(
     (name) => !seen.some((it) => foldCase(textOf(it)) === foldCase(String(name))),
   );
-  if (isChoice && field === SOURCE_FIELD && stranger !== undefined)
+  if (isChoice && field === SOURCE_FIELD && unknownSource !== undefined)
     throw new UserError(
-      `No source is called "${stranger}". There are: ${[...new Set(seen)].join(", ")}.`,
+      `No source is called "${unknownSource}". There are: ${[...new Set(seen)].join(", ")}.`,
     );
   const isNumeric = seen.every((it) => typeof it === "number" || typeof it === "bigint");
   const word = toList(value).find((item) => toNumber(item) === undefined);
   if (isNumeric && word !== undefined && isChoice) {
     throw new UserError(
-      `${field} holds numbers such as ${example}, and "${word}" is not one. ${insist}`,
+      `${field} holds numbers such as ${example}, and "${word}" is not one. ${overrideHint}`,
     );
   }
 }
 
-/** Where the list is not all there is, `user.updated` is no misspelling of `user.created`. */
+/**
+ * Returns the candidate that `typed` probably misspells. For open-ended providers only a small typo
+ * counts, because `user.updated` may be a real type and not a misspelling of `user.created`.
+ */
 function likelyMeant(
   vocabulary: Vocabulary,
   typed: string,
   candidates: readonly string[],
 ): string | undefined {
-  if (vocabulary.isGuesswork) return undefined;
+  if (vocabulary.isSpeculative) return undefined;
   if (!vocabulary.isOpenEnded) return closest(typed, candidates);
   return candidates.find((candidate) => isSlipOf(typed, candidate));
 }

@@ -22,9 +22,9 @@ import { PROVIDERS, providerNamed } from "../../providers/registry.js";
 import type { EventTable, Stream } from "../../storage/tables/events.js";
 import { type EventReader, within } from "./event-reader.js";
 
-const BYTES_LOOKED_AT = MB;
-const LONGEST_WHOLE = 40 * KB;
-/** Senders choose their types, and can make up any number. */
+const MAX_LOADED_BYTES = MB;
+const MAX_UNABRIDGED_LENGTH = 40 * KB;
+/** A limit is needed because senders can invent any number of event types. */
 const MAX_STREAMS = 1000;
 
 /** Which events a filter can see. */
@@ -35,12 +35,13 @@ export interface KnownType extends EventType {
   provider: Provider;
 }
 
-/** The types, fields and values in one scope: those providers describe and those that really came. */
+/** The event types, fields and values in one scope, from providers' samples and received events. */
 export class Vocabulary {
   readonly sources: readonly Source[];
+  /** The event types in scope that providers document. */
   readonly known: readonly KnownType[];
 
-  /** Looks at the latest `depth` events in scope. */
+  /** Builds a vocabulary from the latest `depth` events in scope. */
   static async of(
     reader: EventReader,
     workspace: Workspace,
@@ -49,9 +50,11 @@ export class Vocabulary {
   ): Promise<Vocabulary> {
     const streams = await streamsIn(reader.log, workspace, scope);
     const heads = depth > 0 ? await reader.log.recent(workspace.id, streams, depth) : [];
-    const recent = await reader.map(within(BYTES_LOOKED_AT, heads), async ({ json, ...event }) => {
+    const recent = await reader.map(within(MAX_LOADED_BYTES, heads), async ({ json, ...event }) => {
       const short =
-        json.length > LONGEST_WHOLE ? await jobs.abridge(workspace.id, { ...event, json }) : json;
+        json.length > MAX_UNABRIDGED_LENGTH
+          ? await jobs.abridge(workspace.id, { ...event, json })
+          : json;
       return { ...event, payload: await runStep(workspace.id, () => parseStoredJson(short)) };
     });
     return new Vocabulary(workspace, scope, streams, recent);
@@ -61,12 +64,12 @@ export class Vocabulary {
     workspace: Workspace,
     readonly scope: EventScope,
     readonly streams: readonly Stream[] = [],
-    /** Newest first. Of a large one, only the start. */
+    /** Received events, newest first. Large payloads are abridged. */
     readonly recent: readonly RelayEvent[] = [],
   ) {
     this.sources = sourcesIn(workspace, scope);
     const providers = new Set(this.sources.map((source) => providerNamed(source.provider)));
-    // Before the first source, any provider may be meant.
+    // Without a source in scope, the user may have any provider in mind.
     this.known = [...(providers.size > 0 ? providers : PROVIDERS)].flatMap((provider) =>
       Object.entries(provider.eventTypes)
         .filter(([type]) => fitsEventPattern(scope.event, type))
@@ -91,12 +94,12 @@ export class Vocabulary {
     ];
   }
 
-  /** Those that a style can show: its cards have some of their own. */
+  /** The fields that a style can show: `fields`, plus those that the providers' looks define. */
   get shownFields(): string[] {
     return [...new Set([...this.fields, ...termsOf(this.#providers, this.scope.event).paths])];
   }
 
-  /** Who took part in the latest events, the latest first. */
+  /** The players in the recent events, most recent first. */
   get players(): { name: string; id: string }[] {
     const byId = new Map<string, string>();
     const participants = this.#providers.flatMap((provider) => provider.participants ?? []);
@@ -120,12 +123,15 @@ export class Vocabulary {
     );
   }
 
-  /** Whether what it knows is only what some future source might send. */
-  get isGuesswork(): boolean {
+  /**
+   * Whether there is no source yet, so that the types and fields are only a guess at a future
+   * source.
+   */
+  get isSpeculative(): boolean {
     return this.sources.length === 0 && this.isOpenEnded;
   }
 
-  /** Whether `fields` is all that these events can have. */
+  /** Whether `fields` lists every field that these events can have. */
   get isComplete(): boolean {
     if (this.isOpenEnded) return false;
     const complete = this.known.filter((known) => known.fieldsKnown).map(({ type }) => type);
@@ -138,12 +144,14 @@ export class Vocabulary {
     if (field === SOURCE_FIELD)
       return this.sources.flatMap(({ name, label }) => [label ?? name, name]);
     const read = compilePath(field);
-    return this.#examples.flatMap((event) => eachOf(read(event)));
+    return this.#examples.flatMap((event) => valuesIn(read(event)));
   }
 
-  /** A field's values in real events, commonest first; the samples' until there are any. */
+  /** Returns a field's values in real events, most common first, or else its values in samples. */
   commonValues(field: string): string[] {
-    const real = this.#real.flatMap((event) => eachOf(compilePath(field)(event))).filter(isScalar);
+    const real = this.#realEvents
+      .flatMap((event) => valuesIn(compilePath(field)(event)))
+      .filter(isScalar);
     const counts = new Map<string, number>();
     for (const value of real.length > 0 ? real : this.valuesOf(field).filter(isScalar)) {
       counts.set(String(value), (counts.get(String(value)) ?? 0) + 1);
@@ -156,7 +164,7 @@ export class Vocabulary {
     return [...new Set([...this.known.map(({ provider }) => provider), ...ofSources])];
   }
 
-  get #real(): EventView[] {
+  get #realEvents(): EventView[] {
     return this.recent.map((event) =>
       withContextFields(
         event,
@@ -178,11 +186,11 @@ export class Vocabulary {
       };
       return withContextFields(event, sample, origins[0] ?? { provider: name });
     });
-    return [...this.#real, ...samples];
+    return [...this.#realEvents, ...samples];
   }
 }
 
-function eachOf(value: Json | undefined): Json[] {
+function valuesIn(value: Json | undefined): Json[] {
   return value instanceof AnyOf ? Array.from(value) : value === undefined ? [] : [value];
 }
 
@@ -190,7 +198,7 @@ function sourcesIn(workspace: Workspace, { sourceId }: EventScope): Source[] {
   return workspace.sources.filter((source) => (sourceId ?? source.id) === source.id);
 }
 
-/** The types in scope that each source has really sent. */
+/** Returns the pairs of source and event type in scope for which events have been received. */
 export async function streamsIn(
   events: EventTable,
   workspace: Workspace,
