@@ -13,27 +13,30 @@ import type { UpgradeHandler } from "./routes/tunnel.js";
 
 const GRACE_MS = 10 * SECOND;
 const HEADER_SECONDS = 10;
-/** Past this many, the system drops a connection, and its sender tries again only after a second. */
-const UNACCEPTED = 4096;
+/**
+ * With more unaccepted connections than this, the operating system drops new ones, and their
+ * senders only retry after a second.
+ */
+const BACKLOG = 4096;
 
 export interface Listener {
-  /** Where this machine reaches it. */
+  /** The URL at which this machine reaches the listener. */
   url: string;
-  /** Adds the routes, and lets the requests in that have waited for them. */
+  /** Adds the routes, and handles the requests that arrived before this call. */
   serve(addRoutes: (app: Express) => RequestListener, upgrade: UpgradeHandler): void;
-  /** Answers the requests under way, and takes no more. */
+  /** Stops accepting connections, and gives the requests in flight 10 seconds to finish. */
   close(): Promise<void>;
 }
 
-/** Takes the port first, since the routes need to know the URL. */
+/** Binds the port before any routes exist, because the routes need to know the URL. */
 export async function listen(
   host: string | undefined,
   port: number,
   log: Logger,
 ): Promise<Listener> {
   const app = express();
-  const early: Parameters<RequestListener>[] = [];
-  let handle: RequestListener = (...exchange) => early.push(exchange);
+  const earlyRequests: Parameters<RequestListener>[] = [];
+  let handle: RequestListener = (...exchange) => earlyRequests.push(exchange);
   const server = createServer(
     {
       ...exchangeClasses(app),
@@ -49,9 +52,9 @@ export async function listen(
     .on("connection", attachReaders(log))
     .on("clientError", refuseUnreadable);
   try {
-    await once(server.listen({ host, port, backlog: UNACCEPTED }), "listening");
+    await once(server.listen({ host, port, backlog: BACKLOG }), "listening");
   } catch (error) {
-    throw explain(error, host, port);
+    throw listenError(error, host, port);
   }
 
   return {
@@ -62,7 +65,7 @@ export async function listen(
         upgrade(request, socket, head);
       });
       handle = addRoutes(app);
-      for (const exchange of early.splice(0)) handle(...exchange);
+      for (const exchange of earlyRequests.splice(0)) handle(...exchange);
     },
     close() {
       server.removeAllListeners("upgrade");
@@ -72,7 +75,10 @@ export async function listen(
   };
 }
 
-/** A listener for new connections. Where `ConnectionReader` does not fit, Node reads them by itself. */
+/**
+ * Returns a `connection` listener that attaches a `ConnectionReader`. If that is not possible on
+ * this version of Node, it warns once and leaves the reading to Node.
+ */
 export function attachReaders(log: Pick<Logger, "warn">): (socket: Duplex) => void {
   let hasWarned = false;
   return (socket) => {
@@ -84,7 +90,9 @@ export function attachReaders(log: Pick<Logger, "warn">): (socket: Duplex) => vo
   };
 }
 
-/** Node's own answer to a slow or broken request has no body, and so no reason. */
+/**
+ * Replaces Node's response to a slow or malformed request, which has no body to give the reason.
+ */
 function refuseUnreadable(cause: Error, socket: Duplex): void {
   const error =
     codeOf(cause) === "ERR_HTTP_REQUEST_TIMEOUT"
@@ -108,7 +116,7 @@ function urlHost(host: string | undefined): string {
   return isIPv6(host) ? `[${host}]` : host;
 }
 
-function explain(error: unknown, host: string | undefined, port: number): UserError {
+function listenError(error: unknown, host: string | undefined, port: number): UserError {
   const code = codeOf(error);
   if (code === "EADDRINUSE") {
     return new UserError(`Port ${port} is in use. Stop the program that has it, or set PORT.`);

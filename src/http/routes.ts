@@ -26,26 +26,27 @@ export interface Routes {
   probes: ProbeParts;
   pairing: Pairing | undefined;
   interactions: Interactions;
+  /** The key that Discord signs HTTP interactions with. */
   publicKey(): Promise<string>;
 }
 
-/** Returns the handler for every request. */
+/** Adds all routes to `app`, and returns the server's request listener. */
 export function addRoutes(app: Express, routes: Routes): RequestListener {
   const { publicUrl, tenancy, log } = routes.ingest;
   app.disable("x-powered-by");
   app.set("trust proxy", routes.trustProxy);
 
-  const take: RequestHandler<SourceAddress> = (request, response) =>
+  const ingestHandler: RequestHandler<SourceAddress> = (request, response) =>
     handleIngest(routes.ingest, request.params, request, response);
   app
-    // A Discord webhook's URL takes Slack's format behind /slack.
+    // Like a Discord webhook's URL, a source's URL accepts Slack's format with /slack appended.
     .route("/ingest/:workspace/:slug{/:token}{/slack}")
-    .post<SourceAddress>(take)
-    .put<SourceAddress>(take)
+    .post<SourceAddress>(ingestHandler)
+    .put<SourceAddress>(ingestHandler)
     // Some senders try a URL with HEAD before they save it.
     .head((_request, response) => void response.end())
     .get<SourceAddress>((request, response, next) =>
-      answersGet(routes.ingest, request.params) ? take(request, response, next) : next(),
+      answersGet(routes.ingest, request.params) ? ingestHandler(request, response, next) : next(),
     );
   const legacyAddress = legacyAddresses(routes.ingest);
   app.post("/cftools-webhook{/:server}", (request, response) =>
@@ -53,7 +54,7 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
   );
   app.get(TUNNEL_PATH, () => {
     throw new UserError(
-      "This is for relay tunnel, by WebSocket. A proxy in between must pass Upgrade on.",
+      "This URL only accepts WebSocket connections from relay tunnel. A proxy in between must forward the Upgrade header.",
     );
   });
   app.post("/interactions", interactionsRoute(routes.interactions, routes.publicKey));
@@ -71,6 +72,6 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
   });
   app.use(errorHandler(log));
 
-  const door = new AdmissionLimiter((id) => !isUnused(tenancy.workspace(id)));
-  return (request, response) => door.admit(request, () => app(request, response));
+  const limiter = new AdmissionLimiter((id) => !isUnused(tenancy.workspace(id)));
+  return (request, response) => limiter.admit(request, () => app(request, response));
 }

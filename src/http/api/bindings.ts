@@ -18,20 +18,23 @@ import { etagJson, etagOf, requireFilterMatch, requireMatch } from "./etags.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
 import { patch } from "./resources.js";
 
-/** Even when percent-encoded, this fits into the 4 KB that nginx allows for all headers. */
-const WARNING_LENGTH = 300;
+/**
+ * Even when percent-encoded, a warning of this length fits into the 4 KB that nginx allows for all
+ * headers.
+ */
+const MAX_WARNING_LENGTH = 300;
 
 const destinationIds = z.array(z.string()).max(KINDS.destinations.limit).default([]);
 
-const rebindingSchema = z.strictObject({
+const bindingRequestSchema = z.strictObject({
   filterId: z.string().optional().describe("When absent, a filter is created from `filter`"),
   filter: z.custom<JsonObject>(isJsonObject, "Give the filter's fields as an object.").optional(),
-  bind: destinationIds.describe("The destinations that it is to post to as well"),
-  unbind: destinationIds.describe("The destinations that it is no longer to post to"),
+  bind: destinationIds.describe("The destinations to bind the filter to"),
+  unbind: destinationIds.describe("The destinations to unbind the filter from"),
   keepCatchAlls: z
     .boolean()
     .optional()
-    .describe("A newly bound destination that gets every event goes on getting them"),
+    .describe("If a newly bound destination receives every event, keep it that way"),
 });
 
 const feedRequestSchema = z.strictObject({
@@ -59,7 +62,7 @@ export const bindingOperations: Operation[] = [
     summary: "Bind and unbind a filter as /relay does, and save its fields, all or nothing",
     scopes: ["routes:write"],
     ifMatch: "GET /filters/{id}",
-    body: rebindingSchema.extend({
+    body: bindingRequestSchema.extend({
       filter: filterInputSchema
         .partial()
         .optional()
@@ -67,11 +70,11 @@ export const bindingOperations: Operation[] = [
     }),
     answer: reboundJson,
     async run({ change, grant, body, ifMatch }) {
-      const request = parseInput(rebindingSchema, body);
+      const request = parseInput(bindingRequestSchema, body);
       if (request.filter) requireScopes(grant, ["filters:write"]);
       return change(async (draft) => {
         requireFilterMatch(draft.workspace, request.filterId, ifMatch);
-        const filter = savedFilter(draft, request);
+        const filter = saveFilter(draft, request);
         const { id: workspaceId } = draft.workspace;
         await mapInSteps(workspaceId, request.unbind, (id) => {
           const routes = referrersOf(draft.workspace, "routes", id);
@@ -87,7 +90,7 @@ export const bindingOperations: Operation[] = [
             keepCatchAlls: request.keepCatchAlls,
           }),
         );
-        return rebound(draft, filter);
+        return bindingResult(draft, filter);
       });
     },
   }),
@@ -122,7 +125,7 @@ export const bindingOperations: Operation[] = [
         const feed = feedNamed(name);
         const existing = existingFeedFilter(draft.workspace, feed.name, destinationId);
         requireFilterMatch(draft.workspace, existing?.id, ifMatch);
-        return rebound(draft, addFeed(draft, destination, { feed, source, delay }).filter);
+        return bindingResult(draft, addFeed(draft, destination, { feed, source, delay }).filter);
       });
     },
   }),
@@ -153,22 +156,28 @@ export const bindingOperations: Operation[] = [
         removeWithRoutes(draft, "filters", id);
         if (names.length === 0) return;
         const warning = `Also deleted ${plural(names.length, "board")}: ${names.join(", ")}`;
-        call.warn(clip(warning, WARNING_LENGTH));
+        call.warn(clip(warning, MAX_WARNING_LENGTH));
       }),
   }),
 ];
 
-function rebound({ workspace }: Draft, filter: Filter): z.input<typeof reboundJson> {
-  const spoiler = delayConflictOf(workspace, filter);
+function bindingResult({ workspace }: Draft, filter: Filter): z.input<typeof reboundJson> {
+  const conflict = delayConflictOf(workspace, filter);
   return {
     filterId: filter.id,
     name: filter.name,
-    warnings: spoiler && [describeDelayConflict(spoiler)],
+    warnings: conflict && [describeDelayConflict(conflict)],
     etag: etagOf(workspace, "filters", filter),
   };
 }
 
-function savedFilter(draft: Draft, { filterId, filter }: z.output<typeof rebindingSchema>): Filter {
+/**
+ * Returns the filter that the request names, after creating or patching it with the given fields.
+ */
+function saveFilter(
+  draft: Draft,
+  { filterId, filter }: z.output<typeof bindingRequestSchema>,
+): Filter {
   if (filterId === undefined) {
     if (!filter) throw new UserError('Give "filterId", or a new filter\'s fields as "filter".');
     return draft.create("filters", filter);

@@ -35,12 +35,13 @@ export const boardOperations: Operation[] = [
   operation({
     method: "post",
     path: "/boards/:id/reset",
-    summary: "Leave a board's final standings in its channel, and start from nothing",
+    summary: "Leave a board's final standings in its channel, and start again from zero",
     scopes: ["routes:write"],
     ifMatch: "GET /boards/{id}",
     status: 204,
     async run(call) {
-      // An empty change makes no revision, and sees what other replicas have stored.
+      // Check If-Match inside a change that edits nothing. It creates no revision, and it sees what
+      // other replicas have stored.
       const board = await call.change((draft) => requireMatch(draft.workspace, "boards", call));
       await call.boards.reset(board);
     },
@@ -48,12 +49,12 @@ export const boardOperations: Operation[] = [
   operation({
     method: "post",
     path: "/boards/preview",
-    summary: "Show what a board would make of the latest 2,000 events, without saving it",
+    summary: "Compute a board's standings from the latest 2,000 events, without saving the board",
     scopes: ["routes:read", "events:read"],
     body: boardSchema.partial({ name: true, destinationId: true }),
     answer: standingsJson,
     async run({ boards, workspace, policy, body }) {
-      // A draft that is thrown away checks it exactly as saving would.
+      // Creating the board in a throwaway draft validates it exactly as saving would.
       const board = await tryEdit({ ...workspace, boards: [] }, policy, (draft) => {
         const { id: destinationId } = draft.create("destinations", {
           name: "preview",

@@ -5,11 +5,14 @@ import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { UserError } from "../../lib/errors.js";
 import { isJsonObject, tryParseJson } from "../../lib/json.js";
 import { withBody } from "../hardening/read-body.js";
-import type { Allowance } from "../hardening/upload.js";
+import type { BodyLimits } from "../hardening/upload.js";
 
 const DRY_RUN = /^dry[-_]?run$/i;
 
-/** For a query or a body that the operation does not read a dry run from. */
+/**
+ * Throws if `input` asks for a dry run. Use it on a query or body in which the operation supports
+ * none.
+ */
 export function refuseDryRun(input: unknown): void {
   const [name] =
     Object.entries(isJsonObject(input) ? input : {}).find(
@@ -21,9 +24,9 @@ export function refuseDryRun(input: unknown): void {
   );
 }
 
-/** For an operation that takes no body. */
-export function refuseDryRunInBody(request: IncomingMessage, allowance: Allowance): Promise<void> {
-  return withBody(request, allowance, async (body) => {
+/** Throws if the body asks for a dry run. Use it for an operation that takes no body. */
+export function refuseDryRunInBody(request: IncomingMessage, limits: BodyLimits): Promise<void> {
+  return withBody(request, limits, async (body) => {
     if (body.length <= SMALL_BYTES) refuseDryRun(tryParseJson(body.toString()));
   });
 }

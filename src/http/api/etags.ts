@@ -33,8 +33,9 @@ export function etagOf<K extends Kind>(
 }
 
 /**
- * The body to send for an answer or a page of answers. Tags stay in the body only on request:
- * a page has no other place for them, and some proxies drop the ETag header.
+ * Removes the `etag` fields from a response or a page of resources, unless the Prefer header asks
+ * for them. Clients may need them in the body: a page has no other place for its items' ETags, and
+ * some proxies drop the ETag header.
  */
 export function withEtagsAsPreferred(answer: unknown, prefer: string | undefined): unknown {
   if (!isJsonObject(answer) || /\binclude-etag\b/i.test(prefer ?? "")) return answer;

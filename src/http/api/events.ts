@@ -20,7 +20,7 @@ export const eventJson = z.object({
   type: z.string(),
   headline: z.string(),
   outcome: z.enum(OUTCOMES),
-  deliveryStatus: status.nullable().describe("The worst of its deliveries'"),
+  deliveryStatus: status.nullable().describe("The worst status among the event's deliveries"),
   test: z.boolean(),
   receivedAt: z.iso.datetime(),
   payload: z.unknown(),
@@ -33,7 +33,7 @@ export const deliveryJson = z.object({
   routeId: z.string().nullable(),
   filterId: z.string().nullable(),
   status,
-  error: z.string().nullable().describe("Of the latest attempt"),
+  error: z.string().nullable().describe("The error of the latest attempt"),
   dueAt: z.iso.datetime(),
   messageUrl: z.string().nullable().describe("Opens its message in Discord"),
   attempts: z.array(z.object({ at: z.iso.datetime(), error: z.string().nullable() })),
@@ -59,7 +59,7 @@ export const eventOperations: Operation[] = [
       outcome: z
         .enum([...OUTCOMES, "posted", "pending", "failed"])
         .optional()
-        .describe("The last three look at its deliveries"),
+        .describe("posted, pending and failed refer to the event's deliveries"),
     }),
     answer: pageOf(eventJson),
     async run(call) {
@@ -125,14 +125,20 @@ export const eventOperations: Operation[] = [
 export async function findEvent({ records, id }: Call): Promise<EventHead> {
   const event = await records.event(id);
   if (!event)
-    throw new UserError("There is no such event. It may be past the retention.", "NOT_FOUND");
+    throw new UserError(
+      "There is no such event. It may be older than the retention period.",
+      "NOT_FOUND",
+    );
   return event;
 }
 
 export async function findDelivery({ records, id }: Call): Promise<StoredDelivery> {
   const delivery = await records.delivery(id);
   if (!delivery)
-    throw new UserError("There is no such delivery. It may be past the retention.", "NOT_FOUND");
+    throw new UserError(
+      "There is no such delivery. It may be older than the retention period.",
+      "NOT_FOUND",
+    );
   return delivery;
 }
 
@@ -164,10 +170,10 @@ async function eventView(
     test,
     receivedAt: iso(event.receivedAt),
     payload: new LaterJson(async (write) => {
-      const isThere = await records.withEvent(event, ({ json }) =>
+      const wasFound = await records.withEvent(event, ({ json }) =>
         write(new RawJson(json)).then(() => true),
       );
-      if (!isThere) await write(null);
+      if (!wasFound) await write(null);
     }),
   };
 }
@@ -180,7 +186,7 @@ function deliveryViews(
 }
 
 async function deliveryView(
-  { withMessage, targetOf }: Call,
+  { withMessage, destinationTypeFor }: Call,
   delivery: StoredDelivery,
 ): Promise<z.input<typeof deliveryJson>> {
   const {
@@ -204,6 +210,6 @@ async function deliveryView(
     messageUrl: delivery.posted ? messageUrl(delivery.workspaceId, delivery.posted) : null,
     attempts: attempts.map(({ at, error = null }) => ({ at: iso(at), error })),
     body: new LaterJson((write) => withMessage(delivery, (message) => write(bodyAsJson(message)))),
-    bodyKind: takesPayload(await targetOf(delivery)) ? "payload" : "message",
+    bodyKind: takesPayload(await destinationTypeFor(delivery)) ? "payload" : "message",
   };
 }

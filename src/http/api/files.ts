@@ -13,13 +13,16 @@ import { type Operation, operation, scopeFor } from "./operation.js";
 
 const fileSchema = z.strictObject({ name: z.string().max(1000), text: z.string() });
 
-const filesSchema = z.preprocess(upToFirstFault, z.array(fileSchema).min(1));
+const filesSchema = z.preprocess(upToFirstInvalid, z.array(fileSchema).min(1));
 
-/** Only the first fault is told, and wording thousands more would hold the thread. */
-function upToFirstFault(files: unknown): unknown {
+/**
+ * Cuts the list off after its first invalid file. Only the first error is reported, and building
+ * thousands more would block the main thread.
+ */
+function upToFirstInvalid(files: unknown): unknown {
   if (!Array.isArray(files)) return files;
-  const faulty = files.findIndex((file) => !fileSchema.safeParse(file).success);
-  return faulty < 0 ? files : files.slice(0, faulty + 1);
+  const firstInvalid = files.findIndex((file) => !fileSchema.safeParse(file).success);
+  return firstInvalid < 0 ? files : files.slice(0, firstInvalid + 1);
 }
 
 const importSchema = z.strictObject({
@@ -27,7 +30,7 @@ const importSchema = z.strictObject({
   folder: z
     .string()
     .optional()
-    .describe("Where a config.json lies on the relay's machine; for the operator only"),
+    .describe("The folder of the config.json on the relay's machine; for the operator only"),
 });
 
 const applySchema = z.strictObject({
@@ -45,7 +48,7 @@ export const appliedJson = z.object({
       action: z.enum(["created", "changed", "unchanged", "removed", "kept"]),
       difference: z.array(z.string()),
       ingestUrl: z.string().optional(),
-      token: z.string().optional().describe("A new tunnel's, shown only here"),
+      token: z.string().optional().describe("A new tunnel's token, shown only here"),
     }),
   ),
 });
@@ -58,17 +61,18 @@ export const fileOperations: Operation[] = [
   operation({
     method: "post",
     path: "/apply",
-    summary: "Apply manifests, all or nothing. Their secrets come as Secret documents among them",
+    summary: "Apply manifests, all or nothing. Include their secrets as Secret documents",
     scopes: everyKind("write"),
     body: applySchema,
     answer: appliedJson,
     async run({ change, body, publicUrl, workspace: { id } }) {
       const { files, dryRun, prune } = parseInput(applySchema, body);
-      let drafted: Draft | undefined;
-      const noting: Parameters<typeof load>[0] = (edit) =>
+      // Keep the draft, because only it knows the tokens generated for new tunnels.
+      let usedDraft: Draft | undefined;
+      const changeKeepingDraft: Parameters<typeof load>[0] = (edit) =>
         change(
           (draft) => {
-            drafted = draft;
+            usedDraft = draft;
             return edit(draft);
           },
           { dryRun },
@@ -78,19 +82,20 @@ export const fileOperations: Operation[] = [
         lengthOf(files),
         async () => {
           const manifests = await readConfiguration(id, files, "manifests");
-          return load(noting, manifests, { by: "admin", prune });
+          return load(changeKeepingDraft, manifests, { by: "admin", prune });
         },
       );
       const lines = await differences(changes, before, after);
       return {
         notes,
-        changes: changes.map(({ kind, key, action, after: thing }, index) => ({
+        changes: changes.map(({ kind, key, action, after: resource }, index) => ({
           kind: KINDS[kind].manifestKind,
           name: key,
           action,
           difference: lines[index] ?? [],
-          ingestUrl: thing && "slug" in thing ? ingestUrl(publicUrl, after.id, thing) : undefined,
-          token: dryRun ? undefined : drafted?.generatedTokenOf(thing),
+          ingestUrl:
+            resource && "slug" in resource ? ingestUrl(publicUrl, after.id, resource) : undefined,
+          token: dryRun ? undefined : usedDraft?.generatedTokenOf(resource),
         })),
       };
     },

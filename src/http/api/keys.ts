@@ -41,7 +41,7 @@ export const keyOperations: Operation[] = [
   operation({
     method: "post",
     path: "/api-keys",
-    summary: "Create an API key, by default as strong as the caller's; it is shown this once",
+    summary: "Create an API key, by default with the caller's scopes; the key is shown only once",
     scopes: ["keys:write"],
     body: keyRequestSchema,
     answer: keyJson.extend({ key: z.string() }),

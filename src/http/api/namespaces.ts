@@ -23,11 +23,12 @@ import { type Call, operation, requireScopes, scopeFor } from "./operation.js";
 
 const givenSecret = z.strictObject({ value: z.string() }, "Write it as {value: ...}.");
 
+/** The operation through which the Kubernetes operator creates, updates and removes resources. */
 export const namespaceOperation = operation({
   method: "post",
   path: "/namespaces/:id/reconcile",
   summary:
-    "Declare and withdraw a namespace's things, each on its own and under its kind's write scope",
+    "Declare and withdraw a namespace's resources; each succeeds or fails alone, and needs its kind's write scope",
   scopes: [],
   body: wishesSchema,
   answer: resultsSchema,
@@ -36,8 +37,8 @@ export const namespaceOperation = operation({
     const wishes = parseInput(wishesSchema, call.body);
     if ((wishes.onlyIn ?? call.workspace.id) !== call.workspace.id)
       throw new UserError("This key is not for that workspace.", "FORBIDDEN");
-    const declared = await eachOnItsOwn(call, wishes.declare, declareAll);
-    const withdrawn = await eachOnItsOwn(call, wishes.withdraw, withdrawAll);
+    const declared = await applyIndependently(call, wishes.declare, declareAll);
+    const withdrawn = await applyIndependently(call, wishes.withdraw, withdrawAll);
     for (const result of declared) {
       const destination = call.workspace.destinations.find(({ id }) => id === result.id);
       result.connected = destination && (await call.isConnected(destination));
@@ -46,15 +47,18 @@ export const namespaceOperation = operation({
   },
 });
 
-/** One change for all. Where that is refused, the halves are tried, until the faulty ones stand alone. */
-async function eachOnItsOwn<Item>(
+/**
+ * Applies all items in one change. If that change is refused, each half is tried separately,
+ * recursively, so that only the faulty items fail. Returns one result per item.
+ */
+async function applyIndependently<Item>(
   call: Call,
   items: readonly Item[],
   edit: (call: Call, draft: Draft, items: readonly Item[]) => Promise<WishResult[]>,
 ): Promise<WishResult[]> {
   if (items.length === 0) return [];
   try {
-    return await call.change((draft) => edit(call, draft, items), { isOwners: true });
+    return await call.change((draft) => edit(call, draft, items), { byOwner: true });
   } catch (error) {
     if (!(error instanceof UserError) || error.code === "UNAVAILABLE") throw error;
     const { code, path, located } = error;
@@ -62,8 +66,8 @@ async function eachOnItsOwn<Item>(
       return [{ error: { code, message: path.length > 0 ? `spec.${located}` : located } }];
     const half = Math.ceil(items.length / 2);
     return [
-      ...(await eachOnItsOwn(call, items.slice(0, half), edit)),
-      ...(await eachOnItsOwn(call, items.slice(half), edit)),
+      ...(await applyIndependently(call, items.slice(0, half), edit)),
+      ...(await applyIndependently(call, items.slice(half), edit)),
     ];
   }
 }
@@ -75,8 +79,8 @@ async function declareAll(
 ): Promise<WishResult[]> {
   const { id: namespace, grant, workspace } = call;
   const declarations = await mapInSteps(workspace.id, wishes, (wish) => {
-    mayWrite(call, wish.kind);
-    return wish.kind === "keys" ? undefined : read(namespace, wish.kind, wish);
+    requireWriteScope(call, wish.kind);
+    return wish.kind === "keys" ? undefined : toDeclaration(namespace, wish.kind, wish);
   });
   const changes = await declareIn(
     draft,
@@ -84,24 +88,26 @@ async function declareAll(
     declarations.filter((each) => each !== undefined),
   );
   return mapInSteps(workspace.id, [...wishes.entries()], ([index, wish]) => {
-    const thing = changes.find(({ declaration }) => declaration === declarations[index])?.after;
-    return thing ? resultOf(call, draft, thing, wish) : declareKey(draft, namespace, wish, grant);
+    const resource = changes.find(({ declaration }) => declaration === declarations[index])?.after;
+    return resource
+      ? resultOf(call, draft, resource, wish)
+      : declareKey(draft, namespace, wish, grant);
   });
 }
 
 function withdrawAll(call: Call, draft: Draft, names: readonly Named[]): Promise<WishResult[]> {
   return mapInSteps(call.workspace.id, names, ({ kind, name }) => ({
-    removedIds: madeAs(draft.workspace, kind, call.id, name).flatMap((thing) =>
-      withdraw(draft, kind, thing, (touched) => mayWrite(call, touched)),
+    removedIds: madeAs(draft.workspace, kind, call.id, name).flatMap((resource) =>
+      withdraw(draft, kind, resource, (touched) => requireWriteScope(call, touched)),
     ),
   }));
 }
 
-function mayWrite({ grant }: Call, kind: Kind): void {
+function requireWriteScope({ grant }: Call, kind: Kind): void {
   requireScopes(grant, [scopeFor(kind, "write")]);
 }
 
-function read(namespace: string, kind: ConfigKind, { name, spec }: Wish): Declaration {
+function toDeclaration(namespace: string, kind: ConfigKind, { name, spec }: Wish): Declaration {
   return declarationOf(kind, name, spec, {
     resolveSecret: (given) => parseInput(givenSecret, given).value,
     keyOf: (each) => keyIn(namespace, each),
@@ -112,29 +118,32 @@ function read(namespace: string, kind: ConfigKind, { name, spec }: Wish): Declar
 function resultOf(
   { publicUrl, policy }: Call,
   draft: Draft,
-  thing: Resources[ConfigKind],
+  resource: Resources[ConfigKind],
   wish: Wish,
 ): WishResult {
   const { workspace } = draft;
-  if ("slug" in thing) {
+  if ("slug" in resource) {
     return {
-      id: thing.id,
-      ingestUrl: ingestUrl(publicUrl, workspace.id, thing),
-      awaitsSecret: awaitsSecret(thing),
-      notes: sourceWarnings(thing),
+      id: resource.id,
+      ingestUrl: ingestUrl(publicUrl, workspace.id, resource),
+      awaitsSecret: awaitsSecret(resource),
+      notes: sourceWarnings(resource),
     };
   }
-  const spoiler = "conditions" in thing && delayConflictOf(workspace, thing);
-  const host = "url" in thing && thing.url ? new URL(thing.url).hostname : undefined;
-  const isInside = host !== undefined && (!isPublicHost(host) || host.endsWith(".svc"));
+  const conflict = "conditions" in resource && delayConflictOf(workspace, resource);
+  const host = "url" in resource && resource.url ? new URL(resource.url).hostname : undefined;
+  const isPrivateHost = host !== undefined && (!isPublicHost(host) || host.endsWith(".svc"));
   return {
-    id: thing.id,
-    token: "type" in thing && thing.type === "tunnel" ? tokenFor(draft, thing, wish) : undefined,
+    id: resource.id,
+    token:
+      "type" in resource && resource.type === "tunnel"
+        ? tokenFor(draft, resource, wish)
+        : undefined,
     notes: [
-      ...(spoiler ? [describeDelayConflict(spoiler)] : []),
-      ...(isInside && policy.ALLOW_PRIVATE_DESTINATIONS.length === 0
+      ...(conflict ? [describeDelayConflict(conflict)] : []),
+      ...(isPrivateHost && policy.ALLOW_PRIVATE_DESTINATIONS.length === 0
         ? [
-            "Its host is not public, so its events wait until the relay's ALLOW_PRIVATE_DESTINATIONS covers that address. A tunnel needs no such setting.",
+            "This destination's host is not public, so its events wait until the relay's ALLOW_PRIVATE_DESTINATIONS covers that address. A tunnel needs no such setting.",
           ]
         : []),
     ],

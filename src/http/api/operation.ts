@@ -4,13 +4,17 @@ import type { Grant, Scope } from "../../model/config/api-key.js";
 import { KINDS, type Kind } from "../../model/config/workspace.js";
 import type { WorkspaceContext } from "../../workspace/context.js";
 
-/** All that an operation gets. It is tied to one workspace, which the caller may enter. */
+/**
+ * What an operation's `run` receives: the request, and the context of a workspace that the caller
+ * is authorised for.
+ */
 export interface Call<Query = unknown> extends WorkspaceContext {
+  /** The caller's workspace and scopes. */
   grant: Grant;
   /** The `:id` of the path. */
   id: string;
   query: Query;
-  /** Still to be checked, by the catalog or against the operation's `body`. */
+  /** The parsed JSON, not yet validated. The catalog or the operation's `run` must validate it. */
   body: unknown;
   /** The If-Match header, for `requireMatch`. */
   ifMatch: string | undefined;
@@ -18,7 +22,10 @@ export interface Call<Query = unknown> extends WorkspaceContext {
   warn(text: string): void;
 }
 
-/** One definition gives an operation its route, its guard and its entry in the OpenAPI document. */
+/**
+ * An API operation. This one definition yields its route, its scope check and its entry in the
+ * OpenAPI document.
+ */
 export interface Operation<
   Query extends z.ZodObject = z.ZodObject,
   Answer extends z.ZodType = z.ZodType,
@@ -26,17 +33,21 @@ export interface Operation<
   method: "get" | "post" | "patch" | "delete";
   path: string;
   summary: string;
-  /** The caller needs all of them. */
+  /** The caller needs all of these scopes. */
   scopes: readonly Scope[];
-  /** Set if `run` checks If-Match: the request that gives the ETag to send. */
+  /** Set this if `run` checks If-Match. It names the request that returns the ETag to send. */
   ifMatch?: string;
   query?: Query;
+  /** Describes the body in the OpenAPI document. If absent, `run` gets no body. */
   body?: z.ZodType;
+  /** The schema of the response's body. */
   answer?: Answer;
+  /** The HTTP status on success. The default is 200. */
   status?: number;
   run(call: Call<z.output<Query>>): Promise<z.input<Answer>> | z.input<Answer>;
 }
 
+/** Infers the types of `run` from the definition's schemas. */
 export function operation<Query extends z.ZodObject, Answer extends z.ZodType>(
   definition: Operation<Query, Answer>,
 ): Operation {

@@ -8,8 +8,8 @@ const id = z.string().min(1, "Give an id, or leave this field out.");
 const target = z.enum(REPLAY_TARGETS);
 
 const failedReplaySchema = z.strictObject({
-  destinationId: id.optional().describe("Only this destination's"),
-  filterId: id.optional().describe("Only this filter's"),
+  destinationId: id.optional().describe("Replay only this destination's deliveries"),
+  filterId: id.optional().describe("Replay only this filter's deliveries"),
 });
 
 export const eventReplaySchema = z.strictObject({
@@ -31,7 +31,7 @@ export const replayOperations: Operation[] = [
     method: "post",
     path: "/events/:id/replay",
     summary:
-      "Resend an event's failed deliveries and wake its pending ones, or resend all if all were sent; an event that had none meets today's filters",
+      "Resend an event's failed deliveries and wake its pending ones, or resend all if all were sent; an event without deliveries is matched against the current filters",
     scopes: ["events:write"],
     query: eventReplaySchema,
     body: eventReplaySchema,
@@ -68,7 +68,10 @@ export const replayOperations: Operation[] = [
   }),
 ];
 
-/** Every field narrows a replay, so a field counts in either place, and a conflict is refused. */
+/**
+ * Merges the query and the body, and refuses a conflict between them. Every field narrows the
+ * replay, so ignoring one in either place would resend too much.
+ */
 function queryAndBody<Schema extends z.ZodObject>(
   schema: Schema,
   { query, body }: Call<z.output<Schema>>,

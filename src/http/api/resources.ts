@@ -21,8 +21,11 @@ import { etagJson, etagOf, requireMatch } from "./etags.js";
 import { type Call, type Operation, operation, scopeFor } from "./operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
 
-/** What an answer has beyond the input. Sent back in a request, these are passed over. */
-const ADDED = z.object({
+/**
+ * The fields that a response adds to a resource's input. If a client sends them back, all but
+ * `description` are ignored.
+ */
+const RESPONSE_FIELDS = z.object({
   id: z.string(),
   description: z.string().nullable(),
   createdAt: z.iso.datetime(),
@@ -30,13 +33,16 @@ const ADDED = z.object({
   etag: etagJson,
   routeCount: z.number().optional().describe("How many routes use it"),
   ingestUrl: z.string().optional(),
-  token: z.string().optional().describe("A tunnel's, in the answer that makes it and never again"),
-  nextRunAt: z.iso.datetime().optional().describe("A schedule's"),
+  token: z
+    .string()
+    .optional()
+    .describe("A tunnel's token, only in the response that creates or rotates it"),
+  nextRunAt: z.iso.datetime().optional().describe("When a schedule runs next"),
   hasSecret: z.boolean().optional(),
   warnings: z.array(z.string()).optional(),
 });
 
-/** The order of the OpenAPI document. Kinds not named here come last. */
+/** The order of the kinds in the OpenAPI document. Kinds not named here come last. */
 const LISTED_KINDS = new Set<ConfigKind>([
   "sources",
   "lists",
@@ -48,9 +54,10 @@ const LISTED_KINDS = new Set<ConfigKind>([
   ...CONFIG_KINDS,
 ]);
 
-const NO_SECRET_YET = "It has no secret yet, so it refuses every event. Enter the sender's.";
+const NO_SECRET_YET = "It has no secret yet, so it refuses every event. Enter the sender's secret.";
 
-const NOTICES_END = "Reports of trouble went to this destination. Set notify on another one";
+const NOTICE_DESTINATION_DELETED =
+  "Reports of trouble went to this destination. Set notify on another destination";
 
 const rotationSchema = sourceSchema.pick({ secret: true });
 
@@ -138,7 +145,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
         call.change((draft) => {
           const resource = requireMatch(draft.workspace, kind, call);
           draft.remove(kind, resource.id);
-          if ("type" in resource && takesNotices(resource)) call.warn(NOTICES_END);
+          if ("type" in resource && takesNotices(resource)) call.warn(NOTICE_DESTINATION_DELETED);
         }),
     }),
   ];
@@ -152,7 +159,7 @@ function view(
   const { id, createdAt, updatedAt } = resource;
   const filterId = "filterId" in resource ? resource.filterId : id;
   const filter = workspace.filters.find((each) => each.id === filterId);
-  const spoiler = filter && delayConflictOf(workspace, filter);
+  const conflict = filter && delayConflictOf(workspace, filter);
   return {
     id,
     name: resource.name,
@@ -164,7 +171,7 @@ function view(
       warnings: [...sourceWarnings(resource), ...(awaitsSecret(resource) ? [NO_SECRET_YET] : [])],
     }),
     ...("cronExpression" in resource && { nextRunAt: isoOf(nextTime(resource, clock.now())) }),
-    ...(spoiler && { warnings: [describeDelayConflict(spoiler)] }),
+    ...(conflict && { warnings: [describeDelayConflict(conflict)] }),
     ...(kind !== "routes" && { routeCount: referrersOf(workspace, "routes", id).length }),
     createdAt,
     updatedAt,
@@ -176,7 +183,10 @@ function isoOf(time: number | undefined): string | undefined {
   return time === undefined ? undefined : new Date(time).toISOString();
 }
 
-/** Answers with the thing, and this once with a secret that was generated for it. */
+/**
+ * Applies the edit and returns the resource. A secret or token that was generated for it is
+ * included in this response only.
+ */
 async function save(
   call: Call,
   kind: ConfigKind,
@@ -211,11 +221,12 @@ function inputIn({ body }: Call): JsonObject {
   if (!isJsonObject(body)) throw new UserError("Send a JSON object.");
   return Object.fromEntries(
     Object.entries(body).filter(
-      ([key]) => key === "description" || !Object.hasOwn(ADDED.shape, key),
+      ([key]) => key === "description" || !Object.hasOwn(RESPONSE_FIELDS.shape, key),
     ),
   );
 }
 
+/** Changes the given fields of a resource in the draft, and keeps the others. */
 export function patch<K extends ConfigKind>(
   draft: Draft,
   kind: K,
@@ -229,11 +240,11 @@ export function patch<K extends ConfigKind>(
 function patched(current: Record<string, unknown>, patch: JsonObject): object {
   return {
     ...current,
-    // A route has one kind of filter, so giving the one replaces the other.
+    // A route has either a saved filter or inline conditions, so setting one clears the other.
     ...(patch.filterId && { filterConditions: null, filterLogic: null }),
     ...(Array.isArray(patch.filterConditions) &&
       patch.filterConditions.length > 0 && { filterId: null }),
-    // So has a schedule one target.
+    // Likewise, a schedule has either a destination or a URL.
     ...(patch.destinationId && { url: null, method: null, headers: null, timeoutMs: null }),
     ...(patch.url && { destinationId: null }),
     ...(patch.authType === "none" && { authSecret: null }),
@@ -243,7 +254,7 @@ function patched(current: Record<string, unknown>, patch: JsonObject): object {
   };
 }
 
-/** Within these too only the given fields change, unless the patch gives another `type`. */
+/** Merges a nested object field by field, unless the patch gives it another `type`. */
 function merged(field: string, current: Record<string, unknown>, patch: JsonObject): object {
   const [was, given] = [current[field], patch[field]];
   const isSameKind =
@@ -252,10 +263,13 @@ function merged(field: string, current: Record<string, unknown>, patch: JsonObje
 }
 
 function answerShape(shape: z.ZodObject): z.ZodType {
-  return shape.extend(ADDED.shape);
+  return shape.extend(RESPONSE_FIELDS.shape);
 }
 
-/** A destination has a shape per type; every other kind has one. */
+/**
+ * Applies `derive` to a kind's schema. A destination's schema is a union, so there `derive` is
+ * applied to each type.
+ */
 function eachShape(kind: ConfigKind, derive: (shape: z.ZodObject) => z.ZodType): z.ZodType {
   const { schema } = KINDS[kind];
   return "options" in schema ? z.union(schema.options.map(derive)) : derive(schema);

@@ -7,7 +7,7 @@ import type { Grant } from "../../model/config/api-key.js";
 import type { Actor } from "../../model/config/history.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/config/workspace.js";
 import { withJson } from "../hardening/read-body.js";
-import type { Allowance } from "../hardening/upload.js";
+import type { BodyLimits } from "../hardening/upload.js";
 import { sendJson } from "../responses/respond.js";
 import { streamJson } from "../responses/stream-json.js";
 import type { ApiParts } from "../routes/dependencies.js";
@@ -18,7 +18,7 @@ import { type Operation, requireScopes } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
 import { Sessions } from "./sessions.js";
 
-/** The REST API. Every operation passes the same door: key, workspace, scopes. */
+/** The REST API. Every operation goes through the same checks: key, workspace, then scopes. */
 export function apiRouter(parts: ApiParts): Router {
   const sessions = new Sessions(parts);
   const router = Router().use(sessions.routes());
@@ -33,7 +33,7 @@ export function apiRouter(parts: ApiParts): Router {
     }
     const { workspace } = request.params;
     refuseDryRun(request.query);
-    await refuseDryRunInBody(request, allowanceOf(parts.settings, workspace));
+    await refuseDryRunInBody(request, bodyLimitsOf(parts.settings, workspace));
     await parts.removeWorkspace(workspace);
     sendJson(response, 204);
   });
@@ -52,7 +52,7 @@ const FILE_WINS = "The configuration file will win";
 
 const paramsSchema = z.object({ workspace: z.string().optional(), id: z.string().default("") });
 
-function allowanceOf({ MAX_BODY }: ApiParts["settings"], workspaceId: string): Allowance {
+function bodyLimitsOf({ MAX_BODY }: ApiParts["settings"], workspaceId: string): BodyLimits {
   return { tenant: workspaceId, limit: MAX_BODY, setting: "MAX_BODY" };
 }
 
@@ -63,8 +63,8 @@ async function perform(
   request: Request,
   response: Response,
 ): Promise<void> {
-  const { id, workspace: named } = parseInput(paramsSchema, request.params);
-  const workspaceId = named ?? grant.workspaceId ?? LOCAL_WORKSPACE;
+  const { id, workspace: workspaceInPath } = parseInput(paramsSchema, request.params);
+  const workspaceId = workspaceInPath ?? grant.workspaceId ?? LOCAL_WORKSPACE;
   if ((grant.workspaceId ?? workspaceId) !== workspaceId || !tenancy.isAllowed(workspaceId)) {
     throw new UserError("This key is not for that workspace.", "FORBIDDEN");
   }
@@ -76,8 +76,8 @@ async function perform(
   if (isWrite) refuseDryRun(request.query);
   const query = operation.query ? parseInput(operation.query, request.query) : {};
 
-  const allowance = allowanceOf(settings, workspaceId);
-  if (isWrite && !operation.body) await refuseDryRunInBody(request, allowance);
+  const limits = bodyLimitsOf(settings, workspaceId);
+  if (isWrite && !operation.body) await refuseDryRunInBody(request, limits);
 
   const warnings: string[] = [];
   await contexts.use(
@@ -88,23 +88,26 @@ async function perform(
       const warn = (text: string): void => void sideEffects.push(text);
       const run = async (body?: unknown): Promise<unknown> =>
         operation.run(Object.assign(context, { grant, id, query, body, ifMatch, warn }));
-      const answer = await (operation.body ? withJson(request, allowance, run) : run());
+      const answer = await (operation.body ? withJson(request, limits, run) : run());
 
       response.setHeader("cache-control", "no-store");
       if (isJsonObject(answer) && typeof answer.etag === "string")
         response.setHeader("etag", answer.etag);
-      // An answer without a body can only warn in a header.
+      // A response without a body can only carry warnings in a header.
       if (warnings.length > 0) response.appendHeader("warning", warningHeader(FILE_WINS));
       for (const text of sideEffects) response.appendHeader("warning", warningHeader(text));
-      const warned = warnings.length > 0 &&
+      const answerWithWarnings = warnings.length > 0 &&
         isJsonObject(answer) && { ...answer, warnings: [answer.warnings ?? [], warnings].flat() };
-      const body = withEtagsAsPreferred(warned || answer, request.get("prefer"));
+      const body = withEtagsAsPreferred(answerWithWarnings || answer, request.get("prefer"));
       await streamJson(response, workspaceId, operation.status ?? 200, body);
     },
   );
 }
 
-/** The text may hold users' names for things, so whatever a header cannot carry is percent-encoded. */
+/**
+ * The text may contain names that users chose, so characters that a header cannot carry are
+ * percent-encoded.
+ */
 function warningHeader(text: string): string {
   const encoded = text.replace(/[^ -~]|["%\\]/gu, (character) =>
     Buffer.from(character).toString("hex").replace(/../g, "%$&"),

@@ -11,13 +11,16 @@ import { withJson } from "../hardening/read-body.js";
 import { sendJson } from "../responses/respond.js";
 import type { ApiParts } from "../routes/dependencies.js";
 
-/** Anybody may send one, and it holds one token. */
-const LOGIN_BODY = { tenant: "stranger at the login", limit: 8 * KB };
+/** Anybody may send a login request, and its body holds only a token or a key. */
+const LOGIN_BODY_LIMITS = { tenant: "unauthenticated logins", limit: 8 * KB };
 const COOKIE = "relay_session";
 const SESSION_ID = new RegExp(`(?:^|; *)${COOKIE}=(\\w+)`);
-/** A page on another site cannot set a header of its own without a permission that is never given. */
-const OWN_PAGE_HEADER = "x-relay-dashboard";
-/** A link is for a while, so it must not be a way to a key that lasts. */
+/**
+ * Protects against CSRF: a page on another site cannot set a custom header without CORS permission,
+ * which Relay never grants.
+ */
+const DASHBOARD_HEADER = "x-relay-dashboard";
+/** A login by link is temporary, so it must not be able to create a permanent API key. */
 const LINK_SCOPES = SCOPES.filter((scope) => !scope.startsWith("keys:"));
 
 const loginSchema = z.union(
@@ -27,14 +30,17 @@ const loginSchema = z.union(
 
 export interface SessionInfo {
   workspaceId: string;
-  /** Those that the caller may enter: several for the operator. */
+  /** The ids of the workspaces that the caller may access. Only the operator has several. */
   workspaces: string[];
-  /** What Discord calls them, by id, as far as that is known. */
+  /** The workspaces' Discord server names by id, where known. */
   names: Record<string, string>;
   scopes: Grant["scopes"];
 }
 
-/** Tells who is calling, by a key or by the dashboard's cookie, and logs the dashboard in and out. */
+/**
+ * Authenticates API requests by key or by the dashboard's cookie, and serves the dashboard's login
+ * and logout routes.
+ */
 export class Sessions {
   readonly #parts: ApiParts;
 
@@ -45,10 +51,10 @@ export class Sessions {
   async grantOf(request: Request): Promise<Grant> {
     const { keyring, logins } = this.#parts;
     const token = bearerToken(request.headers.authorization);
-    if (token) return this.#whileOpen(keyring.grantOf(hashOfKey(token)));
+    if (token) return this.#requireOpenWorkspace(keyring.grantOf(hashOfKey(token)));
     const id = sessionIdOf(request);
     if (!id) throw new UserError("Send a key as Authorization: Bearer whr_...", "UNAUTHORIZED");
-    if (request.method !== "GET") requireOwnPage(request);
+    if (request.method !== "GET") requireDashboardOrigin(request);
     const login = await logins.find(id, (keyHash) => this.#loginByKey(keyHash).workspaceId);
     if (!login)
       throw new UserError(
@@ -65,8 +71,8 @@ export class Sessions {
         sendJson(response, 200, await this.#describe(await this.grantOf(request))),
       )
       .post("/api/session", async (request, response) => {
-        requireOwnPage(request);
-        const given = await withJson(request, LOGIN_BODY, async (json) =>
+        requireDashboardOrigin(request);
+        const given = await withJson(request, LOGIN_BODY_LIMITS, async (json) =>
           parseInput(loginSchema, json),
         );
         const login =
@@ -84,13 +90,13 @@ export class Sessions {
         sendJson(response, 200, await this.#describe(grant));
       })
       .delete("/api/session", async (request, response) => {
-        requireOwnPage(request);
+        requireDashboardOrigin(request);
         await logins.end(sessionIdOf(request) ?? "");
         sendJson(response.clearCookie(COOKIE), 204);
       });
   }
 
-  /** The operator's logins count as those of the local workspace. */
+  /** A login with the operator's key is listed under the local workspace. */
   #loginByKey(keyHash: string): Login {
     const { workspaceId = LOCAL_WORKSPACE, keyName } = this.#parts.keyring.grantOf(keyHash);
     return {
@@ -102,12 +108,12 @@ export class Sessions {
 
   #grantFor({ workspaceId, keyHash, holder }: Login): Grant {
     const userId = "userId" in holder ? holder.userId : undefined;
-    return this.#whileOpen(
+    return this.#requireOpenWorkspace(
       keyHash ? this.#parts.keyring.grantOf(keyHash) : { workspaceId, userId, scopes: LINK_SCOPES },
     );
   }
 
-  #whileOpen(grant: Grant): Grant {
+  #requireOpenWorkspace(grant: Grant): Grant {
     const closed = grant.workspaceId && this.#parts.tenancy.whyClosed(grant.workspaceId);
     if (closed) throw new UserError(closed, "FORBIDDEN");
     return grant;
@@ -129,8 +135,8 @@ function sessionIdOf({ headers }: Request): string | undefined {
   return SESSION_ID.exec(headers.cookie ?? "")?.[1];
 }
 
-function requireOwnPage({ headers }: Request): void {
-  if (headers[OWN_PAGE_HEADER] && (headers["sec-fetch-site"] ?? "same-origin") === "same-origin")
+function requireDashboardOrigin({ headers }: Request): void {
+  if (headers[DASHBOARD_HEADER] && (headers["sec-fetch-site"] ?? "same-origin") === "same-origin")
     return;
   throw new UserError(
     "A login works only from the dashboard itself. Programs send a key instead.",

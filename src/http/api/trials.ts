@@ -43,7 +43,7 @@ const eventFields = {
 
 const filterTrial = z.looseObject({
   ...eventFields,
-  filterId: z.string().optional().describe("A saved filter, over which the other fields are laid"),
+  filterId: z.string().optional().describe("A saved filter; the other fields override its values"),
   backtest: z.boolean().optional().describe("Also try it on past events; needs events:read"),
 });
 
@@ -90,7 +90,7 @@ export const trialOperations: Operation[] = [
         ...fields
       } = parseInput(filterTrial, body);
       if (wantsBacktest) requireScopes(grant, ["events:read"]);
-      // A draft that is thrown away checks it exactly as saving would.
+      // Saving the filter in a throwaway draft validates it exactly as a real save would.
       const base = filterId ? workspace : { ...workspace, filters: [] };
       const filter = await tryEdit(base, policy, (draft) =>
         filterId
@@ -104,7 +104,7 @@ export const trialOperations: Operation[] = [
         await records.vocabulary(filter, mayUseEvents ? 1 : 0),
         filter,
       );
-      const event = await withGiven(
+      const event = await withOverrides(
         workspace.id,
         sample.event,
         { type, payload, headers },
@@ -163,30 +163,33 @@ export const trialOperations: Operation[] = [
     scopes: ["sources:write"],
     body: sourceTrial,
     answer: sourceTrialJson,
-    async run({ dryRunEvent: rehearse, sendTest, workspace, id, body }) {
+    async run({ dryRunEvent, sendTest, workspace, id, body }) {
       const source = getById(workspace, "sources", id);
       const { count, dryRun, ...given } = parseInput(sourceTrial, body);
       const sample = makeSample(new Vocabulary(workspace, { sourceId: id, event: given.type }));
       const event = {
-        ...(await withGiven(workspace.id, sample.event, given, source)),
+        ...(await withOverrides(workspace.id, sample.event, given, source)),
         test: !dryRun,
       };
-      const rehearsal = await dryRunAsJson(workspace.id, await rehearse(source, event, count));
-      if (dryRun) return rehearsal;
+      const result = await dryRunAsJson(workspace.id, await dryRunEvent(source, event, count));
+      if (dryRun) return result;
       const test = { counts: countsOf(workspace, event.type, count) };
       const recorded = await sendTest(source, event, test);
-      return { ...rehearsal, eventId: recorded?.event.id };
+      return { ...result, eventId: recorded?.event.id };
     },
   }),
 ];
 
-async function withGiven(
+/**
+ * The sample event, with the type, payload and headers that the caller gave in place of its own.
+ */
+async function withOverrides(
   workspaceId: string,
   sample: EventView,
   { type, payload, headers }: z.output<z.ZodObject<typeof eventFields>>,
   source: Source | undefined,
 ): Promise<EventView> {
-  const lowered = Object.fromEntries(
+  const lowerCaseHeaders = Object.fromEntries(
     Object.entries(headers ?? {}).map(([name, value]) => [name.toLowerCase(), value]),
   );
   const base =
@@ -195,12 +198,13 @@ async function withGiven(
       : { ...sample, payload, headers: {}, counts: undefined, remembered: undefined };
   return {
     ...base,
-    type: type ?? (await typeInPayload(workspaceId, source, payload, lowered)) ?? sample.type,
-    headers: { ...base.headers, ...lowered },
+    type:
+      type ?? (await typeInPayload(workspaceId, source, payload, lowerCaseHeaders)) ?? sample.type,
+    headers: { ...base.headers, ...lowerCaseHeaders },
   };
 }
 
-/** The type that the source would read from this payload, had it really come. */
+/** The event type that the source would read from this payload in a real request. */
 async function typeInPayload(
   workspaceId: string,
   source: Source | undefined,
@@ -220,7 +224,7 @@ async function typeInPayload(
     const type = (await jobs.readEvents(workspaceId, reader, request, headers))[0]?.type;
     return type === FALLBACK_TYPE ? undefined : type;
   } catch {
-    // Its sender names the type outside the payload.
+    // The provider reads the type from somewhere other than the payload.
     return undefined;
   }
 }

@@ -8,13 +8,16 @@ import { etagJson, matches, toEtag } from "./etags.js";
 import { type Operation, operation, requireScopes, scopeFor } from "./operation.js";
 
 const changeJson = z.object({
+  // The API's published name for a change's `descriptions`.
   deeds: z.array(z.string()).describe("What the change was"),
   at: z.iso.datetime(),
   by: z.object({ userId: z.string(), keyName: z.string(), isOperator: z.boolean() }).partial(),
 });
 
 export const undoneJson = changeJson.extend({
-  undone: z.boolean().describe("False for a revoked key or a replaced secret, which stay so"),
+  undone: z
+    .boolean()
+    .describe("False for a revoked key or a replaced secret, which cannot be restored"),
 });
 
 const previewedChangeJson = changeJson.extend({
@@ -48,9 +51,9 @@ export const undoOperations: Operation[] = [
             "The change in If-Match is no longer the last thing that happened, so nothing was taken back. GET /undo shows what is next.",
             "PRECONDITION_FAILED",
           );
-        const { descriptions: deeds, at, by, reversals = [] } = undo(draft);
+        const { descriptions, at, by, reversals = [] } = undo(draft);
         requireScopes(grant, [...new Set(reversals.map(({ kind }) => scopeFor(kind, "write")))]);
-        return { deeds, at, by, undone: reversals.length > 0 };
+        return { deeds: descriptions, at, by, undone: reversals.length > 0 };
       });
     },
   }),
@@ -77,16 +80,16 @@ export const undoOperations: Operation[] = [
 function view(change: ChangeSummary, grant: Grant): z.input<typeof previewedChangeJson> {
   const missing = missingReadScopes(change, grant);
   const hidden = [`made a change that needs ${missing.join(" and ")} to be shown`];
-  const { descriptions: deeds, at, by } = change;
+  const { descriptions, at, by } = change;
   const isOwn = "userId" in by && by.userId === grant.userId;
-  return { deeds: missing.length > 0 ? hidden : deeds, at, by, isOwn };
+  return { deeds: missing.length > 0 ? hidden : descriptions, at, by, isOwn };
 }
 
 function missingReadScopes(
   { kinds, reversals = [] }: Pick<Step, "kinds" | "reversals">,
   grant: Grant,
 ): string[] {
-  // A dashboard link has no scope for keys, but its holder sees the same summaries in chat.
+  // A login by link lacks the scopes for keys, but its holder sees the same summaries in Discord.
   if (grant.userId !== undefined) return [];
   const touched = kinds ?? reversals.map(({ kind }) => kind);
   const scopes = new Set(touched.map((kind) => scopeFor(kind, "read")));

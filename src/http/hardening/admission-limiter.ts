@@ -1,74 +1,82 @@
 import type { IncomingMessage } from "node:http";
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { FairQueue } from "../../lib/concurrency/fair-queue.js";
 import { KB, MB } from "../../lib/size.js";
 
-/** How many requests begin before the others are heard. */
-const AT_ONCE = 16;
-/** Past this, a request begins for each that comes. */
-const WAITING_BYTES = 48 * MB;
+/** How many requests start in one tick of the event loop: per workspace, and from the queue. */
+const STARTS_PER_TICK = 16;
+/** When queued requests hold more memory than this, the excess is started immediately. */
+const MAX_QUEUED_BYTES = 48 * MB;
+/** Estimates of the memory that a request, and each header name or value, takes. */
 const REQUEST_BYTES = 8 * KB;
 const HEADER_PART_BYTES = 64;
-/** Node reads so much of a body before anybody asks for it. */
+/** Node buffers up to this much of a body before the application reads it. */
 const READ_AHEAD_BYTES = 80 * KB;
-const NAMED_WORKSPACE = /^\/(?:ingest|api\/organizations)\/(\w+)/;
+const WORKSPACE_IN_PATH = /^\/(?:ingest|api\/organizations)\/(\w+)/;
 
 /**
- * Keeps a crowd of requests from holding up the others. A request can only be told from the crowd
- * once its headers are read. So that comes first, and the rest of a crowd begins in turns.
+ * Keeps a flood of requests from delaying other senders. A request's sender is only known once its
+ * headers are parsed. So in each tick only a few requests start at once, and the rest wait in a
+ * queue that is fair between senders, which leaves time to parse new requests' headers.
  */
 export class AdmissionLimiter {
   readonly #isWorkspace: (id: string) => boolean;
-  /** By workspace. Other names can be made up, so they all count as one. */
-  readonly #begun = new Map<string | undefined, number>();
-  readonly #line = new FairQueue<{ bytes: number; begin(): void }>();
-  #waitingBytes = 0;
-  #isLettingIn = false;
+  /**
+   * Requests counted in this tick, by workspace id. Unknown ids can be invented at will, so they
+   * all share the key `undefined`.
+   */
+  readonly #countsThisTick = new Map<string | undefined, number>();
+  readonly #queue = new FairQueue<{ bytes: number; start(): void }>();
+  #queuedBytes = 0;
+  #isDraining = false;
 
   constructor(isWorkspace: (id: string) => boolean) {
     this.#isWorkspace = isWorkspace;
   }
 
-  /** Calls `begin` now or in its turn. A sender's requests keep their order. */
-  admit(request: IncomingMessage, begin: () => void): void {
+  /** Calls `start` now, or queues the call. One sender's requests keep their order. */
+  admit(request: IncomingMessage, start: () => void): void {
     const { url = "", headers } = request;
-    const named = NAMED_WORKSPACE.exec(url)?.[1];
-    const workspace = named && this.#isWorkspace(named) ? named : undefined;
+    const idInPath = WORKSPACE_IN_PATH.exec(url)?.[1];
+    const workspace = idInPath && this.#isWorkspace(idInPath) ? idInPath : undefined;
     const sender = workspace ?? headers.authorization ?? headers.cookie ?? url;
-    if (!this.#line.has(sender) && this.#count(workspace) <= AT_ONCE) {
-      begin();
+    if (!this.#queue.has(sender) && this.#count(workspace) <= STARTS_PER_TICK) {
+      start();
       return;
     }
-    // A sender may hang up while it waits, and a closed socket only knows an address it was asked for.
+    // A sender may disconnect while queued. A closed socket only reports its address if the address
+    // was read before, so read it now.
     void request.socket.remoteAddress;
     const bytes = bytesHeldBy(request);
-    this.#line.push(sender, { bytes, begin });
-    this.#waitingBytes += bytes;
-    while (this.#waitingBytes > WAITING_BYTES) this.#beginNext();
-    if (!this.#isLettingIn) void this.#letInByTurns();
+    this.#queue.push(sender, { bytes, start });
+    this.#queuedBytes += bytes;
+    while (this.#queuedBytes > MAX_QUEUED_BYTES) this.#startNext();
+    if (!this.#isDraining) void this.#drain();
   }
 
+  /** Counts a request, and returns the workspace's total for this tick. */
   #count(workspace: string | undefined): number {
-    if (this.#begun.size === 0) void nextTurn().then(() => this.#begun.clear());
-    const count = (this.#begun.get(workspace) ?? 0) + 1;
-    this.#begun.set(workspace, count);
+    if (this.#countsThisTick.size === 0)
+      void yieldToEventLoop().then(() => this.#countsThisTick.clear());
+    const count = (this.#countsThisTick.get(workspace) ?? 0) + 1;
+    this.#countsThisTick.set(workspace, count);
     return count;
   }
 
-  async #letInByTurns(): Promise<void> {
-    this.#isLettingIn = true;
-    while (!this.#line.isEmpty) {
-      await nextTurn();
-      for (let count = 0; count < AT_ONCE; count += 1) this.#beginNext();
+  async #drain(): Promise<void> {
+    this.#isDraining = true;
+    while (!this.#queue.isEmpty) {
+      await yieldToEventLoop();
+      for (let count = 0; count < STARTS_PER_TICK; count += 1) this.#startNext();
     }
-    this.#isLettingIn = false;
+    this.#isDraining = false;
   }
 
-  #beginNext(): void {
-    const [, next] = this.#line.shift(1) ?? [];
+  #startNext(): void {
+    const [, next] = this.#queue.shift(1) ?? [];
     if (!next) return;
-    this.#waitingBytes -= next.bytes;
-    next.begin();
+    this.#queuedBytes -= next.bytes;
+    next.start();
   }
 }
 

@@ -6,36 +6,42 @@ import { KB } from "../../lib/size.js";
 import { refuseSocket } from "../responses/respond.js";
 import { ReadQueue } from "./read-queue.js";
 
-/** So much of a head is parsed as it comes, and then a small body with a length. */
-const FREE_HEAD_BYTES = 4 * KB;
-const BYTES_PER_TURN = 16 * KB;
-/** What a call of the parser counts as, however little it is given. */
-const BYTES_PER_CALL = 256;
-/** A sender that does not wait for its answers is read no further ahead. */
-const MOST_UNANSWERED = 32;
-/** Each can hold some 150 KB that nobody has asked for yet. */
-const MOST_HALF_READ = 500;
+/**
+ * This much of a request's head (request line and headers) is parsed on arrival, without queueing.
+ * So is a body whose Content-Length is at most `SMALL_BYTES`.
+ */
+const UNQUEUED_HEAD_BYTES = 4 * KB;
+/** How much a connection may parse each time it reaches the front of the read queue. */
+const BYTES_PER_STEP = 16 * KB;
+/** Each call of the parser is charged at least this many bytes, however few it is given. */
+const MIN_BYTES_PER_CALL = 256;
+/** A connection is not read further while this many pipelined requests await a response. */
+const MAX_UNANSWERED = 32;
+/** Limits connections in the middle of a request. Each can buffer about 150 KB of unread data. */
+const MAX_HALF_READ = 500;
 const END_OF_HEAD = Buffer.from("\r\n\r\n");
 const LINE_FEED = 10;
 
 const readers = new WeakMap<Duplex, ConnectionReader>();
-const line = new ReadQueue();
-/** The connections in the middle of a request. The first has gone longest without being read. */
+const readQueue = new ReadQueue();
+/** The connections in the middle of a request, least recently read first. */
 const halfRead = new Set<ConnectionReader>();
 
 /**
- * Feeds Node's HTTP parser in turns. By itself it takes 2 MB from every connection before anything
- * else may happen, and one-letter chunks or request after request make that seconds.
+ * Feeds one connection's bytes to Node's HTTP parser in small steps that are shared fairly between
+ * connections. By itself, Node parses up to 2 MB from every connection before anything else may
+ * run, which takes seconds if the data is one-byte chunks or pipelined requests.
  */
 export class ConnectionReader {
   readonly #socket: Duplex;
   readonly #parse: (bytes: Buffer) => void;
-  readonly #place = line.placeFor(() => this.#takeTurn());
+  readonly #queuePosition = readQueue.register(() => this.#readStep());
   readonly #unanswered: IncomingMessage[] = [];
-  /** From the end of its head to the end of its body. */
+  /** The request whose head has been parsed and whose body is still arriving. */
   #request: IncomingMessage | undefined;
-  #allowance = FREE_HEAD_BYTES;
-  /** Of a body with a length. */
+  /** How many more bytes may be parsed before the connection has to queue. */
+  #byteBudget = UNQUEUED_HEAD_BYTES;
+  /** Bytes of the current request's Content-Length that have not been parsed yet. */
   #bodyLeft = 0;
   #isBetweenRequests = true;
   #awaitsAnswer = false;
@@ -46,8 +52,8 @@ export class ConnectionReader {
   }
 
   /**
-   * Takes the place of the server's own `data` listener, which is not a documented part of Node.
-   * Returns false, and leaves the socket alone, unless exactly that listener is there.
+   * Replaces the HTTP server's `data` listener on the socket. That listener is an undocumented part
+   * of Node, so unless the socket has exactly one, this returns false and changes nothing.
    */
   static attach(socket: Duplex): boolean {
     const [parse, ...others] = socket.listeners("data");
@@ -59,35 +65,41 @@ export class ConnectionReader {
   private constructor(socket: Duplex, parse: (bytes: Buffer) => void) {
     this.#socket = socket;
     this.#parse = parse;
-    socket.off("data", this.#parse).on("data", this.#take);
+    socket.off("data", this.#parse).on("data", this.#onData);
     socket.on("close", () => halfRead.delete(this));
   }
 
-  /** As soon as its head is parsed. */
+  /** Call this as soon as a request's head has been parsed. */
   noteRequest(request: IncomingMessage): void {
     this.#request = request;
     this.#bodyLeft = Number(request.headers["content-length"] ?? 0);
     if (this.#unanswered.push(request) === 1)
-      this.#allowance = this.#bodyLeft <= SMALL_BYTES ? this.#bodyLeft : 0;
+      this.#byteBudget = this.#bodyLeft <= SMALL_BYTES ? this.#bodyLeft : 0;
   }
 
+  /** Call this when a response has been sent. */
   noteAnswer(): void {
     this.#unanswered.shift();
-    if (this.#unanswered.length === 0) this.#allowance = FREE_HEAD_BYTES;
+    if (this.#unanswered.length === 0) this.#byteBudget = UNQUEUED_HEAD_BYTES;
     if (this.#awaitsAnswer) this.#socket.resume();
     this.#awaitsAnswer = false;
   }
 
-  /** For when the connection is HTTP no longer. */
+  /** Stops reading. Call this when the connection is upgraded to a WebSocket. */
   stop(): void {
     this.#isStopped = true;
     halfRead.delete(this);
-    this.#socket.off("data", this.#take);
+    this.#socket.off("data", this.#onData);
   }
 
-  readonly #take = (bytes: Buffer): void => {
+  readonly #onData = (bytes: Buffer): void => {
     let start = 0;
-    while (start < bytes.length && this.#allowance > 0 && this.#isWanted() && !this.#isFarAhead())
+    while (
+      start < bytes.length &&
+      this.#byteBudget > 0 &&
+      this.#mayParse() &&
+      !this.#hasTooManyUnanswered()
+    )
       start += this.#parseSome(bytes.subarray(start));
     if (this.#isStopped || this.#socket.destroyed) return;
     if (start > 0) halfRead.delete(this);
@@ -96,49 +108,57 @@ export class ConnectionReader {
   };
 
   #putBack(rest: Buffer): void {
-    if (this.#isWanted() && this.#isFarAhead()) this.#awaitsAnswer = true;
-    else if (this.#isWanted()) this.#place.join();
+    if (this.#mayParse() && this.#hasTooManyUnanswered()) this.#awaitsAnswer = true;
+    else if (this.#mayParse()) this.#queuePosition.join();
     this.#socket.pause().unshift(rest);
   }
 
   #noteHalfRead(): void {
     const [stalest] = halfRead.add(this);
-    if (stalest && halfRead.size > MOST_HALF_READ) stalest.#dismiss();
+    if (stalest && halfRead.size > MAX_HALF_READ) stalest.#evict();
   }
 
-  #dismiss(): void {
+  #evict(): void {
     const error = new UserError(
-      `More than ${MOST_HALF_READ} requests are arriving at once, and this one waited longest. Send it again.`,
+      `More than ${MAX_HALF_READ} requests are arriving at once, and this one waited longest. Send it again.`,
       "RATE_LIMITED",
     );
     halfRead.delete(this);
-    // Otherwise it would pass for the answer to an earlier request.
+    // If an earlier request still awaits its response, the client would mistake the error for that
+    // response. So close the connection without sending the error.
     if (this.#unanswered[0]?.complete) this.#socket.destroy();
     else refuseSocket(this.#socket, error);
     this.#request?.destroy(error);
   }
 
-  #takeTurn(): void {
-    this.#allowance = BYTES_PER_TURN;
+  #readStep(): void {
+    this.#byteBudget = BYTES_PER_STEP;
     this.#socket.resume().read();
-    this.#allowance = 0;
+    this.#byteBudget = 0;
   }
 
-  /** The server pauses a socket whose body or answers nobody takes, and resumes it by itself. */
-  #isWanted(): boolean {
+  /**
+   * Node pauses a socket while a request's body or the responses are not being consumed, and
+   * resumes it by itself. Nothing may be parsed in between.
+   */
+  #mayParse(): boolean {
     return !this.#isStopped && !this.#socket.destroyed && !this.#socket.isPaused();
   }
 
-  #isFarAhead(): boolean {
-    return this.#unanswered[MOST_UNANSWERED - 1]?.complete === true;
+  #hasTooManyUnanswered(): boolean {
+    return this.#unanswered[MAX_UNANSWERED - 1]?.complete === true;
   }
 
-  /** Never past the end of a head, or of a body with a length. Returns how many it took. */
+  /**
+   * Parses the next bytes and returns their number. It stops at the end of a head, or of a body
+   * with a Content-Length.
+   */
   #parseSome(bytes: Buffer): number {
-    const size = Math.min(bytes.length, this.#allowance, this.#bodyLeft || lengthOfHead(bytes));
-    // If the server pauses the socket now, no turn must resume it.
-    this.#place.leave();
-    this.#allowance -= Math.max(size, BYTES_PER_CALL);
+    const size = Math.min(bytes.length, this.#byteBudget, this.#bodyLeft || lengthOfHead(bytes));
+    // Leave the read queue first. If Node pauses the socket during this parse, a queued read must
+    // not resume it.
+    this.#queuePosition.leave();
+    this.#byteBudget -= Math.max(size, MIN_BYTES_PER_CALL);
     this.#bodyLeft = Math.max(0, this.#bodyLeft - size);
     this.#parse(bytes.subarray(0, size));
     this.#isBetweenRequests = this.#request?.complete ?? false;
@@ -147,7 +167,10 @@ export class ConnectionReader {
   }
 }
 
-/** Up to where a head may end. Its blank line can have begun in the bytes before. */
+/**
+ * The number of bytes up to the first place where a head may end. The blank line that ends a head
+ * may have begun in the previous chunk.
+ */
 function lengthOfHead(bytes: Buffer): number {
   if (bytes[0] === LINE_FEED) return 1;
   if (bytes[1] === LINE_FEED) return 2;

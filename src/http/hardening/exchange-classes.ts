@@ -5,15 +5,19 @@ import { ChunkJoiner } from "./chunk-joiner.js";
 import { ConnectionReader } from "./connection-reader.js";
 
 /**
- * Express swaps the prototype of every request and response, which undoes V8's optimisations all
- * through Node's HTTP code. Objects that are born with that prototype need no swap.
+ * Returns the request and response classes for the HTTP server. Express replaces the prototype of
+ * every request and response, which undoes V8's optimisations throughout Node's HTTP code.
+ * Instances of these classes already have Express's prototype, so nothing is replaced.
  */
 export function exchangeClasses(app: Express): ServerOptions {
   class Request extends IncomingMessage {
     declare asksToUpgrade: boolean;
-    crumbs: ChunkJoiner | undefined;
+    joiner: ChunkJoiner | undefined;
 
-    /** Node reads this to take a request away from the routes. Java's client asks for HTTP/2 with every event. */
+    /**
+     * If this is true, Node emits `upgrade` and the request never reaches the routes. Only the
+     * tunnel may upgrade, because Java's HTTP client asks for HTTP/2 with every event it sends.
+     */
     get upgrade(): boolean {
       return this.asksToUpgrade && this.url?.split("?", 1)[0] === TUNNEL_PATH;
     }
@@ -23,25 +27,29 @@ export function exchangeClasses(app: Express): ServerOptions {
     }
 
     override push(chunk: Buffer | null): boolean {
-      // The first is passed on as it is, since most bodies have no other.
-      if (!this.crumbs) {
-        this.crumbs = new ChunkJoiner();
+      // Pass the first chunk on unchanged, since most bodies have only one.
+      if (!this.joiner) {
+        this.joiner = new ChunkJoiner();
         return super.push(chunk);
       }
       let wantsMore = true;
-      for (const piece of this.crumbs.add(chunk)) wantsMore = super.push(piece);
+      for (const piece of this.joiner.add(chunk)) wantsMore = super.push(piece);
       return wantsMore;
     }
   }
   class Response<Of extends IncomingMessage> extends ServerResponse<Of> {
-    /** Here, since Node answers some requests by itself. */
+    /**
+     * Notifies the `ConnectionReader`. This happens here and not in a route, because Node answers
+     * some requests by itself.
+     */
     constructor(...parameters: [Of]) {
       super(...parameters);
       const reader = ConnectionReader.of(this.req.socket);
       reader?.noteRequest(this.req);
       this.on("finish", () => {
         reader?.noteAnswer();
-        // The rest of a refused body is read and dropped: many senders only then look at the answer.
+        // Read and discard the rest of a refused body. Many senders only look at the response once
+        // their upload has finished.
         if (!this.req.complete) this.req.resume();
       });
     }

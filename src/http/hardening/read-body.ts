@@ -7,47 +7,56 @@ import { Pool } from "../../lib/concurrency/pool.js";
 import { codeOf, UserError } from "../../lib/errors.js";
 import { type Json, parseJson } from "../../lib/json.js";
 import { decodeText } from "../../lib/text.js";
-import { type Allowance, tooLarge, Upload } from "./upload.js";
+import { type BodyLimits, tooLarge, Upload } from "./upload.js";
 
-/** What the API may parse on the main thread. Events are parsed elsewhere, and may have more. */
+/**
+ * The most JSON values in an API body, which is parsed on the main thread. Events may have more,
+ * because they are parsed in jobs.
+ */
 const MAX_API_VALUES = 50_000;
 
-const GZIP = { now: unzipSync, later: promisify(unzip) };
+const GZIP = { sync: unzipSync, async: promisify(unzip) };
 const DECOMPRESSORS = new Map([
   ["gzip", GZIP],
   ["x-gzip", GZIP],
   ["deflate", GZIP],
-  ["br", { now: brotliDecompressSync, later: promisify(brotliDecompress) }],
+  ["br", { sync: brotliDecompressSync, async: promisify(brotliDecompress) }],
 ]);
 
-/** Node has four threads for this and for SQLite, which must never wait for one. */
-const unpacking = new Pool({ total: 1 });
+/**
+ * Decompress one body at a time. zlib shares Node's pool of four threads with SQLite, which must
+ * never have to wait for a thread.
+ */
+const decompressionSlots = new Pool({ total: 1 });
 
-/** Hands `use` the body's bytes, whatever its content type says. They take room until it is done. */
+/**
+ * Reads and decompresses a request's body, whatever its content type, and passes it to `use`.
+ * Memory reserved for the body is held until `use` has finished.
+ */
 export async function withBody<Result>(
   request: IncomingMessage,
-  allowance: Allowance,
+  limits: BodyLimits,
   use: (body: Buffer) => Promise<Result>,
 ): Promise<Result> {
-  const upload = new Upload(request, allowance);
+  const upload = new Upload(request, limits);
   try {
     const encoding = request.headers["content-encoding"]?.toLowerCase();
     const body = await upload.collect();
-    return await use(encoding ? await unpack(body, encoding, upload, allowance) : body);
+    return await use(encoding ? await unpack(body, encoding, upload, limits) : body);
   } finally {
     upload.release();
   }
 }
 
-/** An empty body reads as an empty object. */
+/** Like `withBody`, but parses the body as JSON. An empty body is read as an empty object. */
 export function withJson<Result>(
   request: IncomingMessage,
-  allowance: Allowance,
+  limits: BodyLimits,
   use: (json: Json) => Promise<Result>,
 ): Promise<Result> {
-  return withBody(request, allowance, async (body) => {
+  return withBody(request, limits, async (body) => {
     const parse = (): Json => parseJson(decodeText(body).trim() || "{}", MAX_API_VALUES);
-    return use(await runStep(allowance.tenant, parse));
+    return use(await runStep(limits.tenant, parse));
   });
 }
 
@@ -55,14 +64,14 @@ async function unpack(
   body: Buffer,
   encoding: string,
   upload: Upload,
-  allowance: Allowance,
+  limits: BodyLimits,
 ): Promise<Buffer> {
-  // Some senders put their character set in this header.
+  // An unknown encoding is ignored, because some senders put their character set in this header.
   const decompress = DECOMPRESSORS.get(encoding);
   if (!decompress) return body;
-  const { tenant, limit } = allowance;
-  /** Undefined when there is more than `maxOutputLength`. */
-  const orMore = (error: unknown): undefined => {
+  const { tenant, limit } = limits;
+  /** Returns undefined if the output exceeded `maxOutputLength`, and throws for any other error. */
+  const ignoreTooLarge = (error: unknown): undefined => {
     if (codeOf(error) === "ERR_BUFFER_TOO_LARGE") return undefined;
     throw new UserError(`The body is not valid ${encoding}. Check the Content-Encoding header.`);
   };
@@ -70,15 +79,17 @@ async function unpack(
   let unpacked: Buffer | undefined;
   if (body.length <= SMALL_BYTES) {
     const maxOutputLength = Math.min(limit, SMALL_BYTES);
-    unpacked = await runStep(tenant, () => decompress.now(body, { maxOutputLength })).catch(orMore);
+    unpacked = await runStep(tenant, () => decompress.sync(body, { maxOutputLength })).catch(
+      ignoreTooLarge,
+    );
   }
   if (!unpacked && limit > SMALL_BYTES) {
-    await upload.takeRoom();
-    // In one piece, since joining pieces would double what there is to collect.
-    unpacked = await unpacking
-      .use(tenant, () => decompress.later(body, { maxOutputLength: limit, chunkSize: limit + 1 }))
-      .catch(orMore);
+    await upload.reserveMemory();
+    // Decompress into a single chunk. Joining several would double the garbage to collect.
+    unpacked = await decompressionSlots
+      .use(tenant, () => decompress.async(body, { maxOutputLength: limit, chunkSize: limit + 1 }))
+      .catch(ignoreTooLarge);
   }
-  if (!unpacked) throw tooLarge(allowance);
+  if (!unpacked) throw tooLarge(limits);
   return unpacked;
 }

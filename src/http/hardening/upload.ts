@@ -6,85 +6,89 @@ import { SECOND } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
 import { MB } from "../../lib/size.js";
 
+/** How long a body may take to arrive. The time starts again once memory is reserved. */
 const BODY_SECONDS = 15;
+/** How long a large body may wait for memory. */
 const WAIT_SECONDS = 12;
-/** While others wait for its room, a large body must bring another `SMALL_BYTES` in this time. */
-const PACE_MS = SECOND;
-/** For the beginnings of all bodies that have no room of their own. */
-const BEGINNINGS_BYTES = 32 * MB;
+/** While other uploads wait for memory, a large body must deliver `SMALL_BYTES` per interval. */
+const SPEED_CHECK_MS = SECOND;
+/** The most bytes that all uploads without reserved memory may have buffered together. */
+const MAX_UNRESERVED_BYTES = 32 * MB;
 
-export interface Allowance {
-  /** Whose turns and whose room it takes. */
+export interface BodyLimits {
+  /** The tenant that is charged for the memory and the main-thread time. */
   tenant: string;
+  /** The largest body in bytes, both before and after decompression. */
   limit: number;
-  /** The setting that the limit comes from, if any. */
+  /** The name of the setting that `limit` comes from, if any, for the error message. */
   setting?: string;
 }
 
-const room = new Pool({ total: 18 * MB, each: 6 * MB });
-/** Oldest first. */
-const beginnings = new Set<Upload>();
-let beginningsBytes = 0;
+const bodyMemory = new Pool({ total: 18 * MB, each: 6 * MB });
+/** Uploads that have buffered data without reserved memory, oldest first. */
+const unreservedUploads = new Set<Upload>();
+let unreservedBytes = 0;
 
 /**
- * A request's body on its way in. A small one is simply read. A large one waits for room, unread,
- * so that any number of them take the same memory.
+ * Reads one request's body. A small body is simply buffered. A large body is paused until memory is
+ * reserved for it, so that total memory does not grow with the number of uploads.
  */
 export class Upload {
   readonly #request: IncomingMessage;
-  readonly #allowance: Allowance;
+  readonly #limits: BodyLimits;
   #chunks: Buffer[] = [];
   #size = 0;
-  #begun = 0;
+  /** This upload's share of `unreservedBytes`. */
+  #unreservedBytes = 0;
   #release: Release | undefined;
   #timers: NodeJS.Timeout[] = [];
-  #taking: Promise<void> | undefined;
+  #reservation: Promise<void> | undefined;
   #waiting: AbortController | undefined;
   #fail: (error: unknown) => void = () => {};
 
-  constructor(request: IncomingMessage, allowance: Allowance) {
+  constructor(request: IncomingMessage, limits: BodyLimits) {
     this.#request = request;
-    this.#allowance = allowance;
+    this.#limits = limits;
   }
 
-  /** It refuses as soon as a limit is passed. */
+  /** Resolves with the whole body. Fails as soon as a size or time limit is exceeded. */
   collect(): Promise<Buffer> {
     const request = this.#request;
-    if (Number(request.headers["content-length"]) > this.#allowance.limit)
-      throw tooLarge(this.#allowance);
-    if (request.destroyed) return Promise.resolve(this.#leftBehind());
+    if (Number(request.headers["content-length"]) > this.#limits.limit)
+      throw tooLarge(this.#limits);
+    if (request.destroyed) return Promise.resolve(this.#readAfterDisconnect());
     return new Promise((resolve, reject) => {
-      const keep = (chunk: Buffer): void => this.#keep(chunk);
+      const onChunk = (chunk: Buffer): void => this.#onChunk(chunk);
       this.#fail = (error) => {
-        request.off("data", keep).pause();
-        this.#settle();
+        request.off("data", onChunk).pause();
+        this.#cleanUp();
         reject(error);
       };
       this.#startDeadline();
-      request.on("data", keep);
-      request.on("error", () => this.#fail(whyBrokenOff(request)));
+      request.on("data", onChunk);
+      request.on("error", () => this.#fail(interruptionError(request)));
       request.on("end", () => {
         const [only, second] = this.#chunks;
         resolve(only && !second ? only : Buffer.concat(this.#chunks));
-        this.#settle();
+        this.#cleanUp();
       });
     });
   }
 
-  /** Room for as much as the body can come to. */
-  takeRoom(): Promise<void> {
-    this.#taking ??= this.#take();
-    return this.#taking;
+  /** Reserves memory for the largest size that the body can reach. Repeated calls reserve once. */
+  reserveMemory(): Promise<void> {
+    this.#reservation ??= this.#reserve();
+    return this.#reservation;
   }
 
-  async #take(): Promise<void> {
-    const { tenant, limit } = this.#allowance;
+  async #reserve(): Promise<void> {
+    const { tenant, limit } = this.#limits;
     const { "content-length": length, "content-encoding": encoding } = this.#request.headers;
     const waiting = new AbortController();
     this.#waiting = waiting;
-    const timer = setTimeout(() => waiting.abort(crowded()), WAIT_SECONDS * SECOND);
+    const timer = setTimeout(() => waiting.abort(tooManyUploads()), WAIT_SECONDS * SECOND);
     try {
-      this.#release = await room.take(
+      this.#release = await bodyMemory.take(
         tenant,
         encoding || !length ? limit : Number(length),
         waiting.signal,
@@ -99,24 +103,27 @@ export class Upload {
     this.#release?.();
   }
 
-  /** The body of a sender that did not wait for its turn. Such a request emits nothing more. */
-  #leftBehind(): Buffer {
-    if (!this.#request.complete) throw whyBrokenOff(this.#request);
+  /**
+   * Returns the buffered body of a request whose sender disconnected before the request was
+   * started. Such a request emits no more events.
+   */
+  #readAfterDisconnect(): Buffer {
+    if (!this.#request.complete) throw interruptionError(this.#request);
     const body: Buffer = this.#request.read() ?? Buffer.alloc(0);
-    if (body.length > this.#allowance.limit) throw tooLarge(this.#allowance);
+    if (body.length > this.#limits.limit) throw tooLarge(this.#limits);
     return body;
   }
 
-  #keep(chunk: Buffer): void {
+  #onChunk(chunk: Buffer): void {
     this.#size += chunk.length;
     this.#chunks.push(chunk);
-    if (this.#size > this.#allowance.limit) this.#fail(tooLarge(this.#allowance));
+    if (this.#size > this.#limits.limit) this.#fail(tooLarge(this.#limits));
     else if (!this.#release && !this.#isSmallAndWhole()) {
-      this.#noteBeginning(this.#size);
-      if (this.#size > SMALL_BYTES) void this.#waitForRoom();
-      for (const oldest of beginnings) {
-        if (beginningsBytes <= BEGINNINGS_BYTES) break;
-        oldest.#fail(crowded());
+      this.#setUnreservedBytes(this.#size);
+      if (this.#size > SMALL_BYTES) void this.#waitForMemory();
+      for (const oldest of unreservedUploads) {
+        if (unreservedBytes <= MAX_UNRESERVED_BYTES) break;
+        oldest.#fail(tooManyUploads());
       }
     }
   }
@@ -127,18 +134,19 @@ export class Upload {
     );
   }
 
-  async #waitForRoom(): Promise<void> {
+  async #waitForMemory(): Promise<void> {
     this.#request.pause();
     this.#stopTimers();
     try {
-      await this.takeRoom();
+      await this.reserveMemory();
     } catch (error) {
       return this.#fail(error);
     }
+    // The upload ended or failed during the wait.
     if (this.#chunks.length === 0) return;
-    this.#noteBeginning(0);
+    this.#setUnreservedBytes(0);
     this.#startDeadline();
-    this.#keepPace();
+    this.#enforceMinimumSpeed();
     this.#request.resume();
   }
 
@@ -148,32 +156,32 @@ export class Upload {
     this.#timers.push(setTimeout(late, BODY_SECONDS * SECOND));
   }
 
-  #keepPace(): void {
+  #enforceMinimumSpeed(): void {
     let before = this.#size;
     const check = (): void => {
-      if (room.isContended && this.#size - before < SMALL_BYTES) {
+      if (bodyMemory.isContended && this.#size - before < SMALL_BYTES) {
         this.#fail(
           new UserError(
-            "While others wait, a large body must arrive at 64 KB a second or more.",
+            "While other uploads wait, a large body must arrive at 64 KB a second or more.",
             "TOO_SLOW",
           ),
         );
       }
       before = this.#size;
     };
-    this.#timers.push(setInterval(check, PACE_MS));
+    this.#timers.push(setInterval(check, SPEED_CHECK_MS));
   }
 
-  #noteBeginning(size: number): void {
-    beginningsBytes += size - this.#begun;
-    this.#begun = size;
-    if (size > 0) beginnings.add(this);
-    else beginnings.delete(this);
+  #setUnreservedBytes(size: number): void {
+    unreservedBytes += size - this.#unreservedBytes;
+    this.#unreservedBytes = size;
+    if (size > 0) unreservedUploads.add(this);
+    else unreservedUploads.delete(this);
   }
 
-  #settle(): void {
+  #cleanUp(): void {
     this.#chunks = [];
-    this.#noteBeginning(0);
+    this.#setUnreservedBytes(0);
     this.#stopTimers();
   }
 
@@ -182,22 +190,22 @@ export class Upload {
   }
 }
 
-export function tooLarge({ limit, setting }: Allowance): UserError {
+export function tooLarge({ limit, setting }: BodyLimits): UserError {
   return new UserError(
     `The body is larger than ${bytes.format(limit)}. Send less at a time${setting ? `, or raise ${setting}` : ""}.`,
     "TOO_LARGE",
   );
 }
 
-function whyBrokenOff({ errored }: IncomingMessage): UserError {
+function interruptionError({ errored }: IncomingMessage): UserError {
   return errored instanceof UserError
     ? errored
     : new UserError("The sender hung up before the end of the body.");
 }
 
-function crowded(): UserError {
+function tooManyUploads(): UserError {
   return new UserError(
-    `Bodies over 64 KB take turns, and wait ${WAIT_SECONDS} seconds at most. Too many are under way: send this one again.`,
+    `Too many bodies are being uploaded at once. Bodies over 64 KB are queued for ${WAIT_SECONDS} seconds at most. Send this request again.`,
     "RATE_LIMITED",
   ).retryAfter(5 * SECOND);
 }

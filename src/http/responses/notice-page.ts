@@ -1,6 +1,9 @@
 import type { Response } from "express";
 
-/** A page with one message. Its words are always Relay's own, never a request's. */
+/**
+ * Sends an HTML page with one message. `heading` and `text` are not escaped, so they must never
+ * come from a request.
+ */
 export function sendNotice(
   response: Response,
   status: number,

@@ -31,7 +31,7 @@ export function statusOf(error: UserError): number {
   return STATUS[error.code];
 }
 
-/** Express's own `json` would throw on a long integer. */
+/** Sends a JSON response. Express's `json` would throw on an integer too long for a number. */
 export function sendJson(response: ServerResponse, status: number, body?: unknown): void {
   if (body === undefined || status === 204) return void response.writeHead(status).end();
   const text = body instanceof RawJson ? body.text : stringifyJson(body);
@@ -39,8 +39,8 @@ export function sendJson(response: ServerResponse, status: number, body?: unknow
   const request = response.req;
   if (request.complete || response.shouldKeepAlive || status === 408)
     return void response.end(text);
-  // Ending would close the connection under a sender that is still uploading, and a proxy would
-  // report that in place of this answer.
+  // Ending the response now would close the connection while the sender is still uploading, and a
+  // proxy would report that instead of this response. So end it after the upload.
   response.write(text);
   request.resume().once("end", () => response.end());
 }
@@ -61,13 +61,16 @@ export function sendError(
   sendJson(response, statusOf(error), body);
 }
 
-/** What the caller may know of a failure. Anything unforeseen is logged, and is worth a retry. */
+/**
+ * Converts a failure into an error that the caller may see. An unexpected error is logged, and
+ * reported as temporary so that the caller retries.
+ */
 export function toUserError(error: unknown, log: Logger): UserError {
   if (error instanceof UserError) return error;
   if (error instanceof URIError) return new UserError("The URL has a broken % escape.");
   log.error({ reason: messageOf(error) }, "request failed");
   return new UserError(
-    "The relay cannot use its storage right now. Send the same again shortly: nothing will be doubled.",
+    "The relay cannot use its storage right now. Send the same request again shortly: nothing will be duplicated.",
     "UNAVAILABLE",
   ).retryAfter(5000);
 }
@@ -76,7 +79,9 @@ export function errorHandler(log: Logger): ErrorRequestHandler {
   return (error, _request, response, _next) => sendError(response, toUserError(error, log));
 }
 
-/** For a request that has no response object. */
+/**
+ * Writes an error response directly to a socket and closes it, where there is no response object.
+ */
 export function refuseSocket(socket: Duplex, error: UserError): void {
   const status = statusOf(error);
   const head = `HTTP/1.1 ${status} ${STATUS_CODES[status]}\r\nconnection: close\r\ncontent-type: application/json`;

@@ -7,12 +7,18 @@ import { isJsonObject, stringifyJson } from "../../lib/json.js";
 import { LaterJson, RawJson } from "../../lib/later-json.js";
 import { JSON_HEADERS, sendJson } from "./respond.js";
 
-/** An answer, a list in it, an item, a list in that, and its items. */
-const DEEPEST_PART = 4;
-/** A reader that takes nothing for this long is hung up on, since it holds room. */
-const READER_PATIENCE_MS = 10 * SECOND;
+/**
+ * Values at this depth are stringified whole. The levels above are streamed: the response, a list
+ * in it, an item of that list, and a list in that item.
+ */
+const MAX_STREAMED_DEPTH = 4;
+/** A client that reads nothing for this long is disconnected, since its response holds memory. */
+const READ_TIMEOUT_MS = 10 * SECOND;
 
-/** Sends an answer of any size: piece by piece, in `party`'s turns, and no faster than it is read. */
+/**
+ * Sends a JSON response of any size. It is serialised in small main-thread steps that are charged
+ * to `tenant`, and no faster than the client reads it.
+ */
 export async function streamJson(
   response: ServerResponse,
   tenant: string,
@@ -25,16 +31,16 @@ export async function streamJson(
     unsent += text;
     if (unsent.length < SMALL_BYTES) return;
     if (!response.headersSent) response.writeHead(status, JSON_HEADERS);
-    const hasRoom = await runStep(tenant, () => response.write(unsent));
+    const canWriteMore = await runStep(tenant, () => response.write(unsent));
     unsent = "";
-    if (!hasRoom) await drained(response);
+    if (!canWriteMore) await drained(response);
   };
 
   const write = async (value: unknown, depth = 0): Promise<void> => {
     if (value instanceof LaterJson) return value.produce((produced) => write(produced, depth));
     if (value instanceof RawJson) return put(value.text);
     const isList = Array.isArray(value);
-    if (depth >= DEEPEST_PART || !(isList || isJsonObject(value))) {
+    if (depth >= MAX_STREAMED_DEPTH || !(isList || isJsonObject(value))) {
       return put(await runStep(tenant, () => stringifyJson(value ?? null)));
     }
     let separator = "";
@@ -51,7 +57,8 @@ export async function streamJson(
   try {
     await write(body);
   } catch (error) {
-    // Half an answer cannot become an error, but it must not pass for a whole one.
+    // A partly sent response cannot be turned into an error. Destroy the connection, so that the
+    // client does not take the response for complete.
     if (!response.headersSent) throw error;
     return void response.destroy();
   }
@@ -63,9 +70,10 @@ async function drained(response: ServerResponse): Promise<void> {
   if (response.destroyed) throw new Error("The reader hung up.");
   const gone = new AbortController();
   const giveUp = (): void => gone.abort();
-  response.once("close", giveUp).socket?.setTimeout(READER_PATIENCE_MS);
-  // Behind another answer on its connection it has no socket yet, and is never told if that closes.
-  const queued = response.socket ? undefined : setTimeout(giveUp, READER_PATIENCE_MS);
+  response.once("close", giveUp).socket?.setTimeout(READ_TIMEOUT_MS);
+  // A response that is pipelined behind another has no socket yet and is never told if the
+  // connection closes, so it needs a timer of its own.
+  const queued = response.socket ? undefined : setTimeout(giveUp, READ_TIMEOUT_MS);
   try {
     await once(response, "drain", { signal: gone.signal });
   } finally {

@@ -9,7 +9,7 @@ import type { WorkspaceContexts } from "../../workspace/contexts.js";
 import type { Keyring } from "../../workspace/keyring.js";
 import type { Logins } from "../../workspace/logins.js";
 
-/** What takes requests at sources' URLs. */
+/** The dependencies of the routes that receive events at sources' URLs. */
 export interface IngestParts {
   settings: Pick<Settings, "MAX_BODY">;
   publicUrl: string;
@@ -18,10 +18,11 @@ export interface IngestParts {
   tenancy: Tenancy;
   ingest: Ingest;
   refusals: Pick<Refusals, "note">;
+  /** Records a response's status and duration in the metrics. */
   answered(status: number, elapsedMs: number): void;
 }
 
-/** What the door of the API needs. An operation behind it gets only its workspace's desk. */
+/** The dependencies of the API's router. An operation gets only its `WorkspaceContext`. */
 export interface ApiParts {
   settings: Pick<Settings, "MAX_BODY">;
   publicUrl: string;
@@ -33,9 +34,10 @@ export interface ApiParts {
   removeWorkspace(id: string): Promise<void>;
 }
 
+/** The dependencies of `/healthz`, `/readyz` and `/metrics`. */
 export interface ProbeParts {
   keyring: Keyring;
-  /** Why events or commands could not be taken right now. */
+  /** The reasons why the relay cannot accept events or commands right now. Empty when ready. */
   problems(): Promise<string[]>;
   /** Why the gateway is down, if it is in use and down. */
   gatewayProblem(): string | undefined;

@@ -9,7 +9,7 @@ import { sendError, sendJson, statusOf, toUserError } from "../responses/respond
 import type { IngestParts } from "./dependencies.js";
 import type { SourceAddress } from "./legacy.js";
 
-/** Hands a request to the source behind its URL, and notes why if it is refused. */
+/** Passes a request to the source that its URL names, and records the reason if it is refused. */
 export async function handleIngest(
   { settings, tenancy, ingest, refusals, answered, publicUrl, log }: IngestParts,
   { workspace: workspaceId, slug, token }: SourceAddress,
@@ -59,7 +59,10 @@ export async function handleIngest(
   answered(response.statusCode, performance.now() - startedAt);
 }
 
-/** Only a few senders read their URL. For the rest a GET is a browser's, and no refusal worth noting. */
+/**
+ * Whether the source's provider responds to GET, which only a few senders use. For other sources a
+ * GET comes from a browser, and should not be recorded as a refusal.
+ */
 export function answersGet({ tenancy }: IngestParts, { workspace, slug }: SourceAddress): boolean {
   const source = tenancy.workspace(workspace).sources.find((each) => each.slug === slug);
   return source !== undefined && providerOf(source).describe !== undefined;

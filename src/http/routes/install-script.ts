@@ -3,12 +3,12 @@ import { Router } from "express";
 import type { Pairing } from "../../discord/rest/pairing.js";
 import { UserError } from "../../lib/errors.js";
 
-/** Seen from dist/src/http. */
-const SOURCES = new URL("../../../../deploy/ssh/", import.meta.url);
+/** Relative to the compiled file, which is in dist/src/http/routes. */
+const SCRIPTS_FOLDER = new URL("../../../../deploy/ssh/", import.meta.url);
 
 const USE_A_SECRET = "Type /relay setup provider:ssh in Discord and run the line it gives.";
 
-/** Serves the SSH installer as one script that knows this relay's addresses. */
+/** Serves the SSH installer as a single script, with this relay's URLs filled in. */
 export function installScript(publicUrl: string, pairing: Pairing | undefined): Router {
   let template: string | undefined;
   return Router().get("/install.sh", async (_request, response) => {
@@ -36,9 +36,12 @@ async function pairingValues(pairing: Pairing | undefined) {
   }
 }
 
-/** Puts the file itself in place of each `. ./file`, and a here-document in place of `cat ./file`. */
+/**
+ * Reads a script and inlines the files it uses: `. ./file` becomes the file's text, and `cat
+ * ./file` becomes a here-document.
+ */
 function assemble(path: string): string {
-  return readFileSync(new URL(path, SOURCES), "utf8")
+  return readFileSync(new URL(path, SCRIPTS_FOLDER), "utf8")
     .replaceAll("\r\n", "\n")
     .replace(/^( *)(\.|cat) \.\/(\S+)$/gm, (_line, indent: string, verb: string, file: string) => {
       if (verb === ".") return assemble(file);

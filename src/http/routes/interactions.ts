@@ -10,12 +10,18 @@ import { isJsonObject, parseJson } from "../../lib/json.js";
 import { withBody } from "../hardening/read-body.js";
 import { sendJson } from "../responses/respond.js";
 
-const STRANGER = "stranger at the interactions";
+const UNAUTHENTICATED_TENANT = "unauthenticated interactions";
 const MAX_BODY_BYTES = 1024 * 1024;
-/** No longer than interactions are remembered, so that a recorded request cannot be played again. */
+/**
+ * How far a request's timestamp may be off. It must not exceed the time for which `Interactions`
+ * remembers ids, or a recorded request could be replayed.
+ */
 const TOLERANCE_MS = MINUTE;
 
-/** Discord's HTTP interactions. It sends bad signatures on purpose, and drops an endpoint that takes one. */
+/**
+ * Receives interactions over HTTP. Discord deliberately sends invalid signatures, and disables an
+ * endpoint that accepts one.
+ */
 export function interactionsRoute(
   interactions: Interactions,
   publicKey: () => Promise<string>,
@@ -23,22 +29,22 @@ export function interactionsRoute(
   return async (request, response) => {
     const json = await withBody(
       request,
-      { tenant: STRANGER, limit: MAX_BODY_BYTES },
+      { tenant: UNAUTHENTICATED_TENANT, limit: MAX_BODY_BYTES },
       async (body) => {
         const key = await publicKey();
-        await runStep(STRANGER, () => checkSignature(request, body, key));
+        await runStep(UNAUTHENTICATED_TENANT, () => checkSignature(request, body, key));
         return parseJson(body.toString());
       },
     );
     if (isJsonObject(json) && json.type === InteractionType.Ping) {
       return sendJson(response, 200, { type: InteractionResponseType.Pong });
     }
-    await interactions.take(parseInput(interactionSchema, json), async (answer) =>
+    await interactions.handle(parseInput(interactionSchema, json), async (answer) =>
       sendJson(response, 200, answer),
     );
     if (!response.headersSent)
       throw new UserError(
-        "This interaction was handled already, or storage is away.",
+        "This interaction was handled already, or the relay's storage is unavailable.",
         "ALREADY_EXISTS",
       );
   };
@@ -52,7 +58,11 @@ function checkSignature(request: Request, body: Buffer, publicKeyHex: string): v
   const isSigned =
     /^[\da-f]{128}$/i.test(signature) &&
     verify(null, Buffer.concat([Buffer.from(timestamp), body]), key, Buffer.from(signature, "hex"));
-  if (!isSigned) throw new UserError("The signature is not this application's.", "UNAUTHORIZED");
+  if (!isSigned)
+    throw new UserError(
+      "The signature does not match this application's public key.",
+      "UNAUTHORIZED",
+    );
   if (!(Math.abs(Date.now() - Number(timestamp) * SECOND) <= TOLERANCE_MS)) {
     throw new UserError(
       "The timestamp is more than a minute off. Check this machine's clock.",

@@ -1,13 +1,19 @@
 import { FILE_OWNER } from "../../config/resources/reconcile.js";
 import type { IngestParts } from "./dependencies.js";
 
+/** The parts of a URL that identify a source. */
 export interface SourceAddress {
   workspace: string;
   slug: string | undefined;
+  /** The secret in the URL's path, for senders that cannot sign requests. */
   token?: string | undefined;
 }
 
-/** Finds the source behind `/cftools-webhook/<server>`. Of two, the file in force or the newer wins. */
+/**
+ * Returns a lookup of the source for cftools-relay's URL `/cftools-webhook/<server>`. If several
+ * sources claim a path, one from the watched `--config` file wins, and otherwise the one updated
+ * last.
+ */
 export function legacyAddresses({ catalog }: IngestParts): (server: string) => SourceAddress {
   const index = catalog.derive((workspaces) => {
     const claims = workspaces.flatMap(({ id, sources }) =>

@@ -19,11 +19,18 @@ const redirectSchema = z
   })
   .refine(({ code, error }) => code !== undefined || error !== undefined);
 
+/**
+ * The OAuth2 routes for the SSH installer. Discord redirects the user's browser to `/codes`, and
+ * the installer polls `/states` for the webhook's URL.
+ */
 export function pairingRoutes(pairing: Pairing): Router {
   const states = new RateWindow();
   const polls = new RateWindow();
 
-  /** Asking about one state again and again is polling. Asking about many is guessing. */
+  /**
+   * Limits how many different states one IP may ask about, so that states cannot be guessed.
+   * Polling the same state is not limited.
+   */
   function limitGuessing({ ip }: Request, state: string): void {
     const poll = `${ip} ${state}`;
     const wait = polls.has(poll) ? 0 : states.take(`${ip}`, STATES_PER_MINUTE);
@@ -47,7 +54,7 @@ export function pairingRoutes(pairing: Pairing): Router {
           );
         limitGuessing(request, data.state);
         const code = data.error === undefined ? data.code : undefined;
-        await pairing.answer(data.state, { code });
+        await pairing.saveRedirect(data.state, { code });
         if (code)
           sendNotice(
             response,
@@ -63,7 +70,7 @@ export function pairingRoutes(pairing: Pairing): Router {
             "Nothing was set up. To try again, run the installer once more.",
           );
       })
-      // Express would answer HEAD with the GET handler, and so use up the one answer.
+      // Express would answer HEAD with the GET handler, which would consume the single-use result.
       .head("/states", (_request, response) => response.sendStatus(405))
       .get("/states", async (request, response) => {
         const state = parseInput(stateSchema, request.query.q);

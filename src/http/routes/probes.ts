@@ -18,7 +18,7 @@ export function probes({ keyring, problems, gatewayProblem, scrape }: ProbeParts
         });
     })
     .get("/metrics", async (request, response) => {
-      if (!keyring.isOperators(bearerToken(request.headers.authorization) ?? "")) {
+      if (!keyring.isOperatorKey(bearerToken(request.headers.authorization) ?? "")) {
         throw new UserError(
           "Send the operator's key as Authorization: Bearer <key>.",
           "UNAUTHORIZED",

@@ -22,13 +22,16 @@ import {
 import { bearerToken } from "../../providers/core/bearer-token.js";
 import { refuseSocket } from "../responses/respond.js";
 
-/** The agent answers within the service's time-out. The rest is for a large body on a slow line. */
-const ANSWER_MS = SERVICE_TIMEOUT_MS + 50 * SECOND;
-const GOODBYE_MS = SECOND;
+/**
+ * The agent answers within the service's time-out. The extra time is for sending a large body over
+ * a slow connection.
+ */
+const ANSWER_TIMEOUT_MS = SERVICE_TIMEOUT_MS + 50 * SECOND;
+const CLOSE_TIMEOUT_MS = SECOND;
 
 export type UpgradeHandler = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
-/** Lets agents in by their tokens. */
+/** Accepts tunnel agents' WebSocket connections, authenticated by the tunnel's token. */
 export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): UpgradeHandler {
   const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: KB });
   const byHash = catalog.derive((workspaces) => {
@@ -46,8 +49,8 @@ export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): UpgradeHandler 
     try {
       if (!admission) throw new UserError("No tunnel has this token.", "UNAUTHORIZED");
       tunnels.admit(admission);
-      const line = new PacedSocket(admission.workspaceId, request.socket);
-      server.handleUpgrade(request, line, head, (agent) =>
+      const pacedSocket = new PacedSocket(admission.workspaceId, request.socket);
+      server.handleUpgrade(request, pacedSocket, head, (agent) =>
         tunnels.attach(admission, linkOver(agent)),
       );
     } catch (error) {
@@ -57,21 +60,25 @@ export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): UpgradeHandler 
   };
 }
 
-/** One request at a time. An agent that says anything but its answer is cut off. */
+/**
+ * Wraps an agent's socket as a `Link`, which carries one request at a time. An agent is
+ * disconnected if it sends any message but the expected answer, or too many pings and pongs.
+ */
 function linkOver(socket: WebSocket): Link {
   const ended = new AbortController();
-  const chatter = new TokenBucket(20, 1 / SECOND);
+  const controlFrames = new TokenBucket(20, 1 / SECOND);
   let serial = 0;
   let waiting:
     | { answer: Promise<TunnelAnswer | undefined>; settle(answer?: TunnelAnswer): void }
     | undefined;
 
-  const countChatter = (): void => (chatter.tokens() < 1 ? socket.terminate() : chatter.spend(1));
+  const countControlFrame = (): void =>
+    controlFrames.tokens() < 1 ? socket.terminate() : controlFrames.spend(1);
   watchLink(socket, PING_MS);
   socket
     .on("error", () => socket.terminate())
-    .on("ping", countChatter)
-    .on("pong", countChatter);
+    .on("ping", countControlFrame)
+    .on("pong", countControlFrame);
   socket.on("message", (data) => {
     const answer = answerSchema.safeParse(parseOrNothing(String(data))).data;
     if (answer?.id === serial && waiting) waiting.settle(answer);
@@ -86,7 +93,7 @@ function linkOver(socket: WebSocket): Link {
     ended: ended.signal,
     request(head, body) {
       if (socket.readyState !== socket.OPEN) return Promise.resolve(undefined);
-      const deadline = setTimeout(() => socket.terminate(), ANSWER_MS);
+      const deadline = setTimeout(() => socket.terminate(), ANSWER_TIMEOUT_MS);
       let settle!: (answer?: TunnelAnswer) => void;
       const answer = new Promise<TunnelAnswer | undefined>((resolve) => {
         settle = (given) => {
@@ -96,7 +103,8 @@ function linkOver(socket: WebSocket): Link {
         };
       });
       waiting = { answer, settle };
-      // In two fragments, so that a large body is not copied.
+      // Send the head and the body as two fragments of one message, so that a large body is not
+      // copied.
       socket.send(packHead({ ...head, id: ++serial }), { binary: true, fin: false });
       socket.send(body ?? "", { binary: true });
       return answer;
@@ -104,7 +112,7 @@ function linkOver(socket: WebSocket): Link {
     async close(code, reason) {
       const cutOff = setTimeout(
         () => socket.terminate(),
-        (waiting ? SERVICE_TIMEOUT_MS : 0) + GOODBYE_MS,
+        (waiting ? SERVICE_TIMEOUT_MS : 0) + CLOSE_TIMEOUT_MS,
       );
       await waiting?.answer;
       socket.close(code, reason);
