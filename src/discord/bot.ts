@@ -44,7 +44,7 @@ export class Bot {
     this.#presence = new Presence(parts.tenancy, parts.log);
   }
 
-  /** Why it cannot take commands; undefined when it can. */
+  /** Why the bot cannot receive commands; undefined when it can. */
   get problem(): string | undefined {
     return this.gatewayProblem ?? (this.#registered ? undefined : "/relay is not registered yet.");
   }
@@ -55,7 +55,10 @@ export class Bot {
     return this.#gateway ? this.#gateway.problem : "The bot has not connected to Discord yet.";
   }
 
-  /** It outlasts an outage, and gives up only on a bad token. */
+  /**
+   * Connects and registers the commands. Retries through any outage, and gives up only if Discord
+   * refuses the token.
+   */
   async start(): Promise<Identity> {
     // discord.js is the largest dependency by far, and only the gateway needs it.
     const module = this.#parts.settings.DISCORD_GATEWAY
@@ -69,19 +72,19 @@ export class Bot {
         this.#interactions,
       );
     this.#gateway = gateway;
-    const identity = await this.#persist(
+    const identity = await this.#retry(
       "connect to Discord",
       () => gateway?.connect() ?? this.#lookUpIdentity(),
     );
-    await this.#persist("register /relay", () =>
+    await this.#retry("register /relay", () =>
       this.#botApi.register(identity.applicationId, commandDefinitions(this.#commands)),
     );
     this.#registered = true;
-    if (!gateway) this.#askAboutPresence();
+    if (!gateway) this.#pollPresence();
     return identity;
   }
 
-  /** Undefined also when Discord cannot be asked right now. */
+  /** A warning if anybody may invite the bot. Also undefined if Discord cannot be reached. */
   publicBotWarning(): Promise<string | undefined> {
     return publicBotWarning(this.#botApi, this.#parts.settings).catch(() => undefined);
   }
@@ -98,12 +101,15 @@ export class Bot {
     await this.#presence.finish();
   }
 
-  /** Without the gateway, Discord does not say when the bot is removed or invited back. */
-  #askAboutPresence(): void {
+  /**
+   * Without the gateway, Discord does not report when the bot is removed or invited back. So poll
+   * for that, and also check when an interaction comes from a guild that the bot had left.
+   */
+  #pollPresence(): void {
     const isIn = (guildId: string): Promise<boolean> => this.#botApi.isIn(guildId);
-    void this.#presence.keepAsking(isIn, this.#stopping.signal);
-    this.#interactions.on("heardFrom", (guildId) => {
-      if (this.#parts.tenancy.workspace(guildId).leftAt) void this.#presence.ask(isIn, guildId);
+    void this.#presence.poll(isIn, this.#stopping.signal);
+    this.#interactions.on("guildInteraction", (guildId) => {
+      if (this.#parts.tenancy.workspace(guildId).leftAt) void this.#presence.check(isIn, guildId);
     });
   }
 
@@ -114,7 +120,7 @@ export class Bot {
     };
   }
 
-  async #persist<Result>(what: string, attempt: () => Promise<Result>): Promise<Result> {
+  async #retry<Result>(what: string, attempt: () => Promise<Result>): Promise<Result> {
     for (let pause = SECOND; ; pause = Math.min(2 * pause, 2 * MINUTE)) {
       this.#stopping.signal.throwIfAborted();
       try {
@@ -122,8 +128,8 @@ export class Bot {
       } catch (error) {
         if (error instanceof UserError && error.message === TOKEN_REFUSED) throw error;
         this.#parts.log.warn({ reason: messageOf(error) }, `cannot ${what}; trying again`);
-        const asked = error instanceof UserError ? (error.retryAfterMs ?? 0) : 0;
-        await sleep(Math.max(pause, asked, ban.waitMs), undefined, {
+        const retryAfterMs = error instanceof UserError ? (error.retryAfterMs ?? 0) : 0;
+        await sleep(Math.max(pause, retryAfterMs, ban.waitMs), undefined, {
           signal: this.#stopping.signal,
         });
       }

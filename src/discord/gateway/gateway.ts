@@ -26,7 +26,8 @@ import { TOKEN_REFUSED } from "../rest/bot-api.js";
 import type { Presence } from "./presence.js";
 import { ReconnectingStrategy } from "./reconnector.js";
 
-const TOO_LARGE = "The bot is in too many servers for one connection: set DISCORD_GATEWAY=off.";
+const TOO_MANY_GUILDS =
+  "The bot is in too many servers for one connection: set DISCORD_GATEWAY=off.";
 const NOT_CONNECTED = "The bot is not connected to Discord.";
 
 export interface GatewayParts {
@@ -34,20 +35,30 @@ export interface GatewayParts {
   log: Logger;
   tenancy: Directory;
   queues: Pick<QueueScheduler, "wakeNow">;
-  /** A new session has begun, and what changed before it went unheard. */
+  /**
+   * Called when a new gateway session starts. Permission changes made while the bot was
+   * disconnected were missed, so paused queues should try again.
+   */
   catchUp(): void;
   presence: Presence;
 }
 
-/** The connection that brings commands in. Deliveries go by REST and never need it. */
+/**
+ * The connection to Discord's gateway, which receives commands. Deliveries use the REST API and
+ * never need it.
+ */
 export class Gateway {
-  /** Tracked here because the client's `isReady()` stays true after the connection is lost. */
+  /**
+   * Why the gateway is down; undefined while it is connected. Tracked here because the client's
+   * `isReady()` stays true after the connection is lost.
+   */
   problem: string | undefined = NOT_CONNECTED;
   readonly #token: string;
   readonly #parts: GatewayParts;
   readonly #interactions: Interactions;
   #client: Client | undefined;
-  #isWanted = false;
+  /** True from a successful login until `close`. Only then is a disconnect logged as an error. */
+  #shouldBeConnected = false;
 
   constructor(token: string, parts: GatewayParts, interactions: Interactions) {
     this.#token = token;
@@ -66,13 +77,13 @@ export class Gateway {
       makeCache: Options.cacheWithLimits({ MessageManager: 0, GuildEmojiManager: 0 }),
     });
     this.#client = client;
-    this.#surviveBadPackets(client);
+    this.#catchPacketErrors(client);
     this.#watchConnection(client);
     this.#watchPermissions(client);
     this.#watchPresence(client);
     client.ws.on(GatewayDispatchEvents.InteractionCreate, (raw: unknown) => {
       const { data, error } = interactionSchema.safeParse(raw);
-      if (data) void this.#interactions.take(data);
+      if (data) void this.#interactions.handle(data);
       else log.warn({ reason: error.message }, "cannot read an interaction");
     });
     try {
@@ -82,24 +93,27 @@ export class Gateway {
         codeOf(error) === DiscordjsErrorCodes.TokenInvalid || this.problem === TOKEN_REFUSED;
       throw isRefused ? new UserError(TOKEN_REFUSED) : error;
     }
-    this.#isWanted = true;
+    this.#shouldBeConnected = true;
     return { name: client.user.username, applicationId: client.application.id };
   }
 
   async close(): Promise<void> {
-    this.#isWanted = false;
+    this.#shouldBeConnected = false;
     await Promise.race([this.#client?.destroy(), sleep(2 * SECOND)]);
   }
 
-  /** Those that come before the client is ready are handled later, from a timer that nothing guards. */
-  #surviveBadPackets({ ws }: Client): void {
+  /**
+   * Catches errors in discord.js's packet handling. Packets that arrive before the client is ready
+   * are handled later from a timer, where an exception would crash the process.
+   */
+  #catchPacketErrors({ ws }: Client): void {
     const handle: (packet?: { t: string }) => boolean = Reflect.get(ws, "handlePacket");
     Reflect.set(ws, "handlePacket", (...inputs: Parameters<typeof handle>) => {
       try {
         return handle.apply(ws, inputs);
       } catch (error) {
         const details = { packet: inputs[0]?.t, reason: messageOf(error) };
-        this.#parts.log.warn(details, "cannot digest a gateway packet");
+        this.#parts.log.warn(details, "cannot process a gateway packet");
         return false;
       }
     });
@@ -118,33 +132,39 @@ export class Gateway {
       this.problem =
         code === GatewayCloseCodes.AuthenticationFailed
           ? TOKEN_REFUSED
-          : `Discord closed the gateway for good (code ${code}). ${code === GatewayCloseCodes.ShardingRequired ? TOO_LARGE : "Restart the relay."}`;
-      if (this.#isWanted) log.error(this.problem);
+          : `Discord closed the gateway for good (code ${code}). ${code === GatewayCloseCodes.ShardingRequired ? TOO_MANY_GUILDS : "Restart the relay."}`;
+      if (this.#shouldBeConnected) log.error(this.problem);
     });
     client.on(Events.Error, (error) => log.warn({ reason: messageOf(error) }, "gateway error"));
   }
 
-  /** From the packets themselves: the client's cache cannot tell an outage at login from a removal. */
+  /**
+   * Reads guild membership from the raw packets, because the client's cache cannot tell a guild
+   * that is unavailable at login from one that removed the bot.
+   */
   #watchPresence({ ws }: Client): void {
     const { presence } = this.#parts;
     ws.on(GatewayDispatchEvents.Ready, ({ guilds }: GatewayReadyDispatchData) =>
-      presence.listed(guilds.map(({ id }) => id)),
+      presence.onGuildList(guilds.map(({ id }) => id)),
     );
     ws.on(GatewayDispatchEvents.GuildCreate, ({ id }: GatewayGuildCreateDispatchData) =>
-      presence.joined(id),
+      presence.onJoin(id),
     );
     ws.on(
       GatewayDispatchEvents.GuildDelete,
       ({ id, unavailable }: GatewayGuildDeleteDispatchData) => {
-        if (!unavailable) presence.removed(id);
+        if (!unavailable) presence.onRemoval(id);
       },
     );
   }
 
-  /** Any of these may be the fix that a paused lane waits for. */
+  /**
+   * Wakes channel destinations' queues when a channel, thread, role or member changes. The change
+   * may have granted the permission that a paused queue is waiting for.
+   */
   #watchPermissions(client: Client): void {
     const { tenancy, queues, catchUp } = this.#parts;
-    const probe = ({ id: workspaceId }: Guild, channelId?: string): void => {
+    const wakeQueues = ({ id: workspaceId }: Guild, channelId?: string): void => {
       for (const destination of tenancy.workspace(workspaceId).destinations) {
         if (destination.type !== "channel") continue;
         const channel = client.channels.cache.get(destination.channelId);
@@ -157,12 +177,12 @@ export class Gateway {
     client
       .on(
         Events.ChannelUpdate,
-        (_old, channel) => "guild" in channel && probe(channel.guild, channel.id),
+        (_old, channel) => "guild" in channel && wakeQueues(channel.guild, channel.id),
       )
-      .on(Events.ThreadUpdate, (_old, thread) => probe(thread.guild, thread.id))
-      .on(Events.GuildRoleUpdate, (_old, role) => probe(role.guild))
-      .on(Events.GuildMemberUpdate, (_old, member) => probe(member.guild))
-      .on(Events.GuildCreate, (guild) => probe(guild))
+      .on(Events.ThreadUpdate, (_old, thread) => wakeQueues(thread.guild, thread.id))
+      .on(Events.GuildRoleUpdate, (_old, role) => wakeQueues(role.guild))
+      .on(Events.GuildMemberUpdate, (_old, member) => wakeQueues(member.guild))
+      .on(Events.GuildCreate, (guild) => wakeQueues(guild))
       .on(Events.ShardReady, () => catchUp());
   }
 

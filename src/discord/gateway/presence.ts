@@ -5,17 +5,17 @@ import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { MINUTE, SECOND } from "../../lib/duration.js";
 import { messageOf, UserError } from "../../lib/errors.js";
 
-const ASK_EVERY_MS = 10 * MINUTE;
+const POLL_INTERVAL_MS = 10 * MINUTE;
 const BETWEEN_GUILDS_MS = SECOND / 2;
 const RETRY_MS = 5 * SECOND;
 
-type IsIn = (guildId: string) => Promise<boolean>;
+type MembershipCheck = (guildId: string) => Promise<boolean>;
 
-/** Tells the catalog which guilds have the bot. An outage is no news of that. */
+/** Records in the catalog which guilds the bot is in. An outage never counts as a removal. */
 export class Presence {
   readonly #tenancy: Tenancy;
   readonly #log: Logger;
-  readonly #turns = new KeyedMutex();
+  readonly #mutex = new KeyedMutex();
   #isFinishing = false;
 
   constructor(tenancy: Tenancy, log: Logger) {
@@ -23,56 +23,61 @@ export class Presence {
     this.#log = log;
   }
 
-  /** All guilds that the bot is in, the unavailable ones too. */
-  listed(guildIds: readonly string[]): void {
+  /** Takes the complete list of guilds that the bot is in, including unavailable ones. */
+  onGuildList(guildIds: readonly string[]): void {
     const present = new Set(guildIds);
-    for (const id of this.#tenancy.guildIds()) this.#found(id, present.has(id));
+    for (const id of this.#tenancy.guildIds()) this.#recordMembership(id, present.has(id));
   }
 
-  joined(guildId: string): void {
-    this.#found(guildId, true);
+  onJoin(guildId: string): void {
+    this.#recordMembership(guildId, true);
   }
 
-  removed(guildId: string): void {
-    this.#note(guildId, () => this.#tenancy.notePresence(guildId, false));
+  onRemoval(guildId: string): void {
+    this.#queueWrite(guildId, () => this.#tenancy.notePresence(guildId, false));
   }
 
-  async ask(isIn: IsIn, guildId: string): Promise<void> {
+  /** Asks Discord about one guild. A failed request changes nothing. */
+  async check(isIn: MembershipCheck, guildId: string): Promise<void> {
     const answer = await isIn(guildId).catch(() => undefined);
-    if (answer !== undefined) this.#found(guildId, answer);
+    if (answer !== undefined) this.#recordMembership(guildId, answer);
   }
 
-  async keepAsking(isIn: IsIn, signal: AbortSignal): Promise<void> {
+  async poll(isIn: MembershipCheck, signal: AbortSignal): Promise<void> {
     const pause = (ms: number): Promise<boolean> => sleep(ms, true, { signal }).catch(() => false);
     do {
       for (const id of this.#tenancy.guildIds()) {
-        await this.ask(isIn, id);
+        await this.check(isIn, id);
         if (!(await pause(BETWEEN_GUILDS_MS))) return;
       }
-    } while (await pause(ASK_EVERY_MS));
+    } while (await pause(POLL_INTERVAL_MS));
   }
 
+  /** Waits for the write in progress, and drops the queued writes. */
   finish(): Promise<void> {
     this.#isFinishing = true;
-    return this.#turns.run("", async () => {});
+    return this.#mutex.run("", async () => {});
   }
 
-  #found(guildId: string, isIn: boolean): void {
-    this.#note(guildId, () =>
+  #recordMembership(guildId: string, isIn: boolean): void {
+    this.#queueWrite(guildId, () =>
       isIn ? this.#tenancy.notePresence(guildId, true) : this.#tenancy.noteAbsence(guildId),
     );
   }
 
-  /** In order, and again until it is stored: the gateway says each thing only once. */
-  #note(workspace: string, change: () => Promise<void>): void {
-    void this.#turns.run("", async () => {
+  /**
+   * Runs writes in order, and retries each until it is stored, because the gateway reports each
+   * join or removal only once.
+   */
+  #queueWrite(workspace: string, change: () => Promise<void>): void {
+    void this.#mutex.run("", async () => {
       while (!this.#isFinishing) {
         try {
           return await change();
         } catch (error) {
           this.#log.error(
             { workspace, reason: messageOf(error) },
-            "cannot note whether the bot is in a server",
+            "cannot record whether the bot is in a server",
           );
           if (error instanceof UserError) return;
           await sleep(RETRY_MS);

@@ -1,18 +1,27 @@
 import { TokenBucket } from "../../lib/concurrency/token-bucket.js";
 import { MINUTE, SECOND } from "../../lib/duration.js";
 
-/** Discord takes one login in five seconds, and resets the token of a bot that makes 1,000 in a day. */
+/**
+ * Discord allows one login (Identify) every five seconds, and resets the token of a bot that logs
+ * in 1,000 times in a day.
+ */
 const LOGINS = { gapMs: 5 * SECOND, longestGapMs: 5 * MINUTE, burst: 10, everyMs: 3 * MINUTE };
-/** Connecting and resuming cost no login. */
+/** The back-off for connecting and resuming, which do not count as logins. */
 const CONNECTING = { firstMs: SECOND / 2, longestMs: 15 * SECOND };
-/** A connection that held this long starts the back-off over. */
-const STEADY_MS = MINUTE;
-/** Discord's docs say to identify at the first URL when resuming fails. Resumes get this long first. */
+/** A connection that lasted this long resets the back-off. */
+const STABLE_MS = MINUTE;
+/**
+ * Discord's documentation says to log in again at the original gateway URL when resuming fails.
+ * Resuming is retried for this long first.
+ */
 const RESUME_WINDOW_MS = 15 * SECOND;
 /** A resumed connection that ends sooner than this counts as a failed resume. */
 const RESUME_HELD_MS = 5 * SECOND;
 
-/** How long to wait before the next connection to the gateway. At most about 500 logins come of a day. */
+/**
+ * Computes how long to wait before reconnecting to the gateway. It allows at most about 500 logins
+ * a day.
+ */
 export class ReconnectBackoff {
   readonly #logins = new TokenBucket(LOGINS.burst, 1 / LOGINS.everyMs);
   #loggedInAt = Number.NEGATIVE_INFINITY;
@@ -37,9 +46,9 @@ export class ReconnectBackoff {
     return true;
   }
 
-  /** `heldMs` is how long the last connection was ready. */
+  /** Returns the wait in milliseconds. `heldMs` is how long the last connection was ready. */
   waitAfter(heldMs: number, needsLogin: boolean, now = performance.now()): number {
-    if (heldMs > STEADY_MS) [this.#failuresInARow, this.#loginsInARow] = [0, 0];
+    if (heldMs > STABLE_MS) [this.#failuresInARow, this.#loginsInARow] = [0, 0];
     const pause = Math.min(CONNECTING.longestMs, CONNECTING.firstMs * 2 ** this.#failuresInARow++);
     if (!needsLogin) return pause;
     const gap = Math.min(

@@ -13,20 +13,26 @@ import { ban } from "../../delivery/senders/discord/ban.js";
 import { formatDuration, SECOND } from "../../lib/duration.js";
 import { messageOf } from "../../lib/errors.js";
 import { ReconnectBackoff } from "./reconnect-backoff.js";
-import { type Ending, SingleUseShard } from "./shard.js";
+import { type DisconnectInfo, SingleUseShard } from "./shard.js";
 
-/** Left unspent, since the token is reset when the day's logins run out. */
+/**
+ * This many of the day's logins are never used, because Discord resets the token when they run out.
+ */
 const SPARE_LOGINS = 10;
+/** With fewer logins left than this, a warning is logged. */
 const FEW_LOGINS = 200;
 const RESUME_TIMEOUT_MS = 10 * SECOND;
 
-/** Keeps exactly one connection to the gateway for discord.js, patiently and never in silence. */
+/**
+ * A sharding strategy for discord.js that keeps exactly one gateway connection. It reconnects with
+ * back-off, and logs every disconnect.
+ */
 export class ReconnectingStrategy implements IShardingStrategy {
   readonly #manager: WebSocketManager;
   readonly #log: Logger;
-  readonly #pace = new ReconnectBackoff();
+  readonly #backoff = new ReconnectBackoff();
   #stopping = new AbortController();
-  #link: SingleUseShard | undefined;
+  #shard: SingleUseShard | undefined;
   #session: SessionInfo | null = null;
 
   constructor(manager: WebSocketManager, log: Logger) {
@@ -34,30 +40,30 @@ export class ReconnectingStrategy implements IShardingStrategy {
     this.#log = log;
   }
 
-  /** discord.js destroys its strategy before it spawns. */
+  /** discord.js calls `destroy` before `spawn`, so the abort signal has to be renewed here. */
   spawn(): void {
     this.#stopping = new AbortController();
   }
 
-  /** Resolves at the first session, and rejects only when there can never be one. */
+  /** Resolves when the first session is ready. Rejects only on an error that no retry can fix. */
   connect(): Promise<void> {
-    return new Promise((resolve, reject) => void this.#keep(resolve).catch(reject));
+    return new Promise((resolve, reject) => void this.#stayConnected(resolve).catch(reject));
   }
 
   async destroy(): Promise<void> {
     this.#stopping.abort();
-    await this.#link?.destroy();
+    await this.#shard?.destroy();
   }
 
   async send(_shardId: number, payload: GatewaySendPayload): Promise<void> {
-    await this.#link?.send(payload);
+    await this.#shard?.send(payload);
   }
 
   fetchStatus(): never {
     throw new Error("discord.js keeps each shard's status itself, and is not expected to ask.");
   }
 
-  async #keep(onReady: () => void): Promise<never> {
+  async #stayConnected(onReady: () => void): Promise<never> {
     const { signal } = this.#stopping;
     for (let isFirst = true; ; isFirst = false) {
       let readyAt = Number.POSITIVE_INFINITY;
@@ -65,54 +71,63 @@ export class ReconnectingStrategy implements IShardingStrategy {
         readyAt = performance.now();
         if (!isFirst) this.#log.info("connected to the gateway again");
         onReady();
-      }).catch(endingBy);
+      }).catch(disconnectFromError);
       signal.throwIfAborted();
       this.#forward(ShardEvents.Closed, { code });
       if (next === "never") throw new Error(reason);
       const heldMs = performance.now() - readyAt;
-      if (next === "login" || (this.#session && this.#pace.givesUpResuming(heldMs)))
+      if (next === "login" || (this.#session && this.#backoff.givesUpResuming(heldMs)))
         this.#session = null;
 
-      const paced = this.#pace.waitAfter(heldMs, !this.#session);
-      const waitMs = Math.max(paced, ban.waitMs);
+      const backoffMs = this.#backoff.waitAfter(heldMs, !this.#session);
+      const waitMs = Math.max(backoffMs, ban.waitMs);
       const step = this.#session ? "resuming" : "logging in again";
       this.#log.warn({ reason }, `no gateway connection; ${step} in ${formatDuration(waitMs)}`);
       await sleep(waitMs, undefined, { signal });
     }
   }
 
-  async #connectOnce(isFirst: boolean, signal: AbortSignal, onReady: () => void): Promise<Ending> {
+  async #connectOnce(
+    isFirst: boolean,
+    signal: AbortSignal,
+    onReady: () => void,
+  ): Promise<DisconnectInfo> {
     if (!this.#session) await this.#waitForLogins(!isFirst, signal);
     const options = await managerToFetchingStrategyOptions(this.#manager);
     signal.throwIfAborted();
     const startedAt = performance.now();
-    const link = new SingleUseShard({
+    const shard = new SingleUseShard({
       options,
       retrieveSessionInfo: () => this.#session,
-      // The link forgets its session whenever it closes. How it ended decides about that.
+      // The shard clears its session whenever it closes. Ignore that here: `#stayConnected` decides
+      // from the way the connection ended whether the session can be resumed.
       updateSessionInfo: (_shardId, session) => {
         if (!session) return;
         this.#session = session;
         return this.#manager.options.updateSessionInfo(0, session);
       },
-      waitForIdentify: async () => this.#pace.loggedIn(),
+      waitForIdentify: async () => this.#backoff.loggedIn(),
     });
-    this.#link = link;
-    // A dead link's close can come long after its successor is up, so its ending stands in for that.
+    this.#shard = shard;
+    // A dead shard's Closed event can arrive long after the next shard has connected, so it is not
+    // forwarded. `#stayConnected` emits Closed itself when the shard has ended.
     for (const event of Object.values(ShardEvents).filter((each) => each !== ShardEvents.Closed))
-      link.on(event, (details?: object) => this.#forward(event, details));
-    link.on(ShardEvents.Ready, onReady).on(ShardEvents.Resumed, onReady);
-    link.on(ShardEvents.Error, ({ error }) => {
+      shard.on(event, (details?: object) => this.#forward(event, details));
+    shard.on(ShardEvents.Ready, onReady).on(ShardEvents.Resumed, onReady);
+    shard.on(ShardEvents.Error, ({ error }) => {
       if (/server response: (403|429)/.test(error.message)) ban.strike(startedAt);
     });
-    if (this.#session) link.closeUnlessResumedWithin(RESUME_TIMEOUT_MS);
-    link.connect().catch(() => {});
-    return link.ended;
+    if (this.#session) shard.closeUnlessResumedWithin(RESUME_TIMEOUT_MS);
+    shard.connect().catch(() => {});
+    return shard.ended;
   }
 
-  /** Discord's count covers restarts and other replicas too. */
-  async #waitForLogins(asksAnew: boolean, signal: AbortSignal): Promise<void> {
-    const information = await this.#manager.fetchGatewayInformation(asksAnew);
+  /**
+   * Waits for the daily limit to reset if the logins are nearly used up. It uses Discord's count,
+   * which includes restarts and other replicas.
+   */
+  async #waitForLogins(bypassCache: boolean, signal: AbortSignal): Promise<void> {
+    const information = await this.#manager.fetchGatewayInformation(bypassCache);
     const { remaining, reset_after: resetMs } = information.session_start_limit;
     if (remaining >= FEW_LOGINS) return;
     const left = `Only ${remaining} of the bot's logins are left for the next ${formatDuration(resetMs)}.`;
@@ -128,13 +143,13 @@ export class ReconnectingStrategy implements IShardingStrategy {
     try {
       Reflect.apply(this.#manager.emit, this.#manager, [event, { ...details, shardId: 0 }]);
     } catch (error) {
-      this.#log.warn({ event, reason: messageOf(error) }, "cannot digest a gateway packet");
+      this.#log.warn({ event, reason: messageOf(error) }, "cannot process a gateway packet");
     }
   }
 }
 
-/** For a failure before there was a link. */
-function endingBy(error: unknown): Ending {
+/** Describes a failure that happened before a shard was created. */
+function disconnectFromError(error: unknown): DisconnectInfo {
   const reason = messageOf(error);
   return error instanceof Error && "status" in error && error.status === 401
     ? { next: "never", code: GatewayCloseCodes.AuthenticationFailed, reason }

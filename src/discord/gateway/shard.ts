@@ -10,30 +10,31 @@ import {
 import type { WebSocket } from "ws";
 import { formatDuration, SECOND } from "../../lib/duration.js";
 
-/** A dead connection never answers a close. */
-const CLOSING_MS = 2 * SECOND;
+/** How long to wait for the closing handshake, which a dead connection never completes. */
+const CLOSE_TIMEOUT_MS = 2 * SECOND;
 
-export interface Ending {
-  /** Whether the session outlives the connection, needs a new login, or is refused for good. */
+export interface DisconnectInfo {
+  /** What to do next: resume the session, log in again, or never reconnect. */
   next: "resume" | "login" | "never";
   code: number;
   reason: string;
 }
 
 /**
- * One connection to the gateway. Left to itself, the library's shard reconnects twice a second for
- * ever, even after it was destroyed. This one only says how it ended.
+ * A single connection to the gateway. The library's shard reconnects twice a second for ever, even
+ * after it was destroyed. This subclass never reconnects, and only reports through `ended` how the
+ * connection ended.
  */
 export class SingleUseShard extends WebSocketShard {
-  readonly ended: Promise<Ending>;
-  #end: (ending: Ending) => void = () => {};
+  readonly ended: Promise<DisconnectInfo>;
+  #resolveEnded: (info: DisconnectInfo) => void = () => {};
   #closing: Promise<void> | undefined;
   #error: string | undefined;
 
   constructor(context: IContextFetchingStrategy) {
     super(context, 0);
     this.ended = new Promise((resolve) => {
-      this.#end = resolve;
+      this.#resolveEnded = resolve;
     });
     this.on(WebSocketShardEvents.Error, ({ error }) => {
       this.#error = error.message;
@@ -41,14 +42,15 @@ export class SingleUseShard extends WebSocketShard {
   }
 
   override destroy({ recover, ...options }: WebSocketShardDestroyOptions = {}): Promise<void> {
-    // Destroying calls itself again, with whatever was being waited for as its reason.
+    // `super.destroy` aborts pending waits, and those call `destroy` again with a reason of their
+    // own. Only the first call counts.
     this.#closing ??= Promise.resolve().then(async () => {
       const resumes = recover === Recovery.Resume;
       const code = options.code ?? (resumes ? CloseCodes.Resuming : CloseCodes.Normal);
       const closed = super.destroy({ ...options, code }).catch(() => {});
-      await Promise.race([closed, sleep(CLOSING_MS, undefined, { ref: false })]);
+      await Promise.race([closed, sleep(CLOSE_TIMEOUT_MS, undefined, { ref: false })]);
       this.#terminateSocket();
-      this.#end({
+      this.#resolveEnded({
         next: resumes ? "resume" : recover === undefined ? "never" : "login",
         code,
         reason: this.#error ?? options.reason ?? `closed with code ${code}`,

@@ -14,7 +14,7 @@ export function toChoices(
   const wanted = typed.trim().toLowerCase();
   const usable = suggestions
     .map(asChoice)
-    // A shortened value would be another value.
+    // A value that is too long is dropped, because truncating it would change its meaning.
     .filter(
       ({ name, value }) => name && value && value.length <= MAX_LENGTH && value.isWellFormed(),
     );
@@ -23,13 +23,16 @@ export function toChoices(
   return [...new Set([...starting, ...containing])].slice(0, MAX_CHOICES);
 }
 
-/** After a paste or a change of channel, Discord's client sends a choice's label in place of its value. */
+/**
+ * Replaces suggestions' labels in `typed` with their values. After a paste or a change of channel,
+ * Discord's client sends a choice's label in place of its value.
+ */
 export function withValuesForLabels(typed: string, suggestions: readonly Suggestion[]): string {
   const choices = suggestions.map(asChoice);
   if (choices.some(({ value }) => value === typed)) return typed;
   const exact = choices.find(({ name }) => name === typed);
   if (exact) return exact.value;
-  // A list can hold several, with more typed behind them.
+  // An option that takes a list can contain several labels, followed by more typed text.
   return choices
     .filter(({ name, value }) => name !== value && name.includes(" "))
     .sort((a, b) => b.name.length - a.name.length)

@@ -18,7 +18,10 @@ const FOR_ADMINS = {
   integration_types: [ApplicationIntegrationType.GuildInstall],
 };
 
-/** All in one list, since registering replaces every type of command. */
+/**
+ * `/relay` and the message menu commands. They must be registered together, because registering
+ * replaces the commands of every type.
+ */
 export function commandDefinitions(tree: CommandTree): RESTPostAPIApplicationCommandsJSONBody[] {
   const menus = [...byPath(tree).values()].flatMap(({ messageMenu }) =>
     messageMenu

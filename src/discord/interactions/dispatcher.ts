@@ -11,7 +11,7 @@ import type { Suggest, Suggestion } from "./options.js";
 import { parseCustomId, type Reply } from "./reply.js";
 import { byPath, type CommandTree, type Context, type Subcommand } from "./subcommand.js";
 
-/** What the gateway's cache knows of the bot's permissions in a channel. */
+/** Returns the bot's permissions in a channel from the gateway's cache, if they are known. */
 export type PermissionLookup = (channelId: string) => bigint | undefined;
 
 export interface DispatchParts {
@@ -21,7 +21,7 @@ export interface DispatchParts {
   discord: Context["discord"];
 }
 
-/** Finds the handler for an interaction and runs it. Whatever happens, there is an answer. */
+/** Finds the handler for an interaction and runs it. A failure becomes an error reply. */
 export class Dispatcher {
   readonly #parts: DispatchParts;
   readonly #subcommands: Map<string, Subcommand>;
@@ -56,7 +56,7 @@ export class Dispatcher {
     const focused = options.find((option) => option.focused);
     const typed = String(focused?.value ?? "");
     const others = asTexts(Object.fromEntries(options.map(({ name, value }) => [name, value])));
-    const suggestions = await orNone(() => {
+    const suggestions = await suggestionsOrNone(() => {
       const suggest = this.#subcommand(path).options?.[focused?.name ?? ""]?.suggest;
       return this.#inContext(interaction, { front: "autocomplete" }, (context) =>
         suggest ? suggest(context, typed, others) : [],
@@ -84,9 +84,10 @@ export class Dispatcher {
     const args: Record<string, unknown> = {};
     for (const [name, { read, suggest }] of Object.entries(subcommand.options ?? {})) {
       const typed = given[name];
-      // Every label that differs from its value has a space.
+      // Discord may have sent a label in place of its value. Every label that differs from its
+      // value contains a space, so other input needs no lookup.
       if (suggest && typeof typed === "string" && typed.includes(" ")) {
-        const suggestions = await orNone(() => suggest(context, typed, asTexts(given)));
+        const suggestions = await suggestionsOrNone(() => suggest(context, typed, asTexts(given)));
         given[name] = withValuesForLabels(typed, suggestions);
       }
       args[name] = read(given[name], resolved);
@@ -109,7 +110,7 @@ export class Dispatcher {
 
   #inContext<Result>(
     { guild_id: guildId, member, channel, app_permissions, data }: Interaction,
-    visit: Omit<ContextRequest, "workspaceId" | "by">,
+    request: Omit<ContextRequest, "workspaceId" | "by">,
     work: (context: Context) => Result | Promise<Result>,
   ): Promise<Result> {
     const { contexts, tenancy, discord } = this.#parts;
@@ -119,15 +120,17 @@ export class Dispatcher {
     const knownChannels = [channel.id, ...Object.keys(data.resolved.channels ?? {})];
 
     return contexts.use(
-      { ...visit, workspaceId: guildId, by: { userId: member.user.id } },
+      { ...request, workspaceId: guildId, by: { userId: member.user.id } },
       (context) => {
         const { change } = context;
-        const own: Omit<Context, keyof WorkspaceContext> & Pick<WorkspaceContext, "change"> = {
+        const commandFields: Omit<Context, keyof WorkspaceContext> &
+          Pick<WorkspaceContext, "change"> = {
           change: (edit) =>
             change(
               async (draft) => {
                 const before = draft.workspace;
                 const result = await edit(draft);
+                // A command from this guild proves that the bot is in it.
                 if (draft.workspace !== before && !before.hadBot) draft.notePresence(true);
                 return result;
               },
@@ -141,14 +144,17 @@ export class Dispatcher {
             (target.id === channel.id ? app_permissions : undefined) ??
             this.#cachedPermissions(target.id),
         };
-        return work(Object.assign(context, own));
+        return work(Object.assign(context, commandFields));
       },
     );
   }
 }
 
-/** A half-typed command often names something that does not exist. Running it says so. */
-async function orNone(suggest: () => ReturnType<Suggest>): Promise<Suggestion[]> {
+/**
+ * Returns no suggestions on an error. A half-typed command often names something that does not
+ * exist, and the user gets that error when running the command.
+ */
+async function suggestionsOrNone(suggest: () => ReturnType<Suggest>): Promise<Suggestion[]> {
   try {
     return await suggest();
   } catch {

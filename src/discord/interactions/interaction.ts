@@ -26,7 +26,7 @@ export type Resolved = z.output<typeof resolvedSchema>;
 
 const inputSchema = z.object({ value: z.string().optional() });
 
-/** What Relay reads of an interaction. It is the same over the gateway and over HTTP. */
+/** The fields of an interaction that Relay reads. They are the same over the gateway and HTTP. */
 export const interactionSchema = z.object({
   id: z.string(),
   application_id: z.string(),

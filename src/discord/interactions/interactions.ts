@@ -14,14 +14,17 @@ export interface InteractionParts extends DispatchParts {
   shortLived: ShortLived;
 }
 
-/** Where the gateway and the HTTP endpoint both hand interactions in. Each is handled once. */
-export class Interactions extends EventEmitter<{ heardFrom: [guildId: string] }> {
+/**
+ * The entry point for interactions from both the gateway and the HTTP endpoint. Each interaction is
+ * handled once, even across replicas.
+ */
+export class Interactions extends EventEmitter<{ guildInteraction: [guildId: string] }> {
   /** The gateway sets this to its cache. */
   cachedPermissions: PermissionLookup = () => undefined;
   readonly #parts: InteractionParts;
   readonly #responder: Responder;
-  readonly #taken = new RateWindow();
-  readonly #underWay = new Set<Promise<unknown>>();
+  readonly #seenIds = new RateWindow();
+  readonly #inFlight = new Set<Promise<unknown>>();
 
   constructor(parts: InteractionParts, commands: CommandTree) {
     super();
@@ -32,25 +35,34 @@ export class Interactions extends EventEmitter<{ heardFrom: [guildId: string] }>
     this.#responder = new Responder(dispatcher, parts.settings.DISCORD_API_URL);
   }
 
-  /** Resolves when it is answered, or was somebody else's to answer. It never rejects. */
-  take(interaction: Interaction, acknowledge?: Acknowledge): Promise<void> {
-    if (interaction.guild_id) this.emit("heardFrom", interaction.guild_id);
+  /**
+   * Resolves when the interaction has been answered, or turns out to be a duplicate or claimed by
+   * another replica. Never rejects.
+   */
+  handle(interaction: Interaction, acknowledge?: Acknowledge): Promise<void> {
+    if (interaction.guild_id) this.emit("guildInteraction", interaction.guild_id);
     const work = this.#claim(interaction.id)
       .then((isOurs) => (isOurs ? this.#responder.respond(interaction, acknowledge) : undefined))
-      .catch((error) => this.#parts.log.warn({ reason: messageOf(error) }, "reply was lost"))
-      .finally(() => this.#underWay.delete(work));
-    this.#underWay.add(work);
+      .catch((error) =>
+        this.#parts.log.warn({ reason: messageOf(error) }, "cannot reply to an interaction"),
+      )
+      .finally(() => this.#inFlight.delete(work));
+    this.#inFlight.add(work);
     return work;
   }
 
+  /** Waits for the interactions in flight. */
   async finish(): Promise<void> {
-    await Promise.all(this.#underWay);
+    await Promise.all(this.#inFlight);
   }
 
-  /** Every replica with a gateway connection gets every interaction. */
+  /**
+   * Whether this replica should answer. Every replica with a gateway connection receives every
+   * interaction, so the first to claim the id wins.
+   */
   async #claim(id: string): Promise<boolean> {
     const { settings, shortLived } = this.#parts;
-    if (this.#taken.take(id, 1) > 0) return false;
+    if (this.#seenIds.take(id, 1) > 0) return false;
     return !settings.DATABASE_URL || shortLived.claim(`interaction ${id}`, 2 * MINUTE);
   }
 }

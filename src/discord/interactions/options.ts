@@ -21,6 +21,7 @@ type WithoutName<Each> = Each extends unknown ? Omit<Each, "name"> : never;
 /** An option's definition for Discord, which also gives the handler its argument's type. */
 export interface Option<Value> {
   definition: WithoutName<APIApplicationCommandBasicOption>;
+  /** Converts Discord's raw value into the handler's argument. */
   read(raw: string | number | boolean | undefined, resolved: Resolved): Value;
   suggest?: Suggest | undefined;
 }
@@ -54,9 +55,9 @@ export function flag(description: string): Option<boolean | undefined> {
   };
 }
 
-export function integer(description: string, least: number): Option<number | undefined> {
+export function integer(description: string, minimum: number): Option<number | undefined> {
   return {
-    definition: { type: Type.Integer, description, min_value: least },
+    definition: { type: Type.Integer, description, min_value: minimum },
     read: (raw) => (raw === undefined ? undefined : Number(raw)),
   };
 }
@@ -95,7 +96,7 @@ export function attachment(description: string): Option<Attachment | undefined> 
   };
 }
 
-/** Discord does not send the command without it. */
+/** Makes an option required. Discord then never sends the command without a value for it. */
 export function required<Value>(option: Option<Value | undefined>): Option<Value> {
   return { ...option, definition: { ...option.definition, required: true } } as Option<Value>;
 }

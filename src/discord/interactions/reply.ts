@@ -23,7 +23,7 @@ export interface Button {
   disabled?: boolean;
 }
 
-/** A list to pick from. What is picked comes as the action's last arguments. */
+/** A select menu. The picked values are passed as the action's last arguments. */
 export interface Menu {
   placeholder: string;
   options: readonly { label: string; value: string; description?: string | undefined }[];
@@ -31,13 +31,16 @@ export interface Menu {
   takesSeveral?: boolean;
 }
 
-/** A private answer. `text` is markdown; lines that are `undefined` or `false` are left out. */
+/**
+ * A reply that only the user sees. `text` is markdown; `undefined` and `false` lines are left out.
+ */
 export interface TextReply {
   text: readonly (string | undefined | false)[];
+  /** An event's message to show below the text. */
   preview?: Message | undefined;
   buttons?: readonly Button[];
   menu?: Menu | undefined;
-  /** In answer to a button or a menu: leaves the message that has it as it is. */
+  /** For a button or menu: sends a new message instead of updating the one that was clicked. */
   isNewMessage?: boolean;
   file?: { name: string; content: string } | undefined;
 }

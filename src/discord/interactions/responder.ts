@@ -14,14 +14,18 @@ import type { Dispatcher } from "./dispatcher.js";
 import type { Interaction } from "./interaction.js";
 import { messageData, modalData, type Reply } from "./reply.js";
 
-// Discord allows 3 s, and the way there and back takes its share.
-const PATIENCE_MS = 1200;
+// How long a handler may take before its reply is deferred. Discord allows 3 s for the first
+// response, including the network's round trip.
+const DEFER_AFTER_MS = 1200;
 const EDIT_PAUSES_MS = [200, 500, 1000, 2000, 4000, 8000];
 
-/** Gives Discord the first response. Over HTTP that is the answer to the request itself. */
+/** Sends Discord the first response to an interaction. Over HTTP, that is the HTTP response. */
 export type Acknowledge = (response: APIInteractionResponse) => Promise<unknown>;
 
-/** Answers interactions in time: at once when the handler is quick, else with "thinking…". */
+/**
+ * Answers interactions within Discord's deadline: directly if the handler is quick, and otherwise
+ * with a deferral ("thinking…") that is edited later.
+ */
 export class Responder {
   readonly #dispatcher: Dispatcher;
   readonly #rest: REST;
@@ -31,7 +35,8 @@ export class Responder {
     this.#rest = new REST({
       api: apiUrl,
       offset: 0,
-      // A ban's 429 may name no time, and the library would repeat the request without a pause.
+      // During an IP ban a 429 may have no retry time, and the library would then repeat the
+      // request without a pause.
       rejectOnRateLimit: ({ retryAfter }) => retryAfter === 0 || retryAfter > MINUTE,
     });
   }
@@ -49,10 +54,12 @@ export class Responder {
 
     const path = this.#dispatcher.pathOf(interaction);
     const isButton = interaction.type === InteractionType.MessageComponent;
-    const coming = this.#dispatcher.reply(interaction);
-    const quick = await inTime(coming);
-    // Files go with an edit, which works the same over the gateway and over HTTP.
-    if (quick && !filesOf(quick)) return void (await acknowledge(immediate(path, quick, isButton)));
+    const pendingReply = this.#dispatcher.reply(interaction);
+    const quickReply = await inTime(pendingReply);
+    // A reply with a file is always deferred, because attaching the file in an edit works the same
+    // over the gateway and over HTTP.
+    if (quickReply && !filesOf(quickReply))
+      return void (await acknowledge(immediate(path, quickReply, isButton)));
 
     await acknowledge(
       isButton
@@ -62,18 +69,18 @@ export class Responder {
             data: { flags: MessageFlags.Ephemeral },
           },
     );
-    const reply = await coming;
-    const late =
+    const reply = await pendingReply;
+    const deferredReply =
       "modal" in reply ? { text: ["I was too slow to open the form. Try again."] } : reply;
-    const body = messageData(path, late);
+    const body = messageData(path, deferredReply);
     const { application_id: id, token } = interaction;
-    const isFollowUp = isButton && "isNewMessage" in late && late.isNewMessage;
+    const isFollowUp = isButton && "isNewMessage" in deferredReply && deferredReply.isNewMessage;
     const request = {
-      body: isFollowUp ? privately(body) : body,
+      body: isFollowUp ? asEphemeral(body) : body,
       files: filesOf(reply),
       auth: false,
     };
-    await whenKnown(() =>
+    await retryWhileUnknown(() =>
       isFollowUp
         ? this.#rest.post(Routes.webhook(id, token), request)
         : this.#rest.patch(Routes.webhookMessage(id, token), request),
@@ -92,16 +99,16 @@ function immediate(path: string, reply: Reply, isButton: boolean): APIInteractio
     ? { type: Response.UpdateMessage, data }
     : {
         type: Response.ChannelMessageWithSource,
-        data: privately(data),
+        data: asEphemeral(data),
       };
 }
 
-function privately(data: APIInteractionResponseCallbackData): APIInteractionResponseCallbackData {
+function asEphemeral(data: APIInteractionResponseCallbackData): APIInteractionResponseCallbackData {
   return { ...data, flags: (data.flags ?? 0) | MessageFlags.Ephemeral };
 }
 
-/** For a few seconds after a deferral, Discord may not know the interaction. */
-async function whenKnown(request: () => Promise<unknown>): Promise<void> {
+/** Retries a 404: for a few seconds after a deferral, Discord may not know the interaction. */
+async function retryWhileUnknown(request: () => Promise<unknown>): Promise<void> {
   for (const pause of [...EDIT_PAUSES_MS, undefined]) {
     try {
       return void (await request());
@@ -119,6 +126,7 @@ function filesOf(reply: Reply): RawFile[] | undefined {
     : undefined;
 }
 
+/** The result of `work`, or undefined if it takes longer than `DEFER_AFTER_MS`. */
 function inTime<Result>(work: Promise<Result>): Promise<Result | undefined> {
-  return Promise.race([work, sleep(PATIENCE_MS, undefined, { ref: false })]);
+  return Promise.race([work, sleep(DEFER_AFTER_MS, undefined, { ref: false })]);
 }

@@ -4,15 +4,18 @@ import type { ChannelInfo } from "../rest/channel.js";
 import type { Option } from "./options.js";
 import type { Reply } from "./reply.js";
 
-/** All that a handler gets. It is tied to one guild, so no handler can reach another's things. */
+/**
+ * What a command's handler receives. It is bound to one guild, so no handler can reach another
+ * guild's resources.
+ */
 export interface Context extends WorkspaceContext {
   /** Who typed the command. */
   userId: string;
   /** Where the command was typed. */
   here: ChannelInfo;
-  /** The bot's permissions in a channel; undefined when Discord has not told. */
+  /** The bot's permissions in a channel; undefined if Discord has not reported them. */
   permissionsIn(channel: ChannelInfo): bigint | undefined;
-  /** Asks Discord what an interaction does not tell. Undefined for a relay without a token. */
+  /** Looks up what an interaction does not include. Undefined for a relay without a token. */
   discord: Pick<BotApi, "guildOf" | "mayPing"> | undefined;
 }
 
@@ -26,9 +29,12 @@ export interface Subcommand<Of extends Options = Options> {
   description: string;
   options?: Of;
   run(context: Context, args: Arguments<Of>): Reply | Promise<Reply>;
-  /** What its buttons and forms do. They keep no state here, so they outlive a restart. */
+  /**
+   * The handlers of the subcommand's buttons, menus and forms, by name. Their state travels in the
+   * component's id, so they still work after a restart.
+   */
   actions?: Readonly<Record<string, Action>>;
-  /** An entry under Apps in every message's menu. It gets the message's id. */
+  /** An entry under Apps in every message's context menu. `run` receives the message's id. */
   messageMenu?: { name: string; run: Action };
 }
 

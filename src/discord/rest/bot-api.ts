@@ -37,7 +37,7 @@ const channelSchema = named.extend({
 });
 type Channel = z.output<typeof channelSchema>;
 
-/** What the bot does by Discord's REST API, apart from posting. */
+/** The bot's calls to Discord's REST API, apart from posting messages. */
 export class BotApi {
   readonly #rest: REST;
 
@@ -68,21 +68,21 @@ export class BotApi {
     return (await this.#get(Routes.guild(guildId), named)).name ?? "";
   }
 
-  /** Throws unless Discord gives a clear answer. */
+  /** Whether the bot is a member of the guild. Throws unless Discord gives a definite answer. */
   isIn(guildId: string): Promise<boolean> {
     return this.#rest.get(Routes.guild(guildId)).then(
       () => true,
       (error: unknown) =>
         error instanceof DiscordAPIError && NOT_A_MEMBER.includes(error.code)
           ? false
-          : explain(error),
+          : throwAsUserError(error),
     );
   }
 
   async register(applicationId: string, commands: object[]): Promise<void> {
     await this.#rest
       .put(Routes.applicationCommands(applicationId), { body: commands })
-      .catch(explain);
+      .catch(throwAsUserError);
   }
 
   async commandNames(): Promise<unknown[]> {
@@ -93,7 +93,9 @@ export class BotApi {
     return commands.map(({ name }) => name);
   }
 
-  /** Undefined when it does not exist, or the bot cannot see it. */
+  /**
+   * The id of a channel's guild. Undefined if the channel does not exist or the bot cannot see it.
+   */
   async guildOf(channelId: string): Promise<string | undefined> {
     const channel = await this.#get(Routes.channel(channelId), channelSchema).catch(
       (error: unknown) => {
@@ -103,14 +105,22 @@ export class BotApi {
     return channel?.guild_id;
   }
 
-  async missingPermissions(channelId: string, place?: TargetKind): Promise<string[]> {
-    const channel = await this.#get(Routes.channel(channelId), channelSchema, place);
-    return missingPermissions(channel, await this.#permissionsIn(await this.#ruling(channel)));
+  async missingPermissions(channelId: string, targetKind?: TargetKind): Promise<string[]> {
+    const channel = await this.#get(Routes.channel(channelId), channelSchema, targetKind);
+    return missingPermissions(
+      channel,
+      await this.#permissionsIn(await this.#permissionChannel(channel)),
+    );
   }
 
-  /** Whether a mention of the role by the bot notifies anybody there. The guild's id is @everyone's. */
+  /**
+   * Whether the bot's mention of a role notifies anybody in the channel. For @everyone, pass the
+   * guild's id as `roleId`.
+   */
   async mayPing(roleId: string, channelId: string): Promise<boolean> {
-    const channel = await this.#ruling(await this.#get(Routes.channel(channelId), channelSchema));
+    const channel = await this.#permissionChannel(
+      await this.#get(Routes.channel(channelId), channelSchema),
+    );
     const { Administrator, MentionEveryone } = PermissionFlagsBits;
     if ((await this.#permissionsIn(channel)) & (Administrator | MentionEveryone)) return true;
     const roles = await this.#get(
@@ -120,14 +130,17 @@ export class BotApi {
     return roles.some(({ id, mentionable }) => id === roleId && mentionable);
   }
 
-  /** A thread has the permissions of its channel. */
-  async #ruling(channel: Channel): Promise<Channel> {
+  /** The channel whose permissions apply: the parent of a thread, or else the channel itself. */
+  async #permissionChannel(channel: Channel): Promise<Channel> {
     return isThread(channel) && channel.parent_id
       ? this.#get(Routes.channel(channel.parent_id), channelSchema)
       : channel;
   }
 
-  /** Roles first, then the overwrites for everyone, for roles and for the member, in that order. */
+  /**
+   * Computes the bot's permissions in a channel in Discord's order: its roles, then the overwrites
+   * for @everyone, for its roles, and for the bot as a member.
+   */
   async #permissionsIn({
     guild_id: guildId = "",
     permission_overwrites: overwrites,
@@ -162,15 +175,17 @@ export class BotApi {
   async #get<Schema extends z.ZodType>(
     route: `/${string}`,
     schema: Schema,
-    place?: TargetKind,
+    targetKind?: TargetKind,
   ): Promise<z.output<Schema>> {
-    return schema.parse(await this.#rest.get(route).catch((error) => explain(error, place)));
+    return schema.parse(
+      await this.#rest.get(route).catch((error) => throwAsUserError(error, targetKind)),
+    );
   }
 }
 
-/** Throws the cause and remedy unless the webhook exists. It needs no bot, and posts nothing. */
+/** Throws a `UserError` unless the webhook exists. It needs no bot token, and posts nothing. */
 export async function checkWebhook(apiUrl: string, { id, token }: DiscordWebhook): Promise<void> {
-  await restAt(apiUrl).get(Routes.webhook(id, token), { auth: false }).catch(explain);
+  await restAt(apiUrl).get(Routes.webhook(id, token), { auth: false }).catch(throwAsUserError);
 }
 
 function restAt(api: string): REST {
@@ -182,14 +197,19 @@ function restAt(api: string): REST {
   });
 }
 
-function explain(error: unknown, place?: TargetKind): never {
+function throwAsUserError(error: unknown, targetKind?: TargetKind): never {
   if (error instanceof DiscordAPIError && error.status === 401 && !error.url.includes("/webhooks/"))
     throw new UserError(TOKEN_REFUSED, "UNAVAILABLE");
-  const sorted = classifyDiscordError(error, place);
-  const reason = "reason" in sorted ? sorted.reason : "Discord asks to wait.";
+  const classified = classifyDiscordError(error, targetKind);
+  const reason =
+    "reason" in classified
+      ? classified.reason
+      : "Discord is rate limiting the bot. Try again shortly.";
   const code = error instanceof DiscordAPIError ? "FORBIDDEN" : "UNAVAILABLE";
   const explained = new UserError(reason, code);
-  throw "waitMs" in sorted && sorted.waitMs ? explained.retryAfter(sorted.waitMs) : explained;
+  throw "waitMs" in classified && classified.waitMs
+    ? explained.retryAfter(classified.waitMs)
+    : explained;
 }
 
 function union(flags: readonly bigint[]): bigint {

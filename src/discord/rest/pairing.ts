@@ -7,15 +7,15 @@ import type { Settings } from "../../settings/settings.js";
 import type { ShortLived } from "../../storage/key-value/short-lived.js";
 import { BotApi } from "./bot-api.js";
 
-// Several of the installer's polls, which come every 5 s.
-const KEEP_ANSWER_MS = 45 * SECOND;
+// Long enough for several of the installer's polls, which come every 5 s.
+const KEEP_REDIRECT_MS = 45 * SECOND;
 
 const grantSchema = z.object({
   webhook: z.object({ id: z.string().regex(/^\d+$/), token: z.string().regex(/^[\w-]+$/) }),
 });
 
-/** What the user's browser brought back from Discord. Without a code, the user said no. */
-interface Answer {
+/** The result of Discord's OAuth2 redirect. Without a code, the user declined. */
+interface RedirectResult {
   code?: string | undefined;
 }
 
@@ -23,8 +23,9 @@ export type Claim =
   { state: "waiting" } | { state: "refused" } | { state: "paired"; webhookUrl: string };
 
 /**
- * Gets a machine a webhook of its own, by OAuth2's `webhook.incoming`. The relay only lends its
- * client secret: it keeps nothing, and no workspace is involved.
+ * Obtains a Discord webhook for the SSH installer through OAuth2's `webhook.incoming` scope. The
+ * relay only contributes its client secret: it does not keep the webhook, and no workspace is
+ * involved.
  */
 export class Pairing {
   readonly #settings: Settings;
@@ -39,7 +40,7 @@ export class Pairing {
     this.#clientId = settings.DISCORD_CLIENT_ID;
   }
 
-  /** The installer adds `&state=`. */
+  /** The URL that the user opens to authorise. The installer appends `&state=`. */
   async authorizeUrl(): Promise<string> {
     const query = new URLSearchParams({
       response_type: "code",
@@ -50,19 +51,22 @@ export class Pairing {
     return `https://discord.com/oauth2/authorize?${query}`;
   }
 
-  answer(state: string, answer: Answer): Promise<void> {
-    return this.#store.put(`pairing ${state}`, answer, KEEP_ANSWER_MS);
+  saveRedirect(state: string, redirect: RedirectResult): Promise<void> {
+    return this.#store.put(`pairing ${state}`, redirect, KEEP_REDIRECT_MS);
   }
 
-  /** Gives the result once. Throws, and keeps the code, when Discord cannot be asked right now. */
+  /**
+   * Exchanges the stored code for a webhook. The result is returned only once. If Discord is
+   * unavailable, this throws and keeps the code for the next poll.
+   */
   async claim(state: string): Promise<Claim> {
-    const answer = await this.#store.take<Answer>(`pairing ${state}`);
-    if (!answer) return { state: "waiting" };
-    if (!answer.code) return { state: "refused" };
+    const redirect = await this.#store.take<RedirectResult>(`pairing ${state}`);
+    if (!redirect) return { state: "waiting" };
+    if (!redirect.code) return { state: "refused" };
     try {
-      return await this.#exchange(answer.code);
+      return await this.#exchange(redirect.code);
     } catch {
-      await this.answer(state, answer);
+      await this.saveRedirect(state, redirect);
       throw new UserError("Discord does not answer right now. Ask again.", "UNAVAILABLE");
     }
   }

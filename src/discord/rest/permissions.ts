@@ -18,7 +18,7 @@ export function isThread({ type = ChannelType.GuildText }: ChannelInfo): boolean
   return THREADS.includes(type);
 }
 
-/** The permissions that posting in `channel` takes and `granted` lacks, by Discord's own names. */
+/** The permissions needed to post in `channel` that `granted` lacks, named as in Discord's UI. */
 export function missingPermissions(channel: ChannelInfo, granted: bigint): string[] {
   if (granted & Flags.Administrator) return [];
   const needed: [name: string, flag: bigint, applies: boolean][] = [

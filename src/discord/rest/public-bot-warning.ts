@@ -1,7 +1,7 @@
 import type { Settings } from "../../settings/settings.js";
 import type { BotApi } from "./bot-api.js";
 
-/** A warning when strangers could make this installation work for them. */
+/** Returns a warning if anybody could invite the bot and so use this installation. */
 export async function publicBotWarning(
   botApi: BotApi,
   { ALLOWED_GUILDS }: Pick<Settings, "ALLOWED_GUILDS">,
