@@ -38,45 +38,62 @@ import { IrreversibleActions } from "./irreversible-actions.js";
 import type { Holder, Logins } from "./logins.js";
 import { warningsFor } from "./warnings.js";
 
-/** All that a command or an API operation may touch. It is tied to one workspace, and reaches no other. */
+/**
+ * Everything that a slash command or an API operation may use. A context is bound to one workspace
+ * and gives no access to any other.
+ */
 export interface WorkspaceContext {
-  /** The configuration at this moment. */
+  /** The workspace's current configuration. Each read returns the latest revision. */
   readonly workspace: Workspace;
   publicUrl: string;
+  /** The installation's settings that configuration is validated against. */
   policy: Policy;
+  /** Reads the workspace's stored events and deliveries. */
   records: Records;
   irreversible: IrreversibleActions;
-  /** `isOwners` is for the change of whoever keeps these things in force, who needs no warning. */
+  /**
+   * Edits the configuration. An edit to a resource that the `--config` file or a Kubernetes
+   * namespace owns causes a warning, unless `byOwner` says that the edit comes from that owner.
+   */
   change<Result>(
     edit: Edit<Result>,
-    options?: ChangeOptions & { isOwners?: boolean },
+    options?: ChangeOptions & { byOwner?: boolean },
   ): Promise<Result>;
-  /** Only for the operator, whose files may claim URLs and bring history. */
+  /**
+   * Imports a configuration with the operator's privileges: it may claim legacy URLs, and import
+   * cftools-relay's history from `folder`. Call this only for the operator's key.
+   */
   loadAsOperator(configuration: Configuration, folder: string | undefined): Promise<Loaded>;
-  /** What is amiss with the workspace as a whole, a sentence each. */
+  /** Problems that affect the whole workspace, as one message each. */
   warnings(): Promise<string[]>;
-  /** Without those from before their source was last changed, which may have been the fix. */
+  /**
+   * Requests that the workspace's sources refused. Refusals from before a source's last change are
+   * left out, because that change may have fixed the cause.
+   */
   refusals(): Promise<Refusal[]>;
-  /** Requests that were taken, and held no event. */
+  /** Requests that were accepted but contained no event. */
   emptyRequests(): Promise<Refusal[]>;
-  /** Undefined for a destination that is no tunnel. */
+  /** Whether a tunnel has an agent connected. Undefined for other types of destination. */
   isConnected(destination: Destination): Promise<boolean | undefined>;
   lastHandshakeAt(source: Source): Promise<number | undefined>;
-  /** Keeps what a button cannot carry, for a quarter of an hour. */
+  /** Stores a value for 15 minutes under a token, for state too large for a button's custom id. */
   stash: {
     put(value: unknown): Promise<string>;
     get<Value>(token: string): Promise<Value | undefined>;
   };
-  /** The type of its destination, also where that has been removed since. */
-  targetOf(delivery: StoredDelivery): Promise<DestinationType>;
-  /** Holds a delivery's message while `use` runs. There is none until its transform has run. */
+  /** The type of a delivery's destination, even if the destination has since been removed. */
+  destinationTypeFor(delivery: StoredDelivery): Promise<DestinationType>;
+  /**
+   * Renders a delivery's message and reserves memory for it while `use` runs. The message is
+   * undefined if the delivery's transform has not run yet.
+   */
   withMessage(
     delivery: StoredDelivery,
     use: (message: Message | undefined) => Promise<void>,
   ): Promise<void>;
   boards: {
     view(board: Board): Promise<BoardView>;
-    /** What a board, saved or not, would make of the latest events. */
+    /** Computes the standings of a board, saved or not, from the latest events. */
     preview(board: Board): Promise<BoardView>;
     reset(board: Board): Promise<void>;
   };
@@ -84,14 +101,17 @@ export interface WorkspaceContext {
   replayFailed(only: Parameters<Replayer["failed"]>[1]): Promise<Replayed>;
   replayEvent(event: EventHead, only?: ReplayTarget): Promise<number>;
   replayDelivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number>;
-  /** Sends a marked sample the way that real events go, past the signature. */
+  /**
+   * Records an event marked as a test. It is handled like a real event, without the signature
+   * check.
+   */
   sendTest(
     source: Source,
     event: EventView,
     test: NonNullable<ParsedRequest["test"]>,
   ): Promise<Recorded | undefined>;
   dryRunEvent(source: Source, event: EventView, count: number): Promise<DryRun>;
-  /** Takes and gives JSON text. */
+  /** Runs a transform in the sandbox. Both the input and the result are JSON text. */
   runTransform(code: string, json: string): Promise<string>;
   logins: {
     createLink(holder: Holder): Promise<string>;
@@ -117,7 +137,10 @@ export interface ContextParts extends RecordsParts {
   logins: Logins;
 }
 
-/** `warn` hears when a change touches what a file or a namespace will put back. */
+/**
+ * Creates the context of workspace `id`, whose changes are attributed to `by`. `warn` is called
+ * when a change touches a resource that the `--config` file or a Kubernetes namespace will revert.
+ */
 export function openContext(
   parts: ContextParts,
   id: string,
@@ -136,8 +159,8 @@ export function openContext(
     policy: catalog.policy,
     records,
     irreversible,
-    change: (edit, { isOwners, ...options } = {}) =>
-      catalog.change(id, isOwners ? edit : warningOfOwner(file, edit, warn), {
+    change: (edit, { byOwner, ...options } = {}) =>
+      catalog.change(id, byOwner ? edit : warningOfOwner(file, edit, warn), {
         ...options,
         author,
       }),
@@ -172,7 +195,7 @@ export function openContext(
       },
       get: (token) => parts.shortLived.get(`stash ${id} ${token}`),
     },
-    targetOf: (delivery) => targetOf(parts, delivery),
+    destinationTypeFor: (delivery) => destinationTypeFor(parts, delivery),
     withMessage: (delivery, use) => withMessage(parts, delivery, use),
     boards: {
       view: (board) => viewOf(parts.journal.of(id), board),
@@ -211,15 +234,19 @@ export function openContext(
   };
 }
 
-async function targetOf(
+async function destinationTypeFor(
   { catalog, revisions }: ContextParts,
   { workspaceId, destinationId, revision }: StoredDelivery,
 ): Promise<DestinationType> {
-  const today = allDestinations(catalog.workspace(workspaceId)).find(
+  const current = allDestinations(catalog.workspace(workspaceId)).find(
     ({ id }) => id === destinationId,
   );
-  const then = today ? undefined : await revisions.find(workspaceId, revision);
-  return today?.type ?? (then && destinationTypeOf(routerOf(then), destinationId)) ?? "channel";
+  const pastRevision = current ? undefined : await revisions.find(workspaceId, revision);
+  return (
+    current?.type ??
+    (pastRevision && destinationTypeOf(routerOf(pastRevision), destinationId)) ??
+    "channel"
+  );
 }
 
 async function withMessage(
@@ -228,7 +255,7 @@ async function withMessage(
   use: (message: Message | undefined) => Promise<void>,
 ): Promise<void> {
   if (delivery.transform === "due") return use(undefined);
-  const target = await targetOf(parts, delivery);
+  const target = await destinationTypeFor(parts, delivery);
   await parts.room.use(delivery.workspaceId, delivery.keptBytes || delivery.event.bytes, async () =>
     use((await parts.renderer.render([delivery], target))[0]),
   );

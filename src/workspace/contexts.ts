@@ -4,27 +4,34 @@ import { UserError } from "../lib/errors.js";
 import type { Actor } from "../model/config/history.js";
 import { type ContextParts, openContext, type WorkspaceContext } from "./context.js";
 
-const CALLS_AT_ONCE = 4;
+const MAX_CONCURRENT_CALLS = 4;
 
 export interface ContextRequest {
   workspaceId: string;
-  /** Each front has its own line, so that a busy script does not keep its admin from chat. */
+  /**
+   * Where the call comes from. Each value has a separate concurrency limit, so that a busy API
+   * script cannot keep an admin from using slash commands.
+   */
   front: "api" | "chat" | "autocomplete";
   by: Actor;
+  /** Called when a change touches a resource that its owner will revert. */
   warn?(warning: string): void;
 }
 
-/** A suggestion that comes later than this is of no use. */
-const PATIENCE_MS: Record<ContextRequest["front"], number> = {
+/** How long a call may wait for a free slot. A suggestion is useless after about a second. */
+const MAX_WAIT_MS: Record<ContextRequest["front"], number> = {
   api: 30 * SECOND,
   chat: 30 * SECOND,
   autocomplete: SECOND,
 };
 
-/** Lets a few calls of each workspace work at once. What they hold in memory is thereby bounded. */
+/**
+ * Hands out workspace contexts, and limits how many calls of one workspace run concurrently. The
+ * limit bounds the memory that those calls hold.
+ */
 export class WorkspaceContexts {
   readonly #parts: ContextParts;
-  readonly #seats = new Pool({ total: Number.POSITIVE_INFINITY, each: CALLS_AT_ONCE });
+  readonly #slots = new Pool({ total: Number.POSITIVE_INFINITY, each: MAX_CONCURRENT_CALLS });
 
   constructor(parts: ContextParts) {
     this.#parts = parts;
@@ -36,10 +43,10 @@ export class WorkspaceContexts {
   ): Promise<Result> {
     const tenant = `${front} ${workspaceId}`;
     const release =
-      this.#seats.tryTake(tenant) ??
-      (await this.#seats.take(tenant, 1, AbortSignal.timeout(PATIENCE_MS[front])).catch(() => {
+      this.#slots.tryTake(tenant) ??
+      (await this.#slots.take(tenant, 1, AbortSignal.timeout(MAX_WAIT_MS[front])).catch(() => {
         throw new UserError(
-          `A workspace has ${CALLS_AT_ONCE} calls worked on at a time, and this one waited too long. Make fewer at once.`,
+          `The relay handles ${MAX_CONCURRENT_CALLS} calls per workspace at a time, and this call waited too long. Make fewer calls at once.`,
           "RATE_LIMITED",
         ).retryAfter(5 * SECOND);
       }));

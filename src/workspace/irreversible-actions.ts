@@ -8,7 +8,7 @@ import {
 } from "../model/config/history.js";
 import type { ShortLived } from "../storage/key-value/short-lived.js";
 
-const KEPT_MS = 365 * DAY;
+const RETENTION_MS = 365 * DAY;
 
 /**
  * A workspace's latest actions that make no revision and cannot be undone, such as a board reset.
@@ -27,16 +27,19 @@ export class IrreversibleActions {
     this.#store = parts.shortLived;
   }
 
-  /** Call this before acting: after a crash in between, undo then warns once too often. */
+  /**
+   * Call this before the action. A crash between the two then causes a needless warning instead of
+   * a missing one.
+   */
   async record(summary: Omit<ChangeSummary, "at">): Promise<void> {
-    // Another replica may have stored a revision that this one has not heard of yet.
+    // Another replica may have stored a revision that this replica has not loaded yet.
     await this.#catalog.refresh(this.#workspaceId);
     const { revision } = this.#catalog.workspace(this.#workspaceId);
     const action = { ...summary, at: clock.isoNow(), revision };
     await this.#store.update<IrreversibleAction[]>(
       this.#key,
       (earlier = []) => [...earlier, action].slice(-MAX_IRREVERSIBLE),
-      KEPT_MS,
+      RETENTION_MS,
     );
   }
 

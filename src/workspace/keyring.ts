@@ -5,7 +5,10 @@ import { clock } from "../lib/time/clock.js";
 import { type Grant, SCOPES } from "../model/config/api-key.js";
 import { equalInConstantTime } from "../providers/core/constant-time.js";
 
-/** Knows what each key may do. Revoking one takes effect at once, since nothing is remembered. */
+/**
+ * Looks up the workspace and scopes that an API key grants. The lookup always reflects the current
+ * configuration, so revoking a key takes effect immediately.
+ */
 export class Keyring {
   readonly #operatorHash: string;
   readonly #grants: () => Map<string, Grant>;
@@ -25,10 +28,13 @@ export class Keyring {
     );
   }
 
-  isOperators(key: string): boolean {
+  isOperatorKey(key: string): boolean {
     return equalInConstantTime(hashOfKey(key), this.#operatorHash);
   }
 
+  /**
+   * Throws if the key is unknown or expired. The operator's key has every scope in every workspace.
+   */
   grantOf(keyHash: string): Grant {
     if (equalInConstantTime(keyHash, this.#operatorHash))
       return { workspaceId: undefined, scopes: SCOPES };

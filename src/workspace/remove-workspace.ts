@@ -11,7 +11,10 @@ export interface RemovalParts {
   logins: Logins;
 }
 
-/** Deletes a workspace's configuration, logins, events and deliveries. If it breaks off, it can be run again. */
+/**
+ * Deletes a workspace's configuration, logins, events and deliveries. If it is interrupted, it can
+ * safely be run again.
+ */
 export async function removeWorkspace(
   { catalog, journal, logins }: RemovalParts,
   id: string,
@@ -24,7 +27,7 @@ export async function removeWorkspace(
       "NOT_FOUND",
     );
   }
-  // The configuration goes first, which closes its sources.
+  // Delete the configuration first, so that the sources stop accepting events.
   await catalog.change(id, (draft) => draft.clear());
   await logins.endAll(id);
   await purge(

@@ -3,8 +3,8 @@ import { formatSize } from "../lib/size.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { Usage } from "../storage/tables/usage.js";
 
-/** Where a workspace is past a limit that came after its data did. */
+/** Warnings about limits that a workspace exceeds because its data is older than the limits. */
 export function warningsFor(workspace: Workspace, { sparedUntil }: Usage, quota: number): string[] {
-  const spared = `Its events from before the upgrade were past WORKSPACE_QUOTA (${formatSize(quota)}). They stay until RETENTION ends, and only newer ones count.`;
-  return [...excessesOf(workspace), ...(sparedUntil ? [spared] : [])];
+  const overQuota = `This workspace's events from before the upgrade exceeded WORKSPACE_QUOTA (${formatSize(quota)}). They are kept until RETENTION ends, and only newer events count toward the quota.`;
+  return [...excessesOf(workspace), ...(sparedUntil ? [overQuota] : [])];
 }
