@@ -5,9 +5,9 @@ import type { Settings } from "../settings/settings.js";
 import { DataFolder, type RelayAddress } from "../storage/backend/data-folder.js";
 
 export interface ApiTarget {
-  /** The relay on this machine when absent. */
+  /** The relay's URL. The default is the relay on this machine. */
   url?: string;
-  /** The key's own when absent. */
+  /** The workspace's id. The default is the key's workspace. */
   workspace?: string;
 }
 
@@ -19,7 +19,7 @@ export async function callApi<Answer>(
   body?: object,
   method?: "DELETE",
 ): Promise<Answer> {
-  // The key in the data folder is this installation's, and is not sent to another.
+  // The key in the data folder belongs to this installation, so never send it to a given --url.
   const key =
     settings.RELAY_API_KEY ??
     settings.RELAY_ADMIN_KEY ??
@@ -30,13 +30,14 @@ export async function callApi<Answer>(
     );
   const base = `${url ?? addressOf(settings).url}/api${workspace ? `/organizations/${workspace}` : ""}`;
   const headers = { authorization: `Bearer ${key}`, "content-type": "application/json" };
-  return (await askRelay(base + path, {
+  return (await requestRelay(base + path, {
     method,
     headers,
     body: body && stringifyJson(body),
   })) as Answer;
 }
 
+/** The address that the local relay recorded in its data folder, or else one from the settings. */
 export function addressOf(settings: Settings): RelayAddress {
   const url = `http://localhost:${settings.PORT ?? 8080}`;
   return (
@@ -47,8 +48,8 @@ export function addressOf(settings: Settings): RelayAddress {
   );
 }
 
-/** Asks a running relay, and turns its refusal into an error with its own words. */
-export async function askRelay(
+/** Sends a request to a running relay. An error response is thrown with the relay's message. */
+export async function requestRelay(
   url: string,
   {
     method,
@@ -60,7 +61,7 @@ export async function askRelay(
     method: method ?? (body === undefined ? "GET" : "POST"),
     headers,
     body,
-    // Large work takes its turns with all else that the relay does.
+    // No time-out: a large request shares the relay with all other work, and may take long.
     headersTimeout: 0,
   }).catch((error: unknown) => {
     throw new UserError(

@@ -19,15 +19,15 @@ import { checkFormat } from "../storage/migrations/migrate.js";
 import { SqliteConnection } from "../storage/sqlite/connection.js";
 import { isIntact, readFormat } from "../storage/sqlite/database.js";
 import { lockFolder } from "../storage/sqlite/folder-lock.js";
-import { visit } from "./visit.js";
+import { withInstallation } from "./visit.js";
 
-/** A consistent copy of the database, taken while the relay runs. */
+/** Writes a consistent copy of the database. It works while the relay runs. */
 export function backup(settings: Settings, target: string): Promise<string> {
   requireSqlite(settings);
-  return visit(settings, async ({ storage: { folder, database } }) => {
+  return withInstallation(settings, async ({ storage: { folder, database } }) => {
     const file = resolve(target);
     if (existsSync(file)) throw new UserError(`${file} exists already. Name a new file.`);
-    // Under its real name there is only ever a whole backup.
+    // Write to a temporary name first, so that the target file is never an incomplete backup.
     const partial = `${file}.${randomUUID()}.partial`;
     try {
       writeFileSync(partial, "", { mode: OWNER_ONLY });
@@ -43,7 +43,7 @@ export function backup(settings: Settings, target: string): Promise<string> {
     const key = settings.RELAY_ENCRYPTION_KEY
       ? "RELAY_ENCRYPTION_KEY"
       : folder.keyFile("encryption");
-    return `Saved ${file}. It is useless without the key in ${key}: keep a copy of that, apart from it.`;
+    return `Saved ${file}. It is useless without the key in ${key}: keep a copy of the key, separate from the backup.`;
   });
 }
 
@@ -72,7 +72,10 @@ export async function restore(settings: Settings, file: string, keyFile?: string
     copyFileSync(file, staging.databaseFile);
     chmodSync(staging.databaseFile, OWNER_ONLY);
     const RELAY_ENCRYPTION_KEY = settings.RELAY_ENCRYPTION_KEY ?? key;
-    await visit({ ...settings, DATA_DIR: staging.path, RELAY_ENCRYPTION_KEY }, async () => {});
+    await withInstallation(
+      { ...settings, DATA_DIR: staging.path, RELAY_ENCRYPTION_KEY },
+      async () => {},
+    );
     if (existsSync(`${staging.databaseFile}-wal`))
       throw new UserError(`Cannot finish writing to ${folder.path}. Check its free space.`);
     if (key) folder.writeKey("encryption", key);

@@ -4,7 +4,10 @@ import { secretsOf } from "../config/import/manifests/secrets.js";
 import { readOwnConfiguration } from "../config/import/read-configuration.js";
 import type { Settings } from "../settings/settings.js";
 
-/** The files, and beside them the secrets that they refer to on this machine, as `Secret` documents. */
+/**
+ * Returns the files plus one more, which holds the secrets that they refer to as `Secret`
+ * documents. The secrets are read on this machine, since the relay may run on another.
+ */
 export async function withSecrets(
   files: readonly TextFile[],
   settings: Settings,

@@ -2,7 +2,7 @@ import { UserError } from "../lib/errors.js";
 import { plural } from "../lib/text.js";
 import type { Settings } from "../settings/settings.js";
 import { Logins } from "../workspace/logins.js";
-import { visit } from "./visit.js";
+import { withInstallation } from "./visit.js";
 
 export interface DashboardOptions {
   workspace: string;
@@ -13,7 +13,7 @@ export function dashboard(
   settings: Settings,
   { workspace, logout }: DashboardOptions,
 ): Promise<string> {
-  return visit(settings, async ({ storage, tenancy, address }) => {
+  return withInstallation(settings, async ({ storage, tenancy, address }) => {
     const logins = new Logins(storage.shortLived);
     if (logout)
       return `Ended ${plural((await logins.endAll(workspace)).length, "login")}, and every unused link.`;

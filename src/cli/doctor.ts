@@ -17,10 +17,13 @@ import { sourceWarnings } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
 import type { RelayAddress } from "../storage/backend/data-folder.js";
 import { warningsFor } from "../workspace/warnings.js";
-import { type Installation, visit } from "./visit.js";
+import { type Installation, withInstallation } from "./visit.js";
 
-/** Runs one check. It returns what it found, and throws the cause and remedy of a fault. */
-type Check = (subject: string, look: () => Promise<string>) => Promise<boolean>;
+/**
+ * Runs one check, prints its line, and returns whether it passed. `run` returns what it found, or
+ * throws an error that gives the cause and the remedy.
+ */
+type Check = (subject: string, run: () => Promise<string>) => Promise<boolean>;
 
 interface Discord {
   apiUrl: string;
@@ -36,8 +39,8 @@ export async function doctor(settings: Settings, print: (line: string) => void):
     print(`FAIL  ${subject}: ${messageOf(error)}`);
     return false;
   };
-  const check: Check = (subject, look) =>
-    look().then(
+  const check: Check = (subject, run) =>
+    run().then(
       (finding) => {
         print(`ok    ${subject}: ${finding}`);
         return true;
@@ -46,9 +49,9 @@ export async function doctor(settings: Settings, print: (line: string) => void):
     );
 
   const botApi = await checkBot(settings, check);
-  const openDoor = botApi && (await publicBotWarning(botApi, settings).catch(() => undefined));
-  if (openDoor) print(`WARN  Invitations: ${openDoor}`);
-  await visit(settings, async (installation) => {
+  const publicWarning = botApi && (await publicBotWarning(botApi, settings).catch(() => undefined));
+  if (publicWarning) print(`WARN  Invitations: ${publicWarning}`);
+  await withInstallation(settings, async (installation) => {
     await check("Storage", installation.storage.diagnose);
     await check("Public URL", () =>
       checkPublicUrl(settings.PUBLIC_URL ?? installation.address.publicUrl),
@@ -76,7 +79,10 @@ async function checkBot(settings: Settings, check: Check): Promise<BotApi | unde
   return botApi;
 }
 
-/** Only the running relay knows its connection's state. Connecting from here would spend a login. */
+/**
+ * Asks the running relay about its gateway connection. Connecting from here would use up one of the
+ * bot's daily logins.
+ */
 async function checkGateway(
   address: RelayAddress,
   settings: Settings,
@@ -169,7 +175,8 @@ async function checkDestination(
   { apiUrl, botApi }: Discord,
 ): Promise<string> {
   if (destination.type === "channel") {
-    if (ban.isInForce) throw new UserError("It cannot be checked until the ban ends.");
+    if (ban.isInForce)
+      throw new UserError("It cannot be checked until Discord's ban on this address ends.");
     if (!botApi) throw new UserError("A channel needs a working DISCORD_TOKEN.");
     const missing = await botApi.missingPermissions(
       destination.channelId,

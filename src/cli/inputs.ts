@@ -11,7 +11,7 @@ import {
 
 const PORT_HINT = "--admission-port takes a whole number from 0 to 65535.";
 
-/** An option of this name means the same in every command. */
+/** Schemas by option name. An option means the same in every command that has it. */
 const OPTIONS: Readonly<Record<string, z.ZodType>> = {
   workspace: workspaceIdSchema,
   url: baseUrlSchema,

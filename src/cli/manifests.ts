@@ -8,7 +8,7 @@ import { LOCAL_WORKSPACE } from "../model/config/workspace.js";
 import type { Settings } from "../settings/settings.js";
 import { type ApiTarget, callApi } from "./api-client.js";
 import { withSecrets } from "./bundle.js";
-import { visit } from "./visit.js";
+import { withInstallation } from "./visit.js";
 
 export interface ApplyOptions extends ApiTarget {
   file: string[];
@@ -50,10 +50,13 @@ export async function apply(
   ].join("\n");
 }
 
-/** From the data folder, so that it works while the relay is stopped; from its API when given a URL. */
+/**
+ * Exports from the data folder, which also works while the relay is stopped. With `--url`, it uses
+ * that relay's API.
+ */
 export async function exportWorkspace(settings: Settings, target: ApiTarget): Promise<string> {
   if (target.url) return (await callApi<{ yaml: string }>(settings, target, "/export")).yaml;
-  return visit(settings, async ({ catalog }) =>
+  return withInstallation(settings, async ({ catalog }) =>
     exportManifests(catalog.workspace(target.workspace ?? LOCAL_WORKSPACE)),
   );
 }

@@ -18,7 +18,8 @@ export async function migrate(settings: Settings): Promise<string> {
   if (!existsSync(folder.databaseFile))
     throw new UserError(`There is no Relay data in ${folder.path}. Set DATA_DIR.`);
 
-  // As the owner, so that the old relay cannot take events that the copy would miss.
+  // Open the folder as its owner, which locks it, so that the old relay cannot accept events that
+  // the copy would miss.
   const from = await openStorage(
     {
       DATA_DIR,
@@ -37,11 +38,12 @@ export async function migrate(settings: Settings): Promise<string> {
 
 async function copy(from: Storage, to: Storage): Promise<string> {
   const workspaces = await from.workspaces.all();
-  // A relay that was only started has its demo there, and a run that broke off has left copies.
+  // Two kinds of workspace do not make the target count as in use: the demo of a relay that was
+  // merely started there, and copies left by an interrupted migration.
   const isInUse = (await to.workspaces.all()).some(
-    (there) =>
-      !(there.id === LOCAL_WORKSPACE && there.revision === 1) &&
-      !workspaces.some((here) => isDeepStrictEqual(here, there)),
+    (target) =>
+      !(target.id === LOCAL_WORKSPACE && target.revision === 1) &&
+      !workspaces.some((source) => isDeepStrictEqual(source, target)),
   );
   if (
     isInUse ||
@@ -52,8 +54,8 @@ async function copy(from: Storage, to: Storage): Promise<string> {
   for (const workspace of workspaces)
     await to.workspaces.update(workspace.id, async () => workspace);
   await to.database.transaction([], (sql) =>
-    copyJournal(from.database, sql, (sealed) =>
-      to.journal.cipher.encrypt(from.journal.cipher.decrypt(sealed)),
+    copyJournal(from.database, sql, (encrypted) =>
+      to.journal.cipher.encrypt(from.journal.cipher.decrypt(encrypted)),
     ),
   );
 

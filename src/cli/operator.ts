@@ -19,7 +19,7 @@ export interface OperatorOptions {
   admissionPort: number;
 }
 
-/** Runs until it is told to stop. */
+/** Runs the Kubernetes operator until SIGINT or SIGTERM. */
 export async function operator(settings: Settings, options: OperatorOptions): Promise<void> {
   setV8Flags();
   const { url, workspace, agentImage, admissionCerts, admissionPort } = options;

@@ -8,19 +8,19 @@ import { providerOf } from "../providers/configured.js";
 import { TEST_HEADER } from "../providers/core/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import type { Settings } from "../settings/settings.js";
-import { askRelay, callApi } from "./api-client.js";
-import { visit } from "./visit.js";
+import { callApi, requestRelay } from "./api-client.js";
+import { withInstallation } from "./visit.js";
 
 export interface SendOptions {
   workspace: string;
   source?: string;
 }
 
-/** Plays the sender: a sample event, signed, through the front door. */
+/** Signs a sample event as its real sender would, and posts it to the source's URL. */
 export function send(settings: Settings, type: string, options: SendOptions): Promise<string> {
-  return visit(settings, async ({ catalog, address }) => {
+  return withInstallation(settings, async ({ catalog, address }) => {
     const workspace = catalog.workspace(options.workspace);
-    // Whoever has loaded a file wants to try that, and not the demo beside it.
+    // Prefer a source from a loaded file, since the user wants to test that and not the demo.
     const loaded = workspace.sources.find(
       ({ declared, provider }) => declared && type in providerNamed(provider).eventTypes,
     );
@@ -29,7 +29,7 @@ export function send(settings: Settings, type: string, options: SendOptions): Pr
     const { source, event } = makeSample(new Vocabulary(workspace, { event: type, sourceId }));
     if (!source) {
       throw new UserError(
-        `The workspace "${workspace.id}" has no source. Name one that has with --workspace.`,
+        `The workspace "${workspace.id}" has no source. Choose another workspace with --workspace.`,
       );
     }
     if (awaitsSecret(source)) {
@@ -45,7 +45,7 @@ export function send(settings: Settings, type: string, options: SendOptions): Pr
     }
     const url = ingestUrl(address.publicUrl, workspace.id, source);
     const signed = provider.sign(event, source.secret ?? "", { url, source });
-    await askRelay(ingestUrl(address.url, workspace.id, source), {
+    await requestRelay(ingestUrl(address.url, workspace.id, source), {
       ...signed,
       headers: { ...signed.headers, [TEST_HEADER]: "true" },
     });

@@ -44,25 +44,30 @@ export async function start(
   const file =
     path === undefined ? undefined : new WatchedFile(path, options.workspace, secretsOf(settings));
   const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
-  // All that matters is in the journal, so a library's stray failure is no reason to stop taking events.
+  // All state that matters is in the journal, so an unhandled rejection in a library is no reason
+  // to stop accepting events.
   process.on("unhandledRejection", (error) =>
     terminal.log.error({ reason: messageOf(error) }, "a background task failed"),
   );
   const relay = await startRelay({ settings, terminal, commands, file });
   try {
-    await Promise.race([signalled, greet(relay, file, terminal).then(() => signalled)]);
+    await Promise.race([
+      signalled,
+      announceAndStartBot(relay, file, terminal).then(() => signalled),
+    ]);
     terminal.log.info("stopping");
   } finally {
     await relay.stop();
   }
 }
 
-async function greet(
+/** Prints the start-up messages, and starts the bot if there is one. */
+async function announceAndStartBot(
   { url, publicUrl, bot, catalog, logins }: Relay,
   file: WatchedFile | undefined,
   { print }: Terminal,
 ): Promise<void> {
-  const unreachable = reachWarning(publicUrl, sendersOf(catalog));
+  const unreachable = reachWarning(publicUrl, providersInUse(catalog));
   if (unreachable) print(`Note: ${unreachable}`);
   print(`Relay listens at ${url}${url === publicUrl ? "" : ` for ${publicUrl}`}`);
   if (isOutputKept())
@@ -71,7 +76,7 @@ async function greet(
     const link = await logins
       .createLink(publicUrl, file?.workspaceId ?? LOCAL_WORKSPACE, { isOperator: true })
       .catch(() => undefined);
-    // With a full disk there is no link, and the relay still has events to post.
+    // On a full disk the link cannot be stored. Start anyway, since there may be events to post.
     if (link) print(`Dashboard (works once, for ${LINK_MINUTES} minutes): ${link}`);
   }
   const fromFile = catalog.workspace(file?.workspaceId ?? "");
@@ -84,8 +89,8 @@ async function greet(
   }
   if (bot) {
     const { name, applicationId } = await bot.start();
-    const openDoor = await bot.publicBotWarning();
-    if (openDoor) print(`Warning: ${openDoor}`);
+    const publicWarning = await bot.publicBotWarning();
+    if (publicWarning) print(`Warning: ${publicWarning}`);
     print(`Connected as ${name}. Invite it, then type /relay setup in your server:`);
     return print(`  ${inviteLink(applicationId)}`);
   }
@@ -97,8 +102,8 @@ async function greet(
   if (!file) print(`\n${TOKEN_STEPS}`);
 }
 
-/** The providers in use, and before the first the one that most people come for. */
-function sendersOf(catalog: Relay["catalog"]): Provider[] {
+/** The providers of all sources. If there is no source yet, the most commonly used provider. */
+function providersInUse(catalog: Relay["catalog"]): Provider[] {
   const names = catalog
     .workspaces()
     .flatMap(({ sources }) => sources.map(({ provider }) => provider));

@@ -29,13 +29,13 @@ export interface TestOptions {
   json?: boolean;
 }
 
-/** Nothing is signed or sent, so a test needs no real secret, only one of the right form. */
-const STAND_INS: Readonly<Record<string, string>> = {
+/** Placeholder secrets by field. Nothing is signed or sent, so a secret only needs a valid form. */
+const PLACEHOLDERS: Readonly<Record<string, string>> = {
   url: "https://example.com/",
   authSecret: "user:password",
 };
-const STAND_IN_SECRETS: SecretStore = {
-  find: (_ref, field) => STAND_INS[field] ?? "A".repeat(24),
+const PLACEHOLDER_SECRETS: SecretStore = {
+  find: (_ref, field) => PLACEHOLDERS[field] ?? "A".repeat(24),
   alternatives: () => "",
 };
 
@@ -45,7 +45,10 @@ export async function test(
   payload: string | undefined,
   options: TestOptions,
 ): Promise<string> {
-  const configuration = await readOwnConfiguration(readTextFiles(options.config), STAND_IN_SECRETS);
+  const configuration = await readOwnConfiguration(
+    readTextFiles(options.config),
+    PLACEHOLDER_SECRETS,
+  );
   const { after: workspace } = await load(
     (edit) => tryEdit(emptyWorkspace(LOCAL_WORKSPACE), settings, edit),
     configuration,
@@ -63,10 +66,10 @@ export async function test(
     type: options.event,
     payload: payload ? readPayload(payload) : event.payload,
   };
-  const rehearsal = await dryRun(new Sandbox(), workspace, source, view, options.count);
+  const result = await dryRun(new Sandbox(), workspace, source, view, options.count);
   return options.json
-    ? stringifyJson(await dryRunAsJson(workspace.id, rehearsal), 2)
-    : describe(rehearsal);
+    ? stringifyJson(await dryRunAsJson(workspace.id, result), 2)
+    : describe(result);
 }
 
 function readPayload(argument: string): Json {
@@ -78,6 +81,7 @@ function readPayload(argument: string): Json {
 
 function describe({ traces, posts }: DryRun): string {
   const color = process.stdout.isTTY && process.stdout.hasColors();
+  // `misfit` is the stored name for the way in which the event violates a schema.
   const verdicts = traces.flatMap(({ name, result, rules, misfit }) => [
     `${result === "matched" ? "✓" : "✗"} ${name} ${RESULTS[result]}`,
     ...(misfit ? [`    ✗ ${cleanText(misfit)}`] : []),

@@ -19,15 +19,15 @@ export async function tunnel(
   for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopping.abort());
   await runAgent({
     relay: url,
-    service: serviceAt(to),
+    service: parseServiceUrl(to),
     token,
     print: console.log,
     signal: stopping.signal,
   });
 }
 
-/** A port alone, or a host and port, is plain HTTP. */
-function serviceAt(typed: string): URL {
+/** Parses `--to`. A port alone, or a host and port without a scheme, means plain HTTP. */
+function parseServiceUrl(typed: string): URL {
   const address = /^\d+$/.test(typed) ? `localhost:${typed}` : typed;
   const url = address.includes("://") ? address : `http://${address}`;
   if (/^https?:/i.test(url) && URL.canParse(url)) return new URL(url);

@@ -1,11 +1,13 @@
 import { setFlagsFromString } from "node:v8";
 
-/** For a command that keeps running. */
+/** Tunes V8 for low memory use. Call this in commands that keep running. */
 export function setV8Flags(): void {
-  // Optimising the HTTP client's WebAssembly parser costs 20 MB for good, and gains nothing here.
+  // Optimising the HTTP client's WebAssembly parser permanently costs 20 MB, and gains nothing
+  // here.
   setFlagsFromString("--no-wasm-tier-up --no-wasm-dynamic-tiering");
   // On a machine with much memory, V8 lets the heap grow fourfold before it collects.
   setFlagsFromString("--heap-growing-percent=50");
-  // Requests live as long as a commit. V8 takes them for lasting, and would make them in the old heap.
+  // A request's objects live until its commit. V8 would conclude that they are long-lived, and
+  // allocate them in the old generation.
   setFlagsFromString("--no-allocation-site-pretenuring");
 }

@@ -15,8 +15,11 @@ export interface Installation {
   address: RelayAddress;
 }
 
-/** Looks at an installation's data without disturbing the relay that may be running on it. */
-export async function visit<Result>(
+/**
+ * Opens an installation's storage for the duration of `work`, without disturbing a relay that may
+ * be running on it.
+ */
+export async function withInstallation<Result>(
   settings: Settings,
   work: (installation: Installation) => Promise<Result>,
 ): Promise<Result> {
@@ -30,7 +33,10 @@ export async function visit<Result>(
   }
 }
 
-/** The storage, to change it directly. Undefined while a running relay has it to itself. */
+/**
+ * Opens the storage as its owner, to change it directly. Returns undefined while a running relay
+ * holds the lock.
+ */
 export function claimStorage(settings: Settings): Promise<Storage | undefined> {
   return openStorage(settings, "owner").catch((error: unknown) => {
     if (error instanceof UserError && error.code === "RESOURCE_IN_USE") return undefined;

@@ -10,7 +10,7 @@ import { countRows } from "../storage/sql/database.js";
 import { Logins } from "../workspace/logins.js";
 import { removeWorkspace } from "../workspace/remove-workspace.js";
 import { callApi } from "./api-client.js";
-import { claimStorage, visit } from "./visit.js";
+import { claimStorage, withInstallation } from "./visit.js";
 
 const HEADING = [
   "WORKSPACE",
@@ -25,7 +25,7 @@ const HEADING = [
 
 /** A table of what each workspace holds. */
 export function listWorkspaces(settings: Settings): Promise<string> {
-  return visit(settings, async ({ tenancy, storage: { journal } }) => {
+  return withInstallation(settings, async ({ tenancy, storage: { journal } }) => {
     const rows: string[][] = [];
     for (const workspace of tenancy.workspaces().sort((a, b) => a.id.localeCompare(b.id))) {
       const { id, sources, filters } = workspace;
@@ -48,11 +48,12 @@ export function listWorkspaces(settings: Settings): Promise<string> {
   });
 }
 
-/** Through the running relay if there is one, and else in its storage. */
+/** Removes a workspace: through the running relay if there is one, and else directly in storage. */
 export async function remove(settings: Settings, id: string): Promise<string> {
   parseInput(workspaceIdSchema, id);
-  // Visiting first says so if there is no installation here, in place of making an empty one.
-  const { declared } = await visit(settings, async ({ catalog }) => ({
+  // Read before claiming the storage. If there is no installation here, reading reports that,
+  // whereas claiming would create an empty one.
+  const { declared } = await withInstallation(settings, async ({ catalog }) => ({
     declared: catalog.workspace(id).sources.some((source) => source.declared?.owner === FILE_OWNER),
   }));
   const storage = await claimStorage(settings);
@@ -77,7 +78,7 @@ export async function remove(settings: Settings, id: string): Promise<string> {
     }
   }
   const comesBack = declared
-    ? " The file given to --config will set it up again, unless you take that away."
+    ? " The file given to --config will set it up again, unless you stop passing that file."
     : "";
   return `Removed the workspace ${id}: its configuration, keys, logins, events and deliveries.${comesBack}`;
 }
