@@ -15,25 +15,31 @@ import {
 import { callService } from "./service.js";
 
 const BACK_OFF = { first: SECOND / 2, longest: 30 * SECOND };
-/** A link that lasted this long was a good one. */
-const STEADY_MS = 10 * SECOND;
+/** A connection that lasted this long resets the back-off. Also the time-out of the handshake. */
+const STABLE_MS = 10 * SECOND;
 const WRONG_TOKEN =
-  "The relay does not take this token: it is wrong, or was rotated or removed. Set RELAY_TUNNEL_TOKEN to the tunnel's current one.";
+  "The relay does not accept this token: it is wrong, or was rotated or removed. Set RELAY_TUNNEL_TOKEN to the tunnel's current token.";
 
 export interface AgentOptions {
+  /** The relay's base URL. */
   relay: string;
+  /** The local service that requests are forwarded to. */
   service: URL;
   token: string;
   print(line: string): void;
   signal: AbortSignal;
 }
 
-interface Ending {
+interface Disconnect {
   reason: string;
-  isRefused?: boolean;
+  /** The relay rejected or revoked the token, so reconnecting is pointless. */
+  isTokenRejected?: boolean;
 }
 
-/** Stays connected until `signal` aborts. Throws for a token that the relay does not take. */
+/**
+ * Forwards requests from the relay to the service, and reconnects until `signal` aborts. Throws if
+ * the relay rejects the token.
+ */
 export async function runAgent(options: AgentOptions): Promise<void> {
   const { print, signal } = options;
   for (
@@ -42,31 +48,33 @@ export async function runAgent(options: AgentOptions): Promise<void> {
     backOff = Math.min(2 * backOff, BACK_OFF.longest)
   ) {
     const startedAt = performance.now();
-    const { reason, isRefused } = await connect(options);
-    if (isRefused) throw new UserError(WRONG_TOKEN);
+    const { reason, isTokenRejected } = await connect(options);
+    if (isTokenRejected) throw new UserError(WRONG_TOKEN);
     if (signal.aborted) return;
-    if (performance.now() - startedAt > STEADY_MS) backOff = BACK_OFF.first;
+    if (performance.now() - startedAt > STABLE_MS) backOff = BACK_OFF.first;
     const waitMs = backOff * (0.5 + Math.random() / 2);
     print(`Not connected: ${printable(reason)} Trying again in ${Math.ceil(waitMs / SECOND)} s.`);
     await sleep(waitMs, undefined, { signal }).catch(() => {});
   }
 }
 
-function connect({ relay, service, token, print, signal }: AgentOptions): Promise<Ending> {
+/** Serves one WebSocket connection. Resolves with the reason when the connection has closed. */
+function connect({ relay, service, token, print, signal }: AgentOptions): Promise<Disconnect> {
   const socket = new WebSocket(relay.replace(/^http/, "ws") + TUNNEL_PATH, {
     headers: { authorization: `Bearer ${token}` },
-    handshakeTimeout: STEADY_MS,
+    handshakeTimeout: STABLE_MS,
     perMessageDeflate: false,
   });
-  let underWay: Promise<void> | undefined;
-  let ending: Ending | undefined;
-  const end = (why: Ending): void => {
-    ending ??= why;
+  let inFlight: Promise<void> | undefined;
+  let disconnect: Disconnect | undefined;
+  const terminate = (why: Disconnect): void => {
+    disconnect ??= why;
     socket.terminate();
   };
-  // The answer to a request under way goes out first, or the service would get it again.
-  const leave = (): void => void Promise.resolve(underWay).then(() => socket.close());
-  signal.addEventListener("abort", leave);
+  // Send the response to a request in flight before closing. Otherwise the relay would deliver that
+  // request to the service again.
+  const closeGracefully = (): void => void Promise.resolve(inFlight).then(() => socket.close());
+  signal.addEventListener("abort", closeGracefully);
 
   socket.once("open", () => {
     watchLink(socket, PING_MS);
@@ -76,13 +84,13 @@ function connect({ relay, service, token, print, signal }: AgentOptions): Promis
   });
   socket.on("message", (frame: Buffer) => {
     const request = unpackRequest(frame);
-    if (!request || underWay)
-      return end({ reason: "the relay sent something that is not a request for --to." });
+    if (!request || inFlight)
+      return terminate({ reason: "the relay sent something that is not a request for --to." });
     if (signal.aborted) return;
     const { head, body } = request;
     const startedAt = performance.now();
-    underWay = callService(service, head, body).then((answer) => {
-      underWay = undefined;
+    inFlight = callService(service, head, body).then((answer) => {
+      inFlight = undefined;
       socket.send(JSON.stringify(answer));
       const event = head.headers["x-relay-event"] ?? "";
       const result = "error" in answer ? answer.error : answer.status;
@@ -93,38 +101,45 @@ function connect({ relay, service, token, print, signal }: AgentOptions): Promis
       );
     });
   });
-  socket.once("unexpected-response", (_request, response) => void refusalIn(response).then(end));
+  socket.once(
+    "unexpected-response",
+    (_request, response) => void readRejection(response).then(terminate),
+  );
   socket.on("error", (error) =>
-    end({ reason: `the relay cannot be reached (${codeOf(error) ?? messageOf(error)}).` }),
+    terminate({ reason: `the relay cannot be reached (${codeOf(error) ?? messageOf(error)}).` }),
   );
 
   return new Promise((resolve) => {
-    socket.once("close", (code, said) => {
-      signal.removeEventListener("abort", leave);
+    socket.once("close", (code, closeReason) => {
+      signal.removeEventListener("abort", closeGracefully);
       resolve(
-        ending ?? { reason: String(said) || "the link was lost.", isRefused: code === REVOKED },
+        disconnect ?? {
+          reason: String(closeReason) || "the connection was lost.",
+          isTokenRejected: code === REVOKED,
+        },
       );
     });
   });
 }
 
-async function refusalIn(response: IncomingMessage): Promise<Ending> {
+async function readRejection(response: IncomingMessage): Promise<Disconnect> {
   const [first] = await response
     .take(1)
     .toArray()
     .catch(() => []);
   const body = parseOrNothing(String(first));
   const isExplained = response.statusCode !== 404 && isJsonObject(body);
-  const said =
+  const explanation =
     isExplained && typeof body.message === "string"
       ? body.message
       : "Check --url: it is the relay's PUBLIC_URL, without /api.";
   return {
-    reason: `the relay answered ${response.statusCode}. ${said}`,
-    isRefused: response.statusCode === 401,
+    reason: `the relay answered ${response.statusCode}. ${explanation}`,
+    isTokenRejected: response.statusCode === 401,
   };
 }
 
+/** Makes text from the relay safe to print: no control characters, and 300 characters at most. */
 function printable(text: string): string {
   return text.replace(/\p{C}/gu, " ").slice(0, 300).trim();
 }

@@ -7,10 +7,14 @@ import {
   type TunnelAnswer,
 } from "../model/config/tunnel-protocol.js";
 
-/** With these a relay could pick another site behind the same address, or hide a second request. */
-const NOT_THE_RELAYS =
+/**
+ * Headers that the relay may not set. With them it could select another site behind the same
+ * address, or smuggle in a second request.
+ */
+const BLOCKED_HEADERS =
   /^(host|connection|keep-alive|upgrade|expect|content-length|transfer-encoding|te|proxy-.*|x-forwarded-.*|forwarded)$/i;
 
+/** Appends `path` to the service URL's path, and keeps the service URL's query. */
 export function pathAt(service: URL, path: string): string {
   const base = service.pathname;
   const joined = path === "/" ? base : base.replace(/\/$/, "") + path;
@@ -19,25 +23,28 @@ export function pathAt(service: URL, path: string): string {
     : joined;
 }
 
-/** Makes one request to the service. Its address is never the relay's to say, and no redirect is followed. */
+/**
+ * Makes one request to the service. The relay cannot choose the host, and redirects are not
+ * followed. A failure is returned as an answer with `error`.
+ */
 export function callService(
   service: URL,
   { id, method, path, headers }: RequestHead,
   body: Buffer,
 ): Promise<TunnelAnswer> {
   return new Promise<TunnelAnswer>((resolve, reject) => {
-    const own = Object.fromEntries(
-      Object.entries(headers).filter(([name]) => !NOT_THE_RELAYS.test(name)),
+    const allowed = Object.fromEntries(
+      Object.entries(headers).filter(([name]) => !BLOCKED_HEADERS.test(name)),
     );
     const options = {
       method,
       path: pathAt(service, path),
-      headers: { ...own, "content-length": body.length },
+      headers: { ...allowed, "content-length": body.length },
       signal: AbortSignal.timeout(SERVICE_TIMEOUT_MS),
     };
     (service.protocol === "https:" ? https : http)
       .request(service, options, (response) => {
-        // Its body stays on this machine.
+        // Discard the response's body, which must not leave this machine.
         response.on("error", () => {}).resume();
         resolve({
           id,
