@@ -1,6 +1,7 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, Option } from "commander";
+// Only types are imported here. Each command loads its code when it runs, so --help loads none.
 import type { ApiTarget } from "../src/cli/api-client.js";
 import type { DashboardOptions } from "../src/cli/dashboard.js";
 import type { ApplyOptions } from "../src/cli/manifests.js";
@@ -8,7 +9,6 @@ import type { OperatorOptions } from "../src/cli/operator.js";
 import type { SendOptions } from "../src/cli/send.js";
 import type { StartOptions } from "../src/cli/start.js";
 import type { TestOptions } from "../src/cli/test.js";
-// Each command loads its own code when it runs, so that --help loads none.
 import type { TunnelOptions } from "../src/cli/tunnel.js";
 import type { ApiGroup } from "../src/operator/crds/kinds.js";
 import type { Settings } from "../src/settings/settings.js";
@@ -20,7 +20,7 @@ const { version } = JSON.parse(
 let settings: Settings;
 
 const workspace = new Option("--workspace <id>", "a Discord server's id").default("local");
-const keysWorkspace = new Option(
+const apiWorkspace = new Option(
   "--workspace <id>",
   "a Discord server's id (default: the key's own, or local)",
 );
@@ -39,7 +39,7 @@ program
   .description("run the relay and, given DISCORD_TOKEN, its bot")
   .option(
     "--config <file>",
-    "a config.json, or a file or folder of manifests, to keep in force (default: ./config.json)",
+    "a config.json, or a file or folder of manifests, to load and watch (default: ./config.json)",
   )
   .option("--workspace <id>", "where to load it (default: where it was loaded before, or local)")
   .action(async (options: StartOptions) => {
@@ -62,9 +62,9 @@ program
   .description("apply manifests through the API of a running relay, all or nothing")
   .requiredOption("-f, --file <path...>", "files, folders, or - for standard input")
   .option("--dry-run", "show the difference, and change nothing")
-  .option("--prune", "remove what earlier manifests made and these no longer have")
+  .option("--prune", "remove resources that earlier manifests created and these omit")
   .addOption(remoteUrl)
-  .addOption(keysWorkspace)
+  .addOption(apiWorkspace)
   .action(async (options: ApplyOptions) => {
     const { apply } = await import("../src/cli/manifests.js");
     console.log(await apply(settings, options));
@@ -74,7 +74,7 @@ program
   .command("export")
   .description("print a workspace as manifests, without secrets")
   .addOption(remoteUrl)
-  .addOption(keysWorkspace)
+  .addOption(apiWorkspace)
   .action(async (target: ApiTarget) => {
     const { exportWorkspace } = await import("../src/cli/manifests.js");
     console.log((await exportWorkspace(settings, target)).trimEnd());
@@ -127,9 +127,9 @@ program
 
 program
   .command("operator")
-  .description("keep a relay in line with a Kubernetes cluster's resources; set RELAY_API_KEY")
+  .description("keep a relay in sync with a Kubernetes cluster's resources; set RELAY_API_KEY")
   .requiredOption("--url <url>", "the relay")
-  .addOption(keysWorkspace)
+  .addOption(apiWorkspace)
   .option("--cluster <name>", "tells clusters apart that share a workspace")
   .option("--agent-image <image>", "for tunnels' sidecars", `discord-event-relay:${version}`)
   .option("--admission-certs <folder>", "serve admission, with this tls.crt and tls.key")
@@ -218,5 +218,5 @@ try {
   console.error(`relay: ${error.message}`);
   process.exitCode = 1;
 }
-// Libraries leave timers behind. Leave as soon as all that was printed is out.
+// Libraries leave timers running, so exit explicitly once standard output has been flushed.
 setImmediate(() => process.stdout.write("", () => process.exit()));
