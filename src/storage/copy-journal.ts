@@ -6,14 +6,17 @@ import { TABLE_DECLARATIONS } from "./tables/tables.js";
 const ROWS_PER_READ = 200;
 const LARGE_ROWS_PER_READ = 5;
 
-/** Copies a few rows at a time, so that a journal of any size fits in memory. `reseal` changes the key. */
+/**
+ * Copies every table, a few rows at a time, so that a journal of any size fits in memory.
+ * `reencrypt` converts a stored revision to the target's encryption key.
+ */
 export async function copyJournal(
   from: Sql,
   to: Sql,
-  reseal: (sealed: string) => string,
+  reencrypt: (encrypted: string) => string,
 ): Promise<void> {
-  const resealed = (row: SqlRow): SqlRow =>
-    isRevisionKey(String(row.key)) ? { ...row, content: reseal(String(row.content)) } : row;
+  const reencryptRow = (row: SqlRow): SqlRow =>
+    isRevisionKey(String(row.key)) ? { ...row, content: reencrypt(String(row.content)) } : row;
   for (const { name: table, key: keys, copyColumns = "*", hasLargeRows } of TABLE_DECLARATIONS) {
     const length = hasLargeRows ? LARGE_ROWS_PER_READ : ROWS_PER_READ;
     for await (const [test, params] of scanInPages(from, {
@@ -26,7 +29,7 @@ export async function copyJournal(
         `SELECT ${copyColumns} FROM ${table} WHERE ${test}`,
         params,
       );
-      await insertRows(to, table, table === "shared" ? rows.map(resealed) : rows);
+      await insertRows(to, table, table === "shared" ? rows.map(reencryptRow) : rows);
     }
   }
 }

@@ -3,36 +3,42 @@ import type { Cipher } from "./encryption/cipher.js";
 import type { Database } from "./sql/database.js";
 import { openTables, type Tables } from "./tables/tables.js";
 
-/** The party for work that is no workspace's. */
+/** The tenant for work that belongs to no workspace. */
 export const INSTALLATION = "";
 
-const FAILURE_MEMORY_MS = 5000;
-const PROBE_PATIENCE_MS = 3000;
+const RECENT_FAILURE_MS = 5000;
+const PROBE_TIMEOUT_MS = 3000;
 
-/** What happened, and what is still to be done. Workspaces take turns at reading and at writing it. */
+/**
+ * The SQL tables of events, deliveries and related state. Reads and writes are scheduled fairly
+ * between tenants.
+ */
 export class Journal {
   readonly #database: Database;
   #writeFailedAt = Number.NEGATIVE_INFINITY;
 
   constructor(
     database: Database,
-    /** For what it keeps of the configuration. */
+    /** Encrypts the configuration revisions that the journal stores. */
     readonly cipher: Cipher,
   ) {
     this.#database = database;
   }
 
-  /** The tables, for look-ups on behalf of a workspace or of the `INSTALLATION`. */
+  /** The tables for quick reads, on behalf of a workspace or of `INSTALLATION`. */
   of(tenant: string): Tables {
     return openTables(this.#database.reader(tenant, "quick"));
   }
 
-  /** The same, for going through many rows. */
+  /** The tables for reads that scan many rows. These use separate connections. */
   reportsOf(tenant: string): Tables {
     return openTables(this.#database.reader(tenant, "report"));
   }
 
-  /** All or nothing, and on disk when it resolves. Writes that share a lock name take turns. */
+  /**
+   * Runs `work` in a transaction, and resolves once the commit is on disk. Writes that share a lock
+   * name run one at a time.
+   */
   async write<Result>(
     tenant: string,
     locks: readonly string[],
@@ -54,16 +60,17 @@ export class Journal {
     return this.#database.syncClock();
   }
 
-  /** Why events could not be taken right now; undefined when they could. */
+  /** The health check. Returns why events cannot be stored right now, or undefined if they can. */
   async problem(): Promise<string | undefined> {
-    // A full disk still reads, and may even take a tiny write, so a real failure is remembered.
-    if (performance.now() - this.#writeFailedAt < FAILURE_MEMORY_MS)
+    // A full disk can still be read, and may even accept a tiny write, so a probe would miss it.
+    // Report a recent failure of a real write instead.
+    if (performance.now() - this.#writeFailedAt < RECENT_FAILURE_MS)
       return "Storage refuses writes.";
     const answered = this.#database.query("SELECT 1 FROM lanes LIMIT 1").then(
       () => true,
       () => false,
     );
-    return (await Promise.race([answered, sleep(PROBE_PATIENCE_MS, false, { ref: false })]))
+    return (await Promise.race([answered, sleep(PROBE_TIMEOUT_MS, false, { ref: false })]))
       ? undefined
       : "Storage does not answer.";
   }

@@ -3,12 +3,12 @@ import type { Clause } from "./sql/database.js";
 import type { TableDeclaration } from "./sql/table-declaration.js";
 import type { Tables } from "./tables/tables.js";
 
-/** So few that ingest hardly waits for such a write. */
+/** Small enough that such a write hardly delays ingest. */
 export const ROWS_PER_WRITE = 1000;
 
 /**
- * Repeats a write that changes up to `ROWS_PER_WRITE` rows and counts them, until one changes fewer.
- * Each holds the lock of `tenant`, unless that is the installation.
+ * Repeats `changeSome`, which changes up to `ROWS_PER_WRITE` rows and returns their number, until
+ * it changes fewer. Each write holds the tenant's lock, unless the tenant is `INSTALLATION`.
  */
 export async function inSmallWrites(
   journal: Journal,
@@ -20,7 +20,7 @@ export async function inSmallWrites(
   while (!signal?.aborted && (await journal.write(tenant, locks, changeSome)) === ROWS_PER_WRITE);
 }
 
-/** Deletes the rows of a table that pass a test, in small writes. */
+/** Deletes the rows of a table that match a clause, in small writes. */
 export function deleteRows(
   journal: Journal,
   tenant: string,
@@ -28,7 +28,8 @@ export function deleteRows(
   [test, params]: Clause,
   signal?: AbortSignal,
 ): Promise<void> {
-  // The test is repeated outside, for a row that another replica renews while this statement waits for it.
+  // The condition is repeated outside the subquery, because another replica may renew a row while
+  // this statement waits for the row's lock.
   const statement = `DELETE FROM ${name} WHERE (${key}) IN (SELECT ${key} FROM ${name} WHERE ${test} LIMIT ?)
     AND ${test} RETURNING 1`;
   const deleteSome = async ({ sql }: Tables): Promise<number> =>

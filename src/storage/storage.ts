@@ -22,11 +22,17 @@ export interface Storage extends Pick<Backend, "database" | "sharing" | "diagnos
   journal: Journal;
   workspaces: WorkspaceStore;
   shortLived: ShortLived;
-  /** The operator's key unless the environment sets one. It is stored, so all replicas have the same. */
+  /**
+   * The operator's API key, unless the environment sets one. It is stored in the database, so that
+   * all replicas share it.
+   */
   adminKey: string;
 }
 
-/** With SQLite, the `owner` runs the relay and is alone in that; a `visitor` looks on while it runs. */
+/**
+ * Opens and upgrades the storage. With SQLite, the `owner` is the one process that runs the relay,
+ * and locks the data folder. A `visitor` is a command that may run beside the owner.
+ */
 export async function openStorage(
   settings: StorageSettings,
   role: "owner" | "visitor",
@@ -48,17 +54,17 @@ export async function openStorage(
     const { cipher, adminKey } = await new KeyvNamespace(backend, "installation").exclusively(
       "admin-key",
       async (installation) => {
-        const sealed = await installation.get<string>("admin-key");
-        // A new encryption key is kept only where nothing was encrypted before it.
+        const encrypted = await installation.get<string>("admin-key");
+        // Generate an encryption key only if nothing has been encrypted yet.
         const key =
           givenKey ??
           folder.readKey("encryption") ??
-          (sealed ? "" : folder.writeKey("encryption", randomSecret()));
+          (encrypted ? "" : folder.writeKey("encryption", randomSecret()));
         const cipher = new Cipher(
           role === "owner" ? await deriveKeyInChildProcess(key) : deriveKey(key),
         );
-        // Opening this is what stops a replica with another key before it can write anything.
-        if (sealed) return { cipher, adminKey: cipher.decrypt(sealed) };
+        // Decrypting fails on a replica with the wrong key, before it can write anything.
+        if (encrypted) return { cipher, adminKey: cipher.decrypt(encrypted) };
         const adminKey = firstAdminKey ?? `whr_${randomSecret()}`;
         await installation.set("admin-key", cipher.encrypt(adminKey));
         return { cipher, adminKey };

@@ -6,24 +6,30 @@ import type { Database } from "../sql/database.js";
 export interface Backend {
   database: Database;
   keyvStore: KeyvStoreAdapter;
-  /** Runs `work` while nobody else holds `key`, with a store that writes under that lock. */
+  /** Runs `work` while holding the lock named `key`, with a store that writes under that lock. */
   exclusively<Result>(
     key: string,
     work: (store: KeyvStoreAdapter) => Promise<Result>,
   ): Promise<Result>;
   /** Undefined where only one process can write. */
   sharing: Sharing | undefined;
-  /** Brings the journal to today's format. It comes after the key was checked, since it encrypts. */
+  /**
+   * Migrates the journal to the current format. Call it only after the encryption key has been
+   * checked, since migrations encrypt data.
+   */
   upgrade(context: MigrationContext): Promise<void>;
-  /** Says how it is doing, or throws what is wrong. */
+  /** Returns a sentence about the database's health, or throws an error that says what is wrong. */
   diagnose(): Promise<string>;
   close(): Promise<void>;
 }
 
-/** What replicas need beyond storage. */
+/** Coordination between replicas. */
 export interface Sharing {
-  /** Calls back with a key when another replica wrote it, and with none when some may have been missed. */
+  /**
+   * Calls `onChange` with the key when another replica writes a workspace, and without a key when
+   * changes may have been missed.
+   */
   watch(onChange: (key?: string) => Promise<void>): Promise<void>;
-  /** Waits until all replicas together may do one more of something, at so many a second. */
+  /** Waits for a permit from the rate limiter `name`, which all replicas share. */
   pace(name: string, perSecond: number): Promise<void>;
 }

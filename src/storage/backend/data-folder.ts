@@ -33,7 +33,7 @@ export class DataFolder {
     try {
       mkdirSync(this.path, { recursive: true, mode: 0o700 });
       accessSync(this.path, constants.W_OK);
-      // SQLite would create them readable by all, and gives its other files the same mode.
+      // SQLite would create these files world-readable. It copies their mode to its other files.
       for (const file of [this.lockFile, this.databaseFile]) {
         if (existsSync(file)) accessSync(file, constants.W_OK);
         else writeFileSync(file, "", { flag: "a", mode: OWNER_ONLY });
@@ -45,7 +45,7 @@ export class DataFolder {
     }
   }
 
-  /** Tells the operator and the command line how to reach the running relay. */
+  /** Writes the files from which the operator and the CLI learn how to reach the running relay. */
   saveAddressAndKey(address: RelayAddress, adminKey: string | undefined): void {
     mkdirSync(this.path, { recursive: true, mode: 0o700 });
     const file = join(this.path, ADDRESS_FILE);

@@ -5,14 +5,15 @@ const SALT = "discord-event-relay";
 const KEY_BYTES = 32;
 const PROGRAM = `process.stdout.write(crypto.scryptSync(fs.readFileSync(0), "${SALT}", ${KEY_BYTES}))`;
 
-/** A key from any text the operator chose. */
+/** Derives an encryption key from any passphrase that the operator chose. */
 export function deriveKey(passphrase: string): Buffer {
   return scryptSync(passphrase, SALT, KEY_BYTES);
 }
 
 /**
- * The same, for a process that keeps running. scrypt takes 16 MB in one piece. Once glibc has seen such
- * a piece freed, each thread holds on to twice that for good, so a process of its own does the work.
+ * Like `deriveKey`, for a long-running process. scrypt allocates 16 MB in one block. Once glibc has
+ * freed such a block, each thread permanently keeps up to twice that much memory, so a child
+ * process does the work.
  */
 export function deriveKeyInChildProcess(passphrase: string): Promise<Buffer> {
   return new Promise<Buffer>((resolve, reject) => {

@@ -14,15 +14,19 @@ export class KeyvNamespace {
     this.keyv = this.#open(Object.create(backend.keyvStore));
   }
 
-  /** Write through the given Keyv: what it writes is kept only if the lock held to the end. */
+  /**
+   * Runs `work` while holding the lock on `key`. Write through the Keyv that `work` receives: its
+   * writes are committed only if the lock was held to the end.
+   */
   exclusively<Result>(key: string, work: (keyv: Keyv) => Promise<Result>): Promise<Result> {
-    // Keyv adds an error listener to its store for good, so a passing one is given a store without `on`.
+    // Keyv never removes the error listener that it adds to a store. To avoid a leak, this
+    // temporary Keyv gets a store without `on`.
     return this.#backend.exclusively(`${this.#namespace}:${key}`, (store) =>
       work(this.#open(Object.assign(Object.create(store), { on: undefined }))),
     );
   }
 
-  /** Takes a view of the store, since Keyv writes its namespace onto it. */
+  /** `store` must be a wrapper around the shared store, since Keyv sets its namespace on it. */
   #open(store: KeyvStoreAdapter): Keyv {
     // Left to its default, Keyv reports a failed write as `false` and a failed read as "not there".
     const keyv = new Keyv({ store, namespace: this.#namespace, throwOnErrors: true });
@@ -31,8 +35,8 @@ export class KeyvNamespace {
 }
 
 /**
- * Keyv sets and checks expiry by this machine's clock. Storing it by the shared clock lets a replica
- * whose clock is wrong still respect the leases and logins of the others.
+ * Keyv sets and checks expiry by this machine's clock. Storing it by the shared clock lets a
+ * replica whose clock is wrong still respect the leases and logins of the others.
  */
 function withSharedClock(keyv: Keyv): Keyv {
   const { serialize, deserialize } = keyv;

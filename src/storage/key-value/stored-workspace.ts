@@ -1,6 +1,6 @@
 // The JSON of a workspace's configuration. Resources are stored under the field names of the API.
-// The other names that are part of the format are spelled out here, so that a rename elsewhere cannot
-// change them unnoticed.
+// The other names that are part of the format are spelled out here, so that a rename elsewhere
+// cannot change them unnoticed.
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import type { ChangeSummary, Step } from "../../model/config/history.js";
 import { emptyWorkspace, type Workspace } from "../../model/config/workspace.js";
@@ -16,7 +16,9 @@ type StoredWorkspace = Omit<Workspace, "history" | "stateFieldsSince"> & {
   recalledSince?: Record<string, number> | undefined;
 };
 
-/** Resources and history steps are immutable, so each is stringified once and not at every write. */
+/**
+ * Resources and history steps are immutable, so each is stringified once and not at every write.
+ */
 const jsonByItem = new WeakMap<object, string>();
 
 /** Works in steps, so that a large workspace does not block the main thread. */

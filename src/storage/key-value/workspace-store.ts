@@ -9,33 +9,36 @@ import { checkFormat } from "../migrations/migrate.js";
 import type { KeyvNamespace } from "./keyv-namespace.js";
 import { parseWorkspace, serializeWorkspace } from "./stored-workspace.js";
 
-/** Format 2 adds kinds of things and operators that format 1 would misread. It only adds. */
+/** Format 2 only adds resource kinds and operators, which a reader of format 1 would misread. */
 const DOCUMENT_FORMAT = 2;
-/** A sealed text starts with its random IV and its tag, which tell it from every other. */
+/** Encrypted text starts with its random IV and its tag, so this prefix identifies one write. */
 const STAMP_LENGTH = 40;
 
-/** Encrypted whole, so that no secret that a later field brings can be overlooked. */
+/**
+ * A stored workspace. It is encrypted whole, so that a secret in a future field cannot be missed.
+ */
 interface Document {
   format: number;
+  /** The encrypted JSON. The field's name is part of the stored format. */
   sealed: string;
 }
 
 /** One document per workspace: Keyv has no transactions, and one write is atomic. */
 export class WorkspaceStore {
-  readonly #shelf: KeyvNamespace;
+  readonly #namespace: KeyvNamespace;
   readonly #keyv: Keyv;
   readonly #cipher: Cipher;
-  /** What was last read or written. While it is still stored, it is not decrypted again. */
+  /** Each workspace as last read or written, to skip decrypting a document that is unchanged. */
   readonly #latest = new Map<string, { stamp: string; workspace: Workspace }>();
 
-  constructor(shelf: KeyvNamespace, cipher: Cipher) {
-    this.#shelf = shelf;
-    this.#keyv = shelf.keyv;
+  constructor(namespace: KeyvNamespace, cipher: Cipher) {
+    this.#namespace = namespace;
+    this.#keyv = namespace.keyv;
     this.#cipher = cipher;
   }
 
   async all(): Promise<Workspace[]> {
-    // When a read fails, an iterator may just emit an error and end, as if that were all.
+    // When a read fails, Keyv's iterator may just emit an error and end, as if it were complete.
     const failures: unknown[] = [];
     const note = (error: unknown): void => void failures.push(error);
     this.#keyv.on("error", note);
@@ -50,7 +53,7 @@ export class WorkspaceStore {
     }
   }
 
-  /** Takes a workspace's id, or its key as the backend announces it. */
+  /** `key` is a workspace's id, or its namespaced key as `Sharing.watch` reports it. */
   async load(key: string, keyv = this.#keyv): Promise<Workspace | undefined> {
     const document = await keyv.get<Document>(key);
     const id = key.slice(key.lastIndexOf(":") + 1);
@@ -59,14 +62,14 @@ export class WorkspaceStore {
   }
 
   /**
-   * Replaces a workspace by what `change` makes of it, while nobody else on any replica may.
-   * Resolves with what is stored then. `undefined` from `change` leaves it as it is.
+   * Replaces a workspace with the result of `change`, while holding its lock across all replicas.
+   * Resolves with the stored workspace. If `change` returns undefined, nothing is written.
    */
   update(
     id: string,
     change: (stored: Workspace) => Promise<Workspace | undefined>,
   ): Promise<Workspace> {
-    return this.#shelf.exclusively(id, async (keyv) => {
+    return this.#namespace.exclusively(id, async (keyv) => {
       const stored = (await this.load(id, keyv)) ?? emptyWorkspace(id);
       const changed = await change(stored);
       if (changed) await this.#write(keyv, changed);
@@ -90,30 +93,35 @@ export class WorkspaceStore {
 
     const text = await runStep(id, () => this.#cipher.decrypt(sealed));
     const read = await runStep(id, () => parseWorkspace(id, text));
-    const workspace = latest ? await sharingThings(latest.workspace, read) : read;
+    const workspace = latest ? await reuseUnchanged(latest.workspace, read) : read;
     this.#latest.set(id, { stamp, workspace });
     return workspace;
   }
 }
 
-/** Hashed, since a slice would keep the whole text in memory. */
+/**
+ * Identifies an encrypted text. It is a hash, since a slice would keep the whole text in memory.
+ */
 function stampOf(sealed: string): string {
   return hash("sha256", sealed.slice(0, STAMP_LENGTH));
 }
 
-/** `now`, with the very objects of `before` for the things that another replica left alone. */
-async function sharingThings(before: Workspace, now: Workspace): Promise<Workspace> {
+/**
+ * Returns `now`, reusing the objects from `before` for resources that another replica left
+ * unchanged. Caches that are keyed by object identity thus stay valid.
+ */
+async function reuseUnchanged(before: Workspace, now: Workspace): Promise<Workspace> {
   const known = new Map(
     Object.values(before)
       .filter(Array.isArray)
-      .flatMap((things: Stored[]) => things.map((thing) => [thing.id, thing])),
+      .flatMap((resources: Stored[]) => resources.map((resource) => [resource.id, resource])),
   );
-  const shared = (thing: Stored): Stored | undefined =>
-    isDeepStrictEqual(known.get(thing.id), thing) ? known.get(thing.id) : thing;
+  const reuse = (resource: Stored): Stored | undefined =>
+    isDeepStrictEqual(known.get(resource.id), resource) ? known.get(resource.id) : resource;
   const workspace = { ...now };
-  for (const [field, things] of Object.entries(now)) {
-    if (Array.isArray(things))
-      Object.assign(workspace, { [field]: await mapInSteps(now.id, things, shared) });
+  for (const [field, resources] of Object.entries(now)) {
+    if (Array.isArray(resources))
+      Object.assign(workspace, { [field]: await mapInSteps(now.id, resources, reuse) });
   }
   return workspace;
 }

@@ -2,13 +2,13 @@ import type { Sql } from "../sql/database.js";
 import type { MigrationContext } from "./upgrade.js";
 
 const schema = (now: number): string[] => [
-  // A delivery no longer holds its message. Those that have one keep it.
+  // New deliveries no longer store their message. Existing deliveries keep theirs.
   "ALTER TABLE deliveries ADD COLUMN revision BIGINT",
   "ALTER TABLE deliveries ADD COLUMN also_for TEXT NOT NULL DEFAULT ''",
   "ALTER TABLE deliveries ADD COLUMN delay BIGINT",
   "ALTER TABLE deliveries ADD COLUMN note TEXT",
   "ALTER TABLE deliveries ADD COLUMN insisted INTEGER NOT NULL DEFAULT 0",
-  // Nobody noted when the old ones failed, so their time starts now.
+  // Format 1 did not record when a delivery failed, so its retention period starts now.
   `ALTER TABLE deliveries ADD COLUMN failed_at BIGINT DEFAULT ${now}`,
   `CREATE INDEX deliveries_unsent ON deliveries (workspace, event_id, status)
     WHERE status <> 'sent'`,
@@ -45,21 +45,25 @@ const schema = (now: number): string[] => [
   ) sizes GROUP BY workspace`,
 ];
 
-/** Deliveries refer to their events, revisions are encrypted, and each workspace's bytes are counted. */
+/**
+ * Deliveries refer to their events, revisions are encrypted, and each workspace's bytes are
+ * counted.
+ */
 export async function upgradeToFormat2(
   sql: Sql,
   { cipher, quota }: MigrationContext,
 ): Promise<void> {
   for (const statement of schema(Date.now())) await sql.query(statement);
 
-  // An upgrade deletes nothing, so what is past the quota already stays outside it.
+  // An upgrade must not cause deletions, so if a workspace is already over the quota, its existing
+  // events are exempt.
   await sql.query(
     `UPDATE usage SET bytes = 0,
       spared_until = (SELECT max(id) FROM events WHERE workspace = usage.workspace) WHERE bytes > ?`,
     [quota],
   );
 
-  // One at a time, since each of these may be megabytes.
+  // Revisions are read one at a time, since each may be megabytes.
   const revisions = await sql.query<{ workspace: string; revision: number }>(
     "SELECT workspace, revision FROM revisions",
   );
@@ -89,7 +93,8 @@ export async function upgradeToFormat2(
     const { parcel, ...rest } = JSON.parse(state);
     if (!parcel) continue;
     const { body, ...envelope } = parcel;
-    // A parcel for an HTTP destination was one more copy of its delivery's message.
+    // For an HTTP destination, the batch (stored as `parcel`) only held a copy of its delivery's
+    // message.
     const isCopy = "line" in JSON.parse(body);
     await sql.query("UPDATE lanes SET state = ?, body = ? WHERE destination_id = ?", [
       JSON.stringify({ ...rest, parcel: envelope }),

@@ -1,7 +1,7 @@
 import type { Sql } from "../sql/database.js";
 
 const SCHEMA = [
-  // As numbers, Discord's ids take 8 bytes each. They are read and written as text.
+  // As integers, Discord's ids take only 8 bytes each. The code reads and writes them as text.
   "ALTER TABLE deliveries ADD COLUMN message_id BIGINT",
   "ALTER TABLE deliveries ADD COLUMN message_channel BIGINT",
   "CREATE INDEX deliveries_by_message ON deliveries (message_id) WHERE message_id IS NOT NULL",
@@ -36,7 +36,10 @@ const SCHEMA = [
   "CREATE INDEX standings_by_rank ON standings (round, figure DESC, losses, key) WHERE figure IS NOT NULL",
 ];
 
-/** Deliveries know their messages. A workspace has notices, memories, boards and schedules. */
+/**
+ * Deliveries record their Discord message. Adds the tables for notices, provider state
+ * (`memories`), boards and schedule runs (`firings`).
+ */
 export async function upgradeToFormat3(sql: Sql): Promise<void> {
   for (const statement of SCHEMA) await sql.query(statement);
 }

@@ -15,7 +15,10 @@ const SCHEMA = [
   )`,
 ];
 
-/** Memories and standings are changed in bulk. Events' own headers may be packed, which needs no conversion. */
+/**
+ * Adds log tables for batching changes to provider state and standings. Events' header values may
+ * now be packed, which needs no conversion.
+ */
 export async function upgradeToFormat4(sql: Sql): Promise<void> {
   for (const statement of SCHEMA) await sql.query(statement);
 }

@@ -1,4 +1,5 @@
-// Formats 4 and 5 kept recent changes in log tables, which held their only copy.
+// Formats 4 and 5 kept recent changes only in log tables. These functions apply the logged changes
+// to the main tables.
 import type { Workspace } from "../../model/config/workspace.js";
 import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
 
@@ -41,22 +42,25 @@ export async function foldMemoryLog(sql: Sql): Promise<void> {
   }
 }
 
-/** A board's cursor had already moved past the events that these points came from. */
+/**
+ * Adds buffered points to the standings. They cannot be recounted, because the board's cursor has
+ * already moved past their events.
+ */
 export async function foldParkedPoints(sql: Sql, workspaces: readonly Workspace[]): Promise<void> {
   const boards = await sql.query<{ id: string; workspace: string; state: string }>(
     "SELECT id, workspace, state FROM boards WHERE state <> ''",
   );
   for (const board of boards) {
     const state: { round: string; size: number } = JSON.parse(board.state);
-    const lots = await sql.query<{ points: string }>(
+    const parkedRows = await sql.query<{ points: string }>(
       "SELECT points FROM parked_points WHERE round = ? ORDER BY place",
       [state.round],
     );
-    if (lots.length === 0) continue;
+    if (parkedRows.length === 0) continue;
 
     const keepsMaximum = measureOf(workspaces, board.id) === "max";
     let added = 0;
-    for (const point of lots.flatMap((lot): Point[] => JSON.parse(lot.points))) {
+    for (const point of parkedRows.flatMap((row): Point[] => JSON.parse(row.points))) {
       const [old] = await sql.query<Point>(
         "SELECT key, name, figure, losses FROM standings WHERE round = ? AND key = ?",
         [state.round, point.key],
@@ -93,8 +97,12 @@ function measureOf(workspaces: readonly Workspace[], boardId: string): unknown {
 }
 
 function combined(old: Point, point: Point, keepsMaximum: boolean): Point {
-  const [had, adds] = [old.figure, point.figure];
+  const [oldFigure, newFigure] = [old.figure, point.figure];
   const figure =
-    had === null || adds === null ? (had ?? adds) : keepsMaximum ? Math.max(had, adds) : had + adds;
+    oldFigure === null || newFigure === null
+      ? (oldFigure ?? newFigure)
+      : keepsMaximum
+        ? Math.max(oldFigure, newFigure)
+        : oldFigure + newFigure;
   return { ...point, figure, losses: old.losses + point.losses };
 }

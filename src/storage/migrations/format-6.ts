@@ -16,8 +16,8 @@ const SCHEMA = [
 ];
 
 /**
- * The three log tables are folded into the tables that they stood in for. Event ids and board resets
- * no longer depend on the clock, and revisions from format 1 get the sources that they lacked.
+ * Merges the three log tables into their main tables. Event ids and board resets no longer depend
+ * on the clock, and revisions from format 1 get the sources that they lacked.
  */
 export async function upgradeToFormat6(sql: Sql, upgrade: MigrationContext): Promise<void> {
   const workspaces = await upgrade.workspaces();
@@ -42,7 +42,8 @@ async function upgradeBoards(sql: Sql): Promise<void> {
       resetCursor,
       id,
     ]);
-    // These cursors were made from a time. New event ids must come after them even if that time was wrong.
+    // These cursors were made from a time. New event ids must come after them even if that time was
+    // wrong.
     for (const cursor of [resetCursor, old.cursor ?? ""]) {
       await sql.query(
         `INSERT INTO usage VALUES (?, 0, '', ?) ON CONFLICT (workspace) DO UPDATE
@@ -54,8 +55,8 @@ async function upgradeBoards(sql: Sql): Promise<void> {
 }
 
 /**
- * Format 1 stored a revision without its sources and destinations. Events that met such a revision
- * after an upgrade could not be rendered once it was no longer the current revision.
+ * Format 1 stored a revision without its sources and destinations. An event that was matched under
+ * such a revision after an upgrade could not be rendered once the revision was replaced.
  */
 async function completeRevisions(sql: Sql, cipher: Cipher, workspace: Workspace): Promise<void> {
   const { id, sources, destinations } = workspace;

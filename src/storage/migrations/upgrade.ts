@@ -4,7 +4,7 @@ import type { Cipher } from "../encryption/cipher.js";
 /** What a migration may need to know of the installation. */
 export interface MigrationContext {
   cipher: Cipher;
-  /** In bytes, for each workspace. */
+  /** Each workspace's storage quota, in bytes. */
   quota: number;
   workspaces(): Promise<Workspace[]>;
 }

@@ -7,28 +7,33 @@ import { PostgresDatabase, SCHEMA } from "./database.js";
 import { prepareSchema, upgradeSchema } from "./schema.js";
 import { PostgresSharing } from "./sharing.js";
 
-// Brief for intake and lanes, so that a frozen replica or a silent network holds the others up briefly.
-const BRISK = { connections: 8, each: 3, idleMs: 10 * SECOND, queryMs: 15 * SECOND };
-// For migrations, reports, and edits, which may wait for Discord while they hold their lock.
-const PATIENT = { connections: 6, each: 1, idleMs: MINUTE, queryMs: 2 * MINUTE };
+// For ingest and queues. The timeouts are short, so that a frozen replica or a dead network blocks
+// the other replicas only briefly.
+const FAST_POOL = { connections: 8, perTenant: 3, idleMs: 10 * SECOND, queryMs: 15 * SECOND };
+// For migrations, reports, and configuration edits, which may wait for Discord while they hold
+// their lock.
+const SLOW_POOL = { connections: 6, perTenant: 1, idleMs: MINUTE, queryMs: 2 * MINUTE };
 
 export async function openPostgres(url: string): Promise<Backend> {
-  const patient = new PostgresDatabase(url, PATIENT);
+  const slowDatabase = new PostgresDatabase(url, SLOW_POOL);
   try {
-    await prepareSchema(patient);
+    await prepareSchema(slowDatabase);
   } catch (error) {
-    await patient.close();
+    await slowDatabase.close();
     if (error instanceof UserError) throw error;
     throw new UserError(
       `Cannot use the database in DATABASE_URL (${codeOf(error)?.startsWith("E") ? codeOf(error) : messageOf(error)}). Check that it runs, and the URL.`,
     );
   }
 
-  const database = new PostgresDatabase(url, BRISK, patient);
-  const turns = new KeyedMutex();
+  const database = new PostgresDatabase(url, FAST_POOL, slowDatabase);
+  const mutex = new KeyedMutex();
   const sharing = new PostgresSharing(url, database);
 
-  /** Its own pool has no error listener, so a restart of the database would end the process. */
+  /**
+   * Keyv's adapter, on the journal's pool. The adapter's own pool has no error listener, so a
+   * restart of the database would crash the process.
+   */
   class PooledKeyv extends KeyvPostgres {
     override async connect(): ReturnType<KeyvPostgres["connect"]> {
       return async (sql, values) => (await database.pool.query(sql, values)).rows;
@@ -42,21 +47,21 @@ export async function openPostgres(url: string): Promise<Backend> {
     sharing,
     keyvStore,
     exclusively: (key, work) =>
-      turns.run(key, () =>
-        patient.transaction(
+      mutex.run(key, () =>
+        slowDatabase.transaction(
           [key],
           (sql) => work(Object.assign(Object.create(keyvStore), { query: sql.query.bind(sql) })),
           key,
         ),
       ),
-    upgrade: (context) => upgradeSchema(patient, context),
+    upgrade: (context) => upgradeSchema(slowDatabase, context),
     async diagnose() {
       const [row] = await database.query<{ server_version: string }>("SHOW server_version");
       return `PostgreSQL ${row?.server_version} answers`;
     },
     async close() {
       sharing.close();
-      await Promise.all([database.close(), patient.close()]);
+      await Promise.all([database.close(), slowDatabase.close()]);
     },
   };
 }

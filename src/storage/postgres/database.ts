@@ -10,7 +10,7 @@ export const SCHEMA = "relay";
 
 const CLOCK = "SELECT (extract(epoch FROM clock_timestamp()) * 1000)::bigint AS now";
 
-/** The count makes it take every lock, in the array's order, before it reads the clock. */
+/** The `count` forces PostgreSQL to take every lock, in array order, before reading the clock. */
 const LOCK_AND_READ_CLOCK = `${CLOCK}
   FROM (SELECT count(pg_advisory_xact_lock(number)) AS taken FROM unnest($1::bigint[]) number) locks
   WHERE taken >= 0`;
@@ -35,8 +35,9 @@ export function connectionSettings(
 
 interface PoolLimits {
   connections: number;
-  /** How many of them one party may hold. */
-  each: number;
+  /** How many connections one tenant may hold. */
+  perTenant: number;
+  /** How long a transaction may be idle before PostgreSQL ends it. */
   idleMs: number;
   queryMs: number;
 }
@@ -44,17 +45,18 @@ interface PoolLimits {
 /** A pool of connections. Its transactions take advisory locks, which end with them. */
 export class PostgresDatabase implements Database {
   readonly pool: pg.Pool;
-  readonly #turns: Pool;
+  readonly #slots: Pool;
   readonly #reporting: PostgresDatabase;
 
   constructor(
     url: string,
-    { connections, each, idleMs, queryMs }: PoolLimits,
+    { connections, perTenant, idleMs, queryMs }: PoolLimits,
     reporting?: PostgresDatabase,
   ) {
     this.#reporting = reporting ?? this;
-    // One connection is left for what is nobody's: configuration, logins and the probe.
-    this.#turns = new Pool({ total: connections - 1, each });
+    // One connection is reserved for queries without a tenant: configuration, logins and the health
+    // check.
+    this.#slots = new Pool({ total: connections - 1, each: perTenant });
     this.pool = new pg.Pool({
       ...connectionSettings(url),
       max: connections,
@@ -64,7 +66,8 @@ export class PostgresDatabase implements Database {
       idle_in_transaction_session_timeout: idleMs,
       options: `-c search_path=${SCHEMA} -c synchronous_commit=on`,
     });
-    // A lost connection fails the query that meets it. Unheard, its event would end the process.
+    // A lost connection already fails the query that uses it. Without listeners, its error event
+    // would also crash the process.
     this.pool.on("error", () => {}).on("connect", (client) => client.on("error", () => {}));
   }
 
@@ -72,19 +75,19 @@ export class PostgresDatabase implements Database {
     return run(this.pool, sql, params);
   }
 
-  reader(tenant: string, reading: ReadKind): Sql {
-    const from = reading === "report" ? this.#reporting : this;
-    return { query: (sql, params) => from.#turns.use(tenant, () => from.query(sql, params)) };
+  reader(tenant: string, kind: ReadKind): Sql {
+    const from = kind === "report" ? this.#reporting : this;
+    return { query: (sql, params) => from.#slots.use(tenant, () => from.query(sql, params)) };
   }
 
   transaction<Result>(locks: readonly string[], work: Work<Result>, tenant = ""): Promise<Result> {
-    return this.#turns.use(tenant, () => this.#transact(locks, work));
+    return this.#slots.use(tenant, () => this.#transact(locks, work));
   }
 
   async #transact<Result>(locks: readonly string[], work: Work<Result>): Promise<Result> {
     const client = await this.pool.connect();
     try {
-      // Always in the same order, so that two transactions cannot wait for each other.
+      // Locks are always taken in the same order, so that two transactions cannot deadlock.
       const lockNumbers = locks.toSorted().map(lockNumber);
       await client.query("BEGIN");
       const sentAt = performance.now();

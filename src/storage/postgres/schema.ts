@@ -10,7 +10,8 @@ const FIRST_RUN = [
   "CREATE TABLE format (version INTEGER NOT NULL)",
   "INSERT INTO format VALUES (0)",
   "CREATE TABLE keyv (key VARCHAR(255) PRIMARY KEY, value TEXT)",
-  // A trigger tells the others in the very commit of a change, so no crash can come in between.
+  // A trigger notifies the other replicas in the same commit as the change, so a crash cannot lose
+  // the notification.
   `CREATE FUNCTION announce() RETURNS trigger LANGUAGE plpgsql AS $$
     BEGIN PERFORM pg_notify('${CHANGE_CHANNEL}', NEW.key); RETURN NULL; END $$`,
   `CREATE TRIGGER announce AFTER INSERT OR UPDATE ON keyv
@@ -18,7 +19,10 @@ const FIRST_RUN = [
   "CREATE UNLOGGED TABLE paces (name TEXT PRIMARY KEY, next_at DOUBLE PRECISION NOT NULL)",
 ];
 
-/** Makes room for configuration in a new database, and refuses one from a newer Relay. */
+/**
+ * Creates the tables that configuration needs in a new database, and rejects a database from a
+ * newer Relay.
+ */
 export function prepareSchema(database: PostgresDatabase): Promise<void> {
   return database.transaction(["schema"], async (sql) => {
     const tables = await sql.query(
@@ -30,7 +34,7 @@ export function prepareSchema(database: PostgresDatabase): Promise<void> {
   });
 }
 
-/** Under a lock, so that of replicas that start together one migrates and the others find it done. */
+/** Migrates under a lock, so that when replicas start together, only the first does the work. */
 export function upgradeSchema(
   database: PostgresDatabase,
   upgrade: MigrationContext,
@@ -51,7 +55,10 @@ async function readFormat(sql: Sql): Promise<number> {
   return version;
 }
 
-/** Migrations are written for SQLite. Ids must sort byte by byte here too, whatever the locale. */
+/**
+ * Translates migrations, which are written for SQLite. The "C" collation makes ids sort byte by
+ * byte, whatever the database's locale.
+ */
 function inDialect(sql: Sql): Sql {
   return {
     query: (statement, params) =>

@@ -7,9 +7,9 @@ import { CHANGE_CHANNEL } from "./schema.js";
 
 const PING_MS = 5 * SECOND;
 const RECONNECT_MS = 250;
-/** How many may go at once after a quiet spell. */
+/** How many permits `pace` grants at once after an idle period. */
 const BURST = 3;
-/** A slot further off than this was booked before the clock was set back. */
+/** A slot further in the future than this was reserved before the clock was set back. */
 const FURTHEST_SLOT_MS = 60 * SECOND;
 
 export class PostgresSharing implements Sharing {
@@ -22,7 +22,7 @@ export class PostgresSharing implements Sharing {
     this.#database = database;
   }
 
-  /** Resolves once it listens. From then on it connects again by itself. */
+  /** Resolves once the connection is listening. After that it reconnects automatically. */
   watch(onChange: (key?: string) => Promise<void>): Promise<void> {
     return new Promise((listening) => {
       void (async () => {
@@ -52,7 +52,7 @@ export class PostgresSharing implements Sharing {
     this.#closing.abort();
   }
 
-  /** Runs until its connection or a callback fails, since either may mean a missed change. */
+  /** Listens until the connection or a callback fails, since either may mean a missed change. */
   async #listen(onChange: (key?: string) => Promise<void>, listening: () => void): Promise<void> {
     const client = new pg.Client({ ...connectionSettings(this.#url), query_timeout: PING_MS });
     const broken = new AbortController();

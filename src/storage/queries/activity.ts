@@ -18,7 +18,7 @@ export interface Period {
   buckets: number;
 }
 
-/** How many events came in each stretch of time, by what became of them. */
+/** Counts the events received in each time bucket, by what became of them. */
 export async function activityOf(
   sql: Sql,
   workspaceId: string,
@@ -63,7 +63,7 @@ export async function activityOf(
       const bucket = buckets[slot];
       if (!bucket) continue;
       bucket[(["failed", "waiting"] as const)[worst] ?? "skipped"] += count;
-      // The two passes do not see the same instant.
+      // The two scans read different snapshots, so the difference could be negative.
       bucket.posted = Math.max(0, bucket.posted - count);
     }
   }

@@ -4,19 +4,25 @@ import { hashKey } from "../../lib/hash-key.js";
 import type { DuplicateReport } from "../../model/events/event.js";
 import type { KeyRange, SeenIdTable } from "../tables/seen-ids.js";
 
-/** Witnesses' clocks differ, and sshd gives a client this long to log in. */
+/**
+ * How far apart two reports of one occurrence may be. Reporters' clocks differ, and sshd gives a
+ * client this long to log in.
+ */
 const TOLERANCE_MS = 2 * MINUTE;
 
-interface Batch {
+interface SourceEvents {
   source: { id: string };
   events: readonly { account?: DuplicateReport | undefined; test?: boolean | undefined }[];
 }
 
 /**
- * Leaves out the events that another witness has told already. Each happening is one key among the
- * seen ids, which lists its witnesses, so two alike in one second stay two.
+ * Drops the events that another reporter has already reported.
+ *
+ * Each occurrence is one key in the `seen` table, which ends with the reporters so far. A second
+ * report from the same reporter is a new occurrence, so two identical logins in one second remain
+ * two events.
  */
-export async function dropDuplicateReports<Each extends Batch>(
+export async function dropDuplicateReports<Each extends SourceEvents>(
   seen: SeenIdTable,
   batches: Each[],
   now: number,
@@ -28,12 +34,14 @@ export async function dropDuplicateReports<Each extends Batch>(
   const stored = await seen.within(ranges);
   const keys = new Set(stored);
 
-  const isFirst = (sourceId: string, account: DuplicateReport): boolean => {
-    const [from, to] = rangeOf(sourceId, account);
-    const told = [...keys].findLast((key) => key >= from && key < to && awaits(key, account));
-    if (told) keys.delete(told);
-    keys.add(`${told ?? newKey(sourceId, account)}+${account.witness}`);
-    return !told;
+  const isFirst = (sourceId: string, report: DuplicateReport): boolean => {
+    const [from, to] = rangeOf(sourceId, report);
+    const existing = [...keys].findLast(
+      (key) => key >= from && key < to && isSameOccurrence(key, report),
+    );
+    if (existing) keys.delete(existing);
+    keys.add(`${existing ?? newKey(sourceId, report)}+${report.witness}`);
+    return !existing;
   };
   const kept = batches.map((batch) => ({
     ...batch,
@@ -49,32 +57,34 @@ export async function dropDuplicateReports<Each extends Batch>(
   return kept;
 }
 
-function startOf(sourceId: string, { of }: DuplicateReport, at: number): string {
-  return `${sourceId} =${hashKey(of).slice(0, 16)}:${String(Math.max(0, at)).padStart(15, "0")}`;
+function keyPrefix(sourceId: string, report: DuplicateReport, at: number): string {
+  return `${sourceId} =${hashKey(report.of).slice(0, 16)}:${String(Math.max(0, at)).padStart(15, "0")}`;
 }
 
-function rangeOf(sourceId: string, account: DuplicateReport): KeyRange {
-  const { at } = account;
+function rangeOf(sourceId: string, report: DuplicateReport): KeyRange {
+  const { at } = report;
   return [
-    startOf(sourceId, account, at - TOLERANCE_MS),
-    startOf(sourceId, account, at + TOLERANCE_MS),
+    keyPrefix(sourceId, report, at - TOLERANCE_MS),
+    keyPrefix(sourceId, report, at + TOLERANCE_MS),
   ];
 }
 
-function detailsOf({ details = [] }: DuplicateReport): string[] {
+function detailHashes({ details = [] }: DuplicateReport): string[] {
   return details.map((detail) => (detail ? hashKey(detail).slice(0, 6) : ""));
 }
 
-function newKey(sourceId: string, account: DuplicateReport): string {
-  const start = startOf(sourceId, account, account.at);
-  return `${start}:${detailsOf(account).join()}:${randomBytes(4).toString("hex")}`;
+/** `<source> =<subject hash>:<time>:<detail hashes>:<random>`. Each reporter appends `+<name>`. */
+function newKey(sourceId: string, report: DuplicateReport): string {
+  const start = keyPrefix(sourceId, report, report.at);
+  return `${start}:${detailHashes(report).join()}:${randomBytes(4).toString("hex")}`;
 }
 
-function awaits(key: string, account: DuplicateReport): boolean {
+/** Whether the occurrence in `key` lacks this report's reporter, and agrees with its details. */
+function isSameOccurrence(key: string, report: DuplicateReport): boolean {
   const [details = "", rest = ""] = key.split(":").slice(-2);
   const known = details.split(",");
   return (
-    !rest.split("+").includes(account.witness) &&
-    detailsOf(account).every((own, index) => !own || (known[index] || own) === own)
+    !rest.split("+").includes(report.witness) &&
+    detailHashes(report).every((detail, index) => !detail || (known[index] || detail) === detail)
   );
 }

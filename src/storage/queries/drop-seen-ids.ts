@@ -1,12 +1,15 @@
 import { type SeenIdTable, seenKey } from "../tables/seen-ids.js";
 
-interface Batch {
+interface SourceEvents {
   source: { id: string };
   events: readonly Partial<Record<"deliveryId" | "covers" | "alias", string | undefined>>[];
 }
 
-/** Records the events' delivery ids, and leaves out the events whose id was known. */
-export async function dropSeenIds<Each extends Batch>(
+/**
+ * Records the events' delivery ids, and drops each event whose `deliveryId` or `alias` was seen
+ * before. An event's `covers` id is only recorded, so that a later event with that id is dropped.
+ */
+export async function dropSeenIds<Each extends SourceEvents>(
   seen: SeenIdTable,
   batches: readonly Each[],
   now: number,
@@ -20,7 +23,7 @@ export async function dropSeenIds<Each extends Batch>(
     }
   }
   const unseen = await seen.claim(keys, now);
-  // Deleting a key lets only the first of two twins in one commit through.
+  // Deleting each key on first use also drops a duplicate within this commit.
   return batches.map((batch) => ({
     ...batch,
     events: batch.events.filter(({ deliveryId, covers, alias }) => {

@@ -9,7 +9,7 @@ export interface EventQuery {
   workspaceId: string;
   sourceId?: string | undefined;
   outcome?: EventOutcome | undefined;
-  /** Only those for which this filter made a delivery. */
+  /** Only events for which this filter made a delivery. */
   filterId?: string | undefined;
   deliveryStatus?: DeliveryStatus | undefined;
   /** A type in which `*` stands for any run of characters. */
@@ -18,7 +18,10 @@ export interface EventQuery {
   upTo?: string | undefined;
 }
 
-/** Newest first. It goes through the deliveries where the query is about those, and else the events. */
+/**
+ * Searches a workspace's events, newest first. It scans the deliveries if the query names a filter
+ * or a delivery status, and the events otherwise.
+ */
 export function searchEvents(
   sql: Sql,
   query: EventQuery,
@@ -26,18 +29,18 @@ export function searchEvents(
   wantsTotal = false,
 ): Promise<Found<EventHead>> {
   const { workspaceId, filterId, deliveryStatus: status, upTo } = query;
-  const own = where({
+  const ofEvent = where({
     "source_id = ?": query.sourceId,
     "outcome = ?": query.outcome,
     "type LIKE ? ESCAPE '!'": query.typePattern?.replace(/[!%_]/g, "!$&").replace(/\*+/g, "%"),
   });
   const isByDelivery = (filterId ?? status) !== undefined;
   const ofDelivery = where({ "filter_id = ?": filterId, "status = ?": status });
-  const wanted = (stretch: Clause): Clause => {
-    if (!isByDelivery) return both(stretch, own);
-    const [test, params] = both(stretch, ofDelivery);
+  const wanted = (scanPage: Clause): Clause => {
+    if (!isByDelivery) return both(scanPage, ofEvent);
+    const [test, params] = both(scanPage, ofDelivery);
     const delivered = `workspace = ? AND id IN (SELECT event_id FROM deliveries WHERE ${test})`;
-    return both([delivered, [workspaceId, ...params]], own);
+    return both([delivered, [workspaceId, ...params]], ofEvent);
   };
   const scan = isByDelivery
     ? deliveriesByEvent(workspaceId, status, where({ "event_id <= ?": upTo }))
@@ -49,10 +52,10 @@ export function searchEvents(
 
   return pageFrom(
     {
-      stretches: scanInPages(sql, { ...scan, order: "DESC" }),
-      count: (stretch) => countRows(sql, "events", ...wanted(stretch)),
-      async list(stretch, limit, offset) {
-        const [test, params] = wanted(stretch);
+      scanPages: scanInPages(sql, { ...scan, order: "DESC" }),
+      count: (scanPage) => countRows(sql, "events", ...wanted(scanPage)),
+      async list(scanPage, limit, offset) {
+        const [test, params] = wanted(scanPage);
         const rows = await sql.query<HeadRow>(
           `SELECT ${HEAD_COLUMNS} FROM events WHERE ${test} ORDER BY id DESC LIMIT ? OFFSET ?`,
           [...params, limit, offset],

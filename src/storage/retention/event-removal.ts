@@ -7,21 +7,21 @@ import { HEAD_COLUMNS, type HeadRow, headFrom } from "../tables/events.js";
 import { DELIVERY_BYTES, EVENT_BYTES, ROW_BYTES } from "../tables/sizes.js";
 import type { Tables } from "../tables/tables.js";
 
-const EVENTS_PER_STRETCH = 500;
-const DELIVERIES_PER_STRETCH = 2000;
-/** Freeing a text means reading it through. */
+const EVENTS_PER_PAGE = 500;
+const DELIVERIES_PER_PAGE = 2000;
+/** The database reads through a text to delete it, so a write is limited by size too. */
 const BYTES_PER_WRITE = 2 * MB;
 
 export interface Removal {
   workspaceId: string;
-  /** Event ids, neither of them included. */
+  /** `after` and `before` are event ids, and both are exclusive. */
   after: string;
   before: string;
-  /** An event stays while one of its deliveries passes this test. */
+  /** An event is kept while any of its unsent deliveries matches this clause. */
   heldBy: Clause;
   /** Keeps the events for which this is true. */
   isNeeded?(event: EventHead): Promise<boolean> | boolean;
-  /** It stops once it has freed this many bytes. */
+  /** Removal stops once it has freed this many bytes. */
   enough?: number;
 }
 
@@ -31,22 +31,26 @@ export const AFTER_EVERY_ID = "~";
 export const PENDING: Clause = ["status = 'pending'", []];
 
 /**
- * Removes events with their deliveries, oldest first, in writes so small that intake hardly waits
- * for them. After each it gives the id that it has come to, so the caller can stop or resume there.
+ * Removes events with their deliveries, oldest first, in writes small enough not to delay ingest.
+ * After each page it yields the event id that it has reached, so the caller can stop or resume.
  */
 export async function* removeEvents(journal: Journal, removal: Removal): AsyncGenerator<string> {
   const { workspaceId, before, heldBy } = removal;
   const { sql } = journal.reportsOf(workspaceId);
-  let wanted = removal.enough ?? Number.POSITIVE_INFINITY;
-  for (let after = removal.after; wanted > 0; ) {
-    const last = await endOfStretch(sql, workspaceId, after, before);
+  let bytesToFree = removal.enough ?? Number.POSITIVE_INFINITY;
+  for (let after = removal.after; bytesToFree > 0; ) {
+    const last = await endOfPage(sql, workspaceId, after, before);
     if (last === undefined) return;
     const found: EventHead[] = [];
     for (const event of await removableIn(sql, workspaceId, heldBy, after, last))
       if (!(await removal.isNeeded?.(event))) found.push(event);
-    const [some = []] = chunksOf(found, Math.min(BYTES_PER_WRITE, wanted), ({ bytes }) => bytes);
+    const [some = []] = chunksOf(
+      found,
+      Math.min(BYTES_PER_WRITE, bytesToFree),
+      ({ bytes }) => bytes,
+    );
     if (some.length > 0)
-      wanted -= await journal.write(workspaceId, [workspaceId], (tables) =>
+      bytesToFree -= await journal.write(workspaceId, [workspaceId], (tables) =>
         remove(tables, removal, some),
       );
     after = some.length < found.length ? (some.at(-1)?.id ?? last) : last;
@@ -54,7 +58,8 @@ export async function* removeEvents(journal: Journal, removal: Removal): AsyncGe
   }
 }
 
-async function endOfStretch(
+/** The id of the last event in the next page, which is limited in both events and deliveries. */
+async function endOfPage(
   sql: Sql,
   workspaceId: string,
   after: string,
@@ -62,17 +67,17 @@ async function endOfStretch(
 ): Promise<string | undefined> {
   const [ends] = await sql.query<{ event: string | null; delivery: string | null }>(
     `SELECT (SELECT max(id) FROM (
-        SELECT id FROM events WHERE workspace = ? AND id > ? AND id < ? ORDER BY id LIMIT ${EVENTS_PER_STRETCH}
-      ) stretch) AS event,
+        SELECT id FROM events WHERE workspace = ? AND id > ? AND id < ? ORDER BY id LIMIT ${EVENTS_PER_PAGE}
+      ) page) AS event,
       (SELECT event_id FROM deliveries WHERE workspace = ? AND event_id > ?
-        ORDER BY event_id LIMIT 1 OFFSET ${DELIVERIES_PER_STRETCH}) AS delivery`,
+        ORDER BY event_id LIMIT 1 OFFSET ${DELIVERIES_PER_PAGE}) AS delivery`,
     [workspaceId, after, before, workspaceId, after],
   );
   if (!ends?.event) return undefined;
   return ends.delivery && ends.delivery < ends.event ? ends.delivery : ends.event;
 }
 
-/** Their `bytes` include their deliveries. */
+/** The events in a page that no delivery holds back. Their `bytes` include their deliveries. */
 async function removableIn(
   sql: Sql,
   workspaceId: string,
@@ -80,18 +85,21 @@ async function removableIn(
   after: string,
   last: string,
 ): Promise<EventHead[]> {
-  const [isFree, params] = freeOf(heldBy);
+  const [isNotHeld, params] = notHeldBy(heldBy);
   const rows = await sql.query<HeadRow & { delivery_bytes: number }>(
     `SELECT ${HEAD_COLUMNS}, coalesce((
         SELECT CAST(sum(${ROW_BYTES} + octet_length(message)) AS BIGINT) FROM deliveries
         WHERE workspace = events.workspace AND event_id = events.id), 0) AS delivery_bytes
-      FROM events WHERE workspace = ? AND id > ? AND id <= ? AND ${isFree} ORDER BY id`,
+      FROM events WHERE workspace = ? AND id > ? AND id <= ? AND ${isNotHeld} ORDER BY id`,
     [workspaceId, after, last, ...params],
   );
   return rows.map((row) => ({ ...headFrom(row), bytes: row.bytes + row.delivery_bytes }));
 }
 
-/** Looks again, since a replay may have come in between. */
+/**
+ * Deletes the events, and returns the freed bytes. `heldBy` is checked again, because a replay may
+ * have queued a delivery since the events were selected.
+ */
 async function remove(
   { sql, shared, usage }: Tables,
   { workspaceId, heldBy }: Removal,
@@ -102,7 +110,7 @@ async function remove(
     const [test, params] = both(
       ["workspace = ?", [workspaceId]],
       among("id", some),
-      freeOf(heldBy),
+      notHeldBy(heldBy),
     );
     return sql.query<Sized>(
       `DELETE FROM events WHERE ${test} RETURNING id, ${EVENT_BYTES} AS bytes`,
@@ -129,7 +137,7 @@ async function remove(
   return freed;
 }
 
-function freeOf([test, params]: Clause): Clause {
+function notHeldBy([test, params]: Clause): Clause {
   return [
     `NOT EXISTS (SELECT 1 FROM deliveries WHERE workspace = events.workspace AND event_id = events.id
       AND status <> 'sent' AND (${test}))`,

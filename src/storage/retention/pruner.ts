@@ -10,19 +10,19 @@ import { bytesOfState, workspaceOfStateKey } from "../tables/provider-state.js";
 import { TABLE_DECLARATIONS, type Tables } from "../tables/tables.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
 
-const STRETCHES_PER_RUN = 20;
+const PAGES_PER_RUN = 20;
 
-/** Resolves with a test for the events that a workspace must keep although they are settled. */
+/** Resolves with a test for the events that must be kept although no delivery is pending. */
 export type NeededEvents = (workspaceId: string) => Promise<(event: EventHead) => Promise<boolean>>;
 
-/** Removes what is past its time, in writes so small that intake hardly waits for them. */
+/** Removes expired events and rows, in writes small enough not to delay ingest. */
 export class Pruner {
   readonly #journal: Journal;
   readonly #retention: number;
   readonly #neededEvents: NeededEvents | undefined;
-  /** By table, where its sweep goes on. */
+  /** The unfinished sweep of each table, which the next run continues. */
   readonly #sweeps = new Map<string, AsyncGenerator<Clause>>();
-  #memoryCursor = "";
+  #providerStateCursor = "";
 
   constructor(journal: Journal, retention: number, neededEvents?: NeededEvents) {
     this.#neededEvents = neededEvents;
@@ -40,7 +40,7 @@ export class Pruner {
       await this.#removeEvents(workspaceId, cutoff, now, signal);
       if (signal.aborted) return;
     }
-    await this.#forget(signal, now);
+    await this.#pruneProviderState(signal, now);
     for (const table of TABLE_DECLARATIONS) {
       const expired = table.expired?.({ now, cutoff });
       if (expired && table.lacksExpiryIndex) await this.#sweep(table, expired, signal);
@@ -52,7 +52,7 @@ export class Pruner {
   async #sweep(table: TableDeclaration, expired: Clause, signal: AbortSignal): Promise<void> {
     const { name, key } = table;
     const { sql } = this.#journal.reportsOf(INSTALLATION);
-    for (let count = 0; count < STRETCHES_PER_RUN && !signal.aborted; count += 1) {
+    for (let count = 0; count < PAGES_PER_RUN && !signal.aborted; count += 1) {
       // Taken out of the map while in use, so that a sweep that fails starts over.
       const pages =
         this.#sweeps.get(name) ??
@@ -79,22 +79,27 @@ export class Pruner {
       workspaceId,
       after: "",
       before: firstKept ?? AFTER_EVERY_ID,
-      // A failure gets its own time, or one at the end of a long wait could never be replayed.
+      // A failed delivery is kept for the retention period from when it failed. Otherwise a
+      // delivery that failed after a long wait could never be replayed.
       heldBy: ["status = 'pending' OR status = 'failed' AND failed_at >= ?", [cutoff]],
       isNeeded: async (event) => event.receivedAt >= cutoff || Boolean(await isNeeded?.(event)),
     });
     for await (const _ of removal) if (signal.aborted) return;
   }
 
-  async #forget(signal: AbortSignal, now: number): Promise<void> {
-    const { memories } = this.#journal.reportsOf(INSTALLATION);
-    for (let stretches = 0; stretches < STRETCHES_PER_RUN && !signal.aborted; stretches += 1) {
-      const { keys, last } = await memories.expired(this.#memoryCursor, ROWS_PER_WRITE, now);
-      this.#memoryCursor = last;
+  async #pruneProviderState(signal: AbortSignal, now: number): Promise<void> {
+    const reports = this.#journal.reportsOf(INSTALLATION);
+    for (let count = 0; count < PAGES_PER_RUN && !signal.aborted; count += 1) {
+      const { keys, last } = await reports.memories.expired(
+        this.#providerStateCursor,
+        ROWS_PER_WRITE,
+        now,
+      );
+      this.#providerStateCursor = last;
       for (const workspaceId of new Set(keys.map(workspaceOfStateKey))) {
-        const own = keys.filter((key) => workspaceOfStateKey(key) === workspaceId);
+        const workspaceKeys = keys.filter((key) => workspaceOfStateKey(key) === workspaceId);
         await this.#journal.write(workspaceId, [workspaceId], (tables) =>
-          removeMemories(tables, workspaceId, own, now),
+          removeExpiredState(tables, workspaceId, workspaceKeys, now),
         );
       }
       if (last === "") return;
@@ -102,12 +107,12 @@ export class Pruner {
   }
 }
 
-async function removeMemories(
-  { memories, usage }: Tables,
+async function removeExpiredState(
+  tables: Tables,
   workspaceId: string,
   keys: readonly string[],
   now: number,
 ): Promise<void> {
-  const removed = await memories.removeExpired(keys, now);
-  await usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfState(state))]]);
+  const removed = await tables.memories.removeExpired(keys, now);
+  await tables.usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfState(state))]]);
 }

@@ -5,7 +5,10 @@ import type { WorkspaceRefs } from "../sql/table-declaration.js";
 import { TABLE_DECLARATIONS } from "../tables/tables.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
 
-/** Deletes all that the journal has of a workspace. Its counts and cooldowns are hashes, and expire. */
+/**
+ * Deletes a workspace's data from the journal. Its counts and cooldowns have hashed keys and cannot
+ * be found, so they are left to expire.
+ */
 export async function purge(
   journal: Journal,
   workspaceId: string,
@@ -29,8 +32,8 @@ export async function purge(
         await deleteRows(journal, workspaceId, table, rows);
   };
 
-  // If this breaks off, the next run needs the events to find the sources, and the usage row to
-  // know that something is left. So those two go last.
+  // If the purge is interrupted, the next run needs the events to find the sources, and the usage
+  // row to know that something is left. So those two are deleted last.
   await deleteOwned(TABLE_DECLARATIONS.filter(({ name }) => name !== "usage"));
   const removal = { workspaceId, after: "", before: AFTER_EVERY_ID };
   for await (const _ of removeEvents(journal, { ...removal, heldBy: ["FALSE", []] }));

@@ -9,8 +9,8 @@ import { AFTER_EVERY_ID } from "./event-removal.js";
 
 /**
  * Brings stored times from the future back, after the clock was set back. Otherwise deliveries,
- * cooldowns, counts, silence alarms and schedules would all wait for the clock to catch up.
- * `step` is how far the clock was set back, or 0 if that is not known. Running it twice does no harm.
+ * cooldowns, counts, silence alarms and schedules would all wait for the clock to catch up. `step`
+ * is how far the clock was set back, or 0 if that is not known. Running it twice does no harm.
  */
 export async function rewind(
   journal: Journal,
@@ -21,29 +21,32 @@ export async function rewind(
   await inSmallWrites(journal, INSTALLATION, ({ cooldowns }) =>
     cooldowns.rewind(clock.now(), step, ROWS_PER_WRITE),
   );
-  await journal.write(INSTALLATION, [], async ({ heartbeats, firings }, now) => {
-    await heartbeats.rewind(now);
-    await firings.rewind(now);
+  await journal.write(INSTALLATION, [], async (tables, now) => {
+    await tables.heartbeats.rewind(now);
+    await tables.firings.rewind(now);
   });
   for (const id of workspaceIds) {
     const newest = await journal.reportsOf(id).events.before(id, AFTER_EVERY_ID);
-    // Counts from the future would outlast their windows, so they are made again from the events.
+    // Counts dated in the future would outlast their windows, so rebuild them from the events.
     if (newest && Math.max(step, newest.receivedAt - clock.now()) >= MINUTE)
-      await journal.write(id, [id], ({ tallies }) => tallies.startOver(id));
+      await journal.write(id, [id], (tables) => tables.tallies.startOver(id));
   }
 }
 
-/** Deliveries that were queued after `now` count from `now`. Their delays start over, so none is cut short. */
+/**
+ * Treats deliveries that were queued after `now` as queued at `now`. Their delays start over, so no
+ * delay is cut short.
+ */
 export async function rewindDeliveries(journal: Journal, now: number): Promise<void> {
   for (const queue of await journal.reportsOf(INSTALLATION).queues.having("pending")) {
     const { workspaceId, destinationId } = queue;
     const { sql, deliveries } = journal.reportsOf(workspaceId);
     const scan = queueScan(queue, "pending");
     const within = both(["due_at > ?", [now]], scan.within);
-    for await (const stretch of scanInPages(sql, { ...scan, within, length: 1000 })) {
-      if (!(await deliveries.hasQueuedAfter(stretch, now))) continue;
+    for await (const scanPage of scanInPages(sql, { ...scan, within, length: 1000 })) {
+      if (!(await deliveries.hasQueuedAfter(scanPage, now))) continue;
       await journal.write(workspaceId, [destinationId], (tables) =>
-        tables.deliveries.rewind(stretch, now),
+        tables.deliveries.rewind(scanPage, now),
       );
     }
   }

@@ -9,14 +9,20 @@ export interface Sql {
 /** `now` is the shared clock's time, read after the locks were taken. */
 export type Work<Result> = (sql: Sql, now: number) => Promise<Result>;
 
-/** A `report` may take long, and so has connections of its own, where it holds up no lane. */
+/** A `report` read may take long, so it uses separate connections and never delays a queue. */
 export type ReadKind = "quick" | "report";
 
-/** Parties take turns at it. Its own `query` is the installation's, and only reads. */
+/**
+ * A database whose connections are shared fairly between tenants. Its `query` method is for reads
+ * that belong to no workspace.
+ */
 export interface Database extends Sql {
-  /** Sees only what is committed. */
-  reader(tenant: string, reading: ReadKind): Sql;
-  /** Resolves once the work is on disk. Work that shares a lock takes turns, and may be rolled back and rerun. */
+  /** Returns a reader for a tenant, which sees only committed data. */
+  reader(tenant: string, kind: ReadKind): Sql;
+  /**
+   * Resolves once the commit is on disk. Transactions that share a lock name run one at a time.
+   * `work` may be rolled back and run again.
+   */
   transaction<Result>(
     locks: readonly string[],
     work: Work<Result>,
@@ -80,7 +86,9 @@ export function placeholders(items: readonly unknown[]): string {
   return items.map(() => "?").join();
 }
 
-/** A WHERE clause from those of its parts that have a value. */
+/**
+ * Joins conditions with AND. Each key is a condition, and is left out if its value is undefined.
+ */
 export function where(parts: Record<string, SqlValue | undefined>): Clause {
   const given = Object.entries(parts).flatMap(([test, value]) =>
     value === undefined ? [] : { test, value },
@@ -88,11 +96,12 @@ export function where(parts: Record<string, SqlValue | undefined>): Clause {
   return [given.map(({ test }) => test).join(" AND ") || "TRUE", given.map(({ value }) => value)];
 }
 
+/** Joins clauses with AND. */
 export function both(...clauses: readonly Clause[]): Clause {
   return [clauses.map(([test]) => test).join(" AND "), clauses.flatMap(([, params]) => params)];
 }
 
-/** Spelled so that an empty list is valid too. */
+/** An `IN` clause that is also valid for an empty list. */
 export function among(column: string, values: readonly SqlValue[]): Clause {
   return values.length > 0
     ? [`${column} IN (${placeholders(values)})`, [...values]]

@@ -1,26 +1,27 @@
 import { both, type Clause, placeholders, type Sql, type SqlRow } from "./database.js";
 
-/** An index, and the part of it to go through. */
+/** A range of an index to scan. */
 export interface Scan {
   table: string;
-  /** Only what the index itself can answer. */
+  /** The range. It must use only conditions that the index can answer. */
   within: Clause;
-  /** The index's next columns. */
+  /** The index columns that follow those which `within` fixes. The scan is ordered by them. */
   keys: readonly string[];
   order?: "ASC" | "DESC";
+  /** The number of rows in a page. */
   length?: number;
 }
 
 /** About 10 ms of reading. */
-const STRETCH = 5000;
+const ROWS_PER_PAGE = 5000;
 
 /**
- * Cuts a scan into stretches, and gives a clause for each. No query then takes long, however much a
- * workspace has stored, and other workspaces get their turns in between.
+ * Splits a scan into pages, and yields a WHERE clause for each. No query then takes long, however
+ * much a workspace has stored, and other workspaces' queries can run in between.
  */
 export async function* scanInPages(
   sql: Sql,
-  { table, within, keys, order = "ASC", length = STRETCH }: Scan,
+  { table, within, keys, order = "ASC", length = ROWS_PER_PAGE }: Scan,
 ): AsyncGenerator<Clause> {
   const [beyond, upTo] = order === "ASC" ? [">", "<="] : ["<", ">="];
   const compared = (operator: string, row: SqlRow): Clause => [
@@ -40,7 +41,7 @@ export async function* scanInPages(
   }
 }
 
-/** Each key that a column has, found by hopping along its index. */
+/** A column's distinct values, found with one index seek per value instead of a full scan. */
 export async function distinctIn(
   sql: Sql,
   table: string,
@@ -65,29 +66,30 @@ export interface PageRequest {
 
 export interface Found<Item> {
   items: Item[];
-  /** Undefined unless it was asked for, since that means going through everything. */
+  /** The number of all matches. Undefined unless requested, since counting needs a full scan. */
   total: number | undefined;
 }
 
-export interface Search<Item> {
-  stretches: AsyncIterable<Clause>;
-  count(stretch: Clause): Promise<number>;
-  list(stretch: Clause, limit: number, offset: number): Promise<Item[]>;
+/** A search over the pages of a scan. `count` and `list` each query one of those pages. */
+export interface PagedSearch<Item> {
+  scanPages: AsyncIterable<Clause>;
+  count(scanPage: Clause): Promise<number>;
+  list(scanPage: Clause, limit: number, offset: number): Promise<Item[]>;
 }
 
-/** One page of what a search finds, stretch by stretch. */
+/** Returns the matches that `limit` and `offset` select, querying one scan page at a time. */
 export async function pageFrom<Item>(
-  { stretches, count, list }: Search<Item>,
+  { scanPages, count, list }: PagedSearch<Item>,
   { limit, offset = 0 }: PageRequest,
   wantsTotal: boolean,
 ): Promise<Found<Item>> {
   const items: Item[] = [];
   let passed = 0;
-  for await (const stretch of stretches) {
+  for await (const scanPage of scanPages) {
     const skipped = Math.max(0, offset - passed);
-    const size = wantsTotal || skipped > 0 ? await count(stretch) : Number.POSITIVE_INFINITY;
+    const size = wantsTotal || skipped > 0 ? await count(scanPage) : Number.POSITIVE_INFINITY;
     if (items.length < limit && size > skipped)
-      items.push(...(await list(stretch, limit - items.length, skipped)));
+      items.push(...(await list(scanPage, limit - items.length, skipped)));
     passed += size;
     if (!wantsTotal && items.length === limit) break;
   }

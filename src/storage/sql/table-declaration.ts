@@ -1,11 +1,11 @@
 import type { Clause } from "./database.js";
 
-/** What a workspace's rows can be recognised by. */
+/** The ids that identify a workspace's rows. */
 export interface WorkspaceRefs {
   workspaceId: string;
-  /** Its sources, also deleted ones that stored events came from. */
+  /** The workspace's sources, including deleted sources that stored events came from. */
   sourceIds: readonly string[];
-  /** The rounds of its boards. */
+  /** The round ids of the workspace's boards. */
   rounds: readonly string[];
 }
 
@@ -25,7 +25,7 @@ export interface TableDeclaration {
   key: readonly string[];
   /** The rows to delete with a workspace. Absent where they just expire, or go with its events. */
   ownedBy?(owner: WorkspaceRefs): Clause[];
-  /** The rows whose time is up. Absent where rows do not expire, or count toward the quota. */
+  /** The rows that have expired. Absent where rows do not expire, or count toward the quota. */
   expired?(times: PruneTimes): Clause;
   /** No index serves `expired`, so the pruner goes through the table a page at a time. */
   lacksExpiryIndex?: boolean;

@@ -1,8 +1,9 @@
 import type { Sql, SqlValue } from "./database.js";
 
 /**
- * Runs a transaction's statements one at a time, and none after a failure. After some errors, such as
- * a full disk, SQLite has already rolled back, and would commit each further statement by itself.
+ * Runs a transaction's statements one at a time, and none after a failure. After some errors, such
+ * as a full disk, SQLite has already rolled back, and would commit each further statement by
+ * itself.
  */
 export class Transaction implements Sql {
   readonly #connection: Sql;
@@ -23,7 +24,7 @@ export class Transaction implements Sql {
     return rows;
   }
 
-  /** Drops the statements that still wait, which must not end up in the connection's next transaction. */
+  /** Rejects the queued statements, which must not run in the connection's next transaction. */
   async abort(): Promise<void> {
     this.#isAborted = true;
     await this.#previous.catch(() => {});

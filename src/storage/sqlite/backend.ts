@@ -34,12 +34,12 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
       `Cannot open ${file} (${codeOf(error)}). Check the disk's free space, or restore a backup.`,
     );
   });
-  const turns = new KeyedMutex();
+  const mutex = new KeyedMutex();
 
   return {
     database,
     keyvStore,
-    exclusively: (key, work) => turns.run(key, () => work(keyvStore)),
+    exclusively: (key, work) => mutex.run(key, () => work(keyvStore)),
     sharing: undefined,
     async upgrade(context) {
       if (!(await database.isCurrent())) await database.upgrade(context);
@@ -53,7 +53,7 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
       const { bavail, bsize } = statfsSync(folder.path);
       const free = `${bytes.format(bavail * bsize, { decimalPlaces: 0 })} free`;
       if (bavail * bsize < LOW_DISK_BYTES)
-        throw new UserError(`Only ${free}. Make room, or lower RETENTION.`);
+        throw new UserError(`Only ${free}. Free some disk space, or lower RETENTION.`);
       return `${folder.path} is intact, with ${free}`;
     },
     async close() {
@@ -75,7 +75,7 @@ async function open(
   }
 }
 
-/** False for a file that cannot be read. Opening it reports why. */
+/** Returns false for a file that cannot be read, so that opening it later reports the reason. */
 async function isOutdated(file: string): Promise<boolean> {
   let connection: SqliteConnection | undefined;
   try {

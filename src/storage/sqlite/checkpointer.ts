@@ -22,7 +22,8 @@ export class Checkpointer {
 
   static async open(file: string, writer: SqliteConnection): Promise<Checkpointer> {
     await writer.query("PRAGMA wal_autocheckpoint = 0");
-    // SQLite cuts the file back to this size when the log restarts, so a larger file needs a checkpoint.
+    // SQLite cuts the file back to this size when the log restarts, so a larger file needs a
+    // checkpoint.
     await writer.query(`PRAGMA journal_size_limit = ${WAL_LIMIT_BYTES}`);
     // SQLite keeps the log beside the target of a symbolic link.
     const [main] = await writer.query<{ file: string }>("PRAGMA database_list");

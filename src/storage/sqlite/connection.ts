@@ -4,10 +4,13 @@ import { KB } from "../../lib/size.js";
 import type { Sql, SqlValue } from "../sql/database.js";
 
 const MAX_CACHED_STATEMENTS = 300;
-const MAX_KEPT_BYTES = 128 * KB;
+const MAX_CACHED_PARAM_BYTES = 128 * KB;
 const BUSY_TIMEOUT_MS = 10_000;
 
-/** One `sqlite3` connection with promises and prepared statements. Calls that overlap run in any order. */
+/**
+ * One `sqlite3` connection, with promises and a cache of prepared statements. Concurrent calls may
+ * run in any order.
+ */
 export class SqliteConnection implements Sql {
   readonly #database: sqlite3.Database;
   readonly #statements = new Map<string, sqlite3.Statement>();
@@ -34,9 +37,9 @@ export class SqliteConnection implements Sql {
     return new Promise((resolve, reject) => {
       const statement = this.#statements.get(sql) ?? this.#prepare(sql, reject);
       statement.all<Row>(params, (error, rows) => (error ? reject(error) : resolve(rows)));
-      // A statement keeps a copy of its last parameters.
-      if (sumOf(params, (it) => (typeof it === "string" ? it.length : 8)) > MAX_KEPT_BYTES)
-        this.#forget(sql);
+      // A prepared statement keeps a copy of its last parameters, so evict it if they are large.
+      if (sumOf(params, (it) => (typeof it === "string" ? it.length : 8)) > MAX_CACHED_PARAM_BYTES)
+        this.#evict(sql);
     });
   }
 
@@ -53,14 +56,14 @@ export class SqliteConnection implements Sql {
     await new Promise((done) => this.#database.close(done));
   }
 
-  #forget(sql: string): void {
+  #evict(sql: string): void {
     this.#statements.get(sql)?.finalize();
     this.#statements.delete(sql);
   }
 
   #prepare(sql: string, reject: (error: Error) => void): sqlite3.Statement {
     const [oldest] = this.#statements.keys();
-    if (oldest && this.#statements.size >= MAX_CACHED_STATEMENTS) this.#forget(oldest);
+    if (oldest && this.#statements.size >= MAX_CACHED_STATEMENTS) this.#evict(oldest);
     const statement = this.#database.prepare(sql, (error) => {
       if (!error) return;
       this.#statements.delete(sql);

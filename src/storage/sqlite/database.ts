@@ -8,10 +8,13 @@ import { SqliteWriter } from "./writer.js";
 
 interface Reader {
   connection: SqliteConnection;
-  turns: Pool;
+  slots: Pool;
 }
 
-/** One connection that writes and syncs each commit, and read-only connections that never wait for it. */
+/**
+ * One connection that writes and syncs each commit, and read-only connections that never wait for
+ * it.
+ */
 export class SqliteDatabase implements Database {
   readonly #writer: SqliteWriter;
   readonly #checkpointer: Checkpointer;
@@ -22,11 +25,12 @@ export class SqliteDatabase implements Database {
     try {
       checkFormat(await readFormat(writer), file);
       await writer.query("PRAGMA journal_mode = WAL");
-      // A connection opens the log at its first read. Only then does closing it clear the log away.
+      // A connection opens the WAL at its first read, and only then removes the WAL on closing.
       await readFormat(writer);
       await writer.query("PRAGMA synchronous = FULL");
       await writer.query("PRAGMA cache_size = -4000");
-      // Else a statement that changes over 16 pages writes their old contents to a file first.
+      // Otherwise a statement that changes over 16 pages first writes their old contents to a
+      // temporary file.
       await writer.query("PRAGMA temp_store = MEMORY");
       const checkpointer = await Checkpointer.open(file, writer);
       const readers = { quick: await openReader(file), report: await openReader(file) };
@@ -51,12 +55,12 @@ export class SqliteDatabase implements Database {
     return this.reader("", "quick").query(sql, params);
   }
 
-  reader(tenant: string, reading: ReadKind): Sql {
-    const { connection, turns } = this.#readers[reading];
-    return { query: (sql, params) => turns.use(tenant, () => connection.query(sql, params)) };
+  reader(tenant: string, kind: ReadKind): Sql {
+    const { connection, slots } = this.#readers[kind];
+    return { query: (sql, params) => slots.use(tenant, () => connection.query(sql, params)) };
   }
 
-  /** SQLite has one writer, so all work takes turns whatever its locks. */
+  /** SQLite has a single writer, so all transactions run one at a time and need no named locks. */
   transaction<Result>(_locks: readonly string[], work: Work<Result>, tenant = ""): Promise<Result> {
     return this.#writer.write(tenant, work);
   }
@@ -69,22 +73,22 @@ export class SqliteDatabase implements Database {
 
   async upgrade(context: MigrationContext): Promise<void> {
     await this.transaction([], async (sql) => {
-      // What a migration encrypts must not stay behind in free pages.
+      // The plain text of data that a migration encrypts must not remain in free pages.
       await sql.query("PRAGMA secure_delete = ON");
-      // It may sort all events, which need not fit in memory.
+      // A migration may sort all events, which may not fit in memory.
       await sql.query("PRAGMA temp_store = FILE");
       await migrate(sql, await readFormat(sql), context);
       await sql.query("PRAGMA temp_store = MEMORY");
       await sql.query("PRAGMA secure_delete = OFF");
       await sql.query(`PRAGMA user_version = ${JOURNAL_FORMAT}`);
-      // Until a checkpoint, the database file still has the pages as they were before.
+      // Until a checkpoint, the database file still holds the old, unencrypted pages.
       this.#checkpointer.request();
     });
   }
 
   async close(): Promise<void> {
-    for (const { connection, turns } of Object.values(this.#readers))
-      await turns.use("", () => connection.close());
+    for (const { connection, slots } of Object.values(this.#readers))
+      await slots.use("", () => connection.close());
     await this.#writer.close();
   }
 }
@@ -92,7 +96,7 @@ export class SqliteDatabase implements Database {
 async function openReader(file: string): Promise<Reader> {
   const connection = await SqliteConnection.open(file, { readOnly: true });
   await connection.query("PRAGMA case_sensitive_like = ON");
-  return { connection, turns: new Pool({ total: 1 }) };
+  return { connection, slots: new Pool({ total: 1 }) };
 }
 
 export async function readFormat(sql: Sql): Promise<number> {

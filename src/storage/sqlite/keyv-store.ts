@@ -2,9 +2,9 @@ import KeyvSqlite from "@keyv/sqlite";
 import type { Database, SqlValue } from "../sql/database.js";
 
 /**
- * Keyv's SQLite adapter, with its statements sent through the journal's connections. On a connection
- * of its own it would run automatic checkpoints, which are unsafe beside the journal's commits
- * (see `Checkpointer`).
+ * Keyv's SQLite adapter, with its statements sent through the journal's connections. On a
+ * connection of its own it would run automatic checkpoints, which are unsafe beside the journal's
+ * commits (see `Checkpointer`).
  */
 export async function openKeyvStore(database: Database): Promise<KeyvSqlite> {
   // The adapter always opens a connection, so it gets an in-memory database that is closed at once.

@@ -5,10 +5,15 @@ import { Transaction } from "../sql/transaction.js";
 import type { Checkpointer } from "./checkpointer.js";
 import type { SqliteConnection } from "./connection.js";
 
-/** A commit takes no more work after this long, since all in it wait for its end. */
-const OPEN_FOR_MS = 10;
-/** Intake writes for all workspaces as one party. After one's large slice, the rest must not wait. */
-const HIGHEST_CHARGE_MS = 5;
+/**
+ * A transaction accepts no more writes after this long, since all its writes wait for the commit.
+ */
+const MAX_GROUP_MS = 10;
+/**
+ * The most that one write is charged. Ingest writes for all workspaces as a single tenant, so one
+ * workspace's large slice must not make the other workspaces' events wait.
+ */
+const MAX_CHARGE_MS = 5;
 
 interface Waiter {
   work: Work<unknown>;
@@ -16,7 +21,10 @@ interface Waiter {
   reject(error: unknown): void;
 }
 
-/** Commits work that waits together in one transaction: a sync per step of every lane would starve intake. */
+/**
+ * Commits waiting writes together in one transaction. A disk sync for every step of every queue
+ * would starve ingest.
+ */
 export class SqliteWriter {
   readonly #connection: SqliteConnection;
   readonly #waiting = new FairQueue<Waiter>();
@@ -43,22 +51,25 @@ export class SqliteWriter {
 
   async #run(): Promise<void> {
     do {
-      await this.#commit(this.#nextInLine());
+      await this.#commit(this.#nextWrites());
       // After a failed checkpoint, as on a full disk, the commits are still safe in the log.
       await this.#checkpointer.runIfDue().catch(() => {});
-      // Long enough for those who were just answered to ask again.
+      // Let the callers that were just resolved queue their next writes.
       await new Promise((resolve) => process.nextTick(resolve));
     } while (!this.#waiting.isEmpty);
     this.#running = undefined;
   }
 
-  /** Each is charged the time until the next is asked for. */
-  *#nextInLine(): Generator<Waiter> {
-    const closesAt = performance.now() + OPEN_FOR_MS;
+  /**
+   * Yields the writes for one transaction. Each write's tenant is charged for the time until the
+   * generator is resumed.
+   */
+  *#nextWrites(): Generator<Waiter> {
+    const closesAt = performance.now() + MAX_GROUP_MS;
     for (let next = this.#waiting.shift(); next; next = this.#waiting.shift()) {
       const startedAt = performance.now();
       yield next[1];
-      this.#waiting.charge(next[0], Math.min(performance.now() - startedAt, HIGHEST_CHARGE_MS));
+      this.#waiting.charge(next[0], Math.min(performance.now() - startedAt, MAX_CHARGE_MS));
       if (performance.now() > closesAt) return;
     }
   }
@@ -69,17 +80,17 @@ export class SqliteWriter {
     const transaction = new Transaction(this.#connection);
     try {
       for (const waiter of waiters) {
-        // Only now, so that a failure to begin has a write to be reported to.
+        // Begin after taking the first write, so that a failure to begin has a caller to reject.
         if (taken.push(waiter) === 1) await transaction.query("BEGIN IMMEDIATE");
         results.push(await waiter.work(transaction, clock.now()));
       }
       await transaction.query("COMMIT");
     } catch (error) {
       await transaction.abort();
-      // It may not have begun, or SQLite may have rolled back already.
+      // The transaction may not have begun, or SQLite may have rolled back already.
       await this.#connection.run("ROLLBACK").catch(() => {});
       if (taken.length === 1) return taken[0]?.reject(error);
-      // One's failure must not be the others'.
+      // Retry each write alone, so that one failing write does not fail the others.
       for (const waiter of taken) await this.#commit([waiter]);
       return;
     }

@@ -4,7 +4,7 @@ import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js"
 import { lastEventId } from "./event-sequence.js";
 import { parseBoardState, serializeBoardState } from "./stored-board-state.js";
 
-/** What a standing takes, with its entry in the index by rank. */
+/** The approximate size of a standing, including its entry in the rank index. */
 export const STANDING_BYTES = 200;
 
 export interface StoredBoard {
@@ -23,7 +23,7 @@ type Row = { id: string; workspace: string; state: string; reset_at: number; res
 /** Each board's progress, and its rounds' standings. */
 export class BoardTable {
   static readonly tables: readonly TableDeclaration[] = [
-    // Standings come first: a purge that breaks off finds them again only through their board.
+    // Standings come first, because an interrupted purge can find them only through their board.
     {
       name: "standings",
       key: ["round", "key"],
@@ -38,7 +38,7 @@ export class BoardTable {
     this.#sql = sql;
   }
 
-  /** Of one workspace, or of all. */
+  /** The boards of one workspace, or of all workspaces. */
   async all(workspaceId?: string): Promise<StoredBoard[]> {
     const rows = await (workspaceId
       ? this.#sql.query<Row>("SELECT * FROM boards WHERE workspace = ?", [workspaceId])
@@ -60,7 +60,10 @@ export class BoardTable {
     );
   }
 
-  /** A reset has columns of its own, so that a save under way cannot undo it. It needs the workspace's lock. */
+  /**
+   * Records a reset. It has separate columns, so that a concurrent `save` cannot overwrite it. The
+   * caller must hold the workspace's lock.
+   */
   async noteReset(workspace: string, id: string, at: number): Promise<void> {
     const row = {
       id,
@@ -107,7 +110,7 @@ export class BoardTable {
     );
   }
 
-  /** Removes up to `limit`, and returns how many. */
+  /** Removes up to `limit` of a round's standings, and returns how many. */
   async removeStandings(round: string, limit: number): Promise<number> {
     const removed = await this.#sql.query(
       "DELETE FROM standings WHERE round = ? AND key IN (SELECT key FROM standings WHERE round = ? LIMIT ?) RETURNING 1",

@@ -2,13 +2,13 @@ import { CLOCK_SLACK_MS } from "../../lib/time/clock.js";
 import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 
-/** One filter's pause for one subject. */
+/** One filter's cooldown for one subject. */
 export type Cooldown = {
   key: string;
   /** 0 for a cooldown from before journal format 6. */
   started_at: number;
   ends_at: number;
-  /** How many events it has held back. */
+  /** How many events the cooldown has suppressed. */
   held: number;
 };
 

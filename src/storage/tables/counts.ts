@@ -2,33 +2,40 @@ import { idFloor } from "../../lib/ids.js";
 import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 
-/** One event in one group of one series. It counts from `at` until `expiresAt`. */
+/**
+ * One event's entry in a count. `key` identifies the series and the group within it, such as one
+ * player. The entry counts from `at` until `expiresAt`.
+ */
 export interface CountedEvent {
   key: string;
   at: number;
   expiresAt: number;
 }
 
-/** One way of counting one type of event in one workspace. */
+/** The progress of one counter over one type of event in one workspace. */
 export interface Series {
   id: string;
   workspace: string;
-  /** Part of its marks' keys, so that starting over leaves the old marks behind. */
+  /** Part of every `CountedEvent.key`, so that a series that starts over ignores its old rows. */
   generation: string;
-  /** The last event it has counted. */
+  /** The id of the last event that the series has counted. */
   covered: string;
 }
 
 type Row = { key: string; expires_at: number; ordinal: number };
 
-/** A group's first number that still counts at some time, its last, and when that one expires. */
-type Edges = Record<"first" | "last" | "latest", number | null>;
+/**
+ * For one group at one time: the first ordinal that has not expired, the last ordinal, and the last
+ * row's expiry.
+ */
+type Bounds = Record<"first" | "last" | "latest", number | null>;
 
-const NO_EDGES: Edges = { first: null, last: null, latest: null };
+const NO_BOUNDS: Bounds = { first: null, last: null, latest: null };
 
 /**
- * Sliding-window counts. A group's marks are numbered in a row, so its count is the last number
- * less the first that has not expired: two index look-ups, however many lie between.
+ * Sliding-window counts. A group's rows in `tallies` have consecutive ordinals, so its count
+ * follows from the last ordinal and the first unexpired ordinal. That takes two index look-ups,
+ * however large the count is.
  */
 export class CountTable {
   static readonly tables: readonly TableDeclaration[] = [
@@ -51,22 +58,26 @@ export class CountTable {
     this.#sql = sql;
   }
 
-  /** Adds marks in the order of their arrival, and returns each one's count with itself included. */
-  async add(marks: readonly CountedEvent[]): Promise<number[]> {
-    const edges = await this.#edgesAt(marks);
-    const groups = new Map<string, { rows: Row[]; stragglers: CountedEvent[] }>();
-    const counts = marks.map((mark) => {
-      const { key, at, expiresAt } = mark;
-      const { first, last, latest } = edges.get(`${key} ${at}`) ?? NO_EDGES;
-      const { rows, stragglers } = groups.get(key) ?? { rows: [], stragglers: [] };
-      groups.set(key, { rows, stragglers });
+  /**
+   * Adds events in order of arrival, and returns each event's count, including the event itself.
+   */
+  async add(events: readonly CountedEvent[]): Promise<number[]> {
+    const bounds = await this.#boundsAt(events);
+    const groups = new Map<string, { rows: Row[]; lateEvents: CountedEvent[] }>();
+    const counts = events.map((event) => {
+      const { key, at, expiresAt } = event;
+      const { first, last, latest } = bounds.get(`${key} ${at}`) ?? NO_BOUNDS;
+      const { rows, lateEvents } = groups.get(key) ?? { rows: [], lateEvents: [] };
+      groups.set(key, { rows, lateEvents });
       const previous = rows.at(-1) ?? { ordinal: last ?? 0, expires_at: latest ?? 0 };
-      // More than a window behind its group, it has no place in the row, and no later event needs it.
+      // This event is at least a whole window older than the group's newest. It is not stored: it
+      // would break the order of ordinals, and no later event's window includes it.
       if (previous.expires_at - expiresAt >= expiresAt - at) {
-        stragglers.push(mark);
-        return stragglers.filter((other) => other.at <= at && other.expiresAt > at).length;
+        lateEvents.push(event);
+        return lateEvents.filter((other) => other.at <= at && other.expiresAt > at).length;
       }
-      // Order by time must be order by number, even for one that is a little late.
+      // Expiry must never decrease as ordinals grow, so a slightly late event takes the expiry of
+      // the previous row.
       const ordinal = previous.ordinal + 1;
       rows.push({ key, expires_at: Math.max(previous.expires_at, expiresAt), ordinal });
       const oldest = first ?? rows.find((row) => row.expires_at > at)?.ordinal ?? ordinal;
@@ -101,16 +112,16 @@ export class CountTable {
     await this.#sql.query("DELETE FROM series WHERE workspace = ?", [workspaceId]);
   }
 
-  async #edgesAt(marks: readonly CountedEvent[]): Promise<Map<string, Edges>> {
-    const edge = (column: string, order: string, test = "TRUE"): string =>
+  async #boundsAt(events: readonly CountedEvent[]): Promise<Map<string, Bounds>> {
+    const bound = (column: string, order: string, test = "TRUE"): string =>
       `(SELECT ${column} FROM tallies WHERE key = wanted.name AND ${test}
         ORDER BY expires_at ${order}, ordinal ${order} LIMIT 1)`;
-    const wanted = new Map(marks.map((mark) => [`${mark.key} ${mark.at}`, mark]));
+    const wanted = new Map(events.map((event) => [`${event.key} ${event.at}`, event]));
     const rows = await inBatches([...wanted.values()], (some) =>
-      this.#sql.query<Edges & { name: string; since: number }>(
+      this.#sql.query<Bounds & { name: string; since: number }>(
         `WITH wanted(name, since) AS (VALUES ${some.map(() => "(?, CAST(? AS BIGINT))").join()})
-          SELECT name, since, ${edge("ordinal", "ASC", "expires_at > wanted.since")} AS first,
-          ${edge("ordinal", "DESC")} AS last, ${edge("expires_at", "DESC")} AS latest FROM wanted`,
+          SELECT name, since, ${bound("ordinal", "ASC", "expires_at > wanted.since")} AS first,
+          ${bound("ordinal", "DESC")} AS last, ${bound("expires_at", "DESC")} AS latest FROM wanted`,
         some.flatMap(({ key, at }) => [key, at]),
       ),
     );

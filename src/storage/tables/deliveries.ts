@@ -39,7 +39,10 @@ export interface DeliveryQuery {
   status?: DeliveryStatus | undefined;
 }
 
-/** The index of one lane's pending or failed deliveries. Spelled out, or it would not be used. */
+/**
+ * A scan of one queue's pending or failed deliveries. The status is a literal, because the partial
+ * index would not be used with a bound parameter.
+ */
 export function queueScan(
   { workspaceId, destinationId }: QueueKey,
   status: "pending" | "failed",
@@ -54,7 +57,7 @@ export function queueScan(
   };
 }
 
-/** The shortest index by event that holds all of a workspace's deliveries with a status. */
+/** A scan by event id, over the smallest index that has all deliveries with this status. */
 export function deliveriesByEvent(
   workspaceId: string,
   status: DeliveryStatus | undefined,
@@ -80,7 +83,7 @@ export class DeliveryTable {
     this.#sql = sql;
   }
 
-  /** Returns the bytes that each takes. */
+  /** Inserts deliveries, and returns the size of each in bytes. */
   async append(deliveries: readonly Delivery[]): Promise<number[]> {
     const rows = deliveries.map((delivery) =>
       Object.assign(toRow(delivery), { message: "", failed_at: null }),
@@ -89,7 +92,7 @@ export class DeliveryTable {
     return rows.map((row) => bytesOfRow(row.also_for));
   }
 
-  /** The head of a lane, in the order of posting. */
+  /** The due deliveries at the head of a queue, in the order of posting. */
   due(queue: QueueKey, now: number, limit: number): Promise<StoredDelivery[]> {
     return this.select(
       both(queueScan(queue, "pending").within, ["due_at <= ?", [now]]),
@@ -107,17 +110,17 @@ export class DeliveryTable {
     return delivery?.workspaceId === workspaceId ? delivery : undefined;
   }
 
-  /** Those that one of Discord's messages shows, in its order. */
+  /** The deliveries that a Discord message shows, in the order in which it shows them. */
   async shownIn(workspaceId: string, messageId: string): Promise<StoredDelivery[]> {
     if (!isStorableId(messageId)) return [];
-    // Not the bare column, which would lure the planner to an index by workspace.
+    // `|| ''` keeps the query planner from choosing an index by workspace.
     return this.select(
       ["message_id = ? AND workspace || '' = ?", [messageId, workspaceId]],
       "due_at, id",
     );
   }
 
-  /** All of one workspace. Each comes with the head of its event. */
+  /** Selects deliveries with their events' heads. The clause must match only one workspace. */
   async select(
     [test, params]: Clause,
     order: string,
@@ -136,14 +139,14 @@ export class DeliveryTable {
     });
   }
 
-  /** Goes through a scan, some deliveries at a time. */
+  /** Yields the deliveries of a scan, a page at a time. */
   async *batches(scan: Scan): AsyncGenerator<StoredDelivery[]> {
-    for await (const stretch of scanInPages(this.#sql, { ...scan, length: 100 })) {
-      yield await this.select(stretch, [...new Set([...scan.keys, "id"])].join());
+    for await (const scanPage of scanInPages(this.#sql, { ...scan, length: 100 })) {
+      yield await this.select(scanPage, [...new Set([...scan.keys, "id"])].join());
     }
   }
 
-  /** Newest first. */
+  /** Searches a workspace's deliveries, newest first. */
   search(
     query: DeliveryQuery,
     page: PageRequest,
@@ -151,21 +154,21 @@ export class DeliveryTable {
   ): Promise<Found<StoredDelivery>> {
     const { workspaceId, eventId, status } = query;
     const scan = deliveriesByEvent(workspaceId, status, where({ "event_id = ?": eventId }));
-    // Not the bare column, which would lure the planner to an index by lane.
+    // `|| ''` keeps the query planner from choosing an index by destination.
     const wanted = where({ "destination_id || '' = ?": query.destinationId, "status = ?": status });
     return pageFrom(
       {
-        stretches: scanInPages(this.#sql, { ...scan, order: "DESC" }),
-        count: (stretch) => countRows(this.#sql, "deliveries", ...both(stretch, wanted)),
-        list: (stretch, limit, offset) =>
-          this.select(both(stretch, wanted), "event_id DESC, id DESC", { limit, offset }),
+        scanPages: scanInPages(this.#sql, { ...scan, order: "DESC" }),
+        count: (scanPage) => countRows(this.#sql, "deliveries", ...both(scanPage, wanted)),
+        list: (scanPage, limit, offset) =>
+          this.select(both(scanPage, wanted), "event_id DESC, id DESC", { limit, offset }),
       },
       page,
       wantsTotal,
     );
   }
 
-  /** One of the messages that show an event, that of a certain filter if it has one. */
+  /** Finds a Discord message that shows an event, preferring a message posted for `filterId`. */
   async postOf(workspaceId: string, eventId: string, filterId = ""): Promise<Posted | undefined> {
     const [row] = await this.#sql.query<{ message_id: string; message_channel: string }>(
       `SELECT ${MESSAGE_COLUMNS} FROM deliveries
@@ -176,7 +179,7 @@ export class DeliveryTable {
     return row && { messageId: row.message_id, channelId: row.message_channel };
   }
 
-  /** Which statuses an event's deliveries have. */
+  /** The distinct statuses of an event's deliveries. */
   async statusesOf(workspaceId: string, eventId: string): Promise<DeliveryStatus[]> {
     const rows = await this.#sql.query<{ status: DeliveryStatus }>(
       "SELECT DISTINCT status FROM deliveries WHERE workspace = ? AND event_id = ?",
@@ -185,7 +188,7 @@ export class DeliveryTable {
     return rows.map(({ status }) => status);
   }
 
-  /** The messages that are kept with some deliveries, by id. */
+  /** The messages stored with these deliveries, by delivery id. Most deliveries have none. */
   async keptMessages(ids: readonly string[]): Promise<Map<string, Message>> {
     const rows = await inBatches(ids, (some) =>
       this.#sql.query<{ id: string; message: string }>(
@@ -196,7 +199,9 @@ export class DeliveryTable {
     return new Map(rows.flatMap(({ id, message }) => (message ? [[id, JSON.parse(message)]] : [])));
   }
 
-  /** Keeps a transform's result, since running it again may give another. Returns the added bytes. */
+  /**
+   * Stores a transform's result, since running it again may give another. Returns the added bytes.
+   */
   async setTransformed({ id, keptBytes }: StoredDelivery, message: string): Promise<number> {
     const changed = await this.#sql.query(
       "UPDATE deliveries SET transform = 'done', message = ? WHERE id = ? AND transform = 'due' RETURNING 1",
@@ -228,7 +233,10 @@ export class DeliveryTable {
     );
   }
 
-  /** Saves a delivery's new place and state, unless its status changed meanwhile. Returns the added bytes. */
+  /**
+   * Replaces `before` with `after`, and returns the added bytes. Returns undefined and saves
+   * nothing if the delivery's status or destination has changed meanwhile.
+   */
   async revise(before: Delivery, after: Delivery): Promise<number | undefined> {
     const { id, workspace: _, event_id: __, ...row } = toRow(after);
     const failedAt = after.status === "failed" ? (after.attempts.at(-1)?.at ?? null) : null;
@@ -242,7 +250,10 @@ export class DeliveryTable {
     return changed.length > 0 ? row.also_for.length - before.alsoFor.join().length : undefined;
   }
 
-  /** Returns the added bytes, which are fewer than none. */
+  /**
+   * Deletes a delivery, and returns the change in bytes, which is negative. Returns undefined and
+   * deletes nothing if the delivery's status has changed meanwhile.
+   */
   async remove({ id, status }: Delivery): Promise<number | undefined> {
     const [row] = await this.#sql.query<{ bytes: number }>(
       `DELETE FROM deliveries WHERE id = ? AND status = ? RETURNING ${DELIVERY_BYTES} AS bytes`,
@@ -251,7 +262,7 @@ export class DeliveryTable {
     return row && -row.bytes;
   }
 
-  /** How many deliveries in a stretch are for which routes. */
+  /** Counts the deliveries in a scan page, grouped by their routes and filter. */
   async routesIn([test, params]: Clause): Promise<
     (Pick<Delivery, "routeId" | "filterId" | "alsoFor"> & { count: number })[]
   > {
@@ -269,14 +280,17 @@ export class DeliveryTable {
     }));
   }
 
-  async hasQueuedAfter(stretch: Clause, time: number): Promise<boolean> {
+  async hasQueuedAfter(scanPage: Clause, time: number): Promise<boolean> {
     return (
-      (await countRows(this.#sql, "deliveries", ...both(stretch, ["due_at - delay > ?", [time]]))) >
-      0
+      (await countRows(
+        this.#sql,
+        "deliveries",
+        ...both(scanPage, ["due_at - delay > ?", [time]]),
+      )) > 0
     );
   }
 
-  /** Makes what was queued after `now`, by a clock that has been set back since, count from `now`. */
+  /** After the clock was set back, treats deliveries queued after `now` as queued at `now`. */
   async rewind([test, params]: Clause, now: number): Promise<void> {
     await this.#sql.query(
       `UPDATE deliveries SET due_at = delay + ? WHERE ${test} AND due_at - delay > ?`,

@@ -26,7 +26,7 @@ export type StoredRow = DeliveryRow & {
   message_channel: string | null;
 };
 
-/** Read as numbers, they would lose digits. */
+/** Discord's ids are selected as text, because JavaScript numbers would lose digits. */
 export const MESSAGE_COLUMNS =
   "CAST(message_id AS TEXT) AS message_id, CAST(message_channel AS TEXT) AS message_channel";
 

@@ -2,11 +2,12 @@ import { idAfter, laterId } from "../../lib/ids.js";
 import { inBatches, type Sql } from "../sql/database.js";
 
 /**
- * Hands out event ids in the order of storing, whatever the clock does. A cursor that is an event id
- * therefore never skips or repeats an event.
+ * Hands out event ids in the order of storing, whatever the clock does. A cursor that is an event
+ * id therefore never skips or repeats an event.
  *
  * An id starts with a time, which is never before the event was received. After the clock was set
- * back it can be later, so a range of ids finds all events since a time, and possibly older ones too.
+ * back it can be later, so a range of ids finds all events since a time, and possibly older ones
+ * too.
  */
 export class EventSequence {
   readonly #lastIds: Map<string, string>;

@@ -33,13 +33,13 @@ type TextRow = { id: string; notes: string; headers: string; payload: string };
 export const HEAD_COLUMNS = `id, workspace, source_id, type, received_at, outcome, revision, test, ${EVENT_BYTES} AS bytes`;
 
 const MAX_TYPES = 500;
-/** How far a search for real events looks past tests. */
+/** How many test events a search for real events skips at most. */
 const MAX_TESTS_IN_A_ROW = 1000;
 const STREAMS_PER_QUERY = 10;
-/** Events are loaded this much at a time, which is light work for the main thread. */
+/** How many bytes of events to load at a time, so that each load is light on the main thread. */
 export const LOADING_BYTES = 60 * KB;
 
-/** Every event that was taken. Its head is cheap to read; its text is loaded when it is needed. */
+/** All accepted events. An event's head is cheap to read; its text is loaded only when needed. */
 export class EventTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "events", key: ["workspace", "id"] },
@@ -51,7 +51,10 @@ export class EventTable {
     this.#sql = sql;
   }
 
-  /** Returns the bytes that each takes. Their shared headers are for the caller to keep. */
+  /**
+   * Inserts events, and returns the size of each in bytes. The caller must store their shared
+   * headers.
+   */
   async append(events: readonly NewEvent[]): Promise<number[]> {
     const rows = events.map(toRow);
     await insertRows(this.#sql, "events", rows);
@@ -60,13 +63,16 @@ export class EventTable {
     );
   }
 
-  /** In the order of `ids`, without those that are gone. */
+  /** The heads of these events, in the order of `ids`. Deleted events are left out. */
   async heads(workspaceId: string, ids: readonly string[]): Promise<EventHead[]> {
     const rows = await this.#select<HeadRow>(HEAD_COLUMNS, workspaceId, ids);
     return ids.flatMap((id) => rows.get(id) ?? []).map(headFrom);
   }
 
-  /** The whole events, without those that are gone. Mind their `bytes` before asking. */
+  /**
+   * Loads whole events, leaving out deleted events. The caller must check the heads' `bytes`
+   * against its memory budget first.
+   */
   async load(heads: readonly EventHead[]): Promise<StoredEvent[]> {
     const workspaceId = heads[0]?.workspaceId ?? "";
     const ids = heads.map(({ id }) => id);
@@ -85,13 +91,13 @@ export class EventTable {
     });
   }
 
-  /** Without loading its payload. */
+  /** Loads an event's headers without its payload. */
   async headers(workspaceId: string, id: string): Promise<StoredEvent["headers"]> {
     const rows = [...(await this.#select<TextRow>("id, headers", workspaceId, [id])).values()];
     return rows[0] ? (await this.#headerReader(workspaceId, rows))(rows[0].headers) : {};
   }
 
-  /** The types a source has sent. History does not slow it down. */
+  /** The event types that a source has sent. The cost does not grow with the number of events. */
   types(workspaceId: string, sourceId: string): Promise<string[]> {
     const ofSource: Clause = ["workspace = ? AND source_id = ?", [workspaceId, sourceId]];
     return distinctIn(this.#sql, "events", "type", ofSource, MAX_TYPES);
@@ -113,7 +119,7 @@ export class EventTable {
     return this.heads(workspaceId, ids);
   }
 
-  /** The events of some streams that follow an id, oldest first, tests too. */
+  /** The events of some streams after an id, oldest first, including test events. */
   async after(
     workspaceId: string,
     streams: readonly Stream[],
@@ -161,18 +167,18 @@ export class EventTable {
     return row && headFrom(row);
   }
 
-  /** For each type and id, whether any of the sources has sent that type since. */
+  /** For each cursor, whether any of the sources has an event of that type after that id. */
   async hasAfter(
     workspaceId: string,
     sourceIds: readonly string[],
-    marks: readonly { type: string; after: string }[],
+    cursors: readonly { type: string; after: string }[],
   ): Promise<boolean[]> {
     const [fromSources, sources] = among("source_id", sourceIds);
-    const numbered = [...marks.entries()];
+    const numbered = [...cursors.entries()];
     const rows = await inBatches(numbered, (some) =>
       this.#sql.query<{ place: number }>(
-        `WITH marks(place, name, since) AS (VALUES ${some.map(() => "(CAST(? AS INTEGER), ?, ?)").join()})
-          SELECT place FROM marks WHERE (
+        `WITH cursors(place, name, since) AS (VALUES ${some.map(() => "(CAST(? AS INTEGER), ?, ?)").join()})
+          SELECT place FROM cursors WHERE (
             SELECT 1 FROM events WHERE workspace = ? AND ${fromSources} AND type = name AND id > since LIMIT 1
           ) = 1`,
         [
@@ -183,7 +189,7 @@ export class EventTable {
       ),
     );
     const places = new Set(rows.map(({ place }) => place));
-    return marks.map((_, place) => places.has(place));
+    return cursors.map((_, place) => places.has(place));
   }
 
   async #select<Row extends { id: string }>(
@@ -221,12 +227,12 @@ export class EventTable {
     const latest = `SELECT id${withTests ? "" : ", test"} FROM events WHERE workspace = ? AND source_id = ? AND type = ? AND id > ?
       ORDER BY id ${order} LIMIT ?`;
     const limits = [limit + (withTests ? 0 : MAX_TESTS_IN_A_ROW), limit];
-    const one = `SELECT id FROM (SELECT id FROM (${latest}) a ${withTests ? "" : "WHERE test = 0"} LIMIT ?) b`;
+    const perStream = `SELECT id FROM (SELECT id FROM (${latest}) a ${withTests ? "" : "WHERE test = 0"} LIMIT ?) b`;
     let ids: string[] = [];
     for (let start = 0; start < streams.length; start += STREAMS_PER_QUERY) {
       const some = streams.slice(start, start + STREAMS_PER_QUERY);
       const rows = await this.#sql.query<{ id: string }>(
-        `${some.map(() => one).join(" UNION ALL ")} ORDER BY id ${order} LIMIT ?`,
+        `${some.map(() => perStream).join(" UNION ALL ")} ORDER BY id ${order} LIMIT ?`,
         [
           ...some.flatMap(({ sourceId, type }) => [workspaceId, sourceId, type, after, ...limits]),
           limit,

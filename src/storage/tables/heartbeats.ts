@@ -1,7 +1,10 @@
 import { insertRows, type Sql } from "../sql/database.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 
-/** When a source with a silence alarm was last heard, and since when its alarm is ringing. */
+/**
+ * For a source with a silence alarm: when it last received an event (`heard_at`), and since when
+ * its alarm has been active (`silent_since`).
+ */
 export type Heartbeat = { source_id: string; heard_at: number; silent_since: number | null };
 
 export class HeartbeatTable {
@@ -41,7 +44,7 @@ export class HeartbeatTable {
     ]);
   }
 
-  /** Brings times from the future back to `now`. */
+  /** After the clock was set back, moves times in the future to `now`. */
   async rewind(now: number): Promise<void> {
     for (const column of ["heard_at", "silent_since"])
       await this.#sql.query(`UPDATE heartbeats SET ${column} = ? WHERE ${column} > ?`, [now, now]);

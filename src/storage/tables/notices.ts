@@ -1,7 +1,7 @@
 import type { Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 
-/** What each workspace has been told of its troubles, as JSON. */
+/** For each workspace, the history of the problems that it has been notified of, as JSON. */
 export class NoticeTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "notices", key: ["workspace"], ownedBy: byWorkspace },

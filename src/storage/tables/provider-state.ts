@@ -2,20 +2,20 @@ import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.j
 import { scanInPages } from "../sql/paging.js";
 import { keyStartsWith, type TableDeclaration } from "../sql/table-declaration.js";
 
-/** What a provider remembers of one subject. The key starts with its workspace's id and a space. */
+/** A provider's state for one subject. The key starts with the workspace's id and a space. */
 export type ProviderStateRow = { key: string; state: string; expires_at: number };
 
-const BYTES_BESIDE_STATE = 70;
+const ROW_OVERHEAD_BYTES = 70;
 
 export function bytesOfState(state: string | null): number {
-  return state === null ? 0 : BYTES_BESIDE_STATE + Buffer.byteLength(state);
+  return state === null ? 0 : ROW_OVERHEAD_BYTES + Buffer.byteLength(state);
 }
 
 export function workspaceOfStateKey(key: string): string {
   return key.slice(0, key.indexOf(" "));
 }
 
-/** The state that providers keep between events, such as kill streaks. */
+/** The state that providers keep between events, such as kill streaks. The table is `memories`. */
 export class ProviderStateTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "memories", key: ["key"], ownedBy: ({ workspaceId }) => [keyStartsWith(workspaceId)] },
@@ -27,7 +27,7 @@ export class ProviderStateTable {
     this.#sql = sql;
   }
 
-  /** Those that have expired too, until they are removed. */
+  /** Also returns expired rows that have not been removed yet. */
   load(keys: readonly string[]): Promise<ProviderStateRow[]> {
     return inBatches(keys, (some) =>
       this.#sql.query<ProviderStateRow>(
@@ -49,7 +49,7 @@ export class ProviderStateTable {
     );
   }
 
-  /** Returns those of them that it removed. */
+  /** Removes those of the keys that have expired, and returns the removed rows. */
   removeExpired(keys: readonly string[], now: number): Promise<ProviderStateRow[]> {
     return inBatches(keys, (some) =>
       this.#sql.query<ProviderStateRow>(
@@ -59,7 +59,10 @@ export class ProviderStateTable {
     );
   }
 
-  /** The expired ones among the next `length` keys, and where to go on; "" at the end. */
+  /**
+   * Finds the expired keys among the `length` keys that follow `after`. `last` is the cursor for
+   * the next call, or "" at the end of the table.
+   */
   async expired(
     after: string,
     length: number,
@@ -75,13 +78,13 @@ export class ProviderStateTable {
     };
   }
 
-  /** What a workspace's states count toward its quota. */
+  /** The bytes of provider state that count toward a workspace's quota. */
   async bytesOf(workspaceId: string): Promise<number> {
     let total = 0;
     const scan = { table: "memories", keys: ["key"], within: keyStartsWith(workspaceId) };
     for await (const [test, params] of scanInPages(this.#sql, scan)) {
       const [row] = await this.#sql.query<{ bytes: number | null }>(
-        `SELECT CAST(sum(${BYTES_BESIDE_STATE} + octet_length(state)) AS BIGINT) AS bytes FROM memories WHERE ${test}`,
+        `SELECT CAST(sum(${ROW_OVERHEAD_BYTES} + octet_length(state)) AS BIGINT) AS bytes FROM memories WHERE ${test}`,
         params,
       );
       total += row?.bytes ?? 0;

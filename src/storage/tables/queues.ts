@@ -14,7 +14,7 @@ import { parseQueueState, serializeQueueState } from "./stored-queue-state.js";
 
 type Unsent = "pending" | "failed";
 
-/** Where each lane stands, so that a restart carries on exactly there. */
+/** Each queue's state, so that delivery resumes exactly after a restart. The table is `lanes`. */
 export class QueueTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "lanes", key: ["destination_id"], ownedBy: byWorkspace },
@@ -40,8 +40,9 @@ export class QueueTable {
   }
 
   /**
-   * Saves only if the lane still stands at `version`. A replica that was thought dead and comes back
-   * is thereby kept from undoing what its successor did. It needs the lane's lock.
+   * Saves the state only if the stored version is still `version`, and returns whether it did. This
+   * keeps a replica that was presumed dead from overwriting its successor's work. The caller must
+   * hold the queue's lock.
    */
   async advance(queue: QueueKey, version: number, state: QueueState): Promise<boolean> {
     const [row] = await this.#sql.query<{ version: number }>(
@@ -76,7 +77,10 @@ export class QueueTable {
     await this.#sql.query("DELETE FROM lanes WHERE destination_id = ?", [destinationId]);
   }
 
-  /** The lanes that have such deliveries, in one workspace or in all. It counts nothing, and is quick. */
+  /**
+   * The queues that have deliveries with this status, in one workspace or in all. This is fast,
+   * because it counts no rows.
+   */
   async having(status: Unsent, workspaceId?: string): Promise<QueueKey[]> {
     const has = `status = '${status}'`;
     const workspaceIds =
@@ -98,7 +102,7 @@ export class QueueTable {
     return queues;
   }
 
-  /** The lanes with anything pending or failed, in one workspace or in all. */
+  /** The queues with pending or failed deliveries, and their counts, in one workspace or in all. */
   async statuses(workspaceId?: string): Promise<QueueStatus[]> {
     const statuses = new Map<string, QueueStatus>();
     for (const status of ["failed", "pending"] as const) {
@@ -115,7 +119,7 @@ export class QueueTable {
     return [...statuses.values()];
   }
 
-  /** Since when a lane's head is due, and what holds it up. */
+  /** The due time of a queue's first pending delivery, and the queue's error state. */
   async waiting(queue: QueueKey): Promise<Pick<QueueStatus, "oldestDueAt" | "trouble">> {
     const [test, params] = queueScan(queue, "pending").within;
     const [row] = await this.#sql.query<{ oldest: number | null; state: string | null }>(
@@ -127,7 +131,7 @@ export class QueueTable {
     return { oldestDueAt: row?.oldest ?? undefined, trouble };
   }
 
-  /** The lanes in which something waits, and is held up. It counts nothing. */
+  /** The queues that have both pending deliveries and an error state. This counts no rows. */
   async troubles(workspaceId: string): Promise<{ destinationId: string; trouble: Trouble }[]> {
     const rows = await this.#sql.query<{ id: string; state: string }>(
       `SELECT destination_id AS id, state FROM lanes WHERE workspace = ? AND state LIKE '%"trouble"%' AND (
@@ -150,11 +154,11 @@ export class QueueTable {
 
   async #count(queue: QueueKey, status: Unsent): Promise<number> {
     let count = 0;
-    for await (const stretch of scanInPages(this.#sql, {
+    for await (const scanPage of scanInPages(this.#sql, {
       ...queueScan(queue, status),
       length: 20_000,
     })) {
-      count += await countRows(this.#sql, "deliveries", ...stretch);
+      count += await countRows(this.#sql, "deliveries", ...scanPage);
     }
     return count;
   }

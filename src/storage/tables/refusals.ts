@@ -1,12 +1,15 @@
 import { insertRows, type Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 
-/** The requests to one source that were turned away with one status, or taken and came to nothing. */
+/**
+ * The requests to one source that got one HTTP status and produced no event. They were either
+ * rejected (300 and above), or accepted but empty.
+ */
 export interface Refusal {
   workspaceId: string;
   sourceId: string;
   status: number;
-  /** Why the latest was. */
+  /** The reason for the most recent of these requests. */
   reason: string;
   count: number;
   lastAt: number;

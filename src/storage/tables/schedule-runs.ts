@@ -3,7 +3,7 @@ import { CLOCK_CORRECTION_MS } from "../../lib/time/clock.js";
 import type { Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 
-/** When each schedule last fired. */
+/** When each schedule last fired. The table is `firings`. */
 export class ScheduleRunTable {
   static readonly tables: readonly TableDeclaration[] = [
     {
@@ -20,7 +20,10 @@ export class ScheduleRunTable {
     this.#sql = sql;
   }
 
-  /** True for the first to claim a time that is due. All times up to `now` are then spent. */
+  /**
+   * Claims the run that is due at `due`, and returns true for the first caller only. No run due up
+   * to `now` can be claimed afterwards.
+   */
   async claim(workspaceId: string, scheduleId: string, due: number, now: number): Promise<boolean> {
     const claimed = await this.#sql.query(
       `INSERT INTO firings VALUES (?, ?, ?)
@@ -38,7 +41,7 @@ export class ScheduleRunTable {
     return row?.at ?? 0;
   }
 
-  /** Lets schedules fire again that last fired under a clock that was far ahead. */
+  /** Lets a schedule fire again if its last run was recorded while the clock was far ahead. */
   async rewind(now: number): Promise<void> {
     await this.#sql.query("UPDATE firings SET at = ? WHERE at > ?", [
       now,

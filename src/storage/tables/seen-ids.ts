@@ -3,11 +3,11 @@ import { hashKey } from "../../lib/hash-key.js";
 import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
 import { keyStartsWith, type TableDeclaration } from "../sql/table-declaration.js";
 
-/** Some signatures, CFTools' among them, never expire. Only this record stops a replay. */
+/** Some signatures, CFTools' among them, never expire, so only this table stops a replay attack. */
 const KEPT_AT_LEAST_MS = 90 * DAY;
 const SHORT_AND_PLAIN = /^[!-~]{1,64}$/;
 
-/** One key for a sender's delivery id, of bounded length whatever was sent. */
+/** The key for a sender's delivery id. Long or unusual ids are hashed, which bounds the length. */
 export function seenKey(sourceId: string, deliveryId: string): string {
   return SHORT_AND_PLAIN.test(deliveryId)
     ? `${sourceId} ${deliveryId}`
@@ -19,7 +19,7 @@ export type KeyRange = [from: string, before: string];
 const KEYS_PER_RANGE = 20;
 const RANGES_PER_QUERY = 20;
 
-/** The delivery ids that senders have used. */
+/** The delivery ids that senders have used, for dropping duplicates. */
 export class SeenIdTable {
   static readonly tables: readonly TableDeclaration[] = [
     {
@@ -38,7 +38,7 @@ export class SeenIdTable {
     this.#sql = sql;
   }
 
-  /** Records the keys, and returns those that were not known before. It needs their workspace's lock. */
+  /** Records the keys, and returns the new ones. The caller must hold their workspaces' locks. */
   async claim(keys: readonly string[], at: number): Promise<Set<string>> {
     const rows = [...new Set(keys)].map((key) => ({ key, at }));
     const added = await insertRows<{ key: string }>(
@@ -50,14 +50,14 @@ export class SeenIdTable {
     return new Set(added.map(({ key }) => key));
   }
 
-  /** The last few keys of each range. */
+  /** The stored keys in these ranges, limited to the last `KEYS_PER_RANGE` of each. */
   async within(ranges: readonly KeyRange[]): Promise<Set<string>> {
-    const one = `SELECT key FROM (SELECT key FROM seen WHERE key >= ? AND key < ? ORDER BY key DESC LIMIT ${KEYS_PER_RANGE}) a`;
+    const perRange = `SELECT key FROM (SELECT key FROM seen WHERE key >= ? AND key < ? ORDER BY key DESC LIMIT ${KEYS_PER_RANGE}) a`;
     const keys = new Set<string>();
     for (let start = 0; start < ranges.length; start += RANGES_PER_QUERY) {
       const some = ranges.slice(start, start + RANGES_PER_QUERY);
       const rows = await this.#sql.query<{ key: string }>(
-        some.map(() => one).join(" UNION "),
+        some.map(() => perRange).join(" UNION "),
         some.flat(),
       );
       for (const { key } of rows) keys.add(key);
@@ -71,9 +71,9 @@ export class SeenIdTable {
     );
   }
 
-  /** Forgets up to `limit` of a source's ids that start alike, and returns how many. */
-  async forget(sourceId: string, start: string, limit: number): Promise<number> {
-    const from = `${sourceId} ${start}`;
+  /** Removes up to `limit` of a source's ids that start with `prefix`, and returns how many. */
+  async forget(sourceId: string, prefix: string, limit: number): Promise<number> {
+    const from = `${sourceId} ${prefix}`;
     const removed = await this.#sql.query(
       "DELETE FROM seen WHERE key IN (SELECT key FROM seen WHERE key >= ? AND key < ? LIMIT ?) RETURNING 1",
       [from, `${from}\u007f`, limit],

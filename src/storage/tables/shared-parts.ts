@@ -3,7 +3,7 @@ import { among, both, inBatches, insertRows, type Sql } from "../sql/database.js
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 import { bytesOfRow } from "./sizes.js";
 
-/** Text that many events need, and that is stored once for them. */
+/** Text that many events refer to, and that is stored only once. */
 export interface SharedPart {
   key: string;
   content: string;
@@ -14,15 +14,18 @@ export interface PartUse {
   part: SharedPart;
 }
 
-/** A use, with the ids of the first and the last event that it is for. */
+/** A shared part, with the ids of the first and the last event that refer to it. */
 export interface PartSpan extends PartUse {
   first: string;
   last: string;
 }
 
-/** A revision, encrypted. Matching is pure, so it explains every event as it was then. */
-export function revisionPart(number: number, sealed: string): SharedPart {
-  return { key: `r${number}`, content: sealed };
+/**
+ * The shared part for an encrypted revision. Matching is pure, so the stored revision is enough to
+ * explain later what happened to an event.
+ */
+export function revisionPart(number: number, encrypted: string): SharedPart {
+  return { key: `r${number}`, content: encrypted };
 }
 
 export function isRevisionKey(key: string): boolean {
@@ -30,8 +33,8 @@ export function isRevisionKey(key: string): boolean {
 }
 
 /**
- * Revisions, and the headers that requests have in common. Each has a span from the first event that
- * needs it to the last, and goes once no event is left in there.
+ * Revisions, and the headers that requests have in common. For each part, `spans` has the range of
+ * event ids that refer to it. A part is deleted once no event is left in that range.
  */
 export class SharedPartTable {
   static readonly tables: readonly TableDeclaration[] = [
@@ -45,7 +48,9 @@ export class SharedPartTable {
     this.#sql = sql;
   }
 
-  /** Which of these are stored. It holds as long as their workspaces' locks do. */
+  /**
+   * Which of these parts are stored. The result is valid while their workspaces' locks are held.
+   */
   async #stored(parts: readonly PartUse[]): Promise<Set<string>> {
     const rows = await inBatches(
       [...new Map(parts.map((it) => [nameOf(it), it])).values()],
@@ -63,7 +68,9 @@ export class SharedPartTable {
     return new Set(rows.map(({ key }) => key));
   }
 
-  /** Stores those that are not stored yet, and returns the bytes that this added, by workspace. */
+  /**
+   * Stores new parts and widens the spans of known parts. Returns the added bytes, by workspace.
+   */
   async keep(uses: readonly PartSpan[]): Promise<[workspaceId: string, bytes: number][]> {
     const spans = new Map<string, PartSpan>();
     for (const use of uses) {
@@ -97,7 +104,7 @@ export class SharedPartTable {
     return added.map(({ workspace, bytes }) => [workspace, bytes]);
   }
 
-  /** Their contents, by key. */
+  /** The contents of these parts, by key. */
   async load(workspaceId: string, keys: readonly string[]): Promise<Map<string, string>> {
     const rows = await inBatches([...new Set(keys)], (some) =>
       this.#sql.query<SharedPart>(
@@ -113,7 +120,10 @@ export class SharedPartTable {
     return (await this.load(workspaceId, [key])).get(key);
   }
 
-  /** Removes those that start by an event id and that no event needs. Returns their bytes. */
+  /**
+   * Removes the parts whose span starts at or before the event id `startingBy` and has no events
+   * left. Returns the freed bytes.
+   */
   async removeUnused(workspaceId: string, startingBy: string): Promise<number> {
     const unused = await this.#sql.query<{ key: string }>(
       `DELETE FROM spans WHERE workspace = ? AND first_id <= ? AND NOT EXISTS (

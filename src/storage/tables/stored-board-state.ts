@@ -1,5 +1,5 @@
-// The JSON in `boards.state`. Its field names are part of the journal format, so they are spelled out
-// here, and a rename elsewhere cannot change them unnoticed.
+// The JSON in `boards.state`. Its field names are part of the journal format, so they are spelled
+// out here, and a rename elsewhere cannot change them unnoticed.
 import type { BoardState } from "../../model/config/board.js";
 
 interface StoredBoardState {

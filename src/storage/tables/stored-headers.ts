@@ -10,20 +10,23 @@ type Headers = StoredEvent["headers"];
 export interface SplitHeaders {
   /** A `HeaderForm`, as JSON. */
   shared: SharedPart;
-  /** The values for its blanks, from `packValues`. */
+  /** The values for the form's `null` entries, encoded by `packValues`. */
   own: string;
 }
 
-/** Headers with `null` for each value that differs from request to request. */
+/** A template of headers, with `null` for each value that differs from request to request. */
 export type HeaderForm = Readonly<Record<string, string | null>>;
 
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/;
 const PLAIN = /^[ -~]*$/;
 
-/** A key follows from its form, so an entry is never out of date. */
+/** A form's key is derived from its content, so a cached entry never goes stale. */
 const forms = new LRUCache<string, HeaderForm>({ maxSize: 256 * KB });
 
-/** A line each, where a tab marks a UUID in base64. A JSON list if a value is not plain text. */
+/**
+ * Encodes header values compactly. Each value follows a newline, except that a UUID follows a tab
+ * and is in base64. An empty list, or one with a value that is not printable ASCII, becomes JSON.
+ */
 export function packValues(values: readonly string[]): string {
   if (values.length === 0 || !values.every((value) => PLAIN.test(value)))
     return JSON.stringify(values);
@@ -45,12 +48,15 @@ export function unpackValues(packed: string): string[] {
   });
 }
 
-/** The key of the shared ones, if any, and then its own. */
+/**
+ * The `events.headers` column: the form's key followed by the packed values, or plain JSON if the
+ * headers were not split.
+ */
 export function headersColumn(headers: Headers, split: SplitHeaders | undefined): string {
   return split ? split.shared.key + split.own : JSON.stringify(headers);
 }
 
-/** Loads the forms of some events' columns, and returns what reads those. */
+/** Loads the forms that these `headers` columns refer to, and returns a function to decode them. */
 export async function headerReader(
   shared: SharedPartTable,
   workspaceId: string,
@@ -66,8 +72,8 @@ export async function headerReader(
   }
   return (column) => {
     const key = keyOf(column);
-    if (key) return filled(known.get(key) ?? {}, unpackValues(column.slice(key.length)));
-    // Journal format 1 knew fewer credentials by their names.
+    if (key) return fillForm(known.get(key) ?? {}, unpackValues(column.slice(key.length)));
+    // Journal format 1 recognised fewer credential headers, so filter them again.
     const all = Object.entries<string>(JSON.parse(column));
     return Object.fromEntries(all.filter((header) => !isCredential(...header)));
   };
@@ -77,7 +83,7 @@ function keyOf(column: string): string {
   return column.slice(0, column.search(/[[{\t\n]/));
 }
 
-function filled(form: HeaderForm, values: string[]): Headers {
+function fillForm(form: HeaderForm, values: string[]): Headers {
   const headers = { ...form };
   for (const name in headers) headers[name] ??= values.shift() ?? "";
   return headers as Headers;

@@ -1,9 +1,10 @@
-// The JSON in `lanes.state`. Its field names are part of the journal format, so they are spelled out
-// here, and a rename elsewhere cannot change them unnoticed.
+// The JSON in `lanes.state`. Its field names are part of the journal format, so they are spelled
+// out here, and a rename elsewhere cannot change them unnoticed.
 import type { Batch, QueueState } from "../../model/events/delivery.js";
 
 interface StoredNonce {
   nonce: string;
+  /** `Batch.earlierBatches` */
   wholes?: { deliveryIds: string[]; length: number }[] | undefined;
 }
 
@@ -14,8 +15,10 @@ interface StoredBatch extends StoredNonce {
 }
 
 interface StoredQueueState {
+  /** `QueueState.batch` */
   parcel?: StoredBatch | undefined;
   split?: StoredNonce | undefined;
+  /** `QueueState.suspectCount` */
   suspects?: number | undefined;
   notBefore?: number | undefined;
   trouble?:

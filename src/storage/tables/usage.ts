@@ -1,17 +1,20 @@
 import { insertRows, type Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 
-/** The share of its quota from which a workspace is short of room. */
+/** The fraction of its quota at which a workspace counts as nearly full. */
 export const NEARLY_FULL = 0.8;
 
 export interface Usage {
-  /** What counts toward the quota. */
+  /** The bytes that count toward the quota. */
   bytes: number;
-  /** Events up to this id were past the quota before there was one. They do not count. Else "". */
+  /**
+   * Events up to this id do not count toward the quota, because they already exceeded it when an
+   * upgrade introduced quotas. "" if there are no such events.
+   */
   sparedUntil: string;
 }
 
-/** How much of the journal each workspace takes. Whoever adds or removes rows says so here. */
+/** Each workspace's storage use. Code that adds or removes rows must record the change here. */
 export class UsageTable {
   static readonly tables: readonly TableDeclaration[] = [
     { name: "usage", key: ["workspace"], ownedBy: byWorkspace },
@@ -31,7 +34,7 @@ export class UsageTable {
     return row ?? { bytes: 0, sparedUntil: "" };
   }
 
-  /** Takes bytes by workspace, each at most once. Returns the new totals. */
+  /** Adds bytes to workspaces, each of which may appear only once. Returns the new totals. */
   async add(added: Iterable<readonly [string, number]>): Promise<Map<string, number>> {
     const totals = await insertRows<{ workspace: string; bytes: number }>(
       this.#sql,
@@ -42,7 +45,7 @@ export class UsageTable {
     return new Map(totals.map(({ workspace, bytes }) => [workspace, bytes]));
   }
 
-  /** For a change to what belongs to a stored event, which may be a spared one. */
+  /** Adds bytes that belong to a stored event, unless `sparedUntil` exempts that event. */
   async addFor(workspaceId: string, eventId: string, bytes: number): Promise<void> {
     if (bytes === 0) return;
     await this.#sql.query(
@@ -59,7 +62,7 @@ export class UsageTable {
     );
   }
 
-  /** Once the last spared event is gone, there is nothing to warn of. */
+  /** Clears `sparedUntil` once the last exempt event is gone, which also ends the warning. */
   async endSparing(workspaceId: string): Promise<void> {
     await this.#sql.query(
       `UPDATE usage SET spared_until = '' WHERE workspace = ? AND NOT EXISTS (
