@@ -6,25 +6,31 @@ type Range = [Address, number];
 
 const PRIVATE_RANGES = /^(unspecified|loopback|private|linkLocal|uniqueLocal|carrierGradeNat)$/;
 
-/** An IPv4 address in IPv6 clothing, as dual-stack sockets report it, comes back as IPv4. */
+/**
+ * Parses an IP address. An IPv4-mapped IPv6 address, as dual-stack sockets report, becomes IPv4.
+ */
 export function parseAddress(text: string): Address | undefined {
-  // The library would also read "10.1" and "0x7f.1", which nobody means.
+  // ipaddr.js would also accept "10.1" and "0x7f.1", which nobody means as an address.
   const isAddress = ipaddr.IPv4.isValidFourPartDecimal(text) || ipaddr.IPv6.isValid(text);
   return isAddress ? ipaddr.process(text) : undefined;
 }
 
-/** `10.0.0.0/8`, `2001:db8::/32`, or one address. */
+/** Parses a CIDR range such as `10.0.0.0/8` or `2001:db8::/32`, or a single address. */
 export function parseRange(text: string): Range | undefined {
   const [, host = "", prefix] = /^([^/]+)(?:\/(\d{1,3}))?$/.exec(text.trim()) ?? [];
   const address = parseAddress(host);
   if (!address) return undefined;
   const width = address.kind() === "ipv4" ? 32 : 128;
-  const unwrapped = width === 32 && host.includes(":") ? 96 : 0;
-  const bits = prefix === undefined ? width : Number(prefix) - unwrapped;
+  // An IPv4-mapped range has become IPv4, so its prefix loses the 96 leading bits.
+  const mappedBits = width === 32 && host.includes(":") ? 96 : 0;
+  const bits = prefix === undefined ? width : Number(prefix) - mappedBits;
   return bits >= 0 && bits <= width ? [address, bits] : undefined;
 }
 
-/** Tests addresses against ranges that have passed `rangeSchema`. What is no address is in none. */
+/**
+ * Returns a test for whether an address is in any of the ranges, which must have passed
+ * `rangeSchema`. Text that is not an address fails the test.
+ */
 export function inRanges(texts: readonly string[]): (address: string) => boolean {
   const ranges = texts.map(parseRange).filter((range) => range !== undefined);
   return (text) => {

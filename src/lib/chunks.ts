@@ -1,4 +1,4 @@
-/** Cuts items into runs that weigh at most `limit`. A heavier item is a run of its own. */
+/** Splits items into chunks that weigh at most `limit`. A heavier item gets a chunk to itself. */
 export function* chunksOf<Item>(
   items: Iterable<Item>,
   limit: number,

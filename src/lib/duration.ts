@@ -14,7 +14,7 @@ const UNITS: [spelling: RegExp, length: number][] = [
   [/^(w|weeks?)$/, 7 * DAY],
 ];
 const PART = /(\d+(?:\.\d+)?|\.\d+)\s*([a-z]+)\s*/gy;
-const LONGEST = 100 * 365 * DAY;
+const MAX_DURATION_MS = 100 * 365 * DAY;
 
 /** Milliseconds in `90s`, `1h30m`, `1.5h` or `2 days`; undefined for anything else. */
 export function parseDuration(text: string): number | undefined {
@@ -25,15 +25,17 @@ export function parseDuration(text: string): number | undefined {
     total += Number(amount) * (UNITS.find(([spelling]) => spelling.test(unit))?.[1] ?? Number.NaN);
     read += part.length;
   }
-  return read === typed.length && total >= 1 && total <= LONGEST ? Math.round(total) : undefined;
+  return read === typed.length && total >= 1 && total <= MAX_DURATION_MS
+    ? Math.round(total)
+    : undefined;
 }
 
-/** Milliseconds in a duration that its schema has accepted; 0 when there is none. */
+/** Milliseconds in a duration that has passed `durationSchema`, or 0 for `undefined`. */
 export function durationMs(text: string | undefined): number {
   return text === undefined ? 0 : (parseDuration(text) ?? 0);
 }
 
-/** The two largest units, such as `1h30m`. */
+/** Formats a duration in its two largest units, such as `1h30m`. */
 export function formatDuration(ms: number): string {
   if (ms < SECOND) return `${Math.round(ms)}ms`;
   const parts = [

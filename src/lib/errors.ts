@@ -25,7 +25,7 @@ export class UserError extends Error {
   constructor(
     message: string,
     readonly code: ErrorCode = "VALIDATION_ERROR",
-    /** Where in the input the fault lies, for fronts that can point at a line. */
+    /** The path of the invalid field, so that a caller can point at its line in a file. */
     readonly path: readonly PropertyKey[] = [],
   ) {
     super(message);
@@ -36,13 +36,16 @@ export class UserError extends Error {
     return this;
   }
 
-  /** The message behind the field it is about: `conditions[0].operator: Unknown operator…`. */
+  /** The message, prefixed with the field's path: `conditions[0].operator: Unknown operator…`. */
   get located(): string {
     return this.path.length > 0 ? `${describePath(this.path)}: ${this.message}` : this.message;
   }
 }
 
-/** Only the message: Discord's error objects carry webhook tokens in their other properties. */
+/**
+ * Returns an error's message. Log this instead of the error: Discord's error objects carry webhook
+ * tokens in their other properties.
+ */
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message || error.name : String(error);
 }
@@ -51,7 +54,7 @@ export function codeOf(error: unknown): string | undefined {
   return error instanceof Error && "code" in error ? String(error.code) : undefined;
 }
 
-/** Runs a check on one part of an input, and records that part's place on its error. */
+/** Runs a check on one part of an input, and prefixes `path` to the path of any `UserError`. */
 export function within<Result>(path: readonly PropertyKey[], check: () => Result): Result {
   try {
     return check();
@@ -61,14 +64,14 @@ export function within<Result>(path: readonly PropertyKey[], check: () => Result
   }
 }
 
-/** Parses outside data, and throws the first complaint. */
+/** Validates untrusted input, and throws the first issue as a `UserError`. */
 export function parseInput<Schema extends z.ZodType>(
   schema: Schema,
   input: unknown,
 ): z.output<Schema> {
-  const result = schema.safeParse(input, { error: plainWords });
+  const result = schema.safeParse(input, { error: friendlyMessage });
   if (result.success) return result.data;
-  // A mistyped field also makes the right one missing, and the typing error is the one to tell.
+  // A misspelled field also makes the correct field missing. Report the misspelling.
   const { issues } = result.error;
   const [first] = issues;
   const isMissing = first?.message === REQUIRED;
@@ -82,7 +85,7 @@ export function parseInput<Schema extends z.ZodType>(
   );
 }
 
-function plainWords(issue: z.core.$ZodRawIssue): string | undefined {
+function friendlyMessage(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return REQUIRED;
   if (issue.code !== "unrecognized_keys") return undefined;
   const [typed = ""] = issue.keys;

@@ -11,7 +11,10 @@ export function randomSecret(): string {
   return randomBytes(24).toString("hex");
 }
 
-/** Sorts before every id made at or after `time`, and after every earlier one. */
+/**
+ * A lower bound for ordered ids: it sorts before every id made at or after `time`, and after every
+ * id made earlier.
+ */
 export function idFloor(prefix: string, time: number): string {
   return `${prefix}_${Math.max(0, Math.floor(time)).toString(36).padStart(TIME_DIGITS, "0")}`;
 }
@@ -21,16 +24,20 @@ export function timeOfId(id: string): number {
   return Number.parseInt(id.slice(start, start + TIME_DIGITS), 36);
 }
 
-// A random start keeps two processes apart within one millisecond.
+// Starting at random keeps two processes from making the same id in the same millisecond.
 let serial = randomInt(36 ** SERIAL_DIGITS / 2);
 
-/** These sort by time and then in the order they were made, so indexes only grow at the end. */
+/**
+ * Makes an id that sorts by time and then by order of creation, so indexes only grow at the end.
+ */
 export function orderedId(prefix: string, time: number): string {
   serial += 1;
   return idFloor(prefix, time) + serial.toString(36).padStart(SERIAL_DIGITS, "0");
 }
 
-/** An id for `time` that sorts after `last`, even if the clock was set back since `last` was made. */
+/**
+ * An id for `time` that sorts after `last`, even if the clock was set back since `last` was made.
+ */
 export function idAfter(last: string, prefix: string, time: number): string {
   const id = orderedId(prefix, time);
   if (id > last) return id;
@@ -43,7 +50,7 @@ export function laterId(one: string, other: string): string {
   return [one, other].sort()[1] ?? one;
 }
 
-/** Whether it is an id of Discord's that fits a signed 64-bit column, as all do for decades yet. */
+/** Whether a Discord id fits a signed 64-bit column, as every real id will for decades. */
 export function isStorableId(id: string): boolean {
   return /^[1-9]\d{0,18}$/.test(id) && BigInt(id) < 2n ** 63n;
 }

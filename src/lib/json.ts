@@ -8,15 +8,19 @@ export interface JsonObject {
 }
 
 export const MAX_NESTING = 64;
-/** Objects, lists and fields. Each can take hundreds of bytes of memory for two of text. */
+/**
+ * The limit on objects, lists and fields in one document. Each can take hundreds of bytes of memory
+ * for two bytes of text.
+ */
 export const MAX_PARTS = 500_000;
 
-// Long integers cross the native parser and printer as strings behind a mark nobody can guess.
+// `JSON.parse` and `JSON.stringify` cannot handle long integers, so these pass through as strings
+// with a prefix that no sender can guess.
 const MARK = `int:${randomUUID()}:`;
 const MARKED = new RegExp(`"${MARK}(-?\\d+)"`, "g");
 /** An integer of 16 digits or more, where a value starts. */
 const LONG_INTEGER = /-?[1-9]\d{15,}(?![\d.eE])(?!\s*:)/y;
-/** Ids in quotes, which most events have, do not fit this. */
+/** A quick check before the full scan. It does not match quoted ids, which most events have. */
 const MAY_HAVE_LONG_INTEGER = /(?:^|[^"\d])\d{16}/;
 // Bigint conversion is slower than linear, so an absurdly long integer keeps its digits as text.
 const MAX_BIGINT_DIGITS = 1000;
@@ -25,9 +29,9 @@ export function isJsonObject(value: unknown): value is JsonObject {
   return typeof value === "object" && value !== null && !Array.isArray(value);
 }
 
-/** Reads JSON from outside. Text that is broken, or past a limit, is refused with the reason. */
+/** Parses untrusted JSON. Throws a `UserError` if the text is invalid or exceeds a limit. */
 export function parseJson(text: string, maxValues = Number.POSITIVE_INFINITY): Json {
-  const { depth, parts, values, longIntegers } = survey(text);
+  const { depth, parts, values, longIntegers } = scanJson(text);
   if (depth > MAX_NESTING) {
     throw new UserError(`The JSON is nested deeper than ${MAX_NESTING} levels. Flatten it.`);
   }
@@ -36,11 +40,11 @@ export function parseJson(text: string, maxValues = Number.POSITIVE_INFINITY): J
   try {
     return parseMarked(text, longIntegers);
   } catch (error) {
-    throw new UserError(`This is not valid JSON${positionOfFault(text, longIntegers, error)}.`);
+    throw new UserError(`This is not valid JSON${errorPosition(text, longIntegers, error)}.`);
   }
 }
 
-/** Undefined for text that is no JSON. JSON that is too large is still refused. */
+/** Like `parseJson`, but returns undefined for invalid JSON. It still throws for too large JSON. */
 export function tryParseJson(text: string): Json | undefined {
   try {
     return parseJson(text);
@@ -53,7 +57,7 @@ export function tryParseJson(text: string): Json | undefined {
 /** Reads JSON that is known to be well-formed. */
 export function parseStoredJson(text: string): Json {
   return MAY_HAVE_LONG_INTEGER.test(text)
-    ? parseMarked(text, survey(text).longIntegers)
+    ? parseMarked(text, scanJson(text).longIntegers)
     : JSON.parse(text);
 }
 
@@ -61,7 +65,7 @@ export function stringifyJson(value: unknown, indent?: number): string {
   try {
     return JSON.stringify(value, undefined, indent);
   } catch {
-    // Only a bigint makes the fast way throw.
+    // Only a bigint makes plain `JSON.stringify` throw.
     const mark = (_key: string, item: unknown): unknown =>
       typeof item === "bigint" ? MARK + item : item;
     return JSON.stringify(value, mark, indent).replace(MARKED, "$1");
@@ -73,16 +77,16 @@ export function textOf(value: Json): string {
   return typeof value === "object" ? stringifyJson(value) : String(value);
 }
 
-type Span = [start: number, end: number];
+type TextRange = [start: number, end: number];
 
-/** What parsing would come to, found in one pass that builds nothing. */
-function survey(text: string): {
+/** Measures JSON text and locates its long integers, in one pass that builds no objects. */
+function scanJson(text: string): {
   depth: number;
   parts: number;
   values: number;
-  longIntegers: Span[];
+  longIntegers: TextRange[];
 } {
-  const longIntegers: Span[] = [];
+  const longIntegers: TextRange[] = [];
   let [level, depth, parts, values, digits] = [0, 0, 0, 1, 0];
   for (let at = 0; at < text.length; at += 1) {
     const char = text.charAt(at);
@@ -110,25 +114,25 @@ function endOfString(text: string, start: number): number {
   return text.length;
 }
 
-function unsafeIntegerAt(text: string, firstDigit: number): Span[] {
+function unsafeIntegerAt(text: string, firstDigit: number): TextRange[] {
   const start = text[firstDigit - 1] === "-" ? firstDigit - 1 : firstDigit;
-  // After any of these, the digits are a fraction's or an exponent's.
+  // After one of these characters, the digits belong to a fraction or an exponent.
   if (/[.eE+]/.test(text.charAt(start - 1))) return [];
   LONG_INTEGER.lastIndex = start;
   const [digits] = LONG_INTEGER.exec(text) ?? [];
   return digits && !Number.isSafeInteger(Number(digits)) ? [[start, start + digits.length]] : [];
 }
 
-function parseMarked(text: string, longIntegers: readonly Span[]): Json {
+function parseMarked(text: string, longIntegers: readonly TextRange[]): Json {
   if (longIntegers.length === 0) return JSON.parse(text);
   return revive(JSON.parse(withIntegersMarked(text, MARK, longIntegers)));
 }
 
-/** The same JSON with each long integer as a string that starts with `mark`. */
+/** Rewrites JSON text so that each long integer is a string that starts with `mark`. */
 export function withIntegersMarked(
   text: string,
   mark: string,
-  longIntegers: readonly Span[] = survey(text).longIntegers,
+  longIntegers: readonly TextRange[] = scanJson(text).longIntegers,
 ): string {
   let marked = "";
   let read = 0;
@@ -139,7 +143,10 @@ export function withIntegersMarked(
   return marked + text.slice(read);
 }
 
-/** In place, and many times faster than the parser's own reviver. */
+/**
+ * Turns marked strings into bigints, in place. This is many times faster than passing a reviver to
+ * `JSON.parse`.
+ */
 function revive(value: Json): Json {
   if (typeof value === "string" && value.startsWith(MARK)) {
     const digits = value.slice(MARK.length);
@@ -154,8 +161,11 @@ function revive(value: Json): Json {
   return value;
 }
 
-/** The parser's own message quotes the input, which may hold a secret, and counts the marks. */
-function positionOfFault(text: string, longIntegers: readonly Span[], error: unknown): string {
+/**
+ * Returns " (at position N)" for a parse error, or "". The parser's message cannot be shown: it
+ * quotes the input, which may hold a secret, and its position includes the inserted marks.
+ */
+function errorPosition(text: string, longIntegers: readonly TextRange[], error: unknown): string {
   const marked = Number(/at position (\d+)/.exec(messageOf(error))?.[1]);
   if (Number.isNaN(marked)) return "";
   const added = MARK.length + 2;

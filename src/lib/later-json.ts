@@ -1,6 +1,9 @@
 import { type Json, parseStoredJson } from "./json.js";
 
-/** JSON that is text already, and may be too large to parse on the way out. */
+/**
+ * A value that is already JSON text. A streamed response writes the text as it is, because it may
+ * be too large to parse.
+ */
 export class RawJson {
   constructor(readonly text: string) {}
 
@@ -9,7 +12,10 @@ export class RawJson {
   }
 }
 
-/** A part of an answer that is fetched when its turn comes, so that only one is in memory at a time. */
+/**
+ * A part of a streamed response that is loaded only when the stream reaches it, so that only one
+ * such part is in memory at a time.
+ */
 export class LaterJson {
   constructor(readonly produce: (write: (value: unknown) => Promise<void>) => Promise<void>) {}
 }

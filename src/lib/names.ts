@@ -18,7 +18,10 @@ export function freeName(base: string, isTaken: (name: string) => boolean, joine
   return name;
 }
 
-/** For a URL: other scripts are spelled in Latin. A name with nothing that can be so spelled gives `fallback`. */
+/**
+ * Makes a slug for a URL, transliterating other scripts to Latin. Returns `fallback` if that leaves
+ * no letter or digit.
+ */
 export function urlSlug(name: string, fallback: string): string {
   const latin = name.replace(/[^\p{sc=Latin}\p{ASCII}]+/gu, (foreign) => transliterate(foreign));
   return /[a-z\d]/i.test(latin.normalize("NFKD")) ? slugify(latin) : fallback;

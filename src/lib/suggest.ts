@@ -1,16 +1,16 @@
 import { distance } from "fastest-levenshtein";
 
-/** Comparing takes quadratic time, and no name is longer. */
-const LONGEST_NAME = 300;
+/** Edit distance takes quadratic time, so longer text is skipped. No real name is longer. */
+const MAX_NAME_LENGTH = 300;
 
 /** The candidate that `typed` most likely meant, if any is close. */
 export function closest(typed: string, candidates: Iterable<string>): string | undefined {
-  if (typed.length > LONGEST_NAME) return undefined;
+  if (typed.length > MAX_NAME_LENGTH) return undefined;
   const wanted = typed.toLowerCase();
   let best: string | undefined;
   let bestScore = Math.max(2, Math.floor(wanted.length / 3)) + 1;
   for (const candidate of candidates) {
-    if (candidate.length > LONGEST_NAME) continue;
+    if (candidate.length > MAX_NAME_LENGTH) continue;
     const name = candidate.toLowerCase();
     const edits = distance(wanted, name);
     const score = wanted.length >= 3 && name.includes(wanted) ? Math.min(edits, 2) : edits;
@@ -28,7 +28,10 @@ export function didYouMean(typed: string, candidates: Iterable<string>): string 
   return guess === undefined ? "" : ` Did you mean "${guess}"?`;
 }
 
-/** Whether only letter case, one letter or a swap of two tells them apart. Digits count as meant. */
+/**
+ * Whether `typed` differs from `candidate` only by letter case, one letter, or two swapped letters.
+ * A difference in digits never counts as a typo.
+ */
 export function isSlipOf(typed: string, candidate: string): boolean {
   const [one, other] = [typed.toLowerCase(), candidate.toLowerCase()];
   if (one === other) return true;

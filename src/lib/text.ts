@@ -1,9 +1,9 @@
-/** Decodes bytes as editors and shells save them: UTF-8 or UTF-16, with or without a mark. */
+/** Decodes a text file as editors and shells save it: UTF-8 or UTF-16, with or without a BOM. */
 export function decodeText(bytes: Buffer): string {
   const [first, second] = bytes;
   if (first === 0xfe && second === 0xff) return new TextDecoder("utf-16be").decode(bytes);
   if (first === 0xff && second === 0xfe) return new TextDecoder("utf-16le").decode(bytes);
-  // Without a mark, the zero half of a leading ASCII character gives UTF-16 away.
+  // Without a BOM, UTF-16 is recognised by the zero byte of a leading ASCII character.
   if (first === 0 && second) return new TextDecoder("utf-16be").decode(bytes);
   if (first && second === 0) return new TextDecoder("utf-16le").decode(bytes);
   const text = bytes.toString("utf8");

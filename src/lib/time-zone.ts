@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { closest } from "./suggest.js";
 
-/** An IANA name in any letter case, or its city alone. */
+/** Accepts an IANA time zone name in any letter case, or just its city. */
 export const timeZoneSchema = z
   .string()
   .trim()
@@ -22,7 +22,7 @@ export const timeZoneSchema = z
 
 function isZone(timeZone: string): boolean {
   try {
-    // Only some versions of Node take an offset.
+    // Offsets such as +01:00 are rejected, because only some versions of Node accept them.
     return /^[a-z]/i.test(timeZone) && new Intl.DateTimeFormat("en", { timeZone }) !== undefined;
   } catch {
     return false;

@@ -1,69 +1,78 @@
-const MAX_REMEMBERED = 1000;
+const MAX_TRACKED_TENANTS = 1000;
 
-/** A line in which the party that has had the least goes first. Idling saves nothing up. */
+/**
+ * One FIFO queue per tenant. The tenant that has been charged the least goes first. An idle tenant
+ * builds up no credit.
+ */
 export class FairQueue<Item> {
-  readonly #lines = new Map<string, Item[]>();
-  readonly #had = new Map<string, number>();
-  /** What the party that went last had had by then. Nobody counts as having had less. */
+  readonly #queues = new Map<string, Item[]>();
+  readonly #usage = new Map<string, number>();
+  /**
+   * The usage of the tenant that was served last, at that moment. No tenant counts as having used
+   * less, which is what keeps idle tenants from building up credit.
+   */
   #floor = 0;
 
   get isEmpty(): boolean {
-    return this.#lines.size === 0;
+    return this.#queues.size === 0;
   }
 
   has(tenant: string): boolean {
-    return this.#lines.has(tenant);
+    return this.#queues.has(tenant);
   }
 
   push(tenant: string, item: Item): void {
-    const line = this.#lines.get(tenant);
-    if (line) line.push(item);
-    else this.#lines.set(tenant, [item]);
+    const queue = this.#queues.get(tenant);
+    if (queue) queue.push(item);
+    else this.#queues.set(tenant, [item]);
   }
 
-  /** Whose turn it is, among those who may go. */
-  peek(mayGo: (tenant: string, item: Item) => boolean = () => true): [string, Item] | undefined {
+  /** Returns the next tenant and its first item, among those for which `isEligible` is true. */
+  peek(
+    isEligible: (tenant: string, item: Item) => boolean = () => true,
+  ): [string, Item] | undefined {
     let next: [string, Item] | undefined;
-    for (const [tenant, [item]] of this.#lines) {
-      if (item === undefined || !mayGo(tenant, item)) continue;
-      if (!next || this.#hadBy(tenant) < this.#hadBy(next[0])) next = [tenant, item];
+    for (const [tenant, [item]] of this.#queues) {
+      if (item === undefined || !isEligible(tenant, item)) continue;
+      if (!next || this.#usageOf(tenant) < this.#usageOf(next[0])) next = [tenant, item];
     }
     return next;
   }
 
-  /** Takes the next item out, and charges its party `cost`. */
+  /** Removes and returns the next item, and charges its tenant `cost`. */
   shift(cost = 0): [string, Item] | undefined {
     const next = this.peek();
     if (next) this.serve(...next, cost);
     return next;
   }
 
-  /** The same for an item that `peek` gave. */
+  /** Removes an item that `peek` returned, and charges its tenant `cost`. */
   serve(tenant: string, item: Item, cost: number): void {
     this.remove(tenant, item);
-    this.#floor = this.#hadBy(tenant);
+    this.#floor = this.#usageOf(tenant);
     this.charge(tenant, cost);
   }
 
   remove(tenant: string, item: Item): void {
-    const line = this.#lines.get(tenant) ?? [];
-    const place = line.indexOf(item);
-    if (place >= 0) line.splice(place, 1);
-    // Alone, it has nobody to go behind, and a map that is changed so often keeps being rebuilt.
-    if (line.length > 0 && this.#lines.size === 1) return;
-    // Setting it anew sends the party behind those that have had as much.
-    this.#lines.delete(tenant);
-    if (line.length > 0) this.#lines.set(tenant, line);
+    const queue = this.#queues.get(tenant) ?? [];
+    const index = queue.indexOf(item);
+    if (index >= 0) queue.splice(index, 1);
+    // A sole tenant needs no reordering. Skipping it avoids constant rehashing of the map.
+    if (queue.length > 0 && this.#queues.size === 1) return;
+    // Reinserting the key moves the tenant behind the others with equal usage.
+    this.#queues.delete(tenant);
+    if (queue.length > 0) this.#queues.set(tenant, queue);
   }
 
   charge(tenant: string, cost: number): void {
-    if (this.#had.size >= MAX_REMEMBERED && !this.#had.has(tenant)) {
-      for (const other of this.#had.keys()) if (!this.#lines.has(other)) this.#had.delete(other);
+    if (this.#usage.size >= MAX_TRACKED_TENANTS && !this.#usage.has(tenant)) {
+      for (const other of this.#usage.keys())
+        if (!this.#queues.has(other)) this.#usage.delete(other);
     }
-    this.#had.set(tenant, this.#hadBy(tenant) + cost);
+    this.#usage.set(tenant, this.#usageOf(tenant) + cost);
   }
 
-  #hadBy(tenant: string): number {
-    return Math.max(this.#floor, this.#had.get(tenant) ?? 0);
+  #usageOf(tenant: string): number {
+    return Math.max(this.#floor, this.#usage.get(tenant) ?? 0);
   }
 }

@@ -1,4 +1,4 @@
-/** Hands out at most `limit` turns in any `windowMs`, going round the parties that wait. */
+/** Grants at most `limit` permits in any `windowMs`, round robin among the waiting tenants. */
 export class FairRateLimiter {
   readonly #limit: number;
   readonly #windowMs: number;
@@ -20,7 +20,7 @@ export class FairRateLimiter {
   #serve(): void {
     for (const [tenant, [first, ...rest]] of this.#waiting) {
       if (this.#taken >= this.#limit) return;
-      // Setting the key anew sends this party to the back of the map.
+      // Reinserting the key moves this tenant to the back of the map.
       this.#waiting.delete(tenant);
       if (rest.length > 0) this.#waiting.set(tenant, rest);
       this.#taken += 1;

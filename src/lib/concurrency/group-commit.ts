@@ -1,4 +1,4 @@
-import { setImmediate as nextTurn } from "node:timers/promises";
+import { setImmediate as yieldToEventLoop } from "node:timers/promises";
 import { FairQueue } from "./fair-queue.js";
 
 interface Waiter<Item, Result> {
@@ -8,14 +8,17 @@ interface Waiter<Item, Result> {
   reject(error: unknown): void;
 }
 
-/** Lets what arrives while one commit is syncing share the next, up to a weight, parties taking turns. */
+/**
+ * Groups the items that arrive during one commit into the next commit, up to `maxWeight`. Tenants
+ * share each group fairly, by weight.
+ */
 export class GroupCommit<Item, Result> {
   readonly #commit: (items: Item[]) => Promise<Result[]>;
   readonly #maxWeight: number;
   readonly #waiting = new FairQueue<Waiter<Item, Result>>();
   #running = false;
 
-  /** `commit` answers with one result per item, in order. */
+  /** `commit` must return one result per item, in order. */
   constructor(commit: (items: Item[]) => Promise<Result[]>, maxWeight: number) {
     this.#commit = commit;
     this.#maxWeight = maxWeight;
@@ -30,8 +33,8 @@ export class GroupCommit<Item, Result> {
 
   async #run(): Promise<void> {
     this.#running = true;
-    // Those from the same turn of the event loop join the first.
-    await nextTurn();
+    // Let items from the same tick of the event loop join the first group.
+    await yieldToEventLoop();
     while (!this.#waiting.isEmpty) {
       const group = this.#nextGroup();
       try {
@@ -46,13 +49,13 @@ export class GroupCommit<Item, Result> {
 
   #nextGroup(): Waiter<Item, Result>[] {
     const group: Waiter<Item, Result>[] = [];
-    let room = this.#maxWeight;
+    let weightLeft = this.#maxWeight;
     for (let next = this.#waiting.peek(); next; next = this.#waiting.peek()) {
       const [tenant, waiter] = next;
-      if (group.length > 0 && waiter.weight > room) break;
+      if (group.length > 0 && waiter.weight > weightLeft) break;
       this.#waiting.serve(tenant, waiter, waiter.weight);
       group.push(waiter);
-      room -= waiter.weight;
+      weightLeft -= waiter.weight;
     }
     return group;
   }

@@ -1,4 +1,4 @@
-/** Runs work one piece at a time for each key, in the order it was asked for. */
+/** Runs at most one task at a time for each key, in the order of the calls. */
 export class KeyedMutex {
   readonly #last = new Map<string, Promise<unknown>>();
 

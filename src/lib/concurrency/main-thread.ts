@@ -1,6 +1,8 @@
 import { FairQueue } from "./fair-queue.js";
 
-/** How long steps may run before the event loop gets to look at the network and the database again. */
+/**
+ * How long steps may run before the event loop gets to look at the network and the database again.
+ */
 const TIME_SLICE_MS = 4;
 
 const waiting = new FairQueue<() => void>();
@@ -8,9 +10,9 @@ const waiting = new FairQueue<() => void>();
 let sliceEndsAt: number | undefined;
 
 /**
- * Runs a synchronous step of some tens of milliseconds at most on the main thread. Large work is a loop
- * of such steps. Once this tick's time slice is used up, steps wait for the next tick, and the tenant
- * that has used the least time goes first.
+ * Runs a synchronous step of some tens of milliseconds at most on the main thread. Large work is a
+ * loop of such steps. Once this tick's time slice is used up, steps wait for the next tick, and the
+ * tenant that has used the least time goes first.
  */
 export async function runStep<Result>(tenant: string, step: () => Result): Promise<Result> {
   const mustWait = !hasTimeLeft() || !waiting.isEmpty;

@@ -3,17 +3,20 @@ import { Pool } from "./pool.js";
 
 export const SMALL_BYTES = 64 * KB;
 
-/** Memory for text that is being worked on. Small things have their own, so large ones never hold them up. */
+/**
+ * Limits how many bytes of text are loaded at once. Small texts have a separate pool, so that they
+ * never wait behind large texts.
+ */
 export class MemoryBudget {
   readonly #small = new Pool({ total: 24 * MB, each: 4 * MB });
   readonly #large: Pool;
 
-  /** Whatever is worked on is copied several times over, which is why these are so low. */
+  /** The limits are low because a text is copied several times while it is processed. */
   constructor(large = { total: 18 * MB, each: 6 * MB }) {
     this.#large = new Pool(large);
   }
 
-  /** The pool to take so many bytes from. */
+  /** Returns the pool that serves a text of this size. */
   for(bytes: number): Pool {
     return bytes <= SMALL_BYTES ? this.#small : this.#large;
   }

@@ -1,6 +1,6 @@
 import { FairQueue } from "./fair-queue.js";
 
-/** Gives back what was taken. Calling it again does nothing. */
+/** Returns the acquired amount to the pool. Calling it again does nothing. */
 export type Release = () => void;
 
 interface Waiter {
@@ -9,33 +9,36 @@ interface Waiter {
 }
 
 /**
- * Something that parties borrow and give back, such as connections or bytes. Whoever has held the
- * least goes first. An amount past a limit is lent once it can be had alone.
+ * A weighted semaphore that tenants share, for resources such as connections or bytes. The waiting
+ * tenant that has used the least (amount times duration) goes first.
+ *
+ * `total` limits all tenants together, and `each` limits one tenant. An amount above `each` is
+ * granted once the tenant holds nothing else, and an amount above `total` once nobody does.
  */
 export class Pool {
   readonly #total: number;
-  readonly #each: number;
+  readonly #perTenant: number;
   readonly #waiting = new FairQueue<Waiter>();
   readonly #held = new Map<string, number>();
-  #lent = 0;
+  #inUse = 0;
 
   constructor({ total, each = total }: { total: number; each?: number }) {
     this.#total = total;
-    this.#each = each;
+    this.#perTenant = each;
   }
 
   get isContended(): boolean {
     return !this.#waiting.isEmpty;
   }
 
-  /** Undefined when it would mean waiting. */
+  /** Acquires `amount` at once, or returns undefined if that would mean waiting. */
   tryTake(tenant: string, amount = 1): Release | undefined {
     const isFree =
-      this.#waiting.isEmpty && this.#isWithinShare(tenant, amount) && this.#isThere(amount);
-    return isFree ? this.#lend(tenant, amount) : undefined;
+      this.#waiting.isEmpty && this.#isWithinShare(tenant, amount) && this.#isAvailable(amount);
+    return isFree ? this.#grant(tenant, amount) : undefined;
   }
 
-  /** Rejects with the signal's reason if that aborts first. */
+  /** Waits for `amount`. Rejects with the signal's reason if the signal aborts first. */
   take(tenant: string, amount = 1, signal?: AbortSignal): Promise<Release> {
     return new Promise((resolve, reject) => {
       const waiter = { amount, grant: resolve };
@@ -61,39 +64,39 @@ export class Pool {
   #serve(): void {
     for (;;) {
       const next = this.#waiting.peek((tenant, { amount }) => this.#isWithinShare(tenant, amount));
-      if (!next || !this.#isThere(next[1].amount)) return;
+      if (!next || !this.#isAvailable(next[1].amount)) return;
       const [tenant, waiter] = next;
       this.#waiting.serve(tenant, waiter, 0);
-      waiter.grant(this.#lend(tenant, waiter.amount));
+      waiter.grant(this.#grant(tenant, waiter.amount));
     }
   }
 
-  #lend(tenant: string, amount: number): Release {
-    let lentAt: number | undefined = performance.now();
-    this.#hold(tenant, amount);
+  #grant(tenant: string, amount: number): Release {
+    let grantedAt: number | undefined = performance.now();
+    this.#addHeld(tenant, amount);
     return () => {
-      if (lentAt === undefined) return;
-      // Without a contest, a party's use takes nothing from anybody.
-      if (this.isContended) this.#waiting.charge(tenant, amount * (performance.now() - lentAt));
-      lentAt = undefined;
-      this.#hold(tenant, -amount);
+      if (grantedAt === undefined) return;
+      // Use is charged only under contention, since otherwise it delays no other tenant.
+      if (this.isContended) this.#waiting.charge(tenant, amount * (performance.now() - grantedAt));
+      grantedAt = undefined;
+      this.#addHeld(tenant, -amount);
       this.#serve();
     };
   }
 
-  #hold(tenant: string, amount: number): void {
+  #addHeld(tenant: string, amount: number): void {
     const held = (this.#held.get(tenant) ?? 0) + amount;
     if (held > 0) this.#held.set(tenant, held);
     else this.#held.delete(tenant);
-    this.#lent += amount;
+    this.#inUse += amount;
   }
 
   #isWithinShare(tenant: string, amount: number): boolean {
     const held = this.#held.get(tenant);
-    return held === undefined || held + amount <= this.#each;
+    return held === undefined || held + amount <= this.#perTenant;
   }
 
-  #isThere(amount: number): boolean {
-    return this.#lent === 0 || this.#lent + amount <= this.#total;
+  #isAvailable(amount: number): boolean {
+    return this.#inUse === 0 || this.#inUse + amount <= this.#total;
   }
 }

@@ -5,10 +5,10 @@ interface Window {
   count: number;
 }
 
-// Keys can be addresses, of which an attacker has many.
+// Keys can be IP addresses, of which an attacker has many.
 const MAX_KEYS = 50_000;
 
-/** Counts per key, in minutes that start with the key's first count. */
+/** A fixed-window rate limiter. Each key's one-minute window starts with its first request. */
 export class RateWindow {
   readonly #windows = new Map<string, Window>();
 
@@ -16,9 +16,9 @@ export class RateWindow {
     return (this.#windows.get(key)?.endsAt ?? 0) > now;
   }
 
-  /** Counts one. Returns how long to wait if that was more than `limit`, and 0 otherwise. */
+  /** Counts a request. Returns the milliseconds to wait if it exceeds `limit`, and 0 otherwise. */
   take(key: string, limit: number, now = performance.now()): number {
-    // Windows are in order of their ends, so the expired ones are at the front.
+    // The map is ordered by end time, so expired windows are at the front.
     for (const [oldest, { endsAt }] of this.#windows) {
       if (endsAt > now && this.#windows.size < MAX_KEYS) break;
       this.#windows.delete(oldest);

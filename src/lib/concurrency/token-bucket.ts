@@ -1,4 +1,4 @@
-/** An allowance that refills at a steady pace, whatever the wall clock does. It can be overdrawn. */
+/** A token bucket that refills by monotonic time. Its balance can go negative. */
 export class TokenBucket {
   readonly #capacity: number;
   readonly #perMs: number;
@@ -17,7 +17,7 @@ export class TokenBucket {
     return this.#tokens;
   }
 
-  /** A negative amount pays back. */
+  /** A negative amount is a refund. */
   spend(amount: number, now = performance.now()): void {
     this.#tokens = this.tokens(now) - amount;
   }

@@ -1,18 +1,20 @@
 import type { WebSocket } from "ws";
 
-/** Ends a link whose other side has gone without a word. */
+/**
+ * Pings every `everyMs`, and terminates the socket if the peer sent nothing since the last ping.
+ */
 export function watchLink(socket: WebSocket, everyMs: number): void {
-  let isHeard = true;
-  const hear = (): void => {
-    isHeard = true;
+  let isAlive = true;
+  const markAlive = (): void => {
+    isAlive = true;
   };
   const timer = setInterval(() => {
-    if (!isHeard) return socket.terminate();
-    isHeard = false;
+    if (!isAlive) return socket.terminate();
+    isAlive = false;
     socket.ping();
   }, everyMs);
   socket
-    .on("pong", hear)
-    .on("message", hear)
+    .on("pong", markAlive)
+    .on("message", markAlive)
     .once("close", () => clearInterval(timer));
 }

@@ -3,35 +3,44 @@ import { runStep } from "../concurrency/main-thread.js";
 import { KB } from "../size.js";
 import { SocketWrapper } from "./socket-wrapper.js";
 
-const BYTES_PER_TURN = 4 * KB;
+const BYTES_PER_STEP = 4 * KB;
 
-/** Options for connecting. Without them Node fetches 128 KB from each socket before any turn. */
+/**
+ * Connect options that limit each read to one step's bytes. Without them, Node reads 128 KB from
+ * each socket before the first step can run.
+ */
 export const SHORT_READS = {
-  highWaterMark: BYTES_PER_TURN,
+  highWaterMark: BYTES_PER_STEP,
   onread: {
-    buffer: Buffer.alloc(BYTES_PER_TURN),
+    buffer: Buffer.alloc(BYTES_PER_STEP),
     callback(this: Socket, length: number, buffer: Uint8Array): boolean {
       return this.push(Buffer.copyBytesFrom(buffer, 0, length));
     },
   },
 };
 
-/** A party of their own, so that a short answer does not wait behind its workspace's large work. */
+/**
+ * The tenant that is charged for parsing what a workspace's remote peers send. It is separate from
+ * the workspace, so that a short response does not wait behind the workspace's large jobs.
+ */
 export function remotePeersOf(workspaceId: string): string {
-  return `the far ends of ${workspaceId}`;
+  return `the remote peers of ${workspaceId}`;
 }
 
-/** Stands in for a connection whose far end a workspace chose, so that what it says is parsed in turns. */
+/**
+ * Wraps a connection to a remote peer that a workspace chose. Incoming data reaches the reader in
+ * small steps, so that parsing it cannot block the main thread for other tenants.
+ */
 export class PacedSocket extends SocketWrapper {
   constructor(workspaceId: string, socket: Socket) {
     super(socket);
-    this.#passOn(remotePeersOf(workspaceId), socket).then(() => this.conclude(), this.conclude);
+    this.#forward(remotePeersOf(workspaceId), socket).then(() => this.conclude(), this.conclude);
   }
 
-  async #passOn(tenant: string, socket: AsyncIterable<Buffer>): Promise<void> {
+  async #forward(tenant: string, socket: AsyncIterable<Buffer>): Promise<void> {
     for await (const bytes of socket) {
-      for (let start = 0; start < bytes.length && !this.destroyed; start += BYTES_PER_TURN)
-        await runStep(tenant, () => this.offer(bytes.subarray(start, start + BYTES_PER_TURN)));
+      for (let start = 0; start < bytes.length && !this.destroyed; start += BYTES_PER_STEP)
+        await runStep(tenant, () => this.offer(bytes.subarray(start, start + BYTES_PER_STEP)));
     }
   }
 }

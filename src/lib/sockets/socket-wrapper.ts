@@ -1,40 +1,43 @@
 import { Duplex } from "node:stream";
 
 /**
- * Stands between a connection and its reader. Writing goes straight through, and a subclass says when
- * the reader gets what came. It knows no backpressure: the reader must take all, or end it.
+ * Wraps a connection. Writes go straight through, and a subclass decides when incoming data reaches
+ * the reader. There is no backpressure: the reader must consume everything, or destroy the stream.
  */
 export abstract class SocketWrapper extends Duplex {
-  readonly #behind: Duplex;
+  readonly #inner: Duplex;
 
-  constructor(behind: Duplex) {
+  constructor(inner: Duplex) {
     super({ allowHalfOpen: false });
-    this.#behind = behind;
+    this.#inner = inner;
   }
 
   override _read(): void {}
 
-  /** An error comes by way of reading, after the answer that may explain it. */
+  /**
+   * Write errors are ignored here. They also surface on the read side, after any response that may
+   * explain them.
+   */
   override _writev(pieces: { chunk: Buffer }[], done: () => void): void {
-    this.#behind.cork();
+    this.#inner.cork();
     for (const [index, { chunk }] of pieces.entries())
-      this.#behind.write(chunk, index === pieces.length - 1 ? () => done() : undefined);
-    this.#behind.uncork();
+      this.#inner.write(chunk, index === pieces.length - 1 ? () => done() : undefined);
+    this.#inner.uncork();
   }
 
   override _final(done: () => void): void {
-    this.#behind.end(() => done());
+    this.#inner.end(() => done());
   }
 
   override _destroy(error: Error | null, done: (error: Error | null) => void): void {
-    this.#behind.destroy();
+    this.#inner.destroy();
     done(error);
   }
 
   protected offer(piece: Buffer): void {
     if (this.destroyed) return;
     this.push(piece);
-    // The stream would say so a tick later, when the turn is over.
+    // The stream would emit this on the next tick, and the reader would parse outside this step.
     this.emit("readable");
   }
 

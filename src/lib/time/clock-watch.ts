@@ -27,7 +27,7 @@ export class ClockWatch {
     return { now, setBackBy: this.#setBackBy, queuedAt: this.#queuedAt };
   }
 
-  /** Stored times have been rewound for a step of this size. */
+  /** Call this after stored times have been rewound by `step` milliseconds. */
   noteRewound(step: number): void {
     this.#setBackBy -= step;
     this.#queuedAt = 0;

@@ -4,8 +4,8 @@ import { HOUR, SECOND } from "../duration.js";
 export const CLOCK_SLACK_MS = 2 * SECOND;
 
 /**
- * Calendar work, such as a schedule or a board's day, is not done again when the clock is set back by
- * less than this. A larger step means that the earlier time was wrong. cron has the same rule.
+ * Calendar work, such as a schedule or a board's day, is not done again when the clock is set back
+ * by less than this. A larger step means that the earlier time was wrong. cron has the same rule.
  */
 export const CLOCK_CORRECTION_MS = 3 * HOUR;
 
@@ -13,7 +13,7 @@ export const CLOCK_CORRECTION_MS = 3 * HOUR;
  * The clock that stored times are written by and compared with. On SQLite that is this machine's.
  * On PostgreSQL it is the database's, so that replicas agree whatever their own clocks say.
  *
- * Times that another party checks, such as a signature's timestamp, use `Date.now()` instead.
+ * Times that another system checks, such as a signature's timestamp, use `Date.now()` instead.
  */
 class Clock {
   /** The database's time minus `performance.now()`, which no step of this machine's clock moves. */

@@ -9,7 +9,10 @@ export interface PeriodicJob {
   run(signal: AbortSignal): Promise<unknown>;
 }
 
-/** Runs each chore again and again, never twice at once. Returns what stops them. */
+/**
+ * Runs each job repeatedly, waiting `everyMs` before each run, so a job never overlaps itself.
+ * Returns a function that stops the jobs and waits for running ones to finish.
+ */
 export function repeat(periodicJobs: readonly PeriodicJob[], log: Logger): () => Promise<void> {
   const stopping = new AbortController();
   const { signal } = stopping;

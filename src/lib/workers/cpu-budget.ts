@@ -1,37 +1,42 @@
 /**
- * Pure code says what it is about to cost, in units of about 20 ns. That lets the main thread try
- * any work, and drop it before the costly part. Outside such a try, nothing is counted.
+ * The remaining CPU budget, in units of about 20 ns. Pure code calls `chargeCpu` before it does
+ * something costly. The main thread can thus attempt any job, and abandon it before the costly
+ * part. Outside `withinCpuBudget` the budget is unlimited.
  */
-let left = Number.POSITIVE_INFINITY;
+let remaining = Number.POSITIVE_INFINITY;
 
 /** About 10 ms. */
-const LIGHT = 500_000;
+const MAIN_THREAD_BUDGET = 500_000;
 
 export const OVER_BUDGET = Symbol("too heavy");
 
-const GIVING_UP = new Error("This work is too heavy for the main thread.");
+const OVER_BUDGET_ERROR = new Error("This work is too heavy for the main thread.");
 
+/** Charges for work that is about to be done. Throws if that exceeds the budget. */
 export function chargeCpu(units: number): void {
-  left -= units;
-  if (left < 0) throw GIVING_UP;
+  remaining -= units;
+  if (remaining < 0) throw OVER_BUDGET_ERROR;
 }
 
-/** For a cost that is itself costly to work out. */
+/** Whether a budget is in force. Lets a caller skip a cost estimate that is itself expensive. */
 export function hasCpuBudget(): boolean {
-  return left !== Number.POSITIVE_INFINITY;
+  return remaining !== Number.POSITIVE_INFINITY;
 }
 
-/** The result of pure work, unless it is heavy. That holds even if the work catches its errors. */
+/**
+ * Runs pure work and returns its result, or `OVER_BUDGET` if the work exceeded the budget. This
+ * holds even if the work catches the error that `chargeCpu` throws.
+ */
 export function withinCpuBudget<Result>(work: () => Result): Result | typeof OVER_BUDGET {
-  const outer = left;
-  left = LIGHT;
+  const outer = remaining;
+  remaining = MAIN_THREAD_BUDGET;
   try {
     const result = work();
-    return left < 0 ? OVER_BUDGET : result;
+    return remaining < 0 ? OVER_BUDGET : result;
   } catch (error) {
-    if (left < 0) return OVER_BUDGET;
+    if (remaining < 0) return OVER_BUDGET;
     throw error;
   } finally {
-    left = outer;
+    remaining = outer;
   }
 }

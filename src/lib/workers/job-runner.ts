@@ -2,24 +2,29 @@ import { runStep } from "../concurrency/main-thread.js";
 import { OVER_BUDGET, withinCpuBudget } from "./cpu-budget.js";
 import { serveJobs, type ThreadLimits, WorkerPool } from "./worker-pool.js";
 
-/** Pure functions over plain data, which `spend` what they cost. */
+/** Pure functions over plain data, which report their cost with `chargeCpu`. */
 type Jobs = Readonly<Record<string, (...inputs: never[]) => unknown>>;
 
-type Order = [name: string, inputs: unknown[]];
+type JobRequest = [name: string, inputs: unknown[]];
 
-export type Runner<Of extends Jobs> = {
-  [Name in keyof Of]: (
+export type Runner<JobSet extends Jobs> = {
+  [Name in keyof JobSet]: (
     tenant: string,
-    ...inputs: Parameters<Of[Name]>
-  ) => Promise<ReturnType<Of[Name]>>;
+    ...inputs: Parameters<JobSet[Name]>
+  ) => Promise<ReturnType<JobSet[Name]>>;
 };
 
 /**
- * Runs each job in its party's turn: on the main thread when it is light, and else in a side thread,
- * where it may end in an `Overrun`. `module` hands the same jobs to `serveAll`.
+ * Returns an async version of each job, scheduled fairly by tenant. A job is first attempted on the
+ * main thread. If it exceeds the CPU budget, it is run again in a worker thread, where it may fail
+ * with a `JobLimitError`. `module` must pass the same jobs to `serveNamedJobs`.
  */
-export function runnerOf<Of extends Jobs>(jobs: Of, module: URL, limits: ThreadLimits): Runner<Of> {
-  const threads = new WorkerPool<Order, unknown>(module, limits);
+export function runnerOf<JobSet extends Jobs>(
+  jobs: JobSet,
+  module: URL,
+  limits: ThreadLimits,
+): Runner<JobSet> {
+  const threads = new WorkerPool<JobRequest, unknown>(module, limits);
   const runners = Object.entries(jobs).map(([name, job]) => [
     name,
     async (tenant: string, ...inputs: never[]) => {
@@ -30,6 +35,7 @@ export function runnerOf<Of extends Jobs>(jobs: Of, module: URL, limits: ThreadL
   return Object.fromEntries(runners);
 }
 
+/** The worker thread's side of `createJobRunner`. */
 export function serveAll(jobs: Jobs): void {
-  serveJobs(([name, inputs]: Order) => jobs[name]?.(...(inputs as never[])));
+  serveJobs(([name, inputs]: JobRequest) => jobs[name]?.(...(inputs as never[])));
 }

@@ -6,53 +6,56 @@ import { collectGarbage } from "./collect-garbage.js";
 
 export interface ThreadLimits {
   threads: number;
-  /** For one job. Past it, the thread is ended. */
+  /** The time limit for one job. A thread that exceeds it is terminated. */
   timeMs: number;
   heapMb: number;
 }
 
-/** A job was stopped at a limit of its thread. */
+/** A job exceeded its worker thread's time or memory limit. */
 export class JobLimitError extends Error {
   constructor(readonly limit: "time" | "memory") {
     super(`A job ran out of ${limit}.`);
   }
 }
 
-type Answer<Result> =
-  | { result: Result; isSpent: boolean }
-  | { refusal: [message: string, code: ErrorCode, path: readonly PropertyKey[]] };
+type WorkerReply<Result> =
+  | { result: Result; shouldRestart: boolean }
+  | { userError: [message: string, code: ErrorCode, path: readonly PropertyKey[]] };
 
-/** An idle thread gives its memory back. */
-const RETIRE_AFTER_MS = 20_000;
+/** A thread that is idle for this long is terminated, to free its memory. */
+const IDLE_TIMEOUT_MS = 20_000;
 
-/** Threads that run one module's jobs. Each party has one job running at most. They start on first use. */
+/**
+ * Worker threads that run one module's jobs. Each tenant has at most one job running. Threads start
+ * on first use.
+ */
 export class WorkerPool<Job, Result> {
   readonly #module: URL;
   readonly #limits: ThreadLimits;
-  readonly #turns: Pool;
+  readonly #slots: Pool;
   readonly #idle = new Map<Worker, NodeJS.Timeout>();
 
-  /** `module` calls `serveJobs`. */
+  /** `module` is the threads' entry point, and must call `serveJobs`. */
   constructor(module: URL, limits: ThreadLimits) {
     this.#module = module;
     this.#limits = limits;
-    this.#turns = new Pool({ total: limits.threads, each: 1 });
+    this.#slots = new Pool({ total: limits.threads, each: 1 });
   }
 
-  /** Throws an `Overrun`, or the `UserError` that the job threw. */
+  /** Throws a `JobLimitError`, or the `UserError` that the job threw. */
   run(tenant: string, job: Job): Promise<Result> {
-    return this.#turns.use(tenant, async () => {
-      const worker = this.#wake() ?? (await this.#start());
+    return this.#slots.use(tenant, async () => {
+      const worker = this.#takeIdle() ?? (await this.#start());
       worker.postMessage(job);
-      const answer = await this.#answerOf(worker);
-      if ("isSpent" in answer && answer.isSpent) await worker.terminate();
-      else this.#rest(worker);
-      if ("refusal" in answer) throw new UserError(...answer.refusal);
-      return answer.result;
+      const reply = await this.#replyFrom(worker);
+      if ("shouldRestart" in reply && reply.shouldRestart) await worker.terminate();
+      else this.#markIdle(worker);
+      if ("userError" in reply) throw new UserError(...reply.userError);
+      return reply.result;
     });
   }
 
-  async #answerOf(worker: Worker): Promise<Answer<Result>> {
+  async #replyFrom(worker: Worker): Promise<WorkerReply<Result>> {
     const deadline = new AbortController();
     const timer = setTimeout(() => deadline.abort(), this.#limits.timeMs);
     try {
@@ -73,47 +76,50 @@ export class WorkerPool<Job, Result> {
     };
     const worker = new Worker(this.#module, { env: {}, resourceLimits });
     await once(worker, "message");
-    // An error after its job was given up on must not take the process down.
+    // An error from a thread whose job was abandoned must not crash the process.
     return worker.on("error", () => {});
   }
 
-  /** The one that worked last, so that a second is left to retire. */
-  #wake(): Worker | undefined {
-    const [worker, retirement] = [...this.#idle].at(-1) ?? [];
+  /** Takes the most recently used idle thread, so that the others can reach their idle timeout. */
+  #takeIdle(): Worker | undefined {
+    const [worker, idleTimer] = [...this.#idle].at(-1) ?? [];
     if (!worker) return undefined;
-    clearTimeout(retirement);
+    clearTimeout(idleTimer);
     this.#idle.delete(worker);
     worker.ref();
     return worker;
   }
 
-  #rest(worker: Worker): void {
-    const retire = (): void => {
+  #markIdle(worker: Worker): void {
+    const terminate = (): void => {
       this.#idle.delete(worker);
       void worker.terminate();
     };
-    this.#idle.set(worker, setTimeout(retire, RETIRE_AFTER_MS).unref());
+    this.#idle.set(worker, setTimeout(terminate, IDLE_TIMEOUT_MS).unref());
     worker.unref();
   }
 }
 
-/** The thread's side. After a result that `isSpent`, the thread is replaced. */
+/**
+ * The worker thread's side of a `WorkerPool`. If `shouldRestart` is true for a result, the pool
+ * replaces the thread.
+ */
 export function serveJobs<Job, Result>(
   perform: (job: Job) => Result,
-  isSpent: (result: Result) => boolean = () => false,
+  shouldRestart: (result: Result) => boolean = () => false,
 ): void {
-  const answer = (job: Job): Answer<Result> => {
+  const reply = (job: Job): WorkerReply<Result> => {
     try {
       const result = perform(job);
-      return { result, isSpent: isSpent(result) };
+      return { result, shouldRestart: shouldRestart(result) };
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      return { refusal: [error.message, error.code, error.path] };
+      return { userError: [error.message, error.code, error.path] };
     }
   };
   parentPort?.on("message", (job: Job) => {
-    parentPort?.postMessage(answer(job));
-    // Once the job's own text is garbage too.
+    parentPort?.postMessage(reply(job));
+    // Deferred, so that the job's input is no longer referenced and is collected too.
     setImmediate(collectGarbage);
   });
   parentPort?.postMessage("ready");
