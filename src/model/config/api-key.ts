@@ -2,7 +2,7 @@ import { z } from "zod";
 import type { KindDefinition } from "./kind-definition.js";
 import { nameSchema, type Stored } from "./resource.js";
 
-const SUBJECTS = [
+const SCOPE_SUBJECTS = [
   "sources",
   "filters",
   "routes",
@@ -12,9 +12,9 @@ const SUBJECTS = [
   "keys",
 ] as const;
 
-export type ScopeSubject = (typeof SUBJECTS)[number];
+export type ScopeSubject = (typeof SCOPE_SUBJECTS)[number];
 export type Scope = `${ScopeSubject}:${"read" | "write"}`;
-export const SCOPES = SUBJECTS.flatMap((subject): Scope[] => [
+export const SCOPES = SCOPE_SUBJECTS.flatMap((subject): Scope[] => [
   `${subject}:read`,
   `${subject}:write`,
 ]);
@@ -35,9 +35,9 @@ export const keyRequestSchema = apiKeySchema.partial({ scopes: true }).extend({
 });
 
 export interface ApiKey extends Stored, z.output<typeof apiKeySchema> {
-  /** The key itself is never stored. */
+  /** The key's hash. The key itself is never stored. */
   hash: string;
-  /** Its first characters, to tell it from others. */
+  /** The key's first characters, by which users tell keys apart. */
   prefix: string;
   expiresAt?: string;
 }
@@ -54,10 +54,10 @@ export const apiKeyKind: KindDefinition = {
 
 /** What a caller may do. */
 export interface Grant {
-  /** Undefined for the operator, who may enter every workspace. */
+  /** Undefined for the operator, who has access to every workspace. */
   workspaceId: string | undefined;
   keyName?: string | undefined;
-  /** Who asked for the link, for a login to the dashboard. */
+  /** For a dashboard login, the Discord user who asked for the login link. */
   userId?: string | undefined;
   scopes: readonly Scope[];
   expiresAt?: string | undefined;

@@ -15,7 +15,7 @@ export const boardSchema = z.strictObject({
   description: descriptionSchema.optional(),
   filterId: z.string("A board needs a filter, whose events it ranks."),
   sourceId: z.string().optional().describe("Only this source's events"),
-  destinationId: z.string("A board needs a channel or a Discord webhook to stand in."),
+  destinationId: z.string("A board needs a channel or a Discord webhook to be posted in."),
   per: pathSchema.optional().describe("The field to rank; the event's subject when absent"),
   measure: z.enum(MEASURES, "Use count, max or sum.").default("count"),
   field: pathSchema.optional().describe("The number that max and sum go by"),
@@ -40,28 +40,38 @@ export const boardKind: KindDefinition = {
   references: { sourceId: "sources", filterId: "filters", destinationId: "destinations" },
 };
 
+/** A provider's words for a board's figures, such as "kill", "death" and "K/D". */
 export interface ContestWords {
   win: string;
   loss: string;
   ratio: string;
 }
 
-/** One line of a board. Without a figure it has only lost so far, and is not ranked. */
+/**
+ * One row of a board. `figure` is the score. It is null for a subject with only losses so far, who
+ * is not ranked.
+ */
 export type Standing = { key: string; name: string; figure: number | null; losses: number };
 
-/** Where a board stands in its current round: one period, or the time between two resets. */
+/**
+ * A board's progress in its current round. A round is one period, or the time between two resets.
+ */
 export interface BoardState {
+  /** The round's id, under which its standings are stored. */
   round: string;
-  /** Of the settings that its totals follow from. */
+  /** A fingerprint of the settings that affect the totals. When it changes, a new round begins. */
   basis: string;
   since: number;
-  /** The end of its period. */
+  /** When the round's period ends. */
   until?: number | undefined;
-  /** The last event that it has looked at. */
+  /** The id of the last event that the board has processed. */
   cursor: string;
-  /** How many standings it has. */
+  /** The number of standings in the round. */
   size: number;
-  /** The reset that this round began after, or 0. A different stored reset ends the round. */
+  /**
+   * The time of the reset that this round began after, or 0. The round ends when the stored reset
+   * time differs.
+   */
   resetAt: number;
   /**
    * Events up to `lastId` were received under a clock that has been set back since. The board's
@@ -69,16 +79,18 @@ export interface BoardState {
    */
   setBack?: { lastId: string; at: number } | undefined;
   words?: ContestWords | undefined;
+  /** More stored events are waiting to be counted. */
   isCatchingUp?: boolean | undefined;
-  /** Earlier rounds whose standings are still to be removed. */
+  /** The ids of earlier rounds whose standings are still to be deleted. */
   spent: string[];
+  /** The board's Discord message. `fingerprint` is a hash of the body that it shows. */
   message?: (Posted & { destinationId: string; fingerprint: string; at: number }) | undefined;
-  /** Kept until its post is answered, so that a repeat gives the same message. */
+  /** Kept until Discord answers the post, so that a retry does not create a second message. */
   nonce: string;
-  /** When its message was last posted or edited, or that was tried. */
+  /** The time of the last attempt to post or edit the message. */
   triedAt?: number | undefined;
   notBefore?: number | undefined;
   trouble?: { reason: string; failures: number } | undefined;
-  /** Since when the board is gone. Its totals wait a while for an undo. */
+  /** When the board was found deleted. Its totals are kept for a while, in case of an undo. */
   orphanedAt?: number | undefined;
 }

@@ -2,17 +2,17 @@ import { z } from "zod";
 import { durationSchema } from "../../lib/duration.js";
 import { didYouMean } from "../../lib/suggest.js";
 
-/** Not in any payload: how many such events there were lately, this one included. */
+/** A virtual field: the number of similar events in a recent window, including this event. */
 export const COUNT_FIELD = "vf_event_count";
 
-/** The other `vf_` fields come of what a provider remembers. */
+/** Whether a field is computed from provider state, as every `vf_` field but the count is. */
 export function isRememberedField(field: string): boolean {
   return /^vf_\w+$/.test(field) && field !== COUNT_FIELD;
 }
 
 export const TYPE_FIELD = "event.type";
 export const SOURCE_FIELD = "event.source";
-/** Each name and id of everybody in the event. */
+/** A virtual field with the names and ids of all players in the event. */
 export const ANY_PLAYER_FIELD = "any_player";
 
 export const OPERATORS = [
@@ -50,24 +50,24 @@ export const OPERATOR_ALIASES: Readonly<Record<string, Operator>> = {
   greater_than: "gt",
   less_than: "lt",
   oneOf: "in",
-  ...spelled("equals", "=", "==", "is", "equal", "equal to"),
-  ...spelled("not_equals", "!=", "≠", "<>", "not", "isn't", "not equal", "not equal to"),
-  ...spelled("gt", ">", "more than", "over", "above"),
-  ...spelled("gte", ">=", "≥", "=>", "at least"),
-  ...spelled("lt", "<", "under", "below"),
-  ...spelled("lte", "<=", "≤", "=<", "at most"),
-  ...spelled("not_contains", "does not contain", "doesn't contain"),
-  ...spelled("not_in", "not one of"),
-  ...spelled("exists", "present"),
-  ...spelled("not_exists", "missing"),
+  ...aliasesFor("equals", "=", "==", "is", "equal", "equal to"),
+  ...aliasesFor("not_equals", "!=", "≠", "<>", "not", "isn't", "not equal", "not equal to"),
+  ...aliasesFor("gt", ">", "more than", "over", "above"),
+  ...aliasesFor("gte", ">=", "≥", "=>", "at least"),
+  ...aliasesFor("lt", "<", "under", "below"),
+  ...aliasesFor("lte", "<=", "≤", "=<", "at most"),
+  ...aliasesFor("not_contains", "does not contain", "doesn't contain"),
+  ...aliasesFor("not_in", "not one of"),
+  ...aliasesFor("exists", "present"),
+  ...aliasesFor("not_exists", "missing"),
 };
 
-function spelled(operator: Operator, ...spellings: string[]): Record<string, Operator> {
+function aliasesFor(operator: Operator, ...spellings: string[]): Record<string, Operator> {
   return Object.fromEntries(spellings.map((spelling) => [spelling, operator]));
 }
 
-/** "Is greater than", "greater_than" and "greaterThan" are one spelling. */
-function essenceOf(spelling: string): string {
+/** Normalises a spelling, so that "Is greater than", "greater_than" and "greaterThan" are equal. */
+function normalizeSpelling(spelling: string): string {
   return spelling
     .trim()
     .toLowerCase()
@@ -76,15 +76,17 @@ function essenceOf(spelling: string): string {
 }
 
 const SPELLINGS = new Map<string, Operator>([
-  ...OPERATORS.map((name) => [essenceOf(name), name] as const),
-  ...Object.entries(OPERATOR_ALIASES).map(([alias, name]) => [essenceOf(alias), name] as const),
+  ...OPERATORS.map((name) => [normalizeSpelling(name), name] as const),
+  ...Object.entries(OPERATOR_ALIASES).map(
+    ([alias, name]) => [normalizeSpelling(alias), name] as const,
+  ),
 ]);
 
 export const operatorSchema = z
   .string()
   .describe(`One of: ${OPERATORS.join(", ")}`)
   .transform((typed, context) => {
-    const operator = SPELLINGS.get(essenceOf(typed));
+    const operator = SPELLINGS.get(normalizeSpelling(typed));
     if (operator) return operator;
     const guess = didYouMean(typed, [
       ...OPERATORS,

@@ -7,10 +7,10 @@ import { isTunnelPath } from "./tunnel-protocol.js";
 export const PRIVATE_THREAD = 12;
 export const FORUM_TYPES: readonly number[] = [15, 16];
 
-const common = { name: nameSchema, description: descriptionSchema.optional() };
+const commonFields = { name: nameSchema, description: descriptionSchema.optional() };
 
-const forDiscord = {
-  ...common,
+const discordFields = {
+  ...commonFields,
   notify: z.boolean().optional().describe("Relay reports its own troubles here"),
 };
 
@@ -42,7 +42,7 @@ const headersSchema = z
   });
 
 export const httpDestinationSchema = z.strictObject({
-  ...common,
+  ...commonFields,
   type: z.literal("http").default("http"),
   url: urlSchema,
   method: z
@@ -96,26 +96,29 @@ export const destinationSchema = z.discriminatedUnion(
   "type",
   [
     httpDestinationSchema,
-    z.strictObject({ ...forDiscord, type: z.literal("channel"), channelId: snowflakeSchema }),
-    z.strictObject({ ...forDiscord, type: z.literal("discord-webhook"), url: urlSchema }),
-    z.strictObject({ ...common, type: z.literal("preview") }),
+    z.strictObject({ ...discordFields, type: z.literal("channel"), channelId: snowflakeSchema }),
+    z.strictObject({ ...discordFields, type: z.literal("discord-webhook"), url: urlSchema }),
+    z.strictObject({ ...commonFields, type: z.literal("preview") }),
     tunnelSchema,
   ],
   "The type is http, tunnel, channel, discord-webhook or preview.",
 );
 
-interface Internal {
-  /** The URL as the operator's own file has it. While `url` is the same, it need not be public. */
+interface InternalFields {
+  /**
+   * The URL as imported from the operator's own configuration file. While `url` equals it, `url`
+   * may be a private address.
+   */
   operatorUrl?: string;
-  /** `url` and `headers.<name>`, where a manifest gave them as secrets. */
+  /** The fields that a manifest gave as secrets: `url` and `headers.<name>`. */
   secretFields?: string[];
-  /** As Discord named it when the channel was picked in chat. */
+  /** Discord's channel type, as reported when the channel was picked in a command. */
   channelType?: number | undefined;
-  /** Of a tunnel's token, which is not kept. */
+  /** The hash of a tunnel's token. The token itself is not stored. */
   tokenHash?: string | undefined;
 }
 
-export type Destination = Stored & Internal & z.output<typeof destinationSchema>;
+export type Destination = Stored & InternalFields & z.output<typeof destinationSchema>;
 export type DestinationType = Destination["type"];
 export type DestinationOf<Type extends DestinationType> = Extract<Destination, { type: Type }>;
 
@@ -134,7 +137,7 @@ export function takesNotices(destination: Destination): boolean {
   return "notify" in destination && destination.notify === true;
 }
 
-/** Whether it gets an event's payload, and no message. */
+/** Whether this type of destination receives an event's payload instead of a rendered message. */
 export function takesPayload(type: string | undefined): boolean {
   return type === "http" || type === "tunnel";
 }

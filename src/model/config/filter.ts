@@ -29,16 +29,19 @@ export const filterSchema = z.strictObject({
       "Give true, or the time at which the mute ends.",
     )
     .optional(),
-  digest: z.boolean().optional().describe("false keeps full messages however far behind a lane is"),
+  digest: z.boolean().optional().describe("false keeps full messages however long the queue is"),
 });
 
-/** A feed stands for the fields that are not given. It is not kept: the filter is an ordinary one. */
+/**
+ * `feed` supplies defaults for the fields that are not given. The result is an ordinary filter,
+ * which does not follow later changes to the feed.
+ */
 export const filterInputSchema = filterSchema.extend({
   feed: z.string().optional().describe("A feed to take the other fields from, such as kills"),
 });
 
 export interface Filter extends Stored, z.output<typeof filterSchema> {
-  /** The feed that it was made from. */
+  /** The feed that the filter was created from. */
   madeFrom?: string | undefined;
 }
 

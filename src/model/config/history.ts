@@ -1,6 +1,6 @@
 import type { Kind } from "./workspace.js";
 
-/** Who acts: a Discord user, an API key, or whoever runs the relay. */
+/** Who made a change: a Discord user, an API key, or the relay's operator. */
 export type Actor = { userId: string } | { keyName: string } | { isOperator: true };
 
 /** How many irreversible actions, and how many skipped steps, are kept for undo's warning. */
@@ -10,9 +10,9 @@ export const MAX_IRREVERSIBLE = 3;
 export interface ChangeSummary {
   at: string;
   by: Actor;
-  /** What it did, in plain text: `deleted the filter "snipers"`. */
+  /** What the change did, in plain text: `deleted the filter "snipers"`. */
   descriptions: string[];
-  /** The kinds of resource that it touched. Absent from steps that older builds stored. */
+  /** The kinds of resource that the change touched. Absent from steps that older builds stored. */
   kinds?: Kind[] | undefined;
 }
 
@@ -24,24 +24,26 @@ export interface IrreversibleAction extends ChangeSummary {
 
 /** One change to a workspace, with what it takes to reverse it. */
 export interface Step extends ChangeSummary {
-  /** Changes with the same id come of one command, and are one step. */
+  /** Changes with the same id come from one command, and are merged into one step. */
   id: string;
   /** The revision that the step made. Absent from steps that older builds stored. */
   revision?: number | undefined;
   /** Later steps that undo dropped from the history without being able to reverse them fully. */
   followedBy?: ChangeSummary[] | undefined;
-  /** Absent where that was too much to keep. */
+  /** How to reverse the step. Absent if that was too large to store. */
   reversals?: Reversal[] | undefined;
-  /** It revoked a key or replaced a secret, which stays so. */
+  /** The step revoked a key or replaced a secret, which undo cannot restore. */
   isPartlyFinal?: boolean | undefined;
 }
 
+/** How to reverse a step's change to one resource. */
 export interface Reversal {
   kind: Kind;
   id: string;
-  /** The thing as it was, and its place among its kind. Absent for one that the step made. */
+  /** The resource before the step. Absent if the step created the resource. */
   was?: object | undefined;
+  /** The resource's index in its collection before the step. */
   place?: number;
-  /** `was` lacks its secrets, and the thing keeps those that it has. */
+  /** `was` is stored without secrets, so undo keeps the resource's current secrets. */
   keepsSecrets?: boolean;
 }

@@ -36,7 +36,7 @@ export const listKind: KindDefinition = {
   uniqueNames: true,
 };
 
-/** Rules refer to a list by its name, in any letter case, so its id follows from that. */
+/** A list's id is derived from its name, because rules refer to lists by name, ignoring case. */
 export function listIdOf(name: string): string {
   return `lst_${hashKey(name.trim().toLowerCase()).slice(0, 16)}`;
 }

@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { CONFIG_KINDS } from "./workspace.js";
 
-// What the Kubernetes operator and a relay say to each other.
+// The request and response with which the Kubernetes operator declares and withdraws the resources
+// of one namespace.
 
 export const MAX_DECLARED = 200;
 
@@ -9,24 +10,27 @@ export const namespaceSchema = z
   .string()
   .regex(/^\w[\w-]{0,127}$/, "A namespace is up to 128 letters, digits, _ and -.");
 
-const namedSchema = z.strictObject({
+const namespacedNameSchema = z.strictObject({
   kind: z.enum([...CONFIG_KINDS, "keys"]),
   name: z.string().regex(/^\w[\w.-]{0,299}$/, "Use letters, digits, _, . and - only."),
 });
-export type Named = z.output<typeof namedSchema>;
+export type Named = z.output<typeof namespacedNameSchema>;
 
-const wishSchema = namedSchema.extend({
+const declarationSchema = namespacedNameSchema.extend({
   spec: z
     .record(z.string(), z.unknown())
-    .describe("A manifest's, with {value: ...} in place of each reference to a secret"),
+    .describe("A manifest's spec, with {value: ...} in place of each reference to a secret"),
   holds: z.string().max(200).optional().describe("The key or tunnel token that the caller has"),
 });
-export type Wish = z.output<typeof wishSchema>;
+export type Wish = z.output<typeof declarationSchema>;
 
 export const wishesSchema = z.strictObject({
-  onlyIn: z.string().optional().describe("Refuses it all if the key leads to another workspace"),
-  declare: z.array(wishSchema).max(MAX_DECLARED).default([]),
-  withdraw: z.array(namedSchema).max(MAX_DECLARED).default([]),
+  onlyIn: z
+    .string()
+    .optional()
+    .describe("Rejects the whole request unless the key belongs to this workspace"),
+  declare: z.array(declarationSchema).max(MAX_DECLARED).default([]),
+  withdraw: z.array(namespacedNameSchema).max(MAX_DECLARED).default([]),
 });
 
 const resultSchema = z.object({
@@ -36,10 +40,16 @@ const resultSchema = z.object({
   ingestUrl: z.string().optional(),
   awaitsSecret: z.boolean().optional(),
   connected: z.boolean().optional(),
-  token: z.string().optional().describe("A new one, when the caller held none that is good"),
+  token: z
+    .string()
+    .optional()
+    .describe("A new key or tunnel token, if the caller has no valid one"),
   expiresAt: z.iso.datetime().optional(),
   renewAt: z.iso.datetime().optional(),
-  removedIds: z.array(z.string()).optional().describe("With those of what could not do without it"),
+  removedIds: z
+    .array(z.string())
+    .optional()
+    .describe("The ids of the resource and of the dependents removed with it"),
 });
 export type WishResult = z.output<typeof resultSchema>;
 

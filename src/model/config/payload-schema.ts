@@ -13,7 +13,7 @@ export const payloadSchemaSchema = z.strictObject({
     .describe("Draft 7 or 2020-12"),
 });
 
-/** A JSON Schema that a route's events must fit. */
+/** A JSON Schema that a route's events must satisfy. */
 export interface PayloadSchema extends Stored, z.output<typeof payloadSchemaSchema> {}
 
 export const payloadSchemaKind: KindDefinition = {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 
-/** What the catalog adds to everything that users create. */
+/** The fields that the catalog adds to every resource. */
 export interface Stored {
   id: string;
   createdAt: string;
@@ -8,15 +8,16 @@ export interface Stored {
   declared?: Declared;
 }
 
-/** Marks a thing that a configuration file describes. */
+/** Marks a resource as managed by a configuration file or a Kubernetes namespace. */
 export interface Declared {
+  /** Identifies the resource among those of its owner. */
   key: string;
   owner: string;
-  /** False when it was there first, in which case pruning leaves it alone. */
+  /** False if the resource existed before it was declared. Pruning then leaves it alone. */
   made: boolean;
 }
 
-// 100 is the longest value that Discord's autocomplete carries.
+// Discord's autocomplete values are limited to 100 characters.
 export const nameSchema = z
   .string()
   .trim()

@@ -5,8 +5,9 @@ import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 import type { Collections } from "./workspace.js";
 
+/** The type of the events that schedules raise. */
 export const SCHEDULED = "relay.schedule";
-/** Its event's header for a schedule's name. */
+/** The header that carries the schedule's name on those events. */
 export const NAME_HEADER = "x-relay-schedule";
 
 const { url, method, headers, timeoutMs } = httpDestinationSchema.shape;
@@ -47,7 +48,9 @@ export const scheduleKind: KindDefinition = {
   secrets: { url: "urlSecretRef" },
 };
 
-/** A schedule with a URL has a lane of its own, under its own id. */
+/**
+ * The implicit destination of a schedule with a URL. It has the schedule's id, and its own queue.
+ */
 export function ownDestinationOf(schedule: Schedule): DestinationOf<"http"> | undefined {
   const {
     id,
@@ -76,7 +79,7 @@ export function ownDestinationOf(schedule: Schedule): DestinationOf<"http"> | un
   };
 }
 
-/** Everything that has a lane. */
+/** Everything that has a queue: the destinations, and the implicit destinations of schedules. */
 export function allDestinations({ destinations, schedules }: Collections): readonly Destination[] {
   if (schedules.length === 0) return destinations;
   return [...destinations, ...schedules.flatMap((schedule) => ownDestinationOf(schedule) ?? [])];

@@ -33,9 +33,9 @@ export const sourceSchema = z.strictObject({
 export interface Source extends Stored, z.output<typeof sourceSchema> {
   slug: string;
   verificationConfig?: Verification | undefined;
-  /** It also answers at `/cftools-webhook/<this>`. */
+  /** The source also accepts requests at `/cftools-webhook/<legacyPath>`. */
   legacyPath?: string;
-  /** The secret before the last rotation, good until `expiresAt`. */
+  /** The secret before the last rotation, valid until `expiresAt`. */
   previousSecret?: { secret: string; expiresAt: string };
 }
 
@@ -51,19 +51,19 @@ export const sourceKind: KindDefinition = {
   internalFields: ["previousSecret", "legacyPath"],
 };
 
-/** As much of a source as its events' rules and messages need. */
+/** The fields of a source that matching and rendering need. */
 export type Origin = Pick<Source, "provider"> & Partial<Pick<Source, "name" | "label" | "map">>;
 
 export function originOf({ provider, name, label, map }: Origin): Origin {
   return { provider, name, label, map };
 }
 
-/** Whether it takes requests from anyone, and so needs no secret. */
+/** Whether the source accepts unauthenticated requests, and so needs no secret. */
 export function isUnverified(source: Pick<Source, "verificationConfig">): boolean {
   return source.verificationConfig?.type === "none";
 }
 
-/** Whether it refuses every request until its secret is entered. */
+/** Whether the source rejects every request because its secret has not been entered yet. */
 export function awaitsSecret(source: Source): boolean {
   return source.secret === undefined && !isUnverified(source);
 }

@@ -1,15 +1,16 @@
 import { z } from "zod";
 
-// What a relay and its agents say to each other: a binary frame per request, and JSON for its answer.
+// The protocol between a relay and its tunnel agents. The relay sends one binary frame per request,
+// and the agent answers with JSON.
 
 export const TUNNEL_PATH = "/tunnel";
-/** The close code for a token that no longer opens anything. */
+/** The WebSocket close code for a token that is no longer valid. */
 export const REVOKED = 4401;
-/** Each side pings this often, and gives up on a link that has not answered by the next time. */
+/** Each side pings this often, and closes a connection that has not answered by the next ping. */
 export const PING_MS = 10_000;
 export const SERVICE_TIMEOUT_MS = 10_000;
 
-/** Printable, and with no way up or out of the agent's --to. */
+/** Whether a path is printable ASCII and cannot escape the agent's `--to` URL, as with `..`. */
 export function isTunnelPath(path: string): boolean {
   const [route = ""] = path.split("?", 1);
   return (
@@ -35,12 +36,12 @@ export const answerSchema = z.union([
 ]);
 export type TunnelAnswer = z.output<typeof answerSchema>;
 
-/** The head as a line of JSON. The body follows it in the same message. */
+/** Encodes a request's head as one line of JSON. The body follows in the same WebSocket message. */
 export function packHead(head: RequestHead): Buffer {
   return Buffer.from(`${JSON.stringify(head)}\n`);
 }
 
-/** Undefined for anything that a relay would not send. */
+/** Decodes a request frame. Returns undefined if the frame is malformed. */
 export function unpackRequest(frame: Buffer): { head: RequestHead; body: Buffer } | undefined {
   const end = frame.indexOf("\n");
   const head = headSchema.safeParse(parseOrNothing(frame.toString("utf8", 0, end))).data;

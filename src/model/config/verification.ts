@@ -42,7 +42,7 @@ export const verificationSchema = z.discriminatedUnion(
 export type HmacConfig = Omit<z.output<typeof hmacSchema>, "secret">;
 export type TokenConfig = Omit<z.output<typeof tokenSchema>, "secret" | "token">;
 
-/** As it is stored: the secret is the source's, and is kept nowhere else. */
+/** The stored form. It has no secret, which is kept only in the source's `secret` field. */
 export type Verification = HmacConfig | TokenConfig | { type: "none" };
 
 export const DEFAULT_VERIFICATION: HmacConfig = hmacSchema.parse({ type: "hmac" });

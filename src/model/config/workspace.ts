@@ -36,7 +36,10 @@ export interface Resources {
 }
 export type Kind = keyof Resources;
 
-/** Every kind of resource. Manifests are applied in this order, so a kind follows those it refers to. */
+/**
+ * Every kind of resource. Manifests are applied in this order, so a kind follows those it refers
+ * to.
+ */
 export const KINDS: Readonly<Record<Kind, KindDefinition>> = {
   destinations: destinationKind,
   sources: sourceKind,
@@ -60,7 +63,7 @@ export type Collections = { readonly [K in Kind]: readonly Resources[K][] };
 
 /** The part of a workspace that decides where an event goes, and how it looks there. */
 export interface Routing extends Pick<Collections, "filters" | "routes"> {
-  /** These are missing from what journal format 1 kept. */
+  /** This field and those below are missing from revisions that journal format 1 stored. */
   readonly sources?: readonly (Origin & Pick<Source, "id">)[];
   readonly destinations?: readonly Pick<Destination, "id" | "type">[];
   readonly lists?: readonly Pick<List, "id" | "entries">[];
@@ -74,22 +77,25 @@ export interface Workspace extends Collections {
   readonly revision: number;
   /** Set once the bot is known to have been in the guild. */
   readonly hadBot?: boolean | undefined;
-  /** Since when the bot is no longer in the guild. */
+  /** When the bot was removed from the guild. */
   readonly leftAt?: string | undefined;
-  /** For each remembered field that anything reads, the revision since when something has. */
+  /**
+   * For each provider state field in use, the revision since which it has been in use without a
+   * break. State from before that revision has missed events, and is ignored.
+   */
   readonly stateFieldsSince?: Readonly<Record<string, number>> | undefined;
   /** The latest changes, oldest first. */
   readonly history?: readonly Step[] | undefined;
 }
 
-/** The catalog, as far as those may use it who only read. */
+/** The read-only view of the catalog. */
 export interface Directory {
-  /** Empty for a guild that has set up nothing yet. */
+  /** Returns an empty workspace for a guild that has set up nothing yet. */
   workspace(id: string): Workspace;
   workspaces(): Workspace[];
-  /** Why nothing of a workspace may run for now; undefined when it may. */
+  /** Returns why the workspace is suspended, or undefined if it may run. */
   whyClosed(id: string): string | undefined;
-  /** Takes in what another replica stored. */
+  /** Reloads the workspace, to pick up changes that another replica stored. */
   refresh(id: string): Promise<void>;
 }
 

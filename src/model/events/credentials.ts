@@ -1,17 +1,21 @@
 import { Memo } from "../../lib/memo.js";
 
-const NAME =
+const CREDENTIAL_NAME =
   /auth(?!or(?!i[sz]))|cookie|signature|hmac|token|secret|passw|passphrase|credential|session|jwt|bearer|(^|[-_])(\w*keys?|sig|sign|pass|pwd|pin|otp)($|[-_])/i;
-/** These are called keys, and only tell events apart. */
-const IDENTIFYING =
+/** Names that end in "key" but only identify an event, and are not secret. */
+const IDENTIFIER_NAME =
   /(idempotency|event|request|routing|partition|dedupe?|message|issue|project)[-_]?key$/i;
-/** Proxies repeat the URL and the authorisation in headers of their own. */
-const VALUE = /^(bearer|basic) \S+$|[?&][\w-]*(token|key|secret|password|signature)=/i;
+/** Values are checked too: proxies copy the URL and the authorisation into other headers. */
+const CREDENTIAL_VALUE = /^(bearer|basic) \S+$|[?&][\w-]*(token|key|secret|password|signature)=/i;
 
-const verdictsOnNames = new Memo<boolean>();
-const isNameOfOne = (name: string): boolean => NAME.test(name) && !IDENTIFYING.test(name);
+const resultsByName = new Memo<boolean>();
+const isCredentialName = (name: string): boolean =>
+  CREDENTIAL_NAME.test(name) && !IDENTIFIER_NAME.test(name);
 
-/** A guess by a header's name and value. A wrong yes hides a detail, and a wrong no shows a secret. */
+/**
+ * Guesses from a header's name and value whether it holds a credential. A false positive only hides
+ * a detail, while a false negative shows a secret.
+ */
 export function isCredential(name: string, value = ""): boolean {
-  return verdictsOnNames.of(name, isNameOfOne) || VALUE.test(value);
+  return resultsByName.of(name, isCredentialName) || CREDENTIAL_VALUE.test(value);
 }

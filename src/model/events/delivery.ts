@@ -1,7 +1,7 @@
 import { orderedId, timeOfId } from "../../lib/ids.js";
 import type { EventHead } from "./event.js";
 
-/** `cancelled` is not to be sent after all, because its filter was deleted. */
+/** A `cancelled` delivery will not be sent, because its filter was deleted. */
 export const DELIVERY_STATUSES = ["pending", "sent", "failed", "cancelled"] as const;
 export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
 
@@ -17,48 +17,55 @@ export function withAttempt(attempts: readonly Attempt[], latest: Attempt): Atte
   return [...attempts, latest].slice(-KEPT_ATTEMPTS);
 }
 
-/** Every destination has one lane, in which its deliveries wait in order. */
+/** Identifies a queue. Every destination has one, in which its deliveries wait in order. */
 export interface QueueKey {
   workspaceId: string;
   destinationId: string;
 }
 
-/** One event for one destination. It refers to the event, and is rendered when its turn comes. */
+/** One event for one destination. It refers to the event, and is rendered just before sending. */
 export interface Delivery extends QueueKey {
   id: string;
   eventId: string;
-  /** The revision that made it. That is its event's, unless a replay made it later. */
+  /**
+   * The revision that the delivery was created under. This is the event's revision, unless a replay
+   * created the delivery later.
+   */
   revision: number;
-  /** The route that asked for it, as that revision has it. Undefined for an alarm. */
+  /** The route, in that revision, that created the delivery. Undefined for an alarm. */
   routeId: string | undefined;
   filterId: string | undefined;
-  /** More routes that asked for the very same message. */
+  /** The ids of other routes that produced the same message. */
   alsoFor: readonly string[];
   status: DeliveryStatus;
   dueAt: number;
-  /** The part of `dueAt` that its filter added. Undefined in what journal format 1 kept. */
+  /** The filter's delay, which `dueAt` includes. Undefined for rows from journal format 1. */
   delayMs: number | undefined;
-  /** A remark that its message carries. */
+  /** A remark to show on the message. */
   note: string | undefined;
+  /** Whether the route's transform is still to run (`due`), has run (`done`), or does not apply. */
   transform: "none" | "due" | "done";
-  /** Far behind, a lane may show it as one line of a digest. */
+  /** Whether a queue with a large backlog may show the delivery as one line of a digest. */
   digestible: boolean;
-  /** It was replayed by its id, so it goes even though its binding is gone. */
+  /** The delivery was replayed by its id, so it is sent even if its binding has been deleted. */
   isInsisted: boolean;
-  /** The latest ones, oldest first. */
+  /** The most recent attempts, oldest first. */
   attempts: Attempt[];
 }
 
-/** Where a message stands in Discord. */
+/** The location of a posted Discord message. */
 export interface Posted {
   channelId: string;
   messageId: string;
 }
 
 export interface StoredDelivery extends Delivery {
-  /** The message that showed it last. */
+  /** The Discord message in which the delivery was last posted. */
   posted: Posted | undefined;
-  /** Of a message kept with it: a transform's result, or what journal format 1 rendered. Else 0. */
+  /**
+   * The size of the message stored with the delivery, or 0 if there is none. Only a transform's
+   * result, or a message that journal format 1 rendered, is stored.
+   */
   keptBytes: number;
   event: EventHead;
 }
@@ -84,60 +91,87 @@ export function pendingDelivery(event: Omit<EventHead, "bytes">, destinationId: 
   };
 }
 
-/** The routes that a delivery is for, the one that times it first. */
+/** The ids of all routes that a delivery is for. The first is the route that sets its due time. */
 export function routeIdsOf({ routeId, alsoFor }: Pick<Delivery, "routeId" | "alsoFor">): string[] {
   return routeId === undefined ? [] : [routeId, ...alsoFor];
 }
 
-/** One request to a destination. It is on disk before its first attempt, so a retry is the same. */
+/**
+ * One request to a destination. It is persisted before the first attempt, so that every retry sends
+ * the same request.
+ */
 export interface Batch {
+  /** Sent with every attempt, so that the destination can recognise a retry. */
   nonce: string;
-  /** Absent where it follows from its one delivery: a payload, or a message that is yet to be rendered. */
+  /**
+   * Absent when the body can be derived from the batch's only delivery: an HTTP payload, or a
+   * message that is yet to be rendered.
+   */
   body?: string | undefined;
   deliveryIds: string[];
   dueAt: number;
   attempts: Attempt[];
-  /** The larger parcels that went under its nonce before. Discord may have kept one of them. */
+  /**
+   * Larger batches that were sent with the same nonce before being split. Discord may have posted
+   * one of them despite answering with an error.
+   */
   earlierBatches?: EarlierBatch[] | undefined;
 }
 
 export interface EarlierBatch {
   deliveryIds: string[];
-  /** Of all the text that it shows. */
+  /**
+   * The length of the batch's visible text, by which Discord's response is matched to the batch.
+   */
   length: number;
 }
 
+/** A queue's error state. */
 export interface Trouble {
-  /** `gone` and `paused` wait for a person; `retrying` may pass by itself. */
+  /** `gone` and `paused` need a person to fix something; `retrying` may clear by itself. */
   kind: "retrying" | "paused" | "gone";
   /** Cause and remedy, as a sentence. */
   reason: string;
   since: number;
   failures: number;
-  /** The end of the back-off, which a sign of a fix cuts short. */
+  /** When the back-off ends. A sign that the problem was fixed ends it early. */
   retryAt: number;
 }
 
 export interface QueueState {
+  /** The persisted batch that is being sent. */
   batch?: Batch | undefined;
-  /** The destination's rate limit has no room before this time. */
+  /** The destination's rate limit allows no request before this time. */
   notBefore?: number | undefined;
   trouble?: Trouble | undefined;
-  /** How many deliveries at the head may hold the one that had a packed message refused. */
+  /**
+   * After a batch was rejected, how many deliveries at the head of the queue may be the cause. The
+   * next batch takes half of them, which finds the bad delivery by bisection.
+   */
   suspectCount?: number | undefined;
-  /** A parcel was split that may have arrived. The next goes under its nonce, which finds that out. */
+  /**
+   * Set after splitting a batch that Discord may have posted. The next batch reuses the nonce, so
+   * Discord answers with the existing message if there is one, and nothing is posted twice.
+   */
   split?: Pick<Batch, "nonce" | "earlierBatches"> | undefined;
-  /** A message was given up on for its 500s. Until one is taken, more of them mean an outage. */
+  /**
+   * A message was marked failed after repeated 500s. Until a later message is accepted, further
+   * 500s are treated as an outage and not as another bad message.
+   */
   hasGivenUp?: boolean | undefined;
   /** The channel turned out to be a forum. */
   isForum?: boolean | undefined;
-  /** The destination took the last thing that it answered for. */
+  /** A request has succeeded, and no later one left the queue `paused` or `gone`. */
   isProven?: boolean | undefined;
-  /** When the last attempt was. A clock that is behind this was set back, and the waits are void. */
+  /**
+   * The time of the last attempt. If the clock shows an earlier time, it was set back, and the
+   * stored waits no longer apply.
+   */
   attemptedAt?: number | undefined;
 }
 
 export type VersionedQueueState = QueueState & {
+  /** Increases with every save, for optimistic locking. */
   version: number;
   /** A fingerprint of the bindings under which the pending deliveries were last rerouted. */
   reroutedFor?: string | undefined;

@@ -7,29 +7,32 @@ export interface EventView {
   /** Lower-case names; credentials and signatures are left out. */
   headers: Readonly<Record<string, string>>;
   receivedAt: number;
-  /** By its own clock, if it has one. */
+  /** When the event happened according to the sender, if the sender says so. */
   occurredAt?: number | undefined;
-  /** Its counts, by the key of each way of counting. */
+  /** The event's sliding-window counts, by counter key. */
   counts?: Readonly<Record<string, number>> | undefined;
-  /** The fields that came of its provider's memory. */
+  /** The `vf_` fields computed from provider state, such as a kill streak. */
   remembered?: JsonObject | undefined;
-  /** A sample that an admin asked for. Its message says so. */
+  /** A sample that an admin asked for. Its message is labelled as a test. */
   test?: boolean | undefined;
-  /** Only inside a job, since it cannot cross to another thread. */
+  /** Set only inside a job, because functions cannot be passed to another thread. */
   contextFields?: ContextFields | undefined;
 }
 
 /** What rules and templates can read beyond the payload and the headers. */
 export interface ContextFields {
-  /** Such as `event.type` or `any_player`. A payload's own field of that name comes first. */
+  /** Reads a field such as `event.type` or `any_player`. A payload field of that name wins. */
   field(name: string): Json | undefined;
   list(id: string): readonly string[] | undefined;
 }
 
-/** A field with several values, of which a rule needs only one to fit. */
+/** A field with several values. A rule matches if any one of them does. */
 export class AnyOf extends Array<Json> {}
 
-/** `held` is by a cooldown, an `alarm` is Relay's own, and `imported` history only feeds counts. */
+/**
+ * `held` means suppressed by a cooldown. An `alarm` is raised by Relay itself. An `imported` event
+ * is history that only feeds counts.
+ */
 export const OUTCOMES = ["matched", "skipped", "held", "alarm", "imported"] as const;
 export type EventOutcome = (typeof OUTCOMES)[number];
 
@@ -37,28 +40,35 @@ export interface RelayEvent extends EventView {
   id: string;
   workspaceId: string;
   sourceId: string;
-  /** The revision of the workspace that it met. */
+  /** The workspace revision that the event was matched under. */
   revision: number;
   outcome: EventOutcome;
-  /** The filters whose cooldown held it back. */
+  /** The ids of the filters whose cooldown suppressed the event. */
   heldBy?: readonly string[] | undefined;
-  /** The one filter that this test was for. */
+  /** For a test of a single filter, that filter's id. */
   testedFilterId?: string | undefined;
-  /** How it was read, where that may surprise. */
+  /** A note on how the request was parsed, where that may surprise the user. */
   remark?: string | undefined;
 }
 
-/** One witness's telling of something that others may tell too. Only the first becomes an event. */
+/**
+ * Describes an occurrence that several reporters may report, such as an SSH login seen by both the
+ * log and a PAM hook. Only the first report becomes an event.
+ */
 export interface DuplicateReport {
-  /** What happened, and to whom. */
+  /** What happened, and to whom. Reports of the same occurrence have the same value. */
   of: string;
+  /** Who reported it, such as `log` or `hook`. */
   witness: string;
   at: number;
-  /** Witnesses that both know one of these must agree on it. */
+  /**
+   * Details such as the IP address. Two reports are duplicates only if they agree at every position
+   * where both have a value.
+   */
   details?: readonly (string | undefined)[];
 }
 
-/** When it happened, which is never after it came. */
+/** When the event happened. This is never later than when it was received. */
 export function timeOf({
   receivedAt,
   occurredAt,
@@ -66,18 +76,21 @@ export function timeOf({
   return Math.min(receivedAt, occurredAt ?? receivedAt);
 }
 
-/** With its payload as text. The main thread handles events so, since parsing one can take long. */
+/**
+ * An event with its payload as JSON text. The main thread only handles events in this form, because
+ * parsing a payload can take long.
+ */
 export type Serialized<Event extends { payload: Json }> = Omit<Event, "payload"> & { json: string };
 
 export type StoredEvent = Serialized<RelayEvent>;
 
-/** What is known of a stored event without loading it. */
+/** A stored event's metadata, which is cheap to read without the payload. */
 export interface EventHead
   extends Pick<
     RelayEvent,
     "id" | "workspaceId" | "sourceId" | "type" | "receivedAt" | "revision" | "outcome" | "test"
   > {
-  /** About what loading it takes. */
+  /** The approximate size of the whole event, for budgeting memory before loading it. */
   bytes: number;
 }
 
@@ -88,5 +101,5 @@ export function serialized<Event extends { payload: Json }>({
   return { ...rest, json: stringifyJson(payload) };
 }
 
-/** Stands in for a source on the events that Relay itself raises. */
+/** The source id of events that Relay itself raises. */
 export const RELAY_ITSELF = "relay";

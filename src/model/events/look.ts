@@ -7,11 +7,13 @@ export type Span = string | StyledSpan;
 export interface StyledSpan {
   text: string;
   bold?: boolean;
-  /** The link follows the text, since nothing can be escaped inside a link's label. */
+  /** A link, shown after the text because nothing can be escaped inside a link's label. */
   url?: string | undefined;
-  /** The text is the provider's own word, and so can be the label. */
+  /**
+   * The text was written by the provider, not taken from the event, so it can be the link's label.
+   */
   isLabel?: boolean;
-  /** Its line breaks stay. */
+  /** Line breaks in the text are kept. */
   keepsLines?: boolean;
   /** Shown as this time in each reader's zone, in place of the text. */
   time?: number | undefined;
@@ -20,15 +22,18 @@ export interface StyledSpan {
 }
 
 export interface LookField {
-  /** The payload path it shows, by which a style's `fields` picks it. */
+  /** The payload path that the field shows. A style's `fields` selects the field by this path. */
   path: string;
   name: string;
   value: Span[];
-  /** Takes a row of its own. */
+  /** The field takes a whole row of the embed. */
   wide?: boolean;
-  /** Left out until a style names it: addresses, GUIDs, positions. */
+  /** Hidden unless a style names the field. Used for addresses, GUIDs and positions. */
   hidden?: boolean;
-  /** What the headline says already shows only beside a style's own text, and the reverse. */
+  /**
+   * Shows the field only with the default headline, or only when a style's text replaces the
+   * headline. The latter is for a field that would repeat the headline.
+   */
   onlyBeside?: "headline" | "own text";
 }
 
@@ -36,18 +41,21 @@ export interface LookField {
 export interface Look {
   title: string;
   url?: string;
-  /** One sentence that tells the event by itself. */
+  /** One sentence that describes the event without the title or the fields. */
   headline: Span[];
   /** `#rrggbb` */
   color: string;
   fields: LookField[];
-  /** The title is the event's own, so a text message and a digest's line have it too. */
+  /** The title comes from the event itself, so the text layout and digest lines show it too. */
   isTitleTelling?: boolean;
-  /** The event is a finished message. It stays as it is, unless a style has its own text or fields. */
+  /**
+   * Set when the event is a ready-made message. It is posted unchanged, unless a style has its own
+   * text or fields.
+   */
   finished?: FinishedMessage | undefined;
 }
 
-/** Its markdown is its sender's, and takes effect. */
+/** A ready-made message from a sender. Its markdown is not escaped. */
 export interface FinishedMessage {
   content: string;
   embeds: Embed[];

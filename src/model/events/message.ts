@@ -15,20 +15,20 @@ export interface Embed {
 /** One rendered event: an embed, plain `content`, or a `payload` for an HTTP destination. */
 export interface Message {
   embed?: Embed;
-  /** Only a sender's finished message has more than one, or text beside them. */
+  /** Only a sender's ready-made message has several embeds, or `content` beside an embed. */
   moreEmbeds?: Embed[];
   content?: string;
-  /** Links in the text may bring a preview. */
+  /** Whether Discord may show previews for links in `content`. */
   unfurls?: boolean;
-  /** As JSON text. */
+  /** The body for an HTTP destination, as JSON text. */
   payload?: string;
-  /** What an HTTP destination is told beside the payload. */
+  /** Extra request headers for an HTTP destination. */
   headers?: Record<string, string>;
-  /** Kept for a message that is rendered later, after its transform. */
+  /** The delivery's note, kept for a message that is rendered after its transform has run. */
   note?: string | undefined;
   /** The event in one line of markdown, for digests and lists. */
   line: string;
-  /** One, or several with spaces between them. */
+  /** One mention, or several separated by spaces. */
   mention?: string | undefined;
   username?: string;
   avatar?: string;
@@ -48,10 +48,10 @@ export function embedsOf({ embed, moreEmbeds = [] }: Message): Embed[] {
   return embed ? [embed, ...moreEmbeds] : [];
 }
 
-/** In one post. */
+/** The most mentions that one Discord message carries. */
 export const MAX_MENTIONS = 20;
 
-/** The message, pinging these too. */
+/** Returns the message with `others` added to its mentions. */
 export function alsoPinging(message: Message, others: readonly (string | undefined)[]): Message {
   const all = new Set([message.mention, ...others].flatMap((mention) => mention?.split(" ") ?? []));
   return all.size > 0

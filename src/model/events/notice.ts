@@ -1,12 +1,12 @@
 import { z } from "zod";
 
-/** One thing that Relay reports of itself, in plain text. */
+/** One problem that Relay reports about itself, in plain text. */
 export const noticeSchema = z.object({
-  /** The trouble is over. */
+  /** The notice says that the problem has ended. */
   isEnd: z.boolean(),
-  /** The destinations or the source that it is about. A channel that still exists has its id. */
+  /** The destinations or the source concerned. `channelId` is set if the channel still exists. */
   about: z.array(z.object({ name: z.string(), channelId: z.string().optional() })),
-  /** What follows their names. */
+  /** The rest of the sentence, after the names in `about`. */
   says: z.string(),
 });
 export type Notice = z.output<typeof noticeSchema>;

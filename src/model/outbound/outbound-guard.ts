@@ -1,9 +1,12 @@
 import { inRanges, parseAddress } from "../../lib/address-ranges.js";
 
-// The library calls some unassigned IPv6 ranges unicast too.
+// ipaddr.js also classifies some unassigned IPv6 ranges as unicast.
 const isGlobalIpv6 = inRanges(["2000::/3"]);
 
-/** Keeps those who may add a destination from reaching into the relay's own network. */
+/**
+ * Prevents server-side request forgery: a user who may add a destination must not be able to reach
+ * the relay's private network.
+ */
 export class OutboundGuard {
   readonly #isAllowed: (address: string) => boolean;
 
@@ -11,7 +14,7 @@ export class OutboundGuard {
     this.#isAllowed = inRanges(allowedRanges);
   }
 
-  /** Why an address may not be reached; undefined when it may. */
+  /** Returns why an address is blocked, or undefined if it is allowed. */
   objectToAddress(text: string): string | undefined {
     const address = parseAddress(text);
     const isPublic =
@@ -20,7 +23,10 @@ export class OutboundGuard {
     return `${text} is not a public address. The operator can allow it with ALLOW_PRIVATE_DESTINATIONS.`;
   }
 
-  /** Judges what the URL itself says. A name is judged by its addresses, when connecting. */
+  /**
+   * Returns why a URL is blocked, if its host is an IP address or localhost. Other host names are
+   * checked by their resolved addresses, when connecting.
+   */
   objectToUrl(url: string): string | undefined {
     const host = new URL(url).hostname.replace(/^\[|\]$/g, "");
     if (/(^|\.)localhost\.?$/.test(host))

@@ -14,7 +14,7 @@ export function isDiscordUrl(url: string): boolean {
   return DISCORD_HOST.test(new URL(url).hostname);
 }
 
-/** Undefined for an address that is not one of Discord's webhooks. */
+/** Returns undefined for a URL that is not a Discord webhook. */
 export function parseWebhookUrl(url: string): DiscordWebhook | undefined {
   const { pathname, searchParams } = new URL(url);
   const [, id, token] = WEBHOOK_PATH.exec(pathname) ?? [];
@@ -22,12 +22,15 @@ export function parseWebhookUrl(url: string): DiscordWebhook | undefined {
   return { id, token, threadId: searchParams.get("thread_id") ?? undefined };
 }
 
-/** Without a version, a URL reaches API v6, whose waits are in milliseconds. */
+/**
+ * Pins an unversioned webhook URL to API v10. It would otherwise reach v6, which gives rate limit
+ * waits in milliseconds instead of seconds.
+ */
 export function versioned(url: string): string {
   return url.replace("/api/webhooks/", "/api/v10/webhooks/");
 }
 
-/** Opens a message in Discord. Its client finds the server itself when that is given as @me. */
+/** A link to a message in Discord. With @me as the server, Discord's client finds the server. */
 export function messageUrl(workspaceId: string, { channelId, messageId }: Posted): string {
   const guild = isGuild(workspaceId) ? workspaceId : "@me";
   return `https://discord.com/channels/${guild}/${channelId}/${messageId}`;
