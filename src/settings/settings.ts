@@ -15,7 +15,7 @@ const PORT_HINT = "Use a whole number from 0 to 65535.";
 
 const CLIENT_ID_NEEDED = {
   path: ["DISCORD_CLIENT_SECRET"],
-  error: "Without a token it needs DISCORD_CLIENT_ID too.",
+  error: "Without DISCORD_TOKEN it needs DISCORD_CLIENT_ID too.",
 };
 
 const list = z.string().transform((text) => text.split(/[\s,]+/).filter(Boolean));
@@ -42,7 +42,7 @@ const trustProxy = z
   })
   .refine(expressAccepts, "Use true, a number of proxies, loopback, or a list of addresses.");
 
-/** Each description is the manual's text for that setting. */
+/** The environment variables. Each description becomes the manual's text for that setting. */
 export const environmentSchema = z.object({
   DISCORD_TOKEN: z
     .string()
@@ -112,10 +112,12 @@ export const environmentSchema = z.object({
   RETENTION: durationSchema
     .transform((text) => durationMs(text))
     .prefault("7d")
-    .describe("How long events are kept. What is pending is never dropped."),
+    .describe("How long events are kept. An event with a pending delivery is never dropped."),
   WORKSPACE_QUOTA: size
     .prefault("5gb")
-    .describe("How much one workspace's events may take. The oldest settled ones make room."),
+    .describe(
+      "How much one workspace's events may take. The oldest events with no pending delivery are removed first.",
+    ),
   RECONCILE_INTERVAL: durationSchema
     .transform((text) => durationMs(text))
     .pipe(z.number().max(20 * DAY, "Use 20d or less."))
@@ -153,7 +155,9 @@ export const environmentSchema = z.object({
 export type Settings = z.output<typeof environmentSchema>;
 export type Environment = Readonly<Record<string, string | undefined>>;
 
-/** The process's variables over those of a `.env` file. An empty one counts as not set. */
+/**
+ * Merges a `.env` file with the process's variables, which win. An empty value counts as not set.
+ */
 export function readEnvironment(variables: Environment, envFile = ".env"): Environment {
   const fromFile = existsSync(envFile) ? parseEnvFile(envFile) : [];
   return Object.fromEntries(
@@ -185,7 +189,8 @@ function knowsClientId({
 }
 
 function parseEnvFile(file: string): [string, string | undefined][] {
-  // Node's parser joins a stray line to the next name, and keeps a lone CR in the value.
+  // Parse line by line: Node's parser joins a stray line to the next variable's name, and keeps a
+  // lone CR in the value.
   const lines = decodeText(readFileSync(file)).split(/\r\n?|\n/);
   return lines.flatMap((line, index) => {
     if (/^\s*(#|$)/.test(line)) return [];
@@ -197,7 +202,7 @@ function parseEnvFile(file: string): [string, string | undefined][] {
   });
 }
 
-/** Reads a list as Express does, without loading it. */
+/** Whether Express would accept this `trust proxy` value. Checked without loading Express. */
 function expressAccepts(value: unknown): boolean {
   try {
     if (typeof value === "string") proxyAddress.compile(value.split(",").map((it) => it.trim()));
