@@ -6,14 +6,14 @@ import { sourceSchema } from "../model/config/source.js";
 import { type ResourceRole, roleOf } from "./crds/kinds.js";
 import { statusSchema } from "./crds/statuses.js";
 import type { ObjectFields } from "./kube/objects.js";
-import { obstacleOf } from "./reconcile/obstacle.js";
+import { toReconcileError } from "./reconcile/obstacle.js";
 
 const objectSchema = z.object({
   metadata: z.object({ deletionTimestamp: z.string().nullish() }).optional(),
   spec: z.custom<ObjectFields>(isJsonObject).optional(),
   status: statusSchema.optional().catch(undefined),
 });
-type Reviewed = z.output<typeof objectSchema>;
+type ReviewedObject = z.output<typeof objectSchema>;
 
 export const reviewSchema = z.object({
   apiVersion: z.string(),
@@ -25,17 +25,20 @@ export const reviewSchema = z.object({
   }),
 });
 
-const rangesSchema = z.object(sourceSchema.pick({ ipAllowlist: true, ipDenylist: true }).shape);
+const ipRangesSchema = z.object(sourceSchema.pick({ ipAllowlist: true, ipDenylist: true }).shape);
 
-/** Answers an AdmissionReview. Only a change of the spec is looked at, so no deletion is held up. */
+/**
+ * Answers an AdmissionReview for the mutating or the validating webhook. Only a change to the spec
+ * is checked, so that admission never blocks a deletion.
+ */
 export function review(
   stage: "mutate" | "validate",
   { apiVersion, request: { uid, kind, object, oldObject } }: z.output<typeof reviewSchema>,
 ): object {
   const role = roleOf(kind.kind);
-  const isSame = oldObject && isDeepStrictEqual(object?.spec, oldObject.spec);
+  const isSpecUnchanged = oldObject && isDeepStrictEqual(object?.spec, oldObject.spec);
   const verdict =
-    !role || !object || object.metadata?.deletionTimestamp || isSame
+    !role || !object || object.metadata?.deletionTimestamp || isSpecUnchanged
       ? {}
       : stage === "mutate"
         ? mutation(role, object)
@@ -43,7 +46,7 @@ export function review(
   return { apiVersion, kind: "AdmissionReview", response: { uid, allowed: true, ...verdict } };
 }
 
-function mutation(role: ResourceRole, { spec }: Reviewed): object {
+function mutation(role: ResourceRole, { spec }: ReviewedObject): object {
   const missing = Object.entries(defaultsFor(role, spec ?? {})).filter(
     ([field, value]) => value && spec?.[field] === undefined,
   );
@@ -55,7 +58,10 @@ function mutation(role: ResourceRole, { spec }: Reviewed): object {
   return { patchType: "JSONPatch", patch: Buffer.from(JSON.stringify(patch)).toString("base64") };
 }
 
-/** Each only where it applies: a channel has no method, and a feed has its own logic. */
+/**
+ * The defaults to add to a spec. A default is `false` where it does not apply: a channel has no
+ * HTTP method, and a filter made from a feed takes the feed's logic.
+ */
 function defaultsFor(role: ResourceRole, spec: ObjectFields): Record<string, string | false> {
   if (role === "sources") return { provider: "generic" };
   if (role === "destinations") return { method: (spec.type ?? "http") === "http" && "POST" };
@@ -68,27 +74,27 @@ function defaultsFor(role: ResourceRole, spec: ObjectFields): Record<string, str
 function validation(
   role: ResourceRole,
   spec: ObjectFields,
-  old: Reviewed | null | undefined,
+  old: ReviewedObject | null | undefined,
 ): object {
   try {
-    if (role === "sources") parseInput(rangesSchema, spec);
-    if (old) refuseNewSlug(spec, old);
+    if (role === "sources") parseInput(ipRangesSchema, spec);
+    if (old) rejectSlugChange(spec, old);
     if (spec.filterRef && Array.isArray(spec.filterConditions) && spec.filterConditions.length > 0)
       throw new UserError("Give this or filterRef, not both.", undefined, ["filterConditions"]);
     return {};
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
-    return { allowed: false, status: { code: 400, message: obstacleOf(error).message } };
+    return { allowed: false, status: { code: 400, message: toReconcileError(error).message } };
   }
 }
 
-function refuseNewSlug({ slug }: ObjectFields, { spec, status }: Reviewed): void {
-  // The relay refused it, perhaps for this very slug.
+function rejectSlugChange({ slug }: ObjectFields, { spec, status }: ReviewedObject): void {
+  // The relay never accepted this resource, perhaps because of its slug, so the slug may change.
   if (!status?.id && status?.conditions?.length) return;
-  const inUse = status?.ingestUrl?.split("/").at(-1) ?? spec?.slug;
-  if (inUse === undefined || slug === inUse || slug === spec?.slug) return;
+  const currentSlug = status?.ingestUrl?.split("/").at(-1) ?? spec?.slug;
+  if (currentSlug === undefined || slug === currentSlug || slug === spec?.slug) return;
   throw new UserError(
-    `It is immutable, and stays "${inUse}": senders have it in their URL. Add a new resource instead.`,
+    `The slug is immutable, and stays "${currentSlug}": senders have it in their URL. Add a new resource instead.`,
     undefined,
     ["slug"],
   );

@@ -11,173 +11,187 @@ import {
   pathOf,
   SECRET,
 } from "./kube/objects.js";
-import { Agents } from "./reconcile/agents.js";
+import { InProcessAgents } from "./reconcile/agents.js";
 import type { Cluster } from "./reconcile/cluster.js";
-import { type Config, configOf, type Defaults } from "./reconcile/config.js";
-import { Dependencies } from "./reconcile/dependencies.js";
-import { groupFor } from "./reconcile/ingress-parts.js";
-import { Pass, type PassCache, type Tools } from "./reconcile/pass.js";
+import { configOf, type OperatorConfig, type OperatorDefaults } from "./reconcile/config.js";
+import { NamespaceView } from "./reconcile/dependencies.js";
+import { groupForIngress } from "./reconcile/ingress-parts.js";
+import { type ControllerServices, type PassCache, ReconcilePass } from "./reconcile/pass.js";
 import { reconcileConfigs, reconcileNamespace } from "./reconcile/reconcile.js";
 
-const NAMESPACES_AT_ONCE = 4;
-/** `kubectl apply` sends one resource after the other. */
-const GATHER_MS = 100;
-const RETRY = { first: SECOND / 2, longest: 30 * SECOND };
+const MAX_CONCURRENT_RECONCILES = 4;
+/** `kubectl apply` sends resources one by one. This delay collects them into one reconcile pass. */
+const DEBOUNCE_MS = 100;
+const BACKOFF_MS = { first: SECOND / 2, longest: 30 * SECOND };
 
-interface Watched {
-  memory: PassCache;
-  looked: ReadonlySet<string>;
-  /** When all of it is next sent again, whatever is known. */
-  driftAt: number;
+interface NamespaceState {
+  cache: PassCache;
+  /** The API paths of the objects that the last pass read. A change to one triggers a pass. */
+  readPaths: ReadonlySet<string>;
+  /** When every resource is next sent to the relay even if unchanged, to correct drift. */
+  resyncAt: number;
+  /**
+   * The delay before a failed pass is retried. It doubles with each pass, until an object changes.
+   */
   retryMs: number;
   /** When a pass is due, and the timer for it. */
   next?: { at: number; timer: NodeJS.Timeout } | undefined;
   running?: Promise<void> | undefined;
-  /** Something changed while its pass was under way. */
-  isStale?: boolean;
+  /** An object changed during the running pass, so another pass must follow. */
+  isDirty?: boolean;
 }
 
-/** Decides when each namespace gets a pass, for one term as the leader. */
+/**
+ * The work queue: decides when each namespace is reconciled. A controller lives for one term of
+ * this replica as the leader.
+ */
 export class Controller {
   readonly #cluster: Cluster;
-  readonly #defaults: Defaults;
-  readonly #tools: Tools;
-  readonly #namespaces = new Map<string, Watched>();
-  readonly #turns = new Pool({ total: NAMESPACES_AT_ONCE });
-  #config: Config;
-  #lossFoundAt = 0;
+  readonly #defaults: OperatorDefaults;
+  readonly #services: ControllerServices;
+  readonly #namespaces = new Map<string, NamespaceState>();
+  readonly #workers = new Pool({ total: MAX_CONCURRENT_RECONCILES });
+  #config: OperatorConfig;
+  #dataLossFoundAt = 0;
 
-  constructor(cluster: Cluster, defaults: Defaults, tools: Tools) {
+  constructor(cluster: Cluster, defaults: OperatorDefaults, services: ControllerServices) {
     this.#cluster = cluster;
     this.#defaults = defaults;
-    this.#tools = tools;
+    this.#services = services;
     this.#config = this.#readConfig();
   }
 
-  /** Until the term ends. */
+  /**
+   * Reconciles until the leader's term ends, then waits for running passes and stops the agents.
+   */
   async run(): Promise<void> {
-    const { term } = this.#tools;
-    const notice = (object: KubeObject): void => this.#notice(object);
-    this.#cluster.on("changed", notice);
-    const ingresses = this.#cluster.mirror(INGRESS)?.all().filter(groupFor) ?? [];
-    for (const { namespace } of [...this.#cluster.resources(), ...ingresses]) this.#wake(namespace);
+    const { term } = this.#services;
+    const onChanged = (object: KubeObject): void => this.#onChanged(object);
+    this.#cluster.on("changed", onChanged);
+    const ingresses = this.#cluster.informer(INGRESS)?.all().filter(groupForIngress) ?? [];
+    for (const { namespace } of [...this.#cluster.resources(), ...ingresses])
+      this.#enqueue(namespace);
 
     if (!term.aborted) await once(term, "abort");
-    this.#cluster.off("changed", notice);
-    for (const { next, running, memory } of this.#namespaces.values()) {
+    this.#cluster.off("changed", onChanged);
+    for (const { next, running, cache } of this.#namespaces.values()) {
       clearTimeout(next?.timer);
       await running;
-      memory.agents.keepOnly(new Set());
+      cache.agents.keepOnly(new Set());
     }
   }
 
-  #notice(object: KubeObject): void {
+  #onChanged(object: KubeObject): void {
     const { type, namespace, name } = object;
     const role = roleOf(type.kind);
-    const { bootstrapSecret, namespace: home } = this.#config;
+    const { bootstrapSecret, namespace: operatorNamespace } = this.#config;
     if (
       role === "configs" ||
-      (type === SECRET && namespace === home && name === bootstrapSecret?.name)
+      (type === SECRET && namespace === operatorNamespace && name === bootstrapSecret?.name)
     ) {
       this.#config = this.#readConfig();
       this.#resyncAll();
     }
-    const watched = this.#namespaces.get(type === NAMESPACE ? name : namespace);
-    if (type === NAMESPACE && watched) this.#wake(name);
+    const state = this.#namespaces.get(type === NAMESPACE ? name : namespace);
+    if (type === NAMESPACE && state) this.#enqueue(name);
     else if (
       role ||
-      (type === INGRESS && (watched || groupFor(object))) ||
-      // During a pass it is not known yet what that will have looked at.
-      watched?.running ||
-      watched?.looked.has(pathOf(type, namespace, name))
+      (type === INGRESS && (state || groupForIngress(object))) ||
+      // Which objects a running pass will read is not known yet, so any change counts.
+      state?.running ||
+      state?.readPaths.has(pathOf(type, namespace, name))
     )
-      this.#wake(namespace);
+      this.#enqueue(namespace);
   }
 
   #resyncAll(): void {
-    for (const [namespace, watched] of this.#namespaces) {
-      watched.driftAt = 0;
-      this.#wake(namespace);
+    for (const [namespace, state] of this.#namespaces) {
+      state.resyncAt = 0;
+      this.#enqueue(namespace);
     }
   }
 
-  #readConfig(): Config {
+  #readConfig(): OperatorConfig {
     const configs = this.#cluster.resources("").filter((each) => !each.deletionTimestamp);
     return configOf(this.#defaults, configs.sort(oldestFirst)[0]).config;
   }
 
-  #wake(namespace: string): void {
-    const watched = this.#namespaces.get(namespace) ?? this.#watch(namespace);
-    watched.retryMs = RETRY.first;
-    if (watched.running) watched.isStale = true;
-    else this.#schedule(namespace, watched, Date.now() + GATHER_MS);
+  #enqueue(namespace: string): void {
+    const state = this.#namespaces.get(namespace) ?? this.#addNamespace(namespace);
+    state.retryMs = BACKOFF_MS.first;
+    if (state.running) state.isDirty = true;
+    else this.#schedule(namespace, state, Date.now() + DEBOUNCE_MS);
   }
 
-  #watch(namespace: string): Watched {
-    const agents = new Agents(this.#defaults.url, this.#tools.log.child({ namespace }));
-    const memory = {
-      answers: new Map(),
+  #addNamespace(namespace: string): NamespaceState {
+    const agents = new InProcessAgents(this.#defaults.url, this.#services.log.child({ namespace }));
+    const cache = {
+      responses: new Map(),
       credentials: new Map(),
       conflicts: new Map(),
       warnings: new Map(),
       agents,
     };
-    const watched = { memory, looked: new Set<string>(), driftAt: 0, retryMs: RETRY.first };
-    this.#namespaces.set(namespace, watched);
-    return watched;
+    const state = { cache, readPaths: new Set<string>(), resyncAt: 0, retryMs: BACKOFF_MS.first };
+    this.#namespaces.set(namespace, state);
+    return state;
   }
 
-  #schedule(namespace: string, watched: Watched, at: number): void {
-    if (this.#tools.term.aborted || (watched.next && watched.next.at <= at)) return;
-    clearTimeout(watched.next?.timer);
+  #schedule(namespace: string, state: NamespaceState, at: number): void {
+    if (this.#services.term.aborted || (state.next && state.next.at <= at)) return;
+    clearTimeout(state.next?.timer);
     const start = (): void => {
-      watched.next = undefined;
-      watched.running = this.#turns
-        .use(namespace, () => this.#pass(namespace, watched))
+      state.next = undefined;
+      state.running = this.#workers
+        .use(namespace, () => this.#reconcile(namespace, state))
         .then((dueAt) => {
-          watched.running = undefined;
-          const at = watched.isStale ? Date.now() + GATHER_MS : dueAt;
+          state.running = undefined;
+          const at = state.isDirty ? Date.now() + DEBOUNCE_MS : dueAt;
           if (at === undefined) this.#namespaces.delete(namespace);
-          else this.#schedule(namespace, watched, at);
+          else this.#schedule(namespace, state, at);
         });
     };
-    watched.next = { at, timer: setTimeout(start, Math.max(0, at - Date.now())) };
+    state.next = { at, timer: setTimeout(start, Math.max(0, at - Date.now())) };
   }
 
-  /** Resolves with when the next is due; undefined for a namespace with nothing in it. */
-  async #pass(namespace: string, watched: Watched): Promise<number | undefined> {
-    const { memory } = watched;
-    const { log, term } = this.#tools;
-    watched.isStale = false;
-    if (!this.#cluster.isKnown || term.aborted) return Date.now() + RETRY.first;
-    if (Date.now() >= watched.driftAt) {
-      memory.answers.clear();
-      watched.driftAt = Date.now() + this.#config.intervalMs;
+  /**
+   * Runs one pass. Resolves with the time of the next pass, or undefined if the namespace is empty.
+   */
+  async #reconcile(namespace: string, state: NamespaceState): Promise<number | undefined> {
+    const { cache } = state;
+    const { log, term } = this.#services;
+    state.isDirty = false;
+    if (!this.#cluster.hasSynced || term.aborted) return Date.now() + BACKOFF_MS.first;
+    if (Date.now() >= state.resyncAt) {
+      cache.responses.clear();
+      state.resyncAt = Date.now() + this.#config.intervalMs;
     }
     const resources = this.#cluster.resources(namespace);
-    const ingresses = this.#cluster.mirror(INGRESS)?.in(namespace).filter(groupFor) ?? [];
-    const here = new Dependencies(this.#cluster, namespace, this.#config, resources);
-    const pass = new Pass(here, memory, this.#tools);
+    const ingresses =
+      this.#cluster.informer(INGRESS)?.inNamespace(namespace).filter(groupForIngress) ?? [];
+    const view = new NamespaceView(this.#cluster, namespace, this.#config, resources);
+    const pass = new ReconcilePass(view, cache, this.#services);
     await (namespace ? reconcileNamespace(pass) : reconcileConfigs(pass)).catch(
       (error: unknown) => {
-        pass.isUnfinished = true;
-        if (!term.aborted) log.error({ namespace }, here.scrub(messageOf(error)));
+        pass.needsRequeue = true;
+        if (!term.aborted) log.error({ namespace }, view.scrub(messageOf(error)));
       },
     );
 
-    watched.looked = here.looked;
-    // Namespaces that find a loss while catching up must not start the others over.
-    if (pass.hasFoundLoss && Date.now() > this.#lossFoundAt + RETRY.longest) {
-      this.#lossFoundAt = Date.now();
+    state.readPaths = view.readPaths;
+    // The relay lost data, so resync every namespace. Each will detect the same loss as it catches
+    // up, and the time check keeps those detections from restarting the resync.
+    if (pass.hasFoundDataLoss && Date.now() > this.#dataLossFoundAt + BACKOFF_MS.longest) {
+      this.#dataLossFoundAt = Date.now();
       this.#resyncAll();
     }
     const uids = new Set([...resources, ...ingresses].map(({ uid }) => uid));
-    for (const kept of [memory.answers, memory.credentials, memory.conflicts, memory.warnings])
-      for (const uid of kept.keys()) if (!uids.has(uid)) kept.delete(uid);
+    for (const byUid of [cache.responses, cache.credentials, cache.conflicts, cache.warnings])
+      for (const uid of byUid.keys()) if (!uids.has(uid)) byUid.delete(uid);
     if (uids.size === 0) return undefined;
-    const retryAt = pass.isUnfinished ? [Date.now() + watched.retryMs] : [];
-    watched.retryMs = Math.min(2 * watched.retryMs, RETRY.longest);
-    const checks = [...memory.answers.values()].map(({ until }) => until);
-    return Math.max(Date.now() + GATHER_MS, Math.min(watched.driftAt, ...retryAt, ...checks));
+    const retryAt = pass.needsRequeue ? [Date.now() + state.retryMs] : [];
+    state.retryMs = Math.min(2 * state.retryMs, BACKOFF_MS.longest);
+    const expiries = [...cache.responses.values()].map(({ validUntil }) => validUntil);
+    return Math.max(Date.now() + DEBOUNCE_MS, Math.min(state.resyncAt, ...retryAt, ...expiries));
   }
 }

@@ -11,72 +11,85 @@ import { MB } from "../lib/size.js";
 import { parseOrNothing } from "../model/config/tunnel-protocol.js";
 import { review, reviewSchema } from "./admission.js";
 
-/** Kubernetes stores at most 3 MB an object, and a review has two. */
-const LONGEST_REVIEW = 7 * MB;
+/**
+ * Kubernetes stores at most 3 MB per object, and an AdmissionReview holds the old and the new
+ * object.
+ */
+const MAX_REVIEW_BYTES = 7 * MB;
 const CERTIFICATE_CHECK_MS = 5 * SECOND;
 
 export interface Probes {
+  /** Why the operator is not ready. Empty when it is ready. */
   problems(): string[];
+  /** The metrics, in Prometheus's text format. */
   scrape(): Promise<string>;
 }
 
-/** None of these shows a secret, so they need no key. */
+/** Serves /healthz, /readyz and /metrics. They expose no secret, so they need no authentication. */
 export function probeServer({ problems, scrape }: Probes): Server {
   return createServer(async (request, response) => {
     const path = pathOf(request);
     if (path === "/metrics")
       response.writeHead(200, { "content-type": "text/plain; version=0.0.4" }).end(await scrape());
-    else if (path === "/healthz") answer(response, 200, { status: "ok" });
+    else if (path === "/healthz") sendJson(response, 200, { status: "ok" });
     else if (path !== "/readyz")
-      answer(response, 404, { message: "Try /healthz, /readyz or /metrics." });
-    else if (problems().length === 0) answer(response, 200, { status: "ready" });
-    else answer(response, 503, { status: "not ready", problems: problems() });
+      sendJson(response, 404, { message: "Try /healthz, /readyz or /metrics." });
+    else if (problems().length === 0) sendJson(response, 200, { status: "ready" });
+    else sendJson(response, 503, { status: "not ready", problems: problems() });
   });
 }
 
-/** `folder` is a mounted TLS Secret, which cert-manager renews in place. */
+/**
+ * Serves the admission webhooks. `folder` is a mounted TLS Secret. cert-manager renews the
+ * certificate in place, so it is reloaded periodically.
+ */
 export function admissionServer(folder: string, log: Logger): Server {
-  const read = (): { cert: Buffer; key: Buffer } => ({
+  const readCertificate = (): { cert: Buffer; key: Buffer } => ({
     cert: readFileSync(join(folder, "tls.crt")),
     key: readFileSync(join(folder, "tls.key")),
   });
   const server = createSecureServer((request, response) => {
-    admit(request, response).catch(() => response.destroy());
+    handleAdmission(request, response).catch(() => response.destroy());
   });
-  const complaint = (error: unknown): string =>
+  const describeCertificateError = (error: unknown): string =>
     `${folder} must hold tls.crt and tls.key, in PEM (${codeOf(error) ?? messageOf(error)}).`;
   try {
-    server.setSecureContext(read());
+    server.setSecureContext(readCertificate());
   } catch (error) {
-    throw new UserError(complaint(error));
+    throw new UserError(describeCertificateError(error));
   }
   setInterval(() => {
     try {
-      server.setSecureContext(read());
+      server.setSecureContext(readCertificate());
     } catch (error) {
-      log.warn(complaint(error));
+      log.warn(describeCertificateError(error));
     }
   }, CERTIFICATE_CHECK_MS).unref();
   return server;
 }
 
-async function admit(request: IncomingMessage, response: ServerResponse): Promise<void> {
+async function handleAdmission(request: IncomingMessage, response: ServerResponse): Promise<void> {
   const stage = pathOf(request).slice(1);
   if (stage !== "mutate" && stage !== "validate")
-    return answer(response, 404, { message: "Try /mutate or /validate." });
+    return sendJson(response, 404, { message: "Try /mutate or /validate." });
   const chunks: Buffer[] = [];
   let length = 0;
   for await (const chunk of request) {
     length += chunk.length;
-    if (length > LONGEST_REVIEW) return answer(response, 413, { message: "This is too large." });
+    if (length > MAX_REVIEW_BYTES)
+      return sendJson(response, 413, {
+        message: `An AdmissionReview may be at most ${MAX_REVIEW_BYTES / MB} MB.`,
+      });
     chunks.push(chunk);
   }
-  const asked = reviewSchema.safeParse(parseOrNothing(Buffer.concat(chunks).toString())).data;
-  if (asked) answer(response, 200, review(stage, asked));
-  else answer(response, 400, { message: "Send an AdmissionReview." });
+  const admissionReview = reviewSchema.safeParse(
+    parseOrNothing(Buffer.concat(chunks).toString()),
+  ).data;
+  if (admissionReview) sendJson(response, 200, review(stage, admissionReview));
+  else sendJson(response, 400, { message: "Send an AdmissionReview." });
 }
 
-/** Resolves with the port. `setting` is what changes it. */
+/** Resolves with the bound port. `setting` names the option that sets the port, for the error. */
 export async function listenOn(
   server: Server,
   host: string | undefined,
@@ -95,6 +108,6 @@ function pathOf({ url = "" }: IncomingMessage): string {
   return url.split("?", 1)[0] ?? "";
 }
 
-function answer(response: ServerResponse, status: number, body: object): void {
+function sendJson(response: ServerResponse, status: number, body: object): void {
   response.writeHead(status, { "content-type": "application/json" }).end(JSON.stringify(body));
 }

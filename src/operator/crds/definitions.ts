@@ -1,10 +1,10 @@
 import { Document, isScalar, visit } from "yaml";
 import { z } from "zod";
-import { FOREIGN_FIELDS } from "./foreign-fields.js";
+import { HOOKBASE_FIELDS } from "./foreign-fields.js";
 import { type ApiGroup, type ResourceRole, ROLES, typeOf, VERSION } from "./kinds.js";
 import { specSchemaOf } from "./specs.js";
 import { statusSchemaOf } from "./statuses.js";
-import { type Structural, structuralOf } from "./structural.js";
+import { type StructuralSchema, structuralOf } from "./structural.js";
 
 const COLUMNS: Partial<Record<ResourceRole, Record<string, string>>> = {
   sources: { Provider: ".spec.provider", URL: ".status.ingestUrl" },
@@ -14,6 +14,7 @@ const COLUMNS: Partial<Record<ResourceRole, Record<string, string>>> = {
 };
 const READY = '.status.conditions[?(@.type=="Ready")]';
 
+/** The CustomResourceDefinitions of an API group, as multi-document YAML. */
 export function printDefinitions(group: ApiGroup): string {
   return ROLES.map((role) => toYaml(definitionOf(group, role))).join("---\n");
 }
@@ -60,21 +61,24 @@ function definitionOf(group: ApiGroup, role: ResourceRole): object {
   };
 }
 
-function specOf(role: ResourceRole): Structural {
-  const foreign = Object.entries(FOREIGN_FIELDS[role] ?? {}).map(([field, { schema, instead }]) => [
-    field,
-    schema.optional().describe(`Hookbase's. ${instead}`),
-  ]);
+function specOf(role: ResourceRole): StructuralSchema {
+  const hookbaseFields = Object.entries(HOOKBASE_FIELDS[role] ?? {}).map(
+    ([field, { schema, instead }]) => [field, schema.optional().describe(`Hookbase's. ${instead}`)],
+  );
   const spec = structuralOf(
-    z.object({ ...specSchemaOf(role).shape, ...Object.fromEntries(foreign) }),
+    z.object({ ...specSchemaOf(role).shape, ...Object.fromEntries(hookbaseFields) }),
   );
   if (role !== "sources") return spec;
-  // So that kubectl get has a provider to show, with or without admission.
+  // The CRD itself defaults the provider, so that `kubectl get` has one to show even when the
+  // mutating webhook is not installed.
   const provider = { type: "string", default: "generic" };
   return { ...spec, default: {}, properties: { ...spec.properties, provider } };
 }
 
-/** The innermost lists and maps stand on one line. Kubernetes reads YAML 1.1, where `on` is true. */
+/**
+ * Prints the innermost lists and maps on one line. The output is compatible with YAML 1.1, which
+ * Kubernetes reads and in which an unquoted `on` is true.
+ */
 function toYaml(value: object): string {
   const document = new Document(value, { aliasDuplicateObjects: false, compat: "yaml-1.1" });
   visit(document, {

@@ -4,24 +4,28 @@ import type { ObjectFields } from "../kube/objects.js";
 import type { ResourceRole } from "./kinds.js";
 
 /** A field of Hookbase's for which Relay has no setting. */
-interface ForeignField {
+interface HookbaseField {
   schema: z.ZodType;
   /** What Relay does instead. */
   instead: string;
-  /** The values that ask for just that. */
-  met: readonly unknown[];
-  /** Going on without it would deliver something else than was meant. */
-  isVital?: boolean;
+  /** The values that describe what Relay does anyway, and so cause no warning. */
+  supportedValues: readonly unknown[];
+  /** Ignoring the field would deliver something other than intended, so the resource fails. */
+  isFatal?: boolean;
 }
 
-const field = (schema: z.ZodType, instead: string, ...met: unknown[]): ForeignField => ({
+const field = (
+  schema: z.ZodType,
+  instead: string,
+  ...supportedValues: unknown[]
+): HookbaseField => ({
   schema,
   instead,
-  met,
+  supportedValues,
 });
-const vital = (instead: string, met: string): ForeignField => ({
-  ...field(z.string(), instead, met),
-  isVital: true,
+const fatalField = (instead: string, supportedValues: string): HookbaseField => ({
+  ...field(z.string(), instead, supportedValues),
+  isFatal: true,
 });
 
 const anyObject = z.looseObject({});
@@ -33,74 +37,87 @@ const NO_CIRCUIT = "Events wait and are retried while a destination is down.";
 const NO_WAREHOUSE = "Relay delivers by HTTP, through a tunnel or to Discord.";
 const ONLY_JSON = "A transform takes and gives JSON.";
 
-export const FOREIGN_FIELDS: Partial<Record<ResourceRole, Readonly<Record<string, ForeignField>>>> =
-  {
-    sources: {
-      verifyTokenRef: field(anyObject, "Relay has no provider that asks for such a token."),
-      dedupStrategy: field(
-        z.string(),
-        "Repeats are told by the sender's id, or by deliveryIdPath.",
-        "auto",
-        "provider_id",
-      ),
-      dedupWindowHours: field(z.int(), "The window for repeats is not set per source."),
-      transientMode: field(z.boolean(), "Payloads are stored, for the relay's RETENTION.", false),
-      allowedMethods: field(
-        z.array(z.string()),
-        "A source takes POST and PUT.",
-        [],
-        ["POST", "PUT"],
-        ["PUT", "POST"],
-      ),
-    },
-    destinations: {
-      slug,
-      useStaticIp,
-      retryCount: field(z.int(), "A delivery is retried for a day."),
-      throttle: field(anyObject, "Requests go one at a time, and heed 429.", {}, { mode: "off" }),
-      configSecretRef: field(anyObject, NO_WAREHOUSE),
-      bridge: field(anyObject, NO_WAREHOUSE),
-      fieldMapping: field(z.array(anyObject), "A route's transform can map fields.", []),
-      batchSize: field(z.int(), NO_BATCHES, 1),
-      batchWindowSeconds: field(z.int(), NO_BATCHES, 0),
-    },
-    routes: {
-      notifications,
-      priority: field(z.int(), "Every route that matches delivers.", 0),
-      failoverDestinationRefs: field(z.array(z.unknown()), NO_CIRCUIT, []),
-      holdOnCircuitOpen: field(z.boolean(), NO_CIRCUIT, true),
-      circuitBreaker: field(anyObject, NO_CIRCUIT, {}),
-    },
-    filters: { slug },
-    schemas: { slug },
-    transforms: {
-      slug,
-      transformType: vital("Write it in JavaScript, as function transform(payload).", "javascript"),
-      inputFormat: vital(ONLY_JSON, "json"),
-      outputFormat: vital(ONLY_JSON, "json"),
-    },
-    tunnels: { subdomain: field(z.string(), "A tunnel has no address: route a source to it.") },
-    schedules: { notifications, useStaticIp },
-  };
+export const HOOKBASE_FIELDS: Partial<
+  Record<ResourceRole, Readonly<Record<string, HookbaseField>>>
+> = {
+  sources: {
+    verifyTokenRef: field(anyObject, "Relay has no provider that asks for such a token."),
+    dedupStrategy: field(
+      z.string(),
+      "Repeats are told by the sender's id, or by deliveryIdPath.",
+      "auto",
+      "provider_id",
+    ),
+    dedupWindowHours: field(z.int(), "The window for repeats is not set per source."),
+    transientMode: field(z.boolean(), "Payloads are stored, for the relay's RETENTION.", false),
+    allowedMethods: field(
+      z.array(z.string()),
+      "A source takes POST and PUT.",
+      [],
+      ["POST", "PUT"],
+      ["PUT", "POST"],
+    ),
+  },
+  destinations: {
+    slug,
+    useStaticIp,
+    retryCount: field(z.int(), "A delivery is retried for a day."),
+    throttle: field(anyObject, "Requests go one at a time, and heed 429.", {}, { mode: "off" }),
+    configSecretRef: field(anyObject, NO_WAREHOUSE),
+    bridge: field(anyObject, NO_WAREHOUSE),
+    fieldMapping: field(z.array(anyObject), "A route's transform can map fields.", []),
+    batchSize: field(z.int(), NO_BATCHES, 1),
+    batchWindowSeconds: field(z.int(), NO_BATCHES, 0),
+  },
+  routes: {
+    notifications,
+    priority: field(z.int(), "Every route that matches delivers.", 0),
+    failoverDestinationRefs: field(z.array(z.unknown()), NO_CIRCUIT, []),
+    holdOnCircuitOpen: field(z.boolean(), NO_CIRCUIT, true),
+    circuitBreaker: field(anyObject, NO_CIRCUIT, {}),
+  },
+  filters: { slug },
+  schemas: { slug },
+  transforms: {
+    slug,
+    transformType: fatalField(
+      "Write it in JavaScript, as function transform(payload).",
+      "javascript",
+    ),
+    inputFormat: fatalField(ONLY_JSON, "json"),
+    outputFormat: fatalField(ONLY_JSON, "json"),
+  },
+  tunnels: { subdomain: field(z.string(), "A tunnel has no address: route a source to it.") },
+  schedules: { notifications, useStaticIp },
+};
 
-export interface Unmet {
+/** A spec field whose value Relay cannot honour. */
+export interface UnsupportedField {
   field: string;
+  /** What Relay does instead. */
   instead: string;
-  isVital?: boolean | undefined;
+  isFatal?: boolean | undefined;
 }
 
-/** Takes the foreign fields out of a spec, and names those that ask for something else. */
-export function sortOut(
+/**
+ * Returns the spec without Hookbase's fields as `own`, and the Hookbase fields whose values Relay
+ * cannot honour.
+ */
+export function splitHookbaseFields(
   role: ResourceRole,
   spec: ObjectFields,
-): { own: ObjectFields; unmet: Unmet[] } {
-  const foreign = FOREIGN_FIELDS[role] ?? {};
+): { own: ObjectFields; unsupportedFields: UnsupportedField[] } {
+  const hookbaseFields = HOOKBASE_FIELDS[role] ?? {};
   return {
-    own: Object.fromEntries(Object.entries(spec).filter(([key]) => !Object.hasOwn(foreign, key))),
-    unmet: Object.entries(foreign).flatMap(([field, { instead, met, isVital }]) =>
-      spec[field] === undefined || met.some((value) => isDeepStrictEqual(value, spec[field]))
-        ? []
-        : { field, instead, isVital },
+    own: Object.fromEntries(
+      Object.entries(spec).filter(([key]) => !Object.hasOwn(hookbaseFields, key)),
+    ),
+    unsupportedFields: Object.entries(hookbaseFields).flatMap(
+      ([field, { instead, supportedValues, isFatal }]) =>
+        spec[field] === undefined ||
+        supportedValues.some((value) => isDeepStrictEqual(value, spec[field]))
+          ? []
+          : { field, instead, isFatal },
     ),
   };
 }

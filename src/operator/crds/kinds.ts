@@ -6,7 +6,7 @@ export const GROUPS = ["eventrelay.io", "hookbase.io"] as const;
 export type ApiGroup = (typeof GROUPS)[number];
 export const VERSION = "v1alpha1";
 
-/** What a custom resource is, whatever its group calls it. */
+/** A custom resource's kind, independent of the name that each API group has for it. */
 export type ResourceRole = Kind | "tunnels" | "configs";
 
 export const ROLES: readonly ResourceRole[] = [...LISTED_KINDS, "tunnels", "keys", "configs"];
@@ -17,7 +17,7 @@ const HOOKBASE_NAMES: Partial<Record<ResourceRole, string>> = {
   configs: "HookbaseConfig",
 };
 
-/** Hookbase's name for `status.id`, which is kept beside it. */
+/** Hookbase's name for `status.id` in each kind. The status has the id under both names. */
 export const ID_FIELDS: Partial<Record<ResourceRole, string>> = {
   sources: "sourceId",
   destinations: "destinationId",

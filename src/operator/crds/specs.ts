@@ -16,7 +16,10 @@ const objectName = z
     "Give a name within this namespace, of lower-case letters, digits, . and -.",
   );
 
-/** Null is kept, and then refused: a blank filterRef must not open a route to everything. */
+/**
+ * A reference to another resource. It is nullable so that the API server keeps a null, which the
+ * relay then rejects. If a blank filterRef were pruned, the route would deliver every event.
+ */
 const reference = z
   .union([z.string(), z.object({ name: z.string() })])
   .nullish()
@@ -47,7 +50,7 @@ const authTokenSecretRef = keyRefSchema
 
 const quantities = z.record(z.string(), z.union([z.string(), z.number()])).optional();
 
-/** How a tunnel's events get to their service. The relay knows nothing of this. */
+/** The WebhookTunnel fields that configure its agent. They are never sent to the relay. */
 export const agentSchema = z.object({
   targetPort: z
     .union([z.int().min(1).max(65_535), z.string().regex(/^[a-z\d-]{1,63}$/)], {
@@ -70,6 +73,7 @@ export const agentSchema = z.object({
   viaOperator: z.boolean().optional().describe("The operator is the agent, for targetService"),
 });
 
+/** A Kubernetes label selector. */
 export const selectorSchema = z.object({
   matchLabels: z.record(z.string(), z.string()).optional(),
   matchExpressions: z
@@ -83,6 +87,7 @@ export const selectorSchema = z.object({
     .optional(),
 });
 
+/** The spec of a RelayConfig. */
 export const configSchema = z.object({
   defaultBootstrapAPIKeySecretRef: keyRefSchema
     .optional()
@@ -93,7 +98,10 @@ export const configSchema = z.object({
   apiBaseUrl: z.string().optional().describe("Only the operator's --url counts"),
 });
 
-/** The API's input as a manifest has it: names in place of ids, and secrets by reference. */
+/**
+ * A kind's spec schema: the API's input, with names in place of ids and Secret references in place
+ * of secrets. `more` adds or overrides fields.
+ */
 function manifestOf(kind: Kind, more: z.ZodRawShape = {}, shape = shapeOf(kind)): z.ZodObject {
   const { references = {}, secrets = {} } = KINDS[kind];
   const spellings = referenceFieldsOf(kind).flatMap(({ spellings }) => spellings);
@@ -108,7 +116,9 @@ function manifestOf(kind: Kind, more: z.ZodRawShape = {}, shape = shapeOf(kind))
   return z.object({ ...fields, name: sourceSchema.shape.name.optional(), apiKeyRef, ...more });
 }
 
-/** The input's fields. A secret is optional, because its reference can take its place. */
+/**
+ * The fields of a kind's API input. Secrets are optional, as a Secret reference can replace them.
+ */
 function shapeOf(kind: Kind): z.ZodRawShape {
   const { schema, secrets = {} } = KINDS[kind];
   // A CRD has one shape, so a kind with several types gets the fields of all, each optional.

@@ -11,34 +11,34 @@ const conditionSchema = z.object({
 });
 export type StatusCondition = z.output<typeof conditionSchema>;
 
-const common = z.object({
+const commonFields = z.object({
   conditions: z.array(conditionSchema),
   observedGeneration: z.int(),
   lastSyncTime: z.string().describe("When syncing last changed its conditions"),
   ignoredFields: z.array(z.string()).describe("What the spec asks for and Relay cannot do"),
 });
-const inRelay = { id: z.string(), workspace: z.string() };
-const ofSource = { ingestUrl: z.string(), awaitingSigningSecret: z.boolean() };
-const ofKey = { expiresAt: z.string() };
-const ofConnection = { connectionStatus: z.string() };
-const ofSidecar = { sidecarInjected: z.boolean(), injectedInto: z.string() };
+const relayFields = { id: z.string(), workspace: z.string() };
+const sourceFields = { ingestUrl: z.string(), awaitingSigningSecret: z.boolean() };
+const keyFields = { expiresAt: z.string() };
+const connectionFields = { connectionStatus: z.string() };
+const sidecarFields = { sidecarInjected: z.boolean(), injectedInto: z.string() };
 
-const OWN_FIELDS: Partial<Record<ResourceRole, z.ZodRawShape>> = {
-  sources: ofSource,
-  keys: ofKey,
-  destinations: ofConnection,
-  tunnels: { ...ofConnection, ...ofSidecar },
+const FIELDS_BY_ROLE: Partial<Record<ResourceRole, z.ZodRawShape>> = {
+  sources: sourceFields,
+  keys: keyFields,
+  destinations: connectionFields,
+  tunnels: { ...connectionFields, ...sidecarFields },
 };
 
-/** That of any kind. */
-export const statusSchema = common
-  .extend({ ...inRelay, ...ofSource, ...ofKey, ...ofConnection, ...ofSidecar })
+/** Parses the status of any kind: it has the fields of all kinds, each optional. */
+export const statusSchema = commonFields
+  .extend({ ...relayFields, ...sourceFields, ...keyFields, ...connectionFields, ...sidecarFields })
   .partial();
-export type Status = z.output<typeof statusSchema>;
+export type CustomResourceStatus = z.output<typeof statusSchema>;
 
 export function statusSchemaOf(role: ResourceRole): z.ZodObject {
-  if (role === "configs") return common.partial();
+  if (role === "configs") return commonFields.partial();
   const idField = ID_FIELDS[role];
   const alias: z.ZodRawShape = idField ? { [idField]: z.string().describe("The same as id") } : {};
-  return common.extend({ ...inRelay, ...alias, ...OWN_FIELDS[role] }).partial();
+  return commonFields.extend({ ...relayFields, ...alias, ...FIELDS_BY_ROLE[role] }).partial();
 }

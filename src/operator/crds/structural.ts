@@ -2,8 +2,8 @@ import { z } from "zod";
 
 type Node = z.core.JSONSchema.JSONSchema;
 
-/** The part of OpenAPI that an API server takes: one type a node, and no choices. */
-export interface Structural {
+/** A Kubernetes structural schema: the subset of OpenAPI with one type per node and no unions. */
+export interface StructuralSchema {
   type?: string;
   description?: string;
   nullable?: boolean;
@@ -12,28 +12,29 @@ export interface Structural {
   minimum?: number;
   maximum?: number;
   required?: string[];
-  properties?: Record<string, Structural>;
-  additionalProperties?: Structural;
-  items?: Structural;
+  properties?: Record<string, StructuralSchema>;
+  additionalProperties?: StructuralSchema;
+  items?: StructuralSchema;
   "x-kubernetes-preserve-unknown-fields"?: true;
 }
 
-const ANYTHING: Structural = { "x-kubernetes-preserve-unknown-fields": true };
+const ANYTHING: StructuralSchema = { "x-kubernetes-preserve-unknown-fields": true };
 
 /**
- * Patterns, lengths and defaults are left to the relay. It trims and corrects before it checks,
- * words its refusals better, and knows which defaults go with which type or feed.
+ * Converts a zod schema for a CRD. Patterns, lengths and defaults are left to the relay, which
+ * trims and corrects values before it validates them, gives better error messages, and knows which
+ * defaults go with which type or feed.
  */
-export function structuralOf(schema: z.ZodType): Structural {
+export function structuralOf(schema: z.ZodType): StructuralSchema {
   return convert(z.toJSONSchema(schema, { io: "input", unrepresentable: "any" }));
 }
 
-function convert(node: unknown): Structural {
+function convert(node: unknown): StructuralSchema {
   const { description, ...rest } = (typeof node === "object" ? node : {}) as Node;
   return { ...(description && { description }), ...shapeOf(rest) };
 }
 
-function shapeOf(node: Node): Structural {
+function shapeOf(node: Node): StructuralSchema {
   const types = [node.type ?? []].flat();
   const choices = node.anyOf ?? node.oneOf ?? (types.length > 1 && types.map((type) => ({ type })));
   if (choices) return merge(choices.map(convert));
@@ -46,12 +47,16 @@ function shapeOf(node: Node): Structural {
   return {
     type,
     ...(values && { enum: values }),
-    ...(isBound(minimum) && { minimum }),
-    ...(isBound(maximum) && { maximum }),
+    ...(isExplicitBound(minimum) && { minimum }),
+    ...(isExplicitBound(maximum) && { maximum }),
   };
 }
 
-function objectOf({ properties = {}, required = [], additionalProperties }: Node): Structural {
+function objectOf({
+  properties = {},
+  required = [],
+  additionalProperties,
+}: Node): StructuralSchema {
   const fields = Object.entries(properties).map(([name, field]) => [name, convert(field)]);
   if (fields.length > 0) {
     const needed = required.length > 0 && { required };
@@ -63,8 +68,8 @@ function objectOf({ properties = {}, required = [], additionalProperties }: Node
     : { type: "object", ...ANYTHING };
 }
 
-/** One schema that takes whatever any of them takes. */
-function merge(all: readonly Structural[]): Structural {
+/** Merges a union's members into one schema that accepts whatever any member accepts. */
+function merge(all: readonly StructuralSchema[]): StructuralSchema {
   const choices = all.filter(({ type }) => type !== "null");
   if (choices.length < all.length) return { ...merge(choices), nullable: true };
   const [first = ANYTHING] = choices;
@@ -82,7 +87,7 @@ function merge(all: readonly Structural[]): Structural {
   return { type: "object", properties: Object.fromEntries(fields) };
 }
 
-/** Not the bounds that zod gives every integer. */
-function isBound(value: number | undefined): value is number {
+/** False for the safe-integer bounds that zod adds to every integer. */
+function isExplicitBound(value: number | undefined): value is number {
   return value !== undefined && Math.abs(value) < Number.MAX_SAFE_INTEGER;
 }

@@ -9,14 +9,15 @@ import { refusePastingFaults } from "../../config/import/manifests/pasting.js";
 import { codeOf, parseInput, UserError } from "../../lib/errors.js";
 import { decodeText } from "../../lib/text.js";
 
-const POD_FOLDER = "/var/run/secrets/kubernetes.io/serviceaccount";
+const SERVICE_ACCOUNT_FOLDER = "/var/run/secrets/kubernetes.io/serviceaccount";
 
-export interface Access {
+/** How to reach the API server and authenticate to it. */
+export interface KubeConnection {
   server: string;
-  /** The operator's own, which holds its Lease. */
+  /** The operator's own namespace, which holds its Lease. */
   namespace: string;
   tls: Pick<ConnectionOptions, "ca" | "cert" | "key" | "servername" | "rejectUnauthorized">;
-  /** Read for each request, since the kubelet replaces it. */
+  /** The bearer token. It is read for each request, because the kubelet rotates it. */
   token(): string | undefined;
 }
 
@@ -55,19 +56,20 @@ const kubeconfigSchema = z.object(
   "This is not a kubeconfig. kubectl config view --raw prints one.",
 );
 
-export function findAccess(kubeconfig: string | undefined): Access {
+/** Uses `kubeconfig` if given, else the pod's service account, else ~/.kube/config. */
+export function findAccess(kubeconfig: string | undefined): KubeConnection {
   const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = "443" } = process.env;
   if (kubeconfig || !host) return fromKubeconfigs(kubeconfig ?? join(homedir(), ".kube", "config"));
   return {
     server: `https://${isIPv6(host) ? `[${host}]` : host}:${port}`,
-    namespace: readText(join(POD_FOLDER, "namespace")),
-    tls: { ca: readText(join(POD_FOLDER, "ca.crt")) },
-    token: () => readText(join(POD_FOLDER, "token")),
+    namespace: readText(join(SERVICE_ACCOUNT_FOLDER, "namespace")),
+    tls: { ca: readText(join(SERVICE_ACCOUNT_FOLDER, "ca.crt")) },
+    token: () => readText(join(SERVICE_ACCOUNT_FOLDER, "token")),
   };
 }
 
-/** Like kubectl, it takes several files, and the first that has a name wins. */
-function fromKubeconfigs(paths: string): Access {
+/** Merges several kubeconfig files as kubectl does: the first file that defines a name wins. */
+function fromKubeconfigs(paths: string): KubeConnection {
   const files = paths.split(delimiter).filter(existsSync).map(readKubeconfig);
   if (files.length === 0)
     throw new UserError(`There is no ${paths}. Set KUBECONFIG, or run the operator in a pod.`);
@@ -94,6 +96,7 @@ function fromKubeconfigs(paths: string): Access {
   const tokenFile = user?.tokenFile && resolve(userFolder, user.tokenFile);
   const token = (): string | undefined =>
     tokenFile ? readText(tokenFile) : (user?.token ?? undefined);
+  // Fail at start-up if the token file cannot be read.
   token();
   return {
     server: cluster.server.replace(/\/+$/, ""),
@@ -120,7 +123,7 @@ function readKubeconfig(path: string): z.output<typeof kubeconfigSchema> & { fol
     const value: unknown = parse(yaml, { logLevel: "error" });
     return { ...parseInput(kubeconfigSchema, value ?? {}), folder: dirname(path) };
   } catch (error) {
-    // The parser's own message quotes the line, which may be a token's.
+    // The parser's message quotes the faulty line, which may contain a token.
     if (error instanceof YAMLParseError) {
       const cause = error.code.toLowerCase().replaceAll("_", " ");
       throw new UserError(

@@ -4,7 +4,7 @@ import { SECOND } from "../../lib/duration.js";
 import { codeOf, messageOf } from "../../lib/errors.js";
 import { isJsonObject, type Json, parseStoredJson, stringifyJson } from "../../lib/json.js";
 import { parseOrNothing } from "../../model/config/tunnel-protocol.js";
-import type { Access } from "./access.js";
+import type { KubeConnection } from "./access.js";
 import {
   type KubeObject,
   type ObjectAddress,
@@ -22,7 +22,7 @@ const PATCH_TYPES = {
   apply: "application/apply-patch+yaml",
 };
 
-/** `status` is 0 when there was no answer. */
+/** A failed request to the API server. `status` is the HTTP status, or 0 without a response. */
 export class KubeError extends Error {
   constructor(
     message: string,
@@ -36,8 +36,8 @@ export function hasStatus(error: unknown, ...statuses: number[]): boolean {
   return error instanceof KubeError && statuses.includes(error.status);
 }
 
-/** For `catch`, where a thing that is gone is as good as done. */
-export function unlessGone(error: unknown): undefined {
+/** A `catch` handler that ignores a 404 and rethrows any other error. */
+export function ignoreNotFound(error: unknown): undefined {
   if (!hasStatus(error, 404)) throw error;
 }
 
@@ -49,22 +49,25 @@ export interface RequestOptions {
 }
 
 export interface PatchOptions {
+  /** The patch type: JSON merge (the default), strategic merge, or server-side apply. */
   as?: keyof typeof PATCH_TYPES;
-  /** A subresource or a query. */
+  /** Appended to the object's path: a subresource such as `/status`, or a query string. */
   suffix?: string;
   signal?: AbortSignal;
 }
 
-/** The Kubernetes API. Unlike the usual client, it keeps every digit of a long integer. */
+/**
+ * A small Kubernetes API client. Unlike the official one, it keeps every digit of long integers.
+ */
 export class KubeClient {
-  readonly #access: Access;
+  readonly #connection: KubeConnection;
   readonly #dispatcher: Agent;
-  readonly #count: (status: number) => void;
+  readonly #onResponse: (status: number) => void;
 
-  constructor(access: Access, count: (status: number) => void) {
-    this.#access = access;
-    this.#dispatcher = new Agent({ connect: access.tls });
-    this.#count = count;
+  constructor(connection: KubeConnection, onResponse: (status: number) => void) {
+    this.#connection = connection;
+    this.#dispatcher = new Agent({ connect: connection.tls });
+    this.#onResponse = onResponse;
   }
 
   async get(
@@ -72,7 +75,7 @@ export class KubeClient {
     signal?: AbortSignal,
   ): Promise<KubeObject | undefined> {
     const path = pathOf(type, namespace, name);
-    const found = await this.json("GET", path, { signal }).catch(unlessGone);
+    const found = await this.json("GET", path, { signal }).catch(ignoreNotFound);
     return found ? objectOf(type, found) : undefined;
   }
 
@@ -100,14 +103,14 @@ export class KubeClient {
 
   async delete({ type, namespace, name, uid }: KubeObject): Promise<void> {
     const body = { preconditions: { uid } };
-    await this.json("DELETE", pathOf(type, namespace, name), { body }).catch(unlessGone);
+    await this.json("DELETE", pathOf(type, namespace, name), { body }).catch(ignoreNotFound);
   }
 
   async json(method: Dispatcher.HttpMethod, path: string, options?: RequestOptions): Promise<Json> {
     return parseStoredJson(await (await this.#send(method, path, options)).text());
   }
 
-  /** The events of a watch. */
+  /** Streams a response of newline-delimited JSON, such as the events of a watch. */
   async *lines(path: string, options: RequestOptions): AsyncGenerator<Json> {
     const input = await this.#send("GET", path, options);
     const lines = createInterface({ input });
@@ -124,8 +127,8 @@ export class KubeClient {
     path: string,
     { body, headers, signal, timeoutMs = TIMEOUT_MS }: RequestOptions = {},
   ): Promise<Dispatcher.ResponseData["body"]> {
-    const { server } = this.#access;
-    const token = this.#access.token();
+    const { server } = this.#connection;
+    const token = this.#connection.token();
     const response = await request(server + path, {
       dispatcher: this.#dispatcher,
       method,
@@ -141,16 +144,16 @@ export class KubeClient {
         ...headers,
       },
     }).catch((error: unknown) => {
-      this.#count(0);
+      this.#onResponse(0);
       const cause = codeOf(error) ?? messageOf(error);
       throw new KubeError(`Kubernetes does not answer at ${server} (${cause}).`, 0);
     });
     const { statusCode } = response;
-    this.#count(statusCode);
+    this.#onResponse(statusCode);
     if (statusCode < 300) return response.body;
     const status = parseOrNothing(await response.body.text());
-    const said = isJsonObject(status) ? `: ${status.message}` : ".";
-    throw new KubeError(`Kubernetes answered ${statusCode}${said}`, statusCode);
+    const detail = isJsonObject(status) ? `: ${status.message}` : ".";
+    throw new KubeError(`Kubernetes answered ${statusCode}${detail}`, statusCode);
   }
 }
 

@@ -9,21 +9,24 @@ import { type KubeObject, LEASE, type ObjectAddress } from "./objects.js";
 
 const LEASE_NAME = "relay-operator";
 const LEASE_SECONDS = 15;
-/** A leader that could not renew stops well before another may start. */
-const GIVE_UP_MS = 10 * SECOND;
-const RETRY_MS = 2 * SECOND;
-const REQUEST_MS = 3 * SECOND;
+/** A leader that cannot renew steps down after this long, well before its Lease expires. */
+const RENEW_DEADLINE_MS = 10 * SECOND;
+const RETRY_PERIOD_MS = 2 * SECOND;
+const REQUEST_TIMEOUT_MS = 3 * SECOND;
 
-/** Elects one of the replicas. */
+/** Leader election among the operator's replicas, through a Lease. */
 export class Election {
-  /** Why it cannot take part. */
+  /** Why this replica cannot read or write the Lease. The readiness probe reports it. */
   problem: string | undefined;
   readonly #client: KubeClient;
   readonly #address: ObjectAddress;
   readonly #log: Logger;
   readonly #identity = randomId(hostname());
-  /** A lease's age is told by this clock alone, since the holder's may differ. */
-  #seen = { version: "", at: 0 };
+  /**
+   * The Lease's last observed resourceVersion, and when it was first seen. Expiry is measured on
+   * the local clock alone, because the holder's clock may be skewed.
+   */
+  #observed = { version: "", at: 0 };
 
   constructor(client: KubeClient, namespace: string, log: Logger) {
     this.#client = client;
@@ -31,21 +34,24 @@ export class Election {
     this.#log = log;
   }
 
-  /** Calls `lead` for each term, whose signal aborts at its end. Hands the lease back after `stop`. */
+  /**
+   * Calls `lead` each time this replica becomes the leader, with a signal that aborts when that
+   * term ends. When `stop` aborts, releases the Lease and returns.
+   */
   async run(lead: (term: AbortSignal) => Promise<void>, stop: AbortSignal): Promise<void> {
     const pause = (signal: AbortSignal): Promise<boolean> =>
-      sleep(RETRY_MS, true, { signal }).catch(() => false);
+      sleep(RETRY_PERIOD_MS, true, { signal }).catch(() => false);
     do {
-      if (!(await this.#hold())) continue;
+      if (!(await this.#tryAcquireOrRenew())) continue;
       this.#log.info("This replica leads now.");
       const lost = new AbortController();
-      const deadline = setTimeout(() => lost.abort(), GIVE_UP_MS);
+      const deadline = setTimeout(() => lost.abort(), RENEW_DEADLINE_MS);
       const term = AbortSignal.any([lost.signal, stop]);
       const leading = lead(term);
       while (await pause(term)) {
-        const holds = await this.#hold();
-        if (holds) deadline.refresh();
-        else if (holds === false) lost.abort();
+        const isLeader = await this.#tryAcquireOrRenew();
+        if (isLeader) deadline.refresh();
+        else if (isLeader === false) lost.abort();
       }
       clearTimeout(deadline);
       await leading;
@@ -54,12 +60,12 @@ export class Election {
     } while (await pause(stop));
   }
 
-  /** Undefined when that could not be found out. */
-  async #hold(): Promise<boolean | undefined> {
+  /** Whether this replica holds the Lease. Undefined when a request failed or hit a conflict. */
+  async #tryAcquireOrRenew(): Promise<boolean | undefined> {
     try {
-      const holds = await this.#takeOrRenew(AbortSignal.timeout(REQUEST_MS));
+      const isLeader = await this.#acquireOrRenew(AbortSignal.timeout(REQUEST_TIMEOUT_MS));
       this.problem = undefined;
-      return holds;
+      return isLeader;
     } catch (error) {
       if (hasStatus(error, 409)) return undefined;
       const problem = `Cannot hold the Lease ${this.#address.namespace}/${LEASE_NAME}. ${messageOf(error)}`;
@@ -69,7 +75,7 @@ export class Election {
     }
   }
 
-  async #takeOrRenew(signal: AbortSignal): Promise<boolean> {
+  async #acquireOrRenew(signal: AbortSignal): Promise<boolean> {
     const lease = await this.#client.get(this.#address, signal);
     const isOwn = lease?.spec.holderIdentity === this.#identity;
     if (lease && !isOwn && this.#isHeld(lease)) return false;
@@ -92,20 +98,23 @@ export class Election {
   }
 
   #isHeld({ resourceVersion: version, spec }: KubeObject): boolean {
-    if (version !== this.#seen.version) this.#seen = { version, at: performance.now() };
-    const lastsMs = Number(spec.leaseDurationSeconds ?? LEASE_SECONDS) * SECOND;
-    return Boolean(spec.holderIdentity) && performance.now() - this.#seen.at < lastsMs;
+    if (version !== this.#observed.version) this.#observed = { version, at: performance.now() };
+    const leaseMs = Number(spec.leaseDurationSeconds ?? LEASE_SECONDS) * SECOND;
+    return Boolean(spec.holderIdentity) && performance.now() - this.#observed.at < leaseMs;
   }
 
   async #release(): Promise<void> {
-    const signal = AbortSignal.timeout(REQUEST_MS);
+    const signal = AbortSignal.timeout(REQUEST_TIMEOUT_MS);
     try {
       const lease = await this.#client.get(this.#address, signal);
       if (lease?.spec.holderIdentity !== this.#identity) return;
       const metadata = { resourceVersion: lease.resourceVersion };
       await this.#client.patch(lease, { metadata, spec: { holderIdentity: null } }, { signal });
     } catch (error) {
-      this.#log.warn({ reason: messageOf(error) }, "The lease is left to run out.");
+      this.#log.warn(
+        { reason: messageOf(error) },
+        "Cannot release the Lease. Another replica can take over once it expires.",
+      );
     }
   }
 }

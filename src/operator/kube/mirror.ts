@@ -6,72 +6,84 @@ import { messageOf } from "../../lib/errors.js";
 import { hasStatus, type KubeClient, KubeError, objectOf } from "./client.js";
 import { type KubeObject, type ObjectType, pathOf } from "./objects.js";
 
-const PAGE = 250;
+const PAGE_SIZE = 250;
 const WATCH_SECONDS = 240;
-const BACK_OFF = { first: SECOND / 4, longest: 8 * SECOND };
+const BACKOFF_MS = { first: SECOND / 4, longest: 8 * SECOND };
 
-const versioned = z.object({ resourceVersion: z.string(), continue: z.string().optional() });
-const pageSchema = z.object({ metadata: versioned, items: z.array(z.unknown()).nullable() });
+const versionedMetadata = z.object({
+  resourceVersion: z.string(),
+  continue: z.string().optional(),
+});
+const pageSchema = z.object({
+  metadata: versionedMetadata,
+  items: z.array(z.unknown()).nullable(),
+});
 const eventSchema = z.union([
   z.object({ type: z.literal("ERROR"), object: z.object({ code: z.int(), message: z.string() }) }),
-  z.object({ type: z.string(), object: z.looseObject({ metadata: versioned.loose() }) }),
+  z.object({ type: z.string(), object: z.looseObject({ metadata: versionedMetadata.loose() }) }),
 ]);
 
-export interface MirrorOptions {
-  /** For what is large or secret, and mostly none of the operator's business. */
+export interface InformerOptions {
+  /** Caches only metadata. For types that are large or secret, and mostly unrelated to Relay. */
   isMetadataOnly?: boolean;
   onChange(object: KubeObject): void;
   log: Logger;
 }
 
-/** All objects of one type, kept current by a watch. */
-export class Mirror {
-  /** Why it may be out of date. */
+/** A cache of all objects of one type, kept current by list and watch. */
+export class Informer {
+  /** Why the cache may be out of date. Undefined while the watch is healthy. */
   problem: string | undefined;
-  /** Whether it has been whole once. */
-  isFilled = false;
+  /** Whether the initial list has completed. */
+  hasSynced = false;
   readonly #client: KubeClient;
-  readonly #options: MirrorOptions;
+  readonly #options: InformerOptions;
   readonly #stopping = new AbortController();
   readonly #byNamespace = new Map<string, Map<string, KubeObject>>();
 
   constructor(
     client: KubeClient,
     readonly type: ObjectType,
-    options: MirrorOptions,
+    options: InformerOptions,
   ) {
     this.#client = client;
     this.#options = options;
     this.problem = `Still reading ${type.plural}.`;
-    void this.#follow();
+    void this.#listAndWatch();
   }
 
   get(namespace: string, name: string): KubeObject | undefined {
     return this.#byNamespace.get(namespace)?.get(name);
   }
 
-  in(namespace: string): KubeObject[] {
+  inNamespace(namespace: string): KubeObject[] {
     return [...(this.#byNamespace.get(namespace)?.values() ?? [])];
   }
 
   all(): KubeObject[] {
-    return [...this.#byNamespace.keys()].flatMap((namespace) => this.in(namespace));
+    return [...this.#byNamespace.keys()].flatMap((namespace) => this.inNamespace(namespace));
   }
 
-  /** Takes in the answer to a write, which may come before its event. It revives nothing. */
-  note(object: KubeObject): void {
-    const known = this.get(object.namespace, object.name);
-    if (known?.uid === object.uid && !isBehind(object, known)) this.#put(object);
+  /**
+   * Caches the response to a write, which may arrive before its watch event. An object that has
+   * been deleted since is not added back.
+   */
+  recordWrite(object: KubeObject): void {
+    const cached = this.get(object.namespace, object.name);
+    if (cached?.uid === object.uid && !isOlder(object, cached)) this.#put(object);
   }
 
   stop(): void {
     this.#stopping.abort();
   }
 
-  /** After any failure it lists anew: a restored cluster answers an old version with silence. */
-  async #follow(): Promise<void> {
+  /**
+   * Relists after any failure instead of resuming the watch. On a cluster restored from a backup, a
+   * watch from an earlier-seen resourceVersion gets neither events nor an error.
+   */
+  async #listAndWatch(): Promise<void> {
     const { signal } = this.#stopping;
-    let backOff = BACK_OFF.first;
+    let backoffMs = BACKOFF_MS.first;
     while (!signal.aborted) {
       const startedAt = performance.now();
       try {
@@ -85,27 +97,35 @@ export class Mirror {
           this.problem = problem;
         }
       }
-      if (performance.now() - startedAt > BACK_OFF.longest) backOff = BACK_OFF.first;
-      await sleep(backOff * (0.5 + Math.random()), undefined, { signal }).catch(() => {});
-      backOff = Math.min(2 * backOff, BACK_OFF.longest);
+      if (performance.now() - startedAt > BACKOFF_MS.longest) backoffMs = BACKOFF_MS.first;
+      await sleep(backoffMs * (0.5 + Math.random()), undefined, { signal }).catch(() => {});
+      backoffMs = Math.min(2 * backoffMs, BACKOFF_MS.longest);
     }
   }
 
+  /** Replaces the cache with a full list. Resolves with the resourceVersion to watch from. */
   async #list(): Promise<string> {
     const listed = new Map<string, KubeObject>();
-    let metadata: z.output<typeof versioned> | undefined;
+    let metadata: z.output<typeof versionedMetadata> | undefined;
     do {
-      const query = new URLSearchParams({ limit: `${PAGE}`, continue: metadata?.continue ?? "" });
+      const query = new URLSearchParams({
+        limit: `${PAGE_SIZE}`,
+        continue: metadata?.continue ?? "",
+      });
       const page = pageSchema.parse(
-        await this.#client.json("GET", `${pathOf(this.type)}?${query}`, this.#asking("List")),
+        await this.#client.json(
+          "GET",
+          `${pathOf(this.type)}?${query}`,
+          this.#requestOptions("List"),
+        ),
       );
-      for (const object of (page.items ?? []).map((item) => this.#read(item)))
+      for (const object of (page.items ?? []).map((item) => this.#parse(item)))
         listed.set(object.uid, object);
       metadata = page.metadata;
     } while (metadata.continue);
 
-    this.isFilled = true;
-    for (const object of this.all()) if (!listed.has(object.uid)) this.#drop(object);
+    this.hasSynced = true;
+    for (const object of this.all()) if (!listed.has(object.uid)) this.#remove(object);
     for (const object of listed.values()) {
       this.#put(object);
       this.#options.onChange(object);
@@ -114,7 +134,7 @@ export class Mirror {
     return metadata.resourceVersion;
   }
 
-  /** Resolves with the version to go on from. */
+  /** Runs one watch request to its end. Resolves with the resourceVersion to resume from. */
   async #watch(from: string): Promise<string> {
     const query = new URLSearchParams({
       watch: "true",
@@ -122,24 +142,25 @@ export class Mirror {
       allowWatchBookmarks: "true",
       timeoutSeconds: `${WATCH_SECONDS}`,
     });
-    const options = { ...this.#asking(""), timeoutMs: (WATCH_SECONDS + 30) * SECOND };
-    const notTooSoon = sleep(BACK_OFF.first);
+    const options = { ...this.#requestOptions(""), timeoutMs: (WATCH_SECONDS + 30) * SECOND };
+    const minimumDuration = sleep(BACKOFF_MS.first);
     let version = from;
     for await (const line of this.#client.lines(`${pathOf(this.type)}?${query}`, options)) {
       const { type, object } = eventSchema.parse(line);
       if (!("metadata" in object)) throw new KubeError(object.message, object.code);
       version = object.metadata.resourceVersion;
-      if (type === "DELETED") this.#drop(this.#read(object));
-      else if (type !== "BOOKMARK") this.#take(this.#read(object));
+      if (type === "DELETED") this.#remove(this.#parse(object));
+      else if (type !== "BOOKMARK") this.#onAddedOrModified(this.#parse(object));
     }
-    await notTooSoon;
+    await minimumDuration;
     return version;
   }
 
-  #take(object: KubeObject): void {
-    const known = this.get(object.namespace, object.name);
-    if (!known || !isBehind(object, known)) this.#put(object);
-    // Also for the operator's own writes, whose answers may have brought somebody else's along.
+  #onAddedOrModified(object: KubeObject): void {
+    const cached = this.get(object.namespace, object.name);
+    if (!cached || !isOlder(object, cached)) this.#put(object);
+    // Notify for the operator's own writes too: the response that `recordWrite` cached may have
+    // included another client's change.
     this.#options.onChange(object);
   }
 
@@ -148,21 +169,21 @@ export class Mirror {
     this.#byNamespace.set(object.namespace, objects.set(object.name, object));
   }
 
-  #drop(object: KubeObject): void {
+  #remove(object: KubeObject): void {
     const objects = this.#byNamespace.get(object.namespace);
     objects?.delete(object.name);
     if (objects?.size === 0) this.#byNamespace.delete(object.namespace);
     this.#options.onChange(object);
   }
 
-  #read(json: unknown): KubeObject {
+  #parse(json: unknown): KubeObject {
     const object = objectOf(this.type, json);
     return this.#options.isMetadataOnly
       ? { ...object, annotations: {}, spec: {}, status: {}, data: {} }
       : object;
   }
 
-  #asking(suffix: string): { signal: AbortSignal; headers: Record<string, string> } {
+  #requestOptions(suffix: string): { signal: AbortSignal; headers: Record<string, string> } {
     const partial = `application/json;as=PartialObjectMetadata${suffix};g=meta.k8s.io;v=v1,`;
     return {
       signal: this.#stopping.signal,
@@ -171,6 +192,6 @@ export class Mirror {
   }
 }
 
-function isBehind(one: KubeObject, other: KubeObject): boolean {
+function isOlder(one: KubeObject, other: KubeObject): boolean {
   return Number(one.resourceVersion) < Number(other.resourceVersion);
 }

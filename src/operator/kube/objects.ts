@@ -3,6 +3,7 @@ import { isJsonObject } from "../../lib/json.js";
 
 export type ObjectFields = Record<string, unknown>;
 
+/** A type of Kubernetes object, with the plural that its API path uses. */
 export interface ObjectType {
   apiVersion: string;
   kind: string;
@@ -24,10 +25,10 @@ export const DEPLOYMENT = builtIn("apps/v1", "Deployment", "deployments");
 export const INGRESS = builtIn("networking.k8s.io/v1", "Ingress", "ingresses");
 export const LEASE = builtIn("coordination.k8s.io/v1", "Lease", "leases");
 
-/** A whole second copy of the object, a Secret's data included. */
+/** This annotation is dropped: it holds a full copy of the object, including a Secret's data. */
 const LAST_APPLIED = "kubectl.kubernetes.io/last-applied-configuration";
 
-const texts = z.record(z.string(), z.string()).catch({});
+const stringMap = z.record(z.string(), z.string()).catch({});
 const fields = z.custom<ObjectFields>(isJsonObject).catch({});
 
 const ownerSchema = z.object({
@@ -47,15 +48,18 @@ const metadataSchema = z.object({
   generation: z.number().optional(),
   creationTimestamp: z.string().catch(""),
   deletionTimestamp: z.string().optional(),
-  labels: texts,
-  annotations: texts.transform(({ [LAST_APPLIED]: _, ...others }) => others),
+  labels: stringMap,
+  annotations: stringMap.transform(({ [LAST_APPLIED]: _, ...others }) => others),
   finalizers: z.array(z.string()).catch([]),
   ownerReferences: z.array(ownerSchema).catch([]),
 });
 
-/** As much of an object as the operator reads. It never sends one back whole. */
+/**
+ * The parts of an object that the operator reads, with the metadata flattened. Other fields can be
+ * dropped, because the operator only patches objects and never sends one back whole.
+ */
 export const objectSchema = z
-  .object({ metadata: metadataSchema, spec: fields, status: fields, data: texts })
+  .object({ metadata: metadataSchema, spec: fields, status: fields, data: stringMap })
   .transform(({ metadata, ...content }) => ({ ...metadata, ...content }));
 
 export type KubeObject = z.output<typeof objectSchema> & { type: ObjectType };
@@ -71,7 +75,11 @@ export function groupOf({ apiVersion }: ObjectType): string {
   return apiVersion.split("/")[0] ?? "";
 }
 
-export function asOwner({ type: { apiVersion, kind }, name, uid }: KubeObject): OwnerReference {
+export function ownerReferenceTo({
+  type: { apiVersion, kind },
+  name,
+  uid,
+}: KubeObject): OwnerReference {
   return { apiVersion, kind, name, uid, controller: true };
 }
 
@@ -82,23 +90,23 @@ export function oldestFirst(one: KubeObject, other: KubeObject): number {
   );
 }
 
-/** The merge patch that leaves exactly `wanted`. */
-export function replacing(present: unknown, wanted: ObjectFields): ObjectFields {
+/** The JSON merge patch that turns `present` into exactly `wanted`: other keys are set to null. */
+export function replacementPatch(present: unknown, wanted: ObjectFields): ObjectFields {
   const old: ObjectFields = isJsonObject(present) ? present : {};
   return Object.fromEntries(
     Object.keys({ ...old, ...wanted }).map((key) => {
       const value = wanted[key];
-      return [key, isJsonObject(value) ? replacing(old[key], value) : (value ?? null)];
+      return [key, isJsonObject(value) ? replacementPatch(old[key], value) : (value ?? null)];
     }),
   );
 }
 
-/** Without its fields that are undefined, as the API server would give it back. */
-export function asStored(value: ObjectFields): ObjectFields {
+/** A copy without undefined fields, so that it compares equal to what the API server returns. */
+export function withoutUndefined(value: ObjectFields): ObjectFields {
   return JSON.parse(JSON.stringify(value));
 }
 
-/** Now, in whole seconds, as the API server keeps a time. */
+/** The current time in whole seconds, which is the precision that the API server stores. */
 export function timestamp(): string {
   return new Date().toISOString().replace(/\.\d+/, "");
 }

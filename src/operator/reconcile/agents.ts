@@ -2,8 +2,8 @@ import type { Logger } from "pino";
 import { messageOf } from "../../lib/errors.js";
 import { runAgent } from "../../tunnel-agent/agent.js";
 
-/** The agents that the leader runs itself for one namespace, by their tunnels' uids. */
-export class Agents {
+/** The tunnel agents (`viaOperator`) that the leader runs for one namespace, by tunnel uid. */
+export class InProcessAgents {
   readonly #relay: string;
   readonly #log: Logger;
   readonly #running = new Map<string, { to: string; token: string; stopping: AbortController }>();
@@ -13,6 +13,7 @@ export class Agents {
     this.#log = log;
   }
 
+  /** Starts a tunnel's agent, or restarts it if the target URL or the token has changed. */
   run(uid: string, to: string, token: string): void {
     const running = this.#running.get(uid);
     if (running?.to === to && running.token === token) return;
@@ -26,7 +27,7 @@ export class Agents {
       print: (line) => this.#log.debug({ to }, line),
       signal: stopping.signal,
     }).catch((error: unknown) => {
-      // The tunnel's next check makes a new token, and starts it again.
+      // The tunnel's next poll gets a new token if needed, and starts the agent again.
       this.#log.debug({ to }, messageOf(error));
       if (!stopping.signal.aborted) this.stop(uid);
     });

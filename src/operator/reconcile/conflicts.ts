@@ -1,34 +1,35 @@
 import type { KubeObject } from "../kube/objects.js";
-import type { Resource } from "./cluster.js";
-import type { Dependencies } from "./dependencies.js";
-import { Obstacle } from "./obstacle.js";
-import { readinessOf } from "./status.js";
+import type { CustomResource } from "./cluster.js";
+import type { NamespaceView } from "./dependencies.js";
+import { ReconcileError } from "./obstacle.js";
+import { readyConditionOf } from "./status.js";
 
 /**
- * The resource that holds this one's name or slug in a workspace, as an obstacle. The relay is not
- * asked again while there is one: had it lost its data, it would hand over the other's URL.
+ * Returns a Conflict error if another custom resource has this resource's name or slug in the
+ * workspace. While that is so, the resource is not sent again: if the relay had lost its data, it
+ * would give this resource the other one's URL.
  */
 export function conflictOf(
-  { cluster }: Dependencies,
-  resource: Resource,
+  { cluster }: NamespaceView,
+  resource: CustomResource,
   workspace: string,
-): Obstacle | undefined {
+): ReconcileError | undefined {
   const { type, uid, spec } = resource;
-  const rival = cluster
-    .mirror(type)
+  const holder = cluster
+    .informer(type)
     ?.all()
     .find(
       (other) =>
         other.uid !== uid &&
         other.status.workspace === workspace &&
         (nameOf(other) === nameOf(resource) || hasSlug(other, spec.slug)) &&
-        readinessOf(other)?.reason !== "Conflict",
+        readyConditionOf(other)?.reason !== "Conflict",
     );
-  if (!rival) return undefined;
-  const field = nameOf(rival) === nameOf(resource) ? "name" : "slug";
-  return new Obstacle(
+  if (!holder) return undefined;
+  const field = nameOf(holder) === nameOf(resource) ? "name" : "slug";
+  return new ReconcileError(
     "Conflict",
-    `spec.${field}: The ${type.kind} ${rival.namespace}/${rival.name} has this ${field} in the workspace ${workspace}. Pick another.`,
+    `spec.${field}: The ${type.kind} ${holder.namespace}/${holder.name} has this ${field} in the workspace ${workspace}. Pick another.`,
   );
 }
 

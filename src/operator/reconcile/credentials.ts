@@ -1,101 +1,115 @@
 import { parseInput, within } from "../../lib/errors.js";
 import { keyRefSchema } from "../crds/specs.js";
 import { groupOf, SECRET } from "../kube/objects.js";
-import type { Resource } from "./cluster.js";
-import { Dependencies, type KeyAddress } from "./dependencies.js";
-import { Obstacle, unlessObstacle } from "./obstacle.js";
-import type { Credential } from "./relay-client.js";
+import type { CustomResource } from "./cluster.js";
+import { type KeySelector, NamespaceView } from "./dependencies.js";
+import { ignoreReconcileError, ReconcileError } from "./obstacle.js";
+import type { RelayCredential } from "./relay-client.js";
 import { statusOf } from "./status.js";
 
-const KEY_IN_SECRET = "apiKey";
+const DEFAULT_SECRET_KEY = "apiKey";
 
-const bootstrapCredentials = new WeakMap<Dependencies, Promise<Credential>>();
+const bootstrapCredentials = new WeakMap<NamespaceView, Promise<RelayCredential>>();
 
-/** Reads a `{name, key}` of a spec. */
-export function addressIn(
+/** Parses a spec field of the form `{name, key}`. */
+export function keySelectorIn(
   spec: Readonly<Record<string, unknown>>,
   field: string,
-  usualKey: string,
-): KeyAddress {
-  const { name, key = usualKey } = within([field], () => parseInput(keyRefSchema, spec[field]));
+  defaultKey: string,
+): KeySelector {
+  const { name, key = defaultKey } = within([field], () => parseInput(keyRefSchema, spec[field]));
   return { name, key };
 }
 
-export function secretOfKey({ spec }: Resource): KeyAddress {
-  return addressIn(spec, "secretRef", KEY_IN_SECRET);
+/** The Secret in which a RelayAPIKey's token is stored. */
+export function secretOfKey({ spec }: CustomResource): KeySelector {
+  return keySelectorIn(spec, "secretRef", DEFAULT_SECRET_KEY);
 }
 
-export function usesBootstrapKey({ role, spec }: Resource): boolean {
+export function usesBootstrapKey({ role, spec }: CustomResource): boolean {
   return role === "keys" && spec.bootstrapAPIKeySecretRef === undefined;
 }
 
 /**
- * The resource's own key, else its namespace's, else the bootstrap key. One that is named but
- * not there yet is waited for: a stronger one never stands in.
+ * The API key for a resource: the one it names, else its namespace's default, else the bootstrap
+ * key. If a named key does not exist yet, this throws: it never falls back to a more powerful key.
  */
-export async function credentialFor(here: Dependencies, resource: Resource): Promise<Credential> {
-  const credential = (await ownCredential(here, resource)) ?? (await bootstrapCredential(here));
-  // A changed key must neither leave a twin behind, nor reach where only the old one could.
+export async function credentialFor(
+  view: NamespaceView,
+  resource: CustomResource,
+): Promise<RelayCredential> {
+  const credential = (await ownCredential(view, resource)) ?? (await bootstrapCredential(view));
+  // The status's workspace is only checked, never selected. A changed key thus can neither create a
+  // duplicate in another workspace nor reach a workspace that only the old key could.
   return { ...credential, onlyIn: statusOf(resource).workspace };
 }
 
 async function ownCredential(
-  here: Dependencies,
-  { role, spec }: Resource,
-): Promise<Credential | undefined> {
+  view: NamespaceView,
+  { role, spec }: CustomResource,
+): Promise<RelayCredential | undefined> {
   const field = role === "keys" ? "bootstrapAPIKeySecretRef" : "apiKeyRef";
   if (spec[field] !== undefined) {
-    const address = addressIn(spec, field, KEY_IN_SECRET);
-    const key = role === "keys" ? undefined : here.find("keys", address.name);
-    const isResource = key && secretOfKey(key).name === address.name;
-    return key && (isResource || !(await here.read(SECRET, address.name)))
-      ? madeBy(here, key)
-      : checked(await here.secret(address), `the Secret "${address.name}"`);
+    const selector = keySelectorIn(spec, field, DEFAULT_SECRET_KEY);
+    const key = role === "keys" ? undefined : view.find("keys", selector.name);
+    const isKeysOwnSecret = key && secretOfKey(key).name === selector.name;
+    return key && (isKeysOwnSecret || !(await view.read(SECRET, selector.name)))
+      ? credentialFromKeyResource(view, key)
+      : validCredential(await view.secretValue(selector), `the Secret "${selector.name}"`);
   }
-  const usual = role === "keys" ? undefined : here.all("keys").find(isDefault);
-  return usual && madeBy(here, usual);
+  const namespaceDefault = role === "keys" ? undefined : view.all("keys").find(isDefault);
+  return namespaceDefault && credentialFromKeyResource(view, namespaceDefault);
 }
 
-function isDefault({ labels, type }: Resource): boolean {
+function isDefault({ labels, type }: CustomResource): boolean {
   return labels[`${groupOf(type)}/default`] === "true";
 }
 
-async function madeBy(here: Dependencies, key: Resource): Promise<Credential> {
+async function credentialFromKeyResource(
+  view: NamespaceView,
+  key: CustomResource,
+): Promise<RelayCredential> {
   const origin = `the ${key.type.kind} "${key.name}"`;
-  const token = await here.kept(key, secretOfKey(key)).catch(unlessObstacle);
-  if (token) return checked(token, origin);
-  throw new Obstacle(
+  const token = await view.readOwnedSecret(key, secretOfKey(key)).catch(ignoreReconcileError);
+  if (token) return validCredential(token, origin);
+  throw new ReconcileError(
     "WaitingForReference",
-    `It waits for a key from ${origin}, which is not ready.`,
+    `Waiting for a key from ${origin}, which is not ready.`,
   );
 }
 
-/** Once a pass: a RelayConfig's Secret that is absent would be asked for once per resource. */
-export function bootstrapCredential(here: Dependencies): Promise<Credential> {
-  const credential = bootstrapCredentials.get(here) ?? readBootstrapCredential(here);
-  bootstrapCredentials.set(here, credential);
+/** Cached per pass. Otherwise a RelayConfig's missing Secret would be fetched once per resource. */
+export function bootstrapCredential(view: NamespaceView): Promise<RelayCredential> {
+  const credential = bootstrapCredentials.get(view) ?? readBootstrapCredential(view);
+  bootstrapCredentials.set(view, credential);
   return credential;
 }
 
-async function readBootstrapCredential({ cluster, config }: Dependencies): Promise<Credential> {
+async function readBootstrapCredential({
+  cluster,
+  config,
+}: NamespaceView): Promise<RelayCredential> {
   const { bootstrapKey, workspace } = config;
-  const home = new Dependencies(cluster, config.namespace, config, []);
-  const configured = await configuredKey(home).catch(unlessObstacle);
+  const operatorView = new NamespaceView(cluster, config.namespace, config, []);
+  const configured = await configuredKey(operatorView).catch(ignoreReconcileError);
   const key = configured ?? bootstrapKey;
-  if (key) return { ...checked(key, "the operator's settings"), workspace };
-  throw new Obstacle(
+  if (key) return { ...validCredential(key, "the operator's settings"), workspace };
+  throw new ReconcileError(
     "NoAPIKey",
     "There is no key to use. Give this resource an apiKeyRef, or the operator RELAY_API_KEY.",
   );
 }
 
 /** The key that a RelayConfig names, in the operator's own namespace. */
-export async function configuredKey(home: Dependencies): Promise<string | undefined> {
-  const { bootstrapSecret: ref } = home.config;
-  return ref && home.secret({ name: ref.name, key: ref.key ?? KEY_IN_SECRET });
+export async function configuredKey(operatorView: NamespaceView): Promise<string | undefined> {
+  const { bootstrapSecret: ref } = operatorView.config;
+  return ref && operatorView.secretValue({ name: ref.name, key: ref.key ?? DEFAULT_SECRET_KEY });
 }
 
-function checked(key: string, origin: string): Credential {
+function validCredential(key: string, origin: string): RelayCredential {
   if (/^[ -~]+$/.test(key)) return { key, origin, workspace: undefined };
-  throw new Obstacle("APIKeyRefused", `The key from ${origin} is not one line of plain text.`);
+  throw new ReconcileError(
+    "APIKeyRefused",
+    `The key from ${origin} is not one line of plain text.`,
+  );
 }

@@ -2,32 +2,35 @@ import { SECOND } from "../../lib/duration.js";
 import { hashKey } from "../../lib/hash-key.js";
 import { stringifyJson } from "../../lib/json.js";
 import type { Wish } from "../../model/config/namespace.js";
-import { sortOut } from "../crds/foreign-fields.js";
-import type { Resource } from "./cluster.js";
+import { splitHookbaseFields } from "../crds/foreign-fields.js";
+import type { CustomResource } from "./cluster.js";
 import { conflictOf } from "./conflicts.js";
 import { credentialFor } from "./credentials.js";
-import { Obstacle, obstacleOf } from "./obstacle.js";
-import { isOvertaken, type Pass } from "./pass.js";
-import { nameInRelay, WAVES, withReferences } from "./references.js";
-import type { Credential, RelayResponse } from "./relay-client.js";
-import { type ReconcileOutcome, readinessOf, report } from "./status.js";
+import { ReconcileError, toReconcileError } from "./obstacle.js";
+import { isStaleObjectError, type ReconcilePass } from "./pass.js";
+import { nameInRelay, resolveReferences, WAVES } from "./references.js";
+import type { RelayCredential, RelayResponse } from "./relay-client.js";
+import { type ReconcileOutcome, readyConditionOf, updateStatus } from "./status.js";
 import { type Translation, translate } from "./translate.js";
-import { placeAgent } from "./tunnels.js";
+import { reconcileAgent } from "./tunnels.js";
 
-/** How often the relay is asked whether a tunnel has its agent. */
+/** How often the relay is polled for whether a tunnel's agent is connected. */
 const TUNNEL_CHECK_MS = 10 * SECOND;
 
-interface Request {
-  resource: Resource;
-  credential: Credential;
-  wish: Wish;
+interface DeclareRequest {
+  resource: CustomResource;
+  credential: RelayCredential;
+  entry: Wish;
   translation: Translation;
-  /** Differs whenever the answer may. */
-  asked: string;
+  /** A hash of the API key and the entry. A cached response is valid only for the same hash. */
+  requestHash: string;
 }
 
-/** Brings resources into the relay, those that others refer to first. */
-export async function declareAll(pass: Pass, resources: readonly Resource[]): Promise<void> {
+/** Creates or updates resources in the relay, referenced resources first. */
+export async function declareAll(
+  pass: ReconcilePass,
+  resources: readonly CustomResource[],
+): Promise<void> {
   const synced = new Set<string>();
   for (const roles of WAVES) {
     const wave = resources.filter(({ role }) => roles.includes(role));
@@ -36,125 +39,147 @@ export async function declareAll(pass: Pass, resources: readonly Resource[]): Pr
 }
 
 async function declareWave(
-  pass: Pass,
-  wave: readonly Resource[],
+  pass: ReconcilePass,
+  wave: readonly CustomResource[],
   synced: Set<string>,
 ): Promise<void> {
-  const { here, memory, tools } = pass;
+  const { view, cache, services } = pass;
   const startedAt = performance.now();
-  const [known, unknown]: [[Request, RelayResponse][], Request[]] = [[], []];
+  const [cached, toSend]: [[DeclareRequest, RelayResponse][], DeclareRequest[]] = [[], []];
   await pass.forEach(wave, async (resource) => {
     try {
-      const request = await prepare(pass, resource, synced);
-      const conflict = memory.conflicts.get(resource.uid);
-      const rival =
-        conflict?.asked === request.asked && conflictOf(here, resource, conflict.workspace);
-      if (rival) throw rival;
-      const last = memory.answers.get(resource.uid);
-      if (last?.asked === request.asked && last.until > Date.now())
-        known.push([request, last.answer]);
-      else unknown.push(request);
+      const request = await prepareRequest(pass, resource, synced);
+      const conflict = cache.conflicts.get(resource.uid);
+      const conflictError =
+        conflict?.requestHash === request.requestHash &&
+        conflictOf(view, resource, conflict.workspace);
+      if (conflictError) throw conflictError;
+      const last = cache.responses.get(resource.uid);
+      if (last?.requestHash === request.requestHash && last.validUntil > Date.now())
+        cached.push([request, last.response]);
+      else toSend.push(request);
     } catch (error) {
-      if (isOvertaken(error)) throw error;
-      await conclude(pass, resource, failure(resource, obstacleOf(error)), startedAt);
+      if (isStaleObjectError(error)) throw error;
+      await recordOutcome(
+        pass,
+        resource,
+        failedOutcome(resource, toReconcileError(error)),
+        startedAt,
+      );
     }
   });
-  if (tools.term.aborted) return;
+  if (services.term.aborted) return;
 
-  // Of two that want the same name, the older gets it.
-  const places = new Map(wave.map((resource, index) => [resource, index]));
-  unknown.sort((one, other) => (places.get(one.resource) ?? 0) - (places.get(other.resource) ?? 0));
-  const fresh = await tools.relay.ask("declare", here.namespace, unknown);
-  await pass.forEach([...fresh, ...known].entries(), async ([index, [request, answer]]) => {
+  // Send the oldest first, so that the older of two resources with the same name gets the name.
+  const ageRanks = new Map(wave.map((resource, index) => [resource, index]));
+  toSend.sort(
+    (one, other) => (ageRanks.get(one.resource) ?? 0) - (ageRanks.get(other.resource) ?? 0),
+  );
+  const fresh = await services.relay.send("declare", view.namespace, toSend);
+  await pass.forEach([...fresh, ...cached].entries(), async ([index, [request, response]]) => {
     const { resource } = request;
     const isFresh = index < fresh.length;
     const outcome =
-      answer instanceof Obstacle
-        ? failure(resource, refused(pass, request, answer))
-        : await settle(pass, request, answer, isFresh).catch((error: unknown) =>
-            failure(resource, obstacleOf(error)),
+      response instanceof ReconcileError
+        ? failedOutcome(resource, onRejected(pass, request, response))
+        : await onAccepted(pass, request, response, isFresh).catch((error: unknown) =>
+            failedOutcome(resource, toReconcileError(error)),
           );
     if (outcome.isSynced) synced.add(resource.uid);
-    await conclude(pass, resource, outcome, isFresh ? startedAt : undefined);
+    await recordOutcome(pass, resource, outcome, isFresh ? startedAt : undefined);
   });
 }
 
-async function prepare(
-  pass: Pass,
-  resource: Resource,
+async function prepareRequest(
+  pass: ReconcilePass,
+  resource: CustomResource,
   synced: ReadonlySet<string>,
-): Promise<Request> {
-  const { here } = pass;
-  const elder = here.find(resource.role, resource.name);
-  if (elder && elder.uid !== resource.uid) {
-    throw new Obstacle(
+): Promise<DeclareRequest> {
+  const { view } = pass;
+  const olderDuplicate = view.find(resource.role, resource.name);
+  if (olderDuplicate && olderDuplicate.uid !== resource.uid) {
+    throw new ReconcileError(
       "Conflict",
-      `${elder.type.apiVersion} has one of this name. This one takes over when that is deleted.`,
+      `${olderDuplicate.type.apiVersion} has an older ${olderDuplicate.type.kind} of this name. This one takes over when that is deleted.`,
     );
   }
-  const credential = await credentialFor(here, resource);
-  const translation = await translate(here, resource);
+  const credential = await credentialFor(view, resource);
+  const translation = await translate(view, resource);
   const { spec, tokenSecret } = translation;
-  const wish = {
+  const entry = {
     ...nameInRelay(resource),
-    spec: withReferences(here, resource, spec, ({ uid }) => synced.has(uid)),
-    holds: tokenSecret && (await here.kept(resource, tokenSecret)),
+    spec: resolveReferences(view, resource, spec, ({ uid }) => synced.has(uid)),
+    holds: tokenSecret && (await view.readOwnedSecret(resource, tokenSecret)),
   };
-  // Before the relay has anything, so that nothing there can be left behind.
+  // Add the finalizer before the relay has the resource, so that a deletion cannot orphan it there.
   await pass.setFinalizer(resource, true);
-  const asked = hashKey(credential.key, stringifyJson(wish));
-  return { resource, credential, wish, translation, asked };
+  const requestHash = hashKey(credential.key, stringifyJson(entry));
+  return { resource, credential, entry, translation, requestHash };
 }
 
-/** Does what follows from the relay's no. */
-function refused({ here, memory }: Pass, { resource, asked }: Request, answer: Obstacle): Obstacle {
-  const { reason, workspace } = answer;
-  // The cause may be that something else has gone from the relay, such as a source or a key.
-  if (reason !== readinessOf(resource)?.reason) memory.answers.clear();
-  if (reason !== "Conflict" || !workspace) return answer;
-  memory.conflicts.set(resource.uid, { asked, workspace });
-  return conflictOf(here, resource, workspace) ?? answer;
+/** After the relay rejects a resource, updates the cache and returns the error to report. */
+function onRejected(
+  { view, cache }: ReconcilePass,
+  { resource, requestHash }: DeclareRequest,
+  response: ReconcileError,
+): ReconcileError {
+  const { reason, workspace } = response;
+  // A new kind of failure may mean that the relay has lost something else, such as a source or an
+  // API key, so the cached responses can no longer be trusted.
+  if (reason !== readyConditionOf(resource)?.reason) cache.responses.clear();
+  if (reason !== "Conflict" || !workspace) return response;
+  cache.conflicts.set(resource.uid, { requestHash, workspace });
+  return conflictOf(view, resource, workspace) ?? response;
 }
 
-/** Does what follows from the relay's yes. */
-async function settle(
-  pass: Pass,
-  { resource, credential, wish, translation, asked }: Request,
-  answer: Exclude<RelayResponse, Obstacle>,
+/**
+ * After the relay accepts a resource, writes its token's Secret, caches the response, reconciles
+ * its tunnel agent, and returns the outcome for its status.
+ */
+async function onAccepted(
+  pass: ReconcilePass,
+  { resource, credential, entry, translation, requestHash }: DeclareRequest,
+  response: Exclude<RelayResponse, ReconcileError>,
   isFresh: boolean,
 ): Promise<ReconcileOutcome> {
-  const { here, memory } = pass;
-  const { id, workspace, ingestUrl, awaitsSecret, connected, expiresAt, renewAt } = answer;
-  const { tokenSecret, shortfall, unmet } = translation;
-  if (tokenSecret && answer.token) await here.keep(resource, tokenSecret, answer.token);
+  const { view, cache } = pass;
+  const { id, workspace, ingestUrl, awaitsSecret, connected, expiresAt, renewAt } = response;
+  const { tokenSecret, partialFailure, unsupportedFields } = translation;
+  if (tokenSecret && response.token)
+    await view.writeOwnedSecret(resource, tokenSecret, response.token);
   if (isFresh) {
     const renewal = renewAt ? Date.parse(renewAt) : Number.POSITIVE_INFINITY;
-    const until = connected === undefined ? renewal : Date.now() + TUNNEL_CHECK_MS;
-    // The floor is for a relay whose clock is behind this one.
-    const kept = { ...answer, token: undefined };
-    memory.answers.set(resource.uid, {
-      asked,
-      answer: kept,
-      until: Math.max(until, Date.now() + SECOND),
+    const validUntil = connected === undefined ? renewal : Date.now() + TUNNEL_CHECK_MS;
+    const withoutToken = { ...response, token: undefined };
+    cache.responses.set(resource.uid, {
+      requestHash,
+      response: withoutToken,
+      // If the relay's clock is behind the operator's, `renewAt` may already be past. The
+      // one-second minimum prevents a busy loop.
+      validUntil: Math.max(validUntil, Date.now() + SECOND),
     });
-    memory.credentials.set(resource.uid, credential);
-    memory.conflicts.delete(resource.uid);
-    if (resource.role !== "keys" && (resource.status.id ?? id) !== id) pass.hasFoundLoss = true;
+    cache.credentials.set(resource.uid, credential);
+    cache.conflicts.delete(resource.uid);
+    // A changed id means that the relay had to create the resource again.
+    if (resource.role !== "keys" && (resource.status.id ?? id) !== id) pass.hasFoundDataLoss = true;
   }
 
-  const token = answer.token ?? wish.holds;
+  const token = response.token ?? entry.holds;
   const agent =
     resource.role === "tunnels" && tokenSecret && token
-      ? await placeAgent(here, memory.agents, resource, { tokenSecret, token })
+      ? await reconcileAgent(view, cache.agents, resource, { tokenSecret, token })
       : undefined;
   return {
-    isSynced: !shortfall,
-    obstacle: shortfall ?? agent?.obstacle,
+    isSynced: !partialFailure,
+    problem: partialFailure ?? agent?.problem,
     reason: awaitsSecret ? "AwaitingSigningSecret" : undefined,
-    unmet: [...unmet, ...(agent?.unmet ?? [])],
-    notes: [awaitsSecret ? AWAITING : [], translation.notes, answer.notes, agent?.notes].flatMap(
-      (notes) => notes ?? [],
-    ),
+    unsupportedFields: [...unsupportedFields, ...(agent?.unsupportedFields ?? [])],
+    notes: [
+      awaitsSecret ? AWAITING_SECRET_NOTE : [],
+      translation.notes,
+      response.notes,
+      agent?.notes,
+    ].flatMap((notes) => notes ?? []),
     fields: {
       id,
       workspace,
@@ -168,31 +193,37 @@ async function settle(
   };
 }
 
-const AWAITING =
-  "It refuses every event until it has the sender's secret. Give the sender status.ingestUrl, and name its secret in signingSecretRef.";
+const AWAITING_SECRET_NOTE =
+  "The source refuses every event until it has the sender's secret. Give the sender status.ingestUrl, and name its secret in signingSecretRef.";
 
-export function failure({ role, spec }: Resource, obstacle: Obstacle): ReconcileOutcome {
-  const { unmet } = sortOut(role, spec);
-  return { isSynced: false, obstacle, unmet, fields: { connectionStatus: undefined } };
+export function failedOutcome(
+  { role, spec }: CustomResource,
+  problem: ReconcileError,
+): ReconcileOutcome {
+  const { unsupportedFields } = splitHookbaseFields(role, spec);
+  return { isSynced: false, problem, unsupportedFields, fields: { connectionStatus: undefined } };
 }
 
-/** Without `startedAt` the relay was not asked again, and nothing is counted. */
-export async function conclude(
-  pass: Pass,
-  resource: Resource,
+/**
+ * Writes a resource's status and metrics, and requeues the namespace on a failure. Without
+ * `startedAt`, as for a cached response, no reconciliation is counted in the metrics.
+ */
+export async function recordOutcome(
+  pass: ReconcilePass,
+  resource: CustomResource,
   outcome: ReconcileOutcome,
   startedAt: number | undefined,
 ): Promise<void> {
-  const { here, memory, tools } = pass;
-  const { obstacle } = outcome;
-  if (obstacle) pass.isUnfinished = true;
-  if (!outcome.isSynced) memory.answers.delete(resource.uid);
+  const { view, cache, services } = pass;
+  const { problem } = outcome;
+  if (problem) pass.needsRequeue = true;
+  if (!outcome.isSynced) cache.responses.delete(resource.uid);
   if (startedAt !== undefined) {
-    const fault = obstacle?.reason === "WaitingForReference" ? "waiting" : "error";
-    tools.metrics.reconciled(resource.type.kind, obstacle ? fault : "success", startedAt);
+    const failureLabel = problem?.reason === "WaitingForReference" ? "waiting" : "error";
+    services.metrics.reconciled(resource.type.kind, problem ? failureLabel : "success", startedAt);
   }
-  await report(
-    { ...tools, cluster: here.cluster, scrub: (text) => here.scrub(text) },
+  await updateStatus(
+    { ...services, cluster: view.cluster, scrub: (text) => view.scrub(text) },
     resource,
     outcome,
   );

@@ -1,54 +1,55 @@
 import { decodeText } from "../../lib/text.js";
 import type { ResourceRole } from "../crds/kinds.js";
 import {
-  asOwner,
   CONFIG_MAP,
   type KubeObject,
   type ObjectType,
   oldestFirst,
+  ownerReferenceTo,
   pathOf,
   SECRET,
 } from "../kube/objects.js";
-import type { Cluster, Resource } from "./cluster.js";
-import type { Config } from "./config.js";
-import { Obstacle } from "./obstacle.js";
+import type { Cluster, CustomResource } from "./cluster.js";
+import type { OperatorConfig } from "./config.js";
+import { ReconcileError } from "./obstacle.js";
 
-export interface KeyAddress {
+/** One key of a Secret or ConfigMap. */
+export interface KeySelector {
   name: string;
   key: string;
 }
 
-const LONGEST_NAME = 253;
-/** Shorter ones would be found in any sentence. */
-const SHORTEST_SCRUBBED = 6;
+const MAX_NAME_LENGTH = 253;
+/** Shorter secrets are not redacted, because they would match ordinary words. */
+const MIN_SCRUBBED_LENGTH = 6;
 
-/** One namespace, for the length of one pass. Nothing outside it can be named through this. */
-export class Dependencies {
-  /** The paths of what was looked for. A change to any of them calls for another pass. */
-  readonly looked = new Set<string>();
-  readonly #live = new Map<string, Resource>();
-  readonly #byRole = new Map<ResourceRole, Resource[]>();
+/** One pass's access to one namespace. No lookup by name can reach another namespace. */
+export class NamespaceView {
+  /** The API paths of the objects read, found or not. A change to one triggers another pass. */
+  readonly readPaths = new Set<string>();
+  readonly #live = new Map<string, CustomResource>();
+  readonly #byRole = new Map<ResourceRole, CustomResource[]>();
   readonly #secrets = new Set<string>();
 
   constructor(
     readonly cluster: Cluster,
     readonly namespace: string,
-    readonly config: Config,
-    readonly resources: readonly Resource[],
+    readonly config: OperatorConfig,
+    readonly resources: readonly CustomResource[],
   ) {
-    // With both groups installed a name can stand twice. The older one counts.
+    // With both API groups installed, two resources can share a kind and name. The older wins.
     for (const resource of resources.toSorted(oldestFirst).reverse())
       if (!resource.deletionTimestamp)
         this.#live.set(`${resource.role} ${resource.name}`, resource);
   }
 
-  /** Not one that is being deleted. */
-  find(role: ResourceRole, name: string): Resource | undefined {
+  /** Finds a custom resource, unless it is being deleted. */
+  find(role: ResourceRole, name: string): CustomResource | undefined {
     return this.#live.get(`${role} ${name}`);
   }
 
-  /** The same for a whole kind, oldest first. */
-  all(role: ResourceRole): Resource[] {
+  /** The custom resources of a kind that are not being deleted, oldest first. */
+  all(role: ResourceRole): CustomResource[] {
     const all =
       this.#byRole.get(role) ??
       [...this.#live.values()].filter((each) => each.role === role).sort(oldestFirst);
@@ -57,38 +58,47 @@ export class Dependencies {
   }
 
   read(type: ObjectType, name: string): Promise<KubeObject | undefined> {
-    this.looked.add(pathOf(type, this.namespace, name));
+    this.readPaths.add(pathOf(type, this.namespace, name));
     return this.cluster.read({ type, namespace: this.namespace, name });
   }
 
-  async secret({ name, key }: KeyAddress): Promise<string> {
+  async secretValue({ name, key }: KeySelector): Promise<string> {
     const secret = await this.read(SECRET, name);
     const value = this.#valueIn(secret, key);
     if (value) return value;
-    throw new Obstacle("SecretNotFound", missing(SECRET, secret, { name, key }));
+    throw new ReconcileError("SecretNotFound", notFoundMessage(SECRET, secret, { name, key }));
   }
 
-  async text({ name, key }: KeyAddress): Promise<string> {
+  async configMapValue({ name, key }: KeySelector): Promise<string> {
     const configMap = await this.read(CONFIG_MAP, name);
     if (configMap && Object.hasOwn(configMap.data, key))
       return (configMap.data[key] ?? "").replace(/^\ufeff/, "");
-    throw new Obstacle("ConfigMapNotFound", missing(CONFIG_MAP, configMap, { name, key }));
+    throw new ReconcileError(
+      "ConfigMapNotFound",
+      notFoundMessage(CONFIG_MAP, configMap, { name, key }),
+    );
   }
 
-  /** What a resource keeps in a Secret of its own. Anybody else's is never written to. */
-  async kept(owner: Resource, { name, key }: KeyAddress): Promise<string | undefined> {
-    if (name.length > LONGEST_NAME)
-      throw new Obstacle(
+  /**
+   * Reads a key of a Secret that the operator created for `owner`. Throws if the Secret exists
+   * without that owner reference, so that a user's Secret is never overwritten.
+   */
+  async readOwnedSecret(
+    owner: CustomResource,
+    { name, key }: KeySelector,
+  ): Promise<string | undefined> {
+    if (name.length > MAX_NAME_LENGTH)
+      throw new ReconcileError(
         "Invalid",
         "metadata.name is too long to name its Secret after. Shorten it.",
       );
     const secret = await this.read(SECRET, name);
-    // Not by uid, which a restore from a backup changes.
-    const isOwn = secret?.ownerReferences.some(
+    // Compare kind and name instead of the uid, which a restore from a backup changes.
+    const isOwned = secret?.ownerReferences.some(
       (each) => each.kind === owner.type.kind && each.name === owner.name,
     );
-    if (secret && !isOwn) {
-      throw new Obstacle(
+    if (secret && !isOwned) {
+      throw new ReconcileError(
         "Conflict",
         `The Secret "${name}" exists, and was not made for this ${owner.type.kind}. ${owner.role === "sources" ? "Name it in signingSecretRef to use it, or delete it." : "Delete it, or name another."}`,
       );
@@ -96,27 +106,34 @@ export class Dependencies {
     return this.#valueIn(secret, key);
   }
 
-  /** The cluster removes the Secret with its owner. */
-  async keep(owner: Resource, { name, key }: KeyAddress, value: string): Promise<void> {
+  /** Writes a key of `owner`'s Secret, which is garbage-collected through its owner reference. */
+  async writeOwnedSecret(
+    owner: CustomResource,
+    { name, key }: KeySelector,
+    value: string,
+  ): Promise<void> {
     this.#secrets.add(value);
-    await this.kept(owner, { name, key });
+    await this.readOwnedSecret(owner, { name, key });
     const { client } = this.cluster;
-    const present = await this.read(SECRET, name);
+    const existing = await this.read(SECRET, name);
     const content = {
-      metadata: { ownerReferences: [asOwner(owner)], resourceVersion: present?.resourceVersion },
+      metadata: {
+        ownerReferences: [ownerReferenceTo(owner)],
+        resourceVersion: existing?.resourceVersion,
+      },
       data: { [key]: Buffer.from(value).toString("base64") },
     };
-    this.cluster.wrote(
-      present
-        ? await client.patch(present, content)
+    this.cluster.recordWrite(
+      existing
+        ? await client.patch(existing, content)
         : await client.create({ type: SECRET, namespace: this.namespace, name }, content),
     );
   }
 
-  /** For a message from elsewhere, which may quote what it was given. */
+  /** Redacts the secrets seen in this pass from a message, which may quote a rejected value. */
   scrub(message: string): string {
     return [...this.#secrets]
-      .filter(({ length }) => length >= SHORTEST_SCRUBBED)
+      .filter(({ length }) => length >= MIN_SCRUBBED_LENGTH)
       .reduce((text, secret) => text.replaceAll(secret, "***"), message);
   }
 
@@ -128,7 +145,11 @@ export class Dependencies {
   }
 }
 
-function missing({ kind }: ObjectType, found: KubeObject | undefined, ref: KeyAddress): string {
+function notFoundMessage(
+  { kind }: ObjectType,
+  found: KubeObject | undefined,
+  ref: KeySelector,
+): string {
   if (!found)
     return `There is no ${kind} "${ref.name}" in this namespace. Make it, with the key "${ref.key}".`;
   const keys = Object.keys(found.data).join(", ") || "none";

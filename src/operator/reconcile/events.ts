@@ -2,8 +2,11 @@ import { randomId } from "../../lib/ids.js";
 import type { KubeClient } from "../kube/client.js";
 import { EVENT, type KubeObject, timestamp } from "../kube/objects.js";
 
-/** For `kubectl describe`. A namespace that is being deleted takes none, which is no loss. */
-export async function postWarning(
+/**
+ * Posts a Warning Event, which `kubectl describe` shows. Failures are ignored: a terminating
+ * namespace, for example, accepts no Events.
+ */
+export async function postWarningEvent(
   client: KubeClient,
   { type: { apiVersion, kind }, namespace, name, uid }: KubeObject,
   reason: string,

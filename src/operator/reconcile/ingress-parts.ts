@@ -3,8 +3,8 @@ import { UserError } from "../../lib/errors.js";
 import { freeName } from "../../lib/names.js";
 import { didYouMean } from "../../lib/suggest.js";
 import { GROUPS, type ResourceRole } from "../crds/kinds.js";
-import { asStored, type KubeObject, type ObjectFields } from "../kube/objects.js";
-import { shortName } from "./sidecar.js";
+import { type KubeObject, type ObjectFields, withoutUndefined } from "../kube/objects.js";
+import { hashedDnsLabel } from "./sidecar.js";
 
 const GROUP_BY_CLASS = new Map<unknown, string>([
   ["relay", "eventrelay.io"],
@@ -45,19 +45,23 @@ const specSchema = z.object({
     .default([]),
 });
 
-export interface IngressPart {
+/** A custom resource that the operator creates for an Ingress. */
+export interface IngressChild {
   role: ResourceRole;
   name: string;
   spec: ObjectFields;
 }
 
-/** The group that its class prefers; undefined for another controller's Ingress. */
-export function groupFor({ spec, annotations }: KubeObject): string | undefined {
+/** The API group that an Ingress's class stands for; undefined for another controller's Ingress. */
+export function groupForIngress({ spec, annotations }: KubeObject): string | undefined {
   return GROUP_BY_CLASS.get(spec.ingressClassName ?? annotations["kubernetes.io/ingress.class"]);
 }
 
-/** A source, a tunnel and a route for each path. `sources` are those that it has now. */
-export function partsOf(ingress: KubeObject, sources: readonly KubeObject[]): IngressPart[] {
+/**
+ * The desired children of an Ingress: a source, a tunnel and a route for each path. `sources` are
+ * its existing sources, each with its host and path in `spec.description`.
+ */
+export function childrenOf(ingress: KubeObject, sources: readonly KubeObject[]): IngressChild[] {
   const annotations = annotationsOf(ingress);
   const apiKeyRef = keyRefIn(annotations["api-key-ref"]);
   const verifySignature = flagIn(annotations["source-verify-signature"]);
@@ -66,55 +70,58 @@ export function partsOf(ingress: KubeObject, sources: readonly KubeObject[]): In
     ...rules.flatMap(({ host, http }) => http?.paths.map((path) => ({ host, ...path })) ?? []),
     ...(defaultBackend ? [{ host: undefined, path: "/", backend: defaultBackend }] : []),
   ];
-  if (paths.length === 0) throw new UserError("It has no path. Give it a rule with a backend.");
+  if (paths.length === 0)
+    throw new UserError("The Ingress has no path. Give it a rule with a backend.");
 
   const seen = new Set<string>();
-  const places = new Set(paths.map(({ host = "", path = "/" }) => host + path));
-  const vacant = sources.filter(({ spec }) => !places.has(String(spec.description)));
+  const hostPaths = new Set(paths.map(({ host = "", path = "/" }) => host + path));
+  const unmatchedSources = sources.filter(({ spec }) => !hostPaths.has(String(spec.description)));
   // A path keeps its source, and so its URL, when only its host changes.
   const sourceFor = (host: string, path: string): KubeObject | undefined => {
     const same = sources.find(({ spec }) => spec.description === host + path);
-    const moved = vacant.findIndex(
+    const moved = unmatchedSources.findIndex(
       ({ spec }) => /^[^/]*(.*)/.exec(`${spec.description}`)?.[1] === path,
     );
-    return same ?? (moved < 0 ? undefined : vacant.splice(moved, 1)[0]);
+    return same ?? (moved < 0 ? undefined : unmatchedSources.splice(moved, 1)[0]);
   };
-  return paths.flatMap(({ host = "", path = "/", backend: { service } }): IngressPart[] => {
-    if (!service) throw new UserError(`The backend of ${path} is no Service. Name one.`);
-    const place = `${ingress.namespace} ${ingress.name} ${host}${path}`;
-    if (seen.has(place)) return [];
-    seen.add(place);
-    const present = sourceFor(host, path);
-    // The host it was named for may come back beside the one that has it now.
+  return paths.flatMap(({ host = "", path = "/", backend: { service } }): IngressChild[] => {
+    if (!service) throw new UserError(`The backend of ${path} is not a Service. Name one.`);
+    const pathKey = `${ingress.namespace} ${ingress.name} ${host}${path}`;
+    if (seen.has(pathKey)) return [];
+    seen.add(pathKey);
+    const existing = sourceFor(host, path);
+    // A source keeps its name when its host changes. If the old host is then added back, the name
+    // that it hashes to is taken, and another must be picked.
     const isTaken = (identity: string): boolean =>
       sources.some(({ name }) => name === nameFor(identity));
     const nameFor = (identity: string): string =>
-      shortName(`${ingress.name} ${path}`, 50, identity);
-    const identity = freeName(place, isTaken);
-    const name = present?.name ?? nameFor(identity);
-    // Names and slugs are one workspace's, which namespaces share.
+      hashedDnsLabel(`${ingress.name} ${path}`, 50, identity);
+    const identity = freeName(pathKey, isTaken);
+    const name = existing?.name ?? nameFor(identity);
+    // The slug includes the namespace: slugs are unique per workspace, and namespaces share one.
     const slug =
-      present?.spec.slug ?? shortName(`${ingress.namespace} ${ingress.name} ${path}`, 50, identity);
-    const part = (role: ResourceRole, spec: ObjectFields): IngressPart => ({
+      existing?.spec.slug ??
+      hashedDnsLabel(`${ingress.namespace} ${ingress.name} ${path}`, 50, identity);
+    const child = (role: ResourceRole, spec: ObjectFields): IngressChild => ({
       role,
       name,
-      spec: asStored({ name: slug, apiKeyRef, ...spec }),
+      spec: withoutUndefined({ name: slug, apiKeyRef, ...spec }),
     });
     return [
-      part("sources", {
+      child("sources", {
         slug,
         description: `${host}${path}`,
         provider: annotations["source-provider"] || "generic",
         verifySignature,
         signingSecretRef: keyRefIn(annotations["source-signing-secret-ref"]),
       }),
-      part("tunnels", {
+      child("tunnels", {
         path,
         targetService: service.name,
         targetPort: service.port.name || service.port.number,
         viaOperator: true,
       }),
-      part("routes", {
+      child("routes", {
         sourceRef: name,
         destinationRef: name,
         transformRef: annotations["route-transform-ref"],
@@ -135,7 +142,7 @@ function annotationsOf({ annotations }: KubeObject): Annotations {
   return Object.fromEntries(own);
 }
 
-/** `name`, or `name:key`. */
+/** Parses an annotation of the form `name` or `name:key`. */
 function keyRefIn(text: string | undefined): ObjectFields | undefined {
   if (text === undefined) return undefined;
   const [name, key] = text.split(":").map((part) => part.trim());

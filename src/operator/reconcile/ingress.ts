@@ -1,87 +1,106 @@
 import { isIP } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import { typeOf } from "../crds/kinds.js";
-import { asOwner, groupOf, INGRESS, type KubeObject, replacing } from "../kube/objects.js";
-import type { Resource } from "./cluster.js";
-import { postWarning } from "./events.js";
-import { groupFor, type IngressPart, partsOf } from "./ingress-parts.js";
-import { Obstacle, obstacleOf } from "./obstacle.js";
-import { isOvertaken, type Pass } from "./pass.js";
-import { readinessOf, statusOf } from "./status.js";
+import {
+  groupOf,
+  INGRESS,
+  type KubeObject,
+  ownerReferenceTo,
+  replacementPatch,
+} from "../kube/objects.js";
+import type { CustomResource } from "./cluster.js";
+import { postWarningEvent } from "./events.js";
+import { childrenOf, groupForIngress, type IngressChild } from "./ingress-parts.js";
+import { ReconcileError, toReconcileError } from "./obstacle.js";
+import { isStaleObjectError, type ReconcilePass } from "./pass.js";
+import { readyConditionOf, statusOf } from "./status.js";
 
 const MANAGER = "ingress-controller";
 
-/** Keeps the resources that the namespace's Ingresses stand for. They are reconciled like any other. */
-export async function followIngresses(pass: Pass): Promise<void> {
-  const { here, memory, tools } = pass;
-  const { cluster } = here;
-  const ingresses = (cluster.mirror(INGRESS)?.in(here.namespace) ?? []).filter(
-    (ingress) => groupFor(ingress) && !ingress.deletionTimestamp,
+/**
+ * Creates, updates and deletes the child resources of the namespace's Ingresses. The children are
+ * then reconciled like any other custom resource.
+ */
+export async function reconcileIngresses(pass: ReconcilePass): Promise<void> {
+  const { view, cache, services } = pass;
+  const { cluster } = view;
+  const ingresses = (cluster.informer(INGRESS)?.inNamespace(view.namespace) ?? []).filter(
+    (ingress) => groupForIngress(ingress) && !ingress.deletionTimestamp,
   );
-  const made = here.resources.filter((each) => ingressOf(each) && !each.deletionTimestamp);
+  const allChildren = view.resources.filter(
+    (each) => ownerIngressOf(each) && !each.deletionTimestamp,
+  );
 
   await pass.forEach(ingresses, async (ingress) => {
     const startedAt = performance.now();
-    const own = made.filter((each) => ingressOf(each) === ingress.name);
-    const obstacle = await follow(pass, ingress, own).catch((error: unknown) => {
-      if (isOvertaken(error)) throw error;
-      return obstacleOf(error);
+    const children = allChildren.filter((each) => ownerIngressOf(each) === ingress.name);
+    const problem = await reconcileIngress(pass, ingress, children).catch((error: unknown) => {
+      if (isStaleObjectError(error)) throw error;
+      return toReconcileError(error);
     });
-    tools.metrics.reconciled(INGRESS.kind, obstacle ? "error" : "success", startedAt);
-    if (obstacle) pass.isUnfinished = true;
-    if (obstacle && obstacle.message !== memory.warnings.get(ingress.uid)) {
-      tools.log.warn(
-        { kind: INGRESS.kind, namespace: here.namespace, name: ingress.name },
-        obstacle.message,
+    services.metrics.reconciled(INGRESS.kind, problem ? "error" : "success", startedAt);
+    if (problem) pass.needsRequeue = true;
+    if (problem && problem.message !== cache.warnings.get(ingress.uid)) {
+      services.log.warn(
+        { kind: INGRESS.kind, namespace: view.namespace, name: ingress.name },
+        problem.message,
       );
-      await postWarning(cluster.client, ingress, obstacle.reason, obstacle.message);
+      await postWarningEvent(cluster.client, ingress, problem.reason, problem.message);
     }
-    memory.warnings.set(ingress.uid, obstacle?.message ?? "");
+    cache.warnings.set(ingress.uid, problem?.message ?? "");
   });
-  // The cluster would collect those of a deleted Ingress, but not of one that changed its class.
-  const orphans = made.filter((each) => !ingresses.some(({ name }) => name === ingressOf(each)));
+  // The garbage collector removes the children of a deleted Ingress, but not those of an Ingress
+  // that changed its class.
+  const orphans = allChildren.filter(
+    (each) => !ingresses.some(({ name }) => name === ownerIngressOf(each)),
+  );
   await pass.forEach(orphans, (orphan) => cluster.client.delete(orphan));
 }
 
-/** An Ingress has no conditions, so it is told what is wrong with its parts. */
-async function follow(
-  pass: Pass,
+/**
+ * Syncs one Ingress's children, and returns the failures among them. An Ingress has no conditions,
+ * so the caller reports the failures in an Event.
+ */
+async function reconcileIngress(
+  pass: ReconcilePass,
   ingress: KubeObject,
-  own: readonly Resource[],
-): Promise<Obstacle | undefined> {
-  const { client } = pass.here.cluster;
-  const parts = partsOf(
+  children: readonly CustomResource[],
+): Promise<ReconcileError | undefined> {
+  const { client } = pass.view.cluster;
+  const desired = childrenOf(
     ingress,
-    own.filter(({ role }) => role === "sources"),
+    children.filter(({ role }) => role === "sources"),
   );
-  for (const part of parts) await keep(pass, ingress, part);
-  for (const resource of own) {
-    const isWanted = parts.some(
+  for (const child of desired) await ensureChild(pass, ingress, child);
+  for (const resource of children) {
+    const isWanted = desired.some(
       ({ role, name }) => role === resource.role && name === resource.name,
     );
     if (!isWanted) await client.delete(resource);
   }
-  const [url] = own.flatMap((each) => statusOf(each).ingestUrl ?? []);
-  if (url) await publish(pass, ingress, new URL(url).hostname.replace(/^\[|\]$/g, ""));
+  const [url] = children.flatMap((each) => statusOf(each).ingestUrl ?? []);
+  if (url) await publishAddress(pass, ingress, new URL(url).hostname.replace(/^\[|\]$/g, ""));
 
-  const faults = own.flatMap((resource) => {
-    const ready = readinessOf(resource);
+  const faults = children.flatMap((resource) => {
+    const ready = readyConditionOf(resource);
     const isFault = ready?.status === "False" && ready.reason !== "WaitingForReference";
     return isFault ? `${resource.type.kind} ${resource.name}: ${ready.message}` : [];
   });
-  return faults.length > 0 ? new Obstacle("PartNotReady", faults.sort().join(" ")) : undefined;
+  return faults.length > 0
+    ? new ReconcileError("PartNotReady", faults.sort().join(" "))
+    : undefined;
 }
 
-async function keep(
-  { here }: Pass,
+async function ensureChild(
+  { view }: ReconcilePass,
   ingress: KubeObject,
-  { role, name, spec }: IngressPart,
+  { role, name, spec }: IngressChild,
 ): Promise<void> {
-  const { cluster, namespace } = here;
-  const present = here.resources.find((each) => each.role === role && each.name === name);
-  const ownerReferences = [asOwner(ingress)];
-  if (!present) {
-    const [group = ""] = [groupFor(ingress), ...cluster.groups].filter(
+  const { cluster, namespace } = view;
+  const existing = view.resources.find((each) => each.role === role && each.name === name);
+  const ownerReferences = [ownerReferenceTo(ingress)];
+  if (!existing) {
+    const [group = ""] = [groupForIngress(ingress), ...cluster.groups].filter(
       (each) => each && cluster.groups.includes(each),
     );
     const labels = {
@@ -90,25 +109,35 @@ async function keep(
     };
     const address = { type: typeOf(group, role), namespace, name };
     await cluster.client.create(address, { metadata: { labels, ownerReferences }, spec });
-  } else if (ingressOf(present) !== ingress.name) {
-    throw new Obstacle(
+  } else if (ownerIngressOf(existing) !== ingress.name) {
+    throw new ReconcileError(
       "Conflict",
-      `The ${present.type.kind} "${name}" exists, and was not made for this Ingress. Delete it.`,
+      `The ${existing.type.kind} "${name}" exists, and was not made for this Ingress. Delete it.`,
     );
-  } else if (!isDeepStrictEqual([present.spec, present.ownerReferences], [spec, ownerReferences])) {
-    const patch = { metadata: { ownerReferences }, spec: replacing(present.spec, spec) };
-    cluster.wrote(await cluster.client.patch(present, patch));
+  } else if (
+    !isDeepStrictEqual([existing.spec, existing.ownerReferences], [spec, ownerReferences])
+  ) {
+    const patch = { metadata: { ownerReferences }, spec: replacementPatch(existing.spec, spec) };
+    cluster.recordWrite(await cluster.client.patch(existing, patch));
   }
 }
 
-/** Argo CD and others take an Ingress with an address for a healthy one. */
-async function publish({ here }: Pass, ingress: KubeObject, host: string): Promise<void> {
+/**
+ * Sets the Ingress's address. Argo CD and similar tools count it as healthy only once it has one.
+ */
+async function publishAddress(
+  { view }: ReconcilePass,
+  ingress: KubeObject,
+  host: string,
+): Promise<void> {
   const status = { loadBalancer: { ingress: [isIP(host) ? { ip: host } : { hostname: host }] } };
   if (isDeepStrictEqual(ingress.status, status)) return;
-  here.cluster.wrote(await here.cluster.client.patch(ingress, { status }, { suffix: "/status" }));
+  view.cluster.recordWrite(
+    await view.cluster.client.patch(ingress, { status }, { suffix: "/status" }),
+  );
 }
 
-function ingressOf({ type, labels, ownerReferences }: Resource): string | undefined {
+function ownerIngressOf({ type, labels, ownerReferences }: CustomResource): string | undefined {
   if (labels[`${groupOf(type)}/managed-by`] !== MANAGER) return undefined;
   return ownerReferences.find(({ kind, controller }) => kind === INGRESS.kind && controller)?.name;
 }

@@ -1,7 +1,8 @@
 import { messageOf, UserError } from "../../lib/errors.js";
 import { KubeError } from "../kube/client.js";
 
-export type Reason =
+/** The `reason` of a condition that is False. These values are published. */
+export type NotReadyReason =
   | "Invalid"
   | "Unsupported"
   | "Conflict"
@@ -20,29 +21,34 @@ export type Reason =
   | "KubernetesError"
   | "InternalError";
 
-/** Why a resource is not ready. Its message names cause and remedy. */
-export class Obstacle extends Error {
+/**
+ * Why a resource is not ready. The message goes into its conditions, and names cause and remedy.
+ */
+export class ReconcileError extends Error {
   constructor(
-    readonly reason: Reason,
+    readonly reason: NotReadyReason,
     message: string,
-    /** Where the relay refused it. */
+    /** The workspace in which the relay rejected the resource. */
     readonly workspace?: string,
   ) {
     super(message);
   }
 }
 
-export function obstacleOf(error: unknown): Obstacle {
-  if (error instanceof Obstacle) return error;
+export function toReconcileError(error: unknown): ReconcileError {
+  if (error instanceof ReconcileError) return error;
   if (error instanceof UserError)
-    return new Obstacle("Invalid", error.path.length > 0 ? `spec.${error.located}` : error.message);
-  return new Obstacle(
+    return new ReconcileError(
+      "Invalid",
+      error.path.length > 0 ? `spec.${error.located}` : error.message,
+    );
+  return new ReconcileError(
     error instanceof KubeError ? "KubernetesError" : "InternalError",
     messageOf(error),
   );
 }
 
-/** For `catch`, where there is another way to go on. */
-export function unlessObstacle(error: unknown): undefined {
-  if (!(error instanceof Obstacle)) throw error;
+/** A `catch` handler for callers with a fallback. Rethrows any other kind of error. */
+export function ignoreReconcileError(error: unknown): undefined {
+  if (!(error instanceof ReconcileError)) throw error;
 }

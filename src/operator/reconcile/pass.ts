@@ -3,28 +3,28 @@ import { Pool } from "../../lib/concurrency/pool.js";
 import { messageOf } from "../../lib/errors.js";
 import { hasStatus } from "../kube/client.js";
 import { groupOf } from "../kube/objects.js";
-import type { Agents } from "./agents.js";
-import type { Resource } from "./cluster.js";
-import type { Dependencies } from "./dependencies.js";
+import type { InProcessAgents } from "./agents.js";
+import type { CustomResource } from "./cluster.js";
+import type { NamespaceView } from "./dependencies.js";
 import type { OperatorMetrics } from "./metrics.js";
-import type { Credential, RelayClient, RelayResponse } from "./relay-client.js";
+import type { RelayClient, RelayCredential, RelayResponse } from "./relay-client.js";
 
-const WRITES_AT_ONCE = 8;
+const MAX_CONCURRENT_WRITES = 8;
 
-/** What the leader keeps of a namespace between passes. Losing it only costs a call. */
+/** What the leader caches about a namespace between passes. Losing it only costs extra requests. */
 export interface PassCache {
-  /** By uid: the relay's last answer, which stands while the same is asked. */
-  answers: Map<string, { asked: string; answer: RelayResponse; until: number }>;
-  /** By uid: the last key that worked, for when its Secret is deleted first. */
-  credentials: Map<string, Credential>;
-  /** By uid: what was asked when the relay said that its name is taken, and where. */
-  conflicts: Map<string, { asked: string; workspace: string }>;
-  /** By an Ingress's uid: what it was last warned of. */
+  /** By uid: the relay's last response, reused until it expires or the request changes. */
+  responses: Map<string, { requestHash: string; response: RelayResponse; validUntil: number }>;
+  /** By uid: the last API key that worked, in case its Secret is deleted before the resource. */
+  credentials: Map<string, RelayCredential>;
+  /** By uid: the request that the relay rejected because the name is taken, and the workspace. */
+  conflicts: Map<string, { requestHash: string; workspace: string }>;
+  /** By an Ingress's uid: the last warning posted for it, so that the Event is not repeated. */
   warnings: Map<string, string>;
-  agents: Agents;
+  agents: InProcessAgents;
 }
 
-export interface Tools {
+export interface ControllerServices {
   relay: RelayClient;
   metrics: OperatorMetrics;
   log: Logger;
@@ -32,59 +32,65 @@ export interface Tools {
   term: AbortSignal;
 }
 
-/** One look at everything in a namespace. */
-export class Pass {
-  /** Whether something is left that another try may mend. */
-  isUnfinished = false;
-  /** Whether the relay had lost something, in which case it may have lost more. */
-  hasFoundLoss = false;
-  readonly #writes = new Pool({ total: WRITES_AT_ONCE });
+/** One reconciliation of everything in a namespace. */
+export class ReconcilePass {
+  /** Whether something failed or is waiting, so that the namespace must be retried with backoff. */
+  needsRequeue = false;
+  /** Whether the relay had lost a resource, in which case it may have lost others too. */
+  hasFoundDataLoss = false;
+  readonly #writes = new Pool({ total: MAX_CONCURRENT_WRITES });
 
   constructor(
-    readonly here: Dependencies,
-    readonly memory: PassCache,
-    readonly tools: Tools,
+    readonly view: NamespaceView,
+    readonly cache: PassCache,
+    readonly services: ControllerServices,
   ) {}
 
-  /** A few at a time. One that fails holds up no other, and is tried again in the next pass. */
+  /**
+   * Runs `work` on a few items at a time. A failure does not stop the other items, and requeues the
+   * namespace.
+   */
   async forEach<Item>(
     items: Iterable<Item>,
     work: (item: Item) => Promise<unknown>,
   ): Promise<void> {
-    const { log, term } = this.tools;
-    const { namespace } = this.here;
+    const { log, term } = this.services;
+    const { namespace } = this.view;
     const attempt = async (item: Item): Promise<void> => {
       try {
         if (!term.aborted) await work(item);
       } catch (error) {
-        this.isUnfinished = true;
-        if (!isOvertaken(error)) log.warn({ namespace }, this.here.scrub(messageOf(error)));
+        this.needsRequeue = true;
+        if (!isStaleObjectError(error)) log.warn({ namespace }, this.view.scrub(messageOf(error)));
       }
     };
     await Promise.all([...items].map((item) => this.#writes.use(namespace, () => attempt(item))));
   }
 
-  /** With the version that was seen, since a merge patch replaces the whole list. */
-  async setFinalizer(resource: Resource, isWanted: boolean): Promise<void> {
+  /**
+   * Adds or removes the operator's finalizer. A merge patch replaces the whole list, so the patch
+   * carries the resourceVersion to avoid overwriting another controller's change.
+   */
+  async setFinalizer(resource: CustomResource, isWanted: boolean): Promise<void> {
     if (hasFinalizer(resource) === isWanted) return;
     const own = finalizerOf(resource);
     const others = resource.finalizers.filter((each) => each !== own);
     const { resourceVersion } = resource;
     const metadata = { resourceVersion, finalizers: isWanted ? [...others, own] : others };
-    const { cluster } = this.here;
-    cluster.wrote(await cluster.client.patch(resource, { metadata }));
+    const { cluster } = this.view;
+    cluster.recordWrite(await cluster.client.patch(resource, { metadata }));
   }
 }
 
-/** Somebody else changed or deleted it meanwhile, and the watch is about to say so. */
-export function isOvertaken(error: unknown): boolean {
+/** Whether another client changed or deleted the object meanwhile. Its watch event will follow. */
+export function isStaleObjectError(error: unknown): boolean {
   return hasStatus(error, 404, 409);
 }
 
-export function hasFinalizer(resource: Resource): boolean {
+export function hasFinalizer(resource: CustomResource): boolean {
   return resource.finalizers.includes(finalizerOf(resource));
 }
 
-function finalizerOf({ type }: Resource): string {
+function finalizerOf({ type }: CustomResource): string {
   return `${groupOf(type)}/finalizer`;
 }

@@ -1,60 +1,75 @@
 import { NAMESPACE, oldestFirst } from "../kube/objects.js";
-import type { Resource } from "./cluster.js";
-import { configOf, selects } from "./config.js";
+import type { CustomResource } from "./cluster.js";
+import { configOf, selectsNamespace } from "./config.js";
 import { configuredKey } from "./credentials.js";
-import { conclude, declareAll, failure } from "./declare.js";
-import { Dependencies } from "./dependencies.js";
-import { followIngresses } from "./ingress.js";
-import { Obstacle, obstacleOf } from "./obstacle.js";
-import type { Pass } from "./pass.js";
+import { declareAll, failedOutcome, recordOutcome } from "./declare.js";
+import { NamespaceView } from "./dependencies.js";
+import { reconcileIngresses } from "./ingress.js";
+import { ReconcileError, toReconcileError } from "./obstacle.js";
+import type { ReconcilePass } from "./pass.js";
 import { isInactive, withdrawAll } from "./withdraw.js";
 
-/** Declaring goes first, so that a route which moves off a deleted thing is never out of the relay. */
-export async function reconcileNamespace(pass: Pass): Promise<void> {
-  const { here, memory } = pass;
-  const labels = here.cluster.mirror(NAMESPACE)?.get("", here.namespace)?.labels ?? {};
-  const isLeaving = (each: Resource): boolean => !!each.deletionTimestamp || isInactive(each);
-  const staying = here.resources.filter((each) => !isLeaving(each)).sort(oldestFirst);
-  memory.agents.keepOnly(new Set(staying.map(({ uid }) => uid)));
+/**
+ * Reconciles every Ingress and custom resource in a namespace. Resources are declared before any
+ * are withdrawn, so a route that is repointed away from a deleted resource never leaves the relay.
+ */
+export async function reconcileNamespace(pass: ReconcilePass): Promise<void> {
+  const { view, cache } = pass;
+  const labels = view.cluster.informer(NAMESPACE)?.get("", view.namespace)?.labels ?? {};
+  const shouldWithdraw = (each: CustomResource): boolean =>
+    !!each.deletionTimestamp || isInactive(each);
+  const toDeclare = view.resources.filter((each) => !shouldWithdraw(each)).sort(oldestFirst);
+  cache.agents.keepOnly(new Set(toDeclare.map(({ uid }) => uid)));
 
-  if (selects(here.config, labels)) {
-    await followIngresses(pass);
-    await declareAll(pass, staying);
+  if (selectsNamespace(view.config, labels)) {
+    await reconcileIngresses(pass);
+    await declareAll(pass, toDeclare);
   } else {
     const message =
       "The RelayConfig's namespaceSelector leaves this namespace out. Label it to match.";
-    await pass.forEach(staying, (resource) =>
-      conclude(pass, resource, failure(resource, new Obstacle("NotSelected", message)), undefined),
+    await pass.forEach(toDeclare, (resource) =>
+      recordOutcome(
+        pass,
+        resource,
+        failedOutcome(resource, new ReconcileError("NotSelected", message)),
+        undefined,
+      ),
     );
   }
-  await withdrawAll(pass, here.resources.filter(isLeaving));
+  await withdrawAll(pass, view.resources.filter(shouldWithdraw));
 }
 
-/** A RelayConfig is read wherever it is needed. This only gives each its status. */
-export async function reconcileConfigs(pass: Pass): Promise<void> {
-  const { cluster, config, resources } = pass.here;
-  const [inForce] = pass.here.all("configs");
-  const home = new Dependencies(cluster, config.namespace, config, []);
+/** Writes each RelayConfig's status. The controller reads and applies the settings themselves. */
+export async function reconcileConfigs(pass: ReconcilePass): Promise<void> {
+  const { cluster, config, resources } = pass.view;
+  const [active] = pass.view.all("configs");
+  const operatorView = new NamespaceView(cluster, config.namespace, config, []);
   await pass.forEach(resources, async (resource) => {
     if (resource.deletionTimestamp) return pass.setFinalizer(resource, false);
     const startedAt = performance.now();
-    const { unmet, obstacle: ofSpec } = configOf(config, resource);
-    const obstacle =
-      resource.uid === inForce?.uid
-        ? (ofSpec ?? (await configuredKey(home).then(() => undefined, inOwnNamespace)))
-        : new Obstacle(
+    const { unsupportedFields, problem: specProblem } = configOf(config, resource);
+    const problem =
+      resource.uid === active?.uid
+        ? (specProblem ??
+          (await configuredKey(operatorView).then(() => undefined, operatorSecretError)))
+        : new ReconcileError(
             "Conflict",
-            `Only the oldest counts, which is "${inForce?.name}". Keep one.`,
+            `Only the oldest ${resource.type.kind} is used, which is "${active?.name}". Delete all but one.`,
           );
-    await conclude(pass, resource, { isSynced: !obstacle, obstacle, unmet }, startedAt);
+    await recordOutcome(
+      pass,
+      resource,
+      { isSynced: !problem, problem, unsupportedFields },
+      startedAt,
+    );
   });
 
-  function inOwnNamespace(error: unknown): Obstacle {
-    const { reason, message } = obstacleOf(error);
-    const meanwhile = config.bootstrapKey ? " Until then RELAY_API_KEY is used." : "";
-    return new Obstacle(
+  function operatorSecretError(error: unknown): ReconcileError {
+    const { reason, message } = toReconcileError(error);
+    const fallbackNote = config.bootstrapKey ? " Until then RELAY_API_KEY is used." : "";
+    return new ReconcileError(
       reason,
-      message.replace("this namespace", `the namespace ${config.namespace}`) + meanwhile,
+      message.replace("this namespace", `the namespace ${config.namespace}`) + fallbackNote,
     );
   }
 }

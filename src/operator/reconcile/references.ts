@@ -5,9 +5,9 @@ import type { Named } from "../../model/config/namespace.js";
 import { CONFIG_KINDS, type ConfigKind } from "../../model/config/workspace.js";
 import { type ResourceRole, ROLES, typeOf } from "../crds/kinds.js";
 import { groupOf, type ObjectFields } from "../kube/objects.js";
-import type { Resource } from "./cluster.js";
-import type { Dependencies } from "./dependencies.js";
-import { Obstacle } from "./obstacle.js";
+import type { CustomResource } from "./cluster.js";
+import type { NamespaceView } from "./dependencies.js";
+import { ReconcileError } from "./obstacle.js";
 
 /** The batches in which resources are sent. A resource refers only to those of earlier waves. */
 export const WAVES: readonly (readonly ResourceRole[])[] = Array.from(
@@ -26,33 +26,36 @@ function waveOf(role: Exclude<ResourceRole, "configs">): number {
 }
 
 /** To the relay a tunnel is a destination, so a prefix keeps the names of the two apart. */
-export function nameInRelay({ role, name }: Resource): Named {
-  if (role === "configs") throw new Error("A RelayConfig is nothing in the relay.");
+export function nameInRelay({ role, name }: CustomResource): Named {
+  if (role === "configs") throw new Error("A RelayConfig has no counterpart in the relay.");
   if (role === "tunnels") return { kind: "destinations", name: `tunnel.${name}` };
   const looksPrefixed = role === "destinations" && /^(tunnel|destination)\./.test(name);
   return { kind: role, name: looksPrefixed ? `destination.${name}` : name };
 }
 
-/** The spec with the relay's names in its references. Throws while one of them is not in the relay. */
-export function withReferences(
-  here: Dependencies,
-  resource: Resource,
+/**
+ * Returns the spec with each reference replaced by its target's name in the relay. Throws if a
+ * target does not exist or is not synced yet.
+ */
+export function resolveReferences(
+  view: NamespaceView,
+  resource: CustomResource,
   spec: ObjectFields,
-  isSynced: (resource: Resource) => boolean,
+  isSynced: (resource: CustomResource) => boolean,
 ): ObjectFields {
   const resolve = (kind: ConfigKind, field: string, value: unknown): unknown => {
     if (Array.isArray(value)) return value.map((each) => resolve(kind, field, each));
     const name = referenceSchema.safeParse(value).data;
-    // The relay words the refusal of anything else.
+    // A malformed reference is passed on, so that the relay reports the error.
     if (name === undefined) return value;
     const roles: ResourceRole[] = kind === "destinations" ? [kind, "tunnels"] : [kind];
-    const target = roles.map((role) => here.find(role, name)).find(Boolean);
+    const target = roles.map((role) => view.find(role, name)).find(Boolean);
     if (target && isSynced(target)) return nameInRelay(target).name;
-    const known = roles.flatMap((role) => here.all(role).map((each) => each.name));
-    throw new Obstacle(
+    const known = roles.flatMap((role) => view.all(role).map((each) => each.name));
+    throw new ReconcileError(
       "WaitingForReference",
       target
-        ? `spec.${field}: It waits for the ${target.type.kind} "${name}", whose status says why.`
+        ? `spec.${field}: Waiting for the ${target.type.kind} "${name}", whose status says why.`
         : `spec.${field}: There is no ${typeOf(groupOf(resource.type), kind).kind} "${name}" in this namespace.${didYouMean(name, known)}`,
     );
   };

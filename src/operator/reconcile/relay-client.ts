@@ -12,11 +12,11 @@ import {
   type WishResults,
 } from "../../model/config/namespace.js";
 import { parseOrNothing } from "../../model/config/tunnel-protocol.js";
-import { Obstacle, type Reason } from "./obstacle.js";
+import { type NotReadyReason, ReconcileError } from "./obstacle.js";
 
 const BATCH_BYTES = 512 * KB;
 
-const REASONS: Readonly<Record<string, Reason>> = {
+const REASONS: Readonly<Record<string, NotReadyReason>> = {
   ALREADY_EXISTS: "Conflict",
   RESOURCE_IN_USE: "InUse",
   LIMIT_REACHED: "LimitReached",
@@ -27,35 +27,38 @@ const REASONS: Readonly<Record<string, Reason>> = {
   FORBIDDEN: "APIKeyRefused",
 };
 
-export interface Credential {
+export interface RelayCredential {
   key: string;
-  /** The key's own when absent. */
+  /** The workspace to act in. When absent, the relay uses the key's own workspace. */
   workspace: string | undefined;
-  /** The workspace that the resource is in already. */
+  /** The workspace that already has the resource. The relay rejects a key that leads elsewhere. */
   onlyIn?: string | undefined;
-  /** Where the key came from, for a refusal. */
+  /** Where the key came from, for error messages. */
   origin: string;
 }
 
-export type RelayResponse = (WishResult & { workspace: string }) | Obstacle;
+/** The relay's result for one resource. */
+export type RelayResponse = (WishResult & { workspace: string }) | ReconcileError;
 
+/** "declare" creates or updates resources in the relay, and "withdraw" deletes them. */
 type Verb = "declare" | "withdraw";
 
+/** Calls the relay's endpoint for reconciling a namespace. */
 export class RelayClient {
-  readonly #count: (status: number) => void;
+  readonly #onResponse: (status: number) => void;
   readonly #cluster: string | undefined;
 
   constructor(
     readonly url: string,
     cluster: string | undefined,
-    count: (status: number) => void,
+    onResponse: (status: number) => void,
   ) {
     this.#cluster = cluster;
-    this.#count = count;
+    this.#onResponse = onResponse;
   }
 
-  /** An answer for each item, in as few requests as their keys allow. Never rejects. */
-  async ask<Item extends { credential: Credential; wish: Named }>(
+  /** Sends the items in batches, grouped by API key. Returns a response per item; never rejects. */
+  async send<Item extends { credential: RelayCredential; entry: Named }>(
     verb: Verb,
     namespace: string,
     items: readonly Item[],
@@ -67,18 +70,18 @@ export class RelayClient {
       group.push(item);
       groups.set(id, group);
     }
-    // The least weight bounds their number, with one to spare for rounding.
-    const weigh = ({ wish }: Item): number =>
-      Math.max(stringifyJson(wish).length, BATCH_BYTES / (MAX_DECLARED - 1));
-    const answers: [Item, RelayResponse][] = [];
+    // The minimum weight keeps a batch within MAX_DECLARED items, with one to spare for rounding.
+    const weigh = ({ entry }: Item): number =>
+      Math.max(stringifyJson(entry).length, BATCH_BYTES / (MAX_DECLARED - 1));
+    const responses: [Item, RelayResponse][] = [];
     for (const group of groups.values()) {
       for (const batch of chunksOf(group, BATCH_BYTES, weigh))
-        answers.push(...(await this.#askBatch(verb, namespace, batch)));
+        responses.push(...(await this.#sendBatch(verb, namespace, batch)));
     }
-    return answers;
+    return responses;
   }
 
-  async #askBatch<Item extends { credential: Credential; wish: Named }>(
+  async #sendBatch<Item extends { credential: RelayCredential; entry: Named }>(
     verb: Verb,
     namespace: string,
     batch: readonly Item[],
@@ -87,28 +90,32 @@ export class RelayClient {
     if (!credential) return [];
     const results = await this.#post(credential, namespace, {
       onlyIn: credential.onlyIn,
-      [verb]: batch.map(({ wish }) => wish),
+      [verb]: batch.map(({ entry }) => entry),
     });
-    if (!(results instanceof Obstacle)) {
-      const each = verb === "declare" ? results.declared : results.withdrawn;
+    if (!(results instanceof ReconcileError)) {
+      const itemResults = verb === "declare" ? results.declared : results.withdrawn;
       return batch.map((item, index) => {
-        const { error, ...result } = each[index] ?? {};
+        const { error, ...result } = itemResults[index] ?? {};
         const { workspace } = results;
-        return [item, error ? refusal(error, credential, workspace) : { ...result, workspace }];
+        return [
+          item,
+          error ? rejectionError(error, credential, workspace) : { ...result, workspace },
+        ];
       });
     }
-    const isOnesFault = results.reason === "Invalid" || results.reason === "LimitReached";
-    if (!isOnesFault || batch.length === 1) return batch.map((item) => [item, results]);
-    const answers: [Item, RelayResponse][] = [];
-    for (const item of batch) answers.push(...(await this.#askBatch(verb, namespace, [item])));
-    return answers;
+    // One invalid or oversized item can fail the whole request, so retry the items one by one.
+    const mayBeOneItemsFault = results.reason === "Invalid" || results.reason === "LimitReached";
+    if (!mayBeOneItemsFault || batch.length === 1) return batch.map((item) => [item, results]);
+    const responses: [Item, RelayResponse][] = [];
+    for (const item of batch) responses.push(...(await this.#sendBatch(verb, namespace, [item])));
+    return responses;
   }
 
   async #post(
-    credential: Credential,
+    credential: RelayCredential,
     namespace: string,
     body: object,
-  ): Promise<WishResults | Obstacle> {
+  ): Promise<WishResults | ReconcileError> {
     const { key, workspace } = credential;
     const base = `${this.url}/api${workspace ? `/organizations/${encodeURIComponent(workspace)}` : ""}`;
     const owner = this.#cluster ? `${this.#cluster}--${namespace}` : namespace;
@@ -122,46 +129,49 @@ export class RelayClient {
         bodyTimeout: MINUTE,
       });
       status = response.statusCode;
-      const answer = parseOrNothing(await response.body.text());
-      const { code, message } = isJsonObject(answer) ? answer : {};
+      const json = parseOrNothing(await response.body.text());
+      const { code, message } = isJsonObject(json) ? json : {};
       if (typeof code === "string" && code in REASONS)
-        return refusal({ code, message: String(message) }, credential);
+        return rejectionError({ code, message: String(message) }, credential);
       const advice =
         status >= 429
-          ? "It is tried again."
+          ? "The operator will retry."
           : "Check --url: it is a relay of this version, without /api.";
       return (
-        resultsSchema.safeParse(answer).data ??
-        new Obstacle("RelayUnreachable", `${this.url} answered ${status}. ${advice}`)
+        resultsSchema.safeParse(json).data ??
+        new ReconcileError("RelayUnreachable", `${this.url} answered ${status}. ${advice}`)
       );
     } catch (error) {
       const cause = codeOf(error) ?? messageOf(error);
-      return new Obstacle(
+      return new ReconcileError(
         "RelayUnreachable",
-        `No relay answers at ${this.url} (${cause}). It is tried again.`,
+        `No relay answers at ${this.url} (${cause}). The operator will retry.`,
       );
     } finally {
-      this.#count(status);
+      this.#onResponse(status);
     }
   }
 }
 
-function refusal(
+function rejectionError(
   { code, message }: { code: string; message: string },
-  { origin, onlyIn }: Credential,
-  refusedIn?: string,
-): Obstacle {
+  { origin, onlyIn }: RelayCredential,
+  rejectedIn?: string,
+): ReconcileError {
   const reason = REASONS[code] ?? "Invalid";
-  if (reason !== "APIKeyRefused") return new Obstacle(reason, message, refusedIn);
+  if (reason !== "APIKeyRefused") return new ReconcileError(reason, message, rejectedIn);
   if (code === "UNAUTHORIZED") {
-    return new Obstacle(
+    return new ReconcileError(
       reason,
       `The key from ${origin} is not this relay's, or was revoked or has expired. Put a current one there.`,
     );
   }
-  const place =
+  const workspaceHint =
     onlyIn && message.includes("workspace")
       ? ` This resource is in the workspace ${onlyIn}; to move it, delete it and make it again.`
       : "";
-  return new Obstacle(reason, `The relay refuses the key from ${origin}: ${message}${place}`);
+  return new ReconcileError(
+    reason,
+    `The relay refuses the key from ${origin}: ${message}${workspaceHint}`,
+  );
 }

@@ -4,13 +4,13 @@ import { z } from "zod";
 import { hashKey } from "../../lib/hash-key.js";
 import { slugify } from "../../lib/names.js";
 import { DEPLOYMENT, type KubeObject, type ObjectFields } from "../kube/objects.js";
-import type { Resource } from "./cluster.js";
-import type { Dependencies, KeyAddress } from "./dependencies.js";
-import { Obstacle } from "./obstacle.js";
+import type { CustomResource } from "./cluster.js";
+import type { KeySelector, NamespaceView } from "./dependencies.js";
+import { ReconcileError } from "./obstacle.js";
 
-const USUAL_RESOURCES = { requests: { cpu: "10m", memory: "64Mi" }, limits: { memory: "192Mi" } };
+const DEFAULT_RESOURCES = { requests: { cpu: "10m", memory: "64Mi" }, limits: { memory: "192Mi" } };
 
-const podSchema = z.object({
+const deploymentSpecSchema = z.object({
   template: z.object({
     metadata: z.object({ annotations: z.record(z.string(), z.string()).optional() }).optional(),
     spec: z.object({
@@ -29,33 +29,37 @@ export interface Sidecar {
   deployment: string;
   image: string;
   resources: ObjectFields | undefined;
+  /** The URL that the agent delivers events to. */
   to: string;
-  tokenSecret: KeyAddress;
+  tokenSecret: KeySelector;
   token: string;
 }
 
-/** By server-side apply, which puts the agent last and leaves the other containers alone. */
-export async function inject(
-  here: Dependencies,
-  tunnel: Resource,
+/**
+ * Adds the agent's container to a Deployment. Server-side apply puts it last and leaves the other
+ * containers alone.
+ */
+export async function injectSidecar(
+  view: NamespaceView,
+  tunnel: CustomResource,
   sidecar: Sidecar,
 ): Promise<void> {
-  const deployment = await here.read(DEPLOYMENT, sidecar.deployment);
+  const deployment = await view.read(DEPLOYMENT, sidecar.deployment);
   if (!deployment) {
-    throw new Obstacle(
+    throw new ReconcileError(
       "DeploymentNotFound",
       `There is no Deployment "${sidecar.deployment}" in this namespace. The agent is added once there is.`,
     );
   }
   const name = containerNameOf(tunnel);
-  const args = ["tunnel", "--url", here.config.url, "--to", sidecar.to];
+  const args = ["tunnel", "--url", view.config.url, "--to", sidecar.to];
   const container = {
     name,
     image: sidecar.image,
     command: ["relay"],
     args,
     env: [{ name: "RELAY_TUNNEL_TOKEN", valueFrom: { secretKeyRef: sidecar.tokenSecret } }],
-    resources: sidecar.resources ?? USUAL_RESOURCES,
+    resources: sidecar.resources ?? DEFAULT_RESOURCES,
     securityContext: {
       runAsNonRoot: true,
       allowPrivilegeEscalation: false,
@@ -64,54 +68,65 @@ export async function inject(
       seccompProfile: { type: "RuntimeDefault" },
     },
   };
-  // The server adds defaults and rewrites quantities, so a stamp is compared. With the token in
-  // it, a new token restarts the pods.
-  const stamp = hashKey(JSON.stringify(container), sidecar.token);
-  const present = agentIn(deployment, name);
-  if (isDeepStrictEqual(present, { stamp, name, image: sidecar.image, args })) return;
+  // The API server adds defaults and rewrites quantities, so a checksum annotation is compared
+  // instead of the container. The checksum covers the token, so a new token restarts the pods.
+  const checksum = hashKey(JSON.stringify(container), sidecar.token);
+  const existing = agentIn(deployment, name);
+  if (isDeepStrictEqual(existing, { checksum, name, image: sidecar.image, args })) return;
 
   const { type, namespace, uid } = deployment;
   const applied = {
     apiVersion: type.apiVersion,
     kind: type.kind,
-    // With the uid, a Deployment that was just deleted is not made again.
+    // The uid keeps the apply from recreating a Deployment that was just deleted.
     metadata: { name: deployment.name, namespace, uid },
-    spec: withAgent(name, stamp, container),
+    spec: withAgent(name, checksum, container),
   };
   const suffix = `?fieldManager=${name}&force=true`;
-  here.cluster.wrote(await here.cluster.client.patch(deployment, applied, { as: "apply", suffix }));
+  view.cluster.recordWrite(
+    await view.cluster.client.patch(deployment, applied, { as: "apply", suffix }),
+  );
 }
 
-/** Not by applying without it, which leaves it in where somebody has applied a copy. */
-export async function eject(here: Dependencies, tunnel: Resource, from: string): Promise<void> {
-  const deployment = await here.read(DEPLOYMENT, from);
+/**
+ * Removes the agent's container with a strategic merge patch. A server-side apply without the
+ * container would leave it in place if another field manager has applied a copy of it.
+ */
+export async function removeSidecarFrom(
+  view: NamespaceView,
+  tunnel: CustomResource,
+  from: string,
+): Promise<void> {
+  const deployment = await view.read(DEPLOYMENT, from);
   const name = containerNameOf(tunnel);
   if (!deployment || !agentIn(deployment, name)) return;
   const patch = { spec: withAgent(name, null, { name, $patch: "delete" }) };
-  here.cluster.wrote(await here.cluster.client.patch(deployment, patch, { as: "strategic" }));
+  view.cluster.recordWrite(await view.cluster.client.patch(deployment, patch, { as: "strategic" }));
 }
 
-function withAgent(name: string, stamp: string | null, container: ObjectFields): ObjectFields {
-  const metadata = { annotations: { [stampNameOf(name)]: stamp } };
+function withAgent(name: string, checksum: string | null, container: ObjectFields): ObjectFields {
+  const metadata = { annotations: { [checksumAnnotationOf(name)]: checksum } };
   return { template: { metadata, spec: { containers: [container] } } };
 }
 
 function agentIn(deployment: KubeObject, name: string): object | undefined {
-  const { metadata, spec } = podSchema.parse(deployment.spec).template;
+  const { metadata, spec } = deploymentSpecSchema.parse(deployment.spec).template;
   const container = spec.containers.find((each) => each.name === name);
-  return container && { ...container, stamp: metadata?.annotations?.[stampNameOf(name)] };
+  return (
+    container && { ...container, checksum: metadata?.annotations?.[checksumAnnotationOf(name)] }
+  );
 }
 
-function stampNameOf(container: string): string {
+function checksumAnnotationOf(container: string): string {
   return `eventrelay.io/${container}`;
 }
 
-function containerNameOf({ name }: Resource): string {
-  return shortName(`relay-agent-${name}`, 63, name);
+function containerNameOf({ name }: CustomResource): string {
+  return hashedDnsLabel(`relay-agent-${name}`, 63, name);
 }
 
-/** A DNS label that reads like `words`, and differs wherever `identity` does. */
-export function shortName(words: string, longest: number, identity: string): string {
+/** A DNS label made of `words`, shortened to fit, and a short hash of `identity`. */
+export function hashedDnsLabel(words: string, maxLength: number, identity: string): string {
   const suffix = hash("sha256", identity).slice(0, 6);
-  return `${slugify(slugify(words).slice(0, longest - suffix.length - 1))}-${suffix}`;
+  return `${slugify(slugify(words).slice(0, maxLength - suffix.length - 1))}-${suffix}`;
 }

@@ -1,106 +1,117 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
-import type { Unmet } from "../crds/foreign-fields.js";
+import type { UnsupportedField } from "../crds/foreign-fields.js";
 import { ID_FIELDS } from "../crds/kinds.js";
-import { type Status, type StatusCondition, statusSchema } from "../crds/statuses.js";
-import { asStored, type KubeObject, replacing, timestamp } from "../kube/objects.js";
-import type { Cluster, Resource } from "./cluster.js";
-import { postWarning } from "./events.js";
-import type { Obstacle } from "./obstacle.js";
+import { type CustomResourceStatus, type StatusCondition, statusSchema } from "../crds/statuses.js";
+import { type KubeObject, replacementPatch, timestamp, withoutUndefined } from "../kube/objects.js";
+import type { Cluster, CustomResource } from "./cluster.js";
+import { postWarningEvent } from "./events.js";
+import type { ReconcileError } from "./obstacle.js";
 
-const LONGEST_MESSAGE = 1000;
+const MAX_MESSAGE_LENGTH = 1000;
 
-/** What became of one resource. */
+/** The result of reconciling one resource, from which its status is built. */
 export interface ReconcileOutcome {
-  /** Why it is not ready. */
-  obstacle?: Obstacle | undefined;
+  /** Why the resource is not Ready. */
+  problem?: ReconcileError | undefined;
   /** Whether the relay has what the spec says. */
   isSynced: boolean;
-  /** Those that are not given stay as they are. */
-  fields?: Status;
-  /** For a resource that is ready in some special way. */
+  /** Status fields to set. Omitted fields keep their values, and undefined ones are removed. */
+  fields?: CustomResourceStatus;
+  /** The reason of the True conditions, in place of "Synced" or "FieldsIgnored". */
   reason?: string | undefined;
+  /** Sentences for the message of the True conditions. */
   notes?: readonly string[];
-  unmet?: readonly Unmet[];
+  unsupportedFields?: readonly UnsupportedField[];
 }
 
-export function statusOf({ status }: KubeObject): Status {
+export function statusOf({ status }: KubeObject): CustomResourceStatus {
   return statusSchema.safeParse(status).data ?? {};
 }
 
-export function readinessOf(object: KubeObject): StatusCondition | undefined {
+export function readyConditionOf(object: KubeObject): StatusCondition | undefined {
   return statusOf(object).conditions?.find(({ type }) => type === "Ready");
 }
 
 export function isReady(object: KubeObject): boolean {
-  return readinessOf(object)?.status === "True";
+  return readyConditionOf(object)?.status === "True";
 }
 
-/** Writes the status if it differs, and tells of a new fault in an event. */
-export async function report(
+/** Patches the status if it changed. A new failure or ignored field also gets a Warning Event. */
+export async function updateStatus(
   { cluster, log, scrub }: { cluster: Cluster; log: Logger; scrub(text: string): string },
-  resource: Resource,
+  resource: CustomResource,
   outcome: ReconcileOutcome,
 ): Promise<void> {
   const now = timestamp();
   const next = nextStatus(resource, outcome, now, scrub);
   const idField = ID_FIELDS[resource.role];
-  const status = asStored({ ...next, ...(idField && { [idField]: next.id }) });
+  const status = withoutUndefined({ ...next, ...(idField && { [idField]: next.id }) });
   if (isDeepStrictEqual(status, resource.status)) return;
-  // Under older CRDs, which prune some fields, a new time with every write would never end.
-  const hasNews = !isDeepStrictEqual(status.conditions, resource.status.conditions);
-  if (outcome.isSynced && hasNews) status.lastSyncTime = now;
-  const patch = { status: replacing(resource.status, status) };
-  cluster.wrote(await cluster.client.patch(resource, patch, { suffix: "/status" }));
+  // lastSyncTime moves only when the conditions change. Older CRDs prune some fields, so the status
+  // always differs, and a new time in every write would trigger reconciles without end.
+  const conditionsChanged = !isDeepStrictEqual(status.conditions, resource.status.conditions);
+  if (outcome.isSynced && conditionsChanged) status.lastSyncTime = now;
+  const patch = { status: replacementPatch(resource.status, status) };
+  cluster.recordWrite(await cluster.client.patch(resource, patch, { suffix: "/status" }));
 
   const [{ reason, message } = { reason: "", message: "" }] = next.conditions ?? [];
-  if (message === readinessOf(resource)?.message) return;
-  const about = { kind: resource.type.kind, namespace: resource.namespace, name: resource.name };
-  const isFault = outcome.obstacle ? reason !== "WaitingForReference" : !!outcome.unmet?.length;
-  log[isFault ? "warn" : "info"]({ ...about, reason }, message);
-  if (isFault) await postWarning(cluster.client, resource, reason, message);
+  if (message === readyConditionOf(resource)?.message) return;
+  const logFields = {
+    kind: resource.type.kind,
+    namespace: resource.namespace,
+    name: resource.name,
+  };
+  const isWarning = outcome.problem
+    ? reason !== "WaitingForReference"
+    : !!outcome.unsupportedFields?.length;
+  log[isWarning ? "warn" : "info"]({ ...logFields, reason }, message);
+  if (isWarning) await postWarningEvent(cluster.client, resource, reason, message);
 }
 
 function nextStatus(
-  resource: Resource,
-  { obstacle, isSynced, fields, reason, notes = [], unmet = [] }: ReconcileOutcome,
+  resource: CustomResource,
+  { problem, isSynced, fields, reason, notes = [], unsupportedFields = [] }: ReconcileOutcome,
   now: string,
   scrub: (text: string) => string,
-): Status {
+): CustomResourceStatus {
   const old = statusOf(resource);
-  const ignored = unmet.map(({ field, instead }) => `spec.${field} is ignored: ${instead}`);
-  const fine = {
-    reason: reason ?? (unmet.length > 0 ? "FieldsIgnored" : "Synced"),
-    message: [...notes, ...ignored].join(" ") || "It is in force.",
+  const ignored = unsupportedFields.map(
+    ({ field, instead }) => `spec.${field} is ignored: ${instead}`,
+  );
+  const success = {
+    reason: reason ?? (unsupportedFields.length > 0 ? "FieldsIgnored" : "Synced"),
+    message: [...notes, ...ignored].join(" ") || "The spec is applied.",
   };
-  const condition = (type: string, holds: boolean): StatusCondition => {
-    const status = holds ? "True" : "False";
+  const condition = (type: string, isTrue: boolean): StatusCondition => {
+    const status = isTrue ? "True" : "False";
     const earlier = old.conditions?.find((each) => each.type === type && each.status === status);
-    const fault = obstacle && !holds && { ...obstacle, message: scrub(obstacle.message) };
+    const fault = problem && !isTrue && { ...problem, message: scrub(problem.message) };
     return {
       type,
       status,
-      reason: (fault || fine).reason,
-      message: (fault || fine).message.slice(0, LONGEST_MESSAGE),
+      reason: (fault || success).reason,
+      message: (fault || success).message.slice(0, MAX_MESSAGE_LENGTH),
       lastTransitionTime: earlier?.lastTransitionTime ?? now,
       observedGeneration: resource.generation,
     };
   };
-  const isKeyAtFault = obstacle?.reason === "APIKeyRefused" || obstacle?.reason === "NoAPIKey";
-  const saysKey = resource.role !== "configs" && (isKeyAtFault || isSynced);
+  const isKeyAtFault = problem?.reason === "APIKeyRefused" || problem?.reason === "NoAPIKey";
+  const hasKeyCondition = resource.role !== "configs" && (isKeyAtFault || isSynced);
   return {
     ...old,
     ...fields,
     observedGeneration: resource.generation,
-    ignoredFields: unmet.length > 0 ? unmet.map(({ field }) => field) : undefined,
+    ignoredFields:
+      unsupportedFields.length > 0 ? unsupportedFields.map(({ field }) => field) : undefined,
     conditions: [
-      condition("Ready", !obstacle),
+      condition("Ready", !problem),
       condition("Synced", isSynced),
-      ...(saysKey
-        ? [{ ...condition("APIKeyValid", !isKeyAtFault), ...(!isKeyAtFault && KEY_TAKEN) }]
+      ...(hasKeyCondition
+        ? [{ ...condition("APIKeyValid", !isKeyAtFault), ...(!isKeyAtFault && KEY_ACCEPTED) }]
         : []),
     ],
   };
 }
 
-const KEY_TAKEN = { reason: "Accepted", message: "The relay takes its key." };
+const KEY_ACCEPTED = { reason: "Accepted", message: "The relay accepts the API key." };

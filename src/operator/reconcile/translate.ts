@@ -7,34 +7,38 @@ import { httpDestinationSchema } from "../../model/config/destination.js";
 import { isUnverified, sourceSchema } from "../../model/config/source.js";
 import { KINDS } from "../../model/config/workspace.js";
 import { providerOf } from "../../providers/configured.js";
-import { sortOut, type Unmet } from "../crds/foreign-fields.js";
+import { splitHookbaseFields, type UnsupportedField } from "../crds/foreign-fields.js";
 import type { ResourceRole } from "../crds/kinds.js";
 import { agentSchema } from "../crds/specs.js";
 import type { ObjectFields } from "../kube/objects.js";
-import type { Resource } from "./cluster.js";
-import { addressIn, secretOfKey, usesBootstrapKey } from "./credentials.js";
-import type { Dependencies, KeyAddress } from "./dependencies.js";
-import { Obstacle } from "./obstacle.js";
+import type { CustomResource } from "./cluster.js";
+import { keySelectorIn, secretOfKey, usesBootstrapKey } from "./credentials.js";
+import type { KeySelector, NamespaceView } from "./dependencies.js";
+import { ReconcileError } from "./obstacle.js";
 import { nameInRelay } from "./references.js";
 
-/** A resource on its way to being a manifest's spec, with its Secrets and ConfigMaps read. */
+/**
+ * A custom resource being translated into the spec that the relay takes. Each step edits `spec` in
+ * place, for example to replace a Secret or ConfigMap reference with its value.
+ */
 export interface Translation {
-  readonly here: Dependencies;
-  readonly resource: Resource;
+  readonly view: NamespaceView;
+  readonly resource: CustomResource;
   readonly spec: ObjectFields;
-  readonly unmet: Unmet[];
-  /** Where a token that the relay makes is kept. */
-  tokenSecret?: KeyAddress;
-  /** It goes to the relay all the same, but is not all that the spec says. */
-  shortfall?: Obstacle;
+  readonly unsupportedFields: UnsupportedField[];
+  /** The Secret in which to store an API key or tunnel token that the relay issues. */
+  tokenSecret?: KeySelector;
+  /** Set when part of the spec is missing. The resource is still sent, but is not Ready. */
+  partialFailure?: ReconcileError;
+  /** Sentences for the message of the Ready condition. */
   notes?: string[];
 }
 
 type Step = (translation: Translation) => Promise<void> | void;
 
-/** A kind without an entry only has its declared secrets read. */
+/** The translation steps of each kind. Any other kind only has its Secret references resolved. */
 const STEPS: Partial<Record<ResourceRole, readonly Step[]>> = {
-  sources: [readVerification, readAddressLists, readSigningSecret],
+  sources: [readVerification, readIpLists, readSigningSecret],
   destinations: [readType, readTimeout, readHeaders, readUrl, readAuthentication],
   tunnels: [readAgent, readType, readHeaders, readAuthentication],
   transforms: [fromConfigMap("code")],
@@ -44,18 +48,21 @@ const STEPS: Partial<Record<ResourceRole, readonly Step[]>> = {
   keys: [readKey],
 };
 
-const OWN_TYPES = ["http", "tunnel", "channel", "discord-webhook", "preview"];
+const SUPPORTED_TYPES = ["http", "tunnel", "channel", "discord-webhook", "preview"];
 
-export async function translate(here: Dependencies, resource: Resource): Promise<Translation> {
-  const { own, unmet } = sortOut(resource.role, resource.spec);
-  const vital = unmet.find(({ isVital }) => isVital);
-  if (vital) throw unsupported(vital.field, resource.spec[vital.field], vital.instead);
+export async function translate(
+  view: NamespaceView,
+  resource: CustomResource,
+): Promise<Translation> {
+  const { own, unsupportedFields } = splitHookbaseFields(resource.role, resource.spec);
+  const fatal = unsupportedFields.find(({ isFatal }) => isFatal);
+  if (fatal) throw unsupportedError(fatal.field, resource.spec[fatal.field], fatal.instead);
   const { apiKeyRef: _, ...spec } = own;
   const translation = {
-    here,
+    view,
     resource,
     spec: { name: resource.name.slice(0, 100), ...spec },
-    unmet,
+    unsupportedFields,
   };
   for (const step of STEPS[resource.role] ?? [readDeclaredSecrets]) await step(translation);
   return translation;
@@ -71,7 +78,7 @@ function readVerification({ spec }: Translation): void {
   spec.verifySignature = take(spec, "rejectInvalidSignatures") ?? spec.verifySignature;
 }
 
-function readAddressLists({ spec }: Translation): void {
+function readIpLists({ spec }: Translation): void {
   const mode = take(spec, "ipFilterMode");
   if (mode === "none" || mode === "denylist") delete spec.ipAllowlist;
   if (mode === "none" || mode === "allowlist") delete spec.ipDenylist;
@@ -81,28 +88,33 @@ const verifyingSchema = z.object(
   sourceSchema.pick({ provider: true, verificationConfig: true, secret: true }).shape,
 );
 
-/** A secret that is Relay's to make is stored first and sent afterwards, so that no crash loses it. */
+/**
+ * Resolves a source's signing secret, or generates one if Relay is to choose it. A generated secret
+ * is written to its Secret before it is sent to the relay, so that a crash cannot lose it.
+ */
 async function readSigningSecret(translation: Translation): Promise<void> {
-  const { here, resource, spec } = translation;
+  const { view, resource, spec } = translation;
   const source = parseInput(verifyingSchema, spec);
-  const isSenders = providerOf(source).secretFrom === "sender";
+  const isIssuedBySender = providerOf(source).secretFrom === "sender";
   if (spec.signingSecretRef !== undefined) {
     return readSecret(translation, "signingSecretRef", "signingSecret").catch((error: unknown) => {
-      // Such a sender shows its secret only once it has the URL.
-      if (!isSenders || !(error instanceof Obstacle)) throw error;
-      translation.shortfall = error;
+      // A sender that issues the secret shows it only once it has the source's URL, so the source
+      // is created without the secret.
+      if (!isIssuedBySender || !(error instanceof ReconcileError)) throw error;
+      translation.partialFailure = error;
       delete spec.signingSecretRef;
     });
   }
   const inline = { ...source, ...source.verificationConfig };
-  const hasOne = inline.secret !== undefined || "token" in inline;
-  if (isSenders || hasOne || spec.verifySignature === false || isUnverified(source)) return;
-  const address = { name: `${resource.name}-signing-secret`, key: "signingSecret" };
-  const kept = await here.kept(resource, address);
-  const value = kept ?? randomSecret();
-  if (!kept) await here.keep(resource, address, value);
+  const hasInlineSecret = inline.secret !== undefined || "token" in inline;
+  if (isIssuedBySender || hasInlineSecret || spec.verifySignature === false || isUnverified(source))
+    return;
+  const selector = { name: `${resource.name}-signing-secret`, key: "signingSecret" };
+  const stored = await view.readOwnedSecret(resource, selector);
+  const value = stored ?? randomSecret();
+  if (!stored) await view.writeOwnedSecret(resource, selector, value);
   spec.signingSecretRef = { value };
-  translation.notes = [`Senders sign with what is in the Secret "${address.name}".`];
+  translation.notes = [`The signing secret for senders is in the Secret "${selector.name}".`];
 }
 
 function readAgent({ spec }: Translation): void {
@@ -113,29 +125,34 @@ function readAgent({ spec }: Translation): void {
 function readType(translation: Translation): void {
   const { spec, resource } = translation;
   const { type = "http" } = spec;
-  if (!OWN_TYPES.includes(String(type)))
-    throw unsupported("type", type, `Use one of: ${OWN_TYPES.join(", ")}.`);
-  // Admission gave it this while it was of another type.
+  if (!SUPPORTED_TYPES.includes(String(type)))
+    throw unsupportedError("type", type, `Use one of: ${SUPPORTED_TYPES.join(", ")}.`);
+  // The mutating webhook added this default while the destination's type was still http.
   if (type !== "http" && spec.method === "POST") delete spec.method;
   if (type !== "tunnel") return;
   spec.authTokenSecretRef ??= { name: `${resource.name}-tunnel-auth` };
-  translation.tokenSecret = addressIn(spec, "authTokenSecretRef", "authToken");
+  translation.tokenSecret = keySelectorIn(spec, "authTokenSecretRef", "authToken");
   delete spec.authTokenSecretRef;
 }
 
-function readTimeout({ spec, unmet }: Translation): void {
+function readTimeout({ spec, unsupportedFields }: Translation): void {
   if (httpDestinationSchema.shape.timeoutMs.safeParse(spec.timeoutMs).success) return;
   spec.timeoutMs = Math.min(Math.max(Number(spec.timeoutMs), 100), 60_000);
-  unmet.push({ field: "timeoutMs", instead: `A URL gets ${spec.timeoutMs} ms.` });
+  unsupportedFields.push({
+    field: "timeoutMs",
+    instead: `The timeout is ${spec.timeoutMs} ms, the nearest that Relay allows.`,
+  });
 }
 
-async function readHeaders({ here, spec }: Translation): Promise<void> {
+async function readHeaders({ view, spec }: Translation): Promise<void> {
   if (!isJsonObject(spec.headers)) return;
   const headers: ObjectFields = { ...spec.headers };
   for (const [name, value] of Object.entries(headers)) {
     if (!isJsonObject(value)) continue;
     const field = `headers.${name}`;
-    headers[name] = { value: await here.secret(addressIn({ [field]: value }, field, name)) };
+    headers[name] = {
+      value: await view.secretValue(keySelectorIn({ [field]: value }, field, name)),
+    };
   }
   spec.headers = headers;
 }
@@ -144,15 +161,18 @@ function readUrl(translation: Translation): Promise<void> {
   return readSecret(translation, "urlSecretRef", "url");
 }
 
-/** Without a key, the Secret has Hookbase's keys for that kind of authentication. */
+/**
+ * Resolves a destination's credentials. Where authSecretRef names no key, the Secret is read by
+ * Hookbase's key names for that authType.
+ */
 async function readAuthentication(translation: Translation): Promise<void> {
-  const { here, spec } = translation;
+  const { view, spec } = translation;
   await readSecret(translation, "signingSecretRef", "signingSecret");
   const type = String(spec.authType).toLowerCase();
   const isHeader = type === "api_key" || type === "custom_header";
   if (!isHeader && spec.authSecretRef === undefined) return;
-  const { name, key } = addressIn(spec, "authSecretRef", "");
-  const read = (each: string): Promise<string> => here.secret({ name, key: each });
+  const { name, key } = keySelectorIn(spec, "authSecretRef", "");
+  const read = (each: string): Promise<string> => view.secretValue({ name, key: each });
   if (isHeader) {
     const header = { [await read("headerName")]: { value: await read("headerValue") } };
     spec.headers = { ...(isJsonObject(spec.headers) && spec.headers), ...header };
@@ -165,34 +185,34 @@ async function readAuthentication(translation: Translation): Promise<void> {
 
 function fromConfigMap(field: string): Step {
   const from = `${field}From`;
-  return async ({ here, spec }) => {
+  return async ({ view, spec }) => {
     if (spec[from] === undefined) return;
     if (spec[field]) throw new UserError(`Give this or ${field}, not both.`, undefined, [from]);
-    spec[field] = await here.text(addressIn(spec, from, field));
+    spec[field] = await view.configMapValue(keySelectorIn(spec, from, field));
     delete spec[from];
   };
 }
 
 function readKey(translation: Translation): void {
-  const { resource, spec, unmet } = translation;
+  const { resource, spec, unsupportedFields } = translation;
   translation.tokenSecret = secretOfKey(resource);
   delete spec.secretRef;
   delete spec.bootstrapAPIKeySecretRef;
   if (!Array.isArray(spec.scopes) || spec.scopes.length === 0) return void delete spec.scopes;
 
-  const asked = spec.scopes.map((scope) => ({ scope, own: scopesFor(String(scope)) }));
-  const scopes = asked.flatMap(({ own }) => own);
-  const unknown = asked.filter(({ own }) => own.length === 0).map(({ scope }) => scope);
-  // With only unknown ones, the relay says which there are.
+  const requested = spec.scopes.map((scope) => ({ scope, own: scopesFor(String(scope)) }));
+  const scopes = requested.flatMap(({ own }) => own);
+  const unknown = requested.filter(({ own }) => own.length === 0).map(({ scope }) => scope);
+  // If every scope is unknown, send them unchanged: the relay's error lists the valid scopes.
   if (scopes.length === 0) return;
   if (unknown.length > 0)
-    unmet.push({
+    unsupportedFields.push({
       field: "scopes",
       instead: `The key has no ${unknown.join(", ")}: Relay has no such scope.`,
     });
   if (usesBootstrapKey(resource) && scopes.some((scope) => scope.startsWith("keys:"))) {
     throw new UserError(
-      "A key for keys is as strong as the operator's own. Leave those scopes out, or give a bootstrapAPIKeySecretRef.",
+      "A key with keys: scopes is as powerful as the operator's own. Leave those scopes out, or give a bootstrapAPIKeySecretRef.",
       undefined,
       ["scopes"],
     );
@@ -200,7 +220,10 @@ function readKey(translation: Translation): void {
   spec.scopes = scopes;
 }
 
-/** Hookbase also has `deliveries`, and `read` or `write` for everything. */
+/**
+ * Maps a scope to Relay's scopes. Hookbase's `deliveries:` means `events:`, and its bare `read` or
+ * `write` means that access to everything except keys.
+ */
 function scopesFor(typed: string): string[] {
   const wanted = typed
     .trim()
@@ -212,12 +235,12 @@ function scopesFor(typed: string): string[] {
 }
 
 async function readSecret(
-  { here, spec }: Translation,
+  { view, spec }: Translation,
   field: string,
-  usualKey: string,
+  defaultKey: string,
 ): Promise<void> {
   if (spec[field] !== undefined)
-    spec[field] = { value: await here.secret(addressIn(spec, field, usualKey)) };
+    spec[field] = { value: await view.secretValue(keySelectorIn(spec, field, defaultKey)) };
 }
 
 function take(spec: ObjectFields, field: string): unknown {
@@ -226,6 +249,9 @@ function take(spec: ObjectFields, field: string): unknown {
   return value;
 }
 
-function unsupported(field: string, value: unknown, remedy: string): Obstacle {
-  return new Obstacle("Unsupported", `spec.${field}: Relay cannot do "${value}". ${remedy}`);
+function unsupportedError(field: string, value: unknown, remedy: string): ReconcileError {
+  return new ReconcileError(
+    "Unsupported",
+    `spec.${field}: Relay does not support "${value}". ${remedy}`,
+  );
 }

@@ -3,15 +3,15 @@ import { z } from "zod";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { agentSchema } from "../crds/specs.js";
 import { SERVICE } from "../kube/objects.js";
-import type { Agents } from "./agents.js";
-import type { Resource } from "./cluster.js";
-import { isHookbaseAgent, OWN_AGENT } from "./config.js";
-import type { Dependencies, KeyAddress } from "./dependencies.js";
-import { Obstacle, obstacleOf } from "./obstacle.js";
-import { eject, inject } from "./sidecar.js";
+import type { InProcessAgents } from "./agents.js";
+import type { CustomResource } from "./cluster.js";
+import { HOOKBASE_AGENT_REPLACED, isHookbaseAgent } from "./config.js";
+import type { KeySelector, NamespaceView } from "./dependencies.js";
+import { ReconcileError, toReconcileError } from "./obstacle.js";
+import { injectSidecar, removeSidecarFrom } from "./sidecar.js";
 import { type ReconcileOutcome, statusOf } from "./status.js";
 
-type Agent = z.output<typeof agentSchema>;
+type AgentSpec = z.output<typeof agentSchema>;
 
 const serviceSchema = z.object({
   type: z.string().optional(),
@@ -23,12 +23,14 @@ const serviceSchema = z.object({
     .default([]),
 });
 
-/** Gives a WebhookTunnel the agent that it asks for, and takes away any other. */
-export async function placeAgent(
-  here: Dependencies,
-  agents: Agents,
-  tunnel: Resource,
-  secret: { tokenSecret: KeyAddress; token: string },
+/**
+ * Sets up the agent that a WebhookTunnel asks for (sidecar or in-process), and removes any other.
+ */
+export async function reconcileAgent(
+  view: NamespaceView,
+  agents: InProcessAgents,
+  tunnel: CustomResource,
+  secret: { tokenSecret: KeySelector; token: string },
 ): Promise<Omit<ReconcileOutcome, "isSynced">> {
   let { injectedInto } = statusOf(tunnel);
   const fields = () => ({ injectedInto, sidecarInjected: injectedInto !== undefined });
@@ -36,72 +38,80 @@ export async function placeAgent(
     const agent = parseInput(agentSchema, tunnel.spec);
     const { sidecarInjection: sidecar, viaOperator } = agent;
     if (injectedInto && injectedInto !== sidecar?.deploymentRef)
-      await eject(here, tunnel, injectedInto);
+      await removeSidecarFrom(view, tunnel, injectedInto);
     if (injectedInto !== sidecar?.deploymentRef) injectedInto = undefined;
 
     if (!viaOperator) agents.stop(tunnel.uid);
-    else agents.run(tunnel.uid, await addressForOperator(here, agent), secret.token);
+    else agents.run(tunnel.uid, await addressForOperator(view, agent), secret.token);
     if (!sidecar) {
-      const manual = `Run relay tunnel with the token in the Secret "${secret.tokenSecret.name}", or set sidecarInjection.`;
-      return { fields: fields(), notes: viaOperator ? [] : [manual] };
+      const manualAgentNote = `Run relay tunnel with the token in the Secret "${secret.tokenSecret.name}", or set sidecarInjection.`;
+      return { fields: fields(), notes: viaOperator ? [] : [manualAgentNote] };
     }
-    const isForeign = isHookbaseAgent(sidecar.agentImage);
-    await inject(here, tunnel, {
+    const isHookbaseImage = isHookbaseAgent(sidecar.agentImage);
+    await injectSidecar(view, tunnel, {
       ...secret,
       deployment: sidecar.deploymentRef,
-      image: (!isForeign && sidecar.agentImage) || here.config.agentImage,
+      image: (!isHookbaseImage && sidecar.agentImage) || view.config.agentImage,
       resources: sidecar.resources,
-      to: await addressForSidecar(here, agent),
+      to: await addressForSidecar(view, agent),
     });
     injectedInto = sidecar.deploymentRef;
-    const unmet = isForeign ? [{ field: "sidecarInjection.agentImage", instead: OWN_AGENT }] : [];
-    return { fields: fields(), unmet };
+    const unsupportedFields = isHookbaseImage
+      ? [{ field: "sidecarInjection.agentImage", instead: HOOKBASE_AGENT_REPLACED }]
+      : [];
+    return { fields: fields(), unsupportedFields };
   } catch (error) {
-    const obstacle = obstacleOf(error);
-    // A Service's address may soon be another's.
-    if (obstacle.reason !== "KubernetesError") agents.stop(tunnel.uid);
-    if (obstacle.reason === "DeploymentNotFound") injectedInto = undefined;
-    return { fields: fields(), obstacle };
+    const problem = toReconcileError(error);
+    // Stop delivering, because a deleted Service's cluster IP may be given to another Service.
+    if (problem.reason !== "KubernetesError") agents.stop(tunnel.uid);
+    if (problem.reason === "DeploymentNotFound") injectedInto = undefined;
+    return { fields: fields(), problem };
   }
 }
 
-/** Also from where the spec says, since a crash may have kept the status from saying it. */
-export async function removeSidecar(here: Dependencies, tunnel: Resource): Promise<void> {
-  const named = agentSchema.shape.sidecarInjection.safeParse(tunnel.spec.sidecarInjection).data;
-  for (const deployment of new Set([statusOf(tunnel).injectedInto, named?.deploymentRef]))
-    if (deployment) await eject(here, tunnel, deployment);
+/**
+ * Removes a tunnel's sidecar from the Deployment in its status and from the one in its spec. A
+ * crash may have come between the injection and the status update.
+ */
+export async function removeSidecar(view: NamespaceView, tunnel: CustomResource): Promise<void> {
+  const injection = agentSchema.shape.sidecarInjection.safeParse(tunnel.spec.sidecarInjection).data;
+  for (const deployment of new Set([statusOf(tunnel).injectedInto, injection?.deploymentRef]))
+    if (deployment) await removeSidecarFrom(view, tunnel, deployment);
 }
 
-async function addressForSidecar(here: Dependencies, agent: Agent): Promise<string> {
+async function addressForSidecar(view: NamespaceView, agent: AgentSpec): Promise<string> {
   const { targetService, targetPort } = agent;
-  const port = typeof targetPort === "number" ? targetPort : (await portOf(here, agent)).port;
-  return `http://${targetService ? `${targetService}.${here.namespace}.svc` : "localhost"}:${port}`;
+  const port = typeof targetPort === "number" ? targetPort : (await portOf(view, agent)).port;
+  return `http://${targetService ? `${targetService}.${view.namespace}.svc` : "localhost"}:${port}`;
 }
 
-/** Only a Service of this namespace, so that the operator is no way into anything else. */
-async function addressForOperator(here: Dependencies, agent: Agent): Promise<string> {
-  const { port, targetPort, clusterIP = "None" } = await portOf(here, agent);
+/**
+ * The target URL for an in-process agent. Only a Service of this namespace is allowed, so that a
+ * tunnel cannot use the operator to reach anything else.
+ */
+async function addressForOperator(view: NamespaceView, agent: AgentSpec): Promise<string> {
+  const { port, targetPort, clusterIP = "None" } = await portOf(view, agent);
   if (clusterIP !== "None")
     return `http://${isIPv6(clusterIP) ? `[${clusterIP}]` : clusterIP}:${port}`;
-  // A headless Service's name leads straight to its pods.
-  return `http://${agent.targetService}.${here.namespace}.svc:${typeof targetPort === "number" ? targetPort : port}`;
+  // A headless Service's name resolves straight to its pods, so the pods' port is needed.
+  return `http://${agent.targetService}.${view.namespace}.svc:${typeof targetPort === "number" ? targetPort : port}`;
 }
 
 async function portOf(
-  here: Dependencies,
-  { targetService: name, targetPort: wanted }: Agent,
+  view: NamespaceView,
+  { targetService: name, targetPort: wanted }: AgentSpec,
 ): Promise<{ port: number; targetPort?: unknown; clusterIP: string | undefined }> {
   if (!name) throw new UserError("Name the Service to deliver to.", undefined, ["targetService"]);
-  const service = await here.read(SERVICE, name);
+  const service = await view.read(SERVICE, name);
   if (!service) {
-    throw new Obstacle(
+    throw new ReconcileError(
       "ServiceNotFound",
       `There is no Service "${name}" in this namespace. Its events wait until there is.`,
     );
   }
   const { type, clusterIP, ports } = serviceSchema.parse(service.spec);
   if (type === "ExternalName") {
-    throw new Obstacle(
+    throw new ReconcileError(
       "Unsupported",
       `The Service "${name}" leads out of this namespace. Use a WebhookDestination with its URL.`,
     );
@@ -109,7 +119,7 @@ async function portOf(
   const found = ports.find((each) => each.port === wanted || each.name === wanted);
   if (found) return { ...found, clusterIP };
   const known = ports.map((each) => `${each.port}${each.name ? ` (${each.name})` : ""}`);
-  throw new Obstacle(
+  throw new ReconcileError(
     "ServiceNotFound",
     `The Service "${name}" has no port ${wanted}. Its ports: ${known.join(", ") || "none"}.`,
   );

@@ -1,128 +1,149 @@
-import { unlessGone } from "../kube/client.js";
-import type { Resource } from "./cluster.js";
+import { ignoreNotFound } from "../kube/client.js";
+import type { CustomResource } from "./cluster.js";
 import { bootstrapCredential, credentialFor } from "./credentials.js";
-import { conclude, failure } from "./declare.js";
-import { Obstacle, obstacleOf } from "./obstacle.js";
-import { hasFinalizer, type Pass } from "./pass.js";
+import { failedOutcome, recordOutcome } from "./declare.js";
+import { ReconcileError, toReconcileError } from "./obstacle.js";
+import { hasFinalizer, type ReconcilePass } from "./pass.js";
 import { nameInRelay } from "./references.js";
-import type { Credential, RelayResponse } from "./relay-client.js";
+import type { RelayCredential, RelayResponse } from "./relay-client.js";
 import { type ReconcileOutcome, statusOf } from "./status.js";
 import { removeSidecar } from "./tunnels.js";
 
-const OUT_OF_RELAY = { id: undefined, workspace: undefined };
+const CLEARED_RELAY_FIELDS = { id: undefined, workspace: undefined };
 const INACTIVE: ReconcileOutcome = {
   isSynced: true,
   reason: "Inactive",
-  notes: ["isActive is false, so it delivers nothing."],
-  fields: OUT_OF_RELAY,
+  notes: ["isActive is false, so the route delivers nothing."],
+  fields: CLEARED_RELAY_FIELDS,
 };
 
-type FindKey = (pass: Pass, resource: Resource) => Promise<Credential | undefined>;
+type FindCredential = (
+  pass: ReconcilePass,
+  resource: CustomResource,
+) => Promise<RelayCredential | undefined>;
 
-/** A Secret or a RelayAPIKey may be deleted before what it was the key for. */
-const KEYS_TO_TRY: readonly FindKey[] = [
-  ({ here }, resource) => credentialFor(here, resource),
-  async ({ memory }, { uid }) => memory.credentials.get(uid),
-  ({ here }) => bootstrapCredential(here),
+/** A resource's Secret or RelayAPIKey may be deleted before the resource, hence the fallbacks. */
+const CREDENTIALS_TO_TRY: readonly FindCredential[] = [
+  ({ view }, resource) => credentialFor(view, resource),
+  async ({ cache }, { uid }) => cache.credentials.get(uid),
+  ({ view }) => bootstrapCredential(view),
 ];
 
-export function isInactive({ role, spec }: Resource): boolean {
+export function isInactive({ role, spec }: CustomResource): boolean {
   return role === "routes" && spec.isActive === false;
 }
 
-/** Takes resources out of the relay, and lets those go that are being deleted. */
-export async function withdrawAll(pass: Pass, resources: readonly Resource[]): Promise<void> {
-  const { here, tools } = pass;
+/** Deletes resources from the relay, then removes their finalizers. */
+export async function withdrawAll(
+  pass: ReconcilePass,
+  resources: readonly CustomResource[],
+): Promise<void> {
+  const { view, services } = pass;
   const startedAt = performance.now();
-  const isTwin = ({ role, name, uid }: Resource): boolean =>
-    (here.find(role, name)?.uid ?? uid) !== uid;
-  // kubectl replace drops a finalizer. A twin of the other group keeps what is in the relay.
+  const hasLiveDuplicate = ({ role, name, uid }: CustomResource): boolean =>
+    (view.find(role, name)?.uid ?? uid) !== uid;
+  // `status.id` is checked too, because `kubectl replace` drops the finalizer. If the other API
+  // group has a live resource of the same kind and name, that resource takes over the relay's copy.
   const inRelay = resources.filter(
-    (each) => (hasFinalizer(each) || each.status.id) && !isTwin(each),
+    (each) => (hasFinalizer(each) || each.status.id) && !hasLiveDuplicate(each),
   );
-  const obstacles = new Map<Resource, Obstacle>();
-  // First, so that no agent is left with a token that ends it, and its pod with it.
+  const problems = new Map<CustomResource, ReconcileError>();
+  // Remove sidecars first. An agent exits when its token is revoked, which would break its pod.
   await pass.forEach(
     inRelay.filter(({ role }) => role === "tunnels"),
     (tunnel) =>
-      removeSidecar(here, tunnel).catch((error) => obstacles.set(tunnel, obstacleOf(error))),
+      removeSidecar(view, tunnel).catch((error) => problems.set(tunnel, toReconcileError(error))),
   );
-  const removedIds = await remove(
+  const removedIds = await removeFromRelay(
     pass,
-    inRelay.filter((each) => !obstacles.has(each)),
-    obstacles,
+    inRelay.filter((each) => !problems.has(each)),
+    problems,
   );
 
   await pass.forEach(resources, async (resource) => {
-    const obstacle = obstacles.get(resource);
-    if (obstacle) return conclude(pass, resource, failure(resource, obstacle), startedAt);
-    if (hasFinalizer(resource)) tools.metrics.reconciled(resource.type.kind, "deleted", startedAt);
-    await pass.setFinalizer(resource, false).catch(unlessGone);
-    if (!resource.deletionTimestamp) await conclude(pass, resource, INACTIVE, undefined);
+    const problem = problems.get(resource);
+    if (problem) return recordOutcome(pass, resource, failedOutcome(resource, problem), startedAt);
+    if (hasFinalizer(resource))
+      services.metrics.reconciled(resource.type.kind, "deleted", startedAt);
+    await pass.setFinalizer(resource, false).catch(ignoreNotFound);
+    if (!resource.deletionTimestamp) await recordOutcome(pass, resource, INACTIVE, undefined);
   });
   if (removedIds.size === 0) return;
 
-  // The relay took along what could not do without them. The next pass says what each waits for.
-  pass.memory.answers.clear();
-  pass.isUnfinished = true;
-  const along = here.cluster
-    .resources(here.namespace)
+  // The relay also deleted the resources that depend on the withdrawn ones. The next pass reports
+  // which reference each of them is waiting for.
+  pass.cache.responses.clear();
+  pass.needsRequeue = true;
+  const cascaded = view.cluster
+    .resources(view.namespace)
     .filter((each) => !each.deletionTimestamp && removedIds.has(String(each.status.id)));
-  await pass.forEach(along, (resource) => {
-    const obstacle = new Obstacle("WaitingForReference", "Something that it needs was deleted.");
-    return conclude(
+  await pass.forEach(cascaded, (resource) => {
+    const problem = new ReconcileError(
+      "WaitingForReference",
+      "A resource that this one refers to was deleted.",
+    );
+    return recordOutcome(
       pass,
       resource,
-      { ...failure(resource, obstacle), fields: OUT_OF_RELAY },
+      { ...failedOutcome(resource, problem), fields: CLEARED_RELAY_FIELDS },
       undefined,
     );
   });
 }
 
-/** Notes in `obstacles` why any is still there. */
-async function remove(
-  pass: Pass,
-  resources: readonly Resource[],
-  obstacles: Map<Resource, Obstacle>,
+/**
+ * Returns the ids of everything that the relay deleted. Each resource that could not be deleted
+ * gets an entry in `problems`.
+ */
+async function removeFromRelay(
+  pass: ReconcilePass,
+  resources: readonly CustomResource[],
+  problems: Map<CustomResource, ReconcileError>,
 ): Promise<Set<string>> {
   const removedIds = new Set<string>();
-  // Keys go last, since the others may need them.
+  // API keys go last, because they may be needed to delete the other resources.
   for (const isKey of [false, true]) {
-    const keyless = new Set(resources.filter(({ role }) => (role === "keys") === isKey));
-    for (const keyOf of KEYS_TO_TRY) {
-      for (const [{ resource }, answer] of await askWith(pass, keyOf, keyless, obstacles)) {
-        if (answer instanceof Obstacle) {
-          obstacles.set(resource, answer);
-          if (answer.reason === "APIKeyRefused") continue;
+    const remaining = new Set(resources.filter(({ role }) => (role === "keys") === isKey));
+    for (const findCredential of CREDENTIALS_TO_TRY) {
+      for (const [{ resource }, response] of await withdrawWith(
+        pass,
+        findCredential,
+        remaining,
+        problems,
+      )) {
+        if (response instanceof ReconcileError) {
+          problems.set(resource, response);
+          if (response.reason === "APIKeyRefused") continue;
         } else {
-          obstacles.delete(resource);
-          for (const id of answer.removedIds ?? []) removedIds.add(id);
+          problems.delete(resource);
+          for (const id of response.removedIds ?? []) removedIds.add(id);
         }
-        keyless.delete(resource);
+        remaining.delete(resource);
       }
     }
-    // No key was ever taken for these, so nothing of theirs is there.
-    for (const resource of keyless) if (!statusOf(resource).id) obstacles.delete(resource);
+    // No API key works for these resources. One without an id never reached the relay, so there is
+    // nothing to delete and its finalizer can go.
+    for (const resource of remaining) if (!statusOf(resource).id) problems.delete(resource);
   }
   return removedIds;
 }
 
-async function askWith(
-  pass: Pass,
-  keyOf: FindKey,
-  resources: Iterable<Resource>,
-  obstacles: Map<Resource, Obstacle>,
-): Promise<[{ resource: Resource }, RelayResponse][]> {
+async function withdrawWith(
+  pass: ReconcilePass,
+  findCredential: FindCredential,
+  resources: Iterable<CustomResource>,
+  problems: Map<CustomResource, ReconcileError>,
+): Promise<[{ resource: CustomResource }, RelayResponse][]> {
   const requests = [];
   for (const resource of resources) {
-    const found = await keyOf(pass, resource).catch((error: unknown) => {
-      if (!obstacles.has(resource)) obstacles.set(resource, obstacleOf(error));
+    const found = await findCredential(pass, resource).catch((error: unknown) => {
+      if (!problems.has(resource)) problems.set(resource, toReconcileError(error));
     });
     if (!found) continue;
     const { workspace = found.workspace } = statusOf(resource);
     const credential = { ...found, workspace, onlyIn: undefined };
-    requests.push({ resource, wish: nameInRelay(resource), credential });
+    requests.push({ resource, entry: nameInRelay(resource), credential });
   }
-  pass.tools.term.throwIfAborted();
-  return pass.tools.relay.ask("withdraw", pass.here.namespace, requests);
+  pass.services.term.throwIfAborted();
+  return pass.services.relay.send("withdraw", pass.view.namespace, requests);
 }
