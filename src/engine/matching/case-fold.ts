@@ -1,14 +1,18 @@
+/** Normalises text for comparison. */
 export type Fold = (text: string) => string;
 
 const NOT_ASCII = /\P{ASCII}/u;
 
-/** Evens out what looks the same and is typed differently: composed letters, and a phone's quotes. */
+/** Normalises characters that look alike: composed letters (NFC), and phones' curly quotes. */
 export function foldForm(text: string): string {
   if (!NOT_ASCII.test(text)) return text;
   return text.normalize().replace(/[‘’ʼ]/g, "'").replace(/[“”]/g, '"');
 }
 
-/** The same, and letter case. Greek drops its accents in capitals, and ß and İ change their length. */
+/**
+ * Like `foldForm`, and also ignores letter case. Lower-casing alone is not enough: Greek drops its
+ * accents in capitals, and ß and İ change their length.
+ */
 export function foldCase(text: string): string {
   if (!NOT_ASCII.test(text)) return text.toLowerCase();
   return foldForm(text)

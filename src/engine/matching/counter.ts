@@ -9,42 +9,47 @@ import { toList } from "./values.js";
 
 export const DEFAULT_SINCE = "1h";
 
-/** Names that are stored with every event, or go into a commit, are hashed beyond this length. */
-const LONGEST_NAME = 200;
+/**
+ * Counter keys are stored with every event and groups go into commits, so longer ones are hashed.
+ */
+const MAX_KEY_LENGTH = 200;
 
-export type Counted = Pick<EventView, "counts">;
+export type WithCounts = Pick<EventView, "counts">;
+/** What to count: the window (`since`), the fields to group by (`per`), and the event types. */
 export type Counting = Pick<Condition, "since" | "per"> & {
-  /** A list of types that are counted together. Without one, each type is counted by itself. */
+  /**
+   * Comma-separated event types that are counted together. When absent, each is counted separately.
+   */
   span?: string | undefined;
 };
 
-/** One way of counting events of a type: over which window, and grouped by what. */
+/** Defines a count of events: its time window, and the fields that it is grouped by. */
 export class Counter {
-  /** Equal for rules that count alike. An event's `counts` are stored under it. */
+  /** The key in an event's `counts`. Rules with the same window, grouping and types share it. */
   readonly key: string;
   readonly windowMs: number;
   readonly counting: Counting;
-  readonly #wholeKey: string;
+  readonly #unhashedKey: string;
   readonly #per: PathReader[];
 
   constructor({ since = DEFAULT_SINCE, per, span }: Counting) {
     const paths = toList(per).map(String).sort();
     this.counting = { since, per, span };
     this.windowMs = durationMs(since);
-    this.#wholeKey = [this.windowMs, ...paths].join() + (span ? ` of ${span}` : "");
-    this.key = bounded(this.#wholeKey);
+    this.#unhashedKey = [this.windowMs, ...paths].join() + (span ? ` of ${span}` : "");
+    this.key = hashIfLong(this.#unhashedKey);
     this.#per = paths.map(compilePath);
   }
 
-  /** An event that was not counted, such as a sample, is the first of its kind. */
-  read({ counts }: Counted): number {
-    return counts?.[this.key] ?? counts?.[this.#wholeKey] ?? 1;
+  /** The event's count. An event that was never counted, such as a sample, has the count 1. */
+  read({ counts }: WithCounts): number {
+    return counts?.[this.key] ?? counts?.[this.#unhashedKey] ?? 1;
   }
 
-  /** Events with the same group are counted together. */
+  /** The key of the group that an event is counted in: its `per` fields, or else its subject. */
   groupOf(event: EventView, subjectFields: readonly string[]): string {
     if (this.#per.length === 0) return subjectOf(event, subjectFields);
-    return bounded(JSON.stringify(this.#per.map((read) => textAt(read, event))));
+    return hashIfLong(JSON.stringify(this.#per.map((read) => textAt(read, event))));
   }
 }
 
@@ -52,11 +57,13 @@ export function isCountField(field: string): boolean {
   return field.endsWith(COUNT_FIELD) && barePath(field) === COUNT_FIELD;
 }
 
-/** Whom an event is about. Events that name nobody share the empty subject. */
+/**
+ * Who an event is about: its first non-empty subject field. Events with none share the subject "".
+ */
 export function subjectOf(event: EventView, subjectFields: readonly string[]): string {
   for (const field of subjectFields) {
     const subject = textAt(compilePath(field), event);
-    if (subject !== "") return bounded(subject);
+    if (subject !== "") return hashIfLong(subject);
   }
   return "";
 }
@@ -67,6 +74,6 @@ function textAt(read: PathReader, event: EventView): string {
   return text;
 }
 
-function bounded(name: string): string {
-  return name.length > LONGEST_NAME ? hashKey(name) : name;
+function hashIfLong(name: string): string {
+  return name.length > MAX_KEY_LENGTH ? hashKey(name) : name;
 }

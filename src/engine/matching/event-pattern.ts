@@ -1,17 +1,17 @@
 import { Memo } from "../../lib/memo.js";
 
-/** A type or a pattern, cut at its stars. Without a `tail` it has none. */
-interface Item {
+/** An event type or pattern, split at each `*`. `tail` is undefined when there is no `*`. */
+interface Glob {
   head: string;
   middle: string[];
   tail: string | undefined;
 }
 
-/** Memories and boards try every event against the same few. */
-const compiled = new Memo<Item[]>();
+/** Cached, because provider state and boards test every event against the same few patterns. */
+const compiled = new Memo<Glob[]>();
 
-/** A type may have a comma of its own. */
-function compile(pattern: string): Item[] {
+/** An event type may itself contain a comma, so the whole pattern is tried as well as its items. */
+function compile(pattern: string): Glob[] {
   return (pattern.includes(",") ? [...itemsOf(pattern), pattern] : [pattern]).map((item) => {
     const [head = "", ...middle] = item.split("*");
     return { head, tail: middle.pop(), middle };
@@ -26,19 +26,24 @@ export function itemsOf(pattern: string): string[] {
     .filter((item) => item !== "");
 }
 
-/** The one spelling of a list, whose types are counted together. Undefined for what is no list. */
+/**
+ * The canonical form of a list of event types: sorted, without duplicates. Counters use it in their
+ * keys. Undefined for fewer than two types.
+ */
 export function spanOf(pattern: string | undefined): string | undefined {
   const items = [...new Set(itemsOf(pattern ?? ""))];
   return items.length > 1 ? items.sort().join() : undefined;
 }
 
-/** Whether `type` fits a pattern in which `*` stands for any run of characters, or one of a list. */
+/**
+ * Whether `type` matches a pattern, or any pattern of a list. `*` matches any run of characters.
+ */
 export function fitsEventPattern(pattern: string | undefined, type: string): boolean {
   if (pattern === undefined || pattern === type) return true;
-  return compiled.of(pattern, compile).some((parts) => fitsItem(parts, type));
+  return compiled.of(pattern, compile).some((glob) => matchesGlob(glob, type));
 }
 
-function fitsItem({ head, middle, tail }: Item, type: string): boolean {
+function matchesGlob({ head, middle, tail }: Glob, type: string): boolean {
   if (tail === undefined) return type === head;
   if (!type.startsWith(head)) return false;
   let position = head.length;

@@ -11,17 +11,19 @@ import type { Selector } from "./selector.js";
 import { toList, toNumber } from "./values.js";
 
 /**
- * Changes a sample so that a filter takes it, because a test that posts nothing shows nothing.
- * Where no value can be guessed, as for most regular expressions, the field stays as it was.
+ * Changes a sample event so that it matches a filter, because a test that posts nothing shows the
+ * user nothing. Where no value can be guessed, as for most regular expressions, the field is left
+ * alone.
  */
 export function fitSample<Event extends EventView>(sample: Event, selector: Selector): Event {
   let event = sample;
   for (const rule of selector.rules) {
     if (selector.passes(event)) break;
-    // A sample of another type has other fields, so that one is picked and not made.
+    // The type is never changed here. Another type has other fields, so the caller picks a sample
+    // of the right type instead.
     if (rule.passes(event) || isAboutType(rule.condition, event)) continue;
-    const [value] = [peersOf(rule, selector), [rule]].flatMap((rules) =>
-      valuesSuiting(rules, sample.contextFields),
+    const [value] = [rulesOnSameField(rule, selector), [rule]].flatMap((rules) =>
+      valuesPassing(rules, sample.contextFields),
     );
     if (value === undefined) continue;
     event = rule.counter
@@ -37,25 +39,25 @@ function isAboutType({ field }: Condition, { payload }: EventView): boolean {
 
 /** False only when it is certain that no value passes all the rules on this rule's field. */
 export function isSatisfiable(selector: Selector, rule: Rule): boolean {
-  const exact = peersOf(rule, selector).filter(({ condition }) =>
+  const exact = rulesOnSameField(rule, selector).filter(({ condition }) =>
     /^(equals|in|[gl]te?)$/.test(condition.operator),
   );
-  return exact.length < 2 || valuesSuiting(exact).length > 0;
+  return exact.length < 2 || valuesPassing(exact).length > 0;
 }
 
-function peersOf(rule: Rule, { rules }: Selector): Rule[] {
+function rulesOnSameField(rule: Rule, { rules }: Selector): Rule[] {
   return rules.filter(
     ({ condition, counter }) =>
       condition.field === rule.condition.field && counter?.key === rule.counter?.key,
   );
 }
 
-function valuesSuiting(rules: readonly Rule[], contextFields?: ContextFields): Json[] {
+function valuesPassing(rules: readonly Rule[], contextFields?: ContextFields): Json[] {
   const numbers = rules.map(({ condition }) => Number(condition.value)).filter(Number.isFinite);
-  const between = numbers.flatMap((one) => numbers.map((other) => (one + other) / 2));
+  const midpoints = numbers.flatMap((one) => numbers.map((other) => (one + other) / 2));
   const guesses = [
     ...rules.flatMap(({ condition }) => guessValues(condition, contextFields)),
-    ...between,
+    ...midpoints,
   ];
   chargeCpu(10 * guesses.length);
   return guesses.filter((guess) =>
@@ -73,7 +75,7 @@ function guessValues({ operator, value }: Condition, contextFields?: ContextFiel
   const number = toNumber(value ?? undefined);
   if (typeof number === "number") return [number, number + 1, number - 1, String(value)];
   const literals = String(value).match(/[\p{L}\d][\p{L}\d _-]*/gu) ?? [];
-  const typed = typeof value === "string" ? [value] : [];
+  const asWritten = typeof value === "string" ? [value] : [];
   const networks = toList(value).map((item) => String(item).replace(/\/\d+$/, ""));
-  return [...toList(value), ...typed, ...networks, ...literals, "sample", null];
+  return [...toList(value), ...asWritten, ...networks, ...literals, "sample", null];
 }

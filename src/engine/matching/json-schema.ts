@@ -10,18 +10,21 @@ import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { PayloadSchema } from "../../model/config/payload-schema.js";
 import { Pattern } from "./pattern.js";
 
-type Given = PayloadSchema["jsonSchema"];
+type SchemaInput = PayloadSchema["jsonSchema"];
 
-// Jobs cannot wait for an import, and most installations never need these.
+// Ajv is loaded on first use, because most installations never need it. Jobs are synchronous, so
+// they cannot use `import()`.
 const load = createRequire(import.meta.url);
 
-/** A keyword of Relay's own in each part of a schema, by which the part says what it costs. */
-const METER = "x-relay-meter";
-const HOLDS_SCHEMAS =
+/**
+ * A custom keyword that is added to every subschema, to charge the CPU budget as validation runs.
+ */
+const COST_KEYWORD = "x-relay-meter";
+const SUBSCHEMA_KEYWORDS =
   /^(allOf|anyOf|oneOf|not|if|then|else|items|prefixItems|contains|propertyNames|(additional|unevaluated)(Items|Properties))$/;
-const NAMES_SCHEMAS =
+const SCHEMA_MAP_KEYWORDS =
   /^(properties|patternProperties|definitions|\$defs|dependencies|dependentSchemas)$/;
-/** Those whose checks take linear time. */
+/** Only the formats whose checks take linear time. */
 const FORMATS = [
   "date",
   "time",
@@ -40,8 +43,8 @@ const compiled = new LRUCache<string, ValidateFunction>({
   sizeCalculation: (_, text) => text.length + 2000,
 });
 
-/** The field that does not fit, and why. It quotes no value. Undefined when all fits. */
-export function schemaViolationOf(schema: Given, json: string): string | undefined {
+/** Describes the first violation, without quoting any value. Undefined if the payload is valid. */
+export function schemaViolationOf(schema: SchemaInput, json: string): string | undefined {
   const text = textOf(schema);
   let validate = compiled.get(text);
   if (!validate) {
@@ -58,9 +61,9 @@ export function schemaViolationOf(schema: Given, json: string): string | undefin
   }
 }
 
-/** Throws a `UserError` for a schema that is broken, or that would let a slip pass in silence. */
-export function checkSchema(schema: Given): void {
-  // Always in a side thread, which has a limit on time.
+/** Throws a `UserError` for a schema that is invalid or has a misspelt keyword. */
+export function checkSchema(schema: SchemaInput): void {
+  // Exceed any CPU budget, so that this always runs in a worker thread, which has a time limit.
   chargeCpu(Number.MAX_SAFE_INTEGER);
   try {
     const validate = compile(textOf(schema), true);
@@ -73,41 +76,50 @@ export function checkSchema(schema: Given): void {
       error instanceof Error && "missingRef" in error
         ? " Only a $ref within the schema works: nothing is fetched."
         : "";
-    throw new UserError(`This is no valid JSON Schema: ${messageOf(error).slice(0, 300)}.${hint}`);
+    throw new UserError(
+      `This is not a valid JSON Schema: ${messageOf(error).slice(0, 300)}.${hint}`,
+    );
   }
 }
 
-function textOf(schema: Given): string {
+function textOf(schema: SchemaInput): string {
   if (typeof schema === "string") return schema;
   const text = texts.get(schema) ?? JSON.stringify(schema);
   texts.set(schema, text);
   return text;
 }
 
-function compile(text: string, isNew: boolean): ValidateFunction {
+function compile(text: string, isBeingSaved: boolean): ValidateFunction {
   if (!isJsonObject(parseJson(text.trim()))) throw new UserError("A JSON Schema is an object.");
-  const { $schema: draft, $async: _, ...schema }: JsonObject = JSON.parse(text.trim());
-  const isOld =
-    draft === undefined ? /"items"\s*:\s*\[/.test(text) : !String(draft).includes("2020");
-  const Validator: new (options: Options) => Ajv = load(isOld ? "ajv" : "ajv/dist/2020");
+  const { $schema: parts, $async: _, ...schema }: JsonObject = JSON.parse(text.trim());
+  const isOldDraft =
+    parts === undefined ? /"items"\s*:\s*\[/.test(text) : !String(parts).includes("2020");
+  const Validator: new (options: Options) => Ajv = load(isOldDraft ? "ajv" : "ajv/dist/2020");
   const regExp = Object.assign((source: string) => patternOf(source), { code: "re2" });
   const ajv = new Validator({
     strict: false,
     logger: false,
-    meta: isNew,
+    meta: isBeingSaved,
     validateSchema: false,
     ownProperties: true,
     code: { regExp },
   });
   (load("ajv-formats") as FormatsPlugin)(ajv, { mode: "fast", formats: [...FORMATS] });
-  if (isNew && !ajv.validateSchema(schema))
+  if (isBeingSaved && !ajv.validateSchema(schema))
     throw new Error(ajv.errorsText(ajv.errors?.slice(0, 1), { dataVar: "schema" }));
   const keywords = Object.keys(ajv.RULES.keywords);
-  ajv.addKeyword({ keyword: METER, before: "$ref", errors: false, validate: meter });
-  return ajv.compile(metered(schema, isNew ? keywords : []) as JsonObject);
+  ajv.addKeyword({
+    keyword: COST_KEYWORD,
+    before: "$ref",
+    errors: false,
+    validate: chargeForSubschema,
+  });
+  return ajv.compile(withCostKeywords(schema, isBeingSaved ? keywords : []) as JsonObject);
 }
 
-/** On RE2, which takes linear time, and spells a code point another way. */
+/**
+ * Compiles a schema's pattern with RE2, which runs in linear time and writes \uXXXX as \x{XXXX}.
+ */
 function patternOf(source: string): { test(text: string): boolean; toString(): string } {
   try {
     const pattern = new Pattern(source.replace(/\\u([\da-f]{4})/gi, "\\x{$1}"));
@@ -119,38 +131,42 @@ function patternOf(source: string): { test(text: string): boolean; toString(): s
   }
 }
 
-function metered(part: Json, keywords: readonly string[]): Json {
-  if (Array.isArray(part)) return part.map((item) => metered(item, keywords));
-  if (!isJsonObject(part)) return part;
-  const entries = Object.entries(part).map(([key, value]): [string, Json] => {
-    const meant = !keywords.includes(key) && keywords.find((keyword) => isSlipOf(key, keyword));
-    if (meant)
+/**
+ * Adds the cost keyword to a schema and its subschemas. Throws for a likely misspelling of one of
+ * `keywords`, which Ajv would silently ignore.
+ */
+function withCostKeywords(subschema: Json, keywords: readonly string[]): Json {
+  if (Array.isArray(subschema)) return subschema.map((item) => withCostKeywords(item, keywords));
+  if (!isJsonObject(subschema)) return subschema;
+  const entries = Object.entries(subschema).map(([key, value]): [string, Json] => {
+    const intended = !keywords.includes(key) && keywords.find((keyword) => isSlipOf(key, keyword));
+    if (intended)
       throw new UserError(
-        `"${key}" is no keyword, and would be passed over. Did you mean "${meant}"?`,
+        `"${key}" is not a JSON Schema keyword, and would be ignored. Did you mean "${intended}"?`,
       );
-    if (HOLDS_SCHEMAS.test(key)) return [key, metered(value, keywords)];
-    if (!NAMES_SCHEMAS.test(key) || !isJsonObject(value)) return [key, value];
+    if (SUBSCHEMA_KEYWORDS.test(key)) return [key, withCostKeywords(value, keywords)];
+    if (!SCHEMA_MAP_KEYWORDS.test(key) || !isJsonObject(value)) return [key, value];
     return [
       key,
       Object.fromEntries(
-        Object.entries(value).map(([name, each]) => [name, metered(each, keywords)]),
+        Object.entries(value).map(([name, each]) => [name, withCostKeywords(each, keywords)]),
       ),
     ];
   });
   const breadth =
     1 +
-    [part.enum, part.required, part.properties].reduce<number>(
+    [subschema.enum, subschema.required, subschema.properties].reduce<number>(
       (sum, each) => sum + Object.keys(each ?? {}).length,
       0,
     );
   return {
     ...Object.fromEntries(entries),
-    [METER]: { breadth, isSquare: part.uniqueItems === true },
+    [COST_KEYWORD]: { breadth, isQuadratic: subschema.uniqueItems === true },
   };
 }
 
-function meter(
-  { breadth, isSquare }: { breadth: number; isSquare: boolean },
+function chargeForSubschema(
+  { breadth, isQuadratic }: { breadth: number; isQuadratic: boolean },
   data: unknown,
 ): boolean {
   const size =
@@ -159,7 +175,7 @@ function meter(
       : isJsonObject(data)
         ? Object.keys(data).length
         : 0;
-  chargeCpu(20 + 5 * breadth + 2 * size + (isSquare ? 10 * size ** 2 : 0));
+  chargeCpu(20 + 5 * breadth + 2 * size + (isQuadratic ? 10 * size ** 2 : 0));
   return true;
 }
 

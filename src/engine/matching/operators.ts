@@ -11,14 +11,16 @@ import { positionIn } from "./paths.js";
 import { Pattern } from "./pattern.js";
 import { equalsAny, isScalar, membershipOf, type Scalar, toList, toNumber } from "./values.js";
 
-/** Sees only fields that are present. */
-export type Test = (actual: Json, contextFields?: ContextFields) => boolean;
-type Compile = (condition: Condition) => Test;
+/** Tests a field's value. It is never called for a missing field. */
+export type ValueTest = (actual: Json, contextFields?: ContextFields) => boolean;
+type Compile = (condition: Condition) => ValueTest;
 
 export interface OperatorSpec {
-  /** Reads between field and value: `distance` "is >" `100`. */
+  /** The wording between field and value when the rule passes: `distance` "is >" `100`. */
   holds: string;
+  /** The wording when the rule fails: `distance` "is not >" `100`. */
   fails: string;
+  /** The kind of value that a rule with this operator needs. */
   takes: "value" | "number" | "list" | "list name" | "circle" | "pattern" | "nothing";
   /** The result is inverted, which is why the `not_` operators match a missing field. */
   negated?: boolean;
@@ -184,12 +186,12 @@ function compareNumbers(
   compare: (actual: number | bigint, limit: number | bigint) => boolean,
 ): OperatorSpec {
   const compile: Compile = (condition) => {
-    const typed = scalarOf(condition);
-    const limit = toNumber(typed);
+    const given = scalarOf(condition);
+    const limit = toNumber(given);
     if (limit === undefined) {
       throw invalid(
         condition,
-        `needs a number, and "${typed}" is not one. Write it like 1000 or 2.5, or use equals or contains for text.`,
+        `needs a number, and "${given}" is not one. Write it like 1000 or 2.5, or use equals or contains for text.`,
       );
     }
     return (actual) => {
@@ -200,7 +202,7 @@ function compareNumbers(
   return { holds: `is ${symbol}`, fails: `is not ${symbol}`, takes: "number", compile };
 }
 
-function matchPattern(condition: Condition): Test {
+function matchPattern(condition: Condition): ValueTest {
   const source = String(scalarOf(condition));
   if (source.length > MAX_PATTERN_LENGTH) {
     throw invalid(condition, `takes at most ${MAX_PATTERN_LENGTH} characters. Try "in".`);
@@ -209,8 +211,8 @@ function matchPattern(condition: Condition): Test {
     const pattern = new Pattern(source, condition.ignoreCase);
     return (actual) => {
       if (!isScalar(actual)) return false;
-      const [text, even] = [String(actual), foldForm(String(actual))];
-      return pattern.test(text) || (even !== text && pattern.test(even));
+      const [text, normalized] = [String(actual), foldForm(String(actual))];
+      return pattern.test(text) || (normalized !== text && pattern.test(normalized));
     };
   } catch (error) {
     const reason = messageOf(error).replace("error parsing regexp: ", "");

@@ -6,16 +6,19 @@ import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { EventView } from "../../model/events/event.js";
 import type { FieldReader } from "../../model/events/look.js";
 
-type Readable = Pick<EventView, "payload" | "headers" | "contextFields">;
+type ReadableEvent = Pick<EventView, "payload" | "headers" | "contextFields">;
 
-/** Undefined when the field is missing; `null` counts as missing. */
-export type PathReader = (event: Readable) => Json | undefined;
+/** Reads a field of an event. Undefined when the field is missing; `null` counts as missing. */
+export type PathReader = (event: ReadableEvent) => Json | undefined;
 
 const PAYLOAD_PREFIX = /^(?:payload\.|\$\.|(?:payload|\$)(?=\[)|\$$)/;
 const AXIS = /^(.*\w)_([xyz])$/;
 const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
 
-/** A position such as `victim_position` also answers to `victim_position_x`, `_y` and `_z`. */
+/**
+ * Compiles a field path. The coordinates of a position such as `victim_position` can be read as
+ * `victim_position_x`, `_y` and `_z`.
+ */
 export function compilePath(path: string): PathReader {
   const read = compileLiteralPath(path);
   const [, base, axis] = AXIS.exec(path) ?? [];
@@ -41,15 +44,16 @@ function compileLiteralPath(path: string): PathReader {
   if (steps.length === 1 && steps[0] === path) return ({ payload }) => child(payload, path);
 
   const header = headerName(path);
-  // A payload may have a "payload" or "headers" of its own, or a key with dots in it.
-  const readings = [steps];
-  if (path.startsWith("payload")) readings.push(splitPath(path, path));
-  if (steps.length > 1) readings.push([bare]);
+  // A path can be ambiguous: a payload may have its own "payload" or "headers" key, or a key with
+  // dots in it. Each interpretation is tried in order.
+  const interpretations = [steps];
+  if (path.startsWith("payload")) interpretations.push(splitPath(path, path));
+  if (steps.length > 1) interpretations.push([bare]);
 
   return ({ payload, headers }) => {
     if (header !== undefined && Object.hasOwn(headers, header)) return headers[header];
-    for (const reading of readings) {
-      const value = follow(payload, reading);
+    for (const interpretation of interpretations) {
+      const value = valueAt(payload, interpretation);
       if (value !== undefined) return value;
     }
     return undefined;
@@ -61,14 +65,14 @@ export function barePath(path: string): string {
   return path.replace(PAYLOAD_PREFIX, "");
 }
 
-/** Looks, memories and boards ask every event for the same few paths. */
+/** Cached, because looks, provider state and boards read the same few paths from every event. */
 const readers = new Memo<PathReader>();
 
-export function fieldOf(event: Readable, path: string): Json | undefined {
+export function fieldOf(event: ReadableEvent, path: string): Json | undefined {
   return readers.of(path, compilePath)(event);
 }
 
-export function fieldReader(event: Readable): FieldReader {
+export function fieldReader(event: ReadableEvent): FieldReader {
   return (path) => fieldOf(event, path);
 }
 
@@ -95,7 +99,11 @@ export function listPaths(payload: Json, limit = 200): string[] {
 }
 
 /** A copy of the event in which `path` reads `value`. */
-export function withValueAt({ payload, headers }: Readable, path: string, value: Json): Readable {
+export function withValueAt(
+  { payload, headers }: ReadableEvent,
+  path: string,
+  value: Json,
+): ReadableEvent {
   const header = headerName(path);
   if (header) return { payload, headers: { ...headers, [header]: textOf(value) } };
   const place = (parent: Json | undefined, [step, ...rest]: string[]): Json => {
@@ -111,24 +119,24 @@ function headerName(path: string): string | undefined {
   return /^headers\.(.+)$/i.exec(path)?.[1]?.toLowerCase();
 }
 
-function splitPath(bare: string, typed: string): string[] {
+function splitPath(bare: string, original: string): string[] {
   const matches = [...bare.matchAll(STEP)];
   if (matches.reduce((length, [text]) => length + text.length, 0) !== bare.length) {
     throw new UserError(
-      `"${typed}" is not a field path. Write it like distance, owner.login or commits[0].id.`,
+      `"${original}" is not a field path. Write it like distance, owner.login or commits[0].id.`,
       "INVALID_CONDITION",
     );
   }
   return matches.map((match) => match[1] ?? match[2] ?? match[3] ?? match[4] ?? "");
 }
 
-function follow(payload: Json, steps: readonly string[]): Json | undefined {
+function valueAt(payload: Json, steps: readonly string[]): Json | undefined {
   return steps.reduce<Json | undefined>(child, payload) ?? undefined;
 }
 
 function child(parent: Json | undefined, step: string): Json | undefined {
   if (typeof parent !== "object" || parent === null || !Object.hasOwn(parent, step))
     return undefined;
-  // An array's own "length" is no index, and so reads as missing.
+  // An array's "length" is an own property but not an index, so it reads as missing.
   return (Array.isArray(parent) ? parent[Number(step)] : parent[step]) ?? undefined;
 }

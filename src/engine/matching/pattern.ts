@@ -2,13 +2,18 @@ import { LRUCache } from "lru-cache";
 import { RE2JS } from "re2js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 
-/** From this much work on, it pays to build a state machine, which can grow to megabytes. */
-const WORTH_A_MACHINE = 1_000_000;
+/**
+ * From this much work (steps times characters) on, it pays to let RE2 build a DFA. A DFA can grow
+ * to megabytes, so it is built on a fresh copy of the pattern that is not cached.
+ */
+const MIN_WORK_FOR_DFA = 1_000_000;
 
-/** Such a pattern is broken, and a group in front would mend it. */
+/** A pattern that starts with a quantifier is invalid, but `compile`'s `()` would make it valid. */
 const STARTS_WITH_REPEAT = /^(\(\?[a-zA-Z-]*\))*([*+?]|\{\d+(,\d*)?\})/;
 
-/** By steps, and shared by all workspaces, so that their patterns cannot fill the memory. */
+/**
+ * One cache for all workspaces, bounded by program size, so that patterns cannot fill the memory.
+ */
 const compiled = new LRUCache<string, RE2JS>({
   maxSize: 100_000,
   sizeCalculation: (pattern, source) => pattern.programSize() + source.length + 20,
@@ -16,12 +21,15 @@ const compiled = new LRUCache<string, RE2JS>({
 
 /** A regular expression that runs in linear time. */
 export class Pattern {
-  /** Its size with every count such as `{100}` written out. A character costs up to this much. */
+  /**
+   * The size of the compiled program, with each repeat such as `{100}` expanded. Matching takes up
+   * to this many steps per character.
+   */
   readonly steps: number;
   readonly #source: string;
   readonly #flags: number;
 
-  /** Throws the engine's own error for a broken one. */
+  /** Throws RE2's own error for an invalid pattern. */
   constructor(source: string, ignoreCase = false) {
     this.#source = source;
     this.#flags = ignoreCase ? RE2JS.CASE_INSENSITIVE : 0;
@@ -31,7 +39,7 @@ export class Pattern {
   test(text: string): boolean {
     const work = this.steps * (text.length + 1);
     chargeCpu(2 * work);
-    return work < WORTH_A_MACHINE
+    return work < MIN_WORK_FOR_DFA
       ? this.#compiled(this.steps).matcher(text).find()
       : compile(this.#source, this.#flags).test(text);
   }
@@ -49,15 +57,15 @@ export class Pattern {
 }
 
 /**
- * For a pattern that starts with an anchor, the engine looks for a one-pass form, which can take
- * seconds and many megabytes. An empty group in front keeps it from trying.
+ * For a pattern that starts with an anchor, RE2 tries to build a one-pass matcher, which can take
+ * seconds and many megabytes. An empty group in front prevents that.
  */
 function compile(source: string, flags: number): RE2JS {
   const mayBeAnchored = /\^|\\A/.test(source) && !STARTS_WITH_REPEAT.test(source);
   try {
     return RE2JS.compile(mayBeAnchored ? `()${source}` : source, flags);
   } catch {
-    // The engine's error quotes the pattern, which should be as it was typed.
+    // RE2's error quotes the pattern, so compile again without the `()` that the user did not type.
     return RE2JS.compile(source, flags);
   }
 }

@@ -9,14 +9,15 @@ import { Selector } from "./selector.js";
 import { Shortlist } from "./shortlist.js";
 
 export interface CompiledRoute {
-  /** Its place among the routes. */
+  /** The route's position in the workspace's list of routes. */
   index: number;
   route: Route;
+  /** Undefined for a route without a saved filter. */
   filter: Filter | undefined;
   selector: Selector;
 }
 
-const MOST_TYPES = 200;
+const MAX_CACHED_TYPES = 200;
 
 /** One revision of a workspace's filters and routes, compiled. */
 export class Router {
@@ -27,9 +28,9 @@ export class Router {
   readonly unbound: readonly { filter: Filter; selector: Selector }[];
   readonly #byId: ReadonlyMap<string, CompiledRoute>;
   readonly #byFilter: ReadonlyMap<string | undefined, Route[]>;
-  readonly #candidates = new Memo<CompiledRoute[]>(MOST_TYPES);
-  readonly #shortlists = new Memo<Shortlist<CompiledRoute>>(MOST_TYPES);
-  readonly #counters = new Memo<Counter[]>(MOST_TYPES);
+  readonly #candidates = new Memo<CompiledRoute[]>(MAX_CACHED_TYPES);
+  readonly #shortlists = new Memo<Shortlist<CompiledRoute>>(MAX_CACHED_TYPES);
+  readonly #counters = new Memo<Counter[]>(MAX_CACHED_TYPES);
 
   /** Revisions never change, so each is compiled once. */
   static of(routing: Routing): Router {
@@ -66,12 +67,12 @@ export class Router {
     return this.#byFilter.has(id);
   }
 
-  /** Without an id, those that have no saved filter. */
+  /** The routes that use a filter. Without an id, the routes that have no saved filter. */
   routesOfFilter(id: string | undefined): readonly Route[] {
     return this.#byFilter.get(id) ?? [];
   }
 
-  /** The routes that care about this source and type at all. */
+  /** The routes that accept this source and event type, before any rule is evaluated. */
   candidates(sourceId: string, type: string): readonly CompiledRoute[] {
     return this.#candidates.of(`${sourceId} ${type}`, () =>
       this.routes.filter(
@@ -81,14 +82,14 @@ export class Router {
     );
   }
 
-  /** Those of them that an event's fields do not rule out at a glance. */
+  /** The candidates, minus those that an index of their `equals` rules excludes for this event. */
   shortlist(sourceId: string, event: EventView): readonly CompiledRoute[] {
     const make = (): Shortlist<CompiledRoute> =>
       new Shortlist(this.candidates(sourceId, event.type));
     return this.#shortlists.of(`${sourceId} ${event.type}`, make).for(event);
   }
 
-  /** Every way in which this type is counted. Counts are shared by a workspace's sources. */
+  /** The distinct counters that count this event type. A workspace's sources share their counts. */
   counters(type: string): readonly Counter[] {
     return this.#counters.of(type, () => {
       const selectors = new Set([...this.routes, ...this.unbound].map(({ selector }) => selector));

@@ -4,27 +4,35 @@ import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import { COUNT_FIELD, type Condition, isRememberedField } from "../../model/config/condition.js";
 import { AnyOf, type ContextFields, type EventView } from "../../model/events/event.js";
 import { Counter, isCountField } from "./counter.js";
-import { OPERATOR_SPECS, type Test } from "./operators.js";
+import { OPERATOR_SPECS, type ValueTest } from "./operators.js";
 import { compilePath, type PathReader } from "./paths.js";
 
-/** A verdict quotes its field, and a filter may have fifty on one of megabytes. */
-const LONGEST_QUOTE = 1000;
+/**
+ * A verdict quotes the field's value, and a filter may have fifty rules on a field of megabytes.
+ */
+const MAX_QUOTE_LENGTH = 1000;
 
 export interface RuleVerdict {
   condition: Condition;
+  /** The field's value in the event, shortened if long. Undefined when the field is missing. */
   actual: Json | undefined;
   passed: boolean;
 }
 
-/** A condition that compiles itself on first use, so a large configuration does so bit by bit. */
+/**
+ * A condition that is compiled on first use, which spreads out the cost of a large configuration.
+ */
 export class Rule {
   readonly counter: Counter | undefined;
-  /** Its field is known only in the commit, where counts and memory are exact. */
+  /**
+   * Whether the rule reads a count or provider state. Those are exact only in the commit, so the
+   * rule is evaluated there, after the other rules.
+   */
   readonly isLate: boolean;
   #read: PathReader | undefined;
-  #test: Test | undefined;
+  #test: ValueTest | undefined;
 
-  /** `span` is its filter's list of types, if it has one. */
+  /** `span` is the filter's list of event types, if it has several. They are counted together. */
   constructor(
     readonly condition: Condition,
     span?: string,
@@ -57,8 +65,11 @@ export class Rule {
     return OPERATOR_SPECS[this.condition.operator].negated === true;
   }
 
-  /** It is paid for afterwards: a try that gives up here has still come one rule further. */
-  #compile(): Test {
+  /**
+   * Charges after compiling, so that an attempt that runs out of CPU budget here still leaves one
+   * more rule compiled for the next.
+   */
+  #compile(): ValueTest {
     const { operator, value } = this.condition;
     this.#test = OPERATOR_SPECS[operator].compile(this.condition);
     chargeCpu(operator === "matches" ? 25_000 : 500 + 10 * String(value).length);
@@ -109,7 +120,7 @@ function quote(actual: Json | undefined): Json | undefined {
 }
 
 function shorten(text: string): string | undefined {
-  return text.length > LONGEST_QUOTE
-    ? `${text.slice(0, LONGEST_QUOTE).toWellFormed()}…`
+  return text.length > MAX_QUOTE_LENGTH
+    ? `${text.slice(0, MAX_QUOTE_LENGTH).toWellFormed()}…`
     : undefined;
 }

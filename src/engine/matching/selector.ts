@@ -6,35 +6,37 @@ import { Counter } from "./counter.js";
 import { fitsEventPattern, spanOf } from "./event-pattern.js";
 import { Rule, type RuleVerdict, traceRules } from "./rules.js";
 
-/** The part of a filter that picks events. A route's inline conditions make one too. */
+/** The part of a filter that selects events. A route's inline conditions form a selection too. */
 export type Selection = Pick<Filter, "event" | "sourceId" | "conditions" | "logic"> & {
   style?: Style;
 };
 
 export const EVERYTHING: Selection = { conditions: [], logic: "AND" };
 
-export interface Verdict {
+/** Whether an event matches a selection, with the result of each rule. */
+export interface SelectorVerdict {
   matched: boolean;
-  /** Set when the rules were not even looked at. */
+  /** Set when the event's source or type already ruled it out, so that no rule was evaluated. */
   outOfScope?: "source" | "type";
   logic: Logic;
   rules: RuleVerdict[];
 }
 
-/** A compiled selection. Live traffic, tests and explanations all ask the same one. */
+/** A compiled selection. Live traffic, tests and explanations share it, so they cannot disagree. */
 export class Selector {
-  static readonly #made = new WeakMap<Selection, Selector>();
+  static readonly #compiled = new WeakMap<Selection, Selector>();
 
   readonly rules: readonly Rule[];
-  /** The first is the one that the style shows. */
+  /** The counters that the selection needs. A style shows the count of the first. */
   readonly counters: readonly Counter[];
+  /** The rules that can be evaluated only in the commit. See `Rule.isLate`. */
   readonly lateRules: readonly Rule[];
-  /** The result of one rule that settles the matter. */
-  readonly #decisive: boolean;
+  /** The result of a single rule that decides the whole selection: true for OR, false for AND. */
+  readonly #shortCircuitOn: boolean;
 
   static of(selection: Selection): Selector {
-    const selector = Selector.#made.get(selection) ?? new Selector(selection);
-    Selector.#made.set(selection, selector);
+    const selector = Selector.#compiled.get(selection) ?? new Selector(selection);
+    Selector.#compiled.set(selection, selector);
     return selector;
   }
 
@@ -45,11 +47,11 @@ export class Selector {
     const counters = this.rules.flatMap(({ counter }) => counter ?? []);
     this.counters =
       counters.length === 0 && showsCount(selection) ? [new Counter({ span })] : counters;
-    // No rules let everything through, under either logic.
-    this.#decisive = selection.logic === "OR" && this.rules.length > 0;
+    // A selection without rules matches every event, under OR as well as AND.
+    this.#shortCircuitOn = selection.logic === "OR" && this.rules.length > 0;
   }
 
-  outOfScope(sourceId: string, type: string): Verdict["outOfScope"] {
+  outOfScope(sourceId: string, type: string): SelectorVerdict["outOfScope"] {
     if ((this.selection.sourceId ?? sourceId) !== sourceId) return "source";
     return fitsEventPattern(this.selection.event, type) ? undefined : "type";
   }
@@ -58,30 +60,42 @@ export class Selector {
     return this.passesUncounted(event) ?? this.passesCounts(event);
   }
 
-  /** All that can be said before the event is counted. Undefined when its counts or its memory decide. */
+  /**
+   * Evaluates the rules that need neither counts nor provider state. Undefined when the result
+   * depends on the late rules.
+   */
   passesUncounted(event: EventView): boolean | undefined {
     for (const rule of this.rules) {
-      if (!rule.isLate && rule.passes(event) === this.#decisive) return this.#decisive;
+      if (!rule.isLate && rule.passes(event) === this.#shortCircuitOn) return this.#shortCircuitOn;
     }
-    return this.lateRules.length > 0 ? undefined : !this.#decisive;
+    return this.lateRules.length > 0 ? undefined : !this.#shortCircuitOn;
   }
 
-  /** The rest of the verdict, where `passesUncounted` left it open. */
+  /** Evaluates the late rules, for an event for which `passesEarlyRules` returned undefined. */
   passesCounts(event: EventView): boolean {
-    const isSettled = this.lateRules.some((rule) => rule.passes(event) === this.#decisive);
-    return isSettled === this.#decisive;
+    const isShortCircuited = this.lateRules.some(
+      (rule) => rule.passes(event) === this.#shortCircuitOn,
+    );
+    return isShortCircuited === this.#shortCircuitOn;
   }
 
-  judge(sourceId: string, event: EventView): Verdict {
+  /**
+   * Evaluates every rule without short-circuiting, to show a user why an event did or didn't match.
+   */
+  judge(sourceId: string, event: EventView): SelectorVerdict {
     const { logic } = this.selection;
     const outOfScope = this.outOfScope(sourceId, event.type);
     if (outOfScope) return { matched: false, outOfScope, logic, rules: [] };
     const rules = traceRules(this.rules, event);
-    const isSettled = rules.some(({ passed }) => passed === this.#decisive);
-    return { matched: isSettled === this.#decisive, logic, rules };
+    const isShortCircuited = rules.some(({ passed }) => passed === this.#shortCircuitOn);
+    return { matched: isShortCircuited === this.#shortCircuitOn, logic, rules };
   }
 }
 
+/**
+ * Whether the style mentions the count field, so that events must be counted even with no rule on
+ * it.
+ */
 export function showsCount({ style }: Pick<Selection, "style">): boolean {
   const texts = [style?.title, style?.text, ...(style?.fields ?? [])];
   return texts.some((text) => text?.includes(COUNT_FIELD));

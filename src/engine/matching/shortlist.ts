@@ -9,51 +9,61 @@ interface Candidate {
   selector: Selector;
 }
 
-/** The candidates that each need one field to be some text. */
-interface Gate<Item> {
+/** The candidates that each require the same field to equal some text, indexed by that text. */
+interface FieldIndex<Item> {
+  /** Any one rule on the field, used only to read the field from an event. */
   reader: Rule;
   all: Item[];
   byText: Map<string, Item[]>;
 }
 
-/** Spares an event the filters that ask for another weapon, player or the like. It decides nothing. */
+/**
+ * An index that skips the filters whose `equals` rule names another value, such as another weapon
+ * or player. It is only an optimisation: every candidate that it returns must still be evaluated.
+ */
 export class Shortlist<Item extends Candidate> {
-  readonly #ungated: Item[] = [];
-  readonly #gates = new Map<string, Gate<Item>>();
+  readonly #unindexed: Item[] = [];
+  readonly #indexByField = new Map<string, FieldIndex<Item>>();
 
   constructor(candidates: readonly Item[]) {
     for (const candidate of candidates) {
-      const rule = gateOf(candidate.selector);
+      const rule = indexableRuleOf(candidate.selector);
       if (rule) this.#add(candidate, rule);
-      else this.#ungated.push(candidate);
+      else this.#unindexed.push(candidate);
     }
   }
 
-  /** All that can pass, and some that will not, in their order. */
+  /** Every candidate that can match the event, and some that will not, in their original order. */
   for(event: EventView): readonly Item[] {
-    const lists = [this.#ungated];
-    for (const { reader, all, byText } of this.#gates.values()) {
+    const lists = [this.#unindexed];
+    for (const { reader, all, byText } of this.#indexByField.values()) {
       const actual = reader.read(event);
       chargeCpu(10 + (typeof actual === "string" ? actual.length : 0));
       lists.push(typeof actual === "string" ? (byText.get(foldCase(actual)) ?? []) : all);
     }
-    const filled = lists.filter((list) => list.length > 0);
-    return filled.length > 1 ? filled.flat().sort((a, b) => a.index - b.index) : (filled[0] ?? []);
+    const nonEmpty = lists.filter((list) => list.length > 0);
+    return nonEmpty.length > 1
+      ? nonEmpty.flat().sort((a, b) => a.index - b.index)
+      : (nonEmpty[0] ?? []);
   }
 
   #add(candidate: Item, rule: Rule): void {
     const { field, value } = rule.condition;
-    const gate: Gate<Item> = this.#gates.get(field) ?? { reader: rule, all: [], byText: new Map() };
-    this.#gates.set(field, gate);
+    const fieldIndex: FieldIndex<Item> = this.#indexByField.get(field) ?? {
+      reader: rule,
+      all: [],
+      byText: new Map(),
+    };
+    this.#indexByField.set(field, fieldIndex);
     const text = foldCase(String(value));
-    const alike = gate.byText.get(text) ?? [];
-    gate.byText.set(text, alike);
-    alike.push(candidate);
-    gate.all.push(candidate);
+    const sameText = fieldIndex.byText.get(text) ?? [];
+    fieldIndex.byText.set(text, sameText);
+    sameText.push(candidate);
+    fieldIndex.all.push(candidate);
   }
 }
 
-function gateOf({ selection, rules }: Selector): Rule | undefined {
+function indexableRuleOf({ selection, rules }: Selector): Rule | undefined {
   if (selection.logic === "OR") return undefined;
   return rules.find(
     ({ isLate, condition: { operator, value } }) =>

@@ -8,7 +8,7 @@ import type { RuleVerdict } from "./rules.js";
 import { schemaViolationsOf } from "./schema-violations.js";
 import type { Selector } from "./selector.js";
 
-/** From the most telling to the least, which is the order they are shown in. */
+/** The wording of each result, from most to least relevant. Traces are shown in this order. */
 export const RESULTS = {
   matched: "matched",
   unfit: "matched, but did not fit its route's schema",
@@ -22,23 +22,28 @@ export const RESULTS = {
 } as const;
 export type TraceResult = keyof typeof RESULTS;
 
-/** What one filter, or one route without a saved filter, made of an event. */
+/** How one filter, or one route without a saved filter, handled an event. */
 export interface Trace {
   name: string;
   filterId: string | undefined;
-  /** For a route that takes everything: from which source, if only from one. */
+  /**
+   * Set for a route without a filter or rules. `sourceId` is the source it is limited to, if any.
+   */
   catchAll?: { sourceId: string | undefined } | undefined;
   result: TraceResult;
   logic: Logic;
   rules: RuleVerdict[];
-  /** The field that did not fit the schema. */
+  /** The schema violation, when the result is "unfit". The API publishes it under this name. */
   misfit?: string | undefined;
   destinationIds: string[];
 }
 
 export type Traced = Omit<RelayEvent, "id" | "workspaceId" | "outcome" | "revision">;
 
-/** Asks the selectors that live traffic asks, so the explanation cannot differ from the decision. */
+/**
+ * Explains how each filter handled an event. It uses the same selectors as live traffic, so the
+ * explanation cannot differ from the decision.
+ */
 export function traceEvent(routing: Routing, event: Traced & { json: string }): Trace[] {
   const router = Router.of(routing);
   const groups = new Map<Selector, { filter: Filter | undefined; routes: Route[] }>();
@@ -50,51 +55,53 @@ export function traceEvent(routing: Routing, event: Traced & { json: string }): 
   for (const { selector, filter } of router.unbound) groups.set(selector, { filter, routes: [] });
 
   const traces = [...groups].map(([selector, { filter, routes }]): Trace => {
-    const open = routes.filter((route) => (route.sourceId ?? event.sourceId) === event.sourceId);
+    const sourceRoutes = routes.filter(
+      (route) => (route.sourceId ?? event.sourceId) === event.sourceId,
+    );
     const { matched, outOfScope, logic, rules } = selector.judge(event.sourceId, event);
-    const isClosed = routes.length > 0 && open.length === 0;
-    const scope = isClosed ? "source" : outOfScope;
+    const isOtherSource = routes.length > 0 && sourceRoutes.length === 0;
+    const scope = isOtherSource ? "source" : outOfScope;
     return {
       name: (filter ?? routes[0])?.name ?? "",
       filterId: filter?.id,
       catchAll: filter || selector.rules.length > 0 ? undefined : { sourceId: routes[0]?.sourceId },
-      result: scope ?? (matched ? afterMatch(filter, open, event) : "unmatched"),
+      result: scope ?? (matched ? resultOfMatch(filter, sourceRoutes, event) : "unmatched"),
       logic,
       rules: scope ? [] : rules,
-      destinationIds: [...new Set(open.flatMap((route) => route.destinationIds))],
+      destinationIds: [...new Set(sourceRoutes.flatMap((route) => route.destinationIds))],
     };
   });
   const order = Object.keys(RESULTS);
-  const misfitFor = schemaViolationsOf(routing, event.json);
+  const violationFor = schemaViolationsOf(routing, event.json);
   const all = [...groups.values()].flatMap(({ routes }, index) =>
-    bySchema(traces[index], routes, event, misfitFor),
+    splitBySchema(traces[index], routes, event, violationFor),
   );
   return all.sort((a, b) => order.indexOf(a.result) - order.indexOf(b.result));
 }
 
-/** A filter's verdict, parted into the routes that took the event and those whose schema did not. */
-function bySchema(
+/** Splits a matched trace: one for the routes that took the event, and one per schema violation. */
+function splitBySchema(
   trace: Trace | undefined,
   routes: readonly Route[],
   { sourceId }: Traced,
-  misfitFor: (route: Route) => string | undefined,
+  violationFor: (route: Route) => string | undefined,
 ): Trace[] {
   if (trace?.result !== "matched") return trace ? [trace] : [];
   const destinations = new Map<string | undefined, string[]>();
   for (const route of routes.filter((each) => (each.sourceId ?? sourceId) === sourceId)) {
-    const misfit = misfitFor(route);
-    const ids = destinations.get(misfit) ?? [];
-    destinations.set(misfit, ids);
+    const violation = violationFor(route);
+    const ids = destinations.get(violation) ?? [];
+    destinations.set(violation, ids);
     ids.push(...route.destinationIds);
   }
-  return [...destinations].map(([misfit, ids]) => ({
+  return [...destinations].map(([violation, ids]) => ({
     ...trace,
-    ...(misfit && { result: "unfit", misfit }),
+    ...(violation && { result: "unfit", misfit: violation }),
     destinationIds: [...new Set(ids)],
   }));
 }
 
-function afterMatch(
+function resultOfMatch(
   filter: Filter | undefined,
   routes: readonly Route[],
   event: Traced,

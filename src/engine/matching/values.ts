@@ -12,7 +12,10 @@ export function isScalar(value: Json | undefined): value is Scalar {
   return value !== undefined && typeof value !== "object";
 }
 
-/** Numbers and numeric text only: never `true`, `""` or `0x10`. Integers keep every digit. */
+/**
+ * Converts numbers and numeric text only: never `true`, `""` or `0x10`. Long integers become
+ * bigints, and so keep every digit.
+ */
 export function toNumber(value: Json | undefined): number | bigint | undefined {
   if (typeof value === "number" || typeof value === "bigint") return value;
   if (typeof value !== "string") return undefined;
@@ -23,7 +26,7 @@ export function toNumber(value: Json | undefined): number | bigint | undefined {
   return Number.isFinite(number) ? number : undefined;
 }
 
-/** A rule's list: an array, or comma-separated text. */
+/** A rule's value as a list. The value is an array, or comma-separated text. */
 export function toList(value: Condition["value"]): Scalar[] {
   if (Array.isArray(value)) return value;
   if (typeof value !== "string") return isScalar(value) ? [value] : [];
@@ -34,8 +37,8 @@ export function toList(value: Condition["value"]): Scalar[] {
 }
 
 /**
- * Tests for equality with any of `wanted`. Text is read as a number only against a real number,
- * so "100" equals 100.0 while the player "007" is not the player "7".
+ * Returns a test for equality with any of `wanted`. Text is compared numerically only with a JSON
+ * number, so "100" equals 100.0 while the player "007" is not the player "7".
  */
 export function equalsAny(wanted: readonly Scalar[], fold: Fold): (actual: Json) => boolean {
   const numberKeys = (items: readonly Scalar[]): Set<string> =>
@@ -45,7 +48,8 @@ export function equalsAny(wanted: readonly Scalar[], fold: Fold): (actual: Json)
   const numeric = numberKeys(wanted);
   const realNumbers = numberKeys(wanted.filter((item) => typeof item !== "string"));
 
-  // The commonest rule names one text. With thousands of rules, looking into a set misses the cache.
+  // Most rules name a single text, which is compared directly. With thousands of rules, a set
+  // lookup per rule would miss the CPU cache.
   const [onlyText] = texts.size === 1 && realNumbers.size === 0 ? texts : [];
 
   return (actual) => {
@@ -60,14 +64,15 @@ export function equalsAny(wanted: readonly Scalar[], fold: Fold): (actual: Json)
 
 const memberships = new WeakMap<readonly string[], Map<Fold, (actual: Json) => boolean>>();
 
-/** A list is indexed once, so an event costs the same however long that is. */
+/** Returns a membership test. Each list is indexed once, so its length costs an event nothing. */
 export function membershipOf(entries: readonly string[], fold: Fold): (actual: Json) => boolean {
   const byFold = memberships.get(entries) ?? new Map();
   const known = byFold.get(fold);
   if (known) return known;
   const test = equalsAny(entries, fold);
   memberships.set(entries, byFold.set(fold, test));
-  // Afterwards, so that a try which gives up here has the index the next time.
+  // Charge after caching, so that an attempt that runs out of CPU budget here has the index next
+  // time.
   chargeCpu(20 * entries.length);
   return test;
 }

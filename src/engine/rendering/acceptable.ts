@@ -4,12 +4,15 @@ import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
 /** A name with a top-level domain, or an IPv4 address. `prometheus` and `localhost` are neither. */
 const FULL_HOST = /^(?:(?!-)[a-z\d-]{1,63}(?<!-)\.)+[a-z][a-z\d-]+\.?$|^[\d.]+$/;
 
-/** Whether Discord takes it as an embed's link or a picture. It refuses the whole message otherwise. */
+/** Whether Discord accepts the URL as an embed's link or image. If not, it rejects the message. */
 export function isAcceptableUrl(url: string | undefined): url is string {
   return url !== undefined && URL.canParse(url) && FULL_HOST.test(new URL(url).hostname);
 }
 
-/** The embed without what Discord would refuse or choke on. That goes for stored ones too. */
+/**
+ * Drops an invalid URL and shortens the embed to Discord's limits. Stored embeds also pass through
+ * this when they are sent.
+ */
 export function acceptableEmbed(embed: Embed): Embed {
   const { url, ...unlinked } = embed;
   let fitted = isAcceptableUrl(url) ? embed : unlinked;
@@ -19,7 +22,7 @@ export function acceptableEmbed(embed: Embed): Embed {
     const { description = "", fields = [] } = fitted;
     if (description.length > LIMITS.fieldValue || fields.length === 0) {
       if (description.length <= 1) break;
-      // No character takes more than three bytes a unit, so this never cuts far too much.
+      // A UTF-16 unit takes at most three bytes in UTF-8, so this never cuts far too much.
       const length = Math.max(1, description.length - Math.ceil(excess() / 3));
       fitted = { ...fitted, description: truncate(description, length) };
     } else fitted = { ...fitted, fields: fields.slice(0, -1) };

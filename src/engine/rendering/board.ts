@@ -7,11 +7,12 @@ import { escapeMarkdown } from "./escape.js";
 import { clip, LIMITS } from "./limits.js";
 import { withoutEscapes } from "./title.js";
 
-/** With every character escaped, 25 lines still fit. */
-const LONGEST_NAME = 40;
+/** At this length, 25 lines fit in an embed even if every character of every name is escaped. */
+const MAX_NAME_LENGTH = 40;
 const COLORS = { live: colorNumber("#f1c40f"), final: colorNumber("#95a5a6") };
 
-export interface Round extends Pick<BoardState, "since" | "until" | "words"> {
+/** The period that a board's standings cover, and how to label them. */
+export interface BoardRound extends Pick<BoardState, "since" | "until" | "words"> {
   isFinal?: boolean;
   remarks?: readonly (string | false | undefined)[];
 }
@@ -19,7 +20,7 @@ export interface Round extends Pick<BoardState, "since" | "until" | "words"> {
 export function renderBoard(
   board: Board,
   standings: readonly Standing[],
-  round: Round,
+  round: BoardRound,
 ): DiscordBody {
   const { isFinal, remarks = [] } = round;
   const lines = standings.map((standing, index) => `${index + 1}. ${lineOf(standing, round)}`);
@@ -29,7 +30,7 @@ export function renderBoard(
       escapeMarkdown(`${isFinal ? "🏁" : "🏆"} ${board.name}${isFinal ? ": final standings" : ""}`),
       LIMITS.title,
     ),
-    description: [...(lines.length > 0 ? lines : ["Nobody yet."]), spanOf(round)]
+    description: [...(lines.length > 0 ? lines : ["Nobody yet."]), periodOf(round)]
       .filter(Boolean)
       .join("\n"),
     color: isFinal ? COLORS.final : COLORS.live,
@@ -38,7 +39,7 @@ export function renderBoard(
   return discordBody([{ embed, line: "" }]);
 }
 
-function lineOf({ name, figure, losses }: Standing, { words }: Round): string {
+function lineOf({ name, figure, losses }: Standing, { words }: BoardRound): string {
   const amount = figure ?? 0;
   const figures = words
     ? [
@@ -47,18 +48,20 @@ function lineOf({ name, figure, losses }: Standing, { words }: Round): string {
         `${words.ratio} ${(amount / Math.max(1, losses)).toFixed(2)}`,
       ]
     : [amount.toLocaleString("en-US", { maximumFractionDigits: 2 })];
-  return [`**${escapeMarkdown(clip(name, LONGEST_NAME)) || "(no name)"}**`, ...figures].join(" · ");
+  return [`**${escapeMarkdown(clip(name, MAX_NAME_LENGTH)) || "(no name)"}**`, ...figures].join(
+    " · ",
+  );
 }
 
 function measureOf({ measure, field }: Board): string {
   return { count: "", max: `Highest ${field}`, sum: `Total ${field}` }[measure];
 }
 
-function spanOf({ since, until, isFinal }: Round): string {
+function periodOf({ since, until, isFinal }: BoardRound): string {
   const at = (time: number): string => `<t:${Math.floor(time / 1000)}:f>`;
-  const span = [
+  const period = [
     since > 0 && `From ${at(since)}`,
     until && `${since > 0 ? "until" : "Until"} ${at(until)}`,
   ];
-  return since > 0 || (until && isFinal) ? `-# ${span.filter(Boolean).join(" ")}` : "";
+  return since > 0 || (until && isFinal) ? `-# ${period.filter(Boolean).join(" ")}` : "";
 }

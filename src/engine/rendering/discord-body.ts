@@ -8,7 +8,7 @@ import { acceptableEmbed, isAcceptableUrl } from "./acceptable.js";
 import { defuseMassMentions } from "./escape.js";
 import { LIMITS, truncate } from "./limits.js";
 
-/** Without it, each link in a text message brings a preview of its page. */
+/** A Discord message flag. Without it, each link in a text message gets a preview of its page. */
 export const SUPPRESS_EMBEDS = 4;
 
 /** Markdown that works only at the start of a line. */
@@ -18,18 +18,18 @@ const OPENS_WITH_BLOCK = /^(?:#{1,3} |-# |>|[-*] |\d+\. |```)/;
 export function discordBody(messages: readonly Message[]): DiscordBody {
   const mentions = [...new Set(messages.flatMap((message) => message.mention?.split(" ") ?? []))];
   const written = messages.flatMap((message) => message.content ?? []).join("\n");
-  // Allowing a style's @here allows every one in the text.
+  // Allowing a style's @here or @everyone would also allow any in the text, so those are defused.
   const text = mentions.some((it) => it.startsWith("@")) ? defuseMassMentions(written) : written;
   const unfurls = messages.every((message) => message.unfurls);
   const content = [mentions.join(" "), text]
     .filter(Boolean)
     .join(OPENS_WITH_BLOCK.test(text) ? "\n" : " ");
   const all = messages.flatMap(embedsOf).map(acceptableEmbed);
-  // Within one message, a repeated URL is how its sender makes a gallery.
+  // A single event keeps its repeated URLs, because that is how a sender makes an image gallery.
   const embeds = messages.length > 1 ? all.map(withoutRepeatedUrl) : all;
   const { username, avatar } = messages[0] ?? {};
   return {
-    // A text leaves room for one mention, and may have been given more.
+    // Rendering reserves space for one mention only, and there may be more.
     ...(content && { content: truncate(content, LIMITS.content) }),
     ...(embeds.length > 0 && { embeds }),
     allowed_mentions: allowOnly(mentions),
@@ -43,7 +43,7 @@ export function hasLink(markdown: string): boolean {
   return /https?:\/\//i.test(markdown);
 }
 
-/** Of several embeds with one `url`, Discord shows only the first. */
+/** Drops a `url` that an earlier embed has, because Discord would show only the first of them. */
 function withoutRepeatedUrl(embed: Embed, index: number, all: readonly Embed[]): Embed {
   const { url, ...unlinked } = embed;
   return all.findIndex((other) => other.url === url) < index ? unlinked : embed;

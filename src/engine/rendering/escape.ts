@@ -4,7 +4,8 @@ const UNPRINTABLE = /[\p{Cc}\p{Zl}\p{Zp}\p{Bidi_Control}]+/gu;
 const MARKDOWN = new RegExp(
   [
     /[\\*_`[\]]/,
-    // Spoilers and strikes need a pair, and at either end the neighbour could supply the other half.
+    // Spoilers and strikethrough need a doubled character. At either end of the value, the adjacent
+    // text could supply the second one.
     /^[~|]|[~|]$|[~|](?=[~|])|(?<=[~|])[~|]/,
     // Mentions, timestamps, custom emoji and <links>.
     /<(?! )/,
@@ -24,17 +25,17 @@ const MARKDOWN = new RegExp(
 
 export const ZERO_WIDTH_SPACE = "\u200b";
 
-/** One printable line, for the places where Discord shows no markdown. */
+/** Reduces text to one printable line, for the places where Discord renders no markdown. */
 export function cleanText(text: string): string {
   return text.toWellFormed().replace(UNPRINTABLE, " ").trim();
 }
 
-/** One line of markdown that reads as `text` and does nothing else. */
+/** Escapes `text` into one line of markdown that has no formatting, links or mentions. */
 export function escapeMarkdown(text: string): string {
   return defuseMassMentions(cleanText(text).replace(MARKDOWN, "\\$&"));
 }
 
-/** A backslash changes only how a mention is drawn, so the word itself is broken. */
+/** Breaks @everyone and @here with a zero-width space. A backslash only changes how they look. */
 export function defuseMassMentions(text: string): string {
   return text.replace(/@(?=everyone|here)/g, `@${ZERO_WIDTH_SPACE}`);
 }

@@ -9,27 +9,30 @@ import { oneLine } from "./markdown.js";
 import type { MessageParts, RenderInput } from "./message-parts.js";
 import { withoutEscapes } from "./title.js";
 
-/** A sender's finished message, with as much of a style as leaves its words alone. */
-export function restyled(
+/**
+ * Applies a style to a message that the sender composed itself. The style's title, colour and
+ * layout apply, but the sender's text is kept.
+ */
+export function restyleFinished(
   finished: FinishedMessage,
-  draft: MessageParts,
+  parts: MessageParts,
   { style }: RenderInput,
   remarks: readonly string[],
 ): Omit<Message, "line"> {
-  const title = withoutEscapes(oneLine(draft.styled.title), LIMITS.title);
+  const title = withoutEscapes(oneLine(parts.styled.title), LIMITS.title);
   const color = style.color === undefined ? undefined : colorNumber(style.color);
   let { content, embeds } = finished;
   const wantsEmbed = style.layout === "embed" || title !== "" || color !== undefined;
   if (embeds.length === 0 && wantsEmbed) [content, embeds] = ["", [{ description: content }]];
   embeds = embeds.map((embed, index) => ({
-    ...(index === 0 && draft.label && { author: { name: draft.label } }),
+    ...(index === 0 && parts.label && { author: { name: parts.label } }),
     ...embed,
     ...(index === 0 && title && { title }),
     ...(color !== undefined && { color }),
   }));
   if (style.layout === "text") [content, embeds] = [lines(content, ...embeds.map(asText)), []];
 
-  const [embed, ...moreEmbeds] = fitting(embeds);
+  const [embed, ...moreEmbeds] = embedsThatFit(embeds);
   const leftOut = embeds.length - moreEmbeds.length - 1;
   const notes = [
     ...remarks,
@@ -63,12 +66,12 @@ function asText({ title, description, fields = [] }: Embed): string {
   );
 }
 
-/** As many as one post holds. The first is shortened until it does. */
-function fitting(embeds: readonly Embed[]): Embed[] {
+/** The leading embeds that fit in one message. The first is always kept, shortened if necessary. */
+function embedsThatFit(embeds: readonly Embed[]): Embed[] {
   const kept: Embed[] = [];
   let length = 0;
-  for (const whole of embeds.slice(0, LIMITS.embeds)) {
-    const embed = acceptableEmbed(whole);
+  for (const original of embeds.slice(0, LIMITS.embeds)) {
+    const embed = acceptableEmbed(original);
     length += embedLength(embed);
     if (
       kept.length > 0 &&

@@ -2,31 +2,31 @@ import { Drop, type Emitter, toValue } from "liquidjs";
 import { type Json, textOf } from "../../lib/json.js";
 import { clip, LIMITS } from "./limits.js";
 
-export interface Piece {
+export interface FragmentPiece {
   text: string;
-  /** The admin typed it, so it is markdown. Everything else is text. */
-  typed: boolean;
+  /** True for the template's own text, which is markdown. Any other text must be escaped. */
+  isLiteral: boolean;
 }
 
-/** More than any message can show. */
+/** Output beyond this length is dropped, since no message could show it. */
 const CAPACITY = LIMITS.embedTotal;
 
 /**
- * A template's output that remembers who wrote which part. Whatever is not explicitly typed counts
- * as the event's, so no tag or filter can forget to escape, and escaping happens once, at the end.
+ * A template's output, as pieces of literal markdown and of values. Anything not marked as literal
+ * counts as a value, so no tag or filter can bypass escaping, which happens once, at the end.
  */
 export class Fragment extends Drop implements Emitter {
-  readonly #pieces: Piece[] = [];
+  readonly #pieces: FragmentPiece[] = [];
   #length = 0;
 
-  static typed(markdown: string): Fragment {
+  static literal(markdown: string): Fragment {
     const fragment = new Fragment();
-    fragment.#append({ text: markdown, typed: true });
+    fragment.#append({ text: markdown, isLiteral: true });
     return fragment;
   }
 
   // Static, because a template can read any property of a Drop.
-  static piecesOf(fragment: Fragment): readonly Piece[] {
+  static piecesOf(fragment: Fragment): readonly FragmentPiece[] {
     return fragment.#pieces;
   }
 
@@ -40,7 +40,7 @@ export class Fragment extends Drop implements Emitter {
       for (const piece of output.#pieces.map((each) => ({ ...each }))) this.#append(piece);
     } else {
       const value: Json | undefined = toValue(output);
-      this.#append({ text: textOf(value ?? ""), typed: false });
+      this.#append({ text: textOf(value ?? ""), isLiteral: false });
     }
   }
 
@@ -48,12 +48,12 @@ export class Fragment extends Drop implements Emitter {
     return this.buffer;
   }
 
-  #append({ text, typed }: Piece): void {
-    if (this.#length >= CAPACITY || (typed && !text)) return;
+  #append({ text, isLiteral }: FragmentPiece): void {
+    if (this.#length >= CAPACITY || (isLiteral && !text)) return;
     const kept = clip(text, CAPACITY - this.#length);
     const last = this.#pieces.at(-1);
-    if (last?.typed === typed) last.text += kept;
-    else this.#pieces.push({ text: kept, typed });
+    if (last?.isLiteral === isLiteral) last.text += kept;
+    else this.#pieces.push({ text: kept, isLiteral });
     this.#length += kept.length;
   }
 }

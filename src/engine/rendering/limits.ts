@@ -5,9 +5,12 @@ import { atomsOf, LINK_MARK } from "./markdown.js";
 export const LIMITS = {
   content: 2000,
   embeds: 10,
-  /** Over the texts of all embeds in one message. */
+  /** The total text length of all embeds in one message. */
   embedTotal: 6000,
-  /** Of those embeds as JSON. Discord answers 500 at 12,288 bytes, and does not say from where. */
+  /**
+   * The size of a message's embeds as JSON. Discord answers 500 at 12,288 bytes, and does not
+   * document where that starts.
+   */
   embedBytes: 9000,
   title: 256,
   description: 4096,
@@ -17,7 +20,7 @@ export const LIMITS = {
   fieldName: 256,
   fieldValue: 1024,
   url: 2048,
-  /** Relay's own, for one event in a digest. */
+  /** Relay's own limit, for one event's line in a digest. */
   line: 200,
 } as const;
 
@@ -36,7 +39,7 @@ export function jsonBytes(value: unknown): number {
   return Buffer.byteLength(JSON.stringify(value));
 }
 
-/** Shortens markdown without splitting an escape, a link or a surrogate pair. Code stays closed. */
+/** Shortens markdown without splitting an escape, a link or a surrogate pair. Closes cut code. */
 export function truncate(text: string, max: number): string {
   if (text.length <= max) return text;
   if (max < ELLIPSIS.length) return "";
@@ -55,7 +58,7 @@ export function truncate(text: string, max: number): string {
   return head(text, cut) + ELLIPSIS;
 }
 
-/** Shortens text that is not markdown, or not yet. */
+/** Shortens plain text, or text that has not been escaped yet. For markdown, use `truncate`. */
 export function clip(text: string, max: number): string {
   return text.length <= max ? text : head(text, max - ELLIPSIS.length) + ELLIPSIS;
 }

@@ -15,13 +15,13 @@ import {
 } from "liquidjs";
 import { isJsonObject, type JsonObject, stringifyJson } from "../../lib/json.js";
 import { chargeCpu, hasCpuBudget } from "../../lib/workers/cpu-budget.js";
-import { Fragment, type Piece } from "./fragment.js";
+import { Fragment, type FragmentPiece } from "./fragment.js";
 
 export const FILE_TAGS = ["include", "render", "layout", "block"];
 
 const TEXT_FILTERS = ["append", "prepend", "truncate", "truncatewords", "upcase", "downcase"];
 
-/** Keeps the admin's markdown apart from the event's text inside a captured variable too. */
+/** A `capture` tag whose variable keeps the template's markdown apart from the event's values. */
 class FragmentCapture extends CaptureTag {
   override *render(context: Context): Generator<unknown, void, string> {
     const fragment = new Fragment();
@@ -30,7 +30,10 @@ class FragmentCapture extends CaptureTag {
   }
 }
 
-/** Marks what the admin typed, and hands values to the output before they become strings. */
+/**
+ * Marks the template's literal text, and passes values to the output before Liquid stringifies
+ * them.
+ */
 class FragmentParser extends Parser {
   override parseToken(
     token: TopLevelToken,
@@ -44,39 +47,39 @@ class FragmentParser extends Parser {
         },
       });
     }
-    if (TypeGuards.isHTMLToken(token)) return typed(template, token.getContent());
-    return template instanceof RawTag ? typed(template, template.render()) : template;
+    if (TypeGuards.isHTMLToken(token)) return asLiteral(template, token.getContent());
+    return template instanceof RawTag ? asLiteral(template, template.render()) : template;
   }
 }
 
-function typed<Node extends object>(template: Node, markdown: string): Node {
-  const fragment = Fragment.typed(markdown);
+function asLiteral<Node extends object>(template: Node, markdown: string): Node {
+  const fragment = Fragment.literal(markdown);
   return Object.assign(template, { render: () => fragment });
 }
 
-/** Liquid knows no bigints. As text they print and compare with every digit. */
+/** Liquid does not support bigints. As strings they print and compare with every digit. */
 class LosslessContext extends Context {
   override readProperty(...property: Parameters<Context["readProperty"]>): unknown {
     const value: unknown = super.readProperty(...property);
-    // Whatever filter comes next may go through all of it.
-    if (hasCpuBudget()) chargeCpu(50 + effortFor(value));
+    // Charge for the value's whole size, because a filter may traverse all of it.
+    if (hasCpuBudget()) chargeCpu(50 + costOf(value));
     return typeof value === "bigint" ? String(value) : value;
   }
 }
 
-const efforts = new WeakMap<object, number>();
+const costs = new WeakMap<object, number>();
 
-function effortFor(value: unknown): number {
+function costOf(value: unknown): number {
   if (typeof value === "string") return value.length;
   if (typeof value !== "object" || value === null || value instanceof Drop) return 0;
-  const effort =
-    efforts.get(value) ?? Object.values(value).reduce((sum, it) => sum + 20 + effortFor(it), 0);
-  efforts.set(value, effort);
-  return effort;
+  const cost =
+    costs.get(value) ?? Object.values(value).reduce((sum, it) => sum + 20 + costOf(it), 0);
+  costs.set(value, cost);
+  return cost;
 }
 
-/** Liquid asks its limits before each tag and each allocation, which is when effort is due too. */
-function countEffort({ renderLimit, memoryLimit }: Context): void {
+/** Liquid checks its limits before each tag and each allocation. Those checks also charge CPU. */
+function chargeCpuOnLimitChecks({ renderLimit, memoryLimit }: Context): void {
   const [check, use] = [renderLimit.check.bind(renderLimit), memoryLimit.use.bind(memoryLimit)];
   renderLimit.check = (now) => {
     chargeCpu(200);
@@ -113,7 +116,7 @@ function createEngine(): Liquid {
   return engine;
 }
 
-/** Left alone, a text filter reads an object as "[object Object]". */
+/** Makes a text filter see an object as JSON instead of "[object Object]". */
 function readObjectsAsJson(engine: Liquid, name: string): void {
   const filter = engine.filters[name];
   if (typeof filter !== "function") return;
@@ -131,16 +134,16 @@ export function parseLiquid(source: string): Template[] {
   return new FragmentParser(liquid).parse(source);
 }
 
-/** `variables` win over `fields`. Neither is changed. */
+/** Renders parsed templates. `variables` take precedence over `fields`, and neither is modified. */
 export function runLiquid(
   templates: Template[],
   variables: JsonObject,
   fields: JsonObject,
-): readonly Piece[] {
+): readonly FragmentPiece[] {
   const scope = Object.assign(Object.create(null), variables);
   const options = { sync: true, globals: fields };
   const context = new LosslessContext(scope, liquid.options, options, { liquid });
-  countEffort(context);
+  chargeCpuOnLimitChecks(context);
   const output = new Fragment();
   toValueSync(liquid.renderer.renderTemplates(templates, context, output));
   return Fragment.piecesOf(output);

@@ -12,7 +12,7 @@ import { type CompiledTemplate, compileCost, compileTemplate, renderTemplate } f
 
 export interface RenderInput {
   event: EventView;
-  /** Without one, the payload's fields are listed. */
+  /** Without a look, the payload's fields are listed. */
   look: Look | undefined;
   style: Style;
   label?: string | undefined;
@@ -30,12 +30,17 @@ export interface MessageField {
   inline: boolean;
 }
 
-/** What a message says, before a layout arranges it. Markdown, but for `label` and `remarks`. */
+/**
+ * A message's content, before a layout arranges it. All is markdown except `label` and `remarks`.
+ */
 export interface MessageParts {
   label: string;
   title: string;
   headline: string;
-  /** The style's own title and text; empty where it has none, or they came to nothing. */
+  /**
+   * The style's rendered title and text, each empty if absent or blank. `readsEvent` says whether
+   * either template reads a payload field.
+   */
   styled: { title: string; text: string; readsEvent: boolean };
   fields: MessageField[];
   /** How many more fields there are than one message can hold. */
@@ -47,8 +52,8 @@ const MAX_NOTE = 200;
 const MAX_FIELD_NAME = 100;
 const TEMPLATE_FAILED = "The style's template failed, so this is the default look";
 
-type Slot = "title" | "text";
-const compiled = new WeakMap<Style, Partial<Record<Slot, CompiledTemplate>>>();
+type TemplateSlot = "title" | "text";
+const compiled = new WeakMap<Style, Partial<Record<TemplateSlot, CompiledTemplate>>>();
 
 export function messagePartsOf(input: RenderInput): MessageParts {
   const { event, look, label = "", note = "" } = input;
@@ -59,13 +64,13 @@ export function messagePartsOf(input: RenderInput): MessageParts {
     title: spansToMarkdown([look?.title ?? event.type], LIMITS.title) || "Event",
     headline: spansToMarkdown(look?.headline ?? [], LIMITS.description),
     styled: styled ?? { title: "", text: "", readsEvent: false },
-    fields: fields.slice(0, LIMITS.fields).flatMap(draftField),
+    fields: fields.slice(0, LIMITS.fields).flatMap(toMessageField),
     overflow: Math.max(0, fields.length - LIMITS.fields),
     remarks: [cleanText(clip(note, MAX_NOTE)), styled ? "" : TEMPLATE_FAILED].filter(Boolean),
   };
 }
 
-/** Undefined when a template fails. The reason is not passed on, as it may quote hidden values. */
+/** Undefined when a template fails. The error is dropped, because it may quote hidden values. */
 function applyTemplates(input: RenderInput): MessageParts["styled"] | undefined {
   try {
     const title = templateOf(input.style, "title");
@@ -80,7 +85,7 @@ function applyTemplates(input: RenderInput): MessageParts["styled"] | undefined 
   }
 }
 
-function templateOf(style: Style, slot: Slot): CompiledTemplate | undefined {
+function templateOf(style: Style, slot: TemplateSlot): CompiledTemplate | undefined {
   const source = style[slot];
   if (source === undefined) return undefined;
   const templates = compiled.get(style) ?? {};
@@ -94,7 +99,7 @@ function templateOf(style: Style, slot: Slot): CompiledTemplate | undefined {
 function chooseFields(input: RenderInput, hasOwnText: boolean): LookField[] {
   const { event, look, style, isPrivateField } = input;
   if (style.fields) return style.fields.flatMap((path) => namedField(path, input) ?? []);
-  // In text layout, a sentence is the whole message.
+  // In the text layout, the headline or the style's text is the whole message.
   if (style.layout === "text" && (look || style.text)) return [];
   const fields = look?.fields ?? payloadFields(event.payload, isPrivateField);
   const unwanted = hasOwnText ? "headline" : "own text";
@@ -103,10 +108,10 @@ function chooseFields(input: RenderInput, hasOwnText: boolean): LookField[] {
 
 function namedField(path: string, { event, look, variables }: RenderInput): LookField | undefined {
   const bare = barePath(path) || path;
-  const designed = look?.fields.find((each) => each.path === bare);
-  if (designed) return designed;
+  const lookField = look?.fields.find((each) => each.path === bare);
+  if (lookField) return lookField;
   const value = readField(path, event, variables);
-  // Each of a style's fields may name the whole payload.
+  // Charge by size, because each of a style's fields may name the whole payload.
   chargeCpu(5 * textOf(value ?? "").length);
   return plainField(bare, value);
 }
@@ -122,7 +127,7 @@ function readField(path: string, event: EventView, variables: JsonObject = {}): 
   }
 }
 
-function draftField(field: LookField): MessageField[] {
+function toMessageField(field: LookField): MessageField[] {
   const name = spansToMarkdown([field.name], MAX_FIELD_NAME) || "Value";
   const value = spansToMarkdown(field.value, LIMITS.fieldValue);
   return value ? [{ name, value, inline: !field.wide }] : [];

@@ -5,9 +5,9 @@ import type { LookField } from "../../model/events/look.js";
 /** Bounds the work that a huge payload causes. */
 const MAX_VISITS = 500;
 const MAX_LIST_ITEMS = 100;
-const WIDE_FROM = 40;
+const MAX_INLINE_LENGTH = 40;
 /** More than any message holds, even if most of it is colour codes. */
-const LONGEST_SHOWN = 20_000;
+const MAX_SHOWN_LENGTH = 20_000;
 
 /** A field for each plain value in the payload, in its order. Private ones are marked hidden. */
 export function payloadFields(
@@ -18,7 +18,7 @@ export function payloadFields(
   let visits = 0;
   const visit = (value: Json, path: string, inPrivate: boolean): void => {
     const hidden = inPrivate || (path !== "" && isPrivate(path));
-    if (!hasParts(value)) {
+    if (!isNested(value)) {
       const field = plainField(path || "$", value);
       if (field) fields.push({ ...field, hidden });
       return;
@@ -32,24 +32,24 @@ export function payloadFields(
   return fields;
 }
 
-/** One value under its own path; undefined when there is nothing to show. */
+/** A field that shows one value, named by its path. Undefined when there is nothing to show. */
 export function plainField(path: string, value: Json | undefined): LookField | undefined {
   if (value === undefined || value === null) return undefined;
-  const text = Array.isArray(value) && !hasParts(value) ? listText(value) : textOf(value);
+  const text = Array.isArray(value) && !isNested(value) ? listText(value) : textOf(value);
   if (text === "") return undefined;
   return {
     path,
     name: path === "$" ? "Value" : path,
     value: [{ text: withoutTerminalCodes(text), keepsLines: true }],
-    wide: text.length > WIDE_FROM,
+    wide: text.length > MAX_INLINE_LENGTH,
   };
 }
 
 export function withoutTerminalCodes(text: string): string {
-  return stripVTControlCharacters(text.slice(0, LONGEST_SHOWN));
+  return stripVTControlCharacters(text.slice(0, MAX_SHOWN_LENGTH));
 }
 
-function hasParts(value: Json): value is Extract<Json, object> {
+function isNested(value: Json): value is Extract<Json, object> {
   if (!Array.isArray(value)) return isJsonObject(value);
   return value.some((item) => typeof item === "object" && item !== null);
 }

@@ -3,7 +3,7 @@ import { plural } from "../../lib/text.js";
 import type { Embed, Message } from "../../model/events/message.js";
 import { acceptableEmbed } from "./acceptable.js";
 import { escapeMarkdown } from "./escape.js";
-import { restyled } from "./finished.js";
+import { restyleFinished } from "./finished.js";
 import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
 import { emojiOutsideLinks, oneLine } from "./markdown.js";
 import {
@@ -21,23 +21,23 @@ const DEFAULT_COLOR = "#5865f2";
 const TEST_MARK = "Test event";
 const SEPARATOR = " · ";
 /** The longest mention, `<@&` with 20 digits and `>`, and the space after it. */
-const MENTION_ROOM = 25;
+const MENTION_RESERVE = 25;
 /** Kept free for the footer's count of the fields that were left out. */
-const OVERFLOW_ROOM = 40;
+const OVERFLOW_RESERVE = 40;
 const MAX_LINE_EXTRA = 50;
 
-/** One event as one message within Discord's limits, whatever it holds. Never throws. */
+/** Renders an event as one message within Discord's limits, whatever its payload. Never throws. */
 export function renderMessage(input: RenderInput): Message {
   const { layout, mention, username, avatar } = input.style;
-  const draft = messagePartsOf(input);
-  const finished = draft.styled.text || input.style.fields ? undefined : input.look?.finished;
+  const parts = messagePartsOf(input);
+  const finished = parts.styled.text || input.style.fields ? undefined : input.look?.finished;
   return {
     ...(finished
-      ? restyled(finished, draft, input, remarksOf(draft, input))
+      ? restyleFinished(finished, parts, input, remarksOf(parts, input))
       : layout === "text"
-        ? { content: asText(draft, input) }
-        : { embed: asEmbed(draft, input) }),
-    line: asLine(draft, input),
+        ? { content: asText(parts, input) }
+        : { embed: asEmbed(parts, input) }),
+    line: asLine(parts, input),
     ...(mention && { mention }),
     ...(username && { username }),
     ...(avatar && { avatar }),
@@ -48,27 +48,27 @@ function remarksOf({ remarks }: MessageParts, { event }: RenderInput): string[] 
   return event.test ? [TEST_MARK, ...remarks] : remarks;
 }
 
-function asEmbed(draft: MessageParts, input: RenderInput): Embed {
+function asEmbed(parts: MessageParts, input: RenderInput): Embed {
   const { event, look, style } = input;
-  const description = truncate(draft.styled.text || draft.headline, LIMITS.description);
+  const description = truncate(parts.styled.text || parts.headline, LIMITS.description);
   const url = look?.url && linkTarget(look.url);
-  const title = truncate(oneLine(draft.styled.title) || draft.title, LIMITS.title);
+  const title = truncate(oneLine(parts.styled.title) || parts.title, LIMITS.title);
   const embed = acceptableEmbed({
-    ...(draft.label && { author: { name: draft.label } }),
+    ...(parts.label && { author: { name: parts.label } }),
     title: withoutEscapes(title, LIMITS.title),
     ...(url && { url }),
     ...(description && { description }),
     color: colorNumber(style.color ?? look?.color ?? DEFAULT_COLOR),
     timestamp: new Date(event.receivedAt).toISOString(),
   });
-  const remarks = remarksOf(draft, input);
+  const remarks = remarksOf(parts, input);
   const remark = remarks.join(SEPARATOR);
-  const wanted = style.fields || draft.styled.text ? draft.fields : withoutEchoes(draft);
+  const wanted = style.fields || parts.styled.text ? parts.fields : withoutRepeatedFields(parts);
   const fields = fieldsWithin(wanted, {
-    length: LIMITS.embedTotal - embedLength(embed) - remark.length - OVERFLOW_ROOM,
-    bytes: LIMITS.embedBytes - jsonBytes([embed, remark]) - 2 * OVERFLOW_ROOM,
+    length: LIMITS.embedTotal - embedLength(embed) - remark.length - OVERFLOW_RESERVE,
+    bytes: LIMITS.embedBytes - jsonBytes([embed, remark]) - 2 * OVERFLOW_RESERVE,
   });
-  const leftOut = draft.overflow + wanted.length - fields.length;
+  const leftOut = parts.overflow + wanted.length - fields.length;
   const footer = [...remarks, ...overflowRemark(leftOut)].join(SEPARATOR);
   return acceptableEmbed({
     ...embed,
@@ -77,16 +77,16 @@ function asEmbed(draft: MessageParts, input: RenderInput): Embed {
   });
 }
 
-/** A passage that ends the headline, such as a chat message, need not be printed twice. */
-function withoutEchoes({ fields, headline }: MessageParts): MessageField[] {
+/** Omits a wide field whose value already ends the headline, such as a chat message. */
+function withoutRepeatedFields({ fields, headline }: MessageParts): MessageField[] {
   return fields.filter(({ inline, value }) => inline || !headline.endsWith(`: ${value}`));
 }
 
 function fieldsWithin(
   fields: readonly MessageField[],
-  room: { length: number; bytes: number },
+  available: { length: number; bytes: number },
 ): MessageField[] {
-  let { length, bytes } = room;
+  let { length, bytes } = available;
   return fields.flatMap(({ name, value, inline }) => {
     const field = { name: withoutEscapes(name, LIMITS.fieldName), value, inline };
     const [ownLength, ownBytes] = [field.name.length + value.length, jsonBytes(field) + 1];
@@ -101,39 +101,51 @@ function overflowRemark(count: number): string[] {
   return count > 0 ? [`${plural(count, "more field")} not shown`] : [];
 }
 
-function asText(draft: MessageParts, input: RenderInput): string {
-  const { styled, fields } = draft;
+function asText(parts: MessageParts, input: RenderInput): string {
+  const { styled, fields } = parts;
   const title =
-    oneLine(styled.title) || (input.look?.isTitleTelling && !styled.text ? draft.title : "");
-  const sentence = styled.text || draft.headline || (title ? "" : `**${draft.title}**`);
+    oneLine(styled.title) || (input.look?.isTitleTelling && !styled.text ? parts.title : "");
+  const sentence = styled.text || parts.headline || (title ? "" : `**${parts.title}**`);
   const body = [
     title && (title.includes("**") ? title : `**${title}**`),
     sentence,
     ...fields.map(({ name, value }) => `**${name}:** ${value}`),
   ].filter(Boolean);
-  const remarks = [remarksOf(draft, input), overflowRemark(draft.overflow)];
+  const remarks = [remarksOf(parts, input), overflowRemark(parts.overflow)];
   const remark = escapeMarkdown(remarks.flat().join(SEPARATOR));
   const subtext = remark && `\n-# ${remark}`;
-  const prefix = styled.text ? "" : labelPrefix(draft);
+  const prefix = styled.text ? "" : labelPrefix(parts);
   const text = emojiOutsideLinks(prefix + body.join("\n"));
-  return truncate(text, LIMITS.content - MENTION_ROOM - subtext.length) + subtext;
+  return truncate(text, LIMITS.content - MENTION_RESERVE - subtext.length) + subtext;
 }
 
-function asLine(draft: MessageParts, input: RenderInput): string {
-  const showsLabel = input.style.layout !== "text" || !draft.styled.text;
+/** The one-line form of the message, which a digest shows. */
+function asLine(parts: MessageParts, input: RenderInput): string {
+  const showsLabel = input.style.layout !== "text" || !parts.styled.text;
   const prefix =
-    (input.event.test ? `(${TEST_MARK}) ` : "") + (showsLabel ? labelPrefix(draft) : "");
-  const [remark] = draft.remarks;
+    (input.event.test ? `(${TEST_MARK}) ` : "") + (showsLabel ? labelPrefix(parts) : "");
+  const [remark] = parts.remarks;
   const suffix = remark ? SEPARATOR + truncate(escapeMarkdown(remark), MAX_LINE_EXTRA) : "";
-  const room = LIMITS.line - prefix.length - suffix.length;
-  const own = [draft.styled.title, draft.styled.text].map(oneLine).filter(Boolean).join(SEPARATOR);
-  const details = detailsOf(draft, input);
-  // A long fixed text must leave room for what tells one event from the next.
-  const parts = [details ? truncate(own, Math.floor(room / 2)) : own, details];
-  return prefix + truncate(parts.filter(Boolean).join(SEPARATOR) || draft.title, room) + suffix;
+  const available = LIMITS.line - prefix.length - suffix.length;
+  const styledText = [parts.styled.title, parts.styled.text]
+    .map(oneLine)
+    .filter(Boolean)
+    .join(SEPARATOR);
+  const details = detailsOf(parts, input);
+  // A style's long fixed text must leave space for the details that distinguish events.
+  const segments = [
+    details ? truncate(styledText, Math.floor(available / 2)) : styledText,
+    details,
+  ];
+  return (
+    prefix + truncate(segments.filter(Boolean).join(SEPARATOR) || parts.title, available) + suffix
+  );
 }
 
-/** What tells this event apart, where the style's own words do not. Only what the message shows. */
+/**
+ * Details that distinguish this event in a digest, unless the style's text already reads the event.
+ * Uses only what the full message shows.
+ */
 function detailsOf(
   { styled, headline, title, fields }: MessageParts,
   { style, look }: RenderInput,

@@ -5,9 +5,9 @@ import { LINK_MARK } from "./markdown.js";
 
 type Run = Exclude<Span, string>;
 
-/** A styled run is a name or the like. A huge one must not push the rest of its sentence out. */
+/** A styled run is usually a name. A huge one must not push the rest of its sentence out. */
 const MAX_STYLED_RUN = 256;
-/** A number or a pair of them needs no escape, and reads best as its own link. */
+/** A number or a pair of coordinates needs no escaping, so it can be a link's label. */
 const NUMBERS = /^-?\d+(\.\d+)?( \/ -?\d+(\.\d+)?)?$/;
 
 export function spansToMarkdown(spans: readonly Span[], max: number): string {
@@ -20,7 +20,7 @@ export function spansToMarkdown(spans: readonly Span[], max: number): string {
   );
 }
 
-/** Escapes `text`, but keeps the spaces that part it from its neighbours. */
+/** Escapes `text`, keeping a leading or trailing space that separates it from its neighbours. */
 export function escapeBetween(text: string, decorate = (escaped: string) => escaped): string {
   const escaped = escapeMarkdown(text);
   if (!escaped) return text && " ";
@@ -35,7 +35,7 @@ function escapeLines(text: string): string {
     .replace(/\n{3,}/g, "\n\n");
 }
 
-/** Neighbouring plain spans become one, or two harmless halves could add up to markdown. */
+/** Merges adjacent plain spans. Escaped separately, two harmless halves could form markdown. */
 function runsOf(spans: readonly Span[]): Run[] {
   const runs: Run[] = [];
   for (const span of spans) {
@@ -66,7 +66,7 @@ function runToMarkdown(run: Run, max: number): string {
   });
 }
 
-/** Undefined for what is no web address, or too long a one. */
+/** `text` as a link's target. Undefined if it is not an http(s) URL, or is too long. */
 export function linkTarget(text: string): string | undefined {
   const url = text.length <= LIMITS.url ? webUrl(text) : undefined;
   return url && url.length <= LIMITS.url ? url : undefined;

@@ -9,11 +9,11 @@ import { compilePath } from "../matching/paths.js";
 import { clip, LIMITS } from "./limits.js";
 import { FILE_TAGS, liquid, parseLiquid, runLiquid } from "./liquid.js";
 import { spansToMarkdown } from "./spans.js";
-import { weave } from "./weave.js";
+import { interpolate } from "./weave.js";
 
 export interface CompiledTemplate {
   nodes: Template[];
-  /** The payload paths it reads. */
+  /** The payload paths that the template reads. */
   paths: string[];
 }
 
@@ -31,13 +31,13 @@ const LIQUID_CODE = /\{\{.*?\}\}|\{%.*?%\}/gs;
 const QUOTED = /"[^"]*"|'[^']*'/g;
 const LIQUID_PROPERTIES: readonly unknown[] = ["size", "first", "last"];
 
-/** Returns the payload paths that `source` reads. Throws a `UserError` when it is no template. */
+/** Returns the payload paths that `source` reads. Throws a `UserError` for an invalid template. */
 export function checkTemplate(source: string): string[] {
   return compileTemplate(source).paths;
 }
 
 export function compileTemplate(source: string): CompiledTemplate {
-  refuseLookalikes(source.replace(RAW_TEXT, ""));
+  rejectSilentMistakes(source.replace(RAW_TEXT, ""));
   try {
     const nodes = parseLiquid(source);
     const variables = liquid.globalVariableSegmentsSync(nodes, { partials: false });
@@ -47,7 +47,9 @@ export function compileTemplate(source: string): CompiledTemplate {
   }
 }
 
-/** Markdown in which the event's values are text. Throws when a limit or a filter fails. */
+/**
+ * Renders markdown, with the event's values escaped. Throws if a limit is hit or a filter fails.
+ */
 export function renderTemplate(template: CompiledTemplate, input: TemplateInput): string {
   const { type, payload, headers, receivedAt } = input.event;
   const fields = isJsonObject(payload) ? payload : {};
@@ -59,16 +61,17 @@ export function renderTemplate(template: CompiledTemplate, input: TemplateInput)
   const builtIns = Object.entries({ payload, headers, event }).filter(
     ([name]) => !Object.hasOwn(fields, name),
   );
-  // What a rule could read under the same name: a position's parts, and the surroundings.
+  // Templates can read the same derived fields as rules: a position's coordinates and the context
+  // fields.
   const derived = template.paths
     .filter((path) => /^\w+$/.test(path) && !Object.hasOwn(fields, path))
     .map((path) => [path, compilePath(path)(input.event)])
     .filter(([, value]) => value !== undefined);
   const variables = { ...Object.fromEntries([...builtIns, ...derived]), ...input.variables };
-  return weave(runLiquid(template.nodes, variables, fields), positionLinks(input));
+  return interpolate(runLiquid(template.nodes, variables, fields), positionLinks(input));
 }
 
-/** The look's link for each position, by the text that the event has for it. */
+/** Maps each position's raw text in the payload to the markdown link that the look has for it. */
 function positionLinks({ event, look }: TemplateInput): Map<string, string> {
   const links = new Map<string, string>();
   for (const { path, value } of look?.fields.filter((field) => field.hidden) ?? []) {
@@ -78,8 +81,8 @@ function positionLinks({ event, look }: TemplateInput): Map<string, string> {
   return links;
 }
 
-/** Two mistakes that Liquid would accept, and then quietly get wrong. */
-function refuseLookalikes(source: string): void {
+/** Rejects two mistakes that Liquid would silently accept: Go syntax, and very long numbers. */
+function rejectSilentMistakes(source: string): void {
   const goField = GO_FIELD.exec(source);
   if (goField) {
     const name = goField[1] ?? "payload";
@@ -120,7 +123,10 @@ function payloadPath(segments: readonly unknown[]): string[] {
   return path ? [path] : [];
 }
 
-/** Listing a template's variables takes quadratic time, and most of all in nested brackets. */
+/**
+ * The CPU charge for compiling a template. Listing its variables takes quadratic time, above all
+ * with nested brackets.
+ */
 export function compileCost(source: string): number {
   const brackets = source.split("[").length;
   return 300 * source.length + source.length ** 2 / 2 + 150 * brackets ** 2;

@@ -24,7 +24,7 @@ const UNPRINTABLE = /(?!\n)[\p{Cc}\p{Bidi_Control}]/gu;
 const GREY = 0x95a5a6;
 const MAX_NAME_COLUMN = 24;
 
-/** A picture of the message for a terminal: a bar in the embed's colour, and no markdown. */
+/** Draws a message for a terminal, without markdown and with a bar in each embed's colour. */
 export function terminalPreview(body: DiscordBody, options: { color: boolean }): string {
   const paint: Paint = (text, [on, off]) =>
     options.color ? `\x1b[${on}m${text}\x1b[${off}m` : text;
@@ -36,7 +36,7 @@ export function terminalPreview(body: DiscordBody, options: { color: boolean }):
   return [...heading, embeds].filter(Boolean).join("\n");
 }
 
-/** Markdown as the words it shows. */
+/** The text that markdown displays, without its formatting. */
 export function plainText(markdown: string): string {
   return undoMarkdown(markdown, (text) => text);
 }
@@ -66,19 +66,20 @@ function drawEmbed(embed: Embed, paint: Paint): string {
 
 function undoMarkdown(source: string, paint: Paint): string {
   const markdown = printable(source);
-  // Atoms wait behind a NUL, which printable text cannot hold, while emphasis is read around them.
+  // Each atom (escape, code or link) is replaced with a NUL while emphasis is processed, and is
+  // then put back. `printable` has removed any other NUL.
   const atoms: string[] = [];
   let text = "";
-  let read = 0;
+  let offset = 0;
   for (const { start, end, code, label } of atomsOf(markdown)) {
     if (code !== undefined) atoms.push(paint(code.replace(/^\w*\n|\n$/g, ""), CYAN));
     else if (label !== undefined)
       atoms.push(paint(undoMarkdown(label.replaceAll("\\", "\\\\"), paint), UNDERLINE));
     else atoms.push(markdown.slice(start + 1, end));
-    text += `${markdown.slice(read, start)}\0`;
-    read = end;
+    text += `${markdown.slice(offset, start)}\0`;
+    offset = end;
   }
-  text += markdown.slice(read);
+  text += markdown.slice(offset);
   text = text.replace(/<t:(\d{1,11})(?::\w)?>/g, (_time, seconds: string) =>
     new Date(Number(seconds) * 1000).toISOString().replace(/T(.*)\..*/, " $1 UTC"),
   );

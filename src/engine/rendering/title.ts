@@ -4,7 +4,10 @@ import { CODE } from "./markdown.js";
 
 const CODE_OR_ESCAPE = new RegExp(`\\\\(?<mark>[!-/:-@[-\`{-~])|${CODE.source}`, "gsu");
 
-/** The marks that a space cannot disarm: when each could take effect, and what then stands in for it. */
+/**
+ * The markdown characters that a zero-width space cannot neutralise. Each has a pattern for when it
+ * would take effect, and the look-alike that then replaces it.
+ */
 const PAIRED: Readonly<Record<string, [pairsUp: RegExp, lookAlike: string]>> = {
   "*": [/\*.*\*/s, "∗"],
   "`": [/`.*`/s, "ˋ"],
@@ -12,26 +15,27 @@ const PAIRED: Readonly<Record<string, [pairsUp: RegExp, lookAlike: string]>> = {
 };
 
 /**
- * Markdown for an embed's title or a field's name, without escapes. Some of Discord's clients show
- * the backslashes there and others apply them, and this reads the same in both.
+ * Rewrites markdown for an embed's title or a field's name so that it needs no backslash escapes.
+ * Some Discord clients show the backslashes there and others apply them; the result looks the same
+ * in both.
  */
 export function withoutEscapes(markdown: string, max: number): string {
   const plain = markdown.replace(CODE_OR_ESCAPE, (found, mark?: string) => mark ?? found);
-  const disarmed = markdown.replace(
+  const neutralized = markdown.replace(
     CODE_OR_ESCAPE,
     (found, mark: string | undefined, _fence, _code, at: number) =>
-      mark ? disarm(mark, plain, markdown.charAt(at - 1), markdown.charAt(at + 2)) : found,
+      mark ? neutralize(mark, plain, markdown.charAt(at - 1), markdown.charAt(at + 2)) : found,
   );
-  return clip(disarmed, max);
+  return clip(neutralized, max);
 }
 
-function disarm(mark: string, whole: string, before: string, after: string): string {
+function neutralize(mark: string, plainTitle: string, before: string, after: string): string {
   const [pairsUp, lookAlike = mark] = PAIRED[mark] ?? [];
-  if (pairsUp) return pairsUp.test(whole) ? lookAlike : mark;
-  const parted = (isNeeded: boolean): string => (isNeeded ? ZERO_WIDTH_SPACE : "");
+  if (pairsUp) return pairsUp.test(plainTitle) ? lookAlike : mark;
+  const separator = (isNeeded: boolean): string => (isNeeded ? ZERO_WIDTH_SPACE : "");
   if (mark === "\\") return /[a-z\d ]/i.test(after) ? mark : fullWidth(mark);
-  if ("~|".includes(mark)) return parted(before === mark) + mark + parted(after === mark);
+  if ("~|".includes(mark)) return separator(before === mark) + mark + separator(after === mark);
   if ("<:".includes(mark)) return mark + ZERO_WIDTH_SPACE;
-  if ("[]".includes(mark)) return mark + parted(after === "(");
+  if ("[]".includes(mark)) return mark + separator(after === "(");
   return ZERO_WIDTH_SPACE + mark;
 }

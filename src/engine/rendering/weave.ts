@@ -6,12 +6,12 @@ import {
   webUrl,
   ZERO_WIDTH_SPACE,
 } from "./escape.js";
-import type { Piece } from "./fragment.js";
+import type { FragmentPiece } from "./fragment.js";
 import { CODE, LINK_MARK } from "./markdown.js";
 import { escapeBetween } from "./spans.js";
 
-/** Stands for a value while the admin's markdown is read. */
-const SLOT = "\0";
+/** Takes the place of each event value while the template's own markdown is tokenised. */
+const PLACEHOLDER = "\0";
 
 const TOKENS = new RegExp(
   [
@@ -25,75 +25,88 @@ const TOKENS = new RegExp(
   "gsu",
 );
 
-/** A typed `[`, by its place in the markdown so far. */
+/** An unclosed `[` of the template. `at` is its offset in the output so far. */
 interface Bracket {
   at: number;
   holdsValue: boolean;
 }
 
 /**
- * Joins the admin's markdown and the event's values, each made safe for the place it stands in.
- * No value stays in a link's label, where escapes would show: the link follows it instead.
- * `links` holds markdown to show in place of certain values.
+ * Joins a template's markdown and the event's values, escaping each value for its context: text,
+ * code or URL. Escapes would be visible in a link's label, so a label with a value in it becomes
+ * plain text followed by the link. `links` maps certain values to markdown to show instead.
  */
-export function weave(pieces: readonly Piece[], links: ReadonlyMap<string, string>): string {
-  const values = pieces.filter((piece) => !piece.typed).map((piece) => piece.text);
+export function interpolate(
+  pieces: readonly FragmentPiece[],
+  links: ReadonlyMap<string, string>,
+): string {
+  const values = pieces.filter((piece) => !piece.isLiteral).map((piece) => piece.text);
   const skeleton = pieces
-    .map(({ text, typed }) => (typed ? text.replaceAll(SLOT, "").toWellFormed() : SLOT))
+    .map(({ text, isLiteral }) =>
+      isLiteral ? text.replaceAll(PLACEHOLDER, "").toWellFormed() : PLACEHOLDER,
+    )
     .join("");
-  const open = new Set<string>();
+  const openDelimiters = new Set<string>();
   const fill = (token: string, escapeValue: (value: string, at: number) => string): string =>
-    token.replaceAll(SLOT, (_slot, at: number) => escapeValue(values.shift() ?? "", at));
+    token.replaceAll(PLACEHOLDER, (_slot, at: number) => escapeValue(values.shift() ?? "", at));
 
   const brackets: Bracket[] = [];
   let markdown = "";
-  let read = 0;
+  let offset = 0;
   for (const { 0: token, index, groups = {} } of skeleton.matchAll(TOKENS)) {
     const { fence, target, address, delimiter, lead } = groups;
-    markdown += skeleton.slice(read, index);
-    read = index + token.length;
+    markdown += skeleton.slice(offset, index);
+    offset = index + token.length;
     const label = target?.startsWith("]") || delimiter === "]" ? brackets.pop() : undefined;
     if (target && label?.holdsValue)
       markdown = `${markdown.slice(0, label.at)}${markdown.slice(label.at + 1)} [${LINK_MARK}`;
-    if (token.includes(SLOT)) for (const bracket of brackets) bracket.holdsValue = true;
+    if (token.includes(PLACEHOLDER)) for (const bracket of brackets) bracket.holdsValue = true;
     if (fence) {
-      const isBlock = fence.length === 3 && open.size === 0 && /(^|\n)$/.test(markdown);
-      markdown += fill(token, (value) => inCode(value, open, isBlock));
+      const isBlock = fence.length === 3 && openDelimiters.size === 0 && /(^|\n)$/.test(markdown);
+      markdown += fill(token, (value) => escapeInCode(value, openDelimiters, isBlock));
     } else if (target) {
-      markdown += fill(token, (value, at) => inTarget(value, token.slice(0, at)));
+      markdown += fill(token, (value, at) => escapeInLinkTarget(value, token.slice(0, at)));
     } else if (address) {
       markdown += fill(token, escapeUrl);
     } else if (lead !== undefined) {
       const value = values.shift() ?? "";
       const link = lead === "" && brackets.length === 0 ? links.get(value) : undefined;
-      markdown += link ?? afterLead(lead, value);
+      markdown += link ?? escapeAfterLead(lead, value);
     } else {
       if (delimiter === "[") brackets.push({ at: markdown.length, holdsValue: false });
-      else if (delimiter && delimiter !== "]" && !open.delete(delimiter)) open.add(delimiter);
+      else if (delimiter && delimiter !== "]" && !openDelimiters.delete(delimiter))
+        openDelimiters.add(delimiter);
       markdown += token;
     }
   }
-  return (markdown + skeleton.slice(read)).trim();
+  return (markdown + skeleton.slice(offset)).trim();
 }
 
-/** A typed `\` would undo the value's first escape, and a typed `@` could complete a mention. */
-function afterLead(lead: string, value: string): string {
+/**
+ * Escapes a value together with the template's character before it. A `\` there would cancel the
+ * value's first escape, and an `@` could combine with the value into a mention.
+ */
+function escapeAfterLead(lead: string, value: string): string {
   return lead === "\\" ? `\\\\${escapeBetween(value)}` : escapeBetween(lead + value);
 }
 
 /**
- * Backslashes do not escape in code, so what would end it gives way to a look-alike: a backtick,
- * and the closing mark of any emphasis that the code stands in.
+ * Backslashes do not escape inside code, so characters that could end the code are replaced with
+ * look-alikes: backticks, and the delimiters of any emphasis that surrounds the code.
  */
-function inCode(value: string, open: ReadonlySet<string>, isBlock: boolean): string {
-  const closers = [...open].join("");
+function escapeInCode(
+  value: string,
+  openDelimiters: ReadonlySet<string>,
+  isBlock: boolean,
+): string {
+  const closers = [...openDelimiters].join("");
   const text = isBlock ? value.split(/\r?\n/).map(cleanKeepingIndent).join("\n") : cleanText(value);
   const safe = text
     .replaceAll("`", "ˋ")
-    // A typed `[` further up would take this for the end of its label, code or not.
+    // After an earlier `[` in the template, `](` would end a link's label even inside code.
     .replace(/\](?=\()|^(?=\()/g, `$&${ZERO_WIDTH_SPACE}`)
     .replace(/[*_~|]/g, (mark) => (closers.includes(mark) ? fullWidth(mark) : mark));
-  // Two backticks with nothing between them would pair up with the wrong partners.
+  // An empty value would leave two adjacent backticks, which would pair with other backticks.
   return defuseMassMentions(safe) || ZERO_WIDTH_SPACE;
 }
 
@@ -101,7 +114,7 @@ function cleanKeepingIndent(line: string): string {
   return (/^ */.exec(line)?.[0] ?? "") + cleanText(line);
 }
 
-function inTarget(value: string, before: string): string {
+function escapeInLinkTarget(value: string, before: string): string {
   if (before === "<") return webUrl(value) ?? ZERO_WIDTH_SPACE + escapeBetween(value);
   if (!/^\]\(<?$/.test(before)) return escapeUrl(value);
   return webUrl(value) ?? escapeUrl(value).replace(/[:/_]/g, (mark) => percentEncode(mark));

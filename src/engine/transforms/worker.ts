@@ -1,4 +1,4 @@
-// Runs in its own thread, so that a busy transform takes no time from intake.
+// Runs in a worker thread, so that a busy transform does not delay ingest.
 import { randomUUID } from "node:crypto";
 import { inspect } from "node:util";
 import {
@@ -21,20 +21,21 @@ import type { TransformJob, TransformResult } from "./sandbox.js";
 declare const WebAssembly: { Memory: new (size: { initial: number; maximum: number }) => never };
 
 const PAGES_PER_MB = 16;
-const LONGEST_ERROR = 500;
-const MARK = `int:${randomUUID()}:`;
+const MAX_ERROR_LENGTH = 500;
+const BIGINT_MARK = `int:${randomUUID()}:`;
 
-// Long integers are bigints inside, and JSON.stringify is taught to print them.
+// Runs inside QuickJS and calls the user's transform. Long integers arrive as marked strings and
+// become bigints, and JSON.stringify is patched to print bigints as numbers.
 const HARNESS = `(() => {
   const { parse, stringify } = JSON;
-  BigInt.prototype.toJSON = function () { return "${MARK}" + this; };
-  JSON.stringify = (...all) => stringify(...all)?.replace(/"${MARK}(-?\\d+)"/g, "$1");
-  const revive = (_, it) => typeof it === "string" && it.startsWith("${MARK}") ? BigInt(it.slice(${MARK.length})) : it;
+  BigInt.prototype.toJSON = function () { return "${BIGINT_MARK}" + this; };
+  JSON.stringify = (...all) => stringify(...all)?.replace(/"${BIGINT_MARK}(-?\\d+)"/g, "$1");
+  const revive = (_, it) => typeof it === "string" && it.startsWith("${BIGINT_MARK}") ? BigInt(it.slice(${BIGINT_MARK.length})) : it;
   globalThis.console = { log() {}, info() {}, warn() {}, error() {} };
   return (input) => {
     if (typeof transform !== "function") throw "The code must define function transform(payload).";
     if (input === undefined) return "null";
-    const result = transform(input.includes("${MARK}") ? parse(input, revive) : parse(input));
+    const result = transform(input.includes("${BIGINT_MARK}") ? parse(input, revive) : parse(input));
     if (result instanceof Promise) throw "A transform cannot be async. Return the result itself.";
     const output = JSON.stringify(result);
     if (output === undefined || result === null) throw "The transform returned nothing. Return the new payload.";
@@ -44,7 +45,7 @@ const HARNESS = `(() => {
 })()`;
 
 const { default: variant } = await import("@jitl/quickjs-wasmfile-release-sync");
-// QuickJS cannot count its own memory in this build, so the limit is the size of its whole heap.
+// This build of QuickJS cannot track its memory use, so the WebAssembly memory's size is the limit.
 const wasmMemory = new WebAssembly.Memory({
   initial: 16 * PAGES_PER_MB,
   maximum: MEMORY_LIMIT_MB * PAGES_PER_MB,
@@ -64,7 +65,7 @@ function run(job: TransformJob): TransformResult {
     }),
   );
   const outcome = evaluate(scope, scope.manage(runtime.newContext()), job);
-  // Past a limit the heap may be beyond cleaning up. The thread is replaced instead.
+  // After a limit was hit, the heap may be too damaged to clean up. The thread is replaced instead.
   if (!outcome.hitLimit) scope.dispose();
   return outcome;
 }
@@ -78,7 +79,7 @@ function evaluate(
   const defined = scope.manage(context.evalCode(code, "transform.js", { type: "global" }));
   if (defined.error) return failure(context.dump(defined.error));
 
-  const input = json && withIntegersMarked(json, MARK);
+  const input = json && withIntegersMarked(json, BIGINT_MARK);
   const argument = input === undefined ? context.undefined : scope.manage(context.newString(input));
   const result = scope.manage(context.callFunction(harness, context.undefined, argument));
   return result.error
@@ -106,7 +107,7 @@ function failure(thrown: unknown): TransformResult {
         ? thrown
         : inspect(thrown)
       : `${name}: ${message}`;
-  return { error: text.slice(0, LONGEST_ERROR) + (line ? ` (line ${line})` : "") };
+  return { error: text.slice(0, MAX_ERROR_LENGTH) + (line ? ` (line ${line})` : "") };
 }
 
 serveJobs(run, ({ hitLimit }) => hitLimit === true);
