@@ -7,14 +7,20 @@ import { alsoPinging } from "../../model/events/message.js";
 import type { Packable, Packing } from "./packing.js";
 import type { DeliveryRenderer } from "./renderer.js";
 
-/** After this long the lane posts what is rendered. The rest is at hand for the next post. */
-const RENDERING_PATIENCE_MS = 300;
+/**
+ * After rendering for this long, the queue posts what is ready. Rendered messages that do not fit
+ * stay cached for the next batch.
+ */
+const RENDER_TIME_LIMIT_MS = 300;
 
-interface Item extends Packable {
+interface BatchItem extends Packable {
   deliveries: StoredDelivery[];
 }
 
-/** Makes the next parcel from the head of a lane. Undefined if their events are gone. */
+/**
+ * Builds the next batch from the head of a queue. Undefined if the first delivery's event is no
+ * longer stored.
+ */
 export async function buildBatch(
   renderer: DeliveryRenderer,
   due: readonly [StoredDelivery, ...StoredDelivery[]],
@@ -23,21 +29,21 @@ export async function buildBatch(
 ): Promise<Batch | undefined> {
   const [first] = due;
   if (!packing) return batchOf([first], undefined);
-  const messages = await renderer.render(due, target, RENDERING_PATIENCE_MS);
+  const messages = await renderer.render(due, target, RENDER_TIME_LIMIT_MS);
   return runStep(first.workspaceId, () => {
-    const items: Item[] = [];
+    const items: BatchItem[] = [];
     for (const [index, delivery] of due.entries()) {
       const message = messages[index];
       if (!message) break;
-      // Styles that differ can still come to the same message, which is then shown once.
-      const twin = items.find(
+      // Different styles can still render the same message, which is then shown only once.
+      const duplicate = items.find(
         (item) =>
           item.deliveries[0]?.eventId === delivery.eventId &&
           isDeepStrictEqual({ ...item.message, mention: "" }, { ...message, mention: "" }),
       );
-      if (twin) {
-        twin.deliveries.push(delivery);
-        twin.message = alsoPinging(twin.message, [message.mention]);
+      if (duplicate) {
+        duplicate.deliveries.push(delivery);
+        duplicate.message = alsoPinging(duplicate.message, [message.mention]);
       } else items.push({ message, digestible: delivery.digestible, deliveries: [delivery] });
     }
     if (items.length === 0) return undefined;

@@ -6,36 +6,42 @@ import type { DiscordBody, Embed, Message } from "../../model/events/message.js"
 
 const MIXED_COLOR = colorNumber("#95a5a6");
 // The footer counts toward Discord's total too.
-const ROOM_FOR_LINES = { length: LIMITS.embedTotal - 50, bytes: LIMITS.embedBytes - 250 };
+const LINES_LIMIT = { length: LIMITS.embedTotal - 50, bytes: LIMITS.embedBytes - 250 };
 
-/** Folds as many messages as fit into one post, a line each. */
+/** Combines as many messages as fit into one post, with one line for each message. */
 export function digest(messages: readonly Message[]): { body: DiscordBody; count: number } {
   const blocks: string[] = [];
-  const room = { ...ROOM_FOR_LINES };
+  const remaining = { ...LINES_LIMIT };
   let count = 0;
   for (const message of messages) {
     const url = message.embed?.url;
     const line = url ? `${message.line} [${LINK_MARK}](${url})` : message.line;
-    room.length -= line.length + 1;
-    room.bytes -= jsonBytes(line);
-    if (room.length < 0 || room.bytes < 0) break;
-    const open = blocks.at(-1);
-    if (open === undefined || open.length + 1 + line.length > LIMITS.description) blocks.push(line);
-    else blocks[blocks.length - 1] = `${open}\n${line}`;
+    remaining.length -= line.length + 1;
+    remaining.bytes -= jsonBytes(line);
+    if (remaining.length < 0 || remaining.bytes < 0) break;
+    const lastBlock = blocks.at(-1);
+    if (lastBlock === undefined || lastBlock.length + 1 + line.length > LIMITS.description)
+      blocks.push(line);
+    else blocks[blocks.length - 1] = `${lastBlock}\n${line}`;
     count += 1;
   }
 
-  const folded = messages.slice(0, count);
-  const colors = new Set(folded.map(({ embed }) => embed?.color ?? MIXED_COLOR));
+  const included = messages.slice(0, count);
+  const colors = new Set(included.map(({ embed }) => embed?.color ?? MIXED_COLOR));
   const color = colors.size === 1 ? [...colors][0] : MIXED_COLOR;
   const footer = { text: `Catching up: ${count} events, oldest first` };
   const embeds = blocks.map(
     (description, index): Embed => ({
       description,
       color,
-      ...(index === blocks.length - 1 && { footer, timestamp: folded.at(-1)?.embed?.timestamp }),
+      ...(index === blocks.length - 1 && { footer, timestamp: included.at(-1)?.embed?.timestamp }),
     }),
   );
-  const envelopes = folded.map((message) => ({ ...message, embed: undefined, content: undefined }));
-  return { body: { ...discordBody(envelopes), embeds }, count };
+  // Without embeds and text, the messages contribute only their mentions and sender.
+  const withoutContent = included.map((message) => ({
+    ...message,
+    embed: undefined,
+    content: undefined,
+  }));
+  return { body: { ...discordBody(withoutContent), embeds }, count };
 }

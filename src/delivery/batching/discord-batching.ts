@@ -4,26 +4,32 @@ import { MAX_MENTIONS, type Message } from "../../model/events/message.js";
 import { digest } from "./digest.js";
 import type { Packable, Packed, Packing } from "./packing.js";
 
-/** A lane is far behind when full messages would take more posts than this. */
+/** A queue is far behind when its messages, shown in full, would need more posts than this. */
 const POSTS_BEFORE_DIGEST = 10;
 
-/** 150 are enough to fill a digest, and to tell whether a lane is far behind. */
+/** 150 deliveries are enough to fill a digest, and to tell whether a queue is far behind. */
 export const DISCORD_PACKING: Packing = { lookAhead: 150, pack: packForDiscord };
 
-/** Fills one Discord message from the head of a lane, never out of order. */
+/** Fills one Discord message from the head of a queue, keeping the order of the deliveries. */
 export function packForDiscord(deliveries: readonly Packable[]): Packed {
   const all = deliveries.map(({ message }) => message);
   const messages = postableTogether(all);
   const count = countInOnePost(messages);
   if (isFarBehind(all)) {
-    const firstFull = deliveries.findIndex(({ digestible }) => !digestible);
-    const folded = digest(firstFull < 0 ? messages : messages.slice(0, firstFull));
-    if (folded.count > count) return { body: JSON.stringify(folded.body), count: folded.count };
+    const firstUndigestible = deliveries.findIndex(({ digestible }) => !digestible);
+    const digested = digest(
+      firstUndigestible < 0 ? messages : messages.slice(0, firstUndigestible),
+    );
+    if (digested.count > count)
+      return { body: JSON.stringify(digested.body), count: digested.count };
   }
   return { body: JSON.stringify(discordBody(messages.slice(0, count))), count };
 }
 
-/** One post has one sender name, and room for only so many mentions. */
+/**
+ * Returns the leading messages that can share a post. A post has one sender name and avatar, and a
+ * limited number of mentions.
+ */
 export function postableTogether(messages: readonly Message[]): Message[] {
   const [first] = messages;
   const mentions = new Set<string>();
@@ -34,7 +40,7 @@ export function postableTogether(messages: readonly Message[]): Message[] {
   });
 }
 
-/** At least one. */
+/** Returns how many of the leading messages fit into one post, which is always at least 1. */
 function countInOnePost(messages: readonly Message[]): number {
   if (messages[0] && standsAlone(messages[0])) return 1;
   const hasEmbeds = messages[0]?.embed !== undefined;
@@ -65,7 +71,10 @@ function countInOnePost(messages: readonly Message[]): number {
   return Math.max(1, fitting.length);
 }
 
-/** A sender's finished message may be a whole post, or end in markdown that would take in the next. */
+/**
+ * Whether a message needs a post to itself. A ready-made message from a webhook's sender may fill a
+ * whole post, or end in markdown that would swallow the next message.
+ */
 function standsAlone({ embed, moreEmbeds = [], content = "", unfurls }: Message): boolean {
   if (embed) return moreEmbeds.length > 0 || content !== "";
   return unfurls === true && /```|^>>> |https?:/m.test(content);
@@ -79,7 +88,10 @@ function isFarBehind(messages: readonly Message[]): boolean {
   return rest.length > 0;
 }
 
-export function takeWhile<Item>(items: readonly Item[], holds: (item: Item) => boolean): Item[] {
-  const end = items.findIndex((item) => !holds(item));
+export function takeWhile<Item>(
+  items: readonly Item[],
+  predicate: (item: Item) => boolean,
+): Item[] {
+  const end = items.findIndex((item) => !predicate(item));
   return items.slice(0, end < 0 ? undefined : end);
 }

@@ -6,11 +6,11 @@ import { digest } from "./digest.js";
 import { DISCORD_PACKING, postableTogether, takeWhile } from "./discord-batching.js";
 import type { Packable, Packed, Packing } from "./packing.js";
 
-const LONGEST_NAME = 100;
-/** With more waiting than this, a post for each would never catch up. */
+const MAX_NAME_LENGTH = 100;
+/** With more deliveries waiting than this, one post for each would never catch up. */
 const WAITING_BEFORE_DIGEST = 50;
 
-/** What starts a post in a forum. */
+/** The request body that starts a post in a forum. */
 export interface ForumPost {
   name: string;
   message: DiscordBody;
@@ -19,13 +19,15 @@ export interface ForumPost {
 export const FORUM_PACKING: Packing = { lookAhead: DISCORD_PACKING.lookAhead, pack: packForForum };
 
 function packForForum(waiting: readonly Packable[]): Packed {
-  const foldable = takeWhile(waiting, ({ digestible }) => digestible).map(({ message }) => message);
-  if (foldable.length > WAITING_BEFORE_DIGEST) {
-    const { body, count } = digest(postableTogether(foldable));
+  const digestibleMessages = takeWhile(waiting, ({ digestible }) => digestible).map(
+    ({ message }) => message,
+  );
+  if (digestibleMessages.length > WAITING_BEFORE_DIGEST) {
+    const { body, count } = digest(postableTogether(digestibleMessages));
     if (count > 1) return packed({ name: `Catching up: ${count} events`, message: body }, count);
   }
   const first = waiting.slice(0, 1).map(({ message }) => message);
-  const name = clip(plainText(first[0]?.line ?? "").trim(), LONGEST_NAME) || "Event";
+  const name = clip(plainText(first[0]?.line ?? "").trim(), MAX_NAME_LENGTH) || "Event";
   return packed({ name, message: discordBody(first) }, 1);
 }
 

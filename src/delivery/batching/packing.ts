@@ -2,19 +2,21 @@ import type { Message } from "../../model/events/message.js";
 
 export interface Packed {
   body: string;
-  /** How many from the head of the lane the body holds. */
+  /** How many items from the head of the queue the body contains. */
   count: number;
 }
 
 /** A rendered event, waiting to be packed. */
 export interface Packable {
   message: Message;
+  /** Whether the message may be shortened to one line of a digest. */
   digestible: boolean;
 }
 
+/** How a type of destination combines several messages into one request body. */
 export interface Packing {
-  /** How many `pack` wants to see. */
+  /** How many waiting deliveries to render and pass to `pack`, at most. */
   lookAhead: number;
-  /** Gets at least one, and packs at least one. */
+  /** `waiting` is never empty, and at least its first item is packed. */
   pack(waiting: readonly Packable[]): Packed;
 }

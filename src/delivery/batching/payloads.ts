@@ -10,31 +10,40 @@ import type { DeliveryRenderer } from "./renderer.js";
 export interface Payload {
   eventId: string;
   json: Buffer;
-  /** What the destination is told beside it. */
+  /** The headers that describe the event to the destination, such as its type. */
   headers: Record<string, string> | undefined;
 }
 
-interface Loan {
+/** A reference-counted payload. Its memory is released when the last user is done. */
+interface SharedPayload {
   loaded: Promise<{ payload: Payload | undefined; release: Release }>;
-  borrowers: number;
+  users: number;
 }
 
-/** Holds what is being sent to HTTP destinations. Lanes that send the same event share one copy. */
+/**
+ * Holds the payloads that are being sent to HTTP destinations and tunnels. Queues that send the
+ * same event share one copy.
+ */
 export class Payloads {
   readonly #journal: Journal;
   readonly #renderer: DeliveryRenderer;
-  /** Its own, since a destination can take its time. */
-  readonly #room = new MemoryBudget({ total: 36 * MB, each: 12 * MB });
-  readonly #loans = new Map<string, Loan>();
-  /** Lanes that retry come for the same large event again and again, often before it is collected. */
-  readonly #lately = new LRUCache<string, WeakRef<Payload>>({ max: 100 });
+  /** A separate budget, because a slow destination holds its payload for a long time. */
+  readonly #memoryBudget = new MemoryBudget({ total: 36 * MB, each: 12 * MB });
+  readonly #inUse = new Map<string, SharedPayload>();
+  /**
+   * Retrying queues ask for the same large event repeatedly, often before the previous copy has
+   * been garbage-collected.
+   */
+  readonly #recent = new LRUCache<string, WeakRef<Payload>>({ max: 100 });
 
   constructor(journal: Journal, renderer: DeliveryRenderer) {
     this.#journal = journal;
     this.#renderer = renderer;
   }
 
-  /** `use` gets nothing if the event is gone. */
+  /**
+   * Calls `use` with the delivery's payload, or with undefined if the event is no longer stored.
+   */
   async using<Result>(
     workspaceId: string,
     deliveryId: string,
@@ -43,32 +52,32 @@ export class Payloads {
     const delivery = await this.#journal.of(workspaceId).deliveries.find(workspaceId, deliveryId);
     if (!delivery) return use(undefined);
     const key = delivery.keptBytes > 0 ? delivery.id : delivery.eventId;
-    const loan = this.#loans.get(key) ?? { loaded: this.#load(delivery), borrowers: 0 };
-    this.#loans.set(key, loan);
-    loan.borrowers += 1;
+    const shared = this.#inUse.get(key) ?? { loaded: this.#load(delivery), users: 0 };
+    this.#inUse.set(key, shared);
+    shared.users += 1;
     let release: Release | undefined;
     try {
-      const loaded = await loan.loaded;
+      const loaded = await shared.loaded;
       release = loaded.release;
       return await use(loaded.payload);
     } finally {
-      loan.borrowers -= 1;
-      if (loan.borrowers === 0) {
-        this.#loans.delete(key);
+      shared.users -= 1;
+      if (shared.users === 0) {
+        this.#inUse.delete(key);
         release?.();
       }
     }
   }
 
-  async #load(delivery: StoredDelivery): Loan["loaded"] {
+  async #load(delivery: StoredDelivery): SharedPayload["loaded"] {
     const { workspaceId, eventId } = delivery;
     const bytes = delivery.keptBytes || delivery.event.bytes;
-    const release = await this.#room.for(bytes).take(workspaceId, bytes);
+    const release = await this.#memoryBudget.for(bytes).take(workspaceId, bytes);
     try {
-      const isShared = delivery.keptBytes === 0 && bytes > SMALL_BYTES;
-      const known = isShared ? this.#lately.get(eventId)?.deref() : undefined;
-      const payload = known ?? (await this.#encode(delivery));
-      if (isShared && payload) this.#lately.set(eventId, new WeakRef(payload));
+      const isCacheable = delivery.keptBytes === 0 && bytes > SMALL_BYTES;
+      const cached = isCacheable ? this.#recent.get(eventId)?.deref() : undefined;
+      const payload = cached ?? (await this.#encode(delivery));
+      if (isCacheable && payload) this.#recent.set(eventId, new WeakRef(payload));
       return { payload, release };
     } catch (error) {
       release();

@@ -15,63 +15,67 @@ import { alsoPinging, type Message } from "../../model/events/message.js";
 import type { Journal } from "../../storage/journal.js";
 import { LOADING_BYTES } from "../../storage/tables/events.js";
 
-/** Without its revision, nobody knows which of an event's fields are private. */
+/**
+ * The fallback when the revision is missing. It shows no fields, because nothing then tells which
+ * of the event's fields are private.
+ */
 const NO_FIELDS: Selection = { ...EVERYTHING, style: { fields: [] } };
 
-/** Renders deliveries: each from its event, under the revision that it met. */
+/** Renders each delivery from its event, under the revision that the event was matched under. */
 export class DeliveryRenderer {
   readonly #journal: Journal;
   readonly #revisions: PastRevisions;
-  readonly #room: MemoryBudget;
-  /** A lane looks further ahead than it packs, and other lanes may want the same message. */
-  readonly #lately = new LRUCache<string, Message>({
+  readonly #memoryBudget: MemoryBudget;
+  /** A queue renders more deliveries than it packs, and other queues may need the same message. */
+  readonly #cache = new LRUCache<string, Message>({
     maxSize: 16 * MB,
     sizeCalculation: ({ embed, content = "" }) =>
       1500 + 2 * (embed ? embedLength(embed) : content.length),
   });
 
-  constructor(journal: Journal, revisions: PastRevisions, room: MemoryBudget) {
+  constructor(journal: Journal, revisions: PastRevisions, memoryBudget: MemoryBudget) {
     this.#journal = journal;
     this.#revisions = revisions;
-    this.#room = room;
+    this.#memoryBudget = memoryBudget;
   }
 
   /**
-   * The messages of some deliveries of one workspace, in order. Once `patienceMs` is over it stops,
-   * between two events. One whose event is gone has none.
+   * Returns the messages for deliveries of one workspace, in order, with undefined where the event
+   * is no longer stored. After `timeLimitMs` it returns early, but never between two deliveries of
+   * the same event.
    */
   async render(
     deliveries: readonly StoredDelivery[],
     target: DestinationType,
-    patienceMs = Number.POSITIVE_INFINITY,
+    timeLimitMs = Number.POSITIVE_INFINITY,
   ): Promise<(Message | undefined)[]> {
-    const deadline = performance.now() + patienceMs;
+    const deadline = performance.now() + timeLimitMs;
     const messages: (Message | undefined)[] = [];
-    const isOver = (): boolean =>
+    const isOutOfTime = (): boolean =>
       performance.now() > deadline &&
       messages.length > 0 &&
       deliveries[messages.length]?.eventId !== deliveries[messages.length - 1]?.eventId;
     const cached = (delivery: StoredDelivery): Message | undefined =>
-      delivery.keptBytes > 0 ? undefined : this.#lately.get(keyOf(delivery, target));
+      delivery.keptBytes > 0 ? undefined : this.#cache.get(cacheKeyOf(delivery, target));
     const bytesOf = (delivery: StoredDelivery): number =>
       cached(delivery) ? 0 : delivery.keptBytes || delivery.event.bytes;
 
-    for (const some of chunksOf(deliveries, LOADING_BYTES, bytesOf)) {
-      const workspaceId = some[0]?.workspaceId ?? "";
-      if (isOver()) break;
-      await this.#room.use(workspaceId, sumOf(some, bytesOf), async () => {
-        const known = some.map(cached);
+    for (const chunk of chunksOf(deliveries, LOADING_BYTES, bytesOf)) {
+      const workspaceId = chunk[0]?.workspaceId ?? "";
+      if (isOutOfTime()) break;
+      await this.#memoryBudget.use(workspaceId, sumOf(chunk, bytesOf), async () => {
+        const cachedMessages = chunk.map(cached);
         const { kept, events } = await this.#load(
           workspaceId,
-          some.filter((_, index) => !known[index]),
+          chunk.filter((_, index) => !cachedMessages[index]),
         );
-        for (const [index, delivery] of some.entries()) {
-          if (isOver()) return;
+        for (const [index, delivery] of chunk.entries()) {
+          if (isOutOfTime()) return;
           const event = events.get(delivery.eventId);
-          const stored = known[index] ?? kept.get(delivery.id);
+          const stored = cachedMessages[index] ?? kept.get(delivery.id);
           const message = stored ?? (event && (await this.#render(delivery, event, target)));
-          const isShared = message && !takesPayload(target) && delivery.alsoFor.length > 0;
-          messages.push(isShared ? await this.#withAllPings(message, delivery) : message);
+          const hasOtherRoutes = message && !takesPayload(target) && delivery.alsoFor.length > 0;
+          messages.push(hasOtherRoutes ? await this.#withAllPings(message, delivery) : message);
         }
       });
     }
@@ -83,16 +87,19 @@ export class DeliveryRenderer {
     deliveries: readonly StoredDelivery[],
   ): Promise<{ kept: Map<string, Message>; events: Map<string, StoredEvent> }> {
     const tables = this.#journal.of(workspaceId);
-    const keeping = deliveries.filter(({ keptBytes }) => keptBytes > 0);
-    const referring = deliveries.filter(({ keptBytes }) => keptBytes === 0);
-    const events = await tables.events.load(referring.map(({ event }) => event));
+    const withKeptMessage = deliveries.filter(({ keptBytes }) => keptBytes > 0);
+    const needingEvent = deliveries.filter(({ keptBytes }) => keptBytes === 0);
+    const events = await tables.events.load(needingEvent.map(({ event }) => event));
     return {
-      kept: await tables.deliveries.keptMessages(keeping.map(({ id }) => id)),
+      kept: await tables.deliveries.keptMessages(withKeptMessage.map(({ id }) => id)),
       events: new Map(events.map((event) => [event.id, event])),
     };
   }
 
-  /** Filters that differ only in whom they ping share one message. */
+  /**
+   * Adds the mentions of the delivery's other routes. Filters that differ only in whom they ping
+   * share one message.
+   */
   async #withAllPings(message: Message, delivery: StoredDelivery): Promise<Message> {
     const revision = await this.#revisions.find(delivery.workspaceId, delivery.revision);
     const router = revision && routerOf(revision);
@@ -118,13 +125,16 @@ export class DeliveryRenderer {
       (source && router?.route(routeId)?.selector.selection) ?? NO_FIELDS,
       { target, note },
     );
-    // A copy, since a cut of the event's text would keep all of that in memory.
+    // Cache a copy: in V8, a substring of the event's text would keep the whole text in memory.
     if (!takesPayload(target))
-      this.#lately.set(keyOf(delivery, target), JSON.parse(JSON.stringify(message)));
+      this.#cache.set(cacheKeyOf(delivery, target), JSON.parse(JSON.stringify(message)));
     return message;
   }
 }
 
-function keyOf({ eventId, revision, filterId, note }: Delivery, target: DestinationType): string {
+function cacheKeyOf(
+  { eventId, revision, filterId, note }: Delivery,
+  target: DestinationType,
+): string {
   return `${eventId} ${revision} ${filterId} ${target} ${note}`;
 }

@@ -9,31 +9,41 @@ import type { QueueScheduler } from "./scheduler.js";
 import type { WakeReason } from "./wake-reason.js";
 import type { DeliveryWorker } from "./worker.js";
 
-/** A job runs a lane. With `isAlarm`, it only wakes the lane, which may be running elsewhere. */
+/**
+ * The stored data of a BullMQ job that runs a destination's queue. A job with `isAlarm` is a timer:
+ * it only enqueues a normal job, because the queue may be running on another replica.
+ */
 export interface QueueJob extends QueueKey {
   isAlarm?: boolean;
 }
 
 export interface BullMqSchedulerParts {
-  worker: DeliveryWorker;
+  deliveryWorker: DeliveryWorker;
   shortLived: ShortLived;
+  /** Adds a job to the BullMQ queue. */
   add(job: QueueJob, options: JobsOptions): Promise<unknown>;
-  complain(error: unknown): void;
+  logError(error: unknown): void;
   close(): Promise<void>;
 }
 
-/** A job is a write to the database, so a burst wakes its lane at this pace and not per event. */
+/** Each job is a database write, so a burst wakes its queue at this interval, not per event. */
 const WAKE_GAP_MS = 100;
-/** After so many steps a busy lane goes to the back of the queue. */
+/** After this many steps, a busy destination's job goes to the back of the BullMQ queue. */
 const STEPS_PER_JOB = 20;
 
-/** Runs lanes as jobs. Deduplication by destination gives each lane one runner among all replicas. */
+/**
+ * Runs destinations' queues as BullMQ jobs. Jobs are deduplicated by destination, so each queue has
+ * one runner across all replicas.
+ */
 export class BullMqQueueScheduler implements QueueScheduler {
   readonly #parts: BullMqSchedulerParts;
-  /** The lanes woken just now, and whether each was woken again since. */
-  readonly #justWoken = new Map<string, boolean>();
-  /** Jobs and nudges are writes too, and hundreds of one workspace's would be ahead of all intake. */
-  readonly #writes = new Pool({ total: 3, each: 1 });
+  /** The destinations woken in the last `WAKE_GAP_MS`, and whether each was woken again since. */
+  readonly #recentlyWoken = new Map<string, boolean>();
+  /**
+   * Jobs and wake reasons are database writes. Without a limit, hundreds of them from one workspace
+   * would delay the commits of all incoming events.
+   */
+  readonly #writeSlots = new Pool({ total: 3, each: 1 });
   #stopped = false;
 
   constructor(parts: BullMqSchedulerParts) {
@@ -41,20 +51,23 @@ export class BullMqQueueScheduler implements QueueScheduler {
   }
 
   wake({ workspaceId, destinationId }: QueueKey): void {
-    const isWaking = this.#justWoken.has(destinationId);
-    this.#justWoken.set(destinationId, true);
-    if (!isWaking) void this.#wakeInTurn({ workspaceId, destinationId });
+    const isWaking = this.#recentlyWoken.has(destinationId);
+    this.#recentlyWoken.set(destinationId, true);
+    if (!isWaking) void this.#wakeThrottled({ workspaceId, destinationId });
   }
 
-  /** The wish goes beside the job, since a job can be merged into another. */
+  /**
+   * Stores the wake reason apart from the job (under the key `nudge <destination>`), because
+   * deduplication can merge the job into another.
+   */
   wakeNow(queue: QueueKey, reason: WakeReason): void {
     if (reason === "look") this.wake(queue);
     else {
-      this.#writes
+      this.#writeSlots
         .use(queue.workspaceId, () =>
           this.#parts.shortLived.put(`nudge ${queue.destinationId}`, reason, MINUTE),
         )
-        .then(() => this.wake(queue), this.#parts.complain);
+        .then(() => this.wake(queue), this.#parts.logError);
     }
   }
 
@@ -65,12 +78,12 @@ export class BullMqQueueScheduler implements QueueScheduler {
 
   async run({ isAlarm, ...queue }: QueueJob): Promise<void> {
     if (isAlarm) return this.#enqueue(queue);
-    const { worker, shortLived } = this.#parts;
-    const wakeReason = await this.#writes.use(queue.workspaceId, () =>
+    const { deliveryWorker, shortLived } = this.#parts;
+    const wakeReason = await this.#writeSlots.use(queue.workspaceId, () =>
       shortLived.take<WakeReason>(`nudge ${queue.destinationId}`),
     );
     for (let step = 0; step < STEPS_PER_JOB && !this.#stopped; step += 1) {
-      const next = await worker.step(queue, step === 0 ? wakeReason : undefined);
+      const next = await deliveryWorker.step(queue, step === 0 ? wakeReason : undefined);
       if (!next) return;
       const delay = next.at - clock.now();
       if (delay > 0)
@@ -82,13 +95,13 @@ export class BullMqQueueScheduler implements QueueScheduler {
     await this.#enqueue(queue);
   }
 
-  async #wakeInTurn(queue: QueueKey): Promise<void> {
-    while (this.#justWoken.get(queue.destinationId)) {
-      this.#justWoken.set(queue.destinationId, false);
-      await this.#enqueue(queue).catch(this.#parts.complain);
+  async #wakeThrottled(queue: QueueKey): Promise<void> {
+    while (this.#recentlyWoken.get(queue.destinationId)) {
+      this.#recentlyWoken.set(queue.destinationId, false);
+      await this.#enqueue(queue).catch(this.#parts.logError);
       await sleep(WAKE_GAP_MS);
     }
-    this.#justWoken.delete(queue.destinationId);
+    this.#recentlyWoken.delete(queue.destinationId);
   }
 
   async #enqueue(queue: QueueKey): Promise<void> {
@@ -98,6 +111,6 @@ export class BullMqQueueScheduler implements QueueScheduler {
   }
 
   #add(job: QueueJob, options: JobsOptions): Promise<unknown> {
-    return this.#writes.use(job.workspaceId, () => this.#parts.add(job, options));
+    return this.#writeSlots.use(job.workspaceId, () => this.#parts.add(job, options));
   }
 }

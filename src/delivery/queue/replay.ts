@@ -21,16 +21,17 @@ import type { DeliveryChange, Rerouter } from "../rerouting/rerouter.js";
 import type { QueueScheduler } from "./scheduler.js";
 
 export interface Replayed {
+  /** How many deliveries are pending again. */
   total: number;
-  /** By where they go now, which may be where their filter has moved. */
+  /** The same count by current destination, which differs from the original if a filter moved. */
   byDestination: Map<string, number>;
-  /** Those that stay failed, because their filter is bound nowhere. */
+  /** How many deliveries stay failed, because their filter is not bound to any destination. */
   homeless: number;
 }
 
 /**
- * What a caller means to send: the deliveries with one status, or `new` ones for an event that has
- * none. A caller that states this cannot repost a message by acting on an outdated status.
+ * Which deliveries a caller wants to send: those with one status, or `new` deliveries for an event
+ * that has none. Stating this prevents a repost when the caller saw an outdated status.
  */
 export const REPLAY_TARGETS = ["failed", "sent", "cancelled", "new"] as const;
 export type ReplayTarget = (typeof REPLAY_TARGETS)[number];
@@ -44,21 +45,24 @@ export interface ReplayParts {
   directory: Directory;
   journal: Journal;
   rerouter: Rerouter;
-  queues: QueueScheduler;
+  queueScheduler: QueueScheduler;
 }
 
-/** Puts settled deliveries back at the end of their lanes. A delay that has not run out still holds. */
+/**
+ * Puts sent, failed or cancelled deliveries back at the end of their queues. A filter's delay that
+ * has not run out still applies.
+ */
 export class Replayer {
   readonly #parts: ReplayParts;
-  readonly #turns = new KeyedMutex();
+  readonly #mutex = new KeyedMutex();
 
   constructor(parts: ReplayParts) {
     this.#parts = parts;
   }
 
-  /** All that failed, or those of one filter or one destination. */
+  /** Requeues all failed deliveries, or only those of one filter or one destination. */
   failed(workspaceId: string, only: ReplayScope): Promise<Replayed> {
-    const { directory, journal, queues } = this.#parts;
+    const { directory, journal, queueScheduler } = this.#parts;
     const workspace = directory.workspace(workspaceId);
     const { routes } = workspace;
     const routeIds = new Set(
@@ -71,19 +75,19 @@ export class Replayer {
     const isInScope = ({ destinationId }: QueueKey): boolean =>
       (only.destinationId ?? destinationId) === destinationId;
 
-    return this.#turns.run(workspaceId, async () => {
+    return this.#mutex.run(workspaceId, async () => {
       const reports = journal.reportsOf(workspaceId);
       const failedQueues = await reports.queues.having("failed", workspaceId);
       requireKnownIds(only, workspace, failedQueues);
-      const replayed = nothingReplayed();
+      const replayed = emptyResult();
       const now = clock.now();
       for (const queue of failedQueues.filter(isInScope)) {
-        for await (const batch of reports.deliveries.batches(queueScan(queue, "failed"))) {
-          await this.#requeue(queue, batch.filter(isWanted), now, replayed);
+        for await (const page of reports.deliveries.batches(queueScan(queue, "failed"))) {
+          await this.#requeue(queue, page.filter(isWanted), now, replayed);
         }
       }
       for (const queue of (await reports.queues.having("pending", workspaceId)).filter(isInScope))
-        queues.wakeNow(queue, "hope");
+        queueScheduler.wakeNow(queue, "hope");
       return replayed;
     });
   }
@@ -96,12 +100,12 @@ export class Replayer {
   /** Resends an event's deliveries. Returns how many are pending again. */
   event(head: EventHead, only?: ReplayTarget): Promise<number> {
     const { workspaceId, id } = head;
-    return this.#turns.run(workspaceId, async () => {
+    return this.#mutex.run(workspaceId, async () => {
       const all = await this.#parts.journal
         .reportsOf(workspaceId)
         .deliveries.select(["workspace = ? AND event_id = ?", [workspaceId, id]], "id");
       if (all.length === 0 && (only ?? "new") === "new")
-        return this.#decideAnew(this.#parts.directory.workspace(workspaceId), head);
+        return this.#matchAgain(this.#parts.directory.workspace(workspaceId), head);
       return this.#resend(all, only);
     });
   }
@@ -114,14 +118,14 @@ export class Replayer {
     deliveries: readonly StoredDelivery[],
     target = defaultTarget(deliveries),
   ): Promise<number> {
-    const replayed = nothingReplayed();
+    const replayed = emptyResult();
     const now = clock.now();
     for (const delivery of deliveries.filter(({ status }) => status === target)) {
       await this.#requeue(delivery, [{ ...delivery, isInsisted: true }], now, replayed);
     }
     for (const { workspaceId, destinationId, status } of deliveries) {
       if (status === target || status === "pending")
-        this.#parts.queues.wakeNow({ workspaceId, destinationId }, "hope");
+        this.#parts.queueScheduler.wakeNow({ workspaceId, destinationId }, "hope");
     }
     return replayed.total;
   }
@@ -133,22 +137,22 @@ export class Replayer {
     replayed: Replayed,
   ): Promise<void> {
     const { routes } = this.#parts.directory.workspace(queue.workspaceId);
-    const transforming = new Set(
+    const routesWithTransform = new Set(
       routes.filter(({ transformId }) => transformId).map(({ id }) => id),
     );
     const requeued = (delivery: Delivery): Delivery => {
       if (delivery.status !== "pending") return delivery;
-      // Its route may have a transform now that it had not then.
+      // The route may have gained a transform since the delivery was created.
       const isTransformed =
-        delivery.transform !== "none" || transforming.has(delivery.routeId ?? "");
+        delivery.transform !== "none" || routesWithTransform.has(delivery.routeId ?? "");
       return {
         ...delivery,
         dueAt: Math.max(delivery.dueAt, now),
         transform: isTransformed ? "due" : "none",
       };
     };
-    const saved = await this.#parts.rerouter.revise(queue, deliveries, (fates) =>
-      fates.flatMap(([before, after]): DeliveryChange[] => {
+    const saved = await this.#parts.rerouter.rerouteAndSave(queue, deliveries, (outcomes) =>
+      outcomes.flatMap(([before, after]): DeliveryChange[] => {
         if (after.length > 1 || after[0]?.status !== "failed")
           return [[before, after.map(requeued)]];
         replayed.homeless += 1;
@@ -165,16 +169,20 @@ export class Replayer {
     }
   }
 
-  async #decideAnew(workspace: Workspace, head: EventHead): Promise<number> {
-    const { journal, queues } = this.#parts;
+  /**
+   * Matches an event that has no deliveries against the current filters. Returns how many
+   * deliveries that adds.
+   */
+  async #matchAgain(workspace: Workspace, head: EventHead): Promise<number> {
+    const { journal, queueScheduler } = this.#parts;
     const { id: workspaceId, revision } = workspace;
     const [event] = await journal.of(workspaceId).events.load([head]);
     if (!event || !workspace.sources.some(({ id }) => id === event.sourceId)) return 0;
-    const part = await encryptedRevisionOf(workspace, journal.cipher);
+    const revisionPart = await encryptedRevisionOf(workspace, journal.cipher);
     const { router, matches } = await matchToday(workspace, event);
-    const fresh = deliveriesFor(router, { ...event, revision }, matches);
-    for (const delivery of fresh) delivery.dueAt = Math.max(delivery.dueAt, clock.now());
-    if (fresh.length === 0) return 0;
+    const newDeliveries = deliveriesFor(router, { ...event, revision }, matches);
+    for (const delivery of newDeliveries) delivery.dueAt = Math.max(delivery.dueAt, clock.now());
+    if (newDeliveries.length === 0) return 0;
 
     const added = await journal.write(
       workspaceId,
@@ -193,23 +201,26 @@ export class Replayer {
         await usage.addFor(
           workspaceId,
           event.id,
-          sumOf(await deliveries.append(fresh), (bytes) => bytes),
+          sumOf(await deliveries.append(newDeliveries), (bytes) => bytes),
         );
-        const uses = [{ workspaceId, part, first: event.id, last: event.id }];
+        const uses = [{ workspaceId, part: revisionPart, first: event.id, last: event.id }];
         await usage.add(await shared.keep(uses));
-        return fresh.length;
+        return newDeliveries.length;
       },
     );
-    for (const delivery of fresh) queues.wake(delivery);
+    for (const delivery of newDeliveries) queueScheduler.wake(delivery);
     return added;
   }
 }
 
-/** Sent and cancelled deliveries are resent unasked only when the caller can have meant no others. */
+/**
+ * Without an explicit target, sent or cancelled deliveries are resent only if all of the deliveries
+ * have that status. Otherwise only the failed ones are.
+ */
 function defaultTarget(deliveries: readonly Delivery[]): ReplayTarget {
-  const isShared = (status: ReplayTarget): boolean =>
+  const allHave = (status: ReplayTarget): boolean =>
     deliveries.every((delivery) => delivery.status === status);
-  return (["sent", "cancelled"] as const).find(isShared) ?? "failed";
+  return (["sent", "cancelled"] as const).find(allHave) ?? "failed";
 }
 
 function requireKnownIds(
@@ -221,7 +232,8 @@ function requireKnownIds(
     new UserError(`There is no ${noun} with the id "${id}". Nothing was replayed.`, "NOT_FOUND");
   if (filterId !== undefined && !workspace.filters.some(({ id }) => id === filterId))
     throw notFound("filter", filterId);
-  // A removed destination's failures can still be replayed: they go where their filter is bound now.
+  // A removed destination's failures can still be replayed: they go to the destination that their
+  // filter is bound to now.
   const destinationIds = [
     ...allDestinations(workspace).map(({ id }) => id),
     ...failedQueues.map((queue) => queue.destinationId),
@@ -230,6 +242,6 @@ function requireKnownIds(
     throw notFound("destination", destinationId);
 }
 
-function nothingReplayed(): Replayed {
+function emptyResult(): Replayed {
   return { total: 0, byDestination: new Map(), homeless: 0 };
 }

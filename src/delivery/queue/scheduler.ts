@@ -6,33 +6,37 @@ import type { QueueKey } from "../../model/events/delivery.js";
 import { strongerOf, type WakeReason } from "./wake-reason.js";
 import type { DeliveryWorker, NextStep } from "./worker.js";
 
-/** Decides when each lane takes a step, and that it takes only one at a time. */
+/** Decides when each destination's queue takes a step, and runs one step of a queue at a time. */
 export interface QueueScheduler {
-  /** There is something new in this lane. */
+  /**
+   * Signals that the queue has new deliveries. It does not cut a back-off or a rate limit short.
+   */
   wake(queue: QueueKey): void;
-  /** Makes the lane take a step now, even though it is waiting. */
+  /** Makes the queue take a step now, even if it is waiting. */
   wakeNow(queue: QueueKey, reason: WakeReason): void;
-  /** Lets the requests under way finish. */
+  /** Starts no more steps, and resolves once the requests in flight have finished. */
   stop(): Promise<void>;
 }
 
-interface Slot {
+interface QueueSlot {
   running?: Promise<void> | undefined;
   timer?: NodeJS.Timeout;
+  /** Until this time, `wake` does not start a step. */
   firmUntil: number;
+  /** Whether the queue was woken after its current step began. */
   woken: boolean;
   wakeReason?: WakeReason | undefined;
 }
 
-/** Runs the lanes of a single process on timers. */
+/** Runs the queues of a single process on timers. */
 export class LocalQueueScheduler implements QueueScheduler {
-  readonly #worker: DeliveryWorker;
+  readonly #deliveryWorker: DeliveryWorker;
   readonly #log: Logger;
-  readonly #slots = new Map<string, Slot>();
+  readonly #slots = new Map<string, QueueSlot>();
   #stopped = false;
 
-  constructor(worker: DeliveryWorker, log: Logger) {
-    this.#worker = worker;
+  constructor(deliveryWorker: DeliveryWorker, log: Logger) {
+    this.#deliveryWorker = deliveryWorker;
     this.#log = log;
   }
 
@@ -53,33 +57,33 @@ export class LocalQueueScheduler implements QueueScheduler {
     await Promise.all([...this.#slots.values()].map((slot) => slot.running));
   }
 
-  #slotOf({ destinationId }: QueueKey): Slot {
+  #slotOf({ destinationId }: QueueKey): QueueSlot {
     const slot = this.#slots.get(destinationId) ?? { firmUntil: 0, woken: false };
     this.#slots.set(destinationId, slot);
     return slot;
   }
 
-  #start({ workspaceId, destinationId }: QueueKey, slot: Slot): void {
+  #start({ workspaceId, destinationId }: QueueKey, slot: QueueSlot): void {
     slot.woken = true;
     if (slot.running || this.#stopped) return;
     clearTimeout(slot.timer);
     slot.running = this.#run({ workspaceId, destinationId }, slot);
   }
 
-  async #run(queue: QueueKey, slot: Slot): Promise<void> {
+  async #run(queue: QueueKey, slot: QueueSlot): Promise<void> {
     let next: NextStep;
     do {
       const { wakeReason } = slot;
       slot.woken = false;
       slot.wakeReason = undefined;
-      next = await this.#worker.step(queue, wakeReason).catch((error: unknown) => {
+      next = await this.#deliveryWorker.step(queue, wakeReason).catch((error: unknown) => {
         this.#log.error(
           { ...queue, reason: messageOf(error) },
-          "lane cannot use storage; retrying",
+          "a destination's queue cannot use storage; retrying",
         );
         return { at: clock.now() + SECOND, firm: true };
       });
-    } while (!this.#stopped && goesOnAtOnce(slot, next));
+    } while (!this.#stopped && shouldStepAgain(slot, next));
 
     slot.running = undefined;
     if (!next || this.#stopped) return void this.#slots.delete(queue.destinationId);
@@ -89,7 +93,7 @@ export class LocalQueueScheduler implements QueueScheduler {
   }
 }
 
-function goesOnAtOnce({ woken, wakeReason }: Slot, next: NextStep): boolean {
+function shouldStepAgain({ woken, wakeReason }: QueueSlot, next: NextStep): boolean {
   return (
     wakeReason !== undefined ||
     (woken && !next?.firm) ||

@@ -9,32 +9,38 @@ import type { Workspace } from "../../model/config/workspace.js";
 import { type StoredDelivery, withAttempt } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
 
-/** After this long, or this much, the lane posts what is ready before it transforms more. */
+/** After this much time or output, the queue posts what is ready before it transforms more. */
 const BUDGET = { ms: 200, bytes: MB / 2 };
 
-/** Runs transforms in the lane, after the commit: the sender never waits for users' code. */
+/**
+ * Runs transforms in the destination's queue, after the commit, so that a webhook's sender never
+ * waits for users' code.
+ */
 export class Transformer {
   readonly #journal: Journal;
   readonly #sandbox: Sandbox;
-  readonly #room: MemoryBudget;
-  /** A workspace's lanes take turns, so that their results do not pile up before they are saved. */
-  readonly #turns = new KeyedMutex();
+  readonly #memoryBudget: MemoryBudget;
+  /** One queue of a workspace transforms at a time, so that unsaved results do not pile up. */
+  readonly #mutex = new KeyedMutex();
 
-  constructor(journal: Journal, sandbox: Sandbox, room: MemoryBudget) {
+  constructor(journal: Journal, sandbox: Sandbox, memoryBudget: MemoryBudget) {
     this.#journal = journal;
     this.#sandbox = sandbox;
-    this.#room = room;
+    this.#memoryBudget = memoryBudget;
   }
 
-  /** Readies deliveries from the head of a lane. Returns the ids of those whose transform failed. */
+  /**
+   * Runs the pending transforms at the head of a queue, within `BUDGET`, and stores the results.
+   * Returns the ids of the deliveries whose transform failed.
+   */
   prepare(workspace: Workspace, due: readonly StoredDelivery[]): Promise<string[]> {
-    return this.#turns.run(workspace.id, async () => {
+    return this.#mutex.run(workspace.id, async () => {
       const results: [StoredDelivery, string | UserError][] = [];
       const deadline = performance.now() + BUDGET.ms;
       let bytes = 0;
       for (const delivery of due.filter(({ transform }) => transform === "due")) {
-        const result = await this.#room.use(workspace.id, delivery.event.bytes, () =>
-          this.#reshape(workspace, delivery),
+        const result = await this.#memoryBudget.use(workspace.id, delivery.event.bytes, () =>
+          this.#transform(workspace, delivery),
         );
         results.push([delivery, result]);
         bytes += typeof result === "string" ? result.length : 0;
@@ -45,14 +51,14 @@ export class Transformer {
     });
   }
 
-  /** The message as JSON. */
-  async #reshape(workspace: Workspace, delivery: StoredDelivery): Promise<string | UserError> {
+  /** Returns the transformed message as JSON, or the error that fails the delivery. */
+  async #transform(workspace: Workspace, delivery: StoredDelivery): Promise<string | UserError> {
     const { events, deliveries } = this.#journal.of(workspace.id);
     const [event] = await events.load([delivery.event]);
     if (!event) return new UserError("Its event is no longer stored.");
     // Journal format 1 kept the note in the message.
-    const isOld = delivery.delayMs === undefined;
-    const note = isOld
+    const isFormat1 = delivery.delayMs === undefined;
+    const note = isFormat1
       ? (await deliveries.keptMessages([delivery.id])).get(delivery.id)?.note
       : delivery.note;
     try {

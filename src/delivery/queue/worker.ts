@@ -20,7 +20,7 @@ import type { Tables } from "../../storage/tables/tables.js";
 import { buildBatch } from "../batching/build-batch.js";
 import { takeWhile } from "../batching/discord-batching.js";
 import type { DeliveryRenderer } from "../batching/renderer.js";
-import { bindingsOf } from "../rerouting/bindings.js";
+import { bindingsFingerprint } from "../rerouting/bindings.js";
 import { InheritedBacklog } from "../rerouting/inherited-backlog.js";
 import type { Rerouter } from "../rerouting/rerouter.js";
 import { RejectionBudget } from "../retry/rejection-budget.js";
@@ -38,7 +38,10 @@ export interface AttemptReport {
   status: DeliveryStatus;
 }
 
-/** When a lane wants its next step. A `firm` time is not brought forward by new deliveries. */
+/**
+ * When a queue needs its next step, or undefined to wait until it is woken. New deliveries do not
+ * bring a `firm` time forward.
+ */
 export type NextStep = { at: number; firm: boolean } | undefined;
 
 export interface DeliveryWorkerParts {
@@ -51,52 +54,71 @@ export interface DeliveryWorkerParts {
 }
 
 const BACKLOG_POLL_MS = 100;
-const AT_ONCE: NextStep = { at: 0, firm: true };
+const IMMEDIATELY: NextStep = { at: 0, firm: true };
 
-/** Moves a lane one step: take, transform, render, pack, send, record. Where it stands is in the journal. */
+/**
+ * Advances a destination's queue by one step: load, transform, render, pack, send, record. The
+ * queue's progress is stored in the journal.
+ */
 export class DeliveryWorker extends EventEmitter<{
   attempted: [report: AttemptReport];
-  /** Another lane waits for this one to pass on its backlog. */
-  awaited: [queue: QueueKey];
+  /** Another queue is waiting for this queue to reroute its backlog. */
+  rerouteNeeded: [queue: QueueKey];
   transformFailed: [queue: QueueKey, deliveryId: string];
 }> {
   readonly #parts: DeliveryWorkerParts;
-  readonly #inherited: InheritedBacklog;
-  readonly #refusals = new RejectionBudget();
-  /** Rows cost the main thread too, so the lanes of a busy workspace take theirs in its turns. */
-  readonly #takers = new Pool({ total: Number.POSITIVE_INFINITY, each: 2 });
-  /** Results that storage refused. Sending again in place of recording again would repost. */
+  readonly #inheritedBacklog: InheritedBacklog;
+  readonly #rejectionBudget = new RejectionBudget();
+  /**
+   * Reading rows costs main-thread time too. So at most two queues of a workspace read at once, and
+   * each first yields to other tenants through `runStep`.
+   */
+  readonly #readSlots = new Pool({ total: Number.POSITIVE_INFINITY, each: 2 });
+  /**
+   * Send results that could not be stored, by destination. The next step retries the write, because
+   * sending again would post a duplicate.
+   */
   readonly #unrecorded = new Map<string, () => Promise<void>>();
-  /** Nudges that a rate limit, or the budget for refusals, had no room for yet. */
-  readonly #putOff = new Map<string, WakeReason | undefined>();
+  /** Wake reasons, by destination, that a rate limit or the rejection budget has delayed. */
+  readonly #deferredWakeReasons = new Map<string, WakeReason | undefined>();
 
-  /** A tunnel's lane is run by the queue and by its agent's replica. */
-  readonly #steps = new KeyedMutex();
+  /**
+   * One step at a time for each queue. A tunnel's queue is run by two schedulers: BullMQ's, and the
+   * local scheduler of the replica that the agent is connected to.
+   */
+  readonly #stepMutex = new KeyedMutex();
 
   constructor(parts: DeliveryWorkerParts) {
     super();
     this.#parts = parts;
-    this.#inherited = new InheritedBacklog(parts.directory, parts.journal);
+    this.#inheritedBacklog = new InheritedBacklog(parts.directory, parts.journal);
   }
 
-  /** After a `hope` or a `fix`, a lane in trouble tries again without waiting out its back-off. */
+  /**
+   * With the wake reason `hope` or `fix`, a failing queue retries without waiting for the end of
+   * its back-off.
+   */
   step(queue: QueueKey, wakeReason?: WakeReason): Promise<NextStep> {
-    return this.#steps.run(queue.destinationId, () => this.#step(queue, wakeReason));
+    return this.#stepMutex.run(queue.destinationId, () => this.#step(queue, wakeReason));
   }
 
-  async #step(queue: QueueKey, given: WakeReason | undefined): Promise<NextStep> {
+  async #step(queue: QueueKey, newWakeReason: WakeReason | undefined): Promise<NextStep> {
     const { directory, journal, rerouter } = this.#parts;
-    const wakeReason = strongerOf(given, this.#putOff.get(queue.destinationId));
-    this.#putOff.delete(queue.destinationId);
+    const wakeReason = strongerOf(
+      newWakeReason,
+      this.#deferredWakeReasons.get(queue.destinationId),
+    );
+    this.#deferredWakeReasons.delete(queue.destinationId);
     await this.#unrecorded.get(queue.destinationId)?.();
     if (directory.whyClosed(queue.workspaceId)) return undefined;
 
     const destination = await this.#destinationOf(queue);
-    const { queues } = journal.of(queue.workspaceId);
-    let state = await queues.load(queue);
-    const isSwept = await rerouter.rerouteQueue(queue, state);
-    if (isSwept) state = await queues.load(queue);
-    if (!destination) return void (await this.#write(queue, ({ queues }) => queues.remove(queue)));
+    const queueTable = journal.of(queue.workspaceId).queues;
+    let state = await queueTable.load(queue);
+    const wasRerouted = await rerouter.rerouteQueue(queue, state);
+    if (wasRerouted) state = await queueTable.load(queue);
+    if (!destination)
+      return void (await this.#write(queue, (tables) => tables.queues.remove(queue)));
 
     const sender: Sender = this.#parts.senders[destination.type];
     if (sender.isReachable?.(destination) === false) return undefined;
@@ -104,36 +126,42 @@ export class DeliveryWorker extends EventEmitter<{
 
     const at = readyAt(state, wakeReason, destination);
     if (at > clock.now()) {
-      if (wakeReason) this.#putOff.set(queue.destinationId, wakeReason);
+      if (wakeReason) this.#deferredWakeReasons.set(queue.destinationId, wakeReason);
       return { at, firm: true };
     }
-    const begun = await this.#begun(queue, destination, state);
-    if (begun) return this.#attempt(queue, destination, { ...state, batch: begun }, wakeReason);
+    const persisted = await this.#persistedBatch(queue, destination, state);
+    if (persisted)
+      return this.#attempt(queue, destination, { ...state, batch: persisted }, wakeReason);
 
     const workspace = directory.workspace(queue.workspaceId);
-    const awaited = await this.#inherited.sourcesOf(queue);
-    if (awaited.length > 0) {
-      for (const other of awaited) this.emit("awaited", other);
+    const blockingQueues = await this.#inheritedBacklog.queuesToWaitFor(queue);
+    if (blockingQueues.length > 0) {
+      for (const other of blockingQueues) this.emit("rerouteNeeded", other);
       return { at: clock.now() + BACKLOG_POLL_MS, firm: true };
     }
     const batch = await this.#pack(queue, destination, state);
     // Bindings that changed meanwhile may bring a backlog that is older than this batch.
-    if (bindingsOf(directory.workspace(queue.workspaceId)) !== bindingsOf(workspace))
-      return AT_ONCE;
+    if (
+      bindingsFingerprint(directory.workspace(queue.workspaceId)) !== bindingsFingerprint(workspace)
+    )
+      return IMMEDIATELY;
     if (!batch) {
-      const { oldestDueAt } = await queues.waiting(queue);
+      const { oldestDueAt } = await queueTable.waiting(queue);
       return oldestDueAt === undefined ? undefined : { at: oldestDueAt, firm: false };
     }
-    // Contents and nonce go to disk first: after a crash the very same request is repeated.
-    const { version, ...sealed } = {
+    // Persist the body and the nonce first, so that exactly the same request is repeated after a
+    // crash.
+    const { version, ...stateWithBatch } = {
       ...state,
       split: undefined,
       batch: { ...batch, ...state.split },
     };
-    const isOurs = await this.#write(queue, ({ queues }) => queues.advance(queue, version, sealed));
-    return isOurs
-      ? this.#attempt(queue, destination, { ...sealed, version: version + 1 }, wakeReason)
-      : AT_ONCE;
+    const isSaved = await this.#write(queue, (tables) =>
+      tables.queues.advance(queue, version, stateWithBatch),
+    );
+    return isSaved
+      ? this.#attempt(queue, destination, { ...stateWithBatch, version: version + 1 }, wakeReason)
+      : IMMEDIATELY;
   }
 
   async #attempt(
@@ -146,27 +174,32 @@ export class DeliveryWorker extends EventEmitter<{
     const { batch } = state;
     const sender: Sender = this.#parts.senders[destination.type];
 
-    // A lane that has been posting pays for a refusal afterwards. Any other leaves a deposit.
-    const deposit = sender.isDiscord && !state.isProven ? 1 : 0;
-    const isPromising = wakeReason === "fix" || !state.trouble || state.trouble.kind === "retrying";
-    if (deposit && !this.#refusals.allows(workspaceId, isPromising)) {
-      this.#putOff.set(destinationId, wakeReason);
+    // Discord bans an IP after 10,000 rejected requests in 10 minutes. Unless this destination's
+    // last request succeeded, reserve one rejection now and refund it if there is none.
+    const reserved = sender.isDiscord && !state.isProven ? 1 : 0;
+    const isLikelyToSucceed =
+      wakeReason === "fix" || !state.trouble || state.trouble.kind === "retrying";
+    if (reserved && !this.#rejectionBudget.allows(workspaceId, isLikelyToSucceed)) {
+      this.#deferredWakeReasons.set(destinationId, wakeReason);
       return {
-        at: clock.now() + Math.round((isPromising ? 1 : 5) * SECOND * (1 + Math.random())),
+        at: clock.now() + Math.round((isLikelyToSucceed ? 1 : 5) * SECOND * (1 + Math.random())),
         firm: true,
       };
     }
-    this.#refusals.spend(workspaceId, deposit);
+    this.#rejectionBudget.charge(workspaceId, reserved);
     const result = await sender.send(destination, batch, workspaceId);
-    this.#refusals.spend(workspaceId, (sender.isDiscord && isRejection(result) ? 1 : 0) - deposit);
+    this.#rejectionBudget.charge(
+      workspaceId,
+      (sender.isDiscord && isRejection(result) ? 1 : 0) - reserved,
+    );
 
     const next = afterAttempt(state, result, clock.now());
     const { deliveryIds, status, attempts } = next;
     const receipt = result.kind === "sent" ? result.receipt : undefined;
     const record = async (): Promise<void> => {
-      await this.#write(queue, async ({ queues, deliveries }) => {
-        if (await queues.advance(queue, version, next.state))
-          await deliveries.mark(deliveryIds, status, attempts, receipt);
+      await this.#write(queue, async (tables) => {
+        if (await tables.queues.advance(queue, version, next.state))
+          await tables.deliveries.mark(deliveryIds, status, attempts, receipt);
       });
       this.#unrecorded.delete(destinationId);
       this.emit("attempted", {
@@ -182,8 +215,11 @@ export class DeliveryWorker extends EventEmitter<{
     return { at: readyAt(next.state, undefined, destination), firm: true };
   }
 
-  /** The batch that was begun earlier. Journal format 5 stored some without a body, which is rendered now. */
-  async #begun(
+  /**
+   * Returns the batch that an earlier step persisted, if any. Journal format 5 stored some batches
+   * without a body, so the body is rendered here.
+   */
+  async #persistedBatch(
     { workspaceId }: QueueKey,
     destination: Destination,
     state: QueueState,
@@ -208,32 +244,38 @@ export class DeliveryWorker extends EventEmitter<{
     const sender: Sender = this.#parts.senders[type];
     const packing = sender.packingFor?.(destination, state);
     const limit = suspectCount ? Math.ceil(suspectCount / 2) : (packing?.lookAhead ?? 1);
-    const [first, ...rest] = await this.#ready(queue, limit);
+    const [first, ...rest] = await this.#readyDeliveries(queue, limit);
     return first && buildBatch(this.#parts.renderer, [first, ...rest], type, packing);
   }
 
-  /** The head of the lane, up to the first delivery whose transform is still to run. */
-  async #ready(queue: QueueKey, limit: number): Promise<StoredDelivery[]> {
+  /**
+   * Returns the due deliveries at the head of the queue, up to the first whose transform has yet to
+   * run.
+   */
+  async #readyDeliveries(queue: QueueKey, limit: number): Promise<StoredDelivery[]> {
     const { directory, journal, rerouter, transformer } = this.#parts;
-    const take = (): Promise<StoredDelivery[]> =>
-      this.#takers.use(queue.workspaceId, async () => {
+    const loadDue = (): Promise<StoredDelivery[]> =>
+      this.#readSlots.use(queue.workspaceId, async () => {
         await runStep(queue.workspaceId, () => {});
         return journal.of(queue.workspaceId).deliveries.due(queue, clock.now(), limit);
       });
-    const isUnready = ({ transform }: StoredDelivery): boolean => transform === "due";
-    let due = await take();
-    // A request that was under way during a change has made deliveries that the sweep did not see.
+    const needsTransform = ({ transform }: StoredDelivery): boolean => transform === "due";
+    let due = await loadDue();
+    // A request that was in flight during a change of bindings may have added deliveries that
+    // `rerouteQueue` did not see.
     if (await rerouter.rerouteDeliveries(queue, due)) return [];
-    if (due.some(isUnready)) {
+    if (due.some(needsTransform)) {
       const failures = await transformer.prepare(directory.workspace(queue.workspaceId), due);
       for (const id of failures) this.emit("transformFailed", queue, id);
-      const followed = new Set(due.map(({ id }) => id));
-      due = takeWhile(await take(), ({ id }) => followed.has(id));
+      const checkedIds = new Set(due.map(({ id }) => id));
+      due = takeWhile(await loadDue(), ({ id }) => checkedIds.has(id));
     }
-    return takeWhile(due, (delivery) => !isUnready(delivery));
+    return takeWhile(due, (delivery) => !needsTransform(delivery));
   }
 
-  /** This replica may not have heard yet of a destination that another has just added. */
+  /**
+   * Reloads the workspace if the destination is unknown: another replica may have just added it.
+   */
   async #destinationOf({ workspaceId, destinationId }: QueueKey): Promise<Destination | undefined> {
     const { directory } = this.#parts;
     const find = (): Destination | undefined =>
@@ -249,16 +291,19 @@ export class DeliveryWorker extends EventEmitter<{
   }
 }
 
+/** Returns the earliest time at which the queue may make its next attempt. */
 function readyAt(
   state: QueueState,
   wakeReason: WakeReason | undefined,
   { updatedAt }: Destination,
 ): number {
   const { notBefore = 0, trouble, batch, attemptedAt = 0 } = state;
+  // The clock was set back, so the stored waits no longer apply.
   if (attemptedAt > clock.now() + CLOCK_SLACK_MS) return 0;
   if (wakeReason === undefined || wakeReason === "look")
     return Math.max(notBefore, trouble?.retryAt ?? 0);
-  // A wait that the old URL asked for does not bind the new one.
+  // If the destination was edited since the last attempt, a wait that the old URL asked for does
+  // not apply to the new URL.
   const isEdited = Date.parse(updatedAt) > (batch?.attempts.at(-1)?.at ?? Number.POSITIVE_INFINITY);
   return isEdited ? 0 : notBefore;
 }

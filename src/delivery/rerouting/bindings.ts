@@ -5,18 +5,19 @@ import { allDestinations } from "../../model/config/schedule.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type Delivery, routeIdsOf } from "../../model/events/delivery.js";
 
+/** The fields of a delivery that say which routes it is for. */
 export type RouteRefs = Pick<Delivery, "routeId" | "filterId" | "alsoFor">;
 
 const fingerprints = new WeakMap<Workspace, string>();
 
-/** A fingerprint that changes when, and only when, a pending delivery may belong somewhere else. */
-export function bindingsOf(workspace: Workspace): string {
+/** Returns a hash that changes when, and only when, pending deliveries may need rerouting. */
+export function bindingsFingerprint(workspace: Workspace): string {
   const { routes, filters } = workspace;
   const fingerprint =
     fingerprints.get(workspace) ??
     hashKey(
-      ...routes.map((it) =>
-        [it.id, it.filterId, it.sourceId, it.transformId, it.destinationIds].join(),
+      ...routes.map((route) =>
+        [route.id, route.filterId, route.sourceId, route.transformId, route.destinationIds].join(),
       ),
       ...[...filters, ...allDestinations(workspace)].map(({ id }) => id),
     );
@@ -24,7 +25,7 @@ export function bindingsOf(workspace: Workspace): string {
   return fingerprint;
 }
 
-/** Whether all routes that asked for a delivery still lead to its destination, as they nearly always do. */
+/** Whether all of a delivery's routes still lead to its destination, as they nearly always do. */
 export function isStillBound(router: Router, destinationId: string, delivery: RouteRefs): boolean {
   return (
     destinationTypeOf(router, destinationId) !== undefined &&

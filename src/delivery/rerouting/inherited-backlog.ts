@@ -4,19 +4,19 @@ import type { QueueKey } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
 import { scanInPages } from "../../storage/sql/paging.js";
 import { queueScan } from "../../storage/tables/deliveries.js";
-import { bindingsOf, isStillBound } from "./bindings.js";
+import { bindingsFingerprint, isStillBound } from "./bindings.js";
 
-/** For each queue that has deliveries to pass on, the destinations that may get some. */
+/** Maps each destination that has deliveries to reroute to the destinations that may get them. */
 type Transfers = Map<string, Set<string>>;
 
 /**
- * When a filter moves to another destination, the old queue passes on what waits in it. The new queue
- * must not post until then, or new events would overtake the backlog.
+ * When a filter moves to another destination, the old queue reroutes its pending deliveries. The
+ * new queue must not post until then, or new events would overtake that backlog.
  */
 export class InheritedBacklog {
   readonly #directory: Directory;
   readonly #journal: Journal;
-  /** By workspace. All of its queues share one search after each change of bindings. */
+  /** By workspace. All queues of a workspace share one search after each change of bindings. */
   readonly #searches = new Map<string, { bindings: string; transfers: Promise<Transfers> }>();
 
   constructor(directory: Directory, journal: Journal) {
@@ -24,8 +24,8 @@ export class InheritedBacklog {
     this.#journal = journal;
   }
 
-  /** The queues that this queue has to wait for. */
-  async sourcesOf({ workspaceId, destinationId }: QueueKey): Promise<QueueKey[]> {
+  /** Returns the queues that may still have deliveries to reroute to this queue. */
+  async queuesToWaitFor({ workspaceId, destinationId }: QueueKey): Promise<QueueKey[]> {
     const workspace = this.#directory.workspace(workspaceId);
     const transfers = await this.#transfersIn(workspace);
     const unfinished: QueueKey[] = [];
@@ -39,7 +39,7 @@ export class InheritedBacklog {
   }
 
   #transfersIn(workspace: Workspace): Promise<Transfers> {
-    const bindings = bindingsOf(workspace);
+    const bindings = bindingsFingerprint(workspace);
     const known = this.#searches.get(workspace.id);
     if (known?.bindings === bindings) return known.transfers;
     const transfers = this.#search(workspace);
@@ -49,16 +49,17 @@ export class InheritedBacklog {
   }
 
   async #search(workspace: Workspace): Promise<Transfers> {
-    const { sql, queues, deliveries } = this.#journal.reportsOf(workspace.id);
+    const tables = this.#journal.reportsOf(workspace.id);
     const router = routerOf(revisionOf(workspace));
     const transfers: Transfers = new Map();
-    for (const queue of await queues.having("pending", workspace.id)) {
+    for (const queue of await tables.queues.having("pending", workspace.id)) {
       if (await this.#isRerouted(queue, workspace)) continue;
       const to = new Set<string>();
-      for await (const stretch of scanInPages(sql, queueScan(queue, "pending"))) {
-        for (const group of await deliveries.routesIn(stretch)) {
+      for await (const page of scanInPages(tables.sql, queueScan(queue, "pending"))) {
+        for (const group of await tables.deliveries.routesIn(page)) {
           if (!group.routeId || isStillBound(router, queue.destinationId, group)) continue;
-          // A delivery names only its first filter. One for several filters may go wherever any does.
+          // A delivery records only its first filter, so a delivery for several filters is assumed
+          // to go to any route's destinations.
           const routes =
             group.alsoFor.length > 0 ? workspace.routes : router.routesOfFilter(group.filterId);
           for (const id of routes.flatMap((route) => route.destinationIds)) to.add(id);
@@ -70,10 +71,10 @@ export class InheritedBacklog {
   }
 
   async #isRerouted(queue: QueueKey, workspace: Workspace): Promise<boolean> {
-    const { queues } = this.#journal.of(queue.workspaceId);
+    const queueTable = this.#journal.of(queue.workspaceId).queues;
     return (
-      (await queues.load(queue)).reroutedFor === bindingsOf(workspace) ||
-      (await queues.waiting(queue)).oldestDueAt === undefined
+      (await queueTable.load(queue)).reroutedFor === bindingsFingerprint(workspace) ||
+      (await queueTable.waiting(queue)).oldestDueAt === undefined
     );
   }
 }

@@ -14,132 +14,159 @@ const UNBOUND = "Its filter was unbound before it was due.";
 const DELETED = "Its filter was deleted before it was posted.";
 
 export interface RerouteContext {
-  /** The revision that made the delivery, and today's. */
-  then: Router;
-  now: Router;
-  /** The looks that this event has in other destinations already. */
-  isIn(destinationId: string, likeness: string): boolean;
+  /** The router of the revision that created the delivery. */
+  original: Router;
+  /** The router of the current revision. */
+  current: Router;
+  /** Whether a destination already has a delivery of this event with this `messageKeyOf`. */
+  hasMessage(destinationId: string, messageKey: string): boolean;
+  /** The current time, for the attempt that records a failure or a cancellation. */
   at: number;
 }
 
-/** What becomes of one of the routes that asked for a delivery. */
-type Verdict = { kind: "stay" | "fail" | "cancel" | "merge" } | { kind: "move"; to: string };
+/**
+ * The outcome for one of a delivery's routes. `merge` means that the new destination already has
+ * the same message.
+ */
+type RouteOutcome = { kind: "stay" | "fail" | "cancel" | "merge" } | { kind: "move"; to: string };
 
 /**
- * What a waiting delivery turns into under today's bindings: the whole policy. It follows its filter,
- * so it may split, or be nothing where the same message is already. The first takes its place.
+ * The rerouting policy: returns the deliveries that a pending delivery becomes under the current
+ * bindings. A delivery moves with its filters, so it may split into several, or into none if the
+ * new destination already has the same message. The first result replaces the original.
  */
-export function reroute(delivery: StoredDelivery, situation: RerouteContext): Delivery[] {
-  const { then, now, at } = situation;
-  const hasDestination = destinationTypeOf(now, delivery.destinationId) !== undefined;
+export function reroute(delivery: StoredDelivery, context: RerouteContext): Delivery[] {
+  const { original, current, at } = context;
+  const hasDestination = destinationTypeOf(current, delivery.destinationId) !== undefined;
   const ended = (
     status: "failed" | "cancelled",
     error: string,
     routes: CompiledRoute[],
   ): Delivery => ({
-    ...askedBy(delivery, routes),
+    ...forRoutes(delivery, routes),
     status,
     attempts: withAttempt(delivery.attempts, { at, error }),
   });
-  const routes = routeIdsOf(delivery).flatMap((id) => then.route(id) ?? []);
+  const routes = routeIdsOf(delivery).flatMap((id) => original.route(id) ?? []);
   if (routes.length === 0 || (delivery.isInsisted && hasDestination)) {
     return [hasDestination ? delivery : ended("failed", DESTINATION_REMOVED, [])];
   }
 
-  const verdicts = routes.map((route) => ({ route, ...verdictOn(delivery, route, situation) }));
-  const having = (kind: Verdict["kind"]): CompiledRoute[] =>
-    verdicts.filter((verdict) => verdict.kind === kind).map(({ route }) => route);
-  const heirs = new Map<string, CompiledRoute[]>();
-  for (const verdict of verdicts) {
-    if (verdict.kind === "move")
-      heirs.set(verdict.to, [...(heirs.get(verdict.to) ?? []), verdict.route]);
+  const outcomes = routes.map((route) => ({ route, ...outcomeOf(delivery, route, context) }));
+  const routesWith = (kind: RouteOutcome["kind"]): CompiledRoute[] =>
+    outcomes.filter((outcome) => outcome.kind === kind).map(({ route }) => route);
+  const routesByNewDestination = new Map<string, CompiledRoute[]>();
+  for (const outcome of outcomes) {
+    if (outcome.kind === "move")
+      routesByNewDestination.set(outcome.to, [
+        ...(routesByNewDestination.get(outcome.to) ?? []),
+        outcome.route,
+      ]);
   }
-  const moved = [...heirs].map(([destinationId, routes]) => ({
-    ...askedBy(delivery, routes),
+  const moved = [...routesByNewDestination].map(([destinationId, routes]) => ({
+    ...forRoutes(delivery, routes),
     destinationId,
   }));
 
-  const [staying, failing] = [having("stay"), having("fail")];
-  // Those that fail ride along, in case their filter is bound elsewhere before this is sent.
-  if (staying.length > 0) return [askedBy(delivery, [...staying, ...failing]), ...moved];
+  const [staying, failing] = [routesWith("stay"), routesWith("fail")];
+  // Keep the failing routes on the delivery, in case their filter is bound elsewhere before the
+  // delivery is sent.
+  if (staying.length > 0) return [forRoutes(delivery, [...staying, ...failing]), ...moved];
   if (failing.length > 0)
     return [ended("failed", hasDestination ? UNBOUND : DESTINATION_REMOVED, failing), ...moved];
-  return moved.length > 0 || having("merge").length > 0
+  return moved.length > 0 || routesWith("merge").length > 0
     ? moved
     : [ended("cancelled", DELETED, routes)];
 }
 
-function verdictOn(
+function outcomeOf(
   delivery: StoredDelivery,
-  asked: CompiledRoute,
-  { then, now, isIn }: RerouteContext,
-): Verdict {
+  oldRoute: CompiledRoute,
+  { original, current, hasMessage }: RerouteContext,
+): RouteOutcome {
   const { destinationId, event } = delivery;
-  const carriers = carriersOf(now, asked.route, event.sourceId);
-  if (carriers.some((route) => route.destinationIds.includes(destinationId)))
+  const equivalents = equivalentRoutes(current, oldRoute.route, event.sourceId);
+  if (equivalents.some((route) => route.destinationIds.includes(destinationId)))
     return { kind: "stay" };
 
-  const type = destinationTypeOf(then, destinationId) ?? destinationTypeOf(now, destinationId);
-  const hasIt = (id: string): boolean => isIn(id, messageKeyOf(asked, destinationTypeOf(now, id)));
-  const boundThen = carriersOf(then, asked.route, event.sourceId).flatMap(
+  const type =
+    destinationTypeOf(original, destinationId) ?? destinationTypeOf(current, destinationId);
+  const hasSameMessage = (id: string): boolean =>
+    hasMessage(id, messageKeyOf(oldRoute, destinationTypeOf(current, id)));
+  const originallyBound = equivalentRoutes(original, oldRoute.route, event.sourceId).flatMap(
     (route) => route.destinationIds,
   );
-  const heir = carriers
-    // Under another transform, or none, it could show what the first was there to hide.
-    .filter(({ transformId }) => transformId === asked.route.transformId)
+  const newDestinationId = equivalents
+    // With another transform, or none, the message could show what the original transform hid.
+    .filter(({ transformId }) => transformId === oldRoute.route.transformId)
     .flatMap((route) => route.destinationIds)
     .findLast(
       (id) =>
-        takesPayload(destinationTypeOf(now, id)) === takesPayload(type) &&
-        !(boundThen.includes(id) && hasIt(id)),
+        takesPayload(destinationTypeOf(current, id)) === takesPayload(type) &&
+        !(originallyBound.includes(id) && hasSameMessage(id)),
     );
-  if (heir) return hasIt(heir) ? { kind: "merge" } : { kind: "move", to: heir };
+  if (newDestinationId)
+    return hasSameMessage(newDestinationId)
+      ? { kind: "merge" }
+      : { kind: "move", to: newDestinationId };
 
-  if (isReplacedByFile(asked.route, destinationId, then, now)) return { kind: "stay" };
-  if (asked.filter && !now.hasFilter(asked.filter.id)) return { kind: "cancel" };
-  // Unbinding leaves a backlog to be posted. What was held back on purpose stays back.
-  const isPosted =
-    destinationTypeOf(now, destinationId) !== undefined && (event.test || delayOf(asked) === 0);
-  return { kind: isPosted ? "stay" : "fail" };
+  if (isReplacedByFile(oldRoute.route, destinationId, original, current)) return { kind: "stay" };
+  if (oldRoute.filter && !current.hasFilter(oldRoute.filter.id)) return { kind: "cancel" };
+  // After an unbind, the backlog is still posted, except for deliveries that a filter's delay held
+  // back on purpose.
+  const isStillPosted =
+    destinationTypeOf(current, destinationId) !== undefined &&
+    (event.test || delayOf(oldRoute) === 0);
+  return { kind: isStillPosted ? "stay" : "fail" };
 }
 
-/** The routes that carry the same events as `asked` did, from this source. */
-function carriersOf(router: Router, asked: Route, sourceId: string): Route[] {
+/** Returns the router's routes that carry the same events from this source as `oldRoute` did. */
+function equivalentRoutes(router: Router, oldRoute: Route, sourceId: string): Route[] {
   return router
-    .routesOfFilter(asked.filterId)
+    .routesOfFilter(oldRoute.filterId)
     .filter(
       (route) =>
-        route.id === asked.id ||
+        route.id === oldRoute.id ||
         ((route.sourceId ?? sourceId) === sourceId &&
           !route.filterConditions?.length &&
-          !asked.filterConditions?.length),
+          !oldRoute.filterConditions?.length),
     );
 }
 
-/** To a file, an edited rule can be another filter. Its owner means no deletion by that. */
-function isReplacedByFile(asked: Route, destinationId: string, then: Router, now: Router): boolean {
+/**
+ * Whether a route from a configuration file was replaced by a new declared route to the same
+ * destination. Editing a rule in a file can create a new filter, and is not meant as a deletion.
+ */
+function isReplacedByFile(
+  oldRoute: Route,
+  destinationId: string,
+  original: Router,
+  current: Router,
+): boolean {
   return (
-    asked.declared !== undefined &&
-    now.routes.some(
+    oldRoute.declared !== undefined &&
+    current.routes.some(
       ({ route }) =>
-        route.declared && !then.route(route.id) && route.destinationIds.includes(destinationId),
+        route.declared && !original.route(route.id) && route.destinationIds.includes(destinationId),
     )
   );
 }
 
-/** The delivery for these routes alone. It is never due sooner than it was. */
-function askedBy(delivery: StoredDelivery, routes: readonly CompiledRoute[]): Delivery {
+/** Returns a copy of the delivery for only these routes. Its due time never moves earlier. */
+function forRoutes(delivery: StoredDelivery, routes: readonly CompiledRoute[]): Delivery {
   const [first, ...others] = routes;
   if (!first) return delivery;
   const alsoFor = others.map(({ route }) => route.id);
   if (first.route.id === delivery.routeId) return { ...delivery, alsoFor };
-  const longer = delivery.event.test ? 0 : Math.max(0, delayOf(first) - (delivery.delayMs ?? 0));
+  const extraDelayMs = delivery.event.test
+    ? 0
+    : Math.max(0, delayOf(first) - (delivery.delayMs ?? 0));
   return {
     ...delivery,
     routeId: first.route.id,
     filterId: first.filter?.id,
     alsoFor,
-    delayMs: (delivery.delayMs ?? 0) + longer,
-    dueAt: delivery.dueAt + longer,
+    delayMs: (delivery.delayMs ?? 0) + extraDelayMs,
+    dueAt: delivery.dueAt + extraDelayMs,
   };
 }

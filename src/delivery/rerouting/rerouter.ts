@@ -21,21 +21,27 @@ import { among, both } from "../../storage/sql/database.js";
 import { scanInPages } from "../../storage/sql/paging.js";
 import { queueScan } from "../../storage/tables/deliveries.js";
 import type { Tables } from "../../storage/tables/tables.js";
-import { bindingsOf, isStillBound, type RouteRefs } from "./bindings.js";
+import { bindingsFingerprint, isStillBound, type RouteRefs } from "./bindings.js";
 import { reroute } from "./reroute-policy.js";
 
-/** A stored delivery, and those that it turns into. */
+/** A stored delivery, and the deliveries that replace it. */
 export type DeliveryChange = [before: StoredDelivery, after: Delivery[]];
 
-/** Lets waiting deliveries follow their filters when bindings change, whichever front changed them. */
+/**
+ * Moves pending deliveries to their filters' new destinations when bindings change, whether a
+ * command, the API or a file changed them.
+ */
 export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [count: number] }> {
   readonly #directory: Directory;
   readonly #journal: Journal;
   readonly #revisions: PastRevisions;
-  /** The bindings under which each lane was last gone through. */
-  readonly #swept = new Map<string, string>();
-  /** Two lanes at once could each hand the same message to one heir. */
-  readonly #turns = new KeyedMutex();
+  /** By destination, the fingerprint of the bindings under which its whole queue was rerouted. */
+  readonly #reroutedFor = new Map<string, string>();
+  /**
+   * One queue of a workspace is rerouted at a time. Otherwise two queues could each move the same
+   * message to the same new destination.
+   */
+  readonly #mutex = new KeyedMutex();
 
   constructor(directory: Directory, journal: Journal, revisions: PastRevisions) {
     super();
@@ -44,70 +50,79 @@ export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [
     this.#revisions = revisions;
   }
 
-  /** Goes through all that waits in a lane, unless nothing changed since. Returns whether it did. */
+  /**
+   * Reroutes all pending deliveries of a queue. Returns false, without a scan, if that was already
+   * done under the current bindings.
+   */
   async rerouteQueue(queue: QueueKey, state: VersionedQueueState): Promise<boolean> {
     const { workspaceId, destinationId } = queue;
     const workspace = this.#directory.workspace(workspaceId);
-    const bindings = bindingsOf(workspace);
+    const bindings = bindingsFingerprint(workspace);
     const isRemoved = !allDestinations(workspace).some(({ id }) => id === destinationId);
     const isMarked = state.reroutedFor === bindings;
-    if (!isRemoved && isMarked && this.#swept.get(destinationId) === bindings) return false;
+    if (!isRemoved && isMarked && this.#reroutedFor.get(destinationId) === bindings) return false;
 
-    // A parcel that may have arrived has to be repeated as it is.
-    const mayOpen = isRemoved || (state.trouble !== undefined && state.trouble.kind !== "retrying");
-    const sealed = new Set(mayOpen ? [] : state.batch?.deliveryIds);
-    let isWhole = true;
+    // A persisted batch that may have arrived must be retried unchanged, so its deliveries stay.
+    const maySplitBatch =
+      isRemoved || (state.trouble !== undefined && state.trouble.kind !== "retrying");
+    const pinnedIds = new Set(maySplitBatch ? [] : state.batch?.deliveryIds);
+    let isComplete = true;
     const { sql, deliveries } = this.#journal.reportsOf(workspaceId);
     const scan = queueScan(queue, "pending");
     for await (const within of scanInPages(sql, { ...scan, length: 2000 })) {
       if ((await deliveries.routesIn(within)).every((each) => this.#isBound(queue, each))) continue;
       for await (const page of deliveries.batches({ ...scan, within })) {
-        const free = page.filter(({ id }) => !sealed.has(id));
-        isWhole &&= page.every(
-          (delivery) => !sealed.has(delivery.id) || this.#isBound(queue, delivery),
+        const movable = page.filter(({ id }) => !pinnedIds.has(id));
+        isComplete &&= page.every(
+          (delivery) => !pinnedIds.has(delivery.id) || this.#isBound(queue, delivery),
         );
-        await this.rerouteDeliveries(queue, free);
+        await this.rerouteDeliveries(queue, movable);
       }
     }
-    // Lanes that inherit from this one wait for this mark.
+    // Queues that inherit deliveries from this queue wait for this marker (`InheritedBacklog`).
     if (!isMarked)
       await this.#journal.write(workspaceId, [destinationId], (tables) =>
         tables.queues.noteRerouted(queue, bindings),
       );
-    if (isWhole && !isRemoved) this.#swept.set(destinationId, bindings);
-    else this.#swept.delete(destinationId);
+    if (isComplete && !isRemoved) this.#reroutedFor.set(destinationId, bindings);
+    else this.#reroutedFor.delete(destinationId);
     return true;
   }
 
-  /** The same for some of a lane's pending deliveries. Returns whether any changed. */
+  /** Reroutes the given pending deliveries of a queue. Returns whether any of them changed. */
   async rerouteDeliveries(
     queue: QueueKey,
     deliveries: readonly StoredDelivery[],
   ): Promise<boolean> {
     const unbound = deliveries.filter((delivery) => !this.#isBound(queue, delivery));
     if (unbound.length === 0) return false;
-    const changes = await this.revise(queue, unbound, (fates) => fates.filter(isChange));
+    const changes = await this.rerouteAndSave(queue, unbound, (outcomes) =>
+      outcomes.filter(isChange),
+    );
     this.emit("failed", changes.filter(([, [first]]) => first?.status === "failed").length);
     return changes.length > 0;
   }
 
-  /** Works out what each would turn into if it were pending, and saves the changes that `choose` makes of that. */
-  revise(
+  /**
+   * Computes how each delivery would be rerouted if it were pending, and passes those outcomes to
+   * `choose`, which returns the changes to save. Returns the changes that were saved.
+   */
+  rerouteAndSave(
     queue: QueueKey,
     deliveries: readonly StoredDelivery[],
-    choose: (fates: DeliveryChange[]) => DeliveryChange[],
+    choose: (outcomes: DeliveryChange[]) => DeliveryChange[],
   ): Promise<DeliveryChange[]> {
     const { workspaceId, destinationId } = queue;
-    return this.#turns.run(workspaceId, async () => {
-      const changes = choose(await this.#fatesOf(queue, deliveries));
+    return this.#mutex.run(workspaceId, async () => {
+      const changes = choose(await this.#outcomesOf(queue, deliveries));
       if (changes.length === 0) return [];
       const saved = await this.#journal.write(workspaceId, [workspaceId, destinationId], (tables) =>
         save(tables, queue, changes),
       );
-      const heirs = saved.flatMap(([, after]) =>
+      const stillPending = saved.flatMap(([, after]) =>
         after.filter(({ status }) => status === "pending"),
       );
-      for (const id of new Set(heirs.map((heir) => heir.destinationId))) {
+      for (const id of new Set(stillPending.map((delivery) => delivery.destinationId))) {
         if (id !== destinationId) this.emit("moved", { workspaceId, destinationId: id });
       }
       return saved;
@@ -115,41 +130,53 @@ export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [
   }
 
   #isBound(queue: QueueKey, delivery: RouteRefs): boolean {
-    return isStillBound(this.#today(queue.workspaceId), queue.destinationId, delivery);
+    return isStillBound(this.#currentRouter(queue.workspaceId), queue.destinationId, delivery);
   }
 
-  async #fatesOf(
+  async #outcomesOf(
     queue: QueueKey,
     deliveries: readonly StoredDelivery[],
   ): Promise<DeliveryChange[]> {
     const { workspaceId } = queue;
-    // Another replica may have made them under a revision that this one has not heard of.
+    // Another replica may have created the deliveries under a revision that is not loaded here yet.
     const { revision } = this.#directory.workspace(workspaceId);
     if (deliveries.some((delivery) => delivery.revision > revision))
       await this.#directory.refresh(workspaceId);
 
     const changes: DeliveryChange[] = [];
     for (const delivery of deliveries) {
-      const [then, now] = [await this.#routerAt(delivery), this.#today(workspaceId)];
+      const [original, current] = [
+        await this.#routerAt(delivery),
+        this.#currentRouter(workspaceId),
+      ];
       const pending: StoredDelivery = { ...delivery, status: "pending" };
-      const judge = (
-        isIn: (destinationId: string, likeness: string) => boolean,
+      const applyPolicy = (
+        hasMessage: (destinationId: string, messageKey: string) => boolean,
       ): Promise<Delivery[]> =>
-        runStep(workspaceId, () => reroute(pending, { then, now, isIn, at: clock.now() }));
-      // Most have no heir to ask about, which saves looking up what else the event has.
-      const asked = new Set<string>();
-      const alone = await judge((id) => !asked.add(id));
-      if (asked.size === 0) changes.push([delivery, alone]);
+        runStep(workspaceId, () =>
+          reroute(pending, { original, current, hasMessage, at: clock.now() }),
+        );
+      // Most deliveries have no new destination to check. A first pass only collects the
+      // destinations that the policy asks about, which usually saves a query.
+      const candidateIds = new Set<string>();
+      const firstPass = await applyPolicy((id) => !candidateIds.add(id));
+      if (candidateIds.size === 0) changes.push([delivery, firstPass]);
       else {
-        const looks = await this.#looksIn([...asked], delivery, changes);
-        changes.push([delivery, await judge((id, likeness) => looks.has(`${id} ${likeness}`))]);
+        const messageKeys = await this.#messageKeysIn([...candidateIds], delivery, changes);
+        changes.push([
+          delivery,
+          await applyPolicy((id, messageKey) => messageKeys.has(`${id} ${messageKey}`)),
+        ]);
       }
     }
     return changes;
   }
 
-  /** How the event looks in other destinations, counting what is about to move there. */
-  async #looksIn(
+  /**
+   * Returns "<destination id> <message key>" for the event's deliveries in these destinations, and
+   * for those that the `earlier` changes are about to move.
+   */
+  async #messageKeysIn(
     destinationIds: readonly string[],
     { workspaceId, eventId }: Delivery,
     earlier: readonly DeliveryChange[],
@@ -163,25 +190,25 @@ export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [
         ),
         "id",
       );
-    const coming = earlier
+    const incoming = earlier
       .flatMap(([, after]) => after)
       .filter((other) => other.eventId === eventId);
-    const looks = new Set<string>();
-    for (const other of [...stored, ...coming]) {
+    const messageKeys = new Set<string>();
+    for (const other of [...stored, ...incoming]) {
       const route = (await this.#routerAt(other)).route(other.routeId);
-      const type = destinationTypeOf(this.#today(workspaceId), other.destinationId);
+      const type = destinationTypeOf(this.#currentRouter(workspaceId), other.destinationId);
       if (route && other.status !== "cancelled")
-        looks.add(`${other.destinationId} ${messageKeyOf(route, type)}`);
+        messageKeys.add(`${other.destinationId} ${messageKeyOf(route, type)}`);
     }
-    return looks;
+    return messageKeys;
   }
 
   async #routerAt({ workspaceId, revision }: Delivery): Promise<Router> {
-    const then = await this.#revisions.find(workspaceId, revision);
-    return then ? routerOf(then) : this.#today(workspaceId);
+    const stored = await this.#revisions.find(workspaceId, revision);
+    return stored ? routerOf(stored) : this.#currentRouter(workspaceId);
   }
 
-  #today(workspaceId: string): Router {
+  #currentRouter(workspaceId: string): Router {
     return routerOf(revisionOf(this.#directory.workspace(workspaceId)));
   }
 }
@@ -195,12 +222,13 @@ function isChange([before, [first, ...more]]: DeliveryChange): boolean {
   );
 }
 
-/** Returns those that nobody else had changed meanwhile. */
+/** Saves the changes and returns them, except where the delivery was changed concurrently. */
 async function save(
-  { deliveries, queues, usage }: Tables,
+  tables: Tables,
   queue: QueueKey,
   changes: readonly DeliveryChange[],
 ): Promise<DeliveryChange[]> {
+  const { deliveries, usage } = tables;
   const saved: DeliveryChange[] = [];
   for (const change of changes) {
     const [before, [first, ...more]] = change;
@@ -217,9 +245,9 @@ async function save(
     await usage.addFor(queue.workspaceId, before.eventId, bytes);
     saved.push(change);
   }
-  const { version, ...state } = await queues.load(queue);
+  const { version, ...state } = await tables.queues.load(queue);
   if (saved.some(([{ id }]) => state.batch?.deliveryIds.includes(id))) {
-    await queues.advance(queue, version, { ...state, batch: undefined });
+    await tables.queues.advance(queue, version, { ...state, batch: undefined });
   }
   return saved;
 }

@@ -6,7 +6,7 @@ import type { MessageReceipt } from "./send-result.js";
 const id = z.string().refine(isStorableId);
 const text = z.string().default("");
 
-const shownSchema = z.object({
+const visibleTextSchema = z.object({
   content: text,
   embeds: z
     .array(
@@ -20,15 +20,15 @@ const shownSchema = z.object({
 });
 
 const messageSchema = z.looseObject({ id, channel_id: id });
-/** A forum answers with the new post, which holds the message. */
-const answerSchema = z.union([
+/** A forum responds with the new post (a thread), which contains the message. */
+const responseSchema = z.union([
   z.object({ message: messageSchema }).transform(({ message }) => message),
   messageSchema,
 ]);
 
-/** Undefined for an answer that names no message. */
-export function receiptIn(answer: unknown): MessageReceipt | undefined {
-  const message = answerSchema.safeParse(answer).data;
+/** Reads the posted message from Discord's response. Undefined if the response has none. */
+export function parseReceipt(response: unknown): MessageReceipt | undefined {
+  const message = responseSchema.safeParse(response).data;
   return (
     message && {
       messageId: message.id,
@@ -38,9 +38,12 @@ export function receiptIn(answer: unknown): MessageReceipt | undefined {
   );
 }
 
-/** Of a body that was sent, or of a message that came back. It tells two bodies under one nonce apart. */
+/**
+ * Returns the total length of the visible text in a request body or in a message from Discord. The
+ * length tells apart two bodies that were sent under the same nonce.
+ */
 export function shownLength(message: unknown): number {
-  const { content = "", embeds = [] } = shownSchema.safeParse(message).data ?? {};
+  const { content = "", embeds = [] } = visibleTextSchema.safeParse(message).data ?? {};
   const texts = embeds.flatMap(({ title, description, fields }) => [
     title,
     description,

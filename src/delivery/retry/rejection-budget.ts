@@ -1,34 +1,39 @@
 import { TokenBucket } from "../../lib/concurrency/token-bucket.js";
 import { SECOND } from "../../lib/duration.js";
 
-// Discord bans an address at 10,000 refusals in ten minutes. These allow a workspace 360, and all 5,000.
-const EACH = { burst: 60, perSecond: 0.5 };
-const ALL = { burst: 800, perSecond: 7 };
+// Discord bans an IP after 10,000 rejected requests in 10 minutes. In that time, these limits allow
+// 360 for each workspace and 5,000 in total.
+const PER_WORKSPACE = { burst: 60, perSecond: 0.5 };
+const TOTAL = { burst: 800, perSecond: 7 };
 
-/** Bounds the requests that Discord turns away, so that one workspace cannot get all of them banned. */
+/** Limits the requests that Discord rejects, so that one workspace cannot get the relay banned. */
 export class RejectionBudget {
-  readonly #all = new TokenBucket(ALL.burst, ALL.perSecond / SECOND);
-  readonly #each = new Map<string, TokenBucket>();
+  readonly #total = new TokenBucket(TOTAL.burst, TOTAL.perSecond / SECOND);
+  readonly #byWorkspace = new Map<string, TokenBucket>();
 
-  /** Whether a request that may be refused can go now. Half is kept for those that are likely to pass. */
-  allows(workspaceId: string, isPromising: boolean): boolean {
-    const kept = isPromising ? 0 : 0.5;
+  /**
+   * Whether a request that Discord might reject may be sent now. Half of each budget is reserved
+   * for requests that are likely to succeed.
+   */
+  allows(workspaceId: string, isLikelyToSucceed: boolean): boolean {
+    const reservedShare = isLikelyToSucceed ? 0 : 0.5;
     return (
-      this.#bucketOf(workspaceId).tokens() >= 1 + kept * EACH.burst &&
-      this.#all.tokens() >= 1 + kept * ALL.burst
+      this.#bucketOf(workspaceId).tokens() >= 1 + reservedShare * PER_WORKSPACE.burst &&
+      this.#total.tokens() >= 1 + reservedShare * TOTAL.burst
     );
   }
 
-  /** A negative number pays back. */
-  spend(workspaceId: string, refusals: number): void {
-    this.#bucketOf(workspaceId).spend(refusals);
-    this.#all.spend(refusals);
+  /** Charges rejections to the workspace's budget and to the total. A negative count refunds. */
+  charge(workspaceId: string, rejections: number): void {
+    this.#bucketOf(workspaceId).spend(rejections);
+    this.#total.spend(rejections);
   }
 
   #bucketOf(workspaceId: string): TokenBucket {
     const bucket =
-      this.#each.get(workspaceId) ?? new TokenBucket(EACH.burst, EACH.perSecond / SECOND);
-    this.#each.set(workspaceId, bucket);
+      this.#byWorkspace.get(workspaceId) ??
+      new TokenBucket(PER_WORKSPACE.burst, PER_WORKSPACE.perSecond / SECOND);
+    this.#byWorkspace.set(workspaceId, bucket);
     return bucket;
   }
 }

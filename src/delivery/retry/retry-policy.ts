@@ -11,36 +11,40 @@ import { shownLength } from "./receipt.js";
 import type { MessageReceipt, SendResult } from "./send-result.js";
 
 const RETRY_FOR = DAY;
-/** A parcel that Discord chokes on is split after so many tries, and a single message fails after so long. */
-const CHOKING = { tries: 3, patience: 2 * MINUTE };
+/**
+ * When Discord keeps answering 500 to a body although it is otherwise up, a batch is split after
+ * this many failures, and a single message fails after this much time.
+ */
+const SUSPECT_BODY = { splitAfterFailures: 3, failAfterMs: 2 * MINUTE };
 
 const BACK_OFF: Record<Trouble["kind"], { first: number; longest: number }> = {
-  // Never longer than a minute, so that a retry falls within the life of its nonce.
+  // At most a minute, so that a retry arrives while Discord still remembers the nonce.
   retrying: { first: 0.5 * SECOND, longest: MINUTE },
-  // Discord bans clients that collect refusals. A fix usually wakes the lane before this does.
+  // Discord bans clients that send many rejected requests. A fix usually wakes the queue before
+  // this back-off ends.
   paused: { first: 2 * SECOND, longest: 5 * MINUTE },
   gone: { first: HOUR, longest: DAY },
 };
 
-type Sealed = QueueState & { batch: Batch };
+type StateWithBatch = QueueState & { batch: Batch };
 
 export interface AttemptOutcome {
   state: QueueState;
-  /** Those that `status` and `attempts` are for. */
+  /** The deliveries that `status` and `attempts` apply to. */
   deliveryIds: string[];
   status: DeliveryStatus;
   attempts: Attempt[];
 }
 
-/** The whole delivery policy: what each result means for the lane and the parcel's deliveries. */
+/** The retry policy: returns what a send result means for the queue and the batch's deliveries. */
 export function afterAttempt(
-  state: Sealed,
+  state: StateWithBatch,
   result: SendResult,
   now: number,
   random: () => number = Math.random,
 ): AttemptOutcome {
   const { batch } = state;
-  const { state: next, ...outcome } = consequenceOf(state, result, now, random);
+  const { state: next, ...outcome } = outcomeOf(state, result, now, random);
   const isProven = result.kind === "sent" || (state.isProven && !isRejection(result));
   return {
     deliveryIds: batch.deliveryIds,
@@ -51,18 +55,24 @@ export function afterAttempt(
   };
 }
 
-/** A lane that has rested for longer than any back-off has not been retrying all that time. */
+/**
+ * Clears a queue's error state if the last attempt was over two hours ago. Such a queue was idle
+ * (its tunnel had no agent), and idle time must not count toward `RETRY_FOR`.
+ */
 export function afterLongPause<State extends QueueState>(state: State, now: number): State {
   return now - (state.attemptedAt ?? now) > 2 * HOUR ? { ...state, trouble: undefined } : state;
 }
 
-/** Whether the destination turned the request itself away, and will the next one too. */
+/**
+ * Whether the destination rejected the request regardless of its body, and so will reject the next
+ * request too.
+ */
 export function isRejection({ kind }: SendResult): boolean {
   return kind === "paused" || kind === "gone";
 }
 
-function consequenceOf(
-  state: Sealed,
+function outcomeOf(
+  state: StateWithBatch,
   result: SendResult,
   now: number,
   random: () => number,
@@ -70,7 +80,8 @@ function consequenceOf(
   const { batch } = state;
   const size = batch.deliveryIds.length;
   if (result.kind === "limited") {
-    // The try is still owed, also one that a fix brought forward.
+    // A rate-limited request does not count as an attempt. Retry as soon as the limit allows, even
+    // if this attempt was made before the end of the back-off because of a fix.
     const trouble = state.trouble && { ...state.trouble, retryAt: now };
     return { state: { ...state, trouble, notBefore: now + result.waitMs } };
   }
@@ -83,17 +94,18 @@ function consequenceOf(
   const attempt = result.kind === "sent" ? { at: now } : { at: now, error: result.reason };
   const attempts = withAttempt(batch.attempts, attempt);
   if (result.kind === "sent") {
-    const deliveryIds = shownBy(result.receipt, batch);
-    const suspects = Math.max(0, (state.suspectCount ?? 0) - deliveryIds.length);
+    const deliveryIds = postedDeliveryIds(result.receipt, batch);
+    const suspectCount = Math.max(0, (state.suspectCount ?? 0) - deliveryIds.length);
     const notBefore = now + (result.waitMs ?? 0);
-    return { state: { notBefore, suspectCount: suspects }, deliveryIds, status: "sent", attempts };
+    return { state: { notBefore, suspectCount }, deliveryIds, status: "sent", attempts };
   }
   if (result.kind === "refused") {
-    if (result.lighter) {
-      const lighter = { ...batch, body: result.lighter, attempts };
-      return { state: { suspectCount: state.suspectCount, batch: lighter }, attempts };
+    if (result.strippedBody) {
+      const strippedBatch = { ...batch, body: result.strippedBody, attempts };
+      return { state: { suspectCount: state.suspectCount, batch: strippedBatch }, attempts };
     }
-    // Halving the suspects finds the culprit in a few posts, and only it fails.
+    // Bisect: the next batch takes half of the suspects. That finds the refused delivery in a few
+    // requests, and only that delivery fails.
     return size > 1
       ? { state: { suspectCount: size }, attempts }
       : { state: {}, status: "failed", attempts };
@@ -102,15 +114,20 @@ function consequenceOf(
   const trouble = troubleAfter(state, result, now, random);
   const notBefore = now + (result.kind === "retrying" ? (result.waitMs ?? 0) : 0);
   if (result.kind === "retrying") {
-    const troubledFor = now - Math.max(trouble.since, batch.dueAt);
-    if (troubledFor > RETRY_FOR)
+    const failingForMs = now - Math.max(trouble.since, batch.dueAt);
+    if (failingForMs > RETRY_FOR)
       return { state: { trouble: { ...trouble, retryAt: now } }, status: "failed", attempts };
-    if (result.isChoking && size > 1 && trouble.failures >= CHOKING.tries)
+    if (result.isBodySuspect && size > 1 && trouble.failures >= SUSPECT_BODY.splitAfterFailures)
       return {
         state: { suspectCount: size, split: splitOf(batch), hasGivenUp: state.hasGivenUp },
         attempts,
       };
-    if (result.isChoking && size === 1 && troubledFor > CHOKING.patience && !state.hasGivenUp)
+    if (
+      result.isBodySuspect &&
+      size === 1 &&
+      failingForMs > SUSPECT_BODY.failAfterMs &&
+      !state.hasGivenUp
+    )
       return { state: { hasGivenUp: true }, status: "failed", attempts };
   }
   return { state: { ...state, batch: { ...batch, attempts }, trouble, notBefore }, attempts };
@@ -130,6 +147,10 @@ function troubleAfter(
   return { kind, reason, since, failures, retryAt: now + Math.round(backOff) };
 }
 
+/**
+ * Records a batch that is about to be split although it may have arrived. The next batch reuses the
+ * nonce, so Discord's response reveals whether it did.
+ */
 function splitOf({
   nonce,
   earlierBatches = [],
@@ -142,14 +163,20 @@ function splitOf({
   };
 }
 
-/** Discord answers a nonce that it knows with the message that it kept, which may be a whole one. */
-function shownBy(
+/**
+ * Returns the deliveries that the posted message really contains. Discord answers a repeated nonce
+ * with the first message that it stored, which may be an earlier, larger batch from before a split.
+ * The length of the text tells which batch that was.
+ */
+function postedDeliveryIds(
   receipt: MessageReceipt | undefined,
   { earlierBatches, deliveryIds, body = "{}" }: Batch,
 ): string[] {
   if (!receipt || !earlierBatches) return deliveryIds;
   const distance = (length: number): number => Math.abs(length - receipt.length);
-  const own = distance(shownLength(JSON.parse(body)));
-  const kept = earlierBatches.find(({ length }) => distance(length) < Math.min(own, length / 100));
-  return kept?.deliveryIds ?? deliveryIds;
+  const currentDistance = distance(shownLength(JSON.parse(body)));
+  const earlier = earlierBatches.find(
+    ({ length }) => distance(length) < Math.min(currentDistance, length / 100),
+  );
+  return earlier?.deliveryIds ?? deliveryIds;
 }

@@ -1,24 +1,30 @@
 import type { Posted } from "../../model/events/delivery.js";
 
-/** How an attempt ended. A `reason` names cause and remedy, and never holds a secret. */
+/** How an attempt ended. A `reason` names the cause and the remedy, and never contains a secret. */
 export type SendResult =
-  /** `waitMs` is how long the destination's rate limit has no room for another. */
+  /** `waitMs` is the time until the destination's rate limit allows another request. */
   | { kind: "sent"; waitMs?: number; receipt?: MessageReceipt | undefined }
-  /** Not taken because of a rate limit, which is no fault. */
+  /** The request hit a rate limit. This does not count as a failure. */
   | { kind: "limited"; waitMs: number }
-  /** Discord takes nothing from this machine for now. */
+  /** Discord has temporarily banned this machine's IP address. */
   | { kind: "banned"; reason: string; waitMs: number }
-  /** It may or may not have arrived. With `isChoking`, the destination answers other requests well. */
-  | { kind: "retrying"; reason: string; waitMs?: number; isChoking?: boolean }
-  /** This body will never be taken, though others will. `lighter` is the same without the part at fault. */
-  | { kind: "refused"; reason: string; lighter?: string | undefined }
-  /** The channel takes only posts, so the body has to be packed anew. */
+  /**
+   * A temporary failure: the request may or may not have arrived. `isBodySuspect` means that the
+   * destination answers other requests normally, so this body may be the cause.
+   */
+  | { kind: "retrying"; reason: string; waitMs?: number; isBodySuspect?: boolean }
+  /**
+   * The destination will never accept this body, but will accept others. `strippedBody` is the body
+   * without the optional parts that were refused.
+   */
+  | { kind: "refused"; reason: string; strippedBody?: string | undefined }
+  /** The channel is a forum, so the batch must be packed again as a forum post. */
   | { kind: "forum" }
-  /** Nothing will be taken until a person acts. */
+  /** The destination will accept nothing until a person fixes the cause. */
   | { kind: "paused" | "gone"; reason: string };
 
-/** The message that Discord answered with. For a repeated nonce, that is an earlier one. */
+/** The message in Discord's response. For a repeated nonce, this is the earlier message. */
 export interface MessageReceipt extends Posted {
-  /** Of all the text that it shows. */
+  /** The total length of the message's visible text. */
   length: number;
 }

@@ -9,7 +9,10 @@ import type { Sender } from "./sender.js";
 export const NO_TOKEN =
   "The relay runs without a bot. The operator must set DISCORD_TOKEN and restart.";
 
-/** Posts as the bot. Discord answers a repeated nonce with the first message, hence exactly once. */
+/**
+ * Posts as the bot. Delivery is exactly once, because Discord answers a repeated nonce with the
+ * first message.
+ */
 export function channelSender(poster: DiscordPoster | undefined): Sender<DestinationOf<"channel">> {
   let tokenRevoked = false;
   return {
@@ -21,7 +24,7 @@ export function channelSender(poster: DiscordPoster | undefined): Sender<Destina
       if (tokenRevoked) return { kind: "paused", reason: BAD_TOKEN };
       const result = await poster.post(workspaceId, {
         ...requestFor(channelId, JSON.parse(body), nonce),
-        place: targetKindOf({ channelType }),
+        targetKind: targetKindOf({ channelType }),
         resource: `/channels/${channelId}`,
         isRetry: attempts.length > 0,
       });
@@ -31,7 +34,7 @@ export function channelSender(poster: DiscordPoster | undefined): Sender<Destina
   };
 }
 
-/** A forum's post takes no nonce, and so is at least once. */
+/** Discord accepts no nonce for a forum post, so delivery to a forum is at least once. */
 function requestFor(
   channelId: string,
   body: DiscordBody | ForumPost,

@@ -9,24 +9,24 @@ import type { Payload, Payloads } from "../batching/payloads.js";
 import { basicAuth, type HttpPost, type HttpPoster } from "./http/poster.js";
 import type { Sender } from "./sender.js";
 
-const PIECE_BYTES = 256 * KB;
+const CHUNK_BYTES = 256 * KB;
 
-interface Request extends Pick<DestinationOf<"http">, "method"> {
+interface OutboundRequest extends Pick<DestinationOf<"http">, "method"> {
   headers: Record<string, string>;
   body: Buffer | undefined;
 }
 
-/** Forwards one payload per request. The delivery's id lets the receiver drop a repeat. */
+/** Forwards one payload per request. The delivery's id lets the receiver drop duplicates. */
 export function httpSender(http: HttpPoster, payloads: Payloads): Sender<DestinationOf<"http">> {
   return {
     send: (destination, { deliveryIds: [id = ""] }, workspaceId) =>
       payloads.using(workspaceId, id, async (payload) => {
         if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
-        const isLong = payload.json.length > SMALL_BYTES;
+        const isLarge = payload.json.length > SMALL_BYTES;
         const request = await runStep(workspaceId, () => requestFor(destination, id, payload));
         const { url, timeoutMs } = destination;
         return http.post(workspaceId, {
-          ...(isLong ? inPieces(workspaceId, request) : request),
+          ...(isLarge ? withStreamedBody(workspaceId, request) : request),
           url,
           timeoutMs,
         });
@@ -34,39 +34,43 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
   };
 }
 
-/** A socket takes megabytes in one call, and many lanes' sockets become ready in the same moment. */
-function inPieces(workspaceId: string, request: Request): Omit<HttpPost, "url"> {
+/**
+ * Streams a large body in chunks, one main-thread step each. A socket accepts megabytes in one
+ * call, and many queues' sockets can become writable at once, which would block the event loop.
+ */
+function withStreamedBody(workspaceId: string, request: OutboundRequest): Omit<HttpPost, "url"> {
   const { body, headers } = request;
   if (!body) return request;
-  async function* pieces(whole: Buffer): AsyncGenerator<Buffer> {
-    for (let start = 0; start < whole.length; start += PIECE_BYTES)
-      yield await runStep(workspaceId, () => whole.subarray(start, start + PIECE_BYTES));
+  async function* chunks(whole: Buffer): AsyncGenerator<Buffer> {
+    for (let start = 0; start < whole.length; start += CHUNK_BYTES)
+      yield await runStep(workspaceId, () => whole.subarray(start, start + CHUNK_BYTES));
   }
   return {
     ...request,
     headers: { ...headers, "content-length": String(body.length) },
-    body: Readable.from(pieces(body), { objectMode: false }),
+    body: Readable.from(chunks(body), { objectMode: false }),
   };
 }
 
+/** Builds the method, headers and body for an HTTP destination or a tunnel. */
 export function requestFor(
   destination: DestinationOf<"http" | "tunnel">,
   id: string,
-  { json, headers: ofEvent }: Payload,
-): Request {
+  { json, headers: eventHeaders }: Payload,
+): OutboundRequest {
   const { method, signingSecret } = destination;
-  const own = Object.entries(destination.headers ?? {}).map(([name, value]) => [
+  const configuredHeaders = Object.entries(destination.headers ?? {}).map(([name, value]) => [
     name.toLowerCase(),
     value,
   ]);
   const headers: Record<string, string> = {
     "content-type": "application/json",
     "idempotency-key": id,
-    ...ofEvent,
-    ...Object.fromEntries(own),
+    ...eventHeaders,
+    ...Object.fromEntries(configuredHeaders),
     ...authorization(destination),
   };
-  // Under another content type, text from a transform is the body itself.
+  // With a content type other than JSON, a string from a transform is sent as the raw body.
   const isText = json.toString("utf8", 0, 1) === '"' && !headers["content-type"]?.includes("json");
   const body = method === "GET" ? undefined : isText ? textOf(json) : json;
   const signature = signingSecret ? signatureHeaders(signingSecret, id, body ?? "") : {};
@@ -85,7 +89,7 @@ function authorization({
   return { authorization: authType === "bearer" ? `Bearer ${authSecret}` : basicAuth(authSecret) };
 }
 
-/** Signed anew for each attempt, since receivers refuse an old timestamp. */
+/** Each attempt is signed again, because receivers refuse an old timestamp. */
 function signatureHeaders(
   secret: string,
   id: string,

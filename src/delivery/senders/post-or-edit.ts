@@ -8,9 +8,13 @@ import { MESSAGE_GONE, THREAD_ARCHIVED, targetKindOf } from "./discord/errors.js
 import type { DiscordPost, DiscordPoster } from "./discord/poster.js";
 import { webhookAddress } from "./webhook-sender.js";
 
+/** `missing` means that the message can no longer be edited, and must be posted again. */
 export type PostOrEditResult = SendResult | { kind: "missing" };
 
-/** Posts a message that stands outside the lanes, or with `messageId` edits it. */
+/**
+ * Posts a message, such as a board, without going through a destination's queue. With `messageId`,
+ * it edits that message instead.
+ */
 export type PostOrEdit = (
   workspaceId: string,
   destination: Destination,
@@ -45,7 +49,7 @@ export function createPostOrEdit(
       isEdit: !!messageId,
       isRetry: false,
     });
-    // A post opens an archived thread again, and an edit does not.
+    // Posting reopens an archived thread, but editing does not.
     const isMissing =
       messageId && "reason" in result && [MESSAGE_GONE, THREAD_ARCHIVED].includes(result.reason);
     return isMissing ? { kind: "missing" } : result;
@@ -59,10 +63,10 @@ function addressOf(
 ): Omit<DiscordPost, "message" | "isRetry"> | undefined {
   if (destination.type === "channel") {
     const resource = `/channels/${destination.channelId}` as const;
-    const place = targetKindOf(destination);
+    const targetKind = targetKindOf(destination);
     return messageId
-      ? { route: `${resource}/messages/${messageId}`, resource, place }
-      : { route: `${resource}/messages`, resource, place, nonce };
+      ? { route: `${resource}/messages/${messageId}`, resource, targetKind }
+      : { route: `${resource}/messages`, resource, targetKind, nonce };
   }
   const webhook = destination.type === "discord-webhook" && parseWebhookUrl(destination.url);
   if (!webhook) return undefined;

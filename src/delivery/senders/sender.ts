@@ -7,14 +7,21 @@ import type { Batch, QueueState } from "../../model/events/delivery.js";
 import type { Packing } from "../batching/packing.js";
 import type { SendResult } from "../retry/send-result.js";
 
+/** Sends batches to one type of destination. */
 export interface Sender<Target extends Destination = Destination> {
-  /** Without it a parcel is one delivery and has no body: the sender fetches that itself. */
-  packingFor?(destination: Target, queue: QueueState): Packing;
-  /** Its refusals count toward the number at which Discord bans this whole installation. */
+  /**
+   * How to pack messages into a body. Without this method, a batch is a single delivery with no
+   * body, and the sender loads the payload itself.
+   */
+  packingFor?(destination: Target, state: QueueState): Packing;
+  /** Whether rejected requests count toward the limit at which Discord bans the relay's IP. */
   isDiscord?: boolean;
-  /** While this is false the lane rests, and no time counts against what waits in it. */
+  /** While this is false the queue is idle, and that time does not count toward the retry limit. */
   isReachable?(destination: Target): boolean;
-  /** Makes one attempt, and throws only if storage fails before it. Retrying is the lane's job. */
+  /**
+   * Makes one attempt, and throws only if storage fails before the request. The delivery worker
+   * does the retrying.
+   */
   send(destination: Target, batch: Batch, workspaceId: string): Promise<SendResult>;
 }
 

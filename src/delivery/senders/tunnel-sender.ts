@@ -9,14 +9,17 @@ import { requestFor } from "./http-sender.js";
 import type { Sender } from "./sender.js";
 import type { Tunnels } from "./tunnels.js";
 
-/** These told of the request to Relay, and would be wrong of this one. */
-const OF_THE_HOP =
+/** Headers that describe the original request to Relay, and would be wrong when forwarded. */
+const UNFORWARDED_HEADERS =
   /^(host|connection|keep-alive|upgrade|te|trailer|transfer-encoding|expect|via|forwarded|digest|http2-settings|x-real-ip|(content|accept|proxy|x-forwarded|x-relay|webhook|svix)(-.*)?)$/;
 
-/** A lost link is no fault of the service's. */
+/** A lost connection to the agent is not the service's fault, so it does not count as a failure. */
 const LINK_LOST: SendResult = { kind: "limited", waitMs: SECOND / 4 };
 
-/** Sends what an HTTP destination gets, and the sender's own headers, through an agent. */
+/**
+ * Sends the request that an HTTP destination would get through a tunnel's agent, together with the
+ * headers of the original webhook.
+ */
 export function tunnelSender(
   tunnels: Tunnels,
   payloads: Payloads,
@@ -27,11 +30,13 @@ export function tunnelSender(
     send: (destination, { deliveryIds: [id = ""] }, workspaceId) =>
       payloads.using(workspaceId, id, async (payload) => {
         if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
-        const kept = Object.entries(
+        const originalHeaders = Object.entries(
           await journal.of(workspaceId).events.headers(workspaceId, payload.eventId),
         ).filter(
           ([name, value]) =>
-            !OF_THE_HOP.test(name) && /^[\w-]+$/.test(name) && /^[\t -~\x80-\xff]*$/.test(value),
+            !UNFORWARDED_HEADERS.test(name) &&
+            /^[\w-]+$/.test(name) &&
+            /^[\t -~\x80-\xff]*$/.test(value),
         );
         const { method, headers, body } = await runStep(workspaceId, () =>
           requestFor(destination, id, payload),
@@ -39,7 +44,7 @@ export function tunnelSender(
         const head = {
           method,
           path: destination.path ?? "/",
-          headers: { ...Object.fromEntries(kept), ...headers },
+          headers: { ...Object.fromEntries(originalHeaders), ...headers },
         };
         const answer = await tunnels.linkTo(destination.id)?.request(head, body);
         if (!answer) return LINK_LOST;

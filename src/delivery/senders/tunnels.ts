@@ -13,24 +13,26 @@ import type { QueueKey } from "../../model/events/delivery.js";
 import type { ShortLived } from "../../storage/key-value/short-lived.js";
 
 const MAX_LINKS = { tunnel: 4, workspace: 50, all: 1000 };
-/** A holder stops using it well before the others may take it. */
+/** `usable` is below `ttl`, so the holder stops using a lease well before another can take it. */
 const LEASE = { ttl: 15 * SECOND, usable: 11 * SECOND, renewAfter: 4 * SECOND };
 const TICK_MS = SECOND / 2;
-/** The close code for "try again later". */
-const LATER = 1013;
+/** The WebSocket close code for "try again later". */
+const TRY_AGAIN_LATER = 1013;
 
 /** One agent's connection. */
 export interface Link {
-  /** Undefined if the link ends first. */
+  /** Sends a request to the agent. Resolves with undefined if the connection ends first. */
   request(
     head: Omit<RequestHead, "id">,
     body: string | Buffer | undefined,
   ): Promise<TunnelAnswer | undefined>;
-  /** Lets the request under way finish. */
+  /** Closes the connection once the request in flight has finished. */
   close(code: number, reason: string): Promise<void>;
+  /** Aborts when the connection has ended. */
   ended: AbortSignal;
 }
 
+/** The tunnel that an agent authenticated for, and the hash of the token that it used. */
 export interface Admission extends QueueKey {
   tokenHash: string;
 }
@@ -38,50 +40,51 @@ export interface Admission extends QueueKey {
 interface Agent extends Admission {
   id: string;
   link: Link;
-  /** When it last asked for its tunnel's lease and got it. */
+  /** When the agent last acquired or renewed its tunnel's lease, by `performance.now()`. */
   leasedAt: number;
 }
 
 /**
- * The agents at this replica. Of those on one token, only the holder of a lease is sent anything.
- * `ready` says that its lane can go on; `poll`, that another replica may have added to it.
+ * Tracks the tunnel agents connected to this replica. Of a tunnel's agents, only the one that holds
+ * the lease gets requests. Emits `ready` when a tunnel's queue can resume, and `poll` periodically
+ * when other replicas may have added deliveries to the queue.
  */
 export class Tunnels extends EventEmitter<{ ready: [queue: QueueKey]; poll: [queue: QueueKey] }> {
   readonly #directory: Directory;
-  /** Only where there are other replicas. */
-  readonly #shared: ShortLived | undefined;
+  /** Stores the leases. Undefined when there are no other replicas. */
+  readonly #leases: ShortLived | undefined;
   readonly #agents = new Map<Agent, Promise<void>>();
 
-  constructor(directory: Directory, shared: ShortLived | undefined) {
+  constructor(directory: Directory, leases: ShortLived | undefined) {
     super();
     this.#directory = directory;
-    this.#shared = shared;
+    this.#leases = leases;
   }
 
-  /** Throws unless there is room for one more agent. */
+  /** Throws if the workspace is closed, or if one more agent would exceed a limit. */
   admit({ workspaceId, destinationId }: QueueKey): void {
     const closed = this.#directory.whyClosed(workspaceId);
     if (closed) throw new UserError(closed, "FORBIDDEN");
     const all = [...this.#agents.keys()];
-    const own = all.filter((agent) => agent.workspaceId === workspaceId);
-    const alike = own.filter((agent) => agent.destinationId === destinationId);
+    const inWorkspace = all.filter((agent) => agent.workspaceId === workspaceId);
+    const onTunnel = inWorkspace.filter((agent) => agent.destinationId === destinationId);
     if (
-      alike.length < MAX_LINKS.tunnel &&
-      own.length < MAX_LINKS.workspace &&
+      onTunnel.length < MAX_LINKS.tunnel &&
+      inWorkspace.length < MAX_LINKS.workspace &&
       all.length < MAX_LINKS.all
     )
       return;
     throw new UserError(
-      `A tunnel takes ${MAX_LINKS.tunnel} agents, a workspace ${MAX_LINKS.workspace}, and a relay ${MAX_LINKS.all}. Stop one.`,
+      `Too many agents are connected: the limit is ${MAX_LINKS.tunnel} per tunnel, ${MAX_LINKS.workspace} per workspace and ${MAX_LINKS.all} per relay. Stop an agent.`,
       "RATE_LIMITED",
     );
   }
 
-  attach(admission: Admission, link: Link): void {
-    const agent = { ...admission, link, id: randomId("agt"), leasedAt: Number.NEGATIVE_INFINITY };
+  attach(identity: Admission, link: Link): void {
+    const agent = { ...identity, link, id: randomId("agt"), leasedAt: Number.NEGATIVE_INFINITY };
     this.#agents.set(
       agent,
-      this.#attend(agent).finally(() => this.#agents.delete(agent)),
+      this.#supervise(agent).finally(() => this.#agents.delete(agent)),
     );
   }
 
@@ -90,37 +93,38 @@ export class Tunnels extends EventEmitter<{ ready: [queue: QueueKey]; poll: [que
     return holder && !holder.link.ended.aborted && this.#isValid(holder) ? holder.link : undefined;
   }
 
-  /** At any replica. */
+  /** Whether the tunnel has an agent on any replica. */
   async isConnected(destinationId: string): Promise<boolean> {
     return (
       this.linkTo(destinationId) !== undefined ||
-      Boolean(await this.#shared?.get(leaseKey(destinationId)))
+      Boolean(await this.#leases?.get(leaseKey(destinationId)))
     );
   }
 
   async stop(): Promise<void> {
     await Promise.all(
       [...this.#agents].flatMap(([{ link }, done]) => [
-        link.close(LATER, "The relay is restarting."),
+        link.close(TRY_AGAIN_LATER, "The relay is restarting."),
         done,
       ]),
     );
   }
 
-  async #attend(agent: Agent): Promise<void> {
+  /** Checks the agent's token and renews its lease until the connection ends. */
+  async #supervise(agent: Agent): Promise<void> {
     const { link, workspaceId, destinationId } = agent;
     const queue = { workspaceId, destinationId };
-    // After the caller has noted it.
+    // Yield first, so that `attach` has added the agent to `#agents`.
     await sleep(0);
     while (!link.ended.aborted) {
       const closed = this.#directory.whyClosed(workspaceId);
       if (!this.#isValid(agent))
         await link.close(REVOKED, "Its token was rotated, or the tunnel removed.");
-      else if (closed) await link.close(LATER, "The workspace is stopped.");
+      else if (closed) await link.close(TRY_AGAIN_LATER, "The workspace is stopped.");
       else {
         const wasHolder = this.#holderOf(destinationId) === agent;
         await this.#renew(agent);
-        if (this.#holderOf(destinationId) === agent && (!wasHolder || this.#shared))
+        if (this.#holderOf(destinationId) === agent && (!wasHolder || this.#leases))
           this.emit(wasHolder ? "poll" : "ready", queue);
       }
       await sleep(TICK_MS, undefined, { signal: link.ended }).catch(() => {});
@@ -136,17 +140,18 @@ export class Tunnels extends EventEmitter<{ ready: [queue: QueueKey]; poll: [que
       (this.#holderOf(agent.destinationId) ?? agent) !== agent
     )
       return;
-    // While the database is away the lease runs out, and nothing could be sent anyway.
-    const isOurs =
-      !this.#shared ||
-      (await this.#shared
+    // While the database is unreachable the lease expires, but nothing could be sent then anyway.
+    const hasLease =
+      !this.#leases ||
+      (await this.#leases
         .hold(leaseKey(agent.destinationId), agent.id, LEASE.ttl)
         .catch(() => false));
-    if (isOurs) agent.leasedAt = now;
+    if (hasLease) agent.leasedAt = now;
   }
 
+  /** Releases the lease by renewing it for 1 ms. */
   async #release({ destinationId, id }: Agent): Promise<void> {
-    await this.#shared?.hold(leaseKey(destinationId), id, 1);
+    await this.#leases?.hold(leaseKey(destinationId), id, 1);
   }
 
   #holderOf(destinationId: string): Agent | undefined {

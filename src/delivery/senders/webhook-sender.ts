@@ -5,7 +5,7 @@ import type { DiscordPost, DiscordPoster } from "./discord/poster.js";
 import type { HttpPoster } from "./http/poster.js";
 import type { Sender } from "./sender.js";
 
-/** Posts to a webhook URL. Webhooks have no nonce, so this is at least once. */
+/** Posts to a webhook URL. Webhooks accept no nonce, so delivery is at least once. */
 export function webhookSender(
   discord: DiscordPoster,
   http: HttpPoster,
@@ -38,5 +38,5 @@ export function webhookAddress({
   const route = `/webhooks/${id}/${token}` as const;
   // Without `wait`, Discord answers 204 even when it did not keep the message.
   const query = new URLSearchParams({ wait: "true", ...(threadId && { thread_id: threadId }) });
-  return { route, query, place: threadId ? "webhook-thread" : "webhook", resource: route };
+  return { route, query, targetKind: threadId ? "webhook-thread" : "webhook", resource: route };
 }

@@ -6,58 +6,65 @@ export const BANNED =
 
 const FIRST_WAIT_MS = 5 * SECOND;
 const LONGEST_WAIT_MS = 15 * MINUTE;
-/** How long the one request that tries the way has it to itself. */
+/** After a ban's wait, one request probes Discord while the others wait up to this long. */
 const PROBE_MS = 15 * SECOND;
 
-/** Thrown in place of a request that is not made, or that met the ban. */
+/** Thrown for a request that the ban blocked, or that was not sent because of the ban. */
 export class BanError extends Error {
   constructor(readonly waitMs: number) {
     super(BANNED);
   }
 }
 
-/** Whether Discord's firewall turns this machine away. Every request while it does prolongs that. */
-class Ban extends EventEmitter<{ struck: [waitMs: number]; lifted: [] }> {
-  #strikes = 0;
-  #struckAt = Number.NEGATIVE_INFINITY;
+/** Tracks whether Discord's firewall has banned this IP. Each request during a ban prolongs it. */
+class Ban extends EventEmitter<{ banned: [waitMs: number]; lifted: [] }> {
+  #blockCount = 0;
+  #blockedAt = Number.NEGATIVE_INFINITY;
   #until = Number.NEGATIVE_INFINITY;
 
-  /** Without a request to find out, an old ban is taken to be over. */
+  /** If no request probes the ban, it is assumed to have ended one minute after the wait. */
   get isInForce(): boolean {
-    return this.#strikes > 0 && performance.now() < this.#until + MINUTE;
+    return this.#blockCount > 0 && performance.now() < this.#until + MINUTE;
   }
 
   get waitMs(): number {
     return Math.max(0, Math.ceil(this.#until - performance.now()));
   }
 
-  /** Throws unless a request may go now, and returns its time. After the wait, one goes alone. */
+  /**
+   * Throws unless a request may be sent now, and returns the time to pass to `recordBlock` or
+   * `lift`. Once the wait is over, a single request is let through as a probe.
+   */
   admit(): number {
     if (this.waitMs > 0) throw new BanError(this.waitMs);
     const now = performance.now();
-    if (this.#strikes > 0) this.#until = now + PROBE_MS;
+    if (this.#blockCount > 0) this.#until = now + PROBE_MS;
     return now;
   }
 
-  /** Requests that were under way together count as one. */
-  strike(sentAt: number, askedMs = 0): BanError {
-    if (sentAt > this.#struckAt) {
-      const backOff = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** this.#strikes);
-      this.#strikes += 1;
-      this.#struckAt = performance.now();
-      this.#until = this.#struckAt + Math.max(backOff, Math.min(askedMs, DAY));
-      this.emit("struck", this.waitMs);
+  /**
+   * Records a blocked request and extends the wait. Requests that were in flight together count
+   * only once.
+   */
+  strike(sentAt: number, retryAfterMs = 0): BanError {
+    if (sentAt > this.#blockedAt) {
+      const backOff = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** this.#blockCount);
+      this.#blockCount += 1;
+      this.#blockedAt = performance.now();
+      this.#until = this.#blockedAt + Math.max(backOff, Math.min(retryAfterMs, DAY));
+      this.emit("banned", this.waitMs);
     }
     return new BanError(this.waitMs);
   }
 
+  /** Ends the ban after a request got through, unless that request was sent before the ban. */
   lift(sentAt: number): void {
-    if (this.#strikes === 0 || sentAt < this.#struckAt) return;
-    this.#strikes = 0;
+    if (this.#blockCount === 0 || sentAt < this.#blockedAt) return;
+    this.#blockCount = 0;
     this.#until = Number.NEGATIVE_INFINITY;
     this.emit("lifted");
   }
 }
 
-/** A ban is on the address, so the process has one. */
+/** A ban applies to the IP address, so the whole process shares one instance. */
 export const ban = new Ban();

@@ -1,27 +1,36 @@
 import type { DiscordBody, Embed } from "../../../model/events/message.js";
 
-const OF_MESSAGE = ["avatar_url", "username", "flags"] as const;
-const OF_EMBED = ["url", "timestamp", "color", "author", "footer", "image", "thumbnail"] as const;
-/** What is tried when Discord does not say which part it minds. It is pickiest about these. */
-const USUAL_SUSPECTS = /url|username/;
+const OPTIONAL_MESSAGE_PARTS = ["avatar_url", "username", "flags"] as const;
+const OPTIONAL_EMBED_PARTS = [
+  "url",
+  "timestamp",
+  "color",
+  "author",
+  "footer",
+  "image",
+  "thumbnail",
+] as const;
+/** The parts to drop when Discord's error names none. Discord validates these most strictly. */
+const OFTEN_REJECTED = /url|username/;
 
 /**
- * The body without the parts that Discord's complaint names and that a message can do without.
- * Undefined when it has none of them.
+ * Returns the body without the optional parts that Discord's error message names, or undefined if
+ * the body has none of them.
  */
 export function withoutRejectedParts(
   body: DiscordBody,
-  complaint: string,
+  errorMessage: string,
 ): DiscordBody | undefined {
-  const paths = complaint.replace(/\[(\d+)\]/g, ".$1");
+  const paths = errorMessage.replace(/\[(\d+)\]/g, ".$1");
   const isSpecific = /\b(embeds\.\d+\.\w|content|avatar_url|username|flags)/.test(paths);
-  const isBlamed = (path: string): boolean =>
-    isSpecific ? new RegExp(`(?<![\\w.])${path}\\b`).test(paths) : USUAL_SUSPECTS.test(path);
+  const isRejected = (path: string): boolean =>
+    isSpecific ? new RegExp(`(?<![\\w.])${path}\\b`).test(paths) : OFTEN_REJECTED.test(path);
 
-  const lighter = structuredClone(body);
-  for (const part of OF_MESSAGE) if (isBlamed(part)) delete lighter[part];
-  lighter.embeds?.forEach((embed: Embed, index) => {
-    for (const part of OF_EMBED) if (isBlamed(`embeds.${index}.${part}`)) delete embed[part];
+  const stripped = structuredClone(body);
+  for (const part of OPTIONAL_MESSAGE_PARTS) if (isRejected(part)) delete stripped[part];
+  stripped.embeds?.forEach((embed: Embed, index) => {
+    for (const part of OPTIONAL_EMBED_PARTS)
+      if (isRejected(`embeds.${index}.${part}`)) delete embed[part];
   });
-  return JSON.stringify(lighter) === JSON.stringify(body) ? undefined : lighter;
+  return JSON.stringify(stripped) === JSON.stringify(body) ? undefined : stripped;
 }

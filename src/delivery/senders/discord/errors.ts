@@ -5,9 +5,9 @@ import { type Destination, PRIVATE_THREAD } from "../../../model/config/destinat
 import type { SendResult } from "../../retry/send-result.js";
 import { BanError } from "./ban.js";
 
-type Verdict = [kind: "gone" | "paused" | "refused" | "retrying", reason: string];
+type Classification = [kind: "gone" | "paused" | "refused" | "retrying", reason: string];
 
-/** Where a message was to go. The same code has another remedy in each. */
+/** Where a message was sent. The same error code can need a different remedy for each kind. */
 export type TargetKind = "channel" | "private-thread" | "webhook" | "webhook-thread";
 
 export function targetKindOf({ channelType }: Pick<Destination, "channelType">): TargetKind {
@@ -33,12 +33,15 @@ export const SHUT_OUT_OF_THREAD =
 export const TAG_REQUIRED =
   "This forum requires a tag on each post, and I cannot choose one. Turn that off in its settings.";
 
-// Relay never sets a tag, so freeing a tag or granting Manage Threads would only lead to TAG_REQUIRED.
+// Relay never sets a tag, so making a tag unmoderated or granting Manage Threads would only lead to
+// TAG_REQUIRED.
 const TAGS_MODERATED =
   "This forum requires a tag on each post, and only moderators may set its tags. I cannot choose a tag: turn that requirement off in its settings.";
 
-const BY_PLACE: Partial<Record<TargetKind, Readonly<Record<string, Verdict>>>> = {
-  // The poster starts a forum post instead, unless it cannot read the channel's type.
+/** Overrides `BY_CODE` for one kind of target. */
+const BY_TARGET_KIND: Partial<Record<TargetKind, Readonly<Record<string, Classification>>>> = {
+  // `DiscordPoster` normally switches to forum posts on this code. The reason is only shown when
+  // the channel's type cannot be read.
   channel: {
     40058: [
       "paused",
@@ -54,7 +57,8 @@ const BY_PLACE: Partial<Record<TargetKind, Readonly<Record<string, Verdict>>>> =
   },
 };
 
-const BY_CODE: Readonly<Record<string, Verdict>> = {
+/** By Discord's JSON error code. */
+const BY_CODE: Readonly<Record<string, Classification>> = {
   10003: ["gone", `The channel was deleted. ${REBIND}`],
   10004: ["gone", "I am no longer in this server. Invite me again."],
   10015: ["gone", `The webhook was deleted. ${NEW_WEBHOOK}`],
@@ -90,16 +94,22 @@ const BY_CODE: Readonly<Record<string, Verdict>> = {
     "paused",
     "Cloudflare blocks this relay's requests. The operator should check its proxy.",
   ],
-  // Players can cause these with their own words, so they never stop a lane.
+  // Players can trigger these errors with text that they write, so they never pause a queue.
   200000: ["refused", AUTOMOD],
   200001: ["refused", AUTOMOD],
-  240000: ["refused", "Discord took a link in this message for harmful."],
+  240000: ["refused", "Discord blocked a link in this message as harmful."],
   40004: ["retrying", "Discord has paused sending for now."],
   130000: ["retrying", "Discord is overloaded."],
 };
 
-/** Reads only an error's code, status and message: its other properties hold the webhook token. */
-export function classifyDiscordError(error: unknown, place: TargetKind = "channel"): SendResult {
+/**
+ * Turns an error from a Discord request into a send result. Reads only the error's code, status and
+ * message, because its other properties contain the webhook token.
+ */
+export function classifyDiscordError(
+  error: unknown,
+  targetKind: TargetKind = "channel",
+): SendResult {
   if (error instanceof BanError)
     return { kind: "banned", reason: error.message, waitMs: error.waitMs };
   if (error instanceof RateLimitError) {
@@ -113,14 +123,15 @@ export function classifyDiscordError(error: unknown, place: TargetKind = "channe
     const cause = timedOut ? "no answer in time" : (codeOf(error) ?? "network error");
     return { kind: "retrying", reason: `Discord could not be reached (${cause}).` };
   }
-  const [kind, reason] = BY_PLACE[place]?.[error.code] ?? BY_CODE[error.code] ?? byStatus(error);
+  const [kind, reason] =
+    BY_TARGET_KIND[targetKind]?.[error.code] ?? BY_CODE[error.code] ?? byStatus(error);
   return { kind, reason };
 }
 
-function byStatus({ status, message }: DiscordAPIError): Verdict {
-  const said = `${status} ${message.replaceAll("\n", " ").slice(0, 300)}`;
+function byStatus({ status, message }: DiscordAPIError): Classification {
+  const summary = `${status} ${message.replaceAll("\n", " ").slice(0, 300)}`;
   if (status === 401) return ["paused", BAD_TOKEN];
-  if (status === 400 || status === 413) return ["refused", `Discord refused it (${said}).`];
-  if (status === 408) return ["retrying", `Discord answered ${said}.`];
-  return ["paused", `Discord answered ${said}. Check the channel and its permissions.`];
+  if (status === 400 || status === 413) return ["refused", `Discord refused it (${summary}).`];
+  if (status === 408) return ["retrying", `Discord answered ${summary}.`];
+  return ["paused", `Discord answered ${summary}. Check the channel and its permissions.`];
 }

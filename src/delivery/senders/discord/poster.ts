@@ -9,7 +9,7 @@ import { CLOCK_SLACK_MS } from "../../../lib/time/clock.js";
 import { FORUM_TYPES } from "../../../model/config/destination.js";
 import type { DiscordBody } from "../../../model/events/message.js";
 import type { Sharing } from "../../../storage/backend/backend.js";
-import { receiptIn } from "../../retry/receipt.js";
+import { parseReceipt } from "../../retry/receipt.js";
 import type { SendResult } from "../../retry/send-result.js";
 import { withoutRejectedParts } from "./drop-rejected-parts.js";
 import { classifyDiscordError, type TargetKind } from "./errors.js";
@@ -17,37 +17,45 @@ import { rateLimitWait } from "./rate-limit-headers.js";
 import { discordRequest } from "./request.js";
 
 const TIMEOUT_MS = 10 * SECOND;
-// Discord allows 50 a second. The rest is left for registration, look-ups and uneven latency.
+// Discord allows 50 requests a second. The rest is left for command registration, look-ups and
+// uneven latency.
 const POSTS_PER_SECOND = 45;
 const SHARED_POSTS_PER_SECOND = 40;
 
-const TAKES_ONLY_POSTS: readonly unknown[] = [40058, 50008];
+/** The error codes with which Discord may answer a plain message to a forum channel. */
+const FORUM_ERROR_CODES: readonly unknown[] = [40058, 50008];
 
 export interface DiscordPost {
   route: `/${string}`;
   query?: URLSearchParams;
   message: DiscordBody;
   nonce?: string;
-  /** The message starts a forum's post of this name. */
+  /** If set, the message starts a forum post with this name. */
   forumName?: string;
-  place: TargetKind;
-  /** The channel or webhook. That it can be read tells a body that Discord chokes on from an outage. */
+  targetKind: TargetKind;
+  /**
+   * The route of the channel or webhook. If it can be read after a 500, the body is the likely
+   * cause, rather than an outage.
+   */
   resource: `/${string}`;
   isRetry: boolean;
-  /** The route is a message's, which this replaces. */
+  /** Whether `route` names an existing message, which this request edits. */
   isEdit?: boolean;
 }
 
-/** Posts to Discord once per call. The library's own retries would duplicate messages. */
+/**
+ * Posts to Discord once per call. The retries of @discordjs/rest are off, because they would
+ * duplicate messages.
+ */
 export class DiscordPoster {
   readonly #rest: REST;
   readonly #auth: boolean;
   readonly #sharing: Sharing | undefined;
-  readonly #pacing = new KeyedMutex();
+  readonly #pacingMutex = new KeyedMutex();
   readonly #limiter = new FairRateLimiter(POSTS_PER_SECOND, SECOND);
   #postedAt = 0;
 
-  /** Without a token it posts to webhooks, which Discord limits apart from the bot. */
+  /** Without a token, this posts to webhooks, which Discord rate-limits separately from the bot. */
   constructor(apiUrl: string, sharing: Sharing | undefined, token?: string) {
     this.#sharing = sharing;
     this.#rest = new REST({
@@ -65,12 +73,12 @@ export class DiscordPoster {
 
   async post(workspaceId: string, post: DiscordPost): Promise<SendResult> {
     try {
-      await this.#waitForRoom(workspaceId);
+      await this.#waitForRateLimit(workspaceId);
     } catch {
-      // The limit that replicas share is kept in the database, which is away.
+      // The rate limit that replicas share is stored in the database, which is unreachable.
       return { kind: "limited", waitMs: SECOND };
     }
-    this.#forgetWaitsFromTheFuture();
+    this.#resetBucketsIfClockSetBack();
     try {
       const response = await this.#rest.queueRequest({
         fullRoute: post.route,
@@ -84,27 +92,30 @@ export class DiscordPoster {
       return {
         kind: "sent",
         waitMs: rateLimitWait((name) => response.headers.get(name)),
-        receipt: receiptIn(await response.json().catch(() => {})),
+        receipt: parseReceipt(await response.json().catch(() => {})),
       };
     } catch (error) {
-      return this.#sort(error, post);
+      return this.#classify(error, post);
     }
   }
 
-  async #sort(error: unknown, post: DiscordPost): Promise<SendResult> {
-    const result = classifyDiscordError(error, post.place);
+  async #classify(error: unknown, post: DiscordPost): Promise<SendResult> {
+    const result = classifyDiscordError(error, post.targetKind);
     const code = error instanceof DiscordAPIError ? error.code : undefined;
-    if (post.nonce && TAKES_ONLY_POSTS.includes(code) && (await this.#isForum(post.resource)))
+    if (post.nonce && FORUM_ERROR_CODES.includes(code) && (await this.#isForum(post.resource)))
       return { kind: "forum" };
     if (result.kind === "refused" && code === RESTJSONErrorCodes.InvalidFormBodyOrContentType) {
       const message = withoutRejectedParts(
         post.message,
         messageOf(error).replaceAll("message.", ""),
       );
-      return { ...result, lighter: message && JSON.stringify(bodyOf({ ...post, message })) };
+      return { ...result, strippedBody: message && JSON.stringify(bodyOf({ ...post, message })) };
     }
     if (result.kind === "retrying" && post.isRetry && error instanceof HTTPError) {
-      return { ...result, isChoking: error.status === 500 && !!(await this.#read(post.resource)) };
+      return {
+        ...result,
+        isBodySuspect: error.status === 500 && !!(await this.#read(post.resource)),
+      };
     }
     return result;
   }
@@ -118,18 +129,24 @@ export class DiscordPoster {
     return this.#rest.get(route, { auth: this.#auth }).catch(() => undefined);
   }
 
-  /** The library keeps each bucket's end by the wall clock. */
-  #forgetWaitsFromTheFuture(): void {
+  /**
+   * @discordjs/rest stores each rate limit's reset by the wall clock, so its buckets are dropped
+   * when the clock has been set back.
+   */
+  #resetBucketsIfClockSetBack(): void {
     const now = Date.now();
     if (now < this.#postedAt - CLOCK_SLACK_MS) this.#rest.handlers.clear();
     this.#postedAt = now;
   }
 
-  /** A workspace waits for one shared slot at a time, so a busy one cannot book them all. */
-  #waitForRoom(workspaceId: string): Promise<void> {
+  /**
+   * Waits for the global rate limit. With several replicas, a workspace reserves one slot at a
+   * time, so that a busy workspace cannot reserve them all.
+   */
+  #waitForRateLimit(workspaceId: string): Promise<void> {
     const sharing = this.#sharing;
     if (!sharing) return this.#limiter.acquire(workspaceId);
-    return this.#pacing.run(workspaceId, () =>
+    return this.#pacingMutex.run(workspaceId, () =>
       sharing.pace(this.#auth ? "bot" : "webhooks", SHARED_POSTS_PER_SECOND),
     );
   }

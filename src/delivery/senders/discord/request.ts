@@ -4,7 +4,7 @@ import { SECOND } from "../../../lib/duration.js";
 import { tryParseJson } from "../../../lib/json.js";
 import { ban } from "./ban.js";
 
-/** In the form that Discord asks of every client. */
+/** Discord requires this format of every client. */
 export const DISCORD_USER_AGENT =
   "DiscordBot (https://www.npmjs.com/package/discord-event-relay, 1)";
 
@@ -13,7 +13,10 @@ const refusalSchema = z.looseObject({
   retry_after: z.number().optional(),
 });
 
-/** What every request to Discord goes through, as the library's `makeRequest`. It minds the ban. */
+/**
+ * The `makeRequest` of @discordjs/rest, through which every request to Discord goes. It detects an
+ * IP ban, and sends nothing while the ban lasts.
+ */
 export const discordRequest: RESTOptions["makeRequest"] = async (url, init) => {
   const sentAt = ban.admit();
   const response = await DefaultRestOptions.makeRequest(url, init);
@@ -32,7 +35,8 @@ export const discordRequest: RESTOptions["makeRequest"] = async (url, init) => {
   if (isFromFirewall) throw ban.strike(sentAt, seconds * SECOND);
 
   ban.lift(sentAt);
-  // The library reads only the header, and does not wait at all without one.
+  // @discordjs/rest ignores `retry_after` in the body, and does not wait at all without this
+  // header.
   if (response.status === 429) headers.set("retry-after", String(seconds || 1));
   return withBody(response, refusal ?? {});
 };

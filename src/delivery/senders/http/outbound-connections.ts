@@ -5,26 +5,29 @@ import type { OutboundGuard } from "../../../model/outbound/outbound-guard.js";
 import { DnsLookups, type Resolver } from "./dns-lookups.js";
 import { pacedConnector } from "./paced-connector.js";
 
-/** An agent never forgets an address that it has reached. */
+/** An undici `Agent` never forgets an origin that it has reached, so each is replaced regularly. */
 const AGENT_LIFE_MS = 10 * MINUTE;
 
 export class NotPublicError extends Error {}
 
-/** Each workspace's connections to the addresses that it chose. They lead only where the guard allows. */
+/**
+ * Keeps an undici `Agent` for each workspace, which connects only to addresses that the outbound
+ * guard allows.
+ */
 export class OutboundConnections {
   readonly #guard: OutboundGuard;
-  readonly #names: DnsLookups;
+  readonly #dnsLookups: DnsLookups;
   readonly #agents = new Map<string, Agent>();
 
   constructor(guard: OutboundGuard, resolve?: Resolver) {
     this.#guard = guard;
-    this.#names = new DnsLookups(resolve);
+    this.#dnsLookups = new DnsLookups(resolve);
   }
 
   of(workspaceId: string): Agent {
     const known = this.#agents.get(workspaceId);
     if (known) return known;
-    const lookup = guardedLookup(this.#guard, (name) => this.#names.find(workspaceId, name));
+    const lookup = guardedLookup(this.#guard, (name) => this.#dnsLookups.find(workspaceId, name));
     const agent = new Agent({ connect: pacedConnector(workspaceId, lookup) });
     this.#agents.set(workspaceId, agent);
     setTimeout(() => {
@@ -35,7 +38,10 @@ export class OutboundConnections {
   }
 }
 
-/** The socket connects to the very addresses judged here, so a name cannot change in between. */
+/**
+ * Returns a DNS look-up that yields only allowed addresses. The socket connects to exactly the
+ * addresses checked here, which prevents DNS rebinding.
+ */
 function guardedLookup(guard: OutboundGuard, resolve: Resolver): LookupFunction {
   return (hostname, options, done) => {
     resolve(hostname).then(

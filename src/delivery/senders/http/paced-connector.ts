@@ -7,43 +7,46 @@ import { KB } from "../../../lib/size.js";
 import { PacedSocket, remotePeersOf, SHORT_READS } from "../../../lib/sockets/paced-socket.js";
 import { OversizedResponseError, ResponseSocket } from "./response-socket.js";
 
-/** All certificates are parsed in one step, which takes about a millisecond for each KB. */
-const LONGEST_HANDSHAKE_KB = 48;
+/** All certificates are parsed in one synchronous call, which takes about 1 ms per KB. */
+const MAX_HANDSHAKE_KB = 48;
 
 type Target = buildConnector.Options;
 type Connect = (target: Target) => Promise<Socket>;
 
-/** Opens connections that are read in turns. So is their TLS, where tiny records take their time too. */
+/**
+ * Returns an undici connector whose sockets are read in small main-thread steps. The pacing sits
+ * below TLS, because decrypting many tiny records takes time too.
+ */
 export function pacedConnector(
   workspaceId: string,
   lookup: LookupFunction,
 ): buildConnector.connector {
-  const reach = promisify(buildConnector({ ...SHORT_READS, lookup })) as Connect;
-  const secure = promisify(buildConnector({})) as Connect;
+  const connectTcp = promisify(buildConnector({ ...SHORT_READS, lookup })) as Connect;
+  const startTls = promisify(buildConnector({})) as Connect;
 
   async function open(target: Target): Promise<ResponseSocket> {
     const isSecure = target.protocol === "https:";
     const port = target.port || (isSecure ? "443" : "80");
-    const wire = await reach({ ...target, protocol: "http:", port });
-    if (!isSecure) return new ResponseSocket(new PacedSocket(workspaceId, wire), wire);
+    const tcpSocket = await connectTcp({ ...target, protocol: "http:", port });
+    if (!isSecure) return new ResponseSocket(new PacedSocket(workspaceId, tcpSocket), tcpSocket);
     const clearText = await runStep(remotePeersOf(workspaceId), () =>
-      shakeHands(new PacedSocket(workspaceId, wire), target),
+      tlsHandshake(new PacedSocket(workspaceId, tcpSocket), target),
     );
-    return new ResponseSocket(clearText, wire);
+    return new ResponseSocket(clearText, tcpSocket);
   }
 
-  function shakeHands(line: Duplex, target: Target): Promise<Socket> {
-    const secured = secure({ ...target, httpSocket: asSocket(line) });
+  function tlsHandshake(transport: Duplex, target: Target): Promise<Socket> {
+    const secured = startTls({ ...target, httpSocket: asSocket(transport) });
     let bytes = 0;
-    const count = (piece: Buffer): void => {
-      bytes += piece.length;
-      if (bytes <= LONGEST_HANDSHAKE_KB * KB) return;
-      line.destroy(
-        new OversizedResponseError(`its TLS handshake is longer than ${LONGEST_HANDSHAKE_KB} KB`),
+    const countBytes = (chunk: Buffer): void => {
+      bytes += chunk.length;
+      if (bytes <= MAX_HANDSHAKE_KB * KB) return;
+      transport.destroy(
+        new OversizedResponseError(`its TLS handshake is longer than ${MAX_HANDSHAKE_KB} KB`),
       );
     };
-    line.on("data", count);
-    return secured.finally(() => line.off("data", count));
+    transport.on("data", countBytes);
+    return secured.finally(() => transport.off("data", countBytes));
   }
 
   return (target, done) =>

@@ -13,19 +13,21 @@ import { NotPublicError, OutboundConnections } from "./outbound-connections.js";
 import { OversizedResponseError } from "./response-socket.js";
 
 const TIMEOUT_MS = 10 * SECOND;
-const LONGEST_RETRY_AFTER = HOUR;
+const MAX_RETRY_AFTER_MS = HOUR;
 
 export interface HttpPost {
   url: string;
   method: Dispatcher.HttpMethod;
   headers: Record<string, string>;
   body: string | Buffer | Readable | undefined;
-  /** The operator wrote this address, so it need not be public. */
+  /** Whether the operator configured this URL, in which case it need not be public. */
   trusted?: boolean;
   timeoutMs?: number | undefined;
 }
 
-/** Makes one request to an address that is not Discord's. It never follows a redirect. */
+/**
+ * Makes one HTTP request to a URL that `DiscordPoster` does not handle. Never follows a redirect.
+ */
 export class HttpPoster {
   readonly #guard: OutboundGuard;
   readonly #guarded: OutboundConnections;
@@ -44,16 +46,16 @@ export class HttpPoster {
     if (objection) return { kind: "paused", reason: objection };
     const isDiscord = isDiscordUrl(url);
     const target = new URL(isDiscord ? versioned(url) : url);
-    const agent = isDiscord ? DISCORD_USER_AGENT : "discord-event-relay";
+    const userAgent = isDiscord ? DISCORD_USER_AGENT : "discord-event-relay";
     try {
       const response = await request(target, {
         method,
         body,
-        headers: { "user-agent": agent, ...credentialsIn(target), ...headers },
+        headers: { "user-agent": userAgent, ...credentialsIn(target), ...headers },
         dispatcher: trusted ? this.#unguarded : this.#guarded.of(workspaceId),
         signal: AbortSignal.timeout(timeoutMs),
       });
-      // The answer's body is never kept: it could echo a secret.
+      // The response body is discarded, because it could echo a secret.
       await response.body.dump().catch(() => {});
       return classifyResponse(target.host, response);
     } catch (error) {
@@ -100,5 +102,5 @@ export function classifyResponse(
 /** The header holds seconds or a date. */
 function retryAfterMs(header: string): number {
   const wait = /^[\d.]+$/.test(header) ? Number(header) * SECOND : Date.parse(header) - Date.now();
-  return Math.min(Math.max(Math.ceil(wait) || 0, 0), LONGEST_RETRY_AFTER);
+  return Math.min(Math.max(Math.ceil(wait) || 0, 0), MAX_RETRY_AFTER_MS);
 }

@@ -2,45 +2,47 @@ import type { Socket } from "node:net";
 import { type Duplex, finished } from "node:stream";
 import { SocketWrapper } from "../../../lib/sockets/socket-wrapper.js";
 
-const MOST_LINES = 300;
+const MAX_LINES = 300;
 const LINE_FEED = 10;
 
 export class OversizedResponseError extends Error {}
 
 /**
- * What undici takes for a socket. It hangs up on an answer of very many lines, since undici keeps a hundred
- * times the bytes of a short header. If the head was whole by then, nothing is lost: the body is never used.
+ * The socket that undici reads responses from. It closes the connection when a response has too
+ * many lines, because undici uses about 100 times a short header's size in memory. If the headers
+ * were complete by then, nothing is lost: the body is never used.
  */
 export class ResponseSocket extends SocketWrapper {
-  readonly #wire: Socket;
+  readonly #tcpSocket: Socket;
   #lines = 0;
 
-  constructor(clearText: Duplex, wire: Socket) {
+  constructor(clearText: Duplex, tcpSocket: Socket) {
     super(clearText);
-    this.#wire = wire;
-    clearText.on("data", (piece: Buffer) => this.#take(piece));
+    this.#tcpSocket = tcpSocket;
+    clearText.on("data", (chunk: Buffer) => this.#onData(chunk));
     finished(clearText, { writable: false }, this.conclude);
   }
 
   ref(): void {
-    this.#wire.ref();
+    this.#tcpSocket.ref();
   }
 
   unref(): void {
-    this.#wire.unref();
+    this.#tcpSocket.unref();
   }
 
-  override _writev(pieces: { chunk: Buffer }[], done: () => void): void {
+  override _writev(chunks: { chunk: Buffer }[], done: () => void): void {
+    // A write begins the next request, so the count starts again for its response.
     this.#lines = 0;
-    super._writev(pieces, done);
+    super._writev(chunks, done);
   }
 
-  #take(piece: Buffer): void {
-    this.offer(piece);
-    for (const byte of piece) if (byte === LINE_FEED) this.#lines += 1;
-    if (this.#lines > MOST_LINES)
+  #onData(chunk: Buffer): void {
+    this.offer(chunk);
+    for (const byte of chunk) if (byte === LINE_FEED) this.#lines += 1;
+    if (this.#lines > MAX_LINES)
       this.destroy(
-        new OversizedResponseError(`its answer has more than ${MOST_LINES} lines before the body`),
+        new OversizedResponseError(`its answer has more than ${MAX_LINES} lines before the body`),
       );
   }
 }
