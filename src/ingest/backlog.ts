@@ -4,13 +4,15 @@ import { UserError } from "../lib/errors.js";
 export const MAX_BACKLOG = 1_000_000;
 
 interface Estimate {
-  /** The last count plus all that came through this replica since. */
+  /** The last count, plus the deliveries that this replica has added since. */
   atMost: number;
   countedAt: number;
   counting?: Promise<void> | undefined;
 }
 
-/** Keeps one workspace's waiting deliveries to a number that its lanes can still work through. */
+/**
+ * Limits each workspace's pending deliveries to a number that its queues can still work through.
+ */
 export class Backlog {
   readonly #countPending: (workspaceId: string) => Promise<number>;
   readonly #limit: number;
@@ -26,7 +28,10 @@ export class Backlog {
     if (estimate) estimate.atMost += count;
   }
 
-  /** Counting is slow, so it is done once a minute, or when there may be no room. */
+  /**
+   * Throws if the workspace's backlog is full. Counting is slow, so it is repeated only once a
+   * minute, or once a second while the backlog may be full.
+   */
   async requireRoom(workspaceId: string): Promise<void> {
     const estimate = this.#estimates.get(workspaceId) ?? {
       atMost: this.#limit,

@@ -14,15 +14,21 @@ import type { CounterSeries } from "./series.js";
 import type { CommitEntry, MatchedEvent, Slice } from "./slice.js";
 
 export interface Committed {
-  /** For each slice: its events that were new, or else the tallies that must catch up first. */
+  /**
+   * For each slice, its events that were not duplicates (`fresh`). A slice that was not committed
+   * has `behind` instead: the counter series to backfill before it is tried again.
+   */
   results: ({ fresh: CommitEntry[] } | { behind: CounterSeries[] })[];
-  /** All that were new, in the order of their ids. */
+  /** The new events of all slices, in the order of their ids. */
   entries: CommitEntry[];
-  /** What each workspace stores now. */
+  /** The bytes that each workspace stores after this commit. */
   usage: Map<string, number>;
 }
 
-/** All in one transaction, which keeps counts, memory and cooldowns exact. No stage looks at a payload. */
+/**
+ * Deduplicates, counts, matches and stores the slices' events. It all happens in one transaction,
+ * which keeps counts, provider state and cooldowns exact. No stage parses a payload.
+ */
 export async function commit(
   tables: Tables,
   slices: readonly Slice[],
@@ -35,24 +41,26 @@ export async function commit(
 
   const workspaceIds = ready.map(({ workspaceId }) => workspaceId);
   const sequence = await EventSequence.load(tables.sql, workspaceIds);
-  const unknown = await dropSeenIds(tables.seen, ready, now);
-  const unseen = await dropDuplicateReports(tables.seen, unknown, now);
-  const fresh = unseen.map((slice) =>
-    slice.events.map((event) => enter(slice, event, sequence.next(slice.workspaceId, now), now)),
+  const withNewIds = await dropSeenIds(tables.seen, ready, now);
+  const deduplicated = await dropDuplicateReports(tables.seen, withNewIds, now);
+  const fresh = deduplicated.map((slice) =>
+    slice.events.map((event) =>
+      createEntry(slice, event, sequence.next(slice.workspaceId, now), now),
+    ),
   );
   const entries = fresh.flat();
 
   await counts.count(entries);
-  const memoryBytes = await updateProviderState(tables, entries, now);
+  const stateBytes = await updateProviderState(tables, entries, now);
   for (const entry of entries)
     entry.matches = matchesOf(entry.slice.router, entry.matchResult, entry.event);
   await applyCooldowns(tables, entries, time);
-  for (const entry of entries) address(entry, time);
+  for (const entry of entries) addDeliveries(entry, time);
 
-  const usage = await store(tables, fresh, memoryBytes);
-  await tables.heartbeats.heard(watchedSources(ready), now);
-  for (const { source, endsResuming } of ready) {
-    if (endsResuming) await tables.seen.forget(source.id, endsResuming, MAX_EVENTS_PER_REQUEST);
+  const usage = await store(tables, fresh, stateBytes);
+  await tables.heartbeats.heard(sourcesWithSilenceAlarm(ready), now);
+  for (const { source, resumeIdPrefix } of ready) {
+    if (resumeIdPrefix) await tables.seen.forget(source.id, resumeIdPrefix, MAX_EVENTS_PER_REQUEST);
   }
 
   let next = 0;
@@ -63,7 +71,7 @@ export async function commit(
   return { results, entries, usage };
 }
 
-function enter(
+function createEntry(
   slice: Slice,
   { type, json, matchResult, occurredAt, remark, test: isTest = false }: MatchedEvent,
   id: string,
@@ -92,7 +100,7 @@ function enter(
   return { slice, event, matchResult, matches: [], deliveries: [] };
 }
 
-function address(entry: CommitEntry, { now, queuedAt }: ClockReading): void {
+function addDeliveries(entry: CommitEntry, { now, queuedAt }: ClockReading): void {
   const { slice, event, matches } = entry;
   if (matches.length > 0) entry.deliveries = deliveriesFor(slice.router, event, matches);
   for (const delivery of entry.deliveries) delivery.dueAt += queuedAt - now;
@@ -100,17 +108,20 @@ function address(entry: CommitEntry, { now, queuedAt }: ClockReading): void {
   else if (event.heldBy) event.outcome = "held";
 }
 
-/** Returns the bytes that each of these workspaces then stores. */
+/**
+ * Stores the events and their deliveries. Returns the total bytes that each affected workspace then
+ * stores.
+ */
 async function store(
   tables: Tables,
   bySlice: readonly CommitEntry[][],
-  others: readonly [workspaceId: string, bytes: number][],
+  extraBytes: readonly [workspaceId: string, bytes: number][],
 ): Promise<Map<string, number>> {
   const added = new Map<string, number>();
   const add = (workspaceId: string, bytes = 0): void =>
     void added.set(workspaceId, (added.get(workspaceId) ?? 0) + bytes);
 
-  for (const [workspaceId, bytes] of others) add(workspaceId, bytes);
+  for (const [workspaceId, bytes] of extraBytes) add(workspaceId, bytes);
   const entries = bySlice.flat();
   const events = entries.map(({ event }) => event);
   const eventBytes = await tables.events.append(events);
@@ -133,7 +144,10 @@ function partsOf({ workspaceId, revision, splitHeaders }: Slice): PartUse[] {
   ];
 }
 
-/** For one slice's entries, which are in the order of their ids. */
+/**
+ * Returns the range of event ids that uses each shared part (the revision and the headers).
+ * `entries` are those of one slice, in the order of their ids.
+ */
 function spansOf(entries: readonly CommitEntry[]): PartSpan[] {
   const [first, last] = [entries[0], entries.at(-1)];
   if (!first || !last) return [];
@@ -144,7 +158,7 @@ function spansOf(entries: readonly CommitEntry[]): PartSpan[] {
   }));
 }
 
-function watchedSources(slices: readonly Slice[]): string[] {
+function sourcesWithSilenceAlarm(slices: readonly Slice[]): string[] {
   return slices
     .filter(({ source, test }) => source.silenceAlarm && !test)
     .map(({ source }) => source.id);

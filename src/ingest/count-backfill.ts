@@ -21,21 +21,23 @@ import {
 const EVENTS_PER_STEP = 1000;
 const BYTES_PER_STEP = 4 * MB;
 
-/** Counts stored events for a rule that is newer than they are, a step at a time. */
+/** Counts, in steps, the events that were stored before a counting rule was added. */
 export class CountBackfill {
   readonly #journal: Journal;
   readonly #runs = new Map<string, Promise<void>>();
-  readonly #steps = new KeyedMutex();
+  readonly #stepMutex = new KeyedMutex();
   #isStopped = false;
 
   constructor(journal: Journal) {
     this.#journal = journal;
   }
 
-  /** Starts on the counters that a change brought in, so that the next event need not wait as long. */
+  /**
+   * Backfills the counters that a configuration change added, so that the next event waits less.
+   */
   async prepare(now: Workspace, before: Workspace): Promise<void> {
     const [router, earlier] = await runStep(now.id, () =>
-      [now, before].map((it) => routerOf(revisionOf(it))),
+      [now, before].map((workspace) => routerOf(revisionOf(workspace))),
     );
     const counting = [...(router?.routes ?? []), ...(router?.unbound ?? [])];
     if (!router || !counting.some(({ selector }) => selector.counters.length > 0)) return;
@@ -51,32 +53,37 @@ export class CountBackfill {
     }
   }
 
-  finish(tally: CounterSeries): Promise<void> {
+  /** Resolves once the series has counted all stored events. Concurrent callers share one run. */
+  finish(counterSeries: CounterSeries): Promise<void> {
     const run =
-      this.#runs.get(tally.id) ?? this.#run(tally).finally(() => this.#runs.delete(tally.id));
-    this.#runs.set(tally.id, run);
+      this.#runs.get(counterSeries.id) ??
+      this.#run(counterSeries).finally(() => this.#runs.delete(counterSeries.id));
+    this.#runs.set(counterSeries.id, run);
     return run;
   }
 
-  /** What is counted by then stays counted. */
+  /** Stops after the current steps. Their progress is stored. */
   async stop(): Promise<void> {
     this.#isStopped = true;
     await Promise.allSettled(this.#runs.values());
   }
 
-  async #run(tally: CounterSeries): Promise<void> {
+  async #run(counterSeries: CounterSeries): Promise<void> {
     do {
       if (this.#isStopped) throw new Error("The relay is stopping.");
-    } while (await this.#steps.run(tally.workspace.id, () => this.#step(tally)));
+    } while (
+      await this.#stepMutex.run(counterSeries.workspace.id, () => this.#step(counterSeries))
+    );
   }
 
-  /** Returns whether there was anything to count. */
-  async #step(tally: CounterSeries): Promise<boolean> {
-    const { id, workspace, counter } = tally;
-    const { events, tallies } = this.#journal.reportsOf(workspace.id);
-    const stored = (await tallies.series([id])).get(id);
-    const series = seriesFor(tally, stored, clock.now());
-    const types = await typesOf(tally, events);
+  /** Counts the next page of events. Returns whether there were any. */
+  async #step(counterSeries: CounterSeries): Promise<boolean> {
+    const { id, workspace, counter } = counterSeries;
+    const reports = this.#journal.reportsOf(workspace.id);
+    const { events } = reports;
+    const stored = (await reports.tallies.series([id])).get(id);
+    const series = seriesFor(counterSeries, stored, clock.now());
+    const types = await typesOf(counterSeries, events);
     const streams = workspace.sources.flatMap((source) =>
       types.map((type) => ({ sourceId: source.id, type })),
     );
@@ -84,14 +91,14 @@ export class CountBackfill {
     const [heads] = chunksOf(missed, BYTES_PER_STEP, ({ bytes }) => bytes);
     if (!heads) return false;
 
-    const marks: CountedEvent[] = [];
-    for (const some of chunksOf(heads.filter(isReal), LOADING_BYTES, ({ bytes }) => bytes)) {
-      const loaded = await events.load(some);
+    const countedEvents: CountedEvent[] = [];
+    for (const chunk of chunksOf(heads.filter(isNotTest), LOADING_BYTES, ({ bytes }) => bytes)) {
+      const loaded = await events.load(chunk);
       const groups = await jobs
         .groupsOf(workspace.id, revisionOf(workspace), counter.counting, loaded)
         .catch(refuseSlowRules);
       for (const [index, event] of loaded.entries()) {
-        marks.push(
+        countedEvents.push(
           countedEventOf(
             series,
             counter,
@@ -102,17 +109,17 @@ export class CountBackfill {
       }
     }
 
-    await this.#journal.write(workspace.id, [workspace.id], async ({ tallies }, now) => {
+    await this.#journal.write(workspace.id, [workspace.id], async (tables, now) => {
       // Another replica may have taken this step meanwhile.
-      const latest = (await tallies.series([id])).get(id);
+      const latest = (await tables.tallies.series([id])).get(id);
       if (latest?.covered !== stored?.covered || latest?.generation !== stored?.generation) return;
-      await tallies.add(marks.filter(({ expiresAt }) => expiresAt > now));
-      await tallies.saveSeries([{ ...series, covered: heads.at(-1)?.id ?? series.covered }]);
+      await tables.tallies.add(countedEvents.filter(({ expiresAt }) => expiresAt > now));
+      await tables.tallies.saveSeries([{ ...series, covered: heads.at(-1)?.id ?? series.covered }]);
     });
     return true;
   }
 }
 
-function isReal({ test }: EventHead): boolean {
+function isNotTest({ test }: EventHead): boolean {
   return !test;
 }

@@ -10,13 +10,13 @@ import {
 } from "./series.js";
 import type { CommitEntry, MatchedEvent, Slice } from "./slice.js";
 
-/** The counts of one commit. */
+/** Computes the sliding-window counts for the events of one commit. */
 export class Counts {
   readonly #tables: Tables;
   readonly #now: number;
   /** By workspace and type, in the order of the router's counters. */
-  readonly #tallies = new Map<string, CounterSeries[]>();
-  readonly #series = new Map<string, Series>();
+  readonly #seriesByType = new Map<string, CounterSeries[]>();
+  readonly #storedSeries = new Map<string, Series>();
 
   constructor(tables: Tables, now: number) {
     this.#tables = tables;
@@ -24,85 +24,90 @@ export class Counts {
   }
 
   /**
-   * The slices that cannot be counted yet, each with the tallies that lack stored events. Catching
-   * up on those is no work for a commit.
+   * Returns the slices that cannot be counted yet, each with the series that have not counted all
+   * stored events. Backfilling those series is too slow to do inside a commit.
    */
   async findUnready(slices: readonly Slice[]): Promise<Map<Slice, CounterSeries[]>> {
     const unready = new Map<Slice, CounterSeries[]>();
-    const firsts = new Map<string, Slice["workspace"]>();
+    const firstRevisions = new Map<string, Slice["workspace"]>();
     for (const slice of slices) {
-      const workspace = firsts.get(slice.workspaceId) ?? slice.workspace;
-      firsts.set(workspace.id, workspace);
-      // Two revisions in one commit would each pass over events that only the other counts.
+      const workspace = firstRevisions.get(slice.workspaceId) ?? slice.workspace;
+      firstRevisions.set(workspace.id, workspace);
+      // A commit takes only one revision of a workspace. With two, each would advance its series
+      // past events that only the other revision counts.
       if (workspace !== slice.workspace) unready.set(slice, []);
     }
     const wanted = slices
       .filter((slice) => !unready.has(slice) && slice.events.some(isCounted))
-      .map((slice) => [slice, this.#talliesIn(slice)] as const);
-    const behind = await this.#load([...this.#tallies.values()].flat());
-    for (const [slice, tallies] of wanted) {
-      const lacking = tallies.filter((tally) => behind.has(tally));
-      if (lacking.length > 0) unready.set(slice, lacking);
+      .map((slice) => [slice, this.#seriesIn(slice)] as const);
+    const behind = await this.#load([...this.#seriesByType.values()].flat());
+    for (const [slice, seriesList] of wanted) {
+      const lagging = seriesList.filter((counterSeries) => behind.has(counterSeries));
+      if (lagging.length > 0) unready.set(slice, lagging);
     }
     return unready;
   }
 
-  /** Gives each real event the counts that its workspace's filters ask for. */
+  /** Gives each event, except test events, the counts that its workspace's filters need. */
   async count(entries: readonly CommitEntry[]): Promise<void> {
     const covered = new Set<Series>();
-    const marked = entries.flatMap(({ slice, event, matchResult }) =>
+    const toCount = entries.flatMap(({ slice, event, matchResult }) =>
       matchResult.groups.flatMap((group, index) => {
-        const tally = this.#talliesOf(slice, event.type)[index];
-        const series = tally && this.#series.get(tally.id);
-        if (!tally || !series) return [];
+        const counterSeries = this.#seriesOf(slice, event.type)[index];
+        const series = counterSeries && this.#storedSeries.get(counterSeries.id);
+        if (!counterSeries || !series) return [];
         if (event.id > series.covered) series.covered = event.id;
         covered.add(series);
-        const { counter } = tally;
+        const { counter } = counterSeries;
         return event.test
           ? []
-          : { event, counter, mark: countedEventOf(series, counter, group, timeOf(event)) };
+          : { event, counter, countedEvent: countedEventOf(series, counter, group, timeOf(event)) };
       }),
     );
-    const counts = await this.#tables.tallies.add(marked.map(({ mark }) => mark));
-    for (const [index, { event, counter }] of marked.entries()) {
+    const counts = await this.#tables.tallies.add(toCount.map(({ countedEvent }) => countedEvent));
+    for (const [index, { event, counter }] of toCount.entries()) {
       event.counts = Object.assign(event.counts ?? {}, { [counter.key]: counts[index] ?? 1 });
     }
     await this.#tables.tallies.saveSeries([...covered]);
   }
 
-  #talliesIn(slice: Slice): CounterSeries[] {
+  #seriesIn(slice: Slice): CounterSeries[] {
     const counted = slice.events.filter(isCounted);
     return [...new Set(counted.map(({ type }) => type))].flatMap((type) =>
-      this.#talliesOf(slice, type),
+      this.#seriesOf(slice, type),
     );
   }
 
-  #talliesOf({ workspace, router }: Slice, type: string): CounterSeries[] {
+  #seriesOf({ workspace, router }: Slice, type: string): CounterSeries[] {
     const key = `${workspace.id} ${type}`;
-    const tallies =
-      this.#tallies.get(key) ??
+    const seriesList =
+      this.#seriesByType.get(key) ??
       router.counters(type).map((counter) => counterSeriesOf(workspace, type, counter));
-    this.#tallies.set(key, tallies);
-    return tallies;
+    this.#seriesByType.set(key, seriesList);
+    return seriesList;
   }
 
-  /** Returns those that are behind. */
-  async #load(tallies: readonly CounterSeries[]): Promise<Set<CounterSeries>> {
-    const stored = await this.#tables.tallies.series(tallies.map(({ id }) => id));
+  /** Loads the stored series, and returns those that have not counted all stored events. */
+  async #load(seriesList: readonly CounterSeries[]): Promise<Set<CounterSeries>> {
+    const stored = await this.#tables.tallies.series(seriesList.map(({ id }) => id));
     const behind = new Set<CounterSeries>();
-    for (const workspace of new Set(tallies.map((tally) => tally.workspace))) {
-      const own = tallies.filter((tally) => tally.workspace === workspace);
-      const marks: { tally: CounterSeries; type: string; after: string }[] = [];
-      for (const tally of own) {
+    for (const workspace of new Set(seriesList.map((counterSeries) => counterSeries.workspace))) {
+      const inWorkspace = seriesList.filter(
+        (counterSeries) => counterSeries.workspace === workspace,
+      );
+      const cursors: { counterSeries: CounterSeries; type: string; after: string }[] = [];
+      for (const counterSeries of inWorkspace) {
         const series =
-          this.#series.get(tally.id) ?? seriesFor(tally, stored.get(tally.id), this.#now);
-        this.#series.set(tally.id, series);
-        for (const type of await typesOf(tally, this.#tables.events))
-          marks.push({ tally, type, after: series.covered });
+          this.#storedSeries.get(counterSeries.id) ??
+          seriesFor(counterSeries, stored.get(counterSeries.id), this.#now);
+        this.#storedSeries.set(counterSeries.id, series);
+        for (const type of await typesOf(counterSeries, this.#tables.events))
+          cursors.push({ counterSeries, type, after: series.covered });
       }
       const sourceIds = workspace.sources.map(({ id }) => id);
-      const lacks = await this.#tables.events.hasAfter(workspace.id, sourceIds, marks);
-      for (const [index, { tally }] of marks.entries()) if (lacks[index]) behind.add(tally);
+      const hasUncounted = await this.#tables.events.hasAfter(workspace.id, sourceIds, cursors);
+      for (const [index, { counterSeries }] of cursors.entries())
+        if (hasUncounted[index]) behind.add(counterSeries);
     }
     return behind;
   }

@@ -3,10 +3,13 @@ import { clock } from "../lib/time/clock.js";
 import type { ShortLived } from "../storage/key-value/short-lived.js";
 
 const KEPT_MS = 30 * DAY;
-/** Anybody can send a greeting, and each would be a write. */
+/** Handshakes are unauthenticated, so the writes that they cause are rate-limited. */
 const WRITE_GAP_MS = 10 * SECOND;
 
-/** When each source's sender last said hello, which shows that it can reach the relay. */
+/**
+ * Stores the time of each source's last handshake, which shows that its sender can reach the relay.
+ * The stored key is `greeting <source id>`.
+ */
 export class Handshakes {
   readonly #store: ShortLived;
   readonly #writtenAt = new Map<string, number>();
@@ -19,7 +22,7 @@ export class Handshakes {
     const now = performance.now();
     if (now - (this.#writtenAt.get(sourceId) ?? -WRITE_GAP_MS) < WRITE_GAP_MS) return;
     this.#writtenAt.set(sourceId, now);
-    // The sender must get its answer, also from a full disk.
+    // The sender must get its response even if the disk is full.
     await this.#store.put(`greeting ${sourceId}`, clock.now(), KEPT_MS).catch(() => {});
   }
 

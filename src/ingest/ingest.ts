@@ -18,27 +18,33 @@ import type { Recorder } from "./recorder.js";
 import { type AddressReader, SourceGuard } from "./source-guard.js";
 import { whyUnverified, withoutCredentials } from "./verify.js";
 
-/** What a request holds in memory beside its body. */
+/** The memory that a request uses in addition to its body. */
 const REQUEST_BYTES = 8 * KB;
 
-const refusingSlowBody = refuseOverLimit("Reading one request", "Send less at a time.");
+const refuseSlowBody = refuseOverLimit("Reading one request", "Send less at a time.");
 
-/** A request at a source's door, whose body has not been read yet. */
+/** A request to a source's URL, whose body has not been read yet. */
 export interface IncomingRequest {
   workspaceId: string;
   source: Source;
   address: AddressReader;
-  /** Reads it as `party`, whose room it takes until `use` is done. */
+  /**
+   * Reads the body and calls `use`. Until `use` is done, the body counts against the memory budget
+   * of `tenant`.
+   */
   read(
     tenant: string,
     use: (request: InboundRequest) => Promise<ProviderResponse>,
   ): Promise<ProviderResponse>;
 }
 
-/** The way of a request, from its first byte to the answer. It never waits for a destination. */
-export class Ingest extends EventEmitter<{ greeted: [workspaceId: string, source: Source] }> {
-  readonly #gate = new SourceGuard();
-  readonly #underWay = new Pool({ total: Number.POSITIVE_INFINITY, each: 24 * MB });
+/**
+ * Handles a webhook request from its first byte to the response: verifies, parses and records it.
+ * Never waits for a destination.
+ */
+export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, source: Source] }> {
+  readonly #guard = new SourceGuard();
+  readonly #inFlightBytes = new Pool({ total: Number.POSITIVE_INFINITY, each: 24 * MB });
   readonly #recorder: Recorder;
   readonly #handshakes: Handshakes;
 
@@ -50,34 +56,35 @@ export class Ingest extends EventEmitter<{ greeted: [workspaceId: string, source
 
   receive({ workspaceId, source, address, read }: IncomingRequest): Promise<ProviderResponse> {
     const provider = providerOf(source);
-    this.#gate.checkAddress(source, address);
-    // Until it is verified it is a stranger's, and spends nothing of the workspace's.
-    const stranger = `stranger at ${workspaceId}`;
-    return read(stranger, async (request) => {
-      const { reason, handshake } = await runStep(stranger, () => {
+    this.#guard.checkAddress(source, address);
+    // Until the request is verified, its CPU time and memory are charged to a separate tenant, so
+    // that unauthenticated requests cannot use up the workspace's budgets.
+    const unauthenticatedTenant = `unauthenticated at ${workspaceId}`;
+    return read(unauthenticatedTenant, async (request) => {
+      const { reason, handshake } = await runStep(unauthenticatedTenant, () => {
         const reason = whyUnverified(provider, source, request);
         const failed = reason !== undefined && source.secret !== undefined;
         return { reason, handshake: provider.handshake?.(request, { failed }) };
       });
       if (handshake) {
-        this.emit("greeted", workspaceId, source);
+        this.emit("handshake", workspaceId, source);
         await this.#handshakes.note(source.id);
         return handshake;
       }
-      if (reason !== undefined) throw this.#gate.failure(source, address, reason);
+      if (reason !== undefined) throw this.#guard.failure(source, address, reason);
       if (request.method === "GET") return { status: 200, body: provider.describe?.(source) };
-      this.#gate.checkRate(source);
-      return this.#take(workspaceId, source, request);
+      this.#guard.checkRate(source);
+      return this.#accept(workspaceId, source, request);
     });
   }
 
-  async #take(
+  async #accept(
     workspaceId: string,
     source: Source,
     request: InboundRequest,
   ): Promise<ProviderResponse> {
-    // A large body has its room from the door.
-    const release = this.#underWay.tryTake(
+    // A large body is already counted by the memory budget that `read` took it from.
+    const release = this.#inFlightBytes.tryTake(
       workspaceId,
       REQUEST_BYTES + Math.min(request.body.length, SMALL_BYTES),
     );
@@ -91,7 +98,7 @@ export class Ingest extends EventEmitter<{ greeted: [workspaceId: string, source
       const headers = withoutCredentials(request, source);
       const events = await jobs
         .readEvents(workspaceId, source, request, headers)
-        .catch(refusingSlowBody);
+        .catch(refuseSlowBody);
       const test = headers[TEST_HEADER] ? {} : undefined;
       const { accepted } = await this.#recorder.record({
         workspaceId,

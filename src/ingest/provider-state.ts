@@ -19,11 +19,11 @@ import type { CommitEntry } from "./slice.js";
 type Input = { workspaceId: string; stateInput: StateInput };
 
 /**
- * Updates provider state, such as kill streaks, and gives each event the fields that follow from it.
+ * Updates provider state, such as kill streaks, and gives each event the fields derived from it.
  * Returns the bytes that this adds, by workspace.
  */
 export async function updateProviderState(
-  { memories }: Tables,
+  tables: Tables,
   entries: readonly CommitEntry[],
   now: number,
 ): Promise<[workspaceId: string, bytes: number][]> {
@@ -41,7 +41,7 @@ export async function updateProviderState(
   };
   const load = async (keys: readonly string[]): Promise<void> => {
     const missing = [...new Set(keys)].filter((key) => !stored.has(key));
-    for (const row of await memories.load(missing)) stored.set(row.key, row);
+    for (const row of await tables.memories.load(missing)) stored.set(row.key, row);
   };
 
   const subjects = inputs.flatMap((input) =>
@@ -58,7 +58,7 @@ export async function updateProviderState(
     const states: StateStore = {
       get: (scope, subject) => stateAt(keyOf(event.workspaceId, scope, subject)),
       set(scope, subject, state, keepMs) {
-        // A test shows what it would get, and changes nothing.
+        // A test event gets its fields, but does not change the state.
         if (event.test) return;
         const key = keyOf(event.workspaceId, scope, subject);
         const row = { key, state: JSON.stringify(state), expires_at: now + keepMs };
@@ -69,8 +69,10 @@ export async function updateProviderState(
     event.remembered ??= applyStateInputs(matchResult.stateInputs, timeOf(event), states);
   }
 
-  await memories.save([...changed.values()].filter((row) => row !== undefined));
-  await memories.forget([...changed].flatMap(([key, row]) => (!row && stored.has(key) ? key : [])));
+  await tables.memories.save([...changed.values()].filter((row) => row !== undefined));
+  await tables.memories.forget(
+    [...changed].flatMap(([key, row]) => (!row && stored.has(key) ? key : [])),
+  );
   return [...changed].map(([key, row]) => [
     workspaceOfStateKey(key),
     bytesOfState(row?.state ?? null) - bytesOfState(stored.get(key)?.state ?? null),

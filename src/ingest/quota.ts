@@ -10,37 +10,44 @@ import type { Journal } from "../storage/journal.js";
 import { AFTER_EVERY_ID, PENDING, removeEvents } from "../storage/retention/event-removal.js";
 import { whyFull } from "./quota-reason.js";
 
-/** Room is made a little ahead, so that not every event has to. */
+/** A little more space is freed than needed, so that not every request has to remove events. */
 const SLACK = { share: 0.05, atMost: 4 * MB };
+/** How long a request waits for boards or for other requests to make events removable. */
 const WAIT_FOR_OTHERS_MS = 10 * SECOND;
 
-interface Account {
-  /** As of the last commit on this replica. */
+interface WorkspaceUsage {
+  /** The bytes stored, as of the last commit on this replica. */
   stored: number;
-  /** For requests that are under way. */
+  /** The bytes reserved for requests in flight. */
   reserved: number;
-  /** Where making room left off. What is older was pending then, and is looked at again later. */
+  /**
+   * The event id at which the last removal stopped. Older events were still needed then, and are
+   * checked again after `until`.
+   */
   cursor: { after: string; until: number };
-  /** Spares the search for room while senders keep trying. */
+  /** Caches a refusal, so that senders' retries do not each search for removable events. */
   full?: { reason: string; until: number };
 }
 
 /** What the quota needs from boards, which store standings and count events later. */
 export interface BoardStorage {
-  /** Resolves with a test for the events that a board has yet to count. */
+  /** Resolves with a predicate that is true for the events that a board has yet to count. */
   uncounted(workspaceId: string): Promise<(event: EventHead) => Promise<boolean>>;
-  /** Counts some more. Returns false if no board could. */
+  /** Makes the boards count more events. Returns false if no board could. */
   advance(workspaceId: string): Promise<boolean>;
   deleteUnusedStandings(workspaceId: string): Promise<void>;
 }
 
-/** Keeps each workspace within its bytes. Settled events make room, but never one that a delivery or a board waits for. */
+/**
+ * Keeps each workspace within its storage quota by removing the oldest events. An event is never
+ * removed while it has a pending delivery or a board has yet to count it.
+ */
 export class Quota {
   readonly #journal: Journal;
   readonly #limit: number;
   readonly #boards: BoardStorage;
-  readonly #accounts = new Map<string, Account>();
-  readonly #turns = new KeyedMutex();
+  readonly #usages = new Map<string, WorkspaceUsage>();
+  readonly #mutex = new KeyedMutex();
 
   constructor(journal: Journal, limit: number, boards: BoardStorage) {
     this.#boards = boards;
@@ -49,15 +56,15 @@ export class Quota {
   }
 
   noteStored(workspaceId: string, bytes: number): void {
-    this.#accountOf(workspaceId).stored = bytes;
+    this.#usageOf(workspaceId).stored = bytes;
   }
 
-  /** A change of configuration, such as deleting a board, may have made room. */
+  /** Drops the cached refusal: a configuration change, such as deleting a board, may free space. */
   noteChanged(workspaceId: string): void {
-    delete this.#accounts.get(workspaceId)?.full;
+    delete this.#usages.get(workspaceId)?.full;
   }
 
-  /** Holds room for a request until it is committed. Throws when there can be none. */
+  /** Reserves space for a request until it is committed. Throws if not enough can be freed. */
   async reserve(workspaceId: string, bytes: number): Promise<Release> {
     if (bytes > this.#limit) {
       throw new UserError(
@@ -65,57 +72,67 @@ export class Quota {
         "TOO_LARGE",
       );
     }
-    const account = this.#accountOf(workspaceId);
-    if (this.#excess(account, bytes) <= 0) account.reserved += bytes;
+    const workspaceUsage = this.#usageOf(workspaceId);
+    if (this.#excess(workspaceUsage, bytes) <= 0) workspaceUsage.reserved += bytes;
     else
-      await this.#turns.run(workspaceId, () =>
-        this.#reserveOnceThereIsRoom(workspaceId, account, bytes),
+      await this.#mutex.run(workspaceId, () =>
+        this.#freeSpaceAndReserve(workspaceId, workspaceUsage, bytes),
       );
     return () => {
-      account.reserved -= bytes;
+      workspaceUsage.reserved -= bytes;
     };
   }
 
-  async #reserveOnceThereIsRoom(
+  async #freeSpaceAndReserve(
     workspaceId: string,
-    account: Account,
+    workspaceUsage: WorkspaceUsage,
     bytes: number,
   ): Promise<void> {
     const deadline = performance.now() + WAIT_FOR_OTHERS_MS;
-    while (this.#excess(account, bytes) > 0) {
-      const { reserved, full } = account;
+    while (this.#excess(workspaceUsage, bytes) > 0) {
+      const { reserved, full } = workspaceUsage;
       if (full && performance.now() < full.until)
         throw new UserError(full.reason, "UNAVAILABLE").retryAfter(30 * SECOND);
-      const uncountedBytes = await this.#makeRoom(workspaceId, account, bytes);
-      if (this.#excess(account, bytes) <= 0) break;
+      const uncountedBytes = await this.#freeSpace(workspaceId, workspaceUsage, bytes);
+      if (this.#excess(workspaceUsage, bytes) <= 0) break;
 
       const canWait = performance.now() < deadline;
       if (canWait && uncountedBytes > 0 && (await this.#boards.advance(workspaceId))) continue;
-      // What is under way may turn out to be settled at once, and then makes room too.
-      if (canWait && reserved + account.reserved > 0) await sleep(20);
+      // The events of requests in flight may have no pending deliveries once committed, and can
+      // then be removed too.
+      if (canWait && reserved + workspaceUsage.reserved > 0) await sleep(20);
       else {
         const tables = this.#journal.reportsOf(workspaceId);
         const reason = await whyFull(tables, workspaceId, this.#limit, uncountedBytes);
-        account.full = { reason, until: performance.now() + SECOND / 4 };
+        workspaceUsage.full = { reason, until: performance.now() + SECOND / 4 };
       }
     }
-    account.reserved += bytes;
+    workspaceUsage.reserved += bytes;
   }
 
-  /** Returns the bytes of the events that it had to keep only because a board has yet to count them. */
-  async #makeRoom(workspaceId: string, account: Account, bytes: number): Promise<number> {
+  /**
+   * Removes old events. Returns the bytes of the events that had to be kept only because a board
+   * has yet to count them.
+   */
+  async #freeSpace(
+    workspaceId: string,
+    workspaceUsage: WorkspaceUsage,
+    bytes: number,
+  ): Promise<number> {
     await this.#boards.deleteUnusedStandings(workspaceId);
     const isUncounted = await this.#boards.uncounted(workspaceId);
     const { usage } = this.#journal.of(workspaceId);
     const slack = Math.min(SLACK.share * this.#limit, SLACK.atMost);
     const now = performance.now();
     const uncounted = new Map<string, number>();
-    for (const from of now < account.cursor.until ? [account.cursor.after, ""] : [""]) {
+    for (const from of now < workspaceUsage.cursor.until
+      ? [workspaceUsage.cursor.after, ""]
+      : [""]) {
       const { bytes: stored, sparedUntil } = await usage.of(workspaceId);
-      account.stored = stored;
-      const excess = this.#excess(account, bytes);
+      workspaceUsage.stored = stored;
+      const excess = this.#excess(workspaceUsage, bytes);
       if (excess <= 0) return 0;
-      if (from === "") account.cursor = { after: "", until: now + MINUTE };
+      if (from === "") workspaceUsage.cursor = { after: "", until: now + MINUTE };
       const removal = removeEvents(this.#journal, {
         workspaceId,
         after: from || sparedUntil,
@@ -127,23 +144,23 @@ export class Quota {
         },
         enough: excess + slack,
       });
-      for await (const reached of removal) account.cursor.after = reached;
+      for await (const reached of removal) workspaceUsage.cursor.after = reached;
     }
-    account.stored = (await usage.of(workspaceId)).bytes;
+    workspaceUsage.stored = (await usage.of(workspaceId)).bytes;
     return sumOf(uncounted.values(), (size) => size);
   }
 
-  #excess({ stored, reserved }: Account, bytes: number): number {
+  #excess({ stored, reserved }: WorkspaceUsage, bytes: number): number {
     return stored + reserved + bytes - this.#limit;
   }
 
-  #accountOf(workspaceId: string): Account {
-    let account = this.#accounts.get(workspaceId);
-    if (!account) {
-      // Taken for full, so that the first request looks it up.
-      account = { stored: this.#limit, reserved: 0, cursor: { after: "", until: 0 } };
-      this.#accounts.set(workspaceId, account);
+  #usageOf(workspaceId: string): WorkspaceUsage {
+    let workspaceUsage = this.#usages.get(workspaceId);
+    if (!workspaceUsage) {
+      // Start as full, so that the first request reads the real usage.
+      workspaceUsage = { stored: this.#limit, reserved: 0, cursor: { after: "", until: 0 } };
+      this.#usages.set(workspaceId, workspaceUsage);
     }
-    return account;
+    return workspaceUsage;
   }
 }

@@ -22,12 +22,12 @@ import {
   type ParsedRequest,
   SLICE_WEIGHT,
   type Slice,
-  sliced,
+  splitIntoSlices,
   weightOfSlice,
 } from "./slice.js";
 import { splitHeaders } from "./split-headers.js";
 
-/** As many as 5,000 events have that each meet 500 filters. */
+/** Enough for 5,000 events that each match 500 filters. */
 const MAX_BINDINGS_PER_REQUEST = 2_500_000;
 
 /** Less than a full slice, so that no small request shares a commit with a full slice. */
@@ -38,17 +38,22 @@ export type Recorded = Pick<CommitEntry, "event" | "deliveries">;
 export interface RecordResult {
   /** How many events were new. */
   accepted: number;
+  /** The first new event, with its deliveries. */
   first: Recorded | undefined;
 }
 
-/** Takes events from "verified" to "on disk with their deliveries", many requests at a time. */
+/**
+ * Matches verified events and commits them with their deliveries. Concurrent requests share a
+ * commit.
+ */
 export class Recorder extends EventEmitter<{
+  /** A slice was committed. `fresh` are its events that were not duplicates. */
   recorded: [slice: Slice, fresh: Recorded[]];
-  /** All that one commit stored, in the order of their ids, as soon as it is on disk. */
+  /** Everything that one commit stored, in the order of the ids, as soon as it is on disk. */
   committed: [entries: CommitEntry[]];
 }> {
   readonly clockWatch = new ClockWatch();
-  readonly catchUp: CountBackfill;
+  readonly countBackfill: CountBackfill;
   readonly #directory: Directory;
   readonly #journal: Journal;
   readonly #backlog: Backlog;
@@ -63,20 +68,23 @@ export class Recorder extends EventEmitter<{
     this.#journal = journal;
     this.#backlog = new Backlog((id) => journal.reportsOf(id).queues.countPending(id));
     this.#quota = quota;
-    this.catchUp = new CountBackfill(journal);
+    this.countBackfill = new CountBackfill(journal);
   }
 
-  /** Resolves once all are on disk. Whatever can refuse a request comes before its first commit. */
-  async record(arrival: ParsedRequest): Promise<RecordResult> {
-    const { workspaceId, source, headers, test } = arrival;
+  /**
+   * Resolves once all events are on disk. Every check that can refuse the request runs before its
+   * first commit.
+   */
+  async record(request: ParsedRequest): Promise<RecordResult> {
+    const { workspaceId, source, headers, test } = request;
     await this.#backlog.requireRoom(workspaceId);
     const workspace = this.#directory.workspace(workspaceId);
     const revision = await encryptedRevisionOf(workspace, this.#journal.cipher);
-    const events = await sightAll(workspace, arrival);
+    const events = await matchAll(workspace, request);
 
     const split = splitHeaders(source, headers, events.length);
     const router = routerOf(revisionOf(workspace));
-    const slices = sliced(events).map(
+    const slices = splitIntoSlices(events).map(
       (events): Slice => ({
         workspaceId,
         source,
@@ -95,9 +103,10 @@ export class Recorder extends EventEmitter<{
       const last = slices.at(-1);
       if (!last || slices.length === 1) return await this.#recordSlices(slices);
       if (events.some(({ deliveryId }) => !deliveryId)) {
-        last.endsResuming = await runStep(workspaceId, () => makeResumable(events));
+        last.resumeIdPrefix = await runStep(workspaceId, () => makeResumable(events));
       }
-      // One at a time, or the second of two that are alike would pass for a retry of the first.
+      // Record one large request at a time. Otherwise the second of two identical requests would be
+      // mistaken for a retry of the first.
       return await this.#largeRequests.run(workspaceId, () => this.#recordSlices(slices));
     } finally {
       release();
@@ -105,31 +114,31 @@ export class Recorder extends EventEmitter<{
   }
 
   async #recordSlices(slices: readonly Slice[]): Promise<RecordResult> {
-    const receipt: RecordResult = { accepted: 0, first: undefined };
+    const result: RecordResult = { accepted: 0, first: undefined };
     for (const slice of slices) {
       const fresh = await this.#recordSlice(slice);
-      receipt.accepted += fresh.length;
-      receipt.first ??= fresh[0];
+      result.accepted += fresh.length;
+      result.first ??= fresh[0];
       this.#backlog.added(
         slice.workspaceId,
         sumOf(fresh, ({ deliveries }) => deliveries.length),
       );
       this.emit("recorded", slice, fresh);
     }
-    return receipt;
+    return result;
   }
 
   async #recordSlice(slice: Slice): Promise<CommitEntry[]> {
     for (;;) {
       const result = await this.#commits.add(slice.workspaceId, slice, weightOfSlice(slice));
       if ("fresh" in result) return result.fresh;
-      for (const tally of result.behind) await this.catchUp.finish(tally);
+      for (const counterSeries of result.behind) await this.countBackfill.finish(counterSeries);
     }
   }
 
   async #commit(slices: readonly Slice[]): Promise<Committed["results"]> {
     const locks = [...new Set(slices.map(({ workspaceId }) => workspaceId))];
-    const { results, entries, usage } = await this.#journal.write("intake", locks, (tables) =>
+    const { results, entries, usage } = await this.#journal.write("ingest", locks, (tables) =>
       commit(tables, slices, this.clockWatch.read()),
     );
     for (const [workspaceId, bytes] of usage) this.#quota.noteStored(workspaceId, bytes);
@@ -138,28 +147,28 @@ export class Recorder extends EventEmitter<{
   }
 }
 
-async function sightAll(
+async function matchAll(
   workspace: Workspace,
   { source, headers, events }: ParsedRequest,
 ): Promise<MatchedEvent[]> {
   const revision = revisionOf(workspace);
-  const sighted: MatchedEvent[] = [];
+  const matched: MatchedEvent[] = [];
   let [bindings, deliveries] = [0, 0];
   for (const event of events) {
     const view = { type: event.type, json: event.json, headers, receivedAt: 0 };
     const matchResult = await jobs
-      .sight(workspace.id, revision, source.id, view)
+      .matchPayload(workspace.id, revision, source.id, view)
       .catch(refuseSlowRules);
-    // A key after a spread would make V8 build a new shape each time.
-    sighted.push({ matchResult, ...event });
+    // The spread comes last: a key after it would make V8 build a new hidden class each time.
+    matched.push({ matchResult, ...event });
     bindings += matchResult.bindings;
     deliveries += matchResult.deliveries;
     if (bindings > MAX_BINDINGS_PER_REQUEST || deliveries > MAX_BACKLOG) {
       throw new UserError(
-        "One request may make 1,000,000 deliveries, out of 2,500,000 matches. Send smaller batches.",
+        "One request may produce at most 1,000,000 deliveries and 2,500,000 matches. Send smaller batches.",
         "TOO_LARGE",
       );
     }
   }
-  return sighted;
+  return matched;
 }

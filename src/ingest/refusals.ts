@@ -4,9 +4,12 @@ import { INSTALLATION, type Journal } from "../storage/journal.js";
 import type { Refusal } from "../storage/tables/refusals.js";
 
 const FLUSH_MS = 1000;
-const LONGEST_REASON = 600;
+const MAX_REASON_LENGTH = 600;
 
-/** Notes refused requests for `/relay why`, at one write and log line a second however many there are. */
+/**
+ * Records refused requests for `/relay why`. They are aggregated by source and status, and written
+ * and logged once a second, however many there are.
+ */
 export class Refusals {
   readonly #journal: Journal;
   readonly #log: Logger;
@@ -22,7 +25,7 @@ export class Refusals {
   note(refusal: Omit<Refusal, "count" | "lastAt">): void {
     const key = `${refusal.sourceId} ${refusal.status}`;
     const count = (this.#unwritten.get(key)?.count ?? 0) + 1;
-    const reason = refusal.reason.slice(0, LONGEST_REASON);
+    const reason = refusal.reason.slice(0, MAX_REASON_LENGTH);
     this.#unwritten.set(key, { ...refusal, reason, count, lastAt: clock.now() });
     this.#timer ??= setTimeout(() => void this.flush(), FLUSH_MS).unref();
   }
@@ -43,7 +46,7 @@ export class Refusals {
     if (refusals.length > 0) {
       this.#writing = this.#journal
         .write(INSTALLATION, ["refusals"], (tables) => tables.refusals.add(refusals))
-        // They are in the log too, and a storage fault is reported by whatever else meets it.
+        // The refusals are also in the log, and other users of storage will report its failure.
         .catch(() => {});
     }
     return this.#writing;

@@ -6,11 +6,11 @@ import type { Workspace } from "../model/config/workspace.js";
 import type { CountedEvent, Series } from "../storage/tables/counts.js";
 import type { EventTable } from "../storage/tables/events.js";
 
-/** One way of counting one type of event, or one list of them, in one workspace. */
+/** A counter applied to one event type, or to a list of types, in one workspace. */
 export interface CounterSeries {
   id: string;
   workspace: Workspace;
-  /** The one that it was asked for. */
+  /** The event type that this series was looked up for. */
   type: string;
   counter: Counter;
 }
@@ -24,7 +24,10 @@ export function counterSeriesOf(
   return { id: hashKey(workspace.id, span ?? type, counter.key), workspace, type, counter };
 }
 
-/** The types that a tally counts. For a list with a pattern in it, the sources' history tells. */
+/**
+ * Returns the event types that a series counts. A wildcard is expanded to the matching types that
+ * the workspace's sources have stored.
+ */
 export async function typesOf(
   { workspace, type, counter }: CounterSeries,
   events: EventTable,
@@ -33,13 +36,16 @@ export async function typesOf(
   if (!span?.includes("*")) return span ? itemsOf(span) : [type];
   const types = new Set<string>();
   for (const { id } of workspace.sources) {
-    for (const sent of await events.types(workspace.id, id))
-      if (fitsEventPattern(span, sent)) types.add(sent);
+    for (const storedType of await events.types(workspace.id, id))
+      if (fitsEventPattern(span, storedType)) types.add(storedType);
   }
   return [...types];
 }
 
-/** The series as it is stored, or a new one. It need not cover what has left its window. */
+/**
+ * Returns the stored series, or a new one. `covered` is advanced to the start of the counter's
+ * window, because older events need not be counted.
+ */
 export function seriesFor(
   { id, workspace, counter }: CounterSeries,
   stored: Series | undefined,

@@ -18,7 +18,7 @@ export interface ParsedRequest {
   source: Source;
   headers: Readonly<Record<string, string>>;
   events: readonly Serialized<ParsedEvent>[];
-  /** Marks a sample, which brings its own counts and may be meant for one filter alone. */
+  /** Set for a test event, which may bring its own counts and may be meant for only one filter. */
   test?: Pick<RelayEvent, "testedFilterId" | "counts" | "remembered"> | undefined;
 }
 
@@ -26,15 +26,18 @@ export interface MatchedEvent extends Serialized<ParsedEvent> {
   matchResult: MatchResult;
 }
 
-/** As much of a request as may go into one commit, with all that was worked out beforehand. */
+/** The part of a request that goes into one commit, with everything computed before the commit. */
 export interface Slice extends Omit<ParsedRequest, "events"> {
   workspace: Workspace;
   router: Router;
   revision: SharedPart;
   splitHeaders: SplitHeaders;
   events: readonly MatchedEvent[];
-  /** On a request's last slice: the start of the ids that were only there to resume it by. */
-  endsResuming?: string | undefined;
+  /**
+   * Set on a request's last slice: the prefix of the ids from `makeResumable`. Committing the slice
+   * forgets those ids, so that an identical request later on is not a duplicate.
+   */
+  resumeIdPrefix?: string | undefined;
 }
 
 /** An event on its way through the stages of a commit, each of which fills in a part. */
@@ -46,32 +49,35 @@ export interface CommitEntry {
   deliveries: Delivery[];
 }
 
-/** A commit of this weight takes some tens of milliseconds. */
+/** The maximum weight of a slice. A commit of this weight takes some tens of milliseconds. */
 export const SLICE_WEIGHT = 1200;
 
 const ROUTE_ID_BYTES = 20;
-/** A count's mark with its index, and its line in the event's notes. */
+/**
+ * The stored size of a counted event: its row, its index entry and its count in the event's notes.
+ */
 const COUNT_BYTES = 150;
 
+/** Estimates the work of committing an event, in the units of `SLICE_WEIGHT`. */
 export function weightOf({ json, matchResult, account }: MatchedEvent): number {
-  const { deliveries, bindings, open, groups, cooldowns, stateInputs } = matchResult;
+  const { deliveries, bindings, undecided, groups, cooldowns, stateInputs } = matchResult;
   const lookUps = groups.length + stateInputs.length / 2 + cooldowns + (account ? 1 : 0);
-  return 5 + json.length / 500 + 4 * deliveries + bindings / 4 + open.length + 10 * lookUps;
+  return 5 + json.length / 500 + 4 * deliveries + bindings / 4 + undecided.length + 10 * lookUps;
 }
 
-/** What it will add to the journal at most. */
+/** Returns an upper bound for the bytes that the event adds to the journal. */
 export function bytesOf({ type, json, matchResult, remark = "" }: MatchedEvent): number {
   const { deliveries, bindings, groups, stateInputs } = matchResult;
-  const own =
+  const eventBytes =
     ROW_BYTES +
     2 * type.length +
     remark.length +
     Buffer.byteLength(json) +
     COUNT_BYTES * (groups.length + stateInputs.length);
-  return own + ROW_BYTES * deliveries + ROUTE_ID_BYTES * (bindings - deliveries);
+  return eventBytes + ROW_BYTES * deliveries + ROUTE_ID_BYTES * (bindings - deliveries);
 }
 
-export function sliced(events: readonly MatchedEvent[]): MatchedEvent[][] {
+export function splitIntoSlices(events: readonly MatchedEvent[]): MatchedEvent[][] {
   return events.length > 1 ? [...chunksOf(events, SLICE_WEIGHT, weightOf)] : [[...events]];
 }
 
@@ -79,15 +85,15 @@ export function weightOfSlice({ events }: Slice): number {
   return 1 + sumOf(events, weightOf);
 }
 
-/** Starts the ids that `makeResumable` gives. */
-const RESUMING_MARK = "~";
+/** The first character of the ids that `makeResumable` assigns. */
+const RESUME_ID_MARKER = "~";
 
 /**
- * Gives ids to the events that have none, and returns how those start. A request that broke off
- * between two commits and is sent again then goes on where it was.
+ * Gives a delivery id to each event that has none, and returns the ids' common prefix. If a request
+ * fails between two commits and is sent again, the committed events are then skipped as duplicates.
  */
 export function makeResumable(events: readonly MatchedEvent[]): string {
-  const start = `${RESUMING_MARK}${hash("sha1", events.map(({ type, json }) => type + json).join("\n"))}.`;
-  for (const [index, event] of events.entries()) event.deliveryId ||= start + index;
-  return start;
+  const prefix = `${RESUME_ID_MARKER}${hash("sha1", events.map(({ type, json }) => type + json).join("\n"))}.`;
+  for (const [index, event] of events.entries()) event.deliveryId ||= prefix + index;
+  return prefix;
 }

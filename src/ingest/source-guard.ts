@@ -5,10 +5,13 @@ import type { Source } from "../model/config/source.js";
 
 const FAILURES_PER_MINUTE = 30;
 
-/** A function, since it is seldom needed. A connection that broke early has none. */
+/**
+ * Returns the client's IP address, or undefined if the connection broke early. It is a function
+ * because the address is seldom needed.
+ */
 export type AddressReader = () => string | undefined;
 
-/** Who may send to a source, and how often. */
+/** Enforces a source's IP ranges and rate limits. */
 export class SourceGuard {
   readonly #accepted = new RateWindow();
   readonly #failures = new RateWindow();
@@ -32,7 +35,10 @@ export class SourceGuard {
     );
   }
 
-  /** Only failures are counted and only failures are refused, so a correct sender always gets in. */
+  /**
+   * Returns the error for a request that failed authentication. Only failures are counted and
+   * rate-limited here, so a sender with the right secret is never locked out.
+   */
   failure(source: Source, address: AddressReader, reason: string): UserError {
     const wait = this.#failures.take(`${source.id} ${address()}`, FAILURES_PER_MINUTE);
     if (wait === 0) return new UserError(reason, "UNAUTHORIZED");
@@ -42,7 +48,9 @@ export class SourceGuard {
     ).retryAfter(wait);
   }
 
-  /** Comes after the signature, so that strangers cannot use up a sender's allowance. */
+  /**
+   * Call this after verification, so that unauthenticated requests cannot use up the rate limit.
+   */
   checkRate({ id, rateLimitPerMinute: limit }: Source): void {
     const wait = limit ? this.#accepted.take(id, limit) : 0;
     if (wait === 0) return;

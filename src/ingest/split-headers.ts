@@ -8,35 +8,46 @@ import {
 
 type Headers = Readonly<Record<string, string>>;
 
-/** Every event holds the key, and 72 bits tell one workspace's forms apart. */
+/**
+ * The key is stored with every event, so it is short. 72 bits are enough to tell one workspace's
+ * forms apart.
+ */
 const KEY_LENGTH = 12;
 
-interface Habit {
+/** A header form, together with the shared part that stores it. */
+interface SharedForm {
   form: HeaderForm;
   shared: SplitHeaders["shared"];
 }
 
-const habits = new WeakMap<Source, Habit>();
+const latestForms = new WeakMap<Source, SharedForm>();
 
-/** Parts a request's headers into a form that is stored once for many events, and what fills its blanks. */
+/**
+ * Splits a request's headers into a form that is stored once for many events, and the values that
+ * vary from request to request. The form has `null` in place of each varying value.
+ */
 export function splitHeaders(source: Source, headers: Headers, eventCount: number): SplitHeaders {
-  if (eventCount > 1) return { shared: habitOf(headers).shared, own: packValues([]) };
-  const known = habits.get(source);
-  const habit = known && fits(known.form, headers) ? known : habitOf(formFor(headers, known?.form));
-  habits.set(source, habit);
+  if (eventCount > 1) return { shared: sharedFormOf(headers).shared, own: packValues([]) };
+  const known = latestForms.get(source);
+  const current =
+    known && fits(known.form, headers) ? known : sharedFormOf(formFor(headers, known?.form));
+  latestForms.set(source, current);
   const own: string[] = [];
-  for (const name in habit.form) if (habit.form[name] === null) own.push(headers[name] ?? "");
-  return { shared: habit.shared, own: packValues(own) };
+  for (const name in current.form) if (current.form[name] === null) own.push(headers[name] ?? "");
+  return { shared: current.shared, own: packValues(own) };
 }
 
-/** Whatever has been the same so far is filled in. */
+/**
+ * Returns a form that keeps the values that are the same as in the earlier form, and has `null` for
+ * the others.
+ */
 function formFor(headers: Headers, earlier: HeaderForm = headers): HeaderForm {
   return Object.fromEntries(
     Object.entries(headers).map(([name, value]) => [name, earlier[name] === value ? value : null]),
   );
 }
 
-function habitOf(form: HeaderForm): Habit {
+function sharedFormOf(form: HeaderForm): SharedForm {
   const content = JSON.stringify(form);
   return { form, shared: { key: `h${hashKey(content).slice(0, KEY_LENGTH)}`, content } };
 }

@@ -2,10 +2,13 @@ import { isUnverified, type Source } from "../model/config/source.js";
 import { isCredential } from "../model/events/credentials.js";
 import type { InboundRequest, Provider } from "../providers/core/provider.js";
 
-/** A shorter secret turns up inside harmless values by chance. */
+/** A shorter secret could occur inside a harmless value by chance, so it must match exactly. */
 const DISTINCTIVE_LENGTH = 8;
 
-/** Undefined when the request fits the source's secret, or one it replaced less than a day ago. */
+/**
+ * Returns why the request fails verification. Undefined if it matches the source's secret, or a
+ * previous secret that was replaced less than a day ago.
+ */
 export function whyUnverified(
   provider: Provider,
   source: Source,
@@ -24,7 +27,7 @@ export function whyUnverified(
     : reason;
 }
 
-/** The headers that may be stored and shown. */
+/** Returns the request's headers that may be stored and shown. */
 export function withoutCredentials(
   request: InboundRequest,
   source: Source,
@@ -35,19 +38,19 @@ export function withoutCredentials(
   for (const name in request.headers) {
     const value = request.headers[name];
     if (typeof value !== "string" || name === configured) continue;
-    if (holds(value, secret) || holds(value, previousSecret?.secret)) continue;
-    if (isCredential(name, value) && !namesEvents(source, name)) continue;
+    if (containsSecret(value, secret) || containsSecret(value, previousSecret?.secret)) continue;
+    if (isCredential(name, value) && !isTypeOrIdHeader(source, name)) continue;
     kept[name] = value;
   }
   return kept;
 }
 
-/** Whether the source's owner has said that this header holds the type or the delivery id. */
-function namesEvents({ eventTypePath, deliveryIdPath }: Source, name: string): boolean {
+/** Whether the source is configured to read the event type or the delivery id from this header. */
+function isTypeOrIdHeader({ eventTypePath, deliveryIdPath }: Source, name: string): boolean {
   return [eventTypePath, deliveryIdPath].some((path) => path?.toLowerCase() === `headers.${name}`);
 }
 
-function holds(value: string, secret: string | undefined): boolean {
+function containsSecret(value: string, secret: string | undefined): boolean {
   if (secret === undefined) return false;
   return secret.length < DISTINCTIVE_LENGTH ? value === secret : value.includes(secret);
 }
