@@ -40,7 +40,7 @@ export function alarmLook({ type, payload, headers }: EventView): Look {
       };
 }
 
-/** Its payload is the admin's own, so a Discord message or plain text keeps its markdown. */
+/** An admin wrote the schedule's payload, so a Discord message or plain text keeps its markdown. */
 function scheduleLook(name: string, payload: Json): Look {
   const finished = readDiscordMessage(typeof payload === "string" ? { content: payload } : payload);
   if (finished) return finishedLook(finished);
@@ -54,17 +54,18 @@ function scheduleLook(name: string, payload: Json): Look {
 }
 
 function noticeLook(notices: readonly Notice[]): Look {
-  const isWell = notices.every(({ isEnd }) => isEnd);
+  const isAllResolved = notices.every(({ isEnd }) => isEnd);
   const [first, ...others] = notices;
-  const rest = notices.length - NOTICES_SHOWN;
+  const hiddenCount = notices.length - NOTICES_SHOWN;
   const fields = others.slice(0, NOTICES_SHOWN - 1).map((notice) => ({
     name: notice.isEnd ? "✅ Resolved" : "⚠️ Also",
     value: sentenceOf(notice),
   }));
-  if (rest > 0) fields.push({ name: `And ${rest} more`, value: ["/relay status shows all."] });
+  if (hiddenCount > 0)
+    fields.push({ name: `And ${hiddenCount} more`, value: ["/relay status shows all."] });
   return {
-    title: isWell ? "✅ Resolved" : "⚠️ Relay needs attention",
-    color: isWell ? "#2ecc71" : "#e67e22",
+    title: isAllResolved ? "✅ Resolved" : "⚠️ Relay needs attention",
+    color: isAllResolved ? "#2ecc71" : "#e67e22",
     headline: first ? sentenceOf(first) : [],
     fields: fields.map((field) => ({ ...field, path: "notices", wide: true })),
   };

@@ -8,24 +8,30 @@ import type { Origin } from "../model/config/source.js";
 import type { EventView, Serialized } from "../model/events/event.js";
 import type { Message } from "../model/events/message.js";
 import { PURE_JOBS } from "./pure-jobs.js";
-import { forwarded, type RenderOptions } from "./render.js";
+import { payloadMessage, type RenderOptions } from "./render.js";
 
 const SECONDS_PER_JOB = 5;
 const HEAP_MB = 160;
 
-/** The pure jobs, each run in a workspace's turn. Two threads, so that one workspace cannot have all. */
+/**
+ * Runs `PURE_JOBS` for a tenant: on the main thread, or in a worker thread if a job exceeds its CPU
+ * budget. There are two threads, so that one workspace cannot occupy them all.
+ */
 export const jobs = runnerOf(PURE_JOBS, new URL("./worker.js", import.meta.url), {
   threads: 2,
   timeMs: SECONDS_PER_JOB * SECOND,
   heapMb: HEAP_MB,
 });
 
-/** Turns a job's overrun into a refusal that names the limit, and passes other errors on. */
+/**
+ * Returns a `catch` handler that turns a `JobLimitError` into a `UserError` naming the limit, and
+ * rethrows any other error.
+ */
 export function refuseOverLimit(work: string, remedy: string): (error: unknown) => never {
   return (error) => {
     if (!(error instanceof JobLimitError)) throw error;
     const limit = error.limit === "time" ? `${SECONDS_PER_JOB} seconds` : `${HEAP_MB} MB of memory`;
-    throw new UserError(`${work} may take ${limit}, and this takes more. ${remedy}`, "TOO_LARGE");
+    throw new UserError(`${work} exceeded the limit of ${limit}. ${remedy}`, "TOO_LARGE");
   };
 }
 
@@ -34,19 +40,22 @@ export const refuseSlowRules = refuseOverLimit(
   'Simplify the "matches" rules on its long fields, or send those shorter.',
 );
 
-/** Where every message comes from: a lane's, a preview's and a test's. */
+/**
+ * Renders an event's message, for deliveries, previews and tests alike. If rendering exceeds the
+ * job's limits, the message says that the event is too large to show.
+ */
 export async function messageFor(
   tenant: string,
   event: Serialized<EventView>,
   source: Origin,
   selection: Selection,
-  occasion: RenderOptions = {},
+  options: RenderOptions = {},
 ): Promise<Message> {
-  if (takesPayload(occasion.target)) return forwarded(event, event.json);
-  return jobs.renderEvent(tenant, event, source, selection, occasion).catch((error: unknown) => {
+  if (takesPayload(options.target)) return payloadMessage(event, event.json);
+  return jobs.renderEvent(tenant, event, source, selection, options).catch((error: unknown) => {
     if (!(error instanceof JobLimitError)) throw error;
     const note = "The event is too large to show";
     const plain = { ...selection, style: { mention: selection.style?.mention } };
-    return jobs.renderEvent(tenant, { ...event, json: "{}" }, source, plain, { ...occasion, note });
+    return jobs.renderEvent(tenant, { ...event, json: "{}" }, source, plain, { ...options, note });
   });
 }

@@ -5,14 +5,14 @@ import { jobs, refuseSlowRules } from "./jobs.js";
 import { type Match, matchesOf } from "./match.js";
 import { revisionOf, routerOf } from "./revision.js";
 
-/** Both halves of matching, under today's filters, for an event that has its counts already. */
+/** Matches a stored event, which already has its counts, against the current filters. */
 export async function matchToday(
   workspace: Workspace,
   event: StoredEvent,
 ): Promise<{ router: Router; matches: Match[] }> {
   const revision = revisionOf(workspace);
   const matchResult = await jobs
-    .sight(workspace.id, revision, event.sourceId, event)
+    .matchPayload(workspace.id, revision, event.sourceId, event)
     .catch(refuseSlowRules);
   const router = routerOf(revision);
   return { router, matches: matchesOf(router, matchResult, event) };

@@ -14,21 +14,29 @@ import { planMessages } from "./plan-deliveries.js";
 import { type StateInput, stateInputsOf } from "./provider-state.js";
 import { type Revision, routerOf } from "./revision.js";
 
-/** All that matching needs from an event's payload, so that a commit never has to look at it. */
+/** Everything that matching needs from an event's payload, so that a commit never parses it. */
 export interface MatchResult {
-  /** The indexes of the routes that take it, and of those where its counts decide. */
+  /** The indexes of the routes that match the event. */
   passed: number[];
-  open: number[];
-  /** Its group under each of its type's counters, in the router's order. */
+  /** The indexes of the routes whose match depends on counts or on provider state. */
+  undecided: number[];
+  /** The event's group for each counter of its type, in the order of `Router.counters`. */
   groups: string[];
-  /** Whom it is about, where a cooldown asks. */
+  /** Who or what the event is about, such as a player. Empty unless a cooldown needs it. */
   subject: string;
+  /** What the provider needs from the event to update its state. */
   stateInputs: StateInput[];
-  /** The payload's own fields that are named like remembered ones, and so come before those. */
-  given: JsonObject | null;
-  /** At most, since counts, mutes and cooldowns may take some away: routes times their destinations. */
+  /**
+   * Payload fields that have the name of a provider state field, and so take precedence over it.
+   */
+  payloadOverrides: JsonObject | null;
+  /**
+   * The number of pairs of a matching route and a destination. This and the next two numbers are
+   * upper bounds, because counts, mutes and cooldowns may still remove matches.
+   */
   bindings: number;
   deliveries: number;
+  /** How many of the matching routes have a filter with a cooldown. */
   cooldowns: number;
 }
 
@@ -37,52 +45,60 @@ export interface Match extends CompiledRoute {
   heldBack?: number | undefined;
 }
 
-/** The first half of matching, which may be slow and so runs outside every transaction. */
+/**
+ * The first phase of matching, which reads the payload. It may be slow, so it runs outside any
+ * transaction. `matchesOf` is the second phase.
+ */
 export function matchPayload(
   revision: Revision,
   sourceId: string,
-  written: Serialized<EventView>,
+  serialized: Serialized<EventView>,
 ): MatchResult {
   const router = routerOf(revision);
-  const candidates = router.candidates(sourceId, written.type);
-  const counters = router.counters(written.type);
+  const candidates = router.candidates(sourceId, serialized.type);
+  const counters = router.counters(serialized.type);
   chargeCpu(5 * candidates.length);
-  const isRead =
+  const needsPayload =
     counters.length > 0 ||
     router.routing.stateFieldsSince !== undefined ||
     candidates.some(({ selector, filter }) => selector.rules.length > 0 || filter?.cooldown);
-  const event = isRead
-    ? parseEventInContext(router.routing, sourceId, written)
-    : { payload: null, ...written };
+  const event = needsPayload
+    ? parseEventInContext(router.routing, sourceId, serialized)
+    : { payload: null, ...serialized };
 
   const matchResult: MatchResult = {
     passed: [],
-    open: [],
+    undecided: [],
     groups: [],
     subject: "",
     stateInputs: router.routing.stateFieldsSince
       ? stateInputsOf(router.routing, sourceId, event)
       : [],
-    given: null,
+    payloadOverrides: null,
     bindings: 0,
     deliveries: 0,
     cooldowns: 0,
   };
-  const misfitFor = schemaViolationsOf(router.routing, written.json);
-  const taken: CompiledRoute[] = [];
+  const schemaViolationFor = schemaViolationsOf(router.routing, serialized.json);
+  const matched: CompiledRoute[] = [];
   for (const candidate of router.shortlist(sourceId, event)) {
     const passes = candidate.selector.passesUncounted(event);
-    if (passes === false || misfitFor(candidate.route)) continue;
-    taken.push(candidate);
-    if (!passes) matchResult.given = givenIn(event, candidate.selector, matchResult.given);
-    matchResult[passes ? "passed" : "open"].push(candidate.index);
+    if (passes === false || schemaViolationFor(candidate.route)) continue;
+    matched.push(candidate);
+    if (!passes)
+      matchResult.payloadOverrides = payloadOverridesIn(
+        event,
+        candidate.selector,
+        matchResult.payloadOverrides,
+      );
+    matchResult[passes ? "passed" : "undecided"].push(candidate.index);
     matchResult.bindings += candidate.route.destinationIds.length;
   }
   chargeCpu(40 * matchResult.bindings);
   matchResult.deliveries =
-    taken.length > 1 ? planMessages(router, taken).length : matchResult.bindings;
+    matched.length > 1 ? planMessages(router, matched).length : matchResult.bindings;
 
-  matchResult.cooldowns = taken.filter(({ filter }) => filter?.cooldown).length;
+  matchResult.cooldowns = matched.filter(({ filter }) => filter?.cooldown).length;
   const hasCooldown = matchResult.cooldowns > 0;
   if (counters.length === 0 && !hasCooldown) return matchResult;
   const subjectFields = subjectFieldsOf(router, sourceId);
@@ -93,33 +109,46 @@ export function matchPayload(
   };
 }
 
-const LONGEST_GIVEN = 1000;
+const MAX_OVERRIDE_LENGTH = 1000;
 
-function givenIn(
+/** Adds to `known` the payload's own values for the provider state fields that the rules read. */
+function payloadOverridesIn(
   { payload }: EventView,
   { lateRules }: Selector,
   known: JsonObject | null,
 ): JsonObject | null {
-  let given = known;
+  let overrides = known;
   for (const { counter, condition } of lateRules) {
-    const own = !counter && isJsonObject(payload) ? payload[condition.field] : undefined;
-    if (isScalar(own))
-      given = {
-        ...given,
-        [condition.field]: typeof own === "string" ? own.slice(0, LONGEST_GIVEN) : own,
+    const value = !counter && isJsonObject(payload) ? payload[condition.field] : undefined;
+    if (isScalar(value))
+      overrides = {
+        ...overrides,
+        [condition.field]: typeof value === "string" ? value.slice(0, MAX_OVERRIDE_LENGTH) : value,
       };
   }
-  return given;
+  return overrides;
 }
 
-type Timed = Omit<EventView, "payload"> & Pick<RelayEvent, "testedFilterId">;
+type EventWithoutPayload = Omit<EventView, "payload"> & Pick<RelayEvent, "testedFilterId">;
 
-/** The second half, once the event is counted. A test passes a mute, to show what would be posted. */
-export function matchesOf(router: Router, matchResult: MatchResult, event: Timed): Match[] {
+/**
+ * The second phase of matching, once the event has its counts and provider state. A test event
+ * ignores mutes, to show what would be posted.
+ */
+export function matchesOf(
+  router: Router,
+  matchResult: MatchResult,
+  event: EventWithoutPayload,
+): Match[] {
   const matches = routesAt(router, matchResult.passed);
-  if (matchResult.open.length > 0) {
-    const view = withContextFields(event, matchResult.given, undefined, router.routing.lists);
-    for (const route of routesAt(router, matchResult.open))
+  if (matchResult.undecided.length > 0) {
+    const view = withContextFields(
+      event,
+      matchResult.payloadOverrides,
+      undefined,
+      router.routing.lists,
+    );
+    for (const route of routesAt(router, matchResult.undecided))
       if (route.selector.passesCounts(view)) matches.push(route);
   }
   return matches
@@ -135,7 +164,7 @@ export function routesAt({ routes }: Router, indexes: readonly number[]): Compil
   return indexes.map((index) => routes[index]).filter((route) => route !== undefined);
 }
 
-/** The groups of stored events, for counting them afterwards. */
+/** Returns each stored event's group under one counter, for counting the events afterwards. */
 export function groupsOf(
   revision: Revision,
   counting: Counting,

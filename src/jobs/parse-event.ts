@@ -4,10 +4,16 @@ import type { Routing } from "../model/config/workspace.js";
 import type { EventView, Serialized } from "../model/events/event.js";
 import { withContextFields } from "../providers/context-fields.js";
 
-/** Per character. Text that is all tiny objects takes twice as long, and most takes far less. */
+/**
+ * The CPU budget that parsing costs per character. JSON made entirely of tiny objects takes twice
+ * as long, and most JSON takes far less.
+ */
 export const PARSING_COST = 5;
 
-/** The event with its payload parsed. Only jobs do this, so that a large one moves to a side thread. */
+/**
+ * Returns the event with its payload parsed. Only jobs parse payloads, so that a large payload is
+ * parsed in a worker thread.
+ */
 export function parseEvent<Event extends { json: string }>(
   event: Event,
 ): Event & { payload: Json } {
@@ -19,7 +25,7 @@ function payloadOf({ json }: { json: string }): Json {
   return parseStoredJson(json);
 }
 
-/** The same, with what its rules may read around it under one revision. */
+/** Parses the event and adds the context fields that rules can read under this routing. */
 export function parseEventInContext(
   { sources, lists }: Routing,
   sourceId: string | undefined,

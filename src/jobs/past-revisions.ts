@@ -4,16 +4,17 @@ import { runStep } from "../lib/concurrency/main-thread.js";
 import { MB } from "../lib/size.js";
 import type { Directory } from "../model/config/workspace.js";
 import type { Journal } from "../storage/journal.js";
-import { type Revision, revisionIn, revisionOf, routerOf } from "./revision.js";
+import { type Revision, revisionFromJson, revisionOf, routerOf } from "./revision.js";
 
-/** Finds the revision that an event or a delivery met. */
+/** Loads and caches the revisions that stored events and deliveries were matched under. */
 export class PastRevisions {
   readonly #directory: Directory;
   readonly #journal: Journal;
-  readonly #loading = new KeyedMutex();
-  readonly #lately = new LRUCache<string, Revision>({
+  readonly #loadMutex = new KeyedMutex();
+  readonly #cache = new LRUCache<string, Revision>({
     maxSize: 12 * MB,
-    // One that is larger than the cache would be loaded again for each delivery.
+    // The size is capped, because a revision larger than the cache would be loaded again for each
+    // delivery.
     sizeCalculation: ({ json }) => Math.min(json.length, 6 * MB),
   });
 
@@ -22,29 +23,29 @@ export class PastRevisions {
     this.#journal = journal;
   }
 
-  /** Undefined for one that no stored event met. */
+  /** Undefined for a past revision that no stored event was matched under. */
   async find(workspaceId: string, number: number): Promise<Revision | undefined> {
     const workspace = this.#directory.workspace(workspaceId);
     if (workspace.revision === number) return runStep(workspaceId, () => revisionOf(workspace));
     const key = `${workspaceId} ${number}`;
-    // All of a workspace's lanes may want the same one at once.
+    // Load one at a time, because all of a workspace's queues may ask for a revision at once.
     return (
-      this.#lately.get(key) ??
-      this.#loading.run(
+      this.#cache.get(key) ??
+      this.#loadMutex.run(
         workspaceId,
-        async () => this.#lately.get(key) ?? this.#load(workspaceId, number),
+        async () => this.#cache.get(key) ?? this.#load(workspaceId, number),
       )
     );
   }
 
   async #load(workspaceId: string, number: number): Promise<Revision | undefined> {
-    const sealed = await this.#journal.of(workspaceId).shared.revision(workspaceId, number);
-    if (sealed === undefined) return undefined;
+    const encrypted = await this.#journal.of(workspaceId).shared.revision(workspaceId, number);
+    if (encrypted === undefined) return undefined;
     const revision = await runStep(workspaceId, () =>
-      revisionIn(this.#journal.cipher.decrypt(sealed)),
+      revisionFromJson(this.#journal.cipher.decrypt(encrypted)),
     );
     await runStep(workspaceId, () => routerOf(revision));
-    this.#lately.set(`${workspaceId} ${number}`, revision);
+    this.#cache.set(`${workspaceId} ${number}`, revision);
     return revision;
   }
 }

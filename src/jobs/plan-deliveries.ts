@@ -12,28 +12,31 @@ import type { Match } from "./match.js";
 /** One message for one destination. */
 export interface PlannedMessage {
   destinationId: string;
-  /** Those that ask for it, the one with the shortest delay first. */
+  /** The matches that produce this message. The first has the shortest delay. */
   matches: [Match, ...Match[]];
 }
 
-const looks = new WeakMap<Selector, string>();
-const types = new WeakMap<Router, ReadonlyMap<string, DestinationType>>();
+const styleKeys = new WeakMap<Selector, string>();
+const destinationTypes = new WeakMap<Router, ReadonlyMap<string, DestinationType>>();
 
-/** Matches that look alike in one destination give one post, at the earliest of their times. */
+/**
+ * Merges the matches that would look alike in a destination into one message, which is due after
+ * the shortest of their delays.
+ */
 export function planMessages(router: Router, matches: readonly Match[]): PlannedMessage[] {
-  const posts = new Map<string, PlannedMessage>();
+  const messages = new Map<string, PlannedMessage>();
   for (const match of matches) {
     for (const destinationId of match.route.destinationIds) {
       const type = destinationTypeOf(router, destinationId);
       const heldBack = (!takesPayload(type) && match.heldBack) || "";
       const key = `${destinationId} ${heldBack} ${matches.length > 1 && messageKeyOf(match, type)}`;
-      const post = posts.get(key);
-      if (!post) posts.set(key, { destinationId, matches: [match] });
-      else if (delayOf(match) < delayOf(post.matches[0])) post.matches.unshift(match);
-      else post.matches.push(match);
+      const message = messages.get(key);
+      if (!message) messages.set(key, { destinationId, matches: [match] });
+      else if (delayOf(match) < delayOf(message.matches[0])) message.matches.unshift(match);
+      else message.matches.push(match);
     }
   }
-  return [...posts.values()];
+  return [...messages.values()];
 }
 
 export function deliveriesFor(
@@ -62,12 +65,15 @@ export function delayOf({ filter }: Pick<CompiledRoute, "filter">): number {
   return durationMs(filter?.delay);
 }
 
-/** Equal for two routes that make the same message of every event but for its ping, in this type of destination. */
+/**
+ * Returns a key that is equal for two routes if, in this type of destination, they render every
+ * event to the same message apart from its mention.
+ */
 export function messageKeyOf(
   { route, selector }: CompiledRoute,
   type: DestinationType | undefined,
 ): string {
-  return `${route.transformId} ${takesPayload(type) ? "" : lookOf(selector)}`;
+  return `${route.transformId} ${takesPayload(type) ? "" : styleKeyOf(selector)}`;
 }
 
 export function destinationTypeOf(
@@ -75,18 +81,19 @@ export function destinationTypeOf(
   destinationId: string,
 ): DestinationType | undefined {
   const known =
-    types.get(router) ?? new Map(router.routing.destinations?.map(({ id, type }) => [id, type]));
-  types.set(router, known);
+    destinationTypes.get(router) ??
+    new Map(router.routing.destinations?.map(({ id, type }) => [id, type]));
+  destinationTypes.set(router, known);
   return known.get(destinationId);
 }
 
-function lookOf(selector: Selector): string {
-  let look = looks.get(selector);
-  if (look === undefined) {
+function styleKeyOf(selector: Selector): string {
+  let styleKey = styleKeys.get(selector);
+  if (styleKey === undefined) {
     const { selection, counters } = selector;
     const style = Object.entries({ layout: "embed", ...selection.style, mention: "" }).sort();
-    look = hashKey(JSON.stringify(style), (showsCount(selection) && counters[0]?.key) || "");
-    looks.set(selector, look);
+    styleKey = hashKey(JSON.stringify(style), (showsCount(selection) && counters[0]?.key) || "");
+    styleKeys.set(selector, styleKey);
   }
-  return look;
+  return styleKey;
 }

@@ -6,13 +6,14 @@ import type { EventView } from "../model/events/event.js";
 import type { StateDefinition } from "../providers/core/state.js";
 import { providerNamed } from "../providers/registry.js";
 
-/** What one of a provider's memories needs of an event. */
+/** What one of a provider's state definitions, such as kill streaks, needs from an event. */
 export interface StateInput {
   provider: string;
-  memory: string;
-  /** Sets its subjects apart from those of other sources and memories. */
+  definitionName: string;
+  /** A key prefix that separates this state from that of other sources and definitions. */
   scope: string;
-  stateInput: Json;
+  /** The result of `StateDefinition.stateInputOf` for the event. */
+  value: Json;
 }
 
 export interface StateStore {
@@ -20,12 +21,22 @@ export interface StateStore {
   set(scope: string, subject: string, state: Json | undefined, keepMs: number): void;
 }
 
-/** One memory of one source. `isRead` by some rule or style of the workspace. */
-type Scoped = { provider: string; memory: StateDefinition; scope: string; isRead: boolean };
+/**
+ * A state definition for one source. `isRead` if any of the workspace's rules or styles uses it.
+ */
+type ScopedDefinition = {
+  provider: string;
+  definition: StateDefinition;
+  scope: string;
+  isRead: boolean;
+};
 
-const scoped = new WeakMap<Routing, Map<string | undefined, Scoped[]>>();
+const scopedDefinitions = new WeakMap<Routing, Map<string | undefined, ScopedDefinition[]>>();
 
-/** The cues for the memories that a workspace reads, or with `all` for each that the source has. */
+/**
+ * Returns the event's inputs for the state definitions that the workspace uses, or with `all` for
+ * every definition of the source's provider.
+ */
 export function stateInputsOf(
   routing: Routing,
   sourceId: string | undefined,
@@ -33,26 +44,29 @@ export function stateInputsOf(
   all = false,
 ): StateInput[] {
   const stateInputs: StateInput[] = [];
-  for (const { provider, memory, scope, isRead } of memoriesOf(routing, sourceId)) {
-    if (!(all || isRead) || !fitsEventPattern(memory.events, event.type)) continue;
+  for (const { provider, definition, scope, isRead } of definitionsOf(routing, sourceId)) {
+    if (!(all || isRead) || !fitsEventPattern(definition.events, event.type)) continue;
     chargeCpu(200);
-    const stateInput = memory.stateInputOf(event);
-    if (stateInput !== undefined)
-      stateInputs.push({ provider, memory: memory.name, scope, stateInput });
+    const value = definition.stateInputOf(event);
+    if (value !== undefined)
+      stateInputs.push({ provider, definitionName: definition.name, scope, value });
   }
   return stateInputs;
 }
 
 export function subjectsOf(stateInput: StateInput): string[] {
-  return memoryOf(stateInput)?.subjectsOf(stateInput.stateInput) ?? [];
+  return definitionOf(stateInput)?.subjectsOf(stateInput.value) ?? [];
 }
 
-/** The further subjects that a cue reads because of the state of one of its own. */
+/**
+ * Returns the other subjects whose state must be loaded, given the state of one of the input's own
+ * subjects.
+ */
 export function relatedSubjectsOf(stateInput: StateInput, state: Json | undefined): string[] {
-  return state === undefined ? [] : (memoryOf(stateInput)?.relatedTo?.(state) ?? []);
+  return state === undefined ? [] : (definitionOf(stateInput)?.relatedTo?.(state) ?? []);
 }
 
-/** For going through events again, with nothing stored. */
+/** Returns an empty, temporary state store, for back-tests and dry runs. */
 export function inMemoryStates(): StateStore {
   const states = new Map<string, Json | undefined>();
   return {
@@ -61,29 +75,31 @@ export function inMemoryStates(): StateStore {
   };
 }
 
-/** Moves the states on by one event, and returns the fields that come of it. */
+/** Updates the states with one event's inputs, and returns the fields that the event gains. */
 export function applyStateInputs(
   stateInputs: readonly StateInput[],
   at: number,
   states: StateStore,
 ): JsonObject | undefined {
-  let remembered: JsonObject | undefined;
+  let stateFields: JsonObject | undefined;
   for (const stateInput of stateInputs) {
-    const memory = memoryOf(stateInput);
-    if (!memory) continue;
-    const { changes = [], fields } = memory.next(
-      stateInput.stateInput,
+    const definition = definitionOf(stateInput);
+    if (!definition) continue;
+    const { changes = [], fields } = definition.next(
+      stateInput.value,
       (subject) => states.get(stateInput.scope, subject),
       at,
     );
     for (const [subject, state] of changes)
-      states.set(stateInput.scope, subject, state, memory.keepMs);
-    if (fields) remembered = Object.assign(remembered ?? {}, fields);
+      states.set(stateInput.scope, subject, state, definition.keepMs);
+    if (fields) stateFields = Object.assign(stateFields ?? {}, fields);
   }
-  return remembered;
+  return stateFields;
 }
 
-/** The fields of an event that nothing came before, as in a rehearsal. */
+/**
+ * Returns the provider state fields that an event gets if no event came before it, as in a dry run.
+ */
 export function fieldsWithoutState(
   routing: Routing,
   sourceId: string | undefined,
@@ -96,24 +112,27 @@ export function fieldsWithoutState(
   );
 }
 
-function memoryOf({ provider, memory }: StateInput): StateDefinition | undefined {
-  return providerNamed(provider).stateDefinitions?.find(({ name }) => name === memory);
+function definitionOf({ provider, definitionName }: StateInput): StateDefinition | undefined {
+  return providerNamed(provider).stateDefinitions?.find(({ name }) => name === definitionName);
 }
 
-function memoriesOf(routing: Routing, sourceId: string | undefined): Scoped[] {
-  const known = scoped.get(routing)?.get(sourceId);
+function definitionsOf(routing: Routing, sourceId: string | undefined): ScopedDefinition[] {
+  const known = scopedDefinitions.get(routing)?.get(sourceId);
   if (known) return known;
   const { provider } = routing.sources?.find(({ id }) => id === sourceId) ?? {};
   if (!provider) return [];
-  const memories = (providerNamed(provider).stateDefinitions ?? []).map((memory) => {
+  const definitions = (providerNamed(provider).stateDefinitions ?? []).map((definition) => {
     const since = Math.min(
-      ...Object.keys(memory.fields).map(
+      ...Object.keys(definition.fields).map(
         (field) => routing.stateFieldsSince?.[field] ?? Number.POSITIVE_INFINITY,
       ),
     );
-    const scope = `${memory.isShared ? provider : sourceId} ${memory.name} ${since}`;
-    return { provider, memory, scope, isRead: Number.isFinite(since) };
+    const scope = `${definition.isShared ? provider : sourceId} ${definition.name} ${since}`;
+    return { provider, definition, scope, isRead: Number.isFinite(since) };
   });
-  scoped.set(routing, (scoped.get(routing) ?? new Map()).set(sourceId, memories));
-  return memories;
+  scopedDefinitions.set(
+    routing,
+    (scopedDefinitions.get(routing) ?? new Map()).set(sourceId, definitions),
+  );
+  return definitions;
 }

@@ -19,51 +19,57 @@ import { type RenderOptions, renderEvent } from "./render.js";
 import { type Revision, routerOf } from "./revision.js";
 import { scoresOf } from "./score.js";
 
-type Event = Serialized<EventView>;
-type Sent = Event & { sourceId: string | undefined };
+type SerializedEvent = Serialized<EventView>;
+type SourceEvent = SerializedEvent & { sourceId: string | undefined };
 
-/** All that looks inside a payload. Each is pure, so it is the same on any thread. */
+/** All the work that parses a payload. Each job is pure, so it can run on any thread. */
 export const PURE_JOBS = {
   readEvents,
-  sight: matchPayload,
+  matchPayload,
   groupsOf,
   scoresOf,
 
-  stateInputsOf: (revision: Revision, events: readonly Sent[]) =>
+  stateInputsOf: (revision: Revision, events: readonly SourceEvent[]) =>
     events.map((event) =>
       stateInputsOf(routerOf(revision).routing, event.sourceId, parseEvent(event), true),
     ),
 
-  remembered: (revision: Revision, sample: Sent) => under(revision, sample).remembered,
+  /** Returns the provider state fields of a sample event. */
+  remembered: (revision: Revision, sample: SourceEvent) =>
+    parseWithState(revision, sample).remembered,
 
-  renderEvent: (event: Event, source: Origin, selection: Selection, occasion?: RenderOptions) =>
-    renderEvent(parseEvent(event), source, Selector.of(selection), occasion),
+  renderEvent: (
+    event: SerializedEvent,
+    source: Origin,
+    selection: Selection,
+    options?: RenderOptions,
+  ) => renderEvent(parseEvent(event), source, Selector.of(selection), options),
 
-  /** The same for what a transform made of the event. */
+  /** Renders `output`, the JSON that a transform made of the event. */
   renderTransformed(
-    event: Event,
+    event: SerializedEvent,
     output: string,
     source: Origin,
     selection: Selection,
-    occasion: RenderOptions,
+    options: RenderOptions,
   ) {
     chargeCpu(PARSING_COST * output.length);
     const payload = parseJson(output);
     const isTransformed =
-      !takesPayload(occasion.target) && !keepsFields(parseEvent(event).payload, payload);
+      !takesPayload(options.target) && !keepsFields(parseEvent(event).payload, payload);
     return renderEvent({ ...event, payload }, source, Selector.of(selection), {
-      ...occasion,
+      ...options,
       isTransformed,
     });
   },
 
-  /** The event in one line of markdown, in its provider's words. */
+  /** Describes the event in one line of markdown, using its provider's look. */
   headline(event: StoredEvent, source: Origin | undefined): string {
     if (event.type === SCHEDULED && event.outcome === "alarm")
       return renderEvent(parseEvent(event), { provider: RELAY_ITSELF }, Selector.of(EVERYTHING))
         .line;
     if (source) return renderEvent(parseEvent(event), source, Selector.of(EVERYTHING)).line;
-    // Without its provider, nobody knows which of its fields are private.
+    // Show no fields: without the provider, nothing tells which of them are private.
     const style = event.outcome === "alarm" ? {} : { fields: [] };
     return renderMessage({ event: parseEvent(event), look: undefined, style }).line;
   },
@@ -76,15 +82,15 @@ export const PURE_JOBS = {
     });
   },
 
-  judge: (revision: Revision, selection: Selection, event: Sent) =>
-    Selector.of(selection).judge(selection.sourceId ?? "", under(revision, event)),
+  judge: (revision: Revision, selection: Selection, event: SourceEvent) =>
+    Selector.of(selection).judge(selection.sourceId ?? "", parseWithState(revision, event)),
 
-  passes: (revision: Revision, selection: Selection, event: Sent) =>
-    Selector.of(selection).passes(under(revision, event)),
+  passes: (revision: Revision, selection: Selection, event: SourceEvent) =>
+    Selector.of(selection).passes(parseWithState(revision, event)),
 
-  fitSample(revision: Revision, selection: Selection, sample: Sent): EventView {
+  fitSample(revision: Revision, selection: Selection, sample: SourceEvent): EventView {
     const { payload, headers, counts, remembered } = fitSample(
-      under(revision, sample),
+      parseWithState(revision, sample),
       Selector.of(selection),
     );
     return {
@@ -97,11 +103,14 @@ export const PURE_JOBS = {
     };
   },
 
-  abridge: (event: Event) => stringifyJson(abridge(parseEvent(event).payload)),
+  abridge: (event: SerializedEvent) => stringifyJson(abridge(parseEvent(event).payload)),
 };
 
-/** An event that has not met its provider's memory is the first that it hears of. */
-function under(revision: Revision, event: Sent): EventView {
+/**
+ * Parses the event and adds its context fields under the revision. An event without provider state
+ * fields gets those that it would have as the provider's first event.
+ */
+function parseWithState(revision: Revision, event: SourceEvent): EventView {
   const { routing } = routerOf(revision);
   const view = parseEvent(event);
   const remembered = event.remembered ?? fieldsWithoutState(routing, event.sourceId, view);

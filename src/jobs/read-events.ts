@@ -13,12 +13,15 @@ import {
 } from "../providers/core/provider.js";
 
 const MAX_TYPE_LENGTH = 200;
-/** Per byte. Log lines are the slowest to read. */
-const READING_EFFORT = 20;
-/** Escapes make text larger, and one log line can stand for a thousand events. */
+/** The CPU budget that reading a request costs per byte. Log lines are the slowest to read. */
+const READING_COST = 20;
+/**
+ * How many times larger than the request its events may be. JSON escapes make text longer, and one
+ * log line can stand for a thousand events.
+ */
 const MAX_GROWTH = 6;
 
-/** The events in a verified request. `headers` are those that may be kept. */
+/** Parses a verified request into events. `headers` are the headers that may be stored. */
 export function readEvents(
   source: Source,
   request: InboundRequest,
@@ -26,7 +29,7 @@ export function readEvents(
 ): Serialized<ParsedEvent>[] {
   // Between threads, a buffer arrives as plain bytes.
   const body = Buffer.from(request.body.buffer, request.body.byteOffset, request.body.length);
-  chargeCpu(READING_EFFORT * body.length);
+  chargeCpu(READING_COST * body.length);
   const events = applyPaths(
     providerOf(source).parse({ ...request, body }, source),
     headers,
@@ -48,8 +51,8 @@ export function readEvents(
         "TOO_LARGE",
       );
     }
-    const clean = type.slice(0, MAX_TYPE_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, " ");
-    // A key after a spread would make V8 build a new shape each time.
-    return { type: clean, json, ...rest };
+    const cleanType = type.slice(0, MAX_TYPE_LENGTH).replace(/[\p{Cc}\p{Cs}]/gu, " ");
+    // The spread comes last: a key after it would make V8 build a new hidden class each time.
+    return { type: cleanType, json, ...rest };
   });
 }

@@ -14,22 +14,24 @@ import { providerNamed } from "../providers/registry.js";
 import { alarmLook } from "./alarm-look.js";
 
 export interface RenderOptions {
+  /** The type of destination to render for. The default is a channel. */
   target?: DestinationType;
+  /** A remark that the message carries, such as how many events a cooldown held back. */
   note?: string | undefined;
-  /** A transform took fields away, so the provider's look no longer fits. */
+  /** Whether a transform removed fields, so that the provider's look no longer fits. */
   isTransformed?: boolean;
 }
 
-/** The message for an event: its provider's look under a filter's style. Previews use this too. */
+/** Renders an event with its provider's look and a filter's style. Previews use this too. */
 export function renderEvent(
-  bare: EventView,
+  bareEvent: EventView,
   source: Origin,
   selector: Selector,
   { target = "channel", note, isTransformed }: RenderOptions = {},
 ): Message {
-  const event = withContextFields(bare, bare.payload, source);
+  const event = withContextFields(bareEvent, bareEvent.payload, source);
   if (takesPayload(target)) {
-    return forwarded(event, stringifyJson(event.payload));
+    return payloadMessage(event, stringifyJson(event.payload));
   }
   if (source.provider === RELAY_ITSELF)
     return renderMessage({ event, look: alarmLook(event), style: {} });
@@ -54,8 +56,11 @@ export function renderEvent(
   return { ...renderMessage({ ...input, label }), username: undefined, avatar: undefined };
 }
 
-/** The message for an HTTP destination: the payload as it is. */
-export function forwarded({ type, test }: Pick<EventView, "type" | "test">, json: string): Message {
+/** Returns the message for an HTTP destination or a tunnel: the unchanged payload. */
+export function payloadMessage(
+  { type, test }: Pick<EventView, "type" | "test">,
+  json: string,
+): Message {
   const headers = {
     "x-relay-event": encodeURI(type.toWellFormed()),
     ...(test && { [TEST_HEADER]: "true" }),

@@ -6,22 +6,28 @@ import { allDestinations } from "../model/config/schedule.js";
 import { originOf } from "../model/config/source.js";
 import type { Routing, Workspace } from "../model/config/workspace.js";
 
-/** A workspace's routing at one time, as text: that is cheap to store and to hand to a thread. */
+/**
+ * A snapshot of a workspace's routing, as JSON, which is cheap to store and to pass to a worker
+ * thread.
+ */
 export interface Revision {
-  /** Follows from the text. */
+  /** A hash of `json`. */
   fingerprint: string;
   json: string;
 }
 
-/** The JSON of a revision, which the journal stores. `recalledSince` is part of its format. */
+/**
+ * The JSON of a revision, as the journal stores it. `recalledSince` is the stored spelling of
+ * `stateFieldsSince`.
+ */
 type StoredRouting = Omit<Routing, "stateFieldsSince"> & {
   recalledSince?: Readonly<Record<string, number>> | undefined;
 };
 
 const revisions = new WeakMap<Workspace, Revision>();
 const routings = new WeakMap<Revision, Routing>();
-/** For a side thread, where each job brings a new copy of the same revision. */
-const lately = new LRUCache<string, Routing>({ maxSize: 6 * MB });
+/** By fingerprint, for worker threads, where each job brings a new copy of the same revision. */
+const routingsByFingerprint = new LRUCache<string, Routing>({ maxSize: 6 * MB });
 
 export function revisionOf(workspace: Workspace): Revision {
   const known = revisions.get(workspace);
@@ -41,11 +47,11 @@ export function revisionOf(workspace: Workspace): Revision {
   return revision;
 }
 
-/** Serialised on first use: most revisions in a series of edits never meet an event. */
+/** Serialises on first use, because most revisions in a series of edits never receive an event. */
 function lazyRevision(routing: Routing): Revision {
   let serialised: Revision | undefined;
   const serialise = (): Revision => {
-    serialised ??= revisionIn(serializeRouting(routing));
+    serialised ??= revisionFromJson(serializeRouting(routing));
     return serialised;
   };
   return {
@@ -58,7 +64,7 @@ function lazyRevision(routing: Routing): Revision {
   };
 }
 
-export function revisionIn(json: string): Revision {
+export function revisionFromJson(json: string): Revision {
   return { fingerprint: hash("sha1", json), json };
 }
 
@@ -66,8 +72,8 @@ export function routerOf(revision: Revision): Router {
   let routing = routings.get(revision);
   if (!routing) {
     const { fingerprint, json } = revision;
-    routing = lately.get(fingerprint) ?? parseRouting(json);
-    lately.set(fingerprint, routing, { size: json.length });
+    routing = routingsByFingerprint.get(fingerprint) ?? parseRouting(json);
+    routingsByFingerprint.set(fingerprint, routing, { size: json.length });
     routings.set(revision, routing);
   }
   return Router.of(routing);

@@ -11,13 +11,15 @@ import { providerNamed } from "../providers/registry.js";
 import { parseEventInContext } from "./parse-event.js";
 import { type Revision, routerOf } from "./revision.js";
 
+/** The settings of a board that decide how events are scored. */
 export type Ranking = Pick<Board, "filterId" | "per" | "measure" | "field">;
 
 type Scorable = Serialized<EventView> & { sourceId: string };
 
-/** What some events add to one board, in their order. */
+/** What a list of events adds to one board, in the order of the events. */
 export interface Scores {
   points: Standing[];
+  /** The provider's words for wins and losses, if the events were contests between two sides. */
   words?: ContestWords | undefined;
 }
 
@@ -36,20 +38,20 @@ export function scoresOf(revision: Revision, board: Ranking, events: readonly Sc
   return scores;
 }
 
-/** A standing with one more point. */
+/** Returns the standing with `point` added to it, or `point` itself if there was no standing. */
 export function withPoint(
   measure: Board["measure"],
   old: Standing | undefined,
   point: Standing,
 ): Standing {
   if (!old) return point;
-  const [had, adds] = [old.figure, point.figure];
+  const [previous, added] = [old.figure, point.figure];
   const figure =
-    had === null || adds === null
-      ? (had ?? adds)
+    previous === null || added === null
+      ? (previous ?? added)
       : measure === "max"
-        ? Math.max(had, adds)
-        : had + adds;
+        ? Math.max(previous, added)
+        : previous + added;
   return { key: old.key, name: point.name, figure, losses: old.losses + point.losses };
 }
 
@@ -59,12 +61,12 @@ function score(
   event: EventView,
   { contest, participants = [], subjectFields }: Provider,
 ): void {
-  const has = (at: string): boolean => textAt(event, at) !== undefined;
+  const has = (fieldPath: string): boolean => textAt(event, fieldPath) !== undefined;
   const path = per ?? subjectFields.find(has) ?? participants.find(({ name }) => has(name))?.name;
   if (!path) return;
-  const add = (at: string, key: string, figure: number | null, losses: number): void => {
-    const name = textAt(event, namePathOf(participants, at)) ?? key;
-    // Nobody has chosen to show a subject that is an address to write to.
+  const add = (fieldPath: string, key: string, figure: number | null, losses: number): void => {
+    const name = textAt(event, namePathOf(participants, fieldPath)) ?? key;
+    // Unless the board's `per` chose this field, hide contact details such as email addresses.
     scores.points.push({ key, name: per ? name : withoutContacts(name), figure, losses });
   };
 
@@ -72,7 +74,7 @@ function score(
   const winner = textAt(event, path);
   const loser = loserPath && textAt(event, loserPath);
   const figure = measure === "count" ? 1 : Number(toNumber(fieldOf(event, field ?? "$")));
-  // Beating oneself is only a loss.
+  // If the winner is also the loser, as in a suicide, only the loss counts.
   if (winner && winner !== loser && Math.abs(figure) <= Number.MAX_SAFE_INTEGER)
     add(path, winner, figure, 0);
   if (!loserPath || measure !== "count") return;
@@ -85,13 +87,13 @@ function textAt(event: EventView, path: string): string | undefined {
   return shortText(value instanceof AnyOf ? value[0] : value);
 }
 
-/** A participant's id is shown as their name. */
+/** Returns the path of a participant's name if `path` is one of its ids, and otherwise `path`. */
 function namePathOf(participants: readonly Participant[], path: string): string {
   for (const { name, ids } of participants) if (ids.includes(path)) return name;
   return path;
 }
 
-/** The field that says of the loser what `path` says of the winner. */
+/** Returns the loser's field that corresponds to the winner's field at `path`. */
 function loserPathOf(
   { winner, loser }: NonNullable<Provider["contest"]>,
   path: string,

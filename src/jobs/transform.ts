@@ -10,44 +10,48 @@ import type { Message } from "../model/events/message.js";
 import { jobs, messageFor, refuseOverLimit } from "./jobs.js";
 import { matchToday } from "./match-today.js";
 
-type Unshaped = Pick<Delivery, "routeId" | "destinationId" | "note">;
+type DeliveryToTransform = Pick<Delivery, "routeId" | "destinationId" | "note">;
 
 /**
- * Runs a delivery's transform and renders the result. It uses the configuration as it is now,
- * so that a replay after a fix works. Throws a `UserError` that says why it could not.
+ * Runs a delivery's transform and renders the result. Uses the current configuration, so that a
+ * replay after a fix works. Throws a `UserError` with the reason if the delivery must fail.
  */
 export async function runTransform(
   sandbox: Sandbox,
   workspace: Workspace,
   event: StoredEvent,
-  { routeId, destinationId, note }: Unshaped,
+  { routeId, destinationId, note }: DeliveryToTransform,
 ): Promise<Message> {
   const source = workspace.sources.find(({ id }) => id === event.sourceId);
   const destination = workspace.destinations.find(({ id }) => id === destinationId);
   const route =
     workspace.routes.find(({ id }) => id === routeId) ??
-    (source && (await successorFor(workspace, event, destinationId)));
-  // Sending it as it came could show what the transform was there to hide.
+    (source && (await replacementRouteFor(workspace, event, destinationId)));
+  // Fail rather than send the original payload, which could show what the transform was to hide.
   if (!route || !source || !destination)
     throw new UserError("Its route or source was removed before its transform ran.");
 
   const selection = workspace.filters.find(({ id }) => id === route.filterId) ?? EVERYTHING;
   const origin = originOf(source);
-  const occasion = { target: destination.type, note };
+  const options = { target: destination.type, note };
   const transform = workspace.transforms.find(({ id }) => id === route.transformId);
-  if (!transform) return messageFor(workspace.id, event, origin, selection, occasion);
+  if (!transform) return messageFor(workspace.id, event, origin, selection, options);
   try {
     const output = await sandbox.run(workspace.id, transform.code, event.json);
     return await jobs
-      .renderTransformed(workspace.id, event, output, origin, selection, occasion)
-      .catch(refuseOverLimit("Showing its result", "Return less."));
+      .renderTransformed(workspace.id, event, output, origin, selection, options)
+      .catch(refuseOverLimit("Rendering its result", "Return less."));
   } catch (error) {
     if (!(error instanceof UserError)) throw error;
     throw new UserError(`The transform "${transform.name}" failed. ${error.message}`);
   }
 }
 
-async function successorFor(
+/**
+ * Replaces a deleted route: finds a current route that matches the event, has a transform and leads
+ * to the same destination.
+ */
+async function replacementRouteFor(
   workspace: Workspace,
   event: StoredEvent,
   destinationId: string,

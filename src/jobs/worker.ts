@@ -1,4 +1,5 @@
-// The side thread for jobs that are too heavy for the main one.
+// The entry point of the worker threads, which run the jobs that exceed the main thread's CPU
+// budget.
 import { serveAll } from "../lib/workers/job-runner.js";
 import { PURE_JOBS } from "./pure-jobs.js";
 
