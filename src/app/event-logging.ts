@@ -5,14 +5,16 @@ import type { Ingest } from "../ingest/ingest.js";
 import type { Recorder } from "../ingest/recorder.js";
 import { SECOND } from "../lib/duration.js";
 
-/** One line per event, and one per attempt that went wrong. Payloads are never logged. */
+/** Logs one line per event, and one per failed attempt. Payloads are never logged. */
 export function logTraffic(
   log: Logger,
   ingest: Ingest,
   recorder: Recorder,
-  worker: DeliveryWorker,
+  deliveryWorker: DeliveryWorker,
 ): void {
-  ingest.on("greeted", (workspace, { slug }) => log.info({ workspace, source: slug }, "handshake"));
+  ingest.on("handshake", (workspace, { slug }) =>
+    log.info({ workspace, source: slug }, "handshake"),
+  );
 
   recorder.on("recorded", ({ workspaceId: workspace, source, events }, fresh) => {
     for (const { event, deliveries } of fresh) {
@@ -27,15 +29,15 @@ export function logTraffic(
       log.info({ workspace, source: source.slug, outcome: "duplicate", count }, "event");
   });
 
-  ban.on("struck", (waitMs) => log.error({ waitSeconds: Math.round(waitMs / SECOND) }, BANNED));
+  ban.on("banned", (waitMs) => log.error({ waitSeconds: Math.round(waitMs / SECOND) }, BANNED));
   ban.on("lifted", () => log.info("Discord's ban on this address is over"));
 
   // The reason is left out: a transform's error can quote the payload.
-  worker.on("transformFailed", ({ workspaceId: workspace }, delivery) =>
+  deliveryWorker.on("transformFailed", ({ workspaceId: workspace }, delivery) =>
     log.warn({ workspace, delivery }, "transform failed"),
   );
 
-  worker.on("attempted", ({ queue, destination, batch, result, status }) => {
+  deliveryWorker.on("attempted", ({ queue, destination, batch, result, status }) => {
     const details = {
       workspace: queue.workspaceId,
       destination: destination.name,

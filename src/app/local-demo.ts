@@ -7,7 +7,10 @@ const DEMOS = [
   { name: "demo-ssh", provider: "ssh" },
 ];
 
-/** Gives a new installation something to try without Discord. Once deleted, it stays deleted. */
+/**
+ * Creates demo sources in a new installation, to try without Discord. If they are deleted, they are
+ * not created again.
+ */
 export function seedLocalDemo(catalog: Catalog): Promise<void> {
   return catalog.change(LOCAL_WORKSPACE, (draft) => {
     if (draft.workspace.revision > 0) return;

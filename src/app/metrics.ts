@@ -9,10 +9,13 @@ import { SECOND } from "../lib/duration.js";
 import { clock } from "../lib/time/clock.js";
 import type { QueueStatus } from "../model/events/delivery.js";
 
-/** Labels never name a workspace or an event type, so the number of series stays fixed. */
+/**
+ * The relay's Prometheus metrics. Labels never name a workspace or an event type, so the number of
+ * series stays fixed.
+ */
 export class Metrics {
   readonly registry = new Registry();
-  readonly #events = this.#counter("relay_events_total", "Events taken, by outcome.", "outcome");
+  readonly #events = this.#counter("relay_events_total", "Events received, by outcome.", "outcome");
   readonly #refused = this.#counter(
     "relay_requests_refused_total",
     "Requests to sources that were refused, by HTTP status.",
@@ -33,9 +36,12 @@ export class Metrics {
     "relay_backlog_age_seconds",
     "How long the oldest pending delivery has been due.",
   );
-  readonly #paused = this.#gauge("relay_lanes_paused", "Lanes that wait for a person.");
+  readonly #paused = this.#gauge(
+    "relay_lanes_paused",
+    "Destination queues that are paused until a person fixes the cause.",
+  );
   readonly #connected = this.#gauge("relay_tunnels_connected", "Tunnels that have an agent.");
-  readonly #disconnected = this.#gauge("relay_tunnels_disconnected", "Tunnels that have none.");
+  readonly #disconnected = this.#gauge("relay_tunnels_disconnected", "Tunnels that have no agent.");
   readonly #banned = this.#gauge(
     "relay_discord_banned",
     "1 while Discord has banned this replica's address.",
@@ -46,17 +52,17 @@ export class Metrics {
   );
   readonly #reconciliations = this.#counter(
     "relay_reconciliations_total",
-    "Times the file in force was applied, as ok or error.",
+    "Times the --config file was applied, as ok or error.",
     "result",
   );
   readonly #reconciledChanges = this.#counter(
     "relay_reconciled_changes_total",
-    "Things that applying the file changed, by action.",
+    "Resources changed by applying the --config file, by action.",
     "action",
   );
   readonly #reconciledAt = this.#gauge(
     "relay_reconciled_timestamp_seconds",
-    "When the file in force was last applied.",
+    "When the --config file was last applied.",
   );
   readonly #ingestSeconds = this.#histogram(
     "relay_intake_seconds",
@@ -65,7 +71,7 @@ export class Metrics {
   );
   readonly #deliverySeconds = this.#histogram(
     "relay_delivery_seconds",
-    "From when a message's newest event was due until the destination took it.",
+    "From when a message's newest event was due until the destination accepted it.",
     [0.01, 0.025, 0.1, 0.25, 1, 5, 15, 60, 300, 3600],
   );
 
@@ -77,14 +83,15 @@ export class Metrics {
     for (const status of ["sent", "failed"]) this.#deliveries.inc({ status }, 0);
   }
 
-  observe(recorder: Recorder, worker: DeliveryWorker, rerouter: Rerouter): void {
+  observe(recorder: Recorder, deliveryWorker: DeliveryWorker, rerouter: Rerouter): void {
     collectDefaultMetrics({ register: this.registry });
     recorder.on("recorded", (slice, fresh) => this.#recorded(slice, fresh));
     rerouter.on("failed", (count) => this.#deliveries.inc({ status: "failed" }, count));
-    worker.on("attempted", (report) => this.#attempted(report));
-    worker.on("transformFailed", () => this.#deliveries.inc({ status: "failed" }));
+    deliveryWorker.on("attempted", (report) => this.#attempted(report));
+    deliveryWorker.on("transformFailed", () => this.#deliveries.inc({ status: "failed" }));
   }
 
+  /** Records the response to a request at a source's URL. */
   answered(status: number, elapsedMs: number): void {
     if (status < 300) this.#ingestSeconds.observe(elapsedMs / SECOND);
     else this.#refused.inc({ status });
@@ -112,7 +119,10 @@ export class Metrics {
     this.#reconciliations.inc({ result: "error" });
   }
 
-  /** Prometheus's text format. */
+  /**
+   * Returns all metrics in Prometheus's text format. `tunnels` says for each tunnel whether it is
+   * connected.
+   */
   scrape(
     queues: readonly QueueStatus[],
     tunnels: readonly boolean[],

@@ -23,23 +23,27 @@ export interface PeriodicJobParts {
   tenancy: Tenancy;
   journal: Journal;
   shortLived: ShortLived;
-  queues: QueueScheduler;
+  queueScheduler: QueueScheduler;
   boards: BoardUpdater;
   boardCounter: BoardCounter;
 }
 
-/** The background work that one replica does for all. */
+/**
+ * Returns the periodic jobs that one replica runs on behalf of all. Their names are stored as
+ * BullMQ scheduler ids, and must not change.
+ */
 export function sharedJobs({
   settings,
   tenancy,
   journal,
   shortLived,
-  queues,
+  queueScheduler,
   boards,
   boardCounter,
 }: PeriodicJobParts): PeriodicJob[] {
   const pruner = new Pruner(journal, settings.RETENTION, (id) => boardCounter.uncounted(id));
-  const open = (): Workspace[] => tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
+  const openWorkspaces = (): Workspace[] =>
+    tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
   return [
     {
       name: "pruning",
@@ -54,32 +58,40 @@ export function sharedJobs({
       name: "silence alarms",
       everyMs: SECOND,
       async run() {
-        for (const delivery of await checkSilence(open(), journal)) queues.wake(delivery);
+        for (const delivery of await checkSilence(openWorkspaces(), journal))
+          queueScheduler.wake(delivery);
       },
     },
     {
       name: "notices",
       everyMs: 2 * SECOND,
       async run() {
-        for (const workspace of open()) {
+        for (const workspace of openWorkspaces()) {
           const deliveries = await notify(workspace, journal, settings.WORKSPACE_QUOTA);
-          for (const delivery of deliveries) queues.wake(delivery);
+          for (const delivery of deliveries) queueScheduler.wake(delivery);
         }
       },
     },
-    { name: "keeping boards", everyMs: 2.2 * SECOND, run: (signal) => boards.run(open(), signal) },
+    {
+      name: "keeping boards",
+      everyMs: 2.2 * SECOND,
+      run: (signal) => boards.run(openWorkspaces(), signal),
+    },
     { name: "sweeping short-lived state", everyMs: MINUTE, run: () => shortLived.sweep() },
   ];
 }
 
-/** Runs on each replica, since each keeps its own reading of the shared clock. */
+/**
+ * Returns the job that corrects stored times after the clock was set back. It runs on every
+ * replica, because each keeps its own reading of the shared clock.
+ */
 export function clockJob(parts: PeriodicJobParts, watch: ClockWatch): PeriodicJob {
   const { journal, tenancy } = parts;
   return {
     name: "watching the clock",
     everyMs: SECOND / 2,
     async run() {
-      // Whatever else needs the database reports that it is away.
+      // If the database is unreachable, its other users report that.
       await journal.syncClock().catch(() => {});
       const { setBackBy } = watch.read();
       if (setBackBy === 0) return;
@@ -96,9 +108,17 @@ export function clockJob(parts: PeriodicJobParts, watch: ClockWatch): PeriodicJo
   };
 }
 
-/** Not through the queue, where it would be a write four times a second. */
-export function scheduleJob({ settings, tenancy, journal, queues }: PeriodicJobParts): PeriodicJob {
-  const timekeeper = new ScheduleRunner(journal, settings.WORKSPACE_QUOTA);
+/**
+ * Returns the job that fires schedules. It runs on every replica's own timer, because a BullMQ job
+ * would cost four database writes a second.
+ */
+export function scheduleJob({
+  settings,
+  tenancy,
+  journal,
+  queueScheduler,
+}: PeriodicJobParts): PeriodicJob {
+  const scheduleRunner = new ScheduleRunner(journal, settings.WORKSPACE_QUOTA);
   return {
     name: "firing schedules",
     everyMs: SECOND / 4,
@@ -108,13 +128,14 @@ export function scheduleJob({ settings, tenancy, journal, queues }: PeriodicJobP
           .workspaces()
           .filter(({ id, schedules }) => schedules.length > 0 && !tenancy.whyClosed(id))
           .map(async (workspace) => {
-            for (const delivery of await timekeeper.fireDue(workspace)) queues.wake(delivery);
+            for (const delivery of await scheduleRunner.fireDue(workspace))
+              queueScheduler.wake(delivery);
           }),
       ),
   };
 }
 
-/** Each replica reads its own copy of the file. */
+/** Returns the jobs for the watched `--config` file. Each replica reads its own copy. */
 export function fileJobs(
   file: WatchedFile | undefined,
   services: FileServices,

@@ -42,7 +42,7 @@ export interface PipelineParts {
   sandbox: Sandbox;
 }
 
-/** The way of an event, from intake to its lane, as the fronts may use it. */
+/** The services that take an event from ingest to delivery, as commands and the API use them. */
 export interface Pipeline {
   ingest: Ingest;
   recorder: Recorder;
@@ -53,32 +53,40 @@ export interface Pipeline {
   replayer: Replayer;
   queues: QueueScheduler;
   tunnels: Tunnels;
-  /** Ends the background work, and leaves the lanes running for the last requests. */
+  /** Stops the background work, but leaves the queues running for the last requests. */
   stopPeriodicJobs(): Promise<unknown>;
 }
 
-/** Resolves once the lanes have picked up what the last run left. */
+/**
+ * Builds and starts the pipeline. Resolves once the queues with deliveries left from the last run
+ * have been woken.
+ */
 export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const { settings, terminal, metrics, storage, catalog, tenancy, sandbox } = parts;
   const { journal, shortLived, sharing } = storage;
   const { log } = terminal;
 
   const revisions = new PastRevisions(tenancy, journal);
-  const room = new MemoryBudget();
-  const renderer = new DeliveryRenderer(journal, revisions, room);
-  const boardCounter = new BoardCounter({ directory: tenancy, journal, revisions, room });
+  const memoryBudget = new MemoryBudget();
+  const renderer = new DeliveryRenderer(journal, revisions, memoryBudget);
+  const boardCounter = new BoardCounter({
+    directory: tenancy,
+    journal,
+    revisions,
+    room: memoryBudget,
+  });
   const quota = new Quota(journal, settings.WORKSPACE_QUOTA, boardCounter);
   const recorder = new Recorder(tenancy, journal, quota);
   const handshakes = new Handshakes(shortLived);
   const ingest = new Ingest(recorder, handshakes);
   catalog.on("changed", (now, before) => {
     quota.noteChanged(now.id);
-    recorder.catchUp
+    recorder.countBackfill
       .prepare(now, before)
       .catch((error) =>
         log.debug(
           { workspace: now.id, reason: messageOf(error) },
-          "counting is left to the next event",
+          "cannot count stored events for a new rule; the next event will retry",
         ),
       );
   });
@@ -86,11 +94,11 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const rerouter = new Rerouter(tenancy, journal, revisions);
   const posters = createPosters(settings, sharing);
   const tunnels = new Tunnels(tenancy, sharing && shortLived);
-  const worker = new DeliveryWorker({
+  const deliveryWorker = new DeliveryWorker({
     directory: tenancy,
     journal,
     rerouter,
-    transformer: new Transformer(journal, sandbox, room),
+    transformer: new Transformer(journal, sandbox, memoryBudget),
     renderer,
     senders: createSenders(settings, terminal, posters, {
       payloads: new Payloads(journal, renderer),
@@ -98,8 +106,8 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
       journal,
     }),
   });
-  logTraffic(log, ingest, recorder, worker);
-  metrics.observe(recorder, worker, rerouter);
+  logTraffic(log, ingest, recorder, deliveryWorker);
+  metrics.observe(recorder, deliveryWorker, rerouter);
 
   // The clock may have been set back while the relay was down. A full disk must not stop the start.
   const workspaceIds = tenancy.workspaces().map(({ id }) => id);
@@ -110,29 +118,46 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     ? await (await import("./shared-scheduler.js")).sharedScheduler(
         settings.DATABASE_URL,
         storage,
-        worker,
+        deliveryWorker,
         log,
       )
-    : localScheduler(worker, log);
-  const { queues } = scheduler;
-  // Only the replica that an agent reached can send to it, and the queue may pick any.
-  const agentsQueues = sharing ? new LocalQueueScheduler(worker, log) : queues;
-  tunnels.on("ready", (queue) => agentsQueues.wakeNow(queue, "fix"));
-  tunnels.on("poll", (queue) => agentsQueues.wake(queue));
-  wakeQueuesOnChanges({ catalog, journal, recorder, rerouter, worker, queues, log });
-  await wakePendingQueues({ journal, queues }, "hope");
+    : localScheduler(deliveryWorker, log);
+  const { queueScheduler } = scheduler;
+  // Only the replica that an agent is connected to can send to it, but BullMQ may run a job on any
+  // replica. So tunnels' queues also run on a local scheduler.
+  const tunnelScheduler = sharing ? new LocalQueueScheduler(deliveryWorker, log) : queueScheduler;
+  tunnels.on("ready", (queue) => tunnelScheduler.wakeNow(queue, "fix"));
+  tunnels.on("poll", (queue) => tunnelScheduler.wake(queue));
+  wakeQueuesOnChanges({
+    catalog,
+    journal,
+    recorder,
+    rerouter,
+    deliveryWorker,
+    queueScheduler,
+    log,
+  });
+  await wakePendingQueues({ journal, queueScheduler }, "hope");
 
-  const show = createPostOrEdit(posters, terminal.print);
-  const boards = new BoardUpdater(journal, boardCounter, show, settings.WORKSPACE_QUOTA);
-  const periodicJobParts = { settings, tenancy, journal, shortLived, queues, boards, boardCounter };
+  const postOrEdit = createPostOrEdit(posters, terminal.print);
+  const boards = new BoardUpdater(journal, boardCounter, postOrEdit, settings.WORKSPACE_QUOTA);
+  const periodicJobParts = {
+    settings,
+    tenancy,
+    journal,
+    shortLived,
+    queueScheduler,
+    boards,
+    boardCounter,
+  };
   const stops = [
     await scheduler.repeat(sharedJobs(periodicJobParts)),
     repeat([clockJob(periodicJobParts, recorder.clockWatch), scheduleJob(periodicJobParts)], log),
     async () => {
       await tunnels.stop();
-      if (agentsQueues !== queues) await agentsQueues.stop();
+      if (tunnelScheduler !== queueScheduler) await tunnelScheduler.stop();
     },
-    () => recorder.catchUp.stop(),
+    () => recorder.countBackfill.stop(),
   ];
   return {
     ingest,
@@ -141,8 +166,8 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     handshakes,
     revisions,
     renderer,
-    replayer: new Replayer({ directory: tenancy, journal, rerouter, queues }),
-    queues,
+    replayer: new Replayer({ directory: tenancy, journal, rerouter, queueScheduler }),
+    queues: queueScheduler,
     tunnels,
     stopPeriodicJobs: () => Promise.all(stops.map((stop) => stop())),
   };

@@ -43,13 +43,15 @@ export interface Relay {
   catalog: Catalog;
   logins: Logins;
   bot: Bot | undefined;
-  /** Finishes what is under way, and leaves the rest on disk for the next start. */
+  /** Finishes the work in flight, and leaves the rest on disk for the next start. */
   stop(): Promise<void>;
 }
 
 const DEFAULT_PORT = 8080;
 
-/** Puts the parts together. Resolves once events are taken; the bot is connected afterwards. */
+/**
+ * Builds and starts the relay. Resolves once it accepts events; the caller then connects the bot.
+ */
 export async function startRelay({
   settings,
   terminal,
@@ -98,15 +100,18 @@ export async function startRelay({
     tenancy,
     sandbox,
   });
-  const { ingest, refusals, queues } = pipeline;
-  const stopFilePeriodicJobs = repeat(fileJobs(file, fileServices, settings), log);
+  const { ingest, refusals } = pipeline;
+  const queueScheduler = pipeline.queues;
+  const stopFileJobs = repeat(fileJobs(file, fileServices, settings), log);
 
   const logins = new Logins(shortLived);
   const keyring = new Keyring(catalog, settings.RELAY_ADMIN_KEY ?? storage.adminKey);
-  const shelves = { catalog, directory: tenancy, journal, room: new MemoryBudget() };
   const contexts = new WorkspaceContexts({
     ...pipeline,
-    ...shelves,
+    catalog,
+    directory: tenancy,
+    journal,
+    room: new MemoryBudget(),
     publicUrl,
     quota,
     file,
@@ -121,9 +126,14 @@ export async function startRelay({
     { settings, contexts, tenancy, shortLived, log, discord },
     commands,
   );
-  const catchUp = (): void => wakePausedChannels({ catalog, journal, queues, log });
+  const catchUp = (): void => wakePausedChannels({ catalog, journal, queueScheduler, log });
   const bot = token
-    ? new Bot(token, { settings, tenancy, queues, catchUp, log }, commands, interactions)
+    ? new Bot(
+        token,
+        { settings, tenancy, queues: queueScheduler, catchUp, log },
+        commands,
+        interactions,
+      )
     : undefined;
   listener.serve(
     (app) =>
@@ -189,11 +199,11 @@ export async function startRelay({
       await Promise.all([
         listener.close(),
         bot?.stop(),
-        stopFilePeriodicJobs(),
+        stopFileJobs(),
         pipeline.stopPeriodicJobs(),
       ]);
       await interactions.finish();
-      await queues.stop();
+      await queueScheduler.stop();
       await refusals.flush();
       await storage.close();
     },

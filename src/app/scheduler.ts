@@ -3,16 +3,19 @@ import { LocalQueueScheduler, type QueueScheduler } from "../delivery/queue/sche
 import type { DeliveryWorker } from "../delivery/queue/worker.js";
 import { type PeriodicJob, repeat } from "../lib/time/periodic-jobs.js";
 
-/** Decides where and when the work runs that must run in one place at a time. */
+/**
+ * Schedules the work that must run on only one replica at a time: destinations' queues and the
+ * shared periodic jobs.
+ */
 export interface Scheduler {
-  queues: QueueScheduler;
-  /** Resolves with what stops them. */
+  queueScheduler: QueueScheduler;
+  /** Starts the periodic jobs, and resolves with a function that stops them. */
   repeat(periodicJobs: readonly PeriodicJob[]): Promise<() => Promise<void>>;
 }
 
-export function localScheduler(worker: DeliveryWorker, log: Logger): Scheduler {
+export function localScheduler(deliveryWorker: DeliveryWorker, log: Logger): Scheduler {
   return {
-    queues: new LocalQueueScheduler(worker, log),
+    queueScheduler: new LocalQueueScheduler(deliveryWorker, log),
     repeat: async (periodicJobs) => repeat(periodicJobs, log),
   };
 }

@@ -17,19 +17,25 @@ const { Queue, Worker } = withBackend(createPostgresBackend);
 
 const JOB_SCHEMA = "relay_jobs";
 
-// A job mostly waits for its destination, and one workspace's 500 must not take up every place.
-const QUEUES_AT_ONCE = 2000;
-// A dead replica's jobs go to another after the lock and two checks at most: 16 s.
-const TAKE_OVER = {
+// A job mostly waits for its destination, and one workspace's 500 destinations must not occupy
+// every slot.
+const MAX_CONCURRENT_QUEUES = 2000;
+// Another replica takes over a dead replica's jobs after at most the lock's duration and two stall
+// checks: 16 s.
+const FAILOVER = {
   lockDuration: 10 * SECOND,
   stalledInterval: 3 * SECOND,
   maxStalledCount: 1000,
   runRetryDelay: SECOND,
 };
-/** The journal is the record. A job is only a reminder to look at it. */
-const FORGET = { removeOnComplete: true, removeOnFail: true };
+/** Finished jobs are not kept: the journal is the record, and a job only says to check it. */
+const REMOVE_WHEN_DONE = { removeOnComplete: true, removeOnFail: true };
 
-/** Hands lanes and chores to one replica at a time, through BullMQ in the same database. */
+/**
+ * Runs each destination's queue and each periodic job on one replica at a time, through BullMQ in
+ * the same database. The BullMQ queue names are stored and must not change: "lanes" is for
+ * destinations' queues, and "chores" is for periodic jobs.
+ */
 export async function sharedScheduler(
   url: string,
   { database, journal, shortLived }: Storage,
@@ -43,99 +49,104 @@ export async function sharedScheduler(
     query_timeout: 15 * SECOND,
     max: 4,
   } as const;
-  let lastComplaintAt = Number.NEGATIVE_INFINITY;
-  // While the database is away, every part of BullMQ says so many times a second.
-  const complain = (error: unknown): void => {
-    if (performance.now() - lastComplaintAt < 5 * SECOND) return;
-    lastComplaintAt = performance.now();
+  let lastLoggedAt = Number.NEGATIVE_INFINITY;
+  // Log at most every 5 s: while the database is unreachable, every part of BullMQ reports an error
+  // many times a second.
+  const logError = (error: unknown): void => {
+    if (performance.now() - lastLoggedAt < 5 * SECOND) return;
+    lastLoggedAt = performance.now();
     log.error({ reason: messageOf(error) }, "the job queue cannot use the database; retrying");
   };
 
-  const deliveryJobs = new Queue<QueueJob>("lanes", { connection, defaultJobOptions: FORGET }).on(
-    "error",
-    complain,
-  );
-  await deliveryJobs.waitUntilReady();
-  const queues: BullMqQueueScheduler = new BullMqQueueScheduler({
-    worker: deliveryWorker,
-    shortLived,
-    complain,
-    add: (job, options) => deliveryJobs.add("lane", job, options),
-    close: () => closeAll(deliveryJobWorker, deliveryJobs),
-  });
-  const deliveryJobWorker = new Worker<QueueJob>("lanes", ({ data }) => queues.run(data), {
+  const deliveryJobQueue = new Queue<QueueJob>("lanes", {
     connection,
-    concurrency: QUEUES_AT_ONCE,
-    ...TAKE_OVER,
+    defaultJobOptions: REMOVE_WHEN_DONE,
+  }).on("error", logError);
+  await deliveryJobQueue.waitUntilReady();
+  const queueScheduler: BullMqQueueScheduler = new BullMqQueueScheduler({
+    deliveryWorker,
+    shortLived,
+    logError,
+    add: (job, options) => deliveryJobQueue.add("lane", job, options),
+    close: () => closeAll(deliveryJobWorker, deliveryJobQueue),
   });
-  deliveryJobWorker.on("error", complain).on("failed", (_job, error) => complain(error));
+  const deliveryJobWorker = new Worker<QueueJob>("lanes", ({ data }) => queueScheduler.run(data), {
+    connection,
+    concurrency: MAX_CONCURRENT_QUEUES,
+    ...FAILOVER,
+  });
+  deliveryJobWorker.on("error", logError).on("failed", (_job, error) => logError(error));
 
   // A crash between a commit and its job leaves deliveries that nothing would wake.
   const sweep: PeriodicJob = {
     name: "waking lanes",
     everyMs: 5 * SECOND,
     async run() {
-      const table = journal.reportsOf(INSTALLATION).queues;
-      for (const queue of await table.having("pending")) {
-        const { oldestDueAt = 0, trouble } = await table.waiting(queue);
-        if (Math.max(oldestDueAt, trouble?.retryAt ?? 0) <= clock.now()) queues.wake(queue);
+      const queueTable = journal.reportsOf(INSTALLATION).queues;
+      for (const queue of await queueTable.having("pending")) {
+        const { oldestDueAt = 0, trouble } = await queueTable.waiting(queue);
+        if (Math.max(oldestDueAt, trouble?.retryAt ?? 0) <= clock.now()) queueScheduler.wake(queue);
       }
     },
   };
 
   return {
-    queues,
-    async repeat(given) {
-      const periodicJobs = [...given, sweep];
+    queueScheduler,
+    async repeat(sharedJobs) {
+      const periodicJobs = [...sharedJobs, sweep];
       const stopping = new AbortController();
-      const queue = new Queue("chores", { connection: { ...connection, max: 1 } }).on(
+      const periodicJobQueue = new Queue("chores", { connection: { ...connection, max: 1 } }).on(
         "error",
-        complain,
+        logError,
       );
       const schedule = ({ name, everyMs }: PeriodicJob): Promise<unknown> =>
-        queue.upsertJobScheduler(schedulerId(name), { every: everyMs }, { name, opts: FORGET });
+        periodicJobQueue.upsertJobScheduler(
+          schedulerId(name),
+          { every: everyMs },
+          { name, opts: REMOVE_WHEN_DONE },
+        );
       for (const periodicJob of periodicJobs) await schedule(periodicJob);
       // On a local timer, since BullMQ's own timing is what this repairs.
       const repair: PeriodicJob = {
         name: "rewinding jobs",
         everyMs: SECOND,
-        run: () => rewindJobs().catch(complain),
+        run: () => rewindJobs().catch(logError),
       };
       async function rewindJobs(): Promise<void> {
         await rewindJobLocks(database);
-        const schedulers = await queue.getJobSchedulers();
+        const schedulers = await periodicJobQueue.getJobSchedulers();
         for (const periodicJob of periodicJobs) {
           const id = schedulerId(periodicJob.name);
           // A scheduler is missing if a crash came between the two calls below.
           const next = schedulers.find(({ key }) => key === id)?.next;
           if (next && next <= Date.now() + 2 * periodicJob.everyMs + CLOCK_SLACK_MS) continue;
-          await queue.removeJobScheduler(id);
+          await periodicJobQueue.removeJobScheduler(id);
           await schedule(periodicJob);
         }
       }
       const stopRepairing = repeat([repair], log);
       const running = new Set<string>();
-      const worker = new Worker(
+      const periodicJobWorker = new Worker(
         "chores",
         async ({ name }) => {
-          // A long run of one chore must not take up the slots of the others.
+          // A slow periodic job must not overlap itself and occupy the other jobs' slots.
           if (running.has(name)) return;
           running.add(name);
           await periodicJobs
             .find((periodicJob) => periodicJob.name === name)
             ?.run(stopping.signal)
-            .catch(complain);
+            .catch(logError);
           running.delete(name);
         },
         {
           connection: { ...connection, max: 2 },
           concurrency: periodicJobs.length + 1,
-          ...TAKE_OVER,
+          ...FAILOVER,
         },
-      ).on("error", complain);
+      ).on("error", logError);
       return () => {
         stopping.abort();
-        return closeAll({ close: stopRepairing }, worker, queue);
+        return closeAll({ close: stopRepairing }, periodicJobWorker, periodicJobQueue);
       };
     },
   };
@@ -153,7 +164,7 @@ function schedulerId(name: string): string {
  */
 async function rewindJobLocks(database: Sql): Promise<void> {
   const now = Date.now();
-  const lockEnd = now + TAKE_OVER.lockDuration;
+  const lockEnd = now + FAILOVER.lockDuration;
   await database.query(
     `UPDATE ${JOB_SCHEMA}.job SET locked_until_ms = ? WHERE state = 'active' AND locked_until_ms > ?`,
     [lockEnd, lockEnd + CLOCK_SLACK_MS],
@@ -164,7 +175,10 @@ async function rewindJobLocks(database: Sql): Promise<void> {
   );
 }
 
-/** Closing waits for the database, which may be away. Whatever is left is taken over anyway. */
+/**
+ * Closes the parts in order, but gives up after 12 s, because closing waits for the database, which
+ * may be unreachable. Another replica takes over any unfinished jobs.
+ */
 async function closeAll(...parts: { close(): Promise<void> }[]): Promise<void> {
   const closing = parts.reduce(
     (before, part) => before.then(() => part.close()),

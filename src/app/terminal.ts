@@ -3,7 +3,7 @@ import { type Logger, pino } from "pino";
 
 export interface Terminal {
   log: Logger;
-  /** For words meant for a person, such as the invite link. They show at any log level. */
+  /** Prints text meant for a person, such as the invite link, at any log level. */
   print(text: string): void;
   color: boolean;
 }
@@ -13,7 +13,7 @@ export async function openTerminal(level: string, output: NodeJS.WriteStream): P
   const color = output.isTTY && output.hasColors();
   const format = output.isTTY ? await readableLines(color) : (line: string): string => line;
 
-  // One write per turn of the event loop, not one per line: a burst logs thousands.
+  // Write once per tick of the event loop, not once per line: a burst logs thousands of lines.
   let unwritten = "";
   const flush = (): void => {
     if (unwritten) output.write(unwritten);
@@ -34,8 +34,8 @@ export async function openTerminal(level: string, output: NodeJS.WriteStream): P
   return { log, print: (text) => write(`${text}\n`), color };
 }
 
-/** What service managers and containers tell a program about itself. */
-const SUPERVISED = [
+/** Environment variables that show that a service manager or a container runs this process. */
+const SUPERVISOR_VARIABLES = [
   "JOURNAL_STREAM",
   "INVOCATION_ID",
   "KUBERNETES_SERVICE_HOST",
@@ -44,10 +44,17 @@ const SUPERVISED = [
   "pm_id",
 ];
 
-/** Whether what is printed goes into a log, and so must hold no secret. A pipe may be a person's. */
+/**
+ * Whether stdout is stored in a log, and so must contain no secret. A pipe alone does not count,
+ * because a person may be reading it.
+ */
 export function isOutputKept(): boolean {
   if (process.stdout.isTTY) return false;
-  return process.pid === 1 || SUPERVISED.some((name) => process.env[name]) || fstatSync(1).isFile();
+  return (
+    process.pid === 1 ||
+    SUPERVISOR_VARIABLES.some((name) => process.env[name]) ||
+    fstatSync(1).isFile()
+  );
 }
 
 async function readableLines(colorize: boolean): Promise<(line: string) => string> {

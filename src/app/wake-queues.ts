@@ -3,7 +3,7 @@ import type { Catalog } from "../config/resources/catalog.js";
 import type { QueueScheduler } from "../delivery/queue/scheduler.js";
 import type { WakeReason } from "../delivery/queue/wake-reason.js";
 import type { DeliveryWorker } from "../delivery/queue/worker.js";
-import { bindingsOf } from "../delivery/rerouting/bindings.js";
+import { bindingsFingerprint } from "../delivery/rerouting/bindings.js";
 import type { Rerouter } from "../delivery/rerouting/rerouter.js";
 import { ban } from "../delivery/senders/discord/ban.js";
 import type { Recorder } from "../ingest/recorder.js";
@@ -17,49 +17,54 @@ export interface WakingParts {
   journal: Journal;
   recorder: Recorder;
   rerouter: Rerouter;
-  worker: DeliveryWorker;
-  queues: QueueScheduler;
+  deliveryWorker: DeliveryWorker;
+  queueScheduler: QueueScheduler;
   log: Logger;
 }
 
-/** Wakes each lane that has something to do, from now on. */
+/** Subscribes to everything that gives a queue work to do, and wakes that queue. */
 export function wakeQueuesOnChanges(parts: WakingParts): void {
-  const { catalog, recorder, rerouter, worker, queues, log } = parts;
+  const { catalog, recorder, rerouter, deliveryWorker, queueScheduler, log } = parts;
   recorder.on("committed", (entries) => {
-    for (const { deliveries } of entries) for (const delivery of deliveries) queues.wake(delivery);
+    for (const { deliveries } of entries)
+      for (const delivery of deliveries) queueScheduler.wake(delivery);
   });
-  rerouter.on("moved", (queue) => queues.wake(queue));
-  worker.on("awaited", (queue) => queues.wakeNow(queue, "look"));
+  rerouter.on("moved", (queue) => queueScheduler.wake(queue));
+  deliveryWorker.on("rerouteNeeded", (queue) => queueScheduler.wakeNow(queue, "look"));
   ban.on("lifted", () => inBackground(log, wakePendingQueues(parts, "fix")));
 
   catalog.on("changed", (now, before) => {
-    // An edited destination may work again, and a removed one has its lane to clear.
-    const unchanged = new Map(allDestinations(now).map(({ id, updatedAt }) => [id, updatedAt]));
+    // An edited destination may work again, and a removed destination's queue must be emptied.
+    const updatedAtById = new Map(allDestinations(now).map(({ id, updatedAt }) => [id, updatedAt]));
     for (const { id, updatedAt } of allDestinations(before)) {
-      if (unchanged.get(id) !== updatedAt)
-        queues.wakeNow({ workspaceId: now.id, destinationId: id }, "fix");
+      if (updatedAtById.get(id) !== updatedAt)
+        queueScheduler.wakeNow({ workspaceId: now.id, destinationId: id }, "fix");
     }
-    const reason = reasonToLook(now, before);
+    const reason = wakeReasonFor(now, before);
     if (reason) inBackground(log, wakePendingQueues(parts, reason, now.id), now.id);
   });
 }
 
-/** In one workspace, or in all. */
+/** Wakes every queue that has pending deliveries, in one workspace or in all. */
 export async function wakePendingQueues(
-  { journal, queues }: Pick<WakingParts, "journal" | "queues">,
+  { journal, queueScheduler }: Pick<WakingParts, "journal" | "queueScheduler">,
   reason: WakeReason,
   workspaceId?: string,
 ): Promise<void> {
-  const table = journal.reportsOf(workspaceId ?? INSTALLATION).queues;
-  for (const queue of await table.having("pending", workspaceId)) queues.wakeNow(queue, reason);
+  const queueTable = journal.reportsOf(workspaceId ?? INSTALLATION).queues;
+  for (const queue of await queueTable.having("pending", workspaceId))
+    queueScheduler.wakeNow(queue, reason);
 }
 
-/** A permission may have been granted while the bot did not listen. */
+/**
+ * Retries the paused channel queues, because a permission may have been granted while the bot was
+ * disconnected from the gateway.
+ */
 export function wakePausedChannels(
-  parts: Pick<WakingParts, "catalog" | "journal" | "queues" | "log">,
+  parts: Pick<WakingParts, "catalog" | "journal" | "queueScheduler" | "log">,
 ): void {
-  const { catalog, journal, queues, log } = parts;
-  const wakeReasonAll = async (): Promise<void> => {
+  const { catalog, journal, queueScheduler, log } = parts;
+  const wakeAll = async (): Promise<void> => {
     for (const { id: workspaceId, destinations } of catalog.workspaces()) {
       const channels = new Set(
         destinations.flatMap(({ id, type }) => (type === "channel" ? id : [])),
@@ -68,18 +73,20 @@ export function wakePausedChannels(
       const troubles = await journal.reportsOf(INSTALLATION).queues.troubles(workspaceId);
       for (const { destinationId, trouble } of troubles) {
         if (channels.has(destinationId) && trouble.kind !== "retrying")
-          queues.wakeNow({ workspaceId, destinationId }, "hope");
+          queueScheduler.wakeNow({ workspaceId, destinationId }, "hope");
       }
     }
   };
-  inBackground(log, wakeReasonAll());
+  inBackground(log, wakeAll());
 }
 
-function inBackground(log: Logger, nudging: Promise<void>, workspace?: string): void {
-  nudging.catch((error) => log.error({ workspace, reason: messageOf(error) }, "cannot wake lanes"));
+function inBackground(log: Logger, waking: Promise<void>, workspace?: string): void {
+  waking.catch((error) =>
+    log.error({ workspace, reason: messageOf(error) }, "cannot wake the destinations' queues"),
+  );
 }
 
-function reasonToLook(now: Workspace, before: Workspace): WakeReason | undefined {
+function wakeReasonFor(now: Workspace, before: Workspace): WakeReason | undefined {
   if (before.leftAt && !now.leftAt) return "fix";
-  return bindingsOf(now) === bindingsOf(before) ? undefined : "look";
+  return bindingsFingerprint(now) === bindingsFingerprint(before) ? undefined : "look";
 }
