@@ -1,7 +1,7 @@
 import { request } from "undici";
 import type { TextFile } from "../src/config/import/common/configuration.js";
 import { textFile } from "../src/config/import/common/text-file.js";
-import { load, reportOf } from "../src/config/import/load.js";
+import { describeLoad, loadConfiguration } from "../src/config/import/load.js";
 import { fileMemoryBudget } from "../src/config/import/memory-budget.js";
 import { readConfiguration } from "../src/config/import/read-configuration.js";
 import type { ResourceChange } from "../src/config/resources/reconcile.js";
@@ -34,10 +34,10 @@ export const importFile = subcommand({
     const { id } = context.workspace;
     const { changes, notes } = await fileMemoryBudget.use(id, args.file.size, async () => {
       const configuration = await readConfiguration(id, [await download(args.file)]);
-      return load(context.change, configuration, { by: "admin", channel });
+      return loadConfiguration(context.change, configuration, { by: "admin", channel });
     });
 
-    const report = reportOf({ changes, notes }).join("\n");
+    const report = describeLoad({ changes, notes }).join("\n");
     const isShort = report.length <= LONGEST_INLINE_REPORT && !report.includes("```");
     const isUnchanged = changes.every(({ action }) => action === "unchanged");
     return {

@@ -1,4 +1,7 @@
-import { ensureChannelDestination, forgetUnusedChannel } from "../src/config/resources/bindings.js";
+import {
+  ensureChannelDestination,
+  removeUnusedChannels,
+} from "../src/config/resources/bindings.js";
 import { channel, flag } from "../src/discord/interactions/options.js";
 import { subcommand } from "../src/discord/interactions/subcommand.js";
 import { takesNotices } from "../src/model/config/destination.js";
@@ -18,7 +21,7 @@ export const notify = subcommand({
       for (const { id } of draft.workspace.destinations.filter(takesNotices)) {
         if (id === chosen?.id) continue;
         draft.update("destinations", id, { notify: null });
-        forgetUnusedChannel(draft, id);
+        removeUnusedChannels(draft, id);
       }
       if (chosen) draft.update("destinations", chosen.id, { notify: true });
     });

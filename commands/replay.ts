@@ -13,7 +13,7 @@ export const replay = subcommand({
     const { workspace } = context;
     const filterId =
       args.filter === undefined ? undefined : lookUp(workspace, "filters", args.filter).id;
-    const { byDestination, homeless } = await context.replayFailed({ filterId });
+    const { byDestination, unbound } = await context.replayFailed({ filterId });
     const lines = allDestinations(workspace).flatMap((destination) => {
       const count = byDestination.get(destination.id);
       return count
@@ -23,9 +23,9 @@ export const replay = subcommand({
     return {
       text: [
         ...lines.slice(0, 20),
-        homeless > 0 &&
-          `${plural(homeless, "failed delivery has", "failed deliveries have")} nowhere to go. Bind the filter with \`/relay bind\`, then replay again.`,
-        lines.length + homeless === 0 && "Nothing has failed, so there is nothing to send again.",
+        unbound > 0 &&
+          `${plural(unbound, "failed delivery has", "failed deliveries have")} nowhere to go. Bind the filter with \`/relay bind\`, then replay again.`,
+        lines.length + unbound === 0 && "Nothing has failed, so there is nothing to send again.",
         next("`/relay status` shows what is waiting."),
       ],
     };

@@ -1,8 +1,4 @@
-import {
-  bindChannel,
-  channelDestination,
-  takesEverything,
-} from "../src/config/resources/bindings.js";
+import { bindChannel, channelDestination, isCatchAll } from "../src/config/resources/bindings.js";
 import type { Draft } from "../src/config/resources/draft.js";
 import { referrersOf } from "../src/config/resources/referrers.js";
 import { findByName } from "../src/config/validation/kinds.js";
@@ -74,9 +70,9 @@ export const setup = subcommand({
           ? [...bindingLines(context.workspace, binding), ...takeOverLines]
           : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
         binding && delayConflictLine(context.workspace, binding.destination.id),
-        binding?.routes.some(takesEverything) &&
-          provider.everythingIncludes &&
-          `"Everything" includes ${provider.everythingIncludes}. To post less, pick feeds below.`,
+        binding?.routes.some(isCatchAll) &&
+          provider.sensitiveContent &&
+          `"Everything" includes ${provider.sensitiveContent}. To post less, pick feeds below.`,
         ...setupLines(context, source, isNew ? source.secret : undefined),
         notifyHint(context.workspace),
         next("`/relay test` posts a sample now; `/relay filter create` narrows the feed."),

@@ -82,7 +82,7 @@ function cause(workspace: Workspace, { outcome }: EventHead, causes: readonly Tr
 }
 
 async function deliveriesIn({ records }: Context, messageId: string): Promise<StoredDelivery[]> {
-  const deliveries = await records.shownIn(messageId);
+  const deliveries = await records.deliveriesInMessage(messageId);
   if (deliveries.length > 0) return deliveries;
   throw new UserError(
     "I have no record of this message: it is not one of my posts, or its event's retention period has ended. /relay history lists what I have.",

@@ -3,8 +3,8 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { goToLiquid } from "../src/config/import/cftools-relay/go-template.js";
 import { textFile } from "../src/config/import/common/text-file.js";
-import { applyTo } from "../src/config/import/load.js";
-import { readOwnConfiguration } from "../src/config/import/read-configuration.js";
+import { applyConfiguration } from "../src/config/import/load.js";
+import { readOperatorConfiguration } from "../src/config/import/read-configuration.js";
 import { Draft } from "../src/config/resources/draft.js";
 import { emptyWorkspace } from "../src/model/config/workspace.js";
 import { readSettings } from "../src/settings/settings.js";
@@ -203,9 +203,9 @@ test("relay test gives verdicts and messages offline", async () => {
 describe("reading the file", () => {
   async function filtersIn(content: string | Buffer) {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
-    await applyTo(
+    await applyConfiguration(
       draft,
-      await readOwnConfiguration([textFile("config.json", Buffer.from(content))]),
+      await readOperatorConfiguration([textFile("config.json", Buffer.from(content))]),
       {
         by: "file",
       },
@@ -244,9 +244,9 @@ describe("reading the file", () => {
   test("knows its things again after an edit, and keeps what the format cannot say", async () => {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
     const load = async (file: object) =>
-      applyTo(
+      applyConfiguration(
         draft,
-        await readOwnConfiguration([{ name: "config.json", text: JSON.stringify(file) }]),
+        await readOperatorConfiguration([{ name: "config.json", text: JSON.stringify(file) }]),
         {
           by: "operator",
         },
@@ -272,7 +272,7 @@ describe("reading the file", () => {
         { event: "player.kill", rules: [{ ...far, field: "distanse" }] },
       ]),
     );
-    expect((await readOwnConfiguration([{ name: "config.json", text }])).notes.join()).toMatch(
+    expect((await readOperatorConfiguration([{ name: "config.json", text }])).notes.join()).toMatch(
       /mean "player.kill".*mean "distance"/,
     );
   });

@@ -2,10 +2,10 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { openCatalog } from "../src/app/open-catalog.js";
-import { applyTo } from "../src/config/import/load.js";
-import { readOwnConfiguration } from "../src/config/import/read-configuration.js";
+import { applyConfiguration } from "../src/config/import/load.js";
+import { readOperatorConfiguration } from "../src/config/import/read-configuration.js";
 import { Draft } from "../src/config/resources/draft.js";
-import { excessesOf } from "../src/config/validation/limits.js";
+import { limitWarningsOf } from "../src/config/validation/limits.js";
 import { stepsOf } from "../src/config/validation/pattern-steps.js";
 import { Pattern } from "../src/engine/matching/pattern.js";
 import { emptyWorkspace } from "../src/model/config/workspace.js";
@@ -176,11 +176,13 @@ test("a workspace that is past the limits starts from its file, and may change b
   writeFileSync(join(relay.folder, "relay.yaml"), text);
   const settings = readSettings({ DATA_DIR: join(relay.folder, "data") });
   const draft = new Draft(emptyWorkspace("local"), settings);
-  await applyTo(draft, await readOwnConfiguration([{ name: "relay.yaml", text }]), { by: "file" });
+  await applyConfiguration(draft, await readOperatorConfiguration([{ name: "relay.yaml", text }]), {
+    by: "file",
+  });
   const storage = await openStorage(settings, "owner");
   await storage.workspaces.update("local", async () => ({ ...draft.workspace, revision: 1 }));
   await storage.close();
-  expect(excessesOf(draft.workspace)).toEqual([
+  expect(limitWarningsOf(draft.workspace)).toEqual([
     expect.stringMatching(/^The filter "old" has a size of 600.* cannot grow.*512 KB/),
     expect.stringMatching(/^The filter "old" has a pattern .*2,000 steps/),
   ]);

@@ -10,7 +10,7 @@ import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { ChunkJoiner } from "../src/http/hardening/chunk-joiner.js";
 import { ConnectionReader } from "../src/http/hardening/connection-reader.js";
-import { exchangeClasses } from "../src/http/hardening/exchange-classes.js";
+import { httpMessageClasses } from "../src/http/hardening/http-message-classes.js";
 import { streamJson } from "../src/http/responses/stream-json.js";
 import { newFeed, range, sharedBot, victimsIn } from "./support/harness.js";
 import { rawKill } from "./support/raw-http.js";
@@ -31,7 +31,7 @@ function open(url: string) {
 /** Node's own server on a connection in memory. It answers nothing by itself. */
 function slowServer() {
   const [heard, bodies]: [ServerResponse[], Promise<string>[]] = [[], []];
-  const server = createServer(exchangeClasses(express()), (request, response) => {
+  const server = createServer(httpMessageClasses(express()), (request, response) => {
     heard.push(response);
     bodies.push(request.toArray().then((chunks) => chunks.join("")));
   });

@@ -42,7 +42,7 @@ test("spends under 600 logins in a day on which no session can be resumed", () =
   const start = performance.now();
   let logins = 0;
   for (let now = start; now < start + 86_400_000; logins += 1) {
-    pace.loggedIn(now);
+    pace.recordLogin(now);
     let heldMs = 61_000;
     now += heldMs;
     for (; !pace.givesUpResuming(heldMs, now); heldMs = 0)

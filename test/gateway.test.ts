@@ -10,13 +10,13 @@ const launch = (discord: Discord) =>
     "start",
   ]);
 
-test("logs a packet that discord.js cannot digest, and goes on", async () => {
+test("logs a packet that discord.js cannot process, and goes on", async () => {
   const bot = await startBot();
   const { guild, channel, admin, send } = await newFeed(bot);
   bot.discord.gateway.dispatchInteraction({ id: "1", type: 3, data: { component_type: 2 } });
   bot.discord.gateway.dispatchGuildEvent("GUILD_ROLE_UPDATE", { guild_id: guild.id });
   bot.discord.gateway.dispatchGuildEvent("CHANNEL_UPDATE", null);
-  await bot.relay.program.waitFor(/cannot digest a gateway packet/);
+  await bot.relay.program.waitFor(/cannot process a gateway packet/);
   await send("player.kill", kill({ victim: "v1" }));
   await expect.poll(() => victimsIn(channel)).toEqual([1]);
   expect((await admin.run("status")).text).toContain("Relay status");
@@ -76,7 +76,7 @@ test.each([0, 61_000])(
     const start = performance.now();
     let logins = 0;
     for (let now = start; now < start + 86_400_000; logins += 1) {
-      pace.loggedIn(now);
+      pace.recordLogin(now);
       now += heldMs + pace.waitAfter(heldMs, true, now + heldMs);
     }
     expect(logins).toBeLessThan(600);

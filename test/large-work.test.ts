@@ -59,9 +59,9 @@ test("names the limit when rules would take too long on one event, and takes the
     .join("");
   expect(await send("user.join", { text: noise })).toMatchObject({
     status: 413,
-    body: { message: expect.stringContaining("may take 5 seconds") },
+    body: { message: expect.stringContaining("exceeded the limit of 5 seconds") },
   });
-  expect((await admin.run("status")).text).toContain("may take 5 seconds");
+  expect((await admin.run("status")).text).toContain("exceeded the limit of 5 seconds");
   await send("user.join", { text: "a".repeat(2000) });
   await channel.waitForMessages(1);
 });

@@ -74,7 +74,7 @@ test("limits failed authentication, and still lets the correct sender in", async
   for (const _ of range(32))
     statuses.push((await send("player.kill", kill(), { secret: "wrong" })).status);
   expect(statuses).toEqual([...Array(30).fill(401), 429, 429]);
-  expect((await admin.run("status")).text).toContain("does not fit this source's secret");
+  expect((await admin.run("status")).text).toContain("does not match this source's secret");
   expect((await send("player.kill", kill())).status).toBe(204);
 });
 
@@ -139,7 +139,7 @@ test("the old secret is good for 24 hours", () => {
       receivedAt: Date.now() + hours * 3_600_000,
     });
   expect(after(23.9)).toBeUndefined();
-  expect(after(24.1)).toContain("does not fit");
+  expect(after(24.1)).toContain("does not match");
 });
 
 test("a workspace holds 500 filters", () => {
@@ -151,11 +151,11 @@ test("a workspace holds 500 filters", () => {
 test("a backlog of a million closes that workspace alone, until it drains", async () => {
   const pending: Record<string, number> = { full: 1_000_000, other: 999_999 };
   const backlog = new Backlog(async (workspaceId) => pending[workspaceId]!);
-  await expect(backlog.requireRoom("full")).rejects.toMatchObject({
+  await expect(backlog.requireCapacity("full")).rejects.toMatchObject({
     code: "UNAVAILABLE",
     message: expect.stringContaining("1,000,000"),
   });
-  await expect(backlog.requireRoom("other")).resolves.toBeUndefined();
+  await expect(backlog.requireCapacity("other")).resolves.toBeUndefined();
   pending.full = 5;
-  await expect.poll(() => backlog.requireRoom("full").then(() => "open")).toBe("open");
+  await expect.poll(() => backlog.requireCapacity("full").then(() => "open")).toBe("open");
 });

@@ -2,8 +2,8 @@ import { mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { exportManifests } from "../src/config/import/export-manifests.js";
-import { applyTo } from "../src/config/import/load.js";
-import { readOwnConfiguration } from "../src/config/import/read-configuration.js";
+import { applyConfiguration } from "../src/config/import/load.js";
+import { readOperatorConfiguration } from "../src/config/import/read-configuration.js";
 import { Draft } from "../src/config/resources/draft.js";
 import { emptyWorkspace } from "../src/model/config/workspace.js";
 import { readSettings } from "../src/settings/settings.js";
@@ -191,9 +191,13 @@ describe("reading", () => {
   async function applied(text: string) {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
     for (const each of [base, text])
-      await applyTo(draft, await readOwnConfiguration([{ name: "a.yaml", text: each }]), {
-        by: "admin",
-      });
+      await applyConfiguration(
+        draft,
+        await readOperatorConfiguration([{ name: "a.yaml", text: each }]),
+        {
+          by: "admin",
+        },
+      );
     return draft.workspace;
   }
 
@@ -229,7 +233,7 @@ describe("reading", () => {
   test("a thing keeps its id and secret under a new metadata.name, and an export's names hold", async () => {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
     const apply = async (text: string) =>
-      applyTo(draft, await readOwnConfiguration([{ name: "a.yaml", text }]), {
+      applyConfiguration(draft, await readOperatorConfiguration([{ name: "a.yaml", text }]), {
         by: "admin",
         prune: true,
       });
@@ -330,5 +334,5 @@ test.each([
   ["kind: WebhookFilter\nmetadata:\n\u00a0\u00a0name: a", "line 3: this has a no-break space"],
   ["kind:\u00a0WebhookFilter", "line 1: this has a no-break space"],
 ])("names what pasting left in %j", async (text, words) => {
-  await expect(readOwnConfiguration([{ name: "a.yaml", text }])).rejects.toThrow(words);
+  await expect(readOperatorConfiguration([{ name: "a.yaml", text }])).rejects.toThrow(words);
 });

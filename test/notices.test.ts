@@ -1,5 +1,10 @@
 import { expect, test } from "vitest";
-import { chooseNotices, NO_NOTICES, type Problem } from "../src/features/notices/notice-policy.js";
+import {
+  chooseNotices,
+  EMPTY_NOTICE_HISTORY,
+  type Problem,
+} from "../src/features/notices/notice-policy.js";
+import { parseNoticeState, serializeNoticeState } from "../src/features/notices/notice-state.js";
 import { kill, SECRET } from "./support/cftools.js";
 import type { Channel } from "./support/discord/index.js";
 import { linesIn, newFeed, range, sharedBot, startBot } from "./support/harness.js";
@@ -69,21 +74,35 @@ test("setup and status point to it until it is on, and unbinding does not turn i
   expect((await admin.run("status")).text).not.toContain(channel.id);
 });
 
-const concern = (key: string): Problem => ({
+test("the notice state keeps the field names that released builds stored", () => {
+  const stored = {
+    told: {
+      open: { paused: { about: [{ name: "feed" }], saysAtEnd: "fine again", extent: "3", at: 5 } },
+      starts: { paused: [5] },
+      messages: [5],
+    },
+    forgiven: { dayz: 2 },
+  };
+  const state = parseNoticeState(JSON.stringify(stored));
+  expect(state.history.active.paused).toMatchObject({ endText: "fine again", reportedAt: 5 });
+  expect(JSON.parse(serializeNoticeState(state))).toEqual(stored);
+});
+
+const problem = (key: string): Problem => ({
   key,
   about: [{ name: key }],
   says: "bad",
-  saysAtEnd: "good",
+  endText: "good",
 });
 
 test("tells of fifty alike in one line, and of one that flaps twice an hour", () => {
-  const { notices } = chooseNotices(NO_NOTICES, range(50).map(String).map(concern), 0);
+  const { notices } = chooseNotices(EMPTY_NOTICE_HISTORY, range(50).map(String).map(problem), 0);
   expect(notices.map(({ about }) => about.length)).toEqual([50]);
 
-  let state = NO_NOTICES;
+  let state = EMPTY_NOTICE_HISTORY;
   const said = range(1700).flatMap((tick) => {
-    const next = chooseNotices(state, tick % 2 ? [] : [concern("a")], tick * 2000);
-    state = next.told;
+    const next = chooseNotices(state, tick % 2 ? [] : [problem("a")], tick * 2000);
+    state = next.history;
     return next.notices.map(({ says }) => says);
   });
   expect(said).toEqual(["bad", "good", "bad", "good"]);

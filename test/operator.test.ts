@@ -3,7 +3,7 @@ import { delimiter, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { printDefinitions } from "../src/operator/crds/definitions.js";
 import { GROUPS } from "../src/operator/crds/kinds.js";
-import { findAccess } from "../src/operator/kube/access.js";
+import { findKubeConnection } from "../src/operator/kube/connection.js";
 import { newApiGuild } from "./support/api.js";
 import { Installation, scratchFolder, startBot } from "./support/harness.js";
 import { documentsIn } from "./support/kubernetes/index.js";
@@ -96,13 +96,13 @@ users:
     ["with a mark and CRLF", `\ufeff${CONFIG.replaceAll("\n", "\r\n")}`],
     ["as UTF-16", Buffer.from(`\ufeff${CONFIG}`, "utf16le")],
   ])("is read when saved %s", (_how, content) => {
-    const { server, namespace, token } = findAccess(saved(content));
+    const { server, namespace, token } = findKubeConnection(saved(content));
     expect([server, namespace, token()]).toEqual(["https://127.0.0.1:9", "home", "hush"]);
   });
 
   test("may be several files, of which the first wins", () => {
     const paths = [saved("users: [{name: a, user: {token: first}}]"), "absent", saved(CONFIG)];
-    expect(findAccess(paths.join(delimiter)).token()).toBe("first");
+    expect(findKubeConnection(paths.join(delimiter)).token()).toBe("first");
   });
 
   test.each([

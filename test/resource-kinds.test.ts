@@ -1,7 +1,7 @@
 import { describe, expect, test, vi } from "vitest";
 import { z } from "zod";
 import { Draft } from "../src/config/resources/draft.js";
-import { undo, withStep } from "../src/config/resources/history.js";
+import { undo, withHistoryStep } from "../src/config/resources/history.js";
 import { maskedInputOf } from "../src/config/validation/inputs.js";
 import { emptyWorkspace, KIND_NAMES, KINDS } from "../src/model/config/workspace.js";
 import { specSchemaOf } from "../src/operator/crds/specs.js";
@@ -65,7 +65,7 @@ describe("a declared secret of a kind without rules", () => {
     const { draft, created } = withSecret();
     const before = draft.workspace;
     draft.update("transforms", created.id, { name: "b", code: "replaced" });
-    const after = withStep(before, draft.workspace, { id: "chg", by: { isOperator: true } });
+    const after = withHistoryStep(before, draft.workspace, { id: "chg", by: { isOperator: true } });
     expect(JSON.stringify(after)).not.toContain("hunter2");
 
     const undoing = new Draft(after, readSettings({}));

@@ -96,7 +96,7 @@ test("calls a URL through a lane, and after downtime makes up for one time at mo
 });
 
 test.each([
-  [{ cronExpression: "every day" }, "no cron expression"],
+  [{ cronExpression: "every day" }, "not a cron expression"],
   [{ cronExpression: "0 0 30 2 *" }, "never comes"],
   [{ timezone: "Berlin time" }, "no time zone"],
   [{ url: undefined }, "either a destination or a URL"],

@@ -76,7 +76,7 @@ test("a wrong or rotated token ends the agent with one line, and undo does not r
   await api.call("POST", "/undo");
   for (const each of [wrong, first, agent()]) {
     expect(await each.exited).toBe(1);
-    expect(each.stderr).toMatch(/^relay: The relay does not take this token.*\n$/);
+    expect(each.stderr).toMatch(/^relay: The relay does not accept this token.*\n$/);
   }
   await agent(token).waitFor(/Connected/);
 });

@@ -1,5 +1,5 @@
 import type { Context } from "../../src/discord/interactions/subcommand.js";
-import { fitsEventPattern, itemsOf } from "../../src/engine/matching/event-pattern.js";
+import { matchesEventPattern, splitEventPattern } from "../../src/engine/matching/event-pattern.js";
 import { checkTypeSpelling } from "../../src/features/explain/spelling.js";
 import { clearable } from "../parts/edits.js";
 import { code } from "../parts/format.js";
@@ -17,8 +17,8 @@ export async function checkEventPattern(
   const vocabulary = await records.vocabulary({}, 0);
   const event = readTypes(given, vocabulary.types);
   checkTypeSpelling(vocabulary, event);
-  const unknownItem = itemsOf(event).find(
-    (item) => !vocabulary.types.some((type) => fitsEventPattern(item, type)),
+  const unknownItem = splitEventPattern(event).find(
+    (item) => !vocabulary.types.some((type) => matchesEventPattern(item, type)),
   );
   if (!unknownItem || vocabulary.types.includes(event)) return { event };
   return {
@@ -34,6 +34,6 @@ export async function checkEventPattern(
  */
 function readTypes(typed: string, known: readonly string[]): string {
   const words = typed.split(/(?:[\s,;|+&"“”']|\b(?:and|or)\s)+/).filter(Boolean);
-  const isEachKnown = words.every((word) => known.some((type) => fitsEventPattern(word, type)));
+  const isEachKnown = words.every((word) => known.some((type) => matchesEventPattern(word, type)));
   return isEachKnown && words.length > 0 && !known.includes(typed) ? words.join(", ") : typed;
 }

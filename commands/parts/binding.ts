@@ -1,7 +1,7 @@
 import { ChannelFlags } from "discord-api-types/v10";
 import type { Binding, BindRequest } from "../../src/config/resources/bindings.js";
 import { referrersOf } from "../../src/config/resources/draft.js";
-import { SHUT_OUT_OF_THREAD, TAG_REQUIRED } from "../../src/delivery/senders/discord/errors.js";
+import { NOT_IN_THREAD, TAG_REQUIRED } from "../../src/delivery/senders/discord/errors.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import type { ChannelInfo } from "../../src/discord/rest/channel.js";
 import { missingPermissions } from "../../src/discord/rest/permissions.js";
@@ -45,8 +45,7 @@ export async function postableChannel(
   // Permissions do not show whether the bot is a member of a private thread, so try to fetch the
   // thread. If the request itself fails, let the command go ahead.
   if (type === PRIVATE_THREAD && context.discord) {
-    if (!(await context.discord.guildOf(id).catch(() => "unknown")))
-      throw refusal(SHUT_OUT_OF_THREAD);
+    if (!(await context.discord.guildOf(id).catch(() => "unknown"))) throw refusal(NOT_IN_THREAD);
   }
   return { id, name, type };
 }

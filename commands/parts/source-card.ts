@@ -4,7 +4,7 @@ import { isPublicHost } from "../../src/lib/address-ranges.js";
 import { awaitsSecret, ingestUrl, type Source } from "../../src/model/config/source.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { providerOf } from "../../src/providers/configured.js";
-import { reachWarning, sourceWarnings } from "../../src/providers/warnings.js";
+import { sourceWarnings, unreachableWarning } from "../../src/providers/warnings.js";
 import { code, formatDestination, relativeTime } from "./format.js";
 
 /**
@@ -57,7 +57,7 @@ export function unreachableUrlLine(
   { publicUrl }: Context,
   sources: readonly Source[],
 ): string | undefined {
-  const warning = reachWarning(publicUrl, sources.map(providerOf));
+  const warning = unreachableWarning(publicUrl, sources.map(providerOf));
   return warning && `🚧 **${escapeMarkdown(warning).replaceAll("PUBLIC\\_URL", "`PUBLIC_URL`")}**`;
 }
 

@@ -1,4 +1,4 @@
-import { type Binding, detach, takesEverything } from "../../src/config/resources/bindings.js";
+import { type Binding, detach, isCatchAll } from "../../src/config/resources/bindings.js";
 import { type Draft, referrersOf } from "../../src/config/resources/draft.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { plural } from "../../src/lib/text.js";
@@ -53,8 +53,8 @@ export async function takeOverDeletedChannels(
 
 /** Whether `route` has the same filter as `old` (or both have none) and covers its source. */
 function supersedes(route: Route, old: Route): boolean {
-  const sameEvents = takesEverything(old)
-    ? takesEverything(route)
+  const sameEvents = isCatchAll(old)
+    ? isCatchAll(route)
     : old.filterId === route.filterId && !!old.filterId;
   return sameEvents && (route.sourceId === undefined || route.sourceId === old.sourceId);
 }

@@ -1,6 +1,6 @@
-import { forgetUnusedChannel, unbind } from "../../src/config/resources/bindings.js";
+import { removeUnusedChannels, unbind } from "../../src/config/resources/bindings.js";
 import { referrersOf } from "../../src/config/resources/draft.js";
-import { digestOf } from "../../src/config/resources/versions.js";
+import { shortHashOf } from "../../src/config/resources/versions.js";
 import type { TextReply } from "../../src/discord/interactions/reply.js";
 import type { Action } from "../../src/discord/interactions/subcommand.js";
 import { plural } from "../../src/lib/text.js";
@@ -26,7 +26,7 @@ export const unbindDeletedActions: Record<"ask" | "forget", Action> = {
     return context.change((draft) => {
       const deleted = deletedChannels(draft.workspace, queues);
       const losses = lossesIn(draft.workspace, deleted);
-      if (deleted.length > 0 && version !== digestOf(losses))
+      if (deleted.length > 0 && version !== shortHashOf(losses))
         return question(losses, "⚠️ Nothing was unbound: something changed after I asked.");
       for (const { id } of deleted) {
         for (const source of referrersOf(draft.workspace, "sources", id))
@@ -37,7 +37,7 @@ export const unbindDeletedActions: Record<"ask" | "forget", Action> = {
           ...referrersOf(draft.workspace, "boards", id).map((board) => board.id),
         );
         unbind(draft, id);
-        forgetUnusedChannel(draft, id);
+        removeUnusedChannels(draft, id);
       }
       return { text: [`Unbound ${plural(deleted.length, "deleted channel")}.`, ...losses] };
     });
@@ -52,7 +52,7 @@ function question(losses: readonly string[], warning?: string): TextReply {
       ...losses,
     ],
     "Unbind",
-    ["forget", digestOf(losses)],
+    ["forget", shortHashOf(losses)],
   );
 }
 

@@ -1,6 +1,6 @@
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { describeVerdict } from "../../src/engine/matching/describe.js";
-import { RESULTS, type Trace } from "../../src/engine/matching/trace.js";
+import { TRACE_RESULT_TEXTS, type Trace } from "../../src/engine/matching/trace.js";
 import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
 import { clock } from "../../src/lib/time/clock.js";
 import { allDestinations } from "../../src/model/config/schedule.js";
@@ -56,7 +56,7 @@ export function traceEntries(workspace: Workspace, traces: readonly Trace[]): st
   const verdicts = traces
     .filter(({ result }) => result !== "type" && result !== "source")
     .flatMap(({ result, logic, rules, ...trace }, index) => [
-      `${iconOf(result)} ${traceName(workspace, trace)} ${RESULTS[result]}${logic === "OR" && rules.length > 1 ? " (one rule is enough)" : ""}`,
+      `${iconOf(result)} ${traceName(workspace, trace)} ${TRACE_RESULT_TEXTS[result]}${logic === "OR" && rules.length > 1 ? " (one rule is enough)" : ""}`,
       ...(trace.misfit ? [`> ✗ ${code(trace.misfit)}`] : []),
       ...(index < FILTERS_IN_DETAIL ? rules : []).map(
         (rule) => `> ${rule.passed ? "✓" : "✗"} ${code(describeVerdict(rule))}`,

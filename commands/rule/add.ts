@@ -11,8 +11,8 @@ import { filter, listSuggestions, suggestFields } from "../parts/common-options.
 import { cancel } from "../parts/confirm.js";
 import { bold, code } from "../parts/format.js";
 import { operator, value } from "./options.js";
+import { parseRuleOptions } from "./parse-rule-options.js";
 import { putRule } from "./put-rule.js";
-import { parseRuleOptions } from "./read-typed.js";
 import { rulesChanged } from "./rules-changed.js";
 
 /**

@@ -1,5 +1,5 @@
 import { lookUp } from "../../src/config/validation/kinds.js";
-import { asTyped } from "../../src/config/validation/typed/rules.js";
+import { ruleAsInput } from "../../src/config/validation/typed/rules.js";
 import { flag } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
@@ -7,8 +7,8 @@ import { filter } from "../parts/common-options.js";
 import { requireAnyOption } from "../parts/edits.js";
 import { bold, code } from "../parts/format.js";
 import { findRule, operator, rule, value } from "./options.js";
+import { parseRuleOptions } from "./parse-rule-options.js";
 import { putRule } from "./put-rule.js";
-import { parseRuleOptions } from "./read-typed.js";
 import { rulesChanged } from "./rules-changed.js";
 
 export const edit = subcommand({
@@ -25,7 +25,7 @@ export const edit = subcommand({
     requireAnyOption(args);
     const target = lookUp(context.workspace, "filters", typedFilter);
     const old = findRule(target, typedRule);
-    const kept = asTyped(old);
+    const kept = ruleAsInput(old);
     const { rule, remarks } = await parseRuleOptions(context, target, {
       ...kept,
       operator: args.operator ?? kept.operator,

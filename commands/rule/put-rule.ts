@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from "node:util";
 import { getById } from "../../src/config/validation/kinds.js";
-import { asTyped } from "../../src/config/validation/typed/rules.js";
+import { ruleAsInput } from "../../src/config/validation/typed/rules.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { UserError } from "../../src/lib/errors.js";
 import type { Condition } from "../../src/model/config/condition.js";
@@ -23,7 +23,7 @@ export function putRule(
     if (index < 0)
       throw new UserError("That rule has been changed meanwhile. See /relay filter show.");
     return draft.update("filters", filterId, {
-      conditions: conditions.toSpliced(index, 1, asTyped(rule)),
+      conditions: conditions.toSpliced(index, 1, ruleAsInput(rule)),
     });
   });
 }

@@ -1,6 +1,6 @@
 import {
   ensureChannelDestination,
-  forgetUnusedChannel,
+  removeUnusedChannels,
 } from "../../src/config/resources/bindings.js";
 import { lookUp } from "../../src/config/validation/kinds.js";
 import { channel, integer, text } from "../../src/discord/interactions/options.js";
@@ -55,7 +55,7 @@ export const edit = subcommand({
         ipDenylist: clearableList(args.deny),
         ...verificationFields(args, verificationConfig),
       });
-      if (old) forgetUnusedChannel(draft, old.destinationId);
+      if (old) removeUnusedChannels(draft, old.destinationId);
       // A source that had no secret gets one when verification is turned on. Show it once.
       return { source: edited, newSecret: secret === undefined ? edited.secret : undefined };
     });

@@ -3,7 +3,7 @@ import type { ResourceChange } from "../config/resources/reconcile.js";
 import type { AttemptReport, DeliveryWorker } from "../delivery/queue/worker.js";
 import type { Rerouter } from "../delivery/rerouting/rerouter.js";
 import { ban } from "../delivery/senders/discord/ban.js";
-import type { Recorded, Recorder } from "../ingest/recorder.js";
+import type { RecordedEvent, Recorder } from "../ingest/recorder.js";
 import type { Slice } from "../ingest/slice.js";
 import { SECOND } from "../lib/duration.js";
 import { clock } from "../lib/time/clock.js";
@@ -92,12 +92,12 @@ export class Metrics {
   }
 
   /** Records the response to a request at a source's URL. */
-  answered(status: number, elapsedMs: number): void {
+  recordResponse(status: number, elapsedMs: number): void {
     if (status < 300) this.#ingestSeconds.observe(elapsedMs / SECOND);
     else this.#refused.inc({ status });
   }
 
-  #recorded({ events }: Slice, fresh: readonly Recorded[]): void {
+  #recorded({ events }: Slice, fresh: readonly RecordedEvent[]): void {
     for (const { event } of fresh) this.#events.inc({ outcome: event.outcome });
     const duplicates = events.length - fresh.length;
     if (duplicates > 0) this.#events.inc({ outcome: "duplicate" }, duplicates);
@@ -135,7 +135,7 @@ export class Metrics {
     this.#paused.set(queues.filter(({ trouble }) => trouble && trouble.kind !== "retrying").length);
     this.#connected.set(tunnels.filter(Boolean).length);
     this.#disconnected.set(tunnels.filter((isConnected) => !isConnected).length);
-    this.#banned.set(ban.isInForce ? 1 : 0);
+    this.#banned.set(ban.isActive ? 1 : 0);
     this.#gatewayDown.set(isGatewayDown ? 1 : 0);
     return this.registry.metrics();
   }

@@ -73,7 +73,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     directory: tenancy,
     journal,
     revisions,
-    room: memoryBudget,
+    memoryBudget,
   });
   const quota = new Quota(journal, settings.WORKSPACE_QUOTA, boardCounter);
   const recorder = new Recorder(tenancy, journal, quota);

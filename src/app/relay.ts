@@ -111,7 +111,7 @@ export async function startRelay({
     catalog,
     directory: tenancy,
     journal,
-    room: new MemoryBudget(),
+    memoryBudget: new MemoryBudget(),
     publicUrl,
     quota,
     file,
@@ -126,11 +126,11 @@ export async function startRelay({
     { settings, contexts, tenancy, shortLived, log, discord },
     commands,
   );
-  const catchUp = (): void => wakePausedChannels({ catalog, journal, queueScheduler, log });
+  const onNewSession = (): void => wakePausedChannels({ catalog, journal, queueScheduler, log });
   const bot = token
     ? new Bot(
         token,
-        { settings, tenancy, queues: queueScheduler, catchUp, log },
+        { settings, tenancy, queues: queueScheduler, onNewSession, log },
         commands,
         interactions,
       )
@@ -147,7 +147,7 @@ export async function startRelay({
           tenancy,
           ingest,
           refusals,
-          answered: (status, ms) => metrics.answered(status, ms),
+          recordResponse: (status, ms) => metrics.recordResponse(status, ms),
         },
         api: {
           settings,

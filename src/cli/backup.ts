@@ -19,7 +19,7 @@ import { checkFormat } from "../storage/migrations/migrate.js";
 import { SqliteConnection } from "../storage/sqlite/connection.js";
 import { isIntact, readFormat } from "../storage/sqlite/database.js";
 import { lockFolder } from "../storage/sqlite/folder-lock.js";
-import { withInstallation } from "./visit.js";
+import { withInstallation } from "./installation.js";
 
 /** Writes a consistent copy of the database. It works while the relay runs. */
 export function backup(settings: Settings, target: string): Promise<string> {

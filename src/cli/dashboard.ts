@@ -2,7 +2,7 @@ import { UserError } from "../lib/errors.js";
 import { plural } from "../lib/text.js";
 import type { Settings } from "../settings/settings.js";
 import { Logins } from "../workspace/logins.js";
-import { withInstallation } from "./visit.js";
+import { withInstallation } from "./installation.js";
 
 export interface DashboardOptions {
   workspace: string;

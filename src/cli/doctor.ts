@@ -17,7 +17,7 @@ import { sourceWarnings } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
 import type { RelayAddress } from "../storage/backend/data-folder.js";
 import { warningsFor } from "../workspace/warnings.js";
-import { type Installation, withInstallation } from "./visit.js";
+import { type Installation, withInstallation } from "./installation.js";
 
 /**
  * Runs one check, prints its line, and returns whether it passed. `run` returns what it found, or
@@ -175,7 +175,7 @@ async function checkDestination(
   { apiUrl, botApi }: Discord,
 ): Promise<string> {
   if (destination.type === "channel") {
-    if (ban.isInForce)
+    if (ban.isActive)
       throw new UserError("It cannot be checked until Discord's ban on this address ends.");
     if (!botApi) throw new UserError("A channel needs a working DISCORD_TOKEN.");
     const missing = await botApi.missingPermissions(

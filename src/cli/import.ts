@@ -1,12 +1,12 @@
 import { dirname, resolve } from "node:path";
 import { openCatalog } from "../app/open-catalog.js";
 import { readTextFiles } from "../config/import/common/text-file.js";
-import { loadOperatorFile, reportOf } from "../config/import/load.js";
-import { readOwnConfiguration } from "../config/import/read-configuration.js";
+import { describeLoad, loadOperatorFile } from "../config/import/load.js";
+import { readOperatorConfiguration } from "../config/import/read-configuration.js";
 import type { Settings } from "../settings/settings.js";
 import { callApi } from "./api-client.js";
-import { withSecrets } from "./bundle.js";
-import { claimStorage } from "./visit.js";
+import { claimStorage } from "./installation.js";
+import { withSecrets } from "./with-secrets.js";
 
 /** Loads a file once: through the running relay if there is one, and else into its data folder. */
 export async function importFile(
@@ -32,8 +32,8 @@ export async function importFile(
       journal: storage.journal,
       catalog: await openCatalog(storage, settings),
     };
-    return reportOf(
-      await loadOperatorFile(services, workspaceId, await readOwnConfiguration(files), {
+    return describeLoad(
+      await loadOperatorFile(services, workspaceId, await readOperatorConfiguration(files), {
         by: "operator",
         folder,
       }),

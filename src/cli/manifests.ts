@@ -7,8 +7,8 @@ import { UserError } from "../lib/errors.js";
 import { LOCAL_WORKSPACE } from "../model/config/workspace.js";
 import type { Settings } from "../settings/settings.js";
 import { type ApiTarget, callApi } from "./api-client.js";
-import { withSecrets } from "./bundle.js";
-import { withInstallation } from "./visit.js";
+import { withInstallation } from "./installation.js";
+import { withSecrets } from "./with-secrets.js";
 
 export interface ApplyOptions extends ApiTarget {
   file: string[];

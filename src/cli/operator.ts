@@ -1,9 +1,9 @@
 import { openTerminal } from "../app/terminal.js";
 import { Controller } from "../operator/controller.js";
-import { findAccess } from "../operator/kube/access.js";
 import { KubeClient } from "../operator/kube/client.js";
-import { Election } from "../operator/kube/lease.js";
-import { Cluster } from "../operator/reconcile/cluster.js";
+import { findKubeConnection } from "../operator/kube/connection.js";
+import { LeaderElection } from "../operator/kube/leader-election.js";
+import { ClusterCache } from "../operator/reconcile/cluster-cache.js";
 import { OperatorMetrics } from "../operator/reconcile/metrics.js";
 import { RelayClient } from "../operator/reconcile/relay-client.js";
 import { admissionServer, listenOn, probeServer } from "../operator/servers.js";
@@ -24,13 +24,15 @@ export async function operator(settings: Settings, options: OperatorOptions): Pr
   setV8Flags();
   const { url, workspace, agentImage, admissionCerts, admissionPort } = options;
   const { HOST, PORT = 8080, RELAY_API_KEY: bootstrapKey } = settings;
-  const access = findAccess(settings.KUBECONFIG);
+  const access = findKubeConnection(settings.KUBECONFIG);
   const { log } = await openTerminal(settings.LOG_LEVEL, process.stdout);
   const metrics = new OperatorMetrics();
-  const kube = new KubeClient(access, (status) => metrics.called("kubernetes", status));
-  const relay = new RelayClient(url, options.cluster, (status) => metrics.called("relay", status));
-  const cluster = new Cluster(kube, log);
-  const election = new Election(kube, access.namespace, log);
+  const kube = new KubeClient(access, (status) => metrics.countApiCall("kubernetes", status));
+  const relay = new RelayClient(url, options.cluster, (status) =>
+    metrics.countApiCall("relay", status),
+  );
+  const cluster = new ClusterCache(kube, log);
+  const election = new LeaderElection(kube, access.namespace, log);
 
   if (admissionCerts) {
     const server = admissionServer(admissionCerts, log);
@@ -50,10 +52,10 @@ export async function operator(settings: Settings, options: OperatorOptions): Pr
   const { namespace } = access;
   const intervalMs = settings.RECONCILE_INTERVAL;
   const defaults = { url, namespace, bootstrapKey, workspace, agentImage, intervalMs };
-  void cluster.follow(stopping.signal);
+  void cluster.run(stopping.signal);
   await election.run(async (term) => {
-    metrics.leads(true);
+    metrics.setLeader(true);
     await new Controller(cluster, defaults, { relay, metrics, log, term }).run();
-    metrics.leads(false);
+    metrics.setLeader(false);
   }, stopping.signal);
 }

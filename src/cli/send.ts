@@ -9,7 +9,7 @@ import { TEST_HEADER } from "../providers/core/provider.js";
 import { providerNamed } from "../providers/registry.js";
 import type { Settings } from "../settings/settings.js";
 import { callApi, requestRelay } from "./api-client.js";
-import { withInstallation } from "./visit.js";
+import { withInstallation } from "./installation.js";
 
 export interface SendOptions {
   workspace: string;

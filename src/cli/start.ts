@@ -1,7 +1,7 @@
 import { existsSync } from "node:fs";
 import { type Relay, startRelay } from "../app/relay.js";
 import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
-import { secretsOf } from "../config/import/manifests/secrets.js";
+import { operatorSecretsOf } from "../config/import/manifests/secrets.js";
 import { WatchedFile } from "../config/import/watched-file.js";
 import { FILE_OWNER } from "../config/resources/reconcile.js";
 import type { CommandTree } from "../discord/interactions/subcommand.js";
@@ -11,7 +11,7 @@ import { ingestUrl, legacyUrl } from "../model/config/source.js";
 import { LOCAL_WORKSPACE } from "../model/config/workspace.js";
 import type { Provider } from "../providers/core/provider.js";
 import { PROVIDERS, providerNamed } from "../providers/registry.js";
-import { reachWarning } from "../providers/warnings.js";
+import { unreachableWarning } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
 import { LINK_MINUTES } from "../workspace/logins.js";
 import { setV8Flags } from "./v8-flags.js";
@@ -42,7 +42,9 @@ export async function start(
   });
   const path = options.config ?? (existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined);
   const file =
-    path === undefined ? undefined : new WatchedFile(path, options.workspace, secretsOf(settings));
+    path === undefined
+      ? undefined
+      : new WatchedFile(path, options.workspace, operatorSecretsOf(settings));
   const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
   // All state that matters is in the journal, so an unhandled rejection in a library is no reason
   // to stop accepting events.
@@ -67,7 +69,7 @@ async function announceAndStartBot(
   file: WatchedFile | undefined,
   { print }: Terminal,
 ): Promise<void> {
-  const unreachable = reachWarning(publicUrl, providersInUse(catalog));
+  const unreachable = unreachableWarning(publicUrl, providersInUse(catalog));
   if (unreachable) print(`Note: ${unreachable}`);
   print(`Relay listens at ${url}${url === publicUrl ? "" : ` for ${publicUrl}`}`);
   if (isOutputKept())

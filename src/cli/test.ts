@@ -1,12 +1,12 @@
 import { parseLenientJson } from "../config/import/common/lenient-json.js";
 import { readTextFile, readTextFiles } from "../config/import/common/text-file.js";
-import { load } from "../config/import/load.js";
+import { loadConfiguration } from "../config/import/load.js";
 import type { SecretStore } from "../config/import/manifests/secrets.js";
-import { readOwnConfiguration } from "../config/import/read-configuration.js";
+import { readOperatorConfiguration } from "../config/import/read-configuration.js";
 import { tryEdit } from "../config/resources/try-edit.js";
 import { lookUp } from "../config/validation/kinds.js";
 import { describeVerdict } from "../engine/matching/describe.js";
-import { RESULTS } from "../engine/matching/trace.js";
+import { TRACE_RESULT_TEXTS } from "../engine/matching/trace.js";
 import { discordBody } from "../engine/rendering/discord-body.js";
 import { cleanText } from "../engine/rendering/escape.js";
 import { terminalPreview } from "../engine/rendering/terminal.js";
@@ -45,11 +45,11 @@ export async function test(
   payload: string | undefined,
   options: TestOptions,
 ): Promise<string> {
-  const configuration = await readOwnConfiguration(
+  const configuration = await readOperatorConfiguration(
     readTextFiles(options.config),
     PLACEHOLDER_SECRETS,
   );
-  const { after: workspace } = await load(
+  const { after: workspace } = await loadConfiguration(
     (edit) => tryEdit(emptyWorkspace(LOCAL_WORKSPACE), settings, edit),
     configuration,
     { by: "file" },
@@ -83,7 +83,7 @@ function describe({ traces, posts }: DryRun): string {
   const color = process.stdout.isTTY && process.stdout.hasColors();
   // `misfit` is the stored name for the way in which the event violates a schema.
   const verdicts = traces.flatMap(({ name, result, rules, misfit }) => [
-    `${result === "matched" ? "✓" : "✗"} ${name} ${RESULTS[result]}`,
+    `${result === "matched" ? "✓" : "✗"} ${name} ${TRACE_RESULT_TEXTS[result]}`,
     ...(misfit ? [`    ✗ ${cleanText(misfit)}`] : []),
     ...rules.map((rule) => `    ${rule.passed ? "✓" : "✗"} ${cleanText(describeVerdict(rule))}`),
   ]);

@@ -10,7 +10,7 @@ import { countRows } from "../storage/sql/database.js";
 import { Logins } from "../workspace/logins.js";
 import { removeWorkspace } from "../workspace/remove-workspace.js";
 import { callApi } from "./api-client.js";
-import { claimStorage, withInstallation } from "./visit.js";
+import { claimStorage, withInstallation } from "./installation.js";
 
 const HEADING = [
   "WORKSPACE",

@@ -7,7 +7,7 @@ import type { Logger } from "pino";
 import { SECOND } from "../lib/duration.js";
 import { codeOf, UserError } from "../lib/errors.js";
 import { ConnectionReader } from "./hardening/connection-reader.js";
-import { exchangeClasses } from "./hardening/exchange-classes.js";
+import { httpMessageClasses } from "./hardening/http-message-classes.js";
 import { refuseSocket } from "./responses/respond.js";
 import type { UpgradeHandler } from "./routes/tunnel.js";
 
@@ -39,7 +39,7 @@ export async function listen(
   let handle: RequestListener = (...exchange) => earlyRequests.push(exchange);
   const server = createServer(
     {
-      ...exchangeClasses(app),
+      ...httpMessageClasses(app),
       // Longer than the 60 s of common proxies, which would otherwise reuse a closing connection.
       keepAliveTimeout: 65 * SECOND,
       headersTimeout: HEADER_SECONDS * SECOND,

@@ -32,7 +32,7 @@ export class Backlog {
    * Throws if the workspace's backlog is full. Counting is slow, so it is repeated only once a
    * minute, or once a second while the backlog may be full.
    */
-  async requireRoom(workspaceId: string): Promise<void> {
+  async requireCapacity(workspaceId: string): Promise<void> {
     const estimate = this.#estimates.get(workspaceId) ?? {
       atMost: this.#limit,
       countedAt: -MINUTE,

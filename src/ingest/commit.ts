@@ -58,9 +58,10 @@ export async function commit(
   for (const entry of entries) addDeliveries(entry, time);
 
   const usage = await store(tables, fresh, stateBytes);
-  await tables.heartbeats.heard(sourcesWithSilenceAlarm(ready), now);
+  await tables.heartbeats.noteReceived(sourcesWithSilenceAlarm(ready), now);
   for (const { source, resumeIdPrefix } of ready) {
-    if (resumeIdPrefix) await tables.seen.forget(source.id, resumeIdPrefix, MAX_EVENTS_PER_REQUEST);
+    if (resumeIdPrefix)
+      await tables.seen.removeByPrefix(source.id, resumeIdPrefix, MAX_EVENTS_PER_REQUEST);
   }
 
   let next = 0;

@@ -81,7 +81,7 @@ export class CountBackfill {
     const { id, workspace, counter } = counterSeries;
     const reports = this.#journal.reportsOf(workspace.id);
     const { events } = reports;
-    const stored = (await reports.tallies.series([id])).get(id);
+    const stored = (await reports.counts.series([id])).get(id);
     const series = seriesFor(counterSeries, stored, clock.now());
     const types = await typesOf(counterSeries, events);
     const streams = workspace.sources.flatMap((source) =>
@@ -111,10 +111,10 @@ export class CountBackfill {
 
     await this.#journal.write(workspace.id, [workspace.id], async (tables, now) => {
       // Another replica may have taken this step meanwhile.
-      const latest = (await tables.tallies.series([id])).get(id);
+      const latest = (await tables.counts.series([id])).get(id);
       if (latest?.covered !== stored?.covered || latest?.generation !== stored?.generation) return;
-      await tables.tallies.add(countedEvents.filter(({ expiresAt }) => expiresAt > now));
-      await tables.tallies.saveSeries([{ ...series, covered: heads.at(-1)?.id ?? series.covered }]);
+      await tables.counts.add(countedEvents.filter(({ expiresAt }) => expiresAt > now));
+      await tables.counts.saveSeries([{ ...series, covered: heads.at(-1)?.id ?? series.covered }]);
     });
     return true;
   }

@@ -64,11 +64,11 @@ export class Counts {
           : { event, counter, countedEvent: countedEventOf(series, counter, group, timeOf(event)) };
       }),
     );
-    const counts = await this.#tables.tallies.add(toCount.map(({ countedEvent }) => countedEvent));
+    const counts = await this.#tables.counts.add(toCount.map(({ countedEvent }) => countedEvent));
     for (const [index, { event, counter }] of toCount.entries()) {
       event.counts = Object.assign(event.counts ?? {}, { [counter.key]: counts[index] ?? 1 });
     }
-    await this.#tables.tallies.saveSeries([...covered]);
+    await this.#tables.counts.saveSeries([...covered]);
   }
 
   #seriesIn(slice: Slice): CounterSeries[] {
@@ -89,7 +89,7 @@ export class Counts {
 
   /** Loads the stored series, and returns those that have not counted all stored events. */
   async #load(seriesList: readonly CounterSeries[]): Promise<Set<CounterSeries>> {
-    const stored = await this.#tables.tallies.series(seriesList.map(({ id }) => id));
+    const stored = await this.#tables.counts.series(seriesList.map(({ id }) => id));
     const behind = new Set<CounterSeries>();
     for (const workspace of new Set(seriesList.map((counterSeries) => counterSeries.workspace))) {
       const inWorkspace = seriesList.filter(

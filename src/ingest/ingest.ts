@@ -108,10 +108,15 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
         test,
       });
 
-      const { successStatus: status, wantsEmptyAnswer, answer, whyEmpty } = providerOf(source);
-      if (answer) return answer(request, events);
+      const {
+        successStatus: status,
+        wantsEmptyAnswer,
+        successResponse,
+        noEventsRemark,
+      } = providerOf(source);
+      if (successResponse) return successResponse(request, events);
       if (wantsEmptyAnswer) return { status };
-      const remark = events.length === 0 && request.body.length > 0 ? whyEmpty : undefined;
+      const remark = events.length === 0 && request.body.length > 0 ? noEventsRemark : undefined;
       return { status, body: { accepted, duplicates: events.length - accepted }, remark };
     } finally {
       release();

@@ -41,7 +41,7 @@ export async function updateProviderState(
   };
   const load = async (keys: readonly string[]): Promise<void> => {
     const missing = [...new Set(keys)].filter((key) => !stored.has(key));
-    for (const row of await tables.memories.load(missing)) stored.set(row.key, row);
+    for (const row of await tables.providerState.load(missing)) stored.set(row.key, row);
   };
 
   const subjects = inputs.flatMap((input) =>
@@ -69,8 +69,8 @@ export async function updateProviderState(
     event.remembered ??= applyStateInputs(matchResult.stateInputs, timeOf(event), states);
   }
 
-  await tables.memories.save([...changed.values()].filter((row) => row !== undefined));
-  await tables.memories.forget(
+  await tables.providerState.save([...changed.values()].filter((row) => row !== undefined));
+  await tables.providerState.remove(
     [...changed].flatMap(([key, row]) => (!row && stored.has(key) ? key : [])),
   );
   return [...changed].map(([key, row]) => [

@@ -26,7 +26,7 @@ export async function whyFull(
       reason: `Events that a board has yet to count ${fill}. They make room once its filter's delay has passed. Shorten that delay, run /relay board delete, or have the operator raise the quota.`,
     },
     {
-      bytes: await tables.memories.bytesOf(workspaceId),
+      bytes: await tables.providerState.bytesOf(workspaceId),
       reason: `Remembered fields such as kill streaks ${fill}. They expire within 30 days. Have the operator raise the quota.`,
     },
   ];

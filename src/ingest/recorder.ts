@@ -33,13 +33,13 @@ const MAX_BINDINGS_PER_REQUEST = 2_500_000;
 /** Less than a full slice, so that no small request shares a commit with a full slice. */
 const GROUP_WEIGHT = 0.75 * SLICE_WEIGHT;
 
-export type Recorded = Pick<CommitEntry, "event" | "deliveries">;
+export type RecordedEvent = Pick<CommitEntry, "event" | "deliveries">;
 
 export interface RecordResult {
   /** How many events were new. */
   accepted: number;
   /** The first new event, with its deliveries. */
-  first: Recorded | undefined;
+  first: RecordedEvent | undefined;
 }
 
 /**
@@ -48,7 +48,7 @@ export interface RecordResult {
  */
 export class Recorder extends EventEmitter<{
   /** A slice was committed. `fresh` are its events that were not duplicates. */
-  recorded: [slice: Slice, fresh: Recorded[]];
+  recorded: [slice: Slice, fresh: RecordedEvent[]];
   /** Everything that one commit stored, in the order of the ids, as soon as it is on disk. */
   committed: [entries: CommitEntry[]];
 }> {
@@ -77,7 +77,7 @@ export class Recorder extends EventEmitter<{
    */
   async record(request: ParsedRequest): Promise<RecordResult> {
     const { workspaceId, source, headers, test } = request;
-    await this.#backlog.requireRoom(workspaceId);
+    await this.#backlog.requireCapacity(workspaceId);
     const workspace = this.#directory.workspace(workspaceId);
     const revision = await encryptedRevisionOf(workspace, this.#journal.cipher);
     const events = await matchAll(workspace, request);

@@ -1,5 +1,5 @@
 import type { Counter } from "../engine/matching/counter.js";
-import { fitsEventPattern, itemsOf } from "../engine/matching/event-pattern.js";
+import { matchesEventPattern, splitEventPattern } from "../engine/matching/event-pattern.js";
 import { hashKey } from "../lib/hash-key.js";
 import { idFloor, randomId } from "../lib/ids.js";
 import type { Workspace } from "../model/config/workspace.js";
@@ -33,11 +33,11 @@ export async function typesOf(
   events: EventTable,
 ): Promise<string[]> {
   const { span } = counter.counting;
-  if (!span?.includes("*")) return span ? itemsOf(span) : [type];
+  if (!span?.includes("*")) return span ? splitEventPattern(span) : [type];
   const types = new Set<string>();
   for (const { id } of workspace.sources) {
     for (const storedType of await events.types(workspace.id, id))
-      if (fitsEventPattern(span, storedType)) types.add(storedType);
+      if (matchesEventPattern(span, storedType)) types.add(storedType);
   }
   return [...types];
 }

@@ -59,9 +59,9 @@ const ROUTE_ID_BYTES = 20;
 const COUNT_BYTES = 150;
 
 /** Estimates the work of committing an event, in the units of `SLICE_WEIGHT`. */
-export function weightOf({ json, matchResult, account }: MatchedEvent): number {
+export function weightOf({ json, matchResult, duplicateReport }: MatchedEvent): number {
   const { deliveries, bindings, undecided, groups, cooldowns, stateInputs } = matchResult;
-  const lookUps = groups.length + stateInputs.length / 2 + cooldowns + (account ? 1 : 0);
+  const lookUps = groups.length + stateInputs.length / 2 + cooldowns + (duplicateReport ? 1 : 0);
   return 5 + json.length / 500 + 4 * deliveries + bindings / 4 + undecided.length + 10 * lookUps;
 }
 

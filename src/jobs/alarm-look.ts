@@ -6,7 +6,7 @@ import type { EventView } from "../model/events/event.js";
 import type { Look, Span } from "../model/events/look.js";
 import { type Notice, noticeSchema } from "../model/events/notice.js";
 import { isPersonalField } from "../providers/core/private-fields.js";
-import { leadingLook } from "../providers/looks/lead.js";
+import { titleAndTextLook } from "../providers/looks/title-and-text.js";
 import { readDiscordMessage } from "../providers/messages/discord-format.js";
 import { finishedLook } from "../providers/messages/look.js";
 
@@ -50,7 +50,7 @@ function scheduleLook(name: string, payload: Json): Look {
     headline: [],
     fields: payloadFields(payload, isPersonalField),
   };
-  return leadingLook(name, payload) ?? listed;
+  return titleAndTextLook(name, payload) ?? listed;
 }
 
 function noticeLook(notices: readonly Notice[]): Look {

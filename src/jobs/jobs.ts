@@ -1,7 +1,7 @@
 import type { Selection } from "../engine/matching/selector.js";
 import { SECOND } from "../lib/duration.js";
 import { UserError } from "../lib/errors.js";
-import { runnerOf } from "../lib/workers/job-runner.js";
+import { createJobRunner } from "../lib/workers/job-runner.js";
 import { JobLimitError } from "../lib/workers/worker-pool.js";
 import { takesPayload } from "../model/config/destination.js";
 import type { Origin } from "../model/config/source.js";
@@ -17,7 +17,7 @@ const HEAP_MB = 160;
  * Runs `PURE_JOBS` for a tenant: on the main thread, or in a worker thread if a job exceeds its CPU
  * budget. There are two threads, so that one workspace cannot occupy them all.
  */
-export const jobs = runnerOf(PURE_JOBS, new URL("./worker.js", import.meta.url), {
+export const jobs = createJobRunner(PURE_JOBS, new URL("./worker.js", import.meta.url), {
   threads: 2,
   timeMs: SECONDS_PER_JOB * SECOND,
   heapMb: HEAP_MB,

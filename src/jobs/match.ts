@@ -1,6 +1,6 @@
-import { Counter, type Counting, subjectOf } from "../engine/matching/counter.js";
+import { Counter, type CounterSpec, subjectOf } from "../engine/matching/counter.js";
 import type { CompiledRoute, Router } from "../engine/matching/router.js";
-import { schemaViolationsOf } from "../engine/matching/schema-violations.js";
+import { routeSchemaChecker } from "../engine/matching/schema-violations.js";
 import type { Selector } from "../engine/matching/selector.js";
 import { isScalar } from "../engine/matching/values.js";
 import { isJsonObject, type JsonObject } from "../lib/json.js";
@@ -79,10 +79,10 @@ export function matchPayload(
     deliveries: 0,
     cooldowns: 0,
   };
-  const schemaViolationFor = schemaViolationsOf(router.routing, serialized.json);
+  const schemaViolationFor = routeSchemaChecker(router.routing, serialized.json);
   const matched: CompiledRoute[] = [];
   for (const candidate of router.shortlist(sourceId, event)) {
-    const passes = candidate.selector.passesUncounted(event);
+    const passes = candidate.selector.passesEarlyRules(event);
     if (passes === false || schemaViolationFor(candidate.route)) continue;
     matched.push(candidate);
     if (!passes)
@@ -149,7 +149,7 @@ export function matchesOf(
       router.routing.lists,
     );
     for (const route of routesAt(router, matchResult.undecided))
-      if (route.selector.passesCounts(view)) matches.push(route);
+      if (route.selector.passesLateRules(view)) matches.push(route);
   }
   return matches
     .filter(({ filter }) =>
@@ -167,7 +167,7 @@ export function routesAt({ routes }: Router, indexes: readonly number[]): Compil
 /** Returns each stored event's group under one counter, for counting the events afterwards. */
 export function groupsOf(
   revision: Revision,
-  counting: Counting,
+  counting: CounterSpec,
   events: readonly (Serialized<EventView> & { sourceId: string })[],
 ): string[] {
   const [router, counter] = [routerOf(revision), new Counter(counting)];

@@ -1,4 +1,4 @@
-import { fitsEventPattern } from "../engine/matching/event-pattern.js";
+import { matchesEventPattern } from "../engine/matching/event-pattern.js";
 import type { Json, JsonObject } from "../lib/json.js";
 import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import type { Routing } from "../model/config/workspace.js";
@@ -45,7 +45,7 @@ export function stateInputsOf(
 ): StateInput[] {
   const stateInputs: StateInput[] = [];
   for (const { provider, definition, scope, isRead } of definitionsOf(routing, sourceId)) {
-    if (!(all || isRead) || !fitsEventPattern(definition.events, event.type)) continue;
+    if (!(all || isRead) || !matchesEventPattern(definition.events, event.type)) continue;
     chargeCpu(200);
     const value = definition.stateInputOf(event);
     if (value !== undefined)

@@ -1,6 +1,6 @@
 import { fitSample } from "../engine/matching/fit-sample.js";
-import { EVERYTHING, type Selection, Selector } from "../engine/matching/selector.js";
-import { type Traced, traceEvent } from "../engine/matching/trace.js";
+import { MATCH_ALL, type Selection, Selector } from "../engine/matching/selector.js";
+import { type TraceableEvent, traceEvent } from "../engine/matching/trace.js";
 import { renderMessage } from "../engine/rendering/render-message.js";
 import { isJsonObject, type Json, parseJson, stringifyJson } from "../lib/json.js";
 import { chargeCpu } from "../lib/workers/cpu-budget.js";
@@ -66,15 +66,15 @@ export const PURE_JOBS = {
   /** Describes the event in one line of markdown, using its provider's look. */
   headline(event: StoredEvent, source: Origin | undefined): string {
     if (event.type === SCHEDULED && event.outcome === "alarm")
-      return renderEvent(parseEvent(event), { provider: RELAY_ITSELF }, Selector.of(EVERYTHING))
+      return renderEvent(parseEvent(event), { provider: RELAY_ITSELF }, Selector.of(MATCH_ALL))
         .line;
-    if (source) return renderEvent(parseEvent(event), source, Selector.of(EVERYTHING)).line;
+    if (source) return renderEvent(parseEvent(event), source, Selector.of(MATCH_ALL)).line;
     // Show no fields: without the provider, nothing tells which of them are private.
     const style = event.outcome === "alarm" ? {} : { fields: [] };
     return renderMessage({ event: parseEvent(event), look: undefined, style }).line;
   },
 
-  trace(revision: Revision, event: Serialized<Traced>) {
+  trace(revision: Revision, event: Serialized<TraceableEvent>) {
     const { routing } = routerOf(revision);
     return traceEvent(routing, {
       ...event,
@@ -83,7 +83,7 @@ export const PURE_JOBS = {
   },
 
   judge: (revision: Revision, selection: Selection, event: SourceEvent) =>
-    Selector.of(selection).judge(selection.sourceId ?? "", parseWithState(revision, event)),
+    Selector.of(selection).explain(selection.sourceId ?? "", parseWithState(revision, event)),
 
   passes: (revision: Revision, selection: Selection, event: SourceEvent) =>
     Selector.of(selection).passes(parseWithState(revision, event)),

@@ -5,7 +5,7 @@ import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import type { Source } from "../model/config/source.js";
 import type { Serialized } from "../model/events/event.js";
 import { providerOf } from "../providers/configured.js";
-import { applyPaths } from "../providers/core/configured-paths.js";
+import { applyConfiguredPaths } from "../providers/core/configured-paths.js";
 import {
   type InboundRequest,
   MAX_EVENTS_PER_REQUEST,
@@ -30,7 +30,7 @@ export function readEvents(
   // Between threads, a buffer arrives as plain bytes.
   const body = Buffer.from(request.body.buffer, request.body.byteOffset, request.body.length);
   chargeCpu(READING_COST * body.length);
-  const events = applyPaths(
+  const events = applyConfiguredPaths(
     providerOf(source).parse({ ...request, body }, source),
     headers,
     source,

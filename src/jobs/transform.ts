@@ -1,4 +1,4 @@
-import { EVERYTHING } from "../engine/matching/selector.js";
+import { MATCH_ALL } from "../engine/matching/selector.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import { UserError } from "../lib/errors.js";
 import type { Route } from "../model/config/route.js";
@@ -8,7 +8,7 @@ import type { Delivery } from "../model/events/delivery.js";
 import type { StoredEvent } from "../model/events/event.js";
 import type { Message } from "../model/events/message.js";
 import { jobs, messageFor, refuseOverLimit } from "./jobs.js";
-import { matchToday } from "./match-today.js";
+import { matchCurrentFilters } from "./match-current-filters.js";
 
 type DeliveryToTransform = Pick<Delivery, "routeId" | "destinationId" | "note">;
 
@@ -31,7 +31,7 @@ export async function runTransform(
   if (!route || !source || !destination)
     throw new UserError("Its route or source was removed before its transform ran.");
 
-  const selection = workspace.filters.find(({ id }) => id === route.filterId) ?? EVERYTHING;
+  const selection = workspace.filters.find(({ id }) => id === route.filterId) ?? MATCH_ALL;
   const origin = originOf(source);
   const options = { target: destination.type, note };
   const transform = workspace.transforms.find(({ id }) => id === route.transformId);
@@ -56,7 +56,7 @@ async function replacementRouteFor(
   event: StoredEvent,
   destinationId: string,
 ): Promise<Route | undefined> {
-  const { matches } = await matchToday(workspace, event);
+  const { matches } = await matchCurrentFilters(workspace, event);
   return matches.find(
     ({ route }) => route.transformId && route.destinationIds.includes(destinationId),
   )?.route;

@@ -1,6 +1,6 @@
 // The entry point of the worker threads, which run the jobs that exceed the main thread's CPU
 // budget.
-import { serveAll } from "../lib/workers/job-runner.js";
+import { serveNamedJobs } from "../lib/workers/job-runner.js";
 import { PURE_JOBS } from "./pure-jobs.js";
 
-serveAll(PURE_JOBS);
+serveNamedJobs(PURE_JOBS);

@@ -32,7 +32,7 @@ export function didYouMean(typed: string, candidates: Iterable<string>): string 
  * Whether `typed` differs from `candidate` only by letter case, one letter, or two swapped letters.
  * A difference in digits never counts as a typo.
  */
-export function isSlipOf(typed: string, candidate: string): boolean {
+export function isTypoOf(typed: string, candidate: string): boolean {
   const [one, other] = [typed.toLowerCase(), candidate.toLowerCase()];
   if (one === other) return true;
   if (one.length < 4 || one.replace(/\D/g, "") !== other.replace(/\D/g, "")) return false;

@@ -6,7 +6,7 @@ import { sourceSchema } from "../model/config/source.js";
 import { type ResourceRole, roleOf } from "./crds/kinds.js";
 import { statusSchema } from "./crds/statuses.js";
 import type { ObjectFields } from "./kube/objects.js";
-import { toReconcileError } from "./reconcile/obstacle.js";
+import { toReconcileError } from "./reconcile/reconcile-error.js";
 
 const objectSchema = z.object({
   metadata: z.object({ deletionTimestamp: z.string().nullish() }).optional(),

@@ -12,10 +12,10 @@ import {
   SECRET,
 } from "./kube/objects.js";
 import { InProcessAgents } from "./reconcile/agents.js";
-import type { Cluster } from "./reconcile/cluster.js";
+import type { ClusterCache } from "./reconcile/cluster-cache.js";
 import { configOf, type OperatorConfig, type OperatorDefaults } from "./reconcile/config.js";
-import { NamespaceView } from "./reconcile/dependencies.js";
-import { groupForIngress } from "./reconcile/ingress-parts.js";
+import { groupForIngress } from "./reconcile/ingress-children.js";
+import { NamespaceView } from "./reconcile/namespace-view.js";
 import { type ControllerServices, type PassCache, ReconcilePass } from "./reconcile/pass.js";
 import { reconcileConfigs, reconcileNamespace } from "./reconcile/reconcile.js";
 
@@ -46,7 +46,7 @@ interface NamespaceState {
  * this replica as the leader.
  */
 export class Controller {
-  readonly #cluster: Cluster;
+  readonly #cluster: ClusterCache;
   readonly #defaults: OperatorDefaults;
   readonly #services: ControllerServices;
   readonly #namespaces = new Map<string, NamespaceState>();
@@ -54,7 +54,7 @@ export class Controller {
   #config: OperatorConfig;
   #dataLossFoundAt = 0;
 
-  constructor(cluster: Cluster, defaults: OperatorDefaults, services: ControllerServices) {
+  constructor(cluster: ClusterCache, defaults: OperatorDefaults, services: ControllerServices) {
     this.#cluster = cluster;
     this.#defaults = defaults;
     this.#services = services;

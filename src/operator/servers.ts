@@ -8,7 +8,7 @@ import type { Logger } from "pino";
 import { SECOND } from "../lib/duration.js";
 import { codeOf, messageOf, UserError } from "../lib/errors.js";
 import { MB } from "../lib/size.js";
-import { parseOrNothing } from "../model/config/tunnel-protocol.js";
+import { parseJsonOrUndefined } from "../model/config/tunnel-protocol.js";
 import { review, reviewSchema } from "./admission.js";
 
 /**
@@ -83,7 +83,7 @@ async function handleAdmission(request: IncomingMessage, response: ServerRespons
     chunks.push(chunk);
   }
   const admissionReview = reviewSchema.safeParse(
-    parseOrNothing(Buffer.concat(chunks).toString()),
+    parseJsonOrUndefined(Buffer.concat(chunks).toString()),
   ).data;
   if (admissionReview) sendJson(response, 200, review(stage, admissionReview));
   else sendJson(response, 400, { message: "Send an AdmissionReview." });

@@ -1,10 +1,10 @@
-import { fitsEventPattern } from "../engine/matching/event-pattern.js";
+import { matchesEventPattern } from "../engine/matching/event-pattern.js";
 import { compilePath } from "../engine/matching/paths.js";
 import { isScalar } from "../engine/matching/values.js";
 import type { Json, JsonObject } from "../lib/json.js";
 import {
   ANY_PLAYER_FIELD,
-  isRememberedField,
+  isStateField,
   SOURCE_FIELD,
   TYPE_FIELD,
 } from "../model/config/condition.js";
@@ -24,7 +24,7 @@ class EventContextFields implements ContextFields {
 
   field(name: string): Json | undefined {
     const { event, origin } = this;
-    if (isRememberedField(name)) return event.remembered?.[name];
+    if (isStateField(name)) return event.remembered?.[name];
     if (name === TYPE_FIELD) return event.type;
     if (name === "event.time") return new Date(event.receivedAt).toISOString();
     if (!origin || origin.provider === RELAY_ITSELF) return undefined;
@@ -71,8 +71,8 @@ export function contextFieldsOf({ participants }: Provider): string[] {
 }
 
 /** Returns a sample value for each field that provider state adds to events of this type. */
-export function rememberedSamples({ stateDefinitions = [] }: Provider, type: string): JsonObject {
-  const applicable = stateDefinitions.filter(({ events }) => fitsEventPattern(events, type));
+export function stateFieldSamples({ stateDefinitions = [] }: Provider, type: string): JsonObject {
+  const applicable = stateDefinitions.filter(({ events }) => matchesEventPattern(events, type));
   return Object.assign({}, ...applicable.map(({ fields }) => fields));
 }
 

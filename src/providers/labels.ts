@@ -1,21 +1,24 @@
-import { fitsEventPattern } from "../engine/matching/event-pattern.js";
+import { matchesEventPattern } from "../engine/matching/event-pattern.js";
 import { fieldReader, listPaths } from "../engine/matching/paths.js";
 import type { Provider } from "./core/provider.js";
 
 /** The fields that some event types are known to have. */
-export interface Terms {
+export interface KnownFields {
   paths: ReadonlySet<string>;
   /** Maps a label that users see in a message, normalized by `asLabel`, to its field's path. */
   byLabel: ReadonlyMap<string, string>;
 }
 
-const cacheByEventType = new WeakMap<object, Terms>();
+const cacheByEventType = new WeakMap<object, KnownFields>();
 
 /** Returns the known fields of those of the providers' event types that match `pattern`. */
-export function termsOf(providers: readonly Provider[], pattern: string | undefined): Terms {
+export function knownFieldsOf(
+  providers: readonly Provider[],
+  pattern: string | undefined,
+): KnownFields {
   const all = providers.flatMap((provider) =>
     Object.keys(provider.eventTypes)
-      .filter((type) => fitsEventPattern(pattern, type))
+      .filter((type) => matchesEventPattern(pattern, type))
       .map((type) => knownFieldsOfType(provider, type)),
   );
   const pathByLabel = new Map<string, string | undefined>();
@@ -41,7 +44,7 @@ export function asLabel(text: string): string {
     .replace(/[\s-]+/g, "_");
 }
 
-function knownFieldsOfType(provider: Provider, type: string): Terms {
+function knownFieldsOfType(provider: Provider, type: string): KnownFields {
   const { sample = {} } = provider.eventTypes[type] ?? {};
   const cached = cacheByEventType.get(provider.eventTypes[type] ?? sample);
   if (cached) return cached;

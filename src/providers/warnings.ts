@@ -37,7 +37,7 @@ export function sourceWarnings(source: Pick<Source, "provider" | "verificationCo
 }
 
 /** Returns a warning if any provider is a hosted service and `publicUrl` is not public. */
-export function reachWarning(
+export function unreachableWarning(
   publicUrl: string,
   providers: readonly Provider[],
 ): string | undefined {

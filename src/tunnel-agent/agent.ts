@@ -4,10 +4,10 @@ import { WebSocket } from "ws";
 import { SECOND } from "../lib/duration.js";
 import { codeOf, messageOf, UserError } from "../lib/errors.js";
 import { isJsonObject } from "../lib/json.js";
-import { watchLink } from "../lib/sockets/heartbeat.js";
+import { startHeartbeat } from "../lib/sockets/heartbeat.js";
 import {
   PING_MS,
-  parseOrNothing,
+  parseJsonOrUndefined,
   REVOKED,
   TUNNEL_PATH,
   unpackRequest,
@@ -77,7 +77,7 @@ function connect({ relay, service, token, print, signal }: AgentOptions): Promis
   signal.addEventListener("abort", closeGracefully);
 
   socket.once("open", () => {
-    watchLink(socket, PING_MS);
+    startHeartbeat(socket, PING_MS);
     print(
       `Connected to ${new URL(relay).origin}. Events go to ${service.origin}${service.pathname}.`,
     );
@@ -127,7 +127,7 @@ async function readRejection(response: IncomingMessage): Promise<Disconnect> {
     .take(1)
     .toArray()
     .catch(() => []);
-  const body = parseOrNothing(String(first));
+  const body = parseJsonOrUndefined(String(first));
   const isExplained = response.statusCode !== 404 && isJsonObject(body);
   const explanation =
     isExplained && typeof body.message === "string"

@@ -1,22 +1,27 @@
 import type { Configuration } from "../config/import/common/configuration.js";
-import { type Loaded, loadOperatorFile } from "../config/import/load.js";
+import { type LoadResult, loadOperatorFile } from "../config/import/load.js";
 import type { WatchedFile } from "../config/import/watched-file.js";
 import type { Catalog, ChangeOptions } from "../config/resources/catalog.js";
 import type { Edit } from "../config/resources/draft.js";
-import { warningOfOwner } from "../config/resources/owned-edits.js";
-import type { Policy } from "../config/validation/kind.js";
+import { withOwnerWarning } from "../config/resources/owned-edits.js";
+import type { Policy } from "../config/validation/kind-rules.js";
 import type { DeliveryRenderer } from "../delivery/batching/renderer.js";
-import type { Replayed, Replayer, ReplayTarget } from "../delivery/queue/replay.js";
+import type { Replayer, ReplayResult, ReplayTarget } from "../delivery/queue/replay.js";
 import type { QueueScheduler } from "../delivery/queue/scheduler.js";
 import type { WakeReason } from "../delivery/queue/wake-reason.js";
 import { BANNED, ban } from "../delivery/senders/discord/ban.js";
 import type { Tunnels } from "../delivery/senders/tunnels.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
-import { type BoardView, previewOf, troubledBoards, viewOf } from "../features/boards/view.js";
+import {
+  type BoardView,
+  boardViewOf,
+  boardWarnings,
+  previewBoard,
+} from "../features/boards/view.js";
 import { type DryRun, dryRun } from "../features/explain/dry-run.js";
 import { Records, type RecordsParts } from "../features/explain/records.js";
 import type { Handshakes } from "../ingest/handshakes.js";
-import type { Recorded, Recorder } from "../ingest/recorder.js";
+import type { RecordedEvent, Recorder } from "../ingest/recorder.js";
 import type { Refusals } from "../ingest/refusals.js";
 import type { ParsedRequest } from "../ingest/slice.js";
 import { destinationTypeOf } from "../jobs/plan-deliveries.js";
@@ -63,7 +68,7 @@ export interface WorkspaceContext {
    * Imports a configuration with the operator's privileges: it may claim legacy URLs, and import
    * cftools-relay's history from `folder`. Call this only for the operator's key.
    */
-  loadAsOperator(configuration: Configuration, folder: string | undefined): Promise<Loaded>;
+  loadAsOperator(configuration: Configuration, folder: string | undefined): Promise<LoadResult>;
   /** Problems that affect the whole workspace, as one message each. */
   warnings(): Promise<string[]>;
   /**
@@ -98,7 +103,7 @@ export interface WorkspaceContext {
     reset(board: Board): Promise<void>;
   };
   wakeQueue(destinationId: string, reason: WakeReason): void;
-  replayFailed(only: Parameters<Replayer["failed"]>[1]): Promise<Replayed>;
+  replayFailed(only: Parameters<Replayer["replayFailed"]>[1]): Promise<ReplayResult>;
   replayEvent(event: EventHead, only?: ReplayTarget): Promise<number>;
   replayDelivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number>;
   /**
@@ -109,7 +114,7 @@ export interface WorkspaceContext {
     source: Source,
     event: EventView,
     test: NonNullable<ParsedRequest["test"]>,
-  ): Promise<Recorded | undefined>;
+  ): Promise<RecordedEvent | undefined>;
   dryRunEvent(source: Source, event: EventView, count: number): Promise<DryRun>;
   /** Runs a transform in the sandbox. Both the input and the result are JSON text. */
   runTransform(code: string, json: string): Promise<string>;
@@ -160,19 +165,19 @@ export function openContext(
     records,
     irreversible,
     change: (edit, { byOwner, ...options } = {}) =>
-      catalog.change(id, byOwner ? edit : warningOfOwner(file, edit, warn), {
+      catalog.change(id, byOwner ? edit : withOwnerWarning(file, edit, warn), {
         ...options,
         author,
       }),
     loadAsOperator: (configuration, folder) =>
       loadOperatorFile(parts, id, configuration, { by: "operator", folder }),
     warnings: async () => [
-      ...(ban.isInForce ? [BANNED] : []),
+      ...(ban.isActive ? [BANNED] : []),
       ...[parts.directory.whyClosed(id)].filter((reason) => reason !== undefined),
       ...(file?.workspaceId === id && file.problem
         ? [`${file.problem} The last good configuration stays in force.`]
         : []),
-      ...(await troubledBoards(parts.journal.of(id), catalog.workspace(id))),
+      ...(await boardWarnings(parts.journal.of(id), catalog.workspace(id))),
       ...warningsFor(catalog.workspace(id), await records.usage(), parts.quota),
     ],
     emptyRequests: () => parts.refusals.list(id, "empty"),
@@ -198,8 +203,8 @@ export function openContext(
     destinationTypeFor: (delivery) => destinationTypeFor(parts, delivery),
     withMessage: (delivery, use) => withMessage(parts, delivery, use),
     boards: {
-      view: (board) => viewOf(parts.journal.of(id), board),
-      preview: (board) => previewOf(parts, catalog.workspace(id), board),
+      view: (board) => boardViewOf(parts.journal.of(id), board),
+      preview: (board) => previewBoard(parts, catalog.workspace(id), board),
       async reset(board) {
         const descriptions = [`reset the board "${board.name}"`];
         await irreversible.record({ by, descriptions, kinds: ["boards"] });
@@ -210,9 +215,9 @@ export function openContext(
     },
     wakeQueue: (destinationId, reason) =>
       parts.queues.wakeNow({ workspaceId: id, destinationId }, reason),
-    replayFailed: (only) => replayer.failed(id, only),
-    replayEvent: (event, only) => replayer.event(event, only),
-    replayDelivery: (delivery, only) => replayer.delivery(delivery, only),
+    replayFailed: (only) => replayer.replayFailed(id, only),
+    replayEvent: (event, only) => replayer.replayEvent(event, only),
+    replayDelivery: (delivery, only) => replayer.replayDelivery(delivery, only),
     sendTest: async (source, event, test) =>
       (
         await parts.recorder.record({
@@ -256,7 +261,9 @@ async function withMessage(
 ): Promise<void> {
   if (delivery.transform === "due") return use(undefined);
   const target = await destinationTypeFor(parts, delivery);
-  await parts.room.use(delivery.workspaceId, delivery.keptBytes || delivery.event.bytes, async () =>
-    use((await parts.renderer.render([delivery], target))[0]),
+  await parts.memoryBudget.use(
+    delivery.workspaceId,
+    delivery.keptBytes || delivery.event.bytes,
+    async () => use((await parts.renderer.render([delivery], target))[0]),
   );
 }

@@ -1,4 +1,4 @@
-import { hashOfKey } from "../config/resources/api-keys.js";
+import { hashApiKey } from "../config/resources/api-keys.js";
 import type { Catalog } from "../config/resources/catalog.js";
 import { UserError } from "../lib/errors.js";
 import { clock } from "../lib/time/clock.js";
@@ -14,7 +14,7 @@ export class Keyring {
   readonly #grants: () => Map<string, Grant>;
 
   constructor(catalog: Catalog, adminKey: string) {
-    this.#operatorHash = hashOfKey(adminKey);
+    this.#operatorHash = hashApiKey(adminKey);
     this.#grants = catalog.derive(
       (workspaces) =>
         new Map(
@@ -29,7 +29,7 @@ export class Keyring {
   }
 
   isOperatorKey(key: string): boolean {
-    return equalInConstantTime(hashOfKey(key), this.#operatorHash);
+    return equalInConstantTime(hashApiKey(key), this.#operatorHash);
   }
 
   /**

@@ -151,11 +151,13 @@ describe("the guard", () => {
     "169.254.0.1",
     "[fd00::1]",
   ])("refuses the host %s", (host) =>
-    expect(new OutboundGuard([]).objectToUrl(`http://${host}/`)).toContain("not a public address"),
+    expect(new OutboundGuard([]).whyUrlBlocked(`http://${host}/`)).toContain(
+      "not a public address",
+    ),
   );
 
   test.each(["example.com", "93.184.216.34", "[2606:2800::1]"])("lets the host %s pass", (host) => {
-    expect(new OutboundGuard([]).objectToUrl(`https://${host}/`)).toBeUndefined();
+    expect(new OutboundGuard([]).whyUrlBlocked(`https://${host}/`)).toBeUndefined();
   });
 });
 

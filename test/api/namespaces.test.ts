@@ -76,7 +76,9 @@ test("a namespace uses nothing of another's, by id or by a list's name, but may 
     wish("filters", "b", inList("theirs")),
     wish("filters", "c", inList("admins")),
   ];
-  const foreign = { error: { message: expect.stringContaining("is not of this namespace") } };
+  const foreign = {
+    error: { message: expect.stringContaining("does not belong to this namespace") },
+  };
   expect(await reconcile({ declare, withdraw: [{ kind: "sources", name: "shop" }] })).toMatchObject(
     {
       declared: [foreign, foreign, { id: expect.any(String) }],

@@ -42,7 +42,7 @@ test("why says that requests were refused, and why", async () => {
   const { admin, send } = await newFeed(bot);
   for (const _ of range(2)) await send("player.kill", kill(), { secret: "stale" });
   expect((await admin.run("why")).text).toMatch(
-    /refused 2 requests with 401.*does not fit this source's secret/,
+    /refused 2 requests with 401.*does not match this source's secret/,
   );
 });
 

@@ -29,6 +29,19 @@ test("binding everything beside a delayed filter is warned of", async () => {
   expect((await admin.run("feed", { name: "kills", delay: "off" })).text).toContain("no delay");
 });
 
+test("a new binding is not warned of a delay conflict in another channel", async () => {
+  const { admin, guild } = await newGuild(bot);
+  const staff = guild.addChannel("staff");
+  await admin.run("feed", { name: "kills", delay: "10m", source: "dayz" });
+  expect((await admin.run("bind")).text).toContain("gives it away");
+  await admin.run("bind", { filter: "kills", channel: staff, source: "dayz" });
+  await admin.run("source add", { provider: "ssh", name: "web" });
+
+  const { text } = await admin.run("bind", { channel: staff, source: "web" });
+  expect(text).toContain(staff.id);
+  expect(text).not.toContain("gives it away");
+});
+
 test.each([
   ["kills", "player.kill"],
   ["joins", "user.join"],

@@ -76,7 +76,7 @@ describe("a destination's answer", () => {
 
   test("is heard although its connection is reset while it waits for its turn", async () => {
     const { post } = await destination((socket) => {
-      for (const _ of range(20)) void runStep("the far ends of busy", () => occupy(5));
+      for (const _ of range(20)) void runStep("the remote peers of busy", () => occupy(5));
       socket.write("HTTP/1.1 401 No\r\ncontent-length: 0\r\n\r\n");
       setTimeout(() => socket.resetAndDestroy(), 1);
     }, "busy");
@@ -105,7 +105,7 @@ test("others are heard while a far end's chatter is parsed, and none is parsed o
   expect(parsedByThen).toBeLessThan(40_000);
 
   socket.destroy();
-  await runStep("the far ends of chatty", () => {});
+  await runStep("the remote peers of chatty", () => {});
   expect([parsed, farEnd.destroyed]).toEqual([parsedByThen, true]);
 });
 

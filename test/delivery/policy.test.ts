@@ -39,7 +39,7 @@ test("never gives up on a lane that waits for a person", () => {
 });
 
 test("gives up on one message that Discord chokes on, but not on a second in a row", () => {
-  const choking = { kind: "retrying", reason: "500", isChoking: true } as const;
+  const choking = { kind: "retrying", reason: "500", isBodySuspect: true } as const;
   const failures: number[] = [];
   let state: QueueState = {};
   for (let now = 0; now < 3_600_000; now = state.trouble?.retryAt ?? now) {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { describeVerdict } from "../../src/engine/matching/describe.js";
-import { fitsEventPattern } from "../../src/engine/matching/event-pattern.js";
+import { matchesEventPattern } from "../../src/engine/matching/event-pattern.js";
 import { compilePath, listPaths } from "../../src/engine/matching/paths.js";
 import { Selector } from "../../src/engine/matching/selector.js";
 import type { Json } from "../../src/lib/json.js";
@@ -9,7 +9,7 @@ import { filterSchema } from "../../src/model/config/filter.js";
 
 function judge(payload: Json, conditions: object[], logic = "and") {
   const filter = filterSchema.parse({ name: "f", conditions, logic });
-  return new Selector(filter).judge("src", { type: "t", payload, headers: {}, receivedAt: 0 });
+  return new Selector(filter).explain("src", { type: "t", payload, headers: {}, receivedAt: 0 });
 }
 
 test.each<[Json, string, unknown, boolean]>([
@@ -126,7 +126,7 @@ test.each([
   ["a*a", "a", false],
   ["*", "anything", true],
 ])("the pattern %s fits %s: %s", (pattern, type, expected) => {
-  expect(fitsEventPattern(pattern, type)).toBe(expected);
+  expect(matchesEventPattern(pattern, type)).toBe(expected);
 });
 
 test("says what each rule found", () => {

@@ -4,7 +4,7 @@ import { Draft } from "../../src/config/resources/draft.js";
 import { whyUnverified, withoutCredentials } from "../../src/ingest/verify.js";
 import { emptyWorkspace } from "../../src/model/config/workspace.js";
 import { providerOf } from "../../src/providers/configured.js";
-import { applyPaths } from "../../src/providers/core/configured-paths.js";
+import { applyConfiguredPaths } from "../../src/providers/core/configured-paths.js";
 import { sourceWarnings } from "../../src/providers/warnings.js";
 import { arriving, KEY, sourceOf } from "./requests.js";
 
@@ -21,7 +21,11 @@ function reasonFor(config: object, headers: Record<string, string>, body = "{}")
 
 function eventsIn(body: string, headers: Record<string, string> = {}, paths = {}) {
   const source = sourceOf("generic", paths);
-  return applyPaths(providerOf(source).parse(arriving({ headers, body }), source), headers, source);
+  return applyConfiguredPaths(
+    providerOf(source).parse(arriving({ headers, body }), source),
+    headers,
+    source,
+  );
 }
 
 describe("verification", () => {
@@ -49,7 +53,7 @@ describe("verification", () => {
     [{ prefix: "" }, { "x-signature": `sha256=${mac("sha256", "hex")}` }, 'prefix "sha256="'],
     [{}, { seal: `sha1=${mac("sha1", "hex")}` }, "with the header seal and the algorithm sha1."],
     [{}, { "x-signature": `${mac("sha1", "hex")},${mac("sha256", "hex")}` }, "another prefix"],
-    [{}, { "x-signature": mac("sha256", "hex", "other") }, "does not fit"],
+    [{}, { "x-signature": mac("sha256", "hex", "other") }, "does not match"],
     [{ type: "token" }, { authorization: `Key ${KEY}` }, "another prefix"],
   ])("says what would have passed instead of %j", (config, headers, words) => {
     expect(reasonFor(config, headers)).toContain(words);
@@ -59,7 +63,7 @@ describe("verification", () => {
   it("tries no other algorithm on a large body", () => {
     const body = "x".repeat(300_000);
     expect(reasonFor({}, { "x-signature": mac("sha1", "hex", body) }, body)).toMatch(
-      /does not fit/,
+      /does not match/,
     );
   });
 

@@ -41,7 +41,7 @@ it.each([
   ["supabase", "webhook", `v1,${KEY}`],
 ])("%s takes what the standardwebhooks package signs as %s", (name, brand, secret) => {
   expect(verify(name, standardHeaders(brand), { secret })).toBeUndefined();
-  expect(verify(name, standardHeaders(brand), { secret, text: "{}" })).toMatch(/does not fit/);
+  expect(verify(name, standardHeaders(brand), { secret, text: "{}" })).toMatch(/does not match/);
 });
 
 it("refuses a Standard Webhooks secret that would be an empty key", () => {

@@ -109,7 +109,7 @@ export function opensWhole(release: Release, store: StoreName, restore: Restore)
       const after = await ids();
       expect(after).toEqual(expect.arrayContaining(before));
       expect(after.length - before.length).toBeLessThan(10);
-      expect((await admin.run("status")).text).toContain("from before the upgrade were past");
+      expect((await admin.run("status")).text).toContain("from before the upgrade exceeded");
     });
 
   test("renders a kill by the revision that was current at the upgrade, also after an edit", async () => {

@@ -83,7 +83,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
       directory,
       journal,
       revisions,
-      room: new MemoryBudget(),
+      memoryBudget: new MemoryBudget(),
     });
     const mark = (ids: string[], status: "sent" | "failed", at = Date.now()) =>
       journal.write("", [], ({ deliveries }) => deliveries.mark(ids, status, [{ at }]));

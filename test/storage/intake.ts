@@ -12,7 +12,12 @@ import type { Storage } from "../../src/storage/storage.js";
 export function startIngest({ journal }: Storage, catalog: Catalog, quota = 1e9) {
   const directory = new Tenancy(catalog, readSettings({}));
   const revisions = new PastRevisions(directory, journal);
-  const counter = new BoardCounter({ directory, journal, revisions, room: new MemoryBudget() });
+  const counter = new BoardCounter({
+    directory,
+    journal,
+    revisions,
+    memoryBudget: new MemoryBudget(),
+  });
   const recorder = new Recorder(directory, journal, new Quota(journal, quota, counter));
   return { recorder, counter };
 }

@@ -16,7 +16,8 @@ async function openKill(community: Awaited<ReturnType<typeof newCommunity>>, sho
   const visitor = await visit(browser, community.login);
   await visitor.open("Events");
   await visitor.link(/killed Far/).click();
-  const badge = (text: string) => visitor.page.locator("relay-story .badge", { hasText: text });
+  const badge = (text: string) =>
+    visitor.page.locator("relay-event-details .badge", { hasText: text });
   await see(badge(shows));
   return { ...visitor, badge };
 }

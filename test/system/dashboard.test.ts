@@ -244,7 +244,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     await see(message);
     expect(await button("Save").count()).toBe(0);
     await open("Events");
-    await see(page.getByText("It lacks events:read"));
+    await see(page.getByText("Your key lacks the events:read scope"));
 
     await api.call("DELETE", `/api-keys/${id}`);
     await open("Filters");

@@ -1,6 +1,6 @@
-import type { ApiPage, ApiResources, Scope } from "./answers.js";
 import { type Query, queryString } from "./query-string.js";
 import { type Method, request } from "./request.js";
+import type { ApiPage, ApiResources, Scope } from "./types.js";
 
 const PAGE_SIZE = 100;
 

@@ -1,8 +1,8 @@
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import type { Standings } from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
+import type { Standings } from "../api/types.js";
 import { type Choice, choicesOf, selectField, textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { toast } from "../parts/toast.js";

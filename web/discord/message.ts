@@ -8,7 +8,7 @@ import "@skyra/discord-components-core/discord-embed-footer.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
-import type { DiscordBody, Embed } from "../api/answers.js";
+import type { DiscordBody, Embed } from "../api/types.js";
 import { PlainElement } from "../parts/elements.js";
 import { isDark, redrawOnThemeChange } from "../parts/theme.js";
 import { markdown, webLink } from "./markdown.js";

@@ -1,5 +1,5 @@
 import { html, type TemplateResult } from "lit";
-import type { ApiDelivery, ApiEvent } from "../api/answers.js";
+import type { ApiDelivery, ApiEvent } from "../api/types.js";
 
 const BADGES = {
   sent: ["good", "Posted"],

@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import type { eventReplaySchema, replayedJson } from "../../src/http/api/replays.js";
-import type { ApiDelivery, ApiEventDetails, Destination } from "../api/answers.js";
+import type { ApiDelivery, ApiEventDetails, Destination } from "../api/types.js";
 import { nameIn, type WorkspaceClient } from "../api/workspace.js";
 import { confirmed } from "../parts/confirm.js";
 import { plural } from "../parts/format.js";

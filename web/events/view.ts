@@ -1,11 +1,11 @@
-import "./story.js";
+import "./details.js";
 import { html, nothing, type PropertyValues, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
 import { repeat } from "lit/directives/repeat.js";
-import type { ApiEvent, ApiPage, ApiVocabulary } from "../api/answers.js";
 import type { Query } from "../api/query-string.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
+import type { ApiEvent, ApiPage, ApiVocabulary } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
 import { linkTo, replaceAddress } from "../parts/address.js";
 import { type Choice, choicesOf, selectField, suggestions, textField } from "../parts/controls.js";

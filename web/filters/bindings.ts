@@ -1,4 +1,4 @@
-import type { ApiFilter, Rebound, Route, WithWarnings } from "../api/answers.js";
+import type { ApiFilter, Rebound, Route, WithWarnings } from "../api/types.js";
 import type { WorkspaceClient } from "../api/workspace.js";
 import { itemChanges } from "../parts/merge.js";
 import { changedFields, type FilterEditState, fieldsOf } from "./draft.js";

@@ -1,4 +1,4 @@
-import type { ApiFilter, WithWarnings } from "../api/answers.js";
+import type { ApiFilter, WithWarnings } from "../api/types.js";
 import { nameIn, type WorkspaceClient } from "../api/workspace.js";
 import { confirmed } from "../parts/confirm.js";
 import { plural } from "../parts/format.js";

@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { CatchAlls, Destination } from "../api/answers.js";
+import type { CatchAlls, Destination } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
 import { checkbox } from "../parts/controls.js";
 import type { FilterDraft, FilterEdit } from "./draft.js";

@@ -1,4 +1,4 @@
-import type { ApiFilter, Logic } from "../api/answers.js";
+import type { ApiFilter, Logic } from "../api/types.js";
 import { isSame } from "../parts/merge.js";
 import { conditionOf, isComplete, type RuleDraft, ruleDraftOf } from "./rule-draft.js";
 

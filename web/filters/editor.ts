@@ -1,15 +1,9 @@
 import "./preview.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type {
-  ApiFilter,
-  ApiSource,
-  ApiVocabulary,
-  CatchAlls,
-  WithWarnings,
-} from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { Conflict, NotFound } from "../api/request.js";
+import type { ApiFilter, ApiSource, ApiVocabulary, CatchAlls, WithWarnings } from "../api/types.js";
 import { linkTo, replaceAddress } from "../parts/address.js";
 import { ignoreDoubleClick } from "../parts/conflict-notice.js";
 import { type Choice, choicesOf, selectField, suggestions, textField } from "../parts/controls.js";

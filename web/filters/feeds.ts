@@ -1,7 +1,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement } from "lit/decorators.js";
-import type { ApiFilter, Feeds } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
+import type { ApiFilter, Feeds } from "../api/types.js";
 import { linkTo } from "../parts/address.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { toast } from "../parts/toast.js";

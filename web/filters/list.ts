@@ -1,8 +1,8 @@
 import "./feeds.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import type { ApiFilter, Destination, Route } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
+import type { ApiFilter, Destination, Route } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
 import { textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";

@@ -1,8 +1,8 @@
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { ApiEvent, ApiEventDetails, FilterTrial } from "../api/answers.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
+import type { ApiEvent, ApiEventDetails, FilterTrial } from "../api/types.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { ago, plural } from "../parts/format.js";
 import { problem, skeleton } from "../parts/states.js";

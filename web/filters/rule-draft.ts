@@ -1,5 +1,5 @@
-import type { Condition } from "../api/answers.js";
 import { parseExact } from "../api/exact-json.js";
+import type { Condition } from "../api/types.js";
 
 /** The values of one rule in the filter form. */
 export interface RuleDraft {

@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { ApiVocabulary } from "../api/answers.js";
+import type { ApiVocabulary } from "../api/types.js";
 import { checkbox, segmented, selectField, suggestions, textField } from "../parts/controls.js";
 import { icon } from "../parts/icons.js";
 import type { FilterDraft, FilterEdit } from "./draft.js";

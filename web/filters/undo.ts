@@ -1,5 +1,5 @@
-import type { ApiUndoPreview, Undone } from "../api/answers.js";
 import { Conflict } from "../api/request.js";
+import type { ApiUndoPreview, Undone } from "../api/types.js";
 import type { WorkspaceClient } from "../api/workspace.js";
 import { confirmed } from "../parts/confirm.js";
 import { exactTime, fromNow } from "../parts/format.js";

@@ -1,5 +1,5 @@
 import { nothing, type TemplateResult } from "lit";
-import type { ApiList } from "../api/answers.js";
+import type { ApiList } from "../api/types.js";
 import { changedNotice, deletedNotice, itemsLine } from "../parts/conflict-notice.js";
 import { itemChanges, mergeItems } from "../parts/merge.js";
 

@@ -1,9 +1,9 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { repeat } from "lit/directives/repeat.js";
-import type { ApiList } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { Conflict, NotFound } from "../api/request.js";
+import type { ApiList } from "../api/types.js";
 import { confirmed } from "../parts/confirm.js";
 import { ignoreDoubleClick } from "../parts/conflict-notice.js";
 import { textField } from "../parts/controls.js";

@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
-import type { Overview } from "../api/answers.js";
+import type { Overview } from "../api/types.js";
 import { PlainElement } from "../parts/elements.js";
 import { styleMap } from "../parts/style-map.js";
 

@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { ApiSource, Destination, Overview } from "../api/answers.js";
+import type { ApiSource, Destination, Overview } from "../api/types.js";
 import { linkTo } from "../parts/address.js";
 import { ago, plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";

@@ -1,8 +1,8 @@
 import "./welcome.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import type { ApiSource, Destination, Overview } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
+import type { ApiSource, Destination, Overview } from "../api/types.js";
 import { linkTo } from "../parts/address.js";
 import { segmented } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";

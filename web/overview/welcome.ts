@@ -1,6 +1,6 @@
 import { html, type TemplateResult } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import type { ApiSource, SourceTrial } from "../api/answers.js";
+import type { ApiSource, SourceTrial } from "../api/types.js";
 import { linkTo } from "../parts/address.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";

@@ -1,5 +1,5 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { ApiRuleVerdict, ApiTrace, Logic } from "../api/answers.js";
+import type { ApiRuleVerdict, ApiTrace, Logic } from "../api/types.js";
 import { plural } from "./format.js";
 import { icon } from "./icons.js";
 

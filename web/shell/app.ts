@@ -1,8 +1,8 @@
 import { html } from "lit";
 import { customElement, state } from "lit/decorators.js";
-import type { SessionInfo } from "../api/answers.js";
 import { supportsRawJson } from "../api/exact-json.js";
 import { connection, LoggedOut, messageOf, request } from "../api/request.js";
+import type { SessionInfo } from "../api/types.js";
 import { takeLoginToken } from "../parts/address.js";
 import { PlainElement } from "../parts/elements.js";
 import { empty, skeleton } from "../parts/states.js";

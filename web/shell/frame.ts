@@ -1,9 +1,9 @@
 import { html, nothing, type PropertyValues, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { keyed } from "lit/directives/keyed.js";
-import type { SessionInfo } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
 import { connection, request } from "../api/request.js";
+import type { SessionInfo } from "../api/types.js";
 import { WorkspaceClient } from "../api/workspace.js";
 import { currentAddress, linkTo } from "../parts/address.js";
 import { selectField } from "../parts/controls.js";

@@ -7,7 +7,7 @@ import "../overview/view.js";
 import "../testing/view.js";
 import { html } from "lit";
 import { keyed } from "lit/directives/keyed.js";
-import type { Scope } from "../api/answers.js";
+import type { Scope } from "../api/types.js";
 import type { WorkspaceClient } from "../api/workspace.js";
 import type { PageAddress } from "../parts/address.js";
 import type { IconName } from "../parts/icons.js";

@@ -1,6 +1,6 @@
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
-import type { SourceTrial } from "../api/answers.js";
+import type { SourceTrial } from "../api/types.js";
 import { plural } from "../parts/format.js";
 import { jsonView } from "../parts/json-view.js";
 import { notice } from "../parts/states.js";

@@ -1,5 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
+import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import type {
   ApiEvent,
   ApiEventDetails,
@@ -7,8 +8,7 @@ import type {
   ApiSource,
   ApiVocabulary,
   SourceTrial,
-} from "../api/answers.js";
-import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
+} from "../api/types.js";
 import {
   type Choice,
   choicesOf,
@@ -21,8 +21,8 @@ import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { noSources, notice, problem, skeleton, whenLoaded } from "../parts/states.js";
 import { toast, toastError } from "../parts/toast.js";
+import { BLANK_EVENT, type EventDraft, eventDraftOf, requestFor } from "./event-draft.js";
 import { trialResult } from "./result.js";
-import { BLANK_EVENT, type EventDraft, eventDraftOf, requestFor } from "./trial.js";
 
 /** The sample events and past events of one source that can be loaded into the form. */
 interface StartingPoints {

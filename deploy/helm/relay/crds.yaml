@@ -412,7 +412,7 @@ spec:
                 delay: { description: How long each message waits, type: string }
                 cooldown: { description: At most one message per subject in this time, type: string }
                 muted: { x-kubernetes-preserve-unknown-fields: true }
-                digest: { description: false keeps full messages however far behind a lane is, type: boolean }
+                digest: { description: false keeps full messages however long the queue is, type: boolean }
                 feed: { description: "A feed to take the other fields from, such as kills", type: string }
                 sourceRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 apiKeyRef:

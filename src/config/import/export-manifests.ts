@@ -13,7 +13,7 @@ import {
 import { idsByKey, type ResourceChange } from "../resources/reconcile.js";
 import { inputOf, maskedInputOf } from "../validation/inputs.js";
 import { bytesOf, resourcesIn } from "../validation/measure.js";
-import { asTyped } from "../validation/typed/rules.js";
+import { ruleAsInput } from "../validation/typed/rules.js";
 import { runFileJob } from "./file-runner.js";
 import { API_VERSION, spellingsOf } from "./manifests/kinds.js";
 import { fileMemoryBudget } from "./memory-budget.js";
@@ -49,7 +49,7 @@ async function write(workspace: Workspace): Promise<string> {
 }
 
 /** Returns diff lines for each change, using manifest field names and showing no secrets. */
-export async function differences(
+export async function diffLinesOf(
   changes: readonly ResourceChange[],
   before: Workspace,
   after: Workspace,
@@ -103,7 +103,7 @@ function specOf<K extends ConfigKind>(
             spellingsOf(field)[0],
             Array.isArray(value) ? value.map((id) => names.get(id)) : names.get(String(value)),
           ];
-        if (/conditions$/i.test(field)) return [field, (value as Condition[]).map(asTyped)];
+        if (/conditions$/i.test(field)) return [field, (value as Condition[]).map(ruleAsInput)];
         const isAlarm = field === "silenceAlarm" && isJsonObject(value);
         return [field, isAlarm ? withNames(value, ["destinationId"]) : value];
       }),

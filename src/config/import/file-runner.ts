@@ -1,7 +1,7 @@
 import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { SECOND } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
-import { type Runner, runnerOf } from "../../lib/workers/job-runner.js";
+import { createJobRunner, type JobRunner } from "../../lib/workers/job-runner.js";
 import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import { FILE_JOBS } from "./file-jobs.js";
 
@@ -11,7 +11,10 @@ const HEAP_MB = 128;
 const module = new URL("./file-worker.js", import.meta.url);
 const limits = { threads: 1, timeMs: TIME_LIMIT_SECONDS * SECOND, heapMb: HEAP_MB };
 // Small texts get a separate worker thread, so that they never wait behind large texts.
-const [small, large] = [runnerOf(FILE_JOBS, module, limits), runnerOf(FILE_JOBS, module, limits)];
+const [small, large] = [
+  createJobRunner(FILE_JOBS, module, limits),
+  createJobRunner(FILE_JOBS, module, limits),
+];
 
 /**
  * Runs a job on the worker thread for texts of this length. Throws a `UserError` if the job exceeds
@@ -19,7 +22,7 @@ const [small, large] = [runnerOf(FILE_JOBS, module, limits), runnerOf(FILE_JOBS,
  */
 export async function runFileJob<Result>(
   length: number,
-  run: (jobs: Runner<typeof FILE_JOBS>) => Promise<Result>,
+  run: (jobs: JobRunner<typeof FILE_JOBS>) => Promise<Result>,
 ): Promise<Result> {
   try {
     return await run(length <= SMALL_BYTES ? small : large);

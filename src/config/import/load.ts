@@ -13,16 +13,18 @@ import { seedHistory } from "./cftools-relay/history.js";
 import type { Configuration, ImportOptions } from "./common/configuration.js";
 
 /** Applies an edit to a workspace. Chat, the API and the CLI each supply an implementation. */
-type Commit = (edit: (draft: Draft) => Promise<Loaded>) => Promise<Loaded | Promise<Loaded>>;
+type Commit = (
+  edit: (draft: Draft) => Promise<LoadResult>,
+) => Promise<LoadResult | Promise<LoadResult>>;
 
-export interface Loaded {
+export interface LoadResult {
   changes: ResourceChange[];
   notes: string[];
   before: Workspace;
   after: Workspace;
 }
 
-export async function applyTo(
+export async function applyConfiguration(
   draft: Draft,
   configuration: Configuration,
   options: ImportOptions,
@@ -32,16 +34,16 @@ export async function applyTo(
 }
 
 /** Applies a configuration atomically. Errors name the location in the file. */
-export async function load(
+export async function loadConfiguration(
   commit: Commit,
   configuration: Configuration,
   options: ImportOptions,
-): Promise<Loaded> {
+): Promise<LoadResult> {
   let changes: ResourceChange[] = [];
   try {
     return await commit(async (draft) => {
       const before = draft.workspace;
-      changes = await applyTo(draft, configuration, options);
+      changes = await applyConfiguration(draft, configuration, options);
       const after = draft.workspace;
       return {
         changes,
@@ -68,7 +70,7 @@ export async function loadOperatorFile(
   workspaceId: string,
   configuration: Configuration,
   { by, folder }: { by: "file" | "operator"; folder: string | undefined },
-): Promise<Loaded> {
+): Promise<LoadResult> {
   const commit: Commit = (edit) =>
     catalog.change(workspaceId, async (draft) => {
       const before = draft.workspace;
@@ -76,7 +78,7 @@ export async function loadOperatorFile(
       if (by === "operator") refuseTakenUrls(catalog, before, draft.workspace);
       return result;
     });
-  const loaded = await load(commit, configuration, { by });
+  const loaded = await loadConfiguration(commit, configuration, { by });
   const [source] = sourcesIn(loaded.after, loaded.changes);
   if (!configuration.historyFolder || !source || folder === undefined) return loaded;
 
@@ -90,7 +92,7 @@ export async function loadOperatorFile(
   return { ...loaded, notes: [...loaded.notes, ...seeded] };
 }
 
-export function reportOf({ notes, changes }: Pick<Loaded, "notes" | "changes">): string[] {
+export function describeLoad({ notes, changes }: Pick<LoadResult, "notes" | "changes">): string[] {
   return [...notes, ...changes.map(describeChange)];
 }
 

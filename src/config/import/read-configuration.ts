@@ -20,7 +20,7 @@ export async function readConfiguration(
 }
 
 /** Parses the operator's files on the current thread. For CLI commands, which serve no requests. */
-export async function readOwnConfiguration(
+export async function readOperatorConfiguration(
   files: readonly TextFile[],
   secrets: SecretStore = NO_SECRETS,
 ): Promise<Configuration> {

@@ -12,7 +12,7 @@ import { OPERATOR_FILE_LIMITS } from "./common/reading-limits.js";
 import { readTextFiles } from "./common/text-file.js";
 import { FILE_JOBS, lengthOf, type ParsedFiles } from "./file-jobs.js";
 import { runFileJob } from "./file-runner.js";
-import { loadOperatorFile, reportOf } from "./load.js";
+import { describeLoad, loadOperatorFile } from "./load.js";
 import type { SecretStore } from "./manifests/secrets.js";
 import { configurationOf } from "./read-configuration.js";
 
@@ -136,7 +136,7 @@ export class WatchedFile {
     const changes = loaded.changes.filter(({ action }) => action !== "unchanged");
     services.metrics.reconciled(changes);
     if (cause === "drift" && changes.every(({ action }) => action === "kept")) return;
-    const lines = reportOf({ changes, notes: cause === "edit" ? loaded.notes : [] });
+    const lines = describeLoad({ changes, notes: cause === "edit" ? loaded.notes : [] });
     services.print(
       [
         `${cause === "edit" ? "Loaded" : "Put back"} ${this.path}`,

@@ -11,7 +11,7 @@ import type { Draft } from "./draft.js";
 const PREFIX_LENGTH = 10;
 
 /** A fast hash is enough: a key is 192 random bits, not a password. */
-export function hashOfKey(token: string): string {
+export function hashApiKey(token: string): string {
   return hash("sha256", token);
 }
 
@@ -45,7 +45,7 @@ export function createKey(
   }
   const token = `whr_${randomSecret()}`;
   const internal = {
-    hash: hashOfKey(token),
+    hash: hashApiKey(token),
     prefix: token.slice(0, PREFIX_LENGTH),
     expiresAt,
     declared,

@@ -49,12 +49,7 @@ export function channelDestination(
  * Whether a route is a catch-all. A route with a transform or a schema is not, because either may
  * drop events.
  */
-export function takesEverything({
-  filterId,
-  filterConditions,
-  transformId,
-  schemaId,
-}: Route): boolean {
+export function isCatchAll({ filterId, filterConditions, transformId, schemaId }: Route): boolean {
   return filterId === undefined && !filterConditions?.length && !transformId && !schemaId;
 }
 
@@ -64,7 +59,7 @@ export function takesEverything({
  */
 export function catchAllsOf(routes: readonly Route[], sourceId: string | undefined): Route[] {
   return routes.filter(
-    (route) => takesEverything(route) && (!sourceId || (route.sourceId ?? sourceId) === sourceId),
+    (route) => isCatchAll(route) && (!sourceId || (route.sourceId ?? sourceId) === sourceId),
   );
 }
 
@@ -80,7 +75,7 @@ export function bind<Target extends Destination>(
   const { filter, source, keepCatchAlls, keepOtherSources } = selection;
   const routes = referrersOf(draft.workspace, "routes", destination.id);
   const existing = routes.filter((route) =>
-    filter ? route.filterId === filter.id : takesEverything(route),
+    filter ? route.filterId === filter.id : isCatchAll(route),
   );
   const sources = sourcesFor(draft.workspace, routes, existing, selection);
 
@@ -138,7 +133,7 @@ export function unbind(draft: Draft, destinationId: string, filterId?: string): 
     (route) => filterId === undefined || route.filterId === filterId,
   );
   detachAll(draft, routes, destinationId);
-  forgetUnusedChannel(draft, destinationId);
+  removeUnusedChannels(draft, destinationId);
   return routes;
 }
 
@@ -166,7 +161,7 @@ export function removeWithBindings(
   const { workspace } = draft;
   const used = workspace.destinations.filter((destination) => isUsed(workspace, destination.id));
   removeWithRoutes(draft, kind, id);
-  forgetUnusedChannel(draft, ...used.map((destination) => destination.id));
+  removeUnusedChannels(draft, ...used.map((destination) => destination.id));
 }
 
 /** Removes a destination from routes, and deletes each route that has no other destination. */
@@ -185,7 +180,7 @@ export function detachAll(draft: Draft, routes: readonly Route[], destinationId:
 
 export function detach(draft: Draft, route: Route, destinationId: string): void {
   detachAll(draft, [route], destinationId);
-  forgetUnusedChannel(draft, destinationId);
+  removeUnusedChannels(draft, destinationId);
 }
 
 export function ensureChannelDestination(
@@ -199,7 +194,7 @@ export function ensureChannelDestination(
   );
 }
 
-export function forgetUnusedChannel(draft: Draft, ...ids: string[]): void {
+export function removeUnusedChannels(draft: Draft, ...ids: string[]): void {
   const { workspace } = draft;
   const unused = workspace.destinations.filter(
     (each) =>

@@ -4,11 +4,11 @@ import { randomId } from "../../lib/ids.js";
 import type { Step } from "../../model/config/history.js";
 import { emptyWorkspace, type Workspace } from "../../model/config/workspace.js";
 import type { WorkspaceStore } from "../../storage/key-value/workspace-store.js";
-import type { Policy } from "../validation/kind.js";
+import type { Policy } from "../validation/kind-rules.js";
 import { type Reviewers, review } from "../validation/review.js";
 import { runSlowChecks } from "../validation/slow-checks.js";
 import { Draft, type Edit } from "./draft.js";
-import { withStep } from "./history.js";
+import { withHistoryStep } from "./history.js";
 import { withStateFields } from "./state-fields.js";
 
 export interface ChangeOptions {
@@ -85,7 +85,7 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
       await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
       if (options.dryRun) return undefined;
       const author = options.author ?? { id: randomId("chg"), by: { isOperator: true } };
-      const after = await runStep(id, () => withStep(before, draft.workspace, author));
+      const after = await runStep(id, () => withHistoryStep(before, draft.workspace, author));
       return runStep(id, () => withStateFields({ ...after, revision: before.revision + 1 }));
     });
     this.#adopt(now);

@@ -1,4 +1,4 @@
-import { fitsEventPattern, itemsOf } from "../../engine/matching/event-pattern.js";
+import { matchesEventPattern, splitEventPattern } from "../../engine/matching/event-pattern.js";
 import { durationMs } from "../../lib/duration.js";
 import type { Filter } from "../../model/config/filter.js";
 import type { Route } from "../../model/config/route.js";
@@ -14,13 +14,18 @@ export interface DelayConflict {
   delayed: Filter;
 }
 
-/** Returns the first delay conflict that involves this filter. */
-export function delayConflictOf(workspace: Workspace, filter: Filter): DelayConflict | undefined {
+/** Returns the first delay conflict that involves this filter, at any destination or at one. */
+export function delayConflictOf(
+  workspace: Workspace,
+  filter: Filter,
+  destinationId?: string,
+): DelayConflict | undefined {
   if (!workspace.filters.some(({ delay }) => delay)) return undefined;
   for (const route of referrersOf(workspace, "routes", filter.id)) {
-    for (const other of route.destinationIds.flatMap((id) =>
-      referrersOf(workspace, "routes", id),
-    )) {
+    const destinationIds = route.destinationIds.filter(
+      (id) => destinationId === undefined || id === destinationId,
+    );
+    for (const other of destinationIds.flatMap((id) => referrersOf(workspace, "routes", id))) {
       const otherFilter = workspace.filters.find(({ id }) => id === other.filterId);
       const leadMs = durationMs(otherFilter?.delay) - durationMs(filter.delay);
       if (leadMs === 0 || !overlap([route, filter], [other, otherFilter])) continue;
@@ -32,7 +37,7 @@ export function delayConflictOf(workspace: Workspace, filter: Filter): DelayConf
   return undefined;
 }
 
-/** Returns the first delay conflict of any delayed filter that is bound to this destination. */
+/** Returns the first delay conflict between two bindings of this destination. */
 export function delayConflictAt(
   workspace: Workspace,
   destinationId: string,
@@ -41,7 +46,7 @@ export function delayConflictAt(
     referrersOf(workspace, "routes", destinationId).map(({ filterId }) => filterId),
   );
   for (const filter of workspace.filters.filter(({ id, delay }) => delay && bound.has(id))) {
-    const conflict = delayConflictOf(workspace, filter);
+    const conflict = delayConflictOf(workspace, filter, destinationId);
     if (conflict) return conflict;
   }
   return undefined;
@@ -58,7 +63,7 @@ function overlap(...pair: [[Route, Filter | undefined], [Route, Filter | undefin
   const [source, otherSource] = pair.map(([route, filter]) => route.sourceId ?? filter?.sourceId);
   const [one = "*", other = "*"] = pair.map(([, filter]) => filter?.event);
   const covers = (pattern: string, list: string): boolean =>
-    itemsOf(list).some((item) => fitsEventPattern(pattern, item));
+    splitEventPattern(list).some((item) => matchesEventPattern(pattern, item));
   return (
     (!source || !otherSource || source === otherSource) &&
     (covers(one, other) || covers(other, one))

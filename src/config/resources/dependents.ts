@@ -1,7 +1,7 @@
 import type { Collections } from "../../model/config/workspace.js";
 import { getById } from "../validation/kinds.js";
 import { referrersOf } from "./referrers.js";
-import { digestOf, versionOf } from "./versions.js";
+import { shortHashOf, versionOf } from "./versions.js";
 
 export type Dependents = Pick<Collections, "filters" | "routes" | "boards">;
 
@@ -28,7 +28,7 @@ export function deletionVersionOf(
   id: string,
 ): string {
   const { filters, routes, boards } = dependentsOf(workspace, id);
-  return digestOf([
+  return shortHashOf([
     versionOf(workspace, kind, getById(workspace, kind, id)),
     filters.map((filter) => versionOf(workspace, "filters", filter)),
     routes.map((route) => versionOf(workspace, "routes", route)),

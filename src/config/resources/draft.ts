@@ -16,7 +16,7 @@ import {
 import { conditionsOf } from "../validation/filter-rules.js";
 import { MAX_LIST_VALUES, refuseOversizedInput } from "../validation/input-limits.js";
 import { inputOf, internalFieldsOf, sameInput } from "../validation/inputs.js";
-import type { Policy } from "../validation/kind.js";
+import type { Policy } from "../validation/kind-rules.js";
 import { checkInput, getById, rulesOf } from "../validation/kinds.js";
 import { referencesOf } from "./references.js";
 import { isUsed, referrersOf } from "./referrers.js";

@@ -36,7 +36,7 @@ type Resource = Resources[Kind];
 const sizes = new WeakMap<Step, number>();
 
 /** Returns `after` with the change appended to its history. */
-export function withStep(
+export function withHistoryStep(
   before: Workspace,
   after: Workspace,
   { id, by }: Pick<Step, "id" | "by">,

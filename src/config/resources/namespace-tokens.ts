@@ -5,10 +5,10 @@ import { hashKey } from "../../lib/hash-key.js";
 import { clock } from "../../lib/time/clock.js";
 import { type ApiKey, type Grant, keyRequestSchema } from "../../model/config/api-key.js";
 import type { Destination } from "../../model/config/destination.js";
-import type { Wish, WishResult } from "../../model/config/namespace.js";
-import { createKey, hashOfKey } from "./api-keys.js";
+import type { DeclarationResult, ResourceDeclaration } from "../../model/config/namespace.js";
+import { createKey, hashApiKey } from "./api-keys.js";
 import type { Draft } from "./draft.js";
-import { declaredIn, madeAs } from "./namespaces.js";
+import { declaredIn, findDeclared } from "./namespaces.js";
 import { rotateToken } from "./rotate-secret.js";
 
 // A token is returned only once, and the caller may crash before storing it. So the caller sends
@@ -22,17 +22,17 @@ const RENEWAL_FRACTION = 1 / 3;
 export function declareKey(
   draft: Draft,
   namespace: string,
-  { name, spec, holds = "" }: Wish,
+  { name, spec, holds = "" }: ResourceDeclaration,
   creator: Grant,
-): WishResult {
+): DeclarationResult {
   const request = parseInput(keyRequestSchema, { name: name.slice(0, 100), ...spec });
   // By default, leave out the `keys:` scopes. With them, a namespace could create keys that outlive
   // its declared key, and revoke everybody else's keys.
   const scopes = request.scopes ?? creator.scopes.filter((scope) => !scope.startsWith("keys:"));
   const lifetimeMs = request.expiresInDays ? request.expiresInDays * DAY : undefined;
-  const declaredKeys = madeAs(draft.workspace, "keys", namespace, name);
+  const declaredKeys = findDeclared(draft.workspace, "keys", namespace, name);
   const held = declaredKeys.find(
-    (key) => key.hash === hashOfKey(holds) && matchesRequest(key, scopes, lifetimeMs, creator),
+    (key) => key.hash === hashApiKey(holds) && matchesRequest(key, scopes, lifetimeMs, creator),
   );
   const isDue = (key: ApiKey): boolean =>
     (renewalTimeOf(key, lifetimeMs) ?? Infinity) <= clock.now();
@@ -84,10 +84,10 @@ function hasExpired({ expiresAt }: ApiKey): boolean {
 }
 
 /** Returns a new token for a tunnel, or undefined if the caller already has the current token. */
-export function tokenFor(
+export function tunnelTokenFor(
   draft: Draft,
   tunnel: Destination,
-  { holds = "" }: Wish,
+  { holds = "" }: ResourceDeclaration,
 ): string | undefined {
   if (hashKey(holds) === tunnel.tokenHash) return undefined;
   return draft.generatedTokenOf(tunnel) ?? draft.generatedTokenOf(rotateToken(draft, tunnel.id));

@@ -19,12 +19,12 @@ import { referrersOf } from "./referrers.js";
 const OWNER_PREFIX = "namespace ";
 
 /** Namespace names contain no dot, so keys from different namespaces never collide. */
-export function keyIn(namespace: string, name: string): string {
+export function namespacedKey(namespace: string, name: string): string {
   return `${namespace}.${name}`;
 }
 
 export function declaredIn(namespace: string, name: string): Declared {
-  return { key: keyIn(namespace, name), owner: OWNER_PREFIX + namespace, made: true };
+  return { key: namespacedKey(namespace, name), owner: OWNER_PREFIX + namespace, made: true };
 }
 
 export function namespaceOf({ declared }: Stored): string | undefined {
@@ -37,7 +37,7 @@ export function namespaceOf({ declared }: Stored): string | undefined {
  * Finds what a namespace declared under a name. Only a key that is being renewed has several
  * results.
  */
-export function madeAs<K extends Kind>(
+export function findDeclared<K extends Kind>(
   workspace: Workspace,
   kind: K,
   namespace: string,
@@ -46,7 +46,8 @@ export function madeAs<K extends Kind>(
   const resources = workspace[kind] as readonly Resources[K][];
   return resources.filter(
     (resource) =>
-      resource.declared?.key === keyIn(namespace, name) && namespaceOf(resource) === namespace,
+      resource.declared?.key === namespacedKey(namespace, name) &&
+      namespaceOf(resource) === namespace,
   );
 }
 

@@ -7,7 +7,7 @@ import { FILE_OWNER } from "./reconcile.js";
  * Wraps an edit so that it warns when it changes a resource that the watched `--config` file or the
  * Kubernetes operator will revert.
  */
-export function warningOfOwner<Result>(
+export function withOwnerWarning<Result>(
   file: { path: string; workspaceId: string | undefined } | undefined,
   edit: Edit<Result>,
   warn: (warning: string) => void,

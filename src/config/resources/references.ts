@@ -1,5 +1,5 @@
 import { KIND_NAMES, KINDS, type Kind, type Resources } from "../../model/config/workspace.js";
-import type { Reference } from "../validation/kind.js";
+import type { Reference } from "../validation/kind-rules.js";
 import { rulesOf } from "../validation/kinds.js";
 
 const ID_FIELDS = new Map(

@@ -1,4 +1,4 @@
-import { isRememberedField } from "../../model/config/condition.js";
+import { isStateField } from "../../model/config/condition.js";
 import type { Resources, Workspace } from "../../model/config/workspace.js";
 import { conditionsOf } from "../validation/filter-rules.js";
 
@@ -31,7 +31,7 @@ function stateFieldsUsedBy(resource: FieldUser): string[] {
     textsOf(resource)
       .join(" ")
       .match(/\bvf_\w{1,50}/g)
-      ?.filter(isRememberedField) ?? [];
+      ?.filter(isStateField) ?? [];
   cache.set(resource, fields);
   return fields;
 }

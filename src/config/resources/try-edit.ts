@@ -1,6 +1,6 @@
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import type { Policy } from "../validation/kind.js";
+import type { Policy } from "../validation/kind-rules.js";
 import { runSlowChecks } from "../validation/slow-checks.js";
 import { Draft, type Edit } from "./draft.js";
 

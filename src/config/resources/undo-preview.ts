@@ -2,7 +2,7 @@ import { plural } from "../../lib/text.js";
 import type { ChangeSummary, IrreversibleAction, Step } from "../../model/config/history.js";
 import { KINDS, type Workspace } from "../../model/config/workspace.js";
 import { lastStep } from "./history.js";
-import { digestOf } from "./versions.js";
+import { shortHashOf } from "./versions.js";
 
 const NAMES_SHOWN = 3;
 
@@ -41,7 +41,7 @@ export function previewUndo(
   );
   return {
     step,
-    version: digestOf([step.id, step.at, step.revision, followedBy]),
+    version: shortHashOf([step.id, step.at, step.revision, followedBy]),
     isReversible: Boolean(step.reversals?.length),
     followedBy,
     deletesSource: createdSources !== undefined || restoresSource,

@@ -18,7 +18,7 @@ export function versionOf<K extends Kind>(
 ): string {
   const fields = fieldHashOf(kind, resource);
   if (kind !== "filters") return fields;
-  return digestOf([
+  return shortHashOf([
     fields,
     referrersOf(workspace, "routes", resource.id).map((route) => fieldHashOf("routes", route)),
     referrersOf(workspace, "boards", resource.id).map((board) => board.id),
@@ -26,7 +26,7 @@ export function versionOf<K extends Kind>(
 }
 
 /** Returns a hash that is short enough for a Discord button's custom id. */
-export function digestOf(parts: readonly unknown[]): string {
+export function shortHashOf(parts: readonly unknown[]): string {
   return hash("sha256", JSON.stringify(parts)).slice(0, 24);
 }
 
@@ -37,7 +37,7 @@ export function digestOf(parts: readonly unknown[]): string {
 function fieldHashOf<K extends Kind>(kind: K, resource: Resources[K]): string {
   const fieldHash =
     fieldHashes.get(resource) ??
-    digestOf([resource.id, resource.updatedAt, maskedInputOf(kind, resource)]);
+    shortHashOf([resource.id, resource.updatedAt, maskedInputOf(kind, resource)]);
   fieldHashes.set(resource, fieldHash);
   return fieldHash;
 }

@@ -5,7 +5,7 @@ import { type Board, boardSchema } from "../../model/config/board.js";
 import { FORUM_TYPES } from "../../model/config/destination.js";
 import { parseWebhookUrl } from "../../model/outbound/webhook-url.js";
 import { providerNamed } from "../../providers/registry.js";
-import type { KindRules } from "./kind.js";
+import type { KindRules } from "./kind-rules.js";
 import { likelySenders, readField, termsIn } from "./typed/fields.js";
 
 export const boardRules: KindRules<Board> = {

@@ -1,4 +1,4 @@
-import { serveAll } from "../../lib/workers/job-runner.js";
+import { serveNamedJobs } from "../../lib/workers/job-runner.js";
 import { COMPILE_JOBS } from "./compile-jobs.js";
 
-serveAll(COMPILE_JOBS);
+serveNamedJobs(COMPILE_JOBS);

@@ -10,7 +10,7 @@ import {
 } from "../../model/config/destination.js";
 import { OutboundGuard } from "../../model/outbound/outbound-guard.js";
 import { isDiscordUrl, parseWebhookUrl } from "../../model/outbound/webhook-url.js";
-import type { KindRules } from "./kind.js";
+import type { KindRules } from "./kind-rules.js";
 import { maskDestination, unmaskDestination } from "./masks.js";
 
 export const destinationRules: KindRules<Destination> = {
@@ -46,7 +46,9 @@ export const destinationRules: KindRules<Destination> = {
         "This is not a webhook's URL. In the channel's settings, open Integrations > Webhooks and press Copy Webhook URL.",
       );
     }
-    const objection = new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).objectToUrl(fields.url);
+    const objection = new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).whyUrlBlocked(
+      fields.url,
+    );
     if (objection && fields.url !== internal.operatorUrl) throw invalid("url", objection);
     return fields;
   },

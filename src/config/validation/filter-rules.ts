@@ -10,7 +10,7 @@ import { listIdOf } from "../../model/config/list.js";
 import type { Kind, Resources } from "../../model/config/workspace.js";
 import type { Feed } from "../../providers/core/provider.js";
 import { feedNamed } from "../../providers/registry.js";
-import type { CheckContext, KindRules, Policy, Reference } from "./kind.js";
+import type { CheckContext, KindRules, Policy, Reference } from "./kind-rules.js";
 import { termsIn } from "./typed/fields.js";
 import { readRules } from "./typed/rules.js";
 import { readStyle } from "./typed/style.js";

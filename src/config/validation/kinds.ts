@@ -10,7 +10,7 @@ import {
 import { boardRules } from "./board-rules.js";
 import { destinationRules } from "./destination-rules.js";
 import { filterRules } from "./filter-rules.js";
-import type { CheckContext, Fields, KindRules } from "./kind.js";
+import type { CheckContext, Fields, KindRules } from "./kind-rules.js";
 import { listRules } from "./list-rules.js";
 import { unmaskSecrets } from "./masks.js";
 import { routeRules } from "./route-rules.js";

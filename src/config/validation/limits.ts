@@ -125,7 +125,7 @@ export function enforceLimits(before: Collections, after: Collections): void {
  * Returns a warning for each exceeded limit. Only configuration that predates a limit can exceed
  * it.
  */
-export function excessesOf(workspace: Collections): string[] {
+export function limitWarningsOf(workspace: Collections): string[] {
   const known = warningCache.get(workspace) ?? findLimitWarnings(workspace);
   warningCache.set(workspace, known);
   return [...known];

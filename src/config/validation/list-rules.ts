@@ -1,7 +1,7 @@
 import { parseInput, UserError } from "../../lib/errors.js";
 import { type List, listIdOf, listSchema, MAX_NAMED_ENTRIES } from "../../model/config/list.js";
-import type { KindRules } from "./kind.js";
-import { idIn } from "./typed/values.js";
+import type { KindRules } from "./kind-rules.js";
+import { idFromProfileLink } from "./typed/values.js";
 
 export const listRules: KindRules<List> = {
   check(input, { previous }) {
@@ -14,7 +14,7 @@ export const listRules: KindRules<List> = {
       );
     }
     const entries = new Set(
-      fields.entries.map((entry) => (entry.includes("/") ? idIn(entry) : entry)),
+      fields.entries.map((entry) => (entry.includes("/") ? idFromProfileLink(entry) : entry)),
     );
     const names = Object.entries(fields.names ?? {}).filter(([entry]) => entries.has(entry));
     return {

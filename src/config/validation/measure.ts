@@ -1,5 +1,5 @@
 import { Counter, isCountField } from "../../engine/matching/counter.js";
-import { spanOf } from "../../engine/matching/event-pattern.js";
+import { canonicalTypeList } from "../../engine/matching/event-pattern.js";
 import { OPERATOR_SPECS } from "../../engine/matching/operators.js";
 import { showsCount } from "../../engine/matching/selector.js";
 import { toList } from "../../engine/matching/values.js";
@@ -98,7 +98,7 @@ function computeMeasure(kind: ConfigKind, resource: ConfigResource): Measure {
   // Leave these fields out, so that no limit can block muting a filter or replacing a leaked
   // secret.
   const { muted: _, secret: __, ...input } = inputOf(kind, resource);
-  const span = spanOf("event" in resource ? resource.event : undefined);
+  const span = canonicalTypeList("event" in resource ? resource.event : undefined);
   const counters = conditions.flatMap((condition, index) =>
     isCountField(condition.field)
       ? within([field, index], () => new Counter({ ...condition, span }))

@@ -1,7 +1,7 @@
 import { parseInput, UserError } from "../../lib/errors.js";
 import { type Route, routeSchema } from "../../model/config/route.js";
 import { checkRules, listsNeededBy, once } from "./filter-rules.js";
-import type { KindRules } from "./kind.js";
+import type { KindRules } from "./kind-rules.js";
 import { termsIn } from "./typed/fields.js";
 import { readRules } from "./typed/rules.js";
 

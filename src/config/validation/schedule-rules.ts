@@ -4,7 +4,7 @@ import { clock } from "../../lib/time/clock.js";
 import { nextTime, type Timetable } from "../../lib/time/cron.js";
 import { ownDestinationOf, type Schedule, scheduleSchema } from "../../model/config/schedule.js";
 import { OutboundGuard } from "../../model/outbound/outbound-guard.js";
-import type { KindRules } from "./kind.js";
+import type { KindRules } from "./kind-rules.js";
 import { maskDestination, unmaskDestination } from "./masks.js";
 
 export const scheduleRules: KindRules<Schedule> = {
@@ -30,7 +30,8 @@ export const scheduleRules: KindRules<Schedule> = {
         urlOnlyField,
         "This field only applies to a schedule with a URL. Remove it, or set it on the destination.",
       );
-    const objection = url && new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).objectToUrl(url);
+    const objection =
+      url && new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).whyUrlBlocked(url);
     if (objection) throw invalid("url", objection);
     if (typeof payload === "string" && /^\s*\{/.test(payload))
       within(["payload"], () => parseJson(payload));

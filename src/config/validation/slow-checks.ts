@@ -1,7 +1,7 @@
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import { SECOND } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
-import { runnerOf } from "../../lib/workers/job-runner.js";
+import { createJobRunner } from "../../lib/workers/job-runner.js";
 import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { COMPILE_JOBS } from "./compile-jobs.js";
@@ -15,7 +15,7 @@ const HEAP_MB = 64;
 /** On PostgreSQL, a change loses its lock once its connection has been idle for a minute. */
 const CHANGE_SECONDS = 40;
 
-const runner = runnerOf(COMPILE_JOBS, new URL("./compile-worker.js", import.meta.url), {
+const runner = createJobRunner(COMPILE_JOBS, new URL("./compile-worker.js", import.meta.url), {
   threads: 1,
   timeMs: RESOURCE_SECONDS * SECOND,
   heapMb: HEAP_MB,

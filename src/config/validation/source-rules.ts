@@ -4,7 +4,7 @@ import { messageOf, parseInput, UserError } from "../../lib/errors.js";
 import { freeName, urlSlug } from "../../lib/names.js";
 import { isUnverified, type Source, sourceSchema } from "../../model/config/source.js";
 import { providerOf } from "../../providers/configured.js";
-import type { KindRules } from "./kind.js";
+import type { KindRules } from "./kind-rules.js";
 import { MASK, unknownSecretError } from "./masks.js";
 
 type Fields = z.output<typeof sourceSchema>;

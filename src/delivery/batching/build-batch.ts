@@ -3,7 +3,7 @@ import { isDeepStrictEqual } from "node:util";
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import type { DestinationType } from "../../model/config/destination.js";
 import type { Batch, Delivery, StoredDelivery } from "../../model/events/delivery.js";
-import { alsoPinging } from "../../model/events/message.js";
+import { withMentions } from "../../model/events/message.js";
 import type { Packable, Packing } from "./packing.js";
 import type { DeliveryRenderer } from "./renderer.js";
 
@@ -43,7 +43,7 @@ export async function buildBatch(
       );
       if (duplicate) {
         duplicate.deliveries.push(delivery);
-        duplicate.message = alsoPinging(duplicate.message, [message.mention]);
+        duplicate.message = withMentions(duplicate.message, [message.mention]);
       } else items.push({ message, digestible: delivery.digestible, deliveries: [delivery] });
     }
     if (items.length === 0) return undefined;

@@ -1,5 +1,5 @@
 import { LRUCache } from "lru-cache";
-import { EVERYTHING, type Selection } from "../../engine/matching/selector.js";
+import { MATCH_ALL, type Selection } from "../../engine/matching/selector.js";
 import { embedLength } from "../../engine/rendering/limits.js";
 import { messageFor } from "../../jobs/jobs.js";
 import type { PastRevisions } from "../../jobs/past-revisions.js";
@@ -11,7 +11,7 @@ import type { DestinationType } from "../../model/config/destination.js";
 import { takesPayload } from "../../model/config/destination.js";
 import type { Delivery, StoredDelivery } from "../../model/events/delivery.js";
 import { RELAY_ITSELF, type StoredEvent } from "../../model/events/event.js";
-import { alsoPinging, type Message } from "../../model/events/message.js";
+import { type Message, withMentions } from "../../model/events/message.js";
 import type { Journal } from "../../storage/journal.js";
 import { LOADING_BYTES } from "../../storage/tables/events.js";
 
@@ -19,7 +19,7 @@ import { LOADING_BYTES } from "../../storage/tables/events.js";
  * The fallback when the revision is missing. It shows no fields, because nothing then tells which
  * of the event's fields are private.
  */
-const NO_FIELDS: Selection = { ...EVERYTHING, style: { fields: [] } };
+const NO_FIELDS: Selection = { ...MATCH_ALL, style: { fields: [] } };
 
 /** Renders each delivery from its event, under the revision that the event was matched under. */
 export class DeliveryRenderer {
@@ -103,7 +103,7 @@ export class DeliveryRenderer {
   async #withAllPings(message: Message, delivery: StoredDelivery): Promise<Message> {
     const revision = await this.#revisions.find(delivery.workspaceId, delivery.revision);
     const router = revision && routerOf(revision);
-    return alsoPinging(
+    return withMentions(
       message,
       delivery.alsoFor.map((id) => router?.route(id)?.filter?.style.mention),
     );

@@ -1,5 +1,5 @@
 import { encryptedRevisionOf } from "../../jobs/encrypted-revision.js";
-import { matchToday } from "../../jobs/match-today.js";
+import { matchCurrentFilters } from "../../jobs/match-current-filters.js";
 import { deliveriesFor } from "../../jobs/plan-deliveries.js";
 import { sumOf } from "../../lib/chunks.js";
 import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
@@ -20,13 +20,13 @@ import { queueScan } from "../../storage/tables/deliveries.js";
 import type { DeliveryChange, Rerouter } from "../rerouting/rerouter.js";
 import type { QueueScheduler } from "./scheduler.js";
 
-export interface Replayed {
+export interface ReplayResult {
   /** How many deliveries are pending again. */
   total: number;
   /** The same count by current destination, which differs from the original if a filter moved. */
   byDestination: Map<string, number>;
   /** How many deliveries stay failed, because their filter is not bound to any destination. */
-  homeless: number;
+  unbound: number;
 }
 
 /**
@@ -61,7 +61,7 @@ export class Replayer {
   }
 
   /** Requeues all failed deliveries, or only those of one filter or one destination. */
-  failed(workspaceId: string, only: ReplayScope): Promise<Replayed> {
+  replayFailed(workspaceId: string, only: ReplayScope): Promise<ReplayResult> {
     const { directory, journal, queueScheduler } = this.#parts;
     const workspace = directory.workspace(workspaceId);
     const { routes } = workspace;
@@ -93,12 +93,12 @@ export class Replayer {
   }
 
   /** Resends a delivery, unless `only` names another status. Returns 1 if it is pending again. */
-  delivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number> {
+  replayDelivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number> {
     return this.#resend([delivery], only);
   }
 
   /** Resends an event's deliveries. Returns how many are pending again. */
-  event(head: EventHead, only?: ReplayTarget): Promise<number> {
+  replayEvent(head: EventHead, only?: ReplayTarget): Promise<number> {
     const { workspaceId, id } = head;
     return this.#mutex.run(workspaceId, async () => {
       const all = await this.#parts.journal
@@ -121,7 +121,7 @@ export class Replayer {
     const replayed = emptyResult();
     const now = clock.now();
     for (const delivery of deliveries.filter(({ status }) => status === target)) {
-      await this.#requeue(delivery, [{ ...delivery, isInsisted: true }], now, replayed);
+      await this.#requeue(delivery, [{ ...delivery, isForced: true }], now, replayed);
     }
     for (const { workspaceId, destinationId, status } of deliveries) {
       if (status === target || status === "pending")
@@ -134,7 +134,7 @@ export class Replayer {
     queue: QueueKey,
     deliveries: readonly StoredDelivery[],
     now: number,
-    replayed: Replayed,
+    replayed: ReplayResult,
   ): Promise<void> {
     const { routes } = this.#parts.directory.workspace(queue.workspaceId);
     const routesWithTransform = new Set(
@@ -155,7 +155,7 @@ export class Replayer {
       outcomes.flatMap(([before, after]): DeliveryChange[] => {
         if (after.length > 1 || after[0]?.status !== "failed")
           return [[before, after.map(requeued)]];
-        replayed.homeless += 1;
+        replayed.unbound += 1;
         return [];
       }),
     );
@@ -179,7 +179,7 @@ export class Replayer {
     const [event] = await journal.of(workspaceId).events.load([head]);
     if (!event || !workspace.sources.some(({ id }) => id === event.sourceId)) return 0;
     const revisionPart = await encryptedRevisionOf(workspace, journal.cipher);
-    const { router, matches } = await matchToday(workspace, event);
+    const { router, matches } = await matchCurrentFilters(workspace, event);
     const newDeliveries = deliveriesFor(router, { ...event, revision }, matches);
     for (const delivery of newDeliveries) delivery.dueAt = Math.max(delivery.dueAt, clock.now());
     if (newDeliveries.length === 0) return 0;
@@ -242,6 +242,6 @@ function requireKnownIds(
     throw notFound("destination", destinationId);
 }
 
-function emptyResult(): Replayed {
-  return { total: 0, byDestination: new Map(), homeless: 0 };
+function emptyResult(): ReplayResult {
+  return { total: 0, byDestination: new Map(), unbound: 0 };
 }

@@ -48,7 +48,7 @@ export function reroute(delivery: StoredDelivery, context: RerouteContext): Deli
     attempts: withAttempt(delivery.attempts, { at, error }),
   });
   const routes = routeIdsOf(delivery).flatMap((id) => original.route(id) ?? []);
-  if (routes.length === 0 || (delivery.isInsisted && hasDestination)) {
+  if (routes.length === 0 || (delivery.isForced && hasDestination)) {
     return [hasDestination ? delivery : ended("failed", DESTINATION_REMOVED, [])];
   }
 

@@ -17,7 +17,7 @@ import {
   type VersionedQueueState,
 } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
-import { among, both } from "../../storage/sql/database.js";
+import { allOf, among } from "../../storage/sql/database.js";
 import { scanInPages } from "../../storage/sql/paging.js";
 import { queueScan } from "../../storage/tables/deliveries.js";
 import type { Tables } from "../../storage/tables/tables.js";
@@ -184,7 +184,7 @@ export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [
     const stored = await this.#journal
       .of(workspaceId)
       .deliveries.select(
-        both(
+        allOf(
           ["workspace = ? AND event_id = ?", [workspaceId, eventId]],
           among("destination_id || ''", destinationIds),
         ),

@@ -33,7 +33,7 @@ export function parseReceipt(response: unknown): MessageReceipt | undefined {
     message && {
       messageId: message.id,
       channelId: message.channel_id,
-      length: shownLength(message),
+      length: visibleTextLength(message),
     }
   );
 }
@@ -42,7 +42,7 @@ export function parseReceipt(response: unknown): MessageReceipt | undefined {
  * Returns the total length of the visible text in a request body or in a message from Discord. The
  * length tells apart two bodies that were sent under the same nonce.
  */
-export function shownLength(message: unknown): number {
+export function visibleTextLength(message: unknown): number {
   const { content = "", embeds = [] } = visibleTextSchema.safeParse(message).data ?? {};
   const texts = embeds.flatMap(({ title, description, fields }) => [
     title,

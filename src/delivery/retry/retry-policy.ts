@@ -7,7 +7,7 @@ import {
   type Trouble,
   withAttempt,
 } from "../../model/events/delivery.js";
-import { shownLength } from "./receipt.js";
+import { visibleTextLength } from "./receipt.js";
 import type { MessageReceipt, SendResult } from "./send-result.js";
 
 const RETRY_FOR = DAY;
@@ -159,7 +159,10 @@ function splitOf({
 }: Batch): QueueState["split"] {
   return {
     nonce,
-    earlierBatches: [...earlierBatches, { deliveryIds, length: shownLength(JSON.parse(body)) }],
+    earlierBatches: [
+      ...earlierBatches,
+      { deliveryIds, length: visibleTextLength(JSON.parse(body)) },
+    ],
   };
 }
 
@@ -174,7 +177,7 @@ function postedDeliveryIds(
 ): string[] {
   if (!receipt || !earlierBatches) return deliveryIds;
   const distance = (length: number): number => Math.abs(length - receipt.length);
-  const currentDistance = distance(shownLength(JSON.parse(body)));
+  const currentDistance = distance(visibleTextLength(JSON.parse(body)));
   const earlier = earlierBatches.find(
     ({ length }) => distance(length) < Math.min(currentDistance, length / 100),
   );

@@ -20,7 +20,7 @@ const TICK_MS = SECOND / 2;
 const TRY_AGAIN_LATER = 1013;
 
 /** One agent's connection. */
-export interface Link {
+export interface TunnelLink {
   /** Sends a request to the agent. Resolves with undefined if the connection ends first. */
   request(
     head: Omit<RequestHead, "id">,
@@ -33,13 +33,13 @@ export interface Link {
 }
 
 /** The tunnel that an agent authenticated for, and the hash of the token that it used. */
-export interface Admission extends QueueKey {
+export interface AgentIdentity extends QueueKey {
   tokenHash: string;
 }
 
-interface Agent extends Admission {
+interface Agent extends AgentIdentity {
   id: string;
-  link: Link;
+  link: TunnelLink;
   /** When the agent last acquired or renewed its tunnel's lease, by `performance.now()`. */
   leasedAt: number;
 }
@@ -80,7 +80,7 @@ export class Tunnels extends EventEmitter<{ ready: [queue: QueueKey]; poll: [que
     );
   }
 
-  attach(identity: Admission, link: Link): void {
+  attach(identity: AgentIdentity, link: TunnelLink): void {
     const agent = { ...identity, link, id: randomId("agt"), leasedAt: Number.NEGATIVE_INFINITY };
     this.#agents.set(
       agent,
@@ -88,7 +88,7 @@ export class Tunnels extends EventEmitter<{ ready: [queue: QueueKey]; poll: [que
     );
   }
 
-  linkTo(destinationId: string): Link | undefined {
+  linkTo(destinationId: string): TunnelLink | undefined {
     const holder = this.#holderOf(destinationId);
     return holder && !holder.link.ended.aborted && this.#isValid(holder) ? holder.link : undefined;
   }

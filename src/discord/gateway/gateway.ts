@@ -24,7 +24,7 @@ import { interactionSchema } from "../interactions/interaction.js";
 import type { Interactions } from "../interactions/interactions.js";
 import { TOKEN_REFUSED } from "../rest/bot-api.js";
 import type { Presence } from "./presence.js";
-import { ReconnectingStrategy } from "./reconnector.js";
+import { ReconnectingStrategy } from "./reconnecting-strategy.js";
 
 const TOO_MANY_GUILDS =
   "The bot is in too many servers for one connection: set DISCORD_GATEWAY=off.";
@@ -39,7 +39,7 @@ export interface GatewayParts {
    * Called when a new gateway session starts. Permission changes made while the bot was
    * disconnected were missed, so paused queues should try again.
    */
-  catchUp(): void;
+  onNewSession(): void;
   presence: Presence;
 }
 
@@ -163,7 +163,7 @@ export class Gateway {
    * may have granted the permission that a paused queue is waiting for.
    */
   #watchPermissions(client: Client): void {
-    const { tenancy, queues, catchUp } = this.#parts;
+    const { tenancy, queues, onNewSession } = this.#parts;
     const wakeQueues = ({ id: workspaceId }: Guild, channelId?: string): void => {
       for (const destination of tenancy.workspace(workspaceId).destinations) {
         if (destination.type !== "channel") continue;
@@ -183,7 +183,7 @@ export class Gateway {
       .on(Events.GuildRoleUpdate, (_old, role) => wakeQueues(role.guild))
       .on(Events.GuildMemberUpdate, (_old, member) => wakeQueues(member.guild))
       .on(Events.GuildCreate, (guild) => wakeQueues(guild))
-      .on(Events.ShardReady, () => catchUp());
+      .on(Events.ShardReady, () => onNewSession());
   }
 
   #permissionsIn(channelId: string): bigint | undefined {

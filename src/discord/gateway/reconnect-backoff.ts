@@ -30,7 +30,7 @@ export class ReconnectBackoff {
   /** When the last working connection ended. Undefined from a login until its connection ends. */
   #disconnectedAt: number | undefined;
 
-  loggedIn(now = performance.now()): void {
+  recordLogin(now = performance.now()): void {
     this.#logins.spend(1, now);
     this.#loggedInAt = now;
     this.#loginsInARow += 1;

@@ -16,7 +16,7 @@ const MAX_KEY_LENGTH = 200;
 
 export type WithCounts = Pick<EventView, "counts">;
 /** What to count: the window (`since`), the fields to group by (`per`), and the event types. */
-export type Counting = Pick<Condition, "since" | "per"> & {
+export type CounterSpec = Pick<Condition, "since" | "per"> & {
   /**
    * Comma-separated event types that are counted together. When absent, each is counted separately.
    */
@@ -28,11 +28,11 @@ export class Counter {
   /** The key in an event's `counts`. Rules with the same window, grouping and types share it. */
   readonly key: string;
   readonly windowMs: number;
-  readonly counting: Counting;
+  readonly counting: CounterSpec;
   readonly #unhashedKey: string;
   readonly #per: PathReader[];
 
-  constructor({ since = DEFAULT_SINCE, per, span }: Counting) {
+  constructor({ since = DEFAULT_SINCE, per, span }: CounterSpec) {
     const paths = toList(per).map(String).sort();
     this.counting = { since, per, span };
     this.windowMs = durationMs(since);

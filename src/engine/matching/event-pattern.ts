@@ -12,14 +12,16 @@ const compiled = new Memo<Glob[]>();
 
 /** An event type may itself contain a comma, so the whole pattern is tried as well as its items. */
 function compile(pattern: string): Glob[] {
-  return (pattern.includes(",") ? [...itemsOf(pattern), pattern] : [pattern]).map((item) => {
-    const [head = "", ...middle] = item.split("*");
-    return { head, tail: middle.pop(), middle };
-  });
+  return (pattern.includes(",") ? [...splitEventPattern(pattern), pattern] : [pattern]).map(
+    (item) => {
+      const [head = "", ...middle] = item.split("*");
+      return { head, tail: middle.pop(), middle };
+    },
+  );
 }
 
 /** The types and patterns in a list such as `user.join, player.*`. */
-export function itemsOf(pattern: string): string[] {
+export function splitEventPattern(pattern: string): string[] {
   return pattern
     .split(",")
     .map((item) => item.trim())
@@ -30,15 +32,15 @@ export function itemsOf(pattern: string): string[] {
  * The canonical form of a list of event types: sorted, without duplicates. Counters use it in their
  * keys. Undefined for fewer than two types.
  */
-export function spanOf(pattern: string | undefined): string | undefined {
-  const items = [...new Set(itemsOf(pattern ?? ""))];
+export function canonicalTypeList(pattern: string | undefined): string | undefined {
+  const items = [...new Set(splitEventPattern(pattern ?? ""))];
   return items.length > 1 ? items.sort().join() : undefined;
 }
 
 /**
  * Whether `type` matches a pattern, or any pattern of a list. `*` matches any run of characters.
  */
-export function fitsEventPattern(pattern: string | undefined, type: string): boolean {
+export function matchesEventPattern(pattern: string | undefined, type: string): boolean {
   if (pattern === undefined || pattern === type) return true;
   return compiled.of(pattern, compile).some((glob) => matchesGlob(glob, type));
 }

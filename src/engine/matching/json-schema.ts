@@ -5,7 +5,7 @@ import { LRUCache } from "lru-cache";
 import { describePath, messageOf, UserError } from "../../lib/errors.js";
 import { isJsonObject, type Json, type JsonObject, parseJson } from "../../lib/json.js";
 import { MB } from "../../lib/size.js";
-import { isSlipOf } from "../../lib/suggest.js";
+import { isTypoOf } from "../../lib/suggest.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { PayloadSchema } from "../../model/config/payload-schema.js";
 import { Pattern } from "./pattern.js";
@@ -139,7 +139,7 @@ function withCostKeywords(subschema: Json, keywords: readonly string[]): Json {
   if (Array.isArray(subschema)) return subschema.map((item) => withCostKeywords(item, keywords));
   if (!isJsonObject(subschema)) return subschema;
   const entries = Object.entries(subschema).map(([key, value]): [string, Json] => {
-    const intended = !keywords.includes(key) && keywords.find((keyword) => isSlipOf(key, keyword));
+    const intended = !keywords.includes(key) && keywords.find((keyword) => isTypoOf(key, keyword));
     if (intended)
       throw new UserError(
         `"${key}" is not a JSON Schema keyword, and would be ignored. Did you mean "${intended}"?`,

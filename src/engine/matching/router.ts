@@ -4,7 +4,7 @@ import type { Route } from "../../model/config/route.js";
 import type { Routing } from "../../model/config/workspace.js";
 import type { EventView } from "../../model/events/event.js";
 import type { Counter } from "./counter.js";
-import { fitsEventPattern } from "./event-pattern.js";
+import { matchesEventPattern } from "./event-pattern.js";
 import { Selector } from "./selector.js";
 import { Shortlist } from "./shortlist.js";
 
@@ -96,7 +96,7 @@ export class Router {
       const counters = [...selectors]
         .filter(
           ({ counters, selection }) =>
-            counters.length > 0 && fitsEventPattern(selection.event, type),
+            counters.length > 0 && matchesEventPattern(selection.event, type),
         )
         .flatMap(({ counters }) => counters);
       return [...new Map(counters.map((counter) => [counter.key, counter])).values()];

@@ -1,7 +1,7 @@
 import { UserError } from "../../lib/errors.js";
 import { type Json, textOf } from "../../lib/json.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
-import { COUNT_FIELD, type Condition, isRememberedField } from "../../model/config/condition.js";
+import { COUNT_FIELD, type Condition, isStateField } from "../../model/config/condition.js";
 import { AnyOf, type ContextFields, type EventView } from "../../model/events/event.js";
 import { Counter, isCountField } from "./counter.js";
 import { OPERATOR_SPECS, type ValueTest } from "./operators.js";
@@ -38,7 +38,7 @@ export class Rule {
     span?: string,
   ) {
     this.counter = isCountField(condition.field) ? new Counter({ ...condition, span }) : undefined;
-    this.isLate = this.counter !== undefined || isRememberedField(condition.field);
+    this.isLate = this.counter !== undefined || isStateField(condition.field);
   }
 
   read(event: EventView): Json | undefined {

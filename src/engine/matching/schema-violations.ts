@@ -6,7 +6,7 @@ import { schemaViolationOf } from "./json-schema.js";
  * Returns a function that gives the payload's violation of a route's schema, if any. Each schema is
  * checked only once, however many routes use it.
  */
-export function schemaViolationsOf(
+export function routeSchemaChecker(
   { schemas }: Routing,
   json: string,
 ): (route: Route) => string | undefined {

@@ -3,7 +3,7 @@ import type { Filter } from "../../model/config/filter.js";
 import type { Style } from "../../model/config/style.js";
 import type { EventView } from "../../model/events/event.js";
 import { Counter } from "./counter.js";
-import { fitsEventPattern, spanOf } from "./event-pattern.js";
+import { canonicalTypeList, matchesEventPattern } from "./event-pattern.js";
 import { Rule, type RuleVerdict, traceRules } from "./rules.js";
 
 /** The part of a filter that selects events. A route's inline conditions form a selection too. */
@@ -11,7 +11,7 @@ export type Selection = Pick<Filter, "event" | "sourceId" | "conditions" | "logi
   style?: Style;
 };
 
-export const EVERYTHING: Selection = { conditions: [], logic: "AND" };
+export const MATCH_ALL: Selection = { conditions: [], logic: "AND" };
 
 /** Whether an event matches a selection, with the result of each rule. */
 export interface SelectorVerdict {
@@ -41,7 +41,7 @@ export class Selector {
   }
 
   constructor(readonly selection: Selection) {
-    const span = spanOf(selection.event);
+    const span = canonicalTypeList(selection.event);
     this.rules = selection.conditions.map((condition) => new Rule(condition, span));
     this.lateRules = this.rules.filter(({ isLate }) => isLate);
     const counters = this.rules.flatMap(({ counter }) => counter ?? []);
@@ -53,18 +53,18 @@ export class Selector {
 
   outOfScope(sourceId: string, type: string): SelectorVerdict["outOfScope"] {
     if ((this.selection.sourceId ?? sourceId) !== sourceId) return "source";
-    return fitsEventPattern(this.selection.event, type) ? undefined : "type";
+    return matchesEventPattern(this.selection.event, type) ? undefined : "type";
   }
 
   passes(event: EventView): boolean {
-    return this.passesUncounted(event) ?? this.passesCounts(event);
+    return this.passesEarlyRules(event) ?? this.passesLateRules(event);
   }
 
   /**
    * Evaluates the rules that need neither counts nor provider state. Undefined when the result
    * depends on the late rules.
    */
-  passesUncounted(event: EventView): boolean | undefined {
+  passesEarlyRules(event: EventView): boolean | undefined {
     for (const rule of this.rules) {
       if (!rule.isLate && rule.passes(event) === this.#shortCircuitOn) return this.#shortCircuitOn;
     }
@@ -72,7 +72,7 @@ export class Selector {
   }
 
   /** Evaluates the late rules, for an event for which `passesEarlyRules` returned undefined. */
-  passesCounts(event: EventView): boolean {
+  passesLateRules(event: EventView): boolean {
     const isShortCircuited = this.lateRules.some(
       (rule) => rule.passes(event) === this.#shortCircuitOn,
     );
@@ -82,7 +82,7 @@ export class Selector {
   /**
    * Evaluates every rule without short-circuiting, to show a user why an event did or didn't match.
    */
-  judge(sourceId: string, event: EventView): SelectorVerdict {
+  explain(sourceId: string, event: EventView): SelectorVerdict {
     const { logic } = this.selection;
     const outOfScope = this.outOfScope(sourceId, event.type);
     if (outOfScope) return { matched: false, outOfScope, logic, rules: [] };

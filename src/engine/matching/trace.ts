@@ -5,11 +5,11 @@ import type { Routing } from "../../model/config/workspace.js";
 import type { RelayEvent } from "../../model/events/event.js";
 import { Router } from "./router.js";
 import type { RuleVerdict } from "./rules.js";
-import { schemaViolationsOf } from "./schema-violations.js";
+import { routeSchemaChecker } from "./schema-violations.js";
 import type { Selector } from "./selector.js";
 
 /** The wording of each result, from most to least relevant. Traces are shown in this order. */
-export const RESULTS = {
+export const TRACE_RESULT_TEXTS = {
   matched: "matched",
   unfit: "matched, but did not fit its route's schema",
   cooldown: "matched, but was held back by its cooldown",
@@ -20,7 +20,7 @@ export const RESULTS = {
   source: "takes another source",
   type: "takes another type of event",
 } as const;
-export type TraceResult = keyof typeof RESULTS;
+export type TraceResult = keyof typeof TRACE_RESULT_TEXTS;
 
 /** How one filter, or one route without a saved filter, handled an event. */
 export interface Trace {
@@ -38,13 +38,13 @@ export interface Trace {
   destinationIds: string[];
 }
 
-export type Traced = Omit<RelayEvent, "id" | "workspaceId" | "outcome" | "revision">;
+export type TraceableEvent = Omit<RelayEvent, "id" | "workspaceId" | "outcome" | "revision">;
 
 /**
  * Explains how each filter handled an event. It uses the same selectors as live traffic, so the
  * explanation cannot differ from the decision.
  */
-export function traceEvent(routing: Routing, event: Traced & { json: string }): Trace[] {
+export function traceEvent(routing: Routing, event: TraceableEvent & { json: string }): Trace[] {
   const router = Router.of(routing);
   const groups = new Map<Selector, { filter: Filter | undefined; routes: Route[] }>();
   for (const { selector, filter, route } of router.routes) {
@@ -58,7 +58,7 @@ export function traceEvent(routing: Routing, event: Traced & { json: string }): 
     const sourceRoutes = routes.filter(
       (route) => (route.sourceId ?? event.sourceId) === event.sourceId,
     );
-    const { matched, outOfScope, logic, rules } = selector.judge(event.sourceId, event);
+    const { matched, outOfScope, logic, rules } = selector.explain(event.sourceId, event);
     const isOtherSource = routes.length > 0 && sourceRoutes.length === 0;
     const scope = isOtherSource ? "source" : outOfScope;
     return {
@@ -71,8 +71,8 @@ export function traceEvent(routing: Routing, event: Traced & { json: string }): 
       destinationIds: [...new Set(sourceRoutes.flatMap((route) => route.destinationIds))],
     };
   });
-  const order = Object.keys(RESULTS);
-  const violationFor = schemaViolationsOf(routing, event.json);
+  const order = Object.keys(TRACE_RESULT_TEXTS);
+  const violationFor = routeSchemaChecker(routing, event.json);
   const all = [...groups.values()].flatMap(({ routes }, index) =>
     splitBySchema(traces[index], routes, event, violationFor),
   );
@@ -83,7 +83,7 @@ export function traceEvent(routing: Routing, event: Traced & { json: string }): 
 function splitBySchema(
   trace: Trace | undefined,
   routes: readonly Route[],
-  { sourceId }: Traced,
+  { sourceId }: TraceableEvent,
   violationFor: (route: Route) => string | undefined,
 ): Trace[] {
   if (trace?.result !== "matched") return trace ? [trace] : [];
@@ -104,7 +104,7 @@ function splitBySchema(
 function resultOfMatch(
   filter: Filter | undefined,
   routes: readonly Route[],
-  event: Traced,
+  event: TraceableEvent,
 ): TraceResult {
   if (routes.length === 0) return "unbound";
   if (event.test)

@@ -3,7 +3,7 @@ import { plural } from "../../lib/text.js";
 import type { Embed, Message } from "../../model/events/message.js";
 import { acceptableEmbed } from "./acceptable.js";
 import { escapeMarkdown } from "./escape.js";
-import { restyleFinished } from "./finished.js";
+import { restyleFinished } from "./finished-message.js";
 import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
 import { emojiOutsideLinks, oneLine } from "./markdown.js";
 import {
@@ -104,7 +104,7 @@ function overflowRemark(count: number): string[] {
 function asText(parts: MessageParts, input: RenderInput): string {
   const { styled, fields } = parts;
   const title =
-    oneLine(styled.title) || (input.look?.isTitleTelling && !styled.text ? parts.title : "");
+    oneLine(styled.title) || (input.look?.isTitleFromEvent && !styled.text ? parts.title : "");
   const sentence = styled.text || parts.headline || (title ? "" : `**${parts.title}**`);
   const body = [
     title && (title.includes("**") ? title : `**${title}**`),
@@ -153,7 +153,7 @@ function detailsOf(
   if (styled.text && styled.readsEvent) return "";
   const showsDefaultFields = style.layout !== "text" && !style.fields;
   if (headline && (!styled.text || showsDefaultFields))
-    return `${look?.isTitleTelling && !styled.title ? `**${title}**${SEPARATOR}` : ""}${oneLine(headline)}`;
+    return `${look?.isTitleFromEvent && !styled.title ? `**${title}**${SEPARATOR}` : ""}${oneLine(headline)}`;
   const list = fields.map(
     ({ name, value }) => `${name}: ${truncate(oneLine(value), MAX_LINE_EXTRA)}`,
   );

@@ -6,10 +6,10 @@ import { didYouMean } from "../../lib/suggest.js";
 import type { EventView } from "../../model/events/event.js";
 import type { Look } from "../../model/events/look.js";
 import { compilePath } from "../matching/paths.js";
+import { interpolate } from "./interpolate.js";
 import { clip, LIMITS } from "./limits.js";
 import { FILE_TAGS, liquid, parseLiquid, runLiquid } from "./liquid.js";
 import { spansToMarkdown } from "./spans.js";
-import { interpolate } from "./weave.js";
 
 export interface CompiledTemplate {
   nodes: Template[];

@@ -8,7 +8,7 @@ import type { Directory, Workspace } from "../../model/config/workspace.js";
 import type { EventHead } from "../../model/events/event.js";
 import type { StoredBoard } from "../../storage/tables/boards.js";
 import { lastEventId } from "../../storage/tables/event-sequence.js";
-import { within } from "../explain/event-reader.js";
+import { takeWithinBytes } from "../explain/event-reader.js";
 import { filterDelayOf, isResetPending, newRound, periodAt, settingsHashOf } from "./rounds.js";
 import { type ScoringParts, scoreEvents, scoringRevisions } from "./scoring.js";
 import { addPoints, deleteAllRounds, deleteEndedRounds } from "./standings.js";
@@ -191,7 +191,7 @@ export class BoardCounter {
     };
     const isInRound = (event: EventHead): boolean =>
       receivedAt(event) < until && !(isResetPending(latest) && event.id > latest.resetCursor);
-    const countable = within(
+    const countable = takeWithinBytes(
       STEP_LIMITS.bytes,
       takeWhile(found, (event) => isInRound(event) && receivedAt(event) <= cutoff),
     );

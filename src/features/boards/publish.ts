@@ -1,4 +1,4 @@
-import { shownLength } from "../../delivery/retry/receipt.js";
+import { visibleTextLength } from "../../delivery/retry/receipt.js";
 import type { PostOrEdit, PostOrEditResult } from "../../delivery/senders/post-or-edit.js";
 import { MINUTE, SECOND } from "../../lib/duration.js";
 import { hashKey } from "../../lib/hash-key.js";
@@ -57,7 +57,9 @@ export class BoardPublisher {
       // Discord responds to a repeated nonce with the earlier message, whose text may be out of
       // date.
       const isStale =
-        !message && result.receipt !== undefined && result.receipt.length !== shownLength(body);
+        !message &&
+        result.receipt !== undefined &&
+        result.receipt.length !== visibleTextLength(body);
       const shown = {
         channelId,
         messageId,

@@ -15,7 +15,7 @@ import { EventReader } from "../explain/event-reader.js";
 export interface ScoringParts {
   journal: Journal;
   revisions: PastRevisions;
-  room: MemoryBudget;
+  memoryBudget: MemoryBudget;
 }
 
 /** What a set of events adds to a board. */
@@ -44,7 +44,11 @@ export async function scoreEvents(
   }
 
   const total: Points = { standings: new Map() };
-  const reader = new EventReader(workspace.id, journal.reportsOf(workspace.id).events, parts.room);
+  const reader = new EventReader(
+    workspace.id,
+    journal.reportsOf(workspace.id).events,
+    parts.memoryBudget,
+  );
   for (const run of runs) {
     await reader.read(run.heads, async (events) => {
       const scores = await jobs

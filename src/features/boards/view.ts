@@ -6,7 +6,7 @@ import type { Workspace } from "../../model/config/workspace.js";
 import type { Posted } from "../../model/events/delivery.js";
 import type { DiscordBody } from "../../model/events/message.js";
 import type { Tables } from "../../storage/tables/tables.js";
-import { within } from "../explain/event-reader.js";
+import { takeWithinBytes } from "../explain/event-reader.js";
 import { streamsIn } from "../explain/vocabulary.js";
 import { filterDelayOf, periodAt, settingsHashOf } from "./rounds.js";
 import { type ScoringParts, scoreEvents } from "./scoring.js";
@@ -24,7 +24,7 @@ export interface BoardView {
 }
 
 /** Renders a board's current round, or an empty board if its settings await a recount. */
-export async function viewOf(tables: Tables, board: Board): Promise<BoardView> {
+export async function boardViewOf(tables: Tables, board: Board): Promise<BoardView> {
   const { state } = (await tables.boards.find(board.id)) ?? {};
   if (state?.basis === settingsHashOf(board)) return roundView(tables, board, state);
   return { standings: [], body: renderBoard(board, [], { since: 0, remarks: [CATCHING_UP] }) };
@@ -59,7 +59,7 @@ export async function roundView(
 }
 
 /** Renders a board from the latest stored events, without storing any standings. */
-export async function previewOf(
+export async function previewBoard(
   parts: ScoringParts,
   workspace: Workspace,
   board: Board,
@@ -76,7 +76,7 @@ export async function previewOf(
     ),
     PREVIEW_LIMITS.events,
   );
-  const heads = within(
+  const heads = takeWithinBytes(
     PREVIEW_LIMITS.bytes,
     latest.filter(({ receivedAt }) => receivedAt >= period.since && receivedAt <= cutoff),
   );
@@ -99,7 +99,7 @@ export async function previewOf(
 }
 
 /** Returns a warning for each board whose message cannot be posted or edited. */
-export async function troubledBoards(tables: Tables, { id, boards }: Workspace): Promise<string[]> {
+export async function boardWarnings(tables: Tables, { id, boards }: Workspace): Promise<string[]> {
   const stored = boards.length > 0 ? await tables.boards.all(id) : [];
   return boards.flatMap((board) => {
     const { trouble } = stored.find((row) => row.id === board.id)?.state ?? {};

@@ -1,10 +1,10 @@
 import { z } from "zod";
 import { describeVerdict } from "../../engine/matching/describe.js";
 import type { RuleVerdict } from "../../engine/matching/rules.js";
-import { RESULTS, type Trace } from "../../engine/matching/trace.js";
+import { TRACE_RESULT_TEXTS, type Trace } from "../../engine/matching/trace.js";
 import { discordBody } from "../../engine/rendering/discord-body.js";
 import { mapInSteps } from "../../lib/concurrency/main-thread.js";
-import { RawJson } from "../../lib/later-json.js";
+import { RawJson } from "../../lib/lazy-json.js";
 import type { Message } from "../../model/events/message.js";
 import type { DryRun } from "./dry-run.js";
 
@@ -23,7 +23,7 @@ export const traceJson = z.object({
   name: z.string(),
   filterId: z.string().optional(),
   matched: z.boolean(),
-  result: z.enum(Object.keys(RESULTS)),
+  result: z.enum(Object.keys(TRACE_RESULT_TEXTS)),
   explanation: z.string(),
   misfit: z.string().optional().describe("The field that did not fit the route's schema"),
   logic: z.enum(["AND", "OR"]),
@@ -64,7 +64,7 @@ export function traceAsJson({ rules, catchAll: _, ...trace }: Trace): z.output<t
   return {
     ...trace,
     matched: trace.result === "matched",
-    explanation: [RESULTS[trace.result], trace.misfit].filter(Boolean).join(": "),
+    explanation: [TRACE_RESULT_TEXTS[trace.result], trace.misfit].filter(Boolean).join(": "),
     rules: rules.map(ruleAsJson),
   };
 }

@@ -7,11 +7,11 @@ import { SECOND } from "../../lib/duration.js";
 import type { JsonObject } from "../../lib/json.js";
 import { MB } from "../../lib/size.js";
 import { JobLimitError } from "../../lib/workers/worker-pool.js";
-import { isRememberedField } from "../../model/config/condition.js";
+import { isStateField } from "../../model/config/condition.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventHead, type StoredEvent, timeOf } from "../../model/events/event.js";
 import { providerNamed } from "../../providers/registry.js";
-import { type EventReader, within } from "./event-reader.js";
+import { type EventReader, takeWithinBytes } from "./event-reader.js";
 import { streamsIn } from "./vocabulary.js";
 
 const MAX_TESTED_EVENTS = 500;
@@ -74,14 +74,14 @@ async function replayProviderState(
   selection: Selection,
 ): Promise<Map<string, JsonObject | undefined>> {
   const stateFields = new Map<string, JsonObject | undefined>();
-  if (!selection.conditions.some(({ field }) => isRememberedField(field))) return stateFields;
+  if (!selection.conditions.some(({ field }) => isStateField(field))) return stateFields;
   const sources = workspace.sources.filter(
     ({ provider }) => providerNamed(provider).stateDefinitions,
   );
   const streams = await streamsIn(reader.log, { ...workspace, sources }, {});
   const latest = await reader.log.recent(workspace.id, streams, REPLAY_LIMIT.events);
   const states = inMemoryStates();
-  await reader.read(within(REPLAY_LIMIT.bytes, latest).reverse(), async (events) => {
+  await reader.read(takeWithinBytes(REPLAY_LIMIT.bytes, latest).reverse(), async (events) => {
     const stateInputs = await jobs
       .stateInputsOf(workspace.id, revisionOf(workspace), events)
       .catch(refuseSlowRules);
@@ -118,7 +118,7 @@ async function recount(
     while ((times[0] ?? at) <= at - counter.windowMs) times.shift();
     counts.set(id, Object.assign(counts.get(id) ?? {}, { [counter.key]: times.length }));
   };
-  await reader.read(within(REPLAY_LIMIT.bytes, latest).reverse(), async (events) => {
+  await reader.read(takeWithinBytes(REPLAY_LIMIT.bytes, latest).reverse(), async (events) => {
     for (const counter of counters.values()) {
       const groups = await jobs
         .groupsOf(workspace.id, revisionOf(workspace), counter.counting, events)

@@ -2,7 +2,7 @@ import type { Trace } from "../../engine/matching/trace.js";
 import type { Sandbox } from "../../engine/transforms/sandbox.js";
 import { jobs, messageFor, refuseSlowRules } from "../../jobs/jobs.js";
 import type { Match } from "../../jobs/match.js";
-import { matchToday } from "../../jobs/match-today.js";
+import { matchCurrentFilters } from "../../jobs/match-current-filters.js";
 import { delayOf, messageKeyOf, planMessages } from "../../jobs/plan-deliveries.js";
 import { revisionOf, routerOf } from "../../jobs/revision.js";
 import { runTransform } from "../../jobs/transform.js";
@@ -12,7 +12,7 @@ import type { Filter } from "../../model/config/filter.js";
 import { originOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventView, type StoredEvent, serialized } from "../../model/events/event.js";
-import { alsoPinging, type Message } from "../../model/events/message.js";
+import { type Message, withMentions } from "../../model/events/message.js";
 
 interface Rendering {
   message: Message;
@@ -46,13 +46,13 @@ export async function dryRun(
   const event: StoredEvent = {
     ...sample,
     remembered: await jobs.remembered(workspace.id, revisionOf(workspace), sample),
-    counts: countsOf(workspace, view.type, count),
+    counts: assumedCountsOf(workspace, view.type, count),
     id: "",
     workspaceId: workspace.id,
     revision: workspace.revision,
     outcome: "skipped",
   };
-  const { router, matches } = await matchToday(workspace, event);
+  const { router, matches } = await matchCurrentFilters(workspace, event);
   const render = async (
     { route, selector }: Match,
     { id, type }: Destination,
@@ -88,7 +88,7 @@ export async function dryRun(
     renderings.set(key, rendering);
     posts.push({
       ...rendering,
-      message: alsoPinging(
+      message: withMentions(
         { ...rendering.message, mention: undefined },
         sameMessage.map(({ filter }) => filter?.style.mention),
       ),
@@ -103,7 +103,7 @@ export async function dryRun(
   };
 }
 
-export function countsOf(
+export function assumedCountsOf(
   workspace: Workspace,
   type: string,
   count: number,

@@ -6,7 +6,7 @@ import { type EventTable, LOADING_BYTES } from "../../storage/tables/events.js";
 const bytesOf = ({ bytes }: EventHead): number => bytes;
 
 /** Returns the longest prefix of `heads` that fits in `limit` bytes, but at least one event. */
-export function within(limit: number, heads: readonly EventHead[]): EventHead[] {
+export function takeWithinBytes(limit: number, heads: readonly EventHead[]): EventHead[] {
   return chunksOf(heads, limit, bytesOf).next().value ?? [];
 }
 

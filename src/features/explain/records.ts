@@ -21,12 +21,12 @@ import type { EventHead, StoredEvent } from "../../model/events/event.js";
 import type { Journal } from "../../storage/journal.js";
 import { activityOf, type Bucket, type Period } from "../../storage/queries/activity.js";
 import { type EventQuery, searchEvents } from "../../storage/queries/event-search.js";
-import { type Found, type PageRequest, scanInPages } from "../../storage/sql/paging.js";
+import { type PageRequest, type SearchResult, scanInPages } from "../../storage/sql/paging.js";
 import { type DeliveryQuery, queueScan } from "../../storage/tables/deliveries.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import type { Usage } from "../../storage/tables/usage.js";
 import { type Backtest, backtest } from "./backtest.js";
-import { EventReader, within } from "./event-reader.js";
+import { EventReader, takeWithinBytes } from "./event-reader.js";
 import { type EventScope, streamsIn, Vocabulary } from "./vocabulary.js";
 
 const MAX_DELIVERIES = 200;
@@ -37,7 +37,7 @@ export interface RecordsParts {
   directory: Directory;
   journal: Journal;
   revisions: PastRevisions;
-  room: MemoryBudget;
+  memoryBudget: MemoryBudget;
 }
 
 export interface EventDetails {
@@ -64,7 +64,7 @@ export class Records {
     this.#parts = parts;
     this.#quick = parts.journal.of(workspaceId);
     this.#reports = parts.journal.reportsOf(workspaceId);
-    this.#reader = new EventReader(workspaceId, this.#reports.events, parts.room);
+    this.#reader = new EventReader(workspaceId, this.#reports.events, parts.memoryBudget);
   }
 
   async event(id: string): Promise<EventHead | undefined> {
@@ -76,7 +76,7 @@ export class Records {
     query: Omit<EventQuery, "workspaceId">,
     page: PageRequest,
     wantsTotal = false,
-  ): Promise<Found<EventHead>> {
+  ): Promise<SearchResult<EventHead>> {
     return searchEvents(this.#reports.sql, { ...query, workspaceId: this.#id }, page, wantsTotal);
   }
 
@@ -107,7 +107,7 @@ export class Records {
   /** Returns a one-line Markdown summary of each event, as its provider words it. */
   async headlines(heads: readonly EventHead[], bytes = HEADLINE_BYTES): Promise<string[]> {
     const lines = new Map<string, string>();
-    await this.#reader.map(within(bytes, heads), async (event) => {
+    await this.#reader.map(takeWithinBytes(bytes, heads), async (event) => {
       const source = this.#workspace.sources.find(({ id }) => id === event.sourceId);
       const origin = source && originOf(source);
       try {
@@ -144,7 +144,7 @@ export class Records {
   }
 
   /** Returns the deliveries that a Discord message contains, in the order shown. */
-  shownIn(messageId: string): Promise<StoredDelivery[]> {
+  deliveriesInMessage(messageId: string): Promise<StoredDelivery[]> {
     return this.#quick.deliveries.shownIn(this.#id, messageId);
   }
 
@@ -158,7 +158,7 @@ export class Records {
     query: Omit<DeliveryQuery, "workspaceId">,
     page: PageRequest,
     wantsTotal = false,
-  ): Promise<Found<StoredDelivery>> {
+  ): Promise<SearchResult<StoredDelivery>> {
     return this.#reports.deliveries.search({ ...query, workspaceId: this.#id }, page, wantsTotal);
   }
 

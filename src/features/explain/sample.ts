@@ -1,4 +1,4 @@
-import { itemsOf } from "../../engine/matching/event-pattern.js";
+import { splitEventPattern } from "../../engine/matching/event-pattern.js";
 import { type Selection, Selector } from "../../engine/matching/selector.js";
 import { jobs, messageFor, refuseSlowRules } from "../../jobs/jobs.js";
 import { revisionOf } from "../../jobs/revision.js";
@@ -9,7 +9,7 @@ import { originOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventView, serialized } from "../../model/events/event.js";
 import type { Message } from "../../model/events/message.js";
-import { rememberedSamples } from "../../providers/context-fields.js";
+import { stateFieldSamples } from "../../providers/context-fields.js";
 import { PROVIDERS, providerNamed } from "../../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -43,7 +43,7 @@ export function makeSample(
   const event: EventView = {
     type:
       (described ?? real)?.type ??
-      itemsOf(scope.event ?? "")[0]?.replaceAll("*", "sample") ??
+      splitEventPattern(scope.event ?? "")[0]?.replaceAll("*", "sample") ??
       "sample",
     payload: described?.sample ?? real?.payload ?? { message: "A sample event" },
     headers: real?.headers ?? {},
@@ -65,7 +65,7 @@ export async function fittingSample(
   const sample = await runStep(workspace.id, () =>
     makeSample(vocabulary, (type) => ofType.every((rule) => rule.accepts(type))),
   );
-  const remembered = rememberedSamples(providerNamed(sample.provider), sample.event.type);
+  const remembered = stateFieldSamples(providerNamed(sample.provider), sample.event.type);
   const sent = { ...serialized(sample.event), remembered, sourceId: sample.source?.id };
   return {
     ...sample,

@@ -1,11 +1,11 @@
 import { foldCase } from "../../engine/matching/case-fold.js";
-import { itemsOf } from "../../engine/matching/event-pattern.js";
+import { splitEventPattern } from "../../engine/matching/event-pattern.js";
 import { OPERATOR_SPECS } from "../../engine/matching/operators.js";
 import { barePath, compilePath, positionIn } from "../../engine/matching/paths.js";
 import { toList, toNumber } from "../../engine/matching/values.js";
 import { UserError } from "../../lib/errors.js";
 import { textOf } from "../../lib/json.js";
-import { closest, didYouMean, isSlipOf } from "../../lib/suggest.js";
+import { closest, didYouMean, isTypoOf } from "../../lib/suggest.js";
 import { type Condition, SOURCE_FIELD, TYPE_FIELD } from "../../model/config/condition.js";
 import { providerNamed } from "../../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
@@ -19,7 +19,7 @@ import type { Vocabulary } from "./vocabulary.js";
  */
 export function checkTypeSpelling(vocabulary: Vocabulary, pattern: string): void {
   const { types } = vocabulary;
-  for (const type of types.includes(pattern) ? [] : itemsOf(pattern)) {
+  for (const type of types.includes(pattern) ? [] : splitEventPattern(pattern)) {
     const meant =
       !type.includes("*") &&
       !types.includes(type) &&
@@ -116,5 +116,5 @@ function likelyMeant(
 ): string | undefined {
   if (vocabulary.isSpeculative) return undefined;
   if (!vocabulary.isOpenEnded) return closest(typed, candidates);
-  return candidates.find((candidate) => isSlipOf(typed, candidate));
+  return candidates.find((candidate) => isTypoOf(typed, candidate));
 }

@@ -1,5 +1,5 @@
 import { isCountField } from "../../engine/matching/counter.js";
-import { fitsEventPattern } from "../../engine/matching/event-pattern.js";
+import { matchesEventPattern } from "../../engine/matching/event-pattern.js";
 import { compilePath, listPaths } from "../../engine/matching/paths.js";
 import { isScalar } from "../../engine/matching/values.js";
 import { jobs } from "../../jobs/jobs.js";
@@ -13,14 +13,14 @@ import type { Workspace } from "../../model/config/workspace.js";
 import { AnyOf, type EventView, type RelayEvent } from "../../model/events/event.js";
 import {
   contextFieldsOf,
-  rememberedSamples,
+  stateFieldSamples,
   withContextFields,
 } from "../../providers/context-fields.js";
 import type { EventType, Provider } from "../../providers/core/provider.js";
-import { termsOf } from "../../providers/labels.js";
+import { knownFieldsOf } from "../../providers/labels.js";
 import { PROVIDERS, providerNamed } from "../../providers/registry.js";
 import type { EventTable, Stream } from "../../storage/tables/events.js";
-import { type EventReader, within } from "./event-reader.js";
+import { type EventReader, takeWithinBytes } from "./event-reader.js";
 
 const MAX_LOADED_BYTES = MB;
 const MAX_UNABRIDGED_LENGTH = 40 * KB;
@@ -50,13 +50,16 @@ export class Vocabulary {
   ): Promise<Vocabulary> {
     const streams = await streamsIn(reader.log, workspace, scope);
     const heads = depth > 0 ? await reader.log.recent(workspace.id, streams, depth) : [];
-    const recent = await reader.map(within(MAX_LOADED_BYTES, heads), async ({ json, ...event }) => {
-      const short =
-        json.length > MAX_UNABRIDGED_LENGTH
-          ? await jobs.abridge(workspace.id, { ...event, json })
-          : json;
-      return { ...event, payload: await runStep(workspace.id, () => parseStoredJson(short)) };
-    });
+    const recent = await reader.map(
+      takeWithinBytes(MAX_LOADED_BYTES, heads),
+      async ({ json, ...event }) => {
+        const short =
+          json.length > MAX_UNABRIDGED_LENGTH
+            ? await jobs.abridge(workspace.id, { ...event, json })
+            : json;
+        return { ...event, payload: await runStep(workspace.id, () => parseStoredJson(short)) };
+      },
+    );
     return new Vocabulary(workspace, scope, streams, recent);
   }
 
@@ -72,7 +75,7 @@ export class Vocabulary {
     // Without a source in scope, the user may have any provider in mind.
     this.known = [...(providers.size > 0 ? providers : PROVIDERS)].flatMap((provider) =>
       Object.entries(provider.eventTypes)
-        .filter(([type]) => fitsEventPattern(scope.event, type))
+        .filter(([type]) => matchesEventPattern(scope.event, type))
         .map(([type, known]) => ({ ...known, type, provider })),
     );
   }
@@ -96,7 +99,9 @@ export class Vocabulary {
 
   /** The fields that a style can show: `fields`, plus those that the providers' looks define. */
   get shownFields(): string[] {
-    return [...new Set([...this.fields, ...termsOf(this.#providers, this.scope.event).paths])];
+    return [
+      ...new Set([...this.fields, ...knownFieldsOf(this.#providers, this.scope.event).paths]),
+    ];
   }
 
   /** The players in the recent events, most recent first. */
@@ -182,7 +187,7 @@ export class Vocabulary {
         type,
         headers: {},
         receivedAt: 0,
-        remembered: rememberedSamples(sender, type),
+        remembered: stateFieldSamples(sender, type),
       };
       return withContextFields(event, sample, origins[0] ?? { provider: name });
     });
@@ -207,7 +212,7 @@ export async function streamsIn(
   const streams: Stream[] = [];
   for (const { id: sourceId } of sourcesIn(workspace, scope)) {
     for (const type of await events.types(workspace.id, sourceId)) {
-      if (fitsEventPattern(scope.event, type)) streams.push({ sourceId, type });
+      if (matchesEventPattern(scope.event, type)) streams.push({ sourceId, type });
     }
     if (streams.length >= MAX_STREAMS) break;
   }

@@ -13,7 +13,7 @@ export interface Problem extends Omit<Notice, "isEnd"> {
   /** Identifies the problem for as long as it lasts. Keys are stored in the notice history. */
   key: string;
   /** The text of the notice that is sent when the problem ends. */
-  saysAtEnd: string;
+  endText: string;
   /** Changes when the problem gets worse. For example, the id of the latest failed delivery. */
   version?: string | undefined;
 }
@@ -36,13 +36,17 @@ export interface NoticeHistory {
   messageTimes: number[];
 }
 
-export const NO_NOTICES: NoticeHistory = { active: {}, reportTimes: {}, messageTimes: [] };
+export const EMPTY_NOTICE_HISTORY: NoticeHistory = {
+  active: {},
+  reportTimes: {},
+  messageTimes: [],
+};
 
 export interface NoticeSelection {
   /** The notices to send now, in one message. */
   notices: Notice[];
   /** The history with those notices recorded. */
-  told: NoticeHistory;
+  history: NoticeHistory;
 }
 
 /**
@@ -57,7 +61,7 @@ export function chooseNotices(
   const recent = (times: readonly number[] = [], windowMs: number): number[] =>
     times.filter((time) => Math.abs(now - time) < windowMs);
   const messageTimes = recent(previous.messageTimes, MESSAGE_LIMIT.windowMs);
-  if (messageTimes.length >= MESSAGE_LIMIT.max) return { notices: [], told: previous };
+  if (messageTimes.length >= MESSAGE_LIMIT.max) return { notices: [], history: previous };
 
   const toReport = problems.filter(({ key, version }) => {
     const known = previous.active[key];
@@ -67,7 +71,7 @@ export function chooseNotices(
   const keys = new Set(problems.map(({ key }) => key));
   const stillActive = Object.entries(previous.active).filter(([key]) => keys.has(key));
   const ended = Object.entries(previous.active).filter(([key]) => !keys.has(key));
-  if (toReport.length + ended.length === 0) return { notices: [], told: previous };
+  if (toReport.length + ended.length === 0) return { notices: [], history: previous };
 
   const active = Object.fromEntries(stillActive);
   const reportTimes = Object.fromEntries(
@@ -77,14 +81,14 @@ export function chooseNotices(
   );
   for (const problem of toReport) {
     const { key, about, version } = problem;
-    active[key] = { about, endText: problem.saysAtEnd, version, reportedAt: now };
+    active[key] = { about, endText: problem.endText, version, reportedAt: now };
     reportTimes[key] = [...recent(reportTimes[key], REPORT_LIMIT.windowMs), now];
   }
   const notices = mergeByText([
     ...toReport.map(({ about, says }) => ({ isEnd: false, about, says })),
     ...ended.map(([, { about, endText }]) => ({ isEnd: true, about, says: endText })),
   ]);
-  return { notices, told: { active, reportTimes, messageTimes: [...messageTimes, now] } };
+  return { notices, history: { active, reportTimes, messageTimes: [...messageTimes, now] } };
 }
 
 /** Merges notices with the same text, so that fifty channels with one problem take one line. */

@@ -4,7 +4,7 @@ import { takesNotices } from "../../model/config/destination.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Delivery } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
-import { chooseNotices, NO_NOTICES } from "./notice-policy.js";
+import { chooseNotices, EMPTY_NOTICE_HISTORY } from "./notice-policy.js";
 import { type NoticeState, parseNoticeState, serializeNoticeState } from "./notice-state.js";
 import { findProblems } from "./problems.js";
 import { raiseEvent } from "./raise.js";
@@ -26,7 +26,7 @@ export async function notify(
   const stored = await tables.notices.load(id);
   const before: NoticeState = stored
     ? parseNoticeState(stored)
-    : { history: NO_NOTICES, refusalBaselines: {} };
+    : { history: EMPTY_NOTICE_HISTORY, refusalBaselines: {} };
   const [now, refusalBaselines] = [clock.now(), { ...before.refusalBaselines }];
   const problems = await findProblems({
     workspace,
@@ -38,7 +38,7 @@ export async function notify(
   });
   const selection = chooseNotices(before.history, problems, now);
   const { notices } = selection;
-  const state = serializeNoticeState({ history: selection.told, refusalBaselines });
+  const state = serializeNoticeState({ history: selection.history, refusalBaselines });
   if (state === serializeNoticeState(before)) return [];
 
   return journal.write(id, [id], async (tables) => {

@@ -61,7 +61,7 @@ async function stuckQueues({
       key,
       about: [subjectOf(destination, kind === "gone")],
       says: `posting is ${kind === "retrying" ? "being retried" : "paused"}, and nothing is lost. ${reason}`,
-      saysAtEnd: "posting is no longer held up.",
+      endText: "posting is no longer held up.",
     };
   });
 }
@@ -81,7 +81,7 @@ async function failedDeliveries({ workspace, tables }: ProblemContext): Promise<
       key: `failed ${queue.destinationId}`,
       about: [destination ? subjectOf(destination) : { name: "A removed destination" }],
       says: `deliveries have failed. ${reason} /relay status counts them, and /relay replay sends them again.`,
-      saysAtEnd: "no failed deliveries are left.",
+      endText: "no failed deliveries are left.",
       version: latest.id,
     });
   }
@@ -112,7 +112,7 @@ async function refusedSenders({
       key: `refused ${id}`,
       about: [{ name }],
       says: `its sender keeps being refused (${latest.status}). ${latest.reason}`,
-      saysAtEnd: "its sender is no longer refused.",
+      endText: "its sender is no longer refused.",
     });
   }
   return problems;
@@ -131,7 +131,7 @@ async function nearQuota({
       key: "quota",
       about: [{ name: "Storage" }],
       says: `the quota of ${formatSize(quota)} is nearly used. From there on the oldest events make room, and senders are refused only if waiting events or boards' standings fill it. The operator can raise WORKSPACE_QUOTA or lower RETENTION.`,
-      saysAtEnd: "the quota has room again.",
+      endText: "the quota has room again.",
     },
   ];
 }

@@ -39,7 +39,7 @@ export class ScheduleRunner {
       const now = clock.now();
       const idle = this.#idle.get(schedule);
       if (!schedule.isActive || (idle && idle.since <= now && now < idle.until)) continue;
-      const firedAt = await this.#journal.of(workspace.id).firings.latest(schedule.id);
+      const firedAt = await this.#journal.of(workspace.id).scheduleRuns.latest(schedule.id);
       // An edit that appears to be in the future was made before the clock was set back.
       const editedAt = Date.parse(schedule.updatedAt);
       const since = Math.max(
@@ -61,7 +61,7 @@ export class ScheduleRunner {
     due: number,
   ): Promise<Delivery[]> {
     return this.#journal.write(workspace.id, [workspace.id], async (tables, now) => {
-      if (!(await tables.firings.claim(workspace.id, id, due, Math.max(due, now)))) return [];
+      if (!(await tables.scheduleRuns.claim(workspace.id, id, due, Math.max(due, now)))) return [];
       if ((await tables.usage.of(workspace.id)).bytes > MAX_QUOTA_RATIO * this.#quota) return [];
       return raiseEvent(tables, workspace, now, {
         type: SCHEDULED,

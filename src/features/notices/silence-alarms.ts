@@ -66,7 +66,7 @@ async function announce(tables: Tables, watch: WatchedSource): Promise<Delivery[
   const now = clock.now();
   const heartbeat = (await tables.heartbeats.all()).get(source.id);
   const change = changeOf(watch, heartbeat, now);
-  if (change === "new") await tables.heartbeats.heard([source.id], now);
+  if (change === "new") await tables.heartbeats.noteReceived([source.id], now);
   if (!heartbeat || change === undefined) return [];
 
   const isSilent = change === "silent";

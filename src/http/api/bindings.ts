@@ -44,7 +44,7 @@ const feedRequestSchema = z.strictObject({
   delay: durationSchema.nullish(),
 });
 
-export const reboundJson = z.object({
+export const bindingResultJson = z.object({
   filterId: z.string(),
   name: z.string(),
   warnings: z.array(z.string()).optional(),
@@ -68,7 +68,7 @@ export const bindingOperations: Operation[] = [
         .optional()
         .describe("Fields to save; needs filters:write"),
     }),
-    answer: reboundJson,
+    answer: bindingResultJson,
     async run({ change, grant, body, ifMatch }) {
       const request = parseInput(bindingRequestSchema, body);
       if (request.filter) requireScopes(grant, ["filters:write"]);
@@ -115,7 +115,7 @@ export const bindingOperations: Operation[] = [
     scopes: ["filters:write", "routes:write"],
     ifMatch: "GET /filters/{id} for the feed's existing filter",
     body: feedRequestSchema,
-    answer: reboundJson,
+    answer: bindingResultJson,
     run({ change, body, ifMatch }) {
       const { name, destinationId, sourceId, delay } = parseInput(feedRequestSchema, body);
       return change((draft) => {
@@ -161,7 +161,7 @@ export const bindingOperations: Operation[] = [
   }),
 ];
 
-function bindingResult({ workspace }: Draft, filter: Filter): z.input<typeof reboundJson> {
+function bindingResult({ workspace }: Draft, filter: Filter): z.input<typeof bindingResultJson> {
   const conflict = delayConflictOf(workspace, filter);
   return {
     filterId: filter.id,

@@ -3,7 +3,7 @@ import { plainText } from "../../engine/rendering/terminal.js";
 import { bodyAsJson, bodyJson, traceAsJson, traceJson } from "../../features/explain/as-json.js";
 import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { UserError } from "../../lib/errors.js";
-import { LaterJson, RawJson } from "../../lib/later-json.js";
+import { LazyJson, RawJson } from "../../lib/lazy-json.js";
 import { takesPayload } from "../../model/config/destination.js";
 import { DELIVERY_STATUSES, type StoredDelivery } from "../../model/events/delivery.js";
 import { type EventHead, OUTCOMES } from "../../model/events/event.js";
@@ -169,7 +169,7 @@ async function eventView(
     deliveryStatus: worst ?? null,
     test,
     receivedAt: iso(event.receivedAt),
-    payload: new LaterJson(async (write) => {
+    payload: new LazyJson(async (write) => {
       const wasFound = await records.withEvent(event, ({ json }) =>
         write(new RawJson(json)).then(() => true),
       );
@@ -209,7 +209,7 @@ async function deliveryView(
     dueAt: iso(delivery.dueAt),
     messageUrl: delivery.posted ? messageUrl(delivery.workspaceId, delivery.posted) : null,
     attempts: attempts.map(({ at, error = null }) => ({ at: iso(at), error })),
-    body: new LaterJson((write) => withMessage(delivery, (message) => write(bodyAsJson(message)))),
+    body: new LazyJson((write) => withMessage(delivery, (message) => write(bodyAsJson(message)))),
     bodyKind: takesPayload(await destinationTypeFor(delivery)) ? "payload" : "message",
   };
 }

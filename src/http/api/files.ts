@@ -1,7 +1,7 @@
 import { z } from "zod";
-import { differences, exportManifests } from "../../config/import/export-manifests.js";
+import { diffLinesOf, exportManifests } from "../../config/import/export-manifests.js";
 import { lengthOf } from "../../config/import/file-jobs.js";
-import { load, reportOf } from "../../config/import/load.js";
+import { describeLoad, loadConfiguration } from "../../config/import/load.js";
 import { fileMemoryBudget } from "../../config/import/memory-budget.js";
 import { readConfiguration } from "../../config/import/read-configuration.js";
 import type { Draft } from "../../config/resources/draft.js";
@@ -69,7 +69,7 @@ export const fileOperations: Operation[] = [
       const { files, dryRun, prune } = parseInput(applySchema, body);
       // Keep the draft, because only it knows the tokens generated for new tunnels.
       let usedDraft: Draft | undefined;
-      const changeKeepingDraft: Parameters<typeof load>[0] = (edit) =>
+      const changeKeepingDraft: Parameters<typeof loadConfiguration>[0] = (edit) =>
         change(
           (draft) => {
             usedDraft = draft;
@@ -82,10 +82,10 @@ export const fileOperations: Operation[] = [
         lengthOf(files),
         async () => {
           const manifests = await readConfiguration(id, files, "manifests");
-          return load(changeKeepingDraft, manifests, { by: "admin", prune });
+          return loadConfiguration(changeKeepingDraft, manifests, { by: "admin", prune });
         },
       );
-      const lines = await differences(changes, before, after);
+      const lines = await diffLinesOf(changes, before, after);
       return {
         notes,
         changes: changes.map(({ kind, key, action, after: resource }, index) => ({
@@ -121,9 +121,9 @@ export const fileOperations: Operation[] = [
         const configuration = await readConfiguration(id, files);
         return grant.workspaceId === undefined
           ? loadAsOperator(configuration, folder)
-          : load(change, configuration, { by: "admin" });
+          : loadConfiguration(change, configuration, { by: "admin" });
       });
-      return { report: reportOf(loaded) };
+      return { report: describeLoad(loaded) };
     },
   }),
 ];

@@ -2,19 +2,24 @@ import { z } from "zod";
 import { declarationOf } from "../../config/import/manifests/read.js";
 import { delayConflictOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import type { Draft } from "../../config/resources/draft.js";
-import { declareKey, tokenFor } from "../../config/resources/namespace-tokens.js";
-import { declareIn, keyIn, madeAs, withdraw } from "../../config/resources/namespaces.js";
+import { declareKey, tunnelTokenFor } from "../../config/resources/namespace-tokens.js";
+import {
+  declareIn,
+  findDeclared,
+  namespacedKey,
+  withdraw,
+} from "../../config/resources/namespaces.js";
 import type { Declaration } from "../../config/resources/reconcile.js";
 import { isPublicHost } from "../../lib/address-ranges.js";
 import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { describePath, parseInput, UserError } from "../../lib/errors.js";
 import {
-  type Named,
+  type DeclarationResult,
+  type NamespacedName,
+  namespaceRequestSchema,
+  namespaceResponseSchema,
   namespaceSchema,
-  resultsSchema,
-  type Wish,
-  type WishResult,
-  wishesSchema,
+  type ResourceDeclaration,
 } from "../../model/config/namespace.js";
 import { awaitsSecret, ingestUrl } from "../../model/config/source.js";
 import type { ConfigKind, Kind, Resources } from "../../model/config/workspace.js";
@@ -30,11 +35,11 @@ export const namespaceOperation = operation({
   summary:
     "Declare and withdraw a namespace's resources; each succeeds or fails alone, and needs its kind's write scope",
   scopes: [],
-  body: wishesSchema,
-  answer: resultsSchema,
+  body: namespaceRequestSchema,
+  answer: namespaceResponseSchema,
   async run(call) {
     parseInput(namespaceSchema, call.id);
-    const wishes = parseInput(wishesSchema, call.body);
+    const wishes = parseInput(namespaceRequestSchema, call.body);
     if ((wishes.onlyIn ?? call.workspace.id) !== call.workspace.id)
       throw new UserError("This key is not for that workspace.", "FORBIDDEN");
     const declared = await applyIndependently(call, wishes.declare, declareAll);
@@ -54,8 +59,8 @@ export const namespaceOperation = operation({
 async function applyIndependently<Item>(
   call: Call,
   items: readonly Item[],
-  edit: (call: Call, draft: Draft, items: readonly Item[]) => Promise<WishResult[]>,
-): Promise<WishResult[]> {
+  edit: (call: Call, draft: Draft, items: readonly Item[]) => Promise<DeclarationResult[]>,
+): Promise<DeclarationResult[]> {
   if (items.length === 0) return [];
   try {
     return await call.change((draft) => edit(call, draft, items), { byOwner: true });
@@ -75,8 +80,8 @@ async function applyIndependently<Item>(
 async function declareAll(
   call: Call,
   draft: Draft,
-  wishes: readonly Wish[],
-): Promise<WishResult[]> {
+  wishes: readonly ResourceDeclaration[],
+): Promise<DeclarationResult[]> {
   const { id: namespace, grant, workspace } = call;
   const declarations = await mapInSteps(workspace.id, wishes, (wish) => {
     requireWriteScope(call, wish.kind);
@@ -95,9 +100,13 @@ async function declareAll(
   });
 }
 
-function withdrawAll(call: Call, draft: Draft, names: readonly Named[]): Promise<WishResult[]> {
+function withdrawAll(
+  call: Call,
+  draft: Draft,
+  names: readonly NamespacedName[],
+): Promise<DeclarationResult[]> {
   return mapInSteps(call.workspace.id, names, ({ kind, name }) => ({
-    removedIds: madeAs(draft.workspace, kind, call.id, name).flatMap((resource) =>
+    removedIds: findDeclared(draft.workspace, kind, call.id, name).flatMap((resource) =>
       withdraw(draft, kind, resource, (touched) => requireWriteScope(call, touched)),
     ),
   }));
@@ -107,10 +116,14 @@ function requireWriteScope({ grant }: Call, kind: Kind): void {
   requireScopes(grant, [scopeFor(kind, "write")]);
 }
 
-function toDeclaration(namespace: string, kind: ConfigKind, { name, spec }: Wish): Declaration {
+function toDeclaration(
+  namespace: string,
+  kind: ConfigKind,
+  { name, spec }: ResourceDeclaration,
+): Declaration {
   return declarationOf(kind, name, spec, {
     resolveSecret: (given) => parseInput(givenSecret, given).value,
-    keyOf: (each) => keyIn(namespace, each),
+    keyOf: (each) => namespacedKey(namespace, each),
     locate: (path) => describePath(["spec", ...path]),
   });
 }
@@ -119,8 +132,8 @@ function resultOf(
   { publicUrl, policy }: Call,
   draft: Draft,
   resource: Resources[ConfigKind],
-  wish: Wish,
-): WishResult {
+  wish: ResourceDeclaration,
+): DeclarationResult {
   const { workspace } = draft;
   if ("slug" in resource) {
     return {
@@ -137,7 +150,7 @@ function resultOf(
     id: resource.id,
     token:
       "type" in resource && resource.type === "tunnel"
-        ? tokenFor(draft, resource, wish)
+        ? tunnelTokenFor(draft, resource, wish)
         : undefined,
     notes: [
       ...(conflict ? [describeDelayConflict(conflict)] : []),

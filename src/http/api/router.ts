@@ -2,7 +2,7 @@ import { type Request, type Response, Router } from "express";
 import { z } from "zod";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { isJsonObject } from "../../lib/json.js";
-import { RawJson } from "../../lib/later-json.js";
+import { RawJson } from "../../lib/lazy-json.js";
 import type { Grant } from "../../model/config/api-key.js";
 import type { Actor } from "../../model/config/history.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/config/workspace.js";

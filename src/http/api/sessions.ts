@@ -1,6 +1,6 @@
 import { type Request, Router } from "express";
 import { z } from "zod";
-import { hashOfKey } from "../../config/resources/api-keys.js";
+import { hashApiKey } from "../../config/resources/api-keys.js";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { KB } from "../../lib/size.js";
 import { type Grant, SCOPES } from "../../model/config/api-key.js";
@@ -51,7 +51,7 @@ export class Sessions {
   async grantOf(request: Request): Promise<Grant> {
     const { keyring, logins } = this.#parts;
     const token = bearerToken(request.headers.authorization);
-    if (token) return this.#requireOpenWorkspace(keyring.grantOf(hashOfKey(token)));
+    if (token) return this.#requireOpenWorkspace(keyring.grantOf(hashApiKey(token)));
     const id = sessionIdOf(request);
     if (!id) throw new UserError("Send a key as Authorization: Bearer whr_...", "UNAUTHORIZED");
     if (request.method !== "GET") requireDashboardOrigin(request);
@@ -77,7 +77,7 @@ export class Sessions {
         );
         const login =
           "key" in given
-            ? this.#loginByKey(hashOfKey(given.key))
+            ? this.#loginByKey(hashApiKey(given.key))
             : await logins.redeem(given.token);
         const grant = this.#grantFor(login);
         const secure = request.secure || request.headers.origin?.startsWith("https:");

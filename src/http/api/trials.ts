@@ -9,14 +9,14 @@ import {
   ruleAsJson,
   ruleJson,
 } from "../../features/explain/as-json.js";
-import { countsOf } from "../../features/explain/dry-run.js";
+import { assumedCountsOf } from "../../features/explain/dry-run.js";
 import { fittingSample, makeSample, previewOf } from "../../features/explain/sample.js";
 import { Vocabulary } from "../../features/explain/vocabulary.js";
 import { jobs, refuseSlowRules } from "../../jobs/jobs.js";
 import { revisionOf } from "../../jobs/revision.js";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { type Json, stringifyJson } from "../../lib/json.js";
-import { RawJson } from "../../lib/later-json.js";
+import { RawJson } from "../../lib/lazy-json.js";
 import { clock } from "../../lib/time/clock.js";
 import { filterInputSchema } from "../../model/config/filter.js";
 import { type Source, sourceSchema } from "../../model/config/source.js";
@@ -173,7 +173,7 @@ export const trialOperations: Operation[] = [
       };
       const result = await dryRunAsJson(workspace.id, await dryRunEvent(source, event, count));
       if (dryRun) return result;
-      const test = { counts: countsOf(workspace, event.type, count) };
+      const test = { counts: assumedCountsOf(workspace, event.type, count) };
       const recorded = await sendTest(source, event, test);
       return { ...result, eventId: recorded?.event.id };
     },

@@ -4,7 +4,7 @@ import type { ErrorRequestHandler } from "express";
 import type { Logger } from "pino";
 import { type ErrorCode, messageOf, UserError } from "../../lib/errors.js";
 import { stringifyJson } from "../../lib/json.js";
-import { RawJson } from "../../lib/later-json.js";
+import { RawJson } from "../../lib/lazy-json.js";
 
 const STATUS: Readonly<Record<ErrorCode, number>> = {
   VALIDATION_ERROR: 400,
@@ -70,7 +70,7 @@ export function toUserError(error: unknown, log: Logger): UserError {
   if (error instanceof URIError) return new UserError("The URL has a broken % escape.");
   log.error({ reason: messageOf(error) }, "request failed");
   return new UserError(
-    "The relay cannot use its storage right now. Send the same request again shortly: nothing will be duplicated.",
+    "The relay could not complete this request, most likely because its storage is unavailable. Its log has the cause. Send the same request again shortly: nothing will be duplicated.",
     "UNAVAILABLE",
   ).retryAfter(5000);
 }

@@ -4,7 +4,7 @@ import { runStep } from "../../lib/concurrency/main-thread.js";
 import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { SECOND } from "../../lib/duration.js";
 import { isJsonObject, stringifyJson } from "../../lib/json.js";
-import { LaterJson, RawJson } from "../../lib/later-json.js";
+import { LazyJson, RawJson } from "../../lib/lazy-json.js";
 import { JSON_HEADERS, sendJson } from "./respond.js";
 
 /**
@@ -37,7 +37,7 @@ export async function streamJson(
   };
 
   const write = async (value: unknown, depth = 0): Promise<void> => {
-    if (value instanceof LaterJson) return value.produce((produced) => write(produced, depth));
+    if (value instanceof LazyJson) return value.produce((produced) => write(produced, depth));
     if (value instanceof RawJson) return put(value.text);
     const isList = Array.isArray(value);
     if (depth >= MAX_STREAMED_DEPTH || !(isList || isJsonObject(value))) {

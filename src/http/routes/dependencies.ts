@@ -19,7 +19,7 @@ export interface IngestParts {
   ingest: Ingest;
   refusals: Pick<Refusals, "note">;
   /** Records a response's status and duration in the metrics. */
-  answered(status: number, elapsedMs: number): void;
+  recordResponse(status: number, elapsedMs: number): void;
 }
 
 /** The dependencies of the API's router. An operation gets only its `WorkspaceContext`. */

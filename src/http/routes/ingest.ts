@@ -11,7 +11,7 @@ import type { SourceAddress } from "./legacy.js";
 
 /** Passes a request to the source that its URL names, and records the reason if it is refused. */
 export async function handleIngest(
-  { settings, tenancy, ingest, refusals, answered, publicUrl, log }: IngestParts,
+  { settings, tenancy, ingest, refusals, recordResponse, publicUrl, log }: IngestParts,
   { workspace: workspaceId, slug, token }: SourceAddress,
   request: Request<object>,
   response: ServerResponse,
@@ -54,9 +54,9 @@ export async function handleIngest(
     const error = toUserError(caught, log);
     const status = statusOf(error);
     if (source) refusals.note({ workspaceId, sourceId: source.id, status, reason: error.message });
-    sendError(response, error, source && providerOf(source).refusal?.(status, error));
+    sendError(response, error, source && providerOf(source).errorBody?.(status, error));
   }
-  answered(response.statusCode, performance.now() - startedAt);
+  recordResponse(response.statusCode, performance.now() - startedAt);
 }
 
 /**

@@ -3,19 +3,19 @@ import type { IncomingMessage } from "node:http";
 import type { Duplex } from "node:stream";
 import { type WebSocket, WebSocketServer } from "ws";
 import type { Catalog } from "../../config/resources/catalog.js";
-import type { Admission, Link, Tunnels } from "../../delivery/senders/tunnels.js";
+import type { AgentIdentity, TunnelLink, Tunnels } from "../../delivery/senders/tunnels.js";
 import { TokenBucket } from "../../lib/concurrency/token-bucket.js";
 import { SECOND } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
 import { hashKey } from "../../lib/hash-key.js";
 import { KB } from "../../lib/size.js";
-import { watchLink } from "../../lib/sockets/heartbeat.js";
+import { startHeartbeat } from "../../lib/sockets/heartbeat.js";
 import { PacedSocket } from "../../lib/sockets/paced-socket.js";
 import {
   answerSchema,
   PING_MS,
   packHead,
-  parseOrNothing,
+  parseJsonOrUndefined,
   SERVICE_TIMEOUT_MS,
   type TunnelAnswer,
 } from "../../model/config/tunnel-protocol.js";
@@ -36,7 +36,7 @@ export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): UpgradeHandler 
   const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: KB });
   const byHash = catalog.derive((workspaces) => {
     const all = workspaces.flatMap(({ id: workspaceId, destinations }) =>
-      destinations.flatMap(({ id: destinationId, type, tokenHash }): Admission[] =>
+      destinations.flatMap(({ id: destinationId, type, tokenHash }): AgentIdentity[] =>
         type === "tunnel" && tokenHash ? [{ workspaceId, destinationId, tokenHash }] : [],
       ),
     );
@@ -64,7 +64,7 @@ export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): UpgradeHandler 
  * Wraps an agent's socket as a `Link`, which carries one request at a time. An agent is
  * disconnected if it sends any message but the expected answer, or too many pings and pongs.
  */
-function linkOver(socket: WebSocket): Link {
+function linkOver(socket: WebSocket): TunnelLink {
   const ended = new AbortController();
   const controlFrames = new TokenBucket(20, 1 / SECOND);
   let serial = 0;
@@ -74,13 +74,13 @@ function linkOver(socket: WebSocket): Link {
 
   const countControlFrame = (): void =>
     controlFrames.tokens() < 1 ? socket.terminate() : controlFrames.spend(1);
-  watchLink(socket, PING_MS);
+  startHeartbeat(socket, PING_MS);
   socket
     .on("error", () => socket.terminate())
     .on("ping", countControlFrame)
     .on("pong", countControlFrame);
   socket.on("message", (data) => {
-    const answer = answerSchema.safeParse(parseOrNothing(String(data))).data;
+    const answer = answerSchema.safeParse(parseJsonOrUndefined(String(data))).data;
     if (answer?.id === serial && waiting) waiting.settle(answer);
     else socket.terminate();
   });

@@ -3,7 +3,7 @@ import type { WebSocket } from "ws";
 /**
  * Pings every `everyMs`, and terminates the socket if the peer sent nothing since the last ping.
  */
-export function watchLink(socket: WebSocket, everyMs: number): void {
+export function startHeartbeat(socket: WebSocket, everyMs: number): void {
   let isAlive = true;
   const markAlive = (): void => {
     isAlive = true;

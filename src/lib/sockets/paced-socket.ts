@@ -34,13 +34,18 @@ export function remotePeersOf(workspaceId: string): string {
 export class PacedSocket extends SocketWrapper {
   constructor(workspaceId: string, socket: Socket) {
     super(socket);
-    this.#forward(remotePeersOf(workspaceId), socket).then(() => this.conclude(), this.conclude);
+    this.#forward(remotePeersOf(workspaceId), socket).then(
+      () => this.endReading(),
+      this.endReading,
+    );
   }
 
   async #forward(tenant: string, socket: AsyncIterable<Buffer>): Promise<void> {
     for await (const bytes of socket) {
       for (let start = 0; start < bytes.length && !this.destroyed; start += BYTES_PER_STEP)
-        await runStep(tenant, () => this.offer(bytes.subarray(start, start + BYTES_PER_STEP)));
+        await runStep(tenant, () =>
+          this.pushToReader(bytes.subarray(start, start + BYTES_PER_STEP)),
+        );
     }
   }
 }

@@ -34,14 +34,14 @@ export abstract class SocketWrapper extends Duplex {
     done(error);
   }
 
-  protected offer(piece: Buffer): void {
+  protected pushToReader(piece: Buffer): void {
     if (this.destroyed) return;
     this.push(piece);
     // The stream would emit this on the next tick, and the reader would parse outside this step.
     this.emit("readable");
   }
 
-  protected readonly conclude = (error?: Error | null): void => {
+  protected readonly endReading = (error?: Error | null): void => {
     if (error) this.destroy(error);
     else this.push(null);
   };

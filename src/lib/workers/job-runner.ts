@@ -7,7 +7,7 @@ type Jobs = Readonly<Record<string, (...inputs: never[]) => unknown>>;
 
 type JobRequest = [name: string, inputs: unknown[]];
 
-export type Runner<JobSet extends Jobs> = {
+export type JobRunner<JobSet extends Jobs> = {
   [Name in keyof JobSet]: (
     tenant: string,
     ...inputs: Parameters<JobSet[Name]>
@@ -19,11 +19,11 @@ export type Runner<JobSet extends Jobs> = {
  * main thread. If it exceeds the CPU budget, it is run again in a worker thread, where it may fail
  * with a `JobLimitError`. `module` must pass the same jobs to `serveNamedJobs`.
  */
-export function runnerOf<JobSet extends Jobs>(
+export function createJobRunner<JobSet extends Jobs>(
   jobs: JobSet,
   module: URL,
   limits: ThreadLimits,
-): Runner<JobSet> {
+): JobRunner<JobSet> {
   const threads = new WorkerPool<JobRequest, unknown>(module, limits);
   const runners = Object.entries(jobs).map(([name, job]) => [
     name,
@@ -36,6 +36,6 @@ export function runnerOf<JobSet extends Jobs>(
 }
 
 /** The worker thread's side of `createJobRunner`. */
-export function serveAll(jobs: Jobs): void {
+export function serveNamedJobs(jobs: Jobs): void {
   serveJobs(([name, inputs]: JobRequest) => jobs[name]?.(...(inputs as never[])));
 }

@@ -6,7 +6,7 @@ import { didYouMean } from "../../lib/suggest.js";
 export const COUNT_FIELD = "vf_event_count";
 
 /** Whether a field is computed from provider state, as every `vf_` field but the count is. */
-export function isRememberedField(field: string): boolean {
+export function isStateField(field: string): boolean {
   return /^vf_\w+$/.test(field) && field !== COUNT_FIELD;
 }
 

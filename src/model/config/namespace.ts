@@ -14,7 +14,7 @@ const namespacedNameSchema = z.strictObject({
   kind: z.enum([...CONFIG_KINDS, "keys"]),
   name: z.string().regex(/^\w[\w.-]{0,299}$/, "Use letters, digits, _, . and - only."),
 });
-export type Named = z.output<typeof namespacedNameSchema>;
+export type NamespacedName = z.output<typeof namespacedNameSchema>;
 
 const declarationSchema = namespacedNameSchema.extend({
   spec: z
@@ -22,9 +22,9 @@ const declarationSchema = namespacedNameSchema.extend({
     .describe("A manifest's spec, with {value: ...} in place of each reference to a secret"),
   holds: z.string().max(200).optional().describe("The key or tunnel token that the caller has"),
 });
-export type Wish = z.output<typeof declarationSchema>;
+export type ResourceDeclaration = z.output<typeof declarationSchema>;
 
-export const wishesSchema = z.strictObject({
+export const namespaceRequestSchema = z.strictObject({
   onlyIn: z
     .string()
     .optional()
@@ -51,11 +51,11 @@ const resultSchema = z.object({
     .optional()
     .describe("The ids of the resource and of the dependents removed with it"),
 });
-export type WishResult = z.output<typeof resultSchema>;
+export type DeclarationResult = z.output<typeof resultSchema>;
 
-export const resultsSchema = z.object({
+export const namespaceResponseSchema = z.object({
   workspace: z.string(),
   declared: z.array(resultSchema),
   withdrawn: z.array(resultSchema),
 });
-export type WishResults = z.output<typeof resultsSchema>;
+export type NamespaceResponse = z.output<typeof namespaceResponseSchema>;

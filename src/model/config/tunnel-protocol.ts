@@ -44,11 +44,11 @@ export function packHead(head: RequestHead): Buffer {
 /** Decodes a request frame. Returns undefined if the frame is malformed. */
 export function unpackRequest(frame: Buffer): { head: RequestHead; body: Buffer } | undefined {
   const end = frame.indexOf("\n");
-  const head = headSchema.safeParse(parseOrNothing(frame.toString("utf8", 0, end))).data;
+  const head = headSchema.safeParse(parseJsonOrUndefined(frame.toString("utf8", 0, end))).data;
   return head && { head, body: frame.subarray(end + 1) };
 }
 
-export function parseOrNothing(text: string): unknown {
+export function parseJsonOrUndefined(text: string): unknown {
   try {
     return JSON.parse(text);
   } catch {

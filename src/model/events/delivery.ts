@@ -48,7 +48,7 @@ export interface Delivery extends QueueKey {
   /** Whether a queue with a large backlog may show the delivery as one line of a digest. */
   digestible: boolean;
   /** The delivery was replayed by its id, so it is sent even if its binding has been deleted. */
-  isInsisted: boolean;
+  isForced: boolean;
   /** The most recent attempts, oldest first. */
   attempts: Attempt[];
 }
@@ -86,7 +86,7 @@ export function pendingDelivery(event: Omit<EventHead, "bytes">, destinationId: 
     note: undefined,
     transform: "none",
     digestible: true,
-    isInsisted: false,
+    isForced: false,
     attempts: [],
   };
 }

@@ -57,9 +57,9 @@ export interface RelayEvent extends EventView {
  */
 export interface DuplicateReport {
   /** What happened, and to whom. Reports of the same occurrence have the same value. */
-  of: string;
+  subject: string;
   /** Who reported it, such as `log` or `hook`. */
-  witness: string;
+  reporter: string;
   at: number;
   /**
    * Details such as the IP address. Two reports are duplicates only if they agree at every position

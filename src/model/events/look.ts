@@ -47,7 +47,7 @@ export interface Look {
   color: string;
   fields: LookField[];
   /** The title comes from the event itself, so the text layout and digest lines show it too. */
-  isTitleTelling?: boolean;
+  isTitleFromEvent?: boolean;
   /**
    * Set when the event is a ready-made message. It is posted unchanged, unless a style has its own
    * text or fields.

@@ -52,7 +52,7 @@ export function embedsOf({ embed, moreEmbeds = [] }: Message): Embed[] {
 export const MAX_MENTIONS = 20;
 
 /** Returns the message with `others` added to its mentions. */
-export function alsoPinging(message: Message, others: readonly (string | undefined)[]): Message {
+export function withMentions(message: Message, others: readonly (string | undefined)[]): Message {
   const all = new Set([message.mention, ...others].flatMap((mention) => mention?.split(" ") ?? []));
   return all.size > 0
     ? { ...message, mention: [...all].slice(0, MAX_MENTIONS).join(" ") }

@@ -15,7 +15,7 @@ export class OutboundGuard {
   }
 
   /** Returns why an address is blocked, or undefined if it is allowed. */
-  objectToAddress(text: string): string | undefined {
+  whyAddressBlocked(text: string): string | undefined {
     const address = parseAddress(text);
     const isPublic =
       address?.range() === "unicast" && (address.kind() === "ipv4" || isGlobalIpv6(text));
@@ -27,10 +27,10 @@ export class OutboundGuard {
    * Returns why a URL is blocked, if its host is an IP address or localhost. Other host names are
    * checked by their resolved addresses, when connecting.
    */
-  objectToUrl(url: string): string | undefined {
+  whyUrlBlocked(url: string): string | undefined {
     const host = new URL(url).hostname.replace(/^\[|\]$/g, "");
     if (/(^|\.)localhost\.?$/.test(host))
-      return this.objectToAddress("::1") && this.objectToAddress("127.0.0.1");
-    return parseAddress(host) && this.objectToAddress(host);
+      return this.whyAddressBlocked("::1") && this.whyAddressBlocked("127.0.0.1");
+    return parseAddress(host) && this.whyAddressBlocked(host);
   }
 }

@@ -26,7 +26,7 @@ export function parseWebhookUrl(url: string): DiscordWebhook | undefined {
  * Pins an unversioned webhook URL to API v10. It would otherwise reach v6, which gives rate limit
  * waits in milliseconds instead of seconds.
  */
-export function versioned(url: string): string {
+export function withApiVersion(url: string): string {
   return url.replace("/api/webhooks/", "/api/v10/webhooks/");
 }
 

@@ -1,6 +1,6 @@
 import { Document, isScalar, visit } from "yaml";
 import { z } from "zod";
-import { HOOKBASE_FIELDS } from "./foreign-fields.js";
+import { HOOKBASE_FIELDS } from "./hookbase-fields.js";
 import { type ApiGroup, type ResourceRole, ROLES, typeOf, VERSION } from "./kinds.js";
 import { specSchemaOf } from "./specs.js";
 import { statusSchemaOf } from "./statuses.js";

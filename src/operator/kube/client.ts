@@ -3,8 +3,8 @@ import { Agent, type Dispatcher, request } from "undici";
 import { SECOND } from "../../lib/duration.js";
 import { codeOf, messageOf } from "../../lib/errors.js";
 import { isJsonObject, type Json, parseStoredJson, stringifyJson } from "../../lib/json.js";
-import { parseOrNothing } from "../../model/config/tunnel-protocol.js";
-import type { KubeConnection } from "./access.js";
+import { parseJsonOrUndefined } from "../../model/config/tunnel-protocol.js";
+import type { KubeConnection } from "./connection.js";
 import {
   type KubeObject,
   type ObjectAddress,
@@ -151,7 +151,7 @@ export class KubeClient {
     const { statusCode } = response;
     this.#onResponse(statusCode);
     if (statusCode < 300) return response.body;
-    const status = parseOrNothing(await response.body.text());
+    const status = parseJsonOrUndefined(await response.body.text());
     const detail = isJsonObject(status) ? `: ${status.message}` : ".";
     throw new KubeError(`Kubernetes answered ${statusCode}${detail}`, statusCode);
   }

@@ -1,10 +1,10 @@
 import type { z } from "zod";
 import { DAY, durationMs, SECOND } from "../../lib/duration.js";
 import { parseInput, UserError } from "../../lib/errors.js";
-import type { UnsupportedField } from "../crds/foreign-fields.js";
+import type { UnsupportedField } from "../crds/hookbase-fields.js";
 import { configSchema, type KeyRef, type selectorSchema } from "../crds/specs.js";
-import type { CustomResource } from "./cluster.js";
-import { type ReconcileError, toReconcileError } from "./obstacle.js";
+import type { CustomResource } from "./cluster-cache.js";
+import { type ReconcileError, toReconcileError } from "./reconcile-error.js";
 
 /** The settings from the command line and the environment. */
 export interface OperatorDefaults {

@@ -1,7 +1,7 @@
 import type { KubeObject } from "../kube/objects.js";
-import type { CustomResource } from "./cluster.js";
-import type { NamespaceView } from "./dependencies.js";
-import { ReconcileError } from "./obstacle.js";
+import type { CustomResource } from "./cluster-cache.js";
+import type { NamespaceView } from "./namespace-view.js";
+import { ReconcileError } from "./reconcile-error.js";
 import { readyConditionOf } from "./status.js";
 
 /**

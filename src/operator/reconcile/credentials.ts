@@ -1,9 +1,9 @@
 import { parseInput, within } from "../../lib/errors.js";
 import { keyRefSchema } from "../crds/specs.js";
 import { groupOf, SECRET } from "../kube/objects.js";
-import type { CustomResource } from "./cluster.js";
-import { type KeySelector, NamespaceView } from "./dependencies.js";
-import { ignoreReconcileError, ReconcileError } from "./obstacle.js";
+import type { CustomResource } from "./cluster-cache.js";
+import { type KeySelector, NamespaceView } from "./namespace-view.js";
+import { ignoreReconcileError, ReconcileError } from "./reconcile-error.js";
 import type { RelayCredential } from "./relay-client.js";
 import { statusOf } from "./status.js";
 

@@ -1,13 +1,13 @@
 import { SECOND } from "../../lib/duration.js";
 import { hashKey } from "../../lib/hash-key.js";
 import { stringifyJson } from "../../lib/json.js";
-import type { Wish } from "../../model/config/namespace.js";
-import { splitHookbaseFields } from "../crds/foreign-fields.js";
-import type { CustomResource } from "./cluster.js";
+import type { ResourceDeclaration } from "../../model/config/namespace.js";
+import { splitHookbaseFields } from "../crds/hookbase-fields.js";
+import type { CustomResource } from "./cluster-cache.js";
 import { conflictOf } from "./conflicts.js";
 import { credentialFor } from "./credentials.js";
-import { ReconcileError, toReconcileError } from "./obstacle.js";
 import { isStaleObjectError, type ReconcilePass } from "./pass.js";
+import { ReconcileError, toReconcileError } from "./reconcile-error.js";
 import { nameInRelay, resolveReferences, WAVES } from "./references.js";
 import type { RelayCredential, RelayResponse } from "./relay-client.js";
 import { type ReconcileOutcome, readyConditionOf, updateStatus } from "./status.js";
@@ -20,7 +20,7 @@ const TUNNEL_CHECK_MS = 10 * SECOND;
 interface DeclareRequest {
   resource: CustomResource;
   credential: RelayCredential;
-  entry: Wish;
+  entry: ResourceDeclaration;
   translation: Translation;
   /** A hash of the API key and the entry. A cached response is valid only for the same hash. */
   requestHash: string;
@@ -220,7 +220,11 @@ export async function recordOutcome(
   if (!outcome.isSynced) cache.responses.delete(resource.uid);
   if (startedAt !== undefined) {
     const failureLabel = problem?.reason === "WaitingForReference" ? "waiting" : "error";
-    services.metrics.reconciled(resource.type.kind, problem ? failureLabel : "success", startedAt);
+    services.metrics.recordReconcile(
+      resource.type.kind,
+      problem ? failureLabel : "success",
+      startedAt,
+    );
   }
   await updateStatus(
     { ...services, cluster: view.cluster, scrub: (text) => view.scrub(text) },

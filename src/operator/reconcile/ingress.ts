@@ -8,11 +8,11 @@ import {
   ownerReferenceTo,
   replacementPatch,
 } from "../kube/objects.js";
-import type { CustomResource } from "./cluster.js";
+import type { CustomResource } from "./cluster-cache.js";
 import { postWarningEvent } from "./events.js";
-import { childrenOf, groupForIngress, type IngressChild } from "./ingress-parts.js";
-import { ReconcileError, toReconcileError } from "./obstacle.js";
+import { childrenOf, groupForIngress, type IngressChild } from "./ingress-children.js";
 import { isStaleObjectError, type ReconcilePass } from "./pass.js";
+import { ReconcileError, toReconcileError } from "./reconcile-error.js";
 import { readyConditionOf, statusOf } from "./status.js";
 
 const MANAGER = "ingress-controller";
@@ -38,7 +38,7 @@ export async function reconcileIngresses(pass: ReconcilePass): Promise<void> {
       if (isStaleObjectError(error)) throw error;
       return toReconcileError(error);
     });
-    services.metrics.reconciled(INGRESS.kind, problem ? "error" : "success", startedAt);
+    services.metrics.recordReconcile(INGRESS.kind, problem ? "error" : "success", startedAt);
     if (problem) pass.needsRequeue = true;
     if (problem && problem.message !== cache.warnings.get(ingress.uid)) {
       services.log.warn(

@@ -27,16 +27,16 @@ export class OperatorMetrics {
   readonly #connected = new Gauge(this.#named("tunnels_connected", "Tunnels that have an agent."));
   readonly #leader = new Gauge(this.#named("leader", "1 on the replica that reconciles."));
 
-  reconciled(kind: string, outcome: ReconcileResult, startedAt: number): void {
+  recordReconcile(kind: string, outcome: ReconcileResult, startedAt: number): void {
     this.#reconciliations.inc({ kind, outcome });
     this.#seconds.observe({ kind }, (performance.now() - startedAt) / SECOND);
   }
 
-  called(api: "relay" | "kubernetes", status: number): void {
+  countApiCall(api: "relay" | "kubernetes", status: number): void {
     this.#calls.inc({ api, status });
   }
 
-  leads(isLeader: boolean): void {
+  setLeader(isLeader: boolean): void {
     this.#leader.set(isLeader ? 1 : 0);
   }
 

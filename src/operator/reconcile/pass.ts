@@ -4,9 +4,9 @@ import { messageOf } from "../../lib/errors.js";
 import { hasStatus } from "../kube/client.js";
 import { groupOf } from "../kube/objects.js";
 import type { InProcessAgents } from "./agents.js";
-import type { CustomResource } from "./cluster.js";
-import type { NamespaceView } from "./dependencies.js";
+import type { CustomResource } from "./cluster-cache.js";
 import type { OperatorMetrics } from "./metrics.js";
+import type { NamespaceView } from "./namespace-view.js";
 import type { RelayClient, RelayCredential, RelayResponse } from "./relay-client.js";
 
 const MAX_CONCURRENT_WRITES = 8;

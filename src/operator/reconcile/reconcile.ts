@@ -1,12 +1,12 @@
 import { NAMESPACE, oldestFirst } from "../kube/objects.js";
-import type { CustomResource } from "./cluster.js";
+import type { CustomResource } from "./cluster-cache.js";
 import { configOf, selectsNamespace } from "./config.js";
 import { configuredKey } from "./credentials.js";
 import { declareAll, failedOutcome, recordOutcome } from "./declare.js";
-import { NamespaceView } from "./dependencies.js";
 import { reconcileIngresses } from "./ingress.js";
-import { ReconcileError, toReconcileError } from "./obstacle.js";
+import { NamespaceView } from "./namespace-view.js";
 import type { ReconcilePass } from "./pass.js";
+import { ReconcileError, toReconcileError } from "./reconcile-error.js";
 import { isInactive, withdrawAll } from "./withdraw.js";
 
 /**

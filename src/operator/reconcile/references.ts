@@ -1,13 +1,13 @@
 import { referenceFieldsOf, referenceSchema } from "../../config/import/manifests/kinds.js";
 import { isJsonObject } from "../../lib/json.js";
 import { didYouMean } from "../../lib/suggest.js";
-import type { Named } from "../../model/config/namespace.js";
+import type { NamespacedName } from "../../model/config/namespace.js";
 import { CONFIG_KINDS, type ConfigKind } from "../../model/config/workspace.js";
 import { type ResourceRole, ROLES, typeOf } from "../crds/kinds.js";
 import { groupOf, type ObjectFields } from "../kube/objects.js";
-import type { CustomResource } from "./cluster.js";
-import type { NamespaceView } from "./dependencies.js";
-import { ReconcileError } from "./obstacle.js";
+import type { CustomResource } from "./cluster-cache.js";
+import type { NamespaceView } from "./namespace-view.js";
+import { ReconcileError } from "./reconcile-error.js";
 
 /** The batches in which resources are sent. A resource refers only to those of earlier waves. */
 export const WAVES: readonly (readonly ResourceRole[])[] = Array.from(
@@ -26,7 +26,7 @@ function waveOf(role: Exclude<ResourceRole, "configs">): number {
 }
 
 /** To the relay a tunnel is a destination, so a prefix keeps the names of the two apart. */
-export function nameInRelay({ role, name }: CustomResource): Named {
+export function nameInRelay({ role, name }: CustomResource): NamespacedName {
   if (role === "configs") throw new Error("A RelayConfig has no counterpart in the relay.");
   if (role === "tunnels") return { kind: "destinations", name: `tunnel.${name}` };
   const looksPrefixed = role === "destinations" && /^(tunnel|destination)\./.test(name);

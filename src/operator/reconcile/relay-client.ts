@@ -5,14 +5,14 @@ import { codeOf, messageOf } from "../../lib/errors.js";
 import { isJsonObject, stringifyJson } from "../../lib/json.js";
 import { KB } from "../../lib/size.js";
 import {
+  type DeclarationResult,
   MAX_DECLARED,
-  type Named,
-  resultsSchema,
-  type WishResult,
-  type WishResults,
+  type NamespacedName,
+  type NamespaceResponse,
+  namespaceResponseSchema,
 } from "../../model/config/namespace.js";
-import { parseOrNothing } from "../../model/config/tunnel-protocol.js";
-import { type NotReadyReason, ReconcileError } from "./obstacle.js";
+import { parseJsonOrUndefined } from "../../model/config/tunnel-protocol.js";
+import { type NotReadyReason, ReconcileError } from "./reconcile-error.js";
 
 const BATCH_BYTES = 512 * KB;
 
@@ -38,7 +38,7 @@ export interface RelayCredential {
 }
 
 /** The relay's result for one resource. */
-export type RelayResponse = (WishResult & { workspace: string }) | ReconcileError;
+export type RelayResponse = (DeclarationResult & { workspace: string }) | ReconcileError;
 
 /** "declare" creates or updates resources in the relay, and "withdraw" deletes them. */
 type Verb = "declare" | "withdraw";
@@ -58,7 +58,7 @@ export class RelayClient {
   }
 
   /** Sends the items in batches, grouped by API key. Returns a response per item; never rejects. */
-  async send<Item extends { credential: RelayCredential; entry: Named }>(
+  async send<Item extends { credential: RelayCredential; entry: NamespacedName }>(
     verb: Verb,
     namespace: string,
     items: readonly Item[],
@@ -81,7 +81,7 @@ export class RelayClient {
     return responses;
   }
 
-  async #sendBatch<Item extends { credential: RelayCredential; entry: Named }>(
+  async #sendBatch<Item extends { credential: RelayCredential; entry: NamespacedName }>(
     verb: Verb,
     namespace: string,
     batch: readonly Item[],
@@ -115,7 +115,7 @@ export class RelayClient {
     credential: RelayCredential,
     namespace: string,
     body: object,
-  ): Promise<WishResults | ReconcileError> {
+  ): Promise<NamespaceResponse | ReconcileError> {
     const { key, workspace } = credential;
     const base = `${this.url}/api${workspace ? `/organizations/${encodeURIComponent(workspace)}` : ""}`;
     const owner = this.#cluster ? `${this.#cluster}--${namespace}` : namespace;
@@ -129,7 +129,7 @@ export class RelayClient {
         bodyTimeout: MINUTE,
       });
       status = response.statusCode;
-      const json = parseOrNothing(await response.body.text());
+      const json = parseJsonOrUndefined(await response.body.text());
       const { code, message } = isJsonObject(json) ? json : {};
       if (typeof code === "string" && code in REASONS)
         return rejectionError({ code, message: String(message) }, credential);
@@ -138,7 +138,7 @@ export class RelayClient {
           ? "The operator will retry."
           : "Check --url: it is a relay of this version, without /api.";
       return (
-        resultsSchema.safeParse(json).data ??
+        namespaceResponseSchema.safeParse(json).data ??
         new ReconcileError("RelayUnreachable", `${this.url} answered ${status}. ${advice}`)
       );
     } catch (error) {

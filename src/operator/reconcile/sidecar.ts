@@ -4,9 +4,9 @@ import { z } from "zod";
 import { hashKey } from "../../lib/hash-key.js";
 import { slugify } from "../../lib/names.js";
 import { DEPLOYMENT, type KubeObject, type ObjectFields } from "../kube/objects.js";
-import type { CustomResource } from "./cluster.js";
-import type { KeySelector, NamespaceView } from "./dependencies.js";
-import { ReconcileError } from "./obstacle.js";
+import type { CustomResource } from "./cluster-cache.js";
+import type { KeySelector, NamespaceView } from "./namespace-view.js";
+import { ReconcileError } from "./reconcile-error.js";
 
 const DEFAULT_RESOURCES = { requests: { cpu: "10m", memory: "64Mi" }, limits: { memory: "192Mi" } };
 

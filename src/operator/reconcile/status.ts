@@ -1,12 +1,12 @@
 import { isDeepStrictEqual } from "node:util";
 import type { Logger } from "pino";
-import type { UnsupportedField } from "../crds/foreign-fields.js";
+import type { UnsupportedField } from "../crds/hookbase-fields.js";
 import { ID_FIELDS } from "../crds/kinds.js";
 import { type CustomResourceStatus, type StatusCondition, statusSchema } from "../crds/statuses.js";
 import { type KubeObject, replacementPatch, timestamp, withoutUndefined } from "../kube/objects.js";
-import type { Cluster, CustomResource } from "./cluster.js";
+import type { ClusterCache, CustomResource } from "./cluster-cache.js";
 import { postWarningEvent } from "./events.js";
-import type { ReconcileError } from "./obstacle.js";
+import type { ReconcileError } from "./reconcile-error.js";
 
 const MAX_MESSAGE_LENGTH = 1000;
 
@@ -39,7 +39,7 @@ export function isReady(object: KubeObject): boolean {
 
 /** Patches the status if it changed. A new failure or ignored field also gets a Warning Event. */
 export async function updateStatus(
-  { cluster, log, scrub }: { cluster: Cluster; log: Logger; scrub(text: string): string },
+  { cluster, log, scrub }: { cluster: ClusterCache; log: Logger; scrub(text: string): string },
   resource: CustomResource,
   outcome: ReconcileOutcome,
 ): Promise<void> {

@@ -7,14 +7,14 @@ import { httpDestinationSchema } from "../../model/config/destination.js";
 import { isUnverified, sourceSchema } from "../../model/config/source.js";
 import { KINDS } from "../../model/config/workspace.js";
 import { providerOf } from "../../providers/configured.js";
-import { splitHookbaseFields, type UnsupportedField } from "../crds/foreign-fields.js";
+import { splitHookbaseFields, type UnsupportedField } from "../crds/hookbase-fields.js";
 import type { ResourceRole } from "../crds/kinds.js";
 import { agentSchema } from "../crds/specs.js";
 import type { ObjectFields } from "../kube/objects.js";
-import type { CustomResource } from "./cluster.js";
+import type { CustomResource } from "./cluster-cache.js";
 import { keySelectorIn, secretOfKey, usesBootstrapKey } from "./credentials.js";
-import type { KeySelector, NamespaceView } from "./dependencies.js";
-import { ReconcileError } from "./obstacle.js";
+import type { KeySelector, NamespaceView } from "./namespace-view.js";
+import { ReconcileError } from "./reconcile-error.js";
 import { nameInRelay } from "./references.js";
 
 /**

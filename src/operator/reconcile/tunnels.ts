@@ -4,10 +4,10 @@ import { parseInput, UserError } from "../../lib/errors.js";
 import { agentSchema } from "../crds/specs.js";
 import { SERVICE } from "../kube/objects.js";
 import type { InProcessAgents } from "./agents.js";
-import type { CustomResource } from "./cluster.js";
+import type { CustomResource } from "./cluster-cache.js";
 import { HOOKBASE_AGENT_REPLACED, isHookbaseAgent } from "./config.js";
-import type { KeySelector, NamespaceView } from "./dependencies.js";
-import { ReconcileError, toReconcileError } from "./obstacle.js";
+import type { KeySelector, NamespaceView } from "./namespace-view.js";
+import { ReconcileError, toReconcileError } from "./reconcile-error.js";
 import { injectSidecar, removeSidecarFrom } from "./sidecar.js";
 import { type ReconcileOutcome, statusOf } from "./status.js";
 

@@ -1,9 +1,9 @@
 import { ignoreNotFound } from "../kube/client.js";
-import type { CustomResource } from "./cluster.js";
+import type { CustomResource } from "./cluster-cache.js";
 import { bootstrapCredential, credentialFor } from "./credentials.js";
 import { failedOutcome, recordOutcome } from "./declare.js";
-import { ReconcileError, toReconcileError } from "./obstacle.js";
 import { hasFinalizer, type ReconcilePass } from "./pass.js";
+import { ReconcileError, toReconcileError } from "./reconcile-error.js";
 import { nameInRelay } from "./references.js";
 import type { RelayCredential, RelayResponse } from "./relay-client.js";
 import { type ReconcileOutcome, statusOf } from "./status.js";
@@ -64,7 +64,7 @@ export async function withdrawAll(
     const problem = problems.get(resource);
     if (problem) return recordOutcome(pass, resource, failedOutcome(resource, problem), startedAt);
     if (hasFinalizer(resource))
-      services.metrics.reconciled(resource.type.kind, "deleted", startedAt);
+      services.metrics.recordReconcile(resource.type.kind, "deleted", startedAt);
     await pass.setFinalizer(resource, false).catch(ignoreNotFound);
     if (!resource.deletionTimestamp) await recordOutcome(pass, resource, INACTIVE, undefined);
   });

@@ -1,6 +1,6 @@
 import { parsePosition } from "../../lib/position.js";
 import type { FieldReader, LookField, Span } from "../../model/events/look.js";
-import { joined } from "../looks/sketch.js";
+import { joined } from "../looks/partial-look.js";
 import { mapUrl } from "./maps.js";
 import { isPrivateField } from "./private-fields.js";
 

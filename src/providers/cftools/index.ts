@@ -23,7 +23,7 @@ export const cftools: Provider = {
   subjectFields: ["cftools_id", "murderer_id", "player_id", "victim_id"],
   isHosted: true,
   feeds: FEEDS,
-  everythingIncludes: "players' chat",
+  sensitiveContent: "players' chat",
   maps: MAPS,
   participants: [
     { name: USER.name, ids: [USER.id, "player_steam64"] },

@@ -6,7 +6,7 @@ import type { ParsedEvent } from "./provider.js";
  * Overrides each event's type and delivery id with the values at the source's `eventTypePath` and
  * `deliveryIdPath`. An event without a value at a path keeps what the provider parsed.
  */
-export function applyPaths(
+export function applyConfiguredPaths(
   events: ParsedEvent[],
   headers: Readonly<Record<string, string>>,
   { eventTypePath, deliveryIdPath }: Source,

@@ -36,7 +36,7 @@ export interface ParsedEvent {
   /** A second delivery id. The event is a duplicate if either id was already seen. */
   alias?: string | undefined;
   /** Set if another reporter, such as a PAM hook, may report the same occurrence. */
-  account?: DuplicateReport | undefined;
+  duplicateReport?: DuplicateReport | undefined;
   /**
    * When the event happened by the sender's clock, for senders that may deliver late. Counters use
    * this time.
@@ -127,7 +127,7 @@ export interface Provider {
    * Names the sensitive content that an unfiltered channel would show. `/relay setup` warns about
    * it.
    */
-  everythingIncludes?: string;
+  sensitiveContent?: string;
   /** Set if the sender is a hosted service, which can only reach a relay with a public address. */
   isHosted?: boolean;
   /** The people that events can name. The `any_player` field reads their names and ids. */
@@ -151,13 +151,16 @@ export interface Provider {
    */
   handshake?(request: InboundRequest, check?: { failed: boolean }): ProviderResponse | undefined;
   /** Builds the response to an accepted request, for senders that expect a specific response. */
-  answer?(request: InboundRequest, events: readonly Serialized<ParsedEvent>[]): ProviderResponse;
+  successResponse?(
+    request: InboundRequest,
+    events: readonly Serialized<ParsedEvent>[],
+  ): ProviderResponse;
   /** Builds the response body for a rejected request, for senders that expect a specific format. */
-  refusal?(status: number, error: UserError): Json;
+  errorBody?(status: number, error: UserError): Json;
   /** Builds the response body for a verified GET of the source's URL. */
   describe?(source: Source): Json;
   /** The explanation that `/relay why` shows when a non-empty body produced no events. */
-  whyEmpty?: string;
+  noEventsRemark?: string;
   /** Returns the reason why the request fails verification, or undefined if it passes. */
   verify(request: InboundRequest, secret: string, source: Source): string | undefined;
   /** Extracts the request's events. Throws a `UserError` if the body cannot be parsed. */

@@ -11,7 +11,7 @@ import {
   type ParsedEvent,
   type Provider,
 } from "../core/provider.js";
-import { leadingLook } from "../looks/lead.js";
+import { titleAndTextLook } from "../looks/title-and-text.js";
 import { schemeFor } from "../schemes/configurable.js";
 import { headerOf, signWith } from "../schemes/scheme.js";
 import { setupSteps } from "./setup-steps.js";
@@ -52,7 +52,7 @@ export const generic: Provider = {
     return signWith(scheme, request, secret, url);
   },
 
-  look: ({ type, payload }) => leadingLook(type, payload),
+  look: ({ type, payload }) => titleAndTextLook(type, payload),
 };
 
 function eventsOf(request: InboundRequest, { payloads, remark }: Content): ParsedEvent[] {

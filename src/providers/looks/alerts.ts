@@ -4,8 +4,8 @@ import { sumOf } from "../../lib/chunks.js";
 import type { JsonObject } from "../../lib/json.js";
 import type { LookField, Span } from "../../model/events/look.js";
 import type { Samples } from "../core/provider.js";
-import { field, type PayloadReader } from "./reading.js";
-import { bold, capitalized, inWords, joined, type PartialLook } from "./sketch.js";
+import { bold, capitalized, inWords, joined, type PartialLook } from "./partial-look.js";
+import { field, type PayloadReader } from "./payload-reader.js";
 
 /** The alerts' share of a message's 25 fields and 6,000 characters, with a margin for escaping. */
 const BUDGET = { fields: 24, bytes: 4300 };

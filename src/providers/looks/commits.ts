@@ -1,7 +1,7 @@
 import { plural } from "../../lib/text.js";
 import type { LookField, Span } from "../../model/events/look.js";
-import { field, type PayloadReader } from "./reading.js";
-import { bold, GREY, joined, type PartialLook } from "./sketch.js";
+import { bold, GREY, joined, type PartialLook } from "./partial-look.js";
+import { field, type PayloadReader } from "./payload-reader.js";
 
 const SHOWN_COMMITS = 5;
 const NO_COMMIT = /^0+$/;

@@ -39,14 +39,14 @@ export const discord: Provider = {
 
   look: ({ payload }) => finishedLook(readDiscordMessage(payload)),
 
-  answer(request, [event]) {
+  successResponse(request, [event]) {
     if (isSlack(request)) return { status: 200, text: "ok" };
     if (!/[?&]wait=(true|1)(&|$)/i.test(request.url) || !event) return { status: 204 };
     const sent = event.json.length <= MAX_ECHO_LENGTH ? parseStoredJson(event.json) : {};
     return { status: 200, body: messageObject(isJsonObject(sent) ? sent : {}, request) };
   },
 
-  refusal: (status, error): Json => ({
+  errorBody: (status, error): Json => ({
     message: error.message,
     code: codeOf(status, error),
     ...(error.retryAfterMs !== undefined && {

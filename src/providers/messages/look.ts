@@ -1,6 +1,6 @@
 import { plainText } from "../../engine/rendering/terminal.js";
 import type { FinishedMessage, Look } from "../../model/events/look.js";
-import { field } from "../looks/reading.js";
+import { field } from "../looks/payload-reader.js";
 
 /** Returns all of a message's visible text, with each part on its own line. */
 export function visibleText({ content, embeds }: FinishedMessage): string {
@@ -25,7 +25,7 @@ export function finishedLook(finished: FinishedMessage | undefined): Look {
     finished,
     title: plainText(embed?.title ?? "") || "Message",
     url: embed?.url,
-    isTitleTelling: embed?.title !== undefined,
+    isTitleFromEvent: embed?.title !== undefined,
     headline: [{ text: text, keepsLines: true }],
     color: `#${(embed?.color ?? 0x5865f2).toString(16).padStart(6, "0")}`,
     fields: (embed?.fields ?? []).flatMap(

@@ -1,6 +1,6 @@
 import { colorNumber, parseColor } from "../../lib/color.js";
 import type { Json, JsonObject } from "../../lib/json.js";
-import { PayloadReader } from "../looks/reading.js";
+import { PayloadReader } from "../looks/payload-reader.js";
 import { linkOf, slackToMarkdown, slackToText } from "./slack-markup.js";
 
 const MAX_PARTS = 50;

@@ -27,7 +27,7 @@ export const slackMessage: Provider = {
     }),
 
   look: ({ payload }) => finishedLook(messageIn(payload)),
-  answer: () => ({ status: 200, text: "ok" }),
+  successResponse: () => ({ status: 200, text: "ok" }),
 };
 
 function messageIn(payload: Json): FinishedMessage | undefined {

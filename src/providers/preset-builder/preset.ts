@@ -12,8 +12,8 @@ import {
   type ParsedEvent,
   type Provider,
 } from "../core/provider.js";
-import { PayloadReader } from "../looks/reading.js";
-import { completeLook, type PartialLook } from "../looks/sketch.js";
+import { completeLook, type PartialLook } from "../looks/partial-look.js";
+import { PayloadReader } from "../looks/payload-reader.js";
 import { type Scheme, signWith } from "../schemes/scheme.js";
 
 type ProviderFields = Pick<Provider, "name" | "title" | "secretFrom"> &

@@ -1,7 +1,7 @@
 import { payloadFields } from "../../engine/rendering/payload-fields.js";
 import { isPersonalField } from "../core/private-fields.js";
 import { TYPE_PATHS } from "../generic/index.js";
-import { leadingLook } from "../looks/lead.js";
+import { titleAndTextLook } from "../looks/title-and-text.js";
 import { readDiscordMessage } from "../messages/discord-format.js";
 import { finishedLook } from "../messages/look.js";
 import { preset } from "../preset-builder/preset.js";
@@ -42,7 +42,7 @@ export const battlemetrics = preset({
     const finished = readDiscordMessage(payload);
     if (finished) return finishedLook(finished);
     return (
-      leadingLook(type, payload) ?? {
+      titleAndTextLook(type, payload) ?? {
         headline: [],
         fields: payloadFields(payload, isPersonalField),
       }

@@ -1,4 +1,4 @@
-import { capitalized, inWords, joined } from "../looks/sketch.js";
+import { capitalized, inWords, joined } from "../looks/partial-look.js";
 import { preset } from "../preset-builder/preset.js";
 import { standardScheme } from "../schemes/standard-webhooks.js";
 

@@ -1,10 +1,10 @@
 import { isJsonObject } from "../../lib/json.js";
-import { PayloadReader } from "../looks/reading.js";
+import { PayloadReader } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either, headerOf } from "../schemes/scheme.js";
+import { look } from "./github/look.js";
 import { SAMPLES } from "./github/samples.js";
-import { look } from "./github/sketch.js";
 
 const SHARED_TYPES = ["push", "pull_request", "issues", "issue_comment", "release"];
 

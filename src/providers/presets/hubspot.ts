@@ -1,5 +1,5 @@
 import { isJsonObject, textOf } from "../../lib/json.js";
-import { capitalized, inWords, joined } from "../looks/sketch.js";
+import { capitalized, inWords, joined } from "../looks/partial-look.js";
 import { asBatch, preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";

@@ -1,6 +1,6 @@
 import type { JsonObject } from "../../lib/json.js";
-import { excerptOf } from "../looks/reading.js";
-import { capitalized, inWords } from "../looks/sketch.js";
+import { capitalized, inWords } from "../looks/partial-look.js";
+import { excerptOf } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 

@@ -4,8 +4,8 @@ import { KB } from "../../lib/size.js";
 import { readContent } from "../core/body.js";
 import { equalInConstantTime } from "../core/constant-time.js";
 import type { InboundRequest, Provider } from "../core/provider.js";
-import { field } from "../looks/reading.js";
-import { bold, GREEN, joined } from "../looks/sketch.js";
+import { bold, GREEN, joined } from "../looks/partial-look.js";
+import { field } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import type { Scheme } from "../schemes/scheme.js";
 

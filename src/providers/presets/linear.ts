@@ -1,7 +1,7 @@
 import { hash } from "node:crypto";
 import { isJsonObject, stringifyJson, textOf, tryParseJson } from "../../lib/json.js";
-import { field } from "../looks/reading.js";
-import { bold, capitalized, colorOf, inWords, joined } from "../looks/sketch.js";
+import { bold, capitalized, colorOf, inWords, joined } from "../looks/partial-look.js";
+import { field } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import type { Scheme } from "../schemes/scheme.js";

@@ -1,4 +1,4 @@
-import { bold, inWords, joined } from "../looks/sketch.js";
+import { bold, inWords, joined } from "../looks/partial-look.js";
 import { preset } from "../preset-builder/preset.js";
 import { listedHmacScheme } from "../schemes/hmac.js";
 

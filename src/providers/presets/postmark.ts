@@ -1,5 +1,5 @@
 import { isJsonObject } from "../../lib/json.js";
-import { inWords, joined } from "../looks/sketch.js";
+import { inWords, joined } from "../looks/partial-look.js";
 import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
 

@@ -1,4 +1,4 @@
-import { inWords, joined } from "../looks/sketch.js";
+import { inWords, joined } from "../looks/partial-look.js";
 import { asBatch, preset } from "../preset-builder/preset.js";
 import { sendgridScheme } from "../schemes/sendgrid.js";
 

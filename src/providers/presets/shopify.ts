@@ -1,7 +1,7 @@
 import { sumOf } from "../../lib/chunks.js";
 import { isJsonObject } from "../../lib/json.js";
-import { field, PayloadReader } from "../looks/reading.js";
-import { bold, capitalized, inWords, joined } from "../looks/sketch.js";
+import { bold, capitalized, inWords, joined } from "../looks/partial-look.js";
+import { field, PayloadReader } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either } from "../schemes/scheme.js";

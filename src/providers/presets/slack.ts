@@ -1,7 +1,7 @@
 import { isJsonObject, type JsonObject } from "../../lib/json.js";
 import { echoHandshake } from "../core/handshake.js";
-import { excerptOf } from "../looks/reading.js";
-import { inWords, joined } from "../looks/sketch.js";
+import { inWords, joined } from "../looks/partial-look.js";
+import { excerptOf } from "../looks/payload-reader.js";
 import { slackToText } from "../messages/slack-markup.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";

@@ -1,8 +1,8 @@
 import { sumOf } from "../../lib/chunks.js";
 import type { JsonObject } from "../../lib/json.js";
 import { formatMoney } from "../looks/money.js";
-import { field, type PayloadReader } from "../looks/reading.js";
-import { bold, colorOf, inWords, joined } from "../looks/sketch.js";
+import { bold, colorOf, inWords, joined } from "../looks/partial-look.js";
+import { field, type PayloadReader } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 

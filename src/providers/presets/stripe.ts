@@ -1,8 +1,8 @@
 import { sumOf } from "../../lib/chunks.js";
 import type { JsonObject } from "../../lib/json.js";
 import { formatMoney } from "../looks/money.js";
-import type { PayloadReader } from "../looks/reading.js";
-import { bold, inWords, joined } from "../looks/sketch.js";
+import { bold, inWords, joined } from "../looks/partial-look.js";
+import type { PayloadReader } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { listedHmacScheme } from "../schemes/hmac.js";
 import { FIVE_MINUTES } from "../schemes/time-window.js";

@@ -1,4 +1,4 @@
-import { joined } from "../looks/sketch.js";
+import { joined } from "../looks/partial-look.js";
 import { preset } from "../preset-builder/preset.js";
 import { either } from "../schemes/scheme.js";
 import { sharedToken } from "../schemes/shared-token.js";

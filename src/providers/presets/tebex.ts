@@ -1,7 +1,7 @@
 import type { JsonObject } from "../../lib/json.js";
 import { echoHandshake } from "../core/handshake.js";
-import { field } from "../looks/reading.js";
-import { bold, inWords, joined } from "../looks/sketch.js";
+import { bold, inWords, joined } from "../looks/partial-look.js";
+import { field } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 

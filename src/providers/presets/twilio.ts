@@ -1,6 +1,6 @@
 import { isJsonObject, textOf } from "../../lib/json.js";
 import { firstText } from "../core/first-text.js";
-import { capitalized, inWords } from "../looks/sketch.js";
+import { capitalized, inWords } from "../looks/partial-look.js";
 import { preset } from "../preset-builder/preset.js";
 import { twilioScheme } from "../schemes/twilio.js";
 

@@ -1,8 +1,8 @@
 import { isJsonObject, type JsonObject } from "../../lib/json.js";
 import type { LookField } from "../../model/events/look.js";
 import { isPersonalField } from "../core/private-fields.js";
-import { field, PayloadReader } from "../looks/reading.js";
-import { bold, GREEN, GREY, joined, RED } from "../looks/sketch.js";
+import { bold, GREEN, GREY, joined, RED } from "../looks/partial-look.js";
+import { field, PayloadReader } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
 

@@ -1,5 +1,5 @@
-import { field } from "../looks/reading.js";
-import { inWords, joined } from "../looks/sketch.js";
+import { inWords, joined } from "../looks/partial-look.js";
+import { field } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 

@@ -25,7 +25,7 @@ export function withDuplicateReport(events: readonly LogEvent[], now: number): P
     const guessed = (zoneless[index] ?? Number.NaN) - ahead;
     return {
       ...event,
-      account: duplicateReportOf(logEvent, exact ?? now),
+      duplicateReport: duplicateReportOf(logEvent, exact ?? now),
       occurredAt: exact ?? (guessed > 0 ? guessed : undefined),
     };
   });
@@ -42,10 +42,15 @@ function duplicateReportOf(event: LogEvent, at: number): DuplicateReport | undef
     return covers &&
       (payload.reason || payload.known_user === false || user === "root") &&
       event.reporter !== "hook"
-      ? { of: connection, witness: event.reporter, at }
+      ? { subject: connection, reporter: event.reporter, at }
       : undefined;
   if (type === "ssh.invalid_user") return undefined;
   // One reporter may use the machine's fully qualified name and another its short name.
   const machine = host.toLowerCase().replace(/(?<=^[a-z][^.]*)\..*/, "");
-  return { of: `${type} ${machine} ${user}`, witness: event.reporter, at, details: [ip, port] };
+  return {
+    subject: `${type} ${machine} ${user}`,
+    reporter: event.reporter,
+    at,
+    details: [ip, port],
+  };
 }

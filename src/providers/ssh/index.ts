@@ -24,7 +24,7 @@ export const ssh: Provider = {
   subjectFields: ["ip"],
   parse,
   look,
-  whyEmpty:
+  noEventsRemark:
     "Log lines arrived, and none was understood as a login, a logout or a failure. Most lines are none of those. If one should have been, check that it is sshd's or dropbear's, as syslog or the journal has it.",
 
   setupSteps({ url, secret }) {

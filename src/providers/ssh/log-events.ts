@@ -28,26 +28,25 @@ export class LogReader {
   /** Returns a record's events, usually one or none. `lineId` identifies the line, if possible. */
   eventsIn(record: LogRecord, lineId: string | undefined): LogEvent[] {
     const [, repeats, message = record.message] = REPEATED.exec(record.message) ?? [];
-    const matchResult = this.#read(message, record);
-    if (!matchResult || !isAddress(matchResult.ip)) return [];
+    const parsed = this.#read(message, record);
+    if (!parsed || !isAddress(parsed.ip)) return [];
     // Any local user can write a line tagged sshd, so trust only root's lines. The exception is the
     // disconnect line, which sshd logs from the user's process.
-    const mayComeFromUser = matchResult.type === "ssh.logout" && !matchResult.reporter;
+    const mayComeFromUser = parsed.type === "ssh.logout" && !parsed.reporter;
     if ((record.uid ?? "0") !== "0" && !mayComeFromUser) return [];
 
-    const connection = connectionOf(matchResult, record);
+    const connection = connectionOf(parsed, record);
     const event = {
-      type: matchResult.type,
-      payload: payloadOf(matchResult, record),
-      reporter: matchResult.reporter ?? "log",
+      type: parsed.type,
+      payload: payloadOf(parsed, record),
+      reporter: parsed.reporter ?? "log",
       connection,
     };
-    const isOncePerConnection =
-      matchResult.type === "ssh.invalid_user" || matchResult.isFallbackFailure;
+    const isOncePerConnection = parsed.type === "ssh.invalid_user" || parsed.isFallbackFailure;
     // sshd often logs one failure in several lines. They share a delivery id, so only the first
     // counts.
     if (isOncePerConnection) return [{ ...event, deliveryId: record.time && connection }];
-    const covers = matchResult.type === "ssh.failed" && record.time ? connection : undefined;
+    const covers = parsed.type === "ssh.failed" && record.time ? connection : undefined;
     if (repeats === undefined)
       return [...invalidUserEvents(event, record), { ...event, deliveryId: lineId, covers }];
     return Array.from({ length: Math.min(Number(repeats), MAX_REPEATS) }, (_, index) => ({
@@ -58,20 +57,19 @@ export class LogReader {
 
   #read(message: string, { host, pid }: LogRecord): LineMatch | undefined {
     const process = pid && `${host} ${pid}`;
-    const matchResult = readOpenSsh(message) ?? readDropbear(message);
-    if (!process) return matchResult;
+    const parsed = readOpenSsh(message) ?? readDropbear(message);
+    if (!process) return parsed;
     const earlier = this.#earlierByProcess.get(process);
     const peer = dropbearPeer(message);
     if (peer) this.#earlierByProcess.set(process, peer);
-    if (!matchResult) return undefined;
-    const { user, ip, port, reason } = matchResult;
-    if (matchResult.type === "ssh.login" || reason)
+    if (!parsed) return undefined;
+    const { user, ip, port, reason } = parsed;
+    if (parsed.type === "ssh.login" || reason)
       this.#earlierByProcess.set(process, { user, ip, port, reason });
-    if (earlier === undefined || earlier.user !== user) return matchResult;
-    const completed = ip ? matchResult : { ...matchResult, ip: earlier.ip, port: earlier.port };
+    if (earlier === undefined || earlier.user !== user) return parsed;
+    const completed = ip ? parsed : { ...parsed, ip: earlier.ip, port: earlier.port };
     if (!earlier.reason || earlier.ip !== ip) return completed;
-    const isFallbackFailure =
-      matchResult.isFallbackFailure ?? matchResult.type === "ssh.invalid_user";
+    const isFallbackFailure = parsed.isFallbackFailure ?? parsed.type === "ssh.invalid_user";
     return {
       ...completed,
       type: "ssh.failed",

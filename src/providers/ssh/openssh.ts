@@ -75,15 +75,15 @@ const PATTERNS: LinePattern[] = [
 export function readOpenSsh(message: string): LineMatch | undefined {
   if (Buffer.byteLength(message) >= TRUNCATED_AT_BYTES - 1 && !message.includes(" ssh2: "))
     return undefined;
-  const matchResult = matchLine(PATTERNS, message.replace(STAGE, ""));
+  const parsed = matchLine(PATTERNS, message.replace(STAGE, ""));
   // PAM does not escape its messages.
-  if (!matchResult || matchResult.reporter === "pam") return matchResult;
+  if (!parsed || parsed.reporter === "pam") return parsed;
   const decode = (text: string | undefined): string | undefined =>
     text && unescapeText(text, STAGE.test(message));
   return {
-    ...matchResult,
-    user: decode(matchResult.user),
-    certificate_id: decode(matchResult.certificate_id),
+    ...parsed,
+    user: decode(parsed.user),
+    certificate_id: decode(parsed.certificate_id),
   };
 }
 

@@ -12,7 +12,7 @@ const TOLERANCE_MS = 2 * MINUTE;
 
 interface SourceEvents {
   source: { id: string };
-  events: readonly { account?: DuplicateReport | undefined; test?: boolean | undefined }[];
+  events: readonly { duplicateReport?: DuplicateReport | undefined; test?: boolean | undefined }[];
 }
 
 /**
@@ -28,7 +28,9 @@ export async function dropDuplicateReports<Each extends SourceEvents>(
   now: number,
 ): Promise<Each[]> {
   const ranges = batches.flatMap(({ source, events }) =>
-    events.flatMap(({ account }) => (account ? [rangeOf(source.id, account)] : [])),
+    events.flatMap(({ duplicateReport }) =>
+      duplicateReport ? [rangeOf(source.id, duplicateReport)] : [],
+    ),
   );
   if (ranges.length === 0) return batches;
   const stored = await seen.within(ranges);
@@ -40,13 +42,14 @@ export async function dropDuplicateReports<Each extends SourceEvents>(
       (key) => key >= from && key < to && isSameOccurrence(key, report),
     );
     if (existing) keys.delete(existing);
-    keys.add(`${existing ?? newKey(sourceId, report)}+${report.witness}`);
+    keys.add(`${existing ?? newKey(sourceId, report)}+${report.reporter}`);
     return !existing;
   };
   const kept = batches.map((batch) => ({
     ...batch,
     events: batch.events.filter(
-      ({ account, test }) => !account || test || isFirst(batch.source.id, account),
+      ({ duplicateReport, test }) =>
+        !duplicateReport || test || isFirst(batch.source.id, duplicateReport),
     ),
   }));
   await seen.remove([...stored].filter((key) => !keys.has(key)));
@@ -58,7 +61,7 @@ export async function dropDuplicateReports<Each extends SourceEvents>(
 }
 
 function keyPrefix(sourceId: string, report: DuplicateReport, at: number): string {
-  return `${sourceId} =${hashKey(report.of).slice(0, 16)}:${String(Math.max(0, at)).padStart(15, "0")}`;
+  return `${sourceId} =${hashKey(report.subject).slice(0, 16)}:${String(Math.max(0, at)).padStart(15, "0")}`;
 }
 
 function rangeOf(sourceId: string, report: DuplicateReport): KeyRange {
@@ -84,7 +87,7 @@ function isSameOccurrence(key: string, report: DuplicateReport): boolean {
   const [details = "", rest = ""] = key.split(":").slice(-2);
   const known = details.split(",");
   return (
-    !rest.split("+").includes(report.witness) &&
+    !rest.split("+").includes(report.reporter) &&
     detailHashes(report).every((detail, index) => !detail || (known[index] || detail) === detail)
   );
 }

@@ -1,7 +1,7 @@
 import type { DeliveryStatus } from "../../model/events/delivery.js";
 import type { EventHead, EventOutcome } from "../../model/events/event.js";
-import { both, type Clause, countRows, type Sql, where } from "../sql/database.js";
-import { type Found, type PageRequest, pageFrom, scanInPages } from "../sql/paging.js";
+import { allOf, type Clause, countRows, type Sql, where } from "../sql/database.js";
+import { type PageRequest, pageFrom, type SearchResult, scanInPages } from "../sql/paging.js";
 import { deliveriesByEvent } from "../tables/deliveries.js";
 import { HEAD_COLUMNS, type HeadRow, headFrom } from "../tables/events.js";
 
@@ -27,7 +27,7 @@ export function searchEvents(
   query: EventQuery,
   page: PageRequest,
   wantsTotal = false,
-): Promise<Found<EventHead>> {
+): Promise<SearchResult<EventHead>> {
   const { workspaceId, filterId, deliveryStatus: status, upTo } = query;
   const ofEvent = where({
     "source_id = ?": query.sourceId,
@@ -37,10 +37,10 @@ export function searchEvents(
   const isByDelivery = (filterId ?? status) !== undefined;
   const ofDelivery = where({ "filter_id = ?": filterId, "status = ?": status });
   const wanted = (scanPage: Clause): Clause => {
-    if (!isByDelivery) return both(scanPage, ofEvent);
-    const [test, params] = both(scanPage, ofDelivery);
+    if (!isByDelivery) return allOf(scanPage, ofEvent);
+    const [test, params] = allOf(scanPage, ofDelivery);
     const delivered = `workspace = ? AND id IN (SELECT event_id FROM deliveries WHERE ${test})`;
-    return both([delivered, [workspaceId, ...params]], ofEvent);
+    return allOf([delivered, [workspaceId, ...params]], ofEvent);
   };
   const scan = isByDelivery
     ? deliveriesByEvent(workspaceId, status, where({ "event_id <= ?": upTo }))

@@ -2,7 +2,7 @@ import { chunksOf, sumOf } from "../../lib/chunks.js";
 import { MB } from "../../lib/size.js";
 import type { EventHead } from "../../model/events/event.js";
 import type { Journal } from "../journal.js";
-import { among, both, type Clause, inBatches, type Sql } from "../sql/database.js";
+import { allOf, among, type Clause, inBatches, type Sql } from "../sql/database.js";
 import { HEAD_COLUMNS, type HeadRow, headFrom } from "../tables/events.js";
 import { DELIVERY_BYTES, EVENT_BYTES, ROW_BYTES } from "../tables/sizes.js";
 import type { Tables } from "../tables/tables.js";
@@ -107,7 +107,7 @@ async function remove(
 ): Promise<number> {
   const ids = found.map(({ id }) => id);
   const events = await inBatches(ids, (some) => {
-    const [test, params] = both(
+    const [test, params] = allOf(
       ["workspace = ?", [workspaceId]],
       among("id", some),
       notHeldBy(heldBy),

@@ -3,7 +3,7 @@ import { clock } from "../../lib/time/clock.js";
 import type { EventHead } from "../../model/events/event.js";
 import { INSTALLATION, type Journal } from "../journal.js";
 import { deleteRows, ROWS_PER_WRITE } from "../small-writes.js";
-import { both, type Clause } from "../sql/database.js";
+import { allOf, type Clause } from "../sql/database.js";
 import { scanInPages } from "../sql/paging.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 import { bytesOfState, workspaceOfStateKey } from "../tables/provider-state.js";
@@ -60,7 +60,7 @@ export class Pruner {
       this.#sweeps.delete(name);
       const page = await pages.next();
       if (page.done) return;
-      await deleteRows(this.#journal, INSTALLATION, table, both(page.value, expired), signal);
+      await deleteRows(this.#journal, INSTALLATION, table, allOf(page.value, expired), signal);
       this.#sweeps.set(name, pages);
     }
   }
@@ -90,7 +90,7 @@ export class Pruner {
   async #pruneProviderState(signal: AbortSignal, now: number): Promise<void> {
     const reports = this.#journal.reportsOf(INSTALLATION);
     for (let count = 0; count < PAGES_PER_RUN && !signal.aborted; count += 1) {
-      const { keys, last } = await reports.memories.expired(
+      const { keys, last } = await reports.providerState.expired(
         this.#providerStateCursor,
         ROWS_PER_WRITE,
         now,
@@ -113,6 +113,6 @@ async function removeExpiredState(
   keys: readonly string[],
   now: number,
 ): Promise<void> {
-  const removed = await tables.memories.removeExpired(keys, now);
+  const removed = await tables.providerState.removeExpired(keys, now);
   await tables.usage.add([[workspaceId, -sumOf(removed, ({ state }) => bytesOfState(state))]]);
 }

@@ -2,7 +2,7 @@ import { MINUTE } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
 import { INSTALLATION, type Journal } from "../journal.js";
 import { inSmallWrites, ROWS_PER_WRITE } from "../small-writes.js";
-import { both } from "../sql/database.js";
+import { allOf } from "../sql/database.js";
 import { scanInPages } from "../sql/paging.js";
 import { queueScan } from "../tables/deliveries.js";
 import { AFTER_EVERY_ID } from "./event-removal.js";
@@ -23,13 +23,13 @@ export async function rewind(
   );
   await journal.write(INSTALLATION, [], async (tables, now) => {
     await tables.heartbeats.rewind(now);
-    await tables.firings.rewind(now);
+    await tables.scheduleRuns.rewind(now);
   });
   for (const id of workspaceIds) {
     const newest = await journal.reportsOf(id).events.before(id, AFTER_EVERY_ID);
     // Counts dated in the future would outlast their windows, so rebuild them from the events.
     if (newest && Math.max(step, newest.receivedAt - clock.now()) >= MINUTE)
-      await journal.write(id, [id], (tables) => tables.tallies.startOver(id));
+      await journal.write(id, [id], (tables) => tables.counts.startOver(id));
   }
 }
 
@@ -42,7 +42,7 @@ export async function rewindDeliveries(journal: Journal, now: number): Promise<v
     const { workspaceId, destinationId } = queue;
     const { sql, deliveries } = journal.reportsOf(workspaceId);
     const scan = queueScan(queue, "pending");
-    const within = both(["due_at > ?", [now]], scan.within);
+    const within = allOf(["due_at > ?", [now]], scan.within);
     for await (const scanPage of scanInPages(sql, { ...scan, within, length: 1000 })) {
       if (!(await deliveries.hasQueuedAfter(scanPage, now))) continue;
       await journal.write(workspaceId, [destinationId], (tables) =>

@@ -97,7 +97,7 @@ export function where(parts: Record<string, SqlValue | undefined>): Clause {
 }
 
 /** Joins clauses with AND. */
-export function both(...clauses: readonly Clause[]): Clause {
+export function allOf(...clauses: readonly Clause[]): Clause {
   return [clauses.map(([test]) => test).join(" AND "), clauses.flatMap(([, params]) => params)];
 }
 

@@ -1,4 +1,4 @@
-import { both, type Clause, placeholders, type Sql, type SqlRow } from "./database.js";
+import { allOf, type Clause, placeholders, type Sql, type SqlRow } from "./database.js";
 
 /** A range of an index to scan. */
 export interface Scan {
@@ -35,9 +35,9 @@ export async function* scanInPages(
         ORDER BY ${keys.map((key) => `${key} ${order}`).join()} LIMIT 1 OFFSET ?`,
       [...rest[1], length - 1],
     );
-    yield end ? both(rest, compared(upTo, end)) : rest;
+    yield end ? allOf(rest, compared(upTo, end)) : rest;
     if (!end) return;
-    rest = both(compared(beyond, end), within);
+    rest = allOf(compared(beyond, end), within);
   }
 }
 
@@ -64,7 +64,7 @@ export interface PageRequest {
   offset?: number;
 }
 
-export interface Found<Item> {
+export interface SearchResult<Item> {
   items: Item[];
   /** The number of all matches. Undefined unless requested, since counting needs a full scan. */
   total: number | undefined;
@@ -82,7 +82,7 @@ export async function pageFrom<Item>(
   { scanPages, count, list }: PagedSearch<Item>,
   { limit, offset = 0 }: PageRequest,
   wantsTotal: boolean,
-): Promise<Found<Item>> {
+): Promise<SearchResult<Item>> {
   const items: Item[] = [];
   let passed = 0;
   for await (const scanPage of scanPages) {

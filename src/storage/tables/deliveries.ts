@@ -9,8 +9,8 @@ import type {
 } from "../../model/events/delivery.js";
 import type { Message } from "../../model/events/message.js";
 import {
+  allOf,
   among,
-  both,
   type Clause,
   countRows,
   inBatches,
@@ -18,7 +18,13 @@ import {
   type Sql,
   where,
 } from "../sql/database.js";
-import { type Found, type PageRequest, pageFrom, type Scan, scanInPages } from "../sql/paging.js";
+import {
+  type PageRequest,
+  pageFrom,
+  type Scan,
+  type SearchResult,
+  scanInPages,
+} from "../sql/paging.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 import {
   COLUMNS,
@@ -67,7 +73,7 @@ export function deliveriesByEvent(
   return {
     table: "deliveries",
     keys: ["event_id"],
-    within: both([`workspace = ?${unsent}`, [workspaceId]], events),
+    within: allOf([`workspace = ?${unsent}`, [workspaceId]], events),
   };
 }
 
@@ -95,7 +101,7 @@ export class DeliveryTable {
   /** The due deliveries at the head of a queue, in the order of posting. */
   due(queue: QueueKey, now: number, limit: number): Promise<StoredDelivery[]> {
     return this.select(
-      both(queueScan(queue, "pending").within, ["due_at <= ?", [now]]),
+      allOf(queueScan(queue, "pending").within, ["due_at <= ?", [now]]),
       "due_at, id",
       { limit },
     );
@@ -151,7 +157,7 @@ export class DeliveryTable {
     query: DeliveryQuery,
     page: PageRequest,
     wantsTotal = false,
-  ): Promise<Found<StoredDelivery>> {
+  ): Promise<SearchResult<StoredDelivery>> {
     const { workspaceId, eventId, status } = query;
     const scan = deliveriesByEvent(workspaceId, status, where({ "event_id = ?": eventId }));
     // `|| ''` keeps the query planner from choosing an index by destination.
@@ -159,9 +165,9 @@ export class DeliveryTable {
     return pageFrom(
       {
         scanPages: scanInPages(this.#sql, { ...scan, order: "DESC" }),
-        count: (scanPage) => countRows(this.#sql, "deliveries", ...both(scanPage, wanted)),
+        count: (scanPage) => countRows(this.#sql, "deliveries", ...allOf(scanPage, wanted)),
         list: (scanPage, limit, offset) =>
-          this.select(both(scanPage, wanted), "event_id DESC, id DESC", { limit, offset }),
+          this.select(allOf(scanPage, wanted), "event_id DESC, id DESC", { limit, offset }),
       },
       page,
       wantsTotal,
@@ -285,7 +291,7 @@ export class DeliveryTable {
       (await countRows(
         this.#sql,
         "deliveries",
-        ...both(scanPage, ["due_at - delay > ?", [time]]),
+        ...allOf(scanPage, ["due_at - delay > ?", [time]]),
       )) > 0
     );
   }

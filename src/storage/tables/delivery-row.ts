@@ -50,7 +50,7 @@ export function toRow(delivery: Delivery): DeliveryRow {
     note: delivery.note ?? null,
     transform: delivery.transform,
     digestible: delivery.digestible ? 1 : 0,
-    insisted: delivery.isInsisted ? 1 : 0,
+    insisted: delivery.isForced ? 1 : 0,
     attempts: JSON.stringify(delivery.attempts),
   };
 }
@@ -72,7 +72,7 @@ export function fromRow(row: StoredRow, event: EventHead): StoredDelivery {
     note: row.note ?? undefined,
     transform: row.transform,
     digestible: row.digestible === 1,
-    isInsisted: row.insisted === 1,
+    isForced: row.insisted === 1,
     attempts: JSON.parse(row.attempts),
     keptBytes: row.kept_bytes,
     posted: messageId && channelId ? { messageId, channelId } : undefined,

@@ -22,7 +22,7 @@ export class HeartbeatTable {
     this.#sql = sql;
   }
 
-  async heard(sourceIds: readonly string[], now: number): Promise<void> {
+  async noteReceived(sourceIds: readonly string[], now: number): Promise<void> {
     const rows = [...new Set(sourceIds)].map((id) => ({ source_id: id, heard_at: now }));
     await insertRows(
       this.#sql,

@@ -43,7 +43,7 @@ export class ProviderStateTable {
     await insertRows(this.#sql, "memories", rows, upsert);
   }
 
-  async forget(keys: readonly string[]): Promise<void> {
+  async remove(keys: readonly string[]): Promise<void> {
     await inBatches(keys, (some) =>
       this.#sql.query(`DELETE FROM memories WHERE key IN (${placeholders(some)})`, some),
     );

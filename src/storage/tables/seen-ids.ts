@@ -72,7 +72,7 @@ export class SeenIdTable {
   }
 
   /** Removes up to `limit` of a source's ids that start with `prefix`, and returns how many. */
-  async forget(sourceId: string, prefix: string, limit: number): Promise<number> {
+  async removeByPrefix(sourceId: string, prefix: string, limit: number): Promise<number> {
     const from = `${sourceId} ${prefix}`;
     const removed = await this.#sql.query(
       "DELETE FROM seen WHERE key IN (SELECT key FROM seen WHERE key >= ? AND key < ? LIMIT ?) RETURNING 1",

@@ -1,5 +1,5 @@
 import { sumOf } from "../../lib/chunks.js";
-import { among, both, inBatches, insertRows, type Sql } from "../sql/database.js";
+import { allOf, among, inBatches, insertRows, type Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 import { bytesOfRow } from "./sizes.js";
 
@@ -55,7 +55,7 @@ export class SharedPartTable {
     const rows = await inBatches(
       [...new Map(parts.map((it) => [nameOf(it), it])).values()],
       (some) => {
-        const [test, params] = both(
+        const [test, params] = allOf(
           among("workspace", [...new Set(some.map(({ workspaceId }) => workspaceId))]),
           among("key", [...new Set(some.map(({ part }) => part.key))]),
         );

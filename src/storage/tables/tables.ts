@@ -23,14 +23,14 @@ const CLASSES = {
   seen: SeenIdTable,
   shared: SharedPartTable,
   usage: UsageTable,
-  tallies: CountTable,
+  counts: CountTable,
   cooldowns: CooldownTable,
   heartbeats: HeartbeatTable,
   refusals: RefusalTable,
   notices: NoticeTable,
-  memories: ProviderStateTable,
+  providerState: ProviderStateTable,
   boards: BoardTable,
-  firings: ScheduleRunTable,
+  scheduleRuns: ScheduleRunTable,
 };
 
 /** The journal's tables, as seen through one connection or transaction. */

@@ -1,6 +1,6 @@
 import { Agent, request } from "undici";
 import { parseAllDocuments } from "yaml";
-import { findAccess } from "../../../src/operator/kube/access.js";
+import { findKubeConnection } from "../../../src/operator/kube/connection.js";
 import { BUILT_INS } from "./built-ins.js";
 import { parse, print, type Thing } from "./refusal.js";
 import { startStandIn } from "./stand-in.js";
@@ -30,7 +30,7 @@ export function pathTo({ apiVersion, kind, metadata: { name, namespace } }: Plac
 export async function startKubernetes() {
   const { TEST_KUBECONFIG } = process.env;
   const { server, token, tls, close } = TEST_KUBECONFIG
-    ? { ...findAccess(TEST_KUBECONFIG), close: () => {} }
+    ? { ...findKubeConnection(TEST_KUBECONFIG), close: () => {} }
     : await startStandIn();
   const dispatcher = new Agent({ connect: tls });
 

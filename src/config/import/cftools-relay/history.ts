@@ -76,7 +76,7 @@ export async function seedHistory(
         fresh.map((event) => serialized(toEvent(event, workspace, source))),
       );
       await tables.usage.add([[workspace.id, sumOf(sizes, (bytes) => bytes)]]);
-      await tables.tallies.startOver(workspace.id);
+      await tables.counts.startOver(workspace.id);
       return fresh.length;
     });
   }

@@ -6,7 +6,7 @@ import { cftools } from "../../../providers/cftools/index.js";
 import { channelDestination } from "../../resources/bindings.js";
 import { type Declaration, FILE_OWNER, idsByKey, Ref } from "../../resources/reconcile.js";
 import { inputOf } from "../../validation/inputs.js";
-import { asTyped } from "../../validation/typed/rules.js";
+import { ruleAsInput } from "../../validation/typed/rules.js";
 import type { ImportOptions, Plan } from "../common/configuration.js";
 import { earlierFilters, fingerprint, nameAllocator, scopeOf } from "./identity.js";
 
@@ -111,7 +111,7 @@ async function declareFilters(
       input: {
         ...(stored && inputOf("filters", stored)),
         ...filter,
-        conditions: filter.conditions.map(asTyped),
+        conditions: filter.conditions.map(ruleAsInput),
         logic: "AND",
         name,
         style,

@@ -8,7 +8,7 @@ import type { TextFile } from "../common/configuration.js";
 import type { ReadingLimits } from "../common/reading-limits.js";
 import { expandedSize } from "./expanded-size.js";
 import { keyOf, lineOf, linesOf } from "./lines.js";
-import { refusePastingFaults } from "./pasting.js";
+import { refusePasteErrors } from "./paste-errors.js";
 
 const CPU_COST_PER_VALUE = 500;
 const SHORTEN_HINT = "Shorten its lists, or split it.";
@@ -42,7 +42,7 @@ export function parseManifests(files: readonly TextFile[], limits: ReadingLimits
   const documents: PackedDocument[] = [];
   let [count, values, aliased] = [0, 0, 0];
   for (const { name, text } of files) {
-    refusePastingFaults(name, text);
+    refusePasteErrors(name, text);
     const lineCounter = new LineCounter();
     const lineAt = (offset = 0): number => lineCounter.linePos(offset).line;
     const at: DescribeOffset = (offset) => `${name}, line ${lineAt(offset)}`;

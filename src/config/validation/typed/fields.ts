@@ -1,8 +1,8 @@
-import { fitsEventPattern } from "../../../engine/matching/event-pattern.js";
+import { matchesEventPattern } from "../../../engine/matching/event-pattern.js";
 import type { Filter } from "../../../model/config/filter.js";
 import type { Source } from "../../../model/config/source.js";
 import type { Workspace } from "../../../model/config/workspace.js";
-import { asLabel, type Terms, termsOf } from "../../../providers/labels.js";
+import { asLabel, type KnownFields, knownFieldsOf } from "../../../providers/labels.js";
 import { PROVIDERS, providerNamed } from "../../../providers/registry.js";
 
 export type FieldScope = Pick<Filter, "event" | "sourceId">;
@@ -18,7 +18,9 @@ export function likelySenders(
   const inScope = sources.filter(({ id }) => (sourceId ?? id) === id);
   if (event === undefined) return inScope;
   const known = inScope.filter(({ provider }) =>
-    Object.keys(providerNamed(provider).eventTypes).some((type) => fitsEventPattern(event, type)),
+    Object.keys(providerNamed(provider).eventTypes).some((type) =>
+      matchesEventPattern(event, type),
+    ),
   );
   return known.length > 0
     ? known
@@ -29,13 +31,13 @@ export function likelySenders(
  * Returns the field paths and labels in a scope. Labels are left out if a provider is open-ended,
  * because a label could then be the name of a real but undocumented field.
  */
-export function termsIn({ sources }: Workspace, scope: FieldScope): Terms {
+export function termsIn({ sources }: Workspace, scope: FieldScope): KnownFields {
   const senders = likelySenders(sources, scope).map(({ provider }) => providerNamed(provider));
   const hasNoSourceYet = sources.length === 0 && scope.event !== undefined;
   const providers = hasNoSourceYet
     ? PROVIDERS.filter(({ openEnded }) => !openEnded)
     : [...new Set(senders)];
-  const terms = termsOf(providers, scope.event);
+  const terms = knownFieldsOf(providers, scope.event);
   return providers.some(({ openEnded }) => openEnded) ? { ...terms, byLabel: new Map() } : terms;
 }
 
@@ -43,6 +45,6 @@ export function termsIn({ sources }: Workspace, scope: FieldScope): Terms {
  * Resolves a label from a message to its field, such as "Killer" to `murderer`. Any other text is
  * returned unchanged.
  */
-export function readField(typed: string, { paths, byLabel }: Terms): string {
+export function readField(typed: string, { paths, byLabel }: KnownFields): string {
   return paths.has(typed) ? typed : (byLabel.get(asLabel(typed)) ?? typed);
 }

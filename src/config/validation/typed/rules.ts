@@ -2,9 +2,9 @@ import { isDeepStrictEqual } from "node:util";
 import { OPERATOR_SPECS } from "../../../engine/matching/operators.js";
 import { toList } from "../../../engine/matching/values.js";
 import type { Condition } from "../../../model/config/condition.js";
-import type { Terms } from "../../../providers/labels.js";
+import type { KnownFields } from "../../../providers/labels.js";
 import { readField } from "./fields.js";
-import { idIn, isQuoted, readCircle, readNumber, readText } from "./values.js";
+import { idFromProfileLink, isQuoted, readCircle, readNumber, readText } from "./values.js";
 
 const NON_WORD_CHARACTER = String.raw`[^\pL\pN_]`;
 const NON_ASCII_LETTER = /(?!\p{ASCII})\p{L}/u;
@@ -16,14 +16,14 @@ const NON_ASCII_LETTER = /(?!\p{ASCII})\p{L}/u;
 export function readRules(
   given: readonly Condition[],
   stored: readonly Condition[] | undefined,
-  terms: () => Terms,
+  terms: () => KnownFields,
 ): Condition[] {
   return given.map((rule) =>
     stored?.some((old) => isDeepStrictEqual(old, rule)) ? rule : readRule(rule, terms()),
   );
 }
 
-export function readRule(rule: Condition, terms: Terms): Condition {
+export function readRule(rule: Condition, terms: KnownFields): Condition {
   const field = readField(rule.field, terms);
   const per = toList(rule.per).map((each) => readField(String(each), terms));
   const isPerChanged = !isDeepStrictEqual(per, toList(rule.per));
@@ -39,7 +39,7 @@ export function readRule(rule: Condition, terms: Terms): Condition {
  * Returns the input that `readRule` turns back into this stored rule. Quotes that are part of a
  * value are protected, because `readRule` would strip them.
  */
-export function asTyped(rule: Condition): Condition {
+export function ruleAsInput(rule: Condition): Condition {
   const { takes } = OPERATOR_SPECS[rule.operator];
   if (typeof rule.value !== "string") return rule;
   if (takes === "value" && readText(rule.value) !== rule.value)
@@ -52,7 +52,7 @@ function readValue({ field, operator, value }: Condition): Condition["value"] {
   const { takes } = OPERATOR_SPECS[operator];
   if (Array.isArray(value))
     return takes === "list"
-      ? value.map((item) => (typeof item === "string" ? idIn(item) : item))
+      ? value.map((item) => (typeof item === "string" ? idFromProfileLink(item) : item))
       : value;
   if (typeof value !== "string") return value;
   if (takes === "number") return readNumber(value, field);

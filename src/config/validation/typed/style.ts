@@ -1,6 +1,6 @@
 import { UserError } from "../../../lib/errors.js";
 import type { Style } from "../../../model/config/style.js";
-import type { Terms } from "../../../providers/labels.js";
+import type { KnownFields } from "../../../providers/labels.js";
 import { readField } from "./fields.js";
 
 const PARTS =
@@ -9,7 +9,11 @@ const WORDS =
   /"[^"]*"|'[^']*'|(?<curly>[“„][^“”]*[“”]|‘[^’]*’)|(?<![\w.]|\|\s{0,9})(?<word>[a-z]\w*)/gi;
 
 /** Normalises the parts of a style that differ from the stored style. */
-export function readStyle(given: Style, stored: Style | undefined, terms: () => Terms): Style {
+export function readStyle(
+  given: Style,
+  stored: Style | undefined,
+  terms: () => KnownFields,
+): Style {
   const style = { ...given };
   for (const slot of ["title", "text"] as const) {
     const template = given[slot];
@@ -25,7 +29,7 @@ export function readStyle(given: Style, stored: Style | undefined, terms: () => 
  * Fixes common template mistakes: single braces as in `{murderer}`, a phone keyboard's curly
  * quotes, and a label used instead of its field.
  */
-export function readTemplate(template: string, terms: Terms): string {
+export function readTemplate(template: string, terms: KnownFields): string {
   const variableNames =
     template.match(/(?<=\b(assign|capture|for)\s{1,9})\w+/g) ?? ([] as string[]);
   const readCode = (code: string): string =>
@@ -42,7 +46,7 @@ export function readTemplate(template: string, terms: Terms): string {
   });
 }
 
-export function readFields(fields: readonly string[], terms: Terms): string[] {
+export function readFields(fields: readonly string[], terms: KnownFields): string[] {
   if (
     fields.length === 1 &&
     /^(all|\*|everything)$/i.test(fields[0] ?? "") &&

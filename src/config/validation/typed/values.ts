@@ -15,11 +15,11 @@ export function isQuoted(text: string): boolean {
 /** Strips surrounding quotes. Unquoted text that is a profile link becomes the id in the link. */
 export function readText(typed: string): string {
   const [, double, single] = QUOTED.exec(typed) ?? [];
-  return double ?? single ?? idIn(typed);
+  return double ?? single ?? idFromProfileLink(typed);
 }
 
 /** Returns the id in a link to a player's profile, or the text unchanged if it is no such link. */
-export function idIn(typed: string): string {
+export function idFromProfileLink(typed: string): string {
   return PROVIDERS.map(({ idInLink }) => idInLink?.(typed.trim())).find(Boolean) ?? typed;
 }
 

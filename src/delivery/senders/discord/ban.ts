@@ -23,7 +23,7 @@ class Ban extends EventEmitter<{ banned: [waitMs: number]; lifted: [] }> {
   #until = Number.NEGATIVE_INFINITY;
 
   /** If no request probes the ban, it is assumed to have ended one minute after the wait. */
-  get isInForce(): boolean {
+  get isActive(): boolean {
     return this.#blockCount > 0 && performance.now() < this.#until + MINUTE;
   }
 
@@ -46,7 +46,7 @@ class Ban extends EventEmitter<{ banned: [waitMs: number]; lifted: [] }> {
    * Records a blocked request and extends the wait. Requests that were in flight together count
    * only once.
    */
-  strike(sentAt: number, retryAfterMs = 0): BanError {
+  recordBlock(sentAt: number, retryAfterMs = 0): BanError {
     if (sentAt > this.#blockedAt) {
       const backOff = Math.min(LONGEST_WAIT_MS, FIRST_WAIT_MS * 2 ** this.#blockCount);
       this.#blockCount += 1;

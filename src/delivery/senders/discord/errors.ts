@@ -28,7 +28,7 @@ export const THREAD_ARCHIVED = "The thread is archived. Open it again.";
 export const BAD_TOKEN =
   "Discord no longer accepts the bot token. The operator must set a new DISCORD_TOKEN and restart.";
 
-export const SHUT_OUT_OF_THREAD =
+export const NOT_IN_THREAD =
   "I am not in this private thread. Mention me there once, or grant me Manage Threads in its channel.";
 export const TAG_REQUIRED =
   "This forum requires a tag on each post, and I cannot choose one. Turn that off in its settings.";
@@ -48,7 +48,7 @@ const BY_TARGET_KIND: Partial<Record<TargetKind, Readonly<Record<string, Classif
       "This channel is a forum, and I could not read its settings. Check that I have View Channel there.",
     ],
   },
-  "private-thread": { 50001: ["paused", SHUT_OUT_OF_THREAD] },
+  "private-thread": { 50001: ["paused", NOT_IN_THREAD] },
   "webhook-thread": {
     10003: [
       "gone",

@@ -32,7 +32,7 @@ export const discordRequest: RESTOptions["makeRequest"] = async (url, init) => {
   const isFromFirewall = refusal
     ? /blocked from accessing/i.test(refusal.message ?? "")
     : !headers.has("x-ratelimit-scope");
-  if (isFromFirewall) throw ban.strike(sentAt, seconds * SECOND);
+  if (isFromFirewall) throw ban.recordBlock(sentAt, seconds * SECOND);
 
   ban.lift(sentAt);
   // @discordjs/rest ignores `retry_after` in the body, and does not wait at all without this

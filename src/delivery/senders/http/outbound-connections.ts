@@ -46,11 +46,11 @@ function guardedLookup(guard: OutboundGuard, resolve: Resolver): LookupFunction 
   return (hostname, options, done) => {
     resolve(hostname).then(
       (found) => {
-        const allowed = found.filter(({ address }) => !guard.objectToAddress(address));
+        const allowed = found.filter(({ address }) => !guard.whyAddressBlocked(address));
         const [first] = allowed;
         if (!first)
           done(
-            new NotPublicError(`${hostname}: ${guard.objectToAddress(found[0]?.address ?? "")}`),
+            new NotPublicError(`${hostname}: ${guard.whyAddressBlocked(found[0]?.address ?? "")}`),
             "",
           );
         else if (options.all) done(null, allowed);

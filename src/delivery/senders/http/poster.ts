@@ -4,7 +4,7 @@ import { Agent, type Dispatcher, request } from "undici";
 import { HOUR, SECOND } from "../../../lib/duration.js";
 import { codeOf } from "../../../lib/errors.js";
 import type { OutboundGuard } from "../../../model/outbound/outbound-guard.js";
-import { isDiscordUrl, versioned } from "../../../model/outbound/webhook-url.js";
+import { isDiscordUrl, withApiVersion } from "../../../model/outbound/webhook-url.js";
 import type { SendResult } from "../../retry/send-result.js";
 import { rateLimitWait } from "../discord/rate-limit-headers.js";
 import { DISCORD_USER_AGENT } from "../discord/request.js";
@@ -42,10 +42,10 @@ export class HttpPoster {
     workspaceId: string,
     { url, method, headers, body, trusted, timeoutMs = TIMEOUT_MS }: HttpPost,
   ): Promise<SendResult> {
-    const objection = trusted ? undefined : this.#guard.objectToUrl(url);
+    const objection = trusted ? undefined : this.#guard.whyUrlBlocked(url);
     if (objection) return { kind: "paused", reason: objection };
     const isDiscord = isDiscordUrl(url);
-    const target = new URL(isDiscord ? versioned(url) : url);
+    const target = new URL(isDiscord ? withApiVersion(url) : url);
     const userAgent = isDiscord ? DISCORD_USER_AGENT : "discord-event-relay";
     try {
       const response = await request(target, {

@@ -20,7 +20,7 @@ export class ResponseSocket extends SocketWrapper {
     super(clearText);
     this.#tcpSocket = tcpSocket;
     clearText.on("data", (chunk: Buffer) => this.#onData(chunk));
-    finished(clearText, { writable: false }, this.conclude);
+    finished(clearText, { writable: false }, this.endReading);
   }
 
   ref(): void {
@@ -38,7 +38,7 @@ export class ResponseSocket extends SocketWrapper {
   }
 
   #onData(chunk: Buffer): void {
-    this.offer(chunk);
+    this.pushToReader(chunk);
     for (const byte of chunk) if (byte === LINE_FEED) this.#lines += 1;
     if (this.#lines > MAX_LINES)
       this.destroy(

@@ -1,7 +1,7 @@
 import { preset } from "../../preset-builder/preset.js";
 import { hmacScheme } from "../../schemes/hmac.js";
+import { look } from "./look.js";
 import { SAMPLES } from "./samples.js";
-import { look } from "./sketch.js";
 
 /** The event type is GitHub's event name, such as `pull_request`. A rule on `action` narrows it. */
 export const github = preset({

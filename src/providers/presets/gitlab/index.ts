@@ -3,7 +3,7 @@ import { preset } from "../../preset-builder/preset.js";
 import { headerToken } from "../../schemes/configurable.js";
 import { either } from "../../schemes/scheme.js";
 import { isStandardSigned, standardScheme } from "../../schemes/standard-webhooks.js";
-import { look } from "./sketch.js";
+import { look } from "./look.js";
 
 const HOME = "https://gitlab.com/example/lighthouse";
 const project = { name: "lighthouse", path_with_namespace: "example/lighthouse", web_url: HOME };

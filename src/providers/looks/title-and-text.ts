@@ -10,7 +10,7 @@ const TEXT_FIELDS = ["message", "msg", "text", "content"];
  * Builds a look for a payload of unknown shape from its `title` field and its text field, such as
  * `message`. Returns undefined if the payload has neither.
  */
-export function leadingLook(type: string, payload: Json): Look | undefined {
+export function titleAndTextLook(type: string, payload: Json): Look | undefined {
   if (!isJsonObject(payload)) return undefined;
   const [title, body] = [["title"], TEXT_FIELDS].map((names) => {
     const key = names
@@ -23,7 +23,7 @@ export function leadingLook(type: string, payload: Json): Look | undefined {
   return {
     title: title && body ? title.text : type === FALLBACK_TYPE ? "Message" : type,
     headline: [{ text: headline.text, keepsLines: true }],
-    isTitleTelling: title !== undefined && body !== undefined,
+    isTitleFromEvent: title !== undefined && body !== undefined,
     color: "#5865f2",
     fields: payloadFields(payload, isPersonalField).map((field) =>
       field.path === title?.key || field.path === headline.key ? { ...field, hidden: true } : field,

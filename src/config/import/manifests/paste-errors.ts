@@ -11,7 +11,7 @@ const OPENS_BLOCK = /[:-] +[|>][\d+-]*\s*(#.*)?$/;
  * Rejects the code fences and no-break spaces that copying from a chat or a web page leaves behind.
  * The YAML parser would report a misleading error for them.
  */
-export function refusePastingFaults(name: string, text: string): void {
+export function refusePasteErrors(name: string, text: string): void {
   if (!text.includes("```") && !NO_BREAK_SPACE.test(text)) return;
   let blockIndent = Number.POSITIVE_INFINITY;
   for (const [index, line] of text.split("\n").entries()) {

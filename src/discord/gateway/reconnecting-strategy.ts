@@ -106,7 +106,7 @@ export class ReconnectingStrategy implements IShardingStrategy {
         this.#session = session;
         return this.#manager.options.updateSessionInfo(0, session);
       },
-      waitForIdentify: async () => this.#backoff.loggedIn(),
+      waitForIdentify: async () => this.#backoff.recordLogin(),
     });
     this.#shard = shard;
     // A dead shard's Closed event can arrive long after the next shard has connected, so it is not
@@ -115,7 +115,7 @@ export class ReconnectingStrategy implements IShardingStrategy {
       shard.on(event, (details?: object) => this.#forward(event, details));
     shard.on(ShardEvents.Ready, onReady).on(ShardEvents.Resumed, onReady);
     shard.on(ShardEvents.Error, ({ error }) => {
-      if (/server response: (403|429)/.test(error.message)) ban.strike(startedAt);
+      if (/server response: (403|429)/.test(error.message)) ban.recordBlock(startedAt);
     });
     if (this.#session) shard.closeUnlessResumedWithin(RESUME_TIMEOUT_MS);
     shard.connect().catch(() => {});

@@ -1,7 +1,7 @@
 import type { TextFile } from "../config/import/common/configuration.js";
 import type { SecretRef } from "../config/import/manifests/secrets.js";
-import { secretsOf } from "../config/import/manifests/secrets.js";
-import { readOwnConfiguration } from "../config/import/read-configuration.js";
+import { operatorSecretsOf } from "../config/import/manifests/secrets.js";
+import { readOperatorConfiguration } from "../config/import/read-configuration.js";
 import type { Settings } from "../settings/settings.js";
 
 /**
@@ -12,7 +12,7 @@ export async function withSecrets(
   files: readonly TextFile[],
   settings: Settings,
 ): Promise<TextFile[]> {
-  const store = secretsOf(settings);
+  const store = operatorSecretsOf(settings);
   const documents: string[] = [];
   const find = (ref: SecretRef, field: string): string | undefined => {
     const secret = store.find(ref, field);
@@ -26,7 +26,7 @@ export async function withSecrets(
     );
     return secret;
   };
-  await readOwnConfiguration(files, { ...store, find });
+  await readOperatorConfiguration(files, { ...store, find });
   return documents.length > 0
     ? [...files, { name: "secrets", text: documents.join("\n---\n") }]
     : [...files];

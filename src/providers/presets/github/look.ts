@@ -1,6 +1,5 @@
 import type { Span } from "../../../model/events/look.js";
 import { pushLook } from "../../looks/commits.js";
-import { field, type PayloadReader } from "../../looks/reading.js";
 import {
   bold,
   capitalized,
@@ -12,7 +11,8 @@ import {
   type PartialLook,
   PURPLE,
   RED,
-} from "../../looks/sketch.js";
+} from "../../looks/partial-look.js";
+import { field, type PayloadReader } from "../../looks/payload-reader.js";
 
 const LOOK_BUILDERS = new Map<string, (event: PayloadReader) => PartialLook>([
   ["push", (event) => pushLook(event, senderOf(event), repositoryOf(event))],

@@ -1,6 +1,5 @@
 import type { Span } from "../../../model/events/look.js";
 import { pushLook } from "../../looks/commits.js";
-import { field, type PayloadReader } from "../../looks/reading.js";
 import {
   bold,
   capitalized,
@@ -9,7 +8,8 @@ import {
   joined,
   type PartialLook,
   PURPLE,
-} from "../../looks/sketch.js";
+} from "../../looks/partial-look.js";
+import { field, type PayloadReader } from "../../looks/payload-reader.js";
 
 const PAST_TENSE = new Map([
   ["open", "opened"],

@@ -15,7 +15,7 @@ const RETRY_PERIOD_MS = 2 * SECOND;
 const REQUEST_TIMEOUT_MS = 3 * SECOND;
 
 /** Leader election among the operator's replicas, through a Lease. */
-export class Election {
+export class LeaderElection {
   /** Why this replica cannot read or write the Lease. The readiness probe reports it. */
   problem: string | undefined;
   readonly #client: KubeClient;

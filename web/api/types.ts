@@ -1,6 +1,6 @@
 import type { z } from "zod";
 import type { ruleJson, traceJson } from "../../src/features/explain/as-json.js";
-import type { catchAllsJson, feedsJson, reboundJson } from "../../src/http/api/bindings.js";
+import type { bindingResultJson, catchAllsJson, feedsJson } from "../../src/http/api/bindings.js";
 import type { standingsJson } from "../../src/http/api/boards.js";
 import type { deliveryJson, eventDetailsJson, eventJson } from "../../src/http/api/events.js";
 import type { overviewJson, vocabularyJson } from "../../src/http/api/overview.js";
@@ -31,7 +31,7 @@ export type Undone = z.output<typeof undoneJson>;
 export type ApiUndoPreview = z.output<typeof undoPreviewJson>;
 export type FilterTrial = z.output<typeof filterTrialJson>;
 export type Overview = z.output<typeof overviewJson>;
-export type Rebound = z.output<typeof reboundJson>;
+export type Rebound = z.output<typeof bindingResultJson>;
 export type ApiEvent = z.output<typeof eventJson>;
 export type ApiRuleVerdict = z.output<typeof ruleJson>;
 export type SourceTrial = z.output<typeof sourceTrialJson>;

@@ -1,8 +1,8 @@
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property } from "lit/decorators.js";
-import type { ApiDelivery, ApiEventDetails, ApiSource } from "../api/answers.js";
 import { Remote } from "../api/remote.js";
+import type { ApiDelivery, ApiEventDetails, ApiSource } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
 import { webLink } from "../discord/markdown.js";
 import { WorkspaceElement } from "../parts/elements.js";

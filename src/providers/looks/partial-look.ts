@@ -12,7 +12,7 @@ const COLOR_BY_WORD: readonly [RegExp, string][] = [
 ];
 
 /** A look with optional parts. `completeLook` derives the missing parts from the event's type. */
-export interface PartialLook extends Pick<Look, "isTitleTelling" | "finished"> {
+export interface PartialLook extends Pick<Look, "isTitleFromEvent" | "finished"> {
   title?: string;
   url?: string;
   color?: string | undefined;

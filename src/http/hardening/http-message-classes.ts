@@ -9,7 +9,7 @@ import { ConnectionReader } from "./connection-reader.js";
  * every request and response, which undoes V8's optimisations throughout Node's HTTP code.
  * Instances of these classes already have Express's prototype, so nothing is replaced.
  */
-export function exchangeClasses(app: Express): ServerOptions {
+export function httpMessageClasses(app: Express): ServerOptions {
   class Request extends IncomingMessage {
     declare asksToUpgrade: boolean;
     joiner: ChunkJoiner | undefined;

@@ -16,6 +16,6 @@ export class RawJson {
  * A part of a streamed response that is loaded only when the stream reaches it, so that only one
  * such part is in memory at a time.
  */
-export class LaterJson {
+export class LazyJson {
   constructor(readonly produce: (write: (value: unknown) => Promise<void>) => Promise<void>) {}
 }

@@ -6,7 +6,7 @@ import { type Match, matchesOf } from "./match.js";
 import { revisionOf, routerOf } from "./revision.js";
 
 /** Matches a stored event, which already has its counts, against the current filters. */
-export async function matchToday(
+export async function matchCurrentFilters(
   workspace: Workspace,
   event: StoredEvent,
 ): Promise<{ router: Router; matches: Match[] }> {

@@ -8,7 +8,7 @@ import { messageOf } from "../../lib/errors.js";
 import { MB } from "../../lib/size.js";
 import { GROUPS, type ResourceRole, ROLES, roleOf, typeOf, VERSION } from "../crds/kinds.js";
 import { hasStatus, ignoreNotFound, type KubeClient } from "../kube/client.js";
-import { Informer } from "../kube/mirror.js";
+import { Informer } from "../kube/informer.js";
 import {
   CONFIG_MAP,
   DEPLOYMENT,
@@ -38,7 +38,7 @@ export type CustomResource = KubeObject & { role: ResourceRole };
  * The operator's informers, one per type. Standby replicas run them too, so that any replica can
  * take over at once.
  */
-export class Cluster extends EventEmitter<{ changed: [KubeObject] }> {
+export class ClusterCache extends EventEmitter<{ changed: [KubeObject] }> {
   readonly #log: Logger;
   readonly #informers = new Map<string, Informer>();
   readonly #contents = new LRUCache<string, KubeObject>({ maxSize: 16 * MB });
@@ -53,7 +53,7 @@ export class Cluster extends EventEmitter<{ changed: [KubeObject] }> {
   }
 
   /** Runs the informers until `signal` aborts, starting and stopping them as CRDs come and go. */
-  async follow(signal: AbortSignal): Promise<void> {
+  async run(signal: AbortSignal): Promise<void> {
     for (const type of [...READ_ON_DEMAND, INGRESS]) this.#startInformer(type);
     do {
       const problem = await this.#discover().catch(messageOf);

@@ -5,7 +5,7 @@ import { delimiter, dirname, join, resolve } from "node:path";
 import type { ConnectionOptions } from "node:tls";
 import { parse, YAMLParseError } from "yaml";
 import { z } from "zod";
-import { refusePastingFaults } from "../../config/import/manifests/pasting.js";
+import { refusePasteErrors } from "../../config/import/manifests/paste-errors.js";
 import { codeOf, parseInput, UserError } from "../../lib/errors.js";
 import { decodeText } from "../../lib/text.js";
 
@@ -57,7 +57,7 @@ const kubeconfigSchema = z.object(
 );
 
 /** Uses `kubeconfig` if given, else the pod's service account, else ~/.kube/config. */
-export function findAccess(kubeconfig: string | undefined): KubeConnection {
+export function findKubeConnection(kubeconfig: string | undefined): KubeConnection {
   const { KUBERNETES_SERVICE_HOST: host, KUBERNETES_SERVICE_PORT: port = "443" } = process.env;
   if (kubeconfig || !host) return fromKubeconfigs(kubeconfig ?? join(homedir(), ".kube", "config"));
   return {
@@ -118,7 +118,7 @@ function fromKubeconfigs(paths: string): KubeConnection {
 
 function readKubeconfig(path: string): z.output<typeof kubeconfigSchema> & { folder: string } {
   const yaml = readText(path);
-  refusePastingFaults(path, yaml);
+  refusePasteErrors(path, yaml);
   try {
     const value: unknown = parse(yaml, { logLevel: "error" });
     return { ...parseInput(kubeconfigSchema, value ?? {}), folder: dirname(path) };

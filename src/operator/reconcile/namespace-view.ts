@@ -9,9 +9,9 @@ import {
   pathOf,
   SECRET,
 } from "../kube/objects.js";
-import type { Cluster, CustomResource } from "./cluster.js";
+import type { ClusterCache, CustomResource } from "./cluster-cache.js";
 import type { OperatorConfig } from "./config.js";
-import { ReconcileError } from "./obstacle.js";
+import { ReconcileError } from "./reconcile-error.js";
 
 /** One key of a Secret or ConfigMap. */
 export interface KeySelector {
@@ -32,7 +32,7 @@ export class NamespaceView {
   readonly #secrets = new Set<string>();
 
   constructor(
-    readonly cluster: Cluster,
+    readonly cluster: ClusterCache,
     readonly namespace: string,
     readonly config: OperatorConfig,
     readonly resources: readonly CustomResource[],
