@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { startDiscord } from "../../test/support/discord/index.js";
 import { accepted } from "../http.js";
 import { applyManifests, manifest, times } from "../populate.js";
@@ -11,6 +12,11 @@ const MANY = 450;
 /** The kernel counts CPU time in 10 ms ticks, so the small case is averaged over several runs. */
 const RUNS_OF_FEW = MANY / FEW;
 const ROUNDS = 3;
+/** The relay registers its commands after it is ready, which is no part of this work. */
+const SETTLE_MS = 1500;
+
+/** CPU milliseconds for each size. */
+type Round = Record<"few" | "many", number>;
 
 type Create = (workspace: Workspace, count: number) => Promise<void>;
 
@@ -46,34 +52,58 @@ export async function configuration(): Promise<void> {
   const title = `CPU to create ${MANY} filters with routes, against ${FEW}`;
   if (process.platform !== "linux") return report(title, " needs Linux's /proc");
   report(title, "");
-  await measure("  one API call at a time", callByCall);
-  await measure("  as one manifest apply", inOneApply);
+  reportRatio("  call by call, on a new relay", await onNewRelays(callByCall));
+  reportRatio("  call by call, on a warm relay", await onWarmRelay(callByCall));
+  reportRatio("  as one apply, on a warm relay", await onWarmRelay(inOneApply));
 }
 
-async function measure(work: string, create: Create): Promise<void> {
+/** Starts a relay for each size, so that both include the compiler's warm-up. */
+async function onNewRelays(create: Create): Promise<Round[]> {
+  const rounds: Round[] = [];
+  for (let round = 0; round < ROUNDS; round++) {
+    const few = await withRelay(1, (cpuMs) => cpuMs(create, FEW));
+    rounds.push({ few, many: await withRelay(1, (cpuMs) => cpuMs(create, MANY)) });
+  }
+  return rounds;
+}
+
+/** Uses one relay throughout. The first round only warms the relay up. */
+function onWarmRelay(create: Create): Promise<Round[]> {
+  return withRelay((1 + ROUNDS) * (RUNS_OF_FEW + 1), async (cpuMs) => {
+    const rounds: Round[] = [];
+    for (let round = 0; round <= ROUNDS; round++) {
+      let few = 0;
+      for (let run = 0; run < RUNS_OF_FEW; run++) few += await cpuMs(create, FEW);
+      rounds.push({ few: few / RUNS_OF_FEW, many: await cpuMs(create, MANY) });
+    }
+    return rounds.slice(1);
+  });
+}
+
+/** Runs `use` with a function that fills the next empty workspace and returns the CPU time taken. */
+async function withRelay<Result>(
+  workspaces: number,
+  use: (cpuMs: (create: Create, count: number) => Promise<number>) => Promise<Result>,
+): Promise<Result> {
   const [store, discord] = await Promise.all([STORES.sqlite(), startDiscord()]);
-  // Every run gets an empty workspace. The first round only warms the relay up.
-  const rounds = times(1 + ROUNDS, () => ({
-    few: times(RUNS_OF_FEW, () => discord.addGuild().id),
-    many: [discord.addGuild().id],
-  }));
+  const guildIds = times(workspaces, () => discord.addGuild().id);
   const relay = launchRelay(store, discord);
   const url = await whenReady(relay);
-  const cpuMsPerRun = async (guildIds: string[], count: number): Promise<number> => {
+  await sleep(SETTLE_MS);
+  const result = await use(async (create, count) => {
     const before = relay.cpuMs();
-    for (const id of guildIds) await create(new Workspace(url, id), count);
-    return (relay.cpuMs() - before) / guildIds.length;
-  };
-
-  const results: Record<"few" | "many", number>[] = [];
-  for (const { few, many } of rounds)
-    results.push({ few: await cpuMsPerRun(few, FEW), many: await cpuMsPerRun(many, MANY) });
+    await create(new Workspace(url, guildIds.pop() as string), count);
+    return relay.cpuMs() - before;
+  });
   await relay.stop();
   await Promise.all([discord.close(), store.remove()]);
+  return result;
+}
 
-  const median = (size: "few" | "many"): number =>
+function reportRatio(work: string, rounds: Round[]): void {
+  const median = (size: keyof Round): number =>
     percentile(
-      results.slice(1).map((result) => result[size]),
+      rounds.map((round) => round[size]),
       0.5,
     );
   const [few, many] = [median("few"), median("many")];

@@ -30,19 +30,32 @@ export function wakeQueuesOnChanges(parts: WakingParts): void {
       for (const delivery of deliveries) queueScheduler.wake(delivery);
   });
   rerouter.on("moved", (queue) => queueScheduler.wake(queue));
-  deliveryWorker.on("rerouteNeeded", (queue) => queueScheduler.wakeNow(queue, "look"));
-  ban.on("lifted", () => inBackground(log, wakePendingQueues(parts, "fix")));
+  deliveryWorker.on("rerouteNeeded", (queue) => queueScheduler.wakeNow(queue, "recheck"));
+  ban.on("lifted", () => inBackground(log, wakePendingQueues(parts, "repaired")));
 
   catalog.on("changed", (now, before) => {
     // An edited destination may work again, and a removed destination's queue must be emptied.
     const updatedAtById = new Map(allDestinations(now).map(({ id, updatedAt }) => [id, updatedAt]));
     for (const { id, updatedAt } of allDestinations(before)) {
       if (updatedAtById.get(id) !== updatedAt)
-        queueScheduler.wakeNow({ workspaceId: now.id, destinationId: id }, "fix");
+        queueScheduler.wakeNow({ workspaceId: now.id, destinationId: id }, "repaired");
     }
-    const reason = wakeReasonFor(now, before);
-    if (reason) inBackground(log, wakePendingQueues(parts, reason, now.id), now.id);
+    inBackground(log, wakeAffectedQueues(parts, now, before), now.id);
   });
+}
+
+/** Wakes a workspace's pending queues if the bot rejoined its guild, or its bindings changed. */
+async function wakeAffectedQueues(
+  { journal, queueScheduler }: WakingParts,
+  now: Workspace,
+  before: Workspace,
+): Promise<void> {
+  const hasRejoined = before.leftAt && !now.leftAt;
+  for (const queue of await journal.reportsOf(now.id).queues.having("pending", now.id)) {
+    if (hasRejoined) queueScheduler.wakeNow(queue, "repaired");
+    else if (bindingsFingerprint(now) !== bindingsFingerprint(before))
+      queueScheduler.wakeNow(queue, "recheck");
+  }
 }
 
 /** Wakes every queue that has pending deliveries, in one workspace or in all. */
@@ -73,7 +86,7 @@ export function wakePausedChannels(
       const troubles = await journal.reportsOf(INSTALLATION).queues.troubles(workspaceId);
       for (const { destinationId, trouble } of troubles) {
         if (channels.has(destinationId) && trouble.kind !== "retrying")
-          queueScheduler.wakeNow({ workspaceId, destinationId }, "hope");
+          queueScheduler.wakeNow({ workspaceId, destinationId }, "retry");
       }
     }
   };
@@ -84,9 +97,4 @@ function inBackground(log: Logger, waking: Promise<void>, workspace?: string): v
   waking.catch((error) =>
     log.error({ workspace, reason: messageOf(error) }, "cannot wake the destinations' queues"),
   );
-}
-
-function wakeReasonFor(now: Workspace, before: Workspace): WakeReason | undefined {
-  if (before.leftAt && !now.leftAt) return "fix";
-  return bindingsFingerprint(now) === bindingsFingerprint(before) ? undefined : "look";
 }

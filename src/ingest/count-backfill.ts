@@ -1,3 +1,5 @@
+import { isCountField } from "../engine/matching/counter.js";
+import { Selector } from "../engine/matching/selector.js";
 import { jobs, refuseSlowRules } from "../jobs/jobs.js";
 import { revisionOf, routerOf } from "../jobs/revision.js";
 import { chunksOf } from "../lib/chunks.js";
@@ -36,11 +38,12 @@ export class CountBackfill {
    * Backfills the counters that a configuration change added, so that the next event waits less.
    */
   async prepare(now: Workspace, before: Workspace): Promise<void> {
+    // Most workspaces count nothing, and compiling a router after each of their edits adds up.
+    if (!(await runStep(now.id, () => hasCounters(now)))) return;
     const [router, earlier] = await runStep(now.id, () =>
       [now, before].map((workspace) => routerOf(revisionOf(workspace))),
     );
-    const counting = [...(router?.routes ?? []), ...(router?.unbound ?? [])];
-    if (!router || !counting.some(({ selector }) => selector.counters.length > 0)) return;
+    if (!router) return;
     for (const source of now.sources) {
       for (const type of await this.#journal.reportsOf(now.id).events.types(now.id, source.id)) {
         const added = await runStep(now.id, () =>
@@ -118,6 +121,13 @@ export class CountBackfill {
     });
     return true;
   }
+}
+
+function hasCounters({ filters, routes }: Workspace): boolean {
+  return (
+    filters.some((filter) => Selector.of(filter).counters.length > 0) ||
+    routes.some((route) => route.filterConditions?.some(({ field }) => isCountField(field)))
+  );
 }
 
 function isNotTest({ test }: EventHead): boolean {

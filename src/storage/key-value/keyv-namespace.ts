@@ -14,6 +14,11 @@ export class KeyvNamespace {
     this.keyv = this.#open(Object.create(backend.keyvStore));
   }
 
+  /** Whether other replicas may write too. On SQLite, only the process that holds the lock does. */
+  get hasOtherWriters(): boolean {
+    return this.#backend.sharing !== undefined;
+  }
+
   /**
    * Runs `work` while holding the lock on `key`. Write through the Keyv that `work` receives: its
    * writes are committed only if the lock was held to the end.

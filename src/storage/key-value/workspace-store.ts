@@ -70,7 +70,8 @@ export class WorkspaceStore {
     change: (stored: Workspace) => Promise<Workspace | undefined>,
   ): Promise<Workspace> {
     return this.#namespace.exclusively(id, async (keyv) => {
-      const stored = (await this.load(id, keyv)) ?? emptyWorkspace(id);
+      const known = this.#namespace.hasOtherWriters ? undefined : this.#latest.get(id)?.workspace;
+      const stored = known ?? (await this.load(id, keyv)) ?? emptyWorkspace(id);
       const changed = await change(stored);
       if (changed) await this.#write(keyv, changed);
       return changed ?? stored;
