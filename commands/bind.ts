@@ -38,7 +38,7 @@ export const bind = subcommand({
         takeOverLines: await takeOverDeletedChannels(context, draft, binding),
       };
     });
-    context.wakeQueue(binding.destination.id, "fix");
+    context.wakeQueue(binding.destination.id, "repaired");
     const { workspace } = context;
     return withDelayWarning(workspace, filter, {
       text: [

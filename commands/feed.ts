@@ -48,7 +48,7 @@ export const feed = subcommand({
         takeOverLines: await takeOverDeletedChannels(context, draft, added.binding),
       };
     });
-    context.wakeQueue(binding.destination.id, "fix");
+    context.wakeQueue(binding.destination.id, "repaired");
     const { workspace } = context;
     const hasSender = workspace.sources.some(({ provider }) => provider === feed.provider.name);
     return withDelayWarning(workspace, filter, {

@@ -19,7 +19,7 @@ import { takeOverDeletedChannels } from "./parts/take-over.js";
 
 export const setup = subcommand({
   name: "setup",
-  description: "Set up a feed in one step: a source, bound to a channel",
+  description: "Create a source and bind it to a channel, in one step",
   options: {
     provider,
     name: text("A name for the source, shown on its messages"),
@@ -58,7 +58,7 @@ export const setup = subcommand({
       const takeOverLines = await takeOverDeletedChannels(context, draft, binding);
       return { source, isNew: !existing, binding, takeOverLines };
     });
-    if (binding) context.wakeQueue(binding.destination.id, "fix");
+    if (binding) context.wakeQueue(binding.destination.id, "repaired");
     return {
       menu: feedMenu(source, channel.id),
       text: [

@@ -49,7 +49,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
   const queues = await records.queues();
   // Retry paused queues now, because the user may just have fixed the cause.
   for (const queue of queues)
-    if (queue.trouble?.kind === "paused") context.wakeQueue(queue.destinationId, "hope");
+    if (queue.trouble?.kind === "paused") context.wakeQueue(queue.destinationId, "retry");
   const destinations: string[] = [];
   for (const destination of allDestinations(workspace)) {
     const queue = queues.find(({ destinationId }) => destinationId === destination.id);

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import { referrersOf } from "../src/config/resources/draft.js";
 import { lookUp } from "../src/config/validation/kinds.js";
 import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
-import { fittingSample } from "../src/features/explain/sample.js";
+import { makeMatchingSample } from "../src/features/explain/sample.js";
 import { checkTypeSpelling } from "../src/features/explain/spelling.js";
 import { UserError } from "../src/lib/errors.js";
 import type { StoredDelivery } from "../src/model/events/delivery.js";
@@ -36,7 +36,7 @@ export const test = subcommand({
       ? lookUp(workspace, "sources", args.source).id
       : (filter?.sourceId ?? (args.event && !filter ? undefined : routes[0]?.sourceId));
     const scope = { event: args.event ?? filter?.event, sourceId };
-    const { source, event } = await fittingSample(
+    const { source, event } = await makeMatchingSample(
       workspace,
       await records.vocabulary(scope, 1),
       filter,

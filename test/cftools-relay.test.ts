@@ -4,7 +4,7 @@ import { describe, expect, test } from "vitest";
 import { goToLiquid } from "../src/config/import/cftools-relay/go-template.js";
 import { textFile } from "../src/config/import/common/text-file.js";
 import { applyConfiguration } from "../src/config/import/load.js";
-import { readOperatorConfiguration } from "../src/config/import/read-configuration.js";
+import { readLocalConfiguration } from "../src/config/import/read-configuration.js";
 import { Draft } from "../src/config/resources/draft.js";
 import { emptyWorkspace } from "../src/model/config/workspace.js";
 import { readSettings } from "../src/settings/settings.js";
@@ -205,7 +205,7 @@ describe("reading the file", () => {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
     await applyConfiguration(
       draft,
-      await readOperatorConfiguration([textFile("config.json", Buffer.from(content))]),
+      await readLocalConfiguration([textFile("config.json", Buffer.from(content))]),
       {
         by: "file",
       },
@@ -246,7 +246,7 @@ describe("reading the file", () => {
     const load = async (file: object) =>
       applyConfiguration(
         draft,
-        await readOperatorConfiguration([{ name: "config.json", text: JSON.stringify(file) }]),
+        await readLocalConfiguration([{ name: "config.json", text: JSON.stringify(file) }]),
         {
           by: "operator",
         },
@@ -272,7 +272,7 @@ describe("reading the file", () => {
         { event: "player.kill", rules: [{ ...far, field: "distanse" }] },
       ]),
     );
-    expect((await readOperatorConfiguration([{ name: "config.json", text }])).notes.join()).toMatch(
+    expect((await readLocalConfiguration([{ name: "config.json", text }])).notes.join()).toMatch(
       /mean "player.kill".*mean "distance"/,
     );
   });

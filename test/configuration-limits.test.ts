@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { openCatalog } from "../src/app/open-catalog.js";
 import { applyConfiguration } from "../src/config/import/load.js";
-import { readOperatorConfiguration } from "../src/config/import/read-configuration.js";
+import { readLocalConfiguration } from "../src/config/import/read-configuration.js";
 import { Draft } from "../src/config/resources/draft.js";
 import { limitWarningsOf } from "../src/config/validation/limits.js";
 import { stepsOf } from "../src/config/validation/pattern-steps.js";
@@ -176,7 +176,7 @@ test("a workspace that is past the limits starts from its file, and may change b
   writeFileSync(join(relay.folder, "relay.yaml"), text);
   const settings = readSettings({ DATA_DIR: join(relay.folder, "data") });
   const draft = new Draft(emptyWorkspace("local"), settings);
-  await applyConfiguration(draft, await readOperatorConfiguration([{ name: "relay.yaml", text }]), {
+  await applyConfiguration(draft, await readLocalConfiguration([{ name: "relay.yaml", text }]), {
     by: "file",
   });
   const storage = await openStorage(settings, "owner");

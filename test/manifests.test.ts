@@ -3,7 +3,7 @@ import { dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { exportManifests } from "../src/config/import/export-manifests.js";
 import { applyConfiguration } from "../src/config/import/load.js";
-import { readOperatorConfiguration } from "../src/config/import/read-configuration.js";
+import { readLocalConfiguration } from "../src/config/import/read-configuration.js";
 import { Draft } from "../src/config/resources/draft.js";
 import { emptyWorkspace } from "../src/model/config/workspace.js";
 import { readSettings } from "../src/settings/settings.js";
@@ -193,7 +193,7 @@ describe("reading", () => {
     for (const each of [base, text])
       await applyConfiguration(
         draft,
-        await readOperatorConfiguration([{ name: "a.yaml", text: each }]),
+        await readLocalConfiguration([{ name: "a.yaml", text: each }]),
         {
           by: "admin",
         },
@@ -233,7 +233,7 @@ describe("reading", () => {
   test("a thing keeps its id and secret under a new metadata.name, and an export's names hold", async () => {
     const draft = new Draft(emptyWorkspace("local"), readSettings({}));
     const apply = async (text: string) =>
-      applyConfiguration(draft, await readOperatorConfiguration([{ name: "a.yaml", text }]), {
+      applyConfiguration(draft, await readLocalConfiguration([{ name: "a.yaml", text }]), {
         by: "admin",
         prune: true,
       });
@@ -334,5 +334,5 @@ test.each([
   ["kind: WebhookFilter\nmetadata:\n\u00a0\u00a0name: a", "line 3: this has a no-break space"],
   ["kind:\u00a0WebhookFilter", "line 1: this has a no-break space"],
 ])("names what pasting left in %j", async (text, words) => {
-  await expect(readOperatorConfiguration([{ name: "a.yaml", text }])).rejects.toThrow(words);
+  await expect(readLocalConfiguration([{ name: "a.yaml", text }])).rejects.toThrow(words);
 });

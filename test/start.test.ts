@@ -34,6 +34,8 @@ test("without a token it shows a sent sample in the terminal, and the steps to a
   expect(await statusOf(`${relay.url}/readyz`)).toBe(200);
   expect((await relay.run(["send", "player.kill"])).code).toBe(0);
   await relay.program.waitFor(/Mara killed Boris/);
+  const withoutSource = await relay.run(["send", "deployment.succeeded"]);
+  expect(withoutSource.stdout).toMatch(/placeholder.+provider "vercel"/);
   expect((await relay.run(["send", "player.kil"])).stderr).toContain('Did you mean "player.kill"?');
   await relay.program.stop();
   expect((await relay.run(["send", "player.kill"])).stderr).toContain("No relay answers");

@@ -36,9 +36,9 @@ export const logic = text("AND: all rules must hold (default). OR: one is enough
 
 export function eventOption(description: string): OptionalText {
   return text(description, async (context, typed, others) => {
-    const { types, known } = await vocabularyFor(context, others, 0);
+    const { types, documentedTypes } = await vocabularyFor(context, others, 0);
     const described = types.map((type) => {
-      const description = known.find((each) => each.type === type)?.description;
+      const description = documentedTypes.find((each) => each.type === type)?.description;
       return { name: description ? `${type}: ${description}` : type, value: type };
     });
     const families = new Set(types.flatMap((type) => /^[^.]+\./.exec(type)?.[0] ?? []));

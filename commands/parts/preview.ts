@@ -1,10 +1,13 @@
 import type { Context } from "../../src/discord/interactions/subcommand.js";
-import { fittingSample, previewOf as previewMessage } from "../../src/features/explain/sample.js";
+import {
+  makeMatchingSample,
+  previewOf as previewMessage,
+} from "../../src/features/explain/sample.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import type { Message } from "../../src/model/events/message.js";
 
 /** Returns the message that the filter would post for a sample event made to match it. */
 export async function previewOf({ workspace, records }: Context, filter: Filter): Promise<Message> {
-  const sample = await fittingSample(workspace, await records.vocabulary(filter, 1), filter);
+  const sample = await makeMatchingSample(workspace, await records.vocabulary(filter, 1), filter);
   return previewMessage(workspace.id, sample, filter);
 }

@@ -63,7 +63,7 @@ export function unreachableUrlLine(
 
 function urlWarning({ hostname, protocol }: URL, source: Source): string[] {
   // `unreachableUrlLine` already warns about this case.
-  if (providerOf(source).isHosted && !isPublicHost(hostname)) return [];
+  if (providerOf(source).needsPublicUrl && !isPublicHost(hostname)) return [];
   if (/^(localhost|127\.[\d.]+|\[::1\])$/.test(hostname)) {
     return [
       "-# This URL works only on the relay's own machine. Its operator can set `PUBLIC_URL`.",

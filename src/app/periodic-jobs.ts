@@ -103,7 +103,7 @@ export function clockJob(parts: PeriodicJobParts, watch: ClockWatch): PeriodicJo
       // commits that are under way, so that the second pass sees their deliveries too.
       for (const id of workspaceIds) await journal.write(id, [id], async () => {});
       await rewindDeliveries(journal, now);
-      await wakePendingQueues(parts, "look");
+      await wakePendingQueues(parts, "recheck");
     },
   };
 }

@@ -126,7 +126,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   // Only the replica that an agent is connected to can send to it, but BullMQ may run a job on any
   // replica. So tunnels' queues also run on a local scheduler.
   const tunnelScheduler = sharing ? new LocalQueueScheduler(deliveryWorker, log) : queueScheduler;
-  tunnels.on("ready", (queue) => tunnelScheduler.wakeNow(queue, "fix"));
+  tunnels.on("ready", (queue) => tunnelScheduler.wakeNow(queue, "repaired"));
   tunnels.on("poll", (queue) => tunnelScheduler.wake(queue));
   wakeQueuesOnChanges({
     catalog,
@@ -137,7 +137,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     queueScheduler,
     log,
   });
-  await wakePendingQueues({ journal, queueScheduler }, "hope");
+  await wakePendingQueues({ journal, queueScheduler }, "retry");
 
   const postOrEdit = createPostOrEdit(posters, terminal.print);
   const boards = new BoardUpdater(journal, boardCounter, postOrEdit, settings.WORKSPACE_QUOTA);

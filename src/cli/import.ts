@@ -1,8 +1,8 @@
 import { dirname, resolve } from "node:path";
 import { openCatalog } from "../app/open-catalog.js";
 import { readTextFiles } from "../config/import/common/text-file.js";
-import { describeLoad, loadOperatorFile } from "../config/import/load.js";
-import { readOperatorConfiguration } from "../config/import/read-configuration.js";
+import { describeLoad, loadConfigFile } from "../config/import/load.js";
+import { readLocalConfiguration } from "../config/import/read-configuration.js";
 import type { Settings } from "../settings/settings.js";
 import { callApi } from "./api-client.js";
 import { claimStorage } from "./installation.js";
@@ -33,7 +33,7 @@ export async function importFile(
       catalog: await openCatalog(storage, settings),
     };
     return describeLoad(
-      await loadOperatorFile(services, workspaceId, await readOperatorConfiguration(files), {
+      await loadConfigFile(services, workspaceId, await readLocalConfiguration(files), {
         by: "operator",
         folder,
       }),

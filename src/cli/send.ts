@@ -5,8 +5,8 @@ import { Vocabulary } from "../features/explain/vocabulary.js";
 import { UserError } from "../lib/errors.js";
 import { awaitsSecret, ingestUrl } from "../model/config/source.js";
 import { providerOf } from "../providers/configured.js";
-import { TEST_HEADER } from "../providers/core/provider.js";
-import { providerNamed } from "../providers/registry.js";
+import { type Provider, TEST_HEADER } from "../providers/core/provider.js";
+import { PROVIDERS, providerNamed } from "../providers/registry.js";
 import type { Settings } from "../settings/settings.js";
 import { callApi, requestRelay } from "./api-client.js";
 import { withInstallation } from "./installation.js";
@@ -49,6 +49,16 @@ export function send(settings: Settings, type: string, options: SendOptions): Pr
       ...signed,
       headers: { ...signed.headers, [TEST_HEADER]: "true" },
     });
-    return `Sent a sample ${event.type} to the source "${source.name}". The relay took it.`;
+    const sent = `Sent a sample ${event.type} to the source "${source.name}". The relay took it.`;
+    return [sent, ...missingSourceNote(provider, event.type)].join("\n");
   });
+}
+
+/** Explains a placeholder payload, when the type's real sample belongs to another provider. */
+function missingSourceNote(used: Provider, type: string): string[] {
+  const documenting = PROVIDERS.find(({ eventTypes }) => Object.hasOwn(eventTypes, type));
+  if (!documenting || Object.hasOwn(used.eventTypes, type)) return [];
+  return [
+    `${used.title} has no sample of this type, so the payload is a placeholder. For ${documenting.title}'s sample, send it to a source with the provider "${documenting.name}".`,
+  ];
 }

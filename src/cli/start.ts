@@ -1,16 +1,16 @@
 import { existsSync } from "node:fs";
 import { type Relay, startRelay } from "../app/relay.js";
 import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
-import { operatorSecretsOf } from "../config/import/manifests/secrets.js";
+import { localSecretsOf } from "../config/import/manifests/secrets.js";
 import { WatchedFile } from "../config/import/watched-file.js";
-import { FILE_OWNER } from "../config/resources/reconcile.js";
+import { MANAGED_BY_FILE } from "../config/resources/reconcile.js";
 import type { CommandTree } from "../discord/interactions/subcommand.js";
 import { inviteLink } from "../discord/rest/permissions.js";
 import { messageOf } from "../lib/errors.js";
 import { ingestUrl, legacyUrl } from "../model/config/source.js";
 import { LOCAL_WORKSPACE } from "../model/config/workspace.js";
 import type { Provider } from "../providers/core/provider.js";
-import { PROVIDERS, providerNamed } from "../providers/registry.js";
+import { DEFAULT_PROVIDER, providerNamed } from "../providers/registry.js";
 import { unreachableWarning } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
 import { LINK_MINUTES } from "../workspace/logins.js";
@@ -44,7 +44,7 @@ export async function start(
   const file =
     path === undefined
       ? undefined
-      : new WatchedFile(path, options.workspace, operatorSecretsOf(settings));
+      : new WatchedFile(path, options.workspace, localSecretsOf(settings));
   const terminal = await openTerminal(settings.LOG_LEVEL, process.stdout);
   // All state that matters is in the journal, so an unhandled rejection in a library is no reason
   // to stop accepting events.
@@ -82,7 +82,9 @@ async function announceAndStartBot(
     if (link) print(`Dashboard (works once, for ${LINK_MINUTES} minutes): ${link}`);
   }
   const fromFile = catalog.workspace(file?.workspaceId ?? "");
-  for (const source of fromFile.sources.filter(({ declared }) => declared?.owner === FILE_OWNER)) {
+  for (const source of fromFile.sources.filter(
+    ({ declared }) => declared?.owner === MANAGED_BY_FILE,
+  )) {
     const url =
       source.legacyPath === undefined
         ? ingestUrl(publicUrl, fromFile.id, source)
@@ -109,5 +111,5 @@ function providersInUse(catalog: Relay["catalog"]): Provider[] {
   const names = catalog
     .workspaces()
     .flatMap(({ sources }) => sources.map(({ provider }) => provider));
-  return names.length > 0 ? [...new Set(names)].map(providerNamed) : [PROVIDERS[0]];
+  return names.length > 0 ? [...new Set(names)].map(providerNamed) : [DEFAULT_PROVIDER];
 }

@@ -2,7 +2,7 @@ import { parseLenientJson } from "../config/import/common/lenient-json.js";
 import { readTextFile, readTextFiles } from "../config/import/common/text-file.js";
 import { loadConfiguration } from "../config/import/load.js";
 import type { SecretStore } from "../config/import/manifests/secrets.js";
-import { readOperatorConfiguration } from "../config/import/read-configuration.js";
+import { readLocalConfiguration } from "../config/import/read-configuration.js";
 import { tryEdit } from "../config/resources/try-edit.js";
 import { lookUp } from "../config/validation/kinds.js";
 import { describeVerdict } from "../engine/matching/describe.js";
@@ -45,7 +45,7 @@ export async function test(
   payload: string | undefined,
   options: TestOptions,
 ): Promise<string> {
-  const configuration = await readOperatorConfiguration(
+  const configuration = await readLocalConfiguration(
     readTextFiles(options.config),
     PLACEHOLDER_SECRETS,
   );

@@ -1,7 +1,7 @@
 import type { TextFile } from "../config/import/common/configuration.js";
 import type { SecretRef } from "../config/import/manifests/secrets.js";
-import { operatorSecretsOf } from "../config/import/manifests/secrets.js";
-import { readOperatorConfiguration } from "../config/import/read-configuration.js";
+import { localSecretsOf } from "../config/import/manifests/secrets.js";
+import { readLocalConfiguration } from "../config/import/read-configuration.js";
 import type { Settings } from "../settings/settings.js";
 
 /**
@@ -12,7 +12,7 @@ export async function withSecrets(
   files: readonly TextFile[],
   settings: Settings,
 ): Promise<TextFile[]> {
-  const store = operatorSecretsOf(settings);
+  const store = localSecretsOf(settings);
   const documents: string[] = [];
   const find = (ref: SecretRef, field: string): string | undefined => {
     const secret = store.find(ref, field);
@@ -26,7 +26,7 @@ export async function withSecrets(
     );
     return secret;
   };
-  await readOperatorConfiguration(files, { ...store, find });
+  await readLocalConfiguration(files, { ...store, find });
   return documents.length > 0
     ? [...files, { name: "secrets", text: documents.join("\n---\n") }]
     : [...files];

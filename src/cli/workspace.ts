@@ -1,5 +1,5 @@
 import { openCatalog } from "../app/open-catalog.js";
-import { FILE_OWNER } from "../config/resources/reconcile.js";
+import { MANAGED_BY_FILE } from "../config/resources/reconcile.js";
 import { isUnused, type Tenancy } from "../config/resources/tenancy.js";
 import { sumOf } from "../lib/chunks.js";
 import { parseInput } from "../lib/errors.js";
@@ -54,7 +54,9 @@ export async function remove(settings: Settings, id: string): Promise<string> {
   // Read before claiming the storage. If there is no installation here, reading reports that,
   // whereas claiming would create an empty one.
   const { declared } = await withInstallation(settings, async ({ catalog }) => ({
-    declared: catalog.workspace(id).sources.some((source) => source.declared?.owner === FILE_OWNER),
+    declared: catalog
+      .workspace(id)
+      .sources.some((source) => source.declared?.owner === MANAGED_BY_FILE),
   }));
   const storage = await claimStorage(settings);
   if (!storage)

@@ -110,12 +110,12 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
 
       const {
         successStatus: status,
-        wantsEmptyAnswer,
+        requiresEmptyResponse,
         successResponse,
         noEventsRemark,
       } = providerOf(source);
       if (successResponse) return successResponse(request, events);
-      if (wantsEmptyAnswer) return { status };
+      if (requiresEmptyResponse) return { status };
       const remark = events.length === 0 && request.body.length > 0 ? noEventsRemark : undefined;
       return { status, body: { accepted, duplicates: events.length - accepted }, remark };
     } finally {

@@ -3,7 +3,7 @@ import { LRUCache } from "lru-cache";
 import { Router } from "../engine/matching/router.js";
 import { MB } from "../lib/size.js";
 import { allDestinations } from "../model/config/schedule.js";
-import { originOf } from "../model/config/source.js";
+import { eventOriginOf } from "../model/config/source.js";
 import type { Routing, Workspace } from "../model/config/workspace.js";
 
 /**
@@ -35,7 +35,7 @@ export function revisionOf(workspace: Workspace): Revision {
   const routing: Routing = {
     filters: workspace.filters,
     routes: workspace.routes,
-    sources: workspace.sources.map((source) => ({ id: source.id, ...originOf(source) })),
+    sources: workspace.sources.map((source) => ({ id: source.id, ...eventOriginOf(source) })),
     destinations: allDestinations(workspace).map(({ id, type }) => ({ id, type })),
     lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),
     schemas: workspace.schemas.map(({ id, name, jsonSchema }) => ({ id, name, jsonSchema })),

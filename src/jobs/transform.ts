@@ -2,7 +2,7 @@ import { MATCH_ALL } from "../engine/matching/selector.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import { UserError } from "../lib/errors.js";
 import type { Route } from "../model/config/route.js";
-import { originOf } from "../model/config/source.js";
+import { eventOriginOf } from "../model/config/source.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { Delivery } from "../model/events/delivery.js";
 import type { StoredEvent } from "../model/events/event.js";
@@ -32,7 +32,7 @@ export async function runTransform(
     throw new UserError("Its route or source was removed before its transform ran.");
 
   const selection = workspace.filters.find(({ id }) => id === route.filterId) ?? MATCH_ALL;
-  const origin = originOf(source);
+  const origin = eventOriginOf(source);
   const options = { target: destination.type, note };
   const transform = workspace.transforms.find(({ id }) => id === route.transformId);
   if (!transform) return messageFor(workspace.id, event, origin, selection, options);

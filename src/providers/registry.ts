@@ -98,3 +98,6 @@ export function feedNamed(typed: string): ProviderFeed {
     ["feed"],
   );
 }
+
+/** The provider to assume where no source names one. */
+export const DEFAULT_PROVIDER: Provider = PROVIDERS[0];

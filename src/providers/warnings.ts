@@ -41,7 +41,9 @@ export function unreachableWarning(
   publicUrl: string,
   providers: readonly Provider[],
 ): string | undefined {
-  const titles = new Set(providers.filter(({ isHosted }) => isHosted).map(({ title }) => title));
+  const titles = new Set(
+    providers.filter(({ needsPublicUrl }) => needsPublicUrl).map(({ title }) => title),
+  );
   const { hostname } = new URL(publicUrl);
   if (titles.size === 0 || isPublicHost(hostname)) return undefined;
   return `${new Intl.ListFormat("en-GB").format(titles)} cannot reach this relay: ${hostname} is not an address on the internet. Its operator must set PUBLIC_URL to one.`;

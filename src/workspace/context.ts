@@ -1,5 +1,5 @@
 import type { Configuration } from "../config/import/common/configuration.js";
-import { type LoadResult, loadOperatorFile } from "../config/import/load.js";
+import { type LoadResult, loadConfigFile } from "../config/import/load.js";
 import type { WatchedFile } from "../config/import/watched-file.js";
 import type { Catalog, ChangeOptions } from "../config/resources/catalog.js";
 import type { Edit } from "../config/resources/draft.js";
@@ -170,12 +170,12 @@ export function openContext(
         author,
       }),
     loadAsOperator: (configuration, folder) =>
-      loadOperatorFile(parts, id, configuration, { by: "operator", folder }),
+      loadConfigFile(parts, id, configuration, { by: "operator", folder }),
     warnings: async () => [
       ...(ban.isActive ? [BANNED] : []),
       ...[parts.directory.whyClosed(id)].filter((reason) => reason !== undefined),
-      ...(file?.workspaceId === id && file.problem
-        ? [`${file.problem} The last good configuration stays in force.`]
+      ...(file?.workspaceId === id && file.lastError
+        ? [`${file.lastError} The last good configuration stays in force.`]
         : []),
       ...(await boardWarnings(parts.journal.of(id), catalog.workspace(id))),
       ...warningsFor(catalog.workspace(id), await records.usage(), parts.quota),

@@ -18,7 +18,7 @@ export type ParsedFiles = ParsedLegacy | ParsedManifests;
 /** The jobs that the file worker threads run. */
 export const FILE_JOBS = {
   parse(files: readonly TextFile[], limits: ReadingLimits, format?: "manifests"): ParsedFiles {
-    chargeCpu(CPU_COST_PER_CHARACTER * lengthOf(files) + CPU_COST_PER_FILE * files.length);
+    chargeCpu(CPU_COST_PER_CHARACTER * totalLengthOf(files) + CPU_COST_PER_FILE * files.length);
     const [only] = files;
     return !format && only && files.length === 1 && isCftoolsRelayFile(only)
       ? parseCftoolsRelayFile(only, limits)
@@ -37,6 +37,6 @@ export function isCftoolsRelayFile({ name, text }: TextFile): boolean {
   return (/\.json$/i.test(name) || /^\s*\{/.test(text)) && !/\bapiVersion\b/.test(text);
 }
 
-export function lengthOf(files: readonly TextFile[]): number {
+export function totalLengthOf(files: readonly TextFile[]): number {
   return sumOf(files, ({ text }) => text.length);
 }

@@ -65,7 +65,7 @@ export async function loadConfiguration(
  * Loads one of the operator's files. Unlike an admin's file, it may claim legacy URLs and import
  * cftools-relay's history. `folder` is the file's folder; without it no history is imported.
  */
-export async function loadOperatorFile(
+export async function loadConfigFile(
   { catalog, journal }: { catalog: Catalog; journal: Journal },
   workspaceId: string,
   configuration: Configuration,

@@ -1,8 +1,8 @@
 import { LOCAL_WORKSPACE } from "../../model/config/workspace.js";
 import { legacyConfiguration } from "./cftools-relay/read.js";
 import type { Configuration, TextFile } from "./common/configuration.js";
-import { OPERATOR_FILE_LIMITS, READING_LIMITS } from "./common/reading-limits.js";
-import { FILE_JOBS, lengthOf, type ParsedFiles } from "./file-jobs.js";
+import { CONFIG_FILE_LIMITS, READING_LIMITS } from "./common/reading-limits.js";
+import { FILE_JOBS, type ParsedFiles, totalLengthOf } from "./file-jobs.js";
 import { runFileJob } from "./file-runner.js";
 import { readManifests } from "./manifests/read.js";
 import { NO_SECRETS, type SecretStore } from "./manifests/secrets.js";
@@ -13,18 +13,18 @@ export async function readConfiguration(
   files: readonly TextFile[],
   format?: "manifests",
 ): Promise<Configuration> {
-  const parsed = await runFileJob(lengthOf(files), ({ parse }) =>
+  const parsed = await runFileJob(totalLengthOf(files), ({ parse }) =>
     parse(workspaceId, files, READING_LIMITS, format),
   );
   return configurationOf(workspaceId, parsed, NO_SECRETS);
 }
 
 /** Parses the operator's files on the current thread. For CLI commands, which serve no requests. */
-export async function readOperatorConfiguration(
+export async function readLocalConfiguration(
   files: readonly TextFile[],
   secrets: SecretStore = NO_SECRETS,
 ): Promise<Configuration> {
-  return configurationOf(LOCAL_WORKSPACE, FILE_JOBS.parse(files, OPERATOR_FILE_LIMITS), secrets);
+  return configurationOf(LOCAL_WORKSPACE, FILE_JOBS.parse(files, CONFIG_FILE_LIMITS), secrets);
 }
 
 export function configurationOf(

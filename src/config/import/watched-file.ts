@@ -6,13 +6,13 @@ import { messageOf, UserError } from "../../lib/errors.js";
 import { LOCAL_WORKSPACE } from "../../model/config/workspace.js";
 import type { Journal } from "../../storage/journal.js";
 import type { Catalog } from "../resources/catalog.js";
-import { FILE_OWNER, type ResourceChange } from "../resources/reconcile.js";
+import { MANAGED_BY_FILE, type ResourceChange } from "../resources/reconcile.js";
 import type { Configuration, TextFile } from "./common/configuration.js";
-import { OPERATOR_FILE_LIMITS } from "./common/reading-limits.js";
+import { CONFIG_FILE_LIMITS } from "./common/reading-limits.js";
 import { readTextFiles } from "./common/text-file.js";
-import { FILE_JOBS, lengthOf, type ParsedFiles } from "./file-jobs.js";
+import { FILE_JOBS, type ParsedFiles, totalLengthOf } from "./file-jobs.js";
 import { runFileJob } from "./file-runner.js";
-import { describeLoad, loadOperatorFile } from "./load.js";
+import { describeLoad, loadConfigFile } from "./load.js";
 import type { SecretStore } from "./manifests/secrets.js";
 import { configurationOf } from "./read-configuration.js";
 
@@ -30,8 +30,9 @@ type ReadResult = TextFile[] | string;
 /** Keeps a workspace in sync with the `--config` file or folder. The files are never written. */
 export class WatchedFile {
   /** Why the latest edit was rejected. Undefined if it was applied. */
-  problem: string | undefined;
+  lastError: string | undefined;
   readonly #secrets: SecretStore;
+  /** Runs polls and drift checks one at a time, all under the same key. */
   readonly #mutex = new KeyedMutex();
   /** The last contents that parsed, cached so that undoing drift does not parse them again. */
   #parsed: { files: TextFile[]; result: ParsedFiles };
@@ -52,7 +53,7 @@ export class WatchedFile {
   ) {
     const files = readTextFiles(path);
     this.#secrets = secrets;
-    this.#parsed = { files, result: FILE_JOBS.parse(files, OPERATOR_FILE_LIMITS) };
+    this.#parsed = { files, result: FILE_JOBS.parse(files, CONFIG_FILE_LIMITS) };
     this.#lastHandled = this.#lastSeen = files;
   }
 
@@ -85,7 +86,7 @@ export class WatchedFile {
   undoDrift(services: FileServices): Promise<void> {
     return this.#mutex.run("", async () => {
       await this.#tryApply(services, this.#lastHandled, "drift");
-      if (this.problem && this.#lastGood) await this.#apply(services, this.#lastGood, "drift");
+      if (this.lastError && this.#lastGood) await this.#apply(services, this.#lastGood, "drift");
     });
   }
 
@@ -100,12 +101,12 @@ export class WatchedFile {
       await this.#apply(services, edited, cause);
       if (edited.port !== this.port) services.log.warn(`${this.path}: a new port needs a restart`);
       this.#lastGood = edited;
-      this.problem = undefined;
+      this.lastError = undefined;
     } catch (error) {
       services.metrics.reconcileFailed();
       // Only a `UserError` is the file's fault. After any other error, the next poll tries again.
       if (!(error instanceof UserError)) throw error;
-      this.problem = error.message;
+      this.lastError = error.message;
       services.log.error(`${error.message} The last good configuration stays in force.`);
     }
     this.#lastHandled = contents;
@@ -114,8 +115,8 @@ export class WatchedFile {
   async #configurationOf(files: TextFile[]): Promise<Configuration> {
     const tenant = this.workspaceId ?? LOCAL_WORKSPACE;
     if (files !== this.#parsed.files) {
-      const result = await runFileJob(lengthOf(files), ({ parse }) =>
-        parse(tenant, files, OPERATOR_FILE_LIMITS),
+      const result = await runFileJob(totalLengthOf(files), ({ parse }) =>
+        parse(tenant, files, CONFIG_FILE_LIMITS),
       );
       this.#parsed = { files, result };
     }
@@ -128,13 +129,15 @@ export class WatchedFile {
     cause: "edit" | "drift",
   ): Promise<void> {
     this.workspaceId ??= lastLoadedInto(services.catalog);
+    // With a folder, cftools-relay's history is imported too, which only an edit can call for.
     const folder = cause === "edit" ? dirname(this.path) : undefined;
-    const loaded = await loadOperatorFile(services, this.workspaceId, configuration, {
+    const loaded = await loadConfigFile(services, this.workspaceId, configuration, {
       by: "file",
       folder,
     });
     const changes = loaded.changes.filter(({ action }) => action !== "unchanged");
     services.metrics.reconciled(changes);
+    // "kept" means that a resource left the file but is still in use, which was already reported.
     if (cause === "drift" && changes.every(({ action }) => action === "kept")) return;
     const lines = describeLoad({ changes, notes: cause === "edit" ? loaded.notes : [] });
     services.print(
@@ -154,13 +157,15 @@ export class WatchedFile {
   }
 }
 
+/** The workspace that a file was last loaded into. Only imported sources have a `legacyPath`. */
 function lastLoadedInto(catalog: Catalog): string {
   const loaded = catalog
     .workspaces()
     .flatMap(({ id, sources }) =>
       sources
         .filter(
-          ({ declared, legacyPath }) => declared?.owner === FILE_OWNER || legacyPath !== undefined,
+          ({ declared, legacyPath }) =>
+            declared?.owner === MANAGED_BY_FILE || legacyPath !== undefined,
         )
         .map(({ createdAt }) => ({ id, createdAt })),
     );

@@ -6,7 +6,7 @@ import { MAX_IRREVERSIBLE, type Reversal, type Step } from "../../model/config/h
 import type { Kind, Resources, Workspace } from "../../model/config/workspace.js";
 import { type Difference, differencesBetween } from "../validation/differences.js";
 import { inputOf, maskedInputOf } from "../validation/inputs.js";
-import { secretFieldsOf } from "../validation/masks.js";
+import { secretFieldsOfKind } from "../validation/masks.js";
 import { describeChanges } from "./change-summary.js";
 import type { Draft } from "./draft.js";
 
@@ -146,11 +146,11 @@ function isIrreversible({ kind, was, is }: Difference): boolean {
   if (!was || !is) return was !== undefined && (kind === "keys" || "tokenHash" in was);
   const differs = (field: string): boolean =>
     !isDeepStrictEqual(Reflect.get(was, field), Reflect.get(is, field));
-  return holdsSecret(kind, was) && [...SECRET_FIELDS, ...secretFieldsOf(kind)].some(differs);
+  return holdsSecret(kind, was) && [...SECRET_FIELDS, ...secretFieldsOfKind(kind)].some(differs);
 }
 
 function isSecretField(kind: Kind, field: string): boolean {
-  return SECRET_FIELDS.includes(field) || secretFieldsOf(kind).includes(field);
+  return SECRET_FIELDS.includes(field) || secretFieldsOfKind(kind).includes(field);
 }
 
 function holdsSecret(kind: Kind, resource: Resource): boolean {

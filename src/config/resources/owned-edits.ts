@@ -1,7 +1,7 @@
 import { differencesBetween } from "../validation/differences.js";
 import type { Edit } from "./draft.js";
 import { namespaceOf } from "./namespaces.js";
-import { FILE_OWNER } from "./reconcile.js";
+import { MANAGED_BY_FILE } from "./reconcile.js";
 
 /**
  * Wraps an edit so that it warns when it changes a resource that the watched `--config` file or the
@@ -17,7 +17,8 @@ export function withOwnerWarning<Result>(
     const result = await edit(draft);
     const isWatched = file?.workspaceId === before.id;
     const touched = differencesBetween(before, draft.workspace).find(
-      ({ was }) => was && (namespaceOf(was) || (isWatched && was.declared?.owner === FILE_OWNER)),
+      ({ was }) =>
+        was && (namespaceOf(was) || (isWatched && was.declared?.owner === MANAGED_BY_FILE)),
     )?.was;
     if (touched) {
       const namespace = namespaceOf(touched);

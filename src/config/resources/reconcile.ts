@@ -53,7 +53,7 @@ export interface ReconcileOptions {
 }
 
 /** The owner of the resources that the watched `--config` file declares. */
-export const FILE_OWNER = "file";
+export const MANAGED_BY_FILE = "file";
 
 /** Makes the draft match the declarations. Throws at the first error, so that nothing is stored. */
 export async function reconcile(
@@ -114,7 +114,7 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
   const declared: Declared = {
     key,
     // Only the watched file takes over ownership, because it reverts every other change anyway.
-    owner: owner === FILE_OWNER ? owner : (before?.declared?.owner ?? owner),
+    owner: owner === MANAGED_BY_FILE ? owner : (before?.declared?.owner ?? owner),
     made: before ? (before.declared?.made ?? false) : true,
   };
   try {

@@ -10,20 +10,20 @@ const CREDENTIAL_HEADER = /auth|cookie|token|secret|passw|key|signature|credenti
 /** Slack's and Discord's URLs, among others, carry their secret as a long part of the path. */
 const TOKEN_SEGMENT = /^(?=.*\d|.*[A-Z])[^/]{16,}$/;
 
-export function secretFieldsOf(kind: Kind): string[] {
+export function secretFieldsOfKind(kind: Kind): string[] {
   return Object.keys(KINDS[kind].secrets ?? {});
 }
 
 /** Returns `***` for each of the kind's secret fields that the resource has. */
 export function maskSecrets(kind: Kind, resource: object): Record<string, string> {
-  const present = secretFieldsOf(kind).filter((field) => field in resource);
+  const present = secretFieldsOfKind(kind).filter((field) => field in resource);
   return Object.fromEntries(present.map((field) => [field, MASK]));
 }
 
-/** Puts the stored value back for each declared secret that the input gives as `***`. */
+/** Puts the stored value back for each secret field that the input gives as `***`. */
 export function unmaskSecrets(kind: Kind, input: unknown, previous: object = {}): unknown {
   if (!isJsonObject(input)) return input;
-  const masked = secretFieldsOf(kind).filter((field) => input[field] === MASK);
+  const masked = secretFieldsOfKind(kind).filter((field) => input[field] === MASK);
   const restored = masked.map((field) => {
     if (!(field in previous)) throw unknownSecretError([field]);
     return [field, Reflect.get(previous, field)];
@@ -62,6 +62,7 @@ function maskUrl(text: string, endsInToken: boolean): string {
   url.pathname = segments
     .map((segment, index) => (isSecret(segment, index) ? MASK : segment))
     .join("/");
+  // Any query value may be a token, except the thread that a Discord webhook posts to.
   url.search = url.search.replace(/([?&])(?!thread_id=)([^=&]*=)?[^&]+/g, `$1$2${MASK}`);
   if (url.password) url.password = MASK;
   else if (url.username) url.username = MASK;
@@ -76,11 +77,11 @@ export function unmaskDestination(input: unknown, previous: Destination | undefi
   if (!isJsonObject(input)) return input;
   const stored: Record<string, unknown> = { ...previous };
   const isSameUrl = previous !== undefined && input.url === maskDestination(previous).url;
-  const isSameHost = isSameUrl || originOf(input.url) === originOf(stored.url);
+  const isSameOrigin = isSameUrl || originOf(input.url) === originOf(stored.url);
 
   const restore = (value: unknown, secret: unknown, path: string[]): unknown => {
     if (value !== MASK) return value;
-    if (isSameHost && secret !== undefined) return secret;
+    if (isSameOrigin && secret !== undefined) return secret;
     throw unknownSecretError(path);
   };
   const restoreAll = (given: object, secrets: unknown, path: string[]): object =>
@@ -103,21 +104,21 @@ export function unmaskDestination(input: unknown, previous: Destination | undefi
 
 /**
  * Returns the fields to mask after an edit. A field that a manifest once gave as a secret stays
- * masked, or a user could submit its mask and then read the restored value.
+ * masked. Otherwise a user could submit its mask and then read the restored value.
  */
 export function mergeSecretFields(
   previous: { headers?: object | undefined; secretFields?: string[] | undefined },
-  given: readonly string[],
+  added: readonly string[],
 ): string[] {
   const headers = previous.headers ?? {};
   const present = ["url", ...Object.keys(headers).map((name) => `headers.${name}`)];
   const earlier = previous.secretFields?.filter((field) => present.includes(field)) ?? [];
-  return [...new Set([...earlier, ...given])];
+  return [...new Set([...earlier, ...added])];
 }
 
 export function unknownSecretError(path: string[]): UserError {
   return new UserError(
-    `"${MASK}" stands for a secret that is not known here. Give the secret itself.`,
+    `"${MASK}" stands for a secret that is not known here: none is stored, or the URL now has another origin. Enter the secret itself.`,
     "VALIDATION_ERROR",
     path,
   );

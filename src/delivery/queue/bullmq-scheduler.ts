@@ -30,6 +30,8 @@ export interface BullMqSchedulerParts {
 const WAKE_GAP_MS = 100;
 /** After this many steps, a busy destination's job goes to the back of the BullMQ queue. */
 const STEPS_PER_JOB = 20;
+/** How replicas spell wake reasons in storage. Older builds read these during a rolling upgrade. */
+const STORED_REASONS = { retry: "hope", repaired: "fix" } as const;
 
 /**
  * Runs destinations' queues as BullMQ jobs. Jobs are deduplicated by destination, so each queue has
@@ -61,11 +63,15 @@ export class BullMqQueueScheduler implements QueueScheduler {
    * deduplication can merge the job into another.
    */
   wakeNow(queue: QueueKey, reason: WakeReason): void {
-    if (reason === "look") this.wake(queue);
+    if (reason === "recheck") this.wake(queue);
     else {
       this.#writeSlots
         .use(queue.workspaceId, () =>
-          this.#parts.shortLived.put(`nudge ${queue.destinationId}`, reason, MINUTE),
+          this.#parts.shortLived.put(
+            `nudge ${queue.destinationId}`,
+            STORED_REASONS[reason],
+            MINUTE,
+          ),
         )
         .then(() => this.wake(queue), this.#parts.logError);
     }
@@ -79,8 +85,11 @@ export class BullMqQueueScheduler implements QueueScheduler {
   async run({ isAlarm, ...queue }: QueueJob): Promise<void> {
     if (isAlarm) return this.#enqueue(queue);
     const { deliveryWorker, shortLived } = this.#parts;
-    const wakeReason = await this.#writeSlots.use(queue.workspaceId, () =>
-      shortLived.take<WakeReason>(`nudge ${queue.destinationId}`),
+    const storedReason = await this.#writeSlots.use(queue.workspaceId, () =>
+      shortLived.take<string>(`nudge ${queue.destinationId}`),
+    );
+    const wakeReason = (["retry", "repaired"] as const).find(
+      (reason) => STORED_REASONS[reason] === storedReason,
     );
     for (let step = 0; step < STEPS_PER_JOB && !this.#stopped; step += 1) {
       const next = await deliveryWorker.step(queue, step === 0 ? wakeReason : undefined);

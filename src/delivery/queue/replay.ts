@@ -87,7 +87,7 @@ export class Replayer {
         }
       }
       for (const queue of (await reports.queues.having("pending", workspaceId)).filter(isInScope))
-        queueScheduler.wakeNow(queue, "hope");
+        queueScheduler.wakeNow(queue, "retry");
       return replayed;
     });
   }
@@ -125,7 +125,7 @@ export class Replayer {
     }
     for (const { workspaceId, destinationId, status } of deliveries) {
       if (status === target || status === "pending")
-        this.#parts.queueScheduler.wakeNow({ workspaceId, destinationId }, "hope");
+        this.#parts.queueScheduler.wakeNow({ workspaceId, destinationId }, "retry");
     }
     return replayed.total;
   }

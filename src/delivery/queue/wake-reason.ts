@@ -1,11 +1,10 @@
 /**
- * Why a waiting queue should take a step, from weakest to strongest. Replicas exchange these
- * strings through storage, so they must not change.
- * - `look`: the deliveries may need rerouting or have new due times. The back-off still applies.
- * - `hope`: the error may be fixed (after a replay or a restart, say), so skip the back-off.
- * - `fix`: something relevant did change. Skip the back-off, and expect the request to succeed.
+ * Why a waiting queue should take a step, from weakest to strongest.
+ * - `recheck`: the deliveries may need rerouting or have new due times. The back-off still applies.
+ * - `retry`: the error may be fixed (after a replay or a restart, say), so skip the back-off.
+ * - `repaired`: something relevant did change. Skip the back-off, and expect the request to succeed.
  */
-const WAKE_REASONS = ["look", "hope", "fix"] as const;
+const WAKE_REASONS = ["recheck", "retry", "repaired"] as const;
 export type WakeReason = (typeof WAKE_REASONS)[number];
 
 export function strongerOf(

@@ -95,7 +95,7 @@ export class DeliveryWorker extends EventEmitter<{
   }
 
   /**
-   * With the wake reason `hope` or `fix`, a failing queue retries without waiting for the end of
+   * With the wake reason `retry` or `repaired`, a failing queue retries without waiting for the end of
    * its back-off.
    */
   step(queue: QueueKey, wakeReason?: WakeReason): Promise<NextStep> {
@@ -178,7 +178,7 @@ export class DeliveryWorker extends EventEmitter<{
     // last request succeeded, reserve one rejection now and refund it if there is none.
     const reserved = sender.isDiscord && !state.isProven ? 1 : 0;
     const isLikelyToSucceed =
-      wakeReason === "fix" || !state.trouble || state.trouble.kind === "retrying";
+      wakeReason === "repaired" || !state.trouble || state.trouble.kind === "retrying";
     if (reserved && !this.#rejectionBudget.allows(workspaceId, isLikelyToSucceed)) {
       this.#deferredWakeReasons.set(destinationId, wakeReason);
       return {
@@ -300,7 +300,7 @@ function readyAt(
   const { notBefore = 0, trouble, batch, attemptedAt = 0 } = state;
   // The clock was set back, so the stored waits no longer apply.
   if (attemptedAt > clock.now() + CLOCK_SLACK_MS) return 0;
-  if (wakeReason === undefined || wakeReason === "look")
+  if (wakeReason === undefined || wakeReason === "recheck")
     return Math.max(notBefore, trouble?.retryAt ?? 0);
   // If the destination was edited since the last attempt, a wait that the old URL asked for does
   // not apply to the new URL.

@@ -170,7 +170,7 @@ export class Gateway {
         const channel = client.channels.cache.get(destination.channelId);
         const parentId = channel?.isThread() ? channel.parentId : undefined;
         if (!channelId || !channel || channelId === channel.id || channelId === parentId) {
-          queues.wakeNow({ workspaceId, destinationId: destination.id }, "fix");
+          queues.wakeNow({ workspaceId, destinationId: destination.id }, "repaired");
         }
       }
     };

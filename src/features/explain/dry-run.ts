@@ -9,7 +9,7 @@ import { runTransform } from "../../jobs/transform.js";
 import { UserError } from "../../lib/errors.js";
 import type { Destination } from "../../model/config/destination.js";
 import type { Filter } from "../../model/config/filter.js";
-import { originOf, type Source } from "../../model/config/source.js";
+import { eventOriginOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventView, type StoredEvent, serialized } from "../../model/events/event.js";
 import { type Message, withMentions } from "../../model/events/message.js";
@@ -59,7 +59,7 @@ export async function dryRun(
   ): Promise<Rendering> => {
     if (!route.transformId)
       return {
-        message: await messageFor(workspace.id, event, originOf(source), selector.selection, {
+        message: await messageFor(workspace.id, event, eventOriginOf(source), selector.selection, {
           target: type,
         }),
       };

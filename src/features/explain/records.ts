@@ -6,7 +6,7 @@ import type { PastRevisions } from "../../jobs/past-revisions.js";
 import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import { formatSize, MB } from "../../lib/size.js";
 import { JobLimitError } from "../../lib/workers/worker-pool.js";
-import { originOf } from "../../model/config/source.js";
+import { eventOriginOf } from "../../model/config/source.js";
 import type { Directory, Workspace } from "../../model/config/workspace.js";
 import {
   type DeliveryStatus,
@@ -109,7 +109,7 @@ export class Records {
     const lines = new Map<string, string>();
     await this.#reader.map(takeWithinBytes(bytes, heads), async (event) => {
       const source = this.#workspace.sources.find(({ id }) => id === event.sourceId);
-      const origin = source && originOf(source);
+      const origin = source && eventOriginOf(source);
       try {
         lines.set(event.id, await jobs.headline(this.#id, event, origin));
       } catch (error) {

@@ -5,12 +5,12 @@ import { revisionOf } from "../../jobs/revision.js";
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import { clock } from "../../lib/time/clock.js";
 import { TYPE_FIELD } from "../../model/config/condition.js";
-import { originOf, type Source } from "../../model/config/source.js";
+import { eventOriginOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventView, serialized } from "../../model/events/event.js";
 import type { Message } from "../../model/events/message.js";
 import { stateFieldSamples } from "../../providers/context-fields.js";
-import { PROVIDERS, providerNamed } from "../../providers/registry.js";
+import { DEFAULT_PROVIDER, providerNamed } from "../../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
 
 export interface Sample {
@@ -28,24 +28,26 @@ export function makeSample(
   acceptsType: (type: string) => boolean = () => true,
 ): Sample {
   const { recent, sources, scope } = vocabulary;
-  const accepted = vocabulary.known.filter(({ type }) => acceptsType(type));
-  const known = accepted.length > 0 ? accepted : vocabulary.known;
-  const described = known.find(({ type, provider }) => type === provider.sampleType) ?? known[0];
-  const real = described ? undefined : recent[0];
+  const accepted = vocabulary.documentedTypes.filter(({ type }) => acceptsType(type));
+  const candidates = accepted.length > 0 ? accepted : vocabulary.documentedTypes;
+  const documented =
+    candidates.find(({ type, provider }) => type === provider.sampleType) ?? candidates[0];
+  const real = documented ? undefined : recent[0];
   const source =
     sources.find(
-      ({ id, provider }) => id === real?.sourceId || provider === described?.provider.name,
+      ({ id, provider }) => id === real?.sourceId || provider === documented?.provider.name,
     ) ??
-    // An undocumented type most likely comes from an open-ended provider.
-    sources.find(({ provider }) => providerNamed(provider).openEnded) ??
+    // An undocumented type most likely comes from a provider that may send any type.
+    sources.find(({ provider }) => providerNamed(provider).hasUndocumentedTypes) ??
     sources[0];
-  const provider = described?.provider ?? (source ? providerNamed(source.provider) : PROVIDERS[0]);
+  const provider =
+    documented?.provider ?? (source ? providerNamed(source.provider) : DEFAULT_PROVIDER);
   const event: EventView = {
     type:
-      (described ?? real)?.type ??
+      (documented ?? real)?.type ??
       splitEventPattern(scope.event ?? "")[0]?.replaceAll("*", "sample") ??
       "sample",
-    payload: described?.sample ?? real?.payload ?? { message: "A sample event" },
+    payload: documented?.sample ?? real?.payload ?? { message: "A sample event" },
     headers: real?.headers ?? {},
     receivedAt: clock.now(),
   };
@@ -53,24 +55,24 @@ export function makeSample(
 }
 
 /** Like `makeSample`, but adjusts the event to satisfy a selection's rules. */
-export async function fittingSample(
+export async function makeMatchingSample(
   workspace: Workspace,
   vocabulary: Vocabulary,
   selection: Selection | undefined,
 ): Promise<Sample> {
   if (!selection) return makeSample(vocabulary);
-  const ofType = Selector.of(selection).rules.filter(
+  const typeRules = Selector.of(selection).rules.filter(
     ({ condition }) => condition.field === TYPE_FIELD,
   );
   const sample = await runStep(workspace.id, () =>
-    makeSample(vocabulary, (type) => ofType.every((rule) => rule.accepts(type))),
+    makeSample(vocabulary, (type) => typeRules.every((rule) => rule.accepts(type))),
   );
   const remembered = stateFieldSamples(providerNamed(sample.provider), sample.event.type);
-  const sent = { ...serialized(sample.event), remembered, sourceId: sample.source?.id };
+  const jobInput = { ...serialized(sample.event), remembered, sourceId: sample.source?.id };
   return {
     ...sample,
     event: await jobs
-      .fitSample(workspace.id, revisionOf(workspace), selection, sent)
+      .fitSample(workspace.id, revisionOf(workspace), selection, jobInput)
       .catch(refuseSlowRules),
   };
 }
@@ -81,5 +83,10 @@ export function previewOf(
   { event, source, provider }: Sample,
   selection: Selection,
 ): Promise<Message> {
-  return messageFor(workspaceId, serialized(event), originOf(source ?? { provider }), selection);
+  return messageFor(
+    workspaceId,
+    serialized(event),
+    eventOriginOf(source ?? { provider }),
+    selection,
+  );
 }

@@ -30,7 +30,7 @@ const MAX_STREAMS = 1000;
 /** Which events a filter can see. */
 export type EventScope = Pick<Filter, "event" | "sourceId">;
 
-export interface KnownType extends EventType {
+export interface DocumentedType extends EventType {
   type: string;
   provider: Provider;
 }
@@ -39,7 +39,7 @@ export interface KnownType extends EventType {
 export class Vocabulary {
   readonly sources: readonly Source[];
   /** The event types in scope that providers document. */
-  readonly known: readonly KnownType[];
+  readonly documentedTypes: readonly DocumentedType[];
 
   /** Builds a vocabulary from the latest `depth` events in scope. */
   static async of(
@@ -73,7 +73,7 @@ export class Vocabulary {
     this.sources = sourcesIn(workspace, scope);
     const providers = new Set(this.sources.map((source) => providerNamed(source.provider)));
     // Without a source in scope, the user may have any provider in mind.
-    this.known = [...(providers.size > 0 ? providers : PROVIDERS)].flatMap((provider) =>
+    this.documentedTypes = [...(providers.size > 0 ? providers : PROVIDERS)].flatMap((provider) =>
       Object.entries(provider.eventTypes)
         .filter(([type]) => matchesEventPattern(scope.event, type))
         .map(([type, known]) => ({ ...known, type, provider })),
@@ -81,7 +81,7 @@ export class Vocabulary {
   }
 
   get types(): string[] {
-    return [...new Set([...this.streams, ...this.known].map(({ type }) => type))];
+    return [...new Set([...this.streams, ...this.documentedTypes].map(({ type }) => type))];
   }
 
   get fields(): string[] {
@@ -120,11 +120,12 @@ export class Vocabulary {
 
   /** Whether a sender in scope may use types and fields that nobody has described. */
   get isOpenEnded(): boolean {
-    const isDescribed = this.scope.event !== undefined && this.known.length > 0;
-    if (isDescribed) return this.known.some(({ provider }) => provider.openEnded);
+    const isDescribed = this.scope.event !== undefined && this.documentedTypes.length > 0;
+    if (isDescribed)
+      return this.documentedTypes.some(({ provider }) => provider.hasUndocumentedTypes);
     return (
       this.sources.length === 0 ||
-      this.sources.some((source) => providerNamed(source.provider).openEnded)
+      this.sources.some((source) => providerNamed(source.provider).hasUndocumentedTypes)
     );
   }
 
@@ -139,7 +140,9 @@ export class Vocabulary {
   /** Whether `fields` lists every field that these events can have. */
   get isComplete(): boolean {
     if (this.isOpenEnded) return false;
-    const complete = this.known.filter((known) => known.fieldsKnown).map(({ type }) => type);
+    const complete = this.documentedTypes
+      .filter((known) => known.fieldsKnown)
+      .map(({ type }) => type);
     return this.types.length > 0 && this.types.every((type) => complete.includes(type));
   }
 
@@ -166,7 +169,7 @@ export class Vocabulary {
 
   get #providers(): Provider[] {
     const ofSources = this.sources.map((source) => providerNamed(source.provider));
-    return [...new Set([...this.known.map(({ provider }) => provider), ...ofSources])];
+    return [...new Set([...this.documentedTypes.map(({ provider }) => provider), ...ofSources])];
   }
 
   get #realEvents(): EventView[] {
@@ -180,7 +183,7 @@ export class Vocabulary {
   }
 
   get #examples(): EventView[] {
-    const samples = this.known.map(({ type, sample, provider: sender }) => {
+    const samples = this.documentedTypes.map(({ type, sample, provider: sender }) => {
       const { name } = sender;
       const origins = this.sources.filter(({ provider }) => provider === name);
       const event = {

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { diffLinesOf, exportManifests } from "../../config/import/export-manifests.js";
-import { lengthOf } from "../../config/import/file-jobs.js";
+import { totalLengthOf } from "../../config/import/file-jobs.js";
 import { describeLoad, loadConfiguration } from "../../config/import/load.js";
 import { fileMemoryBudget } from "../../config/import/memory-budget.js";
 import { readConfiguration } from "../../config/import/read-configuration.js";
@@ -79,7 +79,7 @@ export const fileOperations: Operation[] = [
         );
       const { changes, notes, before, after } = await fileMemoryBudget.use(
         id,
-        lengthOf(files),
+        totalLengthOf(files),
         async () => {
           const manifests = await readConfiguration(id, files, "manifests");
           return loadConfiguration(changeKeepingDraft, manifests, { by: "admin", prune });
@@ -117,7 +117,7 @@ export const fileOperations: Operation[] = [
     answer: z.object({ report: z.array(z.string()) }),
     async run({ loadAsOperator, workspace: { id }, grant, change, body }) {
       const { files, folder } = parseInput(importSchema, body);
-      const loaded = await fileMemoryBudget.use(id, lengthOf(files), async () => {
+      const loaded = await fileMemoryBudget.use(id, totalLengthOf(files), async () => {
         const configuration = await readConfiguration(id, files);
         return grant.workspaceId === undefined
           ? loadAsOperator(configuration, folder)

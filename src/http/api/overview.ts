@@ -139,11 +139,11 @@ export const overviewOperations: Operation[] = [
     answer: vocabularyJson,
     async run({ records, query }) {
       const vocabulary = await records.vocabulary(query);
-      const { types, known, fields } = vocabulary;
+      const { types, documentedTypes, fields } = vocabulary;
       const { event } = makeSample(vocabulary);
       return {
         types: types.map((type) => {
-          const { description, sample } = known.find((each) => each.type === type) ?? {};
+          const { description, sample } = documentedTypes.find((each) => each.type === type) ?? {};
           return { type, description, sample };
         }),
         sample: { type: event.type, payload: event.payload },

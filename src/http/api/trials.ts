@@ -10,7 +10,7 @@ import {
   ruleJson,
 } from "../../features/explain/as-json.js";
 import { assumedCountsOf } from "../../features/explain/dry-run.js";
-import { fittingSample, makeSample, previewOf } from "../../features/explain/sample.js";
+import { makeMatchingSample, makeSample, previewOf } from "../../features/explain/sample.js";
 import { Vocabulary } from "../../features/explain/vocabulary.js";
 import { jobs, refuseSlowRules } from "../../jobs/jobs.js";
 import { revisionOf } from "../../jobs/revision.js";
@@ -99,7 +99,7 @@ export const trialOperations: Operation[] = [
       );
 
       const mayUseEvents = grant.scopes.includes("events:read");
-      const sample = await fittingSample(
+      const sample = await makeMatchingSample(
         workspace,
         await records.vocabulary(filter, mayUseEvents ? 1 : 0),
         filter,

@@ -1,4 +1,4 @@
-import { FILE_OWNER } from "../../config/resources/reconcile.js";
+import { MANAGED_BY_FILE } from "../../config/resources/reconcile.js";
 import type { IngestParts } from "./dependencies.js";
 
 /** The parts of a URL that identify a source. */
@@ -19,7 +19,7 @@ export function legacyAddresses({ catalog }: IngestParts): (server: string) => S
     const claims = workspaces.flatMap(({ id, sources }) =>
       sources.map(({ slug, legacyPath, declared, updatedAt }) => ({
         legacyPath,
-        rank: `${Number(declared?.owner === FILE_OWNER)} ${updatedAt}`,
+        rank: `${Number(declared?.owner === MANAGED_BY_FILE)} ${updatedAt}`,
         address: { workspace: id, slug },
       })),
     );

@@ -54,7 +54,7 @@ export const sourceKind: KindDefinition = {
 /** The fields of a source that matching and rendering need. */
 export type Origin = Pick<Source, "provider"> & Partial<Pick<Source, "name" | "label" | "map">>;
 
-export function originOf({ provider, name, label, map }: Origin): Origin {
+export function eventOriginOf({ provider, name, label, map }: Origin): Origin {
   return { provider, name, label, map };
 }
 

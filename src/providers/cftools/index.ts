@@ -21,7 +21,7 @@ export const cftools: Provider = {
   eventTypes: EVENT_TYPES,
   sampleType: "player.kill",
   subjectFields: ["cftools_id", "murderer_id", "player_id", "victim_id"],
-  isHosted: true,
+  needsPublicUrl: true,
   feeds: FEEDS,
   sensitiveContent: "players' chat",
   maps: MAPS,

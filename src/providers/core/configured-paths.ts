@@ -1,5 +1,5 @@
 import type { Source } from "../../model/config/source.js";
-import { firstText } from "./first-text.js";
+import { firstTextReader } from "./first-text.js";
 import type { ParsedEvent } from "./provider.js";
 
 /**
@@ -12,8 +12,8 @@ export function applyConfiguredPaths(
   { eventTypePath, deliveryIdPath }: Source,
 ): ParsedEvent[] {
   if (!eventTypePath && !deliveryIdPath) return events;
-  const readType = firstText(eventTypePath ? [eventTypePath] : []);
-  const readId = firstText(deliveryIdPath ? [deliveryIdPath] : []);
+  const readType = firstTextReader(eventTypePath ? [eventTypePath] : []);
+  const readId = firstTextReader(deliveryIdPath ? [deliveryIdPath] : []);
   const requestId = readId({ payload: null, headers });
   return events.map((event, index) => ({
     ...event,

@@ -11,7 +11,7 @@ export interface Incoming {
 export type TextReader = (event: Incoming) => string | undefined;
 
 /** Returns a function that reads the first of `paths` that holds non-blank text or a number. */
-export function firstText(paths: readonly string[]): TextReader {
+export function firstTextReader(paths: readonly string[]): TextReader {
   const readers = paths.map(compilePath);
   return (event) => {
     for (const read of readers) {

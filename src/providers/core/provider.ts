@@ -110,14 +110,14 @@ export interface Provider {
   scheme: string;
   successStatus: number;
   /** Set if the sender would show a response body to its users, or would complain about it. */
-  wantsEmptyAnswer?: boolean;
+  requiresEmptyResponse?: boolean;
   /** Who generates the secret. With "sender", a source has no secret until the user enters it. */
   secretFrom: "sender" | "relay";
   /** Set if the secret is a public key, so that Relay can verify requests but cannot sign them. */
   secretIsPublicKey?: boolean;
   eventTypes: Readonly<Record<string, EventType>>;
   /** Set if the sender has many more event types and fields than `eventTypes` describes. */
-  openEnded?: boolean;
+  hasUndocumentedTypes?: boolean;
   /** The default event type of a test event. */
   sampleType: string;
   /** The filter that `/relay setup` binds, for senders whose full stream would flood a channel. */
@@ -129,7 +129,7 @@ export interface Provider {
    */
   sensitiveContent?: string;
   /** Set if the sender is a hosted service, which can only reach a relay with a public address. */
-  isHosted?: boolean;
+  needsPublicUrl?: boolean;
   /** The people that events can name. The `any_player` field reads their names and ids. */
   participants?: readonly Participant[];
   stateDefinitions?: readonly StateDefinition[];

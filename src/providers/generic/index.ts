@@ -3,7 +3,7 @@ import { stringifyJson } from "../../lib/json.js";
 import { DEFAULT_VERIFICATION } from "../../model/config/verification.js";
 import { type Content, readContent } from "../core/body.js";
 import { indexedDeliveryId } from "../core/configured-paths.js";
-import { firstText } from "../core/first-text.js";
+import { firstTextReader } from "../core/first-text.js";
 import { isPersonalField } from "../core/private-fields.js";
 import {
   FALLBACK_TYPE,
@@ -21,7 +21,7 @@ export const TYPE_PATHS = [
   ...["event", "type", "action"],
   ...["event_type", "eventType", "event.type", "headers.x-event-type"],
 ];
-const readType = firstText(TYPE_PATHS);
+const readType = firstTextReader(TYPE_PATHS);
 
 /**
  * The provider for any sender that has no preset. The source's `verificationConfig`,
@@ -34,7 +34,7 @@ export const generic: Provider = {
   successStatus: 200,
   secretFrom: "relay",
   eventTypes: {},
-  openEnded: true,
+  hasUndocumentedTypes: true,
   sampleType: "sample",
   subjectFields: [],
   setupSteps,

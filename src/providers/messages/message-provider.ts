@@ -16,7 +16,7 @@ export function webhookEmulation(service: string, sample: JsonObject) {
     scheme: sharedToken.description,
     secretFrom: "relay",
     eventTypes: { [TYPE]: { description: "A message", sample } },
-    openEnded: true,
+    hasUndocumentedTypes: true,
     sampleType: TYPE,
     subjectFields: ["username"],
     verify: sharedToken.verify,

@@ -3,7 +3,7 @@ import { withValueAt } from "../../engine/matching/paths.js";
 import { isJsonObject, type Json, type JsonObject, stringifyJson } from "../../lib/json.js";
 import { readContent } from "../core/body.js";
 import { indexedDeliveryId } from "../core/configured-paths.js";
-import { firstText } from "../core/first-text.js";
+import { firstTextReader } from "../core/first-text.js";
 import type { Samples } from "../core/provider.js";
 import {
   type EventType,
@@ -21,11 +21,11 @@ type ProviderFields = Pick<Provider, "name" | "title" | "secretFrom"> &
     Pick<
       Provider,
       | "successStatus"
-      | "wantsEmptyAnswer"
+      | "requiresEmptyResponse"
       | "secretIsPublicKey"
       | "subjectFields"
       | "handshake"
-      | "isHosted"
+      | "needsPublicUrl"
       | "isPrivateField"
     >
   >;
@@ -37,9 +37,9 @@ export interface Preset extends ProviderFields {
    * The paths at which to find the event type, written as in rules. The first path that is present
    * is used. Sample requests put the type at the first path.
    */
-  typeAt: readonly string[];
-  /** The paths at which to find the delivery id, used like `typeAt`. */
-  idAt: readonly string[];
+  typePaths: readonly string[];
+  /** The paths at which to find the delivery id, used like `typePaths`. */
+  idPaths: readonly string[];
   samples: Samples;
   /**
    * Returns the setup steps as Markdown. `enterSecret` is the slash command with which the user
@@ -49,11 +49,11 @@ export interface Preset extends ProviderFields {
   /** The `#rrggbb` color for events that indicate neither success nor failure. */
   color: string;
   /**
-   * Builds an event's look. It should list the fields to show explicitly, so that an unexpected
-   * field never reaches a public feed.
+   * Builds the default message for an event, which a filter's style can override. It should list
+   * the fields to show explicitly, so that an unexpected field never reaches a public feed.
    */
   look(event: PayloadReader): PartialLook;
-  /** Adjusts a parsed event where `typeAt` and `idAt` are not enough. */
+  /** Adjusts a parsed event where `typePaths` and `idPaths` are not enough. */
   refine?(event: ParsedEvent, request: InboundRequest): ParsedEvent;
   /**
    * Reads invalid JSON as text instead of rejecting it. Set this if users write the body's template
@@ -67,8 +67,8 @@ export interface Preset extends ProviderFields {
 export function preset(definition: Preset): Provider {
   const {
     scheme,
-    typeAt,
-    idAt,
+    typePaths,
+    idPaths,
     samples,
     steps,
     color,
@@ -78,30 +78,31 @@ export function preset(definition: Preset): Provider {
     acceptsInvalidJson,
     ...rest
   } = definition;
-  const [readType, readId] = [firstText(typeAt), firstText(idAt)];
+  const [readType, readId] = [firstTextReader(typePaths), firstTextReader(idPaths)];
   return {
     successStatus: 200,
     subjectFields: [],
-    isHosted: true,
+    needsPublicUrl: true,
     ...rest,
     scheme: scheme.description,
-    openEnded: true,
+    hasUndocumentedTypes: true,
     eventTypes: eventTypesOf(definition),
     sampleType: Object.keys(samples)[0] ?? FALLBACK_TYPE,
     verify: scheme.verify,
 
     setupSteps({ source: { name, slug } }) {
+      // A backtick in the name would end the code span.
       const enterSecret = `\`/relay source secret source:${name.includes("`") ? slug : name}\``;
       return steps({ enterSecret });
     },
 
     parse(request) {
       const { headers } = request;
-      const requestId = readId({ payload: null, headers });
+      const idFromHeader = readId({ payload: null, headers });
       const { payloads, remark } = readContent(request, { acceptsInvalidJson });
       return payloads.map((payload, index) => {
         const type = readType({ payload, headers }) ?? FALLBACK_TYPE;
-        const deliveryId = indexedDeliveryId(requestId, index) ?? readId({ payload, headers });
+        const deliveryId = indexedDeliveryId(idFromHeader, index) ?? readId({ payload, headers });
         const event = { type, payload, deliveryId, remark };
         return refine?.(event, request) ?? event;
       });
@@ -109,8 +110,8 @@ export function preset(definition: Preset): Provider {
 
     sign({ type, payload, deliveryId = randomUUID() }, secret, { url }) {
       const filled = setAtFirstPath(
-        setAtFirstPath({ payload, headers: {} }, typeAt, type),
-        idAt,
+        setAtFirstPath({ payload, headers: {} }, typePaths, type),
+        idPaths,
         deliveryId,
       );
       const object = isJsonObject(filled.payload) ? filled.payload : {};
@@ -129,10 +130,11 @@ export function asBatch(payload: JsonObject): { body: string } {
   return { body: stringifyJson([payload]) };
 }
 
-function eventTypesOf({ samples, typeAt }: Preset): Record<string, EventType> {
+function eventTypesOf({ samples, typePaths }: Preset): Record<string, EventType> {
   return Object.fromEntries(
     Object.entries(samples).map(([type, [description, payload]]) => {
-      const sample = setAtFirstPath({ payload, headers: {} }, typeAt, type).payload as JsonObject;
+      const sample = setAtFirstPath({ payload, headers: {} }, typePaths, type)
+        .payload as JsonObject;
       return [type, { description, sample }];
     }),
   );

@@ -6,11 +6,11 @@ export const alertmanager = preset({
   name: "alertmanager",
   title: "Prometheus Alertmanager",
   scheme: sharedToken,
-  isHosted: false,
+  needsPublicUrl: false,
   secretFrom: "relay",
-  typeAt: ["status"],
+  typePaths: ["status"],
   // `groupKey` cannot be the delivery id, because every repeat notification has the same key.
-  idAt: [],
+  idPaths: [],
   subjectFields: ["groupKey"],
   steps: () => [
     "Add a receiver to `alertmanager.yml`:\n```yaml\n- name: relay\n  webhook_configs:\n    - url: <the URL>\n      http_config:\n        authorization:\n          credentials: <the secret>\n```",

@@ -23,8 +23,8 @@ export const battlemetrics = preset({
     time: { ...FIVE_MINUTES, isIso: true },
   }),
   secretFrom: "relay",
-  typeAt: TYPE_PATHS,
-  idAt: ["headers.X-Request-ID"],
+  typePaths: TYPE_PATHS,
+  idPaths: ["headers.X-Request-ID"],
   acceptsInvalidJson: true,
   isPrivateField: isPersonalField,
   steps: () => [

@@ -14,8 +14,8 @@ export const clerk = preset({
   title: "Clerk",
   scheme: standardScheme("svix"),
   secretFrom: "sender",
-  typeAt: ["type"],
-  idAt: ["headers.svix-id", "headers.webhook-id"],
+  typePaths: ["type"],
+  idPaths: ["headers.svix-id", "headers.webhook-id"],
   subjectFields: ["data.user_id", "data.id"],
   steps: ({ enterSecret }) => [
     "In Clerk's Dashboard, open **Webhooks** > **Add Endpoint**, enter the URL and tick the events.",

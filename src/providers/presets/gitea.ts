@@ -32,10 +32,10 @@ export const gitea = preset({
     ),
     description: "HMAC-SHA256 of the body, in X-Gitea-Signature or X-Forgejo-Signature: <hex>",
   },
-  isHosted: false,
+  needsPublicUrl: false,
   secretFrom: "relay",
-  typeAt: ["headers.X-Gitea-Event", "headers.X-Forgejo-Event"],
-  idAt: ["headers.X-Gitea-Delivery", "headers.X-Forgejo-Delivery"],
+  typePaths: ["headers.X-Gitea-Event", "headers.X-Forgejo-Event"],
+  idPaths: ["headers.X-Gitea-Delivery", "headers.X-Forgejo-Delivery"],
   subjectFields: ["repository.full_name"],
   steps: () => [
     "In the repository, open **Settings** > **Webhooks** > **Add Webhook** > **Gitea** (or **Forgejo**).",

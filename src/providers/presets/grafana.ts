@@ -31,11 +31,11 @@ export const grafana = preset({
     ),
     description: `HMAC-SHA256 of the body, or of <time>:<body>, in ${SIGNATURE.header}: <hex>. Or the secret as a token`,
   },
-  isHosted: false,
+  needsPublicUrl: false,
   secretFrom: "relay",
-  typeAt: ["status", "state"],
+  typePaths: ["status", "state"],
   // `groupKey` cannot be the delivery id, because every repeat notification has the same key.
-  idAt: [],
+  idPaths: [],
   subjectFields: ["groupKey"],
   steps: () => [
     "In Grafana, open **Alerting** > **Contact points** and add one with the integration **Webhook** and the URL.",

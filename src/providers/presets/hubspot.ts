@@ -31,8 +31,8 @@ export const hubspot = preset({
     time: { ...FIVE_MINUTES, unit: 1, header: "X-HubSpot-Request-Timestamp" },
   }),
   secretFrom: "sender",
-  typeAt: ["subscriptionType", "eventType"],
-  idAt: ["eventId"],
+  typePaths: ["subscriptionType", "eventType"],
+  idPaths: ["eventId"],
   subjectFields: ["objectId"],
   steps: ({ enterSecret }) => [
     `Open your HubSpot app's **Auth** tab and paste its **Client secret** into ${enterSecret}.`,

@@ -42,8 +42,8 @@ export const intercom = preset({
     encoding: "hex",
   }),
   secretFrom: "sender",
-  typeAt: ["topic"],
-  idAt: ["id"],
+  typePaths: ["topic"],
+  idPaths: ["id"],
   subjectFields: ["data.item.id"],
   steps: ({ enterSecret }) => [
     `In the Developer Hub, open your app's **Basic information** and paste its **Client secret** into ${enterSecret}.`,

@@ -56,8 +56,8 @@ const base = preset({
   title: "Ko-fi",
   scheme,
   secretFrom: "sender",
-  typeAt: ["type"],
-  idAt: ["message_id"],
+  typePaths: ["type"],
+  idPaths: ["message_id"],
   subjectFields: ["email", "from_name"],
   steps: ({ enterSecret }) => [
     "At <https://ko-fi.com/manage/webhooks>, enter the URL, which must start with `https://`.",

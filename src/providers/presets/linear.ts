@@ -37,8 +37,8 @@ export const linear = preset({
   title: "Linear",
   scheme,
   secretFrom: "sender",
-  typeAt: ["type", "headers.Linear-Event"],
-  idAt: ["headers.Linear-Delivery"],
+  typePaths: ["type", "headers.Linear-Event"],
+  idPaths: ["headers.Linear-Delivery"],
   subjectFields: ["data.id"],
   steps: ({ enterSecret }) => [
     "In Linear, open **Settings** > **API** > **Webhooks** > **New webhook**, enter the URL and tick the events.",

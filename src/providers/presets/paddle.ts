@@ -22,8 +22,8 @@ export const paddle = preset({
     time: { seconds: 5 },
   }),
   secretFrom: "sender",
-  typeAt: ["event_type"],
-  idAt: ["event_id", "notification_id"],
+  typePaths: ["event_type"],
+  idPaths: ["event_id", "notification_id"],
   subjectFields: ["data.customer_id", "data.id"],
   steps: ({ enterSecret }) => [
     "In Paddle, open **Developer tools** > **Notifications** > **New destination**, enter the URL and tick the events.",

@@ -11,9 +11,9 @@ export const postmark = preset({
   title: "Postmark",
   scheme: sharedToken,
   secretFrom: "relay",
-  typeAt: ["RecordType"],
+  typePaths: ["RecordType"],
   // MessageID cannot be the delivery id: it identifies the email, which has many events.
-  idAt: ["headers.X-PM-Webhook-Trace-Id"],
+  idPaths: ["headers.X-PM-Webhook-Trace-Id"],
   subjectFields: ["Recipient", "Email"],
   steps: () => [
     "In Postmark, open your server and a message stream, then **Webhooks** > **Add webhook**, and enter the URL.",

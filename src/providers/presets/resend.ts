@@ -14,8 +14,8 @@ export const resend = preset({
   title: "Resend",
   scheme: standardScheme("svix"),
   secretFrom: "sender",
-  typeAt: ["type"],
-  idAt: ["headers.svix-id", "headers.webhook-id"],
+  typePaths: ["type"],
+  idPaths: ["headers.svix-id", "headers.webhook-id"],
   subjectFields: ["data.to[0]"],
   steps: ({ enterSecret }) => [
     "In Resend, open **Webhooks** > **Add Webhook**, enter the URL and tick the events.",

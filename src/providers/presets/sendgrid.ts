@@ -15,8 +15,8 @@ export const sendgrid = preset({
   scheme: sendgridScheme,
   secretFrom: "sender",
   secretIsPublicKey: true,
-  typeAt: ["event"],
-  idAt: ["sg_event_id"],
+  typePaths: ["event"],
+  idPaths: ["sg_event_id"],
   subjectFields: ["email"],
   steps: ({ enterSecret }) => [
     "In SendGrid, open **Settings** > **Mail Settings** > **Event Webhooks** and create one with the URL.",

@@ -29,8 +29,8 @@ export const shopify = preset({
     description: "HMAC-SHA256 of the body, in X-Shopify-Hmac-Sha256: <base64>",
   },
   secretFrom: "sender",
-  typeAt: ["headers.X-Shopify-Topic", "headers.Shopify-Topic"],
-  idAt: [
+  typePaths: ["headers.X-Shopify-Topic", "headers.Shopify-Topic"],
+  idPaths: [
     "headers.X-Shopify-Webhook-Id",
     "headers.Shopify-Webhook-Id",
     "headers.X-Shopify-Event-Id",

@@ -24,9 +24,9 @@ export const slack = preset({
     time: { ...FIVE_MINUTES, header: "X-Slack-Request-Timestamp" },
   }),
   secretFrom: "sender",
-  wantsEmptyAnswer: true,
-  typeAt: ["event.type", "type"],
-  idAt: ["event_id", "trigger_id"],
+  requiresEmptyResponse: true,
+  typePaths: ["event.type", "type"],
+  idPaths: ["event_id", "trigger_id"],
   subjectFields: ["event.user", "user_id"],
   steps: ({ enterSecret }) => [
     `At <https://api.slack.com/apps>, open your app's **Basic Information** and paste its **Signing Secret** into ${enterSecret}.`,

@@ -26,8 +26,8 @@ export const square = preset({
     encoding: "base64",
   }),
   secretFrom: "sender",
-  typeAt: ["type"],
-  idAt: ["event_id"],
+  typePaths: ["type"],
+  idPaths: ["event_id"],
   subjectFields: ["data.id"],
   steps: ({ enterSecret }) => [
     "In the Developer Console, open your application, then **Webhooks** > **Subscriptions** > **Add subscription**.",

@@ -6,10 +6,10 @@ export const standardWebhooks = preset({
   name: "standard-webhooks",
   title: "Standard Webhooks",
   scheme: standardScheme("webhook"),
-  isHosted: false,
+  needsPublicUrl: false,
   secretFrom: "sender",
-  typeAt: ["type", "event_type", "eventType", "event"],
-  idAt: ["headers.webhook-id", "headers.svix-id"],
+  typePaths: ["type", "event_type", "eventType", "event"],
+  idPaths: ["headers.webhook-id", "headers.svix-id"],
   subjectFields: ["data.id"],
   steps: ({ enterSecret }) => [
     "At the sender, add an endpoint with the URL.",

@@ -34,8 +34,8 @@ export const stripe = preset({
     time: FIVE_MINUTES,
   }),
   secretFrom: "sender",
-  typeAt: ["type"],
-  idAt: ["id"],
+  typePaths: ["type"],
+  idPaths: ["id"],
   subjectFields: ["data.object.customer", "data.object.id"],
   steps: ({ enterSecret }) => [
     "In Stripe's Dashboard, open **Developers** > **Webhooks** and add a destination with the URL and the events you want.",

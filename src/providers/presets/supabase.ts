@@ -21,10 +21,10 @@ export const supabase = preset({
   name: "supabase",
   title: "Supabase",
   scheme: either(sharedToken, standardScheme("webhook"), isStandardSigned),
-  isHosted: false,
+  needsPublicUrl: false,
   secretFrom: "relay",
-  typeAt: ["type", "metadata.name"],
-  idAt: ["headers.webhook-id"],
+  typePaths: ["type", "metadata.name"],
+  idPaths: ["headers.webhook-id"],
   subjectFields: ["record.id", "old_record.id"],
   steps: () => [
     "In your project, open **Integrations** > **Database Webhooks** and create one for a table, with POST and the URL.",

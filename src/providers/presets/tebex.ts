@@ -23,8 +23,8 @@ export const tebex = preset({
   title: "Tebex",
   scheme: hmacScheme({ header: "X-Signature", signs: "{sha256 of the body}", encoding: "hex" }),
   secretFrom: "sender",
-  typeAt: ["type"],
-  idAt: ["id"],
+  typePaths: ["type"],
+  idPaths: ["id"],
   subjectFields: ["subject.customer.username.id", "subject.last_payment.customer.username.id"],
   steps: ({ enterSecret }) => [
     `In your store's panel, open **Developers** > **Webhooks** > **Endpoints**, and paste the **Secret Key** into ${enterSecret}.`,

@@ -1,5 +1,5 @@
 import { isJsonObject, textOf } from "../../lib/json.js";
-import { firstText } from "../core/first-text.js";
+import { firstTextReader } from "../core/first-text.js";
 import { capitalized, inWords } from "../looks/partial-look.js";
 import { preset } from "../preset-builder/preset.js";
 import { twilioScheme } from "../schemes/twilio.js";
@@ -19,9 +19,9 @@ const STATUS_FIELDS = {
 const KINDS = Object.entries(STATUS_FIELDS).map(([kind, paths]) => ({
   kind,
   paths,
-  readStatus: firstText(paths),
+  readStatus: firstTextReader(paths),
 }));
-const readExplicitType = firstText(["EventType", "type"]);
+const readExplicitType = firstTextReader(["EventType", "type"]);
 
 export const twilio = preset({
   name: "twilio",
@@ -30,8 +30,8 @@ export const twilio = preset({
   secretFrom: "sender",
   // Twilio interprets any response body as TwiML, so send none.
   successStatus: 204,
-  typeAt: [],
-  idAt: ["headers.I-Twilio-Idempotency-Token"],
+  typePaths: [],
+  idPaths: ["headers.I-Twilio-Idempotency-Token"],
   subjectFields: ["From"],
   steps: ({ enterSecret }) => [
     `Copy the **Auth Token** from the Twilio Console's account page into ${enterSecret}.`,

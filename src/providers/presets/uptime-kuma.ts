@@ -24,10 +24,10 @@ export const uptimeKuma = preset({
   name: "uptime-kuma",
   title: "Uptime Kuma",
   scheme: sharedToken,
-  isHosted: false,
+  needsPublicUrl: false,
   secretFrom: "relay",
-  typeAt: [],
-  idAt: [],
+  typePaths: [],
+  idPaths: [],
   subjectFields: ["monitor.id"],
   isPrivateField: isPersonalField,
   steps: () => [

@@ -25,8 +25,8 @@ export const vercel = preset({
   title: "Vercel",
   scheme: hmacScheme({ header: "X-Vercel-Signature", algorithm: "sha1", encoding: "hex" }),
   secretFrom: "sender",
-  typeAt: ["type"],
-  idAt: ["id"],
+  typePaths: ["type"],
+  idPaths: ["id"],
   subjectFields: ["payload.project.id"],
   steps: ({ enterSecret }) => [
     "In your team's **Settings** > **Webhooks**, pick events and projects, and enter the URL.",

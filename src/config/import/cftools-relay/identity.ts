@@ -3,7 +3,7 @@ import { mapInSteps } from "../../../lib/concurrency/main-thread.js";
 import { freeName, slugify } from "../../../lib/names.js";
 import type { Filter } from "../../../model/config/filter.js";
 import type { Workspace } from "../../../model/config/workspace.js";
-import { FILE_OWNER } from "../../resources/reconcile.js";
+import { MANAGED_BY_FILE } from "../../resources/reconcile.js";
 import type { ImportOptions } from "../common/configuration.js";
 import type { FilterInput, LegacyConfig } from "./plan.js";
 
@@ -24,7 +24,7 @@ export function scopeOf(
 ): string {
   const loaded = sources.filter(({ declared }) => SCOPE.test(declared?.key ?? ""));
   const earlier =
-    loaded.find(({ declared }) => by === "file" && declared?.owner === FILE_OWNER) ??
+    loaded.find(({ declared }) => by === "file" && declared?.owner === MANAGED_BY_FILE) ??
     loaded.find(({ secret }) => secret && servers.some((server) => server.secret === secret));
   return SCOPE.exec(earlier?.declared?.key ?? "")?.[0] ?? `cftools-${fingerprint(webhookUrl)}`;
 }

@@ -4,7 +4,7 @@ import type { Filter } from "../../../model/config/filter.js";
 import type { Workspace } from "../../../model/config/workspace.js";
 import { cftools } from "../../../providers/cftools/index.js";
 import { channelDestination } from "../../resources/bindings.js";
-import { type Declaration, FILE_OWNER, idsByKey, Ref } from "../../resources/reconcile.js";
+import { type Declaration, idsByKey, MANAGED_BY_FILE, Ref } from "../../resources/reconcile.js";
 import { inputOf } from "../../validation/inputs.js";
 import { ruleAsInput } from "../../validation/typed/rules.js";
 import type { ImportOptions, Plan } from "../common/configuration.js";
@@ -56,7 +56,7 @@ export async function planLegacy(
   );
 
   const declarations = [destination, ...sources, ...filters, ...routes];
-  return { declarations, owner: options.by === "file" ? FILE_OWNER : scope, prune: true };
+  return { declarations, owner: options.by === "file" ? MANAGED_BY_FILE : scope, prune: true };
 }
 
 function declareSources(

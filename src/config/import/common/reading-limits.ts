@@ -32,7 +32,7 @@ export const READING_LIMITS: ReadingLimits = {
 };
 
 /** Mostly unlimited: the operator's files may describe a workspace that predates the limits. */
-export const OPERATOR_FILE_LIMITS: ReadingLimits = {
+export const CONFIG_FILE_LIMITS: ReadingLimits = {
   documents: Number.POSITIVE_INFINITY,
   tokens: Number.POSITIVE_INFINITY,
   charactersInDocument: Number.POSITIVE_INFINITY,

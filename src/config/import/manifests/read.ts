@@ -4,7 +4,7 @@ import { parseInput, UserError, within } from "../../../lib/errors.js";
 import { isJsonObject } from "../../../lib/json.js";
 import { didYouMean } from "../../../lib/suggest.js";
 import { CONFIG_KINDS, type ConfigKind, KINDS } from "../../../model/config/workspace.js";
-import { type Declaration, FILE_OWNER } from "../../resources/reconcile.js";
+import { type Declaration, MANAGED_BY_FILE } from "../../resources/reconcile.js";
 import type { Configuration } from "../common/configuration.js";
 import { type LocatedDocument, type ParsedManifests, unpack, withLocation } from "./documents.js";
 import { API_VERSION, API_VERSIONS, KIND_ALIASES, LISTED_KINDS } from "./kinds.js";
@@ -90,7 +90,9 @@ export async function readManifests(
     notes: [],
     plan: async (_workspace, { by, prune = false }) => ({
       declarations: [...declarations.values()],
-      ...(by === "file" ? { owner: FILE_OWNER, prune: true } : { owner: MANIFEST_OWNER, prune }),
+      ...(by === "file"
+        ? { owner: MANAGED_BY_FILE, prune: true }
+        : { owner: MANIFEST_OWNER, prune }),
     }),
   };
 }

@@ -25,7 +25,7 @@ export interface SecretStore {
 export const NO_SECRETS: SecretStore = { find: () => undefined, alternatives: () => "" };
 
 /** The secret store for the operator's manifests: `SECRETS_DIR`, then the environment. */
-export function operatorSecretsOf({ SECRETS_DIR }: Settings): SecretStore {
+export function localSecretsOf({ SECRETS_DIR }: Settings): SecretStore {
   return hostSecrets(SECRETS_DIR, readEnvironment(process.env));
 }
 

@@ -24,7 +24,7 @@ export function likelySenders(
   );
   return known.length > 0
     ? known
-    : inScope.filter(({ provider }) => providerNamed(provider).openEnded);
+    : inScope.filter(({ provider }) => providerNamed(provider).hasUndocumentedTypes);
 }
 
 /**
@@ -35,10 +35,12 @@ export function termsIn({ sources }: Workspace, scope: FieldScope): KnownFields 
   const senders = likelySenders(sources, scope).map(({ provider }) => providerNamed(provider));
   const hasNoSourceYet = sources.length === 0 && scope.event !== undefined;
   const providers = hasNoSourceYet
-    ? PROVIDERS.filter(({ openEnded }) => !openEnded)
+    ? PROVIDERS.filter(({ hasUndocumentedTypes }) => !hasUndocumentedTypes)
     : [...new Set(senders)];
   const terms = knownFieldsOf(providers, scope.event);
-  return providers.some(({ openEnded }) => openEnded) ? { ...terms, byLabel: new Map() } : terms;
+  return providers.some(({ hasUndocumentedTypes }) => hasUndocumentedTypes)
+    ? { ...terms, byLabel: new Map() }
+    : terms;
 }
 
 /**

@@ -9,8 +9,8 @@ export const github = preset({
   title: "GitHub",
   scheme: hmacScheme({ header: "X-Hub-Signature-256", prefix: "sha256=", encoding: "hex" }),
   secretFrom: "relay",
-  typeAt: ["headers.X-GitHub-Event"],
-  idAt: ["headers.X-GitHub-Delivery"],
+  typePaths: ["headers.X-GitHub-Event"],
+  idPaths: ["headers.X-GitHub-Delivery"],
   subjectFields: ["repository.full_name", "organization.login"],
   steps: () => [
     "In the repository or organization, open **Settings** > **Webhooks** > **Add webhook**.",

@@ -24,10 +24,10 @@ export const gitlab = preset({
     standardScheme("webhook"),
     isStandardSigned,
   ),
-  isHosted: false,
+  needsPublicUrl: false,
   secretFrom: "relay",
-  typeAt: ["object_kind", "event_name", "headers.X-Gitlab-Event"],
-  idAt: ["headers.Idempotency-Key", "headers.webhook-id"],
+  typePaths: ["object_kind", "event_name", "headers.X-Gitlab-Event"],
+  idPaths: ["headers.Idempotency-Key", "headers.webhook-id"],
   // Events that one webhook triggers share its UUID, so add the body's hash to tell them apart.
   refine(event, { headers, body }) {
     const uuid = headers["x-gitlab-event-uuid"];
