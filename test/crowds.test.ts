@@ -1,9 +1,12 @@
 import { once } from "node:events";
 import type { IncomingMessage } from "node:http";
 import { connect } from "node:net";
+import { setImmediate as nextTick } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { AdmissionLimiter } from "../src/http/hardening/admission-limiter.js";
 import { SourceGuard } from "../src/ingest/source-guard.js";
+import { connectionsAccepted, noteConnection } from "../src/lib/concurrency/connection-burst.js";
+import { runStep } from "../src/lib/concurrency/main-thread.js";
 import type { Source } from "../src/model/config/source.js";
 import { newFeed, range, sharedBot, victimsIn } from "./support/harness.js";
 import { rawKill } from "./support/raw-http.js";
@@ -92,4 +95,36 @@ test("keeps at most 48 MB of requests waiting, and drops none", async () => {
   for (const _ of range(1000)) enter("busy", "/ingest/busy/dayz", { "content-length": "57344" });
   expect(begun).toHaveLength(1000 - 768);
   await expect.poll(() => begun).toHaveLength(1000);
+});
+
+/** Uses up the time slice with one step of this length, and queues a second step. */
+function queueStepAfter(ms: number): string[] {
+  const done: string[] = [];
+  void runStep("busy", () => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms));
+  void runStep("busy", () => done.push("step"));
+  return done;
+}
+
+test("queued steps wait while connections keep arriving, but not for good", async () => {
+  noteConnection();
+  const done = queueStepAfter(5);
+  for (const _ of range(3)) {
+    await nextTick();
+    noteConnection();
+  }
+  expect(done).toEqual([]);
+  while (done.length === 0) {
+    await nextTick();
+    noteConnection();
+  }
+  expect(done).toEqual(["step"]);
+});
+
+test("the tick after a long step is left to the network and the database", async () => {
+  await connectionsAccepted();
+  await nextTick();
+  const done = queueStepAfter(15);
+  await nextTick();
+  expect(done).toEqual([]);
+  await expect.poll(() => done).toEqual(["step"]);
 });

@@ -4,6 +4,7 @@ import { type AddressInfo, isIPv6 } from "node:net";
 import type { Duplex } from "node:stream";
 import express, { type Express } from "express";
 import type { Logger } from "pino";
+import { noteConnection } from "../lib/concurrency/connection-burst.js";
 import { SECOND } from "../lib/duration.js";
 import { codeOf, UserError } from "../lib/errors.js";
 import { ConnectionReader } from "./hardening/connection-reader.js";
@@ -50,6 +51,7 @@ export async function listen(
     (request, response) => handle(request, response),
   )
     .on("connection", attachReaders(log))
+    .on("connection", noteConnection)
     .on("clientError", refuseUnreadable);
   try {
     await once(server.listen({ host, port, backlog: BACKLOG }), "listening");

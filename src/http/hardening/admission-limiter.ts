@@ -1,5 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { setImmediate as yieldToEventLoop } from "node:timers/promises";
+import { connectionsAccepted } from "../../lib/concurrency/connection-burst.js";
 import { FairQueue } from "../../lib/concurrency/fair-queue.js";
 import { KB, MB } from "../../lib/size.js";
 
@@ -67,6 +68,7 @@ export class AdmissionLimiter {
     this.#isDraining = true;
     while (!this.#queue.isEmpty) {
       await yieldToEventLoop();
+      await connectionsAccepted();
       for (let count = 0; count < STARTS_PER_TICK; count += 1) this.#startNext();
     }
     this.#isDraining = false;
