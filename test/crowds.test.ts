@@ -20,12 +20,12 @@ function sendAndHangUp(url: string, victim: number, { missing = 0 } = {}): Promi
     .toArray();
 }
 
-function newDoor() {
-  const door = new AdmissionLimiter((id) => ["busy", "quiet"].includes(id));
+function newLimiter() {
+  const limiter = new AdmissionLimiter((id) => ["busy", "quiet"].includes(id));
   const begun: string[] = [];
   const enter = (name: string, url: string, headers = {}) => {
     const request = { url, headers, rawHeaders: [], socket: {} };
-    door.admit(request as unknown as IncomingMessage, () => begun.push(name));
+    limiter.admit(request as unknown as IncomingMessage, () => begun.push(name));
   };
   return { begun, enter };
 }
@@ -65,7 +65,7 @@ test("a connection that broke before its address was known passes no deny list",
 });
 
 test("a quiet sender begins before most of a crowd, which keeps its order", async () => {
-  const { begun, enter } = newDoor();
+  const { begun, enter } = newLimiter();
   const crowd = range(100).map(String);
   for (const name of crowd) enter(name, `/ingest/busy/source-${name}`);
   enter("quiet", "/ingest/quiet/dayz");
@@ -75,7 +75,7 @@ test("a quiet sender begins before most of a crowd, which keeps its order", asyn
 });
 
 test("tells senders at the same URL apart by their keys", async () => {
-  const { begun, enter } = newDoor();
+  const { begun, enter } = newLimiter();
   for (const _ of range(100)) enter("busy", "/api/filters", { authorization: "Bearer busy" });
   enter("quiet", "/api/filters", { authorization: "Bearer quiet" });
   await expect.poll(() => begun).toHaveLength(101);
@@ -83,14 +83,14 @@ test("tells senders at the same URL apart by their keys", async () => {
 });
 
 test("made-up workspaces and keys do not get a crowd past the turns", () => {
-  const { begun, enter } = newDoor();
+  const { begun, enter } = newLimiter();
   for (const n of range(100)) enter("stranger", `/ingest/w${n}/dayz`, { authorization: `${n}` });
   enter("quiet", "/ingest/quiet/dayz");
   expect(begun.indexOf("quiet")).toBe(16);
 });
 
 test("keeps at most 48 MB of requests waiting, and drops none", async () => {
-  const { begun, enter } = newDoor();
+  const { begun, enter } = newLimiter();
   // With what a request itself takes, each holds 64 KB.
   for (const _ of range(1000)) enter("busy", "/ingest/busy/dayz", { "content-length": "57344" });
   expect(begun).toHaveLength(1000 - 768);

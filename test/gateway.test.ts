@@ -48,7 +48,7 @@ test("finds a permission that was granted while it had no session", async () => 
   const refusals = () => bot.discord.requests.filter(({ status }) => status === 403).length;
   channel.deny("SendMessages");
   await send("player.kill", kill({ victim: "v1" }));
-  // Each try doubles the lane's wait, until that is minutes.
+  // Each try doubles the queue's wait, until that is minutes.
   while (refusals() < 7) await admin.run("status");
   await bot.relay.program.stop();
 

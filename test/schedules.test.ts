@@ -57,7 +57,7 @@ test("posts its text in a channel until it is switched off", async () => {
   expect((await api.get("/events")).pagination.total).toBe(total);
 });
 
-test("calls a URL through a lane, and after downtime makes up for one time at most", async () => {
+test("calls a URL through a queue, and after downtime makes up for one time at most", async () => {
   const own = await startBot({ env });
   const { api } = await newApiGuild(own);
   const service = await receiver((response, count) => response.writeHead(count === 1 ? 503 : 200));

@@ -8,7 +8,7 @@ import { range } from "./support/harness.js";
 
 const block = (ms: number) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, ms);
 
-test("a quiet party is in the next commit, however much a busy one has waiting", async () => {
+test("a quiet tenant is in the next commit, however much a busy one has waiting", async () => {
   const groups: string[][] = [];
   const commits = new GroupCommit(async (items: string[]) => {
     groups.push(items);
@@ -21,7 +21,7 @@ test("a quiet party is in the next commit, however much a busy one has waiting",
   expect(groups).toEqual([["large", "small"], ["large"], ["large"], ["large"]]);
 });
 
-test("a quiet party's step comes before most of a busy one's long steps", async () => {
+test("a quiet tenant's step comes before most of a busy one's long steps", async () => {
   const order: string[] = [];
   const step = (tenant: string) =>
     runStep(tenant, () => {
@@ -33,7 +33,7 @@ test("a quiet party's step comes before most of a busy one's long steps", async 
   expect(order.indexOf("quiet")).toBeLessThanOrEqual(2);
 });
 
-test("the event loop runs between a busy party's long steps, and all of them finish", async () => {
+test("the event loop runs between a busy tenant's long steps, and all of them finish", async () => {
   let steps = 0;
   const all = Promise.all(
     range(10).map(() =>

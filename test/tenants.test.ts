@@ -23,12 +23,12 @@ async function tenant(bot: Bot) {
   await send("player.kill", kill({ victim: "v0" }));
   await expect.poll(async () => (await admin.run("status")).text).toContain("Paused");
   /** What its source, its key and its login get. */
-  const doors = async () => [
+  const statuses = async () => [
     (await send("verification", {})).status,
     (await api.call("GET", "/filters")).status,
     (await fetch(`${bot.relay.url}/api/session`, { headers: { cookie } })).status,
   ];
-  return { ...feed, api, doors };
+  return { ...feed, api, statuses };
 }
 const OPEN = [204, 200, 200];
 const CLOSED = [403, 403, 403];
@@ -38,8 +38,8 @@ test("a guild that removes the bot stops, one in an outage does not, and an invi
   const [leaving, unavailable] = [await tenant(bot), await tenant(bot)];
   unavailable.guild.startOutage();
   leaving.guild.kickBot();
-  await expect.poll(leaving.doors).toEqual(CLOSED);
-  expect(await unavailable.doors()).toEqual(OPEN);
+  await expect.poll(leaving.statuses).toEqual(CLOSED);
+  expect(await unavailable.statuses()).toEqual(OPEN);
   expect((await leaving.send("player.kill", kill())).body.message).toContain("Invite it again");
 
   const requests = () =>
@@ -49,11 +49,11 @@ test("a guild that removes the bot stops, one in an outage does not, and an invi
   await bot.relay.start();
   unavailable.channel.allow("SendMessages");
   await unavailable.channel.waitForMessages(1);
-  expect([await leaving.doors(), requests()]).toEqual([CLOSED, before]);
+  expect([await leaving.statuses(), requests()]).toEqual([CLOSED, before]);
 
   leaving.channel.allow("SendMessages");
   leaving.guild.inviteBot();
-  await expect.poll(leaving.doors).toEqual(OPEN);
+  await expect.poll(leaving.statuses).toEqual(OPEN);
   await expect.poll(() => victimsIn(leaving.channel)).toEqual([0]);
 });
 
@@ -61,7 +61,7 @@ test.each(["on", "off"])(
   "a removal and an invitation while it was down count too, gateway %s",
   async (gateway) => {
     const bot = await startBot();
-    const { guild, doors } = await tenant(bot);
+    const { guild, statuses } = await tenant(bot);
     bot.relay.env.DISCORD_GATEWAY = gateway;
     for (const [change, expected] of [
       [() => guild.kickBot(), CLOSED],
@@ -70,7 +70,7 @@ test.each(["on", "off"])(
       await bot.relay.program.stop();
       change();
       await bot.relay.start();
-      await expect.poll(doors).toEqual(expected);
+      await expect.poll(statuses).toEqual(expected);
     }
   },
 );
@@ -87,7 +87,7 @@ test("a guild outside ALLOWED_GUILDS posts nothing more, and loses nothing", asy
 
   await bot.relay.start([], { env: { ALLOWED_GUILDS: allowed.guild.id } });
   await allowed.channel.waitForMessages(1);
-  expect([await barred.doors(), victimsIn(barred.channel)]).toEqual([[404, 403, 403], []]);
+  expect([await barred.statuses(), victimsIn(barred.channel)]).toEqual([[404, 403, 403], []]);
   expect(bot.relay.program.stdout).not.toContain("Anybody may invite");
 
   await bot.relay.restart();
@@ -112,7 +112,7 @@ test.each(["running", "stopped"])(
       "There is no workspace",
     );
     if (state === "stopped") await relay.start();
-    expect([await gone.doors(), await kept.doors()]).toEqual([[404, 401, 401], OPEN]);
+    expect([await gone.statuses(), await kept.statuses()]).toEqual([[404, 401, 401], OPEN]);
     expect(await list()).not.toContain(gone.guild.id);
 
     const database = await SqliteConnection.open(join(relay.folder, "data/relay.sqlite"));

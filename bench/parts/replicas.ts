@@ -19,7 +19,7 @@ export async function replicas(): Promise<void> {
   await handOver();
 }
 
-/** How long a change takes to hold at the other replica, and a dead one's lanes to move there. */
+/** How long a change takes to hold at the other replica, and a dead one's queues to move there. */
 async function handOver(): Promise<void> {
   const { urls, channels, discord, servers, stop } = await startRelay({
     guilds: 12,
@@ -30,13 +30,13 @@ async function handOver(): Promise<void> {
   for (let serial = 0; serial < 20; serial += 1) {
     await channels[0]?.guild.admin().run("source add", { name: `s${serial}`, provider: "cftools" });
     const changedAt = performance.now();
-    const doors = [urls[0], urls[channels.length]].map((url = "") =>
+    const ingestUrls = [urls[0], urls[channels.length]].map((url = "") =>
       url.replace(/dayz$/, `s${serial}`),
     );
     const isOpen = async (url: string): Promise<boolean> =>
       (await sendEvent(url, "verification", {})).status === 204;
     while (
-      !(await Promise.all(doors.map(isOpen))).every(Boolean) &&
+      !(await Promise.all(ingestUrls.map(isOpen))).every(Boolean) &&
       performance.now() - changedAt < 10_000
     );
     lags.push(performance.now() - changedAt);
@@ -56,7 +56,7 @@ async function handOver(): Promise<void> {
   const killedAt = performance.now();
   await Promise.all(channels.map((channel) => channel.waitForMessages(1, 60_000)));
   report(
-    "  a killed replica's lanes post again after",
+    "  a killed replica's queues post again after",
     `${((performance.now() - killedAt) / 1000).toFixed(1)} s`,
     "at most 30 s",
   );

@@ -11,7 +11,7 @@ import { Workspace } from "../workspace.js";
 const EVENTS = 500;
 const ROUNDS = 3;
 
-/** How fast one lane drains a backlog, by turns straight to a service and through an agent. */
+/** How fast one queue drains a backlog, by turns straight to a service and through an agent. */
 export async function tunnel(): Promise<void> {
   const [store, discord, service] = [
     await STORES.sqlite(),
@@ -58,7 +58,7 @@ export async function tunnel(): Promise<void> {
     rates[1].push(await rateOf(tunnelled));
   }
   report(
-    "One lane through a tunnel",
+    "One queue through a tunnel",
     versus(percentile(rates[1], 0.5), percentile(rates[0], 0.5), "http"),
     "at least 0.5",
   );

@@ -81,7 +81,7 @@ function readPayload(argument: string): Json {
 
 function describe({ traces, posts }: DryRun): string {
   const color = process.stdout.isTTY && process.stdout.hasColors();
-  // `misfit` is the stored name for the way in which the event violates a schema.
+  // `misfit` is the API's name for the way in which the event violates a schema.
   const verdicts = traces.flatMap(({ name, result, rules, misfit }) => [
     `${result === "matched" ? "✓" : "✗"} ${name} ${TRACE_RESULT_TEXTS[result]}`,
     ...(misfit ? [`    ✗ ${cleanText(misfit)}`] : []),

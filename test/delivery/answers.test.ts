@@ -89,7 +89,7 @@ describe("a destination's answer", () => {
   });
 });
 
-test("others are heard while a far end's chatter is parsed, and none is parsed once it is cut off", async () => {
+test("others are heard while a remote peer's data is parsed, and none is parsed once it is cut off", async () => {
   const farEnd = new PassThrough();
   const socket = new PacedSocket("chatty", farEnd as unknown as Socket);
   let parsed = 0;

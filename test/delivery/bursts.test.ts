@@ -6,7 +6,7 @@ import { embedsIn, newFeed, newGuild, range, sharedBot, victimsIn } from "../sup
 const bot = await sharedBot({ limits: { channelLimit: { requests: 5, perMs: 500 } } });
 type Feed = Awaited<ReturnType<typeof newFeed>>;
 
-/** Sends kills in order while the lane is held up, so that all of them are its backlog. */
+/** Sends kills in order while the queue is held up, so that all of them are its backlog. */
 async function backlogOf(count: number, { channel, send }: Feed, fields = (_n: number) => ({})) {
   channel.deny("SendMessages");
   for (const n of range(count)) {
@@ -75,7 +75,7 @@ test("splits a refused message, so that only the culprit fails, and replay sends
   expect((await feed.admin.run("replay")).text).toContain("Nothing has failed");
 });
 
-test("a lost permission pauses one lane, shows its remedy, and holds up no other", async () => {
+test("a lost permission pauses one queue, shows its remedy, and holds up no other", async () => {
   const { guild, admin, channel, send } = await newFeed(bot);
   await admin.run("bind", { channel: guild.general });
   channel.deny("EmbedLinks");

@@ -3,7 +3,7 @@ import { expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
 import { newFeed, range, startBot, victimsIn } from "../support/harness.js";
 
-test("posts each kill once and in order, whether it finds its lane idle, busy or just done", async () => {
+test("posts each kill once and in order, whether it finds its queue idle, busy or just done", async () => {
   const { channel, send } = await newFeed(await startBot());
   for (const n of range(120)) {
     await send("player.kill", kill({ victim: `v${n}` }));
@@ -12,7 +12,7 @@ test("posts each kill once and in order, whether it finds its lane idle, busy or
   await expect.poll(() => victimsIn(channel)).toEqual(range(120));
 });
 
-test("a kill that finds its lane idle looks like one that had to wait across a restart", async () => {
+test("a kill that finds its queue idle looks like one that had to wait across a restart", async () => {
   const bot = await startBot();
   const { channel, admin, send } = await newFeed(bot);
   const text =
@@ -39,7 +39,7 @@ test("a kill that finds its lane idle looks like one that had to wait across a r
 });
 
 test.each(["hang-before", "hang-after"] as const)(
-  "a kill that found its lane idle is posted once, by itself, after a crash in a request: %s",
+  "a kill that found its queue idle is posted once, by itself, after a crash in a request: %s",
   async (fault) => {
     const bot = await startBot();
     const { channel, send } = await newFeed(bot);

@@ -34,7 +34,7 @@ test("retries within a second, then ever more slowly, for a day", () => {
   expect(times.at(-1)! - DAY).toBeLessThanOrEqual(60_000);
 });
 
-test("never gives up on a lane that waits for a person", () => {
+test("never gives up on a queue that waits for a person", () => {
   expect(attemptTimes("paused", 10 * DAY).gaveUp).toBe(false);
 });
 

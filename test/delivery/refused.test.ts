@@ -4,7 +4,7 @@ import { embedsIn, linesIn, newFeed, range, startBot, victimsIn } from "../suppo
 
 const ADMIN_KEY = "the-key-of-this-test-run";
 
-/** A feed whose lane has these kills waiting, and is let go by the returned function. */
+/** A feed whose queue has these kills waiting, and is let go by the returned function. */
 async function backlog(count: number, victim = (n: number) => `v${n}`) {
   const bot = await startBot();
   const feed = await newFeed(bot);
@@ -50,14 +50,14 @@ test("packs a backlog of Chinese by bytes", async () => {
   expect(linesIn(channel).length).toBeGreaterThan(channel.messages.length * 10);
 });
 
-test("splits a parcel that keeps getting 500", async () => {
+test("splits a batch that keeps getting 500", async () => {
   const { discord, channel, letGo } = await backlog(9);
   discord.chokeWhen((body) => sizeOf(body) > 4);
   letGo();
   await expect.poll(() => victimsIn(channel), { timeout: 30_000 }).toEqual(range(9));
 });
 
-test("doubles nothing when the parcel that it splits was stored after all", async () => {
+test("doubles nothing when the batch that it splits was stored after all", async () => {
   const { discord, channel, send, letGo } = await backlog(9);
   // The first kill was sealed alone, before the others came.
   const script = [undefined, "500-after", "500-before", "500-before"] as const;
@@ -116,7 +116,7 @@ test("resumes for a permission that is granted while the channel's rate limit is
   const { channel, admin, send } = await newFeed(bot);
   channel.deny("SendMessages");
   await send("player.kill", kill({ victim: "v1" }));
-  // Each try doubles the lane's wait, until that is minutes.
+  // Each try doubles the queue's wait, until that is minutes.
   const refusals = () => bot.discord.requests.filter(({ status }) => status === 403).length;
   while (refusals() < 7) await admin.run("status");
   channel.allow("SendMessages");

@@ -6,7 +6,7 @@ import { embedsIn, linesIn, sharedBot } from "../support/harness.js";
 const bot = await sharedBot();
 const JSON_TYPE = { "content-type": "application/json" };
 
-async function door(provider: string, options = {}) {
+async function newSource(provider: string, options = {}) {
   const guild = bot.discord.addGuild();
   const admin = guild.admin();
   const { text } = await admin.run("source add", { name: "door", provider, ...options });
@@ -21,7 +21,7 @@ async function door(provider: string, options = {}) {
 }
 
 test("a token goes in the path, the query or basic auth, and is kept nowhere", async () => {
-  const { post, bare, secret, channel, admin } = await door("generic", { verify: "token" });
+  const { post, bare, secret, channel, admin } = await newSource("generic", { verify: "token" });
   await post("one");
   await fetch(`${bare}?msg=two&token=${secret}`, {
     method: "PUT",
@@ -37,7 +37,7 @@ test("a token goes in the path, the query or basic auth, and is kept nowhere", a
 });
 
 test("the default look leads with the passage, and hides what is personal", async () => {
-  const { post, channel } = await door("generic", { verify: "token" });
+  const { post, channel } = await newSource("generic", { verify: "token" });
   const form = new FormData();
   const payload = {
     title: "Backup",
@@ -63,13 +63,13 @@ test("the default look leads with the passage, and hides what is personal", asyn
 });
 
 test("why says when broken JSON was taken as text", async () => {
-  const { post, admin } = await door("generic", { verify: "token" });
+  const { post, admin } = await newSource("generic", { verify: "token" });
   await post('{"price": 1,5}');
   expect((await admin.run("why")).text).toContain("taken as text. This is not valid JSON");
 });
 
 test("a Discord message keeps its look, pings nobody, and loses its files", async () => {
-  const { post, guild, channel } = await door("discord");
+  const { post, guild, channel } = await newSource("discord");
   const content = `**Up** @everyone <@&${guild.addRole("all", { mentionable: true }).id}>`;
   const embeds = [
     { title: "a", color: 5, image: { url: "https://example.com/a.png" } },
@@ -91,7 +91,7 @@ test("a Discord message keeps its look, pings nobody, and loses its files", asyn
 });
 
 test("discord.js takes the answer to wait=true for a message, and a GET gives a webhook", async () => {
-  const { bare, secret } = await door("discord");
+  const { bare, secret } = await newSource("discord");
   const client = new WebhookClient({ id: "door", token: secret });
   client.rest.options.makeRequest = (url, init) =>
     fetch(`${bare}/${secret}${new URL(url).search}`, init as RequestInit) as never;
@@ -105,7 +105,7 @@ test("discord.js takes the answer to wait=true for a message, and a GET gives a 
 });
 
 test("rules read all of a message's words, and a style colours it", async () => {
-  const { post, admin, channel } = await door("discord");
+  const { post, admin, channel } = await newSource("discord");
   await admin.run("filter create", { name: "disks", channel });
   await admin.run("rule add", {
     filter: "disks",
@@ -125,7 +125,7 @@ test.each([
   ["slack-message", ""],
   ["discord", "/slack"],
 ])("%s%s reads Slack's format", async (provider, tail) => {
-  const { post, secret, channel } = await door(provider);
+  const { post, secret, channel } = await newSource(provider);
   const payload = JSON.stringify({
     text: "*Down* &amp; out: <https://example.com/a|details> <!channel>",
     attachments: [{ color: "danger", title: "db", fields: [{ title: "Last", value: "~never~" }] }],
@@ -142,7 +142,7 @@ test.each([
 });
 
 test("Tebex's activation gets its id back", async () => {
-  const { post, secret } = await door("tebex");
+  const { post, secret } = await newSource("tebex");
   const body = '{"id":"abc","type":"validation.webhook","subject":{}}';
   const signature = createHmac("sha256", secret)
     .update(createHash("sha256").update(body).digest("hex"))
@@ -152,7 +152,7 @@ test("Tebex's activation gets its id back", async () => {
 });
 
 test("Ko-fi's private supporters stay private", async () => {
-  const { post, secret, channel } = await door("kofi");
+  const { post, secret, channel } = await newSource("kofi");
   const gift = {
     type: "Donation",
     is_public: false,
@@ -169,7 +169,7 @@ test("Ko-fi's private supporters stay private", async () => {
 });
 
 test("Linear's retry passes after an hour, and its body cannot be replayed under another id", async () => {
-  const { post, secret } = await door("linear");
+  const { post, secret } = await newSource("linear");
   const body = JSON.stringify({ type: "Issue", webhookTimestamp: Date.now() - 3_660_000 });
   const signature = createHmac("sha256", secret).update(body).digest("hex");
   const send = async (id: string) =>

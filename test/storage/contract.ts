@@ -187,7 +187,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
     expect((await records.backtest(workspace.filters[0]!)).matched).toHaveLength(12);
   });
 
-  test("keeps a lane in order, and lets only one runner advance it", async () => {
+  test("keeps a queue in order, and lets only one runner advance it", async () => {
     const { record, records, journal, queue, mark } = await openFeed();
     const ids: string[] = [];
     for (const _ of range(40)) ids.push((await record("t"))!.deliveries[0]!.id);

@@ -106,7 +106,7 @@ describe.skipIf(!hasPostgres && !process.env.CI)("on PostgreSQL", () => {
     for (const n of range(150)) await acknowledged(n);
     for (const { program } of replicas) await program.waitFor(/"msg":"attempt"/);
 
-    // Requests hang, so the lanes are held when their replica dies.
+    // Requests hang, so the queues are held when their replica dies.
     discord.inject("hang-after", { times: channels.length });
     await acknowledged(150);
     await expect

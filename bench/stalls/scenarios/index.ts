@@ -2,10 +2,10 @@ import type { Scenario } from "../scenario.js";
 import { BIG_CONFIGURATION } from "./big-configuration.js";
 import { BIG_REQUESTS } from "./big-requests.js";
 import { COSTLY_FILTERS } from "./costly-filters.js";
-import { FAR_ENDS } from "./far-ends.js";
 import { MANY_DESTINATIONS } from "./many-destinations.js";
 import { RAW_CONNECTIONS } from "./raw-connections.js";
 import { READING_BACK } from "./reading-back.js";
+import { REMOTE_PEERS } from "./remote-peers.js";
 import { STRANGERS } from "./strangers.js";
 
 export const SCENARIOS: Scenario[] = [
@@ -15,6 +15,6 @@ export const SCENARIOS: Scenario[] = [
   ...COSTLY_FILTERS,
   ...BIG_CONFIGURATION,
   ...MANY_DESTINATIONS,
-  ...FAR_ENDS,
+  ...REMOTE_PEERS,
   ...READING_BACK,
 ];

@@ -99,7 +99,7 @@ async function connectAgent(origin: string, token: string): Promise<Socket> {
   return response.socket;
 }
 
-export const FAR_ENDS: Scenario[] = [
+export const REMOTE_PEERS: Scenario[] = [
   {
     name: "https",
     title: "One event to 500 HTTPS destinations",
