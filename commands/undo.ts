@@ -14,6 +14,14 @@ import { actorName, next, relativeTime } from "./parts/format.js";
 const SUMMARY_LENGTH = 600;
 const LATER_SUMMARY_LENGTH = 150;
 
+/** A new message, so that the second of two quick clicks does not overwrite the first's reply. */
+const ALREADY_GONE: TextReply = {
+  text: [
+    "That change is no longer in the history, probably because it was already taken back. This click changed nothing.",
+  ],
+  isNewMessage: true,
+};
+
 export const undo = subcommand({
   name: "undo",
   description: "Take back this server's last change",
@@ -32,11 +40,7 @@ export const undo = subcommand({
     async confirm(context, stepId, version) {
       const actions = await context.irreversible.latest();
       return context.change((draft) => {
-        if (!draft.workspace.history?.some(({ id }) => id === stepId))
-          throw new UserError(
-            "That change is no longer in the history, so nothing was taken back. Run /relay undo to go on.",
-            "PRECONDITION_FAILED",
-          );
+        if (!draft.workspace.history?.some(({ id }) => id === stepId)) return ALREADY_GONE;
         const preview = previewUndo(draft.workspace, actions);
         if (preview.version !== version)
           throw new UserError(

@@ -33,6 +33,8 @@ test("a double click on Undo takes back one change", async () => {
   const question = await guild.admin().run("undo");
   const replies = await Promise.all([question.click("Undo"), question.click("Undo")]);
   expect(replies.filter(({ text }) => text.startsWith("Took back"))).toHaveLength(1);
+  const lateClick = await question.click("Undo");
+  expect(lateClick.text).toContain("already taken back");
   expect(await filters()).not.toContain("**chat**");
   expect(await filters()).toContain("**kills**");
 });

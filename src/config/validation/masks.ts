@@ -118,7 +118,7 @@ export function mergeSecretFields(
 
 export function unknownSecretError(path: string[]): UserError {
   return new UserError(
-    `"${MASK}" stands for a secret that is not known here: none is stored, or the URL now has another origin. Enter the secret itself.`,
+    `"${MASK}" stands for a secret that is not known here: none is stored, or the URL now has another origin. Give the secret itself.`,
     "VALIDATION_ERROR",
     path,
   );
