@@ -70,9 +70,14 @@ export class Guild {
   }
 
   admin(options: UserOptions = {}): User {
-    const user = new User(this.#world, options.channel ?? this.general, options.permissions);
+    const user = new User(this.#world, options.channel ?? this.general, options);
     this.users.push(user);
     return user;
+  }
+
+  /** A user without Manage Server. */
+  member(options: Omit<UserOptions, "permissions"> = {}): User {
+    return this.admin({ ...options, permissions: [] });
   }
 
   toJSON() {

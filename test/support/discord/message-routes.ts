@@ -1,7 +1,8 @@
 import { z } from "zod";
 import { apiError, refuseInvalid } from "./api-error.js";
-import type { Channel, Webhook } from "./channel.js";
+import type { Channel } from "./channel.js";
 import { problemsOf, trimmedText } from "./field-rules.js";
+import { lookUpsIn } from "./look-ups.js";
 import { createMessage, type Message, messageJson, validBody } from "./message.js";
 import type { MessageBody, MessageKind } from "./message-rules.js";
 import type { Permission } from "./permissions.js";
@@ -22,19 +23,7 @@ export function messageRoutes(world: World): Route[] {
   // Not per channel: Discord documents the key as author and nonce.
   const messagesByNonce = new Map<string, Message>();
 
-  function visibleChannel(id: string): Channel {
-    const channel = world.channels.get(id);
-    if (!channel) throw apiError(10003);
-    if (!channel.isVisible) throw apiError(50001);
-    return channel;
-  }
-
-  function webhookAt(id: string, token: string): Webhook {
-    const webhook = world.webhooks.get(id);
-    if (!webhook) throw apiError(10015);
-    if (webhook.token !== token) throw apiError(50027);
-    return webhook;
-  }
+  const { visibleChannel, webhookAt } = lookUpsIn(world);
 
   function postAsBot(request: ApiRequest, channelId: string) {
     const channel = visibleChannel(channelId);
@@ -46,7 +35,8 @@ export function messageRoutes(world: World): Route[] {
     if (earlier && performance.now() - earlier.receivedAt < NONCE_WINDOW_MS) {
       return messageJson(earlier, world.bot);
     }
-    const message = store(channel, body, request.files, "channel");
+    const repliesTo = repliedMessageId(channel, body);
+    const message = Object.assign(store(channel, body, request.files, "channel"), { repliesTo });
     if (message.nonce !== undefined) messagesByNonce.set(String(message.nonce), message);
     return messageJson(message, world.bot);
   }
@@ -71,26 +61,11 @@ export function messageRoutes(world: World): Route[] {
     const body = validBody(request, "webhook");
     world.faults.moderate(body);
     const channel = webhookTarget(webhook.channel, request.query.get("thread_id"), body);
-    const message = store(channel, body, request.files, "webhook");
+    const message = Object.assign(store(channel, body, request.files, "webhook"), {
+      webhookId: id,
+    });
     const author = { ...world.bot, id, username: body.username ?? "Webhook" };
     return request.query.get("wait") === "true" ? messageJson(message, author) : undefined;
-  }
-
-  /** Every message counts as older than an hour, of which a channel takes three edits in six seconds. */
-  function edit(request: ApiRequest, channel: Channel, messageId: string) {
-    const message = channel.messages.find(({ id }) => id === messageId);
-    if (!message) throw apiError(10008);
-    if (channel.archived) throw apiError(50083);
-    const body = validBody(request, "channel");
-    const now = performance.now();
-    if (channel.messages.flatMap(({ edits }) => edits).filter((at) => now - at < 6000).length >= 3)
-      world.violations.push(`#${channel.name} got more than three edits in six seconds`);
-    if (!body.allowed_mentions)
-      world.violations.push("an edit without allowed_mentions allows all");
-    const { content, embeds } = createMessage(channel.id, body, []);
-    Object.assign(message, body.content !== undefined && { content }, body.embeds && { embeds });
-    message.edits.push(now);
-    return messageJson(message, world.bot);
   }
 
   function crosspost(_: ApiRequest, channelId: string, messageId: string) {
@@ -125,12 +100,6 @@ export function messageRoutes(world: World): Route[] {
       handle: startForumPost,
     },
     { pattern: "POST /channels/:id/messages/:message/crosspost", caller: "bot", handle: crosspost },
-    {
-      pattern: "PATCH /channels/:id/messages/:message",
-      caller: "bot",
-      postsTo: (_, id) => id,
-      handle: (request, id, messageId) => edit(request, visibleChannel(id), messageId),
-    },
     { pattern: "GET /webhooks/:id/:token", caller: "webhook", handle: describeWebhook },
     {
       pattern: "POST /webhooks/:id/:token",
@@ -148,6 +117,15 @@ function checkBotMayPost(channel: Channel, body: MessageBody, files: UploadedFil
   if (files.length > 0) needed.push("AttachFiles");
   if (!needed.every((permission) => channel.permits(permission))) throw apiError(50013);
   if (channel.locked && !channel.permits("ManageThreads")) throw apiError(160005);
+}
+
+function repliedMessageId(channel: Channel, { message_reference: reference }: MessageBody) {
+  if (!reference) return undefined;
+  if (!channel.permits("ReadMessageHistory")) throw apiError(160002);
+  if (channel.messages.some(({ id }) => id === reference.message_id)) return reference.message_id;
+  if (reference.fail_if_not_exists !== false)
+    throw apiError(50035, ["message_reference: unknown message"]);
+  return undefined;
 }
 
 function webhookTarget(channel: Channel, threadId: string | null, body: MessageBody): Channel {

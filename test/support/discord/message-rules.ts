@@ -2,13 +2,13 @@ import { z } from "zod";
 import { actionRows } from "./component-rules.js";
 import { lengthOf, problemsOf, publicUrl, snowflake, text, trimmedText } from "./field-rules.js";
 
-export type MessageKind = "channel" | "webhook" | "interaction";
+export type MessageKind = "channel" | "webhook" | "interaction" | "edit";
 
 export const EMPTY_MESSAGE = "body: cannot send an empty message";
 export const TOO_HEAVY = "embeds: too many bytes";
 export const EPHEMERAL = 64;
 export const SUPPRESS_EMBEDS = 4;
-const SILENT = 4096;
+export const SILENT = 4096;
 const EMBED_TOTAL = 6000;
 /** Discord is known to fail at 12,288 bytes, and may well fail sooner. */
 const EMBED_BYTES = 10_000;
@@ -80,8 +80,21 @@ const common = z.strictObject({
 });
 
 const schemas = {
-  channel: common.extend({ nonce: z.union([z.int(), text(0, 25)]).nullish() }),
+  channel: common.extend({
+    nonce: z.union([z.int(), text(0, 25)]).nullish(),
+    message_reference: z
+      .strictObject({ message_id: snowflake, fail_if_not_exists: z.boolean().nullish() })
+      .nullish(),
+  }),
+  // An edit cannot change the name, the avatar, or whether the message was silent.
+  edit: common.extend({ flags: flags(SUPPRESS_EMBEDS) }),
   webhook: common.extend({
+    components: actionRows
+      .refine(
+        (rows) => rows.every((row) => row.components.every((it) => !it.custom_id)),
+        "a plain webhook takes only link buttons",
+      )
+      .nullish(),
     username: trimmedText(1, 80)
       .refine((name) => !/clyde|discord|^(everyone|here)$/i.test(name), "is a reserved name")
       .nullish(),

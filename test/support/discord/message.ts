@@ -30,6 +30,10 @@ export interface Message {
   /** Who is notified, as written: "<@id>", "<@&id>", "@everyone" or "@here". */
   pings: string[];
   crossposted: boolean;
+  /** The webhook that posted it. Undefined for the bot's messages. */
+  webhookId: string | undefined;
+  /** The id of the message that it replies to. */
+  repliesTo: string | undefined;
   /** When each edit came. */
   edits: number[];
   /** Whether Discord would add previews of the links in its content, masked ones too. */
@@ -65,6 +69,8 @@ export function createMessage(
     receivedAt: performance.now(),
     pings: [],
     crossposted: false,
+    webhookId: undefined,
+    repliesTo: undefined,
     edits: [],
     unfurls: !(flags & SUPPRESS_EMBEDS) && /(?<!<)https?:\/\//.test(body.content ?? ""),
   };

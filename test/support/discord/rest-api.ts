@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from "node:http";
 import { ApiError } from "./api-error.js";
+import { editRoutes } from "./edit-routes.js";
 import type { Ban, Fault } from "./faults.js";
 import { interactionRoutes } from "./interaction-routes.js";
 import { messageRoutes } from "./message-routes.js";
@@ -14,7 +15,7 @@ type Outcome = Answer | "reset" | "hang";
 
 export function restApi(world: World, limits: RateLimits) {
   // Interactions come first: their follow-ups look like a webhook with the application's id.
-  const routes = [interactionRoutes, messageRoutes, resourceRoutes]
+  const routes = [interactionRoutes, messageRoutes, editRoutes, resourceRoutes]
     .flatMap((define) => define(world))
     .map((route) => ({
       route,

@@ -16,6 +16,7 @@ export interface UserOptions {
   channel?: Channel;
   /** On top of what everyone may do. */
   permissions?: Permission[];
+  roles?: { id: string }[];
 }
 
 type Place = "guild" | "dm";
@@ -31,12 +32,14 @@ export class User {
   readonly #dmChannelId = nextSnowflake();
   readonly #world: World;
   readonly #permissions: string;
+  readonly #roleIds: string[];
 
   constructor(
     world: World,
     readonly channel: Channel,
-    permissions: Permission[] = ["ManageGuild"],
+    { permissions = ["ManageGuild"], roles = [] }: UserOptions,
   ) {
+    this.#roleIds = roles.map(({ id }) => id);
     this.#world = world;
     this.#permissions = String(EVERYONE_PERMISSIONS | bitsOf(...permissions));
   }
@@ -56,6 +59,17 @@ export class User {
     const resolved = { messages: { [message.id]: messageJson(message, this.#world.bot) } };
     const data = { id: command.id, name, type: 3, target_id: message.id, resolved };
     return this.#interact({ type: INTERACTION.command, data, description: name }, "guild");
+  }
+
+  /** Presses a button on a message in a channel. Anybody who sees the message can. */
+  async press(label: string, message: Message): Promise<Reply> {
+    const button = message.components
+      .flatMap((row) => row.components)
+      .find((it) => it.type === 2 && it.label === label && !it.disabled);
+    if (!button) throw new Error(`The message has no "${label}" button`);
+    const data = { component_type: 2, custom_id: button.custom_id };
+    const description = `the "${label}" button`;
+    return this.#interact({ type: INTERACTION.component, data, description, message }, "guild");
   }
 
   async autocomplete(line: string, values: OptionValues, focused: string): Promise<Choice[]> {
@@ -163,7 +177,7 @@ export class User {
       guild_id: guild.id,
       guild_locale: "en-US",
       channel: this.channel,
-      member: { ...memberJson(this.toJSON()), permissions: this.#permissions },
+      member: { ...memberJson(this.toJSON(), this.#roleIds), permissions: this.#permissions },
       app_permissions: String(botPermissions),
       authorizing_integration_owners: { 0: guild.id },
     };
