@@ -6,7 +6,7 @@ import type { Menu, TextReply } from "../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
 import { UserError } from "../src/lib/errors.js";
 import type { Source } from "../src/model/config/source.js";
-import { FEEDS, feedNamed, providerNamed } from "../src/providers/registry.js";
+import { FEEDS, feedNamed, isFeedFor, providerNamed } from "../src/providers/registry.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { sourceOption } from "./parts/common-options.js";
 import { delay, withDelayWarning } from "./parts/delay-conflict.js";
@@ -16,9 +16,7 @@ import { bold, code, listOf, next } from "./parts/format.js";
 import { takeOverDeletedChannels } from "./parts/take-over.js";
 
 const suggestFeeds: Suggest = ({ workspace: { sources } }) => {
-  const forOwnProviders = FEEDS.filter((feed) =>
-    sources.some(({ provider }) => provider === feed.provider.name),
-  );
+  const forOwnProviders = FEEDS.filter((feed) => sources.some((source) => isFeedFor(feed, source)));
   return [...new Set([...forOwnProviders, ...FEEDS])].map(({ name, description }) => ({
     name: `${name}: ${description}`,
     value: name,
@@ -50,7 +48,8 @@ export const feed = subcommand({
     });
     context.wakeQueue(binding.destination.id, "repaired");
     const { workspace } = context;
-    const hasSender = workspace.sources.some(({ provider }) => provider === feed.provider.name);
+    const hasSender = workspace.sources.some((source) => isFeedFor(feed, source));
+    const setups = feed.providers.map(({ name }) => code(`/relay setup provider:${name}`));
     return withDelayWarning(workspace, filter, {
       text: [
         isNew
@@ -65,9 +64,7 @@ export const feed = subcommand({
         feed.remark,
         hasSender
           ? next(`post a sample with ${code(`/relay test filter:${filter.name}`)}.`)
-          : next(
-              `nothing sends these events yet. Run ${code(`/relay setup provider:${feed.provider.name}`)}.`,
-            ),
+          : next(`nothing sends these events yet. Run ${setups.join(" or ")}.`),
       ],
     });
   },

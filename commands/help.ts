@@ -19,6 +19,9 @@ A **source** is a URL for one sender. A **filter** picks events by its **rules**
 **Count and time**
 \`/relay rule add field:vf_event_count operator:gte value:5 since:1h\` counts per player or address. \`/relay filter edit\` sets a delay or a cooldown, and \`/relay filter mute\` pauses a filter. \`/relay board create\` posts a leaderboard.
 
+**Alerts and CI**
+\`/relay feed name:alerts\` keeps one message per incident up to date, with buttons. \`/relay moderators\` names who may press them and use \`/mod\`.
+
 **Look around**
 \`/relay status\`, \`/relay source list\`, \`/relay filter list\`; \`/relay unbind\` stops a feed, and \`/relay undo\` takes back the last change. \`/relay dashboard\` opens all this in a browser, and \`/relay key create\` opens the API.`;
 

@@ -1,4 +1,5 @@
-import type { CommandTree } from "../src/discord/interactions/subcommand.js";
+import { COMMAND_NAME } from "../src/discord/interactions/definition.js";
+import type { Command, CommandTree } from "../src/discord/interactions/subcommand.js";
 import { bind } from "./bind.js";
 import { board } from "./board/index.js";
 import { dashboard } from "./dashboard.js";
@@ -10,6 +11,8 @@ import { history } from "./history.js";
 import { importFile } from "./import.js";
 import { key } from "./key/index.js";
 import { list } from "./list/index.js";
+import { mod } from "./mod/index.js";
+import { moderators } from "./moderators.js";
 import { notify } from "./notify.js";
 import { replay } from "./replay.js";
 import { rule } from "./rule/index.js";
@@ -22,7 +25,7 @@ import { unbind } from "./unbind.js";
 import { undo } from "./undo.js";
 import { why } from "./why.js";
 
-export const COMMANDS: CommandTree = [
+const tree: CommandTree = [
   setup,
   feed,
   source,
@@ -40,9 +43,19 @@ export const COMMANDS: CommandTree = [
   replay,
   status,
   notify,
+  moderators,
   importFile,
   exportFile,
   key,
   dashboard,
   help,
 ];
+
+export const RELAY_COMMAND: Command = {
+  name: COMMAND_NAME,
+  description: "Choose which events reach which channel",
+  access: "admin",
+  tree,
+};
+
+export const COMMANDS: readonly Command[] = [RELAY_COMMAND, mod];

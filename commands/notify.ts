@@ -28,7 +28,7 @@ export const notify = subcommand({
     if (!target) return { text: ["Problem reports are off. `/relay status` shows any trouble."] };
     return {
       text: [
-        `I report in <#${target.id}> when a channel is paused, deliveries fail, a sender keeps being refused or the quota is nearly used, and again when that is over.`,
+        `I report in <#${target.id}> when a channel is paused, deliveries fail, a sender keeps being refused or the quota is nearly used, and again when that is over. I also report there what moderators do.`,
         "-# Pick a channel for staff, apart from the feeds: I cannot report where I cannot post.",
       ],
     };

@@ -1,6 +1,7 @@
 import { referrersOf } from "../src/config/resources/draft.js";
 import type { TextReply } from "../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
+import { mayReply } from "../src/discord/rest/permissions.js";
 import { escapeMarkdown } from "../src/engine/rendering/escape.js";
 import { sumOf } from "../src/lib/chunks.js";
 import type { Destination } from "../src/model/config/destination.js";
@@ -55,6 +56,7 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     const queue = queues.find(({ destinationId }) => destinationId === destination.id);
     destinations.push(
       destinationEntry(workspace, destination, queue, await context.isConnected(destination)),
+      ...replyPermissionLines(context, destination),
     );
   }
   const sources = await sourceEntries(context);
@@ -102,6 +104,27 @@ function destinationEntry(
   ]
     .filter(Boolean)
     .join("\n");
+}
+
+/** An older invite link did not ask for the permission that reminders and notes of an end need. */
+function replyPermissionLines(
+  { workspace, permissionsIn }: Context,
+  destination: Destination,
+): string[] {
+  const filterIds = referrersOf(workspace, "routes", destination.id).map(
+    ({ filterId }) => filterId,
+  );
+  const hasIncidents = workspace.filters.some(
+    ({ id, updateBy }) => updateBy && filterIds.includes(id),
+  );
+  const granted =
+    hasIncidents && destination.type === "channel"
+      ? permissionsIn({ id: destination.channelId })
+      : undefined;
+  if (granted === undefined || mayReply(granted)) return [];
+  return [
+    "  ⚠️ I lack Read Message History there, so reminders and notes of an end are plain messages instead of replies. Grant it to my role.",
+  ];
 }
 
 /** Returns a line that counts the failed deliveries of removed destinations, if there are any. */

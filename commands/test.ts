@@ -71,6 +71,8 @@ export const test = subcommand({
         ...(await deliveryLines(context, await waitForFirstAttempts(context, recorded.event.id))),
         Boolean(filter?.delay ?? filter?.cooldown ?? filter?.muted) &&
           "-# A test skips the delay, the cooldown and a mute.",
+        Boolean(filter?.updateBy ?? filter?.collect) &&
+          "-# A test is a message of its own: it is not collected, and belongs to no incident.",
         next("change the look with `/relay style`."),
       ],
     };

@@ -8,14 +8,17 @@ import type { StoredDelivery } from "../src/model/events/delivery.js";
 import type { EventHead } from "../src/model/events/event.js";
 import { listOf } from "./parts/format.js";
 import { pageButtons, paged } from "./parts/pages.js";
-import { eventHeading, traceEntries, traceName } from "./parts/verdicts.js";
+import { editReason, eventHeading, traceEntries, traceName } from "./parts/verdicts.js";
 
 /** The handlers of "Why was this posted?" in a message's context menu. */
 export const whyPosted = { run: choose, actions: { choose, posted: explain } };
 
 async function choose(context: Context, messageId: string, number = "0"): Promise<TextReply> {
   const deliveries = await deliveriesIn(context, messageId);
-  const events = [...new Map(deliveries.map(({ event }) => [event.id, event])).values()];
+  const isLive = deliveries.some(({ live }) => live);
+  // A live message shows its latest event, so that one comes first.
+  const ordered = isLive ? deliveries.toReversed() : deliveries;
+  const events = [...new Map(ordered.map(({ event }) => [event.id, event])).values()];
   if (events.length === 1) return explain(context, messageId, events[0]?.id ?? "");
 
   const page = Number(number);
@@ -24,7 +27,11 @@ async function choose(context: Context, messageId: string, number = "0"): Promis
   const headlines = await context.records.headlines(shown);
   const hasMore = from + shown.length < events.length;
   return {
-    text: [`This message holds ${events.length} events. Which one?`],
+    text: [
+      isLive
+        ? `${events.length} events have posted or edited this message, and it shows the latest. Which one?`
+        : `This message holds ${events.length} events. Which one?`,
+    ],
     menu: {
       placeholder: "Pick an event",
       options: shown.map(({ id }, index) => ({
@@ -54,12 +61,15 @@ async function explain(
     result === "matched" &&
     eventDeliveries.some(({ destinationId }) => destinationIds.includes(destinationId));
   const causes = traces.filter(causedPost);
+  const edit = eventDeliveries.find(({ attempts }) => attempts.at(-1)?.action === "edit");
   const { text, buttons = [] } = paged(
     {
       heading: eventHeading(context.workspace, event),
       entries: [
         ...(await context.records.headlines([event])),
-        cause(context.workspace, event, causes),
+        edit
+          ? `It edited this message. ${editReason(edit)}`
+          : cause(context.workspace, event, causes),
         ...traceEntries(context.workspace, [
           ...causes,
           ...traces.filter((trace) => !causedPost(trace)),

@@ -4,7 +4,7 @@ import { type Context, subcommand } from "../src/discord/interactions/subcommand
 import { escapeMarkdown } from "../src/engine/rendering/escape.js";
 import { clip } from "../src/engine/rendering/limits.js";
 import { plainText } from "../src/engine/rendering/terminal.js";
-import { NOTICE } from "../src/jobs/alarm-look.js";
+import { MODERATION, NOTICE } from "../src/jobs/alarm-look.js";
 import { formatDuration } from "../src/lib/duration.js";
 import { UserError } from "../src/lib/errors.js";
 import { didYouMean } from "../src/lib/suggest.js";
@@ -89,7 +89,7 @@ async function findEvent(
 ): Promise<EventHead | undefined> {
   if (!wanted) {
     const { items } = await records.events({}, { limit: LATEST_EVENTS_SEARCHED });
-    return items.find(({ type }) => type !== NOTICE);
+    return items.find(({ type }) => type !== NOTICE && type !== MODERATION);
   }
   const event = (await records.latest({ type: wanted })) ?? (await records.event(wanted));
   if (event) return event;

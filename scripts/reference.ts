@@ -25,20 +25,23 @@ function page(title: string, ...parts: string[]): string {
 }
 
 function commands(): string {
-  const sections = [...byPath(COMMANDS)].flatMap(([path, { description, options = {} }]) => {
+  const all = COMMANDS.flatMap(({ name, tree }) =>
+    [...byPath<never>(tree)].map(([path, each]) => [`/${name} ${path}`, each] as const),
+  );
+  const sections = all.flatMap(([path, { description, options = {} }]) => {
     const rows = Object.entries(options).map(([name, { definition }]) => [
       definition.required ? code(name) : `[${code(name)}]`,
       definition.description,
     ]);
     return [
-      `## /relay ${path}`,
+      `## ${path}`,
       `${description}.`,
       ...(rows.length > 0 ? [table(["Option", "Meaning"], rows)] : []),
     ];
   });
   return page(
     "Slash commands",
-    "They need Manage Server unless the server says otherwise, and answer privately. Options in brackets are optional.",
+    "`/relay` needs Manage Server unless the server says otherwise, and `/mod` is also for [moderators](../moderators.md). All answer privately. Options in brackets are optional.",
     ...sections,
   );
 }

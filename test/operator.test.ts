@@ -15,7 +15,7 @@ const schemaOf = ({ spec }: ReturnType<typeof documentsIn>[number]) =>
   spec.versions[0].schema.openAPIV3Schema;
 
 describe("relay crds", () => {
-  test.each(GROUPS)("prints twelve structural schemas for %s", async (group) => {
+  test.each(GROUPS)("prints thirteen structural schemas for %s", async (group) => {
     const definitions = documentsIn(
       (await new Installation().run(["crds", "--group", group])).stdout,
     );
@@ -28,6 +28,7 @@ describe("relay crds", () => {
         ...["CronJob", "APIKey", "Config"].map((it) => brand + it),
         "RelayList",
         "RelayBoard",
+        "RelayModerator",
       ].sort(),
     );
     expect(definitions.flatMap((each) => structuralFaults(schemaOf(each)))).toEqual([]);

@@ -20,10 +20,11 @@ test("with a token it connects without privileged intents, registers /relay and 
   expect(discord.identifies).toMatchObject([{ intents: 1 }]);
   expect(discord.commands).toMatchObject([
     { name: "relay", default_member_permissions: "32", contexts: [0] },
+    { name: "mod", contexts: [0] },
     { name: "Why was this posted?", type: 3, default_member_permissions: "32" },
   ]);
   await relay.program.waitFor(
-    new RegExp(`client_id=${discord.applicationId}.*permissions=274877926400`),
+    new RegExp(`client_id=${discord.applicationId}.*permissions=274877991936`),
   );
   expect(await statusOf(`${relay.url}/readyz`)).toBe(200);
 });
@@ -123,7 +124,7 @@ describe("ends in one clear line", () => {
 
   test.each([
     ["journal", "PRAGMA user_version = 99"],
-    ["configuration", `UPDATE keyv SET value = replace(value, '"format":2', '"format":99')`],
+    ["configuration", `UPDATE keyv SET value = replace(value, '"format":3', '"format":99')`],
   ])("on a %s from a newer Relay, which it leaves untouched", async (_what, sql) => {
     const relay = await new Installation().start();
     await relay.program.stop();

@@ -1,7 +1,18 @@
 import { lookUp } from "../../src/config/validation/kinds.js";
+import { readField, termsIn } from "../../src/config/validation/typed/fields.js";
 import { flag, text } from "../../src/discord/interactions/options.js";
-import { subcommand } from "../../src/discord/interactions/subcommand.js";
-import { eventOption, filter, logic, sourceOption } from "../parts/common-options.js";
+import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
+import { toList } from "../../src/engine/matching/values.js";
+import { checkFieldSpelling } from "../../src/features/explain/spelling.js";
+import { AUTO } from "../../src/model/config/filter.js";
+import {
+  eventOption,
+  filter,
+  listSuggestions,
+  logic,
+  sourceOption,
+  suggestFields,
+} from "../parts/common-options.js";
 import { delay, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable, requireAnyOption } from "../parts/edits.js";
 import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
@@ -19,11 +30,22 @@ export const edit = subcommand({
     logic,
     delay: text('How long each message waits, such as 10m, or "off"'),
     cooldown: text('One message per player or address in this time, or "off"'),
+    "cooldown-per": text("Fields that a cooldown is about", listSuggestions(suggestFields)),
+    "update-by": text("Edit one message per incident: auto, or key fields", async (...inputs) => [
+      AUTO,
+      ...(await listSuggestions(suggestFields)(...inputs)),
+    ]),
+    remind: text("Ping again until acknowledged, such as 15m"),
+    collect: text("One digest per window, such as 10m"),
+    "quiet-hours": text("No pings, such as 22:00-07:00 Europe/Berlin"),
     digest: flag("May a backlog show as one line each?"),
   },
   async run(context, { filter: filterName, ...args }) {
     requireAnyOption(args);
     const { event, warning } = await checkEventPattern(context, args.event);
+    const [updateBy, cooldownPer] = [clearable(args["update-by"]), clearable(args["cooldown-per"])];
+    const cooldown = clearable(args.cooldown);
+    await checkKeyFields(context, filterName, event, [updateBy, cooldownPer]);
     return context.change((draft) => {
       const source = clearable(args.source);
       const filter = draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
@@ -32,7 +54,13 @@ export const edit = subcommand({
         sourceId: source && lookUp(draft.workspace, "sources", source).id,
         logic: args.logic,
         delay: clearable(args.delay),
-        cooldown: clearable(args.cooldown),
+        cooldown,
+        // An option that depends on another is turned off with it.
+        cooldownPer: cooldownPer === undefined && cooldown === null ? null : cooldownPer,
+        updateBy,
+        remind: args.remind === undefined && updateBy === null ? null : clearable(args.remind),
+        collect: clearable(args.collect),
+        quietHours: clearable(args["quiet-hours"]),
         digest: args.digest,
       });
       return withDelayWarning(draft.workspace, filter, {
@@ -48,3 +76,19 @@ export const edit = subcommand({
   },
   actions: { delay },
 });
+
+/** Refuses a misspelt field, which would give every event the same key, or none. */
+async function checkKeyFields(
+  { workspace, records }: Context,
+  filterName: string,
+  newEvent: string | null | undefined,
+  lists: readonly (string | null | undefined)[],
+): Promise<void> {
+  const fields = lists.flatMap((list) => toList(list ?? undefined).map(String));
+  if (fields.length === 0) return;
+  const filter = lookUp(workspace, "filters", filterName);
+  const scope = { ...filter, event: newEvent === null ? undefined : (newEvent ?? filter.event) };
+  const vocabulary = await records.vocabulary(scope);
+  for (const field of fields.filter((each) => each.toLowerCase() !== AUTO))
+    checkFieldSpelling(vocabulary, readField(field, termsIn(workspace, scope)));
+}

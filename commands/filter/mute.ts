@@ -2,6 +2,7 @@ import { lookUp } from "../../src/config/validation/kinds.js";
 import { text } from "../../src/discord/interactions/options.js";
 import type { TextReply } from "../../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
+import { setSubjectMutes } from "../../src/features/incidents/mutes.js";
 import { durationMs, durationSchema } from "../../src/lib/duration.js";
 import { parseInput } from "../../src/lib/errors.js";
 import { clock } from "../../src/lib/time/clock.js";
@@ -41,6 +42,7 @@ export function setMuted(
     const filter = draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
       muted,
     });
+    if (muted === null) setSubjectMutes(draft, filter, []);
     if (muted === null)
       return {
         text: [`${bold(filter.name)} posts again.`, nextForFilter(draft.workspace, filter)],

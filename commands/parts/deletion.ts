@@ -60,13 +60,19 @@ export function confirmDeletion<K extends "sources" | "filters">(
 
 /** The counts come first, because long names can push the lists past the end of a message. */
 function dependentLines(lead: string, workspace: Workspace, id: string): string[] {
-  const { filters, routes, boards } = dependentsOf(workspace, id);
+  const { filters, routes, boards, moderators } = dependentsOf(workspace, id);
   const bound = new Set(routes.flatMap((route) => route.destinationIds));
   const places = workspace.destinations.filter((each) => bound.has(each.id)).map(formatDestination);
   const groups = [
     { noun: "board", count: boards.length, label: "Boards", items: boards.map(nameOf) },
     { noun: "filter", count: filters.length, label: "Filters", items: filters.map(nameOf) },
     { noun: "binding", count: routes.length, label: "Bindings to", items: places },
+    {
+      noun: "moderator role",
+      count: moderators.length,
+      label: "Moderators of only this source",
+      items: moderators.map(nameOf),
+    },
   ].filter(({ count }) => count > 0);
   if (groups.length === 0) return [];
   const counts = groups.map(({ count, noun }) => plural(count, noun));

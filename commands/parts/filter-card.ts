@@ -1,8 +1,11 @@
 import { referrersOf } from "../../src/config/resources/draft.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
+import { activeSubjectMutes } from "../../src/features/incidents/mutes.js";
+import { MAX_REMINDERS } from "../../src/features/incidents/reminders.js";
 import { clock } from "../../src/lib/time/clock.js";
-import { type Filter, isMuted } from "../../src/model/config/filter.js";
+import { AUTO, buttonsOfFilter, type Filter, isMuted } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
+import { BUTTON_LABELS } from "../../src/model/events/message.js";
 import { bold, code, formatDestination, listOf, next, relativeTime } from "./format.js";
 
 /** Describes the events that a filter looks at, such as "`player.kill` events from **dayz**". */
@@ -36,13 +39,25 @@ export function nextForFilter(workspace: Workspace, filter: Filter): string {
 }
 
 export function filterSettings(filter: Filter): string[] {
-  const { muted, delay, cooldown, digest } = filter;
+  const { muted, delay, cooldown, cooldownPer, digest, updateBy, remind, collect, quietHours } =
+    filter;
+  const subject = cooldownPer ? code(cooldownPer) : updateBy ? "incident" : "player or address";
+  const buttons = buttonsOfFilter(filter).map((name) => bold(BUTTON_LABELS[name]));
+  const mutedSubjects = activeSubjectMutes(filter).map(({ label }) => bold(label));
   const muteEnd =
     typeof muted === "string" ? ` It posts again ${relativeTime(Date.parse(muted))}.` : "";
   return [
     isMuted(filter, clock.now()) && `🔇 It is muted.${muteEnd}`,
+    mutedSubjects.length > 0 && `🔇 It is muted for ${listOf(mutedSubjects)}.`,
+    updateBy &&
+      `It keeps one message per ${updateBy === AUTO ? "incident" : code(updateBy)} up to date.`,
+    buttons.length > 0 && `In a channel, its messages have buttons: ${listOf(buttons)}.`,
+    remind &&
+      `An open incident is posted again every ${remind}, up to ${MAX_REMINDERS} times, until it is acknowledged.`,
+    collect && `It gathers the events of ${collect} into one digest.`,
+    quietHours && `During ${code(quietHours)} it posts silently, and pings nobody.`,
     delay && `Its messages wait ${delay}.`,
-    cooldown && `It posts at most once in ${cooldown} for each player or address.`,
+    cooldown && `It posts at most once in ${cooldown} for each ${subject}.`,
     digest === false && "Its messages are never folded into a digest.",
   ].filter((line) => typeof line === "string");
 }

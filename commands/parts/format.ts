@@ -45,3 +45,8 @@ export function actorName(actor: Actor): string {
   if ("userId" in actor) return `<@${actor.userId}>`;
   return "keyName" in actor ? `the key ${bold(actor.keyName)}` : "the relay's operator";
 }
+
+/** The @everyone role has the guild's id, and does not ping when written as a role. */
+export function roleMention({ id }: Workspace, roleId: string): string {
+  return roleId === id ? "@everyone" : `<@&${roleId}>`;
+}

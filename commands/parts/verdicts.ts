@@ -82,18 +82,33 @@ async function deliveryLine(
   const last = delivery.attempts.at(-1);
   if (delivery.status === "sent") {
     const link = delivery.posted ? ` [Open it](${messageUrl(workspace.id, delivery.posted)})` : "";
-    return `📨 Posted to ${where} ${relativeTime(last?.at ?? delivery.dueAt)}.${link}`;
+    const when = relativeTime(last?.at ?? delivery.dueAt);
+    if (last?.action === "delete") return `🗑️ Deleted the sender's message in ${where} ${when}.`;
+    if (last?.action === "edit")
+      return `✏️ Edited the earlier message in ${where} ${when}. ${editReason(delivery)}${link}`;
+    return `📨 Posted to ${where} ${when}.${link}`;
   }
   if (delivery.status === "failed")
     return `⚠️ Failed for ${where}: ${escapeMarkdown(last?.error ?? "")}`;
   if (delivery.status === "cancelled")
     return `🗑️ Not posted to ${where}. ${escapeMarkdown(last?.error ?? "")}`;
+  if (delivery.collectMs && delivery.dueAt > clock.now())
+    return `⏳ Collected: its digest goes to ${where} ${relativeTime(delivery.dueAt)}.`;
   if (delivery.dueAt > clock.now())
     return `⏳ Delayed: it goes to ${where} ${relativeTime(delivery.dueAt)}.`;
   if (destination && (await isConnected(destination)) === false)
     return `⏳ Waiting for ${where}: ${NO_AGENT}`;
   const trouble = await records.troubleIn(delivery);
   return `⏳ Waiting for ${where}${trouble ? `: ${escapeMarkdown(trouble.reason)}` : "."}`;
+}
+
+export function editReason({ live }: StoredDelivery): string {
+  if (!live?.isIncident) return "The sender changed its message.";
+  if (live.isFollowUp)
+    return "The end of an incident updates its message, whatever the filter says.";
+  return live.status?.isOver
+    ? "It ends the incident, which needs no new message."
+    : "It is about the same incident, which has not got worse.";
 }
 
 function iconOf(result: Trace["result"]): string {

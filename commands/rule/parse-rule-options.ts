@@ -3,11 +3,13 @@ import { readRule } from "../../src/config/validation/typed/rules.js";
 import { isQuoted, readNumber } from "../../src/config/validation/typed/values.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
+import { fieldOf } from "../../src/engine/matching/paths.js";
+import { timeRuleObjection } from "../../src/engine/matching/rules.js";
 import { toList } from "../../src/engine/matching/values.js";
 import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
 import { ruleWarningFor } from "../../src/features/explain/rule-warnings.js";
 import { checkFieldSpelling, checkValueKind } from "../../src/features/explain/spelling.js";
-import { parseInput } from "../../src/lib/errors.js";
+import { parseInput, UserError } from "../../src/lib/errors.js";
 import { type Condition, conditionSchema } from "../../src/model/config/condition.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import { code } from "../parts/format.js";
@@ -48,6 +50,9 @@ export async function parseRuleOptions(
   const terms = termsIn(workspace, filter);
   const corrected = inferIntent(typed, vocabulary.valuesOf(readRule(typed, terms).field));
   const rule = readRule(corrected, terms);
+  const isInPayload = vocabulary.recent.some((event) => fieldOf(event, rule.field) !== undefined);
+  const objection = !isInPayload && timeRuleObjection(rule);
+  if (objection) throw new UserError(objection);
   for (const field of [rule.field, ...toList(rule.per)])
     checkFieldSpelling(vocabulary, String(field));
   checkValueKind(vocabulary, rule);

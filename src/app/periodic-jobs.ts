@@ -3,6 +3,7 @@ import type { Tenancy } from "../config/resources/tenancy.js";
 import type { QueueScheduler } from "../delivery/queue/scheduler.js";
 import type { BoardCounter } from "../features/boards/counter.js";
 import type { BoardUpdater } from "../features/boards/updater.js";
+import { queueReminders } from "../features/incidents/reminders.js";
 import { notify } from "../features/notices/notify.js";
 import { ScheduleRunner } from "../features/notices/schedules.js";
 import { checkSilence } from "../features/notices/silence-alarms.js";
@@ -70,6 +71,14 @@ export function sharedJobs({
           const deliveries = await notify(workspace, journal, settings.WORKSPACE_QUOTA);
           for (const delivery of deliveries) queueScheduler.wake(delivery);
         }
+      },
+    },
+    {
+      name: "reminders",
+      everyMs: SECOND,
+      async run() {
+        for (const workspace of openWorkspaces())
+          for (const queue of await queueReminders(workspace, journal)) queueScheduler.wake(queue);
       },
     },
     {

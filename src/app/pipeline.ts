@@ -7,7 +7,6 @@ import { LocalQueueScheduler, type QueueScheduler } from "../delivery/queue/sche
 import { Transformer } from "../delivery/queue/transformer.js";
 import { DeliveryWorker } from "../delivery/queue/worker.js";
 import { Rerouter } from "../delivery/rerouting/rerouter.js";
-import { createPostOrEdit } from "../delivery/senders/post-or-edit.js";
 import { Tunnels } from "../delivery/senders/tunnels.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import { BoardCounter } from "../features/boards/counter.js";
@@ -17,6 +16,7 @@ import { Ingest } from "../ingest/ingest.js";
 import { Quota } from "../ingest/quota.js";
 import { Recorder } from "../ingest/recorder.js";
 import { Refusals } from "../ingest/refusals.js";
+import { SenderMessages } from "../ingest/sender-messages.js";
 import { PastRevisions } from "../jobs/past-revisions.js";
 import { MemoryBudget } from "../lib/concurrency/memory-budget.js";
 import { messageOf } from "../lib/errors.js";
@@ -28,7 +28,7 @@ import { logTraffic } from "./event-logging.js";
 import type { Metrics } from "./metrics.js";
 import { clockJob, scheduleJob, sharedJobs } from "./periodic-jobs.js";
 import { localScheduler } from "./scheduler.js";
-import { createPosters, createSenders } from "./senders.js";
+import { createSenders } from "./senders.js";
 import type { Terminal } from "./terminal.js";
 import { wakePendingQueues, wakeQueuesOnChanges } from "./wake-queues.js";
 
@@ -78,7 +78,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   const quota = new Quota(journal, settings.WORKSPACE_QUOTA, boardCounter);
   const recorder = new Recorder(tenancy, journal, quota);
   const handshakes = new Handshakes(shortLived);
-  const ingest = new Ingest(recorder, handshakes);
+  const ingest = new Ingest(recorder, handshakes, new SenderMessages(journal));
   catalog.on("changed", (now, before) => {
     quota.noteChanged(now.id);
     recorder.countBackfill
@@ -92,7 +92,6 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   });
 
   const rerouter = new Rerouter(tenancy, journal, revisions);
-  const posters = createPosters(settings, sharing);
   const tunnels = new Tunnels(tenancy, sharing && shortLived);
   const deliveryWorker = new DeliveryWorker({
     directory: tenancy,
@@ -100,7 +99,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     rerouter,
     transformer: new Transformer(journal, sandbox, memoryBudget),
     renderer,
-    senders: createSenders(settings, terminal, posters, {
+    senders: createSenders(settings, terminal, sharing, {
       payloads: new Payloads(journal, renderer),
       tunnels,
       journal,
@@ -139,8 +138,12 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   });
   await wakePendingQueues({ journal, queueScheduler }, "retry");
 
-  const postOrEdit = createPostOrEdit(posters, terminal.print);
-  const boards = new BoardUpdater(journal, boardCounter, postOrEdit, settings.WORKSPACE_QUOTA);
+  const boards = new BoardUpdater(
+    journal,
+    boardCounter,
+    (queue) => queueScheduler.wake(queue),
+    settings.WORKSPACE_QUOTA,
+  );
   const periodicJobParts = {
     settings,
     tenancy,

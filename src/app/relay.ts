@@ -3,7 +3,7 @@ import type { Catalog } from "../config/resources/catalog.js";
 import { Tenancy } from "../config/resources/tenancy.js";
 import { Bot } from "../discord/bot.js";
 import { Interactions } from "../discord/interactions/interactions.js";
-import type { CommandTree } from "../discord/interactions/subcommand.js";
+import type { Command } from "../discord/interactions/subcommand.js";
 import { BotApi } from "../discord/rest/bot-api.js";
 import { GuildNames } from "../discord/rest/guild-names.js";
 import { Pairing } from "../discord/rest/pairing.js";
@@ -33,7 +33,7 @@ import { wakePausedChannels } from "./wake-queues.js";
 export interface RelayOptions {
   settings: Settings;
   terminal: Terminal;
-  commands: CommandTree;
+  commands: readonly Command[];
   file: WatchedFile | undefined;
 }
 

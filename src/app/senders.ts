@@ -3,7 +3,6 @@ import { channelSender } from "../delivery/senders/channel-sender.js";
 import { DiscordPoster } from "../delivery/senders/discord/poster.js";
 import { HttpPoster } from "../delivery/senders/http/poster.js";
 import { httpSender } from "../delivery/senders/http-sender.js";
-import type { Posters } from "../delivery/senders/post-or-edit.js";
 import { previewSender } from "../delivery/senders/preview-sender.js";
 import type { Senders } from "../delivery/senders/sender.js";
 import { tunnelSender } from "../delivery/senders/tunnel-sender.js";
@@ -15,26 +14,17 @@ import type { Sharing } from "../storage/backend/backend.js";
 import type { Journal } from "../storage/journal.js";
 import type { Terminal } from "./terminal.js";
 
-export function createPosters(
-  { DISCORD_API_URL: apiUrl, DISCORD_TOKEN: token }: Settings,
-  sharing: Sharing | undefined,
-): Posters {
-  return {
-    bot: token ? new DiscordPoster(apiUrl, sharing, token) : undefined,
-    webhooks: new DiscordPoster(apiUrl, sharing),
-  };
-}
-
 export function createSenders(
   settings: Settings,
   terminal: Terminal,
-  posters: Posters,
+  sharing: Sharing | undefined,
   { payloads, tunnels, journal }: { payloads: Payloads; tunnels: Tunnels; journal: Journal },
 ): Senders {
+  const { DISCORD_API_URL: apiUrl, DISCORD_TOKEN: token } = settings;
   const http = new HttpPoster(new OutboundGuard(settings.ALLOW_PRIVATE_DESTINATIONS));
   return {
-    channel: channelSender(posters.bot),
-    "discord-webhook": webhookSender(posters.webhooks, http),
+    channel: channelSender(token ? new DiscordPoster(apiUrl, sharing, token) : undefined),
+    "discord-webhook": webhookSender(new DiscordPoster(apiUrl, sharing), http),
     http: httpSender(http, payloads),
     tunnel: tunnelSender(tunnels, payloads, journal),
     preview: previewSender(terminal.print, terminal.color),

@@ -4,7 +4,7 @@ import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
 import { localSecretsOf } from "../config/import/manifests/secrets.js";
 import { WatchedFile } from "../config/import/watched-file.js";
 import { MANAGED_BY_FILE } from "../config/resources/reconcile.js";
-import type { CommandTree } from "../discord/interactions/subcommand.js";
+import type { Command } from "../discord/interactions/subcommand.js";
 import { inviteLink } from "../discord/rest/permissions.js";
 import { messageOf } from "../lib/errors.js";
 import { ingestUrl, legacyUrl } from "../model/config/source.js";
@@ -32,7 +32,7 @@ const DEFAULT_CONFIG = "config.json";
 /** Runs until a signal asks it to stop, or Discord refuses the token. */
 export async function start(
   settings: Settings,
-  commands: CommandTree,
+  commands: readonly Command[],
   options: StartOptions,
 ): Promise<void> {
   setV8Flags();

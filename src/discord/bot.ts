@@ -8,7 +8,7 @@ import type { Gateway, GatewayParts } from "./gateway/gateway.js";
 import { Presence } from "./gateway/presence.js";
 import { commandDefinitions } from "./interactions/definition.js";
 import type { Interactions } from "./interactions/interactions.js";
-import type { CommandTree } from "./interactions/subcommand.js";
+import type { Command } from "./interactions/subcommand.js";
 import { BotApi, TOKEN_REFUSED } from "./rest/bot-api.js";
 import { publicBotWarning } from "./rest/public-bot-warning.js";
 
@@ -26,7 +26,7 @@ export interface BotParts extends Omit<GatewayParts, "presence"> {
 export class Bot {
   readonly #token: string;
   readonly #parts: BotParts;
-  readonly #commands: CommandTree;
+  readonly #commands: readonly Command[];
   readonly #interactions: Interactions;
   readonly #botApi: BotApi;
   readonly #presence: Presence;
@@ -35,7 +35,12 @@ export class Bot {
   #registered = false;
   #publicKey: string | undefined;
 
-  constructor(token: string, parts: BotParts, commands: CommandTree, interactions: Interactions) {
+  constructor(
+    token: string,
+    parts: BotParts,
+    commands: readonly Command[],
+    interactions: Interactions,
+  ) {
     this.#token = token;
     this.#parts = parts;
     this.#commands = commands;

@@ -11,7 +11,7 @@ import { AdmissionLimiter } from "./hardening/admission-limiter.js";
 import { errorHandler } from "./responses/respond.js";
 import { dashboard } from "./routes/dashboard.js";
 import type { ApiParts, IngestParts, ProbeParts } from "./routes/dependencies.js";
-import { answersGet, handleIngest } from "./routes/ingest.js";
+import { answersGet, handleIngest, hasEditableMessages } from "./routes/ingest.js";
 import { installScript } from "./routes/install-script.js";
 import { interactionsRoute } from "./routes/interactions.js";
 import type { SourceAddress } from "./routes/legacy.js";
@@ -38,6 +38,15 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
 
   const ingestHandler: RequestHandler<SourceAddress> = (request, response) =>
     handleIngest(routes.ingest, request.params, request, response);
+  const messageHandler: RequestHandler<SourceAddress> = (request, response, next) =>
+    hasEditableMessages(routes.ingest, request.params)
+      ? ingestHandler(request, response, next)
+      : next();
+  app
+    .route("/ingest/:workspace/:slug{/:token}/messages/:messageId")
+    .get<SourceAddress>(messageHandler)
+    .patch<SourceAddress>(messageHandler)
+    .delete<SourceAddress>(messageHandler);
   app
     // Like a Discord webhook's URL, a source's URL accepts Slack's format with /slack appended.
     .route("/ingest/:workspace/:slug{/:token}{/slack}")

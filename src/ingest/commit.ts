@@ -7,8 +7,10 @@ import { dropSeenIds } from "../storage/queries/drop-seen-ids.js";
 import { EventSequence } from "../storage/tables/event-sequence.js";
 import type { PartSpan, PartUse } from "../storage/tables/shared-parts.js";
 import type { Tables } from "../storage/tables/tables.js";
+import { assignCollectWindows } from "./collect.js";
 import { applyCooldowns } from "./cooldowns.js";
 import { Counts } from "./count.js";
+import { Incidents } from "./incidents.js";
 import { updateProviderState } from "./provider-state.js";
 import type { CounterSeries } from "./series.js";
 import type { CommitEntry, MatchedEvent, Slice } from "./slice.js";
@@ -27,7 +29,7 @@ export interface Committed {
 
 /**
  * Deduplicates, counts, matches and stores the slices' events. It all happens in one transaction,
- * which keeps counts, provider state and cooldowns exact. No stage parses a payload.
+ * which keeps counts, provider state, incidents and cooldowns exact. No stage parses a payload.
  */
 export async function commit(
   tables: Tables,
@@ -54,10 +56,15 @@ export async function commit(
   const stateBytes = await updateProviderState(tables, entries, now);
   for (const entry of entries)
     entry.matches = matchesOf(entry.slice.router, entry.matchResult, entry.event);
+  const incidents = new Incidents(tables);
+  await incidents.advance(entries);
   await applyCooldowns(tables, entries, time);
+  for (const entry of entries) incidents.announce(entry);
+  await assignCollectWindows(tables, entries, now);
   for (const entry of entries) addDeliveries(entry, time);
 
   const usage = await store(tables, fresh, stateBytes);
+  await incidents.save(now);
   await tables.heartbeats.noteReceived(sourcesWithSilenceAlarm(ready), now);
   for (const { source, resumeIdPrefix } of ready) {
     if (resumeIdPrefix)
@@ -98,7 +105,7 @@ function createEntry(
     remembered: test?.remembered,
     heldBy: undefined,
   };
-  return { slice, event, matchResult, matches: [], deliveries: [] };
+  return { slice, event, matchResult, matches: [], incidents: undefined, deliveries: [] };
 }
 
 function addDeliveries(entry: CommitEntry, { now, queuedAt }: ClockReading): void {

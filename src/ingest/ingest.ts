@@ -15,6 +15,7 @@ import {
 } from "../providers/core/provider.js";
 import type { Handshakes } from "./handshakes.js";
 import type { Recorder } from "./recorder.js";
+import type { SenderMessages } from "./sender-messages.js";
 import { type AddressReader, SourceGuard } from "./source-guard.js";
 import { whyUnverified, withoutCredentials } from "./verify.js";
 
@@ -28,6 +29,8 @@ export interface IncomingRequest {
   workspaceId: string;
   source: Source;
   address: AddressReader;
+  /** Set for a request about one of the sender's earlier messages. */
+  messageId?: string | undefined;
   /**
    * Reads the body and calls `use`. Until `use` is done, the body counts against the memory budget
    * of `tenant`.
@@ -47,14 +50,22 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
   readonly #inFlightBytes = new Pool({ total: Number.POSITIVE_INFINITY, each: 24 * MB });
   readonly #recorder: Recorder;
   readonly #handshakes: Handshakes;
+  readonly #messages: SenderMessages;
 
-  constructor(recorder: Recorder, handshakes: Handshakes) {
+  constructor(recorder: Recorder, handshakes: Handshakes, messages: SenderMessages) {
     super();
+    this.#messages = messages;
     this.#handshakes = handshakes;
     this.#recorder = recorder;
   }
 
-  receive({ workspaceId, source, address, read }: IncomingRequest): Promise<ProviderResponse> {
+  receive({
+    workspaceId,
+    source,
+    address,
+    messageId,
+    read,
+  }: IncomingRequest): Promise<ProviderResponse> {
     const provider = providerOf(source);
     this.#guard.checkAddress(source, address);
     // Until the request is verified, its CPU time and memory are charged to a separate tenant, so
@@ -72,6 +83,15 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
         return handshake;
       }
       if (reason !== undefined) throw this.#guard.failure(source, address, reason);
+      if (messageId !== undefined) {
+        this.#guard.checkRate(source);
+        const message = { workspaceId, sourceId: source.id, messageId };
+        return this.#messages.withLatest(message, async (json) =>
+          request.method === "GET"
+            ? { status: 200, body: provider.editableMessages?.describe(json, request) }
+            : this.#accept(workspaceId, source, { ...request, storedMessage: json }),
+        );
+      }
       if (request.method === "GET") return { status: 200, body: provider.describe?.(source) };
       this.#guard.checkRate(source);
       return this.#accept(workspaceId, source, request);

@@ -8,10 +8,16 @@ import { formatSize, MB } from "../lib/size.js";
 import type { EventHead } from "../model/events/event.js";
 import type { Journal } from "../storage/journal.js";
 import { AFTER_EVERY_ID, PENDING, removeEvents } from "../storage/retention/event-removal.js";
+import { bytesOfExpiringRows, removeExpiringRows } from "../storage/retention/expiring-rows.js";
 import { whyFull } from "./quota-reason.js";
 
 /** A little more space is freed than needed, so that not every request has to remove events. */
 const SLACK = { share: 0.05, atMost: 4 * MB };
+/**
+ * Incidents and live messages keep this share of the quota when it is full. Beyond it, those that
+ * expire first make room once no event can.
+ */
+const KEYS_SHARE = 0.25;
 /** How long a request waits for boards or for other requests to make events removable. */
 const WAIT_FOR_OTHERS_MS = 10 * SECOND;
 
@@ -147,6 +153,14 @@ export class Quota {
       for await (const reached of removal) workspaceUsage.cursor.after = reached;
     }
     workspaceUsage.stored = (await usage.of(workspaceId)).bytes;
+    const excess = this.#excess(workspaceUsage, bytes);
+    if (excess > 0) {
+      const surplus =
+        (await bytesOfExpiringRows(this.#journal, workspaceId)) - KEYS_SHARE * this.#limit;
+      const enough = Math.min(surplus, excess + slack);
+      await removeExpiringRows(this.#journal, workspaceId, Number.MAX_SAFE_INTEGER, enough);
+      workspaceUsage.stored = (await usage.of(workspaceId)).bytes;
+    }
     return sumOf(uncounted.values(), (size) => size);
   }
 

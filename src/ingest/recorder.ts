@@ -7,6 +7,7 @@ import { GroupCommit } from "../lib/concurrency/group-commit.js";
 import { KeyedMutex } from "../lib/concurrency/keyed-mutex.js";
 import { runStep } from "../lib/concurrency/main-thread.js";
 import { UserError } from "../lib/errors.js";
+import { clock } from "../lib/time/clock.js";
 import { ClockWatch } from "../lib/time/clock-watch.js";
 import type { Directory, Workspace } from "../model/config/workspace.js";
 import type { Journal } from "../storage/journal.js";
@@ -153,9 +154,10 @@ async function matchAll(
 ): Promise<MatchedEvent[]> {
   const revision = revisionOf(workspace);
   const matched: MatchedEvent[] = [];
+  const receivedAt = clock.now();
   let [bindings, deliveries] = [0, 0];
   for (const event of events) {
-    const view = { type: event.type, json: event.json, headers, receivedAt: 0 };
+    const view = { type: event.type, json: event.json, headers, receivedAt };
     const matchResult = await jobs
       .matchPayload(workspace.id, revision, source.id, view)
       .catch(refuseSlowRules);

@@ -6,6 +6,7 @@ import type { Source } from "../model/config/source.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { Delivery } from "../model/events/delivery.js";
 import type { RelayEvent, Serialized } from "../model/events/event.js";
+import type { Incident } from "../model/events/incident.js";
 import type { ParsedEvent } from "../providers/core/provider.js";
 import type { NewEvent } from "../storage/tables/events.js";
 import type { SharedPart } from "../storage/tables/shared-parts.js";
@@ -46,7 +47,17 @@ export interface CommitEntry {
   event: NewEvent;
   matchResult: MatchResult;
   matches: Match[];
+  /** The incidents that the event reports on, by the value of `updateBy` that reads them. */
+  incidents: Map<string, IncidentStep> | undefined;
   deliveries: Delivery[];
+}
+
+/** An incident as it is after an event. A late event has not changed it. */
+export interface IncidentStep {
+  incident: Incident;
+  isLate: boolean;
+  /** The event brought the recovery, or the sender's deletion. */
+  isEnding: boolean;
 }
 
 /** The maximum weight of a slice. A commit of this weight takes some tens of milliseconds. */
@@ -57,24 +68,32 @@ const ROUTE_ID_BYTES = 20;
  * The stored size of a counted event: its row, its index entry and its count in the event's notes.
  */
 const COUNT_BYTES = 150;
+/** The usual size of an incident, and of a delivery's update to a live message. */
+const LIVE_BYTES = 800;
 
 /** Estimates the work of committing an event, in the units of `SLICE_WEIGHT`. */
 export function weightOf({ json, matchResult, duplicateReport }: MatchedEvent): number {
-  const { deliveries, bindings, undecided, groups, cooldowns, stateInputs } = matchResult;
-  const lookUps = groups.length + stateInputs.length / 2 + cooldowns + (duplicateReport ? 1 : 0);
+  const { deliveries, bindings, undecided, groups, cooldowns, stateInputs, reports } = matchResult;
+  const lookUps =
+    groups.length +
+    stateInputs.length / 2 +
+    cooldowns +
+    2 * (reports?.size ?? 0) +
+    (duplicateReport ? 1 : 0);
   return 5 + json.length / 500 + 4 * deliveries + bindings / 4 + undecided.length + 10 * lookUps;
 }
 
 /** Returns an upper bound for the bytes that the event adds to the journal. */
 export function bytesOf({ type, json, matchResult, remark = "" }: MatchedEvent): number {
-  const { deliveries, bindings, groups, stateInputs } = matchResult;
+  const { deliveries, bindings, groups, stateInputs, reports, subjects } = matchResult;
+  const liveBytes = reports || subjects ? LIVE_BYTES * (deliveries + (reports?.size ?? 0)) : 0;
   const eventBytes =
     ROW_BYTES +
     2 * type.length +
     remark.length +
     Buffer.byteLength(json) +
     COUNT_BYTES * (groups.length + stateInputs.length);
-  return eventBytes + ROW_BYTES * deliveries + ROUTE_ID_BYTES * (bindings - deliveries);
+  return eventBytes + liveBytes + ROW_BYTES * deliveries + ROUTE_ID_BYTES * (bindings - deliveries);
 }
 
 export function splitIntoSlices(events: readonly MatchedEvent[]): MatchedEvent[][] {

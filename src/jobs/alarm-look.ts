@@ -4,7 +4,12 @@ import { isJsonObject, type Json } from "../lib/json.js";
 import { NAME_HEADER, SCHEDULED } from "../model/config/schedule.js";
 import type { EventView } from "../model/events/event.js";
 import type { Look, Span } from "../model/events/look.js";
-import { type Notice, noticeSchema } from "../model/events/notice.js";
+import {
+  type ModeratorAction,
+  moderatorActionSchema,
+  type Notice,
+  noticeSchema,
+} from "../model/events/notice.js";
 import { isPersonalField } from "../providers/core/private-fields.js";
 import { titleAndTextLook } from "../providers/looks/title-and-text.js";
 import { readDiscordMessage } from "../providers/messages/discord-format.js";
@@ -12,6 +17,7 @@ import { finishedLook } from "../providers/messages/look.js";
 
 export const SOURCE_SILENT = "relay.source_silent";
 export const SOURCE_BACK = "relay.source_back";
+export const MODERATION = "relay.moderation";
 export const NOTICE = "relay.notice";
 
 const NOTICES_SHOWN = 6;
@@ -21,6 +27,7 @@ const NAMES_SHOWN = 5;
 export function alarmLook({ type, payload, headers }: EventView): Look {
   if (type === SCHEDULED)
     return scheduleLook(decodeURI(headers[NAME_HEADER] ?? "Schedule"), payload);
+  if (type === MODERATION) return moderationLook(moderatorActionSchema.parse(payload));
   if (type === NOTICE)
     return noticeLook(z.object({ notices: z.array(noticeSchema) }).parse(payload).notices);
   const { source, label, silence } = isJsonObject(payload) ? payload : {};
@@ -51,6 +58,30 @@ function scheduleLook(name: string, payload: Json): Look {
     fields: payloadFields(payload, isPersonalField),
   };
   return titleAndTextLook(name, payload) ?? listed;
+}
+
+function moderationLook({
+  userId,
+  did,
+  subject,
+  filterNames,
+  duration,
+  url,
+}: ModeratorAction): Look {
+  const filters = filterNames && { text: filterNames.join(", "), bold: true };
+  const what: Span[] = subject ? [{ text: subject, bold: true, url }, filters ? " in " : ""] : [];
+  return {
+    title: "🛡️ Moderator action",
+    color: "#95a5a6",
+    headline: [
+      { text: userId, userId },
+      ` ${did} `,
+      ...what,
+      filters ?? "",
+      duration ? ` for ${duration}` : "",
+    ],
+    fields: [],
+  };
 }
 
 function noticeLook(notices: readonly Notice[]): Look {

@@ -1,18 +1,24 @@
-import { Counter, type CounterSpec, subjectOf } from "../engine/matching/counter.js";
+import { Counter, type CounterSpec } from "../engine/matching/counter.js";
 import type { CompiledRoute, Router } from "../engine/matching/router.js";
 import { routeSchemaChecker } from "../engine/matching/schema-violations.js";
 import type { Selector } from "../engine/matching/selector.js";
 import { isScalar } from "../engine/matching/values.js";
+import { sumOf } from "../lib/chunks.js";
 import { isJsonObject, type JsonObject } from "../lib/json.js";
 import { chargeCpu } from "../lib/workers/cpu-budget.js";
-import { isMuted } from "../model/config/filter.js";
+import { AUTO, isMuted } from "../model/config/filter.js";
 import type { EventView, RelayEvent, Serialized } from "../model/events/event.js";
+import { followsUp, type KeyedReport } from "../model/events/incident.js";
+import type { LiveUpdate } from "../model/events/live-message.js";
 import { withContextFields } from "../providers/context-fields.js";
+import type { Provider } from "../providers/core/provider.js";
 import { providerNamed } from "../providers/registry.js";
+import { BY_SENDER, reportFor, type SourcedEvent } from "./incident-reports.js";
 import { parseEventInContext } from "./parse-event.js";
 import { planMessages } from "./plan-deliveries.js";
 import { type StateInput, stateInputsOf } from "./provider-state.js";
 import { type Revision, routerOf } from "./revision.js";
+import { needsSubject, type Subject, subjectFor } from "./subjects.js";
 
 /** Everything that matching needs from an event's payload, so that a commit never parses it. */
 export interface MatchResult {
@@ -22,8 +28,10 @@ export interface MatchResult {
   undecided: number[];
   /** The event's group for each counter of its type, in the order of `Router.counters`. */
   groups: string[];
-  /** Who or what the event is about, such as a player. Empty unless a cooldown needs it. */
-  subject: string;
+  /** By filter id, for the matching filters with a cooldown, buttons or a muted subject. */
+  subjects: Record<string, Subject> | undefined;
+  /** What the event says about incidents, by the value of `updateBy` that reads it so. */
+  reports: Map<string, KeyedReport> | undefined;
   /** What the provider needs from the event to update its state. */
   stateInputs: StateInput[];
   /**
@@ -40,9 +48,22 @@ export interface MatchResult {
   cooldowns: number;
 }
 
+/** The part of a live message's update that comes from the incident, and not from the filter. */
+export type IncidentUpdate = Omit<LiveUpdate, "sourceId" | "buttons" | "filterIds" | "subjects">;
+
 export interface Match extends CompiledRoute {
   /** How many events the filter's cooldown held back since its last message. */
   heldBack?: number | undefined;
+  subject?: Subject | undefined;
+  /** Set if the event posts or changes a live message. */
+  update?: IncidentUpdate | undefined;
+  /** The filter did not pass the event, which only updates a message that the filter has posted. */
+  isFollowUpOnly?: boolean | undefined;
+  skipsDelay?: boolean | undefined;
+  /** Set if the event is to be stored as not posted, for this reason. */
+  skipReason?: string | undefined;
+  /** When the window ends in which the filter collects the event. */
+  collectUntil?: number | undefined;
 }
 
 /**
@@ -58,10 +79,13 @@ export function matchPayload(
   const candidates = router.candidates(sourceId, serialized.type);
   const counters = router.counters(serialized.type);
   chargeCpu(5 * candidates.length);
+  const provider = providerIn(router, sourceId);
+  const updateBys = updateByValuesFor(router, sourceId, provider);
   const needsPayload =
+    updateBys.length > 0 ||
     counters.length > 0 ||
     router.routing.stateFieldsSince !== undefined ||
-    candidates.some(({ selector, filter }) => selector.rules.length > 0 || filter?.cooldown);
+    candidates.some(({ selector, filter }) => selector.rules.length > 0 || needsSubject(filter));
   const event = needsPayload
     ? parseEventInContext(router.routing, sourceId, serialized)
     : { payload: null, ...serialized };
@@ -70,7 +94,8 @@ export function matchPayload(
     passed: [],
     undecided: [],
     groups: [],
-    subject: "",
+    subjects: undefined,
+    reports: undefined,
     stateInputs: router.routing.stateFieldsSince
       ? stateInputsOf(router.routing, sourceId, event)
       : [],
@@ -99,14 +124,50 @@ export function matchPayload(
     matched.length > 1 ? planMessages(router, matched).length : matchResult.bindings;
 
   matchResult.cooldowns = matched.filter(({ filter }) => filter?.cooldown).length;
-  const hasCooldown = matchResult.cooldowns > 0;
-  if (counters.length === 0 && !hasCooldown) return matchResult;
-  const subjectFields = subjectFieldsOf(router, sourceId);
-  return {
-    ...matchResult,
-    groups: counters.map((counter) => counter.groupOf(event, subjectFields)),
-    subject: hasCooldown ? subjectOf(event, subjectFields) : "",
-  };
+  matchResult.groups = counters.map((counter) => counter.groupOf(event, provider.subjectFields));
+
+  const sourced = { event, sourceId, provider };
+  for (const { filter } of matched) {
+    if (!needsSubject(filter)) continue;
+    matchResult.subjects ??= {};
+    matchResult.subjects[filter.id] ??= subjectFor(sourced, filter);
+  }
+  for (const updateBy of updateBys) addReport(matchResult, router, sourced, updateBy, matched);
+  return matchResult;
+}
+
+/** The ways in which the source's events are keyed to live messages. */
+function updateByValuesFor(router: Router, sourceId: string, provider: Provider): string[] {
+  return [
+    ...(provider.editableMessages ? [BY_SENDER] : []),
+    ...router.updateByValues(sourceId).filter((value) => value !== AUTO || provider.incidentOf),
+  ];
+}
+
+/**
+ * Adds the event's report if it can change a message. An incident's end and a sender's own edit do
+ * so even where no filter matches them.
+ */
+function addReport(
+  matchResult: MatchResult,
+  router: Router,
+  sourced: SourcedEvent,
+  updateBy: string,
+  matched: readonly CompiledRoute[],
+): void {
+  const report = reportFor(sourced, updateBy);
+  if (!report) return;
+  const isKeyedSo = ({ filter }: CompiledRoute): boolean =>
+    (filter?.updateBy ?? BY_SENDER) === updateBy;
+  if (followsUp(report)) {
+    const routes = router.routesFrom(sourced.sourceId).filter(isKeyedSo);
+    const bindings = sumOf(routes, ({ route }) => route.destinationIds.length);
+    chargeCpu(40 * bindings);
+    matchResult.bindings += bindings;
+    matchResult.deliveries += bindings;
+  } else if (!matched.some(isKeyedSo)) return;
+  matchResult.reports ??= new Map();
+  matchResult.reports.set(updateBy, report);
 }
 
 const MAX_OVERRIDE_LENGTH = 1000;
@@ -152,10 +213,14 @@ export function matchesOf(
       if (route.selector.passesLateRules(view)) matches.push(route);
   }
   return matches
-    .filter(({ filter }) =>
+    .map((match): Match => {
+      const subject = match.filter && matchResult.subjects?.[match.filter.id];
+      return subject ? { ...match, subject } : match;
+    })
+    .filter(({ filter, subject }) =>
       event.test
         ? (event.testedFilterId ?? filter?.id) === filter?.id
-        : !filter || !isMuted(filter, event.receivedAt),
+        : !filter || !isMuted(filter, event.receivedAt, subject?.hashes),
     )
     .sort((a, b) => a.index - b.index);
 }
@@ -174,12 +239,11 @@ export function groupsOf(
   return events.map((event) =>
     counter.groupOf(
       parseEventInContext(router.routing, event.sourceId, event),
-      subjectFieldsOf(router, event.sourceId),
+      providerIn(router, event.sourceId).subjectFields,
     ),
   );
 }
 
-function subjectFieldsOf({ routing }: Router, sourceId: string): readonly string[] {
-  const source = routing.sources?.find(({ id }) => id === sourceId);
-  return source ? providerNamed(source.provider).subjectFields : [];
+export function providerIn({ routing }: Router, sourceId: string): Provider {
+  return providerNamed(routing.sources?.find(({ id }) => id === sourceId)?.provider ?? "generic");
 }

@@ -5,8 +5,10 @@ import { hashKey } from "../lib/hash-key.js";
 import { plural } from "../lib/text.js";
 import type { DestinationType } from "../model/config/destination.js";
 import { takesPayload } from "../model/config/destination.js";
+import { buttonsOfFilter } from "../model/config/filter.js";
 import { type Delivery, pendingDelivery } from "../model/events/delivery.js";
 import type { EventHead } from "../model/events/event.js";
+import type { LiveUpdate } from "../model/events/live-message.js";
 import type { Match } from "./match.js";
 
 /** One message for one destination. */
@@ -28,8 +30,9 @@ export function planMessages(router: Router, matches: readonly Match[]): Planned
   for (const match of matches) {
     for (const destinationId of match.route.destinationIds) {
       const type = destinationTypeOf(router, destinationId);
-      const heldBack = (!takesPayload(type) && match.heldBack) || "";
-      const key = `${destinationId} ${heldBack} ${matches.length > 1 && messageKeyOf(match, type)}`;
+      // A destination that takes payloads has no message to keep up to date.
+      if (takesPayload(type) && match.isFollowUpOnly) continue;
+      const key = `${destinationId} ${matches.length > 1 && mergeKeyOf(match, type)}`;
       const message = messages.get(key);
       if (!message) messages.set(key, { destinationId, matches: [match] });
       else if (delayOf(match) < delayOf(message.matches[0])) message.matches.unshift(match);
@@ -37,6 +40,14 @@ export function planMessages(router: Router, matches: readonly Match[]): Planned
     }
   }
   return [...messages.values()];
+}
+
+function mergeKeyOf(match: Match, type: DestinationType | undefined): string {
+  if (takesPayload(type)) return messageKeyOf(match, type);
+  const { update, heldBack, skipReason, collectUntil, filter } = match;
+  // An incident has one message in a destination, however many filters bring it there.
+  if (update) return update.key;
+  return [heldBack || "", skipReason, collectUntil && filter?.id, messageKeyOf(match, type)].join();
 }
 
 export function deliveriesFor(
@@ -57,8 +68,59 @@ export function deliveriesFor(
       delivery.note = `${plural(first.heldBack, "more was", "more were")} held back`;
     if (first.route.transformId) delivery.transform = "due";
     delivery.digestible = [first, ...others].every(({ filter }) => filter?.digest ?? true);
+    const type = destinationTypeOf(router, destinationId);
+    if (!takesPayload(type)) addMessageOptions(delivery, event, [first, ...others], type);
     return delivery;
   });
+}
+
+/** Applies what only concerns Discord messages: live updates, buttons and digests. */
+function addMessageOptions(
+  delivery: Delivery,
+  event: Omit<EventHead, "bytes">,
+  matches: PlannedMessage["matches"],
+  type: DestinationType | undefined,
+): void {
+  const [{ skipReason, collectUntil, filter }] = matches;
+  if (skipReason) {
+    delivery.status = "cancelled";
+    delivery.attempts = [{ at: event.receivedAt, error: skipReason }];
+  } else if (collectUntil) {
+    delivery.collectMs = durationMs(filter?.collect);
+    delivery.dueAt += collectUntil - event.receivedAt;
+    delivery.delayMs = (delivery.delayMs ?? 0) + delivery.collectMs;
+  } else delivery.live = liveUpdateFor(matches, event.sourceId, type, delivery.id);
+
+  if (matches.every(({ skipsDelay }) => skipsDelay)) {
+    delivery.dueAt = event.receivedAt;
+    delivery.delayMs = 0;
+  }
+}
+
+/**
+ * Returns the update that the matches make to their live message. A message that is no incident's,
+ * but has buttons, becomes a live message under `ownKey`, so that a press can change it.
+ */
+export function liveUpdateFor(
+  matches: PlannedMessage["matches"],
+  sourceId: string,
+  type: DestinationType | undefined,
+  ownKey: string,
+): LiveUpdate | undefined {
+  const [{ update }] = matches;
+  const buttons = [...new Set(matches.flatMap(({ filter }) => buttonsOfFilter(filter)))];
+  if (!update && (buttons.length === 0 || type !== "channel")) return undefined;
+  return {
+    sequence: 0,
+    ...update,
+    key: update?.key || ownKey,
+    isNews: matches.some((match) => match.update?.isNews ?? true),
+    isFollowUp: matches.every((match) => match.update?.isFollowUp) || undefined,
+    sourceId,
+    buttons,
+    filterIds: [...new Set(matches.flatMap(({ filter }) => filter?.id ?? []))],
+    subjects: matches.find(({ subject }) => subject)?.subject?.hashes ?? [],
+  };
 }
 
 export function delayOf({ filter }: Pick<CompiledRoute, "filter">): number {

@@ -11,13 +11,15 @@ import type { EventView, Serialized, StoredEvent } from "../model/events/event.j
 import { RELAY_ITSELF } from "../model/events/event.js";
 import { withContextFields } from "../providers/context-fields.js";
 import { abridge } from "./abridge.js";
-import { groupsOf, matchPayload } from "./match.js";
+import { MODERATION } from "./alarm-look.js";
+import { groupsOf, matchPayload, providerIn } from "./match.js";
 import { PARSING_COST, parseEvent, parseEventInContext } from "./parse-event.js";
 import { fieldsWithoutState, stateInputsOf } from "./provider-state.js";
 import { readEvents } from "./read-events.js";
 import { type RenderOptions, renderEvent } from "./render.js";
 import { type Revision, routerOf } from "./revision.js";
 import { scoresOf } from "./score.js";
+import { subjectFor } from "./subjects.js";
 
 type SerializedEvent = Serialized<EventView>;
 type SourceEvent = SerializedEvent & { sourceId: string | undefined };
@@ -65,7 +67,7 @@ export const PURE_JOBS = {
 
   /** Describes the event in one line of markdown, using its provider's look. */
   headline(event: StoredEvent, source: Origin | undefined): string {
-    if (event.type === SCHEDULED && event.outcome === "alarm")
+    if ([SCHEDULED, MODERATION].includes(event.type) && event.outcome === "alarm")
       return renderEvent(parseEvent(event), { provider: RELAY_ITSELF }, Selector.of(MATCH_ALL))
         .line;
     if (source) return renderEvent(parseEvent(event), source, Selector.of(MATCH_ALL)).line;
@@ -75,11 +77,12 @@ export const PURE_JOBS = {
   },
 
   trace(revision: Revision, event: Serialized<TraceableEvent>) {
-    const { routing } = routerOf(revision);
-    return traceEvent(routing, {
-      ...event,
-      ...parseEventInContext(routing, event.sourceId, event),
-    });
+    const [router, { sourceId }] = [routerOf(revision), event];
+    const parsed = { ...event, ...parseEventInContext(router.routing, sourceId, event) };
+    const sourced = { event: parsed, sourceId, provider: providerIn(router, sourceId) };
+    return traceEvent(router.routing, parsed, (filter) =>
+      filter.subjectMutes ? subjectFor(sourced, filter).hashes : [],
+    );
   },
 
   judge: (revision: Revision, selection: Selection, event: SourceEvent) =>

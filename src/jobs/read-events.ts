@@ -29,7 +29,7 @@ export function readEvents(
 ): Serialized<ParsedEvent>[] {
   // Between threads, a buffer arrives as plain bytes.
   const body = Buffer.from(request.body.buffer, request.body.byteOffset, request.body.length);
-  chargeCpu(READING_COST * body.length);
+  chargeCpu(READING_COST * (body.length + (request.storedMessage?.length ?? 0)));
   const events = applyConfiguredPaths(
     providerOf(source).parse({ ...request, body }, source),
     headers,

@@ -6,6 +6,7 @@ import {
   ANY_PLAYER_FIELD,
   isStateField,
   SOURCE_FIELD,
+  TIME_FIELD,
   TYPE_FIELD,
 } from "../model/config/condition.js";
 import type { Origin } from "../model/config/source.js";
@@ -26,7 +27,7 @@ class EventContextFields implements ContextFields {
     const { event, origin } = this;
     if (isStateField(name)) return event.remembered?.[name];
     if (name === TYPE_FIELD) return event.type;
-    if (name === "event.time") return new Date(event.receivedAt).toISOString();
+    if (name === TIME_FIELD) return new Date(event.receivedAt).toISOString();
     if (!origin || origin.provider === RELAY_ITSELF) return undefined;
     if (name === SOURCE_FIELD) return anyOf([origin.label, origin.name]);
     const provider = providerNamed(origin.provider);
@@ -67,7 +68,7 @@ export function withContextFields(
 
 /** Returns the names of the context fields that a provider's events have. */
 export function contextFieldsOf({ participants }: Provider): string[] {
-  return [TYPE_FIELD, SOURCE_FIELD, ...(participants ? [ANY_PLAYER_FIELD] : [])];
+  return [TYPE_FIELD, SOURCE_FIELD, TIME_FIELD, ...(participants ? [ANY_PLAYER_FIELD] : [])];
 }
 
 /** Returns a sample value for each field that provider state adds to events of this type. */

@@ -78,11 +78,16 @@ export function providerNamed(name: string): Provider {
   );
 }
 
-export type ProviderFeed = Feed & { provider: Provider };
+/** A feed with the providers that offer it. */
+export type ProviderFeed = Feed & { providers: readonly Provider[] };
 
-export const FEEDS: readonly ProviderFeed[] = PROVIDERS.flatMap((provider) =>
-  (provider.feeds ?? []).map((feed) => ({ ...feed, provider })),
-);
+export const FEEDS: readonly ProviderFeed[] = [
+  ...new Set(PROVIDERS.flatMap(({ feeds = [] }) => feeds)),
+].map((feed) => ({ ...feed, providers: PROVIDERS.filter(({ feeds }) => feeds?.includes(feed)) }));
+
+export function isFeedFor({ providers }: ProviderFeed, source: { provider: string }): boolean {
+  return providers.some(({ name }) => name === source.provider);
+}
 
 export function feedNamed(typed: string): ProviderFeed {
   const name = typed

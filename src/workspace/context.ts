@@ -11,6 +11,7 @@ import type { QueueScheduler } from "../delivery/queue/scheduler.js";
 import type { WakeReason } from "../delivery/queue/wake-reason.js";
 import { BANNED, ban } from "../delivery/senders/discord/ban.js";
 import type { Tunnels } from "../delivery/senders/tunnels.js";
+import { renderCard } from "../engine/rendering/card.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import {
   type BoardView,
@@ -20,6 +21,7 @@ import {
 } from "../features/boards/view.js";
 import { type DryRun, dryRun } from "../features/explain/dry-run.js";
 import { Records, type RecordsParts } from "../features/explain/records.js";
+import { openIncidents } from "../features/incidents/open-incidents.js";
 import type { Handshakes } from "../ingest/handshakes.js";
 import type { RecordedEvent, Recorder } from "../ingest/recorder.js";
 import type { Refusals } from "../ingest/refusals.js";
@@ -38,9 +40,12 @@ import type { StoredDelivery } from "../model/events/delivery.js";
 import { type EventHead, type EventView, serialized } from "../model/events/event.js";
 import type { Message } from "../model/events/message.js";
 import type { ShortLived } from "../storage/key-value/short-lived.js";
+import type { PageRequest } from "../storage/sql/paging.js";
 import type { Refusal } from "../storage/tables/refusals.js";
+import type { ModeratorScope } from "./access.js";
 import { IrreversibleActions } from "./irreversible-actions.js";
 import type { Holder, Logins } from "./logins.js";
+import { ModeratorContext } from "./moderator-context.js";
 import { warningsFor } from "./warnings.js";
 
 /**
@@ -102,6 +107,10 @@ export interface WorkspaceContext {
     preview(board: Board): Promise<BoardView>;
     reset(board: Board): Promise<void>;
   };
+  /** The open incidents of all sources, latest first. */
+  openIncidents(page: PageRequest): ReturnType<typeof openIncidents>;
+  /** Returns the much narrower context that a moderator's commands and buttons get. */
+  asModerator(scope: ModeratorScope, userId: string): ModeratorContext;
   wakeQueue(destinationId: string, reason: WakeReason): void;
   replayFailed(only: Parameters<Replayer["replayFailed"]>[1]): Promise<ReplayResult>;
   replayEvent(event: EventHead, only?: ReplayTarget): Promise<number>;
@@ -156,6 +165,8 @@ export function openContext(
   const records = new Records(id, parts);
   const irreversible = new IrreversibleActions(id, parts);
   const author = { id: randomId("chg"), by };
+  const change: WorkspaceContext["change"] = (edit, { byOwner, ...options } = {}) =>
+    catalog.change(id, byOwner ? edit : withOwnerWarning(file, edit, warn), { ...options, author });
   return {
     get workspace() {
       return catalog.workspace(id);
@@ -164,11 +175,7 @@ export function openContext(
     policy: catalog.policy,
     records,
     irreversible,
-    change: (edit, { byOwner, ...options } = {}) =>
-      catalog.change(id, byOwner ? edit : withOwnerWarning(file, edit, warn), {
-        ...options,
-        author,
-      }),
+    change,
     loadAsOperator: (configuration, folder) =>
       loadConfigFile(parts, id, configuration, { by: "operator", folder }),
     warnings: async () => [
@@ -213,6 +220,13 @@ export function openContext(
         );
       },
     },
+    openIncidents(page) {
+      const workspace = catalog.workspace(id);
+      const sourceIds = workspace.sources.map((source) => source.id);
+      return openIncidents(parts.journal.reportsOf(id), workspace, sourceIds, page);
+    },
+    asModerator: (scope, userId) =>
+      new ModeratorContext({ ...parts, workspaceId: id, change }, scope, userId),
     wakeQueue: (destinationId, reason) =>
       parts.queues.wakeNow({ workspaceId: id, destinationId }, reason),
     replayFailed: (only) => replayer.replayFailed(id, only),
@@ -264,6 +278,10 @@ async function withMessage(
   await parts.memoryBudget.use(
     delivery.workspaceId,
     delivery.keptBytes || delivery.event.bytes,
-    async () => use((await parts.renderer.render([delivery], target))[0]),
+    async () => {
+      const [message] = await parts.renderer.render([delivery], target);
+      const { live: update } = delivery;
+      return use(message && update ? renderCard({ message, update }, target) : message);
+    },
   );
 }

@@ -36,6 +36,7 @@ async function furnishedGuild() {
     per: "type",
   };
   ids.boards = (await api.create("boards", board)).id;
+  ids.moderators = (await api.create("moderators", { name: "private", roleId: owner.guild.id })).id;
   ids.schemas = (await api.create("schemas", { name: "private", jsonSchema: {} })).id;
   const schedule = {
     name: "private",

@@ -18,7 +18,7 @@ test("undo brings a deleted filter back with its binding, and says who deleted i
 test("undo goes back one whole command at a time", async () => {
   const { admin, channel, send } = await newFeed(bot);
   await admin.run("feed", { name: "chat" });
-  await admin.run("filter mute", { filter: "chat" });
+  await admin.run("filter edit", { filter: "chat", delay: "5m" });
   await admin.run("undo");
   await admin.run("undo");
   expect((await admin.run("filter list")).text).not.toContain("chat");

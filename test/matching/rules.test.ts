@@ -67,7 +67,7 @@ test.each(["equals", "contains", "starts_with", "ends_with", "matches", "in"])(
 );
 
 const valueFor = (operator: string) =>
-  operator.endsWith("cidr") ? "::1" : operator.endsWith("within") ? "1, 2, 3" : "1";
+  ({ in_cidr: "::1", within: "1, 2, 3", during: "Mon" })[operator.replace("not_", "")] ?? "1";
 
 test.each([{}, { x: null }])("only the not_ operators match a missing field in %j", (payload) => {
   const matching = OPERATORS.filter(

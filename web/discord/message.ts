@@ -24,15 +24,22 @@ export class MessageElement extends PlainElement {
   }
 
   override render(): unknown {
-    const { username = "Relay", content, embeds = [] } = this.body;
+    const { username = "Relay", content, embeds = [], components = [] } = this.body;
+    const buttons = components.flatMap((row) => row.components);
     const messages = html`<discord-messages .lightTheme=${!isDark()}>
       <discord-message .author=${username} avatar="assets/logo.svg" timestamp="" bot>
         ${content ? markdown(content) : nothing}${embeds.map(embedView)}
+        ${buttons.length > 0 ? buttonsView(buttons) : nothing}
       </discord-message>
     </discord-messages>`;
     // Some of the components read the theme only once, so recreate them when the theme changes.
     return keyed(isDark(), messages);
   }
+}
+
+/** The buttons only show how the message looks, so they are not real controls. */
+function buttonsView(buttons: readonly { label: string }[]): TemplateResult {
+  return html`<div slot="components" class="message-buttons">${buttons.map(({ label }) => html`<span>${label}</span>`)}</div>`;
 }
 
 // Titles and names are passed in slots. As attributes they would lose their markdown, and the

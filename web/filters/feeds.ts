@@ -15,7 +15,9 @@ export class FeedButtons extends WorkspaceElement {
         this.workspace.get<Feeds>("feeds"),
         this.workspace.all("sources"),
       ]);
-      return data.filter((feed) => sources.some(({ provider }) => provider === feed.provider));
+      return data.filter((feed) =>
+        sources.some(({ provider }) => feed.providers.includes(provider)),
+      );
     },
   });
 

@@ -387,7 +387,7 @@ spec:
                     required: [ field, operator ]
                     properties:
                       field: { type: string }
-                      operator: { description: "One of: equals, not_equals, contains, not_contains, contains_any, not_contains_any, starts_with, ends_with, matches, gt, gte, lt, lte, in, not_in, in_list, not_in_list, within, not_within, in_cidr, not_in_cidr, exists, not_exists", type: string }
+                      operator: { description: "One of: equals, not_equals, contains, not_contains, contains_any, not_contains_any, starts_with, ends_with, matches, gt, gte, lt, lte, in, not_in, in_list, not_in_list, within, not_within, in_cidr, not_in_cidr, during, not_during, exists, not_exists", type: string }
                       value: { x-kubernetes-preserve-unknown-fields: true, nullable: true }
                       ignoreCase: { type: boolean }
                       since: { description: The window of vf_event_count; 1h when absent, type: string }
@@ -407,10 +407,16 @@ spec:
                       type: string
                       enum: [ embed, text ]
                     mention: { type: string }
+                    buttons: { description: "true for all, or some of: acknowledge, mute", x-kubernetes-preserve-unknown-fields: true }
                     username: { type: string }
                     avatar: { type: string }
                 delay: { description: How long each message waits, type: string }
                 cooldown: { description: At most one message per subject in this time, type: string }
+                cooldownPer: { description: "The fields that make the cooldown's subject, with commas", type: string }
+                updateBy: { description: "Keeps one message per incident up to date: auto, or the key's fields with commas", type: string }
+                remind: { description: "Pings again after this long, until an open incident is acknowledged", type: string }
+                collect: { description: Gathers this long a window's events into a digest, type: string }
+                quietHours: { description: "When to post silently and without pings, such as 22:00-07:00 Europe/Berlin", type: string }
                 muted: { x-kubernetes-preserve-unknown-fields: true }
                 digest: { description: false keeps full messages however long the queue is, type: boolean }
                 feed: { description: "A feed to take the other fields from, such as kills", type: string }
@@ -577,7 +583,7 @@ spec:
                     required: [ field, operator ]
                     properties:
                       field: { type: string }
-                      operator: { description: "One of: equals, not_equals, contains, not_contains, contains_any, not_contains_any, starts_with, ends_with, matches, gt, gte, lt, lte, in, not_in, in_list, not_in_list, within, not_within, in_cidr, not_in_cidr, exists, not_exists", type: string }
+                      operator: { description: "One of: equals, not_equals, contains, not_contains, contains_any, not_contains_any, starts_with, ends_with, matches, gt, gte, lt, lte, in, not_in, in_list, not_in_list, within, not_within, in_cidr, not_in_cidr, during, not_during, exists, not_exists", type: string }
                       value: { x-kubernetes-preserve-unknown-fields: true, nullable: true }
                       ignoreCase: { type: boolean }
                       since: { description: The window of vf_event_count; 1h when absent, type: string }
@@ -899,6 +905,79 @@ spec:
                 id: { type: string }
                 workspace: { type: string }
                 cronJobId: { description: The same as id, type: string }
+---
+apiVersion: apiextensions.k8s.io/v1
+kind: CustomResourceDefinition
+metadata:
+  name: relaymoderators.eventrelay.io
+spec:
+  group: eventrelay.io
+  scope: Namespaced
+  names:
+    kind: RelayModerator
+    plural: relaymoderators
+    categories: [ relay ]
+  versions:
+    - name: v1alpha1
+      served: true
+      storage: true
+      subresources:
+        status: {}
+      additionalPrinterColumns:
+        - name: ID
+          type: string
+          jsonPath: .status.id
+        - name: Ready
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].status
+        - name: Reason
+          type: string
+          jsonPath: .status.conditions[?(@.type=="Ready")].reason
+        - name: Age
+          type: date
+          jsonPath: .metadata.creationTimestamp
+      schema:
+        openAPIV3Schema:
+          type: object
+          properties:
+            spec:
+              type: object
+              required: [ roleId ]
+              properties:
+                name: { type: string }
+                description: { type: string }
+                roleId: { description: The Discord role whose members may use /mod and the buttons, type: string }
+                sourceRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
+                apiKeyRef:
+                  description: A Secret or RelayAPIKey with the key to use
+                  type: object
+                  required: [ name ]
+                  properties:
+                    name: { type: string }
+                    key: { type: string }
+            status:
+              type: object
+              properties:
+                conditions:
+                  type: array
+                  items:
+                    type: object
+                    required: [ type, status, reason, message, lastTransitionTime ]
+                    properties:
+                      type: { type: string }
+                      status: { type: string }
+                      reason: { type: string }
+                      message: { type: string }
+                      lastTransitionTime: { type: string }
+                      observedGeneration: { type: integer }
+                observedGeneration: { type: integer }
+                lastSyncTime: { description: When syncing last changed its conditions, type: string }
+                ignoredFields:
+                  description: What the spec asks for and Relay cannot do
+                  type: array
+                  items: { type: string }
+                id: { type: string }
+                workspace: { type: string }
 ---
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition

@@ -144,7 +144,7 @@ export function removeWithRoutes(
   id: string,
 ): void {
   const dependents = dependentsOf(draft.workspace, id);
-  for (const dependentKind of ["routes", "boards", "filters"] as const)
+  for (const dependentKind of ["routes", "boards", "moderators", "filters"] as const)
     draft.remove(dependentKind, ...dependents[dependentKind].map((each) => each.id));
   draft.remove(kind, id);
 }

@@ -12,6 +12,11 @@ const FIELD_WORDS: Readonly<Record<string, string>> = {
   style: "look",
   sourceId: "source",
   muted: "mute",
+  updateBy: "updating",
+  cooldownPer: "cooldown's subject",
+  quietHours: "quiet hours",
+  remind: "reminders",
+  collect: "digest",
   notify: "reports",
 };
 

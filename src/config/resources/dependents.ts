@@ -3,7 +3,7 @@ import { getById } from "../validation/kinds.js";
 import { referrersOf } from "./referrers.js";
 import { shortHashOf, versionOf } from "./versions.js";
 
-export type Dependents = Pick<Collections, "filters" | "routes" | "boards">;
+export type Dependents = Pick<Collections, "filters" | "routes" | "boards" | "moderators">;
 
 /**
  * Returns the resources that are deleted along with a source or a filter. Both the confirmation
@@ -14,6 +14,7 @@ export function dependentsOf(workspace: Collections, id: string): Dependents {
   const ids = [id, ...filters.map((filter) => filter.id)];
   return {
     filters,
+    moderators: referrersOf(workspace, "moderators", id),
     routes: [...new Set(ids.flatMap((each) => referrersOf(workspace, "routes", each)))],
     boards: [...new Set(ids.flatMap((each) => referrersOf(workspace, "boards", each)))],
   };
@@ -27,11 +28,11 @@ export function deletionVersionOf(
   kind: "sources" | "filters",
   id: string,
 ): string {
-  const { filters, routes, boards } = dependentsOf(workspace, id);
+  const { filters, routes, boards, moderators } = dependentsOf(workspace, id);
   return shortHashOf([
     versionOf(workspace, kind, getById(workspace, kind, id)),
     filters.map((filter) => versionOf(workspace, "filters", filter)),
     routes.map((route) => versionOf(workspace, "routes", route)),
-    boards.map((board) => board.id),
+    [...boards, ...moderators].map((each) => each.id),
   ]);
 }

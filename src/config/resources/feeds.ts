@@ -5,6 +5,7 @@ import type { Filter } from "../../model/config/filter.js";
 import type { Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { ProviderFeed } from "../../providers/registry.js";
+import { isFeedFor } from "../../providers/registry.js";
 import { findByName } from "../validation/kinds.js";
 import { type Binding, bind } from "./bindings.js";
 import type { Draft } from "./draft.js";
@@ -39,9 +40,10 @@ export function addFeed<Target extends Destination>(
   destination: Target,
   { feed, source, delay }: FeedRequest,
 ): { filter: Filter; isNew: boolean; binding: Binding<Target> } {
-  if (source && source.provider !== feed.provider.name) {
+  if (source && !isFeedFor(feed, source)) {
+    const senders = new Intl.ListFormat("en-GB").format(feed.providers.map(({ title }) => title));
     throw new UserError(
-      `The feed "${feed.name}" is for ${feed.provider.title}, and "${source.name}" is not. Pick another source.`,
+      `The feed "${feed.name}" is for ${senders}, and "${source.name}" is not. Pick another source.`,
     );
   }
   const { workspace } = draft;

@@ -9,6 +9,7 @@ import { inputOf, maskedInputOf } from "../validation/inputs.js";
 import { secretFieldsOfKind } from "../validation/masks.js";
 import { describeChanges } from "./change-summary.js";
 import type { Draft } from "./draft.js";
+import { changesOnlyState, withStateOf } from "./operating-state.js";
 
 const MAX_STEPS = 20;
 /**
@@ -41,7 +42,7 @@ export function withHistoryStep(
   after: Workspace,
   { id, by }: Pick<Step, "id" | "by">,
 ): Workspace {
-  const changes = differencesBetween(before, after);
+  const changes = differencesBetween(before, after).filter((each) => !changesOnlyState(each));
   // Undo and `Draft.clear` set the history themselves.
   if (changes.length === 0 || after.history !== before.history) return after;
   const history = before.history ?? [];
@@ -119,7 +120,11 @@ function applyReversal(
   const secrets = keepsSecrets
     ? Object.entries(current).filter(([field]) => isSecretField(kind, field))
     : [];
-  const restored = { ...was, ...Object.fromEntries(secrets), updatedAt: clock.isoNow() };
+  const restored = {
+    ...withStateOf(kind, was, current),
+    ...Object.fromEntries(secrets),
+    updatedAt: clock.isoNow(),
+  };
   return { ...workspace, [kind]: resources.with(resources.indexOf(current), restored as Resource) };
 }
 

@@ -92,7 +92,7 @@ function refuseForeignReferences<K extends ConfigKind>(
   const hasSource = needs.some(
     ({ other, needed }) => other === "sources" || ("sourceId" in needed && needed.sourceId),
   );
-  if ((kind === "routes" || kind === "boards") && !hasSource) {
+  if (["routes", "boards", "moderators"].includes(kind) && !hasSource) {
     throw new UserError(
       "spec.sourceRef: Name a source. Without one this would get the events of other namespaces too.",
     );

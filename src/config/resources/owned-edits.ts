@@ -1,11 +1,14 @@
+import { UserError } from "../../lib/errors.js";
+import type { Stored } from "../../model/config/resource.js";
 import { differencesBetween } from "../validation/differences.js";
 import type { Edit } from "./draft.js";
 import { namespaceOf } from "./namespaces.js";
+import { changedFields, changesOnlyState } from "./operating-state.js";
 import { MANAGED_BY_FILE } from "./reconcile.js";
 
 /**
  * Wraps an edit so that it warns when it changes a resource that the watched `--config` file or the
- * Kubernetes operator will revert.
+ * Kubernetes operator will revert. They leave a mute alone unless they name it, and then it is refused.
  */
 export function withOwnerWarning<Result>(
   file: { path: string; workspaceId: string | undefined } | undefined,
@@ -16,18 +19,30 @@ export function withOwnerWarning<Result>(
     const before = draft.workspace;
     const result = await edit(draft);
     const isWatched = file?.workspaceId === before.id;
-    const touched = differencesBetween(before, draft.workspace).find(
-      ({ was }) =>
-        was && (namespaceOf(was) || (isWatched && was.declared?.owner === MANAGED_BY_FILE)),
-    )?.was;
-    if (touched) {
-      const namespace = namespaceOf(touched);
-      const origin = namespace
-        ? `the Kubernetes namespace ${namespace}. Its resource`
-        : `${file?.path}. The file`;
-      warn(
-        `${"destinationIds" in touched ? "This binding" : `"${touched.name}"`} comes from ${origin} will win: whatever it sets is put back, so make lasting changes there.`,
-      );
+    const originOf = (resource: Stored): string | undefined => {
+      const namespace = namespaceOf(resource);
+      if (namespace) return `the Kubernetes namespace ${namespace}. Its resource`;
+      return isWatched && resource.declared?.owner === MANAGED_BY_FILE
+        ? `${file.path}. The file`
+        : undefined;
+    };
+    for (const difference of differencesBetween(before, draft.workspace)) {
+      const { was, is } = difference;
+      const origin = was && originOf(was);
+      if (!origin) continue;
+      const subject = "destinationIds" in was ? "This binding" : `"${was.name}"`;
+      if (!changesOnlyState(difference)) {
+        warn(
+          `${subject} comes from ${origin} will win: whatever it sets is put back, so make lasting changes there.`,
+        );
+        break;
+      }
+      const named =
+        is && changedFields(was, is).find((field) => was.declared?.namedState?.includes(field));
+      if (named)
+        throw new UserError(
+          `${subject} comes from ${origin} sets "${named}", and would put it back at once. Change or delete that line there.`,
+        );
     }
     return result;
   };

@@ -11,9 +11,10 @@ import {
   type Kind,
   type Resources,
 } from "../../model/config/workspace.js";
-import { sameInput } from "../validation/inputs.js";
+import { inputOf, sameInput } from "../validation/inputs.js";
 import { mergeSecretFields } from "../validation/masks.js";
 import type { Draft } from "./draft.js";
+import { stateFieldsOf } from "./operating-state.js";
 import { isUsed } from "./referrers.js";
 
 /** A placeholder in an input for the id of another resource, which may not exist yet. */
@@ -111,14 +112,16 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
     (knownId ? draft.workspace[kind].find(({ id }) => id === knownId) : undefined) ??
     findRekeyed(draft, declaration);
   draft.pendingRemoval.delete(before?.id ?? "");
+  const namedState = stateFieldsOf(kind).filter((field) => input[field] !== undefined);
   const declared: Declared = {
+    ...(namedState.length > 0 && { namedState }),
     key,
     // Only the watched file takes over ownership, because it reverts every other change anyway.
     owner: owner === MANAGED_BY_FILE ? owner : (before?.declared?.owner ?? owner),
     made: before ? (before.declared?.made ?? false) : true,
   };
   try {
-    const resolved = resolve(input, ids, []);
+    const resolved = resolve({ ...input, ...unnamedStateOf(declaration, before) }, ids, []);
     const secretFields = before && "secretFields" in before && internal?.secretFields;
     const internalFields = {
       ...internal,
@@ -142,6 +145,23 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
     if (!(error instanceof UserError)) throw error;
     throw new UserError(`${locate(error.path)}: ${error.message}`, error.code);
   }
+}
+
+/**
+ * Returns the state, such as a mute from chat, that the declaration leaves alone by not naming it.
+ * State that the previous declaration named came from there, and goes when its line is deleted.
+ */
+function unnamedStateOf(
+  { kind, input }: Declaration,
+  before: Resources[ConfigKind] | undefined,
+): object {
+  const isKept = (field: string): boolean =>
+    stateFieldsOf(kind).includes(field) &&
+    input[field] === undefined &&
+    !before?.declared?.namedState?.includes(field);
+  return Object.fromEntries(
+    Object.entries(before ? inputOf(kind, before) : {}).filter(([field]) => isKept(field)),
+  );
 }
 
 /**

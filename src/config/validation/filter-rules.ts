@@ -1,15 +1,18 @@
 import { isDeepStrictEqual } from "node:util";
 import { DEFAULT_SINCE, isCountField } from "../../engine/matching/counter.js";
+import { timeRuleObjection } from "../../engine/matching/rules.js";
 import { durationMs, formatDuration } from "../../lib/duration.js";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { isJsonObject } from "../../lib/json.js";
 import { didYouMean } from "../../lib/suggest.js";
 import type { Condition } from "../../model/config/condition.js";
-import { type Filter, filterInputSchema } from "../../model/config/filter.js";
+import { AUTO, type Filter, filterInputSchema } from "../../model/config/filter.js";
 import { listIdOf } from "../../model/config/list.js";
 import type { Kind, Resources } from "../../model/config/workspace.js";
 import type { Feed } from "../../providers/core/provider.js";
-import { feedNamed } from "../../providers/registry.js";
+import { generic } from "../../providers/generic/index.js";
+import { feedNamed, providerNamed } from "../../providers/registry.js";
+import { checkAutoHasKey, checkOptionsAgree, readKeyFields } from "./filter-options.js";
 import type { CheckContext, KindRules, Policy, Reference } from "./kind-rules.js";
 import { termsIn } from "./typed/fields.js";
 import { readRules } from "./typed/rules.js";
@@ -34,7 +37,19 @@ export const filterRules: KindRules<Filter> = {
     const conditions = readRules(fields.conditions, previous?.conditions, terms);
     checkRules("conditions", conditions, { policy, workspace }, previous?.conditions);
     const style = readStyle(fields.style, previous?.style, terms);
-    return { ...fields, conditions, style, madeFrom: feed?.name ?? previous?.madeFrom };
+    const filter = {
+      ...fields,
+      conditions,
+      style,
+      updateBy: readKeyFields("updateBy", fields.updateBy, terms),
+      cooldownPer: readKeyFields("cooldownPer", fields.cooldownPer, terms),
+      madeFrom: feed?.name ?? previous?.madeFrom,
+    };
+    checkOptionsAgree(filter);
+    // A feed may be added before its source.
+    if (filter.updateBy === AUTO && previous?.updateBy !== AUTO && !feed)
+      checkAutoHasKey(filter, workspace);
+    return filter;
   },
 
   otherReferences: (filter) => listsNeededBy(filter.conditions),
@@ -103,10 +118,15 @@ export function checkRules(
         [key, index, "value"],
       );
     }
+    const isStored = earlier.some((old) => isDeepStrictEqual(old, condition));
+    // Only a sender without a preset could have such a field of its own.
+    const objection = !isStored && timeRuleObjection(condition);
+    if (objection && !workspace.sources.some(({ provider }) => providerNamed(provider) === generic))
+      throw new UserError(objection, "INVALID_CONDITION", [key, index, "field"]);
     if (!isCountField(condition.field)) return;
     const windowMs = durationMs(condition.since ?? DEFAULT_SINCE);
     // A rule from before RETENTION was lowered must not block every other edit.
-    if (windowMs > policy.RETENTION && !earlier.some((old) => isDeepStrictEqual(old, condition))) {
+    if (windowMs > policy.RETENTION && !isStored) {
       throw new UserError(
         `A window of ${formatDuration(windowMs)} cannot be counted: events are kept for ${formatDuration(policy.RETENTION)}. Shorten it, or have the operator raise RETENTION.`,
         "INVALID_CONDITION",

@@ -29,7 +29,11 @@ export async function buildBatch(
 ): Promise<Batch | undefined> {
   const [first] = due;
   if (!packing) return batchOf([first], undefined);
-  const messages = await renderer.render(due, target, RENDER_TIME_LIMIT_MS);
+  const messages = await renderer.render(
+    due,
+    target,
+    first.collectMs ? undefined : RENDER_TIME_LIMIT_MS,
+  );
   return runStep(first.workspaceId, () => {
     const items: BatchItem[] = [];
     for (const [index, delivery] of due.entries()) {
@@ -47,7 +51,7 @@ export async function buildBatch(
       } else items.push({ message, digestible: delivery.digestible, deliveries: [delivery] });
     }
     if (items.length === 0) return undefined;
-    const { body, count } = packing.pack(items);
+    const { body, count } = packing.pack(items, first.collectMs);
     return batchOf(
       items.slice(0, count).flatMap(({ deliveries }) => deliveries),
       body,
@@ -55,7 +59,7 @@ export async function buildBatch(
   });
 }
 
-function batchOf(deliveries: readonly Delivery[], body: string | undefined): Batch {
+export function batchOf(deliveries: readonly Delivery[], body: string | undefined): Batch {
   return {
     nonce: randomBytes(12).toString("hex"),
     body,

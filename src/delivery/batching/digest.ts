@@ -2,14 +2,25 @@ import { discordBody } from "../../engine/rendering/discord-body.js";
 import { jsonBytes, LIMITS } from "../../engine/rendering/limits.js";
 import { LINK_MARK } from "../../engine/rendering/markdown.js";
 import { colorNumber } from "../../lib/color.js";
+import { formatDuration } from "../../lib/duration.js";
 import type { DiscordBody, Embed, Message } from "../../model/events/message.js";
 
 const MIXED_COLOR = colorNumber("#95a5a6");
 // The footer counts toward Discord's total too.
 const LINES_LIMIT = { length: LIMITS.embedTotal - 50, bytes: LIMITS.embedBytes - 250 };
 
+/** Says why a digest is one: its events were collected in a window, or else the queue is behind. */
+export function digestCaption(count: number, collectMs?: number): string {
+  return collectMs
+    ? `${count} events in ${formatDuration(collectMs)}`
+    : `Catching up: ${count} events`;
+}
+
 /** Combines as many messages as fit into one post, with one line for each message. */
-export function digest(messages: readonly Message[]): { body: DiscordBody; count: number } {
+export function digest(
+  messages: readonly Message[],
+  collectMs?: number,
+): { body: DiscordBody; count: number } {
   const blocks: string[] = [];
   const remaining = { ...LINES_LIMIT };
   let count = 0;
@@ -29,7 +40,7 @@ export function digest(messages: readonly Message[]): { body: DiscordBody; count
   const included = messages.slice(0, count);
   const colors = new Set(included.map(({ embed }) => embed?.color ?? MIXED_COLOR));
   const color = colors.size === 1 ? [...colors][0] : MIXED_COLOR;
-  const footer = { text: `Catching up: ${count} events, oldest first` };
+  const footer = { text: `${digestCaption(count, collectMs)}, oldest first` };
   const embeds = blocks.map(
     (description, index): Embed => ({
       description,

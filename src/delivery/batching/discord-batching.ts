@@ -11,9 +11,13 @@ const POSTS_BEFORE_DIGEST = 10;
 export const DISCORD_PACKING: Packing = { lookAhead: 150, pack: packForDiscord };
 
 /** Fills one Discord message from the head of a queue, keeping the order of the deliveries. */
-export function packForDiscord(deliveries: readonly Packable[]): Packed {
+export function packForDiscord(deliveries: readonly Packable[], collectMs?: number): Packed {
   const all = deliveries.map(({ message }) => message);
   const messages = postableTogether(all);
+  if (collectMs && messages.length > 1) {
+    const { body, count } = digest(messages, collectMs);
+    return { body: JSON.stringify(body), count };
+  }
   const count = countInOnePost(messages);
   if (isFarBehind(all)) {
     const firstUndigestible = deliveries.findIndex(({ digestible }) => !digestible);
@@ -27,8 +31,8 @@ export function packForDiscord(deliveries: readonly Packable[]): Packed {
 }
 
 /**
- * Returns the leading messages that can share a post. A post has one sender name and avatar, and a
- * limited number of mentions.
+ * Returns the leading messages that can share a post. A post has one sender name and avatar, is
+ * silent or not, and has a limited number of mentions.
  */
 export function postableTogether(messages: readonly Message[]): Message[] {
   const [first] = messages;
@@ -36,7 +40,7 @@ export function postableTogether(messages: readonly Message[]): Message[] {
   return takeWhile(messages, (message) => {
     for (const each of message.mention?.split(" ") ?? []) mentions.add(each);
     const isSameSender = message.username === first?.username && message.avatar === first?.avatar;
-    return isSameSender && mentions.size <= MAX_MENTIONS;
+    return isSameSender && message.isSilent === first?.isSilent && mentions.size <= MAX_MENTIONS;
   });
 }
 

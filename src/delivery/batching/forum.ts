@@ -2,7 +2,7 @@ import { discordBody } from "../../engine/rendering/discord-body.js";
 import { clip } from "../../engine/rendering/limits.js";
 import { plainText } from "../../engine/rendering/terminal.js";
 import type { DiscordBody } from "../../model/events/message.js";
-import { digest } from "./digest.js";
+import { digest, digestCaption } from "./digest.js";
 import { DISCORD_PACKING, postableTogether, takeWhile } from "./discord-batching.js";
 import type { Packable, Packed, Packing } from "./packing.js";
 
@@ -16,19 +16,29 @@ export interface ForumPost {
   message: DiscordBody;
 }
 
-export const FORUM_PACKING: Packing = { lookAhead: DISCORD_PACKING.lookAhead, pack: packForForum };
+export const FORUM_PACKING: Packing = {
+  lookAhead: DISCORD_PACKING.lookAhead,
+  isForum: true,
+  pack: packForForum,
+};
 
-function packForForum(waiting: readonly Packable[]): Packed {
-  const digestibleMessages = takeWhile(waiting, ({ digestible }) => digestible).map(
+function packForForum(waiting: readonly Packable[], collectMs?: number): Packed {
+  const digestibleMessages = takeWhile(waiting, ({ digestible }) => digestible || !!collectMs).map(
     ({ message }) => message,
   );
-  if (digestibleMessages.length > WAITING_BEFORE_DIGEST) {
-    const { body, count } = digest(postableTogether(digestibleMessages));
-    if (count > 1) return packed({ name: `Catching up: ${count} events`, message: body }, count);
+  if (collectMs || digestibleMessages.length > WAITING_BEFORE_DIGEST) {
+    const { body, count } = digest(postableTogether(digestibleMessages), collectMs);
+    if (count > 1) return packed({ name: digestCaption(count, collectMs), message: body }, count);
   }
   const first = waiting.slice(0, 1).map(({ message }) => message);
-  const name = clip(plainText(first[0]?.line ?? "").trim(), MAX_NAME_LENGTH) || "Event";
-  return packed({ name, message: discordBody(first) }, 1);
+  return packed(
+    { name: forumPostName(plainText(first[0]?.line ?? "")), message: discordBody(first) },
+    1,
+  );
+}
+
+export function forumPostName(text: string): string {
+  return clip(text.trim(), MAX_NAME_LENGTH) || "Event";
 }
 
 function packed(post: ForumPost, count: number): Packed {

@@ -17,6 +17,11 @@ export interface Packable {
 export interface Packing {
   /** How many waiting deliveries to render and pass to `pack`, at most. */
   lookAhead: number;
-  /** `waiting` is never empty, and at least its first item is packed. */
-  pack(waiting: readonly Packable[]): Packed;
+  /** Every message starts a post of its own. */
+  isForum?: boolean;
+  /**
+   * `waiting` is never empty, and at least its first item is packed. With `collectMs`, the items are
+   * those of one window, and become a digest.
+   */
+  pack(waiting: readonly Packable[], collectMs?: number): Packed;
 }

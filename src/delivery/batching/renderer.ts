@@ -3,15 +3,18 @@ import { MATCH_ALL, type Selection } from "../../engine/matching/selector.js";
 import { embedLength } from "../../engine/rendering/limits.js";
 import { messageFor } from "../../jobs/jobs.js";
 import type { PastRevisions } from "../../jobs/past-revisions.js";
+import { withPingsOf } from "../../jobs/pings.js";
 import { routerOf } from "../../jobs/revision.js";
 import { chunksOf, sumOf } from "../../lib/chunks.js";
 import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import { MB } from "../../lib/size.js";
+import { clock } from "../../lib/time/clock.js";
 import type { DestinationType } from "../../model/config/destination.js";
 import { takesPayload } from "../../model/config/destination.js";
 import type { Delivery, StoredDelivery } from "../../model/events/delivery.js";
+import { routeIdsOf } from "../../model/events/delivery.js";
 import { RELAY_ITSELF, type StoredEvent } from "../../model/events/event.js";
-import { type Message, withMentions } from "../../model/events/message.js";
+import type { Message } from "../../model/events/message.js";
 import type { Journal } from "../../storage/journal.js";
 import { LOADING_BYTES } from "../../storage/tables/events.js";
 
@@ -74,8 +77,9 @@ export class DeliveryRenderer {
           const event = events.get(delivery.eventId);
           const stored = cachedMessages[index] ?? kept.get(delivery.id);
           const message = stored ?? (event && (await this.#render(delivery, event, target)));
-          const hasOtherRoutes = message && !takesPayload(target) && delivery.alsoFor.length > 0;
-          messages.push(hasOtherRoutes ? await this.#withAllPings(message, delivery) : message);
+          messages.push(
+            message && !takesPayload(target) ? await this.#withPings(message, delivery) : message,
+          );
         }
       });
     }
@@ -97,16 +101,15 @@ export class DeliveryRenderer {
   }
 
   /**
-   * Adds the mentions of the delivery's other routes. Filters that differ only in whom they ping
-   * share one message.
+   * Sets the mentions of all the delivery's routes, because filters that differ only in whom they
+   * ping share one message. Quiet hours go by the time of posting, so this part is not cached.
    */
-  async #withAllPings(message: Message, delivery: StoredDelivery): Promise<Message> {
+  async #withPings(message: Message, delivery: StoredDelivery): Promise<Message> {
+    if (delivery.filterId === undefined && delivery.alsoFor.length === 0) return message;
     const revision = await this.#revisions.find(delivery.workspaceId, delivery.revision);
     const router = revision && routerOf(revision);
-    return withMentions(
-      message,
-      delivery.alsoFor.map((id) => router?.route(id)?.filter?.style.mention),
-    );
+    const filters = routeIdsOf(delivery).map((id) => router?.route(id)?.filter);
+    return withPingsOf(message, filters, clock.now());
   }
 
   async #render(delivery: Delivery, event: StoredEvent, target: DestinationType): Promise<Message> {

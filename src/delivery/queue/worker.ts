@@ -16,10 +16,12 @@ import type {
   VersionedQueueState,
 } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
+import { liveLock } from "../../storage/tables/live-messages.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { buildBatch } from "../batching/build-batch.js";
 import { takeWhile } from "../batching/discord-batching.js";
 import type { DeliveryRenderer } from "../batching/renderer.js";
+import { settleLiveMessage } from "../live/settle.js";
 import { bindingsFingerprint } from "../rerouting/bindings.js";
 import { InheritedBacklog } from "../rerouting/inherited-backlog.js";
 import type { Rerouter } from "../rerouting/rerouter.js";
@@ -27,6 +29,7 @@ import { RejectionBudget } from "../retry/rejection-budget.js";
 import { afterAttempt, afterLongPause, isRejection } from "../retry/retry-policy.js";
 import type { SendResult } from "../retry/send-result.js";
 import type { Sender, Senders } from "../senders/sender.js";
+import { nextBatch, nextBatchAt } from "./next-batch.js";
 import type { Transformer } from "./transformer.js";
 import { strongerOf, type WakeReason } from "./wake-reason.js";
 
@@ -117,8 +120,17 @@ export class DeliveryWorker extends EventEmitter<{
     let state = await queueTable.load(queue);
     const wasRerouted = await rerouter.rerouteQueue(queue, state);
     if (wasRerouted) state = await queueTable.load(queue);
-    if (!destination)
-      return void (await this.#write(queue, (tables) => tables.queues.remove(queue)));
+    if (!destination) {
+      await this.#write(
+        queue,
+        async (tables) => {
+          await tables.queues.remove(queue);
+          await tables.liveMessages.abandon(queue);
+        },
+        true,
+      );
+      return undefined;
+    }
 
     const sender: Sender = this.#parts.senders[destination.type];
     if (sender.isReachable?.(destination) === false) return undefined;
@@ -146,15 +158,15 @@ export class DeliveryWorker extends EventEmitter<{
     )
       return IMMEDIATELY;
     if (!batch) {
-      const { oldestDueAt } = await queueTable.waiting(queue);
-      return oldestDueAt === undefined ? undefined : { at: oldestDueAt, firm: false };
+      const dueAt = await nextBatchAt(journal, queue, state);
+      return dueAt === undefined ? undefined : { at: dueAt, firm: false };
     }
     // Persist the body and the nonce first, so that exactly the same request is repeated after a
     // crash.
     const { version, ...stateWithBatch } = {
       ...state,
       split: undefined,
-      batch: { ...batch, ...state.split },
+      batch: batch.live ? batch : { ...batch, ...state.split },
     };
     const isSaved = await this.#write(queue, (tables) =>
       tables.queues.advance(queue, version, stateWithBatch),
@@ -193,14 +205,26 @@ export class DeliveryWorker extends EventEmitter<{
       (sender.isDiscord && isRejection(result) ? 1 : 0) - reserved,
     );
 
-    const next = afterAttempt(state, result, clock.now());
+    const now = clock.now();
+    const next = afterAttempt(state, result, now);
     const { deliveryIds, status, attempts } = next;
     const receipt = result.kind === "sent" ? result.receipt : undefined;
     const record = async (): Promise<void> => {
-      await this.#write(queue, async (tables) => {
-        if (await tables.queues.advance(queue, version, next.state))
+      await this.#write(
+        queue,
+        async (tables) => {
+          if (!(await tables.queues.advance(queue, version, next.state))) return;
           await tables.deliveries.mark(deliveryIds, status, attempts, receipt);
-      });
+          if (batch.live)
+            await settleLiveMessage(tables, queue, {
+              request: batch.live,
+              result,
+              outcome: next,
+              now,
+            });
+        },
+        batch.live !== undefined,
+      );
       this.#unrecorded.delete(destinationId);
       this.emit("attempted", {
         queue,
@@ -244,8 +268,8 @@ export class DeliveryWorker extends EventEmitter<{
     const sender: Sender = this.#parts.senders[type];
     const packing = sender.packingFor?.(destination, state);
     const limit = suspectCount ? Math.ceil(suspectCount / 2) : (packing?.lookAhead ?? 1);
-    const [first, ...rest] = await this.#readyDeliveries(queue, limit);
-    return first && buildBatch(this.#parts.renderer, [first, ...rest], type, packing);
+    const due = await this.#readyDeliveries(queue, limit);
+    return nextBatch(this.#parts, { queue, state, type, packing }, due);
   }
 
   /**
@@ -286,8 +310,10 @@ export class DeliveryWorker extends EventEmitter<{
   #write<Result>(
     { workspaceId, destinationId }: QueueKey,
     work: (tables: Tables) => Promise<Result>,
+    changesLiveMessages = false,
   ): Promise<Result> {
-    return this.#parts.journal.write(workspaceId, [destinationId], work);
+    const locks = [destinationId, ...(changesLiveMessages ? [liveLock(workspaceId)] : [])];
+    return this.#parts.journal.write(workspaceId, locks, work);
   }
 }
 

@@ -19,6 +19,7 @@ const visibleTextSchema = z.object({
     .default([]),
 });
 
+const embedsSchema = z.object({ embeds: z.array(z.unknown()) });
 const messageSchema = z.looseObject({ id, channel_id: id });
 /** A forum responds with the new post (a thread), which contains the message. */
 const responseSchema = z.union([
@@ -36,6 +37,14 @@ export function parseReceipt(response: unknown): MessageReceipt | undefined {
       length: visibleTextLength(message),
     }
   );
+}
+
+/** Whether Discord answered with a message that lacks the embeds which the request had. */
+export function hasDroppedEmbeds(request: unknown, response: unknown): boolean {
+  const [sent, shown] = [request, response].map(
+    (each) => embedsSchema.safeParse(each).data?.embeds,
+  );
+  return Boolean(sent?.length) && shown?.length === 0;
 }
 
 /**

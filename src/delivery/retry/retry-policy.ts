@@ -7,6 +7,7 @@ import {
   type Trouble,
   withAttempt,
 } from "../../model/events/delivery.js";
+import { afterEdit } from "./edit-limits.js";
 import { visibleTextLength } from "./receipt.js";
 import type { MessageReceipt, SendResult } from "./send-result.js";
 
@@ -45,13 +46,15 @@ export function afterAttempt(
 ): AttemptOutcome {
   const { batch } = state;
   const { state: next, ...outcome } = outcomeOf(state, result, now, random);
+  const waitMs = result.kind === "sent" || result.kind === "limited" ? result.waitMs : 0;
+  const edits = changeIn(batch) ? afterEdit(state.edits, now, waitMs) : state.edits;
   const isProven = result.kind === "sent" || (state.isProven && !isRejection(result));
   return {
     deliveryIds: batch.deliveryIds,
     status: "pending",
     attempts: batch.attempts,
     ...outcome,
-    state: { isForum: state.isForum, ...next, isProven, attemptedAt: now },
+    state: { isForum: state.isForum, ...next, edits, isProven, attemptedAt: now },
   };
 }
 
@@ -79,6 +82,15 @@ function outcomeOf(
 ): Partial<AttemptOutcome> & Pick<AttemptOutcome, "state"> {
   const { batch } = state;
   const size = batch.deliveryIds.length;
+  const action = changeIn(batch);
+  if (result.kind === "missing" && action === "delete")
+    return {
+      state: {},
+      status: "sent",
+      attempts: withAttempt(batch.attempts, { at: now, action }),
+    };
+  // The batch is dropped, so that posts can pass. Its live message is still due, and is tried again.
+  if (result.kind === "missing" || (result.kind === "limited" && action)) return { state: {} };
   if (result.kind === "limited") {
     // A rate-limited request does not count as an attempt. Retry as soon as the limit allows, even
     // if this attempt was made before the end of the back-off because of a fix.
@@ -91,12 +103,16 @@ function outcomeOf(
     return { state: { ...state, trouble: { ...trouble, retryAt: now + result.waitMs } } };
   }
 
-  const attempt = result.kind === "sent" ? { at: now } : { at: now, error: result.reason };
+  const attempt = {
+    at: now,
+    ...(result.kind !== "sent" && { error: result.reason }),
+    ...(action && { action }),
+  };
   const attempts = withAttempt(batch.attempts, attempt);
   if (result.kind === "sent") {
     const deliveryIds = postedDeliveryIds(result.receipt, batch);
     const suspectCount = Math.max(0, (state.suspectCount ?? 0) - deliveryIds.length);
-    const notBefore = now + (result.waitMs ?? 0);
+    const notBefore = now + (action && !result.limitsPosts ? 0 : (result.waitMs ?? 0));
     return { state: { notBefore, suspectCount }, deliveryIds, status: "sent", attempts };
   }
   if (result.kind === "refused") {
@@ -124,13 +140,18 @@ function outcomeOf(
       };
     if (
       result.isBodySuspect &&
-      size === 1 &&
+      size <= 1 &&
       failingForMs > SUSPECT_BODY.failAfterMs &&
       !state.hasGivenUp
     )
       return { state: { hasGivenUp: true }, status: "failed", attempts };
   }
   return { state: { ...state, batch: { ...batch, attempts }, trouble, notBefore }, attempts };
+}
+
+/** What the batch does to an existing message. Undefined for a post. */
+function changeIn({ live }: Batch): Attempt["action"] {
+  return live?.action === "post" ? undefined : live?.action;
 }
 
 function troubleAfter(

@@ -2,8 +2,13 @@ import type { Posted } from "../../model/events/delivery.js";
 
 /** How an attempt ended. A `reason` names the cause and the remedy, and never contains a secret. */
 export type SendResult =
-  /** `waitMs` is the time until the destination's rate limit allows another request. */
-  | { kind: "sent"; waitMs?: number; receipt?: MessageReceipt | undefined }
+  /**
+   * `waitMs` is the time until the destination's rate limit allows another request of this kind.
+   * After an edit, `limitsPosts` says that posts count toward the same limit.
+   */
+  | { kind: "sent"; waitMs?: number; limitsPosts?: boolean; receipt?: MessageReceipt | undefined }
+  /** The message to edit or delete no longer exists, or its forum post can no longer be written in. */
+  | { kind: "missing" }
   /** The request hit a rate limit. This does not count as a failure. */
   | { kind: "limited"; waitMs: number }
   /** Discord has temporarily banned this machine's IP address. */

@@ -8,37 +8,53 @@ import {
   type RESTPostAPIApplicationCommandsJSONBody,
   type RESTPostAPIChatInputApplicationCommandsJSONBody,
 } from "discord-api-types/v10";
-import { byPath, type CommandTree, type Subcommand } from "./subcommand.js";
+import { byPath, type Command, type Subcommand } from "./subcommand.js";
 
 export const COMMAND_NAME = "relay";
 
-const FOR_ADMINS = {
-  default_member_permissions: String(PermissionFlagsBits.ManageGuild),
+const IN_GUILDS = {
   contexts: [InteractionContextType.Guild],
   integration_types: [ApplicationIntegrationType.GuildInstall],
 };
 
+/** Discord knows nothing of moderator roles, so it shows their commands to everybody. */
+const AUDIENCES = {
+  admin: { default_member_permissions: String(PermissionFlagsBits.ManageGuild), ...IN_GUILDS },
+  moderator: IN_GUILDS,
+};
+
 /**
- * `/relay` and the message menu commands. They must be registered together, because registering
- * replaces the commands of every type.
+ * The slash commands and the message menu commands. They must be registered together, because
+ * registering replaces the commands of every type.
  */
-export function commandDefinitions(tree: CommandTree): RESTPostAPIApplicationCommandsJSONBody[] {
-  const menus = [...byPath(tree).values()].flatMap(({ messageMenu }) =>
-    messageMenu
-      ? { type: ApplicationCommandType.Message as const, name: messageMenu.name, ...FOR_ADMINS }
-      : [],
+export function commandDefinitions(
+  commands: readonly Command[],
+): RESTPostAPIApplicationCommandsJSONBody[] {
+  const menus = commands.flatMap(({ tree, access }) =>
+    [...byPath<never>(tree).values()].flatMap(({ messageMenu }) =>
+      messageMenu
+        ? {
+            type: ApplicationCommandType.Message as const,
+            name: messageMenu.name,
+            ...AUDIENCES[access],
+          }
+        : [],
+    ),
   );
-  return [commandDefinition(tree), ...menus];
+  return [...commands.map(commandDefinition), ...menus];
 }
 
-/** `/relay` as it is registered with Discord. */
-export function commandDefinition(
-  tree: CommandTree,
-): RESTPostAPIChatInputApplicationCommandsJSONBody {
+/** A slash command as it is registered with Discord. */
+export function commandDefinition({
+  name,
+  description,
+  access,
+  tree,
+}: Command): RESTPostAPIChatInputApplicationCommandsJSONBody {
   return {
-    name: COMMAND_NAME,
-    description: "Choose which events reach which channel",
-    ...FOR_ADMINS,
+    name,
+    description,
+    ...AUDIENCES[access],
     options: tree.map((entry) =>
       "subcommands" in entry
         ? {
@@ -56,7 +72,7 @@ function define({
   name,
   description,
   options = {},
-}: Subcommand): APIApplicationCommandSubcommandOption {
+}: Subcommand<never>): APIApplicationCommandSubcommandOption {
   return {
     type: ApplicationCommandOptionType.Subcommand,
     name,

@@ -1,15 +1,25 @@
 import { InteractionType } from "discord-api-types/v10";
 import type { Logger } from "pino";
 import type { Tenancy } from "../../config/resources/tenancy.js";
+import { POST_BUTTON_PATH } from "../../engine/rendering/card.js";
 import { escapeMarkdown } from "../../engine/rendering/escape.js";
 import { messageOf, UserError } from "../../lib/errors.js";
 import type { WorkspaceContext } from "../../workspace/context.js";
 import type { ContextRequest, WorkspaceContexts } from "../../workspace/contexts.js";
+import type { ModeratorContext } from "../../workspace/moderator-context.js";
+import { requireAdmin, requireModerator } from "./access.js";
 import { withValuesForLabels } from "./choices.js";
+import { COMMAND_NAME } from "./definition.js";
 import { enteredValues, type Interaction, invocationOf } from "./interaction.js";
 import type { Suggest, Suggestion } from "./options.js";
 import { parseCustomId, type Reply } from "./reply.js";
-import { byPath, type CommandTree, type Context, type Subcommand } from "./subcommand.js";
+import {
+  byPath,
+  type Command,
+  type CommandTree,
+  type Context,
+  type Subcommand,
+} from "./subcommand.js";
 
 /** Returns the bot's permissions in a channel from the gateway's cache, if they are known. */
 export type PermissionLookup = (channelId: string) => bigint | undefined;
@@ -21,26 +31,47 @@ export interface DispatchParts {
   discord: Context["discord"];
 }
 
-/** Finds the handler for an interaction and runs it. A failure becomes an error reply. */
+const UNKNOWN_COMMAND = "I don't know this command. Reload Discord to get the current ones.";
+
+/** What the dispatcher needs of a subcommand. The buttons on posts have only `actions`. */
+type Handlers<For> = Partial<Subcommand<For>>;
+
+/** Finds the handler for an interaction, checks who sent it, and runs it. A failure becomes a reply. */
 export class Dispatcher {
   readonly #parts: DispatchParts;
-  readonly #subcommands: Map<string, Subcommand>;
+  readonly #forAdmins = new Map<string, Handlers<Context>>();
+  readonly #forModerators = new Map<string, Handlers<ModeratorContext>>();
   readonly #cachedPermissions: PermissionLookup;
 
-  constructor(parts: DispatchParts, tree: CommandTree, cachedPermissions: PermissionLookup) {
+  constructor(
+    parts: DispatchParts,
+    commands: readonly Command[],
+    cachedPermissions: PermissionLookup,
+  ) {
     this.#parts = parts;
-    this.#subcommands = byPath(tree);
     this.#cachedPermissions = cachedPermissions;
+    for (const command of commands) {
+      const add = <For>(handlers: Map<string, Handlers<For>>, tree: CommandTree<For>): void => {
+        for (const [path, each] of byPath(tree)) handlers.set(fullPath(command.name, path), each);
+      };
+      if (command.access === "admin") add(this.#forAdmins, command.tree);
+      else add(this.#forModerators, command.tree);
+      if (command.access === "moderator" && command.postButtons)
+        this.#forModerators.set(POST_BUTTON_PATH, { actions: command.postButtons });
+    }
   }
 
   async reply(interaction: Interaction): Promise<Reply> {
     try {
       const warnings: string[] = [];
       const warn = (warning: string): void => void warnings.push(`⚠️ ${escapeMarkdown(warning)}`);
-      const reply = await this.#inContext(interaction, { front: "chat", warn }, (context) =>
-        interaction.type === InteractionType.ApplicationCommand
-          ? this.#runCommand(context, interaction)
-          : this.#runAction(context, interaction),
+      const reply = await this.#withHandlers(
+        interaction,
+        { front: "chat", warn },
+        (handlers, context) =>
+          interaction.type === InteractionType.ApplicationCommand
+            ? runCommand(handlers, context, interaction)
+            : runAction(handlers, context, interaction),
       );
       return "text" in reply ? { ...reply, text: [warnings[0], ...reply.text] } : reply;
     } catch (error) {
@@ -52,16 +83,18 @@ export class Dispatcher {
   }
 
   async suggest(interaction: Interaction): Promise<{ suggestions: Suggestion[]; typed: string }> {
-    const { path, options } = invocationOf(interaction);
+    const { options } = invocationOf(interaction);
     const focused = options.find((option) => option.focused);
     const typed = String(focused?.value ?? "");
     const others = asTexts(Object.fromEntries(options.map(({ name, value }) => [name, value])));
-    const suggestions = await suggestionsOrNone(() => {
-      const suggest = this.#subcommand(path).options?.[focused?.name ?? ""]?.suggest;
-      return this.#inContext(interaction, { front: "autocomplete" }, (context) =>
-        suggest ? suggest(context, typed, others) : [],
-      );
-    });
+    const suggestions = await suggestionsOrNone(() =>
+      this.#withHandlers(
+        interaction,
+        { front: "autocomplete" },
+        (handlers, context) =>
+          handlers.options?.[focused?.name ?? ""]?.suggest?.(context, typed, others) ?? [],
+      ),
+    );
     return { suggestions, typed };
   }
 
@@ -69,49 +102,38 @@ export class Dispatcher {
   pathOf(interaction: Interaction): string {
     const { custom_id: customId, target_id: target, name } = interaction.data;
     if (customId !== undefined) return parseCustomId(customId).path;
-    if (target === undefined) return invocationOf(interaction).path;
-    return [...this.#subcommands].find(([, each]) => each.messageMenu?.name === name)?.[0] ?? "";
+    if (target === undefined) return fullPath(name ?? COMMAND_NAME, invocationOf(interaction).path);
+    const all = [...this.#forAdmins, ...this.#forModerators];
+    return all.find(([, each]) => each.messageMenu?.name === name)?.[0] ?? "";
   }
 
-  async #runCommand(context: Context, interaction: Interaction): Promise<Reply> {
-    const subcommand = this.#subcommand(this.pathOf(interaction));
-    const { target_id: messageId, resolved } = interaction.data;
-    if (messageId && subcommand.messageMenu) return subcommand.messageMenu.run(context, messageId);
-
-    const given = Object.fromEntries(
-      invocationOf(interaction).options.map(({ name, value }) => [name, value]),
-    );
-    const args: Record<string, unknown> = {};
-    for (const [name, { read, suggest }] of Object.entries(subcommand.options ?? {})) {
-      const typed = given[name];
-      // Discord may have sent a label in place of its value. Every label that differs from its
-      // value contains a space, so other input needs no lookup.
-      if (suggest && typeof typed === "string" && typed.includes(" ")) {
-        const suggestions = await suggestionsOrNone(() => suggest(context, typed, asTexts(given)));
-        given[name] = withValuesForLabels(typed, suggestions);
+  /** Checks that the member may use the interaction's handlers, and gives `work` their context. */
+  #withHandlers<Result>(
+    interaction: Interaction,
+    request: Omit<ContextRequest, "workspaceId" | "by">,
+    work: <For>(handlers: Handlers<For>, context: For) => Result | Promise<Result>,
+  ): Promise<Result> {
+    const path = this.pathOf(interaction);
+    return this.#inContext(interaction, request, (context, member) => {
+      const forModerators = this.#forModerators.get(path);
+      if (forModerators) {
+        const scope = requireModerator(context.workspace, member);
+        return work(forModerators, context.asModerator(scope, member.user.id));
       }
-      args[name] = read(given[name], resolved);
-    }
-    return subcommand.run(context, args);
-  }
-
-  #runAction(context: Context, interaction: Interaction): Reply | Promise<Reply> {
-    const { path, action, state } = parseCustomId(interaction.data.custom_id ?? "");
-    const run = this.#subcommand(path).actions?.[action];
-    if (!run) throw new UserError("This button is out of date. Run the command again.");
-    return run(context, ...state, ...enteredValues(interaction));
-  }
-
-  #subcommand(path: string): Subcommand {
-    const found = this.#subcommands.get(path);
-    if (found) return found;
-    throw new UserError("I don't know this command. Reload Discord to get the current ones.");
+      const forAdmins = this.#forAdmins.get(path);
+      if (!forAdmins) throw new UserError(UNKNOWN_COMMAND);
+      requireAdmin(context.workspace, member);
+      return work(forAdmins, context);
+    });
   }
 
   #inContext<Result>(
     { guild_id: guildId, member, channel, app_permissions, data }: Interaction,
     request: Omit<ContextRequest, "workspaceId" | "by">,
-    work: (context: Context) => Result | Promise<Result>,
+    work: (
+      context: Context,
+      member: NonNullable<Interaction["member"]>,
+    ) => Result | Promise<Result>,
   ): Promise<Result> {
     const { contexts, tenancy, discord } = this.#parts;
     if (!guildId || !channel || !member)
@@ -144,10 +166,52 @@ export class Dispatcher {
             (target.id === channel.id ? app_permissions : undefined) ??
             this.#cachedPermissions(target.id),
         };
-        return work(Object.assign(context, commandFields));
+        return work(Object.assign(context, commandFields), member);
       },
     );
   }
+}
+
+/** Paths of `/relay` have no prefix, because they are in the ids of components that users still have. */
+function fullPath(command: string, path: string): string {
+  return command === COMMAND_NAME ? path : `/${command} ${path}`;
+}
+
+async function runCommand<For>(
+  subcommand: Handlers<For>,
+  context: For,
+  interaction: Interaction,
+): Promise<Reply> {
+  const { target_id: messageId, resolved } = interaction.data;
+  if (messageId && subcommand.messageMenu) return subcommand.messageMenu.run(context, messageId);
+  if (!subcommand.run) throw new UserError(UNKNOWN_COMMAND);
+
+  const given = Object.fromEntries(
+    invocationOf(interaction).options.map(({ name, value }) => [name, value]),
+  );
+  const args: Record<string, unknown> = {};
+  for (const [name, { read, suggest }] of Object.entries(subcommand.options ?? {})) {
+    const typed = given[name];
+    // Discord may have sent a label in place of its value. Every label that differs from its
+    // value contains a space, so other input needs no lookup.
+    if (suggest && typeof typed === "string" && typed.includes(" ")) {
+      const suggestions = await suggestionsOrNone(() => suggest(context, typed, asTexts(given)));
+      given[name] = withValuesForLabels(typed, suggestions);
+    }
+    args[name] = read(given[name], resolved);
+  }
+  return subcommand.run(context, args);
+}
+
+function runAction<For>(
+  { actions }: Handlers<For>,
+  context: For,
+  interaction: Interaction,
+): Reply | Promise<Reply> {
+  const { action, state } = parseCustomId(interaction.data.custom_id ?? "");
+  const run = actions?.[action];
+  if (!run) throw new UserError("This button is out of date. Run the command again.");
+  return run(context, ...state, ...enteredValues(interaction));
 }
 
 /**

@@ -16,7 +16,14 @@ type TypedOption = z.output<typeof optionSchema>;
 const resolvedSchema = z.object({
   channels: z.record(z.string(), channelSchema).optional(),
   roles: z
-    .record(z.string(), z.object({ id: z.string(), mentionable: z.boolean().optional() }))
+    .record(
+      z.string(),
+      z.object({
+        id: z.string(),
+        name: z.string().optional(),
+        mentionable: z.boolean().optional(),
+      }),
+    )
     .optional(),
   attachments: z
     .record(z.string(), z.object({ filename: z.string(), url: z.string(), size: z.number() }))
@@ -33,7 +40,13 @@ export const interactionSchema = z.object({
   type: z.number(),
   token: z.string(),
   guild_id: z.string().optional(),
-  member: z.object({ user: z.object({ id: z.string() }) }).optional(),
+  member: z
+    .object({
+      user: z.object({ id: z.string() }),
+      roles: z.array(z.string()).default([]),
+      permissions: permissions.default(0n),
+    })
+    .optional(),
   channel: channelSchema.optional(),
   app_permissions: permissions.optional(),
   data: z

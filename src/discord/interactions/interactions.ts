@@ -7,7 +7,7 @@ import type { ShortLived } from "../../storage/key-value/short-lived.js";
 import { Dispatcher, type DispatchParts, type PermissionLookup } from "./dispatcher.js";
 import type { Interaction } from "./interaction.js";
 import { type Acknowledge, Responder } from "./responder.js";
-import type { CommandTree } from "./subcommand.js";
+import type { Command } from "./subcommand.js";
 
 export interface InteractionParts extends DispatchParts {
   settings: Pick<Settings, "DISCORD_API_URL" | "DATABASE_URL">;
@@ -26,7 +26,7 @@ export class Interactions extends EventEmitter<{ guildInteraction: [guildId: str
   readonly #seenIds = new RateWindow();
   readonly #inFlight = new Set<Promise<unknown>>();
 
-  constructor(parts: InteractionParts, commands: CommandTree) {
+  constructor(parts: InteractionParts, commands: readonly Command[]) {
     super();
     this.#parts = parts;
     const dispatcher = new Dispatcher(parts, commands, (channelId) =>

@@ -10,8 +10,8 @@ import type { Context } from "./subcommand.js";
 export type Suggestion = string | { name: string; value: string };
 
 /** Offers values while an option is typed. `others` holds the options filled in so far. */
-export type Suggest = (
-  context: Context,
+export type Suggest<For = Context> = (
+  context: For,
   typed: string,
   others: Readonly<Record<string, string | undefined>>,
 ) => Suggestion[] | Promise<Suggestion[]>;
@@ -19,17 +19,20 @@ export type Suggest = (
 type WithoutName<Each> = Each extends unknown ? Omit<Each, "name"> : never;
 
 /** An option's definition for Discord, which also gives the handler its argument's type. */
-export interface Option<Value> {
+export interface Option<Value, For = Context> {
   definition: WithoutName<APIApplicationCommandBasicOption>;
   /** Converts Discord's raw value into the handler's argument. */
   read(raw: string | number | boolean | undefined, resolved: Resolved): Value;
-  suggest?: Suggest | undefined;
+  suggest?: Suggest<For> | undefined;
 }
 
 type Resolution<Key extends keyof Resolved> = NonNullable<Resolved[Key]>[string];
 export type Attachment = Resolution<"attachments">;
 
-export function text(description: string, suggest?: Suggest): Option<string | undefined> {
+export function text<For = Context>(
+  description: string,
+  suggest?: Suggest<For>,
+): Option<string | undefined, For> {
   return {
     definition: { type: Type.String, description, ...(suggest && { autocomplete: true }) },
     read: (raw) => (raw === undefined ? undefined : String(raw)),
@@ -97,6 +100,6 @@ export function attachment(description: string): Option<Attachment | undefined> 
 }
 
 /** Makes an option required. Discord then never sends the command without a value for it. */
-export function required<Value>(option: Option<Value | undefined>): Option<Value> {
-  return { ...option, definition: { ...option.definition, required: true } } as Option<Value>;
+export function required<Value, For>(option: Option<Value | undefined, For>): Option<Value, For> {
+  return { ...option, definition: { ...option.definition, required: true } } as Option<Value, For>;
 }

@@ -8,6 +8,7 @@ import {
   InteractionResponseType as Response,
   Routes,
 } from "discord-api-types/v10";
+import { POST_BUTTON_PATH } from "../../engine/rendering/card.js";
 import { MINUTE } from "../../lib/duration.js";
 import { toChoices } from "./choices.js";
 import type { Dispatcher } from "./dispatcher.js";
@@ -53,16 +54,19 @@ export class Responder {
     }
 
     const path = this.#dispatcher.pathOf(interaction);
-    const isButton = interaction.type === InteractionType.MessageComponent;
+    // A private reply is replaced by the answer to its buttons. A public post never is: anybody can
+    // press its buttons, and a refusal would overwrite it for everybody.
+    const replacesReply =
+      interaction.type === InteractionType.MessageComponent && path !== POST_BUTTON_PATH;
     const pendingReply = this.#dispatcher.reply(interaction);
     const quickReply = await inTime(pendingReply);
     // A reply with a file is always deferred, because attaching the file in an edit works the same
     // over the gateway and over HTTP.
     if (quickReply && !filesOf(quickReply))
-      return void (await acknowledge(immediate(path, quickReply, isButton)));
+      return void (await acknowledge(immediate(path, quickReply, replacesReply)));
 
     await acknowledge(
-      isButton
+      replacesReply
         ? { type: Response.DeferredMessageUpdate }
         : {
             type: Response.DeferredChannelMessageWithSource,
@@ -74,7 +78,8 @@ export class Responder {
       "modal" in reply ? { text: ["I was too slow to open the form. Try again."] } : reply;
     const body = messageData(path, deferredReply);
     const { application_id: id, token } = interaction;
-    const isFollowUp = isButton && "isNewMessage" in deferredReply && deferredReply.isNewMessage;
+    const isFollowUp =
+      replacesReply && "isNewMessage" in deferredReply && deferredReply.isNewMessage;
     const request = {
       body: isFollowUp ? asEphemeral(body) : body,
       files: filesOf(reply),
@@ -92,10 +97,10 @@ export class Responder {
   }
 }
 
-function immediate(path: string, reply: Reply, isButton: boolean): APIInteractionResponse {
+function immediate(path: string, reply: Reply, replacesReply: boolean): APIInteractionResponse {
   if ("modal" in reply) return { type: Response.Modal, data: modalData(path, reply) };
   const data = messageData(path, reply);
-  return isButton && !reply.isNewMessage
+  return replacesReply && !reply.isNewMessage
     ? { type: Response.UpdateMessage, data }
     : {
         type: Response.ChannelMessageWithSource,

@@ -1,4 +1,5 @@
 import type { WorkspaceContext } from "../../workspace/context.js";
+import type { ModeratorContext } from "../../workspace/moderator-context.js";
 import type { BotApi } from "../rest/bot-api.js";
 import type { ChannelInfo } from "../rest/channel.js";
 import type { Option } from "./options.js";
@@ -19,39 +20,59 @@ export interface Context extends WorkspaceContext {
   discord: Pick<BotApi, "guildOf" | "mayPing"> | undefined;
 }
 
-type Options = Readonly<Record<string, Option<unknown>>>;
-type Arguments<Of extends Options> = { [Name in keyof Of]: ReturnType<Of[Name]["read"]> };
+type Options<For> = Readonly<Record<string, Option<unknown, For>>>;
+type Arguments<Of extends Options<never>> = { [Name in keyof Of]: ReturnType<Of[Name]["read"]> };
 
-export type Action = (context: Context, ...state: string[]) => Reply | Promise<Reply>;
+export type Action<For = Context> = (context: For, ...state: string[]) => Reply | Promise<Reply>;
 
-export interface Subcommand<Of extends Options = Options> {
+/** `For` is the context that the subcommand's handlers get, which depends on who may use it. */
+export interface Subcommand<For = Context, Of extends Options<For> = Options<For>> {
   name: string;
   description: string;
   options?: Of;
-  run(context: Context, args: Arguments<Of>): Reply | Promise<Reply>;
+  run(context: For, args: Arguments<Of>): Reply | Promise<Reply>;
   /**
    * The handlers of the subcommand's buttons, menus and forms, by name. Their state travels in the
    * component's id, so they still work after a restart.
    */
-  actions?: Readonly<Record<string, Action>>;
+  actions?: Readonly<Record<string, Action<For>>>;
   /** An entry under Apps in every message's context menu. `run` receives the message's id. */
-  messageMenu?: { name: string; run: Action };
+  messageMenu?: { name: string; run: Action<For> };
 }
 
-export interface SubcommandGroup {
+export interface SubcommandGroup<For = Context> {
   name: string;
   description: string;
-  subcommands: readonly Subcommand[];
+  subcommands: readonly Subcommand<For>[];
 }
 
-export type CommandTree = readonly (Subcommand | SubcommandGroup)[];
+export type CommandTree<For = Context> = readonly (Subcommand<For> | SubcommandGroup<For>)[];
 
-export function subcommand<Of extends Options>(definition: Subcommand<Of>): Subcommand {
+/** A slash command. `access` says who may use it and its components, and sets their context. */
+export type Command = { name: string; description: string } & (
+  | { access: "admin"; tree: CommandTree }
+  | {
+      access: "moderator";
+      tree: CommandTree<ModeratorContext>;
+      /** The handlers of the buttons on Relay's public posts. They always answer privately. */
+      postButtons?: Readonly<Record<string, Action<ModeratorContext>>>;
+    }
+);
+
+export function subcommand<Of extends Options<Context>>(
+  definition: Subcommand<Context, Of>,
+): Subcommand {
+  return definition;
+}
+
+export function moderatorSubcommand<Of extends Options<ModeratorContext>>(
+  definition: Subcommand<ModeratorContext, Of>,
+): Subcommand<ModeratorContext> {
   return definition;
 }
 
 /** Every subcommand by its path, such as "rule add". */
-export function byPath(tree: CommandTree): Map<string, Subcommand> {
+export function byPath<For>(tree: CommandTree<For>): Map<string, Subcommand<For>> {
   return new Map(
     tree.flatMap((entry) =>
       "subcommands" in entry

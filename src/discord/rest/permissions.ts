@@ -8,7 +8,11 @@ const THREADS: readonly number[] = [
 ];
 
 const INVITE_PERMISSIONS =
-  Flags.ViewChannel | Flags.SendMessages | Flags.EmbedLinks | Flags.SendMessagesInThreads;
+  Flags.ViewChannel |
+  Flags.SendMessages |
+  Flags.EmbedLinks |
+  Flags.SendMessagesInThreads |
+  Flags.ReadMessageHistory;
 
 export function inviteLink(applicationId: string): string {
   return `https://discord.com/oauth2/authorize?client_id=${applicationId}&scope=bot%20applications.commands&permissions=${INVITE_PERMISSIONS}`;
@@ -34,4 +38,9 @@ export function missingPermissions(channel: ChannelInfo, granted: bigint): strin
     ],
   ];
   return needed.filter(([, flag, applies]) => applies && !(granted & flag)).map(([name]) => name);
+}
+
+/** Whether `granted` allows replies. Without them, reminders are posted as plain messages. */
+export function mayReply(granted: bigint): boolean {
+  return (granted & (Flags.Administrator | Flags.ReadMessageHistory)) !== 0n;
 }

@@ -28,6 +28,7 @@ function sentence(subject: string, verb: string, condition: Condition): string {
     const [x, y, radius] = toList(condition.value);
     return `${subject} ${verb} of ${radius} m around ${x} / ${y}`;
   }
+  if (takes === "time window") return `${subject} ${verb} ${condition.value}`;
   const values = takes === "list" ? toList(condition.value) : [condition.value ?? ""];
   const shown = values.map((value) => (toNumber(value) === undefined ? quote(value) : value));
   return `${subject} ${verb} ${shorten(shown.join(", "))}${qualifier(condition)}`;

@@ -33,6 +33,11 @@ export function fitSample<Event extends EventView>(sample: Event, selector: Sele
   return event;
 }
 
+/** A time in each half hour of a week, as guesses for a rule with a time window. */
+const TIMES_OF_A_WEEK = Array.from({ length: 7 * 48 }, (_, index) =>
+  new Date(Date.UTC(2026, 0, 5, 0, 30 * index)).toISOString(),
+);
+
 function isAboutType({ field }: Condition, { payload }: EventView): boolean {
   return field === TYPE_FIELD && compilePath(field)({ payload, headers: {} }) === undefined;
 }
@@ -68,6 +73,7 @@ function valuesPassing(rules: readonly Rule[], contextFields?: ContextFields): J
 function guessValues({ operator, value }: Condition, contextFields?: ContextFields): Json[] {
   if (operator === "in_list")
     return contextFields?.list(listIdOf(String(value)))?.slice(0, 1) ?? [];
+  if (operator.endsWith("during")) return TIMES_OF_A_WEEK;
   const circle = operator.endsWith("within") && parseCircle(toList(value));
   if (circle)
     return [0, 2 * circle.radius].map((off) => `<X: ${circle.x + off}, Y: ${circle.y}, Z: 0>`);

@@ -2,6 +2,7 @@ import { inRanges, rangeSchema } from "../../lib/address-ranges.js";
 import { messageOf, UserError } from "../../lib/errors.js";
 import { type Json, textOf } from "../../lib/json.js";
 import { parseCircle } from "../../lib/position.js";
+import { isWithin, timeWindowSchema } from "../../lib/time/time-window.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { Condition, Operator } from "../../model/config/condition.js";
 import { listIdOf } from "../../model/config/list.js";
@@ -9,7 +10,15 @@ import type { ContextFields } from "../../model/events/event.js";
 import { type Fold, foldCase, foldForm } from "./case-fold.js";
 import { positionIn } from "./paths.js";
 import { Pattern } from "./pattern.js";
-import { equalsAny, isScalar, membershipOf, type Scalar, toList, toNumber } from "./values.js";
+import {
+  equalsAny,
+  isScalar,
+  membershipOf,
+  type Scalar,
+  timeIn,
+  toList,
+  toNumber,
+} from "./values.js";
 
 /** Tests a field's value. It is never called for a missing field. */
 export type ValueTest = (actual: Json, contextFields?: ContextFields) => boolean;
@@ -21,7 +30,15 @@ export interface OperatorSpec {
   /** The wording when the rule fails: `distance` "is not >" `100`. */
   fails: string;
   /** The kind of value that a rule with this operator needs. */
-  takes: "value" | "number" | "list" | "list name" | "circle" | "pattern" | "nothing";
+  takes:
+    | "value"
+    | "number"
+    | "list"
+    | "list name"
+    | "circle"
+    | "time window"
+    | "pattern"
+    | "nothing";
   /** The result is inverted, which is why the `not_` operators match a missing field. */
   negated?: boolean;
   compile: Compile;
@@ -121,6 +138,22 @@ const inCidr: OperatorSpec = {
   },
 };
 
+const during: OperatorSpec = {
+  holds: "is during",
+  fails: "is not during",
+  takes: "time window",
+  compile: (condition) => {
+    const window = timeWindowSchema.safeParse(scalarOf(condition));
+    if (!window.success)
+      throw new UserError(window.error.issues[0]?.message ?? "", "INVALID_CONDITION");
+    return (actual) => {
+      chargeCpu(300);
+      const time = timeIn(actual);
+      return time !== undefined && isWithin(window.data, time);
+    };
+  },
+};
+
 const exists: OperatorSpec = {
   holds: "is present",
   fails: "is missing",
@@ -165,6 +198,8 @@ export const OPERATOR_SPECS: Readonly<Record<Operator, OperatorSpec>> = {
   not_within: not(inCircle),
   in_cidr: inCidr,
   not_in_cidr: not(inCidr),
+  during,
+  not_during: not(during),
   exists,
   not_exists: not(exists),
 };

@@ -3,7 +3,7 @@ import { isJsonObject, type Json, textOf } from "../../lib/json.js";
 import { Memo } from "../../lib/memo.js";
 import { type Position, parsePosition } from "../../lib/position.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
-import type { EventView } from "../../model/events/event.js";
+import { AnyOf, type EventView } from "../../model/events/event.js";
 import type { FieldReader } from "../../model/events/look.js";
 
 type ReadableEvent = Pick<EventView, "payload" | "headers" | "contextFields">;
@@ -13,13 +13,15 @@ export type PathReader = (event: ReadableEvent) => Json | undefined;
 
 const PAYLOAD_PREFIX = /^(?:payload\.|\$\.|(?:payload|\$)(?=\[)|\$$)/;
 const AXIS = /^(.*\w)_([xyz])$/;
+const ANY_ITEM = "[*]";
 const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
 
 /**
  * Compiles a field path. The coordinates of a position such as `victim_position` can be read as
- * `victim_position_x`, `_y` and `_z`.
+ * `victim_position_x`, `_y` and `_z`. `labels[*].name` reads the field of every item of a list.
  */
 export function compilePath(path: string): PathReader {
+  if (path.includes(ANY_ITEM)) return compileListPath(path);
   const read = compileLiteralPath(path);
   const [, base, axis] = AXIS.exec(path) ?? [];
   if (!base) return (event) => read(event) ?? event.contextFields?.field(path);
@@ -35,6 +37,24 @@ export function positionIn(value: Json | undefined): Position | undefined {
   }
   chargeCpu(typeof value === "string" ? 50 + value.length : 0);
   return parsePosition(value);
+}
+
+function compileListPath(path: string): PathReader {
+  // Checks the whole path, so that an error quotes the path as it was typed.
+  splitPath(barePath(path.replaceAll(ANY_ITEM, "[0]")), path);
+  const [listPath = "", ...itemPaths] = path.split(ANY_ITEM);
+  const readList = compileLiteralPath(listPath || "$");
+  const itemSteps = itemPaths.map((each) => splitPath(each, path));
+  return (event) => {
+    let values = [readList(event)];
+    for (const steps of itemSteps) {
+      const items = values.flatMap((value) => (Array.isArray(value) ? value : []));
+      chargeCpu(20 * items.length);
+      values = items.map((item) => valueAt(item, steps));
+    }
+    const found = values.filter((value) => value !== undefined);
+    return found.length > 0 ? AnyOf.from(found) : undefined;
+  };
 }
 
 function compileLiteralPath(path: string): PathReader {
@@ -112,7 +132,10 @@ export function withValueAt(
     if (Array.isArray(parent) && Number(step) < parent.length) return parent.with(+step, inner);
     return { ...(isJsonObject(parent) ? parent : {}), [step]: inner };
   };
-  return { payload: place(payload, splitPath(barePath(path), path)), headers };
+  return {
+    payload: place(payload, splitPath(barePath(path).replaceAll(ANY_ITEM, "[0]"), path)),
+    headers,
+  };
 }
 
 function headerName(path: string): string | undefined {

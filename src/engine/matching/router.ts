@@ -29,6 +29,8 @@ export class Router {
   readonly #byId: ReadonlyMap<string, CompiledRoute>;
   readonly #byFilter: ReadonlyMap<string | undefined, Route[]>;
   readonly #candidates = new Memo<CompiledRoute[]>(MAX_CACHED_TYPES);
+  readonly #bySource = new Memo<CompiledRoute[]>(MAX_CACHED_TYPES);
+  readonly #updateByValues = new Memo<string[]>(MAX_CACHED_TYPES);
   readonly #shortlists = new Memo<Shortlist<CompiledRoute>>(MAX_CACHED_TYPES);
   readonly #counters = new Memo<Counter[]>(MAX_CACHED_TYPES);
 
@@ -70,6 +72,22 @@ export class Router {
   /** The routes that use a filter. Without an id, the routes that have no saved filter. */
   routesOfFilter(id: string | undefined): readonly Route[] {
     return this.#byFilter.get(id) ?? [];
+  }
+
+  /** The routes that accept some of this source's events. */
+  routesFrom(sourceId: string): readonly CompiledRoute[] {
+    return this.#bySource.of(sourceId, () =>
+      this.routes.filter(({ route, filter }) =>
+        [route.sourceId, filter?.sourceId].every((id) => (id ?? sourceId) === sourceId),
+      ),
+    );
+  }
+
+  /** The distinct values of `updateBy` among `routesFrom`. */
+  updateByValues(sourceId: string): readonly string[] {
+    return this.#updateByValues.of(sourceId, () => [
+      ...new Set(this.routesFrom(sourceId).flatMap(({ filter }) => filter?.updateBy ?? [])),
+    ]);
   }
 
   /** The routes that accept this source and event type, before any rule is evaluated. */

@@ -1,7 +1,12 @@
 import { UserError } from "../../lib/errors.js";
 import { type Json, textOf } from "../../lib/json.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
-import { COUNT_FIELD, type Condition, isStateField } from "../../model/config/condition.js";
+import {
+  COUNT_FIELD,
+  type Condition,
+  isStateField,
+  TIME_FIELD,
+} from "../../model/config/condition.js";
 import { AnyOf, type ContextFields, type EventView } from "../../model/events/event.js";
 import { Counter, isCountField } from "./counter.js";
 import { OPERATOR_SPECS, type ValueTest } from "./operators.js";
@@ -89,6 +94,21 @@ export function compileRule(condition: Condition): Rule {
   }
   compilePath(condition.field);
   return rule;
+}
+
+const PART_OF_TIME =
+  /^event\.(time\.)?(hours?|minutes?|day|weekday|day_?of_?week|dow|date|month|year)$/i;
+
+/**
+ * Returns an error message if the rule is about the time in a way that can never match, unless the
+ * payload has such a field of its own.
+ */
+export function timeRuleObjection({ field, operator, value }: Condition): string | undefined {
+  const comparesTime =
+    field === TIME_FIELD &&
+    (OPERATOR_SPECS[operator].takes === "number" || /^\d+(:\d\d)?$/.test(String(value)));
+  if (!comparesTime && !PART_OF_TIME.test(field)) return undefined;
+  return `This rule on ${field} can never match. For hours and days, use the field ${TIME_FIELD} with the operator during, and a value such as Mon-Fri 22:00-07:00 Europe/Berlin. For a field of the payload itself, write payload.${field}.`;
 }
 
 export function traceRules(rules: readonly Rule[], event: EventView): RuleVerdict[] {

@@ -42,9 +42,14 @@ export type TraceableEvent = Omit<RelayEvent, "id" | "workspaceId" | "outcome" |
 
 /**
  * Explains how each filter handled an event. It uses the same selectors as live traffic, so the
- * explanation cannot differ from the decision.
+ * explanation cannot differ from the decision. `subjectsFor` gives the hashes by which a filter's
+ * mutes can name the event's incident or subject.
  */
-export function traceEvent(routing: Routing, event: TraceableEvent & { json: string }): Trace[] {
+export function traceEvent(
+  routing: Routing,
+  event: TraceableEvent & { json: string },
+  subjectsFor: (filter: Filter) => readonly string[],
+): Trace[] {
   const router = Router.of(routing);
   const groups = new Map<Selector, { filter: Filter | undefined; routes: Route[] }>();
   for (const { selector, filter, route } of router.routes) {
@@ -65,7 +70,8 @@ export function traceEvent(routing: Routing, event: TraceableEvent & { json: str
       name: (filter ?? routes[0])?.name ?? "",
       filterId: filter?.id,
       catchAll: filter || selector.rules.length > 0 ? undefined : { sourceId: routes[0]?.sourceId },
-      result: scope ?? (matched ? resultOfMatch(filter, sourceRoutes, event) : "unmatched"),
+      result:
+        scope ?? (matched ? resultOfMatch(filter, sourceRoutes, event, subjectsFor) : "unmatched"),
       logic,
       rules: scope ? [] : rules,
       destinationIds: [...new Set(sourceRoutes.flatMap((route) => route.destinationIds))],
@@ -105,10 +111,11 @@ function resultOfMatch(
   filter: Filter | undefined,
   routes: readonly Route[],
   event: TraceableEvent,
+  subjectsFor: (filter: Filter) => readonly string[],
 ): TraceResult {
   if (routes.length === 0) return "unbound";
   if (event.test)
     return (event.testedFilterId ?? filter?.id) === filter?.id ? "matched" : "untested";
-  if (filter && isMuted(filter, event.receivedAt)) return "muted";
+  if (filter && isMuted(filter, event.receivedAt, subjectsFor(filter))) return "muted";
   return filter && event.heldBy?.includes(filter.id) ? "cooldown" : "matched";
 }

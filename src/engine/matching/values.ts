@@ -76,3 +76,13 @@ export function membershipOf(entries: readonly string[], fold: Fold): (actual: J
   chargeCpu(20 * entries.length);
   return test;
 }
+
+const DATE_AND_TIME = /^\d{4}-\d\d-\d\d[T ]\d\d:\d\d(:\d\d(\.\d{1,9})?)? ?(Z|UTC|[+-]\d\d:?\d\d)?$/;
+
+/** Reads a date with a time of day. One without a zone is taken as UTC, whatever the machine's zone. */
+export function timeIn(value: Json | undefined): number | undefined {
+  const match = typeof value === "string" ? DATE_AND_TIME.exec(value) : null;
+  const time = match ? Date.parse(match[3] ? match[0] : `${match[0]}Z`) : Number.NaN;
+  // Senders written in Go use the year 1 for a time that is not set.
+  return time > 0 ? time : undefined;
+}

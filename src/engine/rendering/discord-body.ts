@@ -1,8 +1,10 @@
 import {
+  type ButtonRow,
   type DiscordBody,
   type Embed,
   embedsOf,
   type Message,
+  type MessageButton,
 } from "../../model/events/message.js";
 import { acceptableEmbed, isAcceptableUrl } from "./acceptable.js";
 import { defuseMassMentions } from "./escape.js";
@@ -10,6 +12,8 @@ import { LIMITS, truncate } from "./limits.js";
 
 /** A Discord message flag. Without it, each link in a text message gets a preview of its page. */
 export const SUPPRESS_EMBEDS = 4;
+/** A Discord message flag. The message causes no push notification. */
+export const SUPPRESS_NOTIFICATIONS = 4096;
 
 /** Markdown that works only at the start of a line. */
 const OPENS_WITH_BLOCK = /^(?:#{1,3} |-# |>|[-*] |\d+\. |```)/;
@@ -27,15 +31,45 @@ export function discordBody(messages: readonly Message[]): DiscordBody {
   const all = messages.flatMap(embedsOf).map(acceptableEmbed);
   // A single event keeps its repeated URLs, because that is how a sender makes an image gallery.
   const embeds = messages.length > 1 ? all.map(withoutRepeatedUrl) : all;
-  const { username, avatar } = messages[0] ?? {};
+  const { username, avatar, isSilent, buttons = [] } = messages[0] ?? {};
+  const flags =
+    (embeds.length === 0 && !unfurls && hasLink(text) ? SUPPRESS_EMBEDS : 0) |
+    (isSilent ? SUPPRESS_NOTIFICATIONS : 0);
   return {
     // Rendering reserves space for one mention only, and there may be more.
     ...(content && { content: truncate(content, LIMITS.content) }),
     ...(embeds.length > 0 && { embeds }),
     allowed_mentions: allowOnly(mentions),
-    ...(embeds.length === 0 && !unfurls && hasLink(text) && { flags: SUPPRESS_EMBEDS }),
+    ...(buttons.length > 0 && { components: [buttonRow(buttons)] }),
+    ...(flags !== 0 && { flags }),
     ...(username && { username }),
     ...(isAcceptableUrl(avatar) && { avatar_url: avatar }),
+  };
+}
+
+/**
+ * Turns the body of a post into that of an edit. An edit keeps the parts that it leaves out, so
+ * absent parts are sent as empty. The name and the avatar cannot be edited.
+ */
+export function editBody({ content, embeds, components, flags = 0 }: DiscordBody): DiscordBody {
+  return {
+    content: content ?? "",
+    embeds: embeds ?? [],
+    components: components ?? [],
+    flags: flags & SUPPRESS_EMBEDS,
+    allowed_mentions: { parse: [] },
+  };
+}
+
+function buttonRow(buttons: readonly MessageButton[]): ButtonRow {
+  return {
+    type: 1,
+    components: buttons.map(({ label, customId }) => ({
+      type: 2,
+      style: 2,
+      label,
+      custom_id: customId,
+    })),
   };
 }
 

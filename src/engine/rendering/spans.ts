@@ -48,12 +48,20 @@ function runsOf(spans: readonly Span[]): Run[] {
 }
 
 function isPlain(run: Run): boolean {
-  return !run.bold && !run.url && !run.channelId && !run.keepsLines && run.time === undefined;
+  return (
+    !run.bold &&
+    !run.url &&
+    !run.channelId &&
+    !run.userId &&
+    !run.keepsLines &&
+    run.time === undefined
+  );
 }
 
 function runToMarkdown(run: Run, max: number): string {
   if (isPlain(run)) return escapeBetween(clip(run.text, max));
   if (run.channelId) return `<#${run.channelId}>`;
+  if (run.userId) return `<@${run.userId}>`;
   if (run.time !== undefined) return `<t:${Math.floor(run.time / 1000)}:f>`;
   if (run.keepsLines) return escapeLines(clip(run.text, max));
   const url = run.url && linkTarget(run.url);

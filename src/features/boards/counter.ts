@@ -142,7 +142,7 @@ export class BoardCounter {
       ...newRound(board, time, resetAt, previous),
       cursor: laterId(periodCursor, resetCursor),
       resetAt,
-      nonce: previous?.nonce ?? randomId("brd"),
+      messageKey: previous?.messageKey ?? randomId("brd"),
     };
     return journal.write(id, [board.id], async ({ boards }) => {
       if (JSON.stringify(await boards.find(board.id)) !== JSON.stringify(row)) return undefined;

@@ -1,13 +1,14 @@
-import type { PostOrEdit } from "../../delivery/senders/post-or-edit.js";
 import { DAY, SECOND } from "../../lib/duration.js";
+import { randomId } from "../../lib/ids.js";
 import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
 import type { Board, BoardState } from "../../model/config/board.js";
 import type { Workspace } from "../../model/config/workspace.js";
+import type { QueueKey } from "../../model/events/delivery.js";
 import { INSTALLATION, type Journal } from "../../storage/journal.js";
 import type { StoredBoard } from "../../storage/tables/boards.js";
 import { NEARLY_FULL } from "../../storage/tables/usage.js";
 import type { BoardCounter, CountProgress } from "./counter.js";
-import { BoardPublisher } from "./publish.js";
+import { forgetBoardMessage, publishBoard } from "./publish.js";
 import { endOf, filterDelayOf, isResetPending, newRound } from "./rounds.js";
 import { deleteAllRounds, deleteEndedRounds } from "./standings.js";
 import { changeState, type StartedBoard } from "./state.js";
@@ -21,19 +22,24 @@ const COMMIT_GRACE_MS = SECOND;
 const KEEP_DELETED_MS = DAY;
 
 /**
- * The periodic job for boards. It counts new events, edits the boards' messages, closes rounds that
+ * The periodic job for boards. It counts new events, updates the boards' live messages, closes rounds that
  * have ended and deletes unused standings.
  */
 export class BoardUpdater {
   readonly #journal: Journal;
   readonly #counter: BoardCounter;
-  readonly #publisher: BoardPublisher;
+  readonly #wake: (queue: QueueKey) => void;
   readonly #quota: number;
 
-  constructor(journal: Journal, counter: BoardCounter, postOrEdit: PostOrEdit, quota: number) {
+  constructor(
+    journal: Journal,
+    counter: BoardCounter,
+    wake: (queue: QueueKey) => void,
+    quota: number,
+  ) {
     this.#journal = journal;
     this.#counter = counter;
-    this.#publisher = new BoardPublisher(journal, postOrEdit);
+    this.#wake = wake;
     this.#quota = quota;
   }
 
@@ -67,11 +73,7 @@ export class BoardUpdater {
       behind = behind.filter((board) => counted.get(board)?.status === "more");
     }
 
-    // Edits are rate limited per channel, so start with the board that was edited longest ago.
-    const editedAt = ({ stored }: CountProgress): number => stored.state.message?.at ?? 0;
-    for (const [board, { stored, status }] of [...counted].sort(
-      ([, one], [, other]) => editedAt(one) - editedAt(other),
-    )) {
+    for (const [board, { stored, status }] of counted) {
       if (signal.aborted) return;
       const isCatchingUp = status === "more";
       if (isCatchingUp !== Boolean(stored.state.isCatchingUp))
@@ -89,38 +91,41 @@ export class BoardUpdater {
     stored: StartedBoard,
     hasEnded: boolean,
   ): Promise<void> {
-    const destination = workspace.destinations.find(({ id }) => id === board.destinationId);
-    if (!destination) return;
     const endedAt = hasEnded ? Math.min(endOf(stored), clock.now()) : undefined;
     const tables = this.#journal.of(workspace.id);
-    const { body, standings } = await roundView(tables, board, stored.state, endedAt);
-    if (endedAt === undefined)
-      return void (await this.#publisher.publish(stored, destination, body));
+    const { body, standings, trouble } = await roundView(tables, board, stored, endedAt);
+    const queue = { workspaceId: workspace.id, destinationId: board.destinationId };
+    const { messageKey, round } = stored.state;
+    const publish = async (): Promise<boolean> => {
+      const status = await publishBoard(this.#journal, queue, messageKey, {
+        body,
+        endsRound: hasEnded ? round : undefined,
+      });
+      if (status === "queued") this.#wake(queue);
+      return status === "shown";
+    };
+    if (endedAt === undefined) return void (await publish());
 
     // An empty round gets no final message. If the final message cannot be published, the next
     // round waits for at most a day.
     const hasFinalMessage = standings.length > 0;
-    const isGivenUp = stored.state.trouble && clock.now() - endedAt > DAY;
-    if (
-      hasFinalMessage &&
-      !(await this.#publisher.publish(stored, destination, body)) &&
-      !isGivenUp
-    )
-      return;
+    const isGivenUp = trouble && clock.now() - endedAt > DAY;
+    if (hasFinalMessage && !(await publish()) && !isGivenUp) return;
     const isReset =
       isResetPending(stored) && Math.min(stored.resetAt, clock.now()) <= endOf(stored);
     // Keep the cursor, so that the next round starts at the first event that this round did not
     // count.
-    await changeState(
+    const next = await changeState(
       this.#journal,
       stored,
       ["round", "cursor"],
       (state): Partial<BoardState> => ({
         ...newRound(board, endedAt, endedAt, state),
         ...(isReset && { resetAt: stored.resetAt }),
-        ...(hasFinalMessage && { message: undefined, notBefore: 0 }),
+        ...(hasFinalMessage && { messageKey: randomId("brd") }),
       }),
     );
+    if (next && hasFinalMessage) await forgetBoardMessage(this.#journal, workspace.id, messageKey);
   }
 
   async #cleanUpDeleted(row: StoredBoard): Promise<void> {
@@ -134,8 +139,10 @@ export class BoardUpdater {
     // The row is kept longer than the standings, so that an undo still finds the board's message
     // and its last reset.
     const isExpired = Math.abs(now - (state?.orphanedAt ?? 0)) >= KEEP_DELETED_MS;
-    if (isExpired && !state?.round && !state?.spent.length)
+    if (isExpired && !state?.round && !state?.spent.length) {
+      if (state) await forgetBoardMessage(this.#journal, workspace, state.messageKey);
       return this.#journal.write(workspace, [id], ({ boards }) => boards.remove(id));
+    }
     const { bytes } = await this.#journal.of(workspace).usage.of(workspace);
     if (isExpired || bytes >= NEARLY_FULL * this.#quota) await deleteAllRounds(this.#journal, row);
   }

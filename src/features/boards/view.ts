@@ -8,6 +8,7 @@ import type { DiscordBody } from "../../model/events/message.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { takeWithinBytes } from "../explain/event-reader.js";
 import { streamsIn } from "../explain/vocabulary.js";
+import { boardMessageOf } from "./publish.js";
 import { filterDelayOf, periodAt, settingsHashOf } from "./rounds.js";
 import { type ScoringParts, scoreEvents } from "./scoring.js";
 import { MAX_STANDINGS } from "./standings.js";
@@ -25,8 +26,8 @@ export interface BoardView {
 
 /** Renders a board's current round, or an empty board if its settings await a recount. */
 export async function boardViewOf(tables: Tables, board: Board): Promise<BoardView> {
-  const { state } = (await tables.boards.find(board.id)) ?? {};
-  if (state?.basis === settingsHashOf(board)) return roundView(tables, board, state);
+  const { state, workspace = "" } = (await tables.boards.find(board.id)) ?? {};
+  if (state?.basis === settingsHashOf(board)) return roundView(tables, board, { state, workspace });
   return { standings: [], body: renderBoard(board, [], { since: 0, remarks: [CATCHING_UP] }) };
 }
 
@@ -34,12 +35,12 @@ const CATCHING_UP = "Still counting earlier events";
 
 /** Renders a round's standings. If `endedAt` is given, they are shown as final. */
 export async function roundView(
-  { boards }: Tables,
+  tables: Tables,
   board: Board,
-  state: BoardState,
+  { state, workspace: workspaceId }: { state: BoardState; workspace: string },
   endedAt?: number,
 ): Promise<BoardView> {
-  const standings = await boards.top(state.round, board.top);
+  const standings = await tables.boards.top(state.round, board.top);
   const remarks = [
     state.isCatchingUp && CATCHING_UP,
     state.size >= MAX_STANDINGS && "Full: newcomers are not counted",
@@ -53,8 +54,11 @@ export async function roundView(
   return {
     standings,
     body: renderBoard(board, standings, round),
-    message: state.message,
-    trouble: state.trouble?.reason,
+    ...(await boardMessageOf(
+      tables,
+      { workspaceId, destinationId: board.destinationId },
+      state.messageKey,
+    )),
   };
 }
 
@@ -101,8 +105,11 @@ export async function previewBoard(
 /** Returns a warning for each board whose message cannot be posted or edited. */
 export async function boardWarnings(tables: Tables, { id, boards }: Workspace): Promise<string[]> {
   const stored = boards.length > 0 ? await tables.boards.all(id) : [];
-  return boards.flatMap((board) => {
-    const { trouble } = stored.find((row) => row.id === board.id)?.state ?? {};
-    return trouble ? `The board "${board.name}" is not being updated. ${trouble.reason}` : [];
-  });
+  const warnings: string[] = [];
+  for (const { id: boardId, name, destinationId } of boards) {
+    const key = stored.find((row) => row.id === boardId)?.state?.messageKey ?? "";
+    const { trouble } = await boardMessageOf(tables, { workspaceId: id, destinationId }, key);
+    if (trouble) warnings.push(`The board "${name}" is not being updated. ${trouble}`);
+  }
+  return warnings;
 }

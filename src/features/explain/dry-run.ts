@@ -1,18 +1,29 @@
 import type { Trace } from "../../engine/matching/trace.js";
+import { renderCard } from "../../engine/rendering/card.js";
 import type { Sandbox } from "../../engine/transforms/sandbox.js";
+import { withSampleStatus } from "../../jobs/incident-status.js";
 import { jobs, messageFor, refuseSlowRules } from "../../jobs/jobs.js";
 import type { Match } from "../../jobs/match.js";
 import { matchCurrentFilters } from "../../jobs/match-current-filters.js";
-import { delayOf, messageKeyOf, planMessages } from "../../jobs/plan-deliveries.js";
+import { withPingsOf } from "../../jobs/pings.js";
+import {
+  delayOf,
+  liveUpdateFor,
+  messageKeyOf,
+  type PlannedMessage,
+  planMessages,
+} from "../../jobs/plan-deliveries.js";
 import { revisionOf, routerOf } from "../../jobs/revision.js";
 import { runTransform } from "../../jobs/transform.js";
 import { UserError } from "../../lib/errors.js";
 import type { Destination } from "../../model/config/destination.js";
+import { type DestinationType, takesPayload } from "../../model/config/destination.js";
 import type { Filter } from "../../model/config/filter.js";
 import { eventOriginOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventView, type StoredEvent, serialized } from "../../model/events/event.js";
-import { type Message, withMentions } from "../../model/events/message.js";
+import { isRecovery } from "../../model/events/incident.js";
+import type { Message } from "../../model/events/message.js";
 
 interface Rendering {
   message: Message;
@@ -52,7 +63,8 @@ export async function dryRun(
     revision: workspace.revision,
     outcome: "skipped",
   };
-  const { router, matches } = await matchCurrentFilters(workspace, event);
+  const { router, matchResult, ...current } = await matchCurrentFilters(workspace, event);
+  const matches = withSampleStatus(current.matches, matchResult, event.receivedAt);
   const render = async (
     { route, selector }: Match,
     { id, type }: Destination,
@@ -88,10 +100,9 @@ export async function dryRun(
     renderings.set(key, rendering);
     posts.push({
       ...rendering,
-      message: withMentions(
-        { ...rendering.message, mention: undefined },
-        sameMessage.map(({ filter }) => filter?.style.mention),
-      ),
+      message: takesPayload(destination.type)
+        ? rendering.message
+        : asFirstPost(rendering.message, sameMessage, destination.type, event),
       destination,
       filter: match.filter,
       delayMs: event.test ? 0 : delayOf(match),
@@ -101,6 +112,24 @@ export async function dryRun(
     traces: await jobs.trace(workspace.id, revisionOf(workspace), event).catch(refuseSlowRules),
     posts,
   };
+}
+
+/** Adds what the queue adds to a rendered message: pings, an incident's status, and buttons. */
+function asFirstPost(
+  rendered: Message,
+  matches: PlannedMessage["matches"],
+  type: DestinationType,
+  { sourceId, receivedAt }: StoredEvent,
+): Message {
+  const filters = matches.map(({ filter }) => filter);
+  const update = liveUpdateFor(matches, sourceId, type, "preview");
+  const pinged = withPingsOf(
+    { ...rendered, mention: filters[0]?.style.mention },
+    filters,
+    receivedAt,
+  );
+  const message = isRecovery(update?.status) ? { ...pinged, mention: undefined } : pinged;
+  return update ? renderCard({ message, update }, type) : message;
 }
 
 export function assumedCountsOf(

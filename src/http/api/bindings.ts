@@ -51,7 +51,14 @@ export const bindingResultJson = z.object({
   etag: etagJson,
 });
 export const feedsJson = z.object({
-  data: z.array(z.object({ name: z.string(), description: z.string(), provider: z.string() })),
+  data: z.array(
+    z.object({
+      name: z.string(),
+      description: z.string(),
+      provider: z.string().describe("The first of providers"),
+      providers: z.array(z.string()),
+    }),
+  ),
 });
 export const catchAllsJson = z.object({ destinationIds: z.array(z.string()) });
 
@@ -101,10 +108,11 @@ export const bindingOperations: Operation[] = [
     scopes: ["filters:read"],
     answer: feedsJson,
     run: () => ({
-      data: FEEDS.map(({ name, description, provider }) => ({
+      data: FEEDS.map(({ name, description, providers }) => ({
         name,
         description,
-        provider: provider.name,
+        provider: providers[0]?.name ?? "",
+        providers: providers.map((provider) => provider.name),
       })),
     }),
   }),

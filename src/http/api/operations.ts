@@ -2,6 +2,7 @@ import { bindingOperations } from "./bindings.js";
 import { boardOperations } from "./boards.js";
 import { eventOperations } from "./events.js";
 import { fileOperations } from "./files.js";
+import { incidentOperations } from "./incidents.js";
 import { keyOperations } from "./keys.js";
 import { namespaceOperation } from "./namespaces.js";
 import type { Operation } from "./operation.js";
@@ -17,6 +18,7 @@ export const OPERATIONS: readonly Operation[] = [
   ...boardOperations,
   ...trialOperations,
   ...eventOperations,
+  ...incidentOperations,
   ...replayOperations,
   ...overviewOperations,
   ...keyOperations,

@@ -12,7 +12,7 @@ import type { SourceAddress } from "./legacy.js";
 /** Passes a request to the source that its URL names, and records the reason if it is refused. */
 export async function handleIngest(
   { settings, tenancy, ingest, refusals, recordResponse, publicUrl, log }: IngestParts,
-  { workspace: workspaceId, slug, token }: SourceAddress,
+  { workspace: workspaceId, slug, token, messageId }: SourceAddress,
   request: Request<object>,
   response: ServerResponse,
 ): Promise<void> {
@@ -45,6 +45,7 @@ export async function handleIngest(
       workspaceId,
       source,
       address,
+      messageId,
       read,
     });
     if (remark) refusals.note({ workspaceId, sourceId: source.id, status, reason: remark });
@@ -66,4 +67,13 @@ export async function handleIngest(
 export function answersGet({ tenancy }: IngestParts, { workspace, slug }: SourceAddress): boolean {
   const source = tenancy.workspace(workspace).sources.find((each) => each.slug === slug);
   return source !== undefined && providerOf(source).describe !== undefined;
+}
+
+/** Whether the source's sender may get, edit and delete its messages. */
+export function hasEditableMessages(
+  { tenancy }: IngestParts,
+  { workspace, slug }: SourceAddress,
+): boolean {
+  const source = tenancy.workspace(workspace).sources.find((each) => each.slug === slug);
+  return source !== undefined && providerOf(source).editableMessages !== undefined;
 }

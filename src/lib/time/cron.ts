@@ -52,7 +52,8 @@ export function nextTime(
   }
 }
 
-function offsetAt(timezone: string, time: number): number {
+/** The zone's offset from UTC at `time`, in milliseconds. */
+export function offsetAt(timezone: string, time: number): number {
   const [, sign, hours = 0, minutes = 0] =
     /GMT([+-])(\d\d):(\d\d)/.exec(offsetFormats.memo(timezone).format(time)) ?? [];
   return (sign === "-" ? -1 : 1) * (60 * Number(hours) + Number(minutes)) * MINUTE;

@@ -1,6 +1,5 @@
 import { z } from "zod";
 import { timeZoneSchema } from "../../lib/time-zone.js";
-import type { Posted } from "../events/delivery.js";
 import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 
@@ -83,14 +82,8 @@ export interface BoardState {
   isCatchingUp?: boolean | undefined;
   /** The ids of earlier rounds whose standings are still to be deleted. */
   spent: string[];
-  /** The board's Discord message. `fingerprint` is a hash of the body that it shows. */
-  message?: (Posted & { destinationId: string; fingerprint: string; at: number }) | undefined;
-  /** Kept until Discord answers the post, so that a retry does not create a second message. */
-  nonce: string;
-  /** The time of the last attempt to post or edit the message. */
-  triedAt?: number | undefined;
-  notBefore?: number | undefined;
-  trouble?: { reason: string; failures: number } | undefined;
+  /** The key of the board's live message. After final standings, the next round gets a new key. */
+  messageKey: string;
   /** When the board was found deleted. Its totals are kept for a while, in case of an undo. */
   orphanedAt?: number | undefined;
 }

@@ -11,6 +11,7 @@ export function isStateField(field: string): boolean {
 }
 
 export const TYPE_FIELD = "event.type";
+export const TIME_FIELD = "event.time";
 export const SOURCE_FIELD = "event.source";
 /** A virtual field with the names and ids of all players in the event. */
 export const ANY_PLAYER_FIELD = "any_player";
@@ -37,6 +38,8 @@ export const OPERATORS = [
   "not_within",
   "in_cidr",
   "not_in_cidr",
+  "during",
+  "not_during",
   "exists",
   "not_exists",
 ] as const;

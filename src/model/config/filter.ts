@@ -1,18 +1,26 @@
 import { z } from "zod";
 import { durationSchema } from "../../lib/duration.js";
+import { hashKey } from "../../lib/hash-key.js";
+import { isWithin, timeWindowSchema } from "../../lib/time/time-window.js";
+import type { ButtonName } from "../events/message.js";
 import { conditionsSchema, logicSchema } from "./condition.js";
 import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
-import { styleSchema } from "./style.js";
+import { buttonsOf, styleSchema } from "./style.js";
+
+/** The value of `updateBy` that leaves the key to the provider. */
+export const AUTO = "auto";
+
+/** Text with commas between its items. A list is accepted too. */
+const commaListSchema = z.preprocess(
+  (given) => (Array.isArray(given) ? given.join(", ") : given),
+  z.string().trim().min(1).max(1000),
+);
 
 export const filterSchema = z.strictObject({
   name: nameSchema,
   description: descriptionSchema.optional(),
-  event: z
-    .preprocess(
-      (given) => (Array.isArray(given) ? given.join(", ") : given),
-      z.string().trim().min(1).max(1000),
-    )
+  event: commaListSchema
     .optional()
     .describe(
       "An event type, a pattern such as player.*, or several with commas; any type when absent",
@@ -23,6 +31,19 @@ export const filterSchema = z.strictObject({
   style: styleSchema.default({}),
   delay: durationSchema.optional().describe("How long each message waits"),
   cooldown: durationSchema.optional().describe("At most one message per subject in this time"),
+  cooldownPer: commaListSchema
+    .optional()
+    .describe("The fields that make the cooldown's subject, with commas"),
+  updateBy: commaListSchema
+    .optional()
+    .describe("Keeps one message per incident up to date: auto, or the key's fields with commas"),
+  remind: durationSchema
+    .optional()
+    .describe("Pings again after this long, until an open incident is acknowledged"),
+  collect: durationSchema.optional().describe("Gathers this long a window's events into a digest"),
+  quietHours: timeWindowSchema
+    .optional()
+    .describe("When to post silently and without pings, such as 22:00-07:00 Europe/Berlin"),
   muted: z
     .union(
       [z.boolean(), z.iso.datetime({ offset: true })],
@@ -43,6 +64,16 @@ export const filterInputSchema = filterSchema.extend({
 export interface Filter extends Stored, z.output<typeof filterSchema> {
   /** The feed that the filter was created from. */
   madeFrom?: string | undefined;
+  subjectMutes?: SubjectMute[] | undefined;
+}
+
+/** Mutes a filter for one incident, player or other subject. */
+export interface SubjectMute {
+  /** Hashes of the subject's key and of its names. Events are compared with the first. */
+  subjects: string[];
+  /** Describes the subject to the moderator who wants to unmute it. */
+  label: string;
+  until: number;
 }
 
 export const filterKind: KindDefinition = {
@@ -54,9 +85,35 @@ export const filterKind: KindDefinition = {
   manifestKind: "WebhookFilter",
   uniqueNames: true,
   references: { sourceId: "sources" },
-  internalFields: ["madeFrom"],
+  internalFields: ["madeFrom", "subjectMutes"],
+  stateFields: ["muted", "subjectMutes"],
 };
 
-export function isMuted({ muted }: Filter, time: number): boolean {
-  return typeof muted === "string" ? time < Date.parse(muted) : muted === true;
+/** Whether the filter is muted as a whole, or for one of `subjects`. */
+export function isMuted(filter: Filter, time: number, subjects: readonly string[] = []): boolean {
+  const { muted, subjectMutes = [] } = filter;
+  return (
+    (typeof muted === "string" ? time < Date.parse(muted) : muted === true) ||
+    subjectMutes.some(
+      ({ subjects: [mutedOne = ""], until }) => time < until && subjects.includes(mutedOne),
+    )
+  );
+}
+
+export function isQuiet(filter: Filter | undefined, time: number): boolean {
+  return filter?.quietHours !== undefined && isWithin(filter.quietHours, time);
+}
+
+/** Subjects are stored as hashes, because one may be an address. Letter case is ignored. */
+export function subjectHashOf(name: string): string {
+  return hashKey(name.trim().toLowerCase()).slice(0, 16);
+}
+
+/** The buttons on the filter's messages. Reminders need a way to stop them, so they bring one. */
+export function buttonsOfFilter(
+  filter: Pick<Filter, "style" | "remind"> | undefined,
+): ButtonName[] {
+  return buttonsOf({
+    buttons: filter?.style.buttons ?? (filter?.remind ? ["acknowledge"] : false),
+  });
 }

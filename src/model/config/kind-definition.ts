@@ -29,4 +29,9 @@ export interface KindDefinition {
   secrets?: Readonly<Record<string, `${string}Ref`>>;
   /** Fields that Relay sets itself, and input never does. */
   internalFields?: readonly string[];
+  /**
+   * Fields that record how the resource is being operated, such as a mute. Changing only these takes
+   * no undo step, and a file or the operator overrides such a field only by naming it.
+   */
+  stateFields?: readonly string[];
 }

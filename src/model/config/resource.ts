@@ -15,6 +15,8 @@ export interface Declared {
   owner: string;
   /** False if the resource existed before it was declared. Pruning then leaves it alone. */
   made: boolean;
+  /** The kind's state fields that the declaration names. */
+  namedState?: string[] | undefined;
 }
 
 // Discord's autocomplete values are limited to 100 characters.

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { colorSchema } from "../../lib/color.js";
+import { BUTTON_LABELS, type ButtonName } from "../events/message.js";
 
 /** Stored as Discord writes it: `<@&role>`, `<@user>`, `@everyone` or `@here`. */
 const mentionSchema = z
@@ -20,6 +21,26 @@ const usernameSchema = z
     error: 'Discord refuses "here", "everyone", and names with "discord" or "clyde". Pick another.',
   });
 
+const BUTTON_NAMES = Object.keys(BUTTON_LABELS) as ButtonName[];
+
+const BUTTONS_HINT = `Give true for all buttons, or some of: ${BUTTON_NAMES.join(", ")}.`;
+
+/** Accepts a button's name or its label, in any letter case. */
+const buttonSchema = z
+  .string()
+  .transform((typed) => {
+    const squeeze = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, "");
+    const isMeant = (name: ButtonName): boolean =>
+      [name, squeeze(BUTTON_LABELS[name])].includes(squeeze(typed));
+    return BUTTON_NAMES.find(isMeant) ?? typed;
+  })
+  .pipe(z.enum(BUTTON_NAMES, BUTTONS_HINT));
+
+const buttonsSchema = z.preprocess(
+  (given) => (typeof given === "string" ? given.split(",") : given),
+  z.union([z.boolean(), z.array(buttonSchema).max(10)], BUTTONS_HINT),
+);
+
 export const styleSchema = z
   .strictObject({
     color: colorSchema,
@@ -28,9 +49,14 @@ export const styleSchema = z
     fields: z.array(z.string().trim().min(1).max(200)).max(25).describe("Field paths to show"),
     layout: z.enum(["embed", "text"]),
     mention: mentionSchema,
+    buttons: buttonsSchema.describe(`true for all, or some of: ${BUTTON_NAMES.join(", ")}`),
     username: usernameSchema,
     avatar: z.url({ protocol: /^https?$/, error: "Give an image's http(s) address." }).max(2048),
   })
   .partial();
 
 export type Style = z.output<typeof styleSchema>;
+
+export function buttonsOf({ buttons = false }: Style = {}): ButtonName[] {
+  return BUTTON_NAMES.filter((name) => (Array.isArray(buttons) ? buttons.includes(name) : buttons));
+}

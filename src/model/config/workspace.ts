@@ -6,6 +6,7 @@ import { type Filter, filterKind } from "./filter.js";
 import type { Step } from "./history.js";
 import type { KindDefinition } from "./kind-definition.js";
 import { type List, listKind } from "./list.js";
+import { type ModeratorRole, moderatorRoleKind } from "./moderator-role.js";
 import { type PayloadSchema, payloadSchemaKind } from "./payload-schema.js";
 import { type Route, routeKind } from "./route.js";
 import { type Schedule, scheduleKind } from "./schedule.js";
@@ -32,6 +33,7 @@ export interface Resources {
   boards: Board;
   schemas: PayloadSchema;
   schedules: Schedule;
+  moderators: ModeratorRole;
   keys: ApiKey;
 }
 export type Kind = keyof Resources;
@@ -50,6 +52,7 @@ export const KINDS: Readonly<Record<Kind, KindDefinition>> = {
   routes: routeKind,
   boards: boardKind,
   schedules: scheduleKind,
+  moderators: moderatorRoleKind,
   keys: apiKeyKind,
 };
 

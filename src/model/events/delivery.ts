@@ -1,7 +1,11 @@
 import { orderedId, timeOfId } from "../../lib/ids.js";
 import type { EventHead } from "./event.js";
+import type { LiveRequest, LiveUpdate } from "./live-message.js";
 
-/** A `cancelled` delivery will not be sent, because its filter was deleted. */
+/**
+ * A `cancelled` delivery will not be sent: its filter was deleted, or a newer event about the same
+ * incident made it pointless.
+ */
 export const DELIVERY_STATUSES = ["pending", "sent", "failed", "cancelled"] as const;
 export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
 
@@ -9,6 +13,8 @@ export interface Attempt {
   at: number;
   /** Absent when the attempt succeeded. */
   error?: string;
+  /** Set when the attempt changed an existing message instead of posting one. */
+  action?: "edit" | "delete";
 }
 
 const KEPT_ATTEMPTS = 10;
@@ -49,6 +55,13 @@ export interface Delivery extends QueueKey {
   digestible: boolean;
   /** The delivery was replayed by its id, so it is sent even if its binding has been deleted. */
   isForced: boolean;
+  /** Set if the delivery posts or changes a live message. Such a delivery is never batched. */
+  live: LiveUpdate | undefined;
+  /**
+   * The length of the window in which the filter collected the event. Collected deliveries with the
+   * same filter and due time are posted as one digest.
+   */
+  collectMs: number | undefined;
   /** The most recent attempts, oldest first. */
   attempts: Attempt[];
 }
@@ -87,6 +100,8 @@ export function pendingDelivery(event: Omit<EventHead, "bytes">, destinationId: 
     transform: "none",
     digestible: true,
     isForced: false,
+    live: undefined,
+    collectMs: undefined,
     attempts: [],
   };
 }
@@ -116,6 +131,8 @@ export interface Batch {
    * one of them despite answering with an error.
    */
   earlierBatches?: EarlierBatch[] | undefined;
+  /** Set if the request is for a live message. It then has one delivery at most. */
+  live?: LiveRequest | undefined;
 }
 
 export interface EarlierBatch {
@@ -168,6 +185,15 @@ export interface QueueState {
    * stored waits no longer apply.
    */
   attemptedAt?: number | undefined;
+  /** Edits have rate limits of their own, which must not hold up posts. */
+  edits?: EditLimits | undefined;
+}
+
+export interface EditLimits {
+  /** The times of the latest edits, oldest first. */
+  recent: number[];
+  /** Discord allows no edit before this time. */
+  notBefore: number;
 }
 
 export type VersionedQueueState = QueueState & {

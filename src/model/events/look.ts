@@ -19,6 +19,8 @@ export interface StyledSpan {
   time?: number | undefined;
   /** Shown as a mention of this channel, in place of the text. */
   channelId?: string | undefined;
+  /** Shown as a mention of this user, in place of the text. It notifies nobody. */
+  userId?: string | undefined;
 }
 
 export interface LookField {

@@ -32,6 +32,23 @@ export interface Message {
   mention?: string | undefined;
   username?: string;
   avatar?: string;
+  /** The message causes no push notification. */
+  isSilent?: boolean | undefined;
+  buttons?: MessageButton[] | undefined;
+}
+
+export const BUTTON_LABELS = { acknowledge: "Acknowledge", mute: "Mute 1 h" } as const;
+export type ButtonName = keyof typeof BUTTON_LABELS;
+
+export interface MessageButton {
+  label: string;
+  customId: string;
+}
+
+/** Discord's action row. */
+export interface ButtonRow {
+  type: 1;
+  components: { type: 2; style: 2; label: string; custom_id: string }[];
 }
 
 /** What is posted to Discord, for one message or several packed together. */
@@ -39,7 +56,9 @@ export interface DiscordBody {
   content?: string;
   embeds?: Embed[];
   allowed_mentions: { parse: "everyone"[]; roles?: string[]; users?: string[] };
+  components?: ButtonRow[];
   flags?: number;
+  message_reference?: { message_id: string; fail_if_not_exists: false };
   username?: string;
   avatar_url?: string;
 }

@@ -10,3 +10,16 @@ export const noticeSchema = z.object({
   says: z.string(),
 });
 export type Notice = z.output<typeof noticeSchema>;
+
+/** What a moderator did. It is stored as the payload of an event. */
+export const moderatorActionSchema = z.object({
+  userId: z.string(),
+  did: z.enum(["acknowledged", "muted", "unmuted"]),
+  /** The incident or subject. Absent for a whole filter. */
+  subject: z.string().optional(),
+  filterNames: z.array(z.string()).optional(),
+  duration: z.string().optional(),
+  /** The message on which the button was pressed. */
+  url: z.string().optional(),
+});
+export type ModeratorAction = z.output<typeof moderatorActionSchema>;

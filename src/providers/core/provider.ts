@@ -5,6 +5,7 @@ import type { ContestWords } from "../../model/config/board.js";
 import type { filterSchema } from "../../model/config/filter.js";
 import type { Origin, Source } from "../../model/config/source.js";
 import type { DuplicateReport, EventView, Serialized } from "../../model/events/event.js";
+import type { IncidentReport } from "../../model/events/incident.js";
 import type { FieldReader, Look } from "../../model/events/look.js";
 import type { StateDefinition } from "./state.js";
 
@@ -19,6 +20,8 @@ export interface InboundRequest {
   headers: Readonly<Record<string, string | undefined>>;
   body: Buffer;
   receivedAt: number;
+  /** For a request that edits or deletes a message: the payload of that message's latest event. */
+  storedMessage?: string | undefined;
 }
 
 export interface ParsedEvent {
@@ -101,6 +104,15 @@ export interface Feed {
   remark?: string;
 }
 
+export const UNKNOWN_MESSAGE = "Unknown Message.";
+
+export interface EditableMessages {
+  /** The id of the message that the event posts, edits or deletes, as the report's key. */
+  reportOf(event: EventView): IncidentReport | undefined;
+  /** Builds the response body that describes a stored message. */
+  describe(json: string, request: InboundRequest): Json;
+}
+
 /** Everything Relay knows about one kind of sender. */
 export interface Provider {
   /** The lower-case identifier that users type. */
@@ -174,6 +186,13 @@ export interface Provider {
    * lists the payload's fields.
    */
   look(event: EventView, read: FieldReader, origin?: Origin): Look | undefined;
+  /**
+   * Returns what the event says about an incident, or undefined if it is about none. A filter with
+   * `updateBy: auto` keeps one message per incident.
+   */
+  incidentOf?(event: EventView): IncidentReport | undefined;
+  /** Set if the sender can get, edit and delete its messages at `<its URL>/messages/:id`. */
+  editableMessages?: EditableMessages;
   /** Whether a field is left out of the list of payload fields unless a style names it. */
   isPrivateField?(path: string): boolean;
 }

@@ -1,15 +1,17 @@
 import { clip, LIMITS } from "../../engine/rendering/limits.js";
-import { spansToMarkdown } from "../../engine/rendering/spans.js";
+import { linkTarget, spansToMarkdown } from "../../engine/rendering/spans.js";
 import { sumOf } from "../../lib/chunks.js";
 import type { JsonObject } from "../../lib/json.js";
 import type { LookField, Span } from "../../model/events/look.js";
 import type { Samples } from "../core/provider.js";
-import { bold, capitalized, inWords, joined, type PartialLook } from "./partial-look.js";
+import { bold, capitalized, inWords, joined, type PartialLook, RED } from "./partial-look.js";
 import { field, type PayloadReader } from "./payload-reader.js";
+import { type Severity, severityNamed, WARNING } from "./severity.js";
 
 /** The alerts' share of a message's 25 fields and 6,000 characters, with a margin for escaping. */
-const BUDGET = { fields: 24, bytes: 4300 };
+const BUDGET = { fields: 22, bytes: 4300 };
 const MAX_ANNOTATION_LENGTH = 700;
+const MAX_LINKS_LENGTH = 900;
 const STATUS_ICONS: Readonly<Record<string, string>> = { firing: "🔥", resolved: "✅" };
 
 const NEW_LINE: Span = { text: "\n", keepsLines: true };
@@ -24,14 +26,10 @@ export function alertsLook(event: PayloadReader): PartialLook {
   const all = event.items("alerts", Number.POSITIVE_INFINITY);
   // A firing group also lists its newly resolved alerts, in no particular order.
   const alerts = [...all.filter(isFiring), ...all.filter((alert) => !isFiring(alert))];
-  const names = new Set(alerts.map((alert) => alert.text("labels.alertname")).filter(Boolean));
-  const name =
-    event.text("commonLabels.alertname", "groupLabels.alertname") ||
-    clip([...names].join(", "), 150) ||
-    event.text("title");
+  const name = nameOfGroup(event, alerts);
   const cutOff = Number(event.text("truncatedAlerts")) || 0;
 
-  const shared = sharedFields(event);
+  const shared = [...sharedFields(event), ...linksField(event, alerts)];
   const summary = clip(event.text("commonAnnotations.summary"), MAX_ANNOTATION_LENGTH);
   const alertFields = fitToBudget(
     {
@@ -47,6 +45,7 @@ export function alertsLook(event: PayloadReader): PartialLook {
   return {
     title: [capitalized(event.type), name].filter(Boolean).join(": "),
     url: event.text("alerts[0].panelURL", "alerts[0].generatorURL", "externalURL"),
+    color: event.type === "firing" ? severityOfGroup(event, alerts).color : undefined,
     headline: joined(
       " · ",
       bold(name),
@@ -58,7 +57,53 @@ export function alertsLook(event: PayloadReader): PartialLook {
   };
 }
 
-function isFiring(alert: PayloadReader): boolean {
+export function nameOfGroup(event: PayloadReader, alerts: readonly PayloadReader[]): string {
+  const names = new Set(alerts.map((alert) => alert.text("labels.alertname")).filter(Boolean));
+  return (
+    event.text("commonLabels.alertname", "groupLabels.alertname") ||
+    clip([...names].join(", "), 150) ||
+    event.text("title")
+  );
+}
+
+/** An alert without a known severity stays red, and can still get worse by becoming critical. */
+const UNRATED: Severity = { level: WARNING.level, color: RED };
+
+/** The highest severity among a group's firing alerts. */
+export function severityOfGroup(event: PayloadReader, alerts: readonly PayloadReader[]): Severity {
+  const common = event.text("commonLabels.severity");
+  const [highest] = alerts
+    .filter(isFiring)
+    .map((alert) => severityNamed(alert.text("labels.severity") || common) ?? UNRATED)
+    .sort((one, other) => other.level - one.level);
+  return highest ?? severityNamed(common) ?? UNRATED;
+}
+
+/** Links to the first alert and, while it fires, to the form that silences the group. */
+function linksField(event: PayloadReader, [first]: readonly PayloadReader[]): LookField[] {
+  if (!first) return [];
+  const links = Object.entries({
+    Alert: first.text("generatorURL", "panelURL"),
+    Silence: isFiring(first) ? first.text("silenceURL") || silenceFormOf(event) : "",
+  }).flatMap(([text, url]) => (linkTarget(url) ? { text, url, isLabel: true } : []));
+  // Both links must fit in one field. The title links to the alert too, so that link goes first.
+  if (sumOf(links, ({ url }) => url.length) > MAX_LINKS_LENGTH) links.shift();
+  const value = joined(" · ", ...links.filter(({ url }) => url.length <= MAX_LINKS_LENGTH));
+  return value.length > 0 ? [{ path: "externalURL", name: "Links", value, wide: true }] : [];
+}
+
+/** Alertmanager's form for a new silence, filled in with the labels that all alerts share. */
+function silenceFormOf(event: PayloadReader): string {
+  const base = event.text("externalURL").replace(/\/$/, "");
+  const matchers = event
+    .entries("commonLabels")
+    .map(([label, text]) => `${label}=${JSON.stringify(text)}`);
+  // Grafana, which names its organisation, has no such page.
+  if (!base || matchers.length === 0 || event.text("orgId")) return "";
+  return `${base}/#/silences/new?filter=${encodeURIComponent(`{${matchers.join(",")}}`.toWellFormed())}`;
+}
+
+export function isFiring(alert: PayloadReader): boolean {
   return alert.text("status") !== "resolved";
 }
 
@@ -102,18 +147,13 @@ function alertField(event: PayloadReader, alert: PayloadReader, index: number): 
   const time = Date.parse(alert.text(isFiring(alert) ? "startsAt" : "endsAt"));
   const when: Span[] =
     time > 0 ? [isFiring(alert) ? " since " : " at ", { text: "then", time }] : [];
-  const silence = isFiring(alert) ? alert.text("silenceURL") : "";
   const lines: Span[][] = [
     isShort ? [] : [labels],
     ...unshared("annotations", "commonAnnotations").map(([key, text]) =>
       /^(summary|description|message)$/.test(key) ? [spanOf(text)] : [`${key}: `, spanOf(text)],
     ),
     [listOf(alert.entries("values"))].filter(Boolean),
-    [
-      capitalized(status),
-      ...when,
-      ...(silence && index === 0 ? [" · ", { text: "Silence", url: silence, isLabel: true }] : []),
-    ],
+    [capitalized(status), ...when],
   ];
   return {
     path: `alerts[${index}]`,

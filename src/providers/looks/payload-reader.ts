@@ -1,4 +1,5 @@
 import { fieldReader } from "../../engine/matching/paths.js";
+import { timeIn } from "../../engine/matching/values.js";
 import { isJsonObject, type Json } from "../../lib/json.js";
 import type { FieldReader, LookField, Span } from "../../model/events/look.js";
 import { isPersonalField, withoutContacts } from "../core/private-fields.js";
@@ -34,6 +35,11 @@ export class PayloadReader {
 
   is(path: string): boolean {
     return this.#read(path) === true;
+  }
+
+  /** Returns the first date with a time of day at `paths`. */
+  time(...paths: string[]): number | undefined {
+    return paths.map((path) => timeIn(this.#read(path))).find((time) => time !== undefined);
   }
 
   bold(...paths: string[]): Span {

@@ -1,14 +1,20 @@
-import { hash } from "node:crypto";
+import { hash, randomInt } from "node:crypto";
 import type { UserError } from "../../lib/errors.js";
 import { isJsonObject, type Json, type JsonObject, parseStoredJson } from "../../lib/json.js";
 import { KB } from "../../lib/size.js";
 import { readContent } from "../core/body.js";
 import type { InboundRequest, Provider } from "../core/provider.js";
+import { type ParsedEvent, UNKNOWN_MESSAGE } from "../core/provider.js";
 import { readDiscordMessage } from "./discord-format.js";
 import { finishedLook } from "./look.js";
 import { EMPTY_MESSAGE, messageEvent, webhookEmulation } from "./message-provider.js";
 import { slackAsDiscord } from "./slack-format.js";
 
+/** The payload field with the id by which the sender refers to its message. */
+const ID_FIELD = "relay_message_id";
+const ID_IN_JSON = /"relay_message_id":"(\d{1,20})"/;
+const DELETED = "message.deleted";
+const EDITABLE_FIELDS = ["content", "embeds", "components", "flags"];
 const DISCORD_EPOCH = 1_420_070_400_000;
 /**
  * The response echoes the message and is built on the main thread, so larger ones are not echoed.
@@ -29,21 +35,33 @@ export const discord: Provider = {
   successStatus: 204,
 
   parse(request) {
+    if (request.storedMessage !== undefined) return [changeEvent(request, request.storedMessage)];
     const { payloads, files = [] } = readContent(request);
     return payloads.map((given) => {
       const body = isSlack(request) ? slackAsDiscord(given) : isJsonObject(given) ? given : {};
-      const payload = { ...body, ...(files.length > 0 && { dropped_files: files }) };
-      return messageEvent(payload, readDiscordMessage(payload), 'Give "content" or "embeds".');
+      const { [ID_FIELD]: _, ...fields } = body;
+      // Only a sender that waits for the response learns the id, and can edit the message later.
+      const id = waits(request) && { [ID_FIELD]: newMessageId(request) };
+      return eventOf({ ...fields, ...id }, files);
     });
+  },
+
+  editableMessages: {
+    reportOf({ type, payload }) {
+      const id = isJsonObject(payload) ? payload[ID_FIELD] : undefined;
+      return typeof id === "string" ? { key: id, isDeletion: type === DELETED } : undefined;
+    },
+    describe: messageObject,
   },
 
   look: ({ payload }) => finishedLook(readDiscordMessage(payload)),
 
   successResponse(request, [event]) {
     if (isSlack(request)) return { status: 200, text: "ok" };
-    if (!/[?&]wait=(true|1)(&|$)/i.test(request.url) || !event) return { status: 204 };
-    const sent = event.json.length <= MAX_ECHO_LENGTH ? parseStoredJson(event.json) : {};
-    return { status: 200, body: messageObject(isJsonObject(sent) ? sent : {}, request) };
+    const isAnswered =
+      request.method === "PATCH" || (request.method !== "DELETE" && waits(request));
+    if (!isAnswered || !event) return { status: 204 };
+    return { status: 200, body: messageObject(event.json, request) };
   },
 
   errorBody: (status, error): Json => ({
@@ -66,6 +84,33 @@ export const discord: Provider = {
   }),
 };
 
+function eventOf(body: JsonObject, files: readonly Json[]): ParsedEvent {
+  const payload = { ...body, ...(files.length > 0 && { dropped_files: [...files] }) };
+  return messageEvent(payload, readDiscordMessage(payload), 'Give "content" or "embeds".');
+}
+
+/** As at Discord, an edit keeps the parts that it leaves out, and never changes name or avatar. */
+function changeEvent(request: InboundRequest, storedJson: string): ParsedEvent {
+  const stored = parseStoredJson(storedJson);
+  const before = isJsonObject(stored) ? stored : {};
+  if (request.method === "DELETE") return { type: DELETED, payload: before };
+  const { payloads, files = [] } = readContent(request);
+  const [given] = payloads;
+  const changes = Object.entries(isJsonObject(given) ? given : {}).filter(([field]) =>
+    EDITABLE_FIELDS.includes(field),
+  );
+  return eventOf({ ...before, ...Object.fromEntries(changes) }, files);
+}
+
+function waits(request: InboundRequest): boolean {
+  return /[?&]wait=(true|1)(&|$)/i.test(request.url) && !isSlack(request);
+}
+
+/** The message is only queued so far, and may go to several channels, so Relay makes up its id. */
+function newMessageId({ receivedAt }: InboundRequest): string {
+  return String((BigInt(receivedAt - DISCORD_EPOCH) << 22n) | BigInt(randomInt(2 ** 22)));
+}
+
 function isSlack({ url }: InboundRequest): boolean {
   return /\/ingest\/[^/]+\/[^?]+\/slack\/?(\?|$)/.test(url);
 }
@@ -73,6 +118,7 @@ function isSlack({ url }: InboundRequest): boolean {
 /** Returns the JSON error code that Discord would use for this error. */
 function codeOf(status: number, { message }: UserError): number {
   if (message.startsWith(EMPTY_MESSAGE)) return 50006;
+  if (message.startsWith(UNKNOWN_MESSAGE)) return 10008;
   return { 400: 50109, 401: 50027, 413: 40005 }[status] ?? 0;
 }
 
@@ -84,12 +130,14 @@ function snowflakeFor(name: string): string {
   return String(BigInt(`0x1${hash("sha1", name).slice(0, 14)}`));
 }
 
-/** Builds Discord's message object. The message is only queued so far, so its id is fake too. */
-function messageObject(sent: JsonObject, { url, receivedAt }: InboundRequest): JsonObject {
+/** Builds Discord's message object from an event's payload. */
+function messageObject(json: string, { url, method, receivedAt }: InboundRequest): JsonObject {
+  const parsed = json.length <= MAX_ECHO_LENGTH ? parseStoredJson(json) : {};
+  const sent = isJsonObject(parsed) ? parsed : {};
   const hook = snowflakeFor(/\/ingest\/[^/]+\/([\w-]+)/.exec(url)?.[1] ?? "");
-  const random = BigInt(Math.floor(Math.random() * 2 ** 22));
+  const id = String(sent[ID_FIELD] ?? ID_IN_JSON.exec(json)?.[1] ?? 0);
   return {
-    id: String((BigInt(receivedAt - DISCORD_EPOCH) << 22n) | random),
+    id,
     type: 0,
     channel_id: hook,
     webhook_id: hook,
@@ -102,8 +150,8 @@ function messageObject(sent: JsonObject, { url, receivedAt }: InboundRequest): J
     },
     content: sent.content ?? "",
     embeds: sent.embeds ?? [],
-    timestamp: new Date(receivedAt).toISOString(),
-    edited_timestamp: null,
+    timestamp: new Date(Number(BigInt(id) >> 22n) + DISCORD_EPOCH).toISOString(),
+    edited_timestamp: method === "PATCH" ? new Date(receivedAt).toISOString() : null,
     ...{ attachments: [], components: [], mentions: [], mention_roles: [] },
     ...{ mention_everyone: false, pinned: false, tts: false, flags: 0 },
   };

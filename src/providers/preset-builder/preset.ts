@@ -1,6 +1,7 @@
 import { randomUUID } from "node:crypto";
 import { withValueAt } from "../../engine/matching/paths.js";
 import { isJsonObject, type Json, type JsonObject, stringifyJson } from "../../lib/json.js";
+import type { IncidentReport } from "../../model/events/incident.js";
 import { readContent } from "../core/body.js";
 import { indexedDeliveryId } from "../core/configured-paths.js";
 import { firstTextReader } from "../core/first-text.js";
@@ -27,6 +28,7 @@ type ProviderFields = Pick<Provider, "name" | "title" | "secretFrom"> &
       | "handshake"
       | "needsPublicUrl"
       | "isPrivateField"
+      | "feeds"
     >
   >;
 
@@ -53,6 +55,8 @@ export interface Preset extends ProviderFields {
    * the fields to show explicitly, so that an unexpected field never reaches a public feed.
    */
   look(event: PayloadReader): PartialLook;
+  /** Reads the key, state and order of the incident that an event is about, for `updateBy: auto`. */
+  incident?(event: PayloadReader): IncidentReport | undefined;
   /** Adjusts a parsed event where `typePaths` and `idPaths` are not enough. */
   refine?(event: ParsedEvent, request: InboundRequest): ParsedEvent;
   /**
@@ -73,6 +77,7 @@ export function preset(definition: Preset): Provider {
     steps,
     color,
     look,
+    incident,
     refine,
     encode,
     acceptsInvalidJson,
@@ -122,6 +127,10 @@ export function preset(definition: Preset): Provider {
 
     look: ({ type, payload, headers }) =>
       completeLook(look(new PayloadReader(type, payload, headers)), type, color),
+
+    incidentOf:
+      incident &&
+      (({ type, payload, headers }) => incident(new PayloadReader(type, payload, headers))),
   };
 }
 

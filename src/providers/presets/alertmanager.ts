@@ -1,3 +1,5 @@
+import { alertGroupIncident } from "../incidents/alerts.js";
+import { ALERT_FEEDS } from "../incidents/feeds.js";
 import { alertSamples, alertsLook } from "../looks/alerts.js";
 import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
@@ -19,4 +21,6 @@ export const alertmanager = preset({
   samples: alertSamples({ version: "4" }),
   color: "#e6522c",
   look: alertsLook,
+  incident: alertGroupIncident,
+  feeds: ALERT_FEEDS,
 });

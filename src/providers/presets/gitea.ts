@@ -1,4 +1,6 @@
 import { isJsonObject } from "../../lib/json.js";
+import { githubIncident } from "../incidents/code-hosts.js";
+import { CODE_HOST_FEEDS } from "../incidents/feeds.js";
 import { PayloadReader } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
@@ -6,7 +8,7 @@ import { either, headerOf } from "../schemes/scheme.js";
 import { look } from "./github/look.js";
 import { SAMPLES } from "./github/samples.js";
 
-const SHARED_TYPES = ["push", "pull_request", "issues", "issue_comment", "release"];
+const SHARED_TYPES = ["push", "pull_request", "issues", "issue_comment", "release", "workflow_run"];
 
 /** Maps Gitea's event type for each review outcome to GitHub's review state. */
 const REVIEWS = new Map([
@@ -52,6 +54,8 @@ export const gitea = preset({
   ),
   color: "#609926",
   look: (event) => look(asGitHub(event)),
+  incident: githubIncident,
+  feeds: CODE_HOST_FEEDS,
 });
 
 function asGitHub(event: PayloadReader): PayloadReader {

@@ -1,3 +1,5 @@
+import { alertGroupIncident } from "../incidents/alerts.js";
+import { ALERT_FEEDS } from "../incidents/feeds.js";
 import { alertSamples, alertsLook } from "../looks/alerts.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
@@ -45,4 +47,6 @@ export const grafana = preset({
   samples: alertSamples({ version: "1", orgId: 1 }),
   color: "#f46800",
   look: alertsLook,
+  incident: alertGroupIncident,
+  feeds: ALERT_FEEDS,
 });

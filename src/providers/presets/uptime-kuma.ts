@@ -1,17 +1,32 @@
 import { isJsonObject, type JsonObject } from "../../lib/json.js";
 import type { LookField } from "../../model/events/look.js";
 import { isPersonalField } from "../core/private-fields.js";
+import { MONITOR_FEEDS } from "../incidents/feeds.js";
+import { ended, problem } from "../incidents/states.js";
 import { bold, GREEN, GREY, joined, RED } from "../looks/partial-look.js";
 import { field, PayloadReader } from "../looks/payload-reader.js";
+import { WARNING } from "../looks/severity.js";
 import { preset } from "../preset-builder/preset.js";
 import { sharedToken } from "../schemes/shared-token.js";
 
 /** Indexed by a heartbeat's numeric `status`. */
 const STATES = [
-  { type: "down", title: "🔴 Down", color: RED, phrase: "is down" },
-  { type: "up", title: "✅ Up", color: GREEN, phrase: "is up" },
-  { type: "pending", title: "⏳ Pending", color: GREY, phrase: "is not answering" },
-  { type: "maintenance", title: "🔧 Maintenance", color: GREY, phrase: "is under maintenance" },
+  { type: "down", title: "🔴 Down", color: RED, phrase: "is down", state: problem("down") },
+  { type: "up", title: "✅ Up", color: GREEN, phrase: "is up", state: ended("up") },
+  {
+    type: "pending",
+    title: "⏳ Pending",
+    color: GREY,
+    phrase: "is not answering",
+    state: problem("pending", WARNING),
+  },
+  {
+    type: "maintenance",
+    title: "🔧 Maintenance",
+    color: GREY,
+    phrase: "is under maintenance",
+    state: ended("in maintenance", GREY),
+  },
 ];
 
 const beat = (status: number, msg: string): JsonObject => ({
@@ -67,6 +82,14 @@ export const uptimeKuma = preset({
       fields: [addressOf(event), event.field("Ping (ms)", "heartbeat.ping")],
     };
   },
+  incident(event) {
+    const { state } = STATES.find(({ type }) => type === event.type) ?? {};
+    const [key, time] = [event.text("monitor.id"), event.time("heartbeat.time")];
+    if (!state || !key) return undefined;
+    const endedAt = state.isOver ? time : undefined;
+    return { key, name: event.text("monitor.name"), state, order: time, since: time, endedAt };
+  },
+  feeds: MONITOR_FEEDS,
 });
 
 /** Shows only the host, because a monitored URL may contain a password or a token. */

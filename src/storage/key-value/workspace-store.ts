@@ -9,8 +9,8 @@ import { checkFormat } from "../migrations/migrate.js";
 import type { KeyvNamespace } from "./keyv-namespace.js";
 import { parseWorkspace, serializeWorkspace } from "./stored-workspace.js";
 
-/** Format 2 only adds resource kinds and operators, which a reader of format 1 would misread. */
-const DOCUMENT_FORMAT = 2;
+/** Formats 2 and 3 only add resource kinds, fields and operators, which older builds would misread. */
+const DOCUMENT_FORMAT = 3;
 /** Encrypted text starts with its random IV and its tag, so this prefix identifies one write. */
 const STAMP_LENGTH = 40;
 

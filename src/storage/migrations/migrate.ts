@@ -6,6 +6,7 @@ import { upgradeToFormat3 } from "./format-3.js";
 import { upgradeToFormat4 } from "./format-4.js";
 import { upgradeToFormat5 } from "./format-5.js";
 import { upgradeToFormat6 } from "./format-6.js";
+import { upgradeToFormat7 } from "./format-7.js";
 import type { MigrationContext } from "./upgrade.js";
 
 /** Entry n takes the journal from format n to n + 1. A released entry never changes. */
@@ -16,6 +17,7 @@ const MIGRATIONS: readonly ((sql: Sql, upgrade: MigrationContext) => Promise<voi
   upgradeToFormat4,
   upgradeToFormat5,
   upgradeToFormat6,
+  upgradeToFormat7,
 ];
 
 export const JOURNAL_FORMAT = MIGRATIONS.length;

@@ -9,6 +9,7 @@ import type { TableDeclaration } from "../sql/table-declaration.js";
 import { bytesOfState, workspaceOfStateKey } from "../tables/provider-state.js";
 import { TABLE_DECLARATIONS, type Tables } from "../tables/tables.js";
 import { AFTER_EVERY_ID, removeEvents } from "./event-removal.js";
+import { removeExpiringRows } from "./expiring-rows.js";
 
 const PAGES_PER_RUN = 20;
 
@@ -39,6 +40,7 @@ export class Pruner {
     for (const workspaceId of workspaceIds) {
       await this.#removeEvents(workspaceId, cutoff, now, signal);
       if (signal.aborted) return;
+      await removeExpiringRows(this.#journal, workspaceId, now);
     }
     await this.#pruneProviderState(signal, now);
     for (const table of TABLE_DECLARATIONS) {

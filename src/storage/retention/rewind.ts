@@ -24,6 +24,7 @@ export async function rewind(
   await journal.write(INSTALLATION, [], async (tables, now) => {
     await tables.heartbeats.rewind(now);
     await tables.scheduleRuns.rewind(now);
+    for (const id of workspaceIds) await tables.liveMessages.rewind(id, now);
   });
   for (const id of workspaceIds) {
     const newest = await journal.reportsOf(id).events.before(id, AFTER_EVERY_ID);

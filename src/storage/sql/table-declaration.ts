@@ -27,6 +27,11 @@ export interface TableDeclaration {
   ownedBy?(owner: WorkspaceRefs): Clause[];
   /** The rows that have expired. Absent where rows do not expire, or count toward the quota. */
   expired?(times: PruneTimes): Clause;
+  /**
+   * For rows that expire and also count toward the quota: the SQL condition under which a row may be
+   * removed. Such a table has the columns `workspace`, `expires_at` and `bytes`.
+   */
+  expiring?: string;
   /** No index serves `expired`, so the pruner goes through the table a page at a time. */
   lacksExpiryIndex?: boolean;
   /** What to select for a copy, where `*` would lose digits. */

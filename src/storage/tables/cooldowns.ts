@@ -2,7 +2,10 @@ import { CLOCK_SLACK_MS } from "../../lib/time/clock.js";
 import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 
-/** One filter's cooldown for one subject. */
+/**
+ * One filter's cooldown for one subject. The table also holds two related kinds of row: the window
+ * that a filter with `collect` has open, and the state that a filter last posted for an incident.
+ */
 export type Cooldown = {
   key: string;
   /** 0 for a cooldown from before journal format 6. */
@@ -10,6 +13,8 @@ export type Cooldown = {
   ends_at: number;
   /** How many events the cooldown has suppressed. */
   held: number;
+  /** A hash of the incident's state, in a row of that kind. Otherwise empty. */
+  state: string;
 };
 
 export class CooldownTable {
@@ -35,7 +40,7 @@ export class CooldownTable {
 
   async save(cooldowns: readonly Cooldown[]): Promise<void> {
     const upsert =
-      "ON CONFLICT (key) DO UPDATE SET started_at = excluded.started_at, ends_at = excluded.ends_at, held = excluded.held";
+      "ON CONFLICT (key) DO UPDATE SET started_at = excluded.started_at, ends_at = excluded.ends_at, held = excluded.held, state = excluded.state";
     await insertRows(this.#sql, "cooldowns", cooldowns, upsert);
   }
 

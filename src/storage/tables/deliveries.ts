@@ -95,15 +95,60 @@ export class DeliveryTable {
       Object.assign(toRow(delivery), { message: "", failed_at: null }),
     );
     await insertRows(this.#sql, "deliveries", rows);
-    return rows.map((row) => bytesOfRow(row.also_for));
+    return rows.map((row) => bytesOfRow(row.also_for, row.live));
   }
 
-  /** The due deliveries at the head of a queue, in the order of posting. */
+  /** The due deliveries at the head of a queue, in the order of posting. Skips staged deliveries. */
   due(queue: QueueKey, now: number, limit: number): Promise<StoredDelivery[]> {
     return this.select(
-      allOf(queueScan(queue, "pending").within, ["due_at <= ?", [now]]),
+      allOf(queueScan(queue, "pending").within, ["due_at <= ? AND staged = 0", [now]]),
       "due_at, id",
       { limit },
+    );
+  }
+
+  /** When `due` will next return a delivery. */
+  async nextDueAt(queue: QueueKey): Promise<number | undefined> {
+    const [test, params] = queueScan(queue, "pending").within;
+    const [row] = await this.#sql.query<{ due_at: number }>(
+      `SELECT due_at FROM deliveries WHERE ${test} AND staged = 0 ORDER BY due_at LIMIT 1`,
+      params,
+    );
+    return row?.due_at;
+  }
+
+  /**
+   * Marks a delivery as staged, which means that its live message has taken over its content. It
+   * stays pending until that content is shown. Returns false if it is no longer pending in its queue.
+   */
+  async stage({ id, destinationId }: Delivery): Promise<boolean> {
+    // `|| ''` keeps the query planner from choosing an index by destination.
+    const changed = await this.#sql.query(
+      `UPDATE deliveries SET staged = 1
+        WHERE id = ? AND status || '' = 'pending' AND destination_id || '' = ? RETURNING 1`,
+      [id, destinationId],
+    );
+    return changed.length > 0;
+  }
+
+  /** Cancels those of the deliveries that are still pending. `attempt` holds the reason. */
+  async cancel(deliveries: readonly Delivery[], attempt: Attempt): Promise<void> {
+    const ids = deliveries.map(({ id }) => id);
+    await inBatches(ids, (some) =>
+      this.#sql.query(
+        `UPDATE deliveries SET status = 'cancelled', attempts = ?
+          WHERE ${among("id", some)[0]} AND status || '' = 'pending'`,
+        [JSON.stringify([attempt]), ...some],
+      ),
+    );
+  }
+
+  /** Cancels the deliveries that a filter has queued for a live message, and that are not yet due. */
+  async cancelDelayed(liveKey: string, filterId: string, attempt: Attempt): Promise<void> {
+    await this.#sql.query(
+      `UPDATE deliveries SET status = 'cancelled', attempts = ?
+        WHERE live_key = ? AND status = 'pending' AND filter_id = ? AND due_at > ?`,
+      [JSON.stringify([attempt]), liveKey, filterId, attempt.at],
     );
   }
 
@@ -249,7 +294,7 @@ export class DeliveryTable {
     const changed = await this.#sql.query(
       `UPDATE deliveries SET ${Object.keys(row)
         .map((column) => `${column} = ?`)
-        .join()}, failed_at = ?
+        .join()}, failed_at = ?, staged = 0
         WHERE id = ? AND status = ? AND destination_id = ? RETURNING 1`,
       [...Object.values(row), failedAt, id, before.status, before.destinationId],
     );

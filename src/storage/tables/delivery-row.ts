@@ -17,10 +17,13 @@ export type DeliveryRow = {
   transform: Delivery["transform"];
   digestible: number;
   insisted: number;
+  live: string;
+  live_key: string | null;
+  collect_ms: number | null;
   attempts: string;
 };
 
-export type StoredRow = DeliveryRow & {
+export type StoredRow = Omit<DeliveryRow, "live_key"> & {
   kept_bytes: number;
   message_id: string | null;
   message_channel: string | null;
@@ -31,7 +34,8 @@ export const MESSAGE_COLUMNS =
   "CAST(message_id AS TEXT) AS message_id, CAST(message_channel AS TEXT) AS message_channel";
 
 export const COLUMNS = `id, workspace, event_id, destination_id, revision, route_id, filter_id, also_for, status,
-  due_at, delay, note, transform, digestible, insisted, attempts, octet_length(message) AS kept_bytes,
+  due_at, delay, note, transform, digestible, insisted, live, collect_ms, attempts,
+  octet_length(message) AS kept_bytes,
   ${MESSAGE_COLUMNS}`;
 
 export function toRow(delivery: Delivery): DeliveryRow {
@@ -51,6 +55,9 @@ export function toRow(delivery: Delivery): DeliveryRow {
     transform: delivery.transform,
     digestible: delivery.digestible ? 1 : 0,
     insisted: delivery.isForced ? 1 : 0,
+    live: delivery.live ? JSON.stringify(delivery.live) : "",
+    live_key: delivery.live?.key ?? null,
+    collect_ms: delivery.collectMs ?? null,
     attempts: JSON.stringify(delivery.attempts),
   };
 }
@@ -73,6 +80,8 @@ export function fromRow(row: StoredRow, event: EventHead): StoredDelivery {
     transform: row.transform,
     digestible: row.digestible === 1,
     isForced: row.insisted === 1,
+    live: row.live ? JSON.parse(row.live) : undefined,
+    collectMs: row.collect_ms ?? undefined,
     attempts: JSON.parse(row.attempts),
     keptBytes: row.kept_bytes,
     posted: messageId && channelId ? { messageId, channelId } : undefined,

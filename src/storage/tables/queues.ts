@@ -78,26 +78,29 @@ export class QueueTable {
   }
 
   /**
-   * The queues that have deliveries with this status, in one workspace or in all. This is fast,
-   * because it counts no rows.
+   * The queues that have deliveries with this status, in one workspace or in all. A queue with a live
+   * message to post or edit counts as pending too. This is fast, because it counts no rows.
    */
   async having(status: Unsent, workspaceId?: string): Promise<QueueKey[]> {
-    const has = `status = '${status}'`;
+    const queues = [
+      ...(await this.#queuesIn("deliveries", `status = '${status}'`, workspaceId)),
+      ...(status === "pending"
+        ? await this.#queuesIn("live_messages", "due_at IS NOT NULL", workspaceId)
+        : []),
+    ];
+    return [...new Map(queues.map((queue) => [queue.destinationId, queue])).values()];
+  }
+
+  async #queuesIn(table: string, has: string, workspaceId?: string): Promise<QueueKey[]> {
     const workspaceIds =
       workspaceId === undefined
-        ? await distinctIn(this.#sql, "deliveries", "workspace", [has, []])
+        ? await distinctIn(this.#sql, table, "workspace", [has, []])
         : [workspaceId];
     const queues: QueueKey[] = [];
     for (const id of workspaceIds) {
       const within: Clause = [`${has} AND workspace = ?`, [id]];
-      for (const destinationId of await distinctIn(
-        this.#sql,
-        "deliveries",
-        "destination_id",
-        within,
-      )) {
+      for (const destinationId of await distinctIn(this.#sql, table, "destination_id", within))
         queues.push({ workspaceId: id, destinationId });
-      }
     }
     return queues;
   }
@@ -131,12 +134,14 @@ export class QueueTable {
     return { oldestDueAt: row?.oldest ?? undefined, trouble };
   }
 
-  /** The queues that have both pending deliveries and an error state. This counts no rows. */
+  /** The queues that have both something to send and an error state. This counts no rows. */
   async troubles(workspaceId: string): Promise<{ destinationId: string; trouble: Trouble }[]> {
     const rows = await this.#sql.query<{ id: string; state: string }>(
-      `SELECT destination_id AS id, state FROM lanes WHERE workspace = ? AND state LIKE '%"trouble"%' AND (
+      `SELECT destination_id AS id, state FROM lanes WHERE workspace = ? AND state LIKE '%"trouble"%' AND coalesce((
         SELECT min(due_at) FROM deliveries WHERE status = 'pending'
-          AND workspace = lanes.workspace AND destination_id = lanes.destination_id) IS NOT NULL`,
+          AND workspace = lanes.workspace AND destination_id = lanes.destination_id), (
+        SELECT due_at FROM live_messages WHERE due_at IS NOT NULL
+          AND workspace = lanes.workspace AND destination_id = lanes.destination_id LIMIT 1)) IS NOT NULL`,
       [workspaceId],
     );
     return rows.flatMap(({ id, state }) => {

@@ -14,19 +14,8 @@ interface StoredBoardState {
   words?: { win: string; loss: string; ratio: string } | undefined;
   isCatchingUp?: boolean | undefined;
   spent: string[];
-  message?:
-    | {
-        channelId: string;
-        messageId: string;
-        destinationId: string;
-        fingerprint: string;
-        at: number;
-      }
-    | undefined;
+  /** `BoardState.messageKey` */
   nonce: string;
-  triedAt?: number | undefined;
-  notBefore?: number | undefined;
-  trouble?: { reason: string; failures: number } | undefined;
   orphanedAt?: number | undefined;
 }
 
@@ -43,11 +32,7 @@ export function serializeBoardState(state: BoardState): string {
     words: state.words,
     isCatchingUp: state.isCatchingUp,
     spent: state.spent,
-    message: state.message,
-    nonce: state.nonce,
-    triedAt: state.triedAt,
-    notBefore: state.notBefore,
-    trouble: state.trouble,
+    nonce: state.messageKey,
     orphanedAt: state.orphanedAt,
   };
   return JSON.stringify(stored);
@@ -67,11 +52,7 @@ export function parseBoardState(json: string): BoardState {
     words: stored.words,
     isCatchingUp: stored.isCatchingUp,
     spent: stored.spent,
-    message: stored.message,
-    nonce: stored.nonce,
-    triedAt: stored.triedAt,
-    notBefore: stored.notBefore,
-    trouble: stored.trouble,
+    messageKey: stored.nonce,
     orphanedAt: stored.orphanedAt,
   };
 }

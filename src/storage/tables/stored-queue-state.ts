@@ -11,7 +11,8 @@ interface StoredNonce {
 interface StoredBatch extends StoredNonce {
   deliveryIds: string[];
   dueAt: number;
-  attempts: { at: number; error?: string }[];
+  attempts: { at: number; error?: string; action?: "edit" | "delete" }[];
+  live?: Batch["live"];
 }
 
 interface StoredQueueState {
@@ -34,6 +35,7 @@ interface StoredQueueState {
   isForum?: boolean | undefined;
   isProven?: boolean | undefined;
   attemptedAt?: number | undefined;
+  edits?: { recent: number[]; notBefore: number } | undefined;
 }
 
 /** Leaves out the batch's body, which has a column of its own. */
@@ -45,6 +47,7 @@ export function serializeQueueState(state: QueueState): string {
       deliveryIds: batch.deliveryIds,
       dueAt: batch.dueAt,
       attempts: batch.attempts,
+      live: batch.live,
     },
     split: split && storedNonce(split),
     suspects: state.suspectCount,
@@ -54,6 +57,7 @@ export function serializeQueueState(state: QueueState): string {
     isForum: state.isForum,
     isProven: state.isProven,
     attemptedAt: state.attemptedAt,
+    edits: state.edits,
   };
   return JSON.stringify(stored);
 }
@@ -67,6 +71,7 @@ export function parseQueueState(json: string, body?: string | null): QueueState 
       deliveryIds: parcel.deliveryIds,
       dueAt: parcel.dueAt,
       attempts: parcel.attempts,
+      live: parcel.live,
       body: body || undefined,
     },
     split: split && parsedNonce(split),
@@ -77,6 +82,7 @@ export function parseQueueState(json: string, body?: string | null): QueueState 
     isForum: stored.isForum,
     isProven: stored.isProven,
     attemptedAt: stored.attemptedAt,
+    edits: stored.edits,
   };
 }
 

@@ -6,6 +6,8 @@ import { CountTable } from "./counts.js";
 import { DeliveryTable } from "./deliveries.js";
 import { EventTable } from "./events.js";
 import { HeartbeatTable } from "./heartbeats.js";
+import { IncidentTable } from "./incidents.js";
+import { LiveMessageTable } from "./live-messages.js";
 import { NoticeTable } from "./notices.js";
 import { ProviderStateTable } from "./provider-state.js";
 import { QueueTable } from "./queues.js";
@@ -30,6 +32,8 @@ const CLASSES = {
   notices: NoticeTable,
   providerState: ProviderStateTable,
   boards: BoardTable,
+  incidents: IncidentTable,
+  liveMessages: LiveMessageTable,
   scheduleRuns: ScheduleRunTable,
 };
 

@@ -103,11 +103,14 @@ test("drift is undone, and whoever causes it is warned", async () => {
     await inRelay("filters", team.name),
     await inRelay("routes", team.name),
   ];
-  const edit = await api.call("PATCH", `/filters/${filter.id}`, { muted: true });
+  const edit = await api.call("PATCH", `/filters/${filter.id}`, { delay: "5m" });
+  await api.call("PATCH", `/filters/${filter.id}`, { muted: true });
   expect(edit.body.warnings).toEqual([expect.stringContaining(`namespace ${team.name}`)]);
   await api.call("DELETE", `/routes/${route.id}`);
-  await expect.poll(() => api.get(`/filters/${filter.id}`)).not.toHaveProperty("muted");
+  await expect.poll(() => api.get(`/filters/${filter.id}`)).not.toHaveProperty("delay");
   await expect.poll(() => inRelay("routes", team.name)).toHaveLength(1);
+  // A mute is not drift.
+  expect(await api.get(`/filters/${filter.id}`)).toHaveProperty("muted", true);
 });
 
 test("a broken edit keeps the last good state, and holds up no other resource", async () => {

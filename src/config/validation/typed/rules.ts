@@ -1,6 +1,7 @@
 import { isDeepStrictEqual } from "node:util";
 import { OPERATOR_SPECS } from "../../../engine/matching/operators.js";
 import { toList } from "../../../engine/matching/values.js";
+import { timeWindowSchema } from "../../../lib/time/time-window.js";
 import type { Condition } from "../../../model/config/condition.js";
 import type { KnownFields } from "../../../providers/labels.js";
 import { readField } from "./fields.js";
@@ -57,6 +58,7 @@ function readValue({ field, operator, value }: Condition): Condition["value"] {
   if (typeof value !== "string") return value;
   if (takes === "number") return readNumber(value, field);
   if (takes === "circle") return readCircle(value);
+  if (takes === "time window") return timeWindowSchema.safeParse(readText(value)).data ?? value;
   if (takes === "pattern") return withUnicodeWordBoundaries(value);
   return takes === "list" ? readList(value) : readText(value);
 }

@@ -22,8 +22,8 @@ const FORUM_NEEDS_THREAD_ID =
   "A forum only takes messages inside a post. Add ?thread_id=<post id> to the webhook URL.";
 const AUTOMOD = "AutoMod blocked this message. Exempt the channel, then run /relay replay.";
 
-export const MESSAGE_GONE = "The message was deleted.";
-export const THREAD_ARCHIVED = "The thread is archived. Open it again.";
+export const EMBED_DROPPED =
+  "Discord left the card out of an edited message, because I lack Embed Links there. Grant it, and the card comes back.";
 
 export const BAD_TOKEN =
   "Discord no longer accepts the bot token. The operator must set a new DISCORD_TOKEN and restart.";
@@ -72,9 +72,8 @@ const BY_CODE: Readonly<Record<string, Classification>> = {
     "I lack a permission there. I need Embed Links and Send Messages (in a thread: Send Messages in Threads).",
   ],
   160005: ["paused", "The thread is locked. Unlock it."],
-  50083: ["paused", THREAD_ARCHIVED],
-  10008: ["refused", MESSAGE_GONE],
-  50005: ["refused", MESSAGE_GONE],
+  50083: ["paused", "The thread is archived. Open it again."],
+  160002: ["refused", "I lack Read Message History there, which a reply needs."],
   50008: ["gone", WRONG_TYPE],
   50024: ["gone", WRONG_TYPE],
   40058: ["paused", FORUM_NEEDS_THREAD_ID],

@@ -1,4 +1,4 @@
-import { DiscordAPIError, HTTPError, REST, RequestMethod } from "@discordjs/rest";
+import { DiscordAPIError, HTTPError, REST, type RequestMethod } from "@discordjs/rest";
 import { RESTJSONErrorCodes } from "discord-api-types/v10";
 import { FairRateLimiter } from "../../../lib/concurrency/fair-rate-limiter.js";
 import { KeyedMutex } from "../../../lib/concurrency/keyed-mutex.js";
@@ -7,12 +7,13 @@ import { messageOf } from "../../../lib/errors.js";
 import { isJsonObject } from "../../../lib/json.js";
 import { CLOCK_SLACK_MS } from "../../../lib/time/clock.js";
 import { FORUM_TYPES } from "../../../model/config/destination.js";
+import type { Batch } from "../../../model/events/delivery.js";
 import type { DiscordBody } from "../../../model/events/message.js";
 import type { Sharing } from "../../../storage/backend/backend.js";
-import { parseReceipt } from "../../retry/receipt.js";
+import { hasDroppedEmbeds, parseReceipt } from "../../retry/receipt.js";
 import type { SendResult } from "../../retry/send-result.js";
 import { withoutRejectedParts } from "./drop-rejected-parts.js";
-import { classifyDiscordError, type TargetKind } from "./errors.js";
+import { classifyDiscordError, EMBED_DROPPED, type TargetKind } from "./errors.js";
 import { rateLimitWait } from "./rate-limit-headers.js";
 import { discordRequest } from "./request.js";
 
@@ -25,10 +26,24 @@ const SHARED_POSTS_PER_SECOND = 40;
 /** The error codes with which Discord may answer a plain message to a forum channel. */
 const FORUM_ERROR_CODES: readonly unknown[] = [40058, 50008];
 
+const MESSAGE_GONE_CODES: readonly unknown[] = [
+  RESTJSONErrorCodes.UnknownMessage,
+  RESTJSONErrorCodes.CannotEditMessageAuthoredByAnotherUser,
+];
+const THREAD_GONE_CODES: readonly unknown[] = [
+  RESTJSONErrorCodes.UnknownChannel,
+  RESTJSONErrorCodes.ThreadLocked,
+];
+
 export interface DiscordPost {
   route: `/${string}`;
   query?: URLSearchParams;
-  message: DiscordBody;
+  /** POST when absent. */
+  method?: "PATCH" | "DELETE" | undefined;
+  /** Absent for a deletion, and for a request that changes a thread. */
+  message?: DiscordBody | undefined;
+  /** Reopens the archived thread that `route` names. */
+  isReopening?: boolean;
   nonce?: string;
   /** If set, the message starts a forum post with this name. */
   forumName?: string;
@@ -39,12 +54,14 @@ export interface DiscordPost {
    */
   resource: `/${string}`;
   isRetry: boolean;
-  /** Whether `route` names an existing message, which this request edits. */
-  isEdit?: boolean;
+  /** `route` is in a forum post. The forum itself still works if that post is deleted or locked. */
+  isInForum?: boolean | undefined;
+  /** Reopens the thread if Discord refuses an edit because the thread is archived. */
+  reopenThread?: (() => Promise<SendResult>) | undefined;
 }
 
 /**
- * Posts to Discord once per call. The retries of @discordjs/rest are off, because they would
+ * Posts, edits or deletes a message once per call. The retries of @discordjs/rest are off, because they would
  * duplicate messages.
  */
 export class DiscordPoster {
@@ -54,6 +71,8 @@ export class DiscordPoster {
   readonly #pacingMutex = new KeyedMutex();
   readonly #limiter = new FairRateLimiter(POSTS_PER_SECOND, SECOND);
   #postedAt = 0;
+  /** The name of the rate limit that Discord counts posts toward. */
+  #postBucket: string | null = null;
 
   /** Without a token, this posts to webhooks, which Discord rate-limits separately from the bot. */
   constructor(apiUrl: string, sharing: Sharing | undefined, token?: string) {
@@ -83,28 +102,52 @@ export class DiscordPoster {
       const response = await this.#rest.queueRequest({
         fullRoute: post.route,
         query: post.query,
-        body: { ...bodyOf(post), ...(post.nonce && { nonce: post.nonce, enforce_nonce: true }) },
-        method: post.isEdit ? RequestMethod.Patch : RequestMethod.Post,
+        body: post.nonce
+          ? { ...bodyOf(post), nonce: post.nonce, enforce_nonce: true }
+          : bodyOf(post),
+        method: (post.method ?? "POST") as RequestMethod,
         auth: this.#auth,
         // The library's time-out ends with the headers; this one covers a stalled body too.
         signal: AbortSignal.timeout(TIMEOUT_MS),
       });
+      const answer = await response.json().catch(() => {});
+      // Without Embed Links, Discord refuses a post, but accepts an edit and drops its embeds.
+      if (post.method && hasDroppedEmbeds(post.message, answer))
+        return { kind: "paused", reason: EMBED_DROPPED };
+      const bucket = response.headers.get("x-ratelimit-bucket");
+      if (!post.method) this.#postBucket = bucket;
       return {
         kind: "sent",
         waitMs: rateLimitWait((name) => response.headers.get(name)),
-        receipt: parseReceipt(await response.json().catch(() => {})),
+        limitsPosts: bucket === this.#postBucket,
+        receipt: parseReceipt(answer),
       };
     } catch (error) {
-      return this.#classify(error, post);
+      const isArchived = codeIn(error) === RESTJSONErrorCodes.InvalidActionOnArchivedThread;
+      if (!isArchived || !post.reopenThread) return this.#classify(error, post);
+      const reopened = await post.reopenThread();
+      if (reopened.kind !== "sent") return reopened;
+      return this.post(workspaceId, { ...post, reopenThread: undefined });
     }
   }
 
   async #classify(error: unknown, post: DiscordPost): Promise<SendResult> {
     const result = classifyDiscordError(error, post.targetKind);
-    const code = error instanceof DiscordAPIError ? error.code : undefined;
+    const code = codeIn(error);
+    if (post.method && MESSAGE_GONE_CODES.includes(code)) return { kind: "missing" };
+    if (post.isInForum && THREAD_GONE_CODES.includes(code)) return { kind: "missing" };
+    // A reply also links the message that it answers, so it can do without being a reply.
+    if (result.kind === "refused" && post.message?.message_reference) {
+      const { message_reference: _, ...plain } = post.message;
+      return { ...result, strippedBody: JSON.stringify(plain) };
+    }
     if (post.nonce && FORUM_ERROR_CODES.includes(code) && (await this.#isForum(post.resource)))
       return { kind: "forum" };
-    if (result.kind === "refused" && code === RESTJSONErrorCodes.InvalidFormBodyOrContentType) {
+    if (
+      result.kind === "refused" &&
+      post.message &&
+      code === RESTJSONErrorCodes.InvalidFormBodyOrContentType
+    ) {
       const message = withoutRejectedParts(
         post.message,
         messageOf(error).replaceAll("message.", ""),
@@ -152,6 +195,26 @@ export class DiscordPoster {
   }
 }
 
-function bodyOf({ message, forumName }: DiscordPost): object {
+/**
+ * Returns the request that edits or deletes a message of the channel or webhook at `parent`.
+ * Undefined if the batch is a post.
+ */
+export function changeRequestFor(
+  parent: `/${string}`,
+  { live, body = "" }: Batch,
+): Pick<DiscordPost, "route" | "method" | "message"> | undefined {
+  if (!live?.target || live.action === "post") return undefined;
+  const route = `${parent}/messages/${live.target.messageId}` as const;
+  return live.action === "edit"
+    ? { route, method: "PATCH", message: JSON.parse(body) }
+    : { route, method: "DELETE" };
+}
+
+function codeIn(error: unknown): unknown {
+  return error instanceof DiscordAPIError ? error.code : undefined;
+}
+
+function bodyOf({ message, forumName, isReopening }: DiscordPost): object | undefined {
+  if (isReopening) return { archived: false };
   return forumName === undefined ? message : { name: forumName, message };
 }

@@ -1,3 +1,5 @@
+import { githubIncident } from "../../incidents/code-hosts.js";
+import { CODE_HOST_FEEDS } from "../../incidents/feeds.js";
 import { preset } from "../../preset-builder/preset.js";
 import { hmacScheme } from "../../schemes/hmac.js";
 import { look } from "./look.js";
@@ -20,4 +22,6 @@ export const github = preset({
   samples: SAMPLES,
   color: "#4078c0",
   look,
+  incident: githubIncident,
+  feeds: CODE_HOST_FEEDS,
 });

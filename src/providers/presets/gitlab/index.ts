@@ -1,4 +1,6 @@
 import { hash } from "node:crypto";
+import { gitlabIncident } from "../../incidents/code-hosts.js";
+import { CODE_HOST_FEEDS } from "../../incidents/feeds.js";
 import { preset } from "../../preset-builder/preset.js";
 import { headerToken } from "../../schemes/configurable.js";
 import { either } from "../../schemes/scheme.js";
@@ -91,12 +93,24 @@ export const gitlab = preset({
         object_attributes: {
           id: 310,
           ref: "main",
-          status: "success",
+          status: "failed",
           url: `${HOME}/-/pipelines/310`,
         },
+      },
+    ],
+    release: [
+      "A release was created or changed",
+      {
+        action: "create",
+        tag: "v1.4.0",
+        name: "Daybreak",
+        url: `${HOME}/-/releases/v1.4.0`,
+        project,
       },
     ],
   },
   color: "#fc6d26",
   look,
+  incident: gitlabIncident,
+  feeds: CODE_HOST_FEEDS,
 });

@@ -1,0 +1,21 @@
+import type { Action } from "../../src/discord/interactions/subcommand.js";
+import { HOUR } from "../../src/lib/duration.js";
+import type { ButtonName } from "../../src/model/events/message.js";
+import type { ModeratorContext } from "../../src/workspace/moderator-context.js";
+import { bold, relativeTime } from "../parts/format.js";
+import { mutedReply } from "./mute.js";
+
+/** A button's id carries the key of its live message. */
+export const postButtons: Record<ButtonName, Action<ModeratorContext>> = {
+  async acknowledge(context, key = "") {
+    const { label, earlier } = await context.acknowledge(key);
+    return {
+      text: [
+        earlier
+          ? `<@${earlier.userId}> already acknowledged ${bold(label)} ${relativeTime(earlier.at)}.`
+          : `You acknowledged ${bold(label)}. Its message will say so, and no reminder follows unless it gets worse.`,
+      ],
+    };
+  },
+  mute: async (context, key = "") => mutedReply(await context.muteMessage(key, HOUR)),
+};

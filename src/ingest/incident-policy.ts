@@ -1,0 +1,113 @@
+import { MINUTE } from "../lib/duration.js";
+import { randomId } from "../lib/ids.js";
+import type { RelayEvent } from "../model/events/event.js";
+import {
+  type Incident,
+  type IncidentPart,
+  type KeyedReport,
+  MAX_PARTS,
+  SEVERITY,
+} from "../model/events/incident.js";
+
+/**
+ * For this long after a report, a report that contradicts it is taken to be older. Later it is
+ * believed: an alert can come back with its old start time, and a silenced one vanishes unresolved.
+ */
+const REORDER_WINDOW_MS = 15 * MINUTE;
+
+type ReportingEvent = Pick<RelayEvent, "id" | "workspaceId" | "sourceId" | "receivedAt">;
+
+/** Returns the incident after a report, or undefined if a newer report has already arrived. */
+export function advanceIncident(
+  before: Incident | undefined,
+  report: KeyedReport,
+  event: ReportingEvent,
+): Incident | undefined {
+  const now = event.receivedAt;
+  if (before && isLate(before, report, now)) return undefined;
+  const ongoing = before && !startsAgain(before.latest, report) ? before : undefined;
+  const sequence = (ongoing?.sequence ?? 0) + 1;
+  const endedAt = report.state?.isOver
+    ? (report.endedAt ?? ongoing?.latest.endedAt ?? now)
+    : undefined;
+  return {
+    id: ongoing?.id ?? randomId("inc"),
+    workspaceId: event.workspaceId,
+    storedKey: report.storedKey,
+    sourceId: event.sourceId,
+    isOpen: false,
+    latest: { ...report, endedAt, parts: partsAfter(before?.latest, report) },
+    sequence,
+    worsened:
+      ongoing && isWorse(ongoing.latest, report)
+        ? { sequence, from: severityOf(ongoing.latest) }
+        : ongoing?.worsened,
+    since: ongoing?.since ?? report.since ?? endedAt ?? now,
+    updatedAt: now,
+    lastEventId: event.id,
+    posters: { ...ongoing?.posters },
+  };
+}
+
+function isLate({ latest, updatedAt }: Incident, report: KeyedReport, now: number): boolean {
+  // A key that the user chose can span several of the sender's incidents, which have no common order.
+  if (latest.key !== report.key) return false;
+  const isOlder = (report.order ?? Number.POSITIVE_INFINITY) < (latest.order ?? 0);
+  if (!report.parts || report.state?.isOver) return isOlder && !endsEveryOpenPart(report, latest);
+
+  // A firing group's times alone say little, because a repeat leaves out the parts that have ended.
+  const listed = new Set(report.parts.map(({ id }) => id));
+  const omitsOpenPart =
+    listed.size > 0 && latest.parts?.some(({ id, isOver }) => !isOver && !listed.has(id)) === true;
+  const known = new Map(latest.parts?.map((part) => [part.id, part]));
+  const progress = report.parts.map((part) => progressOf(part, known.get(part.id)));
+  if (progress.some((step) => step > 0) || Math.abs(now - updatedAt) > REORDER_WINDOW_MS)
+    return false;
+  return omitsOpenPart || progress.some((step) => step < 0);
+}
+
+/** Such a report cannot be outdated, even if another part of the group ended later than these. */
+function endsEveryOpenPart({ parts = [] }: KeyedReport, latest: KeyedReport): boolean {
+  const open = latest.parts?.filter(({ isOver }) => !isOver) ?? [];
+  const ends = (part: IncidentPart): boolean =>
+    parts.some(({ id, since }) => id === part.id && since >= part.since);
+  return open.length > 0 && open.every(ends);
+}
+
+/** Positive if the part is further along than was known, negative if it is behind, and otherwise 0. */
+function progressOf(part: IncidentPart, known: IncidentPart | undefined): number {
+  if (!known) return part.isOver ? 0 : 1;
+  return part.since - known.since || Number(part.isOver) - Number(known.isOver);
+}
+
+/** Whether the report begins a new occurrence: the incident fires again, or a retry fails again. */
+function startsAgain(latest: KeyedReport, report: KeyedReport): boolean {
+  if (!latest.state?.isOver || !report.state) return false;
+  const isNewer = latest.key !== report.key || (report.order ?? 0) > (latest.order ?? 0);
+  return !report.state.isOver || (severityOf(report) > SEVERITY.none && isNewer);
+}
+
+/** An incident gets worse by a higher severity, or when a further part of it starts. */
+function isWorse(latest: KeyedReport, report: KeyedReport): boolean {
+  if (severityOf(report) > severityOf(latest)) return true;
+  const open = new Map(
+    latest.parts?.flatMap(({ id, since, isOver }) => (isOver ? [] : [[id, since]])),
+  );
+  const hasStarted = ({ id, since, isOver }: IncidentPart): boolean =>
+    !isOver && since > (open.get(id) ?? -1);
+  return latest.key === report.key && open.size > 0 && report.parts?.some(hasStarted) === true;
+}
+
+function severityOf({ state }: KeyedReport): number {
+  return state?.severity ?? SEVERITY.none;
+}
+
+/** The report's parts, and those that ended earlier, by which a late report is recognised. */
+function partsAfter(
+  latest: KeyedReport | undefined,
+  { parts }: KeyedReport,
+): IncidentPart[] | undefined {
+  const listed = new Set(parts?.map(({ id }) => id));
+  const ended = latest?.parts?.filter(({ id, isOver }) => isOver && !listed.has(id)) ?? [];
+  return parts && [...parts, ...ended].slice(0, MAX_PARTS);
+}

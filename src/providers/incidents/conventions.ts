@@ -1,0 +1,53 @@
+import type { IncidentReport, IncidentState } from "../../model/events/incident.js";
+import { GREY, inWords } from "../looks/partial-look.js";
+import type { PayloadReader } from "../looks/payload-reader.js";
+import { severityNamed, WARNING } from "../looks/severity.js";
+import { ended, ongoing, problem } from "./states.js";
+
+const GOOD_END =
+  /^(resolved|recovered|recovery|ok|up|online|healthy|operational|normal|cleared|fixed|done|completed?|finished|success(ful)?|succeeded|passed|merged)$/;
+const OTHER_END = /^(closed|ended|cancell?ed|ignored|deleted)$/;
+const PROBLEM =
+  /^(firing|alerting|alarm|triggered|unresolved|problem|down|offline|unhealthy|outage|failed|failing|failure)$/;
+
+const STATE_FIELDS = ["status", "state"];
+const SEVERITY_FIELDS = ["severity", "level"];
+const NAME_FIELDS = ["title", "name", "summary"];
+const TIME_FIELDS = ["updated_at", "updatedAt", "occurred_at", "occurredAt", "timestamp"];
+
+/**
+ * Reads an incident's state and order from a sender that declares none, by the field names and
+ * words that senders commonly use. A field is looked for beside the key first, and then in each
+ * enclosing object: for the key `data.issue.id`, in `data.issue`, in `data` and at the top.
+ */
+export function reportByConvention(
+  event: PayloadReader,
+  keyPath: string,
+): Omit<IncidentReport, "key"> {
+  const prefixes = [...keyPath.matchAll(/\.(?![^[]*\])/g)].map(({ index }) =>
+    keyPath.slice(0, index + 1),
+  );
+  const near = (fields: readonly string[]): string[] =>
+    [...prefixes.toReversed().filter((prefix) => !/^headers\./i.test(prefix)), ""].flatMap(
+      (prefix) => fields.map((field) => prefix + field),
+    );
+
+  const word = inWords(event.text(...near(STATE_FIELDS)).slice(0, 40)).trim();
+  const lastWordOfType = inWords(event.type).split(" ").at(-1) ?? "";
+  const state = word ? (stateNamed(word) ?? ongoing(word)) : stateNamed(lastWordOfType);
+  const severity = severityNamed(event.text(...near(SEVERITY_FIELDS)));
+  const timePaths = near(TIME_FIELDS);
+  return {
+    name: event.text(...near(NAME_FIELDS)) || undefined,
+    state: severity && !state?.isOver ? problem(state?.name ?? "open", severity) : state,
+    order: event.time(...timePaths) ?? (Number(event.text(...timePaths)) || undefined),
+  };
+}
+
+function stateNamed(word: string): IncidentState | undefined {
+  if (GOOD_END.test(word)) return ended(word);
+  if (OTHER_END.test(word)) return ended(word, GREY);
+  if (PROBLEM.test(word)) return problem(word);
+  const severity = word === "degraded" ? WARNING : severityNamed(word);
+  return severity && problem(word, severity);
+}

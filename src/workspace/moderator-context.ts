@@ -1,0 +1,258 @@
+import type { Edit } from "../config/resources/draft.js";
+import { lookUp } from "../config/validation/kinds.js";
+import { likelySenders } from "../config/validation/typed/fields.js";
+import { idFromProfileLink } from "../config/validation/typed/values.js";
+import type { QueueScheduler } from "../delivery/queue/scheduler.js";
+import { clip } from "../engine/rendering/limits.js";
+import { plainText } from "../engine/rendering/terminal.js";
+import { acknowledgeMessages } from "../features/incidents/acknowledge.js";
+import {
+  activeSubjectMutes,
+  muteEndOf,
+  muteSubject,
+  setSubjectMutes,
+} from "../features/incidents/mutes.js";
+import { type OpenIncident, openIncidents } from "../features/incidents/open-incidents.js";
+import { raiseEvent } from "../features/notices/raise.js";
+import { MODERATION } from "../jobs/alarm-look.js";
+import { DAY, formatDuration } from "../lib/duration.js";
+import { UserError } from "../lib/errors.js";
+import { clock } from "../lib/time/clock.js";
+import { takesNotices } from "../model/config/destination.js";
+import { type Filter, type SubjectMute, subjectHashOf } from "../model/config/filter.js";
+import type { Directory, Workspace } from "../model/config/workspace.js";
+import type { QueueKey } from "../model/events/delivery.js";
+import { isRecovery } from "../model/events/incident.js";
+import { type Card, cardOf, type LiveMessage } from "../model/events/live-message.js";
+import type { ModeratorAction } from "../model/events/notice.js";
+import { messageUrl } from "../model/outbound/webhook-url.js";
+import { providerNamed } from "../providers/registry.js";
+import type { Journal } from "../storage/journal.js";
+import type { PageRequest } from "../storage/sql/paging.js";
+import { liveLock } from "../storage/tables/live-messages.js";
+import type { Tables } from "../storage/tables/tables.js";
+import { coversFilter, coversSource, type ModeratorScope } from "./access.js";
+
+const LONGEST_MUTE_MS = DAY;
+const MAX_LABEL_LENGTH = 80;
+
+export interface ModeratorParts {
+  workspaceId: string;
+  directory: Directory;
+  journal: Journal;
+  queues: QueueScheduler;
+  change<Result>(edit: Edit<Result>): Promise<Result>;
+}
+
+export interface MuteResult {
+  filterNames: string[];
+  /** The muted subject. Undefined if the whole filter is muted. */
+  label: string | undefined;
+  /** This is later than asked for if a longer mute was in place. */
+  until: number;
+}
+
+/**
+ * Everything that `/mod` and the buttons on posts may do. It gives no access to configuration,
+ * secrets or payloads, nor to sources outside the moderator's scope. Every action is recorded.
+ */
+export class ModeratorContext {
+  readonly #parts: ModeratorParts;
+  readonly #scope: ModeratorScope;
+  readonly #userId: string;
+
+  constructor(parts: ModeratorParts, scope: ModeratorScope, userId: string) {
+    this.#parts = parts;
+    this.#scope = scope;
+    this.#userId = userId;
+  }
+
+  /** The filters that the moderator may mute, with their mutes. */
+  filters(): { name: string; mutedUntil: number; subjectMutes: SubjectMute[] }[] {
+    return this.#filtersIn(this.#workspace).map((filter) => ({
+      name: filter.name,
+      mutedUntil: muteEndOf(filter),
+      subjectMutes: activeSubjectMutes(filter),
+    }));
+  }
+
+  incidents(page: PageRequest): Promise<{ items: OpenIncident[]; total: number }> {
+    const { id, sources } = this.#workspace;
+    const sourceIds = sources
+      .map((source) => source.id)
+      .filter((each) => coversSource(this.#scope, each));
+    return openIncidents(this.#parts.journal.reportsOf(id), this.#workspace, sourceIds, page);
+  }
+
+  /** Acknowledges a live message. If somebody was quicker, returns who that was and changes nothing. */
+  async acknowledge(key: string): Promise<{ label: string; earlier: Card["acknowledged"] }> {
+    const { workspaceId, journal } = this.#parts;
+    const locks = [workspaceId, liveLock(workspaceId)];
+    const { woken, ...result } = await journal.write(workspaceId, locks, async (tables, at) => {
+      const { messages, card, label, url } = await this.#find(tables, key);
+      const changed = await acknowledgeMessages(tables, messages, { userId: this.#userId, at });
+      if (changed.length === 0) return { label, earlier: card.acknowledged, woken: [] };
+      const notices = await this.#record(tables, { did: "acknowledged", subject: label, url });
+      return { label, earlier: undefined, woken: [...changed, ...notices] };
+    });
+    this.#wake(woken);
+    return result;
+  }
+
+  /** Mutes the incident or subject of a live message, in the filters that posted it. */
+  async muteMessage(key: string, durationMs: number): Promise<MuteResult> {
+    const { card, label, url } = await this.#find(
+      this.#parts.journal.of(this.#parts.workspaceId),
+      key,
+    );
+    const { filterIds, subjects } = card.update;
+    const mute = { subjects, label, until: clock.now() + durationMs };
+    const result = await this.#parts.change((draft): MuteResult => {
+      const filters = draft.workspace.filters.filter(({ id }) => filterIds.includes(id));
+      if (filters.length === 0 || subjects.length === 0)
+        throw new UserError(
+          "There is nothing to mute: this message's filter was deleted or has changed.",
+        );
+      const until = Math.min(...filters.map((filter) => muteSubject(draft, filter, mute)));
+      return { filterNames: filters.map(({ name }) => name), label, until };
+    });
+    if (result.until === mute.until) await this.#recordMute(result, durationMs, url);
+    return result;
+  }
+
+  /** Mutes a filter for the player, address or incident named `who`, or else as a whole. */
+  async mute(filterName: string, who: string | undefined, durationMs: number): Promise<MuteResult> {
+    if (durationMs > LONGEST_MUTE_MS && !this.#scope.isAdmin)
+      throw new UserError(
+        "A moderator's mute lasts a day at most. Give a shorter time, or ask an admin.",
+      );
+    const wanted = clock.now() + durationMs;
+    const result = await this.#parts.change((draft): MuteResult => {
+      const filter = this.#filterNamed(draft.workspace, filterName);
+      const filterNames = [filter.name];
+      if (who === undefined) {
+        if (muteEndOf(filter) < wanted)
+          draft.update("filters", filter.id, { muted: new Date(wanted).toISOString() });
+        return { filterNames, label: undefined, until: Math.max(wanted, muteEndOf(filter)) };
+      }
+      requireSubjects(draft.workspace, filter);
+      const label = clip(who.trim(), MAX_LABEL_LENGTH);
+      const mute = { subjects: [subjectHashOf(idFromProfileLink(who))], label, until: wanted };
+      return { filterNames, label, until: muteSubject(draft, filter, mute) };
+    });
+    if (result.until === wanted) await this.#recordMute(result, durationMs);
+    return result;
+  }
+
+  /** Ends the mutes of `who`, or else all of the filter's mutes. Returns the filter's name. */
+  async unmute(filterName: string, who: string | undefined): Promise<string> {
+    const name = await this.#parts.change((draft) => {
+      const filter = this.#filterNamed(draft.workspace, filterName);
+      const mutes = activeSubjectMutes(filter);
+      const lifted = mutes.filter((mute) => who === undefined || isMuteOf(mute, who));
+      const ends = [...lifted.map(({ until }) => until), who === undefined ? muteEndOf(filter) : 0];
+      const left = Math.max(...ends) - clock.now();
+      if (left <= 0)
+        throw new UserError(
+          `"${filter.name}" is not muted${who ? ` for "${who}"` : ""}. /mod incidents lists the mutes.`,
+        );
+      if (left > LONGEST_MUTE_MS && !this.#scope.isAdmin)
+        throw new UserError(
+          "An admin set this mute for more than a day, so only an admin can end it.",
+        );
+      setSubjectMutes(
+        draft,
+        filter,
+        mutes.filter((mute) => !lifted.includes(mute)),
+      );
+      if (who === undefined && filter.muted) draft.update("filters", filter.id, { muted: null });
+      return filter.name;
+    });
+    const subject = who && clip(who, MAX_LABEL_LENGTH);
+    await this.#recordAlone({ did: "unmuted", subject, filterNames: [name] });
+    return name;
+  }
+
+  get #workspace(): Workspace {
+    return this.#parts.directory.workspace(this.#parts.workspaceId);
+  }
+
+  #filtersIn(workspace: Workspace): Filter[] {
+    return workspace.filters.filter((filter) => coversFilter(this.#scope, workspace, filter));
+  }
+
+  #filterNamed(workspace: Workspace, name: string): Filter {
+    const filter = lookUp(workspace, "filters", name);
+    if (coversFilter(this.#scope, workspace, filter)) return filter;
+    throw new UserError(
+      `"${filter.name}" also posts events of a source that your role does not cover. Ask an admin.`,
+      "FORBIDDEN",
+    );
+  }
+
+  /** Finds the messages that a button stands for, and checks that the moderator may act on them. */
+  async #find(
+    { liveMessages }: Tables,
+    key: string,
+  ): Promise<{ messages: LiveMessage[]; card: Card; label: string; url: string | undefined }> {
+    const { workspaceId } = this.#parts;
+    const messages = await liveMessages.withKeys(workspaceId, [key]);
+    const [card] = messages
+      .flatMap((live) => cardOf(live) ?? [])
+      .sort((one, other) => other.update.sequence - one.update.sequence);
+    if (!card)
+      throw new UserError("This message is too old to act on. /mod incidents lists what is open.");
+    const { sourceId, status, name } = card.update;
+    if (!coversSource(this.#scope, sourceId))
+      throw new UserError(
+        "Your role does not cover this message's source. Ask an admin.",
+        "FORBIDDEN",
+      );
+    if (isRecovery(status)) throw new UserError("This is already over, so nothing was changed.");
+    const posted = messages.find((live) => live.posted)?.posted;
+    const label = clip(name ?? plainText(card.message.line), MAX_LABEL_LENGTH);
+    return { messages, card, label, url: posted && messageUrl(workspaceId, posted) };
+  }
+
+  #recordMute({ filterNames, label }: MuteResult, durationMs: number, url?: string): Promise<void> {
+    const duration = formatDuration(durationMs);
+    return this.#recordAlone({ did: "muted", subject: label, filterNames, duration, url });
+  }
+
+  async #recordAlone(action: Omit<ModeratorAction, "userId">): Promise<void> {
+    const { workspaceId: id, journal } = this.#parts;
+    this.#wake(await journal.write(id, [id], (tables) => this.#record(tables, action)));
+  }
+
+  /** Stores the action as an event, and queues it for the channel of `/relay notify`. */
+  #record(tables: Tables, action: Omit<ModeratorAction, "userId">): Promise<QueueKey[]> {
+    const destinationIds = this.#workspace.destinations.filter(takesNotices).map(({ id }) => id);
+    const payload = { userId: this.#userId, ...action };
+    return raiseEvent(tables, this.#workspace, clock.now(), {
+      type: MODERATION,
+      payload,
+      destinationIds,
+    });
+  }
+
+  #wake(queues: readonly QueueKey[]): void {
+    for (const queue of queues) this.#parts.queues.wake(queue);
+  }
+}
+
+function isMuteOf({ subjects, label }: SubjectMute, who: string): boolean {
+  return subjects.includes(subjectHashOf(idFromProfileLink(who))) || label === who.trim();
+}
+
+function requireSubjects({ sources }: Workspace, filter: Filter): void {
+  const senders = likelySenders(sources, filter).map(({ provider }) => providerNamed(provider));
+  if (
+    filter.updateBy ||
+    filter.cooldownPer ||
+    senders.some(({ subjectFields }) => subjectFields.length > 0)
+  )
+    return;
+  throw new UserError(
+    `The events of "${filter.name}" name no player, address or incident. Leave out "who" to mute them all.`,
+  );
+}
