@@ -1,3 +1,5 @@
+import { incidents } from "./parts/incidents.js";
+
 // npm run bench [part...] [scenario...] [store...]
 
 import { cpus } from "node:os";
@@ -30,6 +32,7 @@ const PARTS = {
   latency,
   help,
   burst,
+  incidents,
   memory,
   disk,
   throughput,
