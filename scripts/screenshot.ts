@@ -2,12 +2,15 @@
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { Page } from "playwright-core";
 import { startDiscord } from "../test/support/discord/index.js";
 import { launchChromium } from "../test/system/dashboard/chromium.js";
 import { boardAndFeed, playBusyDay, startYesterday } from "./screenshot/busy-day.js";
+import { firingAndResolved } from "./screenshot/incident.js";
 
 const PICTURE = "docs/dashboard.png";
 const BOARD_PICTURE = "docs/board.png";
+const INCIDENT_PICTURE = "docs/incident.png";
 
 const browser = await launchChromium();
 const folder = mkdtempSync(join(tmpdir(), "relay-screenshot-"));
@@ -30,9 +33,19 @@ try {
   await page.locator("discord-embed").first().waitFor();
   await page.screenshot({ path: PICTURE });
 
-  // The dashboard's own component draws what the stand-in's channels got.
-  const bodies = await boardAndFeed(guild);
   await page.setViewportSize({ width: 1120, height: 600 });
+  await drawSideBySide(page, await boardAndFeed(guild), BOARD_PICTURE);
+  await drawSideBySide(page, await firingAndResolved(discord), INCIDENT_PICTURE);
+  console.log(`Wrote ${PICTURE}, ${BOARD_PICTURE} and ${INCIDENT_PICTURE}.`);
+} finally {
+  await browser.close();
+  await relay.stop();
+  await discord.close();
+  rmSync(folder, { recursive: true, force: true });
+}
+
+/** The dashboard's own component draws what the stand-in's channels got. */
+async function drawSideBySide(page: Page, bodies: object[], path: string): Promise<void> {
   await page.evaluate((all) => {
     const row = document.createElement("div");
     Object.assign(row.style, {
@@ -47,11 +60,5 @@ try {
     document.body.replaceChildren(row);
   }, bodies);
   await page.locator("discord-embed").first().waitFor();
-  await page.locator("#picture").screenshot({ path: BOARD_PICTURE });
-  console.log(`Wrote ${PICTURE} and ${BOARD_PICTURE}.`);
-} finally {
-  await browser.close();
-  await relay.stop();
-  await discord.close();
-  rmSync(folder, { recursive: true, force: true });
+  await page.locator("#picture").screenshot({ path });
 }
