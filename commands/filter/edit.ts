@@ -15,7 +15,13 @@ import {
 } from "../parts/common-options.js";
 import { delay, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable, requireAnyOption } from "../parts/edits.js";
-import { filterScope, filterSettings, nextForFilter, ruleLines } from "../parts/filter-card.js";
+import {
+  filterScope,
+  filterSettings,
+  filterWarningLines,
+  nextForFilter,
+  ruleLines,
+} from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
 import { checkEventPattern } from "./event-pattern.js";
 
@@ -67,6 +73,7 @@ export const edit = subcommand({
         text: [
           `Updated ${bold(filter.name)}. It looks at ${filterScope(draft.workspace, filter)}.`,
           warning,
+          ...filterWarningLines(draft.workspace, filter),
           ...filterSettings(filter),
           ...ruleLines(filter),
           nextForFilter(draft.workspace, filter),

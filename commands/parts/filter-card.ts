@@ -1,5 +1,7 @@
 import { referrersOf } from "../../src/config/resources/draft.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
+import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { filterWarnings } from "../../src/features/explain/filter-warnings.js";
 import { activeSubjectMutes } from "../../src/features/incidents/mutes.js";
 import { MAX_REMINDERS } from "../../src/features/incidents/reminders.js";
 import { clock } from "../../src/lib/time/clock.js";
@@ -21,6 +23,10 @@ export function ruleLines({ conditions, logic }: Filter): string[] {
     conditions.length > 1 ? heading : "This must hold:",
     ...conditions.map((condition, index) => `${index + 1}. ${code(describeCondition(condition))}`),
   ];
+}
+
+export function filterWarningLines(workspace: Workspace, filter: Filter): string[] {
+  return filterWarnings(workspace, filter).map((warning) => `⚠️ ${escapeMarkdown(warning)}`);
 }
 
 export function boundDestinations(workspace: Workspace, filter: Filter): string[] {

@@ -1,7 +1,7 @@
 import type { TextReply } from "../../src/discord/interactions/reply.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import type { Filter } from "../../src/model/config/filter.js";
-import { nextForFilter, ruleLines } from "../parts/filter-card.js";
+import { filterWarningLines, nextForFilter, ruleLines } from "../parts/filter-card.js";
 import { code, relativeTime } from "../parts/format.js";
 
 const EXAMPLES = 3;
@@ -21,6 +21,7 @@ export async function rulesChanged(
   return {
     text: [
       ...result,
+      ...filterWarningLines(workspace, filter),
       ...(filter.conditions.length > RULES_SHOWN
         ? [`It has ${filter.conditions.length} rules now; \`/relay filter show\` lists them.`]
         : ruleLines(filter)),

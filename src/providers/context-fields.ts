@@ -1,9 +1,12 @@
 import { matchesEventPattern } from "../engine/matching/event-pattern.js";
-import { compilePath } from "../engine/matching/paths.js";
+import { fieldOf, positionIn } from "../engine/matching/paths.js";
 import { isScalar } from "../engine/matching/values.js";
-import type { Json, JsonObject } from "../lib/json.js";
+import { isJsonObject, type Json, type JsonObject } from "../lib/json.js";
+import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import {
+  ACTOR_FIELD,
   ANY_PLAYER_FIELD,
+  ANY_POSITION_FIELD,
   isStateField,
   SOURCE_FIELD,
   TIME_FIELD,
@@ -12,7 +15,7 @@ import {
 import type { Origin } from "../model/config/source.js";
 import type { Routing } from "../model/config/workspace.js";
 import { AnyOf, type ContextFields, type EventView, RELAY_ITSELF } from "../model/events/event.js";
-import type { Provider } from "./core/provider.js";
+import type { Participant, Provider } from "./core/provider.js";
 import { providerNamed } from "./registry.js";
 
 /** Supplies the fields and lists that rules and templates can read beyond an event's payload. */
@@ -30,14 +33,53 @@ class EventContextFields implements ContextFields {
     if (name === TIME_FIELD) return new Date(event.receivedAt).toISOString();
     if (!origin || origin.provider === RELAY_ITSELF) return undefined;
     if (name === SOURCE_FIELD) return anyOf([origin.label, origin.name]);
-    const provider = providerNamed(origin.provider);
-    if (name !== ANY_PLAYER_FIELD) return undefined;
-    const paths = provider.participants?.flatMap((each) => [each.name, ...each.ids]) ?? [];
-    return anyOf(paths.map((path) => compilePath(path)(event)));
+    if (name === ANY_POSITION_FIELD)
+      return oneOrAnyOf(this.#positions()?.map(([, at]) => at) ?? []);
+    return anyOf(this.#participantsIn(name)?.flatMap((each) => this.#valuesOf(each)) ?? []);
+  }
+
+  pathsOf(name: string): string[] | undefined {
+    if (name === ANY_POSITION_FIELD) return this.#positions()?.map(([key]) => key);
+    return this.#participantsIn(name)
+      ?.flatMap((each) => [each.name, ...each.ids])
+      .filter((path) => fieldOf(this.event, path) !== undefined);
+  }
+
+  forEvent(event: EventView): ContextFields {
+    return new EventContextFields(event, this.origin, this.lists);
   }
 
   list(id: string): readonly string[] | undefined {
     return this.lists?.find((list) => list.id === id)?.entries;
+  }
+
+  /** A participant's name and ids, as both `any_player` and `actor` read them. */
+  #valuesOf({ name, ids }: Participant): (Json | undefined)[] {
+    return [name, ...ids].map((path) => fieldOf(this.event, path));
+  }
+
+  /** The participants whom a field stands for. Undefined if the provider has no such field. */
+  #participantsIn(field: string): readonly Participant[] | undefined {
+    if (field === ANY_PLAYER_FIELD) return this.#provider?.participants;
+    const actorOf = field === ACTOR_FIELD && this.#provider?.actorOf;
+    if (!actorOf) return undefined;
+    const actor = actorOf(this.event);
+    return actor ? [actor] : [];
+  }
+
+  /** Undefined if the provider's events have no positions. */
+  #positions(): [key: string, position: Json][] | undefined {
+    const isPositionField = this.#provider?.isPositionField;
+    if (!isPositionField) return undefined;
+    const { payload } = this.event;
+    const entries = isJsonObject(payload) ? Object.entries(payload) : [];
+    chargeCpu(10 * entries.length);
+    return entries.filter(([key, value]) => isPositionField(key) && positionIn(value));
+  }
+
+  get #provider(): Provider | undefined {
+    const name = this.origin?.provider;
+    return name === undefined || name === RELAY_ITSELF ? undefined : providerNamed(name);
   }
 }
 
@@ -67,8 +109,22 @@ export function withContextFields(
 }
 
 /** Returns the names of the context fields that a provider's events have. */
-export function contextFieldsOf({ participants }: Provider): string[] {
-  return [TYPE_FIELD, SOURCE_FIELD, TIME_FIELD, ...(participants ? [ANY_PLAYER_FIELD] : [])];
+export function contextFieldsOf({ participants, actorOf, isPositionField }: Provider): string[] {
+  return [
+    TYPE_FIELD,
+    SOURCE_FIELD,
+    TIME_FIELD,
+    ...(participants ? [ANY_PLAYER_FIELD] : []),
+    ...(actorOf ? [ACTOR_FIELD] : []),
+    ...(isPositionField ? [ANY_POSITION_FIELD] : []),
+  ];
+}
+
+/** Builds the view of a type's sample, with its context fields and sample provider state. */
+export function sampleViewOf(provider: Provider, type: string, origin?: Origin): EventView {
+  const event = { type, headers: {}, receivedAt: 0, remembered: stateFieldSamples(provider, type) };
+  const payload = provider.eventTypes[type]?.sample ?? {};
+  return withContextFields(event, payload, origin ?? { provider: provider.name });
 }
 
 /** Returns a sample value for each field that provider state adds to events of this type. */
@@ -78,6 +134,10 @@ export function stateFieldSamples({ stateDefinitions = [] }: Provider, type: str
 }
 
 function anyOf(candidates: readonly (Json | undefined)[]): Json | undefined {
-  const values = [...new Set(candidates.filter((value) => isScalar(value) && value !== ""))];
-  return values.length > 1 ? AnyOf.from(values as Json[]) : values[0];
+  return oneOrAnyOf(candidates.filter(isScalar).filter((value) => value !== ""));
+}
+
+function oneOrAnyOf(candidates: readonly Json[]): Json | undefined {
+  const values = [...new Set(candidates)];
+  return values.length > 1 ? AnyOf.from(values) : values[0];
 }

@@ -28,9 +28,40 @@ export function fitSample<Event extends EventView>(sample: Event, selector: Sele
     if (value === undefined) continue;
     event = rule.counter
       ? { ...event, counts: { ...event.counts, [rule.counter.key]: Number(value) } }
-      : { ...event, ...withValueAt(event, rule.condition.field, value) };
+      : withFieldSet(event, rule, value, selector);
   }
   return event;
+}
+
+/**
+ * Gives the rule's field a value. For a field such as `actor`, the value goes into the payload
+ * fields behind it, so that the message shows what the rule matched.
+ */
+function withFieldSet<Event extends EventView>(
+  event: Event,
+  rule: Rule,
+  value: Json,
+  { rules }: Selector,
+): Event {
+  const { field, operator } = rule.condition;
+  const paths = event.contextFields?.pathsOf(field);
+  if (!paths) return withValueAtEach(event, [field], value);
+  const singles = paths.map((path) => [path]);
+  // An event's positions move together, because its players are near each other.
+  const choices = operator.endsWith("within") ? [paths, ...singles] : [...singles, paths];
+  const wanted = [rule, ...rules.filter((other) => other.passes(event))];
+  const candidates = choices.map((chosen) => withValueAtEach(event, chosen, value));
+  return candidates.find((each) => wanted.every((one) => one.passes(each))) ?? event;
+}
+
+function withValueAtEach<Event extends EventView>(
+  event: Event,
+  paths: readonly string[],
+  value: Json,
+): Event {
+  let changed = event;
+  for (const path of paths) changed = { ...changed, ...withValueAt(changed, path, value) };
+  return { ...changed, contextFields: event.contextFields?.forEvent(changed) };
 }
 
 /** A time in each half hour of a week, as guesses for a rule with a time window. */
@@ -73,6 +104,7 @@ function valuesPassing(rules: readonly Rule[], contextFields?: ContextFields): J
 function guessValues({ operator, value }: Condition, contextFields?: ContextFields): Json[] {
   if (operator === "in_list")
     return contextFields?.list(listIdOf(String(value)))?.slice(0, 1) ?? [];
+  if (operator === "not_in_list") return ["sample", String(value)];
   if (operator.endsWith("during")) return TIMES_OF_A_WEEK;
   const circle = operator.endsWith("within") && parseCircle(toList(value));
   if (circle)

@@ -5,9 +5,17 @@ import { Selector } from "../../engine/matching/selector.js";
 import { toList } from "../../engine/matching/values.js";
 import { textOf } from "../../lib/json.js";
 import { OVER_BUDGET, withinCpuBudget } from "../../lib/workers/cpu-budget.js";
-import { ANY_PLAYER_FIELD, type Condition } from "../../model/config/condition.js";
+import {
+  ACTOR_FIELD,
+  ANY_PLAYER_FIELD,
+  ANY_POSITION_FIELD,
+  type Condition,
+} from "../../model/config/condition.js";
 import type { Filter } from "../../model/config/filter.js";
 import type { Vocabulary } from "./vocabulary.js";
+
+/** Different values of one event can satisfy rules on these fields that no single value could. */
+const MULTI_VALUED_FIELDS = [ANY_PLAYER_FIELD, ACTOR_FIELD, ANY_POSITION_FIELD];
 
 const WHOLE_TEXT = "This compares with the whole text, commas and all.";
 
@@ -60,7 +68,7 @@ function findWarning(
   if (OPERATOR_SPECS[operator].takes === "list name") return undefined;
   if (
     filter.logic === "AND" &&
-    field !== ANY_PLAYER_FIELD &&
+    !MULTI_VALUED_FIELDS.includes(field) &&
     !isSatisfiable(new Selector(filter), compileRule(condition))
   ) {
     return `No ${field} can satisfy all of these rules at once. If one is enough, run /relay filter edit logic:OR.`;

@@ -9,7 +9,7 @@ import { eventOriginOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventView, serialized } from "../../model/events/event.js";
 import type { Message } from "../../model/events/message.js";
-import { stateFieldSamples } from "../../providers/context-fields.js";
+import { sampleViewOf, stateFieldSamples } from "../../providers/context-fields.js";
 import { DEFAULT_PROVIDER, providerNamed } from "../../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -61,12 +61,10 @@ export async function makeMatchingSample(
   selection: Selection | undefined,
 ): Promise<Sample> {
   if (!selection) return makeSample(vocabulary);
-  const typeRules = Selector.of(selection).rules.filter(
-    ({ condition }) => condition.field === TYPE_FIELD,
-  );
-  const sample = await runStep(workspace.id, () =>
-    makeSample(vocabulary, (type) => typeRules.every((rule) => rule.accepts(type))),
-  );
+  const sample = await runStep(workspace.id, () => {
+    const types = bestTypesFor(Selector.of(selection), vocabulary);
+    return makeSample(vocabulary, (type) => types.includes(type));
+  });
   const remembered = stateFieldSamples(providerNamed(sample.provider), sample.event.type);
   const jobInput = { ...serialized(sample.event), remembered, sourceId: sample.source?.id };
   return {
@@ -75,6 +73,24 @@ export async function makeMatchingSample(
       .fitSample(workspace.id, revisionOf(workspace), selection, jobInput)
       .catch(refuseSlowRules),
   };
+}
+
+/**
+ * Returns the types that pass the rules on the type. Prefers those that have the other rules'
+ * fields, so that a rule on a position is not shown on an event without one.
+ */
+function bestTypesFor({ rules }: Selector, { documentedTypes }: Vocabulary): string[] {
+  const typeRules = rules.filter(({ condition }) => condition.field === TYPE_FIELD);
+  const allowed = documentedTypes.filter(({ type }) =>
+    typeRules.every((rule) => rule.accepts(type)),
+  );
+  const needed = rules.filter((rule) => !rule.counter && !rule.accepts(undefined));
+  const missing = allowed.map(({ provider, type }) => {
+    const view = sampleViewOf(provider, type);
+    return needed.filter((rule) => rule.read(view) === undefined).length;
+  });
+  const fewest = Math.min(...missing);
+  return allowed.filter((_, index) => missing[index] === fewest).map(({ type }) => type);
 }
 
 /** Renders the message that a filter would post for the sample. */

@@ -6,7 +6,12 @@ import { toList, toNumber } from "../../engine/matching/values.js";
 import { UserError } from "../../lib/errors.js";
 import { textOf } from "../../lib/json.js";
 import { closest, didYouMean, isTypoOf } from "../../lib/suggest.js";
-import { type Condition, SOURCE_FIELD, TYPE_FIELD } from "../../model/config/condition.js";
+import {
+  ANY_POSITION_FIELD,
+  type Condition,
+  SOURCE_FIELD,
+  TYPE_FIELD,
+} from "../../model/config/condition.js";
 import { providerNamed } from "../../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
 
@@ -56,8 +61,13 @@ export function checkFieldSpelling(
 
   const subject = types.length === 1 ? `${types[0]} has` : "These events have";
   const hint = didYouMean(field, fields) || ` The fields are: ${fields.slice(0, 25).join(", ")}.`;
+  const isPosition =
+    !hint.includes(ANY_POSITION_FIELD) &&
+    vocabulary.valuesOf(ANY_POSITION_FIELD).length > 0 &&
+    vocabulary.documentedTypes.some(({ provider }) => provider.isPositionField?.(field));
+  const positionHint = isPosition ? ` ${ANY_POSITION_FIELD} reads every position in an event.` : "";
   throw new UserError(
-    `${subject} no field "${field}".${hint} If you are sure of it, write payload.${field}.`,
+    `${subject} no field "${field}".${hint}${positionHint} If you are sure of it, write payload.${field}.`,
   );
 }
 

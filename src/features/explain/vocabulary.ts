@@ -13,7 +13,7 @@ import type { Workspace } from "../../model/config/workspace.js";
 import { AnyOf, type EventView, type RelayEvent } from "../../model/events/event.js";
 import {
   contextFieldsOf,
-  stateFieldSamples,
+  sampleViewOf,
   withContextFields,
 } from "../../providers/context-fields.js";
 import type { EventType, Provider } from "../../providers/core/provider.js";
@@ -183,17 +183,13 @@ export class Vocabulary {
   }
 
   get #examples(): EventView[] {
-    const samples = this.documentedTypes.map(({ type, sample, provider: sender }) => {
-      const { name } = sender;
-      const origins = this.sources.filter(({ provider }) => provider === name);
-      const event = {
+    const samples = this.documentedTypes.map(({ type, provider }) =>
+      sampleViewOf(
+        provider,
         type,
-        headers: {},
-        receivedAt: 0,
-        remembered: stateFieldSamples(sender, type),
-      };
-      return withContextFields(event, sample, origins[0] ?? { provider: name });
-    });
+        this.sources.find((source) => source.provider === provider.name),
+      ),
+    );
     return [...this.#realEvents, ...samples];
   }
 }

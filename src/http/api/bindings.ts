@@ -6,6 +6,7 @@ import { type Draft, referrersOf } from "../../config/resources/draft.js";
 import { addFeed, existingFeedFilter } from "../../config/resources/feeds.js";
 import { getById } from "../../config/validation/kinds.js";
 import { clip } from "../../engine/rendering/limits.js";
+import { filterWarnings } from "../../features/explain/filter-warnings.js";
 import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { durationSchema } from "../../lib/duration.js";
 import { parseInput, UserError } from "../../lib/errors.js";
@@ -171,10 +172,14 @@ export const bindingOperations: Operation[] = [
 
 function bindingResult({ workspace }: Draft, filter: Filter): z.input<typeof bindingResultJson> {
   const conflict = delayConflictOf(workspace, filter);
+  const warnings = [
+    ...(conflict ? [describeDelayConflict(conflict)] : []),
+    ...filterWarnings(workspace, filter),
+  ];
   return {
     filterId: filter.id,
     name: filter.name,
-    warnings: conflict && [describeDelayConflict(conflict)],
+    warnings: warnings.length > 0 ? warnings : undefined,
     etag: etagOf(workspace, "filters", filter),
   };
 }

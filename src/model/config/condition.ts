@@ -15,6 +15,10 @@ export const TIME_FIELD = "event.time";
 export const SOURCE_FIELD = "event.source";
 /** A virtual field with the names and ids of all players in the event. */
 export const ANY_PLAYER_FIELD = "any_player";
+/** A virtual field with the name and ids of only the player who acted. */
+export const ACTOR_FIELD = "actor";
+/** A virtual field with all positions in the event. */
+export const ANY_POSITION_FIELD = "any_position";
 
 export const OPERATORS = [
   "equals",

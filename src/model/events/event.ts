@@ -24,6 +24,10 @@ export interface ContextFields {
   /** Reads a field such as `event.type` or `any_player`. A payload field of that name wins. */
   field(name: string): Json | undefined;
   list(id: string): readonly string[] | undefined;
+  /** The payload paths that a field such as `actor` reads. Undefined if it reads no payload. */
+  pathsOf(name: string): string[] | undefined;
+  /** The same context for a changed copy of the event. */
+  forEvent(event: EventView): ContextFields;
 }
 
 /** A field with several values. A rule matches if any one of them does. */

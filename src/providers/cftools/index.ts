@@ -1,4 +1,5 @@
 import type { Provider } from "../core/provider.js";
+import { actorOf } from "./actor.js";
 import { EVENT_TYPES } from "./event-types.js";
 import { FEEDS } from "./feeds.js";
 import { KILLER, PLAYER, USER, VICTIM } from "./fields.js";
@@ -29,6 +30,8 @@ export const cftools: Provider = {
     { name: USER.name, ids: [USER.id, "player_steam64"] },
     ...[KILLER, VICTIM, PLAYER].map(({ name, id }) => ({ name, ids: [id] })),
   ],
+  actorOf,
+  isPositionField: (key) => /(^|_)position$/.test(key),
   stateDefinitions: STATE_DEFINITIONS,
   contest: {
     type: "player.kill",

@@ -144,6 +144,10 @@ export interface Provider {
   needsPublicUrl?: boolean;
   /** The people that events can name. The `any_player` field reads their names and ids. */
   participants?: readonly Participant[];
+  /** Returns who acted in the event, if anybody did. The `actor` field reads their name and ids. */
+  actorOf?(event: EventView): Participant | undefined;
+  /** Whether a top-level field holds a position. The `any_position` field reads all of those. */
+  isPositionField?(key: string): boolean;
   stateDefinitions?: readonly StateDefinition[];
   /** The event type that has a winner and a loser. A board of such events also shows losses. */
   contest?: Contest;
