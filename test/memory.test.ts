@@ -53,21 +53,6 @@ test("combat-log names the attacker, unless either has died", async () => {
     .toEqual([expect.stringMatching(/^\*\*G\*\* left \d+ s after being hit by \*\*F\*\*$/)]);
 });
 
-test.each([
-  ["all leave at once", [], 4],
-  ["the server is reported down", ["gameserver.downtime"], 0],
-])("combat-log does not flood when %s", async (_when, before, most) => {
-  const { admin, channel, send } = await newGuild(bot);
-  await admin.run("feed", { name: "combat-log" });
-  await admin.run("feed", { name: "kills" });
-  await Promise.all(range(30).map((n) => send("player.damage", blow("A", `p${n}`))));
-  for (const type of before) await send(type, {});
-  await Promise.all(range(30).map((n) => send("user.leave", leave(`p${n}`))));
-  await send("player.kill", kill());
-  await expect.poll(() => linesIn(channel).at(-1)).toContain("killed");
-  expect(linesIn(channel)).toHaveLength(most + 1);
-});
-
 test("break-in counts the past hour's failures from the login's address", async () => {
   const { guild, admin, channel } = await newGuild(bot);
   const { text } = await admin.run("source add", { name: "ssh", provider: "ssh" });

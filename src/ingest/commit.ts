@@ -12,6 +12,7 @@ import { applyCooldowns } from "./cooldowns.js";
 import { Counts } from "./count.js";
 import { Incidents } from "./incidents.js";
 import { updateProviderState } from "./provider-state.js";
+import { ProvisionalFields } from "./provisional-fields.js";
 import type { CounterSeries } from "./series.js";
 import type { CommitEntry, MatchedEvent, Slice } from "./slice.js";
 
@@ -53,7 +54,8 @@ export async function commit(
   const entries = fresh.flat();
 
   await counts.count(entries);
-  const stateBytes = await updateProviderState(tables, entries, now);
+  const provisional = new ProvisionalFields();
+  const stateBytes = await updateProviderState(tables, entries, now, provisional);
   for (const entry of entries)
     entry.matches = matchesOf(entry.slice.router, entry.matchResult, entry.event);
   const incidents = new Incidents(tables);
@@ -62,9 +64,11 @@ export async function commit(
   for (const entry of entries) incidents.announce(entry);
   await assignCollectWindows(tables, entries, now);
   for (const entry of entries) addDeliveries(entry, time);
+  provisional.holdDeliveries();
 
   const usage = await store(tables, fresh, stateBytes);
   await incidents.save(now);
+  await provisional.cancelRetracted(tables, time);
   await tables.heartbeats.noteReceived(sourcesWithSilenceAlarm(ready), now);
   for (const { source, resumeIdPrefix } of ready) {
     if (resumeIdPrefix)

@@ -14,6 +14,7 @@ import {
   workspaceOfStateKey,
 } from "../storage/tables/provider-state.js";
 import type { Tables } from "../storage/tables/tables.js";
+import type { ProvisionalFields } from "./provisional-fields.js";
 import type { CommitEntry } from "./slice.js";
 
 type Input = { workspaceId: string; stateInput: StateInput };
@@ -26,6 +27,7 @@ export async function updateProviderState(
   tables: Tables,
   entries: readonly CommitEntry[],
   now: number,
+  provisional: ProvisionalFields,
 ): Promise<[workspaceId: string, bytes: number][]> {
   const inputs = entries.flatMap(({ event: { workspaceId }, matchResult }) =>
     matchResult.stateInputs.map((stateInput): Input => ({ workspaceId, stateInput })),
@@ -54,7 +56,8 @@ export async function updateProviderState(
     ),
   );
 
-  for (const { event, matchResult } of entries) {
+  for (const entry of entries) {
+    const { event, matchResult } = entry;
     const states: StateStore = {
       get: (scope, subject) => stateAt(keyOf(event.workspaceId, scope, subject)),
       set(scope, subject, state, keepMs) {
@@ -66,7 +69,12 @@ export async function updateProviderState(
       },
     };
     // A sample may bring its own fields.
-    event.remembered ??= applyStateInputs(matchResult.stateInputs, timeOf(event), states);
+    event.remembered ??= applyStateInputs(
+      matchResult.stateInputs,
+      timeOf(event),
+      states,
+      provisional.observerFor(entry),
+    );
   }
 
   await tables.providerState.save([...changed.values()].filter((row) => row !== undefined));

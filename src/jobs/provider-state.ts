@@ -3,7 +3,7 @@ import type { Json, JsonObject } from "../lib/json.js";
 import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import type { Routing } from "../model/config/workspace.js";
 import type { EventView } from "../model/events/event.js";
-import type { StateDefinition } from "../providers/core/state.js";
+import type { StateDefinition, StateUpdate } from "../providers/core/state.js";
 import { providerNamed } from "../providers/registry.js";
 
 /** What one of a provider's state definitions, such as kill streaks, needs from an event. */
@@ -75,21 +75,31 @@ export function inMemoryStates(): StateStore {
   };
 }
 
+/** Given for an event that is being committed, whose deliveries can be held and cancelled. */
+export interface StateObserver {
+  eventId: string;
+  onUpdate(definition: StateDefinition, update: StateUpdate<Json>): void;
+}
+
 /** Updates the states with one event's inputs, and returns the fields that the event gains. */
 export function applyStateInputs(
   stateInputs: readonly StateInput[],
   at: number,
   states: StateStore,
+  observer?: StateObserver,
 ): JsonObject | undefined {
   let stateFields: JsonObject | undefined;
   for (const stateInput of stateInputs) {
     const definition = definitionOf(stateInput);
     if (!definition) continue;
-    const { changes = [], fields } = definition.next(
+    const update = definition.next(
       stateInput.value,
       (subject) => states.get(stateInput.scope, subject),
       at,
+      observer?.eventId ?? "",
     );
+    observer?.onUpdate(definition, update);
+    const { changes = [], fields } = update;
     for (const [subject, state] of changes)
       states.set(stateInput.scope, subject, state, definition.keepMs);
     if (fields) stateFields = Object.assign(stateFields ?? {}, fields);

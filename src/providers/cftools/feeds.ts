@@ -96,10 +96,7 @@ export const FEEDS: readonly Feed[] = [
     description: "Players who leave within five minutes of being hit",
     filter: {
       event: "user.leave",
-      conditions: [
-        { field: "vf_seconds_since_hit", operator: "lte", value: 300 },
-        { field: "vf_event_count", operator: "lte", value: 4, since: "10s", per: "event.source" },
-      ],
+      conditions: [{ field: "vf_seconds_since_hit", operator: "lte", value: 300 }],
       style: {
         title: "🏃 Combat log",
         text: "**{{ player_name }}** left {{ vf_seconds_since_hit }} s after being hit by **{{ vf_last_attacker }}**",
@@ -108,6 +105,6 @@ export const FEEDS: readonly Feed[] = [
       },
     },
     remark:
-      "In CFTools, tick hits, kills, deaths and leaves. The second rule keeps it quiet when everybody leaves at a restart.",
+      "In CFTools, tick hits, kills, deaths, joins, leaves, kicks and downtime. Each report waits ten seconds, and is dropped if the leave turns out to be a kick or a restart.",
   },
 ];

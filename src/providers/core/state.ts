@@ -24,11 +24,15 @@ export interface StateDefinition<StateInput extends Json = Json, State extends J
   subjectsOf(stateInput: StateInput): string[];
   /** Returns further subjects whose states `next` reads along with this state. */
   relatedTo?(state: State): string[];
-  /** Computes the state changes and the derived fields for an event that happened at `at`. */
+  /**
+   * Computes the state changes and the derived fields for an event that happened at `at`. The
+   * event's id is for a later `StateUpdate.retractions`.
+   */
   next(
     stateInput: StateInput,
     stateOf: (subject: string) => State | undefined,
     at: number,
+    eventId: string,
   ): StateUpdate<State>;
 }
 
@@ -37,6 +41,19 @@ export interface StateUpdate<State> {
   changes?: [subject: string, state: State | undefined][];
   /** The derived fields to add to the event. */
   fields?: JsonObject | undefined;
+  /**
+   * For how long a later event may retract `fields`. Deliveries whose rules need those fields wait
+   * that long.
+   */
+  provisionalMs?: number;
+  /** The earlier events whose fields this event shows to be wrong. */
+  retractions?: Retraction[];
+}
+
+export interface Retraction {
+  eventId: string;
+  /** The sentence that `/relay why` shows for a cancelled delivery. */
+  reason: string;
 }
 
 const MAX_TEXT_LENGTH = 100;

@@ -152,6 +152,18 @@ export class DeliveryTable {
     );
   }
 
+  /** An event's pending deliveries that no queue can have taken yet. */
+  notYetDue(workspaceId: string, eventId: string, now: number): Promise<StoredDelivery[]> {
+    // `|| ''` keeps the query planner from choosing the index of pending deliveries.
+    return this.select(
+      [
+        "workspace = ? AND event_id = ? AND status || '' = 'pending' AND due_at > ?",
+        [workspaceId, eventId, now],
+      ],
+      "id",
+    );
+  }
+
   async latestFailed(queue: QueueKey): Promise<StoredDelivery | undefined> {
     return (await this.select(queueScan(queue, "failed").within, "id DESC", { limit: 1 }))[0];
   }
