@@ -1,7 +1,13 @@
 import { channelDestination, ensureChannelDestination } from "../src/config/resources/bindings.js";
 import { addFeed } from "../src/config/resources/feeds.js";
-import { getById, lookUp } from "../src/config/validation/kinds.js";
-import { channel, required, type Suggest, text } from "../src/discord/interactions/options.js";
+import { findByName, getById, lookUp } from "../src/config/validation/kinds.js";
+import {
+  channel,
+  required,
+  role,
+  type Suggest,
+  text,
+} from "../src/discord/interactions/options.js";
 import type { Menu, TextReply } from "../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
 import { UserError } from "../src/lib/errors.js";
@@ -11,8 +17,9 @@ import { bindingLines, postableChannel } from "./parts/binding.js";
 import { sourceOption } from "./parts/common-options.js";
 import { delay, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
-import { filterSettings } from "./parts/filter-card.js";
-import { bold, code, listOf, next } from "./parts/format.js";
+import { filterSettings, ruleLines } from "./parts/filter-card.js";
+import { bold, code, listOf, next, roleMention } from "./parts/format.js";
+import { silentPingWarning } from "./parts/silent-ping.js";
 import { takeOverDeletedChannels } from "./parts/take-over.js";
 
 const suggestFeeds: Suggest = ({ workspace: { sources } }) => {
@@ -31,6 +38,12 @@ export const feed = subcommand({
     source: sourceOption("Only this source's events"),
     channel: channel("Where to post (default: here)"),
     delay: text("How long each message waits, such as 10m"),
+    at: text("Radar: the centre, such as 4612, 10318"),
+    radius: text("Radar: in metres"),
+    role: role("A role to ping"),
+    except: text("Radar: a list of owners", ({ workspace }) =>
+      workspace.lists.map(({ name }) => name),
+    ),
   },
   async run(context, args) {
     const feed = feedNamed(args.name);
@@ -40,6 +53,12 @@ export const feed = subcommand({
         feed,
         source: args.source ? lookUp(draft.workspace, "sources", args.source) : undefined,
         delay: clearable(args.delay),
+        mention: args.role && roleMention(draft.workspace, args.role.id),
+        at: args.at,
+        radius: args.radius,
+        // A word such as "off" removes the exception, unless a list has that word as its name.
+        except:
+          findByName(draft.workspace, "lists", args.except ?? "")?.name ?? clearable(args.except),
       });
       return {
         ...added,
@@ -55,7 +74,10 @@ export const feed = subcommand({
         isNew
           ? `Created the filter ${bold(filter.name)}: ${feed.description}. Edit it like any other.`
           : `Using your filter ${bold(filter.name)}.`,
+        ...(feed.needsCircle ? ruleLines(filter) : []),
         ...filterSettings(filter),
+        filter.style.mention &&
+          ((await silentPingWarning(context, filter)) ?? `It pings ${filter.style.mention}.`),
         !isNew &&
           args.delay !== undefined &&
           `${filter.delay ? "" : "It has no delay. "}Messages that are already waiting keep their original delay.`,
@@ -76,7 +98,8 @@ export const feed = subcommand({
  * must register `addPickedFeeds` as its `feeds` action.
  */
 export function feedMenu(source: Source, channelId: string): Menu | undefined {
-  const { feeds } = providerNamed(source.provider);
+  // A menu cannot ask for a circle.
+  const feeds = providerNamed(source.provider).feeds?.filter(({ needsCircle }) => !needsCircle);
   return (
     feeds && {
       placeholder: "Pick feeds for this channel",

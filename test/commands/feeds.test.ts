@@ -46,16 +46,19 @@ test("binding again narrows, and the reply lists all that the channel gets", asy
   await expect.poll(() => victimsIn(channel)).toEqual([1, 3]);
 });
 
-test("every feed can be made and tested, and only staff shows positions", async () => {
+test("every feed can be made and tested, and only staff and radar show positions", async () => {
   const { guild, admin } = await newGuild(bot);
   await admin.run("source add", { name: "ssh", provider: "ssh" });
   await admin.run("list add", { list: "watch-list", value: "Mara" });
-  for (const { name } of FEEDS) {
+  for (const { name, needsCircle } of FEEDS) {
     const channel = guild.addChannel(name);
-    expect((await admin.run("feed", { name, channel })).text).toContain("Created the filter");
+    const circle = needsCircle && { at: "100, 200", radius: "50" };
+    expect((await admin.run("feed", { name, channel, ...circle })).text).toContain(
+      "Created the filter",
+    );
     expect((await admin.run("test", { filter: name })).text).toContain("Posted to");
     const shown = JSON.stringify(await channel.waitForMessages(1));
-    expect(shown.includes("izurvive"), name).toBe(name === "staff");
+    expect(shown.includes("izurvive"), name).toBe(name === "staff" || name === "radar");
   }
 }, 90_000);
 

@@ -27,6 +27,22 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     });
   });
 
+  test("asks for a radar's circle before it creates the filter", async () => {
+    const { login, api } = await newCommunity(bot);
+    const { page, open, button, field } = await visit(browser, login, PHONE);
+    await open("Filters");
+    await button("radar").click();
+    await field("Centre").fill("4612 / 10318");
+    await field("Radius in metres").fill("200 m");
+    expect(await accessibilityFaults(page)).toEqual([]);
+    await button("Create radar").click();
+    await see(page.getByRole("heading", { name: "radar" }));
+    const { data } = await api.get("/filters");
+    expect(data.find(({ name }: { name: string }) => name === "radar")).toMatchObject({
+      conditions: [{ field: "any_position", operator: "within", value: "4612, 10318, 200" }],
+    });
+  });
+
   test("creates, edits and deletes a list on a phone", async () => {
     const { login, api } = await newCommunity(bot);
     const { page, open, button, field } = await visit(browser, login, PHONE);

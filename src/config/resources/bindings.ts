@@ -4,7 +4,7 @@ import type { Filter } from "../../model/config/filter.js";
 import type { Route } from "../../model/config/route.js";
 import type { Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import { likelySenders } from "../validation/typed/fields.js";
+import { likelySendersFor } from "../validation/typed/fields.js";
 import { dependentsOf } from "./dependents.js";
 import type { Draft } from "./draft.js";
 import { isUsed, referrersOf } from "./referrers.js";
@@ -121,8 +121,8 @@ function sourcesFor(
   const ids = (existing.length > 0 ? existing : routes).map(
     ({ sourceId, filterId }) => sourceId ?? filters.find(({ id }) => id === filterId)?.sourceId,
   );
-  const kept = (existing.length > 0 ? sources : likelySenders(sources, filter)).filter(({ id }) =>
-    ids.includes(id),
+  const kept = (existing.length > 0 ? sources : likelySendersFor(sources, filter)).filter(
+    ({ id }) => ids.includes(id),
   );
   return kept.length > 0 && !ids.includes(undefined) ? kept : [undefined];
 }

@@ -11,7 +11,8 @@ import { listIdOf } from "../../model/config/list.js";
 import type { Kind, Resources } from "../../model/config/workspace.js";
 import type { Feed } from "../../providers/core/provider.js";
 import { generic } from "../../providers/generic/index.js";
-import { feedNamed, providerNamed } from "../../providers/registry.js";
+import { FEEDS, feedNamed, providerNamed } from "../../providers/registry.js";
+import { checkStaysInCircle } from "./circle-feeds.js";
 import { checkAutoHasKey, checkOptionsAgree, readKeyFields } from "./filter-options.js";
 import type { CheckContext, KindRules, Policy, Reference } from "./kind-rules.js";
 import { termsIn } from "./typed/fields.js";
@@ -46,6 +47,9 @@ export const filterRules: KindRules<Filter> = {
       madeFrom: feed?.name ?? previous?.madeFrom,
     };
     checkOptionsAgree(filter);
+    // A file that no longer names the feed describes an ordinary filter.
+    const origin = previous?.declared ? feed : FEEDS.find(({ name }) => name === filter.madeFrom);
+    if (origin?.needsCircle) checkStaysInCircle(origin.name, filter);
     // A feed may be added before its source.
     if (filter.updateBy === AUTO && previous?.updateBy !== AUTO && !feed)
       checkAutoHasKey(filter, workspace);

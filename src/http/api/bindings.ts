@@ -13,6 +13,7 @@ import { parseInput, UserError } from "../../lib/errors.js";
 import { isJsonObject, type JsonObject } from "../../lib/json.js";
 import { plural } from "../../lib/text.js";
 import { type Filter, filterInputSchema } from "../../model/config/filter.js";
+import { styleSchema } from "../../model/config/style.js";
 import { KINDS } from "../../model/config/workspace.js";
 import { FEEDS, feedNamed } from "../../providers/registry.js";
 import { etagJson, etagOf, requireFilterMatch, requireMatch } from "./etags.js";
@@ -43,6 +44,17 @@ const feedRequestSchema = z.strictObject({
   destinationId: z.string(),
   sourceId: z.string().optional(),
   delay: durationSchema.nullish(),
+  role: styleSchema.shape.mention.describe("The id of a role to ping"),
+  at: z.string().max(300).optional().describe("For radar: the centre, such as 4612, 10318"),
+  radius: z
+    .union([z.number(), z.string().max(100)])
+    .optional()
+    .describe("For radar: in metres"),
+  except: z
+    .string()
+    .max(100)
+    .nullish()
+    .describe("For radar: a list of owners, exempt when they act"),
 });
 
 export const bindingResultJson = z.object({
@@ -58,6 +70,7 @@ export const feedsJson = z.object({
       description: z.string(),
       provider: z.string().describe("The first of providers"),
       providers: z.array(z.string()),
+      needsCircle: z.boolean().describe("Whether POST /feeds needs at and radius"),
     }),
   ),
 });
@@ -109,9 +122,10 @@ export const bindingOperations: Operation[] = [
     scopes: ["filters:read"],
     answer: feedsJson,
     run: () => ({
-      data: FEEDS.map(({ name, description, providers }) => ({
+      data: FEEDS.map(({ name, description, providers, needsCircle = false }) => ({
         name,
         description,
+        needsCircle,
         provider: providers[0]?.name ?? "",
         providers: providers.map((provider) => provider.name),
       })),
@@ -126,15 +140,18 @@ export const bindingOperations: Operation[] = [
     body: feedRequestSchema,
     answer: bindingResultJson,
     run({ change, body, ifMatch }) {
-      const { name, destinationId, sourceId, delay } = parseInput(feedRequestSchema, body);
+      const { name, destinationId, sourceId, role, ...options } = parseInput(
+        feedRequestSchema,
+        body,
+      );
       return change((draft) => {
         const destination = getById(draft.workspace, "destinations", destinationId);
         const source =
           sourceId === undefined ? undefined : getById(draft.workspace, "sources", sourceId);
-        const feed = feedNamed(name);
-        const existing = existingFeedFilter(draft.workspace, feed.name, destinationId);
+        const request = { ...options, feed: feedNamed(name), source, mention: role };
+        const existing = existingFeedFilter(draft.workspace, request, destinationId);
         requireFilterMatch(draft.workspace, existing?.id, ifMatch);
-        return bindingResult(draft, addFeed(draft, destination, { feed, source, delay }).filter);
+        return bindingResult(draft, addFeed(draft, destination, request).filter);
       });
     },
   }),

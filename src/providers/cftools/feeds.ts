@@ -1,6 +1,7 @@
 import type { Feed } from "../core/provider.js";
 
 const DEATHS = "player.death*, player.suicide";
+const WITH_POSITIONS = ["profiles", "murderer_position", "victim_position", "player_position"];
 
 export const FEEDS: readonly Feed[] = [
   {
@@ -29,9 +30,17 @@ export const FEEDS: readonly Feed[] = [
     description: "Kills, deaths and building, with positions on the map",
     filter: {
       event: `player.kill, ${DEATHS}, player.place`,
-      style: { fields: ["profiles", "murderer_position", "victim_position", "player_position"] },
+      style: { fields: WITH_POSITIONS },
     },
     remark: "It shows positions, so keep this channel from players.",
+  },
+  {
+    name: "radar",
+    description: "Anything that happens within a circle on the map",
+    filter: { event: "*", style: { title: "📡 Radar", fields: WITH_POSITIONS } },
+    needsCircle: true,
+    remark:
+      "⚠️ It reveals players, and where they are, to everybody who can read this channel. It sees fights, deaths and building, but not movement.",
   },
   {
     name: "long-shots",

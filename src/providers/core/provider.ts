@@ -102,6 +102,8 @@ export interface Feed {
   filter: Omit<z.input<typeof filterSchema>, "name" | "event"> & { event: string };
   /** Markdown added to the command's reply: a next step or a warning. */
   remark?: string;
+  /** Set if the feed watches a circle that the user must give. A channel can have several. */
+  needsCircle?: boolean;
 }
 
 export const UNKNOWN_MESSAGE = "Unknown Message.";

@@ -1,4 +1,5 @@
 import { matchesEventPattern } from "../../../engine/matching/event-pattern.js";
+import { ANY_POSITION_FIELD } from "../../../model/config/condition.js";
 import type { Filter } from "../../../model/config/filter.js";
 import type { Source } from "../../../model/config/source.js";
 import type { Workspace } from "../../../model/config/workspace.js";
@@ -25,6 +26,18 @@ export function likelySenders(
   return known.length > 0
     ? known
     : inScope.filter(({ provider }) => providerNamed(provider).hasUndocumentedTypes);
+}
+
+/** Like `likelySenders`, but leaves out the sources without positions if the filter needs one. */
+export function likelySendersFor(sources: readonly Source[], filter: Filter): Source[] {
+  const needsPosition =
+    filter.logic === "AND" &&
+    filter.conditions.some(
+      ({ field, operator }) => field === ANY_POSITION_FIELD && operator === "within",
+    );
+  return likelySenders(sources, filter).filter(
+    ({ provider }) => !needsPosition || providerNamed(provider).isPositionField,
+  );
 }
 
 /**

@@ -48,7 +48,8 @@ export function readCircle(typed: string): string {
   return centre ? `${centre.join(", ")}, ${readNumber(radius)}` : typed;
 }
 
-function centreIn(place: string): [x: number, y: number] | undefined {
+/** Reads a position as an event, a Discord message or iZurvive shows it. */
+export function centreIn(place: string): [x: number, y: number] | undefined {
   const [, x, y] = /location=([\d.]+);([\d.]+)/.exec(place) ?? [];
   if (x) return [Number(x), Number(y)];
   const labelled = parsePosition(place);
