@@ -7,6 +7,7 @@ import { filterOption, sourceOption } from "./parts/common-options.js";
 import { delay, delayConflictLine, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { code, next } from "./parts/format.js";
+import { sensitiveContentLine } from "./parts/sensitive-content.js";
 import { silentPingWarning } from "./parts/silent-ping.js";
 import { takeOverDeletedChannels } from "./parts/take-over.js";
 
@@ -44,6 +45,7 @@ export const bind = subcommand({
       text: [
         ...bindingLines(workspace, binding),
         ...takeOverLines,
+        sensitiveContentLine(workspace, binding.routes),
         !filter && delayConflictLine(workspace, binding.destination.id),
         filter && (await silentPingWarning(context, filter)),
         workspace.sources.length === 0

@@ -19,6 +19,7 @@ import { delay, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { filterSettings, ruleLines } from "./parts/filter-card.js";
 import { bold, code, listOf, next, roleMention } from "./parts/format.js";
+import { sensitiveContentLine } from "./parts/sensitive-content.js";
 import { silentPingWarning } from "./parts/silent-ping.js";
 import { takeOverDeletedChannels } from "./parts/take-over.js";
 
@@ -83,6 +84,7 @@ export const feed = subcommand({
           `${filter.delay ? "" : "It has no delay. "}Messages that are already waiting keep their original delay.`,
         ...bindingLines(workspace, binding),
         ...takeOverLines,
+        sensitiveContentLine(workspace, binding.routes),
         feed.remark,
         hasSender
           ? next(`post a sample with ${code(`/relay test filter:${filter.name}`)}.`)
@@ -135,6 +137,7 @@ export async function addPickedFeeds(
     text: [
       `Added ${listOf(added.map(({ filter }) => bold(filter.name)))}. Edit each like any other filter.`,
       ...(combined ? bindingLines(context.workspace, combined) : []),
+      combined && sensitiveContentLine(context.workspace, combined.routes),
       ...feeds.flatMap(({ name, remark }) => (remark ? `${bold(name)}: ${remark}` : [])),
       next("`/relay feed` adds one to another channel, or gives it a `delay`."),
     ],

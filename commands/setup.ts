@@ -1,19 +1,21 @@
-import { bindChannel, channelDestination, isCatchAll } from "../src/config/resources/bindings.js";
+import { bindChannel, channelDestination } from "../src/config/resources/bindings.js";
 import type { Draft } from "../src/config/resources/draft.js";
 import { referrersOf } from "../src/config/resources/referrers.js";
 import { findByName } from "../src/config/validation/kinds.js";
 import { channel, text } from "../src/discord/interactions/options.js";
 import { subcommand } from "../src/discord/interactions/subcommand.js";
 import type { Filter } from "../src/model/config/filter.js";
+import type { Route } from "../src/model/config/route.js";
 import type { Source } from "../src/model/config/source.js";
 import type { Workspace } from "../src/model/config/workspace.js";
 import type { Provider } from "../src/providers/core/provider.js";
 import { providerNamed } from "../src/providers/registry.js";
 import { addPickedFeeds, feedMenu } from "./feed.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
-import { provider } from "./parts/common-options.js";
+import { map, provider } from "./parts/common-options.js";
 import { delay, delayConflictLine } from "./parts/delay-conflict.js";
 import { bold, next, notifyHint } from "./parts/format.js";
+import { sensitiveContentLine } from "./parts/sensitive-content.js";
 import { setupLines, unreachableUrlLine } from "./parts/source-card.js";
 import { takeOverDeletedChannels } from "./parts/take-over.js";
 
@@ -24,6 +26,7 @@ export const setup = subcommand({
     provider,
     name: text("A name for the source, shown on its messages"),
     channel: channel("Where to post (default: here)"),
+    map,
   },
   async run(context, args) {
     const provider = providerNamed(args.provider.trim().toLowerCase());
@@ -38,8 +41,12 @@ export const setup = subcommand({
       // Running the command again reuses the source and repeats the steps.
       const sameName = findByName(draft.workspace, "sources", name);
       const existing = sameName?.provider === provider.name ? sameName : undefined;
+      const { map } = args;
       const source =
-        existing ?? draft.create("sources", { name, provider: provider.name, label: args.name });
+        existing && map !== undefined
+          ? draft.update("sources", existing.id, { map })
+          : (existing ??
+            draft.create("sources", { name, provider: provider.name, label: args.name, map }));
       // Leave a bound channel's bindings alone on a repeated run, because the user may have
       // narrowed them since. Do the same if one of the channel's feeds already covers the new
       // source.
@@ -59,6 +66,10 @@ export const setup = subcommand({
       return { source, isNew: !existing, binding, takeOverLines };
     });
     if (binding) context.wakeQueue(binding.destination.id, "repaired");
+    const sensitiveLine = sensitiveContentLine(
+      context.workspace,
+      routesBetween(context.workspace, source, channel.id),
+    );
     return {
       menu: feedMenu(source, channel.id),
       text: [
@@ -66,13 +77,12 @@ export const setup = subcommand({
         isNew
           ? `Added the source ${bold(source.name)}.`
           : `Using your source ${bold(source.name)}. For a second one, give another \`name\`.`,
+        args.map !== undefined && source.map && `Positions link to the map ${bold(source.map)}.`,
         ...(binding
           ? [...bindingLines(context.workspace, binding), ...takeOverLines]
           : [`<#${channel.id}> keeps its bindings; \`/relay bind\` adds one.`]),
         binding && delayConflictLine(context.workspace, binding.destination.id),
-        binding?.routes.some(isCatchAll) &&
-          provider.sensitiveContent &&
-          `"Everything" includes ${provider.sensitiveContent}. To post less, pick feeds below.`,
+        sensitiveLine && `${sensitiveLine}${binding ? " To post less, pick feeds below." : ""}`,
         ...setupLines(context, source, isNew ? source.secret : undefined),
         notifyHint(context.workspace),
         next("`/relay test` posts a sample now; `/relay filter create` narrows the feed."),
@@ -95,6 +105,16 @@ function hasFeedForProvider(
     const filter = workspace.filters.find(({ id }) => id === filterId);
     return !sourceId && !filter?.sourceId && feeds?.some(({ name }) => name === filter?.madeFrom);
   });
+}
+
+/** All routes that bring the source's events to the channel, each narrowed to that source. */
+function routesBetween(workspace: Workspace, source: Source, channelId: string): Route[] {
+  const destination = channelDestination(workspace, channelId);
+  const sourceIdOf = ({ sourceId, filterId }: Route): string =>
+    sourceId ?? workspace.filters.find(({ id }) => id === filterId)?.sourceId ?? source.id;
+  return referrersOf(workspace, "routes", destination?.id ?? "")
+    .filter((route) => sourceIdOf(route) === source.id)
+    .map((route) => ({ ...route, sourceId: source.id }));
 }
 
 function starterFilter(draft: Draft, source: Source): Filter | undefined {

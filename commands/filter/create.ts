@@ -8,6 +8,7 @@ import { delay, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable } from "../parts/edits.js";
 import { filterScope, filterSettings } from "../parts/filter-card.js";
 import { bold, code, next } from "../parts/format.js";
+import { sensitiveContentLine } from "../parts/sensitive-content.js";
 import { checkEventPattern } from "./event-pattern.js";
 
 export const create = subcommand({
@@ -41,6 +42,7 @@ export const create = subcommand({
           warning,
           ...filterSettings(filter),
           ...(binding ? bindingLines(draft.workspace, binding) : []),
+          binding && sensitiveContentLine(draft.workspace, binding.routes),
           next(binding ? `${narrow}.` : `${narrow}, then pick a channel with \`/relay bind\`.`),
         ],
       });

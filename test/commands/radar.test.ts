@@ -3,7 +3,7 @@ import { newApiGuild } from "../support/api.js";
 import { kill } from "../support/cftools.js";
 import { embedsIn, newGuild, sharedBot } from "../support/harness.js";
 
-const bot = await sharedBot();
+const bot = await sharedBot({ env: { RELAY_ADMIN_KEY: "the-operators-own-key" } });
 const at = (x: number, y: number) => `<X: ${x}, Y: ${y}, Z: 5>`;
 const place = (player: string, position: string) => ({
   player,
@@ -103,6 +103,19 @@ test("no edit and no menu makes a radar of the whole map", async () => {
   const { options } = await admin.run("setup", { provider: "cftools" });
   expect(options.map(({ value }) => value)).toContain("kills");
   expect(options.map(({ value }) => value)).not.toContain("radar");
+});
+
+test("a manifest makes a radar only with a circle", async () => {
+  const { guild, api } = await newApiGuild(bot);
+  const head = "apiVersion: hookbase.io/v1alpha1\nkind: WebhookFilter\nmetadata: {name: base}\n";
+  const apply = (spec: object) =>
+    bot.relay.run(["apply", "-f", "-", "--workspace", guild.id], {
+      input: `${head}spec: ${JSON.stringify(spec)}`,
+    });
+  expect((await apply({ feed: "radar" })).stderr).toContain("needs a circle");
+  const conditions = [{ field: "any_position", operator: "within", value: "1, 2, 3" }];
+  await apply({ feed: "radar", conditions });
+  expect((await api.get("/filters")).data).toMatchObject([{ name: "base", conditions }]);
 });
 
 test("the API makes a radar only with a circle", async () => {

@@ -96,7 +96,8 @@ function templateOf(style: Style, slot: TemplateSlot): CompiledTemplate | undefi
   return templates[slot];
 }
 
-function chooseFields(input: RenderInput, hasOwnText: boolean): LookField[] {
+/** The fields that the message lists under its text. */
+export function chooseFields(input: RenderInput, hasOwnText: boolean): LookField[] {
   const { event, look, style, isPrivateField } = input;
   if (style.fields) return style.fields.flatMap((path) => namedField(path, input) ?? []);
   // In the text layout, the headline or the style's text is the whole message.

@@ -3,6 +3,8 @@ import type { Feed } from "../core/provider.js";
 const DEATHS = "player.death*, player.suicide";
 const WITH_POSITIONS = ["profiles", "murderer_position", "victim_position", "player_position"];
 
+// The default looks show Steam ids, countries, VPN use and unknown fields, so the feeds that are
+// meant for public channels name their fields.
 export const FEEDS: readonly Feed[] = [
   {
     name: "kills",
@@ -12,18 +14,18 @@ export const FEEDS: readonly Feed[] = [
   {
     name: "deaths",
     description: "Deaths by anything but a player",
-    filter: { event: DEATHS },
+    filter: { event: DEATHS, style: { fields: ["profiles"] } },
   },
   {
     name: "connections",
     description: "Players who join, leave or are kicked",
-    filter: { event: "user.join, user.leave, user.kicked" },
+    filter: { event: "user.join, user.leave, user.kicked", style: { fields: ["player_name"] } },
   },
   {
     name: "chat",
     description: "What players write in the game",
-    filter: { event: "user.chat" },
-    remark: "It shows every chat channel, direct chat too. A rule on `channel` narrows that.",
+    filter: { event: "user.chat", style: { fields: ["player_name", "channel"] } },
+    remark: "A rule on `channel` narrows it to some chat channels.",
   },
   {
     name: "staff",
@@ -32,7 +34,7 @@ export const FEEDS: readonly Feed[] = [
       event: `player.kill, ${DEATHS}, player.place`,
       style: { fields: WITH_POSITIONS },
     },
-    remark: "It shows positions, so keep this channel from players.",
+    remark: "Keep this channel from players.",
   },
   {
     name: "radar",
@@ -109,7 +111,7 @@ export const FEEDS: readonly Feed[] = [
       style: {
         title: "🏃 Combat log",
         text: "**{{ player_name }}** left {{ vf_seconds_since_hit }} s after being hit by **{{ vf_last_attacker }}**",
-        fields: ["player_name", "player_steam64"],
+        fields: ["player_name"],
         color: "orange",
       },
     },

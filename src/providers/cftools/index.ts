@@ -5,7 +5,7 @@ import { FEEDS } from "./feeds.js";
 import { KILLER, PLAYER, USER, VICTIM } from "./fields.js";
 import { look } from "./looks.js";
 import { MAPS } from "./maps.js";
-import { isPrivateField } from "./private-fields.js";
+import { isPrivateField, SENSITIVE_CONTENT } from "./private-fields.js";
 import { ACCEPTED, handshake, parse, sign, verify } from "./scheme.js";
 import { STATE_DEFINITIONS } from "./state.js";
 
@@ -24,7 +24,7 @@ export const cftools: Provider = {
   subjectFields: ["cftools_id", "murderer_id", "player_id", "victim_id"],
   needsPublicUrl: true,
   feeds: FEEDS,
-  sensitiveContent: "players' chat",
+  sensitiveContent: SENSITIVE_CONTENT,
   maps: MAPS,
   participants: [
     { name: USER.name, ids: [USER.id, "player_steam64"] },

@@ -95,6 +95,14 @@ export interface Contest {
   words: ContestWords;
 }
 
+export interface SensitiveContent {
+  /** How a reply names it, such as "Steam ids". */
+  name: string;
+  paths: readonly string[];
+  /** Set if a look's headline shows it, whichever fields a style chooses. */
+  isInHeadline?: boolean;
+}
+
 /** A ready-made filter. */
 export interface Feed {
   name: string;
@@ -137,11 +145,8 @@ export interface Provider {
   /** The filter that `/relay setup` binds, for senders whose full stream would flood a channel. */
   starterFilter?: { name: string; event: string };
   feeds?: readonly Feed[];
-  /**
-   * Names the sensitive content that an unfiltered channel would show. `/relay setup` warns about
-   * it.
-   */
-  sensitiveContent?: string;
+  /** What a public channel should not show. Commands that bind a channel name what it will show. */
+  sensitiveContent?: readonly SensitiveContent[];
   /** Set if the sender is a hosted service, which can only reach a relay with a public address. */
   needsPublicUrl?: boolean;
   /** The people that events can name. The `any_player` field reads their names and ids. */
