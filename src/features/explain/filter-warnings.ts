@@ -24,8 +24,14 @@ const MAX_TYPES_NAMED = 4;
 export function filterWarnings(workspace: Workspace, filter: Filter): string[] {
   if (filter.conditions.length === 0) return [];
   const { documentedTypes } = new Vocabulary(workspace, filter);
+  // With OR, a type that lacks one rule's field can still match by another rule.
+  const uncovered = documentedTypes.filter(
+    (type) => filter.logic === "AND" || filter.conditions.every(({ field }) => lacks(type, field)),
+  );
   const warnings = [
-    ...filter.conditions.map((rule) => missingFieldWarning(rule, filter, documentedTypes)),
+    ...filter.conditions.map((rule) =>
+      missingFieldWarning(rule, filter, isNegated(rule) ? documentedTypes : uncovered),
+    ),
     exemptVictimWarning(filter, documentedTypes),
   ];
   return [...new Set(warnings.filter((warning) => warning !== undefined))].slice(0, MAX_WARNINGS);
@@ -55,9 +61,6 @@ function missingFieldWarning(
 function isUnexpectedlyMissing(rule: Condition, filter: Filter, type: DocumentedType): boolean {
   const { field, operator } = rule;
   if (operator.endsWith("exists") || !lacks(type, field)) return false;
-  const canMatchOtherwise =
-    filter.logic === "OR" && filter.conditions.some((other) => !lacks(type, other.field));
-  if (canMatchOtherwise && !isNegated(rule)) return false;
   // A pattern such as player.* is expected to cover types that the rules then leave out.
   const isNamed = splitEventPattern(filter.event ?? "").includes(type.type);
   if (isPosition(type.provider, field)) return isNamed || !lacks(type, ANY_POSITION_FIELD);
