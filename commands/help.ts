@@ -17,7 +17,7 @@ A **source** is a URL for one sender. A **filter** picks events by its **rules**
 \`/relay why\` shows each rule's verdict on the latest event, and requests that were refused. \`/relay history\` lists the events. \`/relay notify\` picks a channel for problem reports, and a message's menu has **Apps > Why was this posted?**
 
 **Count and time**
-\`/relay rule add field:vf_event_count operator:gte value:5 since:1h\` counts per player or address. \`/relay filter edit\` sets a delay or a cooldown, and \`/relay filter mute\` pauses a filter. \`/relay board create\` posts a leaderboard.
+\`/relay rule add field:vf_event_count operator:gte value:5 since:1h\` counts per player or address. \`/relay filter edit\` sets a delay or a cooldown, and \`/relay filter mute\` pauses a filter. \`/relay board create\` posts a leaderboard, and \`/schedule add\` a restart warning.
 
 **Alerts and CI**
 \`/relay feed name:alerts\` keeps one message per incident up to date, with buttons. \`/relay moderators\` names who may press them and use \`/mod\`.

@@ -16,6 +16,7 @@ import { moderators } from "./moderators.js";
 import { notify } from "./notify.js";
 import { replay } from "./replay.js";
 import { rule } from "./rule/index.js";
+import { schedule } from "./schedule/index.js";
 import { setup } from "./setup.js";
 import { source } from "./source/index.js";
 import { status } from "./status.js";
@@ -58,4 +59,4 @@ export const RELAY_COMMAND: Command = {
   tree,
 };
 
-export const COMMANDS: readonly Command[] = [RELAY_COMMAND, mod];
+export const COMMANDS: readonly Command[] = [RELAY_COMMAND, mod, schedule];

@@ -41,7 +41,7 @@ function commands(): string {
   });
   return page(
     "Slash commands",
-    "`/relay` needs Manage Server unless the server says otherwise, and `/mod` is also for [moderators](../moderators.md). All answer privately. Options in brackets are optional.",
+    "`/relay` and `/schedule` need Manage Server unless the server says otherwise, and `/mod` is also for [moderators](../moderators.md). All answer privately. Options in brackets are optional.",
     ...sections,
   );
 }

@@ -21,7 +21,8 @@ const FORUM_REMARK =
 
 /**
  * Returns the chosen channel, or else the current channel. Throws if the bot cannot post there; the
- * error tells the user to run `command` again after fixing the cause.
+ * error tells the user to run `command` again after fixing the cause. That is a subcommand of
+ * `/relay`, unless it starts with a slash.
  */
 export async function postableChannel(
   context: Context,
@@ -30,17 +31,18 @@ export async function postableChannel(
 ): Promise<BindRequest["channel"]> {
   const channel = chosen ?? context.here;
   const name = channel.name ?? channel.id;
+  const fullCommand = command.startsWith("/") ? command : `/relay ${command}`;
   // Discord sends no permissions for a channel that the bot cannot see, so assume none.
   const missing = missingPermissions(channel, context.permissionsIn(channel) ?? 0n);
   if (missing.length > 0) {
     const lacking = new Intl.ListFormat("en-GB").format(missing);
     throw new UserError(
-      `I can't post in #${name}: I lack ${lacking} there. Grant ${missing.length > 1 ? "them" : "it"}, then run /relay ${command} again.`,
+      `I can't post in #${name}: I lack ${lacking} there. Grant ${missing.length > 1 ? "them" : "it"}, then run ${fullCommand} again.`,
     );
   }
   const { id, type } = channel;
   const refusal = (remedy: string): UserError =>
-    new UserError(`I can't post in #${name}. ${remedy} Then run /relay ${command} again.`);
+    new UserError(`I can't post in #${name}. ${remedy} Then run ${fullCommand} again.`);
   if ((channel.flags ?? 0) & ChannelFlags.RequireTag) throw refusal(TAG_REQUIRED);
   // Permissions do not show whether the bot is a member of a private thread, so try to fetch the
   // thread. If the request itself fails, let the command go ahead.

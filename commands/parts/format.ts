@@ -20,6 +20,11 @@ export function relativeTime(time: number): string {
   return `<t:${Math.floor(time / 1000)}:R>`;
 }
 
+/** Discord shows this as a date and a time of day, in each reader's zone. */
+export function absoluteTime(time: number): string {
+  return `<t:${Math.floor(time / 1000)}:F>`;
+}
+
 /** Formats a destination: a channel as a mention, and any other type by its name. */
 export function formatDestination(destination: Destination | undefined): string {
   if (!destination) return "a removed destination";

@@ -5,6 +5,7 @@ import { stringifyJson } from "../lib/json.js";
 import { COUNT_FIELD } from "../model/config/condition.js";
 import type { DestinationType } from "../model/config/destination.js";
 import { takesPayload } from "../model/config/destination.js";
+import { MENTION_HEADER } from "../model/config/schedule.js";
 import type { Origin } from "../model/config/source.js";
 import { type EventView, RELAY_ITSELF } from "../model/events/event.js";
 import type { Message } from "../model/events/message.js";
@@ -34,7 +35,11 @@ export function renderEvent(
     return payloadMessage(event, stringifyJson(event.payload));
   }
   if (source.provider === RELAY_ITSELF)
-    return renderMessage({ event, look: alarmLook(event), style: {} });
+    return renderMessage({
+      event,
+      look: alarmLook(event),
+      style: { mention: event.headers[MENTION_HEADER] },
+    });
   const provider = providerNamed(source.provider);
   const { style = {} } = selector.selection;
   const [counter] = selector.counters;

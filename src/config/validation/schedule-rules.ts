@@ -1,11 +1,15 @@
 import { messageOf, parseInput, UserError, within } from "../../lib/errors.js";
 import { parseJson } from "../../lib/json.js";
 import { clock } from "../../lib/time/clock.js";
-import { nextTime, type Timetable } from "../../lib/time/cron.js";
+import { expressionsOf, nextTime, type Timetable } from "../../lib/time/cron.js";
+import { takesPayload } from "../../model/config/destination.js";
 import { ownDestinationOf, type Schedule, scheduleSchema } from "../../model/config/schedule.js";
 import { OutboundGuard } from "../../model/outbound/outbound-guard.js";
 import type { KindRules } from "./kind-rules.js";
 import { maskDestination, unmaskDestination } from "./masks.js";
+
+/** Each expression is evaluated on the main thread whenever the next time is needed. */
+const MAX_EXPRESSIONS = 24;
 
 export const scheduleRules: KindRules<Schedule> = {
   masks(schedule) {
@@ -13,13 +17,19 @@ export const scheduleRules: KindRules<Schedule> = {
     return own ? maskDestination(own) : {};
   },
 
-  check(input, { policy, previous }) {
+  check(input, { policy, previous, workspace }) {
     const fields = parseInput(
       scheduleSchema,
       unmaskDestination(input, previous && ownDestinationOf(previous)),
     );
     const { url, destinationId, payload } = fields;
-    checkTimetable(fields);
+    const expressions = expressionsOf(fields);
+    if (expressions.length > MAX_EXPRESSIONS)
+      throw invalid(
+        "cronExpression",
+        `These times need more than ${MAX_EXPRESSIONS} cron expressions. Split them over several schedules.`,
+      );
+    for (const cronExpression of expressions) checkTimetable({ ...fields, cronExpression });
     if ((url === undefined) === (destinationId === undefined))
       throw invalid("url", "A schedule has either a destination or a URL. Give one of them.");
     const urlOnlyField = (["method", "headers", "timeoutMs"] as const).find(
@@ -29,6 +39,12 @@ export const scheduleRules: KindRules<Schedule> = {
       throw invalid(
         urlOnlyField,
         "This field only applies to a schedule with a URL. Remove it, or set it on the destination.",
+      );
+    const destination = workspace.destinations.find(({ id }) => id === destinationId);
+    if (fields.mention && (url !== undefined || takesPayload(destination?.type)))
+      throw invalid(
+        "mention",
+        "Only a message in Discord can ping. Remove the mention, or give a Discord destination.",
       );
     const objection =
       url && new OutboundGuard(policy.ALLOW_PRIVATE_DESTINATIONS).whyUrlBlocked(url);

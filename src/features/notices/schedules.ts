@@ -3,7 +3,12 @@ import { MINUTE } from "../../lib/duration.js";
 import { tryParseJson } from "../../lib/json.js";
 import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
 import { nextTime } from "../../lib/time/cron.js";
-import { NAME_HEADER, SCHEDULED, type Schedule } from "../../model/config/schedule.js";
+import {
+  MENTION_HEADER,
+  NAME_HEADER,
+  SCHEDULED,
+  type Schedule,
+} from "../../model/config/schedule.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Delivery } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
@@ -57,7 +62,7 @@ export class ScheduleRunner {
 
   #fire(
     workspace: Workspace,
-    { id, name, payload = {}, destinationId = id }: Schedule,
+    { id, name, payload = {}, mention, destinationId = id }: Schedule,
     due: number,
   ): Promise<Delivery[]> {
     return this.#journal.write(workspace.id, [workspace.id], async (tables, now) => {
@@ -66,7 +71,10 @@ export class ScheduleRunner {
       return raiseEvent(tables, workspace, now, {
         type: SCHEDULED,
         payload: typeof payload === "string" ? (tryParseJson(payload) ?? payload) : payload,
-        headers: { [NAME_HEADER]: encodeURI(name.toWellFormed()) },
+        headers: {
+          [NAME_HEADER]: encodeURI(name.toWellFormed()),
+          ...(mention && { [MENTION_HEADER]: mention }),
+        },
         destinationIds: [destinationId],
       });
     });

@@ -7,6 +7,9 @@ export interface Timetable {
   timezone: string;
 }
 
+/** Separates the expressions of a timetable that one cron expression cannot describe. */
+export const CRON_SEPARATOR = ";";
+
 const EVERY_HOUR = /^(@hourly|(\S+\s+){1,2}(\*|\*\/1|0-23)(\s+\S+){3})$/i;
 const NEVER = Number.POSITIVE_INFINITY;
 
@@ -21,10 +24,24 @@ const offsetFormats = new LRUCache<string, Intl.DateTimeFormat>({
  * At a daylight saving change, a skipped time of day fires late by the length of the gap, and a
  * repeated time of day fires once. An expression for every hour keeps firing every hour.
  */
-export function nextTime(
-  { cronExpression, timezone }: Timetable,
-  after: number,
-): number | undefined {
+export function nextTime(timetable: Timetable, after: number): number | undefined {
+  const times = expressionsOf(timetable).flatMap(
+    (expression) => nextTimeOf(expression, timetable.timezone, after) ?? [],
+  );
+  return times.length > 0 ? Math.min(...times) : undefined;
+}
+
+/** The first `count` scheduled times after `after`, or as many as there are. */
+export function nextTimes(timetable: Timetable, after: number, count: number): number[] {
+  const next = count > 0 ? nextTime(timetable, after) : undefined;
+  return next === undefined ? [] : [next, ...nextTimes(timetable, next, count - 1)];
+}
+
+export function expressionsOf({ cronExpression }: Timetable): string[] {
+  return cronExpression.split(CRON_SEPARATOR).map((expression) => expression.trim());
+}
+
+function nextTimeOf(cronExpression: string, timezone: string, after: number): number | undefined {
   // croner is only given fixed UTC offsets, so that this function decides how to handle DST.
   const cron = new Cron(cronExpression, { utcOffset: 0 });
   const nextAtOffset = (offset: number, from: number): number =>

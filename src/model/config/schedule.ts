@@ -3,12 +3,15 @@ import { timeZoneSchema } from "../../lib/time-zone.js";
 import { type Destination, type DestinationOf, httpDestinationSchema } from "./destination.js";
 import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+import { mentionSchema } from "./style.js";
 import type { Collections } from "./workspace.js";
 
 /** The type of the events that schedules raise. */
 export const SCHEDULED = "relay.schedule";
 /** The header that carries the schedule's name on those events. */
 export const NAME_HEADER = "x-relay-schedule";
+/** The header that carries the schedule's mention on those events. */
+export const MENTION_HEADER = "x-relay-mention";
 
 const { url, method, headers, timeoutMs } = httpDestinationSchema.shape;
 
@@ -18,10 +21,11 @@ export const scheduleSchema = z.strictObject({
   cronExpression: z
     .string("Give a cron expression, such as 55 3 * * *.")
     .trim()
-    .max(200)
-    .describe("Five fields, or six with seconds first"),
+    .max(500, "These are too many times for one schedule. Split them over two.")
+    .describe("Five fields, or six with seconds first. Semicolons separate several expressions"),
   timezone: timeZoneSchema.default("UTC"),
   payload: z.unknown().optional().describe("JSON, JSON text or plain text"),
+  mention: mentionSchema.optional().describe("Whom to ping in Discord"),
   isActive: z.boolean().default(true),
   destinationId: z.string().optional().describe("In place of url"),
   url: url.optional(),

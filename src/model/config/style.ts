@@ -3,7 +3,7 @@ import { colorSchema } from "../../lib/color.js";
 import { BUTTON_LABELS, type ButtonName } from "../events/message.js";
 
 /** Stored as Discord writes it: `<@&role>`, `<@user>`, `@everyone` or `@here`. */
-const mentionSchema = z
+export const mentionSchema = z
   .string({ error: "Write the role id in quotes." })
   .trim()
   .regex(
