@@ -131,7 +131,8 @@ export async function addPickedFeeds(
     ...first.binding,
     routes: added.flatMap(({ binding }) => binding.routes),
   };
-  return withDelayWarning(context.workspace, first?.filter, {
+  const filters = added.map(({ filter }) => filter);
+  return withDelayWarning(context.workspace, filters, {
     // Do not replace the reply to /relay setup: the user still needs its steps and secret.
     isNewMessage: true,
     text: [

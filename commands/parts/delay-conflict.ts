@@ -1,46 +1,54 @@
 import {
   type DelayConflict,
-  delayConflictAt,
-  delayConflictOf,
+  delayConflictsAt,
+  delayConflictsOf,
   describeDelayConflict,
 } from "../../src/config/resources/delay-conflicts.js";
 import { getById } from "../../src/config/validation/kinds.js";
-import type { TextReply } from "../../src/discord/interactions/reply.js";
+import type { Button, TextReply } from "../../src/discord/interactions/reply.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
-import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { cleanText, escapeMarkdown } from "../../src/engine/rendering/escape.js";
+import { clip } from "../../src/engine/rendering/limits.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import { bold } from "./format.js";
+import { bold, formatDestination } from "./format.js";
+
+/** Discord allows a button's label 80 characters. */
+const NAME_IN_LABEL = 60;
 
 /**
- * Adds a warning to the reply if `filter` is part of a delay conflict: one filter posts events
- * early that another filter delays in the same channel. The warning goes before the reply's last
- * line. The subcommand must register the `delay` action for the "Delay it too" button.
+ * Adds warnings to the reply if a filter is part of a delay conflict: one filter posts events early
+ * that another filter delays. The warnings go before the reply's last line. The subcommand must
+ * register the `delay` action for the "Delay it too" button.
  */
 export function withDelayWarning(
   workspace: Workspace,
-  filter: Filter | undefined,
+  filters: Filter | Filter[] | undefined,
   reply: TextReply,
 ): TextReply {
-  const conflict = filter && delayConflictOf(workspace, filter);
-  if (!conflict) return reply;
-  const { early, delayed } = conflict;
+  const conflicts = delayConflictsOf(workspace, ...[filters ?? []].flat());
+  const buttons = conflicts.flatMap(({ early, delayed }): Button[] => {
+    if (!early) return [];
+    const name = conflicts.length > 1 ? clip(cleanText(early.name), NAME_IN_LABEL) : "it";
+    return [{ label: `Delay ${name} too`, call: ["delay", early.id, delayed.id] }];
+  });
   return {
     ...reply,
-    text: reply.text.toSpliced(-1, 0, warningOf(conflict)),
-    buttons: early ? [{ label: "Delay it too", call: ["delay", early.id, delayed.id] }] : [],
+    text: reply.text.toSpliced(-1, 0, ...conflicts.map(warningOf)),
+    buttons: [...buttons, ...(reply.buttons ?? [])],
   };
 }
 
-/** Returns only the warning, without a button, for a new binding that has no filter. */
+/** Returns only the warnings, without a button, for a new binding that has no filter. */
 export function delayConflictLine(workspace: Workspace, destinationId: string): string | undefined {
-  const conflict = delayConflictAt(workspace, destinationId);
-  return conflict && warningOf(conflict);
+  return delayConflictsAt(workspace, destinationId).map(warningOf).join("\n") || undefined;
 }
 
 function warningOf(conflict: DelayConflict): string {
-  const remedy = conflict.early ? "" : " Run `/relay unbind` there, and bind the filter again.";
-  return `⚠️ ${escapeMarkdown(describeDelayConflict(conflict))}${remedy}`;
+  const format = { text: escapeMarkdown, place: formatDestination };
+  const instead = conflict.places ? "bind filters in its place" : "bind the filter again";
+  const remedy = conflict.early ? "" : ` Run \`/relay unbind\` there, and ${instead}.`;
+  return `⚠️ ${describeDelayConflict(conflict, format)}${remedy}`;
 }
 
 /** The action of the "Delay it too" button. Gives the early filter the delayed filter's delay. */
@@ -58,6 +66,8 @@ export async function delay(
   // Check again, because a further filter may also post too early. The `undefined` last line makes
   // a new warning appear after the confirmation.
   return withDelayWarning(context.workspace, delayed, {
+    // The reply that was clicked may have other buttons, which the user still needs.
+    isNewMessage: true,
     text: [
       `The messages of ${bold(filter.name)} now wait ${filter.delay ?? "no time"}.`,
       undefined,

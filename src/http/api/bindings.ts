@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { bind, catchAllsOf, detachAll, removeWithRoutes } from "../../config/resources/bindings.js";
-import { delayConflictOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
+import { delayConflictsOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import { dependentsOf } from "../../config/resources/dependents.js";
 import { type Draft, referrersOf } from "../../config/resources/draft.js";
 import { addFeed, existingFeedFilter } from "../../config/resources/feeds.js";
@@ -188,9 +188,8 @@ export const bindingOperations: Operation[] = [
 ];
 
 function bindingResult({ workspace }: Draft, filter: Filter): z.input<typeof bindingResultJson> {
-  const conflict = delayConflictOf(workspace, filter);
   const warnings = [
-    ...(conflict ? [describeDelayConflict(conflict)] : []),
+    ...delayConflictsOf(workspace, filter).map((conflict) => describeDelayConflict(conflict)),
     ...filterWarnings(workspace, filter),
   ];
   return {

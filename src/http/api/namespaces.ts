@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { declarationOf } from "../../config/import/manifests/read.js";
-import { delayConflictOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
+import { delayConflictsOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import type { Draft } from "../../config/resources/draft.js";
 import { declareKey, tunnelTokenFor } from "../../config/resources/namespace-tokens.js";
 import {
@@ -143,7 +143,7 @@ function resultOf(
       notes: sourceWarnings(resource),
     };
   }
-  const conflict = "conditions" in resource && delayConflictOf(workspace, resource);
+  const conflicts = "conditions" in resource ? delayConflictsOf(workspace, resource) : [];
   const host = "url" in resource && resource.url ? new URL(resource.url).hostname : undefined;
   const isPrivateHost = host !== undefined && (!isPublicHost(host) || host.endsWith(".svc"));
   return {
@@ -153,7 +153,7 @@ function resultOf(
         ? tunnelTokenFor(draft, resource, wish)
         : undefined,
     notes: [
-      ...(conflict ? [describeDelayConflict(conflict)] : []),
+      ...conflicts.map((conflict) => describeDelayConflict(conflict)),
       ...(isPrivateHost && policy.ALLOW_PRIVATE_DESTINATIONS.length === 0
         ? [
             "This destination's host is not public, so its events wait until the relay's ALLOW_PRIVATE_DESTINATIONS covers that address. A tunnel needs no such setting.",

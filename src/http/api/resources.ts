@@ -1,5 +1,5 @@
 import { z } from "zod";
-import { delayConflictOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
+import { delayConflictsOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import { type Draft, referrersOf } from "../../config/resources/draft.js";
 import { rotateSecret, rotateToken } from "../../config/resources/rotate-secret.js";
 import { maskedInputOf } from "../../config/validation/inputs.js";
@@ -159,7 +159,7 @@ function view(
   const { id, createdAt, updatedAt } = resource;
   const filterId = "filterId" in resource ? resource.filterId : id;
   const filter = workspace.filters.find((each) => each.id === filterId);
-  const conflict = filter && delayConflictOf(workspace, filter);
+  const conflicts = filter ? delayConflictsOf(workspace, filter) : [];
   return {
     id,
     name: resource.name,
@@ -171,7 +171,9 @@ function view(
       warnings: [...sourceWarnings(resource), ...(awaitsSecret(resource) ? [NO_SECRET_YET] : [])],
     }),
     ...("cronExpression" in resource && { nextRunAt: isoOf(nextTime(resource, clock.now())) }),
-    ...(conflict && { warnings: [describeDelayConflict(conflict)] }),
+    ...(conflicts.length > 0 && {
+      warnings: conflicts.map((conflict) => describeDelayConflict(conflict)),
+    }),
     ...(kind !== "routes" && { routeCount: referrersOf(workspace, "routes", id).length }),
     createdAt,
     updatedAt,
