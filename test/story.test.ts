@@ -30,7 +30,7 @@ test("an admin sets up a filtered CFTools feed, and only long shots reach the ch
   await admin.run("rule add", { filter, field: "distance", operator: "gt", value: "100" });
   await admin.run("rule add", { filter, field: "weapon", operator: "in", value: "IJ-70, KA-M" });
   await admin.run("style color", { filter, color: "#ff8800" });
-  await admin.run("style text", { filter, text: "Long shot by {{ murderer }}" });
+  await admin.run("style text", { filter, text: "{{ murderer }} from {{ distance }} m" });
   await admin.run("bind", { filter, channel: killfeed });
 
   for (const fields of [{ distance: 100 }, { weapon: "M4-A1" }, { distance: 250 }]) {
@@ -38,8 +38,8 @@ test("an admin sets up a filtered CFTools feed, and only long shots reach the ch
   }
   await killfeed.waitForMessages(1);
   expect(await relay.program.stop()).toBe(0);
-  expect(embedsIn(killfeed)).toMatchObject([{ color: 0xff8800, description: "Long shot by Ada" }]);
-  expect(JSON.stringify(embedsIn(killfeed))).toContain("250 m");
+  expect(embedsIn(killfeed)).toMatchObject([{ color: 0xff8800, description: "Ada from 250 m" }]);
+  expect(embedsIn(killfeed)[0]!.fields).toMatchObject([{ name: "Profiles" }]);
   expect(guild.general.messages).toEqual([]);
 });
 

@@ -1,4 +1,5 @@
 import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { boundScopeOf } from "../../src/features/explain/bound-scope.js";
 import {
   makeMatchingSample,
   previewOf as previewMessage,
@@ -8,6 +9,7 @@ import type { Message } from "../../src/model/events/message.js";
 
 /** Returns the message that the filter would post for a sample event made to match it. */
 export async function previewOf({ workspace, records }: Context, filter: Filter): Promise<Message> {
-  const sample = await makeMatchingSample(workspace, await records.vocabulary(filter, 1), filter);
+  const vocabulary = await records.vocabulary(boundScopeOf(workspace, filter), 1);
+  const sample = await makeMatchingSample(workspace, vocabulary, filter);
   return previewMessage(workspace.id, sample, filter);
 }

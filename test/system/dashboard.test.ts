@@ -159,7 +159,12 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     await see(page.getByText('Saved "snipers"'));
     const { conditions, style } = await api.get(`/filters/${snipers.id}`);
     expect(conditions).toMatchObject([{ value: "400" }, untouched]);
-    expect(style).toEqual({ fields: ["weapon"], color: "#f1c40f", text: "**{{ victim }}** fell" });
+    expect(style).toEqual({
+      fields: ["weapon"],
+      color: "#f1c40f",
+      text: "**{{ victim }}** fell",
+      compact: true,
+    });
 
     await button("Delete").click();
     await button("Cancel").click();

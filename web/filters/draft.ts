@@ -72,6 +72,8 @@ export function fieldsOf(
       color: draft.color.trim() || null,
       title: draft.title || null,
       text: draft.text || null,
+      // A filter that already has a text keeps the fields that it shows beside that text.
+      compact: draft.text ? (filter?.style.text ? filter.style.compact : true) : null,
       layout: draft.layout === "text" ? "text" : null,
     },
   };

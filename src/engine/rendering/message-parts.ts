@@ -103,7 +103,7 @@ export function chooseFields(input: RenderInput, hasOwnText: boolean): LookField
   // In the text layout, the headline or the style's text is the whole message.
   if (style.layout === "text" && (look || style.text)) return [];
   const fields = look?.fields ?? payloadFields(event.payload, isPrivateField);
-  const unwanted = hasOwnText ? "headline" : "own text";
+  const unwanted = hasOwnText && !style.compact ? "headline" : "own text";
   return fields.filter((field) => !field.hidden && field.onlyBeside !== unwanted);
 }
 

@@ -63,7 +63,8 @@ function asEmbed(parts: MessageParts, input: RenderInput): Embed {
   });
   const remarks = remarksOf(parts, input);
   const remark = remarks.join(SEPARATOR);
-  const wanted = style.fields || parts.styled.text ? parts.fields : withoutRepeatedFields(parts);
+  const showsAll = style.fields || (parts.styled.text && !style.compact);
+  const wanted = showsAll ? parts.fields : withoutRepeatedFields(parts);
   const fields = fieldsWithin(wanted, {
     length: LIMITS.embedTotal - embedLength(embed) - remark.length - OVERFLOW_RESERVE,
     bytes: LIMITS.embedBytes - jsonBytes([embed, remark]) - 2 * OVERFLOW_RESERVE,
@@ -151,7 +152,7 @@ function detailsOf(
   { style, look }: RenderInput,
 ): string {
   if (styled.text && styled.readsEvent) return "";
-  const showsDefaultFields = style.layout !== "text" && !style.fields;
+  const showsDefaultFields = style.layout !== "text" && !style.fields && !style.compact;
   if (headline && (!styled.text || showsDefaultFields))
     return `${look?.isTitleFromEvent && !styled.title ? `**${title}**${SEPARATOR}` : ""}${oneLine(headline)}`;
   const list = fields.map(

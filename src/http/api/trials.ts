@@ -9,6 +9,7 @@ import {
   ruleAsJson,
   ruleJson,
 } from "../../features/explain/as-json.js";
+import { boundScopeOf } from "../../features/explain/bound-scope.js";
 import { assumedCountsOf } from "../../features/explain/dry-run.js";
 import { makeMatchingSample, makeSample, previewOf } from "../../features/explain/sample.js";
 import { Vocabulary } from "../../features/explain/vocabulary.js";
@@ -101,7 +102,7 @@ export const trialOperations: Operation[] = [
       const mayUseEvents = grant.scopes.includes("events:read");
       const sample = await makeMatchingSample(
         workspace,
-        await records.vocabulary(filter, mayUseEvents ? 1 : 0),
+        await records.vocabulary(boundScopeOf(workspace, filter), mayUseEvents ? 1 : 0),
         filter,
       );
       const event = await withOverrides(

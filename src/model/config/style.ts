@@ -47,6 +47,7 @@ export const styleSchema = z
     title: z.string().min(1).max(1000).describe("Liquid template"),
     text: z.string().min(1).max(4000).describe("Liquid template"),
     fields: z.array(z.string().trim().min(1).max(200)).max(25).describe("Field paths to show"),
+    compact: z.boolean().describe("With text: the headline's details do not come back as fields"),
     layout: z.enum(["embed", "text"]),
     mention: mentionSchema,
     buttons: buttonsSchema.describe(`true for all, or some of: ${BUTTON_NAMES.join(", ")}`),
