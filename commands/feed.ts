@@ -22,6 +22,7 @@ import { bold, code, listOf, next, roleMention } from "./parts/format.js";
 import { sensitiveContentLine } from "./parts/sensitive-content.js";
 import { silentPingWarning } from "./parts/silent-ping.js";
 import { takeOverDeletedChannels } from "./parts/take-over.js";
+import { drop, hold, withWaitingPosts } from "./parts/waiting-posts.js";
 
 const suggestFeeds: Suggest = ({ workspace: { sources } }) => {
   const forOwnProviders = FEEDS.filter((feed) => sources.some((source) => isFeedFor(feed, source)));
@@ -70,7 +71,7 @@ export const feed = subcommand({
     const { workspace } = context;
     const hasSender = workspace.sources.some((source) => isFeedFor(feed, source));
     const setups = feed.providers.map(({ name }) => code(`/relay setup provider:${name}`));
-    return withDelayWarning(workspace, filter, {
+    const reply = withDelayWarning(workspace, filter, {
       text: [
         isNew
           ? `Created the filter ${bold(filter.name)}: ${feed.description}. Edit it like any other.`
@@ -79,9 +80,7 @@ export const feed = subcommand({
         ...filterSettings(filter),
         filter.style.mention &&
           ((await silentPingWarning(context, filter)) ?? `It pings ${filter.style.mention}.`),
-        !isNew &&
-          args.delay !== undefined &&
-          `${filter.delay ? "" : "It has no delay. "}Messages that are already waiting keep their original delay.`,
+        !isNew && args.delay !== undefined && !filter.delay && "It has no delay.",
         ...bindingLines(workspace, binding),
         ...takeOverLines,
         sensitiveContentLine(workspace, binding.routes),
@@ -91,8 +90,9 @@ export const feed = subcommand({
           : next(`nothing sends these events yet. Run ${setups.join(" or ")}.`),
       ],
     });
+    return args.delay === undefined ? reply : withWaitingPosts(context, filter, "delay", reply);
   },
-  actions: { delay },
+  actions: { delay, hold, drop },
 });
 
 /**

@@ -23,6 +23,7 @@ import {
   ruleLines,
 } from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
+import { drop, hold, withWaitingPosts } from "../parts/waiting-posts.js";
 import { checkEventPattern } from "./event-pattern.js";
 
 export const edit = subcommand({
@@ -52,9 +53,9 @@ export const edit = subcommand({
     const [updateBy, cooldownPer] = [clearable(args["update-by"]), clearable(args["cooldown-per"])];
     const cooldown = clearable(args.cooldown);
     await checkKeyFields(context, filterName, event, [updateBy, cooldownPer]);
-    return context.change((draft) => {
+    const filter = await context.change((draft) => {
       const source = clearable(args.source);
-      const filter = draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
+      return draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
         name: args.name,
         event,
         sourceId: source && lookUp(draft.workspace, "sources", source).id,
@@ -69,19 +70,21 @@ export const edit = subcommand({
         quietHours: clearable(args["quiet-hours"]),
         digest: args.digest,
       });
-      return withDelayWarning(draft.workspace, filter, {
-        text: [
-          `Updated ${bold(filter.name)}. It looks at ${filterScope(draft.workspace, filter)}.`,
-          warning,
-          ...filterWarningLines(draft.workspace, filter),
-          ...filterSettings(filter),
-          ...ruleLines(filter),
-          nextForFilter(draft.workspace, filter),
-        ],
-      });
     });
+    const { workspace } = context;
+    const reply = withDelayWarning(workspace, filter, {
+      text: [
+        `Updated ${bold(filter.name)}. It looks at ${filterScope(workspace, filter)}.`,
+        warning,
+        ...filterWarningLines(workspace, filter),
+        ...filterSettings(filter),
+        ...ruleLines(filter),
+        nextForFilter(workspace, filter),
+      ],
+    });
+    return args.delay === undefined ? reply : withWaitingPosts(context, filter, "delay", reply);
   },
-  actions: { delay },
+  actions: { delay, hold, drop },
 });
 
 /** Refuses a misspelt field, which would give every event the same key, or none. */

@@ -10,6 +10,7 @@ import { filter } from "../parts/common-options.js";
 import { clearable } from "../parts/edits.js";
 import { nextForFilter } from "../parts/filter-card.js";
 import { bold, code, next, relativeTime } from "../parts/format.js";
+import { drop, hold, withWaitingPosts } from "../parts/waiting-posts.js";
 
 export const mute = subcommand({
   name: "mute",
@@ -30,30 +31,31 @@ export const mute = subcommand({
     const end = clock.now() + durationMs(parseInput(durationSchema, duration));
     return setMuted(context, args.filter, new Date(end).toISOString());
   },
+  actions: { hold, drop },
 });
 
 /** `muted` is the ISO time at which the mute ends, `true` for no end, or `null` to unmute. */
-export function setMuted(
+export async function setMuted(
   context: Context,
   filterName: string,
   muted: string | true | null,
 ): Promise<TextReply> {
-  return context.change((draft) => {
+  const filter = await context.change((draft) => {
     const filter = draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
       muted,
     });
     if (muted === null) setSubjectMutes(draft, filter, []);
-    if (muted === null)
-      return {
-        text: [`${bold(filter.name)} posts again.`, nextForFilter(draft.workspace, filter)],
-      };
-    const end = muted === true ? "" : ` It posts again ${relativeTime(Date.parse(muted))}.`;
+    return filter;
+  });
+  if (muted === null)
     return {
-      text: [
-        `Muted ${bold(filter.name)}.${end} Events are still stored and counted, but not posted later.`,
-        filter.delay && "Delayed messages from before the mute are still posted.",
-        next(`${code(`/relay filter unmute filter:${filter.name}`)} ends the mute.`),
-      ],
+      text: [`${bold(filter.name)} posts again.`, nextForFilter(context.workspace, filter)],
     };
+  const end = muted === true ? "" : ` It posts again ${relativeTime(Date.parse(muted))}.`;
+  return withWaitingPosts(context, filter, "mute", {
+    text: [
+      `Muted ${bold(filter.name)}.${end} Events are still stored and counted, but not posted later.`,
+      next(`${code(`/relay filter unmute filter:${filter.name}`)} ends the mute.`),
+    ],
   });
 }

@@ -8,6 +8,7 @@ import type { Policy } from "../config/validation/kind-rules.js";
 import type { DeliveryRenderer } from "../delivery/batching/renderer.js";
 import type { Replayer, ReplayResult, ReplayTarget } from "../delivery/queue/replay.js";
 import type { QueueScheduler } from "../delivery/queue/scheduler.js";
+import { WaitingPosts } from "../delivery/queue/waiting-posts.js";
 import type { WakeReason } from "../delivery/queue/wake-reason.js";
 import { BANNED, ban } from "../delivery/senders/discord/ban.js";
 import type { Tunnels } from "../delivery/senders/tunnels.js";
@@ -61,6 +62,7 @@ export interface WorkspaceContext {
   /** Reads the workspace's stored events and deliveries. */
   records: Records;
   irreversible: IrreversibleActions;
+  waitingPosts: WaitingPosts;
   /**
    * Edits the configuration. An edit to a resource that the `--config` file or a Kubernetes
    * namespace owns causes a warning, unless `byOwner` says that the edit comes from that owner.
@@ -175,6 +177,7 @@ export function openContext(
     policy: catalog.policy,
     records,
     irreversible,
+    waitingPosts: new WaitingPosts(id, parts),
     change,
     loadAsOperator: (configuration, folder) =>
       loadConfigFile(parts, id, configuration, { by: "operator", folder }),

@@ -153,7 +153,7 @@ function isReplacedByFile(
 }
 
 /** Returns a copy of the delivery for only these routes. Its due time never moves earlier. */
-function forRoutes(delivery: StoredDelivery, routes: readonly CompiledRoute[]): Delivery {
+export function forRoutes(delivery: StoredDelivery, routes: readonly CompiledRoute[]): Delivery {
   const [first, ...others] = routes;
   if (!first) return delivery;
   const alsoFor = others.map(({ route }) => route.id);

@@ -12,6 +12,7 @@ import type { Directory } from "../../model/config/workspace.js";
 import {
   type Delivery,
   type QueueKey,
+  type QueueState,
   routeIdsOf,
   type StoredDelivery,
   type VersionedQueueState,
@@ -62,10 +63,7 @@ export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [
     const isMarked = state.reroutedFor === bindings;
     if (!isRemoved && isMarked && this.#reroutedFor.get(destinationId) === bindings) return false;
 
-    // A persisted batch that may have arrived must be retried unchanged, so its deliveries stay.
-    const maySplitBatch =
-      isRemoved || (state.trouble !== undefined && state.trouble.kind !== "retrying");
-    const pinnedIds = new Set(maySplitBatch ? [] : state.batch?.deliveryIds);
+    const pinnedIds = isRemoved ? new Set<string>() : pinnedIdsOf(state);
     let isComplete = true;
     const { sql, deliveries } = this.#journal.reportsOf(workspaceId);
     const scan = queueScan(queue, "pending");
@@ -211,6 +209,12 @@ export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [
   #currentRouter(workspaceId: string): Router {
     return routerOf(revisionOf(this.#directory.workspace(workspaceId)));
   }
+}
+
+/** A persisted batch that may have arrived must be retried unchanged, so its deliveries stay. */
+export function pinnedIdsOf({ batch, trouble }: QueueState): Set<string> {
+  const wasRefused = trouble !== undefined && trouble.kind !== "retrying";
+  return new Set(wasRefused ? [] : batch?.deliveryIds);
 }
 
 function isChange([before, [first, ...more]]: DeliveryChange): boolean {
