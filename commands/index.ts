@@ -19,6 +19,7 @@ import { rule } from "./rule/index.js";
 import { schedule } from "./schedule/index.js";
 import { setup } from "./setup.js";
 import { source } from "./source/index.js";
+import { stats } from "./stats.js";
 import { status } from "./status.js";
 import { style } from "./style/index.js";
 import { test } from "./test.js";
@@ -59,4 +60,4 @@ export const RELAY_COMMAND: Command = {
   tree,
 };
 
-export const COMMANDS: readonly Command[] = [RELAY_COMMAND, mod, schedule];
+export const COMMANDS: readonly Command[] = [RELAY_COMMAND, mod, stats, schedule];

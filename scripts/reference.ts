@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { COMMANDS } from "../commands/index.js";
 import { Metrics } from "../src/app/metrics.js";
-import { byPath } from "../src/discord/interactions/subcommand.js";
+import { handlersOf } from "../src/discord/interactions/subcommand.js";
 import { OPERATOR_SPECS } from "../src/engine/matching/operators.js";
 import { OPERATOR_ALIASES, OPERATORS } from "../src/model/config/condition.js";
 import { OperatorMetrics } from "../src/operator/reconcile/metrics.js";
@@ -25,8 +25,10 @@ function page(title: string, ...parts: string[]): string {
 }
 
 function commands(): string {
-  const all = COMMANDS.flatMap(({ name, tree }) =>
-    [...byPath<never>(tree)].map(([path, each]) => [`/${name} ${path}`, each] as const),
+  const all = COMMANDS.flatMap((command) =>
+    [...handlersOf(command)].map(
+      ([path, each]) => [`/${command.name} ${path}`.trim(), each] as const,
+    ),
   );
   const sections = all.flatMap(([path, { description, options = {} }]) => {
     const rows = Object.entries(options).map(([name, { definition }]) => [
@@ -41,7 +43,7 @@ function commands(): string {
   });
   return page(
     "Slash commands",
-    "`/relay` and `/schedule` need Manage Server unless the server says otherwise, and `/mod` is also for [moderators](../moderators.md). All answer privately. Options in brackets are optional.",
+    "`/relay` and `/schedule` need Manage Server unless the server says otherwise, and `/mod` is also for [moderators](../moderators.md). `/stats` is for everybody. All answer privately. Options in brackets are optional.",
     ...sections,
   );
 }

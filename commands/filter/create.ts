@@ -6,10 +6,10 @@ import { bindingLines, postableChannel } from "../parts/binding.js";
 import { eventOption, logic, sourceOption } from "../parts/common-options.js";
 import { delay, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable } from "../parts/edits.js";
+import { checkEventPattern } from "../parts/event-pattern.js";
 import { filterScope, filterSettings } from "../parts/filter-card.js";
 import { bold, code, next } from "../parts/format.js";
 import { sensitiveContentLine } from "../parts/sensitive-content.js";
-import { checkEventPattern } from "./event-pattern.js";
 
 export const create = subcommand({
   name: "create",

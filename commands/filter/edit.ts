@@ -15,6 +15,7 @@ import {
 } from "../parts/common-options.js";
 import { delay, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable, requireAnyOption } from "../parts/edits.js";
+import { checkEventPattern } from "../parts/event-pattern.js";
 import {
   filterScope,
   filterSettings,
@@ -24,7 +25,6 @@ import {
 } from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
 import { drop, hold, withWaitingPosts } from "../parts/waiting-posts.js";
-import { checkEventPattern } from "./event-pattern.js";
 
 export const edit = subcommand({
   name: "edit",

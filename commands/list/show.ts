@@ -2,7 +2,8 @@ import { lookUp } from "../../src/config/validation/kinds.js";
 import type { TextReply } from "../../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
 import { plural } from "../../src/lib/text.js";
-import { bold, next } from "../parts/format.js";
+import { noteOf } from "../../src/model/config/list.js";
+import { bold, next, noteText } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
 import { entryText, listOption, summaryOf } from "./entries.js";
 
@@ -17,7 +18,9 @@ export const show = subcommand({
 function page({ workspace }: Context, nameOrId: string, number?: string): TextReply {
   if (nameOrId) {
     const list = lookUp(workspace, "lists", nameOrId);
-    const entries = list.entries.map((entry) => `- ${entryText(list, entry)}`);
+    const entries = list.entries.map(
+      (entry) => `- ${entryText(list, entry)}${noteText(noteOf(list, entry))}`,
+    );
     return paged({ heading: summaryOf(workspace, list), entries, call: ["page", list.id] }, number);
   }
   const entries = workspace.lists.map((list) => `- ${summaryOf(workspace, list)}`);

@@ -3,10 +3,12 @@ import { HOUR } from "../../src/lib/duration.js";
 import type { ButtonName } from "../../src/model/events/message.js";
 import type { ModeratorContext } from "../../src/workspace/moderator-context.js";
 import { bold, relativeTime } from "../parts/format.js";
+import { lookupPage } from "./lookup.js";
 import { mutedReply } from "./mute.js";
+import { watchedReply } from "./watch.js";
 
 /** A button's id carries the key of its live message. */
-export const postButtons: Record<ButtonName, Action<ModeratorContext>> = {
+export const postButtons: Record<ButtonName | "lookupPage", Action<ModeratorContext>> = {
   async acknowledge(context, key = "") {
     const { label, earlier } = await context.acknowledge(key);
     return {
@@ -17,5 +19,11 @@ export const postButtons: Record<ButtonName, Action<ModeratorContext>> = {
       ],
     };
   },
+  lookup: async (context, key = "") => lookupPage(context, await context.playerOfMessage(key)),
+  lookupPage,
+  watch: async (context, key = "") =>
+    watchedReply(
+      await context.players.watch(await context.playerOfMessage(key), undefined, undefined),
+    ),
   mute: async (context, key = "") => mutedReply(await context.muteMessage(key, HOUR)),
 };

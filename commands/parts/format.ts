@@ -2,6 +2,7 @@ import { cleanText, escapeMarkdown } from "../../src/engine/rendering/escape.js"
 import { clip } from "../../src/engine/rendering/limits.js";
 import { type Destination, takesNotices } from "../../src/model/config/destination.js";
 import type { Actor } from "../../src/model/config/history.js";
+import type { ListNote } from "../../src/model/config/list.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 
 export function bold(text: string): string {
@@ -22,7 +23,7 @@ export function relativeTime(time: number): string {
 
 /** Discord shows this as a date and a time of day, in each reader's zone. */
 export function absoluteTime(time: number): string {
-  return `<t:${Math.floor(time / 1000)}:F>`;
+  return `<t:${Math.floor(time / 1000)}:f>`;
 }
 
 /** Formats a destination: a channel as a mention, and any other type by its name. */
@@ -54,4 +55,13 @@ export function actorName(actor: Actor): string {
 /** The @everyone role has the guild's id, and does not ping when written as a role. */
 export function roleMention({ id }: Workspace, roleId: string): string {
   return roleId === id ? "@everyone" : `<@&${roleId}>`;
+}
+
+/** Continues a sentence about a list's entry with who added it, until when, and why. */
+export function noteText({ by, until, text }: ListNote = {}): string {
+  const parts = [by && `added by <@${by}>`, until && `until ${absoluteTime(Date.parse(until))}`];
+  return (
+    parts.map((part) => (part ? `, ${part}` : "")).join("") +
+    (text ? `: ${escapeMarkdown(text)}` : "")
+  );
 }

@@ -79,6 +79,7 @@ export function sourceSettings({ destinations }: Workspace, source: Source): str
   return [
     label && `Label: ${escapeMarkdown(label)}`,
     source.map && `Map: ${escapeMarkdown(source.map)}`,
+    source.stats && "Every member can see its players' figures with `/stats`",
     `Verification: ${code(providerOf(source).scheme)}`,
     source.eventTypePath && `Event type from ${code(source.eventTypePath)}`,
     source.deliveryIdPath && `Delivery id from ${code(source.deliveryIdPath)}`,

@@ -3,7 +3,7 @@ import {
   removeUnusedChannels,
 } from "../../src/config/resources/bindings.js";
 import { lookUp } from "../../src/config/validation/kinds.js";
-import { channel, integer, text } from "../../src/discord/interactions/options.js";
+import { channel, flag, integer, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { UserError } from "../../src/lib/errors.js";
 import { postableChannel } from "../parts/binding.js";
@@ -15,12 +15,13 @@ import { verificationFields, verificationOptions } from "./verification-options.
 
 export const edit = subcommand({
   name: "edit",
-  description: "Change a source's name, label, alarm, limits or verification",
+  description: "Change a source's settings",
   options: {
     source,
     name: text("A new name. The URL stays the same"),
     label: text('Shown on its messages; "none" removes it'),
     map,
+    stats: flag("Let every member use /stats"),
     silence: text('Alarm after this long without events, such as 30m; "off"'),
     channel: channel("Where the silence alarm posts (default: here)"),
     rate: integer("Requests a minute; 0 for no limit", 0),
@@ -47,6 +48,7 @@ export const edit = subcommand({
         name: args.name,
         label: clearable(args.label),
         map: clearable(args.map),
+        stats: args.stats === false ? null : args.stats,
         silenceAlarm: alarmChannel
           ? { after, destinationId: ensureChannelDestination(draft, alarmChannel).id }
           : silence,

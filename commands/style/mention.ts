@@ -2,13 +2,14 @@ import { referrersOf } from "../../src/config/resources/referrers.js";
 import { lookUp } from "../../src/config/validation/kinds.js";
 import { role, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
-import { parseInput } from "../../src/lib/errors.js";
+import { parseInput, UserError } from "../../src/lib/errors.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import { buttonsOf, type Style, styleSchema } from "../../src/model/config/style.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { BUTTON_LABELS } from "../../src/model/events/message.js";
 import { filter } from "../parts/common-options.js";
-import { bold, listOf, roleMention } from "../parts/format.js";
+import { checkEventPattern } from "../parts/event-pattern.js";
+import { bold, code, listOf, roleMention } from "../parts/format.js";
 import { silentPingWarning } from "../parts/silent-ping.js";
 import { restyle } from "./restyle.js";
 
@@ -19,21 +20,27 @@ export const mention = subcommand({
     filter,
     role: role("The role to ping; leave it out to stop pinging"),
     buttons: text("on, off, or some of them", () => ["on", "off", ...Object.keys(BUTTON_LABELS)]),
+    on: text("Ping only for these event types; off for all"),
   },
-  async run(context, { filter: name, role, buttons: typed }) {
+  async run(context, { filter: name, role, buttons: typed, on }) {
     const filter = lookUp(context.workspace, "filters", name);
     const buttons = typed === undefined ? undefined : readButtons(typed, filter);
     const mention = role && roleMention(context.workspace, role.id);
+    const { event: mentionOn, warning } = await checkEventPattern(context, on);
+    // Somebody who only sets the buttons or the event types does not mean to remove the ping.
+    const isPingRemoved = !mention && typed === undefined && on === undefined;
+    const pinged = mention ?? (on === undefined ? undefined : filter.style.mention);
+    if (on !== undefined && !pinged) throw new UserError("It pings nobody yet. Give a role too.");
+    const types = mentionOn === undefined ? filter.style.mentionOn : mentionOn;
     const remarks = [
-      mention &&
-        ((await silentPingWarning(context, { id: filter.id, style: { mention } })) ??
-          `It pings ${mention}.`),
-      typed === undefined
-        ? !mention && "It pings nobody."
-        : buttonsRemark(context.workspace, filter, buttons),
+      pinged &&
+        ((await silentPingWarning(context, { id: filter.id, style: { mention: pinged } })) ??
+          `It pings ${pinged}${types ? `, only for ${code(types)}` : ""}.`),
+      warning,
+      isPingRemoved && "It pings nobody.",
+      typed !== undefined && buttonsRemark(context.workspace, filter, buttons),
     ];
-    // Somebody who only sets the buttons does not mean to remove the ping.
-    const patch = { mention: mention ?? (typed === undefined ? null : undefined), buttons };
+    const patch = { mention: isPingRemoved ? null : mention, mentionOn, buttons };
     return restyle(context, name, { patch, remark: remarks.filter(Boolean).join("\n") });
   },
 });

@@ -1,12 +1,15 @@
 import type { FileServices, WatchedFile } from "../config/import/watched-file.js";
+import type { Catalog } from "../config/resources/catalog.js";
 import type { Tenancy } from "../config/resources/tenancy.js";
 import type { QueueScheduler } from "../delivery/queue/scheduler.js";
-import type { BoardCounter } from "../features/boards/counter.js";
 import type { BoardUpdater } from "../features/boards/updater.js";
 import { queueReminders } from "../features/incidents/reminders.js";
 import { notify } from "../features/notices/notify.js";
 import { ScheduleRunner } from "../features/notices/schedules.js";
 import { checkSilence } from "../features/notices/silence-alarms.js";
+import type { PlayerIndexer } from "../features/players/indexer.js";
+import { removeExpiredEntries } from "../features/players/watch-list.js";
+import type { EventReaders } from "../ingest/quota.js";
 import { MINUTE, SECOND } from "../lib/duration.js";
 import { clock } from "../lib/time/clock.js";
 import type { ClockWatch } from "../lib/time/clock-watch.js";
@@ -26,7 +29,9 @@ export interface PeriodicJobParts {
   shortLived: ShortLived;
   queueScheduler: QueueScheduler;
   boards: BoardUpdater;
-  boardCounter: BoardCounter;
+  eventReaders: EventReaders;
+  playerIndexer: PlayerIndexer;
+  catalog: Catalog;
 }
 
 /**
@@ -40,9 +45,11 @@ export function sharedJobs({
   shortLived,
   queueScheduler,
   boards,
-  boardCounter,
+  eventReaders,
+  playerIndexer,
+  catalog,
 }: PeriodicJobParts): PeriodicJob[] {
-  const pruner = new Pruner(journal, settings.RETENTION, (id) => boardCounter.uncounted(id));
+  const pruner = new Pruner(journal, settings.RETENTION, (id) => eventReaders.uncounted(id));
   const openWorkspaces = (): Workspace[] =>
     tenancy.workspaces().filter(({ id }) => !tenancy.whyClosed(id));
   return [
@@ -85,6 +92,24 @@ export function sharedJobs({
       name: "keeping boards",
       everyMs: 2.2 * SECOND,
       run: (signal) => boards.run(openWorkspaces(), signal),
+    },
+    {
+      name: "keeping players",
+      everyMs: 2 * SECOND,
+      run: (signal) =>
+        Promise.all(
+          openWorkspaces().map(async (workspace) => {
+            await playerIndexer.catchUpInBackground(workspace, 10 * SECOND, signal);
+            await playerIndexer.publishDue(workspace, SECOND);
+          }),
+        ),
+    },
+    {
+      name: "expiring list entries",
+      everyMs: SECOND,
+      async run() {
+        for (const workspace of openWorkspaces()) await removeExpiredEntries(catalog, workspace);
+      },
     },
     { name: "sweeping short-lived state", everyMs: MINUTE, run: () => shortLived.sweep() },
   ];

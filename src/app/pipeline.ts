@@ -11,6 +11,8 @@ import { Tunnels } from "../delivery/senders/tunnels.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import { BoardCounter } from "../features/boards/counter.js";
 import { BoardUpdater } from "../features/boards/updater.js";
+import { aliasLookup } from "../features/players/aliases.js";
+import { PlayerIndexer } from "../features/players/indexer.js";
 import { Handshakes } from "../ingest/handshakes.js";
 import { Ingest } from "../ingest/ingest.js";
 import { Quota } from "../ingest/quota.js";
@@ -25,6 +27,7 @@ import type { Settings } from "../settings/settings.js";
 import { rewind } from "../storage/retention/rewind.js";
 import type { Storage } from "../storage/storage.js";
 import { logTraffic } from "./event-logging.js";
+import { eventReadersOf } from "./event-readers.js";
 import type { Metrics } from "./metrics.js";
 import { clockJob, scheduleJob, sharedJobs } from "./periodic-jobs.js";
 import { localScheduler } from "./scheduler.js";
@@ -53,6 +56,7 @@ export interface Pipeline {
   replayer: Replayer;
   queues: QueueScheduler;
   tunnels: Tunnels;
+  playerIndexer: PlayerIndexer;
   /** Stops the background work, but leaves the queues running for the last requests. */
   stopPeriodicJobs(): Promise<unknown>;
 }
@@ -75,8 +79,10 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     revisions,
     memoryBudget,
   });
-  const quota = new Quota(journal, settings.WORKSPACE_QUOTA, boardCounter);
-  const recorder = new Recorder(tenancy, journal, quota);
+  const playerIndexer = new PlayerIndexer({ journal, memoryBudget });
+  const eventReaders = eventReadersOf(tenancy, boardCounter, playerIndexer);
+  const quota = new Quota(journal, settings.WORKSPACE_QUOTA, eventReaders);
+  const recorder = new Recorder(tenancy, journal, quota, aliasLookup(journal, playerIndexer));
   const handshakes = new Handshakes(shortLived);
   const ingest = new Ingest(recorder, handshakes, new SenderMessages(journal));
   catalog.on("changed", (now, before) => {
@@ -151,7 +157,9 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     shortLived,
     queueScheduler,
     boards,
-    boardCounter,
+    eventReaders,
+    playerIndexer,
+    catalog,
   };
   const stops = [
     await scheduler.repeat(sharedJobs(periodicJobParts)),
@@ -172,6 +180,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     replayer: new Replayer({ directory: tenancy, journal, rerouter, queueScheduler }),
     queues: queueScheduler,
     tunnels,
+    playerIndexer,
     stopPeriodicJobs: () => Promise.all(stops.map((stop) => stop())),
   };
 }

@@ -85,7 +85,7 @@ export async function commit(
 
 function createEntry(
   slice: Slice,
-  { type, json, matchResult, occurredAt, remark, test: isTest = false }: MatchedEvent,
+  { type, json, matchResult, aliases, occurredAt, remark, test: isTest = false }: MatchedEvent,
   id: string,
   now: number,
 ): CommitEntry {
@@ -107,6 +107,7 @@ function createEntry(
     testedFilterId: test?.testedFilterId,
     counts: test?.counts,
     remembered: test?.remembered,
+    aliases,
     heldBy: undefined,
   };
   return { slice, event, matchResult, matches: [], incidents: undefined, deliveries: [] };

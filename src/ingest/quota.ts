@@ -14,7 +14,7 @@ import { whyFull } from "./quota-reason.js";
 /** A little more space is freed than needed, so that not every request has to remove events. */
 const SLACK = { share: 0.05, atMost: 4 * MB };
 /**
- * Incidents and live messages keep this share of the quota when it is full. Beyond it, those that
+ * Incidents, live messages and players keep this share of the quota when it is full. Beyond it, those that
  * expire first make room once no event can.
  */
 const KEYS_SHARE = 0.25;
@@ -35,11 +35,11 @@ interface WorkspaceUsage {
   full?: { reason: string; until: number };
 }
 
-/** What the quota needs from boards, which store standings and count events later. */
-export interface BoardStorage {
-  /** Resolves with a predicate that is true for the events that a board has yet to count. */
+/** What the quota needs from boards and the player directory, which read events after they are stored. */
+export interface EventReaders {
+  /** Resolves with a predicate that is true for the events that have yet to be read. */
   uncounted(workspaceId: string): Promise<(event: EventHead) => Promise<boolean>>;
-  /** Makes the boards count more events. Returns false if no board could. */
+  /** Makes the readers read more events. Returns false if none could. */
   advance(workspaceId: string): Promise<boolean>;
   deleteUnusedStandings(workspaceId: string): Promise<void>;
 }
@@ -51,12 +51,12 @@ export interface BoardStorage {
 export class Quota {
   readonly #journal: Journal;
   readonly #limit: number;
-  readonly #boards: BoardStorage;
+  readonly #readers: EventReaders;
   readonly #usages = new Map<string, WorkspaceUsage>();
   readonly #mutex = new KeyedMutex();
 
-  constructor(journal: Journal, limit: number, boards: BoardStorage) {
-    this.#boards = boards;
+  constructor(journal: Journal, limit: number, readers: EventReaders) {
+    this.#readers = readers;
     this.#journal = journal;
     this.#limit = limit;
   }
@@ -103,7 +103,7 @@ export class Quota {
       if (this.#excess(workspaceUsage, bytes) <= 0) break;
 
       const canWait = performance.now() < deadline;
-      if (canWait && uncountedBytes > 0 && (await this.#boards.advance(workspaceId))) continue;
+      if (canWait && uncountedBytes > 0 && (await this.#readers.advance(workspaceId))) continue;
       // The events of requests in flight may have no pending deliveries once committed, and can
       // then be removed too.
       if (canWait && reserved + workspaceUsage.reserved > 0) await sleep(20);
@@ -125,8 +125,8 @@ export class Quota {
     workspaceUsage: WorkspaceUsage,
     bytes: number,
   ): Promise<number> {
-    await this.#boards.deleteUnusedStandings(workspaceId);
-    const isUncounted = await this.#boards.uncounted(workspaceId);
+    await this.#readers.deleteUnusedStandings(workspaceId);
+    const isUncounted = await this.#readers.uncounted(workspaceId);
     const { usage } = this.#journal.of(workspaceId);
     const slack = Math.min(SLACK.share * this.#limit, SLACK.atMost);
     const now = performance.now();

@@ -10,6 +10,7 @@ import { UserError } from "../lib/errors.js";
 import { clock } from "../lib/time/clock.js";
 import { ClockWatch } from "../lib/time/clock-watch.js";
 import type { Directory, Workspace } from "../model/config/workspace.js";
+import type { RelayEvent } from "../model/events/event.js";
 import type { Journal } from "../storage/journal.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { type Committed, commit } from "./commit.js";
@@ -43,6 +44,12 @@ export interface RecordResult {
   first: RecordedEvent | undefined;
 }
 
+/** Returns, for each of a request's events, the aliases of its players that rules may ask about. */
+export type AliasLookup = (
+  workspace: Workspace,
+  request: ParsedRequest,
+) => Promise<RelayEvent["aliases"][]> | undefined;
+
 /**
  * Matches verified events and commits them with their deliveries. Concurrent requests share a
  * commit.
@@ -59,11 +66,13 @@ export class Recorder extends EventEmitter<{
   readonly #journal: Journal;
   readonly #backlog: Backlog;
   readonly #quota: Quota;
+  readonly #aliasesFor: AliasLookup | undefined;
   readonly #largeRequests = new KeyedMutex();
   readonly #commits: GroupCommit<Slice, Committed["results"][number]>;
 
-  constructor(directory: Directory, journal: Journal, quota: Quota) {
+  constructor(directory: Directory, journal: Journal, quota: Quota, aliasesFor?: AliasLookup) {
     super();
+    this.#aliasesFor = aliasesFor;
     this.#commits = new GroupCommit((slices) => this.#commit(slices), GROUP_WEIGHT);
     this.#directory = directory;
     this.#journal = journal;
@@ -81,7 +90,7 @@ export class Recorder extends EventEmitter<{
     await this.#backlog.requireCapacity(workspaceId);
     const workspace = this.#directory.workspace(workspaceId);
     const revision = await encryptedRevisionOf(workspace, this.#journal.cipher);
-    const events = await matchAll(workspace, request);
+    const events = await matchAll(workspace, request, await this.#aliasesFor?.(workspace, request));
 
     const split = splitHeaders(source, headers, events.length);
     const router = routerOf(revisionOf(workspace));
@@ -151,18 +160,20 @@ export class Recorder extends EventEmitter<{
 async function matchAll(
   workspace: Workspace,
   { source, headers, events }: ParsedRequest,
+  aliasesByEvent: readonly RelayEvent["aliases"][] = [],
 ): Promise<MatchedEvent[]> {
   const revision = revisionOf(workspace);
   const matched: MatchedEvent[] = [];
   const receivedAt = clock.now();
   let [bindings, deliveries] = [0, 0];
-  for (const event of events) {
-    const view = { type: event.type, json: event.json, headers, receivedAt };
+  for (const [index, event] of events.entries()) {
+    const aliases = aliasesByEvent[index];
+    const view = { type: event.type, json: event.json, headers, receivedAt, aliases };
     const matchResult = await jobs
       .matchPayload(workspace.id, revision, source.id, view)
       .catch(refuseSlowRules);
     // The spread comes last: a key after it would make V8 build a new hidden class each time.
-    matched.push({ matchResult, ...event });
+    matched.push({ matchResult, aliases, ...event });
     bindings += matchResult.bindings;
     deliveries += matchResult.deliveries;
     if (bindings > MAX_BINDINGS_PER_REQUEST || deliveries > MAX_BACKLOG) {

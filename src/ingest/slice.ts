@@ -25,6 +25,7 @@ export interface ParsedRequest {
 
 export interface MatchedEvent extends Serialized<ParsedEvent> {
   matchResult: MatchResult;
+  aliases: RelayEvent["aliases"];
 }
 
 /** The part of a request that goes into one commit, with everything computed before the commit. */

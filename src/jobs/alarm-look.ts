@@ -60,7 +60,14 @@ function scheduleLook(name: string, payload: Json): Look {
   return titleAndTextLook(name, payload) ?? listed;
 }
 
+const VERBS: Partial<Record<ModeratorAction["did"], string>> = {
+  watched: "put a watch on",
+  unwatched: "ended the watch on",
+  forgot: "erased a player",
+};
+
 function moderationLook({
+  note,
   userId,
   did,
   subject,
@@ -75,10 +82,11 @@ function moderationLook({
     color: "#95a5a6",
     headline: [
       { text: userId, userId },
-      ` ${did} `,
+      ` ${VERBS[did] ?? did} `,
       ...what,
       filters ?? "",
       duration ? ` for ${duration}` : "",
+      note ? `: ${note}` : "",
     ],
     fields: [],
   };

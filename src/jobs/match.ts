@@ -49,7 +49,10 @@ export interface MatchResult {
 }
 
 /** The part of a live message's update that comes from the incident, and not from the filter. */
-export type IncidentUpdate = Omit<LiveUpdate, "sourceId" | "buttons" | "filterIds" | "subjects">;
+export type IncidentUpdate = Omit<
+  LiveUpdate,
+  "sourceId" | "buttons" | "filterIds" | "subjects" | "player"
+>;
 
 export interface Match extends CompiledRoute {
   /** How many events the filter's cooldown held back since its last message. */

@@ -109,6 +109,7 @@ export function liveUpdateFor(
 ): LiveUpdate | undefined {
   const [{ update }] = matches;
   const buttons = [...new Set(matches.flatMap(({ filter }) => buttonsOfFilter(filter)))];
+  const { subject } = matches.find((match) => match.subject) ?? {};
   if (!update && (buttons.length === 0 || type !== "channel")) return undefined;
   return {
     sequence: 0,
@@ -119,7 +120,8 @@ export function liveUpdateFor(
     sourceId,
     buttons,
     filterIds: [...new Set(matches.flatMap(({ filter }) => filter?.id ?? []))],
-    subjects: matches.find(({ subject }) => subject)?.subject?.hashes ?? [],
+    subjects: subject?.hashes ?? [],
+    player: subject?.player,
   };
 }
 
@@ -153,7 +155,12 @@ function styleKeyOf(selector: Selector): string {
   let styleKey = styleKeys.get(selector);
   if (styleKey === undefined) {
     const { selection, counters } = selector;
-    const style = Object.entries({ layout: "embed", ...selection.style, mention: "" }).sort();
+    const style = Object.entries({
+      layout: "embed",
+      ...selection.style,
+      mention: "",
+      mentionOn: "",
+    }).sort();
     styleKey = hashKey(JSON.stringify(style), (showsCount(selection) && counters[0]?.key) || "");
     styleKeys.set(selector, styleKey);
   }

@@ -129,7 +129,7 @@ function definitionOf({ provider, definitionName }: StateInput): StateDefinition
 function definitionsOf(routing: Routing, sourceId: string | undefined): ScopedDefinition[] {
   const known = scopedDefinitions.get(routing)?.get(sourceId);
   if (known) return known;
-  const { provider } = routing.sources?.find(({ id }) => id === sourceId) ?? {};
+  const { provider, wipe } = routing.sources?.find(({ id }) => id === sourceId) ?? {};
   if (!provider) return [];
   const definitions = (providerNamed(provider).stateDefinitions ?? []).map((definition) => {
     const since = Math.min(
@@ -137,7 +137,11 @@ function definitionsOf(routing: Routing, sourceId: string | undefined): ScopedDe
         (field) => routing.stateFieldsSince?.[field] ?? Number.POSITIVE_INFINITY,
       ),
     );
-    const scope = `${definition.isShared ? provider : sourceId} ${definition.name} ${since}`;
+    // A wipe gives the source's state a new scope, and the old state is left to expire.
+    const owner = definition.isShared
+      ? provider
+      : [sourceId, wipe?.revision].filter(Boolean).join("/");
+    const scope = `${owner} ${definition.name} ${since}`;
     return { provider, definition, scope, isRead: Number.isFinite(since) };
   });
   scopedDefinitions.set(

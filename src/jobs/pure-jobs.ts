@@ -10,6 +10,7 @@ import type { Origin } from "../model/config/source.js";
 import type { EventView, Serialized, StoredEvent } from "../model/events/event.js";
 import { RELAY_ITSELF } from "../model/events/event.js";
 import { withContextFields } from "../providers/context-fields.js";
+import { providerNamed } from "../providers/registry.js";
 import { abridge } from "./abridge.js";
 import { MODERATION } from "./alarm-look.js";
 import { groupsOf, matchPayload, providerIn } from "./match.js";
@@ -35,6 +36,13 @@ export const PURE_JOBS = {
     events.map((event) =>
       stateInputsOf(routerOf(revision).routing, event.sourceId, parseEvent(event), true),
     ),
+
+  /** Returns what each event says about its players. */
+  playerActivities: (events: readonly (SerializedEvent & { provider: string })[]) =>
+    events.map((event) => {
+      chargeCpu(300);
+      return providerNamed(event.provider).players?.activityOf(parseEvent(event));
+    }),
 
   /** Returns the provider state fields of a sample event. */
   remembered: (revision: Revision, sample: SourceEvent) =>

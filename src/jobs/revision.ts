@@ -35,7 +35,11 @@ export function revisionOf(workspace: Workspace): Revision {
   const routing: Routing = {
     filters: workspace.filters,
     routes: workspace.routes,
-    sources: workspace.sources.map((source) => ({ id: source.id, ...eventOriginOf(source) })),
+    sources: workspace.sources.map((source) => ({
+      id: source.id,
+      wipe: source.wipe,
+      ...eventOriginOf(source),
+    })),
     destinations: allDestinations(workspace).map(({ id, type }) => ({ id, type })),
     lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),
     schemas: workspace.schemas.map(({ id, name, jsonSchema }) => ({ id, name, jsonSchema })),

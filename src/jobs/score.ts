@@ -1,6 +1,7 @@
 import { fieldOf } from "../engine/matching/paths.js";
 import { Selector } from "../engine/matching/selector.js";
 import { toNumber } from "../engine/matching/values.js";
+import { SECOND } from "../lib/duration.js";
 import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import type { Board, ContestWords, Standing } from "../model/config/board.js";
 import { AnyOf, type EventView, type Serialized } from "../model/events/event.js";
@@ -32,8 +33,13 @@ export function scoresOf(revision: Revision, board: Ranking, events: readonly Sc
     if (!filter || !source) continue;
     chargeCpu(300);
     const event = parseEventInContext(routing, source.id, stored);
-    if (Selector.of(filter).passes(event))
-      score(scores, board, event, providerNamed(source.provider));
+    const [selector, provider] = [Selector.of(filter), providerNamed(source.provider)];
+    // For playtime, a filter of other events, such as kills, only gives the source and the delay.
+    const isOtherType =
+      board.measure === "playtime" && selector.outOfScope(source.id, event.type) === "type";
+    if (!isOtherType && !selector.passes(event)) continue;
+    if (board.measure === "playtime") scorePlaytime(scores, event, provider);
+    else score(scores, board, event, provider);
   }
   return scores;
 }
@@ -70,16 +76,26 @@ function score(
     scores.points.push({ key, name: per ? name : withoutContacts(name), figure, losses });
   };
 
+  const isCount = measure === "count" || measure === "kd";
+  if (measure === "kd" && contest?.type !== event.type) return;
   const loserPath = contest?.type === event.type ? loserPathOf(contest, path) : undefined;
   const winner = textAt(event, path);
   const loser = loserPath && textAt(event, loserPath);
-  const figure = measure === "count" ? 1 : Number(toNumber(fieldOf(event, field ?? "$")));
+  const figure = isCount ? 1 : Number(toNumber(fieldOf(event, field ?? "$")));
   // If the winner is also the loser, as in a suicide, only the loss counts.
   if (winner && winner !== loser && Math.abs(figure) <= Number.MAX_SAFE_INTEGER)
     add(path, winner, figure, 0);
-  if (!loserPath || measure !== "count") return;
+  if (!loserPath || !isCount) return;
   if (loser) add(loserPath, loser, null, 1);
   scores.words = contest?.words;
+}
+
+/** The figure is in seconds. */
+function scorePlaytime(scores: Scores, event: EventView, { players }: Provider): void {
+  const activity = players?.activityOf(event);
+  if (activity?.kind !== "leave" || !activity.playtimeMs) return;
+  const { id, name = id } = activity.player;
+  scores.points.push({ key: id, name, figure: activity.playtimeMs / SECOND, losses: 0 });
 }
 
 function textAt(event: EventView, path: string): string | undefined {

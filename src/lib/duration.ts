@@ -51,6 +51,17 @@ export function formatDuration(ms: number): string {
     .join("");
 }
 
+/** Formats time played, which people compare in hours however many there are: `52 h 10 min`. */
+export function formatHours(ms: number): string {
+  const [hours, minutes] = [Math.floor(ms / HOUR), Math.floor((ms % HOUR) / MINUTE)];
+  return [
+    hours > 0 && `${hours.toLocaleString("en-US")} h`,
+    (minutes > 0 || hours === 0) && `${minutes} min`,
+  ]
+    .filter(Boolean)
+    .join(" ");
+}
+
 export const durationSchema = z
   .string({ error: "Write a duration with its unit, such as 30s, 5m, 1h30m or 7d." })
   .trim()

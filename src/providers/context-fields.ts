@@ -14,7 +14,13 @@ import {
 } from "../model/config/condition.js";
 import type { Origin } from "../model/config/source.js";
 import type { Routing } from "../model/config/workspace.js";
-import { AnyOf, type ContextFields, type EventView, RELAY_ITSELF } from "../model/events/event.js";
+import {
+  AnyOf,
+  aliasOf,
+  type ContextFields,
+  type EventView,
+  RELAY_ITSELF,
+} from "../model/events/event.js";
 import type { Participant, Provider } from "./core/provider.js";
 import { providerNamed } from "./registry.js";
 
@@ -53,9 +59,14 @@ class EventContextFields implements ContextFields {
     return this.lists?.find((list) => list.id === id)?.entries;
   }
 
-  /** A participant's name and ids, as both `any_player` and `actor` read them. */
+  /** A participant's name and ids, with the other id that the player directory has linked to each. */
   #valuesOf({ name, ids }: Participant): (Json | undefined)[] {
-    return [name, ...ids].map((path) => fieldOf(this.event, path));
+    const stated = ids.map((path) => fieldOf(this.event, path)).filter(isScalar);
+    return [
+      fieldOf(this.event, name),
+      ...stated,
+      ...stated.map((id) => aliasOf(this.event, String(id))),
+    ];
   }
 
   /** The participants whom a field stands for. Undefined if the provider has no such field. */
@@ -92,7 +103,7 @@ export function withContextFields(
 ): EventView {
   // Copy each field explicitly, so that all views have the same object shape. That keeps property
   // access fast for rules, which read a view for every event.
-  const { type, headers, receivedAt, occurredAt, counts, remembered, test } = event;
+  const { type, headers, receivedAt, occurredAt, counts, remembered, aliases, test } = event;
   const view: EventView = {
     type,
     payload,
@@ -101,6 +112,7 @@ export function withContextFields(
     occurredAt,
     counts,
     remembered,
+    aliases,
     test,
     contextFields: undefined,
   };

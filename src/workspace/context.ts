@@ -23,6 +23,11 @@ import {
 import { type DryRun, dryRun } from "../features/explain/dry-run.js";
 import { Records, type RecordsParts } from "../features/explain/records.js";
 import { openIncidents } from "../features/incidents/open-incidents.js";
+import { PlayerDirectory } from "../features/players/directory.js";
+import { forgetPlayer } from "../features/players/forget.js";
+import type { PlayerIndexer } from "../features/players/indexer.js";
+import { PublicStats } from "../features/players/public-stats.js";
+import { playerSourcesOf } from "../features/players/sources.js";
 import type { Handshakes } from "../ingest/handshakes.js";
 import type { RecordedEvent, Recorder } from "../ingest/recorder.js";
 import type { Refusals } from "../ingest/refusals.js";
@@ -48,6 +53,7 @@ import { IrreversibleActions } from "./irreversible-actions.js";
 import type { Holder, Logins } from "./logins.js";
 import { ModeratorContext } from "./moderator-context.js";
 import { warningsFor } from "./warnings.js";
+import { wipeSource } from "./wipe-source.js";
 
 /**
  * Everything that a slash command or an API operation may use. A context is bound to one workspace
@@ -111,6 +117,15 @@ export interface WorkspaceContext {
   };
   /** The open incidents of all sources, latest first. */
   openIncidents(page: PageRequest): ReturnType<typeof openIncidents>;
+  players: {
+    directory(): PlayerDirectory;
+    /** Erases a player from everything that is stored. Returns how many events that removed. */
+    forget(playerId: string): Promise<number>;
+  };
+  /** Ends a source's streaks, stats and boards, unless it is no longer in the season `season`. */
+  wipe(sourceId: string, season: number): Promise<void>;
+  /** Returns the context that commands for every member get. */
+  asMember(): PublicStats;
   /** Returns the much narrower context that a moderator's commands and buttons get. */
   asModerator(scope: ModeratorScope, userId: string): ModeratorContext;
   wakeQueue(destinationId: string, reason: WakeReason): void;
@@ -151,6 +166,7 @@ export interface ContextParts extends RecordsParts {
   replayer: Replayer;
   sandbox: Sandbox;
   logins: Logins;
+  playerIndexer: PlayerIndexer;
 }
 
 /**
@@ -169,6 +185,10 @@ export function openContext(
   const author = { id: randomId("chg"), by };
   const change: WorkspaceContext["change"] = (edit, { byOwner, ...options } = {}) =>
     catalog.change(id, byOwner ? edit : withOwnerWarning(file, edit, warn), { ...options, author });
+  const forget = async (playerId: string): Promise<number> => {
+    await irreversible.record({ by, descriptions: ["erased a player"], kinds: ["sources"] });
+    return forgetPlayer(parts, catalog.workspace(id), playerId);
+  };
   return {
     get workspace() {
       return catalog.workspace(id);
@@ -213,7 +233,7 @@ export function openContext(
     destinationTypeFor: (delivery) => destinationTypeFor(parts, delivery),
     withMessage: (delivery, use) => withMessage(parts, delivery, use),
     boards: {
-      view: (board) => boardViewOf(parts.journal.of(id), board),
+      view: (board) => boardViewOf(parts.journal.of(id), catalog.workspace(id), board),
       preview: (board) => previewBoard(parts, catalog.workspace(id), board),
       async reset(board) {
         const descriptions = [`reset the board "${board.name}"`];
@@ -228,8 +248,20 @@ export function openContext(
       const sourceIds = workspace.sources.map((source) => source.id);
       return openIncidents(parts.journal.reportsOf(id), workspace, sourceIds, page);
     },
+    players: {
+      directory: () =>
+        new PlayerDirectory(parts, catalog.workspace(id), playerSourcesOf(catalog.workspace(id))),
+      forget,
+    },
+    wipe: (sourceId, season) =>
+      wipeSource({ ...parts, irreversible, change, by }, id, sourceId, season),
+    asMember: () => new PublicStats(parts, catalog.workspace(id)),
     asModerator: (scope, userId) =>
-      new ModeratorContext({ ...parts, workspaceId: id, change }, scope, userId),
+      new ModeratorContext(
+        { ...parts, workspaceId: id, change, forgetPlayer: forget },
+        scope,
+        userId,
+      ),
     wakeQueue: (destinationId, reason) =>
       parts.queues.wakeNow({ workspaceId: id, destinationId }, reason),
     replayFailed: (only) => replayer.replayFailed(id, only),

@@ -10,9 +10,9 @@ export interface ContextRequest {
   workspaceId: string;
   /**
    * Where the call comes from. Each value has a separate concurrency limit, so that a busy API
-   * script cannot keep an admin from using slash commands.
+   * script or a crowd of members cannot keep an admin from using slash commands.
    */
-  front: "api" | "chat" | "autocomplete";
+  front: "api" | "chat" | "autocomplete" | "members";
   by: Actor;
   /** Called when a change touches a resource that its owner will revert. */
   warn?(warning: string): void;
@@ -23,6 +23,7 @@ const MAX_WAIT_MS: Record<ContextRequest["front"], number> = {
   api: 30 * SECOND,
   chat: 30 * SECOND,
   autocomplete: SECOND,
+  members: 5 * SECOND,
 };
 
 /**

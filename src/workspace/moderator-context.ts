@@ -1,8 +1,6 @@
-import type { Edit } from "../config/resources/draft.js";
 import { lookUp } from "../config/validation/kinds.js";
 import { likelySenders } from "../config/validation/typed/fields.js";
 import { idFromProfileLink } from "../config/validation/typed/values.js";
-import type { QueueScheduler } from "../delivery/queue/scheduler.js";
 import { clip } from "../engine/rendering/limits.js";
 import { plainText } from "../engine/rendering/terminal.js";
 import { acknowledgeMessages } from "../features/incidents/acknowledge.js";
@@ -13,36 +11,25 @@ import {
   setSubjectMutes,
 } from "../features/incidents/mutes.js";
 import { type OpenIncident, openIncidents } from "../features/incidents/open-incidents.js";
-import { raiseEvent } from "../features/notices/raise.js";
-import { MODERATION } from "../jobs/alarm-look.js";
 import { DAY, formatDuration } from "../lib/duration.js";
 import { UserError } from "../lib/errors.js";
 import { clock } from "../lib/time/clock.js";
-import { takesNotices } from "../model/config/destination.js";
 import { type Filter, type SubjectMute, subjectHashOf } from "../model/config/filter.js";
-import type { Directory, Workspace } from "../model/config/workspace.js";
-import type { QueueKey } from "../model/events/delivery.js";
+import type { Workspace } from "../model/config/workspace.js";
 import { isRecovery } from "../model/events/incident.js";
 import { type Card, cardOf, type LiveMessage } from "../model/events/live-message.js";
 import type { ModeratorAction } from "../model/events/notice.js";
 import { messageUrl } from "../model/outbound/webhook-url.js";
 import { providerNamed } from "../providers/registry.js";
-import type { Journal } from "../storage/journal.js";
 import type { PageRequest } from "../storage/sql/paging.js";
 import { liveLock } from "../storage/tables/live-messages.js";
 import type { Tables } from "../storage/tables/tables.js";
 import { coversFilter, coversSource, type ModeratorScope } from "./access.js";
+import { ModerationLog } from "./moderation-log.js";
+import { type ModeratorParts, PlayerModeration } from "./player-moderation.js";
 
 const LONGEST_MUTE_MS = DAY;
 const MAX_LABEL_LENGTH = 80;
-
-export interface ModeratorParts {
-  workspaceId: string;
-  directory: Directory;
-  journal: Journal;
-  queues: QueueScheduler;
-  change<Result>(edit: Edit<Result>): Promise<Result>;
-}
 
 export interface MuteResult {
   filterNames: string[];
@@ -57,14 +44,16 @@ export interface MuteResult {
  * secrets or payloads, nor to sources outside the moderator's scope. Every action is recorded.
  */
 export class ModeratorContext {
+  readonly players: PlayerModeration;
   readonly #parts: ModeratorParts;
   readonly #scope: ModeratorScope;
-  readonly #userId: string;
+  readonly #log: ModerationLog;
 
   constructor(parts: ModeratorParts, scope: ModeratorScope, userId: string) {
     this.#parts = parts;
     this.#scope = scope;
-    this.#userId = userId;
+    this.#log = new ModerationLog(parts, userId);
+    this.players = new PlayerModeration(parts, scope, this.#log);
   }
 
   /** The filters that the moderator may mute, with their mutes. */
@@ -90,13 +79,25 @@ export class ModeratorContext {
     const locks = [workspaceId, liveLock(workspaceId)];
     const { woken, ...result } = await journal.write(workspaceId, locks, async (tables, at) => {
       const { messages, card, label, url } = await this.#find(tables, key);
-      const changed = await acknowledgeMessages(tables, messages, { userId: this.#userId, at });
+      const changed = await acknowledgeMessages(tables, messages, { userId: this.#log.userId, at });
       if (changed.length === 0) return { label, earlier: card.acknowledged, woken: [] };
-      const notices = await this.#record(tables, { did: "acknowledged", subject: label, url });
+      const notices = await this.#log.recordIn(tables, {
+        did: "acknowledged",
+        subject: label,
+        url,
+        playerId: card.update.player?.id,
+      });
       return { label, earlier: undefined, woken: [...changed, ...notices] };
     });
-    this.#wake(woken);
+    this.#log.wake(woken);
     return result;
+  }
+
+  /** The id of the player whom a live message is about. */
+  async playerOfMessage(key: string): Promise<string> {
+    const { card } = await this.#find(this.#parts.journal.of(this.#parts.workspaceId), key);
+    if (card.update.player) return card.update.player.id;
+    throw new UserError("This message is about no player.");
   }
 
   /** Mutes the incident or subject of a live message, in the filters that posted it. */
@@ -116,7 +117,8 @@ export class ModeratorContext {
       const until = Math.min(...filters.map((filter) => muteSubject(draft, filter, mute)));
       return { filterNames: filters.map(({ name }) => name), label, until };
     });
-    if (result.until === mute.until) await this.#recordMute(result, durationMs, url);
+    if (result.until === mute.until)
+      await this.#recordMute(result, durationMs, { url, playerId: card.update.player?.id });
     return result;
   }
 
@@ -169,7 +171,7 @@ export class ModeratorContext {
       return filter.name;
     });
     const subject = who && clip(who, MAX_LABEL_LENGTH);
-    await this.#recordAlone({ did: "unmuted", subject, filterNames: [name] });
+    await this.#log.record({ did: "unmuted", subject, filterNames: [name] });
     return name;
   }
 
@@ -210,33 +212,20 @@ export class ModeratorContext {
       );
     if (isRecovery(status)) throw new UserError("This is already over, so nothing was changed.");
     const posted = messages.find((live) => live.posted)?.posted;
-    const label = clip(name ?? plainText(card.message.line), MAX_LABEL_LENGTH);
+    const label = clip(
+      name ?? card.update.player?.name ?? plainText(card.message.line),
+      MAX_LABEL_LENGTH,
+    );
     return { messages, card, label, url: posted && messageUrl(workspaceId, posted) };
   }
 
-  #recordMute({ filterNames, label }: MuteResult, durationMs: number, url?: string): Promise<void> {
+  #recordMute(
+    { filterNames, label }: MuteResult,
+    durationMs: number,
+    about: Pick<ModeratorAction, "url" | "playerId"> = {},
+  ): Promise<void> {
     const duration = formatDuration(durationMs);
-    return this.#recordAlone({ did: "muted", subject: label, filterNames, duration, url });
-  }
-
-  async #recordAlone(action: Omit<ModeratorAction, "userId">): Promise<void> {
-    const { workspaceId: id, journal } = this.#parts;
-    this.#wake(await journal.write(id, [id], (tables) => this.#record(tables, action)));
-  }
-
-  /** Stores the action as an event, and queues it for the channel of `/relay notify`. */
-  #record(tables: Tables, action: Omit<ModeratorAction, "userId">): Promise<QueueKey[]> {
-    const destinationIds = this.#workspace.destinations.filter(takesNotices).map(({ id }) => id);
-    const payload = { userId: this.#userId, ...action };
-    return raiseEvent(tables, this.#workspace, clock.now(), {
-      type: MODERATION,
-      payload,
-      destinationIds,
-    });
-  }
-
-  #wake(queues: readonly QueueKey[]): void {
-    for (const queue of queues) this.#parts.queues.wake(queue);
+    return this.#log.record({ did: "muted", subject: label, filterNames, duration, ...about });
   }
 }
 

@@ -9,7 +9,7 @@ const bot = await sharedBot();
 const RESTART = { name: "restart", when: "03:55, 15:25", text: "Restart in **5 minutes**" };
 
 const timesIn = (text: string): number[] =>
-  [...text.matchAll(/<t:(\d+):F>/g)].map(([, seconds]) => Number(seconds) * 1000);
+  [...text.matchAll(/<t:(\d+):f>/g)].map(([, seconds]) => Number(seconds) * 1000);
 const clockIn = (timeZone: string) => (time: number) =>
   new Date(time).toLocaleTimeString("en-GB", { timeZone, timeStyle: "short" });
 

@@ -67,6 +67,7 @@ spec:
                 deliveryIdPath: { description: The field or header that tells repeats apart, type: string }
                 label: { description: Shown on this source's messages, type: string }
                 map: { description: "The game's map, for links to positions", type: string }
+                stats: { description: Lets every member see its players' figures with /stats, type: boolean }
                 silenceAlarm:
                   type: object
                   required: [ after ]
@@ -309,6 +310,15 @@ spec:
                   description: What to show beside an entry that is an id
                   type: object
                   additionalProperties: { type: string }
+                notes:
+                  description: Who added an entry, why, and until when
+                  type: object
+                  additionalProperties:
+                    type: object
+                    properties:
+                      by: { description: The Discord user who added the entry, type: string }
+                      text: { type: string }
+                      until: { description: When the entry is removed, type: string }
                 apiKeyRef:
                   description: A Secret or RelayAPIKey with the key to use
                   type: object
@@ -403,11 +413,13 @@ spec:
                       description: Field paths to show
                       type: array
                       items: { type: string }
+                    compact: { description: "With text: the headline's details do not come back as fields", type: boolean }
                     layout:
                       type: string
                       enum: [ embed, text ]
                     mention: { type: string }
-                    buttons: { description: "true for all, or some of: acknowledge, mute", x-kubernetes-preserve-unknown-fields: true }
+                    mentionOn: { description: The event types that ping; all when absent, type: string }
+                    buttons: { description: "true for all, or some of: acknowledge, lookup, watch, mute", x-kubernetes-preserve-unknown-fields: true }
                     username: { type: string }
                     avatar: { type: string }
                 delay: { description: How long each message waits, type: string }
@@ -681,8 +693,9 @@ spec:
                 per: { description: The field to rank; the event's subject when absent, type: string }
                 measure:
                   type: string
-                  enum: [ count, max, sum ]
+                  enum: [ count, max, sum, kd, playtime ]
                 field: { description: The number that max and sum go by, type: string }
+                minKills: { description: The kills needed to be ranked by kd; 5 when absent, type: integer, minimum: 1 }
                 period:
                   description: all lasts until a reset
                   type: string
@@ -846,9 +859,10 @@ spec:
               properties:
                 name: { type: string }
                 description: { type: string }
-                cronExpression: { description: "Five fields, or six with seconds first", type: string }
+                cronExpression: { description: "Five fields, or six with seconds first. Semicolons separate several expressions", type: string }
                 timezone: { type: string }
                 payload: { description: "JSON, JSON text or plain text", x-kubernetes-preserve-unknown-fields: true }
+                mention: { description: Whom to ping in Discord, type: string }
                 isActive: { type: boolean }
                 url: { type: string }
                 method: { description: With url; POST when absent, type: string }

@@ -16,6 +16,8 @@ export interface ChangeOptions {
   dryRun?: boolean | undefined;
   /** Who makes the change, for the history. Changes with the same id are merged into one step. */
   author?: Pick<Step, "id" | "by"> | undefined;
+  /** Relay makes the change by itself, so it takes no undo step. */
+  isAutomatic?: boolean | undefined;
   /** Channels that are known to belong to this guild, so that Discord need not be asked. */
   knownChannels?: readonly string[] | undefined;
 }
@@ -85,7 +87,9 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
       await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
       if (options.dryRun) return undefined;
       const author = options.author ?? { id: randomId("chg"), by: { isOperator: true } };
-      const after = await runStep(id, () => withHistoryStep(before, draft.workspace, author));
+      const after = options.isAutomatic
+        ? draft.workspace
+        : await runStep(id, () => withHistoryStep(before, draft.workspace, author));
       return runStep(id, () => withStateFields({ ...after, revision: before.revision + 1 }));
     });
     this.#adopt(now);

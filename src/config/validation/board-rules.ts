@@ -1,9 +1,11 @@
+import { matchesEventPattern } from "../../engine/matching/event-pattern.js";
 import { compilePath } from "../../engine/matching/paths.js";
 import { parseInput, UserError, within } from "../../lib/errors.js";
 import { isJsonObject } from "../../lib/json.js";
 import { type Board, boardSchema } from "../../model/config/board.js";
 import { FORUM_TYPES } from "../../model/config/destination.js";
 import { parseWebhookUrl } from "../../model/outbound/webhook-url.js";
+import type { Provider } from "../../providers/core/provider.js";
 import { providerNamed } from "../../providers/registry.js";
 import type { KindRules } from "./kind-rules.js";
 import { likelySenders, readField, termsIn } from "./typed/fields.js";
@@ -14,7 +16,15 @@ export const boardRules: KindRules<Board> = {
     const hasOnlyField = isJsonObject(input) && input.field && !input.measure;
     const fields = parseInput(boardSchema, hasOnlyField ? { ...input, measure: "max" } : input);
     const { measure, field, per, sourceId } = fields;
-    if (measure !== "count" && !field)
+    const takesField = measure === "max" || measure === "sum";
+    if (fields.minKills !== undefined && measure !== "kd")
+      throw invalid("minKills", "A minimum of kills only goes with the measure kd.");
+    if (measure !== "count" && !takesField && (field ?? per))
+      throw invalid(
+        field ? "field" : "per",
+        `"${measure}" ranks players, and takes neither field nor per.`,
+      );
+    if (takesField && !field)
       throw invalid("field", `"${measure}" needs a field, such as distance.`);
     if (measure === "count" && field)
       throw invalid(
@@ -38,6 +48,19 @@ export const boardRules: KindRules<Board> = {
       senders.every(({ subjectFields }) => subjectFields.length === 0)
     )
       throw invalid("per", "These events name no subject. Say with per which field to rank.");
+
+    const hasKills = ({ contest }: Provider): boolean =>
+      !!contest && matchesEventPattern(filter?.event, contest.type);
+    if (measure === "kd" && senders.length > 0 && !senders.some(hasKills))
+      throw invalid(
+        "measure",
+        `"kd" needs a filter that takes kills, and "${filter?.name}" does not.`,
+      );
+    if (measure === "playtime" && senders.length > 0 && !senders.some(({ players }) => players))
+      throw invalid(
+        "measure",
+        `"playtime" needs a game's events, and "${filter?.name}" takes none.`,
+      );
 
     const destination = workspace.destinations.find(({ id }) => id === fields.destinationId);
     const isEditable =

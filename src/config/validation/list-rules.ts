@@ -1,5 +1,12 @@
 import { parseInput, UserError } from "../../lib/errors.js";
-import { type List, listIdOf, listSchema, MAX_NAMED_ENTRIES } from "../../model/config/list.js";
+import { clock } from "../../lib/time/clock.js";
+import {
+  hasExpired,
+  type List,
+  listIdOf,
+  listSchema,
+  MAX_NAMED_ENTRIES,
+} from "../../model/config/list.js";
 import type { KindRules } from "./kind-rules.js";
 import { idFromProfileLink } from "./typed/values.js";
 
@@ -16,10 +23,14 @@ export const listRules: KindRules<List> = {
     const entries = new Set(
       fields.entries.map((entry) => (entry.includes("/") ? idFromProfileLink(entry) : entry)),
     );
+    for (const [entry, note] of Object.entries(fields.notes ?? {}))
+      if (hasExpired(note, clock.now())) entries.delete(entry);
+    const notes = Object.entries(fields.notes ?? {}).filter(([entry]) => entries.has(entry));
     const names = Object.entries(fields.names ?? {}).filter(([entry]) => entries.has(entry));
     return {
       ...fields,
       entries: [...entries],
+      notes: notes.length > 0 ? Object.fromEntries(notes) : undefined,
       names: names.length > 0 ? Object.fromEntries(names.slice(-MAX_NAMED_ENTRIES)) : undefined,
     };
   },

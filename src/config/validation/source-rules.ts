@@ -53,6 +53,12 @@ export const sourceRules: KindRules<Source> = {
     const followsName =
       !internal.declared && previous?.label === previous?.name && fields.label === previous?.label;
     const label = previous && followsName ? fields.name : fields.label;
+    if (fields.stats && !provider.players)
+      throw new UserError(
+        `The events of "${provider.title}" name no players, so leave stats out.`,
+        "VALIDATION_ERROR",
+        ["stats"],
+      );
     return { ...fields, label, map: readMap(fields), slug, secret, previousSecret };
   },
 

@@ -109,7 +109,7 @@ export class DeliveryRenderer {
     const revision = await this.#revisions.find(delivery.workspaceId, delivery.revision);
     const router = revision && routerOf(revision);
     const filters = routeIdsOf(delivery).map((id) => router?.route(id)?.filter);
-    return withPingsOf(message, filters, clock.now());
+    return withPingsOf(message, filters, { type: delivery.event.type, time: clock.now() });
   }
 
   async #render(delivery: Delivery, event: StoredEvent, target: DestinationType): Promise<Message> {

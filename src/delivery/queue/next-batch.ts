@@ -12,6 +12,8 @@ import { liveBatchOf } from "../live/live-batch.js";
 import { isLive, stageDeliveries } from "../live/stage.js";
 import { nextEditAt } from "../retry/edit-limits.js";
 
+const MAX_WAITING_WITH_BUTTONS = 20;
+
 export interface BatchParts {
   journal: Journal;
   renderer: DeliveryRenderer;
@@ -35,8 +37,20 @@ export async function nextBatch(
 ): Promise<Batch | undefined> {
   const { queue, state, type, packing } = view;
   if (!packing) return due[0] && buildBatch(parts.renderer, [due[0]], type, packing);
-  if (due.some(isLive)) await stageDeliveries(parts, queue, type, due.filter(isLive));
-  const plain = due.filter((delivery) => !isLive(delivery));
+  // A message with buttons needs a post to itself, so a queue that is far behind leaves them off.
+  const isFarBehind = due.filter(hasOnlyButtons).length > MAX_WAITING_WITH_BUTTONS;
+  const needsOwnPost = (delivery: StoredDelivery): boolean =>
+    isLive(delivery) && !(isFarBehind && hasOnlyButtons(delivery));
+  // Such messages are staged one at a time, or their backlog could not be told from `due`.
+  const [first] = due.filter((delivery) => !isLive(delivery) || hasOnlyButtons(delivery));
+  const toStage = due
+    .filter(isLive)
+    .filter((each) => !hasOnlyButtons(each) || (each === first && !isFarBehind));
+  if (toStage.length > 0) await stageDeliveries(parts, queue, type, toStage);
+  const plain = takeWhile(
+    due.filter((each) => !toStage.some(({ id }) => id === each.id)),
+    (each) => !needsOwnPost(each),
+  );
   const [head] = plain;
 
   // The search for a refused delivery counts on nothing being sent in between.
@@ -71,6 +85,13 @@ export async function nextBatchAt(
     edit && nextEditAt(state.edits, clock.now()),
   ].filter((time) => time !== undefined);
   return times.length > 0 ? Math.min(...times) : undefined;
+}
+
+/** Whether the delivery is live only for the sake of its buttons. No later event updates such a message. */
+function hasOnlyButtons({ live, digestible }: StoredDelivery): boolean {
+  return (
+    live !== undefined && live.sequence === 0 && !live.status && !live.isIncident && digestible
+  );
 }
 
 function isAhead({ id, dueAt }: StoredDelivery, live: LiveMessage): boolean {

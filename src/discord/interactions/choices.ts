@@ -12,6 +12,9 @@ export function toChoices(
   typed: string,
 ): APIApplicationCommandOptionChoice<string>[] {
   const wanted = typed.trim().toLowerCase();
+  const matching = new Set(
+    suggestions.flatMap((each) => (typeof each !== "string" && each.isMatch ? each.value : [])),
+  );
   const usable = suggestions
     .map(asChoice)
     // A value that is too long is dropped, because truncating it would change its meaning.
@@ -19,7 +22,9 @@ export function toChoices(
       ({ name, value }) => name && value && value.length <= MAX_LENGTH && value.isWellFormed(),
     );
   const starting = usable.filter(({ value }) => value.toLowerCase().startsWith(wanted));
-  const containing = usable.filter(({ name }) => name.toLowerCase().includes(wanted));
+  const containing = usable.filter(
+    ({ name, value }) => matching.has(value) || name.toLowerCase().includes(wanted),
+  );
   return [...new Set([...starting, ...containing])].slice(0, MAX_CHOICES);
 }
 

@@ -8,7 +8,7 @@ import {
   type RESTPostAPIApplicationCommandsJSONBody,
   type RESTPostAPIChatInputApplicationCommandsJSONBody,
 } from "discord-api-types/v10";
-import { byPath, type Command, type Subcommand } from "./subcommand.js";
+import { type Command, handlersOf, type Subcommand } from "./subcommand.js";
 
 export const COMMAND_NAME = "relay";
 
@@ -21,6 +21,7 @@ const IN_GUILDS = {
 const AUDIENCES = {
   admin: { default_member_permissions: String(PermissionFlagsBits.ManageGuild), ...IN_GUILDS },
   moderator: IN_GUILDS,
+  everyone: IN_GUILDS,
 };
 
 /**
@@ -30,13 +31,13 @@ const AUDIENCES = {
 export function commandDefinitions(
   commands: readonly Command[],
 ): RESTPostAPIApplicationCommandsJSONBody[] {
-  const menus = commands.flatMap(({ tree, access }) =>
-    [...byPath<never>(tree).values()].flatMap(({ messageMenu }) =>
+  const menus = commands.flatMap((command) =>
+    [...handlersOf(command).values()].flatMap(({ messageMenu }) =>
       messageMenu
         ? {
             type: ApplicationCommandType.Message as const,
             name: messageMenu.name,
-            ...AUDIENCES[access],
+            ...AUDIENCES[command.access],
           }
         : [],
     ),
@@ -45,17 +46,17 @@ export function commandDefinitions(
 }
 
 /** A slash command as it is registered with Discord. */
-export function commandDefinition({
-  name,
-  description,
-  access,
-  tree,
-}: Command): RESTPostAPIChatInputApplicationCommandsJSONBody {
+export function commandDefinition(
+  command: Command,
+): RESTPostAPIChatInputApplicationCommandsJSONBody {
+  const { name, description } = command;
+  if ("handler" in command)
+    return { name, description, ...IN_GUILDS, options: define(command.handler).options };
   return {
     name,
     description,
-    ...AUDIENCES[access],
-    options: tree.map((entry) =>
+    ...AUDIENCES[command.access],
+    options: command.tree.map((entry) =>
       "subcommands" in entry
         ? {
             type: ApplicationCommandOptionType.SubcommandGroup,

@@ -3,6 +3,7 @@ import type { Logger } from "pino";
 import type { Tenancy } from "../../config/resources/tenancy.js";
 import { POST_BUTTON_PATH } from "../../engine/rendering/card.js";
 import { escapeMarkdown } from "../../engine/rendering/escape.js";
+import type { PublicStats } from "../../features/players/public-stats.js";
 import { messageOf, UserError } from "../../lib/errors.js";
 import type { WorkspaceContext } from "../../workspace/context.js";
 import type { ContextRequest, WorkspaceContexts } from "../../workspace/contexts.js";
@@ -41,6 +42,7 @@ export class Dispatcher {
   readonly #parts: DispatchParts;
   readonly #forAdmins = new Map<string, Handlers<Context>>();
   readonly #forModerators = new Map<string, Handlers<ModeratorContext>>();
+  readonly #forEveryone = new Map<string, Handlers<PublicStats>>();
   readonly #cachedPermissions: PermissionLookup;
 
   constructor(
@@ -55,7 +57,8 @@ export class Dispatcher {
         for (const [path, each] of byPath(tree)) handlers.set(fullPath(command.name, path), each);
       };
       if (command.access === "admin") add(this.#forAdmins, command.tree);
-      else add(this.#forModerators, command.tree);
+      else if (command.access === "moderator") add(this.#forModerators, command.tree);
+      else this.#forEveryone.set(fullPath(command.name, ""), command.handler);
       if (command.access === "moderator" && command.postButtons)
         this.#forModerators.set(POST_BUTTON_PATH, { actions: command.postButtons });
     }
@@ -114,10 +117,17 @@ export class Dispatcher {
     work: <For>(handlers: Handlers<For>, context: For) => Result | Promise<Result>,
   ): Promise<Result> {
     const path = this.pathOf(interaction);
+    const forEveryone = this.#forEveryone.get(path);
+    if (forEveryone)
+      return this.#inContext(interaction, { front: "members" }, (context) =>
+        work(forEveryone, context.asMember()),
+      );
     return this.#inContext(interaction, request, (context, member) => {
       const forModerators = this.#forModerators.get(path);
       if (forModerators) {
         const scope = requireModerator(context.workspace, member);
+        if (forModerators.isForAdmins && !scope.isAdmin)
+          throw new UserError("This needs Manage Server. Ask an admin.", "FORBIDDEN");
         return work(forModerators, context.asModerator(scope, member.user.id));
       }
       const forAdmins = this.#forAdmins.get(path);

@@ -7,7 +7,8 @@ import type { ChannelInfo } from "../rest/channel.js";
 import type { Resolved } from "./interaction.js";
 import type { Context } from "./subcommand.js";
 
-export type Suggestion = string | { name: string; value: string };
+/** `isMatch` says that the suggestion fits what was typed, although its text may not show that. */
+export type Suggestion = string | { name: string; value: string; isMatch?: boolean };
 
 /** Offers values while an option is typed. `others` holds the options filled in so far. */
 export type Suggest<For = Context> = (

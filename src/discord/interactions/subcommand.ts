@@ -1,3 +1,4 @@
+import type { PublicStats } from "../../features/players/public-stats.js";
 import type { WorkspaceContext } from "../../workspace/context.js";
 import type { ModeratorContext } from "../../workspace/moderator-context.js";
 import type { BotApi } from "../rest/bot-api.js";
@@ -29,6 +30,8 @@ export type Action<For = Context> = (context: For, ...state: string[]) => Reply 
 export interface Subcommand<For = Context, Of extends Options<For> = Options<For>> {
   name: string;
   description: string;
+  /** Keeps a subcommand of a moderators' command for admins. */
+  isForAdmins?: boolean;
   options?: Of;
   run(context: For, args: Arguments<Of>): Reply | Promise<Reply>;
   /**
@@ -51,6 +54,7 @@ export type CommandTree<For = Context> = readonly (Subcommand<For> | SubcommandG
 /** A slash command. `access` says who may use it and its components, and sets their context. */
 export type Command = { name: string; description: string } & (
   | { access: "admin"; tree: CommandTree }
+  | { access: "everyone"; handler: Subcommand<PublicStats> }
   | {
       access: "moderator";
       tree: CommandTree<ModeratorContext>;
@@ -69,6 +73,17 @@ export function moderatorSubcommand<Of extends Options<ModeratorContext>>(
   definition: Subcommand<ModeratorContext, Of>,
 ): Subcommand<ModeratorContext> {
   return definition;
+}
+
+export function memberCommand<Of extends Options<PublicStats>>(
+  handler: Subcommand<PublicStats, Of>,
+): Command {
+  return { name: handler.name, description: handler.description, access: "everyone", handler };
+}
+
+/** A command's handlers by their paths. A command without subcommands has the path "". */
+export function handlersOf(command: Command): Map<string, Subcommand<never>> {
+  return "handler" in command ? new Map([["", command.handler]]) : byPath<never>(command.tree);
 }
 
 /** Every subcommand by its path, such as "rule add". */

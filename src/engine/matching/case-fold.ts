@@ -24,3 +24,22 @@ export function foldCase(text: string): string {
     .toLowerCase()
     .replaceAll("ς", "σ");
 }
+
+/** Letters whose stroke or ligature Unicode does not split off as an accent. */
+const PLAIN_LETTERS: Readonly<Record<string, string>> = {
+  ø: "o",
+  ł: "l",
+  đ: "d",
+  æ: "ae",
+  œ: "oe",
+};
+
+/** Like `foldCase`, and also ignores accents and runs of spaces, for finding a name as it is typed. */
+export function foldForSearch(text: string): string {
+  return foldCase(text.normalize("NFKC"))
+    .normalize("NFD")
+    .replace(/\p{M}/gu, "")
+    .replace(/[øłđæœ]/g, (letter) => PLAIN_LETTERS[letter] ?? letter)
+    .replace(/[\s\p{Cc}]+/gu, " ")
+    .trim();
+}

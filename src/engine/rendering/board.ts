@@ -2,6 +2,7 @@ import { colorNumber } from "../../lib/color.js";
 import { plural } from "../../lib/text.js";
 import type { Board, BoardState, Standing } from "../../model/config/board.js";
 import type { DiscordBody } from "../../model/events/message.js";
+import { ratioOf } from "../../model/events/player.js";
 import { discordBody } from "./discord-body.js";
 import { escapeMarkdown } from "./escape.js";
 import { clip, LIMITS } from "./limits.js";
@@ -14,6 +15,10 @@ const COLORS = { live: colorNumber("#f1c40f"), final: colorNumber("#95a5a6") };
 /** The period that a board's standings cover, and how to label them. */
 export interface BoardRound extends Pick<BoardState, "since" | "until" | "words"> {
   isFinal?: boolean;
+  /** What the board ranks by, in plain words. Empty for a count. */
+  heading: string;
+  /** Writes a figure with its unit. */
+  format?: ((amount: number) => string) | undefined;
   remarks?: readonly (string | false | undefined)[];
 }
 
@@ -23,8 +28,10 @@ export function renderBoard(
   round: BoardRound,
 ): DiscordBody {
   const { isFinal, remarks = [] } = round;
-  const lines = standings.map((standing, index) => `${index + 1}. ${lineOf(standing, round)}`);
-  const footer = [measureOf(board), ...remarks].filter(Boolean).join(" · ");
+  const lines = standings.map(
+    (standing, index) => `${index + 1}. ${lineOf(standing, board, round)}`,
+  );
+  const footer = [round.heading, ...remarks].filter(Boolean).join(" · ");
   const embed = {
     title: withoutEscapes(
       escapeMarkdown(`${isFinal ? "🏁" : "🏆"} ${board.name}${isFinal ? ": final standings" : ""}`),
@@ -39,22 +46,20 @@ export function renderBoard(
   return discordBody([{ embed, line: "" }]);
 }
 
-function lineOf({ name, figure, losses }: Standing, { words }: BoardRound): string {
+function lineOf(
+  { name, figure, losses }: Standing,
+  { measure }: Board,
+  { words, format }: BoardRound,
+): string {
   const amount = figure ?? 0;
-  const figures = words
-    ? [
-        plural(amount, words.win),
-        plural(losses, words.loss),
-        `${words.ratio} ${(amount / Math.max(1, losses)).toFixed(2)}`,
-      ]
-    : [amount.toLocaleString("en-US", { maximumFractionDigits: 2 })];
+  const ratio = `${words?.ratio} ${ratioOf(amount, losses).toFixed(2)}`;
+  const counts = words && [plural(amount, words.win), plural(losses, words.loss)];
+  const figures = counts
+    ? counts.toSpliced(measure === "kd" ? 0 : 2, 0, ratio)
+    : [format?.(amount) ?? amount.toLocaleString("en-US", { maximumFractionDigits: 2 })];
   return [`**${escapeMarkdown(clip(name, MAX_NAME_LENGTH)) || "(no name)"}**`, ...figures].join(
     " · ",
   );
-}
-
-function measureOf({ measure, field }: Board): string {
-  return { count: "", max: `Highest ${field}`, sum: `Total ${field}` }[measure];
 }
 
 function periodOf({ since, until, isFinal }: BoardRound): string {

@@ -31,7 +31,12 @@ export function renderCard(
   return { ...withStatus(message, lines.join("\n"), status?.color), buttons };
 }
 
-function isOffered(name: ButtonName, { status, subjects }: LiveUpdate, isTaken: boolean): boolean {
+function isOffered(
+  name: ButtonName,
+  { status, subjects, player }: LiveUpdate,
+  isTaken: boolean,
+): boolean {
+  if (name === "lookup" || name === "watch") return player !== undefined;
   if (name === "mute") return subjects.length > 0 && !status?.isOver;
   // A failed run is over, but somebody still has to look into it.
   return !isTaken && (!status?.isOver || status.severity > 0);

@@ -10,7 +10,7 @@ import type { StoredBoard } from "../../storage/tables/boards.js";
 import { lastEventId } from "../../storage/tables/event-sequence.js";
 import { takeWithinBytes } from "../explain/event-reader.js";
 import { filterDelayOf, isResetPending, newRound, periodAt, settingsHashOf } from "./rounds.js";
-import { type ScoringParts, scoreEvents, scoringRevisions } from "./scoring.js";
+import { type ScoringParts, scoreEvents, scoringRevisions, sinceWipes } from "./scoring.js";
 import { addPoints, deleteAllRounds, deleteEndedRounds } from "./standings.js";
 import { changeState, type StartedBoard } from "./state.js";
 
@@ -203,11 +203,13 @@ export class BoardCounter {
     const cursor = countable.at(-1)?.id ?? stored.state.cursor;
     if (countable.length === 0 && setBack === stored.state.setBack)
       return { stored: latest, status };
-    const { standings, words } = await scoreEvents(this.#parts, workspace, board, countable);
+    // The round that a wipe ends still counts the events from before the wipe, for its final standings.
+    const scored = isResetPending(latest) ? countable : sinceWipes(workspace, countable);
+    const { standings, words } = await scoreEvents(this.#parts, workspace, board, scored);
     const changed = await changeState(
       journal,
       stored,
-      ["round", "cursor"],
+      ["round", "cursor", "erasures"],
       async (state, tables) => ({
         cursor,
         setBack,

@@ -26,7 +26,9 @@ export function settingsHashOf({
   period,
   timezone,
 }: Board): string {
-  return hashKey(filterId, sourceId, per, measure, field, period, period === "all" ? "" : timezone);
+  // `kd` only sorts the standings of `count` differently, so changing between them keeps the totals.
+  const counted = measure === "kd" ? "count" : measure;
+  return hashKey(filterId, sourceId, per, counted, field, period, period === "all" ? "" : timezone);
 }
 
 /** Returns the start and the end of the period that contains `time`. */

@@ -7,8 +7,10 @@ import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import { JobLimitError } from "../../lib/workers/worker-pool.js";
 import type { Board, ContestWords, Standing } from "../../model/config/board.js";
 import type { Filter } from "../../model/config/filter.js";
+import { seasonOf } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { EventHead } from "../../model/events/event.js";
+import { PROVIDERS } from "../../providers/registry.js";
 import type { Journal } from "../../storage/journal.js";
 import { EventReader } from "../explain/event-reader.js";
 
@@ -78,7 +80,7 @@ export async function scoreEvents(
 export function scoringRevisions(
   revisions: PastRevisions,
   workspace: Workspace,
-  { filterId, sourceId }: Board,
+  { filterId, sourceId, measure }: Board,
 ): (event: EventHead) => Promise<Revision | undefined> {
   const filterIn = (revision: Revision): Filter | undefined =>
     routerOf(revision).routing.filters.find(({ id }) => id === filterId);
@@ -94,8 +96,15 @@ export function scoringRevisions(
       last = { number: event.revision, revision, filter: filterIn(revision) };
     }
     const { filter, revision } = last;
-    return filter && !Selector.of(filter).outOfScope(event.sourceId, event.type)
-      ? revision
-      : undefined;
+    const outOfScope = filter && Selector.of(filter).outOfScope(event.sourceId, event.type);
+    const isLeave =
+      measure === "playtime" && PROVIDERS.some(({ players }) => players?.leaveType === event.type);
+    return filter && (!outOfScope || (outOfScope === "type" && isLeave)) ? revision : undefined;
   };
+}
+
+/** Leaves out the events that came before their source's wipe. */
+export function sinceWipes({ sources }: Workspace, heads: readonly EventHead[]): EventHead[] {
+  const seasons = new Map(sources.map((source) => [source.id, seasonOf(source)]));
+  return heads.filter(({ sourceId, revision }) => revision >= (seasons.get(sourceId) ?? 0));
 }

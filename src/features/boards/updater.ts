@@ -93,7 +93,13 @@ export class BoardUpdater {
   ): Promise<void> {
     const endedAt = hasEnded ? Math.min(endOf(stored), clock.now()) : undefined;
     const tables = this.#journal.of(workspace.id);
-    const { body, standings, trouble } = await roundView(tables, board, stored, endedAt);
+    const { body, standings, trouble } = await roundView(
+      tables,
+      workspace,
+      board,
+      stored.state,
+      endedAt,
+    );
     const queue = { workspaceId: workspace.id, destinationId: board.destinationId };
     const { messageKey, round } = stored.state;
     const publish = async (): Promise<boolean> => {

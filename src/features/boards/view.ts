@@ -2,16 +2,20 @@ import { renderBoard } from "../../engine/rendering/board.js";
 import { MB } from "../../lib/size.js";
 import { clock } from "../../lib/time/clock.js";
 import type { Board, BoardState, Standing } from "../../model/config/board.js";
+import { DEFAULT_MIN_KILLS } from "../../model/config/board.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Posted } from "../../model/events/delivery.js";
 import type { DiscordBody } from "../../model/events/message.js";
+import { ratioOf } from "../../model/events/player.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { takeWithinBytes } from "../explain/event-reader.js";
 import { streamsIn } from "../explain/vocabulary.js";
+import { hiddenKeysOf } from "./hidden.js";
 import { boardMessageOf } from "./publish.js";
 import { filterDelayOf, periodAt, settingsHashOf } from "./rounds.js";
-import { type ScoringParts, scoreEvents } from "./scoring.js";
+import { type ScoringParts, scoreEvents, sinceWipes } from "./scoring.js";
 import { MAX_STANDINGS } from "./standings.js";
+import { wordingOf } from "./wording.js";
 
 const PREVIEW_LIMITS = { events: 2000, bytes: 2 * MB };
 
@@ -25,10 +29,17 @@ export interface BoardView {
 }
 
 /** Renders a board's current round, or an empty board if its settings await a recount. */
-export async function boardViewOf(tables: Tables, board: Board): Promise<BoardView> {
-  const { state, workspace = "" } = (await tables.boards.find(board.id)) ?? {};
-  if (state?.basis === settingsHashOf(board)) return roundView(tables, board, { state, workspace });
-  return { standings: [], body: renderBoard(board, [], { since: 0, remarks: [CATCHING_UP] }) };
+export async function boardViewOf(
+  tables: Tables,
+  workspace: Workspace,
+  board: Board,
+): Promise<BoardView> {
+  const { state } = (await tables.boards.find(board.id)) ?? {};
+  if (state?.basis === settingsHashOf(board)) return roundView(tables, workspace, board, state);
+  return {
+    standings: [],
+    body: renderBoard(board, [], { since: 0, heading: "", remarks: [CATCHING_UP] }),
+  };
 }
 
 const CATCHING_UP = "Still counting earlier events";
@@ -36,17 +47,25 @@ const CATCHING_UP = "Still counting earlier events";
 /** Renders a round's standings. If `endedAt` is given, they are shown as final. */
 export async function roundView(
   tables: Tables,
+  workspace: Workspace,
   board: Board,
-  { state, workspace: workspaceId }: { state: BoardState; workspace: string },
+  state: BoardState,
   endedAt?: number,
 ): Promise<BoardView> {
-  const standings = await tables.boards.top(state.round, board.top);
+  const { boards } = tables;
+  const hidden = await hiddenKeysOf(tables, workspace, board);
+  const limit = board.top + hidden.size;
+  const best = await (board.measure === "kd"
+    ? boards.topByRatio(state.round, limit, board.minKills ?? DEFAULT_MIN_KILLS)
+    : boards.top(state.round, limit));
+  const standings = best.filter(({ key }) => !hidden.has(key)).slice(0, board.top);
   const remarks = [
     state.isCatchingUp && CATCHING_UP,
     state.size >= MAX_STANDINGS && "Full: newcomers are not counted",
   ];
   const round = {
     ...state,
+    ...wordingOf(workspace, board),
     until: endedAt ?? state.until,
     isFinal: endedAt !== undefined,
     remarks,
@@ -56,7 +75,7 @@ export async function roundView(
     body: renderBoard(board, standings, round),
     ...(await boardMessageOf(
       tables,
-      { workspaceId, destinationId: board.destinationId },
+      { workspaceId: workspace.id, destinationId: board.destinationId },
       state.messageKey,
     )),
   };
@@ -71,12 +90,13 @@ export async function previewBoard(
   const { events } = parts.journal.reportsOf(workspace.id);
   const cutoff = clock.now() - filterDelayOf(workspace, board);
   const period = periodAt(board, cutoff);
+  const filter = workspace.filters.find(({ id }) => id === board.filterId);
   const latest = await events.recent(
     workspace.id,
     await streamsIn(
       events,
       workspace,
-      workspace.filters.find(({ id }) => id === board.filterId) ?? {},
+      board.measure === "playtime" ? { sourceId: filter?.sourceId } : (filter ?? {}),
     ),
     PREVIEW_LIMITS.events,
   );
@@ -84,22 +104,36 @@ export async function previewBoard(
     PREVIEW_LIMITS.bytes,
     latest.filter(({ receivedAt }) => receivedAt >= period.since && receivedAt <= cutoff),
   );
-  const counted = await scoreEvents(parts, workspace, board, heads.reverse());
+  const counted = await scoreEvents(
+    parts,
+    workspace,
+    board,
+    sinceWipes(workspace, heads).reverse(),
+  );
+  const hidden = await hiddenKeysOf(parts.journal.of(workspace.id), workspace, board);
+  const minimum =
+    board.measure === "kd" ? (board.minKills ?? DEFAULT_MIN_KILLS) : Number.NEGATIVE_INFINITY;
   const standings = [...counted.standings.values()]
-    .filter(({ figure }) => figure !== null)
+    .filter(({ key, figure }) => figure !== null && figure >= minimum && !hidden.has(key))
     .sort(
       (a, b) =>
-        Number(b.figure) - Number(a.figure) || a.losses - b.losses || (a.key < b.key ? -1 : 1),
+        scoreOf(b, board) - scoreOf(a, board) || a.losses - b.losses || (a.key < b.key ? -1 : 1),
     )
     .slice(0, board.top);
   return {
     standings,
     body: renderBoard(board, standings, {
       ...period,
+      ...wordingOf(workspace, board),
       words: counted.words,
       remarks: ["A preview, of the latest events"],
     }),
   };
+}
+
+/** The number that a board ranks by. */
+export function scoreOf({ figure, losses }: Standing, { measure }: Pick<Board, "measure">): number {
+  return measure === "kd" ? ratioOf(figure ?? 0, losses) : (figure ?? 0);
 }
 
 /** Returns a warning for each board whose message cannot be posted or edited. */

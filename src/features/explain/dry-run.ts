@@ -119,15 +119,11 @@ function asFirstPost(
   rendered: Message,
   matches: PlannedMessage["matches"],
   type: DestinationType,
-  { sourceId, receivedAt }: StoredEvent,
+  event: StoredEvent,
 ): Message {
   const filters = matches.map(({ filter }) => filter);
-  const update = liveUpdateFor(matches, sourceId, type, "preview");
-  const pinged = withPingsOf(
-    { ...rendered, mention: filters[0]?.style.mention },
-    filters,
-    receivedAt,
-  );
+  const update = liveUpdateFor(matches, event.sourceId, type, "preview");
+  const pinged = withPingsOf(rendered, filters, { type: event.type, time: event.receivedAt });
   const message = isRecovery(update?.status) ? { ...pinged, mention: undefined } : pinged;
   return update ? renderCard({ message, update }, type) : message;
 }

@@ -104,20 +104,6 @@ export class Vocabulary {
     ];
   }
 
-  /** The players in the recent events, most recent first. */
-  get players(): { name: string; id: string }[] {
-    const byId = new Map<string, string>();
-    const participants = this.#providers.flatMap((provider) => provider.participants ?? []);
-    for (const event of this.recent.filter(({ test }) => !test)) {
-      for (const { name: namePath, ids } of participants) {
-        const [name, id] = [namePath, ids[0] ?? namePath].map((path) => compilePath(path)(event));
-        if (isScalar(name) && isScalar(id) && !byId.has(String(id)))
-          byId.set(String(id), String(name));
-      }
-    }
-    return [...byId].map(([id, name]) => ({ id, name }));
-  }
-
   /** Whether a sender in scope may use types and fields that nobody has described. */
   get isOpenEnded(): boolean {
     const isDescribed = this.scope.event !== undefined && this.documentedTypes.length > 0;

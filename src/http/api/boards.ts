@@ -2,9 +2,10 @@ import { z } from "zod";
 import { tryEdit } from "../../config/resources/try-edit.js";
 import { getById } from "../../config/validation/kinds.js";
 import type { BoardView } from "../../features/boards/view.js";
+import { scoreOf } from "../../features/boards/view.js";
 import { bodyJson } from "../../features/explain/as-json.js";
 import { isJsonObject } from "../../lib/json.js";
-import { boardSchema } from "../../model/config/board.js";
+import { type Board, boardSchema } from "../../model/config/board.js";
 import { requireMatch } from "./etags.js";
 import { type Operation, operation } from "./operation.js";
 
@@ -14,7 +15,8 @@ export const standingsJson = z.object({
       rank: z.number(),
       key: z.string(),
       name: z.string(),
-      figure: z.number(),
+      figure: z.number().describe("What it is ranked by. Playtime is in seconds."),
+      kills: z.number().optional().describe("On a board that ranks by kd"),
       losses: z.number().describe("Deaths, on a kill board"),
     }),
   ),
@@ -29,8 +31,10 @@ export const boardOperations: Operation[] = [
     summary: "Get a board's standings and its message",
     scopes: ["routes:read", "events:read"],
     answer: standingsJson,
-    run: async ({ boards, workspace, id }) =>
-      asJson(await boards.view(getById(workspace, "boards", id))),
+    async run({ boards, workspace, id }) {
+      const board = getById(workspace, "boards", id);
+      return asJson(await boards.view(board), board);
+    },
   }),
   operation({
     method: "post",
@@ -66,17 +70,21 @@ export const boardOperations: Operation[] = [
           ...(isJsonObject(body) && body),
         });
       });
-      return asJson(await boards.preview(board));
+      return asJson(await boards.preview(board), board);
     },
   }),
 ];
 
-function asJson({ standings, body, trouble }: BoardView): z.input<typeof standingsJson> {
+function asJson(
+  { standings, body, trouble }: BoardView,
+  board: Board,
+): z.input<typeof standingsJson> {
   return {
     standings: standings.map((each, index) => ({
       rank: index + 1,
       ...each,
-      figure: each.figure ?? 0,
+      figure: scoreOf(each, board),
+      kills: board.measure === "kd" ? (each.figure ?? 0) : undefined,
     })),
     body,
     trouble,

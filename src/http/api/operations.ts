@@ -7,6 +7,7 @@ import { keyOperations } from "./keys.js";
 import { namespaceOperation } from "./namespaces.js";
 import type { Operation } from "./operation.js";
 import { overviewOperations } from "./overview.js";
+import { playerOperations } from "./players.js";
 import { replayOperations } from "./replays.js";
 import { resourceOperations } from "./resources.js";
 import { trialOperations } from "./trials.js";
@@ -19,6 +20,7 @@ export const OPERATIONS: readonly Operation[] = [
   ...trialOperations,
   ...eventOperations,
   ...incidentOperations,
+  ...playerOperations,
   ...replayOperations,
   ...overviewOperations,
   ...keyOperations,

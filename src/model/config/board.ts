@@ -3,7 +3,8 @@ import { timeZoneSchema } from "../../lib/time-zone.js";
 import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
 
-export const MEASURES = ["count", "max", "sum"] as const;
+export const MEASURES = ["count", "max", "sum", "kd", "playtime"] as const;
+export const DEFAULT_MIN_KILLS = 5;
 export const PERIODS = ["day", "week", "month", "all"] as const;
 export const MAX_TOP = 25;
 
@@ -16,8 +17,13 @@ export const boardSchema = z.strictObject({
   sourceId: z.string().optional().describe("Only this source's events"),
   destinationId: z.string("A board needs a channel or a Discord webhook to be posted in."),
   per: pathSchema.optional().describe("The field to rank; the event's subject when absent"),
-  measure: z.enum(MEASURES, "Use count, max or sum.").default("count"),
+  measure: z.enum(MEASURES, "Use count, max, sum, kd or playtime.").default("count"),
   field: pathSchema.optional().describe("The number that max and sum go by"),
+  minKills: z
+    .int()
+    .min(1)
+    .optional()
+    .describe(`The kills needed to be ranked by kd; ${DEFAULT_MIN_KILLS} when absent`),
   period: z
     .enum(PERIODS, "Use day, week, month or all.")
     .default("all")
@@ -84,6 +90,8 @@ export interface BoardState {
   spent: string[];
   /** The key of the board's live message. After final standings, the next round gets a new key. */
   messageKey: string;
+  /** Rises when a player is erased, which discards any count that is under way. */
+  erasures?: number | undefined;
   /** When the board was found deleted. Its totals are kept for a while, in case of an undo. */
   orphanedAt?: number | undefined;
 }

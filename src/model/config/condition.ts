@@ -19,6 +19,8 @@ export const ANY_PLAYER_FIELD = "any_player";
 export const ACTOR_FIELD = "actor";
 /** A virtual field with all positions in the event. */
 export const ANY_POSITION_FIELD = "any_position";
+/** The fields whose values are players' names and ids. */
+export const PLAYER_FIELDS: readonly string[] = [ANY_PLAYER_FIELD, ACTOR_FIELD];
 
 export const OPERATORS = [
   "equals",

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { hashKey } from "../../lib/hash-key.js";
 import type { KindDefinition } from "./kind-definition.js";
-import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+import { descriptionSchema, nameSchema, type Stored, snowflakeSchema } from "./resource.js";
 
 export const MAX_ENTRIES = 10_000;
 export const MAX_NAMED_ENTRIES = 1000;
@@ -10,6 +10,16 @@ const entrySchema = z
   .union([z.string(), z.number(), z.bigint()], "An entry is text or a number.")
   .transform(String)
   .pipe(z.string().trim().min(1, "An entry cannot be empty.").max(200));
+
+/** The list that `/mod watch` adds to, and that the feed of the same name reads. */
+export const WATCH_LIST = "watch-list";
+
+const noteSchema = z.strictObject({
+  by: snowflakeSchema.optional().describe("The Discord user who added the entry"),
+  text: z.string().trim().max(500).optional(),
+  until: z.iso.datetime({ offset: true }).optional().describe("When the entry is removed"),
+});
+export type ListNote = z.output<typeof noteSchema>;
 
 export const listSchema = z.strictObject({
   name: nameSchema,
@@ -22,6 +32,10 @@ export const listSchema = z.strictObject({
     .record(z.string(), z.string().max(100))
     .optional()
     .describe("What to show beside an entry that is an id"),
+  notes: z
+    .record(z.string(), noteSchema)
+    .optional()
+    .describe("Who added an entry, why, and until when"),
 });
 
 export interface List extends Stored, z.output<typeof listSchema> {}
@@ -39,4 +53,12 @@ export const listKind: KindDefinition = {
 /** A list's id is derived from its name, because rules refer to lists by name, ignoring case. */
 export function listIdOf(name: string): string {
   return `lst_${hashKey(name.trim().toLowerCase()).slice(0, 16)}`;
+}
+
+export function noteOf({ notes = {} }: Pick<List, "notes">, entry: string): ListNote | undefined {
+  return Object.hasOwn(notes, entry) ? notes[entry] : undefined;
+}
+
+export function hasExpired({ until }: ListNote, now: number): boolean {
+  return until !== undefined && Date.parse(until) <= now;
 }

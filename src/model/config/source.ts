@@ -21,6 +21,7 @@ export const sourceSchema = z.strictObject({
   deliveryIdPath: pathSchema.optional().describe("The field or header that tells repeats apart"),
   label: nameSchema.optional().describe("Shown on this source's messages"),
   map: z.string().trim().max(200).optional().describe("The game's map, for links to positions"),
+  stats: z.boolean().optional().describe("Lets every member see its players' figures with /stats"),
   silenceAlarm: z
     .strictObject({ after: durationSchema, destinationId: z.string() })
     .optional()
@@ -37,6 +38,8 @@ export interface Source extends Stored, z.output<typeof sourceSchema> {
   legacyPath?: string;
   /** The secret before the last rotation, valid until `expiresAt`. */
   previousSecret?: { secret: string; expiresAt: string };
+  /** The latest wipe. Events from before its revision count for no streak, board or `/stats`. */
+  wipe?: { at: number; revision: number };
 }
 
 export const sourceKind: KindDefinition = {
@@ -48,7 +51,8 @@ export const sourceKind: KindDefinition = {
   manifestKind: "WebhookSource",
   uniqueNames: true,
   secrets: { secret: "signingSecretRef" },
-  internalFields: ["previousSecret", "legacyPath"],
+  internalFields: ["previousSecret", "legacyPath", "wipe"],
+  stateFields: ["wipe"],
 };
 
 /** The fields of a source that matching and rendering need. */
@@ -74,4 +78,9 @@ export function ingestUrl(publicUrl: string, workspaceId: string, source: Source
 
 export function legacyUrl(publicUrl: string, legacyPath: string): string {
   return `${publicUrl}/cftools-webhook${legacyPath && `/${encodeURIComponent(legacyPath)}`}`;
+}
+
+/** Names the time since the source's latest wipe. 0 if it was never wiped. */
+export function seasonOf({ wipe }: Pick<Source, "wipe">): number {
+  return wipe?.revision ?? 0;
 }

@@ -50,6 +50,12 @@ export const styleSchema = z
     compact: z.boolean().describe("With text: the headline's details do not come back as fields"),
     layout: z.enum(["embed", "text"]),
     mention: mentionSchema,
+    mentionOn: z
+      .string()
+      .trim()
+      .min(1)
+      .max(1000)
+      .describe("The event types that ping; all when absent"),
     buttons: buttonsSchema.describe(`true for all, or some of: ${BUTTON_NAMES.join(", ")}`),
     username: usernameSchema,
     avatar: z.url({ protocol: /^https?$/, error: "Give an image's http(s) address." }).max(2048),

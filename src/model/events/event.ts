@@ -13,6 +13,8 @@ export interface EventView {
   counts?: Readonly<Record<string, number>> | undefined;
   /** The `vf_` fields computed from provider state, such as a kill streak. */
   remembered?: JsonObject | undefined;
+  /** By player id, the aliases from the player directory. Only set where a rule names an alias. */
+  aliases?: Readonly<Record<string, string>> | undefined;
   /** A sample that an admin asked for. Its message is labelled as a test. */
   test?: boolean | undefined;
   /** Set only inside a job, because functions cannot be passed to another thread. */
@@ -70,6 +72,13 @@ export interface DuplicateReport {
    * where both have a value.
    */
   details?: readonly (string | undefined)[];
+}
+
+export function aliasOf(
+  { aliases }: Pick<EventView, "aliases">,
+  playerId: string,
+): string | undefined {
+  return aliases && Object.hasOwn(aliases, playerId) ? aliases[playerId] : undefined;
 }
 
 /** When the event happened. This is never later than when it was received. */

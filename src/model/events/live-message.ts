@@ -26,6 +26,8 @@ export interface LiveUpdate {
   filterIds: string[];
   /** Hashes of what the message is about. The mute button mutes the first. */
   subjects: string[];
+  /** The player whom the buttons are about. */
+  player?: { id: string; name: string } | undefined;
 }
 
 export interface IncidentStatus extends Pick<IncidentState, "name" | "severity" | "isOver"> {

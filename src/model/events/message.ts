@@ -37,7 +37,12 @@ export interface Message {
   buttons?: MessageButton[] | undefined;
 }
 
-export const BUTTON_LABELS = { acknowledge: "Acknowledge", mute: "Mute 1 h" } as const;
+export const BUTTON_LABELS = {
+  acknowledge: "Acknowledge",
+  lookup: "Look up",
+  watch: "Watch",
+  mute: "Mute 1 h",
+} as const;
 export type ButtonName = keyof typeof BUTTON_LABELS;
 
 export interface MessageButton {

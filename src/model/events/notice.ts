@@ -14,7 +14,19 @@ export type Notice = z.output<typeof noticeSchema>;
 /** What a moderator did. It is stored as the payload of an event. */
 export const moderatorActionSchema = z.object({
   userId: z.string(),
-  did: z.enum(["acknowledged", "muted", "unmuted"]),
+  did: z.enum([
+    "acknowledged",
+    "muted",
+    "unmuted",
+    "watched",
+    "unwatched",
+    "hid",
+    "unhid",
+    "forgot",
+  ]),
+  /** Lets an erasure of the player find this record. */
+  playerId: z.string().optional(),
+  note: z.string().optional(),
   /** The incident or subject. Absent for a whole filter. */
   subject: z.string().optional(),
   filterNames: z.array(z.string()).optional(),

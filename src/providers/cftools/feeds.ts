@@ -1,7 +1,9 @@
+import type { ButtonName } from "../../model/events/message.js";
 import type { Feed } from "../core/provider.js";
 
 const DEATHS = "player.death*, player.suicide";
 const WITH_POSITIONS = ["profiles", "murderer_position", "victim_position", "player_position"];
+const STAFF_BUTTONS: ButtonName[] = ["lookup", "watch"];
 
 // The default looks show Steam ids, countries, VPN use and unknown fields, so the feeds that are
 // meant for public channels name their fields.
@@ -32,14 +34,17 @@ export const FEEDS: readonly Feed[] = [
     description: "Kills, deaths and building, with positions on the map",
     filter: {
       event: `player.kill, ${DEATHS}, player.place`,
-      style: { fields: WITH_POSITIONS },
+      style: { fields: WITH_POSITIONS, buttons: STAFF_BUTTONS },
     },
     remark: "Keep this channel from players.",
   },
   {
     name: "radar",
     description: "Anything that happens within a circle on the map",
-    filter: { event: "*", style: { title: "📡 Radar", fields: WITH_POSITIONS } },
+    filter: {
+      event: "*",
+      style: { title: "📡 Radar", fields: WITH_POSITIONS, buttons: STAFF_BUTTONS },
+    },
     needsCircle: true,
     remark:
       "⚠️ It reveals players, and where they are, to everybody who can read this channel. It sees fights, deaths and building, but not movement.",
@@ -65,6 +70,7 @@ export const FEEDS: readonly Feed[] = [
         title: "🚨 Many kills",
         text: "**{{ murderer }}** has {{ vf_event_count }} kills in 10 minutes",
         fields: ["profiles", "victim", "weapon", "distance"],
+        buttons: STAFF_BUTTONS,
       },
     },
     remark: "`/relay style mention` makes it ping your staff.",
@@ -77,8 +83,10 @@ export const FEEDS: readonly Feed[] = [
       conditions: [
         { field: "any_player", operator: "in_list", value: "watch-list", ignoreCase: true },
       ],
+      style: { buttons: ["lookup", "mute"], mentionOn: "user.join" },
     },
-    remark: "Put players on it with `/relay list add list:watch-list`.",
+    remark:
+      "Put players on it with `/mod watch`. A role that it mentions is pinged only when one of them joins.",
   },
   {
     name: "server-status",
@@ -113,6 +121,7 @@ export const FEEDS: readonly Feed[] = [
         text: "**{{ player_name }}** left {{ vf_seconds_since_hit }} s after being hit by **{{ vf_last_attacker }}**",
         fields: ["player_name"],
         color: "orange",
+        buttons: STAFF_BUTTONS,
       },
     },
     remark:

@@ -5,6 +5,7 @@ import { FEEDS } from "./feeds.js";
 import { KILLER, PLAYER, USER, VICTIM } from "./fields.js";
 import { look } from "./looks.js";
 import { MAPS } from "./maps.js";
+import { FIELD_WORDS, PLAYERS } from "./players.js";
 import { isPrivateField, SENSITIVE_CONTENT } from "./private-fields.js";
 import { ACCEPTED, handshake, parse, sign, verify } from "./scheme.js";
 import { STATE_DEFINITIONS } from "./state.js";
@@ -39,6 +40,8 @@ export const cftools: Provider = {
     loser: { name: VICTIM.name, ids: [VICTIM.id] },
     words: { win: "kill", loss: "death", ratio: "K/D" },
   },
+  players: PLAYERS,
+  fieldWords: FIELD_WORDS,
   idInLink: (text) => PROFILE_LINK.exec(text)?.[1],
   setupSteps: ({ url, source }) => [
     "In CFTools Cloud, open your server, then **Manage** > **Integrations** > **New Webhook**.",

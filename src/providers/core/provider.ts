@@ -7,6 +7,7 @@ import type { Origin, Source } from "../../model/config/source.js";
 import type { DuplicateReport, EventView, Serialized } from "../../model/events/event.js";
 import type { IncidentReport } from "../../model/events/incident.js";
 import type { FieldReader, Look } from "../../model/events/look.js";
+import type { PlayerActivity } from "../../model/events/player.js";
 import type { StateDefinition } from "./state.js";
 
 /** An incoming request. The body is kept as raw bytes, because signatures cover those bytes. */
@@ -103,6 +104,26 @@ export interface SensitiveContent {
   isInHeadline?: boolean;
 }
 
+/** Lets Relay keep a directory of a game's players. */
+export interface PlayerSupport {
+  activityOf(event: EventView): PlayerActivity | undefined;
+  /** The event type that says how long a player has played. */
+  leaveType: string;
+  /** The event types that carry a player's alias. */
+  aliasTypes: readonly string[];
+  /** What the alias is called, such as "Steam id". */
+  aliasName: string;
+  isAlias(text: string): boolean;
+  isId(text: string): boolean;
+}
+
+/** How a board words a numeric field: its heading for each measure, and an amount with its unit. */
+export interface FieldWords {
+  max: string;
+  sum: string;
+  format(amount: number): string;
+}
+
 /** A ready-made filter. */
 export interface Feed {
   name: string;
@@ -158,6 +179,9 @@ export interface Provider {
   stateDefinitions?: readonly StateDefinition[];
   /** The event type that has a winner and a loser. A board of such events also shows losses. */
   contest?: Contest;
+  players?: PlayerSupport;
+  /** By field path. */
+  fieldWords?: ReadonlyMap<string, FieldWords>;
   /** Extracts the id from a link to a person's profile. Returns undefined for any other text. */
   idInLink?(text: string): string | undefined;
   /**

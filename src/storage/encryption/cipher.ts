@@ -1,4 +1,4 @@
-import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
+import { createCipheriv, createDecipheriv, createHmac, randomBytes } from "node:crypto";
 import { UserError } from "../../lib/errors.js";
 
 const IV_BYTES = 12;
@@ -10,6 +10,14 @@ export class Cipher {
 
   constructor(key: Buffer) {
     this.#key = key;
+  }
+
+  /** A hash that cannot be reversed by trying every input, such as every address, without the key. */
+  keyedHash(text: string): string {
+    return createHmac("sha256", this.#key)
+      .update(`keyed hash ${text}`)
+      .digest("base64url")
+      .slice(0, 22);
   }
 
   encrypt(text: string): string {

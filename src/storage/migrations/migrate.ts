@@ -7,6 +7,7 @@ import { upgradeToFormat4 } from "./format-4.js";
 import { upgradeToFormat5 } from "./format-5.js";
 import { upgradeToFormat6 } from "./format-6.js";
 import { upgradeToFormat7 } from "./format-7.js";
+import { upgradeToFormat8 } from "./format-8.js";
 import type { MigrationContext } from "./upgrade.js";
 
 /** Entry n takes the journal from format n to n + 1. A released entry never changes. */
@@ -18,6 +19,7 @@ const MIGRATIONS: readonly ((sql: Sql, upgrade: MigrationContext) => Promise<voi
   upgradeToFormat5,
   upgradeToFormat6,
   upgradeToFormat7,
+  upgradeToFormat8,
 ];
 
 export const JOURNAL_FORMAT = MIGRATIONS.length;

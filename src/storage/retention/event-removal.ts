@@ -51,7 +51,7 @@ export async function* removeEvents(journal: Journal, removal: Removal): AsyncGe
     );
     if (some.length > 0)
       bytesToFree -= await journal.write(workspaceId, [workspaceId], (tables) =>
-        remove(tables, removal, some),
+        deleteEvents(tables, removal, some),
       );
     after = some.length < found.length ? (some.at(-1)?.id ?? last) : last;
     yield after;
@@ -100,9 +100,9 @@ async function removableIn(
  * Deletes the events, and returns the freed bytes. `heldBy` is checked again, because a replay may
  * have queued a delivery since the events were selected.
  */
-async function remove(
+export async function deleteEvents(
   { sql, shared, usage }: Tables,
-  { workspaceId, heldBy }: Removal,
+  { workspaceId, heldBy }: Pick<Removal, "workspaceId" | "heldBy">,
   found: readonly Sized[],
 ): Promise<number> {
   const ids = found.map(({ id }) => id);

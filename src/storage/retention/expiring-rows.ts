@@ -1,13 +1,14 @@
 import { sumOf } from "../../lib/chunks.js";
 import type { Journal } from "../journal.js";
 import { liveLock } from "../tables/live-messages.js";
+import { playersLock } from "../tables/players.js";
 import { TABLE_DECLARATIONS } from "../tables/tables.js";
 
 const ROWS_PER_WRITE = 200;
 
 const TABLES = TABLE_DECLARATIONS.filter(({ expiring }) => expiring);
 
-/** The bytes that a workspace's incidents and live messages take. */
+/** The bytes that a workspace's incidents, live messages, players and sessions take. */
 export async function bytesOfExpiringRows(journal: Journal, workspaceId: string): Promise<number> {
   const rows = await journal.reportsOf(workspaceId).sql.query<{ bytes: number | null }>(
     TABLES.map(
@@ -19,7 +20,7 @@ export async function bytesOfExpiringRows(journal: Journal, workspaceId: string)
 }
 
 /**
- * Removes a workspace's incidents and live messages that expire before `time`, earliest first. Stops
+ * Removes those of a workspace's rows that expire before `time`, earliest first. Stops
  * once about `enough` bytes are freed.
  */
 export async function removeExpiringRows(
@@ -36,7 +37,7 @@ export async function removeExpiringRows(
       const { sql } = journal.reportsOf(workspaceId);
       if ((await sql.query(earliest, [workspaceId, time, 1])).length === 0) continue;
       hasRemoved = true;
-      const locks = [workspaceId, liveLock(workspaceId)];
+      const locks = [workspaceId, liveLock(workspaceId), playersLock(workspaceId)];
       total += await journal.write(workspaceId, locks, async ({ sql, usage }) => {
         const removed = await sql.query<{ bytes: number }>(
           `DELETE FROM ${name} WHERE (${key}) IN (${earliest}) RETURNING bytes`,

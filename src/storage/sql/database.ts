@@ -107,3 +107,8 @@ export function among(column: string, values: readonly SqlValue[]): Clause {
     ? [`${column} IN (${placeholders(values)})`, [...values]]
     : ["FALSE", []];
 }
+
+/** A clause that is true if the column has `text` in it. Wildcards in `text` stand for themselves. */
+export function containing(column: string, text: string): Clause {
+  return [`${column} LIKE ? ESCAPE '!'`, [`%${text.replace(/[!%_]/g, "!$&")}%`]];
+}

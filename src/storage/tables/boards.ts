@@ -92,6 +92,26 @@ export class BoardTable {
     );
   }
 
+  /** Ranks by wins per loss, among those with at least `minWins`. */
+  topByRatio(round: string, limit: number, minWins: number): Promise<Standing[]> {
+    return this.#sql.query<Standing>(
+      `SELECT key, name, figure, losses FROM standings WHERE round = ? AND figure >= ?
+        ORDER BY 1.0 * figure / CASE WHEN losses > 1 THEN losses ELSE 1 END DESC, figure DESC, key LIMIT ?`,
+      [round, minWins, limit],
+    );
+  }
+
+  /** Removes some standings of a round, and returns how many there were. */
+  async removeKeys(round: string, keys: readonly string[]): Promise<number> {
+    const removed = await inBatches(keys, (some) =>
+      this.#sql.query(
+        `DELETE FROM standings WHERE round = ? AND key IN (${placeholders(some)}) RETURNING 1`,
+        [round, ...some],
+      ),
+    );
+    return removed.length;
+  }
+
   standings(round: string, keys: readonly string[]): Promise<Standing[]> {
     return inBatches(keys, (some) =>
       this.#sql.query<Standing>(

@@ -13,7 +13,7 @@ export type Cooldown = {
   ends_at: number;
   /** How many events the cooldown has suppressed. */
   held: number;
-  /** A hash of the incident's state, in a row of that kind. Otherwise empty. */
+  /** A hash of the incident's state, in a row of that kind. A cooldown notes here if its message did not ping. */
   state: string;
 };
 

@@ -242,6 +242,23 @@ export class DeliveryTable {
     return row && { messageId: row.message_id, channelId: row.message_channel };
   }
 
+  /** For each of the events that was posted, a Discord message that shows it. */
+  async postsOf(workspaceId: string, eventIds: readonly string[]): Promise<Map<string, Posted>> {
+    const rows = await inBatches([...new Set(eventIds)], (some) =>
+      this.#sql.query<{ event_id: string; message_id: string; message_channel: string }>(
+        `SELECT event_id, ${MESSAGE_COLUMNS} FROM deliveries
+          WHERE workspace = ? AND ${among("event_id", some)[0]} AND message_channel IS NOT NULL`,
+        [workspaceId, ...some],
+      ),
+    );
+    return new Map(
+      rows.map((row) => [
+        row.event_id,
+        { messageId: row.message_id, channelId: row.message_channel },
+      ]),
+    );
+  }
+
   /** The distinct statuses of an event's deliveries. */
   async statusesOf(workspaceId: string, eventId: string): Promise<DeliveryStatus[]> {
     const rows = await this.#sql.query<{ status: DeliveryStatus }>(

@@ -264,12 +264,21 @@ function toRow(event: NewEvent): Omit<HeadRow, "bytes"> & TextRow {
     counts,
     heldBy,
     remembered,
+    aliases,
     testedFilterId,
     occurredAt,
     remark,
     splitHeaders: split,
   } = event;
-  const notes = JSON.stringify({ counts, heldBy, remembered, testedFilterId, occurredAt, remark });
+  const notes = JSON.stringify({
+    counts,
+    heldBy,
+    remembered,
+    aliases,
+    testedFilterId,
+    occurredAt,
+    remark,
+  });
   return {
     id: event.id,
     workspace: event.workspaceId,

@@ -16,6 +16,7 @@ interface StoredBoardState {
   spent: string[];
   /** `BoardState.messageKey` */
   nonce: string;
+  erasures?: number | undefined;
   orphanedAt?: number | undefined;
 }
 
@@ -33,6 +34,7 @@ export function serializeBoardState(state: BoardState): string {
     isCatchingUp: state.isCatchingUp,
     spent: state.spent,
     nonce: state.messageKey,
+    erasures: state.erasures,
     orphanedAt: state.orphanedAt,
   };
   return JSON.stringify(stored);
@@ -53,6 +55,7 @@ export function parseBoardState(json: string): BoardState {
     isCatchingUp: stored.isCatchingUp,
     spent: stored.spent,
     messageKey: stored.nonce,
+    erasures: stored.erasures,
     orphanedAt: stored.orphanedAt,
   };
 }

@@ -6,9 +6,12 @@ import { CountTable } from "./counts.js";
 import { DeliveryTable } from "./deliveries.js";
 import { EventTable } from "./events.js";
 import { HeartbeatTable } from "./heartbeats.js";
+import { HiddenPlayerTable } from "./hidden-players.js";
 import { IncidentTable } from "./incidents.js";
 import { LiveMessageTable } from "./live-messages.js";
 import { NoticeTable } from "./notices.js";
+import { PlayerSessionTable } from "./player-sessions.js";
+import { PlayerTable } from "./players.js";
 import { ProviderStateTable } from "./provider-state.js";
 import { QueueTable } from "./queues.js";
 import { RefusalTable } from "./refusals.js";
@@ -34,6 +37,9 @@ const CLASSES = {
   boards: BoardTable,
   incidents: IncidentTable,
   liveMessages: LiveMessageTable,
+  players: PlayerTable,
+  playerSessions: PlayerSessionTable,
+  hiddenPlayers: HiddenPlayerTable,
   scheduleRuns: ScheduleRunTable,
 };
 

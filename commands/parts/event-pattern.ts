@@ -1,8 +1,8 @@
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { matchesEventPattern, splitEventPattern } from "../../src/engine/matching/event-pattern.js";
 import { checkTypeSpelling } from "../../src/features/explain/spelling.js";
-import { clearable } from "../parts/edits.js";
-import { code } from "../parts/format.js";
+import { clearable } from "./edits.js";
+import { code } from "./format.js";
 
 /**
  * Parses the `event` option. Returns the pattern to store (`null` for any type, undefined if the

@@ -1,0 +1,34 @@
+import { likelySenders } from "../../config/validation/typed/fields.js";
+import { barePath } from "../../engine/matching/paths.js";
+import type { BoardRound } from "../../engine/rendering/board.js";
+import { formatHours, SECOND } from "../../lib/duration.js";
+import { plural } from "../../lib/text.js";
+import { type Board, DEFAULT_MIN_KILLS } from "../../model/config/board.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { inWords } from "../../providers/looks/partial-look.js";
+import { providerNamed } from "../../providers/registry.js";
+
+/** Says in plain words what a board ranks by, and in which unit. */
+export function wordingOf(
+  { sources, filters }: Workspace,
+  board: Board,
+): Pick<BoardRound, "heading" | "format"> {
+  const { measure, minKills = DEFAULT_MIN_KILLS } = board;
+  if (measure === "count") return { heading: "" };
+  if (measure === "kd") return { heading: `Best K/D, from ${plural(minKills, "kill")}` };
+  if (measure === "playtime")
+    return { heading: "Most playtime", format: (seconds) => formatHours(seconds * SECOND) };
+
+  const field = barePath(board.field ?? "");
+  const filter = filters.find(({ id }) => id === board.filterId);
+  const words = likelySenders(sources, {
+    event: filter?.event,
+    sourceId: board.sourceId ?? filter?.sourceId,
+  })
+    .map(({ provider }) => providerNamed(provider).fieldWords?.get(field))
+    .find(Boolean);
+  const heading =
+    words?.[measure] ??
+    `${measure === "max" ? "Highest" : "Total"} ${inWords(field.replace(/^vf_/, ""))}`;
+  return { heading, format: words?.format };
+}

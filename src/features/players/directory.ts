@@ -1,0 +1,228 @@
+import { idFromProfileLink } from "../../config/validation/typed/values.js";
+import { foldForSearch } from "../../engine/matching/case-fold.js";
+import { clip } from "../../engine/rendering/limits.js";
+import { formatDuration, SECOND } from "../../lib/duration.js";
+import { UserError } from "../../lib/errors.js";
+import { clock } from "../../lib/time/clock.js";
+import type { Source } from "../../model/config/source.js";
+import type { Workspace } from "../../model/config/workspace.js";
+import { type Fight, nameOfPlayer, type Player, type Session } from "../../model/events/player.js";
+import { messageUrl } from "../../model/outbound/webhook-url.js";
+import type { Journal } from "../../storage/journal.js";
+import type { PageRequest } from "../../storage/sql/paging.js";
+import type { Tables } from "../../storage/tables/tables.js";
+import type { PlayerIndexer } from "./indexer.js";
+
+/** A reader first reads the newest events, so that it shows what has just happened. */
+export const CATCH_UP_MS = 0.5 * SECOND;
+const MAX_SUGGESTIONS = 25;
+const MAX_SESSIONS = 100;
+const MAX_ONLINE = 500;
+const MAX_SHARING_ADDRESS = 15;
+
+export interface DirectoryParts {
+  journal: Journal;
+  playerIndexer: PlayerIndexer;
+}
+
+/** One player's rows on the sources in scope, last seen first. */
+export type PlayerRows = [Player, ...Player[]];
+
+export interface PlayerDetails {
+  rows: PlayerRows;
+  /** Newest first. */
+  sessions: Session[];
+  /** Newest first. */
+  fights: (Fight & { sourceId: string; otherName: string | undefined })[];
+  /** By event id, a link to a message that shows the event. */
+  postUrls: Map<string, string>;
+  /** Other accounts that have connected from one of this player's addresses. */
+  sharingAddress: Player[];
+  isHidden: boolean;
+}
+
+/** Reads the player directory, as far as it concerns some sources. */
+export class PlayerDirectory {
+  /** Set when a read found more unread events than it had time for. */
+  isBehind = false;
+  readonly #workspace: Workspace;
+  readonly #indexer: PlayerIndexer;
+  readonly #tables: Tables;
+  #caughtUp: Promise<void> | undefined;
+
+  constructor(
+    { journal, playerIndexer }: DirectoryParts,
+    workspace: Workspace,
+    readonly sources: readonly Pick<Source, "id" | "name" | "provider">[],
+  ) {
+    this.#workspace = workspace;
+    this.#indexer = playerIndexer;
+    this.#tables = journal.reportsOf(workspace.id);
+  }
+
+  sourceName(sourceId: string): string {
+    return this.sources.find(({ id }) => id === sourceId)?.name ?? "";
+  }
+
+  /** Lists players by a part of any of their names, last seen first. */
+  async list(text: string, page: PageRequest): Promise<{ items: Player[]; total: number }> {
+    const byId = await this.withId(text);
+    if (byId) return { items: byId.slice(page.offset).slice(0, page.limit), total: byId.length };
+    const search = { sourceIds: this.#sourceIds, text };
+    const items = await this.#tables.players.search(this.#workspace.id, search, page);
+    return { items, total: await this.#tables.players.count(this.#workspace.id, search) };
+  }
+
+  /** One row per player whose id or name fits. Whole names come before parts of names. */
+  async suggest(text: string): Promise<Player[]> {
+    const byId = await this.withId(text);
+    if (byId) return [byId[0]];
+    const exact = text.trim() ? await this.#search(text, true) : [];
+    return onePerPlayer([...exact, ...(await this.#search(text, false))]).slice(0, MAX_SUGGESTIONS);
+  }
+
+  /** Finds a player by id, alias or profile link, or by a suggestion's label, which ends in the id. */
+  async withId(typed: string): Promise<PlayerRows | undefined> {
+    await this.#catchUp();
+    const key = idIn(typed);
+    const [aliased] = this.#inScope(await this.#tables.players.withAlias(this.#workspace.id, key));
+    const [first, ...others] = await this.#load([aliased?.id ?? key]);
+    return first && [first, ...others];
+  }
+
+  /** The players with exactly this name, in any case and with any accents. A current name beats a former one. */
+  async named(name: string): Promise<Player[]> {
+    await this.#catchUp();
+    const all = onePerPlayer(await this.#search(name, true));
+    const current = all.filter(
+      (player) => foldForSearch(nameOfPlayer(player)) === foldForSearch(name),
+    );
+    return current.length > 0 ? current : all;
+  }
+
+  /**
+   * Finds the one player whom `who` means, or throws with the candidates. With `isPartEnough`, a part
+   * of a name will do if only one player has it.
+   */
+  async resolve(who: string, { isPartEnough = false } = {}): Promise<PlayerRows> {
+    const byId = await this.withId(who);
+    if (byId) return byId;
+    const named = await this.named(who);
+    const candidates = named.length > 0 ? named : await this.suggest(who);
+    const [only] = candidates;
+    const found =
+      only &&
+      candidates.length === 1 &&
+      (named.length > 0 || isPartEnough) &&
+      (await this.withId(only.id));
+    if (found) return found;
+
+    const labels = candidates
+      .slice(0, 5)
+      .map((player) => this.labelOf(player))
+      .join("; ");
+    if (named.length > 1)
+      throw new UserError(
+        `Several players are called "${who}": ${labels}. Pick one from the suggestions, or give the id.`,
+      );
+    const hint = labels
+      ? `Did you mean ${labels}?`
+      : "Check the spelling, or pick from the suggestions.";
+    const behind = this.isBehind ? " I am still reading earlier events." : "";
+    throw new UserError(`I have seen no player "${who}". ${hint}${behind}`, "NOT_FOUND");
+  }
+
+  /** Tells a player from namesakes, by server and last seen. */
+  labelOf(player: Player): string {
+    const ago = formatDuration(Math.max(SECOND, clock.now() - player.lastSeen));
+    return `${clip(nameOfPlayer(player), 30)} · ${clip(this.sourceName(player.sourceId), 20)} · ${ago} ago (${player.id})`;
+  }
+
+  async details(rows: PlayerRows): Promise<PlayerDetails> {
+    const [{ id: workspaceId }, [{ id }]] = [this.#workspace, rows];
+    const { playerSessions, deliveries, hiddenPlayers } = this.#tables;
+    const fights = rows
+      .flatMap(({ fights, sourceId }) => fights.map((fight) => ({ ...fight, sourceId })))
+      .sort((one, other) => (one.eventId < other.eventId ? 1 : -1));
+    const sessions = await playerSessions.of(workspaceId, id, this.#sourceIds, MAX_SESSIONS);
+    const sharing = await playerSessions.sharingAddress(
+      workspaceId,
+      id,
+      this.#sourceIds,
+      MAX_SHARING_ADDRESS,
+    );
+    const others = onePerPlayer(
+      await this.#load([...sharing, ...fights.flatMap(({ otherId }) => otherId ?? [])]),
+    );
+    const names = new Map(others.map((other) => [other.id, nameOfPlayer(other)]));
+    const posts = await deliveries.postsOf(workspaceId, [
+      ...fights.map(({ eventId }) => eventId),
+      ...sessions.map((each) => each.id),
+    ]);
+    return {
+      rows,
+      sessions,
+      fights: fights.map((fight) => ({ ...fight, otherName: names.get(fight.otherId ?? "") })),
+      postUrls: new Map(
+        [...posts].map(([eventId, posted]) => [eventId, messageUrl(workspaceId, posted)]),
+      ),
+      sharingAddress: others.filter((other) => sharing.includes(other.id)),
+      isHidden: (await hiddenPlayers.all(workspaceId)).some(({ playerId }) => playerId === id),
+    };
+  }
+
+  /** Who was connected at `time`, or else is now. */
+  async online(time?: number): Promise<{ session: Session; player: Player }[]> {
+    await this.#catchUp();
+    const sessions = await this.#tables.playerSessions.at(
+      this.#workspace.id,
+      this.#sourceIds,
+      time ?? clock.now(),
+      MAX_ONLINE,
+    );
+    const players = await this.#load(sessions.map(({ playerId }) => playerId));
+    return sessions.flatMap((session) => {
+      const player = players.find(
+        ({ id, sourceId }) => id === session.playerId && sourceId === session.sourceId,
+      );
+      return player && (time !== undefined || session.end === "open") ? { session, player } : [];
+    });
+  }
+
+  #catchUp(): Promise<void> {
+    this.#caughtUp ??= this.#indexer.catchUp(this.#workspace, CATCH_UP_MS).then((isDone) => {
+      this.isBehind = !isDone;
+    });
+    return this.#caughtUp;
+  }
+
+  get #sourceIds(): string[] {
+    return this.sources.map(({ id }) => id);
+  }
+
+  #search(text: string, isExact: boolean): Promise<Player[]> {
+    const search = { sourceIds: this.#sourceIds, text, isExact };
+    return this.#tables.players.search(this.#workspace.id, search, { limit: 2 * MAX_SUGGESTIONS });
+  }
+
+  async #load(ids: readonly string[]): Promise<Player[]> {
+    return this.#inScope(await this.#tables.players.load(this.#workspace.id, ids));
+  }
+
+  #inScope(players: readonly Player[]): Player[] {
+    return players
+      .filter(({ sourceId }) => this.#sourceIds.includes(sourceId))
+      .sort((one, other) => other.lastSeen - one.lastSeen);
+  }
+}
+
+/** Discord may send a suggestion's label in place of its value, so every label ends in the id. */
+export function idIn(typed: string): string {
+  return / \(([^()]+)\)$/.exec(typed.trim())?.[1] ?? idFromProfileLink(typed.trim());
+}
+
+/** Keeps each player's first row. */
+function onePerPlayer(rows: readonly Player[]): Player[] {
+  const seen = new Set<string>();
+  return rows.filter(({ id }) => seen.size < seen.add(id).size);
+}

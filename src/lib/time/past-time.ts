@@ -1,0 +1,44 @@
+import { DAY, parseDuration } from "../duration.js";
+import { parseInput, UserError } from "../errors.js";
+import { timeZoneSchema } from "../time-zone.js";
+import { offsetAt } from "./cron.js";
+
+const DISCORD_EPOCH = 1_420_070_400_000;
+const DATE_AND_TIME =
+  /^(?:(\d{4}-\d\d-\d\d)[ T]?)?(?:(\d{1,2}):(\d\d)(:\d\d(?:\.\d+)?)?)? ?(\S+)?$/;
+const EXAMPLES =
+  "Write it like 2h (ago), 21:30 Europe/Berlin or 2026-03-14 21:30 UTC, or paste the link to a message.";
+
+/** Reads a moment in the past. A time without a zone is in UTC, and one without a date is the latest such. */
+export function parsePastTime(typed: string, now: number): number {
+  const time = momentIn(typed.trim(), now);
+  if (!Number.isFinite(time)) throw new UserError(`"${typed}" is not a time. ${EXAMPLES}`);
+  if (time > now) throw new UserError(`"${typed}" is in the future. ${EXAMPLES}`);
+  return time;
+}
+
+function momentIn(text: string, now: number): number {
+  const ago = parseDuration(text.replace(/ ago$/i, ""));
+  if (ago !== undefined) return now - ago;
+  const [, seconds] = /^<t:(\d+)(?::\w)?>$/.exec(text) ?? [];
+  if (seconds) return 1000 * Number(seconds);
+  // A Discord id begins with the time at which its message was posted.
+  const [, messageId] = /(?:^|\/channels\/\S+\/)(\d{17,20})$/.exec(text) ?? [];
+  if (messageId) return Number(BigInt(messageId) >> 22n) + DISCORD_EPOCH;
+
+  const [, date, hour, minute = "00", second = ":00", zoneName = "UTC"] =
+    DATE_AND_TIME.exec(text) ?? [];
+  if (!date && !hour) return Number.NaN;
+  const clockTime = `${(hour ?? "0").padStart(2, "0")}:${minute}${second}`;
+  if (date && /^(Z|[+-]\d\d:\d\d)$/.test(zoneName))
+    return Date.parse(`${date}T${clockTime}${zoneName}`);
+  const zone = parseInput(timeZoneSchema, zoneName);
+  const on = (day: string): number => {
+    const local = Date.parse(`${day}T${clockTime}Z`);
+    return Number.isFinite(local) ? local - offsetAt(zone, local - offsetAt(zone, local)) : local;
+  };
+  const localDay = (time: number): string =>
+    new Date(time + offsetAt(zone, time)).toISOString().slice(0, 10);
+  if (date) return on(date);
+  return on(localDay(now)) <= now ? on(localDay(now)) : on(localDay(now - DAY));
+}

@@ -1,0 +1,220 @@
+import type { Edit } from "../config/resources/draft.js";
+import { referrersOf } from "../config/resources/referrers.js";
+import { lookUp } from "../config/validation/kinds.js";
+import { skipEditGap } from "../features/boards/hidden.js";
+import {
+  type DirectoryParts,
+  idIn,
+  PlayerDirectory,
+  type PlayerRows,
+} from "../features/players/directory.js";
+import { playerSourcesOf } from "../features/players/sources.js";
+import {
+  putWatch,
+  removeWatches,
+  watchEntriesOf,
+  watchListOf,
+} from "../features/players/watch-list.js";
+import { formatDuration } from "../lib/duration.js";
+import { UserError } from "../lib/errors.js";
+import { clock } from "../lib/time/clock.js";
+import type { ListNote } from "../model/config/list.js";
+import type { Workspace } from "../model/config/workspace.js";
+import { nameOfPlayer } from "../model/events/player.js";
+import { providerNamed } from "../providers/registry.js";
+import { EVERY_SOURCE } from "../storage/tables/hidden-players.js";
+import type { Tables } from "../storage/tables/tables.js";
+import { coversSource, type ModeratorScope } from "./access.js";
+import type { LogParts, ModerationLog } from "./moderation-log.js";
+
+/** Every board reads all hidden players whenever it is drawn. */
+const MAX_HIDDEN = 2000;
+
+export interface ModeratorParts extends LogParts, DirectoryParts {
+  change<Result>(edit: Edit<Result>): Promise<Result>;
+  /** Returns how many events were erased. */
+  forgetPlayer(playerId: string): Promise<number>;
+}
+
+export interface WatchResult {
+  name: string;
+  note: ListNote;
+  wasWatched: boolean;
+  /** Whether any bound filter reads the list. */
+  isPosted: boolean;
+}
+
+/** What a moderator may see of players and do about them, within the moderator's sources. */
+export class PlayerModeration {
+  readonly #parts: ModeratorParts;
+  readonly #scope: ModeratorScope;
+  readonly #log: ModerationLog;
+
+  constructor(parts: ModeratorParts, scope: ModeratorScope, log: ModerationLog) {
+    this.#parts = parts;
+    this.#scope = scope;
+    this.#log = log;
+  }
+
+  /** The directory of the moderator's sources, or of just one of them. */
+  directory(sourceName?: string): PlayerDirectory {
+    const workspace = this.#workspace;
+    const sources = playerSourcesOf(workspace).filter(({ id }) => coversSource(this.#scope, id));
+    if (sources.length === 0)
+      throw new UserError(
+        "None of your sources sends events about players. An admin can add one with /relay setup.",
+      );
+    const chosen = sourceName
+      ? [lookUp({ ...workspace, sources }, "sources", sourceName)]
+      : sources;
+    return new PlayerDirectory(
+      this.#parts,
+      workspace,
+      chosen.map(({ id, name, provider }) => ({ id, name, provider })),
+    );
+  }
+
+  watchesOf(rows: PlayerRows): (ListNote & { entry: string })[] {
+    return watchEntriesOf(
+      this.#workspace,
+      rows.flatMap((row) => [row.id, row.alias, nameOfPlayer(row)]),
+    );
+  }
+
+  /** A second watch changes only what it names, so the Watch button never wipes out a colleague's note. */
+  async watch(
+    who: string,
+    text: string | undefined,
+    durationMs: number | undefined,
+  ): Promise<WatchResult> {
+    const { id, name, keys } = await this.#playerOrId(who);
+    const until = durationMs && new Date(clock.now() + durationMs).toISOString();
+    const result = await this.#parts.change((draft): WatchResult => {
+      const [{ entry = id, ...earlier } = {}] = watchEntriesOf(draft.workspace, keys);
+      const wasWatched = watchEntriesOf(draft.workspace, keys).length > 0;
+      const isChanged = !wasWatched || text !== undefined || !!until;
+      const note = isChanged
+        ? { ...earlier, by: this.#log.userId, ...(text && { text }), ...(until && { until }) }
+        : earlier;
+      const list = isChanged ? putWatch(draft, entry, name, note) : watchListOf(draft.workspace);
+      const isPosted = referrersOf(draft.workspace, "filters", list?.id ?? "").some(
+        (filter) => referrersOf(draft.workspace, "routes", filter.id).length > 0,
+      );
+      return { name: name ?? id, note, wasWatched: !isChanged, isPosted };
+    });
+    if (!result.wasWatched) {
+      const duration = durationMs ? formatDuration(durationMs) : undefined;
+      await this.#log.record({
+        did: "watched",
+        subject: result.name,
+        playerId: id,
+        note: text,
+        duration,
+      });
+    }
+    return result;
+  }
+
+  async unwatch(who: string): Promise<string> {
+    // An entry may be a name or an id that the directory has never seen, or has dropped.
+    const isEntry =
+      this.#scope.sourceIds === undefined &&
+      watchEntriesOf(this.#workspace, [idIn(who)]).length > 0;
+    const { id, name = id, keys } = await this.#playerOrId(who, isEntry);
+    await this.#parts.change((draft) => {
+      const entries = watchEntriesOf(draft.workspace, [...keys, name, idIn(who)]).map(
+        ({ entry }) => entry,
+      );
+      if (entries.length === 0)
+        throw new UserError(`"${name}" is not on the watch list.`, "NOT_FOUND");
+      removeWatches(draft, entries);
+    });
+    await this.#log.record({ did: "unwatched", subject: name, playerId: id });
+    return name;
+  }
+
+  async setHidden(
+    who: string,
+    isHidden: boolean,
+  ): Promise<{ name: string; isEverywhere: boolean }> {
+    const { workspaceId, journal } = this.#parts;
+    const rows = await this.directory().resolve(who);
+    const [{ id: playerId }, name] = [rows[0], nameOfPlayer(rows[0])];
+    const woken = await journal.write(workspaceId, [workspaceId], async (tables) => {
+      const objection = await (isHidden
+        ? this.#hide(tables, rows)
+        : this.#unhide(tables, playerId));
+      return (
+        objection ??
+        this.#log.recordIn(tables, { did: isHidden ? "hid" : "unhid", subject: name, playerId })
+      );
+    });
+    if (typeof woken === "string") throw new UserError(`"${name}" ${woken}`);
+    this.#log.wake(woken);
+    await skipEditGap(journal, workspaceId);
+    return { name, isEverywhere: this.#scope.sourceIds === undefined };
+  }
+
+  /** The dispatcher lets only admins reach this. */
+  async forget(who: string): Promise<{ name: string; events: number; isWatched: boolean }> {
+    const rows = await this.directory().resolve(who);
+    const events = await this.#parts.forgetPlayer(rows[0].id);
+    await this.#log.record({ did: "forgot" });
+    return { name: nameOfPlayer(rows[0]), events, isWatched: this.watchesOf(rows).length > 0 };
+  }
+
+  get #workspace(): Workspace {
+    return this.#parts.directory.workspace(this.#parts.workspaceId);
+  }
+
+  /** Returns why nothing was changed, if that is so. */
+  async #hide({ hiddenPlayers }: Tables, rows: PlayerRows): Promise<string | undefined> {
+    const { workspaceId } = this.#parts;
+    if ((await hiddenPlayers.all(workspaceId)).length >= MAX_HIDDEN)
+      return `cannot be hidden, because ${MAX_HIDDEN} players are. Unhide or forget some.`;
+    const knownAs = {
+      names: [...new Set(rows.flatMap(({ names }) => names.slice(0, 10)))],
+      alias: rows.find(({ alias }) => alias)?.alias,
+    };
+    const hidden = (this.#scope.sourceIds ?? [EVERY_SOURCE]).map((sourceId) => ({
+      playerId: rows[0].id,
+      sourceId,
+      knownAs,
+    }));
+    return (await hiddenPlayers.add(workspaceId, hidden)) > 0 ? undefined : "is already hidden.";
+  }
+
+  async #unhide({ hiddenPlayers }: Tables, playerId: string): Promise<string | undefined> {
+    const { workspaceId } = this.#parts;
+    const { sourceIds } = this.#scope;
+    const all = await hiddenPlayers.all(workspaceId);
+    if (
+      sourceIds &&
+      all.some((each) => each.playerId === playerId && each.sourceId === EVERY_SOURCE)
+    )
+      return "is hidden on every source, which is more than your role covers. Ask an admin.";
+    return (await hiddenPlayers.remove(workspaceId, playerId, sourceIds)) > 0
+      ? undefined
+      : "is not hidden.";
+  }
+
+  /** A suspect can be watched by id before they have ever joined. */
+  async #playerOrId(
+    who: string,
+    isKnownEntry = false,
+  ): Promise<{ id: string; name?: string; keys: (string | undefined)[] }> {
+    const directory = this.directory();
+    const key = idIn(who);
+    const isId = directory.sources.some(({ provider }) => {
+      const support = providerNamed(provider).players;
+      return support?.isId(key) || support?.isAlias(key);
+    });
+    const rows = isId || isKnownEntry ? await directory.withId(who) : await directory.resolve(who);
+    if (!rows) return { id: key, keys: [key] };
+    return {
+      id: rows[0].id,
+      name: nameOfPlayer(rows[0]),
+      keys: rows.flatMap(({ id, alias }) => [id, alias]),
+    };
+  }
+}

@@ -1,0 +1,52 @@
+import type { Catalog } from "../config/resources/catalog.js";
+import type { Edit } from "../config/resources/draft.js";
+import { getById } from "../config/validation/kinds.js";
+import { boardsCounting } from "../features/boards/wipe.js";
+import { UserError } from "../lib/errors.js";
+import { clock } from "../lib/time/clock.js";
+import type { Actor } from "../model/config/history.js";
+import { type Source, seasonOf } from "../model/config/source.js";
+import type { Workspace } from "../model/config/workspace.js";
+import type { Journal } from "../storage/journal.js";
+import type { IrreversibleActions } from "./irreversible-actions.js";
+
+export interface WipeParts {
+  catalog: Catalog;
+  journal: Journal;
+  irreversible: IrreversibleActions;
+  change<Result>(edit: Edit<Result>): Promise<Result>;
+  by: Actor;
+}
+
+/**
+ * Begins a new season for a source. Streaks and stats go by the revision that this makes. The boards
+ * are reset first, so that their final standings still count the events before it.
+ */
+export async function wipeSource(
+  { catalog, journal, irreversible, change, by }: WipeParts,
+  workspaceId: string,
+  sourceId: string,
+  season: number,
+): Promise<void> {
+  const sourceIn = (workspace: Workspace): Source => {
+    const source = getById(workspace, "sources", sourceId);
+    if (seasonOf(source) === season) return source;
+    throw new UserError(`"${source.name}" has been wiped since I asked, so nothing was changed.`);
+  };
+  await catalog.refresh(workspaceId);
+  const workspace = catalog.workspace(workspaceId);
+  const source = sourceIn(workspace);
+  await irreversible.record({
+    by,
+    descriptions: [`wiped the source "${source.name}"`],
+    kinds: ["sources"],
+  });
+  await journal.write(workspaceId, [workspaceId], async ({ boards }, now) => {
+    for (const board of boardsCounting(workspace, source).own)
+      await boards.noteReset(workspaceId, board.id, now);
+  });
+  await change((draft) => {
+    const wipe = { at: clock.now(), revision: draft.workspace.revision + 1 };
+    draft.amend("sources", sourceIn(draft.workspace).id, (current) => ({ ...current, wipe }));
+  });
+}
