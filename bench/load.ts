@@ -10,9 +10,17 @@ export function benchKill(serial: number, matching = serial % 10 === 0): object 
   return kill({ victim: `v${serial}`, weapon });
 }
 
+export const playerName = (serial: number): string => `Survivor ${serial}`;
+
 function duelAmong(players: number): object {
-  const anybody = (): string => String(Math.floor(Math.random() * players)).padStart(24, "0");
-  return { murderer_id: anybody(), victim_id: anybody() };
+  const anybody = (): number => Math.floor(Math.random() * players);
+  const [murderer, victim] = [anybody(), anybody()];
+  return {
+    murderer: playerName(murderer),
+    murderer_id: String(murderer).padStart(24, "0"),
+    victim: playerName(victim),
+    victim_id: String(victim).padStart(24, "0"),
+  };
 }
 
 export interface Load {
@@ -63,8 +71,8 @@ export async function drive({
       };
       socket.on("connect", send).on("error", reject);
       socket.on("data", (answer) => {
-        if (answer.toString("latin1", 9, 12) === "204") send();
-        else reject(new Error(`Expected 204, got: ${answer}`));
+        if (answer.toString("latin1", 9, 11) === "20") send();
+        else reject(new Error(`Expected a 2xx, got: ${answer}`));
       });
     });
 

@@ -1,5 +1,3 @@
-import { incidents } from "./parts/incidents.js";
-
 // npm run bench [part...] [scenario...] [store...]
 
 import { cpus } from "node:os";
@@ -8,9 +6,11 @@ import { burst } from "./parts/burst.js";
 import { configuration } from "./parts/configuration.js";
 import { disk } from "./parts/disk.js";
 import { help } from "./parts/help.js";
+import { incidents } from "./parts/incidents.js";
 import { latency } from "./parts/latency.js";
 import { memory } from "./parts/memory.js";
 import { operator } from "./parts/operator.js";
+import { players } from "./parts/players.js";
 import { replicas } from "./parts/replicas.js";
 import { stalls } from "./parts/stalls.js";
 import { throughput } from "./parts/throughput.js";
@@ -38,6 +38,7 @@ const PARTS = {
   throughput,
   configuration,
   boards,
+  players,
   tunnel,
   operator,
   replicas,

@@ -5,7 +5,7 @@ import { next } from "./parts/format.js";
 
 export const exportFile = subcommand({
   name: "export",
-  description: "Download this server's set-up as manifests, without secrets",
+  description: "Download the set-up, without secrets",
   async run({ workspace }) {
     if (CONFIG_KINDS.every((kind) => workspace[kind].length === 0)) {
       return { text: ["There is nothing to export yet.", next("`/relay setup`")] };

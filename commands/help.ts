@@ -22,6 +22,9 @@ A **source** is a URL for one sender. A **filter** picks events by its **rules**
 **Alerts and CI**
 \`/relay feed name:alerts\` keeps one message per incident up to date, with buttons. \`/relay moderators\` names who may press them and use \`/mod\`.
 
+**Players**
+\`/mod lookup\` investigates a player. \`/relay source edit stats:True\` opens \`/stats\` to members, and \`/relay source wipe\` starts a season.
+
 **Look around**
 \`/relay status\`, \`/relay source list\`, \`/relay filter list\`; \`/relay unbind\` stops a feed, and \`/relay undo\` takes back the last change. \`/relay dashboard\` opens all this in a browser, and \`/relay key create\` opens the API.`;
 

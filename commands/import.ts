@@ -27,7 +27,7 @@ export const importFile = subcommand({
   description: "Load a cftools-relay config.json, or manifests",
   options: {
     file: required(attachment("The file")),
-    channel: channel("For a config.json: post here as the bot, in place of the file's webhook"),
+    channel: channel("Post here in place of a config.json's webhook"),
   },
   async run(context, args) {
     const channel = args.channel && (await postableChannel(context, args.channel, "import"));

@@ -21,7 +21,7 @@ import { takeOverDeletedChannels } from "./parts/take-over.js";
 
 export const setup = subcommand({
   name: "setup",
-  description: "Create a source and bind it to a channel, in one step",
+  description: "Add a source and post its events in a channel",
   options: {
     provider,
     name: text("A name for the source, shown on its messages"),

@@ -14,9 +14,9 @@ const WAIT_FOR_DELIVERY_MS = 1000;
 
 export const test = subcommand({
   name: "test",
-  description: "Post a marked sample, the same way real events go",
+  description: "Post a marked sample event",
   options: {
-    filter: filterOption("Only this filter, with a sample made to fit it"),
+    filter: filterOption("Only this filter, with a fitting sample"),
     event: eventOption("The type of the sample"),
     source: sourceOption("The source it seems to come from"),
   },

@@ -12,7 +12,7 @@ import { bold, listOf, next } from "./parts/format.js";
 
 export const unbind = subcommand({
   name: "unbind",
-  description: "Stop sending a filter's events, or anything, to a channel",
+  description: "Stop sending events to a channel",
   options: {
     filter: filterOption("The filter (default: all that is bound there)"),
     channel: channel("The channel (default: here)"),

@@ -36,7 +36,7 @@ export const why = subcommand({
   name: "why",
   description: "Explain why an event was posted, or why not",
   options: {
-    event: text("A recent event, or a type for its latest (default: the latest)", suggestEvents),
+    event: text("A recent event or a type (default: the latest)", suggestEvents),
   },
   run: (context, { event }) =>
     page(context, event && (/\((evt_\w+)\)$/.exec(event)?.[1] ?? event.trim())),

@@ -68,8 +68,8 @@ test("longest shots, top weapons and totals need no code", async () => {
   await expect
     .poll(() => boardsIn(channel).sort())
     .toEqual([
-      ["1. **Ada** · 400.5", "2. **Cy** · 350"],
-      ["1. **Cy** · 350", "2. **Ada** · 300"],
+      ["1. **Ada** · 400.5 m", "2. **Cy** · 350 m"],
+      ["1. **Cy** · 350 m", "2. **Ada** · 300 m"],
       ["1. **VSS** · 2"],
     ]);
 });

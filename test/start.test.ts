@@ -21,6 +21,8 @@ test("with a token it connects without privileged intents, registers /relay and 
   expect(discord.commands).toMatchObject([
     { name: "relay", default_member_permissions: "32", contexts: [0] },
     { name: "mod", contexts: [0] },
+    { name: "stats", contexts: [0] },
+    { name: "schedule", default_member_permissions: "32", contexts: [0] },
     { name: "Why was this posted?", type: 3, default_member_permissions: "32" },
   ]);
   await relay.program.waitFor(

@@ -3,11 +3,12 @@ import { referrersOf } from "../../src/config/resources/referrers.js";
 import { findByName, lookUp } from "../../src/config/validation/kinds.js";
 import { channel, required, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { isStateField } from "../../src/model/config/condition.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { postableChannel } from "../parts/binding.js";
 import { filter } from "../parts/common-options.js";
-import { next } from "../parts/format.js";
+import { code, next } from "../parts/format.js";
 import { describeBoard } from "./describe.js";
 import { boardOptions, readBoardFields } from "./options.js";
 
@@ -51,6 +52,9 @@ export const create = subcommand({
           board.sourceId !== undefined &&
           "It counts only that source, because its filter is bound to it. `/relay board edit source:all` counts every source.",
         "It appears in a moment, starting from the stored events, and then keeps itself up to date.",
+        board.field !== undefined &&
+          isStateField(board.field) &&
+          `Unless a filter already used ${code(board.field)}, that field counts only from now.`,
         next("pin it. After a wipe, `/relay source wipe` starts it from nothing."),
       ],
     };

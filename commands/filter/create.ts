@@ -13,7 +13,7 @@ import { sensitiveContentLine } from "../parts/sensitive-content.js";
 
 export const create = subcommand({
   name: "create",
-  description: "Create a filter, which picks events and gives them a look",
+  description: "Create a filter, which picks events",
   options: {
     name: required(text("A name, such as snipers")),
     event: eventOption("Event types with commas, or player.* (default: any)"),

@@ -14,7 +14,7 @@ import { drop, hold, withWaitingPosts } from "../parts/waiting-posts.js";
 
 export const mute = subcommand({
   name: "mute",
-  description: "Pause a filter, for a time or until it is unmuted",
+  description: "Pause a filter",
   options: {
     filter,
     for: text('Such as 30m or 2h (default: until unmuted); "off" unmutes', () => [

@@ -29,10 +29,7 @@ export const provider = required(
 );
 
 // This option has suggestions instead of fixed choices, so that users can type other spellings too.
-export const logic = text("AND: all rules must hold (default). OR: one is enough", () => [
-  "AND",
-  "OR",
-]);
+export const logic = text("AND: all rules (default). OR: any", () => ["AND", "OR"]);
 
 export function eventOption(description: string): OptionalText {
   return text(description, async (context, typed, others) => {

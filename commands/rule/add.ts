@@ -28,7 +28,7 @@ interface PendingRule {
 
 export const add = subcommand({
   name: "add",
-  description: "Add a rule to a filter, such as distance gt 100",
+  description: "Add a rule, such as distance gt 100",
   options: {
     filter,
     field: required(text("The event's field, such as distance", suggestFields)),

@@ -11,7 +11,7 @@ export const add = subcommand({
   options: {
     name: required(text("A short name, which also goes into the URL")),
     provider,
-    label: text("Shown on its messages, such as the server's name"),
+    label: text("The name on its messages"),
     map,
     ...verificationOptions,
   },

@@ -17,7 +17,7 @@ const deletion: DeletionWording<"sources"> = {
 
 export const remove = subcommand({
   name: "remove",
-  description: "Remove a source, so that its URL stops working",
+  description: "Remove a source and its URL",
   options: { source },
   run: ({ workspace }, args) =>
     askToDelete(deletion, workspace, lookUp(workspace, "sources", args.source)),

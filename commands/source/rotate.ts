@@ -10,7 +10,7 @@ import { secretForm } from "./secret.js";
 
 export const rotate = subcommand({
   name: "rotate",
-  description: "Change a source's secret; the old one stays good for 24 hours",
+  description: "Change a secret; the old one works for 24 hours",
   options: { source },
   run(context, args) {
     const source = lookUp(context.workspace, "sources", args.source);

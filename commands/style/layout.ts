@@ -6,7 +6,7 @@ import { restyle } from "./restyle.js";
 
 export const layout = subcommand({
   name: "layout",
-  description: "Choose an embed or plain text, and which fields show",
+  description: "Choose embed or text, and the fields",
   options: {
     filter,
     layout: choice("A coloured card, or one line of text", ["embed", "text"]),

@@ -18,7 +18,7 @@ export const mention = subcommand({
   description: "Ping a role, or add buttons",
   options: {
     filter,
-    role: role("The role to ping; leave it out to stop pinging"),
+    role: role("The role to ping (default: nobody)"),
     buttons: text("on, off, or some of them", () => ["on", "off", ...Object.keys(BUTTON_LABELS)]),
     on: text("Ping only for these event types; off for all"),
   },

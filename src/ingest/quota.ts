@@ -14,8 +14,8 @@ import { whyFull } from "./quota-reason.js";
 /** A little more space is freed than needed, so that not every request has to remove events. */
 const SLACK = { share: 0.05, atMost: 4 * MB };
 /**
- * Incidents, live messages and players keep this share of the quota when it is full. Beyond it, those that
- * expire first make room once no event can.
+ * Incidents, live messages and players keep this share of the quota when it is full. Beyond it,
+ * those that expire first make room once no event can.
  */
 const KEYS_SHARE = 0.25;
 /** How long a request waits for boards or for other requests to make events removable. */
@@ -46,7 +46,7 @@ export interface EventReaders {
 
 /**
  * Keeps each workspace within its storage quota by removing the oldest events. An event is never
- * removed while it has a pending delivery or a board has yet to count it.
+ * removed while it has a pending delivery or one of the `EventReaders` has yet to read it.
  */
 export class Quota {
   readonly #journal: Journal;
@@ -95,6 +95,7 @@ export class Quota {
     bytes: number,
   ): Promise<void> {
     const deadline = performance.now() + WAIT_FOR_OTHERS_MS;
+    let uncountedBefore = 0;
     while (this.#excess(workspaceUsage, bytes) > 0) {
       const { reserved, full } = workspaceUsage;
       if (full && performance.now() < full.until)
@@ -103,7 +104,16 @@ export class Quota {
       if (this.#excess(workspaceUsage, bytes) <= 0) break;
 
       const canWait = performance.now() < deadline;
-      if (canWait && uncountedBytes > 0 && (await this.#readers.advance(workspaceId))) continue;
+      // The readers also run in the background, and may have read these events meanwhile. So they
+      // are stuck only if they cannot advance and the same events were kept twice in a row.
+      const isRepeat = uncountedBytes === uncountedBefore;
+      uncountedBefore = uncountedBytes;
+      if (
+        canWait &&
+        uncountedBytes > 0 &&
+        ((await this.#readers.advance(workspaceId)) || !isRepeat)
+      )
+        continue;
       // The events of requests in flight may have no pending deliveries once committed, and can
       // then be removed too.
       if (canWait && reserved + workspaceUsage.reserved > 0) await sleep(20);
@@ -117,8 +127,8 @@ export class Quota {
   }
 
   /**
-   * Removes old events. Returns the bytes of the events that had to be kept only because a board
-   * has yet to count them.
+   * Removes old events. Returns the bytes of the events that had to be kept only because a reader
+   * has yet to read them.
    */
   async #freeSpace(
     workspaceId: string,

@@ -4,6 +4,7 @@ import { expect, test } from "vitest";
 import { OPERATIONS } from "../../src/http/api/operations.js";
 import { SCOPES } from "../../src/model/config/api-key.js";
 import { apiClient, newApiGuild, sendSigned } from "../support/api.js";
+import { kill, SECRET, sendEvent } from "../support/cftools.js";
 import { sharedBot } from "../support/harness.js";
 
 const bot = await sharedBot();
@@ -48,6 +49,13 @@ async function furnishedGuild() {
   await sendSigned(source, { type: "private" });
   ids.events = (await api.get("/events")).data[0].id;
   ids.deliveries = (await api.get("/deliveries")).data[0].id;
+  const game = await api.create("sources", {
+    name: "private-game",
+    provider: "cftools",
+    secret: SECRET,
+  });
+  await sendEvent(game.ingestUrl, "player.kill", kill({ murderer: "private" }));
+  ids.players = kill().murderer_id;
   return { ...owner, ids };
 }
 

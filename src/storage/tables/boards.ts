@@ -1,8 +1,8 @@
 import type { BoardState, Standing } from "../../model/config/board.js";
+import { parseBoardState, serializeBoardState } from "../formats/stored-board-state.js";
 import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 import { lastEventId } from "./event-sequence.js";
-import { parseBoardState, serializeBoardState } from "./stored-board-state.js";
 
 /** The approximate size of a standing, including its entry in the rank index. */
 export const STANDING_BYTES = 200;

@@ -9,6 +9,15 @@ import type {
 } from "../../model/events/delivery.js";
 import type { Message } from "../../model/events/message.js";
 import {
+  COLUMNS,
+  type DeliveryRow,
+  fromRow,
+  listIn,
+  MESSAGE_COLUMNS,
+  type StoredRow,
+  toRow,
+} from "../formats/delivery-row.js";
+import {
   allOf,
   among,
   type Clause,
@@ -26,15 +35,6 @@ import {
   scanInPages,
 } from "../sql/paging.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
-import {
-  COLUMNS,
-  type DeliveryRow,
-  fromRow,
-  listIn,
-  MESSAGE_COLUMNS,
-  type StoredRow,
-  toRow,
-} from "./delivery-row.js";
 import { EventTable } from "./events.js";
 import { bytesOfRow, DELIVERY_BYTES } from "./sizes.js";
 

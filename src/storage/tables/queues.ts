@@ -6,11 +6,11 @@ import type {
   Trouble,
   VersionedQueueState,
 } from "../../model/events/delivery.js";
+import { parseQueueState, serializeQueueState } from "../formats/stored-queue-state.js";
 import { type Clause, countRows, type Sql } from "../sql/database.js";
 import { distinctIn, scanInPages } from "../sql/paging.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 import { queueScan } from "./deliveries.js";
-import { parseQueueState, serializeQueueState } from "./stored-queue-state.js";
 
 type Unsent = "pending" | "failed";
 
