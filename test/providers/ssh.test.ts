@@ -141,6 +141,59 @@ test.each([
   expect(summary(line(message))).toMatchObject([fields]);
 });
 
+describe("a connection that ends with no user named", () => {
+  const REFUSED = "userauth_pubkey: key type ssh-dss not in PubkeyAcceptedKeyTypes [preauth]";
+  const CLOSED = "Connection closed by 203.0.113.9 port 41000 [preauth]";
+  const log = (...messages: string[]) => messages.map((message) => line(message)).join("\n");
+
+  test.each([
+    [REFUSED, CLOSED],
+    [REFUSED, REFUSED, "Connection reset by 203.0.113.9 port 41000 [preauth]"],
+    [REFUSED, "Received disconnect from 203.0.113.9: 11: Bye [preauth]"],
+    [
+      REFUSED,
+      "Received disconnect from 203.0.113.9 port 41000:11: Bye [preauth]",
+      "Disconnected from 203.0.113.9 port 41000 [preauth]",
+    ],
+    ["error: Certificate invalid: expired", CLOSED],
+    ["Authentication refused: bad ownership or modes for directory /home/ada", CLOSED],
+    ["ROOT LOGIN REFUSED FROM 203.0.113.9", "Connection closed by 203.0.113.9 [preauth]"],
+    ["Postponed publickey for ada from 203.0.113.9 port 41000 ssh2 [preauth]", CLOSED],
+    ["Failed publickey for ada from 203.0.113.9 port 41000 ssh2: RSA SHA256:a", REFUSED, CLOSED],
+    [
+      "error: maximum authentication attempts exceeded for ada from 203.0.113.9 port 41000 ssh2 [preauth]",
+      "Disconnecting: Too many authentication failures [preauth]",
+    ],
+  ])("is one failure after %s, %s", (...messages) => {
+    expect(summary(log(...messages))).toMatchObject([{ type: "ssh.failed", ip: "203.0.113.9" }]);
+  });
+
+  test.each([
+    log(CLOSED),
+    log("Did not receive identification string from 203.0.113.9 port 41000"),
+    log("Connection from 203.0.113.9 port 41000 on 192.0.2.1 port 22", CLOSED),
+    `${line(REFUSED, 8)}\n${line(CLOSED)}`,
+    `${REFUSED}\nConnection from 203.0.113.9 port 41000 on 192.0.2.1 port 22\n${CLOSED}`,
+    JSON.stringify(
+      [REFUSED, CLOSED].map((MESSAGE, index) => ({
+        MESSAGE,
+        _COMM: "sshd",
+        _PID: 7,
+        _UID: index ? 0 : 1000,
+      })),
+    ),
+  ])("is no failure in %s", (text) => {
+    expect(summary(text)).toEqual([]);
+  });
+
+  test("says why the key was refused, unless another key then logs in", () => {
+    expect(summary(`${REFUSED}\n${CLOSED}`)).toMatchObject([
+      { method: "publickey", port: 41000, reason: "the key's type is not accepted" },
+    ]);
+    expect(summary(log(REFUSED, LOGIN, CLOSED))).toMatchObject([{ type: "ssh.login" }]);
+  });
+});
+
 test("no user name changes the address or the verdict", () => {
   const bait = fc.constantFrom(
     LOGIN,
@@ -268,6 +321,13 @@ test.each([
     [
       "Failed publickey for ada from ::1 port 5 ssh2: RSA SHA256:a",
       "Accepted publickey for ada from ::1 port 5 ssh2: ED25519 SHA256:b",
+    ],
+  ],
+  [
+    1,
+    [
+      "error: maximum authentication attempts exceeded for ada from ::1 port 5 ssh2 [preauth]",
+      "Disconnecting authenticating user ada ::1 port 5: Too many authentication failures [preauth]",
     ],
   ],
   [1, ["Connection closed by authenticating user ada ::1 port 5 [preauth]"]],

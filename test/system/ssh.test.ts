@@ -200,6 +200,36 @@ test("sends what the old source still held after --source changes", async () => 
   expect(relay.program.stderr).toBe("");
 });
 
+test("counts each refused key once and no scan, whether or not sshd names the user", async () => {
+  const [{ url, secret }, machine] = await Promise.all([sshFeed(), Machine.boot()]);
+  const refusals = [
+    "RevokedKeys=/run/keys/alice.pub",
+    "PubkeyAcceptedAlgorithms=rsa-sha2-512",
+    "StrictModes=yes",
+  ];
+  await machine.sh("chmod 666 /run/keys/alice.pub");
+  for (const [index, option] of refusals.entries()) {
+    const port = await freePort();
+    await machine.sh(`/usr/sbin/sshd -f /run/keys/sshd_config -p ${port} -o LogLevel=INFO \
+        -o ${option} -o PidFile=/run/${index}.pid
+      until [ -s /run/${index}.pid ]; do sleep 0.05; done
+      ssh-keyscan -t ed25519 -p ${port} 127.0.0.1
+      busybox nc 127.0.0.1 ${port} </dev/null`);
+    await expect(machine.logIn(A, port)).rejects.toThrow("Permission denied");
+  }
+  const readLog = () => machine.sh("cat /var/log/auth.log");
+  await expect.poll(async () => (await readLog()).match(/authenticating user/g)).toHaveLength(3);
+  const log = await readLog();
+  expect(log.match(/closed by 127\.0\.0\.1 port \d+ \[preauth\]/g)).toHaveLength(3);
+
+  // The second log is the first as sshd wrote it before version 7.5.
+  for (const body of [log, log.replaceAll("authenticating user alice ", "")]) {
+    const headers = { authorization: `Bearer ${secret}` };
+    const response = await fetch(url, { method: "POST", headers, body });
+    expect(await response.json()).toEqual({ accepted: 3, duplicates: 0 });
+  }
+});
+
 describe("pairing", () => {
   test("posts the logins of Debian's dropbear", async () => {
     const [{ channel, pair }, machine] = await Promise.all([

@@ -39,8 +39,8 @@ const ENVELOPES = [
  * is treated as a bare message.
  */
 export function readSyslogLine(line: string, now: number): LogRecord | undefined {
-  // sshd's own "error: " looks like a tag.
-  const parts = line.startsWith("error: ")
+  // sshd's own "error: " and "userauth_pubkey: " look like tags.
+  const parts = /^(error|userauth_pubkey): /.test(line)
     ? undefined
     : ENVELOPES.map((envelope) => envelope.exec(line)?.groups).find(Boolean);
   if (!parts) return stripDropbearPrefix({ message: line.replace(/^ /, "") }, now);

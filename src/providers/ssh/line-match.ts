@@ -12,7 +12,7 @@ export interface LineMatch {
   reporter?: "pam" | "policy";
   user?: string | undefined;
   known_user?: boolean | undefined;
-  /** The reason why an existing account is not allowed to log in. */
+  /** The reason why an existing account or a key is not allowed to log in. */
   reason?: string | undefined;
   ip?: string | undefined;
   port?: string | undefined;
@@ -36,8 +36,9 @@ export function matchLine(
   message: string,
 ): LineMatch | undefined {
   for (const [pattern, interpret] of patterns) {
-    const groups = pattern.exec(message)?.groups;
-    if (!groups) continue;
+    const match = pattern.exec(message);
+    if (!match) continue;
+    const { groups = {} } = match;
     const { user, ip, port, method } = groups;
     return { user, ip: ip?.replace(/^::ffff:(?=\d+\.)/i, ""), port, method, ...interpret(groups) };
   }

@@ -6,6 +6,7 @@ import { dropbearPeer, readDropbear } from "./dropbear.js";
 import type { LogRecord } from "./envelope.js";
 import type { LineMatch } from "./line-match.js";
 import { readOpenSsh } from "./openssh.js";
+import { UnnamedFailures } from "./unnamed-failures.js";
 
 const REPEATED = /^message repeated (\d+) times: \[ ?(.*)\]$/s;
 const MAX_REPEATS = 1000;
@@ -24,11 +25,13 @@ export interface LogEvent extends ParsedEvent {
  */
 export class LogReader {
   readonly #earlierByProcess = new Map<string, Partial<LineMatch>>();
+  readonly #unnamedFailures = new UnnamedFailures();
 
   /** Returns a record's events, usually one or none. `lineId` identifies the line, if possible. */
   eventsIn(record: LogRecord, lineId: string | undefined): LogEvent[] {
     const [, repeats, message = record.message] = REPEATED.exec(record.message) ?? [];
-    const parsed = this.#read(message, record);
+    const reported = this.#read(message, record);
+    const parsed = this.#unnamedFailures.read(message, record, reported) ?? reported;
     if (!parsed || !isAddress(parsed.ip)) return [];
     // Any local user can write a line tagged sshd, so trust only root's lines. The exception is the
     // disconnect line, which sshd logs from the user's process.

@@ -63,6 +63,13 @@ const PATTERNS: LinePattern[] = [
     ),
     (groups) => ({ ...wrongPassword(groups), method: "keyboard-interactive/pam" }),
   ],
+  // Before version 7.5, the line that follows this one has neither the user nor the address.
+  [
+    wholeMessage(
+      `(?:error: )?maximum authentication attempts exceeded for (?<invalid>invalid user )?${USER} from ${PEER} ssh2`,
+    ),
+    connectionFailure,
+  ],
   // At the default log level, this line is the only trace of a rejected key.
   [
     wholeMessage(
@@ -99,7 +106,7 @@ const CONTROLS: Readonly<Record<string, string>> = { n: "\n", r: "\r", t: "\t" }
  * Reverses sshd's log escaping. Most versions escape a message twice if it was logged before
  * authentication.
  */
-function unescapeText(text: string, mayBeDoubled: boolean): string {
+export function unescapeText(text: string, mayBeDoubled: boolean): string {
   const unescapeOnce = (escaped: string, pattern: RegExp): string =>
     escaped.replace(pattern, (_escape, code: string) =>
       code.length === 3 ? String.fromCharCode(Number.parseInt(code, 8)) : (CONTROLS[code] ?? code),
