@@ -1,7 +1,7 @@
 import { colorNumber } from "../../lib/color.js";
 import { plural } from "../../lib/text.js";
 import type { Embed, Message } from "../../model/events/message.js";
-import { acceptableEmbed } from "./acceptable.js";
+import { acceptableEmbed, isAcceptableUrl } from "./acceptable.js";
 import { escapeMarkdown } from "./escape.js";
 import { restyleFinished } from "./finished-message.js";
 import { embedLength, jsonBytes, LIMITS, truncate } from "./limits.js";
@@ -52,12 +52,15 @@ function asEmbed(parts: MessageParts, input: RenderInput): Embed {
   const { event, look, style } = input;
   const description = truncate(parts.styled.text || parts.headline, LIMITS.description);
   const url = look?.url && linkTarget(look.url);
+  // A style that lists its fields has chosen all that the message shows.
+  const image = look?.image && !style.fields ? linkTarget(look.image) : undefined;
   const title = truncate(oneLine(parts.styled.title) || parts.title, LIMITS.title);
   const embed = acceptableEmbed({
     ...(parts.label && { author: { name: parts.label } }),
     title: withoutEscapes(title, LIMITS.title),
     ...(url && { url }),
     ...(description && { description }),
+    ...(isAcceptableUrl(image) && { image: { url: image } }),
     color: colorNumber(style.color ?? look?.color ?? DEFAULT_COLOR),
     timestamp: new Date(event.receivedAt).toISOString(),
   });

@@ -43,6 +43,8 @@ export interface LookField {
 export interface Look {
   title: string;
   url?: string;
+  /** The URL of a picture that an embed shows beneath its fields. */
+  image?: string;
   /** One sentence that describes the event without the title or the fields. */
   headline: Span[];
   /** `#rrggbb` */

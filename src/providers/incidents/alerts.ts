@@ -1,8 +1,10 @@
 import { hashKey } from "../../lib/hash-key.js";
 import { type IncidentReport, MAX_PARTS } from "../../model/events/incident.js";
 import { isFiring, nameOfGroup, severityOfGroup } from "../looks/alerts.js";
+import { nameOfRule, severityOfRule } from "../looks/legacy-alert.js";
+import { GREY, inWords } from "../looks/partial-look.js";
 import type { PayloadReader } from "../looks/payload-reader.js";
-import { ended, problem } from "./states.js";
+import { ended, ongoing, problem } from "./states.js";
 
 /** Reads an alert group of Alertmanager or Grafana. The group is the incident. */
 export function alertGroupIncident(event: PayloadReader): IncidentReport | undefined {
@@ -32,6 +34,20 @@ export function alertGroupIncident(event: PayloadReader): IncidentReport | undef
             isOver: isOver || !isFiring(alert),
           }))
         : [],
+  };
+}
+
+/** Reads a rule of Grafana's legacy alerting. Its events have no time, so the last to arrive wins. */
+export function legacyAlertIncident(event: PayloadReader): IncidentReport | undefined {
+  const rule = event.text("ruleId", "ruleName");
+  if (!rule) return undefined;
+  const severity = severityOfRule(event);
+  const name = inWords(event.type);
+  const open = severity ? problem(name, severity) : ongoing(name, GREY);
+  return {
+    key: `${event.text("orgId")} rule ${rule}`,
+    name: nameOfRule(event),
+    state: event.type === "ok" ? ended("resolved") : open,
   };
 }
 

@@ -4,7 +4,16 @@ import { sumOf } from "../../lib/chunks.js";
 import type { JsonObject } from "../../lib/json.js";
 import type { LookField, Span } from "../../model/events/look.js";
 import type { Samples } from "../core/provider.js";
-import { bold, capitalized, inWords, joined, type PartialLook, RED } from "./partial-look.js";
+import { withoutStatePrefix } from "./legacy-alert.js";
+import {
+  bold,
+  capitalized,
+  inWords,
+  joined,
+  linesOf,
+  type PartialLook,
+  RED,
+} from "./partial-look.js";
 import { field, type PayloadReader } from "./payload-reader.js";
 import { type Severity, severityNamed, WARNING } from "./severity.js";
 
@@ -13,8 +22,6 @@ const BUDGET = { fields: 22, bytes: 4300 };
 const MAX_ANNOTATION_LENGTH = 700;
 const MAX_LINKS_LENGTH = 900;
 const STATUS_ICONS: Readonly<Record<string, string>> = { firing: "🔥", resolved: "✅" };
-
-const NEW_LINE: Span = { text: "\n", keepsLines: true };
 
 type Entry = [key: string, text: string];
 
@@ -45,6 +52,7 @@ export function alertsLook(event: PayloadReader): PartialLook {
   return {
     title: [capitalized(event.type), name].filter(Boolean).join(": "),
     url: event.text("alerts[0].panelURL", "alerts[0].generatorURL", "externalURL"),
+    image: graphOf(alerts),
     color: event.type === "firing" ? severityOfGroup(event, alerts).color : undefined,
     headline: joined(
       " · ",
@@ -62,7 +70,7 @@ export function nameOfGroup(event: PayloadReader, alerts: readonly PayloadReader
   return (
     event.text("commonLabels.alertname", "groupLabels.alertname") ||
     clip([...names].join(", "), 150) ||
-    event.text("title")
+    withoutStatePrefix(event.text("title"))
   );
 }
 
@@ -79,15 +87,26 @@ export function severityOfGroup(event: PayloadReader, alerts: readonly PayloadRe
   return highest ?? severityNamed(common) ?? UNRATED;
 }
 
-/** Links to the first alert and, while it fires, to the form that silences the group. */
-function linksField(event: PayloadReader, [first]: readonly PayloadReader[]): LookField[] {
+/** Grafana attaches a screenshot of the panel to some alerts. An embed has room for one. */
+function graphOf(alerts: readonly PayloadReader[]): string {
+  return alerts.map((alert) => alert.text("imageURL")).find(Boolean) ?? "";
+}
+
+/**
+ * Links to the first alert and, while it fires, to the form that silences the group. The graph is
+ * linked too, because Discord cannot load an image from a private network.
+ */
+function linksField(event: PayloadReader, alerts: readonly PayloadReader[]): LookField[] {
+  const [first] = alerts;
   if (!first) return [];
   const links = Object.entries({
     Alert: first.text("generatorURL", "panelURL"),
+    Graph: graphOf(alerts),
     Silence: isFiring(first) ? first.text("silenceURL") || silenceFormOf(event) : "",
   }).flatMap(([text, url]) => (linkTarget(url) ? { text, url, isLabel: true } : []));
-  // Both links must fit in one field. The title links to the alert too, so that link goes first.
-  if (sumOf(links, ({ url }) => url.length) > MAX_LINKS_LENGTH) links.shift();
+  // The links must fit in one field. The title links to the alert too, so that link goes first.
+  while (links.length > 1 && sumOf(links, ({ url }) => url.length) > MAX_LINKS_LENGTH)
+    links.shift();
   const value = joined(" · ", ...links.filter(({ url }) => url.length <= MAX_LINKS_LENGTH));
   return value.length > 0 ? [{ path: "externalURL", name: "Links", value, wide: true }] : [];
 }
@@ -158,9 +177,7 @@ function alertField(event: PayloadReader, alert: PayloadReader, index: number): 
   return {
     path: `alerts[${index}]`,
     name: `${STATUS_ICONS[status]} ${(isShort && labels) || alert.text("labels.instance", "labels.pod", "labels.alertname") || "Alert"}`,
-    value: lines
-      .filter((line) => line.length > 0)
-      .flatMap((line, lineIndex) => (lineIndex > 0 ? [NEW_LINE, ...line] : line)),
+    value: linesOf(lines),
     wide: true,
   };
 }

@@ -12,7 +12,7 @@ const COLOR_BY_WORD: readonly [RegExp, string][] = [
 ];
 
 /** A look with optional parts. `completeLook` derives the missing parts from the event's type. */
-export interface PartialLook extends Pick<Look, "isTitleFromEvent" | "finished"> {
+export interface PartialLook extends Pick<Look, "isTitleFromEvent" | "finished" | "image"> {
   title?: string;
   url?: string;
   color?: string | undefined;
@@ -45,6 +45,15 @@ export function capitalized(text: string): string {
 
 export function bold(text: string, url?: string): Span {
   return { text, bold: true, url };
+}
+
+const NEW_LINE: Span = { text: "\n", keepsLines: true };
+
+/** Puts each non-empty list of spans on a line of its own. */
+export function linesOf(lines: readonly Span[][]): Span[] {
+  return lines
+    .filter((line) => line.length > 0)
+    .flatMap((line, index) => (index > 0 ? [NEW_LINE, ...line] : line));
 }
 
 /** Returns the non-empty parts with `separator` between them. */

@@ -1,6 +1,7 @@
-import { alertGroupIncident } from "../incidents/alerts.js";
+import { alertGroupIncident, legacyAlertIncident } from "../incidents/alerts.js";
 import { ALERT_FEEDS } from "../incidents/feeds.js";
 import { alertSamples, alertsLook } from "../looks/alerts.js";
+import { isLegacyAlert, legacyAlertLook } from "../looks/legacy-alert.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
 import { either, headerOf } from "../schemes/scheme.js";
@@ -38,7 +39,7 @@ export const grafana = preset({
   typePaths: ["status", "state"],
   // `groupKey` cannot be the delivery id, because every repeat notification has the same key.
   idPaths: [],
-  subjectFields: ["groupKey"],
+  subjectFields: ["groupKey", "ruleId"],
   steps: () => [
     "In Grafana, open **Alerting** > **Contact points** and add one with the integration **Webhook** and the URL.",
     `In its optional settings, under **HMAC Signature**, enter the secret, and \`${TIMESTAMP}\` as **Timestamp Header**. If your Grafana has no such setting, make the secret the password of basic auth.`,
@@ -46,7 +47,7 @@ export const grafana = preset({
   ],
   samples: alertSamples({ version: "1", orgId: 1 }),
   color: "#f46800",
-  look: alertsLook,
-  incident: alertGroupIncident,
+  look: (event) => (isLegacyAlert(event) ? legacyAlertLook : alertsLook)(event),
+  incident: (event) => (isLegacyAlert(event) ? legacyAlertIncident : alertGroupIncident)(event),
   feeds: ALERT_FEEDS,
 });
