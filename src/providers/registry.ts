@@ -24,7 +24,7 @@ import { shopify } from "./presets/shopify.js";
 import { slack } from "./presets/slack.js";
 import { square } from "./presets/square.js";
 import { standardWebhooks } from "./presets/standard-webhooks.js";
-import { stripe } from "./presets/stripe.js";
+import { stripe } from "./presets/stripe/index.js";
 import { supabase } from "./presets/supabase.js";
 import { tebex } from "./presets/tebex.js";
 import { twilio } from "./presets/twilio.js";
