@@ -4,6 +4,7 @@ import { flag, text } from "../../src/discord/interactions/options.js";
 import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
 import { toList } from "../../src/engine/matching/values.js";
 import { checkFieldSpelling } from "../../src/features/explain/spelling.js";
+import { onOrOff } from "../../src/lib/on-off.js";
 import { AUTO } from "../../src/model/config/filter.js";
 import {
   eventOption,
@@ -50,9 +51,14 @@ export const edit = subcommand({
   async run(context, { filter: filterName, ...args }) {
     requireAnyOption(args);
     const { event, warning } = await checkEventPattern(context, args.event);
-    const [updateBy, cooldownPer] = [clearable(args["update-by"]), clearable(args["cooldown-per"])];
+    const [updateBy, cooldownPer] = [args["update-by"], args["cooldown-per"]].map((typed) =>
+      onOrOff(typed) === false ? null : clearable(typed),
+    );
     const cooldown = clearable(args.cooldown);
-    await checkKeyFields(context, filterName, event, [updateBy, cooldownPer]);
+    await checkKeyFields(context, filterName, event, [
+      onOrOff(updateBy) ? AUTO : updateBy,
+      cooldownPer,
+    ]);
     const filter = await context.change((draft) => {
       const source = clearable(args.source);
       return draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {

@@ -46,10 +46,10 @@ export const mention = subcommand({
 });
 
 function readButtons(typed: string, { remind }: Filter): Style["buttons"] | null {
-  if (/^(on|all|true|yes)$/i.test(typed.trim())) return true;
+  if (/^all$/i.test(typed.trim())) return true;
+  const { buttons } = parseInput(styleSchema, { buttons: typed });
   // Reminders bring their button along, unless buttons are turned off in so many words.
-  if (/^(off|none|false|no)$/i.test(typed.trim())) return remind ? false : null;
-  return parseInput(styleSchema, { buttons: typed }).buttons;
+  return buttons === false && !remind ? null : buttons;
 }
 
 function buttonsRemark(

@@ -7,11 +7,13 @@ import { checkTemplate } from "../../src/engine/rendering/template.js";
 import { checkFieldSpelling } from "../../src/features/explain/spelling.js";
 import { UserError } from "../../src/lib/errors.js";
 import { closest } from "../../src/lib/suggest.js";
-import type { Filter } from "../../src/model/config/filter.js";
+import { buttonsOfFilter, type Filter } from "../../src/model/config/filter.js";
 import type { Style } from "../../src/model/config/style.js";
+import { BUTTON_LABELS } from "../../src/model/events/message.js";
 import { nextForFilter } from "../parts/filter-card.js";
-import { bold, code } from "../parts/format.js";
+import { bold, code, listOf } from "../parts/format.js";
 import { previewOf } from "../parts/preview.js";
+import { revealedContentLine } from "../parts/sensitive-content.js";
 
 /** `null` clears a property, and `undefined` leaves it unchanged. */
 type StylePatch = { [Key in keyof Style]?: Style[Key] | null };
@@ -51,10 +53,26 @@ export async function restyle(
       `${bold(filter.name)} has a new look; a preview is below.`,
       ...corrections,
       remark,
+      ...lossLines(target, filter, patch),
+      revealedContentLine(workspace, context.workspace, filter.id),
       nextForFilter(context.workspace, filter),
     ],
     preview: await previewOf(context, filter),
   };
+}
+
+/** A reset also removes the ping and the buttons, which few people think of as part of the look. */
+function lossLines(before: Filter, after: Filter, patch: StyleChange["patch"]): (string | false)[] {
+  if (patch !== "reset") return [];
+  const command = `/relay style mention filter:${after.name}`;
+  const kept = buttonsOfFilter(after);
+  const lost = buttonsOfFilter(before).filter((name) => !kept.includes(name));
+  return [
+    lost.length > 0 &&
+      `Its new messages no longer have the buttons ${listOf(lost.map((name) => bold(BUTTON_LABELS[name])))}. ${code(`${command} buttons:${before.style.buttons === true ? "on" : buttonsOfFilter(before).join()}`)} brings them back.`,
+    before.style.mention !== undefined &&
+      `It no longer pings ${before.style.mention}. ${code(command)} sets a role again.`,
+  ];
 }
 
 /**

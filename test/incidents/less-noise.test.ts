@@ -113,7 +113,7 @@ test.each([
   [{ updateBy: "auto, id" }, "either"],
   [{ updateBy: "a..b" }, "not a field path"],
   [{ quietHours: "at night" }, "not a time window"],
-  [{ style: { buttons: ["explode"] } }, "acknowledge, lookup"],
+  [{ style: { buttons: ["explode"] } }, "acknowledge, lookup, watch, mute"],
 ])("%j is refused", async (options, remedy) => {
   const { api } = await newApiGuild(bot);
   const { status, body } = await api.call("POST", "/filters", { name: "odd", ...options });

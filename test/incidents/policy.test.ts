@@ -130,6 +130,8 @@ test.each([
   ["Mon-Fri 22:00-07:00 UTC", "2026-07-04T06:59Z", true],
   ["Mon-Fri 22:00-07:00 UTC", "2026-07-06T06:00Z", false],
   ["saturday, sunday", "2026-07-05T23:59Z", true],
+  ["Sat Sun 10:00-12:00", "2026-07-05T11:00Z", true],
+  ["Mon Wed and Fri-Sat Europe/Monaco", "2026-07-02T11:00Z", false],
   ["22 – 7 europe/berlin", "2026-07-05T04:59Z", true],
 ])("the window %s at %s: %s", (typed, time, isIn) => {
   expect(isWithin(timeWindowSchema.parse(typed), Date.parse(time))).toBe(isIn);

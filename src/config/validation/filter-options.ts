@@ -3,7 +3,8 @@ import { compilePath } from "../../engine/matching/paths.js";
 import { toList } from "../../engine/matching/values.js";
 import { UserError, within } from "../../lib/errors.js";
 import { isStateField } from "../../model/config/condition.js";
-import { AUTO, buttonsOfFilter, type Filter } from "../../model/config/filter.js";
+import { AUTO, type Filter } from "../../model/config/filter.js";
+import { buttonsOf } from "../../model/config/style.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { KnownFields } from "../../providers/labels.js";
 import { providerNamed } from "../../providers/registry.js";
@@ -50,15 +51,19 @@ export function checkOptionsAgree(filter: Fields<Filter>): void {
     );
   if (cooldownPer && !cooldown)
     throw invalid("cooldownPer", "This names what a cooldown is about. Set a cooldown too.");
-  if (collect && updateBy)
+  if (!collect) return;
+  // A feed has both, so the first refusal names both remedies. Buttons that only `remind` brings go with it.
+  const hasButtons = buttonsOf(filter.style).length > 0;
+  const buttonsOff = `set style.buttons to off (in chat: /relay style mention filter:${filter.name} buttons:off)`;
+  if (updateBy)
     throw invalid(
       "collect",
-      "A filter either collects events into a digest or keeps a message per incident. Turn off collect or updateBy (in chat: update-by).",
+      `A filter either collects events into a digest or keeps a message per incident. Turn off collect, or ${hasButtons ? `${buttonsOff} and ` : ""}set updateBy to off (in chat: /relay filter edit filter:${filter.name} update-by:off collect:${collect}).`,
     );
-  if (collect && buttonsOfFilter(filter).length > 0)
+  if (hasButtons)
     throw invalid(
       "collect",
-      "A digest cannot have buttons, because it is about many events. Turn off collect or the buttons.",
+      `A digest cannot have buttons, because it is about many events. Turn off collect, or ${buttonsOff}.`,
     );
 }
 

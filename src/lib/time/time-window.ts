@@ -9,6 +9,7 @@ const EXAMPLES = "Write it like 22:00-07:00 Europe/Berlin, or Mon-Fri 09:00-17:0
 
 const DAY_NAME = "(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*";
 const TIME = String.raw`(\d{1,2})(?:[:.](\d\d))?`;
+const SPACE_BETWEEN_DAYS = new RegExp(`(${DAY_NAME}) (?:and )?(?=${DAY_NAME}(?:[-, ]|$))`, "gi");
 const WINDOW = new RegExp(
   `^(${DAY_NAME}(?:[-,]${DAY_NAME})*)?[ ,]?(?:${TIME}-${TIME})?(?:[ ,](.+))?$`,
   "i",
@@ -32,7 +33,8 @@ function parseTimeWindow(typed: string): TimeWindow | string {
     .replace(/\s+/g, " ")
     .trim()
     .replace(/ ?[-–—] ?| to /g, "-")
-    .replace(/ ?, ?/g, ",");
+    .replace(/ ?, ?/g, ",")
+    .replace(SPACE_BETWEEN_DAYS, "$1,");
   const [, dayList, fromHour, fromMinute = "00", toHour, toMinute = "00", zoneName = "UTC"] =
     WINDOW.exec(tidy) ?? [];
   const ranges = dayList?.split(",").map((range) => range.split("-").map(dayNumberOf));

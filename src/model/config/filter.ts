@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { durationSchema } from "../../lib/duration.js";
 import { hashKey } from "../../lib/hash-key.js";
+import { onOrOff } from "../../lib/on-off.js";
 import { isWithin, timeWindowSchema } from "../../lib/time/time-window.js";
 import type { ButtonName } from "../events/message.js";
 import { conditionsSchema, logicSchema } from "./condition.js";
@@ -11,11 +12,19 @@ import { buttonsOf, styleSchema } from "./style.js";
 /** The value of `updateBy` that leaves the key to the provider. */
 export const AUTO = "auto";
 
+const listTextSchema = z.string().trim().min(1).max(1000);
+const joinList = (given: unknown): unknown => (Array.isArray(given) ? given.join(", ") : given);
+
 /** Text with commas between its items. A list is accepted too. */
-const commaListSchema = z.preprocess(
-  (given) => (Array.isArray(given) ? given.join(", ") : given),
-  z.string().trim().min(1).max(1000),
+const commaListSchema = z.preprocess(joinList, listTextSchema);
+
+/** A list of fields, in which `off` means none. A field of that name is written `payload.off`. */
+const keyFieldsSchema = z.preprocess(
+  (given) => (onOrOff(given) === false ? undefined : joinList(given)),
+  listTextSchema.optional(),
 );
+
+const updateBySchema = z.preprocess((given) => (onOrOff(given) ? AUTO : given), keyFieldsSchema);
 
 export const filterSchema = z.strictObject({
   name: nameSchema,
@@ -31,10 +40,10 @@ export const filterSchema = z.strictObject({
   style: styleSchema.default({}),
   delay: durationSchema.optional().describe("How long each message waits"),
   cooldown: durationSchema.optional().describe("At most one message per subject in this time"),
-  cooldownPer: commaListSchema
+  cooldownPer: keyFieldsSchema
     .optional()
     .describe("The fields that make the cooldown's subject, with commas"),
-  updateBy: commaListSchema
+  updateBy: updateBySchema
     .optional()
     .describe("Keeps one message per incident up to date: auto, or the key's fields with commas"),
   remind: durationSchema

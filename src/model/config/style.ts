@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { colorSchema } from "../../lib/color.js";
+import { onOrOff } from "../../lib/on-off.js";
 import { BUTTON_LABELS, type ButtonName } from "../events/message.js";
 
 /** Stored as Discord writes it: `<@&role>`, `<@user>`, `@everyone` or `@here`. */
@@ -37,7 +38,7 @@ const buttonSchema = z
   .pipe(z.enum(BUTTON_NAMES, BUTTONS_HINT));
 
 const buttonsSchema = z.preprocess(
-  (given) => (typeof given === "string" ? given.split(",") : given),
+  (given) => onOrOff(given) ?? (typeof given === "string" ? given.split(",") : given),
   z.union([z.boolean(), z.array(buttonSchema).max(10)], BUTTONS_HINT),
 );
 
