@@ -20,12 +20,13 @@ type ReportingEvent = Pick<RelayEvent, "id" | "workspaceId" | "sourceId" | "rece
 /** Returns the incident after a report, or undefined if a newer report has already arrived. */
 export function advanceIncident(
   before: Incident | undefined,
-  report: KeyedReport,
+  given: KeyedReport,
   event: ReportingEvent,
 ): Incident | undefined {
   const now = event.receivedAt;
-  if (before && isLate(before, report, now)) return undefined;
-  const ongoing = before && !startsAgain(before.latest, report) ? before : undefined;
+  if (before && isLate(before, given, now)) return undefined;
+  const ongoing = before && !startsAgain(before.latest, given) ? before : undefined;
+  const report = ongoing ? completed(given, ongoing.latest) : given;
   const sequence = (ongoing?.sequence ?? 0) + 1;
   const endedAt = report.state?.isOver
     ? (report.endedAt ?? ongoing?.latest.endedAt ?? now)
@@ -45,13 +46,35 @@ export function advanceIncident(
     since: ongoing?.since ?? report.since ?? endedAt ?? now,
     updatedAt: now,
     lastEventId: event.id,
+    filterIds: [...(ongoing?.filterIds ?? [])],
     posters: { ...ongoing?.posters },
+    failures: ongoing ? ongoing.failures : before && failuresOf(before),
   };
 }
 
+/** Fills in what a report leaves open with what is known of the same occurrence. */
+function completed(report: KeyedReport, latest: KeyedReport): KeyedReport {
+  if (!latest.state) return report;
+  // The order stays too, or a comment that overtakes the end would make the end look late.
+  if (!report.state)
+    return { ...latest, messageId: report.messageId, isDeletion: report.isDeletion };
+  if (report.keepsSeverity)
+    return { ...report, state: { ...report.state, severity: latest.state.severity } };
+  return report.isAfterEnd ? { ...report, endedAt: latest.endedAt ?? report.endedAt } : report;
+}
+
+/** The messages that still show a failure once this occurrence is replaced by the next. */
+function failuresOf({ id, sequence, latest, posters, failures }: Incident): Incident["failures"] {
+  if (severityOf(latest) === SEVERITY.none || latest.isDeletion) return undefined;
+  const own = Object.keys(posters).map((posterId) => [posterId, { key: id, sequence }]);
+  return { ...failures, ...Object.fromEntries(own) };
+}
+
 function isLate({ latest, updatedAt }: Incident, report: KeyedReport, now: number): boolean {
+  // Of a sender's messages that share a key, only the latest is shown, and so can be deleted.
+  if (report.isDeletion) return report.messageId !== latest.messageId;
   // A key that the user chose can span several of the sender's incidents, which have no common order.
-  if (latest.key !== report.key) return false;
+  if (latest.key !== report.key || (report.state && !latest.state)) return false;
   const isOlder = (report.order ?? Number.POSITIVE_INFINITY) < (latest.order ?? 0);
   if (!report.parts || report.state?.isOver) return isOlder && !endsEveryOpenPart(report, latest);
 
@@ -82,7 +105,10 @@ function progressOf(part: IncidentPart, known: IncidentPart | undefined): number
 
 /** Whether the report begins a new occurrence: the incident fires again, or a retry fails again. */
 function startsAgain(latest: KeyedReport, report: KeyedReport): boolean {
+  if (latest.isDeletion) return !report.isDeletion;
   if (!latest.state?.isOver || !report.state) return false;
+  // The beginning of this episode was missed, and only its end has arrived.
+  if (report.since && report.since > Math.max(latest.since ?? 0, latest.endedAt ?? 0)) return true;
   const isNewer = latest.key !== report.key || (report.order ?? 0) > (latest.order ?? 0);
   return !report.state.isOver || (severityOf(report) > SEVERITY.none && isNewer);
 }

@@ -3,13 +3,26 @@ import { BY_SENDER } from "../jobs/incident-reports.js";
 import { statusOf, withSampleStatus } from "../jobs/incident-status.js";
 import type { IncidentUpdate, Match } from "../jobs/match.js";
 import { delayOf } from "../jobs/plan-deliveries.js";
-import { followsUp, type Incident, isRecovery, SEVERITY } from "../model/events/incident.js";
+import {
+  followsUp,
+  type Incident,
+  isRecovery,
+  type KeyedReport,
+  SEVERITY,
+} from "../model/events/incident.js";
 import type { Tables } from "../storage/tables/tables.js";
 import { advanceIncident } from "./incident-policy.js";
-import type { CommitEntry, IncidentStep } from "./slice.js";
+import type { CommitEntry, IncidentStep, Slice } from "./slice.js";
 
 const LATE = "It arrived after a newer event about the same incident.";
 const ENDED_WITHIN_DELAY = "The incident ended within the filter's delay.";
+
+/** An event of a commit, or a stored event that is matched again. */
+export interface IncidentEntry
+  extends Pick<CommitEntry, "event" | "matchResult" | "matches" | "incidents"> {
+  slice: Pick<Slice, "router">;
+  isReplay?: boolean;
+}
 
 /** Applies the events of one commit to their incidents, and decides what each does to a message. */
 export class Incidents {
@@ -24,8 +37,11 @@ export class Incidents {
     this.#tables = tables;
   }
 
-  /** Gives each entry the state of its incidents after the event. Tests change no incident. */
-  async advance(entries: readonly CommitEntry[]): Promise<void> {
+  /**
+   * Gives each entry the state of its incidents after the event. Call this before mutes are applied,
+   * because a muted incident is open all the same. Tests change no incident.
+   */
+  async advance(entries: readonly IncidentEntry[]): Promise<void> {
     const reporting = entries.filter(
       ({ event, matchResult }) => matchResult.reports && !event.test,
     );
@@ -40,28 +56,48 @@ export class Incidents {
     for (const entry of reporting) {
       entry.incidents = new Map();
       for (const [updateBy, report] of entry.matchResult.reports ?? []) {
-        const before = this.#current.get(report.storedKey);
-        const after = advanceIncident(before, report, entry.event);
-        // The steps of one occurrence share its posters, which `announce` fills in afterwards.
-        if (after && after.id === before?.id) after.posters = before.posters;
-        const incident = after ?? before;
-        if (!incident) continue;
-        entry.incidents.set(updateBy, {
-          incident,
-          isLate: !after,
-          isEnding: hasEnded(after) && !hasEnded(before),
-        });
-        this.#current.set(report.storedKey, incident);
+        const step = this.#step(entry, updateBy, report);
+        if (!step) continue;
+        entry.incidents.set(updateBy, step);
+        this.#current.set(report.storedKey, step.incident);
         this.#changed.add(report.storedKey);
       }
     }
+  }
+
+  #step(entry: IncidentEntry, updateBy: string, report: KeyedReport): IncidentStep | undefined {
+    const { event, matches, slice } = entry;
+    const before = this.#current.get(report.storedKey);
+    const matchedIds = matches.flatMap(({ filter }) =>
+      filter?.updateBy === updateBy ? filter.id : [],
+    );
+    // An end that no filter matches is stored too, so that a late beginning is recognised.
+    const isInUse =
+      updateBy === BY_SENDER || slice.router.updateByValues(event.sourceId).includes(updateBy);
+    if (!before && matchedIds.length === 0 && !(isInUse && followsUp(report))) return undefined;
+
+    // A replayed event can be older than the incident's last event, or be that very event.
+    const isNew = !entry.isReplay || !before || event.id > before.lastEventId;
+    const applied = event.id === before?.lastEventId ? before : undefined;
+    const after = isNew ? advanceIncident(before, report, event) : applied;
+    // The steps of one occurrence share its posters, which `announce` fills in afterwards.
+    if (after && after.id === before?.id) after.posters = before.posters;
+    const incident = after ?? before;
+    if (!incident) return undefined;
+    incident.filterIds = [...new Set([...incident.filterIds, ...matchedIds])];
+    return {
+      incident,
+      isLate: !after,
+      isEnding: hasEnded(after) && !hasEnded(before),
+      followsUp: followsUp(report),
+    };
   }
 
   /**
    * Turns the matches that are left after mutes and cooldowns into updates of live messages, and
    * adds the follow-ups: the updates for filters that posted the incident but did not pass this event.
    */
-  announce(entry: CommitEntry): void {
+  announce(entry: IncidentEntry): void {
     const { event, slice, matchResult, incidents } = entry;
     if (event.test) entry.matches = withSampleStatus(entry.matches, matchResult, event.receivedAt);
     if (!incidents) return;
@@ -81,8 +117,9 @@ export class Incidents {
     const passedRoutes = new Set(passed.map(({ index }) => index));
     const followUps = slice.router.routesFrom(event.sourceId).flatMap((route) => {
       const step = passedRoutes.has(route.index) ? undefined : stepFor(entry, route);
-      const isDue = step && !step.isLate && followsUp(step.incident.latest);
-      return isDue && step.incident.posters[posterIdOf(route)] ? decide(route, step, false) : [];
+      if (!step?.followsUp || step.isLate) return [];
+      const hasPosted = step.incident.posters[posterIdOf(route)] !== undefined;
+      return hasPosted ? decide(route, step, false) : (endOfFailure(route, step.incident) ?? []);
     });
     entry.matches = [...passed, ...followUps];
   }
@@ -102,17 +139,13 @@ export class Incidents {
 
     if (poster && isEnding) this.#ended.push({ liveKey: incident.id, filterId: id });
     if (poster && isEnding && poster.dueAt > now) poster.isWithdrawn = true;
-    const isFollowUp = !hasPassed || poster?.isWithdrawn || latest.isDeletion;
+    const isFollowUp = !hasPassed || poster?.isWithdrawn || latest.isDeletion || latest.isAfterEnd;
     const sequence = isLate ? 0 : incident.sequence;
     const update: IncidentUpdate = {
-      key: incident.id,
+      ...updateOf(incident, route),
       sequence,
       isNews: !isFollowUp && (!poster || hasWorsened(incident, poster.sequence, route)),
       isFollowUp,
-      isDeletion: latest.isDeletion || undefined,
-      isIncident: !latest.isSenderMessage,
-      name: latest.name,
-      status: statusOf(latest, incident.since, route.filter),
     };
     if (!isFollowUp) posters[id] = { dueAt: now + delayOf(route), ...poster, sequence };
     // A delay keeps short incidents out of the channel. It must not leave a posted one looking open.
@@ -127,8 +160,9 @@ export class Incidents {
     }
     const incidents = [...this.#changed].flatMap((key) => this.#current.get(key) ?? []);
     for (const incident of incidents) {
-      const isPosted = Object.keys(incident.posters).length > 0;
-      incident.isOpen = isPosted && incident.latest.state?.isOver === false;
+      const { filterIds, latest } = incident;
+      incident.isOpen =
+        filterIds.length > 0 && latest.state?.isOver === false && !latest.isDeletion;
     }
     for (const workspaceId of new Set(incidents.map((incident) => incident.workspaceId))) {
       const own = incidents.filter((incident) => incident.workspaceId === workspaceId);
@@ -137,14 +171,42 @@ export class Incidents {
   }
 }
 
-/** The incident whose message the route keeps up to date. A sender's deletion applies to any route. */
+/** The incident whose message the route keeps up to date, or else the sender's own message. */
 export function stepFor(
-  { incidents }: CommitEntry,
+  { incidents }: IncidentEntry,
   { filter }: Pick<CompiledRoute, "filter">,
 ): IncidentStep | undefined {
-  const senderMessage = incidents?.get(BY_SENDER);
-  if (senderMessage?.incident.latest.isDeletion) return senderMessage;
-  return filter?.collect ? undefined : incidents?.get(filter?.updateBy ?? BY_SENDER);
+  const step = incidents?.get(filter?.updateBy ?? BY_SENDER) ?? incidents?.get(BY_SENDER);
+  // A digest is never edited, but a deletion must not be collected as if it were a message.
+  return filter?.collect && !step?.incident.latest.isDeletion ? undefined : step;
+}
+
+function updateOf(
+  { id, storedKey, latest, since }: Incident,
+  { filter }: CompiledRoute,
+): Omit<IncidentUpdate, "sequence" | "isNews"> {
+  return {
+    key: id,
+    storedKey,
+    isDeletion: latest.isDeletion || undefined,
+    isIncident: !latest.isSenderMessage,
+    name: latest.name,
+    status: statusOf(latest, since, filter),
+  };
+}
+
+/** A filter that takes only failures never posts the retry, so its message about the failure shows the good end. */
+function endOfFailure(route: CompiledRoute, incident: Incident): Match | undefined {
+  const failure = incident.failures?.[posterIdOf(route)];
+  if (!failure || !isRecovery(incident.latest.state)) return undefined;
+  const update: IncidentUpdate = {
+    ...updateOf(incident, route),
+    key: failure.key,
+    sequence: failure.sequence + incident.sequence,
+    isNews: false,
+    isFollowUp: true,
+  };
+  return { ...route, update, isFollowUpOnly: true };
 }
 
 function hasEnded(incident: Incident | undefined): boolean {

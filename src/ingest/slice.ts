@@ -59,6 +59,8 @@ export interface IncidentStep {
   isLate: boolean;
   /** The event brought the recovery, or the sender's deletion. */
   isEnding: boolean;
+  /** The event changes a posted message even if the message's filter does not pass it. */
+  followsUp: boolean;
 }
 
 /** The maximum weight of a slice. A commit of this weight takes some tens of milliseconds. */

@@ -27,21 +27,36 @@ export interface SourcedEvent {
 export function reportFor(sourced: SourcedEvent, updateBy: string): KeyedReport | undefined {
   const { event, sourceId, provider } = sourced;
   chargeCpu(500);
+  const message = provider.editableMessages?.reportOf(event);
   if (updateBy === BY_SENDER) {
-    const report = provider.editableMessages?.reportOf(event);
-    const storedKey = report && senderMessageKey(sourceId, report.key);
-    return report && storedKey ? { ...report, storedKey, isSenderMessage: true } : undefined;
+    if (!message) return undefined;
+    const storedKey = senderMessageKey(sourceId, message.key);
+    return { ...message, storedKey, updateBy, isSenderMessage: true };
   }
   const declared = provider.incidentOf?.(event);
-  if (updateBy === AUTO) return declared && keyed(declared, hashKey(sourceId, AUTO, declared.key));
+  if (updateBy === AUTO)
+    return declared && keyed(declared, AUTO, hashKey(sourceId, AUTO, declared.key));
 
-  const paths = toList(updateBy).map(String).sort();
+  const paths = pathsOf(updateBy);
   const values = valuesOf(event, paths);
   if (values.every((value) => value === "")) return undefined;
   const reader = new PayloadReader(event.type, event.payload, event.headers);
-  const report = declared ?? { key: "", ...reportByConvention(reader, paths[0] ?? "") };
+  const report = declared ?? { key: "", ...reportByConvention(reader, paths) };
   const name = report.name ?? values.join(" ");
-  return keyed({ ...report, name }, hashKey(sourceId, ...paths, ...values));
+  return {
+    ...keyed({ ...report, name }, updateBy, hashKey(sourceId, ...paths, ...values)),
+    messageId: message?.key,
+    isDeletion: message?.isDeletion,
+  };
+}
+
+/** The same text for the same fields in any order, because they make the same key. */
+export function canonicalUpdateBy(updateBy: string): string {
+  return pathsOf(updateBy).join(", ");
+}
+
+function pathsOf(updateBy: string): string[] {
+  return toList(updateBy).map(String).sort();
 }
 
 export function senderMessageKey(sourceId: string, messageId: string): string {
@@ -57,8 +72,15 @@ export function valuesOf(event: EventView, paths: readonly string[]): string[] {
 }
 
 /** The report is stored, so its texts must be short whatever the event holds. */
-function keyed(report: IncidentReport, storedKey: string): KeyedReport {
+function keyed(report: IncidentReport, updateBy: string, storedKey: string): KeyedReport {
   const name = clip(report.name?.trim() ?? "", MAX_NAME_LENGTH) || undefined;
   const state = report.state && { ...report.state, name: clip(report.state.name, MAX_NAME_LENGTH) };
-  return { ...report, key: hashKey(report.key), name, state, storedKey };
+  return {
+    ...report,
+    key: hashKey(report.key),
+    name,
+    state,
+    storedKey,
+    updateBy: canonicalUpdateBy(updateBy),
+  };
 }

@@ -83,7 +83,7 @@ export function matchPayload(
   const counters = router.counters(serialized.type);
   chargeCpu(5 * candidates.length);
   const provider = providerIn(router, sourceId);
-  const updateBys = updateByValuesFor(router, sourceId, provider);
+  const updateBys = updateByValuesFor(router, sourceId, provider, serialized.receivedAt);
   const needsPayload =
     updateBys.length > 0 ||
     counters.length > 0 ||
@@ -139,17 +139,27 @@ export function matchPayload(
   return matchResult;
 }
 
-/** The ways in which the source's events are keyed to live messages. */
-function updateByValuesFor(router: Router, sourceId: string, provider: Provider): string[] {
+/** The ways in which the source's events are keyed to live messages, or were until recently. */
+function updateByValuesFor(
+  router: Router,
+  sourceId: string,
+  provider: Provider,
+  now: number,
+): string[] {
+  const former = (router.routing.formerKeys ?? [])
+    .filter((key) => (key.sourceId ?? sourceId) === sourceId && key.until > now)
+    .map(({ updateBy }) => updateBy);
+  const values = [...new Set([...router.updateByValues(sourceId), ...former])];
   return [
     ...(provider.editableMessages ? [BY_SENDER] : []),
-    ...router.updateByValues(sourceId).filter((value) => value !== AUTO || provider.incidentOf),
+    ...values.filter((value) => value !== AUTO || provider.incidentOf),
   ];
 }
 
 /**
  * Adds the event's report if it can change a message. An incident's end and a sender's own edit do
- * so even where no filter matches them.
+ * so even where no filter matches them. A problem is added too: it may begin a new occurrence, whose
+ * end must leave the message of the previous one alone.
  */
 function addReport(
   matchResult: MatchResult,
@@ -161,14 +171,14 @@ function addReport(
   const report = reportFor(sourced, updateBy);
   if (!report) return;
   const isKeyedSo = ({ filter }: CompiledRoute): boolean =>
-    (filter?.updateBy ?? BY_SENDER) === updateBy;
+    updateBy === BY_SENDER || filter?.updateBy === updateBy;
   if (followsUp(report)) {
     const routes = router.routesFrom(sourced.sourceId).filter(isKeyedSo);
     const bindings = sumOf(routes, ({ route }) => route.destinationIds.length);
     chargeCpu(40 * bindings);
     matchResult.bindings += bindings;
     matchResult.deliveries += bindings;
-  } else if (!matched.some(isKeyedSo)) return;
+  } else if (!report.state?.severity && !matched.some(isKeyedSo)) return;
   matchResult.reports ??= new Map();
   matchResult.reports.set(updateBy, report);
 }
@@ -195,10 +205,7 @@ function payloadOverridesIn(
 
 type EventWithoutPayload = Omit<EventView, "payload"> & Pick<RelayEvent, "testedFilterId">;
 
-/**
- * The second phase of matching, once the event has its counts and provider state. A test event
- * ignores mutes, to show what would be posted.
- */
+/** The second phase of matching, once the event has its counts and provider state. */
 export function matchesOf(
   router: Router,
   matchResult: MatchResult,
@@ -220,12 +227,16 @@ export function matchesOf(
       const subject = match.filter && matchResult.subjects?.[match.filter.id];
       return subject ? { ...match, subject } : match;
     })
-    .filter(({ filter, subject }) =>
-      event.test
-        ? (event.testedFilterId ?? filter?.id) === filter?.id
-        : !filter || !isMuted(filter, event.receivedAt, subject?.hashes),
-    )
+    .filter(({ filter }) => !event.test || (event.testedFilterId ?? filter?.id) === filter?.id)
     .sort((a, b) => a.index - b.index);
+}
+
+/** A test event ignores mutes, to show what would be posted. */
+export function withoutMuted(matches: readonly Match[], event: EventWithoutPayload): Match[] {
+  return matches.filter(
+    ({ filter, subject }) =>
+      event.test || !filter || !isMuted(filter, event.receivedAt, subject?.hashes),
+  );
 }
 
 export function routesAt({ routes }: Router, indexes: readonly number[]): CompiledRoute[] {

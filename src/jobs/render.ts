@@ -41,13 +41,16 @@ export function renderEvent(
       style: { mention: event.headers[MENTION_HEADER] },
     });
   const provider = providerNamed(source.provider);
-  const { style = {} } = selector.selection;
+  const { style = {}, updateBy } = selector.selection;
   const [counter] = selector.counters;
   const input: RenderInput = {
     event,
     style,
     note,
-    look: isTransformed ? undefined : provider.look(event, fieldReader(event), source),
+    look: isTransformed
+      ? undefined
+      : (updateBy && provider.liveLook?.(event)) ||
+        provider.look(event, fieldReader(event), source),
     label: source.label,
     sourceName: source.name,
     isPrivateField: provider.isPrivateField,

@@ -44,6 +44,7 @@ export function revisionOf(workspace: Workspace): Revision {
     lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),
     schemas: workspace.schemas.map(({ id, name, jsonSchema }) => ({ id, name, jsonSchema })),
     stateFieldsSince: workspace.stateFieldsSince,
+    formerKeys: workspace.formerKeys,
   };
   const revision = lazyRevision(routing);
   revisions.set(workspace, revision);

@@ -103,3 +103,19 @@ export async function newAlertFeed(bot: Bot, options: Record<string, string> = {
     );
   return { ...sender, onCall };
 }
+
+/** A sender with the filter `things`, which is keyed by `updateBy` and pings a role. */
+export async function newKeyedFilter(bot: Bot, updateBy: string, provider = "generic") {
+  const sender = await newSender(bot, provider);
+  const { admin, guild, channel } = sender;
+  await admin.run("filter create", { name: "things", channel });
+  const role = guild.addRole("on-call", { mentionable: true });
+  await admin.run("style mention", { filter: "things", role });
+  const { text } = await admin.run("filter edit", { filter: "things", "update-by": updateBy });
+  expect(text).toContain("Updated");
+  return sender;
+}
+
+export async function openNames(api: Awaited<ReturnType<typeof newSender>>["api"]) {
+  return (await api.get("/incidents")).data.map(({ name }: { name: string }) => name);
+}

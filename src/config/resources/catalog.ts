@@ -8,6 +8,7 @@ import type { Policy } from "../validation/kind-rules.js";
 import { type Reviewers, review } from "../validation/review.js";
 import { runSlowChecks } from "../validation/slow-checks.js";
 import { Draft, type Edit } from "./draft.js";
+import { withFormerKeys } from "./former-keys.js";
 import { withHistoryStep } from "./history.js";
 import { withStateFields } from "./state-fields.js";
 
@@ -90,7 +91,9 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
       const after = options.isAutomatic
         ? draft.workspace
         : await runStep(id, () => withHistoryStep(before, draft.workspace, author));
-      return runStep(id, () => withStateFields({ ...after, revision: before.revision + 1 }));
+      return runStep(id, () =>
+        withFormerKeys(before, withStateFields({ ...after, revision: before.revision + 1 })),
+      );
     });
     this.#adopt(now);
     return result;

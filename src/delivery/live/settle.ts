@@ -2,6 +2,7 @@ import { endReplyBody, replacedBody } from "../../engine/rendering/card.js";
 import { DAY } from "../../lib/duration.js";
 import type { Posted, QueueKey } from "../../model/events/delivery.js";
 import {
+  awaitsAction,
   cardOf,
   type FixedBody,
   type LiveMessage,
@@ -71,8 +72,7 @@ function afterSuccess(
   }
 
   const posted = receipt && { channelId: receipt.channelId, messageId: receipt.messageId, at: now };
-  const awaitsAction = card?.update.isIncident && !card.update.status?.isOver && !card.acknowledged;
-  const alertedAt = card?.needsNewPost && awaitsAction ? now : live.alertedAt;
+  const alertedAt = card?.needsNewPost && awaitsAction(card) ? now : live.alertedAt;
   const current = { ...live, content, posted, alertedAt };
   if (!live.posted || !posted) return [current];
   // The earlier message would otherwise show an old state for ever.

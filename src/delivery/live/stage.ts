@@ -2,6 +2,7 @@ import { clock } from "../../lib/time/clock.js";
 import type { DestinationType } from "../../model/config/destination.js";
 import type { QueueKey, StoredDelivery } from "../../model/events/delivery.js";
 import {
+  awaitsAction,
   cardOf,
   type LiveMessage,
   type LiveUpdate,
@@ -92,20 +93,25 @@ async function stageGroup(
   }
   await cancel(replaced.filter(here), SUPERSEDED);
 
-  const hasNews = all.some(({ live }) => live.isNews && live.sequence >= shownSequence);
+  // An incident's update that was staged before is a replay, and its news has been told.
+  const hasNews = all.some(
+    ({ live }) => live.isNews && (!live.storedKey || live.sequence > shownSequence),
+  );
   const siblings = sameKey.filter((live) => live !== before);
   const card = cardAfter(before, { update, message, hasNews }, siblings, now);
   const expiresAt = now + KEY_LIFETIME[update.status?.isOver === false ? "open" : "other"];
   const live = before
     ? withContent(before, card, now)
     : newLiveMessage(newest, update.key, card, { now, expiresAt });
+  // An incident that has moved here with its filter is posted without a ping, but still reminds.
+  const alertedAt = before || hasNews ? live.alertedAt : now;
   await liveMessages.save({
     ...live,
     expiresAt,
     // The message takes the place in the queue of the first delivery that it has yet to show.
     dueAt: before?.dueAt ?? all[0]?.dueAt,
     deliveryId: newest.id,
-    alertedAt: update.status?.isOver ? undefined : live.alertedAt,
+    alertedAt: awaitsAction(card) ? alertedAt : undefined,
   });
   const reminder =
     update.status?.isOver && (await liveMessages.find(live, reminderKeyOf(live.key)));

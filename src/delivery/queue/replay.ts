@@ -1,3 +1,4 @@
+import { Incidents } from "../../ingest/incidents.js";
 import { encryptedRevisionOf } from "../../jobs/encrypted-revision.js";
 import { matchCurrentFilters } from "../../jobs/match-current-filters.js";
 import { deliveriesFor } from "../../jobs/plan-deliveries.js";
@@ -179,37 +180,47 @@ export class Replayer {
     const [event] = await journal.of(workspaceId).events.load([head]);
     if (!event || !workspace.sources.some(({ id }) => id === event.sourceId)) return 0;
     const revisionPart = await encryptedRevisionOf(workspace, journal.cipher);
-    const { router, matches } = await matchCurrentFilters(workspace, event);
-    const newDeliveries = deliveriesFor(router, { ...event, revision }, matches);
-    for (const delivery of newDeliveries) delivery.dueAt = Math.max(delivery.dueAt, clock.now());
-    if (newDeliveries.length === 0) return 0;
+    const { router, matches, matchResult } = await matchCurrentFilters(workspace, event);
+    if (matches.length === 0 && !matchResult.reports) return 0;
 
-    const added = await journal.write(
-      workspaceId,
-      [workspaceId],
-      async ({ sql, events, deliveries, shared, usage }) => {
-        if ((await events.heads(workspaceId, [event.id])).length === 0) {
-          throw new UserError("The event has just passed its retention.", "NOT_FOUND");
-        }
-        if (
-          (await countRows(sql, "deliveries", "workspace = ? AND event_id = ?", [
-            workspaceId,
-            event.id,
-          ])) > 0
-        )
-          return 0;
-        await usage.addFor(
+    const added = await journal.write(workspaceId, [workspaceId], async (tables, now) => {
+      const { sql, events, deliveries, shared, usage } = tables;
+      if ((await events.heads(workspaceId, [event.id])).length === 0) {
+        throw new UserError("The event has just passed its retention.", "NOT_FOUND");
+      }
+      if (
+        (await countRows(sql, "deliveries", "workspace = ? AND event_id = ?", [
           workspaceId,
           event.id,
-          sumOf(await deliveries.append(newDeliveries), (bytes) => bytes),
-        );
-        const uses = [{ workspaceId, part: revisionPart, first: event.id, last: event.id }];
-        await usage.add(await shared.keep(uses));
-        return newDeliveries.length;
-      },
-    );
-    for (const delivery of newDeliveries) queueScheduler.wake(delivery);
-    return added;
+        ])) > 0
+      )
+        return [];
+      const entry = {
+        slice: { router },
+        event,
+        matchResult,
+        matches,
+        incidents: undefined,
+        isReplay: true,
+      };
+      const incidents = new Incidents(tables);
+      await incidents.advance([entry]);
+      incidents.announce(entry);
+      const newDeliveries = deliveriesFor(router, { ...event, revision }, entry.matches);
+      for (const delivery of newDeliveries) delivery.dueAt = Math.max(delivery.dueAt, now);
+      await incidents.save(now);
+      if (newDeliveries.length === 0) return [];
+      await usage.addFor(
+        workspaceId,
+        event.id,
+        sumOf(await deliveries.append(newDeliveries), (bytes) => bytes),
+      );
+      const uses = [{ workspaceId, part: revisionPart, first: event.id, last: event.id }];
+      await usage.add(await shared.keep(uses));
+      return newDeliveries.filter(({ status }) => status === "pending");
+    });
+    for (const delivery of added) queueScheduler.wake(delivery);
+    return added.length;
   }
 }
 

@@ -7,7 +7,7 @@ import { canonicalTypeList, matchesEventPattern } from "./event-pattern.js";
 import { Rule, type RuleVerdict, traceRules } from "./rules.js";
 
 /** The part of a filter that selects events. A route's inline conditions form a selection too. */
-export type Selection = Pick<Filter, "event" | "sourceId" | "conditions" | "logic"> & {
+export type Selection = Pick<Filter, "event" | "sourceId" | "conditions" | "logic" | "updateBy"> & {
   style?: Style;
 };
 

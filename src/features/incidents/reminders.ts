@@ -1,4 +1,3 @@
-import { referrersOf } from "../../config/resources/referrers.js";
 import { reminderBody } from "../../engine/rendering/card.js";
 import { DAY, durationMs } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
@@ -15,6 +14,7 @@ import { messageUrl } from "../../model/outbound/webhook-url.js";
 import type { Journal } from "../../storage/journal.js";
 import { liveLock } from "../../storage/tables/live-messages.js";
 import type { Tables } from "../../storage/tables/tables.js";
+import { routesFollowing } from "./following.js";
 
 export const MAX_REMINDERS = 3;
 
@@ -39,24 +39,27 @@ export async function queueReminders(workspace: Workspace, journal: Journal): Pr
 
 /** Returns whether a reminder was queued. */
 async function remind(
-  { liveMessages }: Tables,
+  { incidents, liveMessages }: Tables,
   workspace: Workspace,
   filter: Filter,
   live: LiveMessage,
   now: number,
 ): Promise<boolean> {
   const card = cardOf(live);
-  const isStillBound = referrersOf(workspace, "routes", filter.id).some(({ destinationIds }) =>
-    destinationIds.includes(live.destinationId),
-  );
-  if (!card || !isStillBound) {
+  const [incident] = await incidents.load(workspace.id, [card?.update.storedKey ?? ""]);
+  // The card may never have been told of the end, as when the transform of that event failed.
+  if (!card || incident?.id !== live.key || incident.latest.state?.isOver) {
     await liveMessages.save({ ...live, alertedAt: undefined });
     return false;
   }
+  const isFollowed = routesFollowing(workspace, incident).some(
+    ({ route }) =>
+      route.filterId === filter.id && route.destinationIds.includes(live.destinationId),
+  );
   // A reminder that cannot ping now is put off, and does not count as one of the three.
   const key = reminderKeyOf(live.key);
   const isSilenced = isMuted(filter, now, card.update.subjects) || isQuiet(filter, now);
-  if (isSilenced || (await liveMessages.find(live, key))) {
+  if (!isFollowed || isSilenced || (await liveMessages.find(live, key))) {
     await liveMessages.save({ ...live, alertedAt: now });
     return false;
   }

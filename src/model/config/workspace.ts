@@ -72,6 +72,16 @@ export interface Routing extends Pick<Collections, "filters" | "routes"> {
   readonly lists?: readonly Pick<List, "id" | "entries">[];
   readonly schemas?: readonly Pick<PayloadSchema, "id" | "name" | "jsonSchema">[];
   readonly stateFieldsSince?: Workspace["stateFieldsSince"];
+  readonly formerKeys?: Workspace["formerKeys"];
+}
+
+/** A value of `updateBy` that a bound filter had. Incidents may still be open under it. */
+export interface FormerKey {
+  /** Undefined for all sources. */
+  sourceId?: string | undefined;
+  updateBy: string;
+  /** By then, all of those incidents have expired. */
+  until: number;
 }
 
 /** All of one guild's configuration. Never changed in place: a change makes a new revision. */
@@ -87,6 +97,8 @@ export interface Workspace extends Collections {
    * break. State from before that revision has missed events, and is ignored.
    */
   readonly stateFieldsSince?: Readonly<Record<string, number>> | undefined;
+  /** Oldest first. */
+  readonly formerKeys?: readonly FormerKey[] | undefined;
   /** The latest changes, oldest first. */
   readonly history?: readonly Step[] | undefined;
 }

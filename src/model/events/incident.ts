@@ -41,12 +41,20 @@ export interface IncidentReport {
   parts?: IncidentPart[] | undefined;
   /** The event asks for the message to be deleted. */
   isDeletion?: boolean | undefined;
+  /** The state is a word that says nothing of how bad it is, so the earlier severity still holds. */
+  keepsSeverity?: boolean | undefined;
+  /** The event changes a thing that had already ended, as a label on a merged pull request does. */
+  isAfterEnd?: boolean | undefined;
 }
 
 /** A report as one value of `updateBy` reads it. */
 export interface KeyedReport extends IncidentReport {
   /** The key of the stored incident. It is a hash of the source, the fields and their values. */
   storedKey: string;
+  /** The value of `updateBy` that was read, as `canonicalUpdateBy` spells it. */
+  updateBy: string;
+  /** The id of the sender's own message that the event posts, edits or deletes. */
+  messageId?: string | undefined;
   /** The sender edits and deletes this message by its id. It is not listed as an incident. */
   isSenderMessage?: boolean | undefined;
 }
@@ -58,7 +66,7 @@ export interface Incident {
   workspaceId: string;
   storedKey: string;
   sourceId: string;
-  /** Whether `/mod incidents` lists the incident. */
+  /** Whether a filter has matched this occurrence, and it has not ended. */
   isOpen: boolean;
   /** The report that was accepted last. Its `parts` include those of earlier reports. */
   latest: KeyedReport;
@@ -69,8 +77,15 @@ export interface Incident {
   since: number;
   updatedAt: number;
   lastEventId: string;
+  /** The filters that have matched this occurrence, even if a mute or a cooldown held it back. */
+  filterIds: string[];
   /** The filters, and the routes without a filter, that have posted this occurrence. By id. */
   posters: Record<string, IncidentPoster>;
+  /**
+   * If this occurrence retries a failed run: each poster's latest message about a failure, as the
+   * key and sequence number of its live message.
+   */
+  failures?: Record<string, { key: string; sequence: number }> | undefined;
 }
 
 export interface IncidentPoster {
@@ -88,6 +103,6 @@ export function isRecovery(state: Pick<IncidentState, "isOver" | "severity"> | u
 }
 
 /** Whether the report changes a posted message even if the message's filter does not pass it. */
-export function followsUp({ state, isSenderMessage }: KeyedReport): boolean {
-  return Boolean(state?.isOver || isSenderMessage);
+export function followsUp({ state, isSenderMessage, isDeletion }: KeyedReport): boolean {
+  return Boolean(state?.isOver || isSenderMessage || isDeletion);
 }

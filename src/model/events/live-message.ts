@@ -17,6 +17,8 @@ export interface LiveUpdate {
   isDeletion?: boolean | undefined;
   /** False for a message that is only live because of its buttons, or because its sender edits it. */
   isIncident?: boolean | undefined;
+  /** The key of the stored incident. Absent for a message that no later event can update. */
+  storedKey?: string | undefined;
   sourceId: string;
   status?: IncidentStatus | undefined;
   /** The incident's name, for the title of a forum post. */
@@ -94,6 +96,11 @@ export interface LiveRequest {
 
 export function cardOf(live: LiveMessage | undefined): Card | undefined {
   return live && "update" in live.content ? live.content : undefined;
+}
+
+/** Whether the card shows an open incident that nobody has acknowledged. */
+export function awaitsAction({ update, acknowledged }: Card): boolean {
+  return update.isIncident === true && !update.status?.isOver && !acknowledged;
 }
 
 /** The request that would bring Discord up to date with the live message. */

@@ -226,6 +226,8 @@ export interface Provider {
    * `updateBy: auto` keeps one message per incident.
    */
   incidentOf?(event: EventView): IncidentReport | undefined;
+  /** The look in a filter with `updateBy`, where `look` would only show the latest action. */
+  liveLook?(event: EventView): Look | undefined;
   /** Set if the sender can get, edit and delete its messages at `<its URL>/messages/:id`. */
   editableMessages?: EditableMessages;
   /** Whether a field is left out of the list of payload fields unless a style names it. */

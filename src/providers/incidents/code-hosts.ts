@@ -5,6 +5,10 @@ import type { PayloadReader } from "../looks/payload-reader.js";
 import { ended, failed, ongoing } from "./states.js";
 
 const GITHUB_RUNS = ["workflow_run", "workflow_job", "check_run", "check_suite"];
+/** After these, no further event comes under the issue's id, though its `state` may be open. */
+const REMOVING_ACTIONS = ["deleted", "transferred"];
+const ENDING_ACTIONS = ["closed", "close", "merge", ...REMOVING_ACTIONS];
+const STAGES_PER_ATTEMPT = 3;
 export const GITHUB_FAILURES = ["failure", "timed_out", "startup_failure"];
 
 export function githubIncident(event: PayloadReader): IncidentReport | undefined {
@@ -22,16 +26,22 @@ function githubThread(event: PayloadReader, thread: PayloadReader): IncidentRepo
   if (!id) return undefined;
   const isMerged = thread.is("merged") || thread.time("merged_at") !== undefined;
   const name = isMerged ? "merged" : thread.text("state");
-  const state = threadState(event.text("action") === "deleted" ? "closed" : name, thread);
+  const action = event.text("action");
+  const state = threadState(REMOVING_ACTIONS.includes(action) ? "closed" : name, thread);
   return {
     key: `${event.type} ${id}`,
     name: `#${thread.text("number")} ${thread.text("title")}`,
     state,
-    order: threadOrder(thread, state, event.text("action")),
-    since:
-      event.text("action") === "reopened" ? thread.time("updated_at") : thread.time("created_at"),
+    order: threadOrder(thread, state, action),
+    since: action === "reopened" ? thread.time("updated_at") : thread.time("created_at"),
     endedAt: state.isOver ? thread.time("merged_at", "closed_at") : undefined,
+    isAfterEnd: isAfterEnd(state, action),
   };
+}
+
+/** An event without an action, such as that of GitLab's Test button, may be the end itself. */
+function isAfterEnd({ isOver }: IncidentState, action: string): boolean {
+  return isOver && action !== "" && !ENDING_ACTIONS.includes(action);
 }
 
 function threadState(name: string, thread: PayloadReader): IncidentState {
@@ -63,10 +73,10 @@ function githubRun(event: PayloadReader, run: PayloadReader): IncidentReport | u
     isFailure: GITHUB_FAILURES.includes(conclusion),
   });
   return {
-    key: `${event.type} ${id} ${run.text("run_attempt")}`,
+    key: `${event.type} ${id}`,
     name: [run.text("name", "app.name"), run.text("head_branch")].filter(Boolean).join(" on "),
     state,
-    order: stageOf(state),
+    order: STAGES_PER_ATTEMPT * (Number(run.text("run_attempt")) || 0) + stageOf(state),
     since: run.time("run_started_at", "started_at", "created_at"),
     endedAt: state.isOver ? run.time("completed_at", "updated_at") : undefined,
   };
@@ -108,7 +118,8 @@ export function gitlabIncident(event: PayloadReader): IncidentReport | undefined
     state,
     order: threadOrder(object, state, object.text("action")),
     since: object.time(object.text("action") === "reopen" ? "updated_at" : "created_at"),
-    endedAt: state.isOver ? object.time("closed_at", "updated_at") : undefined,
+    endedAt: state.isOver ? object.time("merged_at", "closed_at", "updated_at") : undefined,
+    isAfterEnd: isAfterEnd(state, object.text("action")),
   };
 }
 

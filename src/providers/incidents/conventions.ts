@@ -5,8 +5,10 @@ import { severityNamed, WARNING } from "../looks/severity.js";
 import { ended, ongoing, problem } from "./states.js";
 
 const GOOD_END =
-  /^(resolved|recovered|recovery|ok|up|online|healthy|operational|normal|cleared|fixed|done|completed?|finished|success(ful)?|succeeded|passed|merged)$/;
-const OTHER_END = /^(closed|ended|cancell?ed|ignored|deleted)$/;
+  /^(resolved|solved|restored|repaired|remediated|recovered|recovery|ok|up|online|healthy|operational|normal|cleared|fixed|done|completed?|finished|success(ful)?|succeeded|passed|merged)$/;
+const OTHER_END = /^(closed|ended|cancell?ed|aborted|ignored|dismissed|archived|deleted)$/;
+const UNDER_WAY =
+  /^(queued|scheduled|waiting|started|running|retrying|in progress|building|deploying)$/;
 const PROBLEM =
   /^(firing|alerting|alarm|triggered|unresolved|problem|down|offline|unhealthy|outage|failed|failing|failure)$/;
 
@@ -18,30 +20,43 @@ const TIME_FIELDS = ["updated_at", "updatedAt", "occurred_at", "occurredAt", "ti
 /**
  * Reads an incident's state and order from a sender that declares none, by the field names and
  * words that senders commonly use. A field is looked for beside the key first, and then in each
- * enclosing object: for the key `data.issue.id`, in `data.issue`, in `data` and at the top.
+ * enclosing object: for the key `data.issue.id`, in `data.issue`, in `data` and at the top. With
+ * several key fields, the deepest of all their objects comes first.
  */
 export function reportByConvention(
   event: PayloadReader,
-  keyPath: string,
+  keyPaths: readonly string[],
 ): Omit<IncidentReport, "key"> {
-  const prefixes = [...keyPath.matchAll(/\.(?![^[]*\])/g)].map(({ index }) =>
-    keyPath.slice(0, index + 1),
-  );
+  const prefixes = prefixesOf(keyPaths);
   const near = (fields: readonly string[]): string[] =>
-    [...prefixes.toReversed().filter((prefix) => !/^headers\./i.test(prefix)), ""].flatMap(
-      (prefix) => fields.map((field) => prefix + field),
-    );
+    prefixes.flatMap((prefix) => fields.map((field) => prefix + field));
 
   const word = inWords(event.text(...near(STATE_FIELDS)).slice(0, 40)).trim();
+  const known = UNDER_WAY.test(word) ? ongoing(word) : stateNamed(word);
   const lastWordOfType = inWords(event.type).split(" ").at(-1) ?? "";
-  const state = word ? (stateNamed(word) ?? ongoing(word)) : stateNamed(lastWordOfType);
+  const state = word ? (known ?? ongoing(word)) : stateNamed(lastWordOfType);
   const severity = severityNamed(event.text(...near(SEVERITY_FIELDS)));
   const timePaths = near(TIME_FIELDS);
   return {
     name: event.text(...near(NAME_FIELDS)) || undefined,
     state: severity && !state?.isOver ? problem(state?.name ?? "open", severity) : state,
+    keepsSeverity: (word !== "" && !known && !severity) || undefined,
     order: event.time(...timePaths) ?? (Number(event.text(...timePaths)) || undefined),
   };
+}
+
+/** The objects around the paths, as prefixes such as `data.issue.`, deepest first. */
+function prefixesOf(paths: readonly string[]): string[] {
+  const nested = paths
+    .filter((path) => !/^headers\./i.test(path))
+    .flatMap((path) =>
+      [...path.matchAll(/\.(?![^[]*\])/g)].map(({ index }, depth) => ({
+        prefix: path.slice(0, index + 1),
+        depth,
+      })),
+    )
+    .sort((one, other) => other.depth - one.depth);
+  return [...new Set(nested.map(({ prefix }) => prefix)), ""];
 }
 
 function stateNamed(word: string): IncidentState | undefined {

@@ -57,6 +57,8 @@ export interface Preset extends ProviderFields {
   look(event: PayloadReader): PartialLook;
   /** Reads the key, state and order of the incident that an event is about, for `updateBy: auto`. */
   incident?(event: PayloadReader): IncidentReport | undefined;
+  /** Replaces `look` in a filter with `updateBy`, for the events for which it returns a look. */
+  liveLook?(event: PayloadReader, look: Preset["look"]): PartialLook | undefined;
   /** Adjusts a parsed event where `typePaths` and `idPaths` are not enough. */
   refine?(event: ParsedEvent, request: InboundRequest): ParsedEvent;
   /**
@@ -78,6 +80,7 @@ export function preset(definition: Preset): Provider {
     color,
     look,
     incident,
+    liveLook,
     refine,
     encode,
     acceptsInvalidJson,
@@ -127,6 +130,11 @@ export function preset(definition: Preset): Provider {
 
     look: ({ type, payload, headers }) =>
       completeLook(look(new PayloadReader(type, payload, headers)), type, color),
+
+    liveLook({ type, payload, headers }) {
+      const partial = liveLook?.(new PayloadReader(type, payload, headers), look);
+      return partial && completeLook(partial, type, color);
+    },
 
     incidentOf:
       incident &&

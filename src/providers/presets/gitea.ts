@@ -1,6 +1,7 @@
 import { isJsonObject } from "../../lib/json.js";
 import { githubIncident } from "../incidents/code-hosts.js";
 import { CODE_HOST_FEEDS } from "../incidents/feeds.js";
+import { githubThreadLook } from "../incidents/thread-looks.js";
 import { PayloadReader } from "../looks/payload-reader.js";
 import { preset } from "../preset-builder/preset.js";
 import { hmacScheme } from "../schemes/hmac.js";
@@ -55,6 +56,7 @@ export const gitea = preset({
   color: "#609926",
   look: (event) => look(asGitHub(event)),
   incident: githubIncident,
+  liveLook: githubThreadLook,
   feeds: CODE_HOST_FEEDS,
 });
 

@@ -1,14 +1,17 @@
 import { sumOf } from "../../lib/chunks.js";
 import { DAY } from "../../lib/duration.js";
 import type { Incident } from "../../model/events/incident.js";
-import { allOf, among, countRows, inBatches, insertRows, type Sql } from "../sql/database.js";
-import type { PageRequest } from "../sql/paging.js";
+import { among, inBatches, insertRows, type Sql } from "../sql/database.js";
+import { type PageRequest, scanInPages } from "../sql/paging.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
 import { bytesOfRow } from "./sizes.js";
 import { UsageTable } from "./usage.js";
 
 /** How long a key is remembered after its last event. A later event then starts a new message. */
 export const KEY_LIFETIME = { open: 30 * DAY, other: 7 * DAY };
+
+/** The rows of a page are parsed at once, on the main thread. */
+const ROWS_PER_PAGE = 200;
 
 /** The latest occurrence of each incident that a filter with `updateBy` follows. */
 export class IncidentTable {
@@ -24,7 +27,7 @@ export class IncidentTable {
 
   async load(workspaceId: string, storedKeys: readonly string[]): Promise<Incident[]> {
     const rows = await this.#select<{ state: string }>("state", workspaceId, storedKeys);
-    return rows.map(({ state }) => JSON.parse(state));
+    return rows.map(fromRow);
   }
 
   /** Saves incidents of one workspace, and counts them toward its quota. */
@@ -55,23 +58,32 @@ export class IncidentTable {
     await new UsageTable(this.#sql).add([[workspaceId, added]]);
   }
 
-  /** The open incidents of some sources, latest first, and how many there are in all. */
+  /** The open incidents that `isWanted` accepts, latest first, and how many there are in all. */
   async open(
     workspaceId: string,
-    sourceIds: readonly string[],
+    isWanted: (incident: Incident) => boolean,
     { limit, offset = 0 }: PageRequest,
   ): Promise<{ items: Incident[]; total: number }> {
-    if (sourceIds.length === 0) return { items: [], total: 0 };
-    const [test, params] = allOf(
-      ["workspace = ? AND open_since IS NOT NULL", [workspaceId]],
-      among("source_id", sourceIds),
-    );
-    const rows = await this.#sql.query<{ state: string }>(
-      `SELECT state FROM incidents WHERE ${test} ORDER BY open_since DESC, key LIMIT ? OFFSET ?`,
-      [...params, limit, offset],
-    );
-    const total = await countRows(this.#sql, "incidents", test, params);
-    return { items: rows.map(({ state }) => JSON.parse(state)), total };
+    const scanPages = scanInPages(this.#sql, {
+      table: "incidents",
+      within: ["workspace = ? AND open_since IS NOT NULL", [workspaceId]],
+      keys: ["open_since", "key"],
+      order: "DESC",
+      length: ROWS_PER_PAGE,
+    });
+    const items: Incident[] = [];
+    let total = 0;
+    for await (const [test, params] of scanPages) {
+      const rows = await this.#sql.query<{ state: string }>(
+        `SELECT state FROM incidents WHERE ${test} ORDER BY open_since DESC, key DESC`,
+        params,
+      );
+      for (const incident of rows.map(fromRow).filter(isWanted)) {
+        if (total >= offset && items.length < limit) items.push(incident);
+        total += 1;
+      }
+    }
+    return { items, total };
   }
 
   #select<Row>(columns: string, workspaceId: string, keys: readonly string[]): Promise<Row[]> {
@@ -82,4 +94,11 @@ export class IncidentTable {
       ),
     );
   }
+}
+
+function fromRow({ state }: { state: string }): Incident {
+  const incident: Incident = JSON.parse(state);
+  // The first rows of journal format 7 have no `filterIds`.
+  incident.filterIds ??= Object.keys(incident.posters);
+  return incident;
 }

@@ -1,5 +1,6 @@
 import { githubIncident } from "../../incidents/code-hosts.js";
 import { CODE_HOST_FEEDS } from "../../incidents/feeds.js";
+import { githubThreadLook } from "../../incidents/thread-looks.js";
 import { preset } from "../../preset-builder/preset.js";
 import { hmacScheme } from "../../schemes/hmac.js";
 import { look } from "./look.js";
@@ -23,5 +24,6 @@ export const github = preset({
   color: "#4078c0",
   look,
   incident: githubIncident,
+  liveLook: githubThreadLook,
   feeds: CODE_HOST_FEEDS,
 });

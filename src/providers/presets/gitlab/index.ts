@@ -1,6 +1,7 @@
 import { hash } from "node:crypto";
 import { gitlabIncident } from "../../incidents/code-hosts.js";
 import { CODE_HOST_FEEDS } from "../../incidents/feeds.js";
+import { gitlabThreadLook } from "../../incidents/thread-looks.js";
 import { preset } from "../../preset-builder/preset.js";
 import { headerToken } from "../../schemes/configurable.js";
 import { either } from "../../schemes/scheme.js";
@@ -112,5 +113,6 @@ export const gitlab = preset({
   color: "#fc6d26",
   look,
   incident: gitlabIncident,
+  liveLook: gitlabThreadLook,
   feeds: CODE_HOST_FEEDS,
 });
