@@ -3,6 +3,7 @@ import type { TextReply } from "../../src/discord/interactions/reply.js";
 import { moderatorSubcommand } from "../../src/discord/interactions/subcommand.js";
 import { durationMs, durationSchema } from "../../src/lib/duration.js";
 import { parseInput } from "../../src/lib/errors.js";
+import { plural } from "../../src/lib/text.js";
 import { clock } from "../../src/lib/time/clock.js";
 import type { ModeratorContext, MuteResult } from "../../src/workspace/moderator-context.js";
 import { bold, code, listOf, next, relativeTime } from "../parts/format.js";
@@ -27,7 +28,15 @@ export const mute = moderatorSubcommand({
   },
   async run(context, args) {
     const duration = durationMs(parseInput(durationSchema, args.for ?? "1h"));
-    return mutedReply(await context.mute(args.filter, args.who, duration));
+    const result = await context.mute(args.filter, args.who, duration);
+    if (args.who === undefined) return mutedReply(result);
+    const { isKnown, guess } = await context.checkSubject(args.filter, args.who);
+    if (isKnown) return mutedReply(result);
+    const hint = guess ? `Did you mean ${bold(guess)}?` : "Check the spelling.";
+    return mutedReply(
+      result,
+      `⚠️ No open incident, player or recent event of this filter has that name, so the mute may stop nothing. ${hint}`,
+    );
   },
 });
 
@@ -59,12 +68,18 @@ export const unmute = moderatorSubcommand({
   },
 });
 
-export function mutedReply({ filterNames, label, until }: MuteResult): TextReply {
+export function mutedReply(
+  { filterNames, label, until, waiting }: MuteResult,
+  warning?: string,
+): TextReply {
   const filters = listOf(filterNames.map(bold));
   const command = `/mod unmute filter:${filterNames[0]}${label ? ` who:${label}` : ""}`;
   return {
     text: [
       `${label ? `${bold(label)} is muted in ${filters}` : `${filters} is muted`}. ${muteEnd(until)}`,
+      warning,
+      waiting > 0 &&
+        `${plural(waiting, "post")} of ${filters} ${waiting === 1 ? "was" : "were"} already waiting, and will still go out. An admin can drop waiting posts with \`/relay filter mute\`.`,
       "-# Events are still stored, and the end of an incident still updates its message.",
       next(`${code(command)} ends it early.`),
     ],

@@ -5,6 +5,7 @@ import { renderMessage } from "../engine/rendering/render-message.js";
 import { isJsonObject, type Json, parseJson, stringifyJson } from "../lib/json.js";
 import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import { takesPayload } from "../model/config/destination.js";
+import type { Filter } from "../model/config/filter.js";
 import { SCHEDULED } from "../model/config/schedule.js";
 import type { Origin } from "../model/config/source.js";
 import type { EventView, Serialized, StoredEvent } from "../model/events/event.js";
@@ -91,6 +92,14 @@ export const PURE_JOBS = {
     return traceEvent(router.routing, parsed, (filter) =>
       filter.subjectMutes ? subjectFor(sourced, filter).hashes : [],
     );
+  },
+
+  /** Returns the hashes by which a mute in this filter can name the event's subject. */
+  subjectHashes(revision: Revision, filter: Filter, event: StoredEvent): string[] {
+    const [router, { sourceId }] = [routerOf(revision), event];
+    const parsed = parseEventInContext(router.routing, sourceId, event);
+    return subjectFor({ event: parsed, sourceId, provider: providerIn(router, sourceId) }, filter)
+      .hashes;
   },
 
   judge: (revision: Revision, selection: Selection, event: SourceEvent) =>

@@ -1,8 +1,11 @@
 import { lookUp } from "../config/validation/kinds.js";
 import { likelySenders } from "../config/validation/typed/fields.js";
 import { idFromProfileLink } from "../config/validation/typed/values.js";
+import { WaitingPosts } from "../delivery/queue/waiting-posts.js";
 import { clip } from "../engine/rendering/limits.js";
 import { plainText } from "../engine/rendering/terminal.js";
+import { EventReader } from "../features/explain/event-reader.js";
+import { isRecentSubject } from "../features/explain/recent-subjects.js";
 import { acknowledgeMessages } from "../features/incidents/acknowledge.js";
 import {
   activeSubjectMutes,
@@ -11,14 +14,19 @@ import {
   setSubjectMutes,
 } from "../features/incidents/mutes.js";
 import { type OpenIncident, openIncidents } from "../features/incidents/open-incidents.js";
+import { playerSourcesOf } from "../features/players/sources.js";
+import type { PastRevisions } from "../jobs/past-revisions.js";
+import type { MemoryBudget } from "../lib/concurrency/memory-budget.js";
 import { DAY, formatDuration } from "../lib/duration.js";
 import { UserError } from "../lib/errors.js";
+import { closest } from "../lib/suggest.js";
 import { clock } from "../lib/time/clock.js";
 import { type Filter, type SubjectMute, subjectHashOf } from "../model/config/filter.js";
 import type { Workspace } from "../model/config/workspace.js";
 import { isRecovery } from "../model/events/incident.js";
 import { type Card, cardOf, type LiveMessage } from "../model/events/live-message.js";
 import type { ModeratorAction } from "../model/events/notice.js";
+import { nameOfPlayer } from "../model/events/player.js";
 import { messageUrl } from "../model/outbound/webhook-url.js";
 import { providerNamed } from "../providers/registry.js";
 import type { PageRequest } from "../storage/sql/paging.js";
@@ -30,6 +38,7 @@ import { type ModeratorParts, PlayerModeration } from "./player-moderation.js";
 
 const LONGEST_MUTE_MS = DAY;
 const MAX_LABEL_LENGTH = 80;
+const MAX_COMPARED_INCIDENTS = 1000;
 
 export interface MuteResult {
   filterNames: string[];
@@ -37,6 +46,15 @@ export interface MuteResult {
   label: string | undefined;
   /** This is later than asked for if a longer mute was in place. */
   until: number;
+  /** How many posts of these filters were queued before the mute, which does not stop them. */
+  waiting: number;
+}
+
+type Mute = Omit<MuteResult, "waiting">;
+
+export interface ModeratorContextParts extends ModeratorParts {
+  revisions: PastRevisions;
+  memoryBudget: MemoryBudget;
 }
 
 /**
@@ -45,11 +63,11 @@ export interface MuteResult {
  */
 export class ModeratorContext {
   readonly players: PlayerModeration;
-  readonly #parts: ModeratorParts;
+  readonly #parts: ModeratorContextParts;
   readonly #scope: ModeratorScope;
   readonly #log: ModerationLog;
 
-  constructor(parts: ModeratorParts, scope: ModeratorScope, userId: string) {
+  constructor(parts: ModeratorContextParts, scope: ModeratorScope, userId: string) {
     this.#parts = parts;
     this.#scope = scope;
     this.#log = new ModerationLog(parts, userId);
@@ -108,7 +126,7 @@ export class ModeratorContext {
     );
     const { filterIds, subjects } = card.update;
     const mute = { subjects, label, until: clock.now() + durationMs };
-    const result = await this.#parts.change((draft): MuteResult => {
+    const result = await this.#parts.change((draft): Mute => {
       const filters = draft.workspace.filters.filter(({ id }) => filterIds.includes(id));
       if (filters.length === 0 || subjects.length === 0)
         throw new UserError(
@@ -119,7 +137,7 @@ export class ModeratorContext {
     });
     if (result.until === mute.until)
       await this.#recordMute(result, durationMs, { url, playerId: card.update.player?.id });
-    return result;
+    return this.#withWaiting(result);
   }
 
   /** Mutes a filter for the player, address or incident named `who`, or else as a whole. */
@@ -129,7 +147,7 @@ export class ModeratorContext {
         "A moderator's mute lasts a day at most. Give a shorter time, or ask an admin.",
       );
     const wanted = clock.now() + durationMs;
-    const result = await this.#parts.change((draft): MuteResult => {
+    const result = await this.#parts.change((draft): Mute => {
       const filter = this.#filterNamed(draft.workspace, filterName);
       const filterNames = [filter.name];
       if (who === undefined) {
@@ -143,7 +161,38 @@ export class ModeratorContext {
       return { filterNames, label, until: muteSubject(draft, filter, mute) };
     });
     if (result.until === wanted) await this.#recordMute(result, durationMs);
-    return result;
+    return this.#withWaiting(result);
+  }
+
+  /**
+   * Checks whether `who` is an open incident, a known player or the subject of one of the filter's
+   * recent events. If not, it is probably mistyped, and `guess` is a similar name.
+   */
+  async checkSubject(
+    filterName: string,
+    who: string,
+  ): Promise<{ isKnown: boolean; guess?: string | undefined }> {
+    const { journal, memoryBudget, workspaceId } = this.#parts;
+    const filter = this.#filterNamed(this.#workspace, filterName);
+    const hash = subjectHashOf(idFromProfileLink(who));
+    const names = (await this.incidents({ limit: MAX_COMPARED_INCIDENTS })).items
+      .filter(({ filterIds }) => filterIds.includes(filter.id))
+      .map(({ name }) => name);
+    if (names.some((name) => subjectHashOf(name) === hash)) return { isKnown: true };
+
+    const sources = this.#workspace.sources.filter(({ id }) => coversSource(this.#scope, id));
+    const reader = new EventReader(
+      workspaceId,
+      journal.reportsOf(workspaceId).events,
+      memoryBudget,
+    );
+    if (await isRecentSubject(reader, { ...this.#workspace, sources }, filter, hash))
+      return { isKnown: true };
+    const hasPlayers = playerSourcesOf({ sources: likelySenders(sources, filter) }).length > 0;
+    const players = hasPlayers ? await this.players.directory().suggest(who) : [];
+    const keys = players.flatMap((player) => [player.id, player.alias, nameOfPlayer(player)]);
+    if (keys.some((key) => key && subjectHashOf(key) === hash)) return { isKnown: true };
+    return { isKnown: false, guess: closest(who.trim(), [...names, ...players.map(nameOfPlayer)]) };
   }
 
   /** Ends the mutes of `who`, or else all of the filter's mutes. Returns the filter's name. */
@@ -219,8 +268,17 @@ export class ModeratorContext {
     return { messages, card, label, url: posted && messageUrl(workspaceId, posted) };
   }
 
+  async #withWaiting(mute: Mute): Promise<MuteResult> {
+    const posts = new WaitingPosts(this.#parts.workspaceId, this.#parts);
+    let waiting = 0;
+    for (const { id, name } of this.#workspace.filters)
+      if (mute.filterNames.includes(name))
+        waiting += (await posts.summarize({ filterId: id }, "mute")).count;
+    return { ...mute, waiting };
+  }
+
   #recordMute(
-    { filterNames, label }: MuteResult,
+    { filterNames, label }: Mute,
     durationMs: number,
     about: Pick<ModeratorAction, "url" | "playerId"> = {},
   ): Promise<void> {
