@@ -8,7 +8,7 @@ import { slackMessage } from "./messages/slack-message.js";
 import { alertmanager } from "./presets/alertmanager.js";
 import { battlemetrics } from "./presets/battlemetrics.js";
 import { clerk } from "./presets/clerk.js";
-import { gitea } from "./presets/gitea.js";
+import { gitea } from "./presets/gitea/index.js";
 import { github } from "./presets/github/index.js";
 import { gitlab } from "./presets/gitlab/index.js";
 import { grafana } from "./presets/grafana.js";

@@ -18,7 +18,9 @@ export function githubIncident(event: PayloadReader): IncidentReport | undefined
   if (GITHUB_RUNS.includes(type)) return githubRun(event, event.at(type));
   if (type !== "release") return undefined;
   const key = event.text("release.id", "release.html_url");
-  return key ? { key: `release ${key}`, name: event.text("release.tag_name") } : undefined;
+  // Each stage has its own message, because an edit would announce the next stage to nobody.
+  const stage = event.is("release.draft") ? " draft" : event.is("release.prerelease") ? " pre" : "";
+  return key ? { key: `release ${key}${stage}`, name: event.text("release.tag_name") } : undefined;
 }
 
 function githubThread(event: PayloadReader, thread: PayloadReader): IncidentReport | undefined {

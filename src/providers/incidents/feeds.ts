@@ -7,23 +7,28 @@ const LIVE = { updateBy: AUTO, style: { buttons: true } };
 const PING_HINT =
   "`/relay style mention` makes it ping, and `/relay filter edit remind:15m` ping again.";
 const CRITICAL = { operator: "equals", value: "critical", ignoreCase: true } as const;
+/** The last three are the states of Grafana's legacy alerting. */
+const ALERT_EVENTS = "firing, resolved, alerting, no_data, ok";
+/** Forgejo puts the outcome into the type, as in `action_run_failure`. */
+const RUN_EVENTS = "workflow_run, pipeline, action_run_*, workflow_run_*";
 
 export const ALERT_FEEDS: readonly Feed[] = [
   {
     name: "alerts",
     description: "One message per alert group, updated until it is resolved",
-    filter: { event: "firing, resolved", ...LIVE },
+    filter: { event: ALERT_EVENTS, ...LIVE },
     remark: PING_HINT,
   },
   {
     name: "critical",
     description: "Only the groups with a critical alert",
     filter: {
-      event: "firing, resolved",
+      event: ALERT_EVENTS,
       logic: "OR",
       conditions: [
         { field: "commonLabels.severity", ...CRITICAL },
         { field: "alerts[*].labels.severity", ...CRITICAL },
+        { field: "tags.severity", ...CRITICAL },
       ],
       ...LIVE,
     },
@@ -54,17 +59,18 @@ export const CODE_HOST_FEEDS: readonly Feed[] = [
   {
     name: "ci",
     description: "One message per workflow run or pipeline",
-    filter: { event: "workflow_run, pipeline", ...LIVE },
+    filter: { event: RUN_EVENTS, ...LIVE },
   },
   {
     name: "ci-failures",
     description: "Only the workflow runs and pipelines that fail",
     filter: {
-      event: "workflow_run, pipeline",
+      event: RUN_EVENTS,
       logic: "OR",
       conditions: [
         { field: "workflow_run.conclusion", operator: "in", value: GITHUB_FAILURES },
         { field: "object_attributes.status", operator: "equals", value: "failed" },
+        { field: "run.status", operator: "equals", value: "failure" },
       ],
       ...LIVE,
     },
@@ -74,8 +80,11 @@ export const CODE_HOST_FEEDS: readonly Feed[] = [
     description: "Each published release, once",
     filter: {
       event: "release",
-      // GitLab's word is "create". GitHub's "created" is also sent for drafts, which are left out.
-      conditions: [{ field: "action", operator: "in", value: ["published", "create"] }],
+      conditions: [
+        // GitLab's word is "create". GitHub sends only "released" when it promotes a pre-release.
+        { field: "action", operator: "in", value: ["published", "released", "create"] },
+        { field: "release.draft", operator: "not_equals", value: true },
+      ],
       updateBy: AUTO,
     },
   },

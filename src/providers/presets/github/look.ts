@@ -1,5 +1,6 @@
 import type { Span } from "../../../model/events/look.js";
 import { pushLook } from "../../looks/commits.js";
+import { bodyExcerpt } from "../../looks/markdown-body.js";
 import {
   bold,
   capitalized,
@@ -13,6 +14,7 @@ import {
   RED,
 } from "../../looks/partial-look.js";
 import { field, type PayloadReader } from "../../looks/payload-reader.js";
+import { AMBER } from "../../looks/severity.js";
 
 const LOOK_BUILDERS = new Map<string, (event: PayloadReader) => PartialLook>([
   ["push", (event) => pushLook(event, senderOf(event), repositoryOf(event))],
@@ -24,6 +26,7 @@ const LOOK_BUILDERS = new Map<string, (event: PayloadReader) => PartialLook>([
   ["discussion_comment", comment],
   ["pull_request_review_comment", comment],
   ["release", release],
+  ["gollum", wiki],
   ["workflow_run", run],
   ["workflow_job", run],
   ["check_run", run],
@@ -92,7 +95,9 @@ function change(event: PayloadReader, key: string, action: string): PartialLook 
     color: action === "merged" ? PURPLE : action.endsWith("opened") ? GREEN : colorOf(action),
     headline: sentence(event, verbOf(action), thread(event)),
     fields: [
-      isNew ? field("Description", `${key}.body`, event.excerpt(`${key}.body`)) : undefined,
+      isNew
+        ? field("Description", `${key}.body`, bodyExcerpt(event.text(`${key}.body`)))
+        : undefined,
       event.field("Label", "label.name"),
       event.field("Assignee", "assignee.login"),
       event.field("Reviewer", "requested_reviewer.login", "requested_team.name"),
@@ -124,14 +129,14 @@ function review(event: PayloadReader): PartialLook {
     url: event.text("review.html_url"),
     color: state === "approved" ? GREEN : state === "changes_requested" ? RED : undefined,
     headline: sentence(event, verb, thread(event)),
-    fields: [field("Review", "review.body", event.excerpt("review.body"))],
+    fields: [field("Review", "review.body", bodyExcerpt(event.text("review.body")))],
   };
 }
 
 function comment(event: PayloadReader): PartialLook {
   const action = event.text("action");
   // The text of a deleted comment must not be reposted in a feed.
-  const text = action === "deleted" ? "" : event.excerpt("comment.body");
+  const text = action === "deleted" ? "" : bodyExcerpt(event.text("comment.body"));
   return {
     title: "Comment",
     url: event.text("comment.html_url"),
@@ -145,15 +150,49 @@ function comment(event: PayloadReader): PartialLook {
   };
 }
 
+/** Only a publication is titled as the release itself. A draft's notes are not public yet. */
 function release(event: PayloadReader): PartialLook {
   const action = event.text("action");
-  const notes = action === "published" ? event.excerpt("release.body") : "";
+  const name = event.bold("release.name", "release.tag_name");
+  const tag = event.text("release.tag_name");
+  if (event.is("release.draft")) {
+    const verb = ["created", "published"].includes(action) ? "saved" : action;
+    return {
+      title: ["Draft release", tag, verb].filter(Boolean).join(" "),
+      color: GREY,
+      headline: sentence(event, verb === "unpublished" ? verb : `${verb} a draft of`, name),
+    };
+  }
+  const isPublication = ["published", "released"].includes(action);
+  const isPrerelease = event.is("release.prerelease");
+  const verb = action === "prereleased" ? "released" : action;
   return {
-    title: `${event.is("release.prerelease") ? "Pre-release" : "Release"} ${event.text("release.tag_name")}`,
+    title: [isPrerelease ? "Pre-release" : "Release", tag, isPublication ? "" : verb]
+      .filter(Boolean)
+      .join(" "),
     url: event.text("release.html_url"),
-    color: action === "published" ? GREEN : colorOf(action),
-    headline: sentence(event, action, event.bold("release.name", "release.tag_name")),
-    fields: [field("Notes", "release.body", notes)],
+    color: isPublication ? (isPrerelease ? AMBER : GREEN) : colorOf(action),
+    headline: sentence(event, isPrerelease ? `${verb} the pre-release` : verb, name),
+    fields: [
+      field("Notes", "release.body", isPublication ? bodyExcerpt(event.text("release.body")) : ""),
+    ],
+  };
+}
+
+function wiki(event: PayloadReader): PartialLook {
+  const page = event.at("pages[0]");
+  const action = page.text("action") || "changed";
+  const url = page.text("html_url");
+  const others = event.items("pages", 20).slice(1);
+  return {
+    title: `Wiki page ${action}`,
+    url,
+    color: colorOf(action),
+    headline: sentence(event, `${action} the wiki page`, bold(page.text("title"), url)),
+    fields: [
+      field("Comment", "pages[0].summary", page.excerpt("summary")),
+      field("Also changed", "pages", others.map((other) => other.text("title")).join(", ")),
+    ],
   };
 }
 
@@ -221,11 +260,7 @@ const NAMES = [
 function anyEvent(event: PayloadReader): PartialLook {
   // The type comes from a header, so it may not be a valid path.
   const keys = /^\w+$/.test(event.type) ? [event.type, ...SUBJECTS] : SUBJECTS;
-  const name = event.text(
-    ...keys.flatMap((key) => NAMES.map((it) => `${key}.${it}`)),
-    "context",
-    "pages[0].title",
-  );
+  const name = event.text(...keys.flatMap((key) => NAMES.map((it) => `${key}.${it}`)), "context");
   const url = event.text(
     ...keys.map((key) => `${key}.html_url`),
     "target_url",

@@ -89,6 +89,7 @@ export const SAMPLES: Samples = {
         tag_name: "v1.4.0",
         name: "Daybreak",
         body: "The lamp now rests by day.",
+        draft: false,
         prerelease: false,
         html_url: `${HOME}/releases/tag/v1.4.0`,
       },

@@ -1,9 +1,13 @@
+import { MINUTE } from "../../../lib/duration.js";
 import type { Span } from "../../../model/events/look.js";
 import { pushLook } from "../../looks/commits.js";
+import { bodyExcerpt } from "../../looks/markdown-body.js";
 import {
   bold,
   capitalized,
   colorOf,
+  GREEN,
+  GREY,
   inWords,
   joined,
   type PartialLook,
@@ -49,6 +53,7 @@ export function look(event: PayloadReader): PartialLook {
   );
   const where = { text: project || "GitLab", url: event.text("project.web_url") };
   if (/^(tag_)?push$/.test(event.type)) return pushLook(event, who, where);
+  if (event.type === "release") return release(event, where);
   if (!event.text("object_kind") && event.text("event_name")) return systemEvent(event);
 
   const status = event.text("object_attributes.status", "build_status", "status");
@@ -57,9 +62,11 @@ export function look(event: PayloadReader): PartialLook {
   const isRestricted =
     ["object_attributes", "issue", "work_item"].some((key) => event.is(`${key}.confidential`)) ||
     event.is("object_attributes.internal") ||
-    event.text("event_type").startsWith("confidential");
+    event.text("event_type").startsWith("confidential") ||
+    event.text("headers.X-Gitlab-Event").startsWith("Confidential");
   const target = bold(isRestricted ? "something confidential" : nameOf(event), url);
-  const note = isRestricted ? "" : event.excerpt("object_attributes.note");
+  const body = (path: string): string => (isRestricted ? "" : bodyExcerpt(event.text(path)));
+  const description = verb === "opened" ? body("object_attributes.description") : "";
   const outcome = event.type === "emoji" ? "" : status || verb;
   return {
     title:
@@ -70,10 +77,38 @@ export function look(event: PayloadReader): PartialLook {
       ? [...joined(" in ", target, where), `: ${status}`]
       : sentence(who, verb, target, where),
     fields: [
-      field("Comment", "object_attributes.note", note),
+      field("Description", "object_attributes.description", description),
+      field("Comment", "object_attributes.note", body("object_attributes.note")),
       event.type === "emoji" ? event.field("Emoji", "object_attributes.name") : undefined,
       event.field("From", "object_attributes.source_branch"),
       event.field("Into", "object_attributes.target_branch"),
+    ],
+  };
+}
+
+/** GitLab has no drafts. A release can be dated ahead, and no event follows when that day comes. */
+function release(event: PayloadReader, where: Span): PartialLook {
+  const verb = verbOf(event);
+  const [tag, url] = [event.text("tag"), event.text("url")];
+  const target = bold(nameOf(event), url);
+  if (verb !== "created")
+    return {
+      title: ["Release", tag, verb].filter(Boolean).join(" "),
+      url,
+      color: colorOf(verb),
+      headline: sentence("", verb, target, where),
+    };
+  const time = event.time("released_at") ?? 0;
+  const isUpcoming = time > (event.time("created_at") ?? time) + MINUTE;
+  return {
+    title: `${isUpcoming ? "Upcoming release" : "Release"} ${tag}`,
+    url,
+    color: isUpcoming ? GREY : GREEN,
+    headline: isUpcoming
+      ? [target, " in ", where, " is planned for ", { text: "later", time }]
+      : sentence("", "published", target, where),
+    fields: [
+      field("Notes", "description", isUpcoming ? "" : bodyExcerpt(event.text("description"))),
     ],
   };
 }
