@@ -8,6 +8,7 @@ import { OperatorMetrics } from "../operator/reconcile/metrics.js";
 import { RelayClient } from "../operator/reconcile/relay-client.js";
 import { admissionServer, listenOn, probeServer } from "../operator/servers.js";
 import type { Settings } from "../settings/settings.js";
+import { stopSignal } from "./stop-signal.js";
 import { setV8Flags } from "./v8-flags.js";
 
 export interface OperatorOptions {
@@ -19,7 +20,7 @@ export interface OperatorOptions {
   admissionPort: number;
 }
 
-/** Runs the Kubernetes operator until SIGINT or SIGTERM. */
+/** Runs the Kubernetes operator until a signal asks it to stop. */
 export async function operator(settings: Settings, options: OperatorOptions): Promise<void> {
   setV8Flags();
   const { url, workspace, agentImage, admissionCerts, admissionPort } = options;
@@ -47,15 +48,14 @@ export async function operator(settings: Settings, options: OperatorOptions): Pr
   if (!bootstrapKey)
     log.warn("RELAY_API_KEY is not set, so each resource needs a key from the cluster.");
 
-  const stopping = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.on(signal, () => stopping.abort());
+  const stopping = stopSignal();
   const { namespace } = access;
   const intervalMs = settings.RECONCILE_INTERVAL;
   const defaults = { url, namespace, bootstrapKey, workspace, agentImage, intervalMs };
-  void cluster.run(stopping.signal);
+  void cluster.run(stopping);
   await election.run(async (term) => {
     metrics.setLeader(true);
     await new Controller(cluster, defaults, { relay, metrics, log, term }).run();
     metrics.setLeader(false);
-  }, stopping.signal);
+  }, stopping);
 }

@@ -1,3 +1,4 @@
+import { once } from "node:events";
 import { existsSync } from "node:fs";
 import { type Relay, startRelay } from "../app/relay.js";
 import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
@@ -14,6 +15,7 @@ import { DEFAULT_PROVIDER, providerNamed } from "../providers/registry.js";
 import { unreachableWarning } from "../providers/warnings.js";
 import type { Settings } from "../settings/settings.js";
 import { LINK_MINUTES } from "../workspace/logins.js";
+import { stopSignal } from "./stop-signal.js";
 import { setV8Flags } from "./v8-flags.js";
 
 const TOKEN_STEPS = `There is no DISCORD_TOKEN, so the bot is off. To turn it on:
@@ -36,10 +38,7 @@ export async function start(
   options: StartOptions,
 ): Promise<void> {
   setV8Flags();
-  const signalled = new Promise<void>((resolve) => {
-    // Under npm, one Ctrl-C arrives twice, so a repeat must not cut the shutdown short.
-    for (const signal of ["SIGTERM", "SIGINT"]) process.on(signal, () => resolve());
-  });
+  const signalled = once(stopSignal(), "abort");
   const path = options.config ?? (existsSync(DEFAULT_CONFIG) ? DEFAULT_CONFIG : undefined);
   const file =
     path === undefined

@@ -1,6 +1,7 @@
 import { UserError } from "../lib/errors.js";
 import type { Settings } from "../settings/settings.js";
 import { runAgent } from "../tunnel-agent/agent.js";
+import { stopSignal } from "./stop-signal.js";
 
 export interface TunnelOptions {
   url: string;
@@ -15,14 +16,12 @@ export async function tunnel(
     throw new UserError(
       "Set RELAY_TUNNEL_TOKEN to the token that the relay showed when the tunnel was made.",
     );
-  const stopping = new AbortController();
-  for (const signal of ["SIGINT", "SIGTERM"]) process.once(signal, () => stopping.abort());
   await runAgent({
     relay: url,
     service: parseServiceUrl(to),
     token,
     print: console.log,
-    signal: stopping.signal,
+    signal: stopSignal(),
   });
 }
 
