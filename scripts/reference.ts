@@ -1,5 +1,6 @@
 // The manual's reference pages, from the code. `npm run docs` writes them; a test fails on drift.
 import { execFileSync } from "node:child_process";
+import type { Registry } from "prom-client";
 import { COMMANDS } from "../commands/index.js";
 import { Metrics } from "../src/app/metrics.js";
 import { handlersOf } from "../src/discord/interactions/subcommand.js";
@@ -126,7 +127,7 @@ function providers(): string {
 }
 
 async function metrics(): Promise<string> {
-  const tableOf = async ({ registry }: Metrics | OperatorMetrics): Promise<string> => {
+  const tableOf = async (registry: Registry): Promise<string> => {
     const all = await registry.getMetricsAsJSON();
     const rows = all.map(({ name, type, help }) => [code(name), String(type), help]);
     return table(["Name", "Type", "Meaning"], rows);
@@ -134,9 +135,12 @@ async function metrics(): Promise<string> {
   return page(
     "Metrics",
     "`GET /metrics` has these beside Node's own. Each replica counts for itself; the backlog is that of all.",
-    await tableOf(new Metrics()),
+    await tableOf(new Metrics().registry),
+    "## By source and destination",
+    "These have the labels `workspace`, and `source` or `destination`. They are all that a workspace's key sees.",
+    await tableOf(new Metrics().byResource.registryOf([], [])),
     "## The operator's",
-    await tableOf(new OperatorMetrics()),
+    await tableOf(new OperatorMetrics().registry),
   );
 }
 

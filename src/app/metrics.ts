@@ -7,14 +7,18 @@ import type { RecordedEvent, Recorder } from "../ingest/recorder.js";
 import type { Slice } from "../ingest/slice.js";
 import { SECOND } from "../lib/duration.js";
 import { clock } from "../lib/time/clock.js";
-import type { QueueStatus } from "../model/events/delivery.js";
+import type { Workspace } from "../model/config/workspace.js";
+import type { QueueKey, QueueStatus } from "../model/events/delivery.js";
+import type { EventHead } from "../model/events/event.js";
+import { isPaused, ResourceMetrics } from "./resource-metrics.js";
 
 /**
- * The relay's Prometheus metrics. Labels never name a workspace or an event type, so the number of
- * series stays fixed.
+ * The relay's Prometheus metrics. The labels of the totals here never name a workspace or an event
+ * type, so the number of their series stays fixed.
  */
 export class Metrics {
   readonly registry = new Registry();
+  readonly byResource = new ResourceMetrics();
   readonly #events = this.#counter("relay_events_total", "Events received, by outcome.", "outcome");
   readonly #refused = this.#counter(
     "relay_requests_refused_total",
@@ -86,26 +90,36 @@ export class Metrics {
   observe(recorder: Recorder, deliveryWorker: DeliveryWorker, rerouter: Rerouter): void {
     collectDefaultMetrics({ register: this.registry });
     recorder.on("recorded", (slice, fresh) => this.#recorded(slice, fresh));
-    rerouter.on("failed", (count) => this.#deliveries.inc({ status: "failed" }, count));
+    rerouter.on("failed", (queue, count) => this.#ended(queue, "failed", count));
     deliveryWorker.on("attempted", (report) => this.#attempted(report));
-    deliveryWorker.on("transformFailed", () => this.#deliveries.inc({ status: "failed" }));
+    deliveryWorker.on("transformFailed", (queue) => this.#ended(queue, "failed", 1));
   }
 
   /** Records the response to a request at a source's URL. */
-  recordResponse(status: number, elapsedMs: number): void {
+  recordResponse(sourceId: string | undefined, status: number, elapsedMs: number): void {
     if (status < 300) this.#ingestSeconds.observe(elapsedMs / SECOND);
     else this.#refused.inc({ status });
+    if (status >= 300 && sourceId) this.byResource.count(sourceId, "refused");
   }
 
-  #recorded({ events }: Slice, fresh: readonly RecordedEvent[]): void {
-    for (const { event } of fresh) this.#events.inc({ outcome: event.outcome });
-    const duplicates = events.length - fresh.length;
-    if (duplicates > 0) this.#events.inc({ outcome: "duplicate" }, duplicates);
+  #recorded({ events, source }: Slice, fresh: readonly RecordedEvent[]): void {
+    const count = (outcome: EventHead["outcome"] | "duplicate", amount: number): void => {
+      this.#events.inc({ outcome }, amount);
+      this.byResource.count(source.id, outcome, amount);
+    };
+    for (const { event } of fresh) count(event.outcome, 1);
+    if (events.length > fresh.length) count("duplicate", events.length - fresh.length);
   }
 
-  #attempted({ batch, result, status }: AttemptReport): void {
+  #ended({ destinationId }: QueueKey, status: "sent" | "failed", count: number): void {
+    this.#deliveries.inc({ status }, count);
+    this.byResource.count(destinationId, status, count);
+  }
+
+  #attempted({ queue, batch, result, status }: AttemptReport): void {
     this.#attempts.inc({ result: result.kind });
-    if (status !== "pending") this.#deliveries.inc({ status }, batch.deliveryIds.length);
+    if (status === "sent" || status === "failed")
+      this.#ended(queue, status, batch.deliveryIds.length);
     if (status === "sent") this.#deliverySeconds.observe((clock.now() - batch.dueAt) / SECOND);
   }
 
@@ -124,6 +138,7 @@ export class Metrics {
    * connected.
    */
   scrape(
+    workspaces: readonly Workspace[],
     queues: readonly QueueStatus[],
     tunnels: readonly boolean[],
     isGatewayDown: boolean,
@@ -132,12 +147,16 @@ export class Metrics {
     const oldest = queues.reduce((time, queue) => Math.min(time, queue.oldestDueAt ?? now), now);
     this.#backlog.set(queues.reduce((total, { pending }) => total + pending, 0));
     this.#backlogAge.set((now - oldest) / SECOND);
-    this.#paused.set(queues.filter(({ trouble }) => trouble && trouble.kind !== "retrying").length);
+    this.#paused.set(queues.filter(isPaused).length);
     this.#connected.set(tunnels.filter(Boolean).length);
     this.#disconnected.set(tunnels.filter((isConnected) => !isConnected).length);
     this.#banned.set(ban.isActive ? 1 : 0);
     this.#gatewayDown.set(isGatewayDown ? 1 : 0);
-    return this.registry.metrics();
+    this.byResource.keepOnly(workspaces);
+    return Registry.merge([
+      this.registry,
+      this.byResource.registryOf(workspaces, queues),
+    ]).metrics();
   }
 
   #counter(name: string, help: string, label: string): Counter {

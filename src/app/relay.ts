@@ -135,6 +135,19 @@ export async function startRelay({
         interactions,
       )
     : undefined;
+  const scrapeAll = async (): Promise<string> =>
+    metrics.scrape(
+      tenancy.workspaces(),
+      await journal.reportsOf(INSTALLATION).queues.statuses(),
+      await tunnelStates(tenancy, pipeline),
+      bot?.gatewayProblem !== undefined,
+    );
+  const scrapeWorkspace = async (id: string): Promise<string> => {
+    const closed = tenancy.whyClosed(id);
+    if (closed) throw new UserError(closed, "FORBIDDEN");
+    const queues = await journal.reportsOf(id).queues.statuses(id);
+    return metrics.byResource.registryOf([tenancy.workspace(id)], queues).metrics();
+  };
   listener.serve(
     (app) =>
       addRoutes(app, {
@@ -147,7 +160,7 @@ export async function startRelay({
           tenancy,
           ingest,
           refusals,
-          recordResponse: (status, ms) => metrics.recordResponse(status, ms),
+          recordResponse: (sourceId, status, ms) => metrics.recordResponse(sourceId, status, ms),
         },
         api: {
           settings,
@@ -164,13 +177,9 @@ export async function startRelay({
           problems: async () =>
             [await journal.problem(), bot?.problem].filter((problem) => problem !== undefined),
           gatewayProblem: () => bot?.gatewayProblem,
-          scrape: async () => ({
+          scrape: async (workspaceId) => ({
             contentType: metrics.registry.contentType,
-            text: await metrics.scrape(
-              await journal.reportsOf(INSTALLATION).queues.statuses(),
-              await tunnelStates(tenancy, pipeline),
-              bot?.gatewayProblem !== undefined,
-            ),
+            text: await (workspaceId ? scrapeWorkspace(workspaceId) : scrapeAll()),
           }),
         },
         pairing: settings.DISCORD_CLIENT_SECRET

@@ -28,10 +28,6 @@ export class Keyring {
     );
   }
 
-  isOperatorKey(key: string): boolean {
-    return equalInConstantTime(hashApiKey(key), this.#operatorHash);
-  }
-
   /**
    * Throws if the key is unknown or expired. The operator's key has every scope in every workspace.
    */

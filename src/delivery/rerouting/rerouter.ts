@@ -32,7 +32,10 @@ export type DeliveryChange = [before: StoredDelivery, after: Delivery[]];
  * Moves pending deliveries to their filters' new destinations when bindings change, whether a
  * command, the API or a file changed them.
  */
-export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [count: number] }> {
+export class Rerouter extends EventEmitter<{
+  moved: [queue: QueueKey];
+  failed: [queue: QueueKey, count: number];
+}> {
   readonly #directory: Directory;
   readonly #journal: Journal;
   readonly #revisions: PastRevisions;
@@ -97,7 +100,7 @@ export class Rerouter extends EventEmitter<{ moved: [queue: QueueKey]; failed: [
     const changes = await this.rerouteAndSave(queue, unbound, (outcomes) =>
       outcomes.filter(isChange),
     );
-    this.emit("failed", changes.filter(([, [first]]) => first?.status === "failed").length);
+    this.emit("failed", queue, changes.filter(([, [first]]) => first?.status === "failed").length);
     return changes.length > 0;
   }
 

@@ -19,7 +19,7 @@ export interface IngestParts {
   ingest: Ingest;
   refusals: Pick<Refusals, "note">;
   /** Records a response's status and duration in the metrics. */
-  recordResponse(status: number, elapsedMs: number): void;
+  recordResponse(sourceId: string | undefined, status: number, elapsedMs: number): void;
 }
 
 /** The dependencies of the API's router. An operation gets only its `WorkspaceContext`. */
@@ -41,5 +41,6 @@ export interface ProbeParts {
   problems(): Promise<string[]>;
   /** Why the gateway is down, if it is in use and down. */
   gatewayProblem(): string | undefined;
-  scrape(): Promise<{ contentType: string; text: string }>;
+  /** Without a workspace, covers the whole installation. */
+  scrape(workspaceId: string | undefined): Promise<{ contentType: string; text: string }>;
 }

@@ -57,7 +57,7 @@ export async function handleIngest(
     if (source) refusals.note({ workspaceId, sourceId: source.id, status, reason: error.message });
     sendError(response, error, source && providerOf(source).errorBody?.(status, error));
   }
-  recordResponse(response.statusCode, performance.now() - startedAt);
+  recordResponse(source?.id, response.statusCode, performance.now() - startedAt);
 }
 
 /**

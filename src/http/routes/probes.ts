@@ -1,4 +1,5 @@
 import { Router } from "express";
+import { hashApiKey } from "../../config/resources/api-keys.js";
 import { UserError } from "../../lib/errors.js";
 import { bearerToken } from "../../providers/core/bearer-token.js";
 import { sendJson } from "../responses/respond.js";
@@ -18,13 +19,21 @@ export function probes({ keyring, problems, gatewayProblem, scrape }: ProbeParts
         });
     })
     .get("/metrics", async (request, response) => {
-      if (!keyring.isOperatorKey(bearerToken(request.headers.authorization) ?? "")) {
+      const key = bearerToken(request.headers.authorization);
+      if (!key) {
         throw new UserError(
-          "Send the operator's key as Authorization: Bearer <key>.",
+          "Send the operator's key, or a key with the scope metrics:read, as Authorization: Bearer <key>.",
           "UNAUTHORIZED",
         );
       }
-      const { contentType, text } = await scrape();
+      const { scopes, workspaceId } = keyring.grantOf(hashApiKey(key));
+      if (!scopes.includes("metrics:read")) {
+        throw new UserError(
+          "This key lacks the scope metrics:read. /relay key create scopes:metrics:read makes one that has it.",
+          "FORBIDDEN",
+        );
+      }
+      const { contentType, text } = await scrape(workspaceId);
       response.type(contentType).send(text);
     });
 }

@@ -13,11 +13,11 @@ const SCOPE_SUBJECTS = [
 ] as const;
 
 export type ScopeSubject = (typeof SCOPE_SUBJECTS)[number];
-export type Scope = `${ScopeSubject}:${"read" | "write"}`;
-export const SCOPES = SCOPE_SUBJECTS.flatMap((subject): Scope[] => [
-  `${subject}:read`,
-  `${subject}:write`,
-]);
+export type Scope = `${ScopeSubject}:${"read" | "write"}` | "metrics:read";
+export const SCOPES: Scope[] = [
+  ...SCOPE_SUBJECTS.flatMap((subject): Scope[] => [`${subject}:read`, `${subject}:write`]),
+  "metrics:read",
+];
 
 export const apiKeySchema = z.strictObject({
   name: nameSchema,

@@ -229,8 +229,10 @@ function scopesFor(typed: string): string[] {
     .trim()
     .toLowerCase()
     .replace(/^deliveries:/, "events:");
+  // A bare `read` leaves out metrics, which an older bootstrap key could not grant.
   return SCOPES.filter(
-    (scope) => scope === wanted || (scope.endsWith(`:${wanted}`) && !scope.startsWith("keys:")),
+    (scope) =>
+      scope === wanted || (scope.endsWith(`:${wanted}`) && !/^(keys|metrics):/.test(scope)),
   );
 }
 
