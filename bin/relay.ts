@@ -184,20 +184,30 @@ program
 program
   .command("backup")
   .description("copy the database to a new file, also while the relay runs")
-  .argument("<file>", "where to write the copy")
+  .argument("<file>", "where to write the copy, or - for standard output")
   .action(async (file: string) => {
-    const { backup } = await import("../src/cli/backup.js");
-    console.log(await backup(settings, file));
+    const { backup, streamBackup } = await import("../src/cli/backup.js");
+    if (file === "-") console.error(await streamBackup(settings, process.stdout));
+    else console.log(await backup(settings, file));
   });
 
 program
   .command("restore")
   .description("put a backup into an empty data folder")
-  .argument("<file>", "a copy made by relay backup")
+  .argument("<file>", "a copy made by relay backup, or - for standard input")
   .option("--key <file>", "the encryption.key of the relay that was backed up")
   .action(async (file: string, { key }: { key?: string }) => {
-    const { restore } = await import("../src/cli/backup.js");
-    console.log(await restore(settings, file, key));
+    const { restore, restoreStream } = await import("../src/cli/backup.js");
+    if (file === "-") console.log(await restoreStream(settings, process.stdin, key));
+    else console.log(await restore(settings, file, key));
+  });
+
+program
+  .command("rekey")
+  .description("change a stopped relay's encryption key to RELAY_NEW_ENCRYPTION_KEY")
+  .action(async () => {
+    const { rekey } = await import("../src/cli/rekey.js");
+    console.log(await rekey(settings));
   });
 
 program

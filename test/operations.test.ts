@@ -1,11 +1,15 @@
-import { readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { ResourceMetrics } from "../src/app/resource-metrics.js";
+import { emptyWorkspace } from "../src/model/config/workspace.js";
 import { SqliteConnection } from "../src/storage/sqlite/connection.js";
+import { apiClient } from "./support/api.js";
 import { kill } from "./support/cftools.js";
 import { Installation, newFeed, newGuild, range, startBot, victimsIn } from "./support/harness.js";
+import { RELAY } from "./support/program.js";
 
-test("metrics count events, deliveries and the backlog, for the operator's key only", async () => {
+test("metrics count events, deliveries and the backlog, for the operator's key", async () => {
   const bot = await startBot();
   const { admin, channel, send } = await newGuild(bot);
   await admin.run("filter create", { name: "kills", event: "player.kill", channel });
@@ -44,6 +48,86 @@ test("metrics count events, deliveries and the backlog, for the operator's key o
     "skipped",
     "matched",
   ]);
+});
+
+test("a key with metrics:read sees its own sources and destinations by name, and nothing else", async () => {
+  const bot = await startBot();
+  const [own, other] = [await newFeed(bot), await newFeed(bot)];
+  await Promise.all([own.send("player.kill", kill()), other.send("player.kill", kill())]);
+  await own.send("player.kill", kill(), { secret: "wrong" });
+  await own.channel.waitForMessages(1);
+  own.channel.deny("SendMessages");
+  await own.send("player.kill", kill());
+  const keyWith = async (scopes: string) =>
+    /whr_\w+/.exec((await own.admin.run("key create", { name: scopes, scopes })).text)![0];
+  const scrape = (key: string) =>
+    fetch(`${bot.relay.url}/metrics`, { headers: { authorization: `Bearer ${key}` } });
+  const seriesFor = async (key: string) =>
+    (await (await scrape(key)).text()).split("\n").filter((line) => /^\w/.test(line));
+
+  expect((await scrape(await keyWith("events:read"))).status).toBe(403);
+  const key = await keyWith("metrics:read");
+  const workspace = `workspace="${own.guild.id}"`;
+  await expect
+    .poll(() => seriesFor(key))
+    .toEqual(
+      expect.arrayContaining([
+        `relay_source_events_total{${workspace},source="dayz",outcome="matched"} 2`,
+        `relay_source_events_total{${workspace},source="dayz",outcome="refused"} 1`,
+        `relay_destination_deliveries_total{${workspace},destination="killfeed",status="sent"} 1`,
+        `relay_destination_backlog{${workspace},destination="killfeed"} 1`,
+        `relay_destination_paused{${workspace},destination="killfeed"} 1`,
+      ]),
+    );
+  expect((await seriesFor(key)).filter((line) => !line.includes(workspace))).toEqual([]);
+  expect((await apiClient(`${bot.relay.url}/api`, key).call("GET", "/events")).status).toBe(403);
+  const operatorKey = readFileSync(join(bot.relay.folder, "data/admin.key"), "utf8").trim();
+  expect((await seriesFor(operatorKey)).join()).toContain(other.guild.id);
+});
+
+test("metrics name a bounded number of destinations, and sum up the rest", async () => {
+  const workspaces = range(30).map((n) => ({
+    ...emptyWorkspace(`w${n}`),
+    destinations: range(150).map((index) => ({ id: `${n} ${index}`, name: `d${index}` })),
+  }));
+  const queues = workspaces
+    .flatMap(({ destinations }) => destinations)
+    .map(({ id }) => ({ destinationId: id, pending: 1 }));
+  const registry = new ResourceMetrics().registryOf(workspaces as never, queues as never);
+  const { values } = await registry.getSingleMetric("relay_destination_backlog")!.get();
+  expect(values).toHaveLength(1000 + 10 + 1);
+  expect(values.reduce((sum, { value }) => sum + value, 0)).toBe(30 * 150);
+});
+
+test.each(["SIGHUP", "SIGINT"] as const)("%s closes the relay in order", async (signal) => {
+  const relay = await new Installation().start();
+  expect(await relay.program.stop(signal)).toBe(0);
+  expect(readdirSync(join(relay.folder, "data"))).not.toContain("relay.sqlite-wal");
+});
+
+test("a backup can be piped straight into a restore, and leaves no file behind", async () => {
+  const bot = await startBot();
+  const { send, channel } = await newFeed(bot);
+  const data = join(bot.relay.folder, "data");
+  const before = readdirSync(data);
+  const relay = `"${process.execPath}" "${RELAY}"`;
+  const script = `${relay} backup - | DATA_DIR=copy ${relay} restore - --key data/encryption.key`;
+  expect(await bot.relay.run([], { command: ["sh", "-c", script] })).toMatchObject({
+    code: 0,
+    stdout: expect.stringContaining("Restored the input"),
+    stderr: expect.stringContaining("useless without the key"),
+  });
+  expect([readdirSync(bot.relay.folder), readdirSync(data)]).toEqual([["copy", "data"], before]);
+  const garbled = await bot.relay.run(["restore", "-"], {
+    input: "cut off",
+    env: { DATA_DIR: "x" },
+  });
+  expect(garbled.stderr).toContain("the input is damaged");
+
+  bot.relay.env = { ...bot.relay.env, DATA_DIR: "copy" };
+  await bot.relay.restart();
+  await send("player.kill", kill({ victim: "v1" }));
+  await expect.poll(() => victimsIn(channel)).toEqual([1]);
 });
 
 test("retention prunes old events, and never what is pending", async () => {

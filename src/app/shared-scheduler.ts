@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import { createPostgresBackend, withBackend } from "bullmq";
+import { createPostgresBackend, runMigrations, withBackend } from "bullmq";
+import pg from "pg";
 import type { Logger } from "pino";
 import { BullMqQueueScheduler, type QueueJob } from "../delivery/queue/bullmq-scheduler.js";
 import type { DeliveryWorker } from "../delivery/queue/worker.js";
@@ -8,14 +9,13 @@ import { messageOf } from "../lib/errors.js";
 import { CLOCK_SLACK_MS, clock } from "../lib/time/clock.js";
 import { type PeriodicJob, repeat } from "../lib/time/periodic-jobs.js";
 import { INSTALLATION } from "../storage/journal.js";
-import { connectionSettings } from "../storage/postgres/database.js";
+import { connectionSettings } from "../storage/postgres/connection.js";
+import { JOB_SCHEMA } from "../storage/postgres/schema.js";
 import type { Sql } from "../storage/sql/database.js";
 import type { Storage } from "../storage/storage.js";
 import type { Scheduler } from "./scheduler.js";
 
 const { Queue, Worker } = withBackend(createPostgresBackend);
-
-const JOB_SCHEMA = "relay_jobs";
 
 // A job mostly waits for its destination, and one workspace's 500 destinations must not occupy
 // every slot.
@@ -42,10 +42,10 @@ export async function sharedScheduler(
   deliveryWorker: DeliveryWorker,
   log: Logger,
 ): Promise<Scheduler> {
+  await migrateJobTables(url);
   const connection = {
-    ...connectionSettings(url),
+    ...connectionSettings(url, { search_path: JOB_SCHEMA }),
     schema: JOB_SCHEMA,
-    migrate: true,
     query_timeout: 15 * SECOND,
     max: 4,
   } as const;
@@ -150,6 +150,18 @@ export async function sharedScheduler(
       };
     },
   };
+}
+
+/**
+ * Runs BullMQ's migrations without their CREATE SCHEMA IF NOT EXISTS, which needs the CREATE right
+ * on the database even though opening the storage has made the schema.
+ */
+async function migrateJobTables(url: string): Promise<void> {
+  const client = new pg.Client(connectionSettings(url)).on("error", () => {});
+  await client.connect();
+  const query = (text: string, values?: readonly unknown[]): Promise<pg.QueryResult> =>
+    client.query(text.startsWith("CREATE SCHEMA") ? "" : text, values && [...values]);
+  await runMigrations({ query }, JOB_SCHEMA).finally(() => client.end());
 }
 
 /** These ids are stored, so a periodic job must keep its name. */

@@ -1,7 +1,10 @@
 import { randomUUID } from "node:crypto";
+import { once } from "node:events";
 import {
   chmodSync,
   copyFileSync,
+  createReadStream,
+  createWriteStream,
   existsSync,
   mkdtempSync,
   readFileSync,
@@ -11,6 +14,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { join, resolve } from "node:path";
+import { pipeline } from "node:stream/promises";
 import { codeOf, UserError } from "../lib/errors.js";
 import { decodeText } from "../lib/text.js";
 import type { Settings } from "../settings/settings.js";
@@ -40,17 +44,74 @@ export function backup(settings: Settings, target: string): Promise<string> {
         `Cannot write ${file} (${codeOf(error)}). Check its folder and the free space.`,
       );
     }
-    const key = settings.RELAY_ENCRYPTION_KEY
-      ? "RELAY_ENCRYPTION_KEY"
-      : folder.keyFile("encryption");
-    return `Saved ${file}. It is useless without the key in ${key}: keep a copy of the key, separate from the backup.`;
+    return `Saved ${file}. ${keyReminder(settings, folder)}`;
   });
 }
 
-/** Puts a backup into an empty data folder. It never overwrites data. */
-export async function restore(settings: Settings, file: string, keyFile?: string): Promise<string> {
+/**
+ * Writes a backup to `output`. SQLite can copy only into a file, which is made in the data folder
+ * because a container may have no other writable place.
+ */
+export function streamBackup(settings: Settings, output: NodeJS.WriteStream): Promise<string> {
   requireSqlite(settings);
-  await checkBackup(file);
+  if (output.isTTY)
+    throw new UserError("A backup is binary. Redirect it, as in: relay backup - > relay.sqlite");
+  const folder = new DataFolder(settings.DATA_DIR);
+  return withTemporaryFile(folder, async (file) => {
+    await backup(settings, file);
+    const copy = createReadStream(file);
+    await once(copy, "open");
+    // From here on, the space is freed even if this process is killed.
+    rmSync(file);
+    await pipeline(copy, output, { end: false }).catch((error: unknown) => {
+      throw new UserError(`The backup is incomplete: writing it failed (${codeOf(error)}).`);
+    });
+    return `Wrote the backup. ${keyReminder(settings, folder)}`;
+  });
+}
+
+export function restoreStream(
+  settings: Settings,
+  input: NodeJS.ReadStream,
+  keyFile?: string,
+): Promise<string> {
+  requireSqlite(settings);
+  if (input.isTTY)
+    throw new UserError("Redirect the backup, as in: relay restore - < relay.sqlite");
+  const folder = new DataFolder(settings.DATA_DIR);
+  folder.create();
+  return withTemporaryFile(folder, async (file) => {
+    await pipeline(input, createWriteStream(file, { mode: OWNER_ONLY })).catch((error: unknown) => {
+      throw new UserError(
+        `Cannot write to ${folder.path} (${codeOf(error)}). Check its free space.`,
+      );
+    });
+    return restore(settings, file, keyFile, "the input");
+  });
+}
+
+async function withTemporaryFile(
+  { path }: DataFolder,
+  use: (file: string) => Promise<string>,
+): Promise<string> {
+  const file = join(path, `backup-${randomUUID()}.tmp`);
+  return use(file).finally(() => rmSync(file, { force: true }));
+}
+
+function keyReminder({ RELAY_ENCRYPTION_KEY }: Settings, folder: DataFolder): string {
+  const key = RELAY_ENCRYPTION_KEY ? "RELAY_ENCRYPTION_KEY" : folder.keyFile("encryption");
+  return `It is useless without the key in ${key}: keep a copy of the key, separate from the backup.`;
+}
+
+/** Puts a backup into an empty data folder. It never overwrites data. */
+export async function restore(
+  settings: Settings,
+  file: string,
+  keyFile?: string,
+  name = file,
+): Promise<string> {
+  requireSqlite(settings);
+  await checkBackup(file, name);
   if (keyFile && !existsSync(keyFile)) throw new UserError(`There is no file ${keyFile}.`);
   const folder = new DataFolder(settings.DATA_DIR);
   const key = keyFile ? decodeText(readFileSync(keyFile)).trim() : folder.readKey("encryption");
@@ -84,16 +145,16 @@ export async function restore(settings: Settings, file: string, keyFile?: string
     rmSync(staging.path, { recursive: true, force: true });
     await release();
   }
-  return `Restored ${file} into ${folder.path}. Start the relay to carry on from there.`;
+  return `Restored ${name} into ${folder.path}. Start the relay to carry on from there.`;
 }
 
-async function checkBackup(file: string): Promise<void> {
+async function checkBackup(file: string, name: string): Promise<void> {
   if (!existsSync(file)) throw new UserError(`There is no file ${file}.`);
-  const notBackup = new UserError(`${file} is damaged, or not made by "relay backup".`);
+  const notBackup = new UserError(`${name} is damaged, or not made by "relay backup".`);
   const connection = await SqliteConnection.open(file).catch(() => Promise.reject(notBackup));
   try {
     const format = await readFormat(connection).catch(() => 0);
-    checkFormat(format, file);
+    checkFormat(format, name);
     if (format === 0 || !(await isIntact(connection))) throw notBackup;
   } finally {
     await connection.close();

@@ -7,6 +7,7 @@ import type { Settings } from "../settings/settings.js";
 import { DataFolder } from "../storage/backend/data-folder.js";
 import { copyJournal } from "../storage/copy-journal.js";
 import { INSTALLATION } from "../storage/journal.js";
+import { reencrypting } from "../storage/reencrypt.js";
 import { countRows } from "../storage/sql/database.js";
 import { openStorage, type Storage } from "../storage/storage.js";
 
@@ -54,9 +55,7 @@ async function copy(from: Storage, to: Storage): Promise<string> {
   for (const workspace of workspaces)
     await to.workspaces.update(workspace.id, async () => workspace);
   await to.database.transaction([], (sql) =>
-    copyJournal(from.database, sql, (encrypted) =>
-      to.journal.cipher.encrypt(from.journal.cipher.decrypt(encrypted)),
-    ),
+    copyJournal(from.database, sql, reencrypting(from.journal.cipher, to.journal.cipher)),
   );
 
   const events = plural(

@@ -93,7 +93,7 @@ export const environmentSchema = z.object({
     .regex(/^postgres(ql)?:\/\//, "Write it like postgres://user:password@host/database.")
     .refine(
       (url) => !/[?&]options=/.test(url),
-      "Leave out options=, which would replace Relay's own. Set those on the role.",
+      "Leave out options=, which Relay does not pass on. Set those on the role.",
     )
     .optional()
     .describe("PostgreSQL in place of SQLite, for several replicas."),
@@ -105,6 +105,11 @@ export const environmentSchema = z.object({
     .describe(
       "Encrypts stored secrets; generated into `encryption.key` when unset. Required with `DATABASE_URL`.",
     ),
+  RELAY_NEW_ENCRYPTION_KEY: z
+    .string()
+    .min(16, "Use 16 characters or more.")
+    .optional()
+    .describe("The key that `relay rekey` changes to."),
   ALLOW_PRIVATE_DESTINATIONS: list
     .pipe(z.array(rangeSchema))
     .prefault("")

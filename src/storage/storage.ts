@@ -8,6 +8,7 @@ import { Journal } from "./journal.js";
 import { KeyvNamespace } from "./key-value/keyv-namespace.js";
 import { ShortLived } from "./key-value/short-lived.js";
 import { WorkspaceStore } from "./key-value/workspace-store.js";
+import { reencryptInPlace, reencrypting } from "./reencrypt.js";
 import { openSqlite } from "./sqlite/backend.js";
 
 export interface StorageSettings {
@@ -27,6 +28,8 @@ export interface Storage extends Pick<Backend, "database" | "sharing" | "diagnos
    * all replicas share it.
    */
   adminKey: string;
+  /** Changes the key of all stored data, all or nothing. Only `close` may be called afterwards. */
+  reencrypt(to: Cipher): Promise<void>;
 }
 
 /**
@@ -55,6 +58,7 @@ export async function openStorage(
       "admin-key",
       async (installation) => {
         const encrypted = await installation.get<string>("admin-key");
+        if (encrypted && !url) finishKeyChange(folder, encrypted);
         // Generate an encryption key only if nothing has been encrypted yet.
         const key =
           givenKey ??
@@ -87,9 +91,20 @@ export async function openStorage(
       workspaces,
       shortLived,
       journal: new Journal(database, cipher),
+      // The lock is the one under which a starting replica checks its key.
+      reencrypt: (to) =>
+        backend.alone(["installation:admin-key"], (sql) =>
+          reencryptInPlace(sql, reencrypting(cipher, to)),
+        ),
     };
   } catch (error) {
     await close();
     throw error;
   }
+}
+
+/** If `relay rekey` was killed after its commit, the key in use has yet to replace the old file. */
+function finishKeyChange(folder: DataFolder, encrypted: string): void {
+  const newKey = folder.readKey("new-encryption");
+  if (newKey && new Cipher(deriveKey(newKey)).canDecrypt(encrypted)) folder.adoptNewKey();
 }

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
+import { appendFileSync, chownSync, existsSync, mkdtempSync, readdirSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { freePort } from "./free-port.js";
@@ -69,6 +69,18 @@ export async function startPostgres(env: Record<string, string> = {}) {
       const name = `relay_${++databases}`;
       run("createdb", "-h", "127.0.0.1", "-p", `${port}`, "-U", "relay", name);
       return `postgres://relay:database-password@127.0.0.1:${port}/${name}`;
+    },
+    /** Turns on TLS with a self-signed certificate for "localhost", and returns that file. */
+    enableTls(): string {
+      const [key, certificate] = [join(folder, "data/server.key"), join(folder, "data/server.crt")];
+      const request = "req -x509 -newkey rsa:2048 -nodes -days 1 -subj /CN=localhost".split(" ");
+      execFileSync("openssl", [...request, "-keyout", key, "-out", certificate], {
+        ...user,
+        stdio: "pipe",
+      });
+      appendFileSync(join(folder, "data/postgresql.conf"), "ssl = on\n");
+      control("restart");
+      return certificate;
     },
     crash: () => control("stop", "-m", "immediate"),
     start: () => control("start"),

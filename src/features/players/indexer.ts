@@ -1,8 +1,10 @@
+import { createHmac } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
 import { jobs } from "../../jobs/jobs.js";
 import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
+import { randomSecret } from "../../lib/ids.js";
 import { MB } from "../../lib/size.js";
 import { clock } from "../../lib/time/clock.js";
 import { JobLimitError } from "../../lib/workers/worker-pool.js";
@@ -88,7 +90,8 @@ export class PlayerIndexer {
       const activities = await this.#activitiesOf(id, sources, heads);
       const loaded = await players.load(id, await this.#idsAffectedBy(id, activities));
       const { cipher } = this.#parts.journal;
-      const changes = new PlayerChanges(loaded, (address) => cipher.keyedHash(`${id} ${address}`));
+      cursor.hashKey ??= cipher.encrypt(randomSecret());
+      const changes = new PlayerChanges(loaded, addressHasher(cipher.decrypt(cursor.hashKey)));
       await runStep(id, () => {
         for (const [activity, event] of activities) changes.apply(activity, event);
         const cutoffs = new Map(sources.map((each) => [each.id, cutoffOf(workspace, each)]));
@@ -199,6 +202,11 @@ export class PlayerIndexer {
 export function playerIdsIn(activity: PlayerActivity | undefined): string[] {
   if (!activity || activity.kind === "restart") return [];
   return [activity.player.id, ...("victim" in activity ? [activity.victim.id] : [])];
+}
+
+/** Without the key, a hash could be reversed by trying every address. */
+function addressHasher(key: string): (address: string) => string {
+  return (address) => createHmac("sha256", key).update(address).digest("base64url").slice(0, 22);
 }
 
 /** Changes up to this time may be shown to everybody. Without a delay, that holds whatever the clock does. */

@@ -1,6 +1,6 @@
 import type { KeyvStoreAdapter } from "keyv";
 import type { MigrationContext } from "../migrations/upgrade.js";
-import type { Database } from "../sql/database.js";
+import type { Database, Work } from "../sql/database.js";
 
 /** What SQLite and PostgreSQL each provide. Everything above this is the same for both. */
 export interface Backend {
@@ -11,6 +11,8 @@ export interface Backend {
     key: string,
     work: (store: KeyvStoreAdapter) => Promise<Result>,
   ): Promise<Result>;
+  /** Runs one transaction on storage that was opened as its owner. Throws if a relay is running. */
+  alone<Result>(locks: readonly string[], work: Work<Result>): Promise<Result>;
   /** Undefined where only one process can write. */
   sharing: Sharing | undefined;
   /**

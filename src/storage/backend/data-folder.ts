@@ -1,4 +1,12 @@
-import { accessSync, constants, existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import {
+  accessSync,
+  constants,
+  existsSync,
+  mkdirSync,
+  readFileSync,
+  renameSync,
+  writeFileSync,
+} from "node:fs";
 import { join, resolve } from "node:path";
 import { codeOf, UserError } from "../../lib/errors.js";
 import { tryParseJson } from "../../lib/json.js";
@@ -6,6 +14,9 @@ import { decodeText } from "../../lib/text.js";
 
 export const OWNER_ONLY = 0o600;
 const ADDRESS_FILE = "address.json";
+
+/** `new-encryption` exists only during a change of key, or after one was interrupted. */
+type KeyName = "admin" | "encryption" | "new-encryption";
 
 export interface RelayAddress {
   url: string;
@@ -63,17 +74,22 @@ export class DataFolder {
       : undefined;
   }
 
-  keyFile(name: "admin" | "encryption"): string {
+  keyFile(name: KeyName): string {
     return join(this.path, `${name}.key`);
   }
 
-  readKey(name: "admin" | "encryption"): string | undefined {
+  readKey(name: KeyName): string | undefined {
     const file = this.keyFile(name);
     return (existsSync(file) && decodeText(readFileSync(file)).trim()) || undefined;
   }
 
-  writeKey(name: "admin" | "encryption", key: string): string {
+  writeKey(name: KeyName, key: string): string {
     writeFileSync(this.keyFile(name), `${key}\n`, { mode: OWNER_ONLY, flush: true });
     return key;
+  }
+
+  /** Atomically replaces the encryption key with the new one. */
+  adoptNewKey(): void {
+    renameSync(this.keyFile("new-encryption"), this.keyFile("encryption"));
   }
 }

@@ -1,8 +1,10 @@
-import { createCipheriv, createDecipheriv, createHmac, randomBytes } from "node:crypto";
+import { createCipheriv, createDecipheriv, randomBytes } from "node:crypto";
 import { UserError } from "../../lib/errors.js";
 
 const IV_BYTES = 12;
 const TAG_BYTES = 16;
+
+export class WrongKeyError extends UserError {}
 
 /** AES-256-GCM, with a key from `deriveKey`. Encrypted text is the base64 of IV, tag and data. */
 export class Cipher {
@@ -12,19 +14,20 @@ export class Cipher {
     this.#key = key;
   }
 
-  /** A hash that cannot be reversed by trying every input, such as every address, without the key. */
-  keyedHash(text: string): string {
-    return createHmac("sha256", this.#key)
-      .update(`keyed hash ${text}`)
-      .digest("base64url")
-      .slice(0, 22);
-  }
-
   encrypt(text: string): string {
     const iv = randomBytes(IV_BYTES);
     const cipher = createCipheriv("aes-256-gcm", this.#key, iv);
     const ciphertext = Buffer.concat([cipher.update(text, "utf8"), cipher.final()]);
     return Buffer.concat([iv, cipher.getAuthTag(), ciphertext]).toString("base64");
+  }
+
+  canDecrypt(encrypted: string): boolean {
+    try {
+      this.decrypt(encrypted);
+      return true;
+    } catch {
+      return false;
+    }
   }
 
   decrypt(encrypted: string): string {
@@ -35,7 +38,7 @@ export class Cipher {
       const ciphertext = bytes.subarray(IV_BYTES + TAG_BYTES);
       return Buffer.concat([decipher.update(ciphertext), decipher.final()]).toString("utf8");
     } catch {
-      throw new UserError(
+      throw new WrongKeyError(
         "The stored configuration was encrypted with another key. Set RELAY_ENCRYPTION_KEY to the one used before (every replica needs the same), or put encryption.key back in the data folder.",
       );
     }

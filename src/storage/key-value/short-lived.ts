@@ -3,6 +3,9 @@ import { hashKey } from "../../lib/hash-key.js";
 import type { Cipher } from "../encryption/cipher.js";
 import type { KeyvNamespace } from "./keyv-namespace.js";
 
+/** The value of a claimed key. It is the only value that is not encrypted. */
+export const CLAIMED = "taken";
+
 /**
  * State that expires, such as a pairing code. Keys are hashed and values are encrypted, because
  * both can be secrets.
@@ -57,7 +60,7 @@ export class ShortLived {
     return this.#namespace.exclusively(
       hashKey(key),
       async (keyv) =>
-        (await keyv.get(hashKey(key))) === undefined && keyv.set(hashKey(key), "taken", ttlMs),
+        (await keyv.get(hashKey(key))) === undefined && keyv.set(hashKey(key), CLAIMED, ttlMs),
     );
   }
 

@@ -4,7 +4,8 @@ const SCHEMA = [
   `CREATE TABLE player_cursors (
     workspace TEXT PRIMARY KEY,
     event_id TEXT NOT NULL,
-    version BIGINT NOT NULL
+    version BIGINT NOT NULL,
+    hash_key TEXT
   )`,
   `CREATE TABLE players (
     workspace TEXT NOT NULL,

@@ -1,8 +1,8 @@
 import KeyvPostgres from "@keyv/postgres";
 import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { MINUTE, SECOND } from "../../lib/duration.js";
-import { codeOf, messageOf, UserError } from "../../lib/errors.js";
 import type { Backend } from "../backend/backend.js";
+import { connectionError, requireOwnSessions } from "./connection.js";
 import { PostgresDatabase, SCHEMA } from "./database.js";
 import { prepareSchema, upgradeSchema } from "./schema.js";
 import { PostgresSharing } from "./sharing.js";
@@ -17,13 +17,11 @@ const SLOW_POOL = { connections: 6, perTenant: 1, idleMs: MINUTE, queryMs: 2 * M
 export async function openPostgres(url: string): Promise<Backend> {
   const slowDatabase = new PostgresDatabase(url, SLOW_POOL);
   try {
+    await requireOwnSessions(url);
     await prepareSchema(slowDatabase);
   } catch (error) {
     await slowDatabase.close();
-    if (error instanceof UserError) throw error;
-    throw new UserError(
-      `Cannot use the database in DATABASE_URL (${codeOf(error)?.startsWith("E") ? codeOf(error) : messageOf(error)}). Check that it runs, and the URL.`,
-    );
+    throw connectionError(error);
   }
 
   const database = new PostgresDatabase(url, FAST_POOL, slowDatabase);
@@ -36,7 +34,10 @@ export async function openPostgres(url: string): Promise<Backend> {
    */
   class PooledKeyv extends KeyvPostgres {
     override async connect(): ReturnType<KeyvPostgres["connect"]> {
-      return async (sql, values) => (await database.pool.query(sql, values)).rows;
+      // The adapter starts with CREATE SCHEMA IF NOT EXISTS, which needs the CREATE right on the
+      // database even if the schema exists. `prepareSchema` has already made what it needs.
+      return async (sql, values) =>
+        sql.startsWith("CREATE") ? [] : (await database.pool.query(sql, values)).rows;
     }
   }
 
@@ -54,6 +55,11 @@ export async function openPostgres(url: string): Promise<Backend> {
           key,
         ),
       ),
+    alone: (locks, work) =>
+      slowDatabase.transaction(locks, async (sql, now) => {
+        await sharing.keepReplicasOut(sql);
+        return work(sql, now);
+      }),
     upgrade: (context) => upgradeSchema(slowDatabase, context),
     async diagnose() {
       const [row] = await database.query<{ server_version: string }>("SHOW server_version");

@@ -1,10 +1,10 @@
 import { createHash } from "node:crypto";
 import pg from "pg";
 import { Pool } from "../../lib/concurrency/pool.js";
-import { SECOND } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
 import type { Database, ReadKind, Sql, SqlValue, Work } from "../sql/database.js";
 import { Transaction } from "../sql/transaction.js";
+import { connectionSettings } from "./connection.js";
 
 export const SCHEMA = "relay";
 
@@ -18,20 +18,6 @@ const LOCK_AND_READ_CLOCK = `${CLOCK}
 const types = new pg.TypeOverrides();
 // Times and counts are BIGINT, and all far below 2^53.
 types.setTypeParser(pg.types.builtins.INT8, Number);
-
-export function connectionSettings(
-  url: string,
-): Pick<
-  pg.ClientConfig,
-  "connectionString" | "connectionTimeoutMillis" | "keepAlive" | "application_name"
-> {
-  return {
-    connectionString: url,
-    connectionTimeoutMillis: 5 * SECOND,
-    keepAlive: true,
-    application_name: "relay",
-  };
-}
 
 interface PoolLimits {
   connections: number;
@@ -58,13 +44,15 @@ export class PostgresDatabase implements Database {
     // check.
     this.#slots = new Pool({ total: connections - 1, each: perTenant });
     this.pool = new pg.Pool({
-      ...connectionSettings(url),
+      ...connectionSettings(url, {
+        search_path: SCHEMA,
+        synchronous_commit: "on",
+        // A replica that freezes inside a transaction must not keep its locks from the others.
+        idle_in_transaction_session_timeout: String(idleMs),
+      }),
       max: connections,
       types,
       query_timeout: queryMs,
-      // A replica that freezes inside a transaction must not keep its locks from the others.
-      idle_in_transaction_session_timeout: idleMs,
-      options: `-c search_path=${SCHEMA} -c synchronous_commit=on`,
     });
     // A lost connection already fails the query that uses it. Without listeners, its error event
     // would also crash the process.
@@ -129,6 +117,6 @@ async function run<Row>(
   return (await on.query(numbered, values)).rows;
 }
 
-function lockNumber(name: string): number {
+export function lockNumber(name: string): number {
   return createHash("sha256").update(`${SCHEMA} ${name}`).digest().readUIntBE(0, 6);
 }

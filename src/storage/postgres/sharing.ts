@@ -1,8 +1,11 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import pg from "pg";
 import { SECOND } from "../../lib/duration.js";
+import { UserError } from "../../lib/errors.js";
 import type { Sharing } from "../backend/backend.js";
-import { connectionSettings, type PostgresDatabase } from "./database.js";
+import type { Sql } from "../sql/database.js";
+import { connectionSettings } from "./connection.js";
+import { lockNumber, type PostgresDatabase } from "./database.js";
 import { CHANGE_CHANNEL } from "./schema.js";
 
 const PING_MS = 5 * SECOND;
@@ -11,6 +14,9 @@ const RECONNECT_MS = 250;
 const BURST = 3;
 /** A slot further in the future than this was reserved before the clock was set back. */
 const FURTHEST_SLOT_MS = 60 * SECOND;
+
+/** Every running replica holds this advisory lock in shared mode. */
+const RUNNING_LOCK = lockNumber("running");
 
 export class PostgresSharing implements Sharing {
   readonly #url: string;
@@ -48,6 +54,16 @@ export class PostgresSharing implements Sharing {
     if (wait > 0) await sleep(wait);
   }
 
+  /** Throws if a replica runs. Otherwise none finishes starting until the transaction ends. */
+  async keepReplicasOut(transaction: Sql): Promise<void> {
+    const [lock] = await transaction.query<{ isTaken: boolean }>(
+      'SELECT pg_try_advisory_xact_lock(?) AS "isTaken"',
+      [RUNNING_LOCK],
+    );
+    if (!lock?.isTaken)
+      throw new UserError("A relay is running on this database. Stop every replica first.");
+  }
+
   close(): void {
     this.#closing.abort();
   }
@@ -61,6 +77,7 @@ export class PostgresSharing implements Sharing {
     client.on("notification", ({ payload }) => onChange(payload).catch(() => broken.abort()));
     try {
       await client.connect();
+      await client.query("SELECT pg_advisory_lock_shared($1)", [RUNNING_LOCK]);
       await client.query(`LISTEN ${CHANGE_CHANNEL}`);
       await onChange();
       listening();

@@ -1,4 +1,4 @@
-import type { Clause } from "./database.js";
+import type { Clause, SqlRow } from "./database.js";
 
 /** The ids that identify a workspace's rows. */
 export interface WorkspaceRefs {
@@ -36,6 +36,8 @@ export interface TableDeclaration {
   lacksExpiryIndex?: boolean;
   /** What to select for a copy, where `*` would lose digits. */
   copyColumns?: string;
+  /** The column with encrypted text, which a change of the encryption key has to rewrite. */
+  encrypted?: { column: string; isIn?(row: SqlRow): boolean };
   /** A row can be megabytes, so a copy reads few at a time. */
   hasLargeRows?: boolean;
 }

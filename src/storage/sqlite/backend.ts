@@ -40,6 +40,7 @@ export async function openSqlite(folder: DataFolder, role: "owner" | "visitor"):
     database,
     keyvStore,
     exclusively: (key, work) => mutex.run(key, () => work(keyvStore)),
+    alone: (locks, work) => database.transaction(locks, work),
     sharing: undefined,
     async upgrade(context) {
       if (!(await database.isCurrent())) await database.upgrade(context);

@@ -27,6 +27,11 @@ const MAX_SEARCHED_LENGTH = 700;
 export interface PlayerCursor {
   eventId: string;
   version: number;
+  /**
+   * The random key of the address hashes, encrypted. It is not derived from the encryption key, so
+   * that the hashes still match after that key was changed.
+   */
+  hashKey: string | null;
 }
 
 export interface NameSearch {
@@ -53,7 +58,12 @@ export class PlayerTable {
       ownedBy: byWorkspace,
       expiring: "TRUE",
     },
-    { name: "player_cursors", key: ["workspace"], ownedBy: byWorkspace },
+    {
+      name: "player_cursors",
+      key: ["workspace"],
+      ownedBy: byWorkspace,
+      encrypted: { column: "hash_key" },
+    },
   ];
 
   readonly #sql: Sql;
@@ -64,18 +74,23 @@ export class PlayerTable {
 
   async cursor(workspaceId: string): Promise<PlayerCursor> {
     const [row] = await this.#sql.query<PlayerCursor>(
-      'SELECT event_id AS "eventId", version FROM player_cursors WHERE workspace = ?',
+      'SELECT event_id AS "eventId", version, hash_key AS "hashKey" FROM player_cursors WHERE workspace = ?',
       [workspaceId],
     );
-    return row ?? { eventId: "", version: 0 };
+    return row ?? { eventId: "", version: 0, hashKey: null };
   }
 
   /** Moves the cursor unless another write came first, and returns whether it did. Needs `playersLock`. */
   async advance(workspaceId: string, from: PlayerCursor, eventId: string): Promise<boolean> {
     if ((await this.cursor(workspaceId)).version !== from.version) return false;
-    const row = { workspace: workspaceId, event_id: eventId, version: from.version + 1 };
+    const row = {
+      workspace: workspaceId,
+      event_id: eventId,
+      version: from.version + 1,
+      hash_key: from.hashKey,
+    };
     const upsert =
-      "ON CONFLICT (workspace) DO UPDATE SET event_id = excluded.event_id, version = excluded.version";
+      "ON CONFLICT (workspace) DO UPDATE SET event_id = excluded.event_id, version = excluded.version, hash_key = excluded.hash_key";
     await insertRows(this.#sql, "player_cursors", [row], upsert);
     return true;
   }

@@ -38,7 +38,13 @@ export function isRevisionKey(key: string): boolean {
  */
 export class SharedPartTable {
   static readonly tables: readonly TableDeclaration[] = [
-    { name: "shared", key: ["workspace", "key"], ownedBy: byWorkspace, hasLargeRows: true },
+    {
+      name: "shared",
+      key: ["workspace", "key"],
+      ownedBy: byWorkspace,
+      hasLargeRows: true,
+      encrypted: { column: "content", isIn: ({ key }) => isRevisionKey(String(key)) },
+    },
     { name: "spans", key: ["workspace", "key"], ownedBy: byWorkspace },
   ];
 
