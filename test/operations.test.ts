@@ -74,9 +74,9 @@ test("a key with metrics:read sees its own sources and destinations by name, and
       expect.arrayContaining([
         `relay_source_events_total{${workspace},source="dayz",outcome="matched"} 2`,
         `relay_source_events_total{${workspace},source="dayz",outcome="refused"} 1`,
-        `relay_destination_deliveries_total{${workspace},destination="killfeed",status="sent"} 1`,
-        `relay_destination_backlog{${workspace},destination="killfeed"} 1`,
-        `relay_destination_paused{${workspace},destination="killfeed"} 1`,
+        `relay_destination_deliveries_total{${workspace},destination="#killfeed",status="sent"} 1`,
+        `relay_destination_backlog{${workspace},destination="#killfeed"} 1`,
+        `relay_destination_paused{${workspace},destination="#killfeed"} 1`,
       ]),
     );
   expect((await seriesFor(key)).filter((line) => !line.includes(workspace))).toEqual([]);
