@@ -22,7 +22,8 @@ export const unhide = moderatorSubcommand({
   description: "Show a hidden player again",
   options: { who },
   async run({ players }, args) {
-    const { name } = await players.setHidden(args.who, false);
-    return { text: [`${bold(name)} is back on the boards and in \`/stats\`.`] };
+    const { name, isEverywhere } = await players.setHidden(args.who, false);
+    const where = isEverywhere ? "" : " of your sources";
+    return { text: [`${bold(name)} is back on the boards and in \`/stats\`${where}.`] };
   },
 });

@@ -93,8 +93,14 @@ export class PlayerModeration {
       const [{ entry = id, ...earlier } = {}] = watchEntriesOf(draft.workspace, keys);
       const wasWatched = watchEntriesOf(draft.workspace, keys).length > 0;
       const isChanged = !wasWatched || text !== undefined || !!until;
+      // A new expiry alone must not put a colleague's note under this moderator's name.
       const note = isChanged
-        ? { ...earlier, by: this.#log.userId, ...(text && { text }), ...(until && { until }) }
+        ? {
+            by: this.#log.userId,
+            ...earlier,
+            ...(text && { text, by: this.#log.userId }),
+            ...(until && { until }),
+          }
         : earlier;
       const list = isChanged ? putWatch(draft, entry, name, note) : watchListOf(draft.workspace);
       const isPosted = referrersOf(draft.workspace, "filters", list?.id ?? "").some(
@@ -198,6 +204,16 @@ export class PlayerModeration {
       : "is not hidden.";
   }
 
+  /** All sources share the watch list, so an entry for an unseen player may be another source's. */
+  #refuseOthersEntry(key: string): void {
+    const entries = watchEntriesOf(this.#workspace, [key]);
+    if (this.#scope.sourceIds && entries.some(({ by }) => by !== this.#log.userId))
+      throw new UserError(
+        `I have not seen "${key}" on your sources, and somebody else has listed that id. Ask an admin.`,
+        "FORBIDDEN",
+      );
+  }
+
   /** A suspect can be watched by id before they have ever joined. */
   async #playerOrId(
     who: string,
@@ -210,7 +226,10 @@ export class PlayerModeration {
       return support?.isId(key) || support?.isAlias(key);
     });
     const rows = isId || isKnownEntry ? await directory.withId(who) : await directory.resolve(who);
-    if (!rows) return { id: key, keys: [key] };
+    if (!rows) {
+      this.#refuseOthersEntry(key);
+      return { id: key, keys: [key] };
+    }
     return {
       id: rows[0].id,
       name: nameOfPlayer(rows[0]),

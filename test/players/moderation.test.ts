@@ -159,3 +159,36 @@ test("list add says when no such player was seen", async () => {
   expect(await add("Ada suspected ESP, reported by Bo")).toMatch(/no such player.*\/mod watch/s);
   expect(await add("ada")).not.toContain("no such player");
 });
+
+test("a moderator can neither read nor change what is noted about another source's player", async () => {
+  const { eu, ru, admin, guild, channel, staff, moderator, lookUp } = await newCommunity(bot);
+  const ruStaff = guild.addRole("ru staff");
+  const colleague = guild.member({ channel, roles: [ruStaff] });
+  await admin.run("moderators", { role: staff, source: "eu" });
+  await admin.run("moderators", { role: ruStaff, source: "ru" });
+  await Promise.all([eu.join(ADA), ru.kill(ADA, CY)]);
+  await colleague.run("/mod watch", { who: "Cy", note: "duping" });
+  for (const [command, more] of [["watch"], ["watch", { note: "fine" }], ["unwatch"]] as const) {
+    const { text } = await moderator.run(`/mod ${command}`, { who: CY.id, ...more });
+    expect(text).toContain("Ask an admin");
+    expect(text).not.toContain("duping");
+  }
+  expect((await colleague.run("/mod lookup", { who: "Cy" })).text).toContain("duping");
+  await moderator.run("/mod watch", { who: BO.steamId });
+  expect((await moderator.run("/mod unwatch", { who: BO.steamId })).text).toContain("is off");
+
+  await colleague.run("/mod hide", { who: "Ada" });
+  expect(await lookUp("Ada")).not.toContain("Hidden");
+  expect((await colleague.run("/mod lookup", { who: "Ada" })).text).toContain("Hidden");
+});
+
+test("a note stays its author's when a colleague sets only the expiry", async () => {
+  const { eu, admin, moderator } = await newCommunity(bot);
+  await eu.join(ADA);
+  const watch = async (options: object) =>
+    (await admin.run("/mod watch", { who: "Ada", ...options })).text;
+  await moderator.run("/mod watch", { who: "Ada", note: "ESP" });
+  expect(await watch({ for: "1d" })).toMatch(new RegExp(`<@${moderator.id}>, until .*: ESP`));
+  expect(await watch({ note: "aimbot" })).toContain(`<@${admin.id}>`);
+  expect(await watch({ note: "x".repeat(501) })).toContain("at most 500 characters");
+});

@@ -10,6 +10,7 @@ import { type Fight, nameOfPlayer, type Player, type Session } from "../../model
 import { messageUrl } from "../../model/outbound/webhook-url.js";
 import type { Journal } from "../../storage/journal.js";
 import type { PageRequest } from "../../storage/sql/paging.js";
+import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/hidden-players.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import type { PlayerIndexer } from "./indexer.js";
 
@@ -140,7 +141,7 @@ export class PlayerDirectory {
 
   async details(rows: PlayerRows): Promise<PlayerDetails> {
     const [{ id: workspaceId }, [{ id }]] = [this.#workspace, rows];
-    const { playerSessions, deliveries, hiddenPlayers } = this.#tables;
+    const { playerSessions, deliveries } = this.#tables;
     const fights = rows
       .flatMap(({ fights, sourceId }) => fights.map((fight) => ({ ...fight, sourceId })))
       .sort((one, other) => (one.eventId < other.eventId ? 1 : -1));
@@ -167,7 +168,7 @@ export class PlayerDirectory {
         [...posts].map(([eventId, posted]) => [eventId, messageUrl(workspaceId, posted)]),
       ),
       sharingAddress: others.filter((other) => sharing.includes(other.id)),
-      isHidden: (await hiddenPlayers.all(workspaceId)).some(({ playerId }) => playerId === id),
+      isHidden: (await this.#hidden()).some(({ playerId }) => playerId === id),
     };
   }
 
@@ -198,6 +199,11 @@ export class PlayerDirectory {
 
   get #sourceIds(): string[] {
     return this.sources.map(({ id }) => id);
+  }
+
+  async #hidden(): Promise<HiddenPlayer[]> {
+    const all = await this.#tables.hiddenPlayers.all(this.#workspace.id);
+    return all.filter(({ sourceId }) => [EVERY_SOURCE, ...this.#sourceIds].includes(sourceId));
   }
 
   #search(text: string, isExact: boolean): Promise<Player[]> {

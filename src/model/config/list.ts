@@ -16,7 +16,7 @@ export const WATCH_LIST = "watch-list";
 
 const noteSchema = z.strictObject({
   by: snowflakeSchema.optional().describe("The Discord user who added the entry"),
-  text: z.string().trim().max(500).optional(),
+  text: z.string().trim().max(500, "A note holds at most 500 characters. Shorten it.").optional(),
   until: z.iso.datetime({ offset: true }).optional().describe("When the entry is removed"),
 });
 export type ListNote = z.output<typeof noteSchema>;
