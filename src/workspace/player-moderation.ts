@@ -225,11 +225,13 @@ export class PlayerModeration {
       const support = providerNamed(provider).players;
       return support?.isId(key) || support?.isAlias(key);
     });
-    const rows = isId || isKnownEntry ? await directory.withId(who) : await directory.resolve(who);
-    if (!rows) {
+    // A name can end in an id in parentheses, as a suggestion's label does.
+    const isName = key !== who.trim() && (await directory.named(who)).length > 0;
+    if ((isId || isKnownEntry) && !isName && !(await directory.withId(who))) {
       this.#refuseOthersEntry(key);
       return { id: key, keys: [key] };
     }
+    const rows = await directory.resolve(who);
     return {
       id: rows[0].id,
       name: nameOfPlayer(rows[0]),

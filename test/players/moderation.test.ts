@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { TestClock } from "../support/clock.js";
-import { ADA, BO, CY, newCommunity } from "../support/community.js";
+import { ADA, BO, CY, newCommunity, player } from "../support/community.js";
 import { linesIn, sharedBot, startBot } from "../support/harness.js";
 import { buttonsOn, PATIENT, pingsIn } from "../support/incidents.js";
 import { playerDirectory } from "./both-stores.js";
@@ -191,4 +191,19 @@ test("a note stays its author's when a colleague sets only the expiry", async ()
   expect(await watch({ for: "1d" })).toMatch(new RegExp(`<@${moderator.id}>, until .*: ESP`));
   expect(await watch({ note: "aimbot" })).toContain(`<@${admin.id}>`);
   expect(await watch({ note: "x".repeat(501) })).toContain("at most 500 characters");
+});
+
+test("a name that looks like another player's id does not turn a command on that player", async () => {
+  const { eu, admin, moderator, lookUp } = await newCommunity(bot);
+  const impostors = [player(`Evil (${ADA.id})`), player(ADA.steamId)];
+  for (const each of [ADA, player(ADA.id), player(`Odd (${BO.id})`), ...impostors])
+    await eu.join(each);
+  for (const { name: who, id } of impostors) {
+    for (const command of ["hide", "watch", "forget"])
+      expect((await admin.run(`/mod ${command}`, { who })).text).toContain("Several players fit");
+    const suggested = await moderator.autocomplete("/mod hide", { who }, "who");
+    expect(suggested.map(({ value }) => value)).toEqual([ADA.id, id]);
+  }
+  expect(await lookUp(ADA.id)).toMatch(/^### Ada\n/);
+  expect((await admin.run("/mod watch", { who: `Odd (${BO.id})` })).text).toMatch(/^\*\*Odd/);
 });

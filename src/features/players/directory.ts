@@ -77,8 +77,8 @@ export class PlayerDirectory {
   /** One row per player whose id or name fits. Whole names come before parts of names. */
   async suggest(text: string): Promise<Player[]> {
     const byId = await this.withId(text);
-    if (byId) return [byId[0]];
     const exact = text.trim() ? await this.#search(text, true) : [];
+    if (byId) return onePerPlayer([byId[0], ...exact]);
     return onePerPlayer([...exact, ...(await this.#search(text, false))]).slice(0, MAX_SUGGESTIONS);
   }
 
@@ -107,8 +107,9 @@ export class PlayerDirectory {
    */
   async resolve(who: string, { isPartEnough = false } = {}): Promise<PlayerRows> {
     const byId = await this.withId(who);
-    if (byId) return byId;
-    const named = await this.named(who);
+    if (byId?.[0].id === who.trim()) return byId;
+    // A player can take another's alias or label as a name, so that a moderator acts on the wrong one.
+    const named = onePerPlayer([...(byId ? [byId[0]] : []), ...(await this.named(who))]);
     const candidates = named.length > 0 ? named : await this.suggest(who);
     const [only] = candidates;
     const found =
@@ -124,7 +125,7 @@ export class PlayerDirectory {
       .join("; ");
     if (named.length > 1)
       throw new UserError(
-        `Several players are called "${who}": ${labels}. Pick one from the suggestions, or give the id.`,
+        `Several players ${byId ? "fit" : "are called"} "${who}": ${labels}. Pick one from the suggestions, or give the id.`,
       );
     const hint = labels
       ? `Did you mean ${labels}?`
