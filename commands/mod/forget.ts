@@ -1,6 +1,6 @@
 import { moderatorSubcommand } from "../../src/discord/interactions/subcommand.js";
 import { plural } from "../../src/lib/text.js";
-import { bold } from "../parts/format.js";
+import { bold, code, next } from "../parts/format.js";
 import { who } from "./options.js";
 
 export const forget = moderatorSubcommand({
@@ -9,12 +9,15 @@ export const forget = moderatorSubcommand({
   isForAdmins: true,
   options: { who },
   async run({ players }, args) {
-    const { name, events, isWatched } = await players.forget(args.who);
+    const { name, events, watchEntry } = await players.forget(args.who);
     return {
       text: [
         `Erased ${bold(name)} from the directory, the boards and waiting posts, with ${plural(events, "stored event")}.`,
-        `What stays: messages that are already in Discord, your backups, and ${isWatched ? "their entry on the watch list, which `/mod unwatch` removes by id" : "any watch list entry (they have none)"}.`,
+        watchEntry
+          ? "What stays: messages that are already in Discord, your backups, and their entry on the watch list."
+          : "What stays: messages that are already in Discord, and your backups. They are not on the watch list.",
         "-# If they play again, they are recorded again.",
+        watchEntry && next(`${code(`/mod unwatch who:${watchEntry}`)} removes that entry.`),
       ],
     };
   },

@@ -59,11 +59,11 @@ export async function updateProviderState(
   for (const entry of entries) {
     const { event, matchResult } = entry;
     const states: StateStore = {
-      get: (scope, subject) => stateAt(keyOf(event.workspaceId, scope, subject)),
+      get: (scope, subject) => stateAt(stateKeyOf(event.workspaceId, scope, subject)),
       set(scope, subject, state, keepMs) {
         // A test event gets its fields, but does not change the state.
         if (event.test) return;
-        const key = keyOf(event.workspaceId, scope, subject);
+        const key = stateKeyOf(event.workspaceId, scope, subject);
         const row = { key, state: JSON.stringify(state), expires_at: now + keepMs };
         changed.set(key, state === undefined ? undefined : row);
       },
@@ -88,9 +88,9 @@ export async function updateProviderState(
 }
 
 function keysOf({ workspaceId, stateInput }: Input, subjects: readonly string[]): string[] {
-  return subjects.map((subject) => keyOf(workspaceId, stateInput.scope, subject));
+  return subjects.map((subject) => stateKeyOf(workspaceId, stateInput.scope, subject));
 }
 
-function keyOf(workspaceId: string, scope: string, subject: string): string {
+export function stateKeyOf(workspaceId: string, scope: string, subject: string): string {
   return `${workspaceId} ${hashKey(`${scope} ${subject}`).slice(0, 16)}`;
 }

@@ -54,6 +54,11 @@ export function stateInputsOf(
   return stateInputs;
 }
 
+/** The scopes in which a source's events keep state. */
+export function stateScopesOf(routing: Routing, sourceId: string): string[] {
+  return definitionsOf(routing, sourceId).map(({ scope }) => scope);
+}
+
 export function subjectsOf(stateInput: StateInput): string[] {
   return definitionOf(stateInput)?.subjectsOf(stateInput.value) ?? [];
 }

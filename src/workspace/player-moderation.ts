@@ -162,11 +162,13 @@ export class PlayerModeration {
   }
 
   /** The dispatcher lets only admins reach this. */
-  async forget(who: string): Promise<{ name: string; events: number; isWatched: boolean }> {
+  async forget(
+    who: string,
+  ): Promise<{ name: string; events: number; watchEntry: string | undefined }> {
     const rows = await this.directory().resolve(who);
     const events = await this.#parts.forgetPlayer(rows[0].id);
     await this.#log.record({ did: "forgot" });
-    return { name: nameOfPlayer(rows[0]), events, isWatched: this.watchesOf(rows).length > 0 };
+    return { name: nameOfPlayer(rows[0]), events, watchEntry: this.watchesOf(rows)[0]?.entry };
   }
 
   get #workspace(): Workspace {

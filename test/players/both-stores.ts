@@ -138,6 +138,26 @@ export function playerDirectory(emptyStore: () => object): void {
     expect((await api.call("DELETE", `/players/${BO.id}`)).status).toBe(404);
   });
 
+  test("a forgotten player keeps no streak, and is named in no later report", async () => {
+    const { eu, api, admin } = await newCommunity(await start());
+    for (const name of ["streaks", "combat-log"]) await admin.run("feed", { name });
+    await admin.run("/mod watch", { who: ADA.steamId });
+    await eu.join(ADA);
+    await eu.send("user.kicked", { player_name: ADA.name, player_steam64: ADA.steamId });
+    await eu.send("user.chat", { cftools_id: CY.id, player_name: CY.name, message: ADA.steamId });
+    for (const _ of range(2)) await eu.kill(ADA, CY);
+    await eu.hit(ADA, BO);
+
+    const { text } = await admin.run("/mod forget", { who: "Ada" });
+    expect(text).toContain("6 stored events");
+    expect(text).toContain(`/mod unwatch who:${ADA.steamId}`);
+    await eu.leave(BO);
+    expect((await admin.run("why")).text).not.toMatch(/✅.*combat-log/);
+    await eu.kill(ADA, CY);
+    expect((await admin.run("why")).text).not.toMatch(/✅.*streaks/);
+    expect((await api.get("/events")).data.map(({ type }: never) => type)).toContain("user.chat");
+  });
+
   test("a flood of new players neither fills the quota nor blocks events", async () => {
     const { eu, api } = await newCommunity(await start({ WORKSPACE_QUOTA: "200kb" }));
     for (const n of range(600)) await eu.join(player(`p${n}`));

@@ -1,4 +1,8 @@
+import { stateKeyOf } from "../../ingest/provider-state.js";
 import { jobs } from "../../jobs/jobs.js";
+import { stateScopesOf } from "../../jobs/provider-state.js";
+import { revisionOf, routerOf } from "../../jobs/revision.js";
+import { sumOf } from "../../lib/chunks.js";
 import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import { allDestinations } from "../../model/config/schedule.js";
 import type { Workspace } from "../../model/config/workspace.js";
@@ -9,6 +13,7 @@ import { allOf, among, type Clause, containing } from "../../storage/sql/databas
 import { scanInPages } from "../../storage/sql/paging.js";
 import { liveLock } from "../../storage/tables/live-messages.js";
 import { playersLock } from "../../storage/tables/players.js";
+import { bytesOfState } from "../../storage/tables/provider-state.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { eraseFromBoards } from "../boards/hidden.js";
 import { EventReader } from "../explain/event-reader.js";
@@ -23,8 +28,8 @@ export interface ForgetParts {
 }
 
 /**
- * Erases a player from events, waiting posts, boards and the directory. Returns how many events that
- * removed. The directory comes last, so that an erasure that was interrupted can be run again.
+ * Erases a player from events, waiting posts, provider state, boards and the directory. Returns how
+ * many events that removed. The directory comes last, so that an interrupted erasure can be run again.
  */
 export async function forgetPlayer(
   parts: ForgetParts,
@@ -40,7 +45,8 @@ export async function forgetPlayer(
     alias: rows.find(({ alias }) => alias)?.alias,
   };
 
-  const removed = await eraseEvents(parts, workspace, playerId);
+  const removed = await eraseEvents(parts, workspace, playerId, knownAs.alias);
+  await eraseProviderState(journal, workspace, playerId);
   await eraseFromBoards(journal, workspace, { playerId, knownAs });
   const write = (work: (tables: Tables) => Promise<unknown>): Promise<void> =>
     journal.write(id, [playersLock(id)], async (tables) => {
@@ -71,11 +77,33 @@ export async function forgetPlayer(
   return removed;
 }
 
+/** Deletes the player's own state, such as a streak, and the state that names them, such as a hit. */
+async function eraseProviderState(
+  journal: Journal,
+  workspace: Workspace,
+  playerId: string,
+): Promise<void> {
+  const { id } = workspace;
+  const erase = (keys: readonly string[]): Promise<void> =>
+    journal.write(id, [id], async ({ providerState, usage }) => {
+      const rows = await providerState.load(keys);
+      await providerState.remove(keys);
+      await usage.add([[id, -sumOf(rows, ({ state }) => bytesOfState(state))]]);
+    });
+  const { routing } = routerOf(revisionOf(workspace));
+  const scopes = playerSourcesOf(workspace).flatMap((source) => stateScopesOf(routing, source.id));
+  await erase(scopes.map((scope) => stateKeyOf(id, scope, playerId)));
+  const { providerState } = journal.reportsOf(id);
+  for await (const keys of providerState.mentioning(id, JSON.stringify(playerId)))
+    if (keys.length > 0) await erase(keys);
+}
+
 /** No index leads from a player to their events, so all of the workspace's events are searched. */
 async function eraseEvents(
   { journal, memoryBudget }: ForgetParts,
   workspace: Workspace,
   playerId: string,
+  alias: string | undefined,
 ): Promise<number> {
   const { id } = workspace;
   const { sql, events } = journal.reportsOf(id);
@@ -90,13 +118,22 @@ async function eraseEvents(
     const provider =
       providers.get(event.sourceId) ?? (isDeleted ? [...providers.values()][0] : undefined);
     const [activity] = provider ? await jobs.playerActivities(id, [{ ...event, provider }]) : [];
-    return playerIdsIn(activity).includes(playerId);
+    // An event without any player's id was found by what it says of this player, such as the alias.
+    return activity ? playerIdsIn(activity).includes(playerId) : provider !== undefined;
   };
+  // An alias may be a bare number, so it is searched without quotes.
+  const searches = [JSON.stringify(playerId), ...(alias ? [alias] : [])].map((text) =>
+    containing("payload", text),
+  );
+  const mentionsPlayer: Clause = [
+    `(${searches.map(([test]) => test).join(" OR ")})`,
+    searches.flatMap(([, params]) => params),
+  ];
 
   let removed = 0;
   const within: Clause = ["workspace = ?", [id]];
   for await (const page of scanInPages(sql, { table: "events", keys: ["id"], within })) {
-    const [test, params] = allOf(page, containing("payload", JSON.stringify(playerId)));
+    const [test, params] = allOf(page, mentionsPlayer);
     const found = await sql.query<{ id: string }>(
       `SELECT id FROM events WHERE ${test} ORDER BY id`,
       params,

@@ -1,4 +1,11 @@
-import { inBatches, insertRows, placeholders, type Sql } from "../sql/database.js";
+import {
+  allOf,
+  containing,
+  inBatches,
+  insertRows,
+  placeholders,
+  type Sql,
+} from "../sql/database.js";
 import { scanInPages } from "../sql/paging.js";
 import { keyStartsWith, type TableDeclaration } from "../sql/table-declaration.js";
 
@@ -47,6 +54,19 @@ export class ProviderStateTable {
     await inBatches(keys, (some) =>
       this.#sql.query(`DELETE FROM memories WHERE key IN (${placeholders(some)})`, some),
     );
+  }
+
+  /** Yields the keys of a workspace's states that contain `text`, a page at a time. */
+  async *mentioning(workspaceId: string, text: string): AsyncGenerator<string[]> {
+    const scan = { table: "memories", keys: ["key"], within: keyStartsWith(workspaceId) };
+    for await (const page of scanInPages(this.#sql, scan)) {
+      const [test, params] = allOf(page, containing("state", text));
+      const rows = await this.#sql.query<{ key: string }>(
+        `SELECT key FROM memories WHERE ${test}`,
+        params,
+      );
+      yield rows.map(({ key }) => key);
+    }
   }
 
   /** Removes those of the keys that have expired, and returns the removed rows. */
