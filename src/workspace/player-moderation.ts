@@ -1,7 +1,7 @@
 import type { Edit } from "../config/resources/draft.js";
 import { referrersOf } from "../config/resources/referrers.js";
 import { lookUp } from "../config/validation/kinds.js";
-import { skipEditGap } from "../features/boards/hidden.js";
+import { type KnownPlayer, skipEditGap } from "../features/boards/hidden.js";
 import {
   type DirectoryParts,
   idIn,
@@ -144,11 +144,11 @@ export class PlayerModeration {
     isHidden: boolean,
   ): Promise<{ name: string; isEverywhere: boolean }> {
     const { workspaceId, journal } = this.#parts;
-    const rows = await this.directory().resolve(who);
-    const [{ id: playerId }, name] = [rows[0], nameOfPlayer(rows[0])];
+    const { name, ...player } = await this.#playerOrUnlisted(who);
+    const { playerId } = player;
     const woken = await journal.write(workspaceId, [workspaceId], async (tables) => {
       const objection = await (isHidden
-        ? this.#hide(tables, rows)
+        ? this.#hide(tables, player)
         : this.#unhide(tables, playerId));
       return (
         objection ??
@@ -165,10 +165,11 @@ export class PlayerModeration {
   async forget(
     who: string,
   ): Promise<{ name: string; events: number; watchEntry: string | undefined }> {
-    const rows = await this.directory().resolve(who);
-    const events = await this.#parts.forgetPlayer(rows[0].id);
+    const { playerId, name, knownAs } = await this.#playerOrUnlisted(who);
+    const events = await this.#parts.forgetPlayer(playerId);
     await this.#log.record({ did: "forgot" });
-    return { name: nameOfPlayer(rows[0]), events, watchEntry: this.watchesOf(rows)[0]?.entry };
+    const [watch] = watchEntriesOf(this.#workspace, [playerId, knownAs.alias, name]);
+    return { name, events, watchEntry: watch?.entry };
   }
 
   get #workspace(): Workspace {
@@ -176,18 +177,13 @@ export class PlayerModeration {
   }
 
   /** Returns why nothing was changed, if that is so. */
-  async #hide({ hiddenPlayers }: Tables, rows: PlayerRows): Promise<string | undefined> {
+  async #hide({ hiddenPlayers }: Tables, player: KnownPlayer): Promise<string | undefined> {
     const { workspaceId } = this.#parts;
     if ((await hiddenPlayers.all(workspaceId)).length >= MAX_HIDDEN)
       return `cannot be hidden, because ${MAX_HIDDEN} players are. Unhide or forget some.`;
-    const knownAs = {
-      names: [...new Set(rows.flatMap(({ names }) => names.slice(0, 10)))],
-      alias: rows.find(({ alias }) => alias)?.alias,
-    };
     const hidden = (this.#scope.sourceIds ?? [EVERY_SOURCE]).map((sourceId) => ({
-      playerId: rows[0].id,
+      ...player,
       sourceId,
-      knownAs,
     }));
     return (await hiddenPlayers.add(workspaceId, hidden)) > 0 ? undefined : "is already hidden.";
   }
@@ -204,6 +200,19 @@ export class PlayerModeration {
     return (await hiddenPlayers.remove(workspaceId, playerId, sourceIds)) > 0
       ? undefined
       : "is not hidden.";
+  }
+
+  async #playerOrUnlisted(who: string): Promise<KnownPlayer & { name: string }> {
+    const directory = this.directory();
+    const unlisted = await directory.unlisted(who);
+    if (unlisted)
+      return { playerId: unlisted.id, name: unlisted.name, knownAs: { names: [unlisted.name] } };
+    const rows = await directory.resolve(who);
+    const knownAs = {
+      names: [...new Set(rows.flatMap(({ names }) => names.slice(0, 10)))],
+      alias: rows.find(({ alias }) => alias)?.alias,
+    };
+    return { playerId: rows[0].id, name: nameOfPlayer(rows[0]), knownAs };
   }
 
   /** All sources share the watch list, so an entry for an unseen player may be another source's. */

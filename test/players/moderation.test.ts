@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { TestClock } from "../support/clock.js";
-import { ADA, BO, CY, newCommunity, player } from "../support/community.js";
+import { ADA, BO, boardsIn, CY, newCommunity, player } from "../support/community.js";
 import { linesIn, sharedBot, startBot } from "../support/harness.js";
 import { buttonsOn, PATIENT, pingsIn } from "../support/incidents.js";
 import { playerDirectory } from "./both-stores.js";
@@ -207,3 +207,26 @@ test("a name that looks like another player's id does not turn a command on that
   expect(await lookUp(ADA.id)).toMatch(/^### Ada\n/);
   expect((await admin.run("/mod watch", { who: `Odd (${BO.id})` })).text).toMatch(/^\*\*Odd/);
 });
+
+test("a player who is on a board but no longer in the directory can be hidden and forgotten", async () => {
+  const clock = new TestClock();
+  const own = await startBot({ env: clock.relayEnv });
+  const { eu, api, admin, moderator, channel } = await newCommunity(own);
+  await admin.run("filter create", { name: "kills", event: "player.kill" });
+  await admin.run("board create", { name: "top", filter: "kills" });
+  for (const killer of [ADA, ADA, BO]) await eu.kill(killer, CY);
+  const ranked = () =>
+    boardsIn(channel)[0]?.flatMap((line) => /\*\*(.+?)\*\*/.exec(line)?.[1] ?? []);
+  await expect.poll(ranked, PATIENT).toEqual(["Ada", "Bo"]);
+  expect((await api.get("/players")).data).toHaveLength(3);
+  await clock.step(own.relay.program, 366 * 24 * HOUR);
+  await expect.poll(async () => (await api.get("/players")).data, PATIENT).toEqual([]);
+
+  expect((await moderator.run("/mod hide", { who: "ada" })).text).toContain("**Ada** is hidden");
+  await expect.poll(ranked, PATIENT).toEqual(["Bo"]);
+  expect((await moderator.run("/mod unhide", { who: "Ada" })).text).toContain("**Ada** is back");
+  expect((await admin.run("/mod forget", { who: BO.id })).text).toContain("Erased **Bo**");
+  await expect.poll(ranked, PATIENT).toEqual(["Ada"]);
+  for (const status of [200, 404])
+    expect((await api.call("DELETE", `/players/${ADA.id}`)).status).toBe(status);
+}, 120_000);

@@ -9,7 +9,7 @@ import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/hidden-pla
 import { liveLock } from "../../storage/tables/live-messages.js";
 import type { Tables } from "../../storage/tables/tables.js";
 
-type KnownPlayer = Omit<HiddenPlayer, "sourceId">;
+export type KnownPlayer = Omit<HiddenPlayer, "sourceId">;
 
 /** The keys under which a board would rank the player. A board per weapon has no key of a name. */
 function keysOf(

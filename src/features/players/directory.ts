@@ -13,6 +13,7 @@ import type { PageRequest } from "../../storage/sql/paging.js";
 import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/hidden-players.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import type { PlayerIndexer } from "./indexer.js";
+import { type NamedPlayer, rankedPlayers } from "./ranked-players.js";
 
 /** A reader first reads the newest events, so that it shows what has just happened. */
 export const CATCH_UP_MS = 0.5 * SECOND;
@@ -134,6 +135,28 @@ export class PlayerDirectory {
     throw new UserError(`I have seen no player "${who}". ${hint}${behind}`, "NOT_FOUND");
   }
 
+  /**
+   * Finds a player whom the directory lacks, but who is on a board or hidden. Both can be older than
+   * the directory, and outlast a player's row in it.
+   */
+  async unlisted(who: string): Promise<NamedPlayer | undefined> {
+    if ((await this.withId(who)) || (await this.named(who)).length > 0) return undefined;
+    const wanted = { id: idIn(who), name: who };
+    const hidden = (await this.#hidden())
+      .map(({ playerId: id, knownAs }) => ({ id, name: knownAs.names[0] ?? id }))
+      .filter(({ id, name }) => id === wanted.id || foldForSearch(name) === foldForSearch(who));
+    const ranked = await rankedPlayers(this.#tables, this.#workspace, this.sources, wanted);
+    const found = onePerPlayer([...ranked, ...hidden]);
+    // A player whom only another source has seen is out of scope, though a board may count both.
+    const elsewhere = await this.#tables.players.load(
+      this.#workspace.id,
+      found.map(({ id }) => id),
+    );
+    const [only, ...others] = found.filter(({ id }) => !elsewhere.some((row) => row.id === id));
+    if (others.length > 0) throw new UserError(`Several players are called "${who}". Give the id.`);
+    return only;
+  }
+
   /** Tells a player from namesakes, by server and last seen. */
   labelOf(player: Player): string {
     const ago = formatDuration(Math.max(SECOND, clock.now() - player.lastSeen));
@@ -229,7 +252,7 @@ export function idIn(typed: string): string {
 }
 
 /** Keeps each player's first row. */
-function onePerPlayer(rows: readonly Player[]): Player[] {
+function onePerPlayer<Row extends { id: string }>(rows: readonly Row[]): Row[] {
   const seen = new Set<string>();
   return rows.filter(({ id }) => seen.size < seen.add(id).size);
 }

@@ -70,14 +70,13 @@ export const playerOperations: Operation[] = [
     scopes: ["events:write"],
     answer: z.object({ erasedEvents: z.number(), stays: z.array(z.string()) }),
     async run({ players, workspace, id }) {
-      const rows = await find(players.directory(), id);
-      const isWatched =
-        watchEntriesOf(
-          workspace,
-          rows.flatMap((row) => [row.id, row.alias, ...row.names]),
-        ).length > 0;
+      const directory = players.directory();
+      const isUnlisted = (await directory.unlisted(id))?.id === id;
+      const rows = isUnlisted ? [] : await find(directory, id);
+      const keys = rows.flatMap((row) => [row.id, row.alias, ...row.names]);
+      const isWatched = watchEntriesOf(workspace, [id, ...keys]).length > 0;
       return {
-        erasedEvents: await players.forget(rows[0].id),
+        erasedEvents: await players.forget(rows[0]?.id ?? id),
         stays: [
           "messages in Discord",
           "backups",
