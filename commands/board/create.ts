@@ -3,6 +3,7 @@ import { referrersOf } from "../../src/config/resources/referrers.js";
 import { findByName, lookUp } from "../../src/config/validation/kinds.js";
 import { channel, required, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
+import { boardsCounting } from "../../src/features/boards/wipe.js";
 import { isStateField } from "../../src/model/config/condition.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
@@ -45,6 +46,9 @@ export const create = subcommand({
         destinationId: ensureChannelDestination(draft, channel).id,
       });
     });
+    const isEndedByWipe = context.workspace.sources.some((each) =>
+      boardsCounting(context.workspace, each).own.some(({ id }) => id === board.id),
+    );
     return {
       text: [
         `Created the board ${describeBoard(context.workspace, board)}`,
@@ -55,7 +59,9 @@ export const create = subcommand({
         board.field !== undefined &&
           isStateField(board.field) &&
           `Unless a filter already used ${code(board.field)}, that field counts only from now.`,
-        next("pin it. After a wipe, `/relay source wipe` starts it from nothing."),
+        next(
+          `pin it. After a wipe, \`/relay ${isEndedByWipe ? "source wipe" : "board reset"}\` starts it from nothing.`,
+        ),
       ],
     };
   },

@@ -1,6 +1,7 @@
 import type { Catalog } from "../config/resources/catalog.js";
 import type { Edit } from "../config/resources/draft.js";
 import { getById } from "../config/validation/kinds.js";
+import { deleteAllRounds } from "../features/boards/standings.js";
 import { boardsCounting } from "../features/boards/wipe.js";
 import { UserError } from "../lib/errors.js";
 import { clock } from "../lib/time/clock.js";
@@ -45,6 +46,10 @@ export async function wipeSource(
     for (const board of boardsCounting(workspace, source).own)
       await boards.noteReset(workspaceId, board.id, now);
   });
+  // An undo would bring a deleted board back with totals from before the wipe.
+  for (const stored of await journal.of(workspaceId).boards.all(workspaceId))
+    if (!workspace.boards.some(({ id }) => id === stored.id))
+      await deleteAllRounds(journal, stored);
   await change((draft) => {
     const wipe = { at: clock.now(), revision: draft.workspace.revision + 1 };
     draft.amend("sources", sourceIn(draft.workspace).id, (current) => ({ ...current, wipe }));

@@ -149,3 +149,25 @@ test("boards rank by K/D and playtime, and give units and plain words", async ()
   await expect.poll(streaks!, PATIENT).toContain("**Ada** · 2 kills");
   expect(channels[3]!.messages[0]!.embeds[0]!.footer?.text).toBe("Longest streak");
 });
+
+test("a board that an undo restores after a wipe has no totals from before it", async () => {
+  const { eu, admin, channel } = await newCommunity(bot);
+  await admin.run("filter create", { name: "kills", event: "player.kill" });
+  await admin.run("board create", { name: "top", filter: "kills", source: "eu" });
+  await eu.kill(ADA, BO);
+  await expect.poll(() => boardsIn(channel), PATIENT).toEqual([[expect.stringContaining("Ada")]]);
+  await admin.run("board delete", { board: "top" });
+  await (await admin.run("source wipe", { source: "eu" })).click("Wipe");
+  await eu.kill(CY, BO);
+  await (await admin.run("undo")).click("Undo");
+  await expect.poll(() => boardsIn(channel), PATIENT).toEqual([[expect.stringContaining("Cy")]]);
+}, 120_000);
+
+test("a new board names the command that ends it after a wipe", async () => {
+  const { admin } = await newCommunity(bot);
+  await admin.run("filter create", { name: "kills", event: "player.kill" });
+  const create = async (source: string) =>
+    (await admin.run("board create", { name: source, filter: "kills", source })).text;
+  expect(await create("eu")).toContain("/relay source wipe");
+  expect(await create("all")).toContain("/relay board reset");
+});
