@@ -49,7 +49,8 @@ test("a leave, a restart, a join elsewhere or eight idle hours end a session, an
   expect(await online({ at: "2h" })).toEqual([]);
   await clock.step(own.relay.program, 10 * HOUR);
   expect(await online()).toEqual([]);
-  expect((await moderator.run("/mod online", { at: "teatime" })).text).toContain("21:30");
+  for (const at of ["teatime", "2024-02-30 10:00", "2024-13-01"])
+    expect((await moderator.run("/mod online", { at })).text).toContain("is not a time");
 });
 
 test("a player who is unseen for a year is dropped, and no address outlives its event", async () => {

@@ -29,6 +29,8 @@ function momentIn(text: string, now: number): number {
   const [, date, hour, minute = "00", second = ":00", zoneName = "UTC"] =
     DATE_AND_TIME.exec(text) ?? [];
   if (!date && !hour) return Number.NaN;
+  // `Date` would read 30 February as a day in March.
+  if (date && !new Date(date).toJSON()?.startsWith(date)) return Number.NaN;
   const clockTime = `${(hour ?? "0").padStart(2, "0")}:${minute}${second}`;
   if (date && /^(Z|[+-]\d\d:\d\d)$/.test(zoneName))
     return Date.parse(`${date}T${clockTime}${zoneName}`);
