@@ -16,7 +16,7 @@ export const deleteBoard = subcommand({
         text: [
           `Deleted ${bold(name)}. Its message stays in the channel as it is.`,
           next(
-            "within a day, `/relay undo` brings it back with its totals, unless they were deleted to stay within the storage quota.",
+            "within a day, `/relay undo` brings it back with its totals, unless they were deleted to stay within the storage quota or by a wipe.",
           ),
         ],
       };
