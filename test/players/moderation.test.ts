@@ -211,7 +211,7 @@ test("a name that looks like another player's id does not turn a command on that
 
 test("a player who is on a board but no longer in the directory can be hidden and forgotten", async () => {
   const clock = new TestClock();
-  const own = await startBot({ env: clock.relayEnv });
+  const own = await startBot({ env: { ...clock.relayEnv, RETENTION: "2s" } });
   const { eu, api, admin, moderator, channel } = await newCommunity(own);
   await admin.run("filter create", { name: "kills", event: "player.kill" });
   await admin.run("board create", { name: "top", filter: "kills" });
@@ -231,3 +231,12 @@ test("a player who is on a board but no longer in the directory can be hidden an
   for (const status of [200, 404])
     expect((await api.call("DELETE", `/players/${ADA.id}`)).status).toBe(status);
 }, 120_000);
+
+test("a player of a removed source can still be erased", async () => {
+  const { ru, admin, api } = await newCommunity(bot);
+  await ru.kill(ADA, BO);
+  expect((await api.get("/players")).data).toHaveLength(2);
+  await (await admin.run("source remove", { source: "ru" })).click("Remove");
+  expect((await admin.run("/mod forget", { who: ADA.id })).text).toMatch(/Ada.*1 stored event/);
+  expect((await api.call("DELETE", `/players/${ADA.id}`)).status).toBe(404);
+});

@@ -14,6 +14,7 @@ import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/hidden-pla
 import type { Tables } from "../../storage/tables/tables.js";
 import type { PlayerIndexer } from "./indexer.js";
 import { type NamedPlayer, rankedPlayers } from "./ranked-players.js";
+import { playerSourcesOf } from "./sources.js";
 
 /** A reader first reads the newest events, so that it shows what has just happened. */
 export const CATCH_UP_MS = 0.5 * SECOND;
@@ -137,7 +138,8 @@ export class PlayerDirectory {
 
   /**
    * Finds a player whom the directory lacks, but who is on a board or hidden. Both can be older than
-   * the directory, and outlast a player's row in it.
+   * the directory, and outlast a player's row in it. A reader of all sources also finds, by id, a
+   * player of a deleted source.
    */
   async unlisted(who: string): Promise<NamedPlayer | undefined> {
     if ((await this.withId(who)) || (await this.named(who)).length > 0) return undefined;
@@ -146,13 +148,18 @@ export class PlayerDirectory {
       .map(({ playerId: id, knownAs }) => ({ id, name: knownAs.names[0] ?? id }))
       .filter(({ id, name }) => id === wanted.id || foldForSearch(name) === foldForSearch(who));
     const ranked = await rankedPlayers(this.#tables, this.#workspace, this.sources, wanted);
-    const found = onePerPlayer([...ranked, ...hidden]);
+    const candidates = [...ranked, ...hidden];
+    const rows = await this.#tables.players.load(this.#workspace.id, [
+      wanted.id,
+      ...candidates.map(({ id }) => id),
+    ]);
+    const existing = playerSourcesOf(this.#workspace).map(({ id }) => id);
+    if (existing.every((id) => this.#sourceIds.includes(id)))
+      candidates.push(...rows.map((row) => ({ id: row.id, name: nameOfPlayer(row) })));
     // A player whom only another source has seen is out of scope, though a board may count both.
-    const elsewhere = await this.#tables.players.load(
-      this.#workspace.id,
-      found.map(({ id }) => id),
+    const [only, ...others] = onePerPlayer(candidates).filter(
+      ({ id }) => !rows.some((row) => row.id === id && existing.includes(row.sourceId)),
     );
-    const [only, ...others] = found.filter(({ id }) => !elsewhere.some((row) => row.id === id));
     if (others.length > 0) throw new UserError(`Several players are called "${who}". Give the id.`);
     return only;
   }
