@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { FENCE_HINT, startsWithFence } from "./code-fence.js";
 import { messageOf, UserError } from "./errors.js";
 
 /** JSON whose integers keep every digit: those beyond 2^53, such as Steam ids, are bigints. */
@@ -40,6 +41,7 @@ export function parseJson(text: string, maxValues = Number.POSITIVE_INFINITY): J
   try {
     return parseMarked(text, longIntegers);
   } catch (error) {
+    if (startsWithFence(text)) throw new UserError(`At the start of the JSON: ${FENCE_HINT}.`);
     throw new UserError(`This is not valid JSON${errorPosition(text, longIntegers, error)}.`);
   }
 }

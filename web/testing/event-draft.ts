@@ -41,6 +41,8 @@ function parseJsonField(name: string, text: string): unknown {
   try {
     return text.trim() ? parseExact(text) : undefined;
   } catch (error) {
+    if (text.trimStart().startsWith("```"))
+      throw new Error(`The ${name} is in a code fence. Delete the lines with three backticks.`);
     throw new Error(`The ${name} is not valid JSON. ${messageOf(error)}`);
   }
 }

@@ -5,6 +5,7 @@ import {
   parseTree,
   printParseErrorCode,
 } from "jsonc-parser";
+import { FENCE_HINT, startsWithFence } from "../../../lib/code-fence.js";
 import { UserError } from "../../../lib/errors.js";
 import { type Json, parseStoredJson } from "../../../lib/json.js";
 import { plural } from "../../../lib/text.js";
@@ -58,6 +59,7 @@ export function parseLenientJson({ name, text }: TextFile): Json {
   const errors: ParseError[] = [];
   const root = parseTree(text, errors, { allowTrailingComma: true });
   const [first] = errors;
+  if (first && startsWithFence(text.slice(first.offset))) throw fail(first.offset, FENCE_HINT);
   if (first)
     throw fail(
       first.offset,

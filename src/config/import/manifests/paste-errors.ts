@@ -1,3 +1,4 @@
+import { FENCE_HINT } from "../../../lib/code-fence.js";
 import { UserError } from "../../../lib/errors.js";
 
 const NO_BREAK_SPACE = /[\u00a0\u2007\u202f]/;
@@ -19,10 +20,7 @@ export function refusePasteErrors(name: string, text: string): void {
     if (indent < 0 || indent > blockIndent) continue;
     blockIndent = OPENS_BLOCK.test(line) ? indent : Number.POSITIVE_INFINITY;
     const at = `${name}, line ${index + 1}`;
-    if (line.startsWith("```"))
-      throw new UserError(
-        `${at}: this is a code fence, which came along from a chat or a page. Delete the lines with three backticks.`,
-      );
+    if (line.startsWith("```")) throw new UserError(`${at}: ${FENCE_HINT}.`);
     if (STRUCTURAL_NO_BREAK_SPACE.test(line))
       throw new UserError(
         `${at}: this has a no-break space (U+00A0), which YAML does not take for a space. Replace each with a plain one.`,
