@@ -11,7 +11,7 @@ import { AdmissionLimiter } from "./hardening/admission-limiter.js";
 import { errorHandler } from "./responses/respond.js";
 import { dashboard } from "./routes/dashboard.js";
 import type { ApiParts, IngestParts, ProbeParts } from "./routes/dependencies.js";
-import { answersGet, handleIngest, hasEditableMessages } from "./routes/ingest.js";
+import { handleGet, handleIngest, hasEditableMessages } from "./routes/ingest.js";
 import { installScript } from "./routes/install-script.js";
 import { interactionsRoute } from "./routes/interactions.js";
 import type { SourceAddress } from "./routes/legacy.js";
@@ -54,12 +54,15 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
     .put<SourceAddress>(ingestHandler)
     // Some senders try a URL with HEAD before they save it.
     .head((_request, response) => void response.end())
-    .get<SourceAddress>((request, response, next) =>
-      answersGet(routes.ingest, request.params) ? ingestHandler(request, response, next) : next(),
+    .get<SourceAddress>((request, response) =>
+      handleGet(routes.ingest, request.params, request, response),
     );
   const legacyAddress = legacyAddresses(routes.ingest);
   app.post("/cftools-webhook{/:server}", (request, response) =>
     handleIngest(routes.ingest, legacyAddress(request.params.server ?? ""), request, response),
+  );
+  app.get("/cftools-webhook{/:server}", (request, response) =>
+    handleGet(routes.ingest, legacyAddress(request.params.server ?? ""), request, response),
   );
   app.get(TUNNEL_PATH, () => {
     throw new UserError(

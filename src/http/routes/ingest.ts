@@ -61,12 +61,25 @@ export async function handleIngest(
 }
 
 /**
- * Whether the source's provider responds to GET, which only a few senders use. For other sources a
- * GET comes from a browser, and should not be recorded as a refusal.
+ * Responds to a GET of a source's URL. Unless the provider has a response of its own, the request
+ * is a browser's or a sender's check of the URL, which carries no signature and needs only a 200.
  */
-export function answersGet({ tenancy }: IngestParts, { workspace, slug }: SourceAddress): boolean {
-  const source = tenancy.workspace(workspace).sources.find((each) => each.slug === slug);
-  return source !== undefined && providerOf(source).describe !== undefined;
+export async function handleGet(
+  parts: IngestParts,
+  address: SourceAddress,
+  request: Request<object>,
+  response: ServerResponse,
+): Promise<void> {
+  const { workspace: workspaceId, slug } = address;
+  const source = parts.tenancy.workspace(workspaceId).sources.find((each) => each.slug === slug);
+  if (!source || !parts.tenancy.isAllowed(workspaceId) || providerOf(source).describe)
+    return handleIngest(parts, address, request, response);
+  // A sender that puts its event in the query would otherwise lose it without a trace.
+  if (Object.keys(request.query).some((name) => name.toLowerCase() !== "token")) {
+    const reason = "A GET request makes no event. Set the sender's method to POST or PUT.";
+    parts.refusals.note({ workspaceId, sourceId: source.id, status: 200, reason });
+  }
+  sendJson(response, 200, { message: "This URL takes events by POST or PUT." });
 }
 
 /** Whether the source's sender may get, edit and delete its messages. */
