@@ -4,6 +4,7 @@ import { flag, required, text } from "../../src/discord/interactions/options.js"
 import type { Button, TextReply } from "../../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
+import { readsAnyItem } from "../../src/engine/matching/paths.js";
 import { conflictOf, type RuleConflict } from "../../src/features/explain/rule-conflicts.js";
 import { UserError } from "../../src/lib/errors.js";
 import type { Condition } from "../../src/model/config/condition.js";
@@ -62,9 +63,10 @@ async function askAboutConflict(context: Context, pending: PendingRule): Promise
     label,
     call: ["settle", token, choice],
   });
-  const outcome = conflict.extended
-    ? "an event would have to fit both, and few or none can"
-    : "the new one would have no effect";
+  const bothOutcome = readsAnyItem(rule.field)
+    ? "the list would need an item for each"
+    : "an event would have to fit both, and few or none can";
+  const outcome = conflict.extended ? bothOutcome : "the new one would have no effect";
   return {
     text: [
       `Nothing is changed yet. Beside ${code(describeCondition(conflict.rule))}, ${outcome}.`,

@@ -5,7 +5,7 @@ import type { Condition } from "../../model/config/condition.js";
 import { TYPE_FIELD } from "../../model/config/condition.js";
 import { listIdOf } from "../../model/config/list.js";
 import type { ContextFields, EventView } from "../../model/events/event.js";
-import { compilePath, withValueAt } from "./paths.js";
+import { compilePath, newItemPath, readsAnyItem, withValueAt } from "./paths.js";
 import type { Rule } from "./rules.js";
 import type { Selector } from "./selector.js";
 import { toList, toNumber } from "./values.js";
@@ -45,7 +45,13 @@ function withFieldSet<Event extends EventView>(
 ): Event {
   const { field, operator } = rule.condition;
   const paths = event.contextFields?.pathsOf(field);
-  if (!paths) return withValueAtEach(event, [field], value);
+  if (!paths) {
+    const changed = withValueAtEach(event, [field], value);
+    // Two rules can ask for different items of one list, such as two labels.
+    const needsNewItem =
+      readsAnyItem(field) && rules.some((other) => other.passes(event) && !other.passes(changed));
+    return needsNewItem ? withValueAtEach(event, [newItemPath(event, field)], value) : changed;
+  }
   const singles = paths.map((path) => [path]);
   // An event's positions move together, because its players are near each other.
   const choices = operator.endsWith("within") ? [paths, ...singles] : [...singles, paths];

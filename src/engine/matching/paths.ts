@@ -14,6 +14,10 @@ export type PathReader = (event: ReadableEvent) => Json | undefined;
 const PAYLOAD_PREFIX = /^(?:payload\.|\$\.|(?:payload|\$)(?=\[)|\$$)/;
 const AXIS = /^(.*\w)_([xyz])$/;
 const ANY_ITEM = "[*]";
+/** How many steps of a path one key with dots can stand for. */
+const MAX_KEY_STEPS = 12;
+/** A sample's list is not padded beyond this length to reach an index. */
+const MAX_PADDED_LENGTH = 100;
 const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
 
 /**
@@ -21,12 +25,17 @@ const STEP = /\[(\d+)\]|\["([^"]*)"\]|\['([^']*)'\]|(?:^|\.)([^.[\]]+)/gy;
  * `victim_position_x`, `_y` and `_z`. `labels[*].name` reads the field of every item of a list.
  */
 export function compilePath(path: string): PathReader {
-  if (path.includes(ANY_ITEM)) return compileListPath(path);
+  if (readsAnyItem(path)) return compileListPath(path);
   const read = compileLiteralPath(path);
   const [, base, axis] = AXIS.exec(path) ?? [];
   if (!base) return (event) => read(event) ?? event.contextFields?.field(path);
   const readBase = compileLiteralPath(base);
   return (event) => read(event) ?? positionIn(readBase(event))?.[axis as keyof Position];
+}
+
+/** Whether the path reads every item of a list, and so can have several values in one event. */
+export function readsAnyItem(path: string): boolean {
+  return path.includes(ANY_ITEM);
 }
 
 export function positionIn(value: Json | undefined): Position | undefined {
@@ -96,7 +105,7 @@ export function fieldReader(event: ReadableEvent): FieldReader {
   return (path) => fieldOf(event, path);
 }
 
-/** The paths of a payload's plain values, in order, up to `limit`. */
+/** The paths of a payload's plain values, in order, up to `limit`. A list's first item is `[0]`. */
 export function listPaths(payload: Json, limit = 200): string[] {
   const paths: string[] = [];
   const visit = (value: Json, path: string): void => {
@@ -118,6 +127,17 @@ export function listPaths(payload: Json, limit = 200): string[] {
   return paths;
 }
 
+/** For a path into the first item of a list, returns the path into every item. */
+export function anyItemPath(path: string): string {
+  return path.replaceAll("[0]", ANY_ITEM);
+}
+
+/** For a path with `[*]`, returns the path into a new item at the end of the event's list. */
+export function newItemPath(event: ReadableEvent, path: string): string {
+  const list = fieldOf(event, path.slice(0, path.indexOf(ANY_ITEM)) || "$");
+  return path.replace(ANY_ITEM, `[${Array.isArray(list) ? list.length : 0}]`);
+}
+
 /** A copy of the event in which `path` reads `value`. */
 export function withValueAt(
   { payload, headers }: ReadableEvent,
@@ -129,11 +149,22 @@ export function withValueAt(
   const place = (parent: Json | undefined, [step, ...rest]: string[]): Json => {
     if (step === undefined) return value;
     const inner = place(child(parent, step), rest);
-    if (Array.isArray(parent) && Number(step) < parent.length) return parent.with(+step, inner);
+    const index = /^\d+$/.test(step) && !isJsonObject(parent) ? Number(step) : Number.NaN;
+    const items = Array.isArray(parent) ? parent : [];
+    if (index <= Math.max(items.length, MAX_PADDED_LENGTH)) {
+      const length = Math.max(items.length, index + 1);
+      return Array.from({ length }, (_, at) => (at === index ? inner : (items[at] ?? null)));
+    }
     return { ...(isJsonObject(parent) ? parent : {}), [step]: inner };
   };
+  const steps = splitPath(barePath(path).replaceAll(ANY_ITEM, "[0]"), path);
+  // As in reading, "payload." may be the payload's own key instead of the optional prefix.
+  const isOwnKey =
+    path.startsWith("payload.") &&
+    valueAt(payload, steps) === undefined &&
+    valueAt(payload, ["payload", ...steps]) !== undefined;
   return {
-    payload: place(payload, splitPath(barePath(path).replaceAll(ANY_ITEM, "[0]"), path)),
+    payload: place(payload, keysAlong(payload, isOwnKey ? ["payload", ...steps] : steps)),
     headers,
   };
 }
@@ -154,7 +185,31 @@ function splitPath(bare: string, original: string): string[] {
 }
 
 function valueAt(payload: Json, steps: readonly string[]): Json | undefined {
-  return steps.reduce<Json | undefined>(child, payload) ?? undefined;
+  const read = (keys: readonly string[]): Json | undefined =>
+    keys.reduce<Json | undefined>(child, payload) ?? undefined;
+  return read(steps) ?? (steps.length > 1 ? read(keysAlong(payload, steps)) : undefined);
+}
+
+/**
+ * Joins the steps of a path where the payload has a key with dots, so that `tags.ci.job` reads
+ * `{"tags": {"ci.job": 1}}`. Nested keys take precedence. Steps that lead nowhere stay as they are.
+ */
+export function keysAlong(payload: Json, steps: readonly string[]): string[] {
+  const follow = (parent: Json, start: number): { keys: string[]; end: number } => {
+    let best = { keys: [] as string[], end: start };
+    if (typeof parent !== "object") return best;
+    const last = Math.min(steps.length, start + MAX_KEY_STEPS);
+    chargeCpu(10 * (last - start));
+    for (let end = start + 1; end <= last && best.end < steps.length; end += 1) {
+      const key = steps.slice(start, end).join(".");
+      const value = child(parent, key);
+      const rest = value === undefined ? undefined : follow(value, end);
+      if (rest && rest.end > best.end) best = { keys: [key, ...rest.keys], end: rest.end };
+    }
+    return best;
+  };
+  const { keys, end } = follow(payload, 0);
+  return [...keys, ...steps.slice(end)];
 }
 
 function child(parent: Json | undefined, step: string): Json | undefined {

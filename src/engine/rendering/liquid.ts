@@ -13,8 +13,9 @@ import {
   toValue,
   toValueSync,
 } from "liquidjs";
-import { isJsonObject, type JsonObject, stringifyJson } from "../../lib/json.js";
+import { isJsonObject, type Json, type JsonObject, stringifyJson } from "../../lib/json.js";
 import { chargeCpu, hasCpuBudget } from "../../lib/workers/cpu-budget.js";
+import { keysAlong } from "../matching/paths.js";
 import { Fragment, type FragmentPiece } from "./fragment.js";
 
 export const FILE_TAGS = ["include", "render", "layout", "block"];
@@ -57,8 +58,26 @@ function asLiteral<Node extends object>(template: Node, markdown: string): Node 
   return Object.assign(template, { render: () => fragment });
 }
 
-/** Liquid does not support bigints. As strings they print and compare with every digit. */
-class LosslessContext extends Context {
+/** Reads a payload as rules do: keys may have dots, and integers keep every digit. */
+class PayloadContext extends Context {
+  /** A variable such as `event` must not hide a payload's key such as "event.name". */
+  override _get(path: Parameters<Context["_get"]>[0]): unknown {
+    const hasDottedKey = path.length > 1 && Object.hasOwn(this.globals, path.join("."));
+    return super._get(path) ?? (hasDottedKey ? this._getFromScope(this.globals, path) : undefined);
+  }
+
+  override _getFromScope(
+    ...[scope, path, isStrict]: Parameters<Context["_getFromScope"]>
+  ): unknown {
+    const value = super._getFromScope(scope, path, isStrict);
+    if (value !== undefined && value !== null) return value;
+    const steps =
+      typeof path === "string" ? path.split(".") : path.map((step) => String(toValue(step)));
+    const keys = keysAlong(scope as Json, steps);
+    return keys.length < steps.length ? super._getFromScope(scope, keys, isStrict) : value;
+  }
+
+  /** Liquid does not support bigints. As strings they print and compare with every digit. */
   override readProperty(...property: Parameters<Context["readProperty"]>): unknown {
     const value: unknown = super.readProperty(...property);
     // Charge for the value's whole size, because a filter may traverse all of it.
@@ -142,7 +161,7 @@ export function runLiquid(
 ): readonly FragmentPiece[] {
   const scope = Object.assign(Object.create(null), variables);
   const options = { sync: true, globals: fields };
-  const context = new LosslessContext(scope, liquid.options, options, { liquid });
+  const context = new PayloadContext(scope, liquid.options, options, { liquid });
   chargeCpuOnLimitChecks(context);
   const output = new Fragment();
   toValueSync(liquid.renderer.renderTemplates(templates, context, output));

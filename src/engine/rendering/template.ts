@@ -81,7 +81,7 @@ function positionLinks({ event, look }: TemplateInput): Map<string, string> {
   return links;
 }
 
-/** Rejects two mistakes that Liquid would silently accept: Go syntax, and very long numbers. */
+/** Rejects what Liquid would accept silently or explain badly: Go syntax, `[*]`, long numbers. */
 function rejectSilentMistakes(source: string): void {
   const goField = GO_FIELD.exec(source);
   if (goField) {
@@ -89,6 +89,11 @@ function rejectSilentMistakes(source: string): void {
     throw new UserError(`Templates are Liquid, not Go: write {{ ${name} }}, without the dot.`);
   }
   const code = source.match(LIQUID_CODE)?.join(" ").replace(QUOTED, "");
+  if (code?.includes("[*]")) {
+    throw new UserError(
+      'A template cannot use [*]. For labels[*].name, write {{ labels | map: "name" | join: ", " }}.',
+    );
+  }
   const long = code?.match(/\b\d{16,}\b/g)?.find((it) => !Number.isSafeInteger(Number(it)));
   if (long) throw new UserError(`A number this long loses digits. Put it in quotes: "${long}".`);
 }

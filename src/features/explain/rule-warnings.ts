@@ -1,5 +1,6 @@
 import { isSatisfiable } from "../../engine/matching/fit-sample.js";
 import { OPERATOR_SPECS } from "../../engine/matching/operators.js";
+import { readsAnyItem } from "../../engine/matching/paths.js";
 import { compileRule } from "../../engine/matching/rules.js";
 import { Selector } from "../../engine/matching/selector.js";
 import { toList } from "../../engine/matching/values.js";
@@ -69,6 +70,7 @@ function findWarning(
   if (
     filter.logic === "AND" &&
     !MULTI_VALUED_FIELDS.includes(field) &&
+    !readsAnyItem(field) &&
     !isSatisfiable(new Selector(filter), compileRule(condition))
   ) {
     return `No ${field} can satisfy all of these rules at once. If one is enough, run /relay filter edit logic:OR.`;

@@ -1,6 +1,6 @@
 import { isCountField } from "../../engine/matching/counter.js";
 import { matchesEventPattern } from "../../engine/matching/event-pattern.js";
-import { compilePath, listPaths } from "../../engine/matching/paths.js";
+import { anyItemPath, compilePath, listPaths } from "../../engine/matching/paths.js";
 import { isScalar } from "../../engine/matching/values.js";
 import { jobs } from "../../jobs/jobs.js";
 import { runStep } from "../../lib/concurrency/main-thread.js";
@@ -85,7 +85,9 @@ export class Vocabulary {
   }
 
   get fields(): string[] {
-    const paths = this.#examples.flatMap(({ payload }) => listPaths(payload));
+    const paths = this.#examples
+      .flatMap(({ payload }) => listPaths(payload))
+      .flatMap((path) => [anyItemPath(path), path]);
     const remembered = this.#examples.flatMap((event) => Object.keys(event.remembered ?? {}));
     return [
       ...new Set([
