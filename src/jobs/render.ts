@@ -47,10 +47,11 @@ export function renderEvent(
     event,
     style,
     note,
-    look: isTransformed
-      ? undefined
-      : (updateBy && provider.liveLook?.(event)) ||
-        provider.look(event, fieldReader(event), source),
+    look:
+      isTransformed && !provider.lookFitsAnyPayload
+        ? undefined
+        : (updateBy && provider.liveLook?.(event)) ||
+          provider.look(event, fieldReader(event), source),
     label: source.label,
     sourceName: source.name,
     isPrivateField: provider.isPrivateField,

@@ -59,7 +59,9 @@ export function opensWhole(release: Release, store: StoreName, restore: Restore)
   test("shows the configuration, events, verdicts and deliveries that the release showed", async () => {
     const { relay, api } = await upgrade();
     expect(await survey(api)).toMatchObject(caughtUp(shown.guild));
-    expect(await survey(apiClient(`${relay.url}/api`, ADMIN_KEY))).toMatchObject(shown.local);
+    expect(await survey(apiClient(`${relay.url}/api`, ADMIN_KEY))).toMatchObject(
+      withTodaysCard(shown.local),
+    );
   });
 
   test("explains each event by the rules that it met, with every digit and its headers", async () => {
@@ -170,6 +172,20 @@ function caughtUp({ configuration, events }: Survey) {
           delivery.to !== "staff" &&
           delivery.delayHours <= 1 && { status: "sent" }),
       })),
+    })),
+  };
+}
+
+/** The API renders a message again to show it, and the releases had a plainer generic card. */
+function withTodaysCard({ configuration, events }: Survey) {
+  const card = expect.stringMatching(/"title":"backup.done".*"name":"gigabytes","value":"12"/);
+  return {
+    configuration,
+    events: events.map((event) => ({
+      ...event,
+      deliveries: event.deliveries.map((delivery) =>
+        delivery.body.includes('"title":"backup.done"') ? { ...delivery, body: card } : delivery,
+      ),
     })),
   };
 }

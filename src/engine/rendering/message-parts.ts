@@ -59,13 +59,14 @@ export function messagePartsOf(input: RenderInput): MessageParts {
   const { event, look, label = "", note = "" } = input;
   const styled = applyTemplates(input);
   const fields = chooseFields(input, Boolean(styled?.text));
+  const maxFields = (input.style.fields ? undefined : look?.maxFields) ?? LIMITS.fields;
   return {
     label: cleanText(clip(label, LIMITS.author)),
     title: spansToMarkdown([look?.title ?? event.type], LIMITS.title) || "Event",
     headline: spansToMarkdown(look?.headline ?? [], LIMITS.description),
     styled: styled ?? { title: "", text: "", readsEvent: false },
-    fields: fields.slice(0, LIMITS.fields).flatMap(toMessageField),
-    overflow: Math.max(0, fields.length - LIMITS.fields),
+    fields: fields.slice(0, maxFields).flatMap(toMessageField),
+    overflow: Math.max(0, fields.length - maxFields),
     remarks: [cleanText(clip(note, MAX_NOTE)), styled ? "" : TEMPLATE_FAILED].filter(Boolean),
   };
 }
@@ -101,7 +102,7 @@ export function chooseFields(input: RenderInput, hasOwnText: boolean): LookField
   const { event, look, style, isPrivateField } = input;
   if (style.fields) return style.fields.flatMap((path) => namedField(path, input) ?? []);
   // In the text layout, the headline or the style's text is the whole message.
-  if (style.layout === "text" && (look || style.text)) return [];
+  if (style.layout === "text" && (look?.headline.length || look?.finished || style.text)) return [];
   const fields = look?.fields ?? payloadFields(event.payload, isPrivateField);
   const unwanted = hasOwnText && !style.compact ? "headline" : "own text";
   return fields.filter((field) => !field.hidden && field.onlyBeside !== unwanted);

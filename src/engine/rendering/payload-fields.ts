@@ -34,8 +34,7 @@ export function payloadFields(
 
 /** A field that shows one value, named by its path. Undefined when there is nothing to show. */
 export function plainField(path: string, value: Json | undefined): LookField | undefined {
-  if (value === undefined || value === null) return undefined;
-  const text = Array.isArray(value) && !isNested(value) ? listText(value) : textOf(value);
+  const text = plainText(value);
   if (text === "") return undefined;
   return {
     path,
@@ -45,11 +44,17 @@ export function plainField(path: string, value: Json | undefined): LookField | u
   };
 }
 
+/** A value as a field shows it. A list of plain values is joined with commas. */
+export function plainText(value: Json | undefined): string {
+  if (value === undefined || value === null) return "";
+  return Array.isArray(value) && !isNested(value) ? listText(value) : textOf(value);
+}
+
 export function withoutTerminalCodes(text: string): string {
   return stripVTControlCharacters(text.slice(0, MAX_SHOWN_LENGTH));
 }
 
-function isNested(value: Json): value is Extract<Json, object> {
+export function isNested(value: Json): value is Extract<Json, object> {
   if (!Array.isArray(value)) return isJsonObject(value);
   return value.some((item) => typeof item === "object" && item !== null);
 }
@@ -59,7 +64,7 @@ function listText(items: readonly Json[]): string {
   return items.length > MAX_LIST_ITEMS ? `${shown}, …` : shown;
 }
 
-function childPath(path: string, key: string | number): string {
+export function childPath(path: string, key: string | number): string {
   if (typeof key === "number") return `${path}[${key}]`;
   if (!/^[^.[\]]+$/.test(key)) return `${path}["${key}"]`;
   return path ? `${path}.${key}` : key;

@@ -158,9 +158,10 @@ function detailsOf(
   const showsDefaultFields = style.layout !== "text" && !style.fields && !style.compact;
   if (headline && (!styled.text || showsDefaultFields))
     return `${look?.isTitleFromEvent && !styled.title ? `**${title}**${SEPARATOR}` : ""}${oneLine(headline)}`;
-  const list = fields.map(
-    ({ name, value }) => `${name}: ${truncate(oneLine(value), MAX_LINE_EXTRA)}`,
-  );
+  // A link that is cut would lead to another address.
+  const list = fields
+    .filter(({ value }) => value.length <= MAX_LINE_EXTRA || !/^<?https?:/.test(value))
+    .map(({ name, value }) => `${name}: ${truncate(oneLine(value), MAX_LINE_EXTRA)}`);
   return (styled.text || styled.title ? list : [`**${title}**`, ...list]).join(SEPARATOR);
 }
 

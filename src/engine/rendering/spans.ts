@@ -51,6 +51,7 @@ function isPlain(run: Run): boolean {
   return (
     !run.bold &&
     !run.url &&
+    !run.isAddress &&
     !run.channelId &&
     !run.userId &&
     !run.keepsLines &&
@@ -63,6 +64,7 @@ function runToMarkdown(run: Run, max: number): string {
   if (run.channelId) return `<#${run.channelId}>`;
   if (run.userId) return `<@${run.userId}>`;
   if (run.time !== undefined) return `<t:${Math.floor(run.time / 1000)}:f>`;
+  if (run.isAddress) return addressLink(run.text, max) ?? escapeBetween(clip(run.text, max));
   if (run.keepsLines) return escapeLines(clip(run.text, max));
   const url = run.url && linkTarget(run.url);
   return escapeBetween(clip(run.text, MAX_STYLED_RUN), (text) => {
@@ -72,6 +74,14 @@ function runToMarkdown(run: Run, max: number): string {
       ? bolded(`[${text}](${url})`)
       : `${bolded(text)} [${LINK_MARK}](${url})`;
   });
+}
+
+/** An address that Discord links by itself. Undefined if it would be cut, and so lead elsewhere. */
+function addressLink(text: string, max: number): string | undefined {
+  const url = linkTarget(text);
+  // Discord leaves closing punctuation out of a bare link.
+  const link = url && /[.,:;!?]$/.test(url) ? `<${url}>` : url;
+  return link && link.length <= max ? link : undefined;
 }
 
 /** `text` as a link's target. Undefined if it is not an http(s) URL, or is too long. */

@@ -13,6 +13,8 @@ export interface StyledSpan {
    * The text was written by the provider, not taken from the event, so it can be the link's label.
    */
   isLabel?: boolean;
+  /** The text is a web address, and is shown as a link to itself. */
+  isAddress?: boolean;
   /** Line breaks in the text are kept. */
   keepsLines?: boolean;
   /** Shown as this time in each reader's zone, in place of the text. */
@@ -50,6 +52,8 @@ export interface Look {
   /** `#rrggbb` */
   color: string;
   fields: LookField[];
+  /** How many of the fields a message shows, unless a style names its own. */
+  maxFields?: number;
   /** The title comes from the event itself, so the text layout and digest lines show it too. */
   isTitleFromEvent?: boolean;
   /**

@@ -221,6 +221,8 @@ export interface Provider {
    * lists the payload's fields.
    */
   look(event: EventView, read: FieldReader, origin?: Origin): Look | undefined;
+  /** Set if `look` expects no particular fields, and so also fits what a transform returns. */
+  lookFitsAnyPayload?: boolean;
   /**
    * Returns what the event says about an incident, or undefined if it is about none. A filter with
    * `updateBy: auto` keeps one message per incident.

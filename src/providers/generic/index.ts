@@ -1,9 +1,9 @@
 import { withValueAt } from "../../engine/matching/paths.js";
 import { stringifyJson } from "../../lib/json.js";
+import type { Source } from "../../model/config/source.js";
 import { DEFAULT_VERIFICATION } from "../../model/config/verification.js";
 import { type Content, readContent } from "../core/body.js";
 import { indexedDeliveryId } from "../core/configured-paths.js";
-import { firstTextReader } from "../core/first-text.js";
 import { isPersonalField } from "../core/private-fields.js";
 import {
   FALLBACK_TYPE,
@@ -11,17 +11,13 @@ import {
   type ParsedEvent,
   type Provider,
 } from "../core/provider.js";
-import { titleAndTextLook } from "../looks/title-and-text.js";
 import { schemeFor } from "../schemes/configurable.js";
 import { headerOf, signWith } from "../schemes/scheme.js";
+import { readType, typePathHint } from "./event-type.js";
+import { genericLook } from "./look.js";
 import { setupSteps } from "./setup-steps.js";
 
 const scheme = schemeFor(DEFAULT_VERIFICATION);
-export const TYPE_PATHS = [
-  ...["event", "type", "action"],
-  ...["event_type", "eventType", "event.type", "headers.x-event-type"],
-];
-const readType = firstTextReader(TYPE_PATHS);
 
 /**
  * The provider for any sender that has no preset. The source's `verificationConfig`,
@@ -40,7 +36,7 @@ export const generic: Provider = {
   setupSteps,
   verify: scheme.verify,
   isPrivateField: isPersonalField,
-  parse: (request) => eventsOf(request, readContent(request)),
+  parse: (request, source) => eventsOf(request, source, readContent(request)),
 
   sign({ type, payload, deliveryId }, secret, { url, source }) {
     const headers = {
@@ -52,14 +48,23 @@ export const generic: Provider = {
     return signWith(scheme, request, secret, url);
   },
 
-  look: ({ type, payload }) => titleAndTextLook(type, payload),
+  look: genericLook,
+  lookFitsAnyPayload: true,
 };
 
-function eventsOf(request: InboundRequest, { payloads, remark }: Content): ParsedEvent[] {
-  return payloads.map((payload, index) => ({
-    type: readType({ payload, headers: request.headers }) ?? FALLBACK_TYPE,
-    payload,
-    deliveryId: indexedDeliveryId(headerOf(request, "Idempotency-Key"), index),
-    remark,
-  }));
+function eventsOf(
+  request: InboundRequest,
+  source: Source,
+  { payloads, remark }: Content,
+): ParsedEvent[] {
+  return payloads.map((payload, index) => {
+    const event = { payload, headers: request.headers };
+    const type = readType(event) ?? FALLBACK_TYPE;
+    return {
+      type,
+      payload,
+      deliveryId: indexedDeliveryId(headerOf(request, "Idempotency-Key"), index),
+      remark: remark ?? (source.eventTypePath ? undefined : typePathHint(event, type)),
+    };
+  });
 }

@@ -1,6 +1,6 @@
 import { payloadFields } from "../../engine/rendering/payload-fields.js";
 import { isPersonalField } from "../core/private-fields.js";
-import { TYPE_PATHS } from "../generic/index.js";
+import { TYPE_PATHS } from "../generic/event-type.js";
 import { titleAndTextLook } from "../looks/title-and-text.js";
 import { readDiscordMessage } from "../messages/discord-format.js";
 import { finishedLook } from "../messages/look.js";
