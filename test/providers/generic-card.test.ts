@@ -68,6 +68,24 @@ describe("the first lines", () => {
       { host: "db1", status: "PROBLEM", rule: "Free space is below a tenth" },
       ["db1: PROBLEM", "Free space is below a tenth"],
     ],
+    [
+      "the subject's own state",
+      {
+        site: { status: "operational" },
+        incident: { name: "Slow logins", status: "investigating" },
+      },
+      ["Slow logins: investigating"],
+    ],
+    [
+      "a failed check in a run that succeeded",
+      { status: "success", project: { name: "shop" }, gate: { status: "failed" } },
+      ["shop: failed"],
+    ],
+    [
+      "a recovery beside a failed part",
+      { name: "shop", status: "ok", trigger: { status: "firing" } },
+      ["shop: ok"],
+    ],
     ["a flag", { task: "backup", success: false }, ["backup: failed"]],
     ["the clearer of two types", { type: "Notification", eventType: "Bounce" }, ["Bounce"]],
     [
@@ -95,6 +113,7 @@ describe("the first lines", () => {
 test.each<[Json, number]>([
   [{ status: "DOWN" }, RED],
   [{ status: "Not OK" }, RED],
+  [{ status: "Not responding" }, RED],
   [{ event: "run.completed", result: "timed_out" }, RED],
   [{ event: "run.completed", error: "Out of memory" }, RED],
   [{ status: "degraded_performance" }, AMBER],

@@ -1,5 +1,5 @@
 import { looksRandom } from "../core/private-urls.js";
-import { GREEN } from "../looks/partial-look.js";
+import { GREEN, RED } from "../looks/partial-look.js";
 import { severityNamed } from "../looks/severity.js";
 import { colorOfState, isMerelyOver } from "./states.js";
 import { type PayloadValue, wordsOf } from "./values.js";
@@ -80,7 +80,7 @@ const PAGE_NAMES: Scores = [
     0,
   ],
   [/\b(?:html|web|app|admin|dashboard|details?|view|browser?|permalink)\b/, 11],
-  [/^(?:url|link)$/, 9],
+  [/^(?:url|(?:short|deep)?link)$/, 9],
   [/\b(?:url|link|href|uri)s?\b/, 8],
 ];
 const FILE = /\.(?:png|jpe?g|gif|svg|webp|zip|gz|git)$/i;
@@ -107,9 +107,13 @@ export function rolesOf(type: string, values: readonly PayloadValue[]): Roles {
       .map(singular),
   );
   topic.delete("webhook");
-  const state = take(stateScore);
+  // The subject and its state are usually in the same object.
+  const ownersOfStates = new Set(
+    [...free].filter((value) => stateScore(value) > MIN_POINTS).map(({ owner }) => owner),
+  );
+  const subject = take((value) => withBonus(subjectScore(value), ownersOfStates.has(value.owner)));
+  const state = take((value) => withBonus(stateScore(value), value.owner === subject?.owner));
   const severity = take(severityScore);
-  const subject = take((value) => subjectScore(value, state));
   // Something that is healthy again may still report its last error.
   const isWell = state && colorOfState(stateText(state)) === GREEN && !isMerelyOver(state.text);
   const error = isWell ? undefined : take(errorScore);
@@ -174,6 +178,10 @@ function singular(word: string): string {
   return word.replace(/s$/, "");
 }
 
+function withBonus(points: number, applies: boolean): number {
+  return points > 0 && applies ? points + 1 : points;
+}
+
 function pointsFor(name: string, scores: Scores): number {
   return scores.find(([pattern]) => pattern.test(name))?.[1] ?? 0;
 }
@@ -211,7 +219,12 @@ function stateScore(value: PayloadValue): number {
   const fullName = /^(?:name|value|label)$/.test(name) ? `${parents.at(-1)} ${name}` : name;
   const points = pointsFor(fullName, STATE_NAMES);
   if (points === 0) return 0;
-  return colorOfState(text) && !isMerelyOver(text) ? points : points - 3;
+  const color = colorOfState(text);
+  if (!color || isMerelyOver(text)) return points - 3;
+  // A run can succeed while the check inside it fails, and then the failure is the news.
+  const isFailedPart =
+    color === RED && /^(?:state|status)$/.test(name) && !/\blast\b/.test(parents.join(" "));
+  return isFailedPart ? points + DEPTH_POINTS + 0.5 : points;
 }
 
 export function isFlag({ text }: PayloadValue): boolean {
@@ -222,11 +235,10 @@ function severityScore({ name, text }: PayloadValue): number {
   return /\b(?:severity|level|priority|urgency)$/.test(name) && severityNamed(text) ? 6 : 0;
 }
 
-function subjectScore(value: PayloadValue, state: PayloadValue | undefined): number {
+function subjectScore(value: PayloadValue): number {
   if (value.name === "number" && /^\d{1,12}$/.test(value.text)) return 5;
   if (!isWords(value, MAX_SUBJECT_LENGTH) || value.text.includes("\n")) return 0;
-  const points = pointsFor(value.name, SUBJECT_NAMES);
-  return points > 0 && value.owner === state?.owner ? points + 1 : points;
+  return pointsFor(value.name, SUBJECT_NAMES);
 }
 
 function errorScore(value: PayloadValue): number {
@@ -240,9 +252,9 @@ function errorScore(value: PayloadValue): number {
 
 function textScore(value: PayloadValue, subject: PayloadValue | undefined): number {
   const { name, parents, owner, raw, text, path } = value;
-  // Another object's description, such as a label's, is the same in every event.
+  // Another object's description, such as a label's or a status page's, is not about this event.
   const describesOther =
-    name === "description" && parents.length > 0 && subject && owner !== subject.owner;
+    name.endsWith("description") && parents.length > 0 && subject && owner !== subject.owner;
   if (describesOther || text === subject?.text) return 0;
   const points = path === "$" ? 12 : pointsFor(name, TEXT_NAMES);
   // Whatever a sender calls its message is the message, even if it is only a number or an address.

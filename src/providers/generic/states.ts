@@ -4,13 +4,13 @@ import { wordsOf } from "./values.js";
 
 const WORDS_BY_COLOR = {
   [RED]: `down fail fails failed failing failure failures error errors errored exception problem critical
-    fatal firing triggered alarm alerting unreachable unavailable offline outage unhealthy broken
+    fatal firing triggered alarm alerting unreachable unresponsive unavailable offline outage unhealthy broken
     crash crashed timeout timedout unsuccessful denied declined refused rejected bounced breached
     disconnected regression regressed`,
   [AMBER]: `warn warning warnings degraded unstable partial partially acknowledged investigating
     identified expiring overdue`,
   [GREEN]: `up ok okay success successful successfully succeeded pass passed passing resolved resolve
-    recovered recovery restored cleared fixed healthy operational online available ready complete
+    recovered recovery restored cleared fixed healthy operational responding reachable online available ready complete
     completed done deployed paid delivered approved merged fulfilled`,
   [GREY]: `cancel canceled cancelled aborted skipped stopped paused close closed deleted removed
     expired disabled archived refunded`,

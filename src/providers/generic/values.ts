@@ -14,7 +14,7 @@ const VALUE_COST = 1500;
 
 /** An object with such a name only wraps the event's content, as `data` or `eventData` do. */
 const WRAPPER =
-  /(?:^| )(?:data|payload|body|object|attributes|properties|fields|resource|events?|item|notification|details?|content|entity|record|current|new|after)$/;
+  /(?:^| )(?:data|payload|body|object|attributes|properties|fields|resource|events?|item|notification|details?|content|entity|record|result|current|new|after)$/;
 
 /** One plain value of a payload, with what the rules on names need to know about it. */
 export interface PayloadValue {
