@@ -53,7 +53,7 @@ import { IrreversibleActions } from "./irreversible-actions.js";
 import type { Holder, Logins } from "./logins.js";
 import { ModeratorContext } from "./moderator-context.js";
 import { warningsFor } from "./warnings.js";
-import { wipeSource } from "./wipe-source.js";
+import { type WipeRequest, wipeSource } from "./wipe-source.js";
 
 /**
  * Everything that a slash command or an API operation may use. A context is bound to one workspace
@@ -122,8 +122,8 @@ export interface WorkspaceContext {
     /** Erases a player from everything that is stored. Returns how many events that removed. */
     forget(playerId: string): Promise<number>;
   };
-  /** Ends a source's streaks, stats and boards, unless it is no longer in the season `season`. */
-  wipe(sourceId: string, season: number): Promise<void>;
+  /** Ends a source's streaks, stats and boards. */
+  wipe(request: WipeRequest): Promise<void>;
   /** Returns the context that commands for every member get. */
   asMember(): PublicStats;
   /** Returns the much narrower context that a moderator's commands and buttons get. */
@@ -253,8 +253,7 @@ export function openContext(
         new PlayerDirectory(parts, catalog.workspace(id), playerSourcesOf(catalog.workspace(id))),
       forget,
     },
-    wipe: (sourceId, season) =>
-      wipeSource({ ...parts, irreversible, change, by }, id, sourceId, season),
+    wipe: (request) => wipeSource({ ...parts, irreversible, change, by }, id, request),
     asMember: () => new PublicStats(parts, catalog.workspace(id)),
     asModerator: (scope, userId) =>
       new ModeratorContext(

@@ -19,6 +19,14 @@ export interface WipeParts {
   by: Actor;
 }
 
+export interface WipeRequest {
+  sourceId: string;
+  /** The season that the user was asked about. If it is over, the wipe is refused. */
+  season: number;
+  /** Also ends the boards that count other sources too. */
+  endsSharedBoards: boolean;
+}
+
 /**
  * Begins a new season for a source. Streaks and stats go by the revision that this makes. The boards
  * are reset first, so that their final standings still count the events before it.
@@ -26,8 +34,7 @@ export interface WipeParts {
 export async function wipeSource(
   { catalog, journal, irreversible, change, by }: WipeParts,
   workspaceId: string,
-  sourceId: string,
-  season: number,
+  { sourceId, season, endsSharedBoards }: WipeRequest,
 ): Promise<void> {
   const sourceIn = (workspace: Workspace): Source => {
     const source = getById(workspace, "sources", sourceId);
@@ -43,7 +50,8 @@ export async function wipeSource(
     kinds: ["sources"],
   });
   await journal.write(workspaceId, [workspaceId], async ({ boards }, now) => {
-    for (const board of boardsCounting(workspace, source).own)
+    const { own, shared } = boardsCounting(workspace, source);
+    for (const board of [...own, ...(endsSharedBoards ? shared : [])])
       await boards.noteReset(workspaceId, board.id, now);
   });
   // An undo would bring a deleted board back with totals from before the wipe.

@@ -171,3 +171,29 @@ test("a new board names the command that ends it after a wipe", async () => {
   expect(await create("eu")).toContain("/relay source wipe");
   expect(await create("all")).toContain("/relay board reset");
 });
+
+test("a death that is reported twice counts once, in either order", async () => {
+  const { eu, statsOf } = await withStats();
+  const dies = ({ name, id }: typeof BO) =>
+    eu.send("player.death", { victim: name, victim_id: id });
+  await eu.kill(ADA, BO);
+  await dies(BO);
+  await dies(CY);
+  await eu.kill(ADA, CY);
+  for (const name of ["Bo", "Cy"]) expect(await statsOf(name)).toContain("1 death ");
+});
+
+test("a wipe can also end the boards that count other servers too", async () => {
+  const { eu, admin, channel } = await newCommunity(bot);
+  await admin.run("filter create", { name: "kills", event: "player.kill" });
+  await eu.kill(ADA, BO);
+  await admin.run("board create", { name: "both", filter: "kills" });
+  await channel.waitForMessages(1, 30_000);
+  const question = await admin.run("source wipe", { source: "eu" });
+  expect((await question.click("Wipe, and end those boards too")).text).toMatch(
+    /start again: \*\*both/,
+  );
+  await expect
+    .poll(() => boardsIn(channel), PATIENT)
+    .toEqual([[expect.stringContaining("Ada")], ["Nobody yet."]]);
+});

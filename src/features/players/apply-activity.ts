@@ -1,4 +1,4 @@
-import { HOUR, MINUTE } from "../../lib/duration.js";
+import { HOUR, MINUTE, SECOND } from "../../lib/duration.js";
 import {
   type Fight,
   nameOfPlayer,
@@ -16,6 +16,7 @@ export const MAX_FIGHTS = 100;
 const MAX_NAMES = 100;
 /** Hits between two players within this time of the first make one entry. */
 const ONE_FIGHT_MS = 5 * MINUTE;
+const SAME_DEATH_MS = 5 * SECOND;
 
 export interface ActivityEvent {
   id: string;
@@ -57,12 +58,15 @@ export class PlayerChanges {
     else if (activity.kind === "leave")
       this.#leave(player, activity.player, event, activity.playtimeMs);
     else if (activity.kind === "death") {
-      count(player, { isDeath: true }, event);
+      const justNow = deathJustBefore(player, event.at);
+      if (justNow && !activity.cause) return;
+      if (!justNow || !isUnexplained(justNow)) count(player, { isDeath: true }, event);
       addFight(player, { ...fight, role: "died", cause: activity.cause });
     } else if (activity.kind === "kill" || activity.kind === "hit") {
       const victim = this.#see(activity.victim, event);
       const shot = { weapon: activity.weapon, distance: activity.distance };
       const isKill = activity.kind === "kill";
+      const justNow = deathJustBefore(victim, event.at);
       addFight(player, { ...fight, ...shot, role: isKill ? "killed" : "hit", otherId: victim.id });
       addFight(victim, {
         ...fight,
@@ -72,7 +76,7 @@ export class PlayerChanges {
       });
       if (!isKill) return;
       count(player, { kill: shot }, event);
-      count(victim, { isDeath: true }, event);
+      if (!justNow || !isUnexplained(justNow)) count(victim, { isDeath: true }, event);
     }
   }
 
@@ -173,6 +177,17 @@ function count(
   const playtimeMs =
     change.playtimeMs && Math.min(change.playtimeMs, Math.max(0, at - seasonStart));
   player.pending.push({ ...change, playtimeMs, at, season, name: nameOfPlayer(player) });
+}
+
+/** The player's latest death, if it is too recent for the player to have died again. */
+function deathJustBefore({ fights }: Player, at: number): Fight | undefined {
+  const death = fights.findLast(({ role }) => role === "died" || role === "killedBy");
+  return death && at - death.at < SAME_DEATH_MS ? death : undefined;
+}
+
+/** A game may report one death twice: once without a cause, and once with its killer or cause. */
+function isUnexplained({ role, cause }: Fight): boolean {
+  return role === "died" && !cause;
 }
 
 function addFight({ fights }: Player, fight: Fight): void {
