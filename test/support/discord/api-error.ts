@@ -5,6 +5,7 @@ const ERRORS = {
   10008: [404, "Unknown Message"],
   10015: [404, "Unknown Webhook"],
   10062: [404, "Unknown interaction"],
+  30015: [400, "Maximum number of attachments in a message reached (10)"],
   40005: [413, "Request entity too large"],
   40033: [400, "This message has already been crossposted"],
   40058: [400, "Cannot send a message in a forum channel"],
@@ -25,6 +26,7 @@ const ERRORS = {
   220001: [400, "Webhooks posted to forum channels must have a thread_name or thread_id"],
   220002: [400, "Webhooks posted to forum channels cannot have both a thread_name and thread_id"],
   220003: [400, "Webhooks can only create threads in forum channels"],
+  520003: [400, "Cannot edit a poll message"],
 } as const;
 
 export class ApiError extends Error {

@@ -3,9 +3,10 @@ import { apiError, refuseInvalid } from "./api-error.js";
 import type { Channel } from "./channel.js";
 import { problemsOf } from "./field-rules.js";
 import { lookUpsIn } from "./look-ups.js";
-import { createMessage, type Message, messageJson, validBody } from "./message.js";
-import { SILENT } from "./message-rules.js";
+import { asWebhookReads, createMessage, type Message, messageJson, validBody } from "./message.js";
+import { type MessageBody, SILENT } from "./message-rules.js";
 import type { ApiRequest, Route } from "./request.js";
+import { filesAfter } from "./uploads.js";
 import type { World } from "./world.js";
 
 const threadChange = z.strictObject({ archived: z.literal(false) });
@@ -40,13 +41,14 @@ export function editRoutes(world: World): Route[] {
   /** Every message counts as older than an hour, of which a channel takes three edits in six seconds. */
   function edit(request: ApiRequest, { channel, message }: Target) {
     if (channel.archived) throw apiError(50083);
-    const changes = request.body as object;
+    if (message.poll) throw apiError(520003);
+    const changes = (message.webhookId ? asWebhookReads(request) : request).body as MessageBody;
     const { content, embeds, components } = message;
-    const body = validBody(
-      { body: { content, embeds, components, ...changes }, files: [] },
-      "edit",
-    );
-    if (message.webhookId) validBody({ body, files: [] }, "webhook");
+    const merged = { content, embeds, components, ...changes };
+    const files = filesAfter(merged, request.files, message.files);
+    const body = validBody({ body: merged, files }, "edit");
+    if (message.webhookId) validBody({ body, files }, "webhook");
+    else if (request.files.length > 0 && !channel.permits("AttachFiles")) throw apiError(50013);
     world.faults.moderate(body);
     const now = performance.now();
     if (channel.messages.flatMap(({ edits }) => edits).filter((at) => now - at < 6000).length >= 3)
@@ -60,6 +62,7 @@ export function editRoutes(world: World): Route[] {
       // Discord drops the embeds without an error.
       embeds: mayEmbed ? edited.embeds : [],
       components: edited.components,
+      files,
       flags: edited.flags | (message.flags & SILENT),
     });
     message.edits.push(now);

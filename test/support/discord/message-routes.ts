@@ -3,20 +3,25 @@ import { apiError, refuseInvalid } from "./api-error.js";
 import type { Channel } from "./channel.js";
 import { problemsOf, trimmedText } from "./field-rules.js";
 import { lookUpsIn } from "./look-ups.js";
-import { createMessage, type Message, messageJson, validBody } from "./message.js";
+import { asWebhookReads, createMessage, type Message, messageJson, validBody } from "./message.js";
 import type { MessageBody, MessageKind } from "./message-rules.js";
 import type { Permission } from "./permissions.js";
 import { pingsOf } from "./pings.js";
 import type { ApiRequest, Route, UploadedFile } from "./request.js";
+import { filesAfter } from "./uploads.js";
 import type { World } from "./world.js";
 
 // Discord says only "a few minutes".
 const NONCE_WINDOW_MS = 120_000;
 
-// A forum's first message has no nonce.
+// A forum's first message has no nonce, and the docs list no poll for it.
 const forumPost = z.strictObject({
   name: trimmedText(1, 100),
-  message: z.looseObject({ nonce: z.never().optional(), enforce_nonce: z.never().optional() }),
+  message: z.looseObject({
+    nonce: z.never().optional(),
+    enforce_nonce: z.never().optional(),
+    poll: z.never().optional(),
+  }),
 });
 
 export function messageRoutes(world: World): Route[] {
@@ -46,19 +51,20 @@ export function messageRoutes(world: World): Route[] {
     if (forum.type !== "forum") throw apiError(50024);
     refuseInvalid(problemsOf(forumPost.safeParse(request.body)));
     const { name, message: first } = forumPost.parse(request.body);
-    const body = validBody({ body: first, files: [] }, "channel");
+    const body = validBody({ body: first, files: request.files }, "channel");
     if (!forum.permits("SendMessages") || !forum.permits("EmbedLinks")) throw apiError(50013);
+    if (request.files.length > 0 && !forum.permits("AttachFiles")) throw apiError(50013);
     if (forum.requiresTag)
       throw apiError(forum.hasOnlyModeratedTags && !forum.permits("ManageThreads") ? 40066 : 40067);
     world.faults.moderate(body);
     const thread = forum.guild.addChannel(name, { type: "thread", parent: forum });
-    const message = Object.assign(store(thread, body, [], "channel"), { id: thread.id });
+    const message = Object.assign(store(thread, body, request.files, "channel"), { id: thread.id });
     return { ...thread.toJSON(), message: messageJson(message, world.bot) };
   }
 
   function postAsWebhook(request: ApiRequest, id: string, token: string) {
     const webhook = webhookAt(id, token);
-    const body = validBody(request, "webhook");
+    const body = validBody(asWebhookReads(request), "webhook");
     world.faults.moderate(body);
     const channel = webhookTarget(webhook.channel, request.query.get("thread_id"), body);
     const message = Object.assign(store(channel, body, request.files, "webhook"), {
@@ -115,6 +121,7 @@ function checkBotMayPost(channel: Channel, body: MessageBody, files: UploadedFil
   const needed: Permission[] = [channel.parent ? "SendMessagesInThreads" : "SendMessages"];
   if (body.embeds?.length) needed.push("EmbedLinks");
   if (files.length > 0) needed.push("AttachFiles");
+  if (body.poll) needed.push("SendPolls");
   if (!needed.every((permission) => channel.permits(permission))) throw apiError(50013);
   if (channel.locked && !channel.permits("ManageThreads")) throw apiError(160005);
 }
@@ -145,7 +152,7 @@ function webhookTarget(channel: Channel, threadId: string | null, body: MessageB
 }
 
 function store(channel: Channel, body: MessageBody, files: UploadedFile[], kind: MessageKind) {
-  const message = createMessage(channel.id, body, files);
+  const message = createMessage(channel.id, body, filesAfter(body, files));
   message.pings = pingsOf(message, kind, channel);
   channel.messages.push(message);
   if (channel.archived) {

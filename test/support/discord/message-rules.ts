@@ -64,15 +64,35 @@ function flags(allowed: number) {
     .nullish();
 }
 
+const pollMedia = (max: number) =>
+  z.strictObject({
+    text: trimmedText(1, max),
+    emoji: z.strictObject({ id: snowflake.nullish(), name: text(1, 32).nullish() }).nullish(),
+  });
+
+const poll = z.strictObject({
+  question: pollMedia(300),
+  answers: z
+    .array(z.strictObject({ poll_media: pollMedia(55) }))
+    .min(1)
+    .max(10),
+  duration: z.int().min(1).max(768).nullish(),
+  allow_multiselect: z.boolean().nullish(),
+  layout_type: z.literal(1).nullish(),
+});
+
+const attachment = z.looseObject({
+  id: z.union([z.int(), snowflake]),
+  filename: text(1, 1024).nullish(),
+  description: text(0, 1024).nullish(),
+});
+
 const common = z.strictObject({
   content: text(0, 2000).nullish(),
   embeds: z.array(embed).max(10).nullish(),
   allowed_mentions: allowedMentions.nullish(),
   components: actionRows.nullish(),
-  attachments: z
-    .array(z.looseObject({ id: z.union([z.int(), snowflake]) }))
-    .max(10)
-    .nullish(),
+  attachments: z.array(attachment).max(10).nullish(),
   flags: flags(SUPPRESS_EMBEDS | SILENT),
   tts: z.boolean().nullish(),
   // discord.js adds this key to every kind of message, although only channels honour it.
@@ -81,6 +101,7 @@ const common = z.strictObject({
 
 const schemas = {
   channel: common.extend({
+    poll: poll.nullish(),
     nonce: z.union([z.int(), text(0, 25)]).nullish(),
     message_reference: z
       .strictObject({ message_id: snowflake, fail_if_not_exists: z.boolean().nullish() })
@@ -89,6 +110,7 @@ const schemas = {
   // An edit cannot change the name, the avatar, or whether the message was silent.
   edit: common.extend({ flags: flags(SUPPRESS_EMBEDS) }),
   webhook: common.extend({
+    poll: poll.nullish(),
     components: actionRows
       .refine(
         (rows) => rows.every((row) => row.components.every((it) => !it.custom_id)),
@@ -136,7 +158,10 @@ export function messageProblems(body: unknown, kind: MessageKind = "channel"): s
   if (!result.success) return problemsOf(result);
 
   const { content, embeds, components, attachments } = result.data;
-  if (!(content?.trim() || embeds?.length || components?.length || attachments?.length)) {
+  const hasPoll = "poll" in result.data && result.data.poll;
+  if (
+    !(content?.trim() || embeds?.length || components?.length || attachments?.length || hasPoll)
+  ) {
     return [EMPTY_MESSAGE];
   }
   const total = lengthOf(embeds?.flatMap(embedTexts).join(""));

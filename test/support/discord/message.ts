@@ -10,7 +10,7 @@ import {
   SUPPRESS_EMBEDS,
   TOO_HEAVY,
 } from "./message-rules.js";
-import type { Payload, UploadedFile } from "./request.js";
+import type { ApiRequest, Payload, UploadedFile } from "./request.js";
 import { nextSnowflake } from "./snowflake.js";
 
 export interface Message {
@@ -21,6 +21,7 @@ export interface Message {
   embeds: Embed[];
   components: ActionRow[];
   files: UploadedFile[];
+  poll: MessageBody["poll"];
   allowed_mentions: AllowedMentions | undefined;
   nonce: string | number | undefined;
   username: string | undefined;
@@ -48,6 +49,13 @@ export function validBody({ body, files }: Payload, kind: MessageKind): MessageB
   return body as MessageBody;
 }
 
+/** A webhook ignores `components`, without an error, unless the URL asks for them. */
+export function asWebhookReads(request: ApiRequest): ApiRequest {
+  if (request.query.get("with_components") === "true") return request;
+  const { components: _, ...body } = request.body as MessageBody;
+  return { ...request, body };
+}
+
 export function createMessage(
   channelId: string,
   body: MessageBody,
@@ -61,6 +69,7 @@ export function createMessage(
     embeds: flags & SUPPRESS_EMBEDS ? [] : firstOfEachUrl(body.embeds ?? []),
     components: body.components ?? [],
     files,
+    poll: body.poll,
     allowed_mentions: body.allowed_mentions ?? undefined,
     nonce: body.nonce ?? undefined,
     username: body.username ?? undefined,
@@ -85,5 +94,11 @@ function firstOfEachUrl(embeds: Embed[]): Embed[] {
 export function messageJson(message: Message, author: { id: string }) {
   const { id, channel_id, content, embeds, components, flags, nonce } = message;
   const timestamp = new Date(performance.timeOrigin + message.receivedAt).toISOString();
-  return { id, channel_id, type: 0, author, content, embeds, components, flags, nonce, timestamp };
+  const attachments = message.files.map(({ attachmentId, name, bytes }) => ({
+    id: attachmentId,
+    filename: name,
+    size: bytes.length,
+  }));
+  const parts = { content, embeds, components, attachments };
+  return { id, channel_id, type: 0, author, ...parts, flags, nonce, timestamp };
 }

@@ -14,6 +14,7 @@ const BITS = {
   UseApplicationCommands: 31n,
   ManageThreads: 34n,
   SendMessagesInThreads: 38n,
+  SendPolls: 49n,
 };
 
 export type Permission = keyof typeof BITS;
@@ -28,6 +29,7 @@ export const EVERYONE_PERMISSIONS = bitsOf(
   "SendMessagesInThreads",
   "EmbedLinks",
   "AttachFiles",
+  "SendPolls",
   "ReadMessageHistory",
   "UseApplicationCommands",
 );

@@ -1,10 +1,18 @@
 import type { IncomingMessage } from "node:http";
 import { apiError } from "./api-error.js";
+import { nextSnowflake } from "./snowflake.js";
 
 const MAX_FILE_BYTES = 10 * 1024 * 1024;
+const MAX_REQUEST_BYTES = 25 * 1024 * 1024;
 
 export interface UploadedFile {
+  /** What `attachments` calls the file: the n of its part `files[n]`, and later `attachmentId`. */
+  id: string | undefined;
+  attachmentId: string;
   name: string;
+  description?: string | undefined;
+  bytes: Buffer;
+  /** The bytes as text. */
   content: string;
 }
 
@@ -34,6 +42,7 @@ export async function readPayload(request: IncomingMessage): Promise<Payload> {
   const raw = Buffer.concat(chunks);
   const contentType = request.headers["content-type"] ?? "";
 
+  if (raw.length > MAX_REQUEST_BYTES) throw apiError(40005, ["the request is over 25 MiB"]);
   if (raw.length === 0) return { body: {}, files: [] };
   if (contentType.startsWith("application/json")) return { body: parse(String(raw)), files: [] };
   if (contentType.startsWith("multipart/form-data")) return readMultipart(raw, contentType);
@@ -43,16 +52,24 @@ export async function readPayload(request: IncomingMessage): Promise<Payload> {
 async function readMultipart(raw: Buffer, contentType: string): Promise<Payload> {
   const headers = { "content-type": contentType };
   const form = await new Response(new Uint8Array(raw), { headers }).formData();
-  const parts: (string | File)[] = [];
-  form.forEach((part) => {
-    parts.push(part);
+  const parts: [string, string | File][] = [];
+  form.forEach((part, field) => {
+    parts.push([field, part]);
   });
 
   const files: UploadedFile[] = [];
-  for (const part of parts) {
+  for (const [field, part] of parts) {
     if (typeof part === "string") continue;
     if (part.size > MAX_FILE_BYTES) throw apiError(40005, [`${part.name} is over 10 MiB`]);
-    files.push({ name: part.name, content: await part.text() });
+    const bytes = Buffer.from(await part.arrayBuffer());
+    const id = /^files\[(\d+)\]$/.exec(field)?.[1];
+    files.push({
+      id,
+      attachmentId: nextSnowflake(),
+      name: part.name,
+      bytes,
+      content: String(bytes),
+    });
   }
   return { body: parse(String(form.get("payload_json") ?? "{}")), files };
 }
