@@ -73,3 +73,30 @@ const SYNTAX = [
 export const markdownSoup = fc
   .array(fc.constantFrom(...SYNTAX), { maxLength: 12 })
   .map((parts) => parts.join(""));
+
+const words = fc.constantFrom("a", "disk full", "né 😀 x", "a rather long run of plain words");
+const leaf = fc.oneof(
+  words,
+  words.map((text) => `\`${text}\``),
+  words.map((text) => `\`\`${text}\`\``),
+  words.map((text) => `\`\`\`\n${text}\n${text}\n\`\`\``),
+  words.map((text) => `[${text}](https://example.com/a)`),
+  fc.constantFrom("<@123456789012345678>", "<t:1700000000:R>", "<:ok:123456789012345678>"),
+  fc.constantFrom("https://example.com/page", "<https://example.com/page>", "\\#"),
+);
+
+function formattedWith(marks: readonly string[]): fc.Arbitrary<string> {
+  // Italics within italics are no different from plain italics.
+  const inside = (mark: string) => marks.filter((it) => it !== mark && it.length + mark.length > 2);
+  const wrapped = marks.map((mark) =>
+    fc.constant(mark).chain(() => formattedWith(inside(mark)).map((text) => mark + text + mark)),
+  );
+  return fc
+    .array(fc.oneof({ arbitrary: leaf, weight: 6 }, ...wrapped), { minLength: 1, maxLength: 3 })
+    .map((parts) => parts.join(" "));
+}
+
+/** Markdown with nested markup, all of it closed, so that no mark shows as text. */
+export const formattedText = formattedWith(["**", "*", "__", "_", "~~", "||"]).filter(
+  (text) => !/[*_~|`[\]<>]/.test(readMarkdown(text).text),
+);

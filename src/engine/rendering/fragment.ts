@@ -8,8 +8,10 @@ export interface FragmentPiece {
   isLiteral: boolean;
 }
 
-/** Output beyond this length is dropped, since no message could show it. */
-const CAPACITY = LIMITS.embedTotal;
+/** Values beyond this length of output are dropped, since no message could show them. */
+const VALUE_CAPACITY = LIMITS.embedTotal;
+/** The template's own text goes on for longer, because it closes the markup around a long value. */
+const CAPACITY = 3 * VALUE_CAPACITY;
 
 /**
  * A template's output, as pieces of literal markdown and of values. Anything not marked as literal
@@ -50,7 +52,7 @@ export class Fragment extends Drop implements Emitter {
 
   #append({ text, isLiteral }: FragmentPiece): void {
     if (this.#length >= CAPACITY || (isLiteral && !text)) return;
-    const kept = clip(text, CAPACITY - this.#length);
+    const kept = clip(text, Math.max(1, (isLiteral ? CAPACITY : VALUE_CAPACITY) - this.#length));
     const last = this.#pieces.at(-1);
     if (last?.isLiteral === isLiteral) last.text += kept;
     else this.#pieces.push({ text: kept, isLiteral });

@@ -71,7 +71,10 @@ export function interpolate(
     } else if (lead !== undefined) {
       const value = values.shift() ?? "";
       const link = lead === "" && brackets.length === 0 ? links.get(value) : undefined;
-      markdown += link ?? escapeAfterLead(lead, value);
+      // Around an empty value, `****` would not close, and would pair with marks further on.
+      const fillsEmphasis =
+        /[*_~|]/.test(markdown.slice(-1)) && markdown.at(-1) === skeleton[offset];
+      markdown += link ?? (escapeAfterLead(lead, value) || (fillsEmphasis ? ZERO_WIDTH_SPACE : ""));
     } else {
       if (delimiter === "[") brackets.push({ at: markdown.length, holdsValue: false });
       else if (delimiter && delimiter !== "]" && !openDelimiters.delete(delimiter))

@@ -1,5 +1,7 @@
+import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { Embed } from "../../model/events/message.js";
-import { atomsOf, LINK_MARK } from "./markdown.js";
+import { LINK_MARK } from "./markdown.js";
+import { tokensOf } from "./markdown-tokens.js";
 
 /** Discord's limits. It counts code points, so measuring in UTF-16 units errs on the safe side. */
 export const LIMITS = {
@@ -39,23 +41,35 @@ export function jsonBytes(value: unknown): number {
   return Buffer.byteLength(JSON.stringify(value));
 }
 
-/** Shortens markdown without splitting an escape, a link or a surrogate pair. Closes cut code. */
+/**
+ * Shortens markdown. It closes the code, emphasis and spoilers that it cuts through, and splits no
+ * escape, link, mention or surrogate pair. Pass the whole text: only its end shows what is markup.
+ */
 export function truncate(text: string, max: number): string {
   if (text.length <= max) return text;
   if (max < ELLIPSIS.length) return "";
-  const cut = max - ELLIPSIS.length;
-  for (const { start, end, fence, label } of atomsOf(text)) {
-    if (start >= cut) break;
-    if (end <= cut) continue;
-    const before = text.slice(0, start);
-    if (label === LINK_MARK) return before.trimEnd() + ELLIPSIS;
-    if (label) return before + truncate(label + ELLIPSIS, max - start);
-    if (fence && cut - start > 2 * fence.length) {
-      return head(text, cut - fence.length) + ELLIPSIS + fence;
+  chargeCpu(5 * max + text.length);
+  return cutMarkdown(text, max);
+}
+
+/** The start of `text` and an ellipsis, in at most `max` characters. */
+function cutMarkdown(text: string, max: number): string {
+  let kept = 0;
+  for (const { kind, start, end, mark = "", inner = "" } of tokensOf(text)) {
+    if (end + ELLIPSIS.length <= max) {
+      if (kind !== "open-ended") kept = end;
+      continue;
     }
-    return before + ELLIPSIS;
+    const before = text.slice(0, start);
+    if (kind === "link" && inner === LINK_MARK) return before.trimEnd() + ELLIPSIS;
+    const room = max - start - 2 * mark.length;
+    if (!inner || room <= ELLIPSIS.length) break;
+    const shortened =
+      kind === "code" ? head(inner, room - ELLIPSIS.length) + ELLIPSIS : cutMarkdown(inner, room);
+    if (shortened === ELLIPSIS) break;
+    return before + mark + shortened + mark;
   }
-  return head(text, cut) + ELLIPSIS;
+  return text.slice(0, kept) + ELLIPSIS;
 }
 
 /** Shortens plain text, or text that has not been escaped yet. For markdown, use `truncate`. */

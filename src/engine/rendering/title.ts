@@ -1,5 +1,5 @@
 import { fullWidth, ZERO_WIDTH_SPACE } from "./escape.js";
-import { clip } from "./limits.js";
+import { truncate } from "./limits.js";
 import { CODE } from "./markdown.js";
 
 const CODE_OR_ESCAPE = new RegExp(`\\\\(?<mark>[!-/:-@[-\`{-~])|${CODE.source}`, "gsu");
@@ -26,7 +26,7 @@ export function withoutEscapes(markdown: string, max: number): string {
     (found, mark: string | undefined, _fence, _code, at: number) =>
       mark ? neutralize(mark, plain, markdown.charAt(at - 1), markdown.charAt(at + 2)) : found,
   );
-  return clip(neutralized, max);
+  return truncate(neutralized, max);
 }
 
 function neutralize(mark: string, plainTitle: string, before: string, after: string): string {
