@@ -26,7 +26,7 @@ test("with a token it connects without privileged intents, registers /relay and 
     { name: "Why was this posted?", type: 3, default_member_permissions: "32" },
   ]);
   await relay.program.waitFor(
-    new RegExp(`client_id=${discord.applicationId}.*permissions=274877991936`),
+    new RegExp(`client_id=${discord.applicationId}.*permissions=274878024704`),
   );
   expect(await statusOf(`${relay.url}/readyz`)).toBe(200);
 });

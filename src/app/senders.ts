@@ -1,6 +1,7 @@
 import type { Payloads } from "../delivery/batching/payloads.js";
 import { channelSender } from "../delivery/senders/channel-sender.js";
 import { DiscordPoster } from "../delivery/senders/discord/poster.js";
+import { Uploader } from "../delivery/senders/discord/uploader.js";
 import { HttpPoster } from "../delivery/senders/http/poster.js";
 import { httpSender } from "../delivery/senders/http-sender.js";
 import { previewSender } from "../delivery/senders/preview-sender.js";
@@ -22,9 +23,10 @@ export function createSenders(
 ): Senders {
   const { DISCORD_API_URL: apiUrl, DISCORD_TOKEN: token } = settings;
   const http = new HttpPoster(new OutboundGuard(settings.ALLOW_PRIVATE_DESTINATIONS));
+  const uploader = new Uploader(journal);
   return {
-    channel: channelSender(token ? new DiscordPoster(apiUrl, sharing, token) : undefined),
-    "discord-webhook": webhookSender(new DiscordPoster(apiUrl, sharing), http),
+    channel: channelSender(token ? new DiscordPoster(apiUrl, sharing, uploader, token) : undefined),
+    "discord-webhook": webhookSender(new DiscordPoster(apiUrl, sharing, uploader), http, uploader),
     http: httpSender(http, payloads),
     tunnel: tunnelSender(tunnels, payloads, journal),
     preview: previewSender(terminal.print, terminal.color),

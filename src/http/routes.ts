@@ -11,6 +11,7 @@ import { AdmissionLimiter } from "./hardening/admission-limiter.js";
 import { errorHandler } from "./responses/respond.js";
 import { dashboard } from "./routes/dashboard.js";
 import type { ApiParts, IngestParts, ProbeParts } from "./routes/dependencies.js";
+import { discordWebhookRoutes } from "./routes/discord-webhook.js";
 import { handleGet, handleIngest, hasEditableMessages } from "./routes/ingest.js";
 import { installScript } from "./routes/install-script.js";
 import { interactionsRoute } from "./routes/interactions.js";
@@ -48,8 +49,8 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
     .patch<SourceAddress>(messageHandler)
     .delete<SourceAddress>(messageHandler);
   app
-    // Like a Discord webhook's URL, a source's URL accepts Slack's format with /slack appended.
-    .route("/ingest/:workspace/:slug{/:token}{/slack}")
+    // Like a Discord webhook's URL, a source's URL may end in /slack or /github for those formats.
+    .route("/ingest/:workspace/:slug{/:token}{/slack}{/github}")
     .post<SourceAddress>(ingestHandler)
     .put<SourceAddress>(ingestHandler)
     // Some senders try a URL with HEAD before they save it.
@@ -57,6 +58,7 @@ export function addRoutes(app: Express, routes: Routes): RequestListener {
     .get<SourceAddress>((request, response) =>
       handleGet(routes.ingest, request.params, request, response),
     );
+  app.use(discordWebhookRoutes(routes.ingest));
   const legacyAddress = legacyAddresses(routes.ingest);
   app.post("/cftools-webhook{/:server}", (request, response) =>
     handleIngest(routes.ingest, legacyAddress(request.params.server ?? ""), request, response),

@@ -2,9 +2,11 @@ import { matchesOf, withoutMuted } from "../jobs/match.js";
 import { deliveriesFor } from "../jobs/plan-deliveries.js";
 import type { ClockReading } from "../lib/time/clock-watch.js";
 import { MAX_EVENTS_PER_REQUEST } from "../providers/core/provider.js";
+import type { Cipher } from "../storage/encryption/cipher.js";
 import { dropDuplicateReports } from "../storage/queries/drop-duplicate-reports.js";
 import { dropSeenIds } from "../storage/queries/drop-seen-ids.js";
 import { EventSequence } from "../storage/tables/event-sequence.js";
+import { bytesOfFiles } from "../storage/tables/files.js";
 import type { PartSpan, PartUse } from "../storage/tables/shared-parts.js";
 import type { Tables } from "../storage/tables/tables.js";
 import { assignCollectWindows } from "./collect.js";
@@ -36,6 +38,7 @@ export async function commit(
   tables: Tables,
   slices: readonly Slice[],
   time: ClockReading,
+  cipher: Cipher,
 ): Promise<Committed> {
   const { now } = time;
   const counts = new Counts(tables, now);
@@ -67,7 +70,8 @@ export async function commit(
   for (const entry of entries) addDeliveries(entry, time);
   provisional.holdDeliveries();
 
-  const usage = await store(tables, fresh, stateBytes);
+  const fileBytes = await storeFiles(tables, fresh, cipher);
+  const usage = await store(tables, fresh, [...stateBytes, ...fileBytes]);
   await incidents.save(now);
   await provisional.cancelRetracted(tables, time);
   await tables.heartbeats.noteReceived(sourcesWithSilenceAlarm(ready), now);
@@ -120,6 +124,21 @@ function addDeliveries(entry: CommitEntry, { now, queuedAt }: ClockReading): voi
   for (const delivery of entry.deliveries) delivery.dueAt += queuedAt - now;
   if (entry.deliveries.length > 0) event.outcome = "matched";
   else if (event.heldBy) event.outcome = "held";
+}
+
+/** Stores each slice's files with its first new event. Returns the added bytes, by workspace. */
+async function storeFiles(
+  tables: Tables,
+  bySlice: readonly CommitEntry[][],
+  cipher: Cipher,
+): Promise<[workspaceId: string, bytes: number][]> {
+  const added: [string, number][] = [];
+  for (const [first] of bySlice) {
+    if (!first?.slice.files?.length) continue;
+    await tables.files.append(first.event, first.slice.files, cipher);
+    added.push([first.event.workspaceId, bytesOfFiles(first.slice.files)]);
+  }
+  return added;
 }
 
 /**

@@ -7,13 +7,18 @@ import { SECOND } from "../lib/duration.js";
 import { UserError } from "../lib/errors.js";
 import { KB, MB } from "../lib/size.js";
 import type { Source } from "../model/config/source.js";
+import type { Serialized } from "../model/events/event.js";
 import { providerOf } from "../providers/configured.js";
 import {
   type InboundRequest,
+  type ParsedEvent,
+  type Provider,
   type ProviderResponse,
   TEST_HEADER,
 } from "../providers/core/provider.js";
+import { FileSplitter, type Uploads } from "./file-splitter.js";
 import type { Handshakes } from "./handshakes.js";
+import { QuotaError } from "./quota.js";
 import type { Recorder } from "./recorder.js";
 import type { SenderMessages } from "./sender-messages.js";
 import { type AddressReader, SourceGuard } from "./source-guard.js";
@@ -31,13 +36,15 @@ export interface IncomingRequest {
   address: AddressReader;
   /** Set for a request about one of the sender's earlier messages. */
   messageId?: string | undefined;
+  head: Omit<InboundRequest, "body" | "receivedAt">;
   /**
    * Reads the body and calls `use`. Until `use` is done, the body counts against the memory budget
-   * of `tenant`.
+   * of `tenant`. With a `splitter`, `use` gets the body without its files.
    */
   read(
     tenant: string,
-    use: (request: InboundRequest) => Promise<ProviderResponse>,
+    splitter: FileSplitter | undefined,
+    use: (body: Buffer) => Promise<ProviderResponse>,
   ): Promise<ProviderResponse>;
 }
 
@@ -64,6 +71,7 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
     source,
     address,
     messageId,
+    head,
     read,
   }: IncomingRequest): Promise<ProviderResponse> {
     const provider = providerOf(source);
@@ -71,7 +79,13 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
     // Until the request is verified, its CPU time and memory are charged to a separate tenant, so
     // that unauthenticated requests cannot use up the workspace's budgets.
     const unauthenticatedTenant = `unauthenticated at ${workspaceId}`;
-    return read(unauthenticatedTenant, async (request) => {
+    const splitter = provider.keepsFiles
+      ? FileSplitter.for(head.headers["content-type"])
+      : undefined;
+    const isSplitOnArrival = splitter !== undefined && isVerifiedByHead(provider, source, head);
+    const tenant = isSplitOnArrival ? workspaceId : unauthenticatedTenant;
+    return read(tenant, isSplitOnArrival ? splitter : undefined, async (body) => {
+      const request: InboundRequest = { body, receivedAt: Date.now(), ...head };
       const { reason, handshake } = await runStep(unauthenticatedTenant, () => {
         const reason = whyUnverified(provider, source, request);
         const failed = reason !== undefined && source.secret !== undefined;
@@ -83,18 +97,24 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
         return handshake;
       }
       if (reason !== undefined) throw this.#guard.failure(source, address, reason);
+      if (splitter && !isSplitOnArrival)
+        request.body = await runStep(workspaceId, () =>
+          Buffer.concat([splitter.write(body), splitter.end()]),
+        );
+      const uploads = splitter?.uploads;
       if (messageId !== undefined) {
         this.#guard.checkRate(source);
         const message = { workspaceId, sourceId: source.id, messageId };
         return this.#messages.withLatest(message, async (json) =>
           request.method === "GET"
             ? { status: 200, body: provider.editableMessages?.describe(json, request) }
-            : this.#accept(workspaceId, source, { ...request, storedMessage: json }),
+            : this.#accept(workspaceId, source, { ...request, storedMessage: json }, uploads),
         );
       }
-      if (request.method === "GET") return { status: 200, body: provider.describe?.(source) };
+      if (request.method === "GET")
+        return { status: 200, body: provider.describe?.(source, request) };
       this.#guard.checkRate(source);
-      return this.#accept(workspaceId, source, request);
+      return this.#accept(workspaceId, source, request, uploads);
     });
   }
 
@@ -102,6 +122,7 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
     workspaceId: string,
     source: Source,
     request: InboundRequest,
+    uploads: Uploads | undefined,
   ): Promise<ProviderResponse> {
     // A large body is already counted by the memory budget that `read` took it from.
     const release = this.#inFlightBytes.tryTake(
@@ -115,19 +136,7 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
       ).retryAfter(SECOND);
     }
     try {
-      const headers = withoutCredentials(request, source);
-      const events = await jobs
-        .readEvents(workspaceId, source, request, headers)
-        .catch(refuseSlowBody);
-      const test = headers[TEST_HEADER] ? {} : undefined;
-      const { accepted } = await this.#recorder.record({
-        workspaceId,
-        source,
-        headers,
-        events,
-        test,
-      });
-
+      const { events, accepted } = await this.#record(workspaceId, source, request, uploads);
       const {
         successStatus: status,
         requiresEmptyResponse,
@@ -142,4 +151,50 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
       release();
     }
   }
+
+  /** If the quota has no room for the request's files, its message is recorded without them. */
+  async #record(
+    workspaceId: string,
+    source: Source,
+    request: InboundRequest,
+    uploads: Uploads | undefined,
+  ): Promise<{ events: Serialized<ParsedEvent>[]; accepted: number }> {
+    const headers = withoutCredentials(request, source);
+    const withFiles = uploads ? { ...request, files: uploads.files } : request;
+    const events = await jobs
+      .readEvents(workspaceId, source, withFiles, headers)
+      .catch(refuseSlowBody);
+    const test = headers[TEST_HEADER] ? {} : undefined;
+    try {
+      const files = uploads?.contents;
+      const { accepted } = await this.#recorder.record({
+        workspaceId,
+        source,
+        headers,
+        events,
+        files,
+        test,
+      });
+      return { events, accepted };
+    } catch (error) {
+      if (!(error instanceof QuotaError) || !uploads?.contents.length) throw error;
+      const files = uploads.files.map((file) => ({ ...file, omitted: file.omitted ?? "no-space" }));
+      return this.#record(workspaceId, source, request, { files, contents: [] });
+    }
+  }
+}
+
+/**
+ * Whether the request can be verified before its body is read, as one with a token can. Only such a
+ * request gets memory for files beyond `MAX_BODY`. A signature needs the whole body as it was sent.
+ */
+function isVerifiedByHead(
+  provider: Provider,
+  source: Source,
+  head: IncomingRequest["head"],
+): boolean {
+  const request = { ...head, body: Buffer.alloc(0), receivedAt: Date.now() };
+  return (
+    !head.headers["content-encoding"] && whyUnverified(provider, source, request) === undefined
+  );
 }

@@ -21,6 +21,9 @@ const KEYS_SHARE = 0.25;
 /** How long a request waits for boards or for other requests to make events removable. */
 const WAIT_FOR_OTHERS_MS = 10 * SECOND;
 
+/** A request does not fit in its workspace's quota. */
+export class QuotaError extends UserError {}
+
 interface WorkspaceUsage {
   /** The bytes stored, as of the last commit on this replica. */
   stored: number;
@@ -73,7 +76,7 @@ export class Quota {
   /** Reserves space for a request until it is committed. Throws if not enough can be freed. */
   async reserve(workspaceId: string, bytes: number): Promise<Release> {
     if (bytes > this.#limit) {
-      throw new UserError(
+      throw new QuotaError(
         `This request would take ${formatSize(bytes)}, and a workspace may store ${formatSize(this.#limit)}. Send less at a time, or raise WORKSPACE_QUOTA.`,
         "TOO_LARGE",
       );
@@ -99,7 +102,7 @@ export class Quota {
     while (this.#excess(workspaceUsage, bytes) > 0) {
       const { reserved, full } = workspaceUsage;
       if (full && performance.now() < full.until)
-        throw new UserError(full.reason, "UNAVAILABLE").retryAfter(30 * SECOND);
+        throw new QuotaError(full.reason, "UNAVAILABLE").retryAfter(30 * SECOND);
       const uncountedBytes = await this.#freeSpace(workspaceId, workspaceUsage, bytes);
       if (this.#excess(workspaceUsage, bytes) <= 0) break;
 

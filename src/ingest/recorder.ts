@@ -12,6 +12,7 @@ import { ClockWatch } from "../lib/time/clock-watch.js";
 import type { Directory, Workspace } from "../model/config/workspace.js";
 import type { RelayEvent } from "../model/events/event.js";
 import type { Journal } from "../storage/journal.js";
+import { bytesOfFiles } from "../storage/tables/files.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { type Committed, commit } from "./commit.js";
 import { CountBackfill } from "./count-backfill.js";
@@ -86,7 +87,7 @@ export class Recorder extends EventEmitter<{
    * first commit.
    */
   async record(request: ParsedRequest): Promise<RecordResult> {
-    const { workspaceId, source, headers, test } = request;
+    const { workspaceId, source, headers, test, files = [] } = request;
     await this.#backlog.requireCapacity(workspaceId);
     const workspace = this.#directory.workspace(workspaceId);
     const revision = await encryptedRevisionOf(workspace, this.#journal.cipher);
@@ -95,7 +96,7 @@ export class Recorder extends EventEmitter<{
     const split = splitHeaders(source, headers, events.length);
     const router = routerOf(revisionOf(workspace));
     const slices = splitIntoSlices(events).map(
-      (events): Slice => ({
+      (events, index): Slice => ({
         workspaceId,
         source,
         headers,
@@ -105,9 +106,11 @@ export class Recorder extends EventEmitter<{
         revision,
         splitHeaders: split,
         events,
+        files: index === 0 ? files : undefined,
       }),
     );
-    const bytes = split.own.length + split.shared.content.length + sumOf(events, bytesOf);
+    const bytes =
+      split.own.length + split.shared.content.length + sumOf(events, bytesOf) + bytesOfFiles(files);
     const release = await this.#quota.reserve(workspaceId, bytes);
     try {
       const last = slices.at(-1);
@@ -149,7 +152,7 @@ export class Recorder extends EventEmitter<{
   async #commit(slices: readonly Slice[]): Promise<Committed["results"]> {
     const locks = [...new Set(slices.map(({ workspaceId }) => workspaceId))];
     const { results, entries, usage } = await this.#journal.write("ingest", locks, (tables) =>
-      commit(tables, slices, this.clockWatch.read()),
+      commit(tables, slices, this.clockWatch.read(), this.#journal.cipher),
     );
     for (const [workspaceId, bytes] of usage) this.#quota.noteStored(workspaceId, bytes);
     this.emit("committed", entries);

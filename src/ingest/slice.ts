@@ -6,9 +6,11 @@ import type { Source } from "../model/config/source.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { Delivery } from "../model/events/delivery.js";
 import type { RelayEvent, Serialized } from "../model/events/event.js";
+import type { FileContent } from "../model/events/file.js";
 import type { Incident } from "../model/events/incident.js";
 import type { ParsedEvent } from "../providers/core/provider.js";
 import type { NewEvent } from "../storage/tables/events.js";
+import { bytesOfFiles } from "../storage/tables/files.js";
 import type { SharedPart } from "../storage/tables/shared-parts.js";
 import { ROW_BYTES } from "../storage/tables/sizes.js";
 import type { SplitHeaders } from "../storage/tables/stored-headers.js";
@@ -19,6 +21,8 @@ export interface ParsedRequest {
   source: Source;
   headers: Readonly<Record<string, string>>;
   events: readonly Serialized<ParsedEvent>[];
+  /** The files that came with the request. They are stored with its first event. */
+  files?: readonly FileContent[] | undefined;
   /** Set for a test event, which may bring its own counts and may be meant for only one filter. */
   test?: Pick<RelayEvent, "testedFilterId" | "counts" | "remembered"> | undefined;
 }
@@ -103,8 +107,8 @@ export function splitIntoSlices(events: readonly MatchedEvent[]): MatchedEvent[]
   return events.length > 1 ? [...chunksOf(events, SLICE_WEIGHT, weightOf)] : [[...events]];
 }
 
-export function weightOfSlice({ events }: Slice): number {
-  return 1 + sumOf(events, weightOf);
+export function weightOfSlice({ events, files = [] }: Slice): number {
+  return 1 + sumOf(events, weightOf) + bytesOfFiles(files) / 2000;
 }
 
 /** The first character of the ids that `makeResumable` assigns. */

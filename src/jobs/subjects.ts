@@ -51,10 +51,9 @@ export function subjectFor(sourced: SourcedEvent, filter: Filter): Subject {
 
   const perValues = valuesOf(event, toList(cooldownPer).map(String));
   const keyValues = updateBy === AUTO ? [] : valuesOf(event, toList(updateBy).map(String));
-  const report = reportFor(
-    sourced,
-    updateBy ?? (provider.incidentOf ? AUTO : (cooldownPer ?? AUTO)),
-  );
+  const report =
+    reportFor(sourced, updateBy ?? AUTO) ??
+    (!updateBy && cooldownPer ? reportFor(sourced, cooldownPer) : undefined);
   const identity = report?.storedKey ?? (subject && hashKey(sourceId, subject));
   const names = [
     identity,

@@ -4,6 +4,7 @@ import { cftools } from "./cftools/index.js";
 import type { Feed, Provider } from "./core/provider.js";
 import { generic } from "./generic/index.js";
 import { discord } from "./messages/discord.js";
+import { withGitHubSuffix } from "./messages/github-suffix.js";
 import { slackMessage } from "./messages/slack-message.js";
 import { alertmanager } from "./presets/alertmanager.js";
 import { battlemetrics } from "./presets/battlemetrics.js";
@@ -36,7 +37,7 @@ export const PROVIDERS: readonly [Provider, ...Provider[]] = [
   cftools,
   ssh,
   generic,
-  discord,
+  withGitHubSuffix(discord, github),
   slackMessage,
   github,
   gitlab,

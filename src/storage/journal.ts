@@ -19,7 +19,7 @@ export class Journal {
 
   constructor(
     database: Database,
-    /** Encrypts the configuration revisions that the journal stores. */
+    /** Encrypts the configuration revisions and the files that the journal stores. */
     readonly cipher: Cipher,
   ) {
     this.#database = database;

@@ -20,7 +20,9 @@ const KEYV: TableDeclaration = {
 export type Reencrypt = (encrypted: string) => string;
 
 export function reencrypting(from: Cipher, to: Cipher): Reencrypt {
-  return (encrypted) => to.encrypt(from.decrypt(encrypted));
+  // The content is never decoded, because a file is not text.
+  return (encrypted) =>
+    to.encryptBytes(from.decryptBytes(Buffer.from(encrypted, "base64"))).toString("base64");
 }
 
 /** Rewrites everything that is encrypted. `transaction` makes that all or nothing. */
@@ -50,10 +52,12 @@ export function reencryptedRow(
   row: SqlRow,
   reencrypt: Reencrypt,
 ): SqlRow | undefined {
-  const text = encrypted && encrypted.isIn?.(row) !== false && row[encrypted.column];
-  return encrypted && typeof text === "string"
-    ? { ...row, [encrypted.column]: reencrypt(text) }
-    : undefined;
+  if (!encrypted || encrypted.isIn?.(row) === false) return undefined;
+  const { column } = encrypted;
+  const value = row[column];
+  if (Buffer.isBuffer(value))
+    return { ...row, [column]: Buffer.from(reencrypt(value.toString("base64")), "base64") };
+  return typeof value === "string" ? { ...row, [column]: reencrypt(value) } : undefined;
 }
 
 async function reencryptTable(

@@ -68,7 +68,7 @@ test("why says when broken JSON was taken as text", async () => {
   expect((await admin.run("why")).text).toContain("taken as text. This is not valid JSON");
 });
 
-test("a Discord message keeps its look, pings nobody, and loses its files", async () => {
+test("a Discord message keeps its look, and pings nobody", async () => {
   const { post, guild, channel } = await newSource("discord");
   const content = `**Up** @everyone <@&${guild.addRole("all", { mentionable: true }).id}>`;
   const embeds = [
@@ -76,17 +76,7 @@ test("a Discord message keeps its look, pings nobody, and loses its files", asyn
     { description: "> b" },
   ];
   expect((await post(JSON.stringify({ content, embeds }))).status).toBe(204);
-  const form = new FormData();
-  form.set(
-    "payload_json",
-    JSON.stringify({ content: "log", embeds: [{ image: { url: "attachment://a.png" } }] }),
-  );
-  form.set("files[0]", new Blob(["x"]), "a.png");
-  await post(form);
-  expect(await channel.waitForMessages(2)).toMatchObject([
-    { content, embeds, pings: [] },
-    { content: "log\n-# 1 file not passed on", embeds: [] },
-  ]);
+  expect(await channel.waitForMessages(1)).toMatchObject([{ content, embeds, pings: [] }]);
   expect(await (await post("{}")).json()).toMatchObject({ code: 50006 });
 });
 

@@ -48,7 +48,11 @@ export async function buildBatch(
       if (duplicate) {
         duplicate.deliveries.push(delivery);
         duplicate.message = withMentions(duplicate.message, [message.mention]);
-      } else items.push({ message, digestible: delivery.digestible, deliveries: [delivery] });
+      } else {
+        // A line of a digest could carry neither files nor a poll.
+        const digestible = delivery.digestible && !message.files && !message.poll;
+        items.push({ message, digestible, deliveries: [delivery] });
+      }
     }
     if (items.length === 0) return undefined;
     const { body, count } = packing.pack(items, first.collectMs);

@@ -3,6 +3,7 @@ import { jsonBytes, LIMITS } from "../../engine/rendering/limits.js";
 import { LINK_MARK } from "../../engine/rendering/markdown.js";
 import { colorNumber } from "../../lib/color.js";
 import { formatDuration } from "../../lib/duration.js";
+import { plural } from "../../lib/text.js";
 import type { DiscordBody, Embed, Message } from "../../model/events/message.js";
 
 const MIXED_COLOR = colorNumber("#95a5a6");
@@ -26,7 +27,10 @@ export function digest(
   let count = 0;
   for (const message of messages) {
     const url = message.embed?.url;
-    const line = url ? `${message.line} [${LINK_MARK}](${url})` : message.line;
+    const linked = url ? `${message.line} [${LINK_MARK}](${url})` : message.line;
+    const line = message.files
+      ? `${linked} · ${plural(message.files.length, "file")} not shown`
+      : linked;
     remaining.length -= line.length + 1;
     remaining.bytes -= jsonBytes(line);
     if (remaining.length < 0 || remaining.bytes < 0) break;
@@ -48,11 +52,12 @@ export function digest(
       ...(index === blocks.length - 1 && { footer, timestamp: included.at(-1)?.embed?.timestamp }),
     }),
   );
-  // Without embeds and text, the messages contribute only their mentions and sender.
-  const withoutContent = included.map((message) => ({
-    ...message,
-    embed: undefined,
-    content: undefined,
+  const withoutContent = included.map(({ line, mention, username, avatar, isSilent }) => ({
+    line,
+    mention,
+    username,
+    avatar,
+    isSilent,
   }));
   return { body: { ...discordBody(withoutContent), embeds }, count };
 }

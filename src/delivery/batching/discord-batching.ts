@@ -54,6 +54,7 @@ function countInOnePost(messages: readonly Message[]): number {
   const fitting = takeWhile(messages, (message) => {
     const { embed, content, mention } = message;
     if (standsAlone(message)) return false;
+    if (message.suppressesEmbeds !== messages[0]?.suppressesEmbeds) return false;
     // Text shows above all embeds, so mixing the two would upset the order.
     if ((embed !== undefined) !== hasEmbeds) return false;
     // Of several embeds with one URL, Discord shows only the first.
@@ -79,7 +80,9 @@ function countInOnePost(messages: readonly Message[]): number {
  * Whether a message needs a post to itself. A ready-made message from a webhook's sender may fill a
  * whole post, or end in markdown that would swallow the next message.
  */
-function standsAlone({ embed, moreEmbeds = [], content = "", unfurls }: Message): boolean {
+function standsAlone(message: Message): boolean {
+  const { embed, moreEmbeds = [], content = "", unfurls } = message;
+  if (message.files || message.links || message.poll) return true;
   if (embed) return moreEmbeds.length > 0 || content !== "";
   return unfurls === true && /```|^>>> |https?:/m.test(content);
 }

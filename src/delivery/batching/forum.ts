@@ -1,5 +1,6 @@
 import { discordBody } from "../../engine/rendering/discord-body.js";
 import { clip } from "../../engine/rendering/limits.js";
+import { withPollAsText } from "../../engine/rendering/plain-parts.js";
 import { plainText } from "../../engine/rendering/terminal.js";
 import type { DiscordBody } from "../../model/events/message.js";
 import { digest, digestCaption } from "./digest.js";
@@ -32,9 +33,17 @@ function packForForum(waiting: readonly Packable[], collectMs?: number): Packed 
   }
   const first = waiting.slice(0, 1).map(({ message }) => message);
   return packed(
-    { name: forumPostName(plainText(first[0]?.line ?? "")), message: discordBody(first) },
+    {
+      name: forumPostName(plainText(first[0]?.line ?? "")),
+      message: firstMessageOf(discordBody(first)),
+    },
     1,
   );
+}
+
+/** Discord documents no poll for the message that starts a forum post. */
+export function firstMessageOf(body: DiscordBody): DiscordBody {
+  return withPollAsText(body, "a forum post cannot start with one");
 }
 
 export function forumPostName(text: string): string {

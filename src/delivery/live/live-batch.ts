@@ -7,7 +7,7 @@ import { isRecovery } from "../../model/events/incident.js";
 import { actionFor, type Card, cardOf, type LiveMessage } from "../../model/events/live-message.js";
 import type { DiscordBody } from "../../model/events/message.js";
 import { batchOf } from "../batching/build-batch.js";
-import { type ForumPost, forumPostName } from "../batching/forum.js";
+import { type ForumPost, firstMessageOf, forumPostName } from "../batching/forum.js";
 
 /** Builds the request that brings Discord up to date with a live message. */
 export function liveBatchOf(
@@ -21,18 +21,33 @@ export function liveBatchOf(
   const replyTo = "body" in content ? content.replyTo : undefined;
   const message = "body" in content ? content.body : cardBody(content, type, action === "post");
 
+  const { attachments = [] } = message;
+  const ids = attachments.map(({ id }) => id);
+  const shownIds = cardOf(live)?.shownFileIds ?? [];
+  const setsFiles =
+    action === "post" ? ids.length + shownIds.length > 0 : ids.join() !== shownIds.join();
+
   let body: DiscordBody | ForumPost = message;
-  if (action !== "post") body = editBody(message);
+  // Naming only the uploaded files replaces the earlier ones, so a repeated edit adds none twice.
+  if (action !== "post") body = { ...editBody(message), ...(setsFiles && { attachments }) };
   else if (replyTo && type === "channel")
     body = {
       ...message,
       message_reference: { message_id: replyTo.messageId, fail_if_not_exists: false },
     };
-  else if (isInForum) body = { name: forumPostName(titleOf(live)), message };
+  else if (isInForum)
+    body = { name: forumPostName(titleOf(live)), message: firstMessageOf(message) };
   return {
     ...batchOf(delivery ? [delivery] : [], JSON.stringify(body)),
     dueAt: live.dueAt ?? 0,
-    live: { key, version, action, isInForum, target: action === "post" ? replyTo : live.posted },
+    live: {
+      key,
+      version,
+      action,
+      isInForum,
+      target: action === "post" ? replyTo : live.posted,
+      fileIds: setsFiles ? ids : undefined,
+    },
   };
 }
 

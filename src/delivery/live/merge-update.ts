@@ -45,6 +45,7 @@ export function cardAfter(
     needsEndReply: update.status?.isOver && (hasJustEnded ? isPostOld : before?.needsEndReply),
     // Somebody took on the incident as it was. If it got worse, it needs a new look.
     acknowledged: before && !hasNews ? before.acknowledged : acknowledgedElsewhere,
+    shownFileIds: before?.shownFileIds,
     reminders: hasNews ? 0 : (before?.reminders ?? 0),
   };
 }

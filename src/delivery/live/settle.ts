@@ -12,7 +12,7 @@ import {
 import { messageUrl } from "../../model/outbound/webhook-url.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import type { AttemptOutcome } from "../retry/retry-policy.js";
-import type { SendResult } from "../retry/send-result.js";
+import type { MessageReceipt, SendResult } from "../retry/send-result.js";
 
 export interface LiveAttempt {
   request: LiveRequest;
@@ -44,8 +44,22 @@ export async function settleLiveMessage(
     dueAt: live.version === request.version ? undefined : attempt.now,
     error: outcome.status === "failed" ? outcome.attempts.at(-1)?.error : undefined,
   };
-  const saved = result.kind === "sent" ? afterSuccess(done, result.receipt, attempt) : [done];
+  const saved =
+    result.kind === "sent"
+      ? afterSuccess(withShownFiles(done, request, result.receipt), result.receipt, attempt)
+      : [done];
   for (const each of saved) await liveMessages.save(each);
+}
+
+/** If files were left out, the list is short of some, and so the next edit sends them again. */
+function withShownFiles(
+  live: LiveMessage,
+  { fileIds }: LiveRequest,
+  receipt: MessageReceipt | undefined,
+): LiveMessage {
+  const card = cardOf(live);
+  if (!card || !fileIds) return live;
+  return { ...live, content: { ...card, shownFileIds: fileIds.slice(0, receipt?.fileCount) } };
 }
 
 /** Returns the live message as it is now, and any messages that follow from the request. */

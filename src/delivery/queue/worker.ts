@@ -202,7 +202,9 @@ export class DeliveryWorker extends EventEmitter<{
     const result = await sender.send(destination, batch, workspaceId);
     this.#rejectionBudget.charge(
       workspaceId,
-      (sender.isDiscord && isRejection(result) ? 1 : 0) - reserved,
+      (sender.isDiscord && isRejection(result) ? 1 : 0) +
+        (result.wasRejectedFirst ? 1 : 0) -
+        reserved,
     );
 
     const now = clock.now();

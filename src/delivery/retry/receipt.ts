@@ -20,7 +20,11 @@ const visibleTextSchema = z.object({
 });
 
 const embedsSchema = z.object({ embeds: z.array(z.unknown()) });
-const messageSchema = z.looseObject({ id, channel_id: id });
+const messageSchema = z.looseObject({
+  id,
+  channel_id: id,
+  attachments: z.array(z.unknown()).optional().catch(undefined),
+});
 /** A forum responds with the new post (a thread), which contains the message. */
 const responseSchema = z.union([
   z.object({ message: messageSchema }).transform(({ message }) => message),
@@ -35,6 +39,7 @@ export function parseReceipt(response: unknown): MessageReceipt | undefined {
       messageId: message.id,
       channelId: message.channel_id,
       length: visibleTextLength(message),
+      fileCount: message.attachments?.length,
     }
   );
 }

@@ -48,7 +48,9 @@ export function afterAttempt(
   const { state: next, ...outcome } = outcomeOf(state, result, now, random);
   const waitMs = result.kind === "sent" || result.kind === "limited" ? result.waitMs : 0;
   const edits = changeIn(batch) ? afterEdit(state.edits, now, waitMs) : state.edits;
-  const isProven = result.kind === "sent" || (state.isProven && !isRejection(result));
+  const isProven =
+    !result.wasRejectedFirst &&
+    (result.kind === "sent" || (state.isProven && !isRejection(result)));
   return {
     deliveryIds: batch.deliveryIds,
     status: "pending",

@@ -1,7 +1,12 @@
 import type { Posted } from "../../model/events/delivery.js";
 
 /** How an attempt ended. A `reason` names the cause and the remedy, and never contains a secret. */
-export type SendResult =
+export type SendResult = LastRequestResult & {
+  /** An earlier request of this attempt was rejected too, for a permission that its extras need. */
+  wasRejectedFirst?: boolean;
+};
+
+type LastRequestResult =
   /**
    * `waitMs` is the time until the destination's rate limit allows another request of this kind.
    * After an edit, `limitsPosts` says that posts count toward the same limit.
@@ -32,4 +37,5 @@ export type SendResult =
 export interface MessageReceipt extends Posted {
   /** The total length of the message's visible text. */
   length: number;
+  fileCount?: number | undefined;
 }

@@ -1,17 +1,21 @@
 import { discordBody } from "../../engine/rendering/discord-body.js";
+import { withoutFiles } from "../../engine/rendering/plain-parts.js";
 import type { DestinationOf } from "../../model/config/destination.js";
+import type { DiscordBody } from "../../model/events/message.js";
 import { parseWebhookUrl } from "../../model/outbound/webhook-url.js";
 import { DISCORD_PACKING } from "../batching/discord-batching.js";
 import type { SendResult } from "../retry/send-result.js";
 import type { DiscordPost, DiscordPoster } from "./discord/poster.js";
 import { changeRequestFor } from "./discord/poster.js";
-import type { HttpPoster } from "./http/poster.js";
+import { formOf, type Uploader } from "./discord/uploader.js";
+import { type HttpPost, type HttpPoster, TIMEOUT_MS } from "./http/poster.js";
 import type { Sender } from "./sender.js";
 
 /** Posts to a webhook URL. Webhooks accept no nonce, so delivery is at least once. */
 export function webhookSender(
   discord: DiscordPoster,
   http: HttpPoster,
+  uploader: Uploader,
 ): Sender<DestinationOf<"discord-webhook">> {
   return {
     packingFor: () => DISCORD_PACKING,
@@ -20,9 +24,8 @@ export function webhookSender(
       const { body = "", attempts } = batch;
       const webhook = parseWebhookUrl(url);
       if (!webhook) {
-        const headers = { "content-type": "application/json" };
-        const trusted = url === operatorUrl;
-        return http.post(workspaceId, { url, method: "POST", headers, body, trusted });
+        const request = { url, method: "POST", trusted: url === operatorUrl } as const;
+        return postElsewhere(http, uploader, workspaceId, request, JSON.parse(body));
       }
       const address = { ...webhookAddress(webhook), isRetry: attempts.length > 0 };
       const change = changeRequestFor(address.route, batch);
@@ -32,6 +35,26 @@ export function webhookSender(
       return discord.post(workspaceId, { ...address, ...change, reopenThread });
     },
   };
+}
+
+/** Posts to another service that takes Discord's format. It may take no files, or only small ones. */
+async function postElsewhere(
+  http: HttpPoster,
+  uploader: Uploader,
+  workspaceId: string,
+  request: Pick<HttpPost, "url" | "method" | "trusted">,
+  body: DiscordBody,
+): Promise<SendResult> {
+  const result = await uploader.using(workspaceId, body, ({ message, files, extraMs }) =>
+    http.post(workspaceId, {
+      ...request,
+      headers: files.length > 0 ? {} : { "content-type": "application/json" },
+      body: files.length > 0 ? formOf(message, files) : JSON.stringify(message),
+      timeoutMs: TIMEOUT_MS + extraMs,
+    }),
+  );
+  if (result.kind !== "refused" || !body.attachments?.length) return result;
+  return { ...result, strippedBody: JSON.stringify(withoutFiles(body, "refused by this service")) };
 }
 
 /** A webhook cannot change a thread, but a post reopens one. The post is silent, and is deleted. */
@@ -56,6 +79,11 @@ function webhookAddress({
 }: NonNullable<ReturnType<typeof parseWebhookUrl>>): Omit<DiscordPost, "message" | "isRetry"> {
   const route = `/webhooks/${id}/${token}` as const;
   // Without `wait`, Discord answers 204 even when it did not keep the message.
-  const query = new URLSearchParams({ wait: "true", ...(threadId && { thread_id: threadId }) });
+  // Without `with_components`, it ignores link buttons.
+  const query = new URLSearchParams({
+    wait: "true",
+    with_components: "true",
+    ...(threadId && { thread_id: threadId }),
+  });
   return { route, query, targetKind: threadId ? "webhook-thread" : "webhook", resource: route };
 }

@@ -11,6 +11,7 @@ const INVITE_PERMISSIONS =
   Flags.ViewChannel |
   Flags.SendMessages |
   Flags.EmbedLinks |
+  Flags.AttachFiles |
   Flags.SendMessagesInThreads |
   Flags.ReadMessageHistory;
 

@@ -1,8 +1,10 @@
+import { chunksOf } from "../../lib/chunks.js";
 import {
   type ButtonRow,
   type DiscordBody,
   type Embed,
   embedsOf,
+  type LinkButton,
   type Message,
   type MessageButton,
 } from "../../model/events/message.js";
@@ -31,16 +33,21 @@ export function discordBody(messages: readonly Message[]): DiscordBody {
   const all = messages.flatMap(embedsOf).map(acceptableEmbed);
   // A single event keeps its repeated URLs, because that is how a sender makes an image gallery.
   const embeds = messages.length > 1 ? all.map(withoutRepeatedUrl) : all;
-  const { username, avatar, isSilent, buttons = [] } = messages[0] ?? {};
+  const { username, avatar, isSilent, suppressesEmbeds } = messages[0] ?? {};
+  const { files, poll, links = [], buttons = [] } = messages[0] ?? {};
+  const components = [...linkRows(links), ...(buttons.length > 0 ? [buttonRow(buttons)] : [])];
   const flags =
-    (embeds.length === 0 && !unfurls && hasLink(text) ? SUPPRESS_EMBEDS : 0) |
-    (isSilent ? SUPPRESS_NOTIFICATIONS : 0);
+    (embeds.length === 0 && (suppressesEmbeds || (!unfurls && hasLink(text)))
+      ? SUPPRESS_EMBEDS
+      : 0) | (isSilent ? SUPPRESS_NOTIFICATIONS : 0);
   return {
     // Rendering reserves space for one mention only, and there may be more.
     ...(content && { content: truncate(content, LIMITS.content) }),
     ...(embeds.length > 0 && { embeds }),
     allowed_mentions: allowOnly(mentions),
-    ...(buttons.length > 0 && { components: [buttonRow(buttons)] }),
+    ...(components.length > 0 && { components }),
+    ...(files && { attachments: files }),
+    ...(poll && { poll }),
     ...(flags !== 0 && { flags }),
     ...(username && { username }),
     ...(isAcceptableUrl(avatar) && { avatar_url: avatar }),
@@ -49,7 +56,8 @@ export function discordBody(messages: readonly Message[]): DiscordBody {
 
 /**
  * Turns the body of a post into that of an edit. An edit keeps the parts that it leaves out, so
- * absent parts are sent as empty. The name and the avatar cannot be edited.
+ * absent parts are sent as empty. The name, the avatar and a poll cannot be edited. Files are left
+ * as they are.
  */
 export function editBody({ content, embeds, components, flags = 0 }: DiscordBody): DiscordBody {
   return {
@@ -59,6 +67,18 @@ export function editBody({ content, embeds, components, flags = 0 }: DiscordBody
     flags: flags & SUPPRESS_EMBEDS,
     allowed_mentions: { parse: [] },
   };
+}
+
+/** Keeps the sender's rows, unless they would leave none for Relay's own buttons. */
+function linkRows(rows: readonly LinkButton[][]): ButtonRow[] {
+  const fitted =
+    rows.length < LIMITS.buttonRows
+      ? rows
+      : [...chunksOf(rows.flat(), LIMITS.buttonsPerRow, () => 1)];
+  return fitted.map((row) => ({
+    type: 1,
+    components: row.map((link) => ({ type: 2, style: 5, ...link })),
+  }));
 }
 
 function buttonRow(buttons: readonly MessageButton[]): ButtonRow {

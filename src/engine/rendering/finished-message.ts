@@ -22,8 +22,14 @@ export function restyleFinished(
   const title = withoutEscapes(oneLine(parts.styled.title), LIMITS.title);
   const color = style.color === undefined ? undefined : colorNumber(style.color);
   let { content, embeds } = finished;
+  // The sender's flag hides its own embeds too, and would hide one that the style makes.
+  if (finished.suppressesEmbeds && content) embeds = [];
   const wantsEmbed = style.layout === "embed" || title !== "" || color !== undefined;
-  if (embeds.length === 0 && wantsEmbed) [content, embeds] = ["", [{ description: content }]];
+  if (embeds.length === 0 && wantsEmbed && (content || title))
+    [content, embeds] = [
+      "",
+      [content ? { description: truncate(content, LIMITS.description) } : {}],
+    ];
   embeds = embeds.map((embed, index) => ({
     ...(index === 0 && parts.label && { author: { name: parts.label } }),
     ...embed,
@@ -41,16 +47,19 @@ export function restyleFinished(
   ];
   const remark = escapeMarkdown(notes.filter(Boolean).join(" · "));
   const subtext = remark && `-# ${remark}`;
-  const text = lines(
-    truncate(content, LIMITS.content - (subtext ? subtext.length + 1 : 0)),
-    subtext,
-  );
-  const { username, avatar } = finished;
+  // Otherwise a mention would push the remark out of a long message.
+  const room = LIMITS.content - (style.mention ? style.mention.length + 1 : 0);
+  const text = lines(truncate(content, room - (subtext ? subtext.length + 1 : 0)), subtext);
+  const { username, avatar, files, links, poll, suppressesEmbeds } = finished;
   return {
     ...(text && { content: text, unfurls: true }),
     ...(embed && { embed, moreEmbeds }),
     ...(username && { username }),
     ...(avatar && { avatar }),
+    ...(files && { files }),
+    ...(links && { links }),
+    ...(poll && { poll }),
+    ...(suppressesEmbeds && !embed && { suppressesEmbeds }),
   };
 }
 

@@ -22,6 +22,10 @@ export const LIMITS = {
   fieldName: 256,
   fieldValue: 1024,
   url: 2048,
+  buttonRows: 5,
+  buttonsPerRow: 5,
+  buttonLabel: 80,
+  buttonUrl: 512,
   /** Relay's own limit, for one event's line in a digest. */
   line: 200,
 } as const;

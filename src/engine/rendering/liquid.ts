@@ -14,6 +14,7 @@ import {
   toValueSync,
 } from "liquidjs";
 import { isJsonObject, type Json, type JsonObject, stringifyJson } from "../../lib/json.js";
+import { parseTime } from "../../lib/time/parse-time.js";
 import { chargeCpu, hasCpuBudget } from "../../lib/workers/cpu-budget.js";
 import { keysAlong } from "../matching/paths.js";
 import { Fragment, type FragmentPiece } from "./fragment.js";
@@ -21,6 +22,13 @@ import { Fragment, type FragmentPiece } from "./fragment.js";
 export const FILE_TAGS = ["include", "render", "layout", "block"];
 
 const TEXT_FILTERS = ["append", "prepend", "truncate", "truncatewords", "upcase", "downcase"];
+const DATE_FILTERS = [
+  "date",
+  "date_to_xmlschema",
+  "date_to_rfc822",
+  "date_to_string",
+  "date_to_long_string",
+];
 
 /** A `capture` tag whose variable keeps the template's markdown apart from the event's values. */
 class FragmentCapture extends CaptureTag {
@@ -132,7 +140,20 @@ function createEngine(): Liquid {
     });
   }
   for (const name of TEXT_FILTERS) readObjectsAsJson(engine, name);
+  for (const name of DATE_FILTERS) readTimesAsUtc(engine, name);
   return engine;
+}
+
+/** Makes a date filter read a time without a zone as UTC, instead of in the machine's zone. */
+function readTimesAsUtc(engine: Liquid, name: string): void {
+  const filter = engine.filters[name];
+  if (typeof filter !== "function") return;
+  engine.registerFilter(name, function (input: unknown, ...rest: unknown[]) {
+    const value: unknown = toValue(input);
+    // Liquid reads digits alone as seconds.
+    const time = typeof value === "string" && /\D/.test(value) ? parseTime(value) : undefined;
+    return filter.call(this, time === undefined ? value : new Date(time), ...rest);
+  });
 }
 
 /** Makes a text filter see an object as JSON instead of "[object Object]". */

@@ -38,6 +38,7 @@ export function renderMessage(input: RenderInput): Message {
         ? { content: asText(parts, input) }
         : { embed: asEmbed(parts, input) }),
     line: asLine(parts, input),
+    ...(input.look?.finished?.isSilent && { isSilent: true }),
     ...(mention && { mention }),
     ...(username && { username }),
     ...(avatar && { avatar }),

@@ -33,7 +33,18 @@ export function terminalPreview(body: DiscordBody, options: { color: boolean }):
     body.content && undoMarkdown(body.content, paint),
   ];
   const embeds = (body.embeds ?? []).map((embed) => drawEmbed(embed, paint)).join("\n\n");
-  return [...heading, embeds].filter(Boolean).join("\n");
+  const { attachments = [], components = [], poll } = body;
+  const extras = [
+    ...attachments.map(({ filename }) => `File: ${filename}`),
+    ...(poll ? [`Poll: ${poll.question.text}`] : []),
+    ...(poll?.answers.map(({ poll_media }) => `- ${poll_media.text}`) ?? []),
+    ...components.flatMap((row) =>
+      row.components.flatMap((button) =>
+        "url" in button ? `[${button.label}] ${button.url}` : [],
+      ),
+    ),
+  ];
+  return [...heading, embeds, ...extras.map(printable)].filter(Boolean).join("\n");
 }
 
 /** The text that markdown displays, without its formatting. */

@@ -72,7 +72,9 @@ export function traceAsJson({ rules, catchAll: _, ...trace }: Trace): z.output<t
 /** Returns the body that would be sent for a message, or null if its transform has not run yet. */
 export function bodyAsJson(message: Message | undefined): unknown {
   if (message?.payload !== undefined) return new RawJson(message.payload);
-  return (message?.embed ?? message?.content) ? discordBody([message]) : null;
+  if (!message) return null;
+  const { embed, content, files, links, poll } = message;
+  return embed || content || files || links || poll ? discordBody([message]) : null;
 }
 
 export async function dryRunAsJson(

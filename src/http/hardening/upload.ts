@@ -1,10 +1,12 @@
 import type { IncomingMessage } from "node:http";
 import bytes from "bytes";
+import type { FileSplitter } from "../../ingest/file-splitter.js";
 import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
 import { Pool, type Release } from "../../lib/concurrency/pool.js";
 import { SECOND } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
 import { MB } from "../../lib/size.js";
+import { FILE_LIMITS } from "../../model/events/file.js";
 
 /** How long a body may take to arrive. The time starts again once memory is reserved. */
 const BODY_SECONDS = 15;
@@ -22,9 +24,13 @@ export interface BodyLimits {
   limit: number;
   /** The name of the setting that `limit` comes from, if any, for the error message. */
   setting?: string;
+  /** Takes the files out of the body as it arrives. `limit` then applies to what is left. */
+  splitter?: FileSplitter | undefined;
 }
 
 const bodyMemory = new Pool({ total: 18 * MB, each: 6 * MB });
+/** Bodies with files have a pool of their own, because one of them could fill the other. */
+const fileMemory = new Pool({ total: 64 * MB, each: 32 * MB });
 /** Uploads that have buffered data without reserved memory, oldest first. */
 const unreservedUploads = new Set<Upload>();
 let unreservedBytes = 0;
@@ -36,8 +42,12 @@ let unreservedBytes = 0;
 export class Upload {
   readonly #request: IncomingMessage;
   readonly #limits: BodyLimits;
+  readonly #memory: Pool;
   #chunks: Buffer[] = [];
+  /** The bytes that have arrived, and how many of them are in `#chunks`. */
   #size = 0;
+  #bodySize = 0;
+  #isOver = false;
   /** This upload's share of `unreservedBytes`. */
   #unreservedBytes = 0;
   #release: Release | undefined;
@@ -49,12 +59,14 @@ export class Upload {
   constructor(request: IncomingMessage, limits: BodyLimits) {
     this.#request = request;
     this.#limits = limits;
+    this.#memory = limits.splitter ? fileMemory : bodyMemory;
   }
 
   /** Resolves with the whole body. Fails as soon as a size or time limit is exceeded. */
   collect(): Promise<Buffer> {
     const request = this.#request;
-    if (Number(request.headers["content-length"]) > this.#limits.limit)
+    const { limit, splitter } = this.#limits;
+    if (!splitter && Number(request.headers["content-length"]) > limit)
       throw tooLarge(this.#limits);
     if (request.destroyed) return Promise.resolve(this.#readAfterDisconnect());
     return new Promise((resolve, reject) => {
@@ -68,6 +80,7 @@ export class Upload {
       request.on("data", onChunk);
       request.on("error", () => this.#fail(interruptionError(request)));
       request.on("end", () => {
+        if (splitter) this.#chunks.push(splitter.end());
         const [only, second] = this.#chunks;
         resolve(only && !second ? only : Buffer.concat(this.#chunks));
         this.#cleanUp();
@@ -82,15 +95,16 @@ export class Upload {
   }
 
   async #reserve(): Promise<void> {
-    const { tenant, limit } = this.#limits;
+    const { tenant, limit, splitter } = this.#limits;
+    const most = limit + (splitter ? FILE_LIMITS.total : 0);
     const { "content-length": length, "content-encoding": encoding } = this.#request.headers;
     const waiting = new AbortController();
     this.#waiting = waiting;
     const timer = setTimeout(() => waiting.abort(tooManyUploads()), WAIT_SECONDS * SECOND);
     try {
-      this.#release = await bodyMemory.take(
+      this.#release = await this.#memory.take(
         tenant,
-        encoding || !length ? limit : Number(length),
+        encoding || !length ? most : Math.min(most, Number(length)),
         waiting.signal,
       );
     } finally {
@@ -110,15 +124,20 @@ export class Upload {
   #readAfterDisconnect(): Buffer {
     if (!this.#request.complete) throw interruptionError(this.#request);
     const body: Buffer = this.#request.read() ?? Buffer.alloc(0);
-    if (body.length > this.#limits.limit) throw tooLarge(this.#limits);
-    return body;
+    const { limit, splitter } = this.#limits;
+    if (body.length > limit) throw tooLarge(this.#limits);
+    return splitter ? Buffer.concat([splitter.write(body), splitter.end()]) : body;
   }
 
   #onChunk(chunk: Buffer): void {
     this.#size += chunk.length;
-    this.#chunks.push(chunk);
-    if (this.#size > this.#limits.limit) this.#fail(tooLarge(this.#limits));
-    else if (!this.#release && !this.#isSmallAndWhole()) {
+    try {
+      this.#keep(this.#limits.splitter?.write(chunk) ?? chunk);
+    } catch (error) {
+      this.#fail(error);
+      return;
+    }
+    if (!this.#release && !this.#isSmallAndWhole()) {
       this.#setUnreservedBytes(this.#size);
       if (this.#size > SMALL_BYTES) void this.#waitForMemory();
       for (const oldest of unreservedUploads) {
@@ -126,6 +145,12 @@ export class Upload {
         oldest.#fail(tooManyUploads());
       }
     }
+  }
+
+  #keep(chunk: Buffer): void {
+    this.#bodySize += chunk.length;
+    if (this.#bodySize > this.#limits.limit) throw tooLarge(this.#limits);
+    if (chunk.length > 0) this.#chunks.push(chunk);
   }
 
   #isSmallAndWhole(): boolean {
@@ -143,7 +168,7 @@ export class Upload {
       return this.#fail(error);
     }
     // The upload ended or failed during the wait.
-    if (this.#chunks.length === 0) return;
+    if (this.#isOver) return;
     this.#setUnreservedBytes(0);
     this.#startDeadline();
     this.#enforceMinimumSpeed();
@@ -159,7 +184,7 @@ export class Upload {
   #enforceMinimumSpeed(): void {
     let before = this.#size;
     const check = (): void => {
-      if (bodyMemory.isContended && this.#size - before < SMALL_BYTES) {
+      if (this.#memory.isContended && this.#size - before < SMALL_BYTES) {
         this.#fail(
           new UserError(
             "While other uploads wait, a large body must arrive at 64 KB a second or more.",
@@ -180,6 +205,7 @@ export class Upload {
   }
 
   #cleanUp(): void {
+    this.#isOver = true;
     this.#chunks = [];
     this.#setUnreservedBytes(0);
     this.#stopTimers();

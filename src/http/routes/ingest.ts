@@ -18,18 +18,15 @@ export async function handleIngest(
 ): Promise<void> {
   const startedAt = performance.now();
   const source = tenancy.workspace(workspaceId).sources.find((each) => each.slug === slug);
-  const read: IncomingRequest["read"] = (tenant, use) =>
-    withBody(request, { tenant, limit: settings.MAX_BODY, setting: "MAX_BODY" }, (body) =>
-      use({
-        method: request.method,
-        url: publicUrl + request.originalUrl,
-        pathToken: token,
-        // Only Set-Cookie is ever a list, and no provider reads that.
-        headers: request.headers as InboundRequest["headers"],
-        body,
-        receivedAt: Date.now(),
-      }),
-    );
+  const head = {
+    method: request.method,
+    url: publicUrl + request.originalUrl,
+    pathToken: token,
+    // Only Set-Cookie is ever a list, and no provider reads that.
+    headers: request.headers as InboundRequest["headers"],
+  };
+  const read: IncomingRequest["read"] = (tenant, splitter, use) =>
+    withBody(request, { tenant, limit: settings.MAX_BODY, setting: "MAX_BODY", splitter }, use);
 
   try {
     if (!source || !tenancy.isAllowed(workspaceId)) {
@@ -46,6 +43,7 @@ export async function handleIngest(
       source,
       address,
       messageId,
+      head,
       read,
     });
     if (remark) refusals.note({ workspaceId, sourceId: source.id, status, reason: remark });

@@ -4,7 +4,7 @@ import type { IngestParts } from "./dependencies.js";
 /** The parts of a URL that identify a source. */
 export interface SourceAddress {
   /** The id of one of the sender's messages, in a request that gets, edits or deletes it. */
-  messageId?: string;
+  messageId?: string | undefined;
   workspace: string;
   slug: string | undefined;
   /** The secret in the URL's path, for senders that cannot sign requests. */

@@ -48,6 +48,8 @@ export interface Card {
   /** The next edit ends the incident so long after its post that a reply has to say so. */
   needsEndReply?: boolean | undefined;
   acknowledged?: { userId: string; at: number } | undefined;
+  /** The ids of the files that Discord's message has. An edit uploads files only if they differ. */
+  shownFileIds?: string[] | undefined;
   /** How many reminders have followed the latest post. */
   reminders: number;
 }
@@ -92,6 +94,8 @@ export interface LiveRequest {
   target?: Posted | undefined;
   /** The destination is a forum, so `target` is in a post of its own, which people may delete. */
   isInForum?: boolean | undefined;
+  /** The files that the message is to have. Undefined if the request leaves them as they are. */
+  fileIds?: string[] | undefined;
 }
 
 export function cardOf(live: LiveMessage | undefined): Card | undefined {

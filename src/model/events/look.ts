@@ -1,5 +1,5 @@
 import type { Json } from "../../lib/json.js";
-import type { Embed } from "./message.js";
+import type { Embed, MessageExtras } from "./message.js";
 
 /** A run of text. It is always escaped, so a provider cannot let an event's markdown through. */
 export type Span = string | StyledSpan;
@@ -64,11 +64,12 @@ export interface Look {
 }
 
 /** A ready-made message from a sender. Its markdown is not escaped. */
-export interface FinishedMessage {
+export interface FinishedMessage extends MessageExtras {
   content: string;
   embeds: Embed[];
   username?: string | undefined;
   avatar?: string | undefined;
+  isSilent?: boolean | undefined;
   /** A small trailing remark. */
   note?: string | undefined;
 }

@@ -12,8 +12,39 @@ export interface Embed {
   fields?: { name: string; value: string; inline: boolean }[];
 }
 
+/** A stored file, in the shape of an entry of Discord's `attachments`. */
+export interface MessageFile {
+  id: string;
+  filename: string;
+  description?: string | undefined;
+}
+
+export interface LinkButton {
+  label: string;
+  url: string;
+  disabled?: boolean;
+}
+
+/** The part of Discord's poll request that Relay uses. `duration` is in hours. */
+export interface Poll {
+  question: { text: string };
+  answers: { poll_media: { text: string } }[];
+  duration?: number | undefined;
+  allow_multiselect: boolean;
+}
+
+/** What only a sender's ready-made message has beside its text and embeds. No list is empty. */
+export interface MessageExtras {
+  files?: MessageFile[] | undefined;
+  /** Rows of buttons. */
+  links?: LinkButton[][] | undefined;
+  poll?: Poll | undefined;
+  /** The sender asked for no previews of its links. */
+  suppressesEmbeds?: boolean | undefined;
+}
+
 /** One rendered event: an embed, plain `content`, or a `payload` for an HTTP destination. */
-export interface Message {
+export interface Message extends MessageExtras {
   embed?: Embed;
   /** Only a sender's ready-made message has several embeds, or `content` beside an embed. */
   moreEmbeds?: Embed[];
@@ -53,7 +84,10 @@ export interface MessageButton {
 /** Discord's action row. */
 export interface ButtonRow {
   type: 1;
-  components: { type: 2; style: 2; label: string; custom_id: string }[];
+  components: (
+    | { type: 2; style: 2; label: string; custom_id: string }
+    | ({ type: 2; style: 5 } & LinkButton)
+  )[];
 }
 
 /** What is posted to Discord, for one message or several packed together. */
@@ -62,6 +96,9 @@ export interface DiscordBody {
   embeds?: Embed[];
   allowed_mentions: { parse: "everyone"[]; roles?: string[]; users?: string[] };
   components?: ButtonRow[];
+  /** In a stored body, the ids are those of Relay's stored files. Sending numbers them from 0. */
+  attachments?: MessageFile[];
+  poll?: Poll;
   flags?: number;
   message_reference?: { message_id: string; fail_if_not_exists: false };
   username?: string;

@@ -13,8 +13,6 @@ const STRICTLY_A_FORM = /^[\w.%[\]-]+=[^\s&]*&[\w.%[\]-]+=\S*$/;
 export interface Content {
   /** The body's single payload, or a payload for each item of a JSON array. */
   payloads: Json[];
-  /** The names of the files in a multipart body. */
-  files?: string[];
   /** A note for `/relay why`, set when invalid JSON was read as text. */
   remark?: string;
 }
@@ -31,8 +29,7 @@ export function readContent(
   const contentType = headers["content-type"] ?? "";
   const mediaType = contentType.split(";", 1)[0]?.trim().toLowerCase() ?? "";
   if (mediaType === "multipart/form-data" && !MAY_BE_JSON.test(body.toString("latin1", 0, 1))) {
-    const { fields, files } = multipartFields(body, contentType);
-    return { payloads: [formPayload(fields)], files };
+    return { payloads: [formPayload(multipartFields(body, contentType))] };
   }
   const text = decodeBody(body, contentType).trim();
   if (text === "") return contentOf(queryOf(url));

@@ -1,5 +1,7 @@
+import { unescape as percentDecode } from "node:querystring";
 import { UserError } from "../../lib/errors.js";
 import { isJsonObject, type JsonObject, tryParseJson } from "../../lib/json.js";
+import { boundaryOf, MultipartParser } from "../../lib/multipart.js";
 import { decodeBody } from "./charset.js";
 
 type Field = [name: string, value: string];
@@ -53,31 +55,45 @@ export function urlEncodedFields(text: string): Field[] {
  * Parses a `multipart/form-data` body. Only the name of an uploaded file is kept, unless the file
  * is a wrapper field that holds the JSON payload.
  */
-export function multipartFields(
-  body: Buffer,
-  contentType: string,
-): { fields: Field[]; files: string[] } {
-  const boundary = /boundary="?([^";]+)/i.exec(contentType)?.[1]?.trim();
+export function multipartFields(body: Buffer, contentType: string): Field[] {
+  const boundary = boundaryOf(contentType);
   if (!boundary || !body.includes(`--${boundary}`)) {
     throw new UserError("The form's boundary is missing. Let the HTTP client set Content-Type.");
   }
-  // Decode each part separately, because another part may be binary, such as an image.
-  const decode = (bytes: string, head = ""): string =>
-    decodeBody(Buffer.from(bytes, "latin1"), head);
-  const files: string[] = [];
-  const parts = `\r\n${body.toString("latin1")}`.split(`\r\n--${boundary}`, MAX_FIELDS + 2);
-  const fields = parts.flatMap((part): Field[] => {
-    const end = part.indexOf("\r\n\r\n");
-    const head = decode(part.slice(0, Math.max(end, 0)));
-    const [name, filename] = [parameter("name", head), parameter("filename", head)];
-    if (!name) return [];
-    const content = part.slice(end + 4);
-    if (filename === undefined || (WRAPPERS.includes(name) && /^\s*\{/.test(content)))
-      return [[name, decode(content, head)]];
-    files.push(filename);
-    return [[name, filename]];
+  const fields: Field[] = [];
+  const parser = new MultipartParser(boundary, (head) => {
+    const { name, filename } = dispositionOf(head);
+    const chunks: Buffer[] = [];
+    return {
+      write: (chunk) => chunks.push(chunk),
+      end() {
+        const content = Buffer.concat(chunks);
+        const isFile = filename !== undefined && !isPayloadPart(name, content);
+        // Decode each part separately, because another part may be binary, such as an image.
+        if (name)
+          fields.push([name, isFile ? filename : decodeBody(content, head.toString("latin1"))]);
+      },
+    };
   });
-  return { fields, files };
+  parser.write(body);
+  parser.end();
+  return fields;
+}
+
+/** Reads a part's headers. Only a file has a `filename`, and Grafana leaves its `name` empty. */
+export function dispositionOf(head: Buffer): { name: string; filename: string | undefined } {
+  const text = decodeBody(head);
+  // .NET spells a name that is not ASCII legibly only in this parameter.
+  const extended = parameter("filename\\*", text)?.replace(/^[\w-]*'[\w-]*'/, "");
+  return {
+    name: parameter("name", text) ?? "",
+    filename: extended ? percentDecode(extended) : parameter("filename", text),
+  };
+}
+
+/** Whether a part that was sent as a file holds the JSON payload. */
+export function isPayloadPart(name: string, start: Buffer): boolean {
+  return WRAPPERS.includes(name) && /^\s*\{/.test(start.toString("latin1", 0, 1000));
 }
 
 function parameter(name: string, head: string): string | undefined {

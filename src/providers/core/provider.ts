@@ -5,6 +5,7 @@ import type { ContestWords } from "../../model/config/board.js";
 import type { filterSchema } from "../../model/config/filter.js";
 import type { Origin, Source } from "../../model/config/source.js";
 import type { DuplicateReport, EventView, Serialized } from "../../model/events/event.js";
+import type { ReceivedFile } from "../../model/events/file.js";
 import type { IncidentReport } from "../../model/events/incident.js";
 import type { FieldReader, Look } from "../../model/events/look.js";
 import type { PlayerActivity } from "../../model/events/player.js";
@@ -23,6 +24,8 @@ export interface InboundRequest {
   receivedAt: number;
   /** For a request that edits or deletes a message: the payload of that message's latest event. */
   storedMessage?: string | undefined;
+  /** For a provider with `keepsFiles`: the files that were taken out of the body. */
+  files?: readonly ReceivedFile[] | undefined;
 }
 
 export interface ParsedEvent {
@@ -205,7 +208,7 @@ export interface Provider {
   /** Builds the response body for a rejected request, for senders that expect a specific format. */
   errorBody?(status: number, error: UserError): Json;
   /** Builds the response body for a verified GET of the source's URL. */
-  describe?(source: Source): Json;
+  describe?(source: Source, request: InboundRequest): Json;
   /** The explanation that `/relay why` shows when a non-empty body produced no events. */
   noEventsRemark?: string;
   /** Returns the reason why the request fails verification, or undefined if it passes. */
@@ -232,6 +235,10 @@ export interface Provider {
   liveLook?(event: EventView): Look | undefined;
   /** Set if the sender can get, edit and delete its messages at `<its URL>/messages/:id`. */
   editableMessages?: EditableMessages;
+  /** Set if the files of a multipart request are stored, to be posted with its message. */
+  keepsFiles?: boolean;
+  /** Set if a source is also served at `/api/webhooks/:id/:token`. */
+  hasDiscordUrl?: boolean;
   /** Whether a field is left out of the list of payload fields unless a style names it. */
   isPrivateField?(path: string): boolean;
 }

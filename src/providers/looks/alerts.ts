@@ -163,7 +163,7 @@ function alertField(event: PayloadReader, alert: PayloadReader, index: number): 
   const status = isFiring(alert) ? "firing" : "resolved";
   const labels = listOf(unshared("labels", "commonLabels"));
   const isShort = labels.length <= 90;
-  const time = Date.parse(alert.text(isFiring(alert) ? "startsAt" : "endsAt"));
+  const time = alert.time(isFiring(alert) ? "startsAt" : "endsAt") ?? 0;
   const when: Span[] =
     time > 0 ? [isFiring(alert) ? " since " : " at ", { text: "then", time }] : [];
   const lines: Span[][] = [

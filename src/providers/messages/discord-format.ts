@@ -1,72 +1,60 @@
 import { z } from "zod";
-import { isAcceptableUrl } from "../../engine/rendering/acceptable.js";
+import { SUPPRESS_EMBEDS, SUPPRESS_NOTIFICATIONS } from "../../engine/rendering/discord-body.js";
 import { ZERO_WIDTH_SPACE } from "../../engine/rendering/escape.js";
-import { clip, LIMITS, truncate } from "../../engine/rendering/limits.js";
+import { LIMITS } from "../../engine/rendering/limits.js";
+import { ATTACHMENT_SCHEME } from "../../engine/rendering/plain-parts.js";
 import type { Json } from "../../lib/json.js";
-import { plural } from "../../lib/text.js";
+import { parseTime } from "../../lib/time/parse-time.js";
 import type { FinishedMessage } from "../../model/events/look.js";
-import type { Embed } from "../../model/events/message.js";
+import type { Embed, MessageFile } from "../../model/events/message.js";
+import { readComponents } from "./components.js";
+import { fileNameOf, readFiles } from "./files.js";
+import { integer, list, markdown, part, plain, url } from "./lenient-schemas.js";
+import { readPoll } from "./poll.js";
 
 const MAX_USERNAME = 80;
 /** Higher than Discord's limit for a message, so that the omitted embeds can be counted. */
 const MAX_EMBEDS = 50;
 
-// These schemas truncate or drop an invalid part, for which Discord would reject the whole message.
-const text = (max: number) =>
-  z
-    .union([z.string(), z.number(), z.bigint(), z.boolean()])
-    .transform(
-      (value) =>
-        truncate(
-          clip(String(value), 2 * max)
-            .toWellFormed()
-            .trim(),
-          max,
-        ) || undefined,
-    )
-    .optional()
-    .catch(undefined);
-const url = z
+const imageUrl = z
   .string()
-  .max(LIMITS.url)
-  .refine((given) => /^https?:\/\/\S+$/i.test(given) && isAcceptableUrl(given))
-  .optional()
-  .catch(undefined);
-const part = <Shape extends z.ZodRawShape>(shape: Shape) =>
-  z.object(shape).optional().catch(undefined);
-const list = <Item extends z.ZodType>(item: Item, max: number) =>
-  z.preprocess((given) => (Array.isArray(given) ? given.slice(0, max) : []), z.array(item));
+  .startsWith(ATTACHMENT_SCHEME)
+  .transform((given) => ATTACHMENT_SCHEME + fileNameOf(given))
+  .or(url);
 
 const embedSchema = part({
-  title: text(LIMITS.title),
+  title: markdown(LIMITS.title),
   url,
-  description: text(LIMITS.description),
-  color: z
-    .union([z.number(), z.string().transform(Number)])
-    .pipe(z.int().min(0).max(0xffffff))
+  description: markdown(LIMITS.description),
+  color: integer(0, 0xffffff),
+  timestamp: z
+    .string()
+    .transform(parseTime)
+    .pipe(z.number().min(Date.parse("0001-01-01")).max(Date.parse("9999-12-31")))
     .optional()
     .catch(undefined),
-  timestamp: z.string().max(40).pipe(z.coerce.date<string>()).optional().catch(undefined),
-  author: part({ name: text(LIMITS.author), url, icon_url: url }),
-  footer: part({ text: text(LIMITS.footer), icon_url: url }),
-  image: part({ url }),
-  thumbnail: part({ url }),
+  author: part({ name: plain(LIMITS.author), url, icon_url: imageUrl }),
+  footer: part({ text: plain(LIMITS.footer), icon_url: imageUrl }),
+  image: part({ url: imageUrl }),
+  thumbnail: part({ url: imageUrl }),
   fields: list(
     part({
-      name: text(LIMITS.fieldName),
-      value: text(LIMITS.fieldValue),
+      name: markdown(LIMITS.fieldName),
+      value: markdown(LIMITS.fieldValue),
       inline: z.boolean().catch(false),
     }),
     LIMITS.fields,
   ),
 });
+const embedsSchema = list(embedSchema, MAX_EMBEDS);
 
 const messageSchema = part({
-  content: text(LIMITS.description),
-  username: text(MAX_USERNAME),
+  content: markdown(LIMITS.description),
+  username: plain(MAX_USERNAME),
   avatar_url: url,
-  embeds: list(embedSchema, MAX_EMBEDS),
-  dropped_files: list(z.unknown(), MAX_EMBEDS),
+  embeds: embedsSchema,
+  flags: integer(0, 2 ** 31 - 1),
+  poll: z.unknown().optional(),
 });
 
 /**
@@ -75,16 +63,38 @@ const messageSchema = part({
 export function readDiscordMessage(payload: Json): FinishedMessage | undefined {
   const read = messageSchema.parse(payload);
   if (!read) return undefined;
-  const { content = "", username, avatar_url: avatar, dropped_files: files } = read;
-  const embeds = read.embeds.flatMap((embed) => (embed && toEmbed(embed)) ?? []);
-  const note = files.length > 0 ? `${plural(files.length, "file")} not passed on` : undefined;
-  return content || embeds.length > 0 || note
-    ? { content, embeds, username, avatar, note }
-    : undefined;
+  const { username, avatar_url: avatar, flags = 0 } = read;
+  const { files, remarks: onFiles } = readFiles(payload);
+  const { poll, remarks: onPoll } = readPoll(read.poll);
+  const { text, links, remarks: onComponents, ...components } = readComponents(payload);
+  const content = [read.content, text.toWellFormed().trim()].filter(Boolean).join("\n");
+  const embeds = [...read.embeds, ...embedsSchema.parse(components.embeds)].flatMap(
+    (embed) => (embed && toEmbed(embed, files)) ?? [],
+  );
+  const note = [...onFiles, ...onComponents, ...onPoll].join(" · ") || undefined;
+  if (!content && !note && !poll && embeds.length + files.length + links.length === 0)
+    return undefined;
+  return {
+    ...{ content, embeds, username, avatar, note },
+    ...(files.length > 0 && { files }),
+    ...(links.length > 0 && { links }),
+    ...(poll && { poll }),
+    ...(flags & SUPPRESS_NOTIFICATIONS && { isSilent: true }),
+    ...(flags & SUPPRESS_EMBEDS && { suppressesEmbeds: true }),
+  };
 }
 
-function toEmbed(read: NonNullable<z.output<typeof embedSchema>>): Embed | undefined {
-  const { title, url, description, color, timestamp, author, footer, image, thumbnail } = read;
+function toEmbed(
+  read: NonNullable<z.output<typeof embedSchema>>,
+  files: readonly MessageFile[],
+): Embed | undefined {
+  const { title, url, description, color, timestamp, author, footer } = read;
+  const existing = (given: string | undefined): string | undefined =>
+    given?.startsWith(ATTACHMENT_SCHEME) &&
+    !files.some(({ filename }) => ATTACHMENT_SCHEME + filename === given)
+      ? undefined
+      : given;
+  const [image, thumbnail] = [existing(read.image?.url), existing(read.thumbnail?.url)];
   const fields = read.fields
     .filter((field) => field !== undefined)
     .map(({ name = ZERO_WIDTH_SPACE, value = ZERO_WIDTH_SPACE, inline }) => ({
@@ -95,10 +105,14 @@ function toEmbed(read: NonNullable<z.output<typeof embedSchema>>): Embed | undef
   const shown: Embed = {
     ...(title && { title }),
     ...(description && { description }),
-    ...(author?.name && { author: { ...author, name: author.name } }),
-    ...(footer?.text && { footer: { ...footer, text: footer.text } }),
-    ...(image?.url && { image: { url: image.url } }),
-    ...(thumbnail?.url && { thumbnail: { url: thumbnail.url } }),
+    ...(author?.name && {
+      author: { ...author, name: author.name, icon_url: existing(author.icon_url) },
+    }),
+    ...(footer?.text && {
+      footer: { ...footer, text: footer.text, icon_url: existing(footer.icon_url) },
+    }),
+    ...(image && { image: { url: image } }),
+    ...(thumbnail && { thumbnail: { url: thumbnail } }),
     ...(fields.length > 0 && { fields }),
   };
   if (Object.keys(shown).length === 0) return undefined;
@@ -106,6 +120,6 @@ function toEmbed(read: NonNullable<z.output<typeof embedSchema>>): Embed | undef
     ...shown,
     ...(url && { url }),
     ...(color !== undefined && { color }),
-    ...(timestamp && { timestamp: timestamp.toISOString() }),
+    ...(timestamp !== undefined && { timestamp: new Date(timestamp).toISOString() }),
   };
 }

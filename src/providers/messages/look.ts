@@ -3,7 +3,8 @@ import type { FinishedMessage, Look } from "../../model/events/look.js";
 import { field } from "../looks/payload-reader.js";
 
 /** Returns all of a message's visible text, with each part on its own line. */
-export function visibleText({ content, embeds }: FinishedMessage): string {
+export function visibleText(finished: FinishedMessage): string {
+  const { content, embeds } = finished;
   const parts = embeds.flatMap(({ author, title, description, fields = [], footer }) => [
     author?.name,
     title,
@@ -11,7 +12,18 @@ export function visibleText({ content, embeds }: FinishedMessage): string {
     ...fields.flatMap(({ name, value }) => [name, value]),
     footer?.text,
   ]);
-  return [content, ...parts].filter(Boolean).join("\n");
+  return [content, ...parts].filter(Boolean).join("\n") || labelsOf(finished);
+}
+
+/** What stands for the text of a message that has only a poll, buttons or files. */
+function labelsOf({ poll, links = [], files = [] }: FinishedMessage): string {
+  const labels = [
+    poll?.question.text,
+    ...(poll?.answers.map(({ poll_media }) => poll_media.text) ?? []),
+    ...links.flat().map(({ label }) => label),
+    ...files.map(({ filename }) => filename),
+  ];
+  return labels.filter(Boolean).join("\n");
 }
 
 /**
@@ -26,7 +38,7 @@ export function finishedLook(finished: FinishedMessage | undefined): Look {
     title: plainText(embed?.title ?? "") || "Message",
     url: embed?.url,
     isTitleFromEvent: embed?.title !== undefined,
-    headline: [{ text: text, keepsLines: true }],
+    headline: [{ text: text || (finished && !embed ? labelsOf(finished) : ""), keepsLines: true }],
     color: `#${(embed?.color ?? 0x5865f2).toString(16).padStart(6, "0")}`,
     fields: (embed?.fields ?? []).flatMap(
       ({ name, value }, index) =>

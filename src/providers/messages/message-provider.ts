@@ -18,6 +18,7 @@ export function webhookEmulation(service: string, sample: JsonObject) {
     eventTypes: { [TYPE]: { description: "A message", sample } },
     hasUndocumentedTypes: true,
     sampleType: TYPE,
+    keepsFiles: true,
     subjectFields: ["username"],
     verify: sharedToken.verify,
     sign: ({ payload }, secret, { url }) =>
@@ -29,7 +30,7 @@ export function webhookEmulation(service: string, sample: JsonObject) {
       ),
     setupSteps: ({ url, secret }) => [
       `Wherever a tool asks for a ${service} webhook's URL, give it \`${url}/${secret ?? "<secret>"}\`.`,
-      "Its messages keep their look and never ping. Files are dropped. A rule reads all of a message's words as `text`.",
+      "Its messages keep their look and their files, and never ping. A rule reads all of a message's words as `text`.",
     ],
   } satisfies Partial<Provider>;
 }

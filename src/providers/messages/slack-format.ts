@@ -1,3 +1,4 @@
+import { truncate } from "../../engine/rendering/limits.js";
 import { colorNumber, parseColor } from "../../lib/color.js";
 import type { Json, JsonObject } from "../../lib/json.js";
 import { PayloadReader } from "../looks/payload-reader.js";
@@ -18,12 +19,48 @@ export function slackAsDiscord(payload: Json, textAt = "text"): JsonObject {
   const attachments = message.items("attachments", MAX_PARTS);
   // When a message has blocks, Slack uses its text only for notifications.
   const text = blocksIn(message) || markdown(message, textAt);
+  const buttons = [message, ...attachments].flatMap(buttonsIn);
   return {
     username: message.text("username"),
     avatar_url: message.text("icon_url"),
     content: lines([text, ...attachments.map((each) => markdown(each, "pretext"))]),
-    embeds: attachments.map(embedOf),
+    embeds: [...accessoryImagesIn(message).map(thumbnailEmbed), ...attachments.flatMap(embedsOf)],
+    ...(buttons.length > 0 && { components: [{ type: 1, components: buttons }] }),
   };
+}
+
+/** An attachment's actions and the buttons beside sections, as Discord's buttons. */
+function buttonsIn(parent: PayloadReader): JsonObject[] {
+  const accessories = accessoriesIn(parent).filter((each) => each.text("type") !== "image");
+  return [...accessories, ...parent.items("actions", MAX_PARTS)].flatMap((element) => {
+    // The options of an overflow menu can be links.
+    const links = element.items("options", MAX_PARTS).filter((option) => option.text("url"));
+    return (links.length > 0 ? links : [element]).map((button) => ({
+      type: 2,
+      label: plain(button, "text") || plain(button, "text.text"),
+      url: button.text("url"),
+    }));
+  });
+}
+
+function accessoriesIn(parent: PayloadReader): PayloadReader[] {
+  const accessories = parent.items("blocks", MAX_PARTS).map((block) => block.at("accessory"));
+  return accessories.filter((accessory) => accessory.text("type"));
+}
+
+function accessoryImagesIn(parent: PayloadReader): string[] {
+  return accessoriesIn(parent).flatMap((accessory) => accessory.text("image_url") || []);
+}
+
+function thumbnailEmbed(url: string): JsonObject {
+  return { thumbnail: { url } };
+}
+
+/** An embed has one thumbnail, so an attachment's further images take embeds of their own. */
+function embedsOf(attachment: PayloadReader): JsonObject[] {
+  const images = [attachment.text("thumb_url"), ...accessoryImagesIn(attachment)].filter(Boolean);
+  const [first = "", ...others] = images;
+  return [{ ...embedOf(attachment), ...thumbnailEmbed(first) }, ...others.map(thumbnailEmbed)];
 }
 
 function embedOf(attachment: PayloadReader): JsonObject {
@@ -50,7 +87,6 @@ function embedOf(attachment: PayloadReader): JsonObject {
     },
     footer: { text: plain(attachment, "footer"), icon_url: attachment.text("footer_icon") },
     image: { url: attachment.text("image_url") },
-    thumbnail: { url: attachment.text("thumb_url") },
     timestamp: seconds > 0 && seconds < 1e11 ? new Date(seconds * 1000).toISOString() : null,
     fields,
   };
@@ -65,6 +101,8 @@ function blockText(block: PayloadReader): string {
   if (type === "header") return `**${plain(block, "text.text")}**`;
   if (type === "markdown") return block.text("text");
   if (type === "image") return block.text("image_url");
+  if (type === "video")
+    return linkOf(block.text("title_url", "video_url"), plain(block, "title.text"));
   const elements = block.items("elements", MAX_PARTS).map(elementText);
   const fields = block.items("fields", MAX_PARTS).map((field) => markdown(field, "text"));
   return lines([
@@ -87,7 +125,7 @@ function elementText(element: PayloadReader): string {
 }
 
 function markdown(part: PayloadReader, ...paths: string[]): string {
-  return slackToMarkdown(part.text(...paths).slice(0, MAX_TEXT_LENGTH));
+  return slackToMarkdown(truncate(part.text(...paths), MAX_TEXT_LENGTH));
 }
 
 function plain(part: PayloadReader, path: string): string {

@@ -1,6 +1,10 @@
 const ENTITIES: Readonly<Record<string, string>> = { amp: "&", lt: "<", gt: ">" };
 const CODE = /(```.*?```|`[^`\n]+`)/s;
 const TAG = /<([^<>|]{1,2048})(?:\|([^<>]*))?>/g;
+const CODE_OR_TAG = new RegExp(`${CODE.source}|${TAG.source}`, "gs");
+const BOLD = /(?<![a-z\d*/])\*(?![\s*])[^\n*]{1,4000}(?<!\s)\*(?![a-z\d*])/gi;
+const STRIKETHROUGH = /(?<![a-z\d~/])~(?![\s~])[^\n~]{1,4000}(?<!\s)~(?![a-z\d~])/gi;
+const PLACEHOLDER = "\0";
 
 /** Converts Slack's markup to the plain text that Slack would display. */
 export function slackToText(markup: string): string {
@@ -13,18 +17,24 @@ export function slackToText(markup: string): string {
  * Converts Slack's markup to Discord's Markdown, which doubles the bold and strikethrough marks.
  */
 export function slackToMarkdown(markup: string): string {
-  // After the split, the code spans are at the odd indexes.
-  const parts = markup.split(CODE).map((part, index) => {
-    if (index % 2) return slackToText(part);
-    const marked = part.replace(
-      /(?<![\w*~/])([*~])(?![\s*~])([^\n*~]{1,2000})(?<!\s)\1(?![\w*~])/g,
-      "$1$1$2$1$1",
-    );
-    return unescaped(
-      marked.replace(TAG, (_tag, target: string, label?: string) => linkOf(target, label)),
-    );
-  });
-  return parts.join("");
+  // Emphasis may enclose code and links, but the marks inside those are not emphasis. So each is
+  // replaced with a placeholder while the marks are doubled.
+  const enclosed: string[] = [];
+  const skeleton = markup
+    .replaceAll(PLACEHOLDER, "")
+    .replace(CODE_OR_TAG, (found, code?: string, target = "", label?: string) => {
+      const link = (): string => unescaped(linkOf(target, label && withDoubledMarks(label)));
+      enclosed.push(code ? slackToText(found) : link());
+      return PLACEHOLDER;
+    });
+  return unescaped(withDoubledMarks(skeleton)).replaceAll(
+    PLACEHOLDER,
+    () => enclosed.shift() ?? "",
+  );
+}
+
+function withDoubledMarks(markup: string): string {
+  return markup.replace(BOLD, "*$&*").replace(STRIKETHROUGH, "~$&~");
 }
 
 export function linkOf(target: string, label: string | undefined): string {

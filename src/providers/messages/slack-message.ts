@@ -3,6 +3,7 @@ import type { FinishedMessage } from "../../model/events/look.js";
 import { readContent } from "../core/body.js";
 import type { Provider } from "../core/provider.js";
 import { readDiscordMessage } from "./discord-format.js";
+import { filesIn, withFiles } from "./files.js";
 import { finishedLook } from "./look.js";
 import { messageEvent, webhookEmulation } from "./message-provider.js";
 import { slackAsDiscord } from "./slack-format.js";
@@ -21,7 +22,7 @@ export const slackMessage: Provider = {
 
   parse: (request) =>
     readContent(request).payloads.map((given) => {
-      const body = isJsonObject(given) ? given : {};
+      const body = withFiles(isJsonObject(given) ? given : {}, request.files);
       const payload = { ...body, [ORIGINAL_TEXT_KEY]: body.text ?? "" };
       return messageEvent(payload, messageIn(payload), 'Give "text", "blocks" or "attachments".');
     }),
@@ -32,5 +33,6 @@ export const slackMessage: Provider = {
 
 function messageIn(payload: Json): FinishedMessage | undefined {
   const hasMoved = isJsonObject(payload) && ORIGINAL_TEXT_KEY in payload;
-  return readDiscordMessage(slackAsDiscord(payload, hasMoved ? ORIGINAL_TEXT_KEY : "text"));
+  const body = slackAsDiscord(payload, hasMoved ? ORIGINAL_TEXT_KEY : "text");
+  return readDiscordMessage(withFiles(body, [], filesIn(payload)));
 }

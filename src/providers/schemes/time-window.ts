@@ -1,4 +1,5 @@
 import { SECOND } from "../../lib/duration.js";
+import { parseTime } from "../../lib/time/parse-time.js";
 
 /** The format of a signed timestamp, and how old it may be. */
 export interface TimeWindow {
@@ -27,7 +28,8 @@ export function timestampAt(time: number, { unit = SECOND, isIso }: TimeWindow):
  */
 export function whyStale(timestamp: string, now: number, window: TimeWindow): string | undefined {
   const { seconds, unit = SECOND, isIso } = window;
-  const age = (now - (isIso ? Date.parse(timestamp) : Number(timestamp) * unit)) / SECOND;
+  const age =
+    (now - (isIso ? (parseTime(timestamp) ?? Number.NaN) : Number(timestamp) * unit)) / SECOND;
   const futureTolerance = Math.min(
     Math.max(seconds, MIN_FUTURE_TOLERANCE_SECONDS),
     FIVE_MINUTES.seconds,

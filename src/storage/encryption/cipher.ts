@@ -3,6 +3,8 @@ import { UserError } from "../../lib/errors.js";
 
 const IV_BYTES = 12;
 const TAG_BYTES = 16;
+/** How much longer bytes are once they are encrypted. */
+export const CIPHER_OVERHEAD = IV_BYTES + TAG_BYTES;
 
 export class WrongKeyError extends UserError {}
 
@@ -15,10 +17,7 @@ export class Cipher {
   }
 
   encrypt(text: string): string {
-    const iv = randomBytes(IV_BYTES);
-    const cipher = createCipheriv("aes-256-gcm", this.#key, iv);
-    const ciphertext = Buffer.concat([cipher.update(text, "utf8"), cipher.final()]);
-    return Buffer.concat([iv, cipher.getAuthTag(), ciphertext]).toString("base64");
+    return this.encryptBytes(Buffer.from(text)).toString("base64");
   }
 
   canDecrypt(encrypted: string): boolean {
@@ -31,12 +30,22 @@ export class Cipher {
   }
 
   decrypt(encrypted: string): string {
-    const bytes = Buffer.from(encrypted, "base64");
+    return this.decryptBytes(Buffer.from(encrypted, "base64")).toString("utf8");
+  }
+
+  encryptBytes(bytes: Buffer): Buffer {
+    const iv = randomBytes(IV_BYTES);
+    const cipher = createCipheriv("aes-256-gcm", this.#key, iv);
+    const ciphertext = Buffer.concat([cipher.update(bytes), cipher.final()]);
+    return Buffer.concat([iv, cipher.getAuthTag(), ciphertext]);
+  }
+
+  decryptBytes(bytes: Buffer): Buffer<ArrayBuffer> {
     try {
       const decipher = createDecipheriv("aes-256-gcm", this.#key, bytes.subarray(0, IV_BYTES));
       decipher.setAuthTag(bytes.subarray(IV_BYTES, IV_BYTES + TAG_BYTES));
       const ciphertext = bytes.subarray(IV_BYTES + TAG_BYTES);
-      return Buffer.concat([decipher.update(ciphertext), decipher.final()]).toString("utf8");
+      return Buffer.concat([decipher.update(ciphertext), decipher.final()]);
     } catch {
       throw new WrongKeyError(
         "The stored configuration was encrypted with another key. Set RELAY_ENCRYPTION_KEY to the one used before (every replica needs the same), or put encryption.key back in the data folder.",

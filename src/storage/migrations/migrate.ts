@@ -8,6 +8,7 @@ import { upgradeToFormat5 } from "./format-5.js";
 import { upgradeToFormat6 } from "./format-6.js";
 import { upgradeToFormat7 } from "./format-7.js";
 import { upgradeToFormat8 } from "./format-8.js";
+import { upgradeToFormat9 } from "./format-9.js";
 import type { MigrationContext } from "./upgrade.js";
 
 /** Entry n takes the journal from format n to n + 1. A released entry never changes. */
@@ -20,6 +21,7 @@ const MIGRATIONS: readonly ((sql: Sql, upgrade: MigrationContext) => Promise<voi
   upgradeToFormat6,
   upgradeToFormat7,
   upgradeToFormat8,
+  upgradeToFormat9,
 ];
 
 export const JOURNAL_FORMAT = MIGRATIONS.length;

@@ -84,7 +84,10 @@ function inDialect(sql: Sql): Sql {
   return {
     query: (statement, params) =>
       sql.query(
-        statement.replace(" WITHOUT ROWID", "").replace(/\bTEXT\b/g, 'TEXT COLLATE "C"'),
+        statement
+          .replace(" WITHOUT ROWID", "")
+          .replace(/\bBLOB\b/g, "BYTEA")
+          .replace(/\bTEXT\b/g, 'TEXT COLLATE "C"'),
         params,
       ),
   };

@@ -31,8 +31,8 @@ export const AFTER_EVERY_ID = "~";
 export const PENDING: Clause = ["status = 'pending'", []];
 
 /**
- * Removes events with their deliveries, oldest first, in writes small enough not to delay ingest.
- * After each page it yields the event id that it has reached, so the caller can stop or resume.
+ * Removes events with their deliveries and files, oldest first, in writes small enough not to delay
+ * ingest. After each page it yields the event id that it has reached, so the caller can stop or resume.
  */
 export async function* removeEvents(journal: Journal, removal: Removal): AsyncGenerator<string> {
   const { workspaceId, before, heldBy } = removal;
@@ -77,7 +77,7 @@ async function endOfPage(
   return ends.delivery && ends.delivery < ends.event ? ends.delivery : ends.event;
 }
 
-/** The events in a page that no delivery holds back. Their `bytes` include their deliveries. */
+/** The events in a page that no delivery holds back. `bytes` includes deliveries and files. */
 async function removableIn(
   sql: Sql,
   workspaceId: string,
@@ -86,14 +86,19 @@ async function removableIn(
   last: string,
 ): Promise<EventHead[]> {
   const [isNotHeld, params] = notHeldBy(heldBy);
-  const rows = await sql.query<HeadRow & { delivery_bytes: number }>(
+  const rows = await sql.query<HeadRow & { delivery_bytes: number; file_bytes: number }>(
     `SELECT ${HEAD_COLUMNS}, coalesce((
         SELECT CAST(sum(${ROW_BYTES} + octet_length(message)) AS BIGINT) FROM deliveries
-        WHERE workspace = events.workspace AND event_id = events.id), 0) AS delivery_bytes
+        WHERE workspace = events.workspace AND event_id = events.id), 0) AS delivery_bytes, coalesce((
+        SELECT CAST(sum(files.bytes) AS BIGINT) FROM files
+        WHERE workspace = events.workspace AND event_id = events.id), 0) AS file_bytes
       FROM events WHERE workspace = ? AND id > ? AND id <= ? AND ${isNotHeld} ORDER BY id`,
     [workspaceId, after, last, ...params],
   );
-  return rows.map((row) => ({ ...headFrom(row), bytes: row.bytes + row.delivery_bytes }));
+  return rows.map((row) => ({
+    ...headFrom(row),
+    bytes: row.bytes + row.delivery_bytes + row.file_bytes,
+  }));
 }
 
 /**
@@ -101,7 +106,7 @@ async function removableIn(
  * have queued a delivery since the events were selected.
  */
 export async function deleteEvents(
-  { sql, shared, usage }: Tables,
+  { sql, files, shared, usage }: Tables,
   { workspaceId, heldBy }: Pick<Removal, "workspaceId" | "heldBy">,
   found: readonly Sized[],
 ): Promise<number> {
@@ -117,17 +122,17 @@ export async function deleteEvents(
       params,
     );
   });
-  const deliveries = await inBatches(
-    events.map(({ id }) => id),
-    (some) =>
-      sql.query<Sized>(
-        `DELETE FROM deliveries WHERE workspace = ? AND ${among("event_id", some)[0]}
+  const removedIds = events.map(({ id }) => id);
+  const pieces = await files.removeOf(workspaceId, removedIds);
+  const deliveries = await inBatches(removedIds, (some) =>
+    sql.query<Sized>(
+      `DELETE FROM deliveries WHERE workspace = ? AND ${among("event_id", some)[0]}
         RETURNING event_id AS id, ${DELIVERY_BYTES} AS bytes`,
-        [workspaceId, ...some],
-      ),
+      [workspaceId, ...some],
+    ),
   );
   const { sparedUntil } = await usage.of(workspaceId);
-  const counted = [...events, ...deliveries].filter(({ id }) => id > sparedUntil);
+  const counted = [...events, ...pieces, ...deliveries].filter(({ id }) => id > sparedUntil);
   const freed =
     sumOf(counted, ({ bytes }) => bytes) +
     (await shared.removeUnused(workspaceId, ids.at(-1) ?? ""));

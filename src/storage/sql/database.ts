@@ -1,4 +1,4 @@
-export type SqlValue = string | number | null;
+export type SqlValue = string | number | Buffer | null;
 export type SqlRow = Readonly<Record<string, SqlValue>>;
 
 /** Runs SQL with `?` for its parameters. */

@@ -36,7 +36,7 @@ export interface TableDeclaration {
   lacksExpiryIndex?: boolean;
   /** What to select for a copy, where `*` would lose digits. */
   copyColumns?: string;
-  /** The column with encrypted text, which a change of the encryption key has to rewrite. */
+  /** The column with encrypted text or bytes, which a change of the encryption key has to rewrite. */
   encrypted?: { column: string; isIn?(row: SqlRow): boolean };
   /** A row can be megabytes, so a copy reads few at a time. */
   hasLargeRows?: boolean;

@@ -38,7 +38,10 @@ export class SqliteConnection implements Sql {
       const statement = this.#statements.get(sql) ?? this.#prepare(sql, reject);
       statement.all<Row>(params, (error, rows) => (error ? reject(error) : resolve(rows)));
       // A prepared statement keeps a copy of its last parameters, so evict it if they are large.
-      if (sumOf(params, (it) => (typeof it === "string" ? it.length : 8)) > MAX_CACHED_PARAM_BYTES)
+      if (
+        sumOf(params, (it) => (typeof it === "number" ? 8 : (it?.length ?? 0))) >
+        MAX_CACHED_PARAM_BYTES
+      )
         this.#evict(sql);
     });
   }

@@ -5,6 +5,7 @@ import { CooldownTable } from "./cooldowns.js";
 import { CountTable } from "./counts.js";
 import { DeliveryTable } from "./deliveries.js";
 import { EventTable } from "./events.js";
+import { FileTable } from "./files.js";
 import { HeartbeatTable } from "./heartbeats.js";
 import { HiddenPlayerTable } from "./hidden-players.js";
 import { IncidentTable } from "./incidents.js";
@@ -23,6 +24,7 @@ import { UsageTable } from "./usage.js";
 /** The classes that read and write the journal. A new table needs a line here, and a migration. */
 const CLASSES = {
   events: EventTable,
+  files: FileTable,
   deliveries: DeliveryTable,
   queues: QueueTable,
   seen: SeenIdTable,

@@ -1,3 +1,8 @@
+import {
+  withLinksAsText,
+  withoutFiles,
+  withPollAsText,
+} from "../../../engine/rendering/plain-parts.js";
 import type { DiscordBody, Embed } from "../../../model/events/message.js";
 
 const OPTIONAL_MESSAGE_PARTS = ["avatar_url", "username", "flags"] as const;
@@ -22,11 +27,18 @@ export function withoutRejectedParts(
   errorMessage: string,
 ): DiscordBody | undefined {
   const paths = errorMessage.replace(/\[(\d+)\]/g, ".$1");
-  const isSpecific = /\b(embeds\.\d+\.\w|content|avatar_url|username|flags)/.test(paths);
+  const isSpecific =
+    /\b(embeds\.\d+\.\w|content|avatar_url|username|flags|components|poll|attachments|files)/.test(
+      paths,
+    );
   const isRejected = (path: string): boolean =>
     isSpecific ? new RegExp(`(?<![\\w.])${path}\\b`).test(paths) : OFTEN_REJECTED.test(path);
 
-  const stripped = structuredClone(body);
+  let stripped = structuredClone(body);
+  if (isRejected("components")) stripped = withLinksAsText(stripped);
+  if (isRejected("poll")) stripped = withPollAsText(stripped, "Discord refused it");
+  if (isRejected("attachments") || isRejected("files"))
+    stripped = withoutFiles(stripped, "refused by Discord");
   for (const part of OPTIONAL_MESSAGE_PARTS) if (isRejected(part)) delete stripped[part];
   stripped.embeds?.forEach((embed: Embed, index) => {
     for (const part of OPTIONAL_EMBED_PARTS)

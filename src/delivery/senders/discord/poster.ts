@@ -1,5 +1,6 @@
 import { DiscordAPIError, HTTPError, REST, type RequestMethod } from "@discordjs/rest";
 import { RESTJSONErrorCodes } from "discord-api-types/v10";
+import { withoutFiles, withPollAsText } from "../../../engine/rendering/plain-parts.js";
 import { FairRateLimiter } from "../../../lib/concurrency/fair-rate-limiter.js";
 import { KeyedMutex } from "../../../lib/concurrency/keyed-mutex.js";
 import { SECOND } from "../../../lib/duration.js";
@@ -16,8 +17,11 @@ import { withoutRejectedParts } from "./drop-rejected-parts.js";
 import { classifyDiscordError, EMBED_DROPPED, type TargetKind } from "./errors.js";
 import { rateLimitWait } from "./rate-limit-headers.js";
 import { discordRequest } from "./request.js";
+import { formOf, type LoadedMessage, type Uploader } from "./uploader.js";
 
 const TIMEOUT_MS = 10 * SECOND;
+/** Longer than any upload may take. Each request has a time-out of its own. */
+const LIBRARY_TIMEOUT_MS = 150 * SECOND;
 // Discord allows 50 requests a second. The rest is left for command registration, look-ups and
 // uneven latency.
 const POSTS_PER_SECOND = 45;
@@ -67,6 +71,7 @@ export interface DiscordPost {
 export class DiscordPoster {
   readonly #rest: REST;
   readonly #auth: boolean;
+  readonly #uploader: Uploader;
   readonly #sharing: Sharing | undefined;
   readonly #pacingMutex = new KeyedMutex();
   readonly #limiter = new FairRateLimiter(POSTS_PER_SECOND, SECOND);
@@ -75,14 +80,15 @@ export class DiscordPoster {
   #postBucket: string | null = null;
 
   /** Without a token, this posts to webhooks, which Discord rate-limits separately from the bot. */
-  constructor(apiUrl: string, sharing: Sharing | undefined, token?: string) {
+  constructor(apiUrl: string, sharing: Sharing | undefined, uploader: Uploader, token?: string) {
+    this.#uploader = uploader;
     this.#sharing = sharing;
     this.#rest = new REST({
       api: apiUrl,
       makeRequest: discordRequest,
       retries: 0,
       offset: 0,
-      timeout: TIMEOUT_MS,
+      timeout: LIBRARY_TIMEOUT_MS,
       globalRequestsPerSecond: Number.POSITIVE_INFINITY,
       rejectOnRateLimit: () => true,
     });
@@ -90,7 +96,19 @@ export class DiscordPoster {
     if (token) this.#rest.setToken(token);
   }
 
-  async post(workspaceId: string, post: DiscordPost): Promise<SendResult> {
+  post(workspaceId: string, post: DiscordPost): Promise<SendResult> {
+    return this.#uploader
+      .using(workspaceId, post.message, (loaded) => this.#request(workspaceId, post, loaded))
+      .then((outcome) =>
+        "error" in outcome ? this.#recover(workspaceId, post, outcome.error) : outcome,
+      );
+  }
+
+  async #request(
+    workspaceId: string,
+    post: DiscordPost,
+    { message, files, extraMs }: LoadedMessage,
+  ): Promise<SendResult | { error: unknown }> {
     try {
       await this.#waitForRateLimit(workspaceId);
     } catch {
@@ -98,21 +116,22 @@ export class DiscordPoster {
       return { kind: "limited", waitMs: SECOND };
     }
     this.#resetBucketsIfClockSetBack();
+    const fields = bodyOf({ ...post, message });
+    const body = post.nonce ? { ...fields, nonce: post.nonce, enforce_nonce: true } : fields;
     try {
       const response = await this.#rest.queueRequest({
         fullRoute: post.route,
         query: post.query,
-        body: post.nonce
-          ? { ...bodyOf(post), nonce: post.nonce, enforce_nonce: true }
-          : bodyOf(post),
+        body: files.length > 0 ? formOf(body, files) : body,
+        passThroughBody: files.length > 0,
         method: (post.method ?? "POST") as RequestMethod,
         auth: this.#auth,
         // The library's time-out ends with the headers; this one covers a stalled body too.
-        signal: AbortSignal.timeout(TIMEOUT_MS),
+        signal: AbortSignal.timeout(TIMEOUT_MS + extraMs),
       });
       const answer = await response.json().catch(() => {});
       // Without Embed Links, Discord refuses a post, but accepts an edit and drops its embeds.
-      if (post.method && hasDroppedEmbeds(post.message, answer))
+      if (post.method && hasDroppedEmbeds(message, answer))
         return { kind: "paused", reason: EMBED_DROPPED };
       const bucket = response.headers.get("x-ratelimit-bucket");
       if (!post.method) this.#postBucket = bucket;
@@ -123,12 +142,25 @@ export class DiscordPoster {
         receipt: parseReceipt(answer),
       };
     } catch (error) {
-      const isArchived = codeIn(error) === RESTJSONErrorCodes.InvalidActionOnArchivedThread;
-      if (!isArchived || !post.reopenThread) return this.#classify(error, post);
+      return { error };
+    }
+  }
+
+  /** Sends a second request if that can succeed at once, and otherwise classifies the error. */
+  async #recover(workspaceId: string, post: DiscordPost, error: unknown): Promise<SendResult> {
+    const code = codeIn(error);
+    if (code === RESTJSONErrorCodes.InvalidActionOnArchivedThread && post.reopenThread) {
       const reopened = await post.reopenThread();
       if (reopened.kind !== "sent") return reopened;
       return this.post(workspaceId, { ...post, reopenThread: undefined });
     }
+    // Discord does not say which permission is missing. If it is another one, this request fails too,
+    // and the stored batch still has its files when the queue resumes.
+    const plainer =
+      code === RESTJSONErrorCodes.MissingPermissions && withFewerPermissions(post.message);
+    if (!plainer) return this.#classify(error, post);
+    const result = await this.post(workspaceId, { ...post, message: plainer });
+    return { ...result, wasRejectedFirst: true };
   }
 
   async #classify(error: unknown, post: DiscordPost): Promise<SendResult> {
@@ -140,6 +172,18 @@ export class DiscordPoster {
     if (result.kind === "refused" && post.message?.message_reference) {
       const { message_reference: _, ...plain } = post.message;
       return { ...result, strippedBody: JSON.stringify(plain) };
+    }
+    if (
+      post.message?.attachments?.length &&
+      error instanceof DiscordAPIError &&
+      error.status === 413
+    ) {
+      const message = withoutFiles(post.message, "too large for this server");
+      return {
+        kind: "refused",
+        reason: "Discord refused its files as too large.",
+        strippedBody: JSON.stringify(bodyOf({ ...post, message })),
+      };
     }
     if (post.nonce && FORUM_ERROR_CODES.includes(code) && (await this.#isForum(post.resource)))
       return { kind: "forum" };
@@ -169,7 +213,9 @@ export class DiscordPoster {
   }
 
   #read(route: `/${string}`): Promise<unknown> {
-    return this.#rest.get(route, { auth: this.#auth }).catch(() => undefined);
+    return this.#rest
+      .get(route, { auth: this.#auth, signal: AbortSignal.timeout(TIMEOUT_MS) })
+      .catch(() => undefined);
   }
 
   /**
@@ -208,6 +254,14 @@ export function changeRequestFor(
   return live.action === "edit"
     ? { route, method: "PATCH", message: JSON.parse(body) }
     : { route, method: "DELETE" };
+}
+
+/** The message without the parts that need a permission of their own. Undefined if it has none. */
+function withFewerPermissions(message: DiscordBody | undefined): DiscordBody | undefined {
+  if (!message?.poll && !message?.attachments?.length) return undefined;
+  const lacking = [message.attachments?.length && "Attach Files", message.poll && "Create Polls"];
+  const reason = `I lack ${lacking.filter(Boolean).join(" or ")} here`;
+  return withoutFiles(withPollAsText(message, reason), reason);
 }
 
 function codeIn(error: unknown): unknown {

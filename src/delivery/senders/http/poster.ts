@@ -12,14 +12,14 @@ import type { Resolver } from "./dns-lookups.js";
 import { NotPublicError, OutboundConnections } from "./outbound-connections.js";
 import { OversizedResponseError } from "./response-socket.js";
 
-const TIMEOUT_MS = 10 * SECOND;
+export const TIMEOUT_MS = 10 * SECOND;
 const MAX_RETRY_AFTER_MS = HOUR;
 
 export interface HttpPost {
   url: string;
   method: Dispatcher.HttpMethod;
   headers: Record<string, string>;
-  body: string | Buffer | Readable | undefined;
+  body: string | Buffer | Readable | FormData | undefined;
   /** Whether the operator configured this URL, in which case it need not be public. */
   trusted?: boolean;
   timeoutMs?: number | undefined;
@@ -50,7 +50,8 @@ export class HttpPoster {
     try {
       const response = await request(target, {
         method,
-        body,
+        // undici takes Node's own FormData too, though its types name only its own.
+        body: body as Dispatcher.RequestOptions["body"],
         headers: { "user-agent": userAgent, ...credentialsIn(target), ...headers },
         dispatcher: trusted ? this.#unguarded : this.#guarded.of(workspaceId),
         signal: AbortSignal.timeout(timeoutMs),

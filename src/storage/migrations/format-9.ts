@@ -1,0 +1,19 @@
+import type { Sql } from "../sql/database.js";
+
+const SCHEMA = [
+  `CREATE TABLE files (
+    workspace TEXT NOT NULL,
+    id TEXT NOT NULL,
+    place BIGINT NOT NULL,
+    event_id TEXT NOT NULL,
+    bytes BIGINT NOT NULL,
+    content BLOB NOT NULL,
+    PRIMARY KEY (workspace, id, place)
+  )`,
+  "CREATE INDEX files_by_event ON files (workspace, event_id, bytes)",
+];
+
+/** Adds the files that senders upload beside their messages. */
+export async function upgradeToFormat9(sql: Sql): Promise<void> {
+  for (const statement of SCHEMA) await sql.query(statement);
+}
