@@ -48,6 +48,9 @@ export const add = subcommand({
       return { list, added: list.entries.slice(old?.entries.length ?? 0) };
     });
     const unseen = added.filter((entry) => known.get(entry) === "unseen");
+    const unseenIds = unseen.filter((entry) => directory.looksLikeId(entry));
+    const unseenNames = unseen.filter((entry) => !unseenIds.includes(entry));
+    const quoted = (entries: string[]): string => listOf(entries.map((entry) => code(entry)));
     return {
       text: [
         added.length > 0
@@ -56,9 +59,11 @@ export const add = subcommand({
         summaryOf(context.workspace, list),
         added.some((entry) => known.get(entry) === "name") &&
           "-# A name can be changed. Pick the player from the suggestions to store the id.",
-        unseen.length > 0 &&
+        unseenIds.length > 0 &&
+          `-# I have seen no such player so far: ${quoted(unseenIds)}. An id matches once its player joins.`,
+        unseenNames.length > 0 &&
           mayHoldPlayers(context.workspace, list) &&
-          `⚠️ I have seen no such player: ${listOf(unseen.map((entry) => code(entry)))}. Commas separate entries, and \`/relay list remove\` takes one off. For a suspect with a note, use \`/mod watch\`.`,
+          `⚠️ I have seen no such player: ${quoted(unseenNames)}. Commas separate entries, and \`/relay list remove\` takes one off. For a suspect with a note, use \`/mod watch\`.`,
       ],
     };
   },

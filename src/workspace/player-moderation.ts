@@ -21,7 +21,6 @@ import { clock } from "../lib/time/clock.js";
 import type { ListNote } from "../model/config/list.js";
 import type { Workspace } from "../model/config/workspace.js";
 import { nameOfPlayer } from "../model/events/player.js";
-import { providerNamed } from "../providers/registry.js";
 import { EVERY_SOURCE } from "../storage/tables/hidden-players.js";
 import type { Tables } from "../storage/tables/tables.js";
 import { coversSource, type ModeratorScope } from "./access.js";
@@ -232,10 +231,7 @@ export class PlayerModeration {
   ): Promise<{ id: string; name?: string; keys: (string | undefined)[] }> {
     const directory = this.directory();
     const key = idIn(who);
-    const isId = directory.sources.some(({ provider }) => {
-      const support = providerNamed(provider).players;
-      return support?.isId(key) || support?.isAlias(key);
-    });
+    const isId = directory.looksLikeId(key);
     // A name can end in an id in parentheses, as a suggestion's label does.
     const isName = key !== who.trim() && (await directory.named(who)).length > 0;
     if ((isId || isKnownEntry) && !isName && !(await directory.withId(who))) {

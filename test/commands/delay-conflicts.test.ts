@@ -26,14 +26,16 @@ test("warns of a feed that posts a delayed kill at once in another channel", asy
 test("warns when the delay comes second, of each channel that is early", async () => {
   const { admin, guild, other } = await twoChannels();
   await admin.run("feed", { name: "staff", channel: guild.addChannel("staff") });
+  await admin.run("feed", { name: "streaks", channel: guild.addChannel("streaks") });
   await admin.run("feed", { name: "long-shots", channel: other, delay: "1m" });
   expect((await admin.run("feed", { name: "kills", delay: "10m" })).text).toMatch(
-    /"long-shots" posts after 1m.+\n.+"staff" posts at once/,
+    /"long-shots" posts after 1m.+\n.+"streaks" posts at once/,
   );
   const edited = await admin.run("filter edit", { filter: "kills", delay: "20m" });
   const { text } = await edited.click("Delay long-shots too");
   expect(text).toContain("now wait 20m");
-  expect(text).toContain('"staff" posts at once');
+  expect(text).toContain('"streaks" posts at once');
+  expect(text).not.toContain('"staff"');
 });
 
 test("warns in filter create, bind, setup's menu and the API", async () => {

@@ -76,7 +76,7 @@ function conflictsOf(
     }
     const key = (early.filter ?? early.destination).id;
     if (across.size === MAX_CONFLICTS || across.has(key)) continue;
-    if (![early, late].every(isInDiscord) || !overlap(early, late)) continue;
+    if (isForStaff(early) || ![early, late].every(isInDiscord) || !overlap(early, late)) continue;
     if (!shareSender(workspace, early, late)) continue;
     across.set(key, {
       ...filters,
@@ -116,6 +116,11 @@ function routeEndsOf(workspace: Workspace): RouteEnd[] {
     .sort((one, other) => other.delayMs - one.delayMs);
   routeEnds.set(workspace, ends);
   return ends;
+}
+
+/** Posts from which moderators look players up are meant to be seen before the public ones. */
+function isForStaff({ filter }: RouteEnd): boolean {
+  return Array.isArray(filter?.style.buttons) && filter.style.buttons.includes("lookup");
 }
 
 function isInDiscord({ destination: { type } }: RouteEnd): boolean {

@@ -8,6 +8,7 @@ import type { Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type Fight, nameOfPlayer, type Player, type Session } from "../../model/events/player.js";
 import { messageUrl } from "../../model/outbound/webhook-url.js";
+import { providerNamed } from "../../providers/registry.js";
 import type { Journal } from "../../storage/journal.js";
 import type { PageRequest } from "../../storage/sql/paging.js";
 import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/hidden-players.js";
@@ -65,6 +66,14 @@ export class PlayerDirectory {
 
   sourceName(sourceId: string): string {
     return this.sources.find(({ id }) => id === sourceId)?.name ?? "";
+  }
+
+  /** Whether the text has the form of a player's id or alias, known or not. */
+  looksLikeId(text: string): boolean {
+    return this.sources.some(({ provider }) => {
+      const support = providerNamed(provider).players;
+      return support?.isId(text) || support?.isAlias(text);
+    });
   }
 
   /** Lists players by a part of any of their names, last seen first. */
