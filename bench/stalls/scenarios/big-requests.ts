@@ -1,7 +1,9 @@
 // Signed requests at the documented limits.
+import { randomBytes } from "node:crypto";
 import { SECRET } from "../../../test/support/cftools.js";
 import { send } from "../../http.js";
 import { LARGEST_BATCH, postKills, times } from "../../populate.js";
+import { MB } from "../../report.js";
 import type { Scenario } from "../scenario.js";
 import { bind, expectCount, inTurn, manyValues, NEARLY_5_MB, storesEvents } from "./steps.js";
 
@@ -70,6 +72,30 @@ export const BIG_REQUESTS: Scenario[] = [
     async check({ busy, outside }) {
       await busy.drain();
       return expectCount("posted", await outside.ask("channelsWithMessages"), 1);
+    },
+  },
+  {
+    name: "files",
+    title: "Eight messages at once with 20 MB of files each, bound to a channel",
+    async prepare(stage) {
+      await stage.busy.create("sources", { name: "tool", provider: "discord", secret: SECRET });
+      await bind(stage, "everything");
+    },
+    async load({ busy }) {
+      const form = new FormData();
+      form.append("payload_json", '{"content": "logs"}');
+      for (const n of [0, 1])
+        form.append(`files[${n}]`, new Blob([randomBytes(10 * MB)]), `${n}.log`);
+      const encoded = new Response(form);
+      const headers = { "content-type": encoded.headers.get("content-type") ?? "" };
+      const body = Buffer.from(await encoded.arrayBuffer());
+      return Promise.all(
+        times(8, () => send("POST", `${busy.ingestUrl("tool")}/${SECRET}`, headers, body)),
+      );
+    },
+    async check({ busy }, accepted) {
+      await busy.drain();
+      return expectCount("sent", await busy.total("deliveries", "status=sent"), accepted.length);
     },
   },
   {
