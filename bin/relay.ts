@@ -63,6 +63,7 @@ program
   .requiredOption("-f, --file <path...>", "files, folders, or - for standard input")
   .option("--dry-run", "show the difference, and change nothing")
   .option("--prune", "remove resources that earlier manifests created and these omit")
+  .option("--set <name>", "name these manifests, so that --prune removes only this set's resources")
   .addOption(remoteUrl)
   .addOption(apiWorkspace)
   .action(async (options: ApplyOptions) => {

@@ -81,6 +81,25 @@ test("apply is all or nothing, and prunes only what manifests made and nothing u
   expect(await names()).toEqual(["chat", "adopted", "bound", "new"]);
 });
 
+test("a named set prunes only its own, and what two sets declare stays until both drop it", async () => {
+  const { guild, api } = await newApiGuild(bot);
+  const apply = async (filters: string[], ...flags: string[]) => {
+    const input = filters.map((name) => manifest("Filter", name)).join("");
+    const args = ["apply", "-f", "-", "--workspace", guild.id, "--prune", ...flags];
+    const { stderr } = await bot.relay.run(args, { input });
+    return (
+      stderr || (await api.get("/filters")).data.map(({ name }: { name: string }) => name).join()
+    );
+  };
+  expect(await apply(["plain", "moved"])).toBe("plain,moved");
+  expect(await apply(["moved", "a", "both"], "--set", "a")).toBe("plain,moved,a,both");
+  expect(await apply(["b", "both"], "--set", "b")).toBe("plain,moved,a,both,b");
+  expect(await apply(["new"])).toBe("moved,a,both,b,new");
+  expect(await apply(["b"], "--set", "b")).toBe("moved,a,both,b,new");
+  expect(await apply(["a"], "--set", "a")).toBe("a,b,new");
+  expect(await apply(["a"], "--set", "")).toContain("A set's name");
+});
+
 test("an export has no secret, and applying or importing it changes nothing", async () => {
   const { guild, admin, api } = await newApiGuild(bot);
   const { text } = await admin.run("setup", { provider: "ssh", name: "Büro / 007" });

@@ -1,5 +1,6 @@
 import type { WatchedFile } from "../config/import/watched-file.js";
 import type { Catalog } from "../config/resources/catalog.js";
+import { ownedBy } from "../config/resources/namespace-share.js";
 import { Tenancy } from "../config/resources/tenancy.js";
 import { Bot } from "../discord/bot.js";
 import { Interactions } from "../discord/interactions/interactions.js";
@@ -142,11 +143,13 @@ export async function startRelay({
       await tunnelStates(tenancy, pipeline),
       bot?.gatewayProblem !== undefined,
     );
-  const scrapeWorkspace = async (id: string): Promise<string> => {
+  const scrapeWorkspace = async (id: string, namespace: string | undefined): Promise<string> => {
     const closed = tenancy.whyClosed(id);
     if (closed) throw new UserError(closed, "FORBIDDEN");
     const queues = await journal.reportsOf(id).queues.statuses(id);
-    return metrics.byResource.registryOf([tenancy.workspace(id)], queues).metrics();
+    const whole = tenancy.workspace(id);
+    const shown = namespace ? ownedBy(namespace, whole) : whole;
+    return metrics.byResource.registryOf([shown], queues).metrics();
   };
   listener.serve(
     (app) =>
@@ -177,9 +180,9 @@ export async function startRelay({
           problems: async () =>
             [await journal.problem(), bot?.problem].filter((problem) => problem !== undefined),
           gatewayProblem: () => bot?.gatewayProblem,
-          scrape: async (workspaceId) => ({
+          scrape: async (workspaceId, namespace) => ({
             contentType: metrics.registry.contentType,
-            text: await (workspaceId ? scrapeWorkspace(workspaceId) : scrapeAll()),
+            text: await (workspaceId ? scrapeWorkspace(workspaceId, namespace) : scrapeAll()),
           }),
         },
         pairing: settings.DISCORD_CLIENT_SECRET

@@ -14,17 +14,18 @@ export interface ApplyOptions extends ApiTarget {
   file: string[];
   dryRun?: boolean;
   prune?: boolean;
+  set?: string;
 }
 
 export async function apply(
   settings: Settings,
-  { file, dryRun, prune, ...target }: ApplyOptions,
+  { file, dryRun, prune, set, ...target }: ApplyOptions,
 ): Promise<string> {
   const read = file.flatMap(readTextFiles);
   const legacy = read.find(isCftoolsRelayFile);
   if (legacy)
     throw new UserError(`${legacy.name} is not a manifest. For a config.json, use "relay import".`);
-  const body = { files: await withSecrets(read, settings), dryRun, prune };
+  const body = { files: await withSecrets(read, settings), dryRun, prune, set };
   const {
     changes,
     notes,

@@ -46,8 +46,13 @@ export function revisionOf(workspace: Workspace): Revision {
     stateFieldsSince: workspace.stateFieldsSince,
     formerKeys: workspace.formerKeys,
   };
-  const revision = lazyRevision(routing);
+  const revision = revisionOfRouting(routing);
   revisions.set(workspace, revision);
+  return revision;
+}
+
+export function revisionOfRouting(routing: Routing): Revision {
+  const revision = lazyRevision(routing);
   routings.set(revision, routing);
   return revision;
 }

@@ -21,7 +21,7 @@ import {
   previewBoard,
 } from "../features/boards/view.js";
 import { type DryRun, dryRun } from "../features/explain/dry-run.js";
-import { Records, type RecordsParts } from "../features/explain/records.js";
+import { type RecordReader, Records, type RecordsParts } from "../features/explain/records.js";
 import { openIncidents } from "../features/incidents/open-incidents.js";
 import { PlayerDirectory } from "../features/players/directory.js";
 import { forgetPlayer } from "../features/players/forget.js";
@@ -62,11 +62,13 @@ import { type WipeRequest, wipeSource } from "./wipe-source.js";
 export interface WorkspaceContext {
   /** The workspace's current configuration. Each read returns the latest revision. */
   readonly workspace: Workspace;
+  /** `workspace`, plus the lists that a confined key's rules may name but the key cannot read. */
+  readonly workspaceForRules: Workspace;
   publicUrl: string;
   /** The installation's settings that configuration is validated against. */
   policy: Policy;
   /** Reads the workspace's stored events and deliveries. */
-  records: Records;
+  records: RecordReader;
   irreversible: IrreversibleActions;
   waitingPosts: WaitingPosts;
   /**
@@ -191,6 +193,9 @@ export function openContext(
   };
   return {
     get workspace() {
+      return catalog.workspace(id);
+    },
+    get workspaceForRules() {
       return catalog.workspace(id);
     },
     publicUrl,

@@ -3,11 +3,14 @@ import { SECOND } from "../lib/duration.js";
 import { UserError } from "../lib/errors.js";
 import type { Actor } from "../model/config/history.js";
 import { type ContextParts, openContext, type WorkspaceContext } from "./context.js";
+import { confineContext } from "./namespace-context.js";
 
 const MAX_CONCURRENT_CALLS = 4;
 
 export interface ContextRequest {
   workspaceId: string;
+  /** Confines the context to what this Kubernetes namespace made. */
+  namespace?: string | undefined;
   /**
    * Where the call comes from. Each value has a separate concurrency limit, so that a busy API
    * script or a crowd of members cannot keep an admin from using slash commands.
@@ -39,7 +42,7 @@ export class WorkspaceContexts {
   }
 
   async use<Result>(
-    { workspaceId, front, by, warn = () => {} }: ContextRequest,
+    { workspaceId, namespace, front, by, warn = () => {} }: ContextRequest,
     work: (context: WorkspaceContext) => Promise<Result> | Result,
   ): Promise<Result> {
     const tenant = `${front} ${workspaceId}`;
@@ -52,7 +55,8 @@ export class WorkspaceContexts {
         ).retryAfter(5 * SECOND);
       }));
     try {
-      return await work(openContext(this.#parts, workspaceId, by, warn));
+      const context = openContext(this.#parts, workspaceId, by, warn);
+      return await work(namespace ? confineContext(this.#parts, context, namespace) : context);
     } finally {
       release();
     }

@@ -19,9 +19,9 @@ export class Keyring {
       (workspaces) =>
         new Map(
           workspaces.flatMap(({ id: workspaceId, keys }) =>
-            keys.map(({ hash, name, scopes, expiresAt }) => [
+            keys.map(({ hash, name, scopes, expiresAt, namespace }) => [
               hash,
-              { workspaceId, keyName: name, scopes, expiresAt },
+              { workspaceId, keyName: name, scopes, expiresAt, namespace },
             ]),
           ),
         ),

@@ -16,8 +16,8 @@ export function hashApiKey(token: string): string {
 }
 
 /**
- * Creates an API key with no more scopes and no later expiry than its creator has. Only a hash is
- * stored, so the returned `token` is the only copy.
+ * Creates an API key with no more scopes and no later expiry than its creator has, and confined
+ * like its creator. Only a hash is stored, so the returned `token` is the only copy.
  */
 export function createKey(
   draft: Draft,
@@ -49,6 +49,7 @@ export function createKey(
     prefix: token.slice(0, PREFIX_LENGTH),
     expiresAt,
     declared,
+    namespace: creator.namespace,
   };
   return { key: draft.create("keys", { name, scopes: [...new Set(scopes)] }, internal), token };
 }

@@ -18,6 +18,7 @@ import { MAX_LIST_VALUES, refuseOversizedInput } from "../validation/input-limit
 import { inputOf, internalFieldsOf, sameInput } from "../validation/inputs.js";
 import type { Policy } from "../validation/kind-rules.js";
 import { checkInput, getById, rulesOf } from "../validation/kinds.js";
+import { ownedBy, usableBy } from "./namespace-share.js";
 import { referencesOf } from "./references.js";
 import { isUsed, referrersOf } from "./referrers.js";
 import { reuseUnchangedParts, withoutEmpty } from "./stored-form.js";
@@ -39,6 +40,7 @@ export class Draft {
   readonly #generated = new Set<string | undefined>();
   readonly #policy: Policy;
   #workspace: Workspace;
+  #namespace: string | undefined;
 
   constructor(workspace: Workspace, policy: Policy) {
     this.#policy = policy;
@@ -47,7 +49,20 @@ export class Draft {
 
   /** The workspace with the changes made so far. */
   get workspace(): Workspace {
-    return this.#workspace;
+    return this.#namespace ? usableBy(this.#namespace, this.#workspace) : this.#workspace;
+  }
+
+  /**
+   * Runs an edit to which only a Kubernetes namespace's resources exist, and gives the namespace what
+   * the edit creates. Limits and unique names still go by the whole workspace.
+   */
+  async editAs<Result>(namespace: string, edit: Edit<Result>): Promise<Result> {
+    this.#namespace = namespace;
+    try {
+      return await edit(this);
+    } finally {
+      this.#namespace = undefined;
+    }
   }
 
   generateSecret(): string {
@@ -71,22 +86,14 @@ export class Draft {
 
   /** `internal` sets fields that Relay manages and user input cannot set. */
   create<K extends Kind>(kind: K, input: unknown, internal: object = {}): Resources[K] {
-    const { limit, noun } = KINDS[kind];
-    if (this.#remaining(kind).length >= limit) {
-      throw new UserError(
-        `A workspace holds at most ${plural(limit, noun)}. Delete one first.`,
-        "LIMIT_REACHED",
-      );
-    }
-    const created = this.#check(kind, input, undefined, internal);
-    this.#store(kind, [...this.#items(kind), created]);
-    return created;
+    const maker = "declared" in internal ? {} : { namespace: this.#namespace };
+    return this.#add(kind, input, { ...maker, ...internal });
   }
 
   /** Changes only the given fields. `null` clears a field, and `undefined` leaves it alone. */
   update<K extends Kind>(kind: K, id: string, patch: object): Resources[K] {
     const given = Object.entries(patch).filter(([, value]) => value !== undefined);
-    const current = inputOf(kind, getById(this.#workspace, kind, id));
+    const current = inputOf(kind, getById(this.#editable, kind, id));
     return this.replace(kind, id, { ...current, ...Object.fromEntries(given) });
   }
 
@@ -97,7 +104,7 @@ export class Draft {
     input: unknown,
     internal: object = {},
   ): Resources[K] {
-    const previous = getById(this.#workspace, kind, id);
+    const previous = getById(this.#editable, kind, id);
     const checked = reuseUnchangedParts(previous, this.#check(kind, input, previous, internal));
     const next = sameInput(kind, checked, previous)
       ? { ...checked, updatedAt: previous.updatedAt }
@@ -170,6 +177,19 @@ export class Draft {
     );
   }
 
+  #add<K extends Kind>(kind: K, input: unknown, internal: object): Resources[K] {
+    const { limit, noun } = KINDS[kind];
+    if (this.#remaining(kind).length >= limit) {
+      throw new UserError(
+        `A workspace holds at most ${plural(limit, noun)}. Delete one first.`,
+        "LIMIT_REACHED",
+      );
+    }
+    const created = this.#check(kind, input, undefined, internal);
+    this.#store(kind, [...this.#items(kind), created]);
+    return created;
+  }
+
   #swap<K extends Kind>(kind: K, previous: Resources[K], next: Resources[K]): Resources[K] {
     const items = this.#items(kind);
     this.#store(kind, items.with(items.indexOf(previous), next));
@@ -179,8 +199,8 @@ export class Draft {
   /** Returns the ids as a set. Throws if any of them does not exist. */
   #existing(kind: Kind, ids: readonly string[]): Set<string> {
     const missing = new Set(ids);
-    for (const { id } of this.#items(kind)) missing.delete(id);
-    for (const id of missing) getById(this.#workspace, kind, id);
+    for (const { id } of this.#editable[kind]) missing.delete(id);
+    for (const id of missing) getById(this.#editable, kind, id);
     return new Set(ids);
   }
 
@@ -198,12 +218,17 @@ export class Draft {
     );
     const { idPrefix, noun, uniqueNames } = KINDS[kind];
     const rules = rulesOf(kind);
-    rules.prepare?.(input, this);
+    // What an input only implies, such as a feed's list, is shared, so no namespace gets it.
+    rules.prepare?.(input, {
+      workspace: this.workspace,
+      create: (other, implied) => this.#add(other, implied, {}),
+    });
     const { workspace, pendingRemoval } = this;
     const now = clock.isoNow();
     const internal = { ...pick(previous, internalFieldsOf(kind)), ...given };
     const fields = checkInput(kind, withoutEmpty(input), {
       workspace,
+      wholeWorkspace: this.#workspace,
       previous,
       internal,
       pendingRemoval,
@@ -244,6 +269,10 @@ export class Draft {
     return this.#remaining(kind).find(
       (item) => item.name.toLowerCase() === wanted && item.id !== id,
     );
+  }
+
+  get #editable(): Workspace {
+    return this.#namespace ? ownedBy(this.#namespace, this.#workspace) : this.#workspace;
   }
 
   #items<K extends Kind>(kind: K): readonly Resources[K][] {

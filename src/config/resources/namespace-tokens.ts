@@ -18,7 +18,10 @@ import { rotateToken } from "./rotate-secret.js";
 /** A key is renewed when this fraction of its lifetime remains. */
 const RENEWAL_FRACTION = 1 / 3;
 
-/** Creates, keeps or renews a namespace's API key. The result has a `token` only for a new key. */
+/**
+ * Creates, keeps or renews a namespace's API key. The result has a `token` only for a new key, which
+ * is confined to the namespace.
+ */
 export function declareKey(
   draft: Draft,
   namespace: string,
@@ -32,7 +35,10 @@ export function declareKey(
   const lifetimeMs = request.expiresInDays ? request.expiresInDays * DAY : undefined;
   const declaredKeys = findDeclared(draft.workspace, "keys", namespace, name);
   const held = declaredKeys.find(
-    (key) => key.hash === hashApiKey(holds) && matchesRequest(key, scopes, lifetimeMs, creator),
+    (key) =>
+      key.hash === hashApiKey(holds) &&
+      hasScopes(key, scopes, request.scopes === undefined) &&
+      hasLifetime(key, lifetimeMs, creator),
   );
   const isDue = (key: ApiKey): boolean =>
     (renewalTimeOf(key, lifetimeMs) ?? Infinity) <= clock.now();
@@ -45,32 +51,39 @@ export function declareKey(
   );
   draft.remove("keys", ...obsolete.map(({ id }) => id));
 
+  // A key from before keys were confined keeps its reach through renewals, which nobody attends.
+  const confinedTo = creator.namespace ?? (held ? held.namespace : namespace);
   const { key, token } =
     held && !isDue(held)
       ? { key: draft.update("keys", held.id, { name: request.name }), token: undefined }
-      : createKey(draft, { ...request, scopes }, creator, declaredIn(namespace, name));
+      : createKey(
+          draft,
+          { ...request, scopes: held?.scopes ?? scopes },
+          { ...creator, namespace: confinedTo },
+          declaredIn(namespace, name),
+        );
   const renewAt = renewalTimeOf(key, lifetimeMs);
   return {
     id: key.id,
     token,
+    isConfined: key.namespace !== undefined,
     expiresAt: key.expiresAt,
     renewAt: renewAt === undefined ? undefined : new Date(renewAt).toISOString(),
   };
 }
 
-function matchesRequest(
-  key: ApiKey,
-  scopes: ApiKey["scopes"],
-  lifetimeMs: number | undefined,
-  creator: Grant,
-): boolean {
+function hasScopes(key: ApiKey, scopes: ApiKey["scopes"], areDefault: boolean): boolean {
+  // An older key got the default scopes before `metrics:read` was one, and must not be replaced.
+  const compared = (list: ApiKey["scopes"]): Set<string> =>
+    new Set(list.filter((scope) => !areDefault || scope !== "metrics:read"));
+  return isDeepStrictEqual(compared(key.scopes), compared(scopes));
+}
+
+function hasLifetime(key: ApiKey, lifetimeMs: number | undefined, creator: Grant): boolean {
   const keyLifetimeMs = Date.parse(key.expiresAt ?? "") - Date.parse(key.createdAt);
-  return (
-    isDeepStrictEqual(new Set(key.scopes), new Set(scopes)) &&
-    (lifetimeMs
-      ? Math.abs(keyLifetimeMs - lifetimeMs) < MINUTE
-      : key.expiresAt === creator.expiresAt)
-  );
+  return lifetimeMs
+    ? Math.abs(keyLifetimeMs - lifetimeMs) < MINUTE
+    : key.expiresAt === creator.expiresAt;
 }
 
 function renewalTimeOf({ expiresAt }: ApiKey, lifetimeMs: number | undefined): number | undefined {

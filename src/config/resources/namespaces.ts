@@ -1,4 +1,5 @@
 import { UserError } from "../../lib/errors.js";
+import { takesNotices } from "../../model/config/destination.js";
 import type { Declared, Stored } from "../../model/config/resource.js";
 import {
   CONFIG_KINDS,
@@ -8,15 +9,15 @@ import {
   type Resources,
   type Workspace,
 } from "../../model/config/workspace.js";
+import { differencesBetween } from "../validation/differences.js";
 import { getById } from "../validation/kinds.js";
-import type { Draft } from "./draft.js";
+import type { Draft, Edit } from "./draft.js";
+import { belongsTo, isSharedList, NAMESPACE_OWNER_PREFIX, namespaceOf } from "./namespace-share.js";
 import { type Declaration, type ResourceChange, reconcile } from "./reconcile.js";
 import { referencesOf } from "./references.js";
 import { referrersOf } from "./referrers.js";
 
 // A Kubernetes namespace is an owner of resources that can see only the resources it created.
-
-const OWNER_PREFIX = "namespace ";
 
 /** Namespace names contain no dot, so keys from different namespaces never collide. */
 export function namespacedKey(namespace: string, name: string): string {
@@ -24,13 +25,11 @@ export function namespacedKey(namespace: string, name: string): string {
 }
 
 export function declaredIn(namespace: string, name: string): Declared {
-  return { key: namespacedKey(namespace, name), owner: OWNER_PREFIX + namespace, made: true };
-}
-
-export function namespaceOf({ declared }: Stored): string | undefined {
-  return declared?.owner.startsWith(OWNER_PREFIX)
-    ? declared.owner.slice(OWNER_PREFIX.length)
-    : undefined;
+  return {
+    key: namespacedKey(namespace, name),
+    owner: NAMESPACE_OWNER_PREFIX + namespace,
+    made: true,
+  };
 }
 
 /**
@@ -57,22 +56,53 @@ export async function declareIn(
   namespace: string,
   declarations: readonly Declaration[],
 ): Promise<ResourceChange[]> {
-  const owner = OWNER_PREFIX + namespace;
+  const owner = NAMESPACE_OWNER_PREFIX + namespace;
   const changes = await reconcile(draft, declarations, { owner, prune: false });
   for (const { kind, before, after } of changes) {
-    if (before && namespaceOf(before) !== namespace) {
-      throw new UserError(
-        `The ${KINDS[kind].noun} "${before.name}" comes from a file, under the same key. Give this one another metadata.name.`,
-        "ALREADY_EXISTS",
-      );
-    }
-    if (after) refuseForeignReferences(draft.workspace, namespace, kind, after);
-    if (kind === "filters" && after) refuseUnscopedReferrers(draft.workspace, namespace, after);
+    if (before && namespaceOf(before) !== namespace) throw keyTakenError(kind, before);
+    if (after) refuseForeignEvents(draft.workspace, namespace, kind, after);
   }
   return changes;
 }
 
-function refuseForeignReferences<K extends ConfigKind>(
+/** Confines an edit to a namespace, for a key that is confined to it. */
+export function confinedEdit<Result>(namespace: string, edit: Edit<Result>): Edit<Result> {
+  return async (draft) => {
+    const before = draft.workspace;
+    const result = await draft.editAs(namespace, edit);
+    for (const { kind, was, is } of differencesBetween(before, draft.workspace)) {
+      if (!is) continue;
+      refuseForeignEvents(draft.workspace, namespace, kind, is);
+      if (getsNotices(is) && !getsNotices(was)) {
+        throw new UserError(
+          "Notices are about other namespaces too, so a confined key cannot ask for them. Leave this out.",
+          "FORBIDDEN",
+          ["notify"],
+        );
+      }
+      // The edit could not see whether a file uses this key.
+      const key = was ? undefined : is.declared?.key;
+      const others: readonly Resources[Kind][] = key ? before[kind] : [];
+      const holder = others.find((it) => it.declared?.key === key && !belongsTo(namespace, it));
+      if (holder) throw keyTakenError(kind, holder);
+    }
+    return result;
+  };
+}
+
+function getsNotices(resource: Resources[Kind] | undefined): boolean {
+  return !!resource && "type" in resource && takesNotices(resource);
+}
+
+function keyTakenError(kind: Kind, { name }: Resources[Kind]): UserError {
+  return new UserError(
+    `The ${KINDS[kind].noun} "${name}" comes from a file, under the same key. Give this one another metadata.name.`,
+    "ALREADY_EXISTS",
+  );
+}
+
+/** Rejects a resource through which the namespace could get at the events of another. */
+function refuseForeignEvents<K extends Kind>(
   workspace: Workspace,
   namespace: string,
   kind: K,
@@ -83,8 +113,7 @@ function refuseForeignReferences<K extends ConfigKind>(
     needed: getById(workspace, other, id),
   }));
   for (const { other, needed } of needs) {
-    // Undeclared lists are shared, because admins maintain lists from chat and feeds create them.
-    if (namespaceOf(needed) === namespace || (other === "lists" && !needed.declared)) continue;
+    if (belongsTo(namespace, needed) || (other === "lists" && isSharedList(needed))) continue;
     throw new UserError(
       `The ${KINDS[other].noun} "${needed.name}" does not belong to this namespace. Declare one in this namespace instead.`,
     );
@@ -94,9 +123,10 @@ function refuseForeignReferences<K extends ConfigKind>(
   );
   if (["routes", "boards", "moderators"].includes(kind) && !hasSource) {
     throw new UserError(
-      "spec.sourceRef: Name a source. Without one this would get the events of other namespaces too.",
+      `${sourceFieldOf(resource)}: Name a source. Without one this would get the events of other namespaces too.`,
     );
   }
+  if (kind === "filters") refuseUnscopedReferrers(workspace, namespace, resource);
 }
 
 /**
@@ -110,12 +140,16 @@ function refuseUnscopedReferrers(workspace: Workspace, namespace: string, filter
     ...referrersOf(workspace, "boards", filter.id),
   ];
   const unscoped = referrers.find(
-    (referrer) => namespaceOf(referrer) === namespace && !referrer.sourceId,
+    (referrer) => belongsTo(namespace, referrer) && !referrer.sourceId,
   );
   if (!unscoped) return;
   throw new UserError(
-    `spec.sourceRef: Without it, "${unscoped.name}" would get the events of other namespaces too. Keep the filter's sourceRef, or first give "${unscoped.name}" a sourceRef.`,
+    `${sourceFieldOf(filter)}: Without it, "${unscoped.name}" would get the events of other namespaces too. Keep the filter's source, or first give "${unscoped.name}" a source.`,
   );
+}
+
+function sourceFieldOf(resource: Stored): string {
+  return namespaceOf(resource) ? "spec.sourceRef" : "sourceId";
 }
 
 /**

@@ -49,6 +49,8 @@ export interface ResourceChange {
 
 export interface ReconcileOptions {
   owner: string;
+  /** Names one of the owner's sets of declarations. Each set prunes only what it declared. */
+  set?: string | undefined;
   /** Also removes the resources that this owner created earlier and no longer declares. */
   prune: boolean;
 }
@@ -70,16 +72,14 @@ export async function reconcile(
   const changes: ResourceChange[] = [];
   for (const kind of CONFIG_KINDS) {
     const ofKind = declarations.filter((declaration) => declaration.kind === kind);
-    const dropped = options.prune
-      ? noLongerDeclared(draft.workspace, kind, ofKind, options.owner)
-      : [];
+    const dropped = options.prune ? release(draft, kind, ofKind, options) : [];
     // A resource that will be pruned must not be referenced, and must free its name for reuse.
     for (const { id, key } of dropped) {
       ids.get(kind)?.delete(key);
       draft.pendingRemoval.add(id);
     }
     for (const declaration of ofKind)
-      changes.push(await runStep(tenant, () => apply(draft, declaration, ids, options.owner)));
+      changes.push(await runStep(tenant, () => apply(draft, declaration, ids, options)));
   }
   return [...changes, ...(await prune(draft))];
 }
@@ -87,25 +87,32 @@ export async function reconcile(
 /**
  * Maps keys to resource ids, with each resource's preferred key last. An undeclared resource has up
  * to two keys: its name plus the end of its id, which stays valid when other resources take the
- * same name, and its name alone if that is unambiguous.
+ * same name, and its name alone if that is unambiguous. What a confined key made has only the first,
+ * or a namespace could pick a name in order to be adopted by somebody else's manifest.
  */
 export function idsByKey(workspace: Collections, kind: Kind): Map<string, string> {
   const items: readonly (Stored & { name: string })[] = workspace[kind];
   const plainKeys = items.map(({ name, declared }) => declared?.key ?? slugify(name));
   const uses = new Map<string, number>();
-  for (const key of plainKeys) uses.set(key, (uses.get(key) ?? 0) + 1);
+  for (const [index, key] of plainKeys.entries())
+    if (!items[index]?.namespace) uses.set(key, (uses.get(key) ?? 0) + 1);
   const ids = new Map<string, string>();
-  items.forEach(({ id, declared }, index) => {
+  items.forEach(({ id, declared, namespace }, index) => {
     const plain = plainKeys[index] ?? "";
     if (!declared) ids.set(`${plain}-${id.slice(-6)}`, id);
-    if (declared || uses.get(plain) === 1) ids.set(plain, id);
+    if (declared || (!namespace && uses.get(plain) === 1)) ids.set(plain, id);
   });
   return ids;
 }
 
 type Ids = ReadonlyMap<Kind, Map<string, string>>;
 
-function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string): ResourceChange {
+function apply(
+  draft: Draft,
+  declaration: Declaration,
+  ids: Ids,
+  { owner, set }: ReconcileOptions,
+): ResourceChange {
   const { kind, key, input, internal, locate } = declaration;
   const knownId = ids.get(kind)?.get(key);
   const before =
@@ -120,6 +127,9 @@ function apply(draft: Draft, declaration: Declaration, ids: Ids, owner: string):
     owner: owner === MANAGED_BY_FILE ? owner : (before?.declared?.owner ?? owner),
     made: before ? (before.declared?.made ?? false) : true,
   };
+  if (declared.owner === before?.declared?.owner) declared.sets = before.declared.sets;
+  if (declared.owner === owner && set !== undefined)
+    declared.sets = [...new Set([...(declared.sets ?? []), set])];
   try {
     const resolved = resolve({ ...input, ...unnamedStateOf(declaration, before) }, ids, []);
     const secretFields = before && "secretFields" in before && internal?.secretFields;
@@ -202,18 +212,29 @@ function resolve(value: unknown, ids: Ids, path: readonly PropertyKey[]): unknow
   );
 }
 
-function noLongerDeclared(
-  workspace: Collections,
+/**
+ * Lets go of what the owner's set declared earlier and no longer does. Returns the resources to
+ * prune, which are those that no other set declares.
+ */
+function release(
+  draft: Draft,
   kind: Kind,
   declarations: readonly Declaration[],
-  owner: string,
+  { owner, set }: ReconcileOptions,
 ): { id: string; key: string }[] {
   const keys = new Set(declarations.map(({ key }) => key));
-  return workspace[kind].flatMap(({ id, declared }) =>
-    declared?.made && declared.owner === owner && !keys.has(declared.key)
-      ? { id, key: declared.key }
-      : [],
-  );
+  const dropped = draft.workspace[kind].flatMap(({ id, declared }) => {
+    if (!declared?.made || declared.owner !== owner || keys.has(declared.key)) return [];
+    const { key, sets = [] } = declared;
+    const isInSet = set === undefined ? sets.length === 0 : sets.includes(set);
+    return isInSet ? { id, key, isShared: sets.length > 1 } : [];
+  });
+  const sharedIds = dropped.filter(({ isShared }) => isShared).map(({ id }) => id);
+  draft.amendAll(kind, sharedIds, ({ declared, ...resource }) => ({
+    ...resource,
+    declared: declared && { ...declared, sets: declared.sets?.filter((each) => each !== set) },
+  }));
+  return dropped.filter(({ isShared }) => !isShared);
 }
 
 async function prune(draft: Draft): Promise<ResourceChange[]> {

@@ -13,7 +13,10 @@ export interface Policy {
 
 export interface CheckContext<Resource> {
   policy: Policy;
+  /** What the author of the change may see. */
   workspace: Workspace;
+  /** Only for what must be unique among the resources that the author cannot see too. */
+  wholeWorkspace: Workspace;
   /** The stored resource, if this is an edit. */
   previous: Resource | undefined;
   /** The resource's fields that Relay manages and input cannot set. */

@@ -10,12 +10,12 @@ import { MASK, unknownSecretError } from "./masks.js";
 type Fields = z.output<typeof sourceSchema>;
 
 export const sourceRules: KindRules<Source> = {
-  check(input, { workspace, previous, internal, pendingRemoval, generateSecret }) {
+  check(input, { wholeWorkspace, previous, internal, pendingRemoval, generateSecret }) {
     const fields = withOneSecret(parseInput(sourceSchema, input), previous);
     const provider = providerOf(fields);
     checkPaths(fields);
     const taken = new Set(
-      workspace.sources
+      wholeWorkspace.sources
         .filter((other) => other !== previous && !pendingRemoval.has(other.id))
         .map((other) => other.slug),
     );

@@ -40,6 +40,8 @@ export type ReplayTarget = (typeof REPLAY_TARGETS)[number];
 export interface ReplayScope {
   filterId?: string | undefined;
   destinationId?: string | undefined;
+  /** For a caller to whom only these destinations, and the deliveries that `covers` takes, exist. */
+  within?: { destinationIds: readonly string[]; covers(delivery: StoredDelivery): boolean };
 }
 
 export interface ReplayParts {
@@ -74,7 +76,8 @@ export class Replayer {
       delivery.filterId === only.filterId ||
       routeIdsOf(delivery).some((id) => routeIds.has(id));
     const isInScope = ({ destinationId }: QueueKey): boolean =>
-      (only.destinationId ?? destinationId) === destinationId;
+      (only.destinationId ?? destinationId) === destinationId &&
+      (only.within?.destinationIds.includes(destinationId) ?? true);
 
     return this.#mutex.run(workspaceId, async () => {
       const reports = journal.reportsOf(workspaceId);
@@ -84,7 +87,12 @@ export class Replayer {
       const now = clock.now();
       for (const queue of failedQueues.filter(isInScope)) {
         for await (const page of reports.deliveries.batches(queueScan(queue, "failed"))) {
-          await this.#requeue(queue, page.filter(isWanted), now, replayed);
+          await this.#requeue(
+            queue,
+            page.filter(isWanted).filter(only.within?.covers ?? Boolean),
+            now,
+            replayed,
+          );
         }
       }
       for (const queue of (await reports.queues.having("pending", workspaceId)).filter(isInScope))
@@ -98,8 +106,12 @@ export class Replayer {
     return this.#resend([delivery], only);
   }
 
-  /** Resends an event's deliveries. Returns how many are pending again. */
-  replayEvent(head: EventHead, only?: ReplayTarget): Promise<number> {
+  /** Resends those of an event's deliveries that `covers` takes. Returns how many are pending again. */
+  replayEvent(
+    head: EventHead,
+    only?: ReplayTarget,
+    covers: (delivery: StoredDelivery) => boolean = Boolean,
+  ): Promise<number> {
     const { workspaceId, id } = head;
     return this.#mutex.run(workspaceId, async () => {
       const all = await this.#parts.journal
@@ -107,7 +119,7 @@ export class Replayer {
         .deliveries.select(["workspace = ? AND event_id = ?", [workspaceId, id]], "id");
       if (all.length === 0 && (only ?? "new") === "new")
         return this.#matchAgain(this.#parts.directory.workspace(workspaceId), head);
-      return this.#resend(all, only);
+      return this.#resend(all.filter(covers), only);
     });
   }
 
@@ -235,7 +247,7 @@ function defaultTarget(deliveries: readonly Delivery[]): ReplayTarget {
 }
 
 function requireKnownIds(
-  { filterId, destinationId }: ReplayScope,
+  { filterId, destinationId, within }: ReplayScope,
   workspace: Workspace,
   failedQueues: readonly QueueKey[],
 ): void {
@@ -245,7 +257,7 @@ function requireKnownIds(
     throw notFound("filter", filterId);
   // A removed destination's failures can still be replayed: they go to the destination that their
   // filter is bound to now.
-  const destinationIds = [
+  const destinationIds = within?.destinationIds ?? [
     ...allDestinations(workspace).map(({ id }) => id),
     ...failedQueues.map((queue) => queue.destinationId),
   ];

@@ -25,11 +25,12 @@ import { type PageRequest, type SearchResult, scanInPages } from "../../storage/
 import { type DeliveryQuery, queueScan } from "../../storage/tables/deliveries.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import type { Usage } from "../../storage/tables/usage.js";
+import type { Visibility } from "../../storage/tables/visibility.js";
 import { type Backtest, backtest } from "./backtest.js";
 import { EventReader, takeWithinBytes } from "./event-reader.js";
 import { type EventScope, streamsIn, Vocabulary } from "./vocabulary.js";
 
-const MAX_DELIVERIES = 200;
+export const MAX_DELIVERIES = 200;
 /** The most event data to load for a list's headlines. Further events show only type and size. */
 const HEADLINE_BYTES = 2 * MB;
 
@@ -39,6 +40,15 @@ export interface RecordsParts {
   revisions: PastRevisions;
   memoryBudget: MemoryBudget;
 }
+
+/** What `Records` needs of its parts, which lets a caller show it only a part of a workspace. */
+type NarrowParts = Omit<RecordsParts, "directory" | "revisions"> & {
+  directory: Pick<Directory, "workspace">;
+  revisions: Pick<PastRevisions, "find">;
+};
+
+/** The public methods of `Records`. */
+export type RecordReader = Pick<Records, keyof Records>;
 
 export interface EventDetails {
   headers: StoredEvent["headers"];
@@ -54,12 +64,12 @@ export interface EventDetails {
  */
 export class Records {
   readonly #id: string;
-  readonly #parts: RecordsParts;
+  readonly #parts: NarrowParts;
   readonly #quick: Tables;
   readonly #reports: Tables;
   readonly #reader: EventReader;
 
-  constructor(workspaceId: string, parts: RecordsParts) {
+  constructor(workspaceId: string, parts: NarrowParts) {
     this.#id = workspaceId;
     this.#parts = parts;
     this.#quick = parts.journal.of(workspaceId);
@@ -200,8 +210,8 @@ export class Records {
     return this.#quick.usage.of(this.#id);
   }
 
-  activity(period: Period): Promise<Bucket[]> {
-    return activityOf(this.#reports.sql, this.#id, period);
+  activity(period: Period, visibility?: Visibility): Promise<Bucket[]> {
+    return activityOf(this.#reports.sql, this.#id, period, visibility);
   }
 
   /** Builds a vocabulary from the latest `depth` events in scope. */

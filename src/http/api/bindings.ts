@@ -82,6 +82,7 @@ export const bindingOperations: Operation[] = [
     path: "/bindings",
     summary: "Bind and unbind a filter as /relay does, and save its fields, all or nothing",
     scopes: ["routes:write"],
+    allowsConfinedKey: true,
     ifMatch: "GET /filters/{id}",
     body: bindingRequestSchema.extend({
       filter: filterInputSchema
@@ -120,6 +121,7 @@ export const bindingOperations: Operation[] = [
     path: "/feeds",
     summary: "List the ready-made filters",
     scopes: ["filters:read"],
+    allowsConfinedKey: true,
     answer: feedsJson,
     run: () => ({
       data: FEEDS.map(({ name, description, providers, needsCircle = false }) => ({
@@ -136,6 +138,7 @@ export const bindingOperations: Operation[] = [
     path: "/feeds",
     summary: "Make a feed's filter and bind it, as /relay feed does",
     scopes: ["filters:write", "routes:write"],
+    allowsConfinedKey: true,
     ifMatch: "GET /filters/{id} for the feed's existing filter",
     body: feedRequestSchema,
     answer: bindingResultJson,
@@ -160,6 +163,7 @@ export const bindingOperations: Operation[] = [
     path: "/bindings/catch-alls",
     summary: "The destinations that would stop getting every event if a filter were bound to them",
     scopes: ["routes:read"],
+    allowsConfinedKey: true,
     query: z.object({ sourceId: z.string().optional().describe("The filter's source") }),
     answer: catchAllsJson,
     run({ workspace, query }) {
@@ -173,6 +177,7 @@ export const bindingOperations: Operation[] = [
     summary:
       "Delete a filter together with its routes and boards; a Warning header names the boards",
     scopes: ["filters:write", "routes:write"],
+    allowsConfinedKey: true,
     ifMatch: "GET /filters/{id}",
     status: 204,
     run: (call) =>

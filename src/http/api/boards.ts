@@ -30,6 +30,7 @@ export const boardOperations: Operation[] = [
     path: "/boards/:id/standings",
     summary: "Get a board's standings and its message",
     scopes: ["routes:read", "events:read"],
+    allowsConfinedKey: true,
     answer: standingsJson,
     async run({ boards, workspace, id }) {
       const board = getById(workspace, "boards", id);
@@ -41,6 +42,7 @@ export const boardOperations: Operation[] = [
     path: "/boards/:id/reset",
     summary: "Leave a board's final standings in its channel, and start again from zero",
     scopes: ["routes:write"],
+    allowsConfinedKey: true,
     ifMatch: "GET /boards/{id}",
     status: 204,
     async run(call) {
@@ -55,6 +57,7 @@ export const boardOperations: Operation[] = [
     path: "/boards/preview",
     summary: "Compute a board's standings from the latest 2,000 events, without saving the board",
     scopes: ["routes:read", "events:read"],
+    allowsConfinedKey: true,
     body: boardSchema.partial({ name: true, destinationId: true }),
     answer: standingsJson,
     async run({ boards, workspace, policy, body }) {

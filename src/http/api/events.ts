@@ -53,6 +53,7 @@ export const eventOperations: Operation[] = [
     path: "/events",
     summary: "List events, newest first, skipped ones too",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     query: pageQuery.extend({
       sourceId: z.string().optional(),
       type: z.string().max(200).optional().describe("A type, or a pattern such as player.*"),
@@ -79,6 +80,7 @@ export const eventOperations: Operation[] = [
     path: "/events/:id",
     summary: "Get an event, with each filter's verdict as it was then, and its deliveries",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     answer: eventDetailsJson,
     async run(call) {
       const event = await findEvent(call);
@@ -97,6 +99,7 @@ export const eventOperations: Operation[] = [
     path: "/deliveries",
     summary: "List deliveries, newest first",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     query: pageQuery.extend({
       eventId: z.string().optional(),
       destinationId: z.string().optional(),
@@ -117,6 +120,7 @@ export const eventOperations: Operation[] = [
     path: "/deliveries/:id",
     summary: "Get a delivery",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     answer: deliveryJson,
     run: async (call) => deliveryView(call, await findDelivery(call)),
   }),

@@ -37,6 +37,11 @@ const applySchema = z.strictObject({
   files: filesSchema,
   dryRun: z.boolean().optional(),
   prune: z.boolean().optional(),
+  set: z
+    .string()
+    .regex(/^\w[\w.-]{0,99}$/, "A set's name is up to 100 letters, digits, _, . and -.")
+    .optional()
+    .describe("Names these manifests, so that prune removes only what this set applied before"),
 });
 
 export const appliedJson = z.object({
@@ -66,7 +71,7 @@ export const fileOperations: Operation[] = [
     body: applySchema,
     answer: appliedJson,
     async run({ change, body, publicUrl, workspace: { id } }) {
-      const { files, dryRun, prune } = parseInput(applySchema, body);
+      const { files, dryRun, prune, set } = parseInput(applySchema, body);
       // Keep the draft, because only it knows the tokens generated for new tunnels.
       let usedDraft: Draft | undefined;
       const changeKeepingDraft: Parameters<typeof loadConfiguration>[0] = (edit) =>
@@ -82,7 +87,7 @@ export const fileOperations: Operation[] = [
         totalLengthOf(files),
         async () => {
           const manifests = await readConfiguration(id, files, "manifests");
-          return loadConfiguration(changeKeepingDraft, manifests, { by: "admin", prune });
+          return loadConfiguration(changeKeepingDraft, manifests, { by: "admin", prune, set });
         },
       );
       const lines = await diffLinesOf(changes, before, after);
@@ -105,6 +110,7 @@ export const fileOperations: Operation[] = [
     path: "/export",
     summary: "The workspace as manifests, without secrets",
     scopes: everyKind("read"),
+    allowsConfinedKey: true,
     answer: z.object({ yaml: z.string() }),
     run: async ({ workspace }) => ({ yaml: await exportManifests(workspace) }),
   }),

@@ -27,6 +27,7 @@ export const incidentOperations: Operation[] = [
     path: "/incidents",
     summary: "List the open incidents, latest first",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     query: pageQuery,
     answer: pageOf(incidentJson),
     async run({ openIncidents, query }) {

@@ -10,14 +10,24 @@ import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
 const keyJson = apiKeySchema.extend({
   id: z.string(),
   prefix: z.string(),
+  namespace: z.string().optional().describe("The Kubernetes namespace that it is confined to"),
   expiresAt: z.iso.datetime().nullable(),
   createdAt: z.iso.datetime(),
   etag: etagJson,
 });
 
 function view(workspace: Workspace, key: ApiKey): z.input<typeof keyJson> {
-  const { id, name, prefix, scopes, expiresAt = null, createdAt } = key;
-  return { id, name, prefix, scopes, expiresAt, createdAt, etag: etagOf(workspace, "keys", key) };
+  const { id, name, prefix, scopes, namespace, expiresAt = null, createdAt } = key;
+  return {
+    id,
+    name,
+    prefix,
+    scopes,
+    namespace,
+    expiresAt,
+    createdAt,
+    etag: etagOf(workspace, "keys", key),
+  };
 }
 
 export const keyOperations: Operation[] = [
@@ -26,6 +36,7 @@ export const keyOperations: Operation[] = [
     path: "/api-keys",
     summary: "List API keys",
     scopes: ["keys:read"],
+    allowsConfinedKey: true,
     query: namedPageQuery,
     answer: pageOf(keyJson),
     run: ({ workspace, query }) => pageByName(workspace.keys, query, (key) => view(workspace, key)),
@@ -35,6 +46,7 @@ export const keyOperations: Operation[] = [
     path: "/api-keys/:id",
     summary: "Get an API key's name, scopes and expiry",
     scopes: ["keys:read"],
+    allowsConfinedKey: true,
     answer: keyJson,
     run: ({ workspace, id }) => view(workspace, getById(workspace, "keys", id)),
   }),
@@ -43,6 +55,7 @@ export const keyOperations: Operation[] = [
     path: "/api-keys",
     summary: "Create an API key, by default with the caller's scopes; the key is shown only once",
     scopes: ["keys:write"],
+    allowsConfinedKey: true,
     body: keyRequestSchema,
     answer: keyJson.extend({ key: z.string() }),
     status: 201,
@@ -57,6 +70,7 @@ export const keyOperations: Operation[] = [
     path: "/api-keys/:id",
     summary: "Revoke an API key",
     scopes: ["keys:write"],
+    allowsConfinedKey: true,
     ifMatch: "GET /api-keys/{id}",
     status: 204,
     run: (call) =>

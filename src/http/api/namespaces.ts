@@ -1,5 +1,4 @@
-import { z } from "zod";
-import { declarationOf } from "../../config/import/manifests/read.js";
+import { namespacedDeclarationOf } from "../../config/import/manifests/read.js";
 import { delayConflictsOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import type { Draft } from "../../config/resources/draft.js";
 import { declareKey, tunnelTokenFor } from "../../config/resources/namespace-tokens.js";
@@ -9,10 +8,9 @@ import {
   namespacedKey,
   withdraw,
 } from "../../config/resources/namespaces.js";
-import type { Declaration } from "../../config/resources/reconcile.js";
 import { isPublicHost } from "../../lib/address-ranges.js";
 import { mapInSteps } from "../../lib/concurrency/main-thread.js";
-import { describePath, parseInput, UserError } from "../../lib/errors.js";
+import { parseInput, UserError } from "../../lib/errors.js";
 import {
   type DeclarationResult,
   type NamespacedName,
@@ -24,9 +22,8 @@ import {
 import { awaitsSecret, ingestUrl } from "../../model/config/source.js";
 import type { ConfigKind, Kind, Resources } from "../../model/config/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
+import { confinementError } from "../../workspace/namespace-context.js";
 import { type Call, operation, requireScopes, scopeFor } from "./operation.js";
-
-const givenSecret = z.strictObject({ value: z.string() }, "Write it as {value: ...}.");
 
 /** The operation through which the Kubernetes operator creates, updates and removes resources. */
 export const namespaceOperation = operation({
@@ -35,10 +32,13 @@ export const namespaceOperation = operation({
   summary:
     "Declare and withdraw a namespace's resources; each succeeds or fails alone, and needs its kind's write scope",
   scopes: [],
+  allowsConfinedKey: true,
   body: namespaceRequestSchema,
   answer: namespaceResponseSchema,
   async run(call) {
     parseInput(namespaceSchema, call.id);
+    const { namespace = call.id } = call.grant;
+    if (namespace !== call.id) throw confinementError(namespace);
     const wishes = parseInput(namespaceRequestSchema, call.body);
     if ((wishes.onlyIn ?? call.workspace.id) !== call.workspace.id)
       throw new UserError("This key is not for that workspace.", "FORBIDDEN");
@@ -85,7 +85,9 @@ async function declareAll(
   const { id: namespace, grant, workspace } = call;
   const declarations = await mapInSteps(workspace.id, wishes, (wish) => {
     requireWriteScope(call, wish.kind);
-    return wish.kind === "keys" ? undefined : toDeclaration(namespace, wish.kind, wish);
+    return wish.kind === "keys"
+      ? undefined
+      : namespacedDeclarationOf(wish.kind, wish, (name) => namespacedKey(namespace, name));
   });
   const changes = await declareIn(
     draft,
@@ -114,18 +116,6 @@ function withdrawAll(
 
 function requireWriteScope({ grant }: Call, kind: Kind): void {
   requireScopes(grant, [scopeFor(kind, "write")]);
-}
-
-function toDeclaration(
-  namespace: string,
-  kind: ConfigKind,
-  { name, spec }: ResourceDeclaration,
-): Declaration {
-  return declarationOf(kind, name, spec, {
-    resolveSecret: (given) => parseInput(givenSecret, given).value,
-    keyOf: (each) => namespacedKey(namespace, each),
-    locate: (path) => describePath(["spec", ...path]),
-  });
 }
 
 function resultOf(

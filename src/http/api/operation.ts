@@ -35,6 +35,11 @@ export interface Operation<
   summary: string;
   /** The caller needs all of these scopes. */
   scopes: readonly Scope[];
+  /**
+   * Lets in a key that is confined to a Kubernetes namespace. Its context shows only that
+   * namespace's share, so set this unless the operation is about the workspace as a whole.
+   */
+  allowsConfinedKey?: true;
   /** Set this if `run` checks If-Match. It names the request that returns the ETag to send. */
   ifMatch?: string;
   query?: Query;

@@ -72,6 +72,7 @@ export const overviewOperations: Operation[] = [
     path: "/overview",
     summary: "How each source and destination is doing, and events over time",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     query: z.object({ range: z.enum(["1h", "24h", "7d"]).default("24h") }),
     answer: overviewJson,
     async run({ records, refusals, workspace, query, isConnected }) {
@@ -135,6 +136,7 @@ export const overviewOperations: Operation[] = [
     summary:
       "The event types with their samples, the fields and the operators that a filter can use",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     query: z.object({ sourceId: z.string().optional(), event: z.string().max(1000).optional() }),
     answer: vocabularyJson,
     async run({ records, query }) {

@@ -36,6 +36,7 @@ export const playerOperations: Operation[] = [
     path: "/players",
     summary: "List the players, once for each source, last seen first",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     query: namedPageQuery,
     answer: pageOf(onSourceJson),
     async run({ players, query }) {
@@ -48,6 +49,7 @@ export const playerOperations: Operation[] = [
     path: "/players/:id",
     summary: "Get a player by id or alias",
     scopes: ["events:read"],
+    allowsConfinedKey: true,
     answer: playerJson,
     async run({ players, id }) {
       const directory = players.directory();

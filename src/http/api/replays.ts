@@ -33,6 +33,7 @@ export const replayOperations: Operation[] = [
     summary:
       "Resend an event's failed deliveries and wake its pending ones, or resend all if all were sent; an event without deliveries is matched against the current filters",
     scopes: ["events:write"],
+    allowsConfinedKey: true,
     query: eventReplaySchema,
     body: eventReplaySchema,
     answer: replayedJson,
@@ -46,6 +47,7 @@ export const replayOperations: Operation[] = [
     path: "/deliveries/replay",
     summary: "Send failed deliveries again: all, or those of a destination or a filter",
     scopes: ["events:write"],
+    allowsConfinedKey: true,
     query: failedReplaySchema,
     body: failedReplaySchema,
     answer: replayedJson,
@@ -58,6 +60,7 @@ export const replayOperations: Operation[] = [
     path: "/deliveries/:id/replay",
     summary: "Send one delivery again",
     scopes: ["events:write"],
+    allowsConfinedKey: true,
     query: deliveryReplaySchema,
     body: deliveryReplaySchema,
     answer: replayedJson,

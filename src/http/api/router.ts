@@ -6,6 +6,7 @@ import { RawJson } from "../../lib/lazy-json.js";
 import type { Grant } from "../../model/config/api-key.js";
 import type { Actor } from "../../model/config/history.js";
 import { LOCAL_WORKSPACE, workspaceIdSchema } from "../../model/config/workspace.js";
+import { confinementError } from "../../workspace/namespace-context.js";
 import { withJson } from "../hardening/read-body.js";
 import type { BodyLimits } from "../hardening/upload.js";
 import { sendJson } from "../responses/respond.js";
@@ -18,7 +19,7 @@ import { type Operation, requireScopes } from "./operation.js";
 import { OPERATIONS } from "./operations.js";
 import { Sessions } from "./sessions.js";
 
-/** The REST API. Every operation goes through the same checks: key, workspace, then scopes. */
+/** The REST API. Every operation goes through the same checks: key, workspace, namespace, then scopes. */
 export function apiRouter(parts: ApiParts): Router {
   const sessions = new Sessions(parts);
   const router = Router().use(sessions.routes());
@@ -71,6 +72,8 @@ async function perform(
   if (!workspaceIdSchema.safeParse(workspaceId).success) {
     throw new UserError('A workspace is "local" or a Discord server id.', "NOT_FOUND");
   }
+  const { namespace } = grant;
+  if (namespace && !operation.allowsConfinedKey) throw confinementError(namespace);
   requireScopes(grant, operation.scopes);
   const isWrite = operation.method !== "get";
   if (isWrite) refuseDryRun(request.query);
@@ -81,7 +84,13 @@ async function perform(
 
   const warnings: string[] = [];
   await contexts.use(
-    { workspaceId, front: "api", by: actorOf(grant), warn: (text) => warnings.push(text) },
+    {
+      workspaceId,
+      namespace,
+      front: "api",
+      by: actorOf(grant),
+      warn: (text) => warnings.push(text),
+    },
     async (context) => {
       const ifMatch = request.headers["if-match"];
       const sideEffects: string[] = [];

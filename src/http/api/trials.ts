@@ -78,10 +78,11 @@ export const trialOperations: Operation[] = [
     path: "/filters/test",
     summary: "Try a filter, saved or not, on a payload",
     scopes: ["filters:read"],
+    allowsConfinedKey: true,
     body: filterTrial.extend(filterInputSchema.partial().shape),
     answer: filterTrialJson,
     async run(call) {
-      const { records, policy, workspace, grant, body } = call;
+      const { records, policy, workspaceForRules: workspace, grant, body } = call;
       const {
         type,
         payload,
@@ -136,6 +137,7 @@ export const trialOperations: Operation[] = [
     path: "/transforms/test",
     summary: "Try a transform, saved or not, on a payload",
     scopes: ["transforms:read"],
+    allowsConfinedKey: true,
     body: transformTrial,
     answer: z.object({
       success: z.boolean(),
@@ -162,6 +164,7 @@ export const trialOperations: Operation[] = [
     path: "/sources/:id/test",
     summary: "Send a marked test event through a source's routes",
     scopes: ["sources:write"],
+    allowsConfinedKey: true,
     body: sourceTrial,
     answer: sourceTrialJson,
     async run({ dryRunEvent, sendTest, workspace, id, body }) {

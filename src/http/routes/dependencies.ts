@@ -42,5 +42,8 @@ export interface ProbeParts {
   /** Why the gateway is down, if it is in use and down. */
   gatewayProblem(): string | undefined;
   /** Without a workspace, covers the whole installation. */
-  scrape(workspaceId: string | undefined): Promise<{ contentType: string; text: string }>;
+  scrape(
+    workspaceId: string | undefined,
+    namespace: string | undefined,
+  ): Promise<{ contentType: string; text: string }>;
 }

@@ -26,14 +26,14 @@ export function probes({ keyring, problems, gatewayProblem, scrape }: ProbeParts
           "UNAUTHORIZED",
         );
       }
-      const { scopes, workspaceId } = keyring.grantOf(hashApiKey(key));
+      const { scopes, workspaceId, namespace } = keyring.grantOf(hashApiKey(key));
       if (!scopes.includes("metrics:read")) {
         throw new UserError(
           "This key lacks the scope metrics:read. /relay key create scopes:metrics:read makes one that has it.",
           "FORBIDDEN",
         );
       }
-      const { contentType, text } = await scrape(workspaceId);
+      const { contentType, text } = await scrape(workspaceId, namespace);
       response.type(contentType).send(text);
     });
 }

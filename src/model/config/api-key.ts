@@ -56,6 +56,8 @@ export const apiKeyKind: KindDefinition = {
 export interface Grant {
   /** Undefined for the operator, who has access to every workspace. */
   workspaceId: string | undefined;
+  /** Set for a key that reaches only what this Kubernetes namespace made. */
+  namespace?: string | undefined;
   keyName?: string | undefined;
   /** For a dashboard login, the Discord user who asked for the login link. */
   userId?: string | undefined;

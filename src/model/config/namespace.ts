@@ -44,6 +44,7 @@ const resultSchema = z.object({
     .string()
     .optional()
     .describe("A new key or tunnel token, if the caller has no valid one"),
+  isConfined: z.boolean().optional().describe("Whether a key reaches only its namespace"),
   expiresAt: z.iso.datetime().optional(),
   renewAt: z.iso.datetime().optional(),
   removedIds: z

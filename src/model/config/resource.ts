@@ -6,6 +6,11 @@ export interface Stored {
   createdAt: string;
   updatedAt: string;
   declared?: Declared;
+  /**
+   * On a key, the Kubernetes namespace that it is confined to. On any other resource, the namespace
+   * of the confined key that created it through the API.
+   */
+  namespace?: string | undefined;
 }
 
 /** Marks a resource as managed by a configuration file or a Kubernetes namespace. */
@@ -15,6 +20,8 @@ export interface Declared {
   owner: string;
   /** False if the resource existed before it was declared. Pruning then leaves it alone. */
   made: boolean;
+  /** The named sets of manifests that declare it. Only the last of them to let go prunes it. */
+  sets?: string[] | undefined;
   /** The kind's state fields that the declaration names. */
   namedState?: string[] | undefined;
 }

@@ -1,8 +1,9 @@
 import { idFloor } from "../../lib/ids.js";
 import type { EventOutcome } from "../../model/events/event.js";
-import type { Clause, Sql } from "../sql/database.js";
+import { allOf, type Clause, type Sql } from "../sql/database.js";
 import { scanInPages } from "../sql/paging.js";
 import { deliveriesByEvent } from "../tables/deliveries.js";
+import { type Visibility, visibleDeliveries, visibleEvents } from "../tables/visibility.js";
 
 export interface Bucket {
   start: number;
@@ -23,6 +24,7 @@ export async function activityOf(
   sql: Sql,
   workspaceId: string,
   { start, bucketMs, buckets: length }: Period,
+  visibility?: Visibility,
 ): Promise<Bucket[]> {
   // Cast, because a driver may bind a number as a fraction, and this must be an integer division.
   const slot = "(received_at - CAST(? AS BIGINT)) / CAST(? AS BIGINT)";
@@ -36,7 +38,8 @@ export async function activityOf(
   }));
 
   const within: Clause = ["workspace = ? AND id >= ?", [workspaceId, from]];
-  for await (const [test, params] of scanInPages(sql, { table: "events", keys: ["id"], within })) {
+  for await (const page of scanInPages(sql, { table: "events", keys: ["id"], within })) {
+    const [test, params] = allOf(page, visibleEvents(visibility));
     const rows = await sql.query<{ slot: number; outcome: EventOutcome; count: number }>(
       `SELECT ${slot} AS slot, outcome, count(*) AS count FROM events
         WHERE ${test} AND received_at >= ? GROUP BY 1, 2`,
@@ -50,7 +53,8 @@ export async function activityOf(
   }
 
   const unsent = deliveriesByEvent(workspaceId, "pending", ["event_id >= ?", [from]]);
-  for await (const [test, params] of scanInPages(sql, unsent)) {
+  for await (const page of scanInPages(sql, unsent)) {
+    const [test, params] = allOf(page, visibleDeliveries(visibility));
     const rows = await sql.query<{ slot: number; worst: number; count: number }>(
       `SELECT (SELECT ${slot} FROM events WHERE workspace = ? AND id = event_id AND received_at >= ?) AS slot, worst, count(*) AS count
         FROM (

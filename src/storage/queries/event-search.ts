@@ -4,9 +4,11 @@ import { allOf, type Clause, countRows, type Sql, where } from "../sql/database.
 import { type PageRequest, pageFrom, type SearchResult, scanInPages } from "../sql/paging.js";
 import { deliveriesByEvent } from "../tables/deliveries.js";
 import { HEAD_COLUMNS, type HeadRow, headFrom } from "../tables/events.js";
+import { type Visibility, visibleDeliveries, visibleEvents } from "../tables/visibility.js";
 
 export interface EventQuery {
   workspaceId: string;
+  visibility?: Visibility | undefined;
   sourceId?: string | undefined;
   outcome?: EventOutcome | undefined;
   /** Only events for which this filter made a delivery. */
@@ -37,8 +39,8 @@ export function searchEvents(
   const isByDelivery = (filterId ?? status) !== undefined;
   const ofDelivery = where({ "filter_id = ?": filterId, "status = ?": status });
   const wanted = (scanPage: Clause): Clause => {
-    if (!isByDelivery) return allOf(scanPage, ofEvent);
-    const [test, params] = allOf(scanPage, ofDelivery);
+    if (!isByDelivery) return allOf(scanPage, ofEvent, visibleEvents(query.visibility));
+    const [test, params] = allOf(scanPage, ofDelivery, visibleDeliveries(query.visibility));
     const delivered = `workspace = ? AND id IN (SELECT event_id FROM deliveries WHERE ${test})`;
     return allOf([delivered, [workspaceId, ...params]], ofEvent);
   };

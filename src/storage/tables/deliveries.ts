@@ -37,9 +37,11 @@ import {
 import type { TableDeclaration } from "../sql/table-declaration.js";
 import { EventTable } from "./events.js";
 import { bytesOfRow, DELIVERY_BYTES } from "./sizes.js";
+import { type Visibility, visibleDeliveries } from "./visibility.js";
 
 export interface DeliveryQuery {
   workspaceId: string;
+  visibility?: Visibility | undefined;
   eventId?: string | undefined;
   destinationId?: string | undefined;
   status?: DeliveryStatus | undefined;
@@ -218,7 +220,10 @@ export class DeliveryTable {
     const { workspaceId, eventId, status } = query;
     const scan = deliveriesByEvent(workspaceId, status, where({ "event_id = ?": eventId }));
     // `|| ''` keeps the query planner from choosing an index by destination.
-    const wanted = where({ "destination_id || '' = ?": query.destinationId, "status = ?": status });
+    const wanted = allOf(
+      where({ "destination_id || '' = ?": query.destinationId, "status = ?": status }),
+      visibleDeliveries(query.visibility),
+    );
     return pageFrom(
       {
         scanPages: scanInPages(this.#sql, { ...scan, order: "DESC" }),

@@ -15,6 +15,8 @@ export interface ImportOptions {
   by: "file" | "operator" | "admin";
   /** Also removes the resources that earlier manifests created and these no longer declare. */
   prune?: boolean | undefined;
+  /** The name of this set of manifests, which then prunes only its own resources. */
+  set?: string | undefined;
   /** A channel to post to instead of the file's webhook URL. */
   channel?: { id: string; name: string } | undefined;
 }

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { mapInSteps, runStep } from "../../../lib/concurrency/main-thread.js";
-import { parseInput, UserError, within } from "../../../lib/errors.js";
+import { describePath, parseInput, UserError, within } from "../../../lib/errors.js";
 import { isJsonObject } from "../../../lib/json.js";
 import { didYouMean } from "../../../lib/suggest.js";
+import type { ResourceDeclaration } from "../../../model/config/namespace.js";
 import { CONFIG_KINDS, type ConfigKind, KINDS } from "../../../model/config/workspace.js";
 import { type Declaration, MANAGED_BY_FILE } from "../../resources/reconcile.js";
 import type { Configuration } from "../common/configuration.js";
@@ -88,11 +89,11 @@ export async function readManifests(
 
   return {
     notes: [],
-    plan: async (_workspace, { by, prune = false }) => ({
+    plan: async (_workspace, { by, prune = false, set }) => ({
       declarations: [...declarations.values()],
       ...(by === "file"
         ? { owner: MANAGED_BY_FILE, prune: true }
-        : { owner: MANIFEST_OWNER, prune }),
+        : { owner: MANIFEST_OWNER, prune, set }),
     }),
   };
 }
@@ -108,10 +109,25 @@ function declare({ value, locate }: LocatedDocument, resolveSecret: ResolveSecre
   );
 }
 
+const givenSecret = z.strictObject({ value: z.string() }, "Write it as {value: ...}.");
+
+/** Turns what a Kubernetes namespace sends into a declaration. Its secrets come as values. */
+export function namespacedDeclarationOf(
+  kind: ConfigKind,
+  { name, spec }: ResourceDeclaration,
+  keyOf: Resolvers["keyOf"],
+): Declaration {
+  return declarationOf(kind, name, spec, {
+    resolveSecret: (given) => parseInput(givenSecret, given).value,
+    keyOf,
+    locate: (path) => describePath(["spec", ...path]),
+  });
+}
+
 /**
  * Turns a manifest's spec into a declaration. `locate` describes where a spec field was written.
  */
-export function declarationOf(
+function declarationOf(
   kind: ConfigKind,
   name: string,
   spec: Record<string, unknown>,
