@@ -1,18 +1,37 @@
 import { isDeepStrictEqual } from "node:util";
 import { z } from "zod";
-import { parseInput, UserError } from "../lib/errors.js";
+import { messageOf, UserError } from "../lib/errors.js";
 import { isJsonObject } from "../lib/json.js";
-import { sourceSchema } from "../model/config/source.js";
-import { type ResourceRole, roleOf } from "./crds/kinds.js";
-import { statusSchema } from "./crds/statuses.js";
-import type { ObjectFields } from "./kube/objects.js";
-import { toReconcileError } from "./reconcile/reconcile-error.js";
+import { checkSpec } from "./check-spec.js";
+import { type ResourceRole, roleOf, typeOf } from "./crds/kinds.js";
+import { INGRESS, type ObjectFields } from "./kube/objects.js";
+import { childrenOf, groupForIngress, settingsOf } from "./reconcile/ingress-children.js";
+import { ReconcileError, toReconcileError } from "./reconcile/reconcile-error.js";
+import { slugOf, statusOf } from "./reconcile/status.js";
+import type { Translatable } from "./reconcile/translate.js";
 
-const objectSchema = z.object({
-  metadata: z.object({ deletionTimestamp: z.string().nullish() }).optional(),
-  spec: z.custom<ObjectFields>(isJsonObject).optional(),
-  status: statusSchema.optional().catch(undefined),
-});
+const fields = z.custom<ObjectFields>(isJsonObject);
+
+const objectSchema = z
+  .object({
+    metadata: z
+      .object({
+        // While it is mutated, an object with `generateName` has no name yet.
+        name: z.string().default("unnamed"),
+        namespace: z.string().default(""),
+        annotations: z.record(z.string(), z.string()).default({}),
+        deletionTimestamp: z.string().nullish(),
+      })
+      .prefault({}),
+    spec: fields.optional(),
+    status: fields.catch({}),
+  })
+  .transform(({ metadata, spec, status }) => ({
+    ...metadata,
+    hasSpec: spec !== undefined,
+    spec: spec ?? {},
+    status,
+  }));
 type ReviewedObject = z.output<typeof objectSchema>;
 
 export const reviewSchema = z.object({
@@ -24,35 +43,45 @@ export const reviewSchema = z.object({
     oldObject: objectSchema.nullish(),
   }),
 });
-
-const ipRangesSchema = z.object(sourceSchema.pick({ ipAllowlist: true, ipDenylist: true }).shape);
+type AdmissionReview = z.output<typeof reviewSchema>;
 
 /**
  * Answers an AdmissionReview for the mutating or the validating webhook. Only a change to the spec
  * is checked, so that admission never blocks a deletion.
  */
-export function review(
+export async function review(
   stage: "mutate" | "validate",
-  { apiVersion, request: { uid, kind, object, oldObject } }: z.output<typeof reviewSchema>,
-): object {
-  const role = roleOf(kind.kind);
-  const isSpecUnchanged = oldObject && isDeepStrictEqual(object?.spec, oldObject.spec);
-  const verdict =
-    !role || !object || object.metadata?.deletionTimestamp || isSpecUnchanged
-      ? {}
-      : stage === "mutate"
-        ? mutation(role, object)
-        : validation(role, object.spec ?? {}, oldObject);
-  return { apiVersion, kind: "AdmissionReview", response: { uid, allowed: true, ...verdict } };
+  { apiVersion, request }: AdmissionReview,
+): Promise<object> {
+  const verdict = await verdictOn(stage, request).catch((error: unknown) => {
+    if (!(error instanceof UserError || error instanceof ReconcileError)) throw error;
+    return { allowed: false, status: { code: 400, message: toReconcileError(error).message } };
+  });
+  const response = { uid: request.uid, allowed: true, ...verdict };
+  return { apiVersion, kind: "AdmissionReview", response };
 }
 
-function mutation(role: ResourceRole, { spec }: ReviewedObject): object {
-  const missing = Object.entries(defaultsFor(role, spec ?? {})).filter(
-    ([field, value]) => value && spec?.[field] === undefined,
+async function verdictOn(
+  stage: "mutate" | "validate",
+  { kind: { kind }, object, oldObject }: AdmissionReview["request"],
+): Promise<object> {
+  if (!object || object.deletionTimestamp) return {};
+  const old = oldObject ?? undefined;
+  if (kind === INGRESS.kind && stage === "validate") await validateIngress(object, old);
+  const role = roleOf(kind);
+  if (!role || isDeepStrictEqual(object.spec, old?.spec)) return {};
+  if (stage === "mutate") return mutation(role, object);
+  await validate({ ...object, role, status: old?.status ?? {} }, old && { ...old, role });
+  return {};
+}
+
+function mutation(role: ResourceRole, { spec, hasSpec }: ReviewedObject): object {
+  const missing = Object.entries(defaultsFor(role, spec)).filter(
+    ([field, value]) => value && spec[field] === undefined,
   );
   if (missing.length === 0) return {};
   const patch = [
-    ...(spec ? [] : [{ op: "add", path: "/spec", value: {} }]),
+    ...(hasSpec ? [] : [{ op: "add", path: "/spec", value: {} }]),
     ...missing.map(([field, value]) => ({ op: "add", path: `/spec/${field}`, value })),
   ];
   return { patchType: "JSONPatch", patch: Buffer.from(JSON.stringify(patch)).toString("base64") };
@@ -71,28 +100,48 @@ function defaultsFor(role: ResourceRole, spec: ObjectFields): Record<string, str
   return {};
 }
 
-function validation(
-  role: ResourceRole,
-  spec: ObjectFields,
-  old: ReviewedObject | null | undefined,
-): object {
+async function validate(resource: Translatable, old: Translatable | undefined): Promise<void> {
+  // Switching a route off takes it out of the relay, which must be possible even if it is invalid.
+  if (old && isDeepStrictEqual(resource.spec, { ...old.spec, isActive: false })) return;
+  // The relay refuses this too, but its message does not have the spec's field names.
+  const { filterRef, filterConditions } = resource.spec;
+  if (filterRef && Array.isArray(filterConditions) && filterConditions.length > 0)
+    throw new UserError("Give this or filterRef, not both.", undefined, ["filterConditions"]);
+  if (!old) return checkSpec(resource);
+  if (resource.role === "sources") rejectSlugChange(resource, old);
+  const { id, conditions = [] } = statusOf(old);
+  const isStored = id && conditions.some((it) => it.type === "Synced" && it.status === "True");
   try {
-    if (role === "sources") parseInput(ipRangesSchema, spec);
-    if (old) rejectSlugChange(spec, old);
-    if (spec.filterRef && Array.isArray(spec.filterConditions) && spec.filterConditions.length > 0)
-      throw new UserError("Give this or filterRef, not both.", undefined, ["filterConditions"]);
-    return {};
+    await checkSpec(resource, isStored ? old : undefined);
   } catch (error) {
-    if (!(error instanceof UserError)) throw error;
-    return { allowed: false, status: { code: 400, message: toReconcileError(error).message } };
+    // The relay lets a stored resource keep what it would no longer accept in a new one.
+    const isOldFault = isStored && (await checkSpec(old).catch(messageOf)) === messageOf(error);
+    if (!isOldFault) throw error;
   }
 }
 
-function rejectSlugChange({ slug }: ObjectFields, { spec, status }: ReviewedObject): void {
+/** An Ingress is as valid as the resources that the operator would create for it. */
+async function validateIngress(ingress: ReviewedObject, old?: ReviewedObject): Promise<void> {
+  if (!groupForIngress(ingress)) return;
+  const inputsOf = (each: ReviewedObject): unknown => [each.spec, settingsOf(each)];
+  if (old && groupForIngress(old) && isDeepStrictEqual(inputsOf(ingress), inputsOf(old))) return;
+  for (const child of childrenOf(ingress, [])) {
+    await checkSpec({ ...child, status: {} }).catch((error: unknown) => {
+      const { reason, message } = toReconcileError(error);
+      if (reason === "InternalError") throw error;
+      throw new UserError(
+        `The ${typeOf("", child.role).kind} for this Ingress would be invalid. ${message}`,
+      );
+    });
+  }
+}
+
+function rejectSlugChange({ spec: { slug } }: Translatable, old: Translatable): void {
+  const { id, conditions } = statusOf(old);
   // The relay never accepted this resource, perhaps because of its slug, so the slug may change.
-  if (!status?.id && status?.conditions?.length) return;
-  const currentSlug = status?.ingestUrl?.split("/").at(-1) ?? spec?.slug;
-  if (currentSlug === undefined || slug === currentSlug || slug === spec?.slug) return;
+  if (!id && conditions?.length) return;
+  const currentSlug = slugOf(old) ?? old.spec.slug;
+  if (currentSlug === undefined || slug === currentSlug || slug === old.spec.slug) return;
   throw new UserError(
     `The slug is immutable, and stays "${currentSlug}": senders have it in their URL. Add a new resource instead.`,
     undefined,

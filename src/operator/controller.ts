@@ -128,7 +128,6 @@ export class Controller {
     const cache = {
       responses: new Map(),
       credentials: new Map(),
-      conflicts: new Map(),
       warnings: new Map(),
       agents,
     };
@@ -186,7 +185,7 @@ export class Controller {
       this.#resyncAll();
     }
     const uids = new Set([...resources, ...ingresses].map(({ uid }) => uid));
-    for (const byUid of [cache.responses, cache.credentials, cache.conflicts, cache.warnings])
+    for (const byUid of [cache.responses, cache.credentials, cache.warnings])
       for (const uid of byUid.keys()) if (!uids.has(uid)) byUid.delete(uid);
     if (uids.size === 0) return undefined;
     const retryAt = pass.needsRequeue ? [Date.now() + state.retryMs] : [];

@@ -7,8 +7,8 @@ import { join } from "node:path";
 import type { Logger } from "pino";
 import { SECOND } from "../lib/duration.js";
 import { codeOf, messageOf, UserError } from "../lib/errors.js";
+import { tryParseJson } from "../lib/json.js";
 import { MB } from "../lib/size.js";
-import { parseJsonOrUndefined } from "../model/config/tunnel-protocol.js";
 import { review, reviewSchema } from "./admission.js";
 
 /**
@@ -49,7 +49,10 @@ export function admissionServer(folder: string, log: Logger): Server {
     key: readFileSync(join(folder, "tls.key")),
   });
   const server = createSecureServer((request, response) => {
-    handleAdmission(request, response).catch(() => response.destroy());
+    handleAdmission(request, response).catch((error: unknown) => {
+      log.warn(`An admission review failed: ${messageOf(error)}`);
+      response.destroy();
+    });
   });
   const describeCertificateError = (error: unknown): string =>
     `${folder} must hold tls.crt and tls.key, in PEM (${codeOf(error) ?? messageOf(error)}).`;
@@ -83,9 +86,9 @@ async function handleAdmission(request: IncomingMessage, response: ServerRespons
     chunks.push(chunk);
   }
   const admissionReview = reviewSchema.safeParse(
-    parseJsonOrUndefined(Buffer.concat(chunks).toString()),
+    tryParseJson(Buffer.concat(chunks).toString()),
   ).data;
-  if (admissionReview) sendJson(response, 200, review(stage, admissionReview));
+  if (admissionReview) sendJson(response, 200, await review(stage, admissionReview));
   else sendJson(response, 400, { message: "Send an AdmissionReview." });
 }
 

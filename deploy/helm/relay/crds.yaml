@@ -1207,6 +1207,7 @@ spec:
                 workspace: { type: string }
                 apiKeyId: { description: The same as id, type: string }
                 expiresAt: { type: string }
+                confined: { description: Whether it reaches only this namespace, type: boolean }
 ---
 apiVersion: apiextensions.k8s.io/v1
 kind: CustomResourceDefinition

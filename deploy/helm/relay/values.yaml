@@ -34,8 +34,19 @@ relay:
   enabled: true
   # The relay to manage when none is bundled.
   url: ""
-  # Where senders reach the bundled one; its Service when empty.
+  # Where senders reach the bundled one; its Ingress's host, or else its Service, when empty.
   publicUrl: ""
+  # Exposes the bundled relay through your ingress controller.
+  ingress:
+    enabled: false
+    host: ""
+    # Such as nginx; the cluster's default class when empty.
+    className: ""
+    annotations: {}
+    # A TLS Secret for the host. With one, the public URL starts with https.
+    tlsSecretName: ""
+    # [/ingest] lets in senders only, and keeps the API and the dashboard inside the cluster.
+    paths: [/]
   # Settings, such as TRUST_PROXY. Put ids and long numbers in quotes.
   env: {}
   # A Secret whose keys are settings, such as DISCORD_TOKEN.

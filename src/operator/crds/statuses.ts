@@ -19,7 +19,10 @@ const commonFields = z.object({
 });
 const relayFields = { id: z.string(), workspace: z.string() };
 const sourceFields = { ingestUrl: z.string(), awaitingSigningSecret: z.boolean() };
-const keyFields = { expiresAt: z.string() };
+const keyFields = {
+  expiresAt: z.string(),
+  confined: z.boolean().describe("Whether it reaches only this namespace"),
+};
 const connectionFields = { connectionStatus: z.string() };
 const sidecarFields = { sidecarInjected: z.boolean(), injectedInto: z.string() };
 

@@ -22,11 +22,11 @@ export function keySelectorIn(
 }
 
 /** The Secret in which a RelayAPIKey's token is stored. */
-export function secretOfKey({ spec }: CustomResource): KeySelector {
+export function secretOfKey({ spec }: Pick<CustomResource, "spec">): KeySelector {
   return keySelectorIn(spec, "secretRef", DEFAULT_SECRET_KEY);
 }
 
-export function usesBootstrapKey({ role, spec }: CustomResource): boolean {
+export function usesBootstrapKey({ role, spec }: Pick<CustomResource, "role" | "spec">): boolean {
   return role === "keys" && spec.bootstrapAPIKeySecretRef === undefined;
 }
 

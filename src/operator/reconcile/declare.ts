@@ -4,7 +4,7 @@ import { stringifyJson } from "../../lib/json.js";
 import type { ResourceDeclaration } from "../../model/config/namespace.js";
 import { splitHookbaseFields } from "../crds/hookbase-fields.js";
 import type { CustomResource } from "./cluster-cache.js";
-import { conflictOf } from "./conflicts.js";
+import { settleClaims } from "./conflicts.js";
 import { credentialFor } from "./credentials.js";
 import { isStaleObjectError, type ReconcilePass } from "./pass.js";
 import { ReconcileError, toReconcileError } from "./reconcile-error.js";
@@ -49,11 +49,6 @@ async function declareWave(
   await pass.forEach(wave, async (resource) => {
     try {
       const request = await prepareRequest(pass, resource, synced);
-      const conflict = cache.conflicts.get(resource.uid);
-      const conflictError =
-        conflict?.requestHash === request.requestHash &&
-        conflictOf(view, resource, conflict.workspace);
-      if (conflictError) throw conflictError;
       const last = cache.responses.get(resource.uid);
       if (last?.requestHash === request.requestHash && last.validUntil > Date.now())
         cached.push([request, last.response]);
@@ -105,7 +100,10 @@ async function prepareRequest(
   }
   const credential = await credentialFor(view, resource);
   const translation = await translate(view, resource);
-  const { spec, tokenSecret } = translation;
+  const { tokenSecret } = translation;
+  const spec = await settleClaims(view.cluster, resource, translation.spec, () =>
+    pass.services.relay.workspaceOf(credential, view.namespace),
+  );
   const entry = {
     ...nameInRelay(resource),
     spec: resolveReferences(view, resource, spec, ({ uid }) => synced.has(uid)),
@@ -119,17 +117,14 @@ async function prepareRequest(
 
 /** After the relay rejects a resource, updates the cache and returns the error to report. */
 function onRejected(
-  { view, cache }: ReconcilePass,
-  { resource, requestHash }: DeclareRequest,
+  { cache }: ReconcilePass,
+  { resource }: DeclareRequest,
   response: ReconcileError,
 ): ReconcileError {
-  const { reason, workspace } = response;
   // A new kind of failure may mean that the relay has lost something else, such as a source or an
   // API key, so the cached responses can no longer be trusted.
-  if (reason !== readyConditionOf(resource)?.reason) cache.responses.clear();
-  if (reason !== "Conflict" || !workspace) return response;
-  cache.conflicts.set(resource.uid, { requestHash, workspace });
-  return conflictOf(view, resource, workspace) ?? response;
+  if (response.reason !== readyConditionOf(resource)?.reason) cache.responses.clear();
+  return response;
 }
 
 /**
@@ -159,7 +154,6 @@ async function onAccepted(
       validUntil: Math.max(validUntil, Date.now() + SECOND),
     });
     cache.credentials.set(resource.uid, credential);
-    cache.conflicts.delete(resource.uid);
     // A changed id means that the relay had to create the resource again.
     if (resource.role !== "keys" && (resource.status.id ?? id) !== id) pass.hasFoundDataLoss = true;
   }
@@ -176,6 +170,7 @@ async function onAccepted(
     unsupportedFields: [...unsupportedFields, ...(agent?.unsupportedFields ?? [])],
     notes: [
       awaitsSecret ? AWAITING_SECRET_NOTE : [],
+      response.isConfined === false ? unconfinedKeyNote(tokenSecret?.name) : [],
       translation.notes,
       response.notes,
       agent?.notes,
@@ -186,6 +181,7 @@ async function onAccepted(
       ingestUrl,
       awaitingSigningSecret: awaitsSecret,
       expiresAt,
+      confined: response.isConfined,
       connectionStatus:
         connected === undefined ? undefined : connected ? "connected" : "disconnected",
       ...agent?.fields,
@@ -195,6 +191,10 @@ async function onAccepted(
 
 const AWAITING_SECRET_NOTE =
   "The source refuses every event until it has the sender's secret. Give the sender status.ingestUrl, and name its secret in signingSecretRef.";
+
+function unconfinedKeyNote(secretName = ""): string {
+  return `This key is not confined: it reaches other namespaces' events and resources too. To confine it to this namespace, delete the Secret "${secretName}". That revokes the key, and the operator writes a confined one there.`;
+}
 
 export function failedOutcome(
   { role, spec }: CustomResource,

@@ -20,6 +20,11 @@ const ANNOTATIONS = [
 ] as const;
 type Annotations = Partial<Record<(typeof ANNOTATIONS)[number], string>>;
 
+/** The annotation in which the operator publishes the sources' URLs. */
+export const URLS_ANNOTATION = "ingest-urls";
+
+type Ingress = Pick<KubeObject, "namespace" | "name" | "annotations" | "spec">;
+
 const backendSchema = z.object({
   service: z
     .object({
@@ -53,7 +58,7 @@ export interface IngressChild {
 }
 
 /** The API group that an Ingress's class stands for; undefined for another controller's Ingress. */
-export function groupForIngress({ spec, annotations }: KubeObject): string | undefined {
+export function groupForIngress({ spec, annotations }: Ingress): string | undefined {
   return GROUP_BY_CLASS.get(spec.ingressClassName ?? annotations["kubernetes.io/ingress.class"]);
 }
 
@@ -61,7 +66,7 @@ export function groupForIngress({ spec, annotations }: KubeObject): string | und
  * The desired children of an Ingress: a source, a tunnel and a route for each path. `sources` are
  * its existing sources, each with its host and path in `spec.description`.
  */
-export function childrenOf(ingress: KubeObject, sources: readonly KubeObject[]): IngressChild[] {
+export function childrenOf(ingress: Ingress, sources: readonly KubeObject[]): IngressChild[] {
   const annotations = annotationsOf(ingress);
   const apiKeyRef = keyRefIn(annotations["api-key-ref"]);
   const verifySignature = flagIn(annotations["source-verify-signature"]);
@@ -130,10 +135,19 @@ export function childrenOf(ingress: KubeObject, sources: readonly KubeObject[]):
   });
 }
 
-function annotationsOf({ annotations }: KubeObject): Annotations {
-  const own = Object.entries(annotations).flatMap(([key, value]) => {
+/** The annotations under the operator's API groups that users write. */
+export function settingsOf({
+  annotations,
+}: Ingress): { key: string; name: string; value: string }[] {
+  return Object.entries(annotations).flatMap(([key, value]) => {
     const [group, name = ""] = key.split("/");
-    if (!GROUPS.some((each) => each === group)) return [];
+    const isSetting = GROUPS.some((each) => each === group) && name !== URLS_ANNOTATION;
+    return isSetting ? { key, name, value } : [];
+  });
+}
+
+function annotationsOf(ingress: Ingress): Annotations {
+  const own = settingsOf(ingress).flatMap(({ key, name, value }) => {
     if (ANNOTATIONS.some((each) => each === name)) return [[name, value.trim()]];
     throw new UserError(
       `Unknown annotation "${key}".${didYouMean(name, ANNOTATIONS) || ` Use any of: ${ANNOTATIONS.join(", ")}.`}`,

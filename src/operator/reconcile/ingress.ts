@@ -1,4 +1,3 @@
-import { isIP } from "node:net";
 import { isDeepStrictEqual } from "node:util";
 import { typeOf } from "../crds/kinds.js";
 import {
@@ -11,9 +10,10 @@ import {
 import type { CustomResource } from "./cluster-cache.js";
 import { postWarningEvent } from "./events.js";
 import { childrenOf, groupForIngress, type IngressChild } from "./ingress-children.js";
+import { publishUrls } from "./ingress-urls.js";
 import { isStaleObjectError, type ReconcilePass } from "./pass.js";
 import { ReconcileError, toReconcileError } from "./reconcile-error.js";
-import { readyConditionOf, statusOf } from "./status.js";
+import { readyConditionOf } from "./status.js";
 
 const MANAGER = "ingress-controller";
 
@@ -55,6 +55,10 @@ export async function reconcileIngresses(pass: ReconcilePass): Promise<void> {
     (each) => !ingresses.some(({ name }) => name === ownerIngressOf(each)),
   );
   await pass.forEach(orphans, (orphan) => cluster.client.delete(orphan));
+  const handedOver = [...new Set(orphans.map(ownerIngressOf))].flatMap(
+    (name = "") => cluster.informer(INGRESS)?.get(view.namespace, name) ?? [],
+  );
+  await pass.forEach(handedOver, (ingress) => publishUrls(cluster, ingress, []));
 }
 
 /**
@@ -78,8 +82,10 @@ async function reconcileIngress(
     );
     if (!isWanted) await client.delete(resource);
   }
-  const [url] = children.flatMap((each) => statusOf(each).ingestUrl ?? []);
-  if (url) await publishAddress(pass, ingress, new URL(url).hostname.replace(/^\[|\]$/g, ""));
+  const sources = desired.flatMap(({ role, name }) =>
+    children.filter((each) => role === "sources" && each.role === role && each.name === name),
+  );
+  await publishUrls(pass.view.cluster, ingress, sources);
 
   const faults = children.flatMap((resource) => {
     const ready = readyConditionOf(resource);
@@ -120,21 +126,6 @@ async function ensureChild(
     const patch = { metadata: { ownerReferences }, spec: replacementPatch(existing.spec, spec) };
     cluster.recordWrite(await cluster.client.patch(existing, patch));
   }
-}
-
-/**
- * Sets the Ingress's address. Argo CD and similar tools count it as healthy only once it has one.
- */
-async function publishAddress(
-  { view }: ReconcilePass,
-  ingress: KubeObject,
-  host: string,
-): Promise<void> {
-  const status = { loadBalancer: { ingress: [isIP(host) ? { ip: host } : { hostname: host }] } };
-  if (isDeepStrictEqual(ingress.status, status)) return;
-  view.cluster.recordWrite(
-    await view.cluster.client.patch(ingress, { status }, { suffix: "/status" }),
-  );
 }
 
 function ownerIngressOf({ type, labels, ownerReferences }: CustomResource): string | undefined {

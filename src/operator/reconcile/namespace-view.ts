@@ -87,11 +87,7 @@ export class NamespaceView {
     owner: CustomResource,
     { name, key }: KeySelector,
   ): Promise<string | undefined> {
-    if (name.length > MAX_NAME_LENGTH)
-      throw new ReconcileError(
-        "Invalid",
-        "metadata.name is too long to name its Secret after. Shorten it.",
-      );
+    checkSecretName(name);
     const secret = await this.read(SECRET, name);
     // Compare kind and name instead of the uid, which a restore from a backup changes.
     const isOwned = secret?.ownerReferences.some(
@@ -143,6 +139,14 @@ export class NamespaceView {
     this.#secrets.add(value);
     return value || undefined;
   }
+}
+
+export function checkSecretName(name: string): void {
+  if (name.length > MAX_NAME_LENGTH)
+    throw new ReconcileError(
+      "Invalid",
+      "metadata.name is too long to name its Secret after. Shorten it.",
+    );
 }
 
 function notFoundMessage(

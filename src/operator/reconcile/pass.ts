@@ -17,8 +17,6 @@ export interface PassCache {
   responses: Map<string, { requestHash: string; response: RelayResponse; validUntil: number }>;
   /** By uid: the last API key that worked, in case its Secret is deleted before the resource. */
   credentials: Map<string, RelayCredential>;
-  /** By uid: the request that the relay rejected because the name is taken, and the workspace. */
-  conflicts: Map<string, { requestHash: string; workspace: string }>;
   /** By an Ingress's uid: the last warning posted for it, so that the Event is not repeated. */
   warnings: Map<string, string>;
   agents: InProcessAgents;

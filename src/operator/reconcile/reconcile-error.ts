@@ -28,8 +28,6 @@ export class ReconcileError extends Error {
   constructor(
     readonly reason: NotReadyReason,
     message: string,
-    /** The workspace in which the relay rejected the resource. */
-    readonly workspace?: string,
   ) {
     super(message);
   }

@@ -26,7 +26,7 @@ function waveOf(role: Exclude<ResourceRole, "configs">): number {
 }
 
 /** To the relay a tunnel is a destination, so a prefix keeps the names of the two apart. */
-export function nameInRelay({ role, name }: CustomResource): NamespacedName {
+export function nameInRelay({ role, name }: Pick<CustomResource, "role" | "name">): NamespacedName {
   if (role === "configs") throw new Error("A RelayConfig has no counterpart in the relay.");
   if (role === "tunnels") return { kind: "destinations", name: `tunnel.${name}` };
   const looksPrefixed = role === "destinations" && /^(tunnel|destination)\./.test(name);

@@ -81,6 +81,13 @@ export class RelayClient {
     return responses;
   }
 
+  /** Asks which workspace a key leads to. */
+  async workspaceOf(credential: RelayCredential, namespace: string): Promise<string> {
+    const response = await this.#post(credential, namespace, {});
+    if (response instanceof ReconcileError) throw response;
+    return response.workspace;
+  }
+
   async #sendBatch<Item extends { credential: RelayCredential; entry: NamespacedName }>(
     verb: Verb,
     namespace: string,
@@ -97,10 +104,7 @@ export class RelayClient {
       return batch.map((item, index) => {
         const { error, ...result } = itemResults[index] ?? {};
         const { workspace } = results;
-        return [
-          item,
-          error ? rejectionError(error, credential, workspace) : { ...result, workspace },
-        ];
+        return [item, error ? rejectionError(error, credential) : { ...result, workspace }];
       });
     }
     // One invalid or oversized item can fail the whole request, so retry the items one by one.
@@ -156,10 +160,9 @@ export class RelayClient {
 function rejectionError(
   { code, message }: { code: string; message: string },
   { origin, onlyIn }: RelayCredential,
-  rejectedIn?: string,
 ): ReconcileError {
   const reason = REASONS[code] ?? "Invalid";
-  if (reason !== "APIKeyRefused") return new ReconcileError(reason, message, rejectedIn);
+  if (reason !== "APIKeyRefused") return new ReconcileError(reason, message);
   if (code === "UNAUTHORIZED") {
     return new ReconcileError(
       reason,

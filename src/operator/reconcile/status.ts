@@ -25,11 +25,16 @@ export interface ReconcileOutcome {
   unsupportedFields?: readonly UnsupportedField[];
 }
 
-export function statusOf({ status }: KubeObject): CustomResourceStatus {
+export function statusOf({ status }: Pick<KubeObject, "status">): CustomResourceStatus {
   return statusSchema.safeParse(status).data ?? {};
 }
 
-export function readyConditionOf(object: KubeObject): StatusCondition | undefined {
+/** The slug in the URL that the relay gave a source. */
+export function slugOf({ status: { ingestUrl } }: Pick<KubeObject, "status">): string | undefined {
+  return typeof ingestUrl === "string" ? ingestUrl.split("/").at(-1) : undefined;
+}
+
+export function readyConditionOf(object: Pick<KubeObject, "status">): StatusCondition | undefined {
   return statusOf(object).conditions?.find(({ type }) => type === "Ready");
 }
 

@@ -13,17 +13,29 @@ import { agentSchema } from "../crds/specs.js";
 import type { ObjectFields } from "../kube/objects.js";
 import type { CustomResource } from "./cluster-cache.js";
 import { keySelectorIn, secretOfKey, usesBootstrapKey } from "./credentials.js";
-import type { KeySelector, NamespaceView } from "./namespace-view.js";
+import type { KeySelector } from "./namespace-view.js";
 import { ReconcileError } from "./reconcile-error.js";
 import { nameInRelay } from "./references.js";
+import { slugOf } from "./status.js";
+
+/** The parts of a custom resource that a translation reads. */
+export type Translatable = Pick<CustomResource, "role" | "name" | "spec" | "status">;
+
+/** The Secrets and ConfigMaps that a spec refers to. `field` says what a value is needed for. */
+export interface TranslationInputs<Resource = Translatable> {
+  secretValue(selector: KeySelector, field?: string): Promise<string>;
+  configMapValue(selector: KeySelector, field?: string): Promise<string>;
+  readOwnedSecret(owner: Resource, selector: KeySelector): Promise<string | undefined>;
+  writeOwnedSecret(owner: Resource, selector: KeySelector, value: string): Promise<void>;
+}
 
 /**
  * A custom resource being translated into the spec that the relay takes. Each step edits `spec` in
  * place, for example to replace a Secret or ConfigMap reference with its value.
  */
 export interface Translation {
-  readonly view: NamespaceView;
-  readonly resource: CustomResource;
+  readonly view: TranslationInputs;
+  readonly resource: Translatable;
   readonly spec: ObjectFields;
   readonly unsupportedFields: UnsupportedField[];
   /** The Secret in which to store an API key or tunnel token that the relay issues. */
@@ -38,7 +50,7 @@ type Step = (translation: Translation) => Promise<void> | void;
 
 /** The translation steps of each kind. Any other kind only has its Secret references resolved. */
 const STEPS: Partial<Record<ResourceRole, readonly Step[]>> = {
-  sources: [readVerification, readIpLists, readSigningSecret],
+  sources: [keepSlug, readVerification, readIpLists, readSigningSecret],
   destinations: [readType, readTimeout, readHeaders, readUrl, readAuthentication],
   tunnels: [readAgent, readType, readHeaders, readAuthentication],
   transforms: [fromConfigMap("code")],
@@ -50,9 +62,9 @@ const STEPS: Partial<Record<ResourceRole, readonly Step[]>> = {
 
 const SUPPORTED_TYPES = ["http", "tunnel", "channel", "discord-webhook", "preview"];
 
-export async function translate(
-  view: NamespaceView,
-  resource: CustomResource,
+export async function translate<Resource extends Translatable>(
+  view: TranslationInputs<Resource>,
+  resource: Resource,
 ): Promise<Translation> {
   const { own, unsupportedFields } = splitHookbaseFields(resource.role, resource.spec);
   const fatal = unsupportedFields.find(({ isFatal }) => isFatal);
@@ -72,6 +84,12 @@ async function readDeclaredSecrets(translation: Translation): Promise<void> {
   const { secrets = {} } = KINDS[nameInRelay(translation.resource).kind];
   for (const [field, spelling] of Object.entries(secrets))
     await readSecret(translation, spelling, field);
+}
+
+/** A relay that lost the source would otherwise derive a slug anew, and the URL could change. */
+function keepSlug({ resource, spec }: Translation): void {
+  const slug = slugOf(resource);
+  if (slug !== undefined) spec.slug ??= slug;
 }
 
 function readVerification({ spec }: Translation): void {
@@ -180,7 +198,10 @@ async function readAuthentication(translation: Translation): Promise<void> {
     delete spec.authSecretRef;
   } else if (type === "basic" && !key)
     spec.authSecretRef = { value: `${await read("username")}:${await read("password")}` };
-  else spec.authSecretRef = { value: await read(key || "token") };
+  else
+    spec.authSecretRef = {
+      value: await view.secretValue({ name, key: key || "token" }, "authSecretRef"),
+    };
 }
 
 function fromConfigMap(field: string): Step {
@@ -188,7 +209,7 @@ function fromConfigMap(field: string): Step {
   return async ({ view, spec }) => {
     if (spec[from] === undefined) return;
     if (spec[field]) throw new UserError(`Give this or ${field}, not both.`, undefined, [from]);
-    spec[field] = await view.configMapValue(keySelectorIn(spec, from, field));
+    spec[field] = await view.configMapValue(keySelectorIn(spec, from, field), field);
     delete spec[from];
   };
 }
@@ -242,7 +263,7 @@ async function readSecret(
   defaultKey: string,
 ): Promise<void> {
   if (spec[field] !== undefined)
-    spec[field] = { value: await view.secretValue(keySelectorIn(spec, field, defaultKey)) };
+    spec[field] = { value: await view.secretValue(keySelectorIn(spec, field, defaultKey), field) };
 }
 
 function take(spec: ObjectFields, field: string): unknown {

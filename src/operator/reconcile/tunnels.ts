@@ -2,7 +2,7 @@ import { isIPv6 } from "node:net";
 import { z } from "zod";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { agentSchema } from "../crds/specs.js";
-import { SERVICE } from "../kube/objects.js";
+import { type ObjectFields, SERVICE } from "../kube/objects.js";
 import type { InProcessAgents } from "./agents.js";
 import type { CustomResource } from "./cluster-cache.js";
 import { HOOKBASE_AGENT_REPLACED, isHookbaseAgent } from "./config.js";
@@ -23,6 +23,14 @@ const serviceSchema = z.object({
     .default([]),
 });
 
+export function agentSpecOf(spec: ObjectFields): AgentSpec {
+  const agent = parseInput(agentSchema, spec);
+  const hasPortName = agent.sidecarInjection && typeof agent.targetPort === "string";
+  if ((agent.viaOperator || hasPortName) && !agent.targetService)
+    throw new UserError("Name the Service to deliver to.", undefined, ["targetService"]);
+  return agent;
+}
+
 /**
  * Sets up the agent that a WebhookTunnel asks for (sidecar or in-process), and removes any other.
  */
@@ -35,7 +43,7 @@ export async function reconcileAgent(
   let { injectedInto } = statusOf(tunnel);
   const fields = () => ({ injectedInto, sidecarInjected: injectedInto !== undefined });
   try {
-    const agent = parseInput(agentSchema, tunnel.spec);
+    const agent = agentSpecOf(tunnel.spec);
     const { sidecarInjection: sidecar, viaOperator } = agent;
     if (injectedInto && injectedInto !== sidecar?.deploymentRef)
       await removeSidecarFrom(view, tunnel, injectedInto);
@@ -99,9 +107,8 @@ async function addressForOperator(view: NamespaceView, agent: AgentSpec): Promis
 
 async function portOf(
   view: NamespaceView,
-  { targetService: name, targetPort: wanted }: AgentSpec,
+  { targetService: name = "", targetPort: wanted }: AgentSpec,
 ): Promise<{ port: number; targetPort?: unknown; clusterIP: string | undefined }> {
-  if (!name) throw new UserError("Name the Service to deliver to.", undefined, ["targetService"]);
   const service = await view.read(SERVICE, name);
   if (!service) {
     throw new ReconcileError(

@@ -48,11 +48,13 @@ export async function admit(store: Store, kind: Kind, given: Thing, old?: Thing)
     const hooks = store
       .list(store.named(`${stage}webhookconfigurations`))
       .flatMap(({ webhooks }) => webhooks)
-      .filter(
-        ({ rules: [{ apiGroups, resources, operations }] }) =>
-          apiGroups.includes(groupOf(kind)) &&
-          resources.includes(kind.plural) &&
-          operations.includes(operation),
+      .filter(({ rules }) =>
+        rules.some(
+          ({ apiGroups, resources, operations }: Thing) =>
+            apiGroups.includes(groupOf(kind)) &&
+            resources.includes(kind.plural) &&
+            operations.includes(operation),
+        ),
       );
     for (const { clientConfig, failurePolicy = "Fail" } of hooks) {
       const asked = {

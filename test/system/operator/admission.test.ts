@@ -84,10 +84,135 @@ test("it refuses a bad range, both kinds of filter, and a changed slug", async (
   await team.settled("WebhookSource", "derived");
 });
 
+const rule = (operator: string, value: unknown, field = "a") => ({
+  conditions: [{ field, operator, value }],
+});
+const url = "https://example.com/in";
+const later = { name: "not-applied-yet" };
+
+test.each<[string, object, string]>([
+  ["WebhookSource", { provider: "githib" }, 'Did you mean "github"?'],
+  ["WebhookSource", { slug: "Not A Slug", signingSecretRef: later }, "spec.slug: "],
+  ["WebhookSource", { provider: "github", stats: true }, "spec.stats: "],
+  ["WebhookSource", { apiKeyRef: { name: "../other" } }, "apiKeyRef"],
+  ["WebhookFilter", rule("near", 1), "spec.conditions[0].operator: "],
+  ["WebhookFilter", { ...rule("matches", "("), sourceRef: "shop" }, "spec.conditions[0]"],
+  ["WebhookFilter", { style: { text: "{% if %}" } }, "spec.style.text: "],
+  ["WebhookFilter", { remind: "1h" }, "spec.remind: "],
+  ["WebhookFilter", { feed: "kils" }, "kills"],
+  ["WebhookDestination", { url: "not a url" }, "spec.url: "],
+  ["WebhookDestination", { urlSecretRef: later, headers: { Host: "a" } }, "spec.headers.Host: "],
+  ["WebhookDestination", { type: "sqs" }, "spec.type: "],
+  ["WebhookRoute", { destinationRef: "app" }, "spec.sourceRef: "],
+  ["WebhookRoute", { sourceRef: "shop", destinationRef: "app", filterRef: null }, "empty"],
+  ["WebhookTransform", { code: "function transform( {" }, "spec.code: SyntaxError"],
+  ["WebhookSchema", { jsonSchema: { type: "thing" } }, "spec.jsonSchema"],
+  ["WebhookTunnel", { targetPort: 80, viaOperator: true }, "spec.targetService: "],
+  ["RelayCronJob", { cronExpression: "banana", url }, "spec.cronExpression: "],
+  ["RelayCronJob", { cronExpression: "0 0 * * *", url, timezone: "Mars/Base" }, "spec.timezone: "],
+  ["RelayBoard", { filterRef: "f", destinationRef: "d", measure: "sum" }, "spec.field: "],
+  ["RelayModerator", { sourceRef: "shop", roleId: "staff" }, "spec.roleId: "],
+  ["RelayAPIKey", { secretRef: later, scopes: ["everything"] }, "Unknown scope"],
+])("it refuses what the relay would: %s %j", async (kind, spec, message) => {
+  await expect((await newNamespace()).add(kind, "it", spec)).rejects.toThrow(message);
+});
+
+test.each<[string, object]>([
+  [
+    "WebhookSource",
+    {
+      provider: "stripe",
+      signingSecretRef: later,
+      silenceAlarm: { after: "1h", destinationRef: "d" },
+    },
+  ],
+  [
+    "WebhookDestination",
+    {
+      urlSecretRef: later,
+      signingSecretRef: later,
+      authType: "basic",
+      authSecretRef: { ...later, key: "both" },
+    },
+  ],
+  [
+    "WebhookDestination",
+    { url: "http://127.0.0.1:9/in", authType: "api_key", authSecretRef: later },
+  ],
+  ["WebhookDestination", { type: "channel", channelId: "123456789012345678" }],
+  ["WebhookFilter", { ...rule("in_list", "admins"), sourceRef: "shop", updateBy: "auto" }],
+  [
+    "WebhookFilter",
+    { conditions: [{ field: "vf_event_count", operator: "gt", value: 3, since: "90d" }] },
+  ],
+  ["WebhookFilter", rule("equals", 76561198012345679n)],
+  [
+    "WebhookRoute",
+    { filterRef: "f", transformRef: "t", schemaRef: "s", destinationRefs: ["a", "b"] },
+  ],
+  ["WebhookTransform", { codeFrom: later }],
+  ["WebhookSchema", { jsonSchemaFrom: later }],
+  ["WebhookTunnel", { targetPort: 80, sidecarInjection: { deploymentRef: "web" } }],
+  ["RelayBoard", { filterRef: "f", destinationRef: "d", measure: "kd" }],
+  ["RelayCronJob", { cronExpression: "0 0 1 1 *", destinationRef: "d", payloadFrom: later }],
+  ["RelayAPIKey", { secretRef: later, scopes: ["read"] }],
+])(
+  "it leaves to the relay what depends on other resources or on settings: %s %#",
+  async (kind, spec) => {
+    expect(await (await newNamespace()).add(kind, "it", spec)).toMatchObject({ kind });
+  },
+);
+
+test("it judges an edit against the version that the relay has", async () => {
+  const team = await newNamespace();
+  await team.add("WebhookDestination", "app", { url });
+  await team.settled("WebhookDestination", "app");
+  const edit = (spec: object) => team.edit("WebhookDestination", "app", { spec });
+  await expect(edit({ type: "discord-webhook" })).rejects.toThrow("cannot change between");
+  await expect(edit({ url: "not a url" })).rejects.toThrow("spec.url: ");
+  await edit({ url: `${url}/2` });
+  await team.settled("WebhookDestination", "app");
+});
+
+test("it checks an Ingress of the operator's class, which then shows its URLs", async () => {
+  const team = await newNamespace();
+  await team.add("Service", "app", { clusterIP: "None", ports: [{ port: 9 }] });
+  const backend = { service: { name: "app", port: { number: 9 } } };
+  const paths = ["/a", "/b"].map((path) => ({ path, pathType: "Prefix", backend }));
+  const rules = [{ host: "hooks.example.com", http: { paths } }];
+  const add = (name: string, ingressClassName: string, provider: string) =>
+    team.add(
+      "Ingress",
+      name,
+      { ingressClassName, rules },
+      { annotations: { "eventrelay.io/source-provider": provider } },
+    );
+  await expect(add("shop", "relay", "githib")).rejects.toThrow('Did you mean "github"?');
+  await add("theirs", "nginx", "githib");
+  await add("shop", "relay", "github");
+
+  const urls = async () =>
+    JSON.parse(
+      (await team.get("Ingress", "shop")).metadata.annotations["eventrelay.io/ingest-urls"] ?? "{}",
+    );
+  await expect
+    .poll(async () => Object.keys(await urls()))
+    .toEqual(["hooks.example.com/a", "hooks.example.com/b"]);
+  for (const { description, ingestUrl } of await stage.inRelay("sources", team.name))
+    expect((await urls())[description]).toBe(ingestUrl);
+  await team.edit("Ingress", "shop", {
+    spec: { rules: [{ ...rules[0], http: { paths: paths.slice(1) } }] },
+  });
+  await expect.poll(async () => Object.keys(await urls())).toEqual(["hooks.example.com/b"]);
+  await team.edit("Ingress", "shop", { spec: { ingressClassName: "nginx" } });
+  await expect.poll(urls).toEqual({});
+});
+
 test("a slug that the relay refused can be corrected", async () => {
   const team = await newNamespace();
-  await team.add("WebhookSource", "shop", { slug: "Not A Slug" });
-  await team.settled("WebhookSource", "shop", "Invalid");
+  await stage.api.create("sources", { name: team.name, slug: `${team.name}-taken` });
+  await team.add("WebhookSource", "shop", { slug: `${team.name}-taken` });
+  await team.settled("WebhookSource", "shop", "Conflict");
   await team.edit("WebhookSource", "shop", { spec: { slug: team.name } });
   await team.settled("WebhookSource", "shop");
 });

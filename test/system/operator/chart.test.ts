@@ -9,7 +9,11 @@ const EVERYTHING = {
   webhook: { enabled: true },
   metrics: { serviceMonitor: { enabled: true, labels: { release: "prometheus" } } },
   operator: { replicas: 2, workspace: "123456789012345678", cluster: "eu" },
-  relay: { envFromSecret: "settings", storage: { className: "fast" } },
+  relay: {
+    ingress: { enabled: true, host: "relay.example.com" },
+    envFromSecret: "settings",
+    storage: { className: "fast" },
+  },
 };
 
 const find = (objects: Thing[], kind: string, name: string) =>
@@ -91,6 +95,35 @@ test("admission and the ServiceMonitor lead to the operator's ports", () => {
   expect(JSON.stringify(rules)).not.toContain("*");
 });
 
+test("its optional Ingress leads to the relay, and gives it its public URL", () => {
+  expect(find(render(), "Ingress", "relay")).toBeUndefined();
+  const host = "relay.example.com";
+  const ingress = {
+    enabled: true,
+    host,
+    className: "nginx",
+    tlsSecretName: "tls",
+    annotations: { "a/b": true },
+  };
+  const objects = render({ relay: { ingress } });
+  const { metadata, spec } = find(objects, "Ingress", "relay");
+  const service = {
+    name: "relay",
+    port: { name: find(objects, "Service", "relay").spec.ports[0].name },
+  };
+  expect(metadata.annotations).toEqual({ "a/b": "true" });
+  expect(spec).toEqual({
+    ingressClassName: "nginx",
+    tls: [{ hosts: [host], secretName: "tls" }],
+    rules: [{ host, http: { paths: [{ path: "/", pathType: "Prefix", backend: { service } }] } }],
+  });
+  const publicUrlOf = (relay: object) =>
+    variableOf(containerOf(render({ relay }), "relay"), "PUBLIC_URL").value;
+  expect(publicUrlOf({ ingress })).toBe(`https://${host}`);
+  expect(publicUrlOf({ ingress: { enabled: true, host } })).toBe(`http://${host}`);
+  expect(publicUrlOf({ ingress, publicUrl: "https://a.example" })).toBe("https://a.example");
+});
+
 test("a number stays as it was written, or is refused", () => {
   const relay = containerOf(
     render("relay: {env: {MAX_BODY: 1000000, DISCORD_GATEWAY: off}}"),
@@ -110,6 +143,8 @@ test.each([
   [{ relay: { url: "https://a.example" } }, "relay.enabled=false"],
   [{ relay: { publicURL: "https://a.example" } }, "publicURL"],
   [{ operator: { reconcileInterval: 300 } }, "reconcileInterval"],
+  [{ relay: { ingress: { enabled: true } } }, "relay.ingress.host"],
+  [{ relay: { ingress: { enabled: true, host: "a.example", className: "relay" } } }, "own class"],
   [{ group: "example.com" }, "eventrelay.io or hookbase.io"],
   [{ webhook: { enabled: true, certManager: { enabled: false } } }, "webhook.secretName"],
 ])("%j is refused", (values, remedy) => {

@@ -1,4 +1,7 @@
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { withInstallation } from "../../../src/cli/installation.js";
+import { readSettings } from "../../../src/settings/settings.js";
 import { apiClient } from "../../support/api.js";
 import { HOME } from "./helm.js";
 import { ADMIN_KEY, condition, type Namespace, setStage } from "./stage.js";
@@ -37,6 +40,31 @@ test("a RelayAPIKey writes a key with its scopes, and revokes it when they chang
   expect([await statusWith(key), await statusWith(next, "/routes")]).toEqual([401, 200]);
   await team.remove("RelayAPIKey", "ci");
   expect(await statusWith(next, "/routes")).toBe(401);
+});
+
+test("a key is confined, and an older key's status says how to confine it", async () => {
+  const [team, other] = [await newNamespace(), await newNamespace()];
+  await other.add("WebhookSource", "shop");
+  const theirs = `/sources/${(await other.settled("WebhookSource", "shop")).status.id}`;
+  const key = await addKey(team);
+  const { id, confined } = (await team.get("RelayAPIKey", "ci")).status;
+  expect([confined, await statusWith(key, theirs)]).toEqual([true, 404]);
+
+  await relay.program.stop();
+  await withInstallation(readSettings({ DATA_DIR: join(relay.folder, "data") }), ({ catalog }) =>
+    catalog.change("local", (draft) =>
+      draft.amend("keys", id, ({ namespace: _, ...older }) => older),
+    ),
+  );
+  await relay.start();
+  const message = async () => condition(await team.get("RelayAPIKey", "ci")).message;
+  await expect.poll(message).toContain('delete the Secret "ci-key"');
+  expect(await statusWith(key, theirs)).toBe(200);
+
+  await kube.delete(team.at("Secret", "ci-key"));
+  await expect.poll(message).toBe("The spec is applied.");
+  const next = await team.secret("ci-key", "apiKey");
+  expect([await statusWith(key, theirs), await statusWith(next, theirs)]).toEqual([401, 404]);
 });
 
 test("a key is renewed before it ends, and the old one lasts meanwhile", async () => {

@@ -137,6 +137,62 @@ test("a relay that lost its data gets all back, and each URL goes to the one tha
   await rival.settled("WebhookSource", "shop");
 });
 
+test("an operator and a relay that both start empty leave each URL with its owner", async () => {
+  const [rival, numbered, owner] = [
+    await newNamespace(),
+    await newNamespace(),
+    await newNamespace(),
+  ];
+  const { program } = await startOperator();
+  const slug = owner.name;
+  await owner.setSecret("hooks", { signingSecret: "the-owners-secret" });
+  await owner.add("WebhookSource", "shop", { name: slug, signingSecretRef: { name: "hooks" } });
+  await owner.settled("WebhookSource", "shop");
+  await owner.edit("WebhookSource", "shop", { spec: { name: `${slug} renamed` } });
+  await owner.settled("WebhookSource", "shop");
+  await rival.add("WebhookSource", "shop", { slug });
+  await numbered.add("WebhookSource", "shop", { name: `${slug}!` });
+  await rival.settled("WebhookSource", "shop", "Conflict");
+  await numbered.settled("WebhookSource", "shop");
+
+  // Without its Secret the owner cannot be sent, so every other namespace is sure to ask first.
+  await program.stop();
+  await kube.delete(owner.at("Secret", "hooks"));
+  await rival.add("WebhookSource", "namesake", { name: `${slug} renamed` });
+  await rival.add("WebhookSource", "derived", { name: `${slug}?` });
+  await relay.program.stop();
+  rmSync(join(relay.folder, "data"), { recursive: true });
+  await relay.start();
+  await startOperator();
+  await rival.settled("WebhookSource", "derived");
+  await rival.settled("WebhookSource", "namesake", "Conflict");
+  await owner.setSecret("hooks", { signingSecret: "the-owners-secret" });
+  const slugs = async () =>
+    Object.fromEntries(
+      (await inRelay("sources", slug)).map((source) => [source.name, source.slug]),
+    );
+  await expect.poll(slugs).toEqual({
+    [`${slug} renamed`]: slug,
+    [`${slug}!`]: `${slug}-2`,
+    [`${slug}?`]: `${slug}-3`,
+  });
+  expect(condition(await rival.settled("WebhookSource", "shop", "Conflict")).message).toContain(
+    `${owner.name}/shop`,
+  );
+});
+
+test("of two sources that the relay has not seen yet, the older gets the slug", async () => {
+  const [later, earlier] = [await newNamespace(), await newNamespace()];
+  await later.add("WebhookFilter", "first");
+  await earlier.add("WebhookSource", "shop", { slug: earlier.name });
+  // Kubernetes records a creation to the second.
+  await new Promise((resolve) => setTimeout(resolve, 1100));
+  await later.add("WebhookSource", "shop", { slug: earlier.name, verifySignature: false });
+  await startOperator();
+  await earlier.settled("WebhookSource", "shop");
+  await later.settled("WebhookSource", "shop", "Conflict");
+});
+
 test("it takes a rotated token", async () => {
   const team = await newNamespace();
   await startOperator();

@@ -33,6 +33,13 @@ http://{{ include "relay.name" . }}.{{ .Release.Namespace }}.svc
 {{- else }}{{ required "With relay.enabled=false, set relay.url to your relay's address." .Values.relay.url }}{{ end }}
 {{- end }}
 
+{{- define "relay.publicUrl" -}}
+{{- $ingress := .Values.relay.ingress | default dict }}
+{{- if .Values.relay.publicUrl }}{{ .Values.relay.publicUrl }}
+{{- else if $ingress.enabled }}http{{ if $ingress.tlsSecretName }}s{{ end }}://{{ $ingress.host }}
+{{- else }}{{ include "relay.url" . }}{{ end }}
+{{- end }}
+
 {{/* Hookbase's chart has it under hookbase. */}}
 {{- define "relay.keyRef" -}}
 {{- $ref := merge (dict) (dig "hookbase" "apiKeySecretRef" (dict) .Values.AsMap) .Values.apiKeySecretRef }}

@@ -46,5 +46,11 @@ webhooks:
         apiVersions: [v1alpha1]
         operations: [CREATE, UPDATE]
         resources: {{ include "relay.plurals" $ }}
+      {{- if eq $path "validate" }}
+      - apiGroups: [networking.k8s.io]
+        apiVersions: [v1]
+        operations: [CREATE, UPDATE]
+        resources: [ingresses]
+      {{- end }}
 {{- end }}
 {{- end }}

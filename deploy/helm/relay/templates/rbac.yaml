@@ -22,9 +22,10 @@ rules:
   - apiGroups: [{{ .Values.group }}]
     resources: [webhooksources, webhooktunnels, webhookroutes]
     verbs: [create, delete]
+  # Patched for the annotation with its sources' URLs.
   - apiGroups: [networking.k8s.io]
     resources: [ingresses]
-    verbs: [list, watch]
+    verbs: [list, watch, patch]
   - apiGroups: [networking.k8s.io]
     resources: [ingresses/status]
     verbs: [patch]

@@ -29,7 +29,7 @@ spec:
             - name: RELAY_ADMIN_KEY
               valueFrom:
                 secretKeyRef: {{- include "relay.keyRef" . | nindent 18 }}
-            {{- $url := dict "PUBLIC_URL" ($values.publicUrl | default (include "relay.url" .)) }}
+            {{- $url := dict "PUBLIC_URL" (include "relay.publicUrl" .) }}
             {{- range $name, $value := merge (deepCopy $values.env) $url }}
             - name: {{ $name }}
               value: {{ include "relay.text" (list (print "relay.env." $name) $value) }}
