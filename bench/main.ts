@@ -12,6 +12,7 @@ import { memory } from "./parts/memory.js";
 import { operator } from "./parts/operator.js";
 import { players } from "./parts/players.js";
 import { replicas } from "./parts/replicas.js";
+import { search } from "./parts/search.js";
 import { stalls } from "./parts/stalls.js";
 import { throughput } from "./parts/throughput.js";
 import { tunnel } from "./parts/tunnel.js";
@@ -39,6 +40,7 @@ const PARTS = {
   configuration,
   boards,
   players,
+  search,
   tunnel,
   operator,
   replicas,

@@ -5,17 +5,19 @@ import { mayReply } from "../src/discord/rest/permissions.js";
 import { escapeMarkdown } from "../src/engine/rendering/escape.js";
 import { sumOf } from "../src/lib/chunks.js";
 import type { Destination } from "../src/model/config/destination.js";
+import { isPaused } from "../src/model/config/resource.js";
 import { allDestinations } from "../src/model/config/schedule.js";
 import type { Workspace } from "../src/model/config/workspace.js";
 import type { QueueStatus } from "../src/model/events/delivery.js";
 import { otherPosters, routeSubject } from "./parts/binding.js";
 import { cancel } from "./parts/confirm.js";
+import { controlActions, controlMenu } from "./parts/controls.js";
 import { bold, formatDestination, listOf, next, notifyHint, relativeTime } from "./parts/format.js";
 import { paged } from "./parts/pages.js";
 import { unreachableUrlLine } from "./parts/source-card.js";
 import { deletedChannels } from "./parts/take-over.js";
 import { unbindDeletedActions } from "./parts/unbind-deleted.js";
-import { NO_AGENT } from "./parts/verdicts.js";
+import { DESTINATION_PAUSED, NO_AGENT } from "./parts/verdicts.js";
 import { sourceEntries } from "./source/list.js";
 
 export const status = subcommand({
@@ -26,6 +28,7 @@ export const status = subcommand({
     page,
     cancel,
     ...unbindDeletedActions,
+    ...controlActions,
   },
 });
 
@@ -78,8 +81,9 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     { heading: "### Relay status", entries, footer: notifyHint(workspace), call: ["page"] },
     number,
   );
-  if (deletedChannels(workspace, queues).length === 0) return { text, buttons };
-  return { text, buttons: [...buttons, { label: "Unbind deleted channels", call: ["ask"] }] };
+  const menu = controlMenu(workspace, queues);
+  if (deletedChannels(workspace, queues).length === 0) return { text, menu, buttons };
+  return { text, menu, buttons: [...buttons, { label: "Unbind deleted channels", call: ["ask"] }] };
 }
 
 function destinationEntry(
@@ -88,16 +92,19 @@ function destinationEntry(
   queue: QueueStatus | undefined,
   isConnected: boolean | undefined,
 ): string {
-  const subjects = referrersOf(workspace, "routes", destination.id).map((route) =>
-    routeSubject(workspace, route),
+  const subjects = referrersOf(workspace, "routes", destination.id).map(
+    (route) => routeSubject(workspace, route) + (isPaused(route) ? " (⏸️ paused)" : ""),
   );
   subjects.push(...otherPosters(workspace, destination));
   const { pending = 0, failed = 0, trouble } = queue ?? {};
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [
     `- ${trouble?.kind === "gone" ? bold(destination.name) : formatDestination(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
+    isPaused(destination) && `  ⏸️ ${DESTINATION_PAUSED}`,
+    destination.maxAge && `  It drops what has waited for ${destination.maxAge}.`,
     isConnected !== undefined && (isConnected ? "  Its agent is connected." : `  ⚠️ ${NO_AGENT}`),
     trouble &&
+      !isPaused(destination) &&
       `  ⚠️ ${state} since ${relativeTime(trouble.since)}, nothing is lost. ${escapeMarkdown(trouble.reason)}`,
     failed > 0 &&
       `  ⚠️ ${failed.toLocaleString("en-US")} failed. \`/relay replay\` sends them again.`,

@@ -4,12 +4,17 @@ import type { ActionCall, TextReply } from "../../src/discord/interactions/reply
  * Builds a reply with a confirm button, which runs `call`, and a Cancel button. The subcommand must
  * register `cancel` among its actions.
  */
-export function askToConfirm(text: TextReply["text"], label: string, call: ActionCall): TextReply {
+export function askToConfirm(
+  text: TextReply["text"],
+  label: string,
+  call: ActionCall,
+  declineLabel = "Cancel",
+): TextReply {
   return {
     text,
     buttons: [
       { label, call, danger: true },
-      { label: "Cancel", call: ["cancel"] },
+      { label: declineLabel, call: ["cancel"] },
     ],
   };
 }

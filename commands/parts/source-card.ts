@@ -1,6 +1,7 @@
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
 import { isPublicHost } from "../../src/lib/address-ranges.js";
+import { isPaused } from "../../src/model/config/resource.js";
 import { awaitsSecret, ingestUrl, type Source } from "../../src/model/config/source.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { providerOf } from "../../src/providers/configured.js";
@@ -33,6 +34,7 @@ export function warningLines(source: Source): string[] {
 
 /** Describes when the source's last event arrived, or why its requests are being refused. */
 export async function sourceHealth(context: Context, source: Source): Promise<string> {
+  if (isPaused(source)) return "⏸️ paused, so its senders get 503";
   const { records, refusals } = context;
   const last = await records.latest({ sourceId: source.id }, { withTests: false });
   const handshakeAt = last ? undefined : await context.lastHandshakeAt(source);

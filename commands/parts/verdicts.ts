@@ -3,6 +3,7 @@ import { describeVerdict } from "../../src/engine/matching/describe.js";
 import { TRACE_RESULT_TEXTS, type Trace } from "../../src/engine/matching/trace.js";
 import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
 import { clock } from "../../src/lib/time/clock.js";
+import { isPaused } from "../../src/model/config/resource.js";
 import { allDestinations } from "../../src/model/config/schedule.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import type { StoredDelivery } from "../../src/model/events/delivery.js";
@@ -18,6 +19,14 @@ const FILTERS_IN_DETAIL = 50;
 
 export const NO_AGENT =
   "No agent is connected, and nothing is lost. Start `relay tunnel` beside the service.";
+
+export const DESTINATION_PAUSED = "It is paused, and holds its events until it is resumed.";
+
+/** Returns a line with the latest failed answer that the delivery got, or "" if it got none. */
+export function answerLine({ attempts }: StoredDelivery, maxLength = 1024): string {
+  const answer = attempts.findLast((attempt) => attempt.answer)?.answer;
+  return answer ? `\n> Its last answer: ${code(answer.replace(/\s+/g, " "), maxLength)}` : "";
+}
 
 export function eventHeading({ sources }: Workspace, event: EventHead): string {
   const source = sources.find(({ id }) => id === event.sourceId);
@@ -70,7 +79,15 @@ export function deliveryLines(
   context: Context,
   deliveries: readonly StoredDelivery[],
 ): Promise<string[]> {
-  return Promise.all(deliveries.map((delivery) => deliveryLine(context, delivery)));
+  // Some replies have no pages, so the answers share the space of one.
+  const answerLength = Math.ceil(1024 / deliveries.length);
+  return Promise.all(
+    deliveries.map(
+      async (delivery) =>
+        (await deliveryLine(context, delivery)) +
+        (delivery.status === "sent" ? "" : answerLine(delivery, answerLength)),
+    ),
+  );
 }
 
 async function deliveryLine(
@@ -92,6 +109,8 @@ async function deliveryLine(
     return `⚠️ Failed for ${where}: ${escapeMarkdown(last?.error ?? "")}`;
   if (delivery.status === "cancelled")
     return `🗑️ Not posted to ${where}. ${escapeMarkdown(last?.error ?? "")}`;
+  if (destination && isPaused(destination))
+    return `⏸️ Waiting for ${where}: ${DESTINATION_PAUSED} \`/relay status\` resumes it.`;
   if (delivery.collectMs && delivery.dueAt > clock.now())
     return `⏳ Collected: its digest goes to ${where} ${relativeTime(delivery.dueAt)}.`;
   if (delivery.dueAt > clock.now())

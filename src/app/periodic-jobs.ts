@@ -2,6 +2,7 @@ import type { FileServices, WatchedFile } from "../config/import/watched-file.js
 import type { Catalog } from "../config/resources/catalog.js";
 import type { Tenancy } from "../config/resources/tenancy.js";
 import type { QueueScheduler } from "../delivery/queue/scheduler.js";
+import type { Tunnels } from "../delivery/senders/tunnels.js";
 import type { BoardUpdater } from "../features/boards/updater.js";
 import { queueReminders } from "../features/incidents/reminders.js";
 import { notify } from "../features/notices/notify.js";
@@ -32,6 +33,7 @@ export interface PeriodicJobParts {
   eventReaders: EventReaders;
   playerIndexer: PlayerIndexer;
   catalog: Catalog;
+  tunnels: Tunnels;
 }
 
 /**
@@ -48,6 +50,7 @@ export function sharedJobs({
   eventReaders,
   playerIndexer,
   catalog,
+  tunnels,
 }: PeriodicJobParts): PeriodicJob[] {
   const pruner = new Pruner(journal, settings.RETENTION, (id) => eventReaders.uncounted(id));
   const openWorkspaces = (): Workspace[] =>
@@ -75,7 +78,9 @@ export function sharedJobs({
       everyMs: 2 * SECOND,
       async run() {
         for (const workspace of openWorkspaces()) {
-          const deliveries = await notify(workspace, journal, settings.WORKSPACE_QUOTA);
+          const deliveries = await notify(workspace, journal, settings.WORKSPACE_QUOTA, (id) =>
+            tunnels.isConnected(id),
+          );
           for (const delivery of deliveries) queueScheduler.wake(delivery);
         }
       },

@@ -132,7 +132,8 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
   // replica. So tunnels' queues also run on a local scheduler.
   const tunnelScheduler = sharing ? new LocalQueueScheduler(deliveryWorker, log) : queueScheduler;
   tunnels.on("ready", (queue) => tunnelScheduler.wakeNow(queue, "repaired"));
-  tunnels.on("poll", (queue) => tunnelScheduler.wake(queue));
+  // The delivery that a back-off is for may have been cancelled on another replica.
+  tunnels.on("poll", (queue) => tunnelScheduler.wakeNow(queue, "recheck"));
   wakeQueuesOnChanges({
     catalog,
     journal,
@@ -160,6 +161,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     eventReaders,
     playerIndexer,
     catalog,
+    tunnels,
   };
   const stops = [
     await scheduler.repeat(sharedJobs(periodicJobParts)),

@@ -1,4 +1,4 @@
-import { matchesOf, withoutMuted } from "../jobs/match.js";
+import { matchesOf, withoutMutedOrPaused } from "../jobs/match.js";
 import { deliveriesFor } from "../jobs/plan-deliveries.js";
 import type { ClockReading } from "../lib/time/clock-watch.js";
 import { MAX_EVENTS_PER_REQUEST } from "../providers/core/provider.js";
@@ -63,7 +63,7 @@ export async function commit(
     entry.matches = matchesOf(entry.slice.router, entry.matchResult, entry.event);
   const incidents = new Incidents(tables);
   await incidents.advance(entries);
-  for (const entry of entries) entry.matches = withoutMuted(entry.matches, entry.event);
+  for (const entry of entries) entry.matches = withoutMutedOrPaused(entry.matches, entry.event);
   await applyCooldowns(tables, entries, time);
   for (const entry of entries) incidents.announce(entry);
   await assignCollectWindows(tables, entries, now);

@@ -3,6 +3,7 @@ import { BY_SENDER } from "../jobs/incident-reports.js";
 import { statusOf, withSampleStatus } from "../jobs/incident-status.js";
 import type { IncidentUpdate, Match } from "../jobs/match.js";
 import { delayOf } from "../jobs/plan-deliveries.js";
+import { isPaused } from "../model/config/resource.js";
 import {
   followsUp,
   type Incident,
@@ -117,7 +118,7 @@ export class Incidents {
     const passedRoutes = new Set(passed.map(({ index }) => index));
     const followUps = slice.router.routesFrom(event.sourceId).flatMap((route) => {
       const step = passedRoutes.has(route.index) ? undefined : stepFor(entry, route);
-      if (!step?.followsUp || step.isLate) return [];
+      if (!step?.followsUp || step.isLate || isPaused(route.route)) return [];
       const hasPosted = step.incident.posters[posterIdOf(route)] !== undefined;
       return hasPosted ? decide(route, step, false) : (endOfFailure(route, step.incident) ?? []);
     });

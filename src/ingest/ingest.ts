@@ -3,10 +3,11 @@ import { jobs, refuseOverLimit } from "../jobs/jobs.js";
 import { runStep } from "../lib/concurrency/main-thread.js";
 import { SMALL_BYTES } from "../lib/concurrency/memory-budget.js";
 import { Pool } from "../lib/concurrency/pool.js";
-import { SECOND } from "../lib/duration.js";
+import { MINUTE, SECOND } from "../lib/duration.js";
 import { UserError } from "../lib/errors.js";
 import { KB, MB } from "../lib/size.js";
-import type { Source } from "../model/config/source.js";
+import { isPaused } from "../model/config/resource.js";
+import { SOURCE_PAUSED, type Source } from "../model/config/source.js";
 import type { Serialized } from "../model/events/event.js";
 import { providerOf } from "../providers/configured.js";
 import {
@@ -76,6 +77,7 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
   }: IncomingRequest): Promise<ProviderResponse> {
     const provider = providerOf(source);
     this.#guard.checkAddress(source, address);
+    if (isPaused(source)) throw new UserError(SOURCE_PAUSED, "UNAVAILABLE").retryAfter(MINUTE);
     // Until the request is verified, its CPU time and memory are charged to a separate tenant, so
     // that unauthenticated requests cannot use up the workspace's budgets.
     const unauthenticatedTenant = `unauthenticated at ${workspaceId}`;

@@ -2,7 +2,7 @@ import type { Router } from "../engine/matching/router.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { StoredEvent } from "../model/events/event.js";
 import { jobs, refuseSlowRules } from "./jobs.js";
-import { type Match, type MatchResult, matchesOf, withoutMuted } from "./match.js";
+import { type Match, type MatchResult, matchesOf, withoutMutedOrPaused } from "./match.js";
 import { revisionOf, routerOf } from "./revision.js";
 
 /** Matches a stored event, which already has its counts, against the current filters. */
@@ -15,6 +15,6 @@ export async function matchCurrentFilters(
     .matchPayload(workspace.id, revision, event.sourceId, event)
     .catch(refuseSlowRules);
   const router = routerOf(revision);
-  const matches = withoutMuted(matchesOf(router, matchResult, event), event);
+  const matches = withoutMutedOrPaused(matchesOf(router, matchResult, event), event);
   return { router, matchResult, matches };
 }

@@ -7,6 +7,7 @@ import { sumOf } from "../lib/chunks.js";
 import { isJsonObject, type JsonObject } from "../lib/json.js";
 import { chargeCpu } from "../lib/workers/cpu-budget.js";
 import { AUTO, isMuted } from "../model/config/filter.js";
+import { isPaused } from "../model/config/resource.js";
 import type { EventView, RelayEvent, Serialized } from "../model/events/event.js";
 import { followsUp, type KeyedReport } from "../model/events/incident.js";
 import type { LiveUpdate } from "../model/events/live-message.js";
@@ -231,11 +232,15 @@ export function matchesOf(
     .sort((a, b) => a.index - b.index);
 }
 
-/** A test event ignores mutes, to show what would be posted. */
-export function withoutMuted(matches: readonly Match[], event: EventWithoutPayload): Match[] {
+/** A test event ignores mutes, to show what would be posted. A paused route takes no test either. */
+export function withoutMutedOrPaused(
+  matches: readonly Match[],
+  event: EventWithoutPayload,
+): Match[] {
   return matches.filter(
-    ({ filter, subject }) =>
-      event.test || !filter || !isMuted(filter, event.receivedAt, subject?.hashes),
+    ({ route, filter, subject }) =>
+      !isPaused(route) &&
+      (event.test || !filter || !isMuted(filter, event.receivedAt, subject?.hashes)),
   );
 }
 

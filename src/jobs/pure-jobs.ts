@@ -21,6 +21,7 @@ import { readEvents } from "./read-events.js";
 import { type RenderOptions, renderEvent } from "./render.js";
 import { type Revision, routerOf } from "./revision.js";
 import { scoresOf } from "./score.js";
+import { payloadsContain } from "./search.js";
 import { subjectFor } from "./subjects.js";
 
 type SerializedEvent = Serialized<EventView>;
@@ -32,6 +33,7 @@ export const PURE_JOBS = {
   matchPayload,
   groupsOf,
   scoresOf,
+  payloadsContain,
 
   stateInputsOf: (revision: Revision, events: readonly SourceEvent[]) =>
     events.map((event) =>

@@ -1,11 +1,13 @@
 import http from "node:http";
 import https from "node:https";
 import { codeOf } from "../lib/errors.js";
+import { maskSecretsIn } from "../lib/mask-secrets.js";
 import {
   type RequestHead,
   SERVICE_TIMEOUT_MS,
   type TunnelAnswer,
 } from "../model/config/tunnel-protocol.js";
+import { readAnswer, secretsInUrl } from "../model/outbound/failed-answer.js";
 
 /**
  * Headers that the relay may not set. With them it could select another site behind the same
@@ -25,14 +27,15 @@ export function pathAt(service: URL, path: string): string {
 
 /**
  * Makes one request to the service. The relay cannot choose the host, and redirects are not
- * followed. A failure is returned as an answer with `error`.
+ * followed. A failure is returned as an answer with `error`. The body of a successful response
+ * never leaves this machine.
  */
 export function callService(
   service: URL,
-  { id, method, path, headers }: RequestHead,
+  { id, method, path, headers, wantsFailedBody }: RequestHead,
   body: Buffer,
 ): Promise<TunnelAnswer> {
-  return new Promise<TunnelAnswer>((resolve, reject) => {
+  return new Promise<http.IncomingMessage>((resolve, reject) => {
     const allowed = Object.fromEntries(
       Object.entries(headers).filter(([name]) => !BLOCKED_HEADERS.test(name)),
     );
@@ -43,22 +46,27 @@ export function callService(
       signal: AbortSignal.timeout(SERVICE_TIMEOUT_MS),
     };
     (service.protocol === "https:" ? https : http)
-      .request(service, options, (response) => {
-        // Discard the response's body, which must not leave this machine.
-        response.on("error", () => {}).resume();
-        resolve({
-          id,
-          status: response.statusCode ?? 500,
-          retryAfter: response.headers["retry-after"]?.slice(0, 100),
-        });
-      })
+      .request(service, options, resolve)
       .on("error", reject)
       .end(body);
-  }).catch((error: unknown) => {
-    const code = codeOf(error) ?? "network error";
-    return {
-      id,
-      error: code === "ABORT_ERR" ? "no answer in time" : code.replace(/[^\w ]/g, " ").slice(0, 60),
-    };
-  });
+  })
+    .then(async (response): Promise<TunnelAnswer> => {
+      const status = response.statusCode ?? 500;
+      const answer = { id, status, retryAfter: response.headers["retry-after"]?.slice(0, 100) };
+      response.on("error", () => {});
+      if (status < 300 || !wantsFailedBody) {
+        response.resume();
+        return answer;
+      }
+      // The relay masks its own secrets, but does not know those in the service's URL.
+      return { ...answer, body: maskSecretsIn(await readAnswer(response), secretsInUrl(service)) };
+    })
+    .catch((error: unknown) => {
+      const code = codeOf(error) ?? "network error";
+      return {
+        id,
+        error:
+          code === "ABORT_ERR" ? "no answer in time" : code.replace(/[^\w ]/g, " ").slice(0, 60),
+      };
+    });
 }

@@ -6,6 +6,7 @@ import type { Edit } from "../config/resources/draft.js";
 import { withOwnerWarning } from "../config/resources/owned-edits.js";
 import type { Policy } from "../config/validation/kind-rules.js";
 import type { DeliveryRenderer } from "../delivery/batching/renderer.js";
+import { cancelDelivery, cancelWaiting } from "../delivery/queue/cancel.js";
 import type { Replayer, ReplayResult, ReplayTarget } from "../delivery/queue/replay.js";
 import type { QueueScheduler } from "../delivery/queue/scheduler.js";
 import { WaitingPosts } from "../delivery/queue/waiting-posts.js";
@@ -22,7 +23,9 @@ import {
 } from "../features/boards/view.js";
 import { type DryRun, dryRun } from "../features/explain/dry-run.js";
 import { type RecordReader, Records, type RecordsParts } from "../features/explain/records.js";
+import type { EventSearch, SearchPage } from "../features/explain/search.js";
 import { openIncidents } from "../features/incidents/open-incidents.js";
+import { runScheduleNow } from "../features/notices/schedules.js";
 import { PlayerDirectory } from "../features/players/directory.js";
 import { forgetPlayer } from "../features/players/forget.js";
 import type { PlayerIndexer } from "../features/players/indexer.js";
@@ -39,10 +42,10 @@ import { randomId } from "../lib/ids.js";
 import type { Board } from "../model/config/board.js";
 import type { Destination, DestinationType } from "../model/config/destination.js";
 import type { Actor } from "../model/config/history.js";
-import { allDestinations } from "../model/config/schedule.js";
+import { allDestinations, type Schedule } from "../model/config/schedule.js";
 import type { Source } from "../model/config/source.js";
 import type { Workspace } from "../model/config/workspace.js";
-import type { StoredDelivery } from "../model/events/delivery.js";
+import type { Delivery, StoredDelivery } from "../model/events/delivery.js";
 import { type EventHead, type EventView, serialized } from "../model/events/event.js";
 import type { Message } from "../model/events/message.js";
 import type { ShortLived } from "../storage/key-value/short-lived.js";
@@ -134,6 +137,13 @@ export interface WorkspaceContext {
   replayFailed(only: Parameters<Replayer["replayFailed"]>[1]): Promise<ReplayResult>;
   replayEvent(event: EventHead, only?: ReplayTarget): Promise<number>;
   replayDelivery(delivery: StoredDelivery, only?: ReplayTarget): Promise<number>;
+  /** Returns 1, or 0 if the delivery is no longer pending. */
+  cancelDelivery(delivery: StoredDelivery): Promise<number>;
+  /** Cancels a destination's pending deliveries of the events up to `lastEventId`. Returns how many. */
+  cancelWaiting(destinationId: string, lastEventId: string): Promise<number>;
+  runSchedule(schedule: Schedule): Promise<Delivery>;
+  /** Like `records.search`, and finds a player's events by any id that the directory knows. */
+  searchEvents(search: EventSearch, page: PageRequest): Promise<SearchPage>;
   /**
    * Records an event marked as a test. It is handled like a real event, without the signature
    * check.
@@ -191,6 +201,10 @@ export function openContext(
     await irreversible.record({ by, descriptions: ["erased a player"], kinds: ["sources"] });
     return forgetPlayer(parts, catalog.workspace(id), playerId);
   };
+  const playerDirectory = (): PlayerDirectory =>
+    new PlayerDirectory(parts, catalog.workspace(id), playerSourcesOf(catalog.workspace(id)));
+  const wakeQueue: WorkspaceContext["wakeQueue"] = (destinationId, reason) =>
+    parts.queues.wakeNow({ workspaceId: id, destinationId }, reason);
   return {
     get workspace() {
       return catalog.workspace(id);
@@ -254,8 +268,7 @@ export function openContext(
       return openIncidents(parts.journal.reportsOf(id), workspace, sourceIds, page);
     },
     players: {
-      directory: () =>
-        new PlayerDirectory(parts, catalog.workspace(id), playerSourcesOf(catalog.workspace(id))),
+      directory: playerDirectory,
       forget,
     },
     wipe: (request) => wipeSource({ ...parts, irreversible, change, by }, id, request),
@@ -266,11 +279,25 @@ export function openContext(
         scope,
         userId,
       ),
-    wakeQueue: (destinationId, reason) =>
-      parts.queues.wakeNow({ workspaceId: id, destinationId }, reason),
+    wakeQueue,
     replayFailed: (only) => replayer.replayFailed(id, only),
     replayEvent: (event, only) => replayer.replayEvent(event, only),
     replayDelivery: (delivery, only) => replayer.replayDelivery(delivery, only),
+    cancelDelivery: (delivery) =>
+      cancelDelivery(parts.journal, delivery).finally(() =>
+        wakeQueue(delivery.destinationId, "recheck"),
+      ),
+    cancelWaiting: (destinationId, lastEventId) =>
+      cancelWaiting(parts.journal, { workspaceId: id, destinationId }, lastEventId).finally(() =>
+        wakeQueue(destinationId, "recheck"),
+      ),
+    async runSchedule(schedule) {
+      const delivery = await runScheduleNow(parts, catalog.workspace(id), schedule);
+      parts.queues.wake(delivery);
+      return delivery;
+    },
+    searchEvents: (search, page) =>
+      records.search({ ...search, playerIdOf: (text) => playerDirectory().idOf(text) }, page),
     sendTest: async (source, event, test) =>
       (
         await parts.recorder.record({

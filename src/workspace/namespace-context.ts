@@ -36,6 +36,10 @@ export function confineContext(
   const refuse = (): never => {
     throw confinementError(namespace);
   };
+  const records = namespaceRecords(parts, id, namespace, refuse);
+  // The directory catches up on all sources at once, so it needs the whole workspace.
+  const directory = (): PlayerDirectory =>
+    new PlayerDirectory(parts, whole.workspace, playerSourcesOf(own()));
   return {
     get workspace() {
       return own();
@@ -43,7 +47,9 @@ export function confineContext(
     get workspaceForRules() {
       return usable();
     },
-    records: namespaceRecords(parts, id, namespace, refuse),
+    records,
+    searchEvents: (search, page) =>
+      records.search({ ...search, playerIdOf: (text) => directory().idOf(text) }, page),
     change: (edit, options) => whole.change(confinedEdit(namespace, edit), options),
     refusals: async () =>
       (await whole.refusals()).filter(({ sourceId }) =>
@@ -58,11 +64,7 @@ export function confineContext(
       const sourceIds = own().sources.map((source) => source.id);
       return openIncidents(parts.journal.reportsOf(id), usable(), sourceIds, page);
     },
-    players: {
-      // The directory catches up on all sources at once, so it needs the whole workspace.
-      directory: () => new PlayerDirectory(parts, whole.workspace, playerSourcesOf(own())),
-      forget: refuse,
-    },
+    players: { directory, forget: refuse },
     replayFailed(only) {
       if (only.filterId !== undefined) getById(own(), "filters", only.filterId);
       const destinationIds = allDestinations(own()).map((destination) => destination.id);
@@ -79,6 +81,9 @@ export function confineContext(
     destinationTypeFor: whole.destinationTypeFor,
     withMessage: whole.withMessage,
     replayDelivery: whole.replayDelivery,
+    cancelDelivery: whole.cancelDelivery,
+    cancelWaiting: whole.cancelWaiting,
+    runSchedule: whole.runSchedule,
     sendTest: whole.sendTest,
     runTransform: whole.runTransform,
 

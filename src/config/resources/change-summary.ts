@@ -12,6 +12,8 @@ const FIELD_WORDS: Readonly<Record<string, string>> = {
   style: "look",
   sourceId: "source",
   muted: "mute",
+  isActive: "pause",
+  maxAge: "maximum age",
   updateBy: "updating",
   cooldownPer: "cooldown's subject",
   quietHours: "quiet hours",

@@ -1,4 +1,5 @@
-// Mutes are stored with their filters, but are not configuration: see `KindDefinition.stateFields`.
+// Mutes and pauses are stored with their resources, but are not configuration: see
+// `KindDefinition.stateFields`.
 import { isDeepStrictEqual } from "node:util";
 import { KINDS, type Kind } from "../../model/config/workspace.js";
 import type { Difference } from "../validation/differences.js";

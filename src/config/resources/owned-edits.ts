@@ -8,7 +8,8 @@ import { MANAGED_BY_FILE } from "./reconcile.js";
 
 /**
  * Wraps an edit so that it warns when it changes a resource that the watched `--config` file or the
- * Kubernetes operator will revert. They leave a mute alone unless they name it, and then it is refused.
+ * Kubernetes operator will revert. They leave a mute or a pause alone unless they name it, and then
+ * it is refused.
  */
 export function withOwnerWarning<Result>(
   file: { path: string; workspaceId: string | undefined } | undefined,

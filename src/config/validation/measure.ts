@@ -95,9 +95,9 @@ export function listLengthOf({ operator, value }: Condition): number {
 
 function computeMeasure(kind: ConfigKind, resource: ConfigResource): Measure {
   const { field, conditions } = conditionsOf(resource);
-  // Leave these fields out, so that no limit can block muting a filter or replacing a leaked
+  // Leave these fields out, so that no limit can block a mute, a pause or replacing a leaked
   // secret.
-  const { muted: _, secret: __, ...input } = inputOf(kind, resource);
+  const { muted: _, secret: __, isActive: ___, ...input } = inputOf(kind, resource);
   const span = canonicalTypeList("event" in resource ? resource.event : undefined);
   const counters = conditions.flatMap((condition, index) =>
     isCountField(condition.field)

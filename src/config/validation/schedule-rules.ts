@@ -32,7 +32,7 @@ export const scheduleRules: KindRules<Schedule> = {
     for (const cronExpression of expressions) checkTimetable({ ...fields, cronExpression });
     if ((url === undefined) === (destinationId === undefined))
       throw invalid("url", "A schedule has either a destination or a URL. Give one of them.");
-    const urlOnlyField = (["method", "headers", "timeoutMs"] as const).find(
+    const urlOnlyField = (["method", "headers", "timeoutMs", "maxAge"] as const).find(
       (field) => fields[field] !== undefined,
     );
     if (destinationId && urlOnlyField)

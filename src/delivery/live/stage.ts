@@ -74,8 +74,9 @@ async function stageGroup(
   const now = clock.now();
   // A change of bindings may have moved or ended the delivery since it was read.
   if (!(await deliveries.stage(newest))) return;
-  const cancel = (some: readonly StoredDelivery[], error: string): Promise<void> =>
-    deliveries.cancel(some, { at: now, error });
+  const cancel = async (some: readonly StoredDelivery[], error: string): Promise<void> => {
+    await deliveries.cancel(some, { at: now, error });
+  };
 
   const update = newest.live;
   const before = sameKey.find(({ destinationId }) => destinationId === newest.destinationId);

@@ -2,9 +2,10 @@ import { EventEmitter } from "node:events";
 import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import { Pool } from "../../lib/concurrency/pool.js";
-import { SECOND } from "../../lib/duration.js";
+import { durationMs, SECOND } from "../../lib/duration.js";
 import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
 import type { Destination } from "../../model/config/destination.js";
+import { isPaused } from "../../model/config/resource.js";
 import { allDestinations } from "../../model/config/schedule.js";
 import type { Directory } from "../../model/config/workspace.js";
 import type {
@@ -26,9 +27,16 @@ import { bindingsFingerprint } from "../rerouting/bindings.js";
 import { InheritedBacklog } from "../rerouting/inherited-backlog.js";
 import type { Rerouter } from "../rerouting/rerouter.js";
 import { RejectionBudget } from "../retry/rejection-budget.js";
-import { afterAttempt, afterLongPause, isRejection } from "../retry/retry-policy.js";
+import {
+  afterAttempt,
+  afterCancel,
+  afterDestinationEdit,
+  afterLongPause,
+  isRejection,
+} from "../retry/retry-policy.js";
 import type { SendResult } from "../retry/send-result.js";
 import type { Sender, Senders } from "../senders/sender.js";
+import { dropExpired } from "./cancel.js";
 import { nextBatch, nextBatchAt } from "./next-batch.js";
 import type { Transformer } from "./transformer.js";
 import { strongerOf, type WakeReason } from "./wake-reason.js";
@@ -132,8 +140,30 @@ export class DeliveryWorker extends EventEmitter<{
       return undefined;
     }
 
+    if (!destination.maxAge) return this.#sendNext(queue, destination, state, wakeReason);
+
+    // Deliveries also expire while the queue is paused, backs off or has no agent.
+    const expiresAt = await dropExpired(journal, queue, destination.maxAge);
+    const next = await this.#sendNext(queue, destination, await queueTable.load(queue), wakeReason);
+    const isSooner = expiresAt !== undefined && (!next || expiresAt < next.at);
+    return isSooner ? { at: expiresAt, firm: next?.firm ?? false } : next;
+  }
+
+  async #sendNext(
+    queue: QueueKey,
+    destination: Destination,
+    stored: VersionedQueueState,
+    wakeReason: WakeReason | undefined,
+  ): Promise<NextStep> {
+    const { directory, journal } = this.#parts;
     const sender: Sender = this.#parts.senders[destination.type];
     if (sender.isReachable?.(destination) === false) return undefined;
+    if (await this.#dropCancelledBatch(queue, destination, stored)) {
+      this.#deferredWakeReasons.set(queue.destinationId, wakeReason);
+      return IMMEDIATELY;
+    }
+    if (isPaused(destination)) return undefined;
+    let state = afterDestinationEdit(stored, Date.parse(destination.updatedAt), clock.now());
     if (sender.isReachable) state = afterLongPause(state, clock.now());
 
     const at = readyAt(state, wakeReason, destination);
@@ -157,6 +187,7 @@ export class DeliveryWorker extends EventEmitter<{
       bindingsFingerprint(directory.workspace(queue.workspaceId)) !== bindingsFingerprint(workspace)
     )
       return IMMEDIATELY;
+    if (isPaused((await this.#destinationOf(queue)) ?? destination)) return IMMEDIATELY;
     if (!batch) {
       const dueAt = await nextBatchAt(journal, queue, state);
       return dueAt === undefined ? undefined : { at: dueAt, firm: false };
@@ -174,6 +205,24 @@ export class DeliveryWorker extends EventEmitter<{
     return isSaved
       ? this.#attempt(queue, destination, { ...stateWithBatch, version: version + 1 }, wakeReason)
       : IMMEDIATELY;
+  }
+
+  /** Drops the persisted batch if one of its deliveries was cancelled. Returns whether it did. */
+  async #dropCancelledBatch(
+    queue: QueueKey,
+    { maxAge }: Destination,
+    { version, batch, ...state }: VersionedQueueState,
+  ): Promise<boolean> {
+    if (!batch) return false;
+    const { deliveries } = this.#parts.journal.of(queue.workspaceId);
+    const cancelled = await deliveries.countCancelled(batch.deliveryIds);
+    if (cancelled === 0) return false;
+    const now = clock.now();
+    const remaining = batch.deliveryIds.length - cancelled;
+    const hasExpired = maxAge !== undefined && now - batch.dueAt > durationMs(maxAge);
+    const next = afterCancel({ ...state, batch }, { remaining, hasExpired }, now);
+    await this.#write(queue, (tables) => tables.queues.advance(queue, version, next));
+    return true;
   }
 
   async #attempt(
@@ -287,6 +336,10 @@ export class DeliveryWorker extends EventEmitter<{
       });
     const needsTransform = ({ transform }: StoredDelivery): boolean => transform === "due";
     let due = await loadDue();
+    // Another replica may have paused the destination just before it queued these deliveries.
+    const { revision } = directory.workspace(queue.workspaceId);
+    if (due.some((delivery) => delivery.revision > revision))
+      await directory.refresh(queue.workspaceId);
     // A request that was in flight during a change of bindings may have added deliveries that
     // `rerouteQueue` did not see.
     if (await rerouter.rerouteDeliveries(queue, due)) return [];

@@ -1,4 +1,5 @@
 import { DAY, HOUR, MINUTE, SECOND } from "../../lib/duration.js";
+import { CLOCK_SLACK_MS } from "../../lib/time/clock.js";
 import {
   type Attempt,
   type Batch,
@@ -69,6 +70,43 @@ export function afterLongPause<State extends QueueState>(state: State, now: numb
 }
 
 /**
+ * Starts `RETRY_FOR` again at the destination's last edit. Resuming is such an edit, so the time for
+ * which a destination was paused never counts.
+ */
+export function afterDestinationEdit<State extends QueueState>(
+  state: State,
+  editedAt: number,
+  now: number,
+): State {
+  const { trouble } = state;
+  // An edit that appears to be in the future was made before the clock was set back.
+  const isLater =
+    trouble?.kind === "retrying" && trouble.since < editedAt && editedAt <= now + CLOCK_SLACK_MS;
+  return isLater ? { ...state, trouble: { ...trouble, since: editedAt } } : state;
+}
+
+/**
+ * Drops a batch of which only `remaining` deliveries are still wanted, and lets the queue go on at
+ * once. A person who cancels has probably removed the cause of the failures, but a batch that
+ * `hasExpired` is only further proof of an outage.
+ */
+export function afterCancel(
+  state: StateWithBatch,
+  { remaining, hasExpired }: { remaining: number; hasExpired: boolean },
+  now: number,
+): QueueState {
+  const { batch, trouble } = state;
+  const dropped = { ...state, batch: undefined, suspectCount: undefined };
+  if (trouble && trouble.kind !== "retrying") return dropped;
+  return {
+    ...dropped,
+    trouble: trouble && hasExpired ? { ...trouble, retryAt: now } : undefined,
+    // The batch may have arrived, so the rest of it must not be posted under a new nonce.
+    ...(remaining > 0 && { split: splitOf(batch), suspectCount: remaining }),
+  };
+}
+
+/**
  * Whether the destination rejected the request regardless of its body, and so will reject the next
  * request too.
  */
@@ -108,6 +146,7 @@ function outcomeOf(
   const attempt = {
     at: now,
     ...(result.kind !== "sent" && { error: result.reason }),
+    ...("answer" in result && result.answer && { answer: result.answer }),
     ...(action && { action }),
   };
   const attempts = withAttempt(batch.attempts, attempt);

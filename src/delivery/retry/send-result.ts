@@ -1,6 +1,9 @@
 import type { Posted } from "../../model/events/delivery.js";
 
-/** How an attempt ended. A `reason` names the cause and the remedy, and never contains a secret. */
+/**
+ * How an attempt ended. A `reason` names the cause and the remedy, and never contains a secret. For
+ * `answer`, see `Attempt.answer`.
+ */
 export type SendResult = LastRequestResult & {
   /** An earlier request of this attempt was rejected too, for a permission that its extras need. */
   wasRejectedFirst?: boolean;
@@ -22,12 +25,23 @@ type LastRequestResult =
    * A temporary failure: the request may or may not have arrived. `isBodySuspect` means that the
    * destination answers other requests normally, so this body may be the cause.
    */
-  | { kind: "retrying"; reason: string; waitMs?: number; isBodySuspect?: boolean }
+  | {
+      kind: "retrying";
+      reason: string;
+      waitMs?: number;
+      isBodySuspect?: boolean;
+      answer?: string | undefined;
+    }
   /**
    * The destination will never accept this body, but will accept others. `strippedBody` is the body
    * without the optional parts that were refused.
    */
-  | { kind: "refused"; reason: string; strippedBody?: string | undefined }
+  | {
+      kind: "refused";
+      reason: string;
+      strippedBody?: string | undefined;
+      answer?: string | undefined;
+    }
   /** The channel is a forum, so the batch must be packed again as a forum post. */
   | { kind: "forum" }
   /** The destination will accept nothing until a person fixes the cause. */

@@ -5,6 +5,7 @@ import { SECOND } from "../../lib/duration.js";
 import { KB } from "../../lib/size.js";
 import { standardSignature } from "../../lib/standard-webhooks.js";
 import type { DestinationOf } from "../../model/config/destination.js";
+import { secretsSentTo } from "../../model/outbound/failed-answer.js";
 import type { Payload, Payloads } from "../batching/payloads.js";
 import { basicAuth, type HttpPost, type HttpPoster } from "./http/poster.js";
 import type { Sender } from "./sender.js";
@@ -29,6 +30,7 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
           ...(isLarge ? withStreamedBody(workspaceId, request) : request),
           url,
           timeoutMs,
+          secrets: () => secretsSentTo(destination, request.headers),
         });
       }),
   };

@@ -1,6 +1,7 @@
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import { SECOND } from "../../lib/duration.js";
 import type { DestinationOf } from "../../model/config/destination.js";
+import { keptAnswer, secretsSentTo } from "../../model/outbound/failed-answer.js";
 import type { Journal } from "../../storage/journal.js";
 import type { Payloads } from "../batching/payloads.js";
 import type { SendResult } from "../retry/send-result.js";
@@ -45,6 +46,7 @@ export function tunnelSender(
           method,
           path: destination.path ?? "/",
           headers: { ...Object.fromEntries(originalHeaders), ...headers },
+          wantsFailedBody: true,
         };
         const answer = await tunnels.linkTo(destination.id)?.request(head, body);
         if (!answer) return LINK_LOST;
@@ -53,10 +55,17 @@ export function tunnelSender(
             kind: "retrying",
             reason: `The agent cannot reach its service (${answer.error}). Check its --to.`,
           };
-        return classifyResponse("The service", {
-          statusCode: answer.status,
-          headers: { "retry-after": answer.retryAfter },
-        });
+        const { status: statusCode, retryAfter, body: text } = answer;
+        const kept =
+          text &&
+          (await runStep(workspaceId, () =>
+            keptAnswer(text, secretsSentTo(destination, head.headers)),
+          ));
+        return classifyResponse(
+          "The service",
+          { statusCode, headers: { "retry-after": retryAfter } },
+          kept,
+        );
       }),
   };
 }

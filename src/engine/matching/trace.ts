@@ -1,5 +1,6 @@
 import type { Logic } from "../../model/config/condition.js";
 import { type Filter, isMuted } from "../../model/config/filter.js";
+import { isPaused } from "../../model/config/resource.js";
 import type { Route } from "../../model/config/route.js";
 import type { Routing } from "../../model/config/workspace.js";
 import type { RelayEvent } from "../../model/events/event.js";
@@ -14,6 +15,7 @@ export const TRACE_RESULT_TEXTS = {
   unfit: "matched, but did not fit its route's schema",
   cooldown: "matched, but was held back by its cooldown",
   muted: "matched, but was muted",
+  paused: "matched, but its route was paused",
   unbound: "matched, but was not bound to a channel",
   untested: "matched, but the test was for another filter",
   unmatched: "did not match",
@@ -80,13 +82,16 @@ export function traceEvent(
   const order = Object.keys(TRACE_RESULT_TEXTS);
   const violationFor = routeSchemaChecker(routing, event.json);
   const all = [...groups.values()].flatMap(({ routes }, index) =>
-    splitBySchema(traces[index], routes, event, violationFor),
+    splitByRoute(traces[index], routes, event, violationFor),
   );
   return all.sort((a, b) => order.indexOf(a.result) - order.indexOf(b.result));
 }
 
-/** Splits a matched trace: one for the routes that took the event, and one per schema violation. */
-function splitBySchema(
+/**
+ * Splits a matched trace: one for the routes that took the event, one per schema violation, and one
+ * for the paused routes.
+ */
+function splitByRoute(
   trace: Trace | undefined,
   routes: readonly Route[],
   { sourceId }: TraceableEvent,
@@ -94,17 +99,23 @@ function splitBySchema(
 ): Trace[] {
   if (trace?.result !== "matched") return trace ? [trace] : [];
   const destinations = new Map<string | undefined, string[]>();
-  for (const route of routes.filter((each) => (each.sourceId ?? sourceId) === sourceId)) {
+  const ofSource = routes.filter((route) => (route.sourceId ?? sourceId) === sourceId);
+  for (const route of ofSource.filter((each) => !isPaused(each))) {
     const violation = violationFor(route);
     const ids = destinations.get(violation) ?? [];
     destinations.set(violation, ids);
     ids.push(...route.destinationIds);
   }
-  return [...destinations].map(([violation, ids]) => ({
-    ...trace,
-    ...(violation && { result: "unfit", misfit: violation }),
-    destinationIds: [...new Set(ids)],
-  }));
+  const traces = [...destinations].map(
+    ([violation, ids]): Trace => ({
+      ...trace,
+      ...(violation && { result: "unfit", misfit: violation }),
+      destinationIds: [...new Set(ids)],
+    }),
+  );
+  const pausedIds = new Set(ofSource.filter(isPaused).flatMap((route) => route.destinationIds));
+  if (pausedIds.size === 0) return traces;
+  return [...traces, { ...trace, result: "paused", destinationIds: [...pausedIds] }];
 }
 
 function resultOfMatch(

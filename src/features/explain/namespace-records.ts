@@ -43,6 +43,8 @@ export function namespaceRecords(
     },
     events: (query, ...paging) =>
       records.events({ ...query, visibility: visibilityOf(share()) }, ...paging),
+    search: (search, page) =>
+      records.search({ ...search, visibility: visibilityOf(share()) }, page),
     async delivery(id) {
       const delivery = await records.delivery(id);
       return delivery && isDeliveryIn(share(), delivery) ? delivery : undefined;
@@ -64,6 +66,9 @@ export function namespaceRecords(
     // These two take events that one of the methods above has returned.
     withEvent: records.withEvent.bind(records),
     headlines: records.headlines.bind(records),
+    // Only a position in the log, which no operation returns.
+    lastEventId: records.lastEventId.bind(records),
+    firstWaiting: refuse,
     deliveriesInMessage: refuse,
     postOf: refuse,
     troubles: refuse,

@@ -21,6 +21,7 @@ import type { EventHead, StoredEvent } from "../../model/events/event.js";
 import type { Journal } from "../../storage/journal.js";
 import { activityOf, type Bucket, type Period } from "../../storage/queries/activity.js";
 import { type EventQuery, searchEvents } from "../../storage/queries/event-search.js";
+import { AFTER_EVERY_ID } from "../../storage/retention/event-removal.js";
 import { type PageRequest, type SearchResult, scanInPages } from "../../storage/sql/paging.js";
 import { type DeliveryQuery, queueScan } from "../../storage/tables/deliveries.js";
 import type { Tables } from "../../storage/tables/tables.js";
@@ -28,6 +29,7 @@ import type { Usage } from "../../storage/tables/usage.js";
 import type { Visibility } from "../../storage/tables/visibility.js";
 import { type Backtest, backtest } from "./backtest.js";
 import { EventReader, takeWithinBytes } from "./event-reader.js";
+import { type EventSearch, type SearchPage, searchWithinTime } from "./search.js";
 import { type EventScope, streamsIn, Vocabulary } from "./vocabulary.js";
 
 export const MAX_DELIVERIES = 200;
@@ -88,6 +90,10 @@ export class Records {
     wantsTotal = false,
   ): Promise<SearchResult<EventHead>> {
     return searchEvents(this.#reports.sql, { ...query, workspaceId: this.#id }, page, wantsTotal);
+  }
+
+  search(search: EventSearch, page: PageRequest): Promise<SearchPage> {
+    return searchWithinTime(this.#reports.sql, this.#reader, search, page);
   }
 
   /** Returns the latest event of one source, or the latest of one type from any source. */
@@ -185,6 +191,15 @@ export class Records {
    */
   troubles(): Promise<Pick<QueueStatus, "destinationId" | "trouble">[]> {
     return this.#quick.queues.troubles(this.#id);
+  }
+
+  firstWaiting(destinationId: string): Promise<StoredDelivery | undefined> {
+    return this.#quick.deliveries.firstPending({ workspaceId: this.#id, destinationId });
+  }
+
+  /** The id of the newest event, or "" if there is none. */
+  async lastEventId(): Promise<string> {
+    return (await this.#quick.events.before(this.#id, AFTER_EVERY_ID))?.id ?? "";
   }
 
   async troubleIn(queue: QueueKey): Promise<Trouble | undefined> {

@@ -2,6 +2,7 @@ import { reminderBody } from "../../engine/rendering/card.js";
 import { DAY, durationMs } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
 import { type Filter, isMuted, isQuiet } from "../../model/config/filter.js";
+import { isPaused } from "../../model/config/resource.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { QueueKey } from "../../model/events/delivery.js";
 import {
@@ -54,11 +55,16 @@ async function remind(
   }
   const isFollowed = routesFollowing(workspace, incident).some(
     ({ route }) =>
-      route.filterId === filter.id && route.destinationIds.includes(live.destinationId),
+      route.filterId === filter.id &&
+      !isPaused(route) &&
+      route.destinationIds.includes(live.destinationId),
   );
   // A reminder that cannot ping now is put off, and does not count as one of the three.
   const key = reminderKeyOf(live.key);
-  const isSilenced = isMuted(filter, now, card.update.subjects) || isQuiet(filter, now);
+  const isHeld = workspace.destinations.some(
+    (each) => each.id === live.destinationId && isPaused(each),
+  );
+  const isSilenced = isHeld || isMuted(filter, now, card.update.subjects) || isQuiet(filter, now);
   if (!isFollowed || isSilenced || (await liveMessages.find(live, key))) {
     await liveMessages.save({ ...live, alertedAt: now });
     return false;

@@ -6,7 +6,7 @@ import type { Delivery } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
 import { chooseNotices, EMPTY_NOTICE_HISTORY } from "./notice-policy.js";
 import { type NoticeState, parseNoticeState, serializeNoticeState } from "./notice-state.js";
-import { findProblems } from "./problems.js";
+import { findProblems, type ProblemContext } from "./problems.js";
 import { raiseEvent } from "./raise.js";
 
 /**
@@ -17,6 +17,7 @@ export async function notify(
   workspace: Workspace,
   journal: Journal,
   quota: number,
+  hasAgent: ProblemContext["hasAgent"],
 ): Promise<Delivery[]> {
   const { id, destinations } = workspace;
   const destinationIds = destinations.filter(takesNotices).map((destination) => destination.id);
@@ -33,6 +34,7 @@ export async function notify(
     tables,
     history: before.history,
     refusalBaselines,
+    hasAgent,
     quota,
     now,
   });

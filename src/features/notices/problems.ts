@@ -1,7 +1,9 @@
-import { MINUTE, SECOND } from "../../lib/duration.js";
+import { durationMs, MINUTE, SECOND } from "../../lib/duration.js";
 import { formatSize } from "../../lib/size.js";
 import { type Destination, takesNotices } from "../../model/config/destination.js";
+import { isPaused } from "../../model/config/resource.js";
 import { allDestinations } from "../../model/config/schedule.js";
+import { SOURCE_PAUSED } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Trouble } from "../../model/events/delivery.js";
 import type { Notice } from "../../model/events/notice.js";
@@ -15,6 +17,8 @@ const MIN_TROUBLE_MS: Record<Trouble["kind"], number> = {
   gone: 0,
   retrying: 2 * MINUTE,
 };
+/** An agent that has lost its connection is back within 30 seconds. */
+const MIN_WAIT_FOR_AGENT_MS = MINUTE;
 const REFUSALS_IN_A_ROW = 3;
 /**
  * The quota problem starts at the first share and ends below the second. The gap prevents repeated
@@ -31,6 +35,8 @@ export interface ProblemContext {
    * Only refusals beyond that baseline count as consecutive.
    */
   refusalBaselines: Record<string, number>;
+  /** Whether a tunnel has an agent, on any replica. */
+  hasAgent(destinationId: string): Promise<boolean>;
   quota: number;
   now: number;
 }
@@ -38,7 +44,7 @@ export interface ProblemContext {
 /** Returns the workspace's current problems. Also updates `context.refusalBaselines` in place. */
 export async function findProblems(context: ProblemContext): Promise<Problem[]> {
   const problems: Problem[] = [];
-  for (const check of [stuckQueues, failedDeliveries, refusedSenders, nearQuota])
+  for (const check of [stuckQueues, missingAgents, failedDeliveries, refusedSenders, nearQuota])
     problems.push(...(await check(context)));
   return problems;
 }
@@ -56,7 +62,8 @@ async function stuckQueues({
     const key = `lane ${destinationId}`;
     // A notice about the notice channel itself would only arrive after the problem had ended.
     if (!destination || takesNotices(destination)) return [];
-    if (now - since < MIN_TROUBLE_MS[kind] && !history.active[key]) return [];
+    const isWorthReporting = now - since >= MIN_TROUBLE_MS[kind] && !isPaused(destination);
+    if (!isWorthReporting && !history.active[key]) return [];
     return {
       key,
       about: [subjectOf(destination, kind === "gone")],
@@ -64,6 +71,39 @@ async function stuckQueues({
       endText: "posting is no longer held up.",
     };
   });
+}
+
+/** A tunnel without an agent makes no attempts, so its queue never gets an error state. */
+async function missingAgents({
+  workspace,
+  tables,
+  history,
+  hasAgent,
+  now,
+}: ProblemContext): Promise<Problem[]> {
+  const problems: Problem[] = [];
+  for (const tunnel of workspace.destinations.filter(({ type }) => type === "tunnel")) {
+    const key = `agent ${tunnel.id}`;
+    if (!history.active[key]) {
+      if (isPaused(tunnel)) continue;
+      const queue = { workspaceId: workspace.id, destinationId: tunnel.id };
+      const { oldestDueAt = now } = await tables.queues.waiting(queue);
+      // A short `maxAge` would drop each event before it has waited long enough to be reported.
+      const patience = Math.min(
+        MIN_WAIT_FOR_AGENT_MS,
+        durationMs(tunnel.maxAge) / 2 || MIN_WAIT_FOR_AGENT_MS,
+      );
+      if (now - oldestDueAt < patience) continue;
+    }
+    if (await hasAgent(tunnel.id)) continue;
+    problems.push({
+      key,
+      about: [subjectOf(tunnel)],
+      says: "events are waiting, because no agent is connected to the tunnel. Start relay tunnel beside the service.",
+      endText: "events no longer wait for an agent.",
+    });
+  }
+  return problems;
 }
 
 async function failedDeliveries({ workspace, tables }: ProblemContext): Promise<Problem[]> {
@@ -93,7 +133,8 @@ async function refusedSenders({
   tables,
   refusalBaselines,
 }: ProblemContext): Promise<Problem[]> {
-  const refusals = await tables.refusals.list(workspace.id);
+  const all = await tables.refusals.list(workspace.id);
+  const refusals = all.filter(({ reason }) => reason !== SOURCE_PAUSED);
   const problems: Problem[] = [];
   for (const { id, name } of workspace.sources) {
     const sourceRefusals = refusals.filter(({ sourceId }) => sourceId === id);

@@ -1,5 +1,6 @@
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import { MINUTE } from "../../lib/duration.js";
+import { UserError } from "../../lib/errors.js";
 import { tryParseJson } from "../../lib/json.js";
 import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
 import { nextTime } from "../../lib/time/cron.js";
@@ -9,9 +10,10 @@ import {
   SCHEDULED,
   type Schedule,
 } from "../../model/config/schedule.js";
-import type { Workspace } from "../../model/config/workspace.js";
+import type { Directory, Workspace } from "../../model/config/workspace.js";
 import type { Delivery } from "../../model/events/delivery.js";
 import type { Journal } from "../../storage/journal.js";
+import type { Tables } from "../../storage/tables/tables.js";
 import { raiseEvent } from "./raise.js";
 
 /**
@@ -60,23 +62,52 @@ export class ScheduleRunner {
     return deliveries;
   }
 
-  #fire(
-    workspace: Workspace,
-    { id, name, payload = {}, mention, destinationId = id }: Schedule,
-    due: number,
-  ): Promise<Delivery[]> {
+  #fire(workspace: Workspace, schedule: Schedule, due: number): Promise<Delivery[]> {
     return this.#journal.write(workspace.id, [workspace.id], async (tables, now) => {
-      if (!(await tables.scheduleRuns.claim(workspace.id, id, due, Math.max(due, now)))) return [];
-      if ((await tables.usage.of(workspace.id)).bytes > MAX_QUOTA_RATIO * this.#quota) return [];
-      return raiseEvent(tables, workspace, now, {
-        type: SCHEDULED,
-        payload: typeof payload === "string" ? (tryParseJson(payload) ?? payload) : payload,
-        headers: {
-          [NAME_HEADER]: encodeURI(name.toWellFormed()),
-          ...(mention && { [MENTION_HEADER]: mention }),
-        },
-        destinationIds: [destinationId],
-      });
+      if (!(await tables.scheduleRuns.claim(workspace.id, schedule.id, due, Math.max(due, now))))
+        return [];
+      return raiseRun(tables, workspace, schedule, now, this.#quota);
     });
   }
+}
+
+/**
+ * Fires a schedule once, even a paused one, and leaves its timetable alone. Returns the new
+ * delivery, whose queue the caller must wake.
+ */
+export async function runScheduleNow(
+  { directory, journal, quota }: { directory: Directory; journal: Journal; quota: number },
+  workspace: Workspace,
+  schedule: Schedule,
+): Promise<Delivery> {
+  const closed = directory.whyClosed(workspace.id);
+  if (closed) throw new UserError(closed, "FORBIDDEN");
+  const [delivery] = await journal.write(workspace.id, [workspace.id], (tables, now) =>
+    raiseRun(tables, workspace, schedule, now, quota),
+  );
+  if (delivery) return delivery;
+  throw new UserError(
+    "The workspace is over its quota, so the schedule did not run. Cancel waiting deliveries, or ask the operator to raise WORKSPACE_QUOTA.",
+    "UNAVAILABLE",
+  );
+}
+
+/** Stores the event of one run. Returns no delivery if the workspace is too full. */
+async function raiseRun(
+  tables: Tables,
+  workspace: Workspace,
+  { id, name, payload = {}, mention, destinationId = id }: Schedule,
+  now: number,
+  quota: number,
+): Promise<Delivery[]> {
+  if ((await tables.usage.of(workspace.id)).bytes > MAX_QUOTA_RATIO * quota) return [];
+  return raiseEvent(tables, workspace, now, {
+    type: SCHEDULED,
+    payload: typeof payload === "string" ? (tryParseJson(payload) ?? payload) : payload,
+    headers: {
+      [NAME_HEADER]: encodeURI(name.toWellFormed()),
+      ...(mention && { [MENTION_HEADER]: mention }),
+    },
+    destinationIds: [destinationId],
+  });
 }

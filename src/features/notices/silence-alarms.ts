@@ -1,6 +1,7 @@
 import { SOURCE_BACK, SOURCE_SILENT } from "../../jobs/alarm-look.js";
 import { durationMs, formatDuration } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
+import { isPaused } from "../../model/config/resource.js";
 import type { Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Delivery } from "../../model/events/delivery.js";
@@ -22,7 +23,9 @@ export async function checkSilence(
 ): Promise<Delivery[]> {
   const watches = workspaces.flatMap((workspace) =>
     workspace.sources.flatMap((source) =>
-      source.silenceAlarm ? { workspace, source, alarm: source.silenceAlarm } : [],
+      source.silenceAlarm && !isPaused(source)
+        ? { workspace, source, alarm: source.silenceAlarm }
+        : [],
     ),
   );
   const heartbeats = await journal.of(INSTALLATION).heartbeats.all();
@@ -37,7 +40,7 @@ export async function checkSilence(
         )),
       );
   }
-  // The remaining heartbeats belong to sources whose alarm was turned off.
+  // The remaining heartbeats belong to sources that are paused, or whose alarm was turned off.
   for (const sourceId of heartbeats.keys())
     await journal.write(INSTALLATION, [], (tables) => tables.heartbeats.remove(sourceId));
   return deliveries;

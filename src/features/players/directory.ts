@@ -76,6 +76,11 @@ export class PlayerDirectory {
     });
   }
 
+  /** The id of the player whom `text` names by any id. */
+  async idOf(text: string): Promise<string | undefined> {
+    return this.sources.length > 0 ? (await this.withId(text))?.[0].id : undefined;
+  }
+
   /** Lists players by a part of any of their names, last seen first. */
   async list(text: string, page: PageRequest): Promise<{ items: Player[]; total: number }> {
     const byId = await this.withId(text);

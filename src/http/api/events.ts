@@ -2,10 +2,16 @@ import { z } from "zod";
 import { plainText } from "../../engine/rendering/terminal.js";
 import { bodyAsJson, bodyJson, traceAsJson, traceJson } from "../../features/explain/as-json.js";
 import { mapInSteps } from "../../lib/concurrency/main-thread.js";
+import { DAY } from "../../lib/duration.js";
 import { UserError } from "../../lib/errors.js";
 import { LazyJson, RawJson } from "../../lib/lazy-json.js";
+import { isTypoOf } from "../../lib/suggest.js";
 import { takesPayload } from "../../model/config/destination.js";
-import { DELIVERY_STATUSES, type StoredDelivery } from "../../model/events/delivery.js";
+import {
+  type Attempt,
+  DELIVERY_STATUSES,
+  type StoredDelivery,
+} from "../../model/events/delivery.js";
 import { type EventHead, OUTCOMES } from "../../model/events/event.js";
 import { messageUrl } from "../../model/outbound/webhook-url.js";
 import { type Call, type Operation, operation } from "./operation.js";
@@ -33,7 +39,10 @@ export const deliveryJson = z.object({
   routeId: z.string().nullable(),
   filterId: z.string().nullable(),
   status,
-  error: z.string().nullable().describe("The error of the latest attempt"),
+  error: z
+    .string()
+    .nullable()
+    .describe("The error of the latest attempt, with the start of a failed answer"),
   dueAt: z.iso.datetime(),
   messageUrl: z.string().nullable().describe("Opens its message in Discord"),
   attempts: z.array(z.object({ at: z.iso.datetime(), error: z.string().nullable() })),
@@ -47,6 +56,44 @@ export const eventDetailsJson = eventJson.extend({
   deliveries: z.array(deliveryJson),
 });
 
+const TIME_HINT =
+  "Write a date or a time with its zone, such as 2026-03-14 or 2026-03-14T21:30:00Z. In a URL, + is %2B.";
+const timeBound = z
+  .union([z.iso.datetime({ offset: true }), z.iso.date(), z.literal("")], TIME_HINT)
+  .optional();
+
+/** A search cannot count all matches in its time, so it adds a cursor to the usual page. */
+const eventPageJson = pageOf(eventJson).extend({
+  pagination: pageOf(eventJson).shape.pagination.extend({
+    nextCursor: z
+      .string()
+      .nullable()
+      .optional()
+      .describe("In a search: the cursor to go on with, or null at the end"),
+    isTotalExact: z
+      .boolean()
+      .optional()
+      .describe("In a search: false if it stopped before it had counted every match"),
+  }),
+});
+
+const eventQuery = z.looseObject({
+  ...pageQuery.shape,
+  search: z.string().optional().describe("A part of a value, in any letter case, or a player's id"),
+  from: timeBound.describe("Received at this time or later"),
+  to: timeBound.describe("Received at this time or earlier; a date includes its whole day, in UTC"),
+  cursor: z
+    .string()
+    .regex(/^(evt_[\da-z]{1,40})?$/, "Give the nextCursor of the previous answer.")
+    .optional(),
+  sourceId: z.string().optional(),
+  type: z.string().max(200).optional().describe("A type, or a pattern such as player.*"),
+  outcome: z
+    .enum([...OUTCOMES, "posted", "pending", "failed"])
+    .optional()
+    .describe("posted, pending and failed refer to the event's deliveries"),
+});
+
 export const eventOperations: Operation[] = [
   operation({
     method: "get",
@@ -54,23 +101,33 @@ export const eventOperations: Operation[] = [
     summary: "List events, newest first, skipped ones too",
     scopes: ["events:read"],
     allowsConfinedKey: true,
-    query: pageQuery.extend({
-      sourceId: z.string().optional(),
-      type: z.string().max(200).optional().describe("A type, or a pattern such as player.*"),
-      outcome: z
-        .enum([...OUTCOMES, "posted", "pending", "failed"])
-        .optional()
-        .describe("posted, pending and failed refer to the event's deliveries"),
-    }),
-    answer: pageOf(eventJson),
+    query: eventQuery,
+    answer: eventPageJson,
     async run(call) {
       const { query } = call;
+      refuseMisspeltParameters(query);
       const wanted = {
         sourceId: query.sourceId,
         typePattern: query.type,
         outcome: OUTCOMES.find((each) => each === query.outcome),
         deliveryStatus: status.safeParse(query.outcome === "posted" ? "sent" : query.outcome).data,
       };
+      if (query.search || query.from || query.to || query.cursor) {
+        const search = {
+          ...wanted,
+          ...spanOf(query),
+          text: query.search || undefined,
+          before: query.cursor || undefined,
+        };
+        const {
+          items,
+          total,
+          isComplete,
+          nextCursor = null,
+        } = await call.searchEvents(search, windowOf(query));
+        const { data, pagination } = asPage(await eventViews(call, items), total, query);
+        return { data, pagination: { ...pagination, nextCursor, isTotalExact: isComplete } };
+      }
       const { items, total = 0 } = await call.records.events(wanted, windowOf(query), true);
       return asPage(await eventViews(call, items), total, query);
     },
@@ -125,6 +182,29 @@ export const eventOperations: Operation[] = [
     run: async (call) => deliveryView(call, await findDelivery(call)),
   }),
 ];
+
+/** A misspelt filter would return all events. Other unknown parameters have always been ignored. */
+function refuseMisspeltParameters(query: object): void {
+  const names = Object.keys(eventQuery.shape);
+  for (const given of Object.keys(query).filter((name) => !names.includes(name))) {
+    const meant = names.find((name) => isTypoOf(given, name));
+    if (meant) throw new UserError(`There is no parameter "${given}". Did you mean "${meant}"?`);
+  }
+}
+
+function spanOf(
+  given: Partial<Record<"from" | "to", string | undefined>>,
+): Record<"from" | "to", number | undefined> {
+  const from = given.from ? Date.parse(given.from) : undefined;
+  const to = given.to ? Date.parse(given.to) + (given.to.includes("T") ? 0 : DAY - 1) : undefined;
+  if (from !== undefined && to !== undefined && from > to)
+    throw new UserError('This is later than "to". Swap the two.', undefined, ["from"]);
+  return { from, to };
+}
+
+function errorOf({ error, answer }: Partial<Attempt> = {}): string | null {
+  return answer ? `${error} Its answer: ${answer}` : (error ?? null);
+}
 
 export async function findEvent({ records, id }: Call): Promise<EventHead> {
   const event = await records.event(id);
@@ -209,10 +289,10 @@ async function deliveryView(
     routeId,
     filterId,
     status,
-    error: attempts.at(-1)?.error ?? null,
+    error: errorOf(attempts.at(-1)),
     dueAt: iso(delivery.dueAt),
     messageUrl: delivery.posted ? messageUrl(delivery.workspaceId, delivery.posted) : null,
-    attempts: attempts.map(({ at, error = null }) => ({ at: iso(at), error })),
+    attempts: attempts.map((attempt) => ({ at: iso(attempt.at), error: errorOf(attempt) })),
     body: new LazyJson((write) => withMessage(delivery, (message) => write(bodyAsJson(message)))),
     bodyKind: takesPayload(await destinationTypeFor(delivery)) ? "payload" : "message",
   };

@@ -1,5 +1,6 @@
 import { bindingOperations } from "./bindings.js";
 import { boardOperations } from "./boards.js";
+import { controlOperations } from "./controls.js";
 import { eventOperations } from "./events.js";
 import { fileOperations } from "./files.js";
 import { incidentOperations } from "./incidents.js";
@@ -22,6 +23,7 @@ export const OPERATIONS: readonly Operation[] = [
   ...incidentOperations,
   ...playerOperations,
   ...replayOperations,
+  ...controlOperations,
   ...overviewOperations,
   ...keyOperations,
   ...fileOperations,

@@ -73,9 +73,9 @@ export const replayOperations: Operation[] = [
 
 /**
  * Merges the query and the body, and refuses a conflict between them. Every field narrows the
- * replay, so ignoring one in either place would resend too much.
+ * request, so ignoring one in either place would resend or cancel too much.
  */
-function queryAndBody<Schema extends z.ZodObject>(
+export function queryAndBody<Schema extends z.ZodObject>(
   schema: Schema,
   { query, body }: Call<z.output<Schema>>,
 ): z.output<Schema> {

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { delayConflictsOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import { type Draft, referrersOf } from "../../config/resources/draft.js";
+import { stateFieldsOf } from "../../config/resources/operating-state.js";
 import { rotateSecret, rotateToken } from "../../config/resources/rotate-secret.js";
 import { maskedInputOf } from "../../config/validation/inputs.js";
 import { getById } from "../../config/validation/kinds.js";
@@ -171,6 +172,7 @@ function view(
     id,
     name: resource.name,
     description: null,
+    ...(stateFieldsOf(kind).includes("isActive") && { isActive: true }),
     ...maskedInputOf(kind, resource),
     ...("slug" in resource && {
       ingestUrl: ingestUrl(publicUrl, workspace.id, resource),
@@ -254,7 +256,13 @@ function patched(current: Record<string, unknown>, patch: JsonObject): object {
     ...(Array.isArray(patch.filterConditions) &&
       patch.filterConditions.length > 0 && { filterId: null }),
     // Likewise, a schedule has either a destination or a URL.
-    ...(patch.destinationId && { url: null, method: null, headers: null, timeoutMs: null }),
+    ...(patch.destinationId && {
+      url: null,
+      method: null,
+      headers: null,
+      timeoutMs: null,
+      maxAge: null,
+    }),
     ...(patch.url && { destinationId: null }),
     ...(patch.authType === "none" && { authSecret: null }),
     ...patch,

@@ -28,12 +28,18 @@ import { refuseSocket } from "../responses/respond.js";
  */
 const ANSWER_TIMEOUT_MS = SERVICE_TIMEOUT_MS + 50 * SECOND;
 const CLOSE_TIMEOUT_MS = SECOND;
+/** Enough for the start of a failed response, in which one byte can become three. */
+const MAX_ANSWER_BYTES = 4.5 * KB;
 
 export type UpgradeHandler = (request: IncomingMessage, socket: Duplex, head: Buffer) => void;
 
 /** Accepts tunnel agents' WebSocket connections, authenticated by the tunnel's token. */
 export function tunnelRoute(catalog: Catalog, tunnels: Tunnels): UpgradeHandler {
-  const server = new WebSocketServer({ noServer: true, clientTracking: false, maxPayload: KB });
+  const server = new WebSocketServer({
+    noServer: true,
+    clientTracking: false,
+    maxPayload: MAX_ANSWER_BYTES,
+  });
   const byHash = catalog.derive((workspaces) => {
     const all = workspaces.flatMap(({ id: workspaceId, destinations }) =>
       destinations.flatMap(({ id: destinationId, type, tokenHash }): AgentIdentity[] =>

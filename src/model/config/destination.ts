@@ -1,13 +1,28 @@
 import { z } from "zod";
+import { durationSchema, parseDuration, SECOND } from "../../lib/duration.js";
 import type { KindDefinition } from "./kind-definition.js";
-import { descriptionSchema, nameSchema, type Stored, snowflakeSchema } from "./resource.js";
+import {
+  descriptionSchema,
+  isActiveSchema,
+  nameSchema,
+  type Stored,
+  snowflakeSchema,
+} from "./resource.js";
 import { isTunnelPath } from "./tunnel-protocol.js";
 
 /** Discord's channel types. A media channel is a forum too. */
 export const PRIVATE_THREAD = 12;
 export const FORUM_TYPES: readonly number[] = [15, 16];
 
-const commonFields = { name: nameSchema, description: descriptionSchema.optional() };
+const commonFields = {
+  name: nameSchema,
+  description: descriptionSchema.optional(),
+  isActive: isActiveSchema.describe("false holds its events until it is resumed"),
+  maxAge: durationSchema
+    .refine((text) => (parseDuration(text) ?? SECOND) >= SECOND, "Give at least 1s.")
+    .optional()
+    .describe("Drops a delivery that has been due for longer, such as 15m"),
+};
 
 const discordFields = {
   ...commonFields,
@@ -131,6 +146,7 @@ export const destinationKind: KindDefinition = {
   manifestKind: "WebhookDestination",
   secrets: { authSecret: "authSecretRef", signingSecret: "signingSecretRef", url: "urlSecretRef" },
   internalFields: ["operatorUrl", "channelType", "tokenHash"],
+  stateFields: ["isActive"],
 };
 
 export function takesNotices(destination: Destination): boolean {

@@ -36,6 +36,16 @@ export const nameSchema = z
 
 export const descriptionSchema = z.string().max(1000);
 
+/** `true` is stored as absent, so that an export names only what is paused. */
+export const isActiveSchema = z
+  .boolean("Write true or false.")
+  .optional()
+  .overwrite((isActive) => (isActive ? undefined : isActive));
+
+export function isPaused({ isActive }: { isActive?: boolean | undefined }): boolean {
+  return isActive === false;
+}
+
 export const snowflakeSchema = z
   .string({ error: "Write the Discord id in quotes." })
   .regex(/^\d{17,20}$/, "A Discord id has 17 to 20 digits.");

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { conditionsSchema, logicSchema } from "./condition.js";
 import type { KindDefinition } from "./kind-definition.js";
-import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+import { descriptionSchema, isActiveSchema, nameSchema, type Stored } from "./resource.js";
 
 export const routeSchema = z.strictObject({
   name: nameSchema,
@@ -13,6 +13,7 @@ export const routeSchema = z.strictObject({
   schemaId: z.string().optional().describe("An event that does not fit it is not delivered"),
   transformId: z.string().optional(),
   destinationIds: z.array(z.string()).min(1, "A route needs a destination.").max(25),
+  isActive: isActiveSchema.describe("false makes no deliveries"),
 });
 
 export interface Route extends Stored, z.output<typeof routeSchema> {}
@@ -31,4 +32,5 @@ export const routeKind: KindDefinition = {
     schemaId: "schemas",
     destinationIds: "destinations",
   },
+  stateFields: ["isActive"],
 };

@@ -13,7 +13,7 @@ export const NAME_HEADER = "x-relay-schedule";
 /** The header that carries the schedule's mention on those events. */
 export const MENTION_HEADER = "x-relay-mention";
 
-const { url, method, headers, timeoutMs } = httpDestinationSchema.shape;
+const { url, method, headers, timeoutMs, maxAge } = httpDestinationSchema.shape;
 
 export const scheduleSchema = z.strictObject({
   name: nameSchema,
@@ -32,6 +32,7 @@ export const scheduleSchema = z.strictObject({
   method: method.unwrap().optional().describe("With url; POST when absent"),
   headers,
   timeoutMs,
+  maxAge,
   useStaticIp: z
     .literal(false, "Requests come from the relay's own address. Leave this out.")
     .optional(),
@@ -65,6 +66,7 @@ export function ownDestinationOf(schedule: Schedule): DestinationOf<"http"> | un
     method = "POST",
     headers,
     timeoutMs,
+    maxAge,
     secretFields = [],
   } = schedule;
   if (url === undefined) return undefined;
@@ -79,6 +81,7 @@ export function ownDestinationOf(schedule: Schedule): DestinationOf<"http"> | un
     headers,
     authType: "none",
     timeoutMs,
+    maxAge,
     secretFields,
   };
 }

@@ -2,7 +2,7 @@ import { z } from "zod";
 import { rangeSchema } from "../../lib/address-ranges.js";
 import { durationSchema } from "../../lib/duration.js";
 import type { KindDefinition } from "./kind-definition.js";
-import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
+import { descriptionSchema, isActiveSchema, nameSchema, type Stored } from "./resource.js";
 import { secretSchema, type Verification, verificationSchema } from "./verification.js";
 
 const pathSchema = z.string().trim().min(1, "A path cannot be empty.").max(200);
@@ -29,6 +29,7 @@ export const sourceSchema = z.strictObject({
   rateLimitPerMinute: z.int().min(0).optional().describe("Requests a minute; no limit when 0"),
   ipAllowlist: z.array(rangeSchema).max(200).optional().describe("Only these ranges may send"),
   ipDenylist: z.array(rangeSchema).max(200).optional().describe("These ranges may not send"),
+  isActive: isActiveSchema.describe("false answers 503, so that senders retry"),
 });
 
 export interface Source extends Stored, z.output<typeof sourceSchema> {
@@ -52,8 +53,12 @@ export const sourceKind: KindDefinition = {
   uniqueNames: true,
   secrets: { secret: "signingSecretRef" },
   internalFields: ["previousSecret", "legacyPath", "wipe"],
-  stateFields: ["wipe"],
+  stateFields: ["wipe", "isActive"],
 };
+
+/** What a paused source tells its senders. */
+export const SOURCE_PAUSED =
+  "This source is paused. Send again later, or resume it in /relay status or with isActive: true.";
 
 /** The fields of a source that matching and rendering need. */
 export type Origin = Pick<Source, "provider"> & Partial<Pick<Source, "name" | "label" | "map">>;

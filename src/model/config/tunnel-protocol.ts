@@ -23,6 +23,8 @@ const headSchema = z.object({
   method: z.enum(["POST", "PUT", "PATCH", "DELETE", "GET"]),
   path: z.string().refine(isTunnelPath),
   headers: z.record(z.string(), z.string()),
+  /** An older relay does not set this, and would disconnect an agent whose answer exceeds 1 KB. */
+  wantsFailedBody: z.boolean().optional(),
 });
 export type RequestHead = z.output<typeof headSchema>;
 
@@ -31,6 +33,8 @@ export const answerSchema = z.union([
     id: z.number(),
     status: z.int().min(100).max(999),
     retryAfter: z.string().max(100).optional(),
+    /** The start of a failed response's body. An older agent sends none. */
+    body: z.string().max(2000).optional(),
   }),
   z.object({ id: z.number(), error: z.string().regex(/^[\w ]{1,60}$/) }),
 ]);

@@ -3,8 +3,8 @@ import type { EventHead } from "./event.js";
 import type { LiveRequest, LiveUpdate } from "./live-message.js";
 
 /**
- * A `cancelled` delivery will not be sent: its filter was deleted, or a newer event about the same
- * incident made it pointless.
+ * A `cancelled` delivery will not be sent: somebody cancelled it, it passed its destination's
+ * `maxAge`, its filter was deleted, or a newer event about the same incident made it pointless.
  */
 export const DELIVERY_STATUSES = ["pending", "sent", "failed", "cancelled"] as const;
 export type DeliveryStatus = (typeof DELIVERY_STATUSES)[number];
@@ -13,14 +13,21 @@ export interface Attempt {
   at: number;
   /** Absent when the attempt succeeded. */
   error?: string;
+  /**
+   * The start of the body of a failed HTTP response. It may quote the payload, so unlike `error` it
+   * must stay out of logs and notices.
+   */
+  answer?: string | undefined;
   /** Set when the attempt changed an existing message instead of posting one. */
   action?: "edit" | "delete";
 }
 
 const KEPT_ATTEMPTS = 10;
 
+/** Only the newest answer is kept, because ten would be larger than most events. */
 export function withAttempt(attempts: readonly Attempt[], latest: Attempt): Attempt[] {
-  return [...attempts, latest].slice(-KEPT_ATTEMPTS);
+  const earlier = latest.answer ? attempts.map(({ answer: _, ...rest }) => rest) : attempts;
+  return [...earlier, latest].slice(-KEPT_ATTEMPTS);
 }
 
 /** Identifies a queue. Every destination has one, in which its deliveries wait in order. */

@@ -56,7 +56,6 @@ const STEPS: Partial<Record<ResourceRole, readonly Step[]>> = {
   transforms: [fromConfigMap("code")],
   schemas: [fromConfigMap("jsonSchema")],
   schedules: [readTimeout, readHeaders, readUrl, fromConfigMap("payload")],
-  routes: [({ spec }) => void take(spec, "isActive")],
   keys: [readKey],
 };
 

@@ -11,7 +11,12 @@ interface StoredNonce {
 interface StoredBatch extends StoredNonce {
   deliveryIds: string[];
   dueAt: number;
-  attempts: { at: number; error?: string; action?: "edit" | "delete" }[];
+  attempts: {
+    at: number;
+    error?: string;
+    answer?: string | undefined;
+    action?: "edit" | "delete";
+  }[];
   live?: Batch["live"];
 }
 

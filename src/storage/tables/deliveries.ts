@@ -1,11 +1,12 @@
 import { isStorableId } from "../../lib/ids.js";
-import type {
-  Attempt,
-  Delivery,
-  DeliveryStatus,
-  Posted,
-  QueueKey,
-  StoredDelivery,
+import {
+  type Attempt,
+  type Delivery,
+  type DeliveryStatus,
+  type Posted,
+  type QueueKey,
+  type StoredDelivery,
+  withAttempt,
 } from "../../model/events/delivery.js";
 import type { Message } from "../../model/events/message.js";
 import {
@@ -133,16 +134,44 @@ export class DeliveryTable {
     return changed.length > 0;
   }
 
-  /** Cancels those of the deliveries that are still pending. `attempt` holds the reason. */
-  async cancel(deliveries: readonly Delivery[], attempt: Attempt): Promise<void> {
-    const ids = deliveries.map(({ id }) => id);
-    await inBatches(ids, (some) =>
+  /**
+   * Cancels those of the deliveries that are still pending, and returns their ids. `attempt` holds
+   * the reason, and follows each delivery's earlier attempts.
+   */
+  async cancel(deliveries: readonly Delivery[], attempt: Attempt): Promise<string[]> {
+    const idsByAttempts = new Map<string, string[]>();
+    for (const { id, attempts } of deliveries) {
+      const json = JSON.stringify(withAttempt(attempts, attempt));
+      idsByAttempts.set(json, [...(idsByAttempts.get(json) ?? []), id]);
+    }
+    const cancelled: string[] = [];
+    for (const [attempts, ids] of idsByAttempts) {
+      const rows = await inBatches(ids, (some) =>
+        this.#sql.query<{ id: string }>(
+          `UPDATE deliveries SET status = 'cancelled', attempts = ?
+            WHERE ${among("id", some)[0]} AND status || '' = 'pending' RETURNING id`,
+          [attempts, ...some],
+        ),
+      );
+      cancelled.push(...rows.map(({ id }) => id));
+    }
+    return cancelled;
+  }
+
+  async countCancelled(ids: readonly string[]): Promise<number> {
+    const rows = await inBatches(ids, (some) =>
       this.#sql.query(
-        `UPDATE deliveries SET status = 'cancelled', attempts = ?
-          WHERE ${among("id", some)[0]} AND status || '' = 'pending'`,
-        [JSON.stringify([attempt]), ...some],
+        `SELECT 1 FROM deliveries WHERE ${among("id", some)[0]} AND status || '' = 'cancelled'`,
+        some,
       ),
     );
+    return rows.length;
+  }
+
+  /** The first of a queue's pending deliveries that is due at `time` or later. */
+  async firstPending(queue: QueueKey, time = 0): Promise<StoredDelivery | undefined> {
+    const within = allOf(queueScan(queue, "pending").within, ["due_at >= ?", [time]]);
+    return (await this.select(within, "due_at, id", { limit: 1 }))[0];
   }
 
   /** Cancels the deliveries that a filter has queued for a live message, and that are not yet due. */
@@ -295,6 +324,7 @@ export class DeliveryTable {
     return changed.length * (Buffer.byteLength(message) - keptBytes);
   }
 
+  /** Records an attempt. A delivery that was cancelled meanwhile stays so, unless it did arrive. */
   async mark(
     ids: readonly string[],
     status: DeliveryStatus,
@@ -302,10 +332,11 @@ export class DeliveryTable {
     posted?: Posted,
   ): Promise<void> {
     const failedAt = status === "failed" ? (attempts.at(-1)?.at ?? null) : null;
+    const unlessCancelled = status === "sent" ? "" : "AND status || '' <> 'cancelled'";
     await inBatches(ids, (some) =>
       this.#sql.query(
         `UPDATE deliveries SET status = ?, attempts = ?, failed_at = ?, message_id = ?, message_channel = ?
-          WHERE ${among("id", some)[0]}`,
+          WHERE ${among("id", some)[0]} ${unlessCancelled}`,
         [
           status,
           JSON.stringify(attempts),

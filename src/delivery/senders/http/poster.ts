@@ -1,8 +1,10 @@
 import { unescape as percentDecode } from "node:querystring";
 import type { Readable } from "node:stream";
 import { Agent, type Dispatcher, request } from "undici";
+import { runStep } from "../../../lib/concurrency/main-thread.js";
 import { HOUR, SECOND } from "../../../lib/duration.js";
 import { codeOf } from "../../../lib/errors.js";
+import { keptAnswer, readAnswer } from "../../../model/outbound/failed-answer.js";
 import type { OutboundGuard } from "../../../model/outbound/outbound-guard.js";
 import { isDiscordUrl, withApiVersion } from "../../../model/outbound/webhook-url.js";
 import type { SendResult } from "../../retry/send-result.js";
@@ -23,6 +25,8 @@ export interface HttpPost {
   /** Whether the operator configured this URL, in which case it need not be public. */
   trusted?: boolean;
   timeoutMs?: number | undefined;
+  /** Returns the secrets to mask in a failed answer. Without this, no answer is kept. */
+  secrets?: () => string[];
 }
 
 /**
@@ -40,7 +44,7 @@ export class HttpPoster {
 
   async post(
     workspaceId: string,
-    { url, method, headers, body, trusted, timeoutMs = TIMEOUT_MS }: HttpPost,
+    { url, method, headers, body, trusted, secrets, timeoutMs = TIMEOUT_MS }: HttpPost,
   ): Promise<SendResult> {
     const objection = trusted ? undefined : this.#guard.whyUrlBlocked(url);
     if (objection) return { kind: "paused", reason: objection };
@@ -56,7 +60,11 @@ export class HttpPoster {
         dispatcher: trusted ? this.#unguarded : this.#guarded.of(workspaceId),
         signal: AbortSignal.timeout(timeoutMs),
       });
-      // The response body is discarded, because it could echo a secret.
+      if (secrets && response.statusCode >= 300) {
+        const text = await readAnswer(response.body);
+        const answer = await runStep(workspaceId, () => keptAnswer(text, secrets()));
+        return classifyResponse(target.host, response, answer);
+      }
       await response.body.dump().catch(() => {});
       return classifyResponse(target.host, response);
     } catch (error) {
@@ -87,17 +95,23 @@ function credentialsIn({ username, password }: URL): Record<string, string> {
 export function classifyResponse(
   host: string,
   { statusCode, headers }: Pick<Dispatcher.ResponseData, "statusCode" | "headers">,
+  answer?: string,
 ): SendResult {
   if (statusCode < 300) return { kind: "sent", waitMs: rateLimitWait((name) => headers[name]) };
   const reason = `${host} answered ${statusCode}.`;
   if (statusCode === 408 || statusCode === 429 || statusCode >= 500) {
-    return { kind: "retrying", reason, waitMs: retryAfterMs(String(headers["retry-after"])) };
+    return {
+      kind: "retrying",
+      reason,
+      answer,
+      waitMs: retryAfterMs(String(headers["retry-after"])),
+    };
   }
   const remedy =
     statusCode < 400
       ? "Redirects are not followed: use the final URL"
       : "Check the URL and its credentials";
-  return { kind: "refused", reason: `${reason} ${remedy}, then replay.` };
+  return { kind: "refused", reason: `${reason} ${remedy}, then replay.`, answer };
 }
 
 /** The header holds seconds or a date. */

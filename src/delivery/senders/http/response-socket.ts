@@ -10,7 +10,7 @@ export class OversizedResponseError extends Error {}
 /**
  * The socket that undici reads responses from. It closes the connection when a response has too
  * many lines, because undici uses about 100 times a short header's size in memory. If the headers
- * were complete by then, nothing is lost: the body is never used.
+ * were complete by then, nothing is lost: at most the start of the body is used.
  */
 export class ResponseSocket extends SocketWrapper {
   readonly #tcpSocket: Socket;
