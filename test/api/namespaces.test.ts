@@ -39,6 +39,20 @@ test("each thing stands or falls on its own, and declaring again changes nothing
   expect(await api.get("/sources")).toEqual(sources);
 });
 
+test("a pause outlasts reconciling, unless the spec names isActive", async () => {
+  const { api, reconcile } = await newTeam();
+  const declare = async (spec: object) => {
+    await reconcile({ declare: [wish("destinations", "app", { type: "preview", ...spec })] });
+    return (await api.get("/destinations")).data[0];
+  };
+  const { id } = await declare({});
+  const pause = () => api.call("PATCH", `/destinations/${id}`, { isActive: false });
+  await pause();
+  expect(await declare({ maxAge: "5m" })).toMatchObject({ isActive: false, maxAge: "5m" });
+  expect(await declare({ isActive: true })).toMatchObject({ isActive: true });
+  expect((await pause()).body.message).toContain('sets "isActive"');
+});
+
 test("it is closed to other keys, and needs the scope of all that it touches", async () => {
   const [{ api, guild, reconcile }, stranger] = [await newTeam(), await newTeam()];
   const path = `/organizations/${guild.id}/namespaces/team/reconcile`;

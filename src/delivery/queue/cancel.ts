@@ -100,7 +100,10 @@ function cancelSelected(
   });
 }
 
-/** A staged delivery's content is in its live message, which would be shown regardless. */
+/**
+ * A staged delivery's content is in its live message, which would be shown regardless. A post in
+ * flight keeps its row, for the message's id. If that post fails, `nextBatch` removes the row.
+ */
 async function unstage(
   { liveMessages }: Tables,
   workspaceId: string,
@@ -112,7 +115,6 @@ async function unstage(
     if (live.posted) {
       const content = { ...card, needsNewPost: false, needsEndReply: undefined };
       await liveMessages.save({ ...live, content, dueAt: undefined, deliveryId: undefined });
-      // A post in flight needs its row for the message's id. If it fails, `nextBatch` removes the row.
     } else if (!inFlightIds.includes(live.deliveryId)) await liveMessages.remove(live);
   }
 }

@@ -9,10 +9,10 @@ import type { PageRequest } from "../../storage/sql/paging.js";
 import type { EventReader } from "./event-reader.js";
 
 /** Leaves time to load the results, so that an answer takes less than a second. */
-const SCAN_MS = 600;
+const SCAN_MS = 400;
 const MAX_TEXT_LENGTH = 200;
 /** Once its page is full, a search counts further matches only up to this number. */
-const MAX_COUNTED = 1000;
+const MAX_COUNTED = 200;
 
 export interface EventSearch extends Omit<EventQuery, "workspaceId"> {
   /** A part of any value in the payload. */
