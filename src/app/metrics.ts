@@ -10,7 +10,7 @@ import { clock } from "../lib/time/clock.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { QueueKey, QueueStatus } from "../model/events/delivery.js";
 import type { EventHead } from "../model/events/event.js";
-import { isPaused, ResourceMetrics } from "./resource-metrics.js";
+import { hasStopped, ResourceMetrics } from "./resource-metrics.js";
 
 /**
  * The relay's Prometheus metrics. The labels of the totals here never name a workspace or an event
@@ -147,7 +147,7 @@ export class Metrics {
     const oldest = queues.reduce((time, queue) => Math.min(time, queue.oldestDueAt ?? now), now);
     this.#backlog.set(queues.reduce((total, { pending }) => total + pending, 0));
     this.#backlogAge.set((now - oldest) / SECOND);
-    this.#paused.set(queues.filter(isPaused).length);
+    this.#paused.set(queues.filter(hasStopped).length);
     this.#connected.set(tunnels.filter(Boolean).length);
     this.#disconnected.set(tunnels.filter((isConnected) => !isConnected).length);
     this.#banned.set(ban.isActive ? 1 : 0);

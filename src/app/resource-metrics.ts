@@ -103,14 +103,14 @@ export class ResourceMetrics {
       for (const status of DELIVERY_STATUSES)
         deliveries.inc({ ...labels, status }, this.#counts.get(id)?.[status] ?? 0);
       backlog.inc(labels, queue?.pending ?? 0);
-      paused.inc(labels, queue && isPaused(queue) ? 1 : 0);
+      paused.inc(labels, queue && hasStopped(queue) ? 1 : 0);
       age.set(labels, waitedMs / SECOND);
     }
     return registry;
   }
 }
 
-export function isPaused({ trouble }: QueueStatus): boolean {
+export function hasStopped({ trouble }: QueueStatus): boolean {
   return trouble !== undefined && trouble.kind !== "retrying";
 }
 

@@ -83,6 +83,7 @@ spec:
                   description: These ranges may not send
                   type: array
                   items: { type: string }
+                isActive: { description: "false answers 503, so that senders retry", type: boolean }
                 signingSecretRef:
                   description: A Secret in this namespace
                   type: object
@@ -177,6 +178,8 @@ spec:
               properties:
                 name: { type: string }
                 description: { type: string }
+                isActive: { description: false holds its events until it is resumed, type: boolean }
+                maxAge: { description: "Drops a delivery that has been due for longer, such as 15m", type: string }
                 type: { description: "http, tunnel, channel, discord-webhook or preview", type: string }
                 url: { type: string }
                 method: { type: string }
@@ -601,6 +604,7 @@ spec:
                       since: { description: The window of vf_event_count; 1h when absent, type: string }
                       per: { description: The fields that vf_event_count groups by; the event's subject when absent, x-kubernetes-preserve-unknown-fields: true }
                 filterLogic: { type: string }
+                isActive: { description: false keeps it out of the relay, type: boolean }
                 sourceRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 filterRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 transformRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
@@ -617,7 +621,6 @@ spec:
                   properties:
                     name: { type: string }
                     key: { type: string }
-                isActive: { description: false keeps it out of the relay, type: boolean }
                 notifications: { description: "Hookbase's. Relay reports trouble in Discord: see /relay notify.", type: object, x-kubernetes-preserve-unknown-fields: true }
                 priority: { description: Hookbase's. Every route that matches delivers., type: integer }
                 failoverDestinationRefs:
@@ -871,6 +874,7 @@ spec:
                   type: object
                   additionalProperties: { x-kubernetes-preserve-unknown-fields: true }
                 timeoutMs: { type: integer }
+                maxAge: { description: "Drops a delivery that has been due for longer, such as 15m", type: string }
                 useStaticIp: { description: Hookbase's. Requests come from the relay's own address., type: boolean }
                 destinationRef: { description: "A metadata.name in this namespace, as text or as {name}", x-kubernetes-preserve-unknown-fields: true, nullable: true }
                 urlSecretRef:
@@ -1036,6 +1040,8 @@ spec:
               properties:
                 name: { type: string }
                 description: { type: string }
+                isActive: { description: false holds its events until it is resumed, type: boolean }
+                maxAge: { description: "Drops a delivery that has been due for longer, such as 15m", type: string }
                 method: { type: string }
                 headers:
                   description: A value is text, or {name, key} of a Secret
