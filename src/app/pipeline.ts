@@ -7,6 +7,7 @@ import { LocalQueueScheduler, type QueueScheduler } from "../delivery/queue/sche
 import { Transformer } from "../delivery/queue/transformer.js";
 import { DeliveryWorker } from "../delivery/queue/worker.js";
 import { Rerouter } from "../delivery/rerouting/rerouter.js";
+import { ServicePayloads } from "../delivery/senders/service-payloads.js";
 import { Tunnels } from "../delivery/senders/tunnels.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import { BoardCounter } from "../features/boards/counter.js";
@@ -106,7 +107,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
     transformer: new Transformer(journal, sandbox, memoryBudget),
     renderer,
     senders: createSenders(settings, terminal, sharing, {
-      payloads: new Payloads(journal, renderer),
+      payloads: new ServicePayloads(new Payloads(journal, renderer), journal, tenancy),
       tunnels,
       journal,
     }),

@@ -1,4 +1,3 @@
-import type { Payloads } from "../delivery/batching/payloads.js";
 import { channelSender } from "../delivery/senders/channel-sender.js";
 import { DiscordPoster } from "../delivery/senders/discord/poster.js";
 import { Uploader } from "../delivery/senders/discord/uploader.js";
@@ -6,6 +5,7 @@ import { HttpPoster } from "../delivery/senders/http/poster.js";
 import { httpSender } from "../delivery/senders/http-sender.js";
 import { previewSender } from "../delivery/senders/preview-sender.js";
 import type { Senders } from "../delivery/senders/sender.js";
+import type { ServicePayloads } from "../delivery/senders/service-payloads.js";
 import { tunnelSender } from "../delivery/senders/tunnel-sender.js";
 import type { Tunnels } from "../delivery/senders/tunnels.js";
 import { webhookSender } from "../delivery/senders/webhook-sender.js";
@@ -19,7 +19,7 @@ export function createSenders(
   settings: Settings,
   terminal: Terminal,
   sharing: Sharing | undefined,
-  { payloads, tunnels, journal }: { payloads: Payloads; tunnels: Tunnels; journal: Journal },
+  { payloads, tunnels, journal }: { payloads: ServicePayloads; tunnels: Tunnels; journal: Journal },
 ): Senders {
   const { DISCORD_API_URL: apiUrl, DISCORD_TOKEN: token } = settings;
   const http = new HttpPoster(new OutboundGuard(settings.ALLOW_PRIVATE_DESTINATIONS));

@@ -126,14 +126,21 @@ function addDeliveries(entry: CommitEntry, { now, queuedAt }: ClockReading): voi
   else if (event.heldBy) event.outcome = "held";
 }
 
-/** Stores each slice's files with its first new event. Returns the added bytes, by workspace. */
+/**
+ * Stores each slice's files with its first new event, and its raw request. Returns the added bytes,
+ * by workspace.
+ */
 async function storeFiles(
   tables: Tables,
   bySlice: readonly CommitEntry[][],
   cipher: Cipher,
 ): Promise<[workspaceId: string, bytes: number][]> {
   const added: [string, number][] = [];
-  for (const [first] of bySlice) {
+  for (const entries of bySlice) {
+    const [first] = entries;
+    const passthrough = first?.slice.passthrough;
+    if (passthrough)
+      added.push([first.event.workspaceId, await passthrough.store(tables, entries, cipher)]);
     if (!first?.slice.files?.length) continue;
     await tables.files.append(first.event, first.slice.files, cipher);
     added.push([first.event.workspaceId, bytesOfFiles(first.slice.files)]);

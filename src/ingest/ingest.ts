@@ -9,6 +9,7 @@ import { KB, MB } from "../lib/size.js";
 import { isPaused } from "../model/config/resource.js";
 import { SOURCE_PAUSED, type Source } from "../model/config/source.js";
 import type { Serialized } from "../model/events/event.js";
+import type { RawRequest } from "../model/events/raw-request.js";
 import { providerOf } from "../providers/configured.js";
 import {
   type InboundRequest,
@@ -17,11 +18,13 @@ import {
   type ProviderResponse,
   TEST_HEADER,
 } from "../providers/core/provider.js";
+import { captureRequest } from "./capture.js";
 import { FileSplitter, type Uploads } from "./file-splitter.js";
 import type { Handshakes } from "./handshakes.js";
 import { QuotaError } from "./quota.js";
 import type { Recorder } from "./recorder.js";
 import type { SenderMessages } from "./sender-messages.js";
+import type { ParsedRequest } from "./slice.js";
 import { type AddressReader, SourceGuard } from "./source-guard.js";
 import { whyUnverified, withoutCredentials } from "./verify.js";
 
@@ -40,13 +43,19 @@ export interface IncomingRequest {
   head: Omit<InboundRequest, "body" | "receivedAt">;
   /**
    * Reads the body and calls `use`. Until `use` is done, the body counts against the memory budget
-   * of `tenant`. With a `splitter`, `use` gets the body without its files.
+   * of `tenant`. With a `splitter`, `use` gets the body without its files. `sent` is the body
+   * before decompression.
    */
   read(
     tenant: string,
     splitter: FileSplitter | undefined,
-    use: (body: Buffer) => Promise<ProviderResponse>,
+    use: (body: Buffer, sent: Buffer) => Promise<ProviderResponse>,
   ): Promise<ProviderResponse>;
+}
+
+/** What may be stored of a request besides its events. */
+interface Extras extends Pick<ParsedRequest, "capture"> {
+  uploads: Uploads | undefined;
 }
 
 /**
@@ -84,9 +93,12 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
     const splitter = provider.keepsFiles
       ? FileSplitter.for(head.headers["content-type"])
       : undefined;
-    const isSplitOnArrival = splitter !== undefined && isVerifiedByHead(provider, source, head);
+    // Passthrough needs the whole body, files included.
+    const mayPassThrough = this.#recorder.mayPassThrough(workspaceId, source);
+    const isSplitOnArrival =
+      splitter !== undefined && !mayPassThrough && isVerifiedByHead(provider, source, head);
     const tenant = isSplitOnArrival ? workspaceId : unauthenticatedTenant;
-    return read(tenant, isSplitOnArrival ? splitter : undefined, async (body) => {
+    return read(tenant, isSplitOnArrival ? splitter : undefined, async (body, sent) => {
       const request: InboundRequest = { body, receivedAt: Date.now(), ...head };
       const { reason, handshake } = await runStep(unauthenticatedTenant, () => {
         const reason = whyUnverified(provider, source, request);
@@ -99,24 +111,26 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
         return handshake;
       }
       if (reason !== undefined) throw this.#guard.failure(source, address, reason);
+      const capture = (): Promise<RawRequest> =>
+        captureRequest(workspaceId, source, { ...request, body }, sent).catch(refuseSlowBody);
       if (splitter && !isSplitOnArrival)
         request.body = await runStep(workspaceId, () =>
           Buffer.concat([splitter.write(body), splitter.end()]),
         );
-      const uploads = splitter?.uploads;
+      const extras = { uploads: splitter?.uploads, capture: mayPassThrough ? capture : undefined };
       if (messageId !== undefined) {
         this.#guard.checkRate(source);
         const message = { workspaceId, sourceId: source.id, messageId };
         return this.#messages.withLatest(message, async (json) =>
           request.method === "GET"
             ? { status: 200, body: provider.editableMessages?.describe(json, request) }
-            : this.#accept(workspaceId, source, { ...request, storedMessage: json }, uploads),
+            : this.#accept(workspaceId, source, { ...request, storedMessage: json }, extras),
         );
       }
       if (request.method === "GET")
         return { status: 200, body: provider.describe?.(source, request) };
       this.#guard.checkRate(source);
-      return this.#accept(workspaceId, source, request, uploads);
+      return this.#accept(workspaceId, source, request, extras);
     });
   }
 
@@ -124,7 +138,7 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
     workspaceId: string,
     source: Source,
     request: InboundRequest,
-    uploads: Uploads | undefined,
+    extras: Extras,
   ): Promise<ProviderResponse> {
     // A large body is already counted by the memory budget that `read` took it from.
     const release = this.#inFlightBytes.tryTake(
@@ -138,7 +152,7 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
       ).retryAfter(SECOND);
     }
     try {
-      const { events, accepted } = await this.#record(workspaceId, source, request, uploads);
+      const { events, accepted } = await this.#record(workspaceId, source, request, extras);
       const {
         successStatus: status,
         requiresEmptyResponse,
@@ -159,7 +173,7 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
     workspaceId: string,
     source: Source,
     request: InboundRequest,
-    uploads: Uploads | undefined,
+    { uploads, capture }: Extras,
   ): Promise<{ events: Serialized<ParsedEvent>[]; accepted: number }> {
     const headers = withoutCredentials(request, source);
     const withFiles = uploads ? { ...request, files: uploads.files } : request;
@@ -175,13 +189,17 @@ export class Ingest extends EventEmitter<{ handshake: [workspaceId: string, sour
         headers,
         events,
         files,
+        capture: test ? undefined : capture,
         test,
       });
       return { events, accepted };
     } catch (error) {
       if (!(error instanceof QuotaError) || !uploads?.contents.length) throw error;
       const files = uploads.files.map((file) => ({ ...file, omitted: file.omitted ?? "no-space" }));
-      return this.#record(workspaceId, source, request, { files, contents: [] });
+      return this.#record(workspaceId, source, request, {
+        uploads: { files, contents: [] },
+        capture,
+      });
     }
   }
 }

@@ -9,6 +9,7 @@ import { runStep } from "../lib/concurrency/main-thread.js";
 import { UserError } from "../lib/errors.js";
 import { clock } from "../lib/time/clock.js";
 import { ClockWatch } from "../lib/time/clock-watch.js";
+import type { Source } from "../model/config/source.js";
 import type { Directory, Workspace } from "../model/config/workspace.js";
 import type { RelayEvent } from "../model/events/event.js";
 import type { Journal } from "../storage/journal.js";
@@ -16,6 +17,7 @@ import { bytesOfFiles } from "../storage/tables/files.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { type Committed, commit } from "./commit.js";
 import { CountBackfill } from "./count-backfill.js";
+import { hasPassthroughRoute, Passthrough } from "./passthrough.js";
 import type { Quota } from "./quota.js";
 import {
   bytesOf,
@@ -82,6 +84,11 @@ export class Recorder extends EventEmitter<{
     this.countBackfill = new CountBackfill(journal);
   }
 
+  mayPassThrough(workspaceId: string, source: Source): boolean {
+    const router = routerOf(revisionOf(this.#directory.workspace(workspaceId)));
+    return hasPassthroughRoute(router, source.id);
+  }
+
   /**
    * Resolves once all events are on disk. Every check that can refuse the request runs before its
    * first commit.
@@ -95,6 +102,7 @@ export class Recorder extends EventEmitter<{
 
     const split = splitHeaders(source, headers, events.length);
     const router = routerOf(revisionOf(workspace));
+    const passthrough = await Passthrough.of(router, request, events);
     const slices = splitIntoSlices(events).map(
       (events, index): Slice => ({
         workspaceId,
@@ -107,11 +115,12 @@ export class Recorder extends EventEmitter<{
         splitHeaders: split,
         events,
         files: index === 0 ? files : undefined,
+        passthrough,
       }),
     );
     const bytes =
       split.own.length + split.shared.content.length + sumOf(events, bytesOf) + bytesOfFiles(files);
-    const release = await this.#quota.reserve(workspaceId, bytes);
+    const release = await this.#quota.reserve(workspaceId, bytes + (passthrough?.bytes ?? 0));
     try {
       const last = slices.at(-1);
       if (!last || slices.length === 1) return await this.#recordSlices(slices);
@@ -130,6 +139,7 @@ export class Recorder extends EventEmitter<{
     const result: RecordResult = { accepted: 0, first: undefined };
     for (const slice of slices) {
       const fresh = await this.#recordSlice(slice);
+      slice.passthrough?.noteCommitted(fresh);
       result.accepted += fresh.length;
       result.first ??= fresh[0];
       this.#backlog.added(

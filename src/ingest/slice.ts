@@ -8,12 +8,14 @@ import type { Delivery } from "../model/events/delivery.js";
 import type { RelayEvent, Serialized } from "../model/events/event.js";
 import type { FileContent } from "../model/events/file.js";
 import type { Incident } from "../model/events/incident.js";
+import type { RawRequest } from "../model/events/raw-request.js";
 import type { ParsedEvent } from "../providers/core/provider.js";
 import type { NewEvent } from "../storage/tables/events.js";
 import { bytesOfFiles } from "../storage/tables/files.js";
 import type { SharedPart } from "../storage/tables/shared-parts.js";
 import { ROW_BYTES } from "../storage/tables/sizes.js";
 import type { SplitHeaders } from "../storage/tables/stored-headers.js";
+import type { Passthrough } from "./passthrough.js";
 
 /** The events of one request that has been verified and parsed. */
 export interface ParsedRequest {
@@ -23,6 +25,8 @@ export interface ParsedRequest {
   events: readonly Serialized<ParsedEvent>[];
   /** The files that came with the request. They are stored with its first event. */
   files?: readonly FileContent[] | undefined;
+  /** Returns the raw request. It is called only if a passthrough destination may need that. */
+  capture?: (() => Promise<RawRequest>) | undefined;
   /** Set for a test event, which may bring its own counts and may be meant for only one filter. */
   test?: Pick<RelayEvent, "testedFilterId" | "counts" | "remembered"> | undefined;
 }
@@ -33,12 +37,14 @@ export interface MatchedEvent extends Serialized<ParsedEvent> {
 }
 
 /** The part of a request that goes into one commit, with everything computed before the commit. */
-export interface Slice extends Omit<ParsedRequest, "events"> {
+export interface Slice extends Omit<ParsedRequest, "events" | "capture"> {
   workspace: Workspace;
   router: Router;
   revision: SharedPart;
   splitHeaders: SplitHeaders;
   events: readonly MatchedEvent[];
+  /** Shared by all slices of the request. */
+  passthrough?: Passthrough | undefined;
   /**
    * Set on a request's last slice: the prefix of the ids from `makeResumable`. Committing the slice
    * forgets those ids, so that an identical request later on is not a duplicate.
@@ -107,8 +113,8 @@ export function splitIntoSlices(events: readonly MatchedEvent[]): MatchedEvent[]
   return events.length > 1 ? [...chunksOf(events, SLICE_WEIGHT, weightOf)] : [[...events]];
 }
 
-export function weightOfSlice({ events, files = [] }: Slice): number {
-  return 1 + sumOf(events, weightOf) + bytesOfFiles(files) / 2000;
+export function weightOfSlice({ events, files = [], passthrough }: Slice): number {
+  return 1 + sumOf(events, weightOf) + (bytesOfFiles(files) + (passthrough?.bytes ?? 0)) / 2000;
 }
 
 /** The first character of the ids that `makeResumable` assigns. */

@@ -1,9 +1,6 @@
 import { isUnverified, type Source } from "../model/config/source.js";
-import { isCredential } from "../model/events/credentials.js";
+import { DISTINCTIVE_LENGTH, isCredential } from "../model/events/credentials.js";
 import type { InboundRequest, Provider } from "../providers/core/provider.js";
-
-/** A shorter secret could occur inside a harmless value by chance, so it must match exactly. */
-const DISTINCTIVE_LENGTH = 8;
 
 /**
  * Returns why the request fails verification. Undefined if it matches the source's secret, or a

@@ -22,6 +22,7 @@ import { type RenderOptions, renderEvent } from "./render.js";
 import { type Revision, routerOf } from "./revision.js";
 import { scoresOf } from "./score.js";
 import { payloadsContain } from "./search.js";
+import { hasSecretInBody } from "./secret-in-body.js";
 import { subjectFor } from "./subjects.js";
 
 type SerializedEvent = Serialized<EventView>;
@@ -30,6 +31,7 @@ type SourceEvent = SerializedEvent & { sourceId: string | undefined };
 /** All the work that parses a payload. Each job is pure, so it can run on any thread. */
 export const PURE_JOBS = {
   readEvents,
+  hasSecretInBody,
   matchPayload,
   groupsOf,
   scoresOf,

@@ -14,7 +14,7 @@ import {
 
 const MAX_TYPE_LENGTH = 200;
 /** The CPU budget that reading a request costs per byte. Log lines are the slowest to read. */
-const READING_COST = 20;
+export const READING_COST = 20;
 /**
  * How many times larger than the request its events may be. JSON escapes make text longer, and one
  * log line can stand for a thousand events.

@@ -2,6 +2,7 @@ import { hash } from "node:crypto";
 import { LRUCache } from "lru-cache";
 import { Router } from "../engine/matching/router.js";
 import { MB } from "../lib/size.js";
+import { isPassthrough } from "../model/config/destination.js";
 import { allDestinations } from "../model/config/schedule.js";
 import { eventOriginOf } from "../model/config/source.js";
 import type { Routing, Workspace } from "../model/config/workspace.js";
@@ -40,7 +41,11 @@ export function revisionOf(workspace: Workspace): Revision {
       wipe: source.wipe,
       ...eventOriginOf(source),
     })),
-    destinations: allDestinations(workspace).map(({ id, type }) => ({ id, type })),
+    destinations: allDestinations(workspace).map((destination) => ({
+      id: destination.id,
+      type: destination.type,
+      ...(isPassthrough(destination) && { passthrough: true }),
+    })),
     lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),
     schemas: workspace.schemas.map(({ id, name, jsonSchema }) => ({ id, name, jsonSchema })),
     stateFieldsSince: workspace.stateFieldsSince,

@@ -31,11 +31,13 @@ function configure({ provider: name, verificationConfig: config }: ProviderSetti
     scheme: scheme.description,
     secretFrom: config.type === "token" ? "relay" : provider.secretFrom,
     secretIsPublicKey: false,
+    secretIsInBody: false,
     setupSteps: (context) => [
       ...provider.setupSteps(context),
       ...(provider === generic ? [] : [OVERRIDE_NOTE]),
     ],
     verify: scheme.verify,
+    renewSignature: scheme.renew,
     sign: (event, secret, context) =>
       signWith(scheme, provider.sign(event, secret, context), secret, context.url),
   };

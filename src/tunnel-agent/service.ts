@@ -19,7 +19,8 @@ const BLOCKED_HEADERS =
 /** Appends `path` to the service URL's path, and keeps the service URL's query. */
 export function pathAt(service: URL, path: string): string {
   const base = service.pathname;
-  const joined = path === "/" ? base : base.replace(/\/$/, "") + path;
+  const isRoot = path === "/" || path.startsWith("/?");
+  const joined = isRoot ? base + path.slice(1) : base.replace(/\/$/, "") + path;
   return service.search
     ? `${joined}${joined.includes("?") ? "&" : "?"}${service.search.slice(1)}`
     : joined;

@@ -51,6 +51,7 @@ export interface Received {
   url: string | undefined;
   headers: IncomingHttpHeaders;
   body: string;
+  bytes: Buffer;
   at: number;
 }
 
@@ -62,11 +63,13 @@ export async function receiver(
   const requests: Received[] = [];
   const server = createServer(async (request, response) => {
     const { method, url, headers } = request;
+    const bytes = Buffer.concat(await request.toArray());
     requests.push({
       method,
       url,
       headers,
-      body: Buffer.concat(await request.toArray()).toString(),
+      body: bytes.toString(),
+      bytes,
       at: performance.now(),
     });
     answer(response, requests.length);

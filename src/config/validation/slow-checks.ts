@@ -8,6 +8,7 @@ import { COMPILE_JOBS } from "./compile-jobs.js";
 import { conditionsOf } from "./filter-rules.js";
 import { enforceLimits } from "./limits.js";
 import { type ConfigResource, measureOf, unmeasuredIn, writtenBetween } from "./measure.js";
+import { refusePassthroughConflicts } from "./passthrough-conflicts.js";
 import { ReviewError } from "./review-error.js";
 
 const RESOURCE_SECONDS = 10;
@@ -24,6 +25,7 @@ const runner = createJobRunner(COMPILE_JOBS, new URL("./compile-worker.js", impo
 /** Runs the checks that are too slow for `Draft`: first the size limits, then compilation. */
 export async function runSlowChecks(before: Workspace, after: Workspace): Promise<void> {
   const tenant = after.id;
+  await runStep(tenant, () => refusePassthroughConflicts(before, after));
   const changed = writtenBetween(before, after);
   for (const [kind, resource] of [...unmeasuredIn(before), ...changed])
     await attributeErrorsTo(resource, () => runStep(tenant, () => measureOf(kind, resource)));

@@ -6,9 +6,9 @@ import { KB } from "../../lib/size.js";
 import { standardSignature } from "../../lib/standard-webhooks.js";
 import type { DestinationOf } from "../../model/config/destination.js";
 import { secretsSentTo } from "../../model/outbound/failed-answer.js";
-import type { Payload, Payloads } from "../batching/payloads.js";
 import { basicAuth, type HttpPost, type HttpPoster } from "./http/poster.js";
 import type { Sender } from "./sender.js";
+import type { ServicePayload, ServicePayloads } from "./service-payloads.js";
 
 const CHUNK_BYTES = 256 * KB;
 
@@ -18,10 +18,13 @@ interface OutboundRequest extends Pick<DestinationOf<"http">, "method"> {
 }
 
 /** Forwards one payload per request. The delivery's id lets the receiver drop duplicates. */
-export function httpSender(http: HttpPoster, payloads: Payloads): Sender<DestinationOf<"http">> {
+export function httpSender(
+  http: HttpPoster,
+  payloads: ServicePayloads,
+): Sender<DestinationOf<"http">> {
   return {
     send: (destination, { deliveryIds: [id = ""] }, workspaceId) =>
-      payloads.using(workspaceId, id, async (payload) => {
+      payloads.using(workspaceId, destination, id, async (payload) => {
         if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
         const isLarge = payload.json.length > SMALL_BYTES;
         const request = await runStep(workspaceId, () => requestFor(destination, id, payload));
@@ -29,6 +32,7 @@ export function httpSender(http: HttpPoster, payloads: Payloads): Sender<Destina
         return http.post(workspaceId, {
           ...(isLarge ? withStreamedBody(workspaceId, request) : request),
           url,
+          query: payload.raw?.query,
           timeoutMs,
           secrets: () => secretsSentTo(destination, request.headers),
         });
@@ -58,25 +62,35 @@ function withStreamedBody(workspaceId: string, request: OutboundRequest): Omit<H
 export function requestFor(
   destination: DestinationOf<"http" | "tunnel">,
   id: string,
-  { json, headers: eventHeaders }: Payload,
+  { json, headers: eventHeaders, raw }: ServicePayload,
 ): OutboundRequest {
-  const { method, signingSecret } = destination;
+  const { signingSecret } = destination;
+  const method = raw?.method ?? destination.method;
   const configuredHeaders = Object.entries(destination.headers ?? {}).map(([name, value]) => [
     name.toLowerCase(),
     value,
   ]);
   const headers: Record<string, string> = {
-    "content-type": "application/json",
     "idempotency-key": id,
+    ...(raw ? raw.headers : { "content-type": "application/json" }),
     ...eventHeaders,
     ...Object.fromEntries(configuredHeaders),
     ...authorization(destination),
   };
+  // Credentials in the destination's URL take precedence over a sender's signature in this header.
+  const isSenders = raw && headers.authorization === raw.headers.authorization;
+  if (isSenders && "url" in destination && hasLogin(destination.url)) delete headers.authorization;
   // With a content type other than JSON, a string from a transform is sent as the raw body.
-  const isText = json.toString("utf8", 0, 1) === '"' && !headers["content-type"]?.includes("json");
+  const isText =
+    !raw && json.toString("utf8", 0, 1) === '"' && !headers["content-type"]?.includes("json");
   const body = method === "GET" ? undefined : isText ? textOf(json) : json;
   const signature = signingSecret ? signatureHeaders(signingSecret, id, body ?? "") : {};
   return { method, body, headers: { ...headers, ...signature } };
+}
+
+function hasLogin(url: string): boolean {
+  const { username, password } = new URL(url);
+  return Boolean(username || password);
 }
 
 function textOf(json: Buffer): Buffer {

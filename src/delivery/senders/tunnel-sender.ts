@@ -3,11 +3,12 @@ import { SECOND } from "../../lib/duration.js";
 import type { DestinationOf } from "../../model/config/destination.js";
 import { keptAnswer, secretsSentTo } from "../../model/outbound/failed-answer.js";
 import type { Journal } from "../../storage/journal.js";
-import type { Payloads } from "../batching/payloads.js";
 import type { SendResult } from "../retry/send-result.js";
+import { joinQuery } from "./http/join-query.js";
 import { classifyResponse } from "./http/poster.js";
 import { requestFor } from "./http-sender.js";
 import type { Sender } from "./sender.js";
+import type { ServicePayloads } from "./service-payloads.js";
 import type { Tunnels } from "./tunnels.js";
 
 /** Headers that describe the original request to Relay, and would be wrong when forwarded. */
@@ -23,16 +24,18 @@ const LINK_LOST: SendResult = { kind: "limited", waitMs: SECOND / 4 };
  */
 export function tunnelSender(
   tunnels: Tunnels,
-  payloads: Payloads,
+  payloads: ServicePayloads,
   journal: Journal,
 ): Sender<DestinationOf<"tunnel">> {
   return {
     isReachable: ({ id }) => tunnels.linkTo(id) !== undefined,
     send: (destination, { deliveryIds: [id = ""] }, workspaceId) =>
-      payloads.using(workspaceId, id, async (payload) => {
+      payloads.using(workspaceId, destination, id, async (payload) => {
         if (!payload) return { kind: "refused", reason: "Its event is no longer stored." };
         const originalHeaders = Object.entries(
-          await journal.of(workspaceId).events.headers(workspaceId, payload.eventId),
+          payload.raw
+            ? {}
+            : await journal.of(workspaceId).events.headers(workspaceId, payload.eventId),
         ).filter(
           ([name, value]) =>
             !UNFORWARDED_HEADERS.test(name) &&
@@ -44,7 +47,7 @@ export function tunnelSender(
         );
         const head = {
           method,
-          path: destination.path ?? "/",
+          path: joinQuery(destination.path ?? "/", payload.raw?.query),
           headers: { ...Object.fromEntries(originalHeaders), ...headers },
           wantsFailedBody: true,
         };

@@ -31,18 +31,18 @@ const decompressionSlots = new Pool({ total: 1 });
 
 /**
  * Reads and decompresses a request's body, whatever its content type, and passes it to `use`.
- * Memory reserved for the body is held until `use` has finished.
+ * `sent` is the body as it arrived. Memory reserved for the body is held until `use` has finished.
  */
 export async function withBody<Result>(
   request: IncomingMessage,
   limits: BodyLimits,
-  use: (body: Buffer) => Promise<Result>,
+  use: (body: Buffer, sent: Buffer) => Promise<Result>,
 ): Promise<Result> {
   const upload = new Upload(request, limits);
   try {
     const encoding = request.headers["content-encoding"]?.toLowerCase();
     const body = await upload.collect();
-    return await use(encoding ? await unpack(body, encoding, upload, limits) : body);
+    return await use(encoding ? await unpack(body, encoding, upload, limits) : body, body);
   } finally {
     upload.release();
   }

@@ -84,6 +84,10 @@ export const httpDestinationSchema = z.strictObject({
     .max(200)
     .optional()
     .describe("Signs requests as Standard Webhooks: whsec_<base64>"),
+  passthrough: z
+    .boolean()
+    .optional()
+    .describe("Sends the sender's own request, with its signature, in place of the payload"),
   timeoutMs: z
     .int()
     .min(100)
@@ -151,6 +155,10 @@ export const destinationKind: KindDefinition = {
 
 export function takesNotices(destination: Destination): boolean {
   return "notify" in destination && destination.notify === true;
+}
+
+export function isPassthrough(destination: Destination): boolean {
+  return "passthrough" in destination && destination.passthrough === true;
 }
 
 /** Whether this type of destination receives an event's payload instead of a rendered message. */

@@ -77,6 +77,12 @@ export function awaitsSecret(source: Source): boolean {
   return source.secret === undefined && !isUnverified(source);
 }
 
+/** The source's secrets, the current one last. With `at`, only those that are valid at that time. */
+export function secretsOf({ secret, previousSecret }: Source, at = 0): string[] {
+  const isInGrace = previousSecret && Date.parse(previousSecret.expiresAt) > at;
+  return [isInGrace ? previousSecret.secret : undefined, secret].flatMap((each) => each ?? []);
+}
+
 export function ingestUrl(publicUrl: string, workspaceId: string, source: Source): string {
   return `${publicUrl}/ingest/${workspaceId}/${source.slug}`;
 }

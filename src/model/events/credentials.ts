@@ -1,5 +1,8 @@
 import { Memo } from "../../lib/memo.js";
 
+/** A shorter secret could occur inside a harmless value by chance, so it must match exactly. */
+export const DISTINCTIVE_LENGTH = 8;
+
 const CREDENTIAL_NAME =
   /auth(?!or(?!i[sz]))|cookie|signature|hmac|token|secret|passw|passphrase|credential|session|jwt|bearer|(^|[-_])(\w*keys?|sig|sign|pass|pwd|pin|otp)($|[-_])/i;
 /** Names that end in "key" but only identify an event, and are not secret. */

@@ -12,7 +12,7 @@ import type {
 
 const EVENT = "x-hephaistos-event";
 const DELIVERY = "x-hephaistos-delivery";
-const SIGNATURE = "x-hephaistos-signature";
+export const SIGNATURE = "x-hephaistos-signature";
 
 export const ACCEPTED = 204;
 

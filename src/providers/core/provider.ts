@@ -161,6 +161,8 @@ export interface Provider {
   secretFrom: "sender" | "relay";
   /** Set if the secret is a public key, so that Relay can verify requests but cannot sign them. */
   secretIsPublicKey?: boolean;
+  /** Set if every request has the secret itself in its body. */
+  secretIsInBody?: boolean;
   eventTypes: Readonly<Record<string, EventType>>;
   /** Set if the sender has many more event types and fields than `eventTypes` describes. */
   hasUndocumentedTypes?: boolean;
@@ -213,6 +215,15 @@ export interface Provider {
   noEventsRemark?: string;
   /** Returns the reason why the request fails verification, or undefined if it passes. */
   verify(request: InboundRequest, secret: string, source: Source): string | undefined;
+  /**
+   * Returns the headers that replace a verified request's signature with one made at `receivedAt`.
+   * Undefined if its signature has no timestamp. The last of `secrets` is the current one; a header
+   * that can list several signatures gets one for each.
+   */
+  renewSignature?(
+    request: InboundRequest,
+    secrets: readonly string[],
+  ): Record<string, string> | undefined;
   /** Extracts the request's events. Throws a `UserError` if the body cannot be parsed. */
   parse(request: InboundRequest, source: Source): ParsedEvent[];
   /** Builds the signed request that the real sender would make for this event. */

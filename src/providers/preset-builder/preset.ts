@@ -97,6 +97,7 @@ export function preset(definition: Preset): Provider {
     eventTypes: eventTypesOf(definition),
     sampleType: Object.keys(samples)[0] ?? FALLBACK_TYPE,
     verify: scheme.verify,
+    renewSignature: scheme.renew,
 
     setupSteps({ source: { name, slug } }) {
       // A backtick in the name would end the code span.

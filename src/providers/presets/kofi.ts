@@ -103,6 +103,7 @@ const base = preset({
 
 export const kofi: Provider = {
   ...base,
+  secretIsInBody: true,
   sign: ({ payload, ...event }, secret, context) =>
     base.sign(
       { ...event, payload: { ...(isJsonObject(payload) && payload), verification_token: secret } },

@@ -3,6 +3,7 @@ import type { Algorithm, Encoding } from "../../model/config/verification.js";
 import type { InboundRequest } from "../core/provider.js";
 import { hmac, hmacName, matchesDigest } from "./digest.js";
 import {
+  type HeaderValues,
   headerOf,
   missingHeader,
   type Scheme,
@@ -36,6 +37,13 @@ export function hmacScheme(options: HmacOptions): Scheme {
     const url = options.urlAsSigned?.(request.url) ?? request.url;
     return hmac(algorithm, secret, signedParts(signs, { ...request, url }, timestamp));
   };
+  const sign: Scheme["sign"] = (request, secret) => {
+    const timestamp = time ? timestampAt(request.receivedAt, time) : "";
+    return {
+      [header]: prefix + digestOf(request, secret, timestamp).toString(encoding),
+      ...(time && { [time.header]: timestamp }),
+    };
+  };
   return {
     description: describe(algorithm, signs, `${header}: ${prefix}<${encoding}>`, time),
     verify(request, secret) {
@@ -48,12 +56,10 @@ export function hmacScheme(options: HmacOptions): Scheme {
         return signs.includes("{url}") ? WRONG_SECRET_OR_URL : WRONG_SECRET;
       return time && whyStale(timestamp ?? "", request.receivedAt, time);
     },
-    sign(request, secret) {
-      const timestamp = time ? timestampAt(request.receivedAt, time) : "";
-      return {
-        [header]: prefix + digestOf(request, secret, timestamp).toString(encoding),
-        ...(time && { [time.header]: timestamp }),
-      };
+    sign,
+    renew(request, secrets) {
+      const secret = secrets.at(-1);
+      return time && secret ? sign(request, secret) : undefined;
     },
   };
 }
@@ -73,8 +79,14 @@ interface ListedHmacOptions {
  */
 export function listedHmacScheme(options: ListedHmacOptions): Scheme {
   const { header, timeKey, signatureKey, separator, signs, time } = options;
-  const formatHeader = (timestamp: string, signature: string): string =>
-    `${timeKey}=${timestamp}${separator}${signatureKey}=${signature}`;
+  const formatHeader = (timestamp: string, ...signatures: string[]): string =>
+    [`${timeKey}=${timestamp}`, ...signatures.map((it) => `${signatureKey}=${it}`)].join(separator);
+  const signWithEach = (request: InboundRequest, secrets: readonly string[]): HeaderValues => {
+    const timestamp = timestampAt(request.receivedAt, time);
+    const parts = signedParts(signs, request, timestamp);
+    const signatures = secrets.map((secret) => hmac("sha256", secret, parts).toString("hex"));
+    return { [header]: formatHeader(timestamp, ...signatures) };
+  };
   return {
     description: describe("sha256", signs, `${header}: ${formatHeader("<time>", "<hex>")}`, time),
     verify(request, secret) {
@@ -94,11 +106,8 @@ export function listedHmacScheme(options: ListedHmacOptions): Scheme {
         ? whyStale(timestamp, request.receivedAt, time)
         : WRONG_SECRET;
     },
-    sign(request, secret) {
-      const timestamp = timestampAt(request.receivedAt, time);
-      const digest = hmac("sha256", secret, signedParts(signs, request, timestamp));
-      return { [header]: formatHeader(timestamp, digest.toString("hex")) };
-    },
+    sign: (request, secret) => signWithEach(request, [secret]),
+    renew: (request, secrets) => (secrets.length > 0 ? signWithEach(request, secrets) : undefined),
   };
 }
 

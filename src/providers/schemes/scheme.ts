@@ -1,4 +1,4 @@
-import type { InboundRequest, SignedRequest } from "../core/provider.js";
+import type { InboundRequest, Provider, SignedRequest } from "../core/provider.js";
 
 export type HeaderValues = Record<string, string>;
 
@@ -13,6 +13,8 @@ export interface Scheme {
   verify(request: InboundRequest, secret: string): string | undefined;
   /** Returns the headers that make the request pass verification. */
   sign(request: InboundRequest, secret: string): HeaderValues;
+  /** Set if the scheme signs a timestamp. */
+  renew?: Provider["renewSignature"];
 }
 
 export const USE_SAME_SECRET =
@@ -45,6 +47,8 @@ export function either(
     verify: (request, secret) =>
       (applies(request, secret) ? alternative : primary).verify(request, secret),
     sign: primary.sign,
+    renew: (request, secrets) =>
+      (applies(request, secrets.at(-1) ?? "") ? alternative : primary).renew?.(request, secrets),
   };
 }
 

@@ -18,10 +18,12 @@ const KEY = /^(?:(?:v1,)?whsec_)?[\w+/-]{4,}=*$/;
  * is the prefix that the sender normally uses.
  */
 export function standardScheme(brand: Brand): Scheme {
+  const brandOf = (request: InboundRequest): string =>
+    ["webhook", "svix"].find((it) => headerOf(request, `${it}-signature`)) ?? brand;
   return {
     description: `Standard Webhooks, in ${brand}-signature; within ${FIVE_MINUTES.seconds} s`,
     verify(request, secret) {
-      const used = ["webhook", "svix"].find((it) => headerOf(request, `${it}-signature`)) ?? brand;
+      const used = brandOf(request);
       const names = ["signature", "id", "timestamp"].map((part) => `${used}-${part}`);
       const missing = names.find((name) => !headerOf(request, name));
       if (missing) return missingHeader(missing);
@@ -41,6 +43,15 @@ export function standardScheme(brand: Brand): Scheme {
         [`${brand}-timestamp`]: time,
         [`${brand}-signature`]: standardSignature(secret, id, time, request.body),
       };
+    },
+    renew(request, secrets) {
+      const used = brandOf(request);
+      const id = headerOf(request, `${used}-id`);
+      const keys = secrets.filter((secret) => KEY.test(secret));
+      if (!id || keys.length === 0) return undefined;
+      const time = timestampAt(request.receivedAt, FIVE_MINUTES);
+      const signatures = keys.map((key) => standardSignature(key, id, time, request.body));
+      return { [`${used}-timestamp`]: time, [`${used}-signature`]: signatures.join(" ") };
     },
   };
 }

@@ -11,9 +11,16 @@ const SCHEMA = [
     PRIMARY KEY (workspace, id, place)
   )`,
   "CREATE INDEX files_by_event ON files (workspace, event_id, bytes)",
+  `CREATE TABLE raw_requests (
+    workspace TEXT NOT NULL,
+    event_id TEXT NOT NULL,
+    file_id TEXT NOT NULL,
+    PRIMARY KEY (workspace, event_id)
+  )`,
+  "CREATE INDEX raw_requests_by_file ON raw_requests (workspace, file_id, event_id)",
 ];
 
-/** Adds the files that senders upload beside their messages. */
+/** Adds the files that senders upload beside their messages, and raw requests. */
 export async function upgradeToFormat9(sql: Sql): Promise<void> {
   for (const statement of SCHEMA) await sql.query(statement);
 }

@@ -106,7 +106,7 @@ async function removableIn(
  * have queued a delivery since the events were selected.
  */
 export async function deleteEvents(
-  { sql, files, shared, usage }: Tables,
+  { sql, files, rawRequests, shared, usage }: Tables,
   { workspaceId, heldBy }: Pick<Removal, "workspaceId" | "heldBy">,
   found: readonly Sized[],
 ): Promise<number> {
@@ -123,6 +123,7 @@ export async function deleteEvents(
     );
   });
   const removedIds = events.map(({ id }) => id);
+  const links = await rawRequests.unlink(workspaceId, removedIds);
   const pieces = await files.removeOf(workspaceId, removedIds);
   const deliveries = await inBatches(removedIds, (some) =>
     sql.query<Sized>(
@@ -132,7 +133,9 @@ export async function deleteEvents(
     ),
   );
   const { sparedUntil } = await usage.of(workspaceId);
-  const counted = [...events, ...pieces, ...deliveries].filter(({ id }) => id > sparedUntil);
+  const counted = [...events, ...links, ...pieces, ...deliveries].filter(
+    ({ id }) => id > sparedUntil,
+  );
   const freed =
     sumOf(counted, ({ bytes }) => bytes) +
     (await shared.removeUnused(workspaceId, ids.at(-1) ?? ""));

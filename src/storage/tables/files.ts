@@ -24,7 +24,10 @@ export function bytesOfFiles(files: readonly FileContent[]): number {
   );
 }
 
-/** The encrypted contents of uploaded files. A file is removed with the event that brought it. */
+/**
+ * The encrypted contents of uploaded files and of raw requests. A file is removed with the event
+ * that brought it.
+ */
 export class FileTable {
   static readonly tables: readonly TableDeclaration[] = [
     {

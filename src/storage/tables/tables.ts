@@ -15,6 +15,7 @@ import { PlayerSessionTable } from "./player-sessions.js";
 import { PlayerTable } from "./players.js";
 import { ProviderStateTable } from "./provider-state.js";
 import { QueueTable } from "./queues.js";
+import { RawRequestTable } from "./raw-requests.js";
 import { RefusalTable } from "./refusals.js";
 import { ScheduleRunTable } from "./schedule-runs.js";
 import { SeenIdTable } from "./seen-ids.js";
@@ -25,6 +26,7 @@ import { UsageTable } from "./usage.js";
 const CLASSES = {
   events: EventTable,
   files: FileTable,
+  rawRequests: RawRequestTable,
   deliveries: DeliveryTable,
   queues: QueueTable,
   seen: SeenIdTable,

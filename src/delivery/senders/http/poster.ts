@@ -1,6 +1,6 @@
 import { unescape as percentDecode } from "node:querystring";
 import type { Readable } from "node:stream";
-import { Agent, type Dispatcher, request } from "undici";
+import { Agent, type Dispatcher } from "undici";
 import { runStep } from "../../../lib/concurrency/main-thread.js";
 import { HOUR, SECOND } from "../../../lib/duration.js";
 import { codeOf } from "../../../lib/errors.js";
@@ -11,6 +11,7 @@ import type { SendResult } from "../../retry/send-result.js";
 import { rateLimitWait } from "../discord/rate-limit-headers.js";
 import { DISCORD_USER_AGENT } from "../discord/request.js";
 import type { Resolver } from "./dns-lookups.js";
+import { joinQuery } from "./join-query.js";
 import { NotPublicError, OutboundConnections } from "./outbound-connections.js";
 import { OversizedResponseError } from "./response-socket.js";
 
@@ -19,6 +20,8 @@ const MAX_RETRY_AFTER_MS = HOUR;
 
 export interface HttpPost {
   url: string;
+  /** A sender's query, to follow that of `url`. */
+  query?: string | undefined;
   method: Dispatcher.HttpMethod;
   headers: Record<string, string>;
   body: string | Buffer | Readable | FormData | undefined;
@@ -44,7 +47,7 @@ export class HttpPoster {
 
   async post(
     workspaceId: string,
-    { url, method, headers, body, trusted, secrets, timeoutMs = TIMEOUT_MS }: HttpPost,
+    { url, query, method, headers, body, trusted, secrets, timeoutMs = TIMEOUT_MS }: HttpPost,
   ): Promise<SendResult> {
     const objection = trusted ? undefined : this.#guard.whyUrlBlocked(url);
     if (objection) return { kind: "paused", reason: objection };
@@ -52,12 +55,15 @@ export class HttpPoster {
     const target = new URL(isDiscord ? withApiVersion(url) : url);
     const userAgent = isDiscord ? DISCORD_USER_AGENT : "discord-event-relay";
     try {
-      const response = await request(target, {
+      const dispatcher = trusted ? this.#unguarded : this.#guarded.of(workspaceId);
+      const response = await dispatcher.request({
+        origin: target.origin,
+        // Not part of a URL object, which would escape some of the query's characters.
+        path: joinQuery(target.pathname + target.search, query),
         method,
         // undici takes Node's own FormData too, though its types name only its own.
         body: body as Dispatcher.RequestOptions["body"],
         headers: { "user-agent": userAgent, ...credentialsIn(target), ...headers },
-        dispatcher: trusted ? this.#unguarded : this.#guarded.of(workspaceId),
         signal: AbortSignal.timeout(timeoutMs),
       });
       if (secrets && response.statusCode >= 300) {
