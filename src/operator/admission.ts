@@ -125,7 +125,7 @@ async function validateIngress(ingress: ReviewedObject, old?: ReviewedObject): P
   if (!groupForIngress(ingress)) return;
   const inputsOf = (each: ReviewedObject): unknown => [each.spec, settingsOf(each)];
   if (old && groupForIngress(old) && isDeepStrictEqual(inputsOf(ingress), inputsOf(old))) return;
-  for (const child of childrenOf(ingress, [])) {
+  for (const child of childrenOf(ingress, [], !old)) {
     await checkSpec({ ...child, status: {} }).catch((error: unknown) => {
       const { reason, message } = toReconcileError(error);
       if (reason === "InternalError") throw error;

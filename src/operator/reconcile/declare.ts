@@ -80,9 +80,17 @@ async function declareWave(
         : await onAccepted(pass, request, response, isFresh).catch((error: unknown) =>
             failedOutcome(resource, toReconcileError(error)),
           );
-    if (outcome.isSynced) synced.add(resource.uid);
+    if (outcome.isSynced || mayAwaitRoute(resource, outcome)) synced.add(resource.uid);
     await recordOutcome(pass, resource, outcome, isFresh ? startedAt : undefined);
   });
+}
+
+/**
+ * The relay refuses to turn on passthrough while a route to the destination has a transform. Routes
+ * must then be sent all the same, or the one that drops its transform would wait for ever.
+ */
+function mayAwaitRoute({ spec, status }: CustomResource, { problem }: ReconcileOutcome): boolean {
+  return spec.passthrough === true && status.id !== undefined && problem?.reason === "Invalid";
 }
 
 async function prepareRequest(

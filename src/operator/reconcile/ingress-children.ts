@@ -16,6 +16,7 @@ const ANNOTATIONS = [
   "source-verify-signature",
   "source-signing-secret-ref",
   "route-transform-ref",
+  "passthrough",
   "api-key-ref",
 ] as const;
 type Annotations = Partial<Record<(typeof ANNOTATIONS)[number], string>>;
@@ -66,10 +67,17 @@ export function groupForIngress({ spec, annotations }: Ingress): string | undefi
  * The desired children of an Ingress: a source, a tunnel and a route for each path. `sources` are
  * its existing sources, each with its host and path in `spec.description`.
  */
-export function childrenOf(ingress: Ingress, sources: readonly KubeObject[]): IngressChild[] {
+export function childrenOf(
+  ingress: Ingress,
+  sources: readonly KubeObject[],
+  prefersPassthrough: boolean,
+): IngressChild[] {
   const annotations = annotationsOf(ingress);
   const apiKeyRef = keyRefIn(annotations["api-key-ref"]);
-  const verifySignature = flagIn(annotations["source-verify-signature"]);
+  const verifySignature = flagIn(annotations, "source-verify-signature");
+  const passthrough =
+    flagIn(annotations, "passthrough") ??
+    (prefersPassthrough && !annotations["route-transform-ref"]);
   const { rules, defaultBackend } = specSchema.parse(ingress.spec);
   const paths = [
     ...rules.flatMap(({ host, http }) => http?.paths.map((path) => ({ host, ...path })) ?? []),
@@ -125,6 +133,7 @@ export function childrenOf(ingress: Ingress, sources: readonly KubeObject[]): In
         targetService: service.name,
         targetPort: service.port.name || service.port.number,
         viaOperator: true,
+        passthrough: passthrough || undefined,
       }),
       child("routes", {
         sourceRef: name,
@@ -163,8 +172,9 @@ function keyRefIn(text: string | undefined): ObjectFields | undefined {
   return { name, key: key || undefined };
 }
 
-function flagIn(text: string | undefined): boolean | undefined {
+function flagIn(annotations: Annotations, name: keyof Annotations): boolean | undefined {
+  const text = annotations[name];
   const flag = z.stringbool().optional().safeParse(text);
   if (flag.success) return flag.data;
-  throw new UserError(`source-verify-signature is "${text}". Write "true" or "false".`);
+  throw new UserError(`${name} is "${text}". Write "true" or "false".`);
 }

@@ -16,6 +16,11 @@ import { ReconcileError, toReconcileError } from "./reconcile-error.js";
 import { readyConditionOf } from "./status.js";
 
 const MANAGER = "ingress-controller";
+/**
+ * The label on the children of an Ingress for which passthrough is the default. An Ingress whose
+ * children lack it is older than that default, and its Service expects the payload as JSON.
+ */
+const PREFERS_PASSTHROUGH = "prefers-passthrough";
 
 /**
  * Creates, updates and deletes the child resources of the namespace's Ingresses. The children are
@@ -71,11 +76,15 @@ async function reconcileIngress(
   children: readonly CustomResource[],
 ): Promise<ReconcileError | undefined> {
   const { client } = pass.view.cluster;
+  const prefersPassthrough =
+    children.length === 0 ||
+    children.some(({ type, labels }) => labels[`${groupOf(type)}/${PREFERS_PASSTHROUGH}`]);
   const desired = childrenOf(
     ingress,
     children.filter(({ role }) => role === "sources"),
+    prefersPassthrough,
   );
-  for (const child of desired) await ensureChild(pass, ingress, child);
+  for (const child of desired) await ensureChild(pass, ingress, child, prefersPassthrough);
   for (const resource of children) {
     const isWanted = desired.some(
       ({ role, name }) => role === resource.role && name === resource.name,
@@ -101,6 +110,7 @@ async function ensureChild(
   { view }: ReconcilePass,
   ingress: KubeObject,
   { role, name, spec }: IngressChild,
+  prefersPassthrough: boolean,
 ): Promise<void> {
   const { cluster, namespace } = view;
   const existing = view.resources.find((each) => each.role === role && each.name === name);
@@ -112,6 +122,7 @@ async function ensureChild(
     const labels = {
       [`${group}/managed-by`]: MANAGER,
       [`${group}/ingress`]: ingress.name.slice(0, 63).replace(/[.-]+$/, ""),
+      ...(prefersPassthrough && { [`${group}/${PREFERS_PASSTHROUGH}`]: "true" }),
     };
     const address = { type: typeOf(group, role), namespace, name };
     await cluster.client.create(address, { metadata: { labels, ownerReferences }, spec });

@@ -201,6 +201,62 @@ test("an Ingress's events reach its Service, path by path, until it is deleted",
     await expect.poll(() => inRelay(kind, team.name)).toEqual([]);
 });
 
+test("a new Ingress passes requests through, and an older one goes on sending JSON", async ({
+  skip,
+}) => {
+  const team = await newNamespace();
+  const service = await addService(team, skip);
+  await team.setSecret("hooks", { shop: "their-secret" });
+  await team.add("WebhookTransform", "mark", { code: "function transform() { return 1; }" });
+  const rulesFor = (...paths: string[]) => [
+    { http: { paths: paths.map((path) => pathTo(path, { name: "web" })) } },
+  ];
+  const annotate = (annotations: object) =>
+    team.edit("Ingress", "shop", { metadata: { annotations } });
+  const flags = async () =>
+    (await inRelay("destinations", team.name)).map((tunnel: Thing) => tunnel.passthrough ?? false);
+  await team.add(
+    "Ingress",
+    "shop",
+    { ingressClassName: "relay", rules: rulesFor("/orders") },
+    { annotations: { "eventrelay.io/source-signing-secret-ref": "hooks:shop" } },
+  );
+  await expect.poll(() => inRelay("routes", team.name)).toHaveLength(1);
+  const [{ ingestUrl }] = await inRelay("sources", team.name);
+  await sendSigned({ ingestUrl: `${ingestUrl}?shop=1`, secret: "their-secret" }, '{ "n": 1.50 }');
+  await expect
+    .poll(() => service.requests)
+    .toMatchObject([
+      {
+        url: "/orders?shop=1",
+        body: '{ "n": 1.50 }',
+        headers: { "x-signature": expect.stringMatching(/^sha256=/) },
+      },
+    ]);
+
+  await annotate({ "eventrelay.io/route-transform-ref": "mark" });
+  await expect.poll(flags).toEqual([false]);
+  await annotate({ "eventrelay.io/route-transform-ref": null });
+  await expect.poll(flags).toEqual([true]);
+  await annotate({ "eventrelay.io/passthrough": "false" });
+  await expect.poll(flags).toEqual([false]);
+
+  // The children are now as an operator without passthrough would have made them.
+  for (const kind of ["WebhookSource", "WebhookTunnel", "WebhookRoute"]) {
+    for (const { metadata } of await team.list(kind)) {
+      const labels = { "eventrelay.io/prefers-passthrough": null };
+      await team.edit(kind, metadata.name, { metadata: { labels } });
+    }
+  }
+  await sleep(1000);
+  await annotate({ "eventrelay.io/passthrough": null });
+  await team.edit("Ingress", "shop", { spec: { rules: rulesFor("/orders", "/refunds") } });
+  await expect.poll(flags).toEqual([false, false]);
+  await annotate({ "eventrelay.io/passthrough": "true" });
+  await expect.poll(flags).toEqual([true, true]);
+  await team.remove("Ingress", "shop");
+});
+
 test("an Ingress is told once what is wrong, and leads nowhere outside its namespace", async () => {
   const team = await newNamespace();
   const spec = { ingressClassName: "relay", defaultBackend: pathTo("/", { number: 80 }).backend };
