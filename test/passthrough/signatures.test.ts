@@ -148,3 +148,18 @@ test.each(SIGNING)("what $name signed still passes its scheme at the service", a
   const request = { method: "POST", url, body, headers: headers as Record<string, string> };
   expect(provider.verify({ ...request, receivedAt: Date.now() }, SECRET, source)).toBeUndefined();
 });
+
+test("a failed answer that quotes the signature and the query is kept without them", async () => {
+  const { send, settled, service } = await newForwarder(bot, {
+    source: STRIPE,
+    answer(response) {
+      const { url, headers } = response.req;
+      response.writeHead(400).write(`bad ${headers["stripe-signature"]} at ${url}`);
+    },
+  });
+  await send(BODY, { headers: stripeHeaders(BODY), suffix: "?tenant=customer-4711" });
+  const { error } = (await settled())[0]!;
+  expect(error).toMatch(/Its answer: bad .* at .*tenant=/);
+  const signature = String(service.requests[0]!.headers["stripe-signature"]);
+  for (const secret of [signature.slice(-20), "4711"]) expect(error).not.toContain(secret);
+});

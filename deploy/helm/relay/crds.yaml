@@ -190,6 +190,7 @@ spec:
                 authType: { type: string }
                 authSecret: { description: "The bearer token, or user:password", type: string }
                 signingSecret: { description: "Signs requests as Standard Webhooks: whsec_<base64>", type: string }
+                passthrough: { description: "Sends the sender's own request, with its signature, in place of the payload", type: boolean }
                 timeoutMs: { type: integer }
                 notify: { description: Relay reports its own troubles here, type: boolean }
                 channelId: { type: string }
@@ -1050,6 +1051,7 @@ spec:
                 authType: { type: string }
                 authSecret: { description: "The bearer token, or user:password", type: string }
                 signingSecret: { description: "Signs requests as Standard Webhooks: whsec_<base64>", type: string }
+                passthrough: { description: "Sends the sender's own request, with its signature, in place of the payload", type: boolean }
                 path: { description: Follows the agent's --to, type: string }
                 authSecretRef:
                   description: A Secret in this namespace

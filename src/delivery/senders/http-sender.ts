@@ -34,7 +34,7 @@ export function httpSender(
           url,
           query: payload.raw?.query,
           timeoutMs,
-          secrets: () => secretsSentTo(destination, request.headers),
+          secrets: () => secretsSentTo(destination, request.headers, payload.raw?.query),
         });
       }),
   };

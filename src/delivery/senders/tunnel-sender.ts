@@ -62,7 +62,7 @@ export function tunnelSender(
         const kept =
           text &&
           (await runStep(workspaceId, () =>
-            keptAnswer(text, secretsSentTo(destination, head.headers)),
+            keptAnswer(text, secretsSentTo(destination, head.headers, payload.raw?.query)),
           ));
         return classifyResponse(
           "The service",

@@ -48,10 +48,11 @@ function withoutControls(text: string): string {
   return text.replace(/[^\P{Cc}\n\t]/gu, " ");
 }
 
-/** Everything secret that a request with these headers has told the destination. */
+/** Everything secret that a request with these headers, and a sender's query, has told the destination. */
 export function secretsSentTo(
   destination: Destination,
   sentHeaders: Readonly<Record<string, string>>,
+  sentQuery = "",
 ): string[] {
   const { secretFields = [] } = destination;
   const {
@@ -74,6 +75,7 @@ export function secretsSentTo(
     signingSecret,
     ...values.flatMap(secretsInHeader),
     ...secretsInUrl(new URL(url), secretFields.includes("url")),
+    ...valuesInQuery(sentQuery),
   ];
 }
 
@@ -85,12 +87,12 @@ export function secretsInUrl(
   const segments = pathname
     .split("/")
     .filter((segment) => isSecret || segment.length >= TOKEN_LENGTH);
-  const queryValues = search
-    .slice(1)
-    .split("&")
-    .map((pair) => pair.slice(pair.indexOf("=") + 1));
   const login = username || password ? percentDecode(`${username}:${password}`) : "";
-  return [...segments, ...queryValues, ...credentialsIn(login)];
+  return [...segments, ...valuesInQuery(search.slice(1)), ...credentialsIn(login)];
+}
+
+function valuesInQuery(query: string): string[] {
+  return query.split("&").map((pair) => pair.slice(pair.indexOf("=") + 1));
 }
 
 /** A service may quote a header without its scheme, one cookie of several, or a decoded password. */
