@@ -115,6 +115,10 @@ export class PlayerTable {
     return this.#select(workspaceId, ["alias = ?", [alias]], "LIMIT 100");
   }
 
+  withAliases(workspaceId: string, aliases: readonly string[]): Promise<Player[]> {
+    return inBatches(aliases, (some) => this.#select(workspaceId, among("alias", some)));
+  }
+
   /** The players with a change that has waited since `time` or before. */
   pendingSince(
     workspaceId: string,
@@ -191,9 +195,10 @@ export class PlayerTable {
     if (players.length === 0) return;
     const rows = players.map((player) => toRow(workspaceId, player));
     const saved = new Set(rows.map(({ id, source_id }) => `${source_id} ${id}`));
+    // Without ORDER BY, SQLite scans all of `players_by_expiry`, because that index has these columns.
     const before = await inBatches([...new Set(players.map(({ id }) => id))], (some) =>
       this.#sql.query<Key & { bytes: number }>(
-        `SELECT id, source_id, bytes FROM players WHERE workspace = ? AND ${among("id", some)[0]}`,
+        `SELECT id, source_id, bytes FROM players WHERE workspace = ? AND ${among("id", some)[0]} ORDER BY id`,
         [workspaceId, ...some],
       ),
     );
