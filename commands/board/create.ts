@@ -4,6 +4,7 @@ import { findByName, lookUp } from "../../src/config/validation/kinds.js";
 import { channel, required, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { boardsCounting } from "../../src/features/boards/wipe.js";
+import { readBoardFields } from "../../src/features/explain/typed/board.js";
 import { isStateField } from "../../src/model/config/condition.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
@@ -11,7 +12,7 @@ import { postableChannel } from "../parts/binding.js";
 import { filter } from "../parts/common-options.js";
 import { code, next } from "../parts/format.js";
 import { describeBoard } from "./describe.js";
-import { boardOptions, readBoardFields } from "./options.js";
+import { boardOptions } from "./options.js";
 
 export const create = subcommand({
   name: "create",

@@ -6,11 +6,12 @@ import { getById, lookUp } from "../../src/config/validation/kinds.js";
 import { channel, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { settingsHashOf } from "../../src/features/boards/rounds.js";
+import { readBoardFields } from "../../src/features/explain/typed/board.js";
 import { postableChannel } from "../parts/binding.js";
 import { filterOption } from "../parts/common-options.js";
 import { clearable, requireAnyOption } from "../parts/edits.js";
 import { board, describeBoard } from "./describe.js";
-import { boardOptions, readBoardFields } from "./options.js";
+import { boardOptions } from "./options.js";
 
 export const edit = subcommand({
   name: "edit",

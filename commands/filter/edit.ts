@@ -1,9 +1,9 @@
+import { requireReachableSource } from "../../src/config/resources/source-limits.js";
 import { lookUp } from "../../src/config/validation/kinds.js";
-import { readField, termsIn } from "../../src/config/validation/typed/fields.js";
+import { termsIn } from "../../src/config/validation/typed/fields.js";
 import { flag, text } from "../../src/discord/interactions/options.js";
 import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
-import { toList } from "../../src/engine/matching/values.js";
-import { checkFieldSpelling } from "../../src/features/explain/spelling.js";
+import { checkKeyFields } from "../../src/features/explain/typed/key-fields.js";
 import { onOrOff } from "../../src/lib/on-off.js";
 import { AUTO } from "../../src/model/config/filter.js";
 import {
@@ -55,13 +55,11 @@ export const edit = subcommand({
       onOrOff(typed) === false ? null : clearable(typed),
     );
     const cooldown = clearable(args.cooldown);
-    await checkKeyFields(context, filterName, event, [
-      onOrOff(updateBy) ? AUTO : updateBy,
-      cooldownPer,
-    ]);
+    await checkKeys(context, filterName, event, [updateBy, cooldownPer]);
     const filter = await context.change((draft) => {
       const source = clearable(args.source);
-      return draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
+      const before = draft.workspace;
+      const edited = draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
         name: args.name,
         event,
         sourceId: source && lookUp(draft.workspace, "sources", source).id,
@@ -76,6 +74,8 @@ export const edit = subcommand({
         quietHours: clearable(args["quiet-hours"]),
         digest: args.digest,
       });
+      requireReachableSource(before, draft.workspace, edited);
+      return edited;
     });
     const { workspace } = context;
     const reply = withDelayWarning(workspace, filter, {
@@ -93,18 +93,16 @@ export const edit = subcommand({
   actions: { delay, hold, drop },
 });
 
-/** Refuses a misspelt field, which would give every event the same key, or none. */
-async function checkKeyFields(
+async function checkKeys(
   { workspace, records }: Context,
   filterName: string,
   newEvent: string | null | undefined,
   lists: readonly (string | null | undefined)[],
 ): Promise<void> {
-  const fields = lists.flatMap((list) => toList(list ?? undefined).map(String));
-  if (fields.length === 0) return;
+  const given = lists.filter((list) => typeof list === "string");
+  if (given.length === 0) return;
   const filter = lookUp(workspace, "filters", filterName);
   const scope = { ...filter, event: newEvent === null ? undefined : (newEvent ?? filter.event) };
   const vocabulary = await records.vocabulary(scope);
-  for (const field of fields.filter((each) => each.toLowerCase() !== AUTO))
-    checkFieldSpelling(vocabulary, readField(field, termsIn(workspace, scope)));
+  for (const list of given) checkKeyFields(list, vocabulary, termsIn(workspace, scope));
 }

@@ -1,5 +1,6 @@
 import { listsNeededBy } from "../../src/config/validation/filter-rules.js";
 import { findByName } from "../../src/config/validation/kinds.js";
+import { readListEntries } from "../../src/config/validation/typed/list-entries.js";
 import { required, type Suggest, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import type { PlayerDirectory } from "../../src/features/players/directory.js";
@@ -10,7 +11,7 @@ import { nameOfPlayer } from "../../src/model/events/player.js";
 import { PROVIDERS } from "../../src/providers/registry.js";
 import { code, listOf } from "../parts/format.js";
 import { playerSuggestions } from "../parts/players.js";
-import { entriesIn, entryText, listOption, summaryOf } from "./entries.js";
+import { entryText, listOption, summaryOf } from "./entries.js";
 
 /** More entries than this at once are a pasted list, whose entries are not looked up one by one. */
 const MAX_LOOKED_UP = 20;
@@ -27,7 +28,7 @@ export const add = subcommand({
   },
   async run(context, args) {
     const directory = context.players.directory();
-    const given = entriesIn(await withIdsForLabels(directory, args.value));
+    const given = readListEntries(await withIdsForLabels(directory, args.value));
     const known = new Map<string, "id" | "name" | "unseen">();
     const names: Record<string, string> = {};
     for (const entry of directory.sources.length > 0 ? given.slice(0, MAX_LOOKED_UP) : []) {

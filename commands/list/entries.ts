@@ -1,7 +1,5 @@
 import { referrersOf } from "../../src/config/resources/draft.js";
-import { readList } from "../../src/config/validation/typed/rules.js";
 import { text } from "../../src/discord/interactions/options.js";
-import { toList } from "../../src/engine/matching/values.js";
 import { plural } from "../../src/lib/text.js";
 import type { List } from "../../src/model/config/list.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
@@ -11,10 +9,6 @@ export const listOption = text("The list's name", ({ workspace }, typed) => [
   ...workspace.lists.map(({ name }) => name),
   ...(workspace.lists.length === 0 ? [typed] : []),
 ]);
-
-export function entriesIn(typed: string): string[] {
-  return toList(readList(typed)).map(String);
-}
 
 export function nameOf({ names = {} }: Pick<List, "names">, entry: string): string | undefined {
   return Object.hasOwn(names, entry) ? names[entry] : undefined;

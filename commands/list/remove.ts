@@ -1,12 +1,13 @@
 import { isUsed } from "../../src/config/resources/referrers.js";
 import { lookUp } from "../../src/config/validation/kinds.js";
+import { readListEntries } from "../../src/config/validation/typed/list-entries.js";
 import { required, type Suggest, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { foldCase } from "../../src/engine/matching/case-fold.js";
 import { UserError } from "../../src/lib/errors.js";
 import { didYouMean } from "../../src/lib/suggest.js";
 import { bold, listOf } from "../parts/format.js";
-import { entriesIn, entryText, listOption, nameOf, summaryOf } from "./entries.js";
+import { entryText, listOption, nameOf, summaryOf } from "./entries.js";
 
 const suggestEntries: Suggest = ({ workspace }, _typed, others) => {
   const list = lookUp(workspace, "lists", others.list ?? "");
@@ -26,7 +27,7 @@ export const remove = subcommand({
   run: (context, args) =>
     context.change((draft) => {
       const old = lookUp(draft.workspace, "lists", args.list);
-      const wanted = new Set([args.value, ...entriesIn(args.value)].map(foldCase));
+      const wanted = new Set([args.value, ...readListEntries(args.value)].map(foldCase));
       const isWanted = (entry: string): boolean =>
         wanted.has(foldCase(entry)) || wanted.has(foldCase(nameOf(old, entry) ?? ""));
       const removed = old.entries.filter(isWanted);

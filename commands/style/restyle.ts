@@ -1,12 +1,8 @@
 import { lookUp } from "../../src/config/validation/kinds.js";
 import { termsIn } from "../../src/config/validation/typed/fields.js";
-import { readStyle } from "../../src/config/validation/typed/style.js";
 import type { TextReply } from "../../src/discord/interactions/reply.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
-import { checkTemplate } from "../../src/engine/rendering/template.js";
-import { checkFieldSpelling } from "../../src/features/explain/spelling.js";
-import { UserError } from "../../src/lib/errors.js";
-import { closest } from "../../src/lib/suggest.js";
+import { readTypedStyle } from "../../src/features/explain/typed/style.js";
 import { buttonsOfFilter, type Filter } from "../../src/model/config/filter.js";
 import type { Style } from "../../src/model/config/style.js";
 import { BUTTON_LABELS } from "../../src/model/events/message.js";
@@ -35,7 +31,9 @@ export async function restyle(
     Object.entries(patch === "reset" ? {} : patch).filter(([, value]) => value),
   );
   const read =
-    typed.text || typed.title || typed.fields ? await parseStyle(context, target, typed) : typed;
+    typed.text || typed.title || typed.fields
+      ? readTypedStyle(typed, await context.records.vocabulary(target), termsIn(workspace, target))
+      : typed;
   const corrections = (["title", "text", "fields"] as const)
     .filter((slot) => String(read[slot]) !== String(typed[slot]))
     .map((slot) => `I read the ${slot} as ${code([read[slot]].flat().join(", "))}.`);
@@ -73,35 +71,4 @@ function lossLines(before: Filter, after: Filter, patch: StyleChange["patch"]): 
     before.style.mention !== undefined &&
       `It no longer pings ${before.style.mention}. ${code(command)} sets a role again.`,
   ];
-}
-
-/**
- * Parses templates and field names as the catalog will, but also recognises the fields of stored
- * events. Throws on a misspelt field, and on a field in single braces.
- */
-async function parseStyle(
-  { workspace, records }: Context,
-  filter: Filter,
-  typed: Style,
-): Promise<Style> {
-  const vocabulary = await records.vocabulary(filter);
-  const { shownFields } = vocabulary;
-  const terms = { ...termsIn(workspace, filter), paths: new Set(shownFields) };
-  const style = readStyle(typed, undefined, () => terms);
-  for (const template of [style.title ?? "", style.text ?? ""]) {
-    // As in a rule, the prefix "payload." turns off the spelling check for a field.
-    const checkedFields = checkTemplate(template).filter(
-      (path) => !template.includes(`payload.${path}`),
-    );
-    for (const field of checkedFields) checkFieldSpelling(vocabulary, field);
-    const [, singleBraced] =
-      /(?<![{`])\{(\w+)\}(?![}`])/.exec(template.replace(/\{%-?\s*raw.*?endraw\s*-?%\}/gs, "")) ??
-      [];
-    if (singleBraced)
-      throw new UserError(
-        `A field goes in double braces, like {{ ${closest(singleBraced, shownFields) ?? singleBraced} }}. To show {${singleBraced}} itself, put it in backticks.`,
-      );
-  }
-  for (const field of style.fields ?? []) checkFieldSpelling(vocabulary, field, shownFields);
-  return style;
 }

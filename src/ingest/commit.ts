@@ -120,7 +120,8 @@ function createEntry(
 
 function addDeliveries(entry: CommitEntry, { now, queuedAt }: ClockReading): void {
   const { slice, event, matches } = entry;
-  if (matches.length > 0) entry.deliveries = deliveriesFor(slice.router, event, matches);
+  if (matches.length > 0)
+    entry.deliveries = deliveriesFor(slice.router, event, matches, slice.test?.keepsDelay);
   for (const delivery of entry.deliveries) delivery.dueAt += queuedAt - now;
   if (entry.deliveries.length > 0) event.outcome = "matched";
   else if (event.heldBy) event.outcome = "held";

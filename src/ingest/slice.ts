@@ -28,7 +28,11 @@ export interface ParsedRequest {
   /** Returns the raw request. It is called only if a passthrough destination may need that. */
   capture?: (() => Promise<RawRequest>) | undefined;
   /** Set for a test event, which may bring its own counts and may be meant for only one filter. */
-  test?: Pick<RelayEvent, "testedFilterId" | "counts" | "remembered"> | undefined;
+  test?:
+    | (Pick<RelayEvent, "testedFilterId" | "counts" | "remembered"> & {
+        keepsDelay?: boolean | undefined;
+      })
+    | undefined;
 }
 
 export interface MatchedEvent extends Serialized<ParsedEvent> {

@@ -50,14 +50,15 @@ function mergeKeyOf(match: Match, type: DestinationType | undefined): string {
   return [heldBack || "", skipReason, collectUntil && filter?.id, messageKeyOf(match, type)].join();
 }
 
+/** A test shows what a filter would post, so by default it does not wait out a delay. */
 export function deliveriesFor(
   router: Router,
   event: Omit<EventHead, "bytes">,
   matches: readonly Match[],
+  keepsDelay = !event.test,
 ): Delivery[] {
   return planMessages(router, matches).map(({ destinationId, matches: [first, ...others] }) => {
-    // A test shows what a filter would post, so it does not wait out a delay.
-    const delayMs = event.test ? 0 : delayOf(first);
+    const delayMs = keepsDelay ? delayOf(first) : 0;
     const delivery = pendingDelivery(event, destinationId);
     delivery.routeId = first.route.id;
     delivery.filterId = first.filter?.id;

@@ -44,6 +44,7 @@ export function revisionOf(workspace: Workspace): Revision {
     destinations: allDestinations(workspace).map((destination) => ({
       id: destination.id,
       type: destination.type,
+      name: destination.name,
       ...(isPassthrough(destination) && { passthrough: true }),
     })),
     lists: workspace.lists.map(({ id, entries }) => ({ id, entries })),

@@ -1,5 +1,6 @@
 import { z } from "zod";
 import { didYouMean } from "./suggest.js";
+import { plural } from "./text.js";
 
 const REQUIRED = "This is required.";
 
@@ -87,9 +88,21 @@ export function parseInput<Schema extends z.ZodType>(
 
 function friendlyMessage(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return REQUIRED;
+  if (issue.code === "too_big" && issue.inclusive)
+    return sizeMessage("at most", issue.maximum, issue.origin);
+  if (issue.code === "too_small" && issue.inclusive)
+    return sizeMessage("at least", issue.minimum, issue.origin);
+  if (issue.code === "invalid_type" && ["number", "int"].includes(issue.expected))
+    return issue.expected === "int" ? "Give a whole number." : "Give a number.";
   if (issue.code !== "unrecognized_keys") return undefined;
   const [typed = ""] = issue.keys;
   return `Unknown field "${typed}".${didYouMean(typed, issue.inst instanceof z.ZodObject ? Object.keys(issue.inst.shape) : [])}`;
+}
+
+function sizeMessage(bound: "at most" | "at least", limit: number | bigint, of: string): string {
+  const unit = { string: "character", array: "item" }[of];
+  if (unit && bound === "at least" && limit === 1) return "This cannot be empty.";
+  return `Give ${bound} ${unit ? plural(Number(limit), unit) : limit.toLocaleString("en-US")}.`;
 }
 
 export function describePath(path: readonly PropertyKey[]): string {

@@ -23,6 +23,11 @@ import {
 } from "../features/boards/view.js";
 import { type DryRun, dryRun } from "../features/explain/dry-run.js";
 import { type RecordReader, Records, type RecordsParts } from "../features/explain/records.js";
+import {
+  destinationFor,
+  type KnownDestination,
+  sourceNameFor,
+} from "../features/explain/removed-resources.js";
 import type { EventSearch, SearchPage } from "../features/explain/search.js";
 import { openIncidents } from "../features/incidents/open-incidents.js";
 import { runScheduleNow } from "../features/notices/schedules.js";
@@ -35,14 +40,12 @@ import type { Handshakes } from "../ingest/handshakes.js";
 import type { RecordedEvent, Recorder } from "../ingest/recorder.js";
 import type { Refusals } from "../ingest/refusals.js";
 import type { ParsedRequest } from "../ingest/slice.js";
-import { destinationTypeOf } from "../jobs/plan-deliveries.js";
-import { routerOf } from "../jobs/revision.js";
 import { MINUTE } from "../lib/duration.js";
 import { randomId } from "../lib/ids.js";
 import type { Board } from "../model/config/board.js";
-import type { Destination, DestinationType } from "../model/config/destination.js";
+import type { Destination } from "../model/config/destination.js";
 import type { Actor } from "../model/config/history.js";
-import { allDestinations, type Schedule } from "../model/config/schedule.js";
+import type { Schedule } from "../model/config/schedule.js";
 import type { Source } from "../model/config/source.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { Delivery, StoredDelivery } from "../model/events/delivery.js";
@@ -104,8 +107,10 @@ export interface WorkspaceContext {
     put(value: unknown): Promise<string>;
     get<Value>(token: string): Promise<Value | undefined>;
   };
-  /** The type of a delivery's destination, even if the destination has since been removed. */
-  destinationTypeFor(delivery: StoredDelivery): Promise<DestinationType>;
+  /** A delivery's destination, even if the destination has since been removed. */
+  destinationFor(delivery: StoredDelivery): Promise<KnownDestination>;
+  /** The name of an event's source, even if the source has since been removed. */
+  sourceNameFor(event: EventHead): Promise<string | undefined>;
   /**
    * Renders a delivery's message and reserves memory for it while `use` runs. The message is
    * undefined if the delivery's transform has not run yet.
@@ -249,7 +254,8 @@ export function openContext(
       },
       get: (token) => parts.shortLived.get(`stash ${id} ${token}`),
     },
-    destinationTypeFor: (delivery) => destinationTypeFor(parts, delivery),
+    destinationFor: (delivery) => destinationFor(parts, delivery),
+    sourceNameFor: (event) => sourceNameFor(parts, event),
     withMessage: (delivery, use) => withMessage(parts, delivery, use),
     boards: {
       view: (board) => boardViewOf(parts.journal.of(id), catalog.workspace(id), board),
@@ -319,28 +325,13 @@ export function openContext(
   };
 }
 
-async function destinationTypeFor(
-  { catalog, revisions }: ContextParts,
-  { workspaceId, destinationId, revision }: StoredDelivery,
-): Promise<DestinationType> {
-  const current = allDestinations(catalog.workspace(workspaceId)).find(
-    ({ id }) => id === destinationId,
-  );
-  const pastRevision = current ? undefined : await revisions.find(workspaceId, revision);
-  return (
-    current?.type ??
-    (pastRevision && destinationTypeOf(routerOf(pastRevision), destinationId)) ??
-    "channel"
-  );
-}
-
 async function withMessage(
   parts: ContextParts,
   delivery: StoredDelivery,
   use: (message: Message | undefined) => Promise<void>,
 ): Promise<void> {
   if (delivery.transform === "due") return use(undefined);
-  const target = await destinationTypeFor(parts, delivery);
+  const { type: target } = await destinationFor(parts, delivery);
   await parts.memoryBudget.use(
     delivery.workspaceId,
     delivery.keptBytes || delivery.event.bytes,

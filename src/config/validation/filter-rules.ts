@@ -63,16 +63,18 @@ function feedIn(input: unknown): Feed | undefined {
   return isJsonObject(input) && typeof input.feed === "string" ? feedNamed(input.feed) : undefined;
 }
 
-/**
- * Merges the input over its feed's defaults. The feed's count windows are capped at `RETENTION`.
- */
-function mergeWithFeed({ filter }: Feed, input: unknown, { RETENTION }: Policy): object {
+function mergeWithFeed({ filter }: Feed, input: unknown, policy: Policy): object {
   const given = isJsonObject(input) ? input : {};
+  const style = { ...filter.style, ...(isJsonObject(given.style) && given.style) };
+  return { ...withinRetention(filter, policy), ...given, style };
+}
+
+/** Caps a feed's count windows at `RETENTION`, because older events cannot be counted. */
+export function withinRetention(filter: Feed["filter"], { RETENTION }: Policy): Feed["filter"] {
   const conditions = filter.conditions?.map((rule) =>
     durationMs(rule.since) > RETENTION ? { ...rule, since: formatDuration(RETENTION) } : rule,
   );
-  const style = { ...filter.style, ...(isJsonObject(given.style) && given.style) };
-  return { ...filter, ...(conditions && { conditions }), ...given, style };
+  return { ...filter, ...(conditions && { conditions }) };
 }
 
 export function once<Value>(make: () => Value): () => Value {

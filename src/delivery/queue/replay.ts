@@ -222,6 +222,7 @@ export class Replayer {
       for (const delivery of newDeliveries) delivery.dueAt = Math.max(delivery.dueAt, now);
       await incidents.save(now);
       if (newDeliveries.length === 0) return [];
+      await events.markMatched(workspaceId, event.id);
       await usage.addFor(
         workspaceId,
         event.id,

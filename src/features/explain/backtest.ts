@@ -26,6 +26,9 @@ export interface Backtest {
   matched: EventHead[];
 }
 
+/** Returns each event's aliases. An event stores only those that a rule named when it arrived. */
+export type AliasReader = (events: readonly StoredEvent[]) => Promise<StoredEvent["aliases"][]>;
+
 type Counts = Map<string, Record<string, number>>;
 
 /** Runs a filter, saved or not, over the latest real events that it could have seen. */
@@ -33,6 +36,7 @@ export async function backtest(
   reader: EventReader,
   workspace: Workspace,
   selection: Selection,
+  aliasesOf?: AliasReader,
 ): Promise<Backtest> {
   const heads = await reader.log.recent(
     workspace.id,
@@ -46,9 +50,11 @@ export async function backtest(
   const deadline = performance.now() + TIME_LIMIT_MS;
   try {
     await reader.read(heads, async (events) => {
-      for (const event of events) {
+      const aliases = await aliasesOf?.(events);
+      for (const [index, event] of events.entries()) {
         const counted = {
           ...event,
+          aliases: aliases?.[index] ?? event.aliases,
           counts: { ...counts.get(event.id), ...event.counts },
           remembered: { ...stateFields.get(event.id), ...event.remembered },
         };

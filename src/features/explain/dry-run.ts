@@ -21,9 +21,15 @@ import { type DestinationType, takesPayload } from "../../model/config/destinati
 import type { Filter } from "../../model/config/filter.js";
 import { eventOriginOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import { type EventView, type StoredEvent, serialized } from "../../model/events/event.js";
+import {
+  type EventView,
+  type Serialized,
+  type StoredEvent,
+  serialized,
+} from "../../model/events/event.js";
 import { isRecovery } from "../../model/events/incident.js";
 import type { Message } from "../../model/events/message.js";
+import { previewOf, type Sample } from "./sample.js";
 
 interface Rendering {
   message: Message;
@@ -54,15 +60,11 @@ export async function dryRun(
   count = 1,
 ): Promise<DryRun> {
   const sample = { ...serialized(view), sourceId: source.id };
-  const event: StoredEvent = {
+  const event = unstoredEvent(workspace, {
     ...sample,
     remembered: await jobs.remembered(workspace.id, revisionOf(workspace), sample),
     counts: assumedCountsOf(workspace, view.type, count),
-    id: "",
-    workspaceId: workspace.id,
-    revision: workspace.revision,
-    outcome: "skipped",
-  };
+  });
   const { router, matchResult, ...current } = await matchCurrentFilters(workspace, event);
   const matches = withSampleStatus(current.matches, matchResult, event.receivedAt);
   const render = async (
@@ -105,13 +107,43 @@ export async function dryRun(
         : asFirstPost(rendering.message, sameMessage, destination.type, event),
       destination,
       filter: match.filter,
-      delayMs: event.test ? 0 : delayOf(match),
+      delayMs: delayOf(match),
     });
   }
   return {
     traces: await jobs.trace(workspace.id, revisionOf(workspace), event).catch(refuseSlowRules),
     posts,
   };
+}
+
+/** Returns a channel's first post of the sample by this filter, whether or not its rules hold. */
+export async function firstPostOf(
+  workspace: Workspace,
+  sample: Sample,
+  filter: Filter,
+): Promise<Message> {
+  const rendered = await previewOf(workspace.id, sample, filter);
+  const { id, name, createdAt, updatedAt, style, updateBy, remind, quietHours } = filter;
+  const stored = { id, name, createdAt, updatedAt };
+  const takingAll: Workspace = {
+    ...workspace,
+    filters: [{ ...stored, style, updateBy, remind, quietHours, conditions: [], logic: "AND" }],
+    routes: [{ ...stored, filterId: id, destinationIds: [] }],
+  };
+  const event = unstoredEvent(workspace, {
+    ...serialized(sample.event),
+    sourceId: sample.source?.id ?? "",
+  });
+  const { matches, matchResult } = await matchCurrentFilters(takingAll, event);
+  const [match] = withSampleStatus(matches, matchResult, event.receivedAt);
+  return match ? asFirstPost(rendered, [match], "channel", event) : rendered;
+}
+
+function unstoredEvent(
+  { id, revision }: Workspace,
+  event: Serialized<EventView> & { sourceId: string },
+): StoredEvent {
+  return { ...event, id: "", workspaceId: id, revision, outcome: "skipped" };
 }
 
 /** Adds what the queue adds to a rendered message: pings, an incident's status, and buttons. */

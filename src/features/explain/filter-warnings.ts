@@ -1,3 +1,4 @@
+import { unreachableDestinationsOf } from "../../config/resources/source-limits.js";
 import { isCountField } from "../../engine/matching/counter.js";
 import { splitEventPattern } from "../../engine/matching/event-pattern.js";
 import { OPERATOR_SPECS } from "../../engine/matching/operators.js";
@@ -18,10 +19,18 @@ const MAX_WARNINGS = 3;
 const MAX_TYPES_NAMED = 4;
 
 /**
- * Returns plain-text warnings about rules that do not suit the filter's event types or each other.
- * They depend only on the saved filter, so the order in which it was edited does not matter.
+ * Returns plain-text warnings about bindings that cannot post, and about rules that do not suit the
+ * filter's event types or each other. They depend only on the saved filter,
+ * so the order in which it was edited does not matter.
  */
 export function filterWarnings(workspace: Workspace, filter: Filter): string[] {
+  const unreachable = unreachableDestinationsOf(workspace, filter)
+    .slice(0, MAX_WARNINGS)
+    .map((name) => `It posts nothing in ${name}, where it is bound only for another source.`);
+  return [...unreachable, ...ruleWarnings(workspace, filter)];
+}
+
+function ruleWarnings(workspace: Workspace, filter: Filter): string[] {
   if (filter.conditions.length === 0) return [];
   const { documentedTypes } = new Vocabulary(workspace, filter);
   // With OR, a type that lacks one rule's field can still match by another rule.

@@ -50,6 +50,10 @@ export function namespaceRecords(
       return delivery && isDeliveryIn(share(), delivery) ? delivery : undefined;
     },
     deliveries,
+    async lastFailed(destinationId) {
+      const delivery = await records.lastFailed(destinationId);
+      return delivery && isDeliveryIn(share(), delivery) ? delivery : undefined;
+    },
     details: async (event) => ({
       ...(await records.details(event)),
       deliveries: await deliveriesOf(event),

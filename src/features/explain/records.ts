@@ -27,7 +27,7 @@ import { type DeliveryQuery, queueScan } from "../../storage/tables/deliveries.j
 import type { Tables } from "../../storage/tables/tables.js";
 import type { Usage } from "../../storage/tables/usage.js";
 import type { Visibility } from "../../storage/tables/visibility.js";
-import { type Backtest, backtest } from "./backtest.js";
+import { type AliasReader, type Backtest, backtest } from "./backtest.js";
 import { EventReader, takeWithinBytes } from "./event-reader.js";
 import { type EventSearch, type SearchPage, searchWithinTime } from "./search.js";
 import { type EventScope, streamsIn, Vocabulary } from "./vocabulary.js";
@@ -169,7 +169,7 @@ export class Records {
     return this.#quick.deliveries.postOf(this.#id, id, filterId);
   }
 
-  /** Newest first. */
+  /** Newest first, unless the query says otherwise. */
   deliveries(
     query: Omit<DeliveryQuery, "workspaceId">,
     page: PageRequest,
@@ -195,6 +195,10 @@ export class Records {
 
   firstWaiting(destinationId: string): Promise<StoredDelivery | undefined> {
     return this.#quick.deliveries.firstPending({ workspaceId: this.#id, destinationId });
+  }
+
+  lastFailed(destinationId: string): Promise<StoredDelivery | undefined> {
+    return this.#quick.deliveries.lastFailed({ workspaceId: this.#id, destinationId });
   }
 
   /** The id of the newest event, or "" if there is none. */
@@ -234,8 +238,8 @@ export class Records {
     return Vocabulary.of(this.#reader, this.#workspace, scope, depth);
   }
 
-  backtest(selection: Selection): Promise<Backtest> {
-    return backtest(this.#reader, this.#workspace, selection);
+  backtest(selection: Selection, aliasesOf?: AliasReader): Promise<Backtest> {
+    return backtest(this.#reader, this.#workspace, selection, aliasesOf);
   }
 
   get #workspace(): Workspace {

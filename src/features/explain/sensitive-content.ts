@@ -10,7 +10,10 @@ import type { Provider, SensitiveContent } from "../../providers/core/provider.j
 import { Vocabulary } from "./vocabulary.js";
 
 /** Names the sensitive content that a route's messages can show, judging by providers' samples. */
-export function sensitiveContentOf(workspace: Workspace, route: Route): string[] {
+export function sensitiveContentOf(
+  workspace: Workspace,
+  route: Pick<Route, "filterId" | "sourceId">,
+): string[] {
   const selection = workspace.filters.find(({ id }) => id === route.filterId) ?? MATCH_ALL;
   const scope = { event: selection.event, sourceId: route.sourceId ?? selection.sourceId };
   const names = new Vocabulary(workspace, scope).documentedTypes.flatMap(({ provider, type }) => {

@@ -5,10 +5,15 @@ import { jobs, refuseSlowRules } from "../../jobs/jobs.js";
 import { PLAYER_FIELDS } from "../../model/config/condition.js";
 import { listIdOf } from "../../model/config/list.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import { PROVIDERS, providerNamed } from "../../providers/registry.js";
+import type { EventView, StoredEvent } from "../../model/events/event.js";
+import { DEFAULT_PROVIDER, PROVIDERS, providerNamed } from "../../providers/registry.js";
 import type { Journal } from "../../storage/journal.js";
+import type { Tables } from "../../storage/tables/tables.js";
 import { type PlayerIndexer, playerIdsIn } from "./indexer.js";
 import { playerSourcesOf } from "./sources.js";
+
+export type Aliases = EventView["aliases"];
+export type EventText = Pick<StoredEvent, "sourceId" | "type" | "json">;
 
 const aliasesInRules = new WeakMap<Workspace, ReadonlySet<string>>();
 
@@ -18,11 +23,11 @@ const aliasesInRules = new WeakMap<Workspace, ReadonlySet<string>>();
  */
 export function aliasLookup(journal: Journal, indexer: PlayerIndexer): AliasLookup {
   return (workspace, { source, events }) => {
-    const { players: support, name: provider } = providerNamed(source.provider);
+    const { players: support } = providerNamed(source.provider);
     const wanted = support && aliasesNamedIn(workspace);
     if (!support || !wanted?.size) return undefined;
 
-    const lookUp = async (): Promise<(Record<string, string> | undefined)[]> => {
+    const lookUp = async (): Promise<Aliases[]> => {
       const { id } = workspace;
       const tables = journal.of(id);
       // A player can kill moments after the join that tells their alias.
@@ -32,29 +37,43 @@ export function aliasLookup(journal: Journal, indexer: PlayerIndexer): AliasLook
       if ((await tables.events.hasAfter(id, sourceIds, cursors)).includes(true))
         await indexer.step(workspace);
 
-      const inputs = events.map(({ type, json }) => ({
-        provider,
-        type,
-        json,
-        headers: {},
-        receivedAt: 0,
-      }));
-      const idsByEvent = (await jobs.playerActivities(id, inputs).catch(refuseSlowRules)).map(
-        playerIdsIn,
+      return aliasesIn(
+        tables,
+        workspace,
+        events.map(({ type, json }) => ({ type, json, sourceId: source.id })),
       );
-      const known = await tables.players.aliasesOf(id, idsByEvent.flat());
-      return idsByEvent.map((ids) => {
-        const listed = ids
-          .map((each) => [each, known.get(each) ?? ""])
-          .filter(([, alias = ""]) => wanted.has(alias));
-        return listed.length > 0 ? Object.fromEntries(listed) : undefined;
-      });
     };
     return lookUp();
   };
 }
 
-function aliasesNamedIn(workspace: Workspace): ReadonlySet<string> {
+/** Returns, for each event, the aliases of its players that the workspace's rules name. */
+export async function aliasesIn(
+  { players }: Tables,
+  workspace: Workspace,
+  events: readonly EventText[],
+): Promise<Aliases[]> {
+  const wanted = aliasesNamedIn(workspace);
+  const inputs = events.map(({ type, json, sourceId }) => ({
+    provider:
+      workspace.sources.find(({ id }) => id === sourceId)?.provider ?? DEFAULT_PROVIDER.name,
+    type,
+    json,
+    headers: {},
+    receivedAt: 0,
+  }));
+  const activities = await jobs.playerActivities(workspace.id, inputs).catch(refuseSlowRules);
+  const idsByEvent = activities.map(playerIdsIn);
+  const known = await players.aliasesOf(workspace.id, idsByEvent.flat());
+  return idsByEvent.map((ids) => {
+    const listed = ids
+      .map((each) => [each, known.get(each) ?? ""])
+      .filter(([, alias = ""]) => wanted.has(alias));
+    return listed.length > 0 ? Object.fromEntries(listed) : undefined;
+  });
+}
+
+export function aliasesNamedIn(workspace: Workspace): ReadonlySet<string> {
   const cached = aliasesInRules.get(workspace);
   if (cached) return cached;
   const rules = [...workspace.filters, ...workspace.routes]

@@ -13,6 +13,7 @@ import type { Journal } from "../../storage/journal.js";
 import type { PageRequest } from "../../storage/sql/paging.js";
 import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/hidden-players.js";
 import type { Tables } from "../../storage/tables/tables.js";
+import { type Aliases, aliasesIn, aliasesNamedIn, type EventText } from "./aliases.js";
 import type { PlayerIndexer } from "./indexer.js";
 import { type NamedPlayer, rankedPlayers } from "./ranked-players.js";
 import { playerSourcesOf } from "./sources.js";
@@ -20,6 +21,7 @@ import { playerSourcesOf } from "./sources.js";
 /** A reader first reads the newest events, so that it shows what has just happened. */
 export const CATCH_UP_MS = 0.5 * SECOND;
 const MAX_SUGGESTIONS = 25;
+export const MAX_LOOKED_UP = 500;
 const MAX_SESSIONS = 100;
 const MAX_ONLINE = 500;
 const MAX_SHARING_ADDRESS = 15;
@@ -105,6 +107,28 @@ export class PlayerDirectory {
     const [aliased] = this.#inScope(await this.#tables.players.withAlias(this.#workspace.id, key));
     const [first, ...others] = await this.#load([aliased?.id ?? key]);
     return first && [first, ...others];
+  }
+
+  /** Returns, for each of the first ids or aliases among `entries`, the player whom it names. */
+  async withIds(entries: readonly string[]): Promise<Map<string, Player>> {
+    const wanted = entries.filter((entry) => this.looksLikeId(entry)).slice(0, MAX_LOOKED_UP);
+    if (wanted.length === 0) return new Map();
+    await this.#catchUp();
+    const aliased = await this.#tables.players.withAliases(this.#workspace.id, wanted);
+    const players = [...this.#inScope(aliased), ...(await this.#load(wanted))];
+    return new Map(
+      wanted.flatMap((entry) => {
+        const player = players.find(({ id, alias }) => entry === id || entry === alias);
+        return player ? [[entry, player] as const] : [];
+      }),
+    );
+  }
+
+  /** Returns each event's aliases as ingest would find them under `rules`, which may be unsaved. */
+  async aliasesIn(rules: Workspace, events: readonly EventText[]): Promise<Aliases[]> {
+    if (aliasesNamedIn(rules).size === 0) return [];
+    await this.#catchUp();
+    return aliasesIn(this.#tables, rules, events);
   }
 
   /** The players with exactly this name, in any case and with any accents. A current name beats a former one. */

@@ -4,6 +4,8 @@ import { delayConflictsOf, describeDelayConflict } from "../../config/resources/
 import { dependentsOf } from "../../config/resources/dependents.js";
 import { type Draft, referrersOf } from "../../config/resources/draft.js";
 import { addFeed, existingFeedFilter } from "../../config/resources/feeds.js";
+import { requireReachableSource } from "../../config/resources/source-limits.js";
+import { withinRetention } from "../../config/validation/filter-rules.js";
 import { getById } from "../../config/validation/kinds.js";
 import { clip } from "../../engine/rendering/limits.js";
 import { filterWarnings } from "../../features/explain/filter-warnings.js";
@@ -12,13 +14,14 @@ import { durationSchema } from "../../lib/duration.js";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { isJsonObject, type JsonObject } from "../../lib/json.js";
 import { plural } from "../../lib/text.js";
-import { type Filter, filterInputSchema } from "../../model/config/filter.js";
+import { type Filter, filterInputSchema, filterSchema } from "../../model/config/filter.js";
 import { styleSchema } from "../../model/config/style.js";
 import { KINDS } from "../../model/config/workspace.js";
 import { FEEDS, feedNamed } from "../../providers/registry.js";
 import { etagJson, etagOf, requireFilterMatch, requireMatch } from "./etags.js";
 import { type Operation, operation, requireScopes } from "./operation.js";
-import { patch } from "./resources.js";
+import { saveFilter } from "./patch.js";
+import { readInput } from "./typed-input.js";
 
 /**
  * Even when percent-encoded, a warning of this length fits into the 4 KB that nginx allows for all
@@ -33,6 +36,10 @@ const bindingRequestSchema = z.strictObject({
   filter: z.custom<JsonObject>(isJsonObject, "Give the filter's fields as an object.").optional(),
   bind: destinationIds.describe("The destinations to bind the filter to"),
   unbind: destinationIds.describe("The destinations to unbind the filter from"),
+  allSources: z
+    .boolean()
+    .optional()
+    .describe("Bind for every source, even where a destination has only some sources so far"),
   keepCatchAlls: z
     .boolean()
     .optional()
@@ -71,6 +78,10 @@ export const feedsJson = z.object({
       provider: z.string().describe("The first of providers"),
       providers: z.array(z.string()),
       needsCircle: z.boolean().describe("Whether POST /feeds needs at and radius"),
+      remark: z.string().optional().describe("A next step or a warning, as Markdown"),
+      filter: filterSchema
+        .omit({ name: true })
+        .describe("The fields that the feed gives its filter"),
     }),
   ),
 });
@@ -91,12 +102,16 @@ export const bindingOperations: Operation[] = [
         .describe("Fields to save; needs filters:write"),
     }),
     answer: bindingResultJson,
-    async run({ change, grant, body, ifMatch }) {
+    async run(call) {
+      const { change, grant, body, ifMatch } = call;
       const request = parseInput(bindingRequestSchema, body);
       if (request.filter) requireScopes(grant, ["filters:write"]);
+      const fields =
+        request.filter && (await readInput(call, "filters", request.filter, request.filterId));
       return change(async (draft) => {
+        const before = draft.workspace;
         requireFilterMatch(draft.workspace, request.filterId, ifMatch);
-        const filter = saveFilter(draft, request);
+        const filter = filterFor(draft, request.filterId, fields);
         const { id: workspaceId } = draft.workspace;
         await mapInSteps(workspaceId, request.unbind, (id) => {
           const routes = referrersOf(draft.workspace, "routes", id);
@@ -109,9 +124,11 @@ export const bindingOperations: Operation[] = [
         await mapInSteps(workspaceId, request.bind, (id) =>
           bind(draft, getById(draft.workspace, "destinations", id), {
             filter,
+            source: request.allSources ? "all" : undefined,
             keepCatchAlls: request.keepCatchAlls,
           }),
         );
+        if (call.isStrict) requireReachableSource(before, draft.workspace, filter);
         return bindingResult(draft, filter);
       });
     },
@@ -123,11 +140,18 @@ export const bindingOperations: Operation[] = [
     scopes: ["filters:read"],
     allowsConfinedKey: true,
     answer: feedsJson,
-    run: () => ({
-      data: FEEDS.map(({ name, description, providers, needsCircle = false }) => ({
+    run: ({ policy }) => ({
+      data: FEEDS.map(({ name, description, providers, remark, filter, needsCircle = false }) => ({
         name,
         description,
         needsCircle,
+        remark,
+        filter: {
+          conditions: [],
+          logic: "AND" as const,
+          style: {},
+          ...withinRetention(filter, policy),
+        },
         provider: providers[0]?.name ?? "",
         providers: providers.map((provider) => provider.name),
       })),
@@ -205,18 +229,10 @@ function bindingResult({ workspace }: Draft, filter: Filter): z.input<typeof bin
   };
 }
 
-/**
- * Returns the filter that the request names, after creating or patching it with the given fields.
- */
-function saveFilter(
-  draft: Draft,
-  { filterId, filter }: z.output<typeof bindingRequestSchema>,
-): Filter {
-  if (filterId === undefined) {
-    if (!filter) throw new UserError('Give "filterId", or a new filter\'s fields as "filter".');
-    return draft.create("filters", filter);
-  }
-  return filter
-    ? patch(draft, "filters", filterId, filter)
-    : getById(draft.workspace, "filters", filterId);
+/** Returns the filter with this id, or a new filter, after saving the given fields. */
+function filterFor(draft: Draft, id: string | undefined, fields: JsonObject | undefined): Filter {
+  if (fields) return saveFilter(draft, id, fields);
+  if (id === undefined)
+    throw new UserError('Give "filterId", or a new filter\'s fields as "filter".');
+  return getById(draft.workspace, "filters", id);
 }

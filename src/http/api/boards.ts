@@ -8,6 +8,7 @@ import { isJsonObject } from "../../lib/json.js";
 import { type Board, boardSchema } from "../../model/config/board.js";
 import { requireMatch } from "./etags.js";
 import { type Operation, operation } from "./operation.js";
+import { readInput } from "./typed-input.js";
 
 export const standingsJson = z.object({
   standings: z.array(
@@ -60,7 +61,9 @@ export const boardOperations: Operation[] = [
     allowsConfinedKey: true,
     body: boardSchema.partial({ name: true, destinationId: true }),
     answer: standingsJson,
-    async run({ boards, workspace, policy, body }) {
+    async run(call) {
+      const { boards, workspace, policy, body } = call;
+      const input = await readInput(call, "boards", isJsonObject(body) ? body : {});
       // Creating the board in a throwaway draft validates it exactly as saving would.
       const board = await tryEdit({ ...workspace, boards: [] }, policy, (draft) => {
         const { id: destinationId } = draft.create("destinations", {
@@ -70,7 +73,7 @@ export const boardOperations: Operation[] = [
         return draft.create("boards", {
           name: "Preview",
           destinationId,
-          ...(isJsonObject(body) && body),
+          ...input,
         });
       });
       return asJson(await boards.preview(board), board);

@@ -9,6 +9,11 @@ import { queryAndBody } from "./replays.js";
 const noFields = z.strictObject({});
 const waitingSchema = z.strictObject({
   destinationId: z.string().optional().describe("Required, in the query or in the body"),
+  lastEventId: z
+    .string()
+    .regex(/^evt_[\da-z]{1,40}$/, "Give an event's id.")
+    .optional()
+    .describe("Spares the deliveries of later events"),
 });
 
 const cancelledJson = z.object({
@@ -26,7 +31,7 @@ export const controlOperations: Operation[] = [
     body: waitingSchema,
     answer: cancelledJson,
     async run(call) {
-      const { destinationId } = queryAndBody(waitingSchema, call);
+      const { destinationId, lastEventId } = queryAndBody(waitingSchema, call);
       if (!destinationId)
         throw new UserError("Name the destination whose deliveries to cancel.", undefined, [
           "destinationId",
@@ -37,7 +42,10 @@ export const controlOperations: Operation[] = [
           "NOT_FOUND",
         );
       return {
-        cancelled: await call.cancelWaiting(destinationId, await call.records.lastEventId()),
+        cancelled: await call.cancelWaiting(
+          destinationId,
+          lastEventId ?? (await call.records.lastEventId()),
+        ),
       };
     },
   }),

@@ -14,15 +14,18 @@ import {
 } from "../../model/events/delivery.js";
 import { type EventHead, OUTCOMES } from "../../model/events/event.js";
 import { messageUrl } from "../../model/outbound/webhook-url.js";
+import type { EventQuery } from "../../storage/queries/event-search.js";
 import { type Call, type Operation, operation } from "./operation.js";
 import { asPage, pageOf, pageQuery, windowOf } from "./pagination.js";
 
 const status = z.enum(DELIVERY_STATUSES);
+const WORST_FIRST = ["failed", "pending", "sent", "cancelled"] as const;
 const iso = (time: number): string => new Date(time).toISOString();
 
 export const eventJson = z.object({
   id: z.string(),
   sourceId: z.string(),
+  sourceName: z.string().nullable().describe("For a removed source, the name that it had"),
   type: z.string(),
   headline: z.string(),
   outcome: z.enum(OUTCOMES),
@@ -36,6 +39,10 @@ export const deliveryJson = z.object({
   id: z.string(),
   eventId: z.string(),
   destinationId: z.string(),
+  destinationName: z
+    .string()
+    .nullable()
+    .describe("For a removed destination, the name that it had"),
   routeId: z.string().nullable(),
   filterId: z.string().nullable(),
   status,
@@ -63,7 +70,7 @@ const timeBound = z
   .optional();
 
 /** A search cannot count all matches in its time, so it adds a cursor to the usual page. */
-const eventPageJson = pageOf(eventJson).extend({
+export const eventPageJson = pageOf(eventJson).extend({
   pagination: pageOf(eventJson).shape.pagination.extend({
     nextCursor: z
       .string()
@@ -92,6 +99,7 @@ const eventQuery = z.looseObject({
     .enum([...OUTCOMES, "posted", "pending", "failed"])
     .optional()
     .describe("posted, pending and failed refer to the event's deliveries"),
+  deliveryStatus: status.optional().describe("The worst status among the event's deliveries"),
 });
 
 export const eventOperations: Operation[] = [
@@ -110,7 +118,7 @@ export const eventOperations: Operation[] = [
         sourceId: query.sourceId,
         typePattern: query.type,
         outcome: OUTCOMES.find((each) => each === query.outcome),
-        deliveryStatus: status.safeParse(query.outcome === "posted" ? "sent" : query.outcome).data,
+        ...statusesWantedBy(query),
       };
       if (query.search || query.from || query.to || query.cursor) {
         const search = {
@@ -192,17 +200,37 @@ function refuseMisspeltParameters(query: object): void {
   }
 }
 
+function statusesWantedBy({
+  outcome,
+  deliveryStatus: worst,
+}: z.output<typeof eventQuery>): Pick<EventQuery, "deliveryStatus" | "withoutStatuses"> {
+  const any = status.safeParse(outcome === "posted" ? "sent" : outcome).data;
+  if (any && worst)
+    throw new UserError(
+      `The outcome "${outcome}" is about deliveries too. Give only one of the two.`,
+      undefined,
+      ["deliveryStatus"],
+    );
+  if (!worst) return { deliveryStatus: any };
+  return {
+    deliveryStatus: worst,
+    withoutStatuses: WORST_FIRST.slice(0, WORST_FIRST.indexOf(worst)),
+  };
+}
+
 function spanOf(
   given: Partial<Record<"from" | "to", string | undefined>>,
 ): Record<"from" | "to", number | undefined> {
   const from = given.from ? Date.parse(given.from) : undefined;
   const to = given.to ? Date.parse(given.to) + (given.to.includes("T") ? 0 : DAY - 1) : undefined;
   if (from !== undefined && to !== undefined && from > to)
-    throw new UserError('This is later than "to". Swap the two.', undefined, ["from"]);
+    throw new UserError("This is later than the end of the span. Swap the two.", undefined, [
+      "from",
+    ]);
   return { from, to };
 }
 
-function errorOf({ error, answer }: Partial<Attempt> = {}): string | null {
+export function errorOf({ error, answer }: Partial<Attempt> = {}): string | null {
   return answer ? `${error} Its answer: ${answer}` : (error ?? null);
 }
 
@@ -235,18 +263,17 @@ export async function eventViews(
 }
 
 async function eventView(
-  { records }: Call,
+  { records, sourceNameFor }: Call,
   event: EventHead,
   headline: string,
 ): Promise<z.input<typeof eventJson>> {
   const { id, sourceId, type, outcome, test = false } = event;
   const statuses = await records.statusesOf(event);
-  const worst = (["failed", "pending", "sent", "cancelled"] as const).find((each) =>
-    statuses.includes(each),
-  );
+  const worst = WORST_FIRST.find((each) => statuses.includes(each));
   return {
     id,
     sourceId,
+    sourceName: (await sourceNameFor(event)) ?? null,
     type,
     headline: plainText(headline),
     outcome,
@@ -270,7 +297,7 @@ function deliveryViews(
 }
 
 async function deliveryView(
-  { withMessage, destinationTypeFor }: Call,
+  { withMessage, destinationFor }: Call,
   delivery: StoredDelivery,
 ): Promise<z.input<typeof deliveryJson>> {
   const {
@@ -282,10 +309,12 @@ async function deliveryView(
     status,
     attempts,
   } = delivery;
+  const destination = await destinationFor(delivery);
   return {
     id,
     eventId,
     destinationId,
+    destinationName: destination.name ?? null,
     routeId,
     filterId,
     status,
@@ -294,6 +323,6 @@ async function deliveryView(
     messageUrl: delivery.posted ? messageUrl(delivery.workspaceId, delivery.posted) : null,
     attempts: attempts.map((attempt) => ({ at: iso(attempt.at), error: errorOf(attempt) })),
     body: new LazyJson((write) => withMessage(delivery, (message) => write(bodyAsJson(message)))),
-    bodyKind: takesPayload(await destinationTypeFor(delivery)) ? "payload" : "message",
+    bodyKind: takesPayload(destination.type) ? "payload" : "message",
   };
 }

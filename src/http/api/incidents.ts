@@ -3,7 +3,7 @@ import { SEVERITY } from "../../model/events/incident.js";
 import { type Operation, operation } from "./operation.js";
 import { asPage, pageOf, pageQuery, windowOf } from "./pagination.js";
 
-const incidentJson = z.object({
+export const incidentJson = z.object({
   id: z.string(),
   name: z.string(),
   state: z.string().describe("The sender's word, such as firing, down or open"),

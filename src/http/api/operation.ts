@@ -18,6 +18,8 @@ export interface Call<Query = unknown> extends WorkspaceContext {
   body: unknown;
   /** The If-Match header, for `requireMatch`. */
   ifMatch: string | undefined;
+  /** Whether the request has `Prefer: handling=strict`, which says that a person typed its body. */
+  isStrict: boolean;
   /** Reports a side effect in the Warning header, for an answer that has no body. */
   warn(text: string): void;
 }

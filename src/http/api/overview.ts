@@ -8,6 +8,7 @@ import { OPERATORS } from "../../model/config/condition.js";
 import { allDestinations } from "../../model/config/schedule.js";
 import { eventJson } from "./events.js";
 import { type Operation, operation } from "./operation.js";
+import { queueHealthJson, queueHealthOf } from "./queue.js";
 
 const RANGES = {
   "1h": { bucketMs: 2 * MINUTE, buckets: 30 },
@@ -30,18 +31,7 @@ export const overviewJson = z.object({
       ),
     }),
   ),
-  destinations: z.array(
-    z.object({
-      id: z.string(),
-      name: z.string(),
-      connected: z.boolean().optional().describe("Whether a tunnel has an agent"),
-      pending: z.number(),
-      failed: z.number(),
-      trouble: z
-        .object({ kind: z.enum(["retrying", "paused", "gone"]), reason: z.string(), since: time })
-        .nullable(),
-    }),
-  ),
+  destinations: z.array(queueHealthJson),
   activity: z.array(
     z.object({
       start: time,
@@ -49,6 +39,8 @@ export const overviewJson = z.object({
       waiting: z.number(),
       failed: z.number(),
       skipped: z.number(),
+      held: z.number().describe("Held back by a cooldown"),
+      cancelled: z.number(),
     }),
   ),
 });
@@ -75,7 +67,8 @@ export const overviewOperations: Operation[] = [
     allowsConfinedKey: true,
     query: z.object({ range: z.enum(["1h", "24h", "7d"]).default("24h") }),
     answer: overviewJson,
-    async run({ records, refusals, workspace, query, isConnected }) {
+    async run(call) {
+      const { records, refusals, workspace, query } = call;
       const refused = await refusals();
       const queues = await records.queues();
       const { bucketMs, buckets } = RANGES[query.range];
@@ -105,24 +98,9 @@ export const overviewOperations: Operation[] = [
             })),
         };
       });
-      const destinations = allDestinations(workspace).map(async (destination) => {
-        const { id, name } = destination;
-        const {
-          pending = 0,
-          failed = 0,
-          trouble,
-        } = queues.find(({ destinationId }) => destinationId === id) ?? {};
-        return {
-          id,
-          name,
-          connected: await isConnected(destination),
-          pending,
-          failed,
-          trouble: trouble
-            ? { kind: trouble.kind, reason: trouble.reason, since: iso(trouble.since) }
-            : null,
-        };
-      });
+      const destinations = allDestinations(workspace).map((each) =>
+        queueHealthOf(call, each, queues),
+      );
       return {
         sources: await Promise.all(sources),
         destinations: await Promise.all(destinations),

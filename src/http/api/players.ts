@@ -1,4 +1,5 @@
 import { z } from "zod";
+import { getById } from "../../config/validation/kinds.js";
 import type { PlayerDirectory, PlayerRows } from "../../features/players/directory.js";
 import { watchEntriesOf } from "../../features/players/watch-list.js";
 import { UserError } from "../../lib/errors.js";
@@ -30,7 +31,27 @@ const playerJson = onSourceJson.pick({ id: true, name: true, names: true, alias:
   sources: z.array(onSourceJson),
 });
 
+export const listedPlayersJson = z.object({
+  names: z.record(z.string(), z.string()).describe("By entry, the name of the player with that id"),
+});
+
 export const playerOperations: Operation[] = [
+  operation({
+    method: "get",
+    path: "/lists/:id/players",
+    summary: "Name the players among a list's first 500 ids",
+    scopes: ["filters:read", "events:read"],
+    allowsConfinedKey: true,
+    answer: listedPlayersJson,
+    async run({ players, workspace, id }) {
+      const found = await players.directory().withIds(getById(workspace, "lists", id).entries);
+      return {
+        names: Object.fromEntries(
+          [...found].map(([entry, player]) => [entry, nameOfPlayer(player)]),
+        ),
+      };
+    },
+  }),
   operation({
     method: "get",
     path: "/players",

@@ -3,6 +3,7 @@ import { delayConflictsOf, describeDelayConflict } from "../../config/resources/
 import { type Draft, referrersOf } from "../../config/resources/draft.js";
 import { stateFieldsOf } from "../../config/resources/operating-state.js";
 import { rotateSecret, rotateToken } from "../../config/resources/rotate-secret.js";
+import { requireReachableSource } from "../../config/resources/source-limits.js";
 import { maskedInputOf } from "../../config/validation/inputs.js";
 import { getById } from "../../config/validation/kinds.js";
 import { parseInput, UserError } from "../../lib/errors.js";
@@ -21,6 +22,9 @@ import { sourceWarnings } from "../../providers/warnings.js";
 import { etagJson, etagOf, requireMatch } from "./etags.js";
 import { type Call, type Operation, operation, scopeFor } from "./operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
+import { patch, saveFilter } from "./patch.js";
+import { setupJson, setupOf } from "./source-setup.js";
+import { readInput } from "./typed-input.js";
 
 /**
  * The fields that a response adds to a resource's input. If a client sends them back, all but
@@ -39,6 +43,7 @@ const RESPONSE_FIELDS = z.object({
     .optional()
     .describe("A tunnel's token, only in the response that creates or rotates it"),
   nextRunAt: z.iso.datetime().optional().describe("When a schedule runs next"),
+  setup: setupJson.optional().describe("A source's steps, after a write with strict handling"),
   hasSecret: z.boolean().optional(),
   warnings: z.array(z.string()).optional(),
 });
@@ -57,7 +62,7 @@ const LISTED_KINDS = new Set<ConfigKind>([
 
 const NO_SECRET_YET = "It has no secret yet, so it refuses every event. Enter the sender's secret.";
 
-const NOTICE_DESTINATION_DELETED =
+export const NOTICE_DESTINATION_DELETED =
   "Reports of trouble went to this destination. Set notify on another destination";
 
 const rotationSchema = sourceSchema.pick({ secret: true });
@@ -119,7 +124,12 @@ function operationsFor(kind: ConfigKind): Operation[] {
       body: schema,
       answer,
       status: 201,
-      run: (call) => save(call, kind, (draft) => draft.create(kind, inputIn(call))),
+      async run(call) {
+        const input = await readInput(call, kind, inputIn(call));
+        return save(call, kind, (draft) =>
+          kind === "filters" ? saveFilter(draft, undefined, input) : draft.create(kind, input),
+        );
+      },
     }),
     operation({
       method: "get",
@@ -139,7 +149,10 @@ function operationsFor(kind: ConfigKind): Operation[] {
       ifMatch,
       body: eachShape(kind, (shape) => shape.partial()),
       answer,
-      run: (call) => update(call, kind, (draft) => patch(draft, kind, call.id, inputIn(call))),
+      async run(call) {
+        const input = await readInput(call, kind, inputIn(call), call.id);
+        return update(call, kind, (draft) => patch(draft, kind, call.id, input));
+      },
     }),
     operation({
       method: "delete",
@@ -205,6 +218,8 @@ async function save(
 ): Promise<object> {
   const { saved, workspace, ...generated } = await call.change((draft) => {
     const saved = edit(draft);
+    if (call.isStrict && "conditions" in saved)
+      requireReachableSource(call.workspace, draft.workspace, saved);
     return {
       saved,
       // The ETag must be that of this change, even if another follows before the answer.
@@ -213,7 +228,10 @@ async function save(
       token: draft.generatedTokenOf(saved),
     };
   });
-  return { ...view({ workspace, publicUrl: call.publicUrl }, kind, saved), ...generated };
+  const { publicUrl } = call;
+  const setup =
+    call.isStrict && "slug" in saved && setupOf({ workspace, publicUrl }, saved, generated.secret);
+  return { ...view({ workspace, publicUrl }, kind, saved), ...generated, ...(setup && { setup }) };
 }
 
 /** Saves an edit of the resource in the path, unless If-Match names another version. */
@@ -235,48 +253,6 @@ function inputIn({ body }: Call): JsonObject {
       ([key]) => key === "description" || !Object.hasOwn(RESPONSE_FIELDS.shape, key),
     ),
   );
-}
-
-/** Changes the given fields of a resource in the draft, and keeps the others. */
-export function patch<K extends ConfigKind>(
-  draft: Draft,
-  kind: K,
-  id: string,
-  fields: JsonObject,
-): Resources[K] {
-  const current = maskedInputOf(kind, getById(draft.workspace, kind, id));
-  return draft.replace(kind, id, patched(current, fields));
-}
-
-function patched(current: Record<string, unknown>, patch: JsonObject): object {
-  return {
-    ...current,
-    // A route has either a saved filter or inline conditions, so setting one clears the other.
-    ...(patch.filterId && { filterConditions: null, filterLogic: null }),
-    ...(Array.isArray(patch.filterConditions) &&
-      patch.filterConditions.length > 0 && { filterId: null }),
-    // Likewise, a schedule has either a destination or a URL.
-    ...(patch.destinationId && {
-      url: null,
-      method: null,
-      headers: null,
-      timeoutMs: null,
-      maxAge: null,
-    }),
-    ...(patch.url && { destinationId: null }),
-    ...(patch.authType === "none" && { authSecret: null }),
-    ...patch,
-    ...merged("style", current, patch),
-    ...merged("verificationConfig", current, patch),
-  };
-}
-
-/** Merges a nested object field by field, unless the patch gives it another `type`. */
-function merged(field: string, current: Record<string, unknown>, patch: JsonObject): object {
-  const [was, given] = [current[field], patch[field]];
-  const isSameKind =
-    isJsonObject(was) && isJsonObject(given) && (given.type ?? was.type) === was.type;
-  return isSameKind ? { [field]: { ...was, ...given } } : {};
 }
 
 function answerShape(shape: z.ZodObject): z.ZodType {

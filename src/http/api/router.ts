@@ -93,10 +93,11 @@ async function perform(
     },
     async (context) => {
       const ifMatch = request.headers["if-match"];
+      const isStrict = /\bhandling="?strict\b/i.test(request.get("prefer") ?? "");
       const sideEffects: string[] = [];
       const warn = (text: string): void => void sideEffects.push(text);
       const run = async (body?: unknown): Promise<unknown> =>
-        operation.run(Object.assign(context, { grant, id, query, body, ifMatch, warn }));
+        operation.run(Object.assign(context, { grant, id, query, body, ifMatch, isStrict, warn }));
       const answer = await (operation.body ? withJson(request, limits, run) : run());
 
       response.setHeader("cache-control", "no-store");

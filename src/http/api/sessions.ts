@@ -80,6 +80,8 @@ export class Sessions {
             ? this.#loginByKey(hashApiKey(given.key))
             : await logins.redeem(given.token);
         const grant = this.#grantFor(login);
+        // The new cookie replaces the old one, whose session could then never be logged out of.
+        await logins.end(sessionIdOf(request) ?? "");
         const secure = request.secure || request.headers.origin?.startsWith("https:");
         response.cookie(COOKIE, await logins.open(login), {
           httpOnly: true,

@@ -2,7 +2,7 @@ import { type ServerResponse, STATUS_CODES } from "node:http";
 import type { Duplex } from "node:stream";
 import type { ErrorRequestHandler } from "express";
 import type { Logger } from "pino";
-import { type ErrorCode, messageOf, UserError } from "../../lib/errors.js";
+import { describePath, type ErrorCode, messageOf, UserError } from "../../lib/errors.js";
 import { stringifyJson } from "../../lib/json.js";
 import { RawJson } from "../../lib/lazy-json.js";
 
@@ -46,7 +46,9 @@ export function sendJson(response: ServerResponse, status: number, body?: unknow
 }
 
 export function errorBody(error: UserError): object {
-  return { error: STATUS_CODES[statusOf(error)], message: error.located, code: error.code };
+  const { located: message, code, path } = error;
+  const field = describePath(path) || undefined;
+  return { error: STATUS_CODES[statusOf(error)], message, code, field };
 }
 
 export function sendError(

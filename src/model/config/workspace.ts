@@ -68,7 +68,11 @@ export type Collections = { readonly [K in Kind]: readonly Resources[K][] };
 export interface Routing extends Pick<Collections, "filters" | "routes"> {
   /** This field and those below are missing from revisions that journal format 1 stored. */
   readonly sources?: readonly (Origin & Pick<Source, "id" | "wipe">)[];
-  readonly destinations?: readonly (Pick<Destination, "id" | "type"> & { passthrough?: true })[];
+  readonly destinations?: readonly (Pick<Destination, "id" | "type"> & {
+    /** Missing from revisions that journal format 8 or older stored. */
+    name?: string;
+    passthrough?: true;
+  })[];
   readonly lists?: readonly Pick<List, "id" | "entries">[];
   readonly schemas?: readonly Pick<PayloadSchema, "id" | "name" | "jsonSchema">[];
   readonly stateFieldsSince?: Workspace["stateFieldsSince"];

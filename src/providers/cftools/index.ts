@@ -1,4 +1,5 @@
 import type { Provider } from "../core/provider.js";
+import { secretPlaceIn } from "../core/provider.js";
 import { actorOf } from "./actor.js";
 import { EVENT_TYPES } from "./event-types.js";
 import { FEEDS } from "./feeds.js";
@@ -43,10 +44,10 @@ export const cftools: Provider = {
   players: PLAYERS,
   fieldWords: FIELD_WORDS,
   idInLink: (text) => PROFILE_LINK.exec(text)?.[1],
-  setupSteps: ({ url, source }) => [
+  setupSteps: (context) => [
     "In CFTools Cloud, open your server, then **Manage** > **Integrations** > **New Webhook**.",
-    `Enter \`${url}\` as the URL, choose the format **Hephaistos v1** and press **Deploy**. A green shield shows that CFTools reached Relay.`,
-    `Copy the webhook's secret, run \`/relay source secret source:${source.name.includes("`") ? source.slug : source.name}\` and paste it there.`,
+    `Enter \`${context.url}\` as the URL, choose the format **Hephaistos v1** and press **Deploy**. A green shield shows that CFTools reached Relay.`,
+    `Copy the webhook's secret, and paste it into ${secretPlaceIn(context)}.`,
     "Back in CFTools Cloud, tick the events you want and press **Save**.",
   ],
   handshake,

@@ -147,6 +147,20 @@ export interface EditableMessages {
   describe(json: string, request: InboundRequest): Json;
 }
 
+export interface SetupContext {
+  url: string;
+  source: Source;
+  /** Passed only if the reply may show it. */
+  secret?: string | undefined;
+  /** Where the reader enters a secret, as Markdown. The default is the slash command. */
+  secretPlace?: string;
+}
+
+export function secretPlaceIn({ source: { name, slug }, secretPlace }: SetupContext): string {
+  // A backtick in the name would end the code span.
+  return secretPlace ?? `\`/relay source secret source:${name.includes("`") ? slug : name}\``;
+}
+
 /** Everything Relay knows about one kind of sender. */
 export interface Provider {
   /** The lower-case identifier that users type. */
@@ -194,8 +208,8 @@ export interface Provider {
    * slug from user input, and returns undefined if the input cannot be a slug.
    */
   maps?: { known: readonly string[]; read(typed: string): string | undefined };
-  /** Returns the setup steps as Markdown. `secret` is passed only if the reply may show it. */
-  setupSteps(context: { url: string; source: Source; secret?: string | undefined }): string[];
+  /** Returns the setup steps as Markdown. */
+  setupSteps(context: SetupContext): string[];
   /**
    * Returns the response to a handshake, or undefined if the request is not a handshake. A
    * handshake may arrive before the source has a secret, so `check.failed` is true only if there is

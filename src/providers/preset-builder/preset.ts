@@ -12,6 +12,7 @@ import {
   type InboundRequest,
   type ParsedEvent,
   type Provider,
+  secretPlaceIn,
 } from "../core/provider.js";
 import { completeLook, type PartialLook } from "../looks/partial-look.js";
 import { PayloadReader } from "../looks/payload-reader.js";
@@ -99,11 +100,7 @@ export function preset(definition: Preset): Provider {
     verify: scheme.verify,
     renewSignature: scheme.renew,
 
-    setupSteps({ source: { name, slug } }) {
-      // A backtick in the name would end the code span.
-      const enterSecret = `\`/relay source secret source:${name.includes("`") ? slug : name}\``;
-      return steps({ enterSecret });
-    },
+    setupSteps: (context) => steps({ enterSecret: secretPlaceIn(context) }),
 
     parse(request) {
       const { headers } = request;

@@ -11,6 +11,8 @@ export interface Bucket {
   waiting: number;
   failed: number;
   skipped: number;
+  held: number;
+  cancelled: number;
 }
 
 export interface Period {
@@ -35,6 +37,8 @@ export async function activityOf(
     waiting: 0,
     failed: 0,
     skipped: 0,
+    held: 0,
+    cancelled: 0,
   }));
 
   const within: Clause = ["workspace = ? AND id >= ?", [workspaceId, from]];
@@ -48,7 +52,7 @@ export async function activityOf(
     for (const { slot, outcome, count } of rows) {
       const bucket = buckets[slot];
       if (!bucket || outcome === "imported") continue;
-      bucket[outcome === "skipped" || outcome === "held" ? "skipped" : "posted"] += count;
+      bucket[outcome === "skipped" || outcome === "held" ? outcome : "posted"] += count;
     }
   }
 
@@ -60,13 +64,16 @@ export async function activityOf(
         FROM (
           SELECT event_id, min(CASE status WHEN 'failed' THEN 0 WHEN 'pending' THEN 1 ELSE 2 END) AS worst
           FROM deliveries WHERE ${test} GROUP BY event_id
-        ) unsent GROUP BY 1, 2`,
-      [start, bucketMs, workspaceId, start, ...params],
+        ) unsent
+        WHERE worst < 2 OR NOT EXISTS (
+          SELECT 1 FROM deliveries WHERE workspace = ? AND event_id = unsent.event_id AND status || '' = 'sent')
+        GROUP BY 1, 2`,
+      [start, bucketMs, workspaceId, start, ...params, workspaceId],
     );
     for (const { slot, worst, count } of rows) {
       const bucket = buckets[slot];
       if (!bucket) continue;
-      bucket[(["failed", "waiting"] as const)[worst] ?? "skipped"] += count;
+      bucket[(["failed", "waiting"] as const)[worst] ?? "cancelled"] += count;
       // The two scans read different snapshots, so the difference could be negative.
       bucket.posted = Math.max(0, bucket.posted - count);
     }

@@ -2,7 +2,15 @@ import { idFloor } from "../../lib/ids.js";
 import { KB } from "../../lib/size.js";
 import type { DeliveryStatus } from "../../model/events/delivery.js";
 import type { EventHead, EventOutcome } from "../../model/events/event.js";
-import { allOf, type Clause, containing, countRows, type Sql, where } from "../sql/database.js";
+import {
+  allOf,
+  among,
+  type Clause,
+  containing,
+  countRows,
+  type Sql,
+  where,
+} from "../sql/database.js";
 import {
   type PageRequest,
   pageFrom,
@@ -24,7 +32,10 @@ export interface EventQuery {
   outcome?: EventOutcome | undefined;
   /** Only events for which this filter made a delivery. */
   filterId?: string | undefined;
+  /** Only events that have a delivery with this status. */
   deliveryStatus?: DeliveryStatus | undefined;
+  /** Leaves out the events that also have a delivery with one of these statuses. */
+  withoutStatuses?: readonly DeliveryStatus[] | undefined;
   /** A type in which `*` stands for any run of characters. */
   typePattern?: string | undefined;
   /** The newest id to look at. */
@@ -130,7 +141,7 @@ function planOf(query: EventQuery): { scan: Scan; wanted(scanPage: Clause): Clau
     if (!isByDelivery) return allOf(scanPage, ofEvent, visibleEvents(query.visibility));
     const [test, params] = allOf(scanPage, ofDelivery, visibleDeliveries(query.visibility));
     const delivered = `workspace = ? AND id IN (SELECT event_id FROM deliveries WHERE ${test})`;
-    return allOf([delivered, [workspaceId, ...params]], ofEvent);
+    return allOf([delivered, [workspaceId, ...params]], ofEvent, lacksStatuses(query));
   };
   // An id is never older than its event. It is newer after the clock was set back, so `to` cannot
   // narrow the scan as `from` does.
@@ -145,4 +156,17 @@ function planOf(query: EventQuery): { scan: Scan; wanted(scanPage: Clause): Clau
         within: allOf(["workspace = ?", [workspaceId]], idRange("id")),
       };
   return { scan, wanted };
+}
+
+function lacksStatuses({ workspaceId, withoutStatuses = [], visibility }: EventQuery): Clause {
+  if (withoutStatuses.length === 0) return ["TRUE", []];
+  // `|| ''` keeps the query planner from choosing an index by status.
+  const [test, params] = allOf(
+    among("status || ''", withoutStatuses),
+    visibleDeliveries(visibility),
+  );
+  return [
+    `NOT EXISTS (SELECT 1 FROM deliveries WHERE workspace = ? AND event_id = events.id AND ${test})`,
+    [workspaceId, ...params],
+  ];
 }

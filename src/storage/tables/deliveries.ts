@@ -46,6 +46,7 @@ export interface DeliveryQuery {
   eventId?: string | undefined;
   destinationId?: string | undefined;
   status?: DeliveryStatus | undefined;
+  isOldestFirst?: boolean;
 }
 
 /**
@@ -174,6 +175,10 @@ export class DeliveryTable {
     return (await this.select(within, "due_at, id", { limit: 1 }))[0];
   }
 
+  async lastFailed(queue: QueueKey): Promise<StoredDelivery | undefined> {
+    return (await this.select(queueScan(queue, "failed").within, "id DESC", { limit: 1 }))[0];
+  }
+
   /** Cancels the deliveries that a filter has queued for a live message, and that are not yet due. */
   async cancelDelayed(liveKey: string, filterId: string, attempt: Attempt): Promise<void> {
     await this.#sql.query(
@@ -253,12 +258,13 @@ export class DeliveryTable {
       where({ "destination_id || '' = ?": query.destinationId, "status = ?": status }),
       visibleDeliveries(query.visibility),
     );
+    const order = query.isOldestFirst ? "ASC" : "DESC";
     return pageFrom(
       {
-        scanPages: scanInPages(this.#sql, { ...scan, order: "DESC" }),
+        scanPages: scanInPages(this.#sql, { ...scan, order }),
         count: (scanPage) => countRows(this.#sql, "deliveries", ...allOf(scanPage, wanted)),
         list: (scanPage, limit, offset) =>
-          this.select(allOf(scanPage, wanted), "event_id DESC, id DESC", { limit, offset }),
+          this.select(allOf(scanPage, wanted), `event_id ${order}, id ${order}`, { limit, offset }),
       },
       page,
       wantsTotal,

@@ -63,6 +63,14 @@ export class EventTable {
     );
   }
 
+  /** Records that an event which had no deliveries has got some, in a replay. */
+  async markMatched(workspaceId: string, id: string): Promise<void> {
+    await this.#sql.query(
+      "UPDATE events SET outcome = 'matched' WHERE workspace = ? AND id = ? AND outcome IN ('skipped', 'held')",
+      [workspaceId, id],
+    );
+  }
+
   /** The heads of these events, in the order of `ids`. Deleted events are left out. */
   async heads(workspaceId: string, ids: readonly string[]): Promise<EventHead[]> {
     const rows = await this.#select<HeadRow>(HEAD_COLUMNS, workspaceId, ids);
