@@ -1,17 +1,17 @@
 import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { sharedBot } from "../support/harness.js";
-import { chromiumPath, launchChromium } from "./dashboard/chromium.js";
+import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
-import { accessibilityFaults, linkIn, PHONE, pageWidth, see, visit } from "./dashboard/visitor.js";
+import { accessibilityFaults, linkIn, PHONE, pageWidth, see } from "./dashboard/visitor.js";
 
 const ENTRIES = "Entries, one to a line";
 
 const bot = await sharedBot();
-let browser: Browser;
+const visit = sharedBrowser();
 
 async function openView(login: string, view: string, device = {}) {
-  const visitor = await visit(browser, login, device);
+  const visitor = await visit(login, device);
   await visitor.open(view);
   const { page } = visitor;
   return {
@@ -31,11 +31,7 @@ async function openSnipers(login: string, device = {}) {
   return visitor;
 }
 
-describe.skipIf(!chromiumPath && process.env.CI !== "true")("two people at once", () => {
-  beforeAll(async () => {
-    browser = await launchChromium();
-  });
-  afterAll(() => browser?.close());
+describe.skipIf(LACKS_CHROMIUM)("two people at once", () => {
 
   test("saving a filter keeps the rule, delay and binding that chat added", async () => {
     const { login, admin, guild, api, snipers } = await newCommunity(bot);

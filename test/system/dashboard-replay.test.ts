@@ -2,18 +2,18 @@ import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
 import { embedsIn, sharedBot } from "../support/harness.js";
-import { chromiumPath, launchChromium } from "./dashboard/chromium.js";
+import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
-import { accessibilityFaults, see, visit } from "./dashboard/visitor.js";
+import { accessibilityFaults, see } from "./dashboard/visitor.js";
 
 const AUTOMOD = { status: 400, code: 200000 };
 const bot = await sharedBot();
-let browser: Browser;
+const visit = sharedBrowser();
 
 /** Sends a kill, and opens its page once that shows the given badge. */
 async function openKill(community: Awaited<ReturnType<typeof newCommunity>>, shows: string) {
   await community.send("player.kill", kill({ victim: "Far" }));
-  const visitor = await visit(browser, community.login);
+  const visitor = await visit(community.login);
   await visitor.open("Events");
   await visitor.link(/killed Far/).click();
   const badge = (text: string) =>
@@ -22,11 +22,7 @@ async function openKill(community: Awaited<ReturnType<typeof newCommunity>>, sho
   return { ...visitor, badge };
 }
 
-describe.skipIf(!chromiumPath && process.env.CI !== "true")("Replay in the dashboard", () => {
-  beforeAll(async () => {
-    browser = await launchChromium();
-  });
-  afterAll(() => browser?.close());
+describe.skipIf(LACKS_CHROMIUM)("Replay in the dashboard", () => {
 
   test("reposts nothing from a page that still says Failed after /relay replay", async () => {
     const community = await newCommunity(bot);

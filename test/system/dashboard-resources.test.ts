@@ -2,41 +2,39 @@ import type { Browser } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
 import { sharedBot } from "../support/harness.js";
-import { chromiumPath, launchChromium } from "./dashboard/chromium.js";
+import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
-import { accessibilityFaults, PHONE, pageWidth, see, visit } from "./dashboard/visitor.js";
+import { accessibilityFaults, PHONE, pageWidth, see } from "./dashboard/visitor.js";
 
 const bot = await sharedBot();
-let browser: Browser;
+const visit = sharedBrowser();
 
-describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () => {
-  beforeAll(async () => {
-    browser = await launchChromium();
-  });
-  afterAll(() => browser?.close());
+describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
 
   test("starts a filter from a feed", async () => {
     const { login, api } = await newCommunity(bot);
-    const { page, open, button } = await visit(browser, login);
+    const { page, open, button } = await visit(login);
     await open("Filters");
     await button("streaks").click();
-    await see(page.getByRole("heading", { name: "streaks" }));
+    await button("Save").click();
+    await see(page.getByText('Saved "streaks"'));
     const { data } = await api.get("/filters");
     expect(data.find(({ name }: { name: string }) => name === "streaks")).toMatchObject({
       conditions: [{ field: "vf_streak" }],
     });
   });
 
-  test("asks for a radar's circle before it creates the filter", async () => {
+  test("asks for a radar's circle before it opens the filter", async () => {
     const { login, api } = await newCommunity(bot);
-    const { page, open, button, field } = await visit(browser, login, PHONE);
+    const { page, open, button, field } = await visit(login, PHONE);
     await open("Filters");
     await button("radar").click();
     await field("Centre").fill("4612 / 10318");
     await field("Radius in metres").fill("200 m");
     expect(await accessibilityFaults(page)).toEqual([]);
-    await button("Create radar").click();
-    await see(page.getByRole("heading", { name: "radar" }));
+    await button("Continue").click();
+    await button("Save").click();
+    await see(page.getByText('Saved "radar"'));
     const { data } = await api.get("/filters");
     expect(data.find(({ name }: { name: string }) => name === "radar")).toMatchObject({
       conditions: [{ field: "any_position", operator: "within", value: "4612, 10318, 200" }],
@@ -45,7 +43,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
 
   test("creates, edits and deletes a list on a phone", async () => {
     const { login, api } = await newCommunity(bot);
-    const { page, open, button, field } = await visit(browser, login, PHONE);
+    const { page, open, button, field } = await visit(login, PHONE);
     await open("Lists");
     await field("Name").fill("watched");
     await field("Entries, one to a line").fill("Mara\n\nBoris\n");
@@ -68,7 +66,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     const { login, api, send, snipers } = await newCommunity(bot);
     await send("player.kill", kill({ distance: 450 }));
     const [destination] = (await api.get("/destinations")).data;
-    const { page, open, button, message } = await visit(browser, login, PHONE);
+    const { page, open, button, message } = await visit(login, PHONE);
     await open("Boards");
     const form = page.getByRole("form", { name: "New board" });
     await form.getByLabel("Name").fill("far");

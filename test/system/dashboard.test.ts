@@ -4,7 +4,7 @@ import type { Browser, Locator } from "playwright-core";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
 import { embedsIn, Installation, range, sharedBot } from "../support/harness.js";
-import { chromiumPath, launchChromium } from "./dashboard/chromium.js";
+import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
 import { underPrefix } from "./dashboard/prefix-proxy.js";
 import {
@@ -14,13 +14,12 @@ import {
   pageWidth,
   see,
   tabTo,
-  visit,
 } from "./dashboard/visitor.js";
 
 const STEAM_ID = "76561198012345679";
 
 const bot = await sharedBot();
-let browser: Browser;
+const visit = sharedBrowser();
 
 async function newcomer() {
   const relay = await new Installation().start();
@@ -28,15 +27,11 @@ async function newcomer() {
   return { relay, login: linkIn(printed) };
 }
 
-describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () => {
-  beforeAll(async () => {
-    browser = await launchChromium();
-  });
-  afterAll(() => browser?.close());
+describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
 
   test("takes a newcomer to a message and a first filter by keyboard alone", async () => {
     const { relay, login } = await newcomer();
-    const { page, button, link, field, message } = await visit(browser, login);
+    const { page, button, link, field, message } = await visit(login);
     const use = async (target: Locator, key = "Enter") => {
       await tabTo(page, target);
       await page.keyboard.press(key);
@@ -78,7 +73,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     await send("player.kill", kill());
     await send("player.kill", kill({ distance: 5 }));
     await send("player.kill", kill(), { secret: "wrong" });
-    const { page, button, link } = await visit(browser, login);
+    const { page, button, link } = await visit(login);
     await see(page.getByText("1 request refused"));
     await see(link(/skipped 1/i));
     await see(link(/failed 1/i));
@@ -92,7 +87,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
 
   test("lists events live, finds one, explains it and replays it", async () => {
     const { login, send, channel } = await newCommunity(bot);
-    const { page, open, link, field, button, message } = await visit(browser, login);
+    const { page, open, link, field, button, message } = await visit(login);
     await open("Events");
     await see(page.getByText("No events yet"));
     await send("player.kill", kill({ victim: "Near", distance: 87.2 }));
@@ -115,7 +110,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
   test("tests an edited past event, and keeps every digit of its ids", async () => {
     const { login, send, channel, api } = await newCommunity(bot);
     await send("player.kill", `{"victim": "Bo", "distance": 5, "steam": ${STEAM_ID}}`);
-    const { page, link, field, button, message } = await visit(browser, login);
+    const { page, link, field, button, message } = await visit(login);
     await link(/killed Bo/).click();
     await see(page.getByText(STEAM_ID));
     await link("Edit and test").click();
@@ -140,14 +135,14 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
       style: { fields: ["weapon"], title: "Old" },
     });
     for (const distance of [50, 150, 450]) await send("player.kill", kill({ distance }));
-    const { page, open, link, field, button, message } = await visit(browser, login);
+    const { page, open, link, field, button, message, errorAt } = await visit(login);
     await open("Filters");
     await link("snipers").click();
     await see(page.getByText("2 of the last 3 events"));
     await field("Value").first().fill("400");
     await see(page.getByText("1 of the last 3 events"));
     await field("Text").fill("{% if");
-    await see(page.getByRole("alert").getByText("style.text"));
+    await errorAt("Text", "not closed");
     await field("Text").fill("**{{ victim }}** fell");
     await field("Title").fill("");
     await button("Gold").click();
@@ -187,7 +182,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     };
     await api.call("PATCH", `/filters/${snipers.id}`, { style });
     await send("player.kill", kill({ victim }));
-    const { page, link, message } = await visit(browser, login);
+    const { page, link, message } = await visit(login);
     await link(/onerror/).click();
     await see(message.getByText(/∗∗b∗∗ .* :hi: constructor$/));
     await see(message.getByText(victim));
@@ -208,7 +203,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     const { login, send } = await newCommunity(bot);
     await send("player.kill", kill({ victim: "W".repeat(200) }));
     await send("player.kill", kill(), { secret: "wrong" });
-    const { page, open, link, button, message } = await visit(browser, login, {
+    const { page, open, link, button, message } = await visit(login, {
       colorScheme,
       ...device,
     });
@@ -238,9 +233,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
   test("offers a key only what its scopes allow, and ends with it", async () => {
     const { api } = await newCommunity(bot);
     const { id, key } = await api.create("api-keys", { name: "reader", scopes: ["filters:read"] });
-    const { page, open, link, field, button, message } = await visit(
-      browser,
-      `${bot.relay.url}/#login=stale`,
+    const { page, open, link, field, button, message } = await visit(`${bot.relay.url}/#login=stale`,
     );
     await see(page.getByText("This link was used already"));
     await field("API key").fill(key);
@@ -248,7 +241,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     await link("snipers").click();
     await see(message);
     expect(await button("Save").count()).toBe(0);
-    await open("Events");
+    await page.evaluate('location.hash = "#/events"');
     await see(page.getByText("Your key lacks the events:read scope"));
 
     await api.call("DELETE", `/api-keys/${id}`);
@@ -260,9 +253,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
     const { api, guild } = await newCommunity(bot);
     await api.create("sources", { name: "open", verificationConfig: { type: "none" } });
     for (const number of range(110)) await api.create("filters", { name: `filter ${number}` });
-    const { page, open, field, button } = await visit(
-      browser,
-      `${await underPrefix(bot.relay.url, "/relay")}/`,
+    const { page, open, field, button } = await visit(`${await underPrefix(bot.relay.url, "/relay")}/`,
     );
     await field("API key").fill(readFileSync(join(bot.relay.folder, "data/admin.key"), "utf8"));
     await button("Log in").click();
@@ -276,7 +267,7 @@ describe.skipIf(!chromiumPath && process.env.CI !== "true")("the dashboard", () 
 
   test("says when the relay has gone, and recovers when it is back", async () => {
     const { relay, login } = await newcomer();
-    const { page, open, button } = await visit(browser, login);
+    const { page, open, button } = await visit(login);
     await see(button("Send a sample"));
     expect(await accessibilityFaults(page)).toEqual([]);
     await relay.program.stop();

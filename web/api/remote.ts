@@ -1,7 +1,7 @@
 import type { ReactiveController, ReactiveControllerHost } from "lit";
 import { messageOf, Unreachable } from "./request.js";
 
-const RETRY_MS = 2000;
+export const RETRY_MS = 2000;
 export const TYPING_PAUSE_MS = 200;
 
 interface Options<Value> {
@@ -20,7 +20,8 @@ interface Options<Value> {
  */
 export class Remote<Value> implements ReactiveController {
   value: Value | undefined;
-  error: string | undefined;
+  /** Why the latest load failed, if it did. */
+  failure: unknown;
   #watched: string | undefined;
   #timer: number | undefined;
   /** Responses can arrive out of order, so only a load of the current generation is used. */
@@ -32,6 +33,10 @@ export class Remote<Value> implements ReactiveController {
     private readonly options: Options<Value>,
   ) {
     host.addController(this);
+  }
+
+  get error(): string | undefined {
+    return this.failure === undefined ? undefined : messageOf(this.failure);
   }
 
   hostConnected(): void {
@@ -60,7 +65,7 @@ export class Remote<Value> implements ReactiveController {
 
     const hasFailed = result.status === "rejected";
     if (!hasFailed) this.value = result.value;
-    this.error = hasFailed ? messageOf(result.reason) : undefined;
+    this.failure = hasFailed ? result.reason : undefined;
     this.host.requestUpdate();
 
     const nextMs =

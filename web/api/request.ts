@@ -11,9 +11,19 @@ export class NotFound extends Error {}
 /** The `etag` that was sent is out of date. */
 export class Conflict extends Error {}
 
+/** An error about one field of the input, such as `conditions[0].value`. */
+export class InvalidField extends Error {
+  constructor(
+    readonly field: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
 /**
- * Emits `lost` after a request that got no response or a 5xx, `found` after any other response, and
- * `logged-out` after a 401.
+ * Emits `lost` after a request that got no response or a 5xx, `found` after any other response,
+ * `logged-out` after a 401, and `forbidden` after a 403.
  */
 export const connection = new EventTarget();
 
@@ -35,7 +45,7 @@ export async function request<Result>(
   connection.dispatchEvent(new Event(response.status >= 500 ? "lost" : "found"));
   if (response.ok) return answer as Result;
 
-  const { message } = answer as { message: string };
+  const { message, field } = answer as { message: string; field?: string };
   if (response.status >= 500) throw new Unreachable(message);
   if (response.status === 404) throw new NotFound(message);
   // The API's message for a 412 is written for programmers, so show a friendlier text.
@@ -43,6 +53,8 @@ export async function request<Result>(
     throw new Conflict(
       "Nothing was done, because somebody else changed this meanwhile. Check their change, and try again.",
     );
+  if (response.status === 403) connection.dispatchEvent(new Event("forbidden"));
+  if (field) throw new InvalidField(field, message.slice(`${field}: `.length));
   if (response.status !== 401) throw new Error(message);
   connection.dispatchEvent(new Event("logged-out"));
   throw new LoggedOut(message);
@@ -64,7 +76,7 @@ async function fetchJson(
     headers: {
       "x-relay-dashboard": "1",
       "content-type": "application/json",
-      prefer: "include-etag",
+      prefer: "include-etag, handling=strict",
       ...(etag && { "if-match": etag }),
     },
     body: JSON.stringify(body),

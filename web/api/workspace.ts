@@ -1,6 +1,6 @@
 import { type Query, queryString } from "./query-string.js";
 import { type Method, request } from "./request.js";
-import type { ApiPage, ApiResources, Scope } from "./types.js";
+import type { ApiPage, ApiResources, Overview, Scope } from "./types.js";
 
 const PAGE_SIZE = 100;
 
@@ -11,13 +11,14 @@ const READ_SCOPES: Record<keyof ApiResources, Scope> = {
   routes: "routes:read",
   boards: "routes:read",
   destinations: "destinations:read",
+  schedules: "destinations:read",
 };
 
 /** An API client for one workspace. It knows which scopes the login has. */
 export class WorkspaceClient {
   constructor(
     readonly id: string,
-    private readonly scopes: readonly Scope[],
+    readonly scopes: readonly Scope[],
   ) {}
 
   can(...needed: Scope[]): boolean {
@@ -30,6 +31,11 @@ export class WorkspaceClient {
 
   send<Result>(method: Method, path: string, body?: object, etag?: string): Promise<Result> {
     return request(method, `organizations/${this.id}/${path}`, body, etag);
+  }
+
+  /** Fetches how the sources and destinations are doing, if the login may read that. */
+  async health(): Promise<Overview | undefined> {
+    return this.can("events:read") ? this.get("overview", { range: "1h" }) : undefined;
   }
 
   /** Fetches all pages of a resource list. Returns [] if the login lacks the scope to read it. */

@@ -1,16 +1,18 @@
 import "../discord/message.js";
-import { html, nothing, type TemplateResult } from "lit";
-import { customElement, state } from "lit/decorators.js";
+import { html, nothing } from "lit";
+import { customElement } from "lit/decorators.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
-import type { Standings } from "../api/types.js";
-import { type Choice, choicesOf, selectField, textField } from "../parts/controls.js";
-import { WorkspaceElement } from "../parts/elements.js";
-import { toast } from "../parts/toast.js";
+import type { ApiBoard, Standings } from "../api/types.js";
+import { numberOrNull, orNull, ResourceForm } from "../forms/resource-form.js";
+import { type Choice, choicesOf, timeZoneSuggestions, UNCHOSEN } from "../parts/controls.js";
+import { notice } from "../parts/states.js";
 
 const MEASURES: Choice[] = [
   ["count", "Count"],
   ["max", "Highest of a field"],
   ["sum", "Total of a field"],
+  ["kd", "K/D"],
+  ["playtime", "Playtime"],
 ];
 const PERIODS: Choice[] = [
   ["all", "Until reset"],
@@ -18,79 +20,114 @@ const PERIODS: Choice[] = [
   ["week", "Each week"],
   ["month", "Each month"],
 ];
-const BLANK = {
-  name: "",
-  filterId: "",
-  destinationId: "",
-  per: "",
-  measure: "count",
-  field: "",
-  period: "all",
-  timezone: Intl.DateTimeFormat().resolvedOptions().timeZone,
-  top: "10",
+
+type Values = ReturnType<typeof valuesOf>;
+
+const LABELS: Record<keyof Values, string> = {
+  name: "Name",
+  filterId: "Filter",
+  sourceId: "Source",
+  destinationId: "Posted to",
+  per: "Per",
+  measure: "Ranked by",
+  field: "Field",
+  minKills: "Kills needed",
+  period: "Period",
+  timezone: "Time zone",
+  top: "Lines",
 };
 
-/** The form for a new board, with a preview built from the latest events. */
-@customElement("relay-board-form")
-export class BoardForm extends WorkspaceElement {
-  @state() private values = BLANK;
+/** A change of these makes a board count again. */
+const COUNTED = ["filterId", "sourceId", "per", "measure", "field", "period", "timezone"] as const;
 
-  private readonly filters = new Remote(this, { load: () => this.workspace.all("filters") });
-  private readonly destinations = new Remote(this, {
-    load: () => this.workspace.all("destinations"),
+/** The form for a board, with a preview built from the latest events. */
+@customElement("relay-board-form")
+export class BoardForm extends ResourceForm<ApiBoard, Values> {
+  private readonly choices = new Remote(this, {
+    load: () =>
+      Promise.all([
+        this.workspace.all("filters"),
+        this.workspace.all("sources"),
+        this.workspace.all("destinations"),
+      ]),
   });
   private readonly preview = new Remote(this, {
-    load: async () =>
-      this.values.filterId
-        ? this.workspace.send<Standings>("POST", "boards/preview", this.input)
-        : undefined,
-    watch: () => this.input,
+    watch: () => this.values,
     debounceMs: TYPING_PAUSE_MS,
+    load: async () => {
+      const given = Object.entries(inputOf(this.values)).filter(([, value]) => value !== null);
+      if (!this.values.filterId) return undefined;
+      return this.workspace.send<Standings>("POST", "boards/preview", Object.fromEntries(given));
+    },
   });
 
-  override render(): TemplateResult {
-    const { values, preview } = this;
-    const set = (name: keyof typeof BLANK) => (value: string) => {
-      this.values = { ...this.values, [name]: value };
-    };
-    const pick = (resources: Parameters<typeof choicesOf>[0] = []): Choice[] => [
-      ["", "Choose…"],
-      ...choicesOf(resources),
-    ];
-    const postable = this.destinations.value?.filter(({ type }) =>
+  constructor() {
+    super({ kind: "boards", noun: "board", section: "boards", labels: LABELS, valuesOf, inputOf });
+  }
+
+  protected override get previewFailure(): unknown {
+    return this.preview.failure;
+  }
+
+  protected fields(values: Values): unknown {
+    const { measure, period } = values;
+    const [filters = [], sources = [], destinations = []] = this.choices.value ?? [];
+    const postable = destinations.filter(({ type }) =>
       /^(channel|discord-webhook|preview)$/.test(type),
     );
-    return html`<form class="card stack" aria-label="New board" @submit=${this.save}>
-      <header><h2>New board</h2></header>
-      <div class="board-fields">
-        ${textField("Name", values.name, set("name"), { required: true, placeholder: "Top killers" })}
-        ${selectField("Filter", values.filterId, pick(this.filters.value), set("filterId"))}
-        ${selectField("Posted to", values.destinationId, pick(postable), set("destinationId"))}
-        ${textField("Per", values.per, set("per"), { isCode: true, placeholder: "player or address" })}
-        ${selectField("Ranked by", values.measure, MEASURES, set("measure"))}
-        ${values.measure === "count" ? nothing : textField("Field", values.field, set("field"), { isCode: true, placeholder: "distance" })}
-        ${selectField("Period", values.period, PERIODS, set("period"))}
-        ${values.period === "all" ? nothing : textField("Time zone", values.timezone, set("timezone"))}
-        ${textField("Lines", values.top, set("top"))}
+    const stored = valuesOf(this.resource);
+    const recounts = this.resource && COUNTED.some((name) => values[name] !== stored[name]);
+    const { value: standings, failure } = this.preview;
+    return html`<div class="board-fields">
+        ${this.text("name", { required: true, placeholder: "Top killers" })}
+        ${this.select("filterId", [UNCHOSEN, ...choicesOf(filters)])}
+        ${this.select("sourceId", [["", "Any source"], ...choicesOf(sources)])}
+        ${this.select("destinationId", [UNCHOSEN, ...choicesOf(postable)])}
+        ${this.select("measure", MEASURES)}
+        ${takesField(measure) ? this.text("field", { isCode: true, placeholder: "distance" }) : nothing}
+        ${ranksPlayers(measure) ? nothing : this.text("per", { isCode: true, placeholder: "player or address" })}
+        ${measure === "kd" ? this.text("minKills", { placeholder: "5" }) : nothing}
+        ${this.select("period", PERIODS)}
+        ${period === "all" ? nothing : [this.text("timezone", { list: "zones" }), timeZoneSuggestions("zones")]}
+        ${this.text("top")}
       </div>
-      ${preview.error ? html`<p role="alert">${preview.error}</p>` : preview.value && html`<relay-message .body=${preview.value.body}></relay-message>`}
-      <div class="actions"><button class="primary" aria-disabled=${this.isBusy}>Create board</button></div>
-    </form>`;
+      ${recounts ? notice("warn", "It will rank something else, so it counts the stored events again. Totals from events that are no longer stored are lost.") : nothing}
+      ${standings && !failure ? html`<relay-message .body=${standings.body}></relay-message>` : nothing}`;
   }
+}
 
-  private get input(): object {
-    const { field, top, ...rest } = this.values;
-    const all = { ...rest, field: rest.measure === "count" ? "" : field, top: Number(top) };
-    return Object.fromEntries(Object.entries(all).filter(([, value]) => value));
-  }
+const takesField = (measure: string): boolean => measure === "max" || measure === "sum";
+const ranksPlayers = (measure: string): boolean => measure === "kd" || measure === "playtime";
 
-  private readonly save = (event: SubmitEvent): void => {
-    event.preventDefault();
-    void this.runAction(async () => {
-      await this.workspace.send("POST", "boards", this.input);
-      toast(`Created "${this.values.name}".`);
-      this.values = BLANK;
-      this.dispatchEvent(new Event("saved"));
-    });
+function valuesOf(board: ApiBoard | undefined) {
+  return {
+    name: board?.name ?? "",
+    filterId: board?.filterId ?? "",
+    sourceId: board?.sourceId ?? "",
+    destinationId: board?.destinationId ?? "",
+    per: board?.per ?? "",
+    measure: String(board?.measure ?? "count"),
+    field: board?.field ?? "",
+    minKills: String(board?.minKills ?? ""),
+    period: String(board?.period ?? "all"),
+    timezone: board?.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone,
+    top: String(board?.top ?? 10),
+  };
+}
+
+function inputOf(values: Values): object {
+  const { measure, period } = values;
+  return {
+    name: orNull(values.name),
+    filterId: orNull(values.filterId),
+    sourceId: orNull(values.sourceId),
+    destinationId: orNull(values.destinationId),
+    per: ranksPlayers(measure) ? null : orNull(values.per),
+    measure,
+    field: takesField(measure) ? orNull(values.field) : null,
+    minKills: measure === "kd" ? numberOrNull(values.minKills) : null,
+    period,
+    timezone: orNull(values.timezone),
+    top: numberOrNull(values.top),
   };
 }

@@ -1,7 +1,11 @@
+import { repeat } from "lit/directives/repeat.js";
+import { nameIn } from "../api/workspace.js";
+import { Drafts } from "../forms/drafts.js";
+import { notice } from "../parts/states.js";
 import "../discord/message.js";
 import "./form.js";
 import { html, nothing, type TemplateResult } from "lit";
-import { customElement } from "lit/decorators.js";
+import { customElement, state } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
 import type { ApiBoard, Standings } from "../api/types.js";
 import { confirmed } from "../parts/confirm.js";
@@ -14,9 +18,20 @@ import { toast } from "../parts/toast.js";
 @customElement("relay-boards")
 export class BoardsView extends WorkspaceElement {
   private readonly boards = new Remote(this, { load: () => this.load(), pollMs: 5000 });
+  private readonly names = new Remote(this, {
+    watch: () => this.boards.value?.map(([{ etag }]) => etag),
+    load: () =>
+      Promise.all([
+        this.workspace.all("filters"),
+        this.workspace.all("sources"),
+        this.workspace.all("destinations"),
+      ]),
+  });
+  private readonly drafts = new Drafts(this, "boards");
+  @state() private editedId: string | undefined;
 
   override render(): TemplateResult {
-    const form = html`<relay-board-form .workspace=${this.workspace} @saved=${this.boards.reload}></relay-board-form>`;
+    const form = html`<relay-board-form .workspace=${this.workspace} .onSaved=${this.boards.reload}></relay-board-form>`;
     return html`<header class="page-head">
         <div>
           <h1>Boards</h1>
@@ -24,7 +39,13 @@ export class BoardsView extends WorkspaceElement {
         </div>
       </header>
       <div class="stack">
-        ${whenLoaded(this.boards, (boards) => boards.map(([board, standings]) => this.card(board, standings)))}
+        ${whenLoaded(this.boards, (boards) =>
+          repeat(
+            boards,
+            ([{ id }]) => id,
+            ([board, standings]) => this.card(board, standings),
+          ),
+        )}
         ${this.workspace.can("routes:write") ? form : nothing}
       </div>`;
   }
@@ -37,15 +58,38 @@ export class BoardsView extends WorkspaceElement {
   }
 
   private card(board: ApiBoard, { body, trouble }: Standings): TemplateResult {
+    const isUnsaved = this.drafts.get(board.id) !== undefined;
+    const isEdited = isUnsaved || this.editedId === board.id;
+    const toggleForm = (): void => {
+      this.editedId = isEdited ? undefined : board.id;
+    };
+    const onSaved = async (): Promise<void> => {
+      await this.boards.reload();
+      this.editedId = undefined;
+    };
+    const form = html`<relay-board-form .workspace=${this.workspace} .resource=${board} .onSaved=${onSaved}></relay-board-form>`;
     const actions = html`<div class="actions">
+      <button aria-expanded=${isEdited} ?disabled=${isUnsaved} @click=${toggleForm}>Edit</button>
       <button @click=${() => this.reset(board)}>Reset</button>
       <button aria-label="Delete ${board.name}" @click=${() => this.delete(board)}>${icon("trash")}</button>
     </div>`;
     return html`<section class="card stack" aria-label=${board.name}>
       <header><h2>${board.name}</h2>${this.workspace.can("routes:write") ? actions : nothing}</header>
-      ${trouble && html`<p role="alert">${icon("alert")} ${trouble}</p>`}
+      ${this.facts(board)} ${trouble && html`<div role="alert">${notice("warn", trouble)}</div>`}
       <relay-message .body=${body}></relay-message>
+      ${isEdited ? form : nothing}
     </section>`;
+  }
+
+  private facts({ filterId, sourceId, destinationId }: ApiBoard): unknown {
+    if (!this.names.value) return nothing;
+    const [filters, sources, destinations] = this.names.value;
+    const filter = filters.find(({ id }) => id === filterId);
+    const delay = filter?.delay ? `, ${filter.delay} behind like its filter` : ", without a delay";
+    return html`<p class="muted">
+      Ranks <a href="#/filters/${filterId}">${nameIn(filters, filterId)}</a>${sourceId && ` from ${nameIn(sources, sourceId)}`}
+      in <a href="#/destinations/${destinationId}">${nameIn(destinations, destinationId)}</a>${filter && delay}.
+    </p>`;
   }
 
   private async reset({ id, name, etag }: ApiBoard): Promise<void> {
@@ -74,6 +118,7 @@ export class BoardsView extends WorkspaceElement {
       return;
     await this.runAction(async () => {
       await this.workspace.send("DELETE", `boards/${id}`, undefined, etag);
+      this.drafts.set(id, undefined);
       await this.boards.reload();
     });
   }

@@ -2,8 +2,7 @@ import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
-import type { ApiDelivery, ApiEventDetails, ApiSource } from "../api/types.js";
-import { nameIn } from "../api/workspace.js";
+import type { ApiDelivery, ApiEventDetails } from "../api/types.js";
 import { webLink } from "../discord/markdown.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { ago, exactTime } from "../parts/format.js";
@@ -12,23 +11,18 @@ import { jsonView } from "../parts/json-view.js";
 import { whenLoaded } from "../parts/states.js";
 import { verdicts } from "../parts/verdicts.js";
 import { outcomeBadge } from "./outcome.js";
-import { replayEvent } from "./replay.js";
+import { destinationOf, replayEvent } from "./replay.js";
 
 /** Shows one event: its deliveries and their attempts, the filters' verdicts and the payload. */
 @customElement("relay-event-details")
 export class EventDetailsView extends WorkspaceElement {
   @property({ attribute: false }) eventId!: string;
-  @property({ attribute: false }) sources: ApiSource[] = [];
   @property({ attribute: false }) backLink!: string;
 
-  private readonly details: Remote<ApiEventDetails> = new Remote(this, {
-    pollMs: 1000,
-    isPaused: () =>
-      this.details.value?.deliveries.every(({ status }) => status !== "pending") ?? false,
+  /** A delivery can change at any time, through a retry or through somebody else's replay. */
+  private readonly details = new Remote(this, {
+    pollMs: 1500,
     load: () => this.workspace.get<ApiEventDetails>(`events/${this.eventId}`),
-  });
-  private readonly destinations = new Remote(this, {
-    load: () => this.workspace.all("destinations"),
   });
 
   override render(): TemplateResult {
@@ -43,8 +37,8 @@ export class EventDetailsView extends WorkspaceElement {
   }
 
   private sections(details: ApiEventDetails): TemplateResult {
-    const { headline, type, sourceId, receivedAt, deliveries, headers } = details;
-    const facts = [type, nameIn(this.sources, sourceId), exactTime(receivedAt)];
+    const { headline, type, sourceName, receivedAt, deliveries, headers } = details;
+    const facts = [type, sourceName, exactTime(receivedAt)].filter(Boolean);
     return html`<header>
         <div>
           <h2>${headline}</h2>
@@ -80,9 +74,9 @@ export class EventDetailsView extends WorkspaceElement {
   }
 
   private delivery(delivery: ApiDelivery): TemplateResult {
-    const { destinationId, status, attempts, dueAt, messageUrl } = delivery;
+    const { status, attempts, dueAt, messageUrl } = delivery;
     return html`<section>
-      <h3>To ${nameIn(this.destinations.value ?? [], destinationId)} ${outcomeBadge(status)}</h3>
+      <h3>To ${destinationOf(delivery)} ${outcomeBadge(status)}</h3>
       ${bodyOf(delivery)}
       ${messageUrl ? html`<p>${webLink(messageUrl, "Open in Discord")}</p>` : nothing}
       <ol class="attempts" aria-label="Attempts">
@@ -101,7 +95,7 @@ export class EventDetailsView extends WorkspaceElement {
 
   private replay(details: ApiEventDetails): Promise<void> {
     return this.runAction(async () => {
-      await replayEvent(this.workspace, details, this.destinations.value ?? []);
+      await replayEvent(this.workspace, details);
       await this.details.reload();
     });
   }

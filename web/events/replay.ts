@@ -1,7 +1,7 @@
 import type { z } from "zod";
 import type { eventReplaySchema, replayedJson } from "../../src/http/api/replays.js";
-import type { ApiDelivery, ApiEventDetails, Destination } from "../api/types.js";
-import { nameIn, type WorkspaceClient } from "../api/workspace.js";
+import type { ApiDelivery, ApiEventDetails } from "../api/types.js";
+import type { WorkspaceClient } from "../api/workspace.js";
 import { confirmed } from "../parts/confirm.js";
 import { plural } from "../parts/format.js";
 import { toast } from "../parts/toast.js";
@@ -16,18 +16,19 @@ type Target = NonNullable<z.input<typeof eventReplaySchema>["only"]>;
 export async function replayEvent(
   workspace: WorkspaceClient,
   { id, deliveries }: ApiEventDetails,
-  destinations: readonly Destination[],
 ): Promise<void> {
   const only = targetOf(deliveries);
-  const names = deliveries
-    .filter(({ status }) => status === only)
-    .map(({ destinationId }) => nameIn(destinations, destinationId));
+  const names = deliveries.filter(({ status }) => status === only).map(destinationOf);
   if (!(await confirmReplay(only, new Intl.ListFormat("en").format(new Set(names))))) return;
 
   const path = `events/${id}/replay`;
   const { replayed } = await workspace.send<z.output<typeof replayedJson>>("POST", path, { only });
   if (replayed > 0) toast(`Sending ${plural(replayed, "message")} again.`);
   else toast(whyNothingWasSent(only, await workspace.get<ApiEventDetails>(`events/${id}`)), "warn");
+}
+
+export function destinationOf({ destinationName }: ApiDelivery): string {
+  return destinationName ?? "a removed destination";
 }
 
 function targetOf(deliveries: readonly ApiDelivery[]): Target {

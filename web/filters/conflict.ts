@@ -1,8 +1,8 @@
 import { html, nothing, type TemplateResult } from "lit";
 import type { Destination } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
-import { changedNotice, deletedNotice, itemsLine } from "../parts/conflict-notice.js";
-import { itemChanges, mergeItems } from "../parts/merge.js";
+import { changedNotice, deletedNotice, itemsLine } from "../forms/conflict-notice.js";
+import { itemChanges, mergeItems } from "../forms/merge.js";
 import type { FilterDraft, FilterEdit, FilterEditState, FilterSnapshot } from "./draft.js";
 import type { RuleDraft } from "./rule-draft.js";
 
@@ -18,6 +18,17 @@ const LABELS = {
   color: "Colour",
   title: "Title",
   text: "Text",
+  shownFields: "Fields",
+  mention: "Mention",
+  mentionOn: "Mention only for",
+  buttons: "Buttons",
+  cooldown: "Cooldown",
+  cooldownPer: "Cooldown per",
+  mode: "Messages",
+  updateBy: "Update by",
+  remind: "Reminder",
+  collect: "Collect for",
+  quietHours: "Quiet hours",
 } as const;
 const FIELDS = Object.keys(LABELS) as (keyof typeof LABELS)[];
 

@@ -15,12 +15,13 @@ export interface DestinationChoices {
  * Binding the filter there replaces the catch-all.
  */
 export function catchAllsToReplace(
-  { destinationIds }: FilterDraft,
+  { destinationIds, openedIds }: FilterDraft,
   { bound }: DestinationChoices,
   catchAlls: CatchAlls | undefined,
 ): string[] {
   return destinationIds.filter(
-    (id) => !bound.includes(id) && catchAlls?.destinationIds.includes(id),
+    (id) =>
+      (!bound.includes(id) || openedIds.includes(id)) && catchAlls?.destinationIds.includes(id),
   );
 }
 
@@ -57,7 +58,7 @@ export function destinationsForm(
     ${catchAllNames.length > 0 ? catchAllNotice : nothing}
     <p class="muted small">
       ${destinationIds.length === 0 ? "It posts nothing until it has a destination." : nothing}
-      To add a channel, type <code>/relay bind</code> in it.
+      <a href="#/destinations/new">Add a destination</a>; this form keeps what you typed.
     </p>
   </section>`;
 }

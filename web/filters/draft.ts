@@ -1,5 +1,6 @@
-import type { ApiFilter, Logic } from "../api/types.js";
-import { isSame } from "../parts/merge.js";
+import type { Feeds, Logic } from "../api/types.js";
+import { differing } from "../forms/merge.js";
+import { commaList, orNull } from "../forms/resource-form.js";
 import { conditionOf, isComplete, type RuleDraft, ruleDraftOf } from "./rule-draft.js";
 
 /** The values of the filter form. */
@@ -14,7 +15,23 @@ export interface FilterDraft {
   title: string;
   text: string;
   layout: "embed" | "text";
+  /** The fields to show, with commas, or "none". */
+  shownFields: string;
+  mention: string;
+  mentionOn: string;
+  /** "on", "off", or some buttons' names with commas. Empty leaves the choice to the relay. */
+  buttons: string;
+  cooldown: string;
+  cooldownPer: string;
+  /** Whether events get a message each, update an incident's message, or are collected into a digest. */
+  mode: "each" | "update" | "collect";
+  updateBy: string;
+  remind: string;
+  collect: string;
+  quietHours: string;
   destinationIds: string[];
+  /** The bound destinations whose binding is to take every source, instead of only some. */
+  openedIds: string[];
   /** Whether newly bound destinations lose their catch-all, and so stop getting every event. */
   replacesCatchAlls: boolean;
 }
@@ -35,8 +52,11 @@ export interface FilterEditState {
 
 export type FilterEdit = (change: Partial<FilterDraft>) => void;
 
-export function draftOf(filter: ApiFilter | undefined, destinationIds: string[]): FilterDraft {
-  const { color = "", title = "", text = "", layout = "embed" } = filter?.style ?? {};
+/** A stored filter, or the fields that a feed gives a new one. */
+export type FilterFields = Feeds["data"][number]["filter"] & { name: string };
+
+export function draftOf(filter: FilterFields | undefined, destinationIds: string[]): FilterDraft {
+  const { color = "", title = "", text = "", layout = "embed", ...style } = filter?.style ?? {};
   return {
     name: filter?.name ?? "",
     event: filter?.event ?? "",
@@ -48,7 +68,24 @@ export function draftOf(filter: ApiFilter | undefined, destinationIds: string[])
     title,
     text,
     layout,
+    shownFields: style.fields ? style.fields.join(", ") || "none" : "",
+    mention: style.mention ?? "",
+    mentionOn: style.mentionOn ?? "",
+    buttons:
+      typeof style.buttons === "boolean"
+        ? style.buttons
+          ? "on"
+          : "off"
+        : (style.buttons?.join() ?? ""),
+    cooldown: filter?.cooldown ?? "",
+    cooldownPer: filter?.cooldownPer ?? "",
+    mode: filter?.updateBy ? "update" : filter?.collect ? "collect" : "each",
+    updateBy: filter?.updateBy ?? "auto",
+    remind: filter?.remind ?? "",
+    collect: filter?.collect ?? "10m",
+    quietHours: filter?.quietHours ?? "",
     destinationIds,
+    openedIds: [],
     replacesCatchAlls: true,
   };
 }
@@ -59,22 +96,36 @@ export function draftOf(filter: ApiFilter | undefined, destinationIds: string[])
  */
 export function fieldsOf(
   draft: FilterDraft,
-  filter?: ApiFilter,
+  filter?: FilterFields,
 ): { style: object; [field: string]: unknown } {
+  const { mode, cooldown, mention } = draft;
   return {
-    event: draft.event.trim() || null,
+    event: orNull(draft.event),
     sourceId: draft.sourceId || null,
-    delay: draft.delay.trim() || null,
+    delay: orNull(draft.delay),
+    cooldown: orNull(cooldown),
+    cooldownPer: orNull(cooldown) && orNull(draft.cooldownPer),
+    updateBy: mode === "update" ? (orNull(draft.updateBy) ?? "auto") : null,
+    remind: mode === "update" ? orNull(draft.remind) : null,
+    collect: mode === "collect" ? draft.collect.trim() : null,
+    quietHours: orNull(draft.quietHours),
     logic: draft.logic,
     conditions: draft.rules.filter(isComplete).map(conditionOf),
     style: {
       ...filter?.style,
-      color: draft.color.trim() || null,
+      color: orNull(draft.color),
       title: draft.title || null,
       text: draft.text || null,
       // A filter that already has a text keeps the fields that it shows beside that text.
       compact: draft.text ? (filter?.style.text ? filter.style.compact : true) : null,
       layout: draft.layout === "text" ? "text" : null,
+      fields: /^\s*none\s*$/i.test(draft.shownFields)
+        ? []
+        : orNull(draft.shownFields) && commaList(draft.shownFields),
+      mention: orNull(mention),
+      mentionOn: orNull(mention) && orNull(draft.mentionOn),
+      // A digest is about many events, so it cannot have buttons.
+      buttons: mode === "collect" ? null : orNull(draft.buttons),
     },
   };
 }
@@ -88,19 +139,3 @@ export function changedFields(draft: FilterDraft, base: FilterDraft): object {
     style: Object.keys(style).length > 0 ? style : undefined,
   };
 }
-
-function differing(now: object, was: object): object {
-  return Object.fromEntries(
-    Object.entries(now).filter(([field, value]) => !isSame(value, Reflect.get(was, field))),
-  );
-}
-
-/**
- * Unsaved edits by workspace and filter id. They are kept outside the editor element, so that the
- * user can visit another page and come back without losing them.
- */
-export const unsavedDrafts = new Map<string, FilterEditState>();
-
-window.addEventListener("beforeunload", (event) => {
-  if (unsavedDrafts.size > 0) event.preventDefault();
-});

@@ -1,17 +1,26 @@
+import { mergeItems } from "../forms/merge.js";
+import { InvalidField } from "../api/request.js";
+import { markdown } from "../discord/markdown.js";
+import { Drafts } from "../forms/drafts.js";
+import { FieldErrors, revealError } from "../forms/field-errors.js";
+import { isSame } from "../forms/merge.js";
+import { problem, unsavedBadge } from "../parts/states.js";
+import { toastResult } from "../parts/toast.js";
+import { FEED_PREFIX, type FeedStart, loadFeedStart } from "./feed-start.js";
+import { type ScopeChoices, scopeForm } from "./scope-form.js";
+import { timingForm } from "./timing-form.js";
 import "./preview.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { Conflict, NotFound } from "../api/request.js";
-import type { ApiFilter, ApiSource, ApiVocabulary, CatchAlls, WithWarnings } from "../api/types.js";
+import type { ApiFilter, ApiVocabulary, CatchAlls } from "../api/types.js";
 import { linkTo, replaceAddress } from "../parts/address.js";
-import { ignoreDoubleClick } from "../parts/conflict-notice.js";
-import { type Choice, choicesOf, selectField, suggestions, textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
-import { destinationsOf, saveFilter } from "./bindings.js";
+import { destinationsOf, saveFilter, sourceLimitsOf } from "./bindings.js";
 import { conflictView, rebase } from "./conflict.js";
 import { deleteAfterAsking } from "./delete.js";
 import {
@@ -25,22 +34,26 @@ import {
   type FilterEdit,
   type FilterEditState,
   fieldsOf,
-  unsavedDrafts,
 } from "./draft.js";
 import { lookForm } from "./look-form.js";
 import { rulesForm } from "./rules-form.js";
 
 const BLANK = draftOf(undefined, []);
 
-interface EditorData extends DestinationChoices {
+interface EditorData extends DestinationChoices, ScopeChoices {
   filter: ApiFilter | undefined;
-  sources: ApiSource[];
+  feed: FeedStart | undefined;
 }
 
 @customElement("relay-filter")
 export class FilterEditor extends WorkspaceElement {
-  /** The filter's id, or "new" for a filter that has not been saved yet. */
+  /** The filter's id, or for a filter that has not been saved yet, "new" or `FEED_PREFIX` and a feed. */
   @property({ attribute: false }) filterId!: string;
+  /** The centre and radius for a feed that watches a circle. */
+  @property({ attribute: false }) circle: string | undefined;
+  /** Why the relay refused the form, in the latest preview or save. */
+  @state() private failure: unknown;
+  private readonly drafts = new Drafts<FilterEditState>(this, "filters");
   @state() private current: FilterEditState = {
     draft: BLANK,
     base: { draft: BLANK, etag: undefined },
@@ -69,58 +82,59 @@ export class FilterEditor extends WorkspaceElement {
     return this.current.draft;
   }
 
-  private get draftKey(): string {
-    return `${this.workspace.id} ${this.filterId}`;
+  private get isNew(): boolean {
+    return this.filterId === "new" || this.filterId.startsWith(FEED_PREFIX);
   }
 
   private form(saved: EditorData): TemplateResult {
     const { draft, workspace, edit } = this;
-    const { filter } = saved;
+    const { filter, feed, mayBind } = saved;
     const mayWrite = workspace.can("filters:write");
-    const mayBind = workspace.can("routes:read", "routes:write", "destinations:read");
-    const submit = (event: SubmitEvent): void => {
-      event.preventDefault();
-      if (mayWrite) void this.runAction(() => this.save(saved));
-    };
-    return html`<form @submit=${submit}>
+    const types = this.sourceVocabulary.value?.types.map(({ type }) => type) ?? [];
+    const errors = new FieldErrors(this.failure);
+    const sections = [
+      scopeForm(draft, saved, types, edit, errors),
+      mayBind ? destinationsForm(draft, saved, this.catchAlls.value, edit) : nothing,
+      rulesForm(draft, this.eventVocabulary.value, edit, errors),
+      lookForm(draft, edit, errors),
+      timingForm(draft, edit, errors),
+    ];
+    return html`<form @submit=${this.onSubmit(async () => (mayWrite ? this.save(saved) : undefined))}>
       <header class="page-head pinned">
-        <h1 class="clipped">${filter?.name ?? "New filter"}</h1>
+        <h1 class="clipped">${filter?.name ?? feed?.fields.name ?? "New filter"}</h1>
         ${mayWrite ? this.actions(filter) : html`<p>Your key can try changes, but not save them.</p>`}
       </header>
       ${conflictView(this.current, saved, edit)}
       <div class="halves">
         <div class="stack">
-          ${this.scopeForm(saved.sources)} ${rulesForm(draft, this.eventVocabulary.value, edit)}
-          ${lookForm(draft, edit)} ${mayBind ? destinationsForm(draft, saved, this.catchAlls.value, edit) : nothing}
+          ${problem(errors.unplaced)} ${feed?.remark && html`<p class="muted">${markdown(feed.remark)}</p>`} ${sections}
         </div>
-        <relay-filter-preview class="stack" .workspace=${workspace}
-          .fields=${{ ...fieldsOf(draft, filter), filterId: filter?.id }}></relay-filter-preview>
+        <relay-filter-preview class="stack" .workspace=${workspace} .fields=${this.previewFields(saved)}
+          .onChecked=${this.onChecked}></relay-filter-preview>
       </div>
     </form>`;
   }
 
-  private actions(filter: ApiFilter | undefined): TemplateResult {
-    const discard = html`<span class="badge warn">Unsaved</span>
-      <button type="button" @click=${this.discard}>Discard</button>`;
-    return html`<div class="actions">
-      ${unsavedDrafts.has(this.draftKey) ? discard : nothing}
-      ${filter && html`<button type="button" aria-label="Delete" title="Delete" @click=${() => this.delete(filter)}>${icon("trash")}</button>`}
-      <button class="primary" aria-disabled=${this.isBusy} @click=${ignoreDoubleClick}>Save</button>
-    </div>`;
+  private previewFields({ filter, feed }: Partial<EditorData> = {}): object {
+    return {
+      ...fieldsOf(this.draft, filter ?? feed?.fields),
+      filterId: filter?.id,
+      feed: feed?.name,
+    };
   }
 
-  private scopeForm(sources: ApiSource[]): TemplateResult {
-    const { name, sourceId, event, delay } = this.draft;
-    const choices: Choice[] = [["", "Any source"], ...choicesOf(sources)];
-    return html`<section class="card stack">
-      ${textField("Name", name, (name) => this.edit({ name }), { required: true, placeholder: "long shots" })}
-      <div class="pair">
-        ${selectField("Source", sourceId, choices, (sourceId) => this.edit({ sourceId }))}
-        ${textField("Event type", event, (event) => this.edit({ event }), { list: "types", placeholder: "Any, player.*, or several" })}
-      </div>
-      ${textField("Delay", delay, (delay) => this.edit({ delay }), { placeholder: "None, or 10m" })}
-      ${suggestions("types", this.sourceVocabulary.value?.types.map(({ type }) => type) ?? [])}
-    </section>`;
+  private readonly onChecked = (fields: object, failure: unknown): void => {
+    if (isSame(fields, this.previewFields(this.saved.value))) this.failure = failure;
+  };
+
+  private actions(filter: ApiFilter | undefined): TemplateResult {
+    const isEdited = this.drafts.get(this.filterId) !== undefined;
+    const discard = html`<button type="button" @click=${this.discard}>Discard</button>`;
+    return html`<div class="actions">
+      ${unsavedBadge(isEdited || !filter)} ${isEdited ? discard : nothing}
+      ${filter && html`<button type="button" aria-label="Delete" title="Delete" @click=${() => this.delete(filter)}>${icon("trash")}</button>`}
+      <button class="primary" aria-disabled=${this.isBusy}>Save</button>
+    </div>`;
   }
 
   private vocabulary(scope: () => Record<string, string>): Remote<ApiVocabulary | undefined> {
@@ -145,35 +159,49 @@ export class FilterEditor extends WorkspaceElement {
       workspace.all("routes"),
     ]);
     const bound = destinationsOf(routes, filter?.id);
-    const latest = { draft: draftOf(filter, bound), etag: filter?.etag };
-    const unsaved = unsavedDrafts.get(this.draftKey);
+    const feed = this.filterId.startsWith(FEED_PREFIX)
+      ? await loadFeedStart(workspace, this.filterId.slice(FEED_PREFIX.length), this.circle)
+      : undefined;
+    const latest = { draft: draftOf(filter ?? feed?.fields, bound), etag: filter?.etag };
+    const unsaved = this.drafts.get(this.filterId);
+    // A new circle replaces the old one in a draft that the user has come back to.
+    if (unsaved && this.circle) {
+      const rules = mergeItems(unsaved.base.draft.rules, unsaved.draft.rules, latest.draft.rules, ({ value }) => value);
+      Object.assign(unsaved, { base: latest, draft: { ...unsaved.draft, rules } });
+    }
     if (unsaved) this.setUnsaved(rebase(unsaved, latest, destinations));
     else this.current = { draft: latest.draft, base: latest };
-    return { filter, sources, destinations, bound };
+    const sourceLimits = sourceLimitsOf(routes, filter?.id);
+    const mayBind = workspace.can("routes:read", "routes:write", "destinations:read");
+    return { filter, feed, sources, destinations, bound, sourceLimits, mayBind };
   }
 
   /** Returns undefined for a new filter, and for a deleted filter that has unsaved edits. */
   private async loadFilter(): Promise<ApiFilter | undefined> {
-    if (this.filterId === "new") return undefined;
+    if (this.isNew) return undefined;
     try {
       return await this.workspace.get<ApiFilter>(`filters/${this.filterId}`);
     } catch (error) {
-      if (error instanceof NotFound && unsavedDrafts.has(this.draftKey)) return undefined;
+      if (error instanceof NotFound && this.drafts.get(this.filterId)) return undefined;
       throw error;
     }
   }
 
-  private readonly edit: FilterEdit = (change: Partial<FilterDraft>) =>
+  private readonly edit: FilterEdit = (change: Partial<FilterDraft>) => {
+    // The preview finds other errors again, but it does not check the name or the bindings.
+    if (this.failure instanceof InvalidField && /^(name|sourceId)$/.test(this.failure.field))
+      this.failure = undefined;
     this.setUnsaved({ ...this.current, draft: { ...this.draft, ...change } });
+  };
 
   private setUnsaved(unsaved: FilterEditState): void {
     this.current = unsaved;
-    unsavedDrafts.set(this.draftKey, unsaved);
+    this.drafts.set(this.filterId, unsaved);
   }
 
   private async discard(): Promise<void> {
-    unsavedDrafts.delete(this.draftKey);
-    const isDeleted = this.filterId !== "new" && !this.saved.value?.filter;
+    this.drafts.set(this.filterId, undefined);
+    const isDeleted = !this.isNew && !this.saved.value?.filter;
     if (isDeleted) replaceAddress(linkTo("filters"));
     else await this.saved.reload();
   }
@@ -185,16 +213,18 @@ export class FilterEditor extends WorkspaceElement {
         "Not saved yet: a destination that you ticked now gets every event. Under “Post to”, choose whether it should stop getting every event, then press Save.",
         "warn",
       );
-    const stored = await saveFilter(workspace, saved.filter?.id, current).catch((error) =>
-      this.showConflict(error),
+    const stored = await saveFilter(workspace, saved.filter?.id, current, saved.feed).catch(
+      (error) => (error instanceof InvalidField ? this.showError(error) : this.showConflict(error)),
     );
     if (!stored) return;
 
     // Keep any edits made during the request, under the id of the saved filter.
-    unsavedDrafts.delete(this.draftKey);
+    this.drafts.set(this.filterId, undefined);
     this.filterId = stored.filterId;
-    this.current = { draft: this.draft, base: { draft: current.draft, etag: stored.etag } };
-    if (this.draft !== current.draft) this.setUnsaved(this.current);
+    const isEditedSince = this.draft !== current.draft;
+    const base = { draft: { ...current.draft, openedIds: [] }, etag: stored.etag };
+    this.current = { draft: { ...this.draft, openedIds: [] }, base };
+    if (isEditedSince) this.setUnsaved(this.current);
     toastResult(`Saved "${stored.name}".`, stored);
     if (saved.filter) await this.saved.reload();
     else if (this.isConnected) replaceAddress(linkTo(`filters/${stored.filterId}`));
@@ -212,6 +242,12 @@ export class FilterEditor extends WorkspaceElement {
     return catchAllsToReplace(draft, saved, catchAlls.value).some((id) => !seen.includes(id));
   }
 
+  private async showError(error: InvalidField): Promise<undefined> {
+    this.failure = error;
+    await this.updateComplete;
+    revealError(this);
+  }
+
   /** Reloads after a save hit a conflict, which merges the other change into the form. */
   private async showConflict(error: unknown): Promise<undefined> {
     if (!(error instanceof Conflict || error instanceof NotFound)) throw error;
@@ -227,12 +263,8 @@ export class FilterEditor extends WorkspaceElement {
       const deleted = await deleteAfterAsking(this.workspace, filter);
       if (!deleted) return;
       toastResult(`Deleted "${filter.name}".`, deleted);
-      unsavedDrafts.delete(this.draftKey);
+      this.drafts.set(this.filterId, undefined);
       replaceAddress(linkTo("filters"));
     });
   }
-}
-
-function toastResult(done: string, { warnings = [] }: WithWarnings): void {
-  toast([done, ...warnings].join(" "), warnings.length > 0 ? "warn" : "good");
 }

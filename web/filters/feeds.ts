@@ -1,11 +1,11 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
-import type { ApiFilter, Feeds } from "../api/types.js";
+import type { Feeds } from "../api/types.js";
 import { linkTo } from "../parts/address.js";
 import { textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
-import { toast } from "../parts/toast.js";
+import { FEED_PREFIX } from "./feed-start.js";
 
 /** Shows a button for each ready-made feed of the providers that this workspace's sources use. */
 @customElement("relay-feeds")
@@ -32,10 +32,11 @@ export class FeedButtons extends WorkspaceElement {
     if (offers.length === 0 || !this.workspace.can("filters:write")) return nothing;
     return html`<section class="card stack offers" aria-label="Feeds">
       <h2>Start from a feed</h2>
+      <p class="muted">A feed is a ready-made filter. Nothing is saved until you have chosen where it posts.</p>
       <div class="actions">
         ${offers.map(
           ({ name, description, needsCircle }) =>
-            html`<button title=${description} aria-disabled=${this.isBusy} @click=${() => this.pick(name, needsCircle)}>${name}</button>`,
+            html`<button title=${description} @click=${() => this.pick(name, needsCircle)}>${name}</button>`,
         )}
       </div>
       ${this.circleFeed ? this.circleForm(this.circleFeed) : nothing}
@@ -44,14 +45,15 @@ export class FeedButtons extends WorkspaceElement {
 
   private pick(feed: string, needsCircle: boolean): void {
     this.circleFeed = needsCircle ? feed : undefined;
-    if (!needsCircle) void this.add(feed);
+    if (!needsCircle) location.hash = linkTo(`filters/${FEED_PREFIX}${feed}`);
   }
 
   private circleForm(feed: string): TemplateResult {
     const submit = (event: SubmitEvent): void => {
       event.preventDefault();
-      const value = `${this.centre}, ${this.radius}`;
-      void this.add(feed, { conditions: [{ field: "any_position", operator: "within", value }] });
+      location.hash = linkTo(`filters/${FEED_PREFIX}${feed}`, {
+        circle: `${this.centre}, ${this.radius}`,
+      });
     };
     const setCentre = (typed: string): void => {
       this.centre = typed;
@@ -63,24 +65,7 @@ export class FeedButtons extends WorkspaceElement {
       ${textField("Centre", this.centre, setCentre, { required: true, placeholder: "4612, 10318" })}
       ${textField("Radius in metres", this.radius, setRadius, { required: true, placeholder: "200" })}
       <p class="muted small">It reveals players, and where they are, to every channel that it posts in.</p>
-      <div class="actions"><button class="primary" aria-disabled=${this.isBusy}>Create ${feed}</button></div>
+      <div class="actions"><button class="primary">Continue</button></div>
     </form>`;
-  }
-
-  private add(feed: string, fields: object = {}): Promise<void> {
-    return this.runAction(async () => {
-      const taken = new Set(
-        (await this.workspace.all("filters")).map(({ name }) => name.toLowerCase()),
-      );
-      let name = feed;
-      for (let suffix = 2; taken.has(name); suffix += 1) name = `${feed}-${suffix}`;
-      const { id } = await this.workspace.send<ApiFilter>("POST", "filters", {
-        name,
-        feed,
-        ...fields,
-      });
-      toast(`Created "${name}". Tick where it posts, and save.`);
-      location.hash = linkTo(`filters/${id}`);
-    });
   }
 }

@@ -1,3 +1,6 @@
+import { draftIdsIn } from "../forms/drafts.js";
+import { notice, unsavedBadge } from "../parts/states.js";
+import { FEED_PREFIX } from "./feed-start.js";
 import "./feeds.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
@@ -45,8 +48,20 @@ export class FilterList extends WorkspaceElement {
           ${this.data.value?.filters.length ? this.createLink("New filter") : nothing}
         </div>
       </header>
+      ${this.newDrafts()}
       <div class="card flush">${whenLoaded(this.data, (data) => this.list(data))}</div>
       <relay-feeds .workspace=${this.workspace}></relay-feeds>`;
+  }
+
+  /** A filter that was never saved has no row to mark. */
+  private newDrafts(): unknown {
+    const links = draftIdsIn(this.workspace, "filters")
+      .filter((id) => id.startsWith("new"))
+      .map(
+        (id) =>
+          html` <a href="#/filters/${id}">${id.slice(FEED_PREFIX.length) || "a new filter"}</a>`,
+      );
+    return links.length > 0 ? notice("warn", html`Unsaved:${links}`) : nothing;
   }
 
   private undo(): Promise<void> {
@@ -90,6 +105,7 @@ export class FilterList extends WorkspaceElement {
           <span class="muted small clipped">${event} · ${rules}</span>
         </span>
         <span class="targets">
+          ${unsavedBadge(draftIdsIn(this.workspace, "filters").includes(id))}
           ${isMuted ? html`<span class="badge warn">Muted</span>` : nothing}
           ${isUnbound ? html`<span class="badge warn">Posts nowhere</span>` : nothing}
           ${targets.map((target) => html`<span class="chip clipped">${target}</span>`)}

@@ -1,3 +1,6 @@
+import { listOf } from "../parts/format.js";
+import { icon } from "../parts/icons.js";
+import { notice } from "../parts/states.js";
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
@@ -5,7 +8,7 @@ import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import type { ApiEvent, ApiEventDetails, FilterTrial } from "../api/types.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { ago, plural } from "../parts/format.js";
-import { problem, skeleton } from "../parts/states.js";
+import { skeleton } from "../parts/states.js";
 import { styleMap } from "../parts/style-map.js";
 import { ruleVerdicts } from "../parts/verdicts.js";
 
@@ -13,39 +16,52 @@ import { ruleVerdicts } from "../parts/verdicts.js";
 @customElement("relay-filter-preview")
 export class FilterPreview extends WorkspaceElement {
   @property({ attribute: false }) fields!: object;
+  /** Called with the fields that were tried, and the reason why the relay refused them, if it did. */
+  @property({ attribute: false }) onChecked!: (fields: object, failure: unknown) => void;
   /** The past event that is shown in place of the sample. */
   @state() private example: ApiEventDetails | undefined;
 
   private readonly result = new Remote(this, {
     watch: () => [this.fields, this.example?.id],
     debounceMs: TYPING_PAUSE_MS,
-    load: () => {
+    load: async () => {
       const { type, payload, headers } = this.example ?? {};
       const backtest = this.workspace.can("events:read");
       const body = { ...this.fields, type, payload, headers, backtest };
-      return this.workspace.send<FilterTrial>("POST", "filters/test", body);
+      const { fields } = this;
+      const trial = this.workspace.send<FilterTrial>("POST", "filters/test", body);
+      this.onChecked(
+        fields,
+        await trial.then(
+          () => undefined,
+          (error: unknown) => error,
+        ),
+      );
+      return trial;
     },
   });
 
   override render(): TemplateResult {
     const { value, error } = this.result;
     const classes = `card stack ${error ? "outdated" : ""}`;
-    return html`${problem(error)}
+    return html`${error && notice("bad", value ? "The form has an error, so this preview is out of date." : "The form has an error, so there is no preview.")}
       ${value && html`<section class=${classes} aria-label="Preview">${this.preview(value)}</section>`}
       ${value?.backtest && html`<section class=${classes} aria-label="Back-test">${this.backtest(value.backtest)}</section>`}
       ${value || error ? nothing : skeleton()}`;
   }
 
-  private preview({ matched, body, rules, logic }: FilterTrial): TemplateResult {
+  private preview({ matched, body, rules, logic, warnings, reveals }: FilterTrial): TemplateResult {
     const subject = this.example ? "This event" : "The sample";
+    const verdict = html`<span role="status" class="badge ${matched ? "good" : "idle"}">
+      ${subject} ${matched ? "matches" : "does not match"}
+    </span>`;
     return html`<header>
         <h2>Preview</h2>
-        <span role="status" class="badge ${matched ? "good" : "idle"}">
-          ${subject} ${matched ? "matches" : "does not match"}
-        </span>
+        ${this.result.error ? nothing : verdict}
       </header>
       <relay-message .body=${body}></relay-message>
-      ${ruleVerdicts(rules, logic)}
+      ${ruleVerdicts(rules, logic)} ${warnings.map((warning) => notice("warn", warning))}
+      ${reveals.length > 0 ? html`<p class="muted small">${icon("lock")} Everybody who can read the channel will see ${listOf(reveals)}.</p>` : nothing}
       ${this.example && html`<button type="button" class="link" @click=${() => this.show(undefined)}>Show the sample again</button>`}`;
   }
 

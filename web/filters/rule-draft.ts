@@ -58,10 +58,11 @@ function asText(value: Condition["value"]): string {
 }
 
 function parseValue({ operator, value }: RuleDraft): unknown {
-  const mayBeJsonList = /^(not_)?(in|contains_any)/.test(operator) && value.startsWith("[");
+  if (!/^(not_)?(in|contains_any)/.test(operator)) return value;
+  const onOneLine = value.trim().replace(/[\s,]*\n\s*/g, ", ");
   try {
-    return mayBeJsonList ? parseExact(value) : value;
+    return value.startsWith("[") ? parseExact(value) : onOneLine;
   } catch {
-    return value;
+    return onOneLine;
   }
 }

@@ -1,7 +1,14 @@
 import { nothing, type TemplateResult } from "lit";
 import type { ApiList } from "../api/types.js";
-import { changedNotice, deletedNotice, itemsLine } from "../parts/conflict-notice.js";
-import { itemChanges, mergeItems } from "../parts/merge.js";
+import { changedNotice, deletedNotice, itemsLine } from "../forms/conflict-notice.js";
+import { itemChanges, mergeItems } from "../forms/merge.js";
+
+export const ENTRIES = "Entries, one to a line";
+export const ENTRIES_OPTIONS = {
+  rows: 6,
+  isCode: true,
+  hint: "Commas separate entries too. Put an entry that has a comma in quotes.",
+};
 
 /** The state of one list's form. */
 export interface ListEdit {
@@ -11,6 +18,8 @@ export interface ListEdit {
   /** The list's entries before somebody else changed them. Only set after such a conflict. */
   beforeConflict?: string[];
   isDeleted?: boolean;
+  /** Why the relay refused the text. */
+  error?: string | undefined;
 }
 
 export function startEdit(base: ApiList): ListEdit {

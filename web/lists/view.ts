@@ -1,38 +1,47 @@
+import { InvalidField } from "../api/request.js";
+import type { Condition } from "../api/types.js";
+import { Drafts } from "../forms/drafts.js";
+import { newDraftId } from "../forms/resource-form.js";
+import { unsavedBadge } from "../parts/states.js";
+import "./names.js";
+import "./new-form.js";
 import { html, nothing, type TemplateResult } from "lit";
-import { customElement, state } from "lit/decorators.js";
+import { customElement } from "lit/decorators.js";
 import { repeat } from "lit/directives/repeat.js";
 import { Remote } from "../api/remote.js";
 import { Conflict, NotFound } from "../api/request.js";
 import type { ApiList } from "../api/types.js";
+import { isSame } from "../forms/merge.js";
 import { confirmed } from "../parts/confirm.js";
-import { ignoreDoubleClick } from "../parts/conflict-notice.js";
 import { textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
-import { isSame } from "../parts/merge.js";
 import { whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
-import { conflictView, entriesIn, type ListEdit, rebase, startEdit } from "./edit.js";
-
-const ENTRIES = "Entries, one to a line";
-const TEXTAREA = { rows: 6, isCode: true };
+import {
+  conflictView,
+  ENTRIES,
+  ENTRIES_OPTIONS,
+  entriesIn,
+  type ListEdit,
+  rebase,
+  startEdit,
+} from "./edit.js";
 
 /** The Lists page, which edits each list as text with one entry per line. */
 @customElement("relay-lists")
 export class ListsView extends WorkspaceElement {
-  /** Unsaved edits by list id. */
-  @state() private edits: ReadonlyMap<string, ListEdit> = new Map();
-  @state() private newName = "";
-  @state() private newText = "";
+  private readonly edits = new Drafts<ListEdit>(this, "lists");
 
   private readonly lists = new Remote(this, {
     load: async () => {
       const lists = await this.workspace.all("lists");
-      for (const [id, edit] of this.edits) this.setEdit(id, rebase(edit, lists));
+      for (const [id, edit] of this.unsaved) this.edits.set(id, rebase(edit, lists));
       return lists;
     },
   });
+  private readonly filters = new Remote(this, { load: () => this.workspace.all("filters") });
 
   override render(): TemplateResult {
     return html`<header class="page-head">
@@ -43,7 +52,7 @@ export class ListsView extends WorkspaceElement {
       </header>
       <div class="stack">
         ${whenLoaded(this.lists, (lists) => this.forms(lists))}
-        ${this.workspace.can("filters:write") ? this.newForm() : nothing}
+        ${this.workspace.can("filters:write") ? html`<relay-list-form .workspace=${this.workspace} .onSaved=${this.lists.reload}></relay-list-form>` : nothing}
       </div>`;
   }
 
@@ -51,7 +60,7 @@ export class ListsView extends WorkspaceElement {
   private forms(lists: ApiList[]): unknown {
     const edits = new Map([
       ...lists.map((list) => [list.id, startEdit(list)] as const),
-      ...this.edits,
+      ...this.unsaved,
     ]);
     return repeat(
       edits,
@@ -61,60 +70,47 @@ export class ListsView extends WorkspaceElement {
   }
 
   private form(edit: ListEdit): TemplateResult {
-    const { base, text, isDeleted } = edit;
-    const discard = html`<button type="button" @click=${() => this.setEdit(base.id, undefined)}>Discard</button>`;
+    const { base, text, isDeleted, error } = edit;
+    const isUnsaved = this.edits.get(base.id) !== undefined;
+    const discard = html`<button type="button" @click=${() => this.edits.set(base.id, undefined)}>Discard</button>`;
     const actions = html`<div class="actions">
-      <button class="primary" aria-disabled=${this.isBusy} @click=${ignoreDoubleClick}>Save</button>
-      ${this.edits.has(base.id) ? discard : nothing}
+      <button class="primary" aria-disabled=${this.isBusy}>Save</button>
+      ${isUnsaved ? discard : nothing}
       ${isDeleted ? nothing : html`<button type="button" aria-label="Delete ${base.name}" @click=${() => this.delete(base)}>${icon("trash")}</button>`}
     </div>`;
     return html`<form class="card stack" aria-label=${base.name} @submit=${this.onSubmit(() => this.save(edit))}>
       <header>
-        <h2>${base.name}</h2>
+        <h2>${base.name} ${unsavedBadge(isUnsaved)}</h2>
         <span class="muted small">${isDeleted ? "Deleted" : plural(base.entries.length, "entry", "entries")}</span>
       </header>
-      ${conflictView(edit)}
-      ${textField(ENTRIES, text, (text) => this.setEdit(base.id, { ...edit, text }), TEXTAREA)}
+      ${this.usedBy(base)} ${conflictView(edit)}
+      ${textField(ENTRIES, text, (text) => this.edits.set(base.id, { ...edit, text, error: undefined }), { ...ENTRIES_OPTIONS, error })}
+      ${isDeleted ? nothing : html`<relay-list-names .workspace=${this.workspace} .list=${base}></relay-list-names>`}
       ${this.workspace.can("filters:write") ? actions : nothing}
     </form>`;
   }
 
-  private newForm(): TemplateResult {
-    const setName = (name: string): void => {
-      this.newName = name;
-    };
-    const setText = (text: string): void => {
-      this.newText = text;
-    };
-    return html`<form class="card stack" aria-label="New list" @submit=${this.onSubmit(() => this.create())}>
-      <header><h2>New list</h2></header>
-      ${textField("Name", this.newName, setName, { required: true, placeholder: "watch-list" })}
-      ${textField(ENTRIES, this.newText, setText, TEXTAREA)}
-      <div class="actions"><button class="primary" aria-disabled=${this.isBusy}>Create list</button></div>
-    </form>`;
+  private usedBy({ name }: ApiList): unknown {
+    const isThisList = ({ operator, value }: Condition): boolean =>
+      operator.endsWith("in_list") && String(value).trim().toLowerCase() === name.toLowerCase();
+    const links = this.filters.value
+      ?.filter(({ conditions }) => conditions.some(isThisList))
+      .map(
+        (filter, index) =>
+          html`${index > 0 ? ", " : ""}<a href="#/filters/${filter.id}">${filter.name}</a>`,
+      );
+    return (
+      links &&
+      html`<p class="muted small">${links.length > 0 ? html`Used by ${links}.` : "No filter uses it yet."}</p>`
+    );
   }
 
-  private onSubmit(action: () => Promise<void>): (event: SubmitEvent) => void {
-    return (event) => {
-      event.preventDefault();
-      void this.runAction(action);
-    };
-  }
-
-  private setEdit(id: string, edit: ListEdit | undefined): void {
-    const edits = new Map(this.edits);
-    if (edit) edits.set(id, edit);
-    else edits.delete(id);
-    this.edits = edits;
-  }
-
-  private async create(): Promise<void> {
-    const fields = { name: this.newName, entries: entriesIn(this.newText) };
-    const { name } = await this.workspace.send<ApiList>("POST", "lists", fields);
-    toast(`Saved "${name}".`);
-    await this.lists.reload();
-    this.newName = "";
-    this.newText = "";
+  /** The section's drafts also include that of the form for a new list. */
+  private get unsaved(): [string, ListEdit][] {
+    return this.edits.ids.flatMap((id) => {
+      const edit = id === newDraftId("list") ? undefined : this.edits.get(id);
+      return edit ? [[id, edit]] : [];
+    });
   }
 
   private async save(edit: ListEdit): Promise<void> {
@@ -123,12 +119,15 @@ export class ListsView extends WorkspaceElement {
       const saved = await this.send(edit);
       // Keep any text typed during the request, as an edit of the version just saved.
       const { text } = this.edits.get(id) ?? edit;
-      this.setEdit(id, text === edit.text ? undefined : { base: saved, text });
+      this.edits.set(id, undefined);
+      if (text !== edit.text) this.edits.set(saved.id, { base: saved, text });
       this.lists.value = this.lists.value?.map((list) => (list.id === id ? saved : list));
       toast(`Saved "${saved.name}".`);
     } catch (error) {
+      if (error instanceof InvalidField)
+        return this.edits.set(id, { ...(this.edits.get(id) ?? edit), error: error.message });
       if (!(error instanceof Conflict || error instanceof NotFound)) throw error;
-      this.setEdit(id, this.edits.get(id) ?? edit);
+      this.edits.set(id, this.edits.get(id) ?? edit);
       toast(`"${edit.base.name}" was not saved: it changed meanwhile.`, "warn");
     }
     await this.lists.reload();
@@ -148,7 +147,7 @@ export class ListsView extends WorkspaceElement {
     await this.runAction(async () => {
       try {
         await this.workspace.send("DELETE", `lists/${id}`, undefined, etag);
-        this.setEdit(id, undefined);
+        this.edits.set(id, undefined);
       } finally {
         await this.lists.reload();
       }

@@ -7,7 +7,15 @@ import { styleMap } from "../parts/style-map.js";
 type Bucket = Overview["activity"][number];
 
 /** The series in stacking order, from the bottom of a bar to its top. */
-export const SERIES = ["posted", "skipped", "waiting", "failed"] as const;
+export const SERIES = ["posted", "skipped", "held", "cancelled", "waiting", "failed"] as const;
+
+/** Leaves out the two series that most workspaces never have, unless they occur. */
+export function seriesIn(buckets: readonly Bucket[]): (typeof SERIES)[number][] {
+  return SERIES.filter(
+    (name) =>
+      (name !== "held" && name !== "cancelled") || buckets.some((bucket) => bucket[name] > 0),
+  );
+}
 
 const GRID_LINES = 4;
 const LABEL_EVERY = 6;
@@ -61,7 +69,7 @@ export class Chart extends PlainElement {
   private tooltip(bucket: Bucket, index: number): TemplateResult {
     return html`<div class="readout ${index < this.buckets.length / 2 ? "after" : "before"}">
       <b>From ${this.startOf(bucket)}</b>
-      ${SERIES.map(
+      ${seriesIn(this.buckets).map(
         (name) =>
           html`<p><i class="key ${name}"></i>${name}<b>${bucket[name].toLocaleString()}</b></p>`,
       )}
@@ -70,7 +78,7 @@ export class Chart extends PlainElement {
 
   private ariaText(bucket: Bucket | undefined): string {
     if (!bucket) return "";
-    const counts = SERIES.map((name) => `${bucket[name]} ${name}`);
+    const counts = seriesIn(this.buckets).map((name) => `${bucket[name]} ${name}`);
     return `From ${this.startOf(bucket)}: ${counts.join(", ")}`;
   }
 

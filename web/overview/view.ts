@@ -2,20 +2,22 @@ import "./welcome.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
-import type { ApiSource, Destination, Overview } from "../api/types.js";
+import type { ApiIncident, ApiPage, ApiSource, Destination, Overview } from "../api/types.js";
+import { destinationRow, replayFailed } from "../destinations/health.js";
 import { linkTo } from "../parts/address.js";
 import { segmented } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
-import { plural } from "../parts/format.js";
+import { localMinute } from "../parts/format.js";
 import { noSources, whenLoaded } from "../parts/states.js";
-import { toast } from "../parts/toast.js";
-import { SERIES } from "./chart.js";
-import { destinationRow, sourceRow } from "./health.js";
+import { sourceRow } from "../sources/health.js";
+import { SERIES, seriesIn } from "./chart.js";
+import { openIncidents } from "./incidents.js";
 
 interface Status {
   overview: Overview;
   sources: ApiSource[];
   destinations: Destination[];
+  incidents: ApiPage<ApiIncident>;
 }
 
 const RANGES = [
@@ -32,12 +34,13 @@ export class OverviewView extends WorkspaceElement {
     watch: () => this.range,
     pollMs: 5000,
     load: async () => {
-      const [overview, sources, destinations] = await Promise.all([
+      const [overview, sources, destinations, incidents] = await Promise.all([
         this.workspace.get<Overview>("overview", { range: this.range }),
         this.workspace.all("sources"),
         this.workspace.all("destinations"),
+        this.workspace.get<ApiPage<ApiIncident>>("incidents", { pageSize: 10 }),
       ]);
-      return { overview, sources, destinations };
+      return { overview, sources, destinations, incidents };
     },
   });
 
@@ -53,11 +56,12 @@ export class OverviewView extends WorkspaceElement {
 
   private panels(status: Status): TemplateResult {
     const { overview, sources } = status;
-    if (overview.sources.length === 0) return html`<div class="card">${noSources()}</div>`;
+    if (overview.sources.length === 0)
+      return html`<div class="card">${noSources(this.workspace)}</div>`;
     const [first] = sources;
     const isNew = overview.sources.every(({ lastEvent }) => !lastEvent);
     const isQuiet = overview.activity.every((bucket) => SERIES.every((name) => !bucket[name]));
-    return html`${
+    return html`${openIncidents(status.incidents)} ${
       isNew && isQuiet && first && this.workspace.can("sources:write")
         ? html`<relay-welcome .workspace=${this.workspace} .source=${first}></relay-welcome>`
         : this.activity(overview)
@@ -66,9 +70,10 @@ export class OverviewView extends WorkspaceElement {
   }
 
   private activity({ activity }: Overview): TemplateResult {
-    const totals = SERIES.map((name) => {
+    const from = activity[0] && localMinute(new Date(activity[0].start));
+    const totals = seriesIn(activity).map((name) => {
       const total = activity.reduce((sum, bucket) => sum + bucket[name], 0);
-      return html`<a href=${linkTo("events", { outcome: name === "waiting" ? "pending" : name })}>
+      return html`<a href=${linkTo("events", { outcome: name === "waiting" ? "pending" : name, from })}>
         <span><i class="key ${name}"></i>${name}</span> <b>${total.toLocaleString()}</b>
       </a>`;
     });
@@ -86,8 +91,8 @@ export class OverviewView extends WorkspaceElement {
   private sources({ overview, sources }: Status): TemplateResult {
     const rows = overview.sources.map((health) =>
       sourceRow(
-        health,
         sources.find(({ id }) => id === health.id),
+        health,
       ),
     );
     return html`<section class="card" aria-label="Sources">
@@ -97,14 +102,15 @@ export class OverviewView extends WorkspaceElement {
   }
 
   private destinations({ overview, destinations }: Status): TemplateResult {
+    const isLinked = this.workspace.can("destinations:read");
     const rows = overview.destinations.map((health) =>
-      destinationRow(
-        health,
-        destinations.find(({ id }) => id === health.id),
-        this.workspace.can("events:write") ? () => this.replayFailed(health.id) : undefined,
-      ),
+      destinationRow(health, destinations.find(({ id }) => id === health.id)?.type, {
+        isLinked,
+        replay: this.workspace.can("events:write") ? this.replayButton(health.id) : nothing,
+      }),
     );
-    const hint = html`<p class="muted">None yet. Type <code>/relay bind</code> in the channel that should get the messages.</p>`;
+    const add = html`<a href="#/destinations/new">Add a destination</a>, or type <code>/relay feed</code> in a channel.`;
+    const hint = html`<p class="muted">None yet. ${isLinked && this.workspace.can("destinations:write") ? add : nothing}</p>`;
     return html`<section class="card" aria-label="Destinations">
       <h2>Destinations</h2>
       <ul class="health">${rows}</ul>
@@ -112,17 +118,11 @@ export class OverviewView extends WorkspaceElement {
     </section>`;
   }
 
-  private replayFailed(destinationId: string): Promise<void> {
-    return this.runAction(async () => {
-      const path = `deliveries/replay?destinationId=${destinationId}`;
-      const { replayed } = await this.workspace.send<{ replayed: number }>("POST", path);
-      if (replayed > 0) toast(`Sending ${plural(replayed, "message")} again.`);
-      else
-        toast(
-          "Nothing was sent again: it was replayed already, or its filter is not bound.",
-          "warn",
-        );
+  private replayButton(destinationId: string): TemplateResult {
+    const replay = async (): Promise<void> => {
+      await replayFailed(this.workspace, destinationId);
       await this.status.reload();
-    });
+    };
+    return html`<button class="link" aria-disabled=${this.isBusy} @click=${() => this.runAction(replay)}>Replay failed</button>`;
   }
 }

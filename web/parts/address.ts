@@ -35,3 +35,19 @@ export function replaceAddress(link: string): void {
   history.replaceState(null, "", link);
   window.dispatchEvent(new HashChangeEvent("hashchange"));
 }
+
+/**
+ * The workspace that the page is about. It is in the URL's query and not in its fragment, so that
+ * every link carries it along, into a new tab too.
+ */
+export function addressedWorkspace(): string | undefined {
+  return new URLSearchParams(location.search).get("workspace") ?? undefined;
+}
+
+export function addressWorkspace(id: string, fragment = location.hash): void {
+  history.replaceState(
+    null,
+    "",
+    `${location.pathname}${queryString({ workspace: id })}${fragment}`,
+  );
+}

@@ -8,6 +8,7 @@ export function confirmed(
   question: string,
   consequences: string | readonly string[],
   verb: string,
+  refusal = "Cancel",
 ): Promise<boolean> {
   const dialog = document.body.appendChild(document.createElement("dialog"));
   dialog.ariaLabel = question;
@@ -17,7 +18,7 @@ export function confirmed(
     html`<h2>${question}</h2>
       <div class="muted">${[consequences].flat().map((text) => html`<p>${text}</p>`)}</div>
       <div class="actions">
-        <button @click=${() => dialog.close()}>Cancel</button>
+        <button @click=${() => dialog.close()}>${refusal}</button>
         <button class="destructive" @click=${() => dialog.close("yes")}>${verb}</button>
       </div>`,
     dialog,

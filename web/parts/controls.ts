@@ -2,15 +2,25 @@ import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
 
 export type Choice = readonly [value: string, label: string];
+/** The first choice of a list from which the user must choose. */
+export const UNCHOSEN: Choice = ["", "Choose…"];
+
 type Change = (value: string) => void;
 
-interface TextOptions {
-  placeholder?: string;
+interface FieldNotes {
+  hint?: string | undefined;
+  error?: string | undefined;
+}
+
+export interface TextOptions extends FieldNotes {
+  placeholder?: string | undefined;
   required?: boolean;
   /** The id of a `suggestions` list. */
   list?: string;
   isCode?: boolean;
-  rows?: number;
+  type?: "password" | "datetime-local";
+  /** Makes a text area of this height. With one row, the area grows with its text. */
+  rows?: number | undefined;
 }
 
 /** Returns an event listener that passes the control's value to `change`. */
@@ -22,16 +32,28 @@ export function textField(
   label: string,
   value: string,
   change: Change,
-  { placeholder = "", required = false, list, isCode = false, rows }: TextOptions = {},
+  {
+    placeholder = "",
+    required = false,
+    list,
+    isCode = false,
+    type,
+    rows,
+    ...notes
+  }: TextOptions = {},
 ): TemplateResult {
   const className = isCode ? "code" : "";
+  const isInvalid = notes.error !== undefined;
+  const description = notes.error ?? notes.hint ?? nothing;
   const control = rows
-    ? html`<textarea class=${className} rows=${rows} placeholder=${placeholder} aria-label=${label}
+    ? html`<textarea class=${className} rows=${rows} placeholder=${placeholder} ?required=${required}
+        aria-label=${label} aria-invalid=${isInvalid} aria-description=${description}
         spellcheck="false" autocapitalize="off" .value=${live(value)} @input=${valueListener(change)}></textarea>`
-    : html`<input class=${className} placeholder=${placeholder} list=${list ?? nothing} ?required=${required}
-        autocomplete="off" spellcheck="false" autocapitalize="off"
+    : html`<input class=${className} type=${type ?? "text"} placeholder=${placeholder} list=${list ?? nothing} ?required=${required}
+        aria-label=${label} aria-invalid=${isInvalid} aria-description=${description}
+        autocomplete=${type === "password" ? "new-password" : "off"} spellcheck="false" autocapitalize="off"
         .value=${live(value)} @input=${valueListener(change)}>`;
-  return html`<label class="field"><span>${label}</span>${control}</label>`;
+  return labelled(label, control, notes);
 }
 
 export function selectField(
@@ -39,13 +61,25 @@ export function selectField(
   value: string,
   choices: readonly Choice[],
   change: Change,
+  notes: FieldNotes = {},
 ): TemplateResult {
+  const isRequired = choices.includes(UNCHOSEN);
   // Add an unknown value as an extra choice, or the browser would show the first choice instead.
   const all = choices.some(([each]) => each === value) ? choices : [...choices, [value, value]];
-  return html`<label class="field">
-    <span>${label}</span>
-    <select aria-label=${label} @change=${valueListener(change)}>${options(all as Choice[], value)}</select>
-  </label>`;
+  const control = html`<select ?required=${isRequired} aria-label=${label} aria-invalid=${notes.error !== undefined}
+    aria-description=${notes.error ?? notes.hint ?? nothing} @change=${valueListener(change)}>${options(all as Choice[], value)}</select>`;
+  return labelled(label, control, notes);
+}
+
+function labelled(
+  label: string,
+  control: TemplateResult,
+  { hint, error }: FieldNotes,
+): TemplateResult {
+  const note = error
+    ? html`<small class="bad" role="alert">${error}</small>`
+    : hint && html`<small>${hint}</small>`;
+  return html`<label class="field"><span>${label}</span>${control}${note}</label>`;
 }
 
 export function options(choices: readonly Choice[], chosen: string): TemplateResult[] {
@@ -86,4 +120,8 @@ export function segmented<Value extends string>(
         html`<button type="button" aria-pressed=${value === chosen} @click=${() => change(value)}>${text}</button>`,
     )}
   </div>`;
+}
+
+export function timeZoneSuggestions(id: string): TemplateResult {
+  return suggestions(id, ["UTC", ...Intl.supportedValuesOf("timeZone")]);
 }

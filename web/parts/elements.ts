@@ -21,4 +21,23 @@ export class WorkspaceElement extends PlainElement {
     await action().catch(toastError);
     this.isBusy = false;
   }
+
+  protected onSubmit(action: () => Promise<void>): (event: SubmitEvent) => void {
+    return (event) => {
+      event.preventDefault();
+      void this.runAction(action);
+    };
+  }
 }
+
+// An action can finish between the two clicks of a double click, and the second click would then
+// repeat it, or take it back. Every action's button has `aria-disabled`, which shows `isBusy`.
+document.addEventListener(
+  "click",
+  (click) => {
+    if (click.detail < 2 || !(click.target as Element).closest("button[aria-disabled]")) return;
+    click.preventDefault();
+    click.stopPropagation();
+  },
+  { capture: true },
+);

@@ -26,3 +26,18 @@ export function ago(iso: string): TemplateResult {
 export function plural(count: number, one: string, many = `${one}s`): string {
   return `${count.toLocaleString()} ${count === 1 ? one : many}`;
 }
+
+export function listOf(items: readonly string[]): string {
+  return new Intl.ListFormat("en").format(items);
+}
+
+/** Words a delay in its largest whole unit, such as "10 minutes". */
+export function duration(ms: number): string {
+  const [unit, size] = UNITS.find(([, size]) => ms % size === 0) ?? ["second", 1000];
+  return plural(Math.round(ms / size), unit);
+}
+
+/** Formats a time as a `datetime-local` field takes it. */
+export function localMinute(time: Date): string {
+  return new Date(time.getTime() - time.getTimezoneOffset() * 60_000).toISOString().slice(0, 16);
+}

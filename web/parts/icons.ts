@@ -17,6 +17,8 @@ const PATHS = {
   inbox: "M3 13h5l1.5 3h5l1.5-3h5M3 13l3-8h12l3 8v6H3z",
   list: "M9 6h11M9 12h11M9 18h11M4 6h.1M4 12h.1M4 18h.1",
   lock: "M5 11h14v9H5zm3 0V8a4 4 0 0 1 8 0v3",
+  pause: "M9 5v14M15 5v14",
+  play: "M7 4.5v15L19 12z",
   plus: "M12 5v14M5 12h14",
   pulse: "M3 12h4l3-7 4 14 3-7h4",
   replay: "M4 4v5h5M4.5 9A8 8 0 1 1 4 13",

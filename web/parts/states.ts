@@ -1,5 +1,6 @@
-import { html, type TemplateResult } from "lit";
+import { html, nothing, type TemplateResult } from "lit";
 import type { Remote } from "../api/remote.js";
+import type { WorkspaceClient } from "../api/workspace.js";
 import { type IconName, icon } from "./icons.js";
 
 /** Renders the loaded value. Until there is one, renders a loading skeleton or the error. */
@@ -40,11 +41,16 @@ export function problem(text: string | undefined): TemplateResult {
   return html`<div class="problem" role="alert">${text && notice("bad", text)}</div>`;
 }
 
-export function noSources(): TemplateResult {
+export function unsavedBadge(isUnsaved: boolean): unknown {
+  return isUnsaved ? html`<span class="badge warn">Unsaved</span>` : nothing;
+}
+
+export function noSources(workspace: WorkspaceClient): TemplateResult {
+  const add = html`<a class="button primary" href="#/sources/new">${icon("plus")} Add a source</a>`;
   return empty(
     "inbox",
     "Add a source first",
-    html`A source is the address that a service sends its webhooks to. Type
-      <code>/relay setup</code> in your Discord server, or make one with <code>POST /api/sources</code>.`,
+    "A source is the address that a service sends its webhooks to.",
+    workspace.can("sources:read", "sources:write") ? add : nothing,
   );
 }

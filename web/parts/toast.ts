@@ -1,11 +1,16 @@
 import { html, render } from "lit";
-import { messageOf } from "../api/request.js";
+import { connection, messageOf, Unreachable } from "../api/request.js";
+import type { WithWarnings } from "../api/types.js";
 import { icon } from "./icons.js";
 
 const SHOWN_MS = 5000;
 
 /** Shows a toast. A "good" toast disappears by itself; others stay until dismissed or replaced. */
 export function toast(text: string, tone: "good" | "warn" | "bad" = "good"): void {
+  showToast(text, tone);
+}
+
+function showToast(text: string, tone: "good" | "warn" | "bad"): HTMLElement {
   const box = document.createElement("div");
   box.className = `toast ${tone}`;
   render(
@@ -16,8 +21,15 @@ export function toast(text: string, tone: "good" | "warn" | "bad" = "good"): voi
   );
   document.querySelector("#toasts")?.replaceChildren(box);
   if (tone === "good") setTimeout(() => box.remove(), SHOWN_MS);
+  return box;
+}
+
+export function toastResult(done: string, { warnings = [] }: WithWarnings): void {
+  toast([done, ...warnings].join(" "), warnings.length > 0 ? "warn" : "good");
 }
 
 export function toastError(error: unknown): void {
-  toast(messageOf(error), "bad");
+  const box = showToast(messageOf(error), "bad");
+  if (error instanceof Unreachable)
+    connection.addEventListener("found", () => box.remove(), { once: true });
 }

@@ -1,13 +1,16 @@
 import { html } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { supportsRawJson } from "../api/exact-json.js";
-import { connection, LoggedOut, messageOf, request } from "../api/request.js";
+import { RETRY_MS } from "../api/remote.js";
+import { connection, LoggedOut, messageOf, request, Unreachable } from "../api/request.js";
 import type { SessionInfo } from "../api/types.js";
-import { takeLoginToken } from "../parts/address.js";
+import { discardAllDrafts, hasDrafts } from "../forms/drafts.js";
+import { addressedWorkspace, addressWorkspace, takeLoginToken } from "../parts/address.js";
+import { confirmed } from "../parts/confirm.js";
 import { PlainElement } from "../parts/elements.js";
 import { empty, skeleton } from "../parts/states.js";
 import { toast, toastError } from "../parts/toast.js";
-import { forgetChosenWorkspace } from "./frame.js";
+import "./frame.js";
 import { loginPage } from "./login-page.js";
 
 /** Decides between the login page and the dashboard. */
@@ -16,6 +19,8 @@ export class App extends PlainElement {
   @state() private session: SessionInfo | undefined;
   @state() private problem: string | undefined;
   @state() private isLoading = true;
+  private isUnreachable = false;
+  private retryTimer: number | undefined;
 
   override connectedCallback(): void {
     super.connectedCallback();
@@ -51,27 +56,43 @@ export class App extends PlainElement {
 
   private async logIn(login: { token: string } | { key: string }): Promise<void> {
     try {
-      this.session = await request("POST", "session", login);
+      const session = await request<SessionInfo>("POST", "session", login);
+      const isAddressed = session.workspaces.includes(addressedWorkspace() ?? session.workspaceId);
+      if (!isAddressed) addressWorkspace(session.workspaceId, "");
+      this.session = session;
       this.problem = undefined;
-      forgetChosenWorkspace();
     } catch (error) {
-      this.problem = messageOf(error);
+      this.showProblem(error);
     }
   }
 
   private async resume(): Promise<void> {
     try {
       this.session = await request("GET", "session");
-      if (this.problem) toast(`You are still logged in as before. ${this.problem}`, "warn");
+      if (this.problem && !this.isUnreachable)
+        toast(`You are still logged in as before. ${this.problem}`, "warn");
     } catch (error) {
-      if (!(error instanceof LoggedOut)) this.problem = messageOf(error);
+      if (!(error instanceof LoggedOut)) return this.showProblem(error);
     }
+    if (this.isUnreachable) this.problem = undefined;
+    this.isUnreachable = false;
+  }
+
+  private showProblem(error: unknown): void {
+    this.problem = messageOf(error);
+    this.isUnreachable = error instanceof Unreachable;
+    clearTimeout(this.retryTimer);
+    if (this.isUnreachable)
+      this.retryTimer = window.setTimeout(() => this.session ?? this.resume(), RETRY_MS);
   }
 
   private async logOut(): Promise<void> {
+    if (hasDrafts() && !(await confirmed("Log out?", "Your unsaved changes are lost.", "Log out")))
+      return;
     try {
       await request("DELETE", "session");
-      // A fresh page holds nothing of this login, such as an unsaved filter.
+      discardAllDrafts();
+      // A fresh page holds nothing of this login, such as a secret that was shown.
       location.replace(location.pathname);
     } catch (error) {
       toastError(error);

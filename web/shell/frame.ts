@@ -5,7 +5,9 @@ import { Remote } from "../api/remote.js";
 import { connection, request } from "../api/request.js";
 import type { SessionInfo } from "../api/types.js";
 import { WorkspaceClient } from "../api/workspace.js";
-import { currentAddress, linkTo } from "../parts/address.js";
+import { draftEvents, draftIdsIn } from "../forms/drafts.js";
+import { isSame } from "../forms/merge.js";
+import { addressedWorkspace, addressWorkspace, currentAddress, linkTo } from "../parts/address.js";
 import { selectField } from "../parts/controls.js";
 import { PlainElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
@@ -13,12 +15,7 @@ import { empty, problem } from "../parts/states.js";
 import { switchTheme } from "../parts/theme.js";
 import { SECTIONS, type Section } from "./sections.js";
 
-const CHOSEN_WORKSPACE = "relay-workspace";
 const OFFLINE = "The relay is unavailable, so this may be out of date. Trying again…";
-
-export function forgetChosenWorkspace(): void {
-  sessionStorage.removeItem(CHOSEN_WORKSPACE);
-}
 
 /** The page frame: the navigation, and the view that the URL fragment selects. */
 @customElement("relay-frame")
@@ -29,7 +26,7 @@ export class Frame extends PlainElement {
   @state() private isOffline = false;
   private listening = new AbortController();
 
-  /** Polling the session also detects an outage or a logout on views that do not poll. */
+  /** Polling the session detects an outage, a logout, and another login in another tab. */
   private readonly latestSession = new Remote(this, {
     load: () => request<SessionInfo>("GET", "session"),
     pollMs: 10_000,
@@ -37,9 +34,7 @@ export class Frame extends PlainElement {
 
   override connectedCallback(): void {
     super.connectedCallback();
-    const { workspaces, workspaceId, scopes } = this.session;
-    const chosen = workspaces.find((id) => id === sessionStorage.getItem(CHOSEN_WORKSPACE));
-    this.workspace = new WorkspaceClient(chosen ?? workspaceId, scopes);
+    this.open(addressedWorkspace() ?? this.session.workspaceId);
 
     this.listening = new AbortController();
     const { signal } = this.listening;
@@ -48,7 +43,11 @@ export class Frame extends PlainElement {
     };
     connection.addEventListener("lost", noteConnection, { signal });
     connection.addEventListener("found", noteConnection, { signal });
-    window.addEventListener("hashchange", () => this.followAddress(), { signal });
+    connection.addEventListener("forbidden", this.latestSession.reload, { signal });
+    window.addEventListener("focus", this.latestSession.reload, { signal });
+    draftEvents.addEventListener("change", () => this.requestUpdate(), { signal });
+    for (const type of ["hashchange", "popstate"])
+      window.addEventListener(type, () => this.followAddress(), { signal });
   }
 
   override disconnectedCallback(): void {
@@ -61,7 +60,7 @@ export class Frame extends PlainElement {
       <header class="rail">
         <p class="brand"><img src="assets/logo.svg" alt="" width="28" height="28"> Relay</p>
         <div class="workspace">${this.switcher()}</div>
-        <nav aria-label="Sections">${SECTIONS.map((section) => this.tab(section))}</nav>
+        <nav aria-label="Sections">${SECTIONS.filter(({ needs }) => this.workspace.can(...needs)).map((section) => this.tab(section))}</nav>
         <div class="account">
           <button class="bare" @click=${switchTheme}>${icon("theme")}<span>Switch theme</span></button>
           <button class="bare" @click=${() => this.dispatchEvent(new Event("log-out"))}>
@@ -74,8 +73,25 @@ export class Frame extends PlainElement {
       </main>`;
   }
 
+  protected override willUpdate(): void {
+    const { scopes } = this.login;
+    if (!isSame(scopes, this.workspace.scopes))
+      this.workspace = new WorkspaceClient(this.workspace.id, scopes);
+  }
+
   protected override updated(changed: PropertyValues): void {
     if (changed.has("address")) document.title = `${this.section.title} · Relay`;
+  }
+
+  /** All tabs of a browser share one login, so it can change while this page is open. */
+  private get login(): SessionInfo {
+    return this.latestSession.value ?? this.session;
+  }
+
+  private open(id: string, fragment?: string): void {
+    addressWorkspace(id, fragment);
+    this.address = currentAddress();
+    this.workspace = new WorkspaceClient(id, this.login.scopes);
   }
 
   private get section(): Section {
@@ -88,6 +104,7 @@ export class Frame extends PlainElement {
 
   private view(): unknown {
     const { title, needs, view } = this.section;
+    if (!this.login.workspaces.includes(this.workspace.id)) return this.otherLogin();
     if (this.workspace.can(...needs)) return view(this.workspace, this.address);
     const missing = needs.filter((scope) => !this.workspace.can(scope));
     const heading = `Your key lacks the ${missing.join(" and ")} scope${missing.length > 1 ? "s" : ""}`;
@@ -96,29 +113,41 @@ export class Frame extends PlainElement {
       <div class="card">${empty("lock", heading, remedy)}</div>`;
   }
 
+  private otherLogin(): TemplateResult {
+    const { workspaceId, names } = this.login;
+    const other = names[workspaceId] ?? workspaceId;
+    const own = this.session.names[this.workspace.id] ?? this.workspace.id;
+    const reason = `This page is about ${own}, and a browser has one login at a time. To go on here, open a new link from /relay dashboard in that server. What you typed here is kept.`;
+    const go = html`<button class="primary" @click=${() => this.open(workspaceId, "")}>Go to ${other}</button>`;
+    return html`<header class="page-head"><h1>${this.section.title}</h1></header>
+      <div class="card" role="alert">${empty("lock", `You are now logged in to ${other}`, reason, go)}</div>`;
+  }
+
   private tab(section: Section): TemplateResult {
-    return html`<a href=${linkTo(section.path)} aria-current=${section === this.section ? "page" : nothing}>
-      ${icon(section.icon)}${section.title}
+    const isUnsaved = draftIdsIn(this.workspace, section.path).length > 0;
+    return html`<a href=${linkTo(section.path)} title=${isUnsaved ? "Has unsaved changes" : nothing} aria-current=${section === this.section ? "page" : nothing}>
+      ${icon(section.icon)}${section.title}${isUnsaved ? html`<i class="dot" aria-hidden="true"></i>` : nothing}
     </a>`;
   }
 
   private switcher(): TemplateResult {
-    const { workspaces, names } = this.latestSession.value ?? this.session;
+    const { workspaces } = this.login;
+    const names = { ...this.session.names, ...this.login.names };
     const { id } = this.workspace;
     if (workspaces.length === 1) {
       return html`<p class="field"><span>Workspace</span>${names[id] ? html`<b class="clipped">${names[id]}</b>` : html`<code>${id}</code>`}</p>`;
     }
     const choices = workspaces.map((each) => [each, names[each] ?? each] as const);
-    return selectField("Workspace", id, choices, (chosen) => {
-      sessionStorage.setItem(CHOSEN_WORKSPACE, chosen);
-      history.replaceState(null, "", linkTo(this.section.path));
-      this.address = currentAddress();
-      this.workspace = new WorkspaceClient(chosen, this.session.scopes);
-    });
+    return selectField("Workspace", id, choices, (chosen) =>
+      this.open(chosen, linkTo(this.section.path)),
+    );
   }
 
   private async followAddress(): Promise<void> {
     const view = this.querySelector("main > :last-child");
+    // Back and Forward can also return to another workspace.
+    const id = addressedWorkspace() ?? this.workspace.id;
+    if (id !== this.workspace.id) this.open(id);
     this.address = currentAddress();
     await this.updateComplete;
     // If the view was replaced, act like a page load: scroll to the top and reset the focus.

@@ -1,5 +1,10 @@
 import "../boards/view.js";
+import "../destinations/details.js";
+import "../destinations/list.js";
+import "../destinations/schedule.js";
 import "../events/view.js";
+import "../sources/details.js";
+import "../sources/list.js";
 import "../filters/editor.js";
 import "../filters/list.js";
 import "../lists/view.js";
@@ -46,14 +51,42 @@ export const SECTIONS: readonly [Section, ...Section[]] = [
       keyed(id, html`<relay-testing .workspace=${workspace} .eventId=${id}></relay-testing>`),
   },
   {
+    path: "sources",
+    title: "Sources",
+    icon: "inbox",
+    needs: ["sources:read"],
+    view: (workspace, { id }) =>
+      id
+        ? keyed(id, html`<relay-source .workspace=${workspace} .sourceId=${id}></relay-source>`)
+        : html`<relay-sources .workspace=${workspace}></relay-sources>`,
+  },
+  {
     path: "filters",
     title: "Filters",
     icon: "filter",
     needs: ["filters:read"],
-    view: (workspace, { id }) =>
+    view: (workspace, { id, query }) =>
       id
-        ? keyed(id, html`<relay-filter .workspace=${workspace} .filterId=${id}></relay-filter>`)
+        ? keyed(
+            id,
+            html`<relay-filter .workspace=${workspace} .filterId=${id} .circle=${query.circle}></relay-filter>`,
+          )
         : html`<relay-filters .workspace=${workspace}></relay-filters>`,
+  },
+  {
+    path: "destinations",
+    title: "Destinations",
+    icon: "send",
+    needs: ["destinations:read"],
+    view(workspace, { id }) {
+      if (!id) return html`<relay-destinations .workspace=${workspace}></relay-destinations>`;
+      return keyed(
+        id,
+        /^(crn_|new-schedule$)/.test(id)
+          ? html`<relay-schedule .workspace=${workspace} .scheduleId=${id}></relay-schedule>`
+          : html`<relay-destination .workspace=${workspace} .destinationId=${id}></relay-destination>`,
+      );
+    },
   },
   {
     path: "lists",

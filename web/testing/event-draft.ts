@@ -1,16 +1,30 @@
 import { parseExact, prettyJson } from "../api/exact-json.js";
-import { messageOf } from "../api/request.js";
+import { InvalidField, messageOf } from "../api/request.js";
 
 /** The values of the test event form. */
 export interface EventDraft {
   type: string;
+  /** Whether `type` was typed by the user, and did not come with a sample. */
+  isTypeOwn: boolean;
+  /**
+   * Whether `type` overrides the type that the source reads. An edit of the payload or the headers
+   * ends that, so that a pasted request is judged as the real one would be.
+   */
+  isTypeForced: boolean;
   payload: string;
   headers: string;
   /** The value that rules see as `vf_event_count`. */
   count: string;
 }
 
-export const BLANK_EVENT: EventDraft = { type: "", payload: "", headers: "", count: "1" };
+export const BLANK_EVENT: EventDraft = {
+  type: "",
+  isTypeOwn: false,
+  isTypeForced: true,
+  payload: "",
+  headers: "",
+  count: "1",
+};
 
 export function eventDraftOf(event: {
   type: string;
@@ -26,23 +40,33 @@ export function eventDraftOf(event: {
   };
 }
 
-/** Builds the body of a test request. The relay fills empty fields from a sample event. */
-export function requestFor({ type, payload, headers, count }: EventDraft): object {
-  if (!/^\d*$/.test(count.trim())) throw new Error("The count must be a whole number.");
+/**
+ * Builds the body of a test request. The relay fills empty fields from a sample event. A sender with
+ * documented types may send its type in a header, which a sample leaves out.
+ */
+export function requestFor(draft: EventDraft, hasDocumentedTypes: boolean): object {
+  const { isTypeOwn, isTypeForced, payload, headers, count } = draft;
+  if (!/^\d*$/.test(count.trim())) throw new InvalidField("count", "Give a whole number.");
+  const type = draft.type.trim() || undefined;
   return {
-    type: type.trim() || undefined,
+    ...(isTypeForced || !payload.trim()
+      ? { type }
+      : (isTypeOwn || hasDocumentedTypes) && { defaultType: type }),
     payload: parseJsonField("payload", payload),
-    headers: parseJsonField("headers field", headers),
+    headers: parseJsonField("headers", headers),
     count: Number(count.trim() || 1),
   };
 }
 
-function parseJsonField(name: string, text: string): unknown {
+function parseJsonField(field: string, text: string): unknown {
   try {
-    return text.trim() ? parseExact(text) : undefined;
+    return text.trim() ? parseExact(text.trim()) : undefined;
   } catch (error) {
     if (text.trimStart().startsWith("```"))
-      throw new Error(`The ${name} is in a code fence. Delete the lines with three backticks.`);
-    throw new Error(`The ${name} is not valid JSON. ${messageOf(error)}`);
+      throw new InvalidField(
+        field,
+        "This is in a code fence. Delete the lines with three backticks.",
+      );
+    throw new InvalidField(field, `This is not valid JSON. ${messageOf(error)}`);
   }
 }

@@ -1,3 +1,4 @@
+import { duration, listOf } from "../parts/format.js";
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import type { SourceTrial } from "../api/types.js";
@@ -6,22 +7,43 @@ import { jsonView } from "../parts/json-view.js";
 import { notice } from "../parts/states.js";
 import { verdicts } from "../parts/verdicts.js";
 
-export function trialResult({ messages, filters }: SourceTrial): TemplateResult {
+export function trialResult(
+  { messages, events }: SourceTrial,
+  skipsDelay: boolean,
+): TemplateResult {
+  const posts =
+    messages.length > 0 ? `Would post ${plural(messages.length, "message")}` : "Would be skipped";
+  const sections = events.map(
+    (
+      event,
+      index,
+    ) => html`${events.length > 1 ? html`<h3 class="divider">Event ${index + 1}: ${event.type}</h3>` : nothing}
+      ${event.messages.map((post) => message(post, skipsDelay))}
+      <section><h3>Verdicts</h3>${verdicts(event.filters)}</section>`,
+  );
   return html`<header>
-      <h2>Result</h2>
-      <span role="status" class="badge ${messages.length > 0 ? "good" : "idle"}">
-        ${messages.length > 0 ? `Would post ${plural(messages.length, "message")}` : "Would be skipped"}
-      </span>
+      <h2>${events.length > 1 ? `Result of ${events.length} events` : "Result"}</h2>
+      <span role="status" class="badge ${messages.length > 0 ? "good" : "idle"}">${posts}</span>
     </header>
-    ${messages.map(message)}
-    <section><h3>Verdicts</h3>${verdicts(filters)}</section>`;
+    ${sections}`;
 }
 
-function message(post: SourceTrial["messages"][number]): TemplateResult {
+/** Says where Send test would post although a real event would not. */
+export function muteNotice({ events }: SourceTrial): unknown {
+  const muted = events.flatMap(({ filters }) => filters.filter(({ result }) => result === "muted"));
+  const names = [...new Set(muted.map(({ name }) => `"${name}"`))];
+  return names.length > 0
+    ? notice("warn", `A test ignores mutes, so ${listOf(names)} would post it.`)
+    : nothing;
+}
+
+function message(post: SourceTrial["messages"][number], skipsDelay: boolean): TemplateResult {
   const { destination, delayMs } = post;
-  const delay = html`<span class="badge idle">after ${plural(Math.round(delayMs / 1000), "second")}</span>`;
+  const when = skipsDelay
+    ? `at once, not after ${duration(delayMs)}`
+    : `after ${duration(delayMs)}`;
   return html`<section>
-    <h3>To ${destination} ${delayMs > 0 ? delay : nothing}</h3>
+    <h3>To ${destination} ${delayMs > 0 ? html`<span class="badge ${skipsDelay ? "warn" : "idle"}">${when}</span>` : nothing}</h3>
     ${bodyOf(post)}
   </section>`;
 }

@@ -1,6 +1,7 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property, state } from "lit/decorators.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
+import { InvalidField } from "../api/request.js";
 import type {
   ApiEvent,
   ApiEventDetails,
@@ -9,8 +10,11 @@ import type {
   ApiVocabulary,
   SourceTrial,
 } from "../api/types.js";
+import { Drafts } from "../forms/drafts.js";
+import { FieldErrors } from "../forms/field-errors.js";
 import {
   type Choice,
+  checkbox,
   choicesOf,
   options,
   selectField,
@@ -19,15 +23,25 @@ import {
 } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
-import { noSources, notice, problem, skeleton, whenLoaded } from "../parts/states.js";
+import { noSources, notice, problem, skeleton, unsavedBadge, whenLoaded } from "../parts/states.js";
 import { toast, toastError } from "../parts/toast.js";
 import { BLANK_EVENT, type EventDraft, eventDraftOf, requestFor } from "./event-draft.js";
-import { trialResult } from "./result.js";
+import { muteNotice, trialResult } from "./result.js";
+
+const DRAFT = "event";
 
 /** The sample events and past events of one source that can be loaded into the form. */
 interface StartingPoints {
   samples: ApiVocabulary["types"];
   past: Pick<ApiEvent, "id" | "headline">[];
+  hasDocumentedTypes: boolean;
+}
+
+interface TestingDraft {
+  sourceId: string;
+  /** The past event that the page was opened with. */
+  eventId: string | undefined;
+  event: EventDraft;
 }
 
 @customElement("relay-testing")
@@ -35,17 +49,28 @@ export class TestingView extends WorkspaceElement {
   /** The id of a past event to load into the form. */
   @property({ attribute: false }) eventId: string | undefined;
   @state() private sourceId = "";
-  @state() private startingPoints: StartingPoints = { samples: [], past: [] };
+  @state() private startingPoints: StartingPoints = {
+    samples: [],
+    past: [],
+    hasDocumentedTypes: false,
+  };
   /** The choice under "Start from": the type of a sample, or the id of a past event. */
   @state() private origin = "";
-  @state() private draft = BLANK_EVENT;
-  @state() private sentId: string | undefined;
+  /** The chosen sample or past event, which the form shows until the user edits it. */
+  @state() private unedited = BLANK_EVENT;
+  /** What the user had typed when they chose another starting point. */
+  @state() private replaced: EventDraft | undefined;
+  @state() private skipsDelay = false;
+  @state() private sent: { eventId: string | undefined } | undefined;
+  private readonly drafts = new Drafts<TestingDraft>(this, "testing");
 
   private readonly sources = new Remote(this, {
     load: async () => {
       const sources = await this.workspace.all("sources");
       const pastEvent = this.eventId ? await this.loadEvent(this.eventId) : undefined;
-      const source = sources.find(({ id }) => id === pastEvent?.sourceId) ?? sources[0];
+      if (pastEvent && pastEvent.id !== this.drafts.get(DRAFT)?.eventId) this.setDraftAside();
+      const wantedId = this.drafts.get(DRAFT)?.sourceId ?? pastEvent?.sourceId;
+      const source = sources.find(({ id }) => id === wantedId) ?? sources[0];
       if (source) await this.chooseSource(source.id, pastEvent);
       return sources;
     },
@@ -64,7 +89,9 @@ export class TestingView extends WorkspaceElement {
         </div>
       </header>
       ${whenLoaded(this.sources, (sources) =>
-        sources.length > 0 ? this.panels(sources) : html`<div class="card">${noSources()}</div>`,
+        sources.length > 0
+          ? this.panels(sources)
+          : html`<div class="card">${noSources(this.workspace)}</div>`,
       )}`;
   }
 
@@ -73,44 +100,84 @@ export class TestingView extends WorkspaceElement {
     return html`<div class="halves">
       ${this.editor(sources)}
       <section class="card stack ${error ? "outdated" : ""}" aria-label="Result">
-        ${value ? trialResult(value) : skeleton()}
+        ${value ? trialResult(value, this.skipsDelay) : error ? html`<p class="muted">No result yet.</p>` : skeleton()}
       </section>
     </div>`;
   }
 
+  private get draft(): EventDraft {
+    return this.drafts.get(DRAFT)?.event ?? this.unedited;
+  }
+
   private editor(sources: ApiSource[]): TemplateResult {
-    const { type, payload, headers, count } = this.draft;
+    const { payload, headers, count } = this.draft;
     const warnings = sources.find(({ id }) => id === this.sourceId)?.warnings;
-    const seeSent = html`<a href="#/events/${this.sentId}">See what became of it</a>`;
+    const errors = new FieldErrors(this.result.failure);
+    const setType = (type: string): void =>
+      this.edit({ type, isTypeOwn: true, isTypeForced: true });
+    const isInDetails =
+      this.result.failure instanceof InvalidField &&
+      /^(headers|count)/.test(this.result.failure.field);
     return html`<section class="card stack" aria-label="Event">
       <div class="pair">
         ${selectField("Source", this.sourceId, choicesOf(sources), (id) => this.chooseSource(id).catch(toastError))}
         ${this.originSelect()}
       </div>
       ${warnings?.map((warning) => notice("warn", warning))}
-      ${textField("Type", type, (type) => this.edit({ type }), { isCode: true })}
-      ${textField("Payload", payload, (payload) => this.edit({ payload }), {
+      ${textField("Type", this.shownType, setType, { isCode: true, placeholder: "As the payload says", error: errors.of("type", "defaultType") })}
+      ${textField("Payload", payload, (payload) => this.edit({ payload, isTypeForced: false }), {
         isCode: true,
         rows: 14,
         placeholder: "Empty for a sample",
+        error: errors.of("payload"),
       })}
-      ${problem(this.result.error)}
       <details>
-        <summary>Headers and count</summary>
+        <summary>Headers and count${isInDetails ? html` <b class="bad">(has an error)</b>` : nothing}</summary>
         <div class="stack">
-          ${textField("Headers", headers, (headers) => this.edit({ headers }), {
-            isCode: true,
-            rows: 4,
-            placeholder: '{"x-github-event": "push"}',
-          })}
-          ${textField("Value of vf_event_count", count, (count) => this.edit({ count }))}
+          ${textField(
+            "Headers",
+            headers,
+            (headers) => this.edit({ headers, isTypeForced: false }),
+            {
+              isCode: true,
+              rows: 4,
+              placeholder: '{"x-github-event": "push"}',
+              error: errors.of("headers"),
+            },
+          )}
+          ${textField("Value of vf_event_count", count, (count) => this.edit({ count }), { error: errors.of("count") })}
         </div>
       </details>
-      <div class="actions">
-        <button class="primary" aria-disabled=${this.isBusy} @click=${this.send}>${icon("send")} Send test</button>
-        ${this.sentId && this.workspace.can("events:read") ? seeSent : nothing}
-      </div>
+      ${problem(errors.unplaced)} ${this.actions()}
     </section>`;
+  }
+
+  /** The type under which the event is judged. Empty if the payload holds events of several types. */
+  private get shownType(): string {
+    const { type, isTypeForced } = this.draft;
+    const read = new Set(this.result.value?.events.map((event) => event.type));
+    if (isTypeForced || read.size === 0) return type;
+    return read.size === 1 ? [...read].join() : "";
+  }
+
+  private actions(): TemplateResult {
+    const { sent, replaced, result } = this;
+    const isDelayed = result.value?.messages.some(({ delayMs }) => delayMs > 0);
+    const setSkipsDelay = (skips: boolean): void => {
+      this.skipsDelay = skips;
+      this.sent = undefined;
+    };
+    const afterSending = html`<button class="primary" disabled>${icon("check")} Sent</button>
+      ${this.workspace.can("events:read") ? html`<a href="#/events/${sent?.eventId}">See what became of it</a>` : nothing}
+      <button class="link" aria-disabled=${this.isBusy} @click=${this.send}>Send again</button>`;
+    const unsaved = html`${unsavedBadge(true)} <button @click=${this.setDraftAside}>Discard</button>`;
+    return html`${isDelayed ? checkbox("Skip the delay. For a real event, that gives it away.", this.skipsDelay, setSkipsDelay) : nothing}
+      ${result.value && muteNotice(result.value)}
+      <div class="actions">
+        ${sent ? afterSending : html`<button class="primary" aria-disabled=${this.isBusy} @click=${this.send}>${icon("send")} Send test</button>`}
+        ${this.drafts.get(DRAFT) ? unsaved : replaced && html`<button class="link" @click=${() => this.edit(replaced)}>Bring back what I typed</button>`}
+      </div>
+      <p class="muted small">A test is marked as one. It skips cooldowns and digests, and belongs to no incident.</p>`;
   }
 
   private originSelect(): unknown {
@@ -130,6 +197,7 @@ export class TestingView extends WorkspaceElement {
 
   private async chooseSource(sourceId: string, pastEvent?: ApiEventDetails): Promise<void> {
     this.sourceId = sourceId;
+    if (this.drafts.get(DRAFT)) this.edit({});
     if (!this.workspace.can("events:read")) return;
     const [{ types, sample }, { data }] = await Promise.all([
       this.workspace.get<ApiVocabulary>("vocabulary", { sourceId }),
@@ -140,34 +208,51 @@ export class TestingView extends WorkspaceElement {
     this.startingPoints = {
       samples: [{ type: sample.type, sample: sample.payload }, ...others],
       past: pastEvent ? [pastEvent, ...data.filter(({ id }) => id !== pastEvent.id)] : data,
+      hasDocumentedTypes: types.some((each) => each.sample),
     };
     this.origin = pastEvent?.id ?? sample.type;
-    this.edit(eventDraftOf(pastEvent ?? sample));
+    this.unedited = eventDraftOf(pastEvent ?? sample);
+    this.sent = undefined;
+    // A typed payload stays. The type that came with another source's sample does not.
+    const { type, isTypeOwn } = this.draft;
+    if (!isTypeOwn && type !== this.unedited.type && !types.some((each) => each.type === type))
+      this.edit({ type: this.unedited.type, isTypeForced: false });
   }
 
   private async startFrom(origin: string): Promise<void> {
     this.origin = origin;
     const known = this.startingPoints.samples.find(({ type }) => type === origin);
     const event = known ? { type: origin, payload: known.sample } : await this.loadEvent(origin);
-    if (this.origin === origin) this.edit(eventDraftOf(event));
+    if (this.origin !== origin) return;
+    this.setDraftAside();
+    this.unedited = eventDraftOf(event);
+  }
+
+  private setDraftAside(): void {
+    this.replaced = this.drafts.get(DRAFT)?.event ?? this.replaced;
+    this.drafts.set(DRAFT, undefined);
+    this.sent = undefined;
   }
 
   private edit(change: Partial<EventDraft>): void {
-    this.draft = { ...this.draft, ...change };
-    this.sentId = undefined;
+    const { sourceId, eventId } = this;
+    this.drafts.set(DRAFT, { sourceId, eventId, event: { ...this.draft, ...change } });
+    this.sent = undefined;
   }
 
   private send(): Promise<void> {
     return this.runAction(async () => {
-      const { eventId, matched } = await this.run({ dryRun: false });
-      this.sentId = eventId;
-      if (matched) toast("The test is on its way.");
+      const { eventId, matched, messages } = await this.run({ keepDelay: !this.skipsDelay });
+      this.sent = { eventId };
+      if (messages.some(({ delayMs }) => delayMs > 0))
+        toast("The test waits out its filter's delay.");
+      else if (matched) toast("The test is on its way.");
       else toast("The test was stored, but no filter took it, so nothing is posted.", "warn");
     });
   }
 
-  private run(mode: { dryRun: boolean }): Promise<SourceTrial> {
-    const body = { ...requestFor(this.draft), ...mode };
+  private run(mode: { dryRun: true } | { keepDelay: boolean }): Promise<SourceTrial> {
+    const body = { ...requestFor(this.draft, this.startingPoints.hasDocumentedTypes), ...mode };
     return this.workspace.send("POST", `sources/${this.sourceId}/test`, body);
   }
 

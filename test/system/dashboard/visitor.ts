@@ -45,6 +45,10 @@ export async function visit(browser: Browser, link: string, options: BrowserCont
     field: (name: string) =>
       page.getByLabel(name, { exact: true }).and(page.locator("input, select, textarea")),
     open: (name: string) => page.getByRole("navigation").getByRole("link", { name }).click(),
+    text: (text: string | RegExp) => see(page.getByText(text)),
+    /** Waits for an error in the note of one field. */
+    errorAt: (name: string, text: string) =>
+      see(page.locator(".field", { has: page.getByLabel(name, { exact: true }) }).getByRole("alert").getByText(text)),
     message: page.locator("relay-message"),
   };
 }
@@ -71,3 +75,16 @@ export async function accessibilityFaults(page: Page): Promise<string[]> {
 }
 
 export const pageWidth = (page: Page) => page.evaluate(() => document.documentElement.scrollWidth);
+
+/** Holds back the answers to writes of a path until the returned function is called. */
+export async function slowWrites(page: Page, path: RegExp): Promise<() => void> {
+  let release = () => {};
+  const released = new Promise<void>((resolve) => {
+    release = resolve;
+  });
+  await page.route(path, async (route) => {
+    if (route.request().method() !== "GET") await released;
+    await route.fallback();
+  });
+  return release;
+}

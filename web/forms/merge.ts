@@ -23,6 +23,14 @@ export function isSame(one: unknown, other: unknown): boolean {
   return JSON.stringify(one) === JSON.stringify(other);
 }
 
+/** Returns the fields of `now` that differ from those of `was`. */
+export function differing<Fields extends object>(now: Fields, was: Fields): Partial<Fields> {
+  const changed = Object.entries(now).filter(
+    ([field, value]) => !isSame(value, Reflect.get(was, field)),
+  );
+  return Object.fromEntries(changed) as Partial<Fields>;
+}
+
 function without<Item>(
   items: readonly Item[],
   unwanted: readonly Item[],

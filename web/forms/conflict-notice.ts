@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { ref } from "lit/directives/ref.js";
-import { icon } from "./icons.js";
+import { icon } from "../parts/icons.js";
 
 const ITEMS_SHOWN = 10;
 
@@ -27,14 +27,6 @@ export function deletedNotice(noun: string): TemplateResult {
     nothing,
     `What you typed is still here. Save makes a new ${noun} from this form.`,
   );
-}
-
-/**
- * A click handler for Save buttons. If the first click of a double click finds a conflict, the
- * second click would otherwise overwrite the other change.
- */
-export function ignoreDoubleClick(event: MouseEvent): void {
-  if (event.detail > 1) event.preventDefault();
 }
 
 function conflictNotice(heading: string, details: unknown, advice: string): TemplateResult {

@@ -1,0 +1,102 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { receiver, sendSigned } from "../support/api.js";
+import { kill, SECRET, sendEvent } from "../support/cftools.js";
+import { ADA, BO, newCommunity as newGameCommunity } from "../support/community.js";
+import { embedsIn, Installation, linesIn, range, sharedBot, standIn } from "../support/harness.js";
+import { alertGroup, newAlertFeed } from "../support/incidents.js";
+import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
+import { newCommunity } from "./dashboard/community.js";
+import { accessibilityFaults, linkIn, PHONE, pageWidth, see, slowWrites } from "./dashboard/visitor.js";
+
+const bot = await sharedBot();
+const visit = sharedBrowser();
+
+describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
+
+  test("survives a look at another view and Back, and is marked as unsaved", async () => {
+    const { login, api } = await newCommunity(bot);
+    await api.create("lists", { name: "watched", entries: ["Mara"] });
+    const { page, open, field, text } = await visit(login);
+    const typed = [
+      ["Testing", "Payload", '{"victim": "Typed"}'],
+      ["Lists", "Entries, one to a line", "Mara\nTyped"],
+      ["Lists", "Name", "typed list"],
+      ["Boards", "Name", "typed board"],
+    ] as const;
+    for (const [view, name, value] of typed) {
+      await open(view);
+      await text(view === "Testing" ? "Would post" : view === "Lists" ? "1 entry" : "New board");
+      await field(name).first().fill(value);
+      await open("Overview");
+      await page.goBack();
+      await text("Unsaved");
+      await expect.poll(() => field(name).first().inputValue()).toBe(value);
+    }
+    expect(await page.getByRole("navigation").getByTitle("Has unsaved changes").allInnerTexts()).toEqual(["Testing", "Lists", "Boards"]);
+  });
+
+  test("comes back after another starting point replaced it", async () => {
+    const { login } = await newCommunity(bot);
+    const { open, field, button, text } = await visit(login);
+    await open("Testing");
+    await text("Would post");
+    await field("Payload").fill('{"victim": "Typed"}');
+    await field("Start from").selectOption("user.join");
+    await button("Bring back what I typed").click();
+    expect(await field("Payload").inputValue()).toBe('{"victim": "Typed"}');
+  });
+
+  test("is kept when it is typed during a slow save", async () => {
+    const { login, api } = await newCommunity(bot);
+    const { page, open, field, button, text } = await visit(login);
+    const release = await slowWrites(page, /\/lists$/);
+    await open("Lists");
+    await field("Name").fill("watched");
+    await field("Entries, one to a line").fill("Mara");
+    await button("Create list").click();
+    await field("Entries, one to a line").fill("Mara\nBoris");
+    release();
+    await text("1 entry");
+    await text("Unsaved");
+    await button("Save").click();
+    await text("2 entries");
+    expect((await api.get("/lists")).data).toMatchObject([{ entries: ["Mara", "Boris"] }]);
+  });
+
+  test("is split at commas in a list, except for an entry that has one", async () => {
+    const { login, api } = await newCommunity(bot);
+    const ids = range(4).map((index) => `7656119801234567${index}`);
+    await api.create("lists", { name: "watched", entries: ["Doe, John"] });
+    const { open, field, button, text } = await visit(login);
+    await open("Lists");
+    await text("1 entry");
+    await field("Entries, one to a line").first().fill(`Doe, John\n${ids[0]}, ${ids[1]},\n${ids[2]}; ${ids[3]}\n"Roe, Jane"`);
+    await button("Save").click();
+    await text("6 entries");
+    expect((await api.get("/lists")).data[0].entries).toEqual(["Doe, John", ...ids, "Roe, Jane"]);
+  });
+
+  test("makes a feed's filter and its binding in one change, and nothing before Save", async () => {
+    const { login, api } = await newCommunity(bot);
+    const names = async () => (await api.get("/filters")).data.map(({ name }: { name: string }) => name);
+    const { page, open, field, button, text } = await visit(login);
+    await open("Filters");
+    await button("watch-list").click();
+    await text("Preview");
+    await page.goBack();
+    expect([await names(), (await api.get("/lists")).data]).toEqual([["snipers"], []]);
+
+    await button("watch-list").click();
+    await field("#killfeed").check();
+    await field("Look up").uncheck();
+    await field("Mute 1 h").uncheck();
+    await button("Save").click();
+    await text('Saved "watch-list"');
+    expect((await api.get("/filters?search=watch")).data[0].style).not.toHaveProperty("buttons");
+    await api.call("POST", "/undo");
+    expect(await names()).toEqual(["snipers"]);
+    expect((await api.get("/routes")).data).toHaveLength(1);
+  });
+});
