@@ -4,7 +4,7 @@ import { textFile } from "../src/config/import/common/text-file.js";
 import { describeLoad, loadConfiguration } from "../src/config/import/load.js";
 import { fileMemoryBudget } from "../src/config/import/memory-budget.js";
 import { readConfiguration } from "../src/config/import/read-configuration.js";
-import type { ResourceChange } from "../src/config/resources/reconcile.js";
+import type { ResourceChange } from "../src/config/resources/namespaces/reconcile.js";
 import {
   type Attachment,
   attachment,

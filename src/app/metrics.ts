@@ -1,5 +1,5 @@
 import { Counter, collectDefaultMetrics, Gauge, Histogram, Registry } from "prom-client";
-import type { ResourceChange } from "../config/resources/reconcile.js";
+import type { ResourceChange } from "../config/resources/namespaces/reconcile.js";
 import type { AttemptReport, DeliveryWorker } from "../delivery/queue/worker.js";
 import type { Rerouter } from "../delivery/rerouting/rerouter.js";
 import { ban } from "../delivery/senders/discord/ban.js";

@@ -4,7 +4,7 @@ import { type Relay, startRelay } from "../app/relay.js";
 import { isOutputKept, openTerminal, type Terminal } from "../app/terminal.js";
 import { localSecretsOf } from "../config/import/manifests/secrets.js";
 import { WatchedFile } from "../config/import/watched-file.js";
-import { MANAGED_BY_FILE } from "../config/resources/reconcile.js";
+import { MANAGED_BY_FILE } from "../config/resources/namespaces/reconcile.js";
 import type { Command } from "../discord/interactions/subcommand.js";
 import { inviteLink } from "../discord/rest/permissions.js";
 import { messageOf } from "../lib/errors.js";

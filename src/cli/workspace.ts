@@ -1,5 +1,5 @@
 import { openCatalog } from "../app/open-catalog.js";
-import { MANAGED_BY_FILE } from "../config/resources/reconcile.js";
+import { MANAGED_BY_FILE } from "../config/resources/namespaces/reconcile.js";
 import { isUnused, type Tenancy } from "../config/resources/tenancy.js";
 import { sumOf } from "../lib/chunks.js";
 import { parseInput } from "../lib/errors.js";

@@ -9,8 +9,8 @@ import type { FileContent } from "../model/events/file.js";
 import { packRawRequest, type RawRequest } from "../model/events/raw-request.js";
 import type { Cipher } from "../storage/encryption/cipher.js";
 import { bytesOfFiles } from "../storage/tables/files.js";
-import { ROW_BYTES } from "../storage/tables/sizes.js";
 import type { Tables } from "../storage/tables/tables.js";
+import { ROW_BYTES } from "../storage/tables/usage/sizes.js";
 
 /** An event of the request, with the deliveries that its commit has planned. */
 interface Entry {

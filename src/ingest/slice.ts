@@ -13,8 +13,8 @@ import type { ParsedEvent } from "../providers/core/provider.js";
 import type { NewEvent } from "../storage/tables/events.js";
 import { bytesOfFiles } from "../storage/tables/files.js";
 import type { SharedPart } from "../storage/tables/shared-parts.js";
-import { ROW_BYTES } from "../storage/tables/sizes.js";
 import type { SplitHeaders } from "../storage/tables/stored-headers.js";
+import { ROW_BYTES } from "../storage/tables/usage/sizes.js";
 import type { Passthrough } from "./passthrough.js";
 
 /** The events of one request that has been verified and parsed. */

@@ -3,7 +3,7 @@ import { type LoadResult, loadConfigFile } from "../config/import/load.js";
 import type { WatchedFile } from "../config/import/watched-file.js";
 import type { Catalog, ChangeOptions } from "../config/resources/catalog.js";
 import type { Edit } from "../config/resources/draft.js";
-import { withOwnerWarning } from "../config/resources/owned-edits.js";
+import { withOwnerWarning } from "../config/resources/namespaces/owned-edits.js";
 import type { Policy } from "../config/validation/kind-rules.js";
 import type { DeliveryRenderer } from "../delivery/batching/renderer.js";
 import { cancelDelivery, cancelWaiting } from "../delivery/queue/cancel.js";

@@ -1,5 +1,5 @@
 import { ownedBy, usableBy } from "../config/resources/namespace-share.js";
-import { confinedEdit } from "../config/resources/namespaces.js";
+import { confinedEdit } from "../config/resources/namespaces/namespaces.js";
 import { getById } from "../config/validation/kinds.js";
 import { previewBoard } from "../features/boards/view.js";
 import { dryRun } from "../features/explain/dry-run.js";

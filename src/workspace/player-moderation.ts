@@ -21,7 +21,7 @@ import { clock } from "../lib/time/clock.js";
 import type { ListNote } from "../model/config/list.js";
 import type { Workspace } from "../model/config/workspace.js";
 import { nameOfPlayer } from "../model/events/player.js";
-import { EVERY_SOURCE } from "../storage/tables/hidden-players.js";
+import { EVERY_SOURCE } from "../storage/tables/players/hidden-players.js";
 import type { Tables } from "../storage/tables/tables.js";
 import { coversSource, type ModeratorScope } from "./access.js";
 import type { LogParts, ModerationLog } from "./moderation-log.js";

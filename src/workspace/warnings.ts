@@ -1,7 +1,7 @@
 import { limitWarningsOf } from "../config/validation/limits.js";
 import { formatSize } from "../lib/size.js";
 import type { Workspace } from "../model/config/workspace.js";
-import type { Usage } from "../storage/tables/usage.js";
+import type { Usage } from "../storage/tables/usage/usage.js";
 
 /** Warnings about limits that a workspace exceeds because its data is older than the limits. */
 export function warningsFor(workspace: Workspace, { sparedUntil }: Usage, quota: number): string[] {

@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Draft } from "../../src/config/resources/draft.js";
-import { declareKey } from "../../src/config/resources/namespace-tokens.js";
+import { declareKey } from "../../src/config/resources/namespaces/namespace-tokens.js";
 import { SCOPES } from "../../src/model/config/api-key.js";
 import { emptyWorkspace } from "../../src/model/config/workspace.js";
 import { readSettings } from "../../src/settings/settings.js";

@@ -10,7 +10,7 @@ import { serialized } from "../../src/model/events/event.js";
 import { readSettings } from "../../src/settings/settings.js";
 import { Pruner } from "../../src/storage/retention/pruner.js";
 import { openStorage, type StorageSettings } from "../../src/storage/storage.js";
-import { DELIVERY_BYTES, EVENT_BYTES } from "../../src/storage/tables/sizes.js";
+import { DELIVERY_BYTES, EVENT_BYTES } from "../../src/storage/tables/usage/sizes.js";
 import { range } from "../support/harness.js";
 import { startIngest } from "./intake.js";
 import { rememberingContract } from "./remembering-contract.js";

@@ -5,7 +5,7 @@ import { Pruner } from "../../src/storage/retention/pruner.js";
 import { purge } from "../../src/storage/retention/purge.js";
 import { countRows } from "../../src/storage/sql/database.js";
 import { openStorage } from "../../src/storage/storage.js";
-import { UsageTable } from "../../src/storage/tables/usage.js";
+import { UsageTable } from "../../src/storage/tables/usage/usage.js";
 import { range, scratchFolder } from "../support/harness.js";
 import { startIngest } from "./intake.js";
 

@@ -6,7 +6,7 @@ import { readSettings } from "../../src/settings/settings.js";
 import { Pruner } from "../../src/storage/retention/pruner.js";
 import type { Storage } from "../../src/storage/storage.js";
 import { BoardTable } from "../../src/storage/tables/boards.js";
-import { UsageTable } from "../../src/storage/tables/usage.js";
+import { UsageTable } from "../../src/storage/tables/usage/usage.js";
 import { range } from "../support/harness.js";
 import { startIngest } from "./intake.js";
 

@@ -1,5 +1,4 @@
-import type { Browser } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
@@ -32,7 +31,6 @@ async function openSnipers(login: string, device = {}) {
 }
 
 describe.skipIf(LACKS_CHROMIUM)("two people at once", () => {
-
   test("saving a filter keeps the rule, delay and binding that chat added", async () => {
     const { login, admin, guild, api, snipers } = await newCommunity(bot);
     const { page, field, conflict, save } = await openSnipers(login);

@@ -1,20 +1,13 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { receiver, sendSigned } from "../support/api.js";
-import { kill, SECRET, sendEvent } from "../support/cftools.js";
-import { ADA, BO, newCommunity as newGameCommunity } from "../support/community.js";
-import { embedsIn, Installation, linesIn, range, sharedBot, standIn } from "../support/harness.js";
-import { alertGroup, newAlertFeed } from "../support/incidents.js";
+import { range, sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
-import { accessibilityFaults, linkIn, PHONE, pageWidth, see, slowWrites } from "./dashboard/visitor.js";
+import { slowWrites } from "./dashboard/visitor.js";
 
 const bot = await sharedBot();
 const visit = sharedBrowser();
 
 describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
-
   test("survives a look at another view and Back, and is marked as unsaved", async () => {
     const { login, api } = await newCommunity(bot);
     await api.create("lists", { name: "watched", entries: ["Mara"] });
@@ -34,7 +27,9 @@ describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
       await text("Unsaved");
       await expect.poll(() => field(name).first().inputValue()).toBe(value);
     }
-    expect(await page.getByRole("navigation").getByTitle("Has unsaved changes").allInnerTexts()).toEqual(["Testing", "Lists", "Boards"]);
+    expect(
+      await page.getByRole("navigation").getByTitle("Has unsaved changes").allInnerTexts(),
+    ).toEqual(["Testing", "Lists", "Boards"]);
   });
 
   test("comes back after another starting point replaced it", async () => {
@@ -72,7 +67,9 @@ describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
     const { open, field, button, text } = await visit(login);
     await open("Lists");
     await text("1 entry");
-    await field("Entries, one to a line").first().fill(`Doe, John\n${ids[0]}, ${ids[1]},\n${ids[2]}; ${ids[3]}\n"Roe, Jane"`);
+    await field("Entries, one to a line")
+      .first()
+      .fill(`Doe, John\n${ids[0]}, ${ids[1]},\n${ids[2]}; ${ids[3]}\n"Roe, Jane"`);
     await button("Save").click();
     await text("6 entries");
     expect((await api.get("/lists")).data[0].entries).toEqual(["Doe, John", ...ids, "Roe, Jane"]);
@@ -80,7 +77,8 @@ describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
 
   test("makes a feed's filter and its binding in one change, and nothing before Save", async () => {
     const { login, api } = await newCommunity(bot);
-    const names = async () => (await api.get("/filters")).data.map(({ name }: { name: string }) => name);
+    const names = async () =>
+      (await api.get("/filters")).data.map(({ name }: { name: string }) => name);
     const { page, open, field, button, text } = await visit(login);
     await open("Filters");
     await button("watch-list").click();

@@ -1,27 +1,28 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { receiver, sendSigned } from "../support/api.js";
-import { kill, SECRET, sendEvent } from "../support/cftools.js";
+import { kill } from "../support/cftools.js";
 import { ADA, BO, newCommunity as newGameCommunity } from "../support/community.js";
-import { embedsIn, Installation, linesIn, range, sharedBot, standIn } from "../support/harness.js";
-import { alertGroup, newAlertFeed } from "../support/incidents.js";
+import { range, sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
-import { accessibilityFaults, linkIn, PHONE, pageWidth, see, slowWrites } from "./dashboard/visitor.js";
+import { accessibilityFaults, linkIn, PHONE, pageWidth, see } from "./dashboard/visitor.js";
 
 const bot = await sharedBot();
 const visit = sharedBrowser();
 
 describe.skipIf(LACKS_CHROMIUM)("finding one's way in the dashboard", () => {
-
   test("finds an event by word, player, type and time, and pages from the top", async () => {
     const { api, admin, eu } = await newGameCommunity(bot);
     await eu.join(ADA);
     await eu.kill(ADA, { ...BO, name: "Jürgen" });
     for (const number of range(30)) await eu.kill(BO, { ...BO, name: `v${number}` });
-    const { page, open, field, button, link, text } = await visit(linkIn((await admin.run("dashboard")).text), PHONE);
-    const count = (events: string) => see(page.locator(".pager").getByText(events, { exact: true }));
+    const { page, open, field, button, link, text } = await visit(
+      linkIn((await admin.run("dashboard")).text),
+      PHONE,
+    );
+    const count = (events: string) =>
+      see(page.locator(".pager").getByText(events, { exact: true }));
     await open("Events");
     await button("Older").click();
     await text("page 2 of 2");
@@ -101,10 +102,14 @@ describe.skipIf(LACKS_CHROMIUM)("finding one's way in the dashboard", () => {
 
   test("offers a read-only key nothing that it may not do", async () => {
     const { api } = await newCommunity(bot);
-    const scopes = ["sources", "filters", "routes", "destinations", "events"].map((it) => `${it}:read`);
+    const scopes = ["sources", "filters", "routes", "destinations", "events"].map(
+      (it) => `${it}:read`,
+    );
     const { key } = await api.create("api-keys", { name: "reader", scopes });
     const { page, open, field, button, link, text } = await visit(`${bot.relay.url}/`);
-    const offered = page.locator("a, button").filter({ hasText: /Test|Send|New |Pause$|Remove|Create|Save|Cancel/ });
+    const offered = page
+      .locator("a, button")
+      .filter({ hasText: /Test|Send|New |Pause$|Remove|Create|Save|Cancel/ });
     await field("API key").fill(key);
     await button("Log in").click();
     for (const [view, landmark, detail] of [
@@ -180,8 +185,12 @@ describe.skipIf(LACKS_CHROMIUM)("finding one's way in the dashboard", () => {
       expect(await pageWidth(page), path).toBeLessThanOrEqual(width);
       expect(await page.evaluate(overflowingMessages), path).toEqual([]);
     }
-    expect(await field("Value").evaluate((it) => it.scrollHeight - it.clientHeight)).toBeLessThan(2);
-    const tabHeights = await page.locator("nav a").evaluateAll((all) => all.map((it) => it.clientHeight));
+    expect(await field("Value").evaluate((it) => it.scrollHeight - it.clientHeight)).toBeLessThan(
+      2,
+    );
+    const tabHeights = await page
+      .locator("nav a")
+      .evaluateAll((all) => all.map((it) => it.clientHeight));
     expect(Math.max(...tabHeights)).toBeLessThan(40);
   });
 });

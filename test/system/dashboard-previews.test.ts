@@ -1,20 +1,15 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { receiver, sendSigned } from "../support/api.js";
-import { kill, SECRET, sendEvent } from "../support/cftools.js";
+import { kill } from "../support/cftools.js";
 import { ADA, BO, newCommunity as newGameCommunity } from "../support/community.js";
-import { embedsIn, Installation, linesIn, range, sharedBot, standIn } from "../support/harness.js";
-import { alertGroup, newAlertFeed } from "../support/incidents.js";
+import { embedsIn, linesIn, sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
-import { accessibilityFaults, linkIn, PHONE, pageWidth, see, slowWrites } from "./dashboard/visitor.js";
+import { linkIn, see } from "./dashboard/visitor.js";
 
 const bot = await sharedBot();
 const visit = sharedBrowser();
 
 describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
-
   test("refuses beside the field what chat refuses, and saves none of it", async () => {
     const { login, api, snipers } = await newCommunity(bot);
     const { page, open, link, field, button, text, errorAt } = await visit(login);
@@ -56,7 +51,12 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
     const [{ id: destinationId }] = (await api.get("/destinations")).data;
     const { id: sourceId } = await api.create("sources", { name: "shop" });
     const { id: filterId } = await api.create("filters", { name: "paid", event: "order.paid" });
-    await api.create("routes", { name: "paid", sourceId, filterId, destinationIds: [destinationId] });
+    await api.create("routes", {
+      name: "paid",
+      sourceId,
+      filterId,
+      destinationIds: [destinationId],
+    });
     const { open, field, button, text } = await visit(login);
     await open("Testing");
     await text("Would post 1 message");
@@ -68,7 +68,9 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
 
     await field("Payload").fill('{"note":"no type"}');
     await expect.poll(() => field("Type").inputValue()).toBe("webhook");
-    await field("Payload").fill('[{"event":"order.paid","n":1},{"event":"order.paid","n":2},{"event":"x"}]');
+    await field("Payload").fill(
+      '[{"event":"order.paid","n":1},{"event":"order.paid","n":2},{"event":"x"}]',
+    );
     await text("Result of 3 events");
     await text("Would post 2 messages");
     await button("Send test").dblclick();
@@ -119,7 +121,9 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
     const { guild, api, admin, channel, eu, ru } = await newGameCommunity(bot);
     await admin.run("bind", { source: "eu" });
     await admin.run("filter create", { name: "old", event: "user.join", channel });
-    const { open, link, field, button, text } = await visit(linkIn((await admin.run("dashboard")).text));
+    const { open, link, field, button, text } = await visit(
+      linkIn((await admin.run("dashboard")).text),
+    );
     await open("Filters");
     await button("kills").click();
     await field("#feed").check();
@@ -149,7 +153,11 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
     await api.call("POST", `/events/${skipped.id}/replay`);
     await expect.poll(() => embedsIn(channel)).toHaveLength(2);
     const { page, open, link } = await visit(login);
-    for (const [name, count] of [["posted", 2], ["skipped", 1], ["held", 2]] as const) {
+    for (const [name, count] of [
+      ["posted", 2],
+      ["skipped", 1],
+      ["held", 2],
+    ] as const) {
       await open("Overview");
       await link(new RegExp(`^${name} ${count}$`, "i")).click();
       await see(page.locator(".pager").getByText(new RegExp(`^${count} events?$`)));

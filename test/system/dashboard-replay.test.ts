@@ -1,5 +1,4 @@
-import type { Browser } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
 import { embedsIn, sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
@@ -23,7 +22,6 @@ async function openKill(community: Awaited<ReturnType<typeof newCommunity>>, sho
 }
 
 describe.skipIf(LACKS_CHROMIUM)("Replay in the dashboard", () => {
-
   test("reposts nothing from a page that still says Failed after /relay replay", async () => {
     const community = await newCommunity(bot);
     const { admin, api, channel } = community;

@@ -1,5 +1,4 @@
-import type { Browser } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
 import { sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
@@ -10,7 +9,6 @@ const bot = await sharedBot();
 const visit = sharedBrowser();
 
 describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
-
   test("starts a filter from a feed", async () => {
     const { login, api } = await newCommunity(bot);
     const { page, open, button } = await visit(login);

@@ -1,20 +1,16 @@
-import { readFileSync } from "node:fs";
-import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { receiver, sendSigned } from "../support/api.js";
 import { kill, SECRET, sendEvent } from "../support/cftools.js";
-import { ADA, BO, newCommunity as newGameCommunity } from "../support/community.js";
-import { embedsIn, Installation, linesIn, range, sharedBot, standIn } from "../support/harness.js";
+import { Installation, linesIn, sharedBot, standIn } from "../support/harness.js";
 import { alertGroup, newAlertFeed } from "../support/incidents.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
-import { accessibilityFaults, linkIn, PHONE, pageWidth, see, slowWrites } from "./dashboard/visitor.js";
+import { linkIn, see } from "./dashboard/visitor.js";
 
 const bot = await sharedBot({ env: { ALLOW_PRIVATE_DESTINATIONS: "true" } });
 const visit = sharedBrowser();
 
 describe.skipIf(LACKS_CHROMIUM)("setting up in the dashboard", () => {
-
   test("makes a working feed without a bot token", async () => {
     const discord = await standIn();
     const channel = discord.addGuild().addChannel("killfeed");

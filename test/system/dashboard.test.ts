@@ -1,20 +1,13 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
-import type { Browser, Locator } from "playwright-core";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import type { Locator } from "playwright-core";
+import { describe, expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
 import { embedsIn, Installation, range, sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
 import { underPrefix } from "./dashboard/prefix-proxy.js";
-import {
-  accessibilityFaults,
-  linkIn,
-  PHONE,
-  pageWidth,
-  see,
-  tabTo,
-} from "./dashboard/visitor.js";
+import { accessibilityFaults, linkIn, PHONE, pageWidth, see, tabTo } from "./dashboard/visitor.js";
 
 const STEAM_ID = "76561198012345679";
 
@@ -28,7 +21,6 @@ async function newcomer() {
 }
 
 describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
-
   test("takes a newcomer to a message and a first filter by keyboard alone", async () => {
     const { relay, login } = await newcomer();
     const { page, button, link, field, message } = await visit(login);
@@ -233,7 +225,8 @@ describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
   test("offers a key only what its scopes allow, and ends with it", async () => {
     const { api } = await newCommunity(bot);
     const { id, key } = await api.create("api-keys", { name: "reader", scopes: ["filters:read"] });
-    const { page, open, link, field, button, message } = await visit(`${bot.relay.url}/#login=stale`,
+    const { page, open, link, field, button, message } = await visit(
+      `${bot.relay.url}/#login=stale`,
     );
     await see(page.getByText("This link was used already"));
     await field("API key").fill(key);
@@ -253,7 +246,8 @@ describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
     const { api, guild } = await newCommunity(bot);
     await api.create("sources", { name: "open", verificationConfig: { type: "none" } });
     for (const number of range(110)) await api.create("filters", { name: `filter ${number}` });
-    const { page, open, field, button } = await visit(`${await underPrefix(bot.relay.url, "/relay")}/`,
+    const { page, open, field, button } = await visit(
+      `${await underPrefix(bot.relay.url, "/relay")}/`,
     );
     await field("API key").fill(readFileSync(join(bot.relay.folder, "data/admin.key"), "utf8"));
     await button("Log in").click();

@@ -25,7 +25,7 @@ import type { Route } from "../../src/model/config/route.js";
 import type { Schedule } from "../../src/model/config/schedule.js";
 import type { Source as StoredSource } from "../../src/model/config/source.js";
 
-export type { SessionInfo } from "../../src/http/api/sessions.js";
+export type { SessionInfo } from "../../src/http/api/core/sessions.js";
 export type { Scope } from "../../src/model/config/api-key.js";
 export type { Condition, Logic } from "../../src/model/config/condition.js";
 export type { ButtonName, DiscordBody, Embed } from "../../src/model/events/message.js";

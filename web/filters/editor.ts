@@ -1,9 +1,8 @@
-import { mergeItems } from "../forms/merge.js";
 import { InvalidField } from "../api/request.js";
 import { markdown } from "../discord/markdown.js";
 import { Drafts } from "../forms/drafts.js";
 import { FieldErrors, revealError } from "../forms/field-errors.js";
-import { isSame } from "../forms/merge.js";
+import { isSame, mergeItems } from "../forms/merge.js";
 import { problem, unsavedBadge } from "../parts/states.js";
 import { toastResult } from "../parts/toast.js";
 import { FEED_PREFIX, type FeedStart, loadFeedStart } from "./feed-start.js";
@@ -166,7 +165,12 @@ export class FilterEditor extends WorkspaceElement {
     const unsaved = this.drafts.get(this.filterId);
     // A new circle replaces the old one in a draft that the user has come back to.
     if (unsaved && this.circle) {
-      const rules = mergeItems(unsaved.base.draft.rules, unsaved.draft.rules, latest.draft.rules, ({ value }) => value);
+      const rules = mergeItems(
+        unsaved.base.draft.rules,
+        unsaved.draft.rules,
+        latest.draft.rules,
+        ({ value }) => value,
+      );
       Object.assign(unsaved, { base: latest, draft: { ...unsaved.draft, rules } });
     }
     if (unsaved) this.setUnsaved(rebase(unsaved, latest, destinations));

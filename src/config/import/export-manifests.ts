@@ -10,7 +10,7 @@ import {
   type Resources,
   type Workspace,
 } from "../../model/config/workspace.js";
-import { idsByKey, type ResourceChange } from "../resources/reconcile.js";
+import { idsByKey, type ResourceChange } from "../resources/namespaces/reconcile.js";
 import { inputOf, maskedInputOf } from "../validation/inputs.js";
 import { bytesOf, resourcesIn } from "../validation/measure.js";
 import { ruleAsInput } from "../validation/typed/rules.js";

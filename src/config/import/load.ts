@@ -7,7 +7,7 @@ import { sourceWarnings } from "../../providers/warnings.js";
 import type { Journal } from "../../storage/journal.js";
 import type { Catalog } from "../resources/catalog.js";
 import type { Draft } from "../resources/draft.js";
-import { type ResourceChange, reconcile } from "../resources/reconcile.js";
+import { type ResourceChange, reconcile } from "../resources/namespaces/reconcile.js";
 import { ReviewError } from "../validation/review-error.js";
 import { seedHistory } from "./cftools-relay/history.js";
 import type { Configuration, ImportOptions } from "./common/configuration.js";

@@ -6,7 +6,7 @@ import { messageOf, UserError } from "../../lib/errors.js";
 import { LOCAL_WORKSPACE } from "../../model/config/workspace.js";
 import type { Journal } from "../../storage/journal.js";
 import type { Catalog } from "../resources/catalog.js";
-import { MANAGED_BY_FILE, type ResourceChange } from "../resources/reconcile.js";
+import { MANAGED_BY_FILE, type ResourceChange } from "../resources/namespaces/reconcile.js";
 import type { Configuration, TextFile } from "./common/configuration.js";
 import { CONFIG_FILE_LIMITS } from "./common/reading-limits.js";
 import { readTextFiles } from "./common/text-file.js";

@@ -5,8 +5,8 @@ import type { Workspace } from "../../model/config/workspace.js";
 import { PROVIDERS } from "../../providers/registry.js";
 import type { Journal } from "../../storage/journal.js";
 import { STANDING_BYTES } from "../../storage/tables/boards.js";
-import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/hidden-players.js";
 import { liveLock } from "../../storage/tables/live-messages.js";
+import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/players/hidden-players.js";
 import type { Tables } from "../../storage/tables/tables.js";
 
 export type KnownPlayer = Omit<HiddenPlayer, "sourceId">;

@@ -6,7 +6,7 @@ import type { Workspace } from "../../model/config/workspace.js";
 import type { QueueKey } from "../../model/events/delivery.js";
 import { INSTALLATION, type Journal } from "../../storage/journal.js";
 import type { StoredBoard } from "../../storage/tables/boards.js";
-import { NEARLY_FULL } from "../../storage/tables/usage.js";
+import { NEARLY_FULL } from "../../storage/tables/usage/usage.js";
 import type { BoardCounter, CountProgress } from "./counter.js";
 import { forgetBoardMessage, publishBoard } from "./publish.js";
 import { endOf, filterDelayOf, isResetPending, newRound } from "./rounds.js";

@@ -25,7 +25,7 @@ import { AFTER_EVERY_ID } from "../../storage/retention/event-removal.js";
 import { type PageRequest, type SearchResult, scanInPages } from "../../storage/sql/paging.js";
 import { type DeliveryQuery, queueScan } from "../../storage/tables/deliveries.js";
 import type { Tables } from "../../storage/tables/tables.js";
-import type { Usage } from "../../storage/tables/usage.js";
+import type { Usage } from "../../storage/tables/usage/usage.js";
 import type { Visibility } from "../../storage/tables/visibility.js";
 import { type AliasReader, type Backtest, backtest } from "./backtest.js";
 import { EventReader, takeWithinBytes } from "./event-reader.js";

@@ -8,7 +8,7 @@ import type { Workspace } from "../../model/config/workspace.js";
 import type { Trouble } from "../../model/events/delivery.js";
 import type { Notice } from "../../model/events/notice.js";
 import type { Tables } from "../../storage/tables/tables.js";
-import { NEARLY_FULL } from "../../storage/tables/usage.js";
+import { NEARLY_FULL } from "../../storage/tables/usage/usage.js";
 import type { NoticeHistory, Problem } from "./notice-policy.js";
 
 /** How long a queue's trouble must last to be reported. Most retries succeed before then. */

@@ -11,7 +11,7 @@ import { messageUrl } from "../../model/outbound/webhook-url.js";
 import { providerNamed } from "../../providers/registry.js";
 import type { Journal } from "../../storage/journal.js";
 import type { PageRequest } from "../../storage/sql/paging.js";
-import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/hidden-players.js";
+import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/players/hidden-players.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { type Aliases, aliasesIn, aliasesNamedIn, type EventText } from "./aliases.js";
 import type { PlayerIndexer } from "./indexer.js";

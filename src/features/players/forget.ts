@@ -12,7 +12,7 @@ import { deleteEvents } from "../../storage/retention/event-removal.js";
 import { allOf, among, type Clause, containing } from "../../storage/sql/database.js";
 import { scanInPages } from "../../storage/sql/paging.js";
 import { liveLock } from "../../storage/tables/live-messages.js";
-import { playersLock } from "../../storage/tables/players.js";
+import { playersLock } from "../../storage/tables/players/players.js";
 import { bytesOfState } from "../../storage/tables/provider-state.js";
 import type { Tables } from "../../storage/tables/tables.js";
 import { eraseFromBoards } from "../boards/hidden.js";

@@ -14,7 +14,7 @@ import type { EventHead } from "../../model/events/event.js";
 import type { Player, PlayerActivity } from "../../model/events/player.js";
 import type { Journal } from "../../storage/journal.js";
 import { lastEventId } from "../../storage/tables/event-sequence.js";
-import { type PlayerCursor, playersLock } from "../../storage/tables/players.js";
+import { type PlayerCursor, playersLock } from "../../storage/tables/players/players.js";
 import { EventReader, takeWithinBytes } from "../explain/event-reader.js";
 import { type ActivityEvent, PlayerChanges } from "./apply-activity.js";
 import { longestDelayOf, playerSourcesOf } from "./sources.js";

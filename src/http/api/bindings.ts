@@ -18,10 +18,10 @@ import { type Filter, filterInputSchema, filterSchema } from "../../model/config
 import { styleSchema } from "../../model/config/style.js";
 import { KINDS } from "../../model/config/workspace.js";
 import { FEEDS, feedNamed } from "../../providers/registry.js";
-import { etagJson, etagOf, requireFilterMatch, requireMatch } from "./etags.js";
-import { type Operation, operation, requireScopes } from "./operation.js";
-import { saveFilter } from "./patch.js";
-import { readInput } from "./typed-input.js";
+import { etagJson, etagOf, requireFilterMatch, requireMatch } from "./core/etags.js";
+import { type Operation, operation, requireScopes } from "./core/operation.js";
+import { saveFilter } from "./core/patch.js";
+import { readInput } from "./core/typed-input.js";
 
 /**
  * Even when percent-encoded, a warning of this length fits into the 4 KB that nginx allows for all

@@ -6,9 +6,9 @@ import { scoreOf } from "../../features/boards/view.js";
 import { bodyJson } from "../../features/explain/as-json.js";
 import { isJsonObject } from "../../lib/json.js";
 import { type Board, boardSchema } from "../../model/config/board.js";
-import { requireMatch } from "./etags.js";
-import { type Operation, operation } from "./operation.js";
-import { readInput } from "./typed-input.js";
+import { requireMatch } from "./core/etags.js";
+import { type Operation, operation } from "./core/operation.js";
+import { readInput } from "./core/typed-input.js";
 
 export const standingsJson = z.object({
   standings: z.array(

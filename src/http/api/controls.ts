@@ -2,8 +2,8 @@ import { z } from "zod";
 import { getById } from "../../config/validation/kinds.js";
 import { parseInput, UserError } from "../../lib/errors.js";
 import { allDestinations } from "../../model/config/schedule.js";
+import { type Operation, operation, scopeFor } from "./core/operation.js";
 import { findDelivery } from "./events.js";
-import { type Operation, operation, scopeFor } from "./operation.js";
 import { queryAndBody } from "./replays.js";
 
 const noFields = z.strictObject({});

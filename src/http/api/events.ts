@@ -15,8 +15,8 @@ import {
 import { type EventHead, OUTCOMES } from "../../model/events/event.js";
 import { messageUrl } from "../../model/outbound/webhook-url.js";
 import type { EventQuery } from "../../storage/queries/event-search.js";
-import { type Call, type Operation, operation } from "./operation.js";
-import { asPage, pageOf, pageQuery, windowOf } from "./pagination.js";
+import { type Call, type Operation, operation } from "./core/operation.js";
+import { asPage, pageOf, pageQuery, windowOf } from "./core/pagination.js";
 
 const status = z.enum(DELIVERY_STATUSES);
 const WORST_FIRST = ["failed", "pending", "sent", "cancelled"] as const;

@@ -9,7 +9,7 @@ import { parseInput } from "../../lib/errors.js";
 import type { Scope } from "../../model/config/api-key.js";
 import { ingestUrl } from "../../model/config/source.js";
 import { CONFIG_KINDS, KINDS } from "../../model/config/workspace.js";
-import { type Operation, operation, scopeFor } from "./operation.js";
+import { type Operation, operation, scopeFor } from "./core/operation.js";
 
 const fileSchema = z.strictObject({ name: z.string().max(1000), text: z.string() });
 

@@ -20,11 +20,11 @@ import { type Filter, filterInputSchema } from "../../model/config/filter.js";
 import { type Source, sourceSchema } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { serialized } from "../../model/events/event.js";
+import { type Call, operation, requireScopes } from "./core/operation.js";
+import { saveFilter } from "./core/patch.js";
+import { readInput } from "./core/typed-input.js";
 import { eventJson, eventViews } from "./events.js";
-import { type Call, operation, requireScopes } from "./operation.js";
-import { saveFilter } from "./patch.js";
 import { eventFields } from "./trials.js";
-import { readInput } from "./typed-input.js";
 
 const EXAMPLES = 5;
 /** Reads a payload where the workspace has no source that could send it. */

@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { SEVERITY } from "../../model/events/incident.js";
-import { type Operation, operation } from "./operation.js";
-import { asPage, pageOf, pageQuery, windowOf } from "./pagination.js";
+import { type Operation, operation } from "./core/operation.js";
+import { asPage, pageOf, pageQuery, windowOf } from "./core/pagination.js";
 
 export const incidentJson = z.object({
   id: z.string(),

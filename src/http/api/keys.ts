@@ -3,9 +3,9 @@ import { createKey } from "../../config/resources/api-keys.js";
 import { getById } from "../../config/validation/kinds.js";
 import { type ApiKey, apiKeySchema, keyRequestSchema } from "../../model/config/api-key.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import { etagJson, etagOf, requireMatch } from "./etags.js";
-import { type Operation, operation } from "./operation.js";
-import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
+import { etagJson, etagOf, requireMatch } from "./core/etags.js";
+import { type Operation, operation } from "./core/operation.js";
+import { namedPageQuery, pageByName, pageOf } from "./core/pagination.js";
 
 const keyJson = apiKeySchema.extend({
   id: z.string(),

@@ -1,13 +1,13 @@
 import { namespacedDeclarationOf } from "../../config/import/manifests/read.js";
 import { delayConflictsOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import type { Draft } from "../../config/resources/draft.js";
-import { declareKey, tunnelTokenFor } from "../../config/resources/namespace-tokens.js";
+import { declareKey, tunnelTokenFor } from "../../config/resources/namespaces/namespace-tokens.js";
 import {
   declareIn,
   findDeclared,
   namespacedKey,
   withdraw,
-} from "../../config/resources/namespaces.js";
+} from "../../config/resources/namespaces/namespaces.js";
 import { isPublicHost } from "../../lib/address-ranges.js";
 import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { parseInput, UserError } from "../../lib/errors.js";
@@ -23,7 +23,7 @@ import { awaitsSecret, ingestUrl } from "../../model/config/source.js";
 import type { ConfigKind, Kind, Resources } from "../../model/config/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
 import { confinementError } from "../../workspace/namespace-context.js";
-import { type Call, operation, requireScopes, scopeFor } from "./operation.js";
+import { type Call, operation, requireScopes, scopeFor } from "./core/operation.js";
 
 /** The operation through which the Kubernetes operator creates, updates and removes resources. */
 export const namespaceOperation = operation({

@@ -1,13 +1,13 @@
 import { bindingOperations } from "./bindings.js";
 import { boardOperations } from "./boards.js";
 import { controlOperations } from "./controls.js";
+import type { Operation } from "./core/operation.js";
 import { eventOperations } from "./events.js";
 import { fileOperations } from "./files.js";
 import { filterTrialOperation } from "./filter-trial.js";
 import { incidentOperations } from "./incidents.js";
 import { keyOperations } from "./keys.js";
 import { namespaceOperation } from "./namespaces.js";
-import type { Operation } from "./operation.js";
 import { overviewOperations } from "./overview.js";
 import { playerOperations } from "./players.js";
 import { queueOperation } from "./queue.js";

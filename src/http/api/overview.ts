@@ -6,8 +6,8 @@ import { HOUR, MINUTE } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
 import { OPERATORS } from "../../model/config/condition.js";
 import { allDestinations } from "../../model/config/schedule.js";
+import { type Operation, operation } from "./core/operation.js";
 import { eventJson } from "./events.js";
-import { type Operation, operation } from "./operation.js";
 import { queueHealthJson, queueHealthOf } from "./queue.js";
 
 const RANGES = {

@@ -4,8 +4,8 @@ import type { PlayerDirectory, PlayerRows } from "../../features/players/directo
 import { watchEntriesOf } from "../../features/players/watch-list.js";
 import { UserError } from "../../lib/errors.js";
 import { nameOfPlayer, type Player } from "../../model/events/player.js";
-import { type Operation, operation } from "./operation.js";
-import { asPage, namedPageQuery, pageOf, windowOf } from "./pagination.js";
+import { type Operation, operation } from "./core/operation.js";
+import { asPage, namedPageQuery, pageOf, windowOf } from "./core/pagination.js";
 
 const time = z.iso.datetime();
 

@@ -4,8 +4,8 @@ import { UserError } from "../../lib/errors.js";
 import type { Destination } from "../../model/config/destination.js";
 import { allDestinations } from "../../model/config/schedule.js";
 import type { QueueStatus, StoredDelivery } from "../../model/events/delivery.js";
+import { type Call, operation } from "./core/operation.js";
 import { deliveryJson, errorOf } from "./events.js";
-import { type Call, operation } from "./operation.js";
 
 const MAX_LISTED = 20;
 

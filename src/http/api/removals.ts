@@ -9,8 +9,8 @@ import { getById } from "../../config/validation/kinds.js";
 import { UserError } from "../../lib/errors.js";
 import { takesNotices } from "../../model/config/destination.js";
 import { KINDS, type Kind } from "../../model/config/workspace.js";
-import { etagJson, matches, toEtag } from "./etags.js";
-import { type Operation, operation, requireScopes, scopeFor } from "./operation.js";
+import { etagJson, matches, toEtag } from "./core/etags.js";
+import { type Operation, operation, requireScopes, scopeFor } from "./core/operation.js";
 import { NOTICE_DESTINATION_DELETED } from "./resources.js";
 
 const names = z.array(z.string());

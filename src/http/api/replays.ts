@@ -1,8 +1,8 @@
 import { z } from "zod";
 import { REPLAY_TARGETS } from "../../delivery/queue/replay.js";
 import { parseInput, UserError } from "../../lib/errors.js";
+import { type Call, type Operation, operation } from "./core/operation.js";
 import { findDelivery, findEvent } from "./events.js";
-import { type Call, type Operation, operation } from "./operation.js";
 
 const id = z.string().min(1, "Give an id, or leave this field out.");
 const target = z.enum(REPLAY_TARGETS);

@@ -19,12 +19,12 @@ import {
   type Resources,
 } from "../../model/config/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
-import { etagJson, etagOf, requireMatch } from "./etags.js";
-import { type Call, type Operation, operation, scopeFor } from "./operation.js";
-import { namedPageQuery, pageByName, pageOf } from "./pagination.js";
-import { patch, saveFilter } from "./patch.js";
+import { etagJson, etagOf, requireMatch } from "./core/etags.js";
+import { type Call, type Operation, operation, scopeFor } from "./core/operation.js";
+import { namedPageQuery, pageByName, pageOf } from "./core/pagination.js";
+import { patch, saveFilter } from "./core/patch.js";
+import { readInput } from "./core/typed-input.js";
 import { setupJson, setupOf } from "./source-setup.js";
-import { readInput } from "./typed-input.js";
 
 /**
  * The fields that a response adds to a resource's input. If a client sends them back, all but

@@ -12,12 +12,12 @@ import type { BodyLimits } from "../hardening/upload.js";
 import { sendJson } from "../responses/respond.js";
 import { streamJson } from "../responses/stream-json.js";
 import type { ApiParts } from "../routes/dependencies.js";
-import { refuseDryRun, refuseDryRunInBody } from "./dry-run.js";
-import { withEtagsAsPreferred } from "./etags.js";
-import { openApiDocument } from "./openapi.js";
-import { type Operation, requireScopes } from "./operation.js";
+import { refuseDryRun, refuseDryRunInBody } from "./core/dry-run.js";
+import { withEtagsAsPreferred } from "./core/etags.js";
+import { openApiDocument } from "./core/openapi.js";
+import { type Operation, requireScopes } from "./core/operation.js";
+import { Sessions } from "./core/sessions.js";
 import { OPERATIONS } from "./operations.js";
-import { Sessions } from "./sessions.js";
 
 /** The REST API. Every operation goes through the same checks: key, workspace, namespace, then scopes. */
 export function apiRouter(parts: ApiParts): Router {

@@ -4,7 +4,7 @@ import { ingestUrl, type Source } from "../../model/config/source.js";
 import { providerOf } from "../../providers/configured.js";
 import { PROVIDERS } from "../../providers/registry.js";
 import { unreachableWarning } from "../../providers/warnings.js";
-import { type Call, type Operation, operation } from "./operation.js";
+import { type Call, type Operation, operation } from "./core/operation.js";
 
 export const setupJson = z.object({
   steps: z.array(z.string()).describe("What to do at the sender, as Markdown"),

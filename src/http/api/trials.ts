@@ -10,7 +10,7 @@ import { type Json, stringifyJson } from "../../lib/json.js";
 import { RawJson } from "../../lib/lazy-json.js";
 import { transformSchema } from "../../model/config/transform.js";
 import { serialized } from "../../model/events/event.js";
-import { type Operation, operation } from "./operation.js";
+import { type Operation, operation } from "./core/operation.js";
 
 const payload = z.custom<Json>((value) => value !== undefined, '"payload" is required.');
 

@@ -4,8 +4,8 @@ import { previewUndo } from "../../config/resources/undo-preview.js";
 import { UserError } from "../../lib/errors.js";
 import type { Grant } from "../../model/config/api-key.js";
 import type { ChangeSummary, Step } from "../../model/config/history.js";
-import { etagJson, matches, toEtag } from "./etags.js";
-import { type Operation, operation, requireScopes, scopeFor } from "./operation.js";
+import { etagJson, matches, toEtag } from "./core/etags.js";
+import { type Operation, operation, requireScopes, scopeFor } from "./core/operation.js";
 
 const changeJson = z.object({
   // The API's published name for a change's `descriptions`.

@@ -1,4 +1,4 @@
-import { MANAGED_BY_FILE } from "../../config/resources/reconcile.js";
+import { MANAGED_BY_FILE } from "../../config/resources/namespaces/reconcile.js";
 import type { IngestParts } from "./dependencies.js";
 
 /** The parts of a URL that identify a source. */

@@ -4,8 +4,8 @@ import type { EventHead } from "../../model/events/event.js";
 import type { Journal } from "../journal.js";
 import { allOf, among, type Clause, inBatches, type Sql } from "../sql/database.js";
 import { HEAD_COLUMNS, type HeadRow, headFrom } from "../tables/events.js";
-import { DELIVERY_BYTES, EVENT_BYTES, ROW_BYTES } from "../tables/sizes.js";
 import type { Tables } from "../tables/tables.js";
+import { DELIVERY_BYTES, EVENT_BYTES, ROW_BYTES } from "../tables/usage/sizes.js";
 
 const EVENTS_PER_PAGE = 500;
 const DELIVERIES_PER_PAGE = 2000;

@@ -1,7 +1,7 @@
 import { sumOf } from "../../lib/chunks.js";
 import type { Journal } from "../journal.js";
 import { liveLock } from "../tables/live-messages.js";
-import { playersLock } from "../tables/players.js";
+import { playersLock } from "../tables/players/players.js";
 import { TABLE_DECLARATIONS } from "../tables/tables.js";
 
 const ROWS_PER_WRITE = 200;

@@ -37,7 +37,7 @@ import {
 } from "../sql/paging.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 import { EventTable } from "./events.js";
-import { bytesOfRow, DELIVERY_BYTES } from "./sizes.js";
+import { bytesOfRow, DELIVERY_BYTES } from "./usage/sizes.js";
 import { type Visibility, visibleDeliveries } from "./visibility.js";
 
 export interface DeliveryQuery {

@@ -5,8 +5,8 @@ import { among, type Clause, inBatches, insertRows, type Sql } from "../sql/data
 import { distinctIn, scanInPages } from "../sql/paging.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
 import { SharedPartTable } from "./shared-parts.js";
-import { bytesOfRow, EVENT_BYTES } from "./sizes.js";
 import { headerReader, headersColumn, type SplitHeaders } from "./stored-headers.js";
+import { bytesOfRow, EVENT_BYTES } from "./usage/sizes.js";
 
 export type NewEvent = StoredEvent & { splitHeaders?: SplitHeaders | undefined };
 

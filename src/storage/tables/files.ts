@@ -4,7 +4,7 @@ import type { FileContent } from "../../model/events/file.js";
 import { CIPHER_OVERHEAD, type Cipher } from "../encryption/cipher.js";
 import { among, inBatches, insertRows, type Sql } from "../sql/database.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
-import { ROW_BYTES } from "./sizes.js";
+import { ROW_BYTES } from "./usage/sizes.js";
 
 /** A file is stored in pieces, so that no statement and no encryption holds up the main thread. */
 const PIECE_BYTES = 256 * KB;

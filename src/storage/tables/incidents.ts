@@ -4,8 +4,8 @@ import type { Incident } from "../../model/events/incident.js";
 import { among, inBatches, insertRows, type Sql } from "../sql/database.js";
 import { type PageRequest, scanInPages } from "../sql/paging.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
-import { bytesOfRow } from "./sizes.js";
-import { UsageTable } from "./usage.js";
+import { bytesOfRow } from "./usage/sizes.js";
+import { UsageTable } from "./usage/usage.js";
 
 /** How long a key is remembered after its last event. A later event then starts a new message. */
 export const KEY_LIFETIME = { open: 30 * DAY, other: 7 * DAY };

@@ -3,8 +3,8 @@ import type { QueueKey } from "../../model/events/delivery.js";
 import { actionFor, cardOf, type LiveMessage } from "../../model/events/live-message.js";
 import { allOf, among, type Clause, inBatches, insertRows, type Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
-import { bytesOfRow } from "./sizes.js";
-import { UsageTable } from "./usage.js";
+import { bytesOfRow } from "./usage/sizes.js";
+import { UsageTable } from "./usage/usage.js";
 
 /** The `expiresAt` of a live message that its owner deletes, as a board does. */
 export const NEVER_EXPIRES = Number.MAX_SAFE_INTEGER;

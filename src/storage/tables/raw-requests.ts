@@ -1,6 +1,6 @@
 import { among, inBatches, insertRows, type Sql } from "../sql/database.js";
 import type { TableDeclaration } from "../sql/table-declaration.js";
-import { ROW_BYTES } from "./sizes.js";
+import { ROW_BYTES } from "./usage/sizes.js";
 
 /**
  * Links events to the raw request that brought them. The request itself is stored once, as a file

@@ -1,7 +1,7 @@
 import { sumOf } from "../../lib/chunks.js";
 import { allOf, among, inBatches, insertRows, type Sql } from "../sql/database.js";
 import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
-import { bytesOfRow } from "./sizes.js";
+import { bytesOfRow } from "./usage/sizes.js";
 
 /** Text that many events refer to, and that is stored only once. */
 export interface SharedPart {

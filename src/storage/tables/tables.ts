@@ -7,12 +7,12 @@ import { DeliveryTable } from "./deliveries.js";
 import { EventTable } from "./events.js";
 import { FileTable } from "./files.js";
 import { HeartbeatTable } from "./heartbeats.js";
-import { HiddenPlayerTable } from "./hidden-players.js";
 import { IncidentTable } from "./incidents.js";
 import { LiveMessageTable } from "./live-messages.js";
 import { NoticeTable } from "./notices.js";
-import { PlayerSessionTable } from "./player-sessions.js";
-import { PlayerTable } from "./players.js";
+import { HiddenPlayerTable } from "./players/hidden-players.js";
+import { PlayerSessionTable } from "./players/player-sessions.js";
+import { PlayerTable } from "./players/players.js";
 import { ProviderStateTable } from "./provider-state.js";
 import { QueueTable } from "./queues.js";
 import { RawRequestTable } from "./raw-requests.js";
@@ -20,7 +20,7 @@ import { RefusalTable } from "./refusals.js";
 import { ScheduleRunTable } from "./schedule-runs.js";
 import { SeenIdTable } from "./seen-ids.js";
 import { SharedPartTable } from "./shared-parts.js";
-import { UsageTable } from "./usage.js";
+import { UsageTable } from "./usage/usage.js";
 
 /** The classes that read and write the journal. A new table needs a line here, and a migration. */
 const CLASSES = {

@@ -1,5 +1,5 @@
 import type { Browser, BrowserContextOptions } from "playwright-core";
-import { afterAll, beforeAll } from "vitest";
+import { afterAll } from "vitest";
 import { chromiumPath, launchChromium } from "./chromium.js";
 import { visit } from "./visitor.js";
 

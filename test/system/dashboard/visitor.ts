@@ -48,7 +48,12 @@ export async function visit(browser: Browser, link: string, options: BrowserCont
     text: (text: string | RegExp) => see(page.getByText(text)),
     /** Waits for an error in the note of one field. */
     errorAt: (name: string, text: string) =>
-      see(page.locator(".field", { has: page.getByLabel(name, { exact: true }) }).getByRole("alert").getByText(text)),
+      see(
+        page
+          .locator(".field", { has: page.getByLabel(name, { exact: true }) })
+          .getByRole("alert")
+          .getByText(text),
+      ),
     message: page.locator("relay-message"),
   };
 }

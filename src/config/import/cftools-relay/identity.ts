@@ -3,7 +3,7 @@ import { mapInSteps } from "../../../lib/concurrency/main-thread.js";
 import { freeName, slugify } from "../../../lib/names.js";
 import type { Filter } from "../../../model/config/filter.js";
 import type { Workspace } from "../../../model/config/workspace.js";
-import { MANAGED_BY_FILE } from "../../resources/reconcile.js";
+import { MANAGED_BY_FILE } from "../../resources/namespaces/reconcile.js";
 import type { ImportOptions } from "../common/configuration.js";
 import type { FilterInput, LegacyConfig } from "./plan.js";
 

@@ -4,7 +4,12 @@ import type { Filter } from "../../../model/config/filter.js";
 import type { Workspace } from "../../../model/config/workspace.js";
 import { cftools } from "../../../providers/cftools/index.js";
 import { channelDestination } from "../../resources/bindings.js";
-import { type Declaration, idsByKey, MANAGED_BY_FILE, Ref } from "../../resources/reconcile.js";
+import {
+  type Declaration,
+  idsByKey,
+  MANAGED_BY_FILE,
+  Ref,
+} from "../../resources/namespaces/reconcile.js";
 import { inputOf } from "../../validation/inputs.js";
 import { ruleAsInput } from "../../validation/typed/rules.js";
 import type { ImportOptions, Plan } from "../common/configuration.js";

@@ -1,5 +1,5 @@
 import type { Workspace } from "../../../model/config/workspace.js";
-import type { Declaration, ReconcileOptions } from "../../resources/reconcile.js";
+import type { Declaration, ReconcileOptions } from "../../resources/namespaces/reconcile.js";
 
 /** A file's text, and the name to use for the file in error messages. */
 export interface TextFile {

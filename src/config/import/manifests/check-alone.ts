@@ -10,8 +10,8 @@ import { type ConfigKind, emptyWorkspace } from "../../../model/config/workspace
 import { generic } from "../../../providers/generic/index.js";
 import { PROVIDERS } from "../../../providers/registry.js";
 import { Draft } from "../../resources/draft.js";
-import { declareKey } from "../../resources/namespace-tokens.js";
-import { declaredIn, declareIn } from "../../resources/namespaces.js";
+import { declareKey } from "../../resources/namespaces/namespace-tokens.js";
+import { declaredIn, declareIn } from "../../resources/namespaces/namespaces.js";
 import { inputOf } from "../../validation/inputs.js";
 import type { Policy } from "../../validation/kind-rules.js";
 import { findByName } from "../../validation/kinds.js";

@@ -5,7 +5,7 @@ import { isJsonObject } from "../../../lib/json.js";
 import { didYouMean } from "../../../lib/suggest.js";
 import type { ResourceDeclaration } from "../../../model/config/namespace.js";
 import { CONFIG_KINDS, type ConfigKind, KINDS } from "../../../model/config/workspace.js";
-import { type Declaration, MANAGED_BY_FILE } from "../../resources/reconcile.js";
+import { type Declaration, MANAGED_BY_FILE } from "../../resources/namespaces/reconcile.js";
 import type { Configuration } from "../common/configuration.js";
 import { type LocatedDocument, type ParsedManifests, unpack, withLocation } from "./documents.js";
 import { API_VERSION, API_VERSIONS, KIND_ALIASES, LISTED_KINDS } from "./kinds.js";

@@ -3,7 +3,7 @@ import { parseInput, UserError, within } from "../../../lib/errors.js";
 import { isJsonObject } from "../../../lib/json.js";
 import { closest } from "../../../lib/suggest.js";
 import { type ConfigKind, KINDS } from "../../../model/config/workspace.js";
-import { Ref } from "../../resources/reconcile.js";
+import { Ref } from "../../resources/namespaces/reconcile.js";
 import { referenceFieldsOf, referenceSchema } from "./kinds.js";
 import type { ResolveSecret } from "./secrets.js";
 

@@ -1,9 +1,9 @@
-import type { Draft } from "../../config/resources/draft.js";
-import { maskedInputOf } from "../../config/validation/inputs.js";
-import { getById } from "../../config/validation/kinds.js";
-import { isJsonObject, type JsonObject } from "../../lib/json.js";
-import type { Filter } from "../../model/config/filter.js";
-import type { ConfigKind, Resources } from "../../model/config/workspace.js";
+import type { Draft } from "../../../config/resources/draft.js";
+import { maskedInputOf } from "../../../config/validation/inputs.js";
+import { getById } from "../../../config/validation/kinds.js";
+import { isJsonObject, type JsonObject } from "../../../lib/json.js";
+import type { Filter } from "../../../model/config/filter.js";
+import type { ConfigKind, Resources } from "../../../model/config/workspace.js";
 
 /** Changes the given fields of a resource in the draft, and keeps the others. */
 export function patch<K extends ConfigKind>(

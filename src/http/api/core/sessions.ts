@@ -1,15 +1,15 @@
 import { type Request, Router } from "express";
 import { z } from "zod";
-import { hashApiKey } from "../../config/resources/api-keys.js";
-import { parseInput, UserError } from "../../lib/errors.js";
-import { KB } from "../../lib/size.js";
-import { type Grant, SCOPES } from "../../model/config/api-key.js";
-import { LOCAL_WORKSPACE } from "../../model/config/workspace.js";
-import { bearerToken } from "../../providers/core/bearer-token.js";
-import { type Login, SESSION_MS } from "../../workspace/logins.js";
-import { withJson } from "../hardening/read-body.js";
-import { sendJson } from "../responses/respond.js";
-import type { ApiParts } from "../routes/dependencies.js";
+import { hashApiKey } from "../../../config/resources/api-keys.js";
+import { parseInput, UserError } from "../../../lib/errors.js";
+import { KB } from "../../../lib/size.js";
+import { type Grant, SCOPES } from "../../../model/config/api-key.js";
+import { LOCAL_WORKSPACE } from "../../../model/config/workspace.js";
+import { bearerToken } from "../../../providers/core/bearer-token.js";
+import { type Login, SESSION_MS } from "../../../workspace/logins.js";
+import { withJson } from "../../hardening/read-body.js";
+import { sendJson } from "../../responses/respond.js";
+import type { ApiParts } from "../../routes/dependencies.js";
 
 /** Anybody may send a login request, and its body holds only a token or a key. */
 const LOGIN_BODY_LIMITS = { tenant: "unauthenticated logins", limit: 8 * KB };

@@ -1,15 +1,15 @@
 import { isDeepStrictEqual } from "node:util";
-import { DAY, MINUTE } from "../../lib/duration.js";
-import { parseInput } from "../../lib/errors.js";
-import { hashKey } from "../../lib/hash-key.js";
-import { clock } from "../../lib/time/clock.js";
-import { type ApiKey, type Grant, keyRequestSchema } from "../../model/config/api-key.js";
-import type { Destination } from "../../model/config/destination.js";
-import type { DeclarationResult, ResourceDeclaration } from "../../model/config/namespace.js";
-import { createKey, hashApiKey } from "./api-keys.js";
-import type { Draft } from "./draft.js";
+import { DAY, MINUTE } from "../../../lib/duration.js";
+import { parseInput } from "../../../lib/errors.js";
+import { hashKey } from "../../../lib/hash-key.js";
+import { clock } from "../../../lib/time/clock.js";
+import { type ApiKey, type Grant, keyRequestSchema } from "../../../model/config/api-key.js";
+import type { Destination } from "../../../model/config/destination.js";
+import type { DeclarationResult, ResourceDeclaration } from "../../../model/config/namespace.js";
+import { createKey, hashApiKey } from "../api-keys.js";
+import type { Draft } from "../draft.js";
+import { rotateToken } from "../rotate-secret.js";
 import { declaredIn, findDeclared } from "./namespaces.js";
-import { rotateToken } from "./rotate-secret.js";
 
 // A token is returned only once, and the caller may crash before storing it. So the caller sends
 // the token that it has in `holds`, and gets a new one unless that token is current. A revoked

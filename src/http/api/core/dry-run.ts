@@ -1,11 +1,11 @@
 // Writes ignore query parameters and bodies that they do not read, and clients may rely on that.
 // A request for a dry run is the exception: ignoring it would make the change for real.
 import type { IncomingMessage } from "node:http";
-import { SMALL_BYTES } from "../../lib/concurrency/memory-budget.js";
-import { UserError } from "../../lib/errors.js";
-import { isJsonObject, tryParseJson } from "../../lib/json.js";
-import { withBody } from "../hardening/read-body.js";
-import type { BodyLimits } from "../hardening/upload.js";
+import { SMALL_BYTES } from "../../../lib/concurrency/memory-budget.js";
+import { UserError } from "../../../lib/errors.js";
+import { isJsonObject, tryParseJson } from "../../../lib/json.js";
+import { withBody } from "../../hardening/read-body.js";
+import type { BodyLimits } from "../../hardening/upload.js";
 
 const DRY_RUN = /^dry[-_]?run$/i;
 

@@ -1,17 +1,17 @@
 // Programs and files may name types and fields that no event has had yet, so the API takes them as
 // they are. A request with `Prefer: handling=strict` gets the reading and checks of the slash commands.
 
-import { refuseOversizedInput } from "../../config/validation/input-limits.js";
-import { readListEntries } from "../../config/validation/typed/list-entries.js";
-import { readBoardFields } from "../../features/explain/typed/board.js";
-import type { TypingContext } from "../../features/explain/typed/context.js";
-import { readTypedFilter } from "../../features/explain/typed/filter.js";
-import { Vocabulary } from "../../features/explain/vocabulary.js";
-import { mapInSteps } from "../../lib/concurrency/main-thread.js";
-import { within } from "../../lib/errors.js";
-import type { JsonObject } from "../../lib/json.js";
-import { toCron } from "../../lib/time/to-cron.js";
-import type { ConfigKind } from "../../model/config/workspace.js";
+import { refuseOversizedInput } from "../../../config/validation/input-limits.js";
+import { readListEntries } from "../../../config/validation/typed/list-entries.js";
+import { readBoardFields } from "../../../features/explain/typed/board.js";
+import type { TypingContext } from "../../../features/explain/typed/context.js";
+import { readTypedFilter } from "../../../features/explain/typed/filter.js";
+import { Vocabulary } from "../../../features/explain/vocabulary.js";
+import { mapInSteps } from "../../../lib/concurrency/main-thread.js";
+import { within } from "../../../lib/errors.js";
+import type { JsonObject } from "../../../lib/json.js";
+import { toCron } from "../../../lib/time/to-cron.js";
+import type { ConfigKind } from "../../../model/config/workspace.js";
 import type { Call } from "./operation.js";
 
 /** `id` names the stored resource that the input changes. It is undefined for a new resource. */

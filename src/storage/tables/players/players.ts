@@ -1,7 +1,7 @@
-import { foldForSearch } from "../../engine/matching/case-fold.js";
-import { sumOf } from "../../lib/chunks.js";
-import { DAY } from "../../lib/duration.js";
-import type { Player } from "../../model/events/player.js";
+import { foldForSearch } from "../../../engine/matching/case-fold.js";
+import { sumOf } from "../../../lib/chunks.js";
+import { DAY } from "../../../lib/duration.js";
+import type { Player } from "../../../model/events/player.js";
 import {
   allOf,
   among,
@@ -11,12 +11,12 @@ import {
   inBatches,
   insertRows,
   type Sql,
-} from "../sql/database.js";
-import { type PageRequest, scanInPages } from "../sql/paging.js";
-import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
+} from "../../sql/database.js";
+import { type PageRequest, scanInPages } from "../../sql/paging.js";
+import { byWorkspace, type TableDeclaration } from "../../sql/table-declaration.js";
+import { bytesOfRow } from "../usage/sizes.js";
+import { UsageTable } from "../usage/usage.js";
 import { isNotHidden } from "./hidden-players.js";
-import { bytesOfRow } from "./sizes.js";
-import { UsageTable } from "./usage.js";
 
 /** How long a player is kept after last being seen, and a session after its end. */
 export const PLAYER_LIFETIME = 365 * DAY;

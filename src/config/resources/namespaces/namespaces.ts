@@ -1,6 +1,6 @@
-import { UserError } from "../../lib/errors.js";
-import { takesNotices } from "../../model/config/destination.js";
-import type { Declared, Stored } from "../../model/config/resource.js";
+import { UserError } from "../../../lib/errors.js";
+import { takesNotices } from "../../../model/config/destination.js";
+import type { Declared, Stored } from "../../../model/config/resource.js";
 import {
   CONFIG_KINDS,
   type ConfigKind,
@@ -8,14 +8,19 @@ import {
   type Kind,
   type Resources,
   type Workspace,
-} from "../../model/config/workspace.js";
-import { differencesBetween } from "../validation/differences.js";
-import { getById } from "../validation/kinds.js";
-import type { Draft, Edit } from "./draft.js";
-import { belongsTo, isSharedList, NAMESPACE_OWNER_PREFIX, namespaceOf } from "./namespace-share.js";
+} from "../../../model/config/workspace.js";
+import { differencesBetween } from "../../validation/differences.js";
+import { getById } from "../../validation/kinds.js";
+import type { Draft, Edit } from "../draft.js";
+import {
+  belongsTo,
+  isSharedList,
+  NAMESPACE_OWNER_PREFIX,
+  namespaceOf,
+} from "../namespace-share.js";
+import { referencesOf } from "../references.js";
+import { referrersOf } from "../referrers.js";
 import { type Declaration, type ResourceChange, reconcile } from "./reconcile.js";
-import { referencesOf } from "./references.js";
-import { referrersOf } from "./referrers.js";
 
 // A Kubernetes namespace is an owner of resources that can see only the resources it created.
 

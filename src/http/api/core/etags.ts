@@ -1,14 +1,14 @@
 import { z } from "zod";
-import { versionOf } from "../../config/resources/versions.js";
-import { getById } from "../../config/validation/kinds.js";
-import { UserError } from "../../lib/errors.js";
-import { isJsonObject } from "../../lib/json.js";
+import { versionOf } from "../../../config/resources/versions.js";
+import { getById } from "../../../config/validation/kinds.js";
+import { UserError } from "../../../lib/errors.js";
+import { isJsonObject } from "../../../lib/json.js";
 import {
   type Collections,
   KINDS,
   type Kind,
   type Resources,
-} from "../../model/config/workspace.js";
+} from "../../../model/config/workspace.js";
 import type { Call } from "./operation.js";
 
 /** An operation answers with this field, and the router moves it into the ETag header. */

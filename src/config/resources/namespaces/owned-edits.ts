@@ -1,9 +1,9 @@
-import { UserError } from "../../lib/errors.js";
-import type { Stored } from "../../model/config/resource.js";
-import { differencesBetween } from "../validation/differences.js";
-import type { Edit } from "./draft.js";
-import { namespaceOf } from "./namespace-share.js";
-import { changedFields, changesOnlyState } from "./operating-state.js";
+import { UserError } from "../../../lib/errors.js";
+import type { Stored } from "../../../model/config/resource.js";
+import { differencesBetween } from "../../validation/differences.js";
+import type { Edit } from "../draft.js";
+import { namespaceOf } from "../namespace-share.js";
+import { changedFields, changesOnlyState } from "../operating-state.js";
 import { MANAGED_BY_FILE } from "./reconcile.js";
 
 /**

@@ -1,10 +1,10 @@
-import { DAY } from "../../lib/duration.js";
-import type { Session } from "../../model/events/player.js";
-import { allOf, among, type Clause, inBatches, insertRows, type Sql } from "../sql/database.js";
-import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
+import { DAY } from "../../../lib/duration.js";
+import type { Session } from "../../../model/events/player.js";
+import { allOf, among, type Clause, inBatches, insertRows, type Sql } from "../../sql/database.js";
+import { byWorkspace, type TableDeclaration } from "../../sql/table-declaration.js";
+import { ROW_BYTES } from "../usage/sizes.js";
+import { UsageTable } from "../usage/usage.js";
 import { PLAYER_LIFETIME } from "./players.js";
-import { ROW_BYTES } from "./sizes.js";
-import { UsageTable } from "./usage.js";
 
 /** No session is expected to last longer, which bounds the search for those at a given time. */
 const LONGEST_SESSION = 3 * DAY;

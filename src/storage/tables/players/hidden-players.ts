@@ -1,5 +1,5 @@
-import { allOf, among, type Clause, insertRows, type Sql } from "../sql/database.js";
-import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
+import { allOf, among, type Clause, insertRows, type Sql } from "../../sql/database.js";
+import { byWorkspace, type TableDeclaration } from "../../sql/table-declaration.js";
 
 /** The source id of a player who is hidden on every source, including future ones. */
 export const EVERY_SOURCE = "";

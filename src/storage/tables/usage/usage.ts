@@ -1,5 +1,5 @@
-import { insertRows, type Sql } from "../sql/database.js";
-import { byWorkspace, type TableDeclaration } from "../sql/table-declaration.js";
+import { insertRows, type Sql } from "../../sql/database.js";
+import { byWorkspace, type TableDeclaration } from "../../sql/table-declaration.js";
 
 /** The fraction of its quota at which a workspace counts as nearly full. */
 export const NEARLY_FULL = 0.8;

@@ -1,8 +1,8 @@
-import { runStep } from "../../lib/concurrency/main-thread.js";
-import { UserError } from "../../lib/errors.js";
-import { slugify, urlSlug } from "../../lib/names.js";
-import { didYouMean } from "../../lib/suggest.js";
-import type { Declared, Stored } from "../../model/config/resource.js";
+import { runStep } from "../../../lib/concurrency/main-thread.js";
+import { UserError } from "../../../lib/errors.js";
+import { slugify, urlSlug } from "../../../lib/names.js";
+import { didYouMean } from "../../../lib/suggest.js";
+import type { Declared, Stored } from "../../../model/config/resource.js";
 import {
   CONFIG_KINDS,
   type Collections,
@@ -10,12 +10,12 @@ import {
   KINDS,
   type Kind,
   type Resources,
-} from "../../model/config/workspace.js";
-import { inputOf, sameInput } from "../validation/inputs.js";
-import { mergeSecretFields } from "../validation/masks.js";
-import type { Draft } from "./draft.js";
-import { stateFieldsOf } from "./operating-state.js";
-import { isUsed } from "./referrers.js";
+} from "../../../model/config/workspace.js";
+import { inputOf, sameInput } from "../../validation/inputs.js";
+import { mergeSecretFields } from "../../validation/masks.js";
+import type { Draft } from "../draft.js";
+import { stateFieldsOf } from "../operating-state.js";
+import { isUsed } from "../referrers.js";
 
 /** A placeholder in an input for the id of another resource, which may not exist yet. */
 export class Ref {

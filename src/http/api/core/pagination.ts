@@ -1,5 +1,5 @@
 import { z } from "zod";
-import type { PageRequest } from "../../storage/sql/paging.js";
+import type { PageRequest } from "../../../storage/sql/paging.js";
 
 const MAX_PAGE_SIZE = 100;
 const COUNT_HINT = "Give a whole number from 1.";

@@ -1,8 +1,8 @@
 import type { z } from "zod";
-import { UserError } from "../../lib/errors.js";
-import type { Grant, Scope } from "../../model/config/api-key.js";
-import { KINDS, type Kind } from "../../model/config/workspace.js";
-import type { WorkspaceContext } from "../../workspace/context.js";
+import { UserError } from "../../../lib/errors.js";
+import type { Grant, Scope } from "../../../model/config/api-key.js";
+import { KINDS, type Kind } from "../../../model/config/workspace.js";
+import type { WorkspaceContext } from "../../../workspace/context.js";
 
 /**
  * What an operation's `run` receives: the request, and the context of a workspace that the caller
