@@ -4,7 +4,7 @@ const GUIDE = `### Relay posts webhook events to your channels
 A **source** is a URL for one sender. A **filter** picks events by its **rules** and gives them a **style**. **Binding** sends them to a channel.
 
 **Start**
-\`/relay setup provider:cftools\` makes a working feed in this channel, and \`/relay test\` posts a sample. \`/relay feed\` adds ready-made ones, such as kills with a delay.
+\`/relay setup provider:cftools\` makes a working feed in this channel, and \`/relay test\` posts a sample. \`/relay feed\` adds ready-made ones, such as kills with a delay, and \`/relay language\` translates posts.
 
 **Post only long shots, in orange**
 \`/relay filter create name:snipers event:player.kill\`

@@ -10,6 +10,7 @@ import { help } from "./help.js";
 import { history } from "./history.js";
 import { importFile } from "./import.js";
 import { key } from "./key/index.js";
+import { language } from "./language.js";
 import { list } from "./list/index.js";
 import { mod } from "./mod/index.js";
 import { moderators } from "./moderators.js";
@@ -46,6 +47,7 @@ const tree: CommandTree = [
   status,
   notify,
   moderators,
+  language,
   importFile,
   exportFile,
   key,

@@ -4,26 +4,26 @@ import { memberCommand } from "../src/discord/interactions/subcommand.js";
 import { escapeMarkdown } from "../src/engine/rendering/escape.js";
 import { clip } from "../src/engine/rendering/limits.js";
 import type { PublicStats, RankedPlayer } from "../src/features/players/public-stats.js";
-import { formatDuration, formatHours } from "../src/lib/duration.js";
-import { plural } from "../src/lib/text.js";
+import { phrase } from "../src/languages/phrase.js";
+import type { Translator } from "../src/languages/translator.js";
 import { bold, relativeTime } from "./parts/format.js";
 import { paged } from "./parts/pages.js";
-import { ratioText, shotText } from "./parts/players.js";
+import { combatFigures, shotText } from "./parts/players.js";
 
 export const stats = memberCommand({
   name: "stats",
-  description: "Show a player's kills, deaths and playtime",
+  description: phrase("command.stats"),
   options: {
     player: required(
-      text("The player's name", async (context: PublicStats, typed, { source }) =>
+      text(phrase("option.player"), async (context: PublicStats, typed, { source }) =>
         (await context.suggest(typed, source)).map(({ id, name, sourceName, totals }) => ({
-          name: `${clip(name, 30)} · ${clip(sourceName, 20)} · ${plural(totals.kills, "kill")} (${id})`,
+          name: `${clip(name, 30)} · ${clip(sourceName, 20)} · ${context.t.text("count.kill", { count: totals.kills })} (${id})`,
           value: id,
           isMatch: true,
         })),
       ),
     ),
-    source: text("Only this game server", (context: PublicStats) => context.sourceNames),
+    source: text(phrase("option.source"), (context: PublicStats) => context.sourceNames),
   },
   run: (context, { player, source }) => page(context, player, source),
   actions: { page: (context, id, number) => page(context, id, undefined, number) },
@@ -37,25 +37,31 @@ async function page(
 ): Promise<TextReply> {
   const found = await context.of(who, source);
   const [{ id, name } = { id: "", name: "" }] = found;
-  return paged(
-    { heading: `### ${escapeMarkdown(name)}`, entries: found.map(figuresOf), call: ["page", id] },
-    number,
-  );
+  const { t } = context;
+  const entries = found.map((player) => figuresOf(player, t));
+  return paged({ heading: `### ${escapeMarkdown(name)}`, entries, call: ["page", id], t }, number);
 }
 
-function figuresOf({ sourceName, totals, rank, lagMs, wipedAt }: RankedPlayer): string {
-  const { kills, deaths, bestStreak, longestShot, weapons, playtimeMs } = totals;
-  const [[weapon, killsWithIt] = []] = weapons;
+function figuresOf(
+  { sourceName, totals, rank, lagMs, wipedAt }: RankedPlayer,
+  t: Translator,
+): string {
+  const { bestStreak, longestShot, weapons, playtimeMs } = totals;
+  const [[weapon, count = 0] = []] = weapons;
   const remarks = [
-    wipedAt && `Since the wipe ${relativeTime(wipedAt)}.`,
-    lagMs > 0 && `The last ${formatDuration(lagMs)} are not included.`,
+    wipedAt && t.text("stats.wipe", { ago: relativeTime(wipedAt) }),
+    lagMs > 0 && t.text("stats.lag", { duration: t.duration(lagMs) }),
   ].filter(Boolean);
   return [
-    `${bold(sourceName)}: rank #${rank.toLocaleString("en-US")} by kills`,
-    `${plural(kills, "kill")} · ${plural(deaths, "death")} · K/D ${ratioText(totals)} · best streak ${bestStreak}`,
-    longestShot && `Longest shot: ${shotText(longestShot)}`,
-    weapon && `Favourite weapon: ${escapeMarkdown(weapon)} (${plural(killsWithIt ?? 0, "kill")})`,
-    `Playtime: ${formatHours(playtimeMs)}`,
+    t.text("stats.rank", { server: bold(sourceName), rank }),
+    [...combatFigures(totals, t), t.text("stats.streak", { streak: bestStreak })].join(" · "),
+    longestShot && t.text("stats.longestShot", { shot: shotText(longestShot, t) }),
+    weapon &&
+      t.text("stats.weapon", {
+        weapon: escapeMarkdown(weapon),
+        kills: t.text("count.kill", { count }),
+      }),
+    t.text("stats.playtime", { playtime: t.hours(playtimeMs) }),
     remarks.length > 0 && `-# ${remarks.join(" ")}`,
   ]
     .filter(Boolean)

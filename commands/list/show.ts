@@ -3,7 +3,7 @@ import type { TextReply } from "../../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../../src/discord/interactions/subcommand.js";
 import { plural } from "../../src/lib/text.js";
 import { noteOf } from "../../src/model/config/list.js";
-import { bold, next, noteText } from "../parts/format.js";
+import { bold, next, noteValues } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
 import { entryText, listOption, summaryOf } from "./entries.js";
 
@@ -19,7 +19,7 @@ function page({ workspace }: Context, nameOrId: string, number?: string): TextRe
   if (nameOrId) {
     const list = lookUp(workspace, "lists", nameOrId);
     const entries = list.entries.map(
-      (entry) => `- ${entryText(list, entry)}${noteText(noteOf(list, entry))}`,
+      (entry) => `- ${entryText(list, entry)}${noteText(noteValues(noteOf(list, entry)))}`,
     );
     return paged({ heading: summaryOf(workspace, list), entries, call: ["page", list.id] }, number);
   }
@@ -29,4 +29,8 @@ function page({ workspace }: Context, nameOrId: string, number?: string): TextRe
     { heading: bold(plural(entries.length, "list")), entries, call: ["page", ""] },
     number,
   );
+}
+
+function noteText({ user, time, note }: ReturnType<typeof noteValues>): string {
+  return [user && `, added by ${user}`, time && `, until ${time}`, note && `: ${note}`].join("");
 }

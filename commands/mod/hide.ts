@@ -1,17 +1,18 @@
 import { moderatorSubcommand } from "../../src/discord/interactions/subcommand.js";
+import { phrase } from "../../src/languages/phrase.js";
 import { bold } from "../parts/format.js";
 import { who } from "./options.js";
 
 export const hide = moderatorSubcommand({
   name: "hide",
-  description: "Take a player off the boards and out of /stats",
+  description: phrase("command.hide"),
   options: { who },
-  async run({ players }, args) {
+  async run({ players, t }, args) {
     const { name, isEverywhere } = await players.setHidden(args.who, true);
     return {
       text: [
-        `${bold(name)} is hidden from ${isEverywhere ? "every board and from `/stats`" : "the boards and `/stats` of your sources"}.`,
-        "-# Feeds and earlier final standings still show them. Their figures keep counting, and `/mod unhide` brings them back.",
+        t.text(isEverywhere ? "hide.everywhere" : "hide.ownSources", { player: bold(name) }),
+        `-# ${t.text("hide.remark")}`,
       ],
     };
   },
@@ -19,11 +20,11 @@ export const hide = moderatorSubcommand({
 
 export const unhide = moderatorSubcommand({
   name: "unhide",
-  description: "Show a hidden player again",
+  description: phrase("command.unhide"),
   options: { who },
-  async run({ players }, args) {
+  async run({ players, t }, args) {
     const { name, isEverywhere } = await players.setHidden(args.who, false);
-    const where = isEverywhere ? "" : " of your sources";
-    return { text: [`${bold(name)} is back on the boards and in \`/stats\`${where}.`] };
+    const key = isEverywhere ? "unhide.everywhere" : "unhide.ownSources";
+    return { text: [t.text(key, { player: bold(name) })] };
   },
 });

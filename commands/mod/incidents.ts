@@ -2,7 +2,8 @@ import type { TextReply } from "../../src/discord/interactions/reply.js";
 import { moderatorSubcommand } from "../../src/discord/interactions/subcommand.js";
 import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
 import type { OpenIncident } from "../../src/features/incidents/open-incidents.js";
-import { plural } from "../../src/lib/text.js";
+import { phrase } from "../../src/languages/phrase.js";
+import type { Translator } from "../../src/languages/translator.js";
 import { clock } from "../../src/lib/time/clock.js";
 import type { ModeratorContext } from "../../src/workspace/moderator-context.js";
 import { bold, relativeTime } from "../parts/format.js";
@@ -16,28 +17,33 @@ const ICONS = ["⚪", "🔵", "🟠", "🔴"];
 
 export const incidents = moderatorSubcommand({
   name: "incidents",
-  description: "List what is open, and what is muted",
+  description: phrase("command.incidents"),
   run: (context) => page(context),
   actions: { page },
 });
 
 async function page(context: ModeratorContext, number?: string): Promise<TextReply> {
+  const { t } = context;
   const { items, total } = await context.incidents({ limit: MAX_LISTED });
   const worstFirst = items.toSorted((one, other) => severityOf(other) - severityOf(one));
   const mutes = context
     .filters()
     .flatMap(({ name, mutedUntil, subjectMutes }) => [
-      ...(mutedUntil > clock.now() ? [`🔇 ${bold(name)}. ${muteEnd(mutedUntil)}`] : []),
+      ...(mutedUntil > clock.now() ? [`🔇 ${bold(name)}. ${muteEnd(mutedUntil, t)}`] : []),
       ...subjectMutes.map(
-        ({ label, until }) => `🔇 ${bold(label)} in ${bold(name)}. ${muteEnd(until)}`,
+        ({ label, until }) =>
+          `🔇 ${t.text("incidents.subjectMute", { subject: bold(label), filter: bold(name) })}. ${muteEnd(until, t)}`,
       ),
     ]);
   return paged(
     {
-      heading: total > 0 ? `### ${plural(total, "open incident")}` : "No incident is open.",
-      entries: [...worstFirst.map(lineOf), ...mutes],
-      footer: total > items.length ? `-# Only the latest ${MAX_LISTED} are listed.` : undefined,
+      heading:
+        total > 0 ? `### ${t.text("incidents.count", { count: total })}` : t.text("incidents.none"),
+      entries: [...worstFirst.map((incident) => lineOf(incident, t)), ...mutes],
+      footer:
+        total > items.length ? `-# ${t.text("incidents.limit", { count: MAX_LISTED })}` : undefined,
       call: ["page"],
+      t,
     },
     number,
   );
@@ -47,12 +53,19 @@ function severityOf({ state }: OpenIncident): number {
   return state?.severity ?? 0;
 }
 
-function lineOf(incident: OpenIncident): string {
+function lineOf(incident: OpenIncident, t: Translator): string {
   const { name, state, since, acknowledged, messages } = incident;
-  const links = messages.slice(0, MAX_LINKS).map(({ url }) => `[Open](${url})`);
+  const links = messages.slice(0, MAX_LINKS).map(({ url }) => `[${t.text("post.open")}](${url})`);
+  const summary = t.text("incidents.line", {
+    name: bold(name),
+    state: escapeMarkdown(t.word("state", state?.name ?? "open")),
+    ago: relativeTime(since),
+  });
   return [
-    `${ICONS[severityOf(incident)]} ${bold(name)}: ${escapeMarkdown(state?.name ?? "open")}, began ${relativeTime(since)}`,
-    ...(acknowledged ? [`acknowledged by <@${acknowledged.userId}>`] : []),
-    ...(links.length > 0 ? links : ["not posted yet"]),
+    `${ICONS[severityOf(incident)]} ${summary}`,
+    ...(acknowledged
+      ? [t.text("incidents.acknowledged", { user: `<@${acknowledged.userId}>` })]
+      : []),
+    ...(links.length > 0 ? links : [t.text("incidents.notPosted")]),
   ].join(" · ");
 }

@@ -1,4 +1,5 @@
 import type { Command } from "../../src/discord/interactions/subcommand.js";
+import { phrase } from "../../src/languages/phrase.js";
 import { forget } from "./forget.js";
 import { hide, unhide } from "./hide.js";
 import { incidents } from "./incidents.js";
@@ -10,7 +11,7 @@ import { unwatch, watch } from "./watch.js";
 
 export const mod: Command = {
   name: "mod",
-  description: "Act on incidents and players",
+  description: phrase("command.mod"),
   access: "moderator",
   tree: [incidents, online, lookup, watch, unwatch, mute, unmute, hide, unhide, forget],
   postButtons,

@@ -4,39 +4,26 @@ import { moderatorSubcommand } from "../../src/discord/interactions/subcommand.j
 import { escapeMarkdown } from "../../src/engine/rendering/escape.js";
 import { MAX_FIGHTS } from "../../src/features/players/apply-activity.js";
 import type { PlayerDetails, PlayerDirectory } from "../../src/features/players/directory.js";
-import { formatHours } from "../../src/lib/duration.js";
-import { plural } from "../../src/lib/text.js";
+import { phrase } from "../../src/languages/phrase.js";
+import type { Translator } from "../../src/languages/translator.js";
 import { clock } from "../../src/lib/time/clock.js";
-import { parsePastTime } from "../../src/lib/time/past-time.js";
 import { nameOfPlayer, type Player, type Session } from "../../src/model/events/player.js";
 import { providerNamed } from "../../src/providers/registry.js";
 import type { ModeratorContext } from "../../src/workspace/moderator-context.js";
-import { absoluteTime, bold, code, listOf, noteText, relativeTime } from "../parts/format.js";
+import { absoluteTime, bold, code, listOf, noteValues, relativeTime } from "../parts/format.js";
 import { paged } from "../parts/pages.js";
-import { ratioText, shotText } from "../parts/players.js";
+import { combatFigures, shotText } from "../parts/players.js";
 import { source, who } from "./options.js";
+import { parsePastTime } from "./typed-times.js";
 
-export const STILL_READING = "-# I am still reading earlier events, so the latest are missing.";
-
-const FIGHT_VERBS = {
-  killed: "🔫 killed",
-  killedBy: "💀 killed by",
-  hit: "🎯 hit",
-  hitBy: "🩸 hit by",
-  died: "💀 died",
-};
-const SESSION_ENDS = { left: "left", restart: "was cut off by a restart" };
+const FIGHT_ICONS = { killed: "🔫", killedBy: "💀", hit: "🎯", hitBy: "🩸", died: "💀" };
 
 export const lookup = moderatorSubcommand({
   name: "lookup",
-  description: "Show a player's names, totals, other accounts and timeline",
+  description: phrase("command.lookup"),
   options: {
     who,
-    since: text<ModeratorContext>("Only the timeline since then, such as 2h", () => [
-      "1h",
-      "1d",
-      "7d",
-    ]),
+    since: text<ModeratorContext>(phrase("option.since"), () => ["1h", "1d", "7d"]),
     source,
   },
   async run(context, args) {
@@ -55,88 +42,103 @@ export async function lookupPage(
   sourceId = "",
   number?: string,
 ): Promise<TextReply> {
+  const { t } = context;
   const directory = context.players.directory(sourceId);
   const details = await directory.details(await directory.resolve(id));
   const { rows, sharingAddress, isHidden } = details;
   const [, ...formerNames] = new Set(rows.flatMap(({ names }) => names));
   const aliased = rows.find(({ alias }) => alias);
   const aliasName = providerNamed(directory.sources[0]?.provider ?? "").players?.aliasName;
-  const timeline = timelineOf(directory, details).filter(({ at }) => at >= Number(since));
+  const timeline = timelineOf(directory, details, t).filter(({ at }) => at >= Number(since));
+  const others = sharingAddress.map((other) => `${bold(nameOfPlayer(other))} (${code(other.id)})`);
   const entries = [
     `Id ${code(id)}${aliased?.alias ? ` · ${aliasName} ${code(aliased.alias)}` : ""}`,
-    formerNames.length > 0 && `Also known as ${listOf(formerNames.map(bold), 30)}`,
-    ...context.players.watchesOf(rows).map((note) => `👁️ On the watch list${noteText(note)}`),
-    isHidden && "🙈 Hidden from boards and `/stats`",
-    ...rows.map((row) => totalsLine(directory, row)),
-    sharingAddress.length > 0 &&
-      `Seen from the same address: ${listOf(
-        sharingAddress.map((other) => `${bold(nameOfPlayer(other))} (${code(other.id)})`),
-        15,
-      )}`,
-    timeline.length > 0 ? "**Timeline**, newest first" : "No fights or sessions in that time.",
+    formerNames.length > 0 &&
+      t.text("lookup.formerNames", { names: listOf(formerNames.map(bold), 30, t) }),
+    ...context.players
+      .watchesOf(rows)
+      .map((note) => `👁️ ${t.text("lookup.watched", noteValues(note))}`),
+    isHidden && `🙈 ${t.text("lookup.hidden")}`,
+    ...rows.map((row) => totalsLine(directory, row, t)),
+    others.length > 0 && t.text("lookup.sameAddress", { players: listOf(others, 15, t) }),
+    t.text(timeline.length > 0 ? "lookup.timeline" : "lookup.emptyTimeline"),
     ...timeline.map(({ at, line, eventId }) => {
       const url = details.postUrls.get(eventId);
-      return `${absoluteTime(at)} ${line}${url ? ` · [post](${url})` : ""}`;
+      return `${absoluteTime(at)} ${line}${url ? ` · [${t.text("lookup.post")}](${url})` : ""}`;
     }),
     rows.some(({ fights }) => fights.length >= MAX_FIGHTS) &&
-      `-# Only the latest ${MAX_FIGHTS} fights are kept.`,
+      `-# ${t.text("lookup.fightsKept", { count: MAX_FIGHTS })}`,
   ].filter((entry) => typeof entry === "string");
   const heading = `### ${escapeMarkdown(nameOfPlayer(rows[0]))}`;
-  const footer = directory.isBehind ? STILL_READING : undefined;
-  return paged({ heading, entries, footer, call: ["lookupPage", id, since, sourceId] }, number);
+  const footer = stillReadingRemark(directory, t);
+  return paged({ heading, entries, footer, call: ["lookupPage", id, since, sourceId], t }, number);
+}
+
+export function stillReadingRemark(
+  { isBehind }: PlayerDirectory,
+  t: Translator,
+): string | undefined {
+  return isBehind ? `-# ${t.text("lookup.stillReading")}` : undefined;
 }
 
 function totalsLine(
   directory: PlayerDirectory,
   { sourceId, totals, session, sessionCount, firstSeen, lastSeen }: Player,
+  t: Translator,
 ): string {
   const isOnline = session?.end === "open" && session.endedAt > clock.now();
   const figures = [
-    plural(totals.kills, "kill"),
-    plural(totals.deaths, "death"),
-    `K/D ${ratioText(totals)}`,
-    totals.longestShot && `longest shot ${shotText(totals.longestShot)}`,
-    `${formatHours(totals.playtimeMs)} in ${plural(sessionCount, "session")}`,
+    ...combatFigures(totals, t),
+    totals.longestShot && t.text("lookup.longestShot", { shot: shotText(totals.longestShot, t) }),
+    t.text("lookup.playtime", { playtime: t.hours(totals.playtimeMs), count: sessionCount }),
   ];
-  const seen = `First seen ${absoluteTime(firstSeen)}, last seen ${relativeTime(lastSeen)}${isOnline ? ", 🟢 online" : ""}`;
-  return `${bold(directory.sourceName(sourceId))}: ${figures.filter(Boolean).join(" · ")}\n${seen}`;
+  const seen = t.text("lookup.seen", {
+    first: absoluteTime(firstSeen),
+    last: relativeTime(lastSeen),
+  });
+  const online = isOnline ? `, 🟢 ${t.text("lookup.online")}` : "";
+  return `${bold(directory.sourceName(sourceId))}: ${figures.filter(Boolean).join(" · ")}\n${seen}${online}`;
 }
 
 function timelineOf(
   directory: PlayerDirectory,
   { fights, sessions, rows }: PlayerDetails,
+  t: Translator,
 ): { at: number; line: string; eventId: string }[] {
-  const where = (sourceId: string): string =>
-    rows.length > 1 ? ` on ${escapeMarkdown(directory.sourceName(sourceId))}` : "";
+  const serverOf = (sourceId: string): string | undefined =>
+    rows.length > 1 ? escapeMarkdown(directory.sourceName(sourceId)) : undefined;
   const ofFights = fights.map((fight) => {
     const { at, eventId, role, otherName, cause, count = 1 } = fight;
-    const other =
-      role === "died"
-        ? cause && `(${escapeMarkdown(cause)})`
-        : otherName
-          ? bold(otherName)
-          : "somebody";
-    const line = [FIGHT_VERBS[role], other, count > 1 && `${count} times`]
-      .filter(Boolean)
-      .join(" ");
+    const values = {
+      other: otherName ? bold(otherName) : t.text("fight.somebody"),
+      cause: cause && escapeMarkdown(t.word("cause", cause)),
+      times: count > 1 ? count : undefined,
+      shot: shotText(fight, t),
+      server: serverOf(fight.sourceId),
+    };
+    return { at, eventId, line: `${FIGHT_ICONS[role]} ${t.text(`fight.${role}`, values)}` };
+  });
+  const ofSessions = sessions.map((session) => {
+    const start = t.text("session.joined", { server: serverOf(session.sourceId) });
     return {
-      at,
-      eventId,
-      line: [line, shotText(fight)].filter(Boolean).join(", ") + where(fight.sourceId),
+      at: session.startedAt,
+      eventId: session.id,
+      line: `🟢 ${sessionText(start, session, t)}`,
     };
   });
-  const ofSessions = sessions.map((session) => ({
-    at: session.startedAt,
-    eventId: session.id,
-    line: `🟢 joined${where(session.sourceId)}${endText(session)}`,
-  }));
   return [...ofFights, ...ofSessions].sort(
     (one, other) => other.at - one.at || (one.eventId < other.eventId ? 1 : -1),
   );
 }
 
-export function endText({ end, startedAt, endedAt }: Session): string {
-  if (end === "open" && endedAt > clock.now()) return "";
-  if (end === "open" || end === "lost") return ", and no leave was reported";
-  return `, and ${SESSION_ENDS[end]} ${absoluteTime(endedAt)} (${formatHours(endedAt - startedAt)})`;
+/** Continues `start`, which tells of a join, with how the session ended. */
+export function sessionText(
+  start: string,
+  { end, startedAt, endedAt }: Session,
+  t: Translator,
+): string {
+  if (end === "open" && endedAt > clock.now()) return start;
+  if (end === "open" || end === "lost") return t.text("session.lost", { start });
+  const duration = t.hours(endedAt - startedAt);
+  return t.text(`session.${end}`, { start, time: absoluteTime(endedAt), duration });
 }

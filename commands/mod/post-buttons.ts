@@ -11,19 +11,17 @@ import { watchedReply } from "./watch.js";
 export const postButtons: Record<ButtonName | "lookupPage", Action<ModeratorContext>> = {
   async acknowledge(context, key = "") {
     const { label, earlier } = await context.acknowledge(key);
-    return {
-      text: [
-        earlier
-          ? `<@${earlier.userId}> already acknowledged ${bold(label)} ${relativeTime(earlier.at)}.`
-          : `You acknowledged ${bold(label)}. Its message will say so, and no reminder follows unless it gets worse.`,
-      ],
-    };
+    const [{ t }, incident] = [context, bold(label)];
+    if (!earlier) return { text: [t.text("acknowledge.done", { incident })] };
+    const [user, ago] = [`<@${earlier.userId}>`, relativeTime(earlier.at)];
+    return { text: [t.text("acknowledge.already", { user, incident, ago })] };
   },
   lookup: async (context, key = "") => lookupPage(context, await context.playerOfMessage(key)),
   lookupPage,
   watch: async (context, key = "") =>
     watchedReply(
       await context.players.watch(await context.playerOfMessage(key), undefined, undefined),
+      context.t,
     ),
-  mute: async (context, key = "") => mutedReply(await context.muteMessage(key, HOUR)),
+  mute: async (context, key = "") => mutedReply(await context.muteMessage(key, HOUR), context.t),
 };

@@ -7,7 +7,7 @@ import { MAX_REMINDERS } from "../../src/features/incidents/reminders.js";
 import { clock } from "../../src/lib/time/clock.js";
 import { AUTO, buttonsOfFilter, type Filter, isMuted } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import { BUTTON_LABELS } from "../../src/model/events/message.js";
+import { buttonLabel } from "../../src/model/events/message.js";
 import { bold, code, formatDestination, listOf, next, relativeTime } from "./format.js";
 
 /** Describes the events that a filter looks at, such as "`player.kill` events from **dayz**". */
@@ -48,7 +48,7 @@ export function filterSettings(filter: Filter): string[] {
   const { muted, delay, cooldown, cooldownPer, digest, updateBy, remind, collect, quietHours } =
     filter;
   const subject = cooldownPer ? code(cooldownPer) : updateBy ? "incident" : "player or address";
-  const buttons = buttonsOfFilter(filter).map((name) => bold(BUTTON_LABELS[name]));
+  const buttons = buttonsOfFilter(filter).map((name) => bold(buttonLabel(name)));
   const mutedSubjects = activeSubjectMutes(filter).map(({ label }) => bold(label));
   const muteEnd =
     typeof muted === "string" ? ` It posts again ${relativeTime(Date.parse(muted))}.` : "";

@@ -1,5 +1,7 @@
 import { cleanText, escapeMarkdown } from "../../src/engine/rendering/escape.js";
 import { clip } from "../../src/engine/rendering/limits.js";
+import { english } from "../../src/languages/english.js";
+import type { Translator } from "../../src/languages/translator.js";
 import { type Destination, takesNotices } from "../../src/model/config/destination.js";
 import type { Actor } from "../../src/model/config/history.js";
 import type { ListNote } from "../../src/model/config/list.js";
@@ -37,9 +39,10 @@ export function next(step: string): string {
 }
 
 /** Joins items with commas. A long list is cut short, to leave space for the rest of the reply. */
-export function listOf(items: readonly string[], maxItems = 10): string {
-  const rest = items.length > maxItems ? ` and ${items.length - maxItems} more` : "";
-  return items.slice(0, maxItems).join(", ") + rest;
+export function listOf(items: readonly string[], maxItems = 10, t: Translator = english): string {
+  const shown = items.slice(0, maxItems).join(", ");
+  const count = items.length - maxItems;
+  return count > 0 ? t.text("list.more", { items: shown, count }) : shown;
 }
 
 export function notifyHint({ destinations }: Workspace): string | undefined {
@@ -57,11 +60,15 @@ export function roleMention({ id }: Workspace, roleId: string): string {
   return roleId === id ? "@everyone" : `<@&${roleId}>`;
 }
 
-/** Continues a sentence about a list's entry with who added it, until when, and why. */
-export function noteText({ by, until, text }: ListNote = {}): string {
-  const parts = [by && `added by <@${by}>`, until && `until ${absoluteTime(Date.parse(until))}`];
-  return (
-    parts.map((part) => (part ? `, ${part}` : "")).join("") +
-    (text ? `: ${escapeMarkdown(text)}` : "")
-  );
+/** Who added a list's entry, until when, and why, in markdown. */
+export function noteValues({
+  by,
+  until,
+  text,
+}: ListNote = {}): Record<"user" | "time" | "note", string | undefined> {
+  return {
+    user: by && `<@${by}>`,
+    time: until && absoluteTime(Date.parse(until)),
+    note: text && escapeMarkdown(text),
+  };
 }

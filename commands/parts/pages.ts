@@ -1,5 +1,7 @@
 import type { ActionCall, Button, TextReply } from "../../src/discord/interactions/reply.js";
 import { truncate } from "../../src/engine/rendering/limits.js";
+import { english } from "../../src/languages/english.js";
+import type { Translator } from "../../src/languages/translator.js";
 
 const PAGE_LENGTH = 1600;
 const PAGE_ENTRIES = 15;
@@ -10,10 +12,15 @@ export interface Listing {
   footer?: string | undefined;
   /** The action that shows this listing again. The page number is added as its last argument. */
   call: ActionCall;
+  /** The default is English. */
+  t?: Translator;
 }
 
 /** Returns one page of a listing. `pageNumber` counts from 0, and is clamped to the last page. */
-export function paged({ heading, entries, footer, call }: Listing, pageNumber = "0"): TextReply {
+export function paged(
+  { heading, entries, footer, call, t = english }: Listing,
+  pageNumber = "0",
+): TextReply {
   const pages = paginate(entries);
   const page = Math.max(0, Math.min(Number(pageNumber) || 0, pages.length - 1));
   const hasSeveral = pages.length > 1;
@@ -22,16 +29,21 @@ export function paged({ heading, entries, footer, call }: Listing, pageNumber = 
       heading,
       ...(pages[page] ?? []),
       footer,
-      hasSeveral && `-# Page ${page + 1} of ${pages.length}`,
+      hasSeveral && `-# ${t.text("page.number", { page: page + 1, pages: pages.length })}`,
     ],
-    buttons: hasSeveral ? pageButtons(call, page, page < pages.length - 1) : [],
+    buttons: hasSeveral ? pageButtons(call, page, page < pages.length - 1, t) : [],
   };
 }
 
-export function pageButtons(call: ActionCall, page: number, hasMore: boolean): Button[] {
+export function pageButtons(
+  call: ActionCall,
+  page: number,
+  hasMore: boolean,
+  t: Translator = english,
+): Button[] {
   return [
-    { label: "Previous", call: [...call, page - 1], disabled: page === 0 },
-    { label: "Next", call: [...call, page + 1], disabled: !hasMore },
+    { label: t.text("page.previous"), call: [...call, page - 1], disabled: page === 0 },
+    { label: t.text("page.next"), call: [...call, page + 1], disabled: !hasMore },
   ];
 }
 

@@ -31,7 +31,7 @@ export const unbindDeletedActions: Record<"ask" | "forget", Action> = {
       for (const { id } of deleted) {
         for (const source of referrersOf(draft.workspace, "sources", id))
           draft.update("sources", source.id, { silenceAlarm: null });
-        draft.update("destinations", id, { notify: null });
+        draft.update("destinations", id, { notify: null, language: null });
         draft.remove(
           "boards",
           ...referrersOf(draft.workspace, "boards", id).map((board) => board.id),

@@ -6,7 +6,7 @@ import { parseInput, UserError } from "../../src/lib/errors.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import { buttonsOf, type Style, styleSchema } from "../../src/model/config/style.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import { BUTTON_LABELS } from "../../src/model/events/message.js";
+import { BUTTON_NAMES, buttonLabel } from "../../src/model/events/message.js";
 import { filter } from "../parts/common-options.js";
 import { checkEventPattern } from "../parts/event-pattern.js";
 import { bold, code, listOf, roleMention } from "../parts/format.js";
@@ -19,7 +19,7 @@ export const mention = subcommand({
   options: {
     filter,
     role: role("The role to ping (default: nobody)"),
-    buttons: text("on, off, or some of them", () => ["on", "off", ...Object.keys(BUTTON_LABELS)]),
+    buttons: text("on, off, or some of them", () => ["on", "off", ...BUTTON_NAMES]),
     on: text("Ping only for these event types; off for all"),
   },
   async run(context, { filter: name, role, buttons: typed, on }) {
@@ -57,7 +57,7 @@ function buttonsRemark(
   { id }: Filter,
   buttons: Style["buttons"] | null,
 ): string {
-  const labels = buttonsOf({ buttons: buttons ?? false }).map((name) => bold(BUTTON_LABELS[name]));
+  const labels = buttonsOf({ buttons: buttons ?? false }).map((name) => bold(buttonLabel(name)));
   if (labels.length === 0) return "Its new messages have no buttons.";
   const bound = referrersOf(workspace, "routes", id).flatMap((route) => route.destinationIds);
   const hasWebhook = workspace.destinations.some(

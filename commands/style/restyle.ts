@@ -5,7 +5,7 @@ import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { readTypedStyle } from "../../src/features/explain/typed/style.js";
 import { buttonsOfFilter, type Filter } from "../../src/model/config/filter.js";
 import type { Style } from "../../src/model/config/style.js";
-import { BUTTON_LABELS } from "../../src/model/events/message.js";
+import { buttonLabel } from "../../src/model/events/message.js";
 import { nextForFilter } from "../parts/filter-card.js";
 import { bold, code, listOf } from "../parts/format.js";
 import { previewOf } from "../parts/preview.js";
@@ -67,7 +67,7 @@ function lossLines(before: Filter, after: Filter, patch: StyleChange["patch"]): 
   const lost = buttonsOfFilter(before).filter((name) => !kept.includes(name));
   return [
     lost.length > 0 &&
-      `Its new messages no longer have the buttons ${listOf(lost.map((name) => bold(BUTTON_LABELS[name])))}. ${code(`${command} buttons:${before.style.buttons === true ? "on" : buttonsOfFilter(before).join()}`)} brings them back.`,
+      `Its new messages no longer have the buttons ${listOf(lost.map((name) => bold(buttonLabel(name))))}. ${code(`${command} buttons:${before.style.buttons === true ? "on" : buttonsOfFilter(before).join()}`)} brings them back.`,
     before.style.mention !== undefined &&
       `It no longer pings ${before.style.mention}. ${code(command)} sets a role again.`,
   ];

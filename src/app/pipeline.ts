@@ -73,7 +73,7 @@ export async function startPipeline(parts: PipelineParts): Promise<Pipeline> {
 
   const revisions = new PastRevisions(tenancy, journal);
   const memoryBudget = new MemoryBudget();
-  const renderer = new DeliveryRenderer(journal, revisions, memoryBudget);
+  const renderer = new DeliveryRenderer(journal, tenancy, revisions, memoryBudget);
   const boardCounter = new BoardCounter({
     directory: tenancy,
     journal,

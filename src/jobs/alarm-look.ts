@@ -1,9 +1,11 @@
 import { z } from "zod";
 import { payloadFields } from "../engine/rendering/payload-fields.js";
+import type { Translator } from "../languages/translator.js";
+import { durationMs } from "../lib/duration.js";
 import { isJsonObject, type Json } from "../lib/json.js";
 import { NAME_HEADER, SCHEDULED } from "../model/config/schedule.js";
 import type { EventView } from "../model/events/event.js";
-import type { Look, Span } from "../model/events/look.js";
+import type { Look, Span, StyledSpan } from "../model/events/look.js";
 import {
   type ModeratorAction,
   moderatorActionSchema,
@@ -24,25 +26,28 @@ const NOTICES_SHOWN = 6;
 const NAMES_SHOWN = 5;
 
 /** The look of the events that Relay itself raises. */
-export function alarmLook({ type, payload, headers }: EventView): Look {
+export function alarmLook({ type, payload, headers }: EventView, t: Translator): Look {
   if (type === SCHEDULED)
     return scheduleLook(decodeURI(headers[NAME_HEADER] ?? "Schedule"), payload);
-  if (type === MODERATION) return moderationLook(moderatorActionSchema.parse(payload));
+  if (type === MODERATION) return moderationLook(moderatorActionSchema.parse(payload), t);
   if (type === NOTICE)
     return noticeLook(z.object({ notices: z.array(noticeSchema) }).parse(payload).notices);
   const { source, label, silence } = isJsonObject(payload) ? payload : {};
-  const name = { text: String(label ?? source), bold: true };
+  const values = {
+    source: { text: String(label ?? source), bold: true },
+    duration: t.duration(durationMs(String(silence))),
+  };
   return type === SOURCE_SILENT
     ? {
-        title: "🔇 Source is silent",
+        title: `🔇 ${t.text("alarm.silent.title")}`,
         color: "#e74c3c",
-        headline: [name, ` has sent nothing for ${silence}`],
+        headline: t.spans("alarm.silent", values),
         fields: [],
       }
     : {
-        title: "🔊 Source is back",
+        title: `🔊 ${t.text("alarm.back.title")}`,
         color: "#2ecc71",
-        headline: [name, ` is back after ${silence} of silence`],
+        headline: t.spans("alarm.back", values),
         fields: [],
       };
 }
@@ -60,38 +65,24 @@ function scheduleLook(name: string, payload: Json): Look {
   return titleAndTextLook(name, payload) ?? listed;
 }
 
-const VERBS: Partial<Record<ModeratorAction["did"], string>> = {
-  watched: "put a watch on",
-  unwatched: "ended the watch on",
-  forgot: "erased a player",
-};
-
-function moderationLook({
-  note,
-  userId,
-  did,
-  subject,
-  filterNames,
-  duration,
-  url,
-}: ModeratorAction): Look {
+function moderationLook(action: ModeratorAction, t: Translator): Look {
+  const { note, userId, did, subject, filterNames, duration, url } = action;
   const filters = filterNames && { text: filterNames.join(", "), bold: true };
-  const what: Span[] = subject ? [{ text: subject, bold: true, url }, filters ? " in " : ""] : [];
   return {
-    title: "🛡️ Moderator action",
+    title: `🛡️ ${t.text("log.title")}`,
     color: "#95a5a6",
-    headline: [
-      { text: userId, userId },
-      ` ${VERBS[did] ?? did} `,
-      ...what,
-      filters ?? "",
-      duration ? ` for ${duration}` : "",
-      note ? `: ${note}` : "",
-    ],
+    headline: t.spans<StyledSpan, `log.${typeof did}`>(`log.${did}`, {
+      user: { text: userId, userId },
+      subject: subject ? { text: subject, bold: true, url } : filters,
+      filters: subject && filters,
+      duration: duration && t.duration(durationMs(duration)),
+      note,
+    }),
     fields: [],
   };
 }
 
+/** Reports of trouble are for admins and name `/relay` commands, so they stay in English. */
 function noticeLook(notices: readonly Notice[]): Look {
   const isAllResolved = notices.every(({ isEnd }) => isEnd);
   const [first, ...others] = notices;

@@ -54,8 +54,10 @@ export async function messageFor(
   if (takesPayload(options.target)) return payloadMessage(event, event.json);
   return jobs.renderEvent(tenant, event, source, selection, options).catch((error: unknown) => {
     if (!(error instanceof JobLimitError)) throw error;
-    const note = "The event is too large to show";
     const plain = { ...selection, style: { mention: selection.style?.mention } };
-    return jobs.renderEvent(tenant, { ...event, json: "{}" }, source, plain, { ...options, note });
+    return jobs.renderEvent(tenant, { ...event, json: "{}" }, source, plain, {
+      ...options,
+      isTooLarge: true,
+    });
   });
 }

@@ -2,7 +2,6 @@ import type { CompiledRoute, Router } from "../engine/matching/router.js";
 import { type Selector, showsCount } from "../engine/matching/selector.js";
 import { durationMs } from "../lib/duration.js";
 import { hashKey } from "../lib/hash-key.js";
-import { plural } from "../lib/text.js";
 import type { DestinationType } from "../model/config/destination.js";
 import { takesPayload } from "../model/config/destination.js";
 import { buttonsOfFilter } from "../model/config/filter.js";
@@ -65,8 +64,7 @@ export function deliveriesFor(
     delivery.alsoFor = others.map(({ route }) => route.id);
     delivery.dueAt += delayMs;
     delivery.delayMs = delayMs;
-    if (first.heldBack)
-      delivery.note = `${plural(first.heldBack, "more was", "more were")} held back`;
+    delivery.heldBack = first.heldBack || undefined;
     if (first.route.transformId) delivery.transform = "due";
     delivery.digestible = [first, ...others].every(({ filter }) => filter?.digest ?? true);
     const type = destinationTypeOf(router, destinationId);

@@ -1,6 +1,7 @@
 import { MATCH_ALL } from "../engine/matching/selector.js";
 import type { Sandbox } from "../engine/transforms/sandbox.js";
 import { UserError } from "../lib/errors.js";
+import { languageOf } from "../model/config/language.js";
 import type { Route } from "../model/config/route.js";
 import { eventOriginOf } from "../model/config/source.js";
 import type { Workspace } from "../model/config/workspace.js";
@@ -10,7 +11,7 @@ import type { Message } from "../model/events/message.js";
 import { jobs, messageFor, refuseOverLimit } from "./jobs.js";
 import { matchCurrentFilters } from "./match-current-filters.js";
 
-type DeliveryToTransform = Pick<Delivery, "routeId" | "destinationId" | "note">;
+type DeliveryToTransform = Pick<Delivery, "routeId" | "destinationId" | "heldBack">;
 
 /**
  * Runs a delivery's transform and renders the result. Uses the current configuration, so that a
@@ -20,7 +21,7 @@ export async function runTransform(
   sandbox: Sandbox,
   workspace: Workspace,
   event: StoredEvent,
-  { routeId, destinationId, note }: DeliveryToTransform,
+  { routeId, destinationId, heldBack }: DeliveryToTransform,
 ): Promise<Message> {
   const source = workspace.sources.find(({ id }) => id === event.sourceId);
   const destination = workspace.destinations.find(({ id }) => id === destinationId);
@@ -33,7 +34,11 @@ export async function runTransform(
 
   const selection = workspace.filters.find(({ id }) => id === route.filterId) ?? MATCH_ALL;
   const origin = eventOriginOf(source);
-  const options = { target: destination.type, note };
+  const options = {
+    target: destination.type,
+    language: languageOf(workspace, destination),
+    heldBack,
+  };
   const transform = workspace.transforms.find(({ id }) => id === route.transformId);
   if (!transform) return messageFor(workspace.id, event, origin, selection, options);
   try {

@@ -35,30 +35,43 @@ export function durationMs(text: string | undefined): number {
   return text === undefined ? 0 : (parseDuration(text) ?? 0);
 }
 
+/** The units have the names that `Intl` gives them. */
+export type TimeAmount = readonly [
+  amount: number,
+  unit: "day" | "hour" | "minute" | "second" | "millisecond",
+];
+
+/** A duration in its two largest units. An amount of zero is left out. */
+export function durationParts(ms: number): TimeAmount[] {
+  if (ms < SECOND) return [[Math.round(ms), "millisecond"]];
+  const parts: TimeAmount[] = [
+    [Math.floor(ms / DAY), "day"],
+    [Math.floor((ms % DAY) / HOUR), "hour"],
+    [Math.floor((ms % HOUR) / MINUTE), "minute"],
+    [Math.floor((ms % MINUTE) / SECOND), "second"],
+  ];
+  const first = parts.findIndex(([amount]) => amount > 0);
+  return parts.slice(first, first + 2).filter(([amount]) => amount > 0);
+}
+
 /** Formats a duration in its two largest units, such as `1h30m`. */
 export function formatDuration(ms: number): string {
-  if (ms < SECOND) return `${Math.round(ms)}ms`;
-  const parts = [
-    [Math.floor(ms / DAY), "d"],
-    [Math.floor((ms % DAY) / HOUR), "h"],
-    [Math.floor((ms % HOUR) / MINUTE), "m"],
-    [Math.floor((ms % MINUTE) / SECOND), "s"],
-  ] as const;
-  const first = parts.findIndex(([amount]) => amount > 0);
-  return parts
-    .slice(first, first + 2)
-    .map(([amount, unit]) => (amount > 0 ? `${amount}${unit}` : ""))
+  return durationParts(ms)
+    .map(([amount, unit]) => `${amount}${unit === "millisecond" ? "ms" : unit.charAt(0)}`)
     .join("");
+}
+
+export function hoursAndMinutes(ms: number): TimeAmount[] {
+  const hours: TimeAmount = [Math.floor(ms / HOUR), "hour"];
+  const minutes: TimeAmount = [Math.floor((ms % HOUR) / MINUTE), "minute"];
+  if (hours[0] <= 0) return [minutes];
+  return minutes[0] > 0 ? [hours, minutes] : [hours];
 }
 
 /** Formats time played, which people compare in hours however many there are: `52 h 10 min`. */
 export function formatHours(ms: number): string {
-  const [hours, minutes] = [Math.floor(ms / HOUR), Math.floor((ms % HOUR) / MINUTE)];
-  return [
-    hours > 0 && `${hours.toLocaleString("en-US")} h`,
-    (minutes > 0 || hours === 0) && `${minutes} min`,
-  ]
-    .filter(Boolean)
+  return hoursAndMinutes(ms)
+    .map(([amount, unit]) => `${amount.toLocaleString("en-US")} ${unit === "hour" ? "h" : "min"}`)
     .join(" ");
 }
 

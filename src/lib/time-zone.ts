@@ -1,19 +1,28 @@
 import { z } from "zod";
 import { closest } from "./suggest.js";
 
-/** Accepts an IANA time zone name in any letter case, or just its city. */
+/** Finds an IANA time zone by its name in any letter case, or by just its city. */
+export function findTimeZone(typed: string): string | undefined {
+  const name = typed.replaceAll(" ", "_");
+  const ending = `/${name.toLowerCase()}`;
+  return (
+    Intl.supportedValuesOf("timeZone").find((each) => `/${each}`.toLowerCase().endsWith(ending)) ??
+    (isZone(name) ? name : undefined)
+  );
+}
+
+export function closestTimeZone(typed: string): string | undefined {
+  return closest(typed.replaceAll(" ", "_"), Intl.supportedValuesOf("timeZone"));
+}
+
 export const timeZoneSchema = z
   .string()
   .trim()
   .max(100)
   .transform((typed, context) => {
-    const name = typed.replaceAll(" ", "_");
-    const zones = Intl.supportedValuesOf("timeZone");
-    const zone =
-      zones.find((each) => `/${each}`.toLowerCase().endsWith(`/${name.toLowerCase()}`)) ??
-      (isZone(name) ? name : undefined);
+    const zone = findTimeZone(typed);
     if (zone) return zone;
-    const guess = closest(name, zones);
+    const guess = closestTimeZone(typed);
     context.addIssue(
       `"${typed}" is no time zone. ${guess ? `Did you mean "${guess}"?` : "Write it like Europe/Berlin, or UTC."}`,
     );

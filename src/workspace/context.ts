@@ -40,6 +40,7 @@ import type { Handshakes } from "../ingest/handshakes.js";
 import type { RecordedEvent, Recorder } from "../ingest/recorder.js";
 import type { Refusals } from "../ingest/refusals.js";
 import type { ParsedRequest } from "../ingest/slice.js";
+import type { Translator } from "../languages/translator.js";
 import { MINUTE } from "../lib/duration.js";
 import { randomId } from "../lib/ids.js";
 import type { Board } from "../model/config/board.js";
@@ -135,9 +136,9 @@ export interface WorkspaceContext {
   /** Ends a source's streaks, stats and boards. */
   wipe(request: WipeRequest): Promise<void>;
   /** Returns the context that commands for every member get. */
-  asMember(): PublicStats;
+  asMember(t: Translator): PublicStats;
   /** Returns the much narrower context that a moderator's commands and buttons get. */
-  asModerator(scope: ModeratorScope, userId: string): ModeratorContext;
+  asModerator(scope: ModeratorScope, userId: string, t: Translator): ModeratorContext;
   wakeQueue(destinationId: string, reason: WakeReason): void;
   replayFailed(only: Parameters<Replayer["replayFailed"]>[1]): Promise<ReplayResult>;
   replayEvent(event: EventHead, only?: ReplayTarget): Promise<number>;
@@ -278,12 +279,13 @@ export function openContext(
       forget,
     },
     wipe: (request) => wipeSource({ ...parts, irreversible, change, by }, id, request),
-    asMember: () => new PublicStats(parts, catalog.workspace(id)),
-    asModerator: (scope, userId) =>
+    asMember: (t) => new PublicStats(parts, catalog.workspace(id), t),
+    asModerator: (scope, userId, t) =>
       new ModeratorContext(
         { ...parts, workspaceId: id, change, forgetPlayer: forget },
         scope,
         userId,
+        t,
       ),
     wakeQueue,
     replayFailed: (only) => replayer.replayFailed(id, only),

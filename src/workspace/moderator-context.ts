@@ -16,9 +16,10 @@ import {
 import { type OpenIncident, openIncidents } from "../features/incidents/open-incidents.js";
 import { playerSourcesOf } from "../features/players/sources.js";
 import type { PastRevisions } from "../jobs/past-revisions.js";
+import { phrase, TranslatableError } from "../languages/phrase.js";
+import type { Translator } from "../languages/translator.js";
 import type { MemoryBudget } from "../lib/concurrency/memory-budget.js";
 import { DAY, formatDuration } from "../lib/duration.js";
-import { UserError } from "../lib/errors.js";
 import { closest } from "../lib/suggest.js";
 import { clock } from "../lib/time/clock.js";
 import { type Filter, type SubjectMute, subjectHashOf } from "../model/config/filter.js";
@@ -67,7 +68,13 @@ export class ModeratorContext {
   readonly #scope: ModeratorScope;
   readonly #log: ModerationLog;
 
-  constructor(parts: ModeratorContextParts, scope: ModeratorScope, userId: string) {
+  constructor(
+    parts: ModeratorContextParts,
+    scope: ModeratorScope,
+    userId: string,
+    /** For replies in the moderator's language. */
+    readonly t: Translator,
+  ) {
     this.#parts = parts;
     this.#scope = scope;
     this.#log = new ModerationLog(parts, userId);
@@ -115,7 +122,7 @@ export class ModeratorContext {
   async playerOfMessage(key: string): Promise<string> {
     const { card } = await this.#find(this.#parts.journal.of(this.#parts.workspaceId), key);
     if (card.update.player) return card.update.player.id;
-    throw new UserError("This message is about no player.");
+    throw new TranslatableError(phrase("error.noPlayerInMessage"));
   }
 
   /** Mutes the incident or subject of a live message, in the filters that posted it. */
@@ -129,9 +136,7 @@ export class ModeratorContext {
     const result = await this.#parts.change((draft): Mute => {
       const filters = draft.workspace.filters.filter(({ id }) => filterIds.includes(id));
       if (filters.length === 0 || subjects.length === 0)
-        throw new UserError(
-          "There is nothing to mute: this message's filter was deleted or has changed.",
-        );
+        throw new TranslatableError(phrase("error.nothingToMute"));
       const until = Math.min(...filters.map((filter) => muteSubject(draft, filter, mute)));
       return { filterNames: filters.map(({ name }) => name), label, until };
     });
@@ -143,9 +148,7 @@ export class ModeratorContext {
   /** Mutes a filter for the player, address or incident named `who`, or else as a whole. */
   async mute(filterName: string, who: string | undefined, durationMs: number): Promise<MuteResult> {
     if (durationMs > LONGEST_MUTE_MS && !this.#scope.isAdmin)
-      throw new UserError(
-        "A moderator's mute lasts a day at most. Give a shorter time, or ask an admin.",
-      );
+      throw new TranslatableError(phrase("error.muteTooLong"));
     const wanted = clock.now() + durationMs;
     const result = await this.#parts.change((draft): Mute => {
       const filter = this.#filterNamed(draft.workspace, filterName);
@@ -204,13 +207,11 @@ export class ModeratorContext {
       const ends = [...lifted.map(({ until }) => until), who === undefined ? muteEndOf(filter) : 0];
       const left = Math.max(...ends) - clock.now();
       if (left <= 0)
-        throw new UserError(
-          `"${filter.name}" is not muted${who ? ` for "${who}"` : ""}. /mod incidents lists the mutes.`,
+        throw new TranslatableError(
+          phrase("error.notMuted", { filter: filter.name, subject: who }),
         );
       if (left > LONGEST_MUTE_MS && !this.#scope.isAdmin)
-        throw new UserError(
-          "An admin set this mute for more than a day, so only an admin can end it.",
-        );
+        throw new TranslatableError(phrase("error.adminsMute"));
       setSubjectMutes(
         draft,
         filter,
@@ -235,8 +236,8 @@ export class ModeratorContext {
   #filterNamed(workspace: Workspace, name: string): Filter {
     const filter = lookUp(workspace, "filters", name);
     if (coversFilter(this.#scope, workspace, filter)) return filter;
-    throw new UserError(
-      `"${filter.name}" also posts events of a source that your role does not cover. Ask an admin.`,
+    throw new TranslatableError(
+      phrase("error.filterNotCovered", { filter: filter.name }),
       "FORBIDDEN",
     );
   }
@@ -251,15 +252,11 @@ export class ModeratorContext {
     const [card] = messages
       .flatMap((live) => cardOf(live) ?? [])
       .sort((one, other) => other.update.sequence - one.update.sequence);
-    if (!card)
-      throw new UserError("This message is too old to act on. /mod incidents lists what is open.");
+    if (!card) throw new TranslatableError(phrase("error.messageTooOld"));
     const { sourceId, status, name } = card.update;
     if (!coversSource(this.#scope, sourceId))
-      throw new UserError(
-        "Your role does not cover this message's source. Ask an admin.",
-        "FORBIDDEN",
-      );
-    if (isRecovery(status)) throw new UserError("This is already over, so nothing was changed.");
+      throw new TranslatableError(phrase("error.sourceNotCovered"), "FORBIDDEN");
+    if (isRecovery(status)) throw new TranslatableError(phrase("error.alreadyOver"));
     const posted = messages.find((live) => live.posted)?.posted;
     const label = clip(
       name ?? card.update.player?.name ?? plainText(card.message.line),
@@ -299,7 +296,5 @@ function requireSubjects({ sources }: Workspace, filter: Filter): void {
     senders.some(({ subjectFields }) => subjectFields.length > 0)
   )
     return;
-  throw new UserError(
-    `The events of "${filter.name}" name no player, address or incident. Leave out "who" to mute them all.`,
-  );
+  throw new TranslatableError(phrase("error.noSubjects", { filter: filter.name }));
 }

@@ -15,10 +15,10 @@ import {
   watchEntriesOf,
   watchListOf,
 } from "../features/players/watch-list.js";
+import { phrase, TranslatableError } from "../languages/phrase.js";
 import { formatDuration } from "../lib/duration.js";
-import { UserError } from "../lib/errors.js";
 import { clock } from "../lib/time/clock.js";
-import type { ListNote } from "../model/config/list.js";
+import { type ListNote, MAX_NOTE_LENGTH } from "../model/config/list.js";
 import type { Workspace } from "../model/config/workspace.js";
 import { nameOfPlayer } from "../model/events/player.js";
 import { EVERY_SOURCE } from "../storage/tables/players/hidden-players.js";
@@ -28,6 +28,9 @@ import type { LogParts, ModerationLog } from "./moderation-log.js";
 
 /** Every board reads all hidden players whenever it is drawn. */
 const MAX_HIDDEN = 2000;
+
+/** Why a player was not hidden or shown. */
+type Objection = "tooManyHidden" | "alreadyHidden" | "hiddenEverywhere" | "notHidden";
 
 export interface ModeratorParts extends LogParts, DirectoryParts {
   change<Result>(edit: Edit<Result>): Promise<Result>;
@@ -59,10 +62,7 @@ export class PlayerModeration {
   directory(sourceName?: string): PlayerDirectory {
     const workspace = this.#workspace;
     const sources = playerSourcesOf(workspace).filter(({ id }) => coversSource(this.#scope, id));
-    if (sources.length === 0)
-      throw new UserError(
-        "None of your sources sends events about players. An admin can add one with /relay setup.",
-      );
+    if (sources.length === 0) throw new TranslatableError(phrase("error.noPlayerSources"));
     const chosen = sourceName
       ? [lookUp({ ...workspace, sources }, "sources", sourceName)]
       : sources;
@@ -86,6 +86,8 @@ export class PlayerModeration {
     text: string | undefined,
     durationMs: number | undefined,
   ): Promise<WatchResult> {
+    if (text && text.trim().length > MAX_NOTE_LENGTH)
+      throw new TranslatableError(phrase("error.longNote", { count: MAX_NOTE_LENGTH }));
     const { id, name, keys } = await this.#playerOrId(who);
     const until = durationMs && new Date(clock.now() + durationMs).toISOString();
     const result = await this.#parts.change((draft): WatchResult => {
@@ -131,7 +133,7 @@ export class PlayerModeration {
         ({ entry }) => entry,
       );
       if (entries.length === 0)
-        throw new UserError(`"${name}" is not on the watch list.`, "NOT_FOUND");
+        throw new TranslatableError(phrase("error.notWatched", { name }), "NOT_FOUND");
       removeWatches(draft, entries);
     });
     await this.#log.record({ did: "unwatched", subject: name, playerId: id });
@@ -154,7 +156,8 @@ export class PlayerModeration {
         this.#log.recordIn(tables, { did: isHidden ? "hid" : "unhid", subject: name, playerId })
       );
     });
-    if (typeof woken === "string") throw new UserError(`"${name}" ${woken}`);
+    if (typeof woken === "string")
+      throw new TranslatableError(phrase(`error.${woken}`, { name, count: MAX_HIDDEN }));
     this.#log.wake(woken);
     await skipEditGap(journal, workspaceId);
     return { name, isEverywhere: this.#scope.sourceIds === undefined };
@@ -175,19 +178,17 @@ export class PlayerModeration {
     return this.#parts.directory.workspace(this.#parts.workspaceId);
   }
 
-  /** Returns why nothing was changed, if that is so. */
-  async #hide({ hiddenPlayers }: Tables, player: KnownPlayer): Promise<string | undefined> {
+  async #hide({ hiddenPlayers }: Tables, player: KnownPlayer): Promise<Objection | undefined> {
     const { workspaceId } = this.#parts;
-    if ((await hiddenPlayers.all(workspaceId)).length >= MAX_HIDDEN)
-      return `cannot be hidden, because ${MAX_HIDDEN} players are. Unhide or forget some.`;
+    if ((await hiddenPlayers.all(workspaceId)).length >= MAX_HIDDEN) return "tooManyHidden";
     const hidden = (this.#scope.sourceIds ?? [EVERY_SOURCE]).map((sourceId) => ({
       ...player,
       sourceId,
     }));
-    return (await hiddenPlayers.add(workspaceId, hidden)) > 0 ? undefined : "is already hidden.";
+    return (await hiddenPlayers.add(workspaceId, hidden)) > 0 ? undefined : "alreadyHidden";
   }
 
-  async #unhide({ hiddenPlayers }: Tables, playerId: string): Promise<string | undefined> {
+  async #unhide({ hiddenPlayers }: Tables, playerId: string): Promise<Objection | undefined> {
     const { workspaceId } = this.#parts;
     const { sourceIds } = this.#scope;
     const all = await hiddenPlayers.all(workspaceId);
@@ -195,10 +196,10 @@ export class PlayerModeration {
       sourceIds &&
       all.some((each) => each.playerId === playerId && each.sourceId === EVERY_SOURCE)
     )
-      return "is hidden on every source, which is more than your role covers. Ask an admin.";
+      return "hiddenEverywhere";
     return (await hiddenPlayers.remove(workspaceId, playerId, sourceIds)) > 0
       ? undefined
-      : "is not hidden.";
+      : "notHidden";
   }
 
   async #playerOrUnlisted(who: string): Promise<KnownPlayer & { name: string }> {
@@ -218,10 +219,7 @@ export class PlayerModeration {
   #refuseOthersEntry(key: string): void {
     const entries = watchEntriesOf(this.#workspace, [key]);
     if (this.#scope.sourceIds && entries.some(({ by }) => by !== this.#log.userId))
-      throw new UserError(
-        `I have not seen "${key}" on your sources, and somebody else has listed that id. Ask an admin.`,
-        "FORBIDDEN",
-      );
+      throw new TranslatableError(phrase("error.othersEntry", { name: key }), "FORBIDDEN");
   }
 
   /** A suspect can be watched by id before they have ever joined. */

@@ -2,7 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
-import { ADA, BO, newCommunity as newGameCommunity } from "../support/community.js";
+import { ADA, BO, newCommunity as newGameCommunity, player } from "../support/community.js";
 import { range, sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
@@ -13,10 +13,10 @@ const visit = sharedBrowser();
 
 describe.skipIf(LACKS_CHROMIUM)("finding one's way in the dashboard", () => {
   test("finds an event by word, player, type and time, and pages from the top", async () => {
-    const { api, admin, eu } = await newGameCommunity(bot);
+    const { admin, eu } = await newGameCommunity(bot);
     await eu.join(ADA);
     await eu.kill(ADA, { ...BO, name: "Jürgen" });
-    for (const number of range(30)) await eu.kill(BO, { ...BO, name: `v${number}` });
+    for (const number of range(30)) await eu.kill(BO, player(`v${number}`));
     const { page, open, field, button, link, text } = await visit(
       linkIn((await admin.run("dashboard")).text),
       PHONE,

@@ -118,7 +118,7 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
   });
 
   test("binds for the source that the form shows", async () => {
-    const { guild, api, admin, channel, eu, ru } = await newGameCommunity(bot);
+    const { admin, channel, eu, ru } = await newGameCommunity(bot);
     await admin.run("bind", { source: "eu" });
     await admin.run("filter create", { name: "old", event: "user.join", channel });
     const { open, link, field, button, text } = await visit(

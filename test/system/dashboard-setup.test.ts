@@ -7,7 +7,7 @@ import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
 import { linkIn, see } from "./dashboard/visitor.js";
 
-const bot = await sharedBot({ env: { ALLOW_PRIVATE_DESTINATIONS: "true" } });
+const bot = await sharedBot({ env: { ALLOW_PRIVATE_DESTINATIONS: "127.0.0.1/32" } });
 const visit = sharedBrowser();
 
 describe.skipIf(LACKS_CHROMIUM)("setting up in the dashboard", () => {

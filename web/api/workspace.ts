@@ -1,6 +1,6 @@
 import { type Query, queryString } from "./query-string.js";
 import { type Method, request } from "./request.js";
-import type { ApiPage, ApiResources, Overview, Scope } from "./types.js";
+import type { ApiPage, ApiResources, Overview, Scope, SessionInfo } from "./types.js";
 
 const PAGE_SIZE = 100;
 
@@ -16,10 +16,16 @@ const READ_SCOPES: Record<keyof ApiResources, Scope> = {
 
 /** An API client for one workspace. It knows which scopes the login has. */
 export class WorkspaceClient {
+  readonly scopes: readonly Scope[];
+  readonly languages: SessionInfo["languages"];
+
   constructor(
     readonly id: string,
-    readonly scopes: readonly Scope[],
-  ) {}
+    { scopes, languages }: SessionInfo,
+  ) {
+    this.scopes = scopes;
+    this.languages = languages;
+  }
 
   can(...needed: Scope[]): boolean {
     return needed.every((scope) => this.scopes.includes(scope));

@@ -27,6 +27,7 @@ const LABELS: Record<keyof Values, string> = {
   signingSecret: "Signing secret",
   passthrough: "Pass on the sender's own request, with its signature",
   notify: "Report Relay's own troubles here",
+  language: "Language",
   maxAge: "Maximum age",
 };
 
@@ -56,18 +57,24 @@ export class DestinationForm extends ResourceForm<ApiDestination, Values> {
 
   private fieldsOfType({ type, authType }: Values): unknown {
     const required = { required: true, isCode: true };
-    if (type === "preview") return nothing;
+    const language = this.select(
+      "language",
+      [["", "The server's"], ...Object.entries(this.workspace.languages)],
+      "For CFTools' and SSH's cards, boards, and the words that Relay adds to a post.",
+    );
+    if (type === "preview") return language;
     if (type === "channel") {
       const hint = "Right-click the channel in Discord, choose Copy Link, and paste that here.";
       return [
         this.resource ? nothing : this.text("channelId", { ...required, hint }),
+        language,
         this.check("notify"),
       ];
     }
     if (type === "discord-webhook") {
       const hint =
         "In the channel's settings, open Integrations > Webhooks and press Copy Webhook URL.";
-      return [this.text("url", { ...required, hint }), this.check("notify")];
+      return [this.text("url", { ...required, hint }), language, this.check("notify")];
     }
     const credentials = authType === "basic" ? "user:password" : "The token";
     return [
@@ -107,6 +114,7 @@ function valuesOf(destination: ApiDestination | undefined) {
     signingSecret: text("signingSecret"),
     passthrough: stored.passthrough === true,
     notify: stored.notify === true,
+    language: text("language"),
     maxAge: text("maxAge"),
   };
 }
@@ -115,11 +123,17 @@ function inputOf(values: Values): object {
   const { name, type, method, authType } = values;
   const common = { name, type, maxAge: orNull(values.maxAge) };
   const [url, notify] = [values.url.trim(), values.notify || null];
-  if (type === "preview") return common;
-  if (type === "discord-webhook") return { ...common, url, notify };
+  const language = orNull(values.language);
+  if (type === "preview") return { ...common, language };
+  if (type === "discord-webhook") return { ...common, url, language, notify };
   if (type === "channel") {
     const [, inLink, inMention] = CHANNEL_LINK.exec(values.channelId) ?? [];
-    return { ...common, channelId: inLink ?? inMention ?? values.channelId.trim(), notify };
+    return {
+      ...common,
+      channelId: inLink ?? inMention ?? values.channelId.trim(),
+      language,
+      notify,
+    };
   }
   return {
     ...common,

@@ -119,6 +119,7 @@ export class FilterEditor extends WorkspaceElement {
       ...fieldsOf(this.draft, filter ?? feed?.fields),
       filterId: filter?.id,
       feed: feed?.name,
+      destinationId: this.draft.destinationIds.at(-1),
     };
   }
 

@@ -74,9 +74,8 @@ export class Frame extends PlainElement {
   }
 
   protected override willUpdate(): void {
-    const { scopes } = this.login;
-    if (!isSame(scopes, this.workspace.scopes))
-      this.workspace = new WorkspaceClient(this.workspace.id, scopes);
+    if (!isSame(this.login.scopes, this.workspace.scopes))
+      this.workspace = new WorkspaceClient(this.workspace.id, this.login);
   }
 
   protected override updated(changed: PropertyValues): void {
@@ -91,7 +90,7 @@ export class Frame extends PlainElement {
   private open(id: string, fragment?: string): void {
     addressWorkspace(id, fragment);
     this.address = currentAddress();
-    this.workspace = new WorkspaceClient(id, this.login.scopes);
+    this.workspace = new WorkspaceClient(id, this.login);
   }
 
   private get section(): Section {

@@ -192,6 +192,7 @@ spec:
                 signingSecret: { description: "Signs requests as Standard Webhooks: whsec_<base64>", type: string }
                 passthrough: { description: "Sends the sender's own request, with its signature, in place of the payload", type: boolean }
                 timeoutMs: { type: integer }
+                language: { description: The language of its posts; the server's when absent, type: string }
                 notify: { description: Relay reports its own troubles here, type: boolean }
                 channelId: { type: string }
                 path: { description: Follows the agent's --to, type: string }

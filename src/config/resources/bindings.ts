@@ -200,6 +200,7 @@ export function removeUnusedChannels(draft: Draft, ...ids: string[]): void {
     (each) =>
       each.type === "channel" &&
       !each.notify &&
+      !each.language &&
       ids.includes(each.id) &&
       !isUsed(workspace, each.id),
   );

@@ -50,11 +50,15 @@ function describeChange(
 ): string {
   if (!was && is && "destinationIds" in is) return `bound ${describeBinding(is, after, "to")}`;
   if (!is && was && "destinationIds" in was) return `unbound ${describeBinding(was, before, "in")}`;
+  if (kind === "languages")
+    return is && "language" in is
+      ? `set the server's language to ${is.language}`
+      : "reset the server's language";
   const subject = `the ${KINDS[kind].noun} "${(was ?? is)?.name}"`;
   if (!was) return `created ${subject}`;
   if (!is) return `${kind === "keys" ? "revoked" : "deleted"} ${subject}`;
   if ("destinationIds" in is) return `changed the binding of ${describeBinding(is, after, "to")}`;
-  const [old, now] = [inputOf(kind, was), inputOf(kind, is)];
+  const [old, now] = [inputOf<Kind>(kind, was), inputOf<Kind>(kind, is)];
   const fields = Object.keys({ ...old, ...now }).filter(
     (field) => !isDeepStrictEqual(old[field], now[field]),
   );

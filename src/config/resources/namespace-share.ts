@@ -38,10 +38,11 @@ export function ownedBy(namespace: string, workspace: Workspace): Workspace {
   });
 }
 
-/** Like `ownedBy`, plus the shared lists. Rules are checked and evaluated against this. */
+/** Like `ownedBy`, plus the shared lists and the server's language. Rules and previews use this. */
 export function usableBy(namespace: string, workspace: Workspace): Workspace {
   return cached(workspace, `usable ${namespace}`, () => ({
     ...ownedBy(namespace, workspace),
+    languages: workspace.languages,
     lists: workspace.lists.filter((list) => belongsTo(namespace, list) || isSharedList(list)),
   }));
 }

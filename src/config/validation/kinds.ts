@@ -1,5 +1,6 @@
+import { phrase, TranslatableError } from "../../languages/phrase.js";
 import { parseInput, UserError } from "../../lib/errors.js";
-import { didYouMean } from "../../lib/suggest.js";
+import { closest, didYouMean } from "../../lib/suggest.js";
 import { apiKeySchema } from "../../model/config/api-key.js";
 import {
   type Collections,
@@ -75,9 +76,13 @@ export function lookUp<K extends Kind>(
   const items = workspace[kind];
   const found = findByName(workspace, kind, typed) ?? items.find((item) => item.id === typed);
   if (found) return found;
-  const guess = didYouMean(
-    typed,
-    items.map((item) => item.name),
-  );
+  const names = items.map((item) => item.name);
+  // Members and moderators name only these two kinds, and get the error in their own language.
+  if (kind === "filters" || kind === "sources") {
+    const values = { name: typed, guess: closest(typed, names) };
+    const key = kind === "filters" ? "error.unknownFilter" : "error.unknownSource";
+    throw new TranslatableError(phrase(key, values), "NOT_FOUND");
+  }
+  const guess = didYouMean(typed, names);
   throw new UserError(`There is no ${KINDS[kind].noun} named "${typed}".${guess}`, "NOT_FOUND");
 }

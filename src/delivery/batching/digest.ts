@@ -1,20 +1,20 @@
 import { discordBody } from "../../engine/rendering/discord-body.js";
 import { jsonBytes, LIMITS } from "../../engine/rendering/limits.js";
 import { LINK_MARK } from "../../engine/rendering/markdown.js";
+import { translatorOf } from "../../languages/languages.js";
+import type { Translator } from "../../languages/translator.js";
 import { colorNumber } from "../../lib/color.js";
-import { formatDuration } from "../../lib/duration.js";
-import { plural } from "../../lib/text.js";
 import type { DiscordBody, Embed, Message } from "../../model/events/message.js";
 
 const MIXED_COLOR = colorNumber("#95a5a6");
 // The footer counts toward Discord's total too.
-const LINES_LIMIT = { length: LIMITS.embedTotal - 50, bytes: LIMITS.embedBytes - 250 };
+const LINES_LIMIT = { length: LIMITS.embedTotal - 100, bytes: LIMITS.embedBytes - 350 };
 
 /** Says why a digest is one: its events were collected in a window, or else the queue is behind. */
-export function digestCaption(count: number, collectMs?: number): string {
+export function digestCaption(count: number, collectMs: number | undefined, t: Translator): string {
   return collectMs
-    ? `${count} events in ${formatDuration(collectMs)}`
-    : `Catching up: ${count} events`;
+    ? t.text("digest.collected", { count, duration: t.duration(collectMs) })
+    : t.text("digest.catchingUp", { count });
 }
 
 /** Combines as many messages as fit into one post, with one line for each message. */
@@ -22,6 +22,7 @@ export function digest(
   messages: readonly Message[],
   collectMs?: number,
 ): { body: DiscordBody; count: number } {
+  const t = translatorOf(messages[0]?.language);
   const blocks: string[] = [];
   const remaining = { ...LINES_LIMIT };
   let count = 0;
@@ -29,7 +30,7 @@ export function digest(
     const url = message.embed?.url;
     const linked = url ? `${message.line} [${LINK_MARK}](${url})` : message.line;
     const line = message.files
-      ? `${linked} · ${plural(message.files.length, "file")} not shown`
+      ? `${linked} · ${t.text("digest.files", { count: message.files.length })}`
       : linked;
     remaining.length -= line.length + 1;
     remaining.bytes -= jsonBytes(line);
@@ -44,7 +45,7 @@ export function digest(
   const included = messages.slice(0, count);
   const colors = new Set(included.map(({ embed }) => embed?.color ?? MIXED_COLOR));
   const color = colors.size === 1 ? [...colors][0] : MIXED_COLOR;
-  const footer = { text: `${digestCaption(count, collectMs)}, oldest first` };
+  const footer = { text: t.text("digest.footer", { caption: digestCaption(count, collectMs, t) }) };
   const embeds = blocks.map(
     (description, index): Embed => ({
       description,

@@ -5,12 +5,15 @@ import { messageFor } from "../../jobs/jobs.js";
 import type { PastRevisions } from "../../jobs/past-revisions.js";
 import { withPingsOf } from "../../jobs/pings.js";
 import { routerOf } from "../../jobs/revision.js";
+import type { Language } from "../../languages/languages.js";
 import { chunksOf, sumOf } from "../../lib/chunks.js";
 import type { MemoryBudget } from "../../lib/concurrency/memory-budget.js";
 import { MB } from "../../lib/size.js";
 import { clock } from "../../lib/time/clock.js";
 import type { DestinationType } from "../../model/config/destination.js";
 import { takesPayload } from "../../model/config/destination.js";
+import { languageOfDestination } from "../../model/config/language.js";
+import type { Directory } from "../../model/config/workspace.js";
 import type { Delivery, StoredDelivery } from "../../model/events/delivery.js";
 import { routeIdsOf } from "../../model/events/delivery.js";
 import { RELAY_ITSELF, type StoredEvent } from "../../model/events/event.js";
@@ -24,9 +27,18 @@ import { LOADING_BYTES } from "../../storage/tables/events.js";
  */
 const NO_FIELDS: Selection = { ...MATCH_ALL, style: { fields: [] } };
 
-/** Renders each delivery from its event, under the revision that the event was matched under. */
+interface Audience {
+  target: DestinationType;
+  language: Language;
+}
+
+/**
+ * Renders each delivery from its event, under the revision that the event was matched under. Only
+ * the language is the current one, so a post that waits follows a change of language.
+ */
 export class DeliveryRenderer {
   readonly #journal: Journal;
+  readonly #directory: Directory;
   readonly #revisions: PastRevisions;
   readonly #memoryBudget: MemoryBudget;
   /** A queue renders more deliveries than it packs, and other queues may need the same message. */
@@ -36,14 +48,20 @@ export class DeliveryRenderer {
       1500 + 2 * (embed ? embedLength(embed) : content.length),
   });
 
-  constructor(journal: Journal, revisions: PastRevisions, memoryBudget: MemoryBudget) {
+  constructor(
+    journal: Journal,
+    directory: Directory,
+    revisions: PastRevisions,
+    memoryBudget: MemoryBudget,
+  ) {
+    this.#directory = directory;
     this.#journal = journal;
     this.#revisions = revisions;
     this.#memoryBudget = memoryBudget;
   }
 
   /**
-   * Returns the messages for deliveries of one workspace, in order, with undefined where the event
+   * Returns the messages for deliveries of one queue, in order, with undefined where the event
    * is no longer stored. After `timeLimitMs` it returns early, but never between two deliveries of
    * the same event.
    */
@@ -52,6 +70,11 @@ export class DeliveryRenderer {
     target: DestinationType,
     timeLimitMs = Number.POSITIVE_INFINITY,
   ): Promise<(Message | undefined)[]> {
+    const [first] = deliveries;
+    if (!first) return [];
+    const { workspaceId, destinationId } = first;
+    const language = languageOfDestination(this.#directory.workspace(workspaceId), destinationId);
+    const audience = { target, language };
     const deadline = performance.now() + timeLimitMs;
     const messages: (Message | undefined)[] = [];
     const isOutOfTime = (): boolean =>
@@ -59,12 +82,11 @@ export class DeliveryRenderer {
       messages.length > 0 &&
       deliveries[messages.length]?.eventId !== deliveries[messages.length - 1]?.eventId;
     const cached = (delivery: StoredDelivery): Message | undefined =>
-      delivery.keptBytes > 0 ? undefined : this.#cache.get(cacheKeyOf(delivery, target));
+      delivery.keptBytes > 0 ? undefined : this.#cache.get(cacheKeyOf(delivery, audience));
     const bytesOf = (delivery: StoredDelivery): number =>
       cached(delivery) ? 0 : delivery.keptBytes || delivery.event.bytes;
 
     for (const chunk of chunksOf(deliveries, LOADING_BYTES, bytesOf)) {
-      const workspaceId = chunk[0]?.workspaceId ?? "";
       if (isOutOfTime()) break;
       await this.#memoryBudget.use(workspaceId, sumOf(chunk, bytesOf), async () => {
         const cachedMessages = chunk.map(cached);
@@ -76,7 +98,7 @@ export class DeliveryRenderer {
           if (isOutOfTime()) return;
           const event = events.get(delivery.eventId);
           const stored = cachedMessages[index] ?? kept.get(delivery.id);
-          const message = stored ?? (event && (await this.#render(delivery, event, target)));
+          const message = stored ?? (event && (await this.#render(delivery, event, audience)));
           messages.push(
             message && !takesPayload(target) ? await this.#withPings(message, delivery) : message,
           );
@@ -112,8 +134,9 @@ export class DeliveryRenderer {
     return withPingsOf(message, filters, { type: delivery.event.type, time: clock.now() });
   }
 
-  async #render(delivery: Delivery, event: StoredEvent, target: DestinationType): Promise<Message> {
-    const { workspaceId, routeId, note } = delivery;
+  async #render(delivery: Delivery, event: StoredEvent, audience: Audience): Promise<Message> {
+    const { workspaceId, routeId, heldBack } = delivery;
+    const { target } = audience;
     const isAlarm = event.sourceId === RELAY_ITSELF;
     const revision =
       isAlarm || takesPayload(target)
@@ -126,18 +149,18 @@ export class DeliveryRenderer {
       event,
       source ?? { provider: isAlarm ? RELAY_ITSELF : "generic" },
       (source && router?.route(routeId)?.selector.selection) ?? NO_FIELDS,
-      { target, note },
+      { ...audience, heldBack },
     );
     // Cache a copy: in V8, a substring of the event's text would keep the whole text in memory.
     if (!takesPayload(target))
-      this.#cache.set(cacheKeyOf(delivery, target), JSON.parse(JSON.stringify(message)));
+      this.#cache.set(cacheKeyOf(delivery, audience), JSON.parse(JSON.stringify(message)));
     return message;
   }
 }
 
 function cacheKeyOf(
-  { eventId, revision, filterId, note }: Delivery,
-  target: DestinationType,
+  { eventId, revision, filterId, heldBack }: Delivery,
+  { target, language }: Audience,
 ): string {
-  return `${eventId} ${revision} ${filterId} ${target} ${note}`;
+  return `${eventId} ${revision} ${filterId} ${target} ${language} ${heldBack}`;
 }

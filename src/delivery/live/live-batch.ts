@@ -1,6 +1,7 @@
 import { renderCard } from "../../engine/rendering/card.js";
 import { discordBody, editBody } from "../../engine/rendering/discord-body.js";
 import { plainText } from "../../engine/rendering/terminal.js";
+import { translatorOf } from "../../languages/languages.js";
 import type { DestinationType } from "../../model/config/destination.js";
 import type { Batch, Delivery } from "../../model/events/delivery.js";
 import { isRecovery } from "../../model/events/incident.js";
@@ -18,6 +19,7 @@ export function liveBatchOf(
 ): Batch {
   const { key, version, content } = live;
   const action = actionFor(live);
+  const t = translatorOf(cardOf(live)?.message.language);
   const replyTo = "body" in content ? content.replyTo : undefined;
   const message = "body" in content ? content.body : cardBody(content, type, action === "post");
 
@@ -36,7 +38,7 @@ export function liveBatchOf(
       message_reference: { message_id: replyTo.messageId, fail_if_not_exists: false },
     };
   else if (isInForum)
-    body = { name: forumPostName(titleOf(live)), message: firstMessageOf(message) };
+    body = { name: forumPostName(titleOf(live)), message: firstMessageOf(message, t) };
   return {
     ...batchOf(delivery ? [delivery] : [], JSON.stringify(body)),
     dueAt: live.dueAt ?? 0,

@@ -90,6 +90,6 @@ function afterSuccess(
   const current = { ...live, content, posted, alertedAt };
   if (!live.posted || !posted) return [current];
   // The earlier message would otherwise show an old state for ever.
-  const body = replacedBody(messageUrl(live.workspaceId, posted));
+  const body = replacedBody(messageUrl(live.workspaceId, posted), card?.message.language);
   return [current, { ...follow(live.posted.messageId, { body }), posted: live.posted }];
 }

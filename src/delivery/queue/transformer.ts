@@ -7,6 +7,7 @@ import { MB } from "../../lib/size.js";
 import { clock } from "../../lib/time/clock.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type StoredDelivery, withAttempt } from "../../model/events/delivery.js";
+import { heldBackIn } from "../../storage/formats/delivery-row.js";
 import type { Journal } from "../../storage/journal.js";
 
 /** After this much time or output, the queue posts what is ready before it transforms more. */
@@ -56,14 +57,15 @@ export class Transformer {
     const { events, deliveries } = this.#journal.of(workspace.id);
     const [event] = await events.load([delivery.event]);
     if (!event) return new UserError("Its event is no longer stored.");
-    // Journal format 1 kept the note in the message.
+    // Journal format 1 kept the count in the message, where it has to stay for a replay.
     const isFormat1 = delivery.delayMs === undefined;
     const note = isFormat1
       ? (await deliveries.keptMessages([delivery.id])).get(delivery.id)?.note
-      : delivery.note;
+      : undefined;
+    const heldBack = delivery.heldBack ?? heldBackIn(note);
     try {
       return JSON.stringify({
-        ...(await runTransform(this.#sandbox, workspace, event, { ...delivery, note })),
+        ...(await runTransform(this.#sandbox, workspace, event, { ...delivery, heldBack })),
         note,
       });
     } catch (error) {

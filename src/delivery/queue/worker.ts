@@ -1,10 +1,12 @@
 import { EventEmitter } from "node:events";
+import { translatorOf } from "../../languages/languages.js";
 import { KeyedMutex } from "../../lib/concurrency/keyed-mutex.js";
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import { Pool } from "../../lib/concurrency/pool.js";
 import { durationMs, SECOND } from "../../lib/duration.js";
 import { CLOCK_SLACK_MS, clock } from "../../lib/time/clock.js";
 import type { Destination } from "../../model/config/destination.js";
+import { languageOf } from "../../model/config/language.js";
 import { isPaused } from "../../model/config/resource.js";
 import { allDestinations } from "../../model/config/schedule.js";
 import type { Directory } from "../../model/config/workspace.js";
@@ -248,7 +250,8 @@ export class DeliveryWorker extends EventEmitter<{
       };
     }
     this.#rejectionBudget.charge(workspaceId, reserved);
-    const result = await sender.send(destination, batch, workspaceId);
+    const language = languageOf(this.#parts.directory.workspace(workspaceId), destination);
+    const result = await sender.send(destination, batch, workspaceId, translatorOf(language));
     this.#rejectionBudget.charge(
       workspaceId,
       (sender.isDiscord && isRejection(result) ? 1 : 0) +

@@ -21,7 +21,7 @@ export function channelSender(poster: DiscordPoster | undefined): Sender<Destina
     packingFor: ({ channelType = 0 }, { isForum }) =>
       isForum || FORUM_TYPES.includes(channelType) ? FORUM_PACKING : DISCORD_PACKING,
     isDiscord: poster !== undefined,
-    async send({ channelId, channelType }, batch, workspaceId) {
+    async send({ channelId, channelType }, batch, workspaceId, t) {
       if (!poster) return { kind: "paused", reason: NO_TOKEN };
       if (tokenRevoked) return { kind: "paused", reason: BAD_TOKEN };
       const { target, isInForum } = batch.live ?? {};
@@ -29,6 +29,7 @@ export function channelSender(poster: DiscordPoster | undefined): Sender<Destina
       const common = {
         targetKind: targetKindOf({ channelType }),
         resource,
+        t,
         isRetry: batch.attempts.length > 0,
         isInForum: isInForum && target !== undefined,
       };

@@ -1,3 +1,4 @@
+import type { Translator } from "../../languages/translator.js";
 import type {
   Destination,
   DestinationOf,
@@ -20,9 +21,9 @@ export interface Sender<Target extends Destination = Destination> {
   isReachable?(destination: Target): boolean;
   /**
    * Makes one attempt, and throws only if storage fails before the request. The delivery worker
-   * does the retrying.
+   * does the retrying. `t` writes the remark on a part of the message that has to be left out.
    */
-  send(destination: Target, batch: Batch, workspaceId: string): Promise<SendResult>;
+  send(destination: Target, batch: Batch, workspaceId: string, t: Translator): Promise<SendResult>;
 }
 
 export type Senders = { readonly [Type in DestinationType]: Sender<DestinationOf<Type>> };

@@ -1,5 +1,6 @@
 import { discordBody } from "../../engine/rendering/discord-body.js";
 import { withoutFiles } from "../../engine/rendering/plain-parts.js";
+import type { Translator } from "../../languages/translator.js";
 import type { DestinationOf } from "../../model/config/destination.js";
 import type { DiscordBody } from "../../model/events/message.js";
 import { parseWebhookUrl } from "../../model/outbound/webhook-url.js";
@@ -20,14 +21,14 @@ export function webhookSender(
   return {
     packingFor: () => DISCORD_PACKING,
     isDiscord: true,
-    send({ url, operatorUrl }, batch, workspaceId) {
+    send({ url, operatorUrl }, batch, workspaceId, t) {
       const { body = "", attempts } = batch;
       const webhook = parseWebhookUrl(url);
       if (!webhook) {
         const request = { url, method: "POST", trusted: url === operatorUrl } as const;
-        return postElsewhere(http, uploader, workspaceId, request, JSON.parse(body));
+        return postElsewhere(http, uploader, workspaceId, request, JSON.parse(body), t);
       }
-      const address = { ...webhookAddress(webhook), isRetry: attempts.length > 0 };
+      const address = { ...webhookAddress(webhook), isRetry: attempts.length > 0, t };
       const change = changeRequestFor(address.route, batch);
       if (!change) return discord.post(workspaceId, { ...address, message: JSON.parse(body) });
       const reopenThread = (): Promise<SendResult> =>
@@ -44,8 +45,9 @@ async function postElsewhere(
   workspaceId: string,
   request: Pick<HttpPost, "url" | "method" | "trusted">,
   body: DiscordBody,
+  t: Translator,
 ): Promise<SendResult> {
-  const result = await uploader.using(workspaceId, body, ({ message, files, extraMs }) =>
+  const result = await uploader.using(workspaceId, body, t, ({ message, files, extraMs }) =>
     http.post(workspaceId, {
       ...request,
       headers: files.length > 0 ? {} : { "content-type": "application/json" },
@@ -54,7 +56,10 @@ async function postElsewhere(
     }),
   );
   if (result.kind !== "refused" || !body.attachments?.length) return result;
-  return { ...result, strippedBody: JSON.stringify(withoutFiles(body, "refused by this service")) };
+  return {
+    ...result,
+    strippedBody: JSON.stringify(withoutFiles(body, t.text("reason.refusedByService"), t)),
+  };
 }
 
 /** A webhook cannot change a thread, but a post reopens one. The post is silent, and is deleted. */
@@ -63,7 +68,9 @@ async function reopenByPosting(
   workspaceId: string,
   address: DiscordPost,
 ): Promise<SendResult> {
-  const message = discordBody([{ line: "", content: "Reopening this thread.", isSilent: true }]);
+  const message = discordBody([
+    { line: "", content: address.t.text("post.reopening"), isSilent: true },
+  ]);
   const result = await discord.post(workspaceId, { ...address, message });
   if (result.kind === "sent" && result.receipt) {
     const route = `${address.route}/messages/${result.receipt.messageId}` as const;
@@ -76,7 +83,10 @@ function webhookAddress({
   id,
   token,
   threadId,
-}: NonNullable<ReturnType<typeof parseWebhookUrl>>): Omit<DiscordPost, "message" | "isRetry"> {
+}: NonNullable<ReturnType<typeof parseWebhookUrl>>): Omit<
+  DiscordPost,
+  "message" | "isRetry" | "t"
+> {
   const route = `/webhooks/${id}/${token}` as const;
   // Without `wait`, Discord answers 204 even when it did not keep the message.
   // Without `with_components`, it ignores link buttons.

@@ -1,4 +1,5 @@
 import { PermissionFlagsBits } from "discord-api-types/v10";
+import { phrase, TranslatableError } from "../../languages/phrase.js";
 import { UserError } from "../../lib/errors.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type ModeratorScope, scopeOfRoles } from "../../workspace/access.js";
@@ -26,8 +27,5 @@ export function requireModerator(workspace: Workspace, member: Member): Moderato
   if (managesServer(member)) return { isAdmin: true, sourceIds: undefined };
   const scope = scopeOfRoles(workspace, member.roles);
   if (scope) return scope;
-  throw new UserError(
-    "Only moderators can do this, so nothing was changed. An admin can name your role with /relay moderators.",
-    "FORBIDDEN",
-  );
+  throw new TranslatableError(phrase("error.moderatorsOnly"), "FORBIDDEN");
 }

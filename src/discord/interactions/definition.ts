@@ -8,6 +8,7 @@ import {
   type RESTPostAPIApplicationCommandsJSONBody,
   type RESTPostAPIChatInputApplicationCommandsJSONBody,
 } from "discord-api-types/v10";
+import { descriptionFields } from "./description.js";
 import { type Command, handlersOf, type Subcommand } from "./subcommand.js";
 
 export const COMMAND_NAME = "relay";
@@ -49,12 +50,11 @@ export function commandDefinitions(
 export function commandDefinition(
   command: Command,
 ): RESTPostAPIChatInputApplicationCommandsJSONBody {
-  const { name, description } = command;
+  const named = { name: command.name, ...descriptionFields(command.description) };
   if ("handler" in command)
-    return { name, description, ...IN_GUILDS, options: define(command.handler).options };
+    return { ...named, ...IN_GUILDS, options: define(command.handler).options };
   return {
-    name,
-    description,
+    ...named,
     ...AUDIENCES[command.access],
     options: command.tree.map((entry) =>
       "subcommands" in entry
@@ -77,7 +77,7 @@ function define({
   return {
     type: ApplicationCommandOptionType.Subcommand,
     name,
-    description,
+    ...descriptionFields(description),
     options: Object.entries(options).map(([name, { definition }]) => ({ name, ...definition })),
   };
 }

@@ -1,10 +1,16 @@
 import { InteractionType } from "discord-api-types/v10";
 import type { Logger } from "pino";
+import { channelDestination } from "../../config/resources/bindings.js";
 import type { Tenancy } from "../../config/resources/tenancy.js";
 import { POST_BUTTON_PATH } from "../../engine/rendering/card.js";
 import { escapeMarkdown } from "../../engine/rendering/escape.js";
 import type { PublicStats } from "../../features/players/public-stats.js";
+import { english } from "../../languages/english.js";
+import { languageOfLocale, translatorOf } from "../../languages/languages.js";
+import { phrase, TranslatableError } from "../../languages/phrase.js";
+import type { Translator } from "../../languages/translator.js";
 import { messageOf, UserError } from "../../lib/errors.js";
+import { languageOf } from "../../model/config/language.js";
 import type { WorkspaceContext } from "../../workspace/context.js";
 import type { ContextRequest, WorkspaceContexts } from "../../workspace/contexts.js";
 import type { ModeratorContext } from "../../workspace/moderator-context.js";
@@ -78,10 +84,14 @@ export class Dispatcher {
       );
       return "text" in reply ? { ...reply, text: [warnings[0], ...reply.text] } : reply;
     } catch (error) {
-      if (error instanceof UserError) return { text: [`⚠️ ${escapeMarkdown(error.message)}`] };
+      const t = this.#translatorFor(interaction);
+      if (error instanceof UserError) {
+        const message = error instanceof TranslatableError ? error.phrase(t) : error.message;
+        return { text: [`⚠️ ${escapeMarkdown(message)}`] };
+      }
       const details = { command: this.pathOf(interaction), reason: messageOf(error) };
       this.#parts.log.error(details, "command failed");
-      return { text: ["⚠️ That failed on my side. Try again; the relay's log has the cause."] };
+      return { text: [`⚠️ ${t.text("error.internal")}`] };
     }
   }
 
@@ -110,6 +120,18 @@ export class Dispatcher {
     return all.find(([, each]) => each.messageMenu?.name === name)?.[0] ?? "";
   }
 
+  /**
+   * Members and moderators get the language of their Discord client. If Relay lacks that language,
+   * they get that of the channel or the server. The admins' commands are only in English.
+   */
+  #translatorFor(interaction: Interaction): Translator {
+    const { locale, guild_id: guildId, channel } = interaction;
+    if (!guildId || this.#forAdmins.has(this.pathOf(interaction))) return english;
+    const workspace = this.#parts.tenancy.workspace(guildId);
+    const destination = channel && channelDestination(workspace, channel.id);
+    return translatorOf(languageOfLocale(locale) ?? languageOf(workspace, destination));
+  }
+
   /** Checks that the member may use the interaction's handlers, and gives `work` their context. */
   #withHandlers<Result>(
     interaction: Interaction,
@@ -117,18 +139,19 @@ export class Dispatcher {
     work: <For>(handlers: Handlers<For>, context: For) => Result | Promise<Result>,
   ): Promise<Result> {
     const path = this.pathOf(interaction);
+    const t = this.#translatorFor(interaction);
     const forEveryone = this.#forEveryone.get(path);
     if (forEveryone)
       return this.#inContext(interaction, { front: "members" }, (context) =>
-        work(forEveryone, context.asMember()),
+        work(forEveryone, context.asMember(t)),
       );
     return this.#inContext(interaction, request, (context, member) => {
       const forModerators = this.#forModerators.get(path);
       if (forModerators) {
         const scope = requireModerator(context.workspace, member);
         if (forModerators.isForAdmins && !scope.isAdmin)
-          throw new UserError("This needs Manage Server. Ask an admin.", "FORBIDDEN");
-        return work(forModerators, context.asModerator(scope, member.user.id));
+          throw new TranslatableError(phrase("error.adminsOnly"), "FORBIDDEN");
+        return work(forModerators, context.asModerator(scope, member.user.id, t));
       }
       const forAdmins = this.#forAdmins.get(path);
       if (!forAdmins) throw new UserError(UNKNOWN_COMMAND);
@@ -220,7 +243,7 @@ function runAction<For>(
 ): Reply | Promise<Reply> {
   const { action, state } = parseCustomId(interaction.data.custom_id ?? "");
   const run = actions?.[action];
-  if (!run) throw new UserError("This button is out of date. Run the command again.");
+  if (!run) throw new TranslatableError(phrase("error.outdatedButton"));
   return run(context, ...state, ...enteredValues(interaction));
 }
 

@@ -39,6 +39,8 @@ export const interactionSchema = z.object({
   application_id: z.string(),
   type: z.number(),
   token: z.string(),
+  /** The language of the user's Discord client. */
+  locale: z.string().optional(),
   guild_id: z.string().optional(),
   member: z
     .object({

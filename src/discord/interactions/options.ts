@@ -4,6 +4,7 @@ import {
   ApplicationCommandOptionType as Type,
 } from "discord-api-types/v10";
 import type { ChannelInfo } from "../rest/channel.js";
+import { type Description, descriptionFields } from "./description.js";
 import type { Resolved } from "./interaction.js";
 import type { Context } from "./subcommand.js";
 
@@ -31,11 +32,15 @@ type Resolution<Key extends keyof Resolved> = NonNullable<Resolved[Key]>[string]
 export type Attachment = Resolution<"attachments">;
 
 export function text<For = Context>(
-  description: string,
+  description: Description,
   suggest?: Suggest<For>,
 ): Option<string | undefined, For> {
   return {
-    definition: { type: Type.String, description, ...(suggest && { autocomplete: true }) },
+    definition: {
+      type: Type.String,
+      ...descriptionFields(description),
+      ...(suggest && { autocomplete: true }),
+    },
     read: (raw) => (raw === undefined ? undefined : String(raw)),
     suggest,
   };
@@ -44,8 +49,9 @@ export function text<For = Context>(
 export function choice<const Value extends string>(
   description: string,
   values: readonly Value[],
+  labelOf: (value: Value) => string = (value) => value,
 ): Option<Value | undefined> {
-  const choices = values.map((value) => ({ name: value, value }));
+  const choices = values.map((value) => ({ name: labelOf(value), value }));
   return {
     definition: { type: Type.String, description, choices },
     read: (raw) => values.find((value) => value === raw),

@@ -3,6 +3,7 @@ import type { WorkspaceContext } from "../../workspace/context.js";
 import type { ModeratorContext } from "../../workspace/moderator-context.js";
 import type { BotApi } from "../rest/bot-api.js";
 import type { ChannelInfo } from "../rest/channel.js";
+import type { Description } from "./description.js";
 import type { Option } from "./options.js";
 import type { Reply } from "./reply.js";
 
@@ -29,7 +30,7 @@ export type Action<For = Context> = (context: For, ...state: string[]) => Reply 
 /** `For` is the context that the subcommand's handlers get, which depends on who may use it. */
 export interface Subcommand<For = Context, Of extends Options<For> = Options<For>> {
   name: string;
-  description: string;
+  description: Description;
   /** Keeps a subcommand of a moderators' command for admins. */
   isForAdmins?: boolean;
   options?: Of;
@@ -52,7 +53,7 @@ export interface SubcommandGroup<For = Context> {
 export type CommandTree<For = Context> = readonly (Subcommand<For> | SubcommandGroup<For>)[];
 
 /** A slash command. `access` says who may use it and its components, and sets their context. */
-export type Command = { name: string; description: string } & (
+export type Command = { name: string; description: Description } & (
   | { access: "admin"; tree: CommandTree }
   | { access: "everyone"; handler: Subcommand<PublicStats> }
   | {

@@ -277,5 +277,5 @@ function listOf(condition: Condition): Scalar[] {
 }
 
 function invalid({ operator }: Condition, complaint: string): UserError {
-  return new UserError(`"${operator}" ${complaint}`, "INVALID_CONDITION");
+  return new UserError(`"${operator}" ${complaint}`, "INVALID_CONDITION", ["value"]);
 }

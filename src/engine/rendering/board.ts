@@ -1,5 +1,5 @@
+import type { Translator } from "../../languages/translator.js";
 import { colorNumber } from "../../lib/color.js";
-import { plural } from "../../lib/text.js";
 import type { Board, BoardState, Standing } from "../../model/config/board.js";
 import type { DiscordBody } from "../../model/events/message.js";
 import { ratioOf } from "../../model/events/player.js";
@@ -26,18 +26,21 @@ export function renderBoard(
   board: Board,
   standings: readonly Standing[],
   round: BoardRound,
+  t: Translator,
 ): DiscordBody {
   const { isFinal, remarks = [] } = round;
   const lines = standings.map(
-    (standing, index) => `${index + 1}. ${lineOf(standing, board, round)}`,
+    (standing, index) => `${index + 1}. ${lineOf(standing, board, round, t)}`,
   );
   const footer = [round.heading, ...remarks].filter(Boolean).join(" · ");
   const embed = {
     title: withoutEscapes(
-      escapeMarkdown(`${isFinal ? "🏁" : "🏆"} ${board.name}${isFinal ? ": final standings" : ""}`),
+      escapeMarkdown(
+        isFinal ? `🏁 ${t.text("board.final", { name: board.name })}` : `🏆 ${board.name}`,
+      ),
       LIMITS.title,
     ),
-    description: [...(lines.length > 0 ? lines : ["Nobody yet."]), periodOf(round)]
+    description: [...(lines.length > 0 ? lines : [t.text("board.empty")]), periodOf(round, t)]
       .filter(Boolean)
       .join("\n"),
     color: isFinal ? COLORS.final : COLORS.live,
@@ -50,23 +53,26 @@ function lineOf(
   { name, figure, losses }: Standing,
   { measure }: Board,
   { words, format }: BoardRound,
+  t: Translator,
 ): string {
   const amount = figure ?? 0;
-  const ratio = `${words?.ratio} ${ratioOf(amount, losses).toFixed(2)}`;
-  const counts = words && [plural(amount, words.win), plural(losses, words.loss)];
+  const ratio = `${words?.ratio} ${t.ratio(ratioOf(amount, losses))}`;
+  const counts = words && [
+    t.text(`count.${words.win}`, { count: amount }),
+    t.text(`count.${words.loss}`, { count: losses }),
+  ];
   const figures = counts
     ? counts.toSpliced(measure === "kd" ? 0 : 2, 0, ratio)
-    : [format?.(amount) ?? amount.toLocaleString("en-US", { maximumFractionDigits: 2 })];
-  return [`**${escapeMarkdown(clip(name, MAX_NAME_LENGTH)) || "(no name)"}**`, ...figures].join(
-    " · ",
-  );
+    : [format?.(amount) ?? t.number(amount, { maximumFractionDigits: 2 })];
+  return [
+    `**${escapeMarkdown(clip(name, MAX_NAME_LENGTH)) || t.text("name.missing")}**`,
+    ...figures,
+  ].join(" · ");
 }
 
-function periodOf({ since, until, isFinal }: BoardRound): string {
+function periodOf({ since, until, isFinal }: BoardRound, t: Translator): string {
   const at = (time: number): string => `<t:${Math.floor(time / 1000)}:f>`;
-  const period = [
-    since > 0 && `From ${at(since)}`,
-    until && `${since > 0 ? "until" : "Until"} ${at(until)}`,
-  ];
-  return since > 0 || (until && isFinal) ? `-# ${period.filter(Boolean).join(" ")}` : "";
+  if (since > 0)
+    return `-# ${t.text("board.since", { since: at(since), until: until ? at(until) : undefined })}`;
+  return until && isFinal ? `-# ${t.text("board.until", { until: at(until) })}` : "";
 }

@@ -1,9 +1,12 @@
+import type { Language } from "../../languages/languages.js";
+import { translatorOf } from "../../languages/languages.js";
+import type { Translator } from "../../languages/translator.js";
 import { colorNumber } from "../../lib/color.js";
-import { formatDuration, SECOND } from "../../lib/duration.js";
+import { SECOND } from "../../lib/duration.js";
 import type { DestinationType } from "../../model/config/destination.js";
 import type { Card, IncidentStatus, LiveUpdate } from "../../model/events/live-message.js";
 import type { DiscordBody, Message } from "../../model/events/message.js";
-import { BUTTON_LABELS, type ButtonName } from "../../model/events/message.js";
+import { type ButtonName, buttonLabel } from "../../model/events/message.js";
 import { discordBody } from "./discord-body.js";
 import { escapeMarkdown } from "./escape.js";
 import { LIMITS, truncate } from "./limits.js";
@@ -17,15 +20,16 @@ export function renderCard(
   target: DestinationType,
 ): Message {
   const { status, key } = update;
+  const t = translatorOf(message.language);
   const lines = [
-    status && statusLine(status),
+    status && statusLine(status, t),
     acknowledged &&
-      `👤 Acknowledged by <@${acknowledged.userId}> ${timestamp(acknowledged.at, "f")}`,
+      `👤 ${t.text("incident.acknowledged", { user: `<@${acknowledged.userId}>`, time: timestamp(acknowledged.at, "f") })}`,
   ].filter((line) => line !== undefined);
   const buttons = update.buttons
     .filter((name) => target === "channel" && isOffered(name, update, acknowledged !== undefined))
     .map((name) => ({
-      label: BUTTON_LABELS[name],
+      label: buttonLabel(name, t),
       customId: `${POST_BUTTON_PATH}|${name}|${key}`,
     }));
   return { ...withStatus(message, lines.join("\n"), status?.color), buttons };
@@ -50,7 +54,8 @@ function withStatus(message: Message, text: string, color: string | undefined): 
     return { ...message, content: `${truncate(content, room)}\n${text}` };
   }
   // The status is the first field, because an embed that is too large loses its last fields.
-  const fields = [{ name: "Status", value: text, inline: false }, ...(embed.fields ?? [])];
+  const name = translatorOf(message.language).text("incident.status");
+  const fields = [{ name, value: text, inline: false }, ...(embed.fields ?? [])];
   return {
     ...message,
     embed: {
@@ -61,12 +66,13 @@ function withStatus(message: Message, text: string, color: string | undefined): 
   };
 }
 
-function statusLine(status: IncidentStatus): string {
+function statusLine(status: IncidentStatus, t: Translator): string {
   const { since, endedAt } = status;
+  const [state, began] = [stateOf(status, t), timestamp(since, "f")];
   if (endedAt === undefined)
-    return `${stateOf(status)} since ${timestamp(since, "f")} (${timestamp(since, "R")})`;
-  const began = lengthOf(status) && ` (began ${timestamp(since, "f")})`;
-  return `${stateOf(status)} ${timestamp(endedAt, "f")}${lengthOf(status)}${began}`;
+    return t.text("incident.open", { state, time: began, ago: timestamp(since, "R") });
+  const time = timestamp(endedAt, "f");
+  return t.text("incident.ended", { state, time, duration: lengthOf(status, t), since: began });
 }
 
 /** The reply that pings again about an incident that nobody has acknowledged. */
@@ -75,20 +81,30 @@ export function reminderBody(
   mention: string | undefined,
   url: string | undefined,
 ): DiscordBody {
-  const since = status ? ` ${stateOf(status)} since ${timestamp(status.since, "R")}.` : "";
-  const content = `⏰ Nobody has acknowledged this.${since}\n${summaryOf(message, url)}`;
+  const t = translatorOf(message.language);
+  const sentence = t.text("incident.reminder", {
+    state: status && stateOf(status, t),
+    ago: status && timestamp(status.since, "R"),
+  });
+  const content = `⏰ ${sentence}\n${summaryOf(message, url, t)}`;
   return discordBody([{ ...senderOf(message), content, mention }]);
 }
 
 /** The silent reply that tells a channel of an end, which an edit far above would not. */
 export function endReplyBody(message: Message, status: IncidentStatus, url: string): DiscordBody {
-  const content = `${stateOf(status)}${lengthOf(status)}: ${summaryOf(message, url)}`;
+  const t = translatorOf(message.language);
+  const content = t.text("incident.endReply", {
+    state: stateOf(status, t),
+    duration: lengthOf(status, t),
+    summary: summaryOf(message, url, t),
+  });
   return discordBody([{ ...senderOf(message), content, isSilent: true }]);
 }
 
 /** What is left of a message after its incident was posted again. */
-export function replacedBody(newUrl: string): DiscordBody {
-  return discordBody([{ line: "", content: `⤵️ This continues in [a newer message](${newUrl}).` }]);
+export function replacedBody(url: string, language: Language | undefined): DiscordBody {
+  const content = `⤵️ ${translatorOf(language).text("incident.replaced", { url })}`;
+  return discordBody([{ line: "", content }]);
 }
 
 function senderOf({ username, avatar }: Message): Message {
@@ -96,17 +112,18 @@ function senderOf({ username, avatar }: Message): Message {
 }
 
 /** A webhook cannot reply, and the bot may lack the permission to, so the text links the message. */
-function summaryOf({ line }: Message, url: string | undefined): string {
-  return url ? `${line} · [Open](${url})` : line;
+function summaryOf({ line }: Message, url: string | undefined, t: Translator): string {
+  return url ? `${line} · [${t.text("post.open")}](${url})` : line;
 }
 
-function stateOf({ name }: IncidentStatus): string {
+function stateOf(status: IncidentStatus, t: Translator): string {
+  const name = t.word("state", status.name);
   return `**${escapeMarkdown(name.charAt(0).toUpperCase() + name.slice(1))}**`;
 }
 
 /** Empty if the first that Relay heard of the incident was its end. */
-function lengthOf({ since, endedAt = since }: IncidentStatus): string {
-  return endedAt > since ? ` after ${formatDuration(Math.max(SECOND, endedAt - since))}` : "";
+function lengthOf({ since, endedAt = since }: IncidentStatus, t: Translator): string {
+  return endedAt > since ? t.duration(Math.max(SECOND, endedAt - since)) : "";
 }
 
 function timestamp(time: number, format: "f" | "R"): string {

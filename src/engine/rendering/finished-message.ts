@@ -1,5 +1,5 @@
+import { english } from "../../languages/english.js";
 import { colorNumber } from "../../lib/color.js";
-import { plural } from "../../lib/text.js";
 import type { FinishedMessage } from "../../model/events/look.js";
 import type { Embed, Message } from "../../model/events/message.js";
 import { acceptableEmbed } from "./acceptable.js";
@@ -16,7 +16,7 @@ import { withoutEscapes } from "./title.js";
 export function restyleFinished(
   finished: FinishedMessage,
   parts: MessageParts,
-  { style }: RenderInput,
+  { style, t = english }: RenderInput,
   remarks: readonly string[],
 ): Omit<Message, "line"> {
   const title = withoutEscapes(oneLine(parts.styled.title), LIMITS.title);
@@ -42,8 +42,8 @@ export function restyleFinished(
   const leftOut = embeds.length - moreEmbeds.length - 1;
   const notes = [
     ...remarks,
-    finished.note,
-    leftOut > 0 && `${plural(leftOut, "more embed")} not shown`,
+    ...finished.remarks.map((remark) => remark(t)),
+    leftOut > 0 && t.text("post.moreEmbeds", { count: leftOut }),
   ];
   const remark = escapeMarkdown(notes.filter(Boolean).join(" · "));
   const subtext = remark && `-# ${remark}`;

@@ -1,3 +1,5 @@
+import { english } from "../../languages/english.js";
+import type { Translator } from "../../languages/translator.js";
 import { type Json, type JsonObject, textOf } from "../../lib/json.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
 import type { Style } from "../../model/config/style.js";
@@ -15,6 +17,8 @@ export interface RenderInput {
   /** Without a look, the payload's fields are listed. */
   look: Look | undefined;
   style: Style;
+  /** Writes the words that Relay adds. The default is English. */
+  t?: Translator;
   label?: string | undefined;
   sourceName?: string | undefined;
   isPrivateField?: ((path: string) => boolean) | undefined;
@@ -50,13 +54,12 @@ export interface MessageParts {
 
 const MAX_NOTE = 200;
 const MAX_FIELD_NAME = 100;
-const TEMPLATE_FAILED = "The style's template failed, so this is the default look";
 
 type TemplateSlot = "title" | "text";
 const compiled = new WeakMap<Style, Partial<Record<TemplateSlot, CompiledTemplate>>>();
 
 export function messagePartsOf(input: RenderInput): MessageParts {
-  const { event, look, label = "", note = "" } = input;
+  const { event, look, label = "", note = "", t = english } = input;
   const styled = applyTemplates(input);
   const fields = chooseFields(input, Boolean(styled?.text));
   const maxFields = (input.style.fields ? undefined : look?.maxFields) ?? LIMITS.fields;
@@ -67,7 +70,9 @@ export function messagePartsOf(input: RenderInput): MessageParts {
     styled: styled ?? { title: "", text: "", readsEvent: false },
     fields: fields.slice(0, maxFields).flatMap(toMessageField),
     overflow: Math.max(0, fields.length - maxFields),
-    remarks: [cleanText(clip(note, MAX_NOTE)), styled ? "" : TEMPLATE_FAILED].filter(Boolean),
+    remarks: [cleanText(clip(note, MAX_NOTE)), styled ? "" : t.text("post.templateFailed")].filter(
+      Boolean,
+    ),
   };
 }
 

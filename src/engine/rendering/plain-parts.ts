@@ -1,6 +1,6 @@
 // A destination may refuse a message's files, poll or link buttons. These functions put text in
 // their place, so that the rest of the message still arrives and the reader knows what is missing.
-import { plural } from "../../lib/text.js";
+import type { Translator } from "../../languages/translator.js";
 import type { DiscordBody, Embed, LinkButton, MessageFile } from "../../model/events/message.js";
 import { escapeMarkdown, escapeUrl } from "./escape.js";
 import { clip, LIMITS, truncate } from "./limits.js";
@@ -20,13 +20,13 @@ export function linkAsMarkdown({ label, url }: LinkButton): string {
 export function withoutFiles(
   body: DiscordBody,
   reason: string,
+  t: Translator,
   lost: readonly MessageFile[] = body.attachments ?? [],
 ): DiscordBody {
   const [first, ...others] = lost;
   if (!first) return body;
   const urls = lost.map(({ filename }) => ATTACHMENT_SCHEME + filename);
-  const more = others.length > 0 ? ` and ${plural(others.length, "more file")}` : "";
-  const remark = `${clip(first.filename, MAX_NAME_IN_REMARK)}${more} not passed on: ${reason}`;
+  const remark = filesRemark(clip(first.filename, MAX_NAME_IN_REMARK), others.length, reason, t);
   return {
     ...withAdded(body, subtext(remark)),
     embeds: body.embeds?.flatMap((embed) => withoutImages(embed, urls) ?? []),
@@ -34,13 +34,29 @@ export function withoutFiles(
   };
 }
 
-export function withPollAsText({ poll, ...body }: DiscordBody, reason: string): DiscordBody {
+/** Says that `file` and `otherCount` more files are not passed on. */
+export function filesRemark(
+  file: string,
+  otherCount: number,
+  reason: string,
+  t: Translator,
+): string {
+  return otherCount > 0
+    ? t.text("omitted.files", { file, count: otherCount, reason })
+    : t.text("omitted.file", { file, reason });
+}
+
+export function withPollAsText(
+  { poll, ...body }: DiscordBody,
+  reason: string,
+  t: Translator,
+): DiscordBody {
   if (!poll) return body;
   const lines = [
     `**${escapeMarkdown(poll.question.text)}**`,
     ...poll.answers.map(({ poll_media }) => `- ${escapeMarkdown(poll_media.text)}`),
   ];
-  return withAdded(withAdded(body, lines.join("\n")), subtext(`Poll shown as text: ${reason}`));
+  return withAdded(withAdded(body, lines.join("\n")), subtext(t.text("omitted.poll", { reason })));
 }
 
 export function withLinksAsText(body: DiscordBody): DiscordBody {

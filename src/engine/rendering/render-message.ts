@@ -1,5 +1,5 @@
+import { english } from "../../languages/english.js";
 import { colorNumber } from "../../lib/color.js";
-import { plural } from "../../lib/text.js";
 import type { Embed, Message } from "../../model/events/message.js";
 import { acceptableEmbed, isAcceptableUrl } from "./acceptable.js";
 import { escapeMarkdown } from "./escape.js";
@@ -18,17 +18,17 @@ import { withoutEscapes } from "./title.js";
 export type { RenderInput };
 
 const DEFAULT_COLOR = "#5865f2";
-const TEST_MARK = "Test event";
 const SEPARATOR = " · ";
 /** The longest mention, `<@&` with 20 digits and `>`, and the space after it. */
 const MENTION_RESERVE = 25;
 /** Kept free for the footer's count of the fields that were left out. */
-const OVERFLOW_RESERVE = 40;
+const OVERFLOW_RESERVE = 50;
 const MAX_LINE_EXTRA = 50;
 
 /** Renders an event as one message within Discord's limits, whatever its payload. Never throws. */
 export function renderMessage(input: RenderInput): Message {
   const { layout, mention, username, avatar } = input.style;
+  const { t = english } = input;
   const parts = messagePartsOf(input);
   const finished = parts.styled.text || input.style.fields ? undefined : input.look?.finished;
   return {
@@ -38,6 +38,7 @@ export function renderMessage(input: RenderInput): Message {
         ? { content: asText(parts, input) }
         : { embed: asEmbed(parts, input) }),
     line: asLine(parts, input),
+    ...(t !== english && { language: t.code }),
     ...(input.look?.finished?.isSilent && { isSilent: true }),
     ...(mention && { mention }),
     ...(username && { username }),
@@ -45,8 +46,8 @@ export function renderMessage(input: RenderInput): Message {
   };
 }
 
-function remarksOf({ remarks }: MessageParts, { event }: RenderInput): string[] {
-  return event.test ? [TEST_MARK, ...remarks] : remarks;
+function remarksOf({ remarks }: MessageParts, { event, t = english }: RenderInput): string[] {
+  return event.test ? [t.text("post.test"), ...remarks] : remarks;
 }
 
 function asEmbed(parts: MessageParts, input: RenderInput): Embed {
@@ -74,7 +75,7 @@ function asEmbed(parts: MessageParts, input: RenderInput): Embed {
     bytes: LIMITS.embedBytes - jsonBytes([embed, remark]) - 2 * OVERFLOW_RESERVE,
   });
   const leftOut = parts.overflow + wanted.length - fields.length;
-  const footer = [...remarks, ...overflowRemark(leftOut)].join(SEPARATOR);
+  const footer = [...remarks, ...overflowRemark(leftOut, input)].join(SEPARATOR);
   return acceptableEmbed({
     ...embed,
     ...(fields.length > 0 && { fields }),
@@ -102,8 +103,8 @@ function fieldsWithin(
   });
 }
 
-function overflowRemark(count: number): string[] {
-  return count > 0 ? [`${plural(count, "more field")} not shown`] : [];
+function overflowRemark(count: number, { t = english }: RenderInput): string[] {
+  return count > 0 ? [t.text("post.moreFields", { count })] : [];
 }
 
 function asText(parts: MessageParts, input: RenderInput): string {
@@ -116,7 +117,7 @@ function asText(parts: MessageParts, input: RenderInput): string {
     sentence,
     ...fields.map(({ name, value }) => `**${name}:** ${value}`),
   ].filter(Boolean);
-  const remarks = [remarksOf(parts, input), overflowRemark(parts.overflow)];
+  const remarks = [remarksOf(parts, input), overflowRemark(parts.overflow, input)];
   const remark = escapeMarkdown(remarks.flat().join(SEPARATOR));
   const subtext = remark && `\n-# ${remark}`;
   const prefix = styled.text ? "" : labelPrefix(parts);
@@ -127,8 +128,9 @@ function asText(parts: MessageParts, input: RenderInput): string {
 /** The one-line form of the message, which a digest shows. */
 function asLine(parts: MessageParts, input: RenderInput): string {
   const showsLabel = input.style.layout !== "text" || !parts.styled.text;
+  const { event, t = english } = input;
   const prefix =
-    (input.event.test ? `(${TEST_MARK}) ` : "") + (showsLabel ? labelPrefix(parts) : "");
+    (event.test ? `(${t.text("post.test")}) ` : "") + (showsLabel ? labelPrefix(parts) : "");
   const [remark] = parts.remarks;
   const suffix = remark ? SEPARATOR + truncate(escapeMarkdown(remark), MAX_LINE_EXTRA) : "";
   const available = LIMITS.line - prefix.length - suffix.length;

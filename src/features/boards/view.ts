@@ -1,8 +1,11 @@
 import { renderBoard } from "../../engine/rendering/board.js";
+import { translatorOf } from "../../languages/languages.js";
+import type { Translator } from "../../languages/translator.js";
 import { MB } from "../../lib/size.js";
 import { clock } from "../../lib/time/clock.js";
 import type { Board, BoardState, Standing } from "../../model/config/board.js";
 import { DEFAULT_MIN_KILLS } from "../../model/config/board.js";
+import { languageOfDestination } from "../../model/config/language.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Posted } from "../../model/events/delivery.js";
 import type { DiscordBody } from "../../model/events/message.js";
@@ -36,13 +39,14 @@ export async function boardViewOf(
 ): Promise<BoardView> {
   const { state } = (await tables.boards.find(board.id)) ?? {};
   if (state?.basis === settingsHashOf(board)) return roundView(tables, workspace, board, state);
-  return {
-    standings: [],
-    body: renderBoard(board, [], { since: 0, heading: "", remarks: [CATCHING_UP] }),
-  };
+  const t = translatorFor(workspace, board);
+  const round = { since: 0, heading: "", remarks: [t.text("board.catchingUp")] };
+  return { standings: [], body: renderBoard(board, [], round, t) };
 }
 
-const CATCHING_UP = "Still counting earlier events";
+function translatorFor(workspace: Workspace, { destinationId }: Board): Translator {
+  return translatorOf(languageOfDestination(workspace, destinationId));
+}
 
 /** Renders a round's standings. If `endedAt` is given, they are shown as final. */
 export async function roundView(
@@ -59,20 +63,21 @@ export async function roundView(
     ? boards.topByRatio(state.round, limit, board.minKills ?? DEFAULT_MIN_KILLS)
     : boards.top(state.round, limit));
   const standings = best.filter(({ key }) => !hidden.has(key)).slice(0, board.top);
+  const t = translatorFor(workspace, board);
   const remarks = [
-    state.isCatchingUp && CATCHING_UP,
-    state.size >= MAX_STANDINGS && "Full: newcomers are not counted",
+    state.isCatchingUp && t.text("board.catchingUp"),
+    state.size >= MAX_STANDINGS && t.text("board.full"),
   ];
   const round = {
     ...state,
-    ...wordingOf(workspace, board),
+    ...wordingOf(workspace, board, t),
     until: endedAt ?? state.until,
     isFinal: endedAt !== undefined,
     remarks,
   };
   return {
     standings,
-    body: renderBoard(board, standings, round),
+    body: renderBoard(board, standings, round, t),
     ...(await boardMessageOf(
       tables,
       { workspaceId: workspace.id, destinationId: board.destinationId },
@@ -120,15 +125,14 @@ export async function previewBoard(
         scoreOf(b, board) - scoreOf(a, board) || a.losses - b.losses || (a.key < b.key ? -1 : 1),
     )
     .slice(0, board.top);
-  return {
-    standings,
-    body: renderBoard(board, standings, {
-      ...period,
-      ...wordingOf(workspace, board),
-      words: counted.words,
-      remarks: ["A preview, of the latest events"],
-    }),
+  const t = translatorFor(workspace, board);
+  const round = {
+    ...period,
+    ...wordingOf(workspace, board, t),
+    words: counted.words,
+    remarks: [t.text("board.preview")],
   };
+  return { standings, body: renderBoard(board, standings, round, t) };
 }
 
 /** The number that a board ranks by. */

@@ -15,10 +15,12 @@ import {
 } from "../../jobs/plan-deliveries.js";
 import { revisionOf, routerOf } from "../../jobs/revision.js";
 import { runTransform } from "../../jobs/transform.js";
+import type { Language } from "../../languages/languages.js";
 import { UserError } from "../../lib/errors.js";
 import type { Destination } from "../../model/config/destination.js";
 import { type DestinationType, takesPayload } from "../../model/config/destination.js";
 import type { Filter } from "../../model/config/filter.js";
+import { languageOf } from "../../model/config/language.js";
 import { eventOriginOf, type Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import {
@@ -69,20 +71,21 @@ export async function dryRun(
   const matches = withSampleStatus(current.matches, matchResult, event.receivedAt);
   const render = async (
     { route, selector }: Match,
-    { id, type }: Destination,
+    destination: Destination,
   ): Promise<Rendering> => {
     if (!route.transformId)
       return {
         message: await messageFor(workspace.id, event, eventOriginOf(source), selector.selection, {
-          target: type,
+          target: destination.type,
+          language: languageOf(workspace, destination),
         }),
       };
     try {
       return {
         message: await runTransform(sandbox, workspace, event, {
           routeId: route.id,
-          destinationId: id,
-          note: undefined,
+          destinationId: destination.id,
+          heldBack: undefined,
         }),
       };
     } catch (error) {
@@ -97,7 +100,7 @@ export async function dryRun(
     const [match] = sameMessage;
     const destination = workspace.destinations.find(({ id }) => id === destinationId);
     if (!destination) continue;
-    const key = `${destination.type} ${messageKeyOf(match, destination.type)}`;
+    const key = `${destination.type} ${languageOf(workspace, destination)} ${messageKeyOf(match, destination.type)}`;
     const rendering = renderings.get(key) ?? (await render(match, destination));
     renderings.set(key, rendering);
     posts.push({
@@ -121,8 +124,9 @@ export async function firstPostOf(
   workspace: Workspace,
   sample: Sample,
   filter: Filter,
+  language: Language,
 ): Promise<Message> {
-  const rendered = await previewOf(workspace.id, sample, filter);
+  const rendered = await previewOf(workspace.id, sample, filter, language);
   const { id, name, createdAt, updatedAt, style, updateBy, remind, quietHours } = filter;
   const stored = { id, name, createdAt, updatedAt };
   const takingAll: Workspace = {

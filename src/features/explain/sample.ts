@@ -2,6 +2,7 @@ import { splitEventPattern } from "../../engine/matching/event-pattern.js";
 import { type Selection, Selector } from "../../engine/matching/selector.js";
 import { jobs, messageFor, refuseSlowRules } from "../../jobs/jobs.js";
 import { revisionOf } from "../../jobs/revision.js";
+import type { Language } from "../../languages/languages.js";
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import { clock } from "../../lib/time/clock.js";
 import { TYPE_FIELD } from "../../model/config/condition.js";
@@ -98,11 +99,13 @@ export function previewOf(
   workspaceId: string,
   { event, source, provider }: Sample,
   selection: Selection,
+  language: Language,
 ): Promise<Message> {
   return messageFor(
     workspaceId,
     serialized(event),
     eventOriginOf(source ?? { provider }),
     selection,
+    { language },
   );
 }

@@ -1,5 +1,5 @@
 import type { Draft } from "../../config/resources/draft.js";
-import { UserError } from "../../lib/errors.js";
+import { phrase, TranslatableError } from "../../languages/phrase.js";
 import { clock } from "../../lib/time/clock.js";
 import type { Filter, SubjectMute } from "../../model/config/filter.js";
 
@@ -21,8 +21,8 @@ export function muteSubject(draft: Draft, filter: Filter, mute: SubjectMute): nu
   const existing = active.find(({ subjects }) => subjects[0] === mute.subjects[0]);
   if (existing && existing.until >= mute.until) return existing.until;
   if (!existing && active.length >= MAX_SUBJECT_MUTES) {
-    throw new UserError(
-      `"${filter.name}" has ${MAX_SUBJECT_MUTES} muted subjects, which is the limit. Unmute some, or mute the whole filter.`,
+    throw new TranslatableError(
+      phrase("error.tooManyMutes", { filter: filter.name, count: MAX_SUBJECT_MUTES }),
       "LIMIT_REACHED",
     );
   }

@@ -1,8 +1,9 @@
 import { idFromProfileLink } from "../../config/validation/typed/values.js";
 import { foldForSearch } from "../../engine/matching/case-fold.js";
 import { clip } from "../../engine/rendering/limits.js";
-import { formatDuration, SECOND } from "../../lib/duration.js";
-import { UserError } from "../../lib/errors.js";
+import { phrase, TranslatableError } from "../../languages/phrase.js";
+import type { Translator } from "../../languages/translator.js";
+import { SECOND } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
 import type { Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
@@ -159,19 +160,21 @@ export class PlayerDirectory {
       (await this.withId(only.id));
     if (found) return found;
 
-    const labels = candidates
-      .slice(0, 5)
-      .map((player) => this.labelOf(player))
-      .join("; ");
-    if (named.length > 1)
-      throw new UserError(
-        `Several players ${byId ? "fit" : "are called"} "${who}": ${labels}. Pick one from the suggestions, or give the id.`,
-      );
-    const hint = labels
-      ? `Did you mean ${labels}?`
-      : "Check the spelling, or pick from the suggestions.";
-    const behind = this.isBehind ? " I am still reading earlier events." : "";
-    throw new UserError(`I have seen no player "${who}". ${hint}${behind}`, "NOT_FOUND");
+    const labelsIn = (t: Translator): string =>
+      candidates
+        .slice(0, 5)
+        .map((player) => this.labelOf(player, t))
+        .join("; ");
+    if (named.length > 1) {
+      const key = byId ? "error.severalFit" : "error.namesakes";
+      throw new TranslatableError((t) => t.text(key, { name: who, players: labelsIn(t) }));
+    }
+    const sentencesIn = (t: Translator): string[] => [
+      t.text("error.unknownPlayer", { name: who }),
+      only ? t.text("hint.guess", { guess: labelsIn(t) }) : t.text("error.pickPlayer"),
+      ...(this.isBehind ? [t.text("error.stillReading")] : []),
+    ];
+    throw new TranslatableError((t) => sentencesIn(t).join(" "), "NOT_FOUND");
   }
 
   /**
@@ -198,14 +201,15 @@ export class PlayerDirectory {
     const [only, ...others] = onePerPlayer(candidates).filter(
       ({ id }) => !rows.some((row) => row.id === id && existing.includes(row.sourceId)),
     );
-    if (others.length > 0) throw new UserError(`Several players are called "${who}". Give the id.`);
+    if (others.length > 0)
+      throw new TranslatableError(phrase("error.unlistedNamesakes", { name: who }));
     return only;
   }
 
   /** Tells a player from namesakes, by server and last seen. */
-  labelOf(player: Player): string {
-    const ago = formatDuration(Math.max(SECOND, clock.now() - player.lastSeen));
-    return `${clip(nameOfPlayer(player), 30)} · ${clip(this.sourceName(player.sourceId), 20)} · ${ago} ago (${player.id})`;
+  labelOf(player: Player, t: Translator): string {
+    const duration = t.duration(Math.max(SECOND, clock.now() - player.lastSeen));
+    return `${clip(nameOfPlayer(player), 30)} · ${clip(this.sourceName(player.sourceId), 20)} · ${t.text("time.ago", { duration })} (${player.id})`;
   }
 
   async details(rows: PlayerRows): Promise<PlayerDetails> {

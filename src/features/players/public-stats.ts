@@ -1,6 +1,7 @@
 import { lookUp } from "../../config/validation/kinds.js";
 import { foldForSearch } from "../../engine/matching/case-fold.js";
-import { UserError } from "../../lib/errors.js";
+import { phrase, TranslatableError } from "../../languages/phrase.js";
+import type { Translator } from "../../languages/translator.js";
 import { type Source, seasonOf } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import type { Player, Totals } from "../../model/events/player.js";
@@ -35,7 +36,12 @@ export class PublicStats {
   readonly #parts: DirectoryParts;
   readonly #workspace: Workspace;
 
-  constructor(parts: DirectoryParts, workspace: Workspace) {
+  constructor(
+    parts: DirectoryParts,
+    workspace: Workspace,
+    /** For replies in the member's language. */
+    readonly t: Translator,
+  ) {
     this.#parts = parts;
     this.#workspace = workspace;
   }
@@ -65,12 +71,9 @@ export class PublicStats {
         found = await this.#search(sources, who, isExact);
     const [id, ...otherIds] = new Set(found.map(([player]) => player.id));
     if (id === undefined)
-      throw new UserError(
-        `I have no stats for "${who}". Pick a player from the suggestions.`,
-        "NOT_FOUND",
-      );
+      throw new TranslatableError(phrase("error.noStats", { name: who }), "NOT_FOUND");
     if (otherIds.length > 0)
-      throw new UserError(`"${who}" fits several players. Pick one from the suggestions.`);
+      throw new TranslatableError(phrase("error.severalStats", { name: who }));
 
     const { players } = this.#parts.journal.reportsOf(this.#workspace.id);
     const ranked: RankedPlayer[] = [];
@@ -91,10 +94,7 @@ export class PublicStats {
   /** Returns the sources to read, once their figures are up to date. */
   async #open(sourceName: string | undefined): Promise<Source[]> {
     const sources = this.#workspace.sources.filter(({ stats }) => stats);
-    if (sources.length === 0)
-      throw new UserError(
-        "Stats are not turned on here. An admin can do that with /relay source edit stats:True.",
-      );
+    if (sources.length === 0) throw new TranslatableError(phrase("error.statsOff"));
     const chosen = sourceName
       ? [lookUp({ ...this.#workspace, sources }, "sources", sourceName)]
       : sources;

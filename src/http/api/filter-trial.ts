@@ -1,10 +1,12 @@
 import { z } from "zod";
 import { tryEdit } from "../../config/resources/try-edit.js";
+import { getById } from "../../config/validation/kinds.js";
 import { bodyAsJson, bodyJson, ruleAsJson, ruleJson } from "../../features/explain/as-json.js";
 import { boundScopeOf } from "../../features/explain/bound-scope.js";
 import { firstPostOf } from "../../features/explain/dry-run.js";
 import { filterWarnings } from "../../features/explain/filter-warnings.js";
 import { pastedEvents } from "../../features/explain/pasted-events.js";
+import { previewLanguageOf } from "../../features/explain/preview-language.js";
 import { ruleWarningFor } from "../../features/explain/rule-warnings.js";
 import { makeMatchingSample } from "../../features/explain/sample.js";
 import { sensitiveContentOf } from "../../features/explain/sensitive-content.js";
@@ -17,6 +19,7 @@ import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { parseInput } from "../../lib/errors.js";
 import type { JsonObject } from "../../lib/json.js";
 import { type Filter, filterInputSchema } from "../../model/config/filter.js";
+import { languageOf } from "../../model/config/language.js";
 import { type Source, sourceSchema } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { serialized } from "../../model/events/event.js";
@@ -33,6 +36,7 @@ const GENERIC_SOURCE = { provider: sourceSchema.shape.provider.parse(undefined) 
 const filterTrial = z.looseObject({
   ...eventFields,
   filterId: z.string().optional().describe("A saved filter; the other fields override its values"),
+  destinationId: z.string().optional().describe("Show the message in this destination's language"),
   backtest: z.boolean().optional().describe("Also try it on past events; needs events:read"),
 });
 
@@ -58,7 +62,7 @@ export const filterTrialOperation = operation({
   answer: filterTrialJson,
   async run(call) {
     const { records, grant } = call;
-    const { type, payload, headers, filterId, backtest, ...fields } = parseInput(
+    const { type, payload, headers, filterId, destinationId, backtest, ...fields } = parseInput(
       filterTrial,
       call.body,
     );
@@ -92,11 +96,14 @@ export const filterTrialOperation = operation({
     const past = backtest
       ? await records.backtest(filter, (events) => directory.aliasesIn(workspace, events))
       : undefined;
+    const language = destinationId
+      ? languageOf(workspace, getById(workspace, "destinations", destinationId))
+      : previewLanguageOf(workspace, filter.id);
     return {
       matched,
       logic,
       rules: rules.map(ruleAsJson),
-      body: bodyAsJson(await firstPostOf(workspace, { ...sample, event: view }, filter)),
+      body: bodyAsJson(await firstPostOf(workspace, { ...sample, event: view }, filter, language)),
       warnings: [
         ...(await warningsFor(workspace, filter, vocabulary)),
         ...(linking?.warnings ?? []),

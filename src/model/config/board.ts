@@ -1,4 +1,5 @@
 import { z } from "zod";
+import type { NamesUnder } from "../../languages/translator.js";
 import { timeZoneSchema } from "../../lib/time-zone.js";
 import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored } from "./resource.js";
@@ -45,10 +46,13 @@ export const boardKind: KindDefinition = {
   references: { sourceId: "sources", filterId: "filters", destinationId: "destinations" },
 };
 
-/** A provider's words for a board's figures, such as "kill", "death" and "K/D". */
+/**
+ * A provider's words for a board's figures, such as "kill", "death" and "K/D". They are stored with
+ * the board. `win` and `loss` are keys of the catalogues, so a board can change its language.
+ */
 export interface ContestWords {
-  win: string;
-  loss: string;
+  win: NamesUnder<"count">;
+  loss: NamesUnder<"count">;
   ratio: string;
 }
 

@@ -1,6 +1,7 @@
 import { z } from "zod";
 import { durationSchema, parseDuration, SECOND } from "../../lib/duration.js";
 import type { KindDefinition } from "./kind-definition.js";
+import { languageSchema } from "./language.js";
 import {
   descriptionSchema,
   isActiveSchema,
@@ -24,8 +25,15 @@ const commonFields = {
     .describe("Drops a delivery that has been due for longer, such as 15m"),
 };
 
-const discordFields = {
+const messageFields = {
   ...commonFields,
+  language: languageSchema
+    .optional()
+    .describe("The language of its posts; the server's when absent"),
+};
+
+const discordFields = {
+  ...messageFields,
   notify: z.boolean().optional().describe("Relay reports its own troubles here"),
 };
 
@@ -117,7 +125,7 @@ export const destinationSchema = z.discriminatedUnion(
     httpDestinationSchema,
     z.strictObject({ ...discordFields, type: z.literal("channel"), channelId: snowflakeSchema }),
     z.strictObject({ ...discordFields, type: z.literal("discord-webhook"), url: urlSchema }),
-    z.strictObject({ ...commonFields, type: z.literal("preview") }),
+    z.strictObject({ ...messageFields, type: z.literal("preview") }),
     tunnelSchema,
   ],
   "The type is http, tunnel, channel, discord-webhook or preview.",

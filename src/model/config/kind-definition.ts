@@ -21,6 +21,8 @@ export interface KindDefinition {
   scope: ScopeSubject;
   /** The `kind` of its manifests and custom resources. */
   manifestKind: string;
+  /** Set for a setting that affects every namespace. No namespace may have one, so it has no CRD. */
+  isWorkspaceWide?: boolean;
   /** Set where chat commands refer to the resource by name. */
   uniqueNames?: boolean;
   /** Fields that hold ids of other resources. A manifest has `filterRef` for `filterId`. */

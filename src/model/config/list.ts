@@ -1,7 +1,10 @@
 import { z } from "zod";
+import { english } from "../../languages/english.js";
 import { hashKey } from "../../lib/hash-key.js";
 import type { KindDefinition } from "./kind-definition.js";
 import { descriptionSchema, nameSchema, type Stored, snowflakeSchema } from "./resource.js";
+
+export const MAX_NOTE_LENGTH = 500;
 
 export const MAX_ENTRIES = 10_000;
 export const MAX_NAMED_ENTRIES = 1000;
@@ -16,7 +19,11 @@ export const WATCH_LIST = "watch-list";
 
 const noteSchema = z.strictObject({
   by: snowflakeSchema.optional().describe("The Discord user who added the entry"),
-  text: z.string().trim().max(500, "A note holds at most 500 characters. Shorten it.").optional(),
+  text: z
+    .string()
+    .trim()
+    .max(MAX_NOTE_LENGTH, english.text("error.longNote", { count: MAX_NOTE_LENGTH }))
+    .optional(),
   until: z.iso.datetime({ offset: true }).optional().describe("When the entry is removed"),
 });
 export type ListNote = z.output<typeof noteSchema>;

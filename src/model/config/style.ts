@@ -1,7 +1,7 @@
 import { z } from "zod";
 import { colorSchema } from "../../lib/color.js";
 import { onOrOff } from "../../lib/on-off.js";
-import { BUTTON_LABELS, type ButtonName } from "../events/message.js";
+import { BUTTON_NAMES, type ButtonName, buttonLabel } from "../events/message.js";
 
 /** Stored as Discord writes it: `<@&role>`, `<@user>`, `@everyone` or `@here`. */
 export const mentionSchema = z
@@ -22,8 +22,6 @@ const usernameSchema = z
     error: 'Discord refuses "here", "everyone", and names with "discord" or "clyde". Pick another.',
   });
 
-const BUTTON_NAMES = Object.keys(BUTTON_LABELS) as ButtonName[];
-
 const BUTTONS_HINT = `Give true for all buttons, or some of: ${BUTTON_NAMES.join(", ")}.`;
 
 /** Accepts a button's name or its label, in any letter case. */
@@ -32,7 +30,7 @@ const buttonSchema = z
   .transform((typed) => {
     const squeeze = (text: string): string => text.toLowerCase().replace(/[\s_-]/g, "");
     const isMeant = (name: ButtonName): boolean =>
-      [name, squeeze(BUTTON_LABELS[name])].includes(squeeze(typed));
+      [name, squeeze(buttonLabel(name))].includes(squeeze(typed));
     return BUTTON_NAMES.find(isMeant) ?? typed;
   })
   .pipe(z.enum(BUTTON_NAMES, BUTTONS_HINT));

@@ -5,6 +5,7 @@ import { type Destination, destinationKind } from "./destination.js";
 import { type Filter, filterKind } from "./filter.js";
 import type { Step } from "./history.js";
 import type { KindDefinition } from "./kind-definition.js";
+import { type ServerLanguage, serverLanguageKind } from "./language.js";
 import { type List, listKind } from "./list.js";
 import { type ModeratorRole, moderatorRoleKind } from "./moderator-role.js";
 import { type PayloadSchema, payloadSchemaKind } from "./payload-schema.js";
@@ -34,6 +35,7 @@ export interface Resources {
   schemas: PayloadSchema;
   schedules: Schedule;
   moderators: ModeratorRole;
+  languages: ServerLanguage;
   keys: ApiKey;
 }
 export type Kind = keyof Resources;
@@ -53,6 +55,7 @@ export const KINDS: Readonly<Record<Kind, KindDefinition>> = {
   boards: boardKind,
   schedules: scheduleKind,
   moderators: moderatorRoleKind,
+  languages: serverLanguageKind,
   keys: apiKeyKind,
 };
 

@@ -54,8 +54,8 @@ export interface Delivery extends QueueKey {
   dueAt: number;
   /** The filter's delay, which `dueAt` includes. Undefined for rows from journal format 1. */
   delayMs: number | undefined;
-  /** A remark to show on the message. */
-  note: string | undefined;
+  /** How many events a cooldown held back since the last post, which the message mentions. */
+  heldBack: number | undefined;
   /** Whether the route's transform is still to run (`due`), has run (`done`), or does not apply. */
   transform: "none" | "due" | "done";
   /** Whether a queue with a large backlog may show the delivery as one line of a digest. */
@@ -103,7 +103,7 @@ export function pendingDelivery(event: Omit<EventHead, "bytes">, destinationId: 
     status: "pending",
     dueAt: event.receivedAt,
     delayMs: 0,
-    note: undefined,
+    heldBack: undefined,
     transform: "none",
     digestible: true,
     isForced: false,

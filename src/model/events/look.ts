@@ -1,3 +1,4 @@
+import type { Phrase } from "../../languages/phrase.js";
 import type { Json } from "../../lib/json.js";
 import type { Embed, MessageExtras } from "./message.js";
 
@@ -70,8 +71,8 @@ export interface FinishedMessage extends MessageExtras {
   username?: string | undefined;
   avatar?: string | undefined;
   isSilent?: boolean | undefined;
-  /** A small trailing remark. */
-  note?: string | undefined;
+  /** Small trailing remarks on what could not be passed on. */
+  remarks: Phrase[];
 }
 
 /** Reads a field by the same paths as rules do. Undefined when it is missing or null. */

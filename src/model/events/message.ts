@@ -1,3 +1,7 @@
+import { english } from "../../languages/english.js";
+import type { Language } from "../../languages/languages.js";
+import type { Translator } from "../../languages/translator.js";
+
 /** The part of Discord's embed object that Relay uses. */
 export interface Embed {
   title?: string;
@@ -55,10 +59,12 @@ export interface Message extends MessageExtras {
   payload?: string;
   /** Extra request headers for an HTTP destination. */
   headers?: Record<string, string>;
-  /** The delivery's note, kept for a message that is rendered after its transform has run. */
+  /** Journal format 1 kept the count of held-back events here, in a sentence. */
   note?: string | undefined;
   /** The event in one line of markdown, for digests and lists. */
   line: string;
+  /** Absent for English. Words that are added later, such as a status, are in the same language. */
+  language?: Language | undefined;
   /** One mention, or several separated by spaces. */
   mention?: string | undefined;
   username?: string;
@@ -68,13 +74,12 @@ export interface Message extends MessageExtras {
   buttons?: MessageButton[] | undefined;
 }
 
-export const BUTTON_LABELS = {
-  acknowledge: "Acknowledge",
-  lookup: "Look up",
-  watch: "Watch",
-  mute: "Mute 1 h",
-} as const;
-export type ButtonName = keyof typeof BUTTON_LABELS;
+export const BUTTON_NAMES = ["acknowledge", "lookup", "watch", "mute"] as const;
+export type ButtonName = (typeof BUTTON_NAMES)[number];
+
+export function buttonLabel(name: ButtonName, t: Translator = english): string {
+  return t.text(`button.${name}`);
+}
 
 export interface MessageButton {
   label: string;

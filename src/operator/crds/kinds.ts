@@ -9,7 +9,12 @@ export const VERSION = "v1alpha1";
 /** A custom resource's kind, independent of the name that each API group has for it. */
 export type ResourceRole = Kind | "tunnels" | "configs";
 
-export const ROLES: readonly ResourceRole[] = [...LISTED_KINDS, "tunnels", "keys", "configs"];
+export const ROLES: readonly ResourceRole[] = [
+  ...LISTED_KINDS.filter((kind) => !KINDS[kind].isWorkspaceWide),
+  "tunnels",
+  "keys",
+  "configs",
+];
 
 const HOOKBASE_NAMES: Partial<Record<ResourceRole, string>> = {
   schedules: "HookbaseCronJob",

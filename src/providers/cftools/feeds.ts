@@ -1,9 +1,27 @@
+import { english } from "../../languages/english.js";
+import { phrase } from "../../languages/phrase.js";
 import type { ButtonName } from "../../model/events/message.js";
 import type { Feed } from "../core/provider.js";
 
 const DEATHS = "player.death*, player.suicide";
 const WITH_POSITIONS = ["profiles", "murderer_position", "victim_position", "player_position"];
 const STAFF_BUTTONS: ButtonName[] = ["lookup", "watch"];
+
+const TEXTS = {
+  radarTitle: phrase("feed.radar.title"),
+  longShotTitle: phrase("feed.longShot.title"),
+  manyKillsTitle: phrase("feed.manyKills.title"),
+  manyKills: phrase("feed.manyKills", { player: "{{ murderer }}", kills: "{{ vf_event_count }}" }),
+  streakTitle: phrase("feed.streak.title"),
+  streak: phrase("feed.streak", { player: "{{ murderer }}", kills: "{{ vf_streak }}" }),
+  combatLogTitle: phrase("feed.combatLog.title"),
+  combatLog: phrase("feed.combatLog", {
+    player: "{{ player_name }}",
+    seconds: "{{ vf_seconds_since_hit }}",
+    attacker: "{{ vf_last_attacker }}",
+  }),
+};
+export const FEED_TEXTS = Object.values(TEXTS);
 
 // The default looks show Steam ids, countries, VPN use and unknown fields, so the feeds that are
 // meant for public channels name their fields.
@@ -43,7 +61,7 @@ export const FEEDS: readonly Feed[] = [
     description: "Anything that happens within a circle on the map",
     filter: {
       event: "*",
-      style: { title: "📡 Radar", fields: WITH_POSITIONS, buttons: STAFF_BUTTONS },
+      style: { title: TEXTS.radarTitle(english), fields: WITH_POSITIONS, buttons: STAFF_BUTTONS },
     },
     needsCircle: true,
     remark:
@@ -55,7 +73,7 @@ export const FEEDS: readonly Feed[] = [
     filter: {
       event: "player.kill",
       conditions: [{ field: "distance", operator: "gte", value: 300 }],
-      style: { title: "🎯 Long shot", color: "orange" },
+      style: { title: TEXTS.longShotTitle(english), color: "orange" },
     },
   },
   {
@@ -67,8 +85,8 @@ export const FEEDS: readonly Feed[] = [
       cooldown: "30m",
       digest: false,
       style: {
-        title: "🚨 Many kills",
-        text: "**{{ murderer }}** has {{ vf_event_count }} kills in 10 minutes",
+        title: TEXTS.manyKillsTitle(english),
+        text: TEXTS.manyKills(english),
         fields: ["profiles", "victim", "weapon", "distance"],
         buttons: STAFF_BUTTONS,
       },
@@ -102,8 +120,8 @@ export const FEEDS: readonly Feed[] = [
         { field: "vf_streak", operator: "in", value: [3, 5, 10, 15, 20, 25, 30, 40, 50, 75, 100] },
       ],
       style: {
-        title: "🔥 Kill streak",
-        text: "**{{ murderer }}** has {{ vf_streak }} kills without dying",
+        title: TEXTS.streakTitle(english),
+        text: TEXTS.streak(english),
         fields: [],
         color: "gold",
       },
@@ -117,8 +135,8 @@ export const FEEDS: readonly Feed[] = [
       event: "user.leave",
       conditions: [{ field: "vf_seconds_since_hit", operator: "lte", value: 300 }],
       style: {
-        title: "🏃 Combat log",
-        text: "**{{ player_name }}** left {{ vf_seconds_since_hit }} s after being hit by **{{ vf_last_attacker }}**",
+        title: TEXTS.combatLogTitle(english),
+        text: TEXTS.combatLog(english),
         fields: ["player_name"],
         color: "orange",
         buttons: STAFF_BUTTONS,

@@ -1,5 +1,8 @@
+import { english } from "../../languages/english.js";
+import type { NamesUnder, Translator } from "../../languages/translator.js";
+import { parseDuration } from "../../lib/duration.js";
 import { parsePosition } from "../../lib/position.js";
-import type { FieldReader, LookField, Span } from "../../model/events/look.js";
+import type { FieldReader, LookField, Span, StyledSpan } from "../../model/events/look.js";
 import { joined } from "../looks/partial-look.js";
 import { mapUrl } from "./maps.js";
 import { isPrivateField } from "./private-fields.js";
@@ -15,13 +18,22 @@ export const PLAYER: PlayerRole = { name: "player", id: "player_id" };
 export const VICTIM: PlayerRole = { name: "victim", id: "victim_id" };
 export const KILLER: PlayerRole = { name: "murderer", id: "murderer_id" };
 
+/** The name of a field on a card. */
+export type Label = Exclude<NamesUnder<"field">, "idOf" | "positionOf">;
+
 const BODY_SIDE = /^(left|right)(?=[a-z])/;
+
+/** Reads a time such as "47 minutes, 12 seconds", in milliseconds. */
+export function parsePlaytime(text: string): number | undefined {
+  return parseDuration(text.replace(/,|\band\b/g, " "));
+}
 
 /** Formats one event's values as parts of a look. A missing value gives an empty result. */
 export class EventFields {
   constructor(
     private readonly read: FieldReader,
     private readonly map: string | undefined,
+    readonly t: Translator,
   ) {}
 
   /**
@@ -33,20 +45,33 @@ export class EventFields {
   }
 
   /** Formats a number, rounded to one decimal place. */
-  amount(path: string, unit = ""): string {
+  amount(path: string, unit?: NamesUnder<"unit">): string {
     const text = this.text(path);
-    const amount = Math.round(Number(text) * 10) / 10;
-    return text && Number.isFinite(amount) ? `${amount}${unit}` : text;
+    const rounded = Math.round(Number(text) * 10) / 10;
+    if (!text || !Number.isFinite(rounded)) return text;
+    const amount = this.t.number(rounded || 0, { useGrouping: false });
+    return unit ? this.t.text(`unit.${unit}`, { amount }) : amount;
+  }
+
+  /** CFTools writes the time in English words, which an English card keeps. */
+  playtime(): string {
+    const text = this.text("player_playtime");
+    const ms = this.t === english ? undefined : parsePlaytime(text);
+    return ms === undefined ? text : this.t.duration(ms);
+  }
+
+  label(name: Label): string {
+    return this.t.text(`field.${name}`);
   }
 
   bodyPart(path: string): string {
-    return this.text(path).toLowerCase().replace(BODY_SIDE, "$1 ");
+    return this.t.word("bodyPart", this.text(path).toLowerCase().replace(BODY_SIDE, "$1 "));
   }
 
   /** Returns the name of the first of `roles` that the event has, for use in a headline. */
-  who(...roles: PlayerRole[]): Span {
+  who(...roles: PlayerRole[]): StyledSpan {
     const name = roles.map((role) => this.text(role.name)).find(Boolean);
-    return { text: name ?? "Someone", bold: name !== undefined };
+    return { text: name ?? this.t.text("cftools.someone"), bold: name !== undefined };
   }
 
   field(name: string, path: string, value: Span = this.text(path)): LookField[] {
@@ -58,21 +83,24 @@ export class EventFields {
    * Returns a field with the player's name linked to their profile, and a hidden field with their
    * id, which a style can choose to show.
    */
-  player(title: string, role: PlayerRole): LookField[] {
-    const url = this.#profileOf(role);
+  player(label: Label, role: PlayerRole): LookField[] {
+    const [title, url] = [this.label(label), this.#profileOf(role)];
     return [
       ...this.field(title, role.name, { text: this.text(role.name), url }),
-      ...this.field(`${title} ID`, role.id, { text: this.text(role.id), url }).map(hide),
+      ...this.field(this.t.text("field.idOf", { role: title }), role.id, {
+        text: this.text(role.id),
+        url,
+      }).map(hide),
     ];
   }
 
   /** Returns a field with links to the profiles of players whom the headline already names. */
-  profiles(...people: [title: string, role: PlayerRole][]): LookField[] {
-    const links = people.flatMap(([text, role]) => {
+  profiles(...people: [label: Label, role: PlayerRole][]): LookField[] {
+    const links = people.flatMap(([label, role]) => {
       const url = this.#profileOf(role);
-      return url ? { text, url, isLabel: true } : [];
+      return url ? { text: this.label(label), url, isLabel: true } : [];
     });
-    const name = links.length > 1 ? "Profiles" : "Profile";
+    const name = this.label(links.length > 1 ? "profiles" : "profile");
     return links.length > 0
       ? [{ path: "profiles", name, value: joined(" · ", ...links), onlyBeside: "headline" }]
       : [];
@@ -97,8 +125,11 @@ export class EventFields {
 
   country(): LookField[] {
     const code = this.text("player_country_code");
-    const name = this.text("player_country") || code;
-    return this.field("Country", "player_country", `${flagOf(code)} ${name}`.trim());
+    const flag = flagOf(code);
+    // CFTools names the country in English.
+    const translated = flag && this.t !== english ? this.t.country(code) : undefined;
+    const name = translated ?? (this.text("player_country") || code);
+    return this.field(this.label("country"), "player_country", `${flag} ${name}`.trim());
   }
 
   position(name: string, path: string): LookField[] {

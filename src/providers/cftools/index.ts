@@ -2,7 +2,7 @@ import type { Provider } from "../core/provider.js";
 import { secretPlaceIn } from "../core/provider.js";
 import { actorOf } from "./actor.js";
 import { EVENT_TYPES } from "./event-types.js";
-import { FEEDS } from "./feeds.js";
+import { FEED_TEXTS, FEEDS } from "./feeds.js";
 import { KILLER, PLAYER, USER, VICTIM } from "./fields.js";
 import { look } from "./looks.js";
 import { MAPS } from "./maps.js";
@@ -26,6 +26,7 @@ export const cftools: Provider = {
   subjectFields: ["cftools_id", "murderer_id", "player_id", "victim_id"],
   needsPublicUrl: true,
   feeds: FEEDS,
+  feedTexts: FEED_TEXTS,
   sensitiveContent: SENSITIVE_CONTENT,
   maps: MAPS,
   participants: [

@@ -1,12 +1,32 @@
 import { payloadFields } from "../../engine/rendering/payload-fields.js";
+import { english } from "../../languages/english.js";
+import type { NamesUnder, Translator } from "../../languages/translator.js";
 import type { Origin } from "../../model/config/source.js";
 import type { EventView } from "../../model/events/event.js";
 import type { FieldReader, Look, LookField, Span } from "../../model/events/look.js";
 import { type CftoolsEventType, EVENT_TYPES, isKnownType } from "./event-types.js";
-import { EventFields, KILLER, PLAYER, type PlayerRole, USER, VICTIM } from "./fields.js";
+import {
+  EventFields,
+  KILLER,
+  type Label,
+  PLAYER,
+  type PlayerRole,
+  USER,
+  VICTIM,
+} from "./fields.js";
 import { isPrivateField } from "./private-fields.js";
 
 type LookBuilder = (event: EventFields) => Look;
+
+/** A card has the sentences `cftools.<name>.title` and `cftools.<name>` in the catalogues. */
+type CardName =
+  NamesUnder<"cftools"> extends infer Key
+    ? Key extends `${infer Name}.title`
+      ? Name
+      : never
+    : never;
+/** The cards whose headline needs no value but the player. */
+type SimpleCard = Exclude<CardName, "leave" | "kill" | "hit" | "place">;
 
 const RED = "#e74c3c";
 const DARK_RED = "#992d22";
@@ -19,104 +39,101 @@ const GREY = "#95a5a6";
 
 const LOOK_BUILDERS: Record<CftoolsEventType, LookBuilder> = {
   "user.join": (event) => ({
-    title: "📥 Player joined",
+    title: titleOf(event, "📥", "join"),
     color: GREEN,
-    headline: [event.who(USER), " joined the server"],
+    headline: event.t.spans("cftools.join", { player: event.who(USER) }),
     fields: connectionFields(event, event.field("VPN", "player_vpn")),
   }),
   "user.leave": (event) => ({
-    title: "📤 Player left",
+    title: titleOf(event, "📤", "leave"),
     color: GREY,
-    headline: [
-      event.who(USER),
-      " left the server",
-      ...clause(" after ", event.text("player_playtime")),
-    ],
-    fields: connectionFields(event, event.field("Playtime", "player_playtime")),
+    headline: event.t.spans("cftools.leave", {
+      player: event.who(USER),
+      playtime: event.playtime(),
+    }),
+    fields: connectionFields(
+      event,
+      event.field(event.label("playtime"), "player_playtime", event.playtime()),
+    ),
   }),
   "user.chat": (event) => ({
-    title: "💬 Chat",
+    title: titleOf(event, "💬", "chat"),
     color: BLUE,
-    headline: [
-      event.who(USER),
-      event.text("message") ? `: ${event.text("message")}` : " wrote in the chat",
-    ],
+    headline: event.text("message")
+      ? [event.who(USER), `: ${event.text("message")}`]
+      : event.t.spans("cftools.chat", { player: event.who(USER) }),
     fields: [
-      ...event.player("Player", USER),
-      ...event.field("Channel", "channel"),
+      ...event.player("player", USER),
+      ...event.field(event.label("channel"), "channel"),
       ...event.steam(),
-      ...event.field("Message", "message").map((field) => ({ ...field, wide: true })),
+      ...event.field(event.label("message"), "message").map((field) => ({ ...field, wide: true })),
     ],
   }),
-  "user.kicked": playerAction("🥾 Player kicked", ORANGE, " was kicked from the server"),
+  "user.kicked": playerAction("🥾", "kick", ORANGE),
   "player.kill": (event) => ({
-    title: "💀 Kill",
+    title: titleOf(event, "💀", "kill"),
     color: RED,
-    headline: [event.who(KILLER), " killed ", victimOf(event), ...weaponAndRange(event)],
-    fields: combatFields(event, "Killer", []),
+    headline: combatHeadline(event, "kill"),
+    fields: combatFields(event, "killer", []),
   }),
   "player.damage": (event) => ({
-    title: "🎯 Hit",
+    title: titleOf(event, "🎯", "hit"),
     color: ORANGE,
-    headline: [
-      event.who(KILLER),
-      " hit ",
-      victimOf(event),
-      ...clause(" in the ", event.bodyPart("zone")),
-      ...clause(" for ", event.amount("damage", " damage")),
-      ...weaponAndRange(event),
-    ],
-    fields: combatFields(event, "Attacker", [
-      ...event.field("Body part", "zone", event.bodyPart("zone")),
-      ...event.field("Damage", "damage", event.amount("damage")),
+    headline: combatHeadline(event, "hit"),
+    fields: combatFields(event, "attacker", [
+      ...event.field(event.label("bodyPart"), "zone", event.bodyPart("zone")),
+      ...event.field(event.label("damage"), "damage", event.amount("damage")),
     ]),
   }),
-  "player.place": (event) => ({
-    title: "🔨 Item placed",
-    color: AQUA,
-    headline: [event.who(PLAYER), " placed ", event.text("item") || "an item"],
-    fields: [
-      ...event.profiles(["Player", PLAYER]),
-      ...[...event.player("Player", PLAYER), ...event.field("Item", "item")].map(inHeadline),
-      ...event.position("Position", "player_position"),
-    ],
-  }),
-  "player.interact": playerAction("✋ Interaction", AQUA, " interacted with something"),
-  "player.death": death("🪦 Death", " died"),
-  "player.suicide": death("🪦 Suicide", " took their own life"),
-  "player.death_environment": death("🌩️ Killed by the environment", " succumbed to the elements"),
-  "player.death_starvation": death("🥫 Starved", " starved to death"),
-  "player.death_infected": death("🧟 Killed by infected", " was killed by the infected"),
-  "player.death_animal": death("🐺 Killed by an animal", " was killed by an animal"),
-  "player.death_explosion": death("💥 Killed by an explosion", " died in an explosion"),
-  "player.death_falldamage": death("🪂 Fatal fall", " fell to their death"),
-  "player.death_blood": death("🩸 Bled out", " bled to death"),
-  "player.death_object": (event) => {
-    const cause = ` was killed by ${event.text("object") || "an object"}`;
-    const look = death("🚧 Killed by an object", cause)(event);
+  "player.place": (event) => {
+    const values = { player: event.who(PLAYER), item: event.text("item") };
     return {
-      ...look,
-      fields: [...look.fields, ...event.field("Object", "object").map(inHeadline)],
+      title: titleOf(event, "🔨", "place"),
+      color: AQUA,
+      headline: event.t.spans(values.item ? "cftools.place" : "cftools.place.unknown", values),
+      fields: [
+        ...event.profiles(["player", PLAYER]),
+        ...[...event.player("player", PLAYER), ...event.field(event.label("item"), "item")].map(
+          inHeadline,
+        ),
+        ...event.position(event.label("position"), "player_position"),
+      ],
     };
   },
-  "gameserver.downtime": notice("🔴 Server down", RED, "The game server is not responding"),
-  "gameserver.downtime_cleared": notice("🟢 Server up", GREEN, "The game server is back online"),
-  "gameserver.mod_update": notice("📦 Mod update", GOLD, "A mod on the server has an update"),
-  "rcon.restricted": notice("🔒 RCon restricted", GOLD, "RCon access to the server is restricted"),
-  "rcon.authentication_error": notice(
-    "🔑 RCon login failed",
-    RED,
-    "CFTools could not log in to RCon. Check the RCon password.",
-  ),
+  "player.interact": playerAction("✋", "interact", AQUA),
+  "player.death": death("🪦", "death"),
+  "player.suicide": death("🪦", "suicide"),
+  "player.death_environment": death("🌩️", "environment"),
+  "player.death_starvation": death("🥫", "starvation"),
+  "player.death_infected": death("🧟", "infected"),
+  "player.death_animal": death("🐺", "animal"),
+  "player.death_explosion": death("💥", "explosion"),
+  "player.death_falldamage": death("🪂", "fall"),
+  "player.death_blood": death("🩸", "blood"),
+  "player.death_object": (event) => {
+    const look = death("🚧", "object")(event);
+    const values = { player: event.who(VICTIM), object: event.text("object") };
+    return {
+      ...look,
+      ...(values.object && { headline: event.t.spans("cftools.object.named", values) }),
+      fields: [...look.fields, ...event.field(event.label("object"), "object").map(inHeadline)],
+    };
+  },
+  "gameserver.downtime": notice("🔴", "down", RED),
+  "gameserver.downtime_cleared": notice("🟢", "up", GREEN),
+  "gameserver.mod_update": notice("📦", "modUpdate", GOLD),
+  "rcon.restricted": notice("🔒", "rconRestricted", GOLD),
+  "rcon.authentication_error": notice("🔑", "rconLogin", RED),
 };
 
 export function look(
   { type, payload }: EventView,
   read: FieldReader,
   origin?: Origin,
+  t: Translator = english,
 ): Look | undefined {
   if (!isKnownType(type)) return undefined;
-  const event = new EventFields(read, origin?.map);
+  const event = new EventFields(read, origin?.map, t);
   const designed = LOOK_BUILDERS[type](event);
   if ("fieldsKnown" in EVENT_TYPES[type]) return designed;
 
@@ -129,15 +146,19 @@ export function look(
   return { ...designed, fields: [...designed.fields, ...others] };
 }
 
-function death(title: string, cause: string): LookBuilder {
+function titleOf({ t }: EventFields, emoji: string, card: CardName): string {
+  return `${emoji} ${t.text(`cftools.${card}.title`)}`;
+}
+
+function death(emoji: string, card: SimpleCard): LookBuilder {
   return (event) => ({
-    title,
+    title: titleOf(event, emoji, card),
     color: DARK_RED,
-    headline: [event.who(VICTIM), cause],
+    headline: event.t.spans(`cftools.${card}`, { player: event.who(VICTIM) }),
     fields: [
-      ...event.profiles(["Victim", VICTIM]),
-      ...event.player("Victim", VICTIM).map(inHeadline),
-      ...event.position("Position", "victim_position"),
+      ...event.profiles(["victim", VICTIM]),
+      ...event.player("victim", VICTIM).map(inHeadline),
+      ...event.position(event.label("position"), "victim_position"),
     ],
   });
 }
@@ -146,17 +167,26 @@ function death(title: string, cause: string): LookBuilder {
  * For event types whose fields are not known. The player may be in the `USER` or the `PLAYER`
  * fields.
  */
-function playerAction(title: string, color: string, predicate: string): LookBuilder {
+function playerAction(emoji: string, card: SimpleCard, color: string): LookBuilder {
   return (event) => ({
-    title,
+    title: titleOf(event, emoji, card),
     color,
-    headline: [event.who(USER, PLAYER), predicate],
-    fields: [...event.player("Player", event.text(PLAYER.name) ? PLAYER : USER), ...event.steam()],
+    headline: event.t.spans(`cftools.${card}`, { player: event.who(USER, PLAYER) }),
+    fields: [...event.player("player", event.text(PLAYER.name) ? PLAYER : USER), ...event.steam()],
   });
 }
 
-function notice(title: string, color: string, sentence: string): LookBuilder {
-  return () => ({ title, color, headline: [sentence], fields: [] });
+function notice(
+  emoji: string,
+  card: "down" | "up" | "modUpdate" | "rconRestricted" | "rconLogin",
+  color: string,
+): LookBuilder {
+  return (event) => ({
+    title: titleOf(event, emoji, card),
+    color,
+    headline: [event.t.text(`cftools.${card}`)],
+    fields: [],
+  });
 }
 
 /** Marks a field that repeats the headline, so that it shows only if a style replaces the text. */
@@ -164,52 +194,52 @@ function inHeadline(field: LookField): LookField {
   return { ...field, onlyBeside: "own text" };
 }
 
-function clause(prefix: string, value: string): Span[] {
-  return value ? [prefix, value] : [];
-}
-
-function victimOf(event: EventFields): Span {
-  return event.isOnePlayer(KILLER, VICTIM) ? "themselves" : event.who(VICTIM);
-}
-
-function weaponAndRange(event: EventFields): Span[] {
-  const range = event.amount("distance", " m");
-  return [
-    ...clause(" with ", event.text("weapon")),
-    ...clause(" from ", range === "0 m" ? "" : range),
-  ];
+function combatHeadline(event: EventFields, card: "kill" | "hit"): Span[] {
+  const key = event.isOnePlayer(KILLER, VICTIM)
+    ? (`cftools.${card}.self` as const)
+    : (`cftools.${card}` as const);
+  return event.t.spans(key, {
+    attacker: event.who(KILLER),
+    victim: event.who(VICTIM),
+    bodyPart: event.bodyPart("zone"),
+    damage: event.amount("damage", "damage"),
+    weapon: event.text("weapon"),
+    distance: event.amount("distance") === "0" ? undefined : event.amount("distance", "metres"),
+  });
 }
 
 /**
  * Returns the fields of a kill or a hit. Most of them repeat the headline, and so are not shown by
  * default.
  */
-function combatFields(event: EventFields, attacker: string, details: LookField[]): LookField[] {
+function combatFields(event: EventFields, attacker: Label, details: LookField[]): LookField[] {
   const headlineFields = [
     ...event.player(attacker, KILLER),
-    ...event.player("Victim", VICTIM),
-    ...event.field("Weapon", "weapon"),
-    ...event.field("Distance", "distance", event.amount("distance", " m")),
+    ...event.player("victim", VICTIM),
+    ...event.field(event.label("weapon"), "weapon"),
+    ...event.field(event.label("distance"), "distance", event.amount("distance", "metres")),
     ...details,
   ];
-  const victim: [string, PlayerRole] = ["Victim", VICTIM];
+  const victim: [Label, PlayerRole] = ["victim", VICTIM];
+  const positionOf = (label: Label): string =>
+    event.t.text("field.positionOf", { role: event.label(label) });
   return [
     ...(event.isOnePlayer(KILLER, VICTIM)
       ? event.profiles(victim)
       : event.profiles([attacker, KILLER], victim)),
     ...headlineFields.map(inHeadline),
-    ...event.position(`${attacker} position`, "murderer_position"),
-    ...event.position("Victim position", "victim_position"),
+    ...event.position(positionOf(attacker), "murderer_position"),
+    ...event.position(positionOf("victim"), "victim_position"),
   ];
 }
 
 function connectionFields(event: EventFields, details: LookField[]): LookField[] {
   return [
-    ...event.player("Player", USER),
+    ...event.player("player", USER),
     ...event.steam(),
     ...event.country(),
     ...details,
-    ...event.field("IP address", "player_ipv4"),
+    ...event.field(event.label("address"), "player_ipv4"),
     ...event.field("BattlEye GUID", "player_guid"),
   ];
 }

@@ -1,12 +1,11 @@
 import { fieldOf } from "../../engine/matching/paths.js";
 import { toNumber } from "../../engine/matching/values.js";
-import { parseDuration } from "../../lib/duration.js";
-import { plural } from "../../lib/text.js";
+import { phrase } from "../../languages/phrase.js";
 import type { EventView } from "../../model/events/event.js";
 import type { PlayerActivity, PlayerRef } from "../../model/events/player.js";
 import type { FieldWords, PlayerSupport } from "../core/provider.js";
 import { shortText } from "../core/state.js";
-import { KILLER, PLAYER, type PlayerRole, USER, VICTIM } from "./fields.js";
+import { KILLER, PLAYER, type PlayerRole, parsePlaytime, USER, VICTIM } from "./fields.js";
 
 const STEAM_ID = /^7656\d{13}$/;
 const DEATH = /^player\.(?:death|death_(\w{1,30})|(suicide))$/;
@@ -20,24 +19,31 @@ export const PLAYERS: PlayerSupport = {
   isId: (text) => /^[\da-f]{24}$/.test(text),
 };
 
-const whole = (amount: number): string => Math.round(amount).toLocaleString("en-US");
-
 export const FIELD_WORDS = new Map<string, FieldWords>([
   [
     "distance",
     {
-      max: "Longest shot",
-      sum: "Total distance",
-      format: (metres) => `${metres.toLocaleString("en-US", { maximumFractionDigits: 1 })} m`,
+      max: phrase("board.distance.max"),
+      sum: phrase("board.distance.sum"),
+      format: (metres, t) =>
+        t.text("unit.metres", { amount: t.number(metres, { maximumFractionDigits: 1 }) }),
     },
   ],
   [
     "damage",
-    { max: "Hardest hit", sum: "Damage dealt", format: (amount) => `${whole(amount)} damage` },
+    {
+      max: phrase("board.damage.max"),
+      sum: phrase("board.damage.sum"),
+      format: (amount, t) => t.text("unit.damage", { amount: Math.round(amount) }),
+    },
   ],
   [
     "vf_streak",
-    { max: "Longest streak", sum: "Total of streaks", format: (kills) => plural(kills, "kill") },
+    {
+      max: phrase("board.streak.max"),
+      sum: phrase("board.streak.sum"),
+      format: (count, t) => t.text("count.kill", { count }),
+    },
   ],
 ]);
 
@@ -53,8 +59,11 @@ function activityOf(event: EventView): PlayerActivity | undefined {
   if (type === "user.join") return { kind: "join", player };
   if (type !== "user.leave" && type !== "user.kicked") return { kind: "seen", player };
   // CFTools writes it as prose, such as "1 hour, 4 minutes and 12 seconds".
-  const playtime = textIn(event, "player_playtime")?.replace(/,|\band\b/g, " ");
-  return { kind: "leave", player, playtimeMs: parseDuration(playtime ?? "") };
+  return {
+    kind: "leave",
+    player,
+    playtimeMs: parsePlaytime(textIn(event, "player_playtime") ?? ""),
+  };
 }
 
 function fightIn(event: EventView): PlayerActivity | undefined {

@@ -1,4 +1,6 @@
 import type { z } from "zod";
+import type { Phrase } from "../../languages/phrase.js";
+import type { Translator } from "../../languages/translator.js";
 import type { UserError } from "../../lib/errors.js";
 import type { Json, JsonObject } from "../../lib/json.js";
 import type { ContestWords } from "../../model/config/board.js";
@@ -122,9 +124,9 @@ export interface PlayerSupport {
 
 /** How a board words a numeric field: its heading for each measure, and an amount with its unit. */
 export interface FieldWords {
-  max: string;
-  sum: string;
-  format(amount: number): string;
+  max: Phrase;
+  sum: Phrase;
+  format(amount: number, t: Translator): string;
 }
 
 /** A ready-made filter. */
@@ -185,6 +187,8 @@ export interface Provider {
   /** The filter that `/relay setup` binds, for senders whose full stream would flood a channel. */
   starterFilter?: { name: string; event: string };
   feeds?: readonly Feed[];
+  /** The titles and texts of its feeds' styles, if they are translated. */
+  feedTexts?: readonly Phrase[];
   /** What a public channel should not show. Commands that bind a channel name what it will show. */
   sensitiveContent?: readonly SensitiveContent[];
   /** Set if the sender is a hosted service, which can only reach a relay with a public address. */
@@ -246,9 +250,9 @@ export interface Provider {
   subjectFields: readonly string[];
   /**
    * Returns the event's default presentation, or undefined if its type has none. The message then
-   * lists the payload's fields.
+   * lists the payload's fields. A provider whose cards are translated writes them with `t`.
    */
-  look(event: EventView, read: FieldReader, origin?: Origin): Look | undefined;
+  look(event: EventView, read: FieldReader, origin?: Origin, t?: Translator): Look | undefined;
   /** Set if `look` expects no particular fields, and so also fits what a transform returns. */
   lookFitsAnyPayload?: boolean;
   /**

@@ -2,8 +2,8 @@ import { isAcceptableUrl } from "../../engine/rendering/acceptable.js";
 import { cleanText } from "../../engine/rendering/escape.js";
 import { clip, LIMITS } from "../../engine/rendering/limits.js";
 import { linkAsMarkdown } from "../../engine/rendering/plain-parts.js";
+import { type Phrase, phrase } from "../../languages/phrase.js";
 import type { Json, JsonObject } from "../../lib/json.js";
-import { plural } from "../../lib/text.js";
 import type { LinkButton } from "../../model/events/message.js";
 import { PayloadReader } from "../looks/payload-reader.js";
 import { isWebUrl } from "./lenient-schemas.js";
@@ -22,7 +22,7 @@ export interface ReadComponents {
   /** In the format of a request, and not yet checked against Discord's limits. */
   embeds: JsonObject[];
   links: LinkButton[][];
-  remarks: string[];
+  remarks: Phrase[];
 }
 
 /** What the components of a container, or those outside any container, show. */
@@ -46,10 +46,7 @@ export function readComponents(payload: Json): ReadComponents {
     text: [isLong ? "" : text, textLinks.join(" · ")].filter(Boolean).join("\n"),
     embeds: [...embedsOf({ ...outside, lines: isLong ? [text] : [] }), ...embeds],
     links: rows.filter((row) => row.length > 0),
-    remarks:
-      interactive > 0
-        ? [`${plural(interactive, "button or menu", "buttons or menus")} not passed on`]
-        : [],
+    remarks: interactive > 0 ? [phrase("omitted.components", { count: interactive })] : [],
   };
 }
 

@@ -71,11 +71,11 @@ export function readDiscordMessage(payload: Json): FinishedMessage | undefined {
   const embeds = [...read.embeds, ...embedsSchema.parse(components.embeds)].flatMap(
     (embed) => (embed && toEmbed(embed, files)) ?? [],
   );
-  const note = [...onFiles, ...onComponents, ...onPoll].join(" · ") || undefined;
-  if (!content && !note && !poll && embeds.length + files.length + links.length === 0)
+  const remarks = [...onFiles, ...onComponents, ...onPoll];
+  if (!content && !poll && remarks.length + embeds.length + files.length + links.length === 0)
     return undefined;
   return {
-    ...{ content, embeds, username, avatar, note },
+    ...{ content, embeds, username, avatar, remarks },
     ...(files.length > 0 && { files }),
     ...(links.length > 0 && { links }),
     ...(poll && { poll }),

@@ -1,8 +1,9 @@
 import { z } from "zod";
 import { clip } from "../../engine/rendering/limits.js";
+import { filesRemark } from "../../engine/rendering/plain-parts.js";
+import { type Phrase, phrase } from "../../languages/phrase.js";
 import { isJsonObject, type Json, type JsonObject } from "../../lib/json.js";
 import { formatSize } from "../../lib/size.js";
-import { plural } from "../../lib/text.js";
 import {
   FILE_LIMITS,
   OMISSIONS,
@@ -24,10 +25,10 @@ const MAX_NAME_LENGTH = 200;
 const MAX_DESCRIPTION_LENGTH = 1024;
 const MAX_NAME_IN_REMARK = 60;
 
-const REASONS: Record<Omission, string> = {
-  "too-large": `over Discord's ${formatSize(FILE_LIMITS.each)}`,
-  "too-many": `a message holds ${FILE_LIMITS.count} files and 25 MB`,
-  "no-space": "Relay's storage has no room",
+const REASONS: Record<Omission, Phrase> = {
+  "too-large": phrase("reason.tooLarge", { size: formatSize(FILE_LIMITS.each) }),
+  "too-many": phrase("reason.tooMany", { count: FILE_LIMITS.count }),
+  "no-space": phrase("reason.noSpace"),
 };
 
 const listedSchema = list(
@@ -89,21 +90,23 @@ export function withFiles(
 }
 
 /** The files to post with a message, and the remarks on those that cannot be posted. */
-export function readFiles(payload: Json): { files: MessageFile[]; remarks: string[] } {
+export function readFiles(payload: Json): { files: MessageFile[]; remarks: Phrase[] } {
   const listed = filesIn(payload);
   const files = listed
     .filter(({ omitted }) => !omitted)
     .slice(0, FILE_LIMITS.count)
     .map(({ id, name, description }) => ({ id, filename: name, description }));
-  const remarks = OMISSIONS.flatMap((omission) => {
+  const remarks = OMISSIONS.flatMap((omission): Phrase[] => {
     const [first, ...others] = listed.filter(({ omitted }) => omitted === omission);
     if (!first) return [];
     const named = `${clip(first.name, MAX_NAME_IN_REMARK)} (${formatSize(first.size)})`;
-    const more = others.length > 0 ? ` and ${plural(others.length, "more file")}` : "";
-    return `${named}${more} not passed on: ${REASONS[omission]}`;
+    return [(t) => filesRemark(named, others.length, REASONS[omission](t), t)];
   });
   const dropped = listed.length > 0 ? 0 : new PayloadReader("", payload).count(DROPPED_FIELD);
-  return { files, remarks: dropped > 0 ? [`${plural(dropped, "file")} not passed on`] : remarks };
+  return {
+    files,
+    remarks: dropped > 0 ? [phrase("omitted.unnamedFiles", { count: dropped })] : remarks,
+  };
 }
 
 /**

@@ -1,6 +1,6 @@
 import { z } from "zod";
 import { clip } from "../../engine/rendering/limits.js";
-import { plural } from "../../lib/text.js";
+import { type Phrase, phrase } from "../../languages/phrase.js";
 import type { Poll } from "../../model/events/message.js";
 import { integer, list, part, plain } from "./lenient-schemas.js";
 
@@ -23,7 +23,7 @@ const pollSchema = part({
 });
 
 /** Reads the `poll` of a message in Discord's format. */
-export function readPoll(given: unknown): { poll?: Poll; remarks: string[] } {
+export function readPoll(given: unknown): { poll?: Poll; remarks: Phrase[] } {
   const read = pollSchema.parse(given);
   const question = read?.question?.text;
   if (!question) return { remarks: [] };
@@ -33,7 +33,7 @@ export function readPoll(given: unknown): { poll?: Poll; remarks: string[] } {
     const label = [!emoji?.id && emoji?.name, text].filter(Boolean).join(" ");
     return label ? { poll_media: { text: clip(label, MAX.answer) } } : [];
   });
-  if (answers.length === 0) return { remarks: [`Poll without answers not passed on: ${question}`] };
+  if (answers.length === 0) return { remarks: [phrase("omitted.emptyPoll", { question })] };
   const leftOut = answers.length - MAX.answers;
   return {
     poll: {
@@ -42,6 +42,6 @@ export function readPoll(given: unknown): { poll?: Poll; remarks: string[] } {
       duration: read.duration,
       allow_multiselect: read.allow_multiselect,
     },
-    remarks: leftOut > 0 ? [`${plural(leftOut, "more answer")} not shown`] : [],
+    remarks: leftOut > 0 ? [phrase("omitted.answers", { count: leftOut })] : [],
   };
 }

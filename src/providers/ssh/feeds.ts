@@ -1,4 +1,21 @@
+import { english } from "../../languages/english.js";
+import { phrase } from "../../languages/phrase.js";
 import type { Feed } from "../core/provider.js";
+
+const TEXTS = {
+  rootTitle: phrase("feed.root.title"),
+  newAddressTitle: phrase("feed.newAddress.title"),
+  bruteForceTitle: phrase("feed.bruteForce.title"),
+  bruteForce: phrase("feed.bruteForce", { failures: "{{ vf_event_count }}", address: "{{ ip }}" }),
+  breakInTitle: phrase("feed.breakIn.title"),
+  breakIn: phrase("feed.breakIn", {
+    user: "{{ user }}",
+    host: "{{ host }}",
+    address: "{{ ip }}",
+    failures: "{{ vf_failures_before }}",
+  }),
+};
+export const FEED_TEXTS = Object.values(TEXTS);
 
 export const FEEDS: readonly Feed[] = [
   { name: "logins", description: "Every login", filter: { event: "ssh.login" } },
@@ -8,7 +25,7 @@ export const FEEDS: readonly Feed[] = [
     filter: {
       event: "ssh.login",
       conditions: [{ field: "user", operator: "equals", value: "root" }],
-      style: { title: "⚠️ Root login", color: "red" },
+      style: { title: TEXTS.rootTitle(english), color: "red" },
     },
   },
   {
@@ -17,7 +34,7 @@ export const FEEDS: readonly Feed[] = [
     filter: {
       event: "ssh.login",
       conditions: [{ field: "vf_event_count", operator: "equals", value: 1, since: "7d" }],
-      style: { title: "🆕 Login from a new address", color: "gold" },
+      style: { title: TEXTS.newAddressTitle(english), color: "gold" },
     },
   },
   {
@@ -28,8 +45,8 @@ export const FEEDS: readonly Feed[] = [
       conditions: [{ field: "vf_event_count", operator: "gte", value: 10, since: "5m" }],
       cooldown: "1h",
       style: {
-        title: "🔨 Brute force",
-        text: "{{ vf_event_count }} failed logins from {{ ip }}",
+        title: TEXTS.bruteForceTitle(english),
+        text: TEXTS.bruteForce(english),
         fields: ["host", "user"],
       },
     },
@@ -42,8 +59,8 @@ export const FEEDS: readonly Feed[] = [
       conditions: [{ field: "vf_failures_before", operator: "gte", value: 5 }],
       digest: false,
       style: {
-        title: "🚨 Possible break-in",
-        text: "**{{ user }}** logged in to **{{ host }}** from {{ ip }} after {{ vf_failures_before }} failures",
+        title: TEXTS.breakInTitle(english),
+        text: TEXTS.breakIn(english),
         color: "red",
       },
     },

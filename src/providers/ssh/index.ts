@@ -3,7 +3,7 @@ import { bearerToken } from "../core/bearer-token.js";
 import { equalInConstantTime } from "../core/constant-time.js";
 import type { Provider } from "../core/provider.js";
 import { EVENT_TYPES } from "./event-types.js";
-import { FEEDS } from "./feeds.js";
+import { FEED_TEXTS, FEEDS } from "./feeds.js";
 import { look } from "./look.js";
 import { parse } from "./parse.js";
 import { STATE_DEFINITIONS } from "./state.js";
@@ -20,6 +20,7 @@ export const ssh: Provider = {
   // A public host sees thousands of failures a day, so start with logins only.
   starterFilter: { name: "logins", event: "ssh.login" },
   feeds: FEEDS,
+  feedTexts: FEED_TEXTS,
   stateDefinitions: STATE_DEFINITIONS,
   subjectFields: ["ip"],
   parse,

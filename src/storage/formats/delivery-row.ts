@@ -51,7 +51,7 @@ export function toRow(delivery: Delivery): DeliveryRow {
     status: delivery.status,
     due_at: delivery.dueAt,
     delay: delivery.delayMs ?? null,
-    note: delivery.note ?? null,
+    note: delivery.heldBack?.toString() ?? null,
     transform: delivery.transform,
     digestible: delivery.digestible ? 1 : 0,
     insisted: delivery.isForced ? 1 : 0,
@@ -76,7 +76,7 @@ export function fromRow(row: StoredRow, event: EventHead): StoredDelivery {
     status: row.status,
     dueAt: row.due_at,
     delayMs: row.delay ?? undefined,
-    note: row.note ?? undefined,
+    heldBack: heldBackIn(row.note),
     transform: row.transform,
     digestible: row.digestible === 1,
     isForced: row.insisted === 1,
@@ -87,6 +87,11 @@ export function fromRow(row: StoredRow, event: EventHead): StoredDelivery {
     posted: messageId && channelId ? { messageId, channelId } : undefined,
     event,
   };
+}
+
+/** Up to journal format 8, the count was stored in a sentence: "1,200 more were held back". */
+export function heldBackIn(note: string | null | undefined): number | undefined {
+  return Number(note?.replace(/\D/g, "")) || undefined;
 }
 
 export function listIn(text: string): string[] {

@@ -11,7 +11,7 @@ interface StoredBoardState {
   size: number;
   resetAt: number;
   setBack?: { lastId: string; at: number } | undefined;
-  words?: { win: string; loss: string; ratio: string } | undefined;
+  words?: { win: "kill" | "death"; loss: "kill" | "death"; ratio: string } | undefined;
   isCatchingUp?: boolean | undefined;
   spent: string[];
   /** `BoardState.messageKey` */

@@ -17,6 +17,8 @@ export interface UserOptions {
   /** On top of what everyone may do. */
   permissions?: Permission[];
   roles?: { id: string }[];
+  /** The language of the user's client. */
+  locale?: string;
 }
 
 type Place = "guild" | "dm";
@@ -33,12 +35,14 @@ export class User {
   readonly #world: World;
   readonly #permissions: string;
   readonly #roleIds: string[];
+  readonly #locale: string;
 
   constructor(
     world: World,
     readonly channel: Channel,
-    { permissions = ["ManageGuild"], roles = [] }: UserOptions,
+    { permissions = ["ManageGuild"], roles = [], locale = "en-US" }: UserOptions,
   ) {
+    this.#locale = locale;
     this.#roleIds = roles.map(({ id }) => id);
     this.#world = world;
     this.#permissions = String(EVERYONE_PERMISSIONS | bitsOf(...permissions));
@@ -163,7 +167,7 @@ export class User {
       application_id: this.#world.applicationId,
       channel_id: channelId,
       version: 1,
-      locale: "en-US",
+      locale: this.#locale,
       entitlements: [],
       attachment_size_limit: 10 * 1024 * 1024,
       ...(place === "dm" ? this.#inDm() : this.#inGuild()),

@@ -106,13 +106,19 @@ function keyTakenError(kind: Kind, { name }: Resources[Kind]): UserError {
   );
 }
 
-/** Rejects a resource through which the namespace could get at the events of another. */
+/** Rejects a resource through which the namespace could get at the events or posts of another. */
 function refuseForeignEvents<K extends Kind>(
   workspace: Workspace,
   namespace: string,
   kind: K,
   resource: Resources[K],
 ): void {
+  if (KINDS[kind].isWorkspaceWide) {
+    throw new UserError(
+      `A ${KINDS[kind].noun} affects other namespaces too. Set it on this namespace's destinations instead.`,
+      "FORBIDDEN",
+    );
+  }
   const needs = referencesOf(kind, resource).map(([other, id]) => ({
     other,
     needed: getById(workspace, other, id),

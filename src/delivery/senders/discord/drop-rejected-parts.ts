@@ -3,6 +3,7 @@ import {
   withoutFiles,
   withPollAsText,
 } from "../../../engine/rendering/plain-parts.js";
+import type { Translator } from "../../../languages/translator.js";
 import type { DiscordBody, Embed } from "../../../model/events/message.js";
 
 const OPTIONAL_MESSAGE_PARTS = ["avatar_url", "username", "flags"] as const;
@@ -25,6 +26,7 @@ const OFTEN_REJECTED = /url|username/;
 export function withoutRejectedParts(
   body: DiscordBody,
   errorMessage: string,
+  t: Translator,
 ): DiscordBody | undefined {
   const paths = errorMessage.replace(/\[(\d+)\]/g, ".$1");
   const isSpecific =
@@ -36,9 +38,9 @@ export function withoutRejectedParts(
 
   let stripped = structuredClone(body);
   if (isRejected("components")) stripped = withLinksAsText(stripped);
-  if (isRejected("poll")) stripped = withPollAsText(stripped, "Discord refused it");
+  if (isRejected("poll")) stripped = withPollAsText(stripped, t.text("reason.pollRefused"), t);
   if (isRejected("attachments") || isRejected("files"))
-    stripped = withoutFiles(stripped, "refused by Discord");
+    stripped = withoutFiles(stripped, t.text("reason.filesRefused"), t);
   for (const part of OPTIONAL_MESSAGE_PARTS) if (isRejected(part)) delete stripped[part];
   stripped.embeds?.forEach((embed: Embed, index) => {
     for (const part of OPTIONAL_EMBED_PARTS)

@@ -1,6 +1,7 @@
 import { DiscordAPIError, HTTPError, REST, type RequestMethod } from "@discordjs/rest";
 import { RESTJSONErrorCodes } from "discord-api-types/v10";
 import { withoutFiles, withPollAsText } from "../../../engine/rendering/plain-parts.js";
+import type { Translator } from "../../../languages/translator.js";
 import { FairRateLimiter } from "../../../lib/concurrency/fair-rate-limiter.js";
 import { KeyedMutex } from "../../../lib/concurrency/keyed-mutex.js";
 import { SECOND } from "../../../lib/duration.js";
@@ -58,6 +59,8 @@ export interface DiscordPost {
    */
   resource: `/${string}`;
   isRetry: boolean;
+  /** Writes the remark on a part of the message that has to be left out. */
+  t: Translator;
   /** `route` is in a forum post. The forum itself still works if that post is deleted or locked. */
   isInForum?: boolean | undefined;
   /** Reopens the thread if Discord refuses an edit because the thread is archived. */
@@ -98,7 +101,9 @@ export class DiscordPoster {
 
   post(workspaceId: string, post: DiscordPost): Promise<SendResult> {
     return this.#uploader
-      .using(workspaceId, post.message, (loaded) => this.#request(workspaceId, post, loaded))
+      .using(workspaceId, post.message, post.t, (loaded) =>
+        this.#request(workspaceId, post, loaded),
+      )
       .then((outcome) =>
         "error" in outcome ? this.#recover(workspaceId, post, outcome.error) : outcome,
       );
@@ -156,8 +161,7 @@ export class DiscordPoster {
     }
     // Discord does not say which permission is missing. If it is another one, this request fails too,
     // and the stored batch still has its files when the queue resumes.
-    const plainer =
-      code === RESTJSONErrorCodes.MissingPermissions && withFewerPermissions(post.message);
+    const plainer = code === RESTJSONErrorCodes.MissingPermissions && withFewerPermissions(post);
     if (!plainer) return this.#classify(error, post);
     const result = await this.post(workspaceId, { ...post, message: plainer });
     return { ...result, wasRejectedFirst: true };
@@ -178,7 +182,7 @@ export class DiscordPoster {
       error instanceof DiscordAPIError &&
       error.status === 413
     ) {
-      const message = withoutFiles(post.message, "too large for this server");
+      const message = withoutFiles(post.message, post.t.text("reason.tooLargeForServer"), post.t);
       return {
         kind: "refused",
         reason: "Discord refused its files as too large.",
@@ -195,6 +199,7 @@ export class DiscordPoster {
       const message = withoutRejectedParts(
         post.message,
         messageOf(error).replaceAll("message.", ""),
+        post.t,
       );
       return { ...result, strippedBody: message && JSON.stringify(bodyOf({ ...post, message })) };
     }
@@ -257,11 +262,14 @@ export function changeRequestFor(
 }
 
 /** The message without the parts that need a permission of their own. Undefined if it has none. */
-function withFewerPermissions(message: DiscordBody | undefined): DiscordBody | undefined {
+function withFewerPermissions({ message, t }: DiscordPost): DiscordBody | undefined {
   if (!message?.poll && !message?.attachments?.length) return undefined;
-  const lacking = [message.attachments?.length && "Attach Files", message.poll && "Create Polls"];
-  const reason = `I lack ${lacking.filter(Boolean).join(" or ")} here`;
-  return withoutFiles(withPollAsText(message, reason), reason);
+  const [permission, otherPermission] = [
+    ...(message.attachments?.length ? [t.text("permission.attachFiles")] : []),
+    ...(message.poll ? [t.text("permission.createPolls")] : []),
+  ];
+  const reason = t.text("reason.permission", { permission, otherPermission });
+  return withoutFiles(withPollAsText(message, reason, t), reason, t);
 }
 
 function codeIn(error: unknown): unknown {

@@ -1,4 +1,5 @@
 import { withoutFiles } from "../../../engine/rendering/plain-parts.js";
+import type { Translator } from "../../../languages/translator.js";
 import { sumOf } from "../../../lib/chunks.js";
 import { Pool } from "../../../lib/concurrency/pool.js";
 import { SECOND } from "../../../lib/duration.js";
@@ -33,6 +34,7 @@ export class Uploader {
   async using<Result>(
     workspaceId: string,
     message: DiscordBody | undefined,
+    t: Translator,
     use: (loaded: LoadedMessage) => Promise<Result>,
   ): Promise<Result> {
     const wanted = message?.attachments ?? [];
@@ -49,7 +51,12 @@ export class Uploader {
         blobs.set(file.id, await table.load(workspaceId, file, this.#journal.cipher));
       // An edit keeps the files of the event that it changes, which may have been removed since.
       const lost = wanted.filter(({ id }) => !blobs.get(id));
-      const { attachments = [], ...rest } = withoutFiles(message, "no longer stored", lost);
+      const { attachments = [], ...rest } = withoutFiles(
+        message,
+        t.text("reason.notStored"),
+        t,
+        lost,
+      );
       return {
         message: {
           ...rest,

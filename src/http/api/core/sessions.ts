@@ -1,6 +1,7 @@
 import { type Request, Router } from "express";
 import { z } from "zod";
 import { hashApiKey } from "../../../config/resources/api-keys.js";
+import { TRANSLATORS } from "../../../languages/languages.js";
 import { parseInput, UserError } from "../../../lib/errors.js";
 import { KB } from "../../../lib/size.js";
 import { type Grant, SCOPES } from "../../../model/config/api-key.js";
@@ -35,6 +36,8 @@ export interface SessionInfo {
   /** The workspaces' Discord server names by id, where known. */
   names: Record<string, string>;
   scopes: Grant["scopes"];
+  /** The names of the languages that a destination can have, by code. */
+  languages: Record<string, string>;
 }
 
 /**
@@ -129,6 +132,9 @@ export class Sessions {
       workspaces,
       names: await this.#parts.guildNames.of(workspaces),
       scopes,
+      languages: Object.fromEntries(
+        TRANSLATORS.map(({ code, definition }) => [code, definition.name]),
+      ),
     };
   }
 }

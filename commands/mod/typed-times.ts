@@ -1,20 +1,28 @@
-import { DAY, parseDuration } from "../duration.js";
-import { parseInput, UserError } from "../errors.js";
-import { timeZoneSchema } from "../time-zone.js";
-import { offsetAt } from "./cron.js";
+// Reads the times and durations that moderators type, and refuses bad ones in their language.
+import { phrase, TranslatableError } from "../../src/languages/phrase.js";
+import { DAY, parseDuration } from "../../src/lib/duration.js";
+import { offsetAt } from "../../src/lib/time/cron.js";
+import { closestTimeZone, findTimeZone } from "../../src/lib/time-zone.js";
 
 const DISCORD_EPOCH = 1_420_070_400_000;
 const DATE_AND_TIME =
   /^(?:(\d{4}-\d\d-\d\d)[ T]?)?(?:(\d{1,2}):(\d\d)(:\d\d(?:\.\d+)?)?)? ?(\S+)?$/;
-const EXAMPLES =
-  "Write it like 2h (ago), 21:30 Europe/Berlin or 2026-03-14 21:30 UTC, or paste the link to a message.";
+
+export function readDuration(text: string): number {
+  const ms = parseDuration(text);
+  if (ms === undefined)
+    throw new TranslatableError(phrase("error.duration", { text: text.trim() }));
+  return ms;
+}
 
 /** Reads a moment in the past. A time without a zone is in UTC, and one without a date is the latest such. */
 export function parsePastTime(typed: string, now: number): number {
   const time = momentIn(typed.trim(), now);
-  if (!Number.isFinite(time)) throw new UserError(`"${typed}" is not a time. ${EXAMPLES}`);
-  if (time > now) throw new UserError(`"${typed}" is in the future. ${EXAMPLES}`);
-  return time;
+  if (Number.isFinite(time) && time <= now) return time;
+  const key = Number.isFinite(time) ? "error.futureTime" : "error.time";
+  throw new TranslatableError((t) =>
+    t.text(key, { text: typed, examples: t.text("error.timeExamples") }),
+  );
 }
 
 function momentIn(text: string, now: number): number {
@@ -34,7 +42,11 @@ function momentIn(text: string, now: number): number {
   const clockTime = `${(hour ?? "0").padStart(2, "0")}:${minute}${second}`;
   if (date && /^(Z|[+-]\d\d:\d\d)$/.test(zoneName))
     return Date.parse(`${date}T${clockTime}${zoneName}`);
-  const zone = parseInput(timeZoneSchema, zoneName);
+  const zone = findTimeZone(zoneName);
+  if (!zone) {
+    const example = closestTimeZone(zoneName) ?? "Europe/Berlin";
+    throw new TranslatableError(phrase("error.timeZone", { text: zoneName, example }));
+  }
   const on = (day: string): number => {
     const local = Date.parse(`${day}T${clockTime}Z`);
     return Number.isFinite(local) ? local - offsetAt(zone, local - offsetAt(zone, local)) : local;
