@@ -220,6 +220,7 @@ export function confinement(startBot: () => Promise<Bot>): void {
         { silenceAlarm: { after: "1h", destinationId: theirs.destinations } },
       ],
       ["PATCH", `/lists/${idsIn(await owner.api.get("/lists?search=admins"))}`, { entries: [] }],
+      ["POST", "/languages", { name: "default", language: "de" }],
       ["POST", "/undo", {}],
       ["POST", "/apply", { files: [{ name: "a.yaml", text: "" }] }],
       ["POST", "/import", { files: [{ name: "a.yaml", text: "" }] }],

@@ -5,11 +5,11 @@ import type { AddressInfo } from "node:net";
 import { onTestFinished } from "vitest";
 import type { Bot } from "./harness.js";
 
-export function apiClient(base: string, key: string) {
+export function apiClient(base: string, key: string, headers = {}) {
   async function call(method: string, path: string, body?: object | string) {
     const response = await fetch(base + path, {
       method,
-      headers: { authorization: `Bearer ${key}` },
+      headers: { authorization: `Bearer ${key}`, ...headers },
       body: typeof body === "object" ? JSON.stringify(body) : body,
     });
     const text = await response.text();
