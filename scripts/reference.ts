@@ -1,8 +1,10 @@
 // The manual's reference pages, from the code. `npm run docs` writes them; a test fails on drift.
+
 import { execFileSync } from "node:child_process";
 import type { Registry } from "prom-client";
 import { COMMANDS } from "../commands/index.js";
 import { Metrics } from "../src/app/metrics.js";
+import { descriptionFields } from "../src/discord/interactions/description.js";
 import { handlersOf } from "../src/discord/interactions/subcommand.js";
 import { OPERATOR_SPECS } from "../src/engine/matching/operators.js";
 import { OPERATOR_ALIASES, OPERATORS } from "../src/model/config/condition.js";
@@ -38,7 +40,7 @@ function commands(): string {
     ]);
     return [
       `## ${path}`,
-      `${description}.`,
+      `${descriptionFields(description).description}.`,
       ...(rows.length > 0 ? [table(["Option", "Meaning"], rows)] : []),
     ];
   });

@@ -6,7 +6,7 @@ import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold, code, formatDestination } from "../parts/format.js";
 
 export const board = required(
-  text("The board's name", ({ workspace }) => workspace.boards.map(({ name }) => name)),
+  text("Which board", ({ workspace }) => workspace.boards.map(({ name }) => name)),
 );
 
 export function describeBoard({ filters, sources, destinations }: Workspace, board: Board): string {

@@ -11,11 +11,11 @@ import { PROVIDERS } from "../../src/providers/registry.js";
 
 type OptionalText = Option<string | undefined>;
 
-export function filterOption(description = "The filter's name"): OptionalText {
+export function filterOption(description = "Which filter"): OptionalText {
   return text(description, ({ workspace }) => workspace.filters.map(({ name }) => name));
 }
 
-export function sourceOption(description = "The source's name"): OptionalText {
+export function sourceOption(description = "Which source"): OptionalText {
   return text(description, ({ workspace }) => workspace.sources.map(({ name }) => name));
 }
 
@@ -72,6 +72,6 @@ export function vocabularyFor(
   return records.vocabulary(scope, depth);
 }
 
-export const map = text("The game's map, for links to positions", (_context, typed) => [
+export const map = text("The map, for links to positions", (_context, typed) => [
   ...new Set([...PROVIDERS.flatMap(({ maps }) => maps?.known ?? []), typed.trim()]),
 ]);
