@@ -3,8 +3,10 @@ import type { TextReply } from "../src/discord/interactions/reply.js";
 import { type Context, subcommand } from "../src/discord/interactions/subcommand.js";
 import { mayReply } from "../src/discord/rest/permissions.js";
 import { escapeMarkdown } from "../src/engine/rendering/escape.js";
+import { nameOfLanguage } from "../src/languages/languages.js";
 import { sumOf } from "../src/lib/chunks.js";
 import type { Destination } from "../src/model/config/destination.js";
+import { ownLanguageOf } from "../src/model/config/language.js";
 import { isPaused } from "../src/model/config/resource.js";
 import { allDestinations } from "../src/model/config/schedule.js";
 import type { Workspace } from "../src/model/config/workspace.js";
@@ -71,6 +73,9 @@ async function page(context: Context, number?: string): Promise<TextReply> {
     "**Sources**",
     ...(sources.length > 0 ? sources : ["None yet: `/relay source add`"]),
     "**Channels**",
+    ...workspace.languages.map(
+      ({ language }) => `The server's language is ${nameOfLanguage(language)}.`,
+    ),
     ...(destinations.length > 0 ? destinations : ["None yet: `/relay bind`"]),
     ...orphanedFailureLines(workspace, queues),
     ...(unbound.length > 0
@@ -97,10 +102,12 @@ function destinationEntry(
   );
   subjects.push(...otherPosters(workspace, destination));
   const { pending = 0, failed = 0, trouble } = queue ?? {};
+  const language = ownLanguageOf(destination);
   const state = trouble?.kind === "retrying" ? "Retrying" : "Paused";
   return [
     `- ${trouble?.kind === "gone" ? bold(destination.name) : formatDestination(destination)} gets ${listOf(subjects) || "nothing"}: ${pending.toLocaleString("en-US")} waiting`,
     isPaused(destination) && `  ⏸️ ${DESTINATION_PAUSED}`,
+    language && `  Its language is ${nameOfLanguage(language)}.`,
     destination.maxAge && `  It drops what has waited for ${destination.maxAge}.`,
     isConnected !== undefined && (isConnected ? "  Its agent is connected." : `  ⚠️ ${NO_AGENT}`),
     trouble &&

@@ -7,7 +7,7 @@ import { MAX_REMINDERS } from "../../src/features/incidents/reminders.js";
 import { clock } from "../../src/lib/time/clock.js";
 import { AUTO, buttonsOfFilter, type Filter, isMuted } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import { buttonLabel } from "../../src/model/events/message.js";
+import { type ButtonName, buttonLabel } from "../../src/model/events/message.js";
 import { bold, code, formatDestination, listOf, next, relativeTime } from "./format.js";
 
 /** Describes the events that a filter looks at, such as "`player.kill` events from **dayz**". */
@@ -48,7 +48,7 @@ export function filterSettings(filter: Filter): string[] {
   const { muted, delay, cooldown, cooldownPer, digest, updateBy, remind, collect, quietHours } =
     filter;
   const subject = cooldownPer ? code(cooldownPer) : updateBy ? "incident" : "player or address";
-  const buttons = buttonsOfFilter(filter).map((name) => bold(buttonLabel(name)));
+  const buttons = buttonsOfFilter(filter);
   const mutedSubjects = activeSubjectMutes(filter).map(({ label }) => bold(label));
   const muteEnd =
     typeof muted === "string" ? ` It posts again ${relativeTime(Date.parse(muted))}.` : "";
@@ -57,7 +57,7 @@ export function filterSettings(filter: Filter): string[] {
     mutedSubjects.length > 0 && `🔇 It is muted for ${listOf(mutedSubjects)}.`,
     updateBy &&
       `It keeps one message per ${updateBy === AUTO ? "incident" : code(updateBy)} up to date.`,
-    buttons.length > 0 && `In a channel, its messages have buttons: ${listOf(buttons)}.`,
+    buttons.length > 0 && `In a channel, its messages have buttons: ${buttonList(buttons)}.`,
     remind &&
       `An open incident is posted again every ${remind}, up to ${MAX_REMINDERS} times, until it is acknowledged.`,
     collect && `It gathers the events of ${collect} into one digest.`,
@@ -66,4 +66,13 @@ export function filterSettings(filter: Filter): string[] {
     cooldown && `It posts at most once in ${cooldown} for each ${subject}.`,
     digest === false && "Its messages are never folded into a digest.",
   ].filter((line) => typeof line === "string");
+}
+
+export function buttonList(names: readonly ButtonName[]): string {
+  const labelsOf = (some: readonly ButtonName[]): string =>
+    listOf(some.map((name) => bold(buttonLabel(name))));
+  const forPlayers = names.filter((name) => name === "lookup" || name === "watch");
+  const general = names.filter((name) => !forPlayers.some((each) => each === name));
+  if (forPlayers.length === 0 || general.length === 0) return labelsOf(names);
+  return `${labelsOf(general)}, and on a post about a player also ${labelsOf(forPlayers)}`;
 }

@@ -6,10 +6,11 @@ import { parseInput, UserError } from "../../src/lib/errors.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import { buttonsOf, type Style, styleSchema } from "../../src/model/config/style.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
-import { BUTTON_NAMES, buttonLabel } from "../../src/model/events/message.js";
+import { BUTTON_NAMES } from "../../src/model/events/message.js";
 import { filter } from "../parts/common-options.js";
 import { checkEventPattern } from "../parts/event-pattern.js";
-import { bold, code, listOf, roleMention } from "../parts/format.js";
+import { buttonList } from "../parts/filter-card.js";
+import { code, roleMention } from "../parts/format.js";
 import { silentPingWarning } from "../parts/silent-ping.js";
 import { restyle } from "./restyle.js";
 
@@ -57,14 +58,14 @@ function buttonsRemark(
   { id }: Filter,
   buttons: Style["buttons"] | null,
 ): string {
-  const labels = buttonsOf({ buttons: buttons ?? false }).map((name) => bold(buttonLabel(name)));
-  if (labels.length === 0) return "Its new messages have no buttons.";
+  const names = buttonsOf({ buttons: buttons ?? false });
+  if (names.length === 0) return "Its new messages have no buttons.";
   const bound = referrersOf(workspace, "routes", id).flatMap((route) => route.destinationIds);
   const hasWebhook = workspace.destinations.some(
     (each) => each.type === "discord-webhook" && bound.includes(each.id),
   );
   return [
-    `Its new messages have buttons: ${listOf(labels)}. Admins and the roles of \`/relay moderators\` can press them.`,
+    `Its new messages have buttons: ${buttonList(names)}. Admins and the roles of \`/relay moderators\` can press them.`,
     hasWebhook &&
       "Discord allows no such buttons through a webhook URL, so they only appear in channels.",
   ]

@@ -26,3 +26,8 @@ export function languageOfLocale(locale: string | undefined): Language | undefin
     definition.discordLocales.some((each) => each === locale),
   )?.code;
 }
+
+/** A language's name for itself, such as "Deutsch". */
+export function nameOfLanguage(language: Language): string {
+  return translatorOf(language).definition.name;
+}

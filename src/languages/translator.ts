@@ -60,7 +60,7 @@ export class Translator {
   }
 
   /** Translates a word that came from a sender. A word that the catalogue lacks stays as it is. */
-  word(group: "state" | "bodyPart" | "cause", word: string): string {
+  word(group: "state" | "bodyPart" | "cause" | "answer", word: string): string {
     const sentences: Readonly<Record<string, unknown>> = this.definition.sentences;
     return String(sentences[`${group}.${word}`] ?? word);
   }

@@ -38,6 +38,7 @@ async function furnishedGuild() {
   };
   ids.boards = (await api.create("boards", board)).id;
   ids.moderators = (await api.create("moderators", { name: "private", roleId: owner.guild.id })).id;
+  ids.languages = (await api.create("languages", { language: "de" })).id;
   ids.schemas = (await api.create("schemas", { name: "private", jsonSchema: {} })).id;
   const schedule = {
     name: "private",
@@ -84,6 +85,8 @@ test.each(OPERATIONS.filter(({ path }) => !path.startsWith("/namespaces/")))(
       scopes: SCOPES.filter((scope) => scope !== scopes[0]),
     });
     expect((await attempt(apiClient(base, weak.key))).body).toMatchObject({ code: "FORBIDDEN" });
+    // There are more operations than a workspace may have keys.
+    await ownApi.call("DELETE", `/api-keys/${weak.id}`);
   },
 );
 

@@ -20,7 +20,7 @@ test("one kill reaches three channels in three languages", async () => {
   await expect
     .poll(() => channels.flatMap(linesIn))
     .toEqual([
-      "**Ada** hat **Bo** mit IJ-70 aus 250,5 m getötet",
+      "**Ada** hat **Bo** mit IJ-70 aus 250,5 m Entfernung getötet",
       "**Ada** убивает игрока **Bo** с расстояния 250,5 м, оружие: IJ-70",
       "**Ada** killed **Bo** with IJ-70 from 250.5 m",
     ]);
@@ -42,12 +42,23 @@ test("a channel keeps its language without bindings, returns to the server's, an
   );
   await admin.run("language", { language: "ru" });
   expect(await languages()).toEqual(["ru"]);
-  const question = await admin.run("undo");
-  expect(question.text).toContain("set the server's language to ru");
-  if ((await languages())[0] === "ru") await question.press("Undo");
+  expect((await admin.run("undo")).text).toContain("set the server's language to ru");
   expect(await languages()).toEqual(["es"]);
   await admin.run("language", { language: "default" });
   expect(await languages()).toEqual([]);
+});
+
+test("resetting a channel's language keeps a destination that a program has set up", async () => {
+  const { api, admin, channel } = await newCommunity(bot);
+  const input = { type: "channel", name: "later", channelId: channel.id, isActive: false };
+  const { id } = await api.create("destinations", input);
+  expect((await admin.run("language", { language: "de", channel })).text).toContain(
+    "nothing there yet",
+  );
+  expect((await admin.run("status")).text).toContain("Its language is Deutsch");
+  await admin.run("language", { language: "default", channel });
+  expect(await api.get(`/destinations/${id}`)).toMatchObject(input);
+  expect((await admin.run("status")).text).not.toContain("Deutsch");
 });
 
 test("waiting posts, their held-back count and their digest follow a change of language", async () => {

@@ -197,6 +197,8 @@ export const ENGLISH = {
   "cftools.rconRestricted": "RCon access to the server is restricted",
   "cftools.rconLogin.title": "RCon login failed",
   "cftools.rconLogin": "CFTools could not log in to RCon. Check the RCon password.",
+  "answer.Yes": "Yes",
+  "answer.No": "No",
   "bodyPart.head": "head",
   "bodyPart.brain": "brain",
   "bodyPart.torso": "torso",

@@ -17,7 +17,10 @@ export const fr = defineLanguage({
 
     // What Relay adds to any post
     "post.test": "Événement de test",
-    "post.heldBack": { one: "{count} autre a été retenu", other: "{count} autres ont été retenus" },
+    "post.heldBack": {
+      one: "{count} autre événement non publié",
+      other: "{count} autres événements non publiés",
+    },
     "post.tooLarge": "L’événement est trop volumineux pour être affiché",
     "post.templateFailed": "Le modèle du style a échoué, voici donc l’affichage par défaut",
     "post.moreFields": {
@@ -84,7 +87,7 @@ export const fr = defineLanguage({
     "incident.open": "{state} depuis le {time} ({ago})",
     "incident.ended": "{state} le {time}[ après {duration} (début : {since})]",
     "incident.acknowledged": "Pris en charge par {user} le {time}",
-    "incident.reminder": "Personne ne l’a pris en charge.[ {state}, début {ago}.]",
+    "incident.reminder": "Personne n’a pris cet incident en charge.[ {state}, a commencé {ago}.]",
     "incident.endReply": "{state}[ après {duration}] : {summary}",
     "incident.replaced": "La suite est dans [un message plus récent]({url}).",
     "state.firing": "déclenché",
@@ -207,6 +210,8 @@ export const fr = defineLanguage({
     "cftools.rconRestricted": "L’accès RCon au serveur est restreint",
     "cftools.rconLogin.title": "Échec de connexion RCon",
     "cftools.rconLogin": "CFTools n’a pas pu se connecter à RCon. Vérifie le mot de passe RCon.",
+    "answer.Yes": "Oui",
+    "answer.No": "Non",
     "bodyPart.head": "tête",
     "bodyPart.brain": "cerveau",
     "bodyPart.torso": "torse",
@@ -330,7 +335,7 @@ export const fr = defineLanguage({
       one: "{playtime} en {count} session",
       other: "{playtime} en {count} sessions",
     },
-    "lookup.seen": "Première visite le {first}, dernière {last}",
+    "lookup.seen": "Première visite le {first}, dernière visite {last}",
     "lookup.online": "en ligne",
     "lookup.sameAddress": "Depuis la même adresse : {players}",
     "lookup.timeline": "**Historique**, du plus récent au plus ancien",
@@ -343,7 +348,7 @@ export const fr = defineLanguage({
     "fight.killed": "a tué {other}[, {shot}][ sur {server}]",
     "fight.killedBy": "a succombé face à {other}[, {shot}][ sur {server}]",
     "fight.hit": "a touché {other}[ {times} fois][, {shot}][ sur {server}]",
-    "fight.hitBy": "a reçu un coup de {other}[ {times} fois][, {shot}][ sur {server}]",
+    "fight.hitBy": "a subi[ {times} fois] une attaque menée par {other}[, {shot}][ sur {server}]",
     "fight.died": "a perdu la vie[ ({cause})][ sur {server}]",
     "cause.suicide": "suicide",
     "cause.environment": "éléments",

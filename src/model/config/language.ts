@@ -12,7 +12,7 @@ export const languageSchema = z
   .pipe(z.enum(LANGUAGES, `The language is one of ${LANGUAGES.join(", ")}.`));
 
 export const serverLanguageSchema = z.strictObject({
-  name: nameSchema,
+  name: nameSchema.default("default"),
   description: descriptionSchema.optional(),
   language: languageSchema.describe("For every destination that has no language of its own"),
 });

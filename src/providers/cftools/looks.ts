@@ -42,7 +42,10 @@ const LOOK_BUILDERS: Record<CftoolsEventType, LookBuilder> = {
     title: titleOf(event, "📥", "join"),
     color: GREEN,
     headline: event.t.spans("cftools.join", { player: event.who(USER) }),
-    fields: connectionFields(event, event.field("VPN", "player_vpn")),
+    fields: connectionFields(
+      event,
+      event.field("VPN", "player_vpn", event.t.word("answer", event.text("player_vpn"))),
+    ),
   }),
   "user.leave": (event) => ({
     title: titleOf(event, "📤", "leave"),
