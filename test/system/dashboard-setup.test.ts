@@ -26,7 +26,7 @@ describe.skipIf(LACKS_CHROMIUM)("setting up in the dashboard", () => {
     const url = await page.getByRole("group", { name: "URL" }).locator("code").innerText();
     await field("Secret").fill(SECRET);
     await button("Save secret").click();
-    await page.getByText("It has no secret yet").waitFor({ state: "detached" });
+    await expect.poll(() => page.getByText("It has no secret yet").count()).toBe(0);
 
     await open("Destinations");
     await link("New destination").click();
@@ -207,7 +207,7 @@ describe.skipIf(LACKS_CHROMIUM)("setting up in the dashboard", () => {
     await open("Filters");
     await link("snipers").click();
     await field("Cooldown").fill("soon");
-    await errorAt("Cooldown", "10m");
+    await errorAt("Cooldown", "is not a duration");
     await field("Cooldown").fill("30m");
     await field("Cooldown per").fill("wepon");
     await errorAt("Cooldown per", 'Did you mean "weapon"');
