@@ -198,7 +198,7 @@ describe.skipIf(LACKS_CHROMIUM)("finding one's way in the dashboard", () => {
 /** Runs in the page. A message hides what overflows it, so the page's width does not tell. */
 function overflowingMessages(): string[] {
   return [...document.querySelectorAll("relay-message")].flatMap((message) =>
-    [...message.querySelectorAll("discord-embed-description, discord-embed-field")]
+    [...message.querySelectorAll("discord-embed *")]
       .filter((part) => part.getBoundingClientRect().right > message.getBoundingClientRect().right)
       .map((part) => part.textContent ?? ""),
   );
