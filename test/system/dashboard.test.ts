@@ -74,7 +74,7 @@ describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
     await channel.waitForMessages(1);
     channel.deny("SendMessages");
     await send("player.kill", kill());
-    await see(page.getByText("Paused"));
+    await see(page.getByText("Blocked", { exact: true }));
   });
 
   test("lists events live, finds one, explains it and replays it", async () => {

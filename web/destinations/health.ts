@@ -14,7 +14,8 @@ export const DESTINATION_KINDS: Record<Destination["type"], string> = {
   preview: "Preview in the terminal",
 };
 
-const TROUBLES = { retrying: "Retrying", paused: "Paused", gone: "Gone" };
+/** "Paused" is kept for a pause that an admin made, and that Resume ends. */
+const TROUBLES = { retrying: "Retrying", paused: "Blocked", gone: "Gone" };
 
 /** Without the scope for events, only the resource's own fields are known. */
 export type KnownHealth = Pick<QueueHealth, "id" | "name"> &
