@@ -6,7 +6,7 @@ import type { ApiQueue } from "../api/types.js";
 import { confirmed } from "../parts/confirm.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { ago, plural } from "../parts/format.js";
-import { whenLoaded } from "../parts/states.js";
+import { notice, whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
 import { replayFailed, statusBadge, whyWaiting } from "./health.js";
 
@@ -40,7 +40,7 @@ export class QueueView extends WorkspaceElement {
       (each) =>
         this.row(
           each,
-          whyPending(each),
+          whyPending(each, queue),
           this.button("Cancel", () => this.cancel(each)),
         ),
     );
@@ -57,18 +57,21 @@ export class QueueView extends WorkspaceElement {
   }
 
   private failed({ failed, lastFailed }: ApiQueue): TemplateResult {
+    const errors = new Set(lastFailed.map(({ error }) => error));
+    const [sharedError] = errors.size === 1 ? errors : [];
     const rows = repeat(
       lastFailed,
       ({ id }) => id,
       (each) =>
         this.row(
           each,
-          each.error,
+          sharedError ? nothing : each.error,
           this.button("Replay", () => this.replay(each)),
         ),
     );
     return html`<section class="card stack" aria-label="Failed">
       <header><h2>${failed.toLocaleString()} failed</h2></header>
+      ${sharedError && notice("bad", sharedError)}
       <ul class="deliveries">${rows}</ul>
       <div class="actions">
         ${this.button("Replay failed", () => replayFailed(this.workspace, this.destinationId))} ${more(failed, lastFailed)}
@@ -139,7 +142,8 @@ export class QueueView extends WorkspaceElement {
   }
 }
 
-function whyPending({ error, dueAt }: Listed): unknown {
+function whyPending({ error, dueAt }: Listed, { trouble }: ApiQueue): unknown {
+  if (trouble && error === trouble.reason) return nothing;
   return (
     error ??
     (Date.parse(dueAt) > Date.now() ? html`It is delayed, and due ${ago(dueAt)}.` : nothing)
