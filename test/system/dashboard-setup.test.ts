@@ -194,6 +194,7 @@ describe.skipIf(LACKS_CHROMIUM)("setting up in the dashboard", () => {
     await button("Run now").dblclick();
     await expect.poll(() => linesIn(channel)).toEqual(["Restart in **5** minutes"]);
     expect((await api.get("/schedules")).data).toMatchObject([{ cronExpression: "55 3,15 * * *" }]);
+    expect(await field("When").inputValue()).toBe("03:55, 15:55");
     expect((await api.get("/deliveries")).data).toHaveLength(1);
     await button("Remove").click();
     await button("Remove schedule").click();

@@ -50,13 +50,23 @@ export class ScheduleForm extends ResourceForm<ApiSchedule, Values> {
 function valuesOf(schedule: ApiSchedule | undefined) {
   return {
     name: schedule?.name ?? "",
-    cronExpression: schedule?.cronExpression ?? "",
+    cronExpression: timesOf(schedule?.cronExpression ?? ""),
     timezone: schedule?.timezone ?? Intl.DateTimeFormat().resolvedOptions().timeZone,
     destinationId: schedule?.destinationId ?? "",
     url: schedule?.url ?? "",
     payload: textOf(schedule?.payload),
     mention: schedule?.mention ?? "",
   };
+}
+
+/** The relay stores "03:55, 15:55" as the cron expression "55 3,15 * * *". */
+function timesOf(cron: string): string {
+  const [, minute, hours] = /^(\d+) (\d+(?:,\d+)*) \* \* \*$/.exec(cron) ?? [];
+  if (!minute || !hours) return cron;
+  return hours
+    .split(",")
+    .map((hour) => `${hour.padStart(2, "0")}:${minute.padStart(2, "0")}`)
+    .join(", ");
 }
 
 /** `/schedule add` stores its text as `{content}`. */
