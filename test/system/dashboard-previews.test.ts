@@ -144,6 +144,33 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
     expect(linesIn(channel).join()).not.toMatch(/Ada\W+joined/);
   });
 
+  test("is in the language of the destination that was ticked last", async () => {
+    const { login, api, guild, send, channel } = await newCommunity(bot);
+    const channelId = guild.addChannel("paris").id;
+    await api.create("destinations", {
+      name: "#paris",
+      type: "channel",
+      channelId,
+      language: "fr",
+    });
+    const { open, link, field, button, text, message } = await visit(login);
+    await open("Destinations");
+    await link("#killfeed").click();
+    await field("Language").selectOption("Deutsch");
+    await button("Save").click();
+    await text('Saved "#killfeed"');
+    await send("player.kill", kill());
+    await expect.poll(() => linesIn(channel).join()).toContain("getötet");
+
+    await open("Filters");
+    await link("snipers").click();
+    await see(message.getByText("getötet"));
+    await field("#paris").check();
+    await see(message.getByText("a tué"));
+    await field("#paris").uncheck();
+    await see(message.getByText("getötet"));
+  });
+
   test("counts in the overview what each total's link lists", async () => {
     const { login, api, snipers, send, channel } = await newCommunity(bot);
     await api.call("PATCH", `/filters/${snipers.id}`, { cooldown: "30m" });
