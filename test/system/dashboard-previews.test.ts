@@ -153,6 +153,7 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
       channelId,
       language: "fr",
     });
+    await api.create("destinations", { name: "laptop", type: "tunnel" });
     const { open, link, field, button, text, message } = await visit(login);
     await open("Destinations");
     await link("#killfeed").click();
@@ -167,6 +168,7 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
     await see(message.getByText("getötet"));
     await field("#paris").check();
     await see(message.getByText("a tué"));
+    await field("laptop").check();
     await field("#paris").uncheck();
     await see(message.getByText("getötet"));
   });

@@ -3,6 +3,7 @@ import { html, nothing } from "lit";
 import { customElement } from "lit/decorators.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import type { ApiBoard, Standings } from "../api/types.js";
+import { showsMessages } from "../destinations/health.js";
 import { numberOrNull, orNull, ResourceForm } from "../forms/resource-form.js";
 import { type Choice, choicesOf, timeZoneSuggestions, UNCHOSEN } from "../parts/controls.js";
 import { notice } from "../parts/states.js";
@@ -72,9 +73,7 @@ export class BoardForm extends ResourceForm<ApiBoard, Values> {
   protected fields(values: Values): unknown {
     const { measure, period } = values;
     const [filters = [], sources = [], destinations = []] = this.choices.value ?? [];
-    const postable = destinations.filter(({ type }) =>
-      /^(channel|discord-webhook|preview)$/.test(type),
-    );
+    const postable = destinations.filter(showsMessages);
     const stored = valuesOf(this.resource);
     const recounts = this.resource && COUNTED.some((name) => values[name] !== stored[name]);
     const { value: standings, failure } = this.preview;

@@ -14,6 +14,11 @@ export const DESTINATION_KINDS: Record<Destination["type"], string> = {
   preview: "Preview in the terminal",
 };
 
+/** Whether a destination gets Discord messages. A service gets the event's payload instead. */
+export function showsMessages({ type }: Pick<Destination, "type">): boolean {
+  return type === "channel" || type === "discord-webhook" || type === "preview";
+}
+
 /** "Paused" is kept for a pause that an admin made, and that Resume ends. */
 const TROUBLES = { retrying: "Retrying", paused: "Blocked", gone: "Gone" };
 

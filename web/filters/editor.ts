@@ -1,4 +1,5 @@
 import { InvalidField } from "../api/request.js";
+import { showsMessages } from "../destinations/health.js";
 import { markdown } from "../discord/markdown.js";
 import { Drafts } from "../forms/drafts.js";
 import { FieldErrors, revealError } from "../forms/field-errors.js";
@@ -114,12 +115,13 @@ export class FilterEditor extends WorkspaceElement {
     </form>`;
   }
 
-  private previewFields({ filter, feed }: Partial<EditorData> = {}): object {
+  private previewFields({ filter, feed, destinations = [] }: Partial<EditorData> = {}): object {
+    const messageTargets = destinations.filter(showsMessages).map(({ id }) => id);
     return {
       ...fieldsOf(this.draft, filter ?? feed?.fields),
       filterId: filter?.id,
       feed: feed?.name,
-      destinationId: this.draft.destinationIds.at(-1),
+      destinationId: this.draft.destinationIds.findLast((id) => messageTargets.includes(id)),
     };
   }
 
