@@ -46,6 +46,19 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
     expect((await refused).status()).toBe(400);
   });
 
+  test("does not erase why a save was refused", async () => {
+    const { login } = await newCommunity(bot);
+    const { open, link, field, button, text, errorAt, message } = await visit(login);
+    await open("Filters");
+    await link("New filter").click();
+    await text("The sample matches");
+    await field("Name").fill("snipers");
+    await field("Title").fill("Far away");
+    await button("Save").click();
+    await see(message.getByText("Far away"));
+    await errorAt("Name", "exists already");
+  });
+
   test("reads a pasted payload as the source would", async () => {
     const { login, api, channel } = await newCommunity(bot);
     const [{ id: destinationId }] = (await api.get("/destinations")).data;

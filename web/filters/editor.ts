@@ -126,8 +126,14 @@ export class FilterEditor extends WorkspaceElement {
   }
 
   private readonly onChecked = (fields: object, failure: unknown): void => {
-    if (isSame(fields, this.previewFields(this.saved.value))) this.failure = failure;
+    if (!this.hasSaveOnlyError && isSame(fields, this.previewFields(this.saved.value)))
+      this.failure = failure;
   };
+
+  /** The preview finds other errors again, but it does not check the name or the bindings. */
+  private get hasSaveOnlyError(): boolean {
+    return this.failure instanceof InvalidField && /^(name|sourceId)$/.test(this.failure.field);
+  }
 
   private actions(filter: ApiFilter | undefined): TemplateResult {
     const isEdited = this.drafts.get(this.filterId) !== undefined;
@@ -195,9 +201,7 @@ export class FilterEditor extends WorkspaceElement {
   }
 
   private readonly edit: FilterEdit = (change: Partial<FilterDraft>) => {
-    // The preview finds other errors again, but it does not check the name or the bindings.
-    if (this.failure instanceof InvalidField && /^(name|sourceId)$/.test(this.failure.field))
-      this.failure = undefined;
+    if (this.hasSaveOnlyError) this.failure = undefined;
     this.setUnsaved({ ...this.current, draft: { ...this.draft, ...change } });
   };
 
@@ -207,6 +211,7 @@ export class FilterEditor extends WorkspaceElement {
   }
 
   private async discard(): Promise<void> {
+    if (this.hasSaveOnlyError) this.failure = undefined;
     this.drafts.set(this.filterId, undefined);
     const isDeleted = !this.isNew && !this.saved.value?.filter;
     if (isDeleted) replaceAddress(linkTo("filters"));
