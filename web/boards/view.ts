@@ -76,8 +76,7 @@ export class BoardsView extends WorkspaceElement {
     return html`<section class="card stack" aria-label=${board.name}>
       <header><h2>${board.name}</h2>${this.workspace.can("routes:write") ? actions : nothing}</header>
       ${this.facts(board)} ${trouble && html`<div role="alert">${notice("warn", trouble)}</div>`}
-      <relay-message .body=${body}></relay-message>
-      ${isEdited ? form : nothing}
+      ${isEdited ? form : html`<relay-message .body=${body}></relay-message>`}
     </section>`;
   }
 
