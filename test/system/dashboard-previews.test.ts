@@ -79,6 +79,8 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
     await text("Would post 1 message");
     expect(await field("Payload").inputValue()).toBe('{"event":"order.paid"}');
 
+    await field("Payload").fill("{");
+    await text("Out of date");
     await field("Payload").fill('{"note":"no type"}');
     await expect.poll(() => field("Type").inputValue()).toBe("webhook");
     await field("Payload").fill(

@@ -9,10 +9,13 @@ import { verdicts } from "../parts/verdicts.js";
 
 export function trialResult(
   { messages, events }: SourceTrial,
-  skipsDelay: boolean,
+  { skipsDelay, isOutdated }: { skipsDelay: boolean; isOutdated: boolean },
 ): TemplateResult {
   const posts =
     messages.length > 0 ? `Would post ${plural(messages.length, "message")}` : "Would be skipped";
+  const [tone, status] = isOutdated
+    ? ["idle", "Out of date"]
+    : [messages.length > 0 ? "good" : "idle", posts];
   const sections = events.map(
     (
       event,
@@ -23,7 +26,7 @@ export function trialResult(
   );
   return html`<header>
       <h2>${events.length > 1 ? `Result of ${events.length} events` : "Result"}</h2>
-      <span role="status" class="badge ${messages.length > 0 ? "good" : "idle"}">${posts}</span>
+      <span role="status" class="badge ${tone}">${status}</span>
     </header>
     ${sections}`;
 }

@@ -100,7 +100,7 @@ export class TestingView extends WorkspaceElement {
     return html`<div class="halves">
       ${this.editor(sources)}
       <section class="card stack ${error ? "outdated" : ""}" aria-label="Result">
-        ${value ? trialResult(value, this.skipsDelay) : error ? html`<p class="muted">No result yet.</p>` : skeleton()}
+        ${value ? trialResult(value, { skipsDelay: this.skipsDelay, isOutdated: error !== undefined }) : error ? html`<p class="muted">No result yet.</p>` : skeleton()}
       </section>
     </div>`;
   }
