@@ -74,7 +74,7 @@ export class EventDetailsView extends WorkspaceElement {
   }
 
   private delivery(delivery: ApiDelivery): TemplateResult {
-    const { status, attempts, dueAt, messageUrl } = delivery;
+    const { status, attempts, messageUrl } = delivery;
     return html`<section>
       <h3>To ${destinationOf(delivery)} ${outcomeBadge(status)}</h3>
       ${bodyOf(delivery)}
@@ -88,9 +88,15 @@ export class EventDetailsView extends WorkspaceElement {
               <time datetime=${at}>${exactTime(at)}</time>
             </li>`,
         )}
-        ${status === "pending" ? html`<li>${icon("clock")}<span>Due ${ago(dueAt)}</span></li>` : nothing}
+        ${status === "pending" ? html`<li>${icon("clock")}<span>${this.due(delivery)}</span></li>` : nothing}
       </ol>
     </section>`;
+  }
+
+  private due({ dueAt, destinationId }: ApiDelivery): TemplateResult {
+    const isOverdue = Date.parse(dueAt) < Date.now();
+    const reason = html` · <a href="#/destinations/${destinationId}">See why it waits</a>`;
+    return html`Due ${ago(dueAt)}${isOverdue && this.workspace.can("destinations:read") ? reason : nothing}`;
   }
 
   private replay(details: ApiEventDetails): Promise<void> {
