@@ -59,7 +59,7 @@ export function timingForm(
       </div>
       ${selectField("Messages", mode, MODES, (mode) => edit({ mode: mode as FilterDraft["mode"] }))}
       ${mode === "update" ? updating() : nothing}
-      ${mode === "collect" ? text("Collect for", "collect", { required: true }) : nothing}
+      ${mode === "collect" ? text("Collect for", "collect", { required: true, hint: "The preview shows a lone event. Several become one digest, with a line each." }) : nothing}
     </section>
     <section class="card stack">
       <h2>Pings and buttons</h2>
