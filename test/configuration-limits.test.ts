@@ -82,7 +82,7 @@ describe("saving", () => {
     const conditions = [...range(49).map((n) => matches(`${n}a{500}`)), matches("(")];
     expect((await api.call("POST", "/filters", { name: "f", conditions })).body).toMatchObject({
       code: "INVALID_CONDITION",
-      message: expect.stringMatching(/^conditions\[49\]: .*valid regular expression/),
+      message: expect.stringMatching(/^conditions\[49\]\.value: .*valid regular expression/),
     });
   });
 

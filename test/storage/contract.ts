@@ -314,7 +314,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
     ]);
     expect((await records.latest({ sourceId: source.id }))?.type).toBe("a.y");
     expect(await records.activity({ start, bucketMs: DAY, buckets: 1 })).toEqual([
-      { start, posted: 0, waiting: 2, failed: 0, skipped: 2 },
+      { start, posted: 0, waiting: 2, failed: 0, skipped: 2, held: 0, cancelled: 0 },
     ]);
 
     const refusal = {
