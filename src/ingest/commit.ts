@@ -128,8 +128,8 @@ function addDeliveries(entry: CommitEntry, { now, queuedAt }: ClockReading): voi
 }
 
 /**
- * Stores each slice's files with its first new event, and its raw request. Returns the added bytes,
- * by workspace.
+ * Attaches each slice's files to its first new event, and stores its raw request. Returns the added
+ * bytes, by workspace.
  */
 async function storeFiles(
   tables: Tables,
@@ -143,7 +143,7 @@ async function storeFiles(
     if (passthrough)
       added.push([first.event.workspaceId, await passthrough.store(tables, entries, cipher)]);
     if (!first?.slice.files?.length) continue;
-    await tables.files.append(first.event, first.slice.files, cipher);
+    await tables.files.attach(first.event, first.slice.files);
     added.push([first.event.workspaceId, bytesOfFiles(first.slice.files)]);
   }
   return added;

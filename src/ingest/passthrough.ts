@@ -8,7 +8,7 @@ import type { EventHead } from "../model/events/event.js";
 import type { FileContent } from "../model/events/file.js";
 import { packRawRequest, type RawRequest } from "../model/events/raw-request.js";
 import type { Cipher } from "../storage/encryption/cipher.js";
-import { bytesOfFiles } from "../storage/tables/files.js";
+import { bytesOfFiles, piecesOf } from "../storage/tables/files.js";
 import type { Tables } from "../storage/tables/tables.js";
 import { ROW_BYTES } from "../storage/tables/usage/sizes.js";
 
@@ -88,7 +88,8 @@ export class Passthrough {
     const isStored =
       this.#carriers.size > 0 && (await tables.files.find(last.workspaceId, [id])).length > 0;
     if (isStored) return linkBytes;
-    await tables.files.append(last, [this.#file], cipher);
+    await tables.files.storePieces(last.workspaceId, piecesOf(this.#file), cipher, last.receivedAt);
+    await tables.files.attach(last, [this.#file]);
     return linkBytes + bytesOfFiles([this.#file]);
   }
 

@@ -17,6 +17,7 @@ import { bytesOfFiles } from "../storage/tables/files.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { type Committed, commit } from "./commit.js";
 import { CountBackfill } from "./count-backfill.js";
+import { withStoredPieces } from "./file-pieces.js";
 import { hasPassthroughRoute, Passthrough } from "./passthrough.js";
 import type { Quota } from "./quota.js";
 import {
@@ -122,17 +123,24 @@ export class Recorder extends EventEmitter<{
       split.own.length + split.shared.content.length + sumOf(events, bytesOf) + bytesOfFiles(files);
     const release = await this.#quota.reserve(workspaceId, bytes + (passthrough?.bytes ?? 0));
     try {
-      const last = slices.at(-1);
-      if (!last || slices.length === 1) return await this.#recordSlices(slices);
-      if (events.some(({ deliveryId }) => !deliveryId)) {
-        last.resumeIdPrefix = await runStep(workspaceId, () => makeResumable(events));
-      }
-      // Record one large request at a time. Otherwise the second of two identical requests would be
-      // mistaken for a retry of the first.
-      return await this.#largeRequests.run(workspaceId, () => this.#recordSlices(slices));
+      return await withStoredPieces(this.#journal, workspaceId, files, () =>
+        this.#recordRequest(events, slices),
+      );
     } finally {
       release();
     }
+  }
+
+  async #recordRequest(events: MatchedEvent[], slices: readonly Slice[]): Promise<RecordResult> {
+    const last = slices.at(-1);
+    if (!last || slices.length === 1) return this.#recordSlices(slices);
+    const { workspaceId } = last;
+    if (events.some(({ deliveryId }) => !deliveryId)) {
+      last.resumeIdPrefix = await runStep(workspaceId, () => makeResumable(events));
+    }
+    // Record one large request at a time. Otherwise the second of two identical requests would be
+    // mistaken for a retry of the first.
+    return this.#largeRequests.run(workspaceId, () => this.#recordSlices(slices));
   }
 
   async #recordSlices(slices: readonly Slice[]): Promise<RecordResult> {

@@ -11,7 +11,6 @@ import type { Incident } from "../model/events/incident.js";
 import type { RawRequest } from "../model/events/raw-request.js";
 import type { ParsedEvent } from "../providers/core/provider.js";
 import type { NewEvent } from "../storage/tables/events.js";
-import { bytesOfFiles } from "../storage/tables/files.js";
 import type { SharedPart } from "../storage/tables/shared-parts.js";
 import type { SplitHeaders } from "../storage/tables/stored-headers.js";
 import { ROW_BYTES } from "../storage/tables/usage/sizes.js";
@@ -117,8 +116,8 @@ export function splitIntoSlices(events: readonly MatchedEvent[]): MatchedEvent[]
   return events.length > 1 ? [...chunksOf(events, SLICE_WEIGHT, weightOf)] : [[...events]];
 }
 
-export function weightOfSlice({ events, files = [], passthrough }: Slice): number {
-  return 1 + sumOf(events, weightOf) + (bytesOfFiles(files) + (passthrough?.bytes ?? 0)) / 2000;
+export function weightOfSlice({ events, passthrough }: Slice): number {
+  return 1 + sumOf(events, weightOf) + (passthrough?.bytes ?? 0) / 2000;
 }
 
 /** The first character of the ids that `makeResumable` assigns. */

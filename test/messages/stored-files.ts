@@ -16,7 +16,9 @@ export function storedFiles(emptyStore: () => object, query: Query): void {
     const bot = await startBot({ env: { ...emptyStore(), ...env } });
     const select = (sql: string) => query(bot.relay.folder, bot.relay.env, sql);
     const storedBytes = async () =>
-      Number(Object.values((await select("SELECT sum(bytes) AS n FROM files"))[0]!)[0]);
+      Number(
+        Object.values((await select("SELECT sum(length(content)) AS n FROM file_pieces"))[0]!)[0],
+      );
     return { bot, select, storedBytes, ...(await newToolFeed(bot)) };
   }
 
@@ -30,7 +32,7 @@ export function storedFiles(emptyStore: () => object, query: Query): void {
       .poll(() => select("SELECT body FROM lanes WHERE body IS NOT NULL"))
       .toHaveLength(1);
     expect(JSON.stringify(await select("SELECT body FROM lanes")).length).toBeLessThan(1000);
-    const pieces = (await select("SELECT content FROM files")) as { content: Buffer }[];
+    const pieces = (await select("SELECT content FROM file_pieces")) as { content: Buffer }[];
     expect(pieces.filter(({ content }) => content.includes("a secret line"))).toEqual([]);
 
     await bot.relay.program.stop("SIGKILL");

@@ -31,10 +31,10 @@ export function rawRequests(emptyStore: () => object, query: Query): void {
     );
     const [other, body] = ['{"id": "other"}', '{"id": "wanted", "object": "event", "n": 1.50}'];
     await send(other, { headers: stripeHeaders(other) });
-    expect(await select("SELECT 1 FROM files")).toEqual([]);
+    expect(await select("SELECT 1 FROM file_pieces")).toEqual([]);
     const headers = stripeHeaders(body);
     await send(body, { headers, suffix: "?only=in-the-query" });
-    const pieces = (await select("SELECT content FROM files")) as { content: Buffer }[];
+    const pieces = (await select("SELECT content FROM file_pieces")) as { content: Buffer }[];
     expect(pieces.map(({ content }) => content.includes("wanted"))).toEqual([false]);
     const [{ id, eventId }] = (await deliveries()) as [ShownDelivery];
     const paths = [`/events/${eventId}`, `/deliveries/${id}`, "/export"];
@@ -83,7 +83,8 @@ export function rawRequests(emptyStore: () => object, query: Query): void {
     connect();
     expect((await received(1)).body).toBe(batch);
     await expect.poll(count("events"), slowly).toBe(0);
-    expect([await count("files")(), await count("raw_requests")()]).toEqual([0, 0]);
+    for (const table of ["files", "file_pieces", "raw_requests"])
+      expect(await count(table)()).toBe(0);
     expect(await number("SELECT max(bytes) FROM usage")).toBeLessThan(5000);
   }, 100_000);
 

@@ -12,6 +12,7 @@ import { Pruner } from "../../src/storage/retention/pruner.js";
 import { openStorage, type StorageSettings } from "../../src/storage/storage.js";
 import { DELIVERY_BYTES, EVENT_BYTES } from "../../src/storage/tables/usage/sizes.js";
 import { range } from "../support/harness.js";
+import { filesContract } from "./files-contract.js";
 import { startIngest } from "./intake.js";
 import { rememberingContract } from "./remembering-contract.js";
 import { writingContract } from "./writing-contract.js";
@@ -153,6 +154,7 @@ export function storageContract(emptyStore: () => StorageSettings): void {
   });
 
   writingContract(open);
+  filesContract(open);
   rememberingContract(open);
 
   test("any header comes back as it was sent", async () => {

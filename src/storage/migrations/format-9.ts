@@ -4,13 +4,20 @@ const SCHEMA = [
   `CREATE TABLE files (
     workspace TEXT NOT NULL,
     id TEXT NOT NULL,
-    place BIGINT NOT NULL,
     event_id TEXT NOT NULL,
     bytes BIGINT NOT NULL,
-    content BLOB NOT NULL,
-    PRIMARY KEY (workspace, id, place)
+    pieces BIGINT NOT NULL,
+    PRIMARY KEY (workspace, id)
   )`,
   "CREATE INDEX files_by_event ON files (workspace, event_id, bytes)",
+  `CREATE TABLE file_pieces (
+    workspace TEXT NOT NULL,
+    file_id TEXT NOT NULL,
+    place BIGINT NOT NULL,
+    stored_at BIGINT NOT NULL,
+    content BLOB NOT NULL,
+    PRIMARY KEY (workspace, file_id, place)
+  )`,
   `CREATE TABLE raw_requests (
     workspace TEXT NOT NULL,
     event_id TEXT NOT NULL,

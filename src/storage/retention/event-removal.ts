@@ -124,7 +124,7 @@ export async function deleteEvents(
   });
   const removedIds = events.map(({ id }) => id);
   const links = await rawRequests.unlink(workspaceId, removedIds);
-  const pieces = await files.removeOf(workspaceId, removedIds);
+  const removedFiles = await files.removeOf(workspaceId, removedIds);
   const deliveries = await inBatches(removedIds, (some) =>
     sql.query<Sized>(
       `DELETE FROM deliveries WHERE workspace = ? AND ${among("event_id", some)[0]}
@@ -133,7 +133,7 @@ export async function deleteEvents(
     ),
   );
   const { sparedUntil } = await usage.of(workspaceId);
-  const counted = [...events, ...links, ...pieces, ...deliveries].filter(
+  const counted = [...events, ...links, ...removedFiles, ...deliveries].filter(
     ({ id }) => id > sparedUntil,
   );
   const freed =
