@@ -9,5 +9,5 @@ export const versus = (rate: number, base: number, name: string): string =>
   `${Math.round(rate)}/s, ${(rate / base).toFixed(2)} of ${name}`;
 
 export function report(work: string, result: string, target = ""): void {
-  console.log(`${work.padEnd(44)}${result.padEnd(38)}${target}`);
+  console.log(`${work.padEnd(44)} ${result.padEnd(38)} ${target}`);
 }
