@@ -12,12 +12,12 @@ import { ClockWatch } from "../lib/time/clock-watch.js";
 import type { Source } from "../model/config/source.js";
 import type { Directory, Workspace } from "../model/config/workspace.js";
 import type { RelayEvent } from "../model/events/event.js";
+import { withStoredPieces } from "../storage/file-pieces.js";
 import type { Journal } from "../storage/journal.js";
 import { bytesOfFiles } from "../storage/tables/files.js";
 import { Backlog, MAX_BACKLOG } from "./backlog.js";
 import { type Committed, commit } from "./commit.js";
 import { CountBackfill } from "./count-backfill.js";
-import { withStoredPieces } from "./file-pieces.js";
 import { hasPassthroughRoute, Passthrough } from "./passthrough.js";
 import type { Quota } from "./quota.js";
 import {

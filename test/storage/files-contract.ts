@@ -1,8 +1,8 @@
 import { randomBytes } from "node:crypto";
 import { expect, test, vi } from "vitest";
-import { withStoredPieces } from "../../src/ingest/file-pieces.js";
 import { DAY } from "../../src/lib/duration.js";
 import { MB } from "../../src/lib/size.js";
+import { withStoredPieces } from "../../src/storage/file-pieces.js";
 import { Pruner } from "../../src/storage/retention/pruner.js";
 import { purge } from "../../src/storage/retention/purge.js";
 import type { Storage } from "../../src/storage/storage.js";

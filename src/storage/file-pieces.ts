@@ -1,8 +1,8 @@
 import { chunksOf } from "../lib/chunks.js";
 import { MB } from "../lib/size.js";
 import type { FileContent } from "../model/events/file.js";
-import type { Journal } from "../storage/journal.js";
-import { piecesOf } from "../storage/tables/files.js";
+import type { Journal } from "./journal.js";
+import { piecesOf } from "./tables/files.js";
 
 const BYTES_PER_WRITE = MB;
 
