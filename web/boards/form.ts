@@ -3,9 +3,9 @@ import { html, nothing } from "lit";
 import { customElement } from "lit/decorators.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import type { ApiBoard, Standings } from "../api/types.js";
-import { showsMessages } from "../destinations/health.js";
 import { numberOrNull, orNull, ResourceForm } from "../forms/resource-form.js";
 import { type Choice, choicesOf, timeZoneSuggestions, UNCHOSEN } from "../parts/controls.js";
+import { showsMessages } from "../parts/destination-kinds.js";
 import { notice } from "../parts/states.js";
 
 const MEASURES: Choice[] = [

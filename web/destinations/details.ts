@@ -10,10 +10,10 @@ import { pauseButton, removeAfterAsking, togglePause } from "../forms/resource-a
 import { linkTo, replaceAddress } from "../parts/address.js";
 import { confirmed } from "../parts/confirm.js";
 import { copyable } from "../parts/copyable.js";
+import { DESTINATION_KINDS } from "../parts/destination-kinds.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { notice, whenLoaded } from "../parts/states.js";
-import { DESTINATION_KINDS } from "./health.js";
 
 /** By tunnel id. The relay never shows a token again, so it is kept until the page is reloaded. */
 const generatedTokens = new Map<string, string>();

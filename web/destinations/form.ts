@@ -3,7 +3,7 @@ import { customElement } from "lit/decorators.js";
 import type { ApiDestination } from "../api/types.js";
 import { orNull, ResourceForm } from "../forms/resource-form.js";
 import type { Choice } from "../parts/controls.js";
-import { DESTINATION_KINDS } from "./health.js";
+import { DESTINATION_KINDS } from "../parts/destination-kinds.js";
 
 const METHODS = ["POST", "PUT", "PATCH", "DELETE", "GET"].map((name): Choice => [name, name]);
 const AUTH_TYPES: Choice[] = [

@@ -1,23 +1,11 @@
 import { html, nothing, type TemplateResult } from "lit";
 import type { Destination, QueueHealth } from "../api/types.js";
 import type { WorkspaceClient } from "../api/workspace.js";
+import { DESTINATION_KINDS } from "../parts/destination-kinds.js";
 import { ago, plural } from "../parts/format.js";
 import { icon } from "../parts/icons.js";
 import { notice } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
-
-export const DESTINATION_KINDS: Record<Destination["type"], string> = {
-  "discord-webhook": "Discord webhook",
-  channel: "Discord channel",
-  http: "HTTP endpoint",
-  tunnel: "Tunnel",
-  preview: "Preview in the terminal",
-};
-
-/** Whether a destination gets Discord messages. A service gets the event's payload instead. */
-export function showsMessages({ type }: Pick<Destination, "type">): boolean {
-  return type === "channel" || type === "discord-webhook" || type === "preview";
-}
 
 /** "Paused" is kept for a pause that an admin made, and that Resume ends. */
 const TROUBLES = { retrying: "Retrying", paused: "Blocked", gone: "Gone" };

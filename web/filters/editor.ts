@@ -1,9 +1,9 @@
 import { InvalidField } from "../api/request.js";
-import { showsMessages } from "../destinations/health.js";
 import { markdown } from "../discord/markdown.js";
 import { Drafts } from "../forms/drafts.js";
 import { FieldErrors, revealError } from "../forms/field-errors.js";
 import { isSame, mergeItems } from "../forms/merge.js";
+import { showsMessages } from "../parts/destination-kinds.js";
 import { problem, unsavedBadge } from "../parts/states.js";
 import { toastResult } from "../parts/toast.js";
 import { FEED_PREFIX, type FeedStart, loadFeedStart } from "./feed-start.js";
