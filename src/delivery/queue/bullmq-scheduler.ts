@@ -59,17 +59,17 @@ export class BullMqQueueScheduler implements QueueScheduler {
   }
 
   /**
-   * Stores the wake reason apart from the job (under the key `nudge <destination>`), because
-   * deduplication can merge the job into another.
+   * Stores the wake reason apart from the job, because deduplication can merge the job into another.
+   * A stronger reason that is already stored stays.
    */
   wakeNow(queue: QueueKey, reason: WakeReason): void {
     if (reason === "recheck") this.wake(queue);
     else {
       this.#writeSlots
         .use(queue.workspaceId, () =>
-          this.#parts.shortLived.put(
-            `nudge ${queue.destinationId}`,
-            STORED_REASONS[reason],
+          this.#parts.shortLived.update<string>(
+            reasonKeyOf(queue),
+            (stored) => STORED_REASONS[stored === STORED_REASONS.repaired ? "repaired" : reason],
             MINUTE,
           ),
         )
@@ -86,7 +86,7 @@ export class BullMqQueueScheduler implements QueueScheduler {
     if (isAlarm) return this.#enqueue(queue);
     const { deliveryWorker, shortLived } = this.#parts;
     const storedReason = await this.#writeSlots.use(queue.workspaceId, () =>
-      shortLived.take<string>(`nudge ${queue.destinationId}`),
+      shortLived.take<string>(reasonKeyOf(queue)),
     );
     const wakeReason = (["retry", "repaired"] as const).find(
       (reason) => STORED_REASONS[reason] === storedReason,
@@ -122,4 +122,9 @@ export class BullMqQueueScheduler implements QueueScheduler {
   #add(job: QueueJob, options: JobsOptions): Promise<unknown> {
     return this.#writeSlots.use(job.workspaceId, () => this.#parts.add(job, options));
   }
+}
+
+/** The key of a queue's stored wake reason. Older builds use this spelling during a rolling upgrade. */
+function reasonKeyOf({ destinationId }: QueueKey): string {
+  return `nudge ${destinationId}`;
 }
