@@ -68,3 +68,15 @@ test("unbind in the wrong channel says where the filter is bound", async () => {
     `It is bound to <#${guild.general.id}>`,
   );
 });
+
+test("undo goes on past the binding of a channel that was deleted since", async () => {
+  const { guild, admin } = await newGuild(bot);
+  await admin.run("filter create", { name: "earlier" });
+  const gone = guild.addChannel("gone");
+  await admin.run("bind", { channel: gone });
+  await admin.run("unbind", { channel: gone });
+  gone.delete();
+  for (let step = 0; step < 3; step++)
+    expect((await admin.run("undo")).text).toContain("Took back the last change");
+  expect((await admin.run("filter list")).text).not.toContain("earlier");
+});

@@ -85,7 +85,10 @@ export class Catalog extends EventEmitter<{ changed: [now: Workspace, before: Wo
       result = await runStep(id, () => edit(draft));
       if (draft.workspace === before) return undefined;
       await runSlowChecks(before, draft.workspace);
-      await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
+      // What undo restores has passed the review before. A channel that was deleted since would fail
+      // it now, and no earlier change could be undone either.
+      if (!draft.isRewound)
+        await review(this.#reviewers, before, draft.workspace, options.knownChannels ?? []);
       if (options.dryRun) return undefined;
       const author = options.author ?? { id: randomId("chg"), by: { isOperator: true } };
       const after = options.isAutomatic

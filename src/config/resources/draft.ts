@@ -41,6 +41,7 @@ export class Draft {
   readonly #policy: Policy;
   #workspace: Workspace;
   #namespace: string | undefined;
+  #isRewound = false;
 
   constructor(workspace: Workspace, policy: Policy) {
     this.#policy = policy;
@@ -123,6 +124,11 @@ export class Draft {
    */
   rewind(reverse: (workspace: Workspace) => Workspace): void {
     this.#workspace = reverse(this.#workspace);
+    this.#isRewound = true;
+  }
+
+  get isRewound(): boolean {
+    return this.#isRewound;
   }
 
   /** Removes everything. The revision number is kept, because replicas only accept a higher one. */
