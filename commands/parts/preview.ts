@@ -1,11 +1,9 @@
 import { channelDestination } from "../../src/config/resources/bindings.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
 import { boundScopeOf } from "../../src/features/explain/bound-scope.js";
+import { firstPostOf } from "../../src/features/explain/dry-run.js";
 import { previewLanguageOf } from "../../src/features/explain/preview-language.js";
-import {
-  makeMatchingSample,
-  previewOf as previewMessage,
-} from "../../src/features/explain/sample.js";
+import { makeMatchingSample } from "../../src/features/explain/sample.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import type { Message } from "../../src/model/events/message.js";
 
@@ -21,5 +19,5 @@ export async function previewOf(
     filter.id,
     channelDestination(workspace, here.id)?.id,
   );
-  return previewMessage(workspace.id, sample, filter, language);
+  return firstPostOf(workspace, sample, filter, language);
 }

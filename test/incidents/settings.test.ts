@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { kill } from "../support/cftools.js";
 import { newGuild, sharedBot } from "../support/harness.js";
-import { newAlertFeed, newSender } from "../support/incidents.js";
+import { alertGroup, buttonsOn, newAlertFeed, newSender } from "../support/incidents.js";
 
 const bot = await sharedBot();
 
@@ -14,6 +14,20 @@ test.each([
   const { admin, api } = await newAlertFeed(bot, { "update-by": "groupKey", remind: "5m" });
   await admin.run("filter edit", { filter: "alerts", "update-by": typed });
   expect((await api.get("/filters")).data[0].updateBy).toBe(updateBy);
+});
+
+test("a preview in chat has the status and the buttons of the post, and they cannot be pressed", async () => {
+  const { admin, channel, show } = await newAlertFeed(bot);
+  const preview = await admin.run("filter show", { filter: "alerts" });
+  await show(alertGroup("Disk"));
+  const buttons = preview.components[0]!.components;
+  expect(buttons).toMatchObject(
+    buttonsOn(channel.messages[0]!).map((label) => ({ label, disabled: true })),
+  );
+  expect(preview.embeds[0]!.fields![0]).toMatchObject({
+    name: "Status",
+    value: expect.stringContaining("Firing"),
+  });
 });
 
 test.each([

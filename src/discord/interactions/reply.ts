@@ -1,4 +1,5 @@
 import {
+  type APIButtonComponentWithCustomId,
   type APIInteractionResponseCallbackData,
   type APIModalInteractionResponseCallbackData,
   type APIStringSelectComponent,
@@ -66,21 +67,36 @@ export function messageData(path: string, reply: TextReply): APIInteractionRespo
   const { text, preview, buttons = [], menu } = reply;
   const lines = [...text, preview?.content && `>>> ${preview.content}`];
   const content = lines.filter((line) => typeof line === "string").join("\n");
-  const components = buttons.map(({ label, call, danger, disabled }) => ({
-    type: ComponentType.Button as const,
-    style: danger ? (ButtonStyle.Danger as const) : (ButtonStyle.Secondary as const),
-    custom_id: [path, ...call].join(SEPARATOR),
-    label,
-    disabled,
-  }));
+  // A preview's buttons are only shown, since there is no event for them to act on.
+  const previewButtons = (preview?.buttons ?? []).map(
+    ({ label }, index): Button => ({ label, call: ["preview", index], disabled: true }),
+  );
+  const rows = [
+    previewButtons.map((button) => buttonData(path, button)),
+    menu ? [selectData(path, menu)] : [],
+    buttons.map((button) => buttonData(path, button)),
+  ];
   return {
     content: truncate(content, LIMITS.content),
     embeds: preview ? embedsOf(preview).map(acceptableEmbed) : [],
     flags: !preview?.embed && hasLink(content) ? SUPPRESS_EMBEDS : 0,
-    components: [menu ? [selectData(path, menu)] : [], components]
+    components: rows
       .filter((row) => row.length > 0)
       .map((row) => ({ type: ComponentType.ActionRow, components: row })),
     allowed_mentions: { parse: [] },
+  };
+}
+
+function buttonData(
+  path: string,
+  { label, call, danger, disabled }: Button,
+): APIButtonComponentWithCustomId {
+  return {
+    type: ComponentType.Button,
+    style: danger ? ButtonStyle.Danger : ButtonStyle.Secondary,
+    custom_id: [path, ...call].join(SEPARATOR),
+    label,
+    disabled,
   };
 }
 

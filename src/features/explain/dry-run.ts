@@ -31,7 +31,7 @@ import {
 } from "../../model/events/event.js";
 import { isRecovery } from "../../model/events/incident.js";
 import type { Message } from "../../model/events/message.js";
-import { previewOf, type Sample } from "./sample.js";
+import type { Sample } from "./sample.js";
 
 interface Rendering {
   message: Message;
@@ -126,7 +126,10 @@ export async function firstPostOf(
   filter: Filter,
   language: Language,
 ): Promise<Message> {
-  const rendered = await previewOf(workspace.id, sample, filter, language);
+  const origin = eventOriginOf(sample.source ?? { provider: sample.provider });
+  const rendered = await messageFor(workspace.id, serialized(sample.event), origin, filter, {
+    language,
+  });
   const { id, name, createdAt, updatedAt, style, updateBy, remind, quietHours } = filter;
   const stored = { id, name, createdAt, updatedAt };
   const takingAll: Workspace = {

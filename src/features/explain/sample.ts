@@ -1,15 +1,13 @@
 import { splitEventPattern } from "../../engine/matching/event-pattern.js";
 import { type Selection, Selector } from "../../engine/matching/selector.js";
-import { jobs, messageFor, refuseSlowRules } from "../../jobs/jobs.js";
+import { jobs, refuseSlowRules } from "../../jobs/jobs.js";
 import { revisionOf } from "../../jobs/revision.js";
-import type { Language } from "../../languages/languages.js";
 import { runStep } from "../../lib/concurrency/main-thread.js";
 import { clock } from "../../lib/time/clock.js";
 import { TYPE_FIELD } from "../../model/config/condition.js";
-import { eventOriginOf, type Source } from "../../model/config/source.js";
+import type { Source } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
 import { type EventView, serialized } from "../../model/events/event.js";
-import type { Message } from "../../model/events/message.js";
 import { sampleViewOf, stateFieldSamples } from "../../providers/context-fields.js";
 import { DEFAULT_PROVIDER, providerNamed } from "../../providers/registry.js";
 import type { Vocabulary } from "./vocabulary.js";
@@ -92,20 +90,4 @@ function bestTypesFor({ rules }: Selector, { documentedTypes }: Vocabulary): str
   });
   const fewest = Math.min(...missing);
   return allowed.filter((_, index) => missing[index] === fewest).map(({ type }) => type);
-}
-
-/** Renders the message that a filter would post for the sample. */
-export function previewOf(
-  workspaceId: string,
-  { event, source, provider }: Sample,
-  selection: Selection,
-  language: Language,
-): Promise<Message> {
-  return messageFor(
-    workspaceId,
-    serialized(event),
-    eventOriginOf(source ?? { provider }),
-    selection,
-    { language },
-  );
 }
