@@ -2,6 +2,7 @@
 import { phrase, TranslatableError } from "../../src/languages/phrase.js";
 import { DAY, parseDuration } from "../../src/lib/duration.js";
 import { offsetAt } from "../../src/lib/time/cron.js";
+import { with24HourTimes } from "../../src/lib/time/twelve-hour.js";
 import { closestTimeZone, findTimeZone } from "../../src/lib/time-zone.js";
 
 const DISCORD_EPOCH = 1_420_070_400_000;
@@ -35,7 +36,7 @@ function momentIn(text: string, now: number): number {
   if (messageId) return Number(BigInt(messageId) >> 22n) + DISCORD_EPOCH;
 
   const [, date, hour, minute = "00", second = ":00", zoneName = "UTC"] =
-    DATE_AND_TIME.exec(text) ?? [];
+    DATE_AND_TIME.exec(with24HourTimes(text)) ?? [];
   if (!date && !hour) return Number.NaN;
   // `Date` would read 30 February as a day in March.
   if (date && !new Date(date).toJSON()?.startsWith(date)) return Number.NaN;

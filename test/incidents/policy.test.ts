@@ -132,6 +132,8 @@ test.each([
   ["saturday, sunday", "2026-07-05T23:59Z", true],
   ["Sat Sun 10:00-12:00", "2026-07-05T11:00Z", true],
   ["Mon Wed and Fri-Sat Europe/Monaco", "2026-07-02T11:00Z", false],
+  ["10pm-7:30 AM America/Chicago", "2026-07-05T12:29Z", true],
+  ["12am to 12pm", "2026-07-05T12:00Z", false],
   ["22 – 7 europe/berlin", "2026-07-05T04:59Z", true],
 ])("the window %s at %s: %s", (typed, time, isIn) => {
   expect(isWithin(timeWindowSchema.parse(typed), Date.parse(time))).toBe(isIn);
@@ -142,6 +144,8 @@ test.each([
   "soon",
   "25:00-07:00",
   "22:00-22:00",
+  "9-11pm",
+  "13pm-7am",
   "Mon-Fry 09:00-17:00",
   "22:00-07:00 Mars/Base",
 ])("%j is no window", (typed) => expect(timeWindowSchema.safeParse(typed).success).toBe(false));

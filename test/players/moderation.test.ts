@@ -1,6 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { parsePastTime } from "../../commands/mod/typed-times.js";
 import { TestClock } from "../support/clock.js";
 import { ADA, BO, boardsIn, CY, newCommunity, player } from "../support/community.js";
 import { linesIn, sharedBot, startBot } from "../support/harness.js";
@@ -51,6 +52,14 @@ test("a leave, a restart, a join elsewhere or eight idle hours end a session, an
   expect(await online()).toEqual([]);
   for (const at of ["teatime", "2024-02-30 10:00", "2024-13-01"])
     expect((await moderator.run("/mod online", { at })).text).toContain("is not a time");
+});
+
+test.each([
+  ["9pm", "2026-03-13T21:00Z"],
+  ["12:15 AM Europe/Berlin", "2026-03-13T23:15Z"],
+  ["2026-03-01 9.30pm America/Chicago", "2026-03-02T03:30Z"],
+])("the time of a report can be typed as %s", (typed, time) => {
+  expect(parsePastTime(typed, Date.parse("2026-03-14T12:00Z"))).toBe(Date.parse(time));
 });
 
 test("a player who is unseen for a year is dropped, and no address outlives its event", async () => {

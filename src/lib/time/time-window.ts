@@ -2,6 +2,7 @@ import { z } from "zod";
 import { Memo } from "../memo.js";
 import { timeZoneSchema } from "../time-zone.js";
 import { offsetAt } from "./cron.js";
+import { with24HourTimes } from "./twelve-hour.js";
 
 const DAYS = ["Sunday", "Monday", "Tuesday", "Wednesday", "Thursday", "Friday", "Saturday"];
 const MINUTES_PER_DAY = 24 * 60;
@@ -14,6 +15,8 @@ const WINDOW = new RegExp(
   `^(${DAY_NAME}(?:[-,]${DAY_NAME})*)?[ ,]?(?:${TIME}-${TIME})?(?:[ ,](.+))?$`,
   "i",
 );
+/** In `9-11pm` the start may be in the morning or the evening, so such a range is refused. */
+const HALF_STATED_RANGE = /\d\s*(?:[-–—]|to)\s*[\d:.]+ ?[ap]m\b/i;
 
 /** A span of local time that recurs every week. */
 interface TimeWindow {
@@ -29,7 +32,7 @@ interface TimeWindow {
 
 /** Returns the window, or a sentence that says why the text is not a window. */
 function parseTimeWindow(typed: string): TimeWindow | string {
-  const tidy = typed
+  const tidy = (HALF_STATED_RANGE.test(typed) ? typed : with24HourTimes(typed))
     .replace(/\s+/g, " ")
     .trim()
     .replace(/ ?[-–—] ?| to /g, "-")

@@ -1,11 +1,12 @@
 import { DAY, HOUR, MINUTE, parseDuration, SECOND } from "../duration.js";
 import { UserError } from "../errors.js";
 import { CRON_SEPARATOR } from "./cron.js";
+import { with24HourTimes } from "./twelve-hour.js";
 
 const EXAMPLES =
   "Write times such as 03:55, 15:55, an interval such as every 4h or every 4h from 03:55, or cron such as 55 3 * * MON.";
 const INTERVAL = /^every (.+?)(?:,? (?:from|at|starting at) (.+))?$/;
-const TIME = /^(\d{1,2})(?::(\d\d))?(am|pm)?$/;
+const TIME = /^(\d{1,2}):(\d\d)$/;
 const NAMED_INTERVALS = new Map([
   ["hourly", "every hour"],
   ["daily", "every day"],
@@ -69,19 +70,18 @@ function nearestIntervals(length: number): string {
 
 /** Returns milliseconds since midnight. */
 function readTimes(text: string): number[] {
-  const words = text
+  const words = with24HourTimes(text)
     .replace(/^at /, "")
     .replace(/ (?=[ap]m\b)/g, "")
     .split(/[,; ]+/)
     .filter((word) => word !== "" && word !== "and");
   if (words.length === 0) throw new UserError(`A time of day is missing. ${EXAMPLES}`);
   return words.map((word) => {
-    const [, hours, minutes, half] = TIME.exec(word) ?? [];
-    const [hour, minute] = [Number(hours), Number(minutes ?? 0)];
-    const isValid = half ? hour >= 1 && hour <= 12 : minutes !== undefined && hour < 24;
-    if (!isValid || minute > 59)
+    const [, hours, minutes] = TIME.exec(word) ?? [];
+    const [hour, minute] = [Number(hours), Number(minutes)];
+    if (!(hour < 24 && minute < 60))
       throw new UserError(`"${word}" is not a time from 00:00 to 23:59. ${EXAMPLES}`);
-    return (half ? (hour % 12) + (half === "pm" ? 12 : 0) : hour) * HOUR + minute * MINUTE;
+    return hour * HOUR + minute * MINUTE;
   });
 }
 
