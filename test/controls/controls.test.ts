@@ -1,8 +1,10 @@
+import { setTimeout as sleep } from "node:timers/promises";
 import { expect, test } from "vitest";
 import { DAY, HOUR, MINUTE } from "../../src/lib/duration.js";
 import { newApiGuild } from "../support/api.js";
 import { kill } from "../support/cftools.js";
 import { TestClock } from "../support/clock.js";
+import { ADA, BO, boardsIn, CY, newCommunity } from "../support/community.js";
 import {
   Installation,
   linesIn,
@@ -19,6 +21,26 @@ import { eventually, newForwarder, PRIVATE_URLS } from "./forwarder.js";
 const bot = await sharedBot({ env: PRIVATE_URLS });
 
 controls(() => ({ bot, otherUrl: bot.relay.url }));
+
+test("a board in a paused channel goes on counting, and is edited when the channel is resumed", async () => {
+  const { api, admin, channel, eu } = await newCommunity(bot);
+  await admin.run("filter create", { name: "kills", event: "player.kill" });
+  await admin.run("board create", { name: "top", filter: "kills" });
+  await eu.kill(ADA, BO);
+  const standings = () => boardsIn(channel).flat().join();
+  await eventually(standings).toContain("Ada");
+  const [destination] = (await api.get("/destinations")).data;
+  const setActive = (isActive: boolean) =>
+    api.call("PATCH", `/destinations/${destination.id}`, { isActive });
+
+  await setActive(false);
+  await eu.kill(BO, CY);
+  await sleep(12_000);
+  expect(standings()).not.toContain("Bo");
+  await setActive(true);
+  await eventually(standings).toMatch(/Ada.*Bo|Bo.*Ada/);
+  expect(channel.messages).toHaveLength(1);
+}, 90_000);
 
 test("a paused source answers 503, and stores nothing", async () => {
   const { api, admin, source, send, numbers } = await newForwarder(bot);
