@@ -109,7 +109,7 @@ async function missingAgents({
 async function failedDeliveries({ workspace, tables }: ProblemContext): Promise<Problem[]> {
   const problems: Problem[] = [];
   for (const queue of await tables.queues.having("failed", workspace.id)) {
-    const latest = await tables.deliveries.latestFailed(queue);
+    const latest = await tables.deliveries.lastFailed(queue);
     if (!latest) continue;
     const destination = allDestinations(workspace).find(({ id }) => id === queue.destinationId);
     // Do not include a transform's error, because it can quote the payload.

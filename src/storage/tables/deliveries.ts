@@ -200,10 +200,6 @@ export class DeliveryTable {
     );
   }
 
-  async latestFailed(queue: QueueKey): Promise<StoredDelivery | undefined> {
-    return (await this.select(queueScan(queue, "failed").within, "id DESC", { limit: 1 }))[0];
-  }
-
   async find(workspaceId: string, id: string): Promise<StoredDelivery | undefined> {
     const [delivery] = await this.select(["id = ?", [id]], "id");
     return delivery?.workspaceId === workspaceId ? delivery : undefined;
