@@ -170,7 +170,7 @@ export class PlayerModeration {
     const { playerId, name, knownAs } = await this.#playerOrUnlisted(who);
     const events = await this.#parts.forgetPlayer(playerId);
     await this.#log.record({ did: "forgot" });
-    const [watch] = watchEntriesOf(this.#workspace, [playerId, knownAs.alias, name]);
+    const [watch] = watchEntriesOf(this.#workspace, [playerId, knownAs.alias, ...knownAs.names]);
     return { name, events, watchEntry: watch?.entry };
   }
 

@@ -16,21 +16,23 @@ function keysOf(
   { playerId, knownAs }: KnownPlayer,
   board: Pick<Board, "per"> | undefined,
 ): string[] {
-  const namePaths = PROVIDERS.flatMap(({ participants = [] }) =>
-    participants.map(({ name }) => name),
-  );
-  const ranksNames =
-    board?.per !== undefined && [...namePaths, ...PLAYER_FIELDS].includes(barePath(board.per));
   return [
     playerId,
     ...(knownAs.alias ? [knownAs.alias] : []),
-    ...(ranksNames ? knownAs.names : []),
+    ...(ranksNames(board) ? knownAs.names : []),
   ];
+}
+
+function ranksNames(board: Pick<Board, "per"> | undefined): boolean {
+  const namePaths = PROVIDERS.flatMap(({ participants = [] }) =>
+    participants.map(({ name }) => name),
+  );
+  return board?.per !== undefined && [...namePaths, ...PLAYER_FIELDS].includes(barePath(board.per));
 }
 
 /** The keys of the standings that the board must not show. They are still counted, for an unhide. */
 export async function hiddenKeysOf(
-  { hiddenPlayers }: Tables,
+  { hiddenPlayers, players }: Tables,
   workspace: Workspace,
   board: Board,
 ): Promise<Set<string>> {
@@ -39,7 +41,10 @@ export async function hiddenKeysOf(
   const hidden = (await hiddenPlayers.all(workspace.id)).filter(({ sourceId }) =>
     [EVERY_SOURCE, onlySource ?? sourceId].includes(sourceId),
   );
-  return new Set(hidden.flatMap((player) => keysOf(player, board)));
+  // The directory also knows the names that a player has taken since being hidden.
+  const ids = ranksNames(board) ? hidden.map(({ playerId }) => playerId) : [];
+  const laterNames = (await players.load(workspace.id, ids)).flatMap(({ names }) => names);
+  return new Set([...hidden.flatMap((player) => keysOf(player, board)), ...laterNames]);
 }
 
 /** Removes a player's standings from every board, including deleted boards that an undo could restore. */

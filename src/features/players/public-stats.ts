@@ -9,7 +9,6 @@ import { EVERY_SOURCE } from "../../storage/tables/players/hidden-players.js";
 import type { Season } from "../../storage/tables/players/players.js";
 import { CATCH_UP_MS, type DirectoryParts, idIn } from "./directory.js";
 import { longestDelayOf } from "./sources.js";
-import { NO_TOTALS } from "./totals.js";
 
 const MAX_SUGGESTIONS = 25;
 
@@ -26,6 +25,11 @@ export interface RankedPlayer extends PublicPlayer {
   rank: number;
   lagMs: number;
   wipedAt: number | undefined;
+}
+
+interface PlayerOnSource {
+  player: PublicPlayer;
+  source: Source;
 }
 
 /**
@@ -47,7 +51,7 @@ export class PublicStats {
   }
 
   get sourceNames(): string[] {
-    return this.#workspace.sources.filter(({ stats }) => stats).map(({ name }) => name);
+    return this.#sourcesWithStats.map(({ name }) => name);
   }
 
   async suggest(text: string, sourceName: string | undefined): Promise<PublicPlayer[]> {
@@ -57,7 +61,7 @@ export class PublicStats {
       ...(await this.#search(sources, text, false)),
     ];
     const distinct = new Map(
-      found.map(([player, source]) => [`${source.id} ${player.id}`, publicPartOf(player, source)]),
+      found.map(({ player, source }) => [`${source.id} ${player.id}`, player]),
     );
     return [...distinct.values()].slice(0, MAX_SUGGESTIONS);
   }
@@ -65,11 +69,11 @@ export class PublicStats {
   /** Returns one player's figures on each source. Throws if `who` fits no player, or several. */
   async of(who: string, sourceName: string | undefined): Promise<RankedPlayer[]> {
     const sources = await this.#open(sourceName);
-    let found = await this.#withId(sources, idIn(who));
+    let found = await this.#withIds(sources, [idIn(who)]);
     for (const isExact of [true, false])
       if (found.length === 0 && foldForSearch(who))
         found = await this.#search(sources, who, isExact);
-    const [id, ...otherIds] = new Set(found.map(([player]) => player.id));
+    const [id, ...otherIds] = new Set(found.map(({ player }) => player.id));
     if (id === undefined)
       throw new TranslatableError(phrase("error.noStats", { name: who }), "NOT_FOUND");
     if (otherIds.length > 0)
@@ -77,12 +81,11 @@ export class PublicStats {
 
     const { players } = this.#parts.journal.reportsOf(this.#workspace.id);
     const ranked: RankedPlayer[] = [];
-    for (const [player, source] of await this.#withId(sources, id)) {
-      const shown = publicPartOf(player, source);
+    for (const { player, source } of found) {
       const rank =
-        1 + (await players.countAbove(this.#workspace.id, seasonIn(source), shown.totals.kills));
+        1 + (await players.countAbove(this.#workspace.id, seasonIn(source), player.totals.kills));
       ranked.push({
-        ...shown,
+        ...player,
         rank,
         lagMs: longestDelayOf(this.#workspace, source),
         wipedAt: source.wipe?.at,
@@ -91,9 +94,13 @@ export class PublicStats {
     return ranked;
   }
 
+  get #sourcesWithStats(): Source[] {
+    return this.#workspace.sources.filter(({ stats }) => stats);
+  }
+
   /** Returns the sources to read, once their figures are up to date. */
   async #open(sourceName: string | undefined): Promise<Source[]> {
-    const sources = this.#workspace.sources.filter(({ stats }) => stats);
+    const sources = this.#sourcesWithStats;
     if (sources.length === 0) throw new TranslatableError(phrase("error.statsOff"));
     const chosen = sourceName
       ? [lookUp({ ...this.#workspace, sources }, "sources", sourceName)]
@@ -103,38 +110,48 @@ export class PublicStats {
     return chosen;
   }
 
-  async #withId(sources: readonly Source[], id: string): Promise<[Player, Source][]> {
+  /** Returns the players' figures on each of `sources`, in the order of `ids`. */
+  async #withIds(sources: readonly Source[], ids: readonly string[]): Promise<PlayerOnSource[]> {
     const { players, hiddenPlayers } = this.#parts.journal.reportsOf(this.#workspace.id);
-    const hiddenOn = (await hiddenPlayers.all(this.#workspace.id)).flatMap((each) =>
-      each.playerId === id ? each.sourceId : [],
-    );
-    if (hiddenOn.includes(EVERY_SOURCE)) return [];
-    const rows = await players.load(this.#workspace.id, [id]);
-    return sources.flatMap((source): [Player, Source][] => {
-      const row = rows.find(({ sourceId }) => sourceId === source.id);
-      return row?.published?.season === seasonOf(source) && !hiddenOn.includes(source.id)
-        ? [[row, source]]
-        : [];
+    const hidden = await hiddenPlayers.all(this.#workspace.id);
+    const rows = await players.load(this.#workspace.id, ids);
+    return [...new Set(ids)].flatMap((id) => {
+      const hiddenOn = hidden.flatMap((each) => (each.playerId === id ? each.sourceId : []));
+      if (hiddenOn.includes(EVERY_SOURCE)) return [];
+      const own = rows.filter((row) => row.id === id);
+      const name = currentNameOf(own, this.#sourcesWithStats);
+      return sources.flatMap((source) => {
+        const { published } = own.find(({ sourceId }) => sourceId === source.id) ?? {};
+        if (published?.season !== seasonOf(source) || hiddenOn.includes(source.id)) return [];
+        return { source, player: { id, name, totals: published.totals, sourceName: source.name } };
+      });
     });
   }
 
+  /** A player may have got their current name on another source, so all sources are searched. */
   async #search(
     sources: readonly Source[],
     text: string,
     isExact: boolean,
-  ): Promise<[Player, Source][]> {
+  ): Promise<PlayerOnSource[]> {
     const { players } = this.#parts.journal.reportsOf(this.#workspace.id);
-    const found: [Player, Source][] = [];
-    for (const source of sources) {
-      const rows = await players.searchPublished(
-        this.#workspace.id,
-        seasonIn(source),
-        { text, isExact },
-        MAX_SUGGESTIONS,
+    const ids: string[] = [];
+    for (const source of this.#sourcesWithStats) {
+      const search = { text, isExact };
+      ids.push(
+        ...(await players.searchPublished(
+          this.#workspace.id,
+          seasonIn(source),
+          search,
+          MAX_SUGGESTIONS,
+        )),
       );
-      for (const row of rows) found.push([row, source]);
     }
-    return found;
+    const wanted = foldForSearch(text);
+    return (await this.#withIds(sources, ids)).filter(({ player }) => {
+      const name = foldForSearch(player.name);
+      return isExact ? name === wanted : name.includes(wanted);
+    });
   }
 }
 
@@ -142,11 +159,10 @@ function seasonIn(source: Source): Season {
   return { sourceId: source.id, season: seasonOf(source) };
 }
 
-function publicPartOf({ id, published }: Player, source: Source): PublicPlayer {
-  return {
-    id,
-    name: published?.name ?? "",
-    totals: published?.totals ?? NO_TOTALS,
-    sourceName: source.name,
-  };
+/** A source on which the player has not been since a rename still has the former name. */
+function currentNameOf(rows: readonly Player[], sources: readonly Source[]): string {
+  const [latest] = rows
+    .filter(({ published, sourceId }) => published && sources.some(({ id }) => id === sourceId))
+    .sort((one, other) => other.lastSeen - one.lastSeen);
+  return latest?.published?.name ?? "";
 }

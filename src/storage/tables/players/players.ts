@@ -148,23 +148,23 @@ export class PlayerTable {
     return countRows(this.#sql, "players", ...nameClause(workspaceId, search));
   }
 
-  /** Finds players by the name that `/stats` shows, most kills first. Leaves out hidden players. */
+  /** Finds the ids of players by their published name, most kills first. Leaves out hidden players. */
   async searchPublished(
     workspaceId: string,
     season: Season,
     { text, isExact }: Omit<NameSearch, "sourceIds">,
     limit: number,
-  ): Promise<Player[]> {
+  ): Promise<string[]> {
     const name = foldForSearch(text);
     const [test, params] = allOf(
       publishedIn(workspaceId, season),
       isExact ? ["public_name = ?", [name]] : containing("public_name", name),
     );
-    const keys = await this.#sql.query<Key>(
-      `SELECT id, source_id FROM players WHERE ${test} ORDER BY public_kills DESC LIMIT ?`,
+    const rows = await this.#sql.query<{ id: string }>(
+      `SELECT id FROM players WHERE ${test} ORDER BY public_kills DESC LIMIT ?`,
       [...params, limit],
     );
-    return this.#loadInOrder(workspaceId, keys);
+    return rows.map(({ id }) => id);
   }
 
   /** How many of the players that `/stats` shows have more than this many kills. */
