@@ -4,7 +4,7 @@ import { channel } from "../src/discord/interactions/options.js";
 import { subcommand } from "../src/discord/interactions/subcommand.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { filterOption, sourceOption } from "./parts/common-options.js";
-import { delay, delayConflictLine, withDelayWarning } from "./parts/delay-conflict.js";
+import { delayActions, delayConflictLine, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { code, next } from "./parts/format.js";
 import { sensitiveContentLine } from "./parts/sensitive-content.js";
@@ -56,5 +56,5 @@ export const bind = subcommand({
       ],
     });
   },
-  actions: { delay },
+  actions: delayActions,
 });

@@ -15,14 +15,14 @@ import type { Source } from "../src/model/config/source.js";
 import { FEEDS, feedNamed, isFeedFor, providerNamed } from "../src/providers/registry.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { sourceOption } from "./parts/common-options.js";
-import { delay, withDelayWarning } from "./parts/delay-conflict.js";
+import { delayActions, withDelayWarning } from "./parts/delay-conflict.js";
 import { clearable } from "./parts/edits.js";
 import { filterSettings, ruleLines } from "./parts/filter-card.js";
 import { bold, code, listOf, next, roleMention } from "./parts/format.js";
 import { sensitiveContentLine } from "./parts/sensitive-content.js";
 import { silentPingWarning } from "./parts/silent-ping.js";
 import { takeOverDeletedChannels } from "./parts/take-over.js";
-import { drop, hold, withWaitingPosts } from "./parts/waiting-posts.js";
+import { withWaitingPosts } from "./parts/waiting-posts.js";
 
 const suggestFeeds: Suggest = ({ workspace: { sources } }) => {
   const forOwnProviders = FEEDS.filter((feed) => sources.some((source) => isFeedFor(feed, source)));
@@ -92,7 +92,7 @@ export const feed = subcommand({
     });
     return args.delay === undefined ? reply : withWaitingPosts(context, filter, "delay", reply);
   },
-  actions: { delay, hold, drop },
+  actions: delayActions,
 });
 
 /**

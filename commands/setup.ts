@@ -13,7 +13,7 @@ import { providerNamed } from "../src/providers/registry.js";
 import { addPickedFeeds, feedMenu } from "./feed.js";
 import { bindingLines, postableChannel } from "./parts/binding.js";
 import { map, provider } from "./parts/common-options.js";
-import { delay, delayConflictLine } from "./parts/delay-conflict.js";
+import { delayActions, delayConflictLine } from "./parts/delay-conflict.js";
 import { bold, next, notifyHint } from "./parts/format.js";
 import { sensitiveContentLine } from "./parts/sensitive-content.js";
 import { setupLines, unreachableUrlLine } from "./parts/source-card.js";
@@ -89,7 +89,7 @@ export const setup = subcommand({
       ],
     };
   },
-  actions: { feeds: addPickedFeeds, delay },
+  actions: { feeds: addPickedFeeds, ...delayActions },
 });
 
 /**

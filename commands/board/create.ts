@@ -1,16 +1,15 @@
 import { ensureChannelDestination } from "../../src/config/resources/bindings.js";
-import { referrersOf } from "../../src/config/resources/referrers.js";
 import { findByName, lookUp } from "../../src/config/validation/kinds.js";
 import { channel, required, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { boardsCounting } from "../../src/features/boards/wipe.js";
 import { readBoardFields } from "../../src/features/explain/typed/board.js";
 import { isStateField } from "../../src/model/config/condition.js";
-import type { Filter } from "../../src/model/config/filter.js";
-import type { Workspace } from "../../src/model/config/workspace.js";
 import { postableChannel } from "../parts/binding.js";
 import { filter } from "../parts/common-options.js";
+import { delayActions, withDelayWarning } from "../parts/delay-conflict.js";
 import { code, next } from "../parts/format.js";
+import { boundSourceOf } from "./bound-source.js";
 import { describeBoard } from "./describe.js";
 import { boardOptions } from "./options.js";
 
@@ -50,7 +49,7 @@ export const create = subcommand({
     const isEndedByWipe = context.workspace.sources.some((each) =>
       boardsCounting(context.workspace, each).own.some(({ id }) => id === board.id),
     );
-    return {
+    return withDelayWarning(context.workspace, filter, {
       text: [
         `Created the board ${describeBoard(context.workspace, board)}`,
         !source &&
@@ -64,14 +63,7 @@ export const create = subcommand({
           `pin it. After a wipe, \`/relay ${isEndedByWipe ? "source wipe" : "board reset"}\` starts it from nothing.`,
         ),
       ],
-    };
+    });
   },
+  actions: delayActions,
 });
-
-/** The source that all of the filter's bindings are limited to, if there is one. */
-function boundSourceOf(workspace: Workspace, filter: Filter): string | undefined {
-  const [first, ...others] = new Set(
-    referrersOf(workspace, "routes", filter.id).map(({ sourceId }) => sourceId),
-  );
-  return others.length === 0 && !filter.sourceId ? first : undefined;
-}

@@ -9,7 +9,9 @@ import { settingsHashOf } from "../../src/features/boards/rounds.js";
 import { readBoardFields } from "../../src/features/explain/typed/board.js";
 import { postableChannel } from "../parts/binding.js";
 import { filterOption } from "../parts/common-options.js";
+import { delayActions, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable, requireAnyOption } from "../parts/edits.js";
+import { boundSourceOf } from "./bound-source.js";
 import { board, describeBoard } from "./describe.js";
 import { boardOptions } from "./options.js";
 
@@ -40,6 +42,12 @@ export const edit = subcommand({
       // As for a new board, a field without a measure means that field's highest value.
       const measure = args.measure ?? (field && !takesField(old.measure) ? "max" : old.measure);
       const sourceName = clearable(source);
+      // A source that the board took from its old filter's bindings goes with that filter.
+      const followsFilter =
+        source === undefined &&
+        filter.id !== old.filterId &&
+        old.sourceId ===
+          boundSourceOf(draft.workspace, getById(draft.workspace, "filters", old.filterId));
       const edited = draft.update("boards", id, {
         ...args,
         measure,
@@ -48,13 +56,15 @@ export const edit = subcommand({
         field: field === undefined && !takesField(measure) ? null : field,
         minKills: minKills ?? (measure === "kd" ? undefined : null),
         filterId: filterName && filter.id,
-        sourceId: sourceName && lookUp(draft.workspace, "sources", sourceName).id,
+        sourceId: followsFilter
+          ? (boundSourceOf(draft.workspace, filter) ?? null)
+          : sourceName && lookUp(draft.workspace, "sources", sourceName).id,
         destinationId: channel && ensureChannelDestination(draft, channel).id,
       });
       removeUnusedChannels(draft, old.destinationId);
       return [old, edited];
     });
-    return {
+    return withDelayWarning(context.workspace, filter, {
       text: [
         `Updated the board ${describeBoard(context.workspace, after)}`,
         settingsHashOf(before) === settingsHashOf(after)
@@ -63,6 +73,7 @@ export const edit = subcommand({
         before.destinationId !== after.destinationId &&
           "Its old message stays where it is, and is no longer updated.",
       ],
-    };
+    });
   },
+  actions: delayActions,
 });

@@ -4,7 +4,7 @@ import { channel, required, text } from "../../src/discord/interactions/options.
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { bindingLines, postableChannel } from "../parts/binding.js";
 import { eventOption, logic, sourceOption } from "../parts/common-options.js";
-import { delay, withDelayWarning } from "../parts/delay-conflict.js";
+import { delayActions, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable } from "../parts/edits.js";
 import { checkEventPattern } from "../parts/event-pattern.js";
 import { filterScope, filterSettings } from "../parts/filter-card.js";
@@ -48,5 +48,5 @@ export const create = subcommand({
       });
     });
   },
-  actions: { delay },
+  actions: delayActions,
 });

@@ -14,7 +14,7 @@ import {
   sourceOption,
   suggestFields,
 } from "../parts/common-options.js";
-import { delay, withDelayWarning } from "../parts/delay-conflict.js";
+import { delayActions, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable, requireAnyOption } from "../parts/edits.js";
 import { checkEventPattern } from "../parts/event-pattern.js";
 import {
@@ -25,7 +25,8 @@ import {
   ruleLines,
 } from "../parts/filter-card.js";
 import { bold } from "../parts/format.js";
-import { drop, hold, withWaitingPosts } from "../parts/waiting-posts.js";
+import { revealedContentLine } from "../parts/sensitive-content.js";
+import { withWaitingPosts } from "../parts/waiting-posts.js";
 
 export const edit = subcommand({
   name: "edit",
@@ -56,7 +57,7 @@ export const edit = subcommand({
     );
     const cooldown = clearable(args.cooldown);
     await checkKeys(context, filterName, event, [updateBy, cooldownPer]);
-    const filter = await context.change((draft) => {
+    const { filter, revealed } = await context.change((draft) => {
       const source = clearable(args.source);
       const before = draft.workspace;
       const edited = draft.update("filters", lookUp(draft.workspace, "filters", filterName).id, {
@@ -75,13 +76,14 @@ export const edit = subcommand({
         digest: args.digest,
       });
       requireReachableSource(before, draft.workspace, edited);
-      return edited;
+      return { filter: edited, revealed: revealedContentLine(before, draft.workspace, edited.id) };
     });
     const { workspace } = context;
     const reply = withDelayWarning(workspace, filter, {
       text: [
         `Updated ${bold(filter.name)}. It looks at ${filterScope(workspace, filter)}.`,
         warning,
+        revealed,
         ...filterWarningLines(workspace, filter),
         ...filterSettings(filter),
         ...ruleLines(filter),
@@ -90,7 +92,7 @@ export const edit = subcommand({
     });
     return args.delay === undefined ? reply : withWaitingPosts(context, filter, "delay", reply);
   },
-  actions: { delay, hold, drop },
+  actions: delayActions,
 });
 
 async function checkKeys(

@@ -12,6 +12,7 @@ import { clip } from "../../src/engine/rendering/limits.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold, formatDestination } from "./format.js";
+import { drop, hold, withWaitingPosts } from "./waiting-posts.js";
 
 /** Discord allows a button's label 80 characters. */
 const NAME_IN_LABEL = 60;
@@ -19,7 +20,7 @@ const NAME_IN_LABEL = 60;
 /**
  * Adds warnings to the reply if a filter is part of a delay conflict: one filter posts events early
  * that another filter delays. The warnings go before the reply's last line. The subcommand must
- * register the `delay` action for the "Delay it too" button.
+ * register `delayActions` for the "Delay it too" button.
  */
 export function withDelayWarning(
   workspace: Workspace,
@@ -52,11 +53,7 @@ function warningOf(conflict: DelayConflict): string {
 }
 
 /** The action of the "Delay it too" button. Gives the early filter the delayed filter's delay. */
-export async function delay(
-  context: Context,
-  earlyId: string,
-  delayedId: string,
-): Promise<TextReply> {
+async function delay(context: Context, earlyId: string, delayedId: string): Promise<TextReply> {
   const filter = await context.change((draft) =>
     draft.update("filters", earlyId, {
       delay: getById(draft.workspace, "filters", delayedId).delay,
@@ -65,7 +62,7 @@ export async function delay(
   const delayed = getById(context.workspace, "filters", delayedId);
   // Check again, because a further filter may also post too early. The `undefined` last line makes
   // a new warning appear after the confirmation.
-  return withDelayWarning(context.workspace, delayed, {
+  const reply = withDelayWarning(context.workspace, delayed, {
     // The reply that was clicked may have other buttons, which the user still needs.
     isNewMessage: true,
     text: [
@@ -73,4 +70,8 @@ export async function delay(
       undefined,
     ],
   });
+  return withWaitingPosts(context, filter, "delay", reply);
 }
+
+/** "Delay it too", and the buttons of its reply. */
+export const delayActions = { delay, hold, drop };

@@ -3,6 +3,7 @@ import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { describeCondition } from "../../src/engine/matching/describe.js";
 import { filter } from "../parts/common-options.js";
 import { bold, code } from "../parts/format.js";
+import { revealedContentLine } from "../parts/sensitive-content.js";
 import { findRule, rule } from "./options.js";
 import { rulesChanged } from "./rules-changed.js";
 
@@ -11,6 +12,7 @@ export const remove = subcommand({
   description: "Remove a rule from a filter",
   options: { filter, rule },
   async run(context, args) {
+    const before = context.workspace;
     const { filter, removed } = await context.change((draft) => {
       const current = lookUp(draft.workspace, "filters", args.filter);
       const removed = findRule(current, args.rule);
@@ -18,6 +20,11 @@ export const remove = subcommand({
       return { removed, filter: draft.update("filters", current.id, { conditions }) };
     });
     const result = `Removed ${code(describeCondition(removed))} from ${bold(filter.name)}.`;
-    return rulesChanged(context, filter, result);
+    return rulesChanged(
+      context,
+      filter,
+      result,
+      revealedContentLine(before, context.workspace, filter.id),
+    );
   },
 });

@@ -12,7 +12,7 @@ const RULES_SHOWN = 6;
 export async function rulesChanged(
   { workspace, records }: Context,
   filter: Filter,
-  ...result: string[]
+  ...result: (string | undefined)[]
 ): Promise<TextReply> {
   const { tested, matched } = await records.backtest(filter);
   const examples = matched.slice(0, EXAMPLES);

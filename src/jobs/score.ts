@@ -13,7 +13,12 @@ import { parseEventInContext } from "./parse-event.js";
 import { type Revision, routerOf } from "./revision.js";
 
 /** The settings of a board that decide how events are scored. */
-export type Ranking = Pick<Board, "filterId" | "per" | "measure" | "field">;
+export type Ranking = Pick<Board, "filterId" | "per" | "measure" | "field"> & {
+  /** When the board was last reset, or 0. */
+  resetAt: number;
+  /** When each source was last wiped, or 0. */
+  wipes: Record<string, number>;
+};
 
 type Scorable = Serialized<EventView> & { sourceId: string };
 
@@ -38,7 +43,8 @@ export function scoresOf(revision: Revision, board: Ranking, events: readonly Sc
     const isOtherType =
       board.measure === "playtime" && selector.outOfScope(source.id, event.type) === "type";
     if (!isOtherType && !selector.passes(event)) continue;
-    if (board.measure === "playtime") scorePlaytime(scores, event, provider);
+    if (board.measure === "playtime")
+      scorePlaytime(scores, event, provider, [board.resetAt, board.wipes[source.id] ?? 0]);
     else score(scores, board, event, provider);
   }
   return scores;
@@ -90,12 +96,19 @@ function score(
   scores.words = contest?.words;
 }
 
-/** The figure is in seconds. */
-function scorePlaytime(scores: Scores, event: EventView, { players }: Provider): void {
+/** The figure is in seconds. A session counts only from the last of `restarts` that lies within it. */
+function scorePlaytime(
+  scores: Scores,
+  event: EventView,
+  { players }: Provider,
+  restarts: readonly number[],
+): void {
   const activity = players?.activityOf(event);
   if (activity?.kind !== "leave" || !activity.playtimeMs) return;
   const { id, name = id } = activity.player;
-  scores.points.push({ key: id, name, figure: activity.playtimeMs / SECOND, losses: 0 });
+  const sinceRestarts = restarts.map((time) => event.receivedAt - time).filter((ms) => ms >= 0);
+  const playedMs = Math.min(activity.playtimeMs, ...sinceRestarts);
+  scores.points.push({ key: id, name, figure: Math.round(playedMs / SECOND), losses: 0 });
 }
 
 function textAt(event: EventView, path: string): string | undefined {

@@ -1,5 +1,6 @@
 import { matchesEventPattern, splitEventPattern } from "../../engine/matching/event-pattern.js";
 import { durationMs } from "../../lib/duration.js";
+import type { Board } from "../../model/config/board.js";
 import type { Destination } from "../../model/config/destination.js";
 import type { Filter } from "../../model/config/filter.js";
 import type { Route } from "../../model/config/route.js";
@@ -10,14 +11,17 @@ import { likelySenders } from "../validation/typed/fields.js";
 export interface DelayConflict {
   /** The filter that posts first. Undefined for a binding without a saved filter. */
   early: Filter | undefined;
+  /** Set if it is a board of that filter that shows the events first. */
+  board: Board | undefined;
   delayed: Filter;
   /** Where each of the two posts. Undefined if that is the same destination. */
   places: { early: Destination; delayed: Destination } | undefined;
 }
 
-/** One route at one of its destinations. */
+/** One route at one of its destinations, or a board. */
 interface RouteEnd {
-  route: Route;
+  route: Pick<Route, "sourceId">;
+  board?: Board;
   filter: Filter | undefined;
   destination: Destination;
   delayMs: number;
@@ -46,15 +50,18 @@ export function delayConflictsAt(workspace: Workspace, destinationId: string): D
 
 /** `format` lets chat escape the names, and show channels as mentions. */
 export function describeDelayConflict(
-  { early, delayed, places }: DelayConflict,
+  { early, board, delayed, places }: DelayConflict,
   format = { text: (text: string) => text, place: ({ name }: Destination) => name },
 ): string {
   const name = early ? `"${format.text(early.name)}"` : "A binding without a filter";
+  const action = board
+    ? `The board "${format.text(board.name)}" of ${name} counts`
+    : `${name} posts`;
   const when = early?.delay ? `after ${early.delay}` : "at once";
   const what = `what "${format.text(delayed.name)}" holds back for ${delayed.delay}`;
-  if (!places) return `${name} posts ${when} ${what} in the same channel, and so gives it away.`;
+  if (!places) return `${action} ${when} ${what} in the same channel, and so gives it away.`;
   // Permissions do not tell staff from players: many servers show no channel to @everyone.
-  return `${name} posts ${when} in ${format.place(places.early)} ${what} in ${format.place(places.delayed)}, and so gives it away, unless only staff can read ${format.place(places.early)}.`;
+  return `${action} ${when} in ${format.place(places.early)} ${what} in ${format.place(places.delayed)}, and so gives it away, unless only staff can read ${format.place(places.early)}.`;
 }
 
 /**
@@ -68,8 +75,8 @@ function conflictsOf(
   if (!workspace.filters.some(({ delay }) => delay)) return [];
   const across = new Map<string, DelayConflict>();
   for (const [early, late] of pairsOf(workspace, isInvolved)) {
-    if (!late.filter) continue;
-    const filters = { early: early.filter, delayed: late.filter };
+    if (!late.filter || late.board) continue;
+    const filters = { early: early.filter, board: early.board, delayed: late.filter };
     if (early.destination === late.destination) {
       if (overlap(early, late)) return [{ ...filters, places: undefined }];
       continue;
@@ -105,22 +112,27 @@ function routeEndsOf(workspace: Workspace): RouteEnd[] {
   if (cached) return cached;
   const filters = new Map(workspace.filters.map((each) => [each.id, each]));
   const destinations = new Map(workspace.destinations.map((each) => [each.id, each]));
-  const ends = workspace.routes
-    .flatMap((route) => {
-      const filter = filters.get(route.filterId ?? "");
-      const delayMs = durationMs(filter?.delay);
-      return route.destinationIds
-        .flatMap((id) => destinations.get(id) ?? [])
-        .map((destination) => ({ route, filter, destination, delayMs }));
-    })
-    .sort((one, other) => other.delayMs - one.delayMs);
+  const endsOf = (route: Route | Board, destinationIds: readonly string[]): RouteEnd[] => {
+    const filter = filters.get(route.filterId ?? "");
+    const delayMs = durationMs(filter?.delay);
+    return destinationIds
+      .flatMap((id) => destinations.get(id) ?? [])
+      .map((destination) => ({ route, filter, destination, delayMs }));
+  };
+  const ends = [
+    ...workspace.routes.flatMap((route) => endsOf(route, route.destinationIds)),
+    // Playtime tells nothing of the filter's own events.
+    ...workspace.boards
+      .filter(({ measure }) => measure !== "playtime")
+      .flatMap((board) => endsOf(board, [board.destinationId]).map((end) => ({ ...end, board }))),
+  ].sort((one, other) => other.delayMs - one.delayMs);
   routeEnds.set(workspace, ends);
   return ends;
 }
 
 /** Posts from which moderators look players up are meant to be seen before the public ones. */
-function isForStaff({ filter }: RouteEnd): boolean {
-  return Array.isArray(filter?.style.buttons) && filter.style.buttons.includes("lookup");
+function isForStaff({ filter, board }: RouteEnd): boolean {
+  return !board && Array.isArray(filter?.style.buttons) && filter.style.buttons.includes("lookup");
 }
 
 function isInDiscord({ destination: { type } }: RouteEnd): boolean {

@@ -9,7 +9,15 @@ import type { EventHead } from "../../model/events/event.js";
 import type { StoredBoard } from "../../storage/tables/boards.js";
 import { lastEventId } from "../../storage/tables/event-sequence.js";
 import { takeWithinBytes } from "../explain/event-reader.js";
-import { filterDelayOf, isResetPending, newRound, periodAt, settingsHashOf } from "./rounds.js";
+import { forgetBoardMessage } from "./publish.js";
+import {
+  endOf,
+  filterDelayOf,
+  isResetPending,
+  newRound,
+  periodAt,
+  settingsHashOf,
+} from "./rounds.js";
 import { type ScoringParts, scoreEvents, scoringRevisions, sinceWipes } from "./scoring.js";
 import { addPoints, deleteAllRounds, deleteEndedRounds } from "./standings.js";
 import { changeState, type StartedBoard } from "./state.js";
@@ -137,18 +145,23 @@ export class BoardCounter {
     const { state: previous, resetAt = 0, resetCursor = "" } = row ?? {};
     const time = now - filterDelayOf(workspace, board);
     const periodCursor = await this.#cursorBefore(id, periodAt(board, time).since);
+    // The round has ended, and was waiting out the filter's delay. Its standings stay in the channel.
+    const ended =
+      row && previous?.size && endOf({ ...row, state: previous }) <= now ? previous : undefined;
     const state = {
       ...previous,
       ...newRound(board, time, resetAt, previous),
       cursor: laterId(periodCursor, resetCursor),
       resetAt,
-      messageKey: previous?.messageKey ?? randomId("brd"),
+      messageKey: previous && !ended ? previous.messageKey : randomId("brd"),
     };
-    return journal.write(id, [board.id], async ({ boards }) => {
+    const started = await journal.write(id, [board.id], async ({ boards }) => {
       if (JSON.stringify(await boards.find(board.id)) !== JSON.stringify(row)) return undefined;
       await boards.save(id, board.id, state);
       return { id: board.id, workspace: id, resetAt, resetCursor, state };
     });
+    if (started && ended) await forgetBoardMessage(journal, id, ended.messageKey);
+    return started;
   }
 
   /** Returns the id of the event that precedes the first event received at or after `time`. */
@@ -205,7 +218,13 @@ export class BoardCounter {
       return { stored: latest, status };
     // The round that a wipe ends still counts the events from before the wipe, for its final standings.
     const scored = isResetPending(latest) ? countable : sinceWipes(workspace, countable);
-    const { standings, words } = await scoreEvents(this.#parts, workspace, board, scored);
+    const { standings, words } = await scoreEvents(
+      this.#parts,
+      workspace,
+      board,
+      scored,
+      stored.state.resetAt,
+    );
     const changed = await changeState(
       journal,
       stored,

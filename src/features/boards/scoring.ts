@@ -27,14 +27,17 @@ export interface Points {
   words?: ContestWords | undefined;
 }
 
-/** Scores stored events for a board, oldest first. */
+/** Scores stored events for a board, oldest first. `resetAt` is the time of the board's last reset. */
 export async function scoreEvents(
   parts: ScoringParts,
   workspace: Workspace,
   board: Board,
   heads: readonly EventHead[],
+  resetAt = 0,
 ): Promise<Points> {
   const { journal, revisions } = parts;
+  const wipes = Object.fromEntries(workspace.sources.map(({ id, wipe }) => [id, wipe?.at ?? 0]));
+  const ranking = { ...board, resetAt, wipes };
   const revisionFor = scoringRevisions(revisions, workspace, board);
   const runs: { revision: Revision; heads: EventHead[] }[] = [];
   for (const head of heads) {
@@ -54,7 +57,7 @@ export async function scoreEvents(
   for (const run of runs) {
     await reader.read(run.heads, async (events) => {
       const scores = await jobs
-        .scoresOf(workspace.id, run.revision, board, events)
+        .scoresOf(workspace.id, run.revision, ranking, events)
         .catch((error) => {
           // Skip events on which the rules exceed a job limit, or they would block the board
           // forever.
