@@ -89,6 +89,7 @@ function addMessageOptions(
     delivery.dueAt += collectUntil - event.receivedAt;
     delivery.delayMs = (delivery.delayMs ?? 0) + delivery.collectMs;
   } else delivery.live = liveUpdateFor(matches, event.sourceId, type, delivery.id);
+  if (delivery.live && event.test) delivery.live.isTest = true;
 
   if (matches.every(({ skipsDelay }) => skipsDelay)) {
     delivery.dueAt = event.receivedAt;

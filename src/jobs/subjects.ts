@@ -4,7 +4,13 @@ import { Selector } from "../engine/matching/selector.js";
 import { toList } from "../engine/matching/values.js";
 import { hashKey } from "../lib/hash-key.js";
 import { ANY_PLAYER_FIELD } from "../model/config/condition.js";
-import { AUTO, buttonsOfFilter, type Filter, subjectHashOf } from "../model/config/filter.js";
+import {
+  AUTO,
+  buttonsOfFilter,
+  type Filter,
+  isMuted,
+  subjectHashOf,
+} from "../model/config/filter.js";
 import { aliasOf } from "../model/events/event.js";
 import { shortText } from "../providers/core/state.js";
 import { reportFor, type SourcedEvent, valuesOf } from "./incident-reports.js";
@@ -41,7 +47,13 @@ export function subjectFor(sourced: SourcedEvent, filter: Filter): Subject {
   const { updateBy } = filter;
   const people = peopleIn(sourced);
   // A filter that picks events by a player, as a watch list does, is about that player, even as a victim.
-  const picked = people.filter((person) => isPickedBy(filter, person, sourced));
+  const listed = people.filter((person) => isPickedBy(filter, person, sourced));
+  // Muting one such player must not hide what happens to another.
+  const unmuted = listed.filter(
+    ({ id, values }) =>
+      !isMuted(filter, event.receivedAt, [hashKey(sourceId, id), ...values].map(subjectHashOf)),
+  );
+  const picked = unmuted.length > 0 ? unmuted : listed;
   const cooldownPer =
     picked.length > 0 && filter.cooldownPer === ANY_PLAYER_FIELD ? undefined : filter.cooldownPer;
   const subjects =

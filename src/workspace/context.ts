@@ -282,7 +282,12 @@ export function openContext(
     asMember: (t) => new PublicStats(parts, catalog.workspace(id), t),
     asModerator: (scope, userId, t) =>
       new ModeratorContext(
-        { ...parts, workspaceId: id, change, forgetPlayer: forget },
+        {
+          ...parts,
+          workspaceId: id,
+          change: (edit) => catalog.change(id, withOwnerWarning(file, edit, warn, t), { author }),
+          forgetPlayer: forget,
+        },
         scope,
         userId,
         t,

@@ -35,6 +35,7 @@ import { liveLock } from "../storage/tables/live-messages.js";
 import type { Tables } from "../storage/tables/tables.js";
 import { coversFilter, coversSource, type ModeratorScope } from "./access.js";
 import { ModerationLog } from "./moderation-log.js";
+import { mutedSubjectOf } from "./muted-subject.js";
 import { type ModeratorParts, PlayerModeration } from "./player-moderation.js";
 
 const LONGEST_MUTE_MS = DAY;
@@ -81,13 +82,15 @@ export class ModeratorContext {
     this.players = new PlayerModeration(parts, scope, this.#log);
   }
 
-  /** The filters that the moderator may mute, with their mutes. */
+  /** The filters that the moderator may mute or has a mute in, with the mutes that they may end. */
   filters(): { name: string; mutedUntil: number; subjectMutes: SubjectMute[] }[] {
-    return this.#filtersIn(this.#workspace).map((filter) => ({
-      name: filter.name,
-      mutedUntil: muteEndOf(filter),
-      subjectMutes: activeSubjectMutes(filter),
-    }));
+    const workspace = this.#workspace;
+    return workspace.filters.flatMap((filter) => {
+      const subjectMutes = this.#subjectMutesIn(workspace, filter);
+      const isCovered = coversFilter(this.#scope, workspace, filter);
+      if (!isCovered && subjectMutes.length === 0) return [];
+      return { name: filter.name, mutedUntil: isCovered ? muteEndOf(filter) : 0, subjectMutes };
+    });
   }
 
   incidents(page: PageRequest): Promise<{ items: OpenIncident[]; total: number }> {
@@ -121,18 +124,22 @@ export class ModeratorContext {
   /** The id of the player whom a live message is about. */
   async playerOfMessage(key: string): Promise<string> {
     const { card } = await this.#find(this.#parts.journal.of(this.#parts.workspaceId), key);
+    refuseTestPost(card);
     if (card.update.player) return card.update.player.id;
     throw new TranslatableError(phrase("error.noPlayerInMessage"));
   }
 
   /** Mutes the incident or subject of a live message, in the filters that posted it. */
   async muteMessage(key: string, durationMs: number): Promise<MuteResult> {
-    const { card, label, url } = await this.#find(
+    const { card, url, ...found } = await this.#find(
       this.#parts.journal.of(this.#parts.workspaceId),
       key,
     );
+    refuseTestPost(card);
     const { filterIds, subjects } = card.update;
-    const mute = { subjects, label, until: clock.now() + durationMs };
+    const subject = mutedSubjectOf(this.#workspace, card.update, found.label, this.#scope);
+    const mute = { ...subject, until: clock.now() + durationMs };
+    const { label } = mute;
     const result = await this.#parts.change((draft): Mute => {
       const filters = draft.workspace.filters.filter(({ id }) => filterIds.includes(id));
       if (filters.length === 0 || subjects.length === 0)
@@ -150,6 +157,7 @@ export class ModeratorContext {
     if (durationMs > LONGEST_MUTE_MS && !this.#scope.isAdmin)
       throw new TranslatableError(phrase("error.muteTooLong"));
     const wanted = clock.now() + durationMs;
+    const subjects = who === undefined ? [] : await this.#hashesOf(who);
     const result = await this.#parts.change((draft): Mute => {
       const filter = this.#filterNamed(draft.workspace, filterName);
       const filterNames = [filter.name];
@@ -160,7 +168,7 @@ export class ModeratorContext {
       }
       requireSubjects(draft.workspace, filter);
       const label = clip(who.trim(), MAX_LABEL_LENGTH);
-      const mute = { subjects: [subjectHashOf(idFromProfileLink(who))], label, until: wanted };
+      const mute = { subjects, label, until: wanted };
       return { filterNames, label, until: muteSubject(draft, filter, mute) };
     });
     if (result.until === wanted) await this.#recordMute(result, durationMs);
@@ -201,9 +209,13 @@ export class ModeratorContext {
   /** Ends the mutes of `who`, or else all of the filter's mutes. Returns the filter's name. */
   async unmute(filterName: string, who: string | undefined): Promise<string> {
     const name = await this.#parts.change((draft) => {
-      const filter = this.#filterNamed(draft.workspace, filterName);
+      const filter = lookUp(draft.workspace, "filters", filterName);
       const mutes = activeSubjectMutes(filter);
-      const lifted = mutes.filter((mute) => who === undefined || isMuteOf(mute, who));
+      const lifted = this.#subjectMutesIn(draft.workspace, filter).filter(
+        (mute) => who === undefined || isMuteOf(mute, who),
+      );
+      // Only a mute of one of the moderator's own sources can be ended without covering the filter.
+      if (who === undefined || lifted.length === 0) this.#filterNamed(draft.workspace, filterName);
       const ends = [...lifted.map(({ until }) => until), who === undefined ? muteEndOf(filter) : 0];
       const left = Math.max(...ends) - clock.now();
       if (left <= 0)
@@ -229,8 +241,21 @@ export class ModeratorContext {
     return this.#parts.directory.workspace(this.#parts.workspaceId);
   }
 
-  #filtersIn(workspace: Workspace): Filter[] {
-    return workspace.filters.filter((filter) => coversFilter(this.#scope, workspace, filter));
+  #subjectMutesIn(workspace: Workspace, filter: Filter): SubjectMute[] {
+    const isCovered = coversFilter(this.#scope, workspace, filter);
+    return activeSubjectMutes(filter).filter(
+      ({ sourceId }) => isCovered || coversSource(this.#scope, sourceId),
+    );
+  }
+
+  /** Most events carry only a player's id, so a mute by Steam id has to name that too. */
+  async #hashesOf(who: string): Promise<string[]> {
+    const typed = idFromProfileLink(who);
+    const hasPlayers = playerSourcesOf(this.#workspace).some(({ id }) =>
+      coversSource(this.#scope, id),
+    );
+    const [player] = (hasPlayers && (await this.players.directory().withId(typed))) || [];
+    return [...new Set([player?.id ?? typed, typed].map(subjectHashOf))];
   }
 
   #filterNamed(workspace: Workspace, name: string): Filter {
@@ -282,6 +307,11 @@ export class ModeratorContext {
     const duration = formatDuration(durationMs);
     return this.#log.record({ did: "muted", subject: label, filterNames, duration, ...about });
   }
+}
+
+/** A test's player is invented, and must not end up on the watch list or in a mute. */
+function refuseTestPost({ update }: Card): void {
+  if (update.isTest) throw new TranslatableError(phrase("error.testPost"));
 }
 
 function isMuteOf({ subjects, label }: SubjectMute, who: string): boolean {

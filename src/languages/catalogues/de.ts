@@ -415,6 +415,8 @@ export const de = defineLanguage({
       "Es bleiben: Nachrichten, die schon in Discord stehen, deine Backups und der Eintrag auf der Beobachtungsliste.",
     "forget.remark": "Wer wieder spielt, wird wieder erfasst.",
     "forget.next": "**Weiter:** {command} entfernt diesen Eintrag.",
+    "hint.declared":
+      "Eine Konfigurationsdatei legt {name} fest und wird diese Änderung zurücknehmen. Bitte einen Admin, sie dort vorzunehmen.",
     "hint.guess": "Meintest du {guess}?",
     "hint.spelling": "Prüfe die Schreibweise.",
 
@@ -441,6 +443,10 @@ export const de = defineLanguage({
       "Deine Rolle gilt nicht für die Quelle dieser Nachricht. Frag einen Admin.",
     "error.filterNotCovered":
       "„{filter}“ postet auch Ereignisse einer Quelle, für die deine Rolle nicht gilt. Frag einen Admin.",
+    "error.testPost":
+      "Diese Nachricht ist ein Test, daher ändert die Schaltfläche nichts. Bei echten Ereignissen funktioniert sie.",
+    "error.declaredState":
+      "Eine Konfigurationsdatei legt das für {name} fest und würde es sofort zurücksetzen. Bitte einen Admin, die Datei zu ändern.",
     "error.nothingToMute":
       "Es gibt nichts stummzuschalten: Der Filter dieser Nachricht wurde gelöscht oder geändert.",
     "error.muteTooLong":

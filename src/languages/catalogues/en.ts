@@ -337,7 +337,7 @@ export const ENGLISH = {
   "cause.infected": "infected",
   "cause.animal": "animal",
   "cause.explosion": "explosion",
-  "cause.falldamage": "falldamage",
+  "cause.falldamage": "fall damage",
   "cause.blood": "blood",
   "cause.object": "object",
   "session.joined": "joined[ on {server}]",
@@ -398,6 +398,8 @@ export const ENGLISH = {
     "What stays: messages that are already in Discord, your backups, and their entry on the watch list.",
   "forget.remark": "If they play again, they are recorded again.",
   "forget.next": "**Next:** {command} removes that entry.",
+  "hint.declared":
+    "A configuration file sets {name}, and will take this change back. Ask an admin to make it there.",
   "hint.guess": "Did you mean {guess}?",
   "hint.spelling": "Check the spelling.",
 
@@ -422,6 +424,10 @@ export const ENGLISH = {
   "error.sourceNotCovered": "Your role does not cover this message's source. Ask an admin.",
   "error.filterNotCovered":
     '"{filter}" also posts events of a source that your role does not cover. Ask an admin.',
+  "error.testPost":
+    "This message is a test, so the button changes nothing. It works on real events.",
+  "error.declaredState":
+    "A configuration file sets this for {name}, and would put it back at once. Ask an admin to change the file.",
   "error.nothingToMute":
     "There is nothing to mute: this message's filter was deleted or has changed.",
   "error.muteTooLong":

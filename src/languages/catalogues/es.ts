@@ -420,6 +420,8 @@ export const es = defineLanguage({
       "Quedan los mensajes que ya están en Discord, tus copias de seguridad y su entrada en la lista de vigilancia.",
     "forget.remark": "Si vuelve a jugar, se registrará de nuevo.",
     "forget.next": "**Siguiente paso:** {command} quita esa entrada.",
+    "hint.declared":
+      "Un archivo de configuración define {name} y deshará este cambio. Pide a un administrador que lo haga allí.",
     "hint.guess": "¿Querías decir {guess}?",
     "hint.spelling": "Revisa cómo se escribe.",
 
@@ -447,6 +449,10 @@ export const es = defineLanguage({
       "Tu rol no abarca la fuente de este mensaje. Pídeselo a un administrador.",
     "error.filterNotCovered":
       "«{filter}» también publica eventos de una fuente que tu rol no abarca. Pídeselo a un administrador.",
+    "error.testPost":
+      "Este mensaje es una prueba, así que el botón no cambia nada. Funciona con los eventos reales.",
+    "error.declaredState":
+      "Un archivo de configuración fija este ajuste de {name} y lo restablecería enseguida. Pide a un administrador que cambie el archivo.",
     "error.nothingToMute":
       "No hay nada que silenciar: el filtro de este mensaje se borró o cambió.",
     "error.muteTooLong":

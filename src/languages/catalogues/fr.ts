@@ -422,6 +422,8 @@ export const fr = defineLanguage({
       "Il reste : les messages déjà dans Discord, tes sauvegardes et son entrée sur la liste de surveillance.",
     "forget.remark": "Si cette personne rejoue, elle sera de nouveau enregistrée.",
     "forget.next": "**Ensuite :** {command} retire cette entrée.",
+    "hint.declared":
+      "Un fichier de configuration définit {name} et annulera cette modification. Demande à un admin de la faire dans ce fichier.",
     "hint.guess": "Voulais-tu dire {guess} ?",
     "hint.spelling": "Vérifie l’orthographe.",
 
@@ -448,6 +450,10 @@ export const fr = defineLanguage({
     "error.sourceNotCovered": "Ton rôle ne couvre pas la source de ce message. Demande à un admin.",
     "error.filterNotCovered":
       "« {filter} » publie aussi les événements d’une source que ton rôle ne couvre pas. Demande à un admin.",
+    "error.testPost":
+      "Ce message est un test, le bouton ne change donc rien. Il fonctionne sur les vrais événements.",
+    "error.declaredState":
+      "Un fichier de configuration fixe ce réglage pour {name} et le rétablirait aussitôt. Demande à un admin de modifier le fichier.",
     "error.nothingToMute":
       "Il n’y a rien à mettre en sourdine : le filtre de ce message a été supprimé ou modifié.",
     "error.muteTooLong":

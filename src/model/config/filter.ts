@@ -83,6 +83,8 @@ export interface SubjectMute {
   /** Describes the subject to the moderator who wants to unmute it. */
   label: string;
   until: number;
+  /** Set if the mute holds for one source only, whose moderators may then end it. */
+  sourceId?: string | undefined;
 }
 
 export const filterKind: KindDefinition = {

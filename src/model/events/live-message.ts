@@ -15,6 +15,7 @@ export interface LiveUpdate {
   /** The event did not get past the filter. It may edit a message, but may not start one. */
   isFollowUp?: boolean | undefined;
   isDeletion?: boolean | undefined;
+  isTest?: boolean | undefined;
   /** False for a message that is only live because of its buttons, or because its sender edits it. */
   isIncident?: boolean | undefined;
   /** The key of the stored incident. Absent for a message that no later event can update. */

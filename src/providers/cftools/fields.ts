@@ -25,6 +25,8 @@ const BODY_SIDE = /^(left|right)(?=[a-z])/;
 
 /** Reads a time such as "47 minutes, 12 seconds", in milliseconds. */
 export function parsePlaytime(text: string): number | undefined {
+  // `parseDuration` is for settings, and refuses a duration of nothing.
+  if (/^(0 \w+[, ]*)+$/.test(text)) return 0;
   return parseDuration(text.replace(/,|\band\b/g, " "));
 }
 
@@ -57,7 +59,8 @@ export class EventFields {
   playtime(): string {
     const text = this.text("player_playtime");
     const ms = this.t === english ? undefined : parsePlaytime(text);
-    return ms === undefined ? text : this.t.duration(ms);
+    if (ms === undefined) return text;
+    return ms > 0 ? this.t.duration(ms) : this.t.hours(0);
   }
 
   label(name: Label): string {

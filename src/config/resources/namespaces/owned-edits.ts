@@ -1,3 +1,4 @@
+import type { Translator } from "../../../languages/translator.js";
 import { UserError } from "../../../lib/errors.js";
 import type { Stored } from "../../../model/config/resource.js";
 import { differencesBetween } from "../../validation/differences.js";
@@ -9,12 +10,13 @@ import { MANAGED_BY_FILE } from "./reconcile.js";
 /**
  * Wraps an edit so that it warns when it changes a resource that the watched `--config` file or the
  * Kubernetes operator will revert. They leave a mute or a pause alone unless they name it, and then
- * it is refused.
+ * it is refused. With `t`, the texts are for a moderator: translated, and without the file's path.
  */
 export function withOwnerWarning<Result>(
   file: { path: string; workspaceId: string | undefined } | undefined,
   edit: Edit<Result>,
   warn: (warning: string) => void,
+  t?: Translator,
 ): Edit<Result> {
   return async (draft) => {
     const before = draft.workspace;
@@ -34,7 +36,8 @@ export function withOwnerWarning<Result>(
       const subject = "destinationIds" in was ? "This binding" : `"${was.name}"`;
       if (!changesOnlyState(difference)) {
         warn(
-          `${subject} comes from ${origin} will win: whatever it sets is put back, so make lasting changes there.`,
+          t?.text("hint.declared", { name: was.name }) ??
+            `${subject} comes from ${origin} will win: whatever it sets is put back, so make lasting changes there.`,
         );
         break;
       }
@@ -42,7 +45,8 @@ export function withOwnerWarning<Result>(
         is && changedFields(was, is).find((field) => was.declared?.namedState?.includes(field));
       if (named)
         throw new UserError(
-          `${subject} comes from ${origin} sets "${named}", and would put it back at once. Change or delete that line there.`,
+          t?.text("error.declaredState", { name: was.name }) ??
+            `${subject} comes from ${origin} sets "${named}", and would put it back at once. Change or delete that line there.`,
         );
     }
     return result;
