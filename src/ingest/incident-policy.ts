@@ -116,12 +116,15 @@ function startsAgain(latest: KeyedReport, report: KeyedReport): boolean {
 /** An incident gets worse by a higher severity, or when a further part of it starts. */
 function isWorse(latest: KeyedReport, report: KeyedReport): boolean {
   if (severityOf(report) > severityOf(latest)) return true;
+  if (latest.key !== report.key) return false;
+  if (!latest.parts?.length || !report.parts?.length)
+    return (report.lastStart ?? 0) > (latest.lastStart ?? Number.POSITIVE_INFINITY);
   const open = new Map(
-    latest.parts?.flatMap(({ id, since, isOver }) => (isOver ? [] : [[id, since]])),
+    latest.parts.flatMap(({ id, since, isOver }) => (isOver ? [] : [[id, since]])),
   );
   const hasStarted = ({ id, since, isOver }: IncidentPart): boolean =>
     !isOver && since > (open.get(id) ?? -1);
-  return latest.key === report.key && open.size > 0 && report.parts?.some(hasStarted) === true;
+  return open.size > 0 && report.parts.some(hasStarted);
 }
 
 function severityOf({ state }: KeyedReport): number {

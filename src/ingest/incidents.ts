@@ -85,12 +85,14 @@ export class Incidents {
     if (after && after.id === before?.id) after.posters = before.posters;
     const incident = after ?? before;
     if (!incident) return undefined;
-    incident.filterIds = [...new Set([...incident.filterIds, ...matchedIds])];
+    const earlierFilterIds = incident.filterIds;
+    incident.filterIds = [...new Set([...earlierFilterIds, ...matchedIds])];
     return {
       incident,
       isLate: !after,
       isEnding: hasEnded(after) && !hasEnded(before),
       followsUp: followsUp(report),
+      earlierFilterIds,
     };
   }
 
@@ -120,7 +122,11 @@ export class Incidents {
       const step = passedRoutes.has(route.index) ? undefined : stepFor(entry, route);
       if (!step?.followsUp || step.isLate || isPaused(route.route)) return [];
       const hasPosted = step.incident.posters[posterIdOf(route)] !== undefined;
-      return hasPosted ? decide(route, step, false) : (endOfFailure(route, step.incident) ?? []);
+      if (hasPosted) return decide(route, step, false);
+      const ending = endOfFailure(route, step.incident);
+      if (ending?.update)
+        this.#ended.push({ liveKey: ending.update.key, filterId: posterIdOf(route) });
+      return ending ?? [];
     });
     entry.matches = [...passed, ...followUps];
   }
@@ -146,6 +152,10 @@ export class Incidents {
       ...updateOf(incident, route),
       sequence,
       isNews: !isFollowUp && (!poster || hasWorsened(incident, poster.sequence, route)),
+      newsSequence:
+        step.earlierFilterIds.includes(id) && !isLate
+          ? (incident.worsened?.sequence ?? 1)
+          : undefined,
       isFollowUp,
     };
     if (!isFollowUp) posters[id] = { dueAt: now + delayOf(route), ...poster, sequence };
@@ -207,7 +217,7 @@ function endOfFailure(route: CompiledRoute, incident: Incident): Match | undefin
     isNews: false,
     isFollowUp: true,
   };
-  return { ...route, update, isFollowUpOnly: true };
+  return { ...route, update, isFollowUpOnly: true, skipsDelay: true };
 }
 
 function hasEnded(incident: Incident | undefined): boolean {

@@ -74,6 +74,8 @@ export interface IncidentStep {
   isEnding: boolean;
   /** The event changes a posted message even if the message's filter does not pass it. */
   followsUp: boolean;
+  /** The filters that had matched this occurrence before the event. */
+  earlierFilterIds: readonly string[];
 }
 
 /** The maximum weight of a slice. A commit of this weight takes some tens of milliseconds. */

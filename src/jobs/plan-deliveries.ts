@@ -111,11 +111,15 @@ export function liveUpdateFor(
   const buttons = [...new Set(matches.flatMap(({ filter }) => buttonsOfFilter(filter)))];
   const { subject } = matches.find((match) => match.subject) ?? {};
   if (!update && (buttons.length === 0 || type !== "channel")) return undefined;
+  const news = matches.flatMap((match) => (match.update?.isNews ? match.update : []));
   return {
     sequence: 0,
     ...update,
     key: update?.key || ownKey,
     isNews: matches.some((match) => match.update?.isNews ?? true),
+    newsSequence: news.some(({ newsSequence }) => !newsSequence)
+      ? undefined
+      : news[0]?.newsSequence,
     isFollowUp: matches.every((match) => match.update?.isFollowUp) || undefined,
     sourceId,
     buttons,

@@ -38,9 +38,11 @@ export function cardAfter(
   const acknowledgedElsewhere = siblings
     .map(cardOf)
     .find((card) => card?.acknowledged && card.update.sequence >= update.sequence)?.acknowledged;
+  // A filter that did not pass this event still reminds of the incident.
+  const filterIds = [...new Set([...(before?.update.filterIds ?? []), ...update.filterIds])];
   return {
     message,
-    update,
+    update: { ...update, filterIds },
     needsNewPost,
     needsEndReply: update.status?.isOver && (hasJustEnded ? isPostOld : before?.needsEndReply),
     // Somebody took on the incident as it was. If it got worse, it needs a new look.

@@ -94,10 +94,15 @@ async function stageGroup(
   }
   await cancel(replaced.filter(here), SUPERSEDED);
 
+  // If no destination has a message, the first post was dropped, and nobody has been told.
+  const isUntold = sameKey.length === 0 && update.isIncident && update.status?.isOver === false;
   // An incident's update that was staged before is a replay, and its news has been told.
-  const hasNews = all.some(
-    ({ live }) => live.isNews && (!live.storedKey || live.sequence > shownSequence),
-  );
+  const hasNews =
+    isUntold ||
+    all.some(
+      ({ live }) =>
+        live.isNews && (!live.storedKey || (live.newsSequence ?? live.sequence) > shownSequence),
+    );
   const siblings = sameKey.filter((live) => live !== before);
   const card = cardAfter(before, { update, message, hasNews }, siblings, now);
   const expiresAt = now + KEY_LIFETIME[update.status?.isOver === false ? "open" : "other"];

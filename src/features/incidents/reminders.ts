@@ -11,6 +11,7 @@ import {
   newLiveMessage,
   reminderKeyOf,
 } from "../../model/events/live-message.js";
+import { withMentions } from "../../model/events/message.js";
 import { messageUrl } from "../../model/outbound/webhook-url.js";
 import type { Journal } from "../../storage/journal.js";
 import { liveLock } from "../../storage/tables/live-messages.js";
@@ -53,28 +54,38 @@ async function remind(
     await liveMessages.save({ ...live, alertedAt: undefined });
     return false;
   }
-  const isFollowed = routesFollowing(workspace, incident).some(
-    ({ route }) =>
-      route.filterId === filter.id &&
-      !isPaused(route) &&
-      route.destinationIds.includes(live.destinationId),
+  // Filters that share a message share its reminders too.
+  const able = routesFollowing(workspace, incident).flatMap(({ route, filter: each }) =>
+    each?.remind &&
+    card.update.filterIds.includes(each.id) &&
+    !isPaused(route) &&
+    route.destinationIds.includes(live.destinationId) &&
+    !isMuted(each, now, card.update.subjects) &&
+    !isQuiet(each, now)
+      ? each
+      : [],
   );
   // A reminder that cannot ping now is put off, and does not count as one of the three.
   const key = reminderKeyOf(live.key);
   const isHeld = workspace.destinations.some(
     (each) => each.id === live.destinationId && isPaused(each),
   );
-  const isSilenced = isHeld || isMuted(filter, now, card.update.subjects) || isQuiet(filter, now);
-  if (!isFollowed || isSilenced || (await liveMessages.find(live, key))) {
+  if (able.length === 0 || isHeld || (await liveMessages.find(live, key))) {
     await liveMessages.save({ ...live, alertedAt: now });
     return false;
   }
+  // The time of the reminder is then up to another filter.
+  if (!able.some(({ id }) => id === filter.id)) return false;
 
   const reminders = card.reminders + 1;
   const alertedAt = reminders < MAX_REMINDERS ? now : undefined;
   await liveMessages.save({ ...live, content: { ...card, reminders }, alertedAt });
   const url = live.posted && messageUrl(workspace.id, live.posted);
-  const body = reminderBody(card, filter.style.mention, url);
+  const { mention } = withMentions(
+    { line: "" },
+    able.map(({ style }) => style.mention),
+  );
+  const body = reminderBody(card, mention, url);
   const content = { body, replyTo: live.posted, isFinal: true };
   await liveMessages.save(newLiveMessage(live, key, content, { now, expiresAt: now + DAY }));
   return true;

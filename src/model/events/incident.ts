@@ -39,6 +39,8 @@ export interface IncidentReport {
   /** When the incident ended, by the sender's clock. */
   endedAt?: number | undefined;
   parts?: IncidentPart[] | undefined;
+  /** When the newest of the open parts began. It stands in for parts that are too many to store. */
+  lastStart?: number | undefined;
   /** The event asks for the message to be deleted. */
   isDeletion?: boolean | undefined;
   /** The state is a word that says nothing of how bad it is, so the earlier severity still holds. */

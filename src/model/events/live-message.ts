@@ -12,6 +12,11 @@ export interface LiveUpdate {
   sequence: number;
   /** The update needs a new message and its ping, because an edit would notify nobody. */
   isNews: boolean;
+  /**
+   * The sequence number of the report that brought the news, if a mute or a cooldown held that back.
+   * A message that shows that report already, through another filter, is only edited.
+   */
+  newsSequence?: number | undefined;
   /** The event did not get past the filter. It may edit a message, but may not start one. */
   isFollowUp?: boolean | undefined;
   isDeletion?: boolean | undefined;

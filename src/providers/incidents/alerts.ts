@@ -25,6 +25,7 @@ export function alertGroupIncident(event: PayloadReader): IncidentReport | undef
     since: starts[0],
     endedAt: isOver ? ends.at(-1) : undefined,
     order: starts.length > 0 ? Math.max(starts.at(-1) ?? 0, ends.at(-1) ?? 0) : undefined,
+    lastStart: timesOf(alerts.filter(isFiring), "startsAt").at(-1),
     // Without start times a new episode looks like the last, and a larger group is not worth storing.
     parts:
       starts.length > 0 && alerts.length <= MAX_PARTS

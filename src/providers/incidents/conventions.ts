@@ -9,8 +9,12 @@ const GOOD_END =
 const OTHER_END = /^(closed|ended|cancell?ed|aborted|ignored|dismissed|archived|deleted)$/;
 const UNDER_WAY =
   /^(queued|scheduled|waiting|started|running|retrying|in progress|building|deploying)$/;
+const REOPENED = /^(reopened|reactivated|unarchived)$/;
+/** An event such as `comment.deleted` is about something attached to the incident. */
+const ATTACHED_THING =
+  /^(comment|note|reply|label|tag|attachment|annotation|reaction|responder)s?$/;
 const PROBLEM =
-  /^(firing|alerting|alarm|triggered|unresolved|problem|down|offline|unhealthy|outage|failed|failing|failure)$/;
+  /^(firing|alerting|alarm|(re)?triggered|regressed|unresolved|problem|down|offline|unhealthy|outage|failed|failing|failure)$/;
 
 const STATE_FIELDS = ["status", "state"];
 const SEVERITY_FIELDS = ["severity", "level"];
@@ -33,9 +37,13 @@ export function reportByConvention(
 
   const word = inWords(event.text(...near(STATE_FIELDS)).slice(0, 40)).trim();
   const known = UNDER_WAY.test(word) ? ongoing(word) : stateNamed(word);
-  const lastWordOfType = inWords(event.type).split(" ").at(-1) ?? "";
-  const state = word ? (known ?? ongoing(word)) : stateNamed(lastWordOfType);
-  const severity = severityNamed(event.text(...near(SEVERITY_FIELDS)));
+  const typeWords = inWords(event.type).split(" ");
+  const keyWords = inWords(keyPaths.join(" ")).split(/\W+/);
+  const isAside =
+    !word && typeWords.some((each) => ATTACHED_THING.test(each) && !keyWords.includes(each));
+  const stateOfType = isAside ? undefined : stateNamed(typeWords.at(-1) ?? "");
+  const state = word ? (known ?? ongoing(word)) : stateOfType;
+  const severity = isAside ? undefined : severityNamed(event.text(...near(SEVERITY_FIELDS)));
   const timePaths = near(TIME_FIELDS);
   return {
     name: event.text(...near(NAME_FIELDS)) || undefined,
@@ -62,6 +70,7 @@ function prefixesOf(paths: readonly string[]): string[] {
 function stateNamed(word: string): IncidentState | undefined {
   if (GOOD_END.test(word)) return ended(word);
   if (OTHER_END.test(word)) return ended(word, GREY);
+  if (REOPENED.test(word)) return ongoing(word);
   if (PROBLEM.test(word)) return problem(word);
   const severity = word === "degraded" ? WARNING : severityNamed(word);
   return severity && problem(word, severity);
