@@ -216,3 +216,33 @@ test("a payload of many long texts is too heavy for the main thread", () => {
   const payload = Object.fromEntries([..."abcdef"].map((key) => [key, key.repeat(20_000)]));
   expect(withinCpuBudget(() => messageOf(payload))).toBe(OVER_BUDGET);
 });
+
+test.each<Json>([
+  { signing_key: "hunter2" },
+  { auth: "Bearer hunter2" },
+  { env: [{ name: "DB_PASSWORD", value: "hunter2" }] },
+  { Message: JSON.stringify({ state: "ALARM", clientSecret: "hunter2" }) },
+  { message: "ran deploy --api-key=hunter2 TOKEN='hunter2 x' and failed" },
+  { results: { "hunter2@example.com": "delivered" } },
+  { message: "Письмо для hunter2.иван@пример.рф" },
+])("the card hides the secret or address in %j", (payload) => {
+  const card = cardOf({ event: "deploy", project: "shop", ...(payload as object) });
+  expect(JSON.stringify(card)).toContain("shop");
+  expect(JSON.stringify(card)).not.toContain("hunter2");
+});
+
+test.each(["Invalid token: expired", "Basic authentication failed", "exit=1 retries=3"])(
+  "the text %j holds no secret",
+  (message) => expect(linesOf({ event: "deploy", message })).toContain(message),
+);
+
+test.each([
+  ["3 failed, 120 passed", RED],
+  ["120 passed, 0 failed", GREEN],
+  ["failed (was healthy)", RED],
+  ["recovered from failure", GREEN],
+  ["changed from up to down", RED],
+  ["Error while starting", RED],
+])("the status %j has the colour of what holds now", (status, color) => {
+  expect(cardOf({ name: "Tests", status }).color).toBe(color);
+});

@@ -1,7 +1,7 @@
 import { withoutTerminalCodes } from "../../engine/rendering/payload-fields.js";
 import { htmlToText } from "../../lib/html-text.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
-import { HIDDEN, withoutContacts } from "../core/private-fields.js";
+import { HIDDEN, withoutContacts, withoutCredentials } from "../core/private-fields.js";
 import { isPrivateUrl } from "../core/private-urls.js";
 
 const WHOLE_URL = /^https?:\/\/\S+$/i;
@@ -16,7 +16,7 @@ export interface ReadableText {
   isPrivate: boolean;
 }
 
-/** Prepares a sender's text for a channel: no HTML, colour codes, contacts or private links. */
+/** Prepares a sender's text for a channel: no HTML, colour codes, contacts, credentials or private links. */
 export function readableText(raw: string): ReadableText {
   const plain = withoutTerminalCodes(raw).trim();
   chargeCpu(COST_PER_CHARACTER * plain.length);
@@ -24,7 +24,9 @@ export function readableText(raw: string): ReadableText {
     const url = new URL(plain);
     return { text: plain, url, isPrivate: isPrivateUrl(url) };
   }
-  const text = withoutContacts(htmlToText(plain).replace(URL_IN_TEXT, hideIfPrivate));
+  const text = withoutCredentials(
+    withoutContacts(htmlToText(plain).replace(URL_IN_TEXT, hideIfPrivate)),
+  );
   return { text, isPrivate: text === HIDDEN };
 }
 

@@ -26,13 +26,16 @@ const COLOR_BY_WORD = new Map(
 
 /** These say that something is over, but not how it went. */
 const ENDED = /^(?:complete|completed|done)$/;
+/** After these, a word tells the earlier state, as in "recovered from failure". */
+const EARLIER = /^(?:was|from|after|previously|formerly)$/;
 /** After these, "up" and "down" are part of a verb. */
 const PHRASAL_VERB =
   /^(?:sign|follow|set|scale|pick|top|back|clean|look|thumb|roll|mark|drop|count)/;
 
 /**
  * Returns the colour of a state such as `DOWN` or `build_failure`, or undefined if no word of it is
- * a known state. The last known word decides, so `error.resolved` is green.
+ * a known state. The last known word decides, so `error.resolved` is green. But a counted failure, as
+ * in `3 failed, 120 passed`, always decides, and a step under way outweighs no failure.
  */
 export function colorOfState(state: string): string | undefined {
   const words = wordsOf(state).replace("timed out", "timedout").split(" ");
@@ -41,7 +44,9 @@ export function colorOfState(state: string): string | undefined {
     const [color, before = ""] = [COLOR_BY_WORD.get(word), words[index - 1]];
     if (!color || (found && ENDED.test(word))) continue;
     if (/^(?:up|down)$/.test(word) && PHRASAL_VERB.test(before)) continue;
-    const isNegated = /^(?:not|no|without)$/.test(before);
+    if ((found && EARLIER.test(before)) || (found === RED && color === BLUE)) continue;
+    if (color === RED && /^[1-9]\d*$/.test(before) && /\d \w/.test(state)) return RED;
+    const isNegated = /^(?:not|no|without|0)$/.test(before);
     if (!isNegated) found = color;
     else if (color === GREEN) found = RED;
   }

@@ -1,7 +1,7 @@
 import { childPath, isNested, plainText } from "../../engine/rendering/payload-fields.js";
 import type { Json } from "../../lib/json.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
-import { isPersonalField } from "../core/private-fields.js";
+import { isPersonalField, withoutContacts } from "../core/private-fields.js";
 import { readableText } from "./readable-text.js";
 
 /** These bound the work that a huge payload causes. */
@@ -75,6 +75,10 @@ function childrenOf(parent: Place, container: Extract<Json, object>, limit: numb
   }
   const isWrapper = parent.name === "" || WRAPPER.test(parent.name);
   const parents = isWrapper ? parent.parents : [...parent.parents, parent.name];
+  // In a pair such as `{"name": "DB_PASSWORD", "value": "…"}`, the name says what the value is.
+  const pairName = container.name ?? container.key ?? container.Name ?? container.Key;
+  const isPrivatePair =
+    typeof pairName === "string" && isPersonalField(pairName.slice(0, MAX_KEY_LENGTH));
   return Object.keys(container)
     .slice(0, limit)
     .map((key) => {
@@ -89,7 +93,12 @@ function childrenOf(parent: Place, container: Extract<Json, object>, limit: numb
         owner: parent.path,
         isOneOfMany: parent.isOneOfMany,
         raw: container[key] ?? null,
-        isPrivate: parent.isPrivate || isPersonalField(path),
+        isPrivate:
+          parent.isPrivate ||
+          isPersonalField(path) ||
+          (isPrivatePair && /^values?$/i.test(key)) ||
+          // A key that is an address would be shown as the field's name.
+          withoutContacts(key) !== key,
       };
     });
 }
