@@ -258,3 +258,42 @@ test("discord.js posts, reads, edits and deletes at the URL in Discord's shape",
   const refusal = async (wrong: string) => (await (await fetch(wrong)).json()).code;
   expect([await refusal(`${url}0`), await refusal(url.replace(id!, "1"))]).toEqual([50027, 10015]);
 });
+
+test.each([
+  [{ text: "```FAILED\nsecond line```" }, "```\nFAILED\nsecond line```"],
+  [{ text: "*a* https://example.com/a_b", mrkdwn: false }, "\\*a\\* https://example.com/a_b"],
+  [{ blocks: [{ type: "section", text: { type: "plain_text", text: "*a*" } }] }, "\\*a\\*"],
+  [
+    {
+      blocks: [
+        {
+          type: "table",
+          rows: [
+            ["host", "state"],
+            ["db-1", "down"],
+          ].map((cells) => cells.map((text) => ({ type: "raw_text", text }))),
+        },
+      ],
+    },
+    "host · state\ndb-1 · down",
+  ],
+])("Slack's %j reads as it does in Slack", async (message, content) => {
+  const { post, channel } = await newToolFeed(bot, "slack-message");
+  await post(message);
+  expect((await channel.waitForMessages(1))[0]!.content).toBe(content);
+});
+
+test("a spoiler in layout components stays hidden", async () => {
+  const { post, channel } = await newToolFeed(bot);
+  const url = "https://example.com/end.png";
+  const components = [
+    { type: 17, spoiler: true, components: [{ type: 10, content: "the ending" }] },
+    { type: 17, components: [{ type: 12, items: [{ media: { url }, spoiler: true }] }] },
+  ];
+  await post({ flags: 32768, components });
+  const [{ embeds }] = await channel.waitForMessages(1);
+  expect(embeds.map(({ description, image }) => [description, image])).toEqual([
+    ["||the ending||", undefined],
+    [`||${url}||`, undefined],
+  ]);
+});

@@ -76,13 +76,14 @@ class ComponentReader {
       this.#add(component.at("accessory"), block);
     } else if (type === TYPE.container) {
       const color = component.text("accent_color");
-      const embeds = embedsOf(this.read(component));
+      const inside = this.read(component);
+      const embeds = embedsOf(component.is("spoiler") ? asSpoiler(inside) : inside);
       this.embeds.push(...embeds.map((embed) => (color ? { ...embed, color } : embed)));
     } else if (type === TYPE.button) this.#addButton(component);
     else if (type === TYPE.text) block.lines.push(component.text("content"));
-    else if (type === TYPE.thumbnail) block.thumbnails.push(component.text("media.url"));
+    else if (type === TYPE.thumbnail) addImage(component, block.thumbnails, block);
     else if (type === TYPE.gallery)
-      block.images.push(...component.items("items", 10).map((item) => item.text("media.url")));
+      for (const item of component.items("items", 10)) addImage(item, block.images, block);
     else if (MENU_TYPES.includes(type)) this.interactive += 1;
   }
 
@@ -102,6 +103,19 @@ class ComponentReader {
     else if (row && row.length < LIMITS.buttonsPerRow) row.push(link);
     else this.rows.push([link]);
   }
+}
+
+/** An embed cannot blur an image, so an image that is a spoiler becomes a hidden link. */
+function addImage(image: PayloadReader, list: string[], { lines }: Block): void {
+  const url = image.text("media.url");
+  if (!image.is("spoiler")) list.push(url);
+  else if (isWebUrl(url)) lines.push(`||${url}||`);
+}
+
+function asSpoiler({ lines, thumbnails, images }: Block): Block {
+  const text = [...lines, ...[...thumbnails, ...images].filter(isWebUrl)].join("\n");
+  // A spoiler inside would end the outer spoiler early.
+  return { lines: text ? [`||${text.replaceAll("||", "")}||`] : [], thumbnails: [], images: [] };
 }
 
 /** An embed holds one image and one thumbnail, so further ones take embeds of their own. */

@@ -2,7 +2,7 @@ import { truncate } from "../../engine/rendering/limits.js";
 import { colorNumber, parseColor } from "../../lib/color.js";
 import type { Json, JsonObject } from "../../lib/json.js";
 import { PayloadReader } from "../looks/payload-reader.js";
-import { linkOf, slackToMarkdown, slackToText } from "./slack-markup.js";
+import { linkOf, slackLiteralToMarkdown, slackToMarkdown, slackToText } from "./slack-markup.js";
 
 const MAX_PARTS = 50;
 /** About twice the length that any part of a Discord message can hold. */
@@ -18,7 +18,8 @@ export function slackAsDiscord(payload: Json, textAt = "text"): JsonObject {
   const message = new PayloadReader("", payload);
   const attachments = message.items("attachments", MAX_PARTS);
   // When a message has blocks, Slack uses its text only for notifications.
-  const text = blocksIn(message) || markdown(message, textAt);
+  const isLiteral = message.at("mrkdwn").payload === false;
+  const text = blocksIn(message) || (isLiteral ? literal : markdown)(message, textAt);
   const buttons = [message, ...attachments].flatMap(buttonsIn);
   return {
     username: message.text("username"),
@@ -103,13 +104,24 @@ function blockText(block: PayloadReader): string {
   if (type === "image") return block.text("image_url");
   if (type === "video")
     return linkOf(block.text("title_url", "video_url"), plain(block, "title.text"));
+  if (type === "table") return lines(block.items("rows", MAX_PARTS).map(rowText));
   const elements = block.items("elements", MAX_PARTS).map(elementText);
-  const fields = block.items("fields", MAX_PARTS).map((field) => markdown(field, "text"));
+  const fields = block.items("fields", MAX_PARTS).map(textObject);
   return lines([
-    markdown(block, "text.text"),
+    textObject(block.at("text")),
     ...fields,
     elements.join(type === "rich_text" ? "\n" : " "),
   ]);
+}
+
+/** Discord has no tables, so a row becomes a line. */
+function rowText({ payload }: PayloadReader): string {
+  const cells = Array.isArray(payload) ? payload.slice(0, MAX_PARTS) : [];
+  return cells.map((cell) => elementText(new PayloadReader("", cell))).join(" · ");
+}
+
+function textObject(object: PayloadReader): string {
+  return (object.text("type") === "plain_text" ? literal : markdown)(object, "text");
 }
 
 function elementText(element: PayloadReader): string {
@@ -120,12 +132,17 @@ function elementText(element: PayloadReader): string {
       .map(elementText)
       .join(type === "rich_text_list" ? "\n" : "");
   if (type === "emoji") return `:${element.text("name")}:`;
+  if (type === "plain_text" || type === "raw_text") return literal(element, "text");
   const [text, url] = [markdown(element, "text", "text.text"), element.text("url")];
   return url ? linkOf(url, text) : text;
 }
 
 function markdown(part: PayloadReader, ...paths: string[]): string {
   return slackToMarkdown(truncate(part.text(...paths), MAX_TEXT_LENGTH));
+}
+
+function literal(part: PayloadReader, path: string): string {
+  return slackLiteralToMarkdown(part.text(path).slice(0, MAX_TEXT_LENGTH));
 }
 
 function plain(part: PayloadReader, path: string): string {

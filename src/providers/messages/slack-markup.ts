@@ -24,12 +24,21 @@ export function slackToMarkdown(markup: string): string {
     .replaceAll(PLACEHOLDER, "")
     .replace(CODE_OR_TAG, (found, code?: string, target = "", label?: string) => {
       const link = (): string => unescaped(linkOf(target, label && withDoubledMarks(label)));
-      enclosed.push(code ? slackToText(found) : link());
+      // Slack has no languages, while Discord would hide a first line of one word as the language.
+      enclosed.push(code ? slackToText(found).replace(/^```(?=\S+\n)/, "```\n") : link());
       return PLACEHOLDER;
     });
   return unescaped(withDoubledMarks(skeleton)).replaceAll(
     PLACEHOLDER,
     () => enclosed.shift() ?? "",
+  );
+}
+
+/** Converts text that Slack shows as it is. URLs stay unescaped, so that they can still be clicked. */
+export function slackLiteralToMarkdown(text: string): string {
+  return unescaped(text).replace(
+    /(https?:\/\/\S+)|[*_~`|\\]/g,
+    (found, url?: string) => url ?? `\\${found}`,
   );
 }
 

@@ -47,6 +47,7 @@ export function currencyOf(object: PayloadReader): string {
   return object.text(
     "currency",
     "plan.currency",
+    "coupon.currency",
     "items.data[0].price.currency",
     "items.data[0].plan.currency",
   );
