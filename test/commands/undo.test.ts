@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { apiClient } from "../support/api.js";
+import { apiClient, newApiGuild } from "../support/api.js";
 import { kill } from "../support/cftools.js";
 import { embedsIn, newFeed, newGuild, sharedBot, victimsIn } from "../support/harness.js";
 
@@ -80,3 +80,25 @@ test("undo goes on past the binding of a channel that was deleted since", async 
     expect((await admin.run("undo")).text).toContain("Took back the last change");
   expect((await admin.run("filter list")).text).not.toContain("earlier");
 });
+
+test.each(["channel", "http"])(
+  "undo leaves a destination whole whose type was changed to %s",
+  async (type) => {
+    const { guild, api } = await newApiGuild(bot);
+    const channel = guild.addChannel("alerts");
+    const [before, after] =
+      type === "channel"
+        ? [
+            { type: "discord-webhook", url: channel.addWebhook().url },
+            { channelId: channel.id, url: null },
+          ]
+        : [{ type: "tunnel" }, { url: "https://service.example.com/hook" }];
+    const { id } = await api.create("destinations", { name: "out", ...before });
+    const edit = async (patch: object) =>
+      (await api.call("PATCH", `/destinations/${id}`, patch)).body;
+    expect(await edit({ type, ...after })).toMatchObject({ type });
+    expect((await api.get("/undo")).reversible).toBe(false);
+    await api.call("POST", "/undo");
+    expect(await edit({ isActive: false })).toMatchObject({ type, isActive: false });
+  },
+);

@@ -139,6 +139,10 @@ function reversalOf({ kind, place, was, is }: Difference): Reversal[] {
   if (!is)
     return [{ kind, id, place, was: { ...was, previousSecret: undefined, tokenHash: undefined } }];
   if (!holdsSecret(kind, was)) return [{ kind, id, place, was }];
+  // The current secrets would not fit the earlier shape, as when a webhook URL became a channel.
+  const shapeOf = (resource: Resource): string =>
+    `${Reflect.get(resource, "type")} ${"url" in resource}`;
+  if (shapeOf(was) !== shapeOf(is)) return [];
   const [publicBefore, publicAfter] = [was, is].map(({ updatedAt: _, ...resource }) =>
     Object.fromEntries(Object.entries(resource).filter(([field]) => !isSecretField(kind, field))),
   );
