@@ -5,6 +5,7 @@ import { type Context, subcommand } from "../src/discord/interactions/subcommand
 import { makeMatchingSample } from "../src/features/explain/sample.js";
 import { checkTypeSpelling } from "../src/features/explain/spelling.js";
 import { UserError } from "../src/lib/errors.js";
+import { isPaused } from "../src/model/config/resource.js";
 import type { StoredDelivery } from "../src/model/events/delivery.js";
 import { eventOption, filterOption, sourceOption } from "./parts/common-options.js";
 import { code, next } from "./parts/format.js";
@@ -30,6 +31,10 @@ export const test = subcommand({
         `${what} ${filter ? "not bound to a channel" : "bound"} yet. Run /relay bind first.`,
       );
     }
+    if (routes.every(isPaused))
+      throw new UserError(
+        `Every binding${filter ? ` of "${filter.name}"` : ""} is paused, so a test would post nothing. Resume one in /relay status.`,
+      );
     if (args.event) checkTypeSpelling(await records.vocabulary({}, 0), args.event);
 
     const sourceId = args.source

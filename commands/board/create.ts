@@ -5,7 +5,7 @@ import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { boardsCounting } from "../../src/features/boards/wipe.js";
 import { readBoardFields } from "../../src/features/explain/typed/board.js";
 import { isStateField } from "../../src/model/config/condition.js";
-import { postableChannel } from "../parts/binding.js";
+import { pausedChannelLine, postableChannel } from "../parts/binding.js";
 import { filter } from "../parts/common-options.js";
 import { delayActions, withDelayWarning } from "../parts/delay-conflict.js";
 import { code, next } from "../parts/format.js";
@@ -56,6 +56,7 @@ export const create = subcommand({
           board.sourceId !== undefined &&
           "It counts only that source, because its filter is bound to it. `/relay board edit source:all` counts every source.",
         "It appears in a moment, starting from the stored events, and then keeps itself up to date.",
+        pausedChannelLine(context.workspace, board.destinationId),
         board.field !== undefined &&
           isStateField(board.field) &&
           `Unless a filter already used ${code(board.field)}, that field counts only from now.`,

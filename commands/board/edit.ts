@@ -7,7 +7,7 @@ import { channel, text } from "../../src/discord/interactions/options.js";
 import { subcommand } from "../../src/discord/interactions/subcommand.js";
 import { settingsHashOf } from "../../src/features/boards/rounds.js";
 import { readBoardFields } from "../../src/features/explain/typed/board.js";
-import { postableChannel } from "../parts/binding.js";
+import { pausedChannelLine, postableChannel } from "../parts/binding.js";
 import { filterOption } from "../parts/common-options.js";
 import { delayActions, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable, requireAnyOption } from "../parts/edits.js";
@@ -70,6 +70,7 @@ export const edit = subcommand({
         settingsHashOf(before) === settingsHashOf(after)
           ? "It keeps its totals."
           : "It now ranks something else, so it counts the stored events again. Totals from events that are no longer stored are gone.",
+        pausedChannelLine(context.workspace, after.destinationId),
         before.destinationId !== after.destinationId &&
           "Its old message stays where it is, and is no longer updated.",
       ],

@@ -12,6 +12,7 @@ import {
   PRIVATE_THREAD,
   takesNotices,
 } from "../../src/model/config/destination.js";
+import { isPaused } from "../../src/model/config/resource.js";
 import type { Route } from "../../src/model/config/route.js";
 import type { Workspace } from "../../src/model/config/workspace.js";
 import { bold, formatDestination, listOf } from "./format.js";
@@ -79,6 +80,17 @@ export function otherPosters(workspace: Workspace, destination: Destination): st
   ];
 }
 
+/** For a reply that promises a post in a channel. */
+export function pausedChannelLine(
+  { destinations }: Workspace,
+  destinationId: string | undefined,
+): string | false {
+  return (
+    destinations.some((each) => each.id === destinationId && isPaused(each)) &&
+    "⏸️ That channel is paused, so its posts wait. Resume it in `/relay status`."
+  );
+}
+
 /** Returns the reply lines that say what a channel receives after a binding was made. */
 export function bindingLines(workspace: Workspace, binding: Binding): string[] {
   const { routes, destination, created, replaced } = binding;
@@ -89,6 +101,9 @@ export function bindingLines(workspace: Workspace, binding: Binding): string[] {
     routes.some(({ sourceId, filterId }) => sourceId && filterId) && workspace.sources.length > 1;
   return [
     `${formatDestination(destination)} ${created ? "now" : "already"} gets ${subjects(routes)}.`,
+    routes.some(isPaused) &&
+      "⏸️ That binding is paused, and posts nothing. Resume it in `/relay status`.",
+    pausedChannelLine(workspace, destination.id),
     replaced.length > 0 &&
       `This replaces its binding without a filter, so it no longer gets ${subjects(replaced)}.`,
     all.length > routes.length && `In all, it gets ${subjects(all)}.`,

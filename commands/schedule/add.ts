@@ -7,7 +7,7 @@ import { UserError } from "../../src/lib/errors.js";
 import { clock } from "../../src/lib/time/clock.js";
 import { nextTimes } from "../../src/lib/time/cron.js";
 import { toCron } from "../../src/lib/time/to-cron.js";
-import { postableChannel } from "../parts/binding.js";
+import { pausedChannelLine, postableChannel } from "../parts/binding.js";
 import { absoluteTime, bold, code, next, roleMention } from "../parts/format.js";
 import { silentPingWarningIn } from "../parts/silent-ping.js";
 
@@ -52,6 +52,7 @@ export const add = subcommand({
     return {
       text: [
         `Added ${bold(schedule.name)}. It posts in <#${channel.id}> and pings ${mention ?? "nobody"}.`,
+        pausedChannelLine(context.workspace, schedule.destinationId),
         await silentPingWarningIn(context, mention, [channel.id]),
         "The next times, as your own clock shows them:",
         ...times.map((time) => `- ${absoluteTime(time)}`),

@@ -1,6 +1,7 @@
 import { Counter, Gauge, Registry } from "prom-client";
 import { SECOND } from "../lib/duration.js";
 import { clock } from "../lib/time/clock.js";
+import { allDestinations } from "../model/config/schedule.js";
 import type { Workspace } from "../model/config/workspace.js";
 import type { QueueStatus } from "../model/events/delivery.js";
 import type { EventHead } from "../model/events/event.js";
@@ -35,9 +36,9 @@ export class ResourceMetrics {
 
   /** Drops the counts of resources that are in none of `workspaces`. */
   keepOnly(workspaces: readonly Workspace[]): void {
-    const resources = workspaces.flatMap(({ sources, destinations }) => [
-      ...sources,
-      ...destinations,
+    const resources = workspaces.flatMap((workspace) => [
+      ...workspace.sources,
+      ...allDestinations(workspace),
     ]);
     const ids = new Set(resources.map(({ id }) => id));
     for (const id of this.#counts.keys()) if (!ids.has(id)) this.#counts.delete(id);
@@ -117,12 +118,13 @@ export function hasStopped({ trouble }: QueueStatus): boolean {
 /** Every resource of a kind, under its own name while the bounds allow. */
 function named(workspaces: readonly Workspace[], kind: "sources" | "destinations"): Named[] {
   let left = MAX_NAMED.inAll;
-  return workspaces.flatMap(({ id: workspace, [kind]: resources }) => {
+  return workspaces.flatMap((each) => {
+    const resources = kind === "sources" ? each.sources : allDestinations(each);
     const allowed = Math.min(left, MAX_NAMED.perWorkspace);
     left -= Math.min(allowed, resources.length);
     return resources.map(({ id, name }, index) => ({
       id,
-      workspace: allowed > 0 ? workspace : OTHER,
+      workspace: allowed > 0 ? each.id : OTHER,
       name: index < allowed ? name : OTHER,
     }));
   });

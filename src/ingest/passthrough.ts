@@ -3,7 +3,7 @@ import { type MatchResult, routesAt } from "../jobs/match.js";
 import { runStep } from "../lib/concurrency/main-thread.js";
 import { randomId } from "../lib/ids.js";
 import type { Route } from "../model/config/route.js";
-import type { Delivery } from "../model/events/delivery.js";
+import { type Delivery, routeIdsOf } from "../model/events/delivery.js";
 import type { EventHead } from "../model/events/event.js";
 import type { FileContent } from "../model/events/file.js";
 import { packRawRequest, type RawRequest } from "../model/events/raw-request.js";
@@ -63,23 +63,29 @@ export class Passthrough {
   }
 
   /**
-   * Stores the request for the entries that need it, and cancels all but the first of its deliveries
-   * to each passthrough destination. Returns the added bytes.
+   * Stores the request for the entries that need it. Of its deliveries to each passthrough
+   * destination, the one that is due first carries it, and the others are cancelled. Returns the
+   * added bytes.
    */
   async store(tables: Tables, entries: readonly Entry[], cipher: Cipher): Promise<number> {
     const linked = entries.filter((entry) => this.#deliveriesOf(entry).length > 0);
     const last = linked.at(-1)?.event;
     if (!last) return 0;
-    // A copy, because this commit may yet be rolled back.
-    const carriers = new Map(this.#carriers);
-    for (const delivery of linked.flatMap((entry) => this.#deliveriesOf(entry))) {
-      const carrier = carriers.get(delivery.destinationId);
-      if (!carrier) carriers.set(delivery.destinationId, delivery.eventId);
-      else {
-        delivery.status = "cancelled";
-        const error = `Its request is passed on whole and only once, with the event ${carrier}.`;
-        delivery.attempts = [{ at: last.receivedAt, error }];
+    const newCarriers = new Map<string, Delivery>();
+    const deliveries = linked.flatMap((entry) => this.#deliveriesOf(entry));
+    for (const delivery of deliveries.sort((one, other) => one.dueAt - other.dueAt)) {
+      const carrier = newCarriers.get(delivery.destinationId);
+      const carryingEventId = this.#carriers.get(delivery.destinationId) ?? carrier?.eventId;
+      if (!carryingEventId) {
+        newCarriers.set(delivery.destinationId, delivery);
+        continue;
       }
+      // The request must still be sent if only the carrier's own filter is deleted meanwhile.
+      if (carrier)
+        carrier.alsoFor = [...new Set([...routeIdsOf(carrier), ...routeIdsOf(delivery)])].slice(1);
+      delivery.status = "cancelled";
+      const error = `Its request is passed on whole and only once, with the event ${carryingEventId}.`;
+      delivery.attempts = [{ at: last.receivedAt, error }];
     }
 
     const { id } = this.#file;

@@ -1,6 +1,7 @@
 import type { CompiledRoute, Router } from "../../engine/matching/router.js";
 import { delayOf, destinationTypeOf, messageKeyOf } from "../../jobs/plan-deliveries.js";
 import { takesPayload } from "../../model/config/destination.js";
+import { isPaused } from "../../model/config/resource.js";
 import type { Route } from "../../model/config/route.js";
 import {
   type Delivery,
@@ -97,6 +98,7 @@ function outcomeOf(
     (route) => route.destinationIds,
   );
   const newDestinationId = equivalents
+    .filter((route) => !isPaused(route))
     // With another transform, or none, the message could show what the original transform hid.
     .filter(({ transformId }) => transformId === oldRoute.route.transformId)
     .flatMap((route) => route.destinationIds)

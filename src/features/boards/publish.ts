@@ -1,5 +1,5 @@
 import { isDeepStrictEqual } from "node:util";
-import { MINUTE, SECOND } from "../../lib/duration.js";
+import { DAY, MINUTE, SECOND } from "../../lib/duration.js";
 import { clock } from "../../lib/time/clock.js";
 import type { QueueKey } from "../../model/events/delivery.js";
 import {
@@ -18,37 +18,38 @@ const RECHECK_AFTER = 10 * MINUTE;
 
 /**
  * Makes `wanted` the content of a board's live message, which the destination's queue then posts or
- * edits. Returns `queued` if that queue has to be woken, and `shown` once Discord shows it.
+ * edits. Returns whether that queue has to be woken. Final standings are stored at once, and are
+ * forgotten a day later, or once they are shown if that takes longer.
  */
 export async function publishBoard(
   journal: Journal,
   queue: QueueKey,
   key: string,
   wanted: Pick<FixedBody, "body" | "endsRound">,
-): Promise<"shown" | "queued" | "waiting"> {
+): Promise<boolean> {
   const { workspaceId } = queue;
   // The stored body has been through JSON, which drops undefined properties.
   const content: FixedBody = JSON.parse(JSON.stringify(wanted));
   const live = await journal.of(workspaceId).liveMessages.find(queue, key);
   // Final standings are written once. Their end time can move if the clock was set back.
-  const endsSameRound =
-    live && "endsRound" in live.content && live.content.endsRound === content.endsRound;
-  const isCurrent = endsSameRound || isDeepStrictEqual(live?.content, content);
-  if (live && !isUpdateDue(live, isCurrent, clock.now()))
-    return isCurrent && live.dueAt === undefined && !live.error ? "shown" : "waiting";
+  if (live && "endsRound" in live.content && live.content.endsRound === content.endsRound)
+    return false;
+  const isCurrent = isDeepStrictEqual(live?.content, content);
+  if (live && !content.endsRound && !isUpdateDue(live, isCurrent, clock.now())) return false;
 
   await journal.write(workspaceId, [liveLock(workspaceId)], async ({ liveMessages }, now) => {
     // Read again under the lock, because the queue may just have posted the message.
     const all = await liveMessages.withKeys(workspaceId, [key]);
     const latest = all.find(({ destinationId }) => destinationId === queue.destinationId);
     for (const moved of all.filter((each) => each !== latest)) await liveMessages.remove(moved);
+    const expiresAt = content.endsRound ? now + DAY : NEVER_EXPIRES;
     await liveMessages.save(
       latest
-        ? withContent(latest, content, now)
-        : newLiveMessage(queue, key, content, { now, expiresAt: NEVER_EXPIRES }),
+        ? { ...withContent(latest, content, now), expiresAt }
+        : newLiveMessage(queue, key, content, { now, expiresAt }),
     );
   });
-  return "queued";
+  return true;
 }
 
 function isUpdateDue(live: LiveMessage, isCurrent: boolean, now: number): boolean {

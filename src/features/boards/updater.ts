@@ -93,35 +93,24 @@ export class BoardUpdater {
   ): Promise<void> {
     const endedAt = hasEnded ? Math.min(endOf(stored), clock.now()) : undefined;
     const tables = this.#journal.of(workspace.id);
-    const { body, standings, trouble } = await roundView(
-      tables,
-      workspace,
-      board,
-      stored.state,
-      endedAt,
-    );
+    const { body, standings } = await roundView(tables, workspace, board, stored.state, endedAt);
     const queue = { workspaceId: workspace.id, destinationId: board.destinationId };
     const { messageKey, round } = stored.state;
-    const publish = async (): Promise<boolean> => {
-      const status = await publishBoard(this.#journal, queue, messageKey, {
-        body,
-        endsRound: hasEnded ? round : undefined,
-      });
-      if (status === "queued") this.#wake(queue);
-      return status === "shown";
-    };
-    if (endedAt === undefined) return void (await publish());
+    // An empty round gets no final message.
+    const hasFinalMessage = hasEnded && standings.length > 0;
+    if (!hasEnded || hasFinalMessage) {
+      const content = { body, endsRound: hasEnded ? round : undefined };
+      if (await publishBoard(this.#journal, queue, messageKey, content)) this.#wake(queue);
+    }
+    if (endedAt === undefined) return;
 
-    // An empty round gets no final message. If the final message cannot be published, the next
-    // round waits for at most a day.
-    const hasFinalMessage = standings.length > 0;
-    const isGivenUp = trouble && clock.now() - endedAt > DAY;
-    if (hasFinalMessage && !(await publish()) && !isGivenUp) return;
+    // The next round does not wait until Discord shows the final message. In a paused channel, the
+    // events that it has yet to count would fill the quota.
     const isReset =
       isResetPending(stored) && Math.min(stored.resetAt, clock.now()) <= endOf(stored);
     // Keep the cursor, so that the next round starts at the first event that this round did not
     // count.
-    const next = await changeState(
+    await changeState(
       this.#journal,
       stored,
       ["round", "cursor"],
@@ -131,7 +120,6 @@ export class BoardUpdater {
         ...(hasFinalMessage && { messageKey: randomId("brd") }),
       }),
     );
-    if (next && hasFinalMessage) await forgetBoardMessage(this.#journal, workspace.id, messageKey);
   }
 
   async #cleanUpDeleted(row: StoredBoard): Promise<void> {
