@@ -42,9 +42,11 @@ export const edit = subcommand({
       // As for a new board, a field without a measure means that field's highest value.
       const measure = args.measure ?? (field && !takesField(old.measure) ? "max" : old.measure);
       const sourceName = clearable(source);
-      // A source that the board took from its old filter's bindings goes with that filter.
+      // A source that the board took from its old filter gives way to the new filter's.
+      const boundId = filter.sourceId ?? boundSourceOf(draft.workspace, filter);
       const followsFilter =
         source === undefined &&
+        boundId !== undefined &&
         filter.id !== old.filterId &&
         old.sourceId ===
           boundSourceOf(draft.workspace, getById(draft.workspace, "filters", old.filterId));
@@ -57,7 +59,9 @@ export const edit = subcommand({
         minKills: minKills ?? (measure === "kd" ? undefined : null),
         filterId: filterName && filter.id,
         sourceId: followsFilter
-          ? (boundSourceOf(draft.workspace, filter) ?? null)
+          ? filter.sourceId
+            ? null
+            : boundId
           : sourceName && lookUp(draft.workspace, "sources", sourceName).id,
         destinationId: channel && ensureChannelDestination(draft, channel).id,
       });

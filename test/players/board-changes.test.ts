@@ -39,7 +39,9 @@ test("a board's source goes with the filter that it came from, unless it was cho
   const edit = async (options: object) =>
     (await admin.run("board edit", { board: "top", ...options })).text;
   expect(await edit({ filter: "long-shots" })).toContain("from **ru**");
-  await edit({ source: "all" });
+  await admin.run("filter create", { name: "unbound", event: "player.kill" });
+  expect(await edit({ filter: "unbound" })).toContain("from **ru**");
+  await edit({ filter: "long-shots", source: "all" });
   expect(await edit({ filter: "kills" })).not.toContain("from **");
 });
 
@@ -73,3 +75,45 @@ test("widening a bound filter names the private content that it will show", asyn
   });
   expect(text).toMatch(/🔒.*Steam/);
 });
+
+/** A board whose final standings, with Ada on them, cannot be shown once `block` has run. */
+async function withWaitingFinal(
+  block: (community: Awaited<ReturnType<typeof newCommunity>>) => unknown,
+) {
+  const community = await newCommunity(bot);
+  const { eu, admin, api, channel } = community;
+  await admin.run("filter create", { name: "kills", event: "player.kill" });
+  await admin.run("board create", { name: "top", filter: "kills" });
+  await channel.waitForMessages(1, PATIENT.timeout);
+  await block(community);
+  await eu.kill(ADA, BO);
+  const [{ id }] = (await api.get("/boards")).data;
+  await api.call("POST", `/boards/${id}/reset`);
+  await eu.kill(CY, BO);
+  await expect
+    .poll(async () => (await api.get(`/boards/${id}/standings`)).standings, PATIENT)
+    .toMatchObject([{ name: "Cy" }]);
+  return community;
+}
+
+test("final standings follow a board out of a deleted channel", async () => {
+  const { guild } = await withWaitingFinal(({ channel }) => channel.delete());
+  const channel = guild.addChannel("new");
+  await guild.admin({ channel }).run("board edit", { board: "top", channel });
+  await expect.poll(() => boardsIn(channel).join("|"), PATIENT).toMatch(/Ada.*\|.*Cy/);
+}, 90_000);
+
+test("final standings that still wait are not posted after their player was erased", async () => {
+  const setActive = async (
+    { api }: Awaited<ReturnType<typeof newCommunity>>,
+    isActive: boolean,
+  ) => {
+    const [{ id }] = (await api.get("/destinations")).data;
+    await api.call("PATCH", `/destinations/${id}`, { isActive });
+  };
+  const community = await withWaitingFinal((each) => setActive(each, false));
+  await community.admin.run("/mod forget", { who: "Ada" });
+  await setActive(community, true);
+  await expect.poll(() => boardsIn(community.channel).join(), PATIENT).toContain("Cy");
+  expect(boardsIn(community.channel).join()).not.toContain("Ada");
+}, 90_000);

@@ -8,6 +8,7 @@ import { STANDING_BYTES } from "../../storage/tables/boards.js";
 import { liveLock } from "../../storage/tables/live-messages.js";
 import { EVERY_SOURCE, type HiddenPlayer } from "../../storage/tables/players/hidden-players.js";
 import type { Tables } from "../../storage/tables/tables.js";
+import { waitingFinalsIn } from "./publish.js";
 
 export type KnownPlayer = Omit<HiddenPlayer, "sourceId">;
 
@@ -58,9 +59,14 @@ export async function eraseFromBoards(
       player,
       workspace.boards.find((board) => board.id === id),
     );
-    await journal.write(workspace.id, [id], async ({ boards, usage }) => {
+    await journal.write(workspace.id, [id, liveLock(workspace.id)], async (tables) => {
+      const { boards, usage, liveMessages } = tables;
       const { state } = (await boards.find(id)) ?? {};
       if (!state) return;
+      for (const live of await waitingFinalsIn(tables, workspace.id, state.finalKeys ?? [])) {
+        const ranked = "body" in live.content ? live.content.standingKeys : [];
+        if (ranked?.some((key) => keys.includes(key))) await liveMessages.remove(live);
+      }
       const removed = await boards.removeKeys(state.round, keys);
       await usage.add([[workspace.id, -STANDING_BYTES * removed]]);
       await boards.save(workspace.id, id, {

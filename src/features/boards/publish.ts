@@ -25,7 +25,7 @@ export async function publishBoard(
   journal: Journal,
   queue: QueueKey,
   key: string,
-  wanted: Pick<FixedBody, "body" | "endsRound">,
+  wanted: Pick<FixedBody, "body" | "endsRound" | "standingKeys">,
 ): Promise<boolean> {
   const { workspaceId } = queue;
   // The stored body has been through JSON, which drops undefined properties.
@@ -58,6 +58,41 @@ function isUpdateDue(live: LiveMessage, isCurrent: boolean, now: number): boolea
   if (!isCurrent) return live.version <= 1 || age >= GAP_BETWEEN_EDITS;
   const canRecheck = live.dueAt === undefined && (live.posted ?? live.error) !== undefined;
   return canRecheck && age >= RECHECK_AFTER;
+}
+
+/** Moves the final standings that wait at another destination to `queue`. Returns the keys of all that wait. */
+export async function moveWaitingFinals(
+  journal: Journal,
+  queue: QueueKey,
+  keys: readonly string[],
+  wake: (queue: QueueKey) => void,
+): Promise<string[]> {
+  const { workspaceId, destinationId } = queue;
+  const waiting = await waitingFinalsIn(journal.of(workspaceId), workspaceId, keys);
+  if (waiting.some((live) => live.destinationId !== destinationId)) {
+    await journal.write(workspaceId, [liveLock(workspaceId)], async (tables, now) => {
+      for (const live of await waitingFinalsIn(tables, workspaceId, keys)) {
+        if (live.destinationId === destinationId) continue;
+        await tables.liveMessages.remove(live);
+        // The earlier due time keeps the rounds in order.
+        const dueAt = now - keys.length + keys.indexOf(live.key);
+        const moved = newLiveMessage(queue, live.key, live.content, { now, expiresAt: now + DAY });
+        await tables.liveMessages.save({ ...moved, dueAt });
+      }
+    });
+    wake(queue);
+  }
+  return keys.filter((key) => waiting.some((live) => live.key === key));
+}
+
+/** A message that was abandoned with its destination is no longer due, and has `updatedAt` 0. */
+export async function waitingFinalsIn(
+  { liveMessages }: Tables,
+  workspaceId: string,
+  keys: readonly string[],
+): Promise<LiveMessage[]> {
+  const all = await liveMessages.withKeys(workspaceId, keys);
+  return all.filter(({ dueAt, updatedAt }) => dueAt !== undefined || updatedAt === 0);
 }
 
 /** Forgets a board's message, which stays in Discord as it is. */

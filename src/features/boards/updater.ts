@@ -8,7 +8,7 @@ import { INSTALLATION, type Journal } from "../../storage/journal.js";
 import type { StoredBoard } from "../../storage/tables/boards.js";
 import { NEARLY_FULL } from "../../storage/tables/usage/usage.js";
 import type { BoardCounter, CountProgress } from "./counter.js";
-import { forgetBoardMessage, publishBoard } from "./publish.js";
+import { forgetBoardMessage, moveWaitingFinals, publishBoard } from "./publish.js";
 import { endOf, filterDelayOf, isResetPending, newRound } from "./rounds.js";
 import { deleteAllRounds, deleteEndedRounds } from "./standings.js";
 import { changeState, type StartedBoard } from "./state.js";
@@ -96,10 +96,13 @@ export class BoardUpdater {
     const { body, standings } = await roundView(tables, workspace, board, stored.state, endedAt);
     const queue = { workspaceId: workspace.id, destinationId: board.destinationId };
     const { messageKey, round } = stored.state;
+    const finalKeys = await this.#waitingFinals(stored, queue);
     // An empty round gets no final message.
     const hasFinalMessage = hasEnded && standings.length > 0;
     if (!hasEnded || hasFinalMessage) {
-      const content = { body, endsRound: hasEnded ? round : undefined };
+      const content = hasEnded
+        ? { body, endsRound: round, standingKeys: standings.map(({ key }) => key) }
+        : { body };
       if (await publishBoard(this.#journal, queue, messageKey, content)) this.#wake(queue);
     }
     if (endedAt === undefined) return;
@@ -117,9 +120,22 @@ export class BoardUpdater {
       (state): Partial<BoardState> => ({
         ...newRound(board, endedAt, endedAt, state),
         ...(isReset && { resetAt: stored.resetAt }),
-        ...(hasFinalMessage && { messageKey: randomId("brd") }),
+        ...(hasFinalMessage && {
+          messageKey: randomId("brd"),
+          finalKeys: [...finalKeys, messageKey],
+        }),
       }),
     );
+  }
+
+  /** Returns the keys of the final standings that still wait, which follow a board that was moved. */
+  async #waitingFinals(stored: StartedBoard, queue: QueueKey): Promise<string[]> {
+    const { finalKeys: before = [] } = stored.state;
+    if (before.length === 0) return before;
+    const finalKeys = await moveWaitingFinals(this.#journal, queue, before, this.#wake);
+    if (finalKeys.length < before.length)
+      await changeState(this.#journal, stored, ["round"], () => ({ finalKeys }));
+    return finalKeys;
   }
 
   async #cleanUpDeleted(row: StoredBoard): Promise<void> {

@@ -94,6 +94,8 @@ export interface BoardState {
   spent: string[];
   /** The key of the board's live message. After final standings, the next round gets a new key. */
   messageKey: string;
+  /** The keys of ended rounds' messages whose final standings Discord does not show yet. */
+  finalKeys?: string[] | undefined;
   /** Rises when a player is erased, which discards any count that is under way. */
   erasures?: number | undefined;
   /** When the board was found deleted. Its totals are kept for a while, in case of an undo. */

@@ -68,6 +68,8 @@ export interface FixedBody {
   isFinal?: boolean | undefined;
   /** For a board's final standings: the round that they end. */
   endsRound?: string | undefined;
+  /** For final standings: whom they rank, so that they are not posted after one of those was erased. */
+  standingKeys?: string[] | undefined;
 }
 
 export interface LiveMessage extends QueueKey {

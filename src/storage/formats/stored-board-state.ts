@@ -16,6 +16,7 @@ interface StoredBoardState {
   spent: string[];
   /** `BoardState.messageKey` */
   nonce: string;
+  finalKeys?: string[] | undefined;
   erasures?: number | undefined;
   orphanedAt?: number | undefined;
 }
@@ -34,6 +35,7 @@ export function serializeBoardState(state: BoardState): string {
     isCatchingUp: state.isCatchingUp,
     spent: state.spent,
     nonce: state.messageKey,
+    finalKeys: state.finalKeys,
     erasures: state.erasures,
     orphanedAt: state.orphanedAt,
   };
@@ -55,6 +57,7 @@ export function parseBoardState(json: string): BoardState {
     isCatchingUp: stored.isCatchingUp,
     spent: stored.spent,
     messageKey: stored.nonce,
+    finalKeys: stored.finalKeys,
     erasures: stored.erasures,
     orphanedAt: stored.orphanedAt,
   };
