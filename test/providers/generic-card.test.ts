@@ -223,6 +223,10 @@ test.each<Json>([
   { env: [{ name: "DB_PASSWORD", value: "hunter2" }] },
   { Message: JSON.stringify({ state: "ALARM", clientSecret: "hunter2" }) },
   { message: "ran deploy --api-key=hunter2 TOKEN='hunter2 x' and failed" },
+  { message: 'msg="login failed password=hunter2"' },
+  { message: "--env=DB_PASSWORD=hunter2 Authorization=Bearer hunter2" },
+  { message: `{'password': 'hunter2'} {"token": "a\\"hunter2"} secret = hunter2` },
+  { parameters: [{ ParameterKey: "ApiKey", ParameterValue: "hunter2" }] },
   { results: { "hunter2@example.com": "delivered" } },
   { message: "Письмо для hunter2.иван@пример.рф" },
 ])("the card hides the secret or address in %j", (payload) => {
@@ -231,9 +235,13 @@ test.each<Json>([
   expect(JSON.stringify(card)).not.toContain("hunter2");
 });
 
-test.each(["Invalid token: expired", "Basic authentication failed", "exit=1 retries=3"])(
-  "the text %j holds no secret",
-  (message) => expect(linesOf({ event: "deploy", message })).toContain(message),
+test.each([
+  "Invalid token: expired",
+  "Basic authentication failed",
+  "pass=120 fail=3 max_tokens=5 secretName=db",
+  "Basic PostgreSQL plan",
+])("the text %j holds no secret", (message) =>
+  expect(linesOf({ event: "deploy", message })).toContain(message),
 );
 
 test.each([
@@ -243,6 +251,14 @@ test.each([
   ["recovered from failure", GREEN],
   ["changed from up to down", RED],
   ["Error while starting", RED],
+  ["v2.1.0 deployed", GREEN],
+  ["v2.1.0 failed", RED],
+  ["2 errors fixed", GREEN],
 ])("the status %j has the colour of what holds now", (status, color) => {
   expect(cardOf({ name: "Tests", status }).color).toBe(color);
+});
+
+test("a named figure is no secret, whatever words its name has", () => {
+  const card = cardOf({ event: "metric", name: "Email tokens used", value: 9123 });
+  expect(JSON.stringify(card)).toContain("9123");
 });

@@ -1,5 +1,9 @@
-const CREDENTIAL =
-  /passw|passphrase|passcode|secret|token|(api|access|private|tls|license|signing|encryption|master|ssh|hmac|auth|app|client|account|session|webhook|deploy|stream|integration)[_-]?key|authorization|cookie|credential|connection_?string|(^|[._-])(otp|totp|pin|pwd|pass|dsn|jwt|cvv|cvc)($|[._-])|(verification|recovery|backup|reset|confirmation)_codes?/i;
+const KEY_KINDS =
+  "api|access|private|tls|license|signing|encryption|master|ssh|hmac|auth|app|client|account|session|webhook|deploy|stream|integration";
+const CREDENTIAL = new RegExp(
+  `passw|passphrase|passcode|secret|token|(${KEY_KINDS})[_-]?key|authorization|cookie|credential|connection_?string|(^|[._-])(otp|totp|pin|pwd|pass|dsn|jwt|cvv|cvc)($|[._-])|(verification|recovery|backup|reset|confirmation)_codes?`,
+  "i",
+);
 const PERSONAL =
   /e-?mail|phone|mobile|address|street|postal|postcode|birth|(first|last|full|family|given|sur)_?name|iban|(^|[._-])(ip|ipv[46]|ssn|zip|zipcode|card|shipping)($|[._-])/i;
 
@@ -8,14 +12,15 @@ const PERSONAL =
  * whose shape the user defines.
  */
 export function isPersonalField(path: string): boolean {
-  const words = separated(path);
+  const words = path.replace(/(?<=[a-z])(?=[A-Z])/g, "_");
   return CREDENTIAL.test(words) || PERSONAL.test(words);
 }
 
 export const HIDDEN = "(hidden)";
 
-/** A systemd unit such as `getty@tty1.service`, and a Git remote, look like email addresses. */
-const NOT_AN_EMAIL = /^git@|@[^@]*\.(service|socket|timer|mount|slice|scope|target|path|device)$/;
+/** A systemd unit such as `getty@tty1.service`, a Git remote and `logo@2x.png` look like email addresses. */
+const NOT_AN_EMAIL =
+  /^git@|@\dx\.\w+$|@[^@]*\.(service|socket|timer|mount|slice|scope|target|path|device)$/;
 /** The lookbehind starts an address only at the start of a word, which keeps the search linear. */
 const CONTACT =
   /(?<![\w\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}.+-])[\w\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}.+-]+@[\w\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}-]+(?:\.[\w\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}-]+)*\.[a-z\p{sc=Cyrillic}\p{sc=Greek}]{2,}|(?<!\d)\+[1-9][\d ()-]{7,}\d|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b/giu;
@@ -25,21 +30,26 @@ export function withoutContacts(text: string): string {
   return text.replace(CONTACT, (found) => (NOT_AN_EMAIL.test(found) ? found : HIDDEN));
 }
 
-/** `"name": "value"` as in JSON, or `name=value`. Prose such as `Bad token: expired` is neither. */
-const ASSIGNMENT =
-  /(?<![\w.-])([\w.-]{2,60})(?:("\s?:\s?")[^"]+|(=)(?:"[^"]*"|'[^']*'|[^\s&;,"']+))/g;
-/** The value of an Authorization header. A digit or a capital inside tells a token from a word. */
-const AUTH_SCHEME = /\b(Bearer|Basic) (?=[a-z]*\d|[\w.~+/-]+[A-Z\d])[\w.~+/-]{6,}=*/g;
+/**
+ * The end of a name that is certainly a credential's. It is stricter than `CREDENTIAL`, because
+ * `max_tokens=5` and `pass=120` in a text are no secrets.
+ */
+const SECRET_NAME = `(?:passw(?:or)?d|passphrase|pwd|secret|token|authorization|credentials?|(?:${KEY_KINDS}|secret)[_ -]?key)`;
+const QUOTED = String.raw`"(?:[^"\\]|\\.)*"|'[^']*'`;
+/** `name=value`, or `"name": "value"`. Prose such as `Bad token: expired` is neither. */
+const ASSIGNMENT = new RegExp(
+  String.raw`(${SECRET_NAME}(?: ?= ?|["'] ?: ?))(?:${QUOTED}|(?:(?:bearer|basic) )?[^\s&;,"'}]+)`,
+  "gi",
+);
+/** A digit tells a bearer token from a word. */
+const AUTH_HEADER = /(authorization: ?(?:bearer|basic) |\bbearer (?=[a-z_.-]*\d))[\w.~+/-]+=*/gi;
+const ENDS_IN_SECRET_NAME = new RegExp(`${SECRET_NAME}$`, "i");
+
+export function isSecretName(name: string): boolean {
+  return ENDS_IN_SECRET_NAME.test(name);
+}
 
 /** Replaces the credentials that a text spells out, such as a log line or JSON inside a string. */
 export function withoutCredentials(text: string): string {
-  return text
-    .replace(ASSIGNMENT, (found, name: string, quoted?: string, plain?: string) =>
-      CREDENTIAL.test(separated(name)) ? name + (quoted ?? plain) + HIDDEN : found,
-    )
-    .replace(AUTH_SCHEME, `$1 ${HIDDEN}`);
-}
-
-function separated(name: string): string {
-  return name.replace(/(?<=[a-z])(?=[A-Z])/g, "_");
+  return text.replace(ASSIGNMENT, `$1${HIDDEN}`).replace(AUTH_HEADER, `$1${HIDDEN}`);
 }

@@ -32,21 +32,27 @@ const EARLIER = /^(?:was|from|after|previously|formerly)$/;
 const PHRASAL_VERB =
   /^(?:sign|follow|set|scale|pick|top|back|clean|look|thumb|roll|mark|drop|count)/;
 
+/** A clause that only counts something, such as `3 failed` or `0 tests failed`. */
+const COUNT = /^\s*(\d+) (?:[a-z]+ )?([a-z]+)\s*$/i;
+
 /**
  * Returns the colour of a state such as `DOWN` or `build_failure`, or undefined if no word of it is
- * a known state. The last known word decides, so `error.resolved` is green. But a counted failure, as
- * in `3 failed, 120 passed`, always decides, and a step under way outweighs no failure.
+ * a known state. The last known word decides, so `error.resolved` is green. There are two
+ * exceptions: `3 failed, 120 passed` is red, and so is `error while starting`.
  */
 export function colorOfState(state: string): string | undefined {
-  const words = wordsOf(state).replace("timed out", "timedout").split(" ");
+  const clauses = state.split(/[,;]/).filter((clause) => COUNT.exec(clause)?.[1] !== "0");
+  const counted = clauses.map((clause) => COUNT.exec(clause)?.[2]?.toLowerCase() ?? "");
+  if (counted.some((word) => COLOR_BY_WORD.get(word) === RED)) return RED;
+
+  const words = wordsOf(clauses.join(" ")).replace("timed out", "timedout").split(" ");
   let found: string | undefined;
   for (const [index, word] of words.entries()) {
     const [color, before = ""] = [COLOR_BY_WORD.get(word), words[index - 1]];
     if (!color || (found && ENDED.test(word))) continue;
     if (/^(?:up|down)$/.test(word) && PHRASAL_VERB.test(before)) continue;
     if ((found && EARLIER.test(before)) || (found === RED && color === BLUE)) continue;
-    if (color === RED && /^[1-9]\d*$/.test(before) && /\d \w/.test(state)) return RED;
-    const isNegated = /^(?:not|no|without|0)$/.test(before);
+    const isNegated = /^(?:not|no|without)$/.test(before);
     if (!isNegated) found = color;
     else if (color === GREEN) found = RED;
   }

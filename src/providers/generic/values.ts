@@ -1,7 +1,7 @@
 import { childPath, isNested, plainText } from "../../engine/rendering/payload-fields.js";
 import type { Json } from "../../lib/json.js";
 import { chargeCpu } from "../../lib/workers/cpu-budget.js";
-import { isPersonalField, withoutContacts } from "../core/private-fields.js";
+import { isPersonalField, isSecretName, withoutContacts } from "../core/private-fields.js";
 import { readableText } from "./readable-text.js";
 
 /** These bound the work that a huge payload causes. */
@@ -15,6 +15,8 @@ const VALUE_COST = 1500;
 /** An object with such a name only wraps the event's content, as `data` or `eventData` do. */
 const WRAPPER =
   /(?:^| )(?:data|payload|body|object|attributes|properties|fields|resource|events?|item|notification|details?|content|entity|record|result|current|new|after)$/;
+
+const PAIR = { name: /(?:name|key|title|label)$/i, value: /values?$/i };
 
 /** One plain value of a payload, with what the rules on names need to know about it. */
 export interface PayloadValue {
@@ -76,31 +78,33 @@ function childrenOf(parent: Place, container: Extract<Json, object>, limit: numb
   const isWrapper = parent.name === "" || WRAPPER.test(parent.name);
   const parents = isWrapper ? parent.parents : [...parent.parents, parent.name];
   // In a pair such as `{"name": "DB_PASSWORD", "value": "…"}`, the name says what the value is.
-  const pairName = container.name ?? container.key ?? container.Name ?? container.Key;
-  const isPrivatePair =
-    typeof pairName === "string" && isPersonalField(pairName.slice(0, MAX_KEY_LENGTH));
-  return Object.keys(container)
-    .slice(0, limit)
-    .map((key) => {
-      const path = childPath(parent.path, key);
-      chargeCpu(5 * path.length);
-      const label = childPath(parents.length === 0 && !parent.isOneOfMany ? "" : parent.label, key);
-      return {
-        path,
-        label: label.length > MAX_LABEL_LENGTH ? key : label,
-        name: wordsOf(key),
-        parents,
-        owner: parent.path,
-        isOneOfMany: parent.isOneOfMany,
-        raw: container[key] ?? null,
-        isPrivate:
-          parent.isPrivate ||
-          isPersonalField(path) ||
-          (isPrivatePair && /^values?$/i.test(key)) ||
-          // A key that is an address would be shown as the field's name.
-          withoutContacts(key) !== key,
-      };
-    });
+  const keys = Object.keys(container).slice(0, limit);
+  const isSecretPair = keys.some((key) => {
+    const name = container[key];
+    return (
+      PAIR.name.test(key) && typeof name === "string" && isSecretName(name.slice(-MAX_KEY_LENGTH))
+    );
+  });
+  return keys.map((key) => {
+    const path = childPath(parent.path, key);
+    chargeCpu(5 * path.length);
+    const label = childPath(parents.length === 0 && !parent.isOneOfMany ? "" : parent.label, key);
+    return {
+      path,
+      label: label.length > MAX_LABEL_LENGTH ? key : label,
+      name: wordsOf(key),
+      parents,
+      owner: parent.path,
+      isOneOfMany: parent.isOneOfMany,
+      raw: container[key] ?? null,
+      isPrivate:
+        parent.isPrivate ||
+        isPersonalField(path) ||
+        (isSecretPair && PAIR.value.test(key)) ||
+        // A key that is an address would be shown as the field's name.
+        withoutContacts(key) !== key,
+    };
+  });
 }
 
 /** Converts a name such as `buildURL`, `build_url` or `BUILD.URL` to `build url`. */
