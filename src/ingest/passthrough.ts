@@ -3,7 +3,7 @@ import { type MatchResult, routesAt } from "../jobs/match.js";
 import { runStep } from "../lib/concurrency/main-thread.js";
 import { randomId } from "../lib/ids.js";
 import type { Route } from "../model/config/route.js";
-import { type Delivery, routeIdsOf } from "../model/events/delivery.js";
+import type { Delivery } from "../model/events/delivery.js";
 import type { EventHead } from "../model/events/event.js";
 import type { FileContent } from "../model/events/file.js";
 import { packRawRequest, type RawRequest } from "../model/events/raw-request.js";
@@ -34,6 +34,8 @@ export class Passthrough {
   readonly bytes: number;
   readonly #file: FileContent;
   readonly #destinationIds: ReadonlySet<string>;
+  /** The destinations to which several routes bring different events of the request. */
+  readonly #sharedIds: ReadonlySet<string>;
   /** By destination, the event in an earlier commit whose delivery carries the request. */
   readonly #carriers = new Map<string, string>();
 
@@ -47,18 +49,30 @@ export class Passthrough {
     events: readonly { matchResult: MatchResult }[],
   ): Promise<Passthrough | undefined> {
     if (!capture || passthroughIds(router).size === 0) return undefined;
-    const wanted = events.filter(({ matchResult: { passed, undecided } }) =>
-      routesAt(router, [...passed, ...undecided]).some(passesThrough(router)),
-    );
+    const wanted = events
+      .map(({ matchResult: { passed, undecided } }) =>
+        routesAt(router, [...passed, ...undecided]).filter(passesThrough(router)),
+      )
+      .filter((routes) => routes.length > 0);
     if (wanted.length === 0) return undefined;
     const request = await capture();
     const bytes = await runStep(workspaceId, () => packRawRequest(request));
-    return new Passthrough({ id: randomId("raw"), bytes }, passthroughIds(router), wanted.length);
+    const routes = wanted.length > 1 ? new Set(wanted.flat().map(({ route }) => route)) : [];
+    const reached = [...routes].flatMap(({ destinationIds }) => destinationIds);
+    const sharedIds = new Set(reached.filter((id, index) => reached.indexOf(id) !== index));
+    const file = { id: randomId("raw"), bytes };
+    return new Passthrough(file, passthroughIds(router), sharedIds, wanted.length);
   }
 
-  private constructor(file: FileContent, destinationIds: ReadonlySet<string>, eventCount: number) {
+  private constructor(
+    file: FileContent,
+    destinationIds: ReadonlySet<string>,
+    sharedIds: ReadonlySet<string>,
+    eventCount: number,
+  ) {
     this.#file = file;
     this.#destinationIds = destinationIds;
+    this.#sharedIds = sharedIds;
     this.bytes = bytesOfFiles([file]) + ROW_BYTES * eventCount;
   }
 
@@ -71,18 +85,17 @@ export class Passthrough {
     const linked = entries.filter((entry) => this.#deliveriesOf(entry).length > 0);
     const last = linked.at(-1)?.event;
     if (!last) return 0;
-    const newCarriers = new Map<string, Delivery>();
+    // A copy, because this commit may yet be rolled back.
+    const carriers = new Map(this.#carriers);
     const deliveries = linked.flatMap((entry) => this.#deliveriesOf(entry));
     for (const delivery of deliveries.sort((one, other) => one.dueAt - other.dueAt)) {
-      const carrier = newCarriers.get(delivery.destinationId);
-      const carryingEventId = this.#carriers.get(delivery.destinationId) ?? carrier?.eventId;
+      const carryingEventId = carriers.get(delivery.destinationId);
       if (!carryingEventId) {
-        newCarriers.set(delivery.destinationId, delivery);
+        carriers.set(delivery.destinationId, delivery.eventId);
+        // Other routes depend on this delivery, so it must not move or end with its own route.
+        if (this.#sharedIds.has(delivery.destinationId)) delivery.isForced = true;
         continue;
       }
-      // The request must still be sent if only the carrier's own filter is deleted meanwhile.
-      if (carrier)
-        carrier.alsoFor = [...new Set([...routeIdsOf(carrier), ...routeIdsOf(delivery)])].slice(1);
       delivery.status = "cancelled";
       const error = `Its request is passed on whole and only once, with the event ${carryingEventId}.`;
       delivery.attempts = [{ at: last.receivedAt, error }];

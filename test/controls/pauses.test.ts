@@ -1,8 +1,10 @@
 // What a pause means for boards, moved backlogs, passthrough batches and replies.
+
 import { expect, test } from "vitest";
+import { receiver } from "../support/api.js";
 import { newArena } from "../support/arena.js";
 import { ADA, BO, boardsIn, newCommunity } from "../support/community.js";
-import { sharedBot } from "../support/harness.js";
+import { range, sharedBot } from "../support/harness.js";
 import { eventually, newForwarder, PRIVATE_URLS } from "./forwarder.js";
 
 const bot = await sharedBot({ env: PRIVATE_URLS });
@@ -78,10 +80,11 @@ async function withTwoFilters(forA: object, destination: object) {
 
 test("a waiting batch is passed on although its first event's filter is deleted", async () => {
   const { api, send, edit, service, idOfA } = await withTwoFilters({}, { isActive: false });
-  await send([{ kind: "a" }, { kind: "b" }]);
+  const batch = [...range(900).map(() => ({ kind: "a" })), { kind: "b" }];
+  await send(batch);
   await api.call("DELETE", `/filters/${idOfA}/with-routes`);
   await edit({ isActive: true });
-  await eventually(service.bodies).toEqual(['[{"kind":"a"},{"kind":"b"}]']);
+  await eventually(service.bodies).toEqual([JSON.stringify(batch)]);
 });
 
 test("a batch is passed on with its earliest event, wherever that stands in it", async () => {
@@ -98,4 +101,14 @@ test("a schedule's own queue has a series in the metrics", async () => {
   await eventually(async () =>
     (await fetch(`${bot.relay.url}/metrics`, { headers })).text(),
   ).toMatch(/^relay_destination_backlog\{.*destination="tick".*\} 1$/m);
+});
+
+test("a paused route's own backlog follows it to another destination", async () => {
+  const { api, route, edit, send } = await newForwarder(bot);
+  await edit({ isActive: false });
+  await send({ n: 1 });
+  const other = await receiver();
+  const { id } = await api.create("destinations", { name: "other", url: other.url });
+  await api.call("PATCH", `/routes/${route.id}`, { isActive: false, destinationIds: [id] });
+  await eventually(other.bodies).toEqual(['{"n":1}']);
 });

@@ -98,7 +98,8 @@ function outcomeOf(
     (route) => route.destinationIds,
   );
   const newDestinationId = equivalents
-    .filter((route) => !isPaused(route))
+    // A paused route keeps its own backlog, but inherits none.
+    .filter((route) => route.id === oldRoute.route.id || !isPaused(route))
     // With another transform, or none, the message could show what the original transform hid.
     .filter(({ transformId }) => transformId === oldRoute.route.transformId)
     .flatMap((route) => route.destinationIds)
