@@ -15,6 +15,9 @@ import {
  */
 const REORDER_WINDOW_MS = 15 * MINUTE;
 
+/** How many failed attempts a successful retry updates. */
+const MAX_FAILURES = 5;
+
 type ReportingEvent = Pick<RelayEvent, "id" | "workspaceId" | "sourceId" | "receivedAt">;
 
 /** Returns the incident after a report, or undefined if a newer report has already arrived. */
@@ -37,7 +40,13 @@ export function advanceIncident(
     storedKey: report.storedKey,
     sourceId: event.sourceId,
     isOpen: false,
-    latest: { ...report, endedAt, parts: partsAfter(before?.latest, report) },
+    latest: {
+      ...report,
+      endedAt,
+      // A late copy of a smaller group must not make the next repeat look like growth.
+      lastStart: report.lastStart && Math.max(report.lastStart, ongoing?.latest.lastStart ?? 0),
+      parts: partsAfter(before?.latest, report),
+    },
     sequence,
     worsened:
       ongoing && isWorse(ongoing.latest, report)
@@ -66,7 +75,10 @@ function completed(report: KeyedReport, latest: KeyedReport): KeyedReport {
 /** The messages that still show a failure once this occurrence is replaced by the next. */
 function failuresOf({ id, sequence, latest, posters, failures }: Incident): Incident["failures"] {
   if (severityOf(latest) === SEVERITY.none || latest.isDeletion) return undefined;
-  const own = Object.keys(posters).map((posterId) => [posterId, { key: id, sequence }]);
+  const own = Object.keys(posters).map((posterId) => [
+    posterId,
+    [...(failures?.[posterId] ?? []), { key: id, sequence }].slice(-MAX_FAILURES),
+  ]);
   return { ...failures, ...Object.fromEntries(own) };
 }
 

@@ -123,10 +123,10 @@ export class Incidents {
       if (!step?.followsUp || step.isLate || isPaused(route.route)) return [];
       const hasPosted = step.incident.posters[posterIdOf(route)] !== undefined;
       if (hasPosted) return decide(route, step, false);
-      const ending = endOfFailure(route, step.incident);
-      if (ending?.update)
-        this.#ended.push({ liveKey: ending.update.key, filterId: posterIdOf(route) });
-      return ending ?? [];
+      const endings = endsOfFailures(route, step.incident);
+      for (const { update } of endings)
+        this.#ended.push({ liveKey: update.key, filterId: posterIdOf(route) });
+      return endings;
     });
     entry.matches = [...passed, ...followUps];
   }
@@ -206,18 +206,24 @@ function updateOf(
   };
 }
 
-/** A filter that takes only failures never posts the retry, so its message about the failure shows the good end. */
-function endOfFailure(route: CompiledRoute, incident: Incident): Match | undefined {
-  const failure = incident.failures?.[posterIdOf(route)];
-  if (!failure || !isRecovery(incident.latest.state)) return undefined;
-  const update: IncidentUpdate = {
-    ...updateOf(incident, route),
-    key: failure.key,
-    sequence: failure.sequence + incident.sequence,
-    isNews: false,
-    isFollowUp: true,
-  };
-  return { ...route, update, isFollowUpOnly: true, skipsDelay: true };
+/** A filter that takes only failures never posts the retry, so its messages about them show the good end. */
+function endsOfFailures(
+  route: CompiledRoute,
+  incident: Incident,
+): (Match & { update: IncidentUpdate })[] {
+  if (!isRecovery(incident.latest.state)) return [];
+  return (incident.failures?.[posterIdOf(route)] ?? []).map(({ key, sequence }) => ({
+    ...route,
+    update: {
+      ...updateOf(incident, route),
+      key,
+      sequence: sequence + incident.sequence,
+      isNews: false,
+      isFollowUp: true,
+    },
+    isFollowUpOnly: true,
+    skipsDelay: true,
+  }));
 }
 
 function hasEnded(incident: Incident | undefined): boolean {

@@ -43,26 +43,31 @@ test("what is reopened is posted anew", async () => {
 test("a further alert is news in a group that is too large to remember, and a repeat is not", async () => {
   const { show, channel } = await newAlertFeed(bot);
   const hosts = (count: number) => range(count).map((from) => ({ host: `h${from}`, from }));
-  for (const count of [3, 201, 201, 202]) await show(alertGroup("Disk", ...hosts(count)));
+  for (const count of [3, 201, 201, 202, 201, 202]) await show(alertGroup("Disk", ...hosts(count)));
   expect(channel.messages).toHaveLength(3);
 });
 
-test("a repeat pings if the first post was dropped", async () => {
-  const { api, send, show, drained, channel } = await newAlertFeed(bot);
-  const [{ id }] = (await api.get("/destinations")).data;
-  await api.call("PATCH", `/destinations/${id}`, { isActive: false, maxAge: "1s" });
+test("a repeat pings in each channel where the first post was dropped", async () => {
+  const { api, admin, guild, send, show, drained, channel } = await newAlertFeed(bot);
+  const second = guild.addChannel("second");
+  await admin.run("bind", { filter: "alerts", channel: second });
+  const editAll = async (patch: object) => {
+    for (const { id } of (await api.get("/destinations")).data)
+      await api.call("PATCH", `/destinations/${id}`, patch);
+  };
+  await editAll({ isActive: false, maxAge: "1s" });
   await send(alertGroup("Disk"));
   await drained();
-  await api.call("PATCH", `/destinations/${id}`, { isActive: true, maxAge: null });
+  await editAll({ isActive: true, maxAge: null });
   await show(alertGroup("Disk"));
-  expect(pingsIn(channel)).toEqual([1]);
+  expect([channel, second].map(pingsIn)).toEqual([[1], [1]]);
 });
 
 test("a failed run whose retry succeeds within the delay posts nothing", async () => {
   const { admin, send, drained, channel } = await newSender(bot, "github");
   await admin.run("feed", { name: "ci-failures", delay: "10m" });
   const example = examples.find(({ name }) => name === "workflow_run").examples[0];
-  for (const [index, conclusion] of ["failure", "success"].entries()) {
+  for (const [index, conclusion] of ["failure", "failure", "success"].entries()) {
     const workflow_run = {
       ...example.workflow_run,
       ...{ status: "completed", conclusion, run_attempt: index + 1 },

@@ -2,7 +2,7 @@
 import { expect, test } from "vitest";
 import type { Channel } from "../support/discord/index.js";
 import { sharedBot } from "../support/harness.js";
-import { alertGroup, newAlertFeed, PATIENT, pingsIn } from "../support/incidents.js";
+import { alertGroup, buttonsOn, newAlertFeed, PATIENT, pingsIn } from "../support/incidents.js";
 
 const bot = await sharedBot();
 const CRITICAL = { severity: "critical" };
@@ -60,4 +60,22 @@ test("what got worse during a mute of both filters is news at the next repeat", 
   await show(worse);
   expect(channel.messages).toHaveLength(2);
   expect(pingsIn(channel)[1]).toBe(1);
+});
+
+test("a repeat after an unmute pings if the other filter's post pinged nobody", async () => {
+  const { admin, show, channel, pagerPing } = await withBothFeeds();
+  await admin.run("style reset", { filter: "alerts" });
+  await admin.run("/mod mute", { filter: "critical" });
+  await show(alertGroup("Disk", CRITICAL));
+  await admin.run("/mod unmute", { filter: "critical" });
+  await show(alertGroup("Disk", CRITICAL));
+  expect(channel.messages.flatMap(({ pings }) => pings)).toEqual([pagerPing]);
+});
+
+test("a message keeps a filter's buttons after a repeat that only the other filter passed", async () => {
+  const { admin, show, channel } = await withBothFeeds({}, { cooldown: "1h" });
+  await admin.run("style reset", { filter: "alerts" });
+  await show(alertGroup("Disk", CRITICAL));
+  await show(alertGroup("Disk", CRITICAL));
+  expect(buttonsOn(channel.messages[0]!)).toEqual(["Acknowledge", "Mute 1 h"]);
 });

@@ -38,16 +38,25 @@ export function cardAfter(
   const acknowledgedElsewhere = siblings
     .map(cardOf)
     .find((card) => card?.acknowledged && card.update.sequence >= update.sequence)?.acknowledged;
-  // A filter that did not pass this event still reminds of the incident.
-  const filterIds = [...new Set([...(before?.update.filterIds ?? []), ...update.filterIds])];
   return {
     message,
-    update: { ...update, filterIds },
+    update: withOtherFilters(update, before?.update),
     needsNewPost,
     needsEndReply: update.status?.isOver && (hasJustEnded ? isPostOld : before?.needsEndReply),
     // Somebody took on the incident as it was. If it got worse, it needs a new look.
     acknowledged: before && !hasNews ? before.acknowledged : acknowledgedElsewhere,
     shownFileIds: before?.shownFileIds,
     reminders: hasNews ? 0 : (before?.reminders ?? 0),
+  };
+}
+
+/** A filter that posted the message but did not pass this event keeps its reminders, buttons and mutes. */
+function withOtherFilters(update: LiveUpdate, before: LiveUpdate | undefined): LiveUpdate {
+  if (!before || before.filterIds.every((id) => update.filterIds.includes(id))) return update;
+  return {
+    ...update,
+    filterIds: [...new Set([...before.filterIds, ...update.filterIds])],
+    buttons: [...new Set([...before.buttons, ...update.buttons])],
+    subjects: update.subjects.length > 0 ? update.subjects : before.subjects,
   };
 }

@@ -3,6 +3,7 @@ import type { DestinationType } from "../../model/config/destination.js";
 import type { QueueKey, StoredDelivery } from "../../model/events/delivery.js";
 import {
   awaitsAction,
+  type Card,
   cardOf,
   type LiveMessage,
   type LiveUpdate,
@@ -94,16 +95,8 @@ async function stageGroup(
   }
   await cancel(replaced.filter(here), SUPERSEDED);
 
-  // If no destination has a message, the first post was dropped, and nobody has been told.
-  const isUntold = sameKey.length === 0 && update.isIncident && update.status?.isOver === false;
-  // An incident's update that was staged before is a replay, and its news has been told.
-  const hasNews =
-    isUntold ||
-    all.some(
-      ({ live }) =>
-        live.isNews && (!live.storedKey || (live.newsSequence ?? live.sequence) > shownSequence),
-    );
   const siblings = sameKey.filter((live) => live !== before);
+  const hasNews = bringsNews({ all, newest, message }, cardOf(before), siblings);
   const card = cardAfter(before, { update, message, hasNews }, siblings, now);
   const expiresAt = now + KEY_LIFETIME[update.status?.isOver === false ? "open" : "other"];
   const live = before
@@ -122,4 +115,31 @@ async function stageGroup(
   const reminder =
     update.status?.isOver && (await liveMessages.find(live, reminderKeyOf(live.key)));
   if (reminder) await liveMessages.remove(reminder);
+}
+
+/** Whether the deliveries need a new post with its ping. `siblings` are in other destinations. */
+function bringsNews(
+  { all, newest, message }: KeyGroup,
+  shown: Card | undefined,
+  siblings: readonly LiveMessage[],
+): boolean {
+  if (!shown && !all.some(({ live }) => live.isNews)) {
+    // Either the filter has moved here, or its first post was dropped and nobody has been told.
+    const { isIncident, status, filterIds } = newest.live;
+    const isTold = siblings.some(
+      (live) =>
+        live.posted &&
+        live.posted.at <= newest.event.receivedAt &&
+        cardOf(live)?.update.filterIds.some((id) => filterIds.includes(id)),
+    );
+    return isIncident === true && status?.isOver === false && !isTold;
+  }
+  // An incident's update that was staged before is a replay, and its news has been told. So has
+  // news that a mute held back, if another filter's post has alerted somebody.
+  const isFirstPing = message.mention && !shown?.message.mention && !shown?.acknowledged;
+  return all.some(
+    ({ live: { isNews, storedKey, sequence, newsSequence = sequence } }) =>
+      isNews &&
+      (!storedKey || (isFirstPing ? sequence : newsSequence) > (shown?.update.sequence ?? -1)),
+  );
 }

@@ -84,10 +84,10 @@ export interface Incident {
   /** The filters, and the routes without a filter, that have posted this occurrence. By id. */
   posters: Record<string, IncidentPoster>;
   /**
-   * If this occurrence retries a failed run: each poster's latest message about a failure, as the
-   * key and sequence number of its live message.
+   * If this occurrence retries a failed run: each poster's latest messages about failures, as the
+   * keys and sequence numbers of their live messages.
    */
-  failures?: Record<string, { key: string; sequence: number }> | undefined;
+  failures?: Record<string, { key: string; sequence: number }[]> | undefined;
 }
 
 export interface IncidentPoster {

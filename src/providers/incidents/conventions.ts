@@ -13,6 +13,7 @@ const REOPENED = /^(reopened|reactivated|unarchived)$/;
 /** An event such as `comment.deleted` is about something attached to the incident. */
 const ATTACHED_THING =
   /^(comment|note|reply|label|tag|attachment|annotation|reaction|responder)s?$/;
+const EDIT = /^(added|created|updated|edited|changed|deleted|removed)$/;
 const PROBLEM =
   /^(firing|alerting|alarm|(re)?triggered|regressed|unresolved|problem|down|offline|unhealthy|outage|failed|failing|failure)$/;
 
@@ -40,7 +41,9 @@ export function reportByConvention(
   const typeWords = inWords(event.type).split(" ");
   const keyWords = inWords(keyPaths.join(" ")).split(/\W+/);
   const isAside =
-    !word && typeWords.some((each) => ATTACHED_THING.test(each) && !keyWords.includes(each));
+    !word &&
+    EDIT.test(typeWords.at(-1) ?? "") &&
+    typeWords.some((each) => ATTACHED_THING.test(each) && !keyWords.includes(each));
   const stateOfType = isAside ? undefined : stateNamed(typeWords.at(-1) ?? "");
   const state = word ? (known ?? ongoing(word)) : stateOfType;
   const severity = isAside ? undefined : severityNamed(event.text(...near(SEVERITY_FIELDS)));
