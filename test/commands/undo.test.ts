@@ -96,9 +96,11 @@ test.each(["channel", "http"])(
     const { id } = await api.create("destinations", { name: "out", ...before });
     const edit = async (patch: object) =>
       (await api.call("PATCH", `/destinations/${id}`, patch)).body;
+    await edit({ name: "renamed" });
     expect(await edit({ type, ...after })).toMatchObject({ type });
     expect((await api.get("/undo")).reversible).toBe(false);
     await api.call("POST", "/undo");
+    expect((await api.call("POST", "/undo")).status).toBe(404);
     expect(await edit({ isActive: false })).toMatchObject({ type, isActive: false });
   },
 );

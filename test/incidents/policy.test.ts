@@ -133,6 +133,7 @@ test.each([
   ["Sat Sun 10:00-12:00", "2026-07-05T11:00Z", true],
   ["Mon Wed and Fri-Sat Europe/Monaco", "2026-07-02T11:00Z", false],
   ["10pm-7:30 AM America/Chicago", "2026-07-05T12:29Z", true],
+  ["22:00-7am", "2026-07-05T06:00Z", true],
   ["12am to 12pm", "2026-07-05T12:00Z", false],
   ["22 – 7 europe/berlin", "2026-07-05T04:59Z", true],
 ])("the window %s at %s: %s", (typed, time, isIn) => {
@@ -145,6 +146,8 @@ test.each([
   "25:00-07:00",
   "22:00-22:00",
   "9-11pm",
+  "9am-5",
+  "9pm to 11:30",
   "13pm-7am",
   "Mon-Fry 09:00-17:00",
   "22:00-07:00 Mars/Base",

@@ -62,6 +62,8 @@ export function withHistoryStep(
   };
   // A step that is too large to store cannot be undone, so undo could never reach earlier steps.
   if (bytesOf(step) > MAX_BYTES) return { ...after, history: [{ ...step, reversals: undefined }] };
+  // Neither this step nor an earlier one would leave that resource valid.
+  if (changes.some(outdatesSecrets)) return { ...after, history: [{ ...step, reversals: [] }] };
   const steps = [...history.slice(0, sameCommand ? -1 : undefined), step].slice(-MAX_STEPS);
   while (steps.reduce((sum, each) => sum + bytesOf(each), 0) > MAX_BYTES) steps.shift();
   return { ...after, history: steps };
@@ -139,16 +141,21 @@ function reversalOf({ kind, place, was, is }: Difference): Reversal[] {
   if (!is)
     return [{ kind, id, place, was: { ...was, previousSecret: undefined, tokenHash: undefined } }];
   if (!holdsSecret(kind, was)) return [{ kind, id, place, was }];
-  // The current secrets would not fit the earlier shape, as when a webhook URL became a channel.
-  const shapeOf = (resource: Resource): string =>
-    `${Reflect.get(resource, "type")} ${"url" in resource}`;
-  if (shapeOf(was) !== shapeOf(is)) return [];
   const [publicBefore, publicAfter] = [was, is].map(({ updatedAt: _, ...resource }) =>
     Object.fromEntries(Object.entries(resource).filter(([field]) => !isSecretField(kind, field))),
   );
   return isDeepStrictEqual(publicBefore, publicAfter)
     ? []
     : [{ kind, id, place, was: publicBefore, keepsSecrets: true }];
+}
+
+/** Whether the current secrets do not fit the earlier resource, as when a webhook became a channel. */
+function outdatesSecrets({ kind, was, is }: Difference): boolean {
+  const shapeOf = (resource: Resource): string =>
+    `${Reflect.get(resource, "type")} ${"url" in resource}`;
+  return (
+    was !== undefined && is !== undefined && shapeOf(was) !== shapeOf(is) && holdsSecret(kind, was)
+  );
 }
 
 function isIrreversible({ kind, was, is }: Difference): boolean {

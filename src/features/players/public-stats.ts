@@ -4,7 +4,7 @@ import { phrase, TranslatableError } from "../../languages/phrase.js";
 import type { Translator } from "../../languages/translator.js";
 import { type Source, seasonOf } from "../../model/config/source.js";
 import type { Workspace } from "../../model/config/workspace.js";
-import type { Player, Totals } from "../../model/events/player.js";
+import type { Totals } from "../../model/events/player.js";
 import { EVERY_SOURCE } from "../../storage/tables/players/hidden-players.js";
 import type { Season } from "../../storage/tables/players/players.js";
 import { CATCH_UP_MS, type DirectoryParts, idIn } from "./directory.js";
@@ -118,13 +118,18 @@ export class PublicStats {
     return [...new Set(ids)].flatMap((id) => {
       const hiddenOn = hidden.flatMap((each) => (each.playerId === id ? each.sourceId : []));
       if (hiddenOn.includes(EVERY_SOURCE)) return [];
-      const own = rows.filter((row) => row.id === id);
-      const name = currentNameOf(own, this.#sourcesWithStats);
-      return sources.flatMap((source) => {
-        const { published } = own.find(({ sourceId }) => sourceId === source.id) ?? {};
-        if (published?.season !== seasonOf(source) || hiddenOn.includes(source.id)) return [];
-        return { source, player: { id, name, totals: published.totals, sourceName: source.name } };
+      const shown = this.#sourcesWithStats.flatMap((source) => {
+        const row = rows.find((each) => each.id === id && each.sourceId === source.id);
+        if (row?.published?.season !== seasonOf(source) || hiddenOn.includes(source.id)) return [];
+        return { source, lastSeen: row.lastSeen, ...row.published };
       });
+      // A source on which the player has not been since a rename still has the former name.
+      const [{ name = "" } = {}] = shown.toSorted((one, other) => other.lastSeen - one.lastSeen);
+      return shown.flatMap(({ source, totals }) =>
+        sources.includes(source)
+          ? { source, player: { id, name, totals, sourceName: source.name } }
+          : [],
+      );
     });
   }
 
@@ -157,12 +162,4 @@ export class PublicStats {
 
 function seasonIn(source: Source): Season {
   return { sourceId: source.id, season: seasonOf(source) };
-}
-
-/** A source on which the player has not been since a rename still has the former name. */
-function currentNameOf(rows: readonly Player[], sources: readonly Source[]): string {
-  const [latest] = rows
-    .filter(({ published, sourceId }) => published && sources.some(({ id }) => id === sourceId))
-    .sort((one, other) => other.lastSeen - one.lastSeen);
-  return latest?.published?.name ?? "";
 }

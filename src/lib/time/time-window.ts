@@ -15,8 +15,13 @@ const WINDOW = new RegExp(
   `^(${DAY_NAME}(?:[-,]${DAY_NAME})*)?[ ,]?(?:${TIME}-${TIME})?(?:[ ,](.+))?$`,
   "i",
 );
-/** In `9-11pm` the start may be in the morning or the evening, so such a range is refused. */
-const HALF_STATED_RANGE = /\d\s*(?:[-–—]|to)\s*[\d:.]+ ?[ap]m\b/i;
+const BARE_HOUR = String.raw`(?<![\d:.])(?:[1-9]|1[0-2])(?:[:.]\d\d)?(?![\d:.]| ?[ap]m)`;
+const UNTIL = String.raw`\s*(?:[-–—]|to)\s*`;
+/** In `9-11pm` or `9am-5`, one end may be in the morning or the evening, so such a range is refused. */
+const HALF_STATED_RANGE = new RegExp(
+  `${BARE_HOUR}${UNTIL}[\\d:.]+ ?[ap]m|[ap]m${UNTIL}${BARE_HOUR}`,
+  "i",
+);
 
 /** A span of local time that recurs every week. */
 interface TimeWindow {

@@ -114,8 +114,12 @@ function addImage(image: PayloadReader, list: string[], { lines }: Block): void 
 
 function asSpoiler({ lines, thumbnails, images }: Block): Block {
   const text = [...lines, ...[...thumbnails, ...images].filter(isWebUrl)].join("\n");
-  // A spoiler inside would end the outer spoiler early.
-  return { lines: text ? [`||${text.replaceAll("||", "")}||`] : [], thumbnails: [], images: [] };
+  // Two bars inside would end the spoiler early, so a zero-width space parts them.
+  return {
+    lines: text ? [`||${text.replaceAll("||", "|\u200b|")}||`] : [],
+    thumbnails: [],
+    images: [],
+  };
 }
 
 /** An embed holds one image and one thumbnail, so further ones take embeds of their own. */

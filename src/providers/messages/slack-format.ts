@@ -5,6 +5,7 @@ import { PayloadReader } from "../looks/payload-reader.js";
 import { linkOf, slackLiteralToMarkdown, slackToMarkdown, slackToText } from "./slack-markup.js";
 
 const MAX_PARTS = 50;
+const MAX_TABLE_ROWS = 100;
 /** About twice the length that any part of a Discord message can hold. */
 const MAX_TEXT_LENGTH = 8000;
 const COLORS = new Map([
@@ -104,7 +105,7 @@ function blockText(block: PayloadReader): string {
   if (type === "image") return block.text("image_url");
   if (type === "video")
     return linkOf(block.text("title_url", "video_url"), plain(block, "title.text"));
-  if (type === "table") return lines(block.items("rows", MAX_PARTS).map(rowText));
+  if (type === "table") return lines(block.items("rows", MAX_TABLE_ROWS).map(rowText));
   const elements = block.items("elements", MAX_PARTS).map(elementText);
   const fields = block.items("fields", MAX_PARTS).map(textObject);
   return lines([
@@ -132,7 +133,7 @@ function elementText(element: PayloadReader): string {
       .map(elementText)
       .join(type === "rich_text_list" ? "\n" : "");
   if (type === "emoji") return `:${element.text("name")}:`;
-  if (type === "plain_text" || type === "raw_text") return literal(element, "text");
+  if (["plain_text", "raw_text", "text"].includes(type)) return literal(element, "text");
   const [text, url] = [markdown(element, "text", "text.text"), element.text("url")];
   return url ? linkOf(url, text) : text;
 }

@@ -4,6 +4,7 @@ const TAG = /<([^<>|]{1,2048})(?:\|([^<>]*))?>/g;
 const CODE_OR_TAG = new RegExp(`${CODE.source}|${TAG.source}`, "gs");
 const BOLD = /(?<![a-z\d*/])\*(?![\s*])[^\n*]{1,4000}(?<!\s)\*(?![a-z\d*])/gi;
 const STRIKETHROUGH = /(?<![a-z\d~/])~(?![\s~])[^\n~]{1,4000}(?<!\s)~(?![a-z\d~])/gi;
+const LINK_OR_MARK = /<(https?:\/\/[^\s<>|]+)(?:\|([^<>]*))?>|(https?:\/\/\S+)|[*_~`|[\\]|^[#>-]/gm;
 const PLACEHOLDER = "\0";
 
 /** Converts Slack's markup to the plain text that Slack would display. */
@@ -34,11 +35,12 @@ export function slackToMarkdown(markup: string): string {
   );
 }
 
-/** Converts text that Slack shows as it is. URLs stay unescaped, so that they can still be clicked. */
+/** Converts text that Slack shows as it is, except for its links, which can still be clicked. */
 export function slackLiteralToMarkdown(text: string): string {
   return unescaped(text).replace(
-    /(https?:\/\/\S+)|[*_~`|\\]/g,
-    (found, url?: string) => url ?? `\\${found}`,
+    LINK_OR_MARK,
+    (found, target?: string, label?: string, url?: string) =>
+      target ? linkOf(target, label) : (url ?? `\\${found}`),
   );
 }
 
