@@ -31,7 +31,12 @@ export function survivesCrash(
     expect((await api.get("/undo")).deeds).toEqual(['changed the look of the filter "kills"']);
 
     // The sender does not know which kills arrived before the crash, and sends all of them again.
-    await sendBurst(relay.url);
+    await sendBurst(relay.url).catch((error) => {
+      const logged = `${relay.program.stdout}\n${relay.program.stderr}`.split("\n");
+      throw new Error(
+        [error.message, ...logged.filter((line) => /error|reason/i.test(line))].join("\n"),
+      );
+    });
     const posted = async (status: string) =>
       (await api.get(`/deliveries?status=${status}`)).pagination.total;
     await expect.poll(() => posted("pending"), PATIENT).toBe(0);

@@ -15,6 +15,17 @@ const programs = [
 
 export const hasPostgres = programs !== undefined;
 
+/**
+ * Under libfaketime, a signal handler that interrupts a wait reads the real time, so PostgreSQL
+ * would end transactions as idle at random. This `set_config` comes before the real one in the search
+ * path, and turns that timeout off when the relay sets it.
+ */
+const WITHOUT_IDLE_TIMEOUT = `
+  CREATE SCHEMA fake_time;
+  CREATE FUNCTION fake_time.set_config(name text, value text, is_local boolean) RETURNS text
+    RETURN pg_catalog.set_config(name, CASE WHEN name LIKE 'idle_in_%' THEN '0' ELSE value END, is_local);
+  ALTER ROLE relay SET search_path = "$user", public, fake_time, pg_catalog`;
+
 /** A real PostgreSQL of its own, on loopback, with its default durability. */
 export async function startPostgres(env: Record<string, string> = {}) {
   if (!programs) throw new Error("PostgreSQL's initdb was not found. Install the server.");
@@ -61,13 +72,16 @@ export async function startPostgres(env: Record<string, string> = {}) {
     "--icu-locale=en",
   );
   control("start");
+  const connection = ["-h", "127.0.0.1", "-p", `${port}`, "-U", "relay"];
+  if (env.FAKETIME_TIMESTAMP_FILE)
+    run("psql", ...connection, "-c", WITHOUT_IDLE_TIMEOUT, "template1");
 
   let databases = 0;
   return {
     /** The URL of a new, empty database. */
     createDatabase(): string {
       const name = `relay_${++databases}`;
-      run("createdb", "-h", "127.0.0.1", "-p", `${port}`, "-U", "relay", name);
+      run("createdb", ...connection, name);
       return `postgres://relay:database-password@127.0.0.1:${port}/${name}`;
     },
     /** Turns on TLS with a self-signed certificate for "localhost", and returns that file. */
