@@ -64,6 +64,22 @@ export function confinement(startBot: () => Promise<Bot>): void {
     return { owner, everything, team: await newTeam("team"), rival: await newTeam("rival") };
   }
 
+  test("a board counts nothing that its filter took from other namespaces before it had a source", async () => {
+    const { owner, team, rival } = await newCluster();
+    const filter = await team.api.create("filters", { name: "open" });
+    for (const [name, { ids }] of Object.entries({ rival, team })) {
+      const { ingestUrl } = await owner.api.get(`/sources/${ids.sources}`);
+      await sendEvent(ingestUrl, "player.kill", kill({ weapon: `${name} rifle` }));
+    }
+    await team.api.call("PATCH", `/filters/${filter.id}`, { sourceId: team.ids.sources });
+    const { destinationId } = await team.api.get(`/boards/${team.ids.boards}`);
+    const board = { name: "weapons", filterId: filter.id, destinationId, per: "weapon" };
+    const { id } = await team.api.create("boards", board);
+    const shown = async () => JSON.stringify(await team.api.get(`/boards/${id}/standings`));
+    await expect.poll(shown, { timeout: 30_000 }).toContain("team rifle");
+    expect(await shown()).not.toContain("rival");
+  });
+
   test("no operation shows or changes what is another namespace's", async () => {
     const { owner, everything, team, rival } = await newCluster();
     const before = await owner.api.get("/export");

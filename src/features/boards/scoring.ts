@@ -1,3 +1,4 @@
+import { namespaceOf } from "../../config/resources/namespace-share.js";
 import { Selector } from "../../engine/matching/selector.js";
 import { jobs } from "../../jobs/jobs.js";
 import type { PastRevisions } from "../../jobs/past-revisions.js";
@@ -83,8 +84,16 @@ export async function scoreEvents(
 export function scoringRevisions(
   revisions: PastRevisions,
   workspace: Workspace,
-  { filterId, sourceId, measure }: Board,
+  board: Board,
 ): (event: EventHead) => Promise<Revision | undefined> {
+  const { filterId, sourceId, measure } = board;
+  // The filter may once have taken other sources. A board starts without their events, as its preview
+  // does, and a namespace's board never counts them, because they may be another namespace's.
+  const currentSourceId = workspace.filters.find(({ id }) => id === filterId)?.sourceId;
+  const isConfined = (namespaceOf(board) ?? board.namespace) !== undefined;
+  const isFromFormerSource = (event: EventHead): boolean =>
+    (currentSourceId ?? event.sourceId) !== event.sourceId &&
+    (isConfined || event.receivedAt < Date.parse(board.createdAt));
   const filterIn = (revision: Revision): Filter | undefined =>
     routerOf(revision).routing.filters.find(({ id }) => id === filterId);
   // Events are in order, so most have the same revision as the previous event.
@@ -92,6 +101,7 @@ export function scoringRevisions(
   return async (event) => {
     if (event.test || event.outcome === "alarm") return undefined;
     if (sourceId !== undefined && sourceId !== event.sourceId) return undefined;
+    if (isFromFormerSource(event)) return undefined;
     if (last?.number !== event.revision) {
       const matchedUnder = await revisions.find(workspace.id, event.revision);
       const revision =
