@@ -49,6 +49,8 @@ export function confirmDeletion<K extends "sources" | "filters">(
         );
       if (version !== deletionVersionOf(workspace, kind, id)) {
         const again = askToDelete(deletion, workspace, resource);
+        // A button from before an upgrade carries no version.
+        if (version === undefined) return again;
         const warning = `⚠️ Nothing was deleted: the ${noun}, or what depends on it, changed after I asked.`;
         return { ...again, text: [warning, ...again.text] };
       }

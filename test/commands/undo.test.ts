@@ -104,3 +104,13 @@ test.each(["channel", "http"])(
     expect(await edit({ isActive: false })).toMatchObject({ type, isActive: false });
   },
 );
+
+test("importing an export takes no undo step", async () => {
+  const { admin, api } = await newApiGuild(bot);
+  await admin.run("source add", { name: "dayz", provider: "cftools" });
+  await admin.run("feed", { name: "kills" });
+  const before = await api.get("/undo");
+  const files = [{ name: "relay.yaml", text: (await api.get("/export")).yaml }];
+  expect((await api.call("POST", "/apply", { files })).status).toBe(200);
+  expect(await api.get("/undo")).toEqual(before);
+});

@@ -9,7 +9,7 @@ import { inputOf, maskedInputOf } from "../validation/inputs.js";
 import { secretFieldsOfKind } from "../validation/masks.js";
 import { describeChanges } from "./change-summary.js";
 import type { Draft } from "./draft.js";
-import { changesOnlyState, withStateOf } from "./operating-state.js";
+import { changedFields, changesOnlyState, withStateOf } from "./operating-state.js";
 
 const MAX_STEPS = 20;
 /**
@@ -44,7 +44,7 @@ export function withHistoryStep(
 ): Workspace {
   const changes = differencesBetween(before, after).filter((each) => !changesOnlyState(each));
   // Undo and `Draft.clear` set the history themselves.
-  if (changes.length === 0 || after.history !== before.history) return after;
+  if (changes.every(onlyAdopts) || after.history !== before.history) return after;
   const history = before.history ?? [];
   const sameCommand = history.at(-1)?.id === id ? history.at(-1) : undefined;
   const step: Step = {
@@ -147,6 +147,12 @@ function reversalOf({ kind, place, was, is }: Difference): Reversal[] {
   return isDeepStrictEqual(publicBefore, publicAfter)
     ? []
     : [{ kind, id, place, was: publicBefore, keepsSecrets: true }];
+}
+
+/** Whether a manifest has only taken the resource over as it is, as when an export is imported. */
+function onlyAdopts({ was, is }: Difference): boolean {
+  if (!was || !is) return false;
+  return changedFields(was, is).every((field) => field === "declared" || field === "updatedAt");
 }
 
 /** Whether the current secrets do not fit the earlier resource, as when a webhook became a channel. */

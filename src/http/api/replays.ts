@@ -79,7 +79,7 @@ export function queryAndBody<Schema extends z.ZodObject>(
   schema: Schema,
   { query, body }: Call<z.output<Schema>>,
 ): z.output<Schema> {
-  const merged = { ...query, ...parseInput(schema, body) };
+  const merged = { ...query, ...parseInput(schema, body ?? {}) };
   const conflict = Object.keys(query).find((name) => query[name] !== merged[name]);
   if (conflict)
     throw new UserError(`The query and the body disagree on "${conflict}". Give it only once.`);
