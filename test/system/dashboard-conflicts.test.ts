@@ -207,4 +207,20 @@ describe.skipIf(LACKS_CHROMIUM)("two people at once", () => {
     expect((await api.get("/lists")).data).toEqual([]);
     expect((await api.get("/boards")).data).toHaveLength(1);
   });
+
+  test("a ticked destination that was removed meanwhile is named and dropped", async () => {
+    const { login, admin, guild, api, snipers } = await newCommunity(bot);
+    const channel = guild.general;
+    await admin.run("filter create", { name: "joins", event: "user.join", channel });
+    const { field, text, save } = await openSnipers(login);
+    await field("Title").fill("Far");
+    await field("#general").check();
+    await admin.run("unbind", { filter: "joins", channel });
+    await save();
+    await text("Somebody removed #general");
+    await save();
+    await expect
+      .poll(() => api.get(`/filters/${snipers.id}`))
+      .toMatchObject({ style: { title: "Far" }, routeCount: 1 });
+  });
 });

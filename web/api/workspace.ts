@@ -14,6 +14,11 @@ const READ_SCOPES: Record<keyof ApiResources, Scope> = {
   schedules: "destinations:read",
 };
 
+export interface Named {
+  id: string;
+  name: string;
+}
+
 /** An API client for one workspace. It knows which scopes the login has. */
 export class WorkspaceClient {
   readonly scopes: readonly Scope[];
@@ -60,6 +65,6 @@ export class WorkspaceClient {
 }
 
 /** Returns a resource's name, or its id if it was deleted or the login may not read it. */
-export function nameIn(resources: readonly { id: string; name: string }[], id: string): string {
+export function nameIn(resources: readonly Named[], id: string): string {
   return resources.find((resource) => resource.id === id)?.name ?? id;
 }

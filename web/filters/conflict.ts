@@ -1,12 +1,11 @@
 import { html, nothing, type TemplateResult } from "lit";
-import type { Destination } from "../api/types.js";
-import { nameIn } from "../api/workspace.js";
+import { type Named, nameIn } from "../api/workspace.js";
 import { changedNotice, deletedNotice, itemsLine } from "../forms/conflict-notice.js";
 import { itemChanges, mergeItems } from "../forms/merge.js";
+import { listOf } from "../parts/format.js";
+import { notice } from "../parts/states.js";
 import type { FilterDraft, FilterEdit, FilterEditState, FilterSnapshot } from "./draft.js";
 import type { RuleDraft } from "./rule-draft.js";
-
-type Named = readonly { id: string; name: string }[];
 
 const LABELS = {
   name: "Name",
@@ -39,21 +38,30 @@ const FIELDS = Object.keys(LABELS) as (keyof typeof LABELS)[];
 export function rebase(
   unsaved: FilterEditState,
   latest: FilterSnapshot,
-  destinations: Destination[],
+  destinations: readonly Named[],
 ): FilterEditState {
+  const merged = mergeEdits(unsaved, latest);
+  const { draft, seenDestinations, droppedIds = [] } = merged;
+  // Slash commands delete a channel's destination along with its last binding, which need not
+  // change this filter. A bound destination exists, even if the login may not list it.
+  const existing = [...destinations.map(({ id }) => id), ...latest.draft.destinationIds];
+  const exists = (id: string): boolean => existing.includes(id);
+  return {
+    ...merged,
+    draft: { ...draft, destinationIds: draft.destinationIds.filter(exists) },
+    droppedIds: [...droppedIds, ...draft.destinationIds].filter((id) => !exists(id)),
+    seenDestinations: [...destinations, ...seenDestinations.filter(({ id }) => !exists(id))],
+  };
+}
+
+function mergeEdits(unsaved: FilterEditState, latest: FilterSnapshot): FilterEditState {
   const { base, draft } = unsaved;
   if (base.etag === latest.etag) return unsaved;
   const [was, theirs] = [base.draft, latest.draft];
-  if (latest.etag === undefined) {
-    // The filter was deleted. Slash commands delete a channel's destination along with its last
-    // binding, so drop the destinations that no longer exist.
-    const destinationIds = draft.destinationIds.filter((id) =>
-      destinations.some((destination) => destination.id === id),
-    );
-    return { base: latest, draft: { ...draft, destinationIds }, beforeConflict: was };
-  }
+  if (latest.etag === undefined) return { ...unsaved, base: latest, beforeConflict: was };
   const untouched = FIELDS.filter((field) => draft[field] === was[field]);
   return {
+    ...unsaved,
     base: latest,
     beforeConflict: unsaved.beforeConflict ?? was,
     draft: {
@@ -65,9 +73,18 @@ export function rebase(
   };
 }
 
+export function droppedNotice({ droppedIds = [], seenDestinations }: FilterEditState): unknown {
+  if (droppedIds.length === 0) return nothing;
+  const names = listOf(droppedIds.map((id) => nameIn(seenDestinations, id)));
+  return notice(
+    "warn",
+    `Somebody removed ${names} meanwhile, so this filter will not post there. The rest of what you typed is kept.`,
+  );
+}
+
 export function conflictView(
-  { base, draft, beforeConflict: was }: FilterEditState,
-  { sources, destinations }: { sources: Named; destinations: Named },
+  { base, draft, beforeConflict: was, seenDestinations }: FilterEditState,
+  sources: readonly Named[],
   edit: FilterEdit,
 ): TemplateResult | typeof nothing {
   if (!was) return nothing;
@@ -83,7 +100,7 @@ export function conflictView(
   });
   const rules = itemChanges(was.rules.map(describeRule), theirs.rules.map(describeRule));
   const bindings = itemChanges(was.destinationIds, theirs.destinationIds);
-  const names = (ids: string[]): string[] => ids.map((id) => nameIn(destinations, id));
+  const names = (ids: string[]): string[] => ids.map((id) => nameIn(seenDestinations, id));
   return changedNotice("filter", [
     ...fields,
     ...itemsLine("Rules added", rules.added),

@@ -1,4 +1,5 @@
 import type { Feeds, Logic } from "../api/types.js";
+import type { Named } from "../api/workspace.js";
 import { differing } from "../forms/merge.js";
 import { commaList, orNull } from "../forms/resource-form.js";
 import { conditionOf, isComplete, type RuleDraft, ruleDraftOf } from "./rule-draft.js";
@@ -48,6 +49,10 @@ export interface FilterEditState {
   base: FilterSnapshot;
   /** The filter before somebody else changed it. Only set after such a conflict. */
   beforeConflict?: FilterDraft | undefined;
+  /** Every destination that the form has offered, so that a removed destination can still be named. */
+  seenDestinations: Named[];
+  /** The ticked destinations that were dropped from the draft, because they no longer exist. */
+  droppedIds?: string[];
 }
 
 export type FilterEdit = (change: Partial<FilterDraft>) => void;

@@ -21,7 +21,7 @@ import { icon } from "../parts/icons.js";
 import { whenLoaded } from "../parts/states.js";
 import { toast } from "../parts/toast.js";
 import { destinationsOf, saveFilter, sourceLimitsOf } from "./bindings.js";
-import { conflictView, rebase } from "./conflict.js";
+import { conflictView, droppedNotice, rebase } from "./conflict.js";
 import { deleteAfterAsking } from "./delete.js";
 import {
   catchAllsToReplace,
@@ -57,6 +57,7 @@ export class FilterEditor extends WorkspaceElement {
   @state() private current: FilterEditState = {
     draft: BLANK,
     base: { draft: BLANK, etag: undefined },
+    seenDestinations: [],
   };
 
   private readonly saved = new Remote<EditorData>(this, { load: () => this.load() });
@@ -104,7 +105,7 @@ export class FilterEditor extends WorkspaceElement {
         <h1 class="clipped">${filter?.name ?? feed?.fields.name ?? "New filter"}</h1>
         ${mayWrite ? this.actions(filter) : html`<p>Your key can try changes, but not save them.</p>`}
       </header>
-      ${conflictView(this.current, saved, edit)}
+      ${conflictView(this.current, saved.sources, edit)} ${droppedNotice(this.current)}
       <div class="halves">
         <div class="stack">
           ${problem(errors.unplaced)} ${feed?.remark && html`<p class="muted">${markdown(feed.remark)}</p>`} ${sections}
@@ -183,7 +184,7 @@ export class FilterEditor extends WorkspaceElement {
       Object.assign(unsaved, { base: latest, draft: { ...unsaved.draft, rules } });
     }
     if (unsaved) this.setUnsaved(rebase(unsaved, latest, destinations));
-    else this.current = { draft: latest.draft, base: latest };
+    else this.current = { draft: latest.draft, base: latest, seenDestinations: destinations };
     const sourceLimits = sourceLimitsOf(routes, filter?.id);
     const mayBind = workspace.can("routes:read", "routes:write", "destinations:read");
     return { filter, feed, sources, destinations, bound, sourceLimits, mayBind };
@@ -235,7 +236,11 @@ export class FilterEditor extends WorkspaceElement {
     this.filterId = stored.filterId;
     const isEditedSince = this.draft !== current.draft;
     const base = { draft: { ...current.draft, openedIds: [] }, etag: stored.etag };
-    this.current = { draft: { ...this.draft, openedIds: [] }, base };
+    this.current = {
+      draft: { ...this.draft, openedIds: [] },
+      base,
+      seenDestinations: saved.destinations,
+    };
     if (isEditedSince) this.setUnsaved(this.current);
     toastResult(`Saved "${stored.name}".`, stored);
     if (saved.filter) await this.saved.reload();
@@ -263,11 +268,13 @@ export class FilterEditor extends WorkspaceElement {
   /** Reloads after a save hit a conflict, which merges the other change into the form. */
   private async showConflict(error: unknown): Promise<undefined> {
     if (!(error instanceof Conflict || error instanceof NotFound)) throw error;
-    const { etag } = this.current.base;
+    const { base, droppedIds = [] } = this.current;
     this.setUnsaved(this.current);
     await this.saved.reload();
-    if (this.current.base.etag === etag) throw error;
-    toast(`"${this.draft.name}" was not saved: it changed meanwhile.`, "warn");
+    const hasChanged = this.current.base.etag !== base.etag;
+    if (!hasChanged && isSame(this.current.droppedIds, droppedIds)) throw error;
+    const reason = hasChanged ? "it changed" : "a destination that you ticked was removed";
+    toast(`"${this.draft.name}" was not saved: ${reason} meanwhile.`, "warn");
   }
 
   private delete(filter: ApiFilter): Promise<void> {
