@@ -15,8 +15,11 @@ import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { notice, whenLoaded } from "../parts/states.js";
 
-/** By tunnel id. The relay never shows a token again, so it is kept until the page is reloaded. */
-const generatedTokens = new Map<string, string>();
+/**
+ * By tunnel id, the responses that carried a token. The relay never shows a token again, so it is
+ * kept until it is replaced or the page is reloaded.
+ */
+const generated = new Map<string, ApiDestination>();
 
 @customElement("relay-destination")
 export class DestinationDetails extends WorkspaceElement {
@@ -101,7 +104,9 @@ export class DestinationDetails extends WorkspaceElement {
   }
 
   private agent(tunnel: ApiDestination): TemplateResult {
-    const token = generatedTokens.get(tunnel.id);
+    const response = generated.get(tunnel.id);
+    const token =
+      response?.secretChangedAt === tunnel.secretChangedAt ? response?.token : undefined;
     const relayUrl = new URL(".", location.href).href.replace(/\/$/, "");
     return html`<section class="card stack" aria-label="Agent">
       <h2>Start the agent beside your service</h2>
@@ -113,8 +118,13 @@ export class DestinationDetails extends WorkspaceElement {
     </section>`;
   }
 
-  private readonly onSaved = async ({ id, token }: ApiDestination): Promise<void> => {
-    if (token) generatedTokens.set(id, token);
+  private readonly onSaved = async (saved: ApiDestination): Promise<void> => {
+    const { id, token } = saved;
+    const earlier = generated.get(id);
+    if (token) generated.set(id, saved);
+    // A tunnel's credentials also count as secrets, and saving those leaves its token valid.
+    else if (earlier && earlier.secretChangedAt === this.destination.value?.secretChangedAt)
+      generated.set(id, { ...earlier, secretChangedAt: saved.secretChangedAt });
     if (this.destinationId !== "new") await this.destination.reload();
     else if (this.isConnected) replaceAddress(linkTo(`destinations/${id}`));
   };

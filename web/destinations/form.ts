@@ -11,6 +11,7 @@ const AUTH_TYPES: Choice[] = [
   ["bearer", "Bearer token"],
   ["basic", "User and password"],
 ];
+const UNCHANGED = "Unchanged. Type to replace it";
 const CHANNEL_LINK = /\/channels\/\d+\/(\d+)|<#(\d+)>/;
 
 type Values = ReturnType<typeof valuesOf>;
@@ -25,6 +26,7 @@ const LABELS: Record<keyof Values, string> = {
   authType: "Authentication",
   authSecret: "Credentials",
   signingSecret: "Signing secret",
+  removesSigningSecret: "Remove the signing secret",
   passthrough: "Pass on the sender's own request, with its signature",
   notify: "Report Relay's own troubles here",
   language: "Language",
@@ -39,6 +41,7 @@ export class DestinationForm extends ResourceForm<ApiDestination, Values> {
       noun: "destination",
       section: "destinations",
       labels: LABELS,
+      secrets: ["url", "authSecret", "signingSecret", "removesSigningSecret"],
       valuesOf,
       inputOf,
     });
@@ -55,7 +58,7 @@ export class DestinationForm extends ResourceForm<ApiDestination, Values> {
       ${this.text("maxAge", { placeholder: "None, or 15m", hint: "What has waited longer is dropped." })}`;
   }
 
-  private fieldsOfType({ type, authType }: Values): unknown {
+  private fieldsOfType({ type, authType, removesSigningSecret }: Values): unknown {
     const required = { required: true, isCode: true };
     const language = this.select(
       "language",
@@ -76,6 +79,7 @@ export class DestinationForm extends ResourceForm<ApiDestination, Values> {
         "In the channel's settings, open Integrations > Webhooks and press Copy Webhook URL.";
       return [this.text("url", { ...required, hint }), language, this.check("notify")];
     }
+    const isStored = (secret: string): boolean => secret in (this.resource ?? {});
     const credentials = authType === "basic" ? "user:password" : "The token";
     return [
       type === "http"
@@ -88,12 +92,18 @@ export class DestinationForm extends ResourceForm<ApiDestination, Values> {
       html`<div class="pair">${this.select("method", METHODS)} ${this.select("authType", AUTH_TYPES)}</div>`,
       authType === "none"
         ? nothing
-        : this.text("authSecret", { type: "password", placeholder: credentials }),
-      this.text("signingSecret", {
-        type: "password",
-        placeholder: "None, or whsec_…",
-        hint: "Signs requests as Standard Webhooks.",
-      }),
+        : this.text("authSecret", {
+            type: "password",
+            placeholder: isStored("authSecret") ? UNCHANGED : credentials,
+          }),
+      removesSigningSecret
+        ? nothing
+        : this.text("signingSecret", {
+            type: "password",
+            placeholder: isStored("signingSecret") ? UNCHANGED : "None, or whsec_…",
+            hint: "Signs requests as Standard Webhooks.",
+          }),
+      isStored("signingSecret") ? this.check("removesSigningSecret") : nothing,
       this.check("passthrough"),
     ];
   }
@@ -110,8 +120,10 @@ function valuesOf(destination: ApiDestination | undefined) {
     path: text("path"),
     method: text("method", "POST"),
     authType: text("authType", "none"),
-    authSecret: text("authSecret"),
-    signingSecret: text("signingSecret"),
+    // The API shows only a mask for these. An empty box keeps the stored secret.
+    authSecret: "",
+    signingSecret: "",
+    removesSigningSecret: false,
     passthrough: stored.passthrough === true,
     notify: stored.notify === true,
     language: text("language"),
@@ -140,8 +152,8 @@ function inputOf(values: Values): object {
     ...(type === "http" ? { url } : { path: orNull(values.path) }),
     method,
     authType,
-    authSecret: authType === "none" ? null : orNull(values.authSecret),
-    signingSecret: orNull(values.signingSecret),
+    authSecret: authType === "none" ? null : values.authSecret.trim() || undefined,
+    signingSecret: values.removesSigningSecret ? null : values.signingSecret.trim() || undefined,
     passthrough: values.passthrough || null,
   };
 }

@@ -30,6 +30,7 @@ export class ScheduleForm extends ResourceForm<ApiSchedule, Values> {
       noun: "schedule",
       section: "destinations",
       labels: LABELS,
+      secrets: ["url"],
       valuesOf,
       inputOf,
     });

@@ -17,16 +17,23 @@ import { Drafts } from "./drafts.js";
 import { FieldErrors, revealError } from "./field-errors.js";
 import { differing, isSame } from "./merge.js";
 
-type Saved = WithWarnings & { id: string; name: string; etag: string };
+const SECRET_CONFLICT =
+  "A secret or the URL was replaced. Where you changed the same one, saving replaces theirs with yours.";
+
+interface Saved extends WithWarnings {
+  id: string;
+  name: string;
+  etag: string;
+  secretChangedAt?: string | undefined;
+}
 type NameOf<Values, Type> = {
   [Name in keyof Values & string]: Values[Name] extends Type ? Name : never;
 }[keyof Values & string];
 
-interface FormDraft<Values> {
+interface FormDraft<Resource, Values> {
   values: Values;
-  /** The stored values that the edits are based on, and their version. */
-  base: Values;
-  etag: string | undefined;
+  /** The stored version that the edits are based on. Undefined for a new resource. */
+  base: Resource | undefined;
   /** What somebody else has changed meanwhile. Only set after such a conflict. */
   conflict?: string[];
 }
@@ -40,6 +47,8 @@ export interface FormDefinition<Resource, Values> {
   labels: Record<keyof Values, string>;
   /** The field of the API that a value is sent in, where that has another name. */
   apiFields?: Partial<Record<keyof Values, string>>;
+  /** The values that replace a secret, which the API does not show. */
+  secrets?: (keyof Values)[];
   valuesOf(resource: Resource | undefined): Values;
   /** Converts the values to the API's fields, in which `null` clears a field. */
   inputOf(values: Values): object;
@@ -58,7 +67,7 @@ export abstract class ResourceForm<
   /** Called after a save. The form keeps showing the typed values until it resolves. */
   @property({ attribute: false }) onSaved!: (saved: Resource) => unknown;
   @state() private failure: unknown;
-  private readonly drafts: Drafts<FormDraft<Values>>;
+  private readonly drafts: Drafts<FormDraft<Resource, Values>>;
   private errors = new FieldErrors(undefined);
 
   constructor(private readonly definition: FormDefinition<Resource, Values>) {
@@ -80,8 +89,7 @@ export abstract class ResourceForm<
 
   /** Makes what was typed during a save an edit of the version just saved. */
   protected keepTypedSince(saved: Resource, typed: Partial<Values>): void {
-    const base = this.definition.valuesOf(saved);
-    this.keep(saved.id, { values: { ...base, ...typed }, base, etag: saved.etag });
+    this.keep(saved.id, { values: { ...this.definition.valuesOf(saved), ...typed }, base: saved });
   }
 
   protected get values(): Values {
@@ -137,11 +145,9 @@ export abstract class ResourceForm<
     return this.resource?.id ?? newDraftId(this.definition.noun);
   }
 
-  private get draft(): FormDraft<Values> {
-    const stored = this.definition.valuesOf(this.resource);
-    return (
-      this.drafts.get(this.draftId) ?? { values: stored, base: stored, etag: this.resource?.etag }
-    );
+  private get draft(): FormDraft<Resource, Values> {
+    const { resource: base, definition } = this;
+    return this.drafts.get(this.draftId) ?? { values: definition.valuesOf(base), base };
   }
 
   private errorOf(name: keyof Values & string): string | undefined {
@@ -153,8 +159,9 @@ export abstract class ResourceForm<
     this.keep(this.draftId, { ...this.draft, values: { ...this.values, [name]: value } });
   }
 
-  private keep(id: string, draft: FormDraft<Values>): void {
-    this.drafts.set(id, isSame(draft.values, draft.base) && !draft.conflict ? undefined : draft);
+  private keep(id: string, draft: FormDraft<Resource, Values>): void {
+    const isUnchanged = isSame(draft.values, this.definition.valuesOf(draft.base));
+    this.drafts.set(id, isUnchanged && !draft.conflict ? undefined : draft);
   }
 
   private discard(): void {
@@ -184,35 +191,32 @@ export abstract class ResourceForm<
   }
 
   /** Resolves with undefined if somebody else has changed one of the form's values meanwhile. */
-  private async send({ values, base, etag }: FormDraft<Values>): Promise<Resource | undefined> {
-    const { kind, inputOf, valuesOf, labels } = this.definition;
-    if (!this.resource) return this.workspace.send("POST", kind, inputOf(this.shown(values)));
-    const path = `${kind}/${this.resource.id}`;
-    const changes = differing(inputOf(values), inputOf(base));
+  private async send({ values, base }: FormDraft<Resource, Values>): Promise<Resource | undefined> {
+    const { kind, inputOf, valuesOf, labels, secrets = [] } = this.definition;
+    if (!base) return this.workspace.send("POST", kind, inputOf(this.shown(values)));
+    const path = `${kind}/${base.id}`;
+    const was = valuesOf(base);
+    const changes = differing(inputOf(values), inputOf(was));
     try {
-      return await this.workspace.send("PATCH", path, changes, etag);
+      return await this.workspace.send("PATCH", path, changes, base.etag);
     } catch (error) {
       if (!(error instanceof Conflict)) throw error;
     }
     const latest = await this.workspace.get<Resource>(path);
     const theirs = valuesOf(latest);
-    const theirChanges = Object.entries(differing(theirs, base));
-    // A pause or a new secret also makes a new version, but conflicts with nothing in the form.
-    if (theirChanges.length === 0) return this.workspace.send("PATCH", path, changes, latest.etag);
-
-    const mine = differing(this.values, base);
-    const conflict = theirChanges.map(([name, value]) => {
+    const mine = differing(this.values, was);
+    const conflict = Object.entries(differing(theirs, was)).map(([name, value]) => {
       const change = `${labels[name]} ${describeChange(value)}.`;
       return name in mine && this.values[name] !== value
         ? `${change} Saving replaces that with yours.`
         : change;
     });
-    this.keep(this.draftId, {
-      values: { ...theirs, ...mine },
-      base: theirs,
-      etag: latest.etag,
-      conflict,
-    });
+    if (latest.secretChangedAt !== base.secretChangedAt && secrets.some((name) => name in mine))
+      conflict.push(SECRET_CONFLICT);
+    // A pause also makes a new version, but conflicts with nothing in the form.
+    if (conflict.length === 0) return this.workspace.send("PATCH", path, changes, latest.etag);
+
+    this.keep(this.draftId, { values: { ...theirs, ...mine }, base: latest, conflict });
     toast(`"${latest.name}" was not saved: it changed meanwhile.`, "warn");
     return undefined;
   }

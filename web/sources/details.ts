@@ -18,7 +18,7 @@ import { type SourceHealth, sourceNotices } from "./health.js";
 
 /**
  * By source id, the responses that carried a generated secret. The relay never shows such a secret
- * again, so it is kept until the page is reloaded.
+ * again, so it is kept until it is replaced or the page is reloaded.
  */
 const generated = new Map<string, ApiSource>();
 
@@ -64,7 +64,7 @@ export class SourceDetails extends WorkspaceElement {
     const mayWrite = workspace.can("sources:write");
     const provider = this.providers.value?.find(({ name }) => name === source.provider);
     const secret = html`<relay-source-secret .workspace=${workspace} .source=${source}
-      .isFromSender=${provider?.secretFrom === "sender"} .onSaved=${(saved: ApiSource) => onSaved(saved, true)}></relay-source-secret>`;
+      .isFromSender=${provider?.secretFrom === "sender"} .onSaved=${onSaved}></relay-source-secret>`;
     const form = html`<relay-source-form .workspace=${workspace} .resource=${source} .onSaved=${onSaved}></relay-source-form>`;
     return html`<header class="page-head">
         <div>
@@ -100,7 +100,9 @@ export class SourceDetails extends WorkspaceElement {
   }
 
   private steps({ source, setup }: SourceData): TemplateResult {
-    const { secret, setup: withSecret, verificationConfig } = generated.get(source.id) ?? {};
+    const response = generated.get(source.id);
+    const isReplaced = response?.secretChangedAt !== source.secretChangedAt;
+    const { secret, setup: withSecret, verificationConfig } = (!isReplaced && response) || {};
     // The steps that contain the secret were written for the verification of that time.
     const isCurrent = isSame(verificationConfig, source.verificationConfig);
     const { steps } = (isCurrent && withSecret) || setup;
@@ -117,9 +119,8 @@ export class SourceDetails extends WorkspaceElement {
     </section>`;
   }
 
-  private readonly onSaved = async (saved: ApiSource, isNewSecret = false): Promise<void> => {
+  private readonly onSaved = async (saved: ApiSource): Promise<void> => {
     if (saved.secret) generated.set(saved.id, saved);
-    else if (isNewSecret) generated.delete(saved.id);
     if (this.sourceId !== "new") await this.data.reload();
     else if (this.isConnected) replaceAddress(linkTo(`sources/${saved.id}`));
   };

@@ -16,10 +16,13 @@ export class SourceSecret extends WorkspaceElement {
   @property({ attribute: false }) onSaved!: (saved: ApiSource) => Promise<void>;
   @state() private secret = "";
   @state() private error: string | undefined;
+  /** The source's `secretChangedAt` when the user began to type. `source` is polled, and moves on. */
+  private seenChangeAt: string | undefined;
 
   override render(): TemplateResult {
     const { hasSecret } = this.source;
     const change = (secret: string): void => {
+      if (!this.secret) this.seenChangeAt = this.source.secretChangedAt;
       this.secret = secret;
       this.error = undefined;
     };
@@ -37,7 +40,12 @@ export class SourceSecret extends WorkspaceElement {
   }
 
   private save(): Promise<void> {
-    return this.send("PATCH", "", "Saved the secret. Only requests made with it are taken.");
+    return this.send(
+      "PATCH",
+      "",
+      this.seenChangeAt,
+      "Saved the secret. Only requests made with it are taken.",
+    );
   }
 
   private async rotate(): Promise<void> {
@@ -45,14 +53,34 @@ export class SourceSecret extends WorkspaceElement {
       this.error = "The sender makes this secret. Paste its new secret here, then rotate.";
       return;
     }
+    const seenChangeAt = this.secret ? this.seenChangeAt : this.source.secretChangedAt;
     const consequence =
       "The current secret works for 24 more hours. Give the sender the new one before then.";
     if (await confirmed(`Rotate the secret of "${this.source.name}"?`, consequence, "Rotate"))
-      await this.send("POST", "/rotate", "Rotated the secret. The old one works for 24 hours.");
+      await this.send(
+        "POST",
+        "/rotate",
+        seenChangeAt,
+        "Rotated the secret. The old one works for 24 hours.",
+      );
   }
 
-  private async send(method: "PATCH" | "POST", suffix: string, done: string): Promise<void> {
-    const { id, etag } = this.source;
+  private async send(
+    method: "PATCH" | "POST",
+    suffix: string,
+    seenChangeAt: string | undefined,
+    done: string,
+  ): Promise<void> {
+    const { id, etag, secretChangedAt } = await this.workspace.get<ApiSource>(
+      `sources/${this.source.id}`,
+    );
+    if (secretChangedAt !== seenChangeAt) {
+      this.seenChangeAt = secretChangedAt;
+      this.error =
+        "Nothing was saved, because somebody else changed the secret meanwhile. Press the button again to replace theirs.";
+      return;
+    }
+    this.error = undefined;
     const body = { secret: this.secret || undefined };
     try {
       const saved = await this.workspace.send<ApiSource>(

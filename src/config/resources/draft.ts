@@ -18,6 +18,7 @@ import { MAX_LIST_VALUES, refuseOversizedInput } from "../validation/input-limit
 import { inputOf, internalFieldsOf, sameInput } from "../validation/inputs.js";
 import type { Policy } from "../validation/kind-rules.js";
 import { checkInput, getById, rulesOf } from "../validation/kinds.js";
+import { secretFieldsOfKind } from "../validation/masks.js";
 import { ownedBy, usableBy } from "./namespace-share.js";
 import { referencesOf } from "./references.js";
 import { isUsed, referrersOf } from "./referrers.js";
@@ -109,7 +110,7 @@ export class Draft {
     const checked = reuseUnchangedParts(previous, this.#check(kind, input, previous, internal));
     const next = sameInput(kind, checked, previous)
       ? { ...checked, updatedAt: previous.updatedAt }
-      : checked;
+      : withSecretChangeTime(kind, previous, checked);
     return isDeepStrictEqual(next, previous) ? previous : this.#swap(kind, previous, next);
   }
 
@@ -296,6 +297,18 @@ export class Draft {
   #store<K extends Kind>(kind: K, items: readonly Resources[K][]): void {
     this.#workspace = { ...this.#workspace, [kind]: items };
   }
+}
+
+function withSecretChangeTime<K extends Kind>(
+  kind: K,
+  previous: Resources[K],
+  next: Resources[K],
+): Resources[K] {
+  const differs = (field: string): boolean =>
+    Reflect.get(previous, field) !== Reflect.get(next, field);
+  return secretFieldsOfKind(kind).some(differs)
+    ? { ...next, secretChangedAt: next.updatedAt }
+    : next;
 }
 
 function countListValues(resource: Resources[Kind]): number {

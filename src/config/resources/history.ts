@@ -30,6 +30,7 @@ const SECRET_FIELDS = [
   "authSecret",
   "signingSecret",
   "tokenHash",
+  "secretChangedAt",
 ];
 
 type Resource = Resources[Kind];

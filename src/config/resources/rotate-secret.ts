@@ -42,5 +42,6 @@ export function rotateToken(draft: Draft, destinationId: string): Destination {
     ...tunnel,
     tokenHash,
     updatedAt,
+    secretChangedAt: updatedAt,
   }));
 }

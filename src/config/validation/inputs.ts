@@ -3,7 +3,15 @@ import { KINDS, type Kind, type Resources } from "../../model/config/workspace.j
 import { rulesOf } from "./kinds.js";
 import { maskSecrets } from "./masks.js";
 
-const STORED_FIELDS = ["id", "createdAt", "updatedAt", "declared", "namespace", "secretFields"];
+const STORED_FIELDS = [
+  "id",
+  "createdAt",
+  "updatedAt",
+  "secretChangedAt",
+  "declared",
+  "namespace",
+  "secretFields",
+];
 
 /** Returns the input that would recreate this resource. */
 export function inputOf<K extends Kind>(kind: K, resource: Resources[K]): Record<string, unknown> {

@@ -35,6 +35,10 @@ const RESPONSE_FIELDS = z.object({
   description: z.string().nullable(),
   createdAt: z.iso.datetime(),
   updatedAt: z.iso.datetime(),
+  secretChangedAt: z.iso
+    .datetime()
+    .optional()
+    .describe("When its secret, token or URL was last replaced"),
   etag: etagJson,
   routeCount: z.number().optional().describe("How many routes use it"),
   ingestUrl: z.string().optional(),
@@ -177,7 +181,7 @@ function view(
   kind: ConfigKind,
   resource: Resources[ConfigKind],
 ): object {
-  const { id, createdAt, updatedAt } = resource;
+  const { id, createdAt, updatedAt, secretChangedAt } = resource;
   const filterId = "filterId" in resource ? resource.filterId : id;
   const filter = workspace.filters.find((each) => each.id === filterId);
   const conflicts = filter ? delayConflictsOf(workspace, filter) : [];
@@ -199,6 +203,7 @@ function view(
     ...(kind !== "routes" && { routeCount: referrersOf(workspace, "routes", id).length }),
     createdAt,
     updatedAt,
+    secretChangedAt,
     etag: etagOf(workspace, kind, resource),
   };
 }

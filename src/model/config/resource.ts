@@ -5,6 +5,8 @@ export interface Stored {
   id: string;
   createdAt: string;
   updatedAt: string;
+  /** When a secret was last replaced. Responses hide secrets, so a client cannot compare them. */
+  secretChangedAt?: string | undefined;
   declared?: Declared;
   /**
    * On a key, the Kubernetes namespace that it is confined to. On any other resource, the namespace
