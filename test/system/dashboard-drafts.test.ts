@@ -1,8 +1,9 @@
+import type { Route } from "playwright-core";
 import { describe, expect, test } from "vitest";
 import { range, sharedBot } from "../support/harness.js";
 import { LACKS_CHROMIUM, sharedBrowser } from "./dashboard/browser.js";
 import { newCommunity } from "./dashboard/community.js";
-import { slowWrites } from "./dashboard/visitor.js";
+import { see, slowWrites } from "./dashboard/visitor.js";
 
 const bot = await sharedBot();
 const visit = sharedBrowser();
@@ -96,5 +97,35 @@ describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
     await api.call("POST", "/undo");
     expect(await names()).toEqual(["snipers"]);
     expect((await api.get("/routes")).data).toHaveLength(1);
+  });
+
+  test("says that a save failed, also after other requests have succeeded", async () => {
+    const { login } = await newCommunity(bot);
+    const { page, open, link, field, button, text, message } = await visit(login);
+    const failWrites = (path: RegExp, fail: (route: Route) => Promise<void>) =>
+      page.route(path, (route) =>
+        route.request().method() === "GET" ? route.fallback() : fail(route),
+      );
+    await failWrites(/filters\/flt_\w+$/, (route) =>
+      route.fulfill({ status: 503, json: { message: "The database is unavailable." } }),
+    );
+    await open("Filters");
+    await link("snipers").click();
+    await button("Save").click();
+    await text("The database is unavailable");
+    await field("Title").fill("Still here");
+    await see(message.getByText("Still here"));
+    expect(await page.getByText("The database is unavailable").count()).toBe(1);
+
+    await failWrites(/sources\/src_\w+$/, (route) => route.abort());
+    await open("Sources");
+    await link("dayz").click();
+    await field("Label").fill("EU");
+    await button("Save").click();
+    await text("did not answer this request");
+    await page.unrouteAll();
+    await button("Save").click();
+    await text('Saved "dayz"');
+    expect(await page.getByText("not answer").count()).toBe(0);
   });
 });

@@ -6,6 +6,8 @@ const TIMEOUT_MS = 30_000;
 
 /** The relay did not respond, or responded with a 5xx status. A later retry may succeed. */
 export class Unreachable extends Error {}
+/** A read got no response. Unlike the failure of a write, this is over once the relay responds again. */
+export class Offline extends Unreachable {}
 export class LoggedOut extends Error {}
 export class NotFound extends Error {}
 /** The `etag` that was sent is out of date. */
@@ -40,7 +42,8 @@ export async function request<Result>(
 ): Promise<Result> {
   const { response, answer } = await fetchJson(method, path, body, etag).catch(() => {
     connection.dispatchEvent(new Event("lost"));
-    throw new Unreachable("The relay does not answer. Check that it is running.");
+    if (method === "GET") throw new Offline("The relay does not answer. Check that it is running.");
+    throw new Unreachable("The relay did not answer this request. Try again.");
   });
   connection.dispatchEvent(new Event(response.status >= 500 ? "lost" : "found"));
   if (response.ok) return answer as Result;

@@ -1,6 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { property, state } from "lit/decorators.js";
-import { Conflict, NotFound } from "../api/request.js";
+import { Conflict, NotFound, Unreachable } from "../api/request.js";
 import type { WithWarnings } from "../api/types.js";
 import {
   type Choice,
@@ -181,6 +181,7 @@ export abstract class ResourceForm<
       this.drafts.set(draftId, undefined);
       this.keepTypedSince(saved, typedSince);
     } catch (error) {
+      if (error instanceof Unreachable) throw error;
       this.failure =
         error instanceof NotFound
           ? new Error(`Somebody has removed this ${this.definition.noun}, so nothing was saved.`)

@@ -1,5 +1,5 @@
 import { html, render } from "lit";
-import { connection, messageOf, Unreachable } from "../api/request.js";
+import { connection, messageOf, Offline } from "../api/request.js";
 import type { WithWarnings } from "../api/types.js";
 import { icon } from "./icons.js";
 
@@ -30,6 +30,6 @@ export function toastResult(done: string, { warnings = [] }: WithWarnings): void
 
 export function toastError(error: unknown): void {
   const box = showToast(messageOf(error), "bad");
-  if (error instanceof Unreachable)
+  if (error instanceof Offline)
     connection.addEventListener("found", () => box.remove(), { once: true });
 }
