@@ -172,6 +172,7 @@ export async function startRelay({
           keyring,
           logins,
           contexts,
+          discord,
           guildNames: new GuildNames(discord),
           removeWorkspace: (id) => removeWorkspace({ catalog, journal, logins }, id),
         },

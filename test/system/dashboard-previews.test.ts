@@ -207,4 +207,41 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
       await see(page.locator(".pager").getByText(new RegExp(`^${count} events?$`)));
     }
   });
+
+  test("refuses a channel in which the bot cannot post, which the plain API takes", async () => {
+    const { login, api, guild, snipers } = await newCommunity(bot);
+    const locked = guild.addChannel("locked");
+    locked.deny("SendMessages");
+    const refusal = "I can't post in #locked: I lack Send Messages there";
+    const { open, link, field, button, text, errorAt } = await visit(login);
+    await open("Destinations");
+    await link("New destination").click();
+    await field("Type").selectOption("channel");
+    await field("Name").fill("#locked");
+    await field("Channel").fill(locked.id);
+    await button("Create destination").click();
+    await errorAt("Channel", refusal);
+
+    const input = { name: "#locked", type: "channel", channelId: locked.id };
+    const { id } = await api.create("destinations", input);
+    await open("Filters");
+    await link("snipers").click();
+    await field("#locked").check();
+    await button("Save").click();
+    await text(refusal);
+    expect((await api.call("POST", "/bindings", { filterId: snipers.id, bind: [id] })).status).toBe(
+      200,
+    );
+  });
+
+  test("warns of a mention that would notify nobody", async () => {
+    const { login, guild, channel } = await newCommunity(bot);
+    channel.deny("MentionEveryone");
+    const { open, link, field, button, text } = await visit(login);
+    await open("Filters");
+    await link("snipers").click();
+    await field("Mention").fill(guild.addRole("quiet").id);
+    await button("Save").click();
+    await text("In #killfeed, the mention would notify nobody");
+  });
 });

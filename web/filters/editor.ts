@@ -133,7 +133,9 @@ export class FilterEditor extends WorkspaceElement {
 
   /** The preview finds other errors again, but it does not check the name or the bindings. */
   private get hasSaveOnlyError(): boolean {
-    return this.failure instanceof InvalidField && /^(name|sourceId)$/.test(this.failure.field);
+    return (
+      this.failure instanceof InvalidField && /^(name|sourceId|bind)$/.test(this.failure.field)
+    );
   }
 
   private actions(filter: ApiFilter | undefined): TemplateResult {

@@ -1,5 +1,6 @@
 import { DiscordAPIError, REST } from "@discordjs/rest";
 import {
+  ChannelFlags,
   OverwriteType,
   PermissionFlagsBits,
   RESTJSONErrorCodes,
@@ -28,6 +29,7 @@ const named = z.object({ id: z.string(), name: z.string().nullish() });
 
 const channelSchema = named.extend({
   type: z.number(),
+  flags: z.number().nullish(),
   guild_id: z.string().optional(),
   parent_id: z.string().nullish(),
   thread_metadata: z.object({ locked: z.boolean().optional() }).nullish(),
@@ -36,6 +38,13 @@ const channelSchema = named.extend({
     .default([]),
 });
 type Channel = z.output<typeof channelSchema>;
+
+export interface PostingObstacles {
+  guildId: string | undefined;
+  channelName: string;
+  missingPermissions: string[];
+  requiresTag: boolean;
+}
 
 /** The bot's calls to Discord's REST API, apart from posting messages. */
 export class BotApi {
@@ -106,11 +115,19 @@ export class BotApi {
   }
 
   async missingPermissions(channelId: string, targetKind?: TargetKind): Promise<string[]> {
+    return (await this.postingObstacles(channelId, targetKind)).missingPermissions;
+  }
+
+  /** What would keep the bot from posting in a channel. Throws if the bot cannot see the channel. */
+  async postingObstacles(channelId: string, targetKind?: TargetKind): Promise<PostingObstacles> {
     const channel = await this.#get(Routes.channel(channelId), channelSchema, targetKind);
-    return missingPermissions(
-      channel,
-      await this.#permissionsIn(await this.#permissionChannel(channel)),
-    );
+    const granted = await this.#permissionsIn(await this.#permissionChannel(channel));
+    return {
+      guildId: channel.guild_id,
+      channelName: channel.name ?? channel.id,
+      missingPermissions: missingPermissions(channel, granted),
+      requiresTag: ((channel.flags ?? 0) & ChannelFlags.RequireTag) !== 0,
+    };
   }
 
   /**

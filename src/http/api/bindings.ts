@@ -2,7 +2,7 @@ import { z } from "zod";
 import { bind, catchAllsOf, detachAll, removeWithRoutes } from "../../config/resources/bindings.js";
 import { delayConflictsOf, describeDelayConflict } from "../../config/resources/delay-conflicts.js";
 import { dependentsOf } from "../../config/resources/dependents.js";
-import { type Draft, referrersOf } from "../../config/resources/draft.js";
+import { type Draft, type Edit, referrersOf } from "../../config/resources/draft.js";
 import { addFeed, existingFeedFilter } from "../../config/resources/feeds.js";
 import { requireReachableSource } from "../../config/resources/source-limits.js";
 import { withinRetention } from "../../config/validation/filter-rules.js";
@@ -18,8 +18,9 @@ import { type Filter, filterInputSchema, filterSchema } from "../../model/config
 import { styleSchema } from "../../model/config/style.js";
 import { KINDS } from "../../model/config/workspace.js";
 import { FEEDS, feedNamed } from "../../providers/registry.js";
+import { requirePostable, withPingWarnings } from "./core/discord-checks.js";
 import { etagJson, etagOf, requireFilterMatch, requireMatch } from "./core/etags.js";
-import { type Operation, operation, requireScopes } from "./core/operation.js";
+import { type Call, type Operation, operation, requireScopes } from "./core/operation.js";
 import { saveFilter } from "./core/patch.js";
 import { readInput } from "./core/typed-input.js";
 
@@ -103,12 +104,13 @@ export const bindingOperations: Operation[] = [
     }),
     answer: bindingResultJson,
     async run(call) {
-      const { change, grant, body, ifMatch } = call;
+      const { grant, body, ifMatch } = call;
       const request = parseInput(bindingRequestSchema, body);
       if (request.filter) requireScopes(grant, ["filters:write"]);
       const fields =
         request.filter && (await readInput(call, "filters", request.filter, request.filterId));
-      return change(async (draft) => {
+      await requirePostable(call, request.bind, ["bind"]);
+      return saveBinding(call, async (draft) => {
         const before = draft.workspace;
         requireFilterMatch(draft.workspace, request.filterId, ifMatch);
         const filter = filterFor(draft, request.filterId, fields);
@@ -129,7 +131,7 @@ export const bindingOperations: Operation[] = [
           }),
         );
         if (call.isStrict) requireReachableSource(before, draft.workspace, filter);
-        return bindingResult(draft, filter);
+        return filter;
       });
     },
   }),
@@ -166,19 +168,21 @@ export const bindingOperations: Operation[] = [
     ifMatch: "GET /filters/{id} for the feed's existing filter",
     body: feedRequestSchema,
     answer: bindingResultJson,
-    run({ change, body, ifMatch }) {
+    async run(call) {
+      const { body, ifMatch } = call;
       const { name, destinationId, sourceId, role, ...options } = parseInput(
         feedRequestSchema,
         body,
       );
-      return change((draft) => {
+      await requirePostable(call, [destinationId], ["destinationId"]);
+      return saveBinding(call, (draft) => {
         const destination = getById(draft.workspace, "destinations", destinationId);
         const source =
           sourceId === undefined ? undefined : getById(draft.workspace, "sources", sourceId);
         const request = { ...options, feed: feedNamed(name), source, mention: role };
         const existing = existingFeedFilter(draft.workspace, request, destinationId);
         requireFilterMatch(draft.workspace, existing?.id, ifMatch);
-        return bindingResult(draft, addFeed(draft, destination, request).filter);
+        return addFeed(draft, destination, request).filter;
       });
     },
   }),
@@ -215,6 +219,17 @@ export const bindingOperations: Operation[] = [
       }),
   }),
 ];
+
+async function saveBinding(
+  call: Call,
+  edit: Edit<Filter>,
+): Promise<z.input<typeof bindingResultJson>> {
+  const { filter, result } = await call.change(async (draft) => {
+    const filter = await edit(draft);
+    return { filter, result: bindingResult(draft, filter) };
+  });
+  return withPingWarnings(call, filter, result);
+}
 
 function bindingResult({ workspace }: Draft, filter: Filter): z.input<typeof bindingResultJson> {
   const warnings = [

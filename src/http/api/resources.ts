@@ -19,6 +19,7 @@ import {
   type Resources,
 } from "../../model/config/workspace.js";
 import { sourceWarnings } from "../../providers/warnings.js";
+import { requirePostableInput, withPingWarnings } from "./core/discord-checks.js";
 import { etagJson, etagOf, requireMatch } from "./core/etags.js";
 import { type Call, type Operation, operation, scopeFor } from "./core/operation.js";
 import { namedPageQuery, pageByName, pageOf } from "./core/pagination.js";
@@ -130,6 +131,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
       status: 201,
       async run(call) {
         const input = await readInput(call, kind, inputIn(call));
+        await requirePostableInput(call, input);
         return save(call, kind, (draft) =>
           kind === "filters" ? saveFilter(draft, undefined, input) : draft.create(kind, input),
         );
@@ -155,6 +157,7 @@ function operationsFor(kind: ConfigKind): Operation[] {
       answer,
       async run(call) {
         const input = await readInput(call, kind, inputIn(call), call.id);
+        await requirePostableInput(call, input);
         return update(call, kind, (draft) => patch(draft, kind, call.id, input));
       },
     }),
@@ -180,7 +183,7 @@ function view(
   { workspace, publicUrl }: Pick<Call, "workspace" | "publicUrl">,
   kind: ConfigKind,
   resource: Resources[ConfigKind],
-): object {
+): Record<string, unknown> & { warnings?: string[] } {
   const { id, createdAt, updatedAt, secretChangedAt } = resource;
   const filterId = "filterId" in resource ? resource.filterId : id;
   const filter = workspace.filters.find((each) => each.id === filterId);
@@ -236,7 +239,8 @@ async function save(
   const { publicUrl } = call;
   const setup =
     call.isStrict && "slug" in saved && setupOf({ workspace, publicUrl }, saved, generated.secret);
-  return { ...view({ workspace, publicUrl }, kind, saved), ...generated, ...(setup && { setup }) };
+  const shown = view({ workspace, publicUrl }, kind, saved);
+  return withPingWarnings(call, saved, { ...shown, ...generated, ...(setup && { setup }) });
 }
 
 /** Saves an edit of the resource in the path, unless If-Match names another version. */

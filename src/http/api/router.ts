@@ -58,7 +58,7 @@ function bodyLimitsOf({ MAX_BODY }: ApiParts["settings"], workspaceId: string): 
 }
 
 async function perform(
-  { settings, tenancy, contexts }: ApiParts,
+  { settings, tenancy, contexts, discord }: ApiParts,
   operation: Operation,
   grant: Grant,
   request: Request,
@@ -97,7 +97,9 @@ async function perform(
       const sideEffects: string[] = [];
       const warn = (text: string): void => void sideEffects.push(text);
       const run = async (body?: unknown): Promise<unknown> =>
-        operation.run(Object.assign(context, { grant, id, query, body, ifMatch, isStrict, warn }));
+        operation.run(
+          Object.assign(context, { grant, id, query, body, ifMatch, isStrict, discord, warn }),
+        );
       const answer = await (operation.body ? withJson(request, limits, run) : run());
 
       response.setHeader("cache-control", "no-store");

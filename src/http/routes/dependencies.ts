@@ -1,6 +1,7 @@
 import type { Logger } from "pino";
 import type { Catalog } from "../../config/resources/catalog.js";
 import type { Tenancy } from "../../config/resources/tenancy.js";
+import type { BotApi } from "../../discord/rest/bot-api.js";
 import type { GuildNames } from "../../discord/rest/guild-names.js";
 import type { Ingest } from "../../ingest/ingest.js";
 import type { Refusals } from "../../ingest/refusals.js";
@@ -22,7 +23,7 @@ export interface IngestParts {
   recordResponse(sourceId: string | undefined, status: number, elapsedMs: number): void;
 }
 
-/** The dependencies of the API's router. An operation gets only its `WorkspaceContext`. */
+/** The dependencies of the API's router. An operation gets only its `Call`. */
 export interface ApiParts {
   settings: Pick<Settings, "MAX_BODY">;
   publicUrl: string;
@@ -30,6 +31,8 @@ export interface ApiParts {
   keyring: Keyring;
   logins: Logins;
   contexts: WorkspaceContexts;
+  /** Undefined without a bot token. */
+  discord: BotApi | undefined;
   guildNames: GuildNames;
   removeWorkspace(id: string): Promise<void>;
 }

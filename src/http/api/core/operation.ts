@@ -1,4 +1,5 @@
 import type { z } from "zod";
+import type { BotApi } from "../../../discord/rest/bot-api.js";
 import { UserError } from "../../../lib/errors.js";
 import type { Grant, Scope } from "../../../model/config/api-key.js";
 import { KINDS, type Kind } from "../../../model/config/workspace.js";
@@ -20,6 +21,8 @@ export interface Call<Query = unknown> extends WorkspaceContext {
   ifMatch: string | undefined;
   /** Whether the request has `Prefer: handling=strict`, which says that a person typed its body. */
   isStrict: boolean;
+  /** Undefined without a bot token. */
+  discord: Pick<BotApi, "postingObstacles" | "mayPing"> | undefined;
   /** Reports a side effect in the Warning header, for an answer that has no body. */
   warn(text: string): void;
 }
