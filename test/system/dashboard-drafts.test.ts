@@ -128,4 +128,51 @@ describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
     await text('Saved "dayz"');
     expect(await page.getByText("not answer").count()).toBe(0);
   });
+
+  test("is kept when the user leaves during a slow save, comes back and types", async () => {
+    const { login, api, snipers } = await newCommunity(bot);
+    const { page, open, link, field, button, text } = await visit(login);
+    const release = await slowWrites(page, /filters\/flt_\w+$/);
+    await open("Filters");
+    await link("snipers").click();
+    await field("Title").fill("First");
+    await button("Save").click();
+    await open("Filters");
+    await link("snipers").click();
+    await field("Text").fill("Second");
+    release();
+    await text('Saved "snipers"');
+    await open("Overview");
+    await page.goBack();
+    expect(await field("Text").inputValue()).toBe("Second");
+    await button("Save").click();
+    await expect
+      .poll(() => api.get(`/filters/${snipers.id}`))
+      .toMatchObject({ style: { title: "First", text: "Second" } });
+  });
+
+  test("shows the outcome of a save that ends after the user has left", async () => {
+    const { login, api } = await newCommunity(bot);
+    await api.create("lists", { name: "watched", entries: ["Mara"] });
+    const { page, open, link, field, button, text } = await visit(login);
+    const releaseList = await slowWrites(page, /lists\/\w+$/);
+    await open("Lists");
+    await text("1 entry");
+    await field("Entries, one to a line").first().fill("Mara\nBo");
+    await button("Save").click();
+    await open("Overview");
+    await open("Lists");
+    await text("1 entry");
+    releaseList();
+    await text("2 entries");
+
+    const releaseSource = await slowWrites(page, /sources\/src_\w+$/);
+    await open("Sources");
+    await link("dayz").click();
+    await field("Map").fill("no such map!");
+    await button("Save").click();
+    await open("Overview");
+    releaseSource();
+    await text(/"dayz" was not saved.*is not a map/);
+  });
 });

@@ -4,6 +4,13 @@ import { messageOf, Unreachable } from "./request.js";
 export const RETRY_MS = 2000;
 export const TYPING_PAUSE_MS = 200;
 
+const connected = new Set<{ reload(): Promise<void> }>();
+
+/** Reloads all that the page shows. Call this after a change that the current view does not know of. */
+export function reloadAll(): void {
+  for (const remote of connected) void remote.reload();
+}
+
 interface Options<Value> {
   load(): Promise<Value>;
   /** Returns the inputs of `load`, which runs again whenever their JSON changes. */
@@ -40,10 +47,12 @@ export class Remote<Value> implements ReactiveController {
   }
 
   hostConnected(): void {
+    connected.add(this);
     document.addEventListener("visibilitychange", this.#pollIfDue);
   }
 
   hostDisconnected(): void {
+    connected.delete(this);
     document.removeEventListener("visibilitychange", this.#pollIfDue);
     this.#cancel();
   }
@@ -58,6 +67,8 @@ export class Remote<Value> implements ReactiveController {
   }
 
   readonly reload = async (): Promise<void> => {
+    // An action can outlive its view, and must not restart that view's polling.
+    if (!connected.has(this)) return;
     this.#cancel();
     const generation = this.#generation;
     const [result] = await Promise.allSettled([this.options.load()]);

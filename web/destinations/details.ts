@@ -7,7 +7,7 @@ import type { ApiDestination, Route } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
 import { Drafts } from "../forms/drafts.js";
 import { pauseButton, removeAfterAsking, togglePause } from "../forms/resource-actions.js";
-import { linkTo, replaceAddress } from "../parts/address.js";
+import { followCreated, linkTo, replaceAddress } from "../parts/address.js";
 import { confirmed } from "../parts/confirm.js";
 import { copyable } from "../parts/copyable.js";
 import { DESTINATION_KINDS } from "../parts/destination-kinds.js";
@@ -125,8 +125,8 @@ export class DestinationDetails extends WorkspaceElement {
     // A tunnel's credentials also count as secrets, and saving those leaves its token valid.
     else if (earlier && earlier.secretChangedAt === this.destination.value?.secretChangedAt)
       generated.set(id, { ...earlier, secretChangedAt: saved.secretChangedAt });
-    if (this.destinationId !== "new") await this.destination.reload();
-    else if (this.isConnected) replaceAddress(linkTo(`destinations/${id}`));
+    if (id === this.destinationId) await this.destination.reload();
+    else followCreated("destinations", this.destinationId, id);
   };
 
   private async rotateToken({ id, name, etag }: ApiDestination): Promise<void> {

@@ -6,7 +6,7 @@ import { Remote } from "../api/remote.js";
 import type { ApiSchedule } from "../api/types.js";
 import { Drafts } from "../forms/drafts.js";
 import { pauseButton, togglePause } from "../forms/resource-actions.js";
-import { linkTo, replaceAddress } from "../parts/address.js";
+import { followCreated, linkTo, replaceAddress } from "../parts/address.js";
 import { confirmed } from "../parts/confirm.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { exactTime } from "../parts/format.js";
@@ -70,8 +70,8 @@ export class ScheduleDetails extends WorkspaceElement {
   }
 
   private readonly onSaved = async ({ id }: ApiSchedule): Promise<void> => {
-    if (this.scheduleId !== NEW) await this.schedule.reload();
-    else if (this.isConnected) replaceAddress(linkTo(`destinations/${id}`));
+    if (id === this.scheduleId) await this.schedule.reload();
+    else followCreated("destinations", this.scheduleId, id);
   };
 
   private async runNow({ id, name }: ApiSchedule): Promise<void> {

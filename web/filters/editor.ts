@@ -15,7 +15,7 @@ import { customElement, property, state } from "lit/decorators.js";
 import { Remote, TYPING_PAUSE_MS } from "../api/remote.js";
 import { Conflict, NotFound } from "../api/request.js";
 import type { ApiFilter, ApiVocabulary, CatchAlls } from "../api/types.js";
-import { linkTo, replaceAddress } from "../parts/address.js";
+import { followCreated, linkTo, replaceAddress } from "../parts/address.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { whenLoaded } from "../parts/states.js";
@@ -54,7 +54,8 @@ export class FilterEditor extends WorkspaceElement {
   /** Why the relay refused the form, in the latest preview or save. */
   @state() private failure: unknown;
   private readonly drafts = new Drafts<FilterEditState>(this, "filters");
-  @state() private current: FilterEditState = {
+  /** What the form shows while there is no draft. */
+  @state() private unedited: FilterEditState = {
     draft: BLANK,
     base: { draft: BLANK, etag: undefined },
     seenDestinations: [],
@@ -77,6 +78,11 @@ export class FilterEditor extends WorkspaceElement {
   override render(): TemplateResult {
     return html`<a class="back" href="#/filters">${icon("back")} All filters</a>
       ${whenLoaded(this.saved, (saved) => this.form(saved))}`;
+  }
+
+  /** The draft is read from `drafts` each time, because a save can outlive the editor that began it. */
+  private get current(): FilterEditState {
+    return this.drafts.get(this.filterId) ?? this.unedited;
   }
 
   private get draft(): FilterDraft {
@@ -186,7 +192,7 @@ export class FilterEditor extends WorkspaceElement {
       Object.assign(unsaved, { base: latest, draft: { ...unsaved.draft, rules } });
     }
     if (unsaved) this.setUnsaved(rebase(unsaved, latest, destinations));
-    else this.current = { draft: latest.draft, base: latest, seenDestinations: destinations };
+    this.unedited = { draft: latest.draft, base: latest, seenDestinations: destinations };
     const sourceLimits = sourceLimitsOf(routes, filter?.id);
     const mayBind = workspace.can("routes:read", "routes:write", "destinations:read");
     return { filter, feed, sources, destinations, bound, sourceLimits, mayBind };
@@ -209,7 +215,6 @@ export class FilterEditor extends WorkspaceElement {
   };
 
   private setUnsaved(unsaved: FilterEditState): void {
-    this.current = unsaved;
     this.drafts.set(this.filterId, unsaved);
   }
 
@@ -234,19 +239,17 @@ export class FilterEditor extends WorkspaceElement {
     if (!stored) return;
 
     // Keep any edits made during the request, under the id of the saved filter.
-    this.drafts.set(this.filterId, undefined);
-    this.filterId = stored.filterId;
-    const isEditedSince = this.draft !== current.draft;
+    const formId = this.filterId;
+    const typed = this.drafts.get(formId)?.draft ?? current.draft;
     const base = { draft: { ...current.draft, openedIds: [] }, etag: stored.etag };
-    this.current = {
-      draft: { ...this.draft, openedIds: [] },
-      base,
-      seenDestinations: saved.destinations,
-    };
-    if (isEditedSince) this.setUnsaved(this.current);
+    this.unedited = { draft: base.draft, base, seenDestinations: saved.destinations };
+    this.drafts.set(formId, undefined);
+    this.filterId = stored.filterId;
+    if (!isSame(typed, current.draft))
+      this.setUnsaved({ ...this.unedited, draft: { ...typed, openedIds: [] } });
     toastResult(`Saved "${stored.name}".`, stored);
     if (saved.filter) await this.saved.reload();
-    else if (this.isConnected) replaceAddress(linkTo(`filters/${stored.filterId}`));
+    else followCreated("filters", formId, stored.filterId);
   }
 
   /**
@@ -263,6 +266,7 @@ export class FilterEditor extends WorkspaceElement {
 
   private async showError(error: InvalidField): Promise<undefined> {
     this.failure = error;
+    this.toastRefusalIfLeft(this.draft.name, error);
     await this.updateComplete;
     revealError(this);
   }
@@ -272,6 +276,7 @@ export class FilterEditor extends WorkspaceElement {
     if (!(error instanceof Conflict || error instanceof NotFound)) throw error;
     const { base, droppedIds = [] } = this.current;
     this.setUnsaved(this.current);
+    if (!this.isConnected) return void this.toastRefusalIfLeft(this.draft.name, error);
     await this.saved.reload();
     const hasChanged = this.current.base.etag !== base.etag;
     if (!hasChanged && isSame(this.current.droppedIds, droppedIds)) throw error;

@@ -186,6 +186,7 @@ export abstract class ResourceForm<
         error instanceof NotFound
           ? new Error(`Somebody has removed this ${this.definition.noun}, so nothing was saved.`)
           : error;
+      this.toastRefusalIfLeft(String(sent.values.name), this.failure);
       await this.updateComplete;
       revealError(this);
     }

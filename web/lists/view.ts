@@ -124,8 +124,10 @@ export class ListsView extends WorkspaceElement {
       this.lists.value = this.lists.value?.map((list) => (list.id === id ? saved : list));
       toast(`Saved "${saved.name}".`);
     } catch (error) {
-      if (error instanceof InvalidField)
+      if (error instanceof InvalidField) {
+        this.toastRefusalIfLeft(edit.base.name, error);
         return this.edits.set(id, { ...(this.edits.get(id) ?? edit), error: error.message });
+      }
       if (!(error instanceof Conflict || error instanceof NotFound)) throw error;
       this.edits.set(id, this.edits.get(id) ?? edit);
       toast(`"${edit.base.name}" was not saved: it changed meanwhile.`, "warn");

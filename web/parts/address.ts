@@ -36,6 +36,13 @@ export function replaceAddress(link: string): void {
   window.dispatchEvent(new HashChangeEvent("hashchange"));
 }
 
+/** Goes from the form of a resource that has just been created to its page, unless the user has left. */
+export function followCreated(section: string, formId: string, createdId: string): void {
+  const current = currentAddress();
+  if (current.section === section && current.id === formId)
+    replaceAddress(linkTo(`${section}/${createdId}`));
+}
+
 /**
  * The workspace that the page is about. It is in the URL's query and not in its fragment, so that
  * every link carries it along, into a new tab too.

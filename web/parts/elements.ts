@@ -1,7 +1,9 @@
 import { LitElement } from "lit";
 import { property, state } from "lit/decorators.js";
+import { reloadAll } from "../api/remote.js";
+import { messageOf } from "../api/request.js";
 import type { WorkspaceClient } from "../api/workspace.js";
-import { toastError } from "./toast.js";
+import { toast, toastError } from "./toast.js";
 
 /** Renders without a shadow root, so that one style sheet serves the whole page. */
 export class PlainElement extends LitElement {
@@ -20,6 +22,13 @@ export class WorkspaceElement extends PlainElement {
     this.isBusy = true;
     await action().catch(toastError);
     this.isBusy = false;
+    // The user has left during the action, so the current view may have loaded before it took effect.
+    if (!this.isConnected) reloadAll();
+  }
+
+  /** A form shows a refusal beside its field, which the user does not see after leaving the view. */
+  protected toastRefusalIfLeft(name: string, error: unknown): void {
+    if (!this.isConnected) toast(`"${name}" was not saved. ${messageOf(error)}`, "bad");
   }
 
   protected onSubmit(action: () => Promise<void>): (event: SubmitEvent) => void {

@@ -8,7 +8,7 @@ import type { ApiProvider, ApiSource, SourceSetup } from "../api/types.js";
 import { markdown } from "../discord/markdown.js";
 import { Drafts } from "../forms/drafts.js";
 import { pauseButton, removeAfterAsking, togglePause } from "../forms/resource-actions.js";
-import { linkTo, replaceAddress } from "../parts/address.js";
+import { followCreated, linkTo, replaceAddress } from "../parts/address.js";
 import { copyable } from "../parts/copyable.js";
 import { WorkspaceElement } from "../parts/elements.js";
 import { ago } from "../parts/format.js";
@@ -121,8 +121,8 @@ export class SourceDetails extends WorkspaceElement {
 
   private readonly onSaved = async (saved: ApiSource): Promise<void> => {
     if (saved.secret) generated.set(saved.id, saved);
-    if (this.sourceId !== "new") await this.data.reload();
-    else if (this.isConnected) replaceAddress(linkTo(`sources/${saved.id}`));
+    if (saved.id === this.sourceId) await this.data.reload();
+    else followCreated("sources", this.sourceId, saved.id);
   };
 
   private async removeSource(source: ApiSource): Promise<void> {

@@ -64,9 +64,10 @@ export class TestingView extends WorkspaceElement {
   @state() private sent: { eventId: string | undefined } | undefined;
   private readonly drafts = new Drafts<TestingDraft>(this, "testing");
 
-  private readonly sources = new Remote(this, {
+  private readonly sources: Remote<ApiSource[]> = new Remote(this, {
     load: async () => {
       const sources = await this.workspace.all("sources");
+      if (sources.some(({ id }) => id === this.sourceId) && this.sources.value) return sources;
       const pastEvent = this.eventId ? await this.loadEvent(this.eventId) : undefined;
       if (pastEvent && pastEvent.id !== this.drafts.get(DRAFT)?.eventId) this.setDraftAside();
       const wantedId = this.drafts.get(DRAFT)?.sourceId ?? pastEvent?.sourceId;
