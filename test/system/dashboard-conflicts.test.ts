@@ -223,4 +223,43 @@ describe.skipIf(LACKS_CHROMIUM)("two people at once", () => {
       .poll(() => api.get(`/filters/${snipers.id}`))
       .toMatchObject({ style: { title: "Far" }, routeCount: 1 });
   });
+
+  test("drafts of a source, a board and a filter that were deleted can be saved or discarded", async () => {
+    const { login, admin, api, snipers } = await newCommunity(bot);
+    await admin.run("board create", { name: "top", filter: "snipers" });
+    const [board] = (await api.get("/boards")).data;
+    const shop = await api.create("sources", { name: "shop" });
+    const { page, open, link, field, button, text, conflict, save } = await openSnipers(login);
+    await field("Title").fill("Far");
+    await open("Sources");
+    await link("shop").click();
+    await field("Label").fill("Typed");
+    await open("Boards");
+    await button("Edit").click();
+    await field("Lines").first().fill("3");
+
+    await api.call("DELETE", `/boards/${board.id}`);
+    await save();
+    await see(conflict.getByText("deleted this board"));
+    await save();
+    await text('Created "top"');
+    expect((await api.get("/boards")).data).toMatchObject([{ name: "top", top: 3 }]);
+
+    await api.call("DELETE", `/sources/${shop.id}`);
+    await open("Sources");
+    await text("Somebody deleted shop");
+    await link("shop").click();
+    await see(conflict.getByText("deleted this source"));
+    await save();
+    await text("Copy this secret now");
+    expect((await api.get("/sources?search=shop")).data).toMatchObject([{ label: "Typed" }]);
+
+    await api.call("DELETE", `/filters/${snipers.id}/with-routes`);
+    await open("Filters");
+    await text("Somebody deleted snipers");
+    await link("snipers").click();
+    await button("Discard").click();
+    await text("No filters yet");
+    expect(await page.getByTitle("Has unsaved changes").count()).toBe(0);
+  });
 });

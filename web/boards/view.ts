@@ -1,5 +1,6 @@
 import { repeat } from "lit/directives/repeat.js";
 import { nameIn } from "../api/workspace.js";
+import { deletedWithDraft } from "../forms/deleted-resources.js";
 import { Drafts } from "../forms/drafts.js";
 import { notice } from "../parts/states.js";
 import "../discord/message.js";
@@ -46,6 +47,7 @@ export class BoardsView extends WorkspaceElement {
             ([board, standings]) => this.card(board, standings),
           ),
         )}
+        ${this.boards.value && this.deletedForms(this.boards.value.map(([board]) => board))}
         ${this.workspace.can("routes:write") ? form : nothing}
       </div>`;
   }
@@ -55,6 +57,15 @@ export class BoardsView extends WorkspaceElement {
     for (const board of await this.workspace.all("boards"))
       loaded.push([board, await this.workspace.get<Standings>(`boards/${board.id}/standings`)]);
     return loaded;
+  }
+
+  private deletedForms(boards: ApiBoard[]): unknown {
+    return repeat(
+      deletedWithDraft<ApiBoard>(this.workspace, "boards", boards),
+      ({ id }) => id,
+      (board) =>
+        html`<relay-board-form .workspace=${this.workspace} .resource=${board} .isDeleted=${true} .onSaved=${this.boards.reload}></relay-board-form>`,
+    );
   }
 
   private card(board: ApiBoard, { body, trouble }: Standings): TemplateResult {

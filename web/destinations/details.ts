@@ -5,6 +5,7 @@ import { customElement, property } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
 import type { ApiDestination, Route } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
+import { deletedPage } from "../forms/deleted-resources.js";
 import { Drafts } from "../forms/drafts.js";
 import { pauseButton, removeAfterAsking, togglePause } from "../forms/resource-actions.js";
 import { followCreated, linkTo, replaceAddress } from "../parts/address.js";
@@ -45,8 +46,15 @@ export class DestinationDetails extends WorkspaceElement {
   override render(): TemplateResult {
     const created = html`<header class="page-head"><h1>Add a destination</h1></header>
       <div class="halves"><relay-destination-form .workspace=${this.workspace} .onSaved=${this.onSaved}></relay-destination-form></div>`;
+    const deleted = deletedPage(
+      this.destination,
+      this.workspace,
+      { section: "destinations", id: this.destinationId },
+      (resource: ApiDestination) =>
+        html`<relay-destination-form .workspace=${this.workspace} .resource=${resource} .isDeleted=${true} .onSaved=${this.onSaved}></relay-destination-form>`,
+    );
     return html`<a class="back" href="#/destinations">${icon("back")} All destinations</a>
-      ${this.destinationId === "new" ? created : whenLoaded(this.destination, (it) => it && this.page(it))}`;
+      ${this.destinationId === "new" ? created : (deleted ?? whenLoaded(this.destination, (it) => it && this.page(it)))}`;
   }
 
   private page(destination: ApiDestination): TemplateResult {

@@ -3,6 +3,7 @@ import { customElement } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
 import type { ApiDestination, ApiSchedule, Overview } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
+import { deletedDraftNotices, deletedWithDraft } from "../forms/deleted-resources.js";
 import { draftIdsIn } from "../forms/drafts.js";
 import { newDraftId } from "../forms/resource-form.js";
 import { WorkspaceElement } from "../parts/elements.js";
@@ -32,6 +33,10 @@ export class DestinationList extends WorkspaceElement {
         ${this.createLink("destination", "new", "primary")}
       </header>
       ${whenLoaded(this.data, ([destinations, schedules, health]) => [
+        deletedDraftNotices(
+          "destinations",
+          deletedWithDraft(this.workspace, "destinations", [...destinations, ...schedules]),
+        ),
         html`<div class="card">${this.destinations(destinations, health)}</div>`,
         this.schedules(schedules, destinations),
       ])}`;

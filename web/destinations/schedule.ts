@@ -4,6 +4,7 @@ import { html, nothing, type TemplateResult } from "lit";
 import { customElement, property } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
 import type { ApiSchedule } from "../api/types.js";
+import { deletedPage } from "../forms/deleted-resources.js";
 import { Drafts } from "../forms/drafts.js";
 import { pauseButton, togglePause } from "../forms/resource-actions.js";
 import { followCreated, linkTo, replaceAddress } from "../parts/address.js";
@@ -32,8 +33,15 @@ export class ScheduleDetails extends WorkspaceElement {
   override render(): TemplateResult {
     const created = html`<header class="page-head"><h1>Add a schedule</h1></header>
       <div class="halves">${this.form(undefined)}</div>`;
+    const deleted = deletedPage(
+      this.schedule,
+      this.workspace,
+      { section: "destinations", id: this.scheduleId },
+      (resource: ApiSchedule) =>
+        html`<relay-schedule-form .workspace=${this.workspace} .resource=${resource} .isDeleted=${true} .onSaved=${this.onSaved}></relay-schedule-form>`,
+    );
     return html`<a class="back" href="#/destinations">${icon("back")} All destinations</a>
-      ${this.scheduleId === NEW ? created : whenLoaded(this.schedule, (it) => it && this.page(it))}`;
+      ${this.scheduleId === NEW ? created : (deleted ?? whenLoaded(this.schedule, (it) => it && this.page(it)))}`;
   }
 
   private page(schedule: ApiSchedule): TemplateResult {

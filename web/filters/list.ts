@@ -1,5 +1,7 @@
-import { draftIdsIn } from "../forms/drafts.js";
+import { deletedDraftNotices } from "../forms/deleted-resources.js";
+import { draftIdsIn, orphanedDrafts } from "../forms/drafts.js";
 import { notice, unsavedBadge } from "../parts/states.js";
+import type { FilterEditState } from "./draft.js";
 import { FEED_PREFIX } from "./feed-start.js";
 import "./feeds.js";
 import { html, nothing, type TemplateResult } from "lit";
@@ -48,7 +50,7 @@ export class FilterList extends WorkspaceElement {
           ${this.data.value?.filters.length ? this.createLink("New filter") : nothing}
         </div>
       </header>
-      ${this.newDrafts()}
+      ${this.newDrafts()} ${this.data.value && this.deletedDrafts(this.data.value)}
       <div class="card flush">${whenLoaded(this.data, (data) => this.list(data))}</div>
       <relay-feeds .workspace=${this.workspace}></relay-feeds>`;
   }
@@ -62,6 +64,14 @@ export class FilterList extends WorkspaceElement {
           html` <a href="#/filters/${id}">${id.slice(FEED_PREFIX.length) || "a new filter"}</a>`,
       );
     return links.length > 0 ? notice("warn", html`Unsaved:${links}`) : nothing;
+  }
+
+  private deletedDrafts({ filters }: FilterListData): unknown {
+    const drafts = orphanedDrafts<FilterEditState>(this.workspace, "filters", filters);
+    return deletedDraftNotices(
+      "filters",
+      drafts.map(([id, { draft }]) => ({ id, name: draft.name || "a filter" })),
+    );
   }
 
   private undo(): Promise<void> {

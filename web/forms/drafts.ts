@@ -2,6 +2,9 @@
 import type { ReactiveController, ReactiveControllerHost } from "lit";
 import type { WorkspaceClient } from "../api/workspace.js";
 
+/** The draft of something that was never saved has an id of another form, such as `new-source`. */
+const RESOURCE_ID = /^[a-z]+_/;
+
 const drafts = new Map<string, unknown>();
 
 /** Emits `change` when a draft is started or ended. */
@@ -53,6 +56,17 @@ export function draftIdsIn(workspace: WorkspaceClient, section: string): string[
   return [...drafts.keys()]
     .filter((key) => key.startsWith(prefix))
     .map((key) => key.slice(prefix.length));
+}
+
+/** Returns the drafts, by id, of a section's resources that are no longer among `existing`. */
+export function orphanedDrafts<Draft>(
+  workspace: WorkspaceClient,
+  section: string,
+  existing: readonly { id: string }[],
+): [string, Draft][] {
+  return draftIdsIn(workspace, section)
+    .filter((id) => RESOURCE_ID.test(id) && !existing.some((resource) => resource.id === id))
+    .map((id) => [id, drafts.get(prefixOf(workspace, section) + id) as Draft]);
 }
 
 export function discardAllDrafts(): void {

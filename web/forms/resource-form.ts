@@ -1,7 +1,9 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { property, state } from "lit/decorators.js";
+import { reloadAll } from "../api/remote.js";
 import { Conflict, NotFound, Unreachable } from "../api/request.js";
 import type { WithWarnings } from "../api/types.js";
+import { linkTo, replaceAddress } from "../parts/address.js";
 import {
   type Choice,
   checkbox,
@@ -12,7 +14,7 @@ import {
 import { WorkspaceElement } from "../parts/elements.js";
 import { problem, unsavedBadge } from "../parts/states.js";
 import { toast, toastResult } from "../parts/toast.js";
-import { changedNotice } from "./conflict-notice.js";
+import { changedNotice, deletedNotice } from "./conflict-notice.js";
 import { Drafts } from "./drafts.js";
 import { FieldErrors, revealError } from "./field-errors.js";
 import { differing, isSame } from "./merge.js";
@@ -30,7 +32,7 @@ type NameOf<Values, Type> = {
   [Name in keyof Values & string]: Values[Name] extends Type ? Name : never;
 }[keyof Values & string];
 
-interface FormDraft<Resource, Values> {
+export interface FormDraft<Resource, Values> {
   values: Values;
   /** The stored version that the edits are based on. Undefined for a new resource. */
   base: Resource | undefined;
@@ -64,6 +66,8 @@ export abstract class ResourceForm<
 > extends WorkspaceElement {
   /** Undefined for a new resource. */
   @property({ attribute: false }) resource: Resource | undefined;
+  /** Whether somebody else has deleted `resource`. Saving then creates it again from the form. */
+  @property({ attribute: false }) isDeleted = false;
   /** Called after a save. The form keeps showing the typed values until it resolves. */
   @property({ attribute: false }) onSaved!: (saved: Resource) => unknown;
   @state() private failure: unknown;
@@ -89,7 +93,11 @@ export abstract class ResourceForm<
 
   /** Makes what was typed during a save an edit of the version just saved. */
   protected keepTypedSince(saved: Resource, typed: Partial<Values>): void {
-    this.keep(saved.id, { values: { ...this.definition.valuesOf(saved), ...typed }, base: saved });
+    if (Object.keys(typed).length > 0)
+      this.keep(saved.id, {
+        values: { ...this.definition.valuesOf(saved), ...typed },
+        base: saved,
+      });
   }
 
   protected get values(): Values {
@@ -105,7 +113,7 @@ export abstract class ResourceForm<
     this.errors = new FieldErrors(this.failure ?? this.previewFailure);
     return html`<form class="card stack" aria-label=${this.resource ? `Edit ${this.resource.name}` : heading} @submit=${this.onSubmit(() => this.save())}>
       <header><h2>${heading}</h2>${unsavedBadge(isUnsaved)}</header>
-      ${conflict && changedNotice(noun, conflict)} ${this.fields(values)} ${problem(this.errors.unplaced)}
+      ${this.isDeleted ? deletedNotice(noun) : conflict && changedNotice(noun, conflict)} ${this.fields(values)} ${problem(this.errors.unplaced)}
       <div class="actions">
         <button class="primary" aria-disabled=${this.isBusy}>${this.resource ? "Save" : `Create ${noun}`}</button>
         ${isUnsaved ? discard : nothing}
@@ -161,32 +169,39 @@ export abstract class ResourceForm<
 
   private keep(id: string, draft: FormDraft<Resource, Values>): void {
     const isUnchanged = isSame(draft.values, this.definition.valuesOf(draft.base));
-    this.drafts.set(id, isUnchanged && !draft.conflict ? undefined : draft);
+    this.drafts.set(id, isUnchanged && !draft.conflict && !this.isDeleted ? undefined : draft);
   }
 
   private discard(): void {
     this.failure = undefined;
     this.drafts.set(this.draftId, undefined);
+    if (this.isDeleted) replaceAddress(linkTo(this.definition.section));
   }
 
   private async save(): Promise<void> {
     const { draftId } = this;
+    this.failure = undefined;
     const sent = this.draft;
     try {
       const saved = await this.send(sent);
       if (!saved) return;
-      toastResult(`${this.resource ? "Saved" : "Created"} "${saved.name}".`, saved);
+      toastResult(
+        `${this.resource && !this.isDeleted ? "Saved" : "Created"} "${saved.name}".`,
+        saved,
+      );
       await this.onSaved(saved);
       const typedSince = differing(this.drafts.get(draftId)?.values ?? sent.values, sent.values);
       this.drafts.set(draftId, undefined);
       this.keepTypedSince(saved, typedSince);
     } catch (error) {
       if (error instanceof Unreachable) throw error;
-      this.failure =
-        error instanceof NotFound
-          ? new Error(`Somebody has removed this ${this.definition.noun}, so nothing was saved.`)
-          : error;
-      this.toastRefusalIfLeft(String(sent.values.name), this.failure);
+      if (error instanceof NotFound && this.resource) {
+        // The page finds the resource missing, and then offers to create it again.
+        reloadAll();
+        return toast(`"${this.resource.name}" was not saved: it was deleted meanwhile.`, "warn");
+      }
+      this.failure = error;
+      this.toastRefusalIfLeft(String(sent.values.name), error);
       await this.updateComplete;
       revealError(this);
     }
@@ -195,7 +210,8 @@ export abstract class ResourceForm<
   /** Resolves with undefined if somebody else has changed one of the form's values meanwhile. */
   private async send({ values, base }: FormDraft<Resource, Values>): Promise<Resource | undefined> {
     const { kind, inputOf, valuesOf, labels, secrets = [] } = this.definition;
-    if (!base) return this.workspace.send("POST", kind, inputOf(this.shown(values)));
+    if (!base || this.isDeleted)
+      return this.workspace.send("POST", kind, inputOf(this.shown(values)));
     const path = `${kind}/${base.id}`;
     const was = valuesOf(base);
     const changes = differing(inputOf(values), inputOf(was));

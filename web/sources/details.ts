@@ -1,3 +1,4 @@
+import { deletedPage } from "../forms/deleted-resources.js";
 import { isSame } from "../forms/merge.js";
 import "./form.js";
 import "./secret.js";
@@ -44,8 +45,15 @@ export class SourceDetails extends WorkspaceElement {
   override render(): TemplateResult {
     const created = html`<header class="page-head"><h1>Add a source</h1></header>
       <div class="halves"><relay-source-form .workspace=${this.workspace} .onSaved=${this.onSaved}></relay-source-form></div>`;
+    const deleted = deletedPage(
+      this.data,
+      this.workspace,
+      { section: "sources", id: this.sourceId },
+      (resource: ApiSource) =>
+        html`<relay-source-form .workspace=${this.workspace} .resource=${resource} .isDeleted=${true} .onSaved=${this.onSaved}></relay-source-form>`,
+    );
     return html`<a class="back" href="#/sources">${icon("back")} All sources</a>
-      ${this.sourceId === "new" ? created : whenLoaded(this.data, (data) => data && this.page(data))}`;
+      ${this.sourceId === "new" ? created : (deleted ?? whenLoaded(this.data, (data) => data && this.page(data)))}`;
   }
 
   private async load(): Promise<SourceData> {

@@ -2,6 +2,7 @@ import { html, nothing, type TemplateResult } from "lit";
 import { customElement } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
 import type { ApiSource, Overview } from "../api/types.js";
+import { deletedDraftNotices, deletedWithDraft } from "../forms/deleted-resources.js";
 import { draftIdsIn } from "../forms/drafts.js";
 import { newDraftId } from "../forms/resource-form.js";
 import { WorkspaceElement } from "../parts/elements.js";
@@ -18,6 +19,7 @@ export class SourceList extends WorkspaceElement {
 
   override render(): TemplateResult {
     const unsaved = draftIdsIn(this.workspace, "sources");
+    const [sources] = this.data.value ?? [];
     const add = html`<div class="actions">
       ${unsavedBadge(unsaved.includes(newDraftId("source")))}
       <a class="button primary" href="#/sources/new">${icon("plus")} New source</a>
@@ -29,6 +31,7 @@ export class SourceList extends WorkspaceElement {
         </div>
         ${this.workspace.can("sources:write") ? add : nothing}
       </header>
+      ${sources && deletedDraftNotices("sources", deletedWithDraft(this.workspace, "sources", sources))}
       <div class="card">${whenLoaded(this.data, ([sources, health]) => this.list(sources, health, unsaved))}</div>`;
   }
 
