@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { sendSigned } from "../support/api.js";
 import { kill } from "../support/cftools.js";
 import { ADA, BO, newCommunity as newGameCommunity } from "../support/community.js";
 import { embedsIn, linesIn, sharedBot } from "../support/harness.js";
@@ -243,5 +244,41 @@ describe.skipIf(LACKS_CHROMIUM)("a preview in the dashboard", () => {
     await field("Mention").fill(guild.addRole("quiet").id);
     await button("Save").click();
     await text("In #killfeed, the mention would notify nobody");
+  });
+
+  test("follows bindings and pauses while Testing is open", async () => {
+    const { login, api, admin, guild } = await newCommunity(bot);
+    const [[source], [destination]] = [
+      (await api.get("/sources")).data,
+      (await api.get("/destinations")).data,
+    ];
+    const { open, button, text } = await visit(login);
+    await open("Testing");
+    await text("Would post 1 message");
+    await admin.run("bind", { filter: "snipers", channel: guild.general });
+    await api.call("PATCH", `/destinations/${destination.id}`, { isActive: false });
+    await api.call("PATCH", `/sources/${source.id}`, { isActive: false });
+    await text("Would post 1 message and hold 1 message");
+    await text("This source is paused");
+    await button("Send test").click();
+    await text("The test waits until you resume #killfeed");
+  });
+
+  test("reads a form body in Testing, and says when an event's source is gone", async () => {
+    const { login, api } = await newCommunity(bot);
+    const shop = await api.create("sources", { name: "shop" });
+    await sendSigned(shop, { event: "order.sent" });
+    const { page, open, link, field, text } = await visit(login);
+    await open("Testing");
+    await field("Source").selectOption("shop");
+    await expect.poll(() => field("Type").inputValue()).toBe("order.sent");
+    await field("Payload").fill("event=order.paid&n=1");
+    await expect.poll(() => field("Type").inputValue()).toBe("order.paid");
+
+    await api.call("DELETE", `/sources/${shop.id}`);
+    await open("Events");
+    await page.locator("a.event").click();
+    await link("Edit and test").click();
+    await text("own source is not available");
   });
 });

@@ -52,10 +52,15 @@ export function requestFor(draft: EventDraft, hasDocumentedTypes: boolean): obje
     ...(isTypeForced || !payload.trim()
       ? { type }
       : (isTypeOwn || hasDocumentedTypes) && { defaultType: type }),
-    payload: parseJsonField("payload", payload),
+    ...(isPlainBody(payload) ? { body: payload } : { payload: parseJsonField("payload", payload) }),
     headers: parseJsonField("headers", headers),
     count: Number(count.trim() || 1),
   };
+}
+
+/** Whether the text is a form or plain text. Broken JSON gets an error instead, as it is rarely meant. */
+function isPlainBody(text: string): boolean {
+  return text.trim() !== "" && !/^\s*(\{|\[\s*([[{"\]]|$)|```)/.test(text);
 }
 
 function parseJsonField(field: string, text: string): unknown {

@@ -1,4 +1,5 @@
 import { duration, listOf } from "../parts/format.js";
+import { toast } from "../parts/toast.js";
 import "../discord/message.js";
 import { html, nothing, type TemplateResult } from "lit";
 import type { SourceTrial } from "../api/types.js";
@@ -11,11 +12,16 @@ export function trialResult(
   { messages, events }: SourceTrial,
   { skipsDelay, isOutdated }: { skipsDelay: boolean; isOutdated: boolean },
 ): TemplateResult {
-  const posts =
-    messages.length > 0 ? `Would post ${plural(messages.length, "message")}` : "Would be skipped";
+  const held = messages.filter(({ isPaused }) => isPaused).length;
+  const posted = messages.length - held;
+  const outcomes = [
+    posted > 0 && `post ${plural(posted, "message")}`,
+    held > 0 && `hold ${plural(held, "message")}`,
+  ].filter(Boolean);
+  const posts = `Would ${outcomes.join(" and ") || "be skipped"}`;
   const [tone, status] = isOutdated
     ? ["idle", "Out of date"]
-    : [messages.length > 0 ? "good" : "idle", posts];
+    : [held > 0 ? "warn" : posted > 0 ? "good" : "idle", posts];
   const sections = events.map(
     (
       event,
@@ -29,6 +35,18 @@ export function trialResult(
       <span role="status" class="badge ${tone}">${status}</span>
     </header>
     ${sections}`;
+}
+
+/** Says what becomes of a test that has been sent. */
+export function toastSent({ matched, messages }: SourceTrial): void {
+  const paused = new Set(
+    messages.filter(({ isPaused }) => isPaused).map((post) => post.destination),
+  );
+  if (paused.size > 0) toast(`The test waits until you resume ${listOf([...paused])}.`, "warn");
+  else if (messages.some(({ delayMs }) => delayMs > 0))
+    toast("The test waits out its filter's delay.");
+  else if (matched) toast("The test is on its way.");
+  else toast("The test was stored, but no filter took it, so nothing is posted.", "warn");
 }
 
 /** Says where Send test would post although a real event would not. */
@@ -47,6 +65,7 @@ function message(post: SourceTrial["messages"][number], skipsDelay: boolean): Te
     : `after ${duration(delayMs)}`;
   return html`<section>
     <h3>To ${destination} ${delayMs > 0 ? html`<span class="badge ${skipsDelay ? "warn" : "idle"}">${when}</span>` : nothing}</h3>
+    ${post.isPaused ? notice("warn", `${destination} is paused, and holds this until it is resumed.`) : nothing}
     ${bodyOf(post)}
   </section>`;
 }

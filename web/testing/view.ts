@@ -24,11 +24,18 @@ import {
 import { WorkspaceElement } from "../parts/elements.js";
 import { icon } from "../parts/icons.js";
 import { noSources, notice, problem, skeleton, unsavedBadge, whenLoaded } from "../parts/states.js";
-import { toast, toastError } from "../parts/toast.js";
+import { toastError } from "../parts/toast.js";
 import { BLANK_EVENT, type EventDraft, eventDraftOf, requestFor } from "./event-draft.js";
-import { muteNotice, trialResult } from "./result.js";
+import { muteNotice, toastSent, trialResult } from "./result.js";
 
 const DRAFT = "event";
+/** The result depends on filters, bindings and pauses, which somebody else can change at any time. */
+const POLL_MS = 3000;
+
+const SOURCE_PAUSED =
+  "This source is paused, so it would refuse a real request. A test is taken all the same.";
+const SOURCE_REMOVED =
+  "This event's own source is not available, so the event is tried on the source chosen above. The result can differ.";
 
 /** The sample events and past events of one source that can be loaded into the form. */
 interface StartingPoints {
@@ -60,25 +67,25 @@ export class TestingView extends WorkspaceElement {
   @state() private unedited = BLANK_EVENT;
   /** What the user had typed when they chose another starting point. */
   @state() private replaced: EventDraft | undefined;
+  /** Whether the chosen source stands in for one that no longer exists. */
+  @state() private isSourceSubstituted = false;
   @state() private skipsDelay = false;
   @state() private sent: { eventId: string | undefined } | undefined;
   private readonly drafts = new Drafts<TestingDraft>(this, "testing");
 
   private readonly sources: Remote<ApiSource[]> = new Remote(this, {
+    pollMs: POLL_MS,
     load: async () => {
       const sources = await this.workspace.all("sources");
-      if (sources.some(({ id }) => id === this.sourceId) && this.sources.value) return sources;
-      const pastEvent = this.eventId ? await this.loadEvent(this.eventId) : undefined;
-      if (pastEvent && pastEvent.id !== this.drafts.get(DRAFT)?.eventId) this.setDraftAside();
-      const wantedId = this.drafts.get(DRAFT)?.sourceId ?? pastEvent?.sourceId;
-      const source = sources.find(({ id }) => id === wantedId) ?? sources[0];
-      if (source) await this.chooseSource(source.id, pastEvent);
+      if (!this.sources.value || !sources.some(({ id }) => id === this.sourceId))
+        await this.chooseFirstSource(sources);
       return sources;
     },
   });
   private readonly result = new Remote(this, {
     watch: () => [this.sourceId, this.draft, Boolean(this.sources.value)],
     debounceMs: TYPING_PAUSE_MS,
+    pollMs: POLL_MS,
     load: async () => (this.sources.value?.length ? this.run({ dryRun: true }) : undefined),
   });
 
@@ -112,7 +119,12 @@ export class TestingView extends WorkspaceElement {
 
   private editor(sources: ApiSource[]): TemplateResult {
     const { payload, headers, count } = this.draft;
-    const warnings = sources.find(({ id }) => id === this.sourceId)?.warnings;
+    const source = sources.find(({ id }) => id === this.sourceId);
+    const warnings = [
+      ...(this.isSourceSubstituted ? [SOURCE_REMOVED] : []),
+      ...(source?.isActive === false ? [SOURCE_PAUSED] : []),
+      ...(source?.warnings ?? []),
+    ];
     const errors = new FieldErrors(this.result.failure);
     const setType = (type: string): void =>
       this.edit({ type, isTypeOwn: true, isTypeForced: true });
@@ -124,7 +136,7 @@ export class TestingView extends WorkspaceElement {
         ${selectField("Source", this.sourceId, choicesOf(sources), (id) => this.chooseSource(id).catch(toastError))}
         ${this.originSelect()}
       </div>
-      ${warnings?.map((warning) => notice("warn", warning))}
+      ${warnings.map((warning) => notice("warn", warning))}
       ${textField("Type", this.shownType, setType, { isCode: true, placeholder: "As the payload says", error: errors.of("type", "defaultType") })}
       ${textField("Payload", payload, (payload) => this.edit({ payload, isTypeForced: false }), {
         isCode: true,
@@ -196,8 +208,20 @@ export class TestingView extends WorkspaceElement {
     </label>`;
   }
 
+  /** Chooses the source of the draft or the past event if that source exists, and otherwise the first. */
+  private async chooseFirstSource(sources: ApiSource[]): Promise<void> {
+    const pastEvent = this.eventId ? await this.loadEvent(this.eventId) : undefined;
+    if (pastEvent && pastEvent.id !== this.drafts.get(DRAFT)?.eventId) this.setDraftAside();
+    const wantedId = this.drafts.get(DRAFT)?.sourceId ?? pastEvent?.sourceId ?? this.sourceId;
+    const source = sources.find(({ id }) => id === wantedId) ?? sources[0];
+    if (!source) return;
+    await this.chooseSource(source.id, pastEvent);
+    this.isSourceSubstituted = wantedId !== "" && wantedId !== source.id;
+  }
+
   private async chooseSource(sourceId: string, pastEvent?: ApiEventDetails): Promise<void> {
     this.sourceId = sourceId;
+    this.isSourceSubstituted = false;
     if (this.drafts.get(DRAFT)) this.edit({});
     if (!this.workspace.can("events:read")) return;
     const [{ types, sample }, { data }] = await Promise.all([
@@ -226,6 +250,7 @@ export class TestingView extends WorkspaceElement {
     const event = known ? { type: origin, payload: known.sample } : await this.loadEvent(origin);
     if (this.origin !== origin) return;
     this.setDraftAside();
+    this.isSourceSubstituted = false;
     this.unedited = eventDraftOf(event);
   }
 
@@ -243,12 +268,10 @@ export class TestingView extends WorkspaceElement {
 
   private send(): Promise<void> {
     return this.runAction(async () => {
-      const { eventId, matched, messages } = await this.run({ keepDelay: !this.skipsDelay });
-      this.sent = { eventId };
-      if (messages.some(({ delayMs }) => delayMs > 0))
-        toast("The test waits out its filter's delay.");
-      else if (matched) toast("The test is on its way.");
-      else toast("The test was stored, but no filter took it, so nothing is posted.", "warn");
+      const trial = await this.run({ keepDelay: !this.skipsDelay });
+      this.sent = { eventId: trial.eventId };
+      toastSent(trial);
+      await this.result.reload();
     });
   }
 

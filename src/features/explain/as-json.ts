@@ -5,6 +5,7 @@ import { TRACE_RESULT_TEXTS, type Trace } from "../../engine/matching/trace.js";
 import { discordBody } from "../../engine/rendering/discord-body.js";
 import { mapInSteps } from "../../lib/concurrency/main-thread.js";
 import { RawJson } from "../../lib/lazy-json.js";
+import { isPaused } from "../../model/config/resource.js";
 import type { Message } from "../../model/events/message.js";
 import type { DryRun } from "./dry-run.js";
 
@@ -45,6 +46,7 @@ export const dryRunJson = z.object({
       destinationType: z.string(),
       filter: z.string().optional(),
       delayMs: z.number(),
+      isPaused: z.boolean().optional().describe("The destination holds it until it is resumed"),
       body: bodyJson,
       error: z.string().optional(),
     }),
@@ -93,6 +95,7 @@ export async function dryRunAsJson(
         destinationType: destination.type,
         filter: filter?.name,
         delayMs,
+        isPaused: isPaused(destination) || undefined,
         body: bodyAsJson(message),
         error,
       }),

@@ -33,6 +33,10 @@ const transformTrial = z.strictObject({
 
 const sourceTrial = z.strictObject({
   ...eventFields,
+  body: z
+    .string()
+    .optional()
+    .describe("In place of payload, a body that is not JSON, such as a form"),
   defaultType: eventFields.type.describe("The type if the payload and the headers name none"),
   keepDelay: z.boolean().optional().describe("Wait out the filters' delays, as a real event does"),
   count: z.number().default(1).describe("The value of vf_event_count"),
@@ -86,6 +90,8 @@ export const trialOperations: Operation[] = [
     async run({ dryRunEvent, sendTest, players, workspaceForRules, workspace, id, body }) {
       const source = getById(workspace, "sources", id);
       const { count, dryRun, keepDelay, ...given } = parseInput(sourceTrial, body);
+      if (given.body !== undefined && given.payload !== undefined)
+        throw new UserError('Give "payload" or "body", not both.');
       const scope = { sourceId: id, event: given.type ?? given.defaultType };
       const sample = makeSample(new Vocabulary(workspace, scope)).event;
       const views = await pastedEvents(workspace.id, source, sample, given);
