@@ -80,4 +80,22 @@ describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
     await button("Delete board").click();
     await expect.poll(async () => (await api.get("/boards")).data).toEqual([]);
   });
+
+  test("removes one rule on a double click", async () => {
+    const { login, api, snipers } = await newCommunity(bot);
+    const conditions = [100, 200, 300].map((value) => ({
+      field: "distance",
+      operator: "gt",
+      value,
+    }));
+    await api.call("PATCH", `/filters/${snipers.id}`, { conditions });
+    const { page, open, link, button, message } = await visit(login, {
+      viewport: { width: 1920, height: 1080 },
+    });
+    await open("Filters");
+    await link("snipers").click();
+    await see(message);
+    await button("Remove rule 1").dblclick({ delay: 40 });
+    expect(await page.locator(".rule").count()).toBe(2);
+  });
 });

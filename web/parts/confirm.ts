@@ -12,8 +12,6 @@ export function confirmed(
 ): Promise<boolean> {
   const dialog = document.body.appendChild(document.createElement("dialog"));
   dialog.ariaLabel = question;
-  // The dialog can open under the pointer, so ignore the second click of a double click.
-  dialog.addEventListener("click", (click) => click.detail > 1 && click.stopPropagation(), true);
   render(
     html`<h2>${question}</h2>
       <div class="muted">${[consequences].flat().map((text) => html`<p>${text}</p>`)}</div>

@@ -39,12 +39,13 @@ export class WorkspaceElement extends PlainElement {
   }
 }
 
-// An action can finish between the two clicks of a double click, and the second click would then
-// repeat it, or take it back. Every action's button has `aria-disabled`, which shows `isBusy`.
+// The first click of a double click can finish an action, open a dialog or move another button under
+// the pointer. The second click would then do something unintended. Only paging is meant to repeat.
 document.addEventListener(
   "click",
   (click) => {
-    if (click.detail < 2 || !(click.target as Element).closest("button[aria-disabled]")) return;
+    const button = (click.target as Element).closest("button");
+    if (click.detail < 2 || !button || button.closest(".pager")) return;
     click.preventDefault();
     click.stopPropagation();
   },
