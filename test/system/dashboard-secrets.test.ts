@@ -90,4 +90,18 @@ describe.skipIf(LACKS_CHROMIUM)("secrets in the dashboard", () => {
     await button("Save secret").click();
     await text("Saved the secret");
   });
+
+  test("an edit of a masked URL asks for the whole URL, and keeps the credentials", async () => {
+    const { field, button, text, errorAt, service, nextRequest } = await openService();
+    await field("URL").fill(`${service.url}/v2?token=***`);
+    await button("Save").click();
+    await errorAt("URL", "paste the whole URL");
+    await field("URL").fill(`${service.url}/v2?token=abc`);
+    await button("Save").click();
+    await text('Saved "warehouse"');
+    expect(await nextRequest()).toMatchObject({
+      url: "/v2?token=abc",
+      headers: { authorization: "Bearer first" },
+    });
+  });
 });

@@ -81,8 +81,13 @@ export function unmaskDestination(input: unknown, previous: Destination | undefi
 
   const restore = (value: unknown, secret: unknown, path: string[]): unknown => {
     if (value !== MASK) return value;
-    if (isSameOrigin && secret !== undefined) return secret;
-    throw unknownSecretError(path);
+    if (secret === undefined) throw unknownSecretError(path);
+    if (isSameOrigin) return secret;
+    throw new UserError(
+      "The URL now has another origin, and a stored secret is not sent there. Give the secret again.",
+      "VALIDATION_ERROR",
+      path,
+    );
   };
   const restoreAll = (given: object, secrets: unknown, path: string[]): object =>
     Object.fromEntries(
@@ -92,7 +97,15 @@ export function unmaskDestination(input: unknown, previous: Destination | undefi
       ]),
     );
 
-  if (!isSameUrl && String(input.url).includes(MASK)) throw unknownSecretError(["url"]);
+  // A part that is restored into an edited URL could land where it is no longer masked.
+  if (!isSameUrl && String(input.url).includes(MASK)) {
+    if (stored.url === undefined) throw unknownSecretError(["url"]);
+    throw new UserError(
+      `To change this URL, paste the whole URL, with the secret in place of "${MASK}".`,
+      "VALIDATION_ERROR",
+      ["url"],
+    );
+  }
   return {
     ...restoreAll(input, stored, []),
     ...(isSameUrl && "url" in input && { url: stored.url }),
@@ -118,7 +131,7 @@ export function mergeSecretFields(
 
 export function unknownSecretError(path: string[]): UserError {
   return new UserError(
-    `"${MASK}" stands for a secret that is not known here: none is stored, or the URL now has another origin. Give the secret itself.`,
+    `"${MASK}" stands for a secret that is not known here, because none is stored. Give the secret itself.`,
     "VALIDATION_ERROR",
     path,
   );
