@@ -175,4 +175,22 @@ describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
     releaseSource();
     await text(/"dayz" was not saved.*is not a map/);
   });
+
+  test("takes a pasted JSON array's items, and recreates a list with its entries whole", async () => {
+    const { login, api } = await newCommunity(bot);
+    const ids = range(3).map((index) => `7656119801234567${index}`);
+    const { id } = await api.create("lists", { name: "watched", entries: ["Doe, John"] });
+    const { open, field, button, text } = await visit(login);
+    await open("Lists");
+    await text("1 entry");
+    await field("Entries, one to a line")
+      .first()
+      .fill(`Doe, John\n[501]\n["${ids[0]}", ${ids[1]}]\n[\n  "${ids[2]}"\n]`);
+    await api.call("DELETE", `/lists/${id}`);
+    await button("Save").click();
+    await text("deleted this list");
+    await button("Save").click();
+    await text("5 entries");
+    expect((await api.get("/lists")).data[0].entries).toEqual(["Doe, John", "[501]", ...ids]);
+  });
 });

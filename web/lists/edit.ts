@@ -10,6 +10,9 @@ export const ENTRIES_OPTIONS = {
   hint: "Commas separate entries too. Put an entry that has a comma in quotes.",
 };
 
+/** A pretty-printed JSON array. The relay reads an array that is on one line. */
+const MULTILINE_ARRAY = /^ *\[ *\n[^\]]*\n *\] *$/gm;
+
 /** The state of one list's form. */
 export interface ListEdit {
   /** The stored version that the user's edits are based on. */
@@ -28,9 +31,19 @@ export function startEdit(base: ApiList): ListEdit {
 
 export function entriesIn(text: string): string[] {
   return text
+    .replace(MULTILINE_ARRAY, (array) => array.replace(/\s*\n\s*/g, ""))
     .split("\n")
     .map((line) => line.trim())
     .filter(Boolean);
+}
+
+/**
+ * Returns the entries for creating a deleted list again. The relay splits every entry of a new list
+ * at commas, so the entries that were stored before are sent as JSON arrays, which it takes as they are.
+ */
+export function entriesToRecreate({ base, text }: ListEdit): string[] {
+  const stored = new Set(base.entries);
+  return entriesIn(text).map((entry) => (stored.has(entry) ? JSON.stringify([entry]) : entry));
 }
 
 /** Reapplies the user's added and removed lines to the latest stored list. */

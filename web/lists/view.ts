@@ -24,6 +24,7 @@ import {
   ENTRIES,
   ENTRIES_OPTIONS,
   entriesIn,
+  entriesToRecreate,
   type ListEdit,
   rebase,
   startEdit,
@@ -135,11 +136,17 @@ export class ListsView extends WorkspaceElement {
     await this.lists.reload();
   }
 
-  private send({ base, text, isDeleted }: ListEdit): Promise<ApiList> {
+  private send(edit: ListEdit): Promise<ApiList> {
+    const { base, text, isDeleted } = edit;
     const { id, name, description, names, etag } = base;
     const entries = entriesIn(text);
     if (isDeleted)
-      return this.workspace.send("POST", "lists", { name, description, names, entries });
+      return this.workspace.send("POST", "lists", {
+        name,
+        description,
+        names,
+        entries: entriesToRecreate(edit),
+      });
     const changes = isSame(entries, base.entries) ? {} : { entries };
     return this.workspace.send("PATCH", `lists/${id}`, changes, etag);
   }
