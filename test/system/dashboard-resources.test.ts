@@ -98,4 +98,18 @@ describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
     await button("Remove rule 1").dblclick({ delay: 40 });
     expect(await page.locator(".rule").count()).toBe(2);
   });
+
+  test("shows that a filter is muted, and that its binding is paused", async () => {
+    const { login, api, snipers } = await newCommunity(bot);
+    const [route] = (await api.get("/routes")).data;
+    await api.call("PATCH", `/routes/${route.id}`, { isActive: false });
+    await api.call("PATCH", `/filters/${snipers.id}`, { muted: true });
+    const { page, open, link, text } = await visit(login, PHONE);
+    await open("Filters");
+    await text("Paused: #killfeed");
+    expect(await pageWidth(page)).toBeLessThanOrEqual(PHONE.viewport.width);
+    await link("snipers").click();
+    await text("It is muted");
+    await text("Its binding to #killfeed is paused");
+  });
 });

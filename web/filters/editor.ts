@@ -7,6 +7,7 @@ import { showsMessages } from "../parts/destination-kinds.js";
 import { problem, unsavedBadge } from "../parts/states.js";
 import { toastResult } from "../parts/toast.js";
 import { FEED_PREFIX, type FeedStart, loadFeedStart } from "./feed-start.js";
+import { filterNotices, type Routing } from "./health.js";
 import { type ScopeChoices, scopeForm } from "./scope-form.js";
 import { timingForm } from "./timing-form.js";
 import "./preview.js";
@@ -40,7 +41,7 @@ import { rulesForm } from "./rules-form.js";
 
 const BLANK = draftOf(undefined, []);
 
-interface EditorData extends DestinationChoices, ScopeChoices {
+interface EditorData extends DestinationChoices, ScopeChoices, Routing {
   filter: ApiFilter | undefined;
   feed: FeedStart | undefined;
 }
@@ -111,7 +112,7 @@ export class FilterEditor extends WorkspaceElement {
         <h1 class="clipped">${filter?.name ?? feed?.fields.name ?? "New filter"}</h1>
         ${mayWrite ? this.actions(filter) : html`<p>Your key can try changes, but not save them.</p>`}
       </header>
-      ${conflictView(this.current, saved.sources, edit)} ${droppedNotice(this.current)}
+      ${conflictView(this.current, saved.sources, edit)} ${droppedNotice(this.current)} ${filter && filterNotices(filter, saved)}
       <div class="halves">
         <div class="stack">
           ${problem(errors.unplaced)} ${feed?.remark && html`<p class="muted">${markdown(feed.remark)}</p>`} ${sections}
@@ -195,7 +196,7 @@ export class FilterEditor extends WorkspaceElement {
     this.unedited = { draft: latest.draft, base: latest, seenDestinations: destinations };
     const sourceLimits = sourceLimitsOf(routes, filter?.id);
     const mayBind = workspace.can("routes:read", "routes:write", "destinations:read");
-    return { filter, feed, sources, destinations, bound, sourceLimits, mayBind };
+    return { filter, feed, sources, destinations, routes, bound, sourceLimits, mayBind };
   }
 
   /** Returns undefined for a new filter, and for a deleted filter that has unsaved edits. */

@@ -3,11 +3,12 @@ import { draftIdsIn, orphanedDrafts } from "../forms/drafts.js";
 import { notice, unsavedBadge } from "../parts/states.js";
 import type { FilterEditState } from "./draft.js";
 import { FEED_PREFIX } from "./feed-start.js";
+import { isMuted, pauseOn, type Routing } from "./health.js";
 import "./feeds.js";
 import { html, nothing, type TemplateResult } from "lit";
 import { customElement, state } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
-import type { ApiFilter, Destination, Route } from "../api/types.js";
+import type { ApiFilter } from "../api/types.js";
 import { nameIn } from "../api/workspace.js";
 import { textField } from "../parts/controls.js";
 import { WorkspaceElement } from "../parts/elements.js";
@@ -18,10 +19,8 @@ import { styleMap } from "../parts/style-map.js";
 import { destinationsOf } from "./bindings.js";
 import { undoAfterAsking } from "./undo.js";
 
-interface FilterListData {
+interface FilterListData extends Routing {
   filters: ApiFilter[];
-  routes: Route[];
-  destinations: Destination[];
 }
 
 @customElement("relay-filters")
@@ -101,10 +100,15 @@ export class FilterList extends WorkspaceElement {
       <footer class="pager"><span class="muted" role="status">${plural(found.length, "filter")}</span></footer>`;
   }
 
-  private row(filter: ApiFilter, { routes, destinations }: FilterListData): TemplateResult {
-    const { id, name, event = "any type", conditions, style, muted } = filter;
-    const isMuted = typeof muted === "string" ? Date.now() < Date.parse(muted) : muted;
-    const targets = destinationsOf(routes, id).map((each) => nameIn(destinations, each));
+  private row(filter: ApiFilter, routing: Routing): TemplateResult {
+    const { id, name, event = "any type", conditions, style } = filter;
+    const targets = destinationsOf(routing.routes, id);
+    const chip = (target: string): TemplateResult => {
+      const name = nameIn(routing.destinations, target);
+      return pauseOn(id, target, routing)
+        ? html`<span class="badge warn clipped">Paused: ${name}</span>`
+        : html`<span class="chip clipped">${name}</span>`;
+    };
     const isUnbound = targets.length === 0 && this.workspace.can("routes:read");
     const rules = conditions.length > 0 ? plural(conditions.length, "rule") : "no rules";
     return html`<li>
@@ -116,9 +120,9 @@ export class FilterList extends WorkspaceElement {
         </span>
         <span class="targets">
           ${unsavedBadge(draftIdsIn(this.workspace, "filters").includes(id))}
-          ${isMuted ? html`<span class="badge warn">Muted</span>` : nothing}
+          ${isMuted(filter) ? html`<span class="badge warn">Muted</span>` : nothing}
           ${isUnbound ? html`<span class="badge warn">Posts nowhere</span>` : nothing}
-          ${targets.map((target) => html`<span class="chip clipped">${target}</span>`)}
+          ${targets.map(chip)}
         </span>
       </a>
     </li>`;
