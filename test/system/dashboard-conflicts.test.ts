@@ -262,4 +262,48 @@ describe.skipIf(LACKS_CHROMIUM)("two people at once", () => {
     await text("No filters yet");
     expect(await page.getByTitle("Has unsaved changes").count()).toBe(0);
   });
+
+  test("conflicts and Undo use the form's words, and name the colleague", async () => {
+    const { login, admin, guild, api } = await newCommunity(bot);
+    const filter = "snipers";
+    await admin.run("board create", { name: "top", filter });
+    const [board] = (await api.get("/boards")).data;
+    const { open, field, button, conflict, dialog, save } = await openSnipers(login);
+    await field("Title").fill("Far");
+    await admin.run("filter edit", { filter, collect: "5m" });
+    await guild
+      .admin()
+      .run("rule add", { filter, field: "weapon", operator: "not_equals", value: "M4" });
+    await save();
+    await see(conflict.getByText('Messages set to "A digest that collects events"'));
+    await see(conflict.getByText("weapon is not M4"));
+
+    await open("Filters");
+    await button("Undo last change").click();
+    await see(dialog.getByText("admin with the Discord id"));
+    await button("Cancel").click();
+
+    await open("Boards");
+    await button("Edit").click();
+    await field("Lines").first().fill("5");
+    await api.call("PATCH", `/boards/${board.id}`, { measure: "kd" });
+    await save();
+    await see(conflict.getByText('Ranked by set to "K/D"'));
+  });
+
+  test("a draft whose source was removed shows no id", async () => {
+    const { login, api } = await newCommunity(bot);
+    const shop = await api.create("sources", { name: "shop" });
+    const { page, open, link, field, text, save } = await openSnipers(login);
+    await field("Source").selectOption("shop");
+    await open("Filters");
+    await api.call("DELETE", `/sources/${shop.id}`);
+    await link("snipers").click();
+    await save();
+    await text("That source no longer exists");
+    expect(await field("Source").locator("option:checked").innerText()).toBe(
+      "An unavailable source",
+    );
+    expect(await page.locator("body").innerText()).not.toContain("src_");
+  });
 });

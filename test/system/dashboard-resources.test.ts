@@ -112,4 +112,23 @@ describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
     await text("It is muted");
     await text("Its binding to #killfeed is paused");
   });
+
+  test("shows a key with few scopes no ids", async () => {
+    const { api, admin } = await newCommunity(bot);
+    await admin.run("board create", { name: "top", filter: "snipers" });
+    const scopes = ["events:read", "routes:read", "filters:read"];
+    const { key } = await api.create("api-keys", { name: "reader", scopes });
+    const { page, open, text } = await visit(`${bot.relay.url}/`);
+    await page.locator("input").fill(key);
+    await page.keyboard.press("Enter");
+    for (const [view, landmark] of [
+      ["Overview", "dayz"],
+      ["Filters", "a destination"],
+      ["Boards", "in a destination"],
+    ] as const) {
+      await open(view);
+      await text(landmark);
+      expect(await page.locator("main").innerText()).not.toMatch(/(src|flt|dst)_/);
+    }
+  });
 });

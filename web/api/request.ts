@@ -48,7 +48,12 @@ export async function request<Result>(
   connection.dispatchEvent(new Event(response.status >= 500 ? "lost" : "found"));
   if (response.ok) return answer as Result;
 
-  const { message, field } = answer as { message: string; field?: string };
+  const { message: given, field } = answer as { message: string; field?: string };
+  // An id means nothing to somebody who picked the resource by its name.
+  const message = given.replace(
+    /There is no (\w+) with the id "\w+"\./,
+    "That $1 no longer exists.",
+  );
   if (response.status >= 500) throw new Unreachable(message);
   if (response.status === 404) throw new NotFound(message);
   // The API's message for a 412 is written for programmers, so show a friendlier text.

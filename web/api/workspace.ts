@@ -64,7 +64,14 @@ export class WorkspaceClient {
   }
 }
 
-/** Returns a resource's name, or its id if it was deleted or the login may not read it. */
+const NOUNS: Record<string, string> = { src: "source", flt: "filter", dst: "destination" };
+
+/** Returns the kind of resource that an id stands for. Undefined for any other text. */
+export function nounOf(id: string): string | undefined {
+  return NOUNS[/^([a-z]{3})_\w+$/.exec(id)?.[1] ?? ""];
+}
+
+/** Returns a resource's name, or words such as "a filter" if it was deleted or the login may not read it. */
 export function nameIn(resources: readonly Named[], id: string): string {
-  return resources.find((resource) => resource.id === id)?.name ?? id;
+  return resources.find((resource) => resource.id === id)?.name ?? `a ${nounOf(id) ?? "resource"}`;
 }

@@ -1,11 +1,16 @@
 import { html, nothing, type TemplateResult } from "lit";
+import type { ApiVocabulary } from "../api/types.js";
 import { type Named, nameIn } from "../api/workspace.js";
 import { changedNotice, deletedNotice, itemsLine } from "../forms/conflict-notice.js";
 import { itemChanges, mergeItems } from "../forms/merge.js";
+import { type Choice, labelIn } from "../parts/controls.js";
 import { listOf } from "../parts/format.js";
 import { notice } from "../parts/states.js";
 import type { FilterDraft, FilterEdit, FilterEditState, FilterSnapshot } from "./draft.js";
+import { LAYOUTS } from "./look-form.js";
 import type { RuleDraft } from "./rule-draft.js";
+import { LOGICS } from "./rules-form.js";
+import { BUTTONS, MODES } from "./timing-form.js";
 
 const LABELS = {
   name: "Name",
@@ -29,6 +34,11 @@ const LABELS = {
   collect: "Collect for",
   quietHours: "Quiet hours",
 } as const;
+const CHOICES: Partial<Record<keyof typeof LABELS, readonly Choice[]>> = {
+  logic: LOGICS,
+  layout: LAYOUTS,
+  mode: MODES,
+};
 const FIELDS = Object.keys(LABELS) as (keyof typeof LABELS)[];
 
 /**
@@ -85,29 +95,45 @@ export function droppedNotice({ droppedIds = [], seenDestinations }: FilterEditS
 export function conflictView(
   { base, draft, beforeConflict: was, seenDestinations }: FilterEditState,
   sources: readonly Named[],
+  operators: ApiVocabulary["operators"] | undefined,
   edit: FilterEdit,
 ): TemplateResult | typeof nothing {
   if (!was) return nothing;
   if (base.etag === undefined) return deletedNotice("filter");
   const theirs = base.draft;
   const fields = FIELDS.filter((field) => was[field] !== theirs[field]).map((field) => {
-    const value = field === "sourceId" ? nameIn(sources, theirs[field]) : theirs[field];
-    const change = `${LABELS[field]} ${value ? `set to "${value}"` : "cleared"}`;
+    const value =
+      field === "sourceId" ? nameIn(sources, theirs[field]) : labelOf(field, theirs[field]);
+    const change = `${LABELS[field]} ${theirs[field] ? `set to "${value}"` : "cleared"}`;
     if (draft[field] === theirs[field]) return change;
     const useTheirs = (): void => edit({ [field]: theirs[field] } as Partial<FilterDraft>);
     return html`${change}. <b>Saving replaces that with yours.</b>
       <button type="button" class="link" @click=${useTheirs}>Use their ${LABELS[field].toLowerCase()}</button>`;
   });
-  const rules = itemChanges(was.rules.map(describeRule), theirs.rules.map(describeRule));
+  const rules = itemChanges(was.rules, theirs.rules, describeRule);
+  const inWords = (rule: RuleDraft): string =>
+    describeRule({ ...rule, operator: operatorInWords(rule.operator, operators) });
   const bindings = itemChanges(was.destinationIds, theirs.destinationIds);
   const names = (ids: string[]): string[] => ids.map((id) => nameIn(seenDestinations, id));
   return changedNotice("filter", [
     ...fields,
-    ...itemsLine("Rules added", rules.added),
-    ...itemsLine("Rules removed", rules.removed),
+    ...itemsLine("Rules added", rules.added.map(inWords)),
+    ...itemsLine("Rules removed", rules.removed.map(inWords)),
     ...itemsLine("Bound to", names(bindings.added)),
     ...itemsLine("Unbound from", names(bindings.removed)),
   ]);
+}
+
+/** Words a field's value as its control does. */
+function labelOf(field: keyof typeof LABELS, value: string): string {
+  if (field !== "buttons") return labelIn(CHOICES[field] ?? [], value) ?? value;
+  return listOf(value.split(",").map((name) => labelIn(Object.entries(BUTTONS), name) ?? name));
+}
+
+/** A login without the scope for events has no `operators`. "equals" is a plain word already. */
+function operatorInWords(name: string, operators: ApiVocabulary["operators"] = []): string {
+  if (name === "equals") return name;
+  return operators.find((each) => each.name === name)?.reads ?? name.replaceAll("_", " ");
 }
 
 /** Rules have no ids, so this text is also what identifies a rule in a merge. */

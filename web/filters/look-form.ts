@@ -13,7 +13,7 @@ const SWATCHES = Object.entries({
   Purple: "#9b59b6",
 });
 
-const LAYOUTS = [
+export const LAYOUTS = [
   ["embed", "Embed"],
   ["text", "Plain text"],
 ] as const;

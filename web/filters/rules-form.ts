@@ -13,7 +13,7 @@ import {
   takesValue,
 } from "./rule-draft.js";
 
-const LOGICS = [
+export const LOGICS = [
   ["AND", "All must hold"],
   ["OR", "One is enough"],
 ] as const;

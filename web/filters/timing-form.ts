@@ -10,13 +10,13 @@ import {
 } from "../parts/controls.js";
 import type { FilterDraft, FilterEdit } from "./draft.js";
 
-const MODES: Choice[] = [
+export const MODES: Choice[] = [
   ["each", "One for each event"],
   ["update", "One for each incident, kept up to date"],
   ["collect", "A digest that collects events"],
 ];
 
-const BUTTONS: Record<ButtonName, string> = {
+export const BUTTONS: Record<ButtonName, string> = {
   acknowledge: "Acknowledge",
   lookup: "Look up",
   watch: "Watch",

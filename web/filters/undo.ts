@@ -36,11 +36,22 @@ export async function undoAfterAsking(workspace: WorkspaceClient): Promise<void>
 }
 
 /** `deeds` is the API's name for the descriptions of what a change did. */
-function describe({ by, isOwn, deeds, at }: ApiUndoPreview["followedBy"][number]): string {
-  return `${isOwn ? "You" : actorName(by)} ${deeds.join(", ")}, ${fromNow(new Date(at))} (${exactTime(at)}).`;
+function describe({
+  by,
+  isOwn,
+  userName,
+  deeds,
+  at,
+}: ApiUndoPreview["followedBy"][number]): string {
+  return `${isOwn ? "You" : actorName(by, userName)} ${deeds.join(", ")}, ${fromNow(new Date(at))} (${exactTime(at)}).`;
 }
 
-function actorName({ userId, keyName }: ApiUndoPreview["by"]): string {
-  if (userId !== undefined) return `The Discord user ${userId}`;
+function actorName(
+  { userId, keyName }: ApiUndoPreview["by"],
+  userName: string | undefined,
+): string {
+  // Two members can have the same name, so the id stays.
+  if (userId !== undefined)
+    return `${userName ? `${userName} with the Discord id` : "The Discord user"} ${userId}`;
   return keyName === undefined ? "The relay's operator" : `The key "${keyName}"`;
 }

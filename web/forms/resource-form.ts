@@ -3,10 +3,12 @@ import { property, state } from "lit/decorators.js";
 import { reloadAll } from "../api/remote.js";
 import { Conflict, NotFound, Unreachable } from "../api/request.js";
 import type { WithWarnings } from "../api/types.js";
+import { nounOf } from "../api/workspace.js";
 import { linkTo, replaceAddress } from "../parts/address.js";
 import {
   type Choice,
   checkbox,
+  labelIn,
   selectField,
   type TextOptions,
   textField,
@@ -72,6 +74,8 @@ export abstract class ResourceForm<
   @property({ attribute: false }) onSaved!: (saved: Resource) => unknown;
   @state() private failure: unknown;
   private readonly drafts: Drafts<FormDraft<Resource, Values>>;
+  /** The choices of each list that has been rendered, to word a conflict as the list does. */
+  private readonly choicesByName = new Map<string, readonly Choice[]>();
   private errors = new FieldErrors(undefined);
 
   constructor(private readonly definition: FormDefinition<Resource, Values>) {
@@ -137,6 +141,7 @@ export abstract class ResourceForm<
   ): TemplateResult {
     const change = (value: string): void => this.edit(name, value);
     const value = String(this.values[name]);
+    this.choicesByName.set(name, choices);
     return selectField(this.definition.labels[name], value, choices, change, {
       hint,
       error: this.errorOf(name),
@@ -224,7 +229,7 @@ export abstract class ResourceForm<
     const theirs = valuesOf(latest);
     const mine = differing(this.values, was);
     const conflict = Object.entries(differing(theirs, was)).map(([name, value]) => {
-      const change = `${labels[name]} ${describeChange(value)}.`;
+      const change = `${labels[name]} ${describeChange(value, this.choicesByName.get(name))}.`;
       return name in mine && this.values[name] !== value
         ? `${change} Saving replaces that with yours.`
         : change;
@@ -262,8 +267,9 @@ export function commaList(typed: string): string[] {
     .filter(Boolean);
 }
 
-function describeChange(value: unknown): string {
+function describeChange(value: unknown, choices: readonly Choice[] = []): string {
   if (typeof value === "boolean") return value ? "turned on" : "turned off";
-  if (/^(src|flt|dst)_/.test(String(value))) return "changed";
-  return value ? `set to "${value}"` : "cleared";
+  if (!value) return "cleared";
+  const text = labelIn(choices, String(value)) ?? String(value);
+  return nounOf(text) ? "changed" : `set to "${text}"`;
 }

@@ -1,5 +1,6 @@
 import { html, nothing, type TemplateResult } from "lit";
 import { live } from "lit/directives/live.js";
+import { nounOf } from "../api/workspace.js";
 
 export type Choice = readonly [value: string, label: string];
 /** The first choice of a list from which the user must choose. */
@@ -65,9 +66,11 @@ export function selectField(
 ): TemplateResult {
   const isRequired = choices.includes(UNCHOSEN);
   // Add an unknown value as an extra choice, or the browser would show the first choice instead.
-  const all = choices.some(([each]) => each === value) ? choices : [...choices, [value, value]];
+  const noun = nounOf(value);
+  const unknown: Choice = [value, noun ? `An unavailable ${noun}` : value];
+  const all = choices.some(([each]) => each === value) ? choices : [...choices, unknown];
   const control = html`<select ?required=${isRequired} aria-label=${label} aria-invalid=${notes.error !== undefined}
-    aria-description=${notes.error ?? notes.hint ?? nothing} @change=${valueListener(change)}>${options(all as Choice[], value)}</select>`;
+    aria-description=${notes.error ?? notes.hint ?? nothing} @change=${valueListener(change)}>${options(all, value)}</select>`;
   return labelled(label, control, notes);
 }
 
@@ -87,6 +90,10 @@ export function options(choices: readonly Choice[], chosen: string): TemplateRes
     ([value, label]) =>
       html`<option value=${value} .selected=${live(value === chosen)}>${label}</option>`,
   );
+}
+
+export function labelIn(choices: readonly Choice[], value: string): string | undefined {
+  return choices.find(([each]) => each === value)?.[1];
 }
 
 export function choicesOf(resources: readonly { id: string; name: string }[]): Choice[] {

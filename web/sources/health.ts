@@ -15,7 +15,7 @@ export function sourceRow(
   const lastEvent = health?.lastEvent;
   const name = source
     ? html`<a class="name" href="#/sources/${source.id}">${source.name}</a>`
-    : html`<b>${health?.id}</b>`;
+    : html`<b>${health?.name}</b>`;
   return html`<li>
     <span class="tile">${icon("inbox")}</span>
     <div class="summary">

@@ -77,6 +77,18 @@ export class BotApi {
     return (await this.#get(Routes.guild(guildId), named)).name ?? "";
   }
 
+  /** The name under which a member appears in the guild. */
+  async memberName(guildId: string, userId: string): Promise<string> {
+    const { nick, user } = await this.#get(
+      Routes.guildMember(guildId, userId),
+      z.object({
+        nick: z.string().nullish(),
+        user: z.object({ username: z.string(), global_name: z.string().nullish() }),
+      }),
+    );
+    return nick ?? user.global_name ?? user.username;
+  }
+
   /** Whether the bot is a member of the guild. Throws unless Discord gives a definite answer. */
   isIn(guildId: string): Promise<boolean> {
     return this.#rest.get(Routes.guild(guildId)).then(

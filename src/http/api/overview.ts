@@ -23,6 +23,7 @@ export const overviewJson = z.object({
   sources: z.array(
     z.object({
       id: z.string(),
+      name: z.string(),
       lastEvent: eventJson
         .pick({ id: true, type: true, headline: true, receivedAt: true })
         .nullable(),
@@ -75,11 +76,12 @@ export const overviewOperations: Operation[] = [
       const start = (Math.floor(clock.now() / bucketMs) + 1 - buckets) * bucketMs;
       const activity = await records.activity({ start, bucketMs, buckets });
 
-      const sources = workspace.sources.map(async ({ id }) => {
+      const sources = workspace.sources.map(async ({ id, name }) => {
         const last = await records.latest({ sourceId: id });
         const [headline = ""] = last ? await records.headlines([last]) : [];
         return {
           id,
+          name,
           lastEvent: last
             ? {
                 id: last.id,

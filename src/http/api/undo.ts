@@ -1,11 +1,12 @@
 import { z } from "zod";
 import { undo } from "../../config/resources/history.js";
 import { previewUndo } from "../../config/resources/undo-preview.js";
+import { withinDeadline } from "../../discord/rest/deadline.js";
 import { UserError } from "../../lib/errors.js";
 import type { Grant } from "../../model/config/api-key.js";
 import type { ChangeSummary, Step } from "../../model/config/history.js";
 import { etagJson, matches, toEtag } from "./core/etags.js";
-import { type Operation, operation, requireScopes, scopeFor } from "./core/operation.js";
+import { type Call, type Operation, operation, requireScopes, scopeFor } from "./core/operation.js";
 
 const changeJson = z.object({
   // The API's published name for a change's `descriptions`.
@@ -22,6 +23,7 @@ export const undoneJson = changeJson.extend({
 
 const previewedChangeJson = changeJson.extend({
   isOwn: z.boolean().describe("Whether the Discord user of this dashboard login made it"),
+  userName: z.string().optional().describe("The name of the Discord user who made it, if known"),
 });
 
 export const undoPreviewJson = previewedChangeJson.extend({
@@ -63,12 +65,17 @@ export const undoOperations: Operation[] = [
     summary: "Show what POST /undo would take back, whose change it was, and when",
     scopes: ["filters:read"],
     answer: undoPreviewJson,
-    async run({ workspace, grant, irreversible }) {
+    async run(call) {
+      const { workspace, grant, irreversible } = call;
       const preview = previewUndo(workspace, await irreversible.latest());
+      const [step, followedBy] = await Promise.all([
+        view(call, preview.step),
+        Promise.all(preview.followedBy.map((later) => view(call, later))),
+      ]);
       return {
-        ...view(preview.step, grant),
+        ...step,
         reversible: preview.isReversible,
-        followedBy: preview.followedBy.map((later) => view(later, grant)),
+        followedBy,
         warnings: missingReadScopes(preview.step, grant).length > 0 ? [] : preview.warnings,
         etag: toEtag(preview.version),
       };
@@ -77,12 +84,19 @@ export const undoOperations: Operation[] = [
 ];
 
 /** A summary names resources, so it is shown only to a caller who may read them. */
-function view(change: ChangeSummary, grant: Grant): z.input<typeof previewedChangeJson> {
+async function view(
+  { grant, discord, workspace }: Call,
+  change: ChangeSummary,
+): Promise<z.input<typeof previewedChangeJson>> {
   const missing = missingReadScopes(change, grant);
   const hidden = [`made a change that needs ${missing.join(" and ")} to be shown`];
   const { descriptions, at, by } = change;
   const isOwn = "userId" in by && by.userId === grant.userId;
-  return { deeds: missing.length > 0 ? hidden : descriptions, at, by, isOwn };
+  const userName =
+    discord && "userId" in by && !isOwn
+      ? await withinDeadline(discord.memberName(workspace.id, by.userId)).catch(() => undefined)
+      : undefined;
+  return { deeds: missing.length > 0 ? hidden : descriptions, at, by, isOwn, userName };
 }
 
 function missingReadScopes(

@@ -1,9 +1,8 @@
 // The slash commands' checks of the bot's permissions, for requests with `Prefer: handling=strict`.
 // A program may set up a channel before the bot gets its permissions, so other requests skip them.
-import { setTimeout as sleep } from "node:timers/promises";
 import { referrersOf } from "../../../config/resources/draft.js";
 import { TAG_REQUIRED } from "../../../delivery/senders/discord/errors.js";
-import { SECOND } from "../../../lib/duration.js";
+import { withinDeadline } from "../../../discord/rest/deadline.js";
 import { UserError } from "../../../lib/errors.js";
 import { isJsonObject, type JsonObject } from "../../../lib/json.js";
 import type { DestinationOf } from "../../../model/config/destination.js";
@@ -13,8 +12,6 @@ import type { Call } from "./operation.js";
 
 /** Checking one channel takes several requests to Discord. */
 const MAX_CHANNELS = 5;
-/** An outage of Discord must not prevent a save, so a check that takes longer is skipped. */
-const MAX_WAIT_MS = 3 * SECOND;
 
 const PING_PERMISSION = '"Mention @everyone, @here, and All Roles"';
 
@@ -128,10 +125,6 @@ function channelsAmong(
     .filter((destination) => destination.type === "channel")
     .filter(({ id }) => wanted.has(id))
     .slice(0, MAX_CHANNELS);
-}
-
-function withinDeadline<Result>(lookUp: Promise<Result>): Promise<Result | undefined> {
-  return Promise.race([lookUp, sleep(MAX_WAIT_MS, undefined, { ref: false })]);
 }
 
 function listOf(items: readonly string[]): string {

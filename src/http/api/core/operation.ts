@@ -22,7 +22,7 @@ export interface Call<Query = unknown> extends WorkspaceContext {
   /** Whether the request has `Prefer: handling=strict`, which says that a person typed its body. */
   isStrict: boolean;
   /** Undefined without a bot token. */
-  discord: Pick<BotApi, "postingObstacles" | "mayPing"> | undefined;
+  discord: Pick<BotApi, "postingObstacles" | "mayPing" | "memberName"> | undefined;
   /** Reports a side effect in the Warning header, for an answer that has no body. */
   warn(text: string): void;
 }
