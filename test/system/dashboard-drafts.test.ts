@@ -193,4 +193,38 @@ describe.skipIf(LACKS_CHROMIUM)("typed work in the dashboard", () => {
     await text("5 entries");
     expect((await api.get("/lists")).data[0].entries).toEqual(["Doe, John", "[501]", ...ids]);
   });
+
+  test("keeps a radar's centre during a look at another view", async () => {
+    const { login } = await newCommunity(bot);
+    const { open, field, button } = await visit(login);
+    await open("Filters");
+    await button("radar").click();
+    await field("Centre").fill("4612, 10318");
+    await open("Overview");
+    await open("Filters");
+    expect(await field("Centre").inputValue()).toBe("4612, 10318");
+  });
+
+  test("is pointed out before Run now sends a schedule's saved text", async () => {
+    const { login, api, channel } = await newCommunity(bot);
+    const [{ id: destinationId }] = (await api.get("/destinations")).data;
+    await api.create("schedules", {
+      name: "restart",
+      cronExpression: "0 4 * * *",
+      destinationId,
+      payload: "Saved text",
+    });
+    const { open, link, field, button, text } = await visit(login);
+    await open("Destinations");
+    await link("restart").click();
+    await field("Text").fill("Typed text");
+    await button("Run now").click();
+    await text("Your changes are not saved yet");
+    await button("Run saved version").click();
+    expect(
+      JSON.stringify(
+        (await channel.waitForMessages(1)).map(({ content, embeds }) => [content, embeds]),
+      ),
+    ).toContain("Saved text");
+  });
 });

@@ -131,4 +131,15 @@ describe.skipIf(LACKS_CHROMIUM)("the dashboard", () => {
       expect(await page.locator("main").innerText()).not.toMatch(/(src|flt|dst)_/);
     }
   });
+
+  test("does not let a read-only key type into a list", async () => {
+    const { api } = await newCommunity(bot);
+    await api.create("lists", { name: "watched", entries: ["Mara"] });
+    const { key } = await api.create("api-keys", { name: "reader", scopes: ["filters:read"] });
+    const { page, open, field } = await visit(`${bot.relay.url}/`);
+    await page.locator("input").fill(key);
+    await page.keyboard.press("Enter");
+    await open("Lists");
+    expect(await field("Entries, one to a line").isEditable()).toBe(false);
+  });
 });

@@ -5,7 +5,7 @@ import { customElement, property } from "lit/decorators.js";
 import { Remote } from "../api/remote.js";
 import type { ApiSchedule } from "../api/types.js";
 import { deletedPage } from "../forms/deleted-resources.js";
-import { Drafts } from "../forms/drafts.js";
+import { Drafts, draftIdsIn } from "../forms/drafts.js";
 import { pauseButton, togglePause } from "../forms/resource-actions.js";
 import { followCreated, linkTo, replaceAddress } from "../parts/address.js";
 import { confirmed } from "../parts/confirm.js";
@@ -83,6 +83,13 @@ export class ScheduleDetails extends WorkspaceElement {
   };
 
   private async runNow({ id, name }: ApiSchedule): Promise<void> {
+    const isEdited = draftIdsIn(this.workspace, "destinations").includes(id);
+    const warning = "Your changes are not saved yet. To send those, cancel and press Save first.";
+    if (
+      isEdited &&
+      !(await confirmed(`Run "${name}" as it is saved?`, warning, "Run saved version"))
+    )
+      return;
     await this.workspace.send("POST", `schedules/${id}/run`, {});
     toast(`"${name}" has fired.`);
   }

@@ -73,6 +73,7 @@ export class ListsView extends WorkspaceElement {
   private form(edit: ListEdit): TemplateResult {
     const { base, text, isDeleted, error } = edit;
     const isUnsaved = this.edits.get(base.id) !== undefined;
+    const mayWrite = this.workspace.can("filters:write");
     const discard = html`<button type="button" @click=${() => this.edits.set(base.id, undefined)}>Discard</button>`;
     const actions = html`<div class="actions">
       <button class="primary" aria-disabled=${this.isBusy}>Save</button>
@@ -85,9 +86,9 @@ export class ListsView extends WorkspaceElement {
         <span class="muted small">${isDeleted ? "Deleted" : plural(base.entries.length, "entry", "entries")}</span>
       </header>
       ${this.usedBy(base)} ${conflictView(edit)}
-      ${textField(ENTRIES, text, (text) => this.edits.set(base.id, { ...edit, text, error: undefined }), { ...ENTRIES_OPTIONS, error })}
+      ${textField(ENTRIES, text, (text) => this.edits.set(base.id, { ...edit, text, error: undefined }), { ...ENTRIES_OPTIONS, error, isReadOnly: !mayWrite })}
       ${isDeleted ? nothing : html`<relay-list-names .workspace=${this.workspace} .list=${base}></relay-list-names>`}
-      ${this.workspace.can("filters:write") ? actions : nothing}
+      ${mayWrite ? actions : nothing}
     </form>`;
   }
 

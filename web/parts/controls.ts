@@ -16,6 +16,7 @@ interface FieldNotes {
 export interface TextOptions extends FieldNotes {
   placeholder?: string | undefined;
   required?: boolean;
+  isReadOnly?: boolean;
   /** The id of a `suggestions` list. */
   list?: string;
   isCode?: boolean;
@@ -36,6 +37,7 @@ export function textField(
   {
     placeholder = "",
     required = false,
+    isReadOnly = false,
     list,
     isCode = false,
     type,
@@ -47,10 +49,10 @@ export function textField(
   const isInvalid = notes.error !== undefined;
   const description = notes.error ?? notes.hint ?? nothing;
   const control = rows
-    ? html`<textarea class=${className} rows=${rows} placeholder=${placeholder} ?required=${required}
+    ? html`<textarea class=${className} rows=${rows} placeholder=${placeholder} ?required=${required} ?readonly=${isReadOnly}
         aria-label=${label} aria-invalid=${isInvalid} aria-description=${description}
         spellcheck="false" autocapitalize="off" .value=${live(value)} @input=${valueListener(change)}></textarea>`
-    : html`<input class=${className} type=${type ?? "text"} placeholder=${placeholder} list=${list ?? nothing} ?required=${required}
+    : html`<input class=${className} type=${type ?? "text"} placeholder=${placeholder} list=${list ?? nothing} ?required=${required} ?readonly=${isReadOnly}
         aria-label=${label} aria-invalid=${isInvalid} aria-description=${description}
         autocomplete=${type === "password" ? "new-password" : "off"} spellcheck="false" autocapitalize="off"
         .value=${live(value)} @input=${valueListener(change)}>`;
