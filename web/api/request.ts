@@ -48,7 +48,9 @@ export async function request<Result>(
   connection.dispatchEvent(new Event(response.status >= 500 ? "lost" : "found"));
   if (response.ok) return answer as Result;
 
-  const { message: given, field } = answer as { message: string; field?: string };
+  // A proxy's error can be JSON without a message.
+  const { message: given = `The request failed with status ${response.status}.`, field } =
+    answer as { message?: string; field?: string };
   // An id means nothing to somebody who picked the resource by its name.
   const message = given.replace(
     /There is no (\w+) with the id "\w+"\./,

@@ -129,9 +129,14 @@ export class DestinationDetails extends WorkspaceElement {
   private readonly onSaved = async (saved: ApiDestination): Promise<void> => {
     const { id, token } = saved;
     const earlier = generated.get(id);
+    const savedCredentials = saved.secretChangedAt === saved.updatedAt;
     if (token) generated.set(id, saved);
     // A tunnel's credentials also count as secrets, and saving those leaves its token valid.
-    else if (earlier && earlier.secretChangedAt === this.destination.value?.secretChangedAt)
+    else if (
+      savedCredentials &&
+      earlier &&
+      earlier.secretChangedAt === this.destination.value?.secretChangedAt
+    )
       generated.set(id, { ...earlier, secretChangedAt: saved.secretChangedAt });
     if (id === this.destinationId) await this.destination.reload();
     else followCreated("destinations", this.destinationId, id);

@@ -58,7 +58,7 @@ export function requestFor(draft: EventDraft, hasDocumentedTypes: boolean): obje
   };
 }
 
-/** Whether the text is a form or plain text. Broken JSON gets an error instead, as it is rarely meant. */
+/** Whether the text is a form or plain text. Text that starts like JSON is parsed, to show its errors. */
 function isPlainBody(text: string): boolean {
   return text.trim() !== "" && !/^\s*(\{|\[\s*([[{"\]]|$)|```)/.test(text);
 }
