@@ -84,7 +84,7 @@ export function unmaskDestination(input: unknown, previous: Destination | undefi
     if (secret === undefined) throw unknownSecretError(path);
     if (isSameOrigin) return secret;
     throw new UserError(
-      "The URL now has another origin, and a stored secret is not sent there. Give the secret again.",
+      "The URL now has another origin, and a stored secret is not sent there. Give the secret itself.",
       "VALIDATION_ERROR",
       path,
     );
