@@ -112,9 +112,10 @@ export class FilterEditor extends WorkspaceElement {
         <h1 class="clipped">${filter?.name ?? feed?.fields.name ?? "New filter"}</h1>
         ${mayWrite ? this.actions(filter) : html`<p>Your key can try changes, but not save them.</p>`}
       </header>
-      ${conflictView(this.current, saved.sources, this.sourceVocabulary.value?.operators, edit)} ${droppedNotice(this.current)} ${filter && filterNotices(filter, saved)}
+      ${conflictView(this.current, saved.sources, this.sourceVocabulary.value?.operators, edit)}
       <div class="halves">
         <div class="stack">
+          ${droppedNotice(this.current)} ${filter && filterNotices(filter, saved)}
           ${problem(errors.unplaced)} ${feed?.remark && html`<p class="muted">${markdown(feed.remark)}</p>`} ${sections}
         </div>
         <relay-filter-preview class="stack" .workspace=${workspace} .fields=${this.previewFields(saved)}
