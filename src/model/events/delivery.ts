@@ -60,7 +60,10 @@ export interface Delivery extends QueueKey {
   transform: "none" | "due" | "done";
   /** Whether a queue with a large backlog may show the delivery as one line of a digest. */
   digestible: boolean;
-  /** The delivery was replayed by its id, so it is sent even if its binding has been deleted. */
+  /**
+   * The delivery is sent even if its binding has been deleted, because it was replayed by its id, or
+   * because it carries a passthrough request for other routes too.
+   */
   isForced: boolean;
   /** Set if the delivery posts or changes a live message. Such a delivery is never batched. */
   live: LiveUpdate | undefined;

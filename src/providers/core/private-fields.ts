@@ -21,9 +21,12 @@ export const HIDDEN = "(hidden)";
 /** A systemd unit such as `getty@tty1.service`, a Git remote and `logo@2x.png` look like email addresses. */
 const NOT_AN_EMAIL =
   /^git@|@\dx\.\w+$|@[^@]*\.(service|socket|timer|mount|slice|scope|target|path|device)$/;
+/** Only scripts that put spaces between words, or an address would swallow the text around it. */
+const LETTER = String.raw`\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}`;
 /** The lookbehind starts an address only at the start of a word, which keeps the search linear. */
-const CONTACT =
-  /(?<![\w\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}.+-])[\w\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}.+-]+@[\w\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}-]+(?:\.[\w\p{sc=Latin}\p{sc=Cyrillic}\p{sc=Greek}-]+)*\.[a-z\p{sc=Cyrillic}\p{sc=Greek}]{2,}|(?<!\d)\+[1-9][\d ()-]{7,}\d|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b/giu;
+const EMAIL = String.raw`(?<![\w${LETTER}.+-])[\w${LETTER}.+-]+@[\w${LETTER}-]+(?:\.[\w${LETTER}-]+)*\.[${LETTER}]{2,}`;
+const PHONE = String.raw`(?<!\d)\+[1-9][\d ()-]{7,}\d|\(?\b\d{3}\)?[ .-]\d{3}[ .-]\d{4}\b`;
+const CONTACT = new RegExp(`${EMAIL}|${PHONE}`, "giu");
 
 /** Replaces email addresses and phone numbers in running text. */
 export function withoutContacts(text: string): string {
