@@ -26,7 +26,7 @@ async function page(context: ModeratorContext, number?: string): Promise<TextRep
   const { t } = context;
   const { items, total } = await context.incidents({ limit: MAX_LISTED });
   const worstFirst = items.toSorted((one, other) => severityOf(other) - severityOf(one));
-  const mutes = context
+  const mutes = context.mutes
     .filters()
     .flatMap(({ name, mutedUntil, subjectMutes }) => [
       ...(mutedUntil > clock.now() ? [`🔇 ${bold(name)}. ${muteEnd(mutedUntil, t)}`] : []),

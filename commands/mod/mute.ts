@@ -4,13 +4,14 @@ import { moderatorSubcommand } from "../../src/discord/interactions/subcommand.j
 import { phrase } from "../../src/languages/phrase.js";
 import type { Translator } from "../../src/languages/translator.js";
 import { clock } from "../../src/lib/time/clock.js";
-import type { ModeratorContext, MuteResult } from "../../src/workspace/moderator-context.js";
+import type { ModeratorContext } from "../../src/workspace/moderator-context.js";
+import type { MuteResult } from "../../src/workspace/mute-moderation.js";
 import { bold, code, listOf, relativeTime } from "../parts/format.js";
 import { readDuration } from "./typed-times.js";
 
 const filter = required(
   text(phrase("option.filter"), (context: ModeratorContext) =>
-    context.filters().map(({ name }) => name),
+    context.mutes.filters().map(({ name }) => name),
   ),
 );
 
@@ -26,9 +27,9 @@ export const mute = moderatorSubcommand({
   },
   async run(context, args) {
     const { t } = context;
-    const result = await context.mute(args.filter, args.who, readDuration(args.for ?? "1h"));
+    const result = await context.mutes.mute(args.filter, args.who, readDuration(args.for ?? "1h"));
     if (args.who === undefined) return mutedReply(result, t);
-    const { isKnown, guess } = await context.checkSubject(args.filter, args.who);
+    const { isKnown, guess } = await context.mutes.checkSubject(args.filter, args.who);
     if (isKnown) return mutedReply(result, t);
     const hint = guess ? t.text("hint.guess", { guess: bold(guess) }) : t.text("hint.spelling");
     return mutedReply(result, t, `⚠️ ${t.text("mute.unknown")} ${hint}`);
@@ -41,7 +42,7 @@ export const unmute = moderatorSubcommand({
   options: {
     filter,
     who: text(phrase("option.unmuteWho"), (context: ModeratorContext, _typed, others) =>
-      context
+      context.mutes
         .filters()
         .filter(({ name }) => name === (others.filter || name))
         .flatMap(({ subjectMutes }) => subjectMutes.map(({ label }) => label)),
@@ -49,8 +50,8 @@ export const unmute = moderatorSubcommand({
   },
   async run(context, { filter: typed, who }) {
     const { t } = context;
-    const name = await context.unmute(typed, who);
-    const isStillMuted = context
+    const name = await context.mutes.unmute(typed, who);
+    const isStillMuted = context.mutes
       .filters()
       .some((each) => each.name === name && each.mutedUntil > clock.now());
     return {
