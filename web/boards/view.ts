@@ -81,8 +81,8 @@ export class BoardsView extends WorkspaceElement {
     const form = html`<relay-board-form .workspace=${this.workspace} .resource=${board} .onSaved=${onSaved}></relay-board-form>`;
     const actions = html`<div class="actions">
       <button aria-expanded=${isEdited} ?disabled=${isUnsaved} @click=${toggleForm}>Edit</button>
-      <button @click=${() => this.reset(board)}>Reset</button>
-      <button aria-label="Delete ${board.name}" @click=${() => this.delete(board)}>${icon("trash")}</button>
+      <button aria-disabled=${this.isBusy} @click=${() => this.reset(board)}>Reset</button>
+      <button aria-label="Delete ${board.name}" aria-disabled=${this.isBusy} @click=${() => this.delete(board)}>${icon("trash")}</button>
     </div>`;
     return html`<section class="card stack" aria-label=${board.name}>
       <header><h2>${board.name}</h2>${this.workspace.can("routes:write") ? actions : nothing}</header>

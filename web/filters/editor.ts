@@ -151,7 +151,7 @@ export class FilterEditor extends WorkspaceElement {
     const discard = html`<button type="button" @click=${this.discard}>Discard</button>`;
     return html`<div class="actions">
       ${unsavedBadge(isEdited || !filter)} ${isEdited ? discard : nothing}
-      ${filter && html`<button type="button" aria-label="Delete" title="Delete" @click=${() => this.delete(filter)}>${icon("trash")}</button>`}
+      ${filter && html`<button type="button" aria-label="Delete" title="Delete" aria-disabled=${this.isBusy} @click=${() => this.delete(filter)}>${icon("trash")}</button>`}
       <button class="primary" aria-disabled=${this.isBusy}>Save</button>
     </div>`;
   }

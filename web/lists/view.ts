@@ -78,7 +78,7 @@ export class ListsView extends WorkspaceElement {
     const actions = html`<div class="actions">
       <button class="primary" aria-disabled=${this.isBusy}>Save</button>
       ${isUnsaved ? discard : nothing}
-      ${isDeleted ? nothing : html`<button type="button" aria-label="Delete ${base.name}" @click=${() => this.delete(base)}>${icon("trash")}</button>`}
+      ${isDeleted ? nothing : html`<button type="button" aria-label="Delete ${base.name}" aria-disabled=${this.isBusy} @click=${() => this.delete(base)}>${icon("trash")}</button>`}
     </div>`;
     return html`<form class="card stack" aria-label=${base.name} @submit=${this.onSubmit(() => this.save(edit))}>
       <header>
