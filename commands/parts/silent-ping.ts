@@ -1,5 +1,6 @@
 import { referrersOf } from "../../src/config/resources/draft.js";
 import type { Context } from "../../src/discord/interactions/subcommand.js";
+import { channelsWithoutPing, pingRemedy } from "../../src/discord/rest/silent-mentions.js";
 import type { Filter } from "../../src/model/config/filter.js";
 import { listOf } from "./format.js";
 
@@ -31,13 +32,12 @@ export async function silentPingWarningIn(
   mention: string | undefined,
   channelIds: readonly string[],
 ): Promise<string | undefined> {
-  if (!discord || !mention || /^<@\d/.test(mention)) return undefined;
-  const roleId = /\d+/.exec(mention)?.[0];
-  const mayPing = await Promise.all(
-    channelIds.map((channelId) => discord.mayPing(roleId ?? "", channelId).catch(() => true)),
+  if (!discord || !mention) return undefined;
+  const channels = channelIds.map((channelId) => ({ channelId }));
+  const silent = await channelsWithoutPing(mention, channels, (roleId, channelId) =>
+    discord.mayPing(roleId, channelId),
   );
-  const silent = channelIds.filter((_, index) => !mayPing[index]).map((each) => `<#${each}>`);
   if (silent.length === 0) return undefined;
-  const ofRole = roleId ? `Turn on "Allow anyone to @mention this role", or grant` : "Grant";
-  return `⚠️ In ${listOf(silent)}, ${mention} would notify nobody. ${ofRole} me ${PERMISSION} there.`;
+  const places = listOf(silent.map(({ channelId }) => `<#${channelId}>`));
+  return `⚠️ In ${places}, ${mention} would notify nobody. ${pingRemedy(mention, PERMISSION)}`;
 }

@@ -3,6 +3,7 @@
 import { referrersOf } from "../../../config/resources/draft.js";
 import { TAG_REQUIRED } from "../../../delivery/senders/discord/errors.js";
 import { withinDeadline } from "../../../discord/rest/deadline.js";
+import { channelsWithoutPing, pingRemedy } from "../../../discord/rest/silent-mentions.js";
 import { UserError } from "../../../lib/errors.js";
 import { isJsonObject, type JsonObject } from "../../../lib/json.js";
 import type { DestinationOf } from "../../../model/config/destination.js";
@@ -60,20 +61,14 @@ async function silentPingWarnings(
 ): Promise<string[]> {
   if (!discord || !isStrict) return [];
   const { mention, destinationIds = [] } = pingOf(workspace, resource);
-  if (!mention || /^<@\d/.test(mention)) return [];
-  const roleId = /\d+/.exec(mention)?.[0];
+  if (!mention) return [];
   const channels = channelsAmong(workspace, destinationIds);
-  const mayPing = await Promise.all(
-    channels.map(({ channelId }) =>
-      withinDeadline(discord.mayPing(roleId ?? "", channelId)).catch(() => undefined),
-    ),
+  const silent = await channelsWithoutPing(mention, channels, (roleId, channelId) =>
+    withinDeadline(discord.mayPing(roleId, channelId)),
   );
-  const silent = channels.filter((_, index) => mayPing[index] === false).map(({ name }) => name);
   if (silent.length === 0) return [];
-  const grant = roleId ? 'Turn on "Allow anyone to @mention this role", or grant' : "Grant";
-  return [
-    `In ${listOf(silent)}, the mention would notify nobody. ${grant} me ${PING_PERMISSION} there.`,
-  ];
+  const places = listOf(silent.map(({ name }) => name));
+  return [`In ${places}, the mention would notify nobody. ${pingRemedy(mention, PING_PERMISSION)}`];
 }
 
 /** `knownName` is given for a channel that is already a destination of the workspace. */
