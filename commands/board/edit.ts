@@ -11,7 +11,7 @@ import { pausedChannelLine, postableChannel } from "../parts/binding.js";
 import { filterOption } from "../parts/common-options.js";
 import { delayActions, withDelayWarning } from "../parts/delay-conflict.js";
 import { clearable, requireAnyOption } from "../parts/edits.js";
-import { boundSourceOf } from "./bound-source.js";
+import { sourceAfterFilterChange } from "./bound-source.js";
 import { board, describeBoard } from "./describe.js";
 import { boardOptions } from "./options.js";
 
@@ -42,14 +42,10 @@ export const edit = subcommand({
       // As for a new board, a field without a measure means that field's highest value.
       const measure = args.measure ?? (field && !takesField(old.measure) ? "max" : old.measure);
       const sourceName = clearable(source);
-      // A source that the board took from its old filter gives way to the new filter's.
-      const boundId = filter.sourceId ?? boundSourceOf(draft.workspace, filter);
-      const followsFilter =
-        source === undefined &&
-        boundId !== undefined &&
-        filter.id !== old.filterId &&
-        old.sourceId ===
-          boundSourceOf(draft.workspace, getById(draft.workspace, "filters", old.filterId));
+      const sourceId =
+        source === undefined
+          ? sourceAfterFilterChange(draft.workspace, old, filter)
+          : sourceName && lookUp(draft.workspace, "sources", sourceName).id;
       const edited = draft.update("boards", id, {
         ...args,
         measure,
@@ -58,11 +54,7 @@ export const edit = subcommand({
         field: field === undefined && !takesField(measure) ? null : field,
         minKills: minKills ?? (measure === "kd" ? undefined : null),
         filterId: filterName && filter.id,
-        sourceId: followsFilter
-          ? filter.sourceId
-            ? null
-            : boundId
-          : sourceName && lookUp(draft.workspace, "sources", sourceName).id,
+        sourceId,
         destinationId: channel && ensureChannelDestination(draft, channel).id,
       });
       removeUnusedChannels(draft, old.destinationId);
