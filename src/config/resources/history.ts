@@ -63,7 +63,7 @@ export function withHistoryStep(
   };
   // A step that is too large to store cannot be undone, so undo could never reach earlier steps.
   if (bytesOf(step) > MAX_BYTES) return { ...after, history: [{ ...step, reversals: undefined }] };
-  // Neither this step nor an earlier one would leave that resource valid.
+  // Undoing this step, or an earlier step, would leave a resource without the secret that it needs.
   if (changes.some(outdatesSecrets)) return { ...after, history: [{ ...step, reversals: [] }] };
   const steps = [...history.slice(0, sameCommand ? -1 : undefined), step].slice(-MAX_STEPS);
   while (steps.reduce((sum, each) => sum + bytesOf(each), 0) > MAX_BYTES) steps.shift();

@@ -85,7 +85,10 @@ export async function moveWaitingFinals(
   return keys.filter((key) => waiting.some((live) => live.key === key));
 }
 
-/** A message that was abandoned with its destination is no longer due, and has `updatedAt` 0. */
+/**
+ * Returns the final standings that Discord does not show yet. That includes those whose destination
+ * was removed, which are no longer due and have `updatedAt` 0.
+ */
 export async function waitingFinalsIn(
   { liveMessages }: Tables,
   workspaceId: string,

@@ -55,27 +55,28 @@ async function remind(
     return false;
   }
   // Filters that share a message share its reminders too.
-  const able = routesFollowing(workspace, incident).flatMap(({ route, filter: each }) =>
-    each?.remind &&
-    card.update.filterIds.includes(each.id) &&
-    !isPaused(route) &&
-    route.destinationIds.includes(live.destinationId) &&
-    !isMuted(each, now, card.update.subjects) &&
-    !isQuiet(each, now)
-      ? each
-      : [],
+  const remindingFilters = routesFollowing(workspace, incident).flatMap(
+    ({ route, filter: each }) =>
+      each?.remind &&
+      card.update.filterIds.includes(each.id) &&
+      !isPaused(route) &&
+      route.destinationIds.includes(live.destinationId) &&
+      !isMuted(each, now, card.update.subjects) &&
+      !isQuiet(each, now)
+        ? each
+        : [],
   );
   // A reminder that cannot ping now is put off, and does not count as one of the three.
   const key = reminderKeyOf(live.key);
   const isHeld = workspace.destinations.some(
     (each) => each.id === live.destinationId && isPaused(each),
   );
-  if (able.length === 0 || isHeld || (await liveMessages.find(live, key))) {
+  if (remindingFilters.length === 0 || isHeld || (await liveMessages.find(live, key))) {
     await liveMessages.save({ ...live, alertedAt: now });
     return false;
   }
-  // The time of the reminder is then up to another filter.
-  if (!able.some(({ id }) => id === filter.id)) return false;
+  // If only other filters can ping now, the reminder waits for their `remind`.
+  if (!remindingFilters.some(({ id }) => id === filter.id)) return false;
 
   const reminders = card.reminders + 1;
   const alertedAt = reminders < MAX_REMINDERS ? now : undefined;
@@ -83,7 +84,7 @@ async function remind(
   const url = live.posted && messageUrl(workspace.id, live.posted);
   const { mention } = withMentions(
     { line: "" },
-    able.map(({ style }) => style.mention),
+    remindingFilters.map(({ style }) => style.mention),
   );
   const body = reminderBody(card, mention, url);
   const content = { body, replyTo: live.posted, isFinal: true };

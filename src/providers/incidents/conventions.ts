@@ -40,13 +40,15 @@ export function reportByConvention(
   const known = UNDER_WAY.test(word) ? ongoing(word) : stateNamed(word);
   const typeWords = inWords(event.type).split(" ");
   const keyWords = inWords(keyPaths.join(" ")).split(/\W+/);
-  const isAside =
+  const isAboutAttachedThing =
     !word &&
     EDIT.test(typeWords.at(-1) ?? "") &&
     typeWords.some((each) => ATTACHED_THING.test(each) && !keyWords.includes(each));
-  const stateOfType = isAside ? undefined : stateNamed(typeWords.at(-1) ?? "");
+  const stateOfType = isAboutAttachedThing ? undefined : stateNamed(typeWords.at(-1) ?? "");
   const state = word ? (known ?? ongoing(word)) : stateOfType;
-  const severity = isAside ? undefined : severityNamed(event.text(...near(SEVERITY_FIELDS)));
+  const severity = isAboutAttachedThing
+    ? undefined
+    : severityNamed(event.text(...near(SEVERITY_FIELDS)));
   const timePaths = near(TIME_FIELDS);
   return {
     name: event.text(...near(NAME_FIELDS)) || undefined,
